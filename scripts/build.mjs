@@ -1,0 +1,3 @@
+import { build } from "./support/build.mjs";
+
+await build();

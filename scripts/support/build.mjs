@@ -1,0 +1,68 @@
+import { existsSync, rmSync } from "node:fs";
+import { root, runTool, toStderr } from "./run.mjs";
+import { whenChanged } from "./stamp.mjs";
+
+const INPUTS = [
+  "app",
+  "components",
+  "examples",
+  "lib",
+  "prisma",
+  "public",
+  "scripts/support",
+  "next.config.mjs",
+  "postcss.config.mjs",
+  "package.json",
+  "package-lock.json",
+];
+
+/**
+ * Splitting keeps the server's code out of what a client command loads.
+ * @type {import("esbuild").BuildOptions}
+ */
+export const bundle = {
+  absWorkingDir: root,
+  entryPoints: { cli: "lib/host/main.ts", edge: "lib/edge/main.ts" },
+  outdir: "dist",
+  bundle: true,
+  splitting: true,
+  packages: "external",
+  platform: "node",
+  target: "node20",
+  format: "esm",
+  logLevel: "warning",
+};
+
+export function generateClient() {
+  return whenChanged(
+    "lib/db/generated/.generated",
+    ["prisma/schema.prisma", "package-lock.json"],
+    () => {
+      // Generating never uses the native engine, but tries to download it unless this names a file.
+      const env = {
+        PRISMA_SCHEMA_ENGINE_BINARY: process.execPath,
+        ...process.env,
+        CHECKPOINT_DISABLE: "1",
+      };
+      runTool("prisma/build/index.js", ["generate", "--no-hints"], { ...toStderr, env });
+    },
+  );
+}
+
+/** Builds the dashboard, the CLI and the edge, if anything that goes into them has changed. */
+export function build() {
+  if (!existsSync(`${root}.next/BUILD_ID`)) rmSync(`${root}dist/.built`, { force: true });
+  return whenChanged("dist/.built", INPUTS, async () => {
+    console.error("Building…");
+    await generateClient();
+    rmSync(`${root}dist`, { recursive: true, force: true });
+    await (await import("esbuild")).build(bundle);
+    // A Turbopack build reaches its packages through symbolic links, which `npm pack` drops.
+    const env = {
+      ...process.env,
+      NODE_ENV: /** @type {const} */ ("production"),
+      NEXT_TELEMETRY_DISABLED: "1",
+    };
+    runTool("next/dist/bin/next", ["build", "--webpack"], { ...toStderr, env });
+  });
+}

@@ -1,0 +1,36 @@
+import { fileURLToPath } from "node:url";
+import { defineConfig } from "vitest/config";
+
+const database = (engine: "pglite" | "postgres") => ({
+  extends: true as const,
+  test: {
+    name: engine,
+    include: ["lib/**/*.db.test.ts"],
+    env: { TEST_DATABASE: engine },
+    // Files share a worker, and with it one database, since opening PGlite takes seconds.
+    isolate: false,
+  },
+});
+
+export default defineConfig({
+  resolve: { alias: { "@": fileURLToPath(new URL(".", import.meta.url)) } },
+  test: {
+    maxWorkers: 2,
+    testTimeout: 60_000,
+    hookTimeout: 90_000,
+    expect: { poll: { timeout: 15_000, interval: 10 } },
+    projects: [
+      {
+        extends: true,
+        test: { name: "unit", include: ["lib/**/*.test.ts"], exclude: ["**/*.db.test.ts"] },
+      },
+      { extends: true, test: { name: "edge", include: ["test/edge/*.test.ts"] } },
+      database("pglite"),
+      database("postgres"),
+      {
+        extends: true,
+        test: { name: "system", include: ["test/system/*.test.ts", "test/clients/*.test.ts"] },
+      },
+    ],
+  },
+});
