@@ -1,0 +1,73 @@
+import { ADDRESS_REFUSED } from "@/lib/net/dialler";
+import { errorCode } from "@/lib/protocol/errors";
+import { LIMITS } from "@/lib/protocol/limits";
+
+/** The codes are those of Vercel's `x-vercel-error`, where it has one. */
+const STATUS = {
+  MALFORMED_REQUEST_HEADER: 400,
+  INVALID_REQUEST_PATH: 400,
+  UNKNOWN_REGION: 400,
+  DEPLOYMENT_NOT_FOUND: 404,
+  URL_TOO_LONG: 414,
+  REQUEST_HEADER_TOO_LARGE: 431,
+  INTERNAL_UNEXPECTED_ERROR: 500,
+  DNS_HOSTNAME_NOT_FOUND: 502,
+  DNS_HOSTNAME_RESOLVED_PRIVATE: 502,
+  ROUTER_EXTERNAL_TARGET_CONNECTION_ERROR: 502,
+  ROUTER_EXTERNAL_TARGET_HANDSHAKE_ERROR: 502,
+  EDGE_NOT_READY: 503,
+  ROUTER_EXTERNAL_TARGET_ERROR: 504,
+  INFINITE_LOOP_DETECTED: 508,
+} as const;
+
+/** An answer that the edge gives itself. Visitors read the message, so it names no origin address. */
+export class EdgeError extends Error {
+  constructor(
+    readonly code: keyof typeof STATUS,
+    message: string,
+    options?: ErrorOptions,
+  ) {
+    super(message, options);
+  }
+
+  get status(): number {
+    return STATUS[this.code];
+  }
+}
+
+export function urlTooLong(): EdgeError {
+  return new EdgeError("URL_TOO_LONG", `The URL is longer than ${LIMITS.urlBytes} bytes.`);
+}
+
+export function headersTooLarge(): EdgeError {
+  const message = `The request's headers are larger than ${LIMITS.requestHeaderBytes} bytes.`;
+  return new EdgeError("REQUEST_HEADER_TOO_LARGE", message);
+}
+
+/** Says in a visitor's terms why a fetch failed. */
+export function originError(cause: unknown): EdgeError {
+  const code = errorCode(cause) ?? "";
+  const error = (name: EdgeError["code"], message: string) =>
+    new EdgeError(name, message, { cause });
+  if (code.endsWith("_TIMEOUT") || code === "ETIMEDOUT") {
+    return error("ROUTER_EXTERNAL_TARGET_ERROR", "The origin did not answer in time.");
+  }
+  if (code === "ENOTFOUND" || code === "EAI_AGAIN") {
+    return error("DNS_HOSTNAME_NOT_FOUND", "The origin's host name could not be resolved.");
+  }
+  if (code === ADDRESS_REFUSED) {
+    return error(
+      "DNS_HOSTNAME_RESOLVED_PRIVATE",
+      "The origin's address is one that may not be dialled.",
+    );
+  }
+  if (/CERT|SSL|TLS|SIGNATURE/.test(code)) {
+    return error("ROUTER_EXTERNAL_TARGET_HANDSHAKE_ERROR", `TLS with the origin failed (${code}).`);
+  }
+  return error(
+    "ROUTER_EXTERNAL_TARGET_CONNECTION_ERROR",
+    code === "ECONNREFUSED"
+      ? "The origin refused the connection. Check that it is running."
+      : "The origin closed the connection or sent an answer that is not valid HTTP.",
+  );
+}

@@ -1,0 +1,57 @@
+import { coversError, freshness } from "@/lib/protocol/freshness";
+import type { HeaderMap } from "@/lib/protocol/headers";
+import type { StorageTerms } from "@/lib/protocol/response-policy";
+import type { PurgeMarks, Standing } from "./purge-marks";
+
+/** The head of a response, ready to deliver. */
+export interface ResponseHead {
+  status: number;
+  /** As visitors see them. */
+  headers: HeaderMap;
+  tags: string[];
+  terms?: StorageTerms;
+}
+
+/** The head of a response that may be shared. */
+export interface SharedHead extends ResponseHead {
+  terms: StorageTerms;
+  /** Kept so that a 304 can be merged into them and judged afresh. */
+  originHeaders: HeaderMap;
+  baseKey: string;
+  key: string;
+  /** When the response's age was zero. */
+  bornAtMs: number;
+  /** Rises with each fetch that the region begins. */
+  fetchOrder: number;
+  standing: Standing;
+}
+
+export interface Entry extends SharedHead {
+  body: Buffer;
+}
+
+/** `stale` and `invalidated` entries are served while they are renewed; `dropped` ones count as absent. */
+export type EntryState = "fresh" | "stale" | "invalidated" | "expired" | "deleted" | "dropped";
+
+export function ageSeconds(head: SharedHead, nowMs: number): number {
+  return Math.max(0, Math.floor((nowMs - head.bornAtMs) / 1000));
+}
+
+export function entryState(head: SharedHead, marks: PurgeMarks, nowMs: number): EntryState {
+  const standing = marks.update(head.standing, head.tags);
+  if (standing.dropped) return "dropped";
+  if (nowMs >= standing.deleteAtMs) return "deleted";
+  const byAge = freshness(head.terms.lifetime, ageSeconds(head, nowMs));
+  // Invalidating never lets a copy be served for longer than it would have been.
+  return standing.invalidated && byAge !== "expired" ? "invalidated" : byAge;
+}
+
+export function isGone(state: EntryState): boolean {
+  return state === "deleted" || state === "dropped";
+}
+
+/** Whether the entry may stand in for a fetch that failed. A deleted one never does. */
+export function canCoverError(entry: Entry, marks: PurgeMarks, nowMs: number): boolean {
+  if (isGone(entryState(entry, marks, nowMs))) return false;
+  return coversError(entry.terms.lifetime, ageSeconds(entry, nowMs));
+}

@@ -1,0 +1,59 @@
+import { clientAddress, isInRanges } from "@/lib/protocol/addresses";
+import { withoutDashboardCookies } from "@/lib/protocol/cookies";
+import { endToEndHeaders, type HeaderMap, headerTokens, headerValue } from "@/lib/protocol/headers";
+import { regionLocation } from "@/lib/protocol/regions";
+import type { Visit } from "./exchange";
+import { forwardedId } from "./request-id";
+
+const LOCATION_PREFIX = "x-vercel-ip-";
+
+/** Undici names the origin's host itself, and Node.js has already answered `Expect`. */
+const NOT_FORWARDED = /^(host$|expect$|forwarded$|x-forwarded-|x-selvedge-)/;
+
+function locationHeaders(region: string): HeaderMap {
+  const location = regionLocation(region);
+  if (!location) return {};
+  return {
+    "x-vercel-ip-continent": location.continent,
+    "x-vercel-ip-country": location.country,
+    "x-vercel-ip-country-region": location.countryRegion,
+    "x-vercel-ip-city": encodeURIComponent(location.city),
+    "x-vercel-ip-latitude": String(location.latitude),
+    "x-vercel-ip-longitude": String(location.longitude),
+    "x-vercel-ip-timezone": location.timezone,
+    "x-vercel-ip-postal-code": location.postalCode,
+  };
+}
+
+/** The request as the origin will see it. The cache key is made from these, never from the visitor's. */
+export function forwardHeaders(
+  { edge: { options }, request, id, regionName }: Visit,
+  { host, deploymentHost }: { host: string; deploymentHost: string },
+): { headers: HeaderMap; scheme: string } {
+  const incoming = request.headers;
+  const peer = request.socket.remoteAddress ?? "";
+  const trusted = isInRanges(peer, options.trustedProxies);
+  const keepsLocation = trusted && !options.simulateLocations;
+  const headers = endToEndHeaders(
+    incoming,
+    (name) => NOT_FORWARDED.test(name) || (!keepsLocation && name.startsWith(LOCATION_PREFIX)),
+  );
+
+  const cookie = headerValue(headers, "cookie");
+  if (cookie !== undefined) headers.cookie = withoutDashboardCookies(cookie);
+
+  const secure = trusted && headerTokens(incoming, "x-forwarded-proto").at(-1) === "https";
+  const scheme = secure ? "https" : "http";
+  const client = clientAddress(peer, incoming, options.trustedProxies);
+  headers["x-forwarded-for"] = client;
+  headers["x-real-ip"] = client;
+  headers["x-vercel-forwarded-for"] = client;
+  headers["x-forwarded-host"] = host;
+  headers["x-forwarded-proto"] = scheme;
+  // Left unset, Next.js would fill this in with its own port.
+  headers["x-forwarded-port"] = /:(\d+)$/.exec(host)?.[1] ?? (secure ? "443" : "80");
+  headers["x-vercel-deployment-url"] = deploymentHost;
+  headers["x-vercel-id"] = forwardedId(regionName, id, headerValue(incoming, "x-vercel-id"));
+  if (options.simulateLocations) Object.assign(headers, locationHeaders(regionName));
+  return { headers, scheme };
+}

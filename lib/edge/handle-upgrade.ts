@@ -1,0 +1,110 @@
+import { type IncomingMessage, type Server, STATUS_CODES } from "node:http";
+import { type Duplex, pipeline } from "node:stream";
+import type { Dispatcher } from "undici";
+import type { Outcome } from "@/lib/protocol/cache-status";
+import { type HeaderMap, headerTokens } from "@/lib/protocol/headers";
+import { type EdgeError, originError } from "./edge-error";
+import type { ResponseHead } from "./entry";
+import { type Edge, type Exchange, originRequest, type Visit } from "./exchange";
+import { asEdgeError } from "./handle-request";
+import { logOriginFailure } from "./log";
+import { errorResponse, responseHeaders, serialiseHead, unsharedHead } from "./response-headers";
+import { beginVisit, route } from "./route";
+
+const UPGRADED: Outcome = { result: "BYPASS", reason: "upgrade", forward: "bypass" };
+
+function writeHead(
+  visit: Visit,
+  socket: Duplex,
+  head: ResponseHead,
+  outcome: Outcome,
+  connection: HeaderMap,
+): void {
+  const headers = { ...responseHeaders(visit, head, outcome), ...connection };
+  socket.write(serialiseHead(head.status, STATUS_CODES[head.status] ?? "", headers));
+}
+
+function refuse(visit: Visit, socket: Duplex, error: EdgeError, outcome: Outcome): void {
+  const { head, body } = errorResponse(error);
+  writeHead(visit, socket, head, outcome, { connection: "close" });
+  socket.end(body, () => socket.destroy());
+}
+
+/** Joins the two sockets if the origin agrees to the upgrade, and otherwise relays its refusal. */
+function tunnel(exchange: Exchange, visitor: Duplex): Dispatcher.DispatchHandler {
+  let answered = false;
+  return {
+    onRequestStart(controller) {
+      visitor.once("close", () => controller.abort(new Error("The visitor left")));
+      visitor.on("drain", () => controller.resume());
+    },
+    onRequestUpgrade(_controller, status, headers, origin) {
+      answered = true;
+      const connection = { connection: "upgrade", upgrade: headers.upgrade };
+      writeHead(exchange, visitor, unsharedHead({ status, headers }), UPGRADED, connection);
+      pipeline(visitor, origin, visitor, () => {
+        visitor.destroy();
+        origin.destroy();
+      });
+    },
+    onResponseStart(_controller, status, headers) {
+      if (status < 200) return;
+      answered = true;
+      writeHead(exchange, visitor, unsharedHead({ status, headers }), UPGRADED, {
+        connection: "close",
+      });
+    },
+    onResponseData(controller, chunk) {
+      if (!visitor.write(chunk)) controller.pause();
+    },
+    onResponseEnd() {
+      visitor.end(() => visitor.destroy());
+    },
+    onResponseError(_controller, cause) {
+      if (answered || visitor.destroyed) return void visitor.destroy();
+      const error = originError(cause);
+      logOriginFailure(exchange, error);
+      refuse(exchange, visitor, error, { ...UPGRADED, reason: "origin-error" });
+    },
+  };
+}
+
+/**
+ * Hands the connection back to the server as an ordinary request. Java's client and `curl --http2`
+ * offer an upgrade to h2c with every request, and a server is free to ignore it (RFC 9110 §7.8).
+ */
+function declineUpgrade(server: Server, request: IncomingMessage, socket: Duplex): void {
+  let head = `${request.method} ${request.url} HTTP/${request.httpVersion}\r\n`;
+  for (const [name, lines] of Object.entries(request.headersDistinct)) {
+    if (name !== "upgrade") for (const line of lines ?? []) head += `${name}: ${line}\r\n`;
+  }
+  socket.unshift(Buffer.from(`${head}\r\n`, "latin1"));
+  server.emit("connection", socket);
+}
+
+/** Passes a WebSocket through to the origin. */
+export async function handleUpgrade(
+  edge: Edge,
+  server: Server,
+  request: IncomingMessage,
+  socket: Duplex,
+  rest: Buffer,
+): Promise<void> {
+  if (rest.length > 0) socket.unshift(rest);
+  if (request.method !== "GET" || !headerTokens(request.headers, "upgrade").includes("websocket")) {
+    return declineUpgrade(server, request, socket);
+  }
+
+  socket.on("error", () => socket.destroy());
+  const visit = beginVisit(edge, request);
+  try {
+    if (edge.follower.isBehind) await edge.follower.caughtUp();
+    const exchange = route(visit);
+    edge.agent.dispatch(
+      { ...originRequest(exchange), upgrade: "websocket" },
+      tunnel(exchange, socket),
+    );
+  } catch (thrown) {
+    refuse(visit, socket, asEdgeError(visit, thrown), { result: "BYPASS", reason: "refused" });
+  }
+}

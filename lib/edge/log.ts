@@ -1,0 +1,15 @@
+import { errorMessage } from "@/lib/protocol/errors";
+import type { EdgeError } from "./edge-error";
+import type { Exchange } from "./exchange";
+
+/** Names a request in a log line. The query is left out, since it may hold a secret. */
+export function logContext({ id, site, target }: Exchange): Record<string, string | undefined> {
+  return { requestId: id, projectId: site.project.id, path: target.split("?", 1)[0] };
+}
+
+export function logOriginFailure(exchange: Exchange, error: EdgeError): void {
+  exchange.edge.log.warn(
+    { ...logContext(exchange), origin: exchange.site.origin.url, cause: errorMessage(error.cause) },
+    error.message,
+  );
+}

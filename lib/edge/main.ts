@@ -1,0 +1,34 @@
+/** The edge process. The host starts it and talks to it over IPC. */
+import { createLogger } from "@/lib/net/logger";
+import { errorMessage } from "@/lib/protocol/errors";
+import type { EdgeProcessMessage, HostMessage } from "./process-messages";
+import { type RunningEdge, startEdge } from "./server";
+
+let edge: RunningEdge | undefined;
+
+function send(message: EdgeProcessMessage): void {
+  // If the host has gone, `disconnect` follows.
+  process.send?.(message, undefined, undefined, () => {});
+}
+
+async function stop(graceMs: number): Promise<void> {
+  await edge?.stop(graceMs);
+  process.exit(0);
+}
+
+process.on("message", async (message: HostMessage) => {
+  if (message.type === "stop") return stop(message.graceMs);
+  if (message.type !== "start") return edge?.receive(message);
+  try {
+    edge = await startEdge(message.options, { send, log: createLogger("edge", message.logLevel) });
+    send({ type: "listening", port: edge.port });
+  } catch (error) {
+    send({ type: "failed", message: errorMessage(error) });
+  }
+});
+
+// An orphan would hold the port that the next start needs.
+process.on("disconnect", () => stop(0));
+
+// Terminals and service managers signal the whole group. The host decides when the edge stops.
+for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) process.on(signal, () => {});

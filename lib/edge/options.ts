@@ -1,0 +1,18 @@
+import type { DialPolicy } from "@/lib/protocol/addresses";
+
+/** How one edge process runs. Unlike the snapshot, none of this changes while it does. */
+export interface EdgeOptions {
+  host: string;
+  port: number;
+  /** The first is the default. */
+  regions: string[];
+  /** Shared evenly between the regions. */
+  cacheBytes: number;
+  /** How long an origin may take to answer, and how long a body may stall in either direction. */
+  originTimeoutMs: number;
+  dialPolicy: DialPolicy;
+  trustedProxies: string[];
+  simulateLocations: boolean;
+  hsts: boolean;
+  inspectKey: string;
+}

@@ -1,0 +1,11 @@
+import type { MessageFromEdge, MessageToEdge } from "@/lib/protocol/changes";
+import type { EdgeOptions } from "./options";
+
+/** What the host sends to the edge process that it started. */
+export type HostMessage =
+  | { type: "start"; options: EdgeOptions; logLevel: string }
+  | { type: "stop"; graceMs: number }
+  | MessageToEdge;
+
+export type EdgeProcessMessage =
+  { type: "listening"; port: number } | { type: "failed"; message: string } | MessageFromEdge;

@@ -1,0 +1,103 @@
+import type { PurgeOrder } from "@/lib/protocol/changes";
+import { EVERY_TAG } from "@/lib/protocol/tags";
+
+const MAX_MARKS = 100_000;
+const MAX_DELETIONS_PER_TAG = 8;
+
+interface Deletion {
+  sequence: number;
+  atMs: number;
+}
+
+interface Mark {
+  /** The latest purge of either kind. */
+  sequence: number;
+  /** Ascending in both sequence and deadline. */
+  deletions: Deletion[];
+}
+
+/** How purges have affected one response. */
+export interface Standing {
+  /** Purges up to this number are accounted for. It starts as the number current when the fetch began. */
+  sequence: number;
+  invalidated: boolean;
+  deleteAtMs: number;
+  /** Older than the floor, so that it counts as never stored. */
+  dropped: boolean;
+}
+
+export function untouched(sequence: number): Standing {
+  return { sequence, invalidated: false, deleteAtMs: Number.POSITIVE_INFINITY, dropped: false };
+}
+
+function withDeletion(earlier: Deletion[], added: Deletion): Deletion[] {
+  // The new deletion covers all that the earlier ones do, so only a sooner deadline still matters.
+  const deletions = [...earlier.filter(({ atMs }) => atMs < added.atMs), added];
+  const [first, second] = deletions;
+  if (first && second && deletions.length > MAX_DELETIONS_PER_TAG) {
+    // Merging can only bring a deletion forward.
+    deletions.splice(0, 2, { sequence: second.sequence, atMs: first.atMs });
+  }
+  return deletions;
+}
+
+/**
+ * The purges of one project and environment. A purge notes its number against each tag and touches
+ * no entry; a response is compared with those numbers when it is next looked up.
+ */
+export class PurgeMarks {
+  /** The number of the latest purge. */
+  latest = 0;
+  private floor = 0;
+  /** Ordered from the least to the most recently purged. */
+  private readonly marks = new Map<string, Mark>();
+
+  constructor(private readonly maxMarks = MAX_MARKS) {}
+
+  apply(sequence: number, { selector, values, deleteAtMs }: PurgeOrder): void {
+    // A source image selects optimised images, and this cache holds none.
+    if (selector === "srcImages") return;
+    this.latest = sequence;
+    if (selector === "all") {
+      this.floor = sequence;
+      this.marks.clear();
+      return;
+    }
+    for (const tag of values) {
+      let deletions = this.marks.get(tag)?.deletions ?? [];
+      if (deleteAtMs !== null) deletions = withDeletion(deletions, { sequence, atMs: deleteAtMs });
+      this.marks.delete(tag);
+      this.marks.set(tag, { sequence, deletions });
+    }
+    if (this.marks.size > this.maxMarks) this.foldOldestHalf();
+  }
+
+  /** Brings a response's standing up to date. It costs nothing unless there has been a purge since. */
+  update(standing: Standing, tags: readonly string[]): Standing {
+    if (standing.sequence >= this.latest) return standing;
+    if (standing.sequence < this.floor) standing.dropped = true;
+    for (const tag of [EVERY_TAG, ...tags]) {
+      const mark = this.marks.get(tag);
+      if (!mark || mark.sequence <= standing.sequence) continue;
+      standing.invalidated = true;
+      const soonest = mark.deletions.find(({ sequence }) => sequence > standing.sequence);
+      if (soonest) standing.deleteAtMs = Math.min(standing.deleteAtMs, soonest.atMs);
+    }
+    standing.sequence = this.latest;
+    return standing;
+  }
+
+  /** Whether a response with these tags, fetched at `sequence`, has been purged in any way. */
+  purgedSince(sequence: number, tags: readonly string[]): boolean {
+    const { invalidated, dropped } = this.update(untouched(sequence), tags);
+    return invalidated || dropped;
+  }
+
+  private foldOldestHalf(): void {
+    for (const [tag, { sequence }] of this.marks) {
+      if (this.marks.size <= this.maxMarks / 2) return;
+      this.floor = sequence;
+      this.marks.delete(tag);
+    }
+  }
+}

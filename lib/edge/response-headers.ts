@@ -1,0 +1,86 @@
+import { timingSafeEqual } from "node:crypto";
+import {
+  formatCacheStatus,
+  INSPECT_HEADER,
+  type Outcome,
+  TRACE_HEADER,
+  type Trace,
+} from "@/lib/protocol/cache-status";
+import { type HeaderMap, headerValue } from "@/lib/protocol/headers";
+import { visitorHeaders } from "@/lib/protocol/response-policy";
+import { responseTags } from "@/lib/protocol/tags";
+import type { EdgeError } from "./edge-error";
+import type { ResponseHead } from "./entry";
+import type { Exchange, Visit } from "./exchange";
+
+function isInspecting({ edge, request }: Visit): boolean {
+  const sent = headerValue(request.headers, INSPECT_HEADER);
+  if (sent === undefined) return false;
+  const [given, expected] = [Buffer.from(sent), Buffer.from(edge.options.inspectKey)];
+  return given.length === expected.length && timingSafeEqual(given, expected);
+}
+
+function encodeTrace({ tags, terms }: ResponseHead, outcome: Outcome): string {
+  const { lifetime, lifetimeHeader } = terms ?? {};
+  const trace: Trace = { ...outcome, tags, lifetime, lifetimeHeader };
+  return Buffer.from(JSON.stringify(trace)).toString("base64");
+}
+
+/** The head of an origin's response that goes to one visitor and is not kept. */
+export function unsharedHead({
+  status,
+  headers,
+}: {
+  status: number;
+  headers: HeaderMap;
+}): ResponseHead {
+  return { status, headers: visitorHeaders(headers), tags: responseTags(headers).tags };
+}
+
+/** A response's headers with the edge's own added. */
+export function responseHeaders(
+  visit: Visit | Exchange,
+  head: ResponseHead,
+  outcome: Outcome,
+): HeaderMap {
+  const exchange = "site" in visit ? visit : undefined;
+  const { "content-length": length, ...others } = head.headers;
+  const headers: HeaderMap = others;
+  const upstream = headerValue(headers, "cache-status");
+  const status = formatCacheStatus(outcome);
+  // RFC 9211 §2: the cache nearest the visitor comes last.
+  headers["cache-status"] = upstream ? `${upstream}, ${status}` : status;
+  headers["x-vercel-cache"] = outcome.result;
+  headers["x-vercel-id"] =
+    outcome.forward && exchange
+      ? exchange.headers["x-vercel-id"]
+      : `${visit.regionName}::${visit.id}`;
+  if (visit.edge.options.hsts) headers["strict-transport-security"] ??= "max-age=63072000";
+  if (exchange?.site.deployment.environment === "preview") headers["x-robots-tag"] = "noindex";
+  if (isInspecting(visit)) headers[TRACE_HEADER] = encodeTrace(head, outcome);
+  // Last, because Node.js re-encodes a `Content-Disposition` that follows it.
+  headers["content-length"] = length;
+  return headers;
+}
+
+/** An `EdgeError` as a plain-text response. */
+export function errorResponse(error: EdgeError): { head: ResponseHead; body: Buffer } {
+  const body = Buffer.from(`${error.message}\n\n${error.code}\n`);
+  const headers = {
+    "cache-control": "no-store",
+    "content-type": "text/plain; charset=utf-8",
+    "content-length": String(body.length),
+    "x-content-type-options": "nosniff",
+    "x-vercel-error": error.code,
+  };
+  return { head: { status: error.status, headers, tags: [] }, body };
+}
+
+/** A response's head as bytes, for a socket that Node's HTTP server has let go of. */
+export function serialiseHead(status: number, reason: string, headers: HeaderMap): Buffer {
+  let head = `HTTP/1.1 ${status} ${reason}\r\n`;
+  for (const [name, value] of Object.entries(headers)) {
+    for (const line of [value ?? []].flat()) head += `${name}: ${line}\r\n`;
+  }
+  return Buffer.from(`${head}\r\n`, "latin1");
+}

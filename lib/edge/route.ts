@@ -1,0 +1,73 @@
+import type { IncomingMessage } from "node:http";
+import { headerValue } from "@/lib/protocol/headers";
+import { LIMITS } from "@/lib/protocol/limits";
+import { REGION_HEADER } from "@/lib/protocol/regions";
+import { EdgeError, headersTooLarge, urlTooLong } from "./edge-error";
+import type { Edge, Exchange, Visit } from "./exchange";
+import { forwardHeaders } from "./forward-headers";
+import { isLooping, newRequestId } from "./request-id";
+
+const HOST = /^([a-z0-9_.-]+?|\[[0-9a-f:.]+\])\.?(?::\d{1,5})?$/;
+const ABSOLUTE_TARGET = /^https?:\/\/([^/?]*)(.*)$/i;
+/** A `..` segment in any spelling that some server would resolve. */
+const PARENT_SEGMENT = /^[^?]*(\/|\\|%2f|%5c)(\.|%2e){2}(\/|\\|%2f|%5c|[;?#]|$)/i;
+
+export function beginVisit(edge: Edge, request: IncomingMessage): Visit {
+  const { regions } = edge.options;
+  const asked = headerValue(request.headers, REGION_HEADER) ?? "";
+  const regionName = regions.includes(asked) ? asked : (regions[0] ?? "");
+  return { edge, request, id: newRequestId(), regionName };
+}
+
+function checkSize({ url = "", rawHeaders }: IncomingMessage): void {
+  if (url.length > LIMITS.urlBytes) throw urlTooLong();
+  const headerBytes = rawHeaders.reduce((bytes, part) => bytes + part.length + 2, 0);
+  if (headerBytes > LIMITS.requestHeaderBytes) throw headersTooLarge();
+}
+
+/** The target is never decoded or normalised, so the origin gets the bytes that the visitor sent. */
+function readAddress({ url = "", headers }: IncomingMessage): { host: string; target: string } {
+  if (url.startsWith("/")) return { host: headers.host?.toLowerCase() ?? "", target: url };
+  // RFC 9112 §3.2.2: the host in an absolute target outranks the header.
+  const [, host, rest] = ABSOLUTE_TARGET.exec(url) ?? [];
+  if (host === undefined || rest === undefined) {
+    throw new EdgeError("INVALID_REQUEST_PATH", "The request target must start with a slash.");
+  }
+  return { host: host.toLowerCase(), target: rest.startsWith("/") ? rest : `/${rest}` };
+}
+
+/** Finds the region and the site that a request is for. Throws an `EdgeError` if there is none. */
+export function route(visit: Visit): Exchange {
+  const { edge, request, regionName } = visit;
+  checkSize(request);
+  const { host, target } = readAddress(request);
+  const hostname = HOST.exec(host)?.[1];
+  if (!hostname)
+    throw new EdgeError("MALFORMED_REQUEST_HEADER", "The Host header is missing or invalid.");
+  if (isLooping(headerValue(request.headers, "x-vercel-id"))) {
+    throw new EdgeError("INFINITE_LOOP_DETECTED", "The origin leads back to this edge.");
+  }
+
+  const { state } = edge.follower;
+  if (!state) throw new EdgeError("EDGE_NOT_READY", "The edge is starting. Try again in a moment.");
+  const region = state.regions.get(headerValue(request.headers, REGION_HEADER) || regionName);
+  if (!region) {
+    const known = edge.options.regions.join(", ");
+    throw new EdgeError("UNKNOWN_REGION", `${REGION_HEADER} must be one of: ${known}.`);
+  }
+  const site = state.site(hostname);
+  if (!site) throw new EdgeError("DEPLOYMENT_NOT_FOUND", `No deployment answers for ${hostname}.`);
+  if (site.origin.basePath && PARENT_SEGMENT.test(target)) {
+    throw new EdgeError("INVALID_REQUEST_PATH", 'The path may not hold a ".." segment.');
+  }
+
+  const { headers, scheme } = forwardHeaders(visit, {
+    host,
+    deploymentHost: site.deployment.hostname,
+  });
+  const hasBody =
+    request.headers["transfer-encoding"] !== undefined ||
+    Number(request.headers["content-length"]) > 0;
+  const method = request.method ?? "GET";
+  return { ...visit, state, region, site, scheme, host, method, target, headers, hasBody };
+}

@@ -1,0 +1,132 @@
+import type { ServerResponse } from "node:http";
+import { variantKey } from "@/lib/protocol/cache-key";
+import type { Outcome } from "@/lib/protocol/cache-status";
+import { isOriginFailure } from "@/lib/protocol/freshness";
+import { deliverEntry, deliverError, deliverShared, deliverUnshared } from "./deliver";
+import { canCoverError, type Entry, entryState } from "./entry";
+import type { Exchange } from "./exchange";
+import { Fill, type FillResult } from "./fill";
+import { visitorSignal } from "./visitor-signal";
+
+/** A request waits for at most this many fetches of others before it makes its own. */
+const MAX_WAITS = 3;
+
+/** A request that needs the origin before it can be answered. */
+export interface Miss {
+  baseKey: string;
+  fillKey: string;
+  previous?: Entry;
+  /** What to report if the fetch succeeds and is stored. */
+  outcome: Outcome;
+}
+
+function failedStatus(result: FillResult): number | undefined {
+  return result.kind === "private" && isOriginFailure(result.response.status)
+    ? result.response.status
+    : undefined;
+}
+
+/** Serves the old copy in place of a failed fetch, if it allows that, and says whether it did. */
+function coverFailure(
+  exchange: Exchange,
+  response: ServerResponse,
+  miss: Miss,
+  result: FillResult,
+): boolean {
+  const originStatus = failedStatus(result);
+  if (result.kind !== "failed" && originStatus === undefined) return false;
+  const { previous } = miss;
+  if (!previous || !canCoverError(previous, exchange.site.marks, exchange.state.nowMs()))
+    return false;
+  const outcome: Outcome = {
+    result: "STALE",
+    reason: "stale-if-error",
+    forward: "stale",
+    originStatus,
+  };
+  deliverEntry(exchange, response, previous, outcome);
+  return true;
+}
+
+function deliverResult(
+  exchange: Exchange,
+  response: ServerResponse,
+  result: FillResult,
+  outcome: Outcome,
+): void {
+  switch (result.kind) {
+    case "shared": {
+      const { stored, originStatus } = result;
+      const reason = stored ? outcome.reason : "purged";
+      return deliverShared(exchange, response, result, {
+        ...outcome,
+        reason,
+        stored,
+        originStatus,
+      });
+    }
+    case "private":
+      return deliverUnshared(exchange, response, result.response, {
+        ...outcome,
+        result: "MISS",
+        reason: result.reason,
+      });
+    case "failed":
+      return deliverError(exchange, response, result.error, {
+        ...outcome,
+        result: "MISS",
+        reason: "origin-error",
+      });
+  }
+}
+
+/**
+ * Shares the fetch of another request where that is right, and otherwise makes one. Nothing is
+ * awaited between finding no fetch and beginning one, which is what keeps a rush to a single fetch.
+ */
+export async function serveMiss(
+  exchange: Exchange,
+  response: ServerResponse,
+  miss: Miss,
+): Promise<void> {
+  const { region, site, state, headers, request } = exchange;
+  const { baseKey, previous } = miss;
+  const collapsed: Outcome = { ...miss.outcome, result: "MISS", collapsed: true };
+  const arrivedAt = state.sequence;
+  // A purge that succeeded before this request arrived rules out any response fetched before it.
+  const isOvertaken = (fill: Fill, tags: string[] = []) =>
+    fill.sequence < arrivedAt && site.marks.purgedSince(fill.sequence, tags);
+  // A request that has been through an edge may be in a loop, and would wait for itself.
+  const maxWaits = request.headers["x-vercel-id"] === undefined ? MAX_WAITS : 0;
+
+  let { fillKey } = miss;
+  for (let waits = 0; waits < maxWaits; waits++) {
+    const fill = region.fills.get(fillKey);
+    if (!fill || isOvertaken(fill, previous?.tags)) break;
+    const result = await fill.result;
+    if (coverFailure(exchange, response, miss, result)) return;
+    // Of the failures only a timeout is passed on, since sitting out a second one would double it.
+    if (result.kind === "failed" && result.error.status === 504) {
+      return deliverResult(exchange, response, result, collapsed);
+    }
+    if (result.kind !== "shared") break;
+
+    fillKey = variantKey(baseKey, result.head.terms.vary, headers);
+    if (isOvertaken(fill, result.head.tags)) fill.withdraw();
+    else if (fillKey === result.head.key && result.relay.isJoinable) {
+      return deliverResult(exchange, response, result, collapsed);
+    }
+    const entry = region.store.find(baseKey, headers);
+    if (entry && entryState(entry, site.marks, state.nowMs()) === "fresh") {
+      return deliverEntry(exchange, response, entry, collapsed);
+    }
+  }
+
+  if (response.destroyed) return;
+  const reason = region.recentlyUnstored(fillKey, site.marks, state.nowMs());
+  const unstored = reason && { reason, signal: visitorSignal(response) };
+  const result = await new Fill(exchange, { baseKey, fillKey, previous, unstored }).result;
+  if (!coverFailure(exchange, response, miss, result))
+    deliverResult(exchange, response, result, miss.outcome);
+  else if (result.kind === "private") result.response.body.destroy();
+}

@@ -1,0 +1,98 @@
+import { createServer, STATUS_CODES } from "node:http";
+import type { Socket } from "node:net";
+import type { Logger } from "pino";
+import { drainable, listen } from "@/lib/net/listen";
+import type { MessageFromEdge, MessageToEdge } from "@/lib/protocol/changes";
+import { errorCode } from "@/lib/protocol/errors";
+import { LIMITS } from "@/lib/protocol/limits";
+import { EdgeError, headersTooLarge, urlTooLong } from "./edge-error";
+import type { Edge } from "./exchange";
+import { Follower } from "./follower";
+import { handleRequest } from "./handle-request";
+import { handleUpgrade } from "./handle-upgrade";
+import type { EdgeOptions } from "./options";
+import { createOriginAgent } from "./origin";
+import { errorResponse, serialiseHead } from "./response-headers";
+import { EdgeState } from "./state";
+
+/** Long enough for a slow upload, which Node's default of five minutes would cut. */
+const REQUEST_TIMEOUT_MS = 3_600_000;
+/** Longer than the idle limit of common load balancers, so that they are the ones to close. */
+const KEEP_ALIVE_MS = 65_000;
+const MIN_BUFFER_BUDGET_BYTES = 64 * 1024 * 1024;
+
+export interface RunningEdge {
+  port: number;
+  receive(message: MessageToEdge): void;
+  stop(graceMs: number): Promise<void>;
+}
+
+interface Surroundings {
+  send(message: MessageFromEdge): void;
+  log: Logger;
+  wallClock?: () => number;
+}
+
+/** Node.js counts the URL and the headers together, and refuses before either can be told apart. */
+function overflowError(packet: Buffer | undefined): EdgeError {
+  const start = packet?.toString("latin1", 0, LIMITS.urlBytes + 32) ?? "";
+  return /^[A-Z]+ \/\S*$/.test(start) ? urlTooLong() : headersTooLarge();
+}
+
+function refuseMalformed(
+  error: Error & { rawPacket?: Buffer },
+  socket: Socket & { _httpMessage?: unknown },
+): void {
+  const code = errorCode(error) ?? "";
+  // With a response in progress, more bytes would corrupt it.
+  if (!code.startsWith("HPE_") || !socket.writable || socket._httpMessage)
+    return void socket.destroy();
+  const { head, body } = errorResponse(
+    code === "HPE_HEADER_OVERFLOW"
+      ? overflowError(error.rawPacket)
+      : new EdgeError("MALFORMED_REQUEST_HEADER", "The request is not valid HTTP."),
+  );
+  const headers = { ...head.headers, connection: "close" };
+  socket.write(serialiseHead(head.status, STATUS_CODES[head.status] ?? "", headers));
+  socket.end(body, () => socket.destroy());
+}
+
+/** Starts an edge. It serves once it has been sent a snapshot. */
+export async function startEdge(
+  options: EdgeOptions,
+  { send, log, wallClock = Date.now }: Surroundings,
+): Promise<RunningEdge> {
+  const follower = new Follower(send, (snapshot) => new EdgeState(snapshot, options, wallClock));
+  const budget = { freeBytes: Math.max(options.cacheBytes / 4, MIN_BUFFER_BUDGET_BYTES) };
+  const edge: Edge = { options, follower, agent: createOriginAgent(options), budget, log };
+
+  const server = createServer(
+    {
+      maxHeaderSize: LIMITS.urlBytes + LIMITS.requestHeaderBytes,
+      requestTimeout: REQUEST_TIMEOUT_MS,
+      keepAliveTimeout: KEEP_ALIVE_MS,
+    },
+    (request, response) => handleRequest(edge, request, response),
+  );
+  server.on("upgrade", (request, socket, rest) =>
+    handleUpgrade(edge, server, request, socket, rest),
+  );
+  server.on("clientError", refuseMalformed);
+  const drain = drainable(server);
+  const port = await listen(server, {
+    host: options.host,
+    port: options.port,
+    flag: "--edge-port",
+  });
+  const ticker = setInterval(() => follower.tick(), 1000);
+
+  return {
+    port,
+    receive: (message) => follower.receive(message),
+    async stop(graceMs) {
+      clearInterval(ticker);
+      await drain(graceMs);
+      await edge.agent.destroy();
+    },
+  };
+}

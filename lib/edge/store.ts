@@ -1,0 +1,91 @@
+import { LRUCache } from "lru-cache";
+import { variantKey } from "@/lib/protocol/cache-key";
+import { type HeaderMap, headerValue } from "@/lib/protocol/headers";
+import type { Entry } from "./entry";
+
+/** Allows for the objects around an entry's bytes, so that tiny bodies cannot outgrow the cap. */
+const ENTRY_OVERHEAD_BYTES = 1500;
+const STRING_OVERHEAD_BYTES = 64;
+/** Each list costs a look-up, so an origin that keeps inventing new ones must not add to them. */
+const MAX_VARY_LISTS = 8;
+
+interface VaryList {
+  fields: string[];
+  entries: number;
+}
+
+function entryBytes({ body, key, baseKey, originHeaders, tags }: Entry): number {
+  let bytes = ENTRY_OVERHEAD_BYTES + body.length + key.length + baseKey.length;
+  for (const name of Object.keys(originHeaders)) {
+    bytes += STRING_OVERHEAD_BYTES + name.length + (headerValue(originHeaders, name)?.length ?? 0);
+  }
+  for (const tag of tags) bytes += STRING_OVERHEAD_BYTES + tag.length;
+  return bytes;
+}
+
+/** One region's responses, capped in bytes. The least recently used go first. */
+export class Store {
+  private readonly entries: LRUCache<string, Entry>;
+  /** For each base key, the `Vary` lists of its entries. One URL can have several. */
+  private readonly varyLists = new Map<string, Map<string, VaryList>>();
+  /** The largest body that leaves room for its own headers. */
+  readonly maxBodyBytes: number;
+
+  constructor(capacityBytes: number) {
+    this.maxBodyBytes = Math.floor(capacityBytes * 0.9);
+    this.entries = new LRUCache({
+      maxSize: capacityBytes,
+      sizeCalculation: entryBytes,
+      onInsert: (entry) => this.countVaryList(entry, 1),
+      dispose: (entry) => this.countVaryList(entry, -1),
+    });
+  }
+
+  get usedBytes(): number {
+    return this.entries.calculatedSize;
+  }
+
+  /** The most recently fetched entry that fits the request (RFC 9111 §4.1). */
+  find(baseKey: string, request: HeaderMap): Entry | undefined {
+    let found = this.entries.get(baseKey);
+    for (const { fields } of this.varyLists.get(baseKey)?.values() ?? []) {
+      const entry = this.entries.get(variantKey(baseKey, fields, request));
+      if (entry && entry.fetchOrder > (found?.fetchOrder ?? 0)) found = entry;
+    }
+    return found;
+  }
+
+  /** The fields by which other entries of this URL vary. */
+  knownVary(baseKey: string): string[] {
+    return this.varyLists.get(baseKey)?.values().next().value?.fields ?? [];
+  }
+
+  /** Stores the answer to `request` in place of older ones. A slow fetch never replaces a later one. */
+  put(entry: Entry, request: HeaderMap): void {
+    if (!this.removeOlder(entry.baseKey, request, entry.fetchOrder)) return;
+    if ((this.varyLists.get(entry.baseKey)?.size ?? 0) >= MAX_VARY_LISTS) {
+      if (!this.varyLists.get(entry.baseKey)?.has(entry.terms.vary.join())) return;
+    }
+    this.entries.set(entry.key, entry);
+  }
+
+  /** Removes what fits the request and was fetched before `fetchOrder`, unless something newer fits too. */
+  removeOlder(baseKey: string, request: HeaderMap, fetchOrder: number): boolean {
+    for (let old = this.find(baseKey, request); old; old = this.find(baseKey, request)) {
+      if (old.fetchOrder > fetchOrder) return false;
+      this.entries.delete(old.key);
+    }
+    return true;
+  }
+
+  private countVaryList({ baseKey, terms: { vary } }: Entry, step: 1 | -1): void {
+    if (vary.length === 0) return;
+    const lists = this.varyLists.get(baseKey) ?? new Map<string, VaryList>();
+    const id = vary.join();
+    const entries = (lists.get(id)?.entries ?? 0) + step;
+    if (entries > 0) lists.set(id, { fields: vary, entries });
+    else lists.delete(id);
+    if (lists.size > 0) this.varyLists.set(baseKey, lists);
+    else this.varyLists.delete(baseKey);
+  }
+}

@@ -1,0 +1,59 @@
+import { lookup as dnsLookup } from "node:dns/promises";
+import { isIP, type LookupFunction } from "node:net";
+import { buildConnector } from "undici";
+import { type DialPolicy, dialRefusal, isLocalhostName, unbracket } from "@/lib/protocol/addresses";
+
+export const ADDRESS_REFUSED = "SELVEDGE_ADDRESS_REFUSED";
+const CONNECT_TIMEOUT_MS = 10_000;
+
+export type Resolver = (hostname: string) => Promise<string[]>;
+
+const systemResolver: Resolver = async (hostname) => {
+  if (isLocalhostName(hostname)) return ["127.0.0.1", "::1"];
+  return (await dnsLookup(hostname, { all: true })).map(({ address }) => address);
+};
+
+/** The addresses of a host that may be dialled. Throws `ADDRESS_REFUSED` if there is none. */
+export async function allowedAddresses(
+  hostname: string,
+  policy: DialPolicy,
+  resolve: Resolver = systemResolver,
+): Promise<string[]> {
+  const host = unbracket(hostname);
+  const addresses = isIP(host) ? [host] : await resolve(host);
+  const refusals = addresses.map((address) => dialRefusal(address, policy));
+  const allowed = addresses.filter((_, index) => refusals[index] === undefined);
+  if (allowed.length > 0) return allowed;
+  throw Object.assign(new Error(refusals[0] ?? `${host} has no address`), {
+    code: ADDRESS_REFUSED,
+  });
+}
+
+/**
+ * An undici connector that applies the policy to the very addresses that it dials, so a name
+ * cannot resolve one way for the check and another way for the connection.
+ */
+export function guardedConnector(
+  policy: DialPolicy,
+  { resolve = systemResolver, build = buildConnector } = {},
+): buildConnector.connector {
+  const lookup: LookupFunction = (hostname, _options, callback) => {
+    allowedAddresses(hostname, policy, resolve).then(
+      (allowed) =>
+        callback(
+          null,
+          allowed.map((address) => ({ address, family: isIP(address) })),
+        ),
+      (error) => callback(error, []),
+    );
+  };
+  const connect = build({ lookup, autoSelectFamily: true, timeout: CONNECT_TIMEOUT_MS });
+
+  return (options, callback) => {
+    // Node.js calls `lookup` for names only.
+    if (!isIP(unbracket(options.hostname))) return connect(options, callback);
+    allowedAddresses(options.hostname, policy)
+      .then(() => connect(options, callback))
+      .catch((error) => callback(error, null));
+  };
+}

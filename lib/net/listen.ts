@@ -1,0 +1,58 @@
+import { once } from "node:events";
+import type { Server } from "node:http";
+import type { AddressInfo, Server as NetServer, Socket } from "node:net";
+import { errorCode, errorMessage, SelvedgeError } from "@/lib/protocol/errors";
+
+const IDLE_SWEEP_MS = 25;
+
+function listenFailure(error: unknown, host: string, port: number, flag: string): string {
+  switch (errorCode(error)) {
+    case "EADDRINUSE":
+      return `Port ${port} on ${host} is already in use. Free it, or choose another with ${flag}.`;
+    case "EACCES":
+      return `This user may not listen on port ${port}. Choose another with ${flag}.`;
+    case "EADDRNOTAVAIL":
+    case "ENOTFOUND":
+    case "EAI_AGAIN":
+      return `${host} is not an address of this machine. Choose another with --host.`;
+    default:
+      return `Cannot listen on ${host}:${port}: ${errorMessage(error)}`;
+  }
+}
+
+/** Listens and returns the port. A failure names `flag` as the way out. */
+export async function listen(
+  server: NetServer,
+  { host, port, flag }: { host: string; port: number; flag: string },
+): Promise<number> {
+  try {
+    await once(server.listen({ host, port, backlog: 4096 }), "listening");
+  } catch (error) {
+    throw new SelvedgeError("conflict", listenFailure(error, host, port, flag));
+  }
+  return (server.address() as AddressInfo).port;
+}
+
+/**
+ * Returns a function that stops the server: requests in progress get `graceMs` to finish, and all
+ * that is still open then, upgraded sockets included, is cut. Call this before listening.
+ */
+export function drainable(server: Server): (graceMs: number) => Promise<void> {
+  const sockets = new Set<Socket>();
+  server.on("connection", (socket) => {
+    sockets.add(socket);
+    socket.once("close", () => sockets.delete(socket));
+  });
+
+  return async (graceMs) => {
+    const deadline = performance.now() + graceMs;
+    const sweep = setInterval(() => {
+      server.closeIdleConnections();
+      const late = performance.now() >= deadline;
+      // Browsers open spare connections, which Node.js does not count as idle.
+      for (const socket of sockets) if (late || socket.bytesRead === 0) socket.destroy();
+    }, IDLE_SWEEP_MS);
+    await new Promise((resolve) => server.close(resolve));
+    clearInterval(sweep);
+  };
+}

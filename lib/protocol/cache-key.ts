@@ -1,0 +1,31 @@
+import { type HeaderMap, headerValue } from "./headers";
+
+export interface KeyParts {
+  method: string;
+  scheme: string;
+  host: string;
+  target: string;
+  deploymentId: string;
+  headers: HeaderMap;
+}
+
+// No part of a request can hold a line feed, so joining with one keeps keys unambiguous.
+
+/** An absent field differs from an empty one (RFC 9111 §4.1). */
+function field(headers: HeaderMap, name: string): string {
+  const value = headerValue(headers, name);
+  return value === undefined ? `\n${name}` : `\n${name}:${value}`;
+}
+
+/** The part of the key that is known before the origin has answered. */
+export function baseKey({ method, scheme, host, target, deploymentId, headers }: KeyParts): string {
+  const negotiation = field(headers, "accept") + field(headers, "accept-encoding");
+  return `${deploymentId}\n${method}\n${scheme}\n${host}\n${target}${negotiation}`;
+}
+
+/** The whole key of a response that varies by the given request fields. */
+export function variantKey(base: string, vary: readonly string[], headers: HeaderMap): string {
+  let key = base;
+  for (const name of vary) key += field(headers, name);
+  return key;
+}

@@ -1,0 +1,44 @@
+import type { Lifetime } from "./freshness";
+import { type CacheResult, LOOKUP_REASONS, type Reason } from "./reasons";
+import type { ControlHeader } from "./response-policy";
+
+/** What happened to one request, and why. */
+export interface Outcome {
+  result: CacheResult;
+  reason: Reason;
+  /** RFC 9211 §2.2. Absent when the request did not go on to the origin. */
+  forward?: "bypass" | "method" | "uri-miss" | "vary-miss" | "stale";
+  originStatus?: number;
+  stored?: boolean;
+  /** The request shared a fetch that another one began. */
+  collapsed?: boolean;
+  /** Freshness left; negative once the copy has expired. */
+  ttlSeconds?: number;
+}
+
+/** Selvedge's member of the `Cache-Status` list (RFC 9211). */
+export function formatCacheStatus(outcome: Outcome): string {
+  let status = "Selvedge";
+  if (outcome.forward) status += `; fwd=${outcome.forward}`;
+  else if (outcome.result === "HIT" || outcome.result === "STALE") status += "; hit";
+  if (outcome.originStatus) status += `; fwd-status=${outcome.originStatus}`;
+  if (outcome.ttlSeconds !== undefined) status += `; ttl=${outcome.ttlSeconds}`;
+  if (outcome.stored) status += "; stored";
+  if (outcome.collapsed) status += "; collapsed";
+  if (outcome.result === "STALE" || !(outcome.reason in LOOKUP_REASONS)) {
+    status += `; detail=${outcome.reason}`;
+  }
+  return status;
+}
+
+/** A request that has the installation's inspection key in this header gets a trace. */
+export const INSPECT_HEADER = "x-selvedge-inspect";
+/** Holds a `Trace` as JSON, in base64. */
+export const TRACE_HEADER = "x-selvedge-trace";
+
+/** What the edge knows of a response and does not tell visitors. */
+export interface Trace extends Outcome {
+  tags: string[];
+  lifetime?: Lifetime;
+  lifetimeHeader?: ControlHeader;
+}

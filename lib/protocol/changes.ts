@@ -1,0 +1,77 @@
+import { z } from "zod";
+
+export const environmentSchema = z.enum(["production", "preview"]);
+export type Environment = z.infer<typeof environmentSchema>;
+
+/** `data` is Next.js's own cache; `runtime` is the Runtime Cache. */
+export const layerSchema = z.enum(["cdn", "runtime", "data"]);
+export type Layer = z.infer<typeof layerSchema>;
+
+const projectConfigSchema = z.object({
+  id: z.string(),
+  hostnames: z.array(z.string()),
+  productionDeploymentId: z.string().nullable(),
+  answersUnknownHosts: z.boolean(),
+  allowCacheBypass: z.boolean(),
+});
+export type ProjectConfig = z.infer<typeof projectConfigSchema>;
+
+const deploymentConfigSchema = z.object({
+  id: z.string(),
+  projectId: z.string(),
+  environment: environmentSchema,
+  hostname: z.string(),
+  originUrl: z.string(),
+});
+export type DeploymentConfig = z.infer<typeof deploymentConfigSchema>;
+
+const purgeOrderSchema = z.object({
+  projectId: z.string(),
+  /** Null covers every environment. */
+  environment: environmentSchema.nullable(),
+  layers: z.array(layerSchema),
+  selector: z.enum(["tags", "srcImages", "all"]),
+  /** The tags or source images; empty for `all`. */
+  values: z.array(z.string()),
+  /** Null invalidates. Zero deletes at once, whatever the edge's clock says. */
+  deleteAtMs: z.number().nullable(),
+});
+export type PurgeOrder = z.infer<typeof purgeOrderSchema>;
+
+/** Changes are stored, so a field that is added later must be optional or have a default. */
+export const changeSchema = z.discriminatedUnion("kind", [
+  z.object({ kind: z.literal("project"), project: projectConfigSchema }),
+  z.object({ kind: z.literal("project-removed"), projectId: z.string() }),
+  z.object({ kind: z.literal("deployment"), deployment: deploymentConfigSchema }),
+  z.object({ kind: z.literal("purge"), purge: purgeOrderSchema }),
+  z.object({ kind: z.literal("clock"), offsetMs: z.number() }),
+]);
+export type Change = z.infer<typeof changeSchema>;
+
+export interface NumberedChange {
+  sequence: number;
+  change: Change;
+}
+
+/** A place in the log. Numbers of different epochs cannot be compared. */
+export interface LogPosition {
+  epoch: string;
+  sequence: number;
+}
+
+/** All that an edge with an empty cache needs in order to serve. */
+export interface Snapshot extends LogPosition {
+  projects: ProjectConfig[];
+  deployments: DeploymentConfig[];
+  clockOffsetMs: number;
+}
+
+export type MessageToEdge =
+  | { type: "snapshot"; snapshot: Snapshot }
+  | { type: "changes"; changes: NumberedChange[] }
+  | { type: "head"; head: LogPosition };
+
+export type MessageFromEdge =
+  | { type: "ack"; sequence: number }
+  /** Asks for all that follows `after`, or with null for a snapshot. */
+  | { type: "replay"; after: LogPosition | null };

@@ -1,0 +1,42 @@
+import { type HeaderMap, headerValue } from "./headers";
+
+function opaqueTag(etag: string): string {
+  return etag.trim().replace(/^W\//, "");
+}
+
+/** Whether the visitor already has this response, so that 304 will do (RFC 9110 §13.2.2). */
+export function isNotModified(request: HeaderMap, status: number, response: HeaderMap): boolean {
+  if (status !== 200) return false;
+  const noneMatch = headerValue(request, "if-none-match");
+  if (noneMatch !== undefined) {
+    if (noneMatch.trim() === "*") return true;
+    const etag = headerValue(response, "etag");
+    if (etag === undefined) return false;
+    const candidates = noneMatch.match(/(?:W\/)?"[^"]*"|[^\s,]+/g) ?? [];
+    return candidates.some((candidate) => opaqueTag(candidate) === opaqueTag(etag));
+  }
+  const since = headerValue(request, "if-modified-since");
+  const modified = headerValue(response, "last-modified");
+  return since !== undefined && modified !== undefined && Date.parse(modified) <= Date.parse(since);
+}
+
+/** The request with the visitor's validators replaced by those of a stored copy, or by none. */
+export function withValidators(request: HeaderMap, stored: HeaderMap | undefined): HeaderMap {
+  return {
+    ...request,
+    "if-none-match": stored?.etag,
+    "if-modified-since": stored?.["last-modified"],
+  };
+}
+
+/** A stored copy's headers, brought up to date by a 304 (RFC 9111 §3.2). */
+export function refreshedHeaders(stored: HeaderMap, notModified: HeaderMap): HeaderMap {
+  return {
+    ...stored,
+    age: undefined,
+    ...notModified,
+    // These two describe the stored bytes, which have not changed.
+    "content-length": stored["content-length"],
+    "content-encoding": stored["content-encoding"],
+  };
+}

@@ -1,0 +1,56 @@
+const HTTP_STATUS = {
+  bad_request: 400,
+  forbidden: 403,
+  not_found: 404,
+  conflict: 409,
+  payload_too_large: 413,
+  unavailable: 503,
+} as const;
+
+export type ErrorCode = keyof typeof HTTP_STATUS;
+
+/** Members that travel beside `code` and `message` in an API error. */
+export interface ErrorDetails {
+  /** A message for each input field at fault, so that a form can show it in place. */
+  fields?: Record<string, string>;
+  missingToken?: true;
+  invalidToken?: true;
+}
+
+/** A failure that the caller can mend. Anything else that is thrown is a bug. */
+export class SelvedgeError extends Error {
+  override readonly name = "SelvedgeError";
+
+  constructor(
+    readonly code: ErrorCode,
+    message: string,
+    readonly details: ErrorDetails = {},
+  ) {
+    super(message);
+  }
+
+  get status(): number {
+    return HTTP_STATUS[this.code];
+  }
+}
+
+/** The host and Next.js each bundle their own copy of the class, so `instanceof` is not enough. */
+export function isSelvedgeError(error: unknown): error is SelvedgeError {
+  return error instanceof Error && error.name === "SelvedgeError";
+}
+
+/** An error that belongs to one input field. */
+export function fieldError(code: ErrorCode, field: string, message: string): SelvedgeError {
+  return new SelvedgeError(code, message, { fields: { [field]: message } });
+}
+
+/** The `code` of a Node.js, undici or Prisma error. */
+export function errorCode(error: unknown): string | undefined {
+  const code = error instanceof Error && "code" in error ? error.code : undefined;
+  return typeof code === "string" ? code : undefined;
+}
+
+export function errorMessage(error: unknown): string {
+  if (error instanceof AggregateError && !error.message) return errorMessage(error.errors[0]);
+  return error instanceof Error ? error.message : String(error);
+}

@@ -1,0 +1,38 @@
+/** Lower-case names, with one character for each byte of a value, as Node.js and undici give them. */
+export type HeaderMap = Record<string, string | string[] | undefined>;
+
+/** All lines of a field as one value (RFC 9110 §5.3). */
+export function headerValue(headers: HeaderMap, name: string): string | undefined {
+  const value = headers[name];
+  if (typeof value === "string") return value;
+  // The name can come from `Vary`, so it may be "constructor".
+  return Array.isArray(value) ? value.join(", ") : undefined;
+}
+
+/** The members of a comma-separated list of case-insensitive tokens. */
+export function headerTokens(headers: HeaderMap, name: string): string[] {
+  const tokens = headerValue(headers, name)?.toLowerCase().split(",") ?? [];
+  return tokens.map((token) => token.trim()).filter(Boolean);
+}
+
+const HOP_BY_HOP = new Set([
+  "connection",
+  "keep-alive",
+  "proxy-authenticate",
+  "proxy-authorization",
+  "proxy-connection",
+  "te",
+  "trailer",
+  "transfer-encoding",
+  "upgrade",
+]);
+
+/** A copy without the fields that describe one connection (RFC 9110 §7.6.1) or that `drop` names. */
+export function endToEndHeaders(headers: HeaderMap, drop: (name: string) => boolean): HeaderMap {
+  const named = headerTokens(headers, "connection");
+  const copy: HeaderMap = Object.create(null);
+  for (const name of Object.keys(headers)) {
+    if (!HOP_BY_HOP.has(name) && !named.includes(name) && !drop(name)) copy[name] = headers[name];
+  }
+  return copy;
+}

@@ -1,0 +1,20 @@
+const KB = 1024;
+const MB = 1024 * KB;
+
+/** Every fixed limit in one place. `docs/limits.md` lists them for users. */
+export const LIMITS = {
+  urlBytes: 14 * KB,
+  requestHeaderBytes: 64 * KB,
+  responseHeaderBytes: 128 * KB,
+  cachedBodyBytes: 10 * MB,
+  cachedStreamedBodyBytes: 20 * MB,
+  lifetimeSeconds: 31_536_000,
+  tagBytes: 256,
+  tagsPerResponse: 128,
+  tagsPerPurge: 16,
+  tagListCharacters: 8196,
+  sourceImageCharacters: 8192,
+  sourceImagesPerPurge: 100,
+  apiBodyBytes: 5 * MB,
+  apiNestingLevels: 64,
+} as const;

@@ -1,0 +1,55 @@
+/** Why the cache was not consulted. Each key appears as `detail` in `Cache-Status`. */
+export const BYPASS_REASONS = {
+  method: "Only GET and HEAD requests are cached.",
+  authorization: "The request has an Authorization header.",
+  range: "The request has a Range header.",
+  "request-body": "The request has a body.",
+  precondition: "The request has If-Match or If-Unmodified-Since, which only the origin can judge.",
+  "draft-mode": "The request has the draft mode cookie, __prerender_bypass.",
+  "no-cache-requested": "The request has the _vercel_no_cache=1 cookie or query parameter.",
+  upgrade: "The request asks to switch protocols.",
+} as const;
+
+/** Why a fetched response was not kept. Each key appears as `detail` in `Cache-Status`. */
+export const UNSTORED_REASONS = {
+  status: "Only statuses 200, 301, 302, 307, 308, 404 and 410 are stored.",
+  "set-cookie": "The response sets a cookie.",
+  private: "The response is marked private.",
+  "no-store": "The response is marked no-store.",
+  "no-cache": "The response is marked no-cache.",
+  "vary-star": "The response has Vary: *.",
+  "vary-cookie": "The response varies by Cookie.",
+  "no-lifetime": "The response has no s-maxage or max-age of a second or more.",
+  "too-old": "The response's Age is already past its lifetime.",
+  "too-large": "The body is larger than the cache accepts.",
+  "event-stream": "The response is a stream of server-sent events.",
+  purged: "A purge deleted the response while it was being fetched.",
+  "origin-error": "The origin could not be reached or did not answer in time.",
+  refused: "The edge answered the request itself, with an error.",
+} as const;
+
+/** What the edge found in the cache. */
+export const LOOKUP_REASONS = {
+  fresh: "A fresh copy was in this region's cache.",
+  cold: "This region had no copy.",
+  expired: "The copy had outlived its lifetime.",
+  invalidated: "The copy was invalidated.",
+  deleted: "The copy was deleted by a purge.",
+  pragma: "The copy was stale and the request has Pragma: no-cache.",
+  "stale-if-error": "The origin failed, so the old copy was served.",
+  unconfirmed: "The edge is out of touch with the control plane and may have missed a purge.",
+} as const;
+
+export type BypassReason = keyof typeof BYPASS_REASONS;
+export type UnstoredReason = keyof typeof UNSTORED_REASONS;
+export type LookupReason = keyof typeof LOOKUP_REASONS;
+export type Reason = BypassReason | UnstoredReason | LookupReason;
+
+export const REASONS: Record<Reason, string> = {
+  ...BYPASS_REASONS,
+  ...UNSTORED_REASONS,
+  ...LOOKUP_REASONS,
+};
+
+/** The values of `x-vercel-cache`. */
+export type CacheResult = "HIT" | "MISS" | "STALE" | "REVALIDATED" | "BYPASS";

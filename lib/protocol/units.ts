@@ -1,0 +1,18 @@
+const BYTES: Record<string, number> = { b: 1, kb: 1024, mb: 1024 ** 2, gb: 1024 ** 3 };
+const MILLISECONDS: Record<string, number> = { ms: 1, s: 1e3, m: 60e3, h: 3_600e3, d: 86_400e3 };
+
+function parseQuantity(text: string, units: Record<string, number>): number | undefined {
+  const [, amount, unit = ""] = /^(\d+(?:\.\d+)?) ?([a-z]{1,2})$/.exec(text.toLowerCase()) ?? [];
+  const value = Math.round(Number(amount) * (units[unit] ?? Number.NaN));
+  return Number.isSafeInteger(value) ? value : undefined;
+}
+
+/** Reads a size such as `512MB`. A kilobyte is 1,024 bytes. */
+export function parseBytes(text: string): number | undefined {
+  return parseQuantity(text, BYTES);
+}
+
+/** Reads a duration such as `90s`, `5m`, `2h` or `30d`. */
+export function parseDurationMs(text: string): number | undefined {
+  return parseQuantity(text, MILLISECONDS);
+}

@@ -1,0 +1,118 @@
+import { subscribe, unsubscribe } from "node:diagnostics_channel";
+import pino from "pino";
+import { expect, onTestFinished } from "vitest";
+import { startEdge } from "@/lib/edge/server";
+import { open, send } from "./http";
+import { startOrigin } from "./origin";
+
+export const PROJECT = {
+  id: "prj_1",
+  hostnames: ["web.localhost"],
+  productionDeploymentId: "dpl_live",
+  answersUnknownHosts: true,
+  allowCacheBypass: true,
+};
+
+export function deployment(id, originUrl, environment = "production", projectId = PROJECT.id) {
+  return { id, projectId, environment, hostname: `${id.slice(4)}.localhost`, originUrl };
+}
+
+/**
+ * A real edge in front of a scripted origin, for the length of one test. The test plays the control
+ * plane, and the clock stands still until it is advanced.
+ */
+export async function startSite({ basePath = "", ...options } = {}) {
+  const origin = await startOrigin();
+  const logs = [];
+  const sent = [];
+  let nowMs = Date.UTC(2030, 0, 1);
+  let sequence = 0;
+  let arrivals = 0;
+
+  const edge = await startEdge(
+    {
+      host: "127.0.0.1",
+      port: 0,
+      regions: ["iad1", "fra1", "sin1"],
+      cacheBytes: 192 * 1024 * 1024,
+      originTimeoutMs: 60_000,
+      dialPolicy: { privateRanges: "all" },
+      trustedProxies: [],
+      simulateLocations: true,
+      hsts: false,
+      inspectKey: "inspect-key",
+      ...options,
+    },
+    {
+      send: (message) => sent.push(message),
+      log: pino({}, { write: (line) => logs.push(JSON.parse(line)) }),
+      wallClock: () => nowMs,
+    },
+  );
+  const snapshot = {
+    epoch: "first",
+    sequence,
+    clockOffsetMs: 0,
+    projects: [PROJECT],
+    deployments: [
+      deployment("dpl_live", origin.url + basePath),
+      deployment("dpl_preview", origin.url, "preview"),
+    ],
+  };
+  edge.receive({ type: "snapshot", snapshot });
+
+  const countArrival = ({ socket }) => {
+    if (socket.localPort === edge.port) arrivals++;
+  };
+  subscribe("http.server.request.start", countArrival);
+  onTestFinished(async () => {
+    unsubscribe("http.server.request.start", countArrival);
+    await edge.stop(0);
+    await origin.stop();
+    expect(logs.filter(({ level }) => level >= 50)).toEqual([]);
+  });
+
+  const site = {
+    origin,
+    edge,
+    logs,
+    sent,
+    snapshot,
+    port: edge.port,
+    get: (path, headers = {}) => send(edge.port, path, { headers }),
+    send: (path, request) => send(edge.port, path, request),
+    open: (path, headers = {}) => open(edge.port, path, { headers }),
+    advance(seconds) {
+      nowMs += seconds * 1000;
+    },
+    change(change) {
+      edge.receive({ type: "changes", changes: [{ sequence: ++sequence, change }] });
+    },
+    purge(order) {
+      const every = { projectId: PROJECT.id, environment: null, layers: ["cdn"], selector: "tags" };
+      site.change({ kind: "purge", purge: { ...every, values: [], deleteAtMs: 0, ...order } });
+    },
+    invalidate: (...values) => site.purge({ values, deleteAtMs: null }),
+    delete: (...values) => site.purge({ values }),
+    deleteIn: (seconds, ...values) => site.purge({ values, deleteAtMs: nowMs + seconds * 1000 }),
+    /** Starts requests and resolves, with their pending responses, once all have reached the edge. */
+    async rush(count, request) {
+      const expected = arrivals + count;
+      const responses = Promise.all(Array.from({ length: count }, (_, index) => request(index)));
+      await expect.poll(() => arrivals, { interval: 1 }).toBeGreaterThanOrEqual(expected);
+      return { responses };
+    },
+    /** Asks until a renewal in the background has ended in a HIT. */
+    async nextHit(path, headers = {}) {
+      let response;
+      await expect
+        .poll(async () => {
+          response = await site.get(path, headers);
+          return response.cache;
+        })
+        .toBe("HIT");
+      return response;
+    },
+  };
+  return site;
+}
