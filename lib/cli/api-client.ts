@@ -1,0 +1,117 @@
+import { CLI_USER_AGENT, PENDING_HEADER } from "@/lib/protocol/api";
+import { errorMessage } from "@/lib/protocol/errors";
+import type { Invocation } from "./invocation";
+import { CliError } from "./outcome";
+
+const DEFAULT_URL = "http://127.0.0.1:4400";
+const TIMEOUT_MS = 60_000;
+
+interface ErrorBody {
+  error?: { code?: string; message?: string; invalidToken?: boolean };
+}
+
+/** Selvedge's HTTP API, with every failure turned into a `CliError`. */
+export class ApiClient {
+  /** The regions that had not acknowledged the last change when it was answered. */
+  pending: string[] = [];
+  private readonly url: string;
+  private readonly token: string;
+
+  constructor(private readonly invocation: Invocation) {
+    this.url = invocation.text("api") ?? (process.env.SELVEDGE_URL || DEFAULT_URL);
+    if (!/^https?:\/\//.test(this.url) || !URL.canParse(this.url)) {
+      throw new CliError(
+        "invalid_arguments",
+        `The API's address must be a URL such as ${DEFAULT_URL}.`,
+      );
+    }
+    this.token = (invocation.text("token") ?? process.env.SELVEDGE_TOKEN ?? "").trim();
+    if (!/^[!-~]+$/.test(this.token)) {
+      throw new CliError(
+        "missing_token",
+        "An API token is needed. Create one under API Tokens in the dashboard.",
+        {
+          next: [
+            invocation.retry(
+              invocation.text("token") === undefined ? ["--token <token>"] : [],
+              "Pass the token, or set SELVEDGE_TOKEN",
+            ),
+          ],
+        },
+      );
+    }
+  }
+
+  async request<Body>(
+    method: string,
+    path: string,
+    { json }: { json?: object } = {},
+  ): Promise<Body> {
+    const url = new URL(path, this.url);
+    const scope = this.invocation.text("scope");
+    if (scope) url.searchParams.set("teamId", scope);
+    const headers = {
+      authorization: `Bearer ${this.token}`,
+      "user-agent": CLI_USER_AGENT,
+      "content-type": "application/json",
+    };
+
+    let response: Response;
+    try {
+      const signal = AbortSignal.timeout(TIMEOUT_MS);
+      response = await fetch(url, {
+        method,
+        headers,
+        body: json && JSON.stringify(json),
+        signal,
+        redirect: "manual",
+      });
+    } catch (error) {
+      throw this.unreachable(error);
+    }
+    this.pending = response.headers.get(PENDING_HEADER)?.split(", ") ?? [];
+    const body: unknown =
+      response.status === 204 ? {} : await response.json().catch(() => undefined);
+    if (response.ok && body) return body as Body;
+    throw this.refusal(response, (body ?? {}) as ErrorBody);
+  }
+
+  private unreachable(error: unknown): CliError {
+    if (error instanceof Error && error.name === "TimeoutError") {
+      return new CliError(
+        "timeout",
+        `Selvedge did not answer within ${TIMEOUT_MS / 1000} seconds.`,
+      );
+    }
+    const cause = errorMessage(error instanceof Error ? (error.cause ?? error) : error);
+    return new CliError(
+      "unreachable",
+      `Cannot reach Selvedge at ${new URL(this.url).origin} (${cause}).`,
+      {
+        next: [
+          this.invocation.retry(
+            [],
+            "Run it again once the server is up, or name another with --api",
+          ),
+        ],
+      },
+    );
+  }
+
+  private refusal(response: Response, { error }: ErrorBody): CliError {
+    if (response.status === 429) {
+      const seconds = Number(response.headers.get("retry-after")) || 1;
+      return new CliError("rate_limited", `Too many requests. Try again in ${seconds} s.`, {
+        data: { retryAfterMs: seconds * 1000 },
+        next: [this.invocation.retry([], `After ${seconds} s`)],
+      });
+    }
+    if (!error?.code || !error.message) {
+      return new CliError(
+        "api_error",
+        `${new URL(this.url).origin} answered ${response.status}, and not as Selvedge's API does.`,
+      );
+    }
+    return new CliError(error.code, error.message);
+  }
+}

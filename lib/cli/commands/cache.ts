@@ -1,0 +1,109 @@
+import type { PurgeMode, PurgeReceipt } from "@/lib/protocol/receipts";
+import { ApiClient } from "../api-client";
+import type { CommandSpec, Invocation } from "../invocation";
+import { CliError, type Success } from "../outcome";
+import { table } from "../output";
+import { projectPath } from "../select-project";
+
+const SELECTOR_OPTIONS: CommandSpec["options"] = [
+  ["--tag <tags>", "cache tags, separated by commas, or * for all", { repeats: true }],
+  ["--srcimg <image>", "a source image's path or URL", { repeats: true }],
+  ["--environment <name>", "production or preview (default: both)"],
+];
+
+const LAYERS = { all: ["cdn", "runtime", "data"], cdn: ["cdn"], data: ["runtime", "data"] };
+
+async function sendPurge(invocation: Invocation, done: string, json: object): Promise<Success> {
+  const api = new ApiClient(invocation);
+  const path = `${await projectPath(invocation, api)}/purges`;
+  const { purge } = await api.request<{ purge: PurgeReceipt }>("POST", path, { json });
+  const rows = purge.regions.map(({ region, status, durationMs }) => [
+    region,
+    status,
+    durationMs === null ? "" : `${durationMs} ms`,
+  ]);
+  return { message: done, data: { purge, pending: api.pending }, lines: table(rows) };
+}
+
+async function readSelector(invocation: Invocation): Promise<{ json: object; subject: string }> {
+  const target = invocation.choice("environment", ["production", "preview"]);
+  const where = target ? ` in ${target}` : "";
+  const srcImages = invocation.list("srcimg");
+  if (srcImages.length > 0) {
+    if (invocation.list("tag").length > 0)
+      throw new CliError("invalid_arguments", "Use either --tag or --srcimg, not both.");
+    return {
+      json: { selector: "srcImages", srcImages, target },
+      subject: `the variants of ${srcImages.join(", ")}${where}`,
+    };
+  }
+  const [tags] = await invocation.need({
+    usage: "--tag <tag>",
+    question: "Which tags? Separate them with commas.",
+    value: invocation.list("tag").join(),
+  });
+  return { json: { selector: "tags", tags, target }, subject: `everything tagged ${tags}${where}` };
+}
+
+export const cacheCommands: CommandSpec[] = [
+  {
+    path: "cache invalidate",
+    summary: "Mark content stale: it is served once more while it is renewed",
+    options: SELECTOR_OPTIONS,
+    examples: [
+      "cache invalidate --tag products,home",
+      "cache invalidate --tag '*' --environment preview",
+    ],
+    async run(invocation) {
+      const { json, subject } = await readSelector(invocation);
+      return sendPurge(invocation, `Invalidated ${subject}.`, {
+        ...json,
+        mode: "invalidate" satisfies PurgeMode,
+      });
+    },
+  },
+  {
+    path: "cache dangerously-delete",
+    summary: "Remove content: the next request waits for the origin",
+    options: [
+      ...SELECTOR_OPTIONS,
+      [
+        "--revalidation-deadline-seconds <seconds>",
+        "serve the old copy as stale for this long first",
+      ],
+    ],
+    examples: ["cache dangerously-delete --tag product-42 --yes"],
+    async run(invocation) {
+      const revalidationDeadlineSeconds = invocation.parsed(
+        "revalidationDeadlineSeconds",
+        "a whole number",
+        (text) => (/^\d+$/.test(text) ? Number(text) : undefined),
+      );
+      const { json, subject } = await readSelector(invocation);
+      await invocation.confirm(`This deletes ${subject}, and the origin must serve it all again.`);
+      return sendPurge(invocation, `Deleted ${subject}.`, {
+        ...json,
+        mode: "delete" satisfies PurgeMode,
+        revalidationDeadlineSeconds,
+      });
+    },
+  },
+  {
+    path: "cache purge",
+    summary: "Remove everything that is cached for a project",
+    options: [["--type <type>", "cdn, data or all (default: all)"]],
+    examples: ["cache purge --yes", "cache purge --type cdn --project shop --yes"],
+    async run(invocation) {
+      const type = invocation.choice("type", ["all", "cdn", "data"]) ?? "all";
+      const subject = { all: "every cache", cdn: "the CDN cache", data: "the data cache" }[type];
+      await invocation.confirm(
+        `This empties ${subject} of the project, and the origin must serve it all again.`,
+      );
+      return sendPurge(invocation, `Emptied ${subject}.`, {
+        selector: "all",
+        mode: "delete",
+        layers: LAYERS[type],
+      });
+    },
+  },
+];

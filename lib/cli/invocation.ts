@@ -1,0 +1,113 @@
+import type { Command } from "commander";
+import { otherLine, retryLine } from "./command-line";
+import { CliError, type Success, type Suggestion } from "./outcome";
+
+/** A command's declaration. The runner turns it into parsing, help and output. */
+export interface CommandSpec {
+  /** The words after `selvedge`. */
+  path: string;
+  aliases?: string[];
+  summary: string;
+  /** In commander's notation, with square brackets: a missing one is asked for by `need`. */
+  operands?: string[];
+  options?: [flags: string, description: string, traits?: { repeats?: true; hidden?: true }][];
+  examples: string[];
+  run(invocation: Invocation): Promise<Success>;
+}
+
+/** Something that a command cannot do without. */
+interface Need {
+  /** How to supply it, such as `--tag <tag>` or `<name>`. */
+  usage: string;
+  question: string;
+  value: string | undefined;
+}
+
+/** One run of a command: its arguments, and the only ways in which it may ask for more. */
+export class Invocation {
+  constructor(
+    private readonly command: Command,
+    readonly interactive: boolean,
+  ) {}
+
+  operand(index: number): string | undefined {
+    return this.command.args[index];
+  }
+
+  /** An option's value, by its name in camel case. */
+  text(name: string): string | undefined {
+    const value = this.value(name);
+    return typeof value === "string" ? value : undefined;
+  }
+
+  /** The values of an option that may be repeated. */
+  list(name: string): string[] {
+    const value = this.value(name);
+    return Array.isArray(value) ? value : [];
+  }
+
+  /** True or false for `--name` or `--no-name`, and undefined if neither was given. */
+  flag(name: string): boolean | undefined {
+    const value = this.value(name);
+    return typeof value === "boolean" ? value : undefined;
+  }
+
+  /** An option's value as `read` understands it. If `read` gives nothing, the command fails. */
+  parsed<Value>(
+    name: string,
+    expected: string,
+    read: (text: string) => Value | undefined,
+  ): Value | undefined {
+    const text = this.text(name);
+    const value = text === undefined ? undefined : read(text);
+    if (text === undefined || value !== undefined) return value;
+    const flag = name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
+    throw new CliError("invalid_arguments", `--${flag} must be ${expected}, not "${text}".`);
+  }
+
+  choice<const Choice extends string>(
+    name: string,
+    choices: readonly Choice[],
+  ): Choice | undefined {
+    return this.parsed(name, `one of ${choices.join(", ")}`, (text) =>
+      choices.find((choice) => choice === text),
+    );
+  }
+
+  retry(additions: string[], when: string): Suggestion {
+    return { command: retryLine(this.command, additions), when };
+  }
+
+  suggest(words: string, when: string): Suggestion {
+    return { command: otherLine(this.command, words), when };
+  }
+
+  /** Asks a person for what is missing, and tells a script all of it at once. Call it before any request. */
+  async need<const Needs extends Need[]>(
+    ...needs: Needs
+  ): Promise<{ [Index in keyof Needs]: string }> {
+    const missing = needs.filter(({ value }) => !value).map(({ usage }) => usage);
+    if (missing.length > 0 && !this.interactive) {
+      throw new CliError("missing_arguments", `Missing ${missing.join(" and ")}.`, {
+        next: [this.retry(missing, "Fill in the placeholders and run it again")],
+      });
+    }
+    const values: string[] = [];
+    for (const { value, question } of needs)
+      values.push(value || (await (await import("./prompts")).ask(question)));
+    return values as { [Index in keyof Needs]: string };
+  }
+
+  /** Goes on only with `--yes`, or when a person agrees. `effect` is a whole sentence. */
+  async confirm(effect: string): Promise<void> {
+    if (this.flag("yes")) return;
+    if (this.interactive) return (await import("./prompts")).agree(`${effect} Continue?`);
+    throw new CliError("confirmation_required", `${effect} Confirm with --yes.`, {
+      next: [this.retry(["--yes"], "Confirm and run it")],
+    });
+  }
+
+  private value(name: string): unknown {
+    return this.command.optsWithGlobals<Record<string, unknown>>()[name];
+  }
+}

@@ -1,0 +1,44 @@
+export interface Suggestion {
+  command: string;
+  when: string;
+}
+
+/** What a command returns. It never prints its result itself. */
+export interface Success {
+  message: string;
+  /** Members of the JSON result, beside `status` and `message`. */
+  data?: object;
+  /** More for a person to read, under the message. */
+  lines?: string[];
+  next?: Suggestion[];
+  /** Also show the text on stderr when the result is JSON, for whoever reads the log. */
+  announce?: boolean;
+}
+
+/** Stable: scripts branch on these. The API's other error codes pass through as they are. */
+const ACTION_REQUIRED = new Set([
+  "missing_arguments",
+  "confirmation_required",
+  "missing_token",
+  "missing_project",
+]);
+const USAGE = new Set(["missing_arguments", "invalid_arguments"]);
+
+/** How a command fails. */
+export class CliError extends Error {
+  constructor(
+    readonly reason: string,
+    message: string,
+    readonly extra: { next?: Suggestion[]; data?: object } = {},
+  ) {
+    super(message);
+  }
+
+  get status(): "action_required" | "error" {
+    return ACTION_REQUIRED.has(this.reason) ? "action_required" : "error";
+  }
+
+  get exitCode(): number {
+    return USAGE.has(this.reason) ? 2 : 1;
+  }
+}

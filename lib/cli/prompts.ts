@@ -1,0 +1,31 @@
+import { confirm, isCancel, select, text } from "@clack/prompts";
+import { CliError } from "./outcome";
+
+function cancelled(): CliError {
+  return new CliError("cancelled", "Cancelled. Nothing was changed.");
+}
+
+export async function ask(message: string): Promise<string> {
+  const answer = await text({
+    message,
+    validate: (value) => (value?.trim() ? undefined : "Enter a value."),
+  });
+  if (isCancel(answer)) throw cancelled();
+  return answer.trim();
+}
+
+export async function agree(message: string): Promise<void> {
+  if ((await confirm({ message, initialValue: false })) !== true) throw cancelled();
+}
+
+export async function choose(
+  message: string,
+  choices: { id: string; name: string }[],
+): Promise<string> {
+  const answer = await select({
+    message,
+    options: choices.map(({ id, name }) => ({ value: id, label: name })),
+  });
+  if (isCancel(answer)) throw cancelled();
+  return answer;
+}

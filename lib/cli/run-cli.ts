@@ -1,0 +1,108 @@
+import { Command, CommanderError, Option } from "commander";
+import { errorMessage, isSelvedgeError } from "@/lib/protocol/errors";
+import { helpLine, PROGRAM } from "./command-line";
+import { type CommandSpec, Invocation } from "./invocation";
+import { CliError } from "./outcome";
+import { isNonInteractive, type OutputMode, printFailure, printSuccess } from "./output";
+
+export interface Program {
+  version: string;
+  /** A summary for each first word that has subcommands. */
+  groups: Record<string, string>;
+  commands: CommandSpec[];
+}
+
+function createRoot(version: string): Command {
+  return new Command(PROGRAM)
+    .description("A CDN that you run yourself and that speaks Vercel's APIs")
+    .version(version)
+    .option("--api <url>", "the server's address (or SELVEDGE_URL)")
+    .option("-t, --token <token>", "an API token (or SELVEDGE_TOKEN)")
+    .option("-S, --scope <team>", "the team's slug or id")
+    .option("--project <project>", "the project's name or id")
+    .option("--cwd <folder>", "act as if run in this folder")
+    .option("--non-interactive", "never prompt, and print one JSON object")
+    .option("--json", "the same as --non-interactive")
+    .option("-y, --yes", "confirm a destructive action")
+    .configureHelp({ showGlobalOptions: true })
+    .configureOutput({ writeErr: () => {} })
+    .exitOverride();
+}
+
+function declare(root: Command, { groups }: Program, spec: CommandSpec): Command {
+  const [first = "", second] = spec.path.split(" ");
+  const group = () =>
+    root.commands.find((command) => command.name() === first) ??
+    root.command(first).description(groups[first] ?? "");
+  const command = (second ? group().command(second) : root.command(first))
+    .description(spec.summary)
+    .aliases(spec.aliases ?? []);
+  for (const operand of spec.operands ?? []) command.argument(operand);
+  for (const [flags, description, traits] of spec.options ?? []) {
+    const option = new Option(flags, description).hideHelp(traits?.hidden ?? false);
+    if (traits?.repeats) option.argParser((value, earlier: string[] = []) => [...earlier, value]);
+    command.addOption(option);
+  }
+  const examples = spec.examples.map((example) => `  $ ${PROGRAM} ${example}`);
+  return command.addHelpText("after", ["", "Examples:", ...examples].join("\n"));
+}
+
+function usageError(error: CommanderError, command: Command): CliError {
+  const next = [{ command: helpLine(command), when: "See what it accepts" }];
+  if (error.code === "commander.help") {
+    const names = command.commands.map((subcommand) => subcommand.name());
+    return new CliError("missing_arguments", `Name a command: ${names.join(", ")}.`, { next });
+  }
+  // A mistyped `--token=…` must not be echoed.
+  const text = error.message
+    .replace(/^error: /, "")
+    .replace(/('--[^=']*)=.*'/, "$1'")
+    .replaceAll("\n", " ");
+  const reason =
+    error.code === "commander.optionMissingArgument" ? "missing_arguments" : "invalid_arguments";
+  return new CliError(reason, text.charAt(0).toUpperCase() + text.slice(1), { next });
+}
+
+function toCliError(error: unknown, command: Command): CliError {
+  if (error instanceof CliError) return error;
+  if (error instanceof CommanderError) return usageError(error, command);
+  if (isSelvedgeError(error)) return new CliError(error.code, error.message);
+  if (process.env.SELVEDGE_LOG_LEVEL === "debug") console.error(error);
+  return new CliError("unexpected", errorMessage(error));
+}
+
+/** Parses, runs one command and prints its outcome. All output to stdout, bar help, passes through here. */
+export async function runCli(program: Program, argv: string[]): Promise<number> {
+  const root = createRoot(program.version);
+  const mode = (): OutputMode => {
+    const flags = root.opts<{ token?: string; json?: true; nonInteractive?: true }>();
+    return { json: isNonInteractive(flags), secret: flags.token ?? process.env.SELVEDGE_TOKEN };
+  };
+
+  for (const spec of program.commands) {
+    const command = declare(root, program, spec);
+    command.action(async () =>
+      printSuccess(await spec.run(new Invocation(command, !mode().json)), mode()),
+    );
+  }
+  let reached = root;
+  for (const command of [root, ...root.commands]) {
+    command.hook("preSubcommand", (_parent, subcommand) => {
+      reached = subcommand;
+    });
+  }
+
+  try {
+    await root.parseAsync(argv, { from: "user" });
+    return 0;
+  } catch (error) {
+    if (error instanceof CommanderError && error.exitCode === 0) return 0;
+    if (error instanceof CommanderError && error.code === "commander.help" && !mode().json) {
+      reached.outputHelp();
+      return 2;
+    }
+    const failure = toCliError(error, reached);
+    printFailure(failure, mode());
+    return failure.exitCode;
+  }
+}

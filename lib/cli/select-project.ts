@@ -1,0 +1,49 @@
+import { readFile } from "node:fs/promises";
+import { resolve } from "node:path";
+import type { ApiClient } from "./api-client";
+import type { Invocation } from "./invocation";
+import { CliError } from "./outcome";
+
+/** The project that `vercel link` tied the folder to, if any. */
+async function linkedProject(invocation: Invocation): Promise<string | undefined> {
+  const file = resolve(invocation.text("cwd") ?? ".", ".vercel/project.json");
+  const text = await readFile(file, "utf8").catch(() => undefined);
+  if (text === undefined) return undefined;
+  try {
+    const { projectId } = JSON.parse(text.trim()) as { projectId?: unknown };
+    if (typeof projectId === "string") return projectId;
+  } catch {
+    // Reported below, as is a file with no id.
+  }
+  throw new CliError("not_linked", `${file} names no project. Delete it, or pass --project.`);
+}
+
+async function defaultProject(invocation: Invocation, api: ApiClient): Promise<string> {
+  const { projects } = await api.request<{ projects: { id: string; name: string }[] }>(
+    "GET",
+    "/v9/projects",
+  );
+  const obvious =
+    projects.length === 1 ? projects[0] : projects.find(({ name }) => name === "default");
+  if (obvious) return obvious.id;
+  if (projects.length === 0) {
+    throw new CliError("missing_project", "The team has no project yet.", {
+      next: [invocation.suggest("project add <name> --origin <url>", "Create one")],
+    });
+  }
+  const choices = projects.map(({ id, name }) => ({ id, name }));
+  if (invocation.interactive) return (await import("./prompts")).choose("Which project?", choices);
+  throw new CliError("missing_project", "The team has several projects. Name one with --project.", {
+    data: { choices },
+    next: [invocation.retry(["--project <project>"], "Run it on one project")],
+  });
+}
+
+/** The API path of the project to act on: `--project`, the linked one, the only one, or `default`. */
+export async function projectPath(invocation: Invocation, api: ApiClient): Promise<string> {
+  const project =
+    invocation.text("project") ??
+    (await linkedProject(invocation)) ??
+    (await defaultProject(invocation, api));
+  return `/api/selvedge/projects/${encodeURIComponent(project)}`;
+}

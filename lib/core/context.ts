@@ -1,0 +1,52 @@
+import type { Logger } from "pino";
+import type { Database } from "@/lib/db/client";
+import type { DialPolicy } from "@/lib/protocol/addresses";
+import type { NumberedChange } from "@/lib/protocol/changes";
+
+/** How long a region took to acknowledge a change, or null if it had not when the wait ended. */
+export interface Acknowledgement {
+  region: string;
+  durationMs: number | null;
+}
+
+/** The edges, as operations see them. */
+export interface Edges {
+  readonly regions: string[];
+  /** Sends committed changes and waits, for a bounded time, until every edge has applied them. */
+  publish(changes: NumberedChange[]): Promise<Acknowledgement[]>;
+  hasApplied(region: string, sequence: number): boolean;
+}
+
+export interface ServiceSettings {
+  /** Where people reach the dashboard and the API. */
+  url: string;
+  /** Where this machine reaches the edge; null with `--no-edge`. */
+  edgeUrl: string | null;
+  testClock: boolean;
+  dialPolicy: DialPolicy;
+  authSecret: string;
+  inspectKey: string;
+}
+
+/** What the host gives to all operations. */
+export interface Services {
+  db: Database;
+  edges: Edges;
+  settings: ServiceSettings;
+  log: Logger;
+}
+
+export type Via = "dashboard" | "api" | "cli" | "startup";
+
+export interface Actor {
+  userId: string;
+  name: string;
+  via: Via;
+  tokenName?: string;
+  address?: string;
+}
+
+/** The first argument of every operation: the services, and who is asking. */
+export interface Context extends Services {
+  actor: Actor;
+}

@@ -1,0 +1,11 @@
+import { z } from "zod";
+
+/** A name for people to read, on one line. */
+export function displayName(what: string) {
+  return z
+    .string({ error: `Enter ${what}.` })
+    .trim()
+    .min(1, `Enter ${what}.`)
+    .max(64, "Use at most 64 characters.")
+    .regex(/^\P{Cc}*$/u, "Use one line, with no control characters.");
+}

@@ -1,0 +1,17 @@
+import type { SqlDriverAdapterFactory } from "@prisma/client/runtime/client";
+import type { Database } from "./client";
+import { PrismaClient } from "./generated/client";
+
+export interface OpenDatabase {
+  db: Database;
+  /** Housekeeping that the database does not do for itself. Call it now and then. */
+  maintain(): Promise<void>;
+  close(): Promise<void>;
+}
+
+/** Changes queue for one counter row, and on PGlite for one connection, so a burst needs patience. */
+const TRANSACTION_OPTIONS = { maxWait: 30_000, timeout: 30_000 };
+
+export function createClient(adapter: SqlDriverAdapterFactory): Database {
+  return new PrismaClient({ adapter, transactionOptions: TRANSACTION_OPTIONS });
+}

@@ -1,0 +1,24 @@
+import { z } from "zod";
+import { ADDRESS_REFUSED, allowedAddresses } from "@/lib/net/dialler";
+import type { DialPolicy } from "@/lib/protocol/addresses";
+import { errorCode, errorMessage, fieldError } from "@/lib/protocol/errors";
+import { parseOriginUrl } from "@/lib/protocol/origin-url";
+
+export const originUrlInput = z
+  .string({ error: "Enter the origin's URL." })
+  .transform((text, check) => {
+    const parsed = parseOriginUrl(text);
+    if ("url" in parsed) return parsed.url;
+    check.addIssue(parsed.problem);
+    return z.NEVER;
+  });
+
+/** Refuses now what the edge would refuse later. A name that does not resolve yet may do so by then. */
+export async function requireDiallable(originUrl: string, policy: DialPolicy): Promise<void> {
+  try {
+    await allowedAddresses(new URL(originUrl).hostname, policy);
+  } catch (error) {
+    if (errorCode(error) === ADDRESS_REFUSED)
+      throw fieldError("bad_request", "originUrl", `${errorMessage(error)}.`);
+  }
+}

@@ -1,0 +1,80 @@
+import { createServer, type IncomingMessage, type ServerResponse } from "node:http";
+import { drainable, listen } from "@/lib/net/listen";
+import { clientAddress } from "@/lib/protocol/addresses";
+import { CLIENT_ADDRESS_HEADER } from "@/lib/protocol/api";
+import { packageRoot } from "./package-root";
+import { guardRefusal } from "./request-guard";
+import type { Settings } from "./settings";
+
+type Handler = (request: IncomingMessage, response: ServerResponse) => unknown;
+
+export interface ControlServer {
+  url: string;
+  /** Loads the dashboard and begins to answer. The services must have been provided. */
+  open(): Promise<void>;
+  stop(graceMs: number): Promise<void>;
+}
+
+/** Where this machine reaches a listener. */
+export function localUrl(host: string, port: number): string {
+  const reachable = host === "0.0.0.0" || host === "::" ? "127.0.0.1" : host;
+  return `http://${reachable.includes(":") ? `[${reachable}]` : reachable}:${port}`;
+}
+
+function refuse(response: ServerResponse, status: number, code: string, message: string): void {
+  response
+    .writeHead(status, { "content-type": "application/json" })
+    .end(JSON.stringify({ error: { code, message } }));
+}
+
+/** Takes the port at once, so that a clash is reported before the slow part of starting. */
+export async function bindControlServer(settings: Settings): Promise<ControlServer> {
+  const { host, dev } = settings;
+  let handle: Handler = (_request, response) =>
+    refuse(response, 503, "unavailable", "Selvedge is starting. Try again in a moment.");
+  let closeApp = async () => {};
+  const server = createServer((request, response) => handle(request, response));
+  const drain = drainable(server);
+  const port = await listen(server, { host, port: settings.port, flag: "--port" });
+  const url = settings.publicUrl ?? localUrl(host, port);
+
+  return {
+    url,
+    async open() {
+      Object.assign(process.env, {
+        NODE_ENV: dev ? "development" : "production",
+        NEXT_TELEMETRY_DISABLED: "1",
+      });
+      const { default: next } = await import("next");
+      const app = next({
+        dev,
+        dir: packageRoot,
+        hostname: host,
+        port,
+        webpack: true,
+        httpServer: server,
+      });
+      await app.prepare();
+      closeApp = () => app.close();
+      const render = app.getRequestHandler();
+
+      handle = (request, response) => {
+        const refusal = guardRefusal(request, url);
+        if (refusal) return refuse(response, 403, "forbidden", refusal);
+        const { headers, socket } = request;
+        headers[CLIENT_ADDRESS_HEADER] = clientAddress(
+          socket.remoteAddress ?? "",
+          headers,
+          settings.edge.trustedProxies,
+        );
+        // Next.js compares this with `Origin`, which the guard has already judged.
+        headers["x-forwarded-host"] = headers.origin === url ? new URL(url).host : headers.host;
+        return render(request, response);
+      };
+    },
+    async stop(graceMs) {
+      await drain(dev ? 0 : graceMs);
+      await closeApp();
+    },
+  };
+}

@@ -1,0 +1,53 @@
+import { quote } from "@/lib/cli/command-line";
+import type { Invocation } from "@/lib/cli/invocation";
+import type { Success } from "@/lib/cli/outcome";
+import { table } from "@/lib/cli/output";
+import { readSettings } from "./settings";
+import { Shutdown } from "./shutdown";
+import type { Started } from "./start";
+
+function describe({ url, edgeUrl, regions, teamId, featured, setupUrl }: Started): Success {
+  const siteUrl = featured?.url ?? edgeUrl;
+  const rows = [
+    setupUrl
+      ? ["Dashboard", setupUrl, "(one-time link: it makes you the owner)"]
+      : ["Dashboard", url],
+  ];
+  if (edgeUrl && siteUrl) {
+    const origin = featured?.production?.originUrl;
+    rows.push([
+      "Site",
+      origin ? `${siteUrl} → ${origin}` : `${siteUrl} (add a project in the dashboard)`,
+    ]);
+    rows.push(["Regions", `${regions.join(", ")} (simulated)`]);
+  }
+  const curl = {
+    command: `curl -s -o /dev/null -D - ${quote(`${siteUrl}/`)}`,
+    when: "Run this twice, and watch x-vercel-cache",
+  };
+  return {
+    message: "Selvedge is running. Press Ctrl-C to stop it.",
+    data: { url, edgeUrl, teamId, projectId: featured?.id ?? null, regions, setupUrl },
+    lines: ["", ...table(rows)],
+    next: featured && edgeUrl ? [curl] : [],
+    announce: true,
+  };
+}
+
+/** Resolves once Selvedge is serving, which it does until the process gets a signal. */
+export async function runStart(invocation: Invocation): Promise<Success> {
+  const settings = readSettings(invocation);
+  // Next.js reports its progress on the console, and stdout is for the result alone.
+  console.log = console.info = settings.dev ? console.error : () => {};
+  if (invocation.interactive) console.error("Starting Selvedge…");
+
+  const shutdown = new Shutdown();
+  const starting = import("./start").then(({ start }) => start(settings, shutdown));
+  shutdown.onSignal(starting.catch(() => {}));
+  try {
+    return describe(await starting);
+  } catch (error) {
+    await shutdown.run();
+    throw error;
+  }
+}

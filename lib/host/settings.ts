@@ -1,0 +1,153 @@
+import { resolve } from "node:path";
+import type { Invocation } from "@/lib/cli/invocation";
+import { CliError } from "@/lib/cli/outcome";
+import type { EdgeOptions } from "@/lib/edge/options";
+import { isAddressRange, isLoopback, unbracket } from "@/lib/protocol/addresses";
+import { parseOriginUrl } from "@/lib/protocol/origin-url";
+import { DEFAULT_REGIONS } from "@/lib/protocol/regions";
+import { parseBytes, parseDurationMs } from "@/lib/protocol/units";
+
+const MB = 1024 * 1024;
+const DAY_MS = 86_400_000;
+const MAX_REGIONS = 32;
+const MIN_SECRET_LENGTH = 16;
+const LOG_LEVELS = ["debug", "info", "warn", "error", "silent"];
+
+export interface Settings {
+  dataFolder: string;
+  host: string;
+  port: number;
+  publicUrl?: string;
+  originUrl?: string;
+  /** `if-new` runs the demo only where there is nothing else to serve. */
+  demo: boolean | "if-new";
+  testClock: boolean;
+  dev: boolean;
+  runsEdge: boolean;
+  edge: Omit<EdgeOptions, "inspectKey">;
+  databaseUrl?: string;
+  firstToken?: string;
+  secret?: string;
+  logLevel: string;
+}
+
+function invalid(message: string): CliError {
+  return new CliError("invalid_arguments", message);
+}
+
+function between(least: number, most: number, value: number | undefined): number | undefined {
+  return value !== undefined && value >= least && value <= most ? value : undefined;
+}
+
+function readPort(text: string): number | undefined {
+  return /^\d+$/.test(text) ? between(0, 65_535, Number(text)) : undefined;
+}
+
+function listOf(isValid: (item: string) => boolean, most = Number.POSITIVE_INFINITY) {
+  return (text: string): string[] | undefined => {
+    const items = [...new Set(text.split(",").map((item) => item.trim()))];
+    return items.length <= most && items.every(isValid) ? items : undefined;
+  };
+}
+
+function readUrl(invocation: Invocation, name: string, flag: string): string | undefined {
+  const text = invocation.text(name);
+  if (text === undefined) return undefined;
+  const parsed = parseOriginUrl(text);
+  if ("problem" in parsed) throw invalid(`${flag} is not valid. ${parsed.problem}`);
+  return parsed.url;
+}
+
+/** A bare `DATABASE_URL` is never read: in a user's shell it is their app's. */
+function readEnvironment(env: NodeJS.ProcessEnv) {
+  const databaseUrl = env.SELVEDGE_DATABASE_URL || undefined;
+  if (databaseUrl && !/^postgres(ql)?:\/\//.test(databaseUrl)) {
+    throw invalid("SELVEDGE_DATABASE_URL must start with postgres:// or postgresql://.");
+  }
+  const secret = env.SELVEDGE_SECRET || undefined;
+  if (secret && secret.length < MIN_SECRET_LENGTH) {
+    throw invalid(`SELVEDGE_SECRET needs at least ${MIN_SECRET_LENGTH} characters.`);
+  }
+  const logLevel = env.SELVEDGE_LOG_LEVEL || "warn";
+  if (!LOG_LEVELS.includes(logLevel))
+    throw invalid(`SELVEDGE_LOG_LEVEL must be one of ${LOG_LEVELS.join(", ")}.`);
+  return { databaseUrl, secret, logLevel, firstToken: env.SELVEDGE_TOKEN || undefined };
+}
+
+function readEdge(invocation: Invocation, host: string): Settings["edge"] {
+  const ranges = (name: string) =>
+    invocation.parsed(
+      name,
+      "addresses or CIDR ranges, separated by commas",
+      listOf(isAddressRange),
+    ) ?? [];
+  const trustedProxies = ranges("trustedProxy");
+  const allowPrivate = ranges("allowPrivate");
+  // Behind a proxy, a loopback listener is as public as any other.
+  const isLocal = isLoopback(host) && trustedProxies.length === 0;
+  const regionNames = listOf((name) => /^[a-z][a-z0-9-]{0,19}$/.test(name), MAX_REGIONS);
+  return {
+    host,
+    port: invocation.parsed("edgePort", "a port from 0 to 65535", readPort) ?? 4401,
+    regions:
+      invocation.parsed(
+        "regions",
+        `up to ${MAX_REGIONS} short lower-case names, such as iad1,fra1`,
+        regionNames,
+      ) ?? DEFAULT_REGIONS,
+    cacheBytes:
+      invocation.parsed("cacheSize", "a size of 1MB or more, such as 512MB", (text) =>
+        between(MB, Number.MAX_SAFE_INTEGER, parseBytes(text)),
+      ) ?? 512 * MB,
+    originTimeoutMs:
+      invocation.parsed("originTimeout", "a duration from 1s to 1d", (text) =>
+        between(1000, DAY_MS, parseDurationMs(text)),
+      ) ?? 120_000,
+    dialPolicy: { privateRanges: isLocal ? "all" : allowPrivate },
+    trustedProxies,
+    simulateLocations: isLocal || invocation.flag("simulateLocations") === true,
+    hsts: invocation.flag("hsts") === true,
+  };
+}
+
+/** Reads and checks the flags of `selvedge start` and the environment, before anything is touched. */
+export function readSettings(invocation: Invocation): Settings {
+  const environment = readEnvironment(process.env);
+  // An empty host would mean every interface.
+  const host =
+    invocation.parsed(
+      "host",
+      "an address or a host name",
+      (text) => unbracket(text.trim()) || undefined,
+    ) ?? "127.0.0.1";
+  const port = invocation.parsed("port", "a port from 0 to 65535", readPort) ?? 4400;
+  const edge = readEdge(invocation, host);
+  const runsEdge = invocation.flag("edge") !== false;
+  if (runsEdge && port !== 0 && port === edge.port)
+    throw invalid(`--port and --edge-port cannot both be ${port}.`);
+
+  const originUrl = readUrl(invocation, "origin", "--origin");
+  const publicUrl = readUrl(invocation, "publicUrl", "--public-url");
+  if (publicUrl && publicUrl !== new URL(publicUrl).origin)
+    throw invalid("--public-url cannot have a path.");
+  const isTryout =
+    runsEdge &&
+    !originUrl &&
+    !environment.databaseUrl &&
+    !invocation.flag("json") &&
+    edge.dialPolicy.privateRanges === "all";
+
+  return {
+    ...environment,
+    dataFolder: resolve(invocation.text("cwd") ?? ".", invocation.text("data") || ".selvedge"),
+    host,
+    port,
+    publicUrl,
+    originUrl,
+    demo: invocation.flag("demo") ?? (isTryout && "if-new"),
+    testClock: invocation.flag("testClock") === true,
+    dev: invocation.flag("dev") === true,
+    runsEdge,
+    edge,
+  };
+}

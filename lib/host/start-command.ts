@@ -1,0 +1,32 @@
+import type { CommandSpec } from "@/lib/cli/invocation";
+
+export const startCommand: CommandSpec = {
+  path: "start",
+  summary: "Run the dashboard, the API and the edge",
+  options: [
+    ["--origin <url>", "stand in front of this site, as the project 'default'"],
+    ["--demo", "run the sample shop (the default on a first try with no --origin)"],
+    ["--no-demo", "never run the sample shop"],
+    ["--data <folder>", "where to keep the database and keys (default: .selvedge)"],
+    ["--host <address>", "the address to listen on (default: 127.0.0.1)"],
+    ["--port <port>", "the dashboard's and API's port; 0 picks a free one (default: 4400)"],
+    ["--edge-port <port>", "the edge's port; 0 picks a free one (default: 4401)"],
+    ["--public-url <url>", "the dashboard's address, if people reach it by a name"],
+    ["--regions <list>", "the simulated regions (default: iad1,fra1,sin1)"],
+    ["--cache-size <size>", "memory for the cache, split evenly between regions (default: 512MB)"],
+    ["--origin-timeout <duration>", "how long an origin may take to answer (default: 120s)"],
+    ["--allow-private <ranges>", "private addresses or CIDR ranges that origins may have"],
+    ["--trusted-proxy <ranges>", "proxies whose X-Forwarded-* and location headers are believed"],
+    ["--simulate-locations", "send made-up locations although not on loopback alone"],
+    ["--hsts", "send Strict-Transport-Security from the edge"],
+    ["--test-clock", "let 'selvedge clock advance' age the cache"],
+    ["--no-edge", "run the dashboard and API alone"],
+    ["--dev", "compile the dashboard on demand", { hidden: true }],
+  ],
+  examples: [
+    "start",
+    "start --origin http://localhost:3000",
+    "start --port 0 --edge-port 0 --json",
+  ],
+  run: async (invocation) => (await import("./run-start")).runStart(invocation),
+};

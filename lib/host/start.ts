@@ -1,0 +1,92 @@
+import { join } from "node:path";
+import { ensureFirstOwner, renewSetupSecret } from "@/lib/auth/first-owner";
+import { openLog, trimLog } from "@/lib/changes/change-log";
+import { EdgeHub } from "@/lib/changes/edge-hub";
+import type { Services } from "@/lib/core/context";
+import { provideServices } from "@/lib/core/services";
+import type { OpenDatabase } from "@/lib/db/open-database";
+import { createLogger } from "@/lib/net/logger";
+import type { Project } from "@/lib/projects/read-projects";
+import { bindControlServer, localUrl } from "./control-server";
+import { deriveKeys, lockDataFolder } from "./data-folder";
+import { EdgeProcess } from "./edge-process";
+import { packageRoot } from "./package-root";
+import { repeat } from "./repeat";
+import type { Settings } from "./settings";
+import type { Shutdown } from "./shutdown";
+import { startProjects } from "./startup-projects";
+
+/** How long requests in progress get to finish at shutdown. */
+const GRACE_MS = 5000;
+const HEARTBEAT_MS = 1000;
+const MAINTENANCE_MS = 10 * 60_000;
+
+export interface Started {
+  url: string;
+  edgeUrl: string | null;
+  regions: string[];
+  teamId: string | null;
+  featured?: Project;
+  setupUrl?: string;
+}
+
+async function openDatabase({ databaseUrl, dataFolder }: Settings): Promise<OpenDatabase> {
+  const migrations = join(packageRoot, "prisma/migrations");
+  return databaseUrl
+    ? (await import("@/lib/db/open-postgres")).openPostgres(databaseUrl, migrations)
+    : (await import("@/lib/db/open-pglite")).openPglite(join(dataFolder, "database"), migrations);
+}
+
+/** Starts each part, and tells `shutdown` how to stop it. The lock and the ports come first, as they fail fastest. */
+export async function start(settings: Settings, shutdown: Shutdown): Promise<Started> {
+  const log = createLogger("control", settings.logLevel);
+  shutdown.add("release", await lockDataFolder(settings.dataFolder));
+  const keys = deriveKeys(settings.dataFolder, settings.secret);
+
+  const control = await bindControlServer(settings);
+  shutdown.add("drain", () => control.stop(GRACE_MS));
+  const edge = settings.runsEdge
+    ? new EdgeProcess({ ...settings.edge, inspectKey: keys.inspectKey }, log)
+    : undefined;
+  shutdown.add("drain", async () => edge?.stop(GRACE_MS));
+  const edgeUrl = edge ? localUrl(settings.host, await edge.start()) : null;
+
+  const { db, maintain, close } = await openDatabase(settings);
+  shutdown.add("release", close);
+  await openLog(db);
+  await ensureFirstOwner(db, settings.firstToken);
+
+  const { testClock } = settings;
+  const { url } = control;
+  const edges = new EdgeHub(db, { testClock, log });
+  const services: Services = {
+    db,
+    edges,
+    log,
+    settings: { ...keys, url, edgeUrl, testClock, dialPolicy: settings.edge.dialPolicy },
+  };
+  provideServices(services);
+  await edge?.follow(edges);
+  shutdown.add(
+    "release",
+    repeat("The heartbeat", HEARTBEAT_MS, log, () => edges.announceHead()),
+  );
+  shutdown.add(
+    "release",
+    repeat("Maintenance", MAINTENANCE_MS, log, () => trimLog(db).then(maintain)),
+  );
+
+  const { teamId, featured, stop } = await startProjects(services, settings);
+  shutdown.add("release", stop);
+  await control.open();
+
+  const secret = await renewSetupSecret(db);
+  return {
+    url,
+    edgeUrl,
+    regions: edges.regions,
+    teamId,
+    featured,
+    setupUrl: secret && `${url}/setup?secret=${secret}`,
+  };
+}

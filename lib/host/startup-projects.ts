@@ -1,0 +1,122 @@
+import { once } from "node:events";
+import type { Server } from "node:http";
+import { createShop } from "@/examples/shop/server";
+import { commitChanges } from "@/lib/changes/commit-changes";
+import { projectChange } from "@/lib/changes/edge-config";
+import type { Context, Services } from "@/lib/core/context";
+import { listen } from "@/lib/net/listen";
+import { createProject } from "@/lib/projects/create-project";
+import { createDeployment } from "@/lib/projects/deploy";
+import { loadProject, type Project } from "@/lib/projects/read-projects";
+import type { Settings } from "./settings";
+
+const ORIGIN_PROJECT = "default";
+const DEMO_PROJECT = "demo-shop";
+
+/** The operator, acting as the longest-standing owner of the first team. */
+interface Operator {
+  ctx: Context;
+  teamId: string;
+}
+
+export interface StartupProjects {
+  teamId: string | null;
+  /** The project to point a newcomer to. */
+  featured?: Project;
+  stop(): Promise<void>;
+}
+
+async function findOperator(services: Services): Promise<Operator | undefined> {
+  const owner = await services.db.member.findFirst({
+    where: { role: "OWNER" },
+    orderBy: [{ team: { createdAt: "asc" } }, { createdAt: "asc" }],
+  });
+  if (!owner) return undefined;
+  return {
+    ctx: { ...services, actor: { userId: owner.userId, name: "selvedge start", via: "startup" } },
+    teamId: owner.teamId,
+  };
+}
+
+function findProject({ ctx, teamId }: Operator, name: string) {
+  return ctx.db.project.findUnique({
+    where: { teamId_name: { teamId, name } },
+    include: { productionDeployment: true },
+  });
+}
+
+/** Makes or updates a project so that it serves the origin, and returns its id. */
+async function ensureProject(operator: Operator, name: string, originUrl: string): Promise<string> {
+  const { ctx, teamId: team } = operator;
+  const existing = await findProject(operator, name);
+  if (!existing) return (await createProject(ctx, { team, name, originUrl })).value.id;
+  if (existing.productionDeployment?.originUrl !== originUrl) {
+    await createDeployment(ctx, {
+      team,
+      project: existing.id,
+      originUrl,
+      environment: "production",
+    });
+  }
+  return existing.id;
+}
+
+/** This concerns every team, so it is the operator's to decide and has no API. */
+async function answerUnknownHosts(services: Services, projectId: string): Promise<void> {
+  await commitChanges(services, async (tx, append) => {
+    const turn = (where: object, answersUnknownHosts: boolean) =>
+      tx.project.updateManyAndReturn({
+        where: { ...where, answersUnknownHosts: !answersUnknownHosts },
+        data: { answersUnknownHosts },
+        select: { id: true },
+      });
+    const changed = [
+      ...(await turn({ id: { not: projectId } }, false)),
+      ...(await turn({ id: projectId }, true)),
+    ];
+    for (const { id } of changed) await append(await projectChange(tx, id));
+  });
+}
+
+/** Takes the port that the shop had last time if that is free, which saves a new deployment. */
+async function startDemo(operator: Operator, shop: Server): Promise<string> {
+  const last = (await findProject(operator, DEMO_PROJECT))?.productionDeployment?.originUrl;
+  const listenOn = (port: number) => listen(shop, { host: "127.0.0.1", port, flag: "--no-demo" });
+  const port = await listenOn(last ? Number(new URL(last).port) : 0).catch(() => listenOn(0));
+  return ensureProject(operator, DEMO_PROJECT, `http://127.0.0.1:${port}`);
+}
+
+async function wantsDemo(operator: Operator, { demo }: Settings): Promise<boolean> {
+  if (demo !== "if-new") return demo;
+  return (
+    (await findProject(operator, DEMO_PROJECT)) !== null ||
+    (await operator.ctx.db.project.count()) === 0
+  );
+}
+
+/** Sets up what `--origin` and `--demo` ask for. */
+export async function startProjects(
+  services: Services,
+  settings: Settings,
+): Promise<StartupProjects> {
+  const shop = createShop().unref();
+  const stop = async () => {
+    shop.closeAllConnections();
+    if (shop.listening) await once(shop.close(), "close");
+  };
+  const operator = await findOperator(services);
+  if (!operator) return { teamId: null, stop };
+
+  const demoId = (await wantsDemo(operator, settings))
+    ? await startDemo(operator, shop)
+    : undefined;
+  const originId =
+    settings.originUrl && (await ensureProject(operator, ORIGIN_PROJECT, settings.originUrl));
+  const current = await services.db.project.findFirst({ where: { answersUnknownHosts: true } });
+  const fallbackId = originId ?? current?.id ?? demoId;
+  if (fallbackId && fallbackId !== current?.id) await answerUnknownHosts(services, fallbackId);
+
+  const featuredId = originId ?? demoId ?? fallbackId;
+  const featured = featuredId ? await loadProject(services, services.db, featuredId) : undefined;
+  return { teamId: operator.teamId, featured, stop };
+}

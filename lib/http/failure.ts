@@ -1,0 +1,22 @@
+import { randomLabel } from "@/lib/core/ids";
+import { services } from "@/lib/core/services";
+import { type ErrorDetails, isSelvedgeError } from "@/lib/protocol/errors";
+
+export interface Failure extends ErrorDetails {
+  code: string;
+  message: string;
+}
+
+/** What a caller is told of an error. Of a bug they learn only the id under which it was logged. */
+export function describeFailure(error: unknown): { status: number; failure: Failure } {
+  if (isSelvedgeError(error)) {
+    return {
+      status: error.status,
+      failure: { code: error.code, message: error.message, ...error.details },
+    };
+  }
+  const requestId = randomLabel(12);
+  services().log.error({ err: error, requestId }, "A request failed");
+  const message = `Something went wrong on the server. Its log has the details under ${requestId}.`;
+  return { status: 500, failure: { code: "internal_server_error", message } };
+}

@@ -1,0 +1,36 @@
+import { errorMessage, SelvedgeError } from "@/lib/protocol/errors";
+import { LIMITS } from "@/lib/protocol/limits";
+
+async function readText({ body }: Request): Promise<string> {
+  const chunks: Uint8Array[] = [];
+  let bytes = 0;
+  for await (const chunk of body?.values({ preventCancel: true }) ?? []) {
+    bytes += chunk.length;
+    if (bytes > LIMITS.apiBodyBytes) {
+      throw new SelvedgeError(
+        "payload_too_large",
+        `A request body has at most ${LIMITS.apiBodyBytes / 1024 ** 2} MB.`,
+      );
+    }
+    chunks.push(chunk);
+  }
+  return new TextDecoder().decode(Buffer.concat(chunks));
+}
+
+/** Vercel's clients send JSON without its content type, and that type without a body, so neither is checked. */
+export async function readJsonObject(request: Request): Promise<Record<string, unknown>> {
+  const text = await readText(request);
+  if (text.trim() === "") return {};
+  let body: unknown;
+  try {
+    body = JSON.parse(text);
+  } catch (error) {
+    throw new SelvedgeError(
+      "bad_request",
+      `The request body is not valid JSON: ${errorMessage(error)}`,
+    );
+  }
+  if (typeof body === "object" && body !== null && !Array.isArray(body))
+    return body as Record<string, unknown>;
+  throw new SelvedgeError("bad_request", "The request body must be a JSON object.");
+}

@@ -1,0 +1,66 @@
+/** Selvedge's records in the shapes that Vercel's CLI and SDK accept. Constant members are ones they require. */
+import type { Page } from "@/lib/core/pagination";
+import type { Project } from "@/lib/projects/read-projects";
+import type { Team } from "@/lib/teams/access";
+import type { User } from "@/lib/teams/get-user";
+import type { Member } from "@/lib/teams/read-teams";
+
+export function pagination({ items, next }: Page<unknown>) {
+  return { count: items.length, next, prev: null };
+}
+
+export function vercelUser(user: User) {
+  // With this version the CLI always works in a team, as Selvedge does.
+  return { ...user, avatar: null, version: "northstar" };
+}
+
+export function vercelTeam({ role, ...team }: Team) {
+  return {
+    ...team,
+    avatar: null,
+    description: null,
+    stagingPrefix: team.slug,
+    billing: { plan: "pro" },
+    membership: { role, confirmed: true },
+  };
+}
+
+export function vercelMember({ userId, ...member }: Member) {
+  return { uid: userId, ...member, confirmed: true };
+}
+
+export function vercelProject({
+  id,
+  name,
+  teamId,
+  hostnames,
+  production,
+  createdAt,
+  updatedAt,
+}: Project) {
+  const functions = { functionDefaultRegions: [] };
+  const live = production && {
+    id: production.id,
+    name,
+    url: production.hostname,
+    alias: hostnames,
+    createdAt: production.createdAt,
+    creator: null,
+    plan: "pro",
+    readyState: "READY",
+    type: "LAMBDAS",
+  };
+  return {
+    id,
+    name,
+    accountId: teamId,
+    createdAt,
+    updatedAt,
+    targets: live ? { production: live } : {},
+    nodeVersion: "22.x",
+    alias: [],
+    deploymentExpiration: {},
+    resourceConfig: functions,
+    defaultResourceConfig: functions,
+  };
+}

@@ -1,0 +1,59 @@
+import { z } from "zod";
+import type { Context } from "@/lib/core/context";
+import { parseInput } from "@/lib/core/parse-input";
+import { siteUrl } from "@/lib/deployments/hostnames";
+import { projectInput, requireProject } from "@/lib/projects/access";
+import { loadProject } from "@/lib/projects/read-projects";
+import { SelvedgeError } from "@/lib/protocol/errors";
+import { LIMITS } from "@/lib/protocol/limits";
+import { type Probe, probe } from "./probe";
+
+/** The path and query as a browser would send them. A whole URL may be pasted too. */
+function toTarget(text: string): string {
+  const path = text.replace(/^https?:\/\/[^/?#]*/i, "");
+  const url = new URL(`http://site${path.startsWith("/") ? "" : "/"}${path}`);
+  return url.pathname + url.search;
+}
+
+const sendRequestInput = z.object({
+  ...projectInput,
+  path: z
+    .string()
+    .trim()
+    .default("/")
+    .transform(toTarget)
+    .pipe(z.string().max(LIMITS.urlBytes, `A URL has at most ${LIMITS.urlBytes} bytes.`)),
+  /** Without it, the project's own address. */
+  deploymentId: z.string().optional(),
+});
+
+export interface RequestReport {
+  url: string;
+  regions: Probe[];
+}
+
+/** Requests one URL in every region, as a visitor would, and reports what the edge did and why. */
+export async function sendRequest(ctx: Context, raw: unknown): Promise<RequestReport> {
+  const { path, deploymentId, ...input } = parseInput(sendRequestInput, raw);
+  const { id: projectId } = await requireProject(ctx, input, "team:read");
+  const { edgeUrl } = ctx.settings;
+  if (!edgeUrl)
+    throw new SelvedgeError(
+      "conflict",
+      "This server was started with --no-edge, so there is no edge to ask.",
+    );
+
+  let { url: site } = await loadProject(ctx, ctx.db, projectId);
+  if (deploymentId) {
+    const deployment = await ctx.db.deployment.findFirst({
+      where: { id: deploymentId, projectId },
+    });
+    if (!deployment) throw new SelvedgeError("not_found", "The project has no such deployment.");
+    site = siteUrl(ctx.settings, deployment.hostname);
+  }
+  const { host } = new URL(site);
+  const probes = ctx.edges.regions.map((region) =>
+    probe({ ...ctx.settings, edgeUrl }, { host, path, region }),
+  );
+  return { url: site + path, regions: await Promise.all(probes) };
+}

@@ -1,0 +1,51 @@
+import { z } from "zod";
+import type { Context } from "@/lib/core/context";
+import type { Transaction } from "@/lib/db/client";
+import { SelvedgeError } from "@/lib/protocol/errors";
+import { requireTeam, type Team, teamInput } from "@/lib/teams/access";
+import type { Permission } from "@/lib/teams/permissions";
+
+/** Spread into an operation's schema: a project's id or name, and optionally its team. */
+export const projectInput = {
+  ...teamInput,
+  project: z.string({ error: "Name a project." }).min(1, "Name a project."),
+};
+
+export interface ProjectAccess {
+  id: string;
+  name: string;
+  team: Team;
+}
+
+function noSuchProject(idOrName: string): SelvedgeError {
+  return new SelvedgeError("not_found", `There is no project "${idOrName}" in this team.`);
+}
+
+/** Finds the project and checks that the caller's role in its team has the permission. */
+export async function requireProject(
+  ctx: Context,
+  input: { team?: string; project: string },
+  permission: Permission,
+): Promise<ProjectAccess> {
+  // An id is enough by itself, whichever of the caller's teams the project is in.
+  const byId = input.team
+    ? null
+    : await ctx.db.project.findUnique({ where: { id: input.project } });
+  const team = await requireTeam(ctx, { team: input.team ?? byId?.teamId }, permission);
+  const project =
+    byId ??
+    (await ctx.db.project.findFirst({
+      where: { teamId: team.id, OR: [{ id: input.project }, { name: input.project }] },
+    }));
+  if (!project) throw noSuchProject(input.project);
+  return { id: project.id, name: project.name, team };
+}
+
+/** Makes changes to one project take turns until the transaction ends. Take it before the counter. */
+export async function lockProject(
+  tx: Transaction,
+  { id, name }: { id: string; name: string },
+): Promise<void> {
+  const rows = await tx.$queryRaw<unknown[]>`SELECT 1 FROM "Project" WHERE id = ${id} FOR UPDATE`;
+  if (rows.length === 0) throw noSuchProject(name);
+}

@@ -1,0 +1,59 @@
+import { z } from "zod";
+import { commitChanges, type Live } from "@/lib/changes/commit-changes";
+import { projectChange } from "@/lib/changes/edge-config";
+import { audit } from "@/lib/core/audit";
+import type { Context } from "@/lib/core/context";
+import { newId, randomLabel } from "@/lib/core/ids";
+import { parseInput } from "@/lib/core/parse-input";
+import type { Transaction } from "@/lib/db/client";
+import { localHostname } from "@/lib/deployments/hostnames";
+import { insertDeployment } from "@/lib/deployments/insert-deployment";
+import { originUrlInput, requireDiallable } from "@/lib/deployments/origin-url";
+import { requireTeam, teamInput } from "@/lib/teams/access";
+import type { ProjectAccess } from "./access";
+import { explainTakenName, projectNameInput } from "./project-name";
+import { loadProject, type Project } from "./read-projects";
+
+const createProjectInput = z.object({
+  ...teamInput,
+  name: projectNameInput,
+  originUrl: originUrlInput.optional(),
+});
+
+/** Names are unique only within a team, so the plainest host name may be another team's. */
+async function claimHostname(tx: Transaction, project: ProjectAccess): Promise<void> {
+  for (const suffix of [undefined, project.team.slug, randomLabel(12)]) {
+    const name = localHostname(project.name, suffix);
+    if (await tx.deployment.findUnique({ where: { hostname: name } })) continue;
+    const { count } = await tx.domain.createMany({
+      data: [{ name, projectId: project.id }],
+      skipDuplicates: true,
+    });
+    if (count > 0) return;
+  }
+}
+
+/** With an `originUrl`, the project is serving it by the time this returns. */
+export async function createProject(ctx: Context, raw: unknown): Promise<Live<Project>> {
+  const { name, originUrl, ...input } = parseInput(createProjectInput, raw);
+  const team = await requireTeam(ctx, input, "project:write");
+  if (originUrl) await requireDiallable(originUrl, ctx.settings.dialPolicy);
+  const project = { id: newId("prj"), name, team };
+
+  return commitChanges(ctx, async (tx, append) => {
+    await tx.project
+      .create({ data: { id: project.id, name, teamId: team.id } })
+      .catch(explainTakenName);
+    await claimHostname(tx, project);
+    await audit(tx, ctx, {
+      action: "project.create",
+      teamId: team.id,
+      projectId: project.id,
+      details: { name },
+    });
+    if (originUrl)
+      await insertDeployment(ctx, tx, append, { project, environment: "production", originUrl });
+    else await append(await projectChange(tx, project.id));
+    return loadProject(ctx, tx, project.id);
+  });
+}

@@ -1,0 +1,26 @@
+import { z } from "zod";
+import { commitChanges, type Live } from "@/lib/changes/commit-changes";
+import { audit } from "@/lib/core/audit";
+import type { Context } from "@/lib/core/context";
+import { parseInput } from "@/lib/core/parse-input";
+import { lockProject, projectInput, requireProject } from "./access";
+
+export async function deleteProject(ctx: Context, raw: unknown): Promise<Live<void>> {
+  const project = await requireProject(
+    ctx,
+    parseInput(z.object(projectInput), raw),
+    "project:delete",
+  );
+  const { id: projectId, name, team } = project;
+  return commitChanges(ctx, async (tx, append) => {
+    await lockProject(tx, project);
+    await tx.project.delete({ where: { id: projectId } });
+    await audit(tx, ctx, {
+      action: "project.delete",
+      teamId: team.id,
+      projectId,
+      details: { name },
+    });
+    await append({ kind: "project-removed", projectId });
+  });
+}

@@ -1,0 +1,81 @@
+import { z } from "zod";
+import type { Context, Services } from "@/lib/core/context";
+import { type Page, pageByTime, pageInput } from "@/lib/core/pagination";
+import { parseInput } from "@/lib/core/parse-input";
+import type { Transaction } from "@/lib/db/client";
+import type { Prisma } from "@/lib/db/generated/client";
+import { type Deployment, toDeployment } from "@/lib/deployments/deployment";
+import { siteUrl } from "@/lib/deployments/hostnames";
+import { requireTeam, teamInput } from "@/lib/teams/access";
+import { projectInput, requireProject } from "./access";
+
+export interface Project {
+  id: string;
+  teamId: string;
+  name: string;
+  hostnames: string[];
+  /** Where a visitor on this machine finds the site. */
+  url: string;
+  answersUnknownHosts: boolean;
+  allowCacheBypass: boolean;
+  production: Deployment | null;
+  createdAt: number;
+  updatedAt: number;
+}
+
+const INCLUDE = { productionDeployment: true, domains: { orderBy: { createdAt: "asc" } } } as const;
+
+function toProject(
+  { settings }: Services,
+  row: Prisma.ProjectGetPayload<{ include: typeof INCLUDE }>,
+): Project {
+  const { id, teamId, name, answersUnknownHosts, allowCacheBypass, productionDeployment } = row;
+  const hostnames = row.domains.map((domain) => domain.name);
+  return {
+    id,
+    teamId,
+    name,
+    hostnames,
+    url:
+      (answersUnknownHosts && settings.edgeUrl) || siteUrl(settings, hostnames[0] ?? "localhost"),
+    answersUnknownHosts,
+    allowCacheBypass,
+    production: productionDeployment && toDeployment(settings, productionDeployment),
+    createdAt: row.createdAt.getTime(),
+    updatedAt: row.updatedAt.getTime(),
+  };
+}
+
+/** For operations that have already checked the caller's access. */
+export async function loadProject(
+  services: Services,
+  tx: Transaction,
+  id: string,
+): Promise<Project> {
+  return toProject(
+    services,
+    await tx.project.findUniqueOrThrow({ where: { id }, include: INCLUDE }),
+  );
+}
+
+export async function getProject(ctx: Context, raw: unknown): Promise<Project> {
+  const { id } = await requireProject(ctx, parseInput(z.object(projectInput), raw), "team:read");
+  return loadProject(ctx, ctx.db, id);
+}
+
+const listProjectsInput = z.object({ ...teamInput, ...pageInput, search: z.string().optional() });
+
+export async function listProjects(ctx: Context, raw: unknown): Promise<Page<Project>> {
+  const input = parseInput(listProjectsInput, raw);
+  const team = await requireTeam(ctx, input, "team:read");
+  const rows = await ctx.db.project.findMany({
+    where: { teamId: team.id },
+    include: INCLUDE,
+    orderBy: { createdAt: "desc" },
+  });
+  const search = input.search?.toLowerCase() ?? "";
+  return pageByTime(
+    rows.filter(({ name }) => name.includes(search)).map((row) => toProject(ctx, row)),
+    input,
+  );
+}

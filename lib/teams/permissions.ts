@@ -1,0 +1,43 @@
+export const ROLE_NAMES = {
+  OWNER: "Owner",
+  MEMBER: "Member",
+  DEVELOPER: "Developer",
+  BILLING: "Billing",
+  VIEWER: "Viewer",
+} as const;
+
+export type Role = keyof typeof ROLE_NAMES;
+export const ROLES = Object.keys(ROLE_NAMES) as Role[];
+
+/** Who may do what. Operations enforce this table, and pages read it to explain a disabled control. */
+export const PERMISSIONS = {
+  "team:read": { action: "view the team and its projects", roles: ROLES },
+  "team:manage": { action: "change the team's settings", roles: ["OWNER"] },
+  "project:write": {
+    action: "create projects and change their settings",
+    roles: ["OWNER", "MEMBER"],
+  },
+  "project:delete": { action: "delete projects", roles: ["OWNER"] },
+  "deploy:preview": { action: "deploy to preview", roles: ["OWNER", "MEMBER", "DEVELOPER"] },
+  "deploy:production": { action: "deploy to production", roles: ["OWNER", "MEMBER"] },
+  "purge:preview": { action: "purge preview", roles: ["OWNER", "MEMBER", "DEVELOPER"] },
+  "purge:production": { action: "purge production", roles: ["OWNER", "MEMBER"] },
+  "clock:advance": { action: "advance the test clock", roles: ["OWNER"] },
+} as const satisfies Record<string, { action: string; roles: readonly Role[] }>;
+
+export type Permission = keyof typeof PERMISSIONS;
+
+export function can(role: Role, permission: Permission): boolean {
+  const roles: readonly Role[] = PERMISSIONS[permission].roles;
+  return roles.includes(role);
+}
+
+/** Why a role may not do something, or nothing if it may. */
+export function refusal(role: Role, permission: Permission): string | undefined {
+  if (can(role, permission)) return undefined;
+  const { action, roles } = PERMISSIONS[permission];
+  const needed = new Intl.ListFormat("en", { type: "disjunction" }).format(
+    roles.map((name) => ROLE_NAMES[name]),
+  );
+  return `The ${ROLE_NAMES[role]} role may not ${action}. That takes the ${needed} role.`;
+}
