@@ -1,0 +1,3 @@
+import { purgeRoute } from "@/lib/http/purge-route";
+
+export const POST = purgeRoute({ mode: "delete", selector: "all", layers: ["cdn"] });

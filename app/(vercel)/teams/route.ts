@@ -1,0 +1,11 @@
+import { apiRoute } from "@/lib/http/api-route";
+import { pagination, vercelTeam } from "@/lib/http/vercel-shapes";
+import { listTeams } from "@/lib/teams/read-teams";
+import { createTeam } from "@/lib/teams/write-team";
+
+export const GET = apiRoute(async (ctx, input) => {
+  const page = await listTeams(ctx, input);
+  return { teams: page.items.map(vercelTeam), pagination: pagination(page) };
+});
+
+export const POST = apiRoute(async (ctx, input) => vercelTeam(await createTeam(ctx, input)));

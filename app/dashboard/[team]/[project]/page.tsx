@@ -1,0 +1,74 @@
+import { ArrowUpRight } from "lucide-react";
+import Link from "next/link";
+import type { ProjectRoute } from "@/app/route-props";
+import { NoDeployment } from "@/components/deployments/no-deployment";
+import { ProjectSummary } from "@/components/projects/project-summary";
+import { PurgeButton } from "@/components/purge/purge-button";
+import { PurgeHistory } from "@/components/purge/purge-history";
+import { RequestPanel } from "@/components/requests/request-panel";
+import { projectPath } from "@/components/shell/paths";
+import { buttonStyles } from "@/components/ui/button-styles";
+import { Card } from "@/components/ui/card";
+import { Page } from "@/components/ui/page";
+import { services } from "@/lib/core/services";
+import { load } from "@/lib/http/load-page";
+import { listDeployments } from "@/lib/projects/deploy";
+import { getProject } from "@/lib/projects/read-projects";
+import { listPurges } from "@/lib/purge/list-purges";
+
+const RECENT_PURGES = 5;
+
+export async function generateMetadata({ params }: ProjectRoute) {
+  return { title: (await params).project };
+}
+
+export default async function OverviewPage({ params }: ProjectRoute) {
+  const scope = await params;
+  const [project, deployments, purges] = await Promise.all([
+    load(getProject, scope),
+    load(listDeployments, scope),
+    load(listPurges, { ...scope, limit: RECENT_PURGES }),
+  ]);
+  const previews = deployments.filter(({ environment }) => environment === "preview");
+  const actions = (
+    <>
+      <PurgeButton projectId={project.id} />
+      <a href={project.url} target="_blank" rel="noreferrer" className={buttonStyles()}>
+        Visit <ArrowUpRight />
+      </a>
+    </>
+  );
+  const history = (
+    <Link
+      href={projectPath(scope.team, project.name, "settings/caches")}
+      className={buttonStyles({ size: "sm" })}
+    >
+      View all
+    </Link>
+  );
+
+  return (
+    <Page title={project.name} actions={project.production && actions}>
+      {project.production ? (
+        <ProjectSummary url={project.url} production={project.production} />
+      ) : (
+        <NoDeployment project={project} />
+      )}
+      {deployments.length > 0 && (
+        <RequestPanel
+          projectId={project.id}
+          regions={services().edges.regions}
+          previews={previews}
+        />
+      )}
+      <Card title="Recent purges" action={history}>
+        <PurgeHistory
+          projectId={project.id}
+          projectName={project.name}
+          limit={RECENT_PURGES}
+          page={purges}
+        />
+      </Card>
+    </Page>
+  );
+}

@@ -1,0 +1,44 @@
+import type { ProjectRoute } from "@/app/route-props";
+import { CacheBypassSetting } from "@/components/projects/project-settings";
+import { PurgeButton } from "@/components/purge/purge-button";
+import { PurgeHistory } from "@/components/purge/purge-history";
+import { Card } from "@/components/ui/card";
+import { Page } from "@/components/ui/page";
+import { load } from "@/lib/http/load-page";
+import { getProject } from "@/lib/projects/read-projects";
+import { listPurges } from "@/lib/purge/list-purges";
+
+const PAGE_SIZE = 20;
+
+export const metadata = { title: "Caches" };
+
+export default async function CachesPage({
+  params,
+  searchParams,
+}: ProjectRoute<{ until: string }>) {
+  const scope = await params;
+  const { until } = await searchParams;
+  const [project, page] = await Promise.all([
+    load(getProject, scope),
+    load(listPurges, { ...scope, until, limit: PAGE_SIZE }),
+  ]);
+  return (
+    <Page
+      title="Caches"
+      description="Invalidate or delete cached content by tag, in every region at once."
+      actions={<PurgeButton projectId={project.id} variant="primary" />}
+    >
+      <Card title="Purge history" description="Who purged what. Select a row for its receipt.">
+        <PurgeHistory
+          projectId={project.id}
+          projectName={project.name}
+          limit={PAGE_SIZE}
+          until={until}
+          page={page}
+          paged
+        />
+      </Card>
+      <CacheBypassSetting project={project} />
+    </Page>
+  );
+}

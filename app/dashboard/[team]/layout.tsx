@@ -1,0 +1,22 @@
+import type { ReactNode } from "react";
+import type { TeamRoute } from "@/app/route-props";
+import { Shell } from "@/components/shell/shell";
+import { load } from "@/lib/http/load-page";
+import { listProjects } from "@/lib/projects/read-projects";
+import { getUser } from "@/lib/teams/get-user";
+import { getTeam, listTeams } from "@/lib/teams/read-teams";
+
+export default async function TeamLayout({
+  params,
+  children,
+}: TeamRoute & { children: ReactNode }) {
+  const scope = await params;
+  const [user, team, teams, projects] = await Promise.all([
+    load(getUser),
+    load(getTeam, scope),
+    load(listTeams),
+    load(listProjects, scope),
+  ]);
+  const projectNames = projects.items.map(({ name }) => name).sort();
+  return <Shell workspace={{ user, team, teams: teams.items, projectNames }}>{children}</Shell>;
+}

@@ -1,0 +1,12 @@
+import { TeamSettingsForm } from "@/components/teams/team-settings-form";
+import { Page } from "@/components/ui/page";
+
+export const metadata = { title: "Team Settings" };
+
+export default function TeamSettingsPage() {
+  return (
+    <Page title="Team Settings">
+      <TeamSettingsForm />
+    </Page>
+  );
+}

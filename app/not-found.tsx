@@ -1,0 +1,16 @@
+import Link from "next/link";
+import { AuthCard } from "@/components/auth/auth-card";
+import { buttonStyles } from "@/components/ui/button-styles";
+
+export default function NotFound() {
+  return (
+    <AuthCard
+      title="Page not found"
+      description="It may have been renamed or deleted, or belong to a team that you are not in."
+    >
+      <Link href="/dashboard" className={buttonStyles({ className: "w-full" })}>
+        Go to the dashboard
+      </Link>
+    </AuthCard>
+  );
+}

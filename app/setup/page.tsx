@@ -1,0 +1,32 @@
+import { redirect } from "next/navigation";
+import { AuthCard } from "@/components/auth/auth-card";
+import { SetupForm } from "@/components/auth/setup-form";
+import { isSetupPending, isSetupSecret } from "@/lib/auth/complete-setup";
+import { services } from "@/lib/core/services";
+
+export const metadata = { title: "Set up" };
+
+export default async function SetupPage({
+  searchParams,
+}: {
+  searchParams: Promise<{ secret?: string | string[] }>;
+}) {
+  const secret = String((await searchParams).secret);
+  if (!(await isSetupPending(services()))) redirect("/dashboard");
+  if (!(await isSetupSecret(services(), secret))) {
+    return (
+      <AuthCard
+        title="This link is no longer valid"
+        description="Each start of Selvedge prints a new link in the terminal. Open the latest one."
+      />
+    );
+  }
+  return (
+    <AuthCard
+      title="Welcome to Selvedge"
+      description="Create the owner's account. This link works once."
+    >
+      <SetupForm secret={secret} />
+    </AuthCard>
+  );
+}

@@ -1,0 +1,120 @@
+"use client";
+
+import { useRouter } from "next/navigation";
+import { useState } from "react";
+import { deleteProjectAction, updateProjectAction } from "@/app/actions/projects";
+import { useAction } from "@/components/hooks/use-action";
+import { projectPath, teamPath } from "@/components/shell/paths";
+import { useRefusal, useWorkspace } from "@/components/shell/workspace";
+import { Card } from "@/components/ui/card";
+import { DialogButton } from "@/components/ui/dialog-button";
+import { TextField } from "@/components/ui/field";
+import { FormDialog } from "@/components/ui/form-dialog";
+import { SettingsForm } from "@/components/ui/settings-form";
+import { Switch } from "@/components/ui/switch";
+import type { Project } from "@/lib/projects/read-projects";
+import { announceLive } from "./announce-live";
+
+export function ProjectNameForm({ project }: { project: Project }) {
+  const { team } = useWorkspace();
+  const router = useRouter();
+  const action = useAction(updateProjectAction, {
+    fields: ["name"],
+    onSuccess(updated) {
+      announceLive("Project saved", updated);
+      router.replace(projectPath(team.slug, updated.value.name, "settings"));
+    },
+  });
+  return (
+    <SettingsForm
+      title="Project name"
+      description="Used in the dashboard, the API and --project. The site keeps its address."
+      id={{ text: project.id, label: "the project's id" }}
+      refusal={useRefusal("project:write")}
+      action={action}
+      onSubmit={(values) => action.run({ ...values, project: project.id })}
+    >
+      <TextField
+        label="Name"
+        hideLabel
+        name="name"
+        code
+        defaultValue={project.name}
+        error={action.errors.name}
+      />
+    </SettingsForm>
+  );
+}
+
+export function CacheBypassSetting({ project }: { project: Project }) {
+  const action = useAction(updateProjectAction, {
+    toastErrors: true,
+    onSuccess: (updated) =>
+      announceLive(`Cache bypass is ${updated.value.allowCacheBypass ? "on" : "off"}`, updated),
+  });
+  const control = (
+    <Switch
+      label="Allow cache bypass"
+      checked={project.allowCacheBypass}
+      refusal={useRefusal("project:write")}
+      onChange={(allowCacheBypass) => action.run({ project: project.id, allowCacheBypass })}
+    />
+  );
+  const description = (
+    <>
+      Lets any visitor skip the cache with <code className="text-[13px]">_vercel_no_cache=1</code>{" "}
+      as a cookie or query parameter. Turn it off to shield the origin.
+    </>
+  );
+  return <Card title="Cache bypass" description={description} action={control} />;
+}
+
+function DeleteProjectDialog({ project, onClose }: { project: Project; onClose(): void }) {
+  const { team } = useWorkspace();
+  const router = useRouter();
+  const [typed, setTyped] = useState("");
+  const action = useAction(deleteProjectAction, {
+    onSuccess(deleted) {
+      announceLive(`Deleted ${project.name}`, deleted);
+      router.replace(teamPath(team.slug));
+    },
+  });
+  return (
+    <FormDialog
+      title={`Delete ${project.name}?`}
+      description="The edge stops serving it, and its deployments and purge history are removed. This cannot be undone."
+      submitLabel="Delete project"
+      destructive
+      refusal={typed === project.name ? undefined : "Type the project's name first."}
+      action={action}
+      onSubmit={() => action.run({ project: project.id })}
+      onClose={onClose}
+    >
+      <TextField
+        label={`Type ${project.name} to confirm`}
+        code
+        value={typed}
+        onChange={(event) => setTyped(event.target.value)}
+      />
+    </FormDialog>
+  );
+}
+
+export function DeleteProjectCard({ project }: { project: Project }) {
+  const button = (
+    <DialogButton
+      className="text-bad"
+      refusal={useRefusal("project:delete")}
+      dialog={(close) => <DeleteProjectDialog project={project} onClose={close} />}
+    >
+      Delete…
+    </DialogButton>
+  );
+  return (
+    <Card
+      title="Delete project"
+      description="Stops serving the site. The origin is not touched."
+      action={button}
+    />
+  );
+}

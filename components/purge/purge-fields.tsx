@@ -1,0 +1,98 @@
+"use client";
+
+import { useRefusal } from "@/components/shell/workspace";
+import { Callout } from "@/components/ui/callout";
+import { Choices } from "@/components/ui/choices";
+import { TextField } from "@/components/ui/field";
+import type { Environment } from "@/lib/protocol/changes";
+import { LIMITS } from "@/lib/protocol/limits";
+import type { PurgeMode } from "@/lib/protocol/receipts";
+
+export interface PurgeDraft {
+  mode: PurgeMode;
+  content: "tags" | "everything";
+  tags: string;
+  environment: Environment | "all";
+  deadline: string;
+}
+
+interface PurgeFieldsProps {
+  draft: PurgeDraft;
+  errors: Record<string, string>;
+  onChange(change: Partial<PurgeDraft>): void;
+}
+
+export function PurgeFields({ draft, errors, onChange }: PurgeFieldsProps) {
+  const refusal = useRefusal("purge:production");
+  return (
+    <>
+      <Choices
+        label="Action"
+        value={draft.mode}
+        onChange={(mode) => onChange({ mode })}
+        choices={[
+          {
+            value: "invalidate",
+            label: "Invalidate",
+            description: "Visitors get the old copy while a new one is fetched.",
+          },
+          {
+            value: "delete",
+            label: "Delete",
+            description: "The old copy is never served again. Visitors wait for the origin.",
+          },
+        ]}
+      />
+      {draft.mode === "delete" && (
+        <Callout tone="warn">
+          Deleting can cause a stampede: every matching page goes to the origin at once, with no old
+          copy to fall back on if it fails.
+        </Callout>
+      )}
+      <Choices
+        label="Content"
+        value={draft.content}
+        onChange={(content) => onChange({ content })}
+        choices={[
+          { value: "tags", label: "Cache Tag" },
+          { value: "everything", label: "Everything (*)" },
+        ]}
+      />
+      {draft.content === "tags" && (
+        <TextField
+          label="Tags"
+          code
+          autoFocus
+          placeholder="product-42, home"
+          value={draft.tags}
+          onChange={(event) => onChange({ tags: event.target.value })}
+          hint={`Up to ${LIMITS.tagsPerPurge}, separated by commas. Case matters.`}
+          error={errors.tags}
+        />
+      )}
+      <Choices
+        label="Environment"
+        value={draft.environment}
+        onChange={(environment) => onChange({ environment })}
+        hint={refusal}
+        choices={[
+          { value: "all", label: "All", disabled: Boolean(refusal) },
+          { value: "production", label: "Production", disabled: Boolean(refusal) },
+          { value: "preview", label: "Preview" },
+        ]}
+      />
+      {draft.mode === "delete" && (
+        <TextField
+          label="Grace period in seconds"
+          inputMode="numeric"
+          autoComplete="off"
+          placeholder="0"
+          value={draft.deadline}
+          onChange={(event) => onChange({ deadline: event.target.value })}
+          hint="Optional. Until it ends, the old copy is served as if invalidated."
+          error={errors.revalidationDeadlineSeconds}
+        />
+      )}
+    </>
+  );
+}

@@ -1,0 +1,27 @@
+import { Badge, type Tone } from "@/components/ui/badge";
+import { cn } from "@/components/ui/cn";
+import type { CacheResult } from "@/lib/protocol/reasons";
+
+const CACHE_TONES: Record<CacheResult, Tone> = {
+  HIT: "good",
+  MISS: "neutral",
+  STALE: "warn",
+  REVALIDATED: "accent",
+  BYPASS: "neutral",
+};
+
+export function CacheBadge({ result }: { result: CacheResult }) {
+  return (
+    <Badge tone={CACHE_TONES[result]} className="font-mono font-semibold">
+      {result}
+    </Badge>
+  );
+}
+
+export function HttpStatus({ status }: { status: number }) {
+  return (
+    <code className={cn("text-[13px]", status >= 400 && "text-warn", status >= 500 && "text-bad")}>
+      {status}
+    </code>
+  );
+}

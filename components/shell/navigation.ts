@@ -1,0 +1,42 @@
+import {
+  Box,
+  DatabaseZap,
+  Gauge,
+  KeyRound,
+  LayoutGrid,
+  type LucideIcon,
+  Settings,
+  SlidersHorizontal,
+  Users,
+} from "lucide-react";
+
+export interface NavigationGroup {
+  label?: string;
+  links: { label: string; icon: LucideIcon; page?: string }[];
+}
+
+export const PROJECT_NAVIGATION: NavigationGroup[] = [
+  {
+    links: [
+      { label: "Overview", icon: Gauge },
+      { label: "Deployments", icon: Box, page: "deployments" },
+    ],
+  },
+  {
+    label: "Settings",
+    links: [
+      { label: "General", icon: SlidersHorizontal, page: "settings" },
+      { label: "Caches", icon: DatabaseZap, page: "settings/caches" },
+    ],
+  },
+];
+
+export const TEAM_NAVIGATION: NavigationGroup = {
+  label: "Team",
+  links: [
+    { label: "Projects", icon: LayoutGrid },
+    { label: "Members", icon: Users, page: "members" },
+    { label: "API Tokens", icon: KeyRound, page: "tokens" },
+    { label: "Team Settings", icon: Settings, page: "settings" },
+  ],
+};

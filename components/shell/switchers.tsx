@@ -1,0 +1,103 @@
+"use client";
+
+import { ChevronsUpDown, LayoutGrid, Plus } from "lucide-react";
+import { type ComponentProps, useState } from "react";
+import { NewProjectDialog } from "@/components/projects/new-project";
+import { NewTeamDialog } from "@/components/teams/new-team-dialog";
+import { Avatar } from "@/components/ui/avatar";
+import { cn } from "@/components/ui/cn";
+import { Menu, MenuItem, MenuLabel, MenuLink, MenuSeparator } from "@/components/ui/menu";
+import { projectPath, teamPath } from "./paths";
+import { useRefusal, useWorkspace } from "./workspace";
+
+export function SwitcherButton({ className, children, ...props }: ComponentProps<"button">) {
+  return (
+    <button
+      type="button"
+      className={cn(
+        "flex h-9 w-full items-center gap-2 rounded-md px-2 text-left font-medium transition-colors hover:bg-wash",
+        className,
+      )}
+      {...props}
+    >
+      {children}
+      <ChevronsUpDown className="ml-auto size-3.5 shrink-0 text-muted" />
+    </button>
+  );
+}
+
+export function Named({ name, round }: { name: string; round?: boolean }) {
+  return (
+    <>
+      <Avatar name={name} round={round} />
+      <span className="truncate">{name}</span>
+    </>
+  );
+}
+
+export function TeamSwitcher() {
+  const { team, teams } = useWorkspace();
+  const [creating, setCreating] = useState(false);
+  const trigger = (
+    <SwitcherButton aria-label={`Team: ${team.name}`}>
+      <Named name={team.name} />
+    </SwitcherButton>
+  );
+  return (
+    <>
+      <Menu trigger={trigger}>
+        <MenuLabel>Teams</MenuLabel>
+        {teams.map(({ id, slug, name }) => (
+          <MenuLink key={id} href={teamPath(slug)} current={id === team.id}>
+            <Named name={name} />
+          </MenuLink>
+        ))}
+        <MenuSeparator />
+        <MenuItem onSelect={() => setCreating(true)}>
+          <Plus /> New team
+        </MenuItem>
+      </Menu>
+      {creating && <NewTeamDialog onClose={() => setCreating(false)} />}
+    </>
+  );
+}
+
+/** Switching keeps the page, so that two projects are easy to compare. */
+export function ProjectSwitcher({ current, page }: { current?: string; page?: string }) {
+  const { team, projectNames } = useWorkspace();
+  const [creating, setCreating] = useState(false);
+  const refusal = useRefusal("project:write");
+  const trigger = (
+    <SwitcherButton
+      aria-label={`Project: ${current ?? "All projects"}`}
+      className="border bg-surface px-1.75 shadow-card"
+    >
+      {current ? (
+        <Named name={current} />
+      ) : (
+        <>
+          <LayoutGrid className="mx-0.5 size-4 text-muted" /> All projects
+        </>
+      )}
+    </SwitcherButton>
+  );
+  return (
+    <>
+      <Menu trigger={trigger}>
+        <MenuLink href={teamPath(team.slug)} current={!current}>
+          <LayoutGrid className="mx-0.5" /> All projects
+        </MenuLink>
+        {projectNames.map((name) => (
+          <MenuLink key={name} href={projectPath(team.slug, name, page)} current={name === current}>
+            <Named name={name} />
+          </MenuLink>
+        ))}
+        <MenuSeparator />
+        <MenuItem disabled={Boolean(refusal)} title={refusal} onSelect={() => setCreating(true)}>
+          <Plus className="mx-0.5" /> New project
+        </MenuItem>
+      </Menu>
+      {creating && <NewProjectDialog onClose={() => setCreating(false)} />}
+    </>
+  );
+}

@@ -1,0 +1,53 @@
+"use client";
+
+import { LogOut, Monitor, Moon, Sun } from "lucide-react";
+import { useTheme } from "next-themes";
+import { signOutAction } from "@/app/actions/auth";
+import { useAction } from "@/components/hooks/use-action";
+import {
+  Menu,
+  MenuItem,
+  MenuLabel,
+  MenuRadio,
+  MenuRadioGroup,
+  MenuSeparator,
+} from "@/components/ui/menu";
+import { Named, SwitcherButton } from "./switchers";
+import { useWorkspace } from "./workspace";
+
+export function UserMenu() {
+  const { user } = useWorkspace();
+  const { theme, setTheme } = useTheme();
+  // A whole new page, so that nothing of this person's stays in memory.
+  const signOut = useAction(signOutAction, {
+    toastErrors: true,
+    refresh: false,
+    onSuccess: () => window.location.assign("/sign-in"),
+  });
+  const trigger = (
+    <SwitcherButton aria-label={`Account: ${user.name}`}>
+      <Named name={user.name} round />
+    </SwitcherButton>
+  );
+  return (
+    <Menu trigger={trigger}>
+      <MenuLabel>{user.email}</MenuLabel>
+      <MenuSeparator />
+      <MenuRadioGroup aria-label="Theme" value={theme} onValueChange={setTheme}>
+        <MenuRadio value="system">
+          <Monitor /> System theme
+        </MenuRadio>
+        <MenuRadio value="light">
+          <Sun /> Light
+        </MenuRadio>
+        <MenuRadio value="dark">
+          <Moon /> Dark
+        </MenuRadio>
+      </MenuRadioGroup>
+      <MenuSeparator />
+      <MenuItem onSelect={() => signOut.run({})}>
+        <LogOut /> Sign out
+      </MenuItem>
+    </Menu>
+  );
+}

@@ -1,0 +1,27 @@
+"use client";
+
+import { createContext, use } from "react";
+import type { Team } from "@/lib/teams/access";
+import type { User } from "@/lib/teams/get-user";
+import { type Permission, refusal } from "@/lib/teams/permissions";
+
+/** Who is signed in, and where they are. */
+export interface Workspace {
+  user: User;
+  team: Team;
+  teams: Team[];
+  projectNames: string[];
+}
+
+export const WorkspaceContext = createContext<Workspace | null>(null);
+
+export function useWorkspace(): Workspace {
+  const workspace = use(WorkspaceContext);
+  if (!workspace) throw new Error("This component belongs inside the dashboard's shell.");
+  return workspace;
+}
+
+/** Why the signed-in person may not do something here, or nothing if they may. */
+export function useRefusal(permission: Permission): string | undefined {
+  return refusal(useWorkspace().team.role, permission);
+}

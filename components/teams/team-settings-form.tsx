@@ -1,0 +1,41 @@
+"use client";
+
+import { useRouter } from "next/navigation";
+import { toast } from "sonner";
+import { updateTeamAction } from "@/app/actions/teams";
+import { useAction } from "@/components/hooks/use-action";
+import { teamPath } from "@/components/shell/paths";
+import { useRefusal, useWorkspace } from "@/components/shell/workspace";
+import { TextField } from "@/components/ui/field";
+import { SettingsForm } from "@/components/ui/settings-form";
+
+export function TeamSettingsForm() {
+  const { team } = useWorkspace();
+  const router = useRouter();
+  const action = useAction(updateTeamAction, {
+    fields: ["name", "slug"],
+    onSuccess({ slug }) {
+      toast.success("Team saved");
+      router.replace(teamPath(slug, "settings"));
+    },
+  });
+  return (
+    <SettingsForm
+      title="Name and slug"
+      description="Changing the slug changes the team's dashboard links and its --scope."
+      id={{ text: team.id, label: "the team's id" }}
+      refusal={useRefusal("team:manage")}
+      action={action}
+      onSubmit={(values) => action.run({ ...values, team: team.id })}
+    >
+      <TextField label="Name" name="name" defaultValue={team.name} error={action.errors.name} />
+      <TextField
+        label="Slug"
+        name="slug"
+        code
+        defaultValue={team.slug}
+        error={action.errors.slug}
+      />
+    </SettingsForm>
+  );
+}

@@ -1,0 +1,27 @@
+import { cn } from "./cn";
+
+/** A name's initial, on a colour that the name decides. People are round; teams and projects are not. */
+export function Avatar({
+  name,
+  round,
+  className,
+}: {
+  name: string;
+  round?: boolean;
+  className?: string;
+}) {
+  const hue = [...name].reduce((sum, letter) => (sum * 31 + (letter.codePointAt(0) ?? 0)) % 360, 7);
+  return (
+    <span
+      aria-hidden
+      style={{ backgroundColor: `oklch(0.48 0.12 ${hue})`, color: "white" }}
+      className={cn(
+        "grid size-5 shrink-0 place-items-center font-semibold text-[11px] uppercase",
+        round ? "rounded-full" : "rounded-[25%]",
+        className,
+      )}
+    >
+      {[...name][0]}
+    </span>
+  );
+}

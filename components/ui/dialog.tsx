@@ -1,0 +1,85 @@
+"use client";
+
+import { X } from "lucide-react";
+import { Dialog as Primitive } from "radix-ui";
+import { type KeyboardEventHandler, type ReactNode, useState } from "react";
+import { Button } from "./button";
+import { cn } from "./cn";
+
+const PLACEMENTS = {
+  centre:
+    "inset-x-3 top-[max(0.75rem,9dvh)] mx-auto max-h-[88dvh] max-w-lg animate-pop rounded-xl border",
+  right: "inset-y-0 right-0 w-full max-w-xl animate-slide border-l",
+  left: "inset-y-0 left-0 w-72 animate-slide border-r [--slide-from:-1.5rem]",
+};
+
+interface DialogProps {
+  title: string;
+  description?: ReactNode;
+  placement?: keyof typeof PLACEMENTS;
+  onClose(): void;
+  onKeyDown?: KeyboardEventHandler;
+  children: ReactNode;
+}
+
+/** A modal dialog or side sheet. It is open while it is mounted, so each opening starts afresh. */
+export function Dialog({
+  title,
+  description,
+  placement = "centre",
+  onClose,
+  onKeyDown,
+  children,
+}: DialogProps) {
+  const [opener] = useState(() => globalThis.document?.activeElement);
+  return (
+    <Primitive.Root open onOpenChange={onClose}>
+      <Primitive.Portal>
+        <Primitive.Overlay className="fixed inset-0 z-40 animate-fade bg-scrim" />
+        <Primitive.Content
+          {...(description ? {} : { "aria-describedby": undefined })}
+          onKeyDown={onKeyDown}
+          onCloseAutoFocus={() => opener instanceof HTMLElement && opener.focus()}
+          className={cn(
+            "fixed z-40 flex flex-col overflow-y-auto bg-surface shadow-pop outline-none",
+            PLACEMENTS[placement],
+          )}
+        >
+          <div className="px-5 pt-5 pr-14 pb-4">
+            <Primitive.Title className="wrap-anywhere font-semibold text-base tracking-tight">
+              {title}
+            </Primitive.Title>
+            {description && (
+              <Primitive.Description className="wrap-anywhere mt-1 text-muted">
+                {description}
+              </Primitive.Description>
+            )}
+          </div>
+          {children}
+          <Primitive.Close asChild>
+            <Button
+              variant="ghost"
+              size="icon"
+              aria-label="Close"
+              className="absolute top-4.5 right-4"
+            >
+              <X />
+            </Button>
+          </Primitive.Close>
+        </Primitive.Content>
+      </Primitive.Portal>
+    </Primitive.Root>
+  );
+}
+
+export function DialogBody({ children }: { children: ReactNode }) {
+  return <div className="flex flex-col gap-4 px-5 pb-5 empty:hidden">{children}</div>;
+}
+
+export function DialogFooter({ children }: { children: ReactNode }) {
+  return (
+    <div className="sticky bottom-0 flex justify-end gap-2 border-t bg-canvas px-5 py-3">
+      {children}
+    </div>
+  );
+}

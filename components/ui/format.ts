@@ -1,0 +1,43 @@
+const SPANS = [
+  ["y", 31_536_000],
+  ["d", 86_400],
+  ["h", 3600],
+  ["m", 60],
+  ["s", 1],
+] as const;
+
+/** The two largest units of a span, such as "1h 5m". */
+export function formatSeconds(total: number): string {
+  const parts: string[] = [];
+  let rest = total;
+  for (const [unit, seconds] of SPANS) {
+    if (rest >= seconds) parts.push(`${Math.floor(rest / seconds)}${unit}`);
+    rest %= seconds;
+  }
+  return parts.slice(0, 2).join(" ") || "0s";
+}
+
+export function formatRelative(at: number, now: number): string {
+  const distance = Math.abs(now - at) / 1000;
+  const [unit, seconds] = SPANS.find(([, length]) => distance >= length) ?? ["s", 1];
+  if (unit === "s") return "just now";
+  return at < now
+    ? `${Math.floor(distance / seconds)}${unit} ago`
+    : `in ${Math.round(distance / seconds)}${unit}`;
+}
+
+export function formatMs(milliseconds: number): string {
+  if (milliseconds >= 1000) return `${(milliseconds / 1000).toFixed(2)} s`;
+  return `${milliseconds.toFixed(milliseconds < 100 ? 1 : 0)} ms`;
+}
+
+export function formatBytes(bytes: number): string {
+  if (bytes < 1024) return `${bytes} B`;
+  return bytes < 1024 ** 2
+    ? `${(bytes / 1024).toFixed(1)} kB`
+    : `${(bytes / 1024 ** 2).toFixed(1)} MB`;
+}
+
+export function plural(count: number, noun: string): string {
+  return `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
+}
