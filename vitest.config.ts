@@ -1,12 +1,15 @@
 import { fileURLToPath } from "node:url";
 import { defineConfig } from "vitest/config";
 
+const globalSetup = "test/support/global-setup.ts";
+
 const database = (engine: "pglite" | "postgres") => ({
   extends: true as const,
   test: {
     name: engine,
     include: ["lib/**/*.db.test.ts"],
     env: { TEST_DATABASE: engine },
+    globalSetup,
     // Files share a worker, and with it one database, since opening PGlite takes seconds.
     isolate: false,
   },
@@ -29,7 +32,11 @@ export default defineConfig({
       database("postgres"),
       {
         extends: true,
-        test: { name: "system", include: ["test/system/*.test.ts", "test/clients/*.test.ts"] },
+        test: {
+          name: "system",
+          include: ["test/system/*.test.ts", "test/clients/*.test.ts"],
+          globalSetup,
+        },
       },
     ],
   },

@@ -5,6 +5,19 @@ import { startEdge } from "@/lib/edge/server";
 import { open, send } from "./http";
 import { startOrigin } from "./origin";
 
+export const EDGE_OPTIONS = {
+  host: "127.0.0.1",
+  port: 0,
+  regions: ["iad1", "fra1", "sin1"],
+  cacheBytes: 192 * 1024 * 1024,
+  originTimeoutMs: 60_000,
+  dialPolicy: { privateRanges: "all" },
+  trustedProxies: [],
+  simulateLocations: true,
+  hsts: false,
+  inspectKey: "inspect-key",
+};
+
 export const PROJECT = {
   id: "prj_1",
   hostnames: ["web.localhost"],
@@ -30,19 +43,7 @@ export async function startSite({ basePath = "", ...options } = {}) {
   let arrivals = 0;
 
   const edge = await startEdge(
-    {
-      host: "127.0.0.1",
-      port: 0,
-      regions: ["iad1", "fra1", "sin1"],
-      cacheBytes: 192 * 1024 * 1024,
-      originTimeoutMs: 60_000,
-      dialPolicy: { privateRanges: "all" },
-      trustedProxies: [],
-      simulateLocations: true,
-      hsts: false,
-      inspectKey: "inspect-key",
-      ...options,
-    },
+    { ...EDGE_OPTIONS, ...options },
     {
       send: (message) => sent.push(message),
       log: pino({}, { write: (line) => logs.push(JSON.parse(line)) }),

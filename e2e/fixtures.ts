@@ -1,0 +1,53 @@
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { test as base, expect } from "@playwright/test";
+import { startInstance } from "../test/support/instance";
+import { startOrigin } from "../test/support/origin";
+
+export const OWNER = { email: "owner@example.test", password: "a long password" };
+
+export async function createOwner(page, { setupUrl }) {
+  await page.goto(setupUrl);
+  await page.getByLabel("Your name").fill("Shop Owner");
+  await page.getByLabel("Email").fill(OWNER.email);
+  await page.getByLabel("Password").fill(OWNER.password);
+  await page.getByRole("button", { name: "Create account" }).click();
+  await expect(page.getByRole("heading", { name: "demo-shop" })).toBeVisible();
+}
+
+export const button = (scope, name) => scope.getByRole("button", { name, exact: true });
+export const link = (scope, name) => scope.getByRole("link", { name, exact: true });
+
+/** Each test gets the production build, started on an empty data folder with the demo shop. */
+export const test = base.extend({
+  // biome-ignore lint/correctness/noEmptyPattern: Playwright reads a fixture's needs from this pattern.
+  async selvedge({}, use) {
+    const data = mkdtempSync(join(tmpdir(), "selvedge-e2e-"));
+    const instance = await startInstance(data, ["--demo"]);
+    await use(instance);
+    await instance.stop();
+    rmSync(data, { recursive: true, force: true });
+    expect(instance.output.stderr).not.toContain('"level":50');
+  },
+
+  // biome-ignore lint/correctness/noEmptyPattern: as above.
+  async origin({}, use) {
+    const origin = await startOrigin();
+    await use(origin);
+    await origin.stop();
+  },
+
+  /** The owner's dashboard, on the demo's overview. An error in its console fails the test. */
+  async dashboard({ page, selvedge }, use) {
+    const errors = [];
+    page.on("pageerror", (error) => errors.push(error.message));
+    page.on("console", (message) => {
+      if (message.type() === "error" && !message.text().startsWith("Failed to load resource"))
+        errors.push(message.text());
+    });
+    await createOwner(page, selvedge);
+    await use(page);
+    expect(errors).toEqual([]);
+  },
+});

@@ -1,0 +1,29 @@
+import { expect, test } from "vitest";
+import { guardRefusal } from "./request-guard";
+
+const allows = (method, headers) =>
+  guardRefusal({ method, headers }, "https://cdn.example.test") === undefined;
+
+test.each([
+  ["127.0.0.1:4400", true],
+  ["[::1]:4400", true],
+  ["localhost:4400", true],
+  ["cdn.example.test", true],
+  ["rebound.example.test:4400", false],
+  ["localhost.example.test", false],
+  [undefined, false],
+])("Host %s is answered: %s", (host, expected) => {
+  expect(allows("GET", { host })).toBe(expected);
+});
+
+test.each([
+  [{ origin: "http://127.0.0.1:4400", cookie: "a=1" }, true],
+  [{ origin: "https://cdn.example.test", cookie: "a=1" }, true],
+  [{ origin: "http://127.0.0.1:4401", cookie: "a=1" }, false],
+  [{ origin: "null", cookie: "a=1" }, false],
+  [{ origin: "https://other.example.test" }, false],
+  [{ cookie: "a=1" }, false],
+  [{ authorization: "Bearer x" }, true],
+])("a write with %o is let through: %s", (headers, expected) => {
+  expect(allows("POST", { host: "127.0.0.1:4400", ...headers })).toBe(expected);
+});

@@ -1,0 +1,50 @@
+import { spawnSync } from "node:child_process";
+import { existsSync } from "node:fs";
+import { delimiter, join } from "node:path";
+import { runTool } from "./run.mjs";
+
+const CHROMIUM_NAMES = ["chromium", "chromium-browser", "google-chrome"];
+
+/** @param {string[]} names */
+export function findOnPath(...names) {
+  const folders = [...(process.env.PATH ?? "").split(delimiter), "/usr/sbin"];
+  return names.flatMap((name) => folders.map((folder) => join(folder, name))).find(existsSync);
+}
+
+/**
+ * Installs Debian packages where that needs no password, and says whether it did.
+ * @param {string[]} packages
+ */
+export function aptInstall(...packages) {
+  if (!findOnPath("apt-get")) return false;
+  const sudo = process.getuid?.() === 0 ? [] : ["sudo", "-n"];
+  return [["update"], ["install", "-y", "--no-install-recommends", ...packages]].every((args) => {
+    const [command = "", ...rest] = [
+      ...sudo,
+      "env",
+      "DEBIAN_FRONTEND=noninteractive",
+      "apt-get",
+      "-qq",
+      ...args,
+    ];
+    return spawnSync(command, rest, { stdio: ["ignore", "ignore", "inherit"] }).status === 0;
+  });
+}
+
+/** The browser for the tests. Without one, Playwright uses the one that it downloaded. */
+export function findChromium() {
+  return process.env.SELVEDGE_CHROMIUM || findOnPath(...CHROMIUM_NAMES);
+}
+
+export function ensureChromium() {
+  if (findChromium()) return;
+  console.error("Installing Chromium…");
+  if (!aptInstall("chromium") || !findChromium())
+    runTool("@playwright/test/cli.js", ["install", "chromium"]);
+}
+
+/** How to start Chromium so that it makes no requests of its own. */
+export function chromiumOptions() {
+  const off = ["gpu", "quic", "background-networking", "component-update", "sync"];
+  return { executablePath: findChromium(), args: off.map((feature) => `--disable-${feature}`) };
+}

@@ -1,0 +1,28 @@
+/** Everything that must pass, on a machine that has nothing but Node.js. */
+import { build } from "./support/build.mjs";
+import { install } from "./support/install.mjs";
+import { run, runTool } from "./support/run.mjs";
+import { aptInstall, ensureChromium, findOnPath } from "./support/system-packages.mjs";
+
+/** @type {Record<string, () => void | Promise<void>>} */
+const steps = {
+  async Install() {
+    await install();
+    await install("test/clients");
+    ensureChromium();
+    // The system tests make a network namespace, find a child process and open a pseudo-terminal.
+    if (!["ip", "pgrep", "script"].every((name) => findOnPath(name)))
+      aptInstall("iproute2", "procps", "bsdutils");
+  },
+  Lint: () => runTool("@biomejs/biome/bin/biome", ["check", "--error-on-warnings"]),
+  Build: build,
+  Types: () => runTool("typescript/bin/tsc", ["--noEmit"]),
+  Migrations: () => run(process.execPath, ["scripts/migration.mjs", "--check"]),
+  "Unit, scenario, database and system tests": () => runTool("vitest/vitest.mjs", ["run"]),
+  "Browser tests": () => runTool("@playwright/test/cli.js", ["test"]),
+};
+
+for (const [name, step] of Object.entries(steps)) {
+  console.log(`\n== ${name}`);
+  await step();
+}

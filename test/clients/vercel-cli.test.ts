@@ -1,0 +1,68 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { beforeAll, expect, test } from "vitest";
+import { useFrontedSite } from "../support/fronted-site";
+import { vercelCli } from "./vercel-cli";
+
+const site = useFrontedSite();
+const linkOf = ({ cwd }) => JSON.parse(readFileSync(join(cwd, ".vercel/project.json"), "utf8"));
+let vercel;
+
+beforeAll(async () => {
+  vercel = vercelCli(site.instance);
+  await vercel.ok("link", "--yes", "--project", "default");
+});
+
+test("link ties a folder to a project, and creates one that does not exist", async () => {
+  expect(linkOf(vercel)).toMatchObject({
+    projectId: site.instance.projectId,
+    orgId: site.instance.teamId,
+  });
+  const elsewhere = vercelCli(site.instance);
+  await elsewhere.ok("link", "--yes", "--project", "made-by-link", "--scope", "main");
+  expect((await site.instance.api("GET", "/v9/projects/made-by-link")).json.id).toBe(
+    linkOf(elsewhere).projectId,
+  );
+});
+
+test.each([
+  ["invalidate --tag other,caf%C3%A9", "STALE v1"],
+  ["dangerously-delete --tag caf%C3%A9", "REVALIDATED v2"],
+  ["dangerously-delete --tag caf%C3%A9 --revalidation-deadline-seconds 600", "STALE v1"],
+  ["invalidate --srcimg /hero.png", "HIT v1"],
+  ["dangerously-delete --srcimg /hero.png", "HIT v1"],
+  ["purge --type data", "HIT v1"],
+  ["purge --type cdn", "MISS v2"],
+  ["purge", "MISS v2"],
+])("after cache %s, every region says %s", async (words, expected) => {
+  const read = await site.warmPage(["menu", "caf%C3%A9"]);
+  await vercel.ok("cache", ...words.split(" "), "--yes");
+  expect(await read()).toBe(expected);
+});
+
+test("the history names the CLI, and a refusal reaches its user", async () => {
+  await vercel.ok("cache", "invalidate", "--tag", "named", "--yes");
+  const { purges } = (await site.instance.api("GET", "/api/selvedge/projects/default/purges")).json;
+  expect(purges[0]).toMatchObject({
+    values: ["named"],
+    actor: { via: "cli", tokenName: "SELVEDGE_TOKEN" },
+  });
+  const refused = await vercel.run("cache", "invalidate", "--tag", "x".repeat(257), "--yes");
+  expect([refused.code, refused.stdout + refused.stderr]).toEqual([
+    1,
+    expect.stringContaining("256 bytes"),
+  ]);
+});
+
+test("whoami, teams ls and project ls read the account", async () => {
+  expect((await vercel.ok("whoami", "--format", "json")).json).toMatchObject({
+    username: "owner",
+    team: { slug: "main" },
+  });
+  expect((await vercel.ok("teams", "ls", "--format", "json")).json.teams).toMatchObject([
+    { id: site.instance.teamId },
+  ]);
+  expect((await vercel.ok("project", "ls", "--format", "json")).json.projects).toContainEqual(
+    expect.objectContaining({ name: "default", latestProductionUrl: "https://default.localhost" }),
+  );
+});

@@ -1,0 +1,55 @@
+import { Vercel } from "@vercel/sdk";
+import { expect, test } from "vitest";
+import { useFrontedSite } from "../support/fronted-site";
+import { TOKEN } from "../support/instance";
+
+const site = useFrontedSite();
+const sdk = (bearerToken = TOKEN) => new Vercel({ bearerToken, serverURL: site.instance.url });
+
+test.each([
+  ["invalidateByTags", { tags: ["a"] }, "STALE v1"],
+  ["invalidateByTags", { tags: "b,a", target: "production" }, "STALE v1"],
+  ["invalidateByTags", { tags: ["a"], target: "preview" }, "HIT v1"],
+  ["dangerouslyDeleteByTags", { tags: ["a"] }, "REVALIDATED v2"],
+  ["dangerouslyDeleteByTags", { tags: ["a"], revalidationDeadlineSeconds: 600 }, "STALE v1"],
+  ["invalidateBySrcImages", { srcImages: ["/a.png"] }, "HIT v1"],
+  ["dangerouslyDeleteBySrcImages", { srcImages: ["/a.png"] }, "HIT v1"],
+])("after edgeCache.%s with %j, every region says %s", async (call, requestBody, expected) => {
+  const read = await site.warmPage(["a"]);
+  await sdk().edgeCache[call]({
+    projectIdOrName: site.instance.projectId,
+    teamId: site.instance.teamId,
+    requestBody,
+  });
+  expect(await read()).toBe(expected);
+});
+
+test("it reads the user, the team and its members", async () => {
+  const { teamId } = site.instance;
+  expect(await sdk().user.getAuthUser()).toMatchObject({
+    user: { username: "owner", defaultTeamId: teamId },
+  });
+  expect(await sdk().teams.getTeams({})).toMatchObject({ teams: [{ id: teamId, slug: "main" }] });
+  expect(await sdk().teams.getTeam({ teamId })).toMatchObject({
+    id: teamId,
+    membership: { role: "OWNER" },
+  });
+  expect(await sdk().teams.getTeamMembers({ teamId })).toMatchObject({
+    members: [{ username: "owner", role: "OWNER" }],
+  });
+  await expect(sdk("wrong").user.getAuthUser()).rejects.toMatchObject({ statusCode: 403 });
+});
+
+test("it creates, renames, lists and deletes a project", async () => {
+  const { projects } = sdk();
+  const names = async () =>
+    (await projects.getProjects({ slug: "main" })).projects.map(({ name }) => name);
+  const { id } = await projects.createProject({ requestBody: { name: "made-by-sdk" } });
+  await projects.updateProject({ idOrName: id, requestBody: { name: "renamed" } });
+  expect(await names()).toEqual(["renamed", "default"]);
+  await projects.deleteProject({ idOrName: "renamed" });
+  expect(await names()).toEqual(["default"]);
+  expect(await projects.getProject({ idOrName: "default" })).toMatchObject({
+    id: site.instance.projectId,
+  });
+});

@@ -1,0 +1,90 @@
+import { join } from "node:path";
+import pino from "pino";
+import { onTestFinished } from "vitest";
+import { openLog } from "@/lib/changes/change-log";
+import { EdgeHub } from "@/lib/changes/edge-hub";
+import { newId, randomLabel } from "@/lib/core/ids";
+import { openPglite } from "@/lib/db/open-pglite";
+import { openPostgres } from "@/lib/db/open-postgres";
+import { startEdge } from "@/lib/edge/server";
+import { createProject } from "@/lib/projects/create-project";
+import { createTeam } from "@/lib/teams/write-team";
+import { send } from "./http";
+import { startOrigin } from "./origin";
+import { scratchDatabase, scratchFolder } from "./scratch";
+import { EDGE_OPTIONS } from "./site";
+
+export const MIGRATIONS = "prisma/migrations";
+
+/** A way to open, and open again, one new database of the kind that this run tests. */
+export async function newDatabase() {
+  const isPostgres = process.env.TEST_DATABASE === "postgres";
+  const place = isPostgres ? await scratchDatabase() : join(scratchFolder(), "database");
+  return (migrations = MIGRATIONS) => (isPostgres ? openPostgres : openPglite)(place, migrations);
+}
+
+let shared;
+
+/**
+ * Operations on a real database, with a real edge following the log and a scripted origin behind it.
+ * The database is shared between tests, so each gets an owner, a team and a project of its own.
+ */
+export async function startControlPlane({ waitMs = 30_000, testClock = false } = {}) {
+  shared ??= newDatabase().then((open) => open());
+  const { db } = await shared;
+  await openLog(db);
+  const log = pino({ level: "error" });
+  const edges = new EdgeHub(db, { testClock, log, waitMs });
+  const origin = await startOrigin();
+
+  // While `link.up` is false, messages to the edge are lost.
+  const link = { up: true };
+  const edge = await startEdge(EDGE_OPTIONS, { send: (message) => receive(message), log });
+  const receive = edges.connect({
+    regions: EDGE_OPTIONS.regions,
+    send: (message) => link.up && edge.receive(message),
+  });
+  await receive({ type: "replay", after: null });
+  onTestFinished(() => Promise.all([edge.stop(0), origin.stop()]));
+
+  const { dialPolicy, inspectKey } = EDGE_OPTIONS;
+  const settings = {
+    url: "http://127.0.0.1",
+    edgeUrl: `http://127.0.0.1:${edge.port}`,
+    testClock,
+    dialPolicy,
+    inspectKey,
+  };
+  const services = { db, edges, log, settings };
+
+  async function newUser(name) {
+    const id = newId("usr");
+    await db.user.create({ data: { id, name, username: id, email: `${id}@example.test` } });
+    return { ...services, actor: { userId: id, name, via: "api" } };
+  }
+
+  const ctx = await newUser("Owner");
+  const team = await createTeam(ctx, { slug: `team-${randomLabel(8)}` });
+  const { value: project } = await createProject(ctx, {
+    name: `web-${randomLabel(8)}`,
+    originUrl: origin.url,
+  });
+
+  return {
+    ctx,
+    db,
+    edges,
+    link,
+    origin,
+    team,
+    project,
+    newUser,
+    async newMember(role) {
+      const member = await newUser(role);
+      await db.member.create({ data: { teamId: team.id, userId: member.actor.userId, role } });
+      return member;
+    },
+    get: (path, headers = {}) =>
+      send(edge.port, path, { headers: { host: project.hostnames[0], ...headers } }),
+  };
+}

@@ -1,0 +1,36 @@
+import { afterAll, beforeAll, expect } from "vitest";
+import { startInstance } from "./instance";
+import { page, startOrigin } from "./origin";
+import { scratchFolder } from "./scratch";
+
+/** The built product in front of a scripted origin, for all the tests of one file. */
+export function useFrontedSite(args = []) {
+  let pages = 0;
+  const site = {
+    /** Caches a new page as v1 in every region, then changes it to v2 at the origin. */
+    async warmPage(tags, headers = {}) {
+      const path = `/page-${++pages}`;
+      const read = async () => {
+        const responses = await Promise.all(
+          site.instance.regions.map((region) =>
+            site.instance.get(path, { "x-selvedge-region": region, ...headers }),
+          ),
+        );
+        return [...new Set(responses.map(({ cache, body }) => `${cache} ${body}`))].join(" and ");
+      };
+      site.origin.reply(path, page("v1", tags));
+      expect([await read(), await read()]).toEqual(["MISS v1", "HIT v1"]);
+      site.origin.reply(path, page("v2", tags));
+      return read;
+    },
+  };
+  beforeAll(async () => {
+    site.origin = await startOrigin();
+    site.instance = await startInstance(scratchFolder(), ["--origin", site.origin.url, ...args]);
+  });
+  afterAll(async () => {
+    await site.instance?.stop();
+    await site.origin.stop();
+  });
+  return site;
+}

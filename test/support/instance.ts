@@ -1,0 +1,91 @@
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { resolve } from "node:path";
+import { createInterface } from "node:readline";
+import { send } from "./http";
+
+export const BIN = resolve("bin/selvedge.js");
+export const TOKEN = "test_token_0123456789abcdefghij";
+
+/** The tests' own environment, less anything that would point Selvedge or Vercel's CLI elsewhere. */
+export function cleanEnv(extra = {}) {
+  const inherited = Object.entries(process.env).filter(
+    ([name]) => !/^(SELVEDGE_|VERCEL_|NODE_ENV$|CI$)/.test(name),
+  );
+  return { ...Object.fromEntries(inherited), ...extra };
+}
+
+/** Runs a program to its end. `json` is its stdout, parsed on demand. */
+export async function runProgram(command, args, options = {}) {
+  const child = spawn(command, args, {
+    env: cleanEnv(),
+    stdio: ["ignore", "pipe", "pipe"],
+    ...options,
+  });
+  const text = async (stream) => Buffer.concat(await stream.toArray()).toString();
+  const [stdout, stderr, [code]] = await Promise.all([
+    text(child.stdout),
+    text(child.stderr),
+    once(child, "close"),
+  ]);
+  return Object.defineProperty({ code, stdout, stderr }, "json", { get: () => JSON.parse(stdout) });
+}
+
+export function selvedge(args, env = {}) {
+  return runProgram(process.execPath, [BIN, ...args], { env: cleanEnv(env) });
+}
+
+/** Runs the built `selvedge start`, in a process group of its own, until `stop` is called. */
+export async function startInstance(data, args = [], env = {}) {
+  const child = spawn(
+    process.execPath,
+    [BIN, "start", "--json", "--data", data, "--port", "0", "--edge-port", "0", ...args],
+    {
+      env: cleanEnv({ SELVEDGE_TOKEN: TOKEN, ...env }),
+      detached: true,
+    },
+  );
+  const output = { stdout: "", stderr: "" };
+  for (const name of ["stdout", "stderr"]) {
+    child[name].on("data", (chunk) => {
+      output[name] += chunk;
+    });
+  }
+  const exited = once(child, "exit");
+  const [line] = await Promise.race([once(createInterface(child.stdout), "line"), exited]);
+  const started = JSON.parse(line);
+  if (started?.status !== "ok") throw new Error(`Selvedge did not start: ${output.stderr}`);
+  const edgePort = started.edgeUrl && Number(new URL(started.edgeUrl).port);
+
+  return {
+    ...started,
+    pid: child.pid,
+    port: Number(new URL(started.url).port),
+    edgePort,
+    output,
+    exited,
+    get: (path, headers = {}) => send(edgePort, path, { headers }),
+    cli: (...words) => selvedge(words, { SELVEDGE_URL: started.url, SELVEDGE_TOKEN: TOKEN }),
+    async api(method, path, body = undefined, headers = {}) {
+      const response = await fetch(started.url + path, {
+        method,
+        body: typeof body === "object" ? JSON.stringify(body) : body,
+        headers: { authorization: `Bearer ${TOKEN}`, ...headers },
+      });
+      const text = await response.text();
+      return {
+        status: response.status,
+        headers: response.headers,
+        text,
+        json: text && JSON.parse(text),
+      };
+    },
+    async edgePid() {
+      return Number((await runProgram("pgrep", ["-P", `${child.pid}`])).stdout);
+    },
+    async stop() {
+      child.kill("SIGTERM");
+      await exited;
+    },
+  };
+}

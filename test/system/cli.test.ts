@@ -1,0 +1,205 @@
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { mkdirSync, symlinkSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { stripVTControlCharacters } from "node:util";
+import { expect, test } from "vitest";
+import { CLIENT_COMMANDS } from "@/lib/cli/client-commands";
+import { useFrontedSite } from "../support/fronted-site";
+import { freePort } from "../support/http";
+import { BIN, cleanEnv, runProgram, selvedge, TOKEN } from "../support/instance";
+import { scratchFolder } from "../support/scratch";
+
+const site = useFrontedSite(["--test-clock"]);
+const cli = (...words) => site.instance.cli(...words);
+
+/** An environment in which `selvedge` is on the PATH and knows the server. */
+function shellEnv() {
+  const folder = scratchFolder();
+  symlinkSync(BIN, join(folder, "selvedge"));
+  return cleanEnv({
+    PATH: `${folder}:${process.env.PATH}`,
+    SELVEDGE_URL: site.instance.url,
+    SELVEDGE_TOKEN: TOKEN,
+  });
+}
+
+const shell = (line) => runProgram("sh", ["-c", line], { env: shellEnv() });
+
+/** Runs a line on a pseudo-terminal with stdin left open, and types each answer when its prompt appears. */
+async function onTerminal(line, answers = []) {
+  const sized = `stty cols 200 rows 50; ${line}`;
+  const args =
+    process.platform === "darwin"
+      ? ["-q", "/dev/null", "sh", "-c", sized]
+      : ["-qec", sized, "/dev/null"];
+  const child = spawn("script", args, { env: shellEnv() });
+  let screen = "";
+  child.stdout.on("data", (chunk) => {
+    screen += chunk;
+    if (answers[0] && stripVTControlCharacters(screen).includes(answers[0][0]))
+      child.stdin.write(answers.shift()[1]);
+  });
+  const [code] = await once(child, "close");
+  return { code, screen };
+}
+
+test.each(CLIENT_COMMANDS.map(({ path }) => path))(
+  "%s prints one JSON object, with or without what it needs",
+  async (path) => {
+    const words = path.split(" ");
+    const bare = await selvedge(words, { SELVEDGE_URL: site.instance.url });
+    expect(bare.json).toMatchObject({
+      status: "action_required",
+      next: [{ command: expect.stringMatching(`^selvedge ${path} `), when: expect.any(String) }],
+    });
+    expect(bare.code).not.toBe(0);
+    const unknown = await selvedge([...words, "--nonsense"]);
+    expect([unknown.code, unknown.json.reason, unknown.json.next[0].command]).toEqual([
+      2,
+      "invalid_arguments",
+      `selvedge ${path} --help`,
+    ]);
+    expect((await selvedge([...words, "--help"])).stdout).toContain(`$ selvedge ${words[0]}`);
+  },
+);
+
+test("a missing argument is reported before the token or the network is looked at", async () => {
+  const { code, json } = await selvedge(["deploy", "--prod", "--scope", "north"]);
+  expect([code, json.reason, json.next[0].command]).toEqual([
+    2,
+    "missing_arguments",
+    "selvedge deploy --prod --origin <url> --scope north",
+  ]);
+  expect((await selvedge(["cache"])).json).toMatchObject({
+    reason: "missing_arguments",
+    message: expect.stringContaining("invalidate"),
+  });
+  expect((await selvedge(["cach"])).json.message).toContain("Did you mean cache?");
+});
+
+test("L1: a delete needs --yes even on a terminal, and the suggested command pastes into a shell", async () => {
+  const read = await site.warmPage(["it's $HOME"]);
+  const { code, screen } = await onTerminal(
+    `selvedge cache dangerously-delete --tag "it's \\$HOME" --non-interactive 2>/dev/null`,
+  );
+  const result = JSON.parse(screen);
+  expect([code, result.status, result.reason]).toEqual([
+    1,
+    "action_required",
+    "confirmation_required",
+  ]);
+  expect(await read()).toBe("HIT v1");
+  expect((await shell(result.next[0].command)).json).toMatchObject({
+    status: "ok",
+    pending: [],
+    purge: { actor: { via: "cli" } },
+  });
+  expect(await read()).toBe("REVALIDATED v2");
+});
+
+test.each([[["--token", TOKEN]], [[`--token=${TOKEN}`]], [["-t", TOKEN]], [[`-t${TOKEN}`]]])(
+  "L2: a token given as %j is never repeated",
+  async (flags) => {
+    const { stdout, stderr, json } = await selvedge([
+      "--cwd",
+      "/a b",
+      "cache",
+      "dangerously-delete",
+      ...flags,
+      "--tag",
+      "t",
+    ]);
+    expect(json.next[0].command).toBe(
+      "selvedge cache dangerously-delete --tag t --yes --token <token> --cwd '/a b'",
+    );
+    const mistyped = await selvedge(["whoami", `--tokn=${TOKEN}`]);
+    expect(stdout + stderr + mistyped.stdout + mistyped.stderr).not.toContain(TOKEN);
+  },
+);
+
+test("a person is asked for what is missing, and gets a table", async () => {
+  const read = await site.warmPage(["asked"]);
+  const declined = await onTerminal("selvedge cache dangerously-delete --tag asked", [
+    ["Continue?", "\r"],
+  ]);
+  expect([declined.code, await read()]).toEqual([1, "HIT v1"]);
+  const { code, screen } = await onTerminal("selvedge cache dangerously-delete", [
+    ["Which tags?", "asked\r"],
+    ["Continue?", "y"],
+  ]);
+  expect([code, await read()]).toEqual([0, "REVALIDATED v2"]);
+  expect(screen).toMatch(/fra1 +acknowledged +[\d.]+ ms/);
+  expect((await onTerminal("NO_COLOR=1 selvedge whoami")).screen).toBe(
+    "✓ Owner <owner@selvedge.invalid>\r\n",
+  );
+  expect(JSON.parse((await onTerminal("CI=true selvedge whoami")).screen).status).toBe("ok");
+});
+
+test("a preview deployment is purged apart from production", async () => {
+  const { deployment } = (await cli("deploy", "--origin", site.origin.url)).json;
+  const [live, preview] = [
+    await site.warmPage(["both"]),
+    await site.warmPage(["both"], { host: deployment.hostname }),
+  ];
+  await cli("cache", "invalidate", "--tag", "other", "--tag", "both", "--environment", "preview");
+  expect([await live(), await preview()]).toEqual(["HIT v1", "STALE v1"]);
+  await cli("cache", "purge", "--type", "data", "--yes");
+  expect(await live()).toBe("HIT v1");
+  await cli("cache", "purge", "--yes");
+  expect(await live()).toBe("MISS v2");
+});
+
+test("the test clock expires what is cached", async () => {
+  const read = await site.warmPage([]);
+  expect((await cli("clock", "advance", "90s")).json).toMatchObject({
+    status: "ok",
+    offsetMs: 90_000,
+  });
+  expect(await read()).toBe("MISS v2");
+});
+
+test("the project comes from --project or a linked folder, and is asked for when there are several", async () => {
+  await site.instance.api("POST", "/teams", { slug: "north" });
+  const inNorth = async (...words) => (await cli(...words, "--scope", "north")).json;
+  const invalidate = (...flags) => inNorth("cache", "invalidate", "--tag", "t", ...flags);
+  expect((await invalidate("--yes")).next[0].command).toBe(
+    "selvedge project add <name> --origin <url> --scope north",
+  );
+  const { project } = await inNorth("project", "add", "one", "--origin", site.origin.url);
+  expect((await inNorth("project", "add", "two")).next[0].command).toBe(
+    "selvedge deploy --origin <url> --prod --project two --scope north",
+  );
+  expect(await invalidate()).toMatchObject({
+    reason: "missing_project",
+    choices: [{ name: "two" }, { name: "one" }],
+  });
+  expect(await invalidate("--project", "three")).toMatchObject({
+    status: "error",
+    reason: "not_found",
+  });
+
+  const folder = scratchFolder();
+  mkdirSync(join(folder, ".vercel"));
+  writeFileSync(join(folder, ".vercel/project.json"), JSON.stringify({ projectId: project.id }));
+  const { purge } = await invalidate("--cwd", folder);
+  expect(
+    (await site.instance.api("GET", `/api/selvedge/projects/${project.id}/purges`)).json.purges,
+  ).toEqual([purge]);
+});
+
+test("a wrong token or address is an error with a stable reason", async () => {
+  expect((await cli("whoami", "--token", "wrong")).json).toMatchObject({
+    status: "error",
+    reason: "forbidden",
+  });
+  expect((await cli("whoami", "--api", `http://127.0.0.1:${await freePort()}`)).json.reason).toBe(
+    "unreachable",
+  );
+  expect((await cli("whoami", "--api", site.origin.url)).json.reason).toBe("api_error");
+  site.origin.reply("/v2/user", { status: 429, headers: { "retry-after": "30" } });
+  expect((await cli("whoami", "--api", site.origin.url)).json).toMatchObject({
+    reason: "rate_limited",
+    retryAfterMs: 30_000,
+  });
+});
