@@ -29,11 +29,14 @@ const { instance } = await WebAssembly.instantiate(wasm, { "./schema_engine_bg.j
 glue.__wbg_set_wasm(instance.exports);
 /** @type {(() => void) | undefined} */ (instance.exports.__wbindgen_start)?.();
 
-const content = readFileSync(`${root}prisma/schema.prisma`, "utf8");
-const files = [{ path: "schema.prisma", content }];
+const models = readdirSync(`${root}prisma/models`).map((file) => `models/${file}`);
+const files = ["schema.prisma", ...models].map((path) => ({
+  path,
+  content: readFileSync(`${root}prisma/${path}`, "utf8"),
+}));
 const adapter = bindMigrationAwareSqlAdapterFactory(new PrismaPGlite(database));
 const engine = await glue.SchemaEngine.new(
-  { datamodels: [["schema.prisma", content]] },
+  { datamodels: files.map(({ path, content }) => [path, content]) },
   () => {},
   adapter,
 );

@@ -11,7 +11,7 @@ import { DialogButton } from "@/components/ui/dialog-button";
 import { TextField } from "@/components/ui/field";
 import { FormDialog } from "@/components/ui/form-dialog";
 import type { Project } from "@/lib/projects/read-projects";
-import type { Environment } from "@/lib/protocol/changes";
+import type { Environment } from "@/lib/protocol/sites";
 
 function NewDeploymentDialog({ project, onClose }: { project: Project; onClose(): void }) {
   const refusal = useRefusal("deploy:production");

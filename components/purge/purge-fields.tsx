@@ -4,9 +4,9 @@ import { useRefusal } from "@/components/shell/workspace";
 import { Callout } from "@/components/ui/callout";
 import { Choices } from "@/components/ui/choices";
 import { TextField } from "@/components/ui/field";
-import type { Environment } from "@/lib/protocol/changes";
 import { LIMITS } from "@/lib/protocol/limits";
 import type { PurgeMode } from "@/lib/protocol/receipts";
+import type { Environment } from "@/lib/protocol/sites";
 
 export interface PurgeDraft {
   mode: PurgeMode;

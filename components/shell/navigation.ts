@@ -1,10 +1,14 @@
 import {
   Box,
+  Braces,
+  CornerUpRight,
   DatabaseZap,
   Gauge,
+  Globe,
   KeyRound,
   LayoutGrid,
   type LucideIcon,
+  Route,
   Settings,
   SlidersHorizontal,
   Users,
@@ -23,9 +27,18 @@ export const PROJECT_NAVIGATION: NavigationGroup[] = [
     ],
   },
   {
+    label: "CDN",
+    links: [
+      { label: "Routing Rules", icon: Route, page: "cdn/rules" },
+      { label: "Redirects", icon: CornerUpRight, page: "cdn/redirects" },
+    ],
+  },
+  {
     label: "Settings",
     links: [
       { label: "General", icon: SlidersHorizontal, page: "settings" },
+      { label: "Domains", icon: Globe, page: "settings/domains" },
+      { label: "Environment Variables", icon: Braces, page: "settings/variables" },
       { label: "Caches", icon: DatabaseZap, page: "settings/caches" },
     ],
   },

@@ -10,6 +10,7 @@ const PLACEMENTS = {
   centre:
     "inset-x-3 top-[max(0.75rem,9dvh)] mx-auto max-h-[88dvh] max-w-lg animate-pop rounded-xl border",
   right: "inset-y-0 right-0 w-full max-w-xl animate-slide border-l",
+  wide: "inset-y-0 right-0 w-full max-w-2xl animate-slide border-l",
   left: "inset-y-0 left-0 w-72 animate-slide border-r [--slide-from:-1.5rem]",
 };
 

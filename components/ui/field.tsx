@@ -97,3 +97,26 @@ export function SelectField({
     </Field>
   );
 }
+
+export function TextAreaField({
+  label,
+  hideLabel,
+  hint,
+  error,
+  className,
+  ...area
+}: Labelling & ComponentProps<"textarea">) {
+  return (
+    <Field {...{ label, hideLabel, hint, error, className }}>
+      {(control) => (
+        <textarea
+          rows={3}
+          spellCheck={false}
+          className={cn(CONTROL, "h-auto py-2 font-mono text-[13px]")}
+          {...control}
+          {...area}
+        />
+      )}
+    </Field>
+  );
+}

@@ -1,5 +1,8 @@
 import type { Database, Transaction } from "@/lib/db/client";
-import type { Change, DeploymentConfig, ProjectConfig, Snapshot } from "@/lib/protocol/changes";
+import type { Change, Snapshot } from "@/lib/protocol/changes";
+import type { ProjectConfig } from "@/lib/protocol/sites";
+import { readRedirectsConfigs } from "@/lib/redirects/edge-config";
+import { readRulesConfigs } from "@/lib/routing/edge-config";
 import { COUNTER } from "./commit-changes";
 
 const DEPLOYMENT_CONFIG = {
@@ -8,13 +11,14 @@ const DEPLOYMENT_CONFIG = {
   environment: true,
   hostname: true,
   originUrl: true,
-} satisfies Record<keyof DeploymentConfig, true>;
+} as const;
 
 async function readProjects(tx: Transaction, id?: string): Promise<ProjectConfig[]> {
   const projects = await tx.project.findMany({
     where: { id },
     select: {
       id: true,
+      teamId: true,
       productionDeploymentId: true,
       answersUnknownHosts: true,
       allowCacheBypass: true,
@@ -23,6 +27,8 @@ async function readProjects(tx: Transaction, id?: string): Promise<ProjectConfig
   });
   return projects.map(({ domains, ...project }) => ({
     ...project,
+    domainRedirects: [],
+    variables: [],
     hostnames: domains.map(({ name }) => name),
   }));
 }
@@ -48,7 +54,14 @@ export function readSnapshot(db: Database, testClock: boolean): Promise<Snapshot
         sequence: Number(sequence),
         clockOffsetMs: testClock ? Number(clockOffsetMs) : 0,
         projects: await readProjects(tx),
-        deployments: await tx.deployment.findMany({ select: DEPLOYMENT_CONFIG }),
+        deployments: (await tx.deployment.findMany({ select: DEPLOYMENT_CONFIG })).map((row) => ({
+          ...row,
+          manifest: null,
+          routes: [],
+          redirectTable: null,
+        })),
+        rules: await readRulesConfigs(tx),
+        redirects: await readRedirectsConfigs(tx),
       };
     },
     { isolationLevel: "RepeatableRead" },

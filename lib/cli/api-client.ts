@@ -6,6 +6,13 @@ import { CliError } from "./outcome";
 const DEFAULT_URL = "http://127.0.0.1:4400";
 const TIMEOUT_MS = 60_000;
 
+interface Call {
+  json?: object;
+  query?: Record<string, string | number | boolean | undefined>;
+  upload?: Blob | ReadableStream<Uint8Array>;
+  timeoutMs?: number;
+}
+
 interface ErrorBody {
   error?: { code?: string; message?: string; invalidToken?: boolean };
 }
@@ -42,46 +49,56 @@ export class ApiClient {
     }
   }
 
-  async request<Body>(
+  /** Calls the API and returns its JSON answer. */
+  async request<Body>(method: string, path: string, call: Call = {}): Promise<Body> {
+    const response = await this.send(method, path, call);
+    const body: unknown =
+      response.status === 204 ? {} : await response.json().catch(() => undefined);
+    if (!body) throw this.refusal(response, {});
+    return body as Body;
+  }
+
+  /** Calls the API and returns a successful response with its body unread. */
+  async send(
     method: string,
     path: string,
-    { json }: { json?: object } = {},
-  ): Promise<Body> {
+    { json, query, upload, timeoutMs = TIMEOUT_MS }: Call = {},
+  ): Promise<Response> {
     const url = new URL(path, this.url);
-    const scope = this.invocation.text("scope");
-    if (scope) url.searchParams.set("teamId", scope);
+    for (const [name, value] of Object.entries({
+      ...query,
+      teamId: this.invocation.text("scope"),
+    })) {
+      if (value !== undefined) url.searchParams.set(name, String(value));
+    }
     const headers = {
       authorization: `Bearer ${this.token}`,
       "user-agent": CLI_USER_AGENT,
-      "content-type": "application/json",
+      "content-type": upload ? "application/octet-stream" : "application/json",
     };
 
     let response: Response;
     try {
-      const signal = AbortSignal.timeout(TIMEOUT_MS);
-      response = await fetch(url, {
+      const body = upload ?? (json && JSON.stringify(json));
+      const request = {
         method,
         headers,
-        body: json && JSON.stringify(json),
-        signal,
-        redirect: "manual",
-      });
+        body,
+        duplex: "half",
+        signal: AbortSignal.timeout(timeoutMs),
+      };
+      response = await fetch(url, { ...request, redirect: "manual" });
     } catch (error) {
-      throw this.unreachable(error);
+      throw this.unreachable(error, timeoutMs);
     }
     this.pending = response.headers.get(PENDING_HEADER)?.split(", ") ?? [];
-    const body: unknown =
-      response.status === 204 ? {} : await response.json().catch(() => undefined);
-    if (response.ok && body) return body as Body;
-    throw this.refusal(response, (body ?? {}) as ErrorBody);
+    if (response.ok) return response;
+    throw this.refusal(response, (await response.json().catch(() => undefined)) ?? {});
   }
 
-  private unreachable(error: unknown): CliError {
+  private unreachable(error: unknown, timeoutMs: number): CliError {
     if (error instanceof Error && error.name === "TimeoutError") {
-      return new CliError(
-        "timeout",
-        `Selvedge did not answer within ${TIMEOUT_MS / 1000} seconds.`,
-      );
+      return new CliError("timeout", `Selvedge did not answer within ${timeoutMs / 1000} seconds.`);
     }
     const cause = errorMessage(error instanceof Error ? (error.cause ?? error) : error);
     return new CliError(

@@ -70,3 +70,8 @@ export function table(rows: string[][]): string[] {
     `  ${row.map((cell, column) => cell.padEnd(widths[column] ?? 0)).join("  ")}`.trimEnd(),
   );
 }
+
+/** Shows a person how far a long job has got, on one line of stderr. Call it with nothing to clear the line. */
+export function showProgress(text?: string): void {
+  if (process.stderr.isTTY) process.stderr.write(`\r\u001b[K${plain(text ?? "")}`);
+}

@@ -39,11 +39,16 @@ async function defaultProject(invocation: Invocation, api: ApiClient): Promise<s
   });
 }
 
-/** The API path of the project to act on: `--project`, the linked one, the only one, or `default`. */
-export async function projectPath(invocation: Invocation, api: ApiClient): Promise<string> {
-  const project =
+/** The id or name of the project to act on: `--project`, the linked one, the only one, or `default`. */
+export async function selectProject(invocation: Invocation, api: ApiClient): Promise<string> {
+  return (
     invocation.text("project") ??
     (await linkedProject(invocation)) ??
-    (await defaultProject(invocation, api));
-  return `/api/selvedge/projects/${encodeURIComponent(project)}`;
+    defaultProject(invocation, api)
+  );
+}
+
+/** That project's path in Selvedge's own API. */
+export async function projectPath(invocation: Invocation, api: ApiClient): Promise<string> {
+  return `/api/selvedge/projects/${encodeURIComponent(await selectProject(invocation, api))}`;
 }

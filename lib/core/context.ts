@@ -1,5 +1,6 @@
 import type { Logger } from "pino";
 import type { Database } from "@/lib/db/client";
+import type { FileStores } from "@/lib/net/file-store";
 import type { DialPolicy } from "@/lib/protocol/addresses";
 import type { NumberedChange } from "@/lib/protocol/changes";
 
@@ -26,12 +27,17 @@ export interface ServiceSettings {
   dialPolicy: DialPolicy;
   authSecret: string;
   inspectKey: string;
+  /** For `seal` and `unseal`. */
+  sealingKey: string;
+  /** An OpenAI-compatible model that drafts routing rules, if the operator has named one. */
+  model?: { url: string; name: string; key?: string };
 }
 
 /** What the host gives to all operations. */
 export interface Services {
   db: Database;
   edges: Edges;
+  stores: FileStores;
   settings: ServiceSettings;
   log: Logger;
 }

@@ -8,9 +8,7 @@ function randomText(alphabet: string, length: number): string {
 }
 
 /** Vercel's CLI tells what an id names by its prefix. */
-export function newId(
-  prefix: "acc" | "dpl" | "epoch" | "prg" | "prj" | "team" | "tok" | "usr",
-): string {
+export function newId(prefix: string): string {
   return `${prefix}_${randomText(MIXED, 24)}`;
 }
 

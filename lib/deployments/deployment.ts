@@ -1,6 +1,6 @@
 import type { ServiceSettings } from "@/lib/core/context";
 import type { Deployment as DeploymentRow } from "@/lib/db/generated/client";
-import type { Environment } from "@/lib/protocol/changes";
+import type { Environment } from "@/lib/protocol/sites";
 import { siteUrl } from "./hostnames";
 
 export interface Deployment {

@@ -4,7 +4,7 @@ import { audit } from "@/lib/core/audit";
 import type { Context } from "@/lib/core/context";
 import { newId, randomLabel } from "@/lib/core/ids";
 import type { Transaction } from "@/lib/db/client";
-import type { Environment } from "@/lib/protocol/changes";
+import type { Environment } from "@/lib/protocol/sites";
 import { type Deployment, toDeployment } from "./deployment";
 import { localHostname } from "./hostnames";
 
@@ -35,7 +35,10 @@ export async function insertDeployment(
   if (environment === "production") {
     await tx.project.update({ where: { id: projectId }, data: { productionDeploymentId: row.id } });
   }
-  await append({ kind: "deployment", deployment });
+  await append({
+    kind: "deployment",
+    deployment: { ...deployment, manifest: null, routes: [], redirectTable: null },
+  });
   await append(await projectChange(tx, projectId));
   return toDeployment(ctx.settings, row);
 }

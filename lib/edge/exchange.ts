@@ -1,6 +1,7 @@
 import type { IncomingMessage } from "node:http";
 import type { Logger } from "pino";
 import type { Agent } from "undici";
+import type { FileStores } from "@/lib/net/file-store";
 import type { RequestFacts } from "@/lib/protocol/request-policy";
 import type { Follower } from "./follower";
 import type { EdgeOptions } from "./options";
@@ -15,6 +16,7 @@ export interface Edge {
   follower: Follower;
   agent: Agent;
   budget: BufferBudget;
+  stores: FileStores;
   log: Logger;
 }
 

@@ -15,4 +15,7 @@ export interface EdgeOptions {
   simulateLocations: boolean;
   hsts: boolean;
   inspectKey: string;
+  sealingKey: string;
+  /** Holds the file stores. */
+  dataFolder: string;
 }

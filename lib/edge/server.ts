@@ -1,6 +1,7 @@
 import { createServer, STATUS_CODES } from "node:http";
 import type { Socket } from "node:net";
 import type { Logger } from "pino";
+import { openFileStores } from "@/lib/net/file-store";
 import { drainable, listen } from "@/lib/net/listen";
 import type { MessageFromEdge, MessageToEdge } from "@/lib/protocol/changes";
 import { errorCode } from "@/lib/protocol/errors";
@@ -64,7 +65,14 @@ export async function startEdge(
 ): Promise<RunningEdge> {
   const follower = new Follower(send, (snapshot) => new EdgeState(snapshot, options, wallClock));
   const budget = { freeBytes: Math.max(options.cacheBytes / 4, MIN_BUFFER_BUDGET_BYTES) };
-  const edge: Edge = { options, follower, agent: createOriginAgent(options), budget, log };
+  const edge: Edge = {
+    options,
+    follower,
+    agent: createOriginAgent(options),
+    budget,
+    stores: openFileStores(options.dataFolder),
+    log,
+  };
 
   const server = createServer(
     {

@@ -1,10 +1,5 @@
-import type {
-  DeploymentConfig,
-  Environment,
-  NumberedChange,
-  ProjectConfig,
-  Snapshot,
-} from "@/lib/protocol/changes";
+import type { NumberedChange, Snapshot } from "@/lib/protocol/changes";
+import type { DeploymentConfig, Environment, ProjectConfig } from "@/lib/protocol/sites";
 import type { EdgeOptions } from "./options";
 import { PurgeMarks } from "./purge-marks";
 import { Region } from "./region";
@@ -92,6 +87,9 @@ export class EdgeState {
         if (environment !== "production") marks?.preview.apply(sequence, change.purge);
         break;
       }
+      case "rules":
+      case "redirects":
+        break;
       case "clock":
         this.clockOffsetMs = change.offsetMs;
         break;
@@ -122,7 +120,7 @@ export class EdgeState {
   }
 
   private addDeployment(deployment: DeploymentConfig): void {
-    const { origin, pathname } = new URL(deployment.originUrl);
+    const { origin, pathname } = new URL(deployment.originUrl ?? "http://localhost");
     const basePath = pathname.replace(/\/$/, "");
     this.deployments.set(deployment.id, { deployment, origin: { url: origin, basePath } });
     this.hosts.set(deployment.hostname, {

@@ -118,9 +118,13 @@ function readKeyFile(folder: string): string {
 export function deriveKeys(
   folder: string,
   secret: string | undefined,
-): { authSecret: string; inspectKey: string } {
+): { authSecret: string; inspectKey: string; sealingKey: string } {
   const root = secret ?? readKeyFile(folder);
   const derive = (purpose: string) =>
     Buffer.from(hkdfSync("sha256", root, "selvedge", purpose, 32)).toString("hex");
-  return { authSecret: derive("sessions"), inspectKey: derive("inspection") };
+  return {
+    authSecret: derive("sessions"),
+    inspectKey: derive("inspection"),
+    sealingKey: derive("sealing"),
+  };
 }

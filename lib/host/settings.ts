@@ -1,6 +1,7 @@
 import { resolve } from "node:path";
 import type { Invocation } from "@/lib/cli/invocation";
 import { CliError } from "@/lib/cli/outcome";
+import type { ServiceSettings } from "@/lib/core/context";
 import type { EdgeOptions } from "@/lib/edge/options";
 import { isAddressRange, isLoopback, unbracket } from "@/lib/protocol/addresses";
 import { parseOriginUrl } from "@/lib/protocol/origin-url";
@@ -24,11 +25,12 @@ export interface Settings {
   testClock: boolean;
   dev: boolean;
   runsEdge: boolean;
-  edge: Omit<EdgeOptions, "inspectKey">;
+  edge: Omit<EdgeOptions, "inspectKey" | "sealingKey" | "dataFolder">;
   databaseUrl?: string;
   firstToken?: string;
   secret?: string;
   logLevel: string;
+  model?: ServiceSettings["model"];
 }
 
 function invalid(message: string): CliError {
@@ -58,6 +60,15 @@ function readUrl(invocation: Invocation, name: string, flag: string): string | u
   return parsed.url;
 }
 
+function readModel(env: NodeJS.ProcessEnv): Settings["model"] {
+  if (!env.SELVEDGE_AI_URL) return undefined;
+  const parsed = parseOriginUrl(env.SELVEDGE_AI_URL);
+  if ("problem" in parsed) throw invalid(`SELVEDGE_AI_URL is not valid. ${parsed.problem}`);
+  if (!env.SELVEDGE_AI_MODEL)
+    throw invalid("SELVEDGE_AI_URL needs SELVEDGE_AI_MODEL, the model's name.");
+  return { url: parsed.url, name: env.SELVEDGE_AI_MODEL, key: env.SELVEDGE_AI_KEY || undefined };
+}
+
 /** A bare `DATABASE_URL` is never read: in a user's shell it is their app's. */
 function readEnvironment(env: NodeJS.ProcessEnv) {
   const databaseUrl = env.SELVEDGE_DATABASE_URL || undefined;
@@ -71,7 +82,13 @@ function readEnvironment(env: NodeJS.ProcessEnv) {
   const logLevel = env.SELVEDGE_LOG_LEVEL || "warn";
   if (!LOG_LEVELS.includes(logLevel))
     throw invalid(`SELVEDGE_LOG_LEVEL must be one of ${LOG_LEVELS.join(", ")}.`);
-  return { databaseUrl, secret, logLevel, firstToken: env.SELVEDGE_TOKEN || undefined };
+  return {
+    databaseUrl,
+    secret,
+    logLevel,
+    model: readModel(env),
+    firstToken: env.SELVEDGE_TOKEN || undefined,
+  };
 }
 
 function readEdge(invocation: Invocation, host: string): Settings["edge"] {

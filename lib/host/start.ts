@@ -5,6 +5,7 @@ import { EdgeHub } from "@/lib/changes/edge-hub";
 import type { Services } from "@/lib/core/context";
 import { provideServices } from "@/lib/core/services";
 import type { OpenDatabase } from "@/lib/db/open-database";
+import { openFileStores } from "@/lib/net/file-store";
 import { createLogger } from "@/lib/net/logger";
 import type { Project } from "@/lib/projects/read-projects";
 import { bindControlServer, localUrl } from "./control-server";
@@ -40,13 +41,15 @@ async function openDatabase({ databaseUrl, dataFolder }: Settings): Promise<Open
 /** Starts each part, and tells `shutdown` how to stop it. The lock and the ports come first, as they fail fastest. */
 export async function start(settings: Settings, shutdown: Shutdown): Promise<Started> {
   const log = createLogger("control", settings.logLevel);
-  shutdown.add("release", await lockDataFolder(settings.dataFolder));
-  const keys = deriveKeys(settings.dataFolder, settings.secret);
+  const { dataFolder, testClock, model } = settings;
+  shutdown.add("release", await lockDataFolder(dataFolder));
+  const keys = deriveKeys(dataFolder, settings.secret);
+  const { inspectKey, sealingKey } = keys;
 
   const control = await bindControlServer(settings);
   shutdown.add("drain", () => control.stop(GRACE_MS));
   const edge = settings.runsEdge
-    ? new EdgeProcess({ ...settings.edge, inspectKey: keys.inspectKey }, log)
+    ? new EdgeProcess({ ...settings.edge, inspectKey, sealingKey, dataFolder }, log)
     : undefined;
   shutdown.add("drain", async () => edge?.stop(GRACE_MS));
   const edgeUrl = edge ? localUrl(settings.host, await edge.start()) : null;
@@ -56,14 +59,14 @@ export async function start(settings: Settings, shutdown: Shutdown): Promise<Sta
   await openLog(db);
   await ensureFirstOwner(db, settings.firstToken);
 
-  const { testClock } = settings;
   const { url } = control;
   const edges = new EdgeHub(db, { testClock, log });
   const services: Services = {
     db,
     edges,
     log,
-    settings: { ...keys, url, edgeUrl, testClock, dialPolicy: settings.edge.dialPolicy },
+    stores: openFileStores(dataFolder),
+    settings: { ...keys, model, url, edgeUrl, testClock, dialPolicy: settings.edge.dialPolicy },
   };
   provideServices(services);
   await edge?.follow(edges);

@@ -8,37 +8,61 @@ import { readJsonObject } from "./read-json";
 type Input = Record<string, unknown>;
 type RouteHandler = (request: Request, route: { params: Promise<Input> }) => Promise<Response>;
 
-/** A read's input is its query, and a write's is its body. The team, the project and the path outrank both. */
-async function readInput(request: Request, params: Input): Promise<Input> {
-  const query = Object.fromEntries(new URL(request.url).searchParams);
-  const isRead = request.method === "GET" || request.method === "HEAD";
-  const own = isRead
-    ? { ...query, until: query.until ?? query.next ?? query.from }
-    : await readJsonObject(request);
+type Handler<Extra extends unknown[]> = (
+  ctx: Context,
+  input: Input,
+  ...extra: Extra
+) => Promise<Response | object>;
+
+/** The team and the project, wherever a client names them. The path outranks the query, and that the body. */
+function scope(query: Input, params: Input, body: Input = {}): Input {
   return {
-    ...own,
-    team: query.teamId || query.slug || undefined,
-    project: query.projectIdOrName,
+    team: query.teamId || query.slug || body.teamId || undefined,
+    project: query.projectIdOrName ?? query.projectId ?? body.projectId,
     ...params,
   };
 }
 
-/** Makes a route handler that names the caller, gathers the input and answers errors in Vercel's form. */
-export function apiRoute(
-  handle: (ctx: Context, input: Input) => Promise<Response | object>,
+function route(
+  answer: (
+    ctx: Context,
+    request: Request,
+    query: Input,
+    params: Input,
+  ) => Promise<Response | object>,
 ): RouteHandler {
   return async (request, { params }) => {
     try {
-      const result = await handle(
-        await apiContext(request),
-        await readInput(request, await params),
-      );
+      const query = Object.fromEntries(new URL(request.url).searchParams);
+      const result = await answer(await apiContext(request), request, query, await params);
       return result instanceof Response ? result : Response.json(result);
     } catch (error) {
       const { status, failure } = describeFailure(error);
       return Response.json({ error: failure }, { status });
     }
   };
+}
+
+/** A route handler that leaves the body to `handle`, as an upload needs. Its input is the query. */
+export function uploadRoute(handle: Handler<[request: Request]>): RouteHandler {
+  return route((ctx, request, query, params) =>
+    handle(ctx, { ...query, ...scope(query, params) }, request),
+  );
+}
+
+/** A route handler that names the caller and answers errors in Vercel's form. A read's input is its query, and a write's its body. */
+export function apiRoute(handle: Handler<[]>): RouteHandler {
+  return route(async (ctx, request, query, params) => {
+    if (request.method === "GET" || request.method === "HEAD") {
+      return handle(ctx, {
+        ...query,
+        until: query.until ?? query.next ?? query.from,
+        ...scope(query, params),
+      });
+    }
+    const body = await readJsonObject(request);
+    return handle(ctx, { ...body, ...scope(query, params, body) });
+  });
 }
 
 /** Answers for a change, naming any region that lags. With no `body` there is no content type either. */

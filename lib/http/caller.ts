@@ -19,8 +19,11 @@ export async function sessionContext(headers: Headers): Promise<Context | undefi
   );
 }
 
-/** The context of an API call. A session may read, as the dashboard's live views do; a write takes a token. */
-export async function apiContext({ method, headers }: Request): Promise<Context> {
+/**
+ * The context of an API call. The dashboard's live views and uploads use its session on Selvedge's own
+ * paths; the host has already refused any write that did not come from its pages.
+ */
+export async function apiContext({ url, headers }: Request): Promise<Context> {
   const secret = /^Bearer +(\S+)$/i.exec(headers.get("authorization") ?? "")?.[1];
   if (secret) {
     const via = CLI_AGENTS.some((name) => headers.get("user-agent")?.startsWith(name))
@@ -32,7 +35,9 @@ export async function apiContext({ method, headers }: Request): Promise<Context>
     };
   }
   const session =
-    method === "GET" && headers.has("cookie") ? await sessionContext(headers) : undefined;
+    new URL(url).pathname.startsWith("/api/selvedge/") && headers.has("cookie")
+      ? await sessionContext(headers)
+      : undefined;
   if (session) return session;
   throw new SelvedgeError("forbidden", "Send an API token as `Authorization: Bearer <token>`.", {
     missingToken: true,

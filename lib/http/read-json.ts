@@ -18,18 +18,20 @@ async function readText({ body }: Request): Promise<string> {
 }
 
 /** Vercel's clients send JSON without its content type, and that type without a body, so neither is checked. */
-export async function readJsonObject(request: Request): Promise<Record<string, unknown>> {
+export async function readJson(request: Request): Promise<unknown> {
   const text = await readText(request);
-  if (text.trim() === "") return {};
-  let body: unknown;
   try {
-    body = JSON.parse(text);
+    return text.trim() === "" ? {} : JSON.parse(text);
   } catch (error) {
     throw new SelvedgeError(
       "bad_request",
       `The request body is not valid JSON: ${errorMessage(error)}`,
     );
   }
+}
+
+export async function readJsonObject(request: Request): Promise<Record<string, unknown>> {
+  const body = await readJson(request);
   if (typeof body === "object" && body !== null && !Array.isArray(body))
     return body as Record<string, unknown>;
   throw new SelvedgeError("bad_request", "The request body must be a JSON object.");

@@ -5,7 +5,7 @@ import { parseInput } from "@/lib/core/parse-input";
 import { type Deployment, toDeployment } from "@/lib/deployments/deployment";
 import { insertDeployment } from "@/lib/deployments/insert-deployment";
 import { originUrlInput, requireDiallable } from "@/lib/deployments/origin-url";
-import { environmentSchema } from "@/lib/protocol/changes";
+import { environmentSchema } from "@/lib/protocol/sites";
 import { lockProject, projectInput, requireProject } from "./access";
 
 const deployInput = z.object({

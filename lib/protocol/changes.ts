@@ -1,29 +1,17 @@
 import { z } from "zod";
-
-export const environmentSchema = z.enum(["production", "preview"]);
-export type Environment = z.infer<typeof environmentSchema>;
+import { type RedirectsConfig, redirectsConfigSchema } from "./redirects/config";
+import { type RulesConfig, rulesConfigSchema } from "./routing/route";
+import {
+  type DeploymentConfig,
+  deploymentConfigSchema,
+  environmentSchema,
+  type ProjectConfig,
+  projectConfigSchema,
+} from "./sites";
 
 /** `data` is Next.js's own cache; `runtime` is the Runtime Cache. */
 export const layerSchema = z.enum(["cdn", "runtime", "data"]);
 export type Layer = z.infer<typeof layerSchema>;
-
-const projectConfigSchema = z.object({
-  id: z.string(),
-  hostnames: z.array(z.string()),
-  productionDeploymentId: z.string().nullable(),
-  answersUnknownHosts: z.boolean(),
-  allowCacheBypass: z.boolean(),
-});
-export type ProjectConfig = z.infer<typeof projectConfigSchema>;
-
-const deploymentConfigSchema = z.object({
-  id: z.string(),
-  projectId: z.string(),
-  environment: environmentSchema,
-  hostname: z.string(),
-  originUrl: z.string(),
-});
-export type DeploymentConfig = z.infer<typeof deploymentConfigSchema>;
 
 const purgeOrderSchema = z.object({
   projectId: z.string(),
@@ -43,6 +31,8 @@ export const changeSchema = z.discriminatedUnion("kind", [
   z.object({ kind: z.literal("project"), project: projectConfigSchema }),
   z.object({ kind: z.literal("project-removed"), projectId: z.string() }),
   z.object({ kind: z.literal("deployment"), deployment: deploymentConfigSchema }),
+  z.object({ kind: z.literal("rules"), rules: rulesConfigSchema }),
+  z.object({ kind: z.literal("redirects"), redirects: redirectsConfigSchema }),
   z.object({ kind: z.literal("purge"), purge: purgeOrderSchema }),
   z.object({ kind: z.literal("clock"), offsetMs: z.number() }),
 ]);
@@ -63,6 +53,8 @@ export interface LogPosition {
 export interface Snapshot extends LogPosition {
   projects: ProjectConfig[];
   deployments: DeploymentConfig[];
+  rules: RulesConfig[];
+  redirects: RedirectsConfig[];
   clockOffsetMs: number;
 }
 

@@ -1,4 +1,5 @@
-import type { Environment, Layer, PurgeOrder } from "./changes";
+import type { Layer, PurgeOrder } from "./changes";
+import type { Environment } from "./sites";
 
 export type PurgeMode = "invalidate" | "delete";
 

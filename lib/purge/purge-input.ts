@@ -1,7 +1,8 @@
 import { z } from "zod";
 import { projectInput } from "@/lib/projects/access";
-import { environmentSchema, layerSchema } from "@/lib/protocol/changes";
+import { layerSchema } from "@/lib/protocol/changes";
 import { LIMITS } from "@/lib/protocol/limits";
+import { environmentSchema } from "@/lib/protocol/sites";
 import { splitTags, tagBytes } from "@/lib/protocol/tags";
 
 const tag = z

@@ -22,6 +22,12 @@ export const PERMISSIONS = {
   "deploy:production": { action: "deploy to production", roles: ["OWNER", "MEMBER"] },
   "purge:preview": { action: "purge preview", roles: ["OWNER", "MEMBER", "DEVELOPER"] },
   "purge:production": { action: "purge production", roles: ["OWNER", "MEMBER"] },
+  "routes:stage": {
+    action: "stage routing rules and redirects",
+    roles: ["OWNER", "MEMBER", "DEVELOPER"],
+  },
+  "routes:publish": { action: "publish routing rules and redirects", roles: ["OWNER", "MEMBER"] },
+  "env:read": { action: "read environment variables", roles: ["OWNER", "MEMBER", "DEVELOPER"] },
   "clock:advance": { action: "advance the test clock", roles: ["OWNER"] },
 } as const satisfies Record<string, { action: string; roles: readonly Role[] }>;
 

@@ -36,7 +36,7 @@ export const bundle = {
 export function generateClient() {
   return whenChanged(
     "lib/db/generated/.generated",
-    ["prisma/schema.prisma", "package-lock.json"],
+    ["prisma/schema.prisma", "prisma/models", "package-lock.json"],
     () => {
       // Generating never uses the native engine, but tries to download it unless this names a file.
       const env = {

@@ -7,6 +7,7 @@ import { newId, randomLabel } from "@/lib/core/ids";
 import { openPglite } from "@/lib/db/open-pglite";
 import { openPostgres } from "@/lib/db/open-postgres";
 import { startEdge } from "@/lib/edge/server";
+import { openFileStores } from "@/lib/net/file-store";
 import { createProject } from "@/lib/projects/create-project";
 import { createTeam } from "@/lib/teams/write-team";
 import { send } from "./http";
@@ -24,6 +25,7 @@ export async function newDatabase() {
 }
 
 let shared;
+let dataFolder;
 
 /**
  * Operations on a real database, with a real edge following the log and a scripted origin behind it.
@@ -32,6 +34,7 @@ let shared;
 export async function startControlPlane({ waitMs = 30_000, testClock = false } = {}) {
   shared ??= newDatabase().then((open) => open());
   const { db } = await shared;
+  dataFolder ??= scratchFolder();
   await openLog(db);
   const log = pino({ level: "error" });
   const edges = new EdgeHub(db, { testClock, log, waitMs });
@@ -39,7 +42,10 @@ export async function startControlPlane({ waitMs = 30_000, testClock = false } =
 
   // While `link.up` is false, messages to the edge are lost.
   const link = { up: true };
-  const edge = await startEdge(EDGE_OPTIONS, { send: (message) => receive(message), log });
+  const edge = await startEdge(
+    { ...EDGE_OPTIONS, dataFolder },
+    { send: (message) => receive(message), log },
+  );
   const receive = edges.connect({
     regions: EDGE_OPTIONS.regions,
     send: (message) => link.up && edge.receive(message),
@@ -47,15 +53,16 @@ export async function startControlPlane({ waitMs = 30_000, testClock = false } =
   await receive({ type: "replay", after: null });
   onTestFinished(() => Promise.all([edge.stop(0), origin.stop()]));
 
-  const { dialPolicy, inspectKey } = EDGE_OPTIONS;
+  const { dialPolicy, inspectKey, sealingKey } = EDGE_OPTIONS;
   const settings = {
     url: "http://127.0.0.1",
     edgeUrl: `http://127.0.0.1:${edge.port}`,
     testClock,
     dialPolicy,
     inspectKey,
+    sealingKey,
   };
-  const services = { db, edges, log, settings };
+  const services = { db, edges, log, settings, stores: openFileStores(dataFolder) };
 
   async function newUser(name) {
     const id = newId("usr");
@@ -78,6 +85,7 @@ export async function startControlPlane({ waitMs = 30_000, testClock = false } =
     origin,
     team,
     project,
+    edgePort: edge.port,
     newUser,
     async newMember(role) {
       const member = await newUser(role);

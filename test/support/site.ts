@@ -16,18 +16,32 @@ export const EDGE_OPTIONS = {
   simulateLocations: true,
   hsts: false,
   inspectKey: "inspect-key",
+  sealingKey: "ab".repeat(32),
+  dataFolder: "/nonexistent",
 };
 
 export const PROJECT = {
   id: "prj_1",
+  teamId: "team_1",
   hostnames: ["web.localhost"],
+  domainRedirects: [],
+  variables: [],
   productionDeploymentId: "dpl_live",
   answersUnknownHosts: true,
   allowCacheBypass: true,
 };
 
 export function deployment(id, originUrl, environment = "production", projectId = PROJECT.id) {
-  return { id, projectId, environment, hostname: `${id.slice(4)}.localhost`, originUrl };
+  return {
+    id,
+    projectId,
+    environment,
+    hostname: `${id.slice(4)}.localhost`,
+    originUrl,
+    manifest: null,
+    routes: [],
+    redirectTable: null,
+  };
 }
 
 /**
@@ -55,6 +69,8 @@ export async function startSite({ basePath = "", ...options } = {}) {
     sequence,
     clockOffsetMs: 0,
     projects: [PROJECT],
+    rules: [],
+    redirects: [],
     deployments: [
       deployment("dpl_live", origin.url + basePath),
       deployment("dpl_preview", origin.url, "preview"),

@@ -2,7 +2,7 @@ import { ApiClient } from "../api-client";
 import type { CommandSpec } from "../invocation";
 import { projectPath } from "../select-project";
 
-export const deployCommand: CommandSpec = {
+const deployCommand: CommandSpec = {
   path: "deploy",
   summary: "Make a deployment, with a host name and a cache of its own",
   options: [
@@ -31,3 +31,5 @@ export const deployCommand: CommandSpec = {
     };
   },
 };
+
+export const deployCommands: CommandSpec[] = [deployCommand];

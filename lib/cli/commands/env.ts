@@ -1,0 +1,3 @@
+import type { CommandSpec } from "../invocation";
+
+export const envCommands: CommandSpec[] = [];

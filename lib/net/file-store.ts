@@ -1,0 +1,73 @@
+import { createHash, randomUUID } from "node:crypto";
+import { createWriteStream, readFileSync } from "node:fs";
+import { mkdir, readdir, rename, rm, stat } from "node:fs/promises";
+import { join } from "node:path";
+import { pipeline } from "node:stream/promises";
+
+const HASH = /^[0-9a-f]{64}$/;
+/** A file this young may belong to work in progress that has not been recorded yet. */
+const GRACE_MS = 3_600_000;
+
+/** A folder of files that never change, each named by the SHA-256 of its content. The edge reads it too. */
+export class FileStore {
+  constructor(readonly folder: string) {}
+
+  path(hash: string): string {
+    if (!HASH.test(hash)) throw new Error("A stored file is named by its SHA-256");
+    return join(this.folder, hash);
+  }
+
+  /** The file's size, or nothing if it is not here. */
+  async size(hash: string): Promise<number | undefined> {
+    return (await stat(this.path(hash)).catch(() => undefined))?.size;
+  }
+
+  readSync(hash: string): Buffer {
+    return readFileSync(this.path(hash));
+  }
+
+  /** Stores content whole or not at all, and returns its hash. */
+  async put(content: Iterable<Uint8Array> | AsyncIterable<Uint8Array>): Promise<string> {
+    await mkdir(this.folder, { recursive: true });
+    const draft = join(this.folder, `${randomUUID()}.new`);
+    const digest = createHash("sha256");
+    async function* hashed() {
+      for await (const chunk of content) {
+        digest.update(chunk);
+        yield chunk;
+      }
+    }
+    try {
+      await pipeline(hashed, createWriteStream(draft, { flush: true }));
+      const hash = digest.digest("hex");
+      await rename(draft, this.path(hash));
+      return hash;
+    } finally {
+      await rm(draft, { force: true });
+    }
+  }
+
+  /** Removes the files that are not `wanted`, unless they were written lately. */
+  async sweep(wanted: ReadonlySet<string>, graceMs = GRACE_MS): Promise<void> {
+    for (const name of await readdir(this.folder).catch(() => [])) {
+      if (wanted.has(name)) continue;
+      const path = join(this.folder, name);
+      const written = await stat(path).catch(() => undefined);
+      if (written && Date.now() - written.mtimeMs >= graceMs) await rm(path, { force: true });
+    }
+  }
+}
+
+export interface FileStores {
+  /** What deployments hold. These exist nowhere else. */
+  files: FileStore;
+  /** Projects' bulk redirects in the form that the edge reads. The database can rebuild them. */
+  redirectTables: FileStore;
+}
+
+export function openFileStores(dataFolder: string): FileStores {
+  return {
+    files: new FileStore(join(dataFolder, "files")),
+    redirectTables: new FileStore(join(dataFolder, "redirect-tables")),
+  };
+}

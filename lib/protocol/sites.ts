@@ -1,0 +1,42 @@
+import { z } from "zod";
+import { deploymentRouteSchema } from "./routing/route";
+
+export const environmentSchema = z.enum(["production", "preview"]);
+export type Environment = z.infer<typeof environmentSchema>;
+
+export const projectConfigSchema = z.object({
+  id: z.string(),
+  teamId: z.string(),
+  /** All of the project's domains, those that only redirect included. */
+  hostnames: z.array(z.string()),
+  /** Domains that send every request on to the same path at another host name. */
+  domainRedirects: z.array(z.object({ hostname: z.string(), to: z.string(), status: z.number() })),
+  /** For routes to expand. Values are sealed, since changes are stored and passed around. */
+  variables: z.array(
+    z.object({
+      key: z.string(),
+      sealedValue: z.string(),
+      environments: z.array(environmentSchema),
+    }),
+  ),
+  productionDeploymentId: z.string().nullable(),
+  answersUnknownHosts: z.boolean(),
+  allowCacheBypass: z.boolean(),
+});
+export type ProjectConfig = z.infer<typeof projectConfigSchema>;
+
+export const deploymentConfigSchema = z.object({
+  id: z.string(),
+  projectId: z.string(),
+  environment: environmentSchema,
+  hostname: z.string(),
+  /** A deployment has either an origin or a manifest. */
+  originUrl: z.string().nullable(),
+  /** The hash of its `Manifest` in the file store. */
+  manifest: z.string().nullable(),
+  /** Its `vercel.json`, as `getTransformedRoutes` gives it. */
+  routes: z.array(deploymentRouteSchema),
+  /** The hash, in the file store, of the redirect table made from `bulkRedirectsPath`. */
+  redirectTable: z.string().nullable(),
+});
+export type DeploymentConfig = z.infer<typeof deploymentConfigSchema>;
