@@ -1,0 +1,91 @@
+import { fieldError } from "../errors";
+import { LIMITS } from "../limits";
+import { REDIRECT_STATUSES, type Redirect } from "./redirect";
+
+export type Field = keyof Redirect | "permanent";
+export type RawRedirect = Partial<Record<Field, unknown>>;
+
+const BOOLEANS = new Map([
+  ...["true", "t", "yes", "y", "1", "wahr", "vrai", "verdadero"].map(
+    (word) => [word, true] as const,
+  ),
+  ...["false", "f", "no", "n", "0", "falsch", "faux", "falso"].map(
+    (word) => [word, false] as const,
+  ),
+]);
+/** As a number, a spreadsheet's `301.0`, or with its name as in `301 Moved Permanently`. */
+const STATUS = /^(\d{3})(?:[.,]0+|\s[\p{L}\s()-]+)?$/u;
+
+export function quoted(value: unknown): string {
+  const text = JSON.stringify(value);
+  return text.length > 80 ? `${text.slice(0, 80).toWellFormed()}…` : text;
+}
+
+function invalid(field: Field, message: string) {
+  return fieldError("bad_request", field, message);
+}
+
+export function isBlank(value: unknown): boolean {
+  return value === undefined || value === null || (typeof value === "string" && !value.trim());
+}
+
+function address(field: "source" | "destination", value: unknown): string {
+  if (isBlank(value)) throw invalid(field, `The ${field} is missing.`);
+  if (typeof value !== "string")
+    throw invalid(field, `The ${field} must be text, not ${quoted(value)}.`);
+  const text = value.trim();
+  if (text.length > LIMITS.redirectCharacters)
+    throw invalid(field, `The ${field} has more than ${LIMITS.redirectCharacters} characters.`);
+  if (/[\p{Cc}\p{Cs}\u200b\ufeff\ufffd]/u.test(text)) {
+    throw invalid(
+      field,
+      `The ${field} ${quoted(text)} holds a line break, or an invisible or damaged character.`,
+    );
+  }
+  if (text[0] !== "/" && !(/^https?:\/\/[^/\\]/i.test(text) && URL.canParse(text))) {
+    throw invalid(
+      field,
+      `The ${field} ${quoted(text)} must be a path that starts with / or a full http(s) URL.`,
+    );
+  }
+  return text;
+}
+
+function flag(field: Field, value: unknown): boolean {
+  if (isBlank(value)) return false;
+  const parsed =
+    typeof value === "object" ? undefined : BOOLEANS.get(`${value}`.trim().toLowerCase());
+  if (parsed !== undefined) return parsed;
+  throw invalid(field, `${field} must be true or false, not ${quoted(value)}.`);
+}
+
+function status({ statusCode, permanent }: RawRedirect): number {
+  const implied = flag("permanent", permanent) ? 308 : 307;
+  if (isBlank(statusCode)) return implied;
+  const given = typeof statusCode === "object" ? null : STATUS.exec(`${statusCode}`.trim());
+  const known = REDIRECT_STATUSES.find((code) => code === Number(given?.[1]));
+  if (known) return known;
+  throw invalid(
+    "statusCode",
+    `The status code must be one of ${REDIRECT_STATUSES.join(", ")}, not ${quoted(statusCode)}.`,
+  );
+}
+
+/** Validates one redirect, wherever it came from. It runs a million times for a file, hence no schema. */
+export function parseRedirect(raw: RawRedirect): Redirect {
+  const source = address("source", raw.source);
+  if (/[?#]/.test(source)) {
+    throw invalid(
+      "source",
+      `The source ${quoted(source)} has a query or a fragment, and only the path is matched. Remove it, or use a routing rule to match a query.`,
+    );
+  }
+  return {
+    source,
+    destination: address("destination", raw.destination),
+    statusCode: status(raw),
+    caseSensitive: flag("caseSensitive", raw.caseSensitive),
+    preserveQueryParams: flag("preserveQueryParams", raw.preserveQueryParams),
+    query: flag("query", raw.query),
+  };
+}

@@ -1,0 +1,19 @@
+import { isSelvedgeError, SelvedgeError } from "@/lib/protocol/errors";
+
+/** Takes what a reader decided by itself and a person may want to check, such as a column it left out. */
+export type Note = (text: string) => void;
+
+export function lineError(line: number, cause: string): SelvedgeError {
+  return new SelvedgeError("bad_request", `Line ${line}: ${cause}`);
+}
+
+/** The same error, saying where it happened. A bug passes through as it is. */
+export function located(place: string, error: unknown): unknown {
+  return isSelvedgeError(error)
+    ? new SelvedgeError(error.code, `${place}: ${error.message}`)
+    : error;
+}
+
+export function countLineBreaks(text: string): number {
+  return text.match(/\r\n?|\n/g)?.length ?? 0;
+}

@@ -1,0 +1,67 @@
+import { JSONParser, TokenType } from "@streamparser/json";
+import { errorMessage, isSelvedgeError } from "@/lib/protocol/errors";
+import { LIMITS } from "@/lib/protocol/limits";
+import type { Redirect } from "@/lib/protocol/redirects/redirect";
+import { objectReader } from "./columns";
+import { lineError, located, type Note } from "./problem";
+
+/** Bounds what one redirect may make the parser hold. */
+const MOST_TOKENS = 1000;
+const SHAPES = "The file must be one array of redirects, or have one redirect on each line.";
+
+/** One array of redirects, or with `isArray` false one redirect after another, as in JSONL. */
+export async function* readJson(
+  text: AsyncIterable<string>,
+  isArray: boolean,
+  note: Note,
+): AsyncGenerator<Redirect> {
+  const parser = new JSONParser({
+    paths: [isArray ? "$.*" : "$"],
+    keepStack: false,
+    separator: "",
+  });
+  const read = objectReader(note);
+  const ready: Redirect[] = [];
+  const at = { line: 1, itemLine: 1, item: 0, depth: 0, tokens: 0 };
+
+  parser.onToken = ({ token }) => {
+    if (at.depth <= Number(isArray)) {
+      at.itemLine = at.line;
+      at.tokens = 0;
+    }
+    if (token === TokenType.LEFT_BRACE || token === TokenType.LEFT_BRACKET) at.depth++;
+    if (token === TokenType.RIGHT_BRACE || token === TokenType.RIGHT_BRACKET) at.depth--;
+    if (++at.tokens > MOST_TOKENS || at.depth > LIMITS.apiNestingLevels)
+      throw lineError(at.itemLine, `This is too large to be one redirect. ${SHAPES}`);
+  };
+  parser.onValue = ({ value }) => {
+    at.item++;
+    if (value && typeof value === "object" && "redirects" in value)
+      throw lineError(at.itemLine, `The redirects are wrapped in an object. ${SHAPES}`);
+    try {
+      ready.push(read(value));
+    } catch (error) {
+      throw located(`Line ${at.itemLine} (redirect ${at.item})`, error);
+    }
+  };
+
+  function feed(step: () => void): void {
+    try {
+      step();
+    } catch (error) {
+      if (isSelvedgeError(error)) throw error;
+      const cause = errorMessage(error).replace(/ (at position|in state) .*/s, "");
+      throw lineError(at.line, `This is not valid JSON: ${cause}.`);
+    }
+  }
+
+  for await (const chunk of text) {
+    for (const piece of chunk.split(/(?<=\n)/)) {
+      feed(() => parser.write(piece));
+      if (piece.endsWith("\n")) at.line++;
+    }
+    yield* ready.splice(0);
+  }
+  if (at.depth > 0) throw lineError(at.itemLine, "The file ends before its JSON does.");
+  feed(() => parser.end());
+}
