@@ -3,10 +3,12 @@ import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { rmSync } from "node:fs";
 import { bundle, generateClient } from "./support/build.mjs";
+import { stopWithParent } from "./support/follow-parent.mjs";
 import { install } from "./support/install.mjs";
 import { root } from "./support/run.mjs";
 import { startArguments } from "./support/start-arguments.mjs";
 
+stopWithParent();
 await install();
 await generateClient();
 // The bundles are about to be overwritten, so the next `npm start` has to build.

@@ -17,13 +17,13 @@ export class Shutdown {
     for (const step of this.steps.release.splice(0).reverse()) await attempt(step);
   }
 
-  /** At the first signal, waits for `settled` so that nothing is half started, and stops. A second quits at once. */
+  /** At the first signal, waits for `settled` so that nothing is half started, and stops. A second Ctrl-C quits at once. */
   onSignal(settled: Promise<unknown>): void {
     let firstAtMs: number | undefined;
     for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) {
       process.on(signal, async () => {
         if (firstAtMs !== undefined) {
-          if (Date.now() - firstAtMs > REPEAT_SIGNAL_MS) process.exit(130);
+          if (signal === "SIGINT" && Date.now() - firstAtMs > REPEAT_SIGNAL_MS) process.exit(130);
           return;
         }
         firstAtMs = Date.now();

@@ -56,7 +56,9 @@ export function build() {
     console.error("Building…");
     await generateClient();
     rmSync(`${root}dist`, { recursive: true, force: true });
-    await (await import("esbuild")).build(bundle);
+    const esbuild = await import("esbuild");
+    await esbuild.build(bundle);
+    await esbuild.stop();
     // A Turbopack build reaches its packages through symbolic links, which `npm pack` drops.
     const env = {
       ...process.env,
