@@ -1,8 +1,8 @@
-import type { ServerResponse } from "node:http";
+import { type ServerResponse, STATUS_CODES } from "node:http";
 import type { Outcome } from "@/lib/protocol/cache-status";
 import { isNotModified } from "@/lib/protocol/conditional";
 import type { HeaderMap } from "@/lib/protocol/headers";
-import { isEventStream } from "@/lib/protocol/response-policy";
+import { isEventStream, visitorHeaders } from "@/lib/protocol/response-policy";
 import type { EdgeError } from "./edge-error";
 import { ageSeconds, type Entry, type ResponseHead, type SharedHead } from "./entry";
 import type { Exchange, Visit } from "./exchange";
@@ -31,8 +31,11 @@ function beginResponse(
   headers: HeaderMap,
   answersValidators = true,
 ): boolean {
-  const unchanged = answersValidators && isNotModified(exchange.headers, head.status, head.headers);
-  const status = unchanged ? 304 : head.status;
+  const { destination } = exchange;
+  const own =
+    (head.status === 200 && destination.kind === "proxy" && destination.status) || head.status;
+  const status =
+    answersValidators && isNotModified(exchange.headers, own, head.headers) ? 304 : own;
   writeHead(response, status, headers);
   const hasBody = exchange.method !== "HEAD" && status !== 304 && status !== 204;
   if (!hasBody) response.end();
@@ -84,7 +87,7 @@ export function deliverUnshared(
   origin: OriginResponse,
   outcome: Outcome,
 ): void {
-  const head = unsharedHead(origin);
+  const head = unsharedHead(exchange, origin);
   const headers = responseHeaders(exchange, head, { originStatus: origin.status, ...outcome });
   // A fill withholds the visitor's validators from the origin, so they are answered here.
   if (beginResponse(exchange, response, head, headers, outcome.result !== "BYPASS")) {
@@ -99,6 +102,27 @@ export function deliverUnshared(
   } else {
     origin.body.destroy();
   }
+}
+
+/** Delivers a redirect or a status that routing has decided on, with no origin involved. */
+export function deliverRouted(
+  exchange: Exchange,
+  response: ServerResponse,
+  { status, location }: { status: number; location?: string },
+): void {
+  const isEmpty = location !== undefined || status === 204 || status === 205 || status === 304;
+  const body = Buffer.from(isEmpty ? "" : `${status} ${STATUS_CODES[status] ?? ""}\n`);
+  const headers = visitorHeaders({
+    location,
+    "content-type": isEmpty ? undefined : "text/plain; charset=utf-8",
+    "content-length": status === 204 ? undefined : String(body.length),
+  });
+  const outcome: Outcome = {
+    result: "BYPASS",
+    reason: location === undefined ? "rule-status" : "redirect",
+  };
+  writeHead(response, status, responseHeaders(exchange, { status, headers, tags: [] }, outcome));
+  response.end(body);
 }
 
 export function deliverError(

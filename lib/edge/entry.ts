@@ -1,7 +1,7 @@
 import { coversError, freshness } from "@/lib/protocol/freshness";
 import type { HeaderMap } from "@/lib/protocol/headers";
 import type { StorageTerms } from "@/lib/protocol/response-policy";
-import type { PurgeMarks, Standing } from "./purge-marks";
+import type { Marks, Standing } from "./purge-marks";
 
 /** The head of a response, ready to deliver. */
 export interface ResponseHead {
@@ -37,7 +37,7 @@ export function ageSeconds(head: SharedHead, nowMs: number): number {
   return Math.max(0, Math.floor((nowMs - head.bornAtMs) / 1000));
 }
 
-export function entryState(head: SharedHead, marks: PurgeMarks, nowMs: number): EntryState {
+export function entryState(head: SharedHead, marks: Marks, nowMs: number): EntryState {
   const standing = marks.update(head.standing, head.tags);
   if (standing.dropped) return "dropped";
   if (nowMs >= standing.deleteAtMs) return "deleted";
@@ -51,7 +51,7 @@ export function isGone(state: EntryState): boolean {
 }
 
 /** Whether the entry may stand in for a fetch that failed. A deleted one never does. */
-export function canCoverError(entry: Entry, marks: PurgeMarks, nowMs: number): boolean {
+export function canCoverError(entry: Entry, marks: Marks, nowMs: number): boolean {
   if (isGone(entryState(entry, marks, nowMs))) return false;
   return coversError(entry.terms.lifetime, ageSeconds(entry, nowMs));
 }

@@ -3,12 +3,15 @@ import type { Logger } from "pino";
 import type { Agent } from "undici";
 import type { FileStores } from "@/lib/net/file-store";
 import type { RequestFacts } from "@/lib/protocol/request-policy";
+import type { ResponseEdits } from "@/lib/protocol/routing/configured-headers";
+import type { Destination } from "@/lib/protocol/routing/resolution";
 import type { Follower } from "./follower";
 import type { EdgeOptions } from "./options";
 import type { OriginRequest } from "./origin";
 import type { Region } from "./region";
 import type { BufferBudget } from "./relay";
-import type { EdgeState, Site } from "./state";
+import type { Site } from "./sites";
+import type { EdgeState } from "./state";
 
 /** What all requests to one edge share. */
 export interface Edge {
@@ -28,15 +31,29 @@ export interface Visit {
   regionName: string;
 }
 
-/** A request that has been routed to a site. Its `headers` are those that the origin would get. */
-export interface Exchange extends Visit, RequestFacts {
+/** Where routing has sent a request. */
+export interface Routed {
+  /** The site that answers, which after a rewrite to another project is that project's. */
+  site: Site;
+  destination: Exclude<Destination, { kind: "refused" | "missing" }>;
+  /** Set if the request goes to an origin. */
+  origin?: string;
+  /** The path and query that the origin would get. */
+  target: string;
+  /** What sets this request's cache entries apart from others for the same target. */
+  scope: string;
+  edits: ResponseEdits;
+  cacheable: boolean;
+}
+
+/** A request that has been routed. Its `headers` are those that the origin would get. */
+export interface Exchange extends Visit, RequestFacts, Routed {
   state: EdgeState;
   region: Region;
-  site: Site;
   scheme: string;
   host: string;
 }
 
-export function originRequest({ site, method, target, headers }: Exchange): OriginRequest {
-  return { origin: site.origin.url, path: site.origin.basePath + target, method, headers };
+export function originRequest({ origin = "", method, target, headers }: Exchange): OriginRequest {
+  return { origin, path: target, method, headers };
 }

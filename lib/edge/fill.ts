@@ -1,9 +1,10 @@
 import { Readable } from "node:stream";
 import { variantKey } from "@/lib/protocol/cache-key";
 import { refreshedHeaders, withValidators } from "@/lib/protocol/conditional";
-import { headerValue } from "@/lib/protocol/headers";
+import { type HeaderMap, headerValue } from "@/lib/protocol/headers";
 import type { UnstoredReason } from "@/lib/protocol/reasons";
 import { type StorageTerms, storageDecision, visitorHeaders } from "@/lib/protocol/response-policy";
+import { withConfiguredHeaders } from "@/lib/protocol/routing/configured-headers";
 import { responseTags } from "@/lib/protocol/tags";
 import { EdgeError } from "./edge-error";
 import { type Entry, entryState, isGone, type SharedHead } from "./entry";
@@ -87,14 +88,18 @@ export class Fill {
       };
     }
 
-    const decision = storageDecision(response, exchange.region.store.maxBodyBytes);
+    const headers = withConfiguredHeaders(response, exchange.headers, exchange.edits.atFill);
+    const decision = storageDecision(
+      { status: response.status, headers },
+      exchange.region.store.maxBodyBytes,
+    );
     if (!decision.store) return this.keepPrivate(response, decision.reason);
     // A body of unknown length shows that it is too large only after its head has been sent.
     if (plan.unstored?.reason === "too-large" && response.headers["content-length"] === undefined) {
       this.withdraw();
       return { kind: "private", response, reason: "too-large" };
     }
-    return this.share(response, decision.terms, fetched.status);
+    return this.share(response, this.describe(response, headers, decision.terms), fetched.status);
   }
 
   private keepPrivate(response: OriginResponse, reason: UnstoredReason): FillResult {
@@ -114,15 +119,14 @@ export class Fill {
     region.noteUnstored(fillKey, { reason, sequence: this.sequence, atMs: state.nowMs() });
   }
 
-  private share(response: OriginResponse, terms: StorageTerms, originStatus: number): FillResult {
+  private share(response: OriginResponse, head: SharedHead, originStatus: number): FillResult {
     const { edge, region, site, state, headers, method } = this.exchange;
-    const head = this.describe(response, terms);
     const isWanted = () => !isGone(entryState(head, site.marks, state.nowMs()));
     region.forgetUnstored(this.plan.fillKey);
 
     const stall = { timeoutMs: edge.options.originTimeoutMs, sourceMayIdle: false };
     const relay = new Relay(response.body, stall, {
-      maxBytes: terms.maxBodyBytes,
+      maxBytes: head.terms.maxBodyBytes,
       budget: edge.budget,
       settle: (body) => {
         this.withdraw();
@@ -138,7 +142,7 @@ export class Fill {
     return { kind: "shared", head, relay, originStatus, stored: isWanted() };
   }
 
-  private describe({ status, headers }: OriginResponse, terms: StorageTerms): SharedHead {
+  private describe(response: OriginResponse, headers: HeaderMap, terms: StorageTerms): SharedHead {
     const { exchange, plan } = this;
     const { tags, dropped } = responseTags(headers);
     if (dropped.length > 0) {
@@ -151,9 +155,9 @@ export class Fill {
     // Next.js serves a revalidated page once more with its full lifetime, which would undo a purge.
     standing.invalidated = headerValue(headers, "x-nextjs-cache") === "STALE";
     return {
-      status,
+      status: response.status,
       headers: visitorHeaders(headers),
-      originHeaders: headers,
+      originHeaders: response.headers,
       tags,
       terms,
       baseKey: plan.baseKey,

@@ -1,7 +1,7 @@
 import { clientAddress, isInRanges } from "@/lib/protocol/addresses";
 import { withoutDashboardCookies } from "@/lib/protocol/cookies";
 import { endToEndHeaders, type HeaderMap, headerTokens, headerValue } from "@/lib/protocol/headers";
-import { regionLocation } from "@/lib/protocol/regions";
+import { locationHeaders } from "@/lib/protocol/regions";
 import type { Visit } from "./exchange";
 import { forwardedId } from "./request-id";
 
@@ -9,21 +9,6 @@ const LOCATION_PREFIX = "x-vercel-ip-";
 
 /** Undici names the origin's host itself, and Node.js has already answered `Expect`. */
 const NOT_FORWARDED = /^(host$|expect$|forwarded$|x-forwarded-|x-selvedge-)/;
-
-function locationHeaders(region: string): HeaderMap {
-  const location = regionLocation(region);
-  if (!location) return {};
-  return {
-    "x-vercel-ip-continent": location.continent,
-    "x-vercel-ip-country": location.country,
-    "x-vercel-ip-country-region": location.countryRegion,
-    "x-vercel-ip-city": encodeURIComponent(location.city),
-    "x-vercel-ip-latitude": String(location.latitude),
-    "x-vercel-ip-longitude": String(location.longitude),
-    "x-vercel-ip-timezone": location.timezone,
-    "x-vercel-ip-postal-code": location.postalCode,
-  };
-}
 
 /** The request as the origin will see it. The cache key is made from these, never from the visitor's. */
 export function forwardHeaders(

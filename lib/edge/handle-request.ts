@@ -1,11 +1,13 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
+import type { BypassReason } from "@/lib/protocol/reasons";
 import { bypassReason } from "@/lib/protocol/request-policy";
-import { deliverError } from "./deliver";
+import { deliverError, deliverRouted } from "./deliver";
 import { EdgeError } from "./edge-error";
-import type { Edge, Visit } from "./exchange";
+import type { Edge, Exchange, Visit } from "./exchange";
 import { passThrough } from "./pass-through";
 import { beginVisit, route } from "./route";
 import { serveCached } from "./serve-cached";
+import { serveFile } from "./static/serve-file";
 
 /** Anything but an `EdgeError` is a bug: it is logged, and the visitor gets only the request's id. */
 export function asEdgeError({ edge, id }: Visit, error: unknown): EdgeError {
@@ -14,7 +16,28 @@ export function asEdgeError({ edge, id }: Visit, error: unknown): EdgeError {
   return new EdgeError("INTERNAL_UNEXPECTED_ERROR", `The edge failed on request ${id}.`);
 }
 
-/** The life of a request: catch up, route, then pass through or serve from the cache. */
+function whyBypass(exchange: Exchange): BypassReason | undefined {
+  if (!exchange.cacheable) return "rule-opt-out";
+  // A credential that a rule adds is the same for every visitor, and is part of the key.
+  const isRulesOwn =
+    exchange.headers.authorization !== undefined &&
+    exchange.request.headers.authorization === undefined;
+  const facts = isRulesOwn
+    ? { ...exchange, headers: { ...exchange.headers, authorization: undefined } }
+    : exchange;
+  return bypassReason(facts, exchange.site.project);
+}
+
+function serve(exchange: Exchange, response: ServerResponse): Promise<void> | void {
+  const { destination } = exchange;
+  if (destination.kind === "file")
+    return serveFile(exchange, response, destination.file, destination.status);
+  if (destination.kind !== "proxy") return deliverRouted(exchange, response, destination);
+  const bypass = whyBypass(exchange);
+  return bypass ? passThrough(exchange, response, bypass) : serveCached(exchange, response);
+}
+
+/** The life of a request: catch up, route, and then answer, pass through or serve from the cache. */
 export async function handleRequest(
   edge: Edge,
   request: IncomingMessage,
@@ -23,9 +46,7 @@ export async function handleRequest(
   const visit = beginVisit(edge, request);
   try {
     if (edge.follower.isBehind) await edge.follower.caughtUp();
-    const exchange = route(visit);
-    const bypass = bypassReason(exchange, exchange.site.project);
-    await (bypass ? passThrough(exchange, response, bypass) : serveCached(exchange, response));
+    await serve(route(visit), response);
   } catch (thrown) {
     const error = asEdgeError(visit, thrown);
     if (response.headersSent) response.destroy();

@@ -41,7 +41,13 @@ function tunnel(exchange: Exchange, visitor: Duplex): Dispatcher.DispatchHandler
     onRequestUpgrade(_controller, status, headers, origin) {
       answered = true;
       const connection = { connection: "upgrade", upgrade: headers.upgrade };
-      writeHead(exchange, visitor, unsharedHead({ status, headers }), UPGRADED, connection);
+      writeHead(
+        exchange,
+        visitor,
+        unsharedHead(exchange, { status, headers }),
+        UPGRADED,
+        connection,
+      );
       pipeline(visitor, origin, visitor, () => {
         visitor.destroy();
         origin.destroy();
@@ -50,7 +56,7 @@ function tunnel(exchange: Exchange, visitor: Duplex): Dispatcher.DispatchHandler
     onResponseStart(_controller, status, headers) {
       if (status < 200) return;
       answered = true;
-      writeHead(exchange, visitor, unsharedHead({ status, headers }), UPGRADED, {
+      writeHead(exchange, visitor, unsharedHead(exchange, { status, headers }), UPGRADED, {
         connection: "close",
       });
     },
@@ -100,6 +106,7 @@ export async function handleUpgrade(
   try {
     if (edge.follower.isBehind) await edge.follower.caughtUp();
     const exchange = route(visit);
+    if (exchange.destination.kind !== "proxy") return declineUpgrade(server, request, socket);
     edge.agent.dispatch(
       { ...originRequest(exchange), upgrade: "websocket" },
       tunnel(exchange, socket),

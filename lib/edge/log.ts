@@ -9,7 +9,7 @@ export function logContext({ id, site, target }: Exchange): Record<string, strin
 
 export function logOriginFailure(exchange: Exchange, error: EdgeError): void {
   exchange.edge.log.warn(
-    { ...logContext(exchange), origin: exchange.site.origin.url, cause: errorMessage(error.cause) },
+    { ...logContext(exchange), origin: exchange.origin, cause: errorMessage(error.cause) },
     error.message,
   );
 }

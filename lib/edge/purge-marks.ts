@@ -41,18 +41,55 @@ function withDeletion(earlier: Deletion[], added: Deletion): Deletion[] {
   return deletions;
 }
 
+/** What purges have done to the responses of one site. */
+export abstract class Marks {
+  /** The number of the latest purge. */
+  abstract readonly latest: number;
+
+  /** Brings a response's standing up to date. It costs nothing unless there has been a purge since. */
+  abstract update(standing: Standing, tags: readonly string[]): Standing;
+
+  /** Whether a response with these tags, fetched at `sequence`, has been purged in any way. */
+  purgedSince(sequence: number, tags: readonly string[]): boolean {
+    const { invalidated, dropped } = this.update(untouched(sequence), tags);
+    return invalidated || dropped;
+  }
+}
+
+/** For a response that one project serves from another: a purge of either applies. */
+export class JointMarks extends Marks {
+  constructor(
+    private readonly parent: Marks,
+    private readonly child: Marks,
+  ) {
+    super();
+  }
+
+  get latest(): number {
+    return Math.max(this.parent.latest, this.child.latest);
+  }
+
+  update(standing: Standing, tags: readonly string[]): Standing {
+    const { sequence } = standing;
+    this.parent.update(standing, tags).sequence = sequence;
+    this.child.update(standing, tags).sequence = Math.max(sequence, this.latest);
+    return standing;
+  }
+}
+
 /**
  * The purges of one project and environment. A purge notes its number against each tag and touches
  * no entry; a response is compared with those numbers when it is next looked up.
  */
-export class PurgeMarks {
-  /** The number of the latest purge. */
+export class PurgeMarks extends Marks {
   latest = 0;
   private floor = 0;
   /** Ordered from the least to the most recently purged. */
   private readonly marks = new Map<string, Mark>();
 
-  constructor(private readonly maxMarks = MAX_MARKS) {}
+  constructor(private readonly maxMarks = MAX_MARKS) {
+    super();
+  }
 
   apply(sequence: number, { selector, values, deleteAtMs }: PurgeOrder): void {
     // A source image selects optimised images, and this cache holds none.
@@ -72,7 +109,6 @@ export class PurgeMarks {
     if (this.marks.size > this.maxMarks) this.foldOldestHalf();
   }
 
-  /** Brings a response's standing up to date. It costs nothing unless there has been a purge since. */
   update(standing: Standing, tags: readonly string[]): Standing {
     if (standing.sequence >= this.latest) return standing;
     if (standing.sequence < this.floor) standing.dropped = true;
@@ -85,12 +121,6 @@ export class PurgeMarks {
     }
     standing.sequence = this.latest;
     return standing;
-  }
-
-  /** Whether a response with these tags, fetched at `sequence`, has been purged in any way. */
-  purgedSince(sequence: number, tags: readonly string[]): boolean {
-    const { invalidated, dropped } = this.update(untouched(sequence), tags);
-    return invalidated || dropped;
   }
 
   private foldOldestHalf(): void {

@@ -1,7 +1,7 @@
 import { LRUCache } from "lru-cache";
 import type { UnstoredReason } from "@/lib/protocol/reasons";
 import type { Fill } from "./fill";
-import type { PurgeMarks } from "./purge-marks";
+import type { Marks } from "./purge-marks";
 import { Store } from "./store";
 
 const UNSTORED_MEMORY_MS = 120_000;
@@ -45,7 +45,7 @@ export class Region {
   }
 
   /** A note lapses at any purge, because the rush that follows one needs to share its fetch. */
-  recentlyUnstored(key: string, marks: PurgeMarks, nowMs: number): UnstoredReason | undefined {
+  recentlyUnstored(key: string, marks: Marks, nowMs: number): UnstoredReason | undefined {
     const note = this.unstored.get(key);
     const holds = note && note.sequence >= marks.latest && nowMs - note.atMs < UNSTORED_MEMORY_MS;
     return holds ? note.reason : undefined;

@@ -8,7 +8,9 @@ import {
 } from "@/lib/protocol/cache-status";
 import { type HeaderMap, headerValue } from "@/lib/protocol/headers";
 import { visitorHeaders } from "@/lib/protocol/response-policy";
-import { responseTags } from "@/lib/protocol/tags";
+import { withConfiguredHeaders } from "@/lib/protocol/routing/configured-headers";
+import { type Edit, editHeaders } from "@/lib/protocol/routing/edits";
+import { responseTags, TAG_HEADER } from "@/lib/protocol/tags";
 import type { EdgeError } from "./edge-error";
 import type { ResponseHead } from "./entry";
 import type { Exchange, Visit } from "./exchange";
@@ -27,24 +29,38 @@ function encodeTrace({ tags, terms }: ResponseHead, outcome: Outcome): string {
 }
 
 /** The head of an origin's response that goes to one visitor and is not kept. */
-export function unsharedHead({
-  status,
-  headers,
-}: {
-  status: number;
-  headers: HeaderMap;
-}): ResponseHead {
-  return { status, headers: visitorHeaders(headers), tags: responseTags(headers).tags };
+export function unsharedHead(
+  exchange: Exchange,
+  response: { status: number; headers: HeaderMap },
+): ResponseHead {
+  const headers = withConfiguredHeaders(response, exchange.headers, exchange.edits.atFill);
+  return {
+    status: response.status,
+    headers: visitorHeaders(headers),
+    tags: responseTags(headers).tags,
+  };
 }
 
-/** A response's headers with the edge's own added. */
+/** Routes can set what is meant for the edge alone, so their result is filtered like an origin's headers. */
+function withRouteEdits(headers: HeaderMap, edits: Edit[]): HeaderMap {
+  if (edits.length === 0) return headers;
+  const edited = { ...headers };
+  editHeaders(edited, edits, "response");
+  return edited["cache-control"] === headers["cache-control"]
+    ? { ...edited, [TAG_HEADER]: undefined, "vercel-cdn-cache-control": undefined }
+    : visitorHeaders(edited);
+}
+
+/** A response's headers with the routes' edits made and the edge's own added. */
 export function responseHeaders(
   visit: Visit | Exchange,
   head: ResponseHead,
   outcome: Outcome,
 ): HeaderMap {
   const exchange = "site" in visit ? visit : undefined;
-  const { "content-length": length, ...others } = head.headers;
+  // An error of the edge's own must stay uncacheable, whatever a route sets.
+  const edits = outcome.reason === "origin-error" ? [] : (exchange?.edits.atDelivery ?? []);
+  const { "content-length": length, ...others } = withRouteEdits(head.headers, edits);
   const headers: HeaderMap = others;
   const upstream = headerValue(headers, "cache-status");
   const status = formatCacheStatus(outcome);
@@ -56,7 +72,7 @@ export function responseHeaders(
       ? exchange.headers["x-vercel-id"]
       : `${visit.regionName}::${visit.id}`;
   if (visit.edge.options.hsts) headers["strict-transport-security"] ??= "max-age=63072000";
-  if (exchange?.site.deployment.environment === "preview") headers["x-robots-tag"] = "noindex";
+  if (exchange?.site.isPreview) headers["x-robots-tag"] = "noindex";
   if (isInspecting(visit)) headers[TRACE_HEADER] = encodeTrace(head, outcome);
   // Last, because Node.js re-encodes a `Content-Disposition` that follows it.
   headers["content-length"] = length;

@@ -4,13 +4,12 @@ import { LIMITS } from "@/lib/protocol/limits";
 import { REGION_HEADER } from "@/lib/protocol/regions";
 import { EdgeError, headersTooLarge, urlTooLong } from "./edge-error";
 import type { Edge, Exchange, Visit } from "./exchange";
+import { followRoutes } from "./follow-routes";
 import { forwardHeaders } from "./forward-headers";
 import { isLooping, newRequestId } from "./request-id";
 
 const HOST = /^([a-z0-9_.-]+?|\[[0-9a-f:.]+\])\.?(?::\d{1,5})?$/;
 const ABSOLUTE_TARGET = /^https?:\/\/([^/?]*)(.*)$/i;
-/** A `..` segment in any spelling that some server would resolve. */
-const PARENT_SEGMENT = /^[^?]*(\/|\\|%2f|%5c)(\.|%2e){2}(\/|\\|%2f|%5c|[;?#]|$)/i;
 
 export function beginVisit(edge: Edge, request: IncomingMessage): Visit {
   const { regions } = edge.options;
@@ -36,7 +35,7 @@ function readAddress({ url = "", headers }: IncomingMessage): { host: string; ta
   return { host: host.toLowerCase(), target: rest.startsWith("/") ? rest : `/${rest}` };
 }
 
-/** Finds the region and the site that a request is for. Throws an `EdgeError` if there is none. */
+/** Finds the region, the site and the destination of a request. Throws an `EdgeError` if there is none. */
 export function route(visit: Visit): Exchange {
   const { edge, request, regionName } = visit;
   checkSize(request);
@@ -55,11 +54,8 @@ export function route(visit: Visit): Exchange {
     const known = edge.options.regions.join(", ");
     throw new EdgeError("UNKNOWN_REGION", `${REGION_HEADER} must be one of: ${known}.`);
   }
-  const site = state.site(hostname);
+  const site = state.sites.find(hostname);
   if (!site) throw new EdgeError("DEPLOYMENT_NOT_FOUND", `No deployment answers for ${hostname}.`);
-  if (site.origin.basePath && PARENT_SEGMENT.test(target)) {
-    throw new EdgeError("INVALID_REQUEST_PATH", 'The path may not hold a ".." segment.');
-  }
 
   const { headers, scheme } = forwardHeaders(visit, {
     host,
@@ -69,5 +65,11 @@ export function route(visit: Visit): Exchange {
     request.headers["transfer-encoding"] !== undefined ||
     Number(request.headers["content-length"]) > 0;
   const method = request.method ?? "GET";
-  return { ...visit, state, region, site, scheme, host, method, target, headers, hasBody };
+  const routed = followRoutes(
+    state.sites,
+    site,
+    { method, host, hostname, target, headers },
+    request.socket.localPort,
+  );
+  return { ...visit, ...routed, state, region, scheme, host, method, headers, hasBody };
 }

@@ -9,8 +9,8 @@ import { Fill } from "./fill";
 import { logContext } from "./log";
 import { type Miss, serveMiss } from "./serve-miss";
 
-function keyFor({ scheme, host, target, site, headers }: Exchange, method: string): string {
-  return baseKey({ method, scheme, host, target, deploymentId: site.deployment.id, headers });
+function keyFor({ scheme, host, target, scope, headers }: Exchange, method: string): string {
+  return baseKey({ method, scheme, host, target, scope, headers });
 }
 
 function lookUp({ region, site, state, headers }: Exchange, key: string): [Entry, EntryState] | [] {

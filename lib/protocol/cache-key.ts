@@ -5,7 +5,8 @@ export interface KeyParts {
   scheme: string;
   host: string;
   target: string;
-  deploymentId: string;
+  /** The deployment, and whatever routing changed beside the target. */
+  scope: string;
   headers: HeaderMap;
 }
 
@@ -18,9 +19,9 @@ function field(headers: HeaderMap, name: string): string {
 }
 
 /** The part of the key that is known before the origin has answered. */
-export function baseKey({ method, scheme, host, target, deploymentId, headers }: KeyParts): string {
+export function baseKey({ method, scheme, host, target, scope, headers }: KeyParts): string {
   const negotiation = field(headers, "accept") + field(headers, "accept-encoding");
-  return `${deploymentId}\n${method}\n${scheme}\n${host}\n${target}${negotiation}`;
+  return `${scope}\n${method}\n${scheme}\n${host}\n${target}${negotiation}`;
 }
 
 /** The whole key of a response that varies by the given request fields. */

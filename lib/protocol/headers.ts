@@ -15,7 +15,7 @@ export function headerTokens(headers: HeaderMap, name: string): string[] {
   return tokens.map((token) => token.trim()).filter(Boolean);
 }
 
-const HOP_BY_HOP = new Set([
+export const HOP_BY_HOP = new Set([
   "connection",
   "keep-alive",
   "proxy-authenticate",
@@ -35,4 +35,16 @@ export function endToEndHeaders(headers: HeaderMap, drop: (name: string) => bool
     if (!HOP_BY_HOP.has(name) && !named.includes(name) && !drop(name)) copy[name] = headers[name];
   }
   return copy;
+}
+
+const utf8 = new TextDecoder("utf-8", { fatal: true });
+
+/** A value's bytes as text. Most programs write headers in UTF-8, and Node.js writes Latin-1. */
+export function decodeHeader(value: string): string {
+  if (!/[\u0080-\u00ff]/.test(value)) return value;
+  try {
+    return utf8.decode(Uint8Array.from(value, (character) => character.charCodeAt(0)));
+  } catch {
+    return value;
+  }
 }

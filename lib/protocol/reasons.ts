@@ -7,6 +7,9 @@ export const BYPASS_REASONS = {
   precondition: "The request has If-Match or If-Unmodified-Since, which only the origin can judge.",
   "draft-mode": "The request has the draft mode cookie, __prerender_bypass.",
   "no-cache-requested": "The request has the _vercel_no_cache=1 cookie or query parameter.",
+  "rule-opt-out": "A routing rule keeps this request out of the cache.",
+  redirect: "The edge answered with a redirect.",
+  "rule-status": "The edge answered with the status that a route sets.",
   upgrade: "The request asks to switch protocols.",
 } as const;
 

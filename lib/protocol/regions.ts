@@ -42,3 +42,18 @@ export function regionLocation(region: string): Location | undefined {
   const [city, continent, country, countryRegion, latitude, longitude, timezone, postalCode] = row;
   return { city, continent, country, countryRegion, latitude, longitude, timezone, postalCode };
 }
+
+export function locationHeaders(region: string): Record<string, string> {
+  const location = regionLocation(region);
+  if (!location) return {};
+  return {
+    "x-vercel-ip-continent": location.continent,
+    "x-vercel-ip-country": location.country,
+    "x-vercel-ip-country-region": location.countryRegion,
+    "x-vercel-ip-city": encodeURIComponent(location.city),
+    "x-vercel-ip-latitude": String(location.latitude),
+    "x-vercel-ip-longitude": String(location.longitude),
+    "x-vercel-ip-timezone": location.timezone,
+    "x-vercel-ip-postal-code": location.postalCode,
+  };
+}

@@ -1,12 +1,10 @@
-import { type HeaderMap, headerValue } from "./headers";
+import { decodeHeader, type HeaderMap, headerValue } from "./headers";
 import { LIMITS } from "./limits";
 
 export const TAG_HEADER = "vercel-cache-tag";
 
 /** In a purge, the tag that every response of the project has. */
 export const EVERY_TAG = "*";
-
-const utf8 = new TextDecoder("utf-8", { fatal: true });
 
 export function tagBytes(tag: string): number {
   return new TextEncoder().encode(tag).length;
@@ -15,16 +13,6 @@ export function tagBytes(tag: string): number {
 /** Splits and trims a list in the one way that both responses and purges use. */
 export function splitTags(list: string): string[] {
   return [...new Set(list.split(",").map((tag) => tag.trim()))].filter(Boolean);
-}
-
-/** Most servers write headers in UTF-8, and Node.js writes Latin-1. A purge must match both. */
-function decodeHeader(value: string): string {
-  if (!/[\u0080-\u00ff]/.test(value)) return value;
-  try {
-    return utf8.decode(Uint8Array.from(value, (character) => character.charCodeAt(0)));
-  } catch {
-    return value;
-  }
 }
 
 /** The tags of a response, and those left out for being too long or too many. */

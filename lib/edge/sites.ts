@@ -1,0 +1,183 @@
+import { LRUCache } from "lru-cache";
+import type { FileStores } from "@/lib/net/file-store";
+import { loadDeploymentTable, projectTable } from "@/lib/net/routing-tables";
+import type { RedirectsConfig } from "@/lib/protocol/redirects/config";
+import type { RoutingTable } from "@/lib/protocol/routing/resolution";
+import type { RulesConfig } from "@/lib/protocol/routing/route";
+import type { DeploymentConfig, Environment, ProjectConfig } from "@/lib/protocol/sites";
+import { type Marks, PurgeMarks } from "./purge-marks";
+
+const MAX_READY_SITES = 500;
+const MAX_LOADED_DEPLOYMENTS = 100;
+
+/** What a host name leads to. */
+export interface Site {
+  project: ProjectConfig;
+  deployment: DeploymentConfig;
+  /** Absent for a static deployment. */
+  origin?: { url: string; basePath: string };
+  marks: Marks;
+  routing: RoutingTable;
+  /** A preview deployment or a staged version, which search engines should leave alone. */
+  isPreview: boolean;
+}
+
+interface Project {
+  config: ProjectConfig;
+  marks: Record<Environment, PurgeMarks>;
+  rules: Required<Omit<RulesConfig, "projectId">>;
+  redirects: Omit<RedirectsConfig, "projectId">;
+  /** The redirect tables that have been read, by hash. */
+  tables: Map<string, Uint8Array>;
+}
+
+interface Host {
+  projectId: string;
+  deploymentId?: string;
+  staged?: "rules" | "redirects";
+}
+
+/** The projects and deployments that the edge knows, by host name. Each site is made ready when it is first asked for. */
+export class Sites {
+  private fallback: Host | undefined;
+  private readonly projects = new Map<string, Project>();
+  private readonly deployments = new Map<string, DeploymentConfig>();
+  private readonly hosts = new Map<string, Host>();
+  private readonly ready = new LRUCache<string, Site>({ max: MAX_READY_SITES });
+  private readonly loaded = new LRUCache<string, ReturnType<typeof loadDeploymentTable>>({
+    max: MAX_LOADED_DEPLOYMENTS,
+  });
+
+  constructor(
+    private readonly stores: FileStores,
+    private readonly sealingKey: string,
+  ) {}
+
+  /** The site of a host name that a project has as its own. */
+  named(hostname: string): Site | undefined {
+    return this.site(hostname, this.hosts.get(hostname));
+  }
+
+  /** The site that answers for a host name, if a project does and has something to serve. */
+  find(hostname: string): Site | undefined {
+    return this.hosts.has(hostname) ? this.named(hostname) : this.site("", this.fallback);
+  }
+
+  marks(projectId: string): Project["marks"] | undefined {
+    return this.projects.get(projectId)?.marks;
+  }
+
+  setProject(config: ProjectConfig): void {
+    const projectId = config.id;
+    const known = this.changing(projectId);
+    for (const hostname of known?.config.hostnames ?? []) this.hosts.delete(hostname);
+    for (const hostname of config.hostnames) this.hosts.set(hostname, { projectId });
+    this.projects.set(projectId, {
+      marks: { production: new PurgeMarks(), preview: new PurgeMarks() },
+      rules: { live: [], staged: null },
+      redirects: { live: [], staged: null },
+      tables: new Map(),
+      ...known,
+      config,
+    });
+    if (config.answersUnknownHosts) this.fallback = { projectId };
+    else if (this.fallback?.projectId === projectId) this.fallback = undefined;
+  }
+
+  /** The project's entries can no longer be looked up, and leave the stores as those fill. */
+  removeProject(projectId: string): void {
+    this.changing(projectId);
+    this.projects.delete(projectId);
+    for (const [hostname, host] of this.hosts) {
+      if (host.projectId !== projectId) continue;
+      this.hosts.delete(hostname);
+      if (host.deploymentId) this.deployments.delete(host.deploymentId);
+    }
+  }
+
+  addDeployment(deployment: DeploymentConfig): void {
+    this.deployments.set(deployment.id, deployment);
+    this.hosts.set(deployment.hostname, {
+      projectId: deployment.projectId,
+      deploymentId: deployment.id,
+    });
+  }
+
+  setRules({ projectId, live, staged }: RulesConfig): void {
+    const project = this.changing(projectId);
+    if (!project) return;
+    if (live) project.rules.live = live;
+    if (staged === undefined) return;
+    this.moveStagedHost(project.rules.staged, staged, { projectId, staged: "rules" });
+    project.rules.staged = staged;
+  }
+
+  setRedirects({ projectId, live, staged }: RedirectsConfig): void {
+    const project = this.changing(projectId);
+    if (!project) return;
+    this.moveStagedHost(project.redirects.staged, staged, { projectId, staged: "redirects" });
+    project.redirects = { live, staged };
+    for (const hash of project.tables.keys()) {
+      if (!live.includes(hash) && !staged?.tables.includes(hash)) project.tables.delete(hash);
+    }
+  }
+
+  private moveStagedHost(
+    from: { hostname: string } | null,
+    to: { hostname: string } | null,
+    host: Host,
+  ): void {
+    if (from) this.hosts.delete(from.hostname);
+    if (to) this.hosts.set(to.hostname, host);
+  }
+
+  /** Forgets the ready sites of a project that is about to change. */
+  private changing(projectId: string): Project | undefined {
+    for (const [key, site] of [...this.ready]) {
+      if (key === "" || site.project.id === projectId) this.ready.delete(key);
+    }
+    return this.projects.get(projectId);
+  }
+
+  private site(key: string, host: Host | undefined): Site | undefined {
+    let site = host && this.ready.get(key);
+    if (site || !host) return site;
+    const project = this.projects.get(host.projectId);
+    const deployment = this.deployments.get(
+      host.deploymentId ?? project?.config.productionDeploymentId ?? "",
+    );
+    if (!project || !deployment) return undefined;
+    site = this.prepare(key, host, project, deployment);
+    this.ready.set(key, site);
+    return site;
+  }
+
+  private prepare(
+    hostname: string,
+    { staged }: Host,
+    project: Project,
+    deployment: DeploymentConfig,
+  ): Site {
+    const { config, rules, redirects, tables } = project;
+    const own = this.loaded.get(deployment.id) ?? loadDeploymentTable(this.stores, deployment);
+    this.loaded.set(deployment.id, own);
+    const hashes = (staged === "redirects" && redirects.staged?.tables) || redirects.live;
+    for (const hash of hashes)
+      if (!tables.has(hash)) tables.set(hash, this.stores.redirectTables.readSync(hash));
+
+    const url = deployment.originUrl === null ? undefined : new URL(deployment.originUrl);
+    const shared = projectTable(config, this.sealingKey, {
+      hostname,
+      environment: deployment.environment,
+      rules: (staged === "rules" && rules.staged?.rules) || rules.live,
+    });
+    return {
+      project: config,
+      deployment,
+      origin: url && { url: url.origin, basePath: url.pathname.replace(/\/$/, "") },
+      marks: project.marks[deployment.environment],
+      routing: { ...own, ...shared, redirects: hashes.flatMap((hash) => tables.get(hash) ?? []) },
+      isPreview: staged !== undefined || deployment.environment === "preview",
+    };
+  }
+}

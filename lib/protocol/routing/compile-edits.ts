@@ -1,0 +1,115 @@
+import { LIMITS } from "../limits";
+import { lowerCased } from "./conditions";
+import { HEADER_NAME, isReservedHeader } from "./edits";
+import type { Operators, Route, Transform } from "./route";
+import { RouteError } from "./route-error";
+import { parseTemplate, type Template, type Vocabulary } from "./template";
+
+const MAX_PATH_CHARACTERS = 2048;
+
+export interface CompiledEdit {
+  type: Transform["type"];
+  op: Transform["op"];
+  key: Template | Operators;
+  values: Template[];
+}
+
+function headerKey(
+  name: string,
+  type: Transform["type"],
+  field: string,
+  vocabulary: Vocabulary,
+): Template {
+  const template = parseTemplate(name, vocabulary);
+  if (template.some((part) => typeof part === "string" && !HEADER_NAME.test(part))) {
+    throw new RouteError(
+      field,
+      "A header's name has only letters, digits and marks such as - and _.",
+    );
+  }
+  if (isReservedHeader(name.toLowerCase(), type === "request.headers" ? "request" : "response")) {
+    throw new RouteError(field, `The header ${name} is reserved, and cannot be changed.`);
+  }
+  return template;
+}
+
+function headerText(value: string, field: string, vocabulary: Vocabulary): Template {
+  if (/[^\t\P{Cc}]/u.test(value))
+    throw new RouteError(field, "A header cannot hold a line break or control character.");
+  return parseTemplate(value, vocabulary);
+}
+
+function compileTransform(
+  { type, op, target, args, env = [] }: Transform,
+  field: string,
+  shared: Vocabulary,
+): CompiledEdit {
+  const vocabulary = { ...shared, variables: [...shared.variables, ...env] };
+  const texts = [args ?? []].flat();
+  if (type === "request.path") {
+    const [path = "", extra] = texts;
+    if (
+      op !== "set" ||
+      extra !== undefined ||
+      path.length > MAX_PATH_CHARACTERS ||
+      !/^\/(?!\/)[^?#\s\p{Cc}]*$/u.test(path)
+    ) {
+      throw new RouteError(
+        `${field}.args`,
+        `Set one path of up to ${MAX_PATH_CHARACTERS} characters, with one leading slash and no ?, # or space.`,
+      );
+    }
+    return { type, op, key: [], values: [parseTemplate(path, vocabulary)] };
+  }
+
+  const key = target?.key;
+  if (!key || (typeof key === "object" && Object.keys(key).length === 0)) {
+    throw new RouteError(
+      `${field}.target`,
+      "Name the header or parameter to change, as target.key.",
+    );
+  }
+  if (op !== "delete" && texts.length === 0)
+    throw new RouteError(`${field}.args`, `Give a value to ${op}.`);
+  const isQuery = type === "request.query";
+  return {
+    type,
+    op,
+    key:
+      typeof key === "object"
+        ? lowerCased(key)
+        : isQuery
+          ? parseTemplate(key, vocabulary)
+          : headerKey(key, type, `${field}.target`, vocabulary),
+    values: texts.map((text) =>
+      isQuery ? parseTemplate(text, vocabulary) : headerText(text, `${field}.args`, vocabulary),
+    ),
+  };
+}
+
+/** A route's `headers`, then its `transforms`, as one list. */
+export function compileEdits(
+  { headers = {}, transforms = [] }: Route,
+  vocabulary: Vocabulary,
+): CompiledEdit[] {
+  const type = "response.headers";
+  const entries = Object.entries(headers);
+  if (entries.length > LIMITS.routeEdits)
+    throw new RouteError("headers", `Set at most ${LIMITS.routeEdits} headers.`);
+  const sets = entries.map(([name, value]): CompiledEdit => {
+    const field = `headers.${name}`;
+    if (!name) throw new RouteError(field, "Name the header to set.");
+    return {
+      type,
+      op: "set",
+      key: headerKey(name, type, field, vocabulary),
+      values: [headerText(value, field, vocabulary)],
+    };
+  });
+  return [
+    ...sets,
+    ...transforms.map((transform, index) =>
+      compileTransform(transform, `transforms.${index}`, vocabulary),
+    ),
+  ];
+}

@@ -1,0 +1,54 @@
+import { sourceToRegex } from "@vercel/routing-utils";
+import { errorMessage } from "../errors";
+import type { Program } from "../pattern/program";
+import type { Syntax } from "./route";
+import { compileField, RouteError } from "./route-error";
+import { escapeRegex } from "./syntax";
+import { encodeComponent, normalisePath } from "./url-text";
+
+/** Paths arrive percent-encoded, so `/café` has to match `/caf%C3%A9`. Classes are left alone. */
+function encodeLiterals(regex: string): string {
+  return regex.replace(
+    /\[(?:\\.|[^\]\\])*\]|\\?([^\x21-\x7e])|\\./gsu,
+    (whole, character?: string) =>
+      character === undefined ? whole : `(?:${encodeComponent(character)})`,
+  );
+}
+
+function toRegex(src: string, syntax: Syntax): { src: string; segments?: string[] } {
+  if (syntax === "regex") return { src };
+  if (!src.startsWith("/") && (syntax === "equals" || !/^[({:]/.test(src)))
+    throw new RouteError("src", "A path starts with a slash.");
+  if (syntax === "equals") {
+    if (/[?#]/.test(src))
+      throw new RouteError(
+        "src",
+        "A path holds no query or fragment. Add a condition on the query instead.",
+      );
+    return { src: escapeRegex(normalisePath(src)) };
+  }
+  try {
+    return sourceToRegex(src);
+  } catch (error) {
+    const hint = /(^|\/)\*/.test(src)
+      ? " For the rest of a path, write /:path* in place of /*."
+      : "";
+    throw new RouteError("src", `The pattern is not valid: ${errorMessage(error)}.${hint}`);
+  }
+}
+
+/** A route's `src` as a program, with the name of each of its groups. */
+export function compileSource(
+  src: string,
+  syntax: Syntax,
+  ignoreCase: boolean,
+): { program: Program; names: (string | null)[] } {
+  const regex = toRegex(src, syntax);
+  const program = compileField("src", encodeLiterals(regex.src), ignoreCase);
+  return {
+    program,
+    names:
+      regex.segments?.map((name) => (name === "__UN_NAMED_SEGMENT__" ? null : name)) ??
+      program.groups,
+  };
+}

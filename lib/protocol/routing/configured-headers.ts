@@ -1,0 +1,62 @@
+/** How the headers that routes set meet the cache: a few shape what is stored, and the rest wait for delivery. */
+import { parseCacheControl } from "../cache-control";
+import { type HeaderMap, headerValue } from "../headers";
+import { TAG_HEADER } from "../tags";
+import { type Edit, editHeaders } from "./edits";
+import type { Resolution } from "./resolution";
+
+const CDN_CONTROL = ["vercel-cdn-cache-control", "cdn-cache-control"];
+const AT_FILL = [...CDN_CONTROL, TAG_HEADER];
+
+function isFor({ key }: Edit, names: string[]): boolean {
+  return typeof key === "string" && names.includes(key.toLowerCase());
+}
+
+export interface ResponseEdits {
+  /** Applied to an origin's response before it is judged, and so part of the cache key. */
+  atFill: Edit[];
+  atDelivery: Edit[];
+}
+
+export function splitResponseEdits(
+  { deploymentEdits, ruleEdits }: Resolution,
+  fromOrigin: boolean,
+): ResponseEdits {
+  const all = [...deploymentEdits, ...ruleEdits];
+  if (!fromOrigin) return { atFill: [], atDelivery: all };
+  const shaping = [...AT_FILL, "cache-control"];
+  return {
+    atFill: all.filter((edit) => isFor(edit, shaping)),
+    // An origin's `Cache-Control` beats one in `vercel.json`. A rule still has the last word towards visitors.
+    atDelivery: [
+      ...deploymentEdits.filter((edit) => !isFor(edit, shaping)),
+      ...ruleEdits.filter((edit) => !isFor(edit, AT_FILL)),
+    ],
+  };
+}
+
+/** An origin's headers, with the lifetimes and tags that routes configure where the origin allows them. */
+export function withConfiguredHeaders(
+  { status, headers }: { status: number; headers: HeaderMap },
+  request: HeaderMap,
+  edits: Edit[],
+): HeaderMap {
+  if (edits.length === 0) return headers;
+  const own = headerValue(headers, "cache-control");
+  const directives = parseCacheControl(own ?? "");
+  const isPersonal =
+    (directives.has("private") || directives.has("no-store")) &&
+    !CDN_CONTROL.some((name) => headers[name]);
+  // Next.js corrects an RSC request's `_rsc` with a redirect that has no `Vary`, and fits no other request.
+  const isRscCorrection = status === 307 && own === undefined && request.rsc !== undefined;
+  const barred = isRscCorrection
+    ? [...CDN_CONTROL, "cache-control"]
+    : [...(isPersonal ? CDN_CONTROL : []), ...(own ? ["cache-control"] : [])];
+  const configured = { ...headers };
+  editHeaders(
+    configured,
+    edits.filter((edit) => !isFor(edit, barred)),
+    "response",
+  );
+  return configured;
+}
