@@ -70,3 +70,11 @@ export function liveResponse({ pending }: Live<unknown>, body?: object, status =
   const headers = pending.length > 0 ? { [PENDING_HEADER]: pending.join(", ") } : undefined;
   return body ? Response.json(body, { status, headers }) : new Response(null, { status, headers });
 }
+
+/** A route handler for an operation whose result is its answer. */
+export function liveRoute(operation: (ctx: Context, raw: unknown) => Promise<Live<object>>): RouteHandler {
+  return apiRoute(async (ctx, input) => {
+    const live = await operation(ctx, input);
+    return liveResponse(live, live.value);
+  });
+}

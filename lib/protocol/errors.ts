@@ -2,6 +2,7 @@ const HTTP_STATUS = {
   bad_request: 400,
   forbidden: 403,
   not_found: 404,
+  timeout: 408,
   conflict: 409,
   payload_too_large: 413,
   unavailable: 503,

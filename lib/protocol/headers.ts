@@ -48,3 +48,8 @@ export function decodeHeader(value: string): string {
     return value;
   }
 }
+
+/** Text as a header's bytes, in UTF-8. */
+export function encodeHeader(text: string): string {
+  return text.replace(/[^\p{ASCII}]+/gu, (run) => Array.from(new TextEncoder().encode(run), (byte) => String.fromCharCode(byte)).join(""));
+}

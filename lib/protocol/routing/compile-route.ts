@@ -74,10 +74,9 @@ function namesForQuery(dest: Template, names: string[]): string[] {
     : names;
 }
 
-function optsOut({ headers = {}, respectOriginCacheControl }: Route): boolean {
-  const isSwitch = ([name, value]: [string, string]) =>
-    name.toLowerCase() === "x-vercel-enable-rewrite-caching" && value === "0";
-  return respectOriginCacheControl === false || Object.entries(headers).some(isSwitch);
+function turnsCachingOff({ op, key, values }: CompiledEdit): boolean {
+  const isSwitch = Array.isArray(key) && key.join("").toLowerCase() === "x-vercel-enable-rewrite-caching";
+  return isSwitch && op !== "delete" && values.flat().join() === "0";
 }
 
 /** Prepares a route for matching. Throws a `RouteError` for anything that the edge could not run. */
@@ -98,6 +97,7 @@ export function compileRoute(given: Route & Flow, syntax: Syntax): CompiledRoute
   const numbers = syntax === "equals" ? [] : ["0", ...names.map((_, index) => String(index + 1))];
   const captures = [...named, ...numbers].sort((a, b) => b.length - a.length);
   const vocabulary = { captures, variables: route.env ?? [], colons: syntax === "path-to-regexp" };
+  const edits = compileEdits(route, vocabulary);
   const type = routeType(route);
   const dest = route.dest ? compileDest(route.dest, type, vocabulary) : undefined;
 
@@ -110,8 +110,8 @@ export function compileRoute(given: Route & Flow, syntax: Syntax): CompiledRoute
     dest,
     status: route.status,
     queryNames: dest && type === "rewrite" && vocabulary.colons ? namesForQuery(dest, named) : [],
-    edits: compileEdits(route, vocabulary),
-    cacheable: !optsOut(route),
+    edits,
+    cacheable: route.respectOriginCacheControl !== false && !edits.some(turnsCachingOff),
     continue: given.continue,
     check: given.check,
     methods: given.methods?.map((method) => method.toUpperCase()),

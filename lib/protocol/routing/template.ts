@@ -1,3 +1,4 @@
+import { encodeHeader } from "../headers";
 import { decodeLeniently, encodeComponent, encodeUnsafe, PARENT_SEGMENT } from "./url-text";
 
 /** Text from the request. What came from the path is still percent-encoded. */
@@ -86,9 +87,7 @@ export function expandHeader(template: Template, bindings: Bindings): string {
     /[^\t\P{Cc}]/gu,
     encodeComponent,
   );
-  return text.replace(/[^\t -~]+/g, (run) =>
-    Array.from(new TextEncoder().encode(run), (byte) => String.fromCharCode(byte)).join(""),
-  );
+  return encodeHeader(text);
 }
 
 /** A capture would take a request somewhere that its route does not intend. */

@@ -1,7 +1,4 @@
 import { advanceClock } from "@/lib/changes/clock";
-import { apiRoute, liveResponse } from "@/lib/http/api-route";
+import { liveRoute } from "@/lib/http/api-route";
 
-export const POST = apiRoute(async (ctx, input) => {
-  const advanced = await advanceClock(ctx, input);
-  return liveResponse(advanced, advanced.value);
-});
+export const POST = liveRoute(advanceClock);

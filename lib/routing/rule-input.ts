@@ -1,0 +1,57 @@
+import { z } from "zod";
+import { SelvedgeError } from "@/lib/protocol/errors";
+import { compileRoute, RouteError } from "@/lib/protocol/routing/compile-route";
+import { type Rule, routeSchema, syntaxSchema } from "@/lib/protocol/routing/route";
+import { inferSyntax, REDIRECT_STATUSES } from "@/lib/protocol/routing/syntax";
+
+const deploymentsOnly = z.never({ error: "This belongs in a deployment's vercel.json, not in a rule." }).optional();
+
+export const ruleInput = z.object(
+  {
+    name: z
+      .string({ error: "Enter a name for the rule." })
+      .trim()
+      .min(1, "Enter a name for the rule.")
+      .max(256, "Use at most 256 characters.")
+      .regex(/^\P{Cc}*$/u, "Use one line, with no control characters."),
+    description: z.string().trim().max(1024, "Use at most 1024 characters.").nullish(),
+    enabled: z.boolean().default(true),
+    srcSyntax: syntaxSchema.optional(),
+    route: routeSchema.extend({
+      handle: deploymentsOnly,
+      check: deploymentsOnly,
+      continue: deploymentsOnly,
+      locale: deploymentsOnly,
+      mitigate: deploymentsOnly,
+      methods: deploymentsOnly,
+    }),
+  },
+  { error: "Give the rule as an object with a name and a route." },
+);
+export type RuleInput = z.output<typeof ruleInput>;
+
+function checkRunnable({ route, srcSyntax }: Rule): void {
+  const { edits, type, cacheable } = compileRoute(route, srcSyntax);
+  if (type === "set_status" && REDIRECT_STATUSES.includes(route.status ?? 0)) throw new RouteError("dest", "Enter where to redirect to.");
+  if (route.dest === "") throw new RouteError("dest", "Enter a destination.");
+  if (type === "transform" && edits.length === 0 && cacheable) throw new RouteError("actions", "Give the rule something to do.");
+}
+
+/**
+ * A rule as it is stored, checked by compiling it as the edge will. `field` says where it stands in the
+ * input. Some clients cannot send `srcSyntax`, so a `stored` rule with the same `src` lends its own.
+ */
+export function toRule(input: RuleInput, id: string, field: string, stored?: Rule): Rule {
+  const { name, description, enabled, route } = input;
+  const srcSyntax = input.srcSyntax ?? (stored?.route.src === route.src ? stored.srcSyntax : inferSyntax(route.src));
+  // Through JSON, so that it has no undefined members, exactly as when it is read back.
+  const rule: Rule = JSON.parse(JSON.stringify({ id, name, description: description || undefined, enabled, srcSyntax, route }));
+  try {
+    checkRunnable(rule);
+  } catch (error) {
+    if (!(error instanceof RouteError)) throw error;
+    const fields = { [`${field}.route.${error.field}`]: error.message };
+    throw new SelvedgeError("bad_request", `Invalid \`${error.field}\` in the rule "${name}": ${error.message}`, { fields });
+  }
+  return rule;
+}
