@@ -20,15 +20,25 @@ interface RoutingWarningsProps {
 export function RoutingWarnings({ projectId, staged, versionId }: RoutingWarningsProps) {
   const { data, error } = useQuery({
     queryKey: ["routing-warnings", projectId, staged, versionId],
-    queryFn: () => fetchApi<{ warnings: RoutingWarning[] }>(`/projects/${projectId}/routes/warnings`, { staged }),
+    queryFn: () =>
+      fetchApi<{ warnings: RoutingWarning[] }>(`/projects/${projectId}/routes/warnings`, {
+        staged,
+      }),
     gcTime: 0,
   });
-  if (error) return <Callout tone="warn">The check for loops could not run. {error.message}</Callout>;
-  if (!data) return <div role="status" aria-label="Checking for loops"><Skeleton className="h-5 w-72 max-w-full" /></div>;
+  if (error)
+    return <Callout tone="warn">The check for loops could not run. {error.message}</Callout>;
+  if (!data)
+    return (
+      <div role="status" aria-label="Checking for loops">
+        <Skeleton className="h-5 w-72 max-w-full" />
+      </div>
+    );
   if (data.warnings.length === 0) {
     return (
       <p role="status" className="flex items-center gap-2 text-[13px] text-muted">
-        <CircleCheck className="size-4 shrink-0 text-good" /> Found no loops, chains or rules that never match.
+        <CircleCheck className="size-4 shrink-0 text-good" /> Found no loops, chains or rules that
+        never match.
       </p>
     );
   }

@@ -1,6 +1,7 @@
 import type { Command } from "commander";
 import { otherLine, retryLine } from "./command-line";
 import { CliError, type Success, type Suggestion } from "./outcome";
+import { showDetails } from "./output";
 
 /** A command's declaration. The runner turns it into parsing, help and output. */
 export interface CommandSpec {
@@ -98,9 +99,10 @@ export class Invocation {
     return values as { [Index in keyof Needs]: string };
   }
 
-  /** Goes on only with `--yes`, or when a person agrees. `effect` is a whole sentence. */
-  async confirm(effect: string): Promise<void> {
+  /** Goes on only with `--yes`, or when a person agrees. `effect` is a whole sentence, and a person sees `details` first. */
+  async confirm(effect: string, details: string[] = []): Promise<void> {
     if (this.flag("yes")) return;
+    if (this.interactive && details.length > 0) showDetails(details);
     if (this.interactive) return (await import("./prompts")).agree(`${effect} Continue?`);
     throw new CliError("confirmation_required", `${effect} Confirm with --yes.`, {
       next: [this.retry(["--yes"], "Confirm and run it")],

@@ -75,3 +75,8 @@ export function table(rows: string[][]): string[] {
 export function showProgress(text?: string): void {
   if (process.stderr.isTTY) process.stderr.write(`\r\u001b[K${plain(text ?? "")}`);
 }
+
+/** Shows a person what they are about to be asked about. */
+export function showDetails(lines: string[]): void {
+  process.stderr.write(`${lines.map(plain).join("\n")}\n`);
+}

@@ -72,7 +72,9 @@ export function liveResponse({ pending }: Live<unknown>, body?: object, status =
 }
 
 /** A route handler for an operation whose result is its answer. */
-export function liveRoute(operation: (ctx: Context, raw: unknown) => Promise<Live<object>>): RouteHandler {
+export function liveRoute(
+  operation: (ctx: Context, raw: unknown) => Promise<Live<object>>,
+): RouteHandler {
   return apiRoute(async (ctx, input) => {
     const live = await operation(ctx, input);
     return liveResponse(live, live.value);

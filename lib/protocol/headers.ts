@@ -51,5 +51,7 @@ export function decodeHeader(value: string): string {
 
 /** Text as a header's bytes, in UTF-8. */
 export function encodeHeader(text: string): string {
-  return text.replace(/[^\p{ASCII}]+/gu, (run) => Array.from(new TextEncoder().encode(run), (byte) => String.fromCharCode(byte)).join(""));
+  return text.replace(/[^\p{ASCII}]+/gu, (run) =>
+    Array.from(new TextEncoder().encode(run), (byte) => String.fromCharCode(byte)).join(""),
+  );
 }

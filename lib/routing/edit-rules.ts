@@ -16,21 +16,37 @@ import type { RuleVersion } from "./versions";
 const common = { ...projectInput, versionId: z.string().optional() };
 
 const positionInput = z
-  .object({ placement: z.enum(["start", "end", "before", "after"]).default("end"), referenceId: z.string().optional() })
-  .refine(({ placement, referenceId }) => referenceId || placement === "start" || placement === "end", "Give the referenceId of the rule to go before or after.");
+  .object({
+    placement: z.enum(["start", "end", "before", "after"]).default("end"),
+    referenceId: z.string().optional(),
+  })
+  .refine(
+    ({ placement, referenceId }) => referenceId || placement === "start" || placement === "end",
+    "Give the referenceId of the rule to go before or after.",
+  );
 type Position = z.output<typeof positionInput>;
 
 type RuleResult = Live<{ route?: ListedRule; version: RuleVersion }>;
 
 function find(rules: Rule[], id: string): Rule {
   const rule = rules.find((candidate) => candidate.id === id);
-  if (!rule) throw new SelvedgeError("not_found", `There is no rule "${id}". Someone may have deleted it.`);
+  if (!rule)
+    throw new SelvedgeError("not_found", `There is no rule "${id}". Someone may have deleted it.`);
   return rule;
 }
 
-function place(rules: Rule[], rule: Rule, { placement, referenceId = "" }: Position = { placement: "end" }): Rule[] {
-  if (placement === "start" || placement === "end") return placement === "start" ? [rule, ...rules] : [...rules, rule];
-  return rules.toSpliced(rules.indexOf(find(rules, referenceId)) + Number(placement === "after"), 0, rule);
+function place(
+  rules: Rule[],
+  rule: Rule,
+  { placement, referenceId = "" }: Position = { placement: "end" },
+): Rule[] {
+  if (placement === "start" || placement === "end")
+    return placement === "start" ? [rule, ...rules] : [...rules, rule];
+  return rules.toSpliced(
+    rules.indexOf(find(rules, referenceId)) + Number(placement === "after"),
+    0,
+    rule,
+  );
 }
 
 function oneRule({ value: { rules, version }, pending }: Live<Staged>, id: string): RuleResult {
@@ -43,7 +59,10 @@ export async function addRule(ctx: Context, raw: unknown): Promise<RuleResult> {
   const input = parseInput(addRuleInput, raw);
   const project = await requireProject(ctx, input, "routes:stage");
   const rule = toRule(input.route, newId("rt"), "route");
-  return oneRule(await stageRules(ctx, project, (rules) => place(rules, rule, input.position), input.versionId), rule.id);
+  return oneRule(
+    await stageRules(ctx, project, (rules) => place(rules, rule, input.position), input.versionId),
+    rule.id,
+  );
 }
 
 const updateRuleInput = z
@@ -59,7 +78,11 @@ const updateRuleInput = z
     /** Goes back to the live copy, or removes a rule that has none. */
     restore: z.boolean().optional(),
   })
-  .refine(({ route, enabled, position, restore }) => route || position || restore || enabled !== undefined, "Give route, enabled, position or restore.");
+  .refine(
+    ({ route, enabled, position, restore }) =>
+      route || position || restore || enabled !== undefined,
+    "Give route, enabled, position or restore.",
+  );
 
 function restoreRule(rules: Rule[], live: Rule[], id: string): Rule[] {
   const original = live.find((rule) => rule.id === id);
@@ -70,13 +93,24 @@ function restoreRule(rules: Rule[], live: Rule[], id: string): Rule[] {
 }
 
 export async function updateRule(ctx: Context, raw: unknown): Promise<RuleResult> {
-  const { routeId: id, route, expected, enabled, position, restore, ...input } = parseInput(updateRuleInput, raw);
+  const {
+    routeId: id,
+    route,
+    expected,
+    enabled,
+    position,
+    restore,
+    ...input
+  } = parseInput(updateRuleInput, raw);
   const project = await requireProject(ctx, input, "routes:stage");
   const edit = (rules: Rule[], live: Rule[]) => {
     if (restore) return restoreRule(rules, live, id);
     const stored = find(rules, id);
     if (expected && !isSame(expected, stored)) {
-      throw new SelvedgeError("conflict", `Someone has changed "${stored.name}" since you opened it.`);
+      throw new SelvedgeError(
+        "conflict",
+        `Someone has changed "${stored.name}" since you opened it.`,
+      );
     }
     const replaced = route ? toRule(route, id, "route", stored) : stored;
     const rule = { ...replaced, enabled: enabled ?? replaced.enabled };
@@ -86,9 +120,15 @@ export async function updateRule(ctx: Context, raw: unknown): Promise<RuleResult
   return oneRule(await stageRules(ctx, project, edit, input.versionId), id);
 }
 
-const deleteRulesInput = z.object({ ...common, routeIds: z.array(z.string()).min(1, "Name at least one rule.").max(LIMITS.routes) });
+const deleteRulesInput = z.object({
+  ...common,
+  routeIds: z.array(z.string()).min(1, "Name at least one rule.").max(LIMITS.routes),
+});
 
-export async function deleteRules(ctx: Context, raw: unknown): Promise<Live<{ deletedCount: number; version: RuleVersion }>> {
+export async function deleteRules(
+  ctx: Context,
+  raw: unknown,
+): Promise<Live<{ deletedCount: number; version: RuleVersion }>> {
   const input = parseInput(deleteRulesInput, raw);
   const project = await requireProject(ctx, input, "routes:stage");
   const edit = (rules: Rule[]) => {
@@ -103,20 +143,37 @@ const putRulesInput = z.object({
   ...common,
   overwrite: z.boolean().optional(),
   routes: z
-    .array(ruleInput.extend({ id: z.string().regex(/^[\w.:-]{1,256}$/, "An id has only letters, digits, _, ., : and -.").optional() }))
+    .array(
+      ruleInput.extend({
+        id: z
+          .string()
+          .regex(/^[\w.:-]{1,256}$/, "An id has only letters, digits, _, ., : and -.")
+          .optional(),
+      }),
+    )
     .max(LIMITS.routes, `A project has at most ${LIMITS.routes} rules.`)
-    .refine((rules) => new Set(rules.map(({ id }, index) => id ?? index)).size === rules.length, "Two rules have the same id.")
+    .refine(
+      (rules) => new Set(rules.map(({ id }, index) => id ?? index)).size === rules.length,
+      "Two rules have the same id.",
+    )
     .optional(),
 });
 
 /** Stages many rules at once: merged by id, or with `overwrite` in place of all that there are. */
-export async function putRules(ctx: Context, raw: unknown): Promise<Live<{ version: RuleVersion }>> {
+export async function putRules(
+  ctx: Context,
+  raw: unknown,
+): Promise<Live<{ version: RuleVersion }>> {
   const { routes = [], overwrite, ...input } = parseInput(putRulesInput, raw);
   const project = await requireProject(ctx, input, "routes:stage");
   const edit = (rules: Rule[]) => {
     const stored = new Map(rules.map((rule) => [rule.id, rule]));
-    const given = routes.map(({ id = newId("rt"), ...rule }, index) => toRule(rule, id, `routes.${index}`, stored.get(id)));
-    return overwrite ? given : [...new Map([...rules, ...given].map((rule) => [rule.id, rule])).values()];
+    const given = routes.map(({ id = newId("rt"), ...rule }, index) =>
+      toRule(rule, id, `routes.${index}`, stored.get(id)),
+    );
+    return overwrite
+      ? given
+      : [...new Map([...rules, ...given].map((rule) => [rule.id, rule])).values()];
   };
   const { value, pending } = await stageRules(ctx, project, edit, input.versionId);
   return { value: { version: value.version }, pending };

@@ -25,7 +25,12 @@ export interface RoutingWarning {
 }
 
 function label({ layer, name }: Decider): string {
-  return { rules: `the rule "${name}"`, redirects: `the redirect from ${name}`, deployment: `the vercel.json route ${name}`, domain: `the domain ${name}` }[layer];
+  return {
+    rules: `the rule "${name}"`,
+    redirects: `the redirect from ${name}`,
+    deployment: `the vercel.json route ${name}`,
+    domain: `the domain ${name}`,
+  }[layer];
 }
 
 function listed(deciders: Decider[]): string {
@@ -34,7 +39,10 @@ function listed(deciders: Decider[]): string {
 }
 
 /** Follows redirects for as long as they stay within the project. */
-function redirectWarning(routing: ProjectRouting, start: RoutedRequest): [key: string, RoutingWarning] | undefined {
+function redirectWarning(
+  routing: ProjectRouting,
+  start: RoutedRequest,
+): [key: string, RoutingWarning] | undefined {
   const trail = [start.target];
   const deciders: Decider[] = [];
   const seen = new Set<string>();
@@ -43,14 +51,18 @@ function redirectWarning(routing: ProjectRouting, start: RoutedRequest): [key: s
   while (!loops) {
     seen.add(request.hostname + request.target);
     const { destination, decidedBy } = resolve(request, routing.tableFor(request.hostname));
-    const url = destination.kind === "redirect" && URL.parse(destination.location, `http://${request.hostname}${request.target}`);
+    const url =
+      destination.kind === "redirect" &&
+      URL.parse(destination.location, `http://${request.hostname}${request.target}`);
     if (!url || !decidedBy) break;
     const target = url.pathname + url.search;
     deciders.push(decidedBy);
     trail.push(url.hostname === request.hostname ? target : url.host + target);
     if (url.hostname !== start.hostname && !routing.hostnames.includes(url.hostname)) break;
     const isAbsolute = destination.kind === "redirect" && destination.location.startsWith("https:");
-    const headers = isAbsolute ? { ...request.headers, "x-forwarded-proto": "https" } : request.headers;
+    const headers = isAbsolute
+      ? { ...request.headers, "x-forwarded-proto": "https" }
+      : request.headers;
     // A redirect to https for the same URL is no loop if it stops there.
     const upgrades = headers["x-forwarded-proto"] !== request.headers["x-forwarded-proto"];
     loops = (!upgrades && seen.has(url.hostname + target)) || deciders.length > MAX_HOPS;
@@ -58,8 +70,11 @@ function redirectWarning(routing: ProjectRouting, start: RoutedRequest): [key: s
   }
   if (!loops && deciders.length < 2) return undefined;
 
-  const route = trail.slice(0, HOPS_SHOWN + 1).join(" → ") + (trail.length > HOPS_SHOWN + 1 ? " → …" : "");
-  const message = loops ? `${route} never ends, because of ${listed(deciders)}.` : `${route} takes ${deciders.length} redirects, through ${listed(deciders)}.`;
+  const route =
+    trail.slice(0, HOPS_SHOWN + 1).join(" → ") + (trail.length > HOPS_SHOWN + 1 ? " → …" : "");
+  const message = loops
+    ? `${route} never ends, because of ${listed(deciders)}.`
+    : `${route} takes ${deciders.length} redirects, through ${listed(deciders)}.`;
   const ruleIds = [...new Set(deciders.flatMap(({ ruleId }) => ruleId ?? []))];
   const kind = loops ? "loop" : "chain";
   return [kind + [...new Set(deciders.map(label))].sort().join(), { kind, message, ruleIds }];
@@ -67,30 +82,51 @@ function redirectWarning(routing: ProjectRouting, start: RoutedRequest): [key: s
 
 function contradicts(has: CompiledCondition, missing: CompiledCondition): boolean {
   if (has.type !== missing.type || has.key !== missing.key) return false;
-  const test = ({ operators, program }: CompiledCondition) => [operators, program?.instructions.map(({ op, a, b, set }) => [op, a, b, set?.other.source])];
+  const test = ({ operators, program }: CompiledCondition) => [
+    operators,
+    program?.instructions.map(({ op, a, b, set }) => [op, a, b, set?.other.source]),
+  ];
   return (!missing.operators && !missing.program) || isSame(test(has), test(missing));
 }
 
 /** Whether an earlier rule takes every request that this one could: it has no conditions that this one lacks. */
 function covers(earlier: ListedRoute, later: ListedRoute): boolean {
-  const within = (some: CompiledCondition[], all: CompiledCondition[]) => some.every((one) => all.some((other) => contradicts(other, one) && contradicts(one, other)));
-  return within(earlier.route.has, later.route.has) && within(earlier.route.missing, later.route.missing);
+  const within = (some: CompiledCondition[], all: CompiledCondition[]) =>
+    some.every((one) => all.some((other) => contradicts(other, one) && contradicts(one, other)));
+  return (
+    within(earlier.route.has, later.route.has) && within(earlier.route.missing, later.route.missing)
+  );
 }
 
 /** Why a rule can never take effect, if that is so. */
-function whyUnreachable(rule: ListedRoute, paths: string[], requests: RoutedRequest[], table: RoutingTable): string | undefined {
+function whyUnreachable(
+  rule: ListedRoute,
+  paths: string[],
+  requests: RoutedRequest[],
+  table: RoutingTable,
+): string | undefined {
   const { route } = rule;
-  if (route.has.some((has) => route.missing.some((missing) => contradicts(has, missing)))) return "its conditions contradict each other";
-  if (route.program.needle.includes("?")) return "a path never holds the query; use a condition for that";
+  if (route.has.some((has) => route.missing.some((missing) => contradicts(has, missing))))
+    return "its conditions contradict each other";
+  if (route.program.needle.includes("?"))
+    return "a path never holds the query; use a condition for that";
   if (paths.length > 0 && requests.length === 0) return "every path starts with a slash";
 
   const deciders: Decider[] = [];
   for (const request of requests) {
     const { path, query } = splitTarget(request.target);
-    if (typeof matchRoute(route, new RequestView(request, path, query, { steps: Number.POSITIVE_INFINITY })) === "function") continue;
+    if (
+      typeof matchRoute(
+        route,
+        new RequestView(request, path, query, { steps: Number.POSITIVE_INFINITY }),
+      ) === "function"
+    )
+      continue;
     const { decidedBy } = resolve(request, table);
     const earlier = table.rules.all.find(({ id }) => id === decidedBy?.ruleId);
-    const isShadowed = earlier ? route.type !== "transform" && earlier.position < rule.position && covers(earlier, rule) : decidedBy?.layer === "redirects";
+    const isShadowed = earlier
+      ? route.type !== "transform" && earlier.position < rule.position && covers(earlier, rule)
+      : decidedBy?.layer === "redirects";
     if (!decidedBy || !isShadowed) return undefined;
     deciders.push(decidedBy);
   }
@@ -98,27 +134,45 @@ function whyUnreachable(rule: ListedRoute, paths: string[], requests: RoutedRequ
 }
 
 /** Redirect loops and chains across all layers, and rules that can never match. `sources` are bulk redirects to start from. */
-export async function findWarnings(routing: ProjectRouting, sources: string[]): Promise<RoutingWarning[]> {
-  const host = routing.hostnames.find((hostname) => !routing.tableFor(hostname).domainRedirect) ?? "localhost";
+export async function findWarnings(
+  routing: ProjectRouting,
+  sources: string[],
+): Promise<RoutingWarning[]> {
+  const host =
+    routing.hostnames.find((hostname) => !routing.tableFor(hostname).domainRedirect) ?? "localhost";
   const table = routing.tableFor(host);
   const found = new Map<string, RoutingWarning>();
   const follow = (request: RoutedRequest) => {
-    const [key, warning] = redirectWarning(routing, { ...request, headers: { "x-forwarded-proto": "http", ...request.headers } }) ?? [];
+    const [key, warning] =
+      redirectWarning(routing, {
+        ...request,
+        headers: { "x-forwarded-proto": "http", ...request.headers },
+      }) ?? [];
     if (key && warning && !found.has(key)) found.set(key, warning);
   };
 
-  for (const route of [table.rules, table.routes.beforeFiles, table.routes.afterFiles].flatMap(({ all }) => all)) {
+  for (const route of [table.rules, table.routes.beforeFiles, table.routes.afterFiles].flatMap(
+    ({ all }) => all,
+  )) {
     if (!route.enabled) continue;
     // Thousands of routes take seconds, and the control plane has other work.
     await breathe();
     const paths = sampleMatches(route.route.program, SAMPLES_PER_ROUTE);
     const startsFreely = route.route.program.prefix === "";
-    const targets = paths.map((path) => (startsFreely && !path.startsWith("/") ? `/${path}` : path)).filter((path) => path.startsWith("/"));
+    const targets = paths
+      .map((path) => (startsFreely && !path.startsWith("/") ? `/${path}` : path))
+      .filter((path) => path.startsWith("/"));
     const requests = targets.map((path) => sampleRequest(route.route, path, host));
     // A path with an empty or a dot segment is no fair example of what people ask for.
-    if (route.route.type !== "transform") for (const request of requests) if (!/\/[/.]/.test(request.target)) follow(request);
+    if (route.route.type !== "transform")
+      for (const request of requests) if (!/\/[/.]/.test(request.target)) follow(request);
     const cause = route.id && whyUnreachable(route, paths, requests, table);
-    if (route.id && cause) found.set(route.id, { kind: "unreachable", message: `The rule "${route.name}" never takes effect: ${cause}.`, ruleIds: [route.id] });
+    if (route.id && cause)
+      found.set(route.id, {
+        kind: "unreachable",
+        message: `The rule "${route.name}" never takes effect: ${cause}.`,
+        ruleIds: [route.id],
+      });
   }
   for (const [index, source] of sources.entries()) {
     if (index % 100 === 0) await breathe();

@@ -21,21 +21,35 @@ function mask(name: string, value: string): string {
 }
 
 /** What the edge routes a project's production requests by, with some layers as staged. */
-export async function loadRouting({ db, stores, settings }: Context, projectId: string, staged: { rules?: boolean; redirects?: boolean }): Promise<ProjectRouting> {
+export async function loadRouting(
+  { db, stores, settings }: Context,
+  projectId: string,
+  staged: { rules?: boolean; redirects?: boolean },
+): Promise<ProjectRouting> {
   const change = await projectChange(db, projectId);
-  if (change.kind !== "project") throw new SelvedgeError("not_found", "The project has been deleted.");
+  if (change.kind !== "project")
+    throw new SelvedgeError("not_found", "The project has been deleted.");
   const { project } = change;
-  const deployed = project.productionDeploymentId ? await deploymentChange(db, project.productionDeploymentId) : undefined;
-  const own = loadDeploymentTable(stores, deployed?.kind === "deployment" ? deployed.deployment : NO_DEPLOYMENT);
+  const deployed = project.productionDeploymentId
+    ? await deploymentChange(db, project.productionDeploymentId)
+    : undefined;
+  const own = loadDeploymentTable(
+    stores,
+    deployed?.kind === "deployment" ? deployed.deployment : NO_DEPLOYMENT,
+  );
 
   const versions = await currentVersions(db, projectId);
   const rules = ((staged.rules && versions.staged) || versions.live)?.rules ?? [];
   const [bulk] = await readRedirectsConfigs(db, projectId);
-  const redirects = ((staged.redirects && bulk?.staged?.tables) || bulk?.live || []).map((hash) => stores.redirectTables.readSync(hash));
+  const redirects = ((staged.redirects && bulk?.staged?.tables) || bulk?.live || []).map((hash) =>
+    stores.redirectTables.readSync(hash),
+  );
 
   const environment: Environment = "production";
   const shared = projectTable(project, settings.sealingKey, { hostname: "", environment, rules });
-  const variables = new Map([...shared.variables].map(([name, value]) => [name, mask(name, value)]));
+  const variables = new Map(
+    [...shared.variables].map(([name, value]) => [name, mask(name, value)]),
+  );
   return {
     hostnames: project.hostnames,
     tableFor: (hostname) => ({

@@ -11,7 +11,11 @@ import { encodeUnsafe } from "@/lib/protocol/routing/url-text";
 import { ruleInput, toRule } from "./rule-input";
 import { sampleRequest } from "./sample-requests";
 
-const previewRuleInput = z.object({ ...projectInput, route: ruleInput, path: z.string().trim().max(LIMITS.urlBytes).default("") });
+const previewRuleInput = z.object({
+  ...projectInput,
+  route: ruleInput,
+  path: z.string().trim().max(LIMITS.urlBytes).default(""),
+});
 
 export interface RulePreview {
   /** The path that was tried: the one given, or else one that the rule matches. */
@@ -29,11 +33,23 @@ export async function previewRule(ctx: Context, raw: unknown): Promise<RulePrevi
   const rules = listRules([{ ...toRule(input.route, "preview", "route"), enabled: true }]);
   const { route } = rules.all[0] as (typeof rules.all)[number];
   const given = input.path.replace(/^https?:\/\/[^/]*/i, "");
-  const path = given ? encodeUnsafe(given.startsWith("/") ? given : `/${given}`) : (sampleMatches(route.program, 4).toSorted((a, b) => b.length - a.length)[0] ?? "/");
+  const path = given
+    ? encodeUnsafe(given.startsWith("/") ? given : `/${given}`)
+    : (sampleMatches(route.program, 4).toSorted((a, b) => b.length - a.length)[0] ?? "/");
 
   const steps: Step[] = [];
-  const table = { rules, redirects: [], deploymentRedirects: [], routes: listDeploymentRoutes([]), variables: new Map() };
+  const table = {
+    rules,
+    redirects: [],
+    deploymentRedirects: [],
+    routes: listDeploymentRoutes([]),
+    variables: new Map(),
+  };
   const { destination } = resolve(sampleRequest(route, path, "localhost"), table, steps);
-  const { matched = false, note = "", captures = {} } = steps.find(({ layer }) => layer === "rules") ?? {};
+  const {
+    matched = false,
+    note = "",
+    captures = {},
+  } = steps.find(({ layer }) => layer === "rules") ?? {};
   return { path, matched, note, captures, destination };
 }

@@ -3,9 +3,17 @@ import type { Context } from "@/lib/core/context";
 import { parseInput } from "@/lib/core/parse-input";
 import { projectInput, requireProject } from "@/lib/projects/access";
 import { LIMITS } from "@/lib/protocol/limits";
+import { mentions } from "@/lib/protocol/routing/describe";
 import { diffRules } from "@/lib/protocol/routing/diff";
 import { type ListedRule, listRows } from "./listed-rule";
-import { currentVersions, findVersion, NO_VERSION, noSuchVersion, type RuleVersion, toVersion } from "./versions";
+import {
+  currentVersions,
+  findVersion,
+  NO_VERSION,
+  noSuchVersion,
+  type RuleVersion,
+  toVersion,
+} from "./versions";
 
 const getRulesInput = z.object({
   ...projectInput,
@@ -26,7 +34,14 @@ export interface RulesView {
 }
 
 export async function getRules(ctx: Context, raw: unknown): Promise<RulesView> {
-  const { versionId, q = "", filter, diff = "false", against, ...input } = parseInput(getRulesInput, raw);
+  const {
+    versionId,
+    q = "",
+    filter,
+    diff = "false",
+    against,
+    ...input
+  } = parseInput(getRulesInput, raw);
   const { id: projectId } = await requireProject(ctx, input, "team:read");
   const { live, staged } = await currentVersions(ctx.db, projectId);
   let version = versionId ? live : (staged ?? live);
@@ -36,12 +51,13 @@ export async function getRules(ctx: Context, raw: unknown): Promise<RulesView> {
   }
 
   const rules = version?.rules ?? [];
-  const base = against === "live" ? live : await findVersion(ctx.db, projectId, version?.previousId ?? "");
-  const rows = listRows(diff === "false" ? rules : diffRules(base?.rules ?? [], rules), live?.rules ?? []);
-  const fits = ({ id, name, description, route, routeType, action }: ListedRule) =>
-    (diff !== "only" || action) &&
-    (!filter || routeType === filter) &&
-    [id, name, description, route.src, route.dest].some((text) => text?.toLowerCase().includes(q.toLowerCase()));
+  const base =
+    against === "live" ? live : await findVersion(ctx.db, projectId, version?.previousId ?? "");
+  const rows = listRows(
+    diff === "false" ? rules : diffRules(base?.rules ?? [], rules),
+    live?.rules ?? [],
+  );
+  const fits = (row: ListedRule) => (diff !== "only" || row.action) && (!filter || row.routeType === filter) && mentions(row, q);
   return {
     routes: rows.filter(fits),
     version: toVersion(ctx.settings, version),

@@ -4,7 +4,9 @@ import { compileRoute, RouteError } from "@/lib/protocol/routing/compile-route";
 import { type Rule, routeSchema, syntaxSchema } from "@/lib/protocol/routing/route";
 import { inferSyntax, REDIRECT_STATUSES } from "@/lib/protocol/routing/syntax";
 
-const deploymentsOnly = z.never({ error: "This belongs in a deployment's vercel.json, not in a rule." }).optional();
+const deploymentsOnly = z
+  .never({ error: "This belongs in a deployment's vercel.json, not in a rule." })
+  .optional();
 
 export const ruleInput = z.object(
   {
@@ -32,9 +34,11 @@ export type RuleInput = z.output<typeof ruleInput>;
 
 function checkRunnable({ route, srcSyntax }: Rule): void {
   const { edits, type, cacheable } = compileRoute(route, srcSyntax);
-  if (type === "set_status" && REDIRECT_STATUSES.includes(route.status ?? 0)) throw new RouteError("dest", "Enter where to redirect to.");
+  if (type === "set_status" && REDIRECT_STATUSES.includes(route.status ?? 0))
+    throw new RouteError("dest", "Enter where to redirect to.");
   if (route.dest === "") throw new RouteError("dest", "Enter a destination.");
-  if (type === "transform" && edits.length === 0 && cacheable) throw new RouteError("actions", "Give the rule something to do.");
+  if (type === "transform" && edits.length === 0 && cacheable)
+    throw new RouteError("actions", "Give the rule something to do.");
 }
 
 /**
@@ -43,15 +47,23 @@ function checkRunnable({ route, srcSyntax }: Rule): void {
  */
 export function toRule(input: RuleInput, id: string, field: string, stored?: Rule): Rule {
   const { name, description, enabled, route } = input;
-  const srcSyntax = input.srcSyntax ?? (stored?.route.src === route.src ? stored.srcSyntax : inferSyntax(route.src));
+  const srcSyntax =
+    input.srcSyntax ??
+    (stored?.route.src === route.src ? stored.srcSyntax : inferSyntax(route.src));
   // Through JSON, so that it has no undefined members, exactly as when it is read back.
-  const rule: Rule = JSON.parse(JSON.stringify({ id, name, description: description || undefined, enabled, srcSyntax, route }));
+  const rule: Rule = JSON.parse(
+    JSON.stringify({ id, name, description: description || undefined, enabled, srcSyntax, route }),
+  );
   try {
     checkRunnable(rule);
   } catch (error) {
     if (!(error instanceof RouteError)) throw error;
     const fields = { [`${field}.route.${error.field}`]: error.message };
-    throw new SelvedgeError("bad_request", `Invalid \`${error.field}\` in the rule "${name}": ${error.message}`, { fields });
+    throw new SelvedgeError(
+      "bad_request",
+      `Invalid \`${error.field}\` in the rule "${name}": ${error.message}`,
+      { fields },
+    );
   }
   return rule;
 }

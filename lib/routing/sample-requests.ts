@@ -3,17 +3,30 @@ import { sampleMatches } from "@/lib/protocol/pattern/samples";
 import type { CompiledRoute } from "@/lib/protocol/routing/compile-route";
 import type { CompiledCondition } from "@/lib/protocol/routing/conditions";
 import type { RoutedRequest } from "@/lib/protocol/routing/request-view";
-import { encodeComponent, joinTarget, mergeQueries, splitTarget } from "@/lib/protocol/routing/url-text";
+import {
+  encodeComponent,
+  joinTarget,
+  mergeQueries,
+  splitTarget,
+} from "@/lib/protocol/routing/url-text";
 
 function sampleValue({ program, operators = {} }: CompiledCondition): string {
   if (program) return sampleMatches(program, 1)[0] ?? "";
   const { eq, inc, pre = "", suf = "", gt, gte, lt, lte } = operators;
-  const number = gte ?? lte ?? (gt === undefined ? undefined : gt + 1) ?? (lt === undefined ? undefined : lt - 1);
+  const number =
+    gte ??
+    lte ??
+    (gt === undefined ? undefined : gt + 1) ??
+    (lt === undefined ? undefined : lt - 1);
   return String(eq ?? inc?.[0] ?? number ?? `${pre}x${suf}`);
 }
 
 /** A request for the target that meets the route's conditions, as far as one can be made up. */
-export function sampleRequest(route: Pick<CompiledRoute, "has" | "methods">, target: string, defaultHost: string): RoutedRequest {
+export function sampleRequest(
+  route: Pick<CompiledRoute, "has" | "methods">,
+  target: string,
+  defaultHost: string,
+): RoutedRequest {
   const headers: HeaderMap = Object.create(null);
   const lists = { cookie: [] as string[], query: [] as string[] };
   let hostname = defaultHost;
@@ -22,7 +35,10 @@ export function sampleRequest(route: Pick<CompiledRoute, "has" | "methods">, tar
     const value = sampleValue(condition);
     if (type === "host" || (type === "header" && key === "host")) hostname = value;
     else if (type === "header") headers[key] = value;
-    else lists[type].push(`${type === "query" ? encodeComponent(key) : key}=${encodeComponent(value)}`);
+    else
+      lists[type].push(
+        `${type === "query" ? encodeComponent(key) : key}=${encodeComponent(value)}`,
+      );
   }
   if (lists.cookie.length > 0) headers.cookie = lists.cookie.join("; ");
   const { path, query } = splitTarget(target);

@@ -10,7 +10,13 @@ import { diffRules, isSame } from "@/lib/protocol/routing/diff";
 import type { Rule } from "@/lib/protocol/routing/route";
 import { can } from "@/lib/teams/permissions";
 import { type ListedRule, listRows } from "./listed-rule";
-import { changedMeanwhile, currentVersions, NO_VERSION, type RuleVersion, toVersion } from "./versions";
+import {
+  changedMeanwhile,
+  currentVersions,
+  NO_VERSION,
+  type RuleVersion,
+  toVersion,
+} from "./versions";
 
 export interface Staged {
   version: RuleVersion;
@@ -18,18 +24,29 @@ export interface Staged {
 }
 
 function checkLimits(rules: Rule[]): void {
-  if (rules.length > LIMITS.routes) throw new SelvedgeError("bad_request", `A project has at most ${LIMITS.routes} rules.`);
+  if (rules.length > LIMITS.routes)
+    throw new SelvedgeError("bad_request", `A project has at most ${LIMITS.routes} rules.`);
   if (JSON.stringify(rules).length > LIMITS.apiBodyBytes) {
-    throw new SelvedgeError("bad_request", `A project's rules take at most ${LIMITS.apiBodyBytes / 1024 ** 2} MB in all.`);
+    throw new SelvedgeError(
+      "bad_request",
+      `A project's rules take at most ${LIMITS.apiBodyBytes / 1024 ** 2} MB in all.`,
+    );
   }
 }
 
 /** A staged version runs with production's variables, and a rule could show a secret one to whoever wrote it. */
 function checkVariables({ team }: ProjectAccess, rules: Rule[], known: Rule[]): void {
   if (can(team.role, "routes:publish")) return;
-  const usesVariables = ({ route }: Rule) => [route, ...(route.transforms ?? [])].some(({ env }) => env?.length);
-  const added = rules.find((rule) => usesVariables(rule) && !known.some(({ route }) => isSame(route, rule.route)));
-  if (added) throw new SelvedgeError("forbidden", `"${added.name}" uses environment variables, so only a role that may publish can stage it.`);
+  const usesVariables = ({ route }: Rule) =>
+    [route, ...(route.transforms ?? [])].some(({ env }) => env?.length);
+  const added = rules.find(
+    (rule) => usesVariables(rule) && !known.some(({ route }) => isSame(route, rule.route)),
+  );
+  if (added)
+    throw new SelvedgeError(
+      "forbidden",
+      `"${added.name}" uses environment variables, so only a role that may publish can stage it.`,
+    );
 }
 
 /**
@@ -47,15 +64,23 @@ export function stageRules(
     await lockProject(tx, project);
     const current = await currentVersions(tx, projectId);
     const base = current.staged ?? current.live;
-    if (versionId !== undefined && versionId !== (base ?? NO_VERSION).id) throw changedMeanwhile(current);
+    if (versionId !== undefined && versionId !== (base ?? NO_VERSION).id)
+      throw changedMeanwhile(current);
     const live = current.live?.rules ?? [];
     const before = base?.rules ?? [];
     const rules = edit(before, live);
     checkLimits(rules);
     checkVariables(project, rules, [...before, ...live]);
 
-    const changed = diffRules(before, rules).flatMap(({ action, name }) => (action ? `${action} ${name}` : []));
-    await audit(tx, ctx, { action: "rules.stage", teamId: project.team.id, projectId, details: { changed: changed.slice(0, 20), count: changed.length } });
+    const changed = diffRules(before, rules).flatMap(({ action, name }) =>
+      action ? `${action} ${name}` : [],
+    );
+    await audit(tx, ctx, {
+      action: "rules.stage",
+      teamId: project.team.id,
+      projectId,
+      details: { changed: changed.slice(0, 20), count: changed.length },
+    });
     await tx.ruleVersion.deleteMany({ where: { projectId, state: "staged" } });
     const listed = listRows(rules, live);
     // Edits that cancel out leave nothing to publish.
@@ -64,9 +89,18 @@ export function stageRules(
       return { version: toVersion(ctx.settings, current.live), rules: listed };
     }
 
-    const hostname = current.staged?.hostname ?? localHostname(project.name, `rules-${randomLabel(8)}`);
+    const hostname =
+      current.staged?.hostname ?? localHostname(project.name, `rules-${randomLabel(8)}`);
     const row = await tx.ruleVersion.create({
-      data: { id: newId("rv"), projectId, state: "staged", rules, ruleCount: rules.length, hostname, authorName: ctx.actor.name },
+      data: {
+        id: newId("rv"),
+        projectId,
+        state: "staged",
+        rules,
+        ruleCount: rules.length,
+        hostname,
+        authorName: ctx.actor.name,
+      },
       omit: { rules: true },
     });
     await append({ kind: "rules", rules: { projectId, staged: { hostname, rules } } });

@@ -21,7 +21,8 @@ const headerLines = z
     for (const [index, line] of text.split(/\r?\n/).entries()) {
       if (!line.trim()) continue;
       const [name = "", ...rest] = line.trim().split(":");
-      if (rest.length === 0 || !HEADER_NAME.test(name)) check.addIssue(`Line ${index + 1} is not "Name: value".`);
+      if (rest.length === 0 || !HEADER_NAME.test(name))
+        check.addIssue(`Line ${index + 1} is not "Name: value".`);
       const key = name.toLowerCase();
       const values = [headerValue(headers, key) ?? [], encodeHeader(rest.join(":").trim())].flat();
       headers[key] = values.join(key === "cookie" ? "; " : ", ");
@@ -37,7 +38,10 @@ const testRequestInput = z.object({
     .min(1, "Enter a path or a URL.")
     .max(LIMITS.urlBytes)
     .refine((url) => !/^https?:/i.test(url) || URL.canParse(url), "This is not a valid URL."),
-  method: z.string().regex(/^[A-Z]{1,20}$/, "Use a method such as GET.").default("GET"),
+  method: z
+    .string()
+    .regex(/^[A-Z]{1,20}$/, "Use a method such as GET.")
+    .default("GET"),
   headers: headerLines,
   /** As in a `Cookie` header. A line break parts cookies too. */
   cookies: z.string().max(LIMITS.requestHeaderBytes).default(""),
@@ -61,19 +65,39 @@ export interface RouteTest {
 }
 
 function flatten(headers: HeaderMap): Record<string, string> {
-  return Object.fromEntries(Object.keys(headers).flatMap((name) => (headers[name] === undefined ? [] : [[name, headerValue(headers, name) ?? ""]])));
+  return Object.fromEntries(
+    Object.keys(headers).flatMap((name) =>
+      headers[name] === undefined ? [] : [[name, headerValue(headers, name) ?? ""]],
+    ),
+  );
 }
 
 /** Runs a made-up request through the edge's own engine, and reports each step. Nothing is fetched. */
 export async function testRequest(ctx: Context, raw: unknown): Promise<RouteTest> {
-  const { url: text, method, headers: given, cookies, region, version, ...input } = parseInput(testRequestInput, raw);
+  const {
+    url: text,
+    method,
+    headers: given,
+    cookies,
+    region,
+    version,
+    ...input
+  } = parseInput(testRequestInput, raw);
   const { id } = await requireProject(ctx, input, "team:read");
   const project = await loadProject(ctx, ctx.db, id);
-  const routing = await loadRouting(ctx, id, { rules: version === "staged", redirects: version === "staged" });
+  const routing = await loadRouting(ctx, id, {
+    rules: version === "staged",
+    redirects: version === "staged",
+  });
 
-  const url = new URL(/^https?:/i.test(text) ? text : `${project.url}${text.startsWith("/") ? "" : "/"}${text}`);
+  const url = new URL(
+    /^https?:/i.test(text) ? text : `${project.url}${text.startsWith("/") ? "" : "/"}${text}`,
+  );
   url.host = headerValue(given, "host") ?? url.host;
-  const cookie = [headerValue(given, "cookie") ?? "", ...encodeHeader(cookies).split(/\r?\n/)].map((part) => part.trim()).filter(Boolean).join("; ");
+  const cookie = [headerValue(given, "cookie") ?? "", ...encodeHeader(cookies).split(/\r?\n/)]
+    .map((part) => part.trim())
+    .filter(Boolean)
+    .join("; ");
   const headers: HeaderMap = {
     "x-forwarded-host": url.host,
     "x-forwarded-proto": url.protocol.slice(0, -1),
@@ -85,14 +109,22 @@ export async function testRequest(ctx: Context, raw: unknown): Promise<RouteTest
 
   const steps: Step[] = [];
   const target = url.href.slice(url.origin.length).replace(/#.*/, "");
-  const resolution = resolve({ method, host: url.host, hostname: url.hostname, target, headers }, routing.tableFor(url.hostname), steps);
+  const resolution = resolve(
+    { method, host: url.host, hostname: url.hostname, target, headers },
+    routing.tableFor(url.hostname),
+    steps,
+  );
   const { destination, decidedBy, cacheable } = resolution;
   editHeaders(headers, resolution.requestEdits, "request");
   const edits = [...resolution.deploymentEdits, ...resolution.ruleEdits];
-  const response: HeaderMap = destination.kind === "redirect" ? { location: destination.location } : {};
+  const response: HeaderMap =
+    destination.kind === "redirect" ? { location: destination.location } : {};
   editHeaders(response, edits, "response");
 
-  const origin = destination.kind === "proxy" ? (destination.origin ?? project.production?.originUrl ?? "") + destination.target : undefined;
+  const origin =
+    destination.kind === "proxy"
+      ? (destination.origin ?? project.production?.originUrl ?? "") + destination.target
+      : undefined;
   return {
     url: url.origin + target,
     steps,
@@ -100,7 +132,13 @@ export async function testRequest(ctx: Context, raw: unknown): Promise<RouteTest
     decidedBy,
     request: origin === undefined ? undefined : { method, url: origin, headers: flatten(headers) },
     responseHeaders: flatten(response),
-    removedHeaders: edits.flatMap(({ op, key, values }) => (op === "delete" && values.length === 0 ? (typeof key === "string" ? key.toLowerCase() : JSON.stringify(key)) : [])),
+    removedHeaders: edits.flatMap(({ op, key, values }) =>
+      op === "delete" && values.length === 0
+        ? typeof key === "string"
+          ? key.toLowerCase()
+          : JSON.stringify(key)
+        : [],
+    ),
     cacheable,
   };
 }

@@ -25,9 +25,20 @@ export interface RuleVersion {
 export type StoredVersion = Omit<VersionRow, "rules"> & { rules: Rule[] };
 
 /** Stands for the live version of a project that has never published. */
-export const NO_VERSION: RuleVersion = { id: "none", s3Key: "", lastModified: 0, createdBy: "", isStaging: false, isLive: true, ruleCount: 0 };
+export const NO_VERSION: RuleVersion = {
+  id: "none",
+  s3Key: "",
+  lastModified: 0,
+  createdBy: "",
+  isStaging: false,
+  isLive: true,
+  ruleCount: 0,
+};
 
-export function toVersion(settings: ServiceSettings, row: Omit<VersionRow, "rules"> | undefined): RuleVersion {
+export function toVersion(
+  settings: ServiceSettings,
+  row: Omit<VersionRow, "rules"> | undefined,
+): RuleVersion {
   if (!row) return NO_VERSION;
   return {
     id: row.id,
@@ -49,13 +60,28 @@ export interface CurrentVersions {
   staged?: StoredVersion;
 }
 
-export async function currentVersions(tx: Transaction, projectId: string): Promise<CurrentVersions> {
-  const rows = (await tx.ruleVersion.findMany({ where: { projectId, state: { in: ["live", "staged"] } } })) as StoredVersion[];
-  return { live: rows.find(({ state }) => state === "live"), staged: rows.find(({ state }) => state === "staged") };
+export async function currentVersions(
+  tx: Transaction,
+  projectId: string,
+): Promise<CurrentVersions> {
+  const rows = (await tx.ruleVersion.findMany({
+    where: { projectId, state: { in: ["live", "staged"] } },
+  })) as StoredVersion[];
+  return {
+    live: rows.find(({ state }) => state === "live"),
+    staged: rows.find(({ state }) => state === "staged"),
+  };
 }
 
-export async function findVersion(tx: Transaction, projectId: string, id: string): Promise<StoredVersion | undefined> {
-  return ((await tx.ruleVersion.findFirst({ where: { projectId, id } })) as StoredVersion | null) ?? undefined;
+export async function findVersion(
+  tx: Transaction,
+  projectId: string,
+  id: string,
+): Promise<StoredVersion | undefined> {
+  return (
+    ((await tx.ruleVersion.findFirst({ where: { projectId, id } })) as StoredVersion | null) ??
+    undefined
+  );
 }
 
 export function noSuchVersion(id: string): SelvedgeError {
@@ -64,5 +90,8 @@ export function noSuchVersion(id: string): SelvedgeError {
 
 export function changedMeanwhile({ staged, live }: CurrentVersions): SelvedgeError {
   const who = staged?.authorName ?? live?.liveByName ?? "Someone";
-  return new SelvedgeError("conflict", `${who} has changed the rules since you loaded them. Review the changes and try again.`);
+  return new SelvedgeError(
+    "conflict",
+    `${who} has changed the rules since you loaded them. Review the changes and try again.`,
+  );
 }

@@ -75,7 +75,8 @@ function namesForQuery(dest: Template, names: string[]): string[] {
 }
 
 function turnsCachingOff({ op, key, values }: CompiledEdit): boolean {
-  const isSwitch = Array.isArray(key) && key.join("").toLowerCase() === "x-vercel-enable-rewrite-caching";
+  const isSwitch =
+    Array.isArray(key) && key.join("").toLowerCase() === "x-vercel-enable-rewrite-caching";
   return isSwitch && op !== "delete" && values.flat().join() === "0";
 }
 

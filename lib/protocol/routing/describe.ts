@@ -1,10 +1,15 @@
 /** Rules in words, for the dashboard and the CLI. */
 import type { RuleChange } from "./diff";
-import type { Condition, Route, Transform } from "./route";
+import type { Condition, Route, Rule, Transform } from "./route";
 import { readConditionValue, routeType } from "./syntax";
 
 const VERBS = { eq: "equals", contains: "contains", re: "matches", exists: "exists" };
-const NEGATED = { eq: "does not equal", contains: "does not contain", re: "does not match", exists: "is missing" };
+const NEGATED = {
+  eq: "does not equal",
+  contains: "does not contain",
+  re: "does not match",
+  exists: "is missing",
+};
 
 export const TRANSFORM_NAMES: Record<Transform["type"], string> = {
   "response.headers": "response header",
@@ -15,19 +20,25 @@ export const TRANSFORM_NAMES: Record<Transform["type"], string> = {
 
 export function describeCondition({ type, key, value }: Condition, negated: boolean): string {
   const subject = type === "host" ? "host" : `${type} ${key}`;
-  if (typeof value === "object") return `${subject} ${negated ? "fails" : "fits"} ${JSON.stringify(value)}`;
+  if (typeof value === "object")
+    return `${subject} ${negated ? "fails" : "fits"} ${JSON.stringify(value)}`;
   const { operator, text } = readConditionValue(value);
   return `${subject} ${(negated ? NEGATED : VERBS)[operator]} ${text}`.trim();
 }
 
 export function describeConditions({ has = [], missing = [] }: Route): string[] {
-  return [...has.map((one) => describeCondition(one, false)), ...missing.map((one) => describeCondition(one, true))];
+  return [
+    ...has.map((one) => describeCondition(one, false)),
+    ...missing.map((one) => describeCondition(one, true)),
+  ];
 }
 
 export function describeTransform({ type, op, target, args }: Transform): string {
   const key = typeof target?.key === "object" ? JSON.stringify(target.key) : target?.key;
   const value = [args ?? []].flat().join(", ");
-  return [op, TRANSFORM_NAMES[type], key && value ? `${key}:` : key, value].filter(Boolean).join(" ");
+  return [op, TRANSFORM_NAMES[type], key && value ? `${key}:` : key, value]
+    .filter(Boolean)
+    .join(" ");
 }
 
 /** The primary action first, if there is one. */
@@ -39,14 +50,30 @@ export function describeActions(route: Route): string[] {
     set_status: [`answer with ${status}`],
     transform: [],
   }[routeType(route)];
-  const sets = Object.entries(headers).map(([key, args]): Transform => ({ type: "response.headers", op: "set", target: { key }, args }));
+  const sets = Object.entries(headers).map(
+    ([key, args]): Transform => ({ type: "response.headers", op: "set", target: { key }, args }),
+  );
   return [...primary, ...[...sets, ...transforms].map(describeTransform)];
 }
 
 /** How a changed rule differs, such as "Edited, moved from 3 to 1". */
 export function describeChange(row: RuleChange & { enabled: boolean }): string {
   const { previous, previousEnabled, previousIndex, newIndex } = row;
-  const moved = previousIndex !== undefined && newIndex !== undefined && `moved from ${previousIndex + 1} to ${newIndex + 1}`;
-  const parts = [previous && "edited", previousEnabled !== undefined && (row.enabled ? "enabled" : "disabled"), moved];
+  const moved =
+    previousIndex !== undefined &&
+    newIndex !== undefined &&
+    `moved from ${previousIndex + 1} to ${newIndex + 1}`;
+  const parts = [
+    previous && "edited",
+    previousEnabled !== undefined && (row.enabled ? "enabled" : "disabled"),
+    moved,
+  ];
   return parts.filter(Boolean).join(", ");
+}
+
+/** Whether a search for the text finds the rule. */
+export function mentions({ id, name, description, route }: Rule, text: string): boolean {
+  const sought = text.trim().toLowerCase();
+  const isId = id === text || (sought.startsWith("rt_") && id.toLowerCase().startsWith(sought));
+  return isId || [name, description, route.src, route.dest].some((field) => field?.toLowerCase().includes(sought));
 }

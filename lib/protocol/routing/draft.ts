@@ -40,9 +40,22 @@ export function draftRoute({ pathCondition, conditions = [], actions }: Draft): 
   const listed = (missing: boolean) =>
     conditions
       .filter((condition) => condition.missing === missing)
-      .map(({ field, key, operator, value = "" }): Condition => ({ type: field, key: field === "host" ? undefined : key, value: conditionValue(operator, value) }));
+      .map(
+        ({ field, key, operator, value = "" }): Condition => ({
+          type: field,
+          key: field === "host" ? undefined : key,
+          value: conditionValue(operator, value),
+        }),
+      );
   const transforms = actions.flatMap(({ subType = "response-headers", headers = [] }) =>
-    headers.map(({ op, key, value }): Transform => ({ type: MODIFY_TYPES[subType], op, target: { key }, args: op === "delete" ? undefined : value })),
+    headers.map(
+      ({ op, key, value }): Transform => ({
+        type: MODIFY_TYPES[subType],
+        op,
+        target: { key },
+        args: op === "delete" ? undefined : value,
+      }),
+    ),
   );
   const primary = actions.find(({ type }) => type !== "modify");
   return {

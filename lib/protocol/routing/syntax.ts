@@ -24,12 +24,23 @@ export type ConditionOperator = "eq" | "contains" | "re" | "exists";
 
 /** A condition's value for an operator, spelled as Vercel's CLI spells it. */
 export function conditionValue(operator: ConditionOperator, text: string): string | undefined {
-  return { eq: `^${escapeRegex(text)}$`, contains: `.*${escapeRegex(text)}.*`, re: text, exists: undefined }[operator];
+  return {
+    eq: `^${escapeRegex(text)}$`,
+    contains: `.*${escapeRegex(text)}.*`,
+    re: text,
+    exists: undefined,
+  }[operator];
 }
 
-export function readConditionValue(value: string | undefined): { operator: ConditionOperator; text: string } {
+export function readConditionValue(value: string | undefined): {
+  operator: ConditionOperator;
+  text: string;
+} {
   if (!value) return { operator: "exists", text: "" };
-  for (const [operator, margin] of [["eq", 1], ["contains", 2]] as const) {
+  for (const [operator, margin] of [
+    ["eq", 1],
+    ["contains", 2],
+  ] as const) {
     const text = value.slice(margin, -margin).replace(/\\(.)/g, "$1");
     if (conditionValue(operator, text) === value) return { operator, text };
   }
@@ -39,10 +50,18 @@ export function readConditionValue(value: string | undefined): { operator: Condi
 /** The route with `env` listing the upper-case `$NAME`s that it mentions and does not capture. */
 export function withVariables(route: Route): Route {
   const { dest, headers, transforms, src, has } = route;
-  const texts = [dest ?? "", ...Object.values(headers ?? {}), ...(transforms ?? []).flatMap(({ args }) => args ?? [])];
+  const texts = [
+    dest ?? "",
+    ...Object.values(headers ?? {}),
+    ...(transforms ?? []).flatMap(({ args }) => args ?? []),
+  ];
   const captured = JSON.stringify([src, has]);
-  const mentioned = texts.flatMap((text) => [...text.matchAll(/\$\{?([A-Z_][A-Z0-9_]*)\b/g)].map(([, name = ""]) => name));
+  const mentioned = texts.flatMap((text) =>
+    [...text.matchAll(/\$\{?([A-Z_][A-Z0-9_]*)\b/g)].map(([, name = ""]) => name),
+  );
   const kept = (route.env ?? []).filter((name) => texts.some((text) => text.includes(name)));
-  const env = [...new Set([...kept, ...mentioned.filter((name) => !captured.includes(`<${name}>`))])];
+  const env = [
+    ...new Set([...kept, ...mentioned.filter((name) => !captured.includes(`<${name}>`))]),
+  ];
   return { ...route, env: env.length > 0 ? env : undefined };
 }

@@ -19,12 +19,22 @@ const INSTRUCTIONS = `You turn a request into one CDN routing rule. Answer with 
 At most one action is not "modify". Prefer path-to-regexp, as in /blog/:slug or /docs/:path*, and use the same parameters in "dest".
 A path never holds the query. If the request is not about routing, answer {"error": "<one sentence>"}.`;
 
-const completionSchema = z.object({ choices: z.tuple([z.object({ message: z.object({ content: z.string() }) })], z.unknown()) });
+const completionSchema = z.object({
+  choices: z.tuple([z.object({ message: z.object({ content: z.string() }) })], z.unknown()),
+});
 const answerSchema = z.union([z.object({ error: z.string().max(500) }), draftSchema]);
 
 /** Asks an OpenAI-compatible model for a draft. It is sent the sentence and the rule being edited, and nothing else. */
-export async function askModel(model: NonNullable<ServiceSettings["model"]>, policy: DialPolicy, prompt: string, current?: Draft): Promise<Draft | { error: string }> {
-  const dispatcher = new Agent({ connect: guardedConnector(policy), maxResponseSize: MAX_ANSWER_BYTES });
+export async function askModel(
+  model: NonNullable<ServiceSettings["model"]>,
+  policy: DialPolicy,
+  prompt: string,
+  current?: Draft,
+): Promise<Draft | { error: string }> {
+  const dispatcher = new Agent({
+    connect: guardedConnector(policy),
+    maxResponseSize: MAX_ANSWER_BYTES,
+  });
   const signal = AbortSignal.timeout(TIMEOUT_MS);
   const content = current ? `Change this rule:\n${JSON.stringify(current)}\n\n${prompt}` : prompt;
   let text: string;
@@ -33,13 +43,26 @@ export async function askModel(model: NonNullable<ServiceSettings["model"]>, pol
       method: "POST",
       dispatcher,
       signal,
-      headers: { "content-type": "application/json", authorization: model.key && `Bearer ${model.key}` },
-      body: JSON.stringify({ model: model.name, messages: [{ role: "system", content: INSTRUCTIONS }, { role: "user", content }] }),
+      headers: {
+        "content-type": "application/json",
+        authorization: model.key && `Bearer ${model.key}`,
+      },
+      body: JSON.stringify({
+        model: model.name,
+        messages: [
+          { role: "system", content: INSTRUCTIONS },
+          { role: "user", content },
+        ],
+      }),
     });
     text = await body.text();
     if (statusCode !== 200) return { error: `The model's server answered ${statusCode}.` };
   } catch (error) {
-    if (signal.aborted) throw new SelvedgeError("timeout", `The model did not answer within ${TIMEOUT_MS / 1000} seconds.`);
+    if (signal.aborted)
+      throw new SelvedgeError(
+        "timeout",
+        `The model did not answer within ${TIMEOUT_MS / 1000} seconds.`,
+      );
     return { error: `The model could not be reached: ${errorMessage(error)}` };
   } finally {
     await dispatcher.destroy();
@@ -48,7 +71,9 @@ export async function askModel(model: NonNullable<ServiceSettings["model"]>, pol
   try {
     const answer = completionSchema.parse(JSON.parse(text)).choices[0].message.content;
     // Models like to wrap JSON in prose or a code fence.
-    return answerSchema.parse(JSON.parse(answer.slice(answer.indexOf("{"), answer.lastIndexOf("}") + 1)));
+    return answerSchema.parse(
+      JSON.parse(answer.slice(answer.indexOf("{"), answer.lastIndexOf("}") + 1)),
+    );
   } catch {
     return { error: "The model's answer was not a rule." };
   }

@@ -15,7 +15,11 @@ const NOT_UNDERSTOOD =
 
 const draftRuleInput = z.object({
   ...projectInput,
-  prompt: z.string({ error: "Describe the rule." }).trim().min(1, "Describe the rule.").max(2000, "Use at most 2000 characters."),
+  prompt: z
+    .string({ error: "Describe the rule." })
+    .trim()
+    .min(1, "Describe the rule.")
+    .max(2000, "Use at most 2000 characters."),
   currentRoute: draftSchema.optional(),
 });
 
@@ -23,23 +27,39 @@ const draftRuleInput = z.object({
 function flaw(draft: Draft): string | undefined {
   const primary = draft.actions.filter(({ type }) => type !== "modify");
   if (primary.length > 1) return "A rule has one rewrite, redirect or status at most.";
-  if (primary[0]?.type === "redirect" && !REDIRECT_STATUSES.includes(primary[0].status ?? 0)) return "A redirect needs a redirect's status.";
+  if (primary[0]?.type === "redirect" && !REDIRECT_STATUSES.includes(primary[0].status ?? 0))
+    return "A redirect needs a redirect's status.";
   const { name, description, pathCondition } = draft;
   try {
-    toRule(parseInput(ruleInput, { name, description, srcSyntax: pathCondition.syntax, route: draftRoute(draft) }), "draft", "route");
+    toRule(
+      parseInput(ruleInput, {
+        name,
+        description,
+        srcSyntax: pathCondition.syntax,
+        route: draftRoute(draft),
+      }),
+      "draft",
+      "route",
+    );
     return undefined;
   } catch (error) {
-    if (isSelvedgeError(error)) return Object.values(error.details.fields ?? {})[0] ?? error.message;
+    if (isSelvedgeError(error))
+      return Object.values(error.details.fields ?? {})[0] ?? error.message;
     throw error;
   }
 }
 
 /** Turns a sentence into a valid draft, by the built-in reader or else the configured model. It stages nothing. */
-export async function draftRule(ctx: Context, raw: unknown): Promise<{ route: Draft } | { error: string }> {
+export async function draftRule(
+  ctx: Context,
+  raw: unknown,
+): Promise<{ route: Draft } | { error: string }> {
   const { prompt, currentRoute, ...input } = parseInput(draftRuleInput, raw);
   await requireProject(ctx, input, "routes:stage");
   const { model, dialPolicy } = ctx.settings;
-  const draft = readSentence(prompt, currentRoute) ?? (model ? await askModel(model, dialPolicy, prompt, currentRoute) : { error: NOT_UNDERSTOOD });
+  const draft =
+    readSentence(prompt, currentRoute) ??
+    (model ? await askModel(model, dialPolicy, prompt, currentRoute) : { error: NOT_UNDERSTOOD });
   if ("error" in draft) return draft;
   const problem = flaw(draft);
   return problem ? { error: `That would not make a valid rule. ${problem}` } : { route: draft };

@@ -1,0 +1,58 @@
+import { CircleCheck } from "lucide-react";
+import type { ProjectRoute } from "@/app/route-props";
+import { RuleHistory } from "@/components/routing/rule-history";
+import { RuleList } from "@/components/routing/rule-list";
+import { RuleTester } from "@/components/routing/rule-tester";
+import { StagedChanges, StagedRulesBar } from "@/components/routing/staged-changes";
+import { projectPath } from "@/components/shell/paths";
+import { Card } from "@/components/ui/card";
+import { Page } from "@/components/ui/page";
+import { EmptyState } from "@/components/ui/states";
+import { Tabs } from "@/components/ui/tabs";
+import { services } from "@/lib/core/services";
+import { load } from "@/lib/http/load-page";
+import { getProject } from "@/lib/projects/read-projects";
+import { getRules, listRuleVersions } from "@/lib/routing/read-rules";
+
+const TABS = { rules: "Rules", changes: "Changes", test: "Test Rules", history: "History" };
+const VERSIONS_PER_PAGE = 25;
+
+export const metadata = { title: "Routing Rules" };
+
+async function History({ projectId, path, skip = "0" }: { projectId: string; path: string; skip?: string }) {
+  const versions = await load(listRuleVersions, { project: projectId, count: VERSIONS_PER_PAGE + 1, skip });
+  const olderHref = versions.length > VERSIONS_PER_PAGE ? `${path}?tab=history&skip=${Number(skip) + VERSIONS_PER_PAGE}` : undefined;
+  const published = versions.slice(0, VERSIONS_PER_PAGE).filter(({ isStaging }) => !isStaging);
+  return <RuleHistory projectId={projectId} versions={published} olderHref={olderHref} />;
+}
+
+export default async function RulesPage({ params, searchParams }: ProjectRoute<{ tab: string; skip: string }>) {
+  const [scope, query] = await Promise.all([params, searchParams]);
+  const [{ id: projectId }, { routes, version }] = await Promise.all([load(getProject, scope), load(getRules, { ...scope, diff: "true" })]);
+  const changes = routes.filter(({ action }) => action);
+  const staged = version.url ? { projectId, versionId: version.id, url: version.url, changes } : undefined;
+  const path = projectPath(scope.team, scope.project, "cdn/rules");
+  const tab = Object.keys(TABS).find((name) => name === query.tab) ?? "rules";
+
+  return (
+    <Page title="Routing Rules" description="Change how the site routes, try it, and publish, with no new deployment.">
+      {staged && <StagedRulesBar {...staged} />}
+      <Tabs
+        label="Routing Rules"
+        tabs={Object.entries(TABS).map(([name, label]) => ({
+          label,
+          href: name === "rules" ? path : `${path}?tab=${name}`,
+          current: name === tab,
+          count: name === "changes" ? changes.length : undefined,
+        }))}
+      />
+      {tab === "rules" && <RuleList projectId={projectId} rules={routes.filter(({ action }) => action !== "-")} />}
+      {tab === "changes" && staged && <StagedChanges {...staged} />}
+      {tab === "changes" && !staged && (
+        <Card><EmptyState icon={CircleCheck} title="Nothing is staged" description="Edits to the rules appear here as a diff until they are published." /></Card>
+      )}
+      {tab === "test" && <RuleTester projectId={projectId} regions={services().edges.regions} />}
+      {tab === "history" && <History projectId={projectId} path={path} skip={query.skip} />}
+    </Page>
+  );
+}

@@ -1,3 +1,0 @@
-import type { CommandSpec } from "../invocation";
-
-export const routeCommands: CommandSpec[] = [];

@@ -1,0 +1,89 @@
+import type { CommandSpec } from "@/lib/cli/invocation";
+import { table } from "@/lib/cli/output";
+import { describeActions, describeConditions } from "@/lib/protocol/routing/describe";
+import { describeDestination } from "@/lib/protocol/routing/describe-destination";
+import type { Destination, Step } from "@/lib/protocol/routing/resolution";
+import { needRule } from "./edit-commands";
+import { RulesApi, ruleLines } from "./rules-api";
+
+interface RouteTest {
+  steps: Step[];
+  destination: Destination;
+  request?: { url: string };
+  responseHeaders: Record<string, string>;
+}
+
+function stepRow({ matched, layer, name, note, captures }: Step): string[] {
+  const captured = Object.entries(captures).map(([key, text]) => `${key}=${text}`);
+  return [matched ? "✓" : "·", layer, name, [note, ...captured].join(" ")];
+}
+
+export const readCommands: CommandSpec[] = [
+  {
+    path: "routes list",
+    aliases: ["ls"],
+    summary: "List the rules, staged if there are staged changes",
+    options: [
+      ["--search <text>", "only rules that mention this"],
+      ["--filter <type>", "redirect, rewrite, set_status or transform"],
+      ["--diff", "only what differs from the live version"],
+      ["--production", "the live version"],
+      ["--version-id <id>", "an earlier version"],
+    ],
+    examples: ["routes list", "routes list --diff"],
+    async run(invocation) {
+      const filter = invocation.choice("filter", ["redirect", "rewrite", "set_status", "transform"]);
+      const versionId = invocation.flag("production") ? "live" : invocation.text("versionId");
+      const diff = invocation.flag("diff") ? "only" : undefined;
+      const { routes, version } = await (await RulesApi.open(invocation)).list({ q: invocation.text("search"), filter, versionId, diff });
+      const state = version.isStaging ? "staged" : version.isLive ? "live" : "earlier";
+      return { message: `${routes.length} ${diff ? "change" : "rule"}${routes.length === 1 ? "" : "s"} in the ${state} version.`, data: { routes, version }, lines: ruleLines(routes) };
+    },
+  },
+  {
+    path: "routes inspect",
+    summary: "Show one rule",
+    operands: ["[name-or-id]"],
+    examples: ["routes inspect 'Old blog'"],
+    async run(invocation) {
+      const name = await needRule(invocation);
+      const rules = await RulesApi.open(invocation);
+      const rule = rules.pick(await rules.list(), name);
+      const rows = [
+        ["Id", rule.id],
+        ["Path", `${rule.route.src} (${rule.srcSyntax})`],
+        ...describeConditions(rule.route).map((text) => ["If", text]),
+        ...describeActions(rule.route).map((text) => ["Then", text]),
+      ];
+      return { message: `${rule.name}${rule.enabled ? "" : " (disabled)"}`, data: { route: rule }, lines: table(rows) };
+    },
+  },
+  {
+    path: "routes test",
+    summary: "Show each step that a request would take",
+    operands: ["[url]"],
+    options: [
+      ["--header <line>", "a request header, as 'Name: value'", { repeats: true }],
+      ["--cookie <name=value>", "a cookie", { repeats: true }],
+      ["--region <region>", "add that region's made-up location"],
+      ["--production", "use the live version, not the staged one"],
+    ],
+    examples: ["routes test /blog/hello --cookie beta=1"],
+    async run(invocation) {
+      const [url] = await invocation.need({ usage: "<url>", question: "Which path or URL?", value: invocation.operand(0) });
+      const test = await (await RulesApi.open(invocation)).own<RouteTest>("POST", "/test", {
+        url,
+        headers: invocation.list("header").join("\n"),
+        cookies: invocation.list("cookie").join("; "),
+        region: invocation.text("region"),
+        version: invocation.flag("production") ? "live" : "staged",
+      });
+      const headers = Object.entries(test.responseHeaders).map(([name, value]) => `  ${name}: ${value}`);
+      return {
+        message: describeDestination(test.destination, test.request?.url),
+        data: test,
+        lines: [...table(test.steps.map(stepRow)), ...(headers.length > 0 ? ["", ...headers] : [])],
+      };
+    },
+  },
+];

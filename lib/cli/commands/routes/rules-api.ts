@@ -1,0 +1,82 @@
+import { ApiClient } from "@/lib/cli/api-client";
+import type { Invocation } from "@/lib/cli/invocation";
+import { CliError, type Success } from "@/lib/cli/outcome";
+import { table } from "@/lib/cli/output";
+import { selectProject } from "@/lib/cli/select-project";
+import { describeActions, describeChange } from "@/lib/protocol/routing/describe";
+import type { DiffRow } from "@/lib/protocol/routing/diff";
+
+export interface Version {
+  id: string;
+  isStaging: boolean;
+  isLive: boolean;
+  ruleCount: number;
+  createdBy: string;
+  lastModified: number;
+  url?: string;
+}
+
+export interface Rules {
+  routes: DiffRow[];
+  version: Version;
+}
+
+/** One project's rules, through Vercel's paths and Selvedge's own. */
+export class RulesApi {
+  private constructor(
+    private readonly invocation: Invocation,
+    private readonly api: ApiClient,
+    private readonly project: string,
+  ) {}
+
+  static async open(invocation: Invocation): Promise<RulesApi> {
+    const api = new ApiClient(invocation);
+    return new RulesApi(invocation, api, encodeURIComponent(await selectProject(invocation, api)));
+  }
+
+  get pending(): string[] {
+    return this.api.pending;
+  }
+
+  call<Body>(method: string, path: string, json?: object): Promise<Body> {
+    return this.api.request(method, `/v1/projects/${this.project}/routes${path}`, { json });
+  }
+
+  list(query: Record<string, string | undefined> = {}): Promise<Rules> {
+    return this.api.request("GET", `/v1/projects/${this.project}/routes`, { query });
+  }
+
+  own<Body>(method: string, path: string, json?: object): Promise<Body> {
+    return this.api.request(method, `/api/selvedge/projects/${this.project}/routes${path}`, { json });
+  }
+
+  /** The rule with this id or name. */
+  pick({ routes }: Rules, idOrName: string): DiffRow {
+    const matches = routes.filter(({ id, name }) => id === idOrName || name.toLowerCase() === idOrName.toLowerCase());
+    if (matches.length === 1 && matches[0]) return matches[0];
+    const next = [this.invocation.suggest("routes list", "See the rules and their ids")];
+    if (matches.length === 0) throw new CliError("not_found", `There is no rule "${idOrName}".`, { next });
+    throw new CliError("ambiguous_route", `Several rules are called "${idOrName}". Name one by its id.`, { next, data: { choices: matches.map(({ id, name }) => ({ id, name })) } });
+  }
+
+  /** The result of an edit, which changes the staged version alone. */
+  staged(message: string, data: { version: Version }): Success {
+    const { isStaging, url } = data.version;
+    return {
+      message: isStaging ? `${message} Try the staged version at ${url}` : `${message} The rules are as they are live.`,
+      data: { ...data, pending: this.pending },
+      next: isStaging ? [this.invocation.suggest("routes publish", "Make the staged version live")] : [],
+    };
+  }
+}
+
+export function ruleLines(rules: DiffRow[]): string[] {
+  return table(
+    rules.map((rule) => [
+      `${rule.action ?? " "} ${rule.name}`,
+      rule.route.src,
+      describeActions(rule.route).join("; "),
+      describeChange(rule) || (rule.enabled ? "" : "disabled"),
+    ]),
+  );
+}
