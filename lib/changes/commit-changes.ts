@@ -21,19 +21,22 @@ export interface Live<Value> {
 export async function commitChanges<Value>(
   { db, edges }: Services,
   work: (tx: Transaction, append: Append) => Promise<Value>,
+  options?: { timeout: number },
 ): Promise<Live<Value> & { acknowledgements: Acknowledgement[] }> {
   const changes: NumberedChange[] = [];
-  const value = await db.$transaction((tx) =>
-    work(tx, async (change) => {
-      // A PostgreSQL sequence would leave gaps, and let numbers commit out of order.
-      const { sequence } = await tx.changeCounter.update({
-        where: COUNTER,
-        data: { sequence: { increment: 1 } },
-      });
-      await tx.change.create({ data: { sequence, payload: change }, select: { sequence: true } });
-      changes.push({ sequence: Number(sequence), change });
-      return Number(sequence);
-    }),
+  const value = await db.$transaction(
+    (tx) =>
+      work(tx, async (change) => {
+        // A PostgreSQL sequence would leave gaps, and let numbers commit out of order.
+        const { sequence } = await tx.changeCounter.update({
+          where: COUNTER,
+          data: { sequence: { increment: 1 } },
+        });
+        await tx.change.create({ data: { sequence, payload: change }, select: { sequence: true } });
+        changes.push({ sequence: Number(sequence), change });
+        return Number(sequence);
+      }),
+    options,
   );
   const acknowledgements = await edges.publish(changes);
   const pending = acknowledgements
