@@ -1,0 +1,11 @@
+import { apiRoute, liveResponse } from "@/lib/http/api-route";
+import { revertRedirects } from "@/lib/redirects/edit-redirects";
+import { vercelVersion } from "@/lib/redirects/http/vercel-shapes";
+
+export const POST = apiRoute(async (ctx, input) => {
+  const reverted = await revertRedirects(ctx, input);
+  return liveResponse(reverted, {
+    ...reverted.value,
+    version: vercelVersion(reverted.value.version),
+  });
+});

@@ -1,0 +1,45 @@
+import { apiRoute, uploadRoute } from "@/lib/http/api-route";
+import { fieldError } from "@/lib/protocol/errors";
+import { deleteRedirects, patchRedirect } from "@/lib/redirects/edit-redirects";
+import { withBody } from "@/lib/redirects/http/bodies";
+import { readStageBody } from "@/lib/redirects/http/read-stage-body";
+import { stagedResponse, vercelPage, wholeListResponse } from "@/lib/redirects/http/vercel-shapes";
+import { importRedirects } from "@/lib/redirects/import-redirects";
+import { listRedirects, streamRedirects } from "@/lib/redirects/list-redirects";
+
+export const GET = apiRoute(async (ctx, input) => {
+  // Vercel's CLI asks for a diff with no paging, and takes the answer to be all of it.
+  const wantsAll = input.diff && input.diff !== "false" && !input.page && !input.per_page;
+  return wantsAll
+    ? wholeListResponse(await streamRedirects(ctx, input))
+    : vercelPage(await listRedirects(ctx, input));
+});
+
+export const PUT = uploadRoute(async (ctx, query, request) => {
+  const contentType = request.headers.get("content-type") ?? "";
+  const { fields, incoming } = await withBody(request, (body) => readStageBody(body, contentType));
+  const input = {
+    team: query.team ?? (fields.teamId || undefined),
+    project: query.project ?? fields.projectId,
+    overwrite: fields.overwrite,
+    // Vercel's CLI uses the second name when it uploads JSON.
+    name: fields.name ?? fields.versionName,
+  };
+  const staged = await importRedirects(ctx, input, () => {
+    if (incoming) return incoming;
+    throw fieldError(
+      "bad_request",
+      "redirects",
+      "Send a list as `redirects`, or a file as `bulkRedirectsFile`.",
+    );
+  });
+  return stagedResponse(staged);
+});
+
+export const PATCH = apiRoute(async (ctx, input) =>
+  stagedResponse(await patchRedirect(ctx, input)),
+);
+
+export const DELETE = apiRoute(async (ctx, input) =>
+  stagedResponse(await deleteRedirects(ctx, input)),
+);

@@ -1,0 +1,51 @@
+import { SelvedgeError } from "@/lib/protocol/errors";
+import { LIMITS } from "@/lib/protocol/limits";
+
+/** Room for a form's other fields around a file of the largest size. */
+const MOST_BYTES = LIMITS.redirectUploadBytes + 64 * 1024;
+
+/**
+ * Gives `use` the request's body, then discards whatever it left. A client that is still sending when
+ * the answer comes reports a broken connection, and never shows which line was wrong.
+ */
+export async function withBody<Result>(
+  request: Request,
+  use: (body: AsyncIterable<Uint8Array>) => Promise<Result>,
+): Promise<Result> {
+  const reader = request.body?.getReader();
+  let bytes = 0;
+  async function next(): Promise<Uint8Array | undefined> {
+    const read = await reader?.read().catch(() => {
+      throw new SelvedgeError("bad_request", "The upload was cut short.");
+    });
+    bytes += read?.value?.length ?? 0;
+    if (bytes <= MOST_BYTES) return read?.value;
+    throw new SelvedgeError(
+      "payload_too_large",
+      `An upload of redirects has at most ${LIMITS.redirectUploadBytes / 1024 ** 2} MB.`,
+    );
+  }
+  async function* chunks() {
+    for (let chunk = await next(); chunk; chunk = await next()) yield chunk;
+  }
+  try {
+    return await use(chunks());
+  } finally {
+    while (await next().catch(() => undefined));
+  }
+}
+
+/** A response that is produced only as fast as the client reads it. */
+export function textResponse(text: AsyncIterable<string>, headers: HeadersInit): Response {
+  const pieces = text[Symbol.asyncIterator]();
+  const body = new ReadableStream<Uint8Array>({
+    async pull(controller) {
+      let piece = await pieces.next();
+      while (!piece.done && !piece.value) piece = await pieces.next();
+      if (piece.done) controller.close();
+      else controller.enqueue(Buffer.from(piece.value));
+    },
+    cancel: async () => void (await pieces.return?.()),
+  });
+  return new Response(body, { headers });
+}
