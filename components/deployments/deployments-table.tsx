@@ -1,46 +1,85 @@
-import { Badge } from "@/components/ui/badge";
-import { CopyText } from "@/components/ui/code";
+import Link from "next/link";
+import { buttonStyles } from "@/components/ui/button-styles";
+import { CardFooter } from "@/components/ui/card";
 import { RelativeTime } from "@/components/ui/relative-time";
 import { Table, Td, Th, Tr } from "@/components/ui/table";
+import type { Page } from "@/lib/core/pagination";
 import type { Deployment } from "@/lib/deployments/deployment";
+import type { Project } from "@/lib/projects/read-projects";
+import { DeploymentBadges } from "./badges";
+import { MakeLiveButton } from "./make-live";
+import { DeploymentSource } from "./source";
 
-export function DeploymentsTable({
-  deployments,
-  liveId,
-}: {
-  deployments: Deployment[];
-  liveId?: string;
-}) {
+interface DeploymentsTableProps {
+  project: Project;
+  page: Page<Deployment>;
+  /** The list's own path. */
+  path: string;
+  isFirstPage: boolean;
+}
+
+const HEAD = (
+  <>
+    <Th>Deployment</Th>
+    <Th wide>Environment</Th>
+    <Th wide numeric>
+      Created
+    </Th>
+    <Th>
+      <span className="sr-only">Actions</span>
+    </Th>
+  </>
+);
+
+export function DeploymentsTable({ project, page, path, isFirstPage }: DeploymentsTableProps) {
+  const pageLink = buttonStyles({ size: "sm" });
   return (
-    <Table
-      label="Deployments"
-      head={
-        <>
-          <Th>Address and origin</Th>
-          <Th>Environment</Th>
-          <Th wide numeric>
-            Created
-          </Th>
-        </>
-      }
-    >
-      {deployments.map(({ id, url, originUrl, environment, creatorName, createdAt }) => (
-        <Tr key={id}>
-          <Td className="w-3/5 max-w-0">
-            <CopyText text={url} href={url} label="the deployment's URL" />
-            <code className="block truncate text-muted text-xs">{originUrl}</code>
-          </Td>
-          <Td>
-            <div className="flex flex-wrap gap-1.5">
-              <Badge>{environment === "production" ? "Production" : "Preview"}</Badge>
-              {id === liveId && <Badge tone="good">Live</Badge>}
-            </div>
-          </Td>
-          <Td wide numeric className="text-muted">
-            <RelativeTime at={createdAt} /> by {creatorName}
-          </Td>
-        </Tr>
-      ))}
-    </Table>
+    <>
+      <Table label="Deployments" head={HEAD}>
+        {page.items.map((deployment) => {
+          const badges = <DeploymentBadges deployment={deployment} live={project.production} />;
+          return (
+            <Tr key={deployment.id}>
+              <Td className="w-full max-w-0 md:w-1/2">
+                <Link
+                  href={`${path}/${deployment.id}`}
+                  data-opens-row
+                  className="block truncate rounded-sm font-mono text-[13px] after:absolute after:inset-0"
+                >
+                  {deployment.hostname}
+                </Link>
+                <p className="mt-0.5 flex items-center gap-1.5 text-muted text-xs">
+                  <DeploymentSource deployment={deployment} />
+                </p>
+                <div className="mt-1.5 md:hidden">{badges}</div>
+              </Td>
+              <Td wide>{badges}</Td>
+              <Td wide numeric className="text-muted">
+                <RelativeTime at={deployment.createdAt} /> by {deployment.creatorName}
+              </Td>
+              <Td numeric>
+                <MakeLiveButton project={project} deployment={deployment} size="sm" />
+              </Td>
+            </Tr>
+          );
+        })}
+      </Table>
+      {(!isFirstPage || page.next !== null) && (
+        <CardFooter>
+          <nav aria-label="Pages" className="flex gap-2">
+            {!isFirstPage && (
+              <Link href={path} className={pageLink}>
+                Newest
+              </Link>
+            )}
+            {page.next !== null && (
+              <Link href={`${path}?until=${page.next}`} className={pageLink}>
+                Older
+              </Link>
+            )}
+          </nav>
+        </CardFooter>
+      )}
+    </>
   );
 }

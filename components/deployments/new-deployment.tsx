@@ -2,24 +2,34 @@
 
 import { Plus } from "lucide-react";
 import { useState } from "react";
+import { toast } from "sonner";
 import { createDeploymentAction } from "@/app/actions/projects";
 import { useAction } from "@/components/hooks/use-action";
 import { announceLive } from "@/components/projects/announce-live";
 import { useRefusal } from "@/components/shell/workspace";
 import { Choices } from "@/components/ui/choices";
 import { DialogButton } from "@/components/ui/dialog-button";
-import { TextField } from "@/components/ui/field";
+import { TextAreaField, TextField } from "@/components/ui/field";
 import { FormDialog } from "@/components/ui/form-dialog";
 import type { Project } from "@/lib/projects/read-projects";
 import type { Environment } from "@/lib/protocol/sites";
 
-function NewDeploymentDialog({ project, onClose }: { project: Project; onClose(): void }) {
+function NewDeploymentDialog({
+  project,
+  config,
+  onClose,
+}: {
+  project: Project;
+  config?: string;
+  onClose(): void;
+}) {
   const refusal = useRefusal("deploy:production");
   const [environment, setEnvironment] = useState<Environment>(refusal ? "preview" : "production");
   const action = useAction(createDeploymentAction, {
-    fields: ["originUrl"],
+    fields: ["originUrl", "config"],
     onSuccess(created) {
       announceLive(`Deployed to ${environment}`, created);
+      for (const warning of created.value.warnings.slice(0, 3)) toast.warning(warning);
       onClose();
     },
   });
@@ -29,7 +39,14 @@ function NewDeploymentDialog({ project, onClose }: { project: Project; onClose()
       description="Each deployment has its own address, and starts with an empty cache."
       submitLabel={`Deploy to ${environment}`}
       action={action}
-      onSubmit={({ originUrl }) => action.run({ project: project.id, originUrl, environment })}
+      onSubmit={(values) =>
+        action.run({
+          project: project.id,
+          environment,
+          originUrl: values.originUrl,
+          config: values.config?.trim() ? values.config : undefined,
+        })
+      }
       onClose={onClose}
     >
       <TextField
@@ -38,8 +55,21 @@ function NewDeploymentDialog({ project, onClose }: { project: Project; onClose()
         code
         inputMode="url"
         placeholder="http://localhost:3000"
-        defaultValue={project.production?.originUrl}
+        defaultValue={project.production?.originUrl ?? undefined}
+        hint={
+          <>
+            For a folder of static files, run <code>selvedge deploy</code>.
+          </>
+        }
         error={action.errors.originUrl}
+      />
+      <TextAreaField
+        label="vercel.json (optional)"
+        name="config"
+        rows={5}
+        defaultValue={config}
+        placeholder={'{ "redirects": [{ "source": "/old", "destination": "/new" }] }'}
+        error={action.errors.config}
       />
       <Choices
         label="Environment"
@@ -62,16 +92,19 @@ function NewDeploymentDialog({ project, onClose }: { project: Project; onClose()
 
 export function NewDeploymentButton({
   project,
+  config,
   label = "New deployment",
 }: {
   project: Project;
+  /** The live deployment's `vercel.json`, which a new one starts from. */
+  config?: string;
   label?: string;
 }) {
   return (
     <DialogButton
       variant="primary"
       refusal={useRefusal("deploy:preview")}
-      dialog={(close) => <NewDeploymentDialog project={project} onClose={close} />}
+      dialog={(close) => <NewDeploymentDialog project={project} config={config} onClose={close} />}
     >
       <Plus /> {label}
     </DialogButton>

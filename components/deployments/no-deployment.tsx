@@ -1,4 +1,5 @@
 import { Box } from "lucide-react";
+import { ProjectCommand } from "@/components/projects/project-command";
 import { Card } from "@/components/ui/card";
 import { EmptyState } from "@/components/ui/states";
 import type { Project } from "@/lib/projects/read-projects";
@@ -10,9 +11,12 @@ export function NoDeployment({ project }: { project: Project }) {
       <EmptyState
         icon={Box}
         title="Nothing is in production yet"
-        description="Give the project an origin, and the edge starts serving and caching it."
+        description="Give the project an origin, or deploy a folder of static files from a terminal."
       >
-        <NewDeploymentButton project={project} label="Add an origin" />
+        <div className="flex flex-col items-center gap-3">
+          <NewDeploymentButton project={project} label="Add an origin" />
+          <ProjectCommand project={project} words="deploy <folder> --prod" />
+        </div>
       </EmptyState>
     </Card>
   );

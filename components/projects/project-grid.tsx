@@ -1,5 +1,5 @@
-import { Server } from "lucide-react";
 import Link from "next/link";
+import { DeploymentSource } from "@/components/deployments/source";
 import { projectPath } from "@/components/shell/paths";
 import { Avatar } from "@/components/ui/avatar";
 import { RelativeTime } from "@/components/ui/relative-time";
@@ -22,12 +22,7 @@ export function ProjectGrid({ team, projects }: { team: string; projects: Projec
               </div>
             </div>
             <p className="mt-5 flex items-center gap-2 text-[13px] text-muted">
-              <Server className="size-3.5 shrink-0" />
-              {production ? (
-                <code className="truncate">{production.originUrl}</code>
-              ) : (
-                "No origin yet"
-              )}
+              {production ? <DeploymentSource deployment={production} /> : "Nothing deployed yet"}
             </p>
             <p className="mt-1.5 text-[13px] text-muted">
               {production ? "Deployed" : "Created"}{" "}

@@ -1,3 +1,4 @@
+import { SourceFact } from "@/components/deployments/source";
 import { Card } from "@/components/ui/card";
 import { CopyText } from "@/components/ui/code";
 import { Fact, Facts } from "@/components/ui/facts";
@@ -11,9 +12,7 @@ export function ProjectSummary({ url, production }: { url: string; production: D
         <Fact label="Site">
           <CopyText text={url} href={url} label="the site's URL" />
         </Fact>
-        <Fact label="Origin">
-          <CopyText text={production.originUrl} label="the origin's URL" />
-        </Fact>
+        <SourceFact deployment={production} />
         <Fact label="Deployed">
           <RelativeTime at={production.createdAt} />
           <span className="truncate text-muted">by {production.creatorName}</span>

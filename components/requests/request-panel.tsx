@@ -30,15 +30,16 @@ function advice(report: RequestReport | undefined, mayPurge: boolean): string {
   const [probe] = report?.regions ?? [];
   if (!probe || "error" in probe)
     return "Each region has its own cache, so each starts with a MISS.";
-  const { result, reason, stored, tags } = probe.trace;
+  const { result, reason, stored, tags, lifetime } = probe.trace;
   if (reason === "origin-error")
     return "Check that the origin is running, or point a new deployment at another.";
   if (reason === "no-lifetime")
     return "To cache this, have the origin send Cache-Control: s-maxage=60.";
+  if (reason === "static-file") return "Send it again to get the file as a HIT.";
   if (stored || result === "STALE") return "Send it again to get the new copy as a HIT.";
-  if (result === "HIT" && tags.length === 0)
+  if (result === "HIT" && lifetime && tags.length === 0)
     return "To purge this by tag, have the origin send Vercel-Cache-Tag.";
-  return result === "HIT" && mayPurge
+  return result === "HIT" && tags.length > 0 && mayPurge
     ? "Select a tag to purge it, or a row for its headers and body."
     : "Select a row for its headers and body.";
 }

@@ -8,6 +8,7 @@ const CACHE_TONES: Record<CacheResult, Tone> = {
   STALE: "warn",
   REVALIDATED: "accent",
   BYPASS: "neutral",
+  PRERENDER: "accent",
 };
 
 export function CacheBadge({ result }: { result: CacheResult }) {

@@ -1,17 +1,38 @@
 import type { Database, Transaction } from "@/lib/db/client";
 import type { Change, Snapshot } from "@/lib/protocol/changes";
-import type { ProjectConfig } from "@/lib/protocol/sites";
+import {
+  type DeploymentConfig,
+  deploymentConfigSchema,
+  environmentSchema,
+  type ProjectConfig,
+} from "@/lib/protocol/sites";
 import { readRedirectsConfigs } from "@/lib/redirects/edge-config";
 import { readRulesConfigs } from "@/lib/routing/edge-config";
 import { COUNTER } from "./commit-changes";
 
-const DEPLOYMENT_CONFIG = {
-  id: true,
-  projectId: true,
-  environment: true,
-  hostname: true,
-  originUrl: true,
-} as const;
+async function readDeployments(tx: Transaction, id?: string): Promise<DeploymentConfig[]> {
+  const rows = await tx.deployment.findMany({
+    where: { id },
+    select: {
+      id: true,
+      projectId: true,
+      environment: true,
+      hostname: true,
+      originUrl: true,
+      manifest: true,
+      routes: true,
+      redirectTable: true,
+    },
+  });
+  return rows.map((row) => deploymentConfigSchema.parse(row));
+}
+
+/** The change that tells the edges of a new deployment. */
+export async function deploymentChange(tx: Transaction, id: string): Promise<Change> {
+  const [deployment] = await readDeployments(tx, id);
+  if (!deployment) throw new Error(`Deployment ${id} has not been recorded`);
+  return { kind: "deployment", deployment };
+}
 
 async function readProjects(tx: Transaction, id?: string): Promise<ProjectConfig[]> {
   const projects = await tx.project.findMany({
@@ -22,13 +43,20 @@ async function readProjects(tx: Transaction, id?: string): Promise<ProjectConfig
       productionDeploymentId: true,
       answersUnknownHosts: true,
       allowCacheBypass: true,
-      domains: { select: { name: true } },
+      domains: true,
+      variables: { where: { targets: { hasSome: environmentSchema.options } } },
     },
   });
-  return projects.map(({ domains, ...project }) => ({
+  return projects.map(({ domains, variables, ...project }) => ({
     ...project,
-    domainRedirects: [],
-    variables: [],
+    domainRedirects: domains.flatMap(({ name, redirect, redirectStatus }) =>
+      redirect && redirectStatus ? [{ hostname: name, to: redirect, status: redirectStatus }] : [],
+    ),
+    variables: variables.map(({ key, sealedValue, targets }) => ({
+      key,
+      sealedValue,
+      environments: environmentSchema.options.filter((name) => targets.includes(name)),
+    })),
     hostnames: domains.map(({ name }) => name),
   }));
 }
@@ -54,12 +82,7 @@ export function readSnapshot(db: Database, testClock: boolean): Promise<Snapshot
         sequence: Number(sequence),
         clockOffsetMs: testClock ? Number(clockOffsetMs) : 0,
         projects: await readProjects(tx),
-        deployments: (await tx.deployment.findMany({ select: DEPLOYMENT_CONFIG })).map((row) => ({
-          ...row,
-          manifest: null,
-          routes: [],
-          redirectTable: null,
-        })),
+        deployments: await readDeployments(tx),
         rules: await readRulesConfigs(tx),
         redirects: await readRedirectsConfigs(tx),
       };

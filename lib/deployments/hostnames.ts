@@ -1,4 +1,5 @@
 import type { ServiceSettings } from "@/lib/core/context";
+import type { Transaction } from "@/lib/db/client";
 
 /** Leaves room for a suffix within the 63 characters of a DNS label. */
 const MAX_NAME_LENGTH = 40;
@@ -12,6 +13,13 @@ export function localHostname(name: string, suffix?: string): string {
       .replace(/^-|-$/g, "");
   const parts = [label(name, MAX_NAME_LENGTH), label(suffix ?? "", 20)];
   return `${parts.filter(Boolean).join("-")}.localhost`;
+}
+
+const STAGED_HOSTNAME = /-(rules|redirects)-[a-z0-9]{8,}\.localhost$/;
+
+/** Whether the name is a deployment's, or has the form of a staged version's. */
+export async function isReservedHostname(tx: Transaction, hostname: string): Promise<boolean> {
+  return STAGED_HOSTNAME.test(hostname) || (await tx.deployment.count({ where: { hostname } })) > 0;
 }
 
 /** Where a visitor on this machine reaches a host name. */

@@ -1,17 +1,24 @@
 import type { Append } from "@/lib/changes/commit-changes";
-import { projectChange } from "@/lib/changes/edge-config";
+import { deploymentChange, projectChange } from "@/lib/changes/edge-config";
 import { audit } from "@/lib/core/audit";
 import type { Context } from "@/lib/core/context";
 import { newId, randomLabel } from "@/lib/core/ids";
 import type { Transaction } from "@/lib/db/client";
+import type { Prisma } from "@/lib/db/generated/client";
 import type { Environment } from "@/lib/protocol/sites";
 import { type Deployment, toDeployment } from "./deployment";
 import { localHostname } from "./hostnames";
 
+/** The columns that say what a deployment serves. */
+export type Content = Omit<
+  Prisma.DeploymentCreateManyInput,
+  "id" | "projectId" | "environment" | "hostname" | "replacedId" | "creatorName" | "createdAt"
+>;
+
 interface NewDeployment {
   project: { id: string; name: string; team: { id: string } };
   environment: Environment;
-  originUrl: string;
+  content: Content;
 }
 
 /** Records a deployment and, for production, makes it live. The caller holds the project's lock. */
@@ -19,26 +26,35 @@ export async function insertDeployment(
   ctx: Context,
   tx: Transaction,
   append: Append,
-  { project, environment, originUrl }: NewDeployment,
+  { project, environment, content }: NewDeployment,
 ): Promise<Deployment> {
   const projectId = project.id;
-  const hostname = localHostname(project.name, randomLabel(9));
-  const deployment = { id: newId("dpl"), projectId, environment, hostname, originUrl };
-  const row = await tx.deployment.create({ data: { ...deployment, creatorName: ctx.actor.name } });
-  const details = { id: row.id, environment, originUrl };
+  const goesLive = environment === "production";
+  const { productionDeploymentId } = await tx.project.findUniqueOrThrow({
+    where: { id: projectId },
+  });
+  const row = await tx.deployment.create({
+    data: {
+      ...content,
+      id: newId("dpl"),
+      projectId,
+      environment,
+      hostname: localHostname(project.name, randomLabel(9)),
+      replacedId: goesLive ? productionDeploymentId : null,
+      creatorName: ctx.actor.name,
+      createdAt: new Date(),
+    },
+  });
+  const { id, originUrl, fileCount, promotedFromId } = row;
   await audit(tx, ctx, {
     action: "deployment.create",
     teamId: project.team.id,
     projectId,
-    details,
+    details: { id, environment, originUrl, fileCount, promotedFromId },
   });
-  if (environment === "production") {
-    await tx.project.update({ where: { id: projectId }, data: { productionDeploymentId: row.id } });
-  }
-  await append({
-    kind: "deployment",
-    deployment: { ...deployment, manifest: null, routes: [], redirectTable: null },
-  });
+  if (goesLive)
+    await tx.project.update({ where: { id: projectId }, data: { productionDeploymentId: id } });
+  await append(await deploymentChange(tx, id));
   await append(await projectChange(tx, projectId));
   return toDeployment(ctx.settings, row);
 }

@@ -1,4 +1,5 @@
 import { quote } from "@/lib/cli/command-line";
+import { describeSource } from "@/lib/cli/commands/deployments";
 import type { Invocation } from "@/lib/cli/invocation";
 import type { Success } from "@/lib/cli/outcome";
 import { table } from "@/lib/cli/output";
@@ -14,21 +15,30 @@ function describe({ url, edgeUrl, regions, teamId, featured, setupUrl }: Started
       : ["Dashboard", url],
   ];
   if (edgeUrl && siteUrl) {
-    const origin = featured?.production?.originUrl;
+    const origin = featured?.production && describeSource(featured.production);
     rows.push([
       "Site",
       origin ? `${siteUrl} → ${origin}` : `${siteUrl} (add a project in the dashboard)`,
     ]);
     rows.push(["Regions", `${regions.join(", ")} (simulated)`]);
   }
+  const warnings = featured?.production?.warnings ?? [];
   const curl = {
     command: `curl -s -o /dev/null -D - ${quote(`${siteUrl}/`)}`,
     when: "Run this twice, and watch x-vercel-cache",
   };
   return {
     message: "Selvedge is running. Press Ctrl-C to stop it.",
-    data: { url, edgeUrl, teamId, projectId: featured?.id ?? null, regions, setupUrl },
-    lines: ["", ...table(rows)],
+    data: {
+      url,
+      edgeUrl,
+      teamId,
+      projectId: featured?.id ?? null,
+      regions,
+      setupUrl,
+      warnings: warnings.length > 0 ? warnings : undefined,
+    },
+    lines: ["", ...table(rows), ...warnings.map((warning) => `  Warning: ${warning}`)],
     next: featured && edgeUrl ? [curl] : [],
     announce: true,
   };
@@ -36,7 +46,7 @@ function describe({ url, edgeUrl, regions, teamId, featured, setupUrl }: Started
 
 /** Resolves once Selvedge is serving, which it does until the process gets a signal. */
 export async function runStart(invocation: Invocation): Promise<Success> {
-  const settings = readSettings(invocation);
+  const settings = await readSettings(invocation);
   // Next.js reports its progress on the console, and stdout is for the result alone.
   console.log = console.info = settings.dev ? console.error : () => {};
   if (invocation.interactive) console.error("Starting Selvedge…");

@@ -1,4 +1,5 @@
 import { resolve } from "node:path";
+import type { LocalConfig } from "@/lib/cli/deploy/read-config";
 import type { Invocation } from "@/lib/cli/invocation";
 import { CliError } from "@/lib/cli/outcome";
 import type { ServiceSettings } from "@/lib/core/context";
@@ -20,6 +21,8 @@ export interface Settings {
   port: number;
   publicUrl?: string;
   originUrl?: string;
+  /** The `vercel.json` that goes with the origin. */
+  config?: LocalConfig;
   /** `if-new` runs the demo only where there is nothing else to serve. */
   demo: boolean | "if-new";
   testClock: boolean;
@@ -127,8 +130,16 @@ function readEdge(invocation: Invocation, host: string): Settings["edge"] {
   };
 }
 
+async function readConfig(invocation: Invocation): Promise<LocalConfig | undefined> {
+  const file = invocation.text("config");
+  if (file === undefined) return undefined;
+  if (invocation.text("origin") === undefined) throw invalid("--config needs --origin.");
+  const { readLocalConfig } = await import("@/lib/cli/deploy/read-config");
+  return readLocalConfig(resolve(invocation.text("cwd") ?? ".", file));
+}
+
 /** Reads and checks the flags of `selvedge start` and the environment, before anything is touched. */
-export function readSettings(invocation: Invocation): Settings {
+export async function readSettings(invocation: Invocation): Promise<Settings> {
   const environment = readEnvironment(process.env);
   // An empty host would mean every interface.
   const host =
@@ -161,6 +172,7 @@ export function readSettings(invocation: Invocation): Settings {
     port,
     publicUrl,
     originUrl,
+    config: await readConfig(invocation),
     demo: invocation.flag("demo") ?? (isTryout && "if-new"),
     testClock: invocation.flag("testClock") === true,
     dev: invocation.flag("dev") === true,

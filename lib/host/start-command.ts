@@ -5,6 +5,7 @@ export const startCommand: CommandSpec = {
   summary: "Run the dashboard, the API and the edge",
   options: [
     ["--origin <url>", "stand in front of this site, as the project 'default'"],
+    ["--config <file>", "a vercel.json for that site"],
     ["--demo", "run the sample shop (the default on a first try with no --origin)"],
     ["--no-demo", "never run the sample shop"],
     ["--data <folder>", "where to keep the database and keys (default: .selvedge)"],

@@ -1,16 +1,22 @@
 import { once } from "node:events";
 import type { Server } from "node:http";
+import { isDeepStrictEqual } from "node:util";
 import { createShop } from "@/examples/shop/server";
 import { commitChanges } from "@/lib/changes/commit-changes";
 import { projectChange } from "@/lib/changes/edge-config";
+import { pack } from "@/lib/cli/deploy/local-file";
+import type { LocalConfig } from "@/lib/cli/deploy/read-config";
 import type { Context, Services } from "@/lib/core/context";
+import type { Deployment } from "@/lib/db/generated/client";
 import { listen } from "@/lib/net/listen";
 import { createProject } from "@/lib/projects/create-project";
 import { createDeployment } from "@/lib/projects/deploy";
 import { loadProject, type Project } from "@/lib/projects/read-projects";
+import { uploadFiles } from "@/lib/projects/upload-files";
 import type { Settings } from "./settings";
 
 const ORIGIN_PROJECT = "default";
+const OPERATOR_NAME = "selvedge start";
 const DEMO_PROJECT = "demo-shop";
 
 /** The operator, acting as the longest-standing owner of the first team. */
@@ -33,7 +39,7 @@ async function findOperator(services: Services): Promise<Operator | undefined> {
   });
   if (!owner) return undefined;
   return {
-    ctx: { ...services, actor: { userId: owner.userId, name: "selvedge start", via: "startup" } },
+    ctx: { ...services, actor: { userId: owner.userId, name: OPERATOR_NAME, via: "startup" } },
     teamId: owner.teamId,
   };
 }
@@ -45,20 +51,38 @@ function findProject({ ctx, teamId }: Operator, name: string) {
   });
 }
 
+function isUpToDate(live: Deployment, originUrl: string, config?: LocalConfig): boolean {
+  if (live.originUrl !== originUrl) return false;
+  // A `vercel.json` that someone deployed by hand outlasts a start that names none.
+  if (!config) return live.config === null || live.creatorName !== OPERATOR_NAME;
+  return live.config === config.text && isDeepStrictEqual(live.redirectFiles, listed(config));
+}
+
+function listed(config?: LocalConfig) {
+  return config?.redirectFiles.map(({ path, hash }) => ({ path, hash }));
+}
+
 /** Makes or updates a project so that it serves the origin, and returns its id. */
-async function ensureProject(operator: Operator, name: string, originUrl: string): Promise<string> {
+async function ensureProject(
+  operator: Operator,
+  name: string,
+  originUrl: string,
+  config?: LocalConfig,
+): Promise<string> {
   const { ctx, teamId: team } = operator;
   const existing = await findProject(operator, name);
-  if (!existing) return (await createProject(ctx, { team, name, originUrl })).value.id;
-  if (existing.productionDeployment?.originUrl !== originUrl) {
-    await createDeployment(ctx, {
-      team,
-      project: existing.id,
-      originUrl,
-      environment: "production",
-    });
-  }
-  return existing.id;
+  const project = existing?.id ?? (await createProject(ctx, { team, name })).value.id;
+  const live = existing?.productionDeployment;
+  if (live && isUpToDate(live, originUrl, config)) return project;
+  if (config) await uploadFiles(ctx, { project }, pack(config.redirectFiles));
+  await createDeployment(ctx, {
+    project,
+    originUrl,
+    environment: "production",
+    config: config?.text,
+    redirectFiles: listed(config),
+  });
+  return project;
 }
 
 /** This concerns every team, so it is the operator's to decide and has no API. */
@@ -111,7 +135,8 @@ export async function startProjects(
     ? await startDemo(operator, shop)
     : undefined;
   const originId =
-    settings.originUrl && (await ensureProject(operator, ORIGIN_PROJECT, settings.originUrl));
+    settings.originUrl &&
+    (await ensureProject(operator, ORIGIN_PROJECT, settings.originUrl, settings.config));
   const current = await services.db.project.findFirst({ where: { answersUnknownHosts: true } });
   const fallbackId = originId ?? current?.id ?? demoId;
   if (fallbackId && fallbackId !== current?.id) await answerUnknownHosts(services, fallbackId);

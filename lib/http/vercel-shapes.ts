@@ -1,9 +1,11 @@
 /** Selvedge's records in the shapes that Vercel's CLI and SDK accept. Constant members are ones they require. */
 import type { Page } from "@/lib/core/pagination";
+import type { Domain } from "@/lib/domains/domain";
 import type { Project } from "@/lib/projects/read-projects";
 import type { Team } from "@/lib/teams/access";
 import type { User } from "@/lib/teams/get-user";
 import type { Member } from "@/lib/teams/read-teams";
+import type { Variable } from "@/lib/variables/variable";
 
 export function pagination({ items, next }: Page<unknown>) {
   return { count: items.length, next, prev: null };
@@ -63,4 +65,21 @@ export function vercelProject({
     resourceConfig: functions,
     defaultResourceConfig: functions,
   };
+}
+
+export function vercelDomain({ name, projectId, redirect, redirectStatusCode, createdAt }: Domain) {
+  // Whoever points a name at the edge has proved enough, so there is no verification step.
+  return {
+    name,
+    apexName: name.split(".").slice(-2).join("."),
+    projectId,
+    verified: true,
+    redirect,
+    redirectStatusCode,
+    createdAt,
+  };
+}
+
+export function vercelVariable({ value, ...variable }: Variable) {
+  return { ...variable, value: value ?? "", decrypted: value !== null, securityIssues: [] };
 }

@@ -6,7 +6,7 @@ import type { Context } from "@/lib/core/context";
 import { newId, randomLabel } from "@/lib/core/ids";
 import { parseInput } from "@/lib/core/parse-input";
 import type { Transaction } from "@/lib/db/client";
-import { localHostname } from "@/lib/deployments/hostnames";
+import { isReservedHostname, localHostname } from "@/lib/deployments/hostnames";
 import { insertDeployment } from "@/lib/deployments/insert-deployment";
 import { originUrlInput, requireDiallable } from "@/lib/deployments/origin-url";
 import { requireTeam, teamInput } from "@/lib/teams/access";
@@ -24,9 +24,9 @@ const createProjectInput = z.object({
 async function claimHostname(tx: Transaction, project: ProjectAccess): Promise<void> {
   for (const suffix of [undefined, project.team.slug, randomLabel(12)]) {
     const name = localHostname(project.name, suffix);
-    if (await tx.deployment.findUnique({ where: { hostname: name } })) continue;
+    if (await isReservedHostname(tx, name)) continue;
     const { count } = await tx.domain.createMany({
-      data: [{ name, projectId: project.id }],
+      data: [{ name, projectId: project.id, builtIn: true }],
       skipDuplicates: true,
     });
     if (count > 0) return;
@@ -52,7 +52,11 @@ export async function createProject(ctx: Context, raw: unknown): Promise<Live<Pr
       details: { name },
     });
     if (originUrl)
-      await insertDeployment(ctx, tx, append, { project, environment: "production", originUrl });
+      await insertDeployment(ctx, tx, append, {
+        project,
+        environment: "production",
+        content: { originUrl },
+      });
     else await append(await projectChange(tx, project.id));
     return loadProject(ctx, tx, project.id);
   });

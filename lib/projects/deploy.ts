@@ -1,38 +1,81 @@
 import { z } from "zod";
 import { commitChanges, type Live } from "@/lib/changes/commit-changes";
 import type { Context } from "@/lib/core/context";
+import { type Page, pageInput, toPage } from "@/lib/core/pagination";
 import { parseInput } from "@/lib/core/parse-input";
-import { type Deployment, toDeployment } from "@/lib/deployments/deployment";
+import {
+  BULKY_COLUMNS,
+  type Deployment,
+  findDeployment,
+  toDeployment,
+} from "@/lib/deployments/deployment";
 import { insertDeployment } from "@/lib/deployments/insert-deployment";
-import { originUrlInput, requireDiallable } from "@/lib/deployments/origin-url";
+import { contentInput, prepareContent } from "@/lib/deployments/prepare-content";
+import { markDeployed } from "@/lib/deployments/uploads";
 import { environmentSchema } from "@/lib/protocol/sites";
 import { lockProject, projectInput, requireProject } from "./access";
 
-const deployInput = z.object({
+const PAGE_SIZE = 20;
+
+const deployInput = contentInput.extend({
   ...projectInput,
-  originUrl: originUrlInput,
   environment: environmentSchema.default("preview"),
 });
 
-const RECENT_DEPLOYMENTS = 20;
-
-/** A new deployment has its own cache key, so it starts with nothing cached. */
+/** A new deployment has its own cache key, so it starts with nothing cached but unchanged static files. */
 export async function createDeployment(ctx: Context, raw: unknown): Promise<Live<Deployment>> {
-  const { environment, originUrl, ...input } = parseInput(deployInput, raw);
+  const { environment, ...input } = parseInput(deployInput, raw);
   const project = await requireProject(ctx, input, `deploy:${environment}`);
-  await requireDiallable(originUrl, ctx.settings.dialPolicy);
+  const { content, hashes } = await prepareContent(ctx, project.id, input);
+  // Outside the transaction, which a long list would hold open. At worst, files are kept for nothing.
+  await markDeployed(ctx.db, project.id, hashes);
   return commitChanges(ctx, async (tx, append) => {
     await lockProject(tx, project);
-    return insertDeployment(ctx, tx, append, { project, environment, originUrl });
+    return insertDeployment(ctx, tx, append, { project, environment, content });
   });
 }
 
-export async function listDeployments(ctx: Context, raw: unknown): Promise<Deployment[]> {
-  const project = await requireProject(ctx, parseInput(z.object(projectInput), raw), "team:read");
+const listInput = z.object({
+  ...projectInput,
+  ...pageInput,
+  environment: environmentSchema.optional(),
+});
+
+export async function listDeployments(
+  ctx: Context,
+  raw: unknown,
+): Promise<Page<Deployment & { live: boolean }>> {
+  const { limit = PAGE_SIZE, until, environment, ...input } = parseInput(listInput, raw);
+  const project = await requireProject(ctx, input, "team:read");
+  const createdAt =
+    until === undefined ? undefined : { lte: new Date(Math.min(until, Date.now() * 2)) };
   const rows = await ctx.db.deployment.findMany({
-    where: { projectId: project.id },
+    where: { projectId: project.id, environment, createdAt },
+    omit: BULKY_COLUMNS,
+    include: { liveIn: { select: { id: true } } },
     orderBy: { createdAt: "desc" },
-    take: RECENT_DEPLOYMENTS,
+    take: limit + 1,
   });
-  return rows.map((row) => toDeployment(ctx.settings, row));
+  const items = rows.map((row) => ({
+    ...toDeployment(ctx.settings, row),
+    live: row.liveIn !== null,
+  }));
+  return toPage(items, limit, (item) => item.createdAt);
+}
+
+/** Spread into an operation's schema: a deployment's id, host name or URL. */
+export const deploymentInput = {
+  ...projectInput,
+  deployment: z.string({ error: "Name a deployment." }).trim().min(1, "Name a deployment."),
+};
+
+/** A deployment, with the text of its `vercel.json`. */
+export async function getDeployment(
+  ctx: Context,
+  raw: unknown,
+): Promise<Deployment & { config: string | null }> {
+  const input = parseInput(z.object(deploymentInput), raw);
+  const project = await requireProject(ctx, input, "team:read");
+  const row = await findDeployment(ctx.db, project.id, input.deployment);
+  return { ...toDeployment(ctx.settings, row), config: row.config };
 }

@@ -4,7 +4,7 @@ import { type Page, pageByTime, pageInput } from "@/lib/core/pagination";
 import { parseInput } from "@/lib/core/parse-input";
 import type { Transaction } from "@/lib/db/client";
 import type { Prisma } from "@/lib/db/generated/client";
-import { type Deployment, toDeployment } from "@/lib/deployments/deployment";
+import { BULKY_COLUMNS, type Deployment, toDeployment } from "@/lib/deployments/deployment";
 import { siteUrl } from "@/lib/deployments/hostnames";
 import { requireTeam, teamInput } from "@/lib/teams/access";
 import { projectInput, requireProject } from "./access";
@@ -23,7 +23,10 @@ export interface Project {
   updatedAt: number;
 }
 
-const INCLUDE = { productionDeployment: true, domains: { orderBy: { createdAt: "asc" } } } as const;
+const INCLUDE = {
+  productionDeployment: { omit: BULKY_COLUMNS },
+  domains: { orderBy: { createdAt: "asc" } },
+} as const;
 
 function toProject(
   { settings }: Services,

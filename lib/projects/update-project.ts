@@ -1,10 +1,9 @@
 import { z } from "zod";
-import { commitChanges, type Live } from "@/lib/changes/commit-changes";
-import { projectChange } from "@/lib/changes/edge-config";
-import { audit } from "@/lib/core/audit";
+import type { Live } from "@/lib/changes/commit-changes";
 import type { Context } from "@/lib/core/context";
 import { parseInput } from "@/lib/core/parse-input";
-import { lockProject, projectInput, requireProject } from "./access";
+import { projectInput, requireProject } from "./access";
+import { changeProject } from "./change-project";
 import { explainTakenName, projectNameInput } from "./project-name";
 import { loadProject, type Project } from "./read-projects";
 
@@ -18,16 +17,8 @@ const updateProjectInput = z.object({
 export async function updateProject(ctx: Context, raw: unknown): Promise<Live<Project>> {
   const { team, project: idOrName, ...details } = parseInput(updateProjectInput, raw);
   const project = await requireProject(ctx, { team, project: idOrName }, "project:write");
-  return commitChanges(ctx, async (tx, append) => {
-    await lockProject(tx, project);
+  return changeProject(ctx, project, "project.update", async (tx) => {
     await tx.project.update({ where: { id: project.id }, data: details }).catch(explainTakenName);
-    await audit(tx, ctx, {
-      action: "project.update",
-      teamId: project.team.id,
-      projectId: project.id,
-      details,
-    });
-    await append(await projectChange(tx, project.id));
-    return loadProject(ctx, tx, project.id);
+    return { value: await loadProject(ctx, tx, project.id), details };
   });
 }

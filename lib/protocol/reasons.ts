@@ -43,16 +43,23 @@ export const LOOKUP_REASONS = {
   unconfirmed: "The edge is out of touch with the control plane and may have missed a purge.",
 } as const;
 
+/** Why a static file came from storage. Each key appears as `detail` in `Cache-Status`. */
+export const STATIC_REASONS = {
+  "static-file": "This region read the file from storage, and now has it in its cache.",
+  "large-file": "The file is larger than the cache accepts, so it is streamed from storage.",
+} as const;
+
 export type BypassReason = keyof typeof BYPASS_REASONS;
 export type UnstoredReason = keyof typeof UNSTORED_REASONS;
 export type LookupReason = keyof typeof LOOKUP_REASONS;
-export type Reason = BypassReason | UnstoredReason | LookupReason;
+export type Reason = BypassReason | UnstoredReason | LookupReason | keyof typeof STATIC_REASONS;
 
 export const REASONS: Record<Reason, string> = {
   ...BYPASS_REASONS,
   ...UNSTORED_REASONS,
   ...LOOKUP_REASONS,
+  ...STATIC_REASONS,
 };
 
 /** The values of `x-vercel-cache`. */
-export type CacheResult = "HIT" | "MISS" | "STALE" | "REVALIDATED" | "BYPASS";
+export type CacheResult = "HIT" | "MISS" | "STALE" | "REVALIDATED" | "BYPASS" | "PRERENDER";

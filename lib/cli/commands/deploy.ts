@@ -1,35 +1,89 @@
+import { resolve } from "node:path";
 import { ApiClient } from "../api-client";
-import type { CommandSpec } from "../invocation";
+import type { CommandSpec, Invocation } from "../invocation";
+import { CliError, type Success } from "../outcome";
+import { showProgress } from "../output";
 import { projectPath } from "../select-project";
+import { type Deployment, deploymentCommands, describeSource } from "./deployments";
+
+/** A million redirects take the server a while to read. */
+const DEPLOY_TIMEOUT_MS = 600_000;
+
+/** The current folder is never assumed: it is more often an app's source than a site to publish. */
+async function readSource(
+  invocation: Invocation,
+): Promise<{ folder?: string; originUrl?: string }> {
+  const [folder, originUrl] = [invocation.operand(0), invocation.text("origin")];
+  if (folder && originUrl)
+    throw new CliError("invalid_arguments", "Deploy either a folder or --origin, not both.");
+  if (originUrl) return { originUrl };
+  if (!folder && !invocation.interactive) {
+    throw new CliError("missing_arguments", "Name a folder of static files, or --origin <url>.", {
+      next: [
+        invocation.retry(["--origin <url>"], "Fill in the origin, or put a folder in its place"),
+      ],
+    });
+  }
+  const [answer] = await invocation.need({
+    usage: "<folder>",
+    question: "Which folder, or which origin URL?",
+    value: folder,
+  });
+  return /^https?:\/\//i.test(answer) ? { originUrl: answer } : { folder: answer };
+}
+
+async function deploy(invocation: Invocation): Promise<Success> {
+  const { folder, originUrl } = await readSource(invocation);
+  const environment = invocation.flag("prod") ? "production" : "preview";
+  const api = new ApiClient(invocation);
+  const local = (path?: string) => path && resolve(invocation.text("cwd") ?? ".", path);
+  const { gather } = await import("../deploy/gather");
+  const { uploadFileList, uploadMissing } = await import("../deploy/upload");
+
+  const { config, files, warnings } = await gather(local(folder), local(invocation.text("config")));
+  showProgress();
+  const path = await projectPath(invocation, api);
+  const redirectFiles = config?.redirectFiles ?? [];
+  const uploaded = await uploadMissing(api, path, [...files, ...redirectFiles]);
+  showProgress("Deploying…");
+  const json = {
+    environment,
+    originUrl,
+    fileList: folder && (await uploadFileList(api, path, files)),
+    config: config?.text,
+    redirectFiles: redirectFiles.map(({ path, hash }) => ({ path, hash })),
+  };
+  const { deployment } = await api.request<{ deployment: Deployment }>(
+    "POST",
+    `${path}/deployments`,
+    { json, timeoutMs: DEPLOY_TIMEOUT_MS },
+  );
+
+  warnings.push(...deployment.warnings);
+  const promote = invocation.suggest(`promote ${deployment.id}`, "Make it live");
+  return {
+    message: `Deployed ${describeSource(deployment)} to ${environment} at ${deployment.url}`,
+    data: { deployment, uploaded, warnings, pending: api.pending },
+    lines: [
+      ...(folder ? [`  ${uploaded} uploaded; the server had the rest.`] : []),
+      ...warnings.map((warning) => `  Warning: ${warning}`),
+    ],
+    next: environment === "preview" ? [promote] : [],
+    announce: warnings.length > 0,
+  };
+}
 
 const deployCommand: CommandSpec = {
   path: "deploy",
-  summary: "Make a deployment, with a host name and a cache of its own",
+  summary: "Deploy a folder of static files or an origin, with a host name and a cache of its own",
+  operands: ["[folder]"],
   options: [
-    ["--origin <url>", "the site to stand in front of"],
+    ["--origin <url>", "the site to stand in front of, in place of a folder"],
+    ["--config <file>", "a vercel.json (default: the folder's own)"],
     ["--prod", "make it the production deployment (default: preview)"],
   ],
-  examples: [
-    "deploy --origin http://localhost:3001",
-    "deploy --origin http://localhost:3000 --prod",
-  ],
-  async run(invocation) {
-    const [originUrl] = await invocation.need({
-      usage: "--origin <url>",
-      question: "What is the origin's URL?",
-      value: invocation.text("origin"),
-    });
-    const environment = invocation.flag("prod") ? "production" : "preview";
-    const api = new ApiClient(invocation);
-    const path = `${await projectPath(invocation, api)}/deployments`;
-    const { deployment } = await api.request<{ deployment: { url: string } }>("POST", path, {
-      json: { originUrl, environment },
-    });
-    return {
-      message: `Deployed to ${environment} at ${deployment.url}`,
-      data: { deployment, pending: api.pending },
-    };
-  },
+  examples: ["deploy dist", "deploy --origin http://localhost:3000 --config vercel.json --prod"],
+  run: (invocation) => deploy(invocation).finally(showProgress),
 };
 
-export const deployCommands: CommandSpec[] = [deployCommand];
+export const deployCommands: CommandSpec[] = [deployCommand, ...deploymentCommands];

@@ -1,3 +1,96 @@
-import type { CommandSpec } from "../invocation";
+import { ApiClient } from "../api-client";
+import type { CommandSpec, Invocation } from "../invocation";
+import { table } from "../output";
+import { selectProject } from "../select-project";
 
-export const domainCommands: CommandSpec[] = [];
+interface Domain {
+  name: string;
+  redirect: string | null;
+  redirectStatusCode: number | null;
+}
+
+async function domainsPath(invocation: Invocation, api: ApiClient): Promise<string> {
+  const project = invocation.operand(1) ?? (await selectProject(invocation, api));
+  return `/v9/projects/${encodeURIComponent(project)}/domains`;
+}
+
+async function needName(invocation: Invocation): Promise<string> {
+  const [name] = await invocation.need({
+    usage: "<domain>",
+    question: "Which domain?",
+    value: invocation.operand(0),
+  });
+  return name;
+}
+
+function describe({ redirect, redirectStatusCode }: Domain): string {
+  return redirect ? `redirects to ${redirect} (${redirectStatusCode})` : "serves production";
+}
+
+export const domainCommands: CommandSpec[] = [
+  {
+    path: "domains list",
+    aliases: ["ls"],
+    summary: "List the project's domains",
+    examples: ["domains ls"],
+    async run(invocation) {
+      const api = new ApiClient(invocation);
+      const { domains } = await api.request<{ domains: Domain[] }>(
+        "GET",
+        await domainsPath(invocation, api),
+      );
+      return {
+        message: domains.length === 1 ? "1 domain." : `${domains.length} domains.`,
+        data: { domains },
+        lines: table(domains.map((domain) => [domain.name, describe(domain)])),
+      };
+    },
+  },
+  {
+    path: "domains add",
+    summary: "Make the edge answer for a domain",
+    operands: ["[domain]", "[project]"],
+    options: [
+      ["--redirect <domain>", "send its visitors to another of the project's domains"],
+      ["--status <code>", "the redirect's status: 301, 302, 307 or 308 (default: 307)"],
+    ],
+    examples: [
+      "domains add example.com",
+      "domains add www.example.com --redirect example.com --status 308",
+    ],
+    async run(invocation) {
+      const name = await needName(invocation);
+      const status = invocation.choice("status", ["301", "302", "307", "308"]);
+      const json = {
+        name,
+        redirect: invocation.text("redirect"),
+        redirectStatusCode: status && Number(status),
+      };
+      const api = new ApiClient(invocation);
+      const domain = await api.request<Domain>("POST", await domainsPath(invocation, api), {
+        json,
+      });
+      return {
+        message: `${domain.name} ${describe(domain)}. Point its DNS record at the edge.`,
+        data: { domain, pending: api.pending },
+      };
+    },
+  },
+  {
+    path: "domains remove",
+    aliases: ["rm"],
+    summary: "Take a domain away from the project",
+    operands: ["[domain]"],
+    examples: ["domains rm www.example.com --yes"],
+    async run(invocation) {
+      const name = await needName(invocation);
+      await invocation.confirm(`${name} will stop serving the project at once.`);
+      const api = new ApiClient(invocation);
+      await api.request(
+        "DELETE",
+        `${await domainsPath(invocation, api)}/${encodeURIComponent(name)}`,
+      );
+      return { message: `Removed ${name}.`, data: { removed: { name }, pending: api.pending } };
+    },
+  },
+];

@@ -1,3 +1,141 @@
-import type { CommandSpec } from "../invocation";
+import { addAbortSignal } from "node:stream";
+import { text } from "node:stream/consumers";
+import { ApiClient } from "../api-client";
+import type { CommandSpec, Invocation } from "../invocation";
+import { CliError } from "../outcome";
+import { table } from "../output";
+import { selectProject } from "../select-project";
 
-export const envCommands: CommandSpec[] = [];
+interface Variable {
+  id: string;
+  key: string;
+  type: string;
+  target: string[];
+}
+
+/** A pipe that nobody writes to or closes must not hang a script for ever. */
+const STDIN_WAIT_MS = 30_000;
+
+async function envPath(invocation: Invocation, api: ApiClient): Promise<string> {
+  return `/v10/projects/${encodeURIComponent(await selectProject(invocation, api))}/env`;
+}
+
+function nameNeed(invocation: Invocation) {
+  return {
+    usage: "<name>",
+    question: "What is the variable called?",
+    value: invocation.operand(0),
+  };
+}
+
+/** What was piped in, less the line break that `echo` adds. */
+async function readStdin(): Promise<string | undefined> {
+  if (process.stdin.isTTY) return undefined;
+  const piped = text(addAbortSignal(AbortSignal.timeout(STDIN_WAIT_MS), process.stdin));
+  return (await piped.catch(() => undefined))?.replace(/\r?\n$/, "");
+}
+
+async function readValue(invocation: Invocation): Promise<string> {
+  const given = invocation.text("value");
+  if (given !== undefined) return given;
+  const [value] = await invocation.need({
+    usage: "--value <value>",
+    question: "What is its value?",
+    value: await readStdin(),
+  });
+  return value;
+}
+
+const listCommand: CommandSpec = {
+  path: "env list",
+  aliases: ["ls"],
+  summary: "List the project's variables, without their values",
+  operands: ["[environment]"],
+  examples: ["env ls", "env ls production"],
+  async run(invocation) {
+    const api = new ApiClient(invocation);
+    const query = { target: invocation.operand(0) };
+    const all = await api.request<{ envs: Variable[] }>("GET", await envPath(invocation, api), {
+      query,
+    });
+    // Output ends up in logs.
+    const envs = all.envs.map(({ id, key, type, target }) => ({ id, key, type, target }));
+    const rows = envs.map(({ key, type, target }) => [key, type, target.join(", ")]);
+    return {
+      message: rows.length === 1 ? "1 variable." : `${rows.length} variables.`,
+      data: { envs },
+      lines: rows.length > 0 ? table([["Name", "Type", "Environments"], ...rows]) : [],
+    };
+  },
+};
+
+const addCommand: CommandSpec = {
+  path: "env add",
+  summary: "Add a variable, which routes can use at once",
+  operands: ["[name]", "[environments]"],
+  options: [
+    ["--value <value>", "its value (default: what is piped in)"],
+    ["--sensitive", "never show the value again"],
+    ["--force", "replace the value that it already has"],
+  ],
+  examples: [
+    "env add API_HOST production,preview --value api.example.com",
+    "env add API_KEY production --sensitive < key.txt",
+  ],
+  async run(invocation) {
+    const [key, environments] = await invocation.need(nameNeed(invocation), {
+      usage: "<environments>",
+      question: "For which of production, preview and development? Separate them with commas.",
+      value: invocation.operand(1),
+    });
+    const target = environments.split(",").map((name) => name.trim());
+    const type = invocation.flag("sensitive") ? "sensitive" : "encrypted";
+    const json = { key, target, type, value: await readValue(invocation) };
+    const api = new ApiClient(invocation);
+    const query = { upsert: invocation.flag("force") };
+    const { created } = await api.request<{ created: Variable }>(
+      "POST",
+      await envPath(invocation, api),
+      { json, query },
+    );
+    return {
+      message: `Set ${created.key} for ${created.target.join(", ")}.`,
+      data: { env: { id: created.id, key, type, target }, pending: api.pending },
+    };
+  },
+};
+
+const removeCommand: CommandSpec = {
+  path: "env remove",
+  aliases: ["rm"],
+  summary: "Remove a variable from one environment, or from all",
+  operands: ["[name]", "[environment]"],
+  examples: ["env rm API_HOST preview --yes"],
+  async run(invocation) {
+    const [key] = await invocation.need(nameNeed(invocation));
+    const target = invocation.operand(1);
+    const where = target ?? "any environment";
+    await invocation.confirm(`${key} will no longer have a value in ${where}.`);
+    const api = new ApiClient(invocation);
+    const path = await envPath(invocation, api);
+    const { envs } = await api.request<{ envs: Variable[] }>("GET", path, { query: { target } });
+    const found = envs.filter((variable) => variable.key === key);
+    if (found.length === 0) {
+      throw new CliError("not_found", `There is no ${key} in ${where}.`, {
+        next: [invocation.suggest("env ls", "See the variables")],
+      });
+    }
+    for (const variable of found) {
+      const kept = target ? variable.target.filter((name) => name !== target) : [];
+      await (kept.length > 0
+        ? api.request("PATCH", `${path}/${variable.id}`, { json: { target: kept } })
+        : api.request("DELETE", `${path}/${variable.id}`));
+    }
+    return {
+      message: `Removed ${key} from ${target ?? "every environment"}.`,
+      data: { removed: { key }, pending: api.pending },
+    };
+  },
+};
+
+export const envCommands: CommandSpec[] = [listCommand, addCommand, removeCommand];

@@ -2,12 +2,13 @@ import { ApiClient } from "../api-client";
 import { quote } from "../command-line";
 import type { CommandSpec } from "../invocation";
 import { table } from "../output";
+import { type Deployment, describeSource } from "./deployments";
 
 interface Project {
   id: string;
   name: string;
   url: string;
-  production: { originUrl: string } | null;
+  production: Deployment | null;
 }
 
 export const projectCommands: CommandSpec[] = [
@@ -24,12 +25,12 @@ export const projectCommands: CommandSpec[] = [
       const rows = projects.map(({ name, url, production }) => [
         name,
         url,
-        production?.originUrl ?? "no deployment",
+        production ? describeSource(production) : "no deployment",
       ]);
       return {
         message: projects.length === 1 ? "1 project." : `${projects.length} projects.`,
         data: { projects },
-        lines: rows.length > 0 ? table([["Name", "URL", "Origin"], ...rows]) : [],
+        lines: rows.length > 0 ? table([["Name", "URL", "Serves"], ...rows]) : [],
       };
     },
   },

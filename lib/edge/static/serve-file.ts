@@ -1,13 +1,127 @@
+import { once } from "node:events";
+import { createReadStream } from "node:fs";
 import type { ServerResponse } from "node:http";
+import { pipeline } from "node:stream/promises";
+import type { Outcome } from "@/lib/protocol/cache-status";
+import { errorCode } from "@/lib/protocol/errors";
+import type { HeaderMap } from "@/lib/protocol/headers";
 import type { StaticFile } from "@/lib/protocol/static-files";
 import type { Exchange } from "../exchange";
+import { responseHeaders } from "../response-headers";
+import { chooseEncoding, isCompressible } from "./encodings";
+import { cachedFile, compressedFile, fitsCache } from "./file-cache";
+import { selectPart } from "./select-part";
+
+const CACHE_CONTROL = "public, max-age=0, must-revalidate";
+
+/** The form of a file that this visitor gets. Without a `body` it is streamed from storage. */
+interface Representation {
+  body?: Buffer;
+  bytes: number;
+  encoding?: string;
+  headers: HeaderMap & { etag: string };
+  outcome: Outcome;
+}
+
+async function represent(exchange: Exchange, file: StaticFile): Promise<Representation> {
+  const tag = file.hash.slice(0, 32);
+  const headers = { etag: `"${tag}"`, "cache-control": CACHE_CONTROL, "accept-ranges": "bytes" };
+  if (!fitsCache(exchange, file)) {
+    return { bytes: file.bytes, headers, outcome: { result: "PRERENDER", reason: "large-file" } };
+  }
+  const cached = await cachedFile(exchange, file);
+  let outcome: Outcome = { result: "HIT", reason: "fresh" };
+  if (cached.ageSeconds === undefined) outcome = { result: "PRERENDER", reason: "static-file" };
+  else if (!exchange.edge.follower.isCurrent) outcome = { result: "STALE", reason: "unconfirmed" };
+
+  const varies = isCompressible(file);
+  // Ranges count the bytes of the file itself, which is what players and downloaders expect.
+  const encoding = varies && !exchange.headers.range ? chooseEncoding(exchange.headers) : undefined;
+  const body = encoding ? await compressedFile(exchange, file, cached.body, encoding) : cached.body;
+  return {
+    body,
+    bytes: body.length,
+    encoding,
+    outcome,
+    headers: {
+      ...headers,
+      etag: encoding ? `"${tag}-${encoding}"` : headers.etag,
+      age: String(cached.ageSeconds ?? 0),
+      vary: varies ? "Accept-Encoding" : undefined,
+    },
+  };
+}
+
+async function streamFile(
+  path: string,
+  range: { start?: number; end?: number },
+  response: ServerResponse,
+  begin: () => void,
+): Promise<void> {
+  const source = createReadStream(path, range);
+  try {
+    // A file that cannot be opened must fail while there is still time to say so.
+    await once(source, "ready");
+    begin();
+    await pipeline(source, response);
+  } catch (error) {
+    const visitorLeft = errorCode(error)?.startsWith("ERR_STREAM_") && response.destroyed;
+    if (!visitorLeft) throw error;
+  } finally {
+    source.destroy();
+  }
+}
 
 /** Answers with a file of a static deployment. `status` is 200 unless a route or a 404 page sets it. */
 export async function serveFile(
-  _exchange: Exchange,
-  _response: ServerResponse,
-  _file: StaticFile,
-  _status: number,
+  exchange: Exchange,
+  response: ServerResponse,
+  file: StaticFile,
+  status: number,
 ): Promise<void> {
-  throw new Error("Static files are not served yet");
+  function begin(code: number, headers: HeaderMap, outcome: Outcome): ServerResponse {
+    const all = responseHeaders(exchange, { status: code, headers, tags: [] }, outcome);
+    const given = Object.entries(all).filter(([, value]) => value !== undefined);
+    return response.writeHead(code, Object.fromEntries(given));
+  }
+  const empty = { "content-length": "0", "cache-control": "no-store" };
+
+  if (status === 200 && exchange.method !== "GET" && exchange.method !== "HEAD") {
+    return void begin(
+      405,
+      { ...empty, allow: "GET, HEAD" },
+      { result: "BYPASS", reason: "method" },
+    ).end();
+  }
+  const { body, bytes, encoding, headers, outcome } = await represent(exchange, file);
+  const part = status === 200 ? selectPart(exchange, headers.etag, bytes) : { status };
+  if (part.status === 304 || part.status === 204)
+    return void begin(part.status, headers, outcome).end();
+  if (part.status !== status && !("start" in part)) {
+    const size = part.status === 416 ? `bytes */${bytes}` : undefined;
+    return void begin(part.status, { ...empty, "content-range": size }, outcome).end();
+  }
+
+  const range = "start" in part ? { start: part.start, end: part.end } : undefined;
+  const beginContent = () =>
+    begin(
+      part.status,
+      {
+        ...headers,
+        "content-type": file.contentType,
+        "content-encoding": encoding,
+        "content-range": range && `bytes ${range.start}-${range.end}/${bytes}`,
+        "content-length": String(range ? range.end - range.start + 1 : bytes),
+      },
+      outcome,
+    );
+  if (exchange.method === "HEAD") beginContent().end();
+  else if (body) beginContent().end(range ? body.subarray(range.start, range.end + 1) : body);
+  else
+    await streamFile(
+      exchange.edge.stores.files.path(file.hash),
+      range ?? {},
+      response,
+      beginContent,
+    );
 }

@@ -24,12 +24,11 @@ export async function generateMetadata({ params }: ProjectRoute) {
 
 export default async function OverviewPage({ params }: ProjectRoute) {
   const scope = await params;
-  const [project, deployments, purges] = await Promise.all([
+  const [project, { items: previews }, purges] = await Promise.all([
     load(getProject, scope),
-    load(listDeployments, scope),
+    load(listDeployments, { ...scope, environment: "preview" }),
     load(listPurges, { ...scope, limit: RECENT_PURGES }),
   ]);
-  const previews = deployments.filter(({ environment }) => environment === "preview");
   const actions = (
     <>
       <PurgeButton projectId={project.id} />
@@ -54,7 +53,7 @@ export default async function OverviewPage({ params }: ProjectRoute) {
       ) : (
         <NoDeployment project={project} />
       )}
-      {deployments.length > 0 && (
+      {(project.production || previews.length > 0) && (
         <RequestPanel
           projectId={project.id}
           regions={services().edges.regions}

@@ -1,0 +1,22 @@
+import { apiRoute, liveResponse, uploadRoute } from "@/lib/http/api-route";
+import { readJson } from "@/lib/http/read-json";
+import { pagination, vercelVariable } from "@/lib/http/vercel-shapes";
+import { listVariables } from "@/lib/variables/read-variables";
+import { addVariables } from "@/lib/variables/write-variables";
+
+export const GET = apiRoute(async (ctx, input) => {
+  const items = await listVariables(ctx, input);
+  return { envs: items.map(vercelVariable), pagination: pagination({ items, next: null }) };
+});
+
+/** The body is one variable or an array of them, and `created` takes the same form. */
+export const POST = uploadRoute(async (ctx, input, request) => {
+  const body = await readJson(request);
+  const added = await addVariables(ctx, { ...input, variables: [body].flat() });
+  const created = added.value.map(vercelVariable);
+  return liveResponse(
+    added,
+    { created: Array.isArray(body) ? created : created[0], failed: [] },
+    201,
+  );
+});

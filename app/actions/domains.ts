@@ -1,0 +1,16 @@
+"use server";
+
+import { addDomain, removeDomain, updateDomain } from "@/lib/domains/write-domains";
+import { runAction } from "@/lib/http/run-action";
+
+export async function addDomainAction(input: unknown) {
+  return runAction(addDomain, input);
+}
+
+export async function updateDomainAction(input: unknown) {
+  return runAction(updateDomain, input);
+}
+
+export async function removeDomainAction(input: unknown) {
+  return runAction(removeDomain, input);
+}

@@ -1,0 +1,6 @@
+import { uploadRoute } from "@/lib/http/api-route";
+import { uploadFiles } from "@/lib/projects/upload-files";
+
+export const POST = uploadRoute(async (ctx, input, request) => ({
+  hashes: await uploadFiles(ctx, input, request.body ?? new Blob().stream()),
+}));

@@ -1,0 +1,47 @@
+import { Braces, Lock } from "lucide-react";
+import type { ProjectRoute } from "@/app/route-props";
+import { Card } from "@/components/ui/card";
+import { Page } from "@/components/ui/page";
+import { EmptyState } from "@/components/ui/states";
+import { AddVariableButton, VariablesTable } from "@/components/variables/variables-table";
+import { load } from "@/lib/http/load-page";
+import { getProject } from "@/lib/projects/read-projects";
+import { refusal } from "@/lib/teams/permissions";
+import { getTeam } from "@/lib/teams/read-teams";
+import { listVariables } from "@/lib/variables/read-variables";
+
+export const metadata = { title: "Environment Variables" };
+
+export default async function VariablesPage({ params }: ProjectRoute) {
+  const scope = await params;
+  const [project, team] = await Promise.all([load(getProject, scope), load(getTeam, scope)]);
+  const refused = refusal(team.role, "env:read");
+  const variables = refused ? [] : await load(listVariables, scope);
+  const add = <AddVariableButton projectId={project.id} />;
+  const empty = refused ? (
+    <EmptyState icon={Lock} title="The variables are hidden from you" description={refused} />
+  ) : (
+    <EmptyState
+      icon={Braces}
+      title="No variables yet"
+      description="Keep a key or a host name here, and write $NAME in a route's destination or headers."
+    >
+      {add}
+    </EmptyState>
+  );
+  return (
+    <Page
+      title="Environment Variables"
+      description="Values for routing rules and vercel.json. They are stored encrypted."
+      actions={variables.length > 0 && add}
+    >
+      <Card>
+        {variables.length > 0 ? (
+          <VariablesTable projectId={project.id} variables={variables} />
+        ) : (
+          empty
+        )}
+      </Card>
+    </Page>
+  );
+}

@@ -1,0 +1,7 @@
+import type { Target } from "@/lib/variables/targets";
+
+export const TARGET_NAMES: Record<Target, string> = {
+  production: "Production",
+  preview: "Preview",
+  development: "Development",
+};

@@ -1,0 +1,114 @@
+"use client";
+
+import { Eye, EyeOff, Plus } from "lucide-react";
+import { useState } from "react";
+import { removeVariableAction } from "@/app/actions/variables";
+import { RowActions } from "@/components/projects/row-actions";
+import { useRefusal } from "@/components/shell/workspace";
+import { Badge } from "@/components/ui/badge";
+import { Button } from "@/components/ui/button";
+import { CopyText } from "@/components/ui/code";
+import { DialogButton } from "@/components/ui/dialog-button";
+import { RelativeTime } from "@/components/ui/relative-time";
+import { Table, Td, Th, Tr } from "@/components/ui/table";
+import type { Variable } from "@/lib/variables/variable";
+import { TARGET_NAMES } from "./target-names";
+import { VariableDialog } from "./variable-dialog";
+
+const HEAD = (
+  <>
+    <Th>Name</Th>
+    <Th>Value</Th>
+    <Th wide numeric>
+      Updated
+    </Th>
+    <Th className="w-px">
+      <span className="sr-only">Actions</span>
+    </Th>
+  </>
+);
+
+export function AddVariableButton({ projectId }: { projectId: string }) {
+  return (
+    <DialogButton
+      variant="primary"
+      refusal={useRefusal("project:write")}
+      dialog={(close) => <VariableDialog projectId={projectId} onClose={close} />}
+    >
+      <Plus /> New variable
+    </DialogButton>
+  );
+}
+
+function Value({ variable: { key, value, type } }: { variable: Variable }) {
+  const [shown, setShown] = useState(false);
+  if (type === "sensitive") return <Badge>Sensitive</Badge>;
+  if (value === null)
+    return <span className="text-[13px] text-bad">The secret key has changed. Set it again.</span>;
+  return (
+    <div className="flex items-center gap-1">
+      <Button
+        variant="ghost"
+        size="icon"
+        aria-label={`Show the value of ${key}`}
+        aria-pressed={shown}
+        onClick={() => setShown(!shown)}
+      >
+        {shown ? <EyeOff /> : <Eye />}
+      </Button>
+      {shown ? (
+        <CopyText text={value} label={`the value of ${key}`} />
+      ) : (
+        <span aria-hidden className="truncate text-muted">
+          ••••••••
+        </span>
+      )}
+    </div>
+  );
+}
+
+export function VariablesTable({
+  projectId,
+  variables,
+}: {
+  projectId: string;
+  variables: Variable[];
+}) {
+  return (
+    <Table label="Environment variables" head={HEAD}>
+      {variables.map((variable) => {
+        const where = variable.target.map((target) => TARGET_NAMES[target]).join(", ");
+        return (
+          <Tr key={variable.id}>
+            <Td className="w-2/5 max-w-0">
+              <code title={variable.key} className="block truncate text-[13px]">
+                {variable.key}
+              </code>
+              <p className="text-muted text-xs">{where}</p>
+            </Td>
+            <Td className="w-2/5 max-w-0">
+              <Value variable={variable} />
+            </Td>
+            <Td wide numeric className="text-muted">
+              <RelativeTime at={variable.updatedAt} />
+            </Td>
+            <Td>
+              <RowActions
+                name={variable.key}
+                editor={(close) => (
+                  <VariableDialog projectId={projectId} variable={variable} onClose={close} />
+                )}
+                removal={{
+                  description: `Routes lose its value at once in: ${where}. It cannot be brought back.`,
+                  submitLabel: "Remove variable",
+                  action: removeVariableAction,
+                  input: { project: projectId, id: variable.id },
+                }}
+              />
+            </Td>
+          </Tr>
+        );
+      })}
+    </Table>
+  );
+}

@@ -1,0 +1,112 @@
+import { mkdirSync, writeFileSync } from "node:fs";
+import AxeBuilder from "@axe-core/playwright";
+import { expect } from "@playwright/test";
+import { button, link, test } from "./fixtures";
+
+/** Checks the page as it now is, on a desktop in light and on a phone in dark. */
+async function expectAccessible(page) {
+  for (const [colorScheme, width] of [
+    ["dark", 375],
+    ["light", 1280],
+  ]) {
+    await page.emulateMedia({ colorScheme, reducedMotion: "reduce" });
+    await page.setViewportSize({ width, height: 900 });
+    await expect(page.locator("html")).toHaveCSS("color-scheme", colorScheme);
+    const { violations } = await new AxeBuilder({ page })
+      .exclude("[data-sonner-toaster]")
+      .analyze();
+    if (process.env.SHOTS)
+      await page.screenshot({ path: `/tmp/dep-shots/${Date.now()}-${colorScheme}.png` }); // SHOT
+    expect(violations.flatMap(({ id, nodes }) => [id, nodes[0].html])).toEqual([]);
+    expect(await page.evaluate("document.documentElement.scrollWidth")).toBeLessThanOrEqual(width);
+  }
+}
+
+test("a folder is promoted, replaced by an origin with a vercel.json, and rolled back to", async ({
+  dashboard: page,
+  selvedge,
+  origin,
+}, testInfo) => {
+  const folder = testInfo.outputPath("site");
+  mkdirSync(folder, { recursive: true });
+  writeFileSync(`${folder}/index.html`, "static home");
+  const { deployment } = (await selvedge.cli("deploy", folder)).json;
+  await link(page, "Deployments").click();
+  await button(page, `Promote ${deployment.hostname}`).click();
+  await button(page, "Promote to production").click();
+  const live = page.getByRole("row").filter({ has: page.getByText("Live", { exact: true }) });
+  await expect(live).toContainText("1 static file");
+  expect((await selvedge.get("/")).body).toBe("static home");
+
+  await button(page, "New deployment").click();
+  await page.getByLabel("Origin URL").fill(origin.url);
+  const config = page.getByLabel("vercel.json");
+  await config.fill('{\n  "redirects": [{ "source": "/" }]\n}');
+  await button(page, "Deploy to production").click();
+  await expect(config).toHaveAccessibleDescription(/line 2: redirects\[0\]\.destination/);
+  await config.fill(
+    '{\n  "redirects": [{ "source": "/", "destination": "/new" }],\n  "crons": []\n}',
+  );
+  await button(page, "Deploy to production").click();
+  await expect(live).toContainText("1 warning");
+  expect((await selvedge.get("/")).status).toBe(308);
+  await expectAccessible(page);
+
+  await live.getByRole("link").click();
+  await expect(page.getByRole("list", { name: "Warnings" })).toContainText("crons is ignored");
+  await expectAccessible(page);
+  await link(page, "All deployments").click();
+  await page.getByRole("button", { name: "Roll back to" }).first().click();
+  await button(page, "Roll back").click();
+  await expect(live).toContainText("1 static file");
+  expect(await selvedge.get("/")).toMatchObject({ cache: "HIT", body: "static home" });
+
+  await link(page, "Overview").click();
+  await button(page, "Send").click();
+  await expect(page.getByRole("row", { name: "fra1" })).toContainText("PRERENDER");
+  await expectAccessible(page);
+});
+
+test("domains and variables are added, changed and removed", async ({
+  dashboard: page,
+  selvedge,
+}) => {
+  const status = async () => (await selvedge.get("/", { host: "www.shop.test" })).status;
+  await link(page, "Domains").click();
+  await button(page, "New domain").click();
+  const name = page.getByRole("textbox", { name: "Domain" });
+  await name.fill("shop.test/home");
+  await button(page, "Add domain").click();
+  await expect(name).toHaveAccessibleDescription(/no port or path/);
+  await name.fill("www.shop.test");
+  await page.getByLabel("Visitors get").selectOption("demo-shop.localhost");
+  await button(page, "Add domain").click();
+  await expect(page.getByText("Redirects to demo-shop.localhost (307)")).toBeVisible();
+  expect(await status()).toBe(307);
+  await expectAccessible(page);
+  await button(page, "Remove www.shop.test").click();
+  await button(page, "Remove domain").click();
+  await expect(page.getByText("Removed www.shop.test")).toBeVisible();
+  expect(await status()).toBe(200);
+
+  await link(page, "Environment Variables").click();
+  await button(page, "New variable").click();
+  await page.getByRole("textbox", { name: "Name" }).fill("API_HOST");
+  await page.getByRole("textbox", { name: "Value" }).fill("api.shop.test");
+  await page.getByRole("checkbox", { name: "Development" }).uncheck();
+  await expectAccessible(page);
+  await button(page, "Add variable").click();
+  await button(page, "Show the value of API_HOST").click();
+  const row = page.getByRole("row", { name: "API_HOST" });
+  await expect(row).toContainText("Production, Previewapi.shop.test");
+  await expectAccessible(page);
+  await button(page, "Edit API_HOST").click();
+  await page.getByRole("checkbox", { name: "Sensitive" }).check();
+  await button(page, "Save variable").click();
+  await expect(row).toContainText("Sensitive");
+  await page.reload();
+  expect(await page.content()).not.toContain("api.shop.test");
+  await button(page, "Remove API_HOST").click();
+  await button(page, "Remove variable").click();
+  await expect(page.getByText("No variables yet")).toBeVisible();
+});

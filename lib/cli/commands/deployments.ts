@@ -1,0 +1,102 @@
+import { ApiClient } from "../api-client";
+import type { CommandSpec, Invocation } from "../invocation";
+import type { Success } from "../outcome";
+import { table } from "../output";
+import { projectPath } from "../select-project";
+
+export interface Deployment {
+  id: string;
+  url: string;
+  environment: string;
+  originUrl: string | null;
+  fileCount: number;
+  warnings: string[];
+  creatorName: string;
+  createdAt: number;
+}
+
+export function describeSource({ originUrl, fileCount }: Deployment): string {
+  return originUrl ?? `${fileCount} static ${fileCount === 1 ? "file" : "files"}`;
+}
+
+async function switchProduction(
+  invocation: Invocation,
+  verb: "promote" | "rollback",
+  reference?: string,
+): Promise<Success> {
+  const api = new ApiClient(invocation);
+  const path = `${await projectPath(invocation, api)}/${verb}`;
+  const { deployment } = await api.request<{ deployment: Deployment }>("POST", path, {
+    json: { deployment: reference },
+  });
+  return {
+    message: `Production now serves ${deployment.id} (${describeSource(deployment)}).`,
+    data: { deployment, pending: api.pending },
+  };
+}
+
+const listCommand: CommandSpec = {
+  path: "list",
+  aliases: ["ls"],
+  summary: "List the project's deployments, newest first",
+  options: [
+    ["--environment <name>", "production or preview (default: both)"],
+    ["--next <cursor>", "go on from an earlier page"],
+  ],
+  examples: ["list", "list --environment production --json"],
+  async run(invocation) {
+    const environment = invocation.choice("environment", ["production", "preview"]);
+    const api = new ApiClient(invocation);
+    const { deployments, next } = await api.request<{
+      deployments: (Deployment & { live: boolean })[];
+      next: number | null;
+    }>("GET", `${await projectPath(invocation, api)}/deployments`, {
+      query: { environment, until: invocation.text("next") },
+    });
+    const rows = deployments.map((deployment) => [
+      deployment.url,
+      deployment.environment + (deployment.live ? " (live)" : ""),
+      describeSource(deployment),
+      `${new Date(deployment.createdAt).toISOString()} by ${deployment.creatorName}`,
+    ]);
+    const older = `list --next ${next}${environment ? ` --environment ${environment}` : ""}`;
+    return {
+      message: rows.length === 1 ? "1 deployment." : `${rows.length} deployments.`,
+      data: { deployments, pagination: { next } },
+      lines: rows.length > 0 ? table([["URL", "Environment", "Serves", "Created"], ...rows]) : [],
+      next: next === null ? [] : [invocation.suggest(older, "See older ones")],
+    };
+  },
+};
+
+const promoteCommand: CommandSpec = {
+  path: "promote",
+  summary: "Make a deployment the one that visitors get",
+  operands: ["[deployment]"],
+  examples: ["promote web-k3x9a1b2c.localhost --yes"],
+  async run(invocation) {
+    const [reference] = await invocation.need({
+      usage: "<deployment>",
+      question: "Which deployment? Give its id or URL.",
+      value: invocation.operand(0),
+    });
+    await invocation.confirm(`Visitors will get ${reference} at once.`);
+    return switchProduction(invocation, "promote", reference);
+  },
+};
+
+const rollbackCommand: CommandSpec = {
+  path: "rollback",
+  summary: "Go back to the previous production deployment, or to a named one",
+  operands: ["[deployment]"],
+  examples: ["rollback --yes", "rollback web-k3x9a1b2c.localhost --yes"],
+  async run(invocation) {
+    const reference = invocation.operand(0);
+    await invocation.confirm(
+      `Visitors will get ${reference ?? "the previous deployment"} at once.`,
+    );
+    return switchProduction(invocation, "rollback", reference);
+  },
+};
+
+export const deploymentCommands = [listCommand, promoteCommand, rollbackCommand];

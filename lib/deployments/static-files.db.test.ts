@@ -1,0 +1,123 @@
+import { randomBytes } from "node:crypto";
+import { brotliDecompressSync, gunzipSync } from "node:zlib";
+import { expect, test } from "vitest";
+import { purgeCache } from "@/lib/purge/purge-cache";
+import { startControlPlane } from "@/test/support/control-plane";
+import { deploy } from "@/test/support/deploying";
+import { open, send } from "@/test/support/http";
+
+const SCRIPT = "console.log('hello');\n".repeat(200);
+
+async function serve(files) {
+  const plane = await startControlPlane();
+  const { hostname: host } = await deploy(plane, { files });
+  const cache = async (path, headers = {}) => (await plane.get(path, headers)).cache;
+  return {
+    ...plane,
+    host,
+    cache,
+    send: (method, path) => send(plane.edgePort, path, { method, headers: { host } }),
+  };
+}
+
+test("a file is PRERENDER then HIT in each region, whatever the query or the deployment", async () => {
+  const site = await serve({ "index.html": "v1", "app.js": SCRIPT });
+  expect(await site.get("/")).toMatchObject({
+    body: "v1",
+    cache: "PRERENDER",
+    headers: { "content-type": "text/html; charset=utf-8" },
+  });
+  expect(await site.cache("/?utm=1")).toBe("HIT");
+  expect(await site.cache("/", { "x-selvedge-region": "fra1" })).toBe("PRERENDER");
+  expect(await site.cache("/app.js")).toBe("PRERENDER");
+
+  await deploy(site, { files: { "index.html": "v2", "renamed.txt": SCRIPT } });
+  expect(await site.get("/")).toMatchObject({ body: "v2", cache: "PRERENDER" });
+  expect(await site.get("/renamed.txt")).toMatchObject({
+    cache: "HIT",
+    headers: { "content-type": "text/plain; charset=utf-8" },
+  });
+  expect((await site.get("/app.js")).status).toBe(404);
+  expect((await site.get("/", { host: site.host })).body).toBe("v1");
+});
+
+test.each([
+  [{ selector: "all", mode: "delete" }, "PRERENDER"],
+  [{ selector: "tags", tags: ["*"], mode: "invalidate" }, "PRERENDER"],
+  [{ selector: "tags", tags: ["*"], mode: "delete", target: "preview" }, "HIT"],
+  [{ selector: "tags", tags: ["other"], mode: "delete" }, "HIT"],
+])("after the purge %j a file is %s", async (purge, expected) => {
+  const site = await serve({ "a.txt": "a" });
+  await site.get("/a.txt");
+  await purgeCache(site.ctx, { project: site.project.id, ...purge });
+  expect([await site.cache("/a.txt"), await site.cache("/a.txt")]).toEqual([expected, "HIT"]);
+});
+
+test("ranges, preconditions and methods follow RFC 9110", async () => {
+  const site = await serve({ "digits.txt": "0123456789", "empty.txt": "" });
+  const { etag } = (await site.get("/digits.txt")).headers;
+  for (const [headers, status, body, range] of [
+    [{ range: "bytes=2-4" }, 206, "234", "bytes 2-4/10"],
+    [{ range: "bytes=-3", "if-range": etag }, 206, "789", "bytes 7-9/10"],
+    [{ range: "bytes=8-99" }, 206, "89", "bytes 8-9/10"],
+    [{ range: "bytes=-99" }, 206, "0123456789", "bytes 0-9/10"],
+    [{ range: "bytes=10-" }, 416, "", "bytes */10"],
+    [{ range: "bytes=0-1,5-6" }, 200, "0123456789"],
+    [{ range: "lines=1-2" }, 200, "0123456789"],
+    [{ range: "bytes=2-4", "if-range": '"old"' }, 200, "0123456789"],
+    [{ range: "bytes=2-4", "if-none-match": `W/${etag}` }, 304, ""],
+    [{ "if-match": '"old"' }, 412, ""],
+  ]) {
+    const got = await site.get("/digits.txt", headers);
+    expect([got.status, got.body, got.headers["content-range"]], JSON.stringify(headers)).toEqual([
+      status,
+      body,
+      range,
+    ]);
+  }
+  expect(await site.send("HEAD", "/digits.txt")).toMatchObject({
+    body: "",
+    headers: { "content-length": "10" },
+  });
+  expect(await site.send("POST", "/digits.txt")).toMatchObject({
+    status: 405,
+    headers: { allow: "GET, HEAD" },
+  });
+  expect(await site.get("/empty.txt")).toMatchObject({ status: 200, body: "" });
+});
+
+test("text is compressed as the visitor asks, under a validator of its own", async () => {
+  const site = await serve({ "app.js": SCRIPT, "photo.png": SCRIPT });
+  const get = (accepted, path = "/app.js", more = {}) =>
+    site.get(path, { "accept-encoding": accepted, ...more });
+  const [br, gzip, plain] = [
+    await get("gzip, br"),
+    await get("br;q=0.5, gzip"),
+    await get("br;q=0"),
+  ];
+  expect([brotliDecompressSync(br.bytes), gunzipSync(gzip.bytes), plain.bytes].map(String)).toEqual(
+    [SCRIPT, SCRIPT, SCRIPT],
+  );
+  expect([br.cache, gzip.cache, plain.headers.vary]).toEqual([
+    "PRERENDER",
+    "HIT",
+    "Accept-Encoding",
+  ]);
+  expect(new Set([br, gzip, plain].map(({ headers }) => headers.etag)).size).toBe(3);
+  expect((await get("br", "/app.js", { "if-none-match": br.headers.etag })).status).toBe(304);
+  expect((await get("br", "/app.js", { range: "bytes=0-6" })).body).toBe("console");
+  expect((await get("br", "/photo.png")).body).toBe(SCRIPT);
+});
+
+test("a file too large for the cache is streamed, whole or in part, and a visitor may leave", async () => {
+  const film = randomBytes(11 * 1024 * 1024);
+  const site = await serve({ "film.mp4": film });
+  (await open(site.edgePort, "/film.mp4", { headers: { host: site.host } })).destroy();
+  const whole = await site.get("/film.mp4");
+  expect([whole.cache, whole.detail, whole.bytes.equals(film)]).toEqual([
+    "PRERENDER",
+    "large-file",
+    true,
+  ]);
+  expect((await site.get("/film.mp4", { range: "bytes=-16" })).bytes).toEqual(film.subarray(-16));
+});

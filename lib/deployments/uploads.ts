@@ -1,0 +1,72 @@
+import { z } from "zod";
+import type { Services } from "@/lib/core/context";
+import type { Transaction } from "@/lib/db/client";
+
+/** Well within PostgreSQL's limit on the parameters of one statement. */
+const BATCH = 2000;
+
+export const hashInput = z
+  .string()
+  .regex(/^[0-9a-f]{64}$/, "Use a SHA-256 hash, in lower-case hex.");
+
+function* batches(hashes: Iterable<string>): Generator<string[]> {
+  const all = [...new Set(hashes)];
+  for (let start = 0; start < all.length; start += BATCH) yield all.slice(start, start + BATCH);
+}
+
+/**
+ * The sizes of those files that this project has uploaded. What other projects hold stays unseen.
+ * Asking renews the claim, so that the files are not swept before they are deployed.
+ */
+export async function claimFiles(
+  { db, stores }: Services,
+  projectId: string,
+  hashes: Iterable<string>,
+): Promise<Map<string, number>> {
+  const sizes = new Map<string, number>();
+  for (const batch of batches(hashes)) {
+    const rows = await db.upload.updateManyAndReturn({
+      where: { projectId, hash: { in: batch } },
+      data: { claimedAt: new Date() },
+      select: { hash: true },
+    });
+    await Promise.all(
+      rows.map(async ({ hash }) => {
+        const size = await stores.files.size(hash);
+        if (size !== undefined) sizes.set(hash, size);
+      }),
+    );
+  }
+  return sizes;
+}
+
+export async function recordUploads(
+  tx: Transaction,
+  projectId: string,
+  hashes: string[],
+): Promise<void> {
+  for (const batch of batches(hashes)) {
+    await tx.upload.updateMany({
+      where: { projectId, hash: { in: batch } },
+      data: { claimedAt: new Date() },
+    });
+    await tx.upload.createMany({
+      data: batch.map((hash) => ({ projectId, hash })),
+      skipDuplicates: true,
+    });
+  }
+}
+
+/** Keeps the files for as long as the project exists. */
+export async function markDeployed(
+  tx: Transaction,
+  projectId: string,
+  hashes: string[],
+): Promise<void> {
+  for (const batch of batches(hashes)) {
+    await tx.upload.updateMany({
+      where: { projectId, deployed: false, hash: { in: batch } },
+      data: { deployed: true },
+    });
+  }
+}

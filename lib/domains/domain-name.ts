@@ -1,0 +1,36 @@
+import { domainToASCII } from "node:url";
+import { z } from "zod";
+
+const LABEL = /^[a-z0-9]([a-z0-9-]{0,61}[a-z0-9])?$/;
+const MAX_LENGTH = 253;
+
+/** A host name as it arrives in `Host`, or what is wrong with the text. A pasted site address will do. */
+export function parseDomainName(text: string): { name: string } | { problem: string } {
+  const bare = text
+    .trim()
+    .replace(/^https?:\/\//i, "")
+    .replace(/\.?\/?$/, "");
+  if (bare.includes("*"))
+    return { problem: "Wildcards are not supported. Add each name by itself." };
+  if (/[/\\:?#@]/.test(bare)) return { problem: "Give the name alone, with no port or path." };
+  const name = /\s/.test(bare) ? "" : domainToASCII(bare);
+  const labels = name.split(".");
+  if (
+    name.length > MAX_LENGTH ||
+    labels.length < 2 ||
+    !labels.every((label) => LABEL.test(label))
+  ) {
+    return { problem: "Use a domain name such as www.example.com." };
+  }
+  return /\.\d+$/.test(name) ? { problem: "Use a name, not an IP address." } : { name };
+}
+
+export const domainNameInput = z
+  .string({ error: "Enter a domain name." })
+  .max(1024, "Use a domain name such as www.example.com.")
+  .transform((text, check) => {
+    const parsed = parseDomainName(text);
+    if ("name" in parsed) return parsed.name;
+    check.addIssue(parsed.problem);
+    return z.NEVER;
+  });

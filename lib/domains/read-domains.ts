@@ -1,0 +1,26 @@
+import { z } from "zod";
+import type { Context } from "@/lib/core/context";
+import { type Page, pageByTime, pageInput } from "@/lib/core/pagination";
+import { parseInput } from "@/lib/core/parse-input";
+import { projectInput, requireProject } from "@/lib/projects/access";
+import { type Domain, findDomain, toDomain } from "./domain";
+import { domainNameInput } from "./domain-name";
+
+export async function listDomains(ctx: Context, raw: unknown): Promise<Page<Domain>> {
+  const input = parseInput(z.object({ ...projectInput, ...pageInput }), raw);
+  const { id: projectId } = await requireProject(ctx, input, "team:read");
+  const rows = await ctx.db.domain.findMany({
+    where: { projectId },
+    orderBy: { createdAt: "desc" },
+  });
+  return pageByTime(
+    rows.map((row) => toDomain(ctx.settings, row)),
+    input,
+  );
+}
+
+export async function getDomain(ctx: Context, raw: unknown): Promise<Domain> {
+  const input = parseInput(z.object({ ...projectInput, name: domainNameInput }), raw);
+  const project = await requireProject(ctx, input, "team:read");
+  return toDomain(ctx.settings, await findDomain(ctx.db, project.id, input.name));
+}

@@ -1,0 +1,121 @@
+import { z } from "zod";
+import type { Live } from "@/lib/changes/commit-changes";
+import type { Context } from "@/lib/core/context";
+import { parseInput } from "@/lib/core/parse-input";
+import type { Transaction } from "@/lib/db/client";
+import type { Domain as DomainRow } from "@/lib/db/generated/client";
+import { isReservedHostname } from "@/lib/deployments/hostnames";
+import { projectInput, requireProject } from "@/lib/projects/access";
+import { changeProject } from "@/lib/projects/change-project";
+import { fieldError, SelvedgeError } from "@/lib/protocol/errors";
+import { type Domain, findDomain, toDomain } from "./domain";
+import { domainNameInput } from "./domain-name";
+
+const MAX_DOMAINS = 1000;
+const DEFAULT_STATUS = 307;
+
+const namedInput = z.object({ ...projectInput, name: domainNameInput });
+const domainInput = namedInput.extend({
+  redirect: domainNameInput.nullish(),
+  redirectStatusCode: z.literal([301, 302, 307, 308], "Use 301, 302, 307 or 308.").nullish(),
+  gitBranch: z.null("Selvedge has no branches, so a domain always leads to production.").optional(),
+});
+
+/** A redirect leads straight to a domain that serves the project, so none can loop or dangle. */
+async function redirectColumns(
+  tx: Transaction,
+  projectId: string,
+  {
+    name,
+    redirect,
+    redirectStatusCode,
+  }: { name: string; redirect?: string | null; redirectStatusCode?: number | null },
+) {
+  if (!redirect) return { redirect: null, redirectStatus: null };
+  const target = await tx.domain.findFirst({
+    where: { projectId, name: redirect, redirect: null },
+  });
+  if (!target || redirect === name) {
+    throw fieldError(
+      "bad_request",
+      "redirect",
+      "Redirect to another of the project's domains, one that does not itself redirect.",
+    );
+  }
+  return { redirect, redirectStatus: redirectStatusCode ?? DEFAULT_STATUS };
+}
+
+/** Refuses to take a domain out of service while something depends on it. */
+async function requireSpare(
+  tx: Transaction,
+  { name, projectId, builtIn }: DomainRow,
+): Promise<void> {
+  if (builtIn)
+    throw new SelvedgeError(
+      "conflict",
+      `${name} is the project's own address, and always serves it.`,
+    );
+  const source = await tx.domain.findFirst({ where: { projectId, redirect: name } });
+  if (source)
+    throw new SelvedgeError(
+      "conflict",
+      `${source.name} redirects to ${name}. Change or remove it first.`,
+    );
+}
+
+export async function addDomain(ctx: Context, raw: unknown): Promise<Live<Domain>> {
+  const input = parseInput(domainInput, raw);
+  const project = await requireProject(ctx, input, "project:write");
+  const { name } = input;
+  const projectId = project.id;
+  return changeProject(ctx, project, "domain.add", async (tx) => {
+    if (await isReservedHostname(tx, name)) {
+      throw fieldError(
+        "conflict",
+        "name",
+        `${name} is reserved for a deployment or a staged version.`,
+      );
+    }
+    if ((await tx.domain.count({ where: { projectId } })) >= MAX_DOMAINS) {
+      throw new SelvedgeError("bad_request", `A project has at most ${MAX_DOMAINS} domains.`);
+    }
+    const columns = await redirectColumns(tx, projectId, input);
+    const [row] = await tx.domain.createManyAndReturn({
+      data: [{ name, projectId, ...columns }],
+      skipDuplicates: true,
+    });
+    if (row) return { value: toDomain(ctx.settings, row), details: { name, ...columns } };
+    const isOwn = await tx.domain.count({ where: { name, projectId } });
+    throw fieldError(
+      "conflict",
+      "name",
+      `${name} already belongs to ${isOwn ? "this" : "another"} project.`,
+    );
+  });
+}
+
+/** Sets, changes or with a null `redirect` ends a domain's redirect. */
+export async function updateDomain(ctx: Context, raw: unknown): Promise<Live<Domain>> {
+  const input = parseInput(domainInput, raw);
+  const project = await requireProject(ctx, input, "project:write");
+  const { name } = input;
+  return changeProject(ctx, project, "domain.update", async (tx) => {
+    const current = await findDomain(tx, project.id, name);
+    const redirect = input.redirect === undefined ? current.redirect : input.redirect;
+    if (redirect) await requireSpare(tx, current);
+    const redirectStatusCode = input.redirectStatusCode ?? current.redirectStatus;
+    const data = await redirectColumns(tx, project.id, { name, redirect, redirectStatusCode });
+    const row = await tx.domain.update({ where: { name }, data });
+    return { value: toDomain(ctx.settings, row), details: { name, ...data } };
+  });
+}
+
+export async function removeDomain(ctx: Context, raw: unknown): Promise<Live<Domain>> {
+  const { name, ...input } = parseInput(namedInput, raw);
+  const project = await requireProject(ctx, input, "project:write");
+  return changeProject(ctx, project, "domain.remove", async (tx) => {
+    await requireSpare(tx, await findDomain(tx, project.id, name));
+    const row = await tx.domain.delete({ where: { name } });
+    return { value: toDomain(ctx.settings, row), details: { name } };
+  });
+}

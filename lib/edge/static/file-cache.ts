@@ -1,0 +1,83 @@
+import { readFile } from "node:fs/promises";
+import { LIMITS } from "@/lib/protocol/limits";
+import type { StaticFile } from "@/lib/protocol/static-files";
+import { ageSeconds, type Entry, entryState } from "../entry";
+import type { Exchange } from "../exchange";
+import { untouched } from "../purge-marks";
+import { compress, type Encoding } from "./encodings";
+
+const TERMS: Entry["terms"] = {
+  lifetime: {
+    ttlSeconds: Number.POSITIVE_INFINITY,
+    staleWhileRevalidateSeconds: 0,
+    staleIfErrorSeconds: 0,
+  },
+  lifetimeHeader: "cache-control",
+  initialAgeSeconds: 0,
+  vary: [],
+  maxBodyBytes: LIMITS.cachedBodyBytes,
+};
+
+/** Reads and compressions in progress. Keys hold the content's hash, so any request may share one. */
+const running = new Map<string, Promise<Buffer>>();
+
+function share(key: string, work: () => Promise<Buffer>): Promise<Buffer> {
+  const result = running.get(key) ?? work().finally(() => running.delete(key));
+  running.set(key, result);
+  return result;
+}
+
+async function keep(
+  { region, state }: Exchange,
+  key: string,
+  content: Buffer | Promise<Buffer>,
+): Promise<Buffer> {
+  // Taken before the wait, so that a purge in the meantime applies to the entry.
+  const standing = untouched(state.sequence);
+  const body = await content;
+  const head = { status: 200, headers: {}, originHeaders: {}, tags: [], terms: TERMS, standing };
+  const fetchOrder = region.nextFetchOrder();
+  region.store.put({ ...head, key, baseKey: key, bornAtMs: state.nowMs(), fetchOrder, body }, {});
+  return body;
+}
+
+export function fitsCache({ region }: Exchange, { bytes }: StaticFile): boolean {
+  return bytes <= Math.min(LIMITS.cachedBodyBytes, region.store.maxBodyBytes);
+}
+
+/** A file's content, with an age if the region already had it. The key holds no deployment and no URL. */
+export async function cachedFile(
+  exchange: Exchange,
+  { hash }: StaticFile,
+): Promise<{ body: Buffer; ageSeconds?: number }> {
+  const { edge, region, site, state } = exchange;
+  // Each environment has purges of its own.
+  const key = `file\n${site.project.id}\n${site.deployment.environment}\n${hash}`;
+  const entry = region.store.find(key, {});
+  if (entry && entryState(entry, site.marks, state.nowMs()) === "fresh") {
+    return { body: entry.body, ageSeconds: ageSeconds(entry, state.nowMs()) };
+  }
+  const reading = share(key, () => readFile(edge.stores.files.path(hash)));
+  return { body: await keep(exchange, key, reading) };
+}
+
+/** A file's compressed form. No purge can change it, so it is made again only once every region has evicted it. */
+export function compressedFile(
+  exchange: Exchange,
+  { hash }: StaticFile,
+  body: Buffer,
+  encoding: Encoding,
+): Buffer | Promise<Buffer> {
+  const key = `${encoding}\n${exchange.site.project.id}\n${hash}`;
+  const own = exchange.region.store.find(key, {});
+  if (own) return own.body;
+  for (const { store } of exchange.state.regions.values()) {
+    const other = store.find(key, {});
+    if (other) return keep(exchange, key, other.body);
+  }
+  return keep(
+    exchange,
+    key,
+    share(key, () => compress(body, encoding)),
+  );
+}

@@ -1,0 +1,24 @@
+import { commitChanges, type Live } from "@/lib/changes/commit-changes";
+import { projectChange } from "@/lib/changes/edge-config";
+import { audit } from "@/lib/core/audit";
+import type { Context } from "@/lib/core/context";
+import type { Transaction } from "@/lib/db/client";
+import { lockProject, type ProjectAccess } from "./access";
+
+type AuditEntry = Parameters<typeof audit>[2];
+
+/** Runs `work` under the project's lock, audits it, and tells the edges of the project as it then is. */
+export function changeProject<Value>(
+  ctx: Context,
+  project: ProjectAccess,
+  action: AuditEntry["action"],
+  work: (tx: Transaction) => Promise<{ value: Value; details: AuditEntry["details"] }>,
+): Promise<Live<Value>> {
+  return commitChanges(ctx, async (tx, append) => {
+    await lockProject(tx, project);
+    const { value, details } = await work(tx);
+    await audit(tx, ctx, { action, teamId: project.team.id, projectId: project.id, details });
+    await append(await projectChange(tx, project.id));
+    return value;
+  });
+}

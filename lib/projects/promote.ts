@@ -1,0 +1,111 @@
+import { z } from "zod";
+import { type Append, commitChanges, type Live } from "@/lib/changes/commit-changes";
+import { projectChange } from "@/lib/changes/edge-config";
+import { audit } from "@/lib/core/audit";
+import type { Context } from "@/lib/core/context";
+import { parseInput } from "@/lib/core/parse-input";
+import type { Transaction } from "@/lib/db/client";
+import type { Deployment as DeploymentRow } from "@/lib/db/generated/client";
+import { type Deployment, findDeployment, toDeployment } from "@/lib/deployments/deployment";
+import { type Content, insertDeployment } from "@/lib/deployments/insert-deployment";
+import { SelvedgeError } from "@/lib/protocol/errors";
+import { lockProject, type ProjectAccess, requireProject } from "./access";
+import { deploymentInput } from "./deploy";
+
+async function lockProduction(
+  tx: Transaction,
+  project: ProjectAccess,
+): Promise<DeploymentRow | null> {
+  await lockProject(tx, project);
+  return tx.deployment.findFirst({ where: { liveIn: { id: project.id } } });
+}
+
+/** Moves the pointer and nothing else. The cache is keyed by deployment, so the target finds its own still there. */
+async function makeLive(
+  ctx: Context,
+  tx: Transaction,
+  append: Append,
+  {
+    project,
+    target,
+    verb,
+  }: { project: ProjectAccess; target: DeploymentRow; verb: "promote" | "rollback" },
+): Promise<Deployment> {
+  const { id: projectId, team } = project;
+  await tx.project.update({
+    where: { id: projectId },
+    data: { productionDeploymentId: target.id },
+  });
+  await audit(tx, ctx, {
+    action: `deployment.${verb}`,
+    teamId: team.id,
+    projectId,
+    details: { id: target.id },
+  });
+  await append(await projectChange(tx, projectId));
+  return toDeployment(ctx.settings, target);
+}
+
+function copyOf(preview: DeploymentRow): Content {
+  const { routes, images, redirectFiles } = preview;
+  // `insertDeployment` gives the copy an identity of its own.
+  return {
+    ...preview,
+    routes: routes ?? [],
+    images: images ?? undefined,
+    redirectFiles: redirectFiles ?? [],
+    promotedFromId: preview.id,
+  };
+}
+
+/**
+ * Makes a deployment live. A preview is copied to production, because its environment decides its
+ * variables, its purges and its `noindex`, and those must not change under its own address.
+ */
+export async function promoteDeployment(ctx: Context, raw: unknown): Promise<Live<Deployment>> {
+  const input = parseInput(z.object(deploymentInput), raw);
+  const project = await requireProject(ctx, input, "deploy:production");
+  return commitChanges(ctx, async (tx, append) => {
+    const live = await lockProduction(tx, project);
+    const chosen = await findDeployment(tx, project.id, input.deployment);
+    // Repeating the call changes nothing, so that a retry is safe.
+    if (live && [live.id, live.promotedFromId].includes(chosen.id))
+      return toDeployment(ctx.settings, live);
+    if (chosen.environment === "preview") {
+      return insertDeployment(ctx, tx, append, {
+        project,
+        environment: "production",
+        content: copyOf(chosen),
+      });
+    }
+    const target = await tx.deployment.update({
+      where: { id: chosen.id },
+      data: { replacedId: live?.id },
+    });
+    return makeLive(ctx, tx, append, { project, target, verb: "promote" });
+  });
+}
+
+/** Goes back to the named production deployment, or else to the one that the live one replaced. */
+export async function rollBack(ctx: Context, raw: unknown): Promise<Live<Deployment>> {
+  const input = parseInput(z.object(deploymentInput).partial({ deployment: true }), raw);
+  const project = await requireProject(ctx, input, "deploy:production");
+  return commitChanges(ctx, async (tx, append) => {
+    const live = await lockProduction(tx, project);
+    const reference = input.deployment ?? live?.replacedId;
+    if (!reference)
+      throw new SelvedgeError(
+        "conflict",
+        "There is no earlier production deployment to roll back to.",
+      );
+    const target = await findDeployment(tx, project.id, reference);
+    if (target.environment === "preview") {
+      throw new SelvedgeError(
+        "bad_request",
+        "That is a preview, which has never been live. Promote it instead.",
+      );
+    }
+    if (target.id === live?.id) return toDeployment(ctx.settings, live);
+    return makeLive(ctx, tx, append, { project, target, verb: "rollback" });
+  });
+}

@@ -1,0 +1,104 @@
+import { getTransformedRoutes } from "@vercel/routing-utils";
+import { expect, test } from "vitest";
+import { decodeConfig } from "./parse-json";
+import { readVercelJson } from "./read-vercel-json";
+
+const CONFIG = {
+  cleanUrls: true,
+  trailingSlash: false,
+  routes: [{ src: "/gone", status: 410 }],
+  redirects: [{ source: "/menu/:dish", destination: "/café/:dish", permanent: false }],
+  headers: [{ source: "/(.*)", headers: [{ key: "X-Frame-Options", value: "DENY" }] }],
+  rewrites: [{ source: "/u/:id", destination: "/user" }],
+};
+const TEXT = JSON.stringify(CONFIG, null, 2);
+const read = (config) => readVercelJson(JSON.stringify(config, null, 2));
+
+test("the routes are Vercel's own, and those from patterns mind case", () => {
+  const { routes, warnings } = read(CONFIG);
+  expect(routes.map(({ caseSensitive, ...route }) => route)).toEqual(
+    getTransformedRoutes(CONFIG).routes,
+  );
+  expect(routes.filter((route) => !route.caseSensitive)).toEqual([
+    { src: "^/gone$", status: 410 },
+    { handle: "filesystem" },
+  ]);
+  expect(warnings).toEqual([]);
+});
+
+test.each([
+  ["a byte order mark", Buffer.from(`\uFEFF${TEXT}`)],
+  ["CRLF", Buffer.from(TEXT.replaceAll("\n", "\r\n"))],
+  ["UTF-16", Buffer.from(`\uFEFF${TEXT}`, "utf16le")],
+  ["UTF-16 and no mark", Buffer.from(TEXT, "utf16le")],
+  ["big-endian UTF-16", Buffer.from(`\uFEFF${TEXT}`, "utf16le").swap16()],
+])("a file with %s reads the same", (_name, bytes) => {
+  expect(readVercelJson(decodeConfig(bytes))).toEqual(read(CONFIG));
+});
+
+test("a code page is not guessed", () => {
+  expect(() => decodeConfig(Buffer.from(TEXT, "latin1"))).toThrow("line 13: This is not UTF-8");
+});
+
+test.each([
+  ["", "The file is empty"],
+  ["[]", "line 1: Expected object"],
+  ['{\r\n"cleanUrls": true,\r\n}', "line 3: A name in double quotes is missing"],
+  ["{\n// why\n}", "line 2: JSON allows no comments"],
+  ['{"routes": [],\n"routes": []}', 'line 2: "routes" appears twice'],
+  ['{\n"cleanUrls": "yes"}', "line 2: cleanUrls: Expected boolean"],
+  [
+    '{"redirects": [\n{"source": "/a"}]}',
+    "line 2: redirects[0].destination: Expected string, but it is missing",
+  ],
+  [
+    '{"redirects": [\n{"source": "/a", "destination": "/:b"}]}',
+    'line 2: redirects[0]: It has segment ":b"',
+  ],
+  ['{"headers": [{"source": "/", "headers": [{"key": "a", "value": "b\\nc"}]}]}', "headers[0]"],
+  ['{"routes": [{"src": "/"},\n{"src": "/(a)\\\\1"}]}', "line 2: routes[1]"],
+  ['{"routes": [{"handle": "later"}]}', "routes[0]: It has unknown handle"],
+  ['{"routes": [{"src": "/\\u0000"}]}', "NUL"],
+  ['{"images": {}}', "images.sizes"],
+  ["[".repeat(100_000), "nested too deeply"],
+  [JSON.stringify({ routes: Array(2049).fill({ src: "/" }) }), "the limit is 2048"],
+])("bad file %# is refused with its cause", (text, cause) => {
+  expect(() => readVercelJson(text)).toThrow(
+    expect.objectContaining({ code: "bad_request", message: expect.stringContaining(cause) }),
+  );
+});
+
+test("what Selvedge does not act on is named, and the rest is kept", () => {
+  const { routes, warnings, images } = read({
+    $schema: "https://openapi.vercel.sh/vercel.json",
+    crons: [],
+    images: { sizes: [640] },
+    routes: [
+      { src: "/a", dest: "/b", locale: {} },
+      { handle: "error" },
+      { src: "/c", dest: "/d" },
+      { handle: "filesystem" },
+      { src: "/e", dest: "/f" },
+    ],
+    redirects: [{ source: "/g", destination: "/h" }],
+    rewrites: [
+      { source: "/i", destination: { service: "api" } },
+      { source: "/j", destination: "/k", respectOriginCacheControl: false },
+    ],
+  });
+  expect(warnings.map((warning) => warning.split(/:? /)[0])).toEqual([
+    "images",
+    "routes[0].locale",
+    "crons",
+    "routes[1]",
+    "rewrites[0]",
+  ]);
+  expect(routes.map((route) => route.src ?? route.handle)).toEqual([
+    "^/a$",
+    "^/g$",
+    "filesystem",
+    "^/e$",
+    "^/j$",
+  ]);
+  expect([routes[4].respectOriginCacheControl, images]).toEqual([false, { sizes: [640] }]);
+});

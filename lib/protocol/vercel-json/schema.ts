@@ -1,0 +1,83 @@
+import { z } from "zod";
+import { routeSchema } from "../routing/route";
+
+const { src, dest, status, has, missing, env, transforms, respectOriginCacheControl } =
+  routeSchema.shape;
+
+const pattern = { source: src, has, missing };
+/** An object names a service, which Selvedge does not run. */
+const destination = z.union([src, z.looseObject({})], { error: "Expected a path or a URL." });
+
+const redirectSchema = z.strictObject({
+  ...pattern,
+  destination: src,
+  permanent: z.boolean().optional(),
+  statusCode: z.literal([301, 302, 303, 307, 308], "Use 301, 302, 303, 307 or 308.").optional(),
+  env,
+});
+
+const rewriteSchema = z.strictObject({
+  ...pattern,
+  destination,
+  statusCode: status,
+  env,
+  transforms,
+  respectOriginCacheControl,
+});
+
+const headersSchema = z.strictObject({
+  ...pattern,
+  headers: z.array(z.strictObject({ key: z.string(), value: z.string() })),
+});
+
+const rawRouteSchema = z.strictObject({
+  ...routeSchema.shape,
+  handle: z.string().optional(),
+  src: src.optional(),
+  source: src.optional(),
+  dest,
+  destination: destination.optional(),
+  statusCode: status,
+  continue: z.boolean().optional(),
+  check: z.boolean().optional(),
+  methods: z.array(z.string()).optional(),
+});
+
+const localPattern = { pathname: z.string().optional(), search: z.string().optional() };
+
+const imagesSchema = z.strictObject({
+  sizes: z.array(z.int().positive(), "List the allowed widths.").min(1).max(50),
+  qualities: z.array(z.int().min(1).max(100)).min(1).max(20).optional(),
+  formats: z.array(z.enum(["image/avif", "image/webp"])).optional(),
+  minimumCacheTTL: z.int().nonnegative().optional(),
+  domains: z.array(z.string()).optional(),
+  localPatterns: z.array(z.strictObject(localPattern)).optional(),
+  remotePatterns: z
+    .array(
+      z.strictObject({
+        ...localPattern,
+        protocol: z.enum(["http", "https"]).optional(),
+        hostname: z.string(),
+        port: z.string().optional(),
+      }),
+    )
+    .optional(),
+  dangerouslyAllowSVG: z.boolean().optional(),
+  contentSecurityPolicy: z.string().optional(),
+  contentDispositionType: z.enum(["inline", "attachment"]).optional(),
+});
+
+/** The objects are strict so that other keys can be found and named. They are not refused. */
+export const configSchema = z.strictObject({
+  $schema: z.unknown().optional(),
+  version: z.unknown().optional(),
+  cleanUrls: z.boolean().optional(),
+  trailingSlash: z.boolean().optional(),
+  routes: z.array(rawRouteSchema).optional(),
+  redirects: z.array(redirectSchema).optional(),
+  headers: z.array(headersSchema).optional(),
+  rewrites: z.array(rewriteSchema).optional(),
+  bulkRedirectsPath: z.string().min(1).optional(),
+  images: imagesSchema.optional(),
+});
+export type Config = z.infer<typeof configSchema>;

@@ -1,0 +1,31 @@
+import { z } from "zod";
+import type { Context } from "@/lib/core/context";
+import { parseInput } from "@/lib/core/parse-input";
+import { projectInput, requireProject } from "@/lib/projects/access";
+import { toVariable, type Variable } from "./variable";
+import { targetInput } from "./variable-input";
+
+export async function listVariables(ctx: Context, raw: unknown): Promise<Variable[]> {
+  const { target, ...input } = parseInput(
+    z.object({ ...projectInput, target: targetInput.optional() }),
+    raw,
+  );
+  const { id: projectId } = await requireProject(ctx, input, "env:read");
+  const rows = await ctx.db.variable.findMany({
+    where: { projectId, targets: target && { has: target } },
+    orderBy: [{ key: "asc" }, { createdAt: "asc" }],
+  });
+  return rows.map((row) => toVariable(ctx.settings, row));
+}
+
+/** One environment's values by name, less the sensitive ones. */
+export async function pullVariables(ctx: Context, raw: unknown): Promise<Record<string, string>> {
+  const input = parseInput(
+    z.object({ ...projectInput, target: targetInput.default("development") }),
+    raw,
+  );
+  const variables = await listVariables(ctx, input);
+  return Object.fromEntries(
+    variables.flatMap(({ key, value }) => (value === null ? [] : [[key, value]])),
+  );
+}
