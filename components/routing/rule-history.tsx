@@ -28,18 +28,39 @@ function shortId({ id }: RuleVersion): string {
   return id.slice(0, 10);
 }
 
-function VersionDiff({ projectId, versionId, against }: { projectId: string; versionId: string; against: "live" | "previous" }) {
+function VersionDiff({
+  projectId,
+  versionId,
+  against,
+}: {
+  projectId: string;
+  versionId: string;
+  against: "live" | "previous";
+}) {
   const { data, error } = useQuery({
     queryKey: ["rules-diff", projectId, versionId, against],
-    queryFn: () => fetchApi<RulesView>(`/projects/${projectId}/routes`, { versionId, against, diff: "only" }),
+    queryFn: () =>
+      fetchApi<RulesView>(`/projects/${projectId}/routes`, { versionId, against, diff: "only" }),
     gcTime: 0,
   });
   if (error) return <Callout tone="bad">{error.message}</Callout>;
   if (!data) return <Skeleton className="h-24" />;
-  return data.routes.length > 0 ? <RulesDiff rows={data.routes} /> : <p className="text-muted">The rules are the same.</p>;
+  return data.routes.length > 0 ? (
+    <RulesDiff rows={data.routes} />
+  ) : (
+    <p className="text-muted">The rules are the same.</p>
+  );
 }
 
-function RollBackDialog({ projectId, version, onClose }: { projectId: string; version: RuleVersion; onClose(): void }) {
+function RollBackDialog({
+  projectId,
+  version,
+  onClose,
+}: {
+  projectId: string;
+  version: RuleVersion;
+  onClose(): void;
+}) {
   const action = useAction(changeVersionAction, {
     onSuccess(result) {
       announceLive("Rolled back", result);
@@ -66,33 +87,65 @@ const HEAD = (
     <Th wide>Rules</Th>
     <Th wide>Author</Th>
     <Th>Went live</Th>
-    <Th><span className="sr-only">Actions</span></Th>
+    <Th>
+      <span className="sr-only">Actions</span>
+    </Th>
   </>
 );
 
-export function RuleHistory({ projectId, versions, olderHref }: { projectId: string; versions: RuleVersion[]; olderHref?: string }) {
+export function RuleHistory({
+  projectId,
+  versions,
+  olderHref,
+}: {
+  projectId: string;
+  versions: RuleVersion[];
+  olderHref?: string;
+}) {
   const refusal = useRefusal("routes:publish");
   const [openId, setOpenId] = useUrlState("version");
   const open = versions.find(({ id }) => id === openId);
   if (versions.length === 0) {
-    return <Card><EmptyState icon={History} title="Nothing has been published" description="Each published version is kept here, and can be made live again in one step." /></Card>;
+    return (
+      <Card>
+        <EmptyState
+          icon={History}
+          title="Nothing has been published"
+          description="Each published version is kept here, and can be made live again in one step."
+        />
+      </Card>
+    );
   }
   return (
     <Card>
       <Table label="Versions" head={HEAD}>
         {versions.map((version) => (
           <Tr key={version.id}>
-            <Td><RowButton onClick={() => setOpenId(version.id)} className="font-mono text-[13px]">{shortId(version)}</RowButton></Td>
-            <Td wide className="text-muted">{plural(version.ruleCount, "rule")}</Td>
+            <Td>
+              <RowButton onClick={() => setOpenId(version.id)} className="font-mono text-[13px]">
+                {shortId(version)}
+              </RowButton>
+            </Td>
+            <Td wide className="text-muted">
+              {plural(version.ruleCount, "rule")}
+            </Td>
             <Td wide>{version.createdBy}</Td>
             <Td className="text-muted">
-              <RelativeTime at={version.liveAt ?? version.lastModified} /> <span className="max-md:hidden">by {version.liveBy}</span>
+              <RelativeTime at={version.liveAt ?? version.lastModified} />{" "}
+              <span className="max-md:hidden">by {version.liveBy}</span>
             </Td>
             <Td numeric>
               {version.isLive ? (
                 <Badge tone="good">Live</Badge>
               ) : (
-                <DialogButton size="sm" className="relative z-10" refusal={refusal} dialog={(close) => <RollBackDialog projectId={projectId} version={version} onClose={close} />}>
+                <DialogButton
+                  size="sm"
+                  className="relative z-10"
+                  refusal={refusal}
+                  dialog={(close) => (
+                    <RollBackDialog projectId={projectId} version={version} onClose={close} />
+                  )}
+                >
                   Roll back
                 </DialogButton>
               )}
@@ -100,9 +153,21 @@ export function RuleHistory({ projectId, versions, olderHref }: { projectId: str
           </Tr>
         ))}
       </Table>
-      {olderHref && <CardFooter><Link href={olderHref} className={buttonStyles({ size: "sm" })}>Older</Link></CardFooter>}
+      {olderHref && (
+        <CardFooter>
+          <Link href={olderHref} className={buttonStyles({ size: "sm" })}>
+            Older
+          </Link>
+        </CardFooter>
+      )}
       {open && (
-        <RowSheet title={`Version ${shortId(open)}`} description={`What ${open.createdBy} changed from the version before.`} keys={versions.map(({ id }) => id)} current={open.id} onSelect={setOpenId}>
+        <RowSheet
+          title={`Version ${shortId(open)}`}
+          description={`What ${open.createdBy} changed from the version before.`}
+          keys={versions.map(({ id }) => id)}
+          current={open.id}
+          onSelect={setOpenId}
+        >
           <VersionDiff projectId={projectId} versionId={open.id} against="previous" />
         </RowSheet>
       )}

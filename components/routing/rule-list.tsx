@@ -24,12 +24,24 @@ import { SortableRules } from "./sortable-rules";
 const ROWS_AT_A_TIME = 100;
 const NEW = "new";
 
-function DeleteRuleDialog({ projectId, rule, onClose }: { projectId: string; rule: ListedRule; onClose(): void }) {
+function DeleteRuleDialog({
+  projectId,
+  rule,
+  onClose,
+}: {
+  projectId: string;
+  rule: ListedRule;
+  onClose(): void;
+}) {
   const action = useAction(deleteRulesAction, { onSuccess: onClose });
   return (
     <FormDialog
       title={`Delete ${rule.name}?`}
-      description={rule.staged ? "It has never been published, so it cannot be brought back." : "It stays live until you publish."}
+      description={
+        rule.staged
+          ? "It has never been published, so it cannot be brought back."
+          : "It stays live until you publish."
+      }
       submitLabel="Delete rule"
       destructive
       action={action}
@@ -53,8 +65,11 @@ export function RuleList({ projectId, rules: saved }: { projectId: string; rules
   function change(expected: ListedRule[], input: object) {
     startTransition(async () => {
       showAtOnce(expected);
-      const result = await updateRuleAction({ project: projectId, ...input }).catch(() => undefined);
-      if (!result?.ok) toast.error(result?.error.message ?? "Selvedge did not answer, so nothing was changed.");
+      const result = await updateRuleAction({ project: projectId, ...input }).catch(
+        () => undefined,
+      );
+      if (!result?.ok)
+        toast.error(result?.error.message ?? "Selvedge did not answer, so nothing was changed.");
       if (result) startTransition(router.refresh);
     });
   }
@@ -74,7 +89,11 @@ export function RuleList({ projectId, rules: saved }: { projectId: string; rules
   return (
     <Card>
       {rules.length === 0 ? (
-        <EmptyState icon={Route} title="No rules yet" description="Redirect, rewrite or block requests and change their headers, with no new deployment.">
+        <EmptyState
+          icon={Route}
+          title="No rules yet"
+          description="Redirect, rewrite or block requests and change their headers, with no new deployment."
+        >
           {newRule}
         </EmptyState>
       ) : (
@@ -94,10 +113,19 @@ export function RuleList({ projectId, rules: saved }: { projectId: string; rules
           {newRule}
         </div>
       )}
-      {rules.length > 0 && found.length === 0 && <EmptyState icon={SearchX} title="No rule matches" description="The search looks at names, descriptions, paths and destinations." />}
+      {rules.length > 0 && found.length === 0 && (
+        <EmptyState
+          icon={SearchX}
+          title="No rule matches"
+          description="The search looks at names, descriptions, paths and destinations."
+        />
+      )}
       {found.length > 0 && (
         <>
-          <SortableRules rules={found.slice(0, shown)} onMove={(id, ontoId) => move(indexOf(id), indexOf(ontoId))}>
+          <SortableRules
+            rules={found.slice(0, shown)}
+            onMove={(id, ontoId) => move(indexOf(id), indexOf(ontoId))}
+          >
             {found.slice(0, shown).map((rule) => {
               const index = rules.indexOf(rule);
               return (
@@ -109,20 +137,41 @@ export function RuleList({ projectId, rules: saved }: { projectId: string; rules
                   refusal={refusal}
                   dragRefusal={refusal ?? (search ? "Clear the search to reorder." : undefined)}
                   onEdit={() => setOpenId(rule.id)}
-                  onEnable={(enabled) => change(rules.with(index, { ...rule, enabled }), { routeId: rule.id, enabled })}
+                  onEnable={(enabled) =>
+                    change(rules.with(index, { ...rule, enabled }), { routeId: rule.id, enabled })
+                  }
                   onMove={(to) => move(index, to - 1)}
                   onDelete={() => setDoomed(rule)}
                 />
               );
             })}
           </SortableRules>
-          <CardFooter hint={`${plural(found.length, "rule")}, tried from the top. The first redirect, rewrite or status wins.`}>
-            {found.length > shown && <Button size="sm" onClick={() => setShown(shown + ROWS_AT_A_TIME)}>Show more</Button>}
+          <CardFooter
+            hint={`${plural(found.length, "rule")}, tried from the top. The first redirect, rewrite or status wins.`}
+          >
+            {found.length > shown && (
+              <Button size="sm" onClick={() => setShown(shown + ROWS_AT_A_TIME)}>
+                Show more
+              </Button>
+            )}
           </CardFooter>
         </>
       )}
-      {openId && <RuleEditor key={openId} projectId={projectId} rule={rules[indexOf(openId)]} onClose={() => setOpenId(null)} />}
-      {doomed && <DeleteRuleDialog projectId={projectId} rule={doomed} onClose={() => setDoomed(undefined)} />}
+      {openId && (
+        <RuleEditor
+          key={openId}
+          projectId={projectId}
+          rule={rules[indexOf(openId)]}
+          onClose={() => setOpenId(null)}
+        />
+      )}
+      {doomed && (
+        <DeleteRuleDialog
+          projectId={projectId}
+          rule={doomed}
+          onClose={() => setDoomed(undefined)}
+        />
+      )}
     </Card>
   );
 }

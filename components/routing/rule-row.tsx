@@ -13,7 +13,12 @@ import { RowButton } from "@/components/ui/table";
 import { describeActions, describeConditions } from "@/lib/protocol/routing/describe";
 import type { ListedRule } from "@/lib/routing/listed-rule";
 
-const TYPE_NAMES = { redirect: "Redirect", rewrite: "Rewrite", set_status: "Status", transform: "Modify" };
+const TYPE_NAMES = {
+  redirect: "Redirect",
+  rewrite: "Rewrite",
+  set_status: "Status",
+  transform: "Modify",
+};
 
 interface RuleRowProps {
   rule: ListedRule;
@@ -29,13 +34,36 @@ interface RuleRowProps {
   onDelete(): void;
 }
 
-export function RuleRow({ rule, position, isLast, refusal, dragRefusal, onEdit, onEnable, onMove, onDelete }: RuleRowProps) {
+export function RuleRow({
+  rule,
+  position,
+  isLast,
+  refusal,
+  dragRefusal,
+  onEdit,
+  onEnable,
+  onMove,
+  onDelete,
+}: RuleRowProps) {
   const { name, description, enabled, route, action } = rule;
-  const { attributes, listeners, setNodeRef, setActivatorNodeRef, transform, transition, isDragging } = useSortable({ id: rule.id, disabled: Boolean(dragRefusal) });
+  const {
+    attributes,
+    listeners,
+    setNodeRef,
+    setActivatorNodeRef,
+    transform,
+    transition,
+    isDragging,
+  } = useSortable({ id: rule.id, disabled: Boolean(dragRefusal) });
   const [first, ...more] = describeActions(route);
   const conditions = describeConditions(route).join(" and ");
   const menuButton = (
-    <Button variant="ghost" size="icon" aria-label={`Actions for ${name}`} className="relative z-10">
+    <Button
+      variant="ghost"
+      size="icon"
+      aria-label={`Actions for ${name}`}
+      className="relative z-10"
+    >
       <Ellipsis />
     </Button>
   );
@@ -43,16 +71,33 @@ export function RuleRow({ rule, position, isLast, refusal, dragRefusal, onEdit, 
     <li
       ref={setNodeRef}
       style={{ transform: CSS.Translate.toString(transform && { ...transform, x: 0 }), transition }}
-      className={cn("relative flex items-center gap-2 border-t bg-surface py-2.5 pr-3 pl-2 hover:bg-canvas sm:gap-3", isDragging && "z-20 border-b shadow-pop")}
+      className={cn(
+        "relative flex items-center gap-2 border-t bg-surface py-2.5 pr-3 pl-2 hover:bg-canvas sm:gap-3",
+        isDragging && "z-20 border-b shadow-pop",
+      )}
     >
-      <Button ref={setActivatorNodeRef} {...attributes} {...listeners} variant="ghost" size="icon" aria-label={`Reorder ${name}`} refusal={dragRefusal} className="relative z-10 cursor-grab touch-none">
+      <Button
+        ref={setActivatorNodeRef}
+        {...attributes}
+        {...listeners}
+        variant="ghost"
+        size="icon"
+        aria-label={`Reorder ${name}`}
+        refusal={dragRefusal}
+        className="relative z-10 cursor-grab touch-none"
+      >
         <GripVertical />
       </Button>
       <span className="-ml-2 min-w-4 text-right text-muted text-xs tabular-nums">{position}</span>
       <div className="grid min-w-0 flex-1 gap-x-6 gap-y-1 md:grid-cols-[2fr_3fr]">
         <div className="min-w-0 self-center">
           <div className="flex items-center gap-2">
-            <RowButton onClick={onEdit} className={cn("truncate font-medium", !enabled && "text-muted")}>{name}</RowButton>
+            <RowButton
+              onClick={onEdit}
+              className={cn("truncate font-medium", !enabled && "text-muted")}
+            >
+              {name}
+            </RowButton>
             {action && <ChangeBadge action={action} />}
             {!enabled && <Badge>Off</Badge>}
           </div>
@@ -67,14 +112,27 @@ export function RuleRow({ rule, position, isLast, refusal, dragRefusal, onEdit, 
           </p>
         </div>
       </div>
-      <span className="w-18 max-sm:hidden"><Badge>{TYPE_NAMES[rule.routeType]}</Badge></span>
+      <span className="w-18 max-sm:hidden">
+        <Badge>{TYPE_NAMES[rule.routeType]}</Badge>
+      </span>
       <Switch label={`Enable ${name}`} checked={enabled} refusal={refusal} onChange={onEnable} />
       <Menu align="end" trigger={menuButton}>
-        <MenuItem onSelect={onEdit}><Pencil /> {refusal ? "View" : "Edit"}</MenuItem>
-        <MenuItem disabled={Boolean(refusal) || position === 1} onSelect={() => onMove(position - 1)}><ArrowUp /> Move up</MenuItem>
-        <MenuItem disabled={Boolean(refusal) || isLast} onSelect={() => onMove(position + 1)}><ArrowDown /> Move down</MenuItem>
+        <MenuItem onSelect={onEdit}>
+          <Pencil /> {refusal ? "View" : "Edit"}
+        </MenuItem>
+        <MenuItem
+          disabled={Boolean(refusal) || position === 1}
+          onSelect={() => onMove(position - 1)}
+        >
+          <ArrowUp /> Move up
+        </MenuItem>
+        <MenuItem disabled={Boolean(refusal) || isLast} onSelect={() => onMove(position + 1)}>
+          <ArrowDown /> Move down
+        </MenuItem>
         <MenuSeparator />
-        <MenuItem disabled={Boolean(refusal)} onSelect={onDelete}><Trash2 /> Delete</MenuItem>
+        <MenuItem disabled={Boolean(refusal)} onSelect={onDelete}>
+          <Trash2 /> Delete
+        </MenuItem>
       </Menu>
     </li>
   );

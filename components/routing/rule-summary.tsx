@@ -12,5 +12,9 @@ export function routeLines(route: Route): string[] {
 
 /** All that a rule does, a line each. */
 export function RuleSummary({ route }: { route: Route }) {
-  return <pre className="wrap-anywhere whitespace-pre-wrap text-xs leading-5">{routeLines(route).join("\n")}</pre>;
+  return (
+    <pre className="wrap-anywhere whitespace-pre-wrap text-xs leading-5">
+      {routeLines(route).join("\n")}
+    </pre>
+  );
 }

@@ -17,10 +17,16 @@ import { TestResult } from "./test-result";
 export function RuleTester({ projectId, regions }: { projectId: string; regions: string[] }) {
   const [url, setUrl] = useUrlState("url");
   const [version, setVersion] = useState<"staged" | "live">("staged");
-  const { run, pending, result, errors, formError } = useAction(testRequestAction, { fields: ["url", "headers", "cookies"], refresh: false });
+  const { run, pending, result, errors, formError } = useAction(testRequestAction, {
+    fields: ["url", "headers", "cookies"],
+    refresh: false,
+  });
   return (
     <>
-      <Card title="Test a request" description="It runs through the edge's own matcher. Nothing is fetched or cached.">
+      <Card
+        title="Test a request"
+        description="It runs through the edge's own matcher. Nothing is fetched or cached."
+      >
         <Form
           onSubmit={(values) => {
             setUrl(values.url || null);
@@ -29,17 +35,56 @@ export function RuleTester({ projectId, regions }: { projectId: string; regions:
         >
           <CardBody className="grid gap-4 sm:grid-cols-2">
             <div className="col-span-full flex items-start gap-2">
-              <TextField label="URL" hideLabel name="url" code placeholder="/blog/hello?page=2" defaultValue={url ?? ""} error={errors.url} className="flex-1" />
-              <Button type="submit" variant="primary" pending={pending}><Play /> Test</Button>
+              <TextField
+                label="URL"
+                hideLabel
+                name="url"
+                code
+                placeholder="/blog/hello?page=2"
+                defaultValue={url ?? ""}
+                error={errors.url}
+                className="flex-1"
+              />
+              <Button type="submit" variant="primary" pending={pending}>
+                <Play /> Test
+              </Button>
             </div>
-            <TextAreaField label="Headers" name="headers" rows={2} placeholder="Accept-Language: de" error={errors.headers} />
-            <TextAreaField label="Cookies" name="cookies" rows={2} placeholder="beta=1; plan=pro" error={errors.cookies} />
-            <Choices label="Version" value={version} onChange={setVersion} choices={[{ value: "staged", label: "With staged changes" }, { value: "live", label: "Live" }]} />
+            <TextAreaField
+              label="Headers"
+              name="headers"
+              rows={2}
+              placeholder="Accept-Language: de"
+              error={errors.headers}
+            />
+            <TextAreaField
+              label="Cookies"
+              name="cookies"
+              rows={2}
+              placeholder="beta=1; plan=pro"
+              error={errors.cookies}
+            />
+            <Choices
+              label="Version"
+              value={version}
+              onChange={setVersion}
+              choices={[
+                { value: "staged", label: "With staged changes" },
+                { value: "live", label: "Live" },
+              ]}
+            />
             <SelectField label="Simulated location" name="region">
               <option value="">None</option>
-              {regions.filter(regionLocation).map((region) => <option key={region} value={region}>{regionLocation(region)?.city} ({region})</option>)}
+              {regions.filter(regionLocation).map((region) => (
+                <option key={region} value={region}>
+                  {regionLocation(region)?.city} ({region})
+                </option>
+              ))}
             </SelectField>
-            {formError && <div className="col-span-full"><Callout tone="bad">{formError}</Callout></div>}
+            {formError && (
+              <div className="col-span-full">
+                <Callout tone="bad">{formError}</Callout>
+              </div>
+            )}
           </CardBody>
         </Form>
       </Card>

@@ -6,7 +6,11 @@ import type { DiffRow } from "@/lib/protocol/routing/diff";
 import type { Rule } from "@/lib/protocol/routing/route";
 import { routeLines } from "./rule-summary";
 
-const LINE_STYLES = { "+": "bg-good-wash text-good", "-": "bg-bad-wash text-bad", " ": "text-muted" };
+const LINE_STYLES = {
+  "+": "bg-good-wash text-good",
+  "-": "bg-bad-wash text-bad",
+  " ": "text-muted",
+};
 
 type Line = { sign: keyof typeof LINE_STYLES; text: string };
 
@@ -22,15 +26,28 @@ function ruleLines({ name, description = "", srcSyntax, route }: Rule, other?: R
 
 function diffLines(row: DiffRow): Line[] {
   const after = ruleLines(row, row.previous);
-  if (row.action !== "~") return after.map((text) => ({ sign: row.action === "-" ? "-" : "+", text }));
+  if (row.action !== "~")
+    return after.map((text) => ({ sign: row.action === "-" ? "-" : "+", text }));
   const before = ruleLines(row.previous ?? row, row);
-  const removed = before.flatMap((text, at) => (after.includes(text) ? [] : [{ sign: "-" as const, text, at: at - 0.5 }]));
-  const kept = after.map((text, at) => ({ sign: before.includes(text) ? (" " as const) : ("+" as const), text, at }));
+  const removed = before.flatMap((text, at) =>
+    after.includes(text) ? [] : [{ sign: "-" as const, text, at: at - 0.5 }],
+  );
+  const kept = after.map((text, at) => ({
+    sign: before.includes(text) ? (" " as const) : ("+" as const),
+    text,
+    at,
+  }));
   return [...removed, ...kept].sort((a, b) => a.at - b.at);
 }
 
 /** Changed rules, each with its lines. `control` adds a button to a row. */
-export function RulesDiff({ rows, control }: { rows: DiffRow[]; control?(row: DiffRow): ReactNode }) {
+export function RulesDiff({
+  rows,
+  control,
+}: {
+  rows: DiffRow[];
+  control?(row: DiffRow): ReactNode;
+}) {
   return (
     <ul aria-label="Changes" className="flex flex-col gap-3">
       {rows.map((row) => (
@@ -38,12 +55,18 @@ export function RulesDiff({ rows, control }: { rows: DiffRow[]; control?(row: Di
           <div className="flex min-h-11 flex-wrap items-center gap-x-2.5 border-b py-1.5 pr-2 pl-3">
             <ChangeBadge action={row.action ?? "~"} />
             <span className="wrap-anywhere min-w-0 font-medium">{row.name}</span>
-            <span className="mr-auto text-[13px] text-muted">{describeChange(row) || (row.enabled ? "" : "disabled")}</span>
+            <span className="mr-auto text-[13px] text-muted">
+              {describeChange(row) || (row.enabled ? "" : "disabled")}
+            </span>
             {control?.(row)}
           </div>
           <pre className="wrap-anywhere whitespace-pre-wrap text-xs leading-6">
-            {[...new Map(diffLines(row).map((line) => [`${line.sign} ${line.text}`, line.sign]))].map(([text, sign]) => (
-              <span key={text} className={cn("block px-3", LINE_STYLES[sign])}>{text}</span>
+            {[
+              ...new Map(diffLines(row).map((line) => [`${line.sign} ${line.text}`, line.sign])),
+            ].map(([text, sign]) => (
+              <span key={text} className={cn("block px-3", LINE_STYLES[sign])}>
+                {text}
+              </span>
             ))}
           </pre>
         </li>

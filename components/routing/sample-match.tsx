@@ -16,11 +16,19 @@ interface SampleMatchProps {
 export function SampleMatch({ path, onPath, preview }: SampleMatchProps) {
   return (
     <div className="flex flex-col gap-2.5 rounded-lg border bg-canvas p-3">
-      <TextField label="Try it on" code placeholder={preview?.path ?? "/some/path"} value={path} onChange={(event) => onPath(event.target.value)} />
+      <TextField
+        label="Try it on"
+        code
+        placeholder={preview?.path ?? "/some/path"}
+        value={path}
+        onChange={(event) => onPath(event.target.value)}
+      />
       <div role="status" className="flex min-h-5.5 items-start gap-2 text-[13px] text-muted">
         {preview ? (
           <>
-            <Badge tone={preview.matched ? "good" : "neutral"}>{preview.matched ? "Matches" : "No match"}</Badge>
+            <Badge tone={preview.matched ? "good" : "neutral"}>
+              {preview.matched ? "Matches" : "No match"}
+            </Badge>
             <div className="wrap-anywhere min-w-0 pt-0.5">
               {preview.matched ? describeDestination(preview.destination) : preview.note}
               <Captures captures={preview.captures} />

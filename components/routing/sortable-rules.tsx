@@ -1,7 +1,19 @@
 "use client";
 
-import { type Announcements, closestCenter, DndContext, KeyboardSensor, PointerSensor, useSensor, useSensors } from "@dnd-kit/core";
-import { SortableContext, sortableKeyboardCoordinates, verticalListSortingStrategy } from "@dnd-kit/sortable";
+import {
+  type Announcements,
+  closestCenter,
+  DndContext,
+  KeyboardSensor,
+  PointerSensor,
+  useSensor,
+  useSensors,
+} from "@dnd-kit/core";
+import {
+  SortableContext,
+  sortableKeyboardCoordinates,
+  verticalListSortingStrategy,
+} from "@dnd-kit/sortable";
 import { type ReactNode, useId } from "react";
 
 interface SortableRulesProps {
@@ -14,7 +26,10 @@ interface SortableRulesProps {
 export function SortableRules({ rules, onMove, children }: SortableRulesProps) {
   const sensors = useSensors(
     useSensor(PointerSensor, { activationConstraint: { distance: 4 } }),
-    useSensor(KeyboardSensor, { coordinateGetter: sortableKeyboardCoordinates, scrollBehavior: "auto" }),
+    useSensor(KeyboardSensor, {
+      coordinateGetter: sortableKeyboardCoordinates,
+      scrollBehavior: "auto",
+    }),
   );
   const at = (verb: string, activeId: unknown, overId: unknown = activeId) =>
     `${rules.find(({ id }) => id === activeId)?.name} ${verb} position ${rules.findIndex(({ id }) => id === overId) + 1}.`;
@@ -30,7 +45,9 @@ export function SortableRules({ rules, onMove, children }: SortableRulesProps) {
       sensors={sensors}
       collisionDetection={closestCenter}
       accessibility={{ announcements }}
-      onDragEnd={({ active, over }) => over && over.id !== active.id && onMove(String(active.id), String(over.id))}
+      onDragEnd={({ active, over }) =>
+        over && over.id !== active.id && onMove(String(active.id), String(over.id))
+      }
     >
       <SortableContext items={rules} strategy={verticalListSortingStrategy}>
         <ol aria-label="Rules">{children}</ol>

@@ -23,12 +23,26 @@ export interface StagedRules {
 }
 
 const WORDS = {
-  promote: { verb: "Publish", done: "Published", effect: "They go live in every region and environment at once." },
-  discard: { verb: "Discard", done: "Discarded", effect: "The staged version goes back to what is live. This cannot be undone." },
+  promote: {
+    verb: "Publish",
+    done: "Published",
+    effect: "They go live in every region and environment at once.",
+  },
+  discard: {
+    verb: "Discard",
+    done: "Discarded",
+    effect: "The staged version goes back to what is live. This cannot be undone.",
+  },
 };
 
 /** What is confirmed is the version on show. If a colleague has changed it, the new one is shown instead. */
-function ConfirmDialog({ action: kind, projectId, versionId, changes, onClose }: StagedRules & { action: keyof typeof WORDS; onClose(): void }) {
+function ConfirmDialog({
+  action: kind,
+  projectId,
+  versionId,
+  changes,
+  onClose,
+}: StagedRules & { action: keyof typeof WORDS; onClose(): void }) {
   const router = useRouter();
   const { verb, done, effect } = WORDS[kind];
   const count = plural(changes.length, "change");
@@ -45,10 +59,17 @@ function ConfirmDialog({ action: kind, projectId, versionId, changes, onClose }:
       submitLabel={`${verb} ${count}`}
       destructive={kind === "discard"}
       action={action}
-      onSubmit={() => action.run({ project: projectId, id: versionId, action: kind }, { onSuccess: ({ ok }) => ok || router.refresh() })}
+      onSubmit={() =>
+        action.run(
+          { project: projectId, id: versionId, action: kind },
+          { onSuccess: ({ ok }) => ok || router.refresh() },
+        )
+      }
       onClose={onClose}
     >
-      {kind === "promote" && <RoutingWarnings projectId={projectId} staged="rules" versionId={versionId} />}
+      {kind === "promote" && (
+        <RoutingWarnings projectId={projectId} staged="rules" versionId={versionId} />
+      )}
       <RulesDiff rows={changes} />
     </FormDialog>
   );
@@ -57,10 +78,17 @@ function ConfirmDialog({ action: kind, projectId, versionId, changes, onClose }:
 export function StagedRulesBar(staged: StagedRules) {
   return (
     <StagedBar count={staged.changes.length} url={staged.url}>
-      <DialogButton refusal={useRefusal("routes:stage")} dialog={(close) => <ConfirmDialog {...staged} action="discard" onClose={close} />}>
+      <DialogButton
+        refusal={useRefusal("routes:stage")}
+        dialog={(close) => <ConfirmDialog {...staged} action="discard" onClose={close} />}
+      >
         Discard
       </DialogButton>
-      <DialogButton variant="primary" refusal={useRefusal("routes:publish")} dialog={(close) => <ConfirmDialog {...staged} action="promote" onClose={close} />}>
+      <DialogButton
+        variant="primary"
+        refusal={useRefusal("routes:publish")}
+        dialog={(close) => <ConfirmDialog {...staged} action="promote" onClose={close} />}
+      >
         Publish {plural(staged.changes.length, "change")}
       </DialogButton>
     </StagedBar>
@@ -77,7 +105,18 @@ export function StagedChanges({ projectId, versionId, changes }: StagedRules) {
       <RulesDiff
         rows={changes}
         control={({ id, name }) => (
-          <Button size="sm" variant="ghost" aria-label={`Undo ${name}`} refusal={refusal} onClick={() => undo.run({ project: projectId, routeId: id, versionId, restore: true }, { onSuccess: ({ ok }) => ok || router.refresh() })}>
+          <Button
+            size="sm"
+            variant="ghost"
+            aria-label={`Undo ${name}`}
+            refusal={refusal}
+            onClick={() =>
+              undo.run(
+                { project: projectId, routeId: id, versionId, restore: true },
+                { onSuccess: ({ ok }) => ok || router.refresh() },
+              )
+            }
+          >
             <Undo2 /> Undo
           </Button>
         )}

@@ -8,7 +8,11 @@ const TYPING_PAUSE_MS = 250;
 
 /** Checks a rule and tries it on a path whenever typing pauses. */
 export function useRulePreview(project: string, route: object, path: string) {
-  const typed = JSON.stringify({ project, route: { ...route, name: "Preview", description: "" }, path });
+  const typed = JSON.stringify({
+    project,
+    route: { ...route, name: "Preview", description: "" },
+    path,
+  });
   const [settled, setSettled] = useState(typed);
   useEffect(() => {
     const timer = setTimeout(setSettled, TYPING_PAUSE_MS, typed);

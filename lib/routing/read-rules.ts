@@ -57,7 +57,8 @@ export async function getRules(ctx: Context, raw: unknown): Promise<RulesView> {
     diff === "false" ? rules : diffRules(base?.rules ?? [], rules),
     live?.rules ?? [],
   );
-  const fits = (row: ListedRule) => (diff !== "only" || row.action) && (!filter || row.routeType === filter) && mentions(row, q);
+  const fits = (row: ListedRule) =>
+    (diff !== "only" || row.action) && (!filter || row.routeType === filter) && mentions(row, q);
   return {
     routes: rows.filter(fits),
     version: toVersion(ctx.settings, version),

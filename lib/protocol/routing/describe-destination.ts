@@ -2,7 +2,8 @@ import type { Destination } from "./resolution";
 
 const REFUSALS = {
   "too-costly": "Fails with 502: the request is too long to match against these routes.",
-  "unsafe-capture": "Fails with 400: a captured part of the request cannot be used in the destination.",
+  "unsafe-capture":
+    "Fails with 400: a captured part of the request cannot be used in the destination.",
   "bad-destination": "Fails with 502: the destination is not a valid URL.",
 };
 

@@ -75,5 +75,10 @@ export function describeChange(row: RuleChange & { enabled: boolean }): string {
 export function mentions({ id, name, description, route }: Rule, text: string): boolean {
   const sought = text.trim().toLowerCase();
   const isId = id === text || (sought.startsWith("rt_") && id.toLowerCase().startsWith(sought));
-  return isId || [name, description, route.src, route.dest].some((field) => field?.toLowerCase().includes(sought));
+  return (
+    isId ||
+    [name, description, route.src, route.dest].some((field) =>
+      field?.toLowerCase().includes(sought),
+    )
+  );
 }

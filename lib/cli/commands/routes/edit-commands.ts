@@ -8,7 +8,11 @@ import { type Rules, RulesApi, ruleLines, type Version } from "./rules-api";
 type Written = { route: Rule; version: Version };
 
 export async function needRule(invocation: Invocation): Promise<string> {
-  const [name] = await invocation.need({ usage: "<name-or-id>", question: "Which rule?", value: invocation.operand(0) });
+  const [name] = await invocation.need({
+    usage: "<name-or-id>",
+    question: "Which rule?",
+    value: invocation.operand(0),
+  });
   return name;
 }
 
@@ -20,7 +24,9 @@ function readPosition(text: string): { placement: string; referenceId?: string }
 const POSITIONS = "start, end, before:<id> or after:<id>";
 
 async function draft(rules: RulesApi, prompt: string) {
-  const answer = await rules.call<{ route: Draft } | { error: string }>("POST", "/generate", { prompt });
+  const answer = await rules.call<{ route: Draft } | { error: string }>("POST", "/generate", {
+    prompt,
+  });
   if ("error" in answer) throw new CliError("route_generation_failed", answer.error);
   const { name, description, pathCondition } = answer.route;
   return { name, description, srcSyntax: pathCondition.syntax, route: draftRoute(answer.route) };
@@ -33,7 +39,13 @@ async function openRule(invocation: Invocation) {
   const all: Rules = await rules.list();
   const rule = rules.pick(all, name);
   const patch = async (message: string, json: object) =>
-    rules.staged(message, await rules.call<Written>("PATCH", `/${encodeURIComponent(rule.id)}`, { ...json, versionId: all.version.id }));
+    rules.staged(
+      message,
+      await rules.call<Written>("PATCH", `/${encodeURIComponent(rule.id)}`, {
+        ...json,
+        versionId: all.version.id,
+      }),
+    );
   return { rules, all, rule, patch };
 }
 
@@ -55,8 +67,15 @@ export const editCommands: CommandSpec[] = [
     path: "routes add",
     summary: "Stage a new rule",
     operands: ["[name]"],
-    options: [...RULE_OPTIONS, ["--position <position>", `${POSITIONS} (default: end)`], ["--disabled", "add it turned off"]],
-    examples: ["routes add 'Old blog' --src '/blog/:path*' --dest '/news/:path*' --status 308", "routes add --ai 'redirect /blog/* to /news/* permanently'"],
+    options: [
+      ...RULE_OPTIONS,
+      ["--position <position>", `${POSITIONS} (default: end)`],
+      ["--disabled", "add it turned off"],
+    ],
+    examples: [
+      "routes add 'Old blog' --src '/blog/:path*' --dest '/news/:path*' --status 308",
+      "routes add --ai 'redirect /blog/* to /news/* permanently'",
+    ],
     async run(invocation) {
       const position = invocation.parsed("position", POSITIONS, readPosition);
       const applyFlags = readRouteFlags(invocation);
@@ -65,7 +84,11 @@ export const editCommands: CommandSpec[] = [
         ? [invocation.operand(0), ""]
         : await invocation.need(
             { usage: "<name>", question: "What is the rule called?", value: invocation.operand(0) },
-            { usage: "--src <path>", question: "Which path does it match?", value: invocation.text("src") },
+            {
+              usage: "--src <path>",
+              question: "Which path does it match?",
+              value: invocation.text("src"),
+            },
           );
       const typed = sentence ? undefined : applyFlags({ src });
       const rules = await RulesApi.open(invocation);
@@ -78,7 +101,10 @@ export const editCommands: CommandSpec[] = [
         route: drafted ? applyFlags(drafted.route) : typed,
       };
       const written = await rules.call<Written>("POST", "", { route, position });
-      return { ...rules.staged(`Added "${written.route.name}".`, written), lines: ruleLines([written.route]) };
+      return {
+        ...rules.staged(`Added "${written.route.name}".`, written),
+        lines: ruleLines([written.route]),
+      };
     },
   },
   {
@@ -111,15 +137,32 @@ export const editCommands: CommandSpec[] = [
     path: "routes reorder",
     summary: "Stage moving a rule",
     operands: ["[name-or-id]"],
-    options: [["--position <position>", `a number from 1, or ${POSITIONS}`], ["--first", "move it to the start"], ["--last", "move it to the end"]],
+    options: [
+      ["--position <position>", `a number from 1, or ${POSITIONS}`],
+      ["--first", "move it to the start"],
+      ["--last", "move it to the end"],
+    ],
     examples: ["routes reorder 'Old blog' --first", "routes reorder 'Old blog' --position 3"],
     async run(invocation) {
-      invocation.parsed("position", `a number from 1, or ${POSITIONS}`, (text) => /^[1-9]\d*$/.test(text) || readPosition(text));
-      const value = invocation.flag("first") ? "start" : invocation.flag("last") ? "end" : invocation.text("position");
-      const [where] = await invocation.need({ usage: "--position <position>", question: "To which position?", value });
+      invocation.parsed(
+        "position",
+        `a number from 1, or ${POSITIONS}`,
+        (text) => /^[1-9]\d*$/.test(text) || readPosition(text),
+      );
+      const value = invocation.flag("first")
+        ? "start"
+        : invocation.flag("last")
+          ? "end"
+          : invocation.text("position");
+      const [where] = await invocation.need({
+        usage: "--position <position>",
+        question: "To which position?",
+        value,
+      });
       const { all, rule, patch } = await openRule(invocation);
       const displaced = all.routes.filter(({ id }) => id !== rule.id)[Number(where) - 1];
-      const position = readPosition(where) ?? readPosition(displaced ? `before:${displaced.id}` : "end");
+      const position =
+        readPosition(where) ?? readPosition(displaced ? `before:${displaced.id}` : "end");
       return patch(`Moved "${rule.name}".`, { position });
     },
   },
@@ -134,7 +177,10 @@ export const editCommands: CommandSpec[] = [
       await invocation.confirm(`This removes the rule "${name}" from the staged version.`);
       const rules = await RulesApi.open(invocation);
       const rule = rules.pick(await rules.list(), name);
-      return rules.staged(`Removed "${rule.name}".`, await rules.call<Written>("DELETE", "", { routeIds: [rule.id] }));
+      return rules.staged(
+        `Removed "${rule.name}".`,
+        await rules.call<Written>("DELETE", "", { routeIds: [rule.id] }),
+      );
     },
   },
 ];

@@ -32,12 +32,26 @@ export const readCommands: CommandSpec[] = [
     ],
     examples: ["routes list", "routes list --diff"],
     async run(invocation) {
-      const filter = invocation.choice("filter", ["redirect", "rewrite", "set_status", "transform"]);
+      const filter = invocation.choice("filter", [
+        "redirect",
+        "rewrite",
+        "set_status",
+        "transform",
+      ]);
       const versionId = invocation.flag("production") ? "live" : invocation.text("versionId");
       const diff = invocation.flag("diff") ? "only" : undefined;
-      const { routes, version } = await (await RulesApi.open(invocation)).list({ q: invocation.text("search"), filter, versionId, diff });
+      const { routes, version } = await (await RulesApi.open(invocation)).list({
+        q: invocation.text("search"),
+        filter,
+        versionId,
+        diff,
+      });
       const state = version.isStaging ? "staged" : version.isLive ? "live" : "earlier";
-      return { message: `${routes.length} ${diff ? "change" : "rule"}${routes.length === 1 ? "" : "s"} in the ${state} version.`, data: { routes, version }, lines: ruleLines(routes) };
+      return {
+        message: `${routes.length} ${diff ? "change" : "rule"}${routes.length === 1 ? "" : "s"} in the ${state} version.`,
+        data: { routes, version },
+        lines: ruleLines(routes),
+      };
     },
   },
   {
@@ -55,7 +69,11 @@ export const readCommands: CommandSpec[] = [
         ...describeConditions(rule.route).map((text) => ["If", text]),
         ...describeActions(rule.route).map((text) => ["Then", text]),
       ];
-      return { message: `${rule.name}${rule.enabled ? "" : " (disabled)"}`, data: { route: rule }, lines: table(rows) };
+      return {
+        message: `${rule.name}${rule.enabled ? "" : " (disabled)"}`,
+        data: { route: rule },
+        lines: table(rows),
+      };
     },
   },
   {
@@ -70,7 +88,11 @@ export const readCommands: CommandSpec[] = [
     ],
     examples: ["routes test /blog/hello --cookie beta=1"],
     async run(invocation) {
-      const [url] = await invocation.need({ usage: "<url>", question: "Which path or URL?", value: invocation.operand(0) });
+      const [url] = await invocation.need({
+        usage: "<url>",
+        question: "Which path or URL?",
+        value: invocation.operand(0),
+      });
       const test = await (await RulesApi.open(invocation)).own<RouteTest>("POST", "/test", {
         url,
         headers: invocation.list("header").join("\n"),
@@ -78,7 +100,9 @@ export const readCommands: CommandSpec[] = [
         region: invocation.text("region"),
         version: invocation.flag("production") ? "live" : "staged",
       });
-      const headers = Object.entries(test.responseHeaders).map(([name, value]) => `  ${name}: ${value}`);
+      const headers = Object.entries(test.responseHeaders).map(
+        ([name, value]) => `  ${name}: ${value}`,
+      );
       return {
         message: describeDestination(test.destination, test.request?.url),
         data: test,

@@ -1,9 +1,18 @@
 import type { CommandSpec, Invocation } from "@/lib/cli/invocation";
 import { CliError } from "@/lib/cli/outcome";
 import type { Condition, Route, Transform } from "@/lib/protocol/routing/route";
-import { type ConditionOperator, conditionValue, REDIRECT_STATUSES, withVariables } from "@/lib/protocol/routing/syntax";
+import {
+  type ConditionOperator,
+  conditionValue,
+  REDIRECT_STATUSES,
+  withVariables,
+} from "@/lib/protocol/routing/syntax";
 
-const PARTS = { "response-header": "response.headers", "request-header": "request.headers", "request-query": "request.query" } as const;
+const PARTS = {
+  "response-header": "response.headers",
+  "request-header": "request.headers",
+  "request-query": "request.query",
+} as const;
 
 const MODIFIERS = (["set", "append", "delete"] as const).flatMap((op) =>
   Object.entries(PARTS).map(([part, type]) => ({
@@ -21,9 +30,17 @@ export const RULE_OPTIONS: NonNullable<CommandSpec["options"]> = [
   ["--action <action>", "rewrite, redirect or set-status (default: inferred)"],
   ["--dest <destination>", "a path or a URL"],
   ["--status <code>", "the status (default for a redirect: 307)"],
-  ["--has <condition>", "such as cookie:beta, header:x-plan:eq=pro or host:eq=example.com", { repeats: true }],
+  [
+    "--has <condition>",
+    "such as cookie:beta, header:x-plan:eq=pro or host:eq=example.com",
+    { repeats: true },
+  ],
   ["--missing <condition>", "a condition that must not hold", { repeats: true }],
-  ...MODIFIERS.map(({ flag, op }): [string, string, { repeats: true }] => [`${flag} ${op === "delete" ? "<name>" : "<name=value>"}`, "", { repeats: true }]),
+  ...MODIFIERS.map(({ flag, op }): [string, string, { repeats: true }] => [
+    `${flag} ${op === "delete" ? "<name>" : "<name=value>"}`,
+    "",
+    { repeats: true },
+  ]),
   ["--description <text>", "a note for colleagues"],
 ];
 
@@ -33,17 +50,27 @@ function invalid(message: string): CliError {
 
 /** `type:key`, `type:key:operator=value` or `type:key:regex`. A host has no key. */
 function readCondition(text: string): Condition {
-  const [, host, type, key, test = ""] = /^(?:(host)|(header|cookie|query):([^:]+))(?::(.*))?$/.exec(text) ?? [];
-  if (!host && !type) throw invalid(`"${text}" is not a condition. Write one such as cookie:beta or header:x-plan:eq=pro.`);
-  const [, operator = test && test !== "exists" ? "re" : "exists", value = test] = /^(eq|contains|re)=(.*)$/.exec(test) ?? [];
-  return { type: (host ?? type) as Condition["type"], key, value: conditionValue(operator as ConditionOperator, value) };
+  const [, host, type, key, test = ""] =
+    /^(?:(host)|(header|cookie|query):([^:]+))(?::(.*))?$/.exec(text) ?? [];
+  if (!host && !type)
+    throw invalid(
+      `"${text}" is not a condition. Write one such as cookie:beta or header:x-plan:eq=pro.`,
+    );
+  const [, operator = test && test !== "exists" ? "re" : "exists", value = test] =
+    /^(eq|contains|re)=(.*)$/.exec(test) ?? [];
+  return {
+    type: (host ?? type) as Condition["type"],
+    key,
+    value: conditionValue(operator as ConditionOperator, value),
+  };
 }
 
 function readTransforms(invocation: Invocation): Transform[] {
   return MODIFIERS.flatMap(({ op, type, flag, name }) =>
     invocation.list(name).map((text): Transform => {
       const [key = "", ...value] = text.split("=");
-      if (op !== "delete" && value.length === 0) throw invalid(`${flag} takes name=value, not "${text}".`);
+      if (op !== "delete" && value.length === 0)
+        throw invalid(`${flag} takes name=value, not "${text}".`);
       return { type, op, target: { key }, args: value.length > 0 ? value.join("=") : undefined };
     }),
   );
@@ -52,9 +79,15 @@ function readTransforms(invocation: Invocation): Transform[] {
 /** Checks the flags at once, and returns what they do to a route. */
 export function readRouteFlags(invocation: Invocation): (base: Route) => Route {
   const action = invocation.choice("action", ["rewrite", "redirect", "set-status"]);
-  const given = invocation.parsed("status", "a status code", (text) => (/^\d{3}$/.test(text) ? Number(text) : undefined));
-  if (action === "redirect" && given && !REDIRECT_STATUSES.includes(given)) throw invalid(`A redirect's status is one of ${REDIRECT_STATUSES.join(", ")}.`);
-  const [has, missing] = [invocation.list("has").map(readCondition), invocation.list("missing").map(readCondition)];
+  const given = invocation.parsed("status", "a status code", (text) =>
+    /^\d{3}$/.test(text) ? Number(text) : undefined,
+  );
+  if (action === "redirect" && given && !REDIRECT_STATUSES.includes(given))
+    throw invalid(`A redirect's status is one of ${REDIRECT_STATUSES.join(", ")}.`);
+  const [has, missing] = [
+    invocation.list("has").map(readCondition),
+    invocation.list("missing").map(readCondition),
+  ];
   const transforms = readTransforms(invocation);
   const joined = <Item>(cleared: string, old: Item[] = [], added: Item[]) => {
     const all = [...(invocation.flag(cleared) ? [] : old), ...added];
@@ -63,11 +96,20 @@ export function readRouteFlags(invocation: Invocation): (base: Route) => Route {
 
   return (base) => {
     const redirectStatus = REDIRECT_STATUSES.includes(base.status ?? 0) ? base.status : 307;
-    const status = given ?? { rewrite: undefined, redirect: redirectStatus, "set-status": base.dest ? undefined : base.status, none: base.status }[action ?? "none"];
+    const status =
+      given ??
+      {
+        rewrite: undefined,
+        redirect: redirectStatus,
+        "set-status": base.dest ? undefined : base.status,
+        none: base.status,
+      }[action ?? "none"];
     const dest = action === "set-status" ? undefined : (invocation.text("dest") ?? base.dest);
     if (action === "set-status" ? !status : action && !dest) {
       const usage = action === "set-status" ? "--status <code>" : "--dest <destination>";
-      throw new CliError("missing_arguments", `Missing ${usage}.`, { next: [invocation.retry([usage], "Fill in the placeholder and run it again")] });
+      throw new CliError("missing_arguments", `Missing ${usage}.`, {
+        next: [invocation.retry([usage], "Fill in the placeholder and run it again")],
+      });
     }
     return withVariables({
       ...base,

@@ -47,25 +47,38 @@ export class RulesApi {
   }
 
   own<Body>(method: string, path: string, json?: object): Promise<Body> {
-    return this.api.request(method, `/api/selvedge/projects/${this.project}/routes${path}`, { json });
+    return this.api.request(method, `/api/selvedge/projects/${this.project}/routes${path}`, {
+      json,
+    });
   }
 
   /** The rule with this id or name. */
   pick({ routes }: Rules, idOrName: string): DiffRow {
-    const matches = routes.filter(({ id, name }) => id === idOrName || name.toLowerCase() === idOrName.toLowerCase());
+    const matches = routes.filter(
+      ({ id, name }) => id === idOrName || name.toLowerCase() === idOrName.toLowerCase(),
+    );
     if (matches.length === 1 && matches[0]) return matches[0];
     const next = [this.invocation.suggest("routes list", "See the rules and their ids")];
-    if (matches.length === 0) throw new CliError("not_found", `There is no rule "${idOrName}".`, { next });
-    throw new CliError("ambiguous_route", `Several rules are called "${idOrName}". Name one by its id.`, { next, data: { choices: matches.map(({ id, name }) => ({ id, name })) } });
+    if (matches.length === 0)
+      throw new CliError("not_found", `There is no rule "${idOrName}".`, { next });
+    throw new CliError(
+      "ambiguous_route",
+      `Several rules are called "${idOrName}". Name one by its id.`,
+      { next, data: { choices: matches.map(({ id, name }) => ({ id, name })) } },
+    );
   }
 
   /** The result of an edit, which changes the staged version alone. */
   staged(message: string, data: { version: Version }): Success {
     const { isStaging, url } = data.version;
     return {
-      message: isStaging ? `${message} Try the staged version at ${url}` : `${message} The rules are as they are live.`,
+      message: isStaging
+        ? `${message} Try the staged version at ${url}`
+        : `${message} The rules are as they are live.`,
       data: { ...data, pending: this.pending },
-      next: isStaging ? [this.invocation.suggest("routes publish", "Make the staged version live")] : [],
+      next: isStaging
+        ? [this.invocation.suggest("routes publish", "Make the staged version live")]
+        : [],
     };
   }
 }

@@ -6,16 +6,33 @@ import { RulesApi, ruleLines, type Version } from "./rules-api";
 type Action = "promote" | "restore" | "discard";
 
 /** Shows a person the diff before asking. A script is asked for `--yes` before anything is fetched. */
-async function changeVersion(invocation: Invocation, action: Action, effect: string, done: string, versionId?: string): Promise<Success> {
+async function changeVersion(
+  invocation: Invocation,
+  action: Action,
+  effect: string,
+  done: string,
+  versionId?: string,
+): Promise<Success> {
   if (!invocation.interactive) await invocation.confirm(effect);
   const rules = await RulesApi.open(invocation);
   const { routes: changes, version } = await rules.list({ diff: "only", versionId });
-  if (action !== "restore" && !version.isStaging) throw new CliError("nothing_staged", "There are no staged changes.");
-  const { warnings } = action === "promote" ? await rules.own<{ warnings: { message: string }[] }>("GET", "/warnings") : { warnings: [] };
+  if (action !== "restore" && !version.isStaging)
+    throw new CliError("nothing_staged", "There are no staged changes.");
+  const { warnings } =
+    action === "promote"
+      ? await rules.own<{ warnings: { message: string }[] }>("GET", "/warnings")
+      : { warnings: [] };
   const lines = [...ruleLines(changes), ...warnings.map(({ message }) => `  Warning: ${message}`)];
   await invocation.confirm(effect, lines);
-  const result = await rules.call<{ version: Version }>("POST", "/versions", { id: version.id, action });
-  return { message: done, data: { ...result, changes, warnings, pending: rules.pending }, lines: invocation.flag("yes") ? lines : [] };
+  const result = await rules.call<{ version: Version }>("POST", "/versions", {
+    id: version.id,
+    action,
+  });
+  return {
+    message: done,
+    data: { ...result, changes, warnings, pending: rules.pending },
+    lines: invocation.flag("yes") ? lines : [],
+  };
 }
 
 export const versionCommands: CommandSpec[] = [
@@ -23,13 +40,25 @@ export const versionCommands: CommandSpec[] = [
     path: "routes publish",
     summary: "Make the staged version live",
     examples: ["routes publish", "routes publish --yes"],
-    run: (invocation) => changeVersion(invocation, "promote", "This publishes the staged rules to all visitors.", "Published."),
+    run: (invocation) =>
+      changeVersion(
+        invocation,
+        "promote",
+        "This publishes the staged rules to all visitors.",
+        "Published.",
+      ),
   },
   {
     path: "routes discard-staging",
     summary: "Throw the staged changes away",
     examples: ["routes discard-staging --yes"],
-    run: (invocation) => changeVersion(invocation, "discard", "This throws the staged changes away.", "Discarded the staged changes."),
+    run: (invocation) =>
+      changeVersion(
+        invocation,
+        "discard",
+        "This throws the staged changes away.",
+        "Discarded the staged changes.",
+      ),
   },
   {
     path: "routes restore",
@@ -37,8 +66,18 @@ export const versionCommands: CommandSpec[] = [
     operands: ["[version-id]"],
     examples: ["routes restore rv_… --yes"],
     async run(invocation) {
-      const [id] = await invocation.need({ usage: "<version-id>", question: "Which version?", value: invocation.operand(0) });
-      return changeVersion(invocation, "restore", `This makes version ${id} live for all visitors.`, "Rolled back.", id);
+      const [id] = await invocation.need({
+        usage: "<version-id>",
+        question: "Which version?",
+        value: invocation.operand(0),
+      });
+      return changeVersion(
+        invocation,
+        "restore",
+        `This makes version ${id} live for all visitors.`,
+        "Rolled back.",
+        id,
+      );
     },
   },
   {
@@ -46,7 +85,10 @@ export const versionCommands: CommandSpec[] = [
     summary: "List the versions of the rules",
     examples: ["routes list-versions"],
     async run(invocation) {
-      const { versions } = await (await RulesApi.open(invocation)).call<{ versions: Version[] }>("GET", "/versions");
+      const { versions } = await (await RulesApi.open(invocation)).call<{ versions: Version[] }>(
+        "GET",
+        "/versions",
+      );
       const rows = versions.map(({ id, isStaging, isLive, ruleCount, createdBy, lastModified }) => [
         id,
         isStaging ? "staged" : isLive ? "live" : "",
@@ -57,7 +99,8 @@ export const versionCommands: CommandSpec[] = [
       return {
         message: versions.length === 1 ? "1 version." : `${versions.length} versions.`,
         data: { versions },
-        lines: rows.length > 0 ? table([["Id", "State", "Rules", "Author", "Changed"], ...rows]) : [],
+        lines:
+          rows.length > 0 ? table([["Id", "State", "Rules", "Author", "Changed"], ...rows]) : [],
       };
     },
   },

@@ -19,23 +19,49 @@ const VERSIONS_PER_PAGE = 25;
 
 export const metadata = { title: "Routing Rules" };
 
-async function History({ projectId, path, skip = "0" }: { projectId: string; path: string; skip?: string }) {
-  const versions = await load(listRuleVersions, { project: projectId, count: VERSIONS_PER_PAGE + 1, skip });
-  const olderHref = versions.length > VERSIONS_PER_PAGE ? `${path}?tab=history&skip=${Number(skip) + VERSIONS_PER_PAGE}` : undefined;
+async function History({
+  projectId,
+  path,
+  skip = "0",
+}: {
+  projectId: string;
+  path: string;
+  skip?: string;
+}) {
+  const versions = await load(listRuleVersions, {
+    project: projectId,
+    count: VERSIONS_PER_PAGE + 1,
+    skip,
+  });
+  const olderHref =
+    versions.length > VERSIONS_PER_PAGE
+      ? `${path}?tab=history&skip=${Number(skip) + VERSIONS_PER_PAGE}`
+      : undefined;
   const published = versions.slice(0, VERSIONS_PER_PAGE).filter(({ isStaging }) => !isStaging);
   return <RuleHistory projectId={projectId} versions={published} olderHref={olderHref} />;
 }
 
-export default async function RulesPage({ params, searchParams }: ProjectRoute<{ tab: string; skip: string }>) {
+export default async function RulesPage({
+  params,
+  searchParams,
+}: ProjectRoute<{ tab: string; skip: string }>) {
   const [scope, query] = await Promise.all([params, searchParams]);
-  const [{ id: projectId }, { routes, version }] = await Promise.all([load(getProject, scope), load(getRules, { ...scope, diff: "true" })]);
+  const [{ id: projectId }, { routes, version }] = await Promise.all([
+    load(getProject, scope),
+    load(getRules, { ...scope, diff: "true" }),
+  ]);
   const changes = routes.filter(({ action }) => action);
-  const staged = version.url ? { projectId, versionId: version.id, url: version.url, changes } : undefined;
+  const staged = version.url
+    ? { projectId, versionId: version.id, url: version.url, changes }
+    : undefined;
   const path = projectPath(scope.team, scope.project, "cdn/rules");
   const tab = Object.keys(TABS).find((name) => name === query.tab) ?? "rules";
 
   return (
-    <Page title="Routing Rules" description="Change how the site routes, try it, and publish, with no new deployment.">
+    <Page
+      title="Routing Rules"
+      description="Change how the site routes, try it, and publish, with no new deployment."
+    >
       {staged && <StagedRulesBar {...staged} />}
       <Tabs
         label="Routing Rules"
@@ -46,10 +72,18 @@ export default async function RulesPage({ params, searchParams }: ProjectRoute<{
           count: name === "changes" ? changes.length : undefined,
         }))}
       />
-      {tab === "rules" && <RuleList projectId={projectId} rules={routes.filter(({ action }) => action !== "-")} />}
+      {tab === "rules" && (
+        <RuleList projectId={projectId} rules={routes.filter(({ action }) => action !== "-")} />
+      )}
       {tab === "changes" && staged && <StagedChanges {...staged} />}
       {tab === "changes" && !staged && (
-        <Card><EmptyState icon={CircleCheck} title="Nothing is staged" description="Edits to the rules appear here as a diff until they are published." /></Card>
+        <Card>
+          <EmptyState
+            icon={CircleCheck}
+            title="Nothing is staged"
+            description="Edits to the rules appear here as a diff until they are published."
+          />
+        </Card>
       )}
       {tab === "test" && <RuleTester projectId={projectId} regions={services().edges.regions} />}
       {tab === "history" && <History projectId={projectId} path={path} skip={query.skip} />}
