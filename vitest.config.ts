@@ -25,7 +25,11 @@ export default defineConfig({
     projects: [
       {
         extends: true,
-        test: { name: "unit", include: ["lib/**/*.test.ts"], exclude: ["**/*.db.test.ts"] },
+        test: {
+          name: "unit",
+          include: ["{lib,components}/**/*.test.ts"],
+          exclude: ["**/*.db.test.ts"],
+        },
       },
       { extends: true, test: { name: "edge", include: ["test/edge/*.test.ts"] } },
       database("pglite"),

@@ -143,7 +143,7 @@ function readPath(path: string, dest: string | undefined): { value: string; dest
       return after === "" ? `${name}*` : after === "/" ? name : `${name}(.*)`;
     },
   );
-  return { value, dest: dest?.replace(/(?<=\/)\*/g, () => names.shift() ?? ":unmatched") };
+  return { value, dest: dest?.replace(/(?<=\/)\*/g, () => names.shift() ?? "*") };
 }
 
 /** Sentences that only make sense about a rule that exists, such as "make it permanent". */
@@ -188,6 +188,7 @@ export function readSentence(sentence: string, current?: Draft): Draft | undefin
     const words = read(pattern, main);
     if (!words) continue;
     const { value, dest } = readPath(words.path ?? "/*", words.dest);
+    if (dest?.includes("/*")) return undefined;
     const action = build({ ...words, dest });
     const kept =
       current?.actions.filter(({ type }) => type === "modify" || action.type === "modify") ?? [];

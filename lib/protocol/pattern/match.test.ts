@@ -1,0 +1,117 @@
+import fc from "fast-check";
+import { expect, test } from "vitest";
+import { BudgetExceeded, matchPattern } from "./match";
+import { compilePattern } from "./program";
+import { sampleMatches } from "./samples";
+
+const match = (source, text, ignoreCase = false) =>
+  matchPattern(compilePattern(source, ignoreCase), text, { steps: 1e7 });
+
+// Groups capture only outside repeats and lookarounds, where JavaScript and PCRE agree.
+const { pattern } = fc.letrec((tie) => ({
+  atom: fc.constantFrom("a", "b", "A", "/", ".", "[ab]", "[^/]", "\\w", "\\d"),
+  solid: fc.oneof(
+    { maxDepth: 3 },
+    tie("atom"),
+    fc.tuple(tie("solid"), tie("piece")).map(([a, b]) => `(?:${a}${b})`),
+    fc.tuple(tie("solid"), tie("solid")).map(([a, b]) => `(?:${a}|${b})`),
+  ),
+  piece: fc.oneof(
+    { maxDepth: 3 },
+    tie("atom"),
+    fc
+      .tuple(tie("solid"), fc.constantFrom("*", "+", "?", "*?", "+?", "??", "{2}", "{1,3}", "{2,}"))
+      .map((parts) => parts.join("")),
+    fc
+      .tuple(fc.constantFrom("(?=", "(?!", "(?<=", "(?<!"), tie("piece"), tie("piece"))
+      .map((parts) => `${parts.join("")})`),
+    fc.constantFrom("^", "$", "\\b", "\\B"),
+  ),
+  pattern: fc
+    .array(
+      fc.oneof(
+        tie("piece"),
+        tie("piece").map((piece) => `(${piece})`),
+        fc.constant("(.*)"),
+      ),
+      { minLength: 1, maxLength: 4 },
+    )
+    .map((pieces) => pieces.join("")),
+}));
+
+test("matches and captures are those of JavaScript's own engine", () => {
+  let matched = 0;
+  fc.assert(
+    fc.property(
+      pattern,
+      fc.array(fc.string({ unit: fc.constantFrom(..."aabA/1"), maxLength: 7 }), { minLength: 10 }),
+      fc.boolean(),
+      (source, texts, ignoreCase) => {
+        const program = compilePattern(source, ignoreCase);
+        const native = new RegExp(`^(?:${source})$`, ignoreCase ? "i" : "");
+        for (const text of [
+          ...texts,
+          ...sampleMatches(program, 2).filter((sample) => sample.length < 12),
+        ]) {
+          const expected = native.exec(text)?.slice(1);
+          expect(matchPattern(program, text, { steps: 1e7 })).toEqual(expected);
+          if (!expected) continue;
+          matched++;
+          expect([
+            text.toLowerCase().startsWith(program.prefix),
+            text.toLowerCase().includes(program.needle),
+          ]).toEqual([true, true]);
+        }
+      },
+    ),
+    { seed: 6, numRuns: 2000 },
+  );
+  expect(matched).toBeGreaterThan(3000);
+});
+
+test.each([
+  "(a+)+",
+  "(a|aa)+b",
+  "(.*a){12}",
+  "(?:(?=.*!).)*b",
+  "(?:(?!.*z)a)*b",
+  "(?:(?<=^a*)a)*b",
+])("the work on %s grows no faster than the text", (source) => {
+  const steps = (length) => {
+    const budget = { steps: 1e9 };
+    expect(
+      matchPattern(compilePattern(source, false), `${"a".repeat(length)}!`, budget),
+    ).toBeUndefined();
+    return 1e9 - budget.steps;
+  };
+  expect(steps(10_000)).toBeLessThan(steps(1000) * 11);
+});
+
+test("a match stops when the request's budget is spent", () => {
+  expect(() => matchPattern(compilePattern(".*", false), "a".repeat(1000), { steps: 500 })).toThrow(
+    BudgetExceeded,
+  );
+});
+
+test("common lookaheads and PCRE's spellings work", () => {
+  expect([match("/((?!api/).*)", "/shop/a"), match("/((?!api/).*)", "/api/a")]).toEqual([
+    ["shop/a"],
+    undefined,
+  ]);
+  expect(match("(?i)/a/(?P<id>\\d+)(x)?", "/A/12")).toEqual(["12", ""]);
+  expect(match("[à-ÿ]+", "É", true)).toEqual([]);
+});
+
+test.each([
+  ["(a)\\1", "backreference"],
+  ["(a*)*", "can be empty"],
+  ["(?=(a))a", "captures inside"],
+  ["(a{200}){200}", "too large"],
+  ["a{99999999999}", "too large"],
+  ["\\Aa", "\\A"],
+  ["[[:alpha:]]", "POSIX"],
+  ["a++", "not a valid regular expression"],
+  ["/help/(", "unterminated group"],
+])("%s is refused, with the reason", (source, reason) => {
+  expect(() => compilePattern(source, false)).toThrow(reason);
+});
