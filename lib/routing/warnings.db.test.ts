@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { createDeployment } from "@/lib/projects/deploy";
 import { saveRedirect } from "@/lib/redirects/edit-redirects";
-import { updateVersion } from "@/lib/redirects/update-version";
+import { updateRedirectsVersion } from "@/lib/redirects/update-version";
 import { addVariables } from "@/lib/variables/write-variables";
 import { startControlPlane } from "@/test/support/control-plane";
 import { rulesOf } from "@/test/support/rules";
@@ -76,7 +76,7 @@ test("a loop through a bulk redirect, a rule and vercel.json is found before eit
   expect(await warnings([], "redirects")).toEqual([
     expect.stringContaining("chain: /three → /one → /two takes 2 redirects"),
   ]);
-  await call(updateVersion, { id: staged.version.id, action: "promote" });
+  await call(updateRedirectsVersion, { id: staged.version.id, action: "promote" });
 
   const found = await warnings([to("/two", "/three"), { src: "/one", status: 403 }]);
   expect(found).toEqual([

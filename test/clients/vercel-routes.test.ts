@@ -24,7 +24,7 @@ test("every vercel routes subcommand changes, or reads, what the edge does", {
 
   const added = await routes(
     "add",
-    "old",
+    "moved",
     "--src",
     "/old/:id",
     "--src-syntax",
@@ -45,17 +45,17 @@ test("every vercel routes subcommand changes, or reads, what the edge does", {
   await routes("reorder", "Block /old/2", "--first", "--yes");
   await routes(
     "edit",
-    "old",
+    "moved",
     "--dest",
     "/newer/:id",
     "--set-response-header",
     "x-rule=edited",
     "--yes",
   );
-  await routes("disable", "old");
+  await routes("disable", "moved");
   expect(await answer("/old/1", staged)).toBe("404");
-  await routes("enable", "old");
-  expect(await text("list", "--diff")).toMatch(/Block \/old\/2.*old/s);
+  await routes("enable", "moved");
+  expect(await text("list", "--diff")).toMatch(/Block \/old\/2.*moved/s);
   await routes("publish", "--yes");
   expect([
     await answer("/old/1"),
