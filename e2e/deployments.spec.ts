@@ -12,11 +12,10 @@ async function expectAccessible(page) {
     await page.emulateMedia({ colorScheme, reducedMotion: "reduce" });
     await page.setViewportSize({ width, height: 900 });
     await expect(page.locator("html")).toHaveCSS("color-scheme", colorScheme);
+    // A toast may be fading, and so have any contrast.
     const { violations } = await new AxeBuilder({ page })
       .exclude("[data-sonner-toaster]")
       .analyze();
-    if (process.env.SHOTS)
-      await page.screenshot({ path: `/tmp/dep-shots/${Date.now()}-${colorScheme}.png` }); // SHOT
     expect(violations.flatMap(({ id, nodes }) => [id, nodes[0].html])).toEqual([]);
     expect(await page.evaluate("document.documentElement.scrollWidth")).toBeLessThanOrEqual(width);
   }

@@ -40,7 +40,7 @@ export function DeploymentsTable({ project, page, path, isFirstPage }: Deploymen
           const badges = <DeploymentBadges deployment={deployment} live={project.production} />;
           return (
             <Tr key={deployment.id}>
-              <Td className="w-full max-w-0 md:w-1/2">
+              <Td className="w-full max-w-0 md:w-2/5">
                 <Link
                   href={`${path}/${deployment.id}`}
                   data-opens-row

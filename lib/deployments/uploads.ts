@@ -40,20 +40,17 @@ export async function claimFiles(
   return sizes;
 }
 
+/** Notes that the project has sent these files' content. */
 export async function recordUploads(
   tx: Transaction,
   projectId: string,
-  hashes: string[],
+  sent: string[],
 ): Promise<void> {
-  for (const batch of batches(hashes)) {
-    await tx.upload.updateMany({
-      where: { projectId, hash: { in: batch } },
-      data: { claimedAt: new Date() },
-    });
-    await tx.upload.createMany({
-      data: batch.map((hash) => ({ projectId, hash })),
-      skipDuplicates: true,
-    });
+  const claimedAt = new Date();
+  for (const batch of batches(sent)) {
+    const data = batch.map((hash) => ({ projectId, hash, claimedAt }));
+    await tx.upload.updateMany({ where: { projectId, hash: { in: batch } }, data: { claimedAt } });
+    await tx.upload.createMany({ data, skipDuplicates: true });
   }
 }
 

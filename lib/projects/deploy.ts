@@ -16,6 +16,7 @@ import { environmentSchema } from "@/lib/protocol/sites";
 import { lockProject, projectInput, requireProject } from "./access";
 
 const PAGE_SIZE = 20;
+const LATEST_STORABLE_MS = Date.UTC(9999, 0);
 
 const deployInput = contentInput.extend({
   ...projectInput,
@@ -48,7 +49,7 @@ export async function listDeployments(
   const { limit = PAGE_SIZE, until, environment, ...input } = parseInput(listInput, raw);
   const project = await requireProject(ctx, input, "team:read");
   const createdAt =
-    until === undefined ? undefined : { lte: new Date(Math.min(until, Date.now() * 2)) };
+    until === undefined ? undefined : { lte: new Date(Math.min(until, LATEST_STORABLE_MS)) };
   const rows = await ctx.db.deployment.findMany({
     where: { projectId: project.id, environment, createdAt },
     omit: BULKY_COLUMNS,

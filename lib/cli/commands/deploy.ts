@@ -65,7 +65,7 @@ async function deploy(invocation: Invocation): Promise<Success> {
     message: `Deployed ${describeSource(deployment)} to ${environment} at ${deployment.url}`,
     data: { deployment, uploaded, warnings, pending: api.pending },
     lines: [
-      ...(folder ? [`  ${uploaded} uploaded; the server had the rest.`] : []),
+      ...(folder ? [`  New files uploaded: ${uploaded}`] : []),
       ...warnings.map((warning) => `  Warning: ${warning}`),
     ],
     next: environment === "preview" ? [promote] : [],

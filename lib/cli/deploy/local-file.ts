@@ -75,7 +75,10 @@ export async function* pack(
   for (const file of files) {
     yield sizePrefix(file.bytes);
     let left = file.bytes;
-    for await (const chunk of createReadStream(file.location) as AsyncIterable<Buffer>) {
+    // One byte to spare shows whether the file has grown, and keeps a small file's buffer small.
+    for await (const chunk of createReadStream(file.location, {
+      end: left,
+    }) as AsyncIterable<Buffer>) {
       left -= chunk.length;
       if (left < 0) break;
       onBytes?.(chunk.length);

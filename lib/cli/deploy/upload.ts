@@ -1,10 +1,10 @@
-import { Readable } from "node:stream";
 import type { ApiClient } from "../api-client";
 import { showProgress } from "../output";
 import { changedMeanwhile, type LocalFile, pack, sizePrefix } from "./local-file";
 
 /** Small files travel together, since a request for each would cost more than its bytes. */
 const BATCH = { files: 250, bytes: 8 * 1024 * 1024 };
+const PIECE_BYTES = 256 * 1024;
 const PARALLEL_UPLOADS = 4;
 const UPLOAD_TIMEOUT_MS = 3_600_000;
 
@@ -32,6 +32,38 @@ async function post(
   return (await api.request<{ hashes: string[] }>("POST", `${projectPath}/files`, call)).hashes;
 }
 
+/** Sends the chunks in large pieces, since each piece costs both sides a write, however small it is. */
+async function postStream(
+  api: ApiClient,
+  projectPath: string,
+  chunks: AsyncIterator<Buffer>,
+): Promise<string[]> {
+  let readFailure: unknown;
+  const body = new ReadableStream<Uint8Array>({
+    async pull(controller) {
+      const piece: Buffer[] = [];
+      let isLast = false;
+      for (let bytes = 0; bytes < PIECE_BYTES && !isLast; ) {
+        const next = await chunks.next().catch((error: unknown) => {
+          readFailure = error;
+          throw error;
+        });
+        if (next.done) isLast = true;
+        else {
+          piece.push(next.value);
+          bytes += next.value.length;
+        }
+      }
+      if (piece.length > 0) controller.enqueue(Buffer.concat(piece));
+      if (isLast) controller.close();
+    },
+  });
+  // When a file fails, the request does too, and would blame the server.
+  return post(api, projectPath, body).catch((error: unknown) =>
+    Promise.reject(readFailure ?? error),
+  );
+}
+
 /** Uploads the files whose content the project does not have, and says how many those were. */
 export async function uploadMissing(
   api: ApiClient,
@@ -57,12 +89,7 @@ export async function uploadMissing(
   }
 
   async function send(batch: LocalFile[]): Promise<void> {
-    const body = Readable.from(pack(batch, advance), { objectMode: false });
-    const hashes = await post(api, projectPath, Readable.toWeb(body) as ReadableStream<Uint8Array>)
-      // When a file fails, the request does too, and would blame the server.
-      .catch((error: unknown) =>
-        Promise.reject(body.errored?.name === "Error" ? body.errored : error),
-      );
+    const hashes = await postStream(api, projectPath, pack(batch, advance));
     const changed = batch.find(({ hash }, index) => hash !== hashes[index]);
     if (changed) throw changedMeanwhile(changed);
   }

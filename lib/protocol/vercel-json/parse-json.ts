@@ -12,7 +12,7 @@ import type { JsonPath } from "./config-error";
 const MAX_CONFIG_CHARACTERS = 1_000_000;
 
 const CAUSES: Record<string, string> = {
-  InvalidSymbol: "This is not JSON. Names and text go in straight double quotes",
+  InvalidSymbol: "JSON has its names and text in straight double quotes",
   InvalidNumberFormat: "A number is malformed",
   PropertyNameExpected:
     "A name in double quotes is missing. JSON allows no comma before a closing brace",
@@ -96,7 +96,9 @@ export function parseJson(source: string): { value: unknown; lineOf(path: JsonPa
   const [error] = errors;
   if (error || !root) {
     const cause = (error && CAUSES[printParseErrorCode(error.error)]) ?? "This is not JSON";
-    throw configProblem(`${cause}.`, lineAt(text, error?.offset ?? 0));
+    const { offset = 0, length = 0 } = error ?? {};
+    const found = text.slice(offset, offset + Math.min(length, 30)).split(/[\r\n]/)[0];
+    throw configProblem(`${cause}.${found ? ` Found: ${found}` : ""}`, lineAt(text, offset));
   }
   checkNode(text, root, 1);
   const tree = root;

@@ -44,6 +44,7 @@ test.each([
   ["", "The file is empty"],
   ["[]", "line 1: Expected object"],
   ['{\r\n"cleanUrls": true,\r\n}', "line 3: A name in double quotes is missing"],
+  ['{"cleanUrls": True}', "Found: True"],
   ["{\n// why\n}", "line 2: JSON allows no comments"],
   ['{"routes": [],\n"routes": []}', 'line 2: "routes" appears twice'],
   ['{\n"cleanUrls": "yes"}', "line 2: cleanUrls: Expected boolean"],

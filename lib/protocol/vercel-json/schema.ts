@@ -12,7 +12,9 @@ const redirectSchema = z.strictObject({
   ...pattern,
   destination: src,
   permanent: z.boolean().optional(),
-  statusCode: z.literal([301, 302, 303, 307, 308], "Use 301, 302, 303, 307 or 308.").optional(),
+  statusCode: z
+    .literal([301, 302, 303, 307, 308], "Use the number 301, 302, 303, 307 or 308, without quotes.")
+    .optional(),
   env,
 });
 
