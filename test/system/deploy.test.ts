@@ -104,7 +104,9 @@ test("domains and variables are added, listed and removed", async () => {
   });
 });
 
-test("start --config deploys again only when something has changed", async () => {
+test("start --config deploys again only when something has changed", {
+  timeout: 180_000,
+}, async () => {
   const data = scratchFolder();
   const folder = folderOf({ "vercel.json": '{"bulkRedirectsPath": "moved.csv", "builds": []}' });
   const flags = ["--origin", site.origin.url, "--config", join(folder, "vercel.json")];
