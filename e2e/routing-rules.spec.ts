@@ -13,6 +13,7 @@ async function publish(page, count) {
   await button(page, `Publish ${count}`).click();
   await expect(page.getByText("Found no loops")).toBeVisible();
   await button(page.getByRole("dialog"), `Publish ${count}`).click();
+  await expect(page.getByRole("dialog")).toBeHidden();
   await expect(page.getByRole("region", { name: "Staged changes" })).toBeHidden();
 }
 

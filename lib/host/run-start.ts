@@ -49,6 +49,8 @@ export async function runStart(invocation: Invocation): Promise<Success> {
   const settings = await readSettings(invocation);
   // Next.js reports its progress on the console, and stdout is for the result alone.
   console.log = console.info = settings.dev ? console.error : () => {};
+  // Once their reader has gone, reporting that a write failed would fail in turn, without end.
+  for (const stream of [process.stdout, process.stderr]) stream.on("error", () => {});
   if (invocation.interactive) console.error("Starting Selvedge…");
 
   const shutdown = new Shutdown();

@@ -215,6 +215,23 @@ test("header edits set, append and delete, and never touch the framing or start 
   });
 });
 
+test.each(["/%40team/%C3%A9", "/@team/e%CC%81", "/@%74eam/%c3%a9"])(
+  "no spelling of a file's path, such as %s, gets past its rule",
+  (target) => {
+    const table = {
+      rules: listRules(rulesOf([{ src: "/@team/é", status: 403 }])),
+      routes: listDeploymentRoutes([]),
+      redirects: [],
+      deploymentRedirects: [],
+      findFile: () => ({}),
+    };
+    expect(resolve({ method: "GET", target, headers: {} }, table).destination).toEqual({
+      kind: "status",
+      status: 403,
+    });
+  },
+);
+
 test("a request that would cost too much is refused, not run", () => {
   const routes = Array.from({ length: 500 }, (_, index) => ({
     src: `^.*[${index}].*$`,

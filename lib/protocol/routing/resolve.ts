@@ -8,7 +8,7 @@ import { RequestView, type RoutedRequest } from "./request-view";
 import type { Decider, Destination, Resolution, RoutingTable, Step } from "./resolution";
 import type { ListedRoute, RouteList } from "./route-list";
 import { type Bindings, UnsafeCapture } from "./template";
-import { joinTarget, splitTarget } from "./url-text";
+import { joinTarget, respellAsFile, splitTarget } from "./url-text";
 
 /** Each pattern is linear in the text, but a long URL can meet thousands of them. */
 const STEPS_PER_REQUEST = 4_000_000;
@@ -38,7 +38,8 @@ class Resolver {
     private readonly steps?: Step[],
   ) {
     const { path, query } = splitTarget(request.target);
-    this.original = new RequestView(request, path, query, { steps: STEPS_PER_REQUEST });
+    const spelled = table.findFile ? respellAsFile(path) : path;
+    this.original = new RequestView(request, spelled, query, { steps: STEPS_PER_REQUEST });
     this.view = this.original;
     this.exempt = ACME_PATH.test(this.original.path);
   }

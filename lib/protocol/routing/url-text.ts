@@ -51,6 +51,18 @@ export function decodeLeniently(text: string): string {
   }
 }
 
+/** One spelling for all the paths that name the same file, which is found by its decoded, composed name. */
+export function respellAsFile(path: string): string {
+  if (!path.includes("%")) return path;
+  const respell = (segment: string) => {
+    const name = decodeLeniently(segment);
+    return name === segment
+      ? segment
+      : encodeUnsafe(name.normalize().replace(/[%/?#\\]/g, encodeComponent));
+  };
+  return path.split("/").map(respell).join("/");
+}
+
 export interface QueryPair {
   name: string;
   value: string;
