@@ -12,10 +12,9 @@ export interface Program {
   commands: CommandSpec[];
 }
 
-function createRoot(version: string): Command {
+function createRoot(): Command {
   return new Command(PROGRAM)
     .description("A CDN that you run yourself and that speaks Vercel's APIs")
-    .version(version)
     .option("--api <url>", "the server's address (or SELVEDGE_URL)")
     .option("-t, --token <token>", "an API token (or SELVEDGE_TOKEN)")
     .option("-S, --scope <team>", "the team's slug or id")
@@ -73,7 +72,9 @@ function toCliError(error: unknown, command: Command): CliError {
 
 /** Parses, runs one command and prints its outcome. All output to stdout, bar help, passes through here. */
 export async function runCli(program: Program, argv: string[]): Promise<number> {
-  const root = createRoot(program.version);
+  const root = createRoot();
+  // Commander finds the program's flags anywhere, and a subcommand may have a `--version` of its own.
+  if (!argv.some((word) => Object.hasOwn(program.groups, word))) root.version(program.version);
   const mode = (): OutputMode => {
     const flags = root.opts<{ token?: string; json?: true; nonInteractive?: true }>();
     return { json: isNonInteractive(flags), secret: flags.token ?? process.env.SELVEDGE_TOKEN };
