@@ -8,6 +8,7 @@ import type { OpenDatabase } from "@/lib/db/open-database";
 import { openFileStores } from "@/lib/net/file-store";
 import { createLogger } from "@/lib/net/logger";
 import type { Project } from "@/lib/projects/read-projects";
+import { rebuildMissingTables, sweepTables } from "@/lib/redirects/maintain-tables";
 import { bindControlServer, localUrl } from "./control-server";
 import { deriveKeys, lockDataFolder } from "./data-folder";
 import { EdgeProcess } from "./edge-process";
@@ -69,6 +70,7 @@ export async function start(settings: Settings, shutdown: Shutdown): Promise<Sta
     settings: { ...keys, model, url, edgeUrl, testClock, dialPolicy: settings.edge.dialPolicy },
   };
   provideServices(services);
+  await rebuildMissingTables(services);
   await edge?.follow(edges);
   shutdown.add(
     "release",
@@ -77,6 +79,10 @@ export async function start(settings: Settings, shutdown: Shutdown): Promise<Sta
   shutdown.add(
     "release",
     repeat("Maintenance", MAINTENANCE_MS, log, () => trimLog(db).then(maintain)),
+  );
+  shutdown.add(
+    "release",
+    repeat("The sweep of redirect tables", MAINTENANCE_MS, log, () => sweepTables(services)),
   );
 
   const { teamId, featured, stop } = await startProjects(services, settings);

@@ -16,11 +16,11 @@ export async function rebuildMissingTables(services: Services): Promise<void> {
   }
 }
 
-/** The tables that versions of bulk redirects still use. */
-export async function tablesInUse({ db }: Services): Promise<string[]> {
+/** Removes the tables that no staged, live or recent version uses. */
+export async function sweepTables({ db, stores }: Services, graceMs?: number): Promise<void> {
   const rows = await db.$queryRaw<{ hash: string }[]>`SELECT DISTINCT unnest(tables) AS hash FROM (
       SELECT tables, state, row_number() OVER (PARTITION BY "setId", state ORDER BY "liveAt" DESC) AS place
       FROM "RedirectVersion"
     ) ranked WHERE place <= ${KEPT_PAST_VERSIONS}::int`;
-  return rows.map(({ hash }) => hash);
+  await stores.redirectTables.sweep(new Set(rows.map(({ hash }) => hash)), graceMs);
 }

@@ -14,7 +14,7 @@ import { exportRedirects } from "./export-redirects";
 import { importRedirects, previewImport } from "./import-redirects";
 import { incomingFile, incomingList } from "./incoming";
 import { listRedirects, streamRedirects } from "./list-redirects";
-import { rebuildMissingTables, tablesInUse } from "./maintain-tables";
+import { rebuildMissingTables, sweepTables } from "./maintain-tables";
 import { getRedirectsStaging, listRedirectsVersions } from "./read-versions";
 import { sampleSources } from "./sample-sources";
 import { updateRedirectsVersion } from "./update-version";
@@ -391,7 +391,7 @@ test("lost tables are rebuilt from the database, and unused ones are swept", asy
     "307 /lost-3",
   ]);
   await act("restore", first.id);
-  await store.sweep(new Set(await tablesInUse(ctx)), 0);
+  await sweepTables(ctx, 0);
   expect([await answer("/a"), await answer("/a", "staged")]).toEqual([
     "307 /lost-1",
     "307 /lost-3",
@@ -399,7 +399,7 @@ test("lost tables are rebuilt from the database, and unused ones are swept", asy
 
   const [used] = (await config()).live;
   await run(deleteProject);
-  await store.sweep(new Set(await tablesInUse(ctx)), 0);
+  await sweepTables(ctx, 0);
   expect(await readdir(store.folder)).not.toContain(used);
   expect(await rowCount()).toBe(0);
 });

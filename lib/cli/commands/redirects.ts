@@ -1,3 +1,152 @@
-import type { CommandSpec } from "../invocation";
+import { errorMessage } from "@/lib/protocol/errors";
+import { parseRedirect } from "@/lib/protocol/redirects/parse-redirect";
+import type { Redirect } from "@/lib/protocol/redirects/redirect";
+import type { RedirectsPage, RedirectsVersion } from "@/lib/protocol/redirects/views";
+import type { CommandSpec, Invocation } from "../invocation";
+import { CliError } from "../outcome";
+import { fileCommands } from "./redirects-files";
+import {
+  connect,
+  counted,
+  findVersion,
+  LONG_MS,
+  NAME_OPTION,
+  redirectLines,
+  stagedResult,
+} from "./redirects-support";
+import { versionCommands } from "./redirects-versions";
 
-export const redirectCommands: CommandSpec[] = [];
+function wholeNumber(invocation: Invocation, name: string): number | undefined {
+  return invocation.parsed(name, "a whole number from 1", (text) =>
+    /^[1-9]\d*$/.test(text) ? Number(text) : undefined,
+  );
+}
+
+function needSource(invocation: Invocation) {
+  return {
+    usage: "<source>",
+    question: "Which path or URL is redirected?",
+    value: invocation.operand(0),
+  };
+}
+
+async function readRedirect(invocation: Invocation): Promise<Redirect> {
+  const [source, destination] = await invocation.need(needSource(invocation), {
+    usage: "<destination>",
+    question: "Where to?",
+    value: invocation.operand(1),
+  });
+  try {
+    return parseRedirect({
+      source,
+      destination,
+      statusCode: invocation.text("status"),
+      caseSensitive: invocation.flag("caseSensitive"),
+      preserveQueryParams: invocation.flag("preserveQueryParams"),
+    });
+  } catch (error) {
+    throw new CliError("invalid_arguments", errorMessage(error));
+  }
+}
+
+export const redirectCommands: CommandSpec[] = [
+  {
+    path: "redirects list",
+    aliases: ["ls"],
+    summary: "List the live redirects, or the staged changes",
+    options: [
+      ["-s, --search <text>", "only those whose source or destination holds this"],
+      ["--page <number>", "which page (default: 1)"],
+      ["--per-page <number>", "rows on a page, up to 250 (default: 50)"],
+      ["--next <number>", "the same as --page", { hidden: true }],
+      ["--limit <number>", "the same as --per-page", { hidden: true }],
+      ["--staging", "how the staged version differs from the live one"],
+      ["--version <version>", "the version with this id or name"],
+    ],
+    examples: ["redirects list --search /blog", "redirects list --staging"],
+    async run(invocation) {
+      const paging = {
+        page: wholeNumber(invocation, "page") ?? wholeNumber(invocation, "next"),
+        per_page: wholeNumber(invocation, "perPage") ?? wholeNumber(invocation, "limit"),
+      };
+      const [staging, named] = [invocation.flag("staging"), invocation.text("version")];
+      if (staging && named)
+        throw new CliError("invalid_arguments", "Use either --staging or --version, not both.");
+      const connection = await connect(invocation);
+      const version =
+        staging || named ? await findVersion(invocation, connection, named) : undefined;
+      const listed = await connection.api.request<RedirectsPage>("GET", connection.path, {
+        query: {
+          ...paging,
+          q: invocation.text("search"),
+          versionId: version?.id,
+          diff: staging && "only",
+        },
+      });
+      const { total, page, perPage } = listed;
+      const pages = Math.ceil(total / perPage);
+      return {
+        message: `${counted(total, staging ? "staged change" : "redirect")}${pages > 1 ? `, page ${page} of ${pages}` : ""}.`,
+        data: listed,
+        lines: redirectLines(listed.redirects),
+        next: page < pages ? [invocation.retry([`--page ${page + 1}`], "See the next page")] : [],
+      };
+    },
+  },
+  {
+    path: "redirects add",
+    summary: "Stage a redirect, in the place of any with the same source",
+    operands: ["[source]", "[destination]"],
+    options: [
+      ["--status <code>", "301, 302, 303, 307 or 308 (default: 307)"],
+      ["--case-sensitive", "match the source's letter case"],
+      ["--preserve-query-params", "add the visitor's query to the destination"],
+      NAME_OPTION,
+    ],
+    examples: ["redirects add /old /new --status 301"],
+    async run(invocation) {
+      const redirect = await readRedirect(invocation);
+      const connection = await connect(invocation);
+      const { version } = await connection.api.request<{ version: RedirectsVersion }>(
+        "POST",
+        `${connection.path}/import`,
+        {
+          query: { name: invocation.text("name") },
+          json: [redirect],
+          timeoutMs: LONG_MS,
+        },
+      );
+      return stagedResult(invocation, connection, version, {
+        message: `Staged ${redirect.source} → ${redirect.destination} (${redirect.statusCode}).`,
+        data: { redirect },
+      });
+    },
+  },
+  {
+    path: "redirects remove",
+    aliases: ["rm"],
+    summary: "Stage the removal of a redirect",
+    operands: ["[source]"],
+    options: [NAME_OPTION],
+    examples: ["redirects remove /old --yes"],
+    async run(invocation) {
+      const [source] = await invocation.need(needSource(invocation));
+      await invocation.confirm(`This stages the removal of the redirect from ${source}.`);
+      const connection = await connect(invocation);
+      const { version } = await connection.api.request<{ version: RedirectsVersion }>(
+        "DELETE",
+        connection.path,
+        {
+          json: { redirects: [source], name: invocation.text("name") },
+          timeoutMs: LONG_MS,
+        },
+      );
+      return stagedResult(invocation, connection, version, {
+        message: `Staged the removal of ${source}.`,
+        data: { removed: { source } },
+      });
+    },
+  },
+  ...fileCommands,
+  ...versionCommands,
+];

@@ -1,0 +1,46 @@
+import { Badge } from "@/components/ui/badge";
+import type { Redirect } from "@/lib/protocol/redirects/redirect";
+import type { ListedRedirect } from "@/lib/protocol/redirects/views";
+
+export const STATUS_NAMES: Record<number, string> = {
+  301: "Moved Permanently",
+  302: "Found",
+  303: "See Other",
+  307: "Temporary Redirect",
+  308: "Permanent Redirect",
+};
+
+/** A source can have two rows, one of them case-sensitive. */
+export function rowId({ source, caseSensitive }: Redirect): string {
+  return `${caseSensitive ? "exact" : "any"}:${source}`;
+}
+
+export function Address({ text }: { text: string }) {
+  return (
+    <code title={text} className="wrap-anywhere line-clamp-2 text-[13px]">
+      {text}
+    </code>
+  );
+}
+
+function optionNames({ caseSensitive, preserveQueryParams }: Redirect): string[] {
+  return [caseSensitive ? "Case-sensitive" : "", preserveQueryParams ? "Keeps query" : ""].filter(
+    Boolean,
+  );
+}
+
+export function Options({ redirect }: { redirect: Redirect }) {
+  return optionNames(redirect).map((name) => <Badge key={name}>{name}</Badge>);
+}
+
+/** What a changed row was before. */
+export function Previous({ redirect: { previous, source } }: { redirect: ListedRedirect }) {
+  if (!previous) return null;
+  const from = previous.source === source ? "" : `${previous.source} → `;
+  return (
+    <p className="wrap-anywhere line-clamp-2 text-muted text-xs">
+      Was <code>{from + previous.destination}</code> (
+      {[previous.statusCode, ...optionNames(previous)].join(", ")})
+    </p>
+  );
+}

@@ -1,0 +1,32 @@
+import { TextField } from "@/components/ui/field";
+import { plural } from "@/components/ui/format";
+import { StagedBar } from "@/components/ui/staging";
+import type { Staging } from "@/lib/redirects/read-versions";
+import { VersionButton } from "./version-button";
+
+export function StagedRedirects({
+  projectId,
+  staging: { version, changeCount },
+}: {
+  projectId: string;
+  staging: Staging;
+}) {
+  const target = { projectId, versionId: version.id };
+  return (
+    <StagedBar count={changeCount} url={version.url ?? ""}>
+      <VersionButton {...target} action="discard" label="Discard" />
+      <VersionButton
+        {...target}
+        action="promote"
+        variant="primary"
+        label={`Publish ${plural(changeCount, "change")}`}
+      >
+        <TextField
+          name="name"
+          label="Name"
+          hint="Optional. It labels this version in the history."
+        />
+      </VersionButton>
+    </StagedBar>
+  );
+}

@@ -1,0 +1,85 @@
+import type { ListedRedirect, RedirectsVersion } from "@/lib/protocol/redirects/views";
+import { ApiClient } from "../api-client";
+import type { Invocation } from "../invocation";
+import { CliError, type Success } from "../outcome";
+import { table } from "../output";
+import { projectPath } from "../select-project";
+
+/** A million rows, or the wait behind someone else's. */
+export const LONG_MS = 15 * 60_000;
+
+export const NAME_OPTION: [string, string] = ["--name <name>", "a name for the staged version"];
+
+export interface Connection {
+  api: ApiClient;
+  /** The project's redirects in Selvedge's API. */
+  path: string;
+}
+
+export async function connect(invocation: Invocation): Promise<Connection> {
+  const api = new ApiClient(invocation);
+  return { api, path: `${await projectPath(invocation, api)}/redirects` };
+}
+
+export function counted(count: number, noun: string): string {
+  return `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
+}
+
+export function redirectLines(redirects: ListedRedirect[]): string[] {
+  return table(
+    redirects.map((row) => [
+      row.action ?? " ",
+      row.source,
+      `→ ${row.destination}`,
+      `${row.statusCode}`,
+      [
+        row.caseSensitive && "case-sensitive",
+        row.preserveQueryParams && "keeps the query",
+        row.previous && `was ${row.previous.destination} (${row.previous.statusCode})`,
+      ]
+        .filter(Boolean)
+        .join(", "),
+    ]),
+  );
+}
+
+export async function readVersions({ api, path }: Connection): Promise<RedirectsVersion[]> {
+  return (await api.request<{ versions: RedirectsVersion[] }>("GET", `${path}/versions`)).versions;
+}
+
+/** The version with an id or a name, or with neither the staged one. */
+export async function findVersion(
+  invocation: Invocation,
+  connection: Connection,
+  idOrName: string | undefined,
+): Promise<RedirectsVersion> {
+  const version = (await readVersions(connection)).find(({ id, name, state }) =>
+    idOrName ? id === idOrName || name === idOrName : state === "staged",
+  );
+  if (version) return version;
+  throw new CliError(
+    "not_found",
+    idOrName
+      ? `No version of the redirects has the id or name "${idOrName}".`
+      : "No redirects are staged.",
+    { next: [invocation.suggest("redirects list-versions", "See the versions")] },
+  );
+}
+
+/** The result of a command that staged a change. */
+export function stagedResult(
+  invocation: Invocation,
+  { api }: Connection,
+  version: RedirectsVersion,
+  { message, data, lines = [] }: Success,
+): Success {
+  return {
+    message,
+    data: { ...data, version, alias: version.hostname, testUrl: version.url, pending: api.pending },
+    lines: [...lines, `  Try it at ${version.url}`],
+    next: [
+      invocation.suggest("redirects list --staging", "Review all staged changes"),
+      invocation.suggest(`redirects promote ${version.id}`, "Publish them"),
+    ],
+  };
+}

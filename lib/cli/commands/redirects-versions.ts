@@ -1,0 +1,102 @@
+import type { RedirectsPage, RedirectsVersion } from "@/lib/protocol/redirects/views";
+import type { CommandSpec, Invocation } from "../invocation";
+import { CliError, type Success } from "../outcome";
+import { table } from "../output";
+import {
+  connect,
+  counted,
+  findVersion,
+  LONG_MS,
+  readVersions,
+  redirectLines,
+} from "./redirects-support";
+
+const SHOWN_CHANGES = 20;
+
+const WORDING = {
+  promote: { effect: "This publishes the staged redirects.", done: "Published" },
+  restore: { effect: "This makes an earlier version of the redirects live.", done: "Restored" },
+  discard: { effect: "This throws the staged redirects away.", done: "Discarded" },
+};
+
+async function update(
+  invocation: Invocation,
+  action: keyof typeof WORDING,
+  idOrName?: string,
+): Promise<Success> {
+  const { effect, done } = WORDING[action];
+  // A person sees the changes first. A script learns what it lacks before anything is requested.
+  if (!invocation.interactive) await invocation.confirm(effect);
+  const connection = await connect(invocation);
+  const { api, path } = connection;
+  const { id, state } = await findVersion(invocation, connection, idOrName);
+  if (state === "live") throw new CliError("version_already_live", "That version is already live.");
+
+  const query = { versionId: id, diff: "only", per_page: SHOWN_CHANGES };
+  const { redirects, total } = await api.request<RedirectsPage>("GET", path, { query });
+  const lines = redirectLines(redirects);
+  if (total > SHOWN_CHANGES) lines.push(`  and ${counted(total - SHOWN_CHANGES, "more change")}`);
+  await invocation.confirm([...lines, effect].join("\n"));
+
+  const { version } = await api.request<{ version: RedirectsVersion }>("POST", `${path}/versions`, {
+    json: { id, action },
+    timeoutMs: LONG_MS,
+  });
+  return {
+    message: `${done} ${version.name}, with ${counted(total, "change")}.`,
+    data: { version, changeCount: total, pending: api.pending },
+  };
+}
+
+export const versionCommands: CommandSpec[] = [
+  {
+    path: "redirects list-versions",
+    aliases: ["ls-versions"],
+    summary: "List the staged, live and earlier versions",
+    examples: ["redirects list-versions"],
+    async run(invocation) {
+      const versions = await readVersions(await connect(invocation));
+      const rows = versions.map(({ id, state, redirectCount, authorName, name }) => [
+        id,
+        state,
+        counted(redirectCount, "redirect"),
+        authorName,
+        name,
+      ]);
+      return {
+        message: `${counted(versions.length, "version")}.`,
+        data: { versions },
+        lines: table(rows),
+      };
+    },
+  },
+  {
+    path: "redirects promote",
+    aliases: ["publish"],
+    summary: "Publish the staged version; name it to be sure that nobody has changed it since",
+    operands: ["[version]"],
+    examples: ["redirects promote", "redirects promote spring-sale --yes"],
+    run: (invocation) => update(invocation, "promote", invocation.operand(0)),
+  },
+  {
+    path: "redirects restore",
+    summary: "Make an earlier version live again",
+    operands: ["[version]"],
+    examples: ["redirects restore spring-sale --yes"],
+    async run(invocation) {
+      const [version] = await invocation.need({
+        usage: "<version>",
+        question: "Which version? Give its id or name.",
+        value: invocation.operand(0),
+      });
+      return update(invocation, "restore", version);
+    },
+  },
+  {
+    path: "redirects discard",
+    aliases: ["discard-staging"],
+    summary: "Throw the staged changes away",
+    examples: ["redirects discard --yes"],
+    run: (invocation) => update(invocation, "discard"),
+  },
+];
