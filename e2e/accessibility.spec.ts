@@ -5,6 +5,8 @@ import { button, test } from "./fixtures";
 const PAGES = [
   "",
   "demo-shop/deployments",
+  "demo-shop/cdn/rules",
+  "demo-shop/cdn/rules?tab=history",
   "demo-shop/settings",
   "demo-shop/settings/caches",
   "~/members",
