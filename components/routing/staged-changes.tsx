@@ -78,13 +78,15 @@ function ConfirmDialog({
 export function StagedRulesBar(staged: StagedRules) {
   return (
     <StagedBar count={staged.changes.length} url={staged.url}>
-      <DialogButton size="sm"
+      <DialogButton
+        size="sm"
         refusal={useRefusal("routes:stage")}
         dialog={(close) => <ConfirmDialog {...staged} action="discard" onClose={close} />}
       >
         Discard
       </DialogButton>
-      <DialogButton size="sm"
+      <DialogButton
+        size="sm"
         variant="primary"
         refusal={useRefusal("routes:publish")}
         dialog={(close) => <ConfirmDialog {...staged} action="promote" onClose={close} />}

@@ -5,6 +5,7 @@ import { EdgeHub } from "@/lib/changes/edge-hub";
 import type { Services } from "@/lib/core/context";
 import { provideServices } from "@/lib/core/services";
 import type { OpenDatabase } from "@/lib/db/open-database";
+import { sweepFiles } from "@/lib/deployments/sweep-files";
 import { openFileStores } from "@/lib/net/file-store";
 import { createLogger } from "@/lib/net/logger";
 import type { Project } from "@/lib/projects/read-projects";
@@ -72,18 +73,12 @@ export async function start(settings: Settings, shutdown: Shutdown): Promise<Sta
   provideServices(services);
   await rebuildMissingTables(services);
   await edge?.follow(edges);
-  shutdown.add(
-    "release",
-    repeat("The heartbeat", HEARTBEAT_MS, log, () => edges.announceHead()),
-  );
-  shutdown.add(
-    "release",
-    repeat("Maintenance", MAINTENANCE_MS, log, () => trimLog(db).then(maintain)),
-  );
-  shutdown.add(
-    "release",
-    repeat("The sweep of redirect tables", MAINTENANCE_MS, log, () => sweepTables(services)),
-  );
+  const every = (pauseMs: number, name: string, job: () => Promise<void>) =>
+    shutdown.add("release", repeat(name, pauseMs, log, job));
+  every(HEARTBEAT_MS, "The heartbeat", () => edges.announceHead());
+  every(MAINTENANCE_MS, "Database maintenance", () => trimLog(db).then(maintain));
+  every(MAINTENANCE_MS, "The sweep of redirect tables", () => sweepTables(services));
+  every(MAINTENANCE_MS, "The sweep of deployed files", () => sweepFiles(services));
 
   const { teamId, featured, stop } = await startProjects(services, settings);
   shutdown.add("release", stop);
