@@ -8,7 +8,8 @@ import { aptInstall, ensureChromium, findOnPath } from "./support/system-package
 const steps = {
   async Install() {
     await install();
-    await install("test/clients");
+    // The lockfile lacks some of the CLI's optional binaries for other systems, which `npm ci` refuses.
+    await install("test/clients", ["install", "--no-save"]);
     ensureChromium();
     // The system tests make a network namespace, find a child process and open a pseudo-terminal.
     if (!["ip", "pgrep", "script"].every((name) => findOnPath(name)))

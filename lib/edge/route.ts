@@ -9,6 +9,8 @@ import { forwardHeaders } from "./forward-headers";
 import { isLooping, newRequestId } from "./request-id";
 
 const HOST = /^([a-z0-9_.-]+?|\[[0-9a-f:.]+\])\.?(?::\d{1,5})?$/;
+/** Only HTTP/1.0 may leave `Host` out, as some health checks do. Node.js refuses the rest. */
+const NO_HOST = "localhost";
 const ABSOLUTE_TARGET = /^https?:\/\/([^/?]*)(.*)$/i;
 
 export function beginVisit(edge: Edge, request: IncomingMessage): Visit {
@@ -26,7 +28,7 @@ function checkSize({ url = "", rawHeaders }: IncomingMessage): void {
 
 /** The target is never decoded or normalised, so the origin gets the bytes that the visitor sent. */
 function readAddress({ url = "", headers }: IncomingMessage): { host: string; target: string } {
-  if (url.startsWith("/")) return { host: headers.host?.toLowerCase() ?? "", target: url };
+  if (url.startsWith("/")) return { host: headers.host?.toLowerCase() ?? NO_HOST, target: url };
   // RFC 9112 §3.2.2: the host in an absolute target outranks the header.
   const [, host, rest] = ABSOLUTE_TARGET.exec(url) ?? [];
   if (host === undefined || rest === undefined) {
@@ -41,8 +43,7 @@ export function route(visit: Visit): Exchange {
   checkSize(request);
   const { host, target } = readAddress(request);
   const hostname = HOST.exec(host)?.[1];
-  if (!hostname)
-    throw new EdgeError("MALFORMED_REQUEST_HEADER", "The Host header is missing or invalid.");
+  if (!hostname) throw new EdgeError("MALFORMED_REQUEST_HEADER", "The Host header is not valid.");
   if (isLooping(headerValue(request.headers, "x-vercel-id"))) {
     throw new EdgeError("INFINITE_LOOP_DETECTED", "The origin leads back to this edge.");
   }

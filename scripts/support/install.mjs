@@ -4,8 +4,9 @@ import { whenChanged } from "./stamp.mjs";
 /**
  * Installs a folder's packages if its lockfile has changed. No package here needs an install script.
  * @param {string} folder
+ * @param {string[]} command
  */
-export function install(folder = ".") {
+export function install(folder = ".", command = ["ci"]) {
   return whenChanged(`${folder}/node_modules/.installed`, [`${folder}/package-lock.json`], () => {
     console.error("Installing packages…");
     const flags = [
@@ -15,6 +16,6 @@ export function install(folder = ".") {
       "--no-audit",
       "--no-fund",
     ];
-    run("npm", ["ci", "--prefix", folder, "--loglevel=error", ...flags], toStderr);
+    run("npm", [...command, "--prefix", folder, "--loglevel=error", ...flags], toStderr);
   });
 }

@@ -236,6 +236,7 @@ test.each([
   [400, "OPTIONS * HTTP/1.1\r\nHost: a"],
   [400, "POST / HTTP/1.1\r\nHost: a\r\nContent-Length: 1\r\nTransfer-Encoding: chunked"],
   [400, "nonsense"],
+  [404, "GET / HTTP/1.0"],
   [404, "GET http://web.localhost HTTP/1.1\r\nHost: a"],
 ])("request %# on the limits of HTTP is answered with %i", async (status, head) => {
   const site = await startSite();
