@@ -110,8 +110,9 @@ async function measureImport(): Promise<string> {
     "Control plane's memory",
     `${before[0]} before, ${memory(instance.pid, "VmHWM")} at the peak`,
   );
-  report("Edge's memory", `${before[1]} before, ${memory(edge, "VmRSS")} after`);
   await cli(ROWS, "promote");
+  await visit(ROWS, 0);
+  report("Edge's memory", `${before[1]} before, ${memory(edge, "VmRSS")} once it is live`);
   return file;
 }
 
@@ -185,7 +186,7 @@ async function measureReads(file: string): Promise<void> {
   const list = (query: string) => () =>
     api("GET", `/v1/bulk-redirects?projectId=rows-${ROWS}&${query}`);
   await timed("List the first page", list("page=1"));
-  await timed("List the last page", list(`page=${Math.ceil(ROWS / 50)}`));
+  await timed("List the middle page", list(`page=${Math.ceil(ROWS / 100)}`));
   await timed("List by destination", list("sort_by=destination"));
   await timed("Search", list("q=item-4242"));
   await timed("Export as CSV", () => cli(ROWS, "export", join(folder, "export.csv")));

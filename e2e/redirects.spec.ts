@@ -29,6 +29,7 @@ test("redirects are imported from a CSV, edited, published, exported and restore
   const goesTo = async (path, headers) => (await selvedge.get(path, headers)).headers.location;
   async function publish(label, name) {
     await button(page, label).click();
+    await expect(dialog.getByText("Found no loops")).toBeVisible();
     await dialog.getByLabel("Name").fill(name);
     await button(dialog, label).click();
     await expect(page.getByRole("region", { name: "Staged changes" })).toBeHidden();

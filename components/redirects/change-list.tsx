@@ -23,7 +23,7 @@ export function ChangeList({ changes, total }: { changes: ListedRedirect[]; tota
           <div className="min-w-0 flex-1">
             <div className="flex flex-wrap items-center gap-x-2">
               <Address text={change.source} />
-              <Address text={`→ ${change.destination}`} />
+              <Address text={`→\u00a0${change.destination}`} />
               <Options redirect={change} />
             </div>
             <Previous redirect={change} />

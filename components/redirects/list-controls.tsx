@@ -32,7 +32,7 @@ export function SearchBox() {
       type="search"
       label="Search redirects"
       hideLabel
-      placeholder="Search sources and destinations"
+      placeholder="Search redirects"
       className="max-w-sm flex-1"
       defaultValue={search}
       onChange={({ target: { value } }) => {

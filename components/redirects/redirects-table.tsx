@@ -89,7 +89,7 @@ export function RedirectsTable({
                 <Options redirect={redirect} />
               </div>
               <div className="mt-0.5 text-muted md:hidden">
-                <Address text={`→ ${redirect.destination}`} />
+                <Address text={`→\u00a0${redirect.destination}`} />
                 <Previous redirect={redirect} />
               </div>
             </Td>

@@ -1,3 +1,4 @@
+import { RoutingWarnings } from "@/components/routing/routing-warnings";
 import { TextField } from "@/components/ui/field";
 import { plural } from "@/components/ui/format";
 import { StagedBar } from "@/components/ui/staging";
@@ -21,6 +22,7 @@ export function StagedRedirects({
         variant="primary"
         label={`Publish ${plural(changeCount, "change")}`}
       >
+        <RoutingWarnings projectId={projectId} staged="redirects" versionId={version.id} />
         <TextField
           name="name"
           label="Name"

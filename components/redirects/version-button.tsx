@@ -1,6 +1,7 @@
 "use client";
 
-import type { ReactNode } from "react";
+import { useRouter } from "next/navigation";
+import { type ReactNode, useEffect } from "react";
 import { updateRedirectsVersionAction } from "@/app/actions/redirects";
 import { useAction } from "@/components/hooks/use-action";
 import { announceLive } from "@/components/projects/announce-live";
@@ -54,6 +55,11 @@ function VersionDialog({
       onClose();
     },
   });
+  const router = useRouter();
+  useEffect(() => {
+    // The usual cause is someone else's edit, which the dialog should then show for review.
+    if (update.formError) router.refresh();
+  }, [update.formError, router]);
   return (
     <FormDialog
       {...heading}

@@ -57,6 +57,14 @@ async function openView(ctx: Context, raw: unknown) {
   return { input, opened: { projectId, version, live, view } };
 }
 
+/** Skipped rows cost time, so a page in the second half is read from the far end. */
+async function readPage({ db }: Context, view: View, start: number, end: number, total: number) {
+  if (start >= end) return [];
+  if (start <= total - end) return pageOfRows(db, view, end - start, start);
+  const backwards = { ...view, descending: !view.descending };
+  return (await pageOfRows(db, backwards, end - start, total - end)).reverse();
+}
+
 /** One page of a version's redirects. Those of a staged version say how they differ from the live ones. */
 export async function listRedirects(ctx: Context, raw: unknown): Promise<RedirectsPage> {
   const { input, opened } = await openView(ctx, raw);
@@ -64,13 +72,19 @@ export async function listRedirects(ctx: Context, raw: unknown): Promise<Redirec
   if (!opened) return { redirects: [], version: null, total: 0, page, perPage };
 
   const { version, live, view } = opened;
-  let redirects = await pageOfRows(ctx.db, view, perPage, (page - 1) * perPage);
+  const total = view.diff || view.search ? await countRows(ctx.db, view) : version.redirectCount;
+  let redirects = await readPage(
+    ctx,
+    view,
+    (page - 1) * perPage,
+    Math.min(page * perPage, total),
+    total,
+  );
   if (version.state === "staged" && !view.diff) {
     const liveRows = await rowsByKey(ctx.db, live, redirects.map(redirectKey));
     const before = new Map(liveRows.map((row) => [redirectKey(row), row]));
     redirects = redirects.map((row) => compareRows(before.get(redirectKey(row)), row) ?? row);
   }
-  const total = view.diff || view.search ? await countRows(ctx.db, view) : version.redirectCount;
   return { redirects, version: describeVersion(ctx.settings, version), total, page, perPage };
 }
 

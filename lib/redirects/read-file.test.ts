@@ -40,6 +40,7 @@ test.each([
   ["under a title", `Redirects, "spring" launch\n\n${CLEAN}`],
   ["with other names", CLEAN.replace(/.*/, "Old URL,TO,HTTP Status,Case_Sensitive")],
   ["with TRUE and 301.0", CLEAN.replace("301,true", "301.0,TRUE")],
+  ["with an exponent", CLEAN.replace("301", "3.01E+02")],
   ["with stray spaces", CLEAN.replaceAll(",", " , ").replace("/b ", '"/b\u00a0" ')],
   ["with a column of notes", CLEAN.replace("\n", ",Notes\n").replace("true", 'true,"a\nb"')],
   ["with its header repeated", CLEAN.replace(/(.*\n)(.*\n)/, "$1$2$1")],
@@ -84,6 +85,8 @@ test.each([
   ['[{"source":"/a","destination":"/b"}', "Line 1: The file ends before"],
   ['{"source":"/a","destination":"/b"}\n7\n', "Line 2 (redirect 2): A redirect must be an object"],
   ['{"source":"/a","destination":"/b","has":[]}', 'Line 1 (redirect 1): "has" holds'],
+  ['// moves\n[{"source":"/a"}]', "Line 1: JSON cannot start with a comment"],
+  ['{"source":"/a",}', "Line 1: This is not valid JSON.* a comma too many"],
   ['{"redirects":[]}', "Line 1: The redirects are wrapped"],
 ])("bad file %# is refused with its line and cause", async (content, cause) => {
   const pattern = new RegExp(`^list: ${cause.replace(/[()?]/g, "\\$&")}`);

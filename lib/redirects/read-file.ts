@@ -3,7 +3,7 @@ import { LIMITS } from "@/lib/protocol/limits";
 import type { Redirect } from "@/lib/protocol/redirects/redirect";
 import { decodeText } from "./files/decode-text";
 import { peek, prepend } from "./files/peek";
-import { located, type Note } from "./files/problem";
+import { lineError, located, type Note } from "./files/problem";
 import { readCsv } from "./files/read-csv";
 import { readJson } from "./files/read-json";
 
@@ -34,6 +34,8 @@ async function openRows(content: Content, note: Note): Promise<AsyncIterable<Red
   const text = await peek(decodeText(inPieces(content), note), HEAD_CHARACTERS);
   const head = text.head.join("").replace(/^\ufeff+/, "");
   if (!head.trim()) throw new SelvedgeError("bad_request", "The file is empty.");
+  if (/^\s*(```|\/\/|\/\*).*\s+[[{]\s*[{"]/.test(head))
+    throw lineError(1, "JSON cannot start with a comment or a code fence. Remove it.");
   const isArray = /^\s*\[\s*([{[\]"\d]|$)/.test(head);
   return isArray || /^\s*\{/.test(head)
     ? readJson(prepend(head, text.rest), isArray, note)

@@ -48,6 +48,14 @@ test("the CLI stages, lists, publishes, exports and restores", async () => {
   ]);
 });
 
+test("publishing a loop warns of it", async () => {
+  await redirects("add", "/ping", "/pong");
+  await redirects("add", "/pong", "/ping");
+  expect((await redirects("promote", "--yes")).warnings).toContainEqual(
+    expect.objectContaining({ kind: "loop" }),
+  );
+});
+
 test("an early bad row of a large upload is reported by its line", async () => {
   const file = join(scratchFolder(), "big.csv");
   writeFileSync(file, `source,destination\nbad,/b\n${manyRows(400_000)}`);

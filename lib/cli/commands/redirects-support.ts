@@ -12,13 +12,15 @@ export const NAME_OPTION: [string, string] = ["--name <name>", "a name for the s
 
 export interface Connection {
   api: ApiClient;
-  /** The project's redirects in Selvedge's API. */
+  /** The paths of the project and of its redirects in Selvedge's API. */
+  project: string;
   path: string;
 }
 
 export async function connect(invocation: Invocation): Promise<Connection> {
   const api = new ApiClient(invocation);
-  return { api, path: `${await projectPath(invocation, api)}/redirects` };
+  const project = await projectPath(invocation, api);
+  return { api, project, path: `${project}/redirects` };
 }
 
 export function counted(count: number, noun: string): string {

@@ -3,6 +3,7 @@ import type { CommandSpec, Invocation } from "../invocation";
 import { CliError, type Success } from "../outcome";
 import { table } from "../output";
 import {
+  type Connection,
   connect,
   counted,
   findVersion,
@@ -18,6 +19,12 @@ const WORDING = {
   restore: { effect: "This makes an earlier version of the redirects live.", done: "Restored" },
   discard: { effect: "This throws the staged redirects away.", done: "Discarded" },
 };
+
+async function readWarnings({ api, project }: Connection) {
+  type Body = { warnings: { kind: string; message: string }[] };
+  const query = { staged: "redirects" };
+  return (await api.request<Body>("GET", `${project}/routes/warnings`, { query })).warnings;
+}
 
 async function update(
   invocation: Invocation,
@@ -36,7 +43,9 @@ async function update(
   const { redirects, total } = await api.request<RedirectsPage>("GET", path, { query });
   const lines = redirectLines(redirects);
   if (total > SHOWN_CHANGES) lines.push(`  and ${counted(total - SHOWN_CHANGES, "more change")}`);
-  await invocation.confirm([...lines, effect].join("\n"));
+  const warnings = action === "promote" ? await readWarnings(connection) : [];
+  const cautions = warnings.map(({ message }) => `  Warning: ${message}`);
+  await invocation.confirm([...lines, ...cautions, effect].join("\n"));
 
   const { version } = await api.request<{ version: RedirectsVersion }>("POST", `${path}/versions`, {
     json: { id, action },
@@ -44,7 +53,8 @@ async function update(
   });
   return {
     message: `${done} ${version.name}, with ${counted(total, "change")}.`,
-    data: { version, changeCount: total, pending: api.pending },
+    data: { version, changeCount: total, warnings, pending: api.pending },
+    lines: cautions,
   };
 }
 

@@ -13,8 +13,8 @@ const BOOLEANS = new Map([
     (word) => [word, false] as const,
   ),
 ]);
-/** As a number, a spreadsheet's `301.0`, or with its name as in `301 Moved Permanently`. */
-const STATUS = /^(\d{3})(?:[.,]0+|\s[\p{L}\s()-]+)?$/u;
+/** As a number, a spreadsheet's `301.0` or `3.01E+02`, or with its name as in `301 Moved Permanently`. */
+const STATUS = /^(\d{3}|\d\.\d+[eE]\+?0?2)(?:[.,]0+|\s[\p{L}\s()-]+)?$/u;
 
 export function quoted(value: unknown): string {
   const text = JSON.stringify(value);

@@ -50,8 +50,9 @@ export async function* readJson(
       step();
     } catch (error) {
       if (isSelvedgeError(error)) throw error;
-      const cause = errorMessage(error).replace(/ (at position|in state) .*/s, "");
-      throw lineError(at.line, `This is not valid JSON: ${cause}.`);
+      const cause = errorMessage(error).replace(/ (at (chunk )?position|in state) .*/s, "");
+      const hint = cause.includes("RIGHT_BRAC") ? " Is there a comma too many before it?" : "";
+      throw lineError(at.line, `This is not valid JSON: ${cause}.${hint}`);
     }
   }
 
