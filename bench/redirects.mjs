@@ -1,4 +1,4 @@
-/** `node bench/redirects.mjs [rows]` builds the product and runs `redirects.ts`, which Node.js 20 cannot load itself. */
+/** `npm run bench:redirects [-- rows]` builds the product and runs `redirects.ts`, which Node.js 20 cannot load itself. */
 import { pathToFileURL } from "node:url";
 import { build as bundle } from "esbuild";
 import { build } from "../scripts/support/build.mjs";
