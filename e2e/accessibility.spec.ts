@@ -1,6 +1,5 @@
-import AxeBuilder from "@axe-core/playwright";
 import { expect } from "@playwright/test";
-import { button, test } from "./fixtures";
+import { button, expectSound, test } from "./fixtures";
 
 const PAGES = [
   "",
@@ -14,18 +13,6 @@ const PAGES = [
   "~/settings",
   "demo-shop",
 ];
-
-async function expectSound(page) {
-  const { violations } = await new AxeBuilder({ page }).analyze();
-  expect(
-    violations.map(({ id, nodes }) => `${id}: ${nodes[0].html}`),
-    page.url(),
-  ).toEqual([]);
-  expect(
-    await page.evaluate("document.documentElement.scrollWidth - innerWidth"),
-    page.url(),
-  ).toBeLessThanOrEqual(0);
-}
 
 for (const [colorScheme, width] of [
   ["light", 1280],

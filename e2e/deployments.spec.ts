@@ -1,25 +1,6 @@
 import { mkdirSync, writeFileSync } from "node:fs";
-import AxeBuilder from "@axe-core/playwright";
 import { expect } from "@playwright/test";
-import { button, link, test } from "./fixtures";
-
-/** Checks the page as it now is, on a desktop in light and on a phone in dark. */
-async function expectAccessible(page) {
-  for (const [colorScheme, width] of [
-    ["dark", 375],
-    ["light", 1280],
-  ]) {
-    await page.emulateMedia({ colorScheme, reducedMotion: "reduce" });
-    await page.setViewportSize({ width, height: 900 });
-    await expect(page.locator("html")).toHaveCSS("color-scheme", colorScheme);
-    // A toast may be fading, and so have any contrast.
-    const { violations } = await new AxeBuilder({ page })
-      .exclude("[data-sonner-toaster]")
-      .analyze();
-    expect(violations.flatMap(({ id, nodes }) => [id, nodes[0].html])).toEqual([]);
-    expect(await page.evaluate("document.documentElement.scrollWidth")).toBeLessThanOrEqual(width);
-  }
-}
+import { button, expectSound, link, test } from "./fixtures";
 
 test("a folder is promoted, replaced by an origin with a vercel.json, and rolled back to", async ({
   dashboard: page,
@@ -49,11 +30,11 @@ test("a folder is promoted, replaced by an origin with a vercel.json, and rolled
   await button(page, "Deploy to production").click();
   await expect(live).toContainText("1 warning");
   expect((await selvedge.get("/")).status).toBe(308);
-  await expectAccessible(page);
+  await expectSound(page);
 
   await live.getByRole("link").click();
   await expect(page.getByRole("list", { name: "Warnings" })).toContainText("crons is ignored");
-  await expectAccessible(page);
+  await expectSound(page);
   await link(page, "All deployments").click();
   await page.getByRole("button", { name: "Roll back to" }).first().click();
   await button(page, "Roll back").click();
@@ -63,7 +44,7 @@ test("a folder is promoted, replaced by an origin with a vercel.json, and rolled
   await link(page, "Overview").click();
   await button(page, "Send").click();
   await expect(page.getByRole("row", { name: "fra1" })).toContainText("PRERENDER");
-  await expectAccessible(page);
+  await expectSound(page);
 });
 
 test("domains and variables are added, changed and removed", async ({
@@ -82,7 +63,7 @@ test("domains and variables are added, changed and removed", async ({
   await button(page, "Add domain").click();
   await expect(page.getByText("Redirects to demo-shop.localhost (307)")).toBeVisible();
   expect(await status()).toBe(307);
-  await expectAccessible(page);
+  await expectSound(page);
   await button(page, "Remove www.shop.test").click();
   await button(page, "Remove domain").click();
   await expect(page.getByText("Removed www.shop.test")).toBeVisible();
@@ -93,12 +74,12 @@ test("domains and variables are added, changed and removed", async ({
   await page.getByRole("textbox", { name: "Name" }).fill("API_HOST");
   await page.getByRole("textbox", { name: "Value" }).fill("api.shop.test");
   await page.getByRole("checkbox", { name: "Development" }).uncheck();
-  await expectAccessible(page);
+  await expectSound(page);
   await button(page, "Add variable").click();
   await button(page, "Show the value of API_HOST").click();
   const row = page.getByRole("row", { name: "API_HOST" });
   await expect(row).toContainText("Production, Previewapi.shop.test");
-  await expectAccessible(page);
+  await expectSound(page);
   await button(page, "Edit API_HOST").click();
   await page.getByRole("checkbox", { name: "Sensitive" }).check();
   await button(page, "Save variable").click();

@@ -1,6 +1,7 @@
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import AxeBuilder from "@axe-core/playwright";
 import { test as base, expect } from "@playwright/test";
 import { startInstance } from "../test/support/instance";
 import { startOrigin } from "../test/support/origin";
@@ -18,6 +19,22 @@ export async function createOwner(page, { setupUrl }) {
 
 export const button = (scope, name) => scope.getByRole("button", { name, exact: true });
 export const link = (scope, name) => scope.getByRole("link", { name, exact: true });
+
+/**
+ * The page passes axe and fits its window, once it has settled. While Next.js refreshes a page its
+ * title is briefly gone, and while a dialog fades in its contrast is low.
+ */
+export async function expectSound(page) {
+  await expect(async () => {
+    const { violations } = await new AxeBuilder({ page })
+      .exclude("[data-sonner-toaster]")
+      .analyze();
+    const found = violations.flatMap(({ id, nodes }) => nodes.map(({ html }) => `${id}: ${html}`));
+    expect(found, page.url()).toEqual([]);
+    const overflow = await page.evaluate("document.documentElement.scrollWidth - innerWidth");
+    expect(overflow, page.url()).toBeLessThanOrEqual(0);
+  }).toPass({ timeout: 15_000 });
+}
 
 /** Each test gets the production build, started on an empty data folder with the demo shop. */
 export const test = base.extend({

@@ -1,7 +1,6 @@
 import { text } from "node:stream/consumers";
-import AxeBuilder from "@axe-core/playwright";
 import { expect } from "@playwright/test";
-import { button, link, test } from "./fixtures";
+import { button, expectSound, link, test } from "./fixtures";
 
 const ROWS = Array.from({ length: 120 }, (_, n) => `/old/${`${n}`.padStart(3, "0")};/new/${n};301`);
 const csv = (rows) => ({
@@ -9,14 +8,6 @@ const csv = (rows) => ({
   mimeType: "text/csv",
   buffer: Buffer.from(`\ufeffSpring moves\r\nFrom;To;Status\r\n${rows.join("\r\n")}\r\n`),
 });
-
-async function expectAccessible(page) {
-  await page.evaluate("Promise.allSettled(document.getAnimations().map((a) => a.finished))");
-  const { violations } = await new AxeBuilder({ page }).exclude("[data-sonner-toaster]").analyze();
-  expect(violations.flatMap(({ id, nodes }) => nodes.map(({ html }) => `${id}: ${html}`))).toEqual(
-    [],
-  );
-}
 
 test("redirects are imported from a CSV, edited, published, exported and restored", async ({
   dashboard: page,
@@ -45,7 +36,7 @@ test("redirects are imported from a CSV, edited, published, exported and restore
   await expect(dialog.getByRole("region", { name: "Preview" })).toContainText(
     "and 112 more changes",
   );
-  await expectAccessible(page);
+  await expectSound(page);
   await button(dialog, "Stage 120 changes").click();
 
   const staged = page.getByRole("region", { name: "Staged changes" });
@@ -84,7 +75,7 @@ test("redirects are imported from a CSV, edited, published, exported and restore
   await tab("Changes").click();
   await button(page, "Undo /old/009").click();
   await expect(rows).toHaveText([/007Changed.*Was \/new\/7/, /008Removed/, /promoAdded/]);
-  await expectAccessible(page);
+  await expectSound(page);
   await publish("Publish 3 changes", "Fixes");
   const answers = () =>
     Promise.all(["/old/007", "/old/008", "/promo?a=1"].map((path) => goesTo(path)));
@@ -111,6 +102,6 @@ test("redirects are imported from a CSV, edited, published, exported and restore
   await button(page, "Restore").click();
   await button(dialog, "Restore").click();
   await expect(rows.first()).toHaveText(/Spring.*Live/);
-  await expectAccessible(page);
+  await expectSound(page);
   expect(await answers()).toEqual(["/new/7", "/new/8", undefined]);
 });

@@ -1,13 +1,7 @@
-import AxeBuilder from "@axe-core/playwright";
 import { expect } from "@playwright/test";
-import { button, link, test } from "./fixtures";
+import { button, expectSound, link, test } from "./fixtures";
 
 const names = (page) => page.getByRole("list", { name: "Rules" }).locator("[data-opens-row]");
-
-async function expectAccessible(page) {
-  const { violations } = await new AxeBuilder({ page }).exclude("[data-sonner-toaster]").analyze();
-  expect(violations.map(({ id, nodes }) => `${id}: ${nodes[0].html}`)).toEqual([]);
-}
 
 async function publish(page, count) {
   await button(page, `Publish ${count}`).click();
@@ -60,7 +54,7 @@ test("a member creates, reorders, tests, publishes and rolls back rules", async 
     await button(editor, "Add change").click();
     await editor.getByLabel("Key").last().fill("x-rule");
     await editor.getByLabel("Value").fill(":name");
-    await expectAccessible(page);
+    await expectSound(page);
     await button(editor, "Stage rule").click();
     await expect(names(page)).toHaveText(["Old cloth", "Beta"]);
   });
@@ -70,7 +64,7 @@ test("a member creates, reorders, tests, publishes and rolls back rules", async 
     await expect(page.getByRole("list", { name: "Warnings" })).toContainText(
       '"Beta" never takes effect',
     );
-    await expectAccessible(page);
+    await expectSound(page);
     await link(page, "Rules").click();
     await button(page, "Reorder Beta").press("Space");
     await expect(page.getByText("Beta is at position 2.")).toBeAttached();
@@ -83,7 +77,7 @@ test("a member creates, reorders, tests, publishes and rolls back rules", async 
       page.keyboard.press("Space"),
     ]);
     await expect(names(page)).toHaveText(["Beta", "Old cloth"]);
-    await expectAccessible(page);
+    await expectSound(page);
   });
 
   await test.step("test it, and try the staged host", async () => {
@@ -99,7 +93,7 @@ test("a member creates, reorders, tests, publishes and rolls back rules", async 
     await expect(page.getByRole("region", { name: "Result" })).toContainText(
       /GET http:.*\/products\/denim.*x-rule: denim/s,
     );
-    await expectAccessible(page);
+    await expectSound(page);
     const { host } = new URL(
       await page
         .getByRole("region", { name: "Staged changes" })
