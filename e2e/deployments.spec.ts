@@ -2,6 +2,19 @@ import { mkdirSync, writeFileSync } from "node:fs";
 import { expect } from "@playwright/test";
 import { button, expectSound, link, test } from "./fixtures";
 
+/** Checks the page as it now is, on a phone in dark and on a desktop in light. */
+async function expectSoundEverywhere(page) {
+  for (const [colorScheme, width] of [
+    ["dark", 375],
+    ["light", 1280],
+  ]) {
+    await page.emulateMedia({ colorScheme });
+    await page.setViewportSize({ width, height: 900 });
+    await expect(page.locator("html")).toHaveCSS("color-scheme", colorScheme);
+    await expectSound(page);
+  }
+}
+
 test("a folder is promoted, replaced by an origin with a vercel.json, and rolled back to", async ({
   dashboard: page,
   selvedge,
@@ -30,11 +43,11 @@ test("a folder is promoted, replaced by an origin with a vercel.json, and rolled
   await button(page, "Deploy to production").click();
   await expect(live).toContainText("1 warning");
   expect((await selvedge.get("/")).status).toBe(308);
-  await expectSound(page);
+  await expectSoundEverywhere(page);
 
   await live.getByRole("link").click();
   await expect(page.getByRole("list", { name: "Warnings" })).toContainText("crons is ignored");
-  await expectSound(page);
+  await expectSoundEverywhere(page);
   await link(page, "All deployments").click();
   await page.getByRole("button", { name: "Roll back to" }).first().click();
   await button(page, "Roll back").click();
@@ -44,7 +57,7 @@ test("a folder is promoted, replaced by an origin with a vercel.json, and rolled
   await link(page, "Overview").click();
   await button(page, "Send").click();
   await expect(page.getByRole("row", { name: "fra1" })).toContainText("PRERENDER");
-  await expectSound(page);
+  await expectSoundEverywhere(page);
 });
 
 test("domains and variables are added, changed and removed", async ({
@@ -63,7 +76,7 @@ test("domains and variables are added, changed and removed", async ({
   await button(page, "Add domain").click();
   await expect(page.getByText("Redirects to demo-shop.localhost (307)")).toBeVisible();
   expect(await status()).toBe(307);
-  await expectSound(page);
+  await expectSoundEverywhere(page);
   await button(page, "Remove www.shop.test").click();
   await button(page, "Remove domain").click();
   await expect(page.getByText("Removed www.shop.test")).toBeVisible();
@@ -74,12 +87,12 @@ test("domains and variables are added, changed and removed", async ({
   await page.getByRole("textbox", { name: "Name" }).fill("API_HOST");
   await page.getByRole("textbox", { name: "Value" }).fill("api.shop.test");
   await page.getByRole("checkbox", { name: "Development" }).uncheck();
-  await expectSound(page);
+  await expectSoundEverywhere(page);
   await button(page, "Add variable").click();
   await button(page, "Show the value of API_HOST").click();
   const row = page.getByRole("row", { name: "API_HOST" });
   await expect(row).toContainText("Production, Previewapi.shop.test");
-  await expectSound(page);
+  await expectSoundEverywhere(page);
   await button(page, "Edit API_HOST").click();
   await page.getByRole("checkbox", { name: "Sensitive" }).check();
   await button(page, "Save variable").click();
