@@ -7,6 +7,7 @@ import type {
   MessageToEdge,
   NumberedChange,
 } from "@/lib/protocol/changes";
+import type { Answer, QueryKind, Question } from "@/lib/protocol/edge-queries";
 import { readChanges, readHead } from "./change-log";
 import { readSnapshot } from "./edge-config";
 
@@ -28,6 +29,8 @@ interface Node extends EdgeLink {
 /** Carries the change log to the edges, and tracks how far each has got. */
 export class EdgeHub implements Edges {
   private readonly nodes: Node[] = [];
+  private readonly unanswered = new Map<number, (answer?: unknown) => void>();
+  private queries = 0;
 
   constructor(
     private readonly db: Database,
@@ -44,6 +47,7 @@ export class EdgeHub implements Edges {
     this.nodes.push(node);
     return async (message) => {
       if (message.type === "replay") return this.replay(node, message.after);
+      if (message.type === "answer") return this.unanswered.get(message.id)?.(message.answer);
       node.applied = message.sequence;
       for (const watcher of node.watchers) watcher();
     };
@@ -70,6 +74,25 @@ export class EdgeHub implements Edges {
 
   hasApplied(region: string, sequence: number): boolean {
     return this.nodes.every((node) => !node.regions.includes(region) || node.applied >= sequence);
+  }
+
+  async ask<Kind extends QueryKind>(kind: Kind, question: Question<Kind>): Promise<Answer<Kind>[]> {
+    const answers = await Promise.all(
+      this.nodes.map((node) => {
+        const id = ++this.queries;
+        return new Promise<unknown>((resolve) => {
+          const finish = (answer?: unknown) => {
+            clearTimeout(timer);
+            this.unanswered.delete(id);
+            resolve(answer);
+          };
+          const timer = setTimeout(finish, this.options.waitMs ?? ACKNOWLEDGE_WAIT_MS);
+          this.unanswered.set(id, finish);
+          node.send({ type: "query", id, kind, question });
+        });
+      }),
+    );
+    return answers.filter((answer): answer is Answer<Kind> => answer !== undefined);
   }
 
   /** Tells the edges how long the log is, so that one learns of a change that never reached it. */

@@ -3,6 +3,7 @@ import type { Database } from "@/lib/db/client";
 import type { FileStores } from "@/lib/net/file-store";
 import type { DialPolicy } from "@/lib/protocol/addresses";
 import type { NumberedChange } from "@/lib/protocol/changes";
+import type { Answer, QueryKind, Question } from "@/lib/protocol/edge-queries";
 
 /** How long a region took to acknowledge a change, or null if it had not when the wait ended. */
 export interface Acknowledgement {
@@ -16,6 +17,8 @@ export interface Edges {
   /** Sends committed changes and waits, for a bounded time, until every edge has applied them. */
   publish(changes: NumberedChange[]): Promise<Acknowledgement[]>;
   hasApplied(region: string, sequence: number): boolean;
+  /** Puts a question to every edge. One that does not answer in time is left out. */
+  ask<Kind extends QueryKind>(kind: Kind, question: Question<Kind>): Promise<Answer<Kind>[]>;
 }
 
 export interface ServiceSettings {

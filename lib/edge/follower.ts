@@ -1,4 +1,4 @@
-import type { MessageFromEdge, MessageToEdge, Snapshot } from "@/lib/protocol/changes";
+import type { LogMessage, MessageFromEdge, Snapshot } from "@/lib/protocol/changes";
 import type { EdgeState } from "./state";
 
 /** How long a request waits for an edge that knows it is behind. */
@@ -34,7 +34,7 @@ export class Follower {
     this.silentTicks++;
   }
 
-  receive(message: MessageToEdge): void {
+  receive(message: LogMessage): void {
     this.silentTicks = 0;
     switch (message.type) {
       case "snapshot":

@@ -6,6 +6,7 @@ import { drainable, listen } from "@/lib/net/listen";
 import type { MessageFromEdge, MessageToEdge } from "@/lib/protocol/changes";
 import { errorCode } from "@/lib/protocol/errors";
 import { LIMITS } from "@/lib/protocol/limits";
+import { answerQuery } from "./answer-query";
 import { EdgeError, headersTooLarge, urlTooLong } from "./edge-error";
 import type { Edge } from "./exchange";
 import { Follower } from "./follower";
@@ -96,7 +97,10 @@ export async function startEdge(
 
   return {
     port,
-    receive: (message) => follower.receive(message),
+    receive(message) {
+      if (message.type === "query") answerQuery(edge, message).then(send);
+      else follower.receive(message);
+    },
     async stop(graceMs) {
       clearInterval(ticker);
       await drain(graceMs);

@@ -1,4 +1,5 @@
 import { z } from "zod";
+import type { AnswerMessage, QueryMessage } from "./edge-queries";
 import { type RedirectsConfig, redirectsConfigSchema } from "./redirects/config";
 import { type RulesConfig, rulesConfigSchema } from "./routing/route";
 import {
@@ -58,12 +59,15 @@ export interface Snapshot extends LogPosition {
   clockOffsetMs: number;
 }
 
-export type MessageToEdge =
+export type LogMessage =
   | { type: "snapshot"; snapshot: Snapshot }
   | { type: "changes"; changes: NumberedChange[] }
   | { type: "head"; head: LogPosition };
 
+export type MessageToEdge = LogMessage | QueryMessage;
+
 export type MessageFromEdge =
+  | AnswerMessage
   | { type: "ack"; sequence: number }
   /** Asks for all that follows `after`, or with null for a snapshot. */
   | { type: "replay"; after: LogPosition | null };

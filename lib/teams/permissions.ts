@@ -28,6 +28,15 @@ export const PERMISSIONS = {
   },
   "routes:publish": { action: "publish routing rules and redirects", roles: ["OWNER", "MEMBER"] },
   "env:read": { action: "read environment variables", roles: ["OWNER", "MEMBER", "DEVELOPER"] },
+  "integration:install": {
+    action: "install integrations and manage their resources",
+    roles: ["OWNER", "MEMBER"],
+  },
+  "integration:develop": {
+    action: "register and edit the team's own integrations",
+    roles: ["OWNER", "MEMBER"],
+  },
+  "billing:manage": { action: "see invoices and manage payment", roles: ["OWNER", "BILLING"] },
   "clock:advance": { action: "advance the test clock", roles: ["OWNER"] },
 } as const satisfies Record<string, { action: string; roles: readonly Role[] }>;
 

@@ -1,0 +1,32 @@
+import type {
+  Answer,
+  AnswerMessage,
+  QueryKind,
+  QueryMessage,
+  Question,
+} from "@/lib/protocol/edge-queries";
+import type { Edge } from "./exchange";
+import type { EdgeState } from "./state";
+
+type Answerers = {
+  [Kind in QueryKind]: (
+    question: Question<Kind>,
+    state: EdgeState,
+    edge: Edge,
+  ) => Answer<Kind> | Promise<Answer<Kind>>;
+};
+
+const ANSWERERS: Answerers = {};
+
+export async function answerQuery<Kind extends QueryKind>(
+  edge: Edge,
+  { id, kind, question }: QueryMessage<Kind>,
+): Promise<AnswerMessage> {
+  const { state } = edge.follower;
+  try {
+    return { type: "answer", id, answer: state && (await ANSWERERS[kind](question, state, edge)) };
+  } catch (error) {
+    edge.log.error({ err: error, kind }, "A query failed");
+    return { type: "answer", id };
+  }
+}

@@ -1,0 +1,24 @@
+/**
+ * What the control plane can ask an edge, by kind. A query changes nothing, and its answer is
+ * bounded, so that no question holds up visitors.
+ */
+// biome-ignore lint/suspicious/noEmptyInterface: no kind yet
+export interface EdgeQueries {}
+
+export type QueryKind = keyof EdgeQueries;
+export type Question<Kind extends QueryKind> = EdgeQueries[Kind]["question"];
+export type Answer<Kind extends QueryKind> = EdgeQueries[Kind]["answer"];
+
+export interface QueryMessage<Kind extends QueryKind = QueryKind> {
+  type: "query";
+  id: number;
+  kind: Kind;
+  question: Question<Kind>;
+}
+
+/** Without `answer`, the edge was not ready or failed. */
+export interface AnswerMessage {
+  type: "answer";
+  id: number;
+  answer?: unknown;
+}
