@@ -8,7 +8,7 @@ import { COUNTER, commitChanges, type Live } from "./commit-changes";
 
 const TEN_YEARS_MS = 10 * 365 * 86_400_000;
 
-const advanceClockInput = z.object({
+export const advanceClockInput = z.object({
   ...teamInput,
   milliseconds: z.int().positive().max(TEN_YEARS_MS),
 });

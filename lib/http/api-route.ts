@@ -2,11 +2,11 @@ import type { Live } from "@/lib/changes/commit-changes";
 import type { Context } from "@/lib/core/context";
 import { PENDING_HEADER } from "@/lib/protocol/api";
 import { apiContext } from "./caller";
+import { describable, type Route } from "./describe-route";
 import { describeFailure } from "./failure";
 import { readJsonObject } from "./read-json";
 
 type Input = Record<string, unknown>;
-type RouteHandler = (request: Request, route: { params: Promise<Input> }) => Promise<Response>;
 
 type Handler<Extra extends unknown[]> = (
   ctx: Context,
@@ -30,8 +30,8 @@ function route(
     query: Input,
     params: Input,
   ) => Promise<Response | object>,
-): RouteHandler {
-  return async (request, { params }) => {
+): Route {
+  return describable(async (request, { params }) => {
     try {
       const query = Object.fromEntries(new URL(request.url).searchParams);
       const result = await answer(await apiContext(request), request, query, await params);
@@ -40,18 +40,18 @@ function route(
       const { status, failure } = describeFailure(error);
       return Response.json({ error: failure }, { status });
     }
-  };
+  });
 }
 
 /** A route handler that leaves the body to `handle`, as an upload needs. Its input is the query. */
-export function uploadRoute(handle: Handler<[request: Request]>): RouteHandler {
+export function uploadRoute(handle: Handler<[request: Request]>): Route {
   return route((ctx, request, query, params) =>
     handle(ctx, { ...query, ...scope(query, params) }, request),
   );
 }
 
 /** A route handler that names the caller and answers errors in Vercel's form. A read's input is its query, and a write's its body. */
-export function apiRoute(handle: Handler<[]>): RouteHandler {
+export function apiRoute(handle: Handler<[]>): Route {
   return route(async (ctx, request, query, params) => {
     if (request.method === "GET" || request.method === "HEAD") {
       return handle(ctx, {
@@ -72,9 +72,7 @@ export function liveResponse({ pending }: Live<unknown>, body?: object, status =
 }
 
 /** A route handler for an operation whose result is its answer. */
-export function liveRoute(
-  operation: (ctx: Context, raw: unknown) => Promise<Live<object>>,
-): RouteHandler {
+export function liveRoute(operation: (ctx: Context, raw: unknown) => Promise<Live<object>>): Route {
   return apiRoute(async (ctx, input) => {
     const live = await operation(ctx, input);
     return liveResponse(live, live.value);

@@ -1,4 +1,4 @@
-import { advanceClock } from "@/lib/changes/clock";
+import { advanceClock, advanceClockInput } from "@/lib/changes/clock";
 import { liveRoute } from "@/lib/http/api-route";
 
-export const POST = liveRoute(advanceClock);
+export const POST = liveRoute(advanceClock).describe("Advance the test clock", advanceClockInput);
