@@ -1,5 +1,5 @@
 import { existsSync, fsyncSync } from "node:fs";
-import { rename, rm } from "node:fs/promises";
+import { mkdir, rename, rm } from "node:fs/promises";
 import { PGlite } from "@electric-sql/pglite";
 import { PrismaPGlite } from "pglite-prisma-adapter";
 import { migrate } from "./migrate";
@@ -22,20 +22,31 @@ async function startDurable(folder: string, sync: (descriptor: number) => void):
 }
 
 /** Makes the database under another name, so that an interrupted first start leaves no half of one. */
-async function initialise(folder: string): Promise<void> {
+async function initialise(folder: string, archive?: string): Promise<void> {
   const draft = `${folder}.new`;
   await rm(draft, { recursive: true, force: true });
-  await (await PGlite.create(draft)).close();
+  if (archive && existsSync(archive)) {
+    await mkdir(draft, { recursive: true });
+    (await import("tar")).extract({ file: archive, cwd: draft, sync: true, preserveOwner: false });
+  } else {
+    await (await PGlite.create(draft)).close();
+  }
   await rename(draft, folder);
+}
+
+interface PgliteOptions {
+  sync?: (descriptor: number) => void;
+  /** An empty database that the build has packed, which saves a first start several seconds. */
+  emptyArchive?: string;
 }
 
 /** Opens the embedded database. PGlite takes no lock, so the caller must hold one on the folder. */
 export async function openPglite(
   folder: string,
   migrations: string,
-  sync = fsyncSync,
+  { sync = fsyncSync, emptyArchive }: PgliteOptions = {},
 ): Promise<OpenDatabase> {
-  if (!existsSync(folder)) await initialise(folder);
+  if (!existsSync(folder)) await initialise(folder, emptyArchive);
   const pglite = await startDurable(folder, sync);
   try {
     await migrate(pglite, migrations);

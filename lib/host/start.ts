@@ -37,7 +37,9 @@ async function openDatabase({ databaseUrl, dataFolder }: Settings): Promise<Open
   const migrations = join(packageRoot, "prisma/migrations");
   return databaseUrl
     ? (await import("@/lib/db/open-postgres")).openPostgres(databaseUrl, migrations)
-    : (await import("@/lib/db/open-pglite")).openPglite(join(dataFolder, "database"), migrations);
+    : (await import("@/lib/db/open-pglite")).openPglite(join(dataFolder, "database"), migrations, {
+        emptyArchive: join(packageRoot, "dist/empty-database.tgz"),
+      });
 }
 
 /** Starts each part, and tells `shutdown` how to stop it. The lock and the ports come first, as they fail fastest. */

@@ -59,6 +59,9 @@ export function build() {
     const esbuild = await import("esbuild");
     await esbuild.build(bundle);
     await esbuild.stop();
+    await (await import("./empty-database.mjs")).packEmptyDatabase(
+      `${root}dist/empty-database.tgz`,
+    );
     // A Turbopack build reaches its packages through symbolic links, which `npm pack` drops.
     const env = {
       ...process.env,
