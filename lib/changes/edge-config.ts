@@ -9,6 +9,7 @@ import {
 import { readRedirectsConfigs } from "@/lib/redirects/edge-config";
 import { readRulesConfigs } from "@/lib/routing/edge-config";
 import { COUNTER } from "./commit-changes";
+import { readImagePurges } from "./image-purges";
 
 async function readDeployments(tx: Transaction, id?: string): Promise<DeploymentConfig[]> {
   const rows = await tx.deployment.findMany({
@@ -22,6 +23,7 @@ async function readDeployments(tx: Transaction, id?: string): Promise<Deployment
       manifest: true,
       routes: true,
       redirectTable: true,
+      images: true,
     },
   });
   return rows.map((row) => deploymentConfigSchema.parse(row));
@@ -85,6 +87,7 @@ export function readSnapshot(db: Database, testClock: boolean): Promise<Snapshot
         deployments: await readDeployments(tx),
         rules: await readRulesConfigs(tx),
         redirects: await readRedirectsConfigs(tx),
+        imagePurges: await readImagePurges(tx),
       };
     },
     { isolationLevel: "RepeatableRead" },

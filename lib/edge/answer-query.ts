@@ -6,6 +6,7 @@ import type {
   Question,
 } from "@/lib/protocol/edge-queries";
 import type { Edge } from "./exchange";
+import { listVariants } from "./images/list-variants";
 import type { EdgeState } from "./state";
 
 type Answerers = {
@@ -16,7 +17,9 @@ type Answerers = {
   ) => Answer<Kind> | Promise<Answer<Kind>>;
 };
 
-const ANSWERERS: Answerers = {};
+const ANSWERERS: Answerers = {
+  "image-variants": listVariants,
+};
 
 export async function answerQuery<Kind extends QueryKind>(
   edge: Edge,

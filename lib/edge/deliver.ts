@@ -4,7 +4,7 @@ import { isNotModified } from "@/lib/protocol/conditional";
 import type { HeaderMap } from "@/lib/protocol/headers";
 import { isEventStream, visitorHeaders } from "@/lib/protocol/response-policy";
 import type { EdgeError } from "./edge-error";
-import { ageSeconds, type Entry, type ResponseHead, type SharedHead } from "./entry";
+import { type AgedHead, ageSeconds, type Entry, type ResponseHead, type SharedHead } from "./entry";
 import type { Exchange, Visit } from "./exchange";
 import type { OriginResponse } from "./origin";
 import { Relay } from "./relay";
@@ -13,7 +13,14 @@ import { errorResponse, responseHeaders, unsharedHead } from "./response-headers
 /** A 304 describes no body (RFC 9110 §15.4.5). */
 const BODY_HEADERS = ["content-length", "content-type", "content-encoding", "content-language"];
 
-function writeHead(response: ServerResponse, status: number, headers: HeaderMap): void {
+/** A fresh copy is a `HIT` only if the edge can vouch that no purge has reached it. */
+export function hit({ edge }: Exchange): Outcome {
+  return edge.follower.isCurrent
+    ? { result: "HIT", reason: "fresh" }
+    : { result: "STALE", reason: "unconfirmed" };
+}
+
+export function writeHead(response: ServerResponse, status: number, headers: HeaderMap): void {
   const lines: (string | string[])[] = [];
   for (const name of Object.keys(headers)) {
     const value = headers[name];
@@ -45,7 +52,7 @@ function beginResponse(
 function beginShared(
   exchange: Exchange,
   response: ServerResponse,
-  head: SharedHead,
+  head: AgedHead,
   outcome: Outcome,
 ): boolean {
   const age = ageSeconds(head, exchange.state.nowMs());
@@ -61,13 +68,23 @@ function stream(response: ServerResponse, relay: Relay): void {
   relay.add(response);
 }
 
+export function deliverBody(
+  exchange: Exchange,
+  response: ServerResponse,
+  head: AgedHead,
+  body: Buffer,
+  outcome: Outcome,
+): void {
+  if (beginShared(exchange, response, head, outcome)) response.end(body);
+}
+
 export function deliverEntry(
   exchange: Exchange,
   response: ServerResponse,
   entry: Entry,
   outcome: Outcome,
 ): void {
-  if (beginShared(exchange, response, entry, outcome)) response.end(entry.body);
+  deliverBody(exchange, response, entry, entry.body, outcome);
 }
 
 /** Delivers a response that is still arriving, and that other visitors may be getting too. */
@@ -87,6 +104,13 @@ export function deliverUnshared(
   origin: OriginResponse,
   outcome: Outcome,
 ): void {
+  if (exchange.image && origin.status === 404) {
+    origin.body.destroy();
+    return deliverError(exchange, response, exchange.image.refusal, {
+      ...outcome,
+      reason: "refused",
+    });
+  }
   const head = unsharedHead(exchange, origin);
   const headers = responseHeaders(exchange, head, { originStatus: origin.status, ...outcome });
   // A fill withholds the visitor's validators from the origin, so they are answered here.

@@ -6,18 +6,24 @@ import { LIMITS } from "@/lib/protocol/limits";
 const STATUS = {
   MALFORMED_REQUEST_HEADER: 400,
   INVALID_REQUEST_PATH: 400,
+  INVALID_IMAGE_OPTIMIZE_REQUEST: 400,
   UNKNOWN_REGION: 400,
   DEPLOYMENT_NOT_FOUND: 404,
   NOT_FOUND: 404,
+  INVALID_REQUEST_METHOD: 405,
   URL_TOO_LONG: 414,
   REQUEST_HEADER_TOO_LARGE: 431,
   INTERNAL_UNEXPECTED_ERROR: 500,
   DNS_HOSTNAME_NOT_FOUND: 502,
   DNS_HOSTNAME_RESOLVED_PRIVATE: 502,
+  OPTIMIZED_EXTERNAL_IMAGE_REQUEST_FAILED: 502,
+  OPTIMIZED_EXTERNAL_IMAGE_REQUEST_INVALID: 502,
+  OPTIMIZED_EXTERNAL_IMAGE_REQUEST_UNAUTHORIZED: 502,
   ROUTER_CANNOT_MATCH: 502,
   ROUTER_EXTERNAL_TARGET_CONNECTION_ERROR: 502,
   ROUTER_EXTERNAL_TARGET_HANDSHAKE_ERROR: 502,
   EDGE_NOT_READY: 503,
+  IMAGE_QUEUE_FULL: 503,
   ROUTER_EXTERNAL_TARGET_ERROR: 504,
   INFINITE_LOOP_DETECTED: 508,
 } as const;
@@ -46,12 +52,17 @@ export function headersTooLarge(): EdgeError {
   return new EdgeError("REQUEST_HEADER_TOO_LARGE", message);
 }
 
+export function invalidImage(message: string, cause?: unknown): EdgeError {
+  return new EdgeError("INVALID_IMAGE_OPTIMIZE_REQUEST", message, { cause });
+}
+
 /** Says in a visitor's terms why a fetch failed. */
 export function originError(cause: unknown): EdgeError {
   const code = errorCode(cause) ?? "";
   const error = (name: EdgeError["code"], message: string) =>
     new EdgeError(name, message, { cause });
-  if (code.endsWith("_TIMEOUT") || code === "ETIMEDOUT") {
+  const isTimeoutSignal = cause instanceof Error && cause.name === "TimeoutError";
+  if (code.endsWith("_TIMEOUT") || code === "ETIMEDOUT" || isTimeoutSignal) {
     return error("ROUTER_EXTERNAL_TARGET_ERROR", "The origin did not answer in time.");
   }
   if (code === "ENOTFOUND" || code === "EAI_AGAIN") {

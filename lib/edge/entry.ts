@@ -9,21 +9,26 @@ export interface ResponseHead {
   /** As visitors see them. */
   headers: HeaderMap;
   tags: string[];
-  terms?: StorageTerms;
+  terms?: Pick<StorageTerms, "lifetime" | "lifetimeHeader">;
+}
+
+/** The head of a response that ages, and that purges reach. */
+export interface AgedHead extends ResponseHead {
+  terms: NonNullable<ResponseHead["terms"]>;
+  /** When the response's age was zero. */
+  bornAtMs: number;
+  standing: Standing;
 }
 
 /** The head of a response that may be shared. */
-export interface SharedHead extends ResponseHead {
+export interface SharedHead extends AgedHead {
   terms: StorageTerms;
   /** Kept so that a 304 can be merged into them and judged afresh. */
   originHeaders: HeaderMap;
   baseKey: string;
   key: string;
-  /** When the response's age was zero. */
-  bornAtMs: number;
   /** Rises with each fetch that the region begins. */
   fetchOrder: number;
-  standing: Standing;
 }
 
 export interface Entry extends SharedHead {
@@ -33,11 +38,11 @@ export interface Entry extends SharedHead {
 /** `stale` and `invalidated` entries are served while they are renewed; `dropped` ones count as absent. */
 export type EntryState = "fresh" | "stale" | "invalidated" | "expired" | "deleted" | "dropped";
 
-export function ageSeconds(head: SharedHead, nowMs: number): number {
+export function ageSeconds(head: { bornAtMs: number }, nowMs: number): number {
   return Math.max(0, Math.floor((nowMs - head.bornAtMs) / 1000));
 }
 
-export function entryState(head: SharedHead, marks: Marks, nowMs: number): EntryState {
+export function entryState(head: AgedHead, marks: Marks, nowMs: number): EntryState {
   const standing = marks.update(head.standing, head.tags);
   if (standing.dropped) return "dropped";
   if (nowMs >= standing.deleteAtMs) return "deleted";

@@ -5,7 +5,9 @@ import type { FileStores } from "@/lib/net/file-store";
 import type { RequestFacts } from "@/lib/protocol/request-policy";
 import type { ResponseEdits } from "@/lib/protocol/routing/configured-headers";
 import type { Destination } from "@/lib/protocol/routing/resolution";
+import type { EdgeError } from "./edge-error";
 import type { Follower } from "./follower";
+import type { Optimiser } from "./images/optimiser";
 import type { EdgeOptions } from "./options";
 import type { OriginRequest } from "./origin";
 import type { Region } from "./region";
@@ -20,6 +22,7 @@ export interface Edge {
   agent: Agent;
   budget: BufferBudget;
   stores: FileStores;
+  images: Optimiser;
   log: Logger;
 }
 
@@ -52,6 +55,8 @@ export interface Exchange extends Visit, RequestFacts, Routed {
   region: Region;
   scheme: string;
   host: string;
+  /** Set for an image that is left to the origin. `refusal` is the answer if the origin has no optimiser. */
+  image?: { tags: string[]; refusal: EdgeError };
 }
 
 export function originRequest({ origin = "", method, target, headers }: Exchange): OriginRequest {

@@ -158,7 +158,7 @@ export class Fill {
       status: response.status,
       headers: visitorHeaders(headers),
       originHeaders: response.headers,
-      tags,
+      tags: exchange.image ? [...tags, ...exchange.image.tags] : tags,
       terms,
       baseKey: plan.baseKey,
       key: variantKey(plan.baseKey, terms.vary, exchange.headers),

@@ -47,23 +47,22 @@ function conclude(site: Site, resolution: Resolution, scope: string, original: s
   if (destination.kind === "refused") throw REFUSALS[destination.cause]();
   if (destination.kind === "missing")
     throw new EdgeError("NOT_FOUND", "The page could not be found.");
-  const edits = splitResponseEdits(resolution, destination.kind === "proxy");
-  if (destination.kind !== "proxy")
+  const edits = splitResponseEdits(resolution, "target" in destination);
+  if (!("target" in destination))
     return { site, destination, target: original, scope, edits, cacheable };
 
-  const basePath = destination.origin ? "" : (site.origin?.basePath ?? "");
+  const external = destination.kind === "proxy" ? destination.origin : undefined;
+  const basePath = external ? "" : (site.origin?.basePath ?? "");
   if (basePath && PARENT_SEGMENT.test(destination.target)) {
     throw new EdgeError("INVALID_REQUEST_PATH", 'The path may not hold a ".." segment.');
   }
-  const isPlain = !destination.origin && requestEdits.length === 0 && edits.atFill.length === 0;
+  const isPlain = !external && requestEdits.length === 0 && edits.atFill.length === 0;
   return {
     site,
     destination,
-    origin: destination.origin ?? site.origin?.url,
+    origin: external ?? site.origin?.url,
     target: basePath + destination.target,
-    scope: isPlain
-      ? scope
-      : scope + JSON.stringify([destination.origin, requestEdits, edits.atFill]),
+    scope: isPlain ? scope : scope + JSON.stringify([external, requestEdits, edits.atFill]),
     edits,
     cacheable,
   };
@@ -108,7 +107,12 @@ export function followRoutes(
       ruleEdits: [...inner.ruleEdits, ...resolution.ruleEdits],
       cacheable: resolution.cacheable && inner.cacheable,
     };
-    site = { ...child, marks: new JointMarks(site.marks, child.marks), isPreview: site.isPreview };
+    site = {
+      ...child,
+      marks: new JointMarks(site.marks, child.marks),
+      owners: [...site.owners, ...child.owners],
+      isPreview: site.isPreview,
+    };
     scope += `>${child.deployment.id}`;
   }
 }

@@ -4,6 +4,7 @@ import { bypassReason } from "@/lib/protocol/request-policy";
 import { deliverError, deliverRouted } from "./deliver";
 import { EdgeError } from "./edge-error";
 import type { Edge, Exchange, Visit } from "./exchange";
+import { serveImage } from "./images/serve-image";
 import { passThrough } from "./pass-through";
 import { beginVisit, route } from "./route";
 import { serveCached } from "./serve-cached";
@@ -32,6 +33,8 @@ function serve(exchange: Exchange, response: ServerResponse): Promise<void> | vo
   const { destination } = exchange;
   if (destination.kind === "file")
     return serveFile(exchange, response, destination.file, destination.status);
+  if (destination.kind === "image")
+    return serveImage(exchange, response, (handedOver) => serve(handedOver, response));
   if (destination.kind !== "proxy") return deliverRouted(exchange, response, destination);
   const bypass = whyBypass(exchange);
   return bypass ? passThrough(exchange, response, bypass) : serveCached(exchange, response);

@@ -8,6 +8,8 @@ export interface EdgeOptions {
   regions: string[];
   /** Shared evenly between the regions. */
   cacheBytes: number;
+  /** On disk, for optimised images, which all regions share. */
+  imageCacheBytes: number;
   /** How long an origin may take to answer, and how long a body may stall in either direction. */
   originTimeoutMs: number;
   dialPolicy: DialPolicy;

@@ -1,4 +1,5 @@
 import type { PurgeOrder } from "@/lib/protocol/changes";
+import { sourceTag } from "@/lib/protocol/images/source";
 import { EVERY_TAG } from "@/lib/protocol/tags";
 
 const MAX_MARKS = 100_000;
@@ -92,15 +93,13 @@ export class PurgeMarks extends Marks {
   }
 
   apply(sequence: number, { selector, values, deleteAtMs }: PurgeOrder): void {
-    // A source image selects optimised images, and this cache holds none.
-    if (selector === "srcImages") return;
     this.latest = sequence;
     if (selector === "all") {
       this.floor = sequence;
       this.marks.clear();
       return;
     }
-    for (const tag of values) {
+    for (const tag of selector === "srcImages" ? values.map(sourceTag) : values) {
       let deletions = this.marks.get(tag)?.deletions ?? [];
       if (deleteAtMs !== null) deletions = withDeletion(deletions, { sequence, atMs: deleteAtMs });
       this.marks.delete(tag);

@@ -10,10 +10,15 @@ import { type HeaderMap, headerValue } from "@/lib/protocol/headers";
 import { visitorHeaders } from "@/lib/protocol/response-policy";
 import { withConfiguredHeaders } from "@/lib/protocol/routing/configured-headers";
 import { type Edit, editHeaders } from "@/lib/protocol/routing/edits";
-import { responseTags, TAG_HEADER } from "@/lib/protocol/tags";
+import { isOriginsTag, responseTags, TAG_HEADER } from "@/lib/protocol/tags";
 import type { EdgeError } from "./edge-error";
 import type { ResponseHead } from "./entry";
 import type { Exchange, Visit } from "./exchange";
+
+const ERROR_HEADERS: Partial<Record<EdgeError["code"], HeaderMap>> = {
+  INVALID_REQUEST_METHOD: { allow: "GET, HEAD" },
+  IMAGE_QUEUE_FULL: { "retry-after": "1" },
+};
 
 function isInspecting({ edge, request }: Visit): boolean {
   const sent = headerValue(request.headers, INSPECT_HEADER);
@@ -24,7 +29,7 @@ function isInspecting({ edge, request }: Visit): boolean {
 
 function encodeTrace({ tags, terms }: ResponseHead, outcome: Outcome): string {
   const { lifetime, lifetimeHeader } = terms ?? {};
-  const trace: Trace = { ...outcome, tags, lifetime, lifetimeHeader };
+  const trace: Trace = { ...outcome, tags: tags.filter(isOriginsTag), lifetime, lifetimeHeader };
   return Buffer.from(JSON.stringify(trace)).toString("base64");
 }
 
@@ -88,6 +93,7 @@ export function errorResponse(error: EdgeError): { head: ResponseHead; body: Buf
     "content-length": String(body.length),
     "x-content-type-options": "nosniff",
     "x-vercel-error": error.code,
+    ...ERROR_HEADERS[error.code],
   };
   return { head: { status: error.status, headers, tags: [] }, body };
 }

@@ -2,7 +2,7 @@ import type { ServerResponse } from "node:http";
 import { baseKey, variantKey } from "@/lib/protocol/cache-key";
 import type { Outcome } from "@/lib/protocol/cache-status";
 import { headerTokens } from "@/lib/protocol/headers";
-import { deliverEntry } from "./deliver";
+import { deliverEntry, hit } from "./deliver";
 import { type Entry, type EntryState, entryState } from "./entry";
 import type { Exchange } from "./exchange";
 import { Fill } from "./fill";
@@ -16,12 +16,6 @@ function keyFor({ scheme, host, target, scope, headers }: Exchange, method: stri
 function lookUp({ region, site, state, headers }: Exchange, key: string): [Entry, EntryState] | [] {
   const entry = region.store.find(key, headers);
   return entry ? [entry, entryState(entry, site.marks, state.nowMs())] : [];
-}
-
-function hit({ edge }: Exchange): Outcome {
-  return edge.follower.isCurrent
-    ? { result: "HIT", reason: "fresh" }
-    : { result: "STALE", reason: "unconfirmed" };
 }
 
 /** Renews an entry with no visitor waiting, unless a fetch that no purge has overtaken is already at it. */

@@ -12,6 +12,7 @@ import type { Edge } from "./exchange";
 import { Follower } from "./follower";
 import { handleRequest } from "./handle-request";
 import { handleUpgrade } from "./handle-upgrade";
+import { Optimiser } from "./images/optimiser";
 import type { EdgeOptions } from "./options";
 import { createOriginAgent } from "./origin";
 import { errorResponse, serialiseHead } from "./response-headers";
@@ -72,6 +73,7 @@ export async function startEdge(
     agent: createOriginAgent(options),
     budget,
     stores: openFileStores(options.dataFolder),
+    images: new Optimiser(options, log),
     log,
   };
 

@@ -17,6 +17,8 @@ export interface Site {
   /** Absent for a static deployment. */
   origin?: { url: string; basePath: string };
   marks: Marks;
+  /** Whose purges `marks` holds: more than one, after a rewrite to another project. */
+  owners: { projectId: string; environment: Environment }[];
   routing: RoutingTable;
   /** A preview deployment or a staged version, which search engines should leave alone. */
   isPreview: boolean;
@@ -176,6 +178,7 @@ export class Sites {
       deployment,
       origin: url && { url: url.origin, basePath: url.pathname.replace(/\/$/, "") },
       marks: project.marks[deployment.environment],
+      owners: [{ projectId: config.id, environment: deployment.environment }],
       routing: { ...own, ...shared, redirects: hashes.flatMap((hash) => tables.get(hash) ?? []) },
       isPreview: staged !== undefined || deployment.environment === "preview",
     };

@@ -1,5 +1,5 @@
 import { openFileStores } from "@/lib/net/file-store";
-import type { NumberedChange, Snapshot } from "@/lib/protocol/changes";
+import type { NumberedChange, NumberedPurge, Snapshot } from "@/lib/protocol/changes";
 import type { EdgeOptions } from "./options";
 import { Region } from "./region";
 import { Sites } from "./sites";
@@ -30,6 +30,7 @@ export class EdgeState {
     for (const deployment of snapshot.deployments) this.sites.addDeployment(deployment);
     for (const rules of snapshot.rules) this.sites.setRules(rules);
     for (const redirects of snapshot.redirects) this.sites.setRedirects(redirects);
+    for (const purge of snapshot.imagePurges) this.markPurge(purge);
   }
 
   nowMs(): number {
@@ -53,13 +54,9 @@ export class EdgeState {
       case "redirects":
         this.sites.setRedirects(change.redirects);
         break;
-      case "purge": {
-        const { projectId, environment, layers } = change.purge;
-        const marks = layers.includes("cdn") ? this.sites.marks(projectId) : undefined;
-        if (environment !== "preview") marks?.production.apply(sequence, change.purge);
-        if (environment !== "production") marks?.preview.apply(sequence, change.purge);
+      case "purge":
+        this.markPurge({ sequence, purge: change.purge });
         break;
-      }
       case "clock":
         this.clockOffsetMs = change.offsetMs;
         break;
@@ -67,5 +64,12 @@ export class EdgeState {
         change satisfies never;
     }
     this.sequence = sequence;
+  }
+
+  private markPurge({ sequence, purge }: NumberedPurge): void {
+    const { projectId, environment, layers } = purge;
+    const marks = layers.includes("cdn") ? this.sites.marks(projectId) : undefined;
+    if (environment !== "preview") marks?.production.apply(sequence, purge);
+    if (environment !== "production") marks?.preview.apply(sequence, purge);
   }
 }

@@ -13,6 +13,7 @@ const MB = 1024 * 1024;
 const DAY_MS = 86_400_000;
 const MAX_REGIONS = 32;
 const MIN_SECRET_LENGTH = 16;
+const SIZE_RULE = "a size of 1MB or more, such as 512MB";
 const LOG_LEVELS = ["debug", "info", "warn", "error", "silent"];
 
 export interface Settings {
@@ -46,6 +47,16 @@ function between(least: number, most: number, value: number | undefined): number
 
 function readPort(text: string): number | undefined {
   return /^\d+$/.test(text) ? between(0, 65_535, Number(text)) : undefined;
+}
+
+function readSize(text: string): number | undefined {
+  return between(MB, Number.MAX_SAFE_INTEGER, parseBytes(text));
+}
+
+function readImageCacheVariable(): number {
+  const bytes = readSize(process.env.SELVEDGE_IMAGE_CACHE_SIZE || "1GB");
+  if (bytes === undefined) throw invalid(`SELVEDGE_IMAGE_CACHE_SIZE must be ${SIZE_RULE}.`);
+  return bytes;
 }
 
 function listOf(isValid: (item: string) => boolean, most = Number.POSITIVE_INFINITY) {
@@ -115,10 +126,9 @@ function readEdge(invocation: Invocation, host: string): Settings["edge"] {
         `up to ${MAX_REGIONS} short lower-case names, such as iad1,fra1`,
         regionNames,
       ) ?? DEFAULT_REGIONS,
-    cacheBytes:
-      invocation.parsed("cacheSize", "a size of 1MB or more, such as 512MB", (text) =>
-        between(MB, Number.MAX_SAFE_INTEGER, parseBytes(text)),
-      ) ?? 512 * MB,
+    cacheBytes: invocation.parsed("cacheSize", SIZE_RULE, readSize) ?? 512 * MB,
+    imageCacheBytes:
+      invocation.parsed("imageCacheSize", SIZE_RULE, readSize) ?? readImageCacheVariable(),
     originTimeoutMs:
       invocation.parsed("originTimeout", "a duration from 1s to 1d", (text) =>
         between(1000, DAY_MS, parseDurationMs(text)),

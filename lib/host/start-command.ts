@@ -15,6 +15,7 @@ export const startCommand: CommandSpec = {
     ["--public-url <url>", "the dashboard's address, if people reach it by a name"],
     ["--regions <list>", "the simulated regions (default: iad1,fra1,sin1)"],
     ["--cache-size <size>", "memory for the cache, split evenly between regions (default: 512MB)"],
+    ["--image-cache-size <size>", "disk space for optimised images (default: 1GB)"],
     ["--origin-timeout <duration>", "how long an origin may take to answer (default: 120s)"],
     ["--allow-private <ranges>", "private addresses or CIDR ranges that origins may have"],
     ["--trusted-proxy <ranges>", "proxies whose X-Forwarded-* and location headers are believed"],

@@ -9,8 +9,8 @@ import { unseal } from "./sealing";
 
 export function loadDeploymentTable(
   { files }: FileStores,
-  deployment: Pick<DeploymentConfig, "manifest" | "routes" | "redirectTable">,
-): Pick<RoutingTable, "routes" | "deploymentRedirects" | "findFile"> {
+  deployment: Pick<DeploymentConfig, "manifest" | "routes" | "redirectTable" | "images">,
+): Pick<RoutingTable, "routes" | "deploymentRedirects" | "findFile" | "configuresImages"> {
   const manifest =
     deployment.manifest === null
       ? undefined
@@ -19,6 +19,7 @@ export function loadDeploymentTable(
     routes: listDeploymentRoutes(deployment.routes),
     deploymentRedirects:
       deployment.redirectTable === null ? [] : [files.readSync(deployment.redirectTable)],
+    configuresImages: Boolean(deployment.images),
     findFile: manifest && ((path) => findFile(manifest, path)),
   };
 }

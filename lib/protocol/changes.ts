@@ -44,6 +44,11 @@ export interface NumberedChange {
   change: Change;
 }
 
+export interface NumberedPurge {
+  sequence: number;
+  purge: PurgeOrder;
+}
+
 /** A place in the log. Numbers of different epochs cannot be compared. */
 export interface LogPosition {
   epoch: string;
@@ -56,6 +61,8 @@ export interface Snapshot extends LogPosition {
   deployments: DeploymentConfig[];
   rules: RulesConfig[];
   redirects: RedirectsConfig[];
+  /** Earlier purges, for the one cache that is not empty: the images on disk. */
+  imagePurges: NumberedPurge[];
   clockOffsetMs: number;
 }
 

@@ -1,9 +1,16 @@
+import type { SourceVariants } from "./images/variants";
+import type { Environment } from "./sites";
+
 /**
  * What the control plane can ask an edge, by kind. A query changes nothing, and its answer is
  * bounded, so that no question holds up visitors.
  */
-// biome-ignore lint/suspicious/noEmptyInterface: no kind yet
-export interface EdgeQueries {}
+export interface EdgeQueries {
+  "image-variants": {
+    question: { projectId: string; environment: Environment | null; sources: string[] };
+    answer: SourceVariants[];
+  };
+}
 
 export type QueryKind = keyof EdgeQueries;
 export type Question<Kind extends QueryKind> = EdgeQueries[Kind]["question"];

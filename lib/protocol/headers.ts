@@ -15,6 +15,16 @@ export function headerTokens(headers: HeaderMap, name: string): string[] {
   return tokens.map((token) => token.trim()).filter(Boolean);
 }
 
+/** The members of an `Accept` or `Accept-Encoding` list, each with its weight (RFC 9110 §12.4.2). */
+export function headerWeights(headers: HeaderMap, name: string): Map<string, number> {
+  return new Map(
+    headerTokens(headers, name).map((token) => [
+      token.split(";", 1)[0]?.trim() ?? "",
+      Number(/;\s*q=([^;]*)/.exec(token)?.[1] ?? 1),
+    ]),
+  );
+}
+
 export const HOP_BY_HOP = new Set([
   "connection",
   "keep-alive",

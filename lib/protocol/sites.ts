@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { imagesSchema } from "./images/config";
 import { deploymentRouteSchema } from "./routing/route";
 
 export const environmentSchema = z.enum(["production", "preview"]);
@@ -38,5 +39,6 @@ export const deploymentConfigSchema = z.object({
   routes: z.array(deploymentRouteSchema),
   /** The hash, in the file store, of the redirect table made from `bulkRedirectsPath`. */
   redirectTable: z.string().nullable(),
+  images: imagesSchema.nullish(),
 });
 export type DeploymentConfig = z.infer<typeof deploymentConfigSchema>;

@@ -6,6 +6,11 @@ export const TAG_HEADER = "vercel-cache-tag";
 /** In a purge, the tag that every response of the project has. */
 export const EVERY_TAG = "*";
 
+/** The edge's own tags start with a comma, which no tag of an origin or of a purge can hold. */
+export function isOriginsTag(tag: string): boolean {
+  return !tag.startsWith(",");
+}
+
 export function tagBytes(tag: string): number {
   return new TextEncoder().encode(tag).length;
 }

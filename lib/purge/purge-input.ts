@@ -37,10 +37,18 @@ const tags = z
   )
   .pipe(z.array(tag));
 
-const srcImages = z
-  .array(z.string().min(1).max(LIMITS.sourceImageCharacters), {
-    error: "Give source images as an array of strings.",
-  })
+export const srcImages = z
+  .array(
+    z
+      .string()
+      .trim()
+      .min(1, "A source image cannot be empty.")
+      .max(LIMITS.sourceImageCharacters)
+      .regex(/^\P{Cc}*$/u, "A source image cannot hold a line break or control character."),
+    {
+      error: "Give source images as an array of strings.",
+    },
+  )
   .min(1, "Name at least one source image.")
   .max(
     LIMITS.sourceImagesPerPurge,

@@ -9,7 +9,7 @@ export function page(body, tags = [], headers = {}) {
 }
 
 /** An origin on a loopback port that answers as the test scripts it, and records what it was asked. */
-export async function startOrigin() {
+export async function startOrigin(host = "127.0.0.1") {
   const replies = new Map();
   const holds = new Map();
   const seen = [];
@@ -29,11 +29,11 @@ export async function startOrigin() {
     // With a string for a body, Node.js would write the headers in UTF-8.
     response.end(Buffer.from(reply.body ?? ""));
   });
-  await once(server.listen({ port: 0, host: "127.0.0.1", backlog: 2048 }), "listening");
+  await once(server.listen({ port: 0, host, backlog: 2048 }), "listening");
 
   return {
     server,
-    url: `http://127.0.0.1:${server.address().port}`,
+    url: `http://${host}:${server.address().port}`,
     /** `script` is `{status, headers, body}`, or a function that returns one or writes the response itself. */
     reply: (path, script) => replies.set(path, script),
     /** The next request for the path reads its reply at once, and sends it on `release`. */

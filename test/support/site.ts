@@ -10,6 +10,7 @@ export const EDGE_OPTIONS = {
   port: 0,
   regions: ["iad1", "fra1", "sin1"],
   cacheBytes: 192 * 1024 * 1024,
+  imageCacheBytes: 64 * 1024 * 1024,
   originTimeoutMs: 60_000,
   dialPolicy: { privateRanges: "all" },
   trustedProxies: [],
@@ -71,6 +72,7 @@ export async function startSite({ basePath = "", ...options } = {}) {
     projects: [PROJECT],
     rules: [],
     redirects: [],
+    imagePurges: [],
     deployments: [
       deployment("dpl_live", origin.url + basePath),
       deployment("dpl_preview", origin.url, "preview"),

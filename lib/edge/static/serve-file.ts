@@ -6,6 +6,7 @@ import type { Outcome } from "@/lib/protocol/cache-status";
 import { errorCode } from "@/lib/protocol/errors";
 import type { HeaderMap } from "@/lib/protocol/headers";
 import type { StaticFile } from "@/lib/protocol/static-files";
+import { hit, writeHead } from "../deliver";
 import type { Exchange } from "../exchange";
 import { responseHeaders } from "../response-headers";
 import { chooseEncoding, isCompressible } from "./encodings";
@@ -30,9 +31,10 @@ async function represent(exchange: Exchange, file: StaticFile): Promise<Represen
     return { bytes: file.bytes, headers, outcome: { result: "PRERENDER", reason: "large-file" } };
   }
   const cached = await cachedFile(exchange, file);
-  let outcome: Outcome = { result: "HIT", reason: "fresh" };
-  if (cached.ageSeconds === undefined) outcome = { result: "PRERENDER", reason: "static-file" };
-  else if (!exchange.edge.follower.isCurrent) outcome = { result: "STALE", reason: "unconfirmed" };
+  const outcome: Outcome =
+    cached.ageSeconds === undefined
+      ? { result: "PRERENDER", reason: "static-file" }
+      : hit(exchange);
 
   const varies = isCompressible(file);
   // Ranges count the bytes of the file itself, which is what players and downloaders expect.
@@ -80,9 +82,12 @@ export async function serveFile(
   status: number,
 ): Promise<void> {
   function begin(code: number, headers: HeaderMap, outcome: Outcome): ServerResponse {
-    const all = responseHeaders(exchange, { status: code, headers, tags: [] }, outcome);
-    const given = Object.entries(all).filter(([, value]) => value !== undefined);
-    return response.writeHead(code, Object.fromEntries(given));
+    writeHead(
+      response,
+      code,
+      responseHeaders(exchange, { status: code, headers, tags: [] }, outcome),
+    );
+    return response;
   }
   const empty = { "content-length": "0", "cache-control": "no-store" };
 

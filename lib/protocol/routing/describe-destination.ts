@@ -18,6 +18,8 @@ export function describeDestination(destination: Destination, originUrl?: string
       return `Fetches ${originUrl ?? (destination.origin ?? "") + destination.target}${destination.status ? `, and answers with ${destination.status}` : ""}`;
     case "file":
       return `Serves the file at ${destination.path} with ${destination.status}`;
+    case "image":
+      return "Goes to the image optimiser";
     case "missing":
       return `Answers with 404, since there is no file at ${destination.path}`;
     case "refused":

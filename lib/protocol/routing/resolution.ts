@@ -11,6 +11,8 @@ export interface RoutingTable {
   deploymentRedirects: readonly Uint8Array[];
   routes: DeploymentRoutes;
   variables: ReadonlyMap<string, string>;
+  /** Whether `vercel.json` has `images`. If so the image endpoint counts as a file, and otherwise as a last resort. */
+  configuresImages?: boolean;
   /** Set for a static deployment. */
   findFile?: (path: string) => StaticFile | undefined;
 }
@@ -37,6 +39,8 @@ export type Destination =
   /** With no `origin`, the deployment's own. `status` replaces a 200. */
   | { kind: "proxy"; origin?: string; target: string; status?: number }
   | { kind: "file"; path: string; file: StaticFile; status: number }
+  /** The image endpoint. */
+  | { kind: "image"; target: string }
   /** A static deployment has no such file. */
   | { kind: "missing"; path: string }
   | { kind: "refused"; cause: "too-costly" | "unsafe-capture" | "bad-destination" };

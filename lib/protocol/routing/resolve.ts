@@ -1,4 +1,5 @@
 /** The one routing engine. The edge, the rule tester and the warnings all call `resolve`. */
+import { isImageEndpoint } from "../images/source";
 import { BudgetExceeded } from "../pattern/match";
 import { findRedirect } from "../redirects/find-redirect";
 import { editQuery } from "./edits";
@@ -49,9 +50,14 @@ class Resolver {
     if (redirect) return redirect;
     this.applyRules();
     if (!this.outcome) this.applyRoutes(this.table.routes.beforeFiles);
-    if (!this.outcome && !this.table.findFile?.(this.view.path))
-      this.applyRoutes(this.table.routes.afterFiles);
+    if (!this.outcome && !this.isAtFile()) this.applyRoutes(this.table.routes.afterFiles);
     return this.destination();
+  }
+
+  private isAtFile(): boolean {
+    const { findFile, configuresImages } = this.table;
+    const { path } = this.view;
+    return Boolean(findFile?.(path) || (configuresImages && isImageEndpoint(path)));
   }
 
   private decide(decider: Decider, note: string): void {
@@ -126,10 +132,7 @@ class Resolver {
       if (route.type === "set_status" && route.continue) this.status = route.status;
       else if (route.type !== "transform" && !this.act(listed, bindings, "deployment")) continue;
       const { findFile } = this.table;
-      if (
-        this.outcome ||
-        !(route.continue || (route.check && findFile && !findFile(this.view.path)))
-      )
+      if (this.outcome || !(route.continue || (route.check && findFile && !this.isAtFile())))
         return;
       if (this.view !== view) return this.applyRoutes(list, listed.position + 1);
     }
@@ -213,8 +216,9 @@ class Resolver {
       return { kind: "proxy", origin: new URL(outcome.origin).origin, target, status };
     }
     const { findFile } = this.table;
+    const file = findFile?.(view.path);
+    if (!file && isImageEndpoint(view.path)) return { kind: "image", target };
     if (!findFile) return { kind: "proxy", target, status };
-    const file = findFile(view.path);
     if (file) return { kind: "file", path: view.path, file, status: status ?? 200 };
     const page = findFile("/404.html");
     return page

@@ -88,7 +88,6 @@ test("what Selvedge does not act on is named, and the rest is kept", () => {
     ],
   });
   expect(warnings.map((warning) => warning.split(/:? /)[0])).toEqual([
-    "images",
     "routes[0].locale",
     "crons",
     "routes[1]",

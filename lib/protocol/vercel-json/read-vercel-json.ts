@@ -1,3 +1,4 @@
+import { patternWarnings } from "../images/patterns";
 import type { DeploymentRoute } from "../routing/route";
 import { ConfigError, formatPath, type JsonPath } from "./config-error";
 import { convertRoutes } from "./convert-routes";
@@ -49,8 +50,7 @@ export function readVercelJson(text: string): VercelJson {
     const config = readConfig(value, warnings);
     const routes = convertRoutes(config, (warning) => warnings.push(warning));
     const { cleanUrls, bulkRedirectsPath, images } = config;
-    if (images)
-      warnings.unshift("images is stored, but has no effect: Selvedge does not optimise images.");
+    if (images) warnings.push(...patternWarnings(images));
     const unlisted = warnings.splice(MAX_WARNINGS).length;
     if (unlisted > 0) warnings.push(`${unlisted} more things are ignored.`);
     return { routes, cleanUrls, bulkRedirectsPath, images, warnings };

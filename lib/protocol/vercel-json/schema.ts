@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { imagesSchema } from "../images/config";
 import { routeSchema } from "../routing/route";
 
 const { src, dest, status, has, missing, env, transforms, respectOriginCacheControl } =
@@ -43,30 +44,6 @@ const rawRouteSchema = z.strictObject({
   continue: z.boolean().optional(),
   check: z.boolean().optional(),
   methods: z.array(z.string()).optional(),
-});
-
-const localPattern = { pathname: z.string().optional(), search: z.string().optional() };
-
-const imagesSchema = z.strictObject({
-  sizes: z.array(z.int().positive(), "List the allowed widths.").min(1).max(50),
-  qualities: z.array(z.int().min(1).max(100)).min(1).max(20).optional(),
-  formats: z.array(z.enum(["image/avif", "image/webp"])).optional(),
-  minimumCacheTTL: z.int().nonnegative().optional(),
-  domains: z.array(z.string()).optional(),
-  localPatterns: z.array(z.strictObject(localPattern)).optional(),
-  remotePatterns: z
-    .array(
-      z.strictObject({
-        ...localPattern,
-        protocol: z.enum(["http", "https"]).optional(),
-        hostname: z.string(),
-        port: z.string().optional(),
-      }),
-    )
-    .optional(),
-  dangerouslyAllowSVG: z.boolean().optional(),
-  contentSecurityPolicy: z.string().optional(),
-  contentDispositionType: z.enum(["inline", "attachment"]).optional(),
 });
 
 /** The objects are strict so that other keys can be found and named. They are not refused. */

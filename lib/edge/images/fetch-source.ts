@@ -1,0 +1,98 @@
+import { readFile } from "node:fs/promises";
+import { parseCacheControl } from "@/lib/protocol/cache-control";
+import { headerValue } from "@/lib/protocol/headers";
+import { LIMITS } from "@/lib/protocol/limits";
+import { responseTags } from "@/lib/protocol/tags";
+import { EdgeError, invalidImage, originError } from "../edge-error";
+import type { Exchange } from "../exchange";
+import { fetchOrigin, type OriginResponse } from "../origin";
+import { followRedirect, type Place } from "./locate-source";
+
+const REDIRECTS = [301, 302, 303, 307, 308];
+/** A source holds one of few places in the queue, so it gets less time than a page would. */
+const TIMEOUT_MS = 30_000;
+
+export interface FetchedSource {
+  body: Buffer;
+  /** The lifetime that its server gave it. */
+  seconds: number;
+  tags: string[];
+}
+
+function checkSize(bytes: number): void {
+  if (bytes > LIMITS.imageSourceBytes)
+    throw invalidImage(`The source image is larger than ${LIMITS.imageSourceBytes} bytes.`);
+}
+
+function statusError({ kind }: Place, status: number): EdgeError {
+  const message = `The source answered with status ${status}.`;
+  if (status >= 500 || status === 408 || status === 429)
+    return new EdgeError("OPTIMIZED_EXTERNAL_IMAGE_REQUEST_FAILED", message);
+  if (status === 401 || status === 403)
+    return new EdgeError("OPTIMIZED_EXTERNAL_IMAGE_REQUEST_UNAUTHORIZED", message);
+  return kind === "remote"
+    ? new EdgeError("OPTIMIZED_EXTERNAL_IMAGE_REQUEST_INVALID", message)
+    : invalidImage(message);
+}
+
+function unreachable(error: unknown): never {
+  const { message, cause } = error instanceof EdgeError ? error : originError(error);
+  throw new EdgeError(
+    "OPTIMIZED_EXTERNAL_IMAGE_REQUEST_FAILED",
+    `The source could not be fetched. ${message}`,
+    { cause },
+  );
+}
+
+async function readSource({ headers, body }: OriginResponse): Promise<FetchedSource> {
+  checkSize(Number(headers["content-length"]));
+  const chunks: Buffer[] = [];
+  let bytes = 0;
+  try {
+    for await (const chunk of body) {
+      bytes += chunk.length;
+      if (bytes > LIMITS.imageSourceBytes) break;
+      chunks.push(chunk);
+    }
+  } catch (error) {
+    unreachable(error);
+  }
+  checkSize(bytes);
+  const directives = parseCacheControl(headerValue(headers, "cache-control") ?? "");
+  const seconds = Number.parseInt(
+    directives.get("s-maxage") ?? directives.get("max-age") ?? "",
+    10,
+  );
+  return {
+    body: Buffer.concat(chunks),
+    seconds: Math.min(seconds || 0, LIMITS.lifetimeSeconds),
+    tags: responseTags(headers).tags,
+  };
+}
+
+/** Every connection, after a redirect too, is made by the edge's agent and so by the guarded dialler. */
+export async function fetchSource(
+  exchange: Exchange,
+  place: Place,
+  signal = AbortSignal.timeout(Math.min(TIMEOUT_MS, exchange.edge.options.originTimeoutMs)),
+): Promise<FetchedSource> {
+  const { agent, stores } = exchange.edge;
+  if (place.kind === "file") {
+    checkSize(place.file.bytes);
+    return { body: await readFile(stores.files.path(place.file.hash)), seconds: 0, tags: [] };
+  }
+  const { origin, path } = place;
+  const headers = { ...place.headers, "x-vercel-id": exchange.headers["x-vercel-id"] };
+  const response = await fetchOrigin(agent, { origin, path, method: "GET", headers, signal }).catch(
+    unreachable,
+  );
+  try {
+    if (response.status === 200) return await readSource(response);
+  } finally {
+    response.body.destroy();
+  }
+  const location = headerValue(response.headers, "location");
+  if (location === undefined || !REDIRECTS.includes(response.status))
+    throw statusError(place, response.status);
+  return fetchSource(exchange, followRedirect(exchange, place, location), signal);
+}

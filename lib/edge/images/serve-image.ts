@@ -1,0 +1,153 @@
+import type { ServerResponse } from "node:http";
+import type { Outcome } from "@/lib/protocol/cache-status";
+import { type ImagesConfig, NEXT_DEFAULTS } from "@/lib/protocol/images/config";
+import { readImageRequest } from "@/lib/protocol/images/request";
+import { imageHeaders, imageLifetimes } from "@/lib/protocol/images/response";
+import { parseSource, sourceTags } from "@/lib/protocol/images/source";
+import { LIMITS } from "@/lib/protocol/limits";
+import { splitTarget } from "@/lib/protocol/routing/url-text";
+import { deliverBody, deliverError, hit } from "../deliver";
+import { EdgeError, invalidImage } from "../edge-error";
+import { type AgedHead, entryState } from "../entry";
+import type { Exchange } from "../exchange";
+import { logContext, logOriginFailure } from "../log";
+import type { MadeImage, StoredImage } from "./image-store";
+import { locateSource, SOURCE_USER_AGENT } from "./locate-source";
+import { type ImageOrder, imageKey } from "./optimiser";
+import { checkType } from "./transform";
+
+/** How long an image that the edge could not make is left to the origin without another try. */
+const LEFT_TO_ORIGIN_MS = 120_000;
+
+function settings({ site }: Exchange): ImagesConfig {
+  return site.deployment.images ?? NEXT_DEFAULTS;
+}
+
+/** Trouble that says nothing about the image. */
+function isPassing({ code }: EdgeError): boolean {
+  return code === "OPTIMIZED_EXTERNAL_IMAGE_REQUEST_FAILED" || code === "IMAGE_QUEUE_FULL";
+}
+
+function readOrder(exchange: Exchange, query: URLSearchParams): ImageOrder {
+  if (exchange.method !== "GET" && exchange.method !== "HEAD")
+    throw new EdgeError("INVALID_REQUEST_METHOD", "Ask for an image with GET or HEAD.");
+  // Such a request would wait in the queue behind the one that is waiting for it.
+  if (exchange.request.headers["user-agent"] === SOURCE_USER_AGENT)
+    throw invalidImage("An optimised image cannot be the source of another.");
+  const config = settings(exchange);
+  const request = readImageRequest(config, query, exchange.headers);
+  if ("problem" in request) throw invalidImage(request.problem);
+  const place = locateSource(exchange, request.source);
+  return { key: imageKey(request, place), request, place, allowsSvg: config.dangerouslyAllowSVG };
+}
+
+function describe(exchange: Exchange, { request, place }: ImageOrder, image: MadeImage): AgedHead {
+  const config = settings(exchange);
+  const { edgeSeconds, browserSeconds } = imageLifetimes(config, place.kind, image.sourceSeconds);
+  const { standing, tags, bornAtMs, contentType } = image;
+  const headers = imageHeaders(config, request.source, contentType, browserSeconds);
+  const lifetime = {
+    ttlSeconds: edgeSeconds,
+    staleWhileRevalidateSeconds: LIMITS.lifetimeSeconds,
+    staleIfErrorSeconds: 0,
+  };
+  return {
+    status: 200,
+    headers: { ...headers, etag: image.etag, "content-length": String(image.bytes) },
+    terms: { lifetime, lifetimeHeader: "cache-control" },
+    standing,
+    tags,
+    bornAtMs,
+  };
+}
+
+/** A source that is down leaves the old image in place. One that has gone takes it along. */
+function renewInBackground(exchange: Exchange, order: ImageOrder, old: StoredImage): void {
+  const { images, log } = exchange.edge;
+  images.make(exchange, order).catch((error: unknown) => {
+    if (!(error instanceof EdgeError))
+      return log.error({ ...logContext(exchange), err: error }, "A renewal failed");
+    if (isPassing(error)) logOriginFailure(exchange, error);
+    else images.store.remove(old);
+  });
+}
+
+/** Serves the stored image if it may be served, and otherwise says what kind of miss this is. */
+async function serveStored(
+  exchange: Exchange,
+  response: ServerResponse,
+  order: ImageOrder,
+): Promise<Outcome | undefined> {
+  const { edge, state } = exchange;
+  const { store } = edge.images;
+  const cold: Outcome = { result: "MISS", reason: "cold", forward: "uri-miss" };
+  await store.open(state);
+  const image = store.find(order.key, state);
+  if (!image) return cold;
+
+  const head = describe(exchange, order, image);
+  const found = entryState(head, order.place.site.marks, state.nowMs());
+  if (found === "deleted" || found === "dropped" || found === "expired") {
+    store.remove(image);
+    return found === "deleted" ? { result: "REVALIDATED", reason: found, forward: "stale" } : cold;
+  }
+  checkType(image.contentType, order.allowsSvg);
+  const body = await store.read(image);
+  if (!body) return cold;
+  if (found !== "fresh") renewInBackground(exchange, order, image);
+  const stale: Outcome = { result: "STALE", reason: found === "stale" ? "expired" : "invalidated" };
+  deliverBody(exchange, response, head, body, found === "fresh" ? hit(exchange) : stale);
+  return undefined;
+}
+
+async function serveOrder(
+  exchange: Exchange,
+  response: ServerResponse,
+  order: ImageOrder,
+  hasFallback: boolean,
+): Promise<void> {
+  const miss = await serveStored(exchange, response, order);
+  if (!miss) return;
+  const { edge, site, state } = exchange;
+  const { images } = edge;
+  const noteKey = `${order.key} ${site.deployment.id} ${site.marks.latest}`;
+  const note = images.leftToOrigin.get(noteKey);
+  if (note && state.nowMs() - note.atMs < LEFT_TO_ORIGIN_MS) throw note.error;
+  try {
+    const { image, body, stored, collapsed } = await images.make(exchange, order);
+    const head = describe(exchange, order, image);
+    deliverBody(exchange, response, head, body, { ...miss, stored, collapsed });
+  } catch (error) {
+    if (hasFallback && error instanceof EdgeError && !isPassing(error))
+      images.leftToOrigin.set(noteKey, { error, atMs: state.nowMs() });
+    throw error;
+  }
+}
+
+/**
+ * Answers at the image endpoint. With no `images` in `vercel.json`, the origin may have settings of
+ * its own that the edge cannot see, so whatever the edge would refuse goes to `askOrigin` instead.
+ */
+export async function serveImage(
+  exchange: Exchange,
+  response: ServerResponse,
+  askOrigin: (exchange: Exchange) => Promise<void> | void,
+): Promise<void> {
+  const { site, target } = exchange;
+  const hasFallback = site.origin !== undefined && !site.deployment.images;
+  const query = new URLSearchParams(splitTarget(target).query);
+  try {
+    await serveOrder(exchange, response, readOrder(exchange, query), hasFallback);
+  } catch (error) {
+    if (!(error instanceof EdgeError)) throw error;
+    if (hasFallback) {
+      const source = parseSource(query.get("url") ?? "");
+      const image = { tags: source ? sourceTags(source) : [], refusal: error };
+      return askOrigin({ ...exchange, destination: { kind: "proxy", target }, image });
+    }
+    const isUpstream = error.status === 502;
+    if (isUpstream) logOriginFailure(exchange, error);
+    const reason = isUpstream ? "origin-error" : "refused";
+    deliverError(exchange, response, error, { result: isUpstream ? "MISS" : "BYPASS", reason });
+  }
+}
