@@ -2,7 +2,7 @@ import { COUNTER } from "@/lib/changes/commit-changes";
 import { hashSecret, newId, newSecret } from "@/lib/core/ids";
 import type { Database } from "@/lib/db/client";
 import { SelvedgeError } from "@/lib/protocol/errors";
-import { tokenColumns } from "@/lib/tokens/manage-tokens";
+import { tokenColumns } from "@/lib/tokens/token-columns";
 
 const MIN_TOKEN_LENGTH = 24;
 

@@ -34,6 +34,12 @@ export interface ServiceSettings {
   sealingKey: string;
   /** An OpenAI-compatible model that drafts routing rules, if the operator has named one. */
   model?: { url: string; name: string; key?: string };
+  /** The SMTP server that sends invitations. */
+  mail?: { url: string; from: string };
+  /** An OpenID Connect provider that people may sign in through. */
+  oidc?: { issuer: string; clientId: string; clientSecret?: string; name: string };
+  /** The API calls that one token or signed-in person may make in a minute. */
+  apiCallsPerMinute?: number;
 }
 
 /** What the host gives to all operations. */
@@ -47,12 +53,20 @@ export interface Services {
 
 export type Via = "dashboard" | "api" | "cli" | "startup";
 
+export interface Narrowing {
+  project?: { id: string; name: string; teamId: string };
+  permissions?: string[];
+}
+
 export interface Actor {
   userId: string;
   name: string;
   via: Via;
   tokenName?: string;
   address?: string;
+  /** What the caller's token is narrowed to. The access helpers enforce it. */
+  narrowing?: Narrowing;
+  tokenExpiresAt?: Date;
 }
 
 /** The first argument of every operation: the services, and who is asking. */

@@ -9,3 +9,9 @@ export function displayName(what: string) {
     .max(64, "Use at most 64 characters.")
     .regex(/^\P{Cc}*$/u, "Use one line, with no control characters.");
 }
+
+export const emailAddress = z
+  .string({ error: "Enter an email address." })
+  .trim()
+  .toLowerCase()
+  .pipe(z.email("Enter an email address.").max(254));

@@ -4,6 +4,7 @@ import type { Domain } from "@/lib/domains/domain";
 import type { Project } from "@/lib/projects/read-projects";
 import type { Team } from "@/lib/teams/access";
 import type { User } from "@/lib/teams/get-user";
+import type { Invitation, NewInvitation } from "@/lib/teams/invitations";
 import type { Member } from "@/lib/teams/read-teams";
 import type { Variable } from "@/lib/variables/variable";
 
@@ -29,6 +30,19 @@ export function vercelTeam({ role, ...team }: Team) {
 
 export function vercelMember({ userId, ...member }: Member) {
   return { uid: userId, ...member, confirmed: true };
+}
+
+export function vercelInvitation(invitation: Invitation) {
+  return {
+    ...invitation,
+    isDSyncUser: false,
+    expired: invitation.expiresAt <= Date.now() || undefined,
+  };
+}
+
+/** Whether an address has an account is not the inviter's to learn, so the invitation stands in for one. */
+export function vercelInvitee({ id, email, role, url }: NewInvitation) {
+  return { uid: id, username: email, email, role, url };
 }
 
 export function vercelProject({

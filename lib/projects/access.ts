@@ -2,8 +2,13 @@ import { z } from "zod";
 import type { Context } from "@/lib/core/context";
 import type { Transaction } from "@/lib/db/client";
 import { SelvedgeError } from "@/lib/protocol/errors";
-import { requireTeam, type Team, teamInput } from "@/lib/teams/access";
-import type { Permission } from "@/lib/teams/permissions";
+import {
+  type Need,
+  outsideTokenProject,
+  requireMembership,
+  type Team,
+  teamInput,
+} from "@/lib/teams/access";
 
 /** Spread into an operation's schema: a project's id or name, and optionally its team. */
 export const projectInput = {
@@ -21,22 +26,24 @@ function noSuchProject(idOrName: string): SelvedgeError {
   return new SelvedgeError("not_found", `There is no project "${idOrName}" in this team.`);
 }
 
-/** Finds the project and checks that the caller's role in its team has the permission. */
+/** Finds the project and checks that the caller's role in its team, and their token, have the permission. */
 export async function requireProject(
   ctx: Context,
   input: { team?: string; project: string },
-  permission: Permission,
+  need: Need,
 ): Promise<ProjectAccess> {
   // An id is enough by itself, whichever of the caller's teams the project is in.
   const byId = input.team
     ? null
     : await ctx.db.project.findUnique({ where: { id: input.project } });
-  const team = await requireTeam(ctx, { team: input.team ?? byId?.teamId }, permission);
+  const team = await requireMembership(ctx, { team: input.team ?? byId?.teamId }, need);
   const project =
     byId ??
     (await ctx.db.project.findFirst({
       where: { teamId: team.id, OR: [{ id: input.project }, { name: input.project }] },
     }));
+  const only = ctx.actor.narrowing?.project;
+  if (only && only.id !== project?.id) throw outsideTokenProject(only);
   if (!project) throw noSuchProject(input.project);
   return { id: project.id, name: project.name, team };
 }

@@ -6,7 +6,7 @@ import type { Transaction } from "@/lib/db/client";
 import type { Prisma } from "@/lib/db/generated/client";
 import { BULKY_COLUMNS, type Deployment, toDeployment } from "@/lib/deployments/deployment";
 import { siteUrl } from "@/lib/deployments/hostnames";
-import { requireTeam, teamInput } from "@/lib/teams/access";
+import { LOOK_UP, requireTeam, teamInput } from "@/lib/teams/access";
 import { projectInput, requireProject } from "./access";
 
 export interface Project {
@@ -62,7 +62,7 @@ export async function loadProject(
 }
 
 export async function getProject(ctx: Context, raw: unknown): Promise<Project> {
-  const { id } = await requireProject(ctx, parseInput(z.object(projectInput), raw), "team:read");
+  const { id } = await requireProject(ctx, parseInput(z.object(projectInput), raw), LOOK_UP);
   return loadProject(ctx, ctx.db, id);
 }
 
@@ -70,9 +70,9 @@ const listProjectsInput = z.object({ ...teamInput, ...pageInput, search: z.strin
 
 export async function listProjects(ctx: Context, raw: unknown): Promise<Page<Project>> {
   const input = parseInput(listProjectsInput, raw);
-  const team = await requireTeam(ctx, input, "team:read");
+  const team = await requireTeam(ctx, input, LOOK_UP);
   const rows = await ctx.db.project.findMany({
-    where: { teamId: team.id },
+    where: { teamId: team.id, id: ctx.actor.narrowing?.project?.id },
     include: INCLUDE,
     orderBy: { createdAt: "desc" },
   });

@@ -5,6 +5,7 @@ const HTTP_STATUS = {
   timeout: 408,
   conflict: 409,
   payload_too_large: 413,
+  rate_limited: 429,
   unavailable: 503,
 } as const;
 
@@ -16,6 +17,7 @@ export interface ErrorDetails {
   fields?: Record<string, string>;
   missingToken?: true;
   invalidToken?: true;
+  retryAfterSeconds?: number;
 }
 
 /** A failure that the caller can mend. Anything else that is thrown is a bug. */

@@ -35,4 +35,7 @@ export const LIMITS = {
   staticFileBytes: 200 * MB,
   apiBodyBytes: 5 * MB,
   apiNestingLevels: 64,
+  apiCallsPerMinute: 6000,
+  invitationDays: 7,
+  invitationsPerCall: 50,
 } as const;

@@ -1,7 +1,8 @@
 import { z } from "zod";
-import type { Context } from "@/lib/core/context";
+import type { Actor } from "@/lib/core/context";
+import type { Transaction } from "@/lib/db/client";
 import { SelvedgeError } from "@/lib/protocol/errors";
-import { type Permission, type Role, refusal } from "./permissions";
+import { PERMISSIONS, type Permission, type Role, refusal } from "./permissions";
 
 /** Spread into an operation's schema: a team's id or slug. Without it, the caller's first team. */
 export const teamInput = { team: z.string().min(1).optional() };
@@ -17,11 +18,15 @@ export interface Team {
   updatedAt: number;
 }
 
-/** The caller's teams, in the order in which they joined. */
-export async function callerTeams({ db, actor }: Context, idOrSlug?: string): Promise<Team[]> {
+/** Access can be checked inside a transaction too. */
+type Caller = { db: Transaction; actor: Actor };
+
+/** The caller's teams that their token reaches, in the order in which they joined. */
+export async function callerTeams({ db, actor }: Caller, idOrSlug?: string): Promise<Team[]> {
   const memberships = await db.member.findMany({
     where: {
       userId: actor.userId,
+      teamId: actor.narrowing?.project?.teamId,
       team: idOrSlug ? { OR: [{ id: idOrSlug }, { slug: idOrSlug }] } : undefined,
     },
     include: { team: true },
@@ -35,14 +40,41 @@ export async function callerTeams({ db, actor }: Context, idOrSlug?: string): Pr
   }));
 }
 
-/** Finds the team and checks that the caller's role in it has the permission. */
-export async function requireTeam(
-  ctx: Context,
+/**
+ * Asked for in place of a permission, to find a team or a project by name. Clients do that before anything
+ * else, so every member may, with however narrow a token.
+ */
+export const LOOK_UP = "look-up";
+export type Need = Permission | typeof LOOK_UP;
+
+/** Why the caller's role or their token does not allow something, or nothing if both do. */
+export function callerRefusal(
+  { narrowing }: Actor,
+  { role }: Team,
+  need: Need,
+): string | undefined {
+  if (need === LOOK_UP) return undefined;
+  const isWithheld = narrowing?.permissions?.includes(need) === false;
+  return (
+    refusal(role, need) ??
+    (isWithheld ? `This token may not ${PERMISSIONS[need].action}. That takes ${need}.` : undefined)
+  );
+}
+
+export function outsideTokenProject({ name }: { name: string }): SelvedgeError {
+  return new SelvedgeError("forbidden", `This token reaches only the project "${name}".`);
+}
+
+/** `requireTeam`, for `requireProject` alone: it leaves a token's project for the caller to check. */
+export async function requireMembership(
+  ctx: Caller,
   input: { team?: string },
-  permission: Permission,
+  need: Need,
 ): Promise<Team> {
   const [team] = await callerTeams(ctx, input.team);
   if (!team) {
+    const only = ctx.actor.narrowing?.project;
+    if (only && input.team) throw outsideTokenProject(only);
     if (!input.team) throw new SelvedgeError("forbidden", "You are not a member of any team.");
     const exists = await ctx.db.team.count({
       where: { OR: [{ id: input.team }, { slug: input.team }] },
@@ -51,7 +83,27 @@ export async function requireTeam(
       ? new SelvedgeError("forbidden", `You are not a member of the team "${input.team}".`)
       : new SelvedgeError("not_found", `There is no team "${input.team}".`);
   }
-  const reason = refusal(team.role, permission);
+  const reason = callerRefusal(ctx.actor, team, need);
   if (reason) throw new SelvedgeError("forbidden", reason);
   return team;
+}
+
+/** Finds the team, and checks that the caller's role and token have the permission across all of it. */
+export async function requireTeam(
+  ctx: Caller,
+  input: { team?: string },
+  need: Need,
+): Promise<Team> {
+  const only = ctx.actor.narrowing?.project;
+  if (only && need !== LOOK_UP) throw outsideTokenProject(only);
+  return requireMembership(ctx, input, need);
+}
+
+/** For what belongs to the person and not to a team, such as their tokens. A narrowed token has no part in that. */
+export function requireAccount({ actor }: Caller): void {
+  if (actor.narrowing)
+    throw new SelvedgeError(
+      "forbidden",
+      "This token is narrowed, so it cannot act on your account, your tokens or your memberships.",
+    );
 }

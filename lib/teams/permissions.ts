@@ -9,10 +9,21 @@ export const ROLE_NAMES = {
 export type Role = keyof typeof ROLE_NAMES;
 export const ROLES = Object.keys(ROLE_NAMES) as Role[];
 
+/** Each role in a line, for whoever is choosing one. */
+export const ROLE_SUMMARIES: Record<Role, string> = {
+  OWNER: "Can do everything, members and billing included.",
+  MEMBER: "Deploys, publishes and purges in production, and installs integrations.",
+  DEVELOPER: "Deploys to preview, purges preview and stages rules.",
+  BILLING: "Sees the projects, and manages invoices and payment.",
+  VIEWER: "Sees the projects, and changes nothing.",
+};
+
 /** Who may do what. Operations enforce this table, and pages read it to explain a disabled control. */
 export const PERMISSIONS = {
   "team:read": { action: "view the team and its projects", roles: ROLES },
-  "team:manage": { action: "change the team's settings", roles: ["OWNER"] },
+  "team:manage": { action: "rename or delete the team", roles: ["OWNER"] },
+  "members:manage": { action: "invite and remove members, and change roles", roles: ["OWNER"] },
+  "activity:read": { action: "read the activity log", roles: ["OWNER", "MEMBER"] },
   "project:write": {
     action: "create projects and change their settings",
     roles: ["OWNER", "MEMBER"],
@@ -41,6 +52,11 @@ export const PERMISSIONS = {
 } as const satisfies Record<string, { action: string; roles: readonly Role[] }>;
 
 export type Permission = keyof typeof PERMISSIONS;
+
+/** What a token can be narrowed to. Whoever may invite could make an owner, and so widen their own reach. */
+export const TOKEN_PERMISSIONS = (Object.keys(PERMISSIONS) as Permission[]).filter(
+  (permission) => permission !== "members:manage",
+);
 
 export function can(role: Role, permission: Permission): boolean {
   const roles: readonly Role[] = PERMISSIONS[permission].roles;

@@ -2,7 +2,7 @@ import { z } from "zod";
 import type { Context } from "@/lib/core/context";
 import { type Page, pageByTime, pageInput } from "@/lib/core/pagination";
 import { parseInput } from "@/lib/core/parse-input";
-import { callerTeams, requireTeam, type Team, teamInput } from "./access";
+import { callerTeams, LOOK_UP, requireTeam, type Team, teamInput } from "./access";
 import type { Role } from "./permissions";
 
 export interface Member {
@@ -14,7 +14,9 @@ export interface Member {
   createdAt: number;
 }
 
-const listMembersInput = z.object({
+export const listTeamsInput = z.object(pageInput);
+export const getTeamInput = z.object(teamInput);
+export const listMembersInput = z.object({
   ...teamInput,
   ...pageInput,
   search: z.string().optional(),
@@ -22,7 +24,7 @@ const listMembersInput = z.object({
 });
 
 export async function listTeams(ctx: Context, raw: unknown): Promise<Page<Team>> {
-  const page = parseInput(z.object(pageInput), raw);
+  const page = parseInput(listTeamsInput, raw);
   const teams = await callerTeams(ctx);
   return pageByTime(
     teams.sort((a, b) => b.createdAt - a.createdAt),
@@ -31,7 +33,7 @@ export async function listTeams(ctx: Context, raw: unknown): Promise<Page<Team>>
 }
 
 export async function getTeam(ctx: Context, raw: unknown): Promise<Team> {
-  return requireTeam(ctx, parseInput(z.object(teamInput), raw), "team:read");
+  return requireTeam(ctx, parseInput(getTeamInput, raw), LOOK_UP);
 }
 
 export async function listMembers(ctx: Context, raw: unknown): Promise<Page<Member>> {

@@ -6,7 +6,7 @@ import { parseInput } from "@/lib/core/parse-input";
 import { displayName } from "@/lib/core/schemas";
 import { isUniqueViolation } from "@/lib/db/client";
 import { fieldError } from "@/lib/protocol/errors";
-import { requireTeam, type Team, teamInput } from "./access";
+import { LOOK_UP, requireAccount, requireTeam, type Team, teamInput } from "./access";
 
 const name = displayName("a name for the team");
 const slug = z
@@ -18,8 +18,12 @@ const slug = z
   .max(48, "Use at most 48 characters.")
   .refine((value) => !value.startsWith("team_"), "Only ids start with team_.");
 
-const createTeamInput = z.object({ slug, name: name.optional() });
-const updateTeamInput = z.object({ ...teamInput, slug: slug.optional(), name: name.optional() });
+export const createTeamInput = z.object({ slug, name: name.optional() });
+export const updateTeamInput = z.object({
+  ...teamInput,
+  slug: slug.optional(),
+  name: name.optional(),
+});
 
 /** Vercel's CLI recognises a taken slug by the status 400 and the word "slug". */
 function explainTakenSlug(error: unknown): never {
@@ -30,6 +34,7 @@ function explainTakenSlug(error: unknown): never {
 
 export async function createTeam(ctx: Context, raw: unknown): Promise<Team> {
   const input = parseInput(createTeamInput, raw);
+  requireAccount(ctx);
   const { userId } = ctx.actor;
   const id = newId("team");
   const details = { slug: input.slug, name: input.name ?? input.slug };
@@ -41,7 +46,7 @@ export async function createTeam(ctx: Context, raw: unknown): Promise<Team> {
       await audit(tx, ctx, { action: "team.create", teamId: id, details });
     })
     .catch(explainTakenSlug);
-  return requireTeam(ctx, { team: id }, "team:read");
+  return requireTeam(ctx, { team: id }, LOOK_UP);
 }
 
 export async function updateTeam(ctx: Context, raw: unknown): Promise<Team> {
@@ -53,5 +58,5 @@ export async function updateTeam(ctx: Context, raw: unknown): Promise<Team> {
       await audit(tx, ctx, { action: "team.update", teamId: id, details });
     })
     .catch(explainTakenSlug);
-  return requireTeam(ctx, { team: id }, "team:read");
+  return requireTeam(ctx, { team: id }, LOOK_UP);
 }

@@ -1,4 +1,10 @@
 import { expect, test } from "vitest";
+import { randomLabel } from "@/lib/core/ids";
+import { createProject } from "@/lib/projects/create-project";
+import { deleteProject } from "@/lib/projects/delete-project";
+import { listProjects } from "@/lib/projects/read-projects";
+import { listPurges } from "@/lib/purge/list-purges";
+import { purgeCache } from "@/lib/purge/purge-cache";
 import { startControlPlane } from "@/test/support/control-plane";
 import { createToken, listTokens, revokeToken } from "./manage-tokens";
 import { verifyToken } from "./verify-token";
@@ -42,4 +48,41 @@ test("an expired token is refused", async () => {
     ...INVALID,
     message: "The token has expired.",
   });
+});
+
+async function callerWith(ctx, input) {
+  const { secret } = await createToken(ctx, { name: "Narrow", ...input });
+  return { ...ctx, actor: { ...(await verifyToken(ctx.db, secret)), via: "api" }, secret };
+}
+
+test("a token narrowed to one project's purges can do that and nothing else", async () => {
+  const { ctx, db, project } = await startControlPlane();
+  const { value: other } = await createProject(ctx, { name: `other-${randomLabel(8)}` });
+  const hook = await callerWith(ctx, { project: project.name, permissions: ["purge:production"] });
+  const purge = { selector: "tags", mode: "invalidate", tags: ["t"], target: "production" };
+
+  await purgeCache(hook, { ...purge, project: project.name });
+  expect((await listProjects(hook, {})).items.map(({ id }) => id)).toEqual([project.id]);
+  for (const attempt of [
+    () => purgeCache(hook, { ...purge, project: other.id }),
+    () => purgeCache(hook, { ...purge, project: project.id, target: "preview" }),
+    () => listPurges(hook, { project: project.id }),
+    () => createToken(hook, { name: "Wider" }),
+    () => createProject(hook, { name: "more" }),
+  ])
+    await expect(attempt()).rejects.toMatchObject({ code: "forbidden" });
+
+  await deleteProject(ctx, { project: project.id });
+  await expect(verifyToken(db, hook.secret)).rejects.toMatchObject(INVALID);
+});
+
+test("a token gives no more than its maker's role, and none that it makes outlives it", async () => {
+  const { project, newMember } = await startControlPlane();
+  const viewer = await newMember("VIEWER");
+  const hopeful = await callerWith(viewer, { permissions: ["project:delete"] });
+  await expect(deleteProject(hopeful, { project: project.id })).rejects.toThrow("The Viewer role");
+
+  const brief = await callerWith(viewer, { expiresInDays: 1 });
+  const { token } = await createToken(brief, { name: "For ever" });
+  expect(token.expiresAt).toBe(brief.actor.tokenExpiresAt.getTime());
 });

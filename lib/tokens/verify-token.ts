@@ -10,7 +10,10 @@ const LAST_USE_PRECISION_MS = 60_000;
 export async function verifyToken(db: Database, secret: string): Promise<Omit<Actor, "via">> {
   const token = await db.apiToken.findUnique({
     where: { tokenHash: hashSecret(secret) },
-    include: { user: { select: { name: true } } },
+    include: {
+      user: { select: { name: true } },
+      project: { select: { id: true, name: true, teamId: true } },
+    },
   });
   const now = new Date();
   if (!token || (token.expiresAt && token.expiresAt <= now)) {
@@ -22,5 +25,13 @@ export async function verifyToken(db: Database, secret: string): Promise<Omit<Ac
   if (now.getTime() - (token.lastUsedAt?.getTime() ?? 0) > LAST_USE_PRECISION_MS) {
     await db.apiToken.updateMany({ where: { id: token.id }, data: { lastUsedAt: now } });
   }
-  return { userId: token.userId, name: token.user.name, tokenName: token.name };
+  const project = token.project ?? undefined;
+  const permissions = token.permissions.length > 0 ? token.permissions : undefined;
+  return {
+    userId: token.userId,
+    name: token.user.name,
+    tokenName: token.name,
+    tokenExpiresAt: token.expiresAt ?? undefined,
+    narrowing: project || permissions ? { project, permissions } : undefined,
+  };
 }

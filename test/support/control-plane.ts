@@ -66,7 +66,9 @@ export async function startControlPlane({ waitMs = 30_000, testClock = false } =
 
   async function newUser(name) {
     const id = newId("usr");
-    await db.user.create({ data: { id, name, username: id, email: `${id}@example.test` } });
+    await db.user.create({
+      data: { id, name, username: id, email: `${id.toLowerCase()}@example.test` },
+    });
     return { ...services, actor: { userId: id, name, via: "api" } };
   }
 

@@ -1,11 +1,28 @@
-import { apiRoute } from "@/lib/http/api-route";
-import { pagination, vercelMember } from "@/lib/http/vercel-shapes";
-import { listMembers } from "@/lib/teams/read-teams";
+import { apiRoute, uploadRoute } from "@/lib/http/api-route";
+import { readJson } from "@/lib/http/read-json";
+import {
+  pagination,
+  vercelInvitation,
+  vercelInvitee,
+  vercelMember,
+} from "@/lib/http/vercel-shapes";
+import { inviteInput, inviteMembers, listInvitations } from "@/lib/teams/invitations";
+import { listMembers, listMembersInput } from "@/lib/teams/read-teams";
 
 export const GET = apiRoute(async (ctx, input) => {
   const page = await listMembers(ctx, input);
   return {
     members: page.items.map(vercelMember),
+    emailInviteCodes: (await listInvitations(ctx, input)).map(vercelInvitation),
     pagination: { ...pagination(page), hasNext: page.next !== null },
   };
-});
+}).describe("List a team's members and invitations", listMembersInput);
+
+/** The body is one invitation or an array of them. Vercel's clients read the first from the top of the answer. */
+export const POST = uploadRoute(async (ctx, input, request) => {
+  const invitations = await inviteMembers(ctx, {
+    ...input,
+    invitations: [await readJson(request)].flat(),
+  });
+  return { ...invitations.map(vercelInvitee)[0], invitations };
+}).describe("Invite people to a team", inviteInput, { body: "invitations" });

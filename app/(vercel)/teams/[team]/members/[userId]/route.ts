@@ -1,0 +1,14 @@
+import { apiRoute } from "@/lib/http/api-route";
+import {
+  changeRole,
+  changeRoleInput,
+  removeMember,
+  removeMemberInput,
+} from "@/lib/teams/change-members";
+
+export const PATCH = apiRoute(changeRole).describe("Change a member's role", changeRoleInput);
+
+export const DELETE = apiRoute(removeMember).describe(
+  "Remove a member, or leave",
+  removeMemberInput,
+);

@@ -1,0 +1,65 @@
+import { z } from "zod";
+import { audit } from "@/lib/core/audit";
+import type { Context } from "@/lib/core/context";
+import { hashSecret } from "@/lib/core/ids";
+import { parseInput } from "@/lib/core/parse-input";
+import type { Transaction } from "@/lib/db/client";
+import { SelvedgeError } from "@/lib/protocol/errors";
+import { LOOK_UP, requireAccount, requireTeam, type Team } from "./access";
+import { lockTeam } from "./lock-team";
+
+export const acceptInvitationInput = z.object({ secret: z.string() });
+
+function notValid(): SelvedgeError {
+  return new SelvedgeError(
+    "not_found",
+    "This invitation has expired, or has been used or withdrawn. Ask for a new one.",
+  );
+}
+
+/** What a link offers. Holding the link is all that it takes to know. */
+export async function findInvitation(tx: Transaction, secret: string) {
+  const invitation = await tx.invitation.findUnique({
+    where: { tokenHash: hashSecret(secret), expiresAt: { gt: new Date() } },
+    include: { team: { select: { name: true, slug: true } } },
+  });
+  if (!invitation) throw notValid();
+  const hasAccount = (await tx.user.count({ where: { email: invitation.email } })) > 0;
+  return { ...invitation, hasAccount };
+}
+
+export type OpenInvitation = Awaited<ReturnType<typeof findInvitation>>;
+
+/** Spends an invitation on the caller. */
+export async function joinTeam(
+  tx: Transaction,
+  ctx: Context,
+  { id, teamId, email, role, inviterName }: OpenInvitation,
+): Promise<void> {
+  await lockTeam(tx, teamId);
+  if ((await tx.invitation.deleteMany({ where: { id } })).count === 0) throw notValid();
+  await tx.member.createMany({
+    data: { teamId, userId: ctx.actor.userId, role },
+    skipDuplicates: true,
+  });
+  await audit(tx, ctx, {
+    action: "member.join",
+    teamId,
+    details: { email, role, invitedBy: inviterName },
+  });
+}
+
+/** For someone who has an account. `signUp` is for someone who does not. */
+export async function acceptInvitation(ctx: Context, raw: unknown): Promise<Team> {
+  const { secret } = parseInput(acceptInvitationInput, raw);
+  requireAccount(ctx);
+  const invitation = await findInvitation(ctx.db, secret);
+  const { email } = await ctx.db.user.findUniqueOrThrow({ where: { id: ctx.actor.userId } });
+  if (email !== invitation.email)
+    throw new SelvedgeError(
+      "forbidden",
+      `This invitation is for ${invitation.email}, and you are ${email}.`,
+    );
+  await ctx.db.$transaction((tx) => joinTeam(tx, ctx, invitation));
+  return requireTeam(ctx, { team: invitation.teamId }, LOOK_UP);
+}

@@ -1,0 +1,64 @@
+import { z } from "zod";
+import { audit } from "@/lib/core/audit";
+import type { Context } from "@/lib/core/context";
+import { parseInput } from "@/lib/core/parse-input";
+import { SelvedgeError } from "@/lib/protocol/errors";
+import { LOOK_UP, requireAccount, requireTeam, type Team, teamInput } from "./access";
+import { lockTeam } from "./lock-team";
+import { can, type Role } from "./permissions";
+import { roleInput } from "./role-input";
+
+export const removeMemberInput = z.object({ ...teamInput, userId: z.string().min(1) });
+export const changeRoleInput = removeMemberInput.extend({ role: roleInput });
+
+/** Gives a member a role, or with none removes them. */
+async function setRole(ctx: Context, team: Team, userId: string, role: Role | null): Promise<void> {
+  const teamId = team.id;
+  await ctx.db.$transaction(async (tx) => {
+    await lockTeam(tx, teamId);
+    const where = { teamId_userId: { teamId, userId } };
+    const member = await tx.member.findUnique({ where, include: { user: true } });
+    if (!member) throw new SelvedgeError("not_found", "The team has no such member.");
+    if (member.role === role) return;
+    if (
+      member.role === "OWNER" &&
+      (await tx.member.count({ where: { teamId, role: "OWNER" } })) === 1
+    )
+      throw new SelvedgeError(
+        "bad_request",
+        "A team needs an owner. Make someone else an Owner first, or delete the team.",
+      );
+
+    if (role) await tx.member.update({ where, data: { role } });
+    else await tx.member.delete({ where });
+    // Whoever made an invitation has its link, and could come back through it.
+    if (!role || !can(role, "members:manage"))
+      await tx.invitation.deleteMany({ where: { teamId, inviterId: userId } });
+    const { name, email } = member.user;
+    await audit(tx, ctx, {
+      action: role ? "member.role" : userId === ctx.actor.userId ? "member.leave" : "member.remove",
+      teamId,
+      details: { name, email, from: member.role, to: role },
+    });
+  });
+}
+
+export async function changeRole(ctx: Context, raw: unknown): Promise<{ id: string }> {
+  const { userId, role, ...input } = parseInput(changeRoleInput, raw);
+  const team = await requireTeam(ctx, input, "members:manage");
+  await setRole(ctx, team, userId, role);
+  return { id: team.id };
+}
+
+/** Removing oneself is leaving, which every role may do. */
+export async function removeMember(ctx: Context, raw: unknown): Promise<{ id: string }> {
+  const { userId, ...input } = parseInput(removeMemberInput, raw);
+  requireAccount(ctx);
+  const team = await requireTeam(
+    ctx,
+    input,
+    userId === ctx.actor.userId ? LOOK_UP : "members:manage",
+  );
+  await setRole(ctx, team, userId, null);
+  return { id: team.id };
+}
