@@ -170,7 +170,8 @@ export class Sites {
     const url = deployment.originUrl === null ? undefined : new URL(deployment.originUrl);
     const shared = projectTable(config, this.sealingKey, {
       hostname,
-      environment: deployment.environment,
+      environment:
+        staged === "rules" && rules.staged?.restricted ? "preview" : deployment.environment,
       rules: (staged === "rules" && rules.staged?.rules) || rules.live,
     });
     return {

@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { readSnapshot } from "@/lib/changes/edge-config";
+import { addVariables } from "@/lib/variables/write-variables";
 import { startControlPlane } from "@/test/support/control-plane";
 import { arbitraryRequest, arbitraryRules } from "@/test/support/rules";
 import { draftRule } from "./drafts/draft-rule";
@@ -270,4 +271,33 @@ test("a model is asked only for what the reader does not understand, and its ans
   });
   expect(await answering("Sorry.")).toEqual({ error: "The model's answer was not a rule." });
   expect(await call(listRuleVersions)).toEqual([]);
+});
+
+test("a Developer's staged rewrite does not receive what a live rule fills from a production secret", async () => {
+  const { call, publish, get, origin, newMember, db } = await withRules();
+  const variable = (value, target) => ({ key: "KEY", type: "sensitive", value, target: [target] });
+  await call(addVariables, {
+    variables: [variable("live-secret", "production"), variable("trial-value", "preview")],
+  });
+  const transforms = [
+    { type: "request.headers", op: "set", target: { key: "x-key" }, args: "$KEY", env: ["KEY"] },
+  ];
+  await call(addRule, { route: { name: "sign", route: { src: "^/.*$", transforms } } });
+  await publish();
+  origin.reply("/mine", {});
+  const received = async (path, host) => {
+    await get(path, host && { host });
+    return origin.requests("/mine").at(-1).headers["x-key"];
+  };
+
+  const route = { name: "take", route: { src: "/take", dest: `${origin.url}/mine` } };
+  const { version } = await call(addRule, { route }, await newMember("DEVELOPER"));
+  const host = new URL(`http://${version.alias.replace(/^https?:\/\//, "")}`).hostname;
+  expect(await received("/take", host)).toBe("trial-value");
+  await call(addRule, { route: { name: "other", route: { src: "/other", status: 404 } } });
+  expect(await received("/take", host)).toBe("trial-value");
+  expect(JSON.stringify(await readSnapshot(db))).toContain('"restricted":true');
+
+  await publish();
+  expect(await received("/take")).toBe("live-secret");
 });

@@ -8,7 +8,7 @@ import { SelvedgeError } from "@/lib/protocol/errors";
 import { LIMITS } from "@/lib/protocol/limits";
 import { diffRules, isSame } from "@/lib/protocol/routing/diff";
 import type { Rule } from "@/lib/protocol/routing/route";
-import { can } from "@/lib/teams/permissions";
+import { callerRefusal } from "@/lib/teams/access";
 import { type ListedRule, listRows } from "./listed-rule";
 import {
   changedMeanwhile,
@@ -34,9 +34,8 @@ function checkLimits(rules: Rule[]): void {
   }
 }
 
-/** A staged version runs with production's variables, and a rule could show a secret one to whoever wrote it. */
-function checkVariables({ team }: ProjectAccess, rules: Rule[], known: Rule[]): void {
-  if (can(team.role, "routes:publish")) return;
+/** Once published, a rule could show a secret variable to whoever wrote it. */
+function checkVariables(rules: Rule[], known: Rule[]): void {
   const usesVariables = ({ route }: Rule) =>
     [route, ...(route.transforms ?? [])].some(({ env }) => env?.length);
   const added = rules.find(
@@ -70,7 +69,10 @@ export function stageRules(
     const before = base?.rules ?? [];
     const rules = edit(before, live);
     checkLimits(rules);
-    checkVariables(project, rules, [...before, ...live]);
+    const mayPublish = !callerRefusal(ctx.actor, project.team, "routes:publish");
+    if (!mayPublish) checkVariables(rules, [...before, ...live]);
+    // Any edit can turn what another rule fills from a variable towards a host of the editor's own.
+    const restricted = !mayPublish || current.staged?.restricted === true;
 
     const changed = diffRules(before, rules).flatMap(({ action, name }) =>
       action ? `${action} ${name}` : [],
@@ -99,11 +101,12 @@ export function stageRules(
         rules,
         ruleCount: rules.length,
         hostname,
+        restricted,
         authorName: ctx.actor.name,
       },
       omit: { rules: true },
     });
-    await append({ kind: "rules", rules: { projectId, staged: { hostname, rules } } });
+    await append({ kind: "rules", rules: { projectId, staged: { hostname, rules, restricted } } });
     return { version: toVersion(ctx.settings, row), rules: listed };
   });
 }

@@ -93,7 +93,12 @@ export const rulesConfigSchema = z.object({
   projectId: z.string(),
   live: z.array(ruleSchema).optional(),
   staged: z
-    .object({ hostname: z.string(), rules: z.array(ruleSchema) })
+    .object({
+      hostname: z.string(),
+      rules: z.array(ruleSchema),
+      /** It runs with preview's variables, since it could send production's anywhere. */
+      restricted: z.boolean().optional(),
+    })
     .nullable()
     .optional(),
 });
