@@ -45,6 +45,7 @@ async function readProjects(tx: Transaction, id?: string): Promise<ProjectConfig
       productionDeploymentId: true,
       answersUnknownHosts: true,
       allowCacheBypass: true,
+      cacheProfile: true,
       domains: true,
       variables: { where: { targets: { hasSome: environmentSchema.options } } },
     },

@@ -1,14 +1,23 @@
 import { type ServerResponse, STATUS_CODES } from "node:http";
 import type { Outcome } from "@/lib/protocol/cache-status";
+import {
+  chooseEncoding,
+  describeEncoded,
+  type Encoding,
+  mayCompress,
+  varyByEncoding,
+} from "@/lib/protocol/compression";
 import { isNotModified } from "@/lib/protocol/conditional";
 import type { HeaderMap } from "@/lib/protocol/headers";
 import { isEventStream, visitorHeaders } from "@/lib/protocol/response-policy";
+import type { EncodedStream } from "./compression/compressor";
 import type { EdgeError } from "./edge-error";
 import { type AgedHead, ageSeconds, type Entry, type ResponseHead, type SharedHead } from "./entry";
 import type { Exchange, Visit } from "./exchange";
 import type { OriginResponse } from "./origin";
 import { Relay } from "./relay";
 import { errorResponse, responseHeaders, unsharedHead } from "./response-headers";
+import { selectRange } from "./select-range";
 
 /** A 304 describes no body (RFC 9110 §15.4.5). */
 const BODY_HEADERS = ["content-length", "content-type", "content-encoding", "content-language"];
@@ -30,6 +39,17 @@ export function writeHead(response: ServerResponse, status: number, headers: Hea
   response.writeHead(status, lines);
 }
 
+/** The response's status, or the one that a route or the visitor's validators put in its place. */
+function statusFor(
+  { destination, headers }: Exchange,
+  head: ResponseHead,
+  answersValidators = true,
+): number {
+  const own =
+    (head.status === 200 && destination.kind === "proxy" && destination.status) || head.status;
+  return answersValidators && isNotModified(headers, own, head.headers) ? 304 : own;
+}
+
 /** Writes the head, or a 304 in its place, and says whether a body is to follow. */
 function beginResponse(
   exchange: Exchange,
@@ -38,28 +58,58 @@ function beginResponse(
   headers: HeaderMap,
   answersValidators = true,
 ): boolean {
-  const { destination } = exchange;
-  const own =
-    (head.status === 200 && destination.kind === "proxy" && destination.status) || head.status;
-  const status =
-    answersValidators && isNotModified(exchange.headers, own, head.headers) ? 304 : own;
+  const status = statusFor(exchange, head, answersValidators);
   writeHead(response, status, headers);
   const hasBody = exchange.method !== "HEAD" && status !== 304 && status !== 204;
   if (!hasBody) response.end();
   return hasBody;
 }
 
-function beginShared(
-  exchange: Exchange,
-  response: ServerResponse,
-  head: AgedHead,
-  outcome: Outcome,
-): boolean {
+function sharedHeaders(exchange: Exchange, head: AgedHead, outcome: Outcome): HeaderMap {
   const age = ageSeconds(head, exchange.state.nowMs());
   const ttlSeconds = head.terms.lifetime.ttlSeconds - age;
   const headers = responseHeaders(exchange, head, { ...outcome, ttlSeconds });
   headers.age = String(age);
-  return beginResponse(exchange, response, head, headers);
+  return headers;
+}
+
+/** The encoding that this visitor should get, if the edge has a say in it. Then `Vary` tells so. */
+function negotiate(exchange: Exchange, head: SharedHead, headers: HeaderMap): Encoding | undefined {
+  // A route may have set `no-transform`, or an encoding that the origin leaves unsaid.
+  const isRoutedAway = exchange.edits.atDelivery.length > 0 && !mayCompress(headers);
+  if (!head.isCompressible || isRoutedAway) return undefined;
+  varyByEncoding(headers);
+  return chooseEncoding(exchange.headers);
+}
+
+/** Answers a request's `Range` from a stored body, and says whether it did. */
+function deliverRange(
+  exchange: Exchange,
+  response: ServerResponse,
+  entry: Entry,
+  headers: HeaderMap,
+): boolean {
+  const { body } = entry;
+  const part = selectRange(exchange, entry.headers, body.length);
+  if (part.status === 200 || statusFor(exchange, entry) !== 200) return false;
+  const [range, content] =
+    part.status === 206
+      ? [`${part.start}-${part.end}`, body.subarray(part.start, part.end + 1)]
+      : ["*", Buffer.alloc(0)];
+  // A 416 answers this request alone, so it must not inherit the copy's lifetime.
+  const uncached = {
+    "cache-control": "no-store",
+    "cdn-cache-control": undefined,
+    "content-encoding": undefined,
+  };
+  writeHead(response, part.status, {
+    ...headers,
+    ...(part.status === 416 && uncached),
+    "content-range": `bytes ${range}/${body.length}`,
+    "content-length": String(content.length),
+  });
+  response.end(content);
+  return true;
 }
 
 /** Sends the head now, since the body may be long in coming. `flushHeaders` would re-encode it as UTF-8. */
@@ -75,7 +125,8 @@ export function deliverBody(
   body: Buffer,
   outcome: Outcome,
 ): void {
-  if (beginShared(exchange, response, head, outcome)) response.end(body);
+  const headers = sharedHeaders(exchange, head, outcome);
+  if (beginResponse(exchange, response, head, headers)) response.end(body);
 }
 
 export function deliverEntry(
@@ -84,17 +135,28 @@ export function deliverEntry(
   entry: Entry,
   outcome: Outcome,
 ): void {
-  deliverBody(exchange, response, entry, entry.body, outcome);
+  const headers = sharedHeaders(exchange, entry, outcome);
+  const encoding = negotiate(exchange, entry, headers);
+  if (exchange.headers.range && deliverRange(exchange, response, entry, headers)) return;
+  const encoded = encoding && entry.encoded?.[encoding];
+  if (encoded) describeEncoded(headers, encoding, encoded.length);
+  else if (encoding) exchange.edge.compressor.request(exchange.region.store, entry, encoding);
+  if (beginResponse(exchange, response, entry, headers)) response.end(encoded ?? entry.body);
 }
 
 /** Delivers a response that is still arriving, and that other visitors may be getting too. */
 export function deliverShared(
   exchange: Exchange,
   response: ServerResponse,
-  { head, relay }: { head: SharedHead; relay: Relay },
+  { head, relay, encoded }: { head: SharedHead; relay: Relay; encoded?: EncodedStream },
   outcome: Outcome,
 ): void {
-  if (beginShared(exchange, response, head, outcome)) stream(response, relay);
+  const headers = sharedHeaders(exchange, head, outcome);
+  const encoding = negotiate(exchange, head, headers);
+  const isEncoded = encoding && encoding === encoded?.encoding && encoded.relay.isJoinable;
+  if (isEncoded) describeEncoded(headers, encoding);
+  if (beginResponse(exchange, response, head, headers))
+    stream(response, isEncoded ? encoded.relay : relay);
 }
 
 /** Delivers a response that is for this visitor alone. */

@@ -1,3 +1,4 @@
+import type { Encoding } from "@/lib/protocol/compression";
 import { coversError, freshness } from "@/lib/protocol/freshness";
 import type { HeaderMap } from "@/lib/protocol/headers";
 import type { StorageTerms } from "@/lib/protocol/response-policy";
@@ -29,10 +30,14 @@ export interface SharedHead extends AgedHead {
   key: string;
   /** Rises with each fetch that the region begins. */
   fetchOrder: number;
+  isCompressible?: boolean;
 }
 
 export interface Entry extends SharedHead {
+  /** As the origin sent it. */
   body: Buffer;
+  /** The compressed forms of `body` that are ready. */
+  encoded?: Partial<Record<Encoding, Buffer>>;
 }
 
 /** `stale` and `invalidated` entries are served while they are renewed; `dropped` ones count as absent. */

@@ -5,6 +5,7 @@ import type { FileStores } from "@/lib/net/file-store";
 import type { RequestFacts } from "@/lib/protocol/request-policy";
 import type { ResponseEdits } from "@/lib/protocol/routing/configured-headers";
 import type { Destination } from "@/lib/protocol/routing/resolution";
+import type { Compressor } from "./compression/compressor";
 import type { EdgeError } from "./edge-error";
 import type { Follower } from "./follower";
 import type { Optimiser } from "./images/optimiser";
@@ -23,6 +24,7 @@ export interface Edge {
   budget: BufferBudget;
   stores: FileStores;
   images: Optimiser;
+  compressor: Compressor;
   log: Logger;
 }
 
@@ -55,8 +57,15 @@ export interface Exchange extends Visit, RequestFacts, Routed {
   region: Region;
   scheme: string;
   host: string;
+  /** The path and query that the visitor asked for. */
+  publicTarget: string;
   /** Set for an image that is left to the origin. `refusal` is the answer if the origin has no optimiser. */
   image?: { tags: string[]; refusal: EdgeError };
+}
+
+/** A credential that a rule adds does not count: it is the same for every visitor, and is part of the key. */
+export function isAuthorized({ headers, request }: Exchange): boolean {
+  return headers.authorization !== undefined && request.headers.authorization !== undefined;
 }
 
 export function originRequest({ origin = "", method, target, headers }: Exchange): OriginRequest {

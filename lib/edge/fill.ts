@@ -1,34 +1,47 @@
 import { Readable } from "node:stream";
 import { variantKey } from "@/lib/protocol/cache-key";
+import { chooseEncoding, ENCODINGS, mayCompress } from "@/lib/protocol/compression";
 import { refreshedHeaders, withValidators } from "@/lib/protocol/conditional";
+import { isOriginFailure } from "@/lib/protocol/freshness";
 import { type HeaderMap, headerValue } from "@/lib/protocol/headers";
 import type { UnstoredReason } from "@/lib/protocol/reasons";
-import { type StorageTerms, storageDecision, visitorHeaders } from "@/lib/protocol/response-policy";
+import type { StorageTerms } from "@/lib/protocol/response-policy";
 import { withConfiguredHeaders } from "@/lib/protocol/routing/configured-headers";
 import { responseTags } from "@/lib/protocol/tags";
+import type { EncodedStream } from "./compression/compressor";
 import { EdgeError } from "./edge-error";
-import { type Entry, entryState, isGone, type SharedHead } from "./entry";
-import { type Exchange, originRequest } from "./exchange";
+import { canCoverError, type Entry, entryState, isGone, type SharedHead } from "./entry";
+import { type Exchange, isAuthorized, originRequest } from "./exchange";
 import { logContext, logOriginFailure } from "./log";
+import type { Lookup } from "./lookup";
 import { fetchOrigin, type OriginResponse } from "./origin";
 import { untouched } from "./purge-marks";
 import { Relay } from "./relay";
 
+/** Anyone whose request it fits may have it. Unless a purge has deleted it, it is being stored. */
+interface Shareable {
+  originStatus: number;
+  stored: boolean;
+}
+
 export type FillResult =
-  /** Anyone whose request it fits may have it. Unless a purge has deleted it, it is being stored. */
-  | { kind: "shared"; head: SharedHead; relay: Relay; originStatus: number; stored: boolean }
+  | (Shareable & { kind: "shared"; head: SharedHead; relay: Relay; encoded?: EncodedStream })
+  /** The origin said 304, so the old bodies serve on under a new head. */
+  | (Shareable & { kind: "confirmed"; head: Entry })
   /** Only the request that began the fill may have it, and must read or destroy its body. */
   | { kind: "private"; response: OriginResponse; reason: UnstoredReason }
   | { kind: "failed"; error: EdgeError };
 
 export interface FillPlan {
-  baseKey: string;
+  lookup: Lookup;
   /** The key under which other requests find this fill: the whole key, as far as it can be guessed. */
   fillKey: string;
   /** The copy that is being renewed. */
   previous?: Entry;
   /** Set when the key's last response was not stored. Such a fill is likely to serve one visitor. */
   unstored?: { reason: UnstoredReason; signal: AbortSignal };
+  /** Nobody is to wait for this fill. */
+  isApart?: boolean;
 }
 
 /** These say that the origin is in trouble, and nothing about the page. */
@@ -50,7 +63,7 @@ export class Fill {
   ) {
     this.sequence = exchange.state.sequence;
     this.order = exchange.region.nextFetchOrder();
-    if (!plan.unstored) exchange.region.fills.set(plan.fillKey, this);
+    if (!plan.unstored && !plan.isApart) exchange.region.fills.set(plan.fillKey, this);
     this.result = this.run().catch((error: unknown) => {
       this.withdraw();
       if (!(error instanceof EdgeError)) throw error;
@@ -70,6 +83,7 @@ export class Fill {
     // After a purge the whole body is fetched: the purge may be meant to mend a wrong validator.
     const validated =
       plan.previous?.standing.invalidated || plan.unstored ? undefined : plan.previous;
+    const requestedAtMs = exchange.state.wallClock();
     const fetched = await fetchOrigin(exchange.edge.agent, {
       ...originRequest(exchange),
       headers: plan.unstored
@@ -78,20 +92,31 @@ export class Fill {
       signal: plan.unstored?.signal,
     });
 
+    const receivedAtMs = exchange.state.wallClock();
+    // RFC 9110 §6.6.1.
+    fetched.headers.date ??= new Date(receivedAtMs).toUTCString();
+    if (this.isCovered(fetched.status)) return this.keepPrivate(fetched, "status");
+
+    const confirmed = fetched.status === 304 ? validated : undefined;
     let response = fetched;
-    if (fetched.status === 304 && validated) {
+    if (confirmed) {
       fetched.body.resume();
       response = {
-        status: validated.status,
-        headers: refreshedHeaders(validated.originHeaders, fetched.headers),
-        body: Readable.from([validated.body], { objectMode: false }),
+        status: confirmed.status,
+        headers: refreshedHeaders(confirmed.originHeaders, fetched.headers),
+        body: Readable.from([confirmed.body], { objectMode: false }),
       };
     }
 
     const headers = withConfiguredHeaders(response, exchange.headers, exchange.edits.atFill);
-    const decision = storageDecision(
+    const decision = exchange.site.policy.storageDecision(
       { status: response.status, headers },
-      exchange.region.store.maxBodyBytes,
+      {
+        capacityBytes: exchange.region.store.maxBodyBytes,
+        isAuthorized: isAuthorized(exchange),
+        requestedAtMs,
+        receivedAtMs,
+      },
     );
     if (!decision.store) return this.keepPrivate(response, decision.reason);
     // A body of unknown length shows that it is too large only after its head has been sent.
@@ -99,7 +124,18 @@ export class Fill {
       this.withdraw();
       return { kind: "private", response, reason: "too-large" };
     }
-    return this.share(response, this.describe(response, headers, decision.terms), fetched.status);
+    const head = this.describe(response, headers, decision.terms);
+    exchange.region.forgetUnstored(plan.fillKey);
+    return confirmed ? this.confirm(head, confirmed) : this.share(response, head);
+  }
+
+  /** An error that the old copy is to stand in for must not replace it, whatever its lifetime. */
+  private isCovered(status: number): boolean {
+    const { previous } = this.plan;
+    const { site, state } = this.exchange;
+    return (
+      isOriginFailure(status) && !!previous && canCoverError(previous, site.marks, state.nowMs())
+    );
   }
 
   private keepPrivate(response: OriginResponse, reason: UnstoredReason): FillResult {
@@ -107,23 +143,43 @@ export class Fill {
     // A 304 to the visitor's own validators says nothing new about the page.
     if (response.status === 304)
       return { kind: "private", response, reason: this.plan.unstored?.reason ?? reason };
-    if (!isPassingTrouble(response.status)) this.noteUnstored(reason);
+    // Nor does the answer to a range, or to one visitor's credentials.
+    const isOwn =
+      ([206, 416].includes(response.status) && this.plan.isApart) || isAuthorized(this.exchange);
+    if (!isOwn && !isPassingTrouble(response.status)) this.noteUnstored(reason);
     return { kind: "private", response, reason };
   }
 
   /** The origin no longer offers a response for sharing, so the old copy must go too. */
   private noteUnstored(reason: UnstoredReason): void {
-    const { region, state, headers } = this.exchange;
-    const { baseKey, fillKey } = this.plan;
-    if (!region.store.removeOlder(baseKey, headers, this.order)) return;
+    const { region, state } = this.exchange;
+    const { lookup, fillKey } = this.plan;
+    if (!region.store.removeOlder(lookup.baseKey, lookup.selectors, this.order)) return;
     region.noteUnstored(fillKey, { reason, sequence: this.sequence, atMs: state.nowMs() });
   }
 
-  private share(response: OriginResponse, head: SharedHead, originStatus: number): FillResult {
-    const { edge, region, site, state, headers, method } = this.exchange;
-    const isWanted = () => !isGone(entryState(head, site.marks, state.nowMs()));
-    region.forgetUnstored(this.plan.fillKey);
+  private isWanted(head: SharedHead): boolean {
+    const { site, state } = this.exchange;
+    return !isGone(entryState(head, site.marks, state.nowMs()));
+  }
 
+  private toEntry(head: SharedHead, body: Buffer): Entry {
+    const hasBody = this.exchange.method !== "HEAD" && head.status !== 204;
+    const headers = { ...head.headers };
+    if (hasBody) headers["content-length"] = String(body.length);
+    return { ...head, headers, body, isCompressible: head.isCompressible && mayCompress(headers) };
+  }
+
+  private confirm(head: SharedHead, { body, encoded }: Entry): FillResult {
+    this.withdraw();
+    const entry = { ...this.toEntry(head, body), encoded };
+    const stored = this.isWanted(head);
+    if (stored) this.exchange.region.store.put(entry, this.plan.lookup.selectors);
+    return { kind: "confirmed", head: entry, originStatus: 304, stored };
+  }
+
+  private share(response: OriginResponse, head: SharedHead): FillResult {
+    const { edge, region, headers } = this.exchange;
     const stall = { timeoutMs: edge.options.originTimeoutMs, sourceMayIdle: false };
     const relay = new Relay(response.body, stall, {
       maxBytes: head.terms.maxBodyBytes,
@@ -131,15 +187,32 @@ export class Fill {
       settle: (body) => {
         this.withdraw();
         if (body === "too-large") this.noteUnstored("too-large");
-        if (typeof body === "string" || !isWanted()) return;
-        const length = method === "HEAD" ? head.headers["content-length"] : String(body.length);
-        region.store.put(
-          { ...head, headers: { ...head.headers, "content-length": length }, body },
-          headers,
-        );
+        const isKept = typeof body !== "string" && this.isWanted(head);
+        const entry = isKept ? this.toEntry(head, body) : undefined;
+        encoded?.attach(entry);
+        if (entry) this.store(entry);
       },
     });
-    return { kind: "shared", head, relay, originStatus, stored: isWanted() };
+    const encoding = head.isCompressible ? chooseEncoding(headers) : undefined;
+    const encoded = encoding && edge.compressor.stream(region.store, relay, encoding);
+    return {
+      kind: "shared",
+      head,
+      relay,
+      encoded,
+      originStatus: head.status,
+      stored: this.isWanted(head),
+    };
+  }
+
+  /** Stores an entry, and has it compressed for all the visitors whose key it can have. */
+  private store(entry: Entry): void {
+    const { edge, region, site, headers } = this.exchange;
+    region.store.put(entry, this.plan.lookup.selectors);
+    if (!entry.isCompressible) return;
+    const isKeyed = [...site.policy.keyFields, ...entry.terms.vary].includes("accept-encoding");
+    for (const encoding of isKeyed ? [chooseEncoding(headers)] : ENCODINGS)
+      if (encoding) edge.compressor.request(region.store, entry, encoding);
   }
 
   private describe(response: OriginResponse, headers: HeaderMap, terms: StorageTerms): SharedHead {
@@ -156,14 +229,15 @@ export class Fill {
     standing.invalidated = headerValue(headers, "x-nextjs-cache") === "STALE";
     return {
       status: response.status,
-      headers: visitorHeaders(headers),
+      headers: exchange.site.policy.visitorHeaders(headers),
       originHeaders: response.headers,
       tags: exchange.image ? [...tags, ...exchange.image.tags] : tags,
       terms,
-      baseKey: plan.baseKey,
-      key: variantKey(plan.baseKey, terms.vary, exchange.headers),
+      baseKey: plan.lookup.baseKey,
+      key: variantKey(plan.lookup.baseKey, terms.vary, plan.lookup.selectors),
       bornAtMs: exchange.state.nowMs() - terms.initialAgeSeconds * 1000,
       fetchOrder: this.order,
+      isCompressible: exchange.method === "GET" && response.status !== 204 && mayCompress(headers),
       standing,
     };
   }

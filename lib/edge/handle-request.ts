@@ -1,9 +1,8 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import type { BypassReason } from "@/lib/protocol/reasons";
-import { bypassReason } from "@/lib/protocol/request-policy";
 import { deliverError, deliverRouted } from "./deliver";
 import { EdgeError } from "./edge-error";
-import type { Edge, Exchange, Visit } from "./exchange";
+import { type Edge, type Exchange, isAuthorized, type Visit } from "./exchange";
 import { serveImage } from "./images/serve-image";
 import { passThrough } from "./pass-through";
 import { beginVisit, route } from "./route";
@@ -19,14 +18,11 @@ export function asEdgeError({ edge, id }: Visit, error: unknown): EdgeError {
 
 function whyBypass(exchange: Exchange): BypassReason | undefined {
   if (!exchange.cacheable) return "rule-opt-out";
-  // A credential that a rule adds is the same for every visitor, and is part of the key.
-  const isRulesOwn =
-    exchange.headers.authorization !== undefined &&
-    exchange.request.headers.authorization === undefined;
+  const isRulesOwn = exchange.headers.authorization !== undefined && !isAuthorized(exchange);
   const facts = isRulesOwn
     ? { ...exchange, headers: { ...exchange.headers, authorization: undefined } }
     : exchange;
-  return bypassReason(facts, exchange.site.project);
+  return exchange.site.policy.bypassReason(facts, exchange.site.project);
 }
 
 function serve(exchange: Exchange, response: ServerResponse): Promise<void> | void {

@@ -2,11 +2,12 @@ import type { IncomingMessage, ServerResponse } from "node:http";
 import { PassThrough } from "node:stream";
 import type { Outcome } from "@/lib/protocol/cache-status";
 import type { BypassReason } from "@/lib/protocol/reasons";
+import { writtenTargets } from "@/lib/protocol/standard/request-policy";
 import { deliverError, deliverUnshared } from "./deliver";
 import { EdgeError } from "./edge-error";
 import { type Exchange, originRequest } from "./exchange";
 import { logOriginFailure } from "./log";
-import { fetchOrigin } from "./origin";
+import { fetchOrigin, type OriginResponse } from "./origin";
 import { visitorSignal } from "./visitor-signal";
 
 /** Undici destroys a body that it cannot finish sending, and the visitor still needs an answer then. */
@@ -16,6 +17,13 @@ function upload(request: IncomingMessage): PassThrough {
   body.once("close", () => request.unpipe(body).resume());
   request.once("error", (error) => body.destroy(error));
   return body;
+}
+
+function noteWrite(exchange: Exchange, response: OriginResponse): void {
+  const { site, region, method, host, publicTarget: target } = exchange;
+  const originBase = site.origin && site.origin.url + site.origin.basePath;
+  for (const written of writtenTargets({ method, host, target }, response, originBase))
+    region.writes.note(host, written);
 }
 
 /** Streams a request to the origin and its response back, with the cache left out. */
@@ -37,6 +45,7 @@ export async function passThrough(
       body,
       signal,
     });
+    if (exchange.site.policy.followsWrites) noteWrite(exchange, origin);
     deliverUnshared(exchange, response, origin, outcome);
   } catch (error) {
     if (!(error instanceof EdgeError)) throw error;

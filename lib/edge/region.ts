@@ -3,6 +3,7 @@ import type { UnstoredReason } from "@/lib/protocol/reasons";
 import type { Fill } from "./fill";
 import type { Marks } from "./purge-marks";
 import { Store } from "./store";
+import { WriteMarks } from "./write-marks";
 
 const UNSTORED_MEMORY_MS = 120_000;
 const UNSTORED_MEMORY_BYTES = 2 * 1024 * 1024;
@@ -18,6 +19,7 @@ export class Region {
   readonly store: Store;
   /** The fetches that other requests may wait for, by key. */
   readonly fills = new Map<string, Fill>();
+  readonly writes = new WriteMarks();
   private fetches = 0;
   private readonly unstored = new LRUCache<string, UnstoredNote>({
     maxSize: UNSTORED_MEMORY_BYTES,

@@ -1,4 +1,4 @@
-import type { Readable, Writable } from "node:stream";
+import type { Readable, Transform, Writable } from "node:stream";
 
 /** Bytes that all fills in progress may hold between them. */
 export interface BufferBudget {
@@ -56,6 +56,18 @@ export class Relay {
     for (const chunk of this.chunks) sink.write(chunk);
     sink.on("drain", () => this.unblock(sink));
     sink.once("close", () => this.remove(sink));
+  }
+
+  /** A relay of this body as `transform` changes it, which is retained on the same terms. */
+  through(transform: Transform, settle: Retention["settle"]): Relay {
+    const relay = new Relay(transform, this.stall, this.retention && { ...this.retention, settle });
+    this.add(transform);
+    return relay;
+  }
+
+  stopRetaining(): void {
+    this.release("no-room");
+    this.stopIfUnwanted();
   }
 
   private onData(chunk: Buffer): void {

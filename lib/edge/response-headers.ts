@@ -7,9 +7,8 @@ import {
   type Trace,
 } from "@/lib/protocol/cache-status";
 import { type HeaderMap, headerValue } from "@/lib/protocol/headers";
-import { visitorHeaders } from "@/lib/protocol/response-policy";
 import { withConfiguredHeaders } from "@/lib/protocol/routing/configured-headers";
-import { type Edit, editHeaders } from "@/lib/protocol/routing/edits";
+import { editHeaders } from "@/lib/protocol/routing/edits";
 import { isOriginsTag, responseTags, TAG_HEADER } from "@/lib/protocol/tags";
 import type { EdgeError } from "./edge-error";
 import type { ResponseHead } from "./entry";
@@ -41,19 +40,19 @@ export function unsharedHead(
   const headers = withConfiguredHeaders(response, exchange.headers, exchange.edits.atFill);
   return {
     status: response.status,
-    headers: visitorHeaders(headers),
+    headers: exchange.site.policy.visitorHeaders(headers),
     tags: responseTags(headers).tags,
   };
 }
 
 /** Routes can set what is meant for the edge alone, so their result is filtered like an origin's headers. */
-function withRouteEdits(headers: HeaderMap, edits: Edit[]): HeaderMap {
-  if (edits.length === 0) return headers;
+function withRouteEdits(headers: HeaderMap, { edits, site }: Exchange): HeaderMap {
+  if (edits.atDelivery.length === 0) return headers;
   const edited = { ...headers };
-  editHeaders(edited, edits, "response");
+  editHeaders(edited, edits.atDelivery, "response");
   return edited["cache-control"] === headers["cache-control"]
     ? { ...edited, [TAG_HEADER]: undefined, "vercel-cdn-cache-control": undefined }
-    : visitorHeaders(edited);
+    : site.policy.visitorHeaders(edited);
 }
 
 /** A response's headers with the routes' edits made and the edge's own added. */
@@ -64,8 +63,10 @@ export function responseHeaders(
 ): HeaderMap {
   const exchange = "site" in visit ? visit : undefined;
   // An error of the edge's own must stay uncacheable, whatever a route sets.
-  const edits = outcome.reason === "origin-error" ? [] : (exchange?.edits.atDelivery ?? []);
-  const { "content-length": length, ...others } = withRouteEdits(head.headers, edits);
+  const isEdited = exchange && outcome.reason !== "origin-error";
+  const { "content-length": length, ...others } = isEdited
+    ? withRouteEdits(head.headers, exchange)
+    : head.headers;
   const headers: HeaderMap = others;
   const upstream = headerValue(headers, "cache-status");
   const status = formatCacheStatus(outcome);

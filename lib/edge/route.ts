@@ -72,5 +72,16 @@ export function route(visit: Visit): Exchange {
     { method, host, hostname, target, headers },
     request.socket.localPort,
   );
-  return { ...visit, ...routed, state, region, scheme, host, method, headers, hasBody };
+  return {
+    ...visit,
+    ...routed,
+    state,
+    region,
+    scheme,
+    host,
+    publicTarget: target,
+    method,
+    headers,
+    hasBody,
+  };
 }

@@ -1,68 +1,70 @@
 import type { ServerResponse } from "node:http";
-import { baseKey, variantKey } from "@/lib/protocol/cache-key";
+import { variantKey } from "@/lib/protocol/cache-key";
 import type { Outcome } from "@/lib/protocol/cache-status";
 import { headerTokens } from "@/lib/protocol/headers";
-import { deliverEntry, hit } from "./deliver";
-import { type Entry, type EntryState, entryState } from "./entry";
+import { deliverEntry, deliverError, hit } from "./deliver";
+import { EdgeError } from "./edge-error";
+import type { Entry } from "./entry";
 import type { Exchange } from "./exchange";
 import { Fill } from "./fill";
 import { logContext } from "./log";
+import { type CopyState, findCopy, type Lookup, prepareLookup } from "./lookup";
 import { type Miss, serveMiss } from "./serve-miss";
 
-function keyFor({ scheme, host, target, scope, headers }: Exchange, method: string): string {
-  return baseKey({ method, scheme, host, target, scope, headers });
-}
-
-function lookUp({ region, site, state, headers }: Exchange, key: string): [Entry, EntryState] | [] {
-  const entry = region.store.find(key, headers);
-  return entry ? [entry, entryState(entry, site.marks, state.nowMs())] : [];
-}
-
 /** Renews an entry with no visitor waiting, unless a fetch that no purge has overtaken is already at it. */
-function renewInBackground(exchange: Exchange, previous: Entry): void {
+function renewInBackground(exchange: Exchange, lookup: Lookup, previous: Entry): void {
   const running = exchange.region.fills.get(previous.key);
   if (running && !exchange.site.marks.purgedSince(running.sequence, previous.tags)) return;
-  new Fill(exchange, { baseKey: previous.baseKey, fillKey: previous.key, previous }).result.then(
+  const headers = { ...exchange.headers, range: undefined, "if-range": undefined };
+  new Fill({ ...exchange, headers }, { lookup, fillKey: previous.key, previous }).result.then(
     (result) => result.kind === "private" && result.response.body.destroy(),
     (err: unknown) => exchange.edge.log.error({ ...logContext(exchange), err }, "A renewal failed"),
   );
 }
 
-function describeMiss(exchange: Exchange, key: string, entry?: Entry, state?: EntryState): Miss {
-  if (!entry || state === "dropped") {
-    const vary = exchange.region.store.knownVary(key);
-    const forward = vary.length > 0 && !entry ? "vary-miss" : "uri-miss";
-    const fillKey = variantKey(key, vary, exchange.headers);
-    return { baseKey: key, fillKey, outcome: { result: "MISS", reason: "cold", forward } };
-  }
-  const outcome: Outcome =
-    state === "expired"
-      ? { result: "MISS", reason: "expired", forward: "stale" }
-      : {
-          result: "REVALIDATED",
-          reason: state === "deleted" ? "deleted" : "pragma",
-          forward: "stale",
-        };
-  return { baseKey: key, fillKey: entry.key, previous: entry, outcome };
+function whyRenewed(state: CopyState | undefined): Outcome {
+  if (state === "expired") return { result: "MISS", reason: state, forward: "stale" };
+  if (state === "declined") return { result: "REVALIDATED", reason: state, forward: "request" };
+  return {
+    result: "REVALIDATED",
+    reason: state === "deleted" ? state : "pragma",
+    forward: "stale",
+  };
+}
+
+function describeMiss(exchange: Exchange, lookup: Lookup, entry?: Entry, state?: CopyState): Miss {
+  if (entry && state !== "dropped")
+    return { lookup, fillKey: entry.key, previous: entry, outcome: whyRenewed(state) };
+  const vary = exchange.region.store.knownVary(lookup.baseKey);
+  const forward = vary.length > 0 && !entry ? "vary-miss" : "uri-miss";
+  const fillKey = variantKey(lookup.baseKey, vary, lookup.selectors);
+  return { lookup, fillKey, outcome: { result: "MISS", reason: "cold", forward } };
 }
 
 /** Answers a request that the cache may answer: key, look up, and deliver or fill. */
 export function serveCached(exchange: Exchange, response: ServerResponse): Promise<void> | void {
   if (exchange.method === "HEAD") {
     // RFC 9110 §9.3.2: a GET's copy has all that a HEAD needs. The reverse is not so.
-    const [entry, state] = lookUp(exchange, keyFor(exchange, "GET"));
+    const [entry, state] = findCopy(exchange, prepareLookup(exchange, "GET"));
     if (entry && state === "fresh") return deliverEntry(exchange, response, entry, hit(exchange));
   }
 
-  const key = keyFor(exchange, exchange.method);
-  const [entry, state] = lookUp(exchange, key);
+  const lookup = prepareLookup(exchange, exchange.method);
+  const [entry, state] = findCopy(exchange, lookup);
   if (entry && state === "fresh") return deliverEntry(exchange, response, entry, hit(exchange));
 
   const isStale = state === "stale" || state === "invalidated";
   if (entry && isStale && !headerTokens(exchange.headers, "pragma").includes("no-cache")) {
-    renewInBackground(exchange, entry);
+    renewInBackground(exchange, lookup, entry);
     const reason = state === "stale" ? "expired" : "invalidated";
     return deliverEntry(exchange, response, entry, { result: "STALE", reason });
   }
-  return serveMiss(exchange, response, describeMiss(exchange, key, entry, state));
+  if (lookup.wishes.onlyIfCached) {
+    const error = new EdgeError(
+      "NOT_CACHED",
+      "The request has only-if-cached, and no copy will do.",
+    );
+    return deliverError(exchange, response, error, { result: "MISS", reason: "refused" });
+  }
+  return serveMiss(exchange, response, describeMiss(exchange, lookup, entry, state));
 }

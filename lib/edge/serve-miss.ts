@@ -1,11 +1,13 @@
 import type { ServerResponse } from "node:http";
 import { variantKey } from "@/lib/protocol/cache-key";
 import type { Outcome } from "@/lib/protocol/cache-status";
-import { isOriginFailure } from "@/lib/protocol/freshness";
+import { freshness, isOriginFailure } from "@/lib/protocol/freshness";
+import type { StorageTerms } from "@/lib/protocol/response-policy";
 import { deliverEntry, deliverError, deliverShared, deliverUnshared } from "./deliver";
-import { canCoverError, type Entry, entryState } from "./entry";
-import type { Exchange } from "./exchange";
+import { canCoverError, type Entry } from "./entry";
+import { type Exchange, isAuthorized } from "./exchange";
 import { Fill, type FillResult } from "./fill";
+import { findCopy, type Lookup } from "./lookup";
 import { visitorSignal } from "./visitor-signal";
 
 /** A request waits for at most this many fetches of others before it makes its own. */
@@ -13,7 +15,7 @@ const MAX_WAITS = 3;
 
 /** A request that needs the origin before it can be answered. */
 export interface Miss {
-  baseKey: string;
+  lookup: Lookup;
   fillKey: string;
   previous?: Entry;
   /** What to report if the fetch succeeds and is stored. */
@@ -55,15 +57,18 @@ function deliverResult(
   outcome: Outcome,
 ): void {
   switch (result.kind) {
-    case "shared": {
+    case "shared":
+    case "confirmed": {
       const { stored, originStatus } = result;
-      const reason = stored ? outcome.reason : "purged";
-      return deliverShared(exchange, response, result, {
+      const told: Outcome = {
         ...outcome,
-        reason,
+        reason: stored ? outcome.reason : "purged",
         stored,
         originStatus,
-      });
+      };
+      return result.kind === "shared"
+        ? deliverShared(exchange, response, result, told)
+        : deliverEntry(exchange, response, result.head, told);
     }
     case "private":
       return deliverUnshared(exchange, response, result.response, {
@@ -80,6 +85,17 @@ function deliverResult(
   }
 }
 
+/** A response that had expired on arrival serves only the request that the origin made it for. */
+function needsConfirming({ lifetime, initialAgeSeconds }: StorageTerms): boolean {
+  return freshness(lifetime, initialAgeSeconds) === "expired";
+}
+
+function mayWait(exchange: Exchange, { lookup, previous }: Miss): boolean {
+  // A request that has been through an edge may be in a loop, and would wait for itself.
+  if (exchange.request.headers["x-vercel-id"] !== undefined) return false;
+  return lookup.wishes.maxAgeSeconds !== 0 && !(previous && needsConfirming(previous.terms));
+}
+
 /**
  * Shares the fetch of another request where that is right, and otherwise makes one. Nothing is
  * awaited between finding no fetch and beginning one, which is what keeps a rush to a single fetch.
@@ -89,15 +105,16 @@ export async function serveMiss(
   response: ServerResponse,
   miss: Miss,
 ): Promise<void> {
-  const { region, site, state, headers, request } = exchange;
-  const { baseKey, previous } = miss;
+  const { region, site, state } = exchange;
+  const { lookup, previous } = miss;
   const collapsed: Outcome = { ...miss.outcome, result: "MISS", collapsed: true };
   const arrivedAt = state.sequence;
   // A purge that succeeded before this request arrived rules out any response fetched before it.
   const isOvertaken = (fill: Fill, tags: string[] = []) =>
     fill.sequence < arrivedAt && site.marks.purgedSince(fill.sequence, tags);
-  // A request that has been through an edge may be in a loop, and would wait for itself.
-  const maxWaits = request.headers["x-vercel-id"] === undefined ? MAX_WAITS : 0;
+  // The answer to credentials or to a range is seldom one that others can use, or the reverse.
+  const isApart = isAuthorized(exchange) || exchange.headers.range !== undefined;
+  const maxWaits = !isApart && mayWait(exchange, miss) ? MAX_WAITS : 0;
 
   let { fillKey } = miss;
   for (let waits = 0; waits < maxWaits; waits++) {
@@ -109,23 +126,24 @@ export async function serveMiss(
     if (result.kind === "failed" && result.error.status === 504) {
       return deliverResult(exchange, response, result, collapsed);
     }
-    if (result.kind !== "shared") break;
+    if (!("head" in result) || needsConfirming(result.head.terms)) break;
 
-    fillKey = variantKey(baseKey, result.head.terms.vary, headers);
+    fillKey = variantKey(lookup.baseKey, result.head.terms.vary, lookup.selectors);
     if (isOvertaken(fill, result.head.tags)) fill.withdraw();
-    else if (fillKey === result.head.key && result.relay.isJoinable) {
+    else if (
+      fillKey === result.head.key &&
+      (result.kind === "confirmed" || result.relay.isJoinable)
+    ) {
       return deliverResult(exchange, response, result, collapsed);
     }
-    const entry = region.store.find(baseKey, headers);
-    if (entry && entryState(entry, site.marks, state.nowMs()) === "fresh") {
-      return deliverEntry(exchange, response, entry, collapsed);
-    }
+    const [entry, found] = findCopy(exchange, lookup);
+    if (entry && found === "fresh") return deliverEntry(exchange, response, entry, collapsed);
   }
 
   if (response.destroyed) return;
   const reason = region.recentlyUnstored(fillKey, site.marks, state.nowMs());
   const unstored = reason && { reason, signal: visitorSignal(response) };
-  const result = await new Fill(exchange, { baseKey, fillKey, previous, unstored }).result;
+  const result = await new Fill(exchange, { lookup, fillKey, previous, unstored, isApart }).result;
   if (!coverFailure(exchange, response, miss, result))
     deliverResult(exchange, response, result, miss.outcome);
   else if (result.kind === "private") result.response.body.destroy();

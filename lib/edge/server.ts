@@ -7,6 +7,7 @@ import type { MessageFromEdge, MessageToEdge } from "@/lib/protocol/changes";
 import { errorCode } from "@/lib/protocol/errors";
 import { LIMITS } from "@/lib/protocol/limits";
 import { answerQuery } from "./answer-query";
+import { Compressor } from "./compression/compressor";
 import { EdgeError, headersTooLarge, urlTooLong } from "./edge-error";
 import type { Edge } from "./exchange";
 import { Follower } from "./follower";
@@ -73,6 +74,7 @@ export async function startEdge(
     agent: createOriginAgent(options),
     budget,
     stores: openFileStores(options.dataFolder),
+    compressor: new Compressor(log),
     images: new Optimiser(options, log),
     log,
   };

@@ -1,6 +1,7 @@
 import { LRUCache } from "lru-cache";
 import type { FileStores } from "@/lib/net/file-store";
 import { loadDeploymentTable, projectTable } from "@/lib/net/routing-tables";
+import { type CachePolicy, cachePolicy } from "@/lib/protocol/cache-policy";
 import type { RedirectsConfig } from "@/lib/protocol/redirects/config";
 import type { RoutingTable } from "@/lib/protocol/routing/resolution";
 import type { RulesConfig } from "@/lib/protocol/routing/route";
@@ -16,6 +17,7 @@ export interface Site {
   deployment: DeploymentConfig;
   /** Absent for a static deployment. */
   origin?: { url: string; basePath: string };
+  policy: CachePolicy;
   marks: Marks;
   /** Whose purges `marks` holds: more than one, after a rewrite to another project. */
   owners: { projectId: string; environment: Environment }[];
@@ -178,6 +180,7 @@ export class Sites {
       project: config,
       deployment,
       origin: url && { url: url.origin, basePath: url.pathname.replace(/\/$/, "") },
+      policy: cachePolicy(config.cacheProfile),
       marks: project.marks[deployment.environment],
       owners: [{ projectId: config.id, environment: deployment.environment }],
       routing: { ...own, ...shared, redirects: hashes.flatMap((hash) => tables.get(hash) ?? []) },

@@ -18,7 +18,8 @@ export class EdgeState {
   constructor(
     snapshot: Snapshot,
     { regions, cacheBytes, dataFolder, sealingKey }: EdgeOptions,
-    private readonly wallClock: () => number,
+    /** The real time, which the test clock does not move. */
+    readonly wallClock: () => number,
   ) {
     this.epoch = snapshot.epoch;
     this.sequence = snapshot.sequence;

@@ -47,3 +47,16 @@ test("a slow fetch does not replace a later one", () => {
   store.put(entry("/", [], {}, 1), { x: "1" });
   expect(store.find("/", { x: "1" }).fetchOrder).toBe(2);
 });
+
+test("a compressed body counts towards the cap, and joins only the body that it was made from", () => {
+  const store = new Store(CAPACITY);
+  const [old, current] = [entry("/a", ["x"], {}, 1, 9000), entry("/a", ["x"], {}, 2, 9000)];
+  for (const each of [old, current]) store.put(each, {});
+  const before = store.usedBytes;
+  store.addEncoded(old, "br", Buffer.alloc(5000));
+  expect(store.addEncoded(current, "gzip", Buffer.alloc(15_000))).toBe(false);
+  expect(store.usedBytes).toBe(before);
+  store.addEncoded(current, "br", Buffer.alloc(5000));
+  expect(store.usedBytes).toBeGreaterThanOrEqual(before + 5000);
+  expect(Object.keys(store.find("/a", {}).encoded)).toEqual(["br"]);
+});

@@ -1,5 +1,6 @@
 import { LRUCache } from "lru-cache";
 import { variantKey } from "@/lib/protocol/cache-key";
+import type { Encoding } from "@/lib/protocol/compression";
 import { type HeaderMap, headerValue } from "@/lib/protocol/headers";
 import type { Entry } from "./entry";
 
@@ -14,11 +15,12 @@ interface VaryList {
   entries: number;
 }
 
-function entryBytes({ body, key, baseKey, originHeaders, tags }: Entry): number {
+function entryBytes({ body, encoded = {}, key, baseKey, originHeaders, tags }: Entry): number {
   let bytes = ENTRY_OVERHEAD_BYTES + body.length + key.length + baseKey.length;
   for (const name of Object.keys(originHeaders)) {
     bytes += STRING_OVERHEAD_BYTES + name.length + (headerValue(originHeaders, name)?.length ?? 0);
   }
+  for (const form of Object.values(encoded)) bytes += STRING_OVERHEAD_BYTES + form.length;
   for (const tag of tags) bytes += STRING_OVERHEAD_BYTES + tag.length;
   return bytes;
 }
@@ -67,6 +69,16 @@ export class Store {
       if (!this.varyLists.get(entry.baseKey)?.has(entry.terms.vary.join())) return;
     }
     this.entries.set(entry.key, entry);
+  }
+
+  /** Gives the entry that holds this body a compressed form, unless it would then not fit. */
+  addEncoded({ key, body }: Entry, encoding: Encoding, form: Buffer): boolean {
+    const current = this.entries.peek(key);
+    if (current?.body !== body) return true;
+    const entry = { ...current, encoded: { ...current.encoded, [encoding]: form } };
+    const fits = entryBytes(entry) <= this.entries.maxSize;
+    if (fits) this.entries.set(key, entry);
+    return fits;
   }
 
   /** Removes what fits the request and was fetched before `fetchOrder`, unless something newer fits too. */

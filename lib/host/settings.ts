@@ -7,6 +7,7 @@ import type { EdgeOptions } from "@/lib/edge/options";
 import { isAddressRange, isLoopback, unbracket } from "@/lib/protocol/addresses";
 import { parseOriginUrl } from "@/lib/protocol/origin-url";
 import { DEFAULT_REGIONS } from "@/lib/protocol/regions";
+import { CACHE_PROFILES, type CacheProfile } from "@/lib/protocol/sites";
 import { parseBytes, parseDurationMs } from "@/lib/protocol/units";
 
 const MB = 1024 * 1024;
@@ -24,6 +25,8 @@ export interface Settings {
   originUrl?: string;
   /** The `vercel.json` that goes with the origin. */
   config?: LocalConfig;
+  /** Without it, the origin's project keeps the profile that it has. */
+  profile?: CacheProfile;
   /** `if-new` runs the demo only where there is nothing else to serve. */
   demo: boolean | "if-new";
   testClock: boolean;
@@ -165,6 +168,8 @@ export async function readSettings(invocation: Invocation): Promise<Settings> {
     throw invalid(`--port and --edge-port cannot both be ${port}.`);
 
   const originUrl = readUrl(invocation, "origin", "--origin");
+  const profile = invocation.choice("profile", CACHE_PROFILES);
+  if (profile && !originUrl) throw invalid("--profile needs --origin.");
   const publicUrl = readUrl(invocation, "publicUrl", "--public-url");
   if (publicUrl && publicUrl !== new URL(publicUrl).origin)
     throw invalid("--public-url cannot have a path.");
@@ -182,6 +187,7 @@ export async function readSettings(invocation: Invocation): Promise<Settings> {
     port,
     publicUrl,
     originUrl,
+    profile,
     config: await readConfig(invocation),
     demo: invocation.flag("demo") ?? (isTryout && "if-new"),
     testClock: invocation.flag("testClock") === true,

@@ -6,6 +6,7 @@ export const startCommand: CommandSpec = {
   options: [
     ["--origin <url>", "stand in front of this site, as the project 'default'"],
     ["--config <file>", "a vercel.json for that site"],
+    ["--profile <name>", "that site's cache profile: vercel or standard (RFC 9111)"],
     ["--demo", "run the sample shop (the default on a first try with no --origin)"],
     ["--no-demo", "never run the sample shop"],
     ["--data <folder>", "where to keep the database and keys (default: .selvedge)"],

@@ -12,6 +12,7 @@ import { listen } from "@/lib/net/listen";
 import { createProject } from "@/lib/projects/create-project";
 import { createDeployment } from "@/lib/projects/deploy";
 import { loadProject, type Project } from "@/lib/projects/read-projects";
+import { updateProject } from "@/lib/projects/update-project";
 import { uploadFiles } from "@/lib/projects/upload-files";
 import type { Settings } from "./settings";
 
@@ -67,11 +68,13 @@ async function ensureProject(
   operator: Operator,
   name: string,
   originUrl: string,
-  config?: LocalConfig,
+  { config, profile: cacheProfile }: Pick<Settings, "config" | "profile"> = {},
 ): Promise<string> {
   const { ctx, teamId: team } = operator;
   const existing = await findProject(operator, name);
-  const project = existing?.id ?? (await createProject(ctx, { team, name })).value.id;
+  const project = existing?.id ?? (await createProject(ctx, { team, name, cacheProfile })).value.id;
+  if (existing && cacheProfile && cacheProfile !== existing.cacheProfile)
+    await updateProject(ctx, { project, cacheProfile });
   const live = existing?.productionDeployment;
   if (live && isUpToDate(live, originUrl, config)) return project;
   if (config) await uploadFiles(ctx, { project }, pack(config.redirectFiles));
@@ -136,7 +139,7 @@ export async function startProjects(
     : undefined;
   const originId =
     settings.originUrl &&
-    (await ensureProject(operator, ORIGIN_PROJECT, settings.originUrl, settings.config));
+    (await ensureProject(operator, ORIGIN_PROJECT, settings.originUrl, settings));
   const current = await services.db.project.findFirst({ where: { answersUnknownHosts: true } });
   const fallbackId = originId ?? current?.id ?? demoId;
   if (fallbackId && fallbackId !== current?.id) await answerUnknownHosts(services, fallbackId);

@@ -51,6 +51,7 @@ export function vercelProject({
   teamId,
   hostnames,
   production,
+  cacheProfile,
   createdAt,
   updatedAt,
 }: Project) {
@@ -70,6 +71,7 @@ export function vercelProject({
     id,
     name,
     accountId: teamId,
+    cacheProfile,
     createdAt,
     updatedAt,
     targets: live ? { production: live } : {},

@@ -9,6 +9,7 @@ import type { Transaction } from "@/lib/db/client";
 import { isReservedHostname, localHostname } from "@/lib/deployments/hostnames";
 import { insertDeployment } from "@/lib/deployments/insert-deployment";
 import { originUrlInput, requireDiallable } from "@/lib/deployments/origin-url";
+import { cacheProfileSchema } from "@/lib/protocol/sites";
 import { requireTeam, teamInput } from "@/lib/teams/access";
 import type { ProjectAccess } from "./access";
 import { explainTakenName, projectNameInput } from "./project-name";
@@ -18,6 +19,7 @@ const createProjectInput = z.object({
   ...teamInput,
   name: projectNameInput,
   originUrl: originUrlInput.optional(),
+  cacheProfile: cacheProfileSchema.optional(),
 });
 
 /** Names are unique only within a team, so the plainest host name may be another team's. */
@@ -35,14 +37,14 @@ async function claimHostname(tx: Transaction, project: ProjectAccess): Promise<v
 
 /** With an `originUrl`, the project is serving it by the time this returns. */
 export async function createProject(ctx: Context, raw: unknown): Promise<Live<Project>> {
-  const { name, originUrl, ...input } = parseInput(createProjectInput, raw);
+  const { name, originUrl, cacheProfile, ...input } = parseInput(createProjectInput, raw);
   const team = await requireTeam(ctx, input, "project:write");
   if (originUrl) await requireDiallable(originUrl, ctx.settings.dialPolicy);
   const project = { id: newId("prj"), name, team };
 
   return commitChanges(ctx, async (tx, append) => {
     await tx.project
-      .create({ data: { id: project.id, name, teamId: team.id } })
+      .create({ data: { id: project.id, name, cacheProfile, teamId: team.id } })
       .catch(explainTakenName);
     await claimHostname(tx, project);
     await audit(tx, ctx, {

@@ -6,6 +6,7 @@ import type { Transaction } from "@/lib/db/client";
 import type { Prisma } from "@/lib/db/generated/client";
 import { BULKY_COLUMNS, type Deployment, toDeployment } from "@/lib/deployments/deployment";
 import { siteUrl } from "@/lib/deployments/hostnames";
+import type { CacheProfile } from "@/lib/protocol/sites";
 import { LOOK_UP, requireTeam, teamInput } from "@/lib/teams/access";
 import { projectInput, requireProject } from "./access";
 
@@ -18,6 +19,7 @@ export interface Project {
   url: string;
   answersUnknownHosts: boolean;
   allowCacheBypass: boolean;
+  cacheProfile: CacheProfile;
   production: Deployment | null;
   createdAt: number;
   updatedAt: number;
@@ -43,6 +45,7 @@ function toProject(
       (answersUnknownHosts && settings.edgeUrl) || siteUrl(settings, hostnames[0] ?? "localhost"),
     answersUnknownHosts,
     allowCacheBypass,
+    cacheProfile: row.cacheProfile,
     production: productionDeployment && toDeployment(settings, productionDeployment),
     createdAt: row.createdAt.getTime(),
     updatedAt: row.updatedAt.getTime(),

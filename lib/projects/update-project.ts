@@ -2,6 +2,7 @@ import { z } from "zod";
 import type { Live } from "@/lib/changes/commit-changes";
 import type { Context } from "@/lib/core/context";
 import { parseInput } from "@/lib/core/parse-input";
+import { cacheProfileSchema } from "@/lib/protocol/sites";
 import { projectInput, requireProject } from "./access";
 import { changeProject } from "./change-project";
 import { explainTakenName, projectNameInput } from "./project-name";
@@ -11,6 +12,7 @@ const updateProjectInput = z.object({
   ...projectInput,
   name: projectNameInput.optional(),
   allowCacheBypass: z.boolean().optional(),
+  cacheProfile: cacheProfileSchema.optional(),
 });
 
 /** A renamed project keeps its host names, so that links to it keep working. */

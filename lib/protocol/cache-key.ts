@@ -7,6 +7,8 @@ export interface KeyParts {
   target: string;
   /** The deployment, and whatever routing changed beside the target. */
   scope: string;
+  /** Changes with each write to the URL, in a profile that follows writes. */
+  lastWrite: number;
   headers: HeaderMap;
 }
 
@@ -19,9 +21,12 @@ function field(headers: HeaderMap, name: string): string {
 }
 
 /** The part of the key that is known before the origin has answered. */
-export function baseKey({ method, scheme, host, target, scope, headers }: KeyParts): string {
-  const negotiation = field(headers, "accept") + field(headers, "accept-encoding");
-  return `${scope}\n${method}\n${scheme}\n${host}\n${target}${negotiation}`;
+export function baseKey(
+  { method, scheme, host, target, scope, lastWrite, headers }: KeyParts,
+  { profile, keyFields }: { profile: string; keyFields: readonly string[] },
+): string {
+  const address = `${profile}${lastWrite}\n${scope}\n${method}\n${scheme}\n${host}\n${target}`;
+  return variantKey(address, keyFields, headers);
 }
 
 /** The whole key of a response that varies by the given request fields. */

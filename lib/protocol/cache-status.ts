@@ -1,13 +1,13 @@
 import type { Lifetime } from "./freshness";
 import { type CacheResult, LOOKUP_REASONS, type Reason } from "./reasons";
-import type { ControlHeader } from "./response-policy";
+import type { LifetimeHeader } from "./response-policy";
 
 /** What happened to one request, and why. */
 export interface Outcome {
   result: CacheResult;
   reason: Reason;
   /** RFC 9211 §2.2. Absent when the request did not go on to the origin. */
-  forward?: "bypass" | "method" | "uri-miss" | "vary-miss" | "stale";
+  forward?: "bypass" | "method" | "uri-miss" | "vary-miss" | "request" | "stale";
   originStatus?: number;
   stored?: boolean;
   /** The request shared a fetch that another one began. */
@@ -40,5 +40,5 @@ export const TRACE_HEADER = "x-selvedge-trace";
 export interface Trace extends Outcome {
   tags: string[];
   lifetime?: Lifetime;
-  lifetimeHeader?: ControlHeader;
+  lifetimeHeader?: LifetimeHeader;
 }

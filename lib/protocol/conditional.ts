@@ -29,14 +29,19 @@ export function withValidators(request: HeaderMap, stored: HeaderMap | undefined
   };
 }
 
+/** These describe the stored bytes, which a 304 does not change. */
+const NOT_REFRESHED = [
+  "content-length",
+  "content-encoding",
+  "content-range",
+  "content-md5",
+  "etag",
+];
+
 /** A stored copy's headers, brought up to date by a 304 (RFC 9111 §3.2). */
 export function refreshedHeaders(stored: HeaderMap, notModified: HeaderMap): HeaderMap {
-  return {
-    ...stored,
-    age: undefined,
-    ...notModified,
-    // These two describe the stored bytes, which have not changed.
-    "content-length": stored["content-length"],
-    "content-encoding": stored["content-encoding"],
-  };
+  const headers: HeaderMap = { ...stored, age: undefined, ...notModified };
+  for (const name of NOT_REFRESHED) headers[name] = stored[name];
+  headers.etag ??= notModified.etag;
+  return headers;
 }

@@ -7,6 +7,7 @@ export const BYPASS_REASONS = {
   precondition: "The request has If-Match or If-Unmodified-Since, which only the origin can judge.",
   "draft-mode": "The request has the draft mode cookie, __prerender_bypass.",
   "no-cache-requested": "The request has the _vercel_no_cache=1 cookie or query parameter.",
+  "no-store-requested": "The request has Cache-Control: no-store.",
   "rule-opt-out": "A routing rule keeps this request out of the cache.",
   redirect: "The edge answered with a redirect.",
   "rule-status": "The edge answered with the status that a route sets.",
@@ -15,14 +16,14 @@ export const BYPASS_REASONS = {
 
 /** Why a fetched response was not kept. Each key appears as `detail` in `Cache-Status`. */
 export const UNSTORED_REASONS = {
-  status: "Only statuses 200, 301, 302, 307, 308, 404 and 410 are stored.",
+  status: "The project's cache profile does not store this status.",
   "set-cookie": "The response sets a cookie.",
   private: "The response is marked private.",
   "no-store": "The response is marked no-store.",
   "no-cache": "The response is marked no-cache.",
   "vary-star": "The response has Vary: *.",
   "vary-cookie": "The response varies by Cookie.",
-  "no-lifetime": "The response has no s-maxage or max-age of a second or more.",
+  "no-lifetime": "The response has no lifetime of a second or more, such as s-maxage gives.",
   "too-old": "The response's Age is already past its lifetime.",
   "too-large": "The body is larger than the cache accepts.",
   "event-stream": "The response is a stream of server-sent events.",
@@ -39,6 +40,7 @@ export const LOOKUP_REASONS = {
   invalidated: "The copy was invalidated.",
   deleted: "The copy was deleted by a purge.",
   pragma: "The copy was stale and the request has Pragma: no-cache.",
+  declined: "The request's Cache-Control asks for a fresher copy.",
   "stale-if-error": "The origin failed, so the old copy was served.",
   unconfirmed: "The edge is out of touch with the control plane and may have missed a purge.",
 } as const;
@@ -50,7 +52,7 @@ export const STATIC_REASONS = {
 } as const;
 
 export type BypassReason = keyof typeof BYPASS_REASONS;
-export type UnstoredReason = keyof typeof UNSTORED_REASONS;
+export type UnstoredReason = keyof typeof UNSTORED_REASONS | "authorization";
 export type LookupReason = keyof typeof LOOKUP_REASONS;
 export type Reason = BypassReason | UnstoredReason | LookupReason | keyof typeof STATIC_REASONS;
 

@@ -1,6 +1,7 @@
 import { cookieValue } from "./cookies";
 import { type HeaderMap, headerValue } from "./headers";
 import type { BypassReason } from "./reasons";
+import type { StorageTerms } from "./response-policy";
 
 export interface RequestFacts {
   method: string;
@@ -8,6 +9,32 @@ export interface RequestFacts {
   target: string;
   headers: HeaderMap;
   hasBody: boolean;
+}
+
+/** What a request's own `Cache-Control` asks of the cache. */
+export interface Wishes {
+  /** Zero has every copy confirmed by the origin. */
+  maxAgeSeconds?: number;
+  minFreshSeconds?: number;
+  maxStaleSeconds?: number;
+  onlyIfCached?: boolean;
+}
+
+export const NO_WISHES: Wishes = {};
+
+/** Whether a request's wishes rule a copy out, or let it be served although it has expired. */
+export function judgeCopy(
+  { maxAgeSeconds, minFreshSeconds, maxStaleSeconds }: Wishes,
+  { lifetime, allowsMaxStale }: Pick<StorageTerms, "lifetime" | "allowsMaxStale">,
+  ageSeconds: number,
+): "declined" | "tolerated" | undefined {
+  const leftSeconds = lifetime.ttlSeconds - ageSeconds;
+  if (maxAgeSeconds !== undefined && ageSeconds >= maxAgeSeconds) return "declined";
+  if (minFreshSeconds !== undefined && leftSeconds <= minFreshSeconds) return "declined";
+  if (leftSeconds > 0) return undefined;
+  if (maxStaleSeconds === undefined) return maxAgeSeconds === undefined ? undefined : "declined";
+  if (-leftSeconds >= maxStaleSeconds) return "declined";
+  return allowsMaxStale ? "tolerated" : undefined;
 }
 
 const NO_CACHE = "_vercel_no_cache";
@@ -24,18 +51,26 @@ function asksForNoCache(target: string, cookie: string | undefined): boolean {
   );
 }
 
-/** Why a request must go straight to the origin, or nothing if the cache may answer it. */
-export function bypassReason(
-  { method, target, headers, hasBody }: RequestFacts,
-  project: { allowCacheBypass: boolean },
-): BypassReason | undefined {
+/** Why no cache can answer a request, in any profile. */
+export function unanswerable({ method, headers, hasBody }: RequestFacts): BypassReason | undefined {
   if (method !== "GET" && method !== "HEAD") return "method";
-  if (headers.authorization !== undefined) return "authorization";
-  if (headers.range !== undefined) return "range";
   // The body is no part of the key, so it could change what everyone else is served.
   if (hasBody) return "request-body";
   // RFC 9111 §4.3.2: these two apply to the origin alone.
-  if (headers["if-match"] ?? headers["if-unmodified-since"]) return "precondition";
+  return (headers["if-match"] ?? headers["if-unmodified-since"]) ? "precondition" : undefined;
+}
+
+/** Why a request must go straight to the origin, or nothing if the cache may answer it. */
+export function bypassReason(
+  request: RequestFacts,
+  project: { allowCacheBypass: boolean },
+): BypassReason | undefined {
+  const { target, headers } = request;
+  const general = unanswerable(request);
+  if (general === "method") return general;
+  if (headers.authorization !== undefined) return "authorization";
+  if (headers.range !== undefined) return "range";
+  if (general) return general;
   const cookie = headerValue(headers, "cookie");
   if (cookieValue(cookie, "__prerender_bypass") !== undefined) return "draft-mode";
   if (project.allowCacheBypass && asksForNoCache(target, cookie)) return "no-cache-requested";

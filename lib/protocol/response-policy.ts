@@ -8,9 +8,11 @@ import { TAG_HEADER } from "./tags";
 
 const STORED_STATUSES = new Set([200, 301, 302, 307, 308, 404, 410]);
 
+export const TARGETED_HEADERS = ["vercel-cdn-cache-control", "cdn-cache-control"] as const;
 /** In order of priority. The first that is present decides alone (RFC 9213 §2.2). */
-const CONTROL_HEADERS = ["vercel-cdn-cache-control", "cdn-cache-control", "cache-control"] as const;
+const CONTROL_HEADERS = [...TARGETED_HEADERS, "cache-control"] as const;
 export type ControlHeader = (typeof CONTROL_HEADERS)[number];
+export type LifetimeHeader = ControlHeader | "expires" | "last-modified";
 
 const VETOES = ["private", "no-store", "no-cache"] as const;
 const EDGE_DIRECTIVES = ["s-maxage", "stale-while-revalidate", "stale-if-error"];
@@ -18,12 +20,24 @@ const DEFAULT_CACHE_CONTROL = "public, max-age=0, must-revalidate";
 
 export interface StorageTerms {
   lifetime: Lifetime;
-  lifetimeHeader: ControlHeader;
+  lifetimeHeader: LifetimeHeader;
   /** The time that the response has already spent in other caches. */
   initialAgeSeconds: number;
   /** The request fields that select this response, sorted, less those that every key has. */
   vary: string[];
   maxBodyBytes: number;
+  /** It may be shared with, and taken from, a request that has `Authorization`. */
+  allowsAuthorization?: boolean;
+  /** A request's `max-stale` may have it served after it has expired. */
+  allowsMaxStale?: boolean;
+}
+
+/** What is known of a fetch beside its response. The times are by the real clock, as an origin's `Date` is. */
+export interface Circumstances {
+  capacityBytes: number;
+  isAuthorized: boolean;
+  requestedAtMs: number;
+  receivedAtMs: number;
 }
 
 export type StorageDecision =
@@ -33,7 +47,7 @@ function controlHeader(headers: HeaderMap): ControlHeader {
   return CONTROL_HEADERS.find((name) => headerValue(headers, name)?.trim()) ?? "cache-control";
 }
 
-function seconds(value: string | undefined): number {
+export function seconds(value: string | undefined): number {
   return value !== undefined && /^\d+$/.test(value) ? Number(value) : 0;
 }
 
@@ -52,6 +66,20 @@ function readLifetime(directives: Directives): Lifetime {
 
 export function isEventStream(headers: HeaderMap): boolean {
   return /^text\/event-stream/i.test(headerValue(headers, "content-type") ?? "");
+}
+
+/** The last step of a decision: a body that may never end, or that cannot fit, is not stored. */
+export function withinLimits(
+  headers: HeaderMap,
+  capacityBytes: number,
+  terms: Omit<StorageTerms, "maxBodyBytes">,
+): StorageDecision {
+  if (isEventStream(headers)) return { store: false, reason: "event-stream" };
+  const length = headerValue(headers, "content-length");
+  const limit = length === undefined ? LIMITS.cachedStreamedBodyBytes : LIMITS.cachedBodyBytes;
+  const maxBodyBytes = Math.min(limit, capacityBytes);
+  if (Number(length) > maxBodyBytes) return { store: false, reason: "too-large" };
+  return { store: true, terms: { ...terms, maxBodyBytes } };
 }
 
 /** Decides, from its head alone, whether a response may be shared and on what terms. */
@@ -76,40 +104,36 @@ export function storageDecision(
 
   const lifetime = readLifetime(directives);
   if (lifetime.ttlSeconds < 1) return refuse("no-lifetime");
-  if (isEventStream(headers)) return refuse("event-stream");
 
   const initialAgeSeconds = seconds(headerTokens(headers, "age")[0]);
   if (initialAgeSeconds >= lifetime.ttlSeconds + lifetime.staleWhileRevalidateSeconds) {
     return refuse("too-old");
   }
-
-  const length = headerValue(headers, "content-length");
-  const limit = length === undefined ? LIMITS.cachedStreamedBodyBytes : LIMITS.cachedBodyBytes;
-  const maxBodyBytes = Math.min(limit, capacityBytes);
-  if (Number(length) > maxBodyBytes) return refuse("too-large");
-
-  const vary = [...varies].sort();
-  return {
-    store: true,
-    terms: { lifetime, lifetimeHeader, initialAgeSeconds, vary, maxBodyBytes },
-  };
+  const terms = { lifetime, lifetimeHeader, initialAgeSeconds, vary: [...varies].sort() };
+  return withinLimits(headers, capacityBytes, terms);
 }
 
-/** The origin's headers as a visitor may see them. */
-export function visitorHeaders(origin: HeaderMap): HeaderMap {
+/** The origin's headers, less those that are meant for the edge or would harm the dashboard. */
+export function publicHeaders(origin: HeaderMap): HeaderMap {
   const headers = endToEndHeaders(
     origin,
     (name) =>
       name === TAG_HEADER || name === "vercel-cdn-cache-control" || name.startsWith("x-selvedge-"),
   );
-  const sent = headerValue(origin, "cache-control") ?? "";
-  const decides = controlHeader(origin) === "cache-control";
-  headers["cache-control"] =
-    (decides ? withoutDirectives(sent, EDGE_DIRECTIVES) : sent) || DEFAULT_CACHE_CONTROL;
   if (headers["set-cookie"] !== undefined) {
     headers["set-cookie"] = [headers["set-cookie"]]
       .flat()
       .filter((line) => !isDashboardCookie(line));
   }
+  return headers;
+}
+
+/** The origin's headers as a visitor may see them. */
+export function visitorHeaders(origin: HeaderMap): HeaderMap {
+  const headers = publicHeaders(origin);
+  const sent = headerValue(origin, "cache-control") ?? "";
+  const decides = controlHeader(origin) === "cache-control";
+  headers["cache-control"] =
+    (decides ? withoutDirectives(sent, EDGE_DIRECTIVES) : sent) || DEFAULT_CACHE_CONTROL;
   return headers;
 }

@@ -5,6 +5,10 @@ import { deploymentRouteSchema } from "./routing/route";
 export const environmentSchema = z.enum(["production", "preview"]);
 export type Environment = z.infer<typeof environmentSchema>;
 
+export const CACHE_PROFILES = ["vercel", "standard"] as const;
+export const cacheProfileSchema = z.enum(CACHE_PROFILES, 'Use "vercel" or "standard".');
+export type CacheProfile = z.infer<typeof cacheProfileSchema>;
+
 export const projectConfigSchema = z.object({
   id: z.string(),
   teamId: z.string(),
@@ -23,6 +27,8 @@ export const projectConfigSchema = z.object({
   productionDeploymentId: z.string().nullable(),
   answersUnknownHosts: z.boolean(),
   allowCacheBypass: z.boolean(),
+  /** Absent means `vercel`. */
+  cacheProfile: cacheProfileSchema.optional(),
 });
 export type ProjectConfig = z.infer<typeof projectConfigSchema>;
 

@@ -3,14 +3,13 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { onTestFinished } from "vitest";
 import { imagePath, picture, shown } from "./pictures";
-import { deployment, PROJECT, startSite } from "./site";
+import { startSite } from "./site";
 
 /** A site with a data folder of its own, whose origin has a red `/hero.png`. */
 export async function startImageSite(config = undefined, options = {}) {
   const dataFolder = mkdtempSync(join(tmpdir(), "selvedge-images-"));
   onTestFinished(() => rmSync(dataFolder, { recursive: true, force: true, maxRetries: 3 }));
   const site = await startSite({ dataFolder, ...options });
-  let deployments = 0;
   const helpers = {
     folder: join(dataFolder, "images"),
     see: async (url, width = 64, headers = {}) =>
@@ -19,12 +18,7 @@ export async function startImageSite(config = undefined, options = {}) {
       const headers = { "vercel-cache-tag": tags.join() };
       site.origin.reply(path, { body: await picture(colour), headers });
     },
-    deploy(images, routes = []) {
-      const id = `dpl_${++deployments}`;
-      const deployed = { ...deployment(id, site.origin.url), images, routes };
-      site.change({ kind: "deployment", deployment: deployed });
-      site.change({ kind: "project", project: { ...PROJECT, productionDeploymentId: id } });
-    },
+    deploy: (images, routes = []) => site.deploy({ images, routes }),
   };
   if (config) helpers.deploy(config);
   await helpers.paint("/hero.png", "red");

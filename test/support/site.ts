@@ -49,13 +49,18 @@ export function deployment(id, originUrl, environment = "production", projectId 
  * A real edge in front of a scripted origin, for the length of one test. The test plays the control
  * plane, and the clock stands still until it is advanced.
  */
-export async function startSite({ basePath = "", ...options } = {}) {
+export async function startSite({ basePath = "", cacheProfile = undefined, ...options } = {}) {
   const origin = await startOrigin();
+  const project = { ...PROJECT, cacheProfile };
   const logs = [];
   const sent = [];
   let nowMs = Date.UTC(2030, 0, 1);
   let sequence = 0;
   let arrivals = 0;
+  let deployments = 0;
+  origin.server.prependListener("request", (_request, response) =>
+    response.setHeader("date", new Date(nowMs).toUTCString()),
+  );
 
   const edge = await startEdge(
     { ...EDGE_OPTIONS, ...options },
@@ -69,7 +74,7 @@ export async function startSite({ basePath = "", ...options } = {}) {
     epoch: "first",
     sequence,
     clockOffsetMs: 0,
-    projects: [PROJECT],
+    projects: [project],
     rules: [],
     redirects: [],
     imagePurges: [],
@@ -106,6 +111,12 @@ export async function startSite({ basePath = "", ...options } = {}) {
     },
     change(change) {
       edge.receive({ type: "changes", changes: [{ sequence: ++sequence, change }] });
+    },
+    /** Puts a new deployment of the same origin into production. */
+    deploy(fields) {
+      const id = `dpl_${++deployments}`;
+      site.change({ kind: "deployment", deployment: { ...deployment(id, origin.url), ...fields } });
+      site.change({ kind: "project", project: { ...project, productionDeploymentId: id } });
     },
     purge(order) {
       const every = { projectId: PROJECT.id, environment: null, layers: ["cdn"], selector: "tags" };

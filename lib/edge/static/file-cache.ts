@@ -1,10 +1,11 @@
 import { readFile } from "node:fs/promises";
+import type { Encoding } from "@/lib/protocol/compression";
 import { LIMITS } from "@/lib/protocol/limits";
 import type { StaticFile } from "@/lib/protocol/static-files";
+import { compress } from "../compression/compress";
 import { ageSeconds, type Entry, entryState } from "../entry";
 import type { Exchange } from "../exchange";
 import { untouched } from "../purge-marks";
-import { compress, type Encoding } from "./encodings";
 
 const TERMS: Entry["terms"] = {
   lifetime: {

@@ -3,13 +3,13 @@ import { createReadStream } from "node:fs";
 import type { ServerResponse } from "node:http";
 import { pipeline } from "node:stream/promises";
 import type { Outcome } from "@/lib/protocol/cache-status";
+import { chooseEncoding, isCompressible } from "@/lib/protocol/compression";
 import { errorCode } from "@/lib/protocol/errors";
 import type { HeaderMap } from "@/lib/protocol/headers";
 import type { StaticFile } from "@/lib/protocol/static-files";
 import { hit, writeHead } from "../deliver";
 import type { Exchange } from "../exchange";
 import { responseHeaders } from "../response-headers";
-import { chooseEncoding, isCompressible } from "./encodings";
 import { cachedFile, compressedFile, fitsCache } from "./file-cache";
 import { selectPart } from "./select-part";
 
@@ -36,9 +36,8 @@ async function represent(exchange: Exchange, file: StaticFile): Promise<Represen
       ? { result: "PRERENDER", reason: "static-file" }
       : hit(exchange);
 
-  const varies = isCompressible(file);
-  // Ranges count the bytes of the file itself, which is what players and downloaders expect.
-  const encoding = varies && !exchange.headers.range ? chooseEncoding(exchange.headers) : undefined;
+  const varies = isCompressible(file.contentType, file.bytes);
+  const encoding = varies ? chooseEncoding(exchange.headers) : undefined;
   const body = encoding ? await compressedFile(exchange, file, cached.body, encoding) : cached.body;
   return {
     body,

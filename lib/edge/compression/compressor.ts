@@ -1,0 +1,68 @@
+import type { Logger } from "pino";
+import type { Encoding } from "@/lib/protocol/compression";
+import { LIMITS } from "@/lib/protocol/limits";
+import type { Entry } from "../entry";
+import type { Relay } from "../relay";
+import type { Store } from "../store";
+import { WorkQueue } from "../work-queue";
+import { compress, compressStream } from "./compress";
+
+/** A body that is being compressed as it arrives. */
+export interface EncodedStream {
+  encoding: Encoding;
+  relay: Relay;
+  /** Says what became of the plain body: the entry that holds it, or nothing. */
+  attach(entry: Entry | undefined): void;
+}
+
+/** Gives stored entries their compressed bodies, once each. No hit waits for it. */
+export class Compressor {
+  private streams = 0;
+  private readonly queue = new WorkQueue(1, LIMITS.compressionsWaiting);
+  /** By plain body, the encodings that are being made or that turned out to be of no use. */
+  private readonly claimed = new WeakMap<Buffer, Set<Encoding>>();
+
+  constructor(private readonly log: Logger) {}
+
+  /** Compresses a fill for its visitors and for its entry in one go, unless too many are at it. */
+  stream(store: Store, plain: Relay, encoding: Encoding): EncodedStream | undefined {
+    if (this.streams >= LIMITS.compressionsStreaming) return undefined;
+    this.streams++;
+    const encoder = compressStream(encoding);
+    encoder.once("close", () => this.streams--);
+    encoder.on("error", (err) => this.log.warn({ err }, "Could not compress a response"));
+    let owner: Entry | undefined;
+    const relay = plain.through(encoder, (result) => {
+      if (!owner) return;
+      if (typeof result === "string") this.claims(owner).delete(encoding);
+      else this.keep(store, owner, encoding, result);
+    });
+    const attach = (entry: Entry | undefined) => {
+      owner = relay.isJoinable ? entry : undefined;
+      if (owner) this.claims(owner).add(encoding);
+      else if (!entry) relay.stopRetaining();
+    };
+    return { encoding, relay, attach };
+  }
+
+  /** Compresses a stored body in the background. If the queue is full, a later hit asks again. */
+  request(store: Store, entry: Entry, encoding: Encoding): void {
+    const claims = this.claims(entry);
+    if (entry.encoded?.[encoding] || claims.has(encoding) || this.queue.isFull) return;
+    claims.add(encoding);
+    this.queue
+      .run(async () => this.keep(store, entry, encoding, await compress(entry.body, encoding)))
+      .catch((err: unknown) => this.log.warn({ err }, "Could not compress a response"));
+  }
+
+  private keep(store: Store, entry: Entry, encoding: Encoding, encoded: Buffer): void {
+    if (encoded.length < entry.body.length && store.addEncoded(entry, encoding, encoded))
+      this.claims(entry).delete(encoding);
+  }
+
+  private claims({ body }: Entry): Set<Encoding> {
+    const claims = this.claimed.get(body) ?? new Set();
+    this.claimed.set(body, claims);
+    return claims;
+  }
+}

@@ -1,0 +1,59 @@
+import type { HeaderMap } from "./headers";
+import type { BypassReason } from "./reasons";
+import { bypassReason, NO_WISHES, type RequestFacts, type Wishes } from "./request-policy";
+import {
+  type Circumstances,
+  type StorageDecision,
+  storageDecision,
+  visitorHeaders,
+} from "./response-policy";
+import type { CacheProfile, ProjectConfig } from "./sites";
+import * as standardRequest from "./standard/request-policy";
+import * as standardResponse from "./standard/response-policy";
+
+type Settings = Pick<ProjectConfig, "allowCacheBypass">;
+
+/** All in which the cache profiles differ. The edge has one engine, which asks these. */
+export interface CachePolicy {
+  profile: CacheProfile;
+  /** The request fields that are in every key, whatever `Vary` says. */
+  keyFields: readonly string[];
+  /** Whether a write makes the cache forget its URL (RFC 9111 §4.4). */
+  followsWrites: boolean;
+  bypassReason(request: RequestFacts, project: Settings): BypassReason | undefined;
+  wishes(request: HeaderMap, project: Settings): Wishes;
+  /** The request's fields in the form in which keys compare them. */
+  selectors(request: HeaderMap): HeaderMap;
+  storageDecision(
+    response: { status: number; headers: HeaderMap },
+    circumstances: Circumstances,
+  ): StorageDecision;
+  visitorHeaders(origin: HeaderMap): HeaderMap;
+}
+
+const POLICIES: Record<CacheProfile, CachePolicy> = {
+  vercel: {
+    profile: "vercel",
+    keyFields: ["accept", "accept-encoding"],
+    followsWrites: false,
+    bypassReason,
+    wishes: () => NO_WISHES,
+    selectors: (request) => request,
+    storageDecision: (response, { capacityBytes }) => storageDecision(response, capacityBytes),
+    visitorHeaders,
+  },
+  standard: {
+    profile: "standard",
+    keyFields: [],
+    followsWrites: true,
+    bypassReason: standardRequest.bypassReason,
+    wishes: standardRequest.wishes,
+    selectors: standardRequest.selectors,
+    storageDecision: standardResponse.storageDecision,
+    visitorHeaders: standardResponse.visitorHeaders,
+  },
+};
+
+export function cachePolicy(profile: CacheProfile = "vercel"): CachePolicy {
+  return POLICIES[profile];
+}

@@ -1,0 +1,70 @@
+/** What a request may ask of an RFC 9111 shared cache. */
+import { type Directives, parseCacheControl } from "../cache-control";
+import { type HeaderMap, headerTokens, headerValue } from "../headers";
+import type { BypassReason } from "../reasons";
+import { NO_WISHES, type RequestFacts, unanswerable, type Wishes } from "../request-policy";
+
+type Settings = { allowCacheBypass: boolean };
+
+/** Lists in which neither case nor space has a meaning. */
+const TOKEN_LISTS = ["accept-encoding", "accept-language"];
+
+function directives(request: HeaderMap): Directives | undefined {
+  const header = headerValue(request, "cache-control");
+  return header === undefined ? undefined : parseCacheControl(header);
+}
+
+export function bypassReason(request: RequestFacts, project: Settings): BypassReason | undefined {
+  const forbidsStoring = project.allowCacheBypass && directives(request.headers)?.has("no-store");
+  return unanswerable(request) ?? (forbidsStoring ? "no-store-requested" : undefined);
+}
+
+/** RFC 9111 §5.2.1. A project that shields its origin ignores those that would send a request there. */
+export function wishes(request: HeaderMap, { allowCacheBypass }: Settings): Wishes {
+  const asked = directives(request);
+  if (!asked) return NO_WISHES;
+  const seconds = (name: string) => {
+    const text = asked.get(name) ?? "";
+    return /^\d+$/.test(text) ? Number(text) : undefined;
+  };
+  const lenient = {
+    onlyIfCached: asked.has("only-if-cached"),
+    maxStaleSeconds:
+      asked.get("max-stale") === "" ? Number.POSITIVE_INFINITY : seconds("max-stale"),
+  };
+  if (!allowCacheBypass) return lenient;
+  const maxAgeSeconds = asked.has("no-cache") ? 0 : seconds("max-age");
+  return { ...lenient, maxAgeSeconds, minFreshSeconds: seconds("min-fresh") };
+}
+
+/** RFC 9111 §4.1 lets spellings that mean the same share a copy. */
+export function selectors(request: HeaderMap): HeaderMap {
+  const fields = { ...request };
+  for (const name of TOKEN_LISTS) {
+    if (request[name] !== undefined)
+      fields[name] = headerTokens(request, name).join().replace(/\s+/g, "");
+  }
+  return fields;
+}
+
+/** The targets at `host` that a response to this request makes out of date (RFC 9111 §4.4). */
+export function writtenTargets(
+  request: { method: string; target: string; host: string },
+  response: { status: number; headers: HeaderMap },
+  /** The site's origin, which knows itself by this address. */
+  originBase?: string,
+): string[] {
+  const isSafe = ["GET", "HEAD", "OPTIONS", "TRACE"].includes(request.method);
+  if (isSafe || response.status >= 400) return [];
+  const base = `http://${request.host}${request.target}`;
+  const named = ["location", "content-location"].flatMap((name) => {
+    const text = headerValue(response.headers, name);
+    if (text === undefined || !URL.canParse(text, base)) return [];
+    const url = new URL(text, base);
+    const target = url.pathname + url.search;
+    if (url.host === new URL(base).host) return [target];
+    const whole = url.origin + target;
+    return originBase && whole.startsWith(`${originBase}/`) ? [whole.slice(originBase.length)] : [];
+  });
+  return [request.target, ...named];
+}
