@@ -5,7 +5,7 @@ import { LIMITS } from "@/lib/protocol/limits";
 const MAX_FIELDS_NAMED = 50;
 
 /** Refuses what no schema should have to think of, and what PostgreSQL cannot store. */
-function checkStorable(value: unknown, depth: number): void {
+export function checkStorable(value: unknown, depth = 1): void {
   if (typeof value === "string" && (value.includes("\0") || !value.isWellFormed())) {
     throw new SelvedgeError(
       "bad_request",
@@ -27,7 +27,7 @@ export function parseInput<Schema extends z.ZodType>(
   schema: Schema,
   raw: unknown,
 ): z.output<Schema> {
-  checkStorable(raw, 1);
+  checkStorable(raw);
   const result = schema.safeParse(raw);
   if (result.success) return result.data;
 

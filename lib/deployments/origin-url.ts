@@ -13,12 +13,16 @@ export const originUrlInput = z
     return z.NEVER;
   });
 
-/** Refuses now what the edge would refuse later. A name that does not resolve yet may do so by then. */
-export async function requireDiallable(originUrl: string, policy: DialPolicy): Promise<void> {
+/** Refuses now what the dialler would refuse later. A name that does not resolve yet may do so by then. */
+export async function requireDiallable(
+  url: string,
+  policy: DialPolicy,
+  field = "originUrl",
+): Promise<void> {
   try {
-    await allowedAddresses(new URL(originUrl).hostname, policy);
+    await allowedAddresses(new URL(url).hostname, policy);
   } catch (error) {
     if (errorCode(error) === ADDRESS_REFUSED)
-      throw fieldError("bad_request", "originUrl", `${errorMessage(error)}.`);
+      throw fieldError("bad_request", field, `${errorMessage(error)}.`);
   }
 }

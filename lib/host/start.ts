@@ -6,6 +6,8 @@ import type { Services } from "@/lib/core/context";
 import { provideServices } from "@/lib/core/services";
 import type { OpenDatabase } from "@/lib/db/open-database";
 import { sweepFiles } from "@/lib/deployments/sweep-files";
+import { JobRunner } from "@/lib/marketplace/jobs/job-runner";
+import { sweepMarketplace } from "@/lib/marketplace/sweep";
 import { openFileStores } from "@/lib/net/file-store";
 import { createLogger } from "@/lib/net/logger";
 import type { Project } from "@/lib/projects/read-projects";
@@ -81,10 +83,15 @@ export async function start(settings: Settings, shutdown: Shutdown): Promise<Sta
   every(MAINTENANCE_MS, "Database maintenance", () => trimLog(db).then(maintain));
   every(MAINTENANCE_MS, "The sweep of redirect tables", () => sweepTables(services));
   every(MAINTENANCE_MS, "The sweep of deployed files", () => sweepFiles(services));
+  every(MAINTENANCE_MS, "The Marketplace's sweep", () => sweepMarketplace(services));
 
   const { teamId, featured, stop } = await startProjects(services, settings);
   shutdown.add("release", stop);
   await control.open();
+  // Only now, since a provider that hears from Selvedge calls back.
+  const jobs = new JobRunner(services);
+  shutdown.add("drain", () => jobs.stop());
+  every(HEARTBEAT_MS, "The Marketplace's jobs", () => jobs.poll());
 
   const secret = await renewSetupSecret(db);
   return {

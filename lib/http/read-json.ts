@@ -1,7 +1,7 @@
 import { errorMessage, SelvedgeError } from "@/lib/protocol/errors";
 import { LIMITS } from "@/lib/protocol/limits";
 
-async function readText({ body }: Request): Promise<string> {
+export async function readText({ body }: Request): Promise<string> {
   const chunks: Uint8Array[] = [];
   let bytes = 0;
   for await (const chunk of body?.values({ preventCancel: true }) ?? []) {
@@ -19,7 +19,10 @@ async function readText({ body }: Request): Promise<string> {
 
 /** Vercel's clients send JSON without its content type, and that type without a body, so neither is checked. */
 export async function readJson(request: Request): Promise<unknown> {
-  const text = await readText(request);
+  return parseJson(await readText(request));
+}
+
+export function parseJson(text: string): unknown {
   try {
     return text.trim() === "" ? {} : JSON.parse(text);
   } catch (error) {
@@ -31,7 +34,10 @@ export async function readJson(request: Request): Promise<unknown> {
 }
 
 export async function readJsonObject(request: Request): Promise<Record<string, unknown>> {
-  const body = await readJson(request);
+  return requireObject(await readJson(request));
+}
+
+export function requireObject(body: unknown): Record<string, unknown> {
   if (typeof body === "object" && body !== null && !Array.isArray(body))
     return body as Record<string, unknown>;
   throw new SelvedgeError("bad_request", "The request body must be a JSON object.");

@@ -3,6 +3,7 @@ import { commitChanges, type Live } from "@/lib/changes/commit-changes";
 import { audit } from "@/lib/core/audit";
 import type { Context } from "@/lib/core/context";
 import { parseInput } from "@/lib/core/parse-input";
+import { dropConnections } from "@/lib/marketplace/resources/connections";
 import { lockProject, projectInput, requireProject } from "./access";
 
 export async function deleteProject(ctx: Context, raw: unknown): Promise<Live<void>> {
@@ -14,6 +15,7 @@ export async function deleteProject(ctx: Context, raw: unknown): Promise<Live<vo
   const { id: projectId, name, team } = project;
   return commitChanges(ctx, async (tx, append) => {
     await lockProject(tx, project);
+    await dropConnections(tx, ctx, { projectId });
     await tx.project.delete({ where: { id: projectId } });
     await audit(tx, ctx, {
       action: "project.delete",

@@ -1,10 +1,15 @@
 const HTTP_STATUS = {
   bad_request: 400,
+  unauthorized: 401,
   forbidden: 403,
+  integration_configuration_disabled: 403,
   not_found: 404,
   timeout: 408,
   conflict: 409,
+  precondition_failed: 412,
   payload_too_large: 413,
+  // Not a 5xx, which Vercel's CLI would repeat, and a provider might then act on twice.
+  provider_error: 424,
   rate_limited: 429,
   unavailable: 503,
 } as const;
@@ -15,6 +20,8 @@ export type ErrorCode = keyof typeof HTTP_STATUS;
 export interface ErrorDetails {
   /** A message for each input field at fault, so that a form can show it in place. */
   fields?: Record<string, string>;
+  /** A page on which a Marketplace provider says more. */
+  url?: string;
   missingToken?: true;
   invalidToken?: true;
   retryAfterSeconds?: number;

@@ -48,6 +48,7 @@ export const PERMISSIONS = {
     roles: ["OWNER", "MEMBER"],
   },
   "billing:manage": { action: "see invoices and manage payment", roles: ["OWNER", "BILLING"] },
+  "billing:record": { action: "record a payment made elsewhere", roles: ["OWNER"] },
   "clock:advance": { action: "advance the test clock", roles: ["OWNER"] },
 } as const satisfies Record<string, { action: string; roles: readonly Role[] }>;
 

@@ -28,7 +28,7 @@ function taken({ key, targets }: VariableRow): SelvedgeError {
   return fieldError("conflict", "key", `${key} already has a value for ${targets.join(", ")}.`);
 }
 
-async function requireRoom(tx: Transaction, projectId: string): Promise<void> {
+export async function requireRoom(tx: Transaction, projectId: string): Promise<void> {
   const rows = await tx.variable.findMany({ where: { projectId }, select: { sealedValue: true } });
   const bytes = rows.reduce((sum, { sealedValue }) => sum + sealedValue.length, 0);
   if (rows.length > MAX_VARIABLES || bytes > MAX_SEALED_BYTES) {
@@ -39,10 +39,18 @@ async function requireRoom(tx: Transaction, projectId: string): Promise<void> {
   }
 }
 
+function requireOwn(row: VariableRow): VariableRow {
+  if (!row.connectionId) return row;
+  throw new SelvedgeError(
+    "conflict",
+    `${row.key} comes from a Marketplace resource. Disconnect the resource to remove or replace it.`,
+  );
+}
+
 async function findVariable(tx: Transaction, projectId: string, id: string): Promise<VariableRow> {
   const row = await tx.variable.findFirst({ where: { id, projectId } });
   if (!row) throw new SelvedgeError("not_found", "The project has no such variable.");
-  return row;
+  return requireOwn(row);
 }
 
 /** Takes environments away from a variable, which keeps its value in any others. */
@@ -75,7 +83,7 @@ export async function addVariables(ctx: Context, raw: unknown): Promise<Live<Var
       const { key, target: targets } = variable;
       for (const rival of await findRivals(tx, projectId, key, targets)) {
         if (!upsert) throw taken(rival);
-        await withdraw(tx, rival, targets);
+        await withdraw(tx, requireOwn(rival), targets);
       }
       const sealedValue = seal(ctx.settings.sealingKey, variable.value);
       const type = typeOf(variable) ?? "encrypted";

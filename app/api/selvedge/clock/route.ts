@@ -1,4 +1,5 @@
-import { advanceClock, advanceClockInput } from "@/lib/changes/clock";
+import { advanceClockInput } from "@/lib/changes/clock";
 import { liveRoute } from "@/lib/http/api-route";
+import { advanceTime } from "@/lib/marketplace/billing/advance-time";
 
-export const POST = liveRoute(advanceClock).describe("Advance the test clock", advanceClockInput);
+export const POST = liveRoute(advanceTime).describe("Advance the test clock", advanceClockInput);

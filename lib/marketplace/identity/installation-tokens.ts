@@ -1,0 +1,59 @@
+import type { Services } from "@/lib/core/context";
+import { hashSecret, newSecret } from "@/lib/core/ids";
+import type { Transaction } from "@/lib/db/client";
+import { SelvedgeError } from "@/lib/protocol/errors";
+import { type Installed, WITH_INTEGRATION } from "../installations/access";
+import { TOKEN_SECONDS } from "./tokens";
+
+export const SCOPES = ["read-write:marketplace", "read:integration-configuration"];
+
+/** Makes `token` one of the installation's, for an hour from now if it `expires`. */
+export async function issueToken(
+  tx: Transaction,
+  installationId: string,
+  { expires, token = newSecret() }: { expires: boolean; token?: string },
+): Promise<string> {
+  const hash = hashSecret(token);
+  const expiresAt = expires ? new Date(Date.now() + TOKEN_SECONDS * 1000) : null;
+  await tx.installationToken.upsert({
+    where: { hash },
+    create: { hash, installationId, expiresAt },
+    update: { expiresAt },
+  });
+  return token;
+}
+
+/** The installation that a token speaks for, and why it may not if it is dead. */
+export async function identifyToken(
+  { db }: Services,
+  token: string | undefined,
+): Promise<{ installation?: Installed; refusal?: SelvedgeError }> {
+  const refuse = (message: string) => new SelvedgeError("unauthorized", message);
+  if (!token)
+    return { refusal: refuse("Send the installation's token as `Authorization: Bearer <token>`.") };
+  const row = await db.installationToken.findUnique({
+    where: { hash: hashSecret(token) },
+    include: { installation: { include: WITH_INTEGRATION } },
+  });
+  if (!row) return { refusal: refuse("This is not an installation's token.") };
+  const { installation, revoked, expiresAt } = row;
+  if (installation.state === "removed")
+    return {
+      installation,
+      refusal: refuse("The installation is finalized, which ends its tokens."),
+    };
+  if (revoked) return { installation, refusal: refuse("The token has been revoked.") };
+  if (expiresAt && expiresAt.getTime() <= Date.now())
+    return {
+      installation,
+      refusal: refuse("The token has expired. Get one from /v2/oauth/access_token."),
+    };
+  if (!installation.disabled) return { installation };
+  return {
+    installation,
+    refusal: new SelvedgeError(
+      "integration_configuration_disabled",
+      "The team has disabled this installation.",
+    ),
+  };
+}

@@ -1,0 +1,87 @@
+import { z } from "zod";
+import { clockNowMs } from "@/lib/changes/clock";
+import { audit } from "@/lib/core/audit";
+import type { Context } from "@/lib/core/context";
+import { parseInput } from "@/lib/core/parse-input";
+import type { Transaction } from "@/lib/db/client";
+import { SelvedgeError } from "@/lib/protocol/errors";
+import { attempt } from "../client/attempt";
+import { wasForgotten } from "../client/call-provider";
+import { CALLS } from "../client/calls";
+import { asUser } from "../identity/tokens";
+import { endPlanSpan, WHOLE_INSTALLATION } from "../plans";
+import {
+  type Installed,
+  installationInput,
+  lockInstallation,
+  requireActive,
+  requireInstallation,
+} from "./access";
+import { endWait, finalizeIfReady } from "./finalize";
+import { type Installation, loadInstallation } from "./installation";
+
+const WAIT_MS = 24 * 3_600_000;
+
+export const uninstallInput = z.object({
+  ...installationInput,
+  /** Goes ahead although the provider fails or refuses. */
+  force: z.boolean().default(false),
+});
+
+/** Vercel's CLI knows this refusal by the status 403 and the word "resources". */
+async function requireNoResources(tx: Transaction, { id, integration }: Installed): Promise<void> {
+  const count = await tx.resource.count({ where: { installationId: id } });
+  if (count === 0) return;
+  throw new SelvedgeError(
+    "forbidden",
+    `${integration.name} still has resources (${count}). Remove them before uninstalling it.`,
+  );
+}
+
+/**
+ * The wait begins before the provider is asked: it may send its last invoice or finalize while it
+ * answers, and no resource can arrive meanwhile. If it fails, the installation is active again.
+ */
+async function beginWait(ctx: Context, id: string): Promise<void> {
+  await ctx.db.$transaction(async (tx) => {
+    const installation = await lockInstallation(tx, id);
+    // Still current if a crash cut an earlier try short.
+    if (!installation.current) requireActive(installation);
+    await requireNoResources(tx, installation);
+    const waitEndsAt = new Date((await clockNowMs(tx, ctx)) + WAIT_MS);
+    await tx.installation.update({
+      where: { id },
+      data: { state: "uninstalling", waitEndsAt, uninstallerId: ctx.actor.userId },
+    });
+  });
+}
+
+export async function uninstallIntegration(ctx: Context, raw: unknown): Promise<Installation> {
+  const input = parseInput(uninstallInput, raw);
+  const installation = await requireInstallation(ctx, input, "integration:install");
+  const { id, teamId, integration } = installation;
+  return attempt(ctx, `install:${teamId}:${integration.id}`, async (ask) => {
+    await beginWait(ctx, id);
+    const result = await ask(await asUser(ctx, installation), CALLS.deleteInstallation(id));
+    if (!result.ok && !wasForgotten(result) && !input.force) {
+      await ctx.db.installation.update({
+        where: { id },
+        data: { state: "active", waitEndsAt: null },
+      });
+      throw result.error;
+    }
+    return ctx.db.$transaction(async (tx) => {
+      const { waitEndsAt } = await lockInstallation(tx, id);
+      await tx.installation.update({
+        where: { id },
+        data: { current: null, disabled: false, finalizeAt: waitEndsAt },
+      });
+      await endPlanSpan(tx, ctx, { installationId: id, partnerId: WHOLE_INSTALLATION });
+      if (result.ok && result.answer.finalized) await endWait(tx, ctx, id);
+      else await finalizeIfReady(tx, ctx, id);
+      const details = { slug: integration.slug, name: integration.name };
+      await audit(tx, ctx, { action: "integration.uninstall", teamId, details });
+      return loadInstallation(tx, id);
+    });
+  });
+}

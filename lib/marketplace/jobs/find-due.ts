@@ -1,0 +1,27 @@
+import { clockNowMs } from "@/lib/changes/clock";
+import type { Services } from "@/lib/core/context";
+
+export interface Due {
+  kind: "invoice" | "credit" | "finalize" | "resource" | "installation" | "webhooks";
+  id: string;
+}
+
+/** Everything that is due, in one query on indexed columns, since an idle server asks every second. */
+export async function findDue(services: Services): Promise<Due[]> {
+  const real = new Date();
+  const billing = new Date(await clockNowMs(services.db, services));
+  return services.db.$queryRaw<Due[]>`
+    (SELECT 'invoice' AS kind, id FROM "Invoice" WHERE "dueAt" <= ${billing} ORDER BY "dueAt" LIMIT 100)
+    UNION ALL
+    SELECT 'credit', "invoiceId" FROM "Purchase"
+    WHERE credit = 'due' OR (credit = 'sending' AND "leasedUntil" <= ${real})
+    UNION ALL
+    SELECT 'finalize', id FROM "Installation" WHERE "finalizeAt" <= ${billing}
+    UNION ALL
+    SELECT 'resource', id FROM "Resource" WHERE "refreshAt" <= ${real}
+    UNION ALL
+    SELECT 'installation', id FROM "Installation" WHERE "refreshAt" <= ${real}
+    UNION ALL
+    SELECT 'webhooks', "integrationId" FROM "Webhook" WHERE "nextAttemptAt" <= ${billing}
+    GROUP BY "integrationId" HAVING max("leasedUntil") <= ${real}`;
+}

@@ -1,0 +1,21 @@
+/** The Marketplace's pages, which providers and the CLI are sent to as well as the dashboard. */
+const under = (team: string, page: string) => `/dashboard/${team}/~/${page}`;
+
+export const LINKS = {
+  marketplace: (team: string) => under(team, "marketplace"),
+  listing: (team: string, slug: string) => under(team, `marketplace/${slug}`),
+  newResource: (team: string, slug: string, product: string) =>
+    under(team, `marketplace/${slug}/${product}`),
+  installations: (team: string) => under(team, "integrations"),
+  installation: (team: string, id: string) => under(team, `integrations/${id}`),
+  resource: (team: string, id: string) => under(team, `resources/${id}`),
+  claim: (team: string, code: string) => under(team, `claim/${code}`),
+  invoices: (team: string) => under(team, "billing"),
+  invoice: (team: string, id: string) => under(team, `billing/${id}`),
+  /** Opens the provider's own site, signed in. */
+  sso: (slug: string, installationId: string, context: Record<string, string> = {}) =>
+    `/sso/integrations/${slug}/${installationId}?${new URLSearchParams(context)}`.replace(
+      /\?$/,
+      "",
+    ),
+};

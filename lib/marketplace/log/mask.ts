@@ -1,0 +1,52 @@
+const MASK = "••••••••";
+const MAX_CHARACTERS = 16_384;
+const MAX_DEPTH = 32;
+
+/** Members that are secret wherever they are, however a provider spells them. */
+const SECRET_KEY = /(secret|token|password|authorization)$/i;
+/** Selvedge's own secrets and JWTs, which an error message may echo. */
+const SECRET_TEXT = /slv_\w{20,}|eyJ[\w-]{8,}\.[\w-]+\.[\w-]*/g;
+/** What describes a secret without giving it away. */
+const PUBLIC_IN_SECRETS = new Set(["name", "prefix", "partial"]);
+
+function maskValue(value: unknown, secret: boolean, depth: number): unknown {
+  if (typeof value !== "object" || value === null) return secret && value !== null ? MASK : value;
+  if (depth > MAX_DEPTH) return "…";
+  if (Array.isArray(value)) return value.map((item) => maskValue(item, secret, depth + 1));
+  return Object.fromEntries(
+    Object.entries(value).map(([key, member]) => {
+      const hidden = secret
+        ? !PUBLIC_IN_SECRETS.has(key)
+        : key === "secrets" || SECRET_KEY.test(key);
+      return [key, maskValue(member, hidden, depth + 1)];
+    }),
+  );
+}
+
+/** Text that is safe to store and to show. */
+export function maskText(text: string): string {
+  const masked = text.replace(SECRET_TEXT, MASK).replaceAll("\0", "\uFFFD");
+  const cut = masked.length > MAX_CHARACTERS ? `${masked.slice(0, MAX_CHARACTERS)}…` : masked;
+  return cut.toWellFormed();
+}
+
+export function maskBody(text: string): string {
+  try {
+    return maskText(JSON.stringify(maskValue(JSON.parse(text), false, 0)));
+  } catch {
+    // With no structure to go by, nothing after the first mention of a secret is kept.
+    const mention = /(secrets?|token|password)["']?\s*[:=]/i.exec(text);
+    return maskText(mention ? text.slice(0, mention.index + mention[0].length) + MASK : text);
+  }
+}
+
+export function maskHeaders(headers: Record<string, string>): Record<string, string> {
+  return Object.fromEntries(
+    Object.entries(headers).map(([name, value]) => [
+      name,
+      name === "authorization"
+        ? `${/^(Bearer|Basic) /i.exec(value)?.[0] ?? ""}${MASK}`
+        : maskText(value),
+    ]),
+  );
+}
