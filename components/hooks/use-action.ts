@@ -41,6 +41,7 @@ export function useAction<Data>(
     run: mutate,
     pending: isPending,
     result: data?.ok ? data.data : undefined,
+    failure,
     errors,
     formError: fields.some((field) => errors[field]) ? undefined : failure?.message,
   };

@@ -1,10 +1,8 @@
 "use client";
 
 import { keepPreviousData, useQuery } from "@tanstack/react-query";
-import { useEffect, useState } from "react";
 import { previewRuleAction } from "@/app/actions/rules";
-
-const TYPING_PAUSE_MS = 250;
+import { useSettled } from "@/components/hooks/use-settled";
 
 /** Checks a rule and tries it on a path whenever typing pauses. */
 export function useRulePreview(project: string, route: object, path: string) {
@@ -13,11 +11,7 @@ export function useRulePreview(project: string, route: object, path: string) {
     route: { ...route, name: "Preview", description: "" },
     path,
   });
-  const [settled, setSettled] = useState(typed);
-  useEffect(() => {
-    const timer = setTimeout(setSettled, TYPING_PAUSE_MS, typed);
-    return () => clearTimeout(timer);
-  }, [typed]);
+  const settled = useSettled(typed);
   return useQuery({
     queryKey: ["rule-preview", settled],
     queryFn: () => previewRuleAction(JSON.parse(settled)),

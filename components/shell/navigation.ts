@@ -1,4 +1,5 @@
 import {
+  Blocks,
   Box,
   Braces,
   CornerUpRight,
@@ -8,15 +9,18 @@ import {
   KeyRound,
   LayoutGrid,
   type LucideIcon,
+  ReceiptText,
   Route,
   Settings,
   SlidersHorizontal,
+  Store,
   Users,
 } from "lucide-react";
 
 export interface NavigationGroup {
   label?: string;
-  links: { label: string; icon: LucideIcon; page?: string }[];
+  /** A link is also current on the pages below those that it `covers`. */
+  links: { label: string; icon: LucideIcon; page?: string; covers?: string[] }[];
 }
 
 export const PROJECT_NAVIGATION: NavigationGroup[] = [
@@ -51,5 +55,19 @@ export const TEAM_NAVIGATION: NavigationGroup = {
     { label: "Members", icon: Users, page: "members" },
     { label: "API Tokens", icon: KeyRound, page: "tokens" },
     { label: "Team Settings", icon: Settings, page: "settings" },
+  ],
+};
+
+export const MARKETPLACE_NAVIGATION: NavigationGroup = {
+  label: "Marketplace",
+  links: [
+    { label: "Browse", icon: Store, page: "marketplace", covers: ["marketplace"] },
+    {
+      label: "Installed",
+      icon: Blocks,
+      page: "integrations",
+      covers: ["integrations", "resources"],
+    },
+    { label: "Billing", icon: ReceiptText, page: "billing", covers: ["billing"] },
   ],
 };

@@ -2,7 +2,12 @@
 
 import Link from "next/link";
 import { useParams, usePathname } from "next/navigation";
-import { type NavigationGroup, PROJECT_NAVIGATION, TEAM_NAVIGATION } from "./navigation";
+import {
+  MARKETPLACE_NAVIGATION,
+  type NavigationGroup,
+  PROJECT_NAVIGATION,
+  TEAM_NAVIGATION,
+} from "./navigation";
 import { projectPath, teamPath } from "./paths";
 import { ProjectSwitcher, TeamSwitcher } from "./switchers";
 import { UserMenu } from "./user-menu";
@@ -10,15 +15,16 @@ import { useWorkspace } from "./workspace";
 
 function Group({ label, links, pathOf }: NavigationGroup & { pathOf(page?: string): string }) {
   const pathname = usePathname();
+  const isBelow = (page: string) => pathname.startsWith(`${pathOf(page)}/`);
   return (
     <div>
       {label && <p className="px-2 pb-1 font-medium text-muted text-xs">{label}</p>}
       <ul aria-label={label} className="flex flex-col gap-px">
-        {links.map(({ label: name, icon: Icon, page }) => (
+        {links.map(({ label: name, icon: Icon, page, covers }) => (
           <li key={name}>
             <Link
               href={pathOf(page)}
-              aria-current={pathname === pathOf(page) ? "page" : undefined}
+              aria-current={pathname === pathOf(page) || covers?.some(isBelow) ? "page" : undefined}
               className="flex h-8 items-center gap-2.5 rounded-md px-2.5 text-muted -outline-offset-2 transition-colors hover:bg-wash hover:text-ink aria-[current]:bg-wash aria-[current]:font-medium aria-[current]:text-ink"
             >
               <Icon className="size-4" />
@@ -50,6 +56,7 @@ export function Sidebar() {
             />
           ))}
         <Group {...TEAM_NAVIGATION} pathOf={(target) => teamPath(team.slug, target)} />
+        <Group {...MARKETPLACE_NAVIGATION} pathOf={(target) => teamPath(team.slug, target)} />
       </nav>
       <UserMenu />
     </div>
