@@ -12,3 +12,8 @@ export interface ProjectRoute<Query = object> {
   params: Promise<{ team: string; project: string }>;
   searchParams: Promise<Partial<Query>>;
 }
+
+/** A page that a one-time link leads to. */
+export interface LinkRoute {
+  searchParams: Promise<{ secret?: string | string[] }>;
+}

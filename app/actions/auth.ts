@@ -1,20 +1,42 @@
 "use server";
 
 import { completeSetup } from "@/lib/auth/complete-setup";
-import { signIn, signOut } from "@/lib/auth/sessions";
+import { changePassword, renameAccount, signOutEverywhere } from "@/lib/auth/manage-account";
+import { recoverAccount } from "@/lib/auth/recovery";
+import { signOut } from "@/lib/auth/sessions";
+import { signUp } from "@/lib/auth/sign-up";
 import { services } from "@/lib/core/services";
-import { runPublicAction } from "@/lib/http/run-action";
+import { runAction, runEntryAction, runPublicAction } from "@/lib/http/run-action";
+import { leaveForProvider } from "@/lib/http/sso-cookies";
 
-export async function signInAction(input: unknown) {
-  return runPublicAction((headers) => signIn(services(), headers, input));
+export async function completeSetupAction(input: unknown) {
+  return runEntryAction(completeSetup, input);
+}
+
+export async function signUpAction(input: unknown) {
+  return runEntryAction(signUp, input);
+}
+
+export async function recoverAccountAction(input: unknown) {
+  return runEntryAction(recoverAccount, input);
+}
+
+export async function beginSsoAction(input: unknown) {
+  return runPublicAction((headers) => leaveForProvider(headers, input));
 }
 
 export async function signOutAction() {
   return runPublicAction((headers) => signOut(services(), headers));
 }
 
-export async function completeSetupAction(input: unknown) {
-  return runPublicAction(async (headers) =>
-    signIn(services(), headers, await completeSetup(services(), input)),
-  );
+export async function signOutEverywhereAction() {
+  return runAction(signOutEverywhere, {});
+}
+
+export async function renameAccountAction(input: unknown) {
+  return runAction(renameAccount, input);
+}
+
+export async function changePasswordAction(input: unknown) {
+  return runAction(changePassword, input);
 }

@@ -1,12 +1,35 @@
 import { redirect } from "next/navigation";
+import { AuthCard } from "@/components/auth/auth-card";
+import { TEAM_NAVIGATION } from "@/components/shell/navigation";
 import { projectPath, teamPath } from "@/components/shell/paths";
+import { NoTeam } from "@/components/teams/no-team";
 import { load } from "@/lib/http/load-page";
 import { listProjects } from "@/lib/projects/read-projects";
+import { getUser } from "@/lib/teams/get-user";
 import { getTeam } from "@/lib/teams/read-teams";
 
-/** Leads to the first team, and straight on to its project if it has just one. */
-export default async function DashboardPage() {
+const PAGES = ["account", ...TEAM_NAVIGATION.links.map(({ page }) => page)];
+
+/** Leads to the first team: to its page `to`, or straight on to its project if it has just one. */
+export default async function DashboardPage({
+  searchParams,
+}: {
+  searchParams: Promise<{ to?: string }>;
+}) {
+  const user = await load(getUser);
+  if (!user.defaultTeamId) {
+    return (
+      <AuthCard
+        title="You are not in a team"
+        description={`Create one, or ask an owner to invite ${user.email}.`}
+      >
+        <NoTeam />
+      </AuthCard>
+    );
+  }
   const team = await load(getTeam);
+  const { to } = await searchParams;
+  if (to && PAGES.includes(to)) redirect(teamPath(team.slug, to));
   const [first, second] = (await load(listProjects, { team: team.id, limit: 2 })).items;
   redirect(first && !second ? projectPath(team.slug, first.name) : teamPath(team.slug));
 }

@@ -1,4 +1,5 @@
 import { redirect } from "next/navigation";
+import type { LinkRoute } from "@/app/route-props";
 import { AuthCard } from "@/components/auth/auth-card";
 import { SetupForm } from "@/components/auth/setup-form";
 import { isSetupPending, isSetupSecret } from "@/lib/auth/complete-setup";
@@ -6,11 +7,7 @@ import { services } from "@/lib/core/services";
 
 export const metadata = { title: "Set up" };
 
-export default async function SetupPage({
-  searchParams,
-}: {
-  searchParams: Promise<{ secret?: string | string[] }>;
-}) {
+export default async function SetupPage({ searchParams }: LinkRoute) {
   const secret = String((await searchParams).secret);
   if (!(await isSetupPending(services()))) redirect("/dashboard");
   if (!(await isSetupSecret(services(), secret))) {

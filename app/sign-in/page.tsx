@@ -1,7 +1,8 @@
 import { redirect } from "next/navigation";
 import { AuthCard } from "@/components/auth/auth-card";
 import { SignInForm } from "@/components/auth/sign-in-form";
-import { isSetupPending } from "@/lib/auth/complete-setup";
+import { SsoChoice } from "@/components/auth/sso-button";
+import { isAwaitingFirstAccount } from "@/lib/auth/complete-setup";
 import { services } from "@/lib/core/services";
 import { currentContext } from "@/lib/http/load-page";
 
@@ -9,7 +10,7 @@ export const metadata = { title: "Sign in" };
 
 export default async function SignInPage() {
   if (await currentContext()) redirect("/dashboard");
-  if (await isSetupPending(services())) {
+  if (await isAwaitingFirstAccount(services())) {
     return (
       <AuthCard
         title="Selvedge has no owner yet"
@@ -23,6 +24,11 @@ export default async function SignInPage() {
       description="Use the account that you have on this server."
     >
       <SignInForm />
+      <SsoChoice name={services().settings.oidc?.name} />
+      <p className="mt-6 text-balance text-center text-[13px] text-muted">
+        Locked out? Whoever runs this server can make you a link with{" "}
+        <code className="whitespace-nowrap">selvedge recover</code>.
+      </p>
     </AuthCard>
   );
 }

@@ -1,37 +1,38 @@
 "use client";
 
-import { signInAction } from "@/app/actions/auth";
 import { useAction } from "@/components/hooks/use-action";
-import { Button } from "@/components/ui/button";
-import { Callout } from "@/components/ui/callout";
 import { TextField } from "@/components/ui/field";
-import { Form } from "@/components/ui/form";
+import type { ActionResult } from "@/lib/http/run-action";
+import { AuthForm } from "./auth-form";
 
-export function SignInForm() {
-  const { run, pending, errors, formError } = useAction(signInAction, {
-    fields: ["email", "password"],
-  });
+async function signIn(input: unknown): Promise<ActionResult<null>> {
+  const body = JSON.stringify(input);
+  const response = await fetch("/api/selvedge/session", { method: "POST", body });
+  return response.ok ? { ok: true, data: null } : { ok: false, ...(await response.json()) };
+}
+
+/** The page is refreshed on success, and decides where to go. */
+export function SignInForm({ email }: { email?: string }) {
+  const action = useAction(signIn, { fields: ["email", "password"] });
   return (
-    <Form onSubmit={run} className="flex flex-col gap-4">
+    <AuthForm submitLabel="Sign in" action={action} onSubmit={action.run}>
       <TextField
         label="Email"
         name="email"
         type="email"
         autoComplete="username"
-        autoFocus
-        error={errors.email}
+        autoFocus={!email}
+        defaultValue={email}
+        error={action.errors.email}
       />
       <TextField
         label="Password"
         name="password"
         type="password"
         autoComplete="current-password"
-        error={errors.password}
+        autoFocus={Boolean(email)}
+        error={action.errors.password}
       />
-      {formError && <Callout tone="bad">{formError}</Callout>}
-      <Button type="submit" variant="primary" pending={pending} className="mt-1">
-        Sign in
-      </Button>
-    </Form>
+    </AuthForm>
   );
 }

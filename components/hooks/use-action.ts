@@ -1,7 +1,7 @@
 "use client";
 
 import { useMutation } from "@tanstack/react-query";
-import { useRouter } from "next/navigation";
+import { unstable_rethrow, useRouter } from "next/navigation";
 import { toast } from "sonner";
 import type { ActionResult } from "@/lib/http/run-action";
 
@@ -28,7 +28,11 @@ export function useAction<Data>(
   const router = useRouter();
   const { mutate, isPending, data } = useMutation({
     mutationFn: (input: object) =>
-      action(input).catch((): ActionResult<Data> => ({ ok: false, error: UNREACHABLE })),
+      action(input).catch((error: unknown): ActionResult<Data> => {
+        // An action that redirects rejects, and has not failed.
+        unstable_rethrow(error);
+        return { ok: false, error: UNREACHABLE };
+      }),
     onSuccess(result) {
       if (!result.ok) return void (toastErrors && toast.error(result.error.message));
       onSuccess?.(result.data);

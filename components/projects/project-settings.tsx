@@ -1,15 +1,13 @@
 "use client";
 
 import { useRouter } from "next/navigation";
-import { useState } from "react";
 import { deleteProjectAction, updateProjectAction } from "@/app/actions/projects";
 import { useAction } from "@/components/hooks/use-action";
 import { projectPath, teamPath } from "@/components/shell/paths";
 import { useRefusal, useWorkspace } from "@/components/shell/workspace";
 import { Card } from "@/components/ui/card";
-import { DialogButton } from "@/components/ui/dialog-button";
+import { DeleteCard } from "@/components/ui/delete-card";
 import { TextField } from "@/components/ui/field";
-import { FormDialog } from "@/components/ui/form-dialog";
 import { SettingsForm } from "@/components/ui/settings-form";
 import { Switch } from "@/components/ui/switch";
 import type { Project } from "@/lib/projects/read-projects";
@@ -69,52 +67,22 @@ export function CacheBypassSetting({ project }: { project: Project }) {
   return <Card title="Cache bypass" description={description} action={control} />;
 }
 
-function DeleteProjectDialog({ project, onClose }: { project: Project; onClose(): void }) {
+export function DeleteProjectCard({ project }: { project: Project }) {
   const { team } = useWorkspace();
   const router = useRouter();
-  const [typed, setTyped] = useState("");
-  const action = useAction(deleteProjectAction, {
-    onSuccess(deleted) {
-      announceLive(`Deleted ${project.name}`, deleted);
-      router.replace(teamPath(team.slug));
-    },
-  });
   return (
-    <FormDialog
-      title={`Delete ${project.name}?`}
-      description="The edge stops serving it, and its deployments and purge history are removed. This cannot be undone."
-      submitLabel="Delete project"
-      destructive
-      refusal={typed === project.name ? undefined : "Type the project's name first."}
-      action={action}
-      onSubmit={() => action.run({ project: project.id })}
-      onClose={onClose}
-    >
-      <TextField
-        label={`Type ${project.name} to confirm`}
-        code
-        value={typed}
-        onChange={(event) => setTyped(event.target.value)}
-      />
-    </FormDialog>
-  );
-}
-
-export function DeleteProjectCard({ project }: { project: Project }) {
-  const button = (
-    <DialogButton
-      className="text-bad"
-      refusal={useRefusal("project:delete")}
-      dialog={(close) => <DeleteProjectDialog project={project} onClose={close} />}
-    >
-      Delete…
-    </DialogButton>
-  );
-  return (
-    <Card
-      title="Delete project"
+    <DeleteCard
+      noun="project"
+      name={project.name}
       description="Stops serving the site. The origin is not touched."
-      action={button}
+      effect="The edge stops serving it, and its deployments and purge history are removed."
+      refusal={useRefusal("project:delete")}
+      action={deleteProjectAction}
+      input={{ project: project.id }}
+      onDone={(deleted) => {
+        announceLive(`Deleted ${project.name}`, deleted);
+        router.replace(teamPath(team.slug));
+      }}
     />
   );
 }

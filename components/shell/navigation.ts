@@ -6,6 +6,7 @@ import {
   DatabaseZap,
   Gauge,
   Globe,
+  History,
   KeyRound,
   LayoutGrid,
   type LucideIcon,
@@ -53,6 +54,7 @@ export const TEAM_NAVIGATION: NavigationGroup = {
   links: [
     { label: "Projects", icon: LayoutGrid },
     { label: "Members", icon: Users, page: "members" },
+    { label: "Activity", icon: History, page: "activity" },
     { label: "API Tokens", icon: KeyRound, page: "tokens" },
     { label: "Team Settings", icon: Settings, page: "settings" },
   ],

@@ -1,6 +1,6 @@
 "use client";
 
-import { LogOut, Monitor, Moon, Sun } from "lucide-react";
+import { LogOut, Monitor, Moon, Sun, UserRound } from "lucide-react";
 import { useTheme } from "next-themes";
 import { signOutAction } from "@/app/actions/auth";
 import { useAction } from "@/components/hooks/use-action";
@@ -8,15 +8,17 @@ import {
   Menu,
   MenuItem,
   MenuLabel,
+  MenuLink,
   MenuRadio,
   MenuRadioGroup,
   MenuSeparator,
 } from "@/components/ui/menu";
+import { teamPath } from "./paths";
 import { Named, SwitcherButton } from "./switchers";
 import { useWorkspace } from "./workspace";
 
 export function UserMenu() {
-  const { user } = useWorkspace();
+  const { user, team } = useWorkspace();
   const { theme, setTheme } = useTheme();
   // A whole new page, so that nothing of this person's stays in memory.
   const signOut = useAction(signOutAction, {
@@ -32,6 +34,9 @@ export function UserMenu() {
   return (
     <Menu trigger={trigger}>
       <MenuLabel>{user.email}</MenuLabel>
+      <MenuLink href={teamPath(team.slug, "account")}>
+        <UserRound /> Account
+      </MenuLink>
       <MenuSeparator />
       <MenuRadioGroup aria-label="Theme" value={theme} onValueChange={setTheme}>
         <MenuRadio value="system">

@@ -4,8 +4,10 @@ import { RelativeTime } from "@/components/ui/relative-time";
 import { Table, Td, Th, Tr } from "@/components/ui/table";
 import { ROLE_NAMES } from "@/lib/teams/permissions";
 import type { Member } from "@/lib/teams/read-teams";
+import { MemberActions } from "./member-actions";
 
 export function MembersTable({ members }: { members: Member[] }) {
+  const ownerCount = members.filter(({ role }) => role === "OWNER").length;
   return (
     <Table
       label="Members"
@@ -16,25 +18,34 @@ export function MembersTable({ members }: { members: Member[] }) {
           <Th wide numeric>
             Joined
           </Th>
+          <Th className="w-24">
+            <span className="sr-only">Actions</span>
+          </Th>
         </>
       }
     >
-      {members.map(({ userId, name, email, role, createdAt }) => (
-        <Tr key={userId}>
-          <Td>
+      {members.map((member) => (
+        <Tr key={member.userId}>
+          <Td className="md:w-1/2">
             <div className="flex items-center gap-3">
-              <Avatar name={name} round className="size-8 text-[13px]" />
+              <Avatar name={member.name} round className="size-8 text-[13px]" />
               <div className="wrap-anywhere">
-                <p className="font-medium">{name}</p>
-                <p className="text-[13px] text-muted">{email}</p>
+                <p className="font-medium">{member.name}</p>
+                <p className="text-[13px] text-muted">{member.email}</p>
               </div>
             </div>
           </Td>
           <Td>
-            <Badge>{ROLE_NAMES[role]}</Badge>
+            <Badge>{ROLE_NAMES[member.role]}</Badge>
           </Td>
           <Td wide numeric className="text-muted">
-            <RelativeTime at={createdAt} />
+            <RelativeTime at={member.createdAt} />
+          </Td>
+          <Td>
+            <MemberActions
+              member={member}
+              isLastOwner={member.role === "OWNER" && ownerCount === 1}
+            />
           </Td>
         </Tr>
       ))}

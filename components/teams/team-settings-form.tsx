@@ -2,10 +2,12 @@
 
 import { useRouter } from "next/navigation";
 import { toast } from "sonner";
-import { updateTeamAction } from "@/app/actions/teams";
+import { deleteTeamAction, updateTeamAction } from "@/app/actions/teams";
 import { useAction } from "@/components/hooks/use-action";
+import { announceLive } from "@/components/projects/announce-live";
 import { teamPath } from "@/components/shell/paths";
 import { useRefusal, useWorkspace } from "@/components/shell/workspace";
+import { DeleteCard } from "@/components/ui/delete-card";
 import { TextField } from "@/components/ui/field";
 import { SettingsForm } from "@/components/ui/settings-form";
 
@@ -37,5 +39,25 @@ export function TeamSettingsForm() {
         error={action.errors.slug}
       />
     </SettingsForm>
+  );
+}
+
+export function DeleteTeamCard() {
+  const { team } = useWorkspace();
+  const router = useRouter();
+  return (
+    <DeleteCard
+      noun="team"
+      name={team.slug}
+      description="Stops serving all of its projects. Its members keep their accounts."
+      effect="The edge stops serving its projects, and they and the activity log are removed."
+      refusal={useRefusal("team:manage")}
+      action={deleteTeamAction}
+      input={{ team: team.id }}
+      onDone={(deleted) => {
+        announceLive(`Deleted ${team.name}`, deleted);
+        router.replace("/dashboard");
+      }}
+    />
   );
 }

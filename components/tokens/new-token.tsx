@@ -3,15 +3,18 @@
 import { Plus } from "lucide-react";
 import { createTokenAction } from "@/app/actions/tokens";
 import { useAction } from "@/components/hooks/use-action";
+import { useWorkspace } from "@/components/shell/workspace";
 import { Button } from "@/components/ui/button";
 import { CodeBlock } from "@/components/ui/code";
 import { Dialog, DialogBody, DialogFooter } from "@/components/ui/dialog";
 import { DialogButton } from "@/components/ui/dialog-button";
 import { SelectField, TextField } from "@/components/ui/field";
 import { FormDialog } from "@/components/ui/form-dialog";
+import { ReachFields, readReach } from "./reach-fields";
 
 function NewTokenDialog({ onClose }: { onClose(): void }) {
-  const action = useAction(createTokenAction, { fields: ["name"] });
+  const { team } = useWorkspace();
+  const action = useAction(createTokenAction, { fields: ["name", "permissions"] });
   if (action.result) {
     return (
       <Dialog
@@ -33,10 +36,17 @@ function NewTokenDialog({ onClose }: { onClose(): void }) {
   return (
     <FormDialog
       title="New token"
-      description="It can do all that you can, in each of your teams."
+      description="It acts as you, and never has more rights than your role."
       submitLabel="Create token"
       action={action}
-      onSubmit={({ name, days }) => action.run({ name, expiresInDays: Number(days) || null })}
+      onSubmit={({ name, days, ...values }) =>
+        action.run({
+          name,
+          team: team.id,
+          expiresInDays: Number(days) || null,
+          ...readReach(values),
+        })
+      }
       onClose={onClose}
     >
       <TextField
@@ -44,7 +54,7 @@ function NewTokenDialog({ onClose }: { onClose(): void }) {
         name="name"
         autoComplete="off"
         placeholder="CMS webhook"
-        hint="Shown in the history of purges."
+        hint="Shown in the activity log."
         error={action.errors.name}
       />
       <SelectField label="Expires" name="days" defaultValue="90">
@@ -54,6 +64,7 @@ function NewTokenDialog({ onClose }: { onClose(): void }) {
         <option value="365">In a year</option>
         <option value="">Never</option>
       </SelectField>
+      <ReachFields error={action.errors.permissions} />
     </FormDialog>
   );
 }

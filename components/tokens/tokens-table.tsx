@@ -2,38 +2,11 @@
 
 import { toast } from "sonner";
 import { revokeTokenAction } from "@/app/actions/tokens";
-import { useAction } from "@/components/hooks/use-action";
-import { Badge } from "@/components/ui/badge";
-import { DialogButton } from "@/components/ui/dialog-button";
-import { FormDialog } from "@/components/ui/form-dialog";
+import { ConfirmButton } from "@/components/ui/confirm-button";
+import { Expiry } from "@/components/ui/expiry";
 import { RelativeTime } from "@/components/ui/relative-time";
 import { Table, Td, Th, Tr } from "@/components/ui/table";
 import type { Token } from "@/lib/tokens/manage-tokens";
-
-function RevokeDialog({ token, onClose }: { token: Token; onClose(): void }) {
-  const action = useAction(revokeTokenAction, {
-    onSuccess() {
-      toast.success(`Revoked ${token.name}`);
-      onClose();
-    },
-  });
-  return (
-    <FormDialog
-      title={`Revoke ${token.name}?`}
-      description="Whatever uses this token stops working at once."
-      submitLabel="Revoke token"
-      destructive
-      action={action}
-      onSubmit={() => action.run({ id: token.id })}
-      onClose={onClose}
-    />
-  );
-}
-
-function Expiry({ at }: { at: number | null }) {
-  if (at === null) return "Never";
-  return at <= Date.now() ? <Badge tone="bad">Expired</Badge> : <RelativeTime at={at} />;
-}
 
 export function TokensTable({ tokens }: { tokens: Token[] }) {
   const head = (
@@ -54,6 +27,10 @@ export function TokensTable({ tokens }: { tokens: Token[] }) {
           <Td>
             <span className="wrap-anywhere mr-2 font-medium text-ink">{token.name}</span>
             <code className="text-xs">…{token.lastFour}</code>
+            <p className="wrap-anywhere text-[13px]">
+              {token.permissions?.join(", ") ?? "All that you can do"}
+              {token.project && ` in ${token.project.name}`}
+            </p>
           </Td>
           <Td wide>
             <RelativeTime at={token.createdAt} />
@@ -63,13 +40,20 @@ export function TokensTable({ tokens }: { tokens: Token[] }) {
             <Expiry at={token.expiresAt} />
           </Td>
           <Td numeric className="text-ink">
-            <DialogButton
+            <ConfirmButton
               size="sm"
               aria-label={`Revoke ${token.name}`}
-              dialog={(close) => <RevokeDialog token={token} onClose={close} />}
+              question={{
+                title: `Revoke ${token.name}?`,
+                description: "Whatever uses this token stops working at once.",
+                submitLabel: "Revoke token",
+                action: revokeTokenAction,
+                input: { id: token.id },
+                onDone: () => toast.success(`Revoked ${token.name}`),
+              }}
             >
               Revoke
-            </DialogButton>
+            </ConfirmButton>
           </Td>
         </Tr>
       ))}

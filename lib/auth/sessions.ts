@@ -1,16 +1,44 @@
 import { betterAuth } from "better-auth";
 import { prismaAdapter } from "better-auth/adapters/prisma";
-import { isAPIError } from "better-auth/api";
+import { createAuthEndpoint, isAPIError } from "better-auth/api";
+import { setSessionCookie } from "better-auth/cookies";
 import { nextCookies } from "better-auth/next-js";
 import { z } from "zod";
-import type { Actor, Services } from "@/lib/core/context";
+import { audit } from "@/lib/core/audit";
+import type { Actor, ServiceSettings, Services } from "@/lib/core/context";
 import { hashSecret } from "@/lib/core/ids";
 import { parseInput } from "@/lib/core/parse-input";
 import { CLIENT_ADDRESS_HEADER } from "@/lib/protocol/api";
 import { DASHBOARD_COOKIE_PREFIX } from "@/lib/protocol/cookies";
 import { SelvedgeError } from "@/lib/protocol/errors";
+import { contextOf, type Visitor } from "./accounts";
+import { limitGuesses } from "./limit-guesses";
 
 const SESSION_SECONDS = 30 * 86_400;
+
+/** Cookies ignore the port, so each installation on a machine needs names of its own. */
+export function cookiePrefix({ authSecret }: ServiceSettings): string {
+  return `${DASHBOARD_COOKIE_PREFIX}.${hashSecret(authSecret).slice(0, 8)}`;
+}
+
+/** Gives a session to someone who has shown who they are by other means than a password. */
+const trustedEntry = {
+  id: "trusted-entry",
+  endpoints: {
+    enter: createAuthEndpoint.serverOnly(
+      { method: "POST", body: z.object({ userId: z.string() }) },
+      async (call) => {
+        const { internalAdapter } = call.context;
+        const user = await internalAdapter.findUserById(call.body.userId);
+        if (!user) throw new SelvedgeError("not_found", "The account has been deleted.");
+        await setSessionCookie(call, {
+          user,
+          session: await internalAdapter.createSession(user.id),
+        });
+      },
+    ),
+  },
+};
 
 /** None of better-auth's HTTP endpoints is mounted, so there is no way in but the functions below. */
 function createAuth({ db, settings }: Services) {
@@ -23,12 +51,11 @@ function createAuth({ db, settings }: Services) {
     telemetry: { enabled: false },
     logger: { disabled: true },
     advanced: {
-      // Cookies ignore the port, so each installation on a machine needs a name of its own.
-      cookiePrefix: `${DASHBOARD_COOKIE_PREFIX}.${hashSecret(settings.authSecret).slice(0, 8)}`,
+      cookiePrefix: cookiePrefix(settings),
       useSecureCookies: settings.url.startsWith("https:"),
       ipAddress: { ipAddressHeaders: [CLIENT_ADDRESS_HEADER] },
     },
-    plugins: [nextCookies()],
+    plugins: [trustedEntry, nextCookies()],
   });
 }
 
@@ -39,19 +66,36 @@ function auth(services: Services) {
   return instance.api;
 }
 
-const signInInput = z.object({
-  email: z.string().trim().min(1, "Enter your email address."),
-  password: z.string().min(1, "Enter your password."),
+export const signInInput = z.object({
+  email: z
+    .string({ error: "Enter your email address." })
+    .trim()
+    .toLowerCase()
+    .min(1, "Enter your email address.")
+    .max(254),
+  password: z.string({ error: "Enter your password." }).min(1, "Enter your password."),
 });
 
-/** Sets the session cookie, so it must run in a server action. */
-export async function signIn(services: Services, headers: Headers, raw: unknown): Promise<void> {
-  try {
-    await auth(services).signInEmail({ body: parseInput(signInInput, raw), headers });
-  } catch (error) {
-    if (!isAPIError(error) || error.statusCode >= 500) throw error;
-    throw new SelvedgeError("forbidden", "The email address or the password is wrong.");
-  }
+/** This and `startSession` set a cookie, so they must run in a route handler or a server action. */
+export async function signIn(visitor: Visitor, headers: Headers, raw: unknown): Promise<void> {
+  const body = parseInput(signInInput, raw);
+  const { user } = await limitGuesses({ account: body.email, address: visitor.address }, () =>
+    auth(visitor)
+      .signInEmail({ body, headers })
+      .catch((error: unknown) => {
+        if (!isAPIError(error) || error.statusCode >= 500) throw error;
+        throw new SelvedgeError("forbidden", "The email address or the password is wrong.");
+      }),
+  );
+  await audit(visitor.db, contextOf(visitor, user), { action: "account.sign-in", details: {} });
+}
+
+export async function startSession(
+  services: Services,
+  headers: Headers,
+  userId: string,
+): Promise<void> {
+  await auth(services).enter({ body: { userId }, headers });
 }
 
 export async function signOut(services: Services, headers: Headers): Promise<void> {
@@ -63,5 +107,7 @@ export async function sessionActor(
   headers: Headers,
 ): Promise<Omit<Actor, "via"> | undefined> {
   const session = await auth(services).getSession({ headers });
-  return session ? { userId: session.user.id, name: session.user.name } : undefined;
+  return session
+    ? { userId: session.user.id, name: session.user.name, sessionId: session.session.id }
+    : undefined;
 }

@@ -1,7 +1,8 @@
 import { CLI_USER_AGENT, PENDING_HEADER } from "@/lib/protocol/api";
 import { errorMessage } from "@/lib/protocol/errors";
 import type { Invocation } from "./invocation";
-import { CliError } from "./outcome";
+import { CliError, type Suggestion } from "./outcome";
+import { readSaved, teamKey, updateSaved } from "./saved-settings";
 
 const DEFAULT_URL = "http://127.0.0.1:4400";
 const TIMEOUT_MS = 60_000;
@@ -14,39 +15,71 @@ interface Call {
 }
 
 interface ErrorBody {
-  error?: { code?: string; message?: string; invalidToken?: boolean };
+  error?: {
+    code?: string;
+    message?: string;
+    reason?: string;
+    url?: string;
+    invalidToken?: boolean;
+  };
+}
+
+/** The server: `--api`, `SELVEDGE_URL`, the one that was logged in to last, or the local one. */
+export function serverOrigin(invocation: Invocation): string {
+  const url =
+    invocation.text("api") ??
+    (process.env.SELVEDGE_URL || readSaved(invocation).api || DEFAULT_URL);
+  if (/^https?:\/\//.test(url) && URL.canParse(url)) return new URL(url).origin;
+  throw new CliError(
+    "invalid_arguments",
+    `The API's address must be a URL such as ${DEFAULT_URL}.`,
+  );
 }
 
 /** Selvedge's HTTP API, with every failure turned into a `CliError`. */
 export class ApiClient {
   /** The regions that had not acknowledged the last change when it was answered. */
   pending: string[] = [];
-  private readonly url: string;
+  readonly url: string;
   private readonly token: string;
+  private savedTeam: string | undefined;
 
-  constructor(private readonly invocation: Invocation) {
-    this.url = invocation.text("api") ?? (process.env.SELVEDGE_URL || DEFAULT_URL);
-    if (!/^https?:\/\//.test(this.url) || !URL.canParse(this.url)) {
-      throw new CliError(
-        "invalid_arguments",
-        `The API's address must be a URL such as ${DEFAULT_URL}.`,
-      );
-    }
-    this.token = (invocation.text("token") ?? process.env.SELVEDGE_TOKEN ?? "").trim();
+  constructor(
+    private readonly invocation: Invocation,
+    token = invocation.text("token") ?? (process.env.SELVEDGE_TOKEN || undefined),
+  ) {
+    this.url = serverOrigin(invocation);
+    const { tokens, teams } = readSaved(invocation);
+    this.token = (token ?? tokens[this.url] ?? "").trim();
     if (!/^[!-~]+$/.test(this.token)) {
       throw new CliError(
         "missing_token",
         "An API token is needed. Create one under API Tokens in the dashboard.",
-        {
-          next: [
-            invocation.retry(
-              invocation.text("token") === undefined ? ["--token <token>"] : [],
-              "Pass the token, or set SELVEDGE_TOKEN",
-            ),
-          ],
-        },
+        { next: this.waysToAuthenticate() },
       );
     }
+    this.savedTeam = teams[teamKey(this.url, this.token)];
+  }
+
+  /** `--scope`, or else the team that `teams switch` chose. With neither, the server picks. */
+  get team(): string | undefined {
+    return this.invocation.text("scope") ?? this.savedTeam;
+  }
+
+  /** For a project that is named by its id, which may be in any of the caller's teams. */
+  ignoreSavedTeam(): void {
+    this.savedTeam = undefined;
+  }
+
+  saveTeam(id: string): void {
+    updateSaved(this.invocation, ({ teams }) => {
+      teams[teamKey(this.url, this.token)] = id;
+    });
+  }
+
+  forgetTeam(id: string): void {
+    if (this.savedTeam !== id) return;
+    updateSaved(this.invocation, ({ teams }) => delete teams[teamKey(this.url, this.token)]);
   }
 
   /** Calls the API and returns its JSON answer. */
@@ -67,7 +100,7 @@ export class ApiClient {
     const url = new URL(path, this.url);
     for (const [name, value] of Object.entries({
       ...query,
-      teamId: this.invocation.text("scope"),
+      teamId: this.team,
     })) {
       if (value !== undefined) url.searchParams.set(name, String(value));
     }
@@ -98,21 +131,18 @@ export class ApiClient {
 
   private unreachable(error: unknown, timeoutMs: number): CliError {
     if (error instanceof Error && error.name === "TimeoutError") {
-      return new CliError("timeout", `Selvedge did not answer within ${timeoutMs / 1000} seconds.`);
+      return new CliError(
+        "timeout",
+        `Selvedge did not answer within ${timeoutMs / 1000} seconds.`,
+        { next: [this.invocation.retry([], "Run it again, unless it has taken effect")] },
+      );
     }
     const cause = errorMessage(error instanceof Error ? (error.cause ?? error) : error);
-    return new CliError(
-      "unreachable",
-      `Cannot reach Selvedge at ${new URL(this.url).origin} (${cause}).`,
-      {
-        next: [
-          this.invocation.retry(
-            [],
-            "Run it again once the server is up, or name another with --api",
-          ),
-        ],
-      },
-    );
+    return new CliError("unreachable", `Cannot reach Selvedge at ${this.url} (${cause}).`, {
+      next: [
+        this.invocation.retry([], "Run it again once the server is up, or name another with --api"),
+      ],
+    });
   }
 
   private refusal(response: Response, { error }: ErrorBody): CliError {
@@ -126,9 +156,26 @@ export class ApiClient {
     if (!error?.code || !error.message) {
       return new CliError(
         "api_error",
-        `${new URL(this.url).origin} answered ${response.status}, and not as Selvedge's API does.`,
+        `${this.url} answered ${response.status}, and not as Selvedge's API does.`,
       );
     }
-    return new CliError(error.code, error.message);
+    return new CliError(error.reason ?? error.code, error.message, { next: this.remedies(error) });
+  }
+
+  private remedies({ invalidToken, url, message }: NonNullable<ErrorBody["error"]>): Suggestion[] {
+    if (invalidToken) return this.waysToAuthenticate();
+    if (url && /^https?:\/\//.test(url) && URL.canParse(url))
+      return [this.invocation.open(url, "Go on in the browser")];
+    // The saved team has been deleted, or has removed the caller.
+    return this.savedTeam && message?.includes(this.savedTeam)
+      ? [this.invocation.suggest("teams switch <slug>", "Choose another team")]
+      : [];
+  }
+
+  private waysToAuthenticate(): Suggestion[] {
+    return [
+      this.invocation.retry(["--token <token>"], "Pass a token, or set SELVEDGE_TOKEN"),
+      this.invocation.suggest("login --token <token>", "Or save one for every command"),
+    ];
   }
 }

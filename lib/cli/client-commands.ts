@@ -1,12 +1,17 @@
+import { accountCommands } from "./commands/account";
+import { activityCommand } from "./commands/activity";
 import { cacheCommands } from "./commands/cache";
 import { clockCommand } from "./commands/clock";
+import { completionCommand } from "./commands/completion";
 import { deployCommands } from "./commands/deploy";
 import { domainCommands } from "./commands/domains";
 import { envCommands } from "./commands/env";
+import { linkCommand } from "./commands/link";
 import { projectCommands } from "./commands/project";
 import { redirectCommands } from "./commands/redirects";
 import { routeCommands } from "./commands/routes";
-import { whoamiCommand } from "./commands/whoami";
+import { teamsCommands } from "./commands/teams";
+import { tokenCommands } from "./commands/tokens";
 import type { CommandSpec } from "./invocation";
 
 export const COMMAND_GROUPS = {
@@ -15,7 +20,9 @@ export const COMMAND_GROUPS = {
   redirects: "Stage, import and publish bulk redirects",
   domains: "Manage a project's domains",
   env: "Manage a project's environment variables",
-  project: "List and create projects",
+  project: "Manage projects",
+  teams: "Manage teams, members and invitations",
+  tokens: "Manage your API tokens",
   clock: "Move the test clock",
 };
 
@@ -28,6 +35,11 @@ export const CLIENT_COMMANDS: CommandSpec[] = [
   ...domainCommands,
   ...envCommands,
   ...projectCommands,
-  whoamiCommand,
+  linkCommand,
+  ...teamsCommands,
+  activityCommand,
+  ...tokenCommands,
+  ...accountCommands,
   clockCommand,
+  completionCommand,
 ];

@@ -7,11 +7,11 @@ export function quote(word: string): string {
   return /^[\w@%+:,./-][\w@%+=:,./-]*$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
 }
 
-function commandPath(command: Command): string[] {
+export function commandPath(command: Command): string[] {
   return command.parent ? [...commandPath(command.parent), command.name()] : [PROGRAM];
 }
 
-function rootOf(command: Command): Command {
+export function rootOf(command: Command): Command {
   return command.parent ? rootOf(command.parent) : command;
 }
 
@@ -27,14 +27,27 @@ function typedOptions(command: Command, keep: (option: Option) => boolean = () =
   });
 }
 
-/** The user's own command again, with `additions` (flags or placeholders, already quoted). */
+/** Keeps the options that `words` do not give anew. */
+function notIn(words: string[]) {
+  return ({ long }: Option) => !words.some((word) => ` ${word} `.includes(` ${long} `));
+}
+
+/**
+ * The user's own command again, with `additions`: flags, which replace any of the same name, or
+ * placeholders for operands. They are already quoted.
+ */
 export function retryLine(command: Command, additions: string[]): string {
   const root = rootOf(command);
-  const operands = command.args.map(quote);
+  const placeholders = additions.filter((addition) => addition.startsWith("<"));
+  // An unset shell variable leaves an empty operand, which its placeholder replaces.
+  const typed = command.args.map((operand) =>
+    operand ? quote(operand) : (placeholders.shift() ?? quote(operand)),
+  );
+  const operands = [...typed, ...placeholders];
   const flags = [
-    ...(command === root ? [] : typedOptions(command)),
-    ...additions,
-    ...typedOptions(root),
+    ...(command === root ? [] : typedOptions(command, notIn(additions))),
+    ...additions.filter((addition) => !addition.startsWith("<")),
+    ...typedOptions(root, notIn(additions)),
   ];
   const looksLikeFlag = command.args.some((operand) => operand.startsWith("-"));
   return [
@@ -45,13 +58,17 @@ export function retryLine(command: Command, additions: string[]): string {
 
 /** Another command, with the user's global flags. Consent given to this one does not carry over. */
 export function otherLine(command: Command, words: string): string {
-  const globals = typedOptions(
-    rootOf(command),
-    (option) => option.long !== "--yes" && !words.includes(`${option.long} `),
-  );
+  const globals = typedOptions(rootOf(command), notIn([words, "--yes"]));
   return [PROGRAM, words, ...globals].join(" ");
 }
 
 export function helpLine(command: Command): string {
   return [...commandPath(command), "--help"].join(" ");
+}
+
+/** The line that opens a page in this system's browser. */
+export function openLine(url: string, platform = process.platform): string {
+  // `start` takes its first quoted word for a title.
+  if (platform === "win32") return `start "" "${new URL(url).href.replaceAll('"', "%22")}"`;
+  return `${platform === "darwin" ? "open" : "xdg-open"} ${quote(url)}`;
 }

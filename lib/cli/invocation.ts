@@ -1,7 +1,7 @@
 import type { Command } from "commander";
-import { otherLine, retryLine } from "./command-line";
+import { openLine, otherLine, retryLine, rootOf } from "./command-line";
 import { CliError, type Success, type Suggestion } from "./outcome";
-import { showDetails } from "./output";
+import { type OutputMode, printEvent, showDetails } from "./output";
 
 /** A command's declaration. The runner turns it into parsing, help and output. */
 export interface CommandSpec {
@@ -16,20 +16,50 @@ export interface CommandSpec {
   run(invocation: Invocation): Promise<Success>;
 }
 
+/** Vercel's CLI asks for JSON in this way. */
+export const FORMAT_OPTION: [string, string] = [
+  "-F, --format <format>",
+  "json: the same as --json",
+];
+
 /** Something that a command cannot do without. */
 interface Need {
   /** How to supply it, such as `--tag <tag>` or `<name>`. */
   usage: string;
   question: string;
   value: string | undefined;
+  /** Hides what a person types. */
+  secret?: true;
+  /** Lets a person pick instead of type. */
+  choices?(): Promise<{ id: string; name: string }[]>;
+  /** Where a script can find the value. */
+  next?: Suggestion;
+}
+
+async function askFor({ question, secret, choices }: Need): Promise<string> {
+  const { ask, choose } = await import("./prompts");
+  const offered = (await choices?.()) ?? [];
+  return offered.length > 0 ? choose(question, offered) : ask(question, secret);
 }
 
 /** One run of a command: its arguments, and the only ways in which it may ask for more. */
 export class Invocation {
+  readonly interactive: boolean;
+
   constructor(
     private readonly command: Command,
-    readonly interactive: boolean,
-  ) {}
+    private readonly mode: OutputMode,
+  ) {
+    this.interactive = !mode.json;
+  }
+
+  get program(): Command {
+    return rootOf(this.command);
+  }
+
+  get operands(): string[] {
+    return this.command.args;
+  }
 
   operand(index: number): string | undefined {
     return this.command.args[index];
@@ -83,19 +113,32 @@ export class Invocation {
     return { command: otherLine(this.command, words), when };
   }
 
+  /** For a fix that is in the browser. */
+  open(url: string, when: string): Suggestion {
+    return { command: openLine(url), when };
+  }
+
+  /** One event of a streaming command: `data` as a line of JSON for a script, and `line` for a person. */
+  emit(data: object, line: string): void {
+    printEvent(data, line, this.mode);
+  }
+
   /** Asks a person for what is missing, and tells a script all of it at once. Call it before any request. */
   async need<const Needs extends Need[]>(
     ...needs: Needs
   ): Promise<{ [Index in keyof Needs]: string }> {
-    const missing = needs.filter(({ value }) => !value).map(({ usage }) => usage);
+    const unmet = needs.filter(({ value }) => !value);
+    const missing = unmet.map(({ usage }) => usage);
     if (missing.length > 0 && !this.interactive) {
       throw new CliError("missing_arguments", `Missing ${missing.join(" and ")}.`, {
-        next: [this.retry(missing, "Fill in the placeholders and run it again")],
+        next: [
+          this.retry(missing, "Fill in the placeholders and run it again"),
+          ...unmet.flatMap(({ next }) => next ?? []),
+        ],
       });
     }
     const values: string[] = [];
-    for (const { value, question } of needs)
-      values.push(value || (await (await import("./prompts")).ask(question)));
+    for (const need of needs) values.push(need.value || (await askFor(need)));
     return values as { [Index in keyof Needs]: string };
   }
 

@@ -13,6 +13,8 @@ export interface Success {
   next?: Suggestion[];
   /** Also show the text on stderr when the result is JSON, for whoever reads the log. */
   announce?: boolean;
+  /** For the few commands that are exempt from JSON: all of stdout, in place of the members above. */
+  raw?: string;
 }
 
 /** Stable: scripts branch on these. The API's other error codes pass through as they are. */
@@ -21,6 +23,8 @@ const ACTION_REQUIRED = new Set([
   "confirmation_required",
   "missing_token",
   "missing_project",
+  "missing_scope",
+  "payment_required",
 ]);
 const USAGE = new Set(["missing_arguments", "invalid_arguments"]);
 

@@ -18,13 +18,35 @@ export function isNonInteractive(flags: { json?: unknown; nonInteractive?: unkno
   );
 }
 
-function paint(colour: "green" | "red" | "dim", text: string, { json }: OutputMode): string {
-  return json || process.env.NO_COLOR ? text : styleText(colour, text);
+type Colour = "green" | "red" | "yellow" | "dim";
+
+/** A line that starts with one of these is part of a diff, or a warning. */
+const MARKS: Record<string, Colour> = {
+  "+": "green",
+  "-": "red",
+  "~": "yellow",
+  "Warning:": "yellow",
+};
+
+function paint(colour: Colour, text: string, { json }: OutputMode): string {
+  return json || process.env.NO_COLOR || process.env.TERM === "dumb"
+    ? text
+    : styleText(colour, text);
 }
 
 /** Text from the server stays text: it cannot move the cursor or start a line of its own. */
 function plain(text: string): string {
   return text.replace(/\p{Cc}/gu, " ");
+}
+
+function detail(line: string, mode: OutputMode): string {
+  const colour = MARKS[/^ {2}([-+~]|Warning:) /.exec(line)?.[1] ?? ""];
+  return colour ? paint(colour, plain(line), mode) : plain(line);
+}
+
+/** A terminal that shows the JSON needs no second copy of its message. */
+function wantsText({ json }: OutputMode): boolean {
+  return !json || !process.stdout.isTTY;
 }
 
 function write(stream: NodeJS.WriteStream, lines: string[], { secret = "" }: OutputMode): void {
@@ -41,12 +63,13 @@ function suggestions(next: Suggestion[], mode: OutputMode): string[] {
 }
 
 export function printSuccess(
-  { message, data, lines = [], next = [], announce }: Success,
+  { message, data, lines = [], next = [], announce, raw }: Success,
   mode: OutputMode,
 ): void {
+  if (raw !== undefined) return void process.stdout.write(raw);
   const text = [
     `${paint("green", "✓", mode)} ${plain(message)}`,
-    ...lines.map(plain),
+    ...lines.map((line) => detail(line, mode)),
     ...suggestions(next, mode),
   ];
   if (!mode.json) return write(process.stdout, text, mode);
@@ -57,9 +80,18 @@ export function printSuccess(
 export function printFailure({ status, reason, message, extra }: CliError, mode: OutputMode): void {
   const { next = [], data } = extra;
   const cause = `${paint("red", "Error:", mode)} ${plain(message)}`;
-  write(process.stderr, mode.json ? [cause] : [cause, ...suggestions(next, mode)], mode);
+  if (wantsText(mode))
+    write(process.stderr, mode.json ? [cause] : [cause, ...suggestions(next, mode)], mode);
   if (mode.json)
     write(process.stdout, [JSON.stringify({ status, reason, message, ...data, next })], mode);
+}
+
+export function printEvent(data: object, line: string, mode: OutputMode): void {
+  write(process.stdout, [mode.json ? JSON.stringify(data) : plain(line)], mode);
+}
+
+export function counted(count: number, noun: string): string {
+  return `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
 }
 
 /** Rows as indented lines with their columns aligned. */
@@ -71,12 +103,24 @@ export function table(rows: string[][]): string[] {
   );
 }
 
+/** A table under its headings, or nothing where there are no rows. */
+export function listing(headings: string[], rows: string[][]): string[] {
+  return rows.length > 0 ? table([headings, ...rows]) : [];
+}
+
+let showsProgress = true;
+
+/** Keeps the terminal clear for JSON. */
+export function muteProgress(): void {
+  showsProgress = false;
+}
+
 /** Shows a person how far a long job has got, on one line of stderr. Call it with nothing to clear the line. */
 export function showProgress(text?: string): void {
-  if (process.stderr.isTTY) process.stderr.write(`\r\u001b[K${plain(text ?? "")}`);
+  if (showsProgress && process.stderr.isTTY) process.stderr.write(`\r\u001b[K${plain(text ?? "")}`);
 }
 
 /** Shows a person what they are about to be asked about. */
 export function showDetails(lines: string[]): void {
-  process.stderr.write(`${lines.map(plain).join("\n")}\n`);
+  process.stderr.write(`${lines.map((line) => detail(line, { json: false })).join("\n")}\n`);
 }

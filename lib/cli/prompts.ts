@@ -1,14 +1,14 @@
-import { confirm, isCancel, select, text } from "@clack/prompts";
+import { confirm, isCancel, password, select, text } from "@clack/prompts";
 import { CliError } from "./outcome";
 
 function cancelled(): CliError {
   return new CliError("cancelled", "Cancelled. Nothing was changed.");
 }
 
-export async function ask(message: string): Promise<string> {
-  const answer = await text({
+export async function ask(message: string, secret = false): Promise<string> {
+  const answer = await (secret ? password : text)({
     message,
-    validate: (value) => (value?.trim() ? undefined : "Enter a value."),
+    validate: (value?: string) => (value?.trim() ? undefined : "Enter a value."),
   });
   if (isCancel(answer)) throw cancelled();
   return answer.trim();

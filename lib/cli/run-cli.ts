@@ -1,18 +1,25 @@
 import { Command, CommanderError, Option } from "commander";
 import { errorMessage, isSelvedgeError } from "@/lib/protocol/errors";
 import { helpLine, PROGRAM } from "./command-line";
-import { type CommandSpec, Invocation } from "./invocation";
-import { CliError } from "./outcome";
-import { isNonInteractive, type OutputMode, printFailure, printSuccess } from "./output";
+import { type CommandSpec, FORMAT_OPTION, Invocation } from "./invocation";
+import { CliError, type Success } from "./outcome";
+import {
+  isNonInteractive,
+  muteProgress,
+  type OutputMode,
+  printFailure,
+  printSuccess,
+} from "./output";
 
 export interface Program {
   version: string;
   /** A summary for each first word that has subcommands. */
   groups: Record<string, string>;
   commands: CommandSpec[];
+  examples: string[];
 }
 
-function createRoot(): Command {
+function createRoot(writeOut: (text: string) => void): Command {
   return new Command(PROGRAM)
     .description("A CDN that you run yourself and that speaks Vercel's APIs")
     .option("--api <url>", "the server's address (or SELVEDGE_URL)")
@@ -20,11 +27,12 @@ function createRoot(): Command {
     .option("-S, --scope <team>", "the team's slug or id")
     .option("--project <project>", "the project's name or id")
     .option("--cwd <folder>", "act as if run in this folder")
+    .option("-Q, --global-config <folder>", "where login and teams switch save their settings")
     .option("--non-interactive", "never prompt, and print one JSON object")
     .option("--json", "the same as --non-interactive")
     .option("-y, --yes", "confirm a destructive action")
     .configureHelp({ showGlobalOptions: true })
-    .configureOutput({ writeErr: () => {} })
+    .configureOutput({ writeOut, writeErr: () => {} })
     .exitOverride();
 }
 
@@ -42,8 +50,28 @@ function declare(root: Command, { groups }: Program, spec: CommandSpec): Command
     if (traits?.repeats) option.argParser((value, earlier: string[] = []) => [...earlier, value]);
     command.addOption(option);
   }
-  const examples = spec.examples.map((example) => `  $ ${PROGRAM} ${example}`);
-  return command.addHelpText("after", ["", "Examples:", ...examples].join("\n"));
+  return addExamples(command, spec.examples);
+}
+
+function addExamples(command: Command, examples: string[]): Command {
+  const lines = examples.map((example) => `  $ ${PROGRAM} ${example}`);
+  return command.addHelpText("after", ["", "Examples:", ...lines].join("\n"));
+}
+
+/** What `--help` or `--version` printed, for a script. */
+function describeText({ code }: CommanderError, text: string, command: Command): Success {
+  if (code === "commander.version") return { message: text.trim(), data: { version: text.trim() } };
+  const help = command.createHelp();
+  const options = [...help.visibleOptions(command), ...help.visibleGlobalOptions(command)];
+  return {
+    message: command.description(),
+    data: {
+      usage: help.commandUsage(command),
+      commands: command.commands.map((one) => ({ name: one.name(), summary: one.description() })),
+      options: options.map(({ flags, description }) => ({ flags, description })),
+      help: text,
+    },
+  };
 }
 
 function usageError(error: CommanderError, command: Command): CliError {
@@ -70,23 +98,43 @@ function toCliError(error: unknown, command: Command): CliError {
   return new CliError("unexpected", errorMessage(error));
 }
 
-/** Parses, runs one command and prints its outcome. All output to stdout, bar help, passes through here. */
+/** Parses, runs one command and prints its outcome. All output to stdout passes through here. */
 export async function runCli(program: Program, argv: string[]): Promise<number> {
-  const root = createRoot();
+  let text = "";
+  const root = createRoot((written) => {
+    text += written;
+  });
+  let reached = root;
   // Commander finds the program's flags anywhere, and a subcommand may have a `--version` of its own.
   if (!argv.some((word) => Object.hasOwn(program.groups, word))) root.version(program.version);
   const mode = (): OutputMode => {
     const flags = root.opts<{ token?: string; json?: true; nonInteractive?: true }>();
-    return { json: isNonInteractive(flags), secret: flags.token ?? process.env.SELVEDGE_TOKEN };
+    const hasFormat = reached.options.some((option) => option.flags === FORMAT_OPTION[0]);
+    return {
+      json: isNonInteractive(flags) || (hasFormat && reached.opts().format === "json"),
+      secret: flags.token ?? process.env.SELVEDGE_TOKEN,
+    };
   };
 
   for (const spec of program.commands) {
     const command = declare(root, program, spec);
-    command.action(async () =>
-      printSuccess(await spec.run(new Invocation(command, !mode().json)), mode()),
-    );
+    command.action(async () => {
+      const invocation = new Invocation(command, mode());
+      if (spec.options?.includes(FORMAT_OPTION)) invocation.choice("format", ["json"]);
+      if (mode().json && process.stdout.isTTY) muteProgress();
+      printSuccess(await spec.run(invocation), mode());
+    });
   }
-  let reached = root;
+  addExamples(root, program.examples);
+  for (const name of Object.keys(program.groups)) {
+    const group = root.commands.find((command) => command.name() === name);
+    const members = program.commands.filter(({ path }) => path.startsWith(`${name} `));
+    if (group)
+      addExamples(
+        group,
+        members.flatMap(({ examples }) => examples.slice(0, 1)),
+      );
+  }
   for (const command of [root, ...root.commands]) {
     command.hook("preSubcommand", (_parent, subcommand) => {
       reached = subcommand;
@@ -97,9 +145,16 @@ export async function runCli(program: Program, argv: string[]): Promise<number> 
     await root.parseAsync(argv, { from: "user" });
     return 0;
   } catch (error) {
-    if (error instanceof CommanderError && error.exitCode === 0) return 0;
+    if (error instanceof CommanderError && error.exitCode === 0) {
+      // Help that is piped to a pager is still for a person, so only a flag turns it into JSON.
+      if (argv.includes("--json") || argv.includes("--non-interactive"))
+        printSuccess(describeText(error, text, reached), { json: true });
+      else process.stdout.write(text);
+      return 0;
+    }
     if (error instanceof CommanderError && error.code === "commander.help" && !mode().json) {
       reached.outputHelp();
+      process.stdout.write(text);
       return 2;
     }
     const failure = toCliError(error, reached);

@@ -4,9 +4,13 @@ import type { ApiClient } from "./api-client";
 import type { Invocation } from "./invocation";
 import { CliError } from "./outcome";
 
-/** The project that `vercel link` tied the folder to, if any. */
+export function linkFile(invocation: Invocation): string {
+  return resolve(invocation.text("cwd") ?? ".", ".vercel/project.json");
+}
+
+/** The project that `link` tied the folder to, if any. */
 async function linkedProject(invocation: Invocation): Promise<string | undefined> {
-  const file = resolve(invocation.text("cwd") ?? ".", ".vercel/project.json");
+  const file = linkFile(invocation);
   const text = await readFile(file, "utf8").catch(() => undefined);
   if (text === undefined) return undefined;
   try {
@@ -18,7 +22,7 @@ async function linkedProject(invocation: Invocation): Promise<string | undefined
   throw new CliError("not_linked", `${file} names no project. Delete it, or pass --project.`);
 }
 
-async function defaultProject(invocation: Invocation, api: ApiClient): Promise<string> {
+export async function defaultProject(invocation: Invocation, api: ApiClient): Promise<string> {
   const { projects } = await api.request<{ projects: { id: string; name: string }[] }>(
     "GET",
     "/v9/projects",
@@ -41,11 +45,9 @@ async function defaultProject(invocation: Invocation, api: ApiClient): Promise<s
 
 /** The id or name of the project to act on: `--project`, the linked one, the only one, or `default`. */
 export async function selectProject(invocation: Invocation, api: ApiClient): Promise<string> {
-  return (
-    invocation.text("project") ??
-    (await linkedProject(invocation)) ??
-    defaultProject(invocation, api)
-  );
+  const named = invocation.text("project") ?? (await linkedProject(invocation));
+  if (named?.startsWith("prj_")) api.ignoreSavedTeam();
+  return named ?? defaultProject(invocation, api);
 }
 
 /** That project's path in Selvedge's own API. */

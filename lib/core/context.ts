@@ -34,6 +34,7 @@ export interface ServiceSettings {
   sealingKey: string;
   /** An OpenAI-compatible model that drafts routing rules, if the operator has named one. */
   model?: { url: string; name: string; key?: string };
+  dataFolder?: string;
   /** The SMTP server that sends invitations. */
   mail?: { url: string; from: string };
   /** An OpenID Connect provider that people may sign in through. */
@@ -67,6 +68,8 @@ export interface Actor {
   /** What the caller's token is narrowed to. The access helpers enforce it. */
   narrowing?: Narrowing;
   tokenExpiresAt?: Date;
+  /** Set for someone who is signed in to the dashboard. */
+  sessionId?: string;
 }
 
 /** The first argument of every operation: the services, and who is asking. */

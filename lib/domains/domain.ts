@@ -29,6 +29,9 @@ export async function findDomain(
   name: string,
 ): Promise<DomainRow> {
   const row = await tx.domain.findFirst({ where: { projectId, name } });
-  if (!row) throw new SelvedgeError("not_found", `The project has no domain ${name}.`);
+  if (!row)
+    throw new SelvedgeError("not_found", `The project has no domain ${name}.`, {
+      reason: "domain_not_found",
+    });
   return row;
 }

@@ -9,6 +9,7 @@ import { parseOriginUrl } from "@/lib/protocol/origin-url";
 import { DEFAULT_REGIONS } from "@/lib/protocol/regions";
 import { CACHE_PROFILES, type CacheProfile } from "@/lib/protocol/sites";
 import { parseBytes, parseDurationMs } from "@/lib/protocol/units";
+import { type AccessSettings, readAccessSettings } from "./access-settings";
 
 const MB = 1024 * 1024;
 const DAY_MS = 86_400_000;
@@ -38,6 +39,7 @@ export interface Settings {
   secret?: string;
   logLevel: string;
   model?: ServiceSettings["model"];
+  access: AccessSettings;
 }
 
 function invalid(message: string): CliError {
@@ -104,6 +106,7 @@ function readEnvironment(env: NodeJS.ProcessEnv) {
     secret,
     logLevel,
     model: readModel(env),
+    access: readAccessSettings(env),
     firstToken: env.SELVEDGE_TOKEN || undefined,
   };
 }

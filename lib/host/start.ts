@@ -72,7 +72,16 @@ export async function start(settings: Settings, shutdown: Shutdown): Promise<Sta
     edges,
     log,
     stores: openFileStores(dataFolder),
-    settings: { ...keys, model, url, edgeUrl, testClock, dialPolicy: settings.edge.dialPolicy },
+    settings: {
+      ...keys,
+      ...settings.access,
+      dataFolder,
+      model,
+      url,
+      edgeUrl,
+      testClock,
+      dialPolicy: settings.edge.dialPolicy,
+    },
   };
   provideServices(services);
   await rebuildMissingTables(services);

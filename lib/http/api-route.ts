@@ -1,9 +1,10 @@
+import type { Visitor } from "@/lib/auth/accounts";
 import type { Live } from "@/lib/changes/commit-changes";
 import type { Context } from "@/lib/core/context";
 import { PENDING_HEADER } from "@/lib/protocol/api";
-import { apiContext } from "./caller";
+import { apiContext, visitor } from "./caller";
 import { describable, type Route } from "./describe-route";
-import { describeFailure } from "./failure";
+import { failureResponse } from "./failure";
 import { readJsonObject } from "./read-json";
 
 type Input = Record<string, unknown>;
@@ -17,8 +18,9 @@ type Handler<Extra extends unknown[]> = (
 /** The team and the project, wherever a client names them. The path outranks the query, and that the body. */
 function scope(query: Input, params: Input, body: Input = {}): Input {
   return {
-    team: query.teamId || query.slug || body.teamId || undefined,
-    project: query.projectIdOrName ?? query.projectId ?? body.projectId,
+    team: query.teamId || query.slug || query.team || body.teamId || body.team || undefined,
+    project:
+      query.projectIdOrName ?? query.projectId ?? query.project ?? body.projectId ?? body.project,
     ...params,
   };
 }
@@ -37,8 +39,7 @@ function route(
       const result = await answer(await apiContext(request), request, query, await params);
       return result instanceof Response ? result : Response.json(result);
     } catch (error) {
-      const { status, failure } = describeFailure(error);
-      return Response.json({ error: failure }, { status });
+      return failureResponse(error);
     }
   });
 }
@@ -62,6 +63,21 @@ export function apiRoute(handle: Handler<[]>): Route {
     }
     const body = await readJsonObject(request);
     return handle(ctx, { ...body, ...scope(query, params, body) });
+  });
+}
+
+/** A route handler for a write whose body, and not a token, shows who is calling. */
+export function publicRoute(
+  handle: (visitor: Visitor, input: Input, request: Request) => Promise<object>,
+): Route {
+  return describable(async (request) => {
+    try {
+      return Response.json(
+        await handle(visitor(request.headers), await readJsonObject(request), request),
+      );
+    } catch (error) {
+      return failureResponse(error);
+    }
   });
 }
 

@@ -1,14 +1,30 @@
+import type { Visitor } from "@/lib/auth/accounts";
 import { sessionActor } from "@/lib/auth/sessions";
 import type { Context } from "@/lib/core/context";
+import { hashSecret } from "@/lib/core/ids";
+import { RateLimit } from "@/lib/core/rate-limit";
 import { services } from "@/lib/core/services";
 import { CLI_USER_AGENT, CLIENT_ADDRESS_HEADER } from "@/lib/protocol/api";
-import { SelvedgeError } from "@/lib/protocol/errors";
+import { isSelvedgeError, SelvedgeError } from "@/lib/protocol/errors";
+import { LIMITS } from "@/lib/protocol/limits";
 import { verifyToken } from "@/lib/tokens/verify-token";
 
 const CLI_AGENTS = [CLI_USER_AGENT, "vercel "];
 
 function address(headers: Headers): string | undefined {
   return headers.get(CLIENT_ADDRESS_HEADER) ?? undefined;
+}
+
+const calls = new RateLimit("requests", 60_000);
+const wrongTokens = new RateLimit("requests with a wrong token", 60_000);
+
+/** Counts a call against one token, or one signed-in person. */
+export function countCall(caller: string): void {
+  calls.take(caller, services().settings.apiCallsPerMinute ?? LIMITS.apiCallsPerMinute);
+}
+
+export function visitor(headers: Headers): Visitor {
+  return { ...services(), address: address(headers) };
 }
 
 /** The context of whoever is signed in to the dashboard, if anyone is. */
@@ -29,16 +45,23 @@ export async function apiContext({ url, headers }: Request): Promise<Context> {
     const via = CLI_AGENTS.some((name) => headers.get("user-agent")?.startsWith(name))
       ? "cli"
       : "api";
-    return {
-      ...services(),
-      actor: { ...(await verifyToken(services().db, secret)), via, address: address(headers) },
-    };
+    // Only wrong tokens count against an address, so that one stale script cannot shut out its neighbours.
+    const actor = await verifyToken(services().db, secret).catch((error: unknown) => {
+      if (isSelvedgeError(error))
+        wrongTokens.take(address(headers) ?? "", LIMITS.wrongTokensPerMinute);
+      throw error;
+    });
+    countCall(hashSecret(secret));
+    return { ...services(), actor: { ...actor, via, address: address(headers) } };
   }
   const session =
     new URL(url).pathname.startsWith("/api/selvedge/") && headers.has("cookie")
       ? await sessionContext(headers)
       : undefined;
-  if (session) return session;
+  if (session) {
+    countCall(session.actor.userId);
+    return session;
+  }
   throw new SelvedgeError("forbidden", "Send an API token as `Authorization: Bearer <token>`.", {
     missingToken: true,
   });

@@ -20,3 +20,13 @@ export function describeFailure(error: unknown): { status: number; failure: Fail
   const message = `Something went wrong on the server. Its log has the details under ${requestId}.`;
   return { status: 500, failure: { code: "internal_server_error", message } };
 }
+
+/** An error in Vercel's form. */
+export function failureResponse(error: unknown): Response {
+  const { status, failure } = describeFailure(error);
+  const wait = failure.retryAfterSeconds;
+  return Response.json(
+    { error: failure },
+    { status, headers: wait ? { "retry-after": `${wait}` } : {} },
+  );
+}

@@ -1,7 +1,10 @@
 import { headers } from "next/headers";
+import { redirect } from "next/navigation";
+import type { Entry, Visitor } from "@/lib/auth/accounts";
+import { startSession } from "@/lib/auth/sessions";
 import type { Context } from "@/lib/core/context";
 import { SelvedgeError } from "@/lib/protocol/errors";
-import { sessionContext } from "./caller";
+import { countCall, sessionContext, visitor } from "./caller";
 import { describeFailure, type Failure } from "./failure";
 
 /** Next.js hides what a server action throws, so failures travel as values. */
@@ -18,6 +21,23 @@ export async function runPublicAction<Data>(
   }
 }
 
+/**
+ * Runs an operation that a one-time link authorises, and signs in the person whom it names. It leaves
+ * the link's page at once, since Next.js would render that again to say that the link is spent.
+ */
+export async function runEntryAction(
+  operation: (visitor: Visitor, raw: unknown) => Promise<Entry>,
+  input: unknown,
+): Promise<ActionResult<never>> {
+  const result = await runPublicAction(async (requestHeaders) => {
+    const caller = visitor(requestHeaders);
+    const { userId, path = "/dashboard" } = await operation(caller, input);
+    await startSession(caller, requestHeaders, userId);
+    return path;
+  });
+  return result.ok ? redirect(result.data, "replace") : result;
+}
+
 /** Runs an operation as whoever is signed in. */
 export function runAction<Data>(
   operation: (ctx: Context, raw: unknown) => Promise<Data>,
@@ -30,6 +50,7 @@ export function runAction<Data>(
         "forbidden",
         "You have been signed out. Reload the page to sign in again.",
       );
+    countCall(ctx.actor.userId);
     return operation(ctx, input);
   });
 }

@@ -64,8 +64,10 @@ export async function loadProject(
   );
 }
 
+export const getProjectInput = z.object(projectInput);
+
 export async function getProject(ctx: Context, raw: unknown): Promise<Project> {
-  const { id } = await requireProject(ctx, parseInput(z.object(projectInput), raw), LOOK_UP);
+  const { id } = await requireProject(ctx, parseInput(getProjectInput, raw), LOOK_UP);
   return loadProject(ctx, ctx.db, id);
 }
 

@@ -22,6 +22,8 @@ export interface ErrorDetails {
   fields?: Record<string, string>;
   /** A page on which a Marketplace provider says more. */
   url?: string;
+  /** Says more than `code`, for a script to branch on. */
+  reason?: "slug_unavailable" | "domain_not_found";
   missingToken?: true;
   invalidToken?: true;
   retryAfterSeconds?: number;

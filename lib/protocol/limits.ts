@@ -38,7 +38,12 @@ export const LIMITS = {
   staticFileBytes: 200 * MB,
   apiBodyBytes: 5 * MB,
   apiNestingLevels: 64,
-  apiCallsPerMinute: 6000,
+  apiCallsPerMinute: 30_000,
+  wrongTokensPerMinute: 300,
+  wrongPasswords: 20,
+  wrongPasswordsInAll: 200,
+  passwordWindowMinutes: 15,
+  recoveryMinutes: 60,
   invitationDays: 7,
   invitationsPerCall: 50,
 } as const;

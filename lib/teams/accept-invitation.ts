@@ -17,15 +17,21 @@ function notValid(): SelvedgeError {
   );
 }
 
-/** What a link offers. Holding the link is all that it takes to know. */
-export async function findInvitation(tx: Transaction, secret: string) {
+/** What a link offers, while it is good. Holding the link is all that it takes to know. */
+export async function readInvitation(tx: Transaction, secret: string) {
   const invitation = await tx.invitation.findUnique({
     where: { tokenHash: hashSecret(secret), expiresAt: { gt: new Date() } },
     include: { team: { select: { name: true, slug: true } } },
   });
-  if (!invitation) throw notValid();
+  if (!invitation) return undefined;
   const hasAccount = (await tx.user.count({ where: { email: invitation.email } })) > 0;
   return { ...invitation, hasAccount };
+}
+
+export async function findInvitation(tx: Transaction, secret: string) {
+  const invitation = await readInvitation(tx, secret);
+  if (!invitation) throw notValid();
+  return invitation;
 }
 
 export type OpenInvitation = Awaited<ReturnType<typeof findInvitation>>;

@@ -5,7 +5,7 @@ import { parseInput } from "@/lib/core/parse-input";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { LOOK_UP, requireAccount, requireTeam, type Team, teamInput } from "./access";
 import { lockTeam } from "./lock-team";
-import { can, type Role } from "./permissions";
+import { can, LAST_OWNER, type Role } from "./permissions";
 import { roleInput } from "./role-input";
 
 export const removeMemberInput = z.object({ ...teamInput, userId: z.string().min(1) });
@@ -24,10 +24,7 @@ async function setRole(ctx: Context, team: Team, userId: string, role: Role | nu
       member.role === "OWNER" &&
       (await tx.member.count({ where: { teamId, role: "OWNER" } })) === 1
     )
-      throw new SelvedgeError(
-        "bad_request",
-        "A team needs an owner. Make someone else an Owner first, or delete the team.",
-      );
+      throw new SelvedgeError("bad_request", LAST_OWNER);
 
     if (role) await tx.member.update({ where, data: { role } });
     else await tx.member.delete({ where });

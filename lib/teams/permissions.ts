@@ -18,6 +18,9 @@ export const ROLE_SUMMARIES: Record<Role, string> = {
   VIEWER: "Sees the projects, and changes nothing.",
 };
 
+export const LAST_OWNER =
+  "A team needs an owner. Make someone else an Owner first, or delete the team.";
+
 /** Who may do what. Operations enforce this table, and pages read it to explain a disabled control. */
 export const PERMISSIONS = {
   "team:read": { action: "view the team and its projects", roles: ROLES },

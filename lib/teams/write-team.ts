@@ -5,7 +5,7 @@ import { newId } from "@/lib/core/ids";
 import { parseInput } from "@/lib/core/parse-input";
 import { displayName } from "@/lib/core/schemas";
 import { isUniqueViolation } from "@/lib/db/client";
-import { fieldError } from "@/lib/protocol/errors";
+import { SelvedgeError } from "@/lib/protocol/errors";
 import { LOOK_UP, requireAccount, requireTeam, type Team, teamInput } from "./access";
 
 const name = displayName("a name for the team");
@@ -27,9 +27,12 @@ export const updateTeamInput = z.object({
 
 /** Vercel's CLI recognises a taken slug by the status 400 and the word "slug". */
 function explainTakenSlug(error: unknown): never {
-  throw isUniqueViolation(error)
-    ? fieldError("bad_request", "slug", "Another team has this slug.")
-    : error;
+  if (!isUniqueViolation(error)) throw error;
+  const message = "Another team has this slug.";
+  throw new SelvedgeError("bad_request", message, {
+    fields: { slug: message },
+    reason: "slug_unavailable",
+  });
 }
 
 export async function createTeam(ctx: Context, raw: unknown): Promise<Team> {

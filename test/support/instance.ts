@@ -12,7 +12,8 @@ export function cleanEnv(extra = {}) {
   const inherited = Object.entries(process.env).filter(
     ([name]) => !/^(SELVEDGE_|VERCEL_|NODE_ENV$|CI$)/.test(name),
   );
-  return { ...Object.fromEntries(inherited), ...extra };
+  // Nothing can be read or saved here, so a login of whoever runs the tests plays no part.
+  return { ...Object.fromEntries(inherited), XDG_CONFIG_HOME: "/dev/null", ...extra };
 }
 
 /** Runs a program to its end. `json` is its stdout, parsed on demand. */

@@ -49,10 +49,10 @@ test.each(CLIENT_COMMANDS.map(({ path }) => path))(
   async (path) => {
     const words = path.split(" ");
     const bare = await selvedge(words, { SELVEDGE_URL: site.instance.url });
-    expect(bare.json).toMatchObject({
-      status: "action_required",
-      next: [{ command: expect.stringMatching(`^selvedge ${path} `), when: expect.any(String) }],
-    });
+    expect(bare.json.status).toBe("action_required");
+    expect(bare.json.next[0].command).toMatch(
+      path === "logout" ? "selvedge login" : `selvedge ${path} `,
+    );
     expect(bare.code).not.toBe(0);
     const unknown = await selvedge([...words, "--nonsense"]);
     expect([unknown.code, unknown.json.reason, unknown.json.next[0].command]).toEqual([
@@ -131,7 +131,7 @@ test("a person is asked for what is missing, and gets a table", async () => {
   expect([code, await read()]).toEqual([0, "REVALIDATED v2"]);
   expect(screen).toMatch(/fra1 +acknowledged +[\d.]+ ms/);
   expect((await onTerminal("NO_COLOR=1 selvedge whoami")).screen).toBe(
-    "✓ Owner <owner@selvedge.invalid>\r\n",
+    "✓ Owner <owner@selvedge.invalid>\r\n  owner in Main (main)\r\n",
   );
   expect(JSON.parse((await onTerminal("CI=true selvedge whoami")).screen).status).toBe("ok");
 });

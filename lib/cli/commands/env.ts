@@ -42,6 +42,7 @@ async function readValue(invocation: Invocation): Promise<string> {
     usage: "--value <value>",
     question: "What is its value?",
     value: await readStdin(),
+    secret: true,
   });
   return value;
 }

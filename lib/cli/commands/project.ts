@@ -1,14 +1,51 @@
 import { ApiClient } from "../api-client";
 import { quote } from "../command-line";
-import type { CommandSpec } from "../invocation";
-import { table } from "../output";
+import { type CommandSpec, FORMAT_OPTION, type Invocation } from "../invocation";
+import { counted, listing, table } from "../output";
+import { selectProject } from "../select-project";
 import { type Deployment, describeSource } from "./deployments";
 
 interface Project {
   id: string;
   name: string;
   url: string;
+  hostnames: string[];
+  allowCacheBypass: boolean;
   production: Deployment | null;
+}
+
+function nameNeed(invocation: Invocation) {
+  return { usage: "<name>", question: "Which project?", value: invocation.operand(0) };
+}
+
+/** The project that the first operand names, or else the one that commands act on. */
+async function namedProject(
+  invocation: Invocation,
+  api: ApiClient,
+  name = invocation.operand(0),
+): Promise<string> {
+  return encodeURIComponent(name ?? (await selectProject(invocation, api)));
+}
+
+async function describeProject(api: ApiClient, idOrName: string) {
+  const { pending } = api;
+  const { project } = await api.request<{ project: Project }>(
+    "GET",
+    `/api/selvedge/projects/${idOrName}`,
+  );
+  const lines = table([
+    ["Id", project.id],
+    ["Domains", project.hostnames.join(", ")],
+    ["Serves", project.production ? describeSource(project.production) : "no deployment"],
+    ["Cache bypass", project.allowCacheBypass ? "allowed" : "refused"],
+  ]);
+  return { message: `${project.name} at ${project.url}`, data: { project, pending }, lines };
+}
+
+async function updateProject(invocation: Invocation, json: object, name?: string) {
+  const api = new ApiClient(invocation);
+  const path = `/v9/projects/${await namedProject(invocation, api, name)}`;
+  return describeProject(api, (await api.request<Project>("PATCH", path, { json })).id);
 }
 
 export const projectCommands: CommandSpec[] = [
@@ -16,6 +53,7 @@ export const projectCommands: CommandSpec[] = [
     path: "project list",
     aliases: ["ls"],
     summary: "List the team's projects",
+    options: [FORMAT_OPTION],
     examples: ["project ls", "project ls --scope acme --json"],
     async run(invocation) {
       const { projects } = await new ApiClient(invocation).request<{ projects: Project[] }>(
@@ -28,9 +66,9 @@ export const projectCommands: CommandSpec[] = [
         production ? describeSource(production) : "no deployment",
       ]);
       return {
-        message: projects.length === 1 ? "1 project." : `${projects.length} projects.`,
+        message: `${counted(projects.length, "project")}.`,
         data: { projects },
-        lines: rows.length > 0 ? table([["Name", "URL", "Serves"], ...rows]) : [],
+        lines: listing(["Name", "URL", "Serves"], rows),
       };
     },
   },
@@ -62,6 +100,60 @@ export const projectCommands: CommandSpec[] = [
         data: { project, pending: api.pending },
         next: project.production ? [] : [deploy],
       };
+    },
+  },
+  {
+    path: "project inspect",
+    summary: "Show a project's settings",
+    operands: ["[name]"],
+    examples: ["project inspect blog"],
+    async run(invocation) {
+      const api = new ApiClient(invocation);
+      return describeProject(api, await namedProject(invocation, api));
+    },
+  },
+  {
+    path: "project rename",
+    summary: "Rename a project, whose site keeps its address",
+    operands: ["[name]", "[new-name]"],
+    examples: ["project rename blog journal"],
+    async run(invocation) {
+      const [project, name] = await invocation.need(nameNeed(invocation), {
+        usage: "<new-name>",
+        question: "To what?",
+        value: invocation.operand(1),
+      });
+      return updateProject(invocation, { name }, project);
+    },
+  },
+  {
+    path: "project update",
+    summary: "Change a project's settings",
+    operands: ["[name]"],
+    options: [["--cache-bypass <state>", "on or off: whether a visitor may skip the cache"]],
+    examples: ["project update blog --cache-bypass off"],
+    async run(invocation) {
+      const [state] = await invocation.need({
+        usage: "--cache-bypass <state>",
+        question: "May a visitor skip the cache?",
+        value: invocation.choice("cacheBypass", ["on", "off"]),
+        choices: async () => ["on", "off"].map((name) => ({ id: name, name })),
+      });
+      return updateProject(invocation, { allowCacheBypass: state === "on" });
+    },
+  },
+  {
+    path: "project remove",
+    aliases: ["rm"],
+    summary: "Delete a project, which the edge stops serving",
+    operands: ["[name]"],
+    examples: ["project rm blog --yes"],
+    async run(invocation) {
+      const [name] = await invocation.need(nameNeed(invocation));
+      await invocation.confirm(`This deletes ${name} and its deployments, for good.`);
+      const api = new ApiClient(invocation);
+      await api.request("DELETE", `/v9/projects/${encodeURIComponent(name)}`);
+      return { message: `Deleted ${name}.`, data: { removed: { name }, pending: api.pending } };
     },
   },
 ];

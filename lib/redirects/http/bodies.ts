@@ -34,18 +34,3 @@ export async function withBody<Result>(
     while (await next().catch(() => undefined));
   }
 }
-
-/** A response that is produced only as fast as the client reads it. */
-export function textResponse(text: AsyncIterable<string>, headers: HeadersInit): Response {
-  const pieces = text[Symbol.asyncIterator]();
-  const body = new ReadableStream<Uint8Array>({
-    async pull(controller) {
-      let piece = await pieces.next();
-      while (!piece.done && !piece.value) piece = await pieces.next();
-      if (piece.done) controller.close();
-      else controller.enqueue(Buffer.from(piece.value));
-    },
-    cancel: async () => void (await pieces.return?.()),
-  });
-  return new Response(body, { headers });
-}

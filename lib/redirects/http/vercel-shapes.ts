@@ -1,5 +1,6 @@
 import type { Live } from "@/lib/changes/commit-changes";
 import { liveResponse } from "@/lib/http/api-route";
+import { textResponse } from "@/lib/http/text-response";
 import { isPermanent } from "@/lib/protocol/redirects/redirect";
 import type {
   ListedRedirect,
@@ -7,7 +8,6 @@ import type {
   RedirectsVersion,
 } from "@/lib/protocol/redirects/views";
 import type { AllRedirects } from "../list-redirects";
-import { textResponse } from "./bodies";
 
 export function vercelVersion(version: RedirectsVersion) {
   return {

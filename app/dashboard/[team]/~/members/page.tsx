@@ -1,20 +1,36 @@
 import type { TeamRoute } from "@/app/route-props";
+import { InvitationsTable } from "@/components/teams/invitations-table";
+import { InviteButton } from "@/components/teams/invite-dialog";
 import { MembersTable } from "@/components/teams/members-table";
 import { RolesTable } from "@/components/teams/roles-table";
 import { Card } from "@/components/ui/card";
 import { Page } from "@/components/ui/page";
 import { load } from "@/lib/http/load-page";
+import { listInvitations } from "@/lib/teams/invitations";
 import { listMembers } from "@/lib/teams/read-teams";
 
 export const metadata = { title: "Members" };
 
 export default async function MembersPage({ params }: TeamRoute) {
-  const { items } = await load(listMembers, await params);
+  const scope = await params;
+  const [{ items }, invitations] = await Promise.all([
+    load(listMembers, scope),
+    load(listInvitations, scope),
+  ]);
   return (
-    <Page title="Members" description="Who is in the team, and what each role may do.">
+    <Page
+      title="Members"
+      description="Who is in the team, and what each role may do."
+      actions={<InviteButton />}
+    >
       <Card>
         <MembersTable members={items} />
       </Card>
+      {invitations.length > 0 && (
+        <Card title="Invitations" description="Not accepted yet.">
+          <InvitationsTable invitations={invitations} />
+        </Card>
+      )}
       <Card title="Roles" description="The dashboard, the API and the CLI all follow this table.">
         <RolesTable />
       </Card>

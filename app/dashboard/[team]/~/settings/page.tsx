@@ -1,4 +1,4 @@
-import { TeamSettingsForm } from "@/components/teams/team-settings-form";
+import { DeleteTeamCard, TeamSettingsForm } from "@/components/teams/team-settings-form";
 import { Page } from "@/components/ui/page";
 
 export const metadata = { title: "Team Settings" };
@@ -7,6 +7,7 @@ export default function TeamSettingsPage() {
   return (
     <Page title="Team Settings">
       <TeamSettingsForm />
+      <DeleteTeamCard />
     </Page>
   );
 }

@@ -1,11 +1,7 @@
 import { apiRoute } from "@/lib/http/api-route";
+import { downloadResponse } from "@/lib/http/text-response";
 import { exportRedirects } from "@/lib/redirects/export-redirects";
-import { textResponse } from "@/lib/redirects/http/bodies";
 
-export const GET = apiRoute(async (ctx, input) => {
-  const { text, contentType, fileName } = await exportRedirects(ctx, input);
-  return textResponse(text, {
-    "content-type": contentType,
-    "content-disposition": `attachment; filename="${fileName}"`,
-  });
-});
+export const GET = apiRoute(async (ctx, input) =>
+  downloadResponse(await exportRedirects(ctx, input)),
+);

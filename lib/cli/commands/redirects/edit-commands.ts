@@ -1,20 +1,18 @@
+import type { CommandSpec, Invocation } from "@/lib/cli/invocation";
+import { CliError } from "@/lib/cli/outcome";
+import { counted } from "@/lib/cli/output";
 import { errorMessage } from "@/lib/protocol/errors";
 import { parseRedirect } from "@/lib/protocol/redirects/parse-redirect";
 import type { Redirect } from "@/lib/protocol/redirects/redirect";
 import type { RedirectsPage, RedirectsVersion } from "@/lib/protocol/redirects/views";
-import type { CommandSpec, Invocation } from "../invocation";
-import { CliError } from "../outcome";
-import { fileCommands } from "./redirects-files";
 import {
   connect,
-  counted,
   findVersion,
   LONG_MS,
   NAME_OPTION,
   redirectLines,
   stagedResult,
-} from "./redirects-support";
-import { versionCommands } from "./redirects-versions";
+} from "./redirects-api";
 
 function wholeNumber(invocation: Invocation, name: string): number | undefined {
   return invocation.parsed(name, "a whole number from 1", (text) =>
@@ -49,7 +47,7 @@ async function readRedirect(invocation: Invocation): Promise<Redirect> {
   }
 }
 
-export const redirectCommands: CommandSpec[] = [
+export const editCommands: CommandSpec[] = [
   {
     path: "redirects list",
     aliases: ["ls"],
@@ -147,6 +145,4 @@ export const redirectCommands: CommandSpec[] = [
       });
     },
   },
-  ...fileCommands,
-  ...versionCommands,
 ];

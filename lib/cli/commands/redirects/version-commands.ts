@@ -1,16 +1,15 @@
+import type { CommandSpec, Invocation } from "@/lib/cli/invocation";
+import { CliError, type Success } from "@/lib/cli/outcome";
+import { counted, table } from "@/lib/cli/output";
 import type { RedirectsPage, RedirectsVersion } from "@/lib/protocol/redirects/views";
-import type { CommandSpec, Invocation } from "../invocation";
-import { CliError, type Success } from "../outcome";
-import { table } from "../output";
 import {
   type Connection,
   connect,
-  counted,
   findVersion,
   LONG_MS,
   readVersions,
   redirectLines,
-} from "./redirects-support";
+} from "./redirects-api";
 
 const SHOWN_CHANGES = 20;
 
@@ -45,7 +44,7 @@ async function update(
   if (total > SHOWN_CHANGES) lines.push(`  and ${counted(total - SHOWN_CHANGES, "more change")}`);
   const warnings = action === "promote" ? await readWarnings(connection) : [];
   const cautions = warnings.map(({ message }) => `  Warning: ${message}`);
-  await invocation.confirm([...lines, ...cautions, effect].join("\n"));
+  await invocation.confirm(effect, [...lines, ...cautions]);
 
   const { version } = await api.request<{ version: RedirectsVersion }>("POST", `${path}/versions`, {
     json: { id, action },

@@ -1,25 +1,23 @@
-import { createReadStream, createWriteStream } from "node:fs";
-import { rename, rm, stat } from "node:fs/promises";
+import { createReadStream } from "node:fs";
+import { stat } from "node:fs/promises";
 import { basename, extname, resolve } from "node:path";
-import { pipeline } from "node:stream/promises";
-import { errorMessage } from "@/lib/protocol/errors";
+import type { CommandSpec, Invocation } from "@/lib/cli/invocation";
+import { CliError } from "@/lib/cli/outcome";
+import { counted, showProgress } from "@/lib/cli/output";
+import { saveDownload } from "@/lib/cli/save-download";
 import {
   EXPORT_FORMATS,
   type ImportSummary,
   type RedirectsVersion,
 } from "@/lib/protocol/redirects/views";
-import type { CommandSpec, Invocation } from "../invocation";
-import { CliError } from "../outcome";
-import { showProgress } from "../output";
 import {
   connect,
-  counted,
   findVersion,
   LONG_MS,
   NAME_OPTION,
   redirectLines,
   stagedResult,
-} from "./redirects-support";
+} from "./redirects-api";
 
 async function needFile(invocation: Invocation, question: string): Promise<string> {
   const [file] = await invocation.need({ usage: "<file>", question, value: invocation.operand(0) });
@@ -123,20 +121,11 @@ export const fileCommands: CommandSpec[] = [
         named || invocation.flag("staging")
           ? await findVersion(invocation, connection, named)
           : undefined;
-      const { body } = await connection.api.send("GET", `${connection.path}/export`, {
+      const response = await connection.api.send("GET", `${connection.path}/export`, {
         query: { format, versionId: version?.id },
         timeoutMs: LONG_MS,
       });
-
-      // A download that breaks off must not pass for a short list.
-      const draft = `${file}.${process.pid}.part`;
-      try {
-        await pipeline(body?.values() ?? [], createWriteStream(draft));
-        await rename(draft, file);
-      } catch (error) {
-        await rm(draft, { force: true });
-        throw new CliError("export_failed", `Could not save ${file}: ${errorMessage(error)}`);
-      }
+      await saveDownload(response, file);
       return { message: `Saved the redirects to ${file}.`, data: { file } };
     },
   },

@@ -1,9 +1,9 @@
+import { ApiClient } from "@/lib/cli/api-client";
+import type { Invocation } from "@/lib/cli/invocation";
+import { CliError, type Success } from "@/lib/cli/outcome";
+import { table } from "@/lib/cli/output";
+import { projectPath } from "@/lib/cli/select-project";
 import type { ListedRedirect, RedirectsVersion } from "@/lib/protocol/redirects/views";
-import { ApiClient } from "../api-client";
-import type { Invocation } from "../invocation";
-import { CliError, type Success } from "../outcome";
-import { table } from "../output";
-import { projectPath } from "../select-project";
 
 /** A million rows, or the wait behind someone else's. */
 export const LONG_MS = 15 * 60_000;
@@ -21,10 +21,6 @@ export async function connect(invocation: Invocation): Promise<Connection> {
   const api = new ApiClient(invocation);
   const project = await projectPath(invocation, api);
   return { api, project, path: `${project}/redirects` };
-}
-
-export function counted(count: number, noun: string): string {
-  return `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
 }
 
 export function redirectLines(redirects: ListedRedirect[]): string[] {

@@ -1,0 +1,8 @@
+import { signIn, signInInput } from "@/lib/auth/sessions";
+import { publicRoute } from "@/lib/http/api-route";
+
+/** A route, since a server action cannot answer 429. */
+export const POST = publicRoute(async (visitor, input, { headers }) => {
+  await signIn(visitor, headers, input);
+  return {};
+}).describe("Sign in to the dashboard", signInInput, { caller: "anyone" });

@@ -1,0 +1,27 @@
+import { ProfileForm, SignInCards } from "@/components/account/account-cards";
+import { ActivityTable } from "@/components/activity/activity-table";
+import { Card } from "@/components/ui/card";
+import { Page } from "@/components/ui/page";
+import { listOwnActivity } from "@/lib/activity/list-activity";
+import { getSignInState } from "@/lib/auth/manage-account";
+import { load } from "@/lib/http/load-page";
+
+export const metadata = { title: "Account" };
+
+export default async function AccountPage() {
+  const [state, events] = await Promise.all([load(getSignInState), load(listOwnActivity)]);
+  return (
+    <Page title="Account" description="The same in each of your teams.">
+      <ProfileForm />
+      <SignInCards {...state} />
+      {events.length > 0 && (
+        <Card
+          title="Recent activity"
+          description="Sign-ins, and changes to your account and tokens."
+        >
+          <ActivityTable events={events} />
+        </Card>
+      )}
+    </Page>
+  );
+}

@@ -1,0 +1,25 @@
+import type { LinkRoute } from "@/app/route-props";
+import { AuthCard } from "@/components/auth/auth-card";
+import { RecoverForm } from "@/components/auth/recover-form";
+import { findRecovery } from "@/lib/auth/recovery";
+import { services } from "@/lib/core/services";
+
+export const metadata = { title: "New password" };
+
+export default async function RecoverPage({ searchParams }: LinkRoute) {
+  const secret = String((await searchParams).secret);
+  const user = await findRecovery(services(), secret);
+  return user ? (
+    <AuthCard
+      title="Choose a new password"
+      description={`For ${user.email}. Every other browser will be signed out.`}
+    >
+      <RecoverForm secret={secret} />
+    </AuthCard>
+  ) : (
+    <AuthCard
+      title="This link is no longer valid"
+      description="It has expired or has been used. Running selvedge recover on the server makes another."
+    />
+  );
+}

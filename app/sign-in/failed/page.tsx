@@ -1,0 +1,19 @@
+import Link from "next/link";
+import { AuthCard } from "@/components/auth/auth-card";
+import { buttonStyles } from "@/components/ui/button-styles";
+import { ssoFailure } from "@/lib/http/sso-cookies";
+
+export const metadata = { title: "Sign in" };
+
+export default async function SignInFailedPage() {
+  return (
+    <AuthCard
+      title="Single sign-on did not work"
+      description={(await ssoFailure()) ?? "Try again."}
+    >
+      <Link href="/sign-in" className={buttonStyles({ className: "w-full" })}>
+        Go back
+      </Link>
+    </AuthCard>
+  );
+}

@@ -1,0 +1,26 @@
+"use client";
+
+import type { ReactNode } from "react";
+import { Button } from "@/components/ui/button";
+import { Callout } from "@/components/ui/callout";
+import { Form } from "@/components/ui/form";
+
+interface AuthFormProps {
+  submitLabel: string;
+  action: { pending: boolean; formError?: string };
+  onSubmit(values: Record<string, string>): void;
+  children?: ReactNode;
+}
+
+/** The form inside an `AuthCard`. */
+export function AuthForm({ submitLabel, action, onSubmit, children }: AuthFormProps) {
+  return (
+    <Form onSubmit={onSubmit} className="flex flex-col gap-4">
+      {children}
+      {action.formError && <Callout tone="bad">{action.formError}</Callout>}
+      <Button type="submit" variant="primary" pending={action.pending} className="mt-1">
+        {submitLabel}
+      </Button>
+    </Form>
+  );
+}

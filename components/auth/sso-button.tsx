@@ -1,0 +1,33 @@
+"use client";
+
+import type { ComponentProps } from "react";
+import { beginSsoAction } from "@/app/actions/auth";
+import { useAction } from "@/components/hooks/use-action";
+import { Button } from "@/components/ui/button";
+
+export function SsoButton({
+  invitation,
+  ...button
+}: { invitation?: string } & ComponentProps<typeof Button>) {
+  const { run, pending } = useAction(beginSsoAction, {
+    toastErrors: true,
+    refresh: false,
+    onSuccess: ({ url }) => window.location.assign(url),
+  });
+  return <Button pending={pending} onClick={() => run({ invitation })} {...button} />;
+}
+
+/** The other way in, under a password form. It shows only where a provider is set. */
+export function SsoChoice({ name, invitation }: { name?: string; invitation?: string }) {
+  if (!name) return null;
+  return (
+    <>
+      <p className="my-4 flex items-center gap-3 text-muted text-xs before:flex-1 before:border-line before:border-t after:flex-1 after:border-line after:border-t">
+        or
+      </p>
+      <SsoButton invitation={invitation} className="w-full">
+        Continue with {name}
+      </SsoButton>
+    </>
+  );
+}

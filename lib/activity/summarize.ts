@@ -1,0 +1,60 @@
+import { ROLE_NAMES } from "@/lib/teams/permissions";
+
+type Details = Record<string, unknown>;
+
+const list = (value: unknown) => [value].flat().join(", ");
+
+function role(value: unknown): string {
+  const names: Record<string, string> = ROLE_NAMES;
+  return names[String(value)] ?? String(value);
+}
+
+function purged({ selector, values, environment }: Details): string {
+  const what = selector === "all" ? "the whole cache" : list(values);
+  return environment ? `${what} (${environment})` : what;
+}
+
+const SUMMARIES: Record<string, (details: Details) => string> = {
+  "account.connect": () => "Connected single sign-on",
+  "account.password": () => "Changed the password",
+  "account.recover": () => "Set a password by a recovery link",
+  "account.rename": ({ name }) => `Took the name ${name}`,
+  "account.sign-in": () => "Signed in",
+  "account.sign-out": () => "Signed out everywhere",
+  "cache.delete": (details) => `Deleted ${purged(details)}`,
+  "cache.invalidate": (details) => `Invalidated ${purged(details)}`,
+  "deployment.create": ({ environment }) => `Deployed to ${environment}`,
+  "deployment.promote": () => "Promoted a deployment",
+  "deployment.rollback": () => "Rolled production back",
+  "invitation.create": (details) => `Invited ${details.email} as ${role(details.role)}`,
+  "invitation.revoke": ({ email }) => `Withdrew the invitation of ${email}`,
+  "member.join": (details) => `Joined as ${role(details.role)}`,
+  "member.leave": () => "Left the team",
+  "member.remove": ({ email }) => `Removed ${email}`,
+  "member.role": ({ email, from, to }) => `Changed ${email} from ${role(from)} to ${role(to)}`,
+  "redirects.discard": () => "Discarded the staged redirects",
+  "redirects.promote": () => "Published the redirects",
+  "redirects.restore": () => "Rolled the redirects back",
+  "redirects.stage": ({ added, changed, removed }) =>
+    `Staged redirects: ${added} added, ${changed} changed, ${removed} removed`,
+  "rules.discard": () => "Discarded the staged rules",
+  "rules.promote": () => "Published the rules",
+  "rules.restore": () => "Rolled the rules back",
+  "rules.stage": ({ changed }) => `Staged rules: ${list(changed) || "no change"}`,
+};
+
+/** For any other action whose verb is regular: `domain.add` reads "Added the domain example.com". */
+function plainSummary(action: string, details: Details): string {
+  const [kind = "", verbs = ""] = action.split(".");
+  const [verb = "", ...objects] = verbs.split("-");
+  const past = `${verb.replace(/e$/, "")}ed`;
+  const thing = [...objects, kind.replaceAll("-", " ")].join(" of the ");
+  const name = details.name ?? details.key ?? details.keys ?? details.slug;
+  const text = `${past} the ${thing} ${name === undefined ? "" : list(name)}`.trim();
+  return text.charAt(0).toUpperCase() + text.slice(1);
+}
+
+/** What happened, in a line that follows the name of whoever did it. */
+export function summarize(action: string, details: Details): string {
+  return SUMMARIES[action]?.(details) ?? plainSummary(action, details);
+}

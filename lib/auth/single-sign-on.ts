@@ -1,0 +1,86 @@
+/**
+ * A person is known by the provider's id for them, never by the email address that it reports. Anyone who
+ * owns a team can make an account for any address, so a match of addresses would prove nothing.
+ */
+import { z } from "zod";
+import { audit } from "@/lib/core/audit";
+import type { Context, Services } from "@/lib/core/context";
+import { newId } from "@/lib/core/ids";
+import { parseInput } from "@/lib/core/parse-input";
+import { displayName } from "@/lib/core/schemas";
+import { isUniqueViolation } from "@/lib/db/client";
+import { seal, unseal } from "@/lib/net/sealing";
+import { SelvedgeError } from "@/lib/protocol/errors";
+import { findInvitation } from "@/lib/teams/accept-invitation";
+import { contextOf, type Entry, usernameOf, type Visitor } from "./accounts";
+import { authorizationUrl, type Checks, type Identity, identify } from "./oidc-provider";
+import { admit } from "./sign-up";
+
+export const SSO_SECONDS = 600;
+
+/** `userId` is whoever was signed in at the start, and is connecting their account. */
+type Attempt = Checks & { invitation?: string; userId?: string; expiresAt: number };
+
+const beginInput = z.object({ invitation: z.string().max(200).optional() });
+
+/** Where to send the browser, and the sealed attempt for it to bring back. */
+export async function beginSso(
+  services: Services,
+  raw: unknown,
+  userId?: string,
+): Promise<{ url: string; attempt: string }> {
+  const { invitation } = parseInput(beginInput, raw);
+  const { url, checks } = await authorizationUrl(services);
+  const expiresAt = Date.now() + SSO_SECONDS * 1000;
+  const attempt: Attempt = { ...checks, invitation, userId, expiresAt };
+  return { url, attempt: seal(services.settings.authSecret, JSON.stringify(attempt)) };
+}
+
+async function connect(ctx: Context, { login }: Identity): Promise<void> {
+  const { userId } = ctx.actor;
+  await ctx.db
+    .$transaction(async (tx) => {
+      await tx.account.deleteMany({ where: { userId, providerId: login.providerId } });
+      await tx.account.create({ data: { id: newId("acc"), userId, ...login } });
+      await audit(tx, ctx, { action: "account.connect", details: { issuer: login.providerId } });
+    })
+    .catch((error: unknown) => {
+      throw isUniqueViolation(error)
+        ? new SelvedgeError("conflict", "That identity is connected to another account here.")
+        : error;
+    });
+}
+
+/** `signedIn` is the browser's session, if it has one. */
+export async function finishSso(
+  visitor: Visitor,
+  { sealed = "", query, signedIn }: { sealed?: string; query: string; signedIn?: Context },
+): Promise<Entry> {
+  const { db, settings } = visitor;
+  const attempt: Attempt | null = JSON.parse(unseal(settings.authSecret, sealed) ?? "null");
+  if (!attempt || attempt.expiresAt < Date.now() || attempt.userId !== signedIn?.actor.userId)
+    throw new SelvedgeError(
+      "forbidden",
+      `The sign-in took too long, or did not begin at ${settings.url}. Try again.`,
+    );
+  const identity = await identify(visitor, query, attempt);
+  if (signedIn) {
+    await connect(signedIn, identity);
+    return { userId: signedIn.actor.userId, path: "/dashboard?to=account" };
+  }
+
+  const known = await db.account.findFirst({ where: identity.login, include: { user: true } });
+  if (known) {
+    await audit(db, contextOf(visitor, known.user), { action: "account.sign-in", details: {} });
+    const invitation = attempt.invitation && new URLSearchParams({ secret: attempt.invitation });
+    return { userId: known.userId, path: invitation ? `/invitation?${invitation}` : "/dashboard" };
+  }
+  if (!attempt.invitation)
+    throw new SelvedgeError(
+      "forbidden",
+      "No account is connected to that identity. Open your invitation's link, or sign in with your password and connect it under Account.",
+    );
+  const invitation = await findInvitation(db, attempt.invitation);
+  const name = displayName("a name").safeParse(identity.name).data ?? usernameOf(invitation.email);
+  return admit(visitor, invitation, name, identity.login);
+}

@@ -1,0 +1,76 @@
+import { existsSync } from "node:fs";
+import { extname, resolve } from "node:path";
+import { type ActivityEvent, describeEntrance } from "@/lib/protocol/activity";
+import { parseDurationMs } from "@/lib/protocol/units";
+import { ApiClient } from "../api-client";
+import { type CommandSpec, FORMAT_OPTION, type Invocation } from "../invocation";
+import { counted, listing } from "../output";
+import { saveDownload } from "../save-download";
+
+const PATH = "/api/selvedge/activity";
+const EXPORT_TIMEOUT_MS = 600_000;
+
+function readFilters(invocation: Invocation) {
+  const time = (name: string) =>
+    invocation.parsed(name, "a date such as 2026-03-01, or an age such as 7d", (text) => {
+      const ageMs = parseDurationMs(text);
+      if (ageMs !== undefined) return Math.max(0, Date.now() - ageMs);
+      return (/^\d{4}-/.test(text) && Date.parse(text)) || undefined;
+    });
+  return {
+    action: invocation.text("type"),
+    actor: invocation.text("actor"),
+    projectId: invocation.text("project"),
+    via: invocation.choice("via", ["dashboard", "api", "cli", "startup"]),
+    since: time("since"),
+    before: time("until"),
+  };
+}
+
+export const activityCommand: CommandSpec = {
+  path: "activity",
+  summary: "Show who did what in the team, newest first; with --project, in that project",
+  options: [
+    ["--type <action>", "an action such as member.role, or a kind such as cache"],
+    ["--actor <email>", "only what this person did"],
+    ["--via <entrance>", "dashboard, api, cli or startup"],
+    ["--since <time>", "a date, or an age such as 7d"],
+    ["--until <time>", "a date, or an age such as 1h"],
+    ["--limit <count>", "events on a page, up to 1000 (default: 50)"],
+    ["--next <cursor>", "go on from an earlier page"],
+    ["--export <file>", "save all that match, as CSV or, for a .jsonl file, as JSON lines"],
+    FORMAT_OPTION,
+  ],
+  examples: ["activity --type cache --since 7d", "activity --export activity.csv"],
+  async run(invocation) {
+    const filters = readFilters(invocation);
+    const name = invocation.text("export");
+    const file = name && resolve(invocation.text("cwd") ?? ".", name);
+    if (file && existsSync(file)) await invocation.confirm(`This replaces ${file}.`);
+    const api = new ApiClient(invocation);
+    if (file) {
+      const query = { ...filters, format: extname(file) === ".jsonl" ? "jsonl" : "csv" };
+      const call = { query, timeoutMs: EXPORT_TIMEOUT_MS };
+      await saveDownload(await api.send("GET", `${PATH}/export`, call), file);
+      return { message: `Saved the activity to ${file}.`, data: { file } };
+    }
+
+    const { events, next } = await api.request<{ events: ActivityEvent[]; next: number | null }>(
+      "GET",
+      PATH,
+      { query: { ...filters, limit: invocation.text("limit"), until: invocation.text("next") } },
+    );
+    const rows = events.map((event) => [
+      `${new Date(event.createdAt).toISOString().slice(0, 19)}Z`,
+      event.actor.name,
+      event.project ? `${event.summary} in ${event.project.name}` : event.summary,
+      describeEntrance(event),
+    ]);
+    return {
+      message: `${counted(events.length, "event")}.`,
+      data: { events, pagination: { next } },
+      lines: listing(["When", "Who", "What", "From"], rows),
+      next: next === null ? [] : [invocation.retry([`--next ${next}`], "See older ones")],
+    };
+  },
+};

@@ -1,0 +1,38 @@
+import { ApiClient } from "@/lib/cli/api-client";
+import type { Invocation } from "@/lib/cli/invocation";
+import { CliError } from "@/lib/cli/outcome";
+
+export interface Team {
+  id: string;
+  slug: string;
+  name: string;
+  role: string;
+}
+
+export type VercelTeam = Omit<Team, "role"> & { membership: { role: string } };
+
+export function toTeam({ id, slug, name, membership }: VercelTeam): Team {
+  return { id, slug, name, role: membership.role };
+}
+
+export async function findTeam(api: ApiClient, idOrSlug: string): Promise<Team> {
+  return toTeam(await api.request("GET", `/v2/teams/${encodeURIComponent(idOrSlug)}`));
+}
+
+/** The id or slug of the team that commands act on, if the caller has any. */
+export async function currentTeam(api: ApiClient): Promise<string | null> {
+  type Body = { user: { defaultTeamId: string | null } };
+  return api.team ?? (await api.request<Body>("GET", "/v2/user")).user.defaultTeamId;
+}
+
+/** A client, and the team that the command acts on with its path. */
+export async function openTeam(invocation: Invocation) {
+  const api = new ApiClient(invocation);
+  const chosen = await currentTeam(api);
+  if (!chosen)
+    throw new CliError("missing_scope", "You are not a member of any team.", {
+      next: [invocation.suggest("teams add --slug <slug> --name <name>", "Create one")],
+    });
+  const team = await findTeam(api, chosen);
+  return { api, team, path: `/v2/teams/${team.id}` };
+}

@@ -1,0 +1,125 @@
+import { parseDurationMs } from "@/lib/protocol/units";
+import { ApiClient } from "../api-client";
+import { type CommandSpec, FORMAT_OPTION } from "../invocation";
+import { CliError } from "../outcome";
+import { counted, listing } from "../output";
+
+const PATH = "/api/selvedge/tokens";
+const DAY_MS = 86_400_000;
+
+interface Token {
+  id: string;
+  name: string;
+  project: { name: string } | null;
+  permissions: string[] | null;
+  expiresAt: number | null;
+  lastUsedAt: number | null;
+}
+
+const day = (at: number | null) => (at ? new Date(at).toISOString().slice(0, 10) : "never");
+
+function reach({ project, permissions }: Token): string {
+  return `${permissions?.join(", ") ?? "everything"}${project ? ` in ${project.name}` : ""}`;
+}
+
+async function readTokens(api: ApiClient): Promise<Token[]> {
+  return (await api.request<{ tokens: Token[] }>("GET", PATH)).tokens;
+}
+
+const listCommand: CommandSpec = {
+  path: "tokens list",
+  aliases: ["ls"],
+  summary: "List your API tokens",
+  options: [FORMAT_OPTION],
+  examples: ["tokens ls"],
+  async run(invocation) {
+    const tokens = await readTokens(new ApiClient(invocation));
+    const rows = tokens.map((token) => [
+      token.name,
+      token.id,
+      reach(token),
+      day(token.lastUsedAt),
+      day(token.expiresAt),
+    ]);
+    return {
+      message: `${counted(tokens.length, "token")}.`,
+      data: { tokens },
+      lines: listing(["Name", "Id", "May do", "Last used", "Expires"], rows),
+    };
+  },
+};
+
+const addCommand: CommandSpec = {
+  path: "tokens add",
+  aliases: ["create"],
+  summary: "Create an API token; with --project it reaches that project alone",
+  operands: ["[name]"],
+  options: [
+    ["--expires <days>", "how long it lasts, such as 90d (default: for ever)"],
+    [
+      "--permission <names>",
+      "all that it may do, such as purge:production, separated by commas",
+      { repeats: true },
+    ],
+  ],
+  examples: [
+    "tokens add CI --expires 90d",
+    "tokens add 'CMS hook' --project shop --permission purge:production",
+  ],
+  async run(invocation) {
+    const [name] = await invocation.need({
+      usage: "<name>",
+      question: "What is the token for?",
+      value: invocation.operand(0),
+    });
+    const expiresInDays = invocation.parsed("expires", "whole days, such as 90d", (text) => {
+      const days = /^\d+$/.test(text) ? Number(text) : (parseDurationMs(text) ?? 0) / DAY_MS;
+      return days > 0 && Number.isInteger(days) ? days : undefined;
+    });
+    const named = invocation.list("permission").flatMap((list) => list.split(","));
+    const permissions = named.length > 0 ? named.map((one) => one.trim()) : undefined;
+    const json = { name, expiresInDays, permissions, projectId: invocation.text("project") };
+    const { token, secret } = await new ApiClient(invocation).request<{
+      token: Token;
+      secret: string;
+    }>("POST", PATH, { json });
+    return {
+      message: `Created ${token.name}, which may do ${reach(token)}. Its secret is shown only now.`,
+      data: { token, secret },
+      lines: [`  ${secret}`],
+    };
+  },
+};
+
+const removeCommand: CommandSpec = {
+  path: "tokens remove",
+  aliases: ["rm", "revoke"],
+  summary: "Revoke an API token, by its id or name",
+  operands: ["[id]"],
+  examples: ["tokens rm 'CMS hook' --yes"],
+  async run(invocation) {
+    const [idOrName] = await invocation.need({
+      usage: "<id>",
+      question: "Which token?",
+      value: invocation.operand(0),
+      choices: async () => readTokens(new ApiClient(invocation)),
+    });
+    await invocation.confirm("Whatever uses the token will stop working at once.");
+    const api = new ApiClient(invocation);
+    const choices = (await readTokens(api))
+      .filter(({ id, name }) => id === idOrName || name === idOrName)
+      .map(({ id, name }) => ({ id, name }));
+    const [token, another] = choices;
+    const next = [invocation.suggest("tokens ls", "See your tokens and their ids")];
+    if (!token) throw new CliError("not_found", "You have no token of that id or name.", { next });
+    if (another)
+      throw new CliError("ambiguous_token", `Several tokens are called "${token.name}".`, {
+        next,
+        data: { choices },
+      });
+    await api.request("DELETE", `${PATH}/${token.id}`);
+    return { message: `Revoked ${token.name}.`, data: { removed: token } };
+  },
+};
+
+export const tokenCommands = [listCommand, addCommand, removeCommand];

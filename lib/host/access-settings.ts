@@ -1,0 +1,45 @@
+import { CliError } from "@/lib/cli/outcome";
+import type { ServiceSettings } from "@/lib/core/context";
+import { isLoopback, unbracket } from "@/lib/protocol/addresses";
+
+export type AccessSettings = Pick<ServiceSettings, "mail" | "oidc" | "apiCallsPerMinute">;
+
+function invalid(message: string): CliError {
+  return new CliError("invalid_arguments", message);
+}
+
+function readMail(env: NodeJS.ProcessEnv): AccessSettings["mail"] {
+  const { SELVEDGE_SMTP_URL: url, SELVEDGE_MAIL_FROM: from } = env;
+  if (!url) return undefined;
+  if (!/^smtps?:\/\/./.test(url) || !URL.canParse(url))
+    throw invalid(
+      "SELVEDGE_SMTP_URL must be a URL such as smtps://user:password@mail.example.com.",
+    );
+  if (!from?.includes("@"))
+    throw invalid("SELVEDGE_SMTP_URL needs SELVEDGE_MAIL_FROM, the sender's address.");
+  return { url, from };
+}
+
+function readOidc(env: NodeJS.ProcessEnv): AccessSettings["oidc"] {
+  const { SELVEDGE_OIDC_ISSUER: issuer, SELVEDGE_OIDC_CLIENT_ID: clientId } = env;
+  if (!issuer) return undefined;
+  const url = URL.canParse(issuer) ? new URL(issuer) : undefined;
+  const isLocal = url?.protocol === "http:" && isLoopback(unbracket(url.hostname));
+  if (url?.protocol !== "https:" && !isLocal)
+    throw invalid("SELVEDGE_OIDC_ISSUER must be an https URL, or an http one on this machine.");
+  if (!clientId) throw invalid("SELVEDGE_OIDC_ISSUER needs SELVEDGE_OIDC_CLIENT_ID.");
+  return {
+    issuer,
+    clientId,
+    clientSecret: env.SELVEDGE_OIDC_CLIENT_SECRET || undefined,
+    name: env.SELVEDGE_OIDC_NAME || "single sign-on",
+  };
+}
+
+/** How people are invited, sign in and are held back, from the environment. */
+export function readAccessSettings(env: NodeJS.ProcessEnv): AccessSettings {
+  const rate = env.SELVEDGE_API_CALLS_PER_MINUTE;
+  if (rate && !/^[1-9]\d*$/.test(rate))
+    throw invalid("SELVEDGE_API_CALLS_PER_MINUTE must be a whole number from 1.");
+  return { mail: readMail(env), oidc: readOidc(env), apiCallsPerMinute: Number(rate) || undefined };
+}

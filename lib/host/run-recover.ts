@@ -1,0 +1,36 @@
+import { resolve } from "node:path";
+import { spendTicket, writeTicket } from "@/lib/auth/recovery-ticket";
+import { ApiClient } from "@/lib/cli/api-client";
+import type { Invocation } from "@/lib/cli/invocation";
+import { CliError, type Success } from "@/lib/cli/outcome";
+import { errorCode } from "@/lib/protocol/errors";
+import { LIMITS } from "@/lib/protocol/limits";
+
+export async function runRecover(invocation: Invocation): Promise<Success> {
+  const [email] = await invocation.need({
+    usage: "<email>",
+    question: "What is the account's email address?",
+    value: invocation.operand(0),
+  });
+  const folder = resolve(invocation.text("cwd") ?? ".", invocation.text("data") || ".selvedge");
+  const ticket = await writeTicket(folder).catch((error: unknown) => {
+    throw new CliError("write_failed", `Cannot write in ${folder} (${errorCode(error)}).`, {
+      next: [invocation.retry(["--data <folder>"], "Name the data folder, as a user who owns it")],
+    });
+  });
+  try {
+    // The ticket stands in for a token, which whoever is locked out may not have.
+    const link = await new ApiClient(invocation, ticket).request<{ url: string }>(
+      "POST",
+      "/api/selvedge/recovery",
+      { json: { ticket, email } },
+    );
+    return {
+      message: `This link sets a new password for ${email}, once, within ${LIMITS.recoveryMinutes} minutes.`,
+      data: link,
+      lines: [`  ${link.url}`],
+    };
+  } finally {
+    await spendTicket(folder, ticket);
+  }
+}
