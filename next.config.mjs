@@ -27,6 +27,16 @@ export default {
     beforeFiles: [
       // Vercel's clients call one resource under several versions, or none.
       { source: "/:version(v\\d+)/:path+", destination: "/:path+" },
+      // Providers call the API at `vercel.com/api` too, and know older names for two of its paths.
+      { source: "/api/:version(v\\d+)/:path+", destination: "/:path+" },
+      {
+        source: "/integrations/marketplace/installations/:path+",
+        destination: "/installations/:path+",
+      },
+      {
+        source: "/installations/:path+/experimentation/global-config",
+        destination: "/installations/:path+/experimentation/edge-config",
+      },
       // Vercel's documentation spells the purge calls differently from its clients.
       {
         source: "/edge-cache/:verb(invalidate|dangerously-delete)-by-tag",

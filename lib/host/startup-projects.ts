@@ -14,6 +14,7 @@ import { createDeployment } from "@/lib/projects/deploy";
 import { loadProject, type Project } from "@/lib/projects/read-projects";
 import { updateProject } from "@/lib/projects/update-project";
 import { uploadFiles } from "@/lib/projects/upload-files";
+import { startDemoProvider } from "./demo-provider";
 import type { Settings } from "./settings";
 
 const ORIGIN_PROJECT = "default";
@@ -127,7 +128,9 @@ export async function startProjects(
   settings: Settings,
 ): Promise<StartupProjects> {
   const shop = createShop().unref();
+  let stopProvider = async () => {};
   const stop = async () => {
+    await stopProvider();
     shop.closeAllConnections();
     if (shop.listening) await once(shop.close(), "close");
   };
@@ -137,6 +140,8 @@ export async function startProjects(
   const demoId = (await wantsDemo(operator, settings))
     ? await startDemo(operator, shop)
     : undefined;
+  if (demoId)
+    stopProvider = await startDemoProvider(operator.ctx, operator.teamId, settings.dataFolder);
   const originId =
     settings.originUrl &&
     (await ensureProject(operator, ORIGIN_PROJECT, settings.originUrl, settings));

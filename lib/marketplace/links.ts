@@ -12,6 +12,10 @@ export const LINKS = {
   claim: (team: string, code: string) => under(team, `claim/${code}`),
   invoices: (team: string) => under(team, "billing"),
   invoice: (team: string, id: string) => under(team, `billing/${id}`),
+  /** Sends a member to the provider to pick a resource that they already have there. */
+  importExisting: (installationId: string, product: string) =>
+    `/sso/import/${installationId}?product=${product}`,
+  importReturn: "/sso/imported",
   /** Opens the provider's own site, signed in. */
   sso: (slug: string, installationId: string, context: Record<string, string> = {}) =>
     `/sso/integrations/${slug}/${installationId}?${new URLSearchParams(context)}`.replace(
@@ -19,3 +23,11 @@ export const LINKS = {
       "",
     ),
 };
+
+/** Adds to a URL's query, leaving out what is undefined. */
+export function withQuery(base: string, query: Record<string, string | undefined>): string {
+  const url = new URL(base);
+  for (const [name, value] of Object.entries(query))
+    if (value !== undefined) url.searchParams.set(name, value);
+  return url.href;
+}

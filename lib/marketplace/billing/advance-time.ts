@@ -1,5 +1,6 @@
 import { advanceClock } from "@/lib/changes/clock";
-import type { Context } from "@/lib/core/context";
+import { COUNTER } from "@/lib/changes/commit-changes";
+import type { Context, Services } from "@/lib/core/context";
 import { changeInstallation } from "../installations/change-installation";
 import { finalizeIfReady } from "../installations/finalize";
 import { advanceDueInvoice } from "./advance-invoice";
@@ -21,4 +22,14 @@ export async function advanceTime(ctx: Context, raw: unknown): ReturnType<typeof
   }))
     await changeInstallation(ctx, id, ({ tx }) => finalizeIfReady(tx, ctx, id));
   return live;
+}
+
+/** Billing time, for a provider that wants to follow the test clock. */
+export async function readClock({
+  db,
+  settings,
+}: Services): Promise<{ now: number; offsetMs: number }> {
+  const counter = settings.testClock ? await db.changeCounter.findUnique({ where: COUNTER }) : null;
+  const offsetMs = Number(counter?.clockOffsetMs ?? 0);
+  return { now: Date.now() + offsetMs, offsetMs };
 }

@@ -69,3 +69,12 @@ export async function attempt<Value>(
     else await attempts.updateMany({ where: { subject }, data: { leasedUntil: new Date(0) } });
   }
 }
+
+export const provisioningSubject = (installationId: string, name: string) =>
+  `${installationId}:provision:${name}`;
+
+/** Whether some server is now at an attempt whose subject begins so. */
+export async function isUnderWay({ db }: Services, prefix: string): Promise<boolean> {
+  const where = { subject: { startsWith: prefix }, leasedUntil: { gt: new Date() } };
+  return (await db.attempt.count({ where })) > 0;
+}

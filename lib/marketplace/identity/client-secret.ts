@@ -1,4 +1,5 @@
 import type { Services } from "@/lib/core/context";
+import { hashSecret } from "@/lib/core/ids";
 import { unseal } from "@/lib/net/sealing";
 import { SelvedgeError } from "@/lib/protocol/errors";
 
@@ -12,4 +13,14 @@ export function clientSecretOf(
     "conflict",
     `The client secret of ${name} was encrypted under another SELVEDGE_SECRET. Rotate it.`,
   );
+}
+
+/** Hashes are compared, so the time that it takes says nothing of the secret. */
+export function isClientSecret(
+  { settings }: Services,
+  { sealedClientSecret }: { sealedClientSecret: string },
+  given: string,
+): boolean {
+  const secret = unseal(settings.sealingKey, sealedClientSecret);
+  return secret !== undefined && hashSecret(secret) === hashSecret(given);
 }

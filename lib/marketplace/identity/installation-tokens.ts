@@ -1,11 +1,14 @@
 import type { Services } from "@/lib/core/context";
 import { hashSecret, newSecret } from "@/lib/core/ids";
 import type { Transaction } from "@/lib/db/client";
+import type { Prisma } from "@/lib/db/generated/client";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { type Installed, WITH_INTEGRATION } from "../installations/access";
 import { TOKEN_SECONDS } from "./tokens";
 
 export const SCOPES = ["read-write:marketplace", "read:integration-configuration"];
+export const FINALIZED = "The installation is finalized, which ends its tokens.";
+const MAX_LIVE_TOKENS = 1000;
 
 /** Makes `token` one of the installation's, for an hour from now if it `expires`. */
 export async function issueToken(
@@ -21,6 +24,24 @@ export async function issueToken(
     update: { expiresAt },
   });
   return token;
+}
+
+export function liveTokens(installationId: string): Prisma.InstallationTokenWhereInput {
+  const OR = [{ expiresAt: null }, { expiresAt: { gt: new Date() } }];
+  return { installationId, revoked: false, OR };
+}
+
+/** A token that the provider has asked for. Hold the installation's lock. */
+export async function issueAnotherToken(tx: Transaction, installationId: string, expires: boolean) {
+  if (
+    (await tx.installationToken.count({ where: liveTokens(installationId) })) >= MAX_LIVE_TOKENS
+  ) {
+    throw new SelvedgeError(
+      "rate_limited",
+      `An installation has at most ${MAX_LIVE_TOKENS} live tokens. Use one until it expires.`,
+    );
+  }
+  return issueToken(tx, installationId, { expires });
 }
 
 /** The installation that a token speaks for, and why it may not if it is dead. */
@@ -40,7 +61,7 @@ export async function identifyToken(
   if (installation.state === "removed")
     return {
       installation,
-      refusal: refuse("The installation is finalized, which ends its tokens."),
+      refusal: refuse(FINALIZED),
     };
   if (revoked) return { installation, refusal: refuse("The token has been revoked.") };
   if (expiresAt && expiresAt.getTime() <= Date.now())

@@ -1,4 +1,4 @@
-const MASK = "••••••••";
+export const MASK = "••••••••";
 const MAX_CHARACTERS = 16_384;
 const MAX_DEPTH = 32;
 

@@ -3,7 +3,7 @@ import { audit } from "@/lib/core/audit";
 import type { Context } from "@/lib/core/context";
 import { parseInput } from "@/lib/core/parse-input";
 import { fieldError } from "@/lib/protocol/errors";
-import { attempt } from "../client/attempt";
+import { attempt, provisioningSubject } from "../client/attempt";
 import { answerOf } from "../client/call-provider";
 import { CALLS } from "../client/calls";
 import { checkMetadata } from "../contract/check-metadata";
@@ -82,7 +82,7 @@ export async function provisionResource(ctx: Context, raw: unknown): Promise<Res
   const plan = await pickPlan(ctx, installation, offered, input.billingPlanId);
   requirePaidFor(product.metadataSchema, metadata, plan);
 
-  const subject = `${id}:provision:${name}`;
+  const subject = provisioningSubject(id, name);
   return attempt(ctx, subject, async (ask) => {
     await requireFreeName(ctx.db, teamId, name);
     const known = await ctx.db.resource.findMany({ where: { installationId: id } });

@@ -1,0 +1,14 @@
+import { installationRoute } from "@/lib/marketplace/http/installation-route";
+import {
+  readConfig,
+  readConfigInput,
+  replaceConfig,
+  replaceConfigInput,
+} from "@/lib/marketplace/inbound/experimentation";
+
+export const GET = installationRoute(readConfig).describe("Get edge config", readConfigInput);
+
+export const PUT = installationRoute(replaceConfig).describe(
+  "Replace edge config",
+  replaceConfigInput,
+);

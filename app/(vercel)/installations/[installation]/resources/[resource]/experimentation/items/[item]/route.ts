@@ -1,0 +1,17 @@
+import { installationRoute } from "@/lib/marketplace/http/installation-route";
+import {
+  changeItem,
+  changeItemInput,
+  removeItem,
+  removeItemInput,
+} from "@/lib/marketplace/inbound/experimentation";
+
+export const PATCH = installationRoute(changeItem, 204).describe(
+  "Update experimentation item",
+  changeItemInput,
+);
+
+export const DELETE = installationRoute(removeItem, 204).describe(
+  "Delete experimentation item",
+  removeItemInput,
+);

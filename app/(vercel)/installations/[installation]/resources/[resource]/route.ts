@@ -1,0 +1,27 @@
+import { installationRoute } from "@/lib/marketplace/http/installation-route";
+import {
+  importResource,
+  importResourceInput,
+  partnerResourceInput,
+  readResource,
+  reportResource,
+  reportResourceInput,
+  withdrawResource,
+} from "@/lib/marketplace/inbound/resources";
+
+export const GET = installationRoute(readResource).describe("Get resource", partnerResourceInput);
+
+export const PUT = installationRoute(importResource).describe(
+  "Import resource",
+  importResourceInput,
+);
+
+export const PATCH = installationRoute(reportResource).describe(
+  "Update resource",
+  reportResourceInput,
+);
+
+export const DELETE = installationRoute(withdrawResource, 204).describe(
+  "Delete resource",
+  partnerResourceInput,
+);

@@ -1,0 +1,6 @@
+import integration from "./integration.json";
+
+/** What to register for a Bobbin that listens at `url`. */
+export function manifest(url: string, slug: string): typeof integration {
+  return { ...JSON.parse(JSON.stringify(integration).replaceAll(integration.baseUrl, url)), slug };
+}

@@ -1,0 +1,54 @@
+import { once } from "node:events";
+import { join } from "node:path";
+import { manifest } from "@/examples/provider/manifest";
+import { createProvider } from "@/examples/provider/server";
+import type { Context } from "@/lib/core/context";
+import { clientSecretOf } from "@/lib/marketplace/identity/client-secret";
+import {
+  registerIntegration,
+  updateIntegration,
+} from "@/lib/marketplace/integrations/write-integrations";
+import { listen } from "@/lib/net/listen";
+import { repeat } from "./repeat";
+
+const SLUG = "bobbin";
+const TICK_MS = 1000;
+
+/** Runs the example provider and lists it in the Marketplace. Returns the function that stops it. */
+export async function startDemoProvider(ctx: Context, teamId: string, dataFolder: string) {
+  const find = () => ctx.db.integration.findUnique({ where: { slug: SLUG } });
+  const known = await find();
+  // Someone's own integration has the slug.
+  if (
+    known &&
+    (known.teamId !== teamId || known.loginUrl !== manifest(known.baseUrl, SLUG).loginUrl)
+  )
+    return async () => {};
+
+  const { server, tick } = createProvider({
+    platformUrl: ctx.settings.url,
+    file: join(dataFolder, "demo-provider.json"),
+    // Read each time, so that rotating the secret in the console does not break the demo.
+    async credentials() {
+      const row = await find();
+      return { clientId: row?.id ?? "", clientSecret: row ? clientSecretOf(ctx, row) : "" };
+    },
+  });
+  // Its secrets name its port, so it takes the one that it had if that is free.
+  const listenOn = (port: number) =>
+    listen(server.unref(), { host: "127.0.0.1", port, flag: "--no-demo" });
+  const port = await listenOn(known ? Number(new URL(known.baseUrl).port) : 0).catch(() =>
+    listenOn(0),
+  );
+  const fields = { ...manifest(`http://127.0.0.1:${port}`, SLUG), team: teamId };
+  if (!known) await registerIntegration(ctx, fields);
+  else if (known.baseUrl !== fields.baseUrl)
+    await updateIntegration(ctx, { ...fields, integration: known.id });
+
+  const stopTicking = repeat("The demo provider's billing", TICK_MS, ctx.log, tick);
+  return async () => {
+    await stopTicking();
+    server.closeAllConnections();
+    await once(server.close(), "close");
+  };
+}

@@ -1,0 +1,53 @@
+import type { z } from "zod";
+import { services } from "@/lib/core/services";
+import { type DescribedRoute, describable } from "@/lib/http/describe-route";
+import { describeFailure } from "@/lib/http/failure";
+import { parseJson, readText, requireObject } from "@/lib/http/read-json";
+import { SelvedgeError } from "@/lib/protocol/errors";
+import { identifyToken } from "../identity/installation-tokens";
+import type { ProviderContext } from "../inbound/context";
+import { logInbound } from "./log-inbound";
+
+type Operation = (ctx: ProviderContext, raw: unknown, headers: Headers) => Promise<unknown>;
+
+function answer(result: unknown, status: number): Response {
+  if (result instanceof Response) return result;
+  return result ? Response.json(result, { status }) : new Response(null, { status });
+}
+
+/**
+ * A route that a provider calls with an installation's token. Its input is the body and the path, and every
+ * call by a known token is logged under the route's summary. Vercel's SDK takes no `status` but the one it expects.
+ */
+export function installationRoute(operation: Operation, status = 200) {
+  const describe = (name: string, input?: z.ZodType): DescribedRoute =>
+    describable(async (request, route) => {
+      const startedAt = performance.now();
+      const notes = { requestBody: "", problems: [] as string[], warnings: [] as string[] };
+      let known: { integrationId: string; installationId: string } | undefined;
+      let response: Response;
+      try {
+        const { headers } = request;
+        const bearer = /^Bearer +(\S+)$/i.exec(headers.get("authorization") ?? "")?.[1];
+        const { installation, refusal } = await identifyToken(services(), bearer);
+        if (!installation) throw refusal;
+        known = { integrationId: installation.integrationId, installationId: installation.id };
+        notes.requestBody = await readText(request);
+        if (refusal) throw refusal;
+        const params = await route.params;
+        if (params.installation !== installation.id)
+          throw new SelvedgeError("forbidden", "The token belongs to another installation.");
+        const raw = { ...requireObject(parseJson(notes.requestBody)), ...params };
+        const ctx = { ...services(), installation, warnings: notes.warnings };
+        response = answer(await operation(ctx, raw, headers), status);
+      } catch (error) {
+        const { status: failed, failure } = describeFailure(error);
+        notes.problems.push(failure.message);
+        response = Response.json({ error: failure }, { status: failed });
+      }
+      if (known)
+        await logInbound(services(), request, response, startedAt, { ...known, ...notes, name });
+      return response;
+    }).describe(name, input, { caller: "installation" });
+  return { describe };
+}

@@ -1,0 +1,114 @@
+import { onTestFinished } from "vitest";
+import { clockNowMs } from "@/lib/changes/clock";
+import { randomLabel } from "@/lib/core/ids";
+import { provideServices } from "@/lib/core/services";
+import { advanceTime } from "@/lib/marketplace/billing/advance-time";
+import { installIntegration } from "@/lib/marketplace/installations/install";
+import { registerIntegration } from "@/lib/marketplace/integrations/write-integrations";
+import { JobRunner } from "@/lib/marketplace/jobs/job-runner";
+import { provisionResource } from "@/lib/marketplace/resources/provision";
+import { startControlPlane } from "./control-plane";
+import { acceptedPolicies, startProvider } from "./provider";
+import { startRouteServer } from "./route-server";
+
+export const DAY_MS = 86_400_000;
+
+/**
+ * A control plane with the test clock, whose team has registered the example provider. `fields` change the
+ * registration. Nothing runs by itself: `settle` runs Selvedge's jobs, and `provider.tick` the provider's billing.
+ */
+export async function startMarketplace(fields = {}) {
+  const plane = await startControlPlane({ testClock: true });
+  const { ctx, db } = plane;
+  const routes = await startRouteServer();
+  ctx.settings.url = routes.url;
+  const { actor: _, ...services } = ctx;
+  provideServices(services);
+  const provider = await startProvider(routes.url, (manifest) =>
+    registerIntegration(ctx, { ...manifest, ...fields }),
+  );
+  const { integration } = provider;
+  const jobs = new JobRunner(services);
+  onTestFinished(async () => {
+    await jobs.stop();
+    await Promise.all([provider.stop(), routes.stop()]);
+    // The database is shared, and the next test's jobs must not find this one's work.
+    await db.installation.deleteMany({ where: { integrationId: integration.id } });
+    await db.integration.deleteMany({ where: { id: integration.id } });
+  });
+
+  return {
+    ...plane,
+    services,
+    url: routes.url,
+    provider,
+    integration,
+    settle: () => jobs.settle(),
+    now: () => clockNowMs(db, services),
+    /** Moves the test clock, and runs what falls due. */
+    async advance(milliseconds: number) {
+      await advanceTime(ctx, { milliseconds });
+      await jobs.settle();
+    },
+    /** Installs it for the first team of `member`. */
+    async install(member = ctx) {
+      const installation = await installIntegration(member, {
+        integration: integration.id,
+        acceptedPolicies: acceptedPolicies(),
+      });
+      const { id } = installation;
+      const token = provider.tokenOf(id);
+      return {
+        installation,
+        token,
+        provision: (billingPlanId = "free", input = {}) =>
+          provisionResource(member, {
+            installation: id,
+            product: "kv",
+            name: `kv-${randomLabel(6)}`,
+            billingPlanId,
+            ...input,
+          }),
+        /** Calls Selvedge as the provider, at a path under the installation's. */
+        async api(method: string, path: string, body = undefined, headers = {}) {
+          const response = await fetch(`${routes.url}/v1/installations/${id}${path}`, {
+            method,
+            headers: { authorization: `Bearer ${token}`, ...headers },
+            body: typeof body === "object" ? JSON.stringify(body) : body,
+          });
+          const text = await response.text();
+          return {
+            status: response.status,
+            headers: response.headers,
+            json: text && JSON.parse(text),
+          };
+        },
+      };
+    },
+  };
+}
+
+/** As `startMarketplace`, with the provider installed. */
+export async function startInstalled(fields = {}) {
+  const market = await startMarketplace(fields);
+  return { ...market, ...(await market.install()) };
+}
+
+/** An invoice for a resource's plan, with a line for each of `totals`, for 30 days from `start`. */
+export function invoiceFor(resource, totals: string[], start = Date.now(), fields = {}) {
+  const iso = (time: number) => new Date(time).toISOString();
+  return {
+    invoiceDate: iso(start),
+    period: { start: iso(start), end: iso(start + 30 * DAY_MS) },
+    items: totals.map((total, index) => ({
+      resourceId: resource.partnerId,
+      billingPlanId: resource.billingPlan.id,
+      name: `Line ${index + 1}`,
+      price: total,
+      quantity: 1,
+      units: "month",
+      total,
+    })),
+    ...fields,
+  };
+}

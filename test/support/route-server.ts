@@ -1,0 +1,55 @@
+import { once } from "node:events";
+import http from "node:http";
+import { buffer } from "node:stream/consumers";
+
+/** The route files that a provider calls, which need nothing of Next.js. */
+const ROUTES = Object.entries(
+  import.meta.glob(
+    [
+      "../../app/*/{installations,oauth,integrations/sso}/**/route.ts",
+      "../../app/*/.well-known/*/route.ts",
+      "../../app/api/selvedge/clock/route.ts",
+    ],
+    { exhaustive: true },
+  ),
+).map(([file, load]) => {
+  const path = file.replace(/^.*?\/app(\/\(\w+\))?/, "").replace("/route.ts", "");
+  return {
+    load,
+    pattern: new RegExp(`^(?:/v\\d+)?${path.replace(/\[(\w+)\]/g, "(?<$1>[^/]+)")}$`),
+  };
+});
+
+async function answer(request: http.IncomingMessage) {
+  const { method, headers } = request;
+  const url = new URL(request.url, `http://${headers.host}`);
+  const route = ROUTES.find(({ pattern }) => pattern.test(url.pathname));
+  const handler = (await route?.load())?.[method];
+  if (!handler) return Response.json({ error: { code: "not_found" } }, { status: 404 });
+  const params = Object.entries(route.pattern.exec(url.pathname).groups ?? {});
+  const bytes = await buffer(request);
+  return handler(
+    new Request(url, { method, headers, body: bytes.length > 0 ? bytes : undefined }),
+    {
+      params: Object.fromEntries(params.map(([name, value]) => [name, decodeURIComponent(value)])),
+    },
+  );
+}
+
+/** Serves those routes on loopback, with the services last given to `provideServices`, and with no build. */
+export async function startRouteServer() {
+  const server = http.createServer(async (request, response) => {
+    const answered = await answer(request);
+    response
+      .writeHead(answered.status, Object.fromEntries(answered.headers))
+      .end(await answered.text());
+  });
+  await once(server.listen(0, "127.0.0.1"), "listening");
+  return {
+    url: `http://127.0.0.1:${server.address().port}`,
+    async stop() {
+      server.closeAllConnections();
+      await once(server.close(), "close");
+    },
+  };
+}
