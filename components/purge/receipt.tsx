@@ -10,7 +10,12 @@ import { EVERY_TAG } from "@/lib/protocol/tags";
 import { TagList } from "./tag-list";
 
 const LAYER_NAMES = { cdn: "CDN", runtime: "Runtime Cache", data: "Data Cache" };
-const VIA_NAMES: Record<string, string> = { dashboard: "Dashboard", api: "API", cli: "CLI" };
+const VIA_NAMES: Record<string, string> = {
+  dashboard: "Dashboard",
+  api: "API",
+  cli: "CLI",
+  app: "App",
+};
 
 export function ModeBadge({ mode }: Pick<PurgeReceipt, "mode">) {
   return mode === "delete" ? (

@@ -7,6 +7,7 @@ import type {
   MessageToEdge,
   NumberedChange,
 } from "@/lib/protocol/changes";
+import type { CallMessage, ReplyMessage } from "@/lib/protocol/edge-calls";
 import type { Answer, QueryKind, Question } from "@/lib/protocol/edge-queries";
 import { readChanges, readHead } from "./change-log";
 import { readSnapshot } from "./edge-config";
@@ -31,6 +32,8 @@ export class EdgeHub implements Edges {
   private readonly nodes: Node[] = [];
   private readonly unanswered = new Map<number, (answer?: unknown) => void>();
   private queries = 0;
+  /** Answers what edges ask for their apps. The host sets it once the services exist. */
+  answerCall?: (call: CallMessage) => Promise<ReplyMessage>;
 
   constructor(
     private readonly db: Database,
@@ -48,6 +51,7 @@ export class EdgeHub implements Edges {
     return async (message) => {
       if (message.type === "replay") return this.replay(node, message.after);
       if (message.type === "answer") return this.unanswered.get(message.id)?.(message.answer);
+      if (message.type === "call") return this.answerCall?.(message).then(node.send);
       node.applied = message.sequence;
       for (const watcher of node.watchers) watcher();
     };

@@ -52,7 +52,7 @@ export interface Services {
   log: Logger;
 }
 
-export type Via = "dashboard" | "api" | "cli" | "startup";
+export type Via = "dashboard" | "api" | "cli" | "startup" | "app";
 
 export interface Narrowing {
   project?: { id: string; name: string; teamId: string };

@@ -7,6 +7,7 @@ import type {
 } from "@/lib/protocol/edge-queries";
 import type { Edge } from "./exchange";
 import { listVariants } from "./images/list-variants";
+import { inspectEntry, reportUsage } from "./runtime-cache/report";
 import type { EdgeState } from "./state";
 
 type Answerers = {
@@ -19,6 +20,8 @@ type Answerers = {
 
 const ANSWERERS: Answerers = {
   "image-variants": listVariants,
+  "runtime-usage": reportUsage,
+  "runtime-entry": inspectEntry,
 };
 
 export async function answerQuery<Kind extends QueryKind>(

@@ -2,9 +2,11 @@ import type { IncomingMessage } from "node:http";
 import type { Logger } from "pino";
 import type { Agent } from "undici";
 import type { FileStores } from "@/lib/net/file-store";
+import { formatPosition, POSITION_HEADER } from "@/lib/protocol/apps";
 import type { RequestFacts } from "@/lib/protocol/request-policy";
 import type { ResponseEdits } from "@/lib/protocol/routing/configured-headers";
 import type { Destination } from "@/lib/protocol/routing/resolution";
+import type { ControlCalls } from "./apps/control-calls";
 import type { Compressor } from "./compression/compressor";
 import type { EdgeError } from "./edge-error";
 import type { Follower } from "./follower";
@@ -20,6 +22,7 @@ import type { EdgeState } from "./state";
 export interface Edge {
   options: EdgeOptions;
   follower: Follower;
+  control: ControlCalls;
   agent: Agent;
   budget: BufferBudget;
   stores: FileStores;
@@ -68,6 +71,9 @@ export function isAuthorized({ headers, request }: Exchange): boolean {
   return headers.authorization !== undefined && request.headers.authorization !== undefined;
 }
 
-export function originRequest({ origin = "", method, target, headers }: Exchange): OriginRequest {
-  return { origin, path: target, method, headers };
+/** The request for a fetch that begins now. `headers` stands in for the exchange's own. */
+export function originRequest(exchange: Exchange, headers = exchange.headers): OriginRequest {
+  const { origin = "", method, target, state, site } = exchange;
+  const position = formatPosition(state.dataPosition(site.project.id));
+  return { origin, path: target, method, headers: { ...headers, [POSITION_HEADER]: position } };
 }

@@ -1,4 +1,5 @@
 import { Readable } from "node:stream";
+import { predatesPurge } from "@/lib/protocol/apps";
 import { variantKey } from "@/lib/protocol/cache-key";
 import { chooseEncoding, ENCODINGS, mayCompress } from "@/lib/protocol/compression";
 import { refreshedHeaders, withValidators } from "@/lib/protocol/conditional";
@@ -56,6 +57,7 @@ export class Fill {
   /** Resolves once the response's head is known. */
   readonly result: Promise<FillResult>;
   private readonly order: number;
+  private isOutdated = false;
 
   constructor(
     private readonly exchange: Exchange,
@@ -84,13 +86,17 @@ export class Fill {
     const validated =
       plan.previous?.standing.invalidated || plan.unstored ? undefined : plan.previous;
     const requestedAtMs = exchange.state.wallClock();
-    const fetched = await fetchOrigin(exchange.edge.agent, {
-      ...originRequest(exchange),
-      headers: plan.unstored
-        ? exchange.headers
-        : withValidators(exchange.headers, validated?.originHeaders),
-      signal: plan.unstored?.signal,
-    });
+    const sent = plan.unstored
+      ? exchange.headers
+      : withValidators(exchange.headers, validated?.originHeaders);
+    const request = { ...originRequest(exchange, sent), signal: plan.unstored?.signal };
+    let fetched = await fetchOrigin(exchange.edge.agent, request);
+    if (predatesPurge(request.headers, fetched.headers)) {
+      // The app let this request share a render that began before a purge. That render has now ended.
+      fetched.body.destroy();
+      fetched = await fetchOrigin(exchange.edge.agent, request);
+      this.isOutdated = predatesPurge(request.headers, fetched.headers);
+    }
 
     const receivedAtMs = exchange.state.wallClock();
     // RFC 9110 §6.6.1.
@@ -226,7 +232,7 @@ export class Fill {
     }
     const standing = untouched(this.sequence);
     // Next.js serves a revalidated page once more with its full lifetime, which would undo a purge.
-    standing.invalidated = headerValue(headers, "x-nextjs-cache") === "STALE";
+    standing.invalidated = this.isOutdated || headerValue(headers, "x-nextjs-cache") === "STALE";
     return {
       status: response.status,
       headers: exchange.site.policy.visitorHeaders(headers),

@@ -1,5 +1,7 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
+import { APP_PATH } from "@/lib/protocol/apps";
 import type { BypassReason } from "@/lib/protocol/reasons";
+import { serveApp } from "./apps/serve-app";
 import { deliverError, deliverRouted } from "./deliver";
 import { EdgeError } from "./edge-error";
 import { type Edge, type Exchange, isAuthorized, type Visit } from "./exchange";
@@ -45,7 +47,8 @@ export async function handleRequest(
   const visit = beginVisit(edge, request);
   try {
     if (edge.follower.isBehind) await edge.follower.caughtUp();
-    await serve(route(visit), response);
+    if (request.url?.startsWith(APP_PATH)) await serveApp(visit, response);
+    else await serve(route(visit), response);
   } catch (thrown) {
     const error = asEdgeError(visit, thrown);
     if (response.headersSent) response.destroy();

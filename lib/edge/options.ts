@@ -10,6 +10,8 @@ export interface EdgeOptions {
   cacheBytes: number;
   /** On disk, for optimised images, which all regions share. */
   imageCacheBytes: number;
+  /** The Runtime Cache's quota for each project in each region. */
+  runtimeCacheBytes: number;
   /** How long an origin may take to answer, and how long a body may stall in either direction. */
   originTimeoutMs: number;
   dialPolicy: DialPolicy;

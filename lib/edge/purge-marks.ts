@@ -92,7 +92,10 @@ export class PurgeMarks extends Marks {
     super();
   }
 
-  apply(sequence: number, { selector, values, deleteAtMs }: PurgeOrder): void {
+  apply(
+    sequence: number,
+    { selector, values, deleteAtMs }: Pick<PurgeOrder, "selector" | "values" | "deleteAtMs">,
+  ): void {
     this.latest = sequence;
     if (selector === "all") {
       this.floor = sequence;

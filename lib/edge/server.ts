@@ -7,6 +7,7 @@ import type { MessageFromEdge, MessageToEdge } from "@/lib/protocol/changes";
 import { errorCode } from "@/lib/protocol/errors";
 import { LIMITS } from "@/lib/protocol/limits";
 import { answerQuery } from "./answer-query";
+import { ControlCalls } from "./apps/control-calls";
 import { Compressor } from "./compression/compressor";
 import { EdgeError, headersTooLarge, urlTooLong } from "./edge-error";
 import type { Edge } from "./exchange";
@@ -71,6 +72,7 @@ export async function startEdge(
   const edge: Edge = {
     options,
     follower,
+    control: new ControlCalls(send),
     agent: createOriginAgent(options),
     budget,
     stores: openFileStores(options.dataFolder),
@@ -103,6 +105,7 @@ export async function startEdge(
     port,
     receive(message) {
       if (message.type === "query") answerQuery(edge, message).then(send);
+      else if (message.type === "reply") edge.control.receive(message);
       else follower.receive(message);
     },
     async stop(graceMs) {

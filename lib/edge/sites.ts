@@ -67,6 +67,10 @@ export class Sites {
     return this.hosts.has(hostname) ? this.named(hostname) : this.site("", this.fallback);
   }
 
+  project(projectId: string): ProjectConfig | undefined {
+    return this.projects.get(projectId)?.config;
+  }
+
   marks(projectId: string): Project["marks"] | undefined {
     return this.projects.get(projectId)?.marks;
   }

@@ -1,7 +1,10 @@
+import { randomUUID } from "node:crypto";
 import { openFileStores } from "@/lib/net/file-store";
+import type { DataPosition } from "@/lib/protocol/apps";
 import type { NumberedChange, NumberedPurge, Snapshot } from "@/lib/protocol/changes";
 import type { EdgeOptions } from "./options";
 import { Region } from "./region";
+import { ProjectCache } from "./runtime-cache/project-cache";
 import { Sites } from "./sites";
 
 /**
@@ -9,20 +12,30 @@ import { Sites } from "./sites";
  * object, so a fetch that was in progress can only write to a cache that nobody reads any more.
  */
 export class EdgeState {
+  readonly id = randomUUID();
+  readonly createdAtMs: number;
   readonly epoch: string;
   readonly regions: ReadonlyMap<string, Region>;
   readonly sites: Sites;
   sequence: number;
   private clockOffsetMs: number;
+  private readonly firstSequence: number;
+  private readonly runtimeCacheBytes: number;
+  private readonly runtimeCaches = new Map<string, ProjectCache>();
+  /** By project, the number of the latest purge of Next.js's caches. */
+  private readonly dataPurges = new Map<string, number>();
 
   constructor(
     snapshot: Snapshot,
-    { regions, cacheBytes, dataFolder, sealingKey }: EdgeOptions,
+    { regions, cacheBytes, runtimeCacheBytes, dataFolder, sealingKey }: EdgeOptions,
     /** The real time, which the test clock does not move. */
     readonly wallClock: () => number,
   ) {
     this.epoch = snapshot.epoch;
     this.sequence = snapshot.sequence;
+    this.firstSequence = snapshot.sequence;
+    this.createdAtMs = wallClock();
+    this.runtimeCacheBytes = runtimeCacheBytes;
     this.clockOffsetMs = snapshot.clockOffsetMs;
     const share = Math.floor(cacheBytes / regions.length);
     this.regions = new Map(regions.map((name) => [name, new Region(name, share)]));
@@ -38,6 +51,20 @@ export class EdgeState {
     return this.wallClock() + this.clockOffsetMs;
   }
 
+  runtimeCache(projectId: string): ProjectCache {
+    const cache =
+      this.runtimeCaches.get(projectId) ??
+      new ProjectCache(this.runtimeCacheBytes, () => this.nowMs());
+    this.runtimeCaches.set(projectId, cache);
+    return cache;
+  }
+
+  /** How far a project's apps must have followed the log before they may answer from their own caches. */
+  dataPosition(projectId: string): DataPosition {
+    const sequence = this.dataPurges.get(projectId) ?? this.firstSequence;
+    return { projectId, epoch: this.epoch, sequence };
+  }
+
   apply({ sequence, change }: NumberedChange): void {
     switch (change.kind) {
       case "project":
@@ -45,6 +72,8 @@ export class EdgeState {
         break;
       case "project-removed":
         this.sites.removeProject(change.projectId);
+        this.runtimeCaches.delete(change.projectId);
+        this.dataPurges.delete(change.projectId);
         break;
       case "deployment":
         this.sites.addDeployment(change.deployment);
@@ -58,6 +87,11 @@ export class EdgeState {
       case "purge":
         this.markPurge({ sequence, purge: change.purge });
         break;
+      case "runtime-entry-removed": {
+        const { projectId, region, environment, key } = change.entry;
+        this.runtimeCaches.get(projectId)?.shelf(region).remove(environment, key);
+        break;
+      }
       case "clock":
         this.clockOffsetMs = change.offsetMs;
         break;
@@ -72,5 +106,8 @@ export class EdgeState {
     const marks = layers.includes("cdn") ? this.sites.marks(projectId) : undefined;
     if (environment !== "preview") marks?.production.apply(sequence, purge);
     if (environment !== "production") marks?.preview.apply(sequence, purge);
+    if (layers.includes("runtime") && purge.appliedBy !== this.id)
+      this.runtimeCaches.get(projectId)?.purge(environment, purge);
+    if (layers.includes("data")) this.dataPurges.set(projectId, sequence);
   }
 }

@@ -135,6 +135,7 @@ function readEdge(invocation: Invocation, host: string): Settings["edge"] {
     cacheBytes: invocation.parsed("cacheSize", SIZE_RULE, readSize) ?? 512 * MB,
     imageCacheBytes:
       invocation.parsed("imageCacheSize", SIZE_RULE, readSize) ?? readImageCacheVariable(),
+    runtimeCacheBytes: invocation.parsed("runtimeCacheSize", SIZE_RULE, readSize) ?? 64 * MB,
     originTimeoutMs:
       invocation.parsed("originTimeout", "a duration from 1s to 1d", (text) =>
         between(1000, DAY_MS, parseDurationMs(text)),

@@ -17,6 +17,7 @@ export const startCommand: CommandSpec = {
     ["--regions <list>", "the simulated regions (default: iad1,fra1,sin1)"],
     ["--cache-size <size>", "memory for the cache, split evenly between regions (default: 512MB)"],
     ["--image-cache-size <size>", "disk space for optimised images (default: 1GB)"],
+    ["--runtime-cache-size <size>", "Runtime Cache quota per project and region (default: 64MB)"],
     ["--origin-timeout <duration>", "how long an origin may take to answer (default: 120s)"],
     ["--allow-private <ranges>", "private addresses or CIDR ranges that origins may have"],
     ["--trusted-proxy <ranges>", "proxies whose X-Forwarded-* and location headers are believed"],

@@ -1,4 +1,5 @@
 import { join } from "node:path";
+import { answerCall } from "@/lib/apps/answer-call";
 import { ensureFirstOwner, renewSetupSecret } from "@/lib/auth/first-owner";
 import { openLog, trimLog } from "@/lib/changes/change-log";
 import { EdgeHub } from "@/lib/changes/edge-hub";
@@ -84,6 +85,7 @@ export async function start(settings: Settings, shutdown: Shutdown): Promise<Sta
     },
   };
   provideServices(services);
+  edges.answerCall = (call) => answerCall(services, call);
   await rebuildMissingTables(services);
   await edge?.follow(edges);
   const every = (pauseMs: number, name: string, job: () => Promise<void>) =>

@@ -1,4 +1,6 @@
 import { z } from "zod";
+import { APP_ENVIRONMENTS } from "./apps";
+import type { CallMessage, ReplyMessage } from "./edge-calls";
 import type { AnswerMessage, QueryMessage } from "./edge-queries";
 import { type RedirectsConfig, redirectsConfigSchema } from "./redirects/config";
 import { type RulesConfig, rulesConfigSchema } from "./routing/route";
@@ -24,6 +26,8 @@ const purgeOrderSchema = z.object({
   values: z.array(z.string()),
   /** Null invalidates. Zero deletes at once, whatever the edge's clock says. */
   deleteAtMs: z.number().nullable(),
+  /** An edge that carried it out before it had a number, and must not do so twice. */
+  appliedBy: z.string().optional(),
 });
 export type PurgeOrder = z.infer<typeof purgeOrderSchema>;
 
@@ -35,6 +39,15 @@ export const changeSchema = z.discriminatedUnion("kind", [
   z.object({ kind: z.literal("rules"), rules: rulesConfigSchema }),
   z.object({ kind: z.literal("redirects"), redirects: redirectsConfigSchema }),
   z.object({ kind: z.literal("purge"), purge: purgeOrderSchema }),
+  z.object({
+    kind: z.literal("runtime-entry-removed"),
+    entry: z.object({
+      projectId: z.string(),
+      environment: z.enum(APP_ENVIRONMENTS),
+      region: z.string(),
+      key: z.string(),
+    }),
+  }),
   z.object({ kind: z.literal("clock"), offsetMs: z.number() }),
 ]);
 export type Change = z.infer<typeof changeSchema>;
@@ -71,10 +84,11 @@ export type LogMessage =
   | { type: "changes"; changes: NumberedChange[] }
   | { type: "head"; head: LogPosition };
 
-export type MessageToEdge = LogMessage | QueryMessage;
+export type MessageToEdge = LogMessage | QueryMessage | ReplyMessage;
 
 export type MessageFromEdge =
   | AnswerMessage
+  | CallMessage
   | { type: "ack"; sequence: number }
   /** Asks for all that follows `after`, or with null for a snapshot. */
   | { type: "replay"; after: LogPosition | null };

@@ -1,4 +1,10 @@
 import type { SourceVariants } from "./images/variants";
+import type {
+  InspectedEntry,
+  RuntimeEntryId,
+  RuntimeUsage,
+  RuntimeUsageQuestion,
+} from "./runtime-cache";
 import type { Environment } from "./sites";
 
 /**
@@ -10,6 +16,8 @@ export interface EdgeQueries {
     question: { projectId: string; environment: Environment | null; sources: string[] };
     answer: SourceVariants[];
   };
+  "runtime-usage": { question: RuntimeUsageQuestion; answer: RuntimeUsage };
+  "runtime-entry": { question: RuntimeEntryId; answer: InspectedEntry | null };
 }
 
 export type QueryKind = keyof EdgeQueries;

@@ -25,6 +25,8 @@ export const LIMITS = {
   localImageSeconds: 31 * 86_400,
   imagesInProgress: 8,
   imagesWaiting: 256,
+  runtimeItemBytes: 2 * MB,
+  runtimeKeyCharacters: 1024,
   routes: 2048,
   routeCharacters: 4096,
   routeHeaderCharacters: 32_768,

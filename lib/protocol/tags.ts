@@ -3,6 +3,9 @@ import { LIMITS } from "./limits";
 
 export const TAG_HEADER = "vercel-cache-tag";
 
+/** More tags, percent-encoded. The preload puts those outside ASCII here, as Node.js would mangle them. */
+export const ENCODED_TAG_HEADER = "x-selvedge-tags";
+
 /** In a purge, the tag that every response of the project has. */
 export const EVERY_TAG = "*";
 
@@ -20,12 +23,28 @@ export function splitTags(list: string): string[] {
   return [...new Set(list.split(",").map((tag) => tag.trim()))].filter(Boolean);
 }
 
+/** Cuts a list into the parts that one purge each can take. */
+export function purgeBatches(values: string[], size: number = LIMITS.tagsPerPurge): string[][] {
+  return Array.from({ length: Math.ceil(values.length / size) }, (_, index) =>
+    values.slice(index * size, (index + 1) * size),
+  );
+}
+
+function encodedTags(headers: HeaderMap): string {
+  try {
+    return decodeURIComponent(headerValue(headers, ENCODED_TAG_HEADER) ?? "");
+  } catch {
+    return "";
+  }
+}
+
 /** The tags of a response, and those left out for being too long or too many. */
 export function responseTags(headers: HeaderMap): { tags: string[]; dropped: string[] } {
   const header = headerValue(headers, TAG_HEADER) ?? "";
+  const list = [...header.split(",").map(decodeHeader), encodedTags(headers)];
   const tags: string[] = [];
   const dropped: string[] = [];
-  for (const tag of splitTags(header.split(",").map(decodeHeader).join(","))) {
+  for (const tag of splitTags(list.join(","))) {
     const fits = tags.length < LIMITS.tagsPerResponse && tagBytes(tag) <= LIMITS.tagBytes;
     (fits ? tags : dropped).push(tag);
   }

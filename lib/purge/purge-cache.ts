@@ -1,3 +1,4 @@
+import type { z } from "zod";
 import { clockNowMs } from "@/lib/changes/clock";
 import { commitChanges, type Live } from "@/lib/changes/commit-changes";
 import { actorColumns, audit } from "@/lib/core/audit";
@@ -14,6 +15,16 @@ import { toReceipt } from "./receipt";
 export async function purgeCache(ctx: Context, raw: unknown): Promise<Live<PurgeReceipt>> {
   const input = parseInput(purgeInput, raw);
   const project = await requireProject(ctx, input, `purge:${input.target ?? "production"}`);
+  return commitPurge(ctx, project, input, { auditTeamId: project.team.id });
+}
+
+/** Carries out a purge whose caller has been authorised. Without `auditTeamId` it goes in the history alone. */
+export async function commitPurge(
+  ctx: Context,
+  project: { id: string; name: string },
+  input: z.output<typeof purgeInput>,
+  { auditTeamId, appliedBy }: { auditTeamId?: string; appliedBy?: string },
+): Promise<Live<PurgeReceipt>> {
   const { mode, selector } = input;
   const deadlineSeconds = mode === "delete" ? (input.revalidationDeadlineSeconds ?? 0) : 0;
   const scope = {
@@ -33,17 +44,15 @@ export async function purgeCache(ctx: Context, raw: unknown): Promise<Live<Purge
     await lockProject(tx, project);
     const id = newId("prg");
     const details = { id, ...scope, deadlineSeconds };
-    await audit(tx, ctx, {
-      action: `cache.${mode}`,
-      teamId: project.team.id,
-      projectId: project.id,
-      details,
-    });
+    if (auditTeamId) {
+      const subject = { teamId: auditTeamId, projectId: project.id };
+      await audit(tx, ctx, { action: `cache.${mode}`, ...subject, details });
+    }
     const deadlineMs =
       deadlineSeconds > 0 ? (await clockNowMs(tx, ctx)) + deadlineSeconds * 1000 : 0;
     const sequence = await append({
       kind: "purge",
-      purge: { ...scope, deleteAtMs: mode === "delete" ? deadlineMs : null },
+      purge: { ...scope, deleteAtMs: mode === "delete" ? deadlineMs : null, appliedBy },
     });
     const acknowledgements = ctx.edges.regions.map((region) => ({ region, durationMs: null }));
     return tx.purge.create({

@@ -1,6 +1,7 @@
 import { join } from "node:path";
 import pino from "pino";
 import { onTestFinished } from "vitest";
+import { answerCall } from "@/lib/apps/answer-call";
 import { openLog } from "@/lib/changes/change-log";
 import { EdgeHub } from "@/lib/changes/edge-hub";
 import { newId, randomLabel } from "@/lib/core/ids";
@@ -63,6 +64,8 @@ export async function startControlPlane({ waitMs = 30_000, testClock = false } =
     sealingKey,
   };
   const services = { db, edges, log, settings, stores: openFileStores(dataFolder) };
+
+  edges.answerCall = (call) => answerCall(services, call);
 
   async function newUser(name) {
     const id = newId("usr");

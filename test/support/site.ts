@@ -11,6 +11,7 @@ export const EDGE_OPTIONS = {
   regions: ["iad1", "fra1", "sin1"],
   cacheBytes: 192 * 1024 * 1024,
   imageCacheBytes: 64 * 1024 * 1024,
+  runtimeCacheBytes: 64 * 1024 * 1024,
   originTimeoutMs: 60_000,
   dialPolicy: { privateRanges: "all" },
   trustedProxies: [],
@@ -30,6 +31,7 @@ export const PROJECT = {
   productionDeploymentId: "dpl_live",
   answersUnknownHosts: true,
   allowCacheBypass: true,
+  appKeyVersion: 0,
 };
 
 export function deployment(id, originUrl, environment = "production", projectId = PROJECT.id) {

@@ -1,0 +1,1 @@
+require("../dist/app.cjs").register();

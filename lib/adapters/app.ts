@@ -1,0 +1,66 @@
+/** What runs inside an app. It is one bundle, so that the preload and the handlers share what they know. */
+import { createRequire } from "node:module";
+import { join } from "node:path";
+import { isConfigured } from "./edge-client";
+import { CacheHandler } from "./next/cache-handler";
+import { memoryStore, remoteStore } from "./next/result-stores";
+import { UseCacheHandler } from "./next/use-cache";
+import { purgeApi } from "./purge";
+import { currentRequest, scopeRequests } from "./request-scope";
+import { runtimeCache } from "./runtime-cache";
+import { waitUntil } from "./wait-until";
+import { warn } from "./warn";
+
+const FIRST_SUPPORTED_NEXT = 16;
+
+export { CacheHandler };
+export const useCache = new UseCacheHandler(memoryStore);
+export const useCacheRemote = new UseCacheHandler(remoteStore);
+
+function requestContext(): object {
+  const scope = currentRequest();
+  return {
+    purge: purgeApi,
+    waitUntil,
+    cache: isConfigured() ? runtimeCache : undefined,
+    headers: scope?.request.headers,
+    addCacheTag: async (tags: string | string[]) => scope?.addTags([tags].flat()),
+  };
+}
+
+function nextVersion(): string | undefined {
+  try {
+    return createRequire(join(process.cwd(), "_"))("next/package.json").version;
+  } catch {
+    return undefined;
+  }
+}
+
+let isSupported: boolean | undefined;
+
+/** Asked when Next.js first wants a handler, by which time it has loaded the app's `.env` files. */
+function wantsHandlers(): boolean {
+  // `next dev` marks every page uncacheable.
+  if (process.env.__NEXT_DEV_SERVER || !isConfigured()) return false;
+  isSupported ??= !(Number.parseInt(nextVersion() ?? "", 10) < FIRST_SUPPORTED_NEXT);
+  if (!isSupported) warn(`Purges reach the caches of Next.js ${FIRST_SUPPORTED_NEXT} and later.`);
+  return isSupported;
+}
+
+/** Provides what `@vercel/functions` and Next.js look for on their platform. */
+export function register(): void {
+  const globals = globalThis as Record<symbol, unknown>;
+  scopeRequests();
+  globals[Symbol.for("@vercel/request-context")] = { get: requestContext };
+  globals[Symbol.for("@next/cache-handlers")] = {
+    get FetchCache() {
+      return wantsHandlers() ? CacheHandler : undefined;
+    },
+    get DefaultCache() {
+      return wantsHandlers() ? useCache : undefined;
+    },
+    get RemoteCache() {
+      return wantsHandlers() ? useCacheRemote : undefined;
+    },
+  };
+}

@@ -1,0 +1,117 @@
+import {
+  DATA_PURGES_PATH,
+  type DataPosition,
+  type DataPurges,
+  formatPosition,
+  isSameLog,
+  POSITION_HEADER,
+} from "@/lib/protocol/apps";
+import { EVERY_TAG } from "@/lib/protocol/tags";
+import { callEdge, isConfigured, ownProjectId } from "../edge-client";
+import { warn } from "../warn";
+
+const TIMEOUT_MS = 2000;
+const MAX_MARKS = 100_000;
+
+/** The clock that Next.js stamps entries with. Reading `Date` would make a prerender dynamic. */
+export function nowMs(): number {
+  return performance.timeOrigin + performance.now();
+}
+
+/** For each tag, the number or time of its latest purge. */
+class Marks extends Map<string, number> {
+  note(tags: string[], value: number): void {
+    // Forgetting tags is safe as long as everything older counts as purged.
+    if (this.size > MAX_MARKS) this.clear();
+    else for (const tag of tags) this.set(tag, value);
+    if (this.size === 0) this.set(EVERY_TAG, value);
+  }
+
+  latest(tags: string[]): number {
+    return [EVERY_TAG, ...tags].reduce((most, tag) => Math.max(most, this.get(tag) ?? -1), -1);
+  }
+}
+
+/** When and from what a cached value was made. */
+export interface Provenance {
+  /** How far the purges had been followed when work on it began. A build's output has none. */
+  position: DataPosition | undefined;
+  atMs: number;
+  /** As `edgeTags` gives them. */
+  tags: string[];
+}
+
+/** What this process knows of the purges of Next.js's caches, wherever they were made. */
+class PurgeFeed {
+  position: DataPosition | undefined;
+  /** The edge has told of a purge that could not be fetched, so nothing that is cached can be trusted. */
+  isBehind = false;
+  private readonly bySequence = new Marks();
+  private readonly byTime = new Marks();
+  /** The app's own revalidations, which hold here even if Selvedge never hears of them. */
+  private readonly own = new Marks();
+  private running: Promise<boolean> | undefined;
+  private queued: Promise<boolean> | undefined;
+
+  /** `told` comes with a request through the edge. Without it there is no knowing, so it asks. */
+  async catchUp(told?: DataPosition): Promise<void> {
+    if (!isConfigured() || (told && !this.isBehind && this.hasReached(told))) return;
+    const isCurrent = await this.fetchSoon();
+    if (isCurrent) this.isBehind = false;
+    else if (told && told.projectId === ownProjectId() && !this.hasReached(told))
+      this.isBehind = true;
+  }
+
+  noteOwn(tags: string[]): void {
+    this.own.note(tags, nowMs());
+  }
+
+  isPurged({ position, atMs, tags }: Provenance): boolean {
+    if (this.isBehind || this.own.latest(tags) >= atMs) return true;
+    if (!position || !this.position) return this.byTime.latest(tags) >= atMs;
+    return !isSameLog(position, this.position) || this.bySequence.latest(tags) > position.sequence;
+  }
+
+  private hasReached(told: DataPosition): boolean {
+    const { position } = this;
+    return !!position && isSameLog(told, position) && position.sequence >= told.sequence;
+  }
+
+  /** A fetch that is under way may predate the purge in question, so callers share the one after it. */
+  private fetchSoon(): Promise<boolean> {
+    if (!this.running) {
+      this.running = this.fetch().finally(() => {
+        this.running = undefined;
+      });
+      return this.running;
+    }
+    this.queued ??= this.running.then(() => {
+      this.queued = undefined;
+      return this.fetchSoon();
+    });
+    return this.queued;
+  }
+
+  private async fetch(): Promise<boolean> {
+    try {
+      const headers = { [POSITION_HEADER]: this.position && formatPosition(this.position) };
+      const body = await callEdge("GET", DATA_PURGES_PATH, { headers, timeoutMs: TIMEOUT_MS });
+      this.learn(JSON.parse(body.toString()));
+      return true;
+    } catch (error) {
+      warn("Could not ask for the latest purges.", error);
+      return false;
+    }
+  }
+
+  private learn({ position, purges }: DataPurges): void {
+    if (this.position && !isSameLog(this.position, position)) this.bySequence.clear();
+    for (const { sequence, tags, ageMs } of purges) {
+      this.bySequence.note(tags, sequence);
+      this.byTime.note(tags, nowMs() - ageMs);
+    }
+    this.position = position;
+  }
+}
+
+export const feed = new PurgeFeed();

@@ -1,0 +1,38 @@
+import { APP_PURGE_PATH, type AppPurge } from "@/lib/protocol/apps";
+import { LIMITS } from "@/lib/protocol/limits";
+import { purgeBatches } from "@/lib/protocol/tags";
+import { callEdge } from "./edge-client";
+
+const TIMEOUT_MS = 5000;
+
+type Terms = Pick<AppPurge, "mode" | "layers" | "revalidationDeadlineSeconds">;
+type Deadline = Pick<AppPurge, "revalidationDeadlineSeconds">;
+type OneOrMore = string | string[];
+
+async function send(purge: AppPurge): Promise<void> {
+  await callEdge("POST", APP_PURGE_PATH, { body: JSON.stringify(purge), timeoutMs: TIMEOUT_MS });
+}
+
+/** Resolves once every edge has applied it. */
+export async function purgeTags(given: OneOrMore, terms: Terms): Promise<void> {
+  for (const tags of purgeBatches([given].flat())) await send({ ...terms, selector: "tags", tags });
+}
+
+async function purgeImages(given: OneOrMore, terms: Terms): Promise<void> {
+  for (const srcImages of purgeBatches([given].flat(), LIMITS.sourceImagesPerPurge))
+    await send({ ...terms, selector: "srcImages", srcImages });
+}
+
+function deletion(options?: Deadline): Terms {
+  return { mode: "delete", revalidationDeadlineSeconds: options?.revalidationDeadlineSeconds };
+}
+
+/** The `purge` member of the request context that `@vercel/functions` reads. */
+export const purgeApi = {
+  invalidateByTag: (tags: OneOrMore) => purgeTags(tags, { mode: "invalidate" }),
+  dangerouslyDeleteByTag: (tags: OneOrMore, options?: Deadline) =>
+    purgeTags(tags, deletion(options)),
+  invalidateBySrcImage: (sources: OneOrMore) => purgeImages(sources, { mode: "invalidate" }),
+  dangerouslyDeleteBySrcImage: (sources: OneOrMore, options?: Deadline) =>
+    purgeImages(sources, deletion(options)),
+};

@@ -1,0 +1,84 @@
+import { z } from "zod";
+import { commitChanges, type Live } from "@/lib/changes/commit-changes";
+import { audit } from "@/lib/core/audit";
+import type { Context } from "@/lib/core/context";
+import { parseInput } from "@/lib/core/parse-input";
+import { requireProject } from "@/lib/projects/access";
+import { SelvedgeError } from "@/lib/protocol/errors";
+import { LIMITS } from "@/lib/protocol/limits";
+import {
+  addUsage,
+  busiest,
+  type InspectedEntry,
+  LISTED_ROWS,
+  noUsage,
+  type RuntimeUsage,
+  type Usage,
+} from "@/lib/protocol/runtime-cache";
+import { appInput, checkRegion, requireAppAccess } from "./app-access";
+
+export const runtimeUsageInput = z.object({
+  ...appInput,
+  region: z.string().optional(),
+  search: z.string().max(LIMITS.runtimeKeyCharacters).optional(),
+});
+
+export interface RuntimeCacheReport extends RuntimeUsage {
+  total: Usage;
+}
+
+/** What the edges have counted, and what they hold. Values are left out. */
+export async function readRuntimeUsage(ctx: Context, raw: unknown): Promise<RuntimeCacheReport> {
+  const input = parseInput(runtimeUsageInput, raw);
+  const { id: projectId } = await requireProject(ctx, input, "team:read");
+  const { environment, region, search } = input;
+  checkRegion(ctx, region);
+  const answers = await ctx.edges.ask("runtime-usage", { projectId, environment, region, search });
+  if (answers.length === 0)
+    throw new SelvedgeError("unavailable", "No edge has answered, and the figures are kept there.");
+  const regions = answers.flatMap((answer) => answer.regions);
+  return {
+    sinceMs: Math.min(...answers.map(({ sinceMs }) => sinceMs)),
+    total: regions.reduce(addUsage, noUsage()),
+    regions,
+    names: busiest(answers.flatMap(({ names }) => names)),
+    tags: busiest(answers.flatMap(({ tags }) => tags)),
+    entries: answers
+      .flatMap(({ entries }) => entries)
+      .sort((one, other) => one.ageSeconds - other.ageSeconds)
+      .slice(0, LISTED_ROWS),
+  };
+}
+
+export const runtimeEntryInput = z.object({
+  ...appInput,
+  region: z.string({ error: "Name the entry's region." }),
+  key: z.string({ error: "Name the entry's key." }).min(1).max(LIMITS.runtimeKeyCharacters),
+});
+
+async function requireEntry(ctx: Context, raw: unknown) {
+  const input = parseInput(runtimeEntryInput, raw);
+  const { id: projectId, team } = await requireAppAccess(ctx, input);
+  const { environment, region, key } = input;
+  checkRegion(ctx, region);
+  return { teamId: team.id, entry: { projectId, environment, region, key } };
+}
+
+/** One entry with its value. Looking does not count as a read. */
+export async function inspectRuntimeEntry(ctx: Context, raw: unknown): Promise<InspectedEntry> {
+  const { entry } = await requireEntry(ctx, raw);
+  const found = (await ctx.edges.ask("runtime-entry", entry)).find(Boolean);
+  if (found) return found;
+  throw new SelvedgeError("not_found", "The entry is gone: expired, evicted or deleted.");
+}
+
+/** Deletes one entry in one region. An entry that is already gone is no error. */
+export async function deleteRuntimeEntry(ctx: Context, raw: unknown): Promise<Live<object>> {
+  const { teamId, entry } = await requireEntry(ctx, raw);
+  const { projectId, ...details } = entry;
+  return commitChanges(ctx, async (tx, append) => {
+    await audit(tx, ctx, { action: "cache.delete-entry", teamId, projectId, details });
+    await append({ kind: "runtime-entry-removed", entry });
+    return {};
+  });
+}

@@ -1,0 +1,126 @@
+import { unescape as percentDecode } from "node:querystring";
+import { setTimeout } from "node:timers/promises";
+import { type AppPurge, RUNTIME_CACHE_HEADERS as HEADERS } from "@/lib/protocol/apps";
+import { SelvedgeError } from "@/lib/protocol/errors";
+import { decodeHeader, encodeHeader, headerValue } from "@/lib/protocol/headers";
+import { LIMITS } from "@/lib/protocol/limits";
+import { purgeBatches, splitTags, tagBytes } from "@/lib/protocol/tags";
+import { type AppAnswer, type AppCall, readBody } from "../apps/app-call";
+import { type Item, itemBytes, type Shelf } from "./shelf";
+
+/** The client gives up after 500 ms. */
+const OTHER_EDGES_WAIT_MS = 250;
+/** Node.js reads at most 16 kB of headers, and the client makes no use of the tags of a hit. */
+const ECHOED_TAG_BYTES = 8192;
+const NAME_CHARACTERS = 256;
+const DONE: AppAnswer = { body: { success: true } };
+const NULL = Buffer.from("null");
+
+function invalid(message: string): SelvedgeError {
+  return new SelvedgeError("bad_request", message);
+}
+
+function shelfOf({ state, scope, regionName }: AppCall): Shelf {
+  return state.runtimeCache(scope.projectId).shelf(regionName);
+}
+
+function checkedTags(list: string): string[] {
+  const tags = splitTags(list);
+  if (tags.length > LIMITS.tagsPerResponse)
+    throw invalid(`One call takes at most ${LIMITS.tagsPerResponse} tags.`);
+  if (tags.some((tag) => tagBytes(tag) > LIMITS.tagBytes || /\p{Cc}/u.test(tag)))
+    throw invalid(`A tag has at most ${LIMITS.tagBytes} bytes, and no control character.`);
+  return tags;
+}
+
+function lifetimeSeconds(text: string | undefined): number {
+  if (text === undefined) return Number.POSITIVE_INFINITY;
+  if (text === "Infinity" || text === "false") return LIMITS.lifetimeSeconds;
+  if (!/^\d{1,15}$/.test(text)) throw invalid("A lifetime is a whole number of seconds.");
+  return Number(text);
+}
+
+function get(call: AppCall, key: string): AppAnswer {
+  // An edge that may have missed a purge has nothing that it can call fresh.
+  const item = call.edge.follower.isCurrent && shelfOf(call).read(call.scope.environment, key);
+  if (!item) throw new SelvedgeError("not_found", "There is no such entry.");
+  const tags = encodeHeader(item.tags.join(","));
+  const headers = {
+    [HEADERS.state]: "fresh",
+    [HEADERS.tags]: tags && tags.length <= ECHOED_TAG_BYTES ? tags : undefined,
+    age: String(Math.max(0, Math.floor((call.state.nowMs() - item.storedAtMs) / 1000))),
+  };
+  return { headers, body: item.body.length > 0 ? item.body : NULL };
+}
+
+async function readItem({ request, state, scope, edge }: AppCall, key: string): Promise<Item> {
+  const standing = state.runtimeCache(scope.projectId).standing();
+  const body = await readBody(request, LIMITS.runtimeItemBytes, "An entry");
+  const header = (name: string) => headerValue(request.headers, name);
+  const storedAtMs = state.nowMs();
+  const item: Item = {
+    environment: scope.environment,
+    key,
+    name: (decodeHeader(header(HEADERS.name) ?? "") || key).slice(0, NAME_CHARACTERS),
+    tags: checkedTags(decodeHeader(header(HEADERS.tags) ?? "")),
+    body,
+    storedAtMs,
+    expiresAtMs: storedAtMs + lifetimeSeconds(header(HEADERS.lifetime)) * 1000,
+    standing,
+    hits: 0,
+  };
+  if (itemBytes(item) > edge.options.runtimeCacheBytes)
+    throw new SelvedgeError("payload_too_large", "The entry is larger than the project's quota.");
+  return item;
+}
+
+async function set(call: AppCall, key: string): Promise<AppAnswer> {
+  const item = await readItem(call, key).catch((error: unknown) => {
+    // The client only logs a refusal, so the value that this was to replace must not live on.
+    remove(call, key);
+    throw error;
+  });
+  if (item.expiresAtMs === item.storedAtMs) return remove(call, key);
+  shelfOf(call).write(item);
+  return DONE;
+}
+
+function remove(call: AppCall, key: string): AppAnswer {
+  shelfOf(call).remove(call.scope.environment, key);
+  return DONE;
+}
+
+/** It takes effect on this edge at once, and reaches the others and the history through the log. */
+async function expireTags({ state, scope, edge }: AppCall, list: string): Promise<AppAnswer> {
+  const values = checkedTags(list);
+  if (values.length === 0) throw invalid("Name at least one tag.");
+  state.runtimeCache(scope.projectId).purge(scope.environment, { selector: "tags", values });
+  if (scope.environment !== "development") {
+    const relayed = purgeBatches(values).map((tags) => {
+      const purge: AppPurge = { mode: "delete", selector: "tags", tags, layers: ["runtime"] };
+      return edge.control.call("purge", { ...scope, purge, appliedBy: state.id });
+    });
+    const logged = Promise.all(relayed).catch((err: unknown) =>
+      edge.log.warn({ err, ...scope }, "An expired tag did not reach the change log"),
+    );
+    await Promise.race([logged, setTimeout(OTHER_EDGES_WAIT_MS, undefined, { ref: false })]);
+  }
+  return { body: { revalidated: true } };
+}
+
+/** The client encodes nothing, so all that follows the prefix is the key, and all after `tags=` the list. */
+export function serveRuntimeCache(call: AppCall, rest: string): AppAnswer | Promise<AppAnswer> {
+  const { method } = call.request;
+  const [, parameter, value = ""] = /^revalidate\?(tags|itemId)=(.*)$/.exec(rest) ?? [];
+  if (method === "POST" && parameter === "itemId") return remove(call, percentDecode(value));
+  if (method === "POST" && (parameter || /^revalidate\??$/.test(rest)))
+    return expireTags(call, percentDecode(value));
+
+  const key = percentDecode(rest);
+  if (key === "" || key.length > LIMITS.runtimeKeyCharacters)
+    throw invalid(`A key has from 1 to ${LIMITS.runtimeKeyCharacters} characters.`);
+  if (method === "GET") return get(call, key);
+  if (method === "POST") return set(call, key);
+  if (method === "DELETE") return remove(call, key);
+  throw invalid("The Runtime Cache takes GET, POST and DELETE.");
+}

@@ -1,0 +1,81 @@
+/** What an app and the edge say to each other. The preload bundles this, so it imports only types. */
+import type { Layer } from "./changes";
+import type { HeaderMap } from "./headers";
+
+/** `development` is a developer's machine. It has a Runtime Cache, and no deployments. */
+export const APP_ENVIRONMENTS = ["production", "preview", "development"] as const;
+export type AppEnvironment = (typeof APP_ENVIRONMENTS)[number];
+
+/** The edge answers for these paths itself, whatever the host. */
+export const APP_PATH = "/_selvedge/v1/";
+export const RUNTIME_CACHE_PATH = `${APP_PATH}suspense-cache/`;
+export const APP_PURGE_PATH = `${APP_PATH}purge`;
+export const DATA_PURGES_PATH = `${APP_PATH}data-purges`;
+
+export const RUNTIME_CACHE_HEADERS = {
+  state: "x-vercel-cache-state",
+  lifetime: "x-vercel-revalidate",
+  tags: "x-vercel-cache-tags",
+  name: "x-vercel-cache-item-name",
+} as const;
+
+/** What a credential opens. */
+export interface AppScope {
+  projectId: string;
+  environment: AppEnvironment;
+}
+
+/** The body of a purge by an app. Its project and environment are those of the credential. */
+export type AppPurge = {
+  mode: "invalidate" | "delete";
+  layers?: Layer[];
+  revalidationDeadlineSeconds?: number;
+} & ({ selector: "tags"; tags: string[] } | { selector: "srcImages"; srcImages: string[] });
+
+/**
+ * In a request to an origin, the project's latest purge of Next.js's caches. In the response, the
+ * latest purge that the page is known to be newer than.
+ */
+export const POSITION_HEADER = "x-selvedge-position";
+
+export interface DataPosition {
+  projectId: string;
+  epoch: string;
+  sequence: number;
+}
+
+export function formatPosition({ projectId, epoch, sequence }: DataPosition): string {
+  return `${projectId}:${epoch}:${sequence}`;
+}
+
+export function parsePosition(text: unknown): DataPosition | undefined {
+  const [, projectId, epoch, sequence] =
+    (typeof text === "string" && /^([\w-]+):([\w-]+):(\d{1,15})$/.exec(text)) || [];
+  return projectId && epoch ? { projectId, epoch, sequence: Number(sequence) } : undefined;
+}
+
+/** Whether the numbers of two positions can be compared. */
+export function isSameLog(one: DataPosition, other: DataPosition): boolean {
+  return one.projectId === other.projectId && one.epoch === other.epoch;
+}
+
+/** Whether an app says that its response is older than a purge that the request told it of. */
+export function predatesPurge(request: HeaderMap, response: HeaderMap): boolean {
+  const reached = parsePosition(response[POSITION_HEADER]);
+  const told = reached && parsePosition(request[POSITION_HEADER]);
+  return !!told && isSameLog(told, reached) && reached.sequence < told.sequence;
+}
+
+/** The variables that the preload reads. */
+export const APP_VARIABLES = {
+  edgeUrl: "SELVEDGE_EDGE_URL",
+  credential: "SELVEDGE_APP_TOKEN",
+  region: "SELVEDGE_REGION",
+} as const;
+
+/** The purges of Next.js's caches up to `position`, oldest first. */
+export interface DataPurges {
+  position: DataPosition;
+  /** An age, not a time, so that the app's clock need not agree with the server's. */
+  purges: { sequence: number; tags: string[]; ageMs: number }[];
+}

@@ -1,0 +1,32 @@
+import type { AppScope, DataPosition, DataPurges } from "./apps";
+import type { PurgeOrder } from "./changes";
+import type { ErrorCode } from "./errors";
+
+/** What an edge can ask of the control plane, for an app whose credential it has checked. */
+export interface EdgeCalls {
+  purge: {
+    /** `purge` is as the app sent it. `appliedBy` names an edge that has carried it out already. */
+    request: AppScope & { purge: unknown; appliedBy?: string };
+    /** Development has no deployments and no history. Its purge comes back as `local`, for the Runtime Cache. */
+    reply: { pending: string[]; local?: Pick<PurgeOrder, "selector" | "values"> };
+  };
+  "data-purges": { request: AppScope & { after?: DataPosition }; reply: DataPurges };
+}
+
+export type CallKind = keyof EdgeCalls;
+export type CallRequest<Kind extends CallKind> = EdgeCalls[Kind]["request"];
+export type CallReply<Kind extends CallKind> = EdgeCalls[Kind]["reply"];
+
+export interface CallMessage<Kind extends CallKind = CallKind> {
+  type: "call";
+  id: number;
+  kind: Kind;
+  request: CallRequest<Kind>;
+}
+
+export interface ReplyMessage {
+  type: "reply";
+  id: number;
+  reply?: unknown;
+  error?: { code: ErrorCode; message: string };
+}

@@ -1,0 +1,81 @@
+import type { AppScope } from "./apps";
+
+export const USAGE_FIGURES = [
+  "hits",
+  "misses",
+  "writes",
+  "evictions",
+  "expirations",
+  "entries",
+  "bytes",
+] as const;
+
+/** `entries` and `bytes` are what is stored now. The others count from the edge's start. */
+export type Usage = Record<(typeof USAGE_FIGURES)[number], number>;
+export type LabelledUsage = Usage & { label: string };
+
+/** How many names, tags or entries one answer lists. */
+export const LISTED_ROWS = 100;
+
+export function noUsage(): Usage {
+  return { hits: 0, misses: 0, writes: 0, evictions: 0, expirations: 0, entries: 0, bytes: 0 };
+}
+
+export function addUsage(sum: Usage, usage: Usage): Usage {
+  for (const figure of USAGE_FIGURES) sum[figure] += usage[figure];
+  return sum;
+}
+
+/** Sums the rows that share a label, and keeps the most used. */
+export function busiest(rows: Iterable<LabelledUsage>): LabelledUsage[] {
+  const sums = new Map<string, LabelledUsage>();
+  for (const row of rows) {
+    const sum = sums.get(row.label);
+    if (sum) addUsage(sum, row);
+    else sums.set(row.label, { ...row });
+  }
+  const use = ({ hits, misses, writes }: Usage) => hits + misses + writes;
+  return [...sums.values()]
+    .sort((one, other) => use(other) - use(one) || other.bytes - one.bytes)
+    .slice(0, LISTED_ROWS);
+}
+
+export interface RuntimeEntry {
+  region: string;
+  key: string;
+  name: string;
+  tags: string[];
+  bytes: number;
+  hits: number;
+  ageSeconds: number;
+  /** Null if it does not expire. */
+  remainingSeconds: number | null;
+}
+
+export interface InspectedEntry extends RuntimeEntry {
+  /** The stored JSON, cut short if `truncated`. */
+  value: string;
+  truncated: boolean;
+}
+
+export interface RuntimeEntryId extends AppScope {
+  region: string;
+  key: string;
+}
+
+export interface RuntimeUsageQuestion extends AppScope {
+  region?: string;
+  /** Narrows the names, tags and entries to those that hold this text. */
+  search?: string;
+}
+
+export interface RuntimeUsage {
+  /** When counting began. */
+  sinceMs: number;
+  /** `projectBytes` is what all environments hold against the quota. */
+  regions: (Usage & { region: string; projectBytes: number; quotaBytes: number })[];
+  names: LabelledUsage[];
+  tags: LabelledUsage[];
+  /** The most recently used. */
+  entries: RuntimeEntry[];
+}

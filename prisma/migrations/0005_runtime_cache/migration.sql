@@ -1,0 +1,2 @@
+-- AlterTable
+ALTER TABLE "Project" ADD COLUMN     "appKeyVersion" INTEGER NOT NULL DEFAULT 0;
