@@ -1,9 +1,7 @@
-import { mkdtempSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
 import AxeBuilder from "@axe-core/playwright";
 import { test as base, expect } from "@playwright/test";
-import { startInstance } from "../test/support/instance";
+import { startSelvedge } from "selvedge/testing";
+import { selvedge as cli } from "../test/support/instance";
 import { startOrigin } from "../test/support/origin";
 
 export const OWNER = { email: "owner@example.test", password: "a long password" };
@@ -36,19 +34,22 @@ export async function expectSound(page) {
   }).toPass({ timeout: 15_000 });
 }
 
-/** Each test gets the production build, started on an empty data folder with the demo shop. */
+/** Each test gets the production build, started on an empty data folder. */
 export const test = base.extend({
-  // biome-ignore lint/correctness/noEmptyPattern: Playwright reads a fixture's needs from this pattern.
-  async selvedge({}, use) {
-    const data = mkdtempSync(join(tmpdir(), "selvedge-e2e-"));
-    const instance = await startInstance(data, ["--demo"]);
-    await use(instance);
+  selvedgeOptions: [{ demo: true }, { option: true }],
+
+  async selvedge({ selvedgeOptions }, use) {
+    const instance = await startSelvedge(selvedgeOptions);
+    await use({
+      ...instance,
+      get: (path, headers = {}) => instance.request(path, { headers }),
+      cli: (...words) => cli(words, { SELVEDGE_URL: instance.url, SELVEDGE_TOKEN: instance.token }),
+    });
     await instance.stop();
-    rmSync(data, { recursive: true, force: true });
     expect(instance.output.stderr).not.toContain('"level":50');
   },
 
-  // biome-ignore lint/correctness/noEmptyPattern: as above.
+  // biome-ignore lint/correctness/noEmptyPattern: Playwright reads a fixture's needs from this pattern.
   async origin({}, use) {
     const origin = await startOrigin();
     await use(origin);

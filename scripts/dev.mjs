@@ -2,7 +2,7 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { rmSync } from "node:fs";
-import { bundle, generateClient } from "./support/build.mjs";
+import { adapters, bundle, generateClient } from "./support/build.mjs";
 import { stopWithParent } from "./support/follow-parent.mjs";
 import { install } from "./support/install.mjs";
 import { root } from "./support/run.mjs";
@@ -33,8 +33,9 @@ const restart = {
     }),
 };
 
-const watcher = await (await import("esbuild")).context({ ...bundle, plugins: [restart] });
-await watcher.watch();
+const { context } = await import("esbuild");
+await (await context(adapters)).watch();
+await (await context({ ...bundle, plugins: [restart] })).watch();
 
 for (const signal of ["SIGINT", "SIGTERM"]) {
   process.on(signal, async () => {

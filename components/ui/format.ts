@@ -41,3 +41,12 @@ export function formatBytes(bytes: number): string {
 export function plural(count: number, noun: string): string {
   return `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
 }
+
+export function formatCount(count: number): string {
+  return count.toLocaleString("en");
+}
+
+/** Rounded down, so that only the whole is 100%. A dash where there is no whole. */
+export function formatShare(part: number, whole: number): string {
+  return whole === 0 ? "–" : `${Math.floor((1000 * part) / whole) / 10}%`;
+}

@@ -6,6 +6,7 @@ import { table } from "@/lib/cli/output";
 import { readSettings } from "./settings";
 import { Shutdown } from "./shutdown";
 import type { Started } from "./start";
+import { beThrowaway } from "./throwaway";
 
 function describe({ url, edgeUrl, regions, teamId, featured, setupUrl }: Started): Success {
   const siteUrl = featured?.url ?? edgeUrl;
@@ -54,6 +55,7 @@ export async function runStart(invocation: Invocation): Promise<Success> {
   if (invocation.interactive) console.error("Starting Selvedge…");
 
   const shutdown = new Shutdown();
+  if (invocation.flag("throwaway")) settings.dataFolder = await beThrowaway(shutdown);
   const starting = import("./start").then(({ start }) => start(settings, shutdown));
   shutdown.onSignal(starting.catch(() => {}));
   try {

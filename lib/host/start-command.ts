@@ -25,6 +25,7 @@ export const startCommand: CommandSpec = {
     ["--hsts", "send Strict-Transport-Security from the edge"],
     ["--test-clock", "let 'selvedge clock advance' age the cache"],
     ["--no-edge", "run the dashboard and API alone"],
+    ["--throwaway", "keep no data, and stop when stdin closes", { hidden: true }],
     ["--dev", "compile the dashboard on demand", { hidden: true }],
   ],
   examples: [

@@ -79,3 +79,8 @@ export interface DataPurges {
   /** An age, not a time, so that the app's clock need not agree with the server's. */
   purges: { sequence: number; tags: string[]; ageMs: number }[];
 }
+
+/** A value for `NODE_OPTIONS` that also loads `file`. */
+export function withPreload(options: string | undefined, file: string): string {
+  return `${options ?? ""} --require "${file.replace(/["\\]/g, "\\$&")}"`.trim();
+}

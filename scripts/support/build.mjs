@@ -33,6 +33,18 @@ export const bundle = {
   logLevel: "warning",
 };
 
+/**
+ * What runs in other people's programs. `--require` and Playwright need CommonJS.
+ * @type {import("esbuild").BuildOptions}
+ */
+export const adapters = {
+  ...bundle,
+  entryPoints: { app: "lib/adapters/app.ts", testing: "lib/adapters/testing/index.ts" },
+  outExtension: { ".js": ".cjs" },
+  splitting: false,
+  format: "cjs",
+};
+
 export function generateClient() {
   return whenChanged(
     "lib/db/generated/.generated",
@@ -58,6 +70,7 @@ export function build() {
     rmSync(`${root}dist`, { recursive: true, force: true });
     const esbuild = await import("esbuild");
     await esbuild.build(bundle);
+    await esbuild.build(adapters);
     await esbuild.stop();
     await (await import("./empty-database.mjs")).packEmptyDatabase(
       `${root}dist/empty-database.tgz`,

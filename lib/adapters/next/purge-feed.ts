@@ -21,10 +21,12 @@ export function nowMs(): number {
 /** For each tag, the number or time of its latest purge. */
 class Marks extends Map<string, number> {
   note(tags: string[], value: number): void {
+    for (const tag of tags) this.set(tag, Math.max(value, this.get(tag) ?? value));
+    if (this.size <= MAX_MARKS) return;
     // Forgetting tags is safe as long as everything older counts as purged.
-    if (this.size > MAX_MARKS) this.clear();
-    else for (const tag of tags) this.set(tag, value);
-    if (this.size === 0) this.set(EVERY_TAG, value);
+    const latest = this.latest([...this.keys()]);
+    this.clear();
+    this.set(EVERY_TAG, latest);
   }
 
   latest(tags: string[]): number {

@@ -4,7 +4,7 @@ import { currentRequest } from "../request-scope";
 import { edgeTags } from "./edge-tags";
 import { feed, nowMs } from "./purge-feed";
 import { revalidate } from "./revalidate";
-import { beginWork, endWork, workStamp } from "./work-in-progress";
+import { beginWork, endWork, claimWork } from "./work-in-progress";
 
 /** Times are in seconds, apart from `timestamp`. */
 interface Terms {
@@ -59,6 +59,7 @@ export class UseCacheHandler {
     await this.writing.get(key);
     const found = await this.store.get(key);
     if (!found || !this.isUsable(found, softTags)) return void beginWork(key);
+    if (nowMs() > found.timestamp + found.revalidate * 1000) beginWork(key);
     const { bytes, position: _, ...terms } = found;
     return { ...terms, value: streamOf(bytes) };
   }
@@ -80,7 +81,7 @@ export class UseCacheHandler {
   }
 
   private async write(key: string, pending: Promise<Entry>): Promise<void> {
-    const position = workStamp(key);
+    const position = claimWork(key);
     try {
       const { value, tags, timestamp, stale, revalidate, expire } = await pending;
       const bytes = await buffer(value);

@@ -3,12 +3,15 @@ import { feed } from "./purge-feed";
 
 /** Next.js gives up on a `'use cache'` function after 50 seconds, and does not say so. */
 const ABANDONED_MS = 60_000;
+/** Next.js calls `set` as soon as it runs a function. A look-up with none after this long led to no work. */
+const UNCLAIMED_MS = 5000;
 
-export interface Work {
+interface Work {
   /** What its result is to be stamped with. */
   stamp: DataPosition | undefined;
   began: DataPosition | undefined;
   beganAtMs: number;
+  isClaimed: boolean;
 }
 
 /** The `'use cache'` functions that are running, by key, oldest first. */
@@ -20,23 +23,32 @@ const running = new Map<string, Work>();
  */
 export function currentStamp(): DataPosition | undefined {
   const { position } = feed;
-  for (const [key, { began, beganAtMs }] of running) {
-    if (performance.now() - beganAtMs > ABANDONED_MS) running.delete(key);
+  for (const [key, { began, beganAtMs, isClaimed }] of running) {
+    const ageMs = performance.now() - beganAtMs;
+    if (ageMs > ABANDONED_MS) running.delete(key);
+    else if (!isClaimed && ageMs > UNCLAIMED_MS) continue;
     else if (began && position && isSameLog(began, position)) return began;
   }
   return position;
 }
 
 /** Call when a look-up finds nothing fresh, since Next.js then runs the function. */
-export function beginWork(key: string): void {
-  if (!running.has(key))
-    running.set(key, { stamp: currentStamp(), began: feed.position, beganAtMs: performance.now() });
+export function beginWork(key: string): Work {
+  const work = running.get(key) ?? {
+    stamp: currentStamp(),
+    began: feed.position,
+    beganAtMs: performance.now(),
+    isClaimed: false,
+  };
+  running.set(key, work);
+  return work;
 }
 
-/** The stamp for the result of a key's work. */
-export function workStamp(key: string): DataPosition | undefined {
-  beginWork(key);
-  return running.get(key)?.stamp;
+/** Call when a result is on its way. Returns its stamp. */
+export function claimWork(key: string): DataPosition | undefined {
+  const work = beginWork(key);
+  work.isClaimed = true;
+  return work.stamp;
 }
 
 export function endWork(key: string): void {

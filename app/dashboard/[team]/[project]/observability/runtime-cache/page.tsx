@@ -1,0 +1,22 @@
+import type { ProjectRoute } from "@/app/route-props";
+import { AppCredentials } from "@/components/runtime-cache/app-credentials";
+import { RuntimeCacheView } from "@/components/runtime-cache/runtime-cache-view";
+import { Page } from "@/components/ui/page";
+import { services } from "@/lib/core/services";
+import { load } from "@/lib/http/load-page";
+import { getProject } from "@/lib/projects/read-projects";
+
+export const metadata = { title: "Runtime Cache" };
+
+export default async function RuntimeCachePage({ params }: ProjectRoute) {
+  const { id, name } = await load(getProject, await params);
+  return (
+    <Page
+      title="Runtime Cache"
+      description="What the app keeps with getCache() and 'use cache: remote', region by region."
+    >
+      <RuntimeCacheView project={{ id, name }} regions={services().edges.regions} />
+      <AppCredentials project={{ id, name }} />
+    </Page>
+  );
+}

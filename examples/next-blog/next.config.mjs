@@ -1,0 +1,2 @@
+/** @type {import("next").NextConfig} */
+export default { cacheComponents: true, typescript: { ignoreBuildErrors: true } };

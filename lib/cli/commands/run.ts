@@ -1,0 +1,44 @@
+import { createRequire } from "node:module";
+import { resolve } from "node:path";
+import { APP_VARIABLES, withPreload } from "@/lib/protocol/apps";
+import { APP_OPTIONS, envFile, fetchEnvironment } from "../app/fetch-environment";
+import type { CommandSpec, Invocation } from "../invocation";
+import { CliError } from "../outcome";
+
+const CAN_DO_WITHOUT_API = ["unreachable", "timeout", "missing_token"];
+
+/** An app must be able to start while Selvedge is down, and on a machine that has no API token. */
+async function appEnvironment(invocation: Invocation): Promise<Record<string, string>> {
+  try {
+    return await fetchEnvironment(invocation);
+  } catch (error) {
+    if (!(error instanceof CliError && CAN_DO_WITHOUT_API.includes(error.reason))) throw error;
+    const pulled = await (await import("../app/env-file")).readPulled(envFile(invocation));
+    if (!(process.env[APP_VARIABLES.credential] ?? pulled[APP_VARIABLES.credential])) throw error;
+    if (error.reason !== "missing_token")
+      process.stderr.write(`Warning: ${error.message} Using the variables pulled before.\n`);
+    return pulled;
+  }
+}
+
+export const runCommand: CommandSpec = {
+  path: "run",
+  summary: "Run an app with the project's variables, so that its purges and tags reach the edge",
+  operands: ["[command...]"],
+  options: APP_OPTIONS,
+  examples: ["run -- next start", "run --environment preview -- node server.js"],
+  async run(invocation) {
+    const [program] = await invocation.need({
+      usage: "<command>",
+      question: "Which program starts the app?",
+      value: invocation.operand(0),
+    });
+    const command = invocation.operand(0) ? invocation.operands : program.trim().split(/\s+/);
+    const env = { ...(await appEnvironment(invocation)), ...process.env };
+    const preload = createRequire(import.meta.url).resolve("selvedge/register");
+    env.NODE_OPTIONS = withPreload(env.NODE_OPTIONS, preload);
+    const { runChild } = await import("../app/run-child");
+    const exitCode = await runChild(command, resolve(invocation.text("cwd") ?? "."), env);
+    return { message: `${program} has ended.`, raw: "", exitCode };
+  },
+};
