@@ -2,7 +2,7 @@
 import { build } from "./support/build.mjs";
 import { install } from "./support/install.mjs";
 import { run, runTool } from "./support/run.mjs";
-import { aptInstall, ensureChromium, findOnPath } from "./support/system-packages.mjs";
+import { aptInstall, ensureChromium, ensurePostgres, findOnPath } from "./support/system-packages.mjs";
 
 /** @type {Record<string, () => void | Promise<void>>} */
 const steps = {
@@ -11,6 +11,7 @@ const steps = {
     // The lockfile lacks some of the CLI's optional binaries for other systems, which `npm ci` refuses.
     await install("test/clients", ["install", "--no-save"]);
     ensureChromium();
+    ensurePostgres();
     // The system tests make a network namespace, find a child process and open a pseudo-terminal.
     if (!["ip", "pgrep", "script"].every((name) => findOnPath(name)))
       aptInstall("iproute2", "procps", "bsdutils");

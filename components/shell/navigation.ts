@@ -8,6 +8,7 @@ import {
   Globe,
   History,
   KeyRound,
+  Layers,
   LayoutGrid,
   type LucideIcon,
   ReceiptText,
@@ -37,6 +38,10 @@ export const PROJECT_NAVIGATION: NavigationGroup[] = [
       { label: "Routing Rules", icon: Route, page: "cdn/rules" },
       { label: "Redirects", icon: CornerUpRight, page: "cdn/redirects" },
     ],
+  },
+  {
+    label: "Observability",
+    links: [{ label: "Runtime Cache", icon: Layers, page: "observability/runtime-cache" }],
   },
   {
     label: "Settings",

@@ -1,6 +1,6 @@
 import { spawnSync } from "node:child_process";
-import { existsSync } from "node:fs";
-import { delimiter, join } from "node:path";
+import { existsSync, readdirSync } from "node:fs";
+import { delimiter, dirname, join } from "node:path";
 import { runTool } from "./run.mjs";
 
 const CHROMIUM_NAMES = ["chromium", "chromium-browser", "google-chrome"];
@@ -41,6 +41,24 @@ export function ensureChromium() {
   console.error("Installing Chromium…");
   if (!aptInstall("chromium") || !findChromium())
     runTool("@playwright/test/cli.js", ["install", "chromium"]);
+}
+
+/** Debian keeps the server's programs off the path, in a folder for each version. */
+function findPostgres() {
+  const debian = "/usr/lib/postgresql";
+  const versions = existsSync(debian) ? readdirSync(debian) : [];
+  const newestFirst = versions.sort((one, other) => Number(other) - Number(one));
+  const server =
+    newestFirst.map((version) => join(debian, version, "bin/postgres")).find(existsSync) ??
+    findOnPath("postgres");
+  return server && dirname(server);
+}
+
+/** The folder that holds `initdb` and `postgres`. */
+export function ensurePostgres() {
+  const folder = findPostgres() ?? (aptInstall("postgresql") && findPostgres());
+  if (folder) return folder;
+  throw new Error("The tests need PostgreSQL 15 or later. Install it, with its programs on PATH.");
 }
 
 /** How to start Chromium so that it makes no requests of its own. */
