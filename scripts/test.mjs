@@ -2,7 +2,12 @@
 import { build } from "./support/build.mjs";
 import { install } from "./support/install.mjs";
 import { run, runTool } from "./support/run.mjs";
-import { aptInstall, ensureChromium, ensurePostgres, findOnPath } from "./support/system-packages.mjs";
+import {
+  aptInstall,
+  ensureChromium,
+  ensurePostgres,
+  findOnPath,
+} from "./support/system-packages.mjs";
 
 /** @type {Record<string, () => void | Promise<void>>} */
 const steps = {

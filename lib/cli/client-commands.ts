@@ -6,10 +6,12 @@ import { completionCommand } from "./commands/completion";
 import { deployCommands } from "./commands/deploy";
 import { domainCommands } from "./commands/domains";
 import { envCommands } from "./commands/env";
+import { envPullCommand } from "./commands/env-pull";
 import { linkCommand } from "./commands/link";
 import { projectCommands } from "./commands/project";
 import { redirectCommands } from "./commands/redirects";
 import { routeCommands } from "./commands/routes";
+import { runCommand } from "./commands/run";
 import { teamsCommands } from "./commands/teams";
 import { tokenCommands } from "./commands/tokens";
 import type { CommandSpec } from "./invocation";
@@ -34,6 +36,8 @@ export const CLIENT_COMMANDS: CommandSpec[] = [
   ...deployCommands,
   ...domainCommands,
   ...envCommands,
+  envPullCommand,
+  runCommand,
   ...projectCommands,
   linkCommand,
   ...teamsCommands,

@@ -15,6 +15,8 @@ export interface Success {
   announce?: boolean;
   /** For the few commands that are exempt from JSON: all of stdout, in place of the members above. */
   raw?: string;
+  /** That of another program, which the command ran. */
+  exitCode?: number;
 }
 
 /** Stable: scripts branch on these. The API's other error codes pass through as they are. */

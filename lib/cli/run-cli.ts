@@ -105,6 +105,7 @@ export async function runCli(program: Program, argv: string[]): Promise<number> 
     text += written;
   });
   let reached = root;
+  let exitCode = 0;
   // Commander finds the program's flags anywhere, and a subcommand may have a `--version` of its own.
   if (!argv.some((word) => Object.hasOwn(program.groups, word))) root.version(program.version);
   const mode = (): OutputMode => {
@@ -122,7 +123,9 @@ export async function runCli(program: Program, argv: string[]): Promise<number> 
       const invocation = new Invocation(command, mode());
       if (spec.options?.includes(FORMAT_OPTION)) invocation.choice("format", ["json"]);
       if (mode().json && process.stdout.isTTY) muteProgress();
-      printSuccess(await spec.run(invocation), mode());
+      const success = await spec.run(invocation);
+      printSuccess(success, mode());
+      exitCode = success.exitCode ?? 0;
     });
   }
   addExamples(root, program.examples);
@@ -143,7 +146,7 @@ export async function runCli(program: Program, argv: string[]): Promise<number> 
 
   try {
     await root.parseAsync(argv, { from: "user" });
-    return 0;
+    return exitCode;
   } catch (error) {
     if (error instanceof CommanderError && error.exitCode === 0) {
       // Help that is piped to a pager is still for a person, so only a flag turns it into JSON.

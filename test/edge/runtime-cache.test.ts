@@ -119,7 +119,9 @@ test("a page that an app says is older than a purge is fetched again, and never 
   site.purge({ layers: ["data"], values: ["t"] });
   const reached = (body, sequence) =>
     page(body, [], { "x-selvedge-position": `prj_1:first:${sequence}` });
-  site.origin.reply("/", () => (site.origin.count("/") < 2 ? reached("old", 0) : reached("new", 1)));
+  site.origin.reply("/", () =>
+    site.origin.count("/") < 2 ? reached("old", 0) : reached("new", 1),
+  );
   const response = await site.get("/");
   expect(response.body).toBe("new");
   expect(response.headers["x-selvedge-position"]).toBeUndefined();

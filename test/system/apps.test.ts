@@ -20,7 +20,9 @@ async function startApp(env, args = [APP]) {
   children.push(child);
   const [port] = await once(createInterface(child.stdout), "line");
   return async (name, ...values) =>
-    JSON.parse((await send(port, `/${name}`, { method: "POST", body: JSON.stringify(values) })).body);
+    JSON.parse(
+      (await send(port, `/${name}`, { method: "POST", body: JSON.stringify(values) })).body,
+    );
 }
 
 beforeAll(async () => {

@@ -4,7 +4,7 @@ import { currentRequest } from "../request-scope";
 import { edgeTags } from "./edge-tags";
 import { feed, nowMs } from "./purge-feed";
 import { revalidate } from "./revalidate";
-import { beginWork, endWork, claimWork } from "./work-in-progress";
+import { beginWork, claimWork, endWork } from "./work-in-progress";
 
 /** Times are in seconds, apart from `timestamp`. */
 interface Terms {

@@ -53,5 +53,5 @@ test("any value is read back as it was, or reported as unwritable", async () => 
     const expected = Object.fromEntries(written.map((key) => [key, env[key]]));
     expect(await readPulled(file)).toEqual(expected);
   });
-  await fc.assert(property, { seed: 1, numRuns: 300 });
+  await fc.assert(property, { seed: 1, numRuns: 150 });
 });

@@ -23,7 +23,9 @@ async function readParts(file: string): Promise<Parts> {
     throw unusable(file, `cannot be read: ${errorMessage(error)}`);
   });
   if (text.includes("\0")) throw unusable(file, "is UTF-16 or not text. Save it as UTF-8.");
-  const marks = [...text.matchAll(/(?<=^|^\xEF\xBB\xBF)# (Begin|End) selvedge env pull\b.*\r?\n?/gm)];
+  const marks = [
+    ...text.matchAll(/(?<=^|^\xEF\xBB\xBF)# (Begin|End) selvedge env pull\b.*\r?\n?/gm),
+  ];
   const [begin, end] = marks;
   if (!begin) return { before: text, pulled: "", after: "" };
   if (marks.length !== 2 || begin[1] !== "Begin" || end?.[1] !== "End") {
