@@ -16,6 +16,9 @@ export const LINKS = {
   importExisting: (installationId: string, product: string) =>
     `/sso/import/${installationId}?product=${product}`,
   importReturn: "/sso/imported",
+  /** These two lead to the page in one of the visitor's own teams. */
+  deploy: "/new",
+  offer: (code: string) => `/claim/${code}`,
   /** Opens the provider's own site, signed in. */
   sso: (slug: string, installationId: string, context: Record<string, string> = {}) =>
     `/sso/integrations/${slug}/${installationId}?${new URLSearchParams(context)}`.replace(

@@ -2,6 +2,7 @@ import { z } from "zod";
 import { audit } from "@/lib/core/audit";
 import type { Context } from "@/lib/core/context";
 import { parseInput } from "@/lib/core/parse-input";
+import { queueMemberChanged } from "@/lib/marketplace/webhooks/queue";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { LOOK_UP, requireAccount, requireTeam, type Team, teamInput } from "./access";
 import { lockTeam } from "./lock-team";
@@ -31,6 +32,7 @@ async function setRole(ctx: Context, team: Team, userId: string, role: Role | nu
     // Whoever made an invitation has its link, and could come back through it.
     if (!role || !can(role, "members:manage"))
       await tx.invitation.deleteMany({ where: { teamId, inviterId: userId } });
+    await queueMemberChanged(tx, ctx, { teamId, userId, role });
     const { name, email } = member.user;
     await audit(tx, ctx, {
       action: role ? "member.role" : userId === ctx.actor.userId ? "member.leave" : "member.remove",

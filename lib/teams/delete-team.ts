@@ -3,6 +3,11 @@ import { commitChanges, type Live } from "@/lib/changes/commit-changes";
 import { audit } from "@/lib/core/audit";
 import type { Context } from "@/lib/core/context";
 import { parseInput } from "@/lib/core/parse-input";
+import {
+  leaveMarketplace,
+  lockInstallations,
+  uninstallAll,
+} from "@/lib/marketplace/leave-marketplace";
 import { requireTeam, teamInput } from "./access";
 
 export const deleteTeamInput = z.object(teamInput).required();
@@ -14,10 +19,13 @@ export async function deleteTeam(ctx: Context, raw: unknown): Promise<Live<{ id:
     parseInput(deleteTeamInput, raw),
     "team:manage",
   );
+  await uninstallAll(ctx, id);
   return commitChanges(ctx, async (tx, append) => {
+    await lockInstallations(tx, id);
     // Projects first, as a change to one takes its lock before it writes a row that refers to the team.
     await tx.$queryRaw`SELECT 1 FROM "Project" WHERE "teamId" = ${id} ORDER BY id FOR UPDATE`;
     await tx.$queryRaw`SELECT 1 FROM "Team" WHERE id = ${id} FOR UPDATE`;
+    await leaveMarketplace(tx, ctx, id);
     const projects = await tx.project.findMany({ where: { teamId: id }, select: { id: true } });
     await tx.project.deleteMany({ where: { teamId: id } });
     await tx.team.deleteMany({ where: { id } });

@@ -56,7 +56,11 @@ export async function setCard(ctx: Context, raw: unknown): Promise<{ card: TestC
   await ctx.db.$transaction(async (tx) => {
     await tx.billingAccount.createMany({ data: { teamId }, skipDuplicates: true });
     await tx.billingAccount.update({ where: { teamId }, data: { card } });
-    await audit(tx, ctx, { action: "billing.set-card", teamId, details: { card } });
+    await audit(tx, ctx, {
+      action: "billing.set-card",
+      teamId,
+      details: { name: CARDS[card].name },
+    });
   });
   return { card };
 }

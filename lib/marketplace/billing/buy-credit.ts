@@ -3,7 +3,7 @@ import { audit } from "@/lib/core/audit";
 import type { Context } from "@/lib/core/context";
 import { parseInput } from "@/lib/core/parse-input";
 import { fieldError, SelvedgeError } from "@/lib/protocol/errors";
-import { requireActive, requireInstallation } from "../installations/access";
+import { requireActive, requireEnabled, requireInstallation } from "../installations/access";
 import { changeInstallation } from "../installations/change-installation";
 import { toCredit } from "./invoice";
 import { dollars } from "./money";
@@ -38,6 +38,7 @@ export async function buyCredit(ctx: Context, raw: unknown): Promise<Purchase> {
   const requestKey = input.requestKey && `${id}:${input.requestKey}`;
   const invoiceId = await changeInstallation(ctx, id, async (locked) => {
     const { tx } = locked;
+    requireEnabled(locked.installation);
     const prepaid = await requirePrepaid(tx, requireActive(locked.installation), input.resource);
     const earlier =
       requestKey &&

@@ -14,6 +14,7 @@ import {
   withDefaults,
 } from "./metadata-schema";
 
+export const REQUIRED = "This is required.";
 const PATTERN_STEPS = 1_000_000;
 
 type Limits = NonNullable<Property["items"]> | Property;
@@ -70,8 +71,7 @@ function valueProblem(property: Property, value: MetadataValue, mode: FormMode) 
 
 function problemOf(schema: MetadataSchema, key: string, value?: MetadataValue, before?: object) {
   const property = Object.hasOwn(schema.properties, key) ? schema.properties[key] : undefined;
-  if (value === undefined || (value === "" && schema.required?.includes(key)))
-    return "This is required.";
+  if (value === undefined || (value === "" && schema.required?.includes(key))) return REQUIRED;
   if (!property)
     return schema.additionalProperties === false ? "There is no such setting." : undefined;
   if (before && holds(property["ui:read-only"], "update")) return "This cannot be changed.";

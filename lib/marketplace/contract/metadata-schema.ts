@@ -7,14 +7,17 @@ export type MetadataValue = z.infer<typeof metadataValue>;
 export const metadataInput = z.record(z.string(), metadataValue);
 export type Metadata = z.infer<typeof metadataInput>;
 
-/** In a query it is JSON text. */
-export const metadataQuery = z.preprocess((value) => {
-  try {
-    return typeof value === "string" ? JSON.parse(value || "{}") : value;
-  } catch {
-    return value;
-  }
-}, metadataInput);
+/** Also takes the value as JSON text, which is how a query carries it. */
+export function jsonText<Schema extends z.ZodType>(schema: Schema) {
+  return z.preprocess((value) => {
+    try {
+      return typeof value === "string" ? JSON.parse(value || "{}") : value;
+    } catch {
+      return value;
+    }
+  }, schema);
+}
+export const metadataQuery = jsonText(metadataInput);
 
 const expression = z.object({ expr: z.string() });
 const condition = z.union([z.boolean(), z.enum(["create", "update"]), expression]).optional();

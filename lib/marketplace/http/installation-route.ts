@@ -1,7 +1,7 @@
 import type { z } from "zod";
 import { services } from "@/lib/core/services";
 import { type DescribedRoute, describable } from "@/lib/http/describe-route";
-import { describeFailure } from "@/lib/http/failure";
+import { failureResponse } from "@/lib/http/failure";
 import { parseJson, readText, requireObject } from "@/lib/http/read-json";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { identifyToken } from "../identity/installation-tokens";
@@ -41,9 +41,8 @@ export function installationRoute(operation: Operation, status = 200) {
         const ctx = { ...services(), installation, warnings: notes.warnings };
         response = answer(await operation(ctx, raw, headers), status);
       } catch (error) {
-        const { status: failed, failure } = describeFailure(error);
-        notes.problems.push(failure.message);
-        response = Response.json({ error: failure }, { status: failed });
+        response = failureResponse(error);
+        notes.problems.push((await response.clone().json()).error.message);
       }
       if (known)
         await logInbound(services(), request, response, startedAt, { ...known, ...notes, name });

@@ -42,6 +42,15 @@ export function requireActive(installation: Installed): Installed {
   throw new SelvedgeError("conflict", `${integration.name} has been uninstalled.`);
 }
 
+/** For what the provider cannot do without calling back. */
+export function requireEnabled(installation: Installed): Installed {
+  if (!installation.disabled) return installation;
+  throw new SelvedgeError(
+    "conflict",
+    `${installation.integration.name} is disabled. Enable it first.`,
+  );
+}
+
 /**
  * Makes changes to an installation, its resources and its money take turns until the transaction
  * ends, and returns it as it now is. Take it before any project's lock.

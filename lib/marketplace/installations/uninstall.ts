@@ -5,10 +5,11 @@ import type { Context } from "@/lib/core/context";
 import { parseInput } from "@/lib/core/parse-input";
 import type { Transaction } from "@/lib/db/client";
 import { SelvedgeError } from "@/lib/protocol/errors";
+import { cancelUnpaidPurchases } from "../billing/refund";
 import { attempt } from "../client/attempt";
 import { wasForgotten } from "../client/call-provider";
 import { CALLS } from "../client/calls";
-import { asUser } from "../identity/tokens";
+import { asUser, type Caller } from "../identity/tokens";
 import { endPlanSpan, WHOLE_INSTALLATION } from "../plans";
 import {
   type Installed,
@@ -17,6 +18,7 @@ import {
   requireActive,
   requireInstallation,
 } from "./access";
+import { changeInstallation } from "./change-installation";
 import { endWait, finalizeIfReady } from "./finalize";
 import { type Installation, loadInstallation } from "./installation";
 
@@ -51,31 +53,31 @@ async function beginWait(ctx: Context, id: string): Promise<void> {
     const waitEndsAt = new Date((await clockNowMs(tx, ctx)) + WAIT_MS);
     await tx.installation.update({
       where: { id },
-      data: { state: "uninstalling", waitEndsAt, uninstallerId: ctx.actor.userId },
+      data: { state: "uninstalling", waitEndsAt, disabled: false, uninstallerId: ctx.actor.userId },
     });
   });
 }
 
-export async function uninstallIntegration(ctx: Context, raw: unknown): Promise<Installation> {
-  const input = parseInput(uninstallInput, raw);
-  const installation = await requireInstallation(ctx, input, "integration:install");
-  const { id, teamId, integration } = installation;
+export async function uninstall(
+  ctx: Context,
+  installation: Installed,
+  caller: Caller,
+  force: boolean,
+) {
+  const { id, teamId, integration, disabled } = installation;
   return attempt(ctx, `install:${teamId}:${integration.id}`, async (ask) => {
     await beginWait(ctx, id);
-    const result = await ask(await asUser(ctx, installation), CALLS.deleteInstallation(id));
-    if (!result.ok && !wasForgotten(result) && !input.force) {
-      await ctx.db.installation.update({
-        where: { id },
-        data: { state: "active", waitEndsAt: null },
-      });
+    const result = await ask(caller, CALLS.deleteInstallation(id));
+    if (!result.ok && !wasForgotten(result) && !force) {
+      const data = { state: "active", waitEndsAt: null, disabled } as const;
+      await ctx.db.installation.update({ where: { id }, data });
       throw result.error;
     }
-    return ctx.db.$transaction(async (tx) => {
-      const { waitEndsAt } = await lockInstallation(tx, id);
-      await tx.installation.update({
-        where: { id },
-        data: { current: null, disabled: false, finalizeAt: waitEndsAt },
-      });
+    return changeInstallation(ctx, id, async (locked) => {
+      const { tx } = locked;
+      const finalizeAt = locked.installation.waitEndsAt;
+      await cancelUnpaidPurchases(locked, WHOLE_INSTALLATION);
+      await tx.installation.update({ where: { id }, data: { current: null, finalizeAt } });
       await endPlanSpan(tx, ctx, { installationId: id, partnerId: WHOLE_INSTALLATION });
       if (result.ok && result.answer.finalized) await endWait(tx, ctx, id);
       else await finalizeIfReady(tx, ctx, id);
@@ -84,4 +86,10 @@ export async function uninstallIntegration(ctx: Context, raw: unknown): Promise<
       return loadInstallation(tx, id);
     });
   });
+}
+
+export async function uninstallIntegration(ctx: Context, raw: unknown): Promise<Installation> {
+  const input = parseInput(uninstallInput, raw);
+  const installation = await requireInstallation(ctx, input, "integration:install");
+  return uninstall(ctx, installation, await asUser(ctx, installation), input.force);
 }

@@ -14,6 +14,7 @@ import {
   type Installed,
   installationInput,
   requireActive,
+  requireEnabled,
   requireInstallation,
 } from "../installations/access";
 import { changeInstallation } from "../installations/change-installation";
@@ -75,7 +76,7 @@ function answerProblem({ integration }: Installed, knownIds: string[], answer: P
 export async function provisionResource(ctx: Context, raw: unknown): Promise<Resource> {
   const { name, externalId, ...input } = parseInput(provisionInput, raw);
   const installation = requireActive(await requireInstallation(ctx, input, "integration:install"));
-  const { id, teamId } = installation;
+  const { id, teamId } = requireEnabled(installation);
   const product = toProduct(requireProduct(installation.integration, input.product));
   const metadata = checkMetadata(product.metadataSchema, input.metadata);
   const offered = await productPlans(ctx, asSystem(installation), product.slug, metadata);

@@ -4,7 +4,7 @@ import { randomLabel } from "@/lib/core/ids";
 import { parseInput } from "@/lib/core/parse-input";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { requireAccount } from "@/lib/teams/access";
-import { installationInput, requireInstallation } from "../installations/access";
+import { installationInput, requireEnabled, requireInstallation } from "../installations/access";
 import { withQuery } from "../links";
 import { issueGrant } from "./grants";
 
@@ -37,8 +37,7 @@ export async function openProvider(ctx: Context, raw: unknown): Promise<{ url: s
   if (!loginUrl) throw new SelvedgeError("bad_request", `${name} has no site to sign in to.`);
   if (installation.state === "removed")
     throw new SelvedgeError("conflict", `${name} has been uninstalled.`);
-  if (installation.disabled)
-    throw new SelvedgeError("conflict", `${name} is disabled. Enable it first.`);
+  requireEnabled(installation);
 
   const state = randomLabel(24);
   const holder = { installationId: installation.id, userId: ctx.actor.userId, state };

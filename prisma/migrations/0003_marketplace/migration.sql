@@ -285,6 +285,8 @@ CREATE TABLE "Transfer" (
     "installationId" TEXT NOT NULL,
     "providerClaimId" TEXT NOT NULL,
     "resourceIds" TEXT[],
+    "targetId" TEXT,
+    "billingPlan" JSONB,
     "expiresAt" TIMESTAMP(3) NOT NULL,
 
     CONSTRAINT "Transfer_pkey" PRIMARY KEY ("codeHash")

@@ -1,6 +1,6 @@
-import { publicRoute } from "@/lib/marketplace/http/public-route";
+import { publishedRoute } from "@/lib/marketplace/http/published-route";
 import { publishedKeys } from "@/lib/marketplace/identity/signing-keys";
 
-export const GET = publicRoute(publishedKeys).describe(
+export const GET = publishedRoute(publishedKeys).describe(
   "List the keys that sign Marketplace tokens",
 );

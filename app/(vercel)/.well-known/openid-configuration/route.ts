@@ -1,4 +1,4 @@
-import { publicRoute } from "@/lib/marketplace/http/public-route";
+import { publishedRoute } from "@/lib/marketplace/http/published-route";
 import { discovery } from "@/lib/marketplace/identity/tokens";
 
-export const GET = publicRoute(discovery).describe("Describe the issuer of Marketplace tokens");
+export const GET = publishedRoute(discovery).describe("Describe the issuer of Marketplace tokens");

@@ -3,7 +3,7 @@ import { services } from "@/lib/core/services";
 import { type DescribedRoute, describable } from "@/lib/http/describe-route";
 
 /** A route that tells anyone the same thing. */
-export function publicRoute(read: (services: Services) => object | Promise<object>) {
+export function publishedRoute(read: (services: Services) => object | Promise<object>) {
   const describe = (summary: string): DescribedRoute =>
     describable(async () =>
       Response.json(await read(services()), { headers: { "cache-control": "no-cache" } }),

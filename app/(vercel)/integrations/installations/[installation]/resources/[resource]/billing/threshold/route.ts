@@ -1,0 +1,7 @@
+import { apiRoute } from "@/lib/http/api-route";
+import { setThreshold, setThresholdInput } from "@/lib/marketplace/billing/top-up";
+
+export const POST = apiRoute(async (ctx, input) => {
+  await setThreshold(ctx, input);
+  return {};
+}).describe("Set a resource's automatic top-up", setThresholdInput);

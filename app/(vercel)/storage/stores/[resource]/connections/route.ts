@@ -1,0 +1,19 @@
+import { apiRoute } from "@/lib/http/api-route";
+import { vercelStore } from "@/lib/marketplace/http/vercel-shapes";
+import {
+  connectInput,
+  connectProject,
+  disconnectInput,
+  disconnectProject,
+} from "@/lib/marketplace/resources/connections";
+
+export const POST = apiRoute(
+  async (ctx, { envVarEnvironments: targets, envVarPrefix: prefix, ...input }) =>
+    vercelStore(await connectProject(ctx, { ...input, targets, prefix })),
+).describe("Connect a project to a resource", connectInput, {
+  renamed: { targets: "envVarEnvironments", prefix: "envVarPrefix" },
+});
+
+export const DELETE = apiRoute(async (ctx, input) =>
+  vercelStore(await disconnectProject(ctx, input)),
+).describe("Disconnect every project from a resource", disconnectInput, { fixed: ["connection"] });

@@ -1,0 +1,16 @@
+import { apiRoute } from "@/lib/http/api-route";
+import {
+  getInstallation,
+  getInstallationInput,
+} from "@/lib/marketplace/installations/read-installations";
+import {
+  updateInstallation,
+  updateInstallationInput,
+} from "@/lib/marketplace/installations/update-installation";
+
+export const GET = apiRoute(getInstallation).describe("Get an installation", getInstallationInput);
+
+export const PATCH = apiRoute(updateInstallation).describe(
+  "Change an installation's plan, or disable it",
+  updateInstallationInput,
+);

@@ -1,0 +1,7 @@
+import { apiRoute } from "@/lib/http/api-route";
+import { getUsage, getUsageInput } from "@/lib/marketplace/billing/read-usage";
+
+export const GET = apiRoute(getUsage).describe(
+  "Get the usage that a provider has reported",
+  getUsageInput,
+);

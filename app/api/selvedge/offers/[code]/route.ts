@@ -1,0 +1,7 @@
+import { apiRoute } from "@/lib/http/api-route";
+import { acceptOffer } from "@/lib/marketplace/transfers/accept-offer";
+import { offerInput, readOffer } from "@/lib/marketplace/transfers/read-offer";
+
+export const GET = apiRoute(readOffer).describe("Get an offer of resources", offerInput);
+
+export const POST = apiRoute(acceptOffer).describe("Accept an offer of resources", offerInput);

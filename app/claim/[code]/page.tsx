@@ -1,0 +1,8 @@
+import { HandOff, type HandOffProps } from "@/components/marketplace/hand-off";
+import { followClaimLink } from "@/lib/marketplace/transfers/read-offer";
+
+export const metadata = { title: "Claim resources" };
+
+export default async function ClaimLinkPage({ params }: HandOffProps) {
+  return <HandOff to={followClaimLink} input={await params} />;
+}

@@ -1,0 +1,8 @@
+import { HandOff, type HandOffProps } from "@/components/marketplace/hand-off";
+import { startImport } from "@/lib/marketplace/sso/import-existing";
+
+export const metadata = { title: "Import a resource" };
+
+export default async function StartImportPage({ params, searchParams }: HandOffProps) {
+  return <HandOff to={startImport} input={{ ...(await searchParams), ...(await params) }} />;
+}

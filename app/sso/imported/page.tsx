@@ -1,0 +1,8 @@
+import { HandOff, type HandOffProps } from "@/components/marketplace/hand-off";
+import { finishImport } from "@/lib/marketplace/sso/import-existing";
+
+export const metadata = { title: "Import a resource" };
+
+export default async function FinishImportPage({ searchParams }: HandOffProps) {
+  return <HandOff to={finishImport} input={await searchParams} />;
+}
