@@ -17,3 +17,5 @@ export interface ProjectRoute<Query = object> {
 export interface LinkRoute {
   searchParams: Promise<{ secret?: string | string[] }>;
 }
+
+export type ConsoleRoute = TeamPageRoute<{ integration: string }, Record<string, unknown>>;

@@ -15,6 +15,7 @@ import {
   Route,
   Settings,
   SlidersHorizontal,
+  SquareTerminal,
   Store,
   Users,
 } from "lucide-react";
@@ -76,5 +77,6 @@ export const MARKETPLACE_NAVIGATION: NavigationGroup = {
       covers: ["integrations", "resources"],
     },
     { label: "Billing", icon: ReceiptText, page: "billing", covers: ["billing"] },
+    { label: "Provider Console", icon: SquareTerminal, page: "console", covers: ["console"] },
   ],
 };

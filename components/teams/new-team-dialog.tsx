@@ -7,16 +7,7 @@ import { useAction } from "@/components/hooks/use-action";
 import { teamPath } from "@/components/shell/paths";
 import { TextField } from "@/components/ui/field";
 import { FormDialog } from "@/components/ui/form-dialog";
-
-function toSlug(name: string): string {
-  const words =
-    name
-      .normalize("NFKD")
-      .replace(/\p{M}/gu, "")
-      .toLowerCase()
-      .match(/[a-z0-9]+/g) ?? [];
-  return words.join("-");
-}
+import { toSlug } from "@/components/ui/format";
 
 export function NewTeamDialog({ onClose }: { onClose(): void }) {
   const router = useRouter();

@@ -50,3 +50,13 @@ export function formatCount(count: number): string {
 export function formatShare(part: number, whole: number): string {
   return whole === 0 ? "–" : `${Math.floor((1000 * part) / whole) / 10}%`;
 }
+
+export function toSlug(name: string): string {
+  const words =
+    name
+      .normalize("NFKD")
+      .replace(/\p{M}/gu, "")
+      .toLowerCase()
+      .match(/[a-z0-9]+/g) ?? [];
+  return words.join("-");
+}

@@ -11,7 +11,7 @@ interface SettingsFormProps {
   title: string;
   description: string;
   /** The id of what is being edited, to copy. */
-  id: { text: string; label: string };
+  id?: { text: string; label: string };
   refusal?: string;
   action: { pending: boolean; formError?: string };
   onSubmit(values: Record<string, string>): void;
@@ -36,7 +36,7 @@ export function SettingsForm({
           </fieldset>
           {action.formError && <Callout tone="bad">{action.formError}</Callout>}
         </CardBody>
-        <CardFooter hint={<CopyText {...id} />}>
+        <CardFooter hint={id && <CopyText {...id} />}>
           <Button
             type="submit"
             variant="primary"

@@ -19,6 +19,8 @@ export const LINKS = {
   /** These two lead to the page in one of the visitor's own teams. */
   deploy: "/new",
   offer: (code: string) => `/claim/${code}`,
+  console: (team: string, slug?: string, tab?: string) =>
+    under(team, ["console", slug, tab].filter(Boolean).join("/")),
   /** Opens the provider's own site, signed in. */
   sso: (slug: string, installationId: string, context: Record<string, string> = {}) =>
     `/sso/integrations/${slug}/${installationId}?${new URLSearchParams(context)}`.replace(

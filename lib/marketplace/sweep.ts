@@ -1,10 +1,13 @@
 import type { Services } from "@/lib/core/context";
+import { sweepSandboxes } from "./check/sandbox";
 
 export const CALLS_KEPT = 2000;
 const KEPT_FOR_MS = 14 * 86_400_000;
 
 /** Bounds the call log, and forgets what has expired. */
-export async function sweepMarketplace({ db }: Services): Promise<void> {
+export async function sweepMarketplace(services: Services): Promise<void> {
+  const { db } = services;
+  await sweepSandboxes(services);
   const now = new Date();
   const old = { lt: new Date(now.getTime() - KEPT_FOR_MS) };
   await db.loggedCall.deleteMany({ where: { createdAt: old } });

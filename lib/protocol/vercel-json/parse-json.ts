@@ -1,32 +1,7 @@
-import {
-  findNodeAtLocation,
-  type Node,
-  type ParseError,
-  parseTree,
-  printParseErrorCode,
-} from "jsonc-parser";
 import { fieldError, type SelvedgeError } from "../errors";
-import { LIMITS } from "../limits";
-import type { JsonPath } from "./config-error";
+import { decodeJsonText, parseJsonText } from "../json-text";
 
 const MAX_CONFIG_CHARACTERS = 1_000_000;
-
-const CAUSES: Record<string, string> = {
-  InvalidSymbol: "JSON has its names and text in straight double quotes",
-  InvalidNumberFormat: "A number is malformed",
-  PropertyNameExpected:
-    "A name in double quotes is missing. JSON allows no comma before a closing brace",
-  ValueExpected: "A value is missing. JSON allows no comma before a closing bracket",
-  ColonExpected: "A colon is missing",
-  CommaExpected: "A comma is missing before this",
-  CloseBraceExpected: "A closing brace is missing",
-  CloseBracketExpected: "A closing bracket is missing",
-  EndOfFileExpected: "There is more after the closing brace",
-  InvalidCommentToken: "JSON allows no comments",
-  UnexpectedEndOfString: "A closing quote is missing",
-  InvalidEscapeCharacter: "A backslash must be written twice",
-  InvalidCharacter: "Text may not hold a tab or another control character",
-};
 
 export function configProblem(message: string, line?: number): SelvedgeError {
   return fieldError(
@@ -36,75 +11,15 @@ export function configProblem(message: string, line?: number): SelvedgeError {
   );
 }
 
-function lineAt(text: string, offset: number): number {
-  return text.slice(0, offset).split(/\r\n?|\n/).length;
-}
-
-/** These files start with an ASCII character, so a zero byte gives UTF-16 away even with no byte order mark. */
-export function detectEncoding([first, second]: Uint8Array): string {
-  if ((first === 0xff && second === 0xfe) || (first && second === 0)) return "utf-16le";
-  return (first === 0xfe && second === 0xff) || first === 0 ? "utf-16be" : "utf-8";
-}
-
-/** The text of a file in UTF-8 or UTF-16. A code page cannot be told from its bytes, so is not guessed. */
 export function decodeConfig(bytes: Uint8Array): string {
-  const encoding = detectEncoding(bytes);
-  try {
-    const text = new TextDecoder(encoding, { fatal: true }).decode(bytes);
-    if (!text.includes("\0")) return text;
-  } catch {
-    // Reported below, with the line.
-  }
-  const garbled = new TextDecoder(encoding).decode(bytes).replaceAll("\0", "\uFFFD");
-  const line = lineAt(garbled, garbled.indexOf("\uFFFD"));
-  throw configProblem("This is not UTF-8 text. Save the file as UTF-8.", line);
+  return decodeJsonText(bytes, configProblem);
 }
 
-function checkNode(text: string, node: Node, depth: number): void {
-  const refuse = (message: string, at = node) => configProblem(message, lineAt(text, at.offset));
-  if (depth > LIMITS.apiNestingLevels) throw refuse("This is nested too deeply.");
-  if (typeof node.value === "string" && (node.value.includes("\0") || !node.value.isWellFormed())) {
-    throw refuse("Text may not hold a NUL character or half a surrogate pair.");
-  }
-  const names = new Set<unknown>();
-  for (const child of node.children ?? []) {
-    const name: unknown = child.type === "property" ? child.children?.[0]?.value : child;
-    if (names.has(name))
-      throw refuse(`"${name}" appears twice, and the first would be lost.`, child);
-    names.add(name);
-    checkNode(text, child, depth + 1);
-  }
-}
-
-/** Strict JSON, as Vercel wants it, and a way to find the line of any value in it. */
-export function parseJson(source: string): { value: unknown; lineOf(path: JsonPath): number } {
-  const text = source.replace(/^\uFEFF+/, "");
+export function parseJson(text: string): ReturnType<typeof parseJsonText> {
   if (text.length > MAX_CONFIG_CHARACTERS) {
     throw configProblem(
       "The file is larger than 1 MB. Long lists of redirects go in bulkRedirectsPath.",
     );
   }
-  if (text.trim() === "") throw configProblem("The file is empty. The least it can hold is {}.");
-  const errors: ParseError[] = [];
-  let root: Node | undefined;
-  try {
-    root = parseTree(text, errors, { disallowComments: true });
-  } catch {
-    // The parser recurses, and throws only when it runs out of stack.
-    throw configProblem("The file is nested too deeply.");
-  }
-  const [error] = errors;
-  if (error || !root) {
-    const cause = (error && CAUSES[printParseErrorCode(error.error)]) ?? "This is not JSON";
-    const { offset = 0, length = 0 } = error ?? {};
-    const found = text.slice(offset, offset + Math.min(length, 30)).split(/[\r\n]/)[0];
-    throw configProblem(`${cause}.${found ? ` Found: ${found}` : ""}`, lineAt(text, offset));
-  }
-  checkNode(text, root, 1);
-  const tree = root;
-  function lineOf(path: JsonPath): number {
-    const node = path.length > 0 ? findNodeAtLocation(tree, [...path]) : tree;
-    return node ? lineAt(text, node.offset) : lineOf(path.slice(0, -1));
-  }
-  return { value: JSON.parse(text), lineOf };
+  return parseJsonText(text, configProblem);
 }

@@ -1,0 +1,9 @@
+import { apiRoute } from "@/lib/http/api-route";
+import {
+  getIntegrationInput,
+  listCustomers,
+} from "@/lib/marketplace/integrations/read-integrations";
+
+export const GET = apiRoute(async (ctx, input) => ({
+  installations: await listCustomers(ctx, input),
+})).describe("List every team's installations of an integration", getIntegrationInput);

@@ -1,0 +1,26 @@
+import { apiRoute } from "@/lib/http/api-route";
+import {
+  getIntegrationInput,
+  getOwnIntegration,
+} from "@/lib/marketplace/integrations/read-integrations";
+import {
+  deleteIntegration,
+  ownIntegrationInput,
+  updateIntegration,
+  updateIntegrationInput,
+} from "@/lib/marketplace/integrations/write-integrations";
+
+export const GET = apiRoute(getOwnIntegration).describe(
+  "Read an integration that the team develops",
+  getIntegrationInput,
+);
+
+export const PATCH = apiRoute(updateIntegration).describe(
+  "Change an integration or its products",
+  updateIntegrationInput,
+);
+
+export const DELETE = apiRoute(deleteIntegration).describe(
+  "Delete an integration",
+  ownIntegrationInput,
+);

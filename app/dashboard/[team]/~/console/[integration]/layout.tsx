@@ -1,0 +1,37 @@
+import { Store } from "lucide-react";
+import Link from "next/link";
+import type { ReactNode } from "react";
+import type { ConsoleRoute } from "@/app/route-props";
+import { ConsoleTabs } from "@/components/console/console-tabs";
+import { ListedBadge } from "@/components/console/integration-grid";
+import { Avatar } from "@/components/ui/avatar";
+import { buttonStyles } from "@/components/ui/button-styles";
+import { Page } from "@/components/ui/page";
+import { load } from "@/lib/http/load-page";
+import { getOwnIntegration } from "@/lib/marketplace/integrations/read-integrations";
+import { LINKS } from "@/lib/marketplace/links";
+
+export default async function IntegrationLayout({
+  params,
+  children,
+}: Pick<ConsoleRoute, "params"> & { children: ReactNode }) {
+  const scope = await params;
+  const { slug, name, description, listed } = await load(getOwnIntegration, scope);
+  return (
+    <Page
+      title={name}
+      description={description}
+      parent={{ label: "Provider Console", href: LINKS.console(scope.team) }}
+      icon={<Avatar name={name} className="size-11 text-lg" />}
+      badge={<ListedBadge listed={listed} />}
+      actions={
+        <Link href={LINKS.listing(scope.team, slug)} className={buttonStyles()}>
+          <Store /> View listing
+        </Link>
+      }
+    >
+      <ConsoleTabs team={scope.team} slug={slug} />
+      {children}
+    </Page>
+  );
+}

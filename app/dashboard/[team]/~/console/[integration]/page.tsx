@@ -1,0 +1,43 @@
+import { Blocks } from "lucide-react";
+import Link from "next/link";
+import type { ConsoleRoute } from "@/app/route-props";
+import { ConnectionCard } from "@/components/console/connection-card";
+import { CustomersTable } from "@/components/console/customers-table";
+import { buttonStyles } from "@/components/ui/button-styles";
+import { Card } from "@/components/ui/card";
+import { EmptyState } from "@/components/ui/states";
+import { services } from "@/lib/core/services";
+import { load } from "@/lib/http/load-page";
+import { getOwnIntegration, listCustomers } from "@/lib/marketplace/integrations/read-integrations";
+import { LINKS } from "@/lib/marketplace/links";
+
+export const metadata = { title: "Provider Console" };
+
+export default async function IntegrationPage({ params }: ConsoleRoute) {
+  const scope = await params;
+  const [integration, customers] = await Promise.all([
+    load(getOwnIntegration, scope),
+    load(listCustomers, scope),
+  ]);
+  const { slug } = integration;
+  return (
+    <>
+      <ConnectionCard integration={integration} url={services().settings.url} />
+      <Card title="Installations" description="Every team that has it, or has had it.">
+        {customers.length > 0 ? (
+          <CustomersTable customers={customers} log={LINKS.console(scope.team, slug, "log")} />
+        ) : (
+          <EmptyState
+            icon={Blocks}
+            title="No team has installed it"
+            description="Install it in this team to try it as a customer would."
+          >
+            <Link href={LINKS.listing(scope.team, slug)} className={buttonStyles()}>
+              Install it here
+            </Link>
+          </EmptyState>
+        )}
+      </Card>
+    </>
+  );
+}

@@ -1,0 +1,10 @@
+import type { ConsoleRoute } from "@/app/route-props";
+import { Products } from "@/components/console/products";
+import { load } from "@/lib/http/load-page";
+import { getOwnIntegration } from "@/lib/marketplace/integrations/read-integrations";
+
+export const metadata = { title: "Products · Provider Console" };
+
+export default async function ProductsPage({ params }: ConsoleRoute) {
+  return <Products integration={await load(getOwnIntegration, await params)} />;
+}

@@ -1,0 +1,10 @@
+import type { ConsoleRoute } from "@/app/route-props";
+import { IntegrationSettings } from "@/components/console/integration-settings";
+import { load } from "@/lib/http/load-page";
+import { getOwnIntegration } from "@/lib/marketplace/integrations/read-integrations";
+
+export const metadata = { title: "Settings · Provider Console" };
+
+export default async function SettingsPage({ params }: ConsoleRoute) {
+  return <IntegrationSettings integration={await load(getOwnIntegration, await params)} />;
+}

@@ -1,0 +1,47 @@
+import { Lock, SquareTerminal } from "lucide-react";
+import type { TeamRoute } from "@/app/route-props";
+import { IntegrationGrid } from "@/components/console/integration-grid";
+import { RegisterButton } from "@/components/console/register-integration";
+import { Card } from "@/components/ui/card";
+import { CodeBlock } from "@/components/ui/code";
+import { Page } from "@/components/ui/page";
+import { EmptyState } from "@/components/ui/states";
+import { load } from "@/lib/http/load-page";
+import { listOwnIntegrations } from "@/lib/marketplace/integrations/read-integrations";
+import { refusal } from "@/lib/teams/permissions";
+import { getTeam } from "@/lib/teams/read-teams";
+
+export const metadata = { title: "Provider Console" };
+
+export default async function ConsolePage({ params }: TeamRoute) {
+  const team = await load(getTeam, await params);
+  const refused = refusal(team.role, "integration:develop");
+  const integrations = refused ? [] : await load(listOwnIntegrations, { team: team.id });
+  const empty = refused ? (
+    <EmptyState icon={Lock} title="The console is hidden from you" description={refused} />
+  ) : (
+    <EmptyState
+      icon={SquareTerminal}
+      title="No integrations yet"
+      description="Register your provider's server to install it, read each call, and check it against the contract."
+    >
+      <CodeBlock
+        text={`selvedge integration register <file> --scope ${team.slug}`}
+        label="the command"
+      />
+    </EmptyState>
+  );
+  return (
+    <Page
+      title="Provider Console"
+      description="The integrations that this team develops."
+      actions={<RegisterButton />}
+    >
+      {integrations.length > 0 ? (
+        <IntegrationGrid team={team.slug} integrations={integrations} />
+      ) : (
+        <Card>{empty}</Card>
+      )}
+    </Page>
+  );
+}

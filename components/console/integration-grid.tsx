@@ -1,0 +1,44 @@
+import Link from "next/link";
+import { Avatar } from "@/components/ui/avatar";
+import { Badge } from "@/components/ui/badge";
+import { plural } from "@/components/ui/format";
+import { RelativeTime } from "@/components/ui/relative-time";
+import type { Integration } from "@/lib/marketplace/integrations/integration";
+import { LINKS } from "@/lib/marketplace/links";
+
+export function ListedBadge({ listed }: { listed: boolean }) {
+  return <Badge tone={listed ? "accent" : "neutral"}>{listed ? "Listed" : "Unlisted"}</Badge>;
+}
+
+export function IntegrationGrid({
+  team,
+  integrations,
+}: {
+  team: string;
+  integrations: Integration[];
+}) {
+  return (
+    <ul aria-label="Integrations" className="grid gap-4 sm:grid-cols-2 xl:grid-cols-3">
+      {integrations.map(({ id, slug, name, baseUrl, listed, products, updatedAt }) => (
+        <li key={id} className="min-w-0">
+          <Link
+            href={LINKS.console(team, slug)}
+            className="block rounded-lg border bg-surface p-5 shadow-card transition-colors hover:border-line-strong"
+          >
+            <div className="flex items-center gap-3">
+              <Avatar name={name} className="size-9 text-[15px]" />
+              <div className="min-w-0 flex-1">
+                <h2 className="truncate font-medium">{name}</h2>
+                <p className="truncate text-[13px] text-muted">{new URL(baseUrl).host}</p>
+              </div>
+              <ListedBadge listed={listed} />
+            </div>
+            <p className="mt-5 text-[13px] text-muted">
+              {plural(products.length, "product")} · Changed <RelativeTime at={updatedAt} />
+            </p>
+          </Link>
+        </li>
+      ))}
+    </ul>
+  );
+}

@@ -1,0 +1,117 @@
+import { randomUUID } from "node:crypto";
+import { VERCEL_ISSUER } from "@/lib/protocol/vercel-urls";
+import { CALLS } from "../client/calls";
+import type { Metadata } from "../contract/metadata-schema";
+import type { Plan } from "../contract/objects";
+import { SCOPES } from "../identity/installation-tokens";
+import { TOKEN_SECONDS } from "../identity/tokens";
+import { accountInfo } from "../installations/account";
+import { storeInstallation } from "../installations/store-installation";
+import { inspectPlans, oneOfEachKind } from "./check-plans";
+import { checkPurchase } from "./check-purchase";
+import { type CheckRun, skipped, verdict } from "./check-run";
+
+const section = "Installation";
+const ADVICE = `If the provider refused a good token, compare its client id with the integration's. One written for Vercel needs the issuer ${VERCEL_ISSUER}, and to run under \`selvedge run --provider\`.`;
+
+export async function upsertCall(
+  { services, installation, sandbox }: CheckRun,
+  metadata?: Metadata,
+) {
+  return CALLS.upsertInstallation(installation.id, {
+    scopes: SCOPES,
+    acceptedPolicies: installation.acceptedPolicies,
+    credentials: {
+      access_token: sandbox.token,
+      token_type: "Bearer",
+      expires_in: installation.integration.shortLivedTokens ? TOKEN_SECONDS : undefined,
+    },
+    account: await accountInfo(services, installation),
+    metadata,
+  });
+}
+
+function remember(run: CheckRun, answer: Parameters<typeof storeInstallation>[3]) {
+  return run.store(({ tx, installation }) =>
+    storeInstallation(tx, run.services, installation, answer),
+  );
+}
+
+/** Tries each kind of plan that covers a whole installation, and returns the one that is then in force. */
+async function checkSharedPlans(run: CheckRun, assigned?: Plan): Promise<Plan | undefined> {
+  const { id } = run.installation;
+  const offered = await run.ask({
+    rule: "plans.installation",
+    section,
+    title: "Lists the installation's plans",
+    caller: run.system,
+    call: CALLS.listInstallationPlans(id),
+    inspect: ({ plans }) => inspectPlans(run, plans),
+  });
+  let current = assigned;
+  for (const plan of oneOfEachKind(offered?.plans ?? [])) {
+    if (plan.id !== current?.id) {
+      const changed = await run.ask({
+        rule: "installation.change-plan",
+        section,
+        title: `Moves to the plan ${plan.name}`,
+        caller: run.user,
+        call: CALLS.updateInstallation(id, { billingPlanId: plan.id }),
+        inspect: ({ billingPlan = plan }) =>
+          verdict({ warn: [billingPlan.id !== plan.id && `It is still on "${billingPlan.id}".`] }),
+      });
+      if (!changed) continue;
+      current = changed.billingPlan ?? plan;
+      await remember(run, { ...changed, billingPlan: current });
+    }
+    if (current.type === "prepayment") await checkPurchase(run, section, current);
+  }
+  return current;
+}
+
+/** Returns nothing if the provider did not install. */
+export async function checkInstallation(
+  run: CheckRun,
+  metadata?: Metadata,
+): Promise<{ sharedPlan?: Plan } | undefined> {
+  const { id, integration } = run.installation;
+  const call = await upsertCall(run, metadata);
+  const upsert = { section, caller: run.user, call, idempotencyKey: randomUUID() };
+  const installed = await run.ask({
+    ...upsert,
+    rule: "installation.create",
+    title: "Installs",
+    inspect: ({ billingPlan }) =>
+      verdict({
+        warn: [
+          integration.installationBilling &&
+            !billingPlan &&
+            "It bills whole installations, so it should assign a default `billingPlan` here.",
+        ],
+      }),
+  });
+  if (!installed) {
+    run.mayHaveForgotten = true;
+    const rule = { rule: "check.rest", section, title: "Everything that needs an installation" };
+    run.report(rule, skipped(ADVICE));
+    return undefined;
+  }
+  await remember(run, installed);
+  await run.services.db.installation.update({ where: { id }, data: { state: "active" } });
+
+  await run.ask({
+    ...upsert,
+    rule: "installation.repeat",
+    title: "Accepts the same request again",
+    note: "repeated",
+  });
+  await run.ask({
+    rule: "installation.read",
+    section,
+    title: "Returns the installation",
+    caller: run.system,
+    call: CALLS.getInstallation(id),
+  });
+  if (!integration.installationBilling) return {};
+  return { sharedPlan: await checkSharedPlans(run, installed.billingPlan) };
+}
