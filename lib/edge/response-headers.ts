@@ -46,7 +46,7 @@ export function unsharedHead(
 }
 
 /** Routes can set what is meant for the edge alone, so their result is filtered like an origin's headers. */
-function withRouteEdits(headers: HeaderMap, { edits, site }: Exchange): HeaderMap {
+export function withRouteEdits(headers: HeaderMap, { edits, site }: Exchange): HeaderMap {
   if (edits.atDelivery.length === 0) return headers;
   const edited = { ...headers };
   editHeaders(edited, edits.atDelivery, "response");

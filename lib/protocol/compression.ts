@@ -18,16 +18,13 @@ const BOUND_TO_BYTES = [
   "digest",
 ];
 
-export function isCompressible(contentType: string, bytes: number): boolean {
-  return bytes >= MIN_BYTES && COMPRESSIBLE.test(contentType);
-}
-
 /** Whether a response may be sent in another encoding (RFC 9110 §7.7), and is likely to shrink. */
 export function mayCompress(headers: HeaderMap): boolean {
   const bytes = Number(headers["content-length"] ?? Number.POSITIVE_INFINITY);
   const control = `${headers["cache-control"]},${headers["cdn-cache-control"]}`;
   return (
-    isCompressible(headerValue(headers, "content-type") ?? "", bytes) &&
+    bytes >= MIN_BYTES &&
+    COMPRESSIBLE.test(headerValue(headers, "content-type") ?? "") &&
     !/no-transform/i.test(control) &&
     BOUND_TO_BYTES.every((name) => headers[name] === undefined)
   );

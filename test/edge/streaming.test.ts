@@ -7,10 +7,14 @@ import { deferred, read, sendRaw } from "../support/http";
 import { page } from "../support/origin";
 import { startSite } from "../support/site";
 
-test.each(["no-cache, no-transform", "s-maxage=60"])(
-  "T1: an event stream with %s arrives as it is sent",
-  async (control) => {
-    const site = await startSite();
+test.each([
+  ["no-cache, no-transform", "vercel"],
+  ["s-maxage=60", "vercel"],
+  ["s-maxage=60", "standard"],
+])(
+  "T1: an event stream with %s arrives as it is sent, in the %s profile",
+  async (control, cacheProfile) => {
+    const site = await startSite({ cacheProfile });
     const begun = site.origin.stream("/events", {
       "content-type": "text/event-stream",
       "cache-control": control,

@@ -3,13 +3,13 @@ import { createReadStream } from "node:fs";
 import type { ServerResponse } from "node:http";
 import { pipeline } from "node:stream/promises";
 import type { Outcome } from "@/lib/protocol/cache-status";
-import { chooseEncoding, isCompressible } from "@/lib/protocol/compression";
+import { chooseEncoding, mayCompress, varyByEncoding } from "@/lib/protocol/compression";
 import { errorCode } from "@/lib/protocol/errors";
 import type { HeaderMap } from "@/lib/protocol/headers";
 import type { StaticFile } from "@/lib/protocol/static-files";
 import { hit, writeHead } from "../deliver";
 import type { Exchange } from "../exchange";
-import { responseHeaders } from "../response-headers";
+import { responseHeaders, withRouteEdits } from "../response-headers";
 import { cachedFile, compressedFile, fitsCache } from "./file-cache";
 import { selectPart } from "./select-part";
 
@@ -36,7 +36,9 @@ async function represent(exchange: Exchange, file: StaticFile): Promise<Represen
       ? { result: "PRERENDER", reason: "static-file" }
       : hit(exchange);
 
-  const varies = isCompressible(file.contentType, file.bytes);
+  // A route may change the type, set `no-transform`, or say that the file is encoded already.
+  const content = { "content-type": file.contentType, "content-length": String(file.bytes) };
+  const varies = mayCompress(withRouteEdits(content, exchange));
   const encoding = varies ? chooseEncoding(exchange.headers) : undefined;
   const body = encoding ? await compressedFile(exchange, file, cached.body, encoding) : cached.body;
   return {
@@ -81,11 +83,11 @@ export async function serveFile(
   status: number,
 ): Promise<void> {
   function begin(code: number, headers: HeaderMap, outcome: Outcome): ServerResponse {
-    writeHead(
-      response,
-      code,
-      responseHeaders(exchange, { status: code, headers, tags: [] }, outcome),
-    );
+    const routed = responseHeaders(exchange, { status: code, headers, tags: [] }, outcome);
+    // No route can undo what the edge's own compression makes true.
+    if (headers.vary) varyByEncoding(routed);
+    routed["content-encoding"] ??= headers["content-encoding"];
+    writeHead(response, code, routed);
     return response;
   }
   const empty = { "content-length": "0", "cache-control": "no-store" };
