@@ -1,10 +1,11 @@
 import { randomBytes } from "node:crypto";
-import { brotliDecompressSync, gunzipSync } from "node:zlib";
+import { brotliDecompressSync, gunzipSync, gzipSync } from "node:zlib";
 import { expect, test } from "vitest";
 import { purgeCache } from "@/lib/purge/purge-cache";
 import { startControlPlane } from "@/test/support/control-plane";
 import { deploy } from "@/test/support/deploying";
 import { open, send } from "@/test/support/http";
+import { imagePath, picture, shown } from "@/test/support/pictures";
 
 const SCRIPT = "console.log('hello');\n".repeat(200);
 
@@ -107,6 +108,41 @@ test("text is compressed as the visitor asks, under a validator of its own", asy
   expect((await get("br", "/app.js", { "if-none-match": br.headers.etag })).status).toBe(304);
   expect((await get("br", "/app.js", { range: "bytes=0-6" })).body).toBe("console");
   expect((await get("br", "/photo.png")).body).toBe(SCRIPT);
+});
+
+test("a file's compression heeds the headers that routes set", async () => {
+  const plane = await startControlPlane();
+  const packed = gzipSync(randomBytes(400));
+  const set = (source, key, value) => ({ source, headers: [{ key, value }] });
+  await deploy(plane, {
+    files: { "cors.js": SCRIPT, "signed.js": SCRIPT, "packed.js": packed, LICENSE: SCRIPT },
+    config: {
+      headers: [
+        set("/cors.js", "Vary", "Origin"),
+        set("/signed.js", "Cache-Control", "no-transform"),
+        set("/packed.js", "Content-Encoding", "gzip"),
+        set("/LICENSE", "Content-Type", "text/plain"),
+      ],
+    },
+  });
+  const get = (path) => plane.get(path, { "accept-encoding": "br, gzip" });
+  expect((await get("/cors.js")).headers.vary).toBe("Origin, Accept-Encoding");
+  expect((await get("/signed.js")).body).toBe(SCRIPT);
+  expect((await get("/packed.js")).bytes).toEqual(packed);
+  expect(String(brotliDecompressSync((await get("/LICENSE")).bytes))).toBe(SCRIPT);
+});
+
+test("an image made from a file follows the file's content, not its deployment", async () => {
+  const [red, blue] = await Promise.all([picture("red"), picture("blue")]);
+  const site = await serve({ "hero.png": red });
+  const see = async () => shown(await site.get(imagePath("/hero.png")));
+  expect(await see()).toBe("MISS red png 64x32");
+  await deploy(site, { files: { "hero.png": red, "new.txt": "x" } });
+  expect(await see()).toBe("HIT red png 64x32");
+  await deploy(site, { files: { "hero.png": blue } });
+  expect(await see()).toBe("MISS blue png 64x32");
+  await deploy(site, { files: { "new.txt": "x" } });
+  expect(await see()).toMatch(/^400 The site serves no image/);
 });
 
 test("a file too large for the cache is streamed, whole or in part, and a visitor may leave", async () => {

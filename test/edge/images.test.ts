@@ -225,6 +225,18 @@ test("a local source obeys the routes, which leave a configured endpoint alone",
   expect(await site.see("/old.png")).toMatch(/^MISS green/);
 });
 
+test("a tag that a route gives the source reaches its images, even those made before", async () => {
+  const site = await startImageSite({ sizes: [64] });
+  await site.see("/hero.png");
+  site.deploy({ sizes: [64] }, [
+    { src: "^/hero.png$", headers: { "Vercel-Cache-Tag": "art" }, continue: true },
+  ]);
+  expect(await site.see("/hero.png")).toMatch(/^MISS red/);
+  await site.paint("/hero.png", "blue");
+  site.delete("art");
+  expect(await site.see("/hero.png")).toMatch(/^REVALIDATED blue/);
+});
+
 test("with no configuration, what the edge would refuse is the origin's to answer", async () => {
   const site = await startImageSite();
   site.origin.reply("/icon.svg", { body: SVG });

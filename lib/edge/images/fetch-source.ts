@@ -2,6 +2,7 @@ import { readFile } from "node:fs/promises";
 import { parseCacheControl } from "@/lib/protocol/cache-control";
 import { headerValue } from "@/lib/protocol/headers";
 import { LIMITS } from "@/lib/protocol/limits";
+import { withConfiguredHeaders } from "@/lib/protocol/routing/configured-headers";
 import { responseTags } from "@/lib/protocol/tags";
 import { EdgeError, invalidImage, originError } from "../edge-error";
 import type { Exchange } from "../exchange";
@@ -87,7 +88,8 @@ export async function fetchSource(
     unreachable,
   );
   try {
-    if (response.status === 200) return await readSource(response);
+    const configured = withConfiguredHeaders(response, headers, place.edits);
+    if (response.status === 200) return await readSource({ ...response, headers: configured });
   } finally {
     response.body.destroy();
   }

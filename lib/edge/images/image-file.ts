@@ -1,5 +1,6 @@
 /** An image on disk: the length of its description, the description as JSON, and then the image. */
-import { open, readFile } from "node:fs/promises";
+import { closeSync, fstatSync, openSync, readSync } from "node:fs";
+import { readFile } from "node:fs/promises";
 import { z } from "zod";
 import { environmentSchema } from "@/lib/protocol/sites";
 
@@ -31,24 +32,31 @@ export function encodeImageFile(description: ImageDescription, body: Buffer): Bu
   return [length, json, body];
 }
 
-/** Rejects if the file is not a whole image file. */
-export async function readDescription(
+function readAt(file: number, position: number, length: number): Buffer {
+  const buffer = Buffer.allocUnsafe(length);
+  return buffer.subarray(0, readSync(file, buffer, 0, length, position));
+}
+
+/**
+ * Gives nothing unless the file is a whole image file. It blocks, because a start reads tens of
+ * thousands of these, and five trips to the thread pool for each cost far more than the reads.
+ */
+export function readDescription(
   path: string,
-): Promise<{ description: ImageDescription; fileBytes: number }> {
-  const file = await open(path);
-  const read = async (position: number, length: number) =>
-    (await file.read(Buffer.alloc(length), 0, length, position)).buffer;
+): { description: ImageDescription; fileBytes: number } | undefined {
+  let file: number | undefined;
   try {
-    const { size } = await file.stat();
-    const length = Math.min((await read(0, LENGTH_BYTES)).readUInt32BE(), size);
-    const description = descriptionSchema.parse(
-      JSON.parse((await read(LENGTH_BYTES, length)).toString()),
-    );
-    if (size !== LENGTH_BYTES + length + description.bytes)
-      throw new Error("The file is cut short");
-    return { description, fileBytes: size };
+    file = openSync(path, "r");
+    const { size } = fstatSync(file);
+    const length = Math.min(readAt(file, 0, LENGTH_BYTES).readUInt32BE(), size);
+    const json = readAt(file, LENGTH_BYTES, length).toString();
+    const description = descriptionSchema.parse(JSON.parse(json));
+    const isWhole = size === LENGTH_BYTES + length + description.bytes;
+    return isWhole ? { description, fileBytes: size } : undefined;
+  } catch {
+    return undefined;
   } finally {
-    await file.close();
+    if (file !== undefined) closeSync(file);
   }
 }
 

@@ -1,5 +1,6 @@
 import { readdir, rm } from "node:fs/promises";
 import { join } from "node:path";
+import { setImmediate } from "node:timers/promises";
 import { LRUCache } from "lru-cache";
 import type { Logger } from "pino";
 import { FileStore } from "@/lib/net/file-store";
@@ -10,6 +11,8 @@ import { encodeImageFile, type ImageDescription, readBody, readDescription } fro
 /** A file takes whole blocks, and counting them keeps tiny images from outgrowing the cap. */
 const BLOCK_BYTES = 4096;
 const HOT_BYTES = 32 * 1024 * 1024;
+/** How long a start reads descriptions before it lets requests through. */
+const LOAD_TURN_MS = 2;
 
 export interface MadeImage extends ImageDescription {
   standing: Standing;
@@ -109,8 +112,13 @@ export class ImageStore {
 
   private async load({ epoch, sequence }: LogPosition): Promise<void> {
     const images: StoredImage[] = [];
+    let turnEndsAt = 0;
     for (const file of await readdir(this.files.folder).catch(() => [])) {
-      const found = await readDescription(join(this.files.folder, file)).catch(() => undefined);
+      if (performance.now() >= turnEndsAt) {
+        await setImmediate();
+        turnEndsAt = performance.now() + LOAD_TURN_MS;
+      }
+      const found = readDescription(join(this.files.folder, file));
       // A number that the log has not reached belongs to a history that a restored backup undid.
       const isOurs = found?.description.epoch === epoch && found.description.sequence <= sequence;
       if (!isOurs || file.endsWith(".new")) {

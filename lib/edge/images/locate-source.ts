@@ -1,6 +1,7 @@
 import type { HeaderMap } from "@/lib/protocol/headers";
 import { type ImageSource, parseSource, sourceText } from "@/lib/protocol/images/source";
 import { LIMITS } from "@/lib/protocol/limits";
+import type { Edit } from "@/lib/protocol/routing/edits";
 import type { StaticFile } from "@/lib/protocol/static-files";
 import { EdgeError, invalidImage } from "../edge-error";
 import type { Exchange } from "../exchange";
@@ -17,6 +18,8 @@ export type Place = { site: Site; source: ImageSource; redirects: number } & (
       origin: string;
       path: string;
       headers: HeaderMap;
+      /** The tags and lifetimes that routes give the response. */
+      edits: Edit[];
       /** All that decides what the fetch returns, less the deployment. */
       identity: string;
     }
@@ -27,29 +30,53 @@ function sourceHeaders(): HeaderMap {
   return { accept: "image/*,*/*;q=0.8", "user-agent": SOURCE_USER_AGENT };
 }
 
+function noImage(source: ImageSource): EdgeError {
+  return invalidImage(`The site serves no image at ${sourceText(source)}.`);
+}
+
+function routeSource(
+  { state, site, host, request }: Exchange,
+  source: ImageSource,
+  headers: HeaderMap,
+) {
+  const hostname = host.replace(/\.?(:\d+)?$/, "");
+  const asked = { method: "GET", host, hostname, target: sourceText(source), headers };
+  try {
+    return followRoutes(state.sites, site, asked, request.socket.localPort);
+  } catch (error) {
+    throw error instanceof EdgeError && error.code === "NOT_FOUND" ? noImage(source) : error;
+  }
+}
+
 /** Finds a source. A local one goes through the site's routes, as a visitor's request for it would. */
 export function locateSource(exchange: Exchange, source: ImageSource, redirects = 0): Place {
-  const { state, site, host, request } = exchange;
+  const { site } = exchange;
   const headers = sourceHeaders();
-  const target = source.url.pathname + source.url.search;
   if (!source.isLocal) {
-    const { origin } = source.url;
-    return { site, source, redirects, kind: "remote", origin, path: target, headers, identity: "" };
+    const address = { origin: source.url.origin, path: source.url.pathname + source.url.search };
+    return {
+      site,
+      source,
+      redirects,
+      kind: "remote",
+      ...address,
+      headers,
+      edits: [],
+      identity: "",
+    };
   }
 
-  const hostname = host.replace(/\.?(:\d+)?$/, "");
-  const asked = { method: "GET", host, hostname, target, headers };
-  const routed = followRoutes(state.sites, site, asked, request.socket.localPort);
+  const routed = routeSource(exchange, source, headers);
   const { destination, origin = "" } = routed;
   const found = { site: routed.site, source, redirects };
   if (destination.kind === "redirect") return followRedirect(exchange, found, destination.location);
   if (destination.kind === "file" && destination.status === 200)
     return { ...found, kind: "file", file: destination.file };
-  if (destination.kind !== "proxy" || (destination.status ?? 200) !== 200)
-    throw invalidImage(`The site serves no image at ${sourceText(source)}.`);
+  if (destination.kind !== "proxy" || (destination.status ?? 200) !== 200) throw noImage(source);
   const { "x-vercel-deployment-url": _, ...lasting } = headers;
-  const identity = JSON.stringify([destination.origin, destination.target, lasting]);
-  return { ...found, kind: "origin", origin, path: routed.target, headers, identity };
+  const edits = routed.edits.atFill;
+  const identity = JSON.stringify([destination.origin, destination.target, lasting, edits]);
+  return { ...found, kind: "origin", origin, path: routed.target, headers, edits, identity };
 }
 
 export function followRedirect(

@@ -32,9 +32,14 @@ export function sourceText({ isLocal, url }: ImageSource): string {
 /** Marks an image that also has tags from its source's response. */
 export const TAGGED_IMAGE = ",tagged-image";
 
-/** The tag that a purge by source image acts on. All spellings of one source have the same. */
+/**
+ * The tag that a purge by source image acts on. All spellings of one source have the same, and so
+ * does the address of a variant, which is what a browser's "Copy image address" gives.
+ */
 export function sourceTag(text: string): string {
-  const source = parseSource(text) ?? parseSource(`/${text}`);
+  const given = parseSource(text) ?? parseSource(`/${text}`);
+  const inner = given && isImageEndpoint(given.url.pathname) && given.url.searchParams.get("url");
+  const source = (inner && parseSource(inner)) || given;
   return `,image ${decodeLeniently(source ? sourceText(source) : text).normalize()}`;
 }
 
