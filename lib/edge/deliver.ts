@@ -41,13 +41,14 @@ export function writeHead(response: ServerResponse, status: number, headers: Hea
 
 /** The response's status, or the one that a route or the visitor's validators put in its place. */
 function statusFor(
-  { destination, headers }: Exchange,
+  { destination, headers, site }: Exchange,
   head: ResponseHead,
   answersValidators = true,
 ): number {
   const own =
     (head.status === 200 && destination.kind === "proxy" && destination.status) || head.status;
-  return answersValidators && isNotModified(headers, own, head.headers) ? 304 : own;
+  const isKnown = head.terms ? site.policy.isNotModified : isNotModified;
+  return answersValidators && isKnown(headers, own, head.headers) ? 304 : own;
 }
 
 /** Writes the head, or a 304 in its place, and says whether a body is to follow. */

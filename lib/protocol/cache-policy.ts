@@ -1,3 +1,4 @@
+import { isNotModified } from "./conditional";
 import type { HeaderMap } from "./headers";
 import type { BypassReason } from "./reasons";
 import { bypassReason, NO_WISHES, type RequestFacts, type Wishes } from "./request-policy";
@@ -29,6 +30,8 @@ export interface CachePolicy {
     circumstances: Circumstances,
   ): StorageDecision;
   visitorHeaders(origin: HeaderMap): HeaderMap;
+  /** Whether the visitor already has this stored response. */
+  isNotModified(request: HeaderMap, status: number, stored: HeaderMap): boolean;
 }
 
 const POLICIES: Record<CacheProfile, CachePolicy> = {
@@ -41,6 +44,7 @@ const POLICIES: Record<CacheProfile, CachePolicy> = {
     selectors: (request) => request,
     storageDecision: (response, { capacityBytes }) => storageDecision(response, capacityBytes),
     visitorHeaders,
+    isNotModified,
   },
   standard: {
     profile: "standard",
@@ -51,6 +55,7 @@ const POLICIES: Record<CacheProfile, CachePolicy> = {
     selectors: standardRequest.selectors,
     storageDecision: standardResponse.storageDecision,
     visitorHeaders: standardResponse.visitorHeaders,
+    isNotModified: standardRequest.isNotModified,
   },
 };
 

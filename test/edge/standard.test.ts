@@ -45,6 +45,14 @@ test("the test clock ages copies, and does not make a new response look old", as
   expect([await site.see(), await site.see()]).toEqual(["MISS 1", "HIT 1"]);
 });
 
+test("If-Modified-Since is compared with Date where a copy has no Last-Modified", async () => {
+  const site = await start();
+  const { date } = (await site.get("/")).headers;
+  const since = async (text) => (await site.get("/", { "if-modified-since": text })).status;
+  const earlier = new Date(Date.parse(date) - 1000).toUTCString();
+  expect([await since(date), await since(earlier)]).toEqual([304, 200]);
+});
+
 test("a stored 204 has no Content-Length", async () => {
   const site = await start(control("max-age=60"), 204);
   await site.see();

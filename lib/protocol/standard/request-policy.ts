@@ -1,5 +1,6 @@
 /** What a request may ask of an RFC 9111 shared cache. */
 import { type Directives, parseCacheControl } from "../cache-control";
+import { isNotModified as matchesValidators } from "../conditional";
 import { type HeaderMap, headerTokens, headerValue } from "../headers";
 import type { BypassReason } from "../reasons";
 import { NO_WISHES, type RequestFacts, unanswerable, type Wishes } from "../request-policy";
@@ -45,6 +46,12 @@ export function selectors(request: HeaderMap): HeaderMap {
       fields[name] = headerTokens(request, name).join().replace(/\s+/g, "");
   }
   return fields;
+}
+
+/** RFC 9111 §4.3.2: where a stored response has no `Last-Modified`, its `Date` stands in. */
+export function isNotModified(request: HeaderMap, status: number, stored: HeaderMap): boolean {
+  const validators = { etag: stored.etag, "last-modified": stored["last-modified"] ?? stored.date };
+  return matchesValidators(request, status, validators);
 }
 
 /** The targets at `host` that a response to this request makes out of date (RFC 9111 §4.4). */
