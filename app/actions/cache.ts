@@ -2,10 +2,15 @@
 
 import { runAction } from "@/lib/http/run-action";
 import { sendRequest } from "@/lib/inspect/send-request";
+import { previewImages } from "@/lib/purge/preview-images";
 import { purgeCache } from "@/lib/purge/purge-cache";
 
 export async function purgeCacheAction(input: unknown) {
   return runAction(purgeCache, input);
+}
+
+export async function previewImagesAction(input: unknown) {
+  return runAction(previewImages, input);
 }
 
 export async function sendRequestAction(input: unknown) {

@@ -58,10 +58,14 @@ export function CacheBypassSetting({ project }: { project: Project }) {
       onChange={(allowCacheBypass) => action.run({ project: project.id, allowCacheBypass })}
     />
   );
+  const [means, place] =
+    project.cacheProfile === "standard"
+      ? ["Cache-Control: no-cache", "on a request, as a browser's reload does"]
+      : ["_vercel_no_cache=1", "as a cookie or query parameter"];
   const description = (
     <>
-      Lets any visitor skip the cache with <code className="text-[13px]">_vercel_no_cache=1</code>{" "}
-      as a cookie or query parameter. Turn it off to shield the origin.
+      Lets any visitor skip the cache with <code className="text-[13px]">{means}</code> {place}.
+      Turn it off to shield the origin.
     </>
   );
   return <Card title="Cache bypass" description={description} action={control} />;

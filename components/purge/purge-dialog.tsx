@@ -11,6 +11,7 @@ import { Dialog, DialogBody, DialogFooter } from "@/components/ui/dialog";
 import { Form } from "@/components/ui/form";
 import { plural } from "@/components/ui/format";
 import { EVERY_TAG, splitTags } from "@/lib/protocol/tags";
+import { ImagePreview } from "./image-preview";
 import { type PurgeDraft, PurgeFields } from "./purge-fields";
 import { Receipt } from "./receipt";
 import { TagList } from "./tag-list";
@@ -22,6 +23,18 @@ const EFFECTS = {
   delete:
     "Each matching page is fetched from the origin again, in each region, while its visitors wait. If the origin is slow or down, so are those pages.",
 };
+
+const IMAGE_EFFECT =
+  "Each variant is made again from its source while its visitor waits. If the source is slow or down, so is the image.";
+
+function selection({ content, tags, images }: PurgeDraft) {
+  if (content !== "images") {
+    const values = content === "everything" ? [EVERY_TAG] : splitTags(tags);
+    return { selector: "tags", noun: "tag", values };
+  }
+  const lines = images.split("\n").map((line) => line.trim());
+  return { selector: "srcImages", noun: "image", values: [...new Set(lines)].filter(Boolean) };
+}
 
 interface PurgeDialogProps {
   projectId: string;
@@ -37,12 +50,13 @@ export function PurgeDialog({ projectId, initialTags = "", onClose }: PurgeDialo
     mode: "invalidate",
     content: "tags",
     tags: initialTags,
+    images: "",
     environment,
     deadline: "",
   });
   const [confirming, setConfirming] = useState(false);
   const action = useAction(purgeCacheAction, {
-    fields: ["tags", "revalidationDeadlineSeconds"],
+    fields: ["tags", "srcImages", "revalidationDeadlineSeconds"],
     refresh: false,
     onSuccess: () => queries.invalidateQueries({ queryKey: purgesKey(projectId) }),
   });
@@ -69,13 +83,15 @@ export function PurgeDialog({ projectId, initialTags = "", onClose }: PurgeDialo
   }
 
   const { mode } = draft;
-  const tags = draft.content === "everything" ? [EVERY_TAG] : splitTags(draft.tags);
-  const everything = tags.includes(EVERY_TAG);
+  const { selector, noun, values } = selection(draft);
+  const isImages = draft.content === "images";
+  const everything = !isImages && values.includes(EVERY_TAG);
+  const target = draft.environment === "all" ? undefined : draft.environment;
   const verb = mode === "delete" ? "Delete" : "Invalidate";
   const label = everything
     ? `${verb} everything`
-    : `${verb} ${tags.length > 0 ? plural(tags.length, "tag") : "tags"}`;
-  const needsConfirming = tags.length > 0 && (mode === "delete" || everything) && !confirming;
+    : `${verb} ${values.length > 0 ? plural(values.length, noun) : `${noun}s`}`;
+  const needsConfirming = values.length > 0 && (mode === "delete" || everything) && !confirming;
 
   function submit() {
     if (needsConfirming) return setConfirming(true);
@@ -83,16 +99,19 @@ export function PurgeDialog({ projectId, initialTags = "", onClose }: PurgeDialo
     action.run(
       {
         project: projectId,
-        selector: "tags",
+        selector,
         mode,
-        tags,
-        target: draft.environment === "all" ? undefined : draft.environment,
+        [selector]: values,
+        target,
         revalidationDeadlineSeconds: Number(deadline),
       },
       { onSettled: () => setConfirming(false) },
     );
   }
 
+  const preview = isImages && values.length > 0 && (
+    <ImagePreview projectId={projectId} sources={values} environment={target} />
+  );
   const where =
     draft.environment === "all" ? "In production and preview." : `In ${draft.environment}.`;
   return (
@@ -107,13 +126,14 @@ export function PurgeDialog({ projectId, initialTags = "", onClose }: PurgeDialo
         <DialogBody>
           {confirming ? (
             <>
-              {!everything && <TagList tags={tags} />}
-              <Callout tone="warn">{EFFECTS[mode]}</Callout>
+              {preview || (!everything && <TagList tags={values} />)}
+              <Callout tone="warn">{isImages ? IMAGE_EFFECT : EFFECTS[mode]}</Callout>
             </>
           ) : (
             <PurgeFields
               draft={draft}
               errors={action.errors}
+              preview={preview}
               onChange={(change) => setDraft({ ...draft, ...change })}
             />
           )}

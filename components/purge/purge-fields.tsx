@@ -1,17 +1,20 @@
 "use client";
 
+import type { ReactNode } from "react";
 import { useRefusal } from "@/components/shell/workspace";
 import { Callout } from "@/components/ui/callout";
 import { Choices } from "@/components/ui/choices";
-import { TextField } from "@/components/ui/field";
+import { TextAreaField, TextField } from "@/components/ui/field";
 import { LIMITS } from "@/lib/protocol/limits";
 import type { PurgeMode } from "@/lib/protocol/receipts";
 import type { Environment } from "@/lib/protocol/sites";
 
 export interface PurgeDraft {
   mode: PurgeMode;
-  content: "tags" | "everything";
+  content: "tags" | "images" | "everything";
   tags: string;
+  /** One source on each line, since a URL may hold a comma. */
+  images: string;
   environment: Environment | "all";
   deadline: string;
 }
@@ -19,10 +22,12 @@ export interface PurgeDraft {
 interface PurgeFieldsProps {
   draft: PurgeDraft;
   errors: Record<string, string>;
+  /** What the purge would reach. */
+  preview: ReactNode;
   onChange(change: Partial<PurgeDraft>): void;
 }
 
-export function PurgeFields({ draft, errors, onChange }: PurgeFieldsProps) {
+export function PurgeFields({ draft, errors, preview, onChange }: PurgeFieldsProps) {
   const refusal = useRefusal("purge:production");
   return (
     <>
@@ -43,7 +48,7 @@ export function PurgeFields({ draft, errors, onChange }: PurgeFieldsProps) {
           },
         ]}
       />
-      {draft.mode === "delete" && (
+      {draft.mode === "delete" && draft.content !== "images" && (
         <Callout tone="warn">
           Deleting can cause a stampede: every matching page goes to the origin at once, with no old
           copy to fall back on if it fails.
@@ -55,6 +60,7 @@ export function PurgeFields({ draft, errors, onChange }: PurgeFieldsProps) {
         onChange={(content) => onChange({ content })}
         choices={[
           { value: "tags", label: "Cache Tag" },
+          { value: "images", label: "Source Image" },
           { value: "everything", label: "Everything (*)" },
         ]}
       />
@@ -70,6 +76,19 @@ export function PurgeFields({ draft, errors, onChange }: PurgeFieldsProps) {
           error={errors.tags}
         />
       )}
+      {draft.content === "images" && (
+        <TextAreaField
+          label="Source images"
+          rows={3}
+          autoFocus
+          placeholder="/hero.png"
+          value={draft.images}
+          onChange={(event) => onChange({ images: event.target.value })}
+          hint="One on each line: a path, a remote URL, or the address of any variant."
+          error={errors.srcImages}
+        />
+      )}
+      {preview}
       <Choices
         label="Environment"
         value={draft.environment}

@@ -29,8 +29,6 @@ test.each([
   ["invalidate --tag other,caf%C3%A9", "STALE v1"],
   ["dangerously-delete --tag caf%C3%A9", "REVALIDATED v2"],
   ["dangerously-delete --tag caf%C3%A9 --revalidation-deadline-seconds 600", "STALE v1"],
-  ["invalidate --srcimg /hero.png", "HIT v1"],
-  ["dangerously-delete --srcimg /hero.png", "HIT v1"],
   ["purge --type data", "HIT v1"],
   ["purge --type cdn", "MISS v2"],
   ["purge", "MISS v2"],
@@ -38,6 +36,17 @@ test.each([
   const read = await site.warmPage(["menu", "caf%C3%A9"]);
   await vercel.ok("cache", ...words.split(" "), "--yes");
   expect(await read()).toBe(expected);
+});
+
+test.each([
+  ["invalidate", "STALE red"],
+  ["dangerously-delete", "REVALIDATED blue"],
+])("after cache %s --srcimg, the image is %s and pages stay", async (verb, expected) => {
+  const source = `/${verb}.png`;
+  const read = await site.warmPage([source]);
+  const see = await site.warmImage(source);
+  await vercel.ok("cache", verb, "--srcimg", source, "--yes");
+  expect([await see(), await read()]).toEqual([`${expected} png 64x32`, "HIT v1"]);
 });
 
 test("the history names the CLI, and a refusal reaches its user", async () => {

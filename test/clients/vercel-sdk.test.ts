@@ -12,8 +12,6 @@ test.each([
   ["invalidateByTags", { tags: ["a"], target: "preview" }, "HIT v1"],
   ["dangerouslyDeleteByTags", { tags: ["a"] }, "REVALIDATED v2"],
   ["dangerouslyDeleteByTags", { tags: ["a"], revalidationDeadlineSeconds: 600 }, "STALE v1"],
-  ["invalidateBySrcImages", { srcImages: ["/a.png"] }, "HIT v1"],
-  ["dangerouslyDeleteBySrcImages", { srcImages: ["/a.png"] }, "HIT v1"],
 ])("after edgeCache.%s with %j, every region says %s", async (call, requestBody, expected) => {
   const read = await site.warmPage(["a"]);
   await sdk().edgeCache[call]({
@@ -22,6 +20,19 @@ test.each([
     requestBody,
   });
   expect(await read()).toBe(expected);
+});
+
+test.each([
+  ["invalidateBySrcImages", "STALE red png 64x32"],
+  ["dangerouslyDeleteBySrcImages", "REVALIDATED blue png 64x32"],
+])("after edgeCache.%s, the image is %s", async (call, expected) => {
+  const source = `/${call}.png`;
+  const see = await site.warmImage(source);
+  await sdk().edgeCache[call]({
+    projectIdOrName: site.instance.projectId,
+    requestBody: { srcImages: [source] },
+  });
+  expect(await see()).toBe(expected);
 });
 
 test("it reads the user, the team and its members", async () => {

@@ -1,6 +1,7 @@
 import { afterAll, beforeAll, expect } from "vitest";
 import { startInstance } from "./instance";
 import { page, startOrigin } from "./origin";
+import { imagePath, picture, shown } from "./pictures";
 import { scratchFolder } from "./scratch";
 
 /** The built product in front of a scripted origin, for all the tests of one file. */
@@ -22,6 +23,14 @@ export function useFrontedSite(args = []) {
       expect([await read(), await read()]).toEqual(["MISS v1", "HIT v1"]);
       site.origin.reply(path, page("v2", tags));
       return read;
+    },
+    /** Has the edge optimise a red image, then makes it blue at the origin. */
+    async warmImage(source) {
+      const see = async () => shown(await site.instance.get(imagePath(source)));
+      site.origin.reply(source, { body: await picture("red") });
+      expect(await see()).toBe("MISS red png 64x32");
+      site.origin.reply(source, { body: await picture("blue") });
+      return see;
     },
   };
   beforeAll(async () => {

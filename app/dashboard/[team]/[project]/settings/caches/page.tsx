@@ -1,4 +1,5 @@
 import type { ProjectRoute } from "@/app/route-props";
+import { CacheProfileSetting } from "@/components/projects/cache-profile-setting";
 import { CacheBypassSetting } from "@/components/projects/project-settings";
 import { PurgeButton } from "@/components/purge/purge-button";
 import { PurgeHistory } from "@/components/purge/purge-history";
@@ -25,7 +26,7 @@ export default async function CachesPage({
   return (
     <Page
       title="Caches"
-      description="Invalidate or delete cached content by tag, in every region at once."
+      description="Invalidate or delete cached content by tag or source image, in every region at once."
       actions={<PurgeButton projectId={project.id} variant="primary" />}
     >
       <Card title="Purge history" description="Who purged what. Select a row for its receipt.">
@@ -38,6 +39,7 @@ export default async function CachesPage({
           paged
         />
       </Card>
+      <CacheProfileSetting project={project} />
       <CacheBypassSetting project={project} />
     </Page>
   );
