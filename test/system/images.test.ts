@@ -43,4 +43,14 @@ test("images, their purges and the cache profile outlive a restart", async () =>
   expect((await instance.api("GET", "/v9/projects/default")).json.cacheProfile).toBe("standard");
   const refused = await instance.api("PATCH", "/v9/projects/default", { cacheProfile: "rfc" });
   expect([refused.status, refused.text]).toEqual([400, expect.stringContaining("standard")]);
+
+  origin.reply("/", { headers: { expires: new Date(Date.now() + 3_600_000).toUTCString() } });
+  expect([(await instance.get("/")).cache, (await instance.get("/")).cache]).toEqual([
+    "MISS",
+    "HIT",
+  ]);
+  await instance.cli("project", "update", "--profile", "vercel");
+  expect((await instance.get("/")).detail).toBe("no-lifetime");
+  await instance.cli("project", "add", "plain", "--profile", "standard");
+  expect((await instance.api("GET", "/v9/projects/plain")).json.cacheProfile).toBe("standard");
 });

@@ -1,3 +1,4 @@
+import type { CacheProfile } from "@/lib/protocol/sites";
 import { ApiClient } from "../api-client";
 import { quote } from "../command-line";
 import { type CommandSpec, FORMAT_OPTION, type Invocation } from "../invocation";
@@ -11,8 +12,12 @@ interface Project {
   url: string;
   hostnames: string[];
   allowCacheBypass: boolean;
+  cacheProfile: CacheProfile;
   production: Deployment | null;
 }
+
+const PROFILES: CacheProfile[] = ["vercel", "standard"];
+const PROFILE_HELP = "the cache profile: vercel, or standard for RFC 9111";
 
 function nameNeed(invocation: Invocation) {
   return { usage: "<name>", question: "Which project?", value: invocation.operand(0) };
@@ -37,6 +42,7 @@ async function describeProject(api: ApiClient, idOrName: string) {
     ["Id", project.id],
     ["Domains", project.hostnames.join(", ")],
     ["Serves", project.production ? describeSource(project.production) : "no deployment"],
+    ["Cache profile", project.cacheProfile],
     ["Cache bypass", project.allowCacheBypass ? "allowed" : "refused"],
   ]);
   return { message: `${project.name} at ${project.url}`, data: { project, pending }, lines };
@@ -76,16 +82,20 @@ export const projectCommands: CommandSpec[] = [
     path: "project add",
     summary: "Create a project",
     operands: ["[name]"],
-    options: [["--origin <url>", "the site to stand in front of"]],
+    options: [
+      ["--origin <url>", "the site to stand in front of"],
+      ["--profile <name>", PROFILE_HELP],
+    ],
     examples: ["project add blog --origin http://localhost:3000"],
     async run(invocation) {
+      const cacheProfile = invocation.choice("profile", PROFILES);
       const [name] = await invocation.need({
         usage: "<name>",
         question: "What is the project called?",
         value: invocation.operand(0),
       });
       const api = new ApiClient(invocation);
-      const json = { name, originUrl: invocation.text("origin") };
+      const json = { name, originUrl: invocation.text("origin"), cacheProfile };
       const { project } = await api.request<{ project: Project }>(
         "POST",
         "/api/selvedge/projects",
@@ -130,16 +140,22 @@ export const projectCommands: CommandSpec[] = [
     path: "project update",
     summary: "Change a project's settings",
     operands: ["[name]"],
-    options: [["--cache-bypass <state>", "on or off: whether a visitor may skip the cache"]],
-    examples: ["project update blog --cache-bypass off"],
+    options: [
+      ["--cache-bypass <state>", "on or off: whether a visitor may skip the cache"],
+      ["--profile <name>", PROFILE_HELP],
+    ],
+    examples: ["project update blog --cache-bypass off", "project update blog --profile standard"],
     async run(invocation) {
+      const cacheProfile = invocation.choice("profile", PROFILES);
+      const bypass = invocation.choice("cacheBypass", ["on", "off"]);
+      if (cacheProfile && !bypass) return updateProject(invocation, { cacheProfile });
       const [state] = await invocation.need({
         usage: "--cache-bypass <state>",
         question: "May a visitor skip the cache?",
-        value: invocation.choice("cacheBypass", ["on", "off"]),
+        value: bypass,
         choices: async () => ["on", "off"].map((name) => ({ id: name, name })),
       });
-      return updateProject(invocation, { allowCacheBypass: state === "on" });
+      return updateProject(invocation, { allowCacheBypass: state === "on", cacheProfile });
     },
   },
   {
