@@ -7,6 +7,7 @@ import { installIntegration } from "@/lib/marketplace/installations/install";
 import { registerIntegration } from "@/lib/marketplace/integrations/write-integrations";
 import { JobRunner } from "@/lib/marketplace/jobs/job-runner";
 import { provisionResource } from "@/lib/marketplace/resources/provision";
+import { createTeam } from "@/lib/teams/write-team";
 import { startControlPlane } from "./control-plane";
 import { acceptedPolicies, startProvider } from "./provider";
 import { startRouteServer } from "./route-server";
@@ -49,6 +50,10 @@ export async function startMarketplace(fields = {}) {
     async advance(milliseconds: number) {
       await advanceTime(ctx, { milliseconds });
       await jobs.settle();
+    },
+    async newTeam() {
+      const owner = await plane.newUser("Customer");
+      return { owner, team: await createTeam(owner, { slug: `team-${randomLabel(8)}` }) };
     },
     /** Installs it for the first team of `member`. */
     async install(member = ctx) {

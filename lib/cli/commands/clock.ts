@@ -5,7 +5,7 @@ import { CliError } from "../outcome";
 
 export const clockCommand: CommandSpec = {
   path: "clock advance",
-  summary: "Age everything that is cached (needs a server started with --test-clock)",
+  summary: "Age the cache and move billing time (needs a server started with --test-clock)",
   operands: ["[duration]"],
   examples: ["clock advance 90s", "clock advance 30d"],
   async run(invocation) {
