@@ -27,11 +27,17 @@ test("one purge reaches every layer of an unchanged Next.js app", async ({
     ...(await Promise.all(instances.map(async ({ get }) => (await get(path)).body))),
   ];
   const expectEverywhere = async (path, text) =>
-    expect(await bodies(path), path).toEqual(Array(5).fill(expect.stringContaining(text)));
+    expect(
+      (await bodies(path)).map((body) => body.includes(text)),
+      `${path} has "${text}"`,
+    ).toEqual(Array(5).fill(true));
+  // Next.js answers the first request for a purged page from its shell, which is not cacheable.
   const expectHits = async (path, headers = {}) => {
-    await inEveryRegion(path, headers);
-    const responses = await inEveryRegion(path, headers);
-    expect(responses.map(({ cache }) => cache)).toEqual(["HIT", "HIT", "HIT"]);
+    let responses;
+    await expect(async () => {
+      responses = await inEveryRegion(path, headers);
+      expect(responses.map(({ cache }) => cache)).toEqual(["HIT", "HIT", "HIT"]);
+    }).toPass({ intervals: [20], timeout: 15_000 });
     return responses;
   };
 
@@ -61,12 +67,15 @@ test("one purge reaches every layer of an unchanged Next.js app", async ({
   });
 
   await test.step("a server action's updateTag shows on the next load in every region", async () => {
-    const bodyOf = async (payload) => (await payload.text().catch(() => "")) ?? "";
-    const texts = await Promise.all(payloads.map(bodyOf));
-    const request = payloads[texts.findIndex((text) => text.includes("Long threads."))].request();
-    const { pathname, search } = new URL(request.url());
-    const { "accept-encoding": _, ...rsc } = await request.allHeaders();
-    await expectHits(pathname + search, rsc);
+    const withPost = [];
+    for (const payload of payloads) {
+      const { pathname, search } = new URL(payload.url());
+      const { "accept-encoding": _, ...headers } = payload.request().headers();
+      const { body } = await selvedge.request(pathname + search, { headers });
+      if (body.includes("Long threads.")) withPost.push([pathname + search, headers]);
+    }
+    const [rsc] = withPost;
+    await expectHits(...rsc);
     await expectHits("/feed.json");
 
     await page.getByLabel("New title").fill("Renamed by an action");
@@ -74,8 +83,7 @@ test("one purge reaches every layer of an unchanged Next.js app", async ({
     await expect(page.getByRole("heading", { name: "Renamed by an action" })).toBeVisible();
     for (const path of ["/posts/warp", "/", "/feed.json"])
       await expectEverywhere(path, "Renamed by an action");
-    for (const { body } of await expectHits(pathname + search, rsc))
-      expect(body).toContain("Renamed by an action");
+    for (const { body } of await expectHits(...rsc)) expect(body).toContain("Renamed by an action");
     await expectHits("/posts/warp");
   });
 
@@ -104,7 +112,8 @@ test("one purge reaches every layer of an unchanged Next.js app", async ({
     const dialog = page.getByRole("dialog");
     await dialog.getByRole("radio", { name: "Delete" }).click();
     await dialog.getByRole("textbox", { name: "Tags" }).fill("post-weft,posts");
-    await dialog.getByRole("button", { name: /^Delete/ }).click();
+    await button(dialog, "Continue").click();
+    await button(dialog, "Delete 2 tags").click();
     await expect(dialog.getByText("fra1")).toBeVisible();
     for (const path of ["/posts/weft", "/", "/feed.json", "/search?q=Short"])
       await expectEverywhere(path, "Changed in the CMS");

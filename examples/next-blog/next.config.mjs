@@ -1,2 +1,6 @@
 /** @type {import("next").NextConfig} */
-export default { cacheComponents: true, typescript: { ignoreBuildErrors: true } };
+export default {
+  cacheComponents: true,
+  partialPrefetching: true,
+  typescript: { ignoreBuildErrors: true },
+};

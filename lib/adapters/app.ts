@@ -13,6 +13,9 @@ import { warn } from "./warn";
 
 const FIRST_SUPPORTED_NEXT = 16;
 
+// The handlers need this too, where `next.config` names them and there is no preload.
+scopeRequests();
+
 export { CacheHandler };
 export const useCache = new UseCacheHandler(memoryStore);
 export const useCacheRemote = new UseCacheHandler(remoteStore);
@@ -50,7 +53,6 @@ function wantsHandlers(): boolean {
 /** Provides what `@vercel/functions` and Next.js look for on their platform. */
 export function register(): void {
   const globals = globalThis as Record<symbol, unknown>;
-  scopeRequests();
   globals[Symbol.for("@vercel/request-context")] = { get: requestContext };
   globals[Symbol.for("@next/cache-handlers")] = {
     get FetchCache() {

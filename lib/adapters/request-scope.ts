@@ -37,6 +37,11 @@ export class RequestScope {
     for (const tag of tags) this.tags.add(tag);
   }
 
+  addHeader(name: string, value: string | string[] | number | undefined): void {
+    if (value !== undefined && !this.response.headersSent)
+      this.response.appendHeader(name, String(value));
+  }
+
   /** Keeps the response open until `work` has settled, so that its end means that the work is done. */
   endAfter(work: Promise<unknown>): void {
     const { response } = this;

@@ -6,25 +6,13 @@ import {
   POSITION_HEADER,
   parsePosition,
 } from "@/lib/protocol/apps";
-import { LIMITS } from "@/lib/protocol/limits";
-import { splitTags, TAG_HEADER } from "@/lib/protocol/tags";
 import { edgeTags } from "./edge-tags";
 import { feed, nowMs } from "./purge-feed";
 import { revalidate } from "./revalidate";
+import { emptiedShell, forEdge, type Headers, pageTags, type Value } from "./stored-value";
 import { currentStamp } from "./work-in-progress";
 
 const BUILT_IN = "next/dist/server/lib/incremental-cache/file-system-cache";
-const NEXT_TAG_HEADER = "x-next-cache-tags";
-
-type Headers = Record<string, string | string[] | number | undefined>;
-
-/** As much of a page, a route handler's response or a `fetch` as concerns purging. */
-interface Value {
-  kind: string;
-  headers?: Headers;
-  /** A `fetch` has no headers of its own to keep its stamp in. */
-  selvedgePosition?: string;
-}
 
 interface Stored {
   lastModified: number;
@@ -34,12 +22,13 @@ interface Stored {
 interface LookUp {
   tags?: string[];
   softTags?: string[];
+  /** The shell of a dynamic route, which stands in for a page that is not cached. */
+  isFallback?: boolean;
 }
 
 interface Handler {
   get(key: string, context: LookUp): Promise<Stored | null>;
   set(key: string, value: Value | null, context: unknown): Promise<void>;
-  revalidateTag(tags: string | string[], durations?: { expire?: number }): Promise<void>;
   resetRequestCache(): void;
 }
 
@@ -57,25 +46,6 @@ function openBuiltIn(options: Options): Handler | undefined {
   const BuiltIn = builtIn.get(folder) ?? createRequire(join(folder, "_"))(BUILT_IN).default;
   builtIn.set(folder, BuiltIn);
   return new BuiltIn(options);
-}
-
-function pageTags({ headers }: Value): string[] {
-  return edgeTags([String(headers?.[NEXT_TAG_HEADER] ?? "")]);
-}
-
-/**
- * A response's headers with what the edge needs. They go in the value, not on the current response,
- * because Next.js answers concurrent requests from one look-up.
- */
-function edgeHeaders(value: Value, position: DataPosition | undefined): Headers {
-  const tags = splitTags([value.headers?.[TAG_HEADER] ?? [], pageTags(value)].flat().join(","));
-  const headers = { ...value.headers };
-  delete headers[POSITION_HEADER];
-  if (position) headers[POSITION_HEADER] = formatPosition(position);
-  // The edge would drop some tags, and with them the purges of those tags.
-  if (tags.length > LIMITS.tagsPerResponse) headers["vercel-cdn-cache-control"] = "no-store";
-  else if (tags.length > 0) headers[TAG_HEADER] = tags.join(",");
-  return headers;
 }
 
 /** Next.js's `cacheHandler`: its own cache of pages, route handlers and `fetch`, made to heed purges. There is one for each request. */
@@ -102,10 +72,15 @@ export class CacheHandler implements Handler {
     const { value, lastModified: atMs } = stored;
     const position = parsePosition(value?.selvedgePosition ?? value?.headers?.[POSITION_HEADER]);
     const asked = edgeTags([...(context.tags ?? []), ...(context.softTags ?? [])]);
-    if (feed.isPurged({ position, atMs, tags: [...asked, ...(value ? pageTags(value) : [])] }))
-      return null;
+    // A shell from the build also holds the data of the route's built pages, but not their tags.
+    const isBuiltShell = context.isFallback && !position;
+    const tags = isBuiltShell ? "unknown" : [...asked, ...(value ? pageTags(value) : [])];
+    if (feed.isPurged({ position, atMs, tags })) {
+      const shell = context.isFallback && value && emptiedShell(value);
+      return shell ? { ...stored, value: shell } : null;
+    }
     if (!value || value.kind === "FETCH") return stored;
-    return { ...stored, value: { ...value, headers: edgeHeaders(value, feed.position) } };
+    return { ...stored, value: { ...value, ...forEdge(value, feed.position) } };
   }
 
   async set(key: string, value: Value | null, context: unknown): Promise<void> {
@@ -117,15 +92,13 @@ export class CacheHandler implements Handler {
 
     const kept = { ...value, headers: { ...value.headers, [POSITION_HEADER]: text } };
     // Next.js sends the very object that it has passed in.
-    value.headers = edgeHeaders(value, this.reachedBy(value, stamp));
+    Object.assign(value, forEdge(value, this.reachedBy(value, stamp)));
     return this.inner?.set(key, kept, context);
   }
 
   async revalidateTag(tags: string | string[], durations?: { expire?: number }): Promise<void> {
-    await Promise.all([
-      this.inner?.revalidateTag(tags, durations),
-      revalidate([tags].flat(), durations),
-    ]);
+    // The built-in cache is not told: `get` judges every entry, and must see an empty shell to keep it.
+    await revalidate([tags].flat(), durations);
   }
 
   resetRequestCache(): void {

@@ -20,16 +20,19 @@ export function nowMs(): number {
 
 /** For each tag, the number or time of its latest purge. */
 class Marks extends Map<string, number> {
+  private newest = -1;
+
   note(tags: string[], value: number): void {
+    this.newest = Math.max(this.newest, value);
     for (const tag of tags) this.set(tag, Math.max(value, this.get(tag) ?? value));
     if (this.size <= MAX_MARKS) return;
     // Forgetting tags is safe as long as everything older counts as purged.
-    const latest = this.latest([...this.keys()]);
     this.clear();
-    this.set(EVERY_TAG, latest);
+    this.set(EVERY_TAG, this.newest);
   }
 
-  latest(tags: string[]): number {
+  latest(tags: Provenance["tags"]): number {
+    if (tags === "unknown") return this.newest;
     return [EVERY_TAG, ...tags].reduce((most, tag) => Math.max(most, this.get(tag) ?? -1), -1);
   }
 }
@@ -39,8 +42,8 @@ export interface Provenance {
   /** How far the purges had been followed when work on it began. A build's output has none. */
   position: DataPosition | undefined;
   atMs: number;
-  /** As `edgeTags` gives them. */
-  tags: string[];
+  /** As `edgeTags` gives them. If they are unknown, any purge counts. */
+  tags: string[] | "unknown";
 }
 
 /** What this process knows of the purges of Next.js's caches, wherever they were made. */
@@ -48,7 +51,7 @@ class PurgeFeed {
   position: DataPosition | undefined;
   /** The edge has told of a purge that could not be fetched, so nothing that is cached can be trusted. */
   isBehind = false;
-  private readonly bySequence = new Marks();
+  private bySequence = new Marks();
   private readonly byTime = new Marks();
   /** The app's own revalidations, which hold here even if Selvedge never hears of them. */
   private readonly own = new Marks();
@@ -107,7 +110,7 @@ class PurgeFeed {
   }
 
   private learn({ position, purges }: DataPurges): void {
-    if (this.position && !isSameLog(this.position, position)) this.bySequence.clear();
+    if (this.position && !isSameLog(this.position, position)) this.bySequence = new Marks();
     for (const { sequence, tags, ageMs } of purges) {
       this.bySequence.note(tags, sequence);
       this.byTime.note(tags, nowMs() - ageMs);
