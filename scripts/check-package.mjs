@@ -66,6 +66,12 @@ async function check(name, source) {
     server.kill("SIGINT");
   }
   assert.deepEqual(await exited, [0, null]);
+  const useExports = `import { startSelvedge } from "selvedge/testing";
+    const selvedge = await startSelvedge({ demo: true });
+    console.log((await selvedge.request("/")).cache);
+    await selvedge.stop();`;
+  const flags = ["--require", "selvedge/register", "--input-type=module", "--eval", useExports];
+  assert.equal(execFileSync(process.execPath, flags, options).toString(), "MISS\n");
   console.log(`Installed from ${name}: it works.`);
 }
 

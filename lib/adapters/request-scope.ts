@@ -2,7 +2,8 @@ import { AsyncLocalStorage } from "node:async_hooks";
 import { EventEmitter } from "node:events";
 import type { IncomingMessage, ServerResponse } from "node:http";
 import { Server } from "node:net";
-import { ENCODED_TAG_HEADER, TAG_HEADER } from "@/lib/protocol/tags";
+import { TAG_HEADER } from "@/lib/protocol/tags";
+import { tagHeaders } from "./tag-headers";
 
 type Head = Record<string, unknown> | unknown[];
 
@@ -65,11 +66,10 @@ export class RequestScope {
         args[args.length - 1] = rest;
         own.push(...tags);
       }
-      const isPlain = (tag: string) => /^[ -~]*$/.test(tag);
-      const plain = [...own.flat(), ...[...added].filter(isPlain)].filter(Boolean);
-      const others = [...added].filter((tag) => !isPlain(tag)).join(",");
-      if (plain.length > 0) response.setHeader(TAG_HEADER, plain.join(","));
-      if (others) response.setHeader(ENCODED_TAG_HEADER, encodeURIComponent(others.toWellFormed()));
+      const ownTags = own.flat().filter(Boolean).join(",");
+      if (ownTags) response.setHeader(TAG_HEADER, ownTags);
+      for (const [name, tags] of Object.entries(tagHeaders([...added])))
+        response.appendHeader(name, tags);
       return Reflect.apply(writeHead, response, args);
     };
     return added;

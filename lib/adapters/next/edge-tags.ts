@@ -1,10 +1,13 @@
 import { createHash } from "node:crypto";
+import { unescape as percentDecode } from "node:querystring";
 import { LIMITS } from "@/lib/protocol/limits";
-import { EVERY_TAG, splitTags } from "@/lib/protocol/tags";
+import { EVERY_TAG, splitTags, tagBytes } from "@/lib/protocol/tags";
 
 /** Next.js allows tags that the edge does not, and `*` is an ordinary one there. */
-function edgeTag(tag: string): string {
-  const fits = tag.length <= LIMITS.tagBytes && /^[ -~]+$/.test(tag) && tag !== EVERY_TAG;
+function edgeTag(encoded: string): string {
+  // Next.js percent-encodes what is not ASCII, and people purge a tag as they wrote it.
+  const tag = encoded.replace(/(%[89A-F][\dA-F])+/g, (run) => percentDecode(run)).trim();
+  const fits = tagBytes(tag) <= LIMITS.tagBytes && /^\P{Cc}+$/u.test(tag) && tag !== EVERY_TAG;
   return fits ? tag : `sha256:${createHash("sha256").update(tag).digest("hex")}`;
 }
 

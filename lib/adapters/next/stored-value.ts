@@ -1,7 +1,8 @@
 import { type DataPosition, formatPosition, POSITION_HEADER } from "@/lib/protocol/apps";
 import { LIMITS } from "@/lib/protocol/limits";
-import { splitTags, TAG_HEADER } from "@/lib/protocol/tags";
+import { ENCODED_TAG_HEADER, splitTags, TAG_HEADER } from "@/lib/protocol/tags";
 import { currentRequest } from "../request-scope";
+import { tagHeaders } from "../tag-headers";
 import { edgeTags } from "./edge-tags";
 
 const NEXT_TAG_HEADER = "x-next-cache-tags";
@@ -33,7 +34,7 @@ function edgeHeaders(value: Value, position: DataPosition | undefined): Headers 
   if (position) headers[POSITION_HEADER] = formatPosition(position);
   // The edge would drop some tags, and with them the purges of those tags.
   if (tags.length > LIMITS.tagsPerResponse) headers[EDGE_POLICY_HEADER] = "no-store";
-  else if (tags.length > 0) headers[TAG_HEADER] = tags.join(",");
+  else Object.assign(headers, tagHeaders(tags));
   return headers;
 }
 
@@ -44,7 +45,7 @@ function taggedSegments(segments: Map<string, Buffer>, headers: Headers): Map<st
     const request = currentRequest();
     // Untagged, it would outlive its purges. The router copes with a segment that is missing.
     if (!request) return undefined;
-    for (const name of [TAG_HEADER, POSITION_HEADER, EDGE_POLICY_HEADER])
+    for (const name of [TAG_HEADER, ENCODED_TAG_HEADER, POSITION_HEADER, EDGE_POLICY_HEADER])
       request.addHeader(name, headers[name]);
     return Map.prototype.get.call(tagged, path);
   };
