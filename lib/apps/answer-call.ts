@@ -10,6 +10,7 @@ import type {
 import { isSelvedgeError } from "@/lib/protocol/errors";
 import { commitPurge } from "@/lib/purge/purge-cache";
 import { purgeInput } from "@/lib/purge/purge-input";
+import { storeReport } from "@/lib/traffic/store-report";
 import { readDataPurges } from "./data-purges";
 
 /** An app may purge many times a second, so its purges go in the history but not in the activity log. */
@@ -35,9 +36,10 @@ const ANSWERERS: {
 } = {
   purge: purgeForApp,
   "data-purges": ({ db }, request) => readDataPurges(db, request),
+  traffic: ({ db }, report) => storeReport(db, report),
 };
 
-/** Answers an edge, which has checked the app's credential. It never rejects. */
+/** Answers an edge. It never rejects. */
 export async function answerCall<Kind extends CallKind>(
   services: Services,
   { id, kind, request }: CallMessage<Kind>,
@@ -47,7 +49,7 @@ export async function answerCall<Kind extends CallKind>(
   } catch (error) {
     if (isSelvedgeError(error))
       return { type: "reply", id, error: { code: error.code, message: error.message } };
-    services.log.error({ err: error, kind }, "A call for an app failed");
+    services.log.error({ err: error, kind }, "A call by an edge failed");
     const message = "The control plane failed. Its log has the details.";
     return { type: "reply", id, error: { code: "unavailable", message } };
   }

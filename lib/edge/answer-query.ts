@@ -20,6 +20,7 @@ type Answerers = {
 
 const ANSWERERS: Answerers = {
   "image-variants": listVariants,
+  "report-traffic": (_question, _state, { traffic }) => traffic.flush().then(() => null),
   "runtime-usage": reportUsage,
   "runtime-entry": inspectEntry,
 };

@@ -103,18 +103,18 @@ function deliverRange(
     "cdn-cache-control": undefined,
     "content-encoding": undefined,
   };
-  writeHead(response, part.status, {
-    ...headers,
-    ...(part.status === 416 && uncached),
+  Object.assign(headers, part.status === 416 && uncached, {
     "content-range": `bytes ${range}/${body.length}`,
     "content-length": String(content.length),
   });
+  writeHead(response, part.status, headers);
   response.end(content);
   return true;
 }
 
 /** Sends the head now, since the body may be long in coming. `flushHeaders` would re-encode it as UTF-8. */
-function stream(response: ServerResponse, relay: Relay): void {
+function stream({ note }: Exchange, response: ServerResponse, relay: Relay): void {
+  note.relay = relay;
   response.write("", "latin1");
   relay.add(response);
 }
@@ -157,7 +157,7 @@ export function deliverShared(
   const isEncoded = encoding && encoding === encoded?.encoding && encoded.relay.isJoinable;
   if (isEncoded) describeEncoded(headers, encoding);
   if (beginResponse(exchange, response, head, headers))
-    stream(response, isEncoded ? encoded.relay : relay);
+    stream(exchange, response, isEncoded ? encoded.relay : relay);
 }
 
 /** Delivers a response that is for this visitor alone. */
@@ -180,6 +180,7 @@ export function deliverUnshared(
   if (beginResponse(exchange, response, head, headers, outcome.result !== "BYPASS")) {
     const timeoutMs = exchange.edge.options.originTimeoutMs;
     stream(
+      exchange,
       response,
       new Relay(origin.body, { timeoutMs, sourceMayIdle: isEventStream(origin.headers) }),
     );

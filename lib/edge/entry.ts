@@ -3,6 +3,7 @@ import { coversError, freshness } from "@/lib/protocol/freshness";
 import type { HeaderMap } from "@/lib/protocol/headers";
 import type { StorageTerms } from "@/lib/protocol/response-policy";
 import type { Marks, Standing } from "./purge-marks";
+import type { Demand } from "./traffic/demand";
 
 /** The head of a response, ready to deliver. */
 export interface ResponseHead {
@@ -10,7 +11,11 @@ export interface ResponseHead {
   /** As visitors see them. */
   headers: HeaderMap;
   tags: string[];
-  terms?: Pick<StorageTerms, "lifetime" | "lifetimeHeader">;
+  terms?: Pick<StorageTerms, "lifetime" | "lifetimeHeader"> & { vary?: string[] };
+  originHeaders?: HeaderMap;
+  key?: string;
+  /** It passes from a copy to the one that renews it. */
+  demand?: Demand;
 }
 
 /** The head of a response that ages, and that purges reach. */

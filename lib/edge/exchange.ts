@@ -5,7 +5,7 @@ import type { FileStores } from "@/lib/net/file-store";
 import { formatPosition, POSITION_HEADER } from "@/lib/protocol/apps";
 import type { RequestFacts } from "@/lib/protocol/request-policy";
 import type { ResponseEdits } from "@/lib/protocol/routing/configured-headers";
-import type { Destination } from "@/lib/protocol/routing/resolution";
+import type { Destination, Resolution } from "@/lib/protocol/routing/resolution";
 import type { ControlCalls } from "./apps/control-calls";
 import type { Compressor } from "./compression/compressor";
 import type { EdgeError } from "./edge-error";
@@ -17,6 +17,8 @@ import type { Region } from "./region";
 import type { BufferBudget } from "./relay";
 import type { Site } from "./sites";
 import type { EdgeState } from "./state";
+import type { Note } from "./traffic/note";
+import type { Recorder } from "./traffic/recorder";
 
 /** What all requests to one edge share. */
 export interface Edge {
@@ -28,6 +30,7 @@ export interface Edge {
   stores: FileStores;
   images: Optimiser;
   compressor: Compressor;
+  traffic: Recorder;
   log: Logger;
 }
 
@@ -37,10 +40,13 @@ export interface Visit {
   request: IncomingMessage;
   id: string;
   regionName: string;
+  /** The address of the connection's other end. */
+  peer: string;
+  note: Note;
 }
 
 /** Where routing has sent a request. */
-export interface Routed {
+export interface Routed extends Pick<Resolution, "decidedBy" | "matchedRules" | "consulted"> {
   /** The site that answers, which after a rewrite to another project is that project's. */
   site: Site;
   destination: Exclude<Destination, { kind: "refused" | "missing" }>;
@@ -71,9 +77,10 @@ export function isAuthorized({ headers, request }: Exchange): boolean {
   return headers.authorization !== undefined && request.headers.authorization !== undefined;
 }
 
-/** The request for a fetch that begins now. `headers` stands in for the exchange's own. */
+/** The request for a fetch that begins now, which is counted here. `headers` stands in for the exchange's own. */
 export function originRequest(exchange: Exchange, headers = exchange.headers): OriginRequest {
   const { origin = "", method, target, state, site } = exchange;
+  exchange.edge.traffic.countFetch(exchange);
   const position = formatPosition(state.dataPosition(site.project.id));
   return { origin, path: target, method, headers: { ...headers, [POSITION_HEADER]: position } };
 }

@@ -18,6 +18,7 @@ import type { Lookup } from "./lookup";
 import { fetchOrigin, type OriginResponse } from "./origin";
 import { untouched } from "./purge-marks";
 import { Relay } from "./relay";
+import { Demand } from "./traffic/demand";
 
 /** Anyone whose request it fits may have it. Unless a purge has deleted it, it is being stored. */
 interface Shareable {
@@ -245,6 +246,7 @@ export class Fill {
       fetchOrder: this.order,
       isCompressible: exchange.method === "GET" && response.status !== 204 && mayCompress(headers),
       standing,
+      demand: plan.previous?.demand ?? new Demand(),
     };
   }
 }

@@ -43,13 +43,24 @@ function childSite(
 }
 
 function conclude(site: Site, resolution: Resolution, scope: string, original: string): Routed {
-  const { destination, cacheable, requestEdits } = resolution;
+  const { destination, cacheable, requestEdits, decidedBy, matchedRules, consulted } = resolution;
   if (destination.kind === "refused") throw REFUSALS[destination.cause]();
   if (destination.kind === "missing")
     throw new EdgeError("NOT_FOUND", "The page could not be found.");
   const edits = splitResponseEdits(resolution, "target" in destination);
-  if (!("target" in destination))
-    return { site, destination, target: original, scope, edits, cacheable };
+  const routed: Routed = {
+    site,
+    destination,
+    origin: undefined,
+    target: original,
+    scope,
+    edits,
+    cacheable,
+    decidedBy,
+    matchedRules,
+    consulted,
+  };
+  if (!("target" in destination)) return routed;
 
   const external = destination.kind === "proxy" ? destination.origin : undefined;
   const basePath = external ? "" : (site.origin?.basePath ?? "");
@@ -57,19 +68,21 @@ function conclude(site: Site, resolution: Resolution, scope: string, original: s
     throw new EdgeError("INVALID_REQUEST_PATH", 'The path may not hold a ".." segment.');
   }
   const isPlain = !external && requestEdits.length === 0 && edits.atFill.length === 0;
-  return {
-    site,
-    destination,
-    origin: external ?? site.origin?.url,
-    target: basePath + destination.target,
-    scope: isPlain ? scope : scope + JSON.stringify([external, requestEdits, edits.atFill]),
-    edits,
-    cacheable,
-  };
+  routed.origin = external ?? site.origin?.url;
+  routed.target = basePath + destination.target;
+  if (!isPlain) routed.scope += JSON.stringify([external, requestEdits, edits.atFill]);
+  return routed;
+}
+
+/** The edits go to a copy, so that the request log sees what the visitor sent and no variable. */
+function editRequest(request: RoutedRequest, { requestEdits }: Resolution): void {
+  if (requestEdits.length === 0) return;
+  request.headers = Object.assign(Object.create(null), request.headers);
+  editHeaders(request.headers, requestEdits, "request");
 }
 
 /**
- * Runs a site's routes, and edits the request's headers in place. A rewrite to another project of the
+ * Runs a site's routes, and gives the request its edited headers. A rewrite to another project of the
  * team goes on through that project's routes here, with one copy that a purge of either project clears.
  */
 export function followRoutes(
@@ -81,7 +94,7 @@ export function followRoutes(
   let site = first;
   let scope = site.deployment.id;
   let resolution = resolve(request, site.routing);
-  editHeaders(request.headers, resolution.requestEdits, "request");
+  editRequest(request, resolution);
 
   for (let passed = 1; ; passed++) {
     const outer = resolution.destination;
@@ -91,17 +104,20 @@ export function followRoutes(
     if (passed === MAX_PROJECTS_PASSED)
       throw new EdgeError("INFINITE_LOOP_DETECTED", "Projects rewrite to each other in a loop.");
 
-    request.headers["x-vercel-deployment-url"] = child.deployment.hostname;
+    request.headers = { ...request.headers, "x-vercel-deployment-url": child.deployment.hostname };
     const inner = resolve(
       { ...request, host: url.host, hostname: url.hostname, target: outer.target },
       child.routing,
     );
-    editHeaders(request.headers, inner.requestEdits, "request");
+    editRequest(request, inner);
     resolution = {
       destination:
         inner.destination.kind === "proxy"
           ? { ...inner.destination, status: outer.status ?? inner.destination.status }
           : inner.destination,
+      decidedBy: resolution.decidedBy,
+      matchedRules: resolution.matchedRules,
+      consulted: [...resolution.consulted, ...inner.consulted],
       requestEdits: [...resolution.requestEdits, ...inner.requestEdits],
       deploymentEdits: [...inner.deploymentEdits, ...resolution.deploymentEdits],
       ruleEdits: [...inner.ruleEdits, ...resolution.ruleEdits],

@@ -12,11 +12,10 @@ const NOT_FORWARDED = /^(host$|expect$|forwarded$|x-forwarded-|x-selvedge-)/;
 
 /** The request as the origin will see it. The cache key is made from these, never from the visitor's. */
 export function forwardHeaders(
-  { edge: { options }, request, id, regionName }: Visit,
+  { edge: { options }, request, id, regionName, peer }: Visit,
   { host, deploymentHost }: { host: string; deploymentHost: string },
 ): { headers: HeaderMap; scheme: string } {
   const incoming = request.headers;
-  const peer = request.socket.remoteAddress ?? "";
   const trusted = isInRanges(peer, options.trustedProxies);
   const keepsLocation = trusted && !options.simulateLocations;
   const headers = endToEndHeaders(

@@ -22,6 +22,7 @@ function writeHead(
 ): void {
   const headers = { ...responseHeaders(visit, head, outcome), ...connection };
   socket.write(serialiseHead(head.status, STATUS_CODES[head.status] ?? "", headers));
+  visit.edge.traffic.record(visit, head.status, true);
 }
 
 function refuse(visit: Visit, socket: Duplex, error: EdgeError, outcome: Outcome): void {

@@ -14,6 +14,8 @@ export interface EdgeOptions {
   runtimeCacheBytes: number;
   /** How long an origin may take to answer, and how long a body may stall in either direction. */
   originTimeoutMs: number;
+  /** How many hits, and how many other requests, each project may log in a second. */
+  logRate: number;
   dialPolicy: DialPolicy;
   trustedProxies: string[];
   simulateLocations: boolean;

@@ -25,6 +25,8 @@ export interface Standing {
   deleteAtMs: number;
   /** Older than the floor, so that it counts as never stored. */
   dropped: boolean;
+  /** The number of the latest purge that has reached it. */
+  purge?: number;
 }
 
 export function untouched(sequence: number): Standing {
@@ -113,11 +115,15 @@ export class PurgeMarks extends Marks {
 
   update(standing: Standing, tags: readonly string[]): Standing {
     if (standing.sequence >= this.latest) return standing;
-    if (standing.sequence < this.floor) standing.dropped = true;
+    if (standing.sequence < this.floor) {
+      standing.dropped = true;
+      standing.purge = this.floor;
+    }
     for (const tag of [EVERY_TAG, ...tags]) {
       const mark = this.marks.get(tag);
       if (!mark || mark.sequence <= standing.sequence) continue;
       standing.invalidated = true;
+      standing.purge = Math.max(standing.purge ?? 0, mark.sequence);
       const soonest = mark.deletions.find(({ sequence }) => sequence > standing.sequence);
       if (soonest) standing.deleteAtMs = Math.min(standing.deleteAtMs, soonest.atMs);
     }

@@ -27,6 +27,7 @@ function join(chunks: Buffer[], length: number): Buffer {
  * delays nobody and a late one gets what it missed. Otherwise it is read at the slowest visitor's.
  */
 export class Relay {
+  relayedBytes = 0;
   private readonly sinks = new Set<Writable>();
   private readonly blocked = new Set<Writable>();
   private readonly stallTimer: NodeJS.Timeout;
@@ -72,6 +73,7 @@ export class Relay {
 
   private onData(chunk: Buffer): void {
     this.stallTimer.refresh();
+    this.relayedBytes += chunk.length;
     this.retain(chunk);
     for (const sink of this.sinks) {
       if (!sink.write(chunk) && !this.retention) this.blocked.add(sink);

@@ -41,6 +41,7 @@ export function unsharedHead(
   return {
     status: response.status,
     headers: exchange.site.policy.visitorHeaders(headers),
+    originHeaders: response.headers,
     tags: responseTags(headers).tags,
   };
 }
@@ -55,7 +56,7 @@ export function withRouteEdits(headers: HeaderMap, { edits, site }: Exchange): H
     : site.policy.visitorHeaders(edited);
 }
 
-/** A response's headers with the routes' edits made and the edge's own added. */
+/** A response's headers with the routes' edits made and the edge's own added. It notes them for the recorder. */
 export function responseHeaders(
   visit: Visit | Exchange,
   head: ResponseHead,
@@ -82,6 +83,12 @@ export function responseHeaders(
   if (isInspecting(visit)) headers[TRACE_HEADER] = encodeTrace(head, outcome);
   // Last, because Node.js re-encodes a `Content-Disposition` that follows it.
   headers["content-length"] = length;
+
+  const { note } = visit;
+  note.answeredAt = performance.now();
+  note.head = head;
+  note.outcome = outcome;
+  note.headers = headers;
   return headers;
 }
 

@@ -7,6 +7,7 @@ import type { Edge, Exchange, Visit } from "./exchange";
 import { followRoutes } from "./follow-routes";
 import { forwardHeaders } from "./forward-headers";
 import { isLooping, newRequestId } from "./request-id";
+import { Note } from "./traffic/note";
 
 const HOST = /^([a-z0-9_.-]+?|\[[0-9a-f:.]+\])\.?(?::\d{1,5})?$/;
 /** Only HTTP/1.0 may leave `Host` out, as some health checks do. Node.js refuses the rest. */
@@ -17,7 +18,8 @@ export function beginVisit(edge: Edge, request: IncomingMessage): Visit {
   const { regions } = edge.options;
   const asked = headerValue(request.headers, REGION_HEADER) ?? "";
   const regionName = regions.includes(asked) ? asked : (regions[0] ?? "");
-  return { edge, request, id: newRequestId(), regionName };
+  const peer = request.socket.remoteAddress ?? "";
+  return { edge, request, id: newRequestId(), regionName, peer, note: new Note() };
 }
 
 function checkSize({ url = "", rawHeaders }: IncomingMessage): void {
@@ -39,7 +41,7 @@ function readAddress({ url = "", headers }: IncomingMessage): { host: string; ta
 
 /** Finds the region, the site and the destination of a request. Throws an `EdgeError` if there is none. */
 export function route(visit: Visit): Exchange {
-  const { edge, request, regionName } = visit;
+  const { edge, request, regionName, note } = visit;
   checkSize(request);
   const { host, target } = readAddress(request);
   const hostname = HOST.exec(host)?.[1];
@@ -66,22 +68,37 @@ export function route(visit: Visit): Exchange {
     request.headers["transfer-encoding"] !== undefined ||
     Number(request.headers["content-length"]) > 0;
   const method = request.method ?? "GET";
-  const routed = followRoutes(
-    state.sites,
-    site,
-    { method, host, hostname, target, headers },
-    request.socket.localPort,
-  );
-  return {
-    ...visit,
-    ...routed,
+  note.site = site;
+  note.asked = { host, scheme, target, headers };
+  const routable = { method, host, hostname, target, headers };
+  const routed = followRoutes(state.sites, site, routable, request.socket.localPort);
+  note.routedAt = performance.now();
+  // Spelled out, since spreading two objects costs more than all the rest of this function.
+  note.exchange = {
+    edge,
+    request,
+    id: visit.id,
+    regionName,
+    peer: visit.peer,
+    note,
+    site: routed.site,
+    destination: routed.destination,
+    origin: routed.origin,
+    target: routed.target,
+    scope: routed.scope,
+    edits: routed.edits,
+    cacheable: routed.cacheable,
+    decidedBy: routed.decidedBy,
+    matchedRules: routed.matchedRules,
+    consulted: routed.consulted,
     state,
     region,
     scheme,
     host,
     publicTarget: target,
     method,
-    headers,
+    headers: routable.headers,
     hasBody,
   };
+  return note.exchange;
 }

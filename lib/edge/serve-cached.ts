@@ -51,6 +51,8 @@ export function serveCached(exchange: Exchange, response: ServerResponse): Promi
 
   const lookup = prepareLookup(exchange, exchange.method);
   const [entry, state] = findCopy(exchange, lookup);
+  exchange.note.baseKey = lookup.baseKey;
+  exchange.note.purge = entry?.standing.purge;
   if (entry && state === "fresh") return deliverEntry(exchange, response, entry, hit(exchange));
 
   const isStale = state === "stale" || state === "invalidated";

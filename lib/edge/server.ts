@@ -1,5 +1,6 @@
 import { createServer, STATUS_CODES } from "node:http";
 import type { Socket } from "node:net";
+import { setTimeout as sleep } from "node:timers/promises";
 import type { Logger } from "pino";
 import { openFileStores } from "@/lib/net/file-store";
 import { drainable, listen } from "@/lib/net/listen";
@@ -19,11 +20,13 @@ import type { EdgeOptions } from "./options";
 import { createOriginAgent } from "./origin";
 import { errorResponse, serialiseHead } from "./response-headers";
 import { EdgeState } from "./state";
+import { Recorder } from "./traffic/recorder";
 
 /** Long enough for a slow upload, which Node's default of five minutes would cut. */
 const REQUEST_TIMEOUT_MS = 3_600_000;
 /** Longer than the idle limit of common load balancers, so that they are the ones to close. */
 const KEEP_ALIVE_MS = 65_000;
+const LAST_REPORT_MS = 500;
 const MIN_BUFFER_BUDGET_BYTES = 64 * 1024 * 1024;
 
 export interface RunningEdge {
@@ -69,10 +72,12 @@ export async function startEdge(
 ): Promise<RunningEdge> {
   const follower = new Follower(send, (snapshot) => new EdgeState(snapshot, options, wallClock));
   const budget = { freeBytes: Math.max(options.cacheBytes / 4, MIN_BUFFER_BUDGET_BYTES) };
+  const control = new ControlCalls(send);
   const edge: Edge = {
     options,
     follower,
-    control: new ControlCalls(send),
+    control,
+    traffic: new Recorder(options.logRate, wallClock, (report) => control.call("traffic", report)),
     agent: createOriginAgent(options),
     budget,
     stores: openFileStores(options.dataFolder),
@@ -99,7 +104,10 @@ export async function startEdge(
     port: options.port,
     flag: "--edge-port",
   });
-  const ticker = setInterval(() => follower.tick(), 1000);
+  const ticker = setInterval(() => {
+    follower.tick();
+    edge.traffic.tick();
+  }, 1000);
 
   return {
     port,
@@ -113,6 +121,7 @@ export async function startEdge(
     async stop(graceMs) {
       clearInterval(ticker);
       await drain(graceMs);
+      if (graceMs > 0) await Promise.race([edge.traffic.flush(), sleep(LAST_REPORT_MS)]);
       await edge.agent.destroy();
     },
   };

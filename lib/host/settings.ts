@@ -136,6 +136,10 @@ function readEdge(invocation: Invocation, host: string): Settings["edge"] {
     imageCacheBytes:
       invocation.parsed("imageCacheSize", SIZE_RULE, readSize) ?? readImageCacheVariable(),
     runtimeCacheBytes: invocation.parsed("runtimeCacheSize", SIZE_RULE, readSize) ?? 64 * MB,
+    logRate:
+      invocation.parsed("logRate", "a whole number up to 1000", (text) =>
+        /^\d+$/.test(text) ? between(0, 1000, Number(text)) : undefined,
+      ) ?? 100,
     originTimeoutMs:
       invocation.parsed("originTimeout", "a duration from 1s to 1d", (text) =>
         between(1000, DAY_MS, parseDurationMs(text)),

@@ -18,6 +18,10 @@ export const startCommand: CommandSpec = {
     ["--cache-size <size>", "memory for the cache, split evenly between regions (default: 512MB)"],
     ["--image-cache-size <size>", "disk space for optimised images (default: 1GB)"],
     ["--runtime-cache-size <size>", "Runtime Cache quota per project and region (default: 64MB)"],
+    [
+      "--log-rate <number>",
+      "requests that a project may log in a second; 0 logs none (default: 100)",
+    ],
     ["--origin-timeout <duration>", "how long an origin may take to answer (default: 120s)"],
     ["--allow-private <ranges>", "private addresses or CIDR ranges that origins may have"],
     ["--trusted-proxy <ranges>", "proxies whose X-Forwarded-* and location headers are believed"],

@@ -13,6 +13,7 @@ import { openFileStores } from "@/lib/net/file-store";
 import { createLogger } from "@/lib/net/logger";
 import type { Project } from "@/lib/projects/read-projects";
 import { rebuildMissingTables, sweepTables } from "@/lib/redirects/maintain-tables";
+import { rollUpTraffic } from "@/lib/traffic/roll-up";
 import { bindControlServer, localUrl } from "./control-server";
 import { deriveKeys, lockDataFolder } from "./data-folder";
 import { EdgeProcess } from "./edge-process";
@@ -25,6 +26,7 @@ import { startProjects } from "./startup-projects";
 /** How long requests in progress get to finish at shutdown. */
 const GRACE_MS = 5000;
 const HEARTBEAT_MS = 1000;
+const ROLL_UP_MS = 60_000;
 const MAINTENANCE_MS = 10 * 60_000;
 
 export interface Started {
@@ -92,6 +94,7 @@ export async function start(settings: Settings, shutdown: Shutdown): Promise<Sta
     shutdown.add("release", repeat(name, pauseMs, log, job));
   every(HEARTBEAT_MS, "The heartbeat", () => edges.announceHead());
   every(MAINTENANCE_MS, "Database maintenance", () => trimLog(db).then(maintain));
+  every(ROLL_UP_MS, "The roll-up of traffic", () => rollUpTraffic(db));
   every(MAINTENANCE_MS, "The sweep of redirect tables", () => sweepTables(services));
   every(MAINTENANCE_MS, "The sweep of deployed files", () => sweepFiles(services));
   every(MAINTENANCE_MS, "The Marketplace's sweep", () => sweepMarketplace(services));

@@ -1,8 +1,9 @@
 import type { AppScope, DataPosition, DataPurges } from "./apps";
 import type { PurgeOrder } from "./changes";
 import type { ErrorCode } from "./errors";
+import type { TrafficReport } from "./traffic/logged-request";
 
-/** What an edge can ask of the control plane, for an app whose credential it has checked. */
+/** What an edge can ask of the control plane. For an app's call, it has checked the credential. */
 export interface EdgeCalls {
   purge: {
     /** `purge` is as the app sent it. `appliedBy` names an edge that has carried it out already. */
@@ -11,6 +12,7 @@ export interface EdgeCalls {
     reply: { pending: string[]; local?: Pick<PurgeOrder, "selector" | "values"> };
   };
   "data-purges": { request: AppScope & { after?: DataPosition }; reply: DataPurges };
+  traffic: { request: TrafficReport; reply: null };
 }
 
 export type CallKind = keyof EdgeCalls;

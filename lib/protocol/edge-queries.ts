@@ -16,6 +16,8 @@ export interface EdgeQueries {
     question: { projectId: string; environment: Environment | null; sources: string[] };
     answer: SourceVariants[];
   };
+  /** Answered once the traffic so far has been stored. */
+  "report-traffic": { question: object; answer: null };
   "runtime-usage": { question: RuntimeUsageQuestion; answer: RuntimeUsage };
   "runtime-entry": { question: RuntimeEntryId; answer: InspectedEntry | null };
 }

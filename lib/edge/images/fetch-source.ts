@@ -83,6 +83,7 @@ export async function fetchSource(
     return { body: await readFile(stores.files.path(place.file.hash)), seconds: 0, tags: [] };
   }
   const { origin, path } = place;
+  exchange.edge.traffic.countFetch(exchange);
   const headers = { ...place.headers, "x-vercel-id": exchange.headers["x-vercel-id"] };
   const response = await fetchOrigin(agent, { origin, path, method: "GET", headers, signal }).catch(
     unreachable,

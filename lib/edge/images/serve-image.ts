@@ -87,6 +87,7 @@ async function serveStored(
 
   const head = describe(exchange, order, image);
   const found = entryState(head, order.place.site.marks, state.nowMs());
+  exchange.note.purge = head.standing.purge;
   if (found === "deleted" || found === "dropped" || found === "expired") {
     store.remove(image);
     return found === "deleted" ? { result: "REVALIDATED", reason: found, forward: "stale" } : cold;

@@ -14,6 +14,11 @@ export interface RoutedRequest {
   headers: HeaderMap;
 }
 
+export interface Consulted {
+  type: "header" | "cookie";
+  key: string;
+}
+
 /** A request at one path and query, as routes see it. */
 export class RequestView {
   readonly path: string;
@@ -26,13 +31,14 @@ export class RequestView {
     readonly rawPath: string,
     readonly query: string,
     readonly budget: Budget,
+    readonly consulted: Consulted[] = [],
   ) {
     this.path = normalisePath(rawPath);
     this.lowerPath = this.path.toLowerCase();
   }
 
   movedTo(path: string, query: string): RequestView {
-    return new RequestView(this.request, path, query, this.budget);
+    return new RequestView(this.request, path, query, this.budget, this.consulted);
   }
 
   /** The decoded values of what a condition looks at. There are none if it is absent. */
@@ -45,6 +51,7 @@ export class RequestView {
       return this.pairs.filter(({ name }) => name === key).map(({ value }) => value);
     }
     if (type === "header" && key === "host") return [host];
+    this.consulted.push({ type, key });
     const header = headerValue(headers, type === "cookie" ? "cookie" : key);
     this.budget.steps -= header?.length ?? 0;
     const value = type === "cookie" ? cookieValue(header, key) : header;

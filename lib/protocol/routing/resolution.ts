@@ -1,5 +1,6 @@
 import type { StaticFile } from "../static-files";
 import type { Edit } from "./edits";
+import type { Consulted } from "./request-view";
 import type { DeploymentRoutes, RouteList } from "./route-list";
 
 /** All that decides where one site's requests go. */
@@ -49,6 +50,10 @@ export interface Resolution {
   destination: Destination;
   /** The last redirect, rule or route that changed the destination. */
   decidedBy?: Decider;
+  /** The ids of the project's rules that matched. */
+  matchedRules: string[];
+  /** The headers and cookies that conditions looked at. Beside them, only the method and the URL had a say. */
+  consulted: Consulted[];
   requestEdits: Edit[];
   /** The deployment's edits come first, so that a rule can override them without a release. */
   deploymentEdits: Edit[];

@@ -22,7 +22,8 @@ type RouteLayer = "rules" | "deployment";
 class Resolver {
   readonly effects = new Effects();
   decidedBy: Decider | undefined;
-  private readonly original: RequestView;
+  readonly matchedRules: string[] = [];
+  readonly original: RequestView;
   private readonly exempt: boolean;
   /** The request as rewritten so far. */
   private view: RequestView;
@@ -160,6 +161,7 @@ class Resolver {
         captures: Object.fromEntries(shown.map(([key, { text }]) => [key, text])),
       });
     }
+    if (id !== undefined) this.matchedRules.push(id);
     const bindings = { captures, variables: this.table.variables };
     this.effects.add(route, bindings, layer);
     return bindings;
@@ -243,10 +245,12 @@ export function resolve(request: RoutedRequest, table: RoutingTable, steps?: Ste
       cause: error instanceof BudgetExceeded ? "too-costly" : "unsafe-capture",
     };
   }
-  const { effects, decidedBy } = resolver;
+  const { effects, decidedBy, matchedRules } = resolver;
   return {
     destination,
     decidedBy,
+    matchedRules,
+    consulted: resolver.original.consulted,
     requestEdits: effects.request,
     deploymentEdits: effects.response.deployment,
     ruleEdits: effects.response.rules,

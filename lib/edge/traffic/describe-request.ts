@@ -1,0 +1,102 @@
+import { createHash } from "node:crypto";
+import { clientAddress } from "@/lib/protocol/addresses";
+import type { Outcome } from "@/lib/protocol/cache-status";
+import { headerTokens, headerValue } from "@/lib/protocol/headers";
+import { isOriginsTag, responseTags } from "@/lib/protocol/tags";
+import type { LoggedRequest } from "@/lib/protocol/traffic/logged-request";
+import {
+  cookieNames,
+  networkOf,
+  redactHeaders,
+  redactTarget,
+  TARGET_CHARACTERS,
+} from "@/lib/protocol/traffic/redact";
+import type { ResponseHead } from "../entry";
+import type { Visit } from "../exchange";
+import type { Site } from "../sites";
+import type { Note } from "./note";
+
+const FOREIGN_TAG_HEADERS = ["cache-tag", "cache-tags", "surrogate-key", "xkey"];
+const LOGGED_TAG_CHARACTERS = 2048;
+
+/** A request that reached a site and has been answered. */
+export interface Answered {
+  site: Site;
+  asked: NonNullable<Note["asked"]>;
+  head: ResponseHead;
+  outcome: Outcome;
+  status: number;
+  bytes: number;
+  isComplete: boolean;
+}
+
+function tagFacts({ tags, originHeaders = {} }: ResponseHead) {
+  let room = LOGGED_TAG_CHARACTERS;
+  const own = tags.filter(isOriginsTag);
+  return {
+    tags: own.filter((tag) => {
+      room -= tag.length;
+      return room >= 0;
+    }),
+    droppedTags: responseTags(originHeaders).dropped.length || undefined,
+    foreignTagHeader:
+      own.length > 0 ? undefined : FOREIGN_TAG_HEADERS.find((name) => originHeaders[name]),
+  };
+}
+
+/** The key itself may hold a variable that a rule has added, or a header that is not to be recorded. */
+function keyFacts({ edge, note }: Visit, { site, head }: Answered): LoggedRequest["key"] {
+  const key = head.key ?? note.baseKey;
+  if (key === undefined) return undefined;
+  const hash = createHash("sha256").update(edge.options.sealingKey).update(key);
+  const { keyFields } = (note.exchange?.site ?? site).policy;
+  return {
+    digest: hash.digest("hex").slice(0, 12),
+    fields: [...new Set([...keyFields, ...(head.terms?.vary ?? [])])],
+  };
+}
+
+function phases({ beganAt, routedAt, answeredAt }: Note): LoggedRequest["phases"] {
+  const span = (from: number, to: number) => Math.round((to - from) * 100) / 100;
+  return {
+    routing: span(beganAt, routedAt || answeredAt),
+    waiting: span(routedAt || answeredAt, answeredAt),
+    sending: span(answeredAt, performance.now()),
+  };
+}
+
+export function describeRequest(visit: Visit, answered: Answered, nowMs: number): LoggedRequest {
+  const { edge, request, note, id, regionName, peer } = visit;
+  const { site, asked, head, outcome, status, bytes, isComplete } = answered;
+  const vary = headerTokens(head.originHeaders ?? {}, "vary").slice(0, 20);
+  return {
+    ...outcome,
+    id,
+    atMs: Math.round(nowMs - (performance.now() - note.beganAt)),
+    region: regionName,
+    environment: site.isPreview ? "preview" : "production",
+    deploymentId: site.deployment.id,
+    method: request.method ?? "GET",
+    scheme: asked.scheme,
+    host: asked.host.slice(0, 260),
+    target: redactTarget(asked.target),
+    isTargetCut: asked.target.length > TARGET_CHARACTERS || undefined,
+    client: networkOf(clientAddress(peer, request.headers, edge.options.trustedProxies)),
+    headers: redactHeaders(asked.headers),
+    cookies: cookieNames(asked.headers),
+    status,
+    bytes,
+    isIncomplete: !isComplete || undefined,
+    error: headerValue(head.headers, "x-vercel-error")?.slice(0, 100),
+    destination: note.exchange?.destination.kind,
+    decidedBy: note.exchange?.decidedBy,
+    matchedRules: note.exchange?.matchedRules.slice(0, 50) ?? [],
+    key: keyFacts(visit, answered),
+    vary: vary.length > 0 ? vary : undefined,
+    lifetime: head.terms?.lifetime,
+    lifetimeHeader: head.terms?.lifetimeHeader,
+    purge: note.purge,
+    ...tagFacts(head),
+    phases: phases(note),
+  };
+}

@@ -1,0 +1,117 @@
+import type { Environment } from "@/lib/protocol/sites";
+import { SLICE_SECONDS, type TrafficReport } from "@/lib/protocol/traffic/logged-request";
+import { Tally } from "@/lib/protocol/traffic/tally";
+import type { Visit } from "../exchange";
+import type { Site } from "../sites";
+import { type Answered, describeRequest } from "./describe-request";
+import { Outbox } from "./outbox";
+import { ProjectLog } from "./project-log";
+
+const SLICE_MS = SLICE_SECONDS * 1000;
+
+interface Slice {
+  projectId: string;
+  environment: Environment;
+  region: string;
+  tally: Tally;
+}
+
+export function pathOf(target: string): string {
+  const query = target.indexOf("?");
+  return query === -1 ? target : target.slice(0, query);
+}
+
+function bodyBytes({ request, note }: Visit, status: number): number {
+  if (request.method === "HEAD" || status === 304 || status === 204) return 0;
+  return note.relay?.relayedBytes ?? (Number(note.headers?.["content-length"]) || 0);
+}
+
+/** Counts every request, logs as many as each project's allowance admits, and reports both every few seconds. */
+export class Recorder {
+  private slices = new Map<string, Slice>();
+  private startsAtMs = 0;
+  private readonly logs = new Map<string, ProjectLog>();
+  private readonly outbox: Outbox;
+  /** Counts what has been tallied elsewhere. It is called before a slice is closed. */
+  gather = () => {};
+
+  constructor(
+    private readonly logRate: number,
+    private readonly wallClock: () => number,
+    send: (report: TrafficReport) => Promise<unknown>,
+  ) {
+    this.outbox = new Outbox(send);
+    this.startSlice();
+  }
+
+  tally({ project, isPreview }: Site, region: string): Tally {
+    const environment = isPreview ? "preview" : "production";
+    const key = `${project.id} ${environment} ${region}`;
+    let slice = this.slices.get(key);
+    if (!slice) {
+      slice = { projectId: project.id, environment, region, tally: new Tally() };
+      this.slices.set(key, slice);
+    }
+    return slice.tally;
+  }
+
+  log(projectId: string): ProjectLog {
+    const log = this.logs.get(projectId) ?? new ProjectLog(this.logRate);
+    this.logs.set(projectId, log);
+    return log;
+  }
+
+  countFetch({ note, regionName }: Visit): void {
+    if (note.site) this.tally(note.site, regionName).originFetches++;
+  }
+
+  /** Call when a response has ended, in whatever way. One that never began is not counted. */
+  record(visit: Visit, status: number, isComplete: boolean): void {
+    const { note } = visit;
+    const { site, asked, head, outcome } = note;
+    if (!site || !asked || !head || !outcome) return;
+    const nowMs = this.wallClock();
+    const bytes = bodyBytes(visit, status);
+    const { result, reason } = outcome;
+    const matchedRules = note.exchange?.matchedRules ?? [];
+    const firstByteMs = note.answeredAt - note.beganAt;
+    const path = pathOf(asked.target);
+    const countable = { path, result, reason, status, bytes, firstByteMs, matchedRules };
+    this.tally(site, visit.regionName).count(countable, nowMs);
+    head.demand?.add(1, nowMs);
+
+    const log = this.log(site.project.id);
+    if (!log.admit(result === "HIT" ? "hits" : "others")) return;
+    const answered: Answered = { site, asked, head, outcome, status, bytes, isComplete };
+    log.requests.push(describeRequest(visit, answered, nowMs));
+  }
+
+  /** Call once a second. */
+  tick(): void {
+    for (const log of this.logs.values()) log.refill();
+    const ageMs = this.wallClock() - this.startsAtMs;
+    if (ageMs >= SLICE_MS || ageMs < 0) void this.flush();
+  }
+
+  /** Reports all that has been seen so far. It never rejects. */
+  flush(): Promise<void> {
+    this.gather();
+    const { startsAtMs } = this;
+    const slices = [...this.slices.values()].map(({ tally, ...slice }) => ({
+      ...slice,
+      startsAtMs,
+      counts: tally.toCounts(),
+    }));
+    const logs = [...this.logs]
+      .map(([projectId, log]) => ({ projectId, requests: log.requests.splice(0) }))
+      .filter(({ requests }) => requests.length > 0);
+    if (slices.length > 0) this.outbox.add({ slices, logs });
+    this.startSlice();
+    return this.outbox.drain();
+  }
+
+  private startSlice(): void {
+    this.slices = new Map();
+    this.startsAtMs = Math.floor(this.wallClock() / SLICE_MS) * SLICE_MS;
+  }
+}

@@ -1,0 +1,53 @@
+/** What of a request may be recorded. Nothing that could sign someone in, or single them out, is. */
+import ipaddr from "ipaddr.js";
+import { isAddress } from "../addresses";
+import { type HeaderMap, headerValue } from "../headers";
+import { decodeLeniently } from "../routing/url-text";
+import { HIDDEN } from "./logged-request";
+
+export const TARGET_CHARACTERS = 1024;
+const VALUE_CHARACTERS = 256;
+const NAME_CHARACTERS = 64;
+const MAX_NAMES = 50;
+
+const SHOWN_HEADER =
+  /^(accept(-encoding|-language)?|user-agent|content-type|cache-control|pragma|range|origin|rsc|next-router-(segment-)?prefetch|(sec-)?purpose|sec-(fetch-\w+|ch-ua(-mobile|-platform)?)|traceparent|x-forwarded-(host|proto|port)|x-vercel-ip-(continent|country|country-region))$/;
+const SECRET_PARAMETER =
+  /token|secret|pass|pwd|auth|sig|session|jwt|credential|bypass|ticket|key|otp|nonce|hmac|e-?mail|^(code|state|sid)$/i;
+
+/** An address's /24 or /48. */
+export function networkOf(address: string): string {
+  if (!isAddress(address)) return "";
+  const parsed = ipaddr.process(address);
+  const kept = parsed.kind() === "ipv4" ? 3 : 6;
+  const bytes = parsed.toByteArray().map((byte, index) => (index < kept ? byte : 0));
+  return `${ipaddr.fromByteArray(bytes)}/${kept * 8}`;
+}
+
+export function redactTarget(target: string): string {
+  return target
+    .slice(0, TARGET_CHARACTERS)
+    .replace(/(?<=[?&;#])([^=&;?#]*)=[^&]*/g, (pair, name: string) => {
+      // A return URL can hold a credential of its own.
+      const [, ...nested] = decodeLeniently(pair).match(/[^=&;?#]*(?==)/g) ?? [];
+      const isSecret = [decodeLeniently(name), ...nested].some((one) => SECRET_PARAMETER.test(one));
+      return isSecret ? `${name}=${HIDDEN}` : pair;
+    });
+}
+
+export function redactHeaders(headers: HeaderMap): Record<string, string> {
+  const names = Object.keys(headers).filter((name) => headers[name] !== undefined);
+  return Object.fromEntries(
+    names.slice(0, MAX_NAMES).map((name) => {
+      const value = headerValue(headers, name) ?? "";
+      const isShown = SHOWN_HEADER.test(name) && value.length <= VALUE_CHARACTERS;
+      return [name.slice(0, NAME_CHARACTERS), isShown ? value : HIDDEN];
+    }),
+  );
+}
+
+/** A pair with no `=` is a value with no name, and is left out. */
+export function cookieNames(headers: HeaderMap): string[] {
+  const pairs = headerValue(headers, "cookie")?.split(";", MAX_NAMES) ?? [];
+  return pairs.flatMap((pair) => /^\s*([^=\s]{1,64})\s*=/.exec(pair)?.[1] ?? []);
+}

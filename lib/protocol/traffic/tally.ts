@@ -1,0 +1,152 @@
+import type { CacheResult, Reason } from "../reasons";
+
+/** The upper bounds of the buckets for time to first byte. One more bucket holds the rest. */
+export const LATENCY_BOUNDS_MS = [
+  0.5, 1, 2, 3, 5, 7, 10, 15, 20, 30, 50, 70, 100, 150, 200, 300, 500, 700, 1000, 1500, 2000, 3000,
+  5000, 10_000, 30_000,
+];
+
+/** How many paths a tally follows, and how many of them are stored. */
+const FOLLOWED_PATHS = 2000;
+const STORED_PATHS = 50;
+const PATH_CHARACTERS = 200;
+
+const STATUS_CLASSES = [undefined, "1xx", "2xx", "3xx", "4xx", "5xx"] as const;
+export type StatusClass = NonNullable<(typeof STATUS_CLASSES)[number]>;
+
+export interface PathCounts {
+  requests: number;
+  /** Answered from the cache. */
+  hits: number;
+  bytes: number;
+}
+
+/** Some traffic, counted. All is exact but `paths`, which has only the busiest. */
+export interface Counts {
+  requests: number;
+  /** Of bodies, as sent. */
+  bytes: number;
+  /** Renewals in the background included. */
+  originFetches: number;
+  results: Partial<Record<CacheResult, number>>;
+  statuses: Partial<Record<StatusClass, number>>;
+  /** Why requests were not answered from the cache. */
+  reasons: Partial<Record<Reason, number>>;
+  /** Requests in each bucket of `LATENCY_BOUNDS_MS`. Trailing zeros are left out. */
+  latency: number[];
+  paths: [path: string, PathCounts][];
+  rules: [id: string, { matches: number; lastAtMs: number }][];
+}
+
+/** One request, or several that went alike. */
+export interface Countable {
+  path: string;
+  result: CacheResult;
+  reason: Reason;
+  status: number;
+  bytes: number;
+  firstByteMs: number;
+  matchedRules: readonly string[];
+}
+
+/** Whether the visitor got a stored copy, fresh or not. */
+export function isFromCache(result: CacheResult): boolean {
+  return result === "HIT" || result === "STALE";
+}
+
+/** The bound under which this share of the requests fell: infinite past the last, and nothing without requests. */
+export function latencyPercentile(latency: number[], share: number): number | undefined {
+  let left = share * latency.reduce((sum, count) => sum + count, 0);
+  if (left === 0) return undefined;
+  const bucket = latency.findIndex((count) => {
+    left -= count;
+    return left <= 0;
+  });
+  return LATENCY_BOUNDS_MS[bucket] ?? Number.POSITIVE_INFINITY;
+}
+
+function addAll<Key extends string>(
+  sums: Partial<Record<Key, number>>,
+  amounts: Partial<Record<Key, number>>,
+): void {
+  for (const key of Object.keys(amounts) as Key[])
+    sums[key] = (sums[key] ?? 0) + (amounts[key] ?? 0);
+}
+
+/** Adds traffic up. The edge counts requests into one, and the control plane merges what edges have counted. */
+export class Tally {
+  requests = 0;
+  bytes = 0;
+  originFetches = 0;
+  private readonly results: Counts["results"] = {};
+  private readonly statuses: Counts["statuses"] = {};
+  private readonly reasons: Counts["reasons"] = {};
+  private readonly latency: number[] = Array(LATENCY_BOUNDS_MS.length + 1).fill(0);
+  private readonly paths = new Map<string, PathCounts>();
+  private readonly rules: Map<string, Counts["rules"][number][1]> = new Map();
+
+  constructor(private readonly maxPaths = FOLLOWED_PATHS) {}
+
+  count(request: Countable, atMs: number, times = 1): void {
+    const { result, reason, status, firstByteMs } = request;
+    const bytes = request.bytes * times;
+    const hits = isFromCache(result) ? times : 0;
+    const statusClass = STATUS_CLASSES[Math.floor(status / 100)] ?? "5xx";
+    let bucket = 0;
+    while (firstByteMs > (LATENCY_BOUNDS_MS[bucket] ?? firstByteMs)) bucket++;
+
+    this.requests += times;
+    this.bytes += bytes;
+    this.results[result] = (this.results[result] ?? 0) + times;
+    this.statuses[statusClass] = (this.statuses[statusClass] ?? 0) + times;
+    if (!hits) this.reasons[reason] = (this.reasons[reason] ?? 0) + times;
+    this.latency[bucket] = (this.latency[bucket] ?? 0) + times;
+    this.countPath(request.path.slice(0, PATH_CHARACTERS), times, hits, bytes);
+    for (const id of request.matchedRules) this.countRule(id, times, atMs);
+  }
+
+  merge(counts: Counts): this {
+    this.requests += counts.requests;
+    this.bytes += counts.bytes;
+    this.originFetches += counts.originFetches;
+    addAll(this.results, counts.results);
+    addAll(this.statuses, counts.statuses);
+    addAll(this.reasons, counts.reasons);
+    for (const [bucket, count] of counts.latency.entries())
+      this.latency[bucket] = (this.latency[bucket] ?? 0) + count;
+    for (const [path, { requests, hits, bytes }] of counts.paths)
+      this.countPath(path, requests, hits, bytes);
+    for (const [id, { matches, lastAtMs }] of counts.rules) this.countRule(id, matches, lastAtMs);
+    return this;
+  }
+
+  toCounts(): Counts {
+    const { requests, bytes, originFetches, results, statuses, reasons } = this;
+    const paths = [...this.paths].sort(([, one], [, other]) => other.requests - one.requests);
+    return {
+      ...{ requests, bytes, originFetches, results, statuses, reasons },
+      latency: this.latency.slice(0, this.latency.findLastIndex(Boolean) + 1),
+      paths: paths.slice(0, STORED_PATHS),
+      rules: [...this.rules],
+    };
+  }
+
+  private countPath(path: string, requests: number, hits: number, bytes: number): void {
+    const counts = this.paths.get(path);
+    if (!counts) {
+      if (this.paths.size < this.maxPaths) this.paths.set(path, { requests, hits, bytes });
+      return;
+    }
+    counts.requests += requests;
+    counts.hits += hits;
+    counts.bytes += bytes;
+  }
+
+  private countRule(id: string, matches: number, atMs: number): void {
+    const earlier = this.rules.get(id) ?? { matches: 0, lastAtMs: 0 };
+    this.rules.set(id, {
+      matches: earlier.matches + matches,
+      lastAtMs: Math.max(earlier.lastAtMs, atMs),
+    });
+  }
+}
