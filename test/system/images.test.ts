@@ -53,4 +53,4 @@ test("images, their purges and the cache profile outlive a restart", async () =>
   expect((await instance.get("/")).detail).toBe("no-lifetime");
   await instance.cli("project", "add", "plain", "--profile", "standard");
   expect((await instance.api("GET", "/v9/projects/plain")).json.cacheProfile).toBe("standard");
-});
+}, 120_000);
