@@ -37,6 +37,15 @@ export default defineConfig({
       {
         extends: true,
         test: {
+          name: "access",
+          include: ["test/access/*.test.ts"],
+          env: { TEST_DATABASE: "postgres" },
+          globalSetup,
+        },
+      },
+      {
+        extends: true,
+        test: {
           name: "system",
           include: ["test/system/*.test.ts", "test/clients/*.test.ts"],
           globalSetup,

@@ -6,8 +6,10 @@ import { projectInput, requireProject } from "@/lib/projects/access";
 import { type Domain, findDomain, toDomain } from "./domain";
 import { domainNameInput } from "./domain-name";
 
+export const listDomainsInput = z.object({ ...projectInput, ...pageInput });
+
 export async function listDomains(ctx: Context, raw: unknown): Promise<Page<Domain>> {
-  const input = parseInput(z.object({ ...projectInput, ...pageInput }), raw);
+  const input = parseInput(listDomainsInput, raw);
   const { id: projectId } = await requireProject(ctx, input, "team:read");
   const rows = await ctx.db.domain.findMany({
     where: { projectId },
@@ -19,8 +21,10 @@ export async function listDomains(ctx: Context, raw: unknown): Promise<Page<Doma
   );
 }
 
+export const getDomainInput = z.object({ ...projectInput, name: domainNameInput });
+
 export async function getDomain(ctx: Context, raw: unknown): Promise<Domain> {
-  const input = parseInput(z.object({ ...projectInput, name: domainNameInput }), raw);
+  const input = parseInput(getDomainInput, raw);
   const project = await requireProject(ctx, input, "team:read");
   return toDomain(ctx.settings, await findDomain(ctx.db, project.id, input.name));
 }

@@ -14,8 +14,8 @@ import { domainNameInput } from "./domain-name";
 const MAX_DOMAINS = 1000;
 const DEFAULT_STATUS = 307;
 
-const namedInput = z.object({ ...projectInput, name: domainNameInput });
-const domainInput = namedInput.extend({
+export const namedDomainInput = z.object({ ...projectInput, name: domainNameInput });
+export const domainInput = namedDomainInput.extend({
   redirect: domainNameInput.nullish(),
   redirectStatusCode: z.literal([301, 302, 307, 308], "Use 301, 302, 307 or 308.").nullish(),
   gitBranch: z.null("Selvedge has no branches, so a domain always leads to production.").optional(),
@@ -111,7 +111,7 @@ export async function updateDomain(ctx: Context, raw: unknown): Promise<Live<Dom
 }
 
 export async function removeDomain(ctx: Context, raw: unknown): Promise<Live<Domain>> {
-  const { name, ...input } = parseInput(namedInput, raw);
+  const { name, ...input } = parseInput(namedDomainInput, raw);
   const project = await requireProject(ctx, input, "project:write");
   return changeProject(ctx, project, "domain.remove", async (tx) => {
     await requireSpare(tx, await findDomain(tx, project.id, name));

@@ -16,6 +16,9 @@ export const projectInput = {
   project: z.string({ error: "Name a project." }).min(1, "Name a project."),
 };
 
+/** For an operation that takes nothing but the project. */
+export const projectScopeInput = z.object(projectInput);
+
 export interface ProjectAccess {
   id: string;
   name: string;

@@ -15,7 +15,7 @@ import type { ProjectAccess } from "./access";
 import { explainTakenName, projectNameInput } from "./project-name";
 import { loadProject, type Project } from "./read-projects";
 
-const createProjectInput = z.object({
+export const createProjectInput = z.object({
   ...teamInput,
   name: projectNameInput,
   originUrl: originUrlInput.optional(),

@@ -1,17 +1,12 @@
-import { z } from "zod";
 import { commitChanges, type Live } from "@/lib/changes/commit-changes";
 import { audit } from "@/lib/core/audit";
 import type { Context } from "@/lib/core/context";
 import { parseInput } from "@/lib/core/parse-input";
 import { dropConnections } from "@/lib/marketplace/resources/connections";
-import { lockProject, projectInput, requireProject } from "./access";
+import { lockProject, projectScopeInput, requireProject } from "./access";
 
 export async function deleteProject(ctx: Context, raw: unknown): Promise<Live<void>> {
-  const project = await requireProject(
-    ctx,
-    parseInput(z.object(projectInput), raw),
-    "project:delete",
-  );
+  const project = await requireProject(ctx, parseInput(projectScopeInput, raw), "project:delete");
   const { id: projectId, name, team } = project;
   return commitChanges(ctx, async (tx, append) => {
     await lockProject(tx, project);

@@ -18,7 +18,7 @@ import { lockProject, projectInput, requireProject } from "./access";
 const PAGE_SIZE = 20;
 const LATEST_STORABLE_MS = Date.UTC(9999, 0);
 
-const deployInput = contentInput.extend({
+export const deployInput = contentInput.extend({
   ...projectInput,
   environment: environmentSchema.default("preview"),
 });
@@ -36,7 +36,7 @@ export async function createDeployment(ctx: Context, raw: unknown): Promise<Live
   });
 }
 
-const listInput = z.object({
+export const listDeploymentsInput = z.object({
   ...projectInput,
   ...pageInput,
   environment: environmentSchema.optional(),
@@ -46,7 +46,7 @@ export async function listDeployments(
   ctx: Context,
   raw: unknown,
 ): Promise<Page<Deployment & { live: boolean }>> {
-  const { limit = PAGE_SIZE, until, environment, ...input } = parseInput(listInput, raw);
+  const { limit = PAGE_SIZE, until, environment, ...input } = parseInput(listDeploymentsInput, raw);
   const project = await requireProject(ctx, input, "team:read");
   const createdAt =
     until === undefined ? undefined : { lte: new Date(Math.min(until, LATEST_STORABLE_MS)) };
@@ -70,12 +70,14 @@ export const deploymentInput = {
   deployment: z.string({ error: "Name a deployment." }).trim().min(1, "Name a deployment."),
 };
 
+export const getDeploymentInput = z.object(deploymentInput);
+
 /** A deployment, with the text of its `vercel.json`. */
 export async function getDeployment(
   ctx: Context,
   raw: unknown,
 ): Promise<Deployment & { config: string | null }> {
-  const input = parseInput(z.object(deploymentInput), raw);
+  const input = parseInput(getDeploymentInput, raw);
   const project = await requireProject(ctx, input, "team:read");
   const row = await findDeployment(ctx.db, project.id, input.deployment);
   return { ...toDeployment(ctx.settings, row), config: row.config };

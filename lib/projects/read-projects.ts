@@ -8,7 +8,7 @@ import { BULKY_COLUMNS, type Deployment, toDeployment } from "@/lib/deployments/
 import { siteUrl } from "@/lib/deployments/hostnames";
 import type { CacheProfile } from "@/lib/protocol/sites";
 import { LOOK_UP, requireTeam, teamInput } from "@/lib/teams/access";
-import { projectInput, requireProject } from "./access";
+import { projectScopeInput, requireProject } from "./access";
 
 export interface Project {
   id: string;
@@ -64,14 +64,16 @@ export async function loadProject(
   );
 }
 
-export const getProjectInput = z.object(projectInput);
-
 export async function getProject(ctx: Context, raw: unknown): Promise<Project> {
-  const { id } = await requireProject(ctx, parseInput(getProjectInput, raw), LOOK_UP);
+  const { id } = await requireProject(ctx, parseInput(projectScopeInput, raw), LOOK_UP);
   return loadProject(ctx, ctx.db, id);
 }
 
-const listProjectsInput = z.object({ ...teamInput, ...pageInput, search: z.string().optional() });
+export const listProjectsInput = z.object({
+  ...teamInput,
+  ...pageInput,
+  search: z.string().optional(),
+});
 
 export async function listProjects(ctx: Context, raw: unknown): Promise<Page<Project>> {
   const input = parseInput(listProjectsInput, raw);

@@ -8,7 +8,7 @@ import { changeProject } from "./change-project";
 import { explainTakenName, projectNameInput } from "./project-name";
 import { loadProject, type Project } from "./read-projects";
 
-const updateProjectInput = z.object({
+export const updateProjectInput = z.object({
   ...projectInput,
   name: projectNameInput.optional(),
   allowCacheBypass: z.boolean().optional(),

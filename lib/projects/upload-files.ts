@@ -5,13 +5,13 @@ import { unpack } from "@/lib/deployments/unpack";
 import { claimFiles, hashInput, recordUploads } from "@/lib/deployments/uploads";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { LIMITS } from "@/lib/protocol/limits";
-import { lockProject, projectInput, requireProject } from "./access";
+import { lockProject, projectInput, projectScopeInput, requireProject } from "./access";
 
-const missingInput = z.object({ ...projectInput, hashes: z.array(hashInput) });
+export const missingFilesInput = z.object({ ...projectInput, hashes: z.array(hashInput) });
 
 /** Those of the hashes whose content this project has yet to upload. */
 export async function findMissingFiles(ctx: Context, raw: unknown): Promise<string[]> {
-  const { hashes, ...input } = parseInput(missingInput, raw);
+  const { hashes, ...input } = parseInput(missingFilesInput, raw);
   const project = await requireProject(ctx, input, "deploy:preview");
   const present = await claimFiles(ctx, project.id, hashes);
   return [...new Set(hashes)].filter((hash) => !present.has(hash));
@@ -23,11 +23,7 @@ export async function uploadFiles(
   raw: unknown,
   body: AsyncIterable<Uint8Array>,
 ): Promise<string[]> {
-  const project = await requireProject(
-    ctx,
-    parseInput(z.object(projectInput), raw),
-    "deploy:preview",
-  );
+  const project = await requireProject(ctx, parseInput(projectScopeInput, raw), "deploy:preview");
   const hashes: string[] = [];
   for await (const content of unpack(body)) {
     if (hashes.length === LIMITS.staticFiles) {

@@ -6,7 +6,7 @@ import { projectInput, requireProject } from "@/lib/projects/access";
 import type { PurgeReceipt } from "@/lib/protocol/receipts";
 import { toReceipt } from "./receipt";
 
-const listPurgesInput = z.object({ ...projectInput, ...pageInput });
+export const listPurgesInput = z.object({ ...projectInput, ...pageInput });
 
 /** Who purged what, newest first. */
 export async function listPurges(ctx: Context, raw: unknown): Promise<Page<PurgeReceipt>> {

@@ -17,12 +17,12 @@ type Staged = Live<{ version: RedirectsVersion }>;
 
 const fields = z.record(z.string(), z.unknown(), { error: "Give a redirect as an object." });
 const saveInput = z.object({ ...versionInput, redirect: fields, previous: fields.optional() });
-const patchInput = z.object({
+export const patchInput = z.object({
   ...versionInput,
   redirect: z.looseObject({ source: sourceInput }, { error: "Give a redirect with its source." }),
   restore: z.boolean().optional(),
 });
-const listInput = z.object({ ...versionInput, redirects: sourcesInput });
+export const namedRedirectsInput = z.object({ ...versionInput, redirects: sourcesInput });
 
 function withoutPlan({ value: { version }, pending }: Staged): Staged {
   return { value: { version }, pending };
@@ -83,7 +83,7 @@ export async function patchRedirect(ctx: Context, raw: unknown): Promise<Staged>
 
 /** Removes redirects by source. If one is not there, none is removed. */
 export async function deleteRedirects(ctx: Context, raw: unknown): Promise<Staged> {
-  const input = parseInput(listInput, raw);
+  const input = parseInput(namedRedirectsInput, raw);
   const project = await requireProject(ctx, input, "routes:stage");
   return stageChange(ctx, project, input.name, async (tx, { staged, live }) => {
     const found = await findSources(tx, staged ?? live, input.redirects);
@@ -95,7 +95,7 @@ export async function deleteRedirects(ctx: Context, raw: unknown): Promise<Stage
 
 /** Resets staged rows to how they are live. A source in neither version fails, alone unless `strict`. */
 export async function revertRedirects(ctx: Context, raw: unknown, strict = false) {
-  const input = parseInput(listInput, raw);
+  const input = parseInput(namedRedirectsInput, raw);
   const project = await requireProject(ctx, input, "routes:stage");
   const outcome = { restored: [] as string[], failedToRestore: [] as string[] };
   const { value, pending } = await stageChange(

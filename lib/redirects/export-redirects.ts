@@ -14,7 +14,7 @@ const COLUMNS = [
   "query",
 ] as const;
 
-const exportInput = z.looseObject({
+export const exportInput = z.looseObject({
   format: z
     .enum(EXPORT_FORMATS, { error: `Use one of ${EXPORT_FORMATS.join(", ")}.` })
     .default("csv"),

@@ -19,7 +19,7 @@ import { currentVersions, type Version } from "./storage/versions";
 /** Up to this many rows are looked up in the database, which spares reading a large table. */
 const FEW_ROWS = 1000;
 
-const importInput = z.object({
+export const importInput = z.object({
   ...versionInput,
   overwrite: z.union([z.boolean(), z.stringbool()], { error: "Use true or false." }).default(false),
 });

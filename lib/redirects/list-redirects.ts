@@ -15,7 +15,7 @@ import { compareRows } from "./plan-change";
 import { countRows, pageOfRows, rowsByKey, scanRows, type View } from "./storage/read-rows";
 import { currentVersions, describeVersion, requireVersion } from "./storage/versions";
 
-const listInput = z.object({
+export const listRedirectsInput = z.object({
   ...projectInput,
   /** An id, or `staging` for the staged version if there is one. The default is the live version. */
   versionId: z.string().min(1).optional(),
@@ -32,7 +32,7 @@ const listInput = z.object({
 });
 
 async function openView(ctx: Context, raw: unknown) {
-  const input = parseInput(listInput, raw);
+  const input = parseInput(listRedirectsInput, raw);
   const { id: projectId } = await requireProject(ctx, input, "team:read");
   const { live, staged } = await currentVersions(ctx.db, projectId);
   const version =

@@ -1,19 +1,16 @@
-import { z } from "zod";
 import type { Context } from "@/lib/core/context";
 import { parseInput } from "@/lib/core/parse-input";
-import { projectInput, requireProject } from "@/lib/projects/access";
+import { projectScopeInput, requireProject } from "@/lib/projects/access";
 import type { RedirectsVersion } from "@/lib/protocol/redirects/views";
 import { countRows } from "./storage/read-rows";
 import { currentVersions, describeVersion } from "./storage/versions";
-
-const scopeInput = z.object(projectInput);
 
 /** The staged version, then the live one, then the others by when they were last live. */
 export async function listRedirectsVersions(
   ctx: Context,
   raw: unknown,
 ): Promise<RedirectsVersion[]> {
-  const project = await requireProject(ctx, parseInput(scopeInput, raw), "team:read");
+  const project = await requireProject(ctx, parseInput(projectScopeInput, raw), "team:read");
   const versions = await ctx.db.redirectVersion.findMany({
     where: { set: { projectId: project.id } },
     orderBy: [{ state: "asc" }, { liveAt: "desc" }, { revision: "desc" }],
@@ -28,7 +25,7 @@ export interface Staging {
 
 /** The staged version and how many of its rows differ from the live one, if there is one. */
 export async function getRedirectsStaging(ctx: Context, raw: unknown): Promise<Staging | null> {
-  const project = await requireProject(ctx, parseInput(scopeInput, raw), "team:read");
+  const project = await requireProject(ctx, parseInput(projectScopeInput, raw), "team:read");
   const { staged, live } = await currentVersions(ctx.db, project.id);
   if (!staged) return null;
   return {

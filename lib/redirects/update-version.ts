@@ -14,7 +14,7 @@ import { countRows } from "./storage/read-rows";
 import { describeVersion, requireVersion, type Version } from "./storage/versions";
 import { discardRows } from "./storage/write-rows";
 
-const updateInput = z.object({
+export const updateVersionInput = z.object({
   ...versionInput,
   id: z.string({ error: "Name a version." }).min(1, "Name a version."),
   action: z.enum(["promote", "restore", "discard"], { error: "Use promote, restore or discard." }),
@@ -37,7 +37,7 @@ export async function updateRedirectsVersion(
   ctx: Context,
   raw: unknown,
 ): Promise<Live<RedirectsVersion>> {
-  const { id, action, name, ...scope } = parseInput(updateInput, raw);
+  const { id, action, name, ...scope } = parseInput(updateVersionInput, raw);
   const project = await requireProject(
     ctx,
     scope,

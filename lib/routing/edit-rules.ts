@@ -53,7 +53,11 @@ function oneRule({ value: { rules, version }, pending }: Live<Staged>, id: strin
   return { value: { route: rules.find((rule) => rule.id === id), version }, pending };
 }
 
-const addRuleInput = z.object({ ...common, route: ruleInput, position: positionInput.optional() });
+export const addRuleInput = z.object({
+  ...common,
+  route: ruleInput,
+  position: positionInput.optional(),
+});
 
 export async function addRule(ctx: Context, raw: unknown): Promise<RuleResult> {
   const input = parseInput(addRuleInput, raw);
@@ -65,7 +69,7 @@ export async function addRule(ctx: Context, raw: unknown): Promise<RuleResult> {
   );
 }
 
-const updateRuleInput = z
+export const updateRuleInput = z
   .object({
     ...common,
     routeId: z.string(),
@@ -120,7 +124,7 @@ export async function updateRule(ctx: Context, raw: unknown): Promise<RuleResult
   return oneRule(await stageRules(ctx, project, edit, input.versionId), id);
 }
 
-const deleteRulesInput = z.object({
+export const deleteRulesInput = z.object({
   ...common,
   routeIds: z.array(z.string()).min(1, "Name at least one rule.").max(LIMITS.routes),
 });
@@ -139,7 +143,7 @@ export async function deleteRules(
   return { value: { deletedCount: new Set(input.routeIds).size, version: value.version }, pending };
 }
 
-const putRulesInput = z.object({
+export const putRulesInput = z.object({
   ...common,
   overwrite: z.boolean().optional(),
   routes: z

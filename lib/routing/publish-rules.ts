@@ -15,7 +15,7 @@ import {
   toVersion,
 } from "./versions";
 
-const changeVersionInput = z.object({
+export const changeVersionInput = z.object({
   ...projectInput,
   id: z.string(),
   action: z.enum(["promote", "restore", "discard"]),

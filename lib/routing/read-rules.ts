@@ -15,7 +15,7 @@ import {
   toVersion,
 } from "./versions";
 
-const getRulesInput = z.object({
+export const getRulesInput = z.object({
   ...projectInput,
   /** An id, or `live`. Without it, the staged version if there is one. */
   versionId: z.string().optional(),
@@ -67,7 +67,7 @@ export async function getRules(ctx: Context, raw: unknown): Promise<RulesView> {
   };
 }
 
-const listVersionsInput = z.object({
+export const listVersionsInput = z.object({
   ...projectInput,
   count: z.coerce.number().int().min(1).max(1000).default(100),
   skip: z.coerce.number().int().min(0).max(1e9).default(0),

@@ -30,7 +30,7 @@ const headerLines = z
     return headers;
   });
 
-const testRequestInput = z.object({
+export const testRequestInput = z.object({
   ...projectInput,
   url: z
     .string({ error: "Enter a path or a URL." })

@@ -9,7 +9,7 @@ import { loadRouting } from "./load-table";
 const SOURCES_FOLLOWED = 10_000;
 const MAX_WARNINGS = 50;
 
-const warningsInput = z.object({
+export const warningsInput = z.object({
   ...projectInput,
   staged: z.enum(["rules", "redirects"]).default("rules"),
 });

@@ -5,11 +5,10 @@ import { projectInput, requireProject } from "@/lib/projects/access";
 import { toVariable, type Variable } from "./variable";
 import { targetInput } from "./variable-input";
 
+export const listVariablesInput = z.object({ ...projectInput, target: targetInput.optional() });
+
 export async function listVariables(ctx: Context, raw: unknown): Promise<Variable[]> {
-  const { target, ...input } = parseInput(
-    z.object({ ...projectInput, target: targetInput.optional() }),
-    raw,
-  );
+  const { target, ...input } = parseInput(listVariablesInput, raw);
   const { id: projectId } = await requireProject(ctx, input, "env:read");
   const rows = await ctx.db.variable.findMany({
     where: { projectId, targets: target && { has: target } },
@@ -18,12 +17,14 @@ export async function listVariables(ctx: Context, raw: unknown): Promise<Variabl
   return rows.map((row) => toVariable(ctx.settings, row));
 }
 
+export const pullVariablesInput = z.object({
+  ...projectInput,
+  target: targetInput.default("development"),
+});
+
 /** One environment's values by name, less the sensitive ones. */
 export async function pullVariables(ctx: Context, raw: unknown): Promise<Record<string, string>> {
-  const input = parseInput(
-    z.object({ ...projectInput, target: targetInput.default("development") }),
-    raw,
-  );
+  const input = parseInput(pullVariablesInput, raw);
   const variables = await listVariables(ctx, input);
   return Object.fromEntries(
     variables.flatMap(({ key, value }) => (value === null ? [] : [[key, value]])),

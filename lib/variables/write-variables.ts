@@ -64,7 +64,7 @@ async function withdraw(
   else await tx.variable.delete({ where: { id } });
 }
 
-const addInput = z.object({
+export const addVariablesInput = z.object({
   ...projectInput,
   variables: z.array(z.unknown()).min(1, "Give at least one variable.").max(MAX_VARIABLES),
   /** Replaces values that exist, which are otherwise a conflict. */
@@ -73,7 +73,7 @@ const addInput = z.object({
 
 /** Adds all of the variables or none. */
 export async function addVariables(ctx: Context, raw: unknown): Promise<Live<Variable[]>> {
-  const { variables, upsert, ...input } = parseInput(addInput, raw);
+  const { variables, upsert, ...input } = parseInput(addVariablesInput, raw);
   const wanted = variables.map((variable) => parseInput(variableInput, variable));
   const project = await requireProject(ctx, input, "project:write");
   const projectId = project.id;
@@ -99,9 +99,11 @@ export async function addVariables(ctx: Context, raw: unknown): Promise<Live<Var
 
 const idInput = { ...projectInput, id: z.string({ error: "Name a variable by its id." }) };
 
+export const updateVariableInput = variableInput.partial().extend(idInput);
+
 /** Changes what is given and keeps the rest. */
 export async function updateVariable(ctx: Context, raw: unknown): Promise<Live<Variable>> {
-  const input = parseInput(variableInput.partial().extend(idInput), raw);
+  const input = parseInput(updateVariableInput, raw);
   const project = await requireProject(ctx, input, "project:write");
   return changeProject(ctx, project, "variable.update", async (tx) => {
     const current = await findVariable(tx, project.id, input.id);
@@ -126,8 +128,10 @@ export async function updateVariable(ctx: Context, raw: unknown): Promise<Live<V
   });
 }
 
+export const removeVariableInput = z.object(idInput);
+
 export async function removeVariable(ctx: Context, raw: unknown): Promise<Live<Variable>> {
-  const input = parseInput(z.object(idInput), raw);
+  const input = parseInput(removeVariableInput, raw);
   const project = await requireProject(ctx, input, "project:write");
   return changeProject(ctx, project, "variable.remove", async (tx) => {
     const row = await findVariable(tx, project.id, input.id);

@@ -1,11 +1,16 @@
 import { apiRoute, uploadRoute } from "@/lib/http/api-route";
 import { fieldError } from "@/lib/protocol/errors";
-import { deleteRedirects, patchRedirect } from "@/lib/redirects/edit-redirects";
+import {
+  deleteRedirects,
+  namedRedirectsInput,
+  patchInput,
+  patchRedirect,
+} from "@/lib/redirects/edit-redirects";
 import { withBody } from "@/lib/redirects/http/bodies";
 import { readStageBody } from "@/lib/redirects/http/read-stage-body";
 import { stagedResponse, vercelPage, wholeListResponse } from "@/lib/redirects/http/vercel-shapes";
-import { importRedirects } from "@/lib/redirects/import-redirects";
-import { listRedirects, streamRedirects } from "@/lib/redirects/list-redirects";
+import { importInput, importRedirects } from "@/lib/redirects/import-redirects";
+import { listRedirects, listRedirectsInput, streamRedirects } from "@/lib/redirects/list-redirects";
 
 export const GET = apiRoute(async (ctx, input) => {
   // Vercel's CLI asks for a diff with no paging, and takes the answer to be all of it.
@@ -13,7 +18,7 @@ export const GET = apiRoute(async (ctx, input) => {
   return wantsAll
     ? wholeListResponse(await streamRedirects(ctx, input))
     : vercelPage(await listRedirects(ctx, input));
-});
+}).describe("List redirects", listRedirectsInput);
 
 export const PUT = uploadRoute(async (ctx, query, request) => {
   const contentType = request.headers.get("content-type") ?? "";
@@ -34,12 +39,16 @@ export const PUT = uploadRoute(async (ctx, query, request) => {
     );
   });
   return stagedResponse(staged);
-});
+}).describe(
+  "Stage redirects, from `redirects` in JSON or `bulkRedirectsFile` in a form",
+  importInput,
+  { upload: "application/json" },
+);
 
 export const PATCH = apiRoute(async (ctx, input) =>
   stagedResponse(await patchRedirect(ctx, input)),
-);
+).describe("Stage a change to one redirect", patchInput);
 
 export const DELETE = apiRoute(async (ctx, input) =>
   stagedResponse(await deleteRedirects(ctx, input)),
-);
+).describe("Stage the removal of redirects", namedRedirectsInput);

@@ -1,14 +1,14 @@
 import { apiRoute, liveResponse } from "@/lib/http/api-route";
 import { pagination, vercelProject } from "@/lib/http/vercel-shapes";
-import { createProject } from "@/lib/projects/create-project";
-import { listProjects } from "@/lib/projects/read-projects";
+import { createProject, createProjectInput } from "@/lib/projects/create-project";
+import { listProjects, listProjectsInput } from "@/lib/projects/read-projects";
 
 export const GET = apiRoute(async (ctx, input) => {
   const page = await listProjects(ctx, input);
   return { projects: page.items.map(vercelProject), pagination: pagination(page) };
-});
+}).describe("List a team's projects", listProjectsInput);
 
 export const POST = apiRoute(async (ctx, input) => {
   const created = await createProject(ctx, input);
   return liveResponse(created, vercelProject(created.value));
-});
+}).describe("Create a project", createProjectInput);

@@ -13,7 +13,7 @@ import { readSentence } from "./read-sentence";
 const NOT_UNDERSTOOD =
   'Selvedge did not understand that. Try a sentence such as "redirect /blog/* to /news/* permanently", "proxy /api/* to https://api.example.com/*" or "block /admin unless cookie staff exists".';
 
-const draftRuleInput = z.object({
+export const draftRuleInput = z.object({
   ...projectInput,
   prompt: z
     .string({ error: "Describe the rule." })

@@ -1,5 +1,5 @@
 import { apiRoute, liveResponse } from "@/lib/http/api-route";
-import { revertRedirects } from "@/lib/redirects/edit-redirects";
+import { namedRedirectsInput, revertRedirects } from "@/lib/redirects/edit-redirects";
 import { vercelVersion } from "@/lib/redirects/http/vercel-shapes";
 
 export const POST = apiRoute(async (ctx, input) => {
@@ -8,4 +8,4 @@ export const POST = apiRoute(async (ctx, input) => {
     ...reverted.value,
     version: vercelVersion(reverted.value.version),
   });
-});
+}).describe("Undo staged changes to some redirects", namedRedirectsInput);

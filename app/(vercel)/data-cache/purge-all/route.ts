@@ -1,3 +1,7 @@
 import { purgeRoute } from "@/lib/http/purge-route";
 
-export const DELETE = purgeRoute({ mode: "delete", selector: "all", layers: ["runtime", "data"] });
+export const DELETE = purgeRoute("Empty the Runtime Cache and the data cache", {
+  mode: "delete",
+  selector: "all",
+  layers: ["runtime", "data"],
+});

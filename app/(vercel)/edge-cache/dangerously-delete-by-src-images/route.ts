@@ -1,3 +1,6 @@
 import { purgeRoute } from "@/lib/http/purge-route";
 
-export const POST = purgeRoute({ mode: "delete", selector: "srcImages" });
+export const POST = purgeRoute("Delete the variants of source images", {
+  mode: "delete",
+  selector: "srcImages",
+});

@@ -1,3 +1,3 @@
 import { purgeRoute } from "@/lib/http/purge-route";
 
-export const POST = purgeRoute({ mode: "delete", selector: "tags" });
+export const POST = purgeRoute("Delete content by tag", { mode: "delete", selector: "tags" });

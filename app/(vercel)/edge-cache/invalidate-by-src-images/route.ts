@@ -1,3 +1,6 @@
 import { purgeRoute } from "@/lib/http/purge-route";
 
-export const POST = purgeRoute({ mode: "invalidate", selector: "srcImages" });
+export const POST = purgeRoute("Mark the variants of source images stale", {
+  mode: "invalidate",
+  selector: "srcImages",
+});

@@ -1,3 +1,6 @@
 import { purgeRoute } from "@/lib/http/purge-route";
 
-export const POST = purgeRoute({ mode: "invalidate", selector: "tags" });
+export const POST = purgeRoute("Mark content stale by tag", {
+  mode: "invalidate",
+  selector: "tags",
+});

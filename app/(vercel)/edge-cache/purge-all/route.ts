@@ -1,3 +1,7 @@
 import { purgeRoute } from "@/lib/http/purge-route";
 
-export const POST = purgeRoute({ mode: "delete", selector: "all", layers: ["cdn"] });
+export const POST = purgeRoute("Empty the CDN cache", {
+  mode: "delete",
+  selector: "all",
+  layers: ["cdn"],
+});

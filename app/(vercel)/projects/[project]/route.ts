@@ -1,16 +1,19 @@
 import { apiRoute, liveResponse } from "@/lib/http/api-route";
 import { vercelProject } from "@/lib/http/vercel-shapes";
+import { projectScopeInput } from "@/lib/projects/access";
 import { deleteProject } from "@/lib/projects/delete-project";
 import { getProject } from "@/lib/projects/read-projects";
-import { updateProject } from "@/lib/projects/update-project";
+import { updateProject, updateProjectInput } from "@/lib/projects/update-project";
 
-export const GET = apiRoute(async (ctx, input) => vercelProject(await getProject(ctx, input)));
+export const GET = apiRoute(async (ctx, input) =>
+  vercelProject(await getProject(ctx, input)),
+).describe("Get a project", projectScopeInput);
 
 export const PATCH = apiRoute(async (ctx, input) => {
   const updated = await updateProject(ctx, input);
   return liveResponse(updated, vercelProject(updated.value));
-});
+}).describe("Change a project's name or settings", updateProjectInput);
 
 export const DELETE = apiRoute(async (ctx, input) =>
   liveResponse(await deleteProject(ctx, input), undefined, 204),
-);
+).describe("Delete a project", projectScopeInput);

@@ -1,13 +1,14 @@
 import { apiRoute, liveResponse, uploadRoute } from "@/lib/http/api-route";
 import { readJson } from "@/lib/http/read-json";
 import { pagination, vercelVariable } from "@/lib/http/vercel-shapes";
-import { listVariables } from "@/lib/variables/read-variables";
-import { addVariables } from "@/lib/variables/write-variables";
+import { listVariables, listVariablesInput } from "@/lib/variables/read-variables";
+import { variableInput } from "@/lib/variables/variable-input";
+import { addVariables, addVariablesInput } from "@/lib/variables/write-variables";
 
 export const GET = apiRoute(async (ctx, input) => {
   const items = await listVariables(ctx, input);
   return { envs: items.map(vercelVariable), pagination: pagination({ items, next: null }) };
-});
+}).describe("List a project's variables", listVariablesInput);
 
 /** The body is one variable or an array of them, and `created` takes the same form. */
 export const POST = uploadRoute(async (ctx, input, request) => {
@@ -19,4 +20,8 @@ export const POST = uploadRoute(async (ctx, input, request) => {
     { created: Array.isArray(body) ? created : created[0], failed: [] },
     201,
   );
-});
+}).describe(
+  "Add variables",
+  addVariablesInput.extend({ variables: variableInput.array().min(1) }),
+  { body: "variables" },
+);

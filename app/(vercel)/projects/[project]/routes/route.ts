@@ -1,8 +1,18 @@
 import { apiRoute, liveRoute } from "@/lib/http/api-route";
-import { addRule, deleteRules, putRules } from "@/lib/routing/edit-rules";
-import { getRules } from "@/lib/routing/read-rules";
+import {
+  addRule,
+  addRuleInput,
+  deleteRules,
+  deleteRulesInput,
+  putRules,
+  putRulesInput,
+} from "@/lib/routing/edit-rules";
+import { getRules, getRulesInput } from "@/lib/routing/read-rules";
 
-export const GET = apiRoute(getRules);
-export const POST = liveRoute(addRule);
-export const PUT = liveRoute(putRules);
-export const DELETE = liveRoute(deleteRules);
+export const GET = apiRoute(getRules).describe("List a project's rules", getRulesInput);
+export const POST = liveRoute(addRule).describe("Stage a new rule", addRuleInput);
+export const PUT = liveRoute(putRules).describe("Stage a list of rules", putRulesInput);
+export const DELETE = liveRoute(deleteRules).describe(
+  "Stage the removal of rules",
+  deleteRulesInput,
+);

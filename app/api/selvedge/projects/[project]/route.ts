@@ -1,6 +1,7 @@
 import { apiRoute } from "@/lib/http/api-route";
-import { getProject, getProjectInput } from "@/lib/projects/read-projects";
+import { projectScopeInput } from "@/lib/projects/access";
+import { getProject } from "@/lib/projects/read-projects";
 
 export const GET = apiRoute(async (ctx, input) => ({
   project: await getProject(ctx, input),
-})).describe("Get a project", getProjectInput);
+})).describe("Get a project", projectScopeInput);

@@ -1,13 +1,18 @@
 import { apiRoute, liveResponse } from "@/lib/http/api-route";
 import { vercelVariable } from "@/lib/http/vercel-shapes";
-import { removeVariable, updateVariable } from "@/lib/variables/write-variables";
+import {
+  removeVariable,
+  removeVariableInput,
+  updateVariable,
+  updateVariableInput,
+} from "@/lib/variables/write-variables";
 
 export const PATCH = apiRoute(async (ctx, input) => {
   const updated = await updateVariable(ctx, input);
   return liveResponse(updated, vercelVariable(updated.value));
-});
+}).describe("Change a variable", updateVariableInput);
 
 export const DELETE = apiRoute(async (ctx, input) => {
   const removed = await removeVariable(ctx, input);
   return liveResponse(removed, vercelVariable(removed.value));
-});
+}).describe("Remove a variable", removeVariableInput);

@@ -1,4 +1,4 @@
 import { liveRoute } from "@/lib/http/api-route";
-import { updateRule } from "@/lib/routing/edit-rules";
+import { updateRule, updateRuleInput } from "@/lib/routing/edit-rules";
 
-export const PATCH = liveRoute(updateRule);
+export const PATCH = liveRoute(updateRule).describe("Stage a change to a rule", updateRuleInput);

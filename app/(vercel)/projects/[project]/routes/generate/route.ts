@@ -1,4 +1,4 @@
 import { apiRoute } from "@/lib/http/api-route";
-import { draftRule } from "@/lib/routing/drafts/draft-rule";
+import { draftRule, draftRuleInput } from "@/lib/routing/drafts/draft-rule";
 
-export const POST = apiRoute(draftRule);
+export const POST = apiRoute(draftRule).describe("Draft a rule from a description", draftRuleInput);

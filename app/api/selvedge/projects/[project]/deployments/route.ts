@@ -1,12 +1,17 @@
 import { apiRoute, liveResponse } from "@/lib/http/api-route";
-import { createDeployment, listDeployments } from "@/lib/projects/deploy";
+import {
+  createDeployment,
+  deployInput,
+  listDeployments,
+  listDeploymentsInput,
+} from "@/lib/projects/deploy";
 
 export const GET = apiRoute(async (ctx, input) => {
   const { items, next } = await listDeployments(ctx, input);
   return { deployments: items, next };
-});
+}).describe("List a project's deployments", listDeploymentsInput);
 
 export const POST = apiRoute(async (ctx, input) => {
   const created = await createDeployment(ctx, input);
   return liveResponse(created, { deployment: created.value });
-});
+}).describe("Deploy an origin or uploaded files", deployInput);

@@ -1,4 +1,4 @@
 import { apiRoute } from "@/lib/http/api-route";
-import { getRules } from "@/lib/routing/read-rules";
+import { getRules, getRulesInput } from "@/lib/routing/read-rules";
 
-export const GET = apiRoute(getRules);
+export const GET = apiRoute(getRules).describe("List a project's rules", getRulesInput);

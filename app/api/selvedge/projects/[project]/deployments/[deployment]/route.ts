@@ -1,6 +1,6 @@
 import { apiRoute } from "@/lib/http/api-route";
-import { getDeployment } from "@/lib/projects/deploy";
+import { getDeployment, getDeploymentInput } from "@/lib/projects/deploy";
 
 export const GET = apiRoute(async (ctx, input) => ({
   deployment: await getDeployment(ctx, input),
-}));
+})).describe("Get a deployment", getDeploymentInput);

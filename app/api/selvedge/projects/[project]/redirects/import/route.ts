@@ -1,6 +1,6 @@
 import { liveResponse, uploadRoute } from "@/lib/http/api-route";
 import { withBody } from "@/lib/redirects/http/bodies";
-import { importRedirects, previewImport } from "@/lib/redirects/import-redirects";
+import { importInput, importRedirects, previewImport } from "@/lib/redirects/import-redirects";
 import { incomingFile } from "@/lib/redirects/incoming";
 
 export const POST = uploadRoute((ctx, input, request) =>
@@ -11,4 +11,8 @@ export const POST = uploadRoute((ctx, input, request) =>
     const staged = await importRedirects(ctx, input, read);
     return liveResponse(staged, staged.value);
   }),
+).describe(
+  "Stage redirects from the file `fileName`, or with `dryRun` see what would change",
+  importInput,
+  { upload: "application/octet-stream" },
 );

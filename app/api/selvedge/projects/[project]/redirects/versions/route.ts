@@ -1,12 +1,13 @@
 import { apiRoute, liveResponse } from "@/lib/http/api-route";
+import { projectScopeInput } from "@/lib/projects/access";
 import { listRedirectsVersions } from "@/lib/redirects/read-versions";
-import { updateRedirectsVersion } from "@/lib/redirects/update-version";
+import { updateRedirectsVersion, updateVersionInput } from "@/lib/redirects/update-version";
 
 export const GET = apiRoute(async (ctx, input) => ({
   versions: await listRedirectsVersions(ctx, input),
-}));
+})).describe("List the redirects' versions", projectScopeInput);
 
 export const POST = apiRoute(async (ctx, input) => {
   const updated = await updateRedirectsVersion(ctx, input);
   return liveResponse(updated, { version: updated.value });
-});
+}).describe("Publish, restore or discard a version of the redirects", updateVersionInput);

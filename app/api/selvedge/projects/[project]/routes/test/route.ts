@@ -1,4 +1,7 @@
 import { apiRoute } from "@/lib/http/api-route";
-import { testRequest } from "@/lib/routing/test-request";
+import { testRequest, testRequestInput } from "@/lib/routing/test-request";
 
-export const POST = apiRoute(testRequest);
+export const POST = apiRoute(testRequest).describe(
+  "Try a request against the rules",
+  testRequestInput,
+);

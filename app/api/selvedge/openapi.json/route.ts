@@ -1,0 +1,29 @@
+import { services } from "@/lib/core/services";
+import { describable } from "@/lib/http/describe-route";
+import { openApiDocument } from "@/lib/http/openapi/document";
+import { listRoutes, type RouteModules } from "@/lib/http/openapi/list-routes";
+import manifest from "@/package.json";
+
+declare global {
+  interface ImportMeta {
+    webpackContext(
+      folder: string,
+      options: { regExp: RegExp },
+    ): { keys(): string[]; (file: string): RouteModules[string] | Promise<RouteModules[string]> };
+  }
+}
+
+async function makeDocument(): Promise<string> {
+  const load = import.meta.webpackContext("../../..", { regExp: /^\.\/.*\/route\.ts$/ });
+  const modules: RouteModules = {};
+  for (const file of load.keys()) modules[file] = await load(file);
+  const server = { url: services().settings.url, version: manifest.version };
+  return JSON.stringify(openApiDocument(listRoutes(modules), server));
+}
+
+let text: Promise<string> | undefined;
+
+export const GET = describable(async () => {
+  text ??= makeDocument();
+  return new Response(await text, { headers: { "content-type": "application/json" } });
+}).describe("Get this document", undefined, { caller: "anyone" });

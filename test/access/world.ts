@@ -1,0 +1,59 @@
+import { makeSignature } from "better-auth/crypto";
+import { cookiePrefix } from "@/lib/auth/sessions";
+import { newId, newSecret, randomLabel } from "@/lib/core/ids";
+import { provideServices } from "@/lib/core/services";
+import { createProject } from "@/lib/projects/create-project";
+import { ROLES } from "@/lib/teams/permissions";
+import { createTeam } from "@/lib/teams/write-team";
+import { tokenColumns } from "@/lib/tokens/token-columns";
+import { startControlPlane } from "../support/control-plane";
+
+const authSecret = newSecret();
+
+/** A team with a project and a member in each role, and the owner of another team. */
+export async function startWorld() {
+  const plane = await startControlPlane({ testClock: true });
+  const { db, team, project, origin } = plane;
+  const { actor: _, ...services } = plane.ctx;
+  const settings = { ...services.settings, authSecret };
+  provideServices({ ...services, settings });
+
+  const outsider = await plane.newUser("Outsider");
+  const otherTeam = await createTeam(outsider, { slug: `other-${randomLabel(8)}` });
+  const people = { outsider };
+  for (const role of ROLES) people[role] = await plane.newMember(role);
+  const bystander = await plane.newMember("VIEWER");
+  const { value: otherProject } = await createProject(plane.ctx, { name: `p${randomLabel(8)}` });
+
+  return {
+    otherTeam,
+    otherProject,
+    isIntact: async () => (await db.project.count({ where: { id: project.id } })) === 1,
+    /** Members of any input, by name. Add a record here when a call must find it before it checks the role. */
+    known: {
+      team: team.id,
+      project: project.id,
+      userId: bystander.actor.userId,
+      deployment: project.production.id,
+      originUrl: origin.url,
+    },
+
+    async tokenHeaders(who, narrowing = {}) {
+      const secret = newSecret();
+      const { userId } = people[who].actor;
+      await db.apiToken.create({
+        data: { ...tokenColumns(secret), userId, name: "Walk", ...narrowing },
+      });
+      return { authorization: `Bearer ${secret}` };
+    },
+
+    async sessionHeaders(who) {
+      const token = newSecret();
+      const expiresAt = new Date(Date.now() + 30 * 86_400_000);
+      const { userId } = people[who].actor;
+      await db.session.create({ data: { id: newId("ses"), token, userId, expiresAt } });
+      const value = encodeURIComponent(`${token}.${await makeSignature(token, authSecret)}`);
+      return { cookie: `${cookiePrefix(settings)}.session_token=${value}` };
+    },
+  };
+}
