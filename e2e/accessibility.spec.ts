@@ -11,6 +11,8 @@ const PAGES = [
   "demo-shop/settings/caches",
   "~/members",
   "~/tokens",
+  "~/activity",
+  "~/account",
   "~/settings",
   "demo-shop",
 ];

@@ -28,7 +28,7 @@ export function MembersTable({ members }: { members: Member[] }) {
         <Tr key={member.userId}>
           <Td className="md:w-1/2">
             <div className="flex items-center gap-3">
-              <Avatar name={member.name} round className="size-8 text-[13px]" />
+              <Avatar name={member.name} round className="size-8 text-[13px] max-sm:hidden" />
               <div className="wrap-anywhere">
                 <p className="font-medium">{member.name}</p>
                 <p className="text-[13px] text-muted">{member.email}</p>

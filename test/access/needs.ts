@@ -14,8 +14,13 @@ const PREVIEW = { target: "preview" };
 const deploy = (environment) => (known) => ({ environment, originUrl: known.originUrl });
 
 export const NEEDS = {
-  /** Nobody need be signed in: a link, a password or a ticket is the authority, and has tests of its own. */
+  /** Nobody need be signed in: it is public, or a secret in the request is the authority and has tests of its own. */
   nothing: {
+    "GET /.well-known/jwks": {},
+    "GET /.well-known/openid-configuration": {},
+    "POST /integrations/sso/token": {},
+    "POST /oauth/access_token": {},
+    "GET ~/clock": {},
     "GET ~/openapi.json": {},
     "GET ~/sso/callback": {},
     "POST ~/recovery": {},

@@ -75,3 +75,20 @@ test("whoami, teams ls and project ls read the account", async () => {
     expect.objectContaining({ name: "default", latestProductionUrl: "https://default.localhost" }),
   );
 });
+
+test("teams add, invite, switch and members, and project add", async () => {
+  const other = vercelCli(site.instance);
+  await other.ok("teams", "add", "--slug", "north", "--name", "North Studio");
+  const taken = await other.run("teams", "add", "--slug", "north", "--name", "Again");
+  expect(taken.json.reason).toBe("slug_unavailable");
+  await other.ok("teams", "invite", "a@example.test", "--scope", "north");
+  expect((await other.ok("teams", "switch", "north")).stderr).toContain("North Studio");
+  expect((await other.ok("teams", "members", "--scope", "north")).stderr).toContain("owner");
+  await other.ok("project", "add", "blog", "--scope", "north");
+
+  const read = async (path) => (await site.instance.api("GET", path)).json;
+  expect((await read("/teams/north/members")).emailInviteCodes).toMatchObject([
+    { email: "a@example.test", role: "MEMBER" },
+  ]);
+  expect((await read("/projects?slug=north")).projects).toMatchObject([{ name: "blog" }]);
+});

@@ -64,3 +64,23 @@ test("it creates, renames, lists and deletes a project", async () => {
     id: site.instance.projectId,
   });
 });
+
+test("it creates, renames, invites to and deletes a team", async () => {
+  const { teams } = sdk();
+  const { id: teamId } = await teams.createTeam({ slug: "north" });
+  expect(await teams.patchTeam({ teamId, requestBody: { name: "North" } })).toMatchObject({
+    name: "North",
+  });
+  expect(
+    await teams.inviteUserToTeam({ teamId, requestBody: [{ email: "a@example.test" }] }),
+  ).toMatchObject({ email: "a@example.test", role: "VIEWER" });
+  const { members, emailInviteCodes } = await teams.getTeamMembers({ teamId });
+  const [{ uid }] = members;
+  await teams.deleteTeamInviteCode({ teamId, inviteId: emailInviteCodes[0].id });
+  expect(await teams.updateTeamMember({ teamId, uid, requestBody: { role: "OWNER" } })).toEqual({
+    id: teamId,
+  });
+  await expect(teams.removeTeamMember({ teamId, uid })).rejects.toThrow("needs an owner");
+  await teams.deleteTeam({ teamId, requestBody: {} });
+  await expect(teams.getTeam({ teamId })).rejects.toMatchObject({ statusCode: 404 });
+});

@@ -5,7 +5,7 @@ import { imagePath, picture, shown } from "./pictures";
 import { scratchFolder } from "./scratch";
 
 /** The built product in front of a scripted origin, for all the tests of one file. */
-export function useFrontedSite(args = []) {
+export function useFrontedSite(args = [], env = {}) {
   let pages = 0;
   const site = {
     /** Caches a new page as v1 in every region, then changes it to v2 at the origin. */
@@ -35,7 +35,11 @@ export function useFrontedSite(args = []) {
   };
   beforeAll(async () => {
     site.origin = await startOrigin();
-    site.instance = await startInstance(scratchFolder(), ["--origin", site.origin.url, ...args]);
+    site.instance = await startInstance(
+      scratchFolder(),
+      ["--origin", site.origin.url, ...args],
+      env,
+    );
   });
   afterAll(async () => {
     await site.instance?.stop();

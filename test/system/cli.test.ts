@@ -1,68 +1,19 @@
-import { spawn } from "node:child_process";
-import { once } from "node:events";
-import { mkdirSync, symlinkSync, writeFileSync } from "node:fs";
+import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { stripVTControlCharacters } from "node:util";
 import { expect, test } from "vitest";
-import { CLIENT_COMMANDS } from "@/lib/cli/client-commands";
+import { quote } from "@/lib/cli/command-line";
 import { useFrontedSite } from "../support/fronted-site";
 import { freePort } from "../support/http";
-import { BIN, cleanEnv, runProgram, selvedge, TOKEN } from "../support/instance";
+import { selvedge, TOKEN } from "../support/instance";
 import { scratchFolder } from "../support/scratch";
+import { shellWith } from "../support/shell";
 
 const site = useFrontedSite(["--test-clock"]);
 const cli = (...words) => site.instance.cli(...words);
 
-/** An environment in which `selvedge` is on the PATH and knows the server. */
-function shellEnv() {
-  const folder = scratchFolder();
-  symlinkSync(BIN, join(folder, "selvedge"));
-  return cleanEnv({
-    PATH: `${folder}:${process.env.PATH}`,
-    SELVEDGE_URL: site.instance.url,
-    SELVEDGE_TOKEN: TOKEN,
-  });
-}
-
-const shell = (line) => runProgram("sh", ["-c", line], { env: shellEnv() });
-
-/** Runs a line on a pseudo-terminal with stdin left open, and types each answer when its prompt appears. */
-async function onTerminal(line, answers = []) {
-  const sized = `stty cols 200 rows 50; ${line}`;
-  const args =
-    process.platform === "darwin"
-      ? ["-q", "/dev/null", "sh", "-c", sized]
-      : ["-qec", sized, "/dev/null"];
-  const child = spawn("script", args, { env: shellEnv() });
-  let screen = "";
-  child.stdout.on("data", (chunk) => {
-    screen += chunk;
-    if (answers[0] && stripVTControlCharacters(screen).includes(answers[0][0]))
-      child.stdin.write(answers.shift()[1]);
-  });
-  const [code] = await once(child, "close");
-  return { code, screen };
-}
-
-test.each(CLIENT_COMMANDS.map(({ path }) => path))(
-  "%s prints one JSON object, with or without what it needs",
-  async (path) => {
-    const words = path.split(" ");
-    const bare = await selvedge(words, { SELVEDGE_URL: site.instance.url });
-    expect(bare.json.status).toBe("action_required");
-    expect(bare.json.next[0].command).toMatch(
-      path === "logout" ? "selvedge login" : `selvedge ${path} `,
-    );
-    expect(bare.code).not.toBe(0);
-    const unknown = await selvedge([...words, "--nonsense"]);
-    expect([unknown.code, unknown.json.reason, unknown.json.next[0].command]).toEqual([
-      2,
-      "invalid_arguments",
-      `selvedge ${path} --help`,
-    ]);
-    expect((await selvedge([...words, "--help"])).stdout).toContain(`$ selvedge ${words[0]}`);
-  },
-);
+const loggedIn = () => shellWith({ SELVEDGE_URL: site.instance.url, SELVEDGE_TOKEN: TOKEN });
+const shell = (line) => loggedIn().run(line);
+const onTerminal = (line, answers) => loggedIn().onTerminal(line, answers);
 
 test("a missing argument is reported before the token or the network is looked at", async () => {
   const { code, json } = await selvedge(["deploy", "--prod", "--scope", "north"]);
@@ -71,11 +22,13 @@ test("a missing argument is reported before the token or the network is looked a
     "missing_arguments",
     "selvedge deploy --prod --origin <url> --scope north",
   ]);
+  expect((await selvedge(["teams", "add", "--slug", "north"])).json.next[0].command).toBe(
+    "selvedge teams add --slug north --name <name>",
+  );
   expect((await selvedge(["cache"])).json).toMatchObject({
     reason: "missing_arguments",
     message: expect.stringContaining("invalidate"),
   });
-  expect((await selvedge(["cach"])).json.message).toContain("Did you mean cache?");
 });
 
 test("L1: a delete needs --yes even on a terminal, and the suggested command pastes into a shell", async () => {
@@ -202,4 +155,32 @@ test("a wrong token or address is an error with a stable reason", async () => {
     reason: "rate_limited",
     retryAfterMs: 30_000,
   });
+  const error = { code: "payment_required", message: "Add a card.", url: "http://a.test/?b&c" };
+  site.origin.reply("/v2/user", { status: 402, body: JSON.stringify({ error }) });
+  expect((await cli("whoami", "--api", site.origin.url)).json).toMatchObject({
+    status: "action_required",
+    reason: "payment_required",
+    next: [{ command: expect.stringMatching(/^(xdg-)?open 'http:\/\/a.test\/\?b&c'$/) }],
+  });
+});
+
+test("bash completes commands, aliases and flags", async () => {
+  const complete = async (...words) => {
+    const typed = `COMP_WORDS=(selvedge ${words.map(quote).join(" ")}) COMP_CWORD=${words.length}`;
+    const line = `eval "$(selvedge completion bash)"; ${typed}; _selvedge; echo "\${COMPREPLY[*]}"`;
+    return (await shellWith().run(line, "bash")).stdout.trim();
+  };
+  expect(await complete("--scope", "teams", "ca")).toBe("cache");
+  expect(await complete("teams", "s")).toBe("switch set-role");
+  expect(await complete("teams", "create", "--s")).toBe("--slug --scope");
+});
+
+test("a client command loads no package but its parser", () => {
+  const loaded = new Set(["cli.js"]);
+  for (const name of loaded) {
+    const text = name.endsWith(".js") ? readFileSync(join("dist", name), "utf8") : "";
+    for (const [, from] of text.matchAll(/^(?:import |\} from )[^"\n]*"(?:\.\/)?(.+)";$/gm))
+      loaded.add(from);
+  }
+  expect([...loaded].filter((name) => !/^node:|\.js$/.test(name))).toEqual(["commander"]);
 });

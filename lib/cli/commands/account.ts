@@ -1,7 +1,6 @@
 import { ApiClient, serverOrigin } from "../api-client";
 import { type CommandSpec, FORMAT_OPTION } from "../invocation";
-import { CliError } from "../outcome";
-import { settingsFile, teamKey, updateSaved } from "../saved-settings";
+import { readSaved, settingsFile, teamKey, updateSaved } from "../saved-settings";
 import { findTeam } from "./teams/teams-api";
 
 interface User {
@@ -52,12 +51,9 @@ const logoutCommand: CommandSpec = {
   examples: ["logout"],
   async run(invocation) {
     const origin = serverOrigin(invocation);
+    const token = readSaved(invocation).tokens[origin];
+    if (!token) return { message: `No token is saved for ${origin}.`, data: { api: origin } };
     updateSaved(invocation, ({ tokens, teams }) => {
-      const token = tokens[origin];
-      if (!token)
-        throw new CliError("missing_token", `No token is saved for ${origin}.`, {
-          next: [invocation.suggest("login", "Log in")],
-        });
       delete teams[teamKey(origin, token)];
       delete tokens[origin];
     });

@@ -14,9 +14,16 @@ declare global {
 }
 
 async function makeDocument(): Promise<string> {
-  const load = import.meta.webpackContext("../../..", { regExp: /^\.\/.*\/route\.ts$/ });
+  // webpack passes over hidden folders, unless it is pointed at one.
+  const folders = {
+    "": import.meta.webpackContext("../../..", { regExp: /^\.\/.*\/route\.ts$/ }),
+    ".well-known/": import.meta.webpackContext("../../../(vercel)/.well-known", {
+      regExp: /^\.\/.*\/route\.ts$/,
+    }),
+  };
   const modules: RouteModules = {};
-  for (const file of load.keys()) modules[file] = await load(file);
+  for (const [folder, load] of Object.entries(folders))
+    for (const file of load.keys()) modules[folder + file] = await load(file);
   const server = { url: services().settings.url, version: manifest.version };
   return JSON.stringify(openApiDocument(listRoutes(modules), server));
 }

@@ -1,0 +1,62 @@
+import { describe, expect, test, vi } from "vitest";
+import { runCli } from "@/lib/cli/run-cli";
+import { program } from "./program";
+
+/** The program, with commands that only say who they are. */
+const dry = {
+  ...program,
+  commands: program.commands.map((spec) => ({
+    ...spec,
+    run: async () => ({ message: spec.path }),
+  })),
+};
+
+async function parse(words) {
+  const stdout = vi.spyOn(process.stdout, "write").mockReturnValue(true);
+  const stderr = vi.spyOn(process.stderr, "write").mockReturnValue(true);
+  try {
+    const code = await runCli(dry, ["--json", ...words]);
+    return { code, ...JSON.parse(stdout.mock.calls.map(([text]) => text).join("")) };
+  } finally {
+    stdout.mockRestore();
+    stderr.mockRestore();
+  }
+}
+
+/** An example's words, up to any pipe or redirection. */
+function wordsOf(example) {
+  return example.replace(/ (\||<|>>?|&&) .*/, "").match(/(?:'[^']*'|"[^"]*"|\S)+/g);
+}
+
+describe.each(program.commands.map((spec) => [spec.path, spec]))("%s", (path, { examples }) => {
+  test("has examples in its help, and accepts each", async () => {
+    expect((await parse([...path.split(" "), "--help"])).help).toContain(
+      `$ selvedge ${examples[0]}`,
+    );
+    for (const example of examples)
+      expect(await parse(wordsOf(example)), example).toMatchObject({ code: 0, message: path });
+  });
+
+  test("refuses an unknown flag, and points to its help", async () => {
+    expect(await parse([...path.split(" "), "--nonsense"])).toMatchObject({
+      code: 2,
+      status: "error",
+      reason: "invalid_arguments",
+      next: [{ command: `selvedge ${path} --help` }],
+    });
+  });
+});
+
+test("every group has a summary", () => {
+  const grouped = program.commands.filter(({ path }) => path.includes(" "));
+  const groups = new Set(grouped.map(({ path }) => path.split(" ")[0]));
+  expect([...groups].sort()).toEqual(Object.keys(program.groups).sort());
+});
+
+test.each([
+  [["cach"], "cache"],
+  [["teams", "invte"], "invite"],
+  [["teams", "add", "--slgu"], "--slug"],
+])("%j is taken for a slip", async (words, meant) => {
+  expect((await parse(words)).message).toContain(`Did you mean ${meant}?`);
+});

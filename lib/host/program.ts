@@ -1,0 +1,13 @@
+import { CLIENT_COMMANDS, COMMAND_GROUPS } from "@/lib/cli/client-commands";
+import type { Program } from "@/lib/cli/run-cli";
+import { version } from "@/package.json";
+import { recoverCommand } from "./recover-command";
+import { startCommand } from "./start-command";
+
+/** Every command of `selvedge`. Those of the server import its code only when they run. */
+export const program: Program = {
+  version,
+  groups: COMMAND_GROUPS,
+  commands: [startCommand, recoverCommand, ...CLIENT_COMMANDS],
+  examples: ["start --origin http://localhost:3000", "login", "cache invalidate --tag home"],
+};
