@@ -26,7 +26,7 @@ export function TokensTable({ tokens }: { tokens: Token[] }) {
         <Tr key={token.id} className="text-muted">
           <Td>
             <span className="wrap-anywhere mr-2 font-medium text-ink">{token.name}</span>
-            <code className="text-xs">…{token.lastFour}</code>
+            <code className="whitespace-nowrap text-xs">…{token.lastFour}</code>
             <p className="wrap-anywhere text-[13px]">
               {token.permissions?.join(", ") ?? "All that you can do"}
               {token.project && ` in ${token.project.name}`}

@@ -15,16 +15,23 @@ test("the log is one team's own, newest first, and is filtered and paged", async
   const read = async (filters) =>
     (await listActivity(ctx, filters)).items.map(({ summary }) => summary);
 
-  expect(await read({ action: "cache" })).toEqual(["Invalidated b", "Invalidated a"]);
+  expect(await read({ action: "cache" })).toEqual([
+    "Invalidated content tagged b",
+    "Invalidated content tagged a",
+  ]);
   expect(await read({ action: "team.create" })).toEqual([
     expect.stringMatching(/^Created the team/),
   ]);
-  expect(await read({ actor: `${member.actor.userId}@example.test` })).toEqual(["Invalidated b"]);
-  expect(await read({ via: "cli", project: project.name })).toEqual(["Invalidated b"]);
+  expect(await read({ actor: `${member.actor.userId}@example.test` })).toEqual([
+    "Invalidated content tagged b",
+  ]);
+  expect(await read({ via: "cli", project: project.name })).toEqual([
+    "Invalidated content tagged b",
+  ]);
   expect(await read({ since: Date.now() + 60_000 })).toEqual([]);
   expect(await read({ before: 1 })).toEqual([]);
   const { next } = await listActivity(ctx, { limit: 1 });
-  expect(await read({ limit: 1, until: next })).toEqual(["Invalidated a"]);
+  expect(await read({ limit: 1, until: next })).toEqual(["Invalidated content tagged a"]);
 });
 
 test("an export holds every event across batches, and no cell is a formula", async () => {

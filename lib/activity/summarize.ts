@@ -10,7 +10,8 @@ function role(value: unknown): string {
 }
 
 function purged({ selector, values, environment }: Details): string {
-  const what = selector === "all" ? "the whole cache" : list(values);
+  const kind = selector === "tags" ? "content tagged" : "the variants of";
+  const what = selector === "all" ? "the whole cache" : `${kind} ${list(values)}`;
   return environment ? `${what} (${environment})` : what;
 }
 
@@ -23,6 +24,7 @@ const SUMMARIES: Record<string, (details: Details) => string> = {
   "account.sign-out": () => "Signed out everywhere",
   "billing.set-card": ({ name }) => `Chose to pay with ${name}`,
   "cache.delete": (details) => `Deleted ${purged(details)}`,
+  "cache.delete-entry": ({ key }) => `Deleted the Runtime Cache entry ${key}`,
   "cache.invalidate": (details) => `Invalidated ${purged(details)}`,
   "credit.buy": ({ total, number }) => `Bought $${total} of credit (${number})`,
   "credit.cancel": ({ number }) => `Cancelled the purchase ${number}`,
@@ -32,6 +34,7 @@ const SUMMARIES: Record<string, (details: Details) => string> = {
   "deployment.promote": () => "Promoted a deployment",
   "deployment.rollback": () => "Rolled production back",
   "integration.change-plan": ({ slug, plan }) => `Moved ${slug} to the plan ${plan}`,
+  "env.pull": ({ environment }) => `Pulled an app's variables for ${environment}`,
   "invitation.create": (details) => `Invited ${details.email} as ${role(details.role)}`,
   "invitation.revoke": ({ email }) => `Withdrew the invitation of ${email}`,
   "invoice.pay": ({ number, total }) => `Paid $${total} for the invoice ${number}`,
@@ -39,6 +42,7 @@ const SUMMARIES: Record<string, (details: Details) => string> = {
   "member.leave": () => "Left the team",
   "member.remove": ({ email }) => `Removed ${email}`,
   "member.role": ({ email, from, to }) => `Changed ${email} from ${role(from)} to ${role(to)}`,
+  "project.withdraw-credentials": () => "Withdrew the apps' credentials",
   "redirects.discard": () => "Discarded the staged redirects",
   "redirects.promote": () => "Published the redirects",
   "redirects.restore": () => "Rolled the redirects back",

@@ -34,7 +34,7 @@ function prepareRoute(route) {
   const { paths } = openApiDocument([route], { url: "", version: "" });
   const { parameters, requestBody } = paths[path][method.toLowerCase()];
   return {
-    takesProject: parameters.some(({ name, required }) => required && /^project/.test(name)),
+    members: parameters.filter(({ required }) => required).map(({ name }) => name),
     async call(headers, known, extra) {
       const scoped = { ...known, projectIdOrName: known.project };
       const given = { teamId: known.team, ...extra };
@@ -68,13 +68,13 @@ async function prepareAction(action, world) {
   const [parsed = z.object({})] = current.schemas;
   const schema = z.toJSONSchema(parsed, { io: "input", unrepresentable: "any" });
   return {
-    takesProject: "project" in sampleOf(schema, world.known),
+    members: Object.keys(sampleOf(schema, world.known)),
     call: (headers, known, extra) =>
       run(headers, { team: known.team, ...sampleOf(schema, known), ...extra }),
   };
 }
 
-/** `prepare` gives a `call(headers, known, extra)`, which resolves to the error if there is one. */
+/** `prepare` gives the required `members` of its input, and a `call(headers, known, extra)`, which resolves to the error if there is one. */
 export async function findEntrances() {
   const routes = (await findRoutes()).map((route) => ({
     key: `${route.method} ${route.path.replace("/api/selvedge", "~")}`,

@@ -4,7 +4,8 @@
  *
  * A key is `METHOD /path`, with `~` for `/api/selvedge`, or an action's name. The walk makes the least input
  * that the schema accepts, and a value here adds to that; it may be a function of `known` in `world.ts`.
- * A GET that is not listed needs `team:read`.
+ * A heading of several words needs them all. A GET that is not listed needs `team:read`, and a route for
+ * providers refuses every member.
  */
 const RULE = { route: { name: "Walk", route: { src: "/a", dest: "/b" } } };
 const REDIRECT = { redirect: { source: "/a", destination: "/b" } };
@@ -66,12 +67,15 @@ export const NEEDS = {
     previewRuleAction: RULE,
     sendRequestAction: {},
     testRequestAction: { url: "/" },
+    "POST ~/projects/{project}/images": {},
+    previewImagesAction: {},
   },
   "team:manage": {
     "PATCH /teams/{team}": {},
     "DELETE /teams/{team}": {},
     deleteTeamAction: {},
     updateTeamAction: {},
+    "POST ~/signing-keys/rotate": {},
   },
   "members:manage": {
     "POST /teams/{team}/members": {},
@@ -106,6 +110,8 @@ export const NEEDS = {
     updateDomainAction: DOMAIN,
     updateProjectAction: {},
     updateVariableAction: {},
+    "DELETE ~/projects/{project}/app-credentials": {},
+    withdrawCredentialsAction: {},
   },
   "project:delete": {
     "DELETE /projects/{project}": {},
@@ -179,5 +185,66 @@ export const NEEDS = {
   },
   "clock:advance": {
     "POST ~/clock": {},
+  },
+  "billing:manage": {
+    "GET ~/billing": {},
+    "PATCH ~/billing": {},
+  },
+  "integration:install": {
+    "PATCH ~/installations/{installation}": {},
+    "POST ~/installations/{installation}/offers": {},
+    "DELETE ~/installations/{installation}/offers": {},
+    "POST ~/installations/{installation}/purchases": {},
+    "DELETE ~/installations/{installation}/threshold": {},
+    "GET ~/offers/{code}": {},
+    "POST ~/offers/{code}": {},
+    "PATCH ~/resources/{resource}": {},
+    "POST ~/resources/{resource}/repl": {},
+    "POST ~/resources/{resource}/secrets/rotate": {},
+    "POST /integrations/installations/{installation}/billing/threshold/batch": {},
+    "POST /integrations/installations/{installation}/resources/{resource}/billing/threshold": {},
+    "POST /integrations/installations/{installation}/uninstall": {},
+    "POST /integrations/integration/{integration}/marketplace/auto-provision/{product}": {},
+    "POST /integrations/integration/{integration}/marketplace/install": {},
+    "POST /storage/stores/{resource}/connections": {},
+    "DELETE /storage/stores/{resource}/connections": {},
+    "DELETE /storage/stores/{resource}/connections/{connection}": {},
+    "DELETE /storage/stores/integration/{resource}": {},
+  },
+  "integration:develop": {
+    "GET ~/integrations": {},
+    "POST ~/integrations": {},
+    "GET ~/integrations/{integration}": {},
+    "PATCH ~/integrations/{integration}": {},
+    "DELETE ~/integrations/{integration}": {},
+    "GET ~/integrations/{integration}/calls": {},
+    "GET ~/integrations/{integration}/check": {},
+    "POST ~/integrations/{integration}/check": {},
+    "GET ~/integrations/{integration}/installations": {},
+    "POST ~/integrations/{integration}/secret": {},
+    "POST ~/integrations/{integration}/webhooks/{webhook}/resend": {},
+    checkIntegrationAction: {},
+    deleteIntegrationAction: {},
+    registerIntegrationAction: {},
+    removeProductAction: {},
+    resendWebhookAction: {},
+    rotateClientSecretAction: {},
+    saveProductAction: {},
+    updateIntegrationAction: {},
+  },
+  "team:read account": {
+    "POST ~/installations/{installation}/sso": {},
+  },
+  "env:read purge:preview": {
+    "GET ~/projects/{project}/environment": { environment: "preview" },
+    "GET ~/projects/{project}/runtime-cache/entry": { environment: "preview" },
+    "DELETE ~/projects/{project}/runtime-cache/entry": { environment: "preview" },
+    deleteRuntimeEntryAction: { environment: "preview" },
+  },
+  "env:read purge:production": {
+    "GET ~/projects/{project}/environment": { environment: "production" },
+    "GET ~/projects/{project}/runtime-cache/entry": { environment: "production" },
+    "DELETE ~/projects/{project}/runtime-cache/entry": { environment: "production" },
+    deleteRuntimeEntryAction: { environment: "production" },
   },
 };

@@ -4,6 +4,7 @@ const TEXTS = [
   [/password/i, "a long password"],
   [/^(domain|host)/i, "walk.example.test"],
   [/^(src|source|destination|path)$/, "/walk"],
+  [/^amount$/, "10"],
   [/^key$/, "WALK"],
 ];
 

@@ -5,6 +5,7 @@ import { NEEDS } from "./needs";
 import { startWorld } from "./world";
 
 const entrances = await findEntrances();
+let world;
 
 function needsOf({ key, caller }) {
   const listed = Object.entries(NEEDS).filter(([, keys]) => key in keys);
@@ -42,46 +43,54 @@ test("every route and server action has its line in needs.ts, and every line its
 });
 
 /** Everyone who tries a call, and whether they should get in. */
-function callersOf({ credential, takesProject }, need) {
+function callersOf({ credential, takesRecord }, need) {
+  const parts = need.split(" ");
+  const permissions = parts.filter((part) => part in PERMISSIONS);
   const isPersonal = need === "signed-in" || need === "account";
   const isOpenToTokens = need === "signed-in" || need === "look-up";
+  const outsider = { who: "outsider", credential, isAllowed: isPersonal };
   const callers = [
-    { who: "outsider", credential, isAllowed: isPersonal },
+    { who: "nobody", isAllowed: false },
+    outsider,
     ...ROLES.map((who) => ({
       who,
       credential,
-      isAllowed: need in PERMISSIONS ? can(who, need) : need !== "installation",
+      isAllowed: need !== "installation" && permissions.every((one) => can(who, one)),
     })),
   ];
-  if (takesProject && !isPersonal)
-    callers.push({ who: "outsider", credential, inOwnTeam: true, isAllowed: false });
+  if (takesRecord)
+    callers.push({ ...outsider, names: "own team" }, { ...outsider, names: "no team" });
   if (credential === "token") {
     // Several permissions go to the same roles, and only a narrowed token tells them apart.
     const owner = { who: "OWNER", credential };
-    callers.push({ ...owner, without: need, isAllowed: isOpenToTokens });
-    callers.push({ ...owner, forOtherProject: true, isAllowed: isOpenToTokens && !takesProject });
-    if (TOKEN_PERMISSIONS.includes(need)) callers.push({ ...owner, only: need, isAllowed: true });
+    for (const without of parts) callers.push({ ...owner, without, isAllowed: isOpenToTokens });
+    callers.push({ ...owner, forOtherProject: true, isAllowed: isOpenToTokens && !takesRecord });
+    if (parts.every((part) => TOKEN_PERMISSIONS.includes(part)))
+      callers.push({ ...owner, only: parts, isAllowed: true });
   }
-  callers.push({ who: "nobody", isAllowed: false });
   // Those who are let in go last, since they may delete what the others must be refused.
   return callers.sort((a, b) => a.isAllowed - b.isAllowed);
 }
 
-async function headersOf(world, { who, credential, without, only, forOtherProject }) {
+async function headersOf({ who, credential, without, only, forOtherProject }) {
   if (!credential) return {};
   if (credential === "session") return world.sessionHeaders(who);
   return world.tokenHeaders(who, {
-    permissions: without ? TOKEN_PERMISSIONS.filter((one) => one !== without) : only && [only],
+    permissions: without ? TOKEN_PERMISSIONS.filter((one) => one !== without) : only,
     projectId: forOtherProject && world.otherProject.id,
   });
+}
+
+/** Whoever is let in names no real record of the Marketplace, and so sets no provider to work. */
+function knownTo({ names }, isAllowed) {
+  const teams = { "own team": world.otherTeam.id, "no team": undefined };
+  return { ...world.known, ...(!isAllowed && world.guarded), ...(names && { team: teams[names] }) };
 }
 
 /** A wrong password is refused too, but for what was sent, and then `fields` says so. */
 function isRefusal(error) {
   return ["forbidden", "unauthorized"].includes(error?.code) && !error.fields;
 }
-
-let world;
 
 async function intactWorld() {
   if (!(await world?.isIntact())) world = await startWorld();
@@ -90,25 +99,22 @@ async function intactWorld() {
 
 /** The first caller who gets the wrong answer, in words. */
 async function findFault(entrance, { need, extra }) {
-  const { call, takesProject } = await entrance.prepare(await intactWorld());
-  let hidden;
-  for (const { isAllowed, ...caller } of callersOf({ ...entrance, takesProject }, need)) {
+  const { call, members } = await entrance.prepare(await intactWorld());
+  const takesRecord = members.some((name) => /^project/.test(name) || name in world.guarded);
+  for (const { isAllowed, ...caller } of callersOf({ ...entrance, takesRecord }, need)) {
     if (isAllowed && !entrance.key.startsWith("GET ")) await intactWorld();
-    const known = { ...world.known, ...(caller.inOwnTeam && { team: world.otherTeam.id }) };
+    const known = knownTo(caller, isAllowed);
     const more = typeof extra === "function" ? extra(known) : extra;
-    const error = await call(await headersOf(world, caller), known, more);
-    // An outsider may be told that there is no such thing, which proves something only if a member is not.
-    const isHidden = !isAllowed && caller.who === "outsider" && error?.code === "not_found";
-    if (isHidden && !caller.inOwnTeam) hidden = error.message;
+    const error = await call(await headersOf(caller), known, more);
+    // An outsider may be told that a real record is not there.
+    const isHidden = takesRecord && caller.who === "outsider" && error?.code === "not_found";
     const isRight = isAllowed
-      ? !error ||
-        !(isRefusal(error) || error.code === "internal_server_error" || error.message === hidden)
+      ? !isRefusal(error) && error?.code !== "internal_server_error"
       : isRefusal(error) || isHidden;
     if (!isRight) {
       const answer = error ? `${error.code}: ${error.message}` : "a success";
       return `${JSON.stringify(caller)} should be ${isAllowed ? "let in" : "refused"}, and got ${answer}`;
     }
-    if (isAllowed) hidden = undefined;
   }
 }
 

@@ -1,4 +1,5 @@
 import { makeSignature } from "better-auth/crypto";
+import { expect } from "vitest";
 import { cookiePrefix } from "@/lib/auth/sessions";
 import { newId, newSecret, randomLabel } from "@/lib/core/ids";
 import { provideServices } from "@/lib/core/services";
@@ -6,15 +7,15 @@ import { createProject } from "@/lib/projects/create-project";
 import { ROLES } from "@/lib/teams/permissions";
 import { createTeam } from "@/lib/teams/write-team";
 import { tokenColumns } from "@/lib/tokens/token-columns";
-import { startControlPlane } from "../support/control-plane";
+import { invoiceFor, startInstalled } from "../support/marketplace";
 
 const authSecret = newSecret();
 
-/** A team with a project and a member in each role, and the owner of another team. */
+/** A team with a project, an installed provider and a member in each role, and the owner of another team. */
 export async function startWorld() {
-  const plane = await startControlPlane({ testClock: true });
+  const plane = await startInstalled({ listed: false });
   const { db, team, project, origin } = plane;
-  const { actor: _, ...services } = plane.ctx;
+  const { services, integration, installation } = plane;
   const settings = { ...services.settings, authSecret };
   provideServices({ ...services, settings });
 
@@ -24,18 +25,32 @@ export async function startWorld() {
   for (const role of ROLES) people[role] = await plane.newMember(role);
   const bystander = await plane.newMember("VIEWER");
   const { value: otherProject } = await createProject(plane.ctx, { name: `p${randomLabel(8)}` });
+  const resource = await plane.provision("pro");
+  const { json: invoice } = await plane.api(
+    "POST",
+    "/billing/invoices",
+    invoiceFor(resource, ["1.00"]),
+  );
+  expect(invoice).toHaveProperty("invoiceId");
 
   return {
     otherTeam,
     otherProject,
     isIntact: async () => (await db.project.count({ where: { id: project.id } })) === 1,
-    /** Members of any input, by name. Add a record here when a call must find it before it checks the role. */
+    /** Members of any input, by name. */
     known: {
       team: team.id,
       project: project.id,
       userId: bystander.actor.userId,
       deployment: project.production.id,
       originUrl: origin.url,
+    },
+    /** More of the team's records, which those who must be refused ask for. */
+    guarded: {
+      integration: integration.id,
+      installation: installation.id,
+      resource: resource.id,
+      invoice: invoice.invoiceId,
     },
 
     async tokenHeaders(who, narrowing = {}) {
