@@ -36,8 +36,6 @@ const test = base.extend({
   },
 });
 
-const overview = (page) => page.getByRole("heading", { name: "demo-shop" });
-
 test("a password is changed and recovered, and other browsers are signed out", async ({
   dashboard: page,
   selvedge,
@@ -47,13 +45,13 @@ test("a password is changed and recovered, and other browsers are signed out", a
   const other = await (await browser.newContext()).newPage();
   /** The other browser must have been signed out, or it would not be shown the form. */
   async function signIn(password) {
-    await other.goto(`${selvedge.url}/dashboard`);
+    await other.goto(`${selvedge.url}/dashboard?to=tokens`);
     await other.getByLabel("Email").fill(OWNER.email);
     await other.getByLabel("Password").fill(password);
     await button(other, "Sign in").click();
   }
   await signIn(OWNER.password);
-  await expect(overview(other)).toBeVisible();
+  await expect(button(other, "New token")).toBeVisible();
 
   await page.getByRole("button", { name: "Account: Shop Owner" }).click();
   await page.getByRole("menuitem", { name: "Account" }).click();
@@ -79,9 +77,9 @@ test("a password is changed and recovered, and other browsers are signed out", a
   await expectSound(page);
   await page.getByLabel("New password").fill("a third password");
   await button(page, "Set password").click();
-  await expect(overview(page)).toBeVisible();
+  await expect(page.getByRole("heading", { name: "demo-shop" })).toBeVisible();
   await signIn("a third password");
-  await expect(overview(other)).toBeVisible();
+  await expect(button(other, "New token")).toBeVisible();
 
   await page.goto(`${selvedge.url}/dashboard?to=account`);
   await button(page, "Sign out everywhere…").click();
@@ -107,8 +105,10 @@ test("single sign-on admits the invited and the connected, and no one by email a
   await page.goto(`${selvedge.url}/dashboard?to=account`);
   await button(page, "Connect").click();
   await expect(page.getByText("Connected", { exact: true })).toBeVisible();
-  await signOn({ sub: "owner" });
+  const linked = `${selvedge.url}/dashboard/main/~/activity?via=cli`;
+  await signOn({ sub: "owner" }, linked);
   await expect(account("Shop Owner")).toBeVisible();
+  await expect(page).toHaveURL(linked);
 
   await signOn({ sub: "stranger", email: OWNER.email, email_verified: true });
   await expect(page.getByText("No account is connected to that identity.")).toBeVisible();

@@ -3,13 +3,19 @@ import { AuthCard } from "@/components/auth/auth-card";
 import { SignInForm } from "@/components/auth/sign-in-form";
 import { SsoChoice } from "@/components/auth/sso-button";
 import { isAwaitingFirstAccount } from "@/lib/auth/complete-setup";
+import { returnPath } from "@/lib/auth/return-path";
 import { services } from "@/lib/core/services";
 import { currentContext } from "@/lib/http/load-page";
 
 export const metadata = { title: "Sign in" };
 
-export default async function SignInPage() {
-  if (await currentContext()) redirect("/dashboard");
+export default async function SignInPage({
+  searchParams,
+}: {
+  searchParams: Promise<{ next?: unknown }>;
+}) {
+  const next = returnPath((await searchParams).next);
+  if (await currentContext()) redirect(next);
   if (await isAwaitingFirstAccount(services())) {
     return (
       <AuthCard
@@ -24,7 +30,7 @@ export default async function SignInPage() {
       description="Use the account that you have on this server."
     >
       <SignInForm />
-      <SsoChoice name={services().settings.oidc?.name} />
+      <SsoChoice name={services().settings.oidc?.name} next={next} />
       <p className="mt-6 text-balance text-center text-[13px] text-muted">
         Locked out? Whoever runs this server can make you a link with{" "}
         <code className="whitespace-nowrap">selvedge recover</code>.

@@ -5,27 +5,30 @@ import { beginSsoAction } from "@/app/actions/auth";
 import { useAction } from "@/components/hooks/use-action";
 import { Button } from "@/components/ui/button";
 
-export function SsoButton({
-  invitation,
-  ...button
-}: { invitation?: string } & ComponentProps<typeof Button>) {
+/** What the sign-in is for: an invitation's secret, or the page to come back to. */
+interface Errand {
+  invitation?: string;
+  next?: string;
+}
+
+export function SsoButton({ invitation, next, ...button }: Errand & ComponentProps<typeof Button>) {
   const { run, pending } = useAction(beginSsoAction, {
     toastErrors: true,
     refresh: false,
     onSuccess: ({ url }) => window.location.assign(url),
   });
-  return <Button pending={pending} onClick={() => run({ invitation })} {...button} />;
+  return <Button pending={pending} onClick={() => run({ invitation, next })} {...button} />;
 }
 
 /** The other way in, under a password form. It shows only where a provider is set. */
-export function SsoChoice({ name, invitation }: { name?: string; invitation?: string }) {
+export function SsoChoice({ name, ...errand }: Errand & { name?: string }) {
   if (!name) return null;
   return (
     <>
       <p className="my-4 flex items-center gap-3 text-muted text-xs before:flex-1 before:border-line before:border-t after:flex-1 after:border-line after:border-t">
         or
       </p>
-      <SsoButton invitation={invitation} className="w-full">
+      <SsoButton {...errand} className="w-full">
         Continue with {name}
       </SsoButton>
     </>

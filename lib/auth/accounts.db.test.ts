@@ -49,8 +49,10 @@ test("recovery takes a ticket from the data folder, and its link works once, in 
 
   const expiresAt = new Date(Date.now() + 60_000);
   await db.session.create({ data: { id: userId, token: userId, userId, expiresAt } });
+  await db.account.create({ data: { id: userId, userId, providerId: "sso", accountId: userId } });
   await recover(latest);
-  const { password: hash } = await db.account.findFirst({ where: { userId } });
+  const [{ password: hash }, ...others] = await db.account.findMany({ where: { userId } });
+  expect(others).toEqual([]);
   expect(await verifyPassword({ hash, password })).toBe(true);
   expect(await db.session.count({ where: { userId } })).toBe(0);
   await expect(recover(latest)).rejects.toThrow("has been used");

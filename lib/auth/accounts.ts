@@ -45,7 +45,7 @@ export async function freeUsername(
     : username;
 }
 
-/** Replaces a person's password with this hash, and ends their sessions but the one to `keep`. */
+/** Replaces a person's password with this hash, voids any recovery link, and ends their sessions but the one to `keep`. */
 export async function storePassword(
   tx: Transaction,
   userId: string,
@@ -56,5 +56,6 @@ export async function storePassword(
   const login = { userId, accountId: userId, providerId: PASSWORD_PROVIDER };
   await tx.account.deleteMany({ where: login });
   await tx.account.create({ data: { id: newId("acc"), ...login, password: hash } });
+  await tx.recoveryLink.deleteMany({ where: { userId } });
   await tx.session.deleteMany({ where: { userId, id: { not: keep } } });
 }

@@ -61,7 +61,7 @@ export async function findRecovery({ db }: Services, secret: string) {
   return link?.user;
 }
 
-/** Spends the link on a new password, and ends every session. */
+/** Spends the link on a new password, and ends every session and every other way of signing in. */
 export async function recoverAccount(visitor: Visitor, raw: unknown): Promise<{ userId: string }> {
   const { secret, password } = parseInput(recoverInput, raw);
   const spent = new SelvedgeError("forbidden", "This link has expired, or has been used.");
@@ -73,6 +73,8 @@ export async function recoverAccount(visitor: Visitor, raw: unknown): Promise<{ 
       where: { tokenHash: hashSecret(secret) },
     });
     if (count === 0) throw spent;
+    // Whoever had the account may have connected an identity of their own.
+    await tx.account.deleteMany({ where: { userId: user.id } });
     await storePassword(tx, user.id, hash);
     await audit(tx, contextOf(visitor, user), { action: "account.recover", details: {} });
   });

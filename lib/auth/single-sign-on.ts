@@ -14,14 +14,19 @@ import { SelvedgeError } from "@/lib/protocol/errors";
 import { findInvitation } from "@/lib/teams/accept-invitation";
 import { contextOf, type Entry, usernameOf, type Visitor } from "./accounts";
 import { authorizationUrl, type Checks, type Identity, identify } from "./oidc-provider";
+import { returnPath } from "./return-path";
 import { admit } from "./sign-up";
 
 export const SSO_SECONDS = 600;
 
 /** `userId` is whoever was signed in at the start, and is connecting their account. */
-type Attempt = Checks & { invitation?: string; userId?: string; expiresAt: number };
+type Attempt = Checks & z.output<typeof beginInput> & { userId?: string; expiresAt: number };
 
-const beginInput = z.object({ invitation: z.string().max(200).optional() });
+const beginInput = z.object({
+  invitation: z.string().max(200).optional(),
+  // The attempt must fit in a cookie, and losing the way back is better than not signing in.
+  next: z.string().max(1500).optional().catch(undefined),
+});
 
 /** Where to send the browser, and the sealed attempt for it to bring back. */
 export async function beginSso(
@@ -29,10 +34,10 @@ export async function beginSso(
   raw: unknown,
   userId?: string,
 ): Promise<{ url: string; attempt: string }> {
-  const { invitation } = parseInput(beginInput, raw);
+  const errand = parseInput(beginInput, raw);
   const { url, checks } = await authorizationUrl(services);
   const expiresAt = Date.now() + SSO_SECONDS * 1000;
-  const attempt: Attempt = { ...checks, invitation, userId, expiresAt };
+  const attempt: Attempt = { ...checks, ...errand, userId, expiresAt };
   return { url, attempt: seal(services.settings.authSecret, JSON.stringify(attempt)) };
 }
 
@@ -73,7 +78,10 @@ export async function finishSso(
   if (known) {
     await audit(db, contextOf(visitor, known.user), { action: "account.sign-in", details: {} });
     const invitation = attempt.invitation && new URLSearchParams({ secret: attempt.invitation });
-    return { userId: known.userId, path: invitation ? `/invitation?${invitation}` : "/dashboard" };
+    return {
+      userId: known.userId,
+      path: invitation ? `/invitation?${invitation}` : returnPath(attempt.next),
+    };
   }
   if (!attempt.invitation)
     throw new SelvedgeError(

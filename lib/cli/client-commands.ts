@@ -28,6 +28,9 @@ export const COMMAND_GROUPS = {
   clock: "Move the test clock",
 };
 
+/** Other spellings that Vercel's CLI takes. */
+export const GROUP_ALIASES = { domains: ["domain"], project: ["projects"], teams: ["team"] };
+
 /** The commands that talk to a running server. */
 export const CLIENT_COMMANDS: CommandSpec[] = [
   ...cacheCommands,

@@ -15,6 +15,7 @@ export interface Program {
   version: string;
   /** A summary for each first word that has subcommands. */
   groups: Record<string, string>;
+  groupAliases: Record<string, string[]>;
   commands: CommandSpec[];
   examples: string[];
 }
@@ -36,11 +37,14 @@ function createRoot(writeOut: (text: string) => void): Command {
     .exitOverride();
 }
 
-function declare(root: Command, { groups }: Program, spec: CommandSpec): Command {
+function declare(root: Command, { groups, groupAliases }: Program, spec: CommandSpec): Command {
   const [first = "", second] = spec.path.split(" ");
   const group = () =>
     root.commands.find((command) => command.name() === first) ??
-    root.command(first).description(groups[first] ?? "");
+    root
+      .command(first)
+      .description(groups[first] ?? "")
+      .aliases(groupAliases[first] ?? []);
   const command = (second ? group().command(second) : root.command(first))
     .description(spec.summary)
     .aliases(spec.aliases ?? []);

@@ -1,7 +1,7 @@
 import { createServer, type IncomingMessage, type ServerResponse } from "node:http";
 import { drainable, listen } from "@/lib/net/listen";
 import { clientAddress } from "@/lib/protocol/addresses";
-import { CLIENT_ADDRESS_HEADER } from "@/lib/protocol/api";
+import { CLIENT_ADDRESS_HEADER, TARGET_HEADER } from "@/lib/protocol/api";
 import { packageRoot } from "./package-root";
 import { guardRefusal } from "./request-guard";
 import type { Settings } from "./settings";
@@ -67,6 +67,7 @@ export async function bindControlServer(settings: Settings): Promise<ControlServ
           headers,
           settings.edge.trustedProxies,
         );
+        headers[TARGET_HEADER] = request.url;
         // Next.js compares this with `Origin`, which the guard has already judged.
         headers["x-forwarded-host"] = headers.origin === url ? new URL(url).host : headers.host;
         return render(request, response);

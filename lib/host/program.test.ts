@@ -53,6 +53,10 @@ test("every group has a summary", () => {
   expect([...groups].sort()).toEqual(Object.keys(program.groups).sort());
 });
 
+test("Vercel's other spellings work", async () => {
+  expect((await parse(["projects", "ls"])).message).toBe("project list");
+});
+
 test.each([
   [["cach"], "cache"],
   [["teams", "invte"], "invite"],

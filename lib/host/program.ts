@@ -1,4 +1,4 @@
-import { CLIENT_COMMANDS, COMMAND_GROUPS } from "@/lib/cli/client-commands";
+import { CLIENT_COMMANDS, COMMAND_GROUPS, GROUP_ALIASES } from "@/lib/cli/client-commands";
 import type { Program } from "@/lib/cli/run-cli";
 import { version } from "@/package.json";
 import { recoverCommand } from "./recover-command";
@@ -8,6 +8,7 @@ import { startCommand } from "./start-command";
 export const program: Program = {
   version,
   groups: COMMAND_GROUPS,
+  groupAliases: GROUP_ALIASES,
   commands: [startCommand, recoverCommand, ...CLIENT_COMMANDS],
   examples: ["start --origin http://localhost:3000", "login", "cache invalidate --tag home"],
 };

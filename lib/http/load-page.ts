@@ -1,7 +1,9 @@
 import { headers } from "next/headers";
 import { notFound, redirect } from "next/navigation";
 import { cache } from "react";
+import { signInPath } from "@/lib/auth/return-path";
 import type { Context } from "@/lib/core/context";
+import { TARGET_HEADER } from "@/lib/protocol/api";
 import { isSelvedgeError } from "@/lib/protocol/errors";
 import { sessionContext } from "./caller";
 
@@ -16,7 +18,7 @@ export async function load<Data>(
   input: object = {},
 ): Promise<Data> {
   const ctx = await currentContext();
-  if (!ctx) redirect("/sign-in");
+  if (!ctx) redirect(signInPath((await headers()).get(TARGET_HEADER)));
   try {
     return await operation(ctx, input);
   } catch (error) {

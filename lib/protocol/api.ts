@@ -4,4 +4,7 @@ export const PENDING_HEADER = "x-selvedge-pending";
 /** Set by the host on every request to the control plane, over anything that the caller sent. */
 export const CLIENT_ADDRESS_HEADER = "x-selvedge-client-address";
 
+/** Also set by the host: the path and query that were asked for, which Next.js does not tell a page. */
+export const TARGET_HEADER = "x-selvedge-target";
+
 export const CLI_USER_AGENT = "selvedge-cli";
