@@ -80,7 +80,11 @@ export class EdgeHub implements Edges {
     return this.nodes.every((node) => !node.regions.includes(region) || node.applied >= sequence);
   }
 
-  async ask<Kind extends QueryKind>(kind: Kind, question: Question<Kind>): Promise<Answer<Kind>[]> {
+  async ask<Kind extends QueryKind>(
+    kind: Kind,
+    question: Question<Kind>,
+    waitMs = ACKNOWLEDGE_WAIT_MS,
+  ): Promise<Answer<Kind>[]> {
     const answers = await Promise.all(
       this.nodes.map((node) => {
         const id = ++this.queries;
@@ -90,7 +94,7 @@ export class EdgeHub implements Edges {
             this.unanswered.delete(id);
             resolve(answer);
           };
-          const timer = setTimeout(finish, this.options.waitMs ?? ACKNOWLEDGE_WAIT_MS);
+          const timer = setTimeout(finish, this.options.waitMs ?? waitMs);
           this.unanswered.set(id, finish);
           node.send({ type: "query", id, kind, question });
         });

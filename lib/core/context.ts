@@ -18,7 +18,11 @@ export interface Edges {
   publish(changes: NumberedChange[]): Promise<Acknowledgement[]>;
   hasApplied(region: string, sequence: number): boolean;
   /** Puts a question to every edge. One that does not answer in time is left out. */
-  ask<Kind extends QueryKind>(kind: Kind, question: Question<Kind>): Promise<Answer<Kind>[]>;
+  ask<Kind extends QueryKind>(
+    kind: Kind,
+    question: Question<Kind>,
+    waitMs?: number,
+  ): Promise<Answer<Kind>[]>;
 }
 
 export interface ServiceSettings {

@@ -9,6 +9,7 @@ import type { Edge } from "./exchange";
 import { listVariants } from "./images/list-variants";
 import { inspectEntry, reportUsage } from "./runtime-cache/report";
 import type { EdgeState } from "./state";
+import { measureReach } from "./survey/purge-reach";
 
 type Answerers = {
   [Kind in QueryKind]: (
@@ -20,6 +21,7 @@ type Answerers = {
 
 const ANSWERERS: Answerers = {
   "image-variants": listVariants,
+  "purge-reach": measureReach,
   "report-traffic": (_question, _state, { traffic }) => traffic.flush().then(() => null),
   "runtime-usage": reportUsage,
   "runtime-entry": inspectEntry,

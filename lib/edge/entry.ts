@@ -3,6 +3,7 @@ import { coversError, freshness } from "@/lib/protocol/freshness";
 import type { HeaderMap } from "@/lib/protocol/headers";
 import type { StorageTerms } from "@/lib/protocol/response-policy";
 import type { Marks, Standing } from "./purge-marks";
+import type { Provenance } from "./survey/provenance";
 import type { Demand } from "./traffic/demand";
 
 /** The head of a response, ready to deliver. */
@@ -36,6 +37,8 @@ export interface SharedHead extends AgedHead {
   /** Rises with each fetch that the region begins. */
   fetchOrder: number;
   isCompressible?: boolean;
+  /** An entry without it is left out of previews and the cache browser. */
+  provenance?: Provenance;
 }
 
 export interface Entry extends SharedHead {

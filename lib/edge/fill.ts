@@ -18,6 +18,7 @@ import type { Lookup } from "./lookup";
 import { fetchOrigin, type OriginResponse } from "./origin";
 import { untouched } from "./purge-marks";
 import { Relay } from "./relay";
+import { fetchProvenance } from "./survey/provenance";
 import { Demand } from "./traffic/demand";
 
 /** Anyone whose request it fits may have it. Unless a purge has deleted it, it is being stored. */
@@ -132,6 +133,7 @@ export class Fill {
       return { kind: "private", response, reason: "too-large" };
     }
     const head = this.describe(response, headers, decision.terms);
+    head.provenance = fetchProvenance(exchange, decision.terms.vary, receivedAtMs - requestedAtMs);
     exchange.region.forgetUnstored(plan.fillKey);
     return confirmed ? this.confirm(head, confirmed) : this.share(response, head);
   }

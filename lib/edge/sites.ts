@@ -67,6 +67,12 @@ export class Sites {
     return this.hosts.has(hostname) ? this.named(hostname) : this.site("", this.fallback);
   }
 
+  /** The id of the deployment that answers for a host name. Unlike `find`, it reads no file. */
+  deploymentAt(hostname: string): string | null | undefined {
+    const host = this.hosts.get(hostname) ?? this.fallback;
+    return host && (host.deploymentId ?? this.project(host.projectId)?.productionDeploymentId);
+  }
+
   project(projectId: string): ProjectConfig | undefined {
     return this.projects.get(projectId)?.config;
   }

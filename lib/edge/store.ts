@@ -3,6 +3,7 @@ import { variantKey } from "@/lib/protocol/cache-key";
 import type { Encoding } from "@/lib/protocol/compression";
 import { type HeaderMap, headerValue } from "@/lib/protocol/headers";
 import type { Entry } from "./entry";
+import { slotsOf } from "./survey/slots";
 
 /** Allows for the objects around an entry's bytes, so that tiny bodies cannot outgrow the cap. */
 const ENTRY_OVERHEAD_BYTES = 1500;
@@ -15,8 +16,10 @@ interface VaryList {
   entries: number;
 }
 
-function entryBytes({ body, encoded = {}, key, baseKey, originHeaders, tags }: Entry): number {
+function entryBytes(entry: Entry): number {
+  const { body, encoded = {}, key, baseKey, originHeaders, tags, provenance } = entry;
   let bytes = ENTRY_OVERHEAD_BYTES + body.length + key.length + baseKey.length;
+  bytes += (provenance?.target.length ?? 0) + (provenance?.fetch?.fields?.length ?? 0);
   for (const name of Object.keys(originHeaders)) {
     bytes += STRING_OVERHEAD_BYTES + name.length + (headerValue(originHeaders, name)?.length ?? 0);
   }
@@ -45,6 +48,10 @@ export class Store {
 
   get usedBytes(): number {
     return this.entries.calculatedSize;
+  }
+
+  get slots(): readonly (Entry | undefined)[] {
+    return slotsOf(this.entries);
   }
 
   /** The most recently fetched entry that fits the request (RFC 9111 §4.1). */

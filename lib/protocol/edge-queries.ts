@@ -6,6 +6,7 @@ import type {
   RuntimeUsageQuestion,
 } from "./runtime-cache";
 import type { Environment } from "./sites";
+import type { PurgeReach, ReachQuestion } from "./survey/purge-reach";
 
 /**
  * What the control plane can ask an edge, by kind. A query changes nothing, and its answer is
@@ -16,6 +17,7 @@ export interface EdgeQueries {
     question: { projectId: string; environment: Environment | null; sources: string[] };
     answer: SourceVariants[];
   };
+  "purge-reach": { question: ReachQuestion; answer: PurgeReach & { regions: string[] } };
   /** Answered once the traffic so far has been stored. */
   "report-traffic": { question: object; answer: null };
   "runtime-usage": { question: RuntimeUsageQuestion; answer: RuntimeUsage };

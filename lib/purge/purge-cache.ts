@@ -6,9 +6,8 @@ import type { Context } from "@/lib/core/context";
 import { newId } from "@/lib/core/ids";
 import { parseInput } from "@/lib/core/parse-input";
 import { lockProject, requireProject } from "@/lib/projects/access";
-import { layerSchema } from "@/lib/protocol/changes";
 import type { PurgeReceipt } from "@/lib/protocol/receipts";
-import { purgeInput } from "./purge-input";
+import { purgeInput, purgeScope } from "./purge-input";
 import { toReceipt } from "./receipt";
 
 /** Invalidates or deletes by tag, by source image or altogether. It returns once the edges have it. */
@@ -25,20 +24,9 @@ export async function commitPurge(
   input: z.output<typeof purgeInput>,
   { auditTeamId, appliedBy }: { auditTeamId?: string; appliedBy?: string },
 ): Promise<Live<PurgeReceipt>> {
-  const { mode, selector } = input;
+  const { mode } = input;
   const deadlineSeconds = mode === "delete" ? (input.revalidationDeadlineSeconds ?? 0) : 0;
-  const scope = {
-    projectId: project.id,
-    environment: input.target ?? null,
-    layers: input.layers ?? (selector === "srcImages" ? ["cdn" as const] : layerSchema.options),
-    selector,
-    values:
-      input.selector === "tags"
-        ? input.tags
-        : input.selector === "srcImages"
-          ? input.srcImages
-          : [],
-  };
+  const scope = purgeScope(project.id, input);
 
   const committed = await commitChanges(ctx, async (tx, append) => {
     await lockProject(tx, project);

@@ -3,6 +3,7 @@ import { projectInput } from "@/lib/projects/access";
 import { layerSchema } from "@/lib/protocol/changes";
 import { LIMITS } from "@/lib/protocol/limits";
 import { environmentSchema } from "@/lib/protocol/sites";
+import type { PurgeScope } from "@/lib/protocol/survey/purge-reach";
 import { splitTags, tagBytes } from "@/lib/protocol/tags";
 
 const tag = z
@@ -80,3 +81,15 @@ export const purgeInput = z.discriminatedUnion("selector", [
     revalidationDeadlineSeconds: z.literal(0).nullish(),
   }),
 ]);
+
+/** What a purge applies to, with its defaults filled in. */
+export function purgeScope(projectId: string, input: z.output<typeof purgeInput>): PurgeScope {
+  const { selector } = input;
+  return {
+    projectId,
+    environment: input.target ?? null,
+    layers: input.layers ?? (selector === "srcImages" ? ["cdn"] : layerSchema.options),
+    selector,
+    values: selector === "tags" ? input.tags : selector === "srcImages" ? input.srcImages : [],
+  };
+}

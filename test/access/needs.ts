@@ -69,6 +69,7 @@ export const NEEDS = {
     testRequestAction: { url: "/" },
     "POST ~/projects/{project}/images": {},
     previewImagesAction: {},
+    "POST ~/projects/{project}/purges/preview": {},
   },
   "team:manage": {
     "PATCH /teams/{team}": {},

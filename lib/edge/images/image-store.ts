@@ -6,6 +6,7 @@ import type { Logger } from "pino";
 import { FileStore } from "@/lib/net/file-store";
 import type { LogPosition } from "@/lib/protocol/changes";
 import { type Standing, untouched } from "../purge-marks";
+import { slotsOf } from "../survey/slots";
 import { encodeImageFile, type ImageDescription, readBody, readDescription } from "./image-file";
 
 /** A file takes whole blocks, and counting them keeps tiny images from outgrowing the cap. */
@@ -64,6 +65,10 @@ export class ImageStore {
   find(key: string, { epoch }: LogPosition): StoredImage | undefined {
     const image = this.index.get(key);
     return image?.epoch === epoch ? image : undefined;
+  }
+
+  get slots(): readonly (StoredImage | undefined)[] {
+    return slotsOf(this.index);
   }
 
   all({ epoch }: LogPosition): StoredImage[] {

@@ -4,22 +4,13 @@ import { LISTED_VARIANTS, type SourceVariants } from "@/lib/protocol/images/vari
 import { ageSeconds } from "../entry";
 import type { Edge } from "../exchange";
 import type { EdgeState } from "../state";
+import { purgeState } from "../survey/walk-copies";
 import type { ImageStore, StoredImage } from "./image-store";
 
 const THUMBNAIL_BYTES = 96 * 1024;
 const MAX_THUMBNAILS = 10;
 /** What every browser shows, and what can hold no script. */
 const THUMBNAIL_TYPES = /^image\/(jpeg|png|webp|avif|gif)$/;
-
-/** How purges have left an image. It works on a copy, since a query changes nothing. */
-function purgeState(state: EdgeState, image: StoredImage): "gone" | "invalidated" | "untouched" {
-  const standings = image.owners.map(({ projectId, environment }) =>
-    state.sites.marks(projectId)?.[environment].update({ ...image.standing }, image.tags),
-  );
-  if (standings.some((each) => !each || each.dropped || each.deleteAtMs <= state.nowMs()))
-    return "gone";
-  return standings.some((each) => each?.invalidated) ? "invalidated" : "untouched";
-}
 
 async function thumbnail(store: ImageStore, images: StoredImage[]): Promise<string | undefined> {
   const image = images.find(
@@ -42,9 +33,10 @@ export async function listVariants(
       (each) =>
         each.projectId === projectId && each.environment === (environment ?? each.environment),
     );
+  const purged = (image: StoredImage) => purgeState(state, image.owners, image).purged;
   for (const image of store.all(state).filter(owner)) {
     for (const tag of image.tags)
-      if (byTag.has(tag) && purgeState(state, image) !== "gone") byTag.get(tag)?.push(image);
+      if (byTag.has(tag) && purged(image) !== "deleted") byTag.get(tag)?.push(image);
   }
 
   return Promise.all(
@@ -62,7 +54,7 @@ export async function listVariants(
           contentType: image.contentType,
           bytes: image.bytes,
           ageSeconds: ageSeconds(image, state.nowMs()),
-          isInvalidated: purgeState(state, image) === "invalidated",
+          isInvalidated: purged(image) === "invalidated",
         })),
         thumbnail: index < MAX_THUMBNAILS ? await thumbnail(store, images) : undefined,
       };

@@ -41,7 +41,7 @@ export class ProjectCache {
       this.marks[name].apply(this.purges, { selector, values, deleteAtMs: null });
   }
 
-  private isLive({ environment, standing, tags, expiresAtMs }: Item): boolean {
+  isLive({ environment, standing, tags, expiresAtMs }: Item): boolean {
     const { invalidated, dropped } = this.marks[environment].update(standing, tags);
     return !invalidated && !dropped && this.nowMs() < expiresAtMs;
   }

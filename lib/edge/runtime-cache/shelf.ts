@@ -1,6 +1,7 @@
 import { LRUCache } from "lru-cache";
 import type { AppEnvironment } from "@/lib/protocol/apps";
 import type { Standing } from "../purge-marks";
+import { slotsOf } from "../survey/slots";
 import { Tally } from "./tally";
 
 /** About what the objects around a value weigh, so that empty values cannot outgrow the quota. */
@@ -50,6 +51,10 @@ export class Shelf {
 
   get bytes(): number {
     return this.items.calculatedSize;
+  }
+
+  get slots(): readonly (Item | undefined)[] {
+    return slotsOf(this.items);
   }
 
   tally(environment: AppEnvironment): Tally {

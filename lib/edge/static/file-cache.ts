@@ -6,6 +6,7 @@ import { compress } from "../compression/compress";
 import { ageSeconds, type Entry, entryState } from "../entry";
 import type { Exchange } from "../exchange";
 import { untouched } from "../purge-marks";
+import { fileProvenance, type Provenance } from "../survey/provenance";
 
 const TERMS: Entry["terms"] = {
   lifetime: {
@@ -32,13 +33,17 @@ async function keep(
   { region, state }: Exchange,
   key: string,
   content: Buffer | Promise<Buffer>,
+  provenance?: Provenance,
 ): Promise<Buffer> {
   // Taken before the wait, so that a purge in the meantime applies to the entry.
   const standing = untouched(state.sequence);
   const body = await content;
   const head = { status: 200, headers: {}, originHeaders: {}, tags: [], terms: TERMS, standing };
   const fetchOrder = region.nextFetchOrder();
-  region.store.put({ ...head, key, baseKey: key, bornAtMs: state.nowMs(), fetchOrder, body }, {});
+  region.store.put(
+    { ...head, key, baseKey: key, bornAtMs: state.nowMs(), fetchOrder, body, provenance },
+    {},
+  );
   return body;
 }
 
@@ -59,7 +64,7 @@ export async function cachedFile(
     return { body: entry.body, ageSeconds: ageSeconds(entry, state.nowMs()) };
   }
   const reading = share(key, () => readFile(edge.stores.files.path(hash)));
-  return { body: await keep(exchange, key, reading) };
+  return { body: await keep(exchange, key, reading, fileProvenance(exchange)) };
 }
 
 /** A file's compressed form. No purge can change it, so it is made again only once every region has evicted it. */

@@ -3,6 +3,8 @@ import { decodeLeniently } from "../routing/url-text";
 /** Stands in for the site's own address, so that paths and URLs are read by one parser. */
 const LOCAL_BASE = "http://local.invalid";
 
+const SOURCE_TAG = ",image ";
+
 export interface ImageSource {
   isLocal: boolean;
   /** Of a local source, only the path and query count. */
@@ -40,7 +42,12 @@ export function sourceTag(text: string): string {
   const given = parseSource(text) ?? parseSource(`/${text}`);
   const inner = given && isImageEndpoint(given.url.pathname) && given.url.searchParams.get("url");
   const source = (inner && parseSource(inner)) || given;
-  return `,image ${decodeLeniently(source ? sourceText(source) : text).normalize()}`;
+  return SOURCE_TAG + decodeLeniently(source ? sourceText(source) : text).normalize();
+}
+
+/** The source that a `sourceTag` stands for. */
+export function taggedSource(tag: string): string {
+  return tag.slice(SOURCE_TAG.length);
 }
 
 /** A purge that names no query covers the source with any query. */

@@ -35,12 +35,16 @@ export function redactTarget(target: string): string {
     });
 }
 
+export function isShownHeader(name: string): boolean {
+  return SHOWN_HEADER.test(name);
+}
+
 export function redactHeaders(headers: HeaderMap): Record<string, string> {
   const names = Object.keys(headers).filter((name) => headers[name] !== undefined);
   return Object.fromEntries(
     names.slice(0, MAX_NAMES).map((name) => {
       const value = headerValue(headers, name) ?? "";
-      const isShown = SHOWN_HEADER.test(name) && value.length <= VALUE_CHARACTERS;
+      const isShown = isShownHeader(name) && value.length <= VALUE_CHARACTERS;
       return [name.slice(0, NAME_CHARACTERS), isShown ? value : HIDDEN];
     }),
   );
