@@ -14,7 +14,18 @@ export default {
   images: { unoptimized: true },
   // `npm test` runs the type checker, so a first `npm start` need not wait for it.
   typescript: { ignoreBuildErrors: true },
-  experimental: { optimizePackageImports: ["radix-ui"] },
+  // A `webpack` function turns the build's worker off unless it is asked for.
+  experimental: { optimizePackageImports: ["radix-ui"], webpackBuildWorker: true },
+  // It reads files of its own at run time.
+  serverExternalPackages: ["pdfkit"],
+
+  /** The fonts of invoices are bundled, as Vite bundles them for the tests. */
+  webpack(config) {
+    // Not "asset/inline", which refuses the file name that Next.js sets for every asset.
+    const inline = { type: "asset", parser: { dataUrlCondition: () => true } };
+    config.module.rules.push({ test: /\.ttf$/, resourceQuery: /inline/, ...inline });
+    return config;
+  },
 
   headers: async () => [
     {

@@ -8,7 +8,7 @@ import { TextAreaField, TextField } from "@/components/ui/field";
 import { FormDialog } from "@/components/ui/form-dialog";
 import { TARGETS } from "@/lib/variables/targets";
 import type { Variable } from "@/lib/variables/variable";
-import { TARGET_NAMES } from "./target-names";
+import { TargetCheckboxes } from "./target-checkboxes";
 
 interface VariableDialogProps {
   projectId: string;
@@ -68,19 +68,7 @@ export function VariableDialog({ projectId: project, variable, onClose }: Variab
         hint={isHidden && "Leave it empty to keep the present value."}
         error={action.errors.value}
       />
-      <fieldset>
-        <legend className="mb-1.5 font-medium text-[13px]">Environments</legend>
-        <div className="flex flex-wrap gap-x-5 gap-y-1">
-          {TARGETS.map((target) => (
-            <Checkbox
-              key={target}
-              label={TARGET_NAMES[target]}
-              name={target}
-              defaultChecked={variable?.target.includes(target) ?? true}
-            />
-          ))}
-        </div>
-      </fieldset>
+      <TargetCheckboxes ticked={variable?.target} />
       <Checkbox
         label="Sensitive: never show the value again"
         name="sensitive"

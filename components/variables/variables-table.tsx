@@ -1,6 +1,7 @@
 "use client";
 
 import { Eye, EyeOff, Plus } from "lucide-react";
+import Link from "next/link";
 import { useState } from "react";
 import { removeVariableAction } from "@/app/actions/variables";
 import { RowActions } from "@/components/projects/row-actions";
@@ -70,14 +71,18 @@ function Value({ variable: { key, value, type } }: { variable: Variable }) {
 export function VariablesTable({
   projectId,
   variables,
+  sources,
 }: {
   projectId: string;
   variables: Variable[];
+  /** The Marketplace resources that variables come from, which alone can change them. */
+  sources: { connectionId: string; name: string; href: string }[];
 }) {
   return (
     <Table label="Environment variables" head={HEAD}>
       {variables.map((variable) => {
         const where = variable.target.map((target) => TARGET_NAMES[target]).join(", ");
+        const source = sources.find(({ connectionId }) => connectionId === variable.connectionId);
         return (
           <Tr key={variable.id}>
             <Td className="w-2/5 max-w-0">
@@ -93,18 +98,27 @@ export function VariablesTable({
               <RelativeTime at={variable.updatedAt} />
             </Td>
             <Td>
-              <RowActions
-                name={variable.key}
-                editor={(close) => (
-                  <VariableDialog projectId={projectId} variable={variable} onClose={close} />
-                )}
-                removal={{
-                  description: `Routes lose its value at once in: ${where}. It cannot be brought back.`,
-                  submitLabel: "Remove variable",
-                  action: removeVariableAction,
-                  input: { project: projectId, id: variable.id },
-                }}
-              />
+              {source ? (
+                <Link
+                  href={source.href}
+                  className="ml-auto block w-fit max-w-24 truncate rounded-sm text-[13px] text-accent underline-offset-4 hover:underline sm:max-w-40"
+                >
+                  From {source.name}
+                </Link>
+              ) : (
+                <RowActions
+                  name={variable.key}
+                  editor={(close) => (
+                    <VariableDialog projectId={projectId} variable={variable} onClose={close} />
+                  )}
+                  removal={{
+                    description: `Routes lose its value at once in: ${where}. It cannot be brought back.`,
+                    submitLabel: "Remove variable",
+                    action: removeVariableAction,
+                    input: { project: projectId, id: variable.id },
+                  }}
+                />
+              )}
             </Td>
           </Tr>
         );

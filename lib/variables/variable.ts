@@ -10,6 +10,8 @@ export interface Variable {
   value: string | null;
   type: VariableRow["type"];
   target: Target[];
+  /** Set if it is a secret of a connected Marketplace resource. */
+  connectionId?: string;
   createdAt: number;
   updatedAt: number;
 }
@@ -21,6 +23,7 @@ export function toVariable({ sealingKey }: ServiceSettings, row: VariableRow): V
     value: row.type === "sensitive" ? null : (unseal(sealingKey, row.sealedValue) ?? null),
     type: row.type,
     target: TARGETS.filter((target) => row.targets.includes(target)),
+    connectionId: row.connectionId ?? undefined,
     createdAt: row.createdAt.getTime(),
     updatedAt: row.updatedAt.getTime(),
   };

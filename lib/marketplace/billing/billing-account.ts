@@ -29,6 +29,11 @@ export async function getBillingAccount(ctx: Context, raw: unknown) {
     select: { slug: true, name: true },
     orderBy: { name: "asc" },
   });
+  const months = await db.$queryRaw<{ month: string }[]>`
+    SELECT DISTINCT to_char("invoiceDate", 'YYYY-MM') AS month FROM "Invoice"
+    WHERE "testResult" IS NULL
+      AND "installationId" IN (SELECT id FROM "Installation" WHERE "teamId" = ${team.id})
+    ORDER BY month DESC`;
   return {
     card: await cardOf(db, team.id),
     paid: await totalOf({ paidAt: { not: null } }, "total"),
@@ -37,6 +42,8 @@ export async function getBillingAccount(ctx: Context, raw: unknown) {
     scheduled: await totalOf({ state: "scheduled" }, "total"),
     /** Those that have invoiced the team. */
     integrations,
+    /** Those that have invoices, newest first. */
+    months: months.map(({ month }) => month),
     now: await clockNowMs(db, ctx),
     testClock: ctx.settings.testClock,
   };

@@ -5,6 +5,8 @@ import { Page } from "@/components/ui/page";
 import { EmptyState } from "@/components/ui/states";
 import { AddVariableButton, VariablesTable } from "@/components/variables/variables-table";
 import { load } from "@/lib/http/load-page";
+import { LINKS } from "@/lib/marketplace/links";
+import { listResources } from "@/lib/marketplace/resources/read-resources";
 import { getProject } from "@/lib/projects/read-projects";
 import { refusal } from "@/lib/teams/permissions";
 import { getTeam } from "@/lib/teams/read-teams";
@@ -17,6 +19,13 @@ export default async function VariablesPage({ params }: ProjectRoute) {
   const [project, team] = await Promise.all([load(getProject, scope), load(getTeam, scope)]);
   const refused = refusal(team.role, "env:read");
   const variables = refused ? [] : await load(listVariables, scope);
+  const sources = (await load(listResources, scope)).flatMap(({ id, name, connections }) =>
+    connections.map((connection) => ({
+      connectionId: connection.id,
+      name,
+      href: LINKS.resource(team.slug, id),
+    })),
+  );
   const add = <AddVariableButton projectId={project.id} />;
   const empty = refused ? (
     <EmptyState icon={Lock} title="The variables are hidden from you" description={refused} />
@@ -37,7 +46,7 @@ export default async function VariablesPage({ params }: ProjectRoute) {
     >
       <Card>
         {variables.length > 0 ? (
-          <VariablesTable projectId={project.id} variables={variables} />
+          <VariablesTable projectId={project.id} variables={variables} sources={sources} />
         ) : (
           empty
         )}

@@ -1,0 +1,44 @@
+"use server";
+
+import { runAction } from "@/lib/http/run-action";
+import { advanceTime } from "@/lib/marketplace/billing/advance-time";
+import { setCard } from "@/lib/marketplace/billing/billing-account";
+import { buyCredit, cancelPurchase, retryCredit } from "@/lib/marketplace/billing/buy-credit";
+import { payInvoice, recordPayment } from "@/lib/marketplace/billing/pay-invoice";
+import { removeThreshold, setThreshold } from "@/lib/marketplace/billing/top-up";
+
+export async function setCardAction(input: unknown) {
+  return runAction(setCard, input);
+}
+
+export async function payInvoiceAction(input: unknown) {
+  return runAction(payInvoice, input);
+}
+
+export async function recordPaymentAction(input: unknown) {
+  return runAction(recordPayment, input);
+}
+
+export async function buyCreditAction(input: unknown) {
+  return runAction(buyCredit, input);
+}
+
+export async function retryCreditAction(input: unknown) {
+  return runAction(retryCredit, input);
+}
+
+export async function cancelPurchaseAction(input: unknown) {
+  return runAction(cancelPurchase, input);
+}
+
+export async function setThresholdAction(input: unknown) {
+  return runAction(setThreshold, input);
+}
+
+export async function removeThresholdAction(input: unknown) {
+  return runAction(removeThreshold, input);
+}
+
+export async function advanceTimeAction(input: unknown) {
+  return runAction(advanceTime, input);
+}

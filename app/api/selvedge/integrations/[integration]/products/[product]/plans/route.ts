@@ -1,0 +1,7 @@
+import { apiRoute } from "@/lib/http/api-route";
+import { listProductPlans, listProductPlansInput } from "@/lib/marketplace/resources/read-plans";
+
+export const GET = apiRoute(listProductPlans).describe(
+  "List the plans that a product offers for some settings",
+  listProductPlansInput,
+);

@@ -1,0 +1,92 @@
+import { Download } from "lucide-react";
+import type { TeamPageRoute } from "@/app/route-props";
+import { SimulationCard } from "@/components/billing/account-cards";
+import { BillingRefused } from "@/components/billing/billing-refused";
+import { InvoiceBadge } from "@/components/billing/invoice-badge";
+import { InvoiceFacts } from "@/components/billing/invoice-facts";
+import { InvoiceTimeline } from "@/components/billing/invoice-timeline";
+import { LinesTable } from "@/components/billing/lines-table";
+import { UnpaidNotice } from "@/components/billing/pay-invoice";
+import { OutstandingPurchase } from "@/components/marketplace/credit/outstanding-purchase";
+import { ProviderLink, ssoHref } from "@/components/marketplace/status";
+import { buttonStyles } from "@/components/ui/button-styles";
+import { Card } from "@/components/ui/card";
+import { Page } from "@/components/ui/page";
+import { load } from "@/lib/http/load-page";
+import { getBillingAccount } from "@/lib/marketplace/billing/billing-account";
+import { invoiceName, totalsOf } from "@/lib/marketplace/billing/describe-invoice";
+import { getInvoice } from "@/lib/marketplace/billing/read-invoices";
+import { isUnpaid } from "@/lib/marketplace/billing/states";
+import { getInstallation } from "@/lib/marketplace/installations/read-installations";
+import { LINKS } from "@/lib/marketplace/links";
+import { refusal } from "@/lib/teams/permissions";
+import { getTeam } from "@/lib/teams/read-teams";
+
+export const metadata = { title: "Invoice" };
+
+export default async function InvoicePage({ params }: TeamPageRoute<{ invoice: string }>) {
+  const scope = await params;
+  const { team } = scope;
+  const refused = refusal((await load(getTeam, scope)).role, "billing:manage");
+  if (refused) return <BillingRefused reason={refused} />;
+  const [invoice, account] = await Promise.all([
+    load(getInvoice, scope),
+    load(getBillingAccount, scope),
+  ]);
+  const { id, installationId, credit } = invoice;
+  const { integration, state } = await load(getInstallation, {
+    team,
+    installation: installationId,
+  });
+  const unpaid = isUnpaid(invoice.state);
+  const download = (format: string) => (
+    <a
+      href={`/api/selvedge/invoices/${id}/export?format=${format}`}
+      download
+      className={buttonStyles()}
+    >
+      <Download /> {format.toUpperCase()}
+    </a>
+  );
+  return (
+    <Page
+      title={invoiceName(invoice)}
+      parent={{ label: "Billing", href: LINKS.invoices(team) }}
+      badge={<InvoiceBadge invoice={invoice} />}
+      actions={
+        <>
+          {state === "active" && (
+            <ProviderLink
+              variant="ghost"
+              href={ssoHref({ integration, installationId }, { path: "billing", invoice_id: id })}
+            >
+              Open in {integration.name}
+            </ProviderLink>
+          )}
+          {download("csv")}
+          {download("pdf")}
+        </>
+      }
+    >
+      {unpaid && <UnpaidNotice invoice={invoice} />}
+      {credit && !unpaid && (
+        <OutstandingPurchase
+          provider={integration.name}
+          purchase={{ invoiceId: id, amount: invoice.total, ...credit }}
+        />
+      )}
+      {(unpaid || invoice.state === "scheduled") && <SimulationCard account={account} />}
+      <div className="grid grid-cols-1 items-start gap-5 xl:grid-cols-[minmax(0,1fr)_18rem]">
+        <Card>
+          <InvoiceFacts team={team} invoice={invoice} />
+          <LinesTable
+            items={invoice.items}
+            discounts={invoice.discounts}
+            totals={totalsOf(invoice)}
+          />
+        </Card>
+        <InvoiceTimeline events={invoice.events} />
+      </div>
+    </Page>
+  );
+}

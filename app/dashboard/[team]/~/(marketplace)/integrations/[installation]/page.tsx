@@ -1,0 +1,104 @@
+import { Database } from "lucide-react";
+import type { TeamPageRoute } from "@/app/route-props";
+import { CreditCard } from "@/components/marketplace/credit/credit-card";
+import { InstallationFacts } from "@/components/marketplace/installations/installation-facts";
+import {
+  DisableCard,
+  UninstallCard,
+} from "@/components/marketplace/installations/installation-settings";
+import { UninstallNotice } from "@/components/marketplace/installations/uninstall-notice";
+import { NewResourceLink } from "@/components/marketplace/resources/new-resource-link";
+import { ResourcesTable } from "@/components/marketplace/resources/resources-table";
+import {
+  InstallationBadge,
+  ProviderLink,
+  ProviderNotice,
+  ssoHref,
+} from "@/components/marketplace/status";
+import { UsageView } from "@/components/marketplace/usage/usage-view";
+import { Avatar } from "@/components/ui/avatar";
+import { Card } from "@/components/ui/card";
+import { Page } from "@/components/ui/page";
+import { EmptyState } from "@/components/ui/states";
+import { load } from "@/lib/http/load-page";
+import { getBalances } from "@/lib/marketplace/billing/read-balances";
+import { getUsage } from "@/lib/marketplace/billing/read-usage";
+import { getInstallation } from "@/lib/marketplace/installations/read-installations";
+import { LINKS } from "@/lib/marketplace/links";
+import { listResources } from "@/lib/marketplace/resources/read-resources";
+
+export const metadata = { title: "Installed" };
+
+export default async function InstallationPage({
+  params,
+}: TeamPageRoute<{ installation: string }>) {
+  const scope = await params;
+  const { team } = scope;
+  const [installation, resources, prepayment, usage] = await Promise.all([
+    load(getInstallation, scope),
+    load(listResources, scope),
+    load(getBalances, scope),
+    load(getUsage, scope),
+  ]);
+  const { id, integration, billingPlan } = installation;
+  const active = installation.state === "active";
+  const target = { integration, installationId: id };
+  const create = (
+    <div className="flex max-w-full flex-wrap gap-2">
+      {integration.products.map((product) => (
+        <NewResourceLink key={product.id} slug={integration.slug} product={product} />
+      ))}
+    </div>
+  );
+  return (
+    <Page
+      title={integration.name}
+      description={integration.description}
+      parent={{ label: "Installed", href: LINKS.installations(team) }}
+      icon={<Avatar name={integration.name} className="size-12 text-xl" />}
+      badge={<InstallationBadge installation={installation} />}
+      actions={
+        active && (
+          <>
+            <ProviderLink
+              variant="ghost"
+              href={ssoHref(target, { path: "support", support: "true" })}
+            >
+              Support
+            </ProviderLink>
+            <ProviderLink href={ssoHref(target)}>Open in {integration.name}</ProviderLink>
+          </>
+        )
+      }
+    >
+      {active ? (
+        <ProviderNotice notification={installation.notification} target={target} />
+      ) : (
+        <UninstallNotice team={team} installation={installation} />
+      )}
+      <InstallationFacts team={team} installation={installation} />
+      {active && (
+        <Card title="Resources" action={create}>
+          {resources.length > 0 ? (
+            <ResourcesTable team={team} resources={resources} />
+          ) : (
+            <EmptyState
+              icon={Database}
+              title="No resources yet"
+              description="Create one, then connect it to a project."
+            />
+          )}
+        </Card>
+      )}
+      {active && billingPlan?.type === "prepayment" && (
+        <CreditCard
+          account={{ provider: integration.name, installation: id, plan: billingPlan }}
+          prepayment={prepayment}
+        />
+      )}
+      <UsageView usage={usage} provider={integration.name} />
+      {active && <DisableCard installation={installation} />}
+      {installation.canUninstall && <UninstallCard installation={installation} />}
+    </Page>
+  );
+}

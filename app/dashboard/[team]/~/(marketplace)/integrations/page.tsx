@@ -1,0 +1,77 @@
+import { Blocks, Database } from "lucide-react";
+import Link from "next/link";
+import type { TeamRoute } from "@/app/route-props";
+import { ListingGrid } from "@/components/marketplace/browse/listing-grid";
+import { ResourcesTable } from "@/components/marketplace/resources/resources-table";
+import { InstallationBadge } from "@/components/marketplace/status";
+import { buttonStyles } from "@/components/ui/button-styles";
+import { Card } from "@/components/ui/card";
+import { plural } from "@/components/ui/format";
+import { Page } from "@/components/ui/page";
+import { RelativeTime } from "@/components/ui/relative-time";
+import { EmptyState } from "@/components/ui/states";
+import { load } from "@/lib/http/load-page";
+import { listInstallations } from "@/lib/marketplace/installations/read-installations";
+import { LINKS } from "@/lib/marketplace/links";
+import { listResources } from "@/lib/marketplace/resources/read-resources";
+
+export const metadata = { title: "Installed" };
+
+export default async function InstalledPage({ params }: TeamRoute) {
+  const { team } = await params;
+  const [installations, resources] = await Promise.all([
+    load(listInstallations, { team }),
+    load(listResources, { team }),
+  ]);
+  const browse = (
+    <Link href={LINKS.marketplace(team)} className={buttonStyles({ variant: "primary" })}>
+      Browse the Marketplace
+    </Link>
+  );
+  const cards = installations.map((installation) => ({
+    href: LINKS.installation(team, installation.id),
+    name: installation.integration.name,
+    subtitle: plural(installation.resourceCount, "resource"),
+    description: installation.notification?.title ?? "",
+    badge: <InstallationBadge installation={installation} />,
+    footer: (
+      <span>
+        Installed <RelativeTime at={installation.createdAt} />
+      </span>
+    ),
+  }));
+  return (
+    <Page
+      title="Installed"
+      description="The team's integrations, and the resources that they provide."
+      actions={cards.length > 0 && browse}
+    >
+      {cards.length === 0 ? (
+        <Card>
+          <EmptyState
+            icon={Blocks}
+            title="Nothing installed yet"
+            description="An integration adds a service such as a database, and hands its keys to your projects."
+          >
+            {browse}
+          </EmptyState>
+        </Card>
+      ) : (
+        <>
+          <ListingGrid label="Installations" cards={cards} />
+          <Card title="Resources">
+            {resources.length > 0 ? (
+              <ResourcesTable team={team} resources={resources} />
+            ) : (
+              <EmptyState
+                icon={Database}
+                title="No resources yet"
+                description="Open an integration to create one."
+              />
+            )}
+          </Card>
+        </>
+      )}
+    </Page>
+  );
+}

@@ -1,0 +1,22 @@
+import { Badge, type Tone } from "@/components/ui/badge";
+import { stateName } from "@/lib/marketplace/billing/describe-invoice";
+import type { Invoice } from "@/lib/marketplace/billing/invoice";
+import type { InvoiceState } from "@/lib/marketplace/billing/states";
+
+export const STATE_TONES: Record<InvoiceState, Tone> = {
+  draft: "neutral",
+  pending: "neutral",
+  scheduled: "accent",
+  invoiced: "accent",
+  notpaid: "warn",
+  overdue: "bad",
+  paid: "good",
+  refund_requested: "accent",
+  refunded: "neutral",
+};
+
+export function InvoiceBadge({ invoice }: { invoice: Invoice }) {
+  if (invoice.state === "paid" && invoice.credit?.state === "failed")
+    return <Badge tone="bad">Paid, not credited</Badge>;
+  return <Badge tone={STATE_TONES[invoice.state]}>{stateName(invoice)}</Badge>;
+}

@@ -1,0 +1,38 @@
+import Link from "next/link";
+import { CopyText } from "@/components/ui/code";
+import { Fact, Facts } from "@/components/ui/facts";
+import { formatDay, formatPeriod } from "@/lib/marketplace/billing/format-dates";
+import type { Invoice } from "@/lib/marketplace/billing/invoice";
+import { LINKS } from "@/lib/marketplace/links";
+
+export function InvoiceFacts({ team, invoice }: { team: string; invoice: Invoice }) {
+  const { externalId, memo, paidAt, credit } = invoice;
+  return (
+    <Facts className="p-5 sm:grid-cols-3">
+      <Fact label="From">
+        <Link
+          href={LINKS.installation(team, invoice.installationId)}
+          className="truncate rounded-sm text-accent underline-offset-4 hover:underline"
+        >
+          {invoice.integration.name}
+        </Link>
+      </Fact>
+      <Fact label="Date">{formatDay(invoice.invoiceDate)}</Fact>
+      {!credit && <Fact label="Period">{formatPeriod(invoice.period)}</Fact>}
+      <Fact label="Id">
+        <CopyText text={invoice.id} label="the invoice's id" />
+      </Fact>
+      {externalId && (
+        <Fact label="Provider's id">
+          <CopyText text={externalId} label="the provider's id" />
+        </Fact>
+      )}
+      {paidAt !== null && <Fact label="Paid">{formatDay(paidAt)}</Fact>}
+      {memo && (
+        <Fact label="Memo" wide>
+          <span className="wrap-anywhere whitespace-pre-wrap">{memo}</span>
+        </Fact>
+      )}
+    </Facts>
+  );
+}

@@ -1,0 +1,66 @@
+"use client";
+
+import { useState } from "react";
+import { buyCreditAction } from "@/app/actions/billing";
+import { useRefusal } from "@/components/shell/workspace";
+import { DialogButton } from "@/components/ui/dialog-button";
+import { TextField } from "@/components/ui/field";
+import { ProviderDialog } from "../provider-feedback";
+import { useTeamAction } from "../use-team-action";
+import { boundsOf, type CreditAccount, formatCents, parseCents, plainAmount } from "./amounts";
+import { announcePurchase } from "./outstanding-purchase";
+
+function BuyCreditDialog({ account, onClose }: { account: CreditAccount; onClose(): void }) {
+  const { provider, installation, resource, plan } = account;
+  const [amount, setAmount] = useState(plan.minimumAmount ?? "");
+  // Sent with every try, so that one whose answer was lost is not charged again.
+  const [formKey] = useState(() => crypto.getRandomValues(new Uint32Array(4)).join("-"));
+  const action = useTeamAction(buyCreditAction, {
+    fields: ["amount"],
+    onSuccess(purchase) {
+      announcePurchase(purchase);
+      onClose();
+    },
+  });
+  const cents = parseCents(amount);
+  return (
+    <ProviderDialog
+      title="Buy credit"
+      description={`The team's test card is charged now, and ${provider} adds the credit.`}
+      submitLabel={cents ? `Pay ${formatCents(cents)}` : "Pay"}
+      provider={provider}
+      action={action}
+      onSubmit={() =>
+        action.run({
+          installation,
+          resource: resource?.id,
+          amount: plainAmount(amount),
+          requestKey: `${formKey}:${cents}`,
+        })
+      }
+      onClose={onClose}
+    >
+      <TextField
+        label="Amount in dollars"
+        inputMode="decimal"
+        autoComplete="off"
+        value={amount}
+        onChange={(event) => setAmount(event.target.value)}
+        hint={boundsOf(plan)}
+        error={action.errors.amount}
+      />
+    </ProviderDialog>
+  );
+}
+
+export function BuyCreditButton({ account }: { account: CreditAccount }) {
+  return (
+    <DialogButton
+      variant="primary"
+      refusal={useRefusal("integration:install")}
+      dialog={(close) => <BuyCreditDialog account={account} onClose={close} />}
+    >
+      Buy credit
+    </DialogButton>
+  );
+}

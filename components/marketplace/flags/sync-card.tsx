@@ -1,0 +1,47 @@
+"use client";
+
+import { updateResourceAction } from "@/app/actions/resources";
+import { useRefusal } from "@/components/shell/workspace";
+import { Card, CardBody } from "@/components/ui/card";
+import { CodeBlock } from "@/components/ui/code";
+import { RelativeTime } from "@/components/ui/relative-time";
+import { Switch } from "@/components/ui/switch";
+import type { Flags } from "@/lib/marketplace/resources/read-flags";
+import type { Resource } from "@/lib/marketplace/resources/resource";
+import { ProviderFeedback } from "../provider-feedback";
+import { useTeamAction } from "../use-team-action";
+
+export function SyncCard({ resource, config }: { resource: Resource; config: Flags["config"] }) {
+  const provider = resource.integration.name;
+  const action = useTeamAction(updateResourceAction);
+  return (
+    <Card
+      title="Sync values"
+      description={`Lets ${provider} keep a copy of the flags' values in Selvedge, as it would in an Edge Config.`}
+      action={
+        <Switch
+          label="Sync values"
+          checked={resource.syncConfig !== action.pending}
+          refusal={useRefusal("integration:install")}
+          onChange={(syncConfig) => action.run({ resource: resource.id, syncConfig })}
+        />
+      }
+    >
+      <CardBody className="flex flex-col gap-2 empty:hidden">
+        <ProviderFeedback provider={provider} action={action} />
+        {resource.syncConfig && (
+          <p className="text-[13px] text-muted">
+            {config ? (
+              <>
+                Received <RelativeTime at={config.updatedAt} />
+              </>
+            ) : (
+              `${provider} has sent no values yet.`
+            )}
+          </p>
+        )}
+        {config && <CodeBlock text={JSON.stringify(config.items, null, 2)} label="the values" />}
+      </CardBody>
+    </Card>
+  );
+}

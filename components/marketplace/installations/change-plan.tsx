@@ -1,0 +1,68 @@
+"use client";
+
+import { useState } from "react";
+import { toast } from "sonner";
+import { updateInstallationAction } from "@/app/actions/installations";
+import { useRefusal } from "@/components/shell/workspace";
+import { DialogButton } from "@/components/ui/dialog-button";
+import type { Installation } from "@/lib/marketplace/installations/installation";
+import { PlanPicker } from "../plans/plan-picker";
+import { termsOf } from "../plans/plan-summary";
+import { PLAN_PATHS, usePlans } from "../plans/use-plans";
+import { ProviderDialog } from "../provider-feedback";
+import { useTeamAction } from "../use-team-action";
+
+function ChangePlanDialog({
+  installation,
+  onClose,
+}: {
+  installation: Installation;
+  onClose(): void;
+}) {
+  const { id, integration, billingPlan: current } = installation;
+  const offer = usePlans(PLAN_PATHS.installation(id));
+  const [chosenId, choose] = useState(current?.id);
+  const next = offer.plans?.find((plan) => plan.id === chosenId && plan.id !== current?.id);
+  const action = useTeamAction(updateInstallationAction, {
+    fields: ["billingPlanId"],
+    onSuccess() {
+      toast.success("Changed the plan");
+      onClose();
+    },
+  });
+  return (
+    <ProviderDialog
+      title="Change plan"
+      description={`It covers the team's whole use of ${integration.name}.`}
+      submitLabel="Change plan"
+      refusal={next ? undefined : "Choose another plan first."}
+      provider={integration.name}
+      action={action}
+      onSubmit={() => action.run({ installation: id, billingPlanId: chosenId })}
+      onClose={onClose}
+    >
+      <PlanPicker
+        provider={integration.name}
+        offer={offer}
+        value={chosenId}
+        currentId={current?.id}
+        error={action.errors.billingPlanId}
+        onChange={choose}
+      />
+      {next && <p className="text-[13px] text-muted">{termsOf(next)}</p>}
+    </ProviderDialog>
+  );
+}
+
+export function ChangePlanButton({ installation }: { installation: Installation }) {
+  return (
+    <DialogButton
+      size="sm"
+      className="h-6"
+      refusal={useRefusal("integration:install")}
+      dialog={(close) => <ChangePlanDialog installation={installation} onClose={close} />}
+    >
+      Change plan
+    </DialogButton>
+  );
+}

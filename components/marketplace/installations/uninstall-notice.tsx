@@ -1,0 +1,32 @@
+import Link from "next/link";
+import { Callout } from "@/components/ui/callout";
+import { formatMoment } from "@/lib/marketplace/billing/format-dates";
+import type { Installation } from "@/lib/marketplace/installations/installation";
+import { LINKS } from "@/lib/marketplace/links";
+
+export function UninstallNotice({
+  team,
+  installation,
+}: {
+  team: string;
+  installation: Installation;
+}) {
+  const { state, waitEndsAt, integration } = installation;
+  if (state !== "uninstalling") {
+    return (
+      <Callout>
+        {integration.name} is uninstalled, and can send no more invoices.{" "}
+        <Link href={LINKS.listing(team, integration.slug)} className="font-medium underline">
+          Find it in the Marketplace
+        </Link>
+      </Callout>
+    );
+  }
+  return (
+    <Callout tone="warn">
+      {waitEndsAt &&
+        `${integration.name} has until ${formatMoment(waitEndsAt)} to send a last invoice. `}
+      The uninstall finishes once all its invoices are paid or refunded.
+    </Callout>
+  );
+}

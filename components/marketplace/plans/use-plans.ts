@@ -1,0 +1,40 @@
+"use client";
+
+import { keepPreviousData, useQuery } from "@tanstack/react-query";
+import { fetchApi } from "@/components/hooks/fetch-api";
+import { useSettled } from "@/components/hooks/use-settled";
+import { useWorkspace } from "@/components/shell/workspace";
+import type { Metadata } from "@/lib/marketplace/contract/metadata-schema";
+import type { Plan } from "@/lib/marketplace/contract/objects";
+
+export const PLAN_PATHS = {
+  product: (slug: string, product: string) => `/integrations/${slug}/products/${product}/plans`,
+  resource: (id: string) => `/resources/${id}/plans`,
+  installation: (id: string) => `/installations/${id}/plans`,
+};
+
+/**
+ * What a provider offers, asked again whenever the settings change. It is a GET because server
+ * actions take turns, and a slow provider would hold up every other.
+ */
+export function usePlans(path: string, metadata?: Metadata) {
+  const teamId = useWorkspace().team.id;
+  const typed = metadata ? JSON.stringify(metadata) : "";
+  const settled = useSettled(typed);
+  const { data, error, isFetching, refetch } = useQuery({
+    queryKey: ["plans", teamId, path, settled],
+    queryFn: () => fetchApi<{ plans: Plan[] }>(path, { teamId, metadata: settled || undefined }),
+    placeholderData: keepPreviousData,
+    retry: false,
+    refetchOnWindowFocus: false,
+  });
+  return {
+    plans: error ? undefined : data?.plans,
+    problem: isFetching ? undefined : error?.message,
+    /** The plans on show may not be those for the present settings. */
+    updating: isFetching || typed !== settled,
+    retry: () => refetch(),
+  };
+}
+
+export type Offer = ReturnType<typeof usePlans>;

@@ -1,0 +1,31 @@
+"use client";
+
+import { type ComponentProps, type ReactNode, useState } from "react";
+import { Checkbox } from "@/components/ui/checkbox";
+import { ProviderDialog } from "./provider-feedback";
+
+type RemovalDialogProps = Omit<ComponentProps<typeof ProviderDialog>, "onSubmit"> & {
+  input: object;
+  children?: ReactNode;
+};
+
+const OWN_REFUSALS = ["forbidden", "not_found", "unreachable"];
+
+/** Asks a provider to delete something. Once it has failed to, the team may leave all the same. */
+export function RemovalDialog({ input, children, ...dialog }: RemovalDialogProps) {
+  const { action, provider } = dialog;
+  const [force, setForce] = useState(false);
+  const failed = action.failure && !OWN_REFUSALS.includes(action.failure.code);
+  return (
+    <ProviderDialog {...dialog} destructive onSubmit={() => action.run({ ...input, force })}>
+      {children}
+      {(failed || force) && (
+        <Checkbox
+          label={`Go ahead even if ${provider} fails. It may then keep the data.`}
+          checked={force}
+          onChange={(event) => setForce(event.target.checked)}
+        />
+      )}
+    </ProviderDialog>
+  );
+}

@@ -1,0 +1,25 @@
+"use client";
+
+import { Plus } from "lucide-react";
+import Link from "next/link";
+import { useRefusal, useWorkspace } from "@/components/shell/workspace";
+import { Button } from "@/components/ui/button";
+import { buttonStyles } from "@/components/ui/button-styles";
+import type { Product } from "@/lib/marketplace/integrations/integration";
+import { LINKS } from "@/lib/marketplace/links";
+
+export function NewResourceLink({ slug, product }: { slug: string; product: Product }) {
+  const { team } = useWorkspace();
+  const refusal = useRefusal("integration:install");
+  const label = (
+    <>
+      <Plus /> <span className="max-w-56 truncate">Create {product.name}</span>
+    </>
+  );
+  if (refusal) return <Button refusal={refusal}>{label}</Button>;
+  return (
+    <Link href={LINKS.newResource(team.slug, slug, product.slug)} className={buttonStyles()}>
+      {label}
+    </Link>
+  );
+}

@@ -1,0 +1,26 @@
+"use client";
+
+import { RotateCw } from "lucide-react";
+import { toast } from "sonner";
+import { refreshResourceAction } from "@/app/actions/resources";
+import { useRefusal } from "@/components/shell/workspace";
+import { Button } from "@/components/ui/button";
+import type { Resource } from "@/lib/marketplace/resources/resource";
+import { useTeamAction } from "../use-team-action";
+
+export function RefreshButton({ resource }: { resource: Resource }) {
+  const action = useTeamAction(refreshResourceAction, {
+    toastErrors: true,
+    onSuccess: () => toast.success(`Up to date with ${resource.integration.name}`),
+  });
+  return (
+    <Button
+      variant="ghost"
+      refusal={useRefusal("integration:install")}
+      pending={action.pending}
+      onClick={() => action.run({ resource: resource.id })}
+    >
+      <RotateCw /> Refresh
+    </Button>
+  );
+}

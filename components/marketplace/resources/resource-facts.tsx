@@ -1,0 +1,49 @@
+import Link from "next/link";
+import { Badge } from "@/components/ui/badge";
+import { Card } from "@/components/ui/card";
+import { CopyText } from "@/components/ui/code";
+import { Fact, Facts } from "@/components/ui/facts";
+import { RelativeTime } from "@/components/ui/relative-time";
+import { holds, orderedProperties } from "@/lib/marketplace/contract/metadata-schema";
+import { LINKS } from "@/lib/marketplace/links";
+import type { Resource } from "@/lib/marketplace/resources/resource";
+import { describeValue, labelOf } from "../metadata/labels";
+import { PlanName } from "../plans/plan-summary";
+
+export function ResourceFacts({ team, resource }: { team: string; resource: Resource }) {
+  const { id, billingPlan, metadata, product } = resource;
+  const settings = orderedProperties(product.metadataSchema).filter(
+    ([key, property]) => metadata[key] !== undefined && !holds(property["ui:hidden"], "update"),
+  );
+  return (
+    <Card className="p-5">
+      <Facts className="lg:grid-cols-4">
+        <Fact label="Plan">
+          {resource.ownership === "linked" && <Badge>Billed by the provider</Badge>}
+          {billingPlan ? <PlanName plan={billingPlan} /> : "None"}
+          <Link
+            href={`${LINKS.resource(team, id)}?tab=settings`}
+            aria-label="Change plan"
+            className="rounded-sm text-[13px] text-accent underline-offset-4 hover:underline"
+          >
+            Change
+          </Link>
+        </Fact>
+        <Fact label="Created">
+          <RelativeTime at={resource.createdAt} />
+        </Fact>
+        <Fact label="Id">
+          <CopyText text={id} label="the resource's id" />
+        </Fact>
+        <Fact label="Provider's id">
+          <CopyText text={resource.partnerId} label="the provider's id" />
+        </Fact>
+        {settings.map(([key, property]) => (
+          <Fact key={key} label={labelOf(key, property)}>
+            <span className="wrap-anywhere">{describeValue(property, metadata[key])}</span>
+          </Fact>
+        ))}
+      </Facts>
+    </Card>
+  );
+}

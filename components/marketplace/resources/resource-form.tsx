@@ -1,0 +1,68 @@
+"use client";
+
+import type { ReactNode } from "react";
+import { useRefusal } from "@/components/shell/workspace";
+import { Button } from "@/components/ui/button";
+import { Card, CardBody, CardFooter } from "@/components/ui/card";
+import { TextField } from "@/components/ui/field";
+import { Form } from "@/components/ui/form";
+import { MetadataFields } from "../metadata/metadata-fields";
+import type { MetadataForm } from "../metadata/use-metadata";
+import { ProviderFeedback } from "../provider-feedback";
+import type { TeamAction } from "../use-team-action";
+
+interface ResourceFormProps {
+  provider: string;
+  name: string;
+  settings: MetadataForm;
+  /** Below the product's own settings. */
+  extras?: ReactNode;
+  plans: ReactNode;
+  /** What submitting commits the team to. */
+  terms?: string;
+  submitLabel: string;
+  /** Why the form cannot be submitted yet. */
+  blocker?: string;
+  action: TeamAction;
+  onSubmit(values: Record<string, string>): void;
+}
+
+/** A resource's settings, beside the plans that depend on them. */
+export function ResourceForm({ provider, settings, action, ...form }: ResourceFormProps) {
+  const refusal = useRefusal("integration:install");
+  return (
+    <Form onSubmit={form.onSubmit} className="grid items-start gap-5 lg:grid-cols-2">
+      <Card title="Settings">
+        <CardBody>
+          <fieldset disabled={Boolean(refusal)} className="flex min-w-0 flex-col gap-5">
+            <TextField
+              label="Name"
+              name="name"
+              autoComplete="off"
+              defaultValue={form.name}
+              error={action.errors.name}
+            />
+            <MetadataFields settings={settings} errors={action.errors} />
+            {form.extras}
+          </fieldset>
+        </CardBody>
+      </Card>
+      <Card title="Plan">
+        <CardBody className="flex flex-col gap-4">
+          {form.plans}
+          <ProviderFeedback provider={provider} action={action} />
+        </CardBody>
+        <CardFooter hint={form.terms}>
+          <Button
+            type="submit"
+            variant="primary"
+            pending={action.pending}
+            refusal={refusal ?? form.blocker}
+          >
+            {form.submitLabel}
+          </Button>
+        </CardFooter>
+      </Card>
+    </Form>
+  );
+}

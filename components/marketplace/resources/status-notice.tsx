@@ -1,0 +1,31 @@
+import { Callout } from "@/components/ui/callout";
+import type { Resource } from "@/lib/marketplace/resources/resource";
+import { ssoHref } from "../status";
+
+/** What a status asks of the team, where the provider has not said so itself. */
+export function StatusNotice({ resource }: { resource: Resource }) {
+  const { status, notification, integration } = resource;
+  if (status === "onboarding") {
+    const href = ssoHref(resource, { path: "onboarding" });
+    return (
+      <Callout>
+        {integration.name} needs more from you before this resource is ready.{" "}
+        {href && (
+          <a href={href} target="_blank" rel="noreferrer" className="font-medium underline">
+            Finish setting it up
+          </a>
+        )}
+      </Callout>
+    );
+  }
+  if (notification) return null;
+  if (status === "pending")
+    return (
+      <Callout>{integration.name} is still preparing this resource. This page will update.</Callout>
+    );
+  if (status === "suspended")
+    return <Callout tone="warn">{integration.name} has suspended this resource.</Callout>;
+  if (status === "error")
+    return <Callout tone="bad">{integration.name} reports a fault with this resource.</Callout>;
+  return null;
+}

@@ -1,0 +1,72 @@
+"use client";
+
+import { useRouter } from "next/navigation";
+import { toast } from "sonner";
+import { acceptOfferAction } from "@/app/actions/resources";
+import { useWorkspace } from "@/components/shell/workspace";
+import { Avatar } from "@/components/ui/avatar";
+import { Button } from "@/components/ui/button";
+import { Card, CardBody, CardFooter } from "@/components/ui/card";
+import { plural } from "@/components/ui/format";
+import { formatMoment } from "@/lib/marketplace/billing/format-dates";
+import { LINKS } from "@/lib/marketplace/links";
+import type { OfferDetail } from "@/lib/marketplace/transfers/read-offer";
+import { InstallButton } from "../installations/install-button";
+import { PlanName } from "../plans/plan-summary";
+import { ProviderFeedback } from "../provider-feedback";
+import { useTeamAction } from "../use-team-action";
+
+export function ClaimCard({ code, offer }: { code: string; offer: OfferDetail }) {
+  const router = useRouter();
+  const { team } = useWorkspace();
+  const { integration, installationId, resources } = offer;
+  const count = plural(resources.length, "resource");
+  const action = useTeamAction(acceptOfferAction, {
+    refresh: false,
+    onSuccess({ resources: [first, second] }) {
+      toast.success(`${team.name} now has ${count} more`);
+      router.replace(
+        first && !second ? LINKS.resource(team.slug, first.id) : LINKS.installations(team.slug),
+      );
+    },
+  });
+  return (
+    <Card
+      title={`${offer.fromTeam} offers ${count}`}
+      description={`If you accept, ${team.name} pays from then on. The offer ends on ${formatMoment(offer.expiresAt)}.`}
+    >
+      <ul aria-label="Resources">
+        {resources.map(({ id, name, productName, billingPlan }) => (
+          <li key={id} className="flex flex-wrap items-center gap-3 border-t px-5 py-3">
+            <Avatar name={integration.name} className="size-9 text-[15px]" />
+            <div className="min-w-0 flex-1 basis-40">
+              <p className="truncate font-medium">{name}</p>
+              <p className="truncate text-muted text-xs">
+                {integration.name} · {productName}
+              </p>
+            </div>
+            {billingPlan && <PlanName plan={billingPlan} />}
+          </li>
+        ))}
+      </ul>
+      <CardBody className="empty:hidden">
+        <ProviderFeedback provider={integration.name} action={action} />
+      </CardBody>
+      {installationId ? (
+        <CardFooter hint="The other team has seen the secrets, so rotate them afterwards.">
+          <Button
+            variant="primary"
+            pending={action.pending || Boolean(action.result)}
+            onClick={() => action.run({ code })}
+          >
+            Accept {count}
+          </Button>
+        </CardFooter>
+      ) : (
+        <CardFooter hint={`${team.name} must install ${integration.name} first.`}>
+          <InstallButton listing={integration} />
+        </CardFooter>
+      )}
+    </Card>
+  );
+}

@@ -1,0 +1,107 @@
+"use client";
+
+import { toast } from "sonner";
+import { offerResourcesAction, withdrawOffersAction } from "@/app/actions/resources";
+import { useRefusal } from "@/components/shell/workspace";
+import { Button } from "@/components/ui/button";
+import { Card } from "@/components/ui/card";
+import { CodeBlock } from "@/components/ui/code";
+import { ConfirmButton } from "@/components/ui/confirm-button";
+import { Dialog, DialogBody, DialogFooter } from "@/components/ui/dialog";
+import { DialogButton } from "@/components/ui/dialog-button";
+import { SelectField } from "@/components/ui/field";
+import { formatMoment } from "@/lib/marketplace/billing/format-dates";
+import type { Resource } from "@/lib/marketplace/resources/resource";
+import { ProviderDialog } from "../provider-feedback";
+import { useTeamAction } from "../use-team-action";
+
+const LIFETIMES = { 1: "An hour", 24: "A day", 168: "A week" };
+
+function TransferDialog({ resource, onClose }: { resource: Resource; onClose(): void }) {
+  const action = useTeamAction(offerResourcesAction);
+  const offer = action.result;
+  if (offer) {
+    return (
+      <Dialog
+        title="Send this link to the other team"
+        description={`It is shown only now, and works until ${formatMoment(offer.expiresAt)}. Any team that has it can take ${resource.name}.`}
+        onClose={onClose}
+      >
+        <DialogBody>
+          <CodeBlock text={offer.url} label="the link" />
+        </DialogBody>
+        <DialogFooter>
+          <Button variant="primary" onClick={onClose}>
+            Done
+          </Button>
+        </DialogFooter>
+      </Dialog>
+    );
+  }
+  return (
+    <ProviderDialog
+      title={`Transfer ${resource.name}`}
+      description="Nothing changes until another team accepts. It then has the resource, its data and its credit, and your projects lose its variables."
+      submitLabel="Create link"
+      provider={resource.integration.name}
+      action={action}
+      onSubmit={({ hours }) =>
+        action.run({
+          installation: resource.installationId,
+          resources: [resource.id],
+          hours: Number(hours),
+        })
+      }
+      onClose={onClose}
+    >
+      <SelectField label="The link works for" name="hours" defaultValue={24}>
+        {Object.entries(LIFETIMES).map(([hours, label]) => (
+          <option key={hours} value={hours}>
+            {label}
+          </option>
+        ))}
+      </SelectField>
+    </ProviderDialog>
+  );
+}
+
+export function TransferCard({ resource, offered }: { resource: Resource; offered: boolean }) {
+  const refusal = useRefusal("integration:install");
+  const actions = (
+    <div className="flex gap-2">
+      {offered && (
+        <ConfirmButton
+          variant="ghost"
+          refusal={refusal}
+          question={{
+            title: "Withdraw the transfer links?",
+            description: `Every link for the team's ${resource.integration.name} resources stops working.`,
+            submitLabel: "Withdraw links",
+            action: withdrawOffersAction,
+            input: { installation: resource.installationId },
+            onDone: () => toast.success("Withdrew the links"),
+          }}
+        >
+          Withdraw…
+        </ConfirmButton>
+      )}
+      <DialogButton
+        refusal={refusal}
+        dialog={(close) => <TransferDialog resource={resource} onClose={close} />}
+      >
+        Transfer…
+      </DialogButton>
+    </div>
+  );
+  return (
+    <Card
+      title="Transfer to another team"
+      description={
+        offered
+          ? "A link is out, and no team has accepted it yet."
+          : "Make a link that another team on this server can accept."
+      }
+      action={actions}
+    />
+  );
+}
