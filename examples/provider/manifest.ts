@@ -1,4 +1,4 @@
-import integration from "./integration.json";
+import integration from "./integration.json" with { type: "json" };
 
 /** What to register for a Bobbin that listens at `url`. */
 export function manifest(url: string, slug: string): typeof integration {
