@@ -9,6 +9,8 @@ const PAGES = [
   "demo-shop/observability/runtime-cache",
   "demo-shop/settings",
   "demo-shop/settings/caches",
+  "~/marketplace",
+  "~/marketplace/bobbin",
   "~/members",
   "~/tokens",
   "~/activity",

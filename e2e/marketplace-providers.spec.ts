@@ -1,7 +1,7 @@
 /** The team's pages against a provider that the test holds, spoils and stops. */
 import { expect } from "@playwright/test";
 import { acceptedPolicies, startProvider } from "../test/support/provider";
-import { test as base, button, link, OWNER } from "./fixtures";
+import { test as base, button, expectSound, link, OWNER } from "./fixtures";
 import {
   acceptAndInstall,
   badge,
@@ -65,7 +65,8 @@ async function provision(selvedge, name, billingPlanId) {
   };
 }
 
-test("prepaid credit is bought once, sent again when it fails, and topped up within its limit", async ({
+test("prepaid credit is bought once, sent again when it fails, topped up, and transferred", async ({
+  browser,
   dashboard: page,
   selvedge,
   provider,
@@ -99,7 +100,10 @@ test("prepaid credit is bought once, sent again when it fails, and topped up wit
   await expect(credit).toContainText(
     "$5.00 is paid, but not credited. Spool answered 500: Out of disk",
   );
+  await link(page, "Spool").click();
+  await expect(heading(page)).toHaveText("Spool");
   await button(page, "Send again").click();
+  await link(page, "queue").click();
   await expect(credit).toContainText("Balance$15.00");
 
   await button(page, "Set up top-up").click();
@@ -134,6 +138,55 @@ test("prepaid credit is bought once, sent again when it fails, and topped up wit
     "Paid elsewhere, as recorded by Shop Owner: Transfer 77",
   );
   expect(store.creditCents).toBe(600);
+
+  await test.step("a Viewer is told why each control is refused", async () => {
+    const invited = await selvedge.api("POST", "/v1/teams/main/members", {
+      email: "viewer@example.test",
+      role: "VIEWER",
+    });
+    const viewer = await (await browser.newContext()).newPage();
+    await viewer.goto(invited.json.invitations[0].url);
+    await viewer.getByLabel("Your name").fill("Viewer");
+    await viewer.getByLabel("Password").fill(OWNER.password);
+    await button(viewer, "Create account and join").click();
+    await goTo(viewer, "Billing");
+    await expect(viewer.getByText("The Viewer role may not see invoices")).toBeVisible();
+    await viewer.goto(resource.url);
+    await expectRefusal(viewer, "Show values", "may not read environment variables");
+    for (const name of ["Buy credit", "Rotate…", "Connect a project"])
+      await expectRefusal(viewer, name, "may not install integrations");
+    await viewer.context().close();
+  });
+
+  await test.step("another team accepts it, with its credit", async () => {
+    await selvedge.api("POST", "/v1/teams", { slug: "other", name: "Other" });
+    await page.goto(resource.url);
+    await openTab(page, "Settings");
+    async function makeLink() {
+      await button(page, "Transfer…").click();
+      await button(page, "Create link").click();
+      const url = await page.getByText(/\/claim\//).textContent();
+      await button(page, "Done").click();
+      return url;
+    }
+    const withdrawn = await makeLink();
+    await button(page, "Withdraw…").click();
+    await button(page, "Withdraw links").click();
+    await page.goto(await makeLink());
+    await expect(card(page, "My team offers 1 resource")).toContainText("queue");
+    await button(page, "Install").click();
+    await acceptAndInstall(page);
+    await expect(button(page, "Accept 1 resource")).toBeVisible();
+    await expectSound(page);
+    await button(page, "Accept 1 resource").click();
+    await expect(page).toHaveURL(resource.url.replace("/main/", "/other/"));
+    expect(provider.state.stores[0].installationId).not.toBe(resource.installationId);
+    await expect(credit).toContainText("Balance$6.00");
+    await page.goto(withdrawn);
+    await expect(
+      page.getByText("This offer has expired, or has been accepted or withdrawn."),
+    ).toBeVisible();
+  });
 });
 
 test("a deploy link leads through a provider that is down, slow and wrong, and loses nothing", async ({
@@ -226,56 +279,4 @@ test("a deploy link leads through a provider that is down, slow and wrong, and l
   await page.getByLabel("Go ahead even if Spool fails").check();
   await button(page, "Delete resource").click();
   await expect(card(page, "Resources")).toContainText("No resources yet");
-});
-
-test("a Viewer is told why each control is refused, and another team accepts a transfer", async ({
-  dashboard: page,
-  selvedge,
-  provider,
-  browser,
-}) => {
-  const resource = await provision(selvedge, "queue", "prepaid");
-  const invited = await selvedge.api("POST", "/v1/teams/main/members", {
-    email: "viewer@example.test",
-    role: "VIEWER",
-  });
-  const viewer = await (await browser.newContext()).newPage();
-  await viewer.goto(invited.json.invitations[0].url);
-  await viewer.getByLabel("Your name").fill("Viewer");
-  await viewer.getByLabel("Password").fill(OWNER.password);
-  await button(viewer, "Create account and join").click();
-  await goTo(viewer, "Billing");
-  await expect(viewer.getByText("The Viewer role may not see invoices")).toBeVisible();
-  await viewer.goto(resource.url);
-  await expectRefusal(viewer, "Show values", "may not read environment variables");
-  for (const name of ["Buy credit", "Rotate…", "Connect a project"])
-    await expectRefusal(viewer, name, "may not install integrations");
-  await viewer.context().close();
-
-  await selvedge.api("POST", "/v1/teams", { slug: "other", name: "Other" });
-  await page.goto(resource.url);
-  await openTab(page, "Settings");
-  async function makeLink() {
-    await button(page, "Transfer…").click();
-    await button(page, "Create link").click();
-    const url = await page.getByText(/\/claim\//).textContent();
-    await button(page, "Done").click();
-    return url;
-  }
-  const withdrawn = await makeLink();
-  await button(page, "Withdraw…").click();
-  await button(page, "Withdraw links").click();
-  await page.goto(await makeLink());
-  await expect(card(page, "My team offers 1 resource")).toContainText("queue");
-  await button(page, "Install").click();
-  await acceptAndInstall(page);
-  await expect(button(page, "Accept 1 resource")).toBeVisible();
-  await expectSoundEverywhere(page);
-  await button(page, "Accept 1 resource").click();
-  await expect(page).toHaveURL(resource.url.replace("/main/", "/other/"));
-  expect(provider.state.stores[0].installationId).not.toBe(resource.installationId);
-  await page.goto(withdrawn);
-  await expect(
-    page.getByText("This offer has expired, or has been accepted or withdrawn."),
-  ).toBeVisible();
 });

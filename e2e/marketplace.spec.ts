@@ -29,6 +29,10 @@ test("a team installs, provisions, connects, signs on, fails to pay, pays, is re
 }) => {
   const variables = async () =>
     (await selvedge.api("GET", "/v3/env/pull/demo-shop/production")).json.env;
+  // March outlasts the provider's 30 days, whatever today is.
+  await selvedge.advanceClock(
+    (Date.UTC(new Date().getUTCFullYear() + 1, 2, 1, 12) - Date.now()) / 1000,
+  );
 
   await test.step("install", async () => {
     await goTo(page, "Browse");
@@ -70,7 +74,6 @@ test("a team installs, provisions, connects, signs on, fails to pay, pays, is re
     await page.reload();
     await expect(card(page, "Secrets")).toContainText("BOBBIN_TOKEN");
     expect(await page.content()).not.toContain(first);
-    await expectSoundEverywhere(page);
     await button(page, "Show values").click();
     await expect(card(page, "Secrets")).toContainText(first);
     await button(page, "Rotate…").click();
@@ -121,9 +124,7 @@ test("a team installs, provisions, connects, signs on, fails to pay, pays, is re
     await goTo(page, "Billing");
     await chooseCard(page, "Test card 0002");
     await button(page, "Skip a month").dblclick();
-    await expect(page.getByText(/^It is now/)).toHaveCount(1);
-    // The provider's month is 30 days, and February is shorter.
-    await selvedge.advanceClock(2 * 86_400);
+    await expect(page.getByText(/^Simulated time: Apr 1,/)).toBeVisible();
     await expect(page.getByRole("row", { name: "INV-0002" })).toContainText("Payment failed$20.02");
     await expectSoundEverywhere(page);
     await page.getByLabel("State").selectOption("Payment failed");
@@ -137,6 +138,11 @@ test("a team installs, provisions, connects, signs on, fails to pay, pays, is re
     await button(page, "Pay $20.02 now").dblclick();
     await expect(badge(page)).toHaveText("Paid");
     await expect(card(page, "Timeline").getByText("Charged to Test card 4242")).toHaveCount(1);
+    const { json: again } = await selvedge.api("POST", "/api/selvedge/invoices/INV-0002/pay", {});
+    expect(again).toEqual((await selvedge.api("GET", "/api/selvedge/invoices/INV-0002")).json);
+    expect(again.events.filter(({ state }) => state === "paid")).toHaveLength(1);
+    const { invoices } = (await selvedge.api("GET", "/api/selvedge/invoices?state=paid")).json;
+    expect(invoices.map(({ total }) => total)).toEqual(["20.02", "20.00"]);
   });
 
   await test.step("be refunded", async () => {
@@ -157,6 +163,7 @@ test("a team installs, provisions, connects, signs on, fails to pay, pays, is re
   await test.step("uninstall", async () => {
     await link(page, "Bobbin").click();
     await expectRefusal(page, "Uninstall…", "Delete its 1 resource first.");
+    await expectSoundEverywhere(page);
     await link(page, "sessions").click();
     await openTab(page, "Settings");
     await button(page, "Delete…").click();

@@ -21,7 +21,8 @@ export function SkipButtons({ now }: { now: number }) {
       size="sm"
       refusal={refusal}
       pending={action.pending}
-      onClick={() => action.run({ milliseconds })}
+      // The first skip may be over before a double click's second half, and time never goes back.
+      onClick={({ detail: clicks }) => clicks < 2 && action.run({ milliseconds })}
     >
       <FastForward /> {label}
     </Button>

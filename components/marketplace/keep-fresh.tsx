@@ -5,7 +5,7 @@ import { useRouter } from "next/navigation";
 import { useEffect } from "react";
 import { fetchApi } from "@/components/hooks/fetch-api";
 
-const POLL_MS = 3000;
+const POLL_MS = 2000;
 
 /** Redraws the page when a provider or a job has changed something of the team's. */
 export function KeepFresh({ team }: { team: string }) {

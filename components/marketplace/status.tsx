@@ -61,7 +61,7 @@ export function ProviderLink({
   );
 }
 
-const LEVELS = { info: "neutral", warn: "warn", error: "bad" } as const;
+export const LEVEL_TONES = { info: "neutral", warn: "warn", error: "bad" } as const;
 
 export function ProviderNotice({
   notification,
@@ -74,7 +74,7 @@ export function ProviderNotice({
   const { level, title, message, href } = notification;
   const link = href?.startsWith("sso:") ? ssoHref(target, { url: href.slice(4) }) : href;
   return (
-    <Callout tone={LEVELS[level]}>
+    <Callout tone={LEVEL_TONES[level]}>
       <p className="font-medium">{title}</p>
       {message}{" "}
       {link && (

@@ -55,8 +55,8 @@ export function Sidebar() {
               pathOf={(target) => projectPath(team.slug, project, target)}
             />
           ))}
-        <Group {...TEAM_NAVIGATION} pathOf={(target) => teamPath(team.slug, target)} />
         <Group {...MARKETPLACE_NAVIGATION} pathOf={(target) => teamPath(team.slug, target)} />
+        <Group {...TEAM_NAVIGATION} pathOf={(target) => teamPath(team.slug, target)} />
       </nav>
       <UserMenu />
     </div>

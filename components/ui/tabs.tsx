@@ -20,7 +20,7 @@ export function Tabs({ label, tabs }: { label: string; tabs: Tab[] }) {
           key={name}
           href={href}
           aria-current={current ? "page" : undefined}
-          className="flex h-10 items-center gap-2 whitespace-nowrap border-transparent border-b-2 px-3 text-muted -outline-offset-2 transition-colors hover:text-ink aria-[current]:border-ink aria-[current]:font-medium aria-[current]:text-ink"
+          className="flex h-10 items-center gap-2 whitespace-nowrap border-transparent border-b-2 px-2 sm:px-3 text-muted -outline-offset-2 transition-colors hover:text-ink aria-[current]:border-ink aria-[current]:font-medium aria-[current]:text-ink"
         >
           {name}
           {count ? <Badge tone="warn">{count.toLocaleString("en")}</Badge> : null}

@@ -1,5 +1,6 @@
 import { z } from "zod";
 import type { Context } from "@/lib/core/context";
+import { csvText } from "@/lib/core/csv-text";
 import { parseInput } from "@/lib/core/parse-input";
 import type { ActivityEvent } from "@/lib/protocol/activity";
 import { activityFilters, readEvents, selectActivity } from "./list-activity";
@@ -24,11 +25,6 @@ const COLUMNS: Record<string, (event: ActivityEvent) => string | null | undefine
   details: ({ details }) => JSON.stringify(details),
 };
 
-/** The apostrophe keeps a spreadsheet from running a name as a formula. */
-function csvCell(text: string): string {
-  return `"${text.replace(/^(?=\s*[=+\-@])/, "'").replaceAll('"', '""')}"`;
-}
-
 const LAYOUTS = {
   csv: {
     contentType: "text/csv; charset=utf-8",
@@ -36,7 +32,7 @@ const LAYOUTS = {
     start: `\ufeff${Object.keys(COLUMNS).join()}\r\n`,
     row: (event: ActivityEvent) =>
       `${Object.values(COLUMNS)
-        .map((read) => csvCell(read(event) ?? ""))
+        .map((read) => csvText(read(event) ?? ""))
         .join()}\r\n`,
   },
   jsonl: {

@@ -43,7 +43,7 @@ export function FlagsCard({ resource, flags }: { resource: Resource; flags: Flag
                 <p className="line-clamp-2 text-muted text-xs">{flag.description}</p>
               </Td>
               <Td>
-                <div className="flex flex-wrap gap-1.5">
+                <div className="flex gap-1.5 max-sm:flex-wrap">
                   <Badge tone={flag.isArchived ? "neutral" : "accent"}>
                     {flag.category === "experiment" ? "Experiment" : "Flag"}
                   </Badge>

@@ -51,6 +51,7 @@ test.each([
   ["note", "007", "007"],
   ["note", "", undefined],
   ["ports", "80, 443,", [80, 443]],
+  ["ports", [], undefined],
 ])("%s typed as %j is sent as %j", (key, typed, sent) => {
   expect(toMetadata(schema, start, { [key]: typed })[key]).toEqual(sent);
 });

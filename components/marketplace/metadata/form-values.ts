@@ -15,10 +15,11 @@ export function stepsOf({ "ui:steps": steps, items }: Property): number[] {
   return steps?.length ? steps : [items?.minimum ?? 0, items?.maximum ?? 100];
 }
 
-/** What a control shows before it is touched, which for these two is already a value. */
+/** What a control shows before it is touched, which for a toggle or a list is already a value. */
 function restingValue(property: Property): MetadataValue | undefined {
   if (property.type === "boolean") return false;
-  if (property["ui:control"] !== "slider") return undefined;
+  if (property.type !== "array") return undefined;
+  if (property["ui:control"] !== "slider") return [];
   const steps = stepsOf(property);
   return [Math.min(...steps), Math.max(...steps)].slice(0, property.maxItems);
 }
@@ -65,7 +66,7 @@ function toValue(property: Property, value: MetadataValue): MetadataValue {
 export function toMetadata(schema: MetadataSchema, initial: Metadata, edits: Metadata): Metadata {
   const entries = Object.entries(schema.properties).flatMap(([key, property]) => {
     const edit = edits[key];
-    if (edit === undefined || (edit === "" && initial[key] === undefined)) return [];
+    if (edit === undefined || (String(edit) === "" && initial[key] === undefined)) return [];
     return [[key, toValue(property, edit)]];
   });
   return { ...initial, ...Object.fromEntries(entries) };

@@ -39,6 +39,7 @@ export function ResourceForm({ provider, settings, action, ...form }: ResourceFo
               label="Name"
               name="name"
               autoComplete="off"
+              placeholder="my-app-data"
               defaultValue={form.name}
               error={action.errors.name}
             />

@@ -18,7 +18,7 @@ export function UsageChart({ metric }: { metric: MetricSeries }) {
       title={`${metric.name}, by day`}
       data={everyDay(metric.days)}
       margin={{ top: 8, right: 8, bottom: 0, left: 0 }}
-      className="h-44 w-full"
+      className="mt-auto h-44 w-full"
     >
       <CartesianGrid vertical={false} stroke="var(--color-line)" />
       <XAxis

@@ -11,8 +11,8 @@ function MetricCard({ metric }: { metric: MetricSeries }) {
   const { name, units, type, periodValue, planValue } = metric;
   const over = planValue !== undefined && periodValue > planValue;
   return (
-    <Card title={name} className="wrap-anywhere">
-      <CardBody className="-mt-2 flex flex-col gap-4">
+    <Card title={name} className="wrap-anywhere flex flex-col">
+      <CardBody className="-mt-2 flex flex-1 flex-col gap-4">
         <p className="text-muted">
           <span className="mr-1 font-semibold text-2xl text-ink tabular-nums tracking-tight">
             {formatQuantity(periodValue)}
@@ -32,8 +32,8 @@ function MetricCard({ metric }: { metric: MetricSeries }) {
   );
 }
 
-export function hasUsage({ metrics, items }: Usage): boolean {
-  return metrics.length + items.length > 0;
+export function hasUsage({ metrics, items, discounts }: Usage): boolean {
+  return metrics.length + items.length + discounts.length > 0;
 }
 
 /** What a provider has reported. It draws nothing if that is nothing. */
@@ -52,7 +52,7 @@ export function UsageView({ usage, provider }: { usage: Usage; provider: string 
           ))}
         </div>
       )}
-      {items.length > 0 && (
+      {items.length + discounts.length > 0 && (
         <Card title="Charges so far" description="An estimate. Only an invoice is charged.">
           <LinesTable items={items} discounts={discounts} totals={[["Estimated total", total]]} />
         </Card>

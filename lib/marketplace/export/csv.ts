@@ -1,19 +1,14 @@
+import { csvText } from "@/lib/core/csv-text";
 import { type Line, stateName } from "../billing/describe-invoice";
 import type { Invoice, InvoiceDetail } from "../billing/invoice";
 
 /** Text is quoted and defused. A number is Selvedge's own or has passed a schema, and is written bare. */
 type Cell = string | null | undefined | { number: string | number };
 
-/**
- * A spreadsheet runs a cell that starts with = + - or @, in ASCII or full width, even in quotes. One that
- * splits at semicolons or tabs ignores these quotes, and so starts a cell after each of those and each line break.
- */
-const FORMULA_START = /(^|[;\t\r\n])([ "\u00a0\u3000\ufeff]*[=+\-@＝＋－＠])/g;
-
-export function csvCell(cell: Cell): string {
+function csvCell(cell: Cell): string {
   if (cell === null || cell === undefined) return "";
   if (typeof cell === "object") return String(cell.number);
-  return `"${cell.replace(FORMULA_START, "$1'$2").replaceAll('"', '""')}"`;
+  return csvText(cell);
 }
 
 function toCsv<Row>(rows: Row[], columns: Record<string, (row: Row) => Cell>): string {

@@ -47,7 +47,7 @@ function writeLine(sheet: Sheet, line: Line): void {
     "total" in line
       ? [
           line.name,
-          `${formatQuantity(line.quantity)} ${line.units.slice(0, 100)}`,
+          `${formatQuantity(line.quantity)} ${line.units.replace(/(?<=^.{100}).+/su, "…")}`,
           formatMoney(line.price),
           formatMoney(line.total),
         ]

@@ -3,8 +3,9 @@ import Link from "next/link";
 import type { TeamRoute } from "@/app/route-props";
 import { ListingGrid } from "@/components/marketplace/browse/listing-grid";
 import { ResourcesTable } from "@/components/marketplace/resources/resources-table";
-import { InstallationBadge } from "@/components/marketplace/status";
+import { InstallationBadge, LEVEL_TONES } from "@/components/marketplace/status";
 import { buttonStyles } from "@/components/ui/button-styles";
+import { Callout } from "@/components/ui/callout";
 import { Card } from "@/components/ui/card";
 import { plural } from "@/components/ui/format";
 import { Page } from "@/components/ui/page";
@@ -32,7 +33,11 @@ export default async function InstalledPage({ params }: TeamRoute) {
     href: LINKS.installation(team, installation.id),
     name: installation.integration.name,
     subtitle: plural(installation.resourceCount, "resource"),
-    description: installation.notification?.title ?? "",
+    notice: installation.notification && (
+      <Callout tone={LEVEL_TONES[installation.notification.level]}>
+        {installation.notification.title}
+      </Callout>
+    ),
     badge: <InstallationBadge installation={installation} />,
     footer: (
       <span>

@@ -1,6 +1,7 @@
 import { Database } from "lucide-react";
 import type { TeamPageRoute } from "@/app/route-props";
 import { CreditCard } from "@/components/marketplace/credit/credit-card";
+import { OutstandingPurchase } from "@/components/marketplace/credit/outstanding-purchase";
 import { InstallationFacts } from "@/components/marketplace/installations/installation-facts";
 import {
   DisableCard,
@@ -43,6 +44,9 @@ export default async function InstallationPage({
   const { id, integration, billingPlan } = installation;
   const active = installation.state === "active";
   const target = { integration, installationId: id };
+  const prepaid = active && billingPlan?.type === "prepayment";
+  // A purchase outlives its resource and its plan, so every one has a place on this page.
+  const outstanding = prepayment.outstanding.filter(({ resourceId }) => resourceId || !prepaid);
   const create = (
     <div className="flex max-w-full flex-wrap gap-2">
       {integration.products.map((product) => (
@@ -76,6 +80,14 @@ export default async function InstallationPage({
       ) : (
         <UninstallNotice team={team} installation={installation} />
       )}
+      {outstanding.map((purchase) => (
+        <OutstandingPurchase
+          key={purchase.invoiceId}
+          provider={integration.name}
+          purchase={purchase}
+          linked
+        />
+      ))}
       <InstallationFacts team={team} installation={installation} />
       {active && (
         <Card title="Resources" action={create}>
@@ -90,7 +102,7 @@ export default async function InstallationPage({
           )}
         </Card>
       )}
-      {active && billingPlan?.type === "prepayment" && (
+      {prepaid && (
         <CreditCard
           account={{ provider: integration.name, installation: id, plan: billingPlan }}
           prepayment={prepayment}

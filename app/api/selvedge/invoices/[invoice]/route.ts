@@ -1,0 +1,7 @@
+import { apiRoute } from "@/lib/http/api-route";
+import { getInvoice, getInvoiceInput } from "@/lib/marketplace/billing/read-invoices";
+
+export const GET = apiRoute(getInvoice).describe(
+  "Get an invoice, with its lines and timeline",
+  getInvoiceInput,
+);
