@@ -75,8 +75,14 @@ export function readInvoice(bobbin: Bobbin, installation: Installation, id: stri
   );
 }
 
-/** Only Selvedge has this. It lets billing follow the test clock. */
-export async function followClock(bobbin: Bobbin): Promise<void> {
-  const { offsetMs } = await request<{ offsetMs: number }>(bobbin, "/api/selvedge/clock", {});
-  bobbin.clockOffsetMs = offsetMs;
+/** Only Selvedge has this path, by which billing follows its test clock. Returns whether the platform is up. */
+export async function followClock(bobbin: Bobbin): Promise<boolean> {
+  try {
+    bobbin.clockOffsetMs = (
+      await request<{ offsetMs: number }>(bobbin, "/api/selvedge/clock", {})
+    ).offsetMs;
+    return true;
+  } catch (error) {
+    return error instanceof Refusal && error.status < 500;
+  }
 }

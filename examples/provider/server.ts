@@ -88,8 +88,7 @@ export function createProvider(options: Options) {
   /** Sends what is due. Call it every few seconds, and never twice at once. */
   async function tick(): Promise<void> {
     const { installations, stores } = bobbin.state;
-    if (stores.length === 0) return;
-    await followClock(bobbin);
+    if (stores.length === 0 || !(await followClock(bobbin))) return;
     const before = JSON.stringify(bobbin.state);
     const results = await Promise.allSettled(
       installations.map(async (installation) => {

@@ -2,7 +2,8 @@ import { clockNowMs } from "@/lib/changes/clock";
 import type { Services } from "@/lib/core/context";
 import type { Transaction } from "@/lib/db/client";
 import { fieldError } from "@/lib/protocol/errors";
-import type { Plan } from "./contract/objects";
+import type { MetadataSchema } from "./contract/metadata-schema";
+import { isFree, type Plan } from "./contract/objects";
 
 /** The `partnerId` of what belongs to an installation as a whole. */
 export const WHOLE_INSTALLATION = "";
@@ -68,4 +69,20 @@ export async function choosePlan(
     );
   }
   return plan;
+}
+
+/** A setting that is `ui:paid-only` keeps its default on a free plan. */
+export function requirePaidFor(
+  schema: MetadataSchema,
+  metadata: Record<string, unknown>,
+  plan: Plan,
+) {
+  for (const [key, property] of Object.entries(schema.properties)) {
+    const changed =
+      JSON.stringify(metadata[key] || null) !== JSON.stringify(property.default || null);
+    if (property["ui:paid-only"] && changed && isFree(plan)) {
+      const message = `${property["ui:label"] ?? key} needs a paid plan.`;
+      throw fieldError("bad_request", `metadata.${key}`, message);
+    }
+  }
 }

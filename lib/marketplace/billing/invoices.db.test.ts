@@ -1,4 +1,5 @@
 import { expect, test } from "vitest";
+import { advanceClock } from "@/lib/changes/clock";
 import { DAY_MS, invoiceFor, startInstalled } from "@/test/support/marketplace";
 import { getInstallation } from "../installations/read-installations";
 import { uninstallIntegration } from "../installations/uninstall";
@@ -127,6 +128,15 @@ test("a declined invoice is tried ten times in 15 days, is overdue, and is then 
   await settle();
   expect(heard(id)).toEqual(["created", ...failures, "overdue", "paid"]);
   expect(await getBillingAccount(ctx, {})).toMatchObject({ paid: "20.00", unpaid: "0.00" });
+});
+
+test("retries that fell due while no job ran come before a member's own try", async () => {
+  const { ctx, invoice, states } = await startSubscribed();
+  await setCard(ctx, { card: "declines" });
+  const id = await invoice(["20"]);
+  await advanceClock(ctx, { milliseconds: 16 * DAY_MS });
+  await expect(payInvoice(ctx, { invoice: id })).rejects.toThrow("declined");
+  expect((await states(id)).at(-1)).toBe("overdue");
 });
 
 test("a future invoice waits for its date, refunds add up to the total, and an unpaid one is cancelled", async () => {

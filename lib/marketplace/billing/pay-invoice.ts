@@ -5,7 +5,7 @@ import { parseInput } from "@/lib/core/parse-input";
 import type { Invoice } from "@/lib/db/generated/client";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { changeInstallation, type Locked } from "../installations/change-installation";
-import { billingNow, cardOf, payment } from "./advance-invoice";
+import { advanceInvoice, billingNow, cardOf, payment } from "./advance-invoice";
 import { type InvoiceDetail, loadInvoice } from "./invoice";
 import { type Move, moveInvoice } from "./move-invoice";
 import { getInvoiceInput, invoiceInput, requireInvoice } from "./read-invoices";
@@ -18,7 +18,11 @@ type Attempt = (locked: Locked, invoice: Invoice, at: Date) => Promise<Move | un
 async function collect(ctx: Context, { id, installationId }: Invoice, attempt: Attempt) {
   const paid = await changeInstallation(ctx, installationId, async (locked) => {
     const { tx, installation } = locked;
-    const invoice = await tx.invoice.findUniqueOrThrow({ where: { id } });
+    // Charges that fell due before now come first in its history.
+    const invoice = await advanceInvoice(
+      locked,
+      await tx.invoice.findUniqueOrThrow({ where: { id } }),
+    );
     if (invoice.state === "paid") return true;
     if (!isUnpaid(invoice.state)) {
       const state = STATE_NAMES[invoice.state].toLowerCase();

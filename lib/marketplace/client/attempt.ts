@@ -1,6 +1,7 @@
 import { randomUUID } from "node:crypto";
 import type { Services } from "@/lib/core/context";
 import { hashSecret } from "@/lib/core/ids";
+import type { Installation } from "@/lib/db/generated/client";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import type { Caller } from "../identity/tokens";
 import { type CallOptions, type Exchange, exchange, wasRefused } from "./call-provider";
@@ -70,11 +71,24 @@ export async function attempt<Value>(
   }
 }
 
-export const provisioningSubject = (installationId: string, name: string) =>
-  `${installationId}:provision:${name}`;
+/** An attempt's subject is one of these two, or else begins with the id of its installation and a colon. */
+export const installSubject = (teamId: string, integrationId: string) =>
+  `install:${teamId}:${integrationId}`;
+export const transferSubject = (codeHash: string) => `transfer:${codeHash}`;
 
-/** Whether some server is now at an attempt whose subject begins so. */
-export async function isUnderWay({ db }: Services, prefix: string): Promise<boolean> {
-  const where = { subject: { startsWith: prefix }, leasedUntil: { gt: new Date() } };
-  return (await db.attempt.count({ where })) > 0;
+/** Whether some server is now waiting for an answer that will change the installation. */
+export async function isUnderWay(
+  { db }: Services,
+  { id, teamId, integrationId }: Installation,
+): Promise<boolean> {
+  const incoming = await db.transfer.findMany({
+    where: { targetId: id },
+    select: { codeHash: true },
+  });
+  const named = [
+    installSubject(teamId, integrationId),
+    ...incoming.map(({ codeHash }) => transferSubject(codeHash)),
+  ];
+  const OR = [{ subject: { startsWith: `${id}:` } }, { subject: { in: named } }];
+  return (await db.attempt.count({ where: { OR, leasedUntil: { gt: new Date() } } })) > 0;
 }

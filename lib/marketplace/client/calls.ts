@@ -4,9 +4,9 @@ import { blocksSchema, parseJsonStream } from "../contract/blocks";
 import type { Metadata } from "../contract/metadata-schema";
 import {
   balancesSchema,
-  identifier,
   installationSchema,
   optional,
+  pathIdentifier,
   planSchema,
   resourceSchema,
   secretsSchema,
@@ -107,7 +107,7 @@ export const CALLS = {
   createTransfer: (id: string, body: { resourceIds: string[]; expiresAt: number }) =>
     call("Create transfer", "POST", `${installation(id)}/resource-transfer-requests`, {
       body,
-      answer: z.object({ providerClaimId: identifier }),
+      answer: z.object({ providerClaimId: pathIdentifier }),
     }),
   verifyTransfer: (id: string, claimId: string) =>
     call("Verify transfer", "GET", `${claim(id, claimId)}/verify`, {

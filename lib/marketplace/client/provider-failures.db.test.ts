@@ -45,6 +45,7 @@ test("whatever a provider answers, the customer is told why, nothing is stored a
     [{ status: 200, body: "[]" }, "expected object"],
     [{ status: 200, body: "x".repeat(3_000_000) }, "over 2 MB"],
     [spoil({ status: "fine" }), "`status`"],
+    [spoil({ id: ".." }), "only dots"],
     [spoil({ secrets: undefined }), "`secrets`"],
     [spoil({ billingPlan: undefined }), "`billingPlan`"],
     [spoil({ name: "a\0b" }), "NUL"],

@@ -10,6 +10,8 @@ export function optional<Schema extends z.ZodType>(schema: Schema) {
 }
 
 export const identifier = z.string().min(1).max(256);
+/** An id that goes into the path of later calls, where dots alone would name another path. */
+export const pathIdentifier = identifier.regex(/[^.]/, "An id cannot be only dots.");
 export const label = z.string().max(1000);
 export const paragraph = z.string().max(10_000);
 export const jsonObject = z.record(z.string(), z.json());
@@ -101,9 +103,11 @@ const secretSchema = z.object({
 });
 export type Secret = z.infer<typeof secretSchema>;
 
+export const MAX_SECRETS = 100;
+
 export const secretsSchema = z
   .array(secretSchema)
-  .max(100)
+  .max(MAX_SECRETS)
   .refine(
     (secrets) => new Set(secrets.map(({ name }) => name)).size === secrets.length,
     "Two secrets have the same name.",
@@ -115,7 +119,7 @@ export const installationSchema = z.object({
 });
 
 export const resourceSchema = z.object({
-  id: identifier,
+  id: pathIdentifier,
   productId: identifier,
   name: identifier,
   metadata: jsonObject,

@@ -5,6 +5,9 @@ import type { Listing } from "../integrations/integration";
 import { categorySlug } from "../integrations/read-integrations";
 import type { Resource } from "../resources/resource";
 
+/** The CLI looks up a category's title only for an id with this prefix. */
+const tagId = (slug: string) => `tag_${slug}`;
+
 export function vercelIntegration(listing: Listing) {
   const { id, slug, name, description, category } = listing;
   return {
@@ -15,7 +18,7 @@ export function vercelIntegration(listing: Listing) {
     eulaDocUri: listing.eulaUrl ?? undefined,
     privacyDocUri: listing.privacyUrl ?? undefined,
     metadataSchema: listing.metadataSchema ?? undefined,
-    tagIds: category ? [categorySlug(category)] : [],
+    tagIds: category ? [tagId(categorySlug(category))] : [],
     isMarketplace: true,
     canInstall: true,
     products: listing.products.map(({ description, ...product }) => ({
@@ -29,7 +32,7 @@ export function vercelCategories(listings: Listing[]) {
   const titles = new Map(
     listings.flatMap(({ category }) => (category ? [[categorySlug(category), category]] : [])),
   );
-  return [...titles].map(([slug, title]) => ({ id: slug, slug, title }));
+  return [...titles].map(([slug, title]) => ({ id: tagId(slug), slug, title }));
 }
 
 export function vercelConfiguration({

@@ -6,7 +6,8 @@ import { providerRole, pseudonym } from "../identity/tokens";
 import { accountInfo } from "../installations/account";
 import { storeInstallation } from "../installations/store-installation";
 import { requirePartnerResource } from "../resources/access";
-import { awaitArrival, changeOwn, type ProviderContext } from "./context";
+import { awaitResources } from "./await-answers";
+import { changeOwn, type ProviderContext } from "./context";
 
 export async function readInstallation({ installation }: ProviderContext) {
   return { id: installation.id, notification: installation.notification ?? undefined };
@@ -54,7 +55,7 @@ export const reportEventInput = z.object({
 /** Has a job read the resource or the installation from the provider. */
 export async function reportEvent(ctx: ProviderContext, raw: unknown): Promise<void> {
   const { event } = parseInput(reportEventInput, raw);
-  if (event.type === "resource.updated" && !(await awaitArrival(ctx, [event.resourceId]))) {
+  if (event.type === "resource.updated" && !(await awaitResources(ctx, [event.resourceId]))) {
     ctx.warnings.push("The event is ignored, since the resource is still being provisioned.");
     return;
   }

@@ -8,10 +8,11 @@ import { dollars, totalOf } from "../billing/money";
 import { createInvoice } from "../billing/move-invoice";
 import { requestRefund } from "../billing/refund";
 import { MAXIMUM_TOTAL, MINIMUM_TOTAL } from "../billing/states";
-import { discountsSchema, itemsSchema, partnerIdOf, periodSchema } from "../contract/billing";
+import { discountsSchema, itemsSchema, periodSchema } from "../contract/billing";
 import { amount, identifier, optional, paragraph, time } from "../contract/objects";
 import { endWait } from "../installations/finalize";
-import { awaitArrival, changeOwn, type ProviderContext } from "./context";
+import { awaitPlans } from "./await-answers";
+import { changeOwn, type ProviderContext } from "./context";
 
 export const submitInvoiceInput = z.object({
   externalId: optional(identifier),
@@ -41,10 +42,7 @@ export async function submitInvoice(ctx: ProviderContext, raw: unknown): Promise
   const { id } = ctx.installation;
   if (dollars(totalOf(submitted.items, submitted.discounts)).gt(MAXIMUM_TOTAL))
     throw fieldError("bad_request", "items", `An invoice comes to at most ${MAXIMUM_TOTAL}.`);
-  await awaitArrival(
-    ctx,
-    submitted.items.map((item) => partnerIdOf(item, id)),
-  );
+  await awaitPlans(ctx, submitted.items);
 
   return changeOwn(ctx, async (locked) => {
     if (test?.validate !== false) {

@@ -1,4 +1,5 @@
 /** What a provider reports for display: billing data, and prepaid balances. */
+
 import { z } from "zod";
 import { parseInput } from "@/lib/core/parse-input";
 import { fieldError } from "@/lib/protocol/errors";
@@ -13,7 +14,8 @@ import {
   usageSchema,
 } from "../contract/billing";
 import { balancesSchema, time } from "../contract/objects";
-import { awaitArrival, changeOwn, type ProviderContext } from "./context";
+import { awaitResources } from "./await-answers";
+import { changeOwn, type ProviderContext } from "./context";
 
 const DAY_MS = 86_400_000;
 
@@ -58,7 +60,7 @@ export async function submitBillingData(ctx: ProviderContext, raw: unknown): Pro
 /** A balance that is news may set off a top-up, whose credit a job then sends. */
 export async function submitBalances(ctx: ProviderContext, raw: unknown): Promise<void> {
   const report = parseInput(balancesSchema, raw);
-  await awaitArrival(
+  await awaitResources(
     ctx,
     report.balances.map((balance) => partnerIdOf(balance, ctx.installation.id)),
   );

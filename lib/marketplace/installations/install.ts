@@ -5,7 +5,7 @@ import { newId, newSecret } from "@/lib/core/ids";
 import { parseInput } from "@/lib/core/parse-input";
 import { seal, unseal } from "@/lib/net/sealing";
 import { fieldError, SelvedgeError } from "@/lib/protocol/errors";
-import { attempt } from "../client/attempt";
+import { attempt, installSubject } from "../client/attempt";
 import { answerOf, wasRefused } from "../client/call-provider";
 import { CALLS } from "../client/calls";
 import { checkMetadata } from "../contract/check-metadata";
@@ -71,7 +71,7 @@ export async function installIntegration(ctx: Context, raw: unknown): Promise<In
   const input = parseInput(installInput, raw);
   const { team, integration } = await requireIntegration(ctx, input, "integration:install");
   const { db } = ctx;
-  return attempt(ctx, `install:${team.id}:${integration.id}`, async (ask) => {
+  return attempt(ctx, installSubject(team.id, integration.id), async (ask) => {
     const existing = await db.installation.findFirst({
       where: { teamId: team.id, integrationId: integration.id, current: true },
     });

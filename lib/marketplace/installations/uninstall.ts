@@ -6,7 +6,7 @@ import { parseInput } from "@/lib/core/parse-input";
 import type { Transaction } from "@/lib/db/client";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { cancelUnpaidPurchases } from "../billing/refund";
-import { attempt } from "../client/attempt";
+import { attempt, installSubject } from "../client/attempt";
 import { wasForgotten } from "../client/call-provider";
 import { CALLS } from "../client/calls";
 import { asUser, type Caller } from "../identity/tokens";
@@ -65,7 +65,7 @@ export async function uninstall(
   force: boolean,
 ) {
   const { id, teamId, integration, disabled } = installation;
-  return attempt(ctx, `install:${teamId}:${integration.id}`, async (ask) => {
+  return attempt(ctx, installSubject(teamId, integration.id), async (ask) => {
     await beginWait(ctx, id);
     const result = await ask(caller, CALLS.deleteInstallation(id));
     if (!result.ok && !wasForgotten(result) && !force) {

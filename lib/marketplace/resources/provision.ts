@@ -3,11 +3,11 @@ import { audit } from "@/lib/core/audit";
 import type { Context } from "@/lib/core/context";
 import { parseInput } from "@/lib/core/parse-input";
 import { fieldError } from "@/lib/protocol/errors";
-import { attempt, provisioningSubject } from "../client/attempt";
+import { attempt } from "../client/attempt";
 import { answerOf } from "../client/call-provider";
 import { CALLS } from "../client/calls";
 import { checkMetadata } from "../contract/check-metadata";
-import { type MetadataSchema, metadataInput } from "../contract/metadata-schema";
+import { metadataInput } from "../contract/metadata-schema";
 import { identifier, isFree, type Plan, type ProviderResource } from "../contract/objects";
 import { asSystem, asUser } from "../identity/tokens";
 import {
@@ -20,7 +20,7 @@ import {
 import { changeInstallation } from "../installations/change-installation";
 import { requireProduct } from "../integrations/access";
 import { toProduct } from "../integrations/integration";
-import { choosePlan } from "../plans";
+import { choosePlan, requirePaidFor } from "../plans";
 import { requireFreeName, resourceName } from "./access";
 import { syncingSettings } from "./config-syncing";
 import { productPlans } from "./read-plans";
@@ -56,17 +56,6 @@ async function pickPlan(ctx: Context, installation: Installed, offered: Plan[], 
   );
 }
 
-function requirePaidFor(schema: MetadataSchema, metadata: Record<string, unknown>, plan: Plan) {
-  for (const [key, property] of Object.entries(schema.properties)) {
-    const changed =
-      JSON.stringify(metadata[key] || null) !== JSON.stringify(property.default || null);
-    if (property["ui:paid-only"] && changed && isFree(plan)) {
-      const message = `${property["ui:label"] ?? key} needs a paid plan.`;
-      throw fieldError("bad_request", `metadata.${key}`, message);
-    }
-  }
-}
-
 function answerProblem({ integration }: Installed, knownIds: string[], answer: ProviderResource) {
   if (knownIds.includes(answer.id)) return `\`id\`: "${answer.id}" is another resource's.`;
   if (answer.billingPlan || integration.installationBilling) return undefined;
@@ -83,7 +72,7 @@ export async function provisionResource(ctx: Context, raw: unknown): Promise<Res
   const plan = await pickPlan(ctx, installation, offered, input.billingPlanId);
   requirePaidFor(product.metadataSchema, metadata, plan);
 
-  const subject = provisioningSubject(id, name);
+  const subject = `${id}:provision:${name}`;
   return attempt(ctx, subject, async (ask) => {
     await requireFreeName(ctx.db, teamId, name);
     const known = await ctx.db.resource.findMany({ where: { installationId: id } });

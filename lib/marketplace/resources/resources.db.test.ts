@@ -109,7 +109,7 @@ test("settings and plans are checked before the provider is asked for anything",
   });
 });
 
-test("an event or an invoice that overtakes the answer to provisioning is not lost", async () => {
+test("an event or an invoice that overtakes the answer to provisioning or to a change of plan is not lost", async () => {
   const { ctx, api, provider, provision, settle } = await startInstalled();
   let early;
   provider.script(PROVISION, async (_call, next) => {
@@ -126,6 +126,19 @@ test("an event or an invoice that overtakes the answer to provisioning is not lo
   expect((await early).map((answer) => answer.status)).toEqual([201, 200]);
   await settle();
   expect([status, (await getResource(ctx, { resource })).status]).toEqual(["pending", "ready"]);
+
+  const free = await provision("free");
+  provider.script(/PATCH/, async (_call, next) => {
+    early = api(
+      "POST",
+      "/billing/invoices",
+      invoiceFor({ ...free, billingPlan: { id: "pro" } }, ["20"]),
+    );
+    await api("GET", "/account");
+    return next();
+  });
+  await updateResource(ctx, { resource: free.id, billingPlanId: "pro" });
+  expect((await early).status).toBe(200);
 });
 
 test("with installation-level billing, one plan and one balance cover every resource", async () => {
@@ -219,4 +232,19 @@ test("what cannot be provisioned by defaults is handed to a deploy link, which k
     kind: "provisioned",
     billingPlan: { id: "free" },
   });
+});
+
+test("a paid-only setting cannot be had on a free plan, by provisioning, by a change or by a downgrade", async () => {
+  const properties = { backups: { type: "boolean", "ui:paid-only": true } };
+  const { ctx, provision } = await startInstalled({
+    products: [{ slug: "kv", name: "KV", metadataSchema: { properties } }],
+  });
+  const metadata = { backups: true };
+  await expect(provision("free", { metadata })).rejects.toThrow("needs a paid plan");
+  const { id: resource } = await provision("free");
+  await expect(updateResource(ctx, { resource, metadata })).rejects.toThrow("needs a paid plan");
+  await updateResource(ctx, { resource, metadata, billingPlanId: "pro" });
+  await expect(updateResource(ctx, { resource, billingPlanId: "free" })).rejects.toThrow(
+    "needs a paid plan",
+  );
 });

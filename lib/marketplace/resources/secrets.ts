@@ -2,9 +2,10 @@ import type { Services } from "@/lib/core/context";
 import { newId } from "@/lib/core/ids";
 import type { Connection, Resource } from "@/lib/db/generated/client";
 import { seal, unseal } from "@/lib/net/sealing";
+import { fieldError } from "@/lib/protocol/errors";
 import { TARGETS } from "@/lib/variables/targets";
 import { requireRoom } from "@/lib/variables/write-variables";
-import type { Secret } from "../contract/objects";
+import { MAX_SECRETS, type Secret } from "../contract/objects";
 import type { Locked } from "../installations/change-installation";
 
 /** None if they were sealed under a key that this install no longer has. Rotating them mends that. */
@@ -69,6 +70,8 @@ export async function storeSecrets(
   const { tx, services } = locked;
   const all = [...(partial ? secretsOf(services, resource) : []), ...given];
   const secrets = [...new Map(all.map((secret) => [secret.name, secret])).values()];
+  if (secrets.length > MAX_SECRETS)
+    throw fieldError("bad_request", "secrets", `A resource has at most ${MAX_SECRETS} secrets.`);
   await tx.resource.update({
     where: { id: resource.id },
     data: { sealedSecrets: seal(services.settings.sealingKey, JSON.stringify(secrets)) },

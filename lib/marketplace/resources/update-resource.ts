@@ -12,7 +12,7 @@ import { asUser } from "../identity/tokens";
 import { changeInstallation } from "../installations/change-installation";
 import { requireProduct } from "../integrations/access";
 import { toProduct } from "../integrations/integration";
-import { choosePlan } from "../plans";
+import { choosePlan, requirePaidFor } from "../plans";
 import {
   requireFreeName,
   requireResource,
@@ -47,10 +47,11 @@ export async function updateResource(ctx: Context, raw: unknown): Promise<Resour
     input.metadata &&
     checkMetadata(product.metadataSchema, { ...before, ...input.metadata }, before);
   if (name && name !== resource.name) await requireFreeName(ctx.db, teamId, name);
-  if (billingPlanId) {
-    const offered = await resourcePlans(ctx, resource, metadata ?? before);
-    await choosePlan(ctx, teamId, offered, billingPlanId);
-  }
+  const wanted = metadata ?? before;
+  const plan = billingPlanId
+    ? await choosePlan(ctx, teamId, await resourcePlans(ctx, resource, wanted), billingPlanId)
+    : (await loadResource(ctx.db, id)).billingPlan;
+  if (plan && (billingPlanId || metadata)) requirePaidFor(product.metadataSchema, wanted, plan);
   const switches = input.syncConfig !== isSyncing(resource);
   const protocolSettings = switches ? syncingSettings(input.syncConfig, id) : undefined;
 

@@ -3,7 +3,7 @@ import type { Context } from "@/lib/core/context";
 import { hashSecret } from "@/lib/core/ids";
 import { parseInput } from "@/lib/core/parse-input";
 import { SelvedgeError } from "@/lib/protocol/errors";
-import { type Ask, attempt } from "../client/attempt";
+import { type Ask, attempt, transferSubject } from "../client/attempt";
 import { exchange, wasRefused } from "../client/call-provider";
 import { CALLS } from "../client/calls";
 import type { Plan } from "../contract/objects";
@@ -99,7 +99,7 @@ function move(ctx: Context, { offer, resources }: Claim, target: Installed, plan
 export async function acceptOffer(ctx: Context, raw: unknown): Promise<{ resources: Resource[] }> {
   const input = parseInput(offerInput, raw);
   await requireClaim(ctx, input);
-  return attempt(ctx, `transfer:${hashSecret(input.code)}`, async (ask) => {
+  return attempt(ctx, transferSubject(hashSecret(input.code)), async (ask) => {
     // Read again, now that no other team can be at it.
     const claim = await requireClaim(ctx, input);
     const { offer, target } = claim;

@@ -49,13 +49,10 @@ export async function queueMemberChanged(
   { teamId, userId, role }: { teamId: string; userId: string; role: Role | null },
 ): Promise<void> {
   const installations = await tx.installation.findMany({ where: { teamId, state: "active" } });
-  const user = await tx.user.findUnique({ where: { id: userId } });
   for (const installation of installations) {
     await queueWebhook(tx, services, installation, "marketplace.member.changed", {
       memberId: pseudonym(installation.integrationId, userId),
       role: role ? providerRole(role) : "NONE",
-      globalUserId: userId,
-      userEmail: user?.email,
     });
   }
 }
