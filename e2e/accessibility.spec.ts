@@ -12,6 +12,7 @@ const PAGES = [
   "~/marketplace",
   "~/marketplace/bobbin",
   "~/members",
+  "~/regions",
   "~/tokens",
   "~/activity",
   "~/account",

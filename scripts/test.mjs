@@ -6,6 +6,7 @@ import {
   aptInstall,
   ensureChromium,
   ensurePostgres,
+  ensureRedis,
   findOnPath,
 } from "./support/system-packages.mjs";
 
@@ -17,9 +18,10 @@ const steps = {
     await install("test/clients", ["install", "--no-save"]);
     ensureChromium();
     ensurePostgres();
-    // The system tests make a network namespace, find a child process and open a pseudo-terminal.
-    if (!["ip", "pgrep", "script"].every((name) => findOnPath(name)))
-      aptInstall("iproute2", "procps", "bsdutils");
+    ensureRedis();
+    // The system tests make a network namespace, find a child process, open a pseudo-terminal and make certificates.
+    if (!["ip", "pgrep", "script", "openssl"].every((name) => findOnPath(name)))
+      aptInstall("iproute2", "procps", "bsdutils", "openssl");
   },
   Lint: () => runTool("@biomejs/biome/bin/biome", ["check", "--error-on-warnings"]),
   Build: build,

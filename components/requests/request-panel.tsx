@@ -22,6 +22,7 @@ import { ProbeTable } from "./probe-table";
 interface RequestPanelProps {
   projectId: string;
   regions: string[];
+  isSimulated: boolean;
   previews: Deployment[];
 }
 
@@ -44,7 +45,7 @@ function advice(report: RequestReport | undefined, mayPurge: boolean): string {
     : "Select a row for its headers and body.";
 }
 
-export function RequestPanel({ projectId, regions, previews }: RequestPanelProps) {
+export function RequestPanel({ projectId, regions, isSimulated, previews }: RequestPanelProps) {
   const [path, setPath] = useUrlState("path");
   const [report, setReport] = useState<RequestReport>();
   const [openRegion, setOpenRegion] = useState<string | null>(null);
@@ -66,7 +67,7 @@ export function RequestPanel({ projectId, regions, previews }: RequestPanelProps
     <Card
       title="Send a request"
       description="A real GET through the edge, in every region."
-      action={<Badge>Simulated regions</Badge>}
+      action={isSimulated && <Badge>Simulated regions</Badge>}
     >
       <CardBody className="flex flex-col gap-3">
         <Form

@@ -13,6 +13,7 @@ import {
   type LucideIcon,
   ReceiptText,
   Route,
+  Server,
   Settings,
   SlidersHorizontal,
   SquareTerminal,
@@ -60,6 +61,7 @@ export const TEAM_NAVIGATION: NavigationGroup = {
   links: [
     { label: "Projects", icon: LayoutGrid },
     { label: "Members", icon: Users, page: "members" },
+    { label: "Regions", icon: Server, page: "regions" },
     { label: "Activity", icon: History, page: "activity" },
     { label: "API Tokens", icon: KeyRound, page: "tokens" },
     { label: "Team Settings", icon: Settings, page: "settings" },

@@ -38,7 +38,8 @@ export async function pullEnvironment(
   const { id: projectId, team } = await requireAppAccess(ctx, input);
   checkRegion(ctx, region);
   const own = await pullVariables(ctx, { project: projectId, target: environment });
-  const { edgeUrl, sealingKey } = ctx.settings;
+  const { sealingKey } = ctx.settings;
+  const edgeUrl = (region && ctx.cluster?.edgeUrl(region)) || ctx.settings.edgeUrl;
   if (!edgeUrl) return { env: own };
 
   const { appKeyVersion } = await ctx.db.project.findUniqueOrThrow({ where: { id: projectId } });

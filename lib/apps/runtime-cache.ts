@@ -27,6 +27,18 @@ export interface RuntimeCacheReport extends RuntimeUsage {
   total: Usage;
 }
 
+/** Sums the rows of the edges that serve one region. */
+function byRegion(rows: RuntimeUsage["regions"]): RuntimeUsage["regions"] {
+  const sums = new Map<string, RuntimeUsage["regions"][number]>();
+  for (const row of rows) {
+    const sum = sums.get(row.region);
+    if (sum)
+      Object.assign(addUsage(sum, row), { projectBytes: sum.projectBytes + row.projectBytes });
+    else sums.set(row.region, { ...row });
+  }
+  return [...sums.values()];
+}
+
 /** What the edges have counted, and what they hold. Values are left out. */
 export async function readRuntimeUsage(ctx: Context, raw: unknown): Promise<RuntimeCacheReport> {
   const input = parseInput(runtimeUsageInput, raw);
@@ -36,7 +48,7 @@ export async function readRuntimeUsage(ctx: Context, raw: unknown): Promise<Runt
   const answers = await ctx.edges.ask("runtime-usage", { projectId, environment, region, search });
   if (answers.length === 0)
     throw new SelvedgeError("unavailable", "No edge has answered, and the figures are kept there.");
-  const regions = answers.flatMap((answer) => answer.regions);
+  const regions = byRegion(answers.flatMap((answer) => answer.regions));
   return {
     sinceMs: Math.min(...answers.map(({ sinceMs }) => sinceMs)),
     total: regions.reduce(addUsage, noUsage()),

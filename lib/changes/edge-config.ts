@@ -46,6 +46,7 @@ async function readProjects(tx: Transaction, id?: string): Promise<ProjectConfig
       answersUnknownHosts: true,
       allowCacheBypass: true,
       cacheProfile: true,
+      shieldRegion: true,
       appKeyVersion: true,
       domains: true,
       variables: { where: { targets: { hasSome: environmentSchema.options } } },

@@ -1,5 +1,5 @@
 import type { Logger } from "pino";
-import type { Acknowledgement, Edges } from "@/lib/core/context";
+import type { Acknowledgement, EdgeNode, Edges } from "@/lib/core/context";
 import type { Database } from "@/lib/db/client";
 import type {
   LogPosition,
@@ -7,6 +7,7 @@ import type {
   MessageToEdge,
   NumberedChange,
 } from "@/lib/protocol/changes";
+import type { NodeDescription } from "@/lib/protocol/cluster";
 import type { CallMessage, ReplyMessage } from "@/lib/protocol/edge-calls";
 import type { Answer, QueryKind, Question } from "@/lib/protocol/edge-queries";
 import { readChanges, readHead } from "./change-log";
@@ -17,11 +18,19 @@ const ACKNOWLEDGE_WAIT_MS = 2000;
 /** The way to one edge. Messages may be lost, repeated or late: the edge asks for what it lacks. */
 export interface EdgeLink {
   regions: string[];
+  description?: NodeDescription;
   send(message: MessageToEdge): void;
 }
 
-interface Node extends EdgeLink {
+export interface HubOptions {
+  testClock: boolean;
+  log: Logger;
+  waitMs?: number;
+}
+
+export interface HubNode extends EdgeLink {
   applied: number;
+  heardAtMs: number;
   /** Called at each acknowledgement. */
   watchers: Set<() => void>;
   replaying: boolean;
@@ -29,30 +38,44 @@ interface Node extends EdgeLink {
 
 /** Carries the change log to the edges, and tracks how far each has got. */
 export class EdgeHub implements Edges {
-  private readonly nodes: Node[] = [];
+  protected nodes: HubNode[] = [];
   private readonly unanswered = new Map<number, (answer?: unknown) => void>();
-  private queries = 0;
+  /** Starts anywhere, since every control plane of a cluster hears every answer. */
+  private queries = Math.floor(Math.random() * 2 ** 48);
   /** Answers what edges ask for their apps. The host sets it once the services exist. */
   answerCall?: (call: CallMessage) => Promise<ReplyMessage>;
 
   constructor(
-    private readonly db: Database,
-    private readonly options: { testClock: boolean; log: Logger; waitMs?: number },
+    protected readonly db: Database,
+    protected readonly options: HubOptions,
   ) {}
 
   get regions(): string[] {
     return [...new Set(this.nodes.flatMap((node) => node.regions))];
   }
 
+  list(): EdgeNode[] {
+    return this.nodes.flatMap(({ description, applied, heardAtMs }) =>
+      description ? { ...description, applied, heardAtMs } : [],
+    );
+  }
+
   /** Adds an edge, and returns the function to call with each of its messages. */
   connect(link: EdgeLink): (message: MessageFromEdge) => Promise<void> {
-    const node: Node = { ...link, applied: -1, watchers: new Set(), replaying: false };
+    const node: HubNode = {
+      ...link,
+      applied: -1,
+      heardAtMs: Date.now(),
+      watchers: new Set(),
+      replaying: false,
+    };
     this.nodes.push(node);
     return async (message) => {
       if (message.type === "replay") return this.replay(node, message.after);
       if (message.type === "answer") return this.unanswered.get(message.id)?.(message.answer);
       if (message.type === "call") return this.answerCall?.(message).then(node.send);
       node.applied = message.sequence;
+      node.heardAtMs = Date.now();
       for (const watcher of node.watchers) watcher();
     };
   }
@@ -60,20 +83,9 @@ export class EdgeHub implements Edges {
   async publish(changes: NumberedChange[]): Promise<Acknowledgement[]> {
     const sequence = changes.at(-1)?.sequence;
     if (sequence === undefined) return [];
-    const durations = await Promise.all(
-      this.nodes.map((node) => {
-        const acknowledged = this.acknowledgement(node, sequence);
-        node.send({ type: "changes", changes });
-        return acknowledged;
-      }),
-    );
-    return this.regions.map((region) => {
-      const own = durations.filter((_, index) => this.nodes[index]?.regions.includes(region));
-      return {
-        region,
-        durationMs: own.every((duration) => duration !== null) ? Math.max(...own) : null,
-      };
-    });
+    const acknowledged = this.acknowledgements(sequence, performance.now());
+    this.broadcast({ type: "changes", changes });
+    return acknowledged;
   }
 
   hasApplied(region: string, sequence: number): boolean {
@@ -85,8 +97,10 @@ export class EdgeHub implements Edges {
     question: Question<Kind>,
     waitMs = ACKNOWLEDGE_WAIT_MS,
   ): Promise<Answer<Kind>[]> {
+    const round = { round: String(++this.queries) };
+    const reachable = this.nodes.filter((node) => !this.isDown(node));
     const answers = await Promise.all(
-      this.nodes.map((node) => {
+      reachable.map((node) => {
         const id = ++this.queries;
         return new Promise<unknown>((resolve) => {
           const finish = (answer?: unknown) => {
@@ -96,7 +110,7 @@ export class EdgeHub implements Edges {
           };
           const timer = setTimeout(finish, this.options.waitMs ?? waitMs);
           this.unanswered.set(id, finish);
-          node.send({ type: "query", id, kind, question });
+          node.send({ type: "query", id, kind, question: { ...question, ...round } });
         });
       }),
     );
@@ -105,13 +119,52 @@ export class EdgeHub implements Edges {
 
   /** Tells the edges how long the log is, so that one learns of a change that never reached it. */
   async announceHead(): Promise<void> {
-    const head = await readHead(this.db);
-    for (const node of this.nodes) node.send({ type: "head", head });
+    this.broadcast({ type: "head", head: await readHead(this.db) });
+  }
+
+  protected broadcast(message: MessageToEdge): void {
+    for (const node of this.nodes) node.send(message);
+  }
+
+  /** Whether it is no use waiting for this edge. */
+  protected isDown(_node: HubNode): boolean {
+    return false;
+  }
+
+  protected disconnect(node: HubNode): void {
+    this.nodes = this.nodes.filter((other) => other !== node);
+    for (const watcher of node.watchers) watcher();
+  }
+
+  /** A region has acknowledged when each of its edges has. One that leaves in the meantime does not count. */
+  protected async acknowledgements(
+    sequence: number,
+    startedAt: number,
+  ): Promise<Acknowledgement[]> {
+    const waits = await Promise.all(
+      this.nodes.map(async (node) => ({
+        node,
+        durationMs: await this.acknowledgement(node, sequence, startedAt),
+      })),
+    );
+    const staying = waits.filter(({ node }) => this.nodes.includes(node));
+    return [...new Set(staying.flatMap(({ node }) => node.regions))].map((region) => {
+      const own = staying.flatMap(({ node, durationMs }) =>
+        node.regions.includes(region) ? [durationMs] : [],
+      );
+      return {
+        region,
+        durationMs: own.every((duration) => duration !== null) ? Math.max(...own) : null,
+      };
+    });
   }
 
   /** Resolves with the milliseconds until the node has applied `sequence`, or null if it takes too long. */
-  private acknowledgement(node: Node, sequence: number): Promise<number | null> {
-    const startedAt = performance.now();
+  private acknowledgement(
+    node: HubNode,
+    sequence: number,
+    startedAt: number,
+  ): Promise<number | null> {
     return new Promise((resolve) => {
       const finish = (durationMs: number | null) => {
         clearTimeout(timer);
@@ -120,6 +173,7 @@ export class EdgeHub implements Edges {
       };
       const check = () => {
         if (node.applied >= sequence) finish(Math.round((performance.now() - startedAt) * 10) / 10);
+        else if (this.isDown(node) || !this.nodes.includes(node)) finish(null);
       };
       const timer = setTimeout(finish, this.options.waitMs ?? ACKNOWLEDGE_WAIT_MS, null);
       node.watchers.add(check);
@@ -128,7 +182,7 @@ export class EdgeHub implements Edges {
   }
 
   /** One at a time is enough, since an edge that is still behind after an answer asks again. */
-  private async replay(node: Node, after: LogPosition | null): Promise<void> {
+  private async replay(node: HubNode, after: LogPosition | null): Promise<void> {
     if (node.replaying) return;
     node.replaying = true;
     try {

@@ -10,6 +10,7 @@ import { envPullCommand } from "./commands/env-pull";
 import { linkCommand } from "./commands/link";
 import { projectCommands } from "./commands/project";
 import { redirectCommands } from "./commands/redirects";
+import { regionCommands } from "./commands/regions";
 import { routeCommands } from "./commands/routes";
 import { runCommand } from "./commands/run";
 import { teamsCommands } from "./commands/teams";
@@ -25,6 +26,7 @@ export const COMMAND_GROUPS = {
   project: "Manage projects",
   teams: "Manage teams, members and invitations",
   tokens: "Manage your API tokens",
+  regions: "See and manage the edges",
   clock: "Move the test clock",
 };
 
@@ -47,6 +49,7 @@ export const CLIENT_COMMANDS: CommandSpec[] = [
   activityCommand,
   ...tokenCommands,
   ...accountCommands,
+  ...regionCommands,
   clockCommand,
   completionCommand,
 ];

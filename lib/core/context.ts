@@ -3,6 +3,7 @@ import type { Database } from "@/lib/db/client";
 import type { FileStores } from "@/lib/net/file-store";
 import type { DialPolicy } from "@/lib/protocol/addresses";
 import type { NumberedChange } from "@/lib/protocol/changes";
+import type { NodeDescription, Roster } from "@/lib/protocol/cluster";
 import type { Answer, QueryKind, Question } from "@/lib/protocol/edge-queries";
 
 /** How long a region took to acknowledge a change, or null if it had not when the wait ended. */
@@ -11,9 +12,28 @@ export interface Acknowledgement {
   durationMs: number | null;
 }
 
+export interface EdgeNode extends NodeDescription {
+  /** The number of the last change that it has applied, or -1. */
+  applied: number;
+  heardAtMs: number;
+}
+
+/** What a control plane knows of the cluster that it is part of. */
+export interface Cluster {
+  readonly id: string;
+  /** Whether Redis can be reached. */
+  readonly isConnected: boolean;
+  /** Reads again which nodes there are. */
+  refresh(): Promise<void>;
+  roster(): Roster;
+  /** Where an edge of the region, or of any, can be reached. */
+  edgeUrl(region?: string): string | undefined;
+}
+
 /** The edges, as operations see them. */
 export interface Edges {
   readonly regions: string[];
+  list(): EdgeNode[];
   /** Sends committed changes and waits, for a bounded time, until every edge has applied them. */
   publish(changes: NumberedChange[]): Promise<Acknowledgement[]>;
   hasApplied(region: string, sequence: number): boolean;
@@ -28,7 +48,7 @@ export interface Edges {
 export interface ServiceSettings {
   /** Where people reach the dashboard and the API. */
   url: string;
-  /** Where this machine reaches the edge; null with `--no-edge`. */
+  /** Where this machine reaches its edge, or else one of the cluster's. Null if there is none. */
   edgeUrl: string | null;
   testClock: boolean;
   dialPolicy: DialPolicy;
@@ -51,6 +71,7 @@ export interface ServiceSettings {
 export interface Services {
   db: Database;
   edges: Edges;
+  cluster?: Cluster;
   stores: FileStores;
   settings: ServiceSettings;
   log: Logger;

@@ -4,12 +4,20 @@ import { errorMessage, isSelvedgeError, SelvedgeError } from "@/lib/protocol/err
 import { migrate } from "./migrate";
 import { createClient, type OpenDatabase } from "./open-database";
 
+function configFor(url: string): pg.PoolConfig {
+  return { connectionString: url, options: "-c timezone=UTC", connectionTimeoutMillis: 10_000 };
+}
+
+/** Connections apart from Prisma's. Work waits for one for as long as it takes. */
+export function openPool(url: string): pg.Pool {
+  const pool = new pg.Pool({ ...configFor(url), connectionTimeoutMillis: 0, max: 4 });
+  // A connection that the server closes fails its next query, and is then replaced.
+  pool.on("error", () => {}).on("connect", (client) => client.on("error", () => {}));
+  return pool;
+}
+
 export async function openPostgres(url: string, migrations: string): Promise<OpenDatabase> {
-  const config = {
-    connectionString: url,
-    options: "-c timezone=UTC",
-    connectionTimeoutMillis: 10_000,
-  };
+  const config = configFor(url);
   const client = new pg.Client(config);
   try {
     await client.connect();

@@ -3,6 +3,8 @@ import type { Logger } from "pino";
 import type { Agent } from "undici";
 import type { FileStores } from "@/lib/net/file-store";
 import { formatPosition, POSITION_HEADER } from "@/lib/protocol/apps";
+import type { Snapshot } from "@/lib/protocol/changes";
+import type { Roster } from "@/lib/protocol/cluster";
 import type { RequestFacts } from "@/lib/protocol/request-policy";
 import type { ResponseEdits } from "@/lib/protocol/routing/configured-headers";
 import type { Destination, Resolution } from "@/lib/protocol/routing/resolution";
@@ -16,14 +18,31 @@ import type { OriginRequest } from "./origin";
 import type { Region } from "./region";
 import type { BufferBudget } from "./relay";
 import type { Site } from "./sites";
-import type { EdgeState } from "./state";
+import type { EdgeState, RuntimeCacheMaker } from "./state";
+import type { RegionTier } from "./tiers/region-tier";
+import type { Tiered } from "./tiers/tiered";
 import type { Note } from "./traffic/note";
 import type { Recorder } from "./traffic/recorder";
+
+/** What an edge has only as a node of a cluster. */
+export interface EdgeCluster {
+  nodeId: string;
+  roster: Roster;
+  /** For requests to other nodes, whose addresses are the operator's and not a project's. */
+  agent: Agent;
+  stores: FileStores;
+  tier: RegionTier;
+  makeRuntimeCache: RuntimeCacheMaker;
+  follow(createState: (snapshot: Snapshot) => EdgeState): Follower;
+}
 
 /** What all requests to one edge share. */
 export interface Edge {
   options: EdgeOptions;
   follower: Follower;
+  cluster?: EdgeCluster;
+  /** Here and not imported, because a fill calls it and it makes a fill. */
+  actAsShield(exchange: Exchange): Promise<Tiered>;
   control: ControlCalls;
   agent: Agent;
   budget: BufferBudget;

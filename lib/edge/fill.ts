@@ -5,7 +5,7 @@ import { chooseEncoding, ENCODINGS, mayCompress } from "@/lib/protocol/compressi
 import { refreshedHeaders, withValidators } from "@/lib/protocol/conditional";
 import { isOriginFailure } from "@/lib/protocol/freshness";
 import { type HeaderMap, headerValue } from "@/lib/protocol/headers";
-import type { UnstoredReason } from "@/lib/protocol/reasons";
+import type { TierReason, UnstoredReason } from "@/lib/protocol/reasons";
 import type { StorageTerms } from "@/lib/protocol/response-policy";
 import { withConfiguredHeaders } from "@/lib/protocol/routing/configured-headers";
 import { responseTags } from "@/lib/protocol/tags";
@@ -19,12 +19,17 @@ import { fetchOrigin, type OriginResponse } from "./origin";
 import { untouched } from "./purge-marks";
 import { Relay } from "./relay";
 import { fetchProvenance } from "./survey/provenance";
+import { askShield } from "./tiers/ask-shield";
+import { chooseShield, type Shield } from "./tiers/choose-shield";
+import { mayUseTiers, type Tiered } from "./tiers/tiered";
 import { Demand } from "./traffic/demand";
 
 /** Anyone whose request it fits may have it. Unless a purge has deleted it, it is being stored. */
 interface Shareable {
   originStatus: number;
   stored: boolean;
+  /** Set if another tier had it, so that the origin was not asked. */
+  foundIn?: TierReason;
 }
 
 export type FillResult =
@@ -45,6 +50,8 @@ export interface FillPlan {
   unstored?: { reason: UnstoredReason; signal: AbortSignal };
   /** Nobody is to wait for this fill. */
   isApart?: boolean;
+  /** It is made for another region, and so goes to no shield itself. */
+  isShield?: boolean;
 }
 
 /** These say that the origin is in trouble, and nothing about the page. */
@@ -52,13 +59,16 @@ function isPassingTrouble(status: number): boolean {
   return status >= 500 || status === 408 || status === 429;
 }
 
-/** One origin fetch that may end in the cache. */
+/** One fetch that may end in the cache: from the region's shared tier, or else the shield, or else the origin. */
 export class Fill {
   /** The change number when the fetch began. Every later purge applies to its response. */
   readonly sequence: number;
   /** Resolves once the response's head is known. */
   readonly result: Promise<FillResult>;
+  readonly shield: Shield | undefined;
   private readonly order: number;
+  private readonly usesTiers: boolean;
+  private tiered: Tiered | undefined;
   private isOutdated = false;
 
   constructor(
@@ -67,7 +77,11 @@ export class Fill {
   ) {
     this.sequence = exchange.state.sequence;
     this.order = exchange.region.nextFetchOrder();
-    if (!plan.unstored && !plan.isApart) exchange.region.fills.set(plan.fillKey, this);
+    const isShared = !plan.unstored && !plan.isApart;
+    if (isShared) exchange.region.fills.set(plan.fillKey, this);
+    this.usesTiers = isShared && mayUseTiers(exchange, plan.lookup);
+    this.shield =
+      this.usesTiers && !plan.isShield ? chooseShield(exchange, plan.lookup.baseKey) : undefined;
     this.result = this.run().catch((error: unknown) => {
       this.withdraw();
       if (!(error instanceof EdgeError)) throw error;
@@ -82,12 +96,14 @@ export class Fill {
     if (fills.get(this.plan.fillKey) === this) fills.delete(this.plan.fillKey);
   }
 
-  private async run(): Promise<FillResult> {
+  private async askTiers(): Promise<Tiered | undefined> {
+    const { exchange, plan, shield } = this;
+    const found = await exchange.edge.cluster?.tier.find(exchange, plan.lookup);
+    return found ?? (shield && askShield(exchange, shield));
+  }
+
+  private async askOrigin(validated: Entry | undefined): Promise<OriginResponse> {
     const { exchange, plan } = this;
-    // After a purge the whole body is fetched: the purge may be meant to mend a wrong validator.
-    const validated =
-      plan.previous?.standing.invalidated || plan.unstored ? undefined : plan.previous;
-    const requestedAtMs = exchange.state.wallClock();
     const sent = plan.unstored
       ? exchange.headers
       : withValidators(exchange.headers, validated?.originHeaders);
@@ -99,6 +115,20 @@ export class Fill {
       fetched = await fetchOrigin(exchange.edge.agent, request);
       this.isOutdated = predatesPurge(request.headers, fetched.headers);
     }
+    return fetched;
+  }
+
+  private async run(): Promise<FillResult> {
+    const { exchange, plan } = this;
+    const requestedAtMs = exchange.state.wallClock();
+    if (this.shield || (this.usesTiers && exchange.edge.cluster))
+      this.tiered = await this.askTiers();
+    // After a purge the whole body is fetched: the purge may be meant to mend a wrong validator.
+    const validated =
+      plan.previous?.standing.invalidated || plan.unstored || this.tiered
+        ? undefined
+        : plan.previous;
+    const fetched = this.tiered?.response ?? (await this.askOrigin(validated));
 
     const receivedAtMs = exchange.state.wallClock();
     // RFC 9110 §6.6.1.
@@ -161,8 +191,9 @@ export class Fill {
 
   /** The origin no longer offers a response for sharing, so the old copy must go too. */
   private noteUnstored(reason: UnstoredReason): void {
-    const { region, state } = this.exchange;
-    const { lookup, fillKey } = this.plan;
+    const { edge, region, state } = this.exchange;
+    const { lookup, fillKey, previous } = this.plan;
+    if (previous) edge.cluster?.tier.remove(this.exchange, previous);
     if (!region.store.removeOlder(lookup.baseKey, lookup.selectors, this.order)) return;
     region.noteUnstored(fillKey, { reason, sequence: this.sequence, atMs: state.nowMs() });
   }
@@ -183,7 +214,7 @@ export class Fill {
     this.withdraw();
     const entry = { ...this.toEntry(head, body), encoded };
     const stored = this.isWanted(head);
-    if (stored) this.exchange.region.store.put(entry, this.plan.lookup.selectors);
+    if (stored) this.put(entry);
     return { kind: "confirmed", head: entry, originStatus: 304, stored };
   }
 
@@ -211,13 +242,21 @@ export class Fill {
       encoded,
       originStatus: head.status,
       stored: this.isWanted(head),
+      foundIn: this.tiered?.foundIn,
     };
+  }
+
+  private put(entry: Entry): void {
+    const { exchange, plan } = this;
+    exchange.region.store.put(entry, plan.lookup.selectors);
+    if (this.usesTiers && this.tiered?.foundIn !== "shared-tier")
+      exchange.edge.cluster?.tier.put(exchange, entry);
   }
 
   /** Stores an entry, and has it compressed for all the visitors whose key it can have. */
   private store(entry: Entry): void {
     const { edge, region, site, headers } = this.exchange;
-    region.store.put(entry, this.plan.lookup.selectors);
+    this.put(entry);
     if (!entry.isCompressible) return;
     const isKeyed = [...site.policy.keyFields, ...entry.terms.vary].includes("accept-encoding");
     for (const encoding of isKeyed ? [chooseEncoding(headers)] : ENCODINGS)
@@ -233,9 +272,11 @@ export class Fill {
         "Ignored cache tags that are over the limits",
       );
     }
-    const standing = untouched(this.sequence);
+    const lineage = this.tiered?.lineage;
+    const standing = untouched(lineage?.sequence ?? this.sequence);
     // Next.js serves a revalidated page once more with its full lifetime, which would undo a purge.
-    standing.invalidated = this.isOutdated || headerValue(headers, "x-nextjs-cache") === "STALE";
+    standing.invalidated =
+      this.isOutdated || lineage?.invalidated || headerValue(headers, "x-nextjs-cache") === "STALE";
     return {
       status: response.status,
       headers: exchange.site.policy.visitorHeaders(headers),
@@ -244,7 +285,7 @@ export class Fill {
       terms,
       baseKey: plan.lookup.baseKey,
       key: variantKey(plan.lookup.baseKey, terms.vary, plan.lookup.selectors),
-      bornAtMs: exchange.state.nowMs() - terms.initialAgeSeconds * 1000,
+      bornAtMs: lineage?.bornAtMs ?? exchange.state.nowMs() - terms.initialAgeSeconds * 1000,
       fetchOrder: this.order,
       isCompressible: exchange.method === "GET" && response.status !== 204 && mayCompress(headers),
       standing,

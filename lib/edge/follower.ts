@@ -1,8 +1,8 @@
-import type { LogMessage, MessageFromEdge, Snapshot } from "@/lib/protocol/changes";
+import type { LogMessage, LogPosition, MessageFromEdge, Snapshot } from "@/lib/protocol/changes";
 import type { EdgeState } from "./state";
 
 /** How long a request waits for an edge that knows it is behind. */
-const CATCH_UP_WAIT_MS = 2000;
+export const CATCH_UP_WAIT_MS = 2000;
 /** How many seconds of silence from the control plane make an edge doubt its cache. */
 export const SILENT_TICKS_LIMIT = 30;
 
@@ -20,18 +20,35 @@ export class Follower {
     private readonly createState: (snapshot: Snapshot) => EdgeState,
   ) {}
 
-  get isBehind(): boolean {
+  /** Whether there are changes that it knows of and has not applied. */
+  get isLagging(): boolean {
     return !this.state || this.wrongEpoch || this.state.sequence < this.head;
+  }
+
+  /** Whether a request should wait for `caughtUp`. */
+  get isBehind(): boolean {
+    return this.isLagging;
+  }
+
+  /** How far it has followed the log, if it has followed the right one. */
+  get position(): LogPosition | undefined {
+    const state = this.wrongEpoch ? undefined : this.state;
+    return state && { epoch: state.epoch, sequence: state.sequence };
   }
 
   /** Whether the edge can vouch that it has applied every purge. If not, it never says HIT. */
   get isCurrent(): boolean {
-    return !this.isBehind && this.silentTicks < SILENT_TICKS_LIMIT;
+    return !this.isLagging && this.silentTicks < SILENT_TICKS_LIMIT;
   }
 
   /** Call once a second. Counting ticks, not time, keeps a machine that slept from looking cut off. */
   tick(): void {
     this.silentTicks++;
+  }
+
+  /** Notes that a change exists, which is on its way. */
+  expect({ epoch, sequence }: LogPosition): void {
+    if (epoch === this.state?.epoch) this.head = Math.max(this.head, sequence);
   }
 
   receive(message: LogMessage): void {
@@ -69,23 +86,23 @@ export class Follower {
     });
   }
 
+  protected wake(): void {
+    for (const wake of this.waiting) wake();
+  }
+
   private adopt(snapshot: Snapshot): void {
     const sameEpoch = snapshot.epoch === this.state?.epoch;
+    this.wrongEpoch = false;
     // A late answer to an earlier request must not undo what has been acknowledged since.
     if (sameEpoch && snapshot.sequence <= (this.state?.sequence ?? 0)) return;
     if (this.state && !sameEpoch) this.head = 0;
     this.state = this.createState(snapshot);
-    this.wrongEpoch = false;
   }
 
   private report(): void {
-    const state = this.wrongEpoch ? undefined : this.state;
-    if (state) this.send({ type: "ack", sequence: state.sequence });
-    if (this.isBehind) {
-      const after = state ? { epoch: state.epoch, sequence: state.sequence } : null;
-      this.send({ type: "replay", after });
-    } else {
-      for (const wake of this.waiting) wake();
-    }
+    const { position } = this;
+    if (position) this.send({ type: "ack", sequence: position.sequence });
+    if (this.isLagging) this.send({ type: "replay", after: position ?? null });
+    else if (!this.isBehind) this.wake();
   }
 }

@@ -26,7 +26,9 @@ export function forwardHeaders(
   const cookie = headerValue(headers, "cookie");
   if (cookie !== undefined) headers.cookie = withoutDashboardCookies(cookie);
 
-  const secure = trusted && headerTokens(incoming, "x-forwarded-proto").at(-1) === "https";
+  const secure =
+    "encrypted" in request.socket ||
+    (trusted && headerTokens(incoming, "x-forwarded-proto").at(-1) === "https");
   const scheme = secure ? "https" : "http";
   const client = clientAddress(peer, incoming, options.trustedProxies);
   headers["x-forwarded-for"] = client;

@@ -1,4 +1,4 @@
-/** The edge process. The host starts it and talks to it over IPC. */
+/** The edge process. The host starts it and talks to it over IPC, or in a cluster through Redis. */
 import { createLogger } from "@/lib/net/logger";
 import { errorMessage } from "@/lib/protocol/errors";
 import type { EdgeProcessMessage, HostMessage } from "./process-messages";
@@ -20,8 +20,12 @@ process.on("message", async (message: HostMessage) => {
   if (message.type === "stop") return stop(message.graceMs);
   if (message.type !== "start") return edge?.receive(message);
   try {
-    edge = await startEdge(message.options, { send, log: createLogger("edge", message.logLevel) });
-    send({ type: "listening", port: edge.port });
+    const { options, member } = message;
+    const log = createLogger("edge", message.logLevel);
+    edge = member
+      ? await (await import("./cluster/start-member")).startMember(options, member, log)
+      : await startEdge(options, { send, log });
+    send({ type: "listening", port: edge.port, tlsPort: edge.tlsPort });
   } catch (error) {
     send({ type: "failed", message: errorMessage(error) });
   }

@@ -4,6 +4,9 @@ import type { DialPolicy } from "@/lib/protocol/addresses";
 export interface EdgeOptions {
   host: string;
   port: number;
+  /** The flag that sets `port`, if it is not `--edge-port`. */
+  portFlag?: string;
+  tls?: { port: number; certFile: string; keyFile: string };
   /** The first is the default. */
   regions: string[];
   /** Shared evenly between the regions. */

@@ -1,11 +1,14 @@
 import type { MessageFromEdge, MessageToEdge } from "@/lib/protocol/changes";
+import type { MemberSettings } from "./cluster/member";
 import type { EdgeOptions } from "./options";
 
 /** What the host sends to the edge process that it started. */
 export type HostMessage =
-  | { type: "start"; options: EdgeOptions; logLevel: string }
+  | { type: "start"; options: EdgeOptions; logLevel: string; member?: MemberSettings }
   | { type: "stop"; graceMs: number }
   | MessageToEdge;
 
 export type EdgeProcessMessage =
-  { type: "listening"; port: number } | { type: "failed"; message: string } | MessageFromEdge;
+  | { type: "listening"; port: number; tlsPort?: number }
+  | { type: "failed"; message: string }
+  | MessageFromEdge;

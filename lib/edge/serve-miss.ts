@@ -59,13 +59,11 @@ function deliverResult(
   switch (result.kind) {
     case "shared":
     case "confirmed": {
-      const { stored, originStatus } = result;
-      const told: Outcome = {
-        ...outcome,
-        reason: stored ? outcome.reason : "purged",
-        stored,
-        originStatus,
-      };
+      const { stored, originStatus, foundIn } = result;
+      const told: Outcome =
+        foundIn && stored && exchange.edge.follower.isCurrent
+          ? { result: "HIT", reason: foundIn }
+          : { ...outcome, reason: stored ? outcome.reason : "purged", stored, originStatus };
       return result.kind === "shared"
         ? deliverShared(exchange, response, result, told)
         : deliverEntry(exchange, response, result.head, told);

@@ -4,14 +4,14 @@ import { setTimeout as sleep } from "node:timers/promises";
 import type { Logger } from "pino";
 import { openFileStores } from "@/lib/net/file-store";
 import { drainable, listen } from "@/lib/net/listen";
-import type { MessageFromEdge, MessageToEdge } from "@/lib/protocol/changes";
+import type { MessageFromEdge, MessageToEdge, Snapshot } from "@/lib/protocol/changes";
 import { errorCode } from "@/lib/protocol/errors";
 import { LIMITS } from "@/lib/protocol/limits";
 import { answerQuery } from "./answer-query";
 import { ControlCalls } from "./apps/control-calls";
 import { Compressor } from "./compression/compressor";
 import { EdgeError, headersTooLarge, urlTooLong } from "./edge-error";
-import type { Edge } from "./exchange";
+import type { Edge, EdgeCluster } from "./exchange";
 import { Follower } from "./follower";
 import { handleRequest } from "./handle-request";
 import { handleUpgrade } from "./handle-upgrade";
@@ -19,7 +19,9 @@ import { Optimiser } from "./images/optimiser";
 import type { EdgeOptions } from "./options";
 import { createOriginAgent } from "./origin";
 import { errorResponse, serialiseHead } from "./response-headers";
+import { startSecureServer } from "./secure-server";
 import { EdgeState } from "./state";
+import { actAsShield } from "./tiers/act-as-shield";
 import { Recorder } from "./traffic/recorder";
 
 /** Long enough for a slow upload, which Node's default of five minutes would cut. */
@@ -31,6 +33,7 @@ const MIN_BUFFER_BUDGET_BYTES = 64 * 1024 * 1024;
 
 export interface RunningEdge {
   port: number;
+  tlsPort?: number;
   receive(message: MessageToEdge): void;
   stop(graceMs: number): Promise<void>;
 }
@@ -39,6 +42,7 @@ interface Surroundings {
   send(message: MessageFromEdge): void;
   log: Logger;
   wallClock?: () => number;
+  cluster?: EdgeCluster;
 }
 
 /** Node.js counts the URL and the headers together, and refuses before either can be told apart. */
@@ -68,19 +72,23 @@ function refuseMalformed(
 /** Starts an edge. It serves once it has been sent a snapshot. */
 export async function startEdge(
   options: EdgeOptions,
-  { send, log, wallClock = Date.now }: Surroundings,
+  { send, log, wallClock = Date.now, cluster }: Surroundings,
 ): Promise<RunningEdge> {
-  const follower = new Follower(send, (snapshot) => new EdgeState(snapshot, options, wallClock));
+  const createState = (snapshot: Snapshot) =>
+    new EdgeState(snapshot, options, wallClock, cluster?.makeRuntimeCache);
+  const follower = cluster?.follow(createState) ?? new Follower(send, createState);
   const budget = { freeBytes: Math.max(options.cacheBytes / 4, MIN_BUFFER_BUDGET_BYTES) };
   const control = new ControlCalls(send);
   const edge: Edge = {
     options,
+    cluster,
+    actAsShield,
     follower,
     control,
     traffic: new Recorder(options.logRate, wallClock, (report) => control.call("traffic", report)),
     agent: createOriginAgent(options),
     budget,
-    stores: openFileStores(options.dataFolder),
+    stores: cluster?.stores ?? openFileStores(options.dataFolder),
     compressor: new Compressor(log),
     images: new Optimiser(options, log),
     log,
@@ -102,7 +110,11 @@ export async function startEdge(
   const port = await listen(server, {
     host: options.host,
     port: options.port,
-    flag: "--edge-port",
+    flag: options.portFlag ?? "--edge-port",
+  });
+  const secure = await startSecureServer(edge, server).catch(async (error: unknown) => {
+    await drain(0);
+    throw error;
   });
   const ticker = setInterval(() => {
     follower.tick();
@@ -111,6 +123,7 @@ export async function startEdge(
 
   return {
     port,
+    tlsPort: secure?.port,
     receive(message) {
       if (message.type === "query") answerQuery(edge, message).then(send);
       else if (message.type === "reply") edge.control.receive(message);
@@ -120,7 +133,7 @@ export async function startEdge(
     },
     async stop(graceMs) {
       clearInterval(ticker);
-      await drain(graceMs);
+      await Promise.all([drain(graceMs), secure?.stop(graceMs)]);
       if (graceMs > 0) await Promise.race([edge.traffic.flush(), sleep(LAST_REPORT_MS)]);
       await edge.agent.destroy();
     },

@@ -2,10 +2,14 @@ import { randomUUID } from "node:crypto";
 import { openFileStores } from "@/lib/net/file-store";
 import type { DataPosition } from "@/lib/protocol/apps";
 import type { NumberedChange, NumberedPurge, Snapshot } from "@/lib/protocol/changes";
+import { TAGGED_IMAGE } from "@/lib/protocol/images/source";
 import type { EdgeOptions } from "./options";
 import { Region } from "./region";
 import { ProjectCache } from "./runtime-cache/project-cache";
+import type { RuntimeCache } from "./runtime-cache/runtime-cache";
 import { Sites } from "./sites";
+
+export type RuntimeCacheMaker = (state: EdgeState, projectId: string) => RuntimeCache;
 
 /**
  * A snapshot, the changes since, and the caches filled under them. A new snapshot replaces the whole
@@ -19,9 +23,12 @@ export class EdgeState {
   readonly sites: Sites;
   sequence: number;
   private clockOffsetMs: number;
-  private readonly firstSequence: number;
+  /** The number of its snapshot. */
+  readonly firstSequence: number;
+  /** Its marks hold every purge of the CDN with a higher number, so it can judge another node's copy of that age. */
+  readonly knowsPurgesAfter: number;
   private readonly runtimeCacheBytes: number;
-  private readonly runtimeCaches = new Map<string, ProjectCache>();
+  private readonly runtimeCaches = new Map<string, RuntimeCache>();
   /** By project, the number of the latest purge of Next.js's caches. */
   private readonly dataPurges = new Map<string, number>();
 
@@ -30,10 +37,15 @@ export class EdgeState {
     { regions, cacheBytes, runtimeCacheBytes, dataFolder, sealingKey }: EdgeOptions,
     /** The real time, which the test clock does not move. */
     readonly wallClock: () => number,
+    private readonly makeSharedCache?: RuntimeCacheMaker,
   ) {
     this.epoch = snapshot.epoch;
     this.sequence = snapshot.sequence;
     this.firstSequence = snapshot.sequence;
+    // Where the snapshot has no room for old purges by tag, what stands in for them reaches images alone.
+    this.knowsPurgesAfter =
+      snapshot.imagePurges.findLast(({ purge }) => purge.values.includes(TAGGED_IMAGE))?.sequence ??
+      0;
     this.createdAtMs = wallClock();
     this.runtimeCacheBytes = runtimeCacheBytes;
     this.clockOffsetMs = snapshot.clockOffsetMs;
@@ -51,10 +63,11 @@ export class EdgeState {
     return this.wallClock() + this.clockOffsetMs;
   }
 
-  runtimeCache(projectId: string): ProjectCache {
+  runtimeCache(projectId: string): RuntimeCache {
     const cache =
       this.runtimeCaches.get(projectId) ??
-      new ProjectCache(this.runtimeCacheBytes, () => this.nowMs());
+      this.makeSharedCache?.(this, projectId) ??
+      new ProjectCache(this.runtimeCacheBytes, this);
     this.runtimeCaches.set(projectId, cache);
     return cache;
   }
@@ -72,6 +85,7 @@ export class EdgeState {
         break;
       case "project-removed":
         this.sites.removeProject(change.projectId);
+        this.runtimeCache(change.projectId).discard();
         this.runtimeCaches.delete(change.projectId);
         this.dataPurges.delete(change.projectId);
         break;
@@ -87,11 +101,9 @@ export class EdgeState {
       case "purge":
         this.markPurge({ sequence, purge: change.purge });
         break;
-      case "runtime-entry-removed": {
-        const { projectId, region, environment, key } = change.entry;
-        this.runtimeCaches.get(projectId)?.shelf(region).remove(environment, key);
+      case "runtime-entry-removed":
+        this.cacheInUse(change.entry.projectId)?.applyRemoval(sequence, change.entry);
         break;
-      }
       case "clock":
         this.clockOffsetMs = change.offsetMs;
         break;
@@ -101,13 +113,17 @@ export class EdgeState {
     this.sequence = sequence;
   }
 
+  /** A shared cache may hold items although this edge has never looked at it. */
+  private cacheInUse(projectId: string): RuntimeCache | undefined {
+    return this.makeSharedCache ? this.runtimeCache(projectId) : this.runtimeCaches.get(projectId);
+  }
+
   private markPurge({ sequence, purge }: NumberedPurge): void {
     const { projectId, environment, layers } = purge;
     const marks = layers.includes("cdn") ? this.sites.marks(projectId) : undefined;
     if (environment !== "preview") marks?.production.apply(sequence, purge);
     if (environment !== "production") marks?.preview.apply(sequence, purge);
-    if (layers.includes("runtime") && purge.appliedBy !== this.id)
-      this.runtimeCaches.get(projectId)?.purge(environment, purge);
+    if (layers.includes("runtime")) this.cacheInUse(projectId)?.applyPurge(sequence, purge);
     if (layers.includes("data")) this.dataPurges.set(projectId, sequence);
   }
 }

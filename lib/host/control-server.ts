@@ -2,6 +2,7 @@ import { createServer, type IncomingMessage, type ServerResponse } from "node:ht
 import { drainable, listen } from "@/lib/net/listen";
 import { clientAddress } from "@/lib/protocol/addresses";
 import { CLIENT_ADDRESS_HEADER, TARGET_HEADER } from "@/lib/protocol/api";
+import { FILES_PATH } from "@/lib/protocol/cluster";
 import { packageRoot } from "./package-root";
 import { guardRefusal } from "./request-guard";
 import type { Settings } from "./settings";
@@ -10,15 +11,18 @@ type Handler = (request: IncomingMessage, response: ServerResponse) => unknown;
 
 export interface ControlServer {
   url: string;
+  port: number;
+  /** Has `handler` answer the edges that ask for files, from now on. */
+  serveFiles(handler: Handler): void;
   /** Loads the dashboard and begins to answer. The services must have been provided. */
   open(): Promise<void>;
   stop(graceMs: number): Promise<void>;
 }
 
 /** Where this machine reaches a listener. */
-export function localUrl(host: string, port: number): string {
+export function localUrl(host: string, port: number, scheme = "http"): string {
   const reachable = host === "0.0.0.0" || host === "::" ? "127.0.0.1" : host;
-  return `http://${reachable.includes(":") ? `[${reachable}]` : reachable}:${port}`;
+  return `${scheme}://${reachable.includes(":") ? `[${reachable}]` : reachable}:${port}`;
 }
 
 function refuse(response: ServerResponse, status: number, code: string, message: string): void {
@@ -33,13 +37,20 @@ export async function bindControlServer(settings: Settings): Promise<ControlServ
   let handle: Handler = (_request, response) =>
     refuse(response, 503, "unavailable", "Selvedge is starting. Try again in a moment.");
   let closeApp = async () => {};
-  const server = createServer((request, response) => handle(request, response));
+  let handleFiles: Handler | undefined;
+  const server = createServer((request, response) =>
+    ((request.url?.startsWith(FILES_PATH) && handleFiles) || handle)(request, response),
+  );
   const drain = drainable(server);
   const port = await listen(server, { host, port: settings.port, flag: "--port" });
   const url = settings.publicUrl ?? localUrl(host, port);
 
   return {
     url,
+    port,
+    serveFiles(handler) {
+      handleFiles = handler;
+    },
     async open() {
       Object.assign(process.env, {
         NODE_ENV: dev ? "development" : "production",

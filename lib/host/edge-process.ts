@@ -2,15 +2,22 @@ import { type ChildProcess, fork } from "node:child_process";
 import { join } from "node:path";
 import type { Logger } from "pino";
 import type { EdgeHub } from "@/lib/changes/edge-hub";
+import type { MemberSettings } from "@/lib/edge/cluster/member";
 import type { EdgeOptions } from "@/lib/edge/options";
 import type { EdgeProcessMessage, HostMessage } from "@/lib/edge/process-messages";
 import type { MessageFromEdge } from "@/lib/protocol/changes";
+import type { NodeDescription } from "@/lib/protocol/cluster";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { packageRoot } from "./package-root";
 
 const RESTART_DELAY_MS = { first: 100, longest: 5000 };
 /** How long past its grace an edge may take to exit before it is killed. */
 const EXIT_WAIT_MS = 2000;
+
+interface Ports {
+  port: number;
+  tlsPort?: number;
+}
 
 /** Runs the edge as a child process, and starts another on the same port if it dies. */
 export class EdgeProcess {
@@ -19,23 +26,27 @@ export class EdgeProcess {
   private forward: ((message: MessageFromEdge) => void) | undefined;
   private restartTimer: NodeJS.Timeout | undefined;
   private stopping = false;
+  private member: MemberSettings | undefined;
 
   constructor(
     private options: EdgeOptions,
     private readonly log: Logger,
   ) {}
 
-  /** Resolves with the port once the edge is listening. */
-  async start(): Promise<number> {
-    const port = await this.spawn();
-    this.options = { ...this.options, port };
-    return port;
+  /** Resolves once the edge is listening. A `member` of a cluster follows the log by itself, and has caught up by then. */
+  async start(member?: MemberSettings): Promise<Ports> {
+    this.member = member;
+    const { port, tlsPort = 0 } = await this.spawn();
+    const { tls } = this.options;
+    this.options = { ...this.options, port, tls: tls && { ...tls, port: tlsPort } };
+    return { port, tlsPort };
   }
 
   /** Connects the edge to the change log. It has a snapshot on its way when this resolves. */
-  async follow(hub: EdgeHub): Promise<void> {
+  async follow(hub: EdgeHub, node: Omit<NodeDescription, "regions">): Promise<void> {
     const receive = hub.connect({
       regions: this.options.regions,
+      description: { ...node, regions: this.options.regions },
       send: (message) => this.send(message),
     });
     this.forward = receive;
@@ -56,21 +67,26 @@ export class EdgeProcess {
     if (this.child?.connected) this.child.send(message, () => {});
   }
 
-  private spawn(): Promise<number> {
+  private spawn(): Promise<Ports> {
     const child = fork(join(packageRoot, "dist/edge.js"), {
       execArgv: [],
       stdio: ["ignore", 2, 2, "ipc"],
     });
     this.child = child;
     this.exited = new Promise((resolve) => child.once("exit", resolve).on("error", resolve));
-    this.send({ type: "start", options: this.options, logLevel: this.log.level });
+    this.send({
+      type: "start",
+      options: this.options,
+      logLevel: this.log.level,
+      member: this.member,
+    });
 
     return new Promise((resolve, reject) => {
       this.exited.then(() => reject(new Error("The edge process ended as it was starting.")));
       child.on("message", (message: EdgeProcessMessage) => {
         if (message.type === "listening") {
           this.exited.then(() => this.restart(RESTART_DELAY_MS.first));
-          resolve(message.port);
+          resolve(message);
         } else if (message.type === "failed") {
           child.kill("SIGKILL");
           reject(new SelvedgeError("conflict", message.message));

@@ -8,7 +8,8 @@ import { Shutdown } from "./shutdown";
 import type { Started } from "./start";
 import { beThrowaway } from "./throwaway";
 
-function describe({ url, edgeUrl, regions, teamId, featured, setupUrl }: Started): Success {
+function describe(started: Started): Success {
+  const { url, edgeUrl, tlsUrl, regions, isCluster, teamId, featured, setupUrl } = started;
   const siteUrl = featured?.url ?? edgeUrl;
   const rows = [
     setupUrl
@@ -21,7 +22,8 @@ function describe({ url, edgeUrl, regions, teamId, featured, setupUrl }: Started
       "Site",
       origin ? `${siteUrl} → ${origin}` : `${siteUrl} (add a project in the dashboard)`,
     ]);
-    rows.push(["Regions", `${regions.join(", ")} (simulated)`]);
+    if (tlsUrl) rows.push(["HTTPS", tlsUrl]);
+    rows.push(["Regions", `${regions.join(", ")}${isCluster ? "" : " (simulated)"}`]);
   }
   const warnings = featured?.production?.warnings ?? [];
   const curl = {
@@ -33,6 +35,7 @@ function describe({ url, edgeUrl, regions, teamId, featured, setupUrl }: Started
     data: {
       url,
       edgeUrl,
+      tlsUrl,
       teamId,
       projectId: featured?.id ?? null,
       regions,

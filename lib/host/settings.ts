@@ -4,7 +4,8 @@ import type { Invocation } from "@/lib/cli/invocation";
 import { CliError } from "@/lib/cli/outcome";
 import type { ServiceSettings } from "@/lib/core/context";
 import type { EdgeOptions } from "@/lib/edge/options";
-import { isAddressRange, isLoopback, unbracket } from "@/lib/protocol/addresses";
+import { isAddress, isAddressRange, isLoopback, unbracket } from "@/lib/protocol/addresses";
+import { REGION_NAME } from "@/lib/protocol/cluster";
 import { parseOriginUrl } from "@/lib/protocol/origin-url";
 import { DEFAULT_REGIONS } from "@/lib/protocol/regions";
 import { CACHE_PROFILES, type CacheProfile } from "@/lib/protocol/sites";
@@ -17,6 +18,12 @@ const MAX_REGIONS = 32;
 const MIN_SECRET_LENGTH = 16;
 const SIZE_RULE = "a size of 1MB or more, such as 512MB";
 const LOG_LEVELS = ["debug", "info", "warn", "error", "silent"];
+
+export interface ClusterSettings {
+  redisUrl: string;
+  regionRedisUrl?: string;
+  advertise?: string;
+}
 
 export interface Settings {
   dataFolder: string;
@@ -35,6 +42,7 @@ export interface Settings {
   runsEdge: boolean;
   edge: Omit<EdgeOptions, "inspectKey" | "sealingKey" | "dataFolder">;
   databaseUrl?: string;
+  cluster?: ClusterSettings;
   firstToken?: string;
   secret?: string;
   logLevel: string;
@@ -88,6 +96,47 @@ function readModel(env: NodeJS.ProcessEnv): Settings["model"] {
   return { url: parsed.url, name: env.SELVEDGE_AI_MODEL, key: env.SELVEDGE_AI_KEY || undefined };
 }
 
+export function readLogLevel(env: NodeJS.ProcessEnv): string {
+  const logLevel = env.SELVEDGE_LOG_LEVEL || "warn";
+  if (LOG_LEVELS.includes(logLevel)) return logLevel;
+  throw invalid(`SELVEDGE_LOG_LEVEL must be one of ${LOG_LEVELS.join(", ")}.`);
+}
+
+function readRedisUrl(name: string): string | undefined {
+  const url = process.env[name] || undefined;
+  if (!url || (/^rediss?:\/\/./.test(url) && URL.canParse(url))) return url;
+  throw invalid(`${name} must be a URL that starts with redis:// or rediss://.`);
+}
+
+export function readCluster(invocation: Invocation): ClusterSettings | undefined {
+  const redisUrl = readRedisUrl("SELVEDGE_REDIS_URL");
+  const advertise = invocation.parsed(
+    "advertise",
+    "an address or a host name, with no port",
+    (text) => {
+      const host = unbracket(text.trim());
+      return isAddress(host) || /^[\w.-]+$/.test(host) ? host : undefined;
+    },
+  );
+  if (!redisUrl) return undefined;
+  return { redisUrl, regionRedisUrl: readRedisUrl("SELVEDGE_REGION_REDIS_URL"), advertise };
+}
+
+export function readHost(invocation: Invocation): string {
+  // An empty host would mean every interface.
+  const read = (text: string) => unbracket(text.trim()) || undefined;
+  return invocation.parsed("host", "an address or a host name", read) ?? "127.0.0.1";
+}
+
+function readTls(invocation: Invocation): EdgeOptions["tls"] {
+  const [cert, key] = [invocation.text("tlsCert"), invocation.text("tlsKey")];
+  const port = invocation.parsed("tlsPort", "a port from 0 to 65535", readPort);
+  if (cert === undefined && key === undefined && port === undefined) return undefined;
+  if (!cert || !key) throw invalid("HTTPS needs both --tls-cert and --tls-key.");
+  const cwd = invocation.text("cwd") ?? ".";
+  return { port: port ?? 4443, certFile: resolve(cwd, cert), keyFile: resolve(cwd, key) };
+}
+
 /** A bare `DATABASE_URL` is never read: in a user's shell it is their app's. */
 function readEnvironment(env: NodeJS.ProcessEnv) {
   const databaseUrl = env.SELVEDGE_DATABASE_URL || undefined;
@@ -98,20 +147,21 @@ function readEnvironment(env: NodeJS.ProcessEnv) {
   if (secret && secret.length < MIN_SECRET_LENGTH) {
     throw invalid(`SELVEDGE_SECRET needs at least ${MIN_SECRET_LENGTH} characters.`);
   }
-  const logLevel = env.SELVEDGE_LOG_LEVEL || "warn";
-  if (!LOG_LEVELS.includes(logLevel))
-    throw invalid(`SELVEDGE_LOG_LEVEL must be one of ${LOG_LEVELS.join(", ")}.`);
   return {
     databaseUrl,
     secret,
-    logLevel,
+    logLevel: readLogLevel(env),
     model: readModel(env),
     access: readAccessSettings(env),
     firstToken: env.SELVEDGE_TOKEN || undefined,
   };
 }
 
-function readEdge(invocation: Invocation, host: string): Settings["edge"] {
+export function readEdge(
+  invocation: Invocation,
+  host: string,
+  portOption = "edgePort",
+): Settings["edge"] {
   const ranges = (name: string) =>
     invocation.parsed(
       name,
@@ -122,10 +172,11 @@ function readEdge(invocation: Invocation, host: string): Settings["edge"] {
   const allowPrivate = ranges("allowPrivate");
   // Behind a proxy, a loopback listener is as public as any other.
   const isLocal = isLoopback(host) && trustedProxies.length === 0;
-  const regionNames = listOf((name) => /^[a-z][a-z0-9-]{0,19}$/.test(name), MAX_REGIONS);
+  const regionNames = listOf((name) => REGION_NAME.test(name), MAX_REGIONS);
   return {
     host,
-    port: invocation.parsed("edgePort", "a port from 0 to 65535", readPort) ?? 4401,
+    port: invocation.parsed(portOption, "a port from 0 to 65535", readPort) ?? 4401,
+    tls: readTls(invocation),
     regions:
       invocation.parsed(
         "regions",
@@ -162,13 +213,8 @@ async function readConfig(invocation: Invocation): Promise<LocalConfig | undefin
 /** Reads and checks the flags of `selvedge start` and the environment, before anything is touched. */
 export async function readSettings(invocation: Invocation): Promise<Settings> {
   const environment = readEnvironment(process.env);
-  // An empty host would mean every interface.
-  const host =
-    invocation.parsed(
-      "host",
-      "an address or a host name",
-      (text) => unbracket(text.trim()) || undefined,
-    ) ?? "127.0.0.1";
+  const host = readHost(invocation);
+  const cluster = readCluster(invocation);
   const port = invocation.parsed("port", "a port from 0 to 65535", readPort) ?? 4400;
   const edge = readEdge(invocation, host);
   const runsEdge = invocation.flag("edge") !== false;
@@ -185,11 +231,13 @@ export async function readSettings(invocation: Invocation): Promise<Settings> {
     runsEdge &&
     !originUrl &&
     !environment.databaseUrl &&
+    !cluster &&
     !invocation.flag("json") &&
     edge.dialPolicy.privateRanges === "all";
 
   return {
     ...environment,
+    cluster,
     dataFolder: resolve(invocation.text("cwd") ?? ".", invocation.text("data") || ".selvedge"),
     host,
     port,

@@ -1,6 +1,9 @@
 /** npm passes on a Ctrl-C that the terminal has already sent, so one keypress can arrive twice. */
 const REPEAT_SIGNAL_MS = 1000;
 
+/** How long requests in progress get to finish at shutdown. */
+export const GRACE_MS = 5000;
+
 type Step = () => Promise<unknown>;
 
 /** Stops what has been started: the listeners drain together, then the rest is released, last first. */

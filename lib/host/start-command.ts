@@ -1,4 +1,5 @@
 import type { CommandSpec } from "@/lib/cli/invocation";
+import { EDGE_FLAGS } from "./edge-flags";
 
 export const startCommand: CommandSpec = {
   path: "start",
@@ -16,17 +17,7 @@ export const startCommand: CommandSpec = {
     ["--public-url <url>", "the dashboard's address, if people reach it by a name"],
     ["--regions <list>", "the simulated regions (default: iad1,fra1,sin1)"],
     ["--cache-size <size>", "memory for the cache, split evenly between regions (default: 512MB)"],
-    ["--image-cache-size <size>", "disk space for optimised images (default: 1GB)"],
-    ["--runtime-cache-size <size>", "Runtime Cache quota per project and region (default: 64MB)"],
-    [
-      "--log-rate <number>",
-      "requests that a project may log in a second; 0 logs none (default: 100)",
-    ],
-    ["--origin-timeout <duration>", "how long an origin may take to answer (default: 120s)"],
-    ["--allow-private <ranges>", "private addresses or CIDR ranges that origins may have"],
-    ["--trusted-proxy <ranges>", "proxies whose X-Forwarded-* and location headers are believed"],
-    ["--simulate-locations", "send made-up locations although not on loopback alone"],
-    ["--hsts", "send Strict-Transport-Security from the edge"],
+    ...EDGE_FLAGS,
     ["--test-clock", "let 'selvedge clock advance' age the cache"],
     ["--no-edge", "run the dashboard and API alone"],
     ["--throwaway", "keep no data, and stop when stdin closes", { hidden: true }],

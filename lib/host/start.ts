@@ -3,6 +3,9 @@ import { answerCall } from "@/lib/apps/answer-call";
 import { ensureFirstOwner, renewSetupSecret } from "@/lib/auth/first-owner";
 import { openLog, trimLog } from "@/lib/changes/change-log";
 import { EdgeHub } from "@/lib/changes/edge-hub";
+import { forgetLostNodes } from "@/lib/cluster/registry";
+import { runOnce } from "@/lib/cluster/run-once";
+import { serveFiles } from "@/lib/cluster/serve-files";
 import type { Services } from "@/lib/core/context";
 import { provideServices } from "@/lib/core/services";
 import type { OpenDatabase } from "@/lib/db/open-database";
@@ -17,14 +20,13 @@ import { rollUpTraffic } from "@/lib/traffic/roll-up";
 import { bindControlServer, localUrl } from "./control-server";
 import { deriveKeys, lockDataFolder } from "./data-folder";
 import { EdgeProcess } from "./edge-process";
+import { nodeIdentity } from "./node-identity";
 import { packageRoot } from "./package-root";
 import { repeat } from "./repeat";
 import type { Settings } from "./settings";
-import type { Shutdown } from "./shutdown";
+import { GRACE_MS, type Shutdown } from "./shutdown";
 import { startProjects } from "./startup-projects";
 
-/** How long requests in progress get to finish at shutdown. */
-const GRACE_MS = 5000;
 const HEARTBEAT_MS = 1000;
 const ROLL_UP_MS = 60_000;
 const MAINTENANCE_MS = 10 * 60_000;
@@ -32,7 +34,9 @@ const MAINTENANCE_MS = 10 * 60_000;
 export interface Started {
   url: string;
   edgeUrl: string | null;
+  tlsUrl?: string;
   regions: string[];
+  isCluster: boolean;
   teamId: string | null;
   featured?: Project;
   setupUrl?: string;
@@ -61,7 +65,8 @@ export async function start(settings: Settings, shutdown: Shutdown): Promise<Sta
     ? new EdgeProcess({ ...settings.edge, inspectKey, sealingKey, dataFolder }, log)
     : undefined;
   shutdown.add("drain", async () => edge?.stop(GRACE_MS));
-  const edgeUrl = edge ? localUrl(settings.host, await edge.start()) : null;
+  // The edge of a cluster cannot start before its control plane has.
+  let ports = settings.cluster ? undefined : await edge?.start();
 
   const { db, maintain, close } = await openDatabase(settings);
   shutdown.add("release", close);
@@ -69,37 +74,66 @@ export async function start(settings: Settings, shutdown: Shutdown): Promise<Sta
   await ensureFirstOwner(db, settings.firstToken);
 
   const { url } = control;
-  const edges = new EdgeHub(db, { testClock, log });
+  const cluster =
+    settings.cluster &&
+    (await (
+      await import("./start-cluster")
+    ).startCluster(
+      settings,
+      settings.cluster,
+      { db, log, port: control.port, sealingKey },
+      shutdown,
+    ));
+  const edges = cluster?.hub ?? new EdgeHub(db, { testClock, log });
   const services: Services = {
     db,
     edges,
+    cluster: cluster?.hub,
     log,
-    stores: openFileStores(dataFolder),
+    stores: cluster?.stores ?? openFileStores(dataFolder),
     settings: {
       ...keys,
       ...settings.access,
       dataFolder,
       model,
       url,
-      edgeUrl,
+      get edgeUrl() {
+        return ports ? localUrl(settings.host, ports.port) : (cluster?.hub.edgeUrl() ?? null);
+      },
       testClock,
       dialPolicy: settings.edge.dialPolicy,
     },
   };
   provideServices(services);
   edges.answerCall = (call) => answerCall(services, call);
-  await rebuildMissingTables(services);
-  await edge?.follow(edges);
+  if (cluster) control.serveFiles((request, response) => serveFiles(services, request, response));
+  await cluster?.hub.start();
   const every = (pauseMs: number, name: string, job: () => Promise<void>) =>
     shutdown.add("release", repeat(name, pauseMs, log, job));
-  every(HEARTBEAT_MS, "The heartbeat", () => edges.announceHead());
-  every(MAINTENANCE_MS, "Database maintenance", () => trimLog(db).then(maintain));
-  every(ROLL_UP_MS, "The roll-up of traffic", () => rollUpTraffic(db));
+  // Of the control planes that share a database, one takes each turn of these.
+  const once = (pauseMs: number, name: string, job: () => Promise<void>) =>
+    every(pauseMs, name, () => runOnce(db, name, pauseMs, job));
+  await rebuildMissingTables(services);
+  every(HEARTBEAT_MS, "The heartbeat", () => cluster?.heartbeat() ?? edges.announceHead());
+  if (cluster) ports = await edge?.start(cluster.member);
+  else
+    await edge?.follow(edges, {
+      ...nodeIdentity(dataFolder, "edge"),
+      url: services.settings.edgeUrl ?? "",
+    });
+  // Without Redis nobody can be heard, which says nothing of who is alive.
+  if (cluster)
+    once(MAINTENANCE_MS, "The sweep of lost nodes", async () =>
+      cluster.hub.isConnected ? forgetLostNodes(db) : undefined,
+    );
+  once(MAINTENANCE_MS, "Database maintenance", () => trimLog(db).then(maintain));
+  once(ROLL_UP_MS, "The roll-up of traffic", () => rollUpTraffic(db));
   every(MAINTENANCE_MS, "The sweep of redirect tables", () => sweepTables(services));
   every(MAINTENANCE_MS, "The sweep of deployed files", () => sweepFiles(services));
-  every(MAINTENANCE_MS, "The Marketplace's sweep", () => sweepMarketplace(services));
+  once(MAINTENANCE_MS, "The Marketplace's sweep", () => sweepMarketplace(services));
 
-  const { teamId, featured, stop } = await startProjects(services, settings);
+  const projects = () => startProjects(services, settings);
+  const { teamId, featured, stop } = await (cluster?.alone(projects) ?? projects());
   shutdown.add("release", stop);
   await control.open();
   // Only now, since a provider that hears from Selvedge calls back.
@@ -110,8 +144,10 @@ export async function start(settings: Settings, shutdown: Shutdown): Promise<Sta
   const secret = await renewSetupSecret(db);
   return {
     url,
-    edgeUrl,
+    edgeUrl: services.settings.edgeUrl,
+    tlsUrl: ports?.tlsPort ? localUrl(settings.host, ports.tlsPort, "https") : undefined,
     regions: edges.regions,
+    isCluster: Boolean(cluster),
     teamId,
     featured,
     setupUrl: secret && `${url}/setup?secret=${secret}`,

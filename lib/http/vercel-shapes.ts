@@ -52,6 +52,7 @@ export function vercelProject({
   hostnames,
   production,
   cacheProfile,
+  shieldRegion,
   createdAt,
   updatedAt,
 }: Project) {
@@ -72,6 +73,7 @@ export function vercelProject({
     name,
     accountId: teamId,
     cacheProfile,
+    shieldRegion,
     createdAt,
     updatedAt,
     targets: live ? { production: live } : {},

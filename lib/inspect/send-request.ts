@@ -53,7 +53,10 @@ export async function sendRequest(ctx: Context, raw: unknown): Promise<RequestRe
   }
   const { host } = new URL(site);
   const probes = ctx.edges.regions.map((region) =>
-    probe({ ...ctx.settings, edgeUrl }, { host, path, region }),
+    probe(
+      { ...ctx.settings, edgeUrl: ctx.cluster?.edgeUrl(region) ?? edgeUrl },
+      { host, path, region },
+    ),
   );
   return { url: site + path, regions: await Promise.all(probes) };
 }

@@ -1,12 +1,16 @@
 import { createHash, randomUUID } from "node:crypto";
 import { createWriteStream, readFileSync } from "node:fs";
-import { mkdir, readdir, rename, rm, stat } from "node:fs/promises";
+import { mkdir, readdir, rename, rm, stat, utimes } from "node:fs/promises";
 import { join } from "node:path";
 import { pipeline } from "node:stream/promises";
 
 const HASH = /^[0-9a-f]{64}$/;
 /** A file this young may belong to work in progress that has not been recorded yet. */
-const GRACE_MS = 3_600_000;
+export const FILE_GRACE_MS = 3_600_000;
+
+export function isHash(name: string): boolean {
+  return HASH.test(name);
+}
 
 /** A folder of files that never change, each named by the SHA-256 of its content. The edge reads it too. */
 export class FileStore {
@@ -15,6 +19,20 @@ export class FileStore {
   path(hash: string): string {
     if (!HASH.test(hash)) throw new Error("A stored file is named by its SHA-256");
     return join(this.folder, hash);
+  }
+
+  /** The file's path. In a cluster, this first brings the file to this machine. */
+  async fetch(hash: string): Promise<string> {
+    return this.path(hash);
+  }
+
+  /** Whether the file is there. It then counts as just written, so no sweep takes it for a while. */
+  async claim(hash: string): Promise<boolean> {
+    const now = new Date();
+    return utimes(this.path(hash), now, now).then(
+      () => true,
+      () => false,
+    );
   }
 
   /** The file's size, or nothing if it is not here. */
@@ -48,7 +66,7 @@ export class FileStore {
   }
 
   /** Removes the files that are not `wanted`, unless they were written lately. */
-  async sweep(wanted: ReadonlySet<string>, graceMs = GRACE_MS): Promise<void> {
+  async sweep(wanted: ReadonlySet<string>, graceMs = FILE_GRACE_MS): Promise<void> {
     for (const name of await readdir(this.folder).catch(() => [])) {
       if (wanted.has(name)) continue;
       const path = join(this.folder, name);

@@ -20,6 +20,7 @@ export interface Project {
   answersUnknownHosts: boolean;
   allowCacheBypass: boolean;
   cacheProfile: CacheProfile;
+  shieldRegion: string | null;
   production: Deployment | null;
   createdAt: number;
   updatedAt: number;
@@ -46,6 +47,7 @@ function toProject(
     answersUnknownHosts,
     allowCacheBypass,
     cacheProfile: row.cacheProfile,
+    shieldRegion: row.shieldRegion,
     production: productionDeployment && toDeployment(settings, productionDeployment),
     createdAt: row.createdAt.getTime(),
     updatedAt: row.updatedAt.getTime(),

@@ -51,15 +51,24 @@ export const STATIC_REASONS = {
   "large-file": "The file is larger than the cache accepts, so it is streamed from storage.",
 } as const;
 
+/** Where else a fresh copy was found. Each key appears as `detail` in `Cache-Status`. */
+export const TIER_REASONS = {
+  "shared-tier": "Another edge of this region had fetched it.",
+  shield: "The project's shield region had a fresh copy.",
+} as const;
+
+export type TierReason = keyof typeof TIER_REASONS;
 export type BypassReason = keyof typeof BYPASS_REASONS;
 export type UnstoredReason = keyof typeof UNSTORED_REASONS | "authorization";
 export type LookupReason = keyof typeof LOOKUP_REASONS;
-export type Reason = BypassReason | UnstoredReason | LookupReason | keyof typeof STATIC_REASONS;
+export type Reason =
+  BypassReason | UnstoredReason | LookupReason | TierReason | keyof typeof STATIC_REASONS;
 
 export const REASONS: Record<Reason, string> = {
   ...BYPASS_REASONS,
   ...UNSTORED_REASONS,
   ...LOOKUP_REASONS,
+  ...TIER_REASONS,
   ...STATIC_REASONS,
 };
 

@@ -1,5 +1,10 @@
 import type { AppScope } from "./apps";
 
+/** The hub adds this to each question. By it, the edges that share a shelf agree which is to list it. */
+export interface Round {
+  round?: string;
+}
+
 export const USAGE_FIGURES = [
   "hits",
   "misses",
@@ -63,7 +68,7 @@ export interface RuntimeEntryId extends AppScope {
   key: string;
 }
 
-export interface RuntimeUsageQuestion extends AppScope {
+export interface RuntimeUsageQuestion extends AppScope, Round {
   region?: string;
   /** Narrows the names, tags and entries to those that hold this text. */
   search?: string;

@@ -29,6 +29,8 @@ export const projectConfigSchema = z.object({
   allowCacheBypass: z.boolean(),
   /** Absent means `vercel`. */
   cacheProfile: cacheProfileSchema.optional(),
+  /** The region through which the others fetch. */
+  shieldRegion: z.string().nullish(),
   /** Goes into the signature of the credentials of its apps. */
   appKeyVersion: z.number().default(0),
 });

@@ -33,17 +33,17 @@ export async function loadRouting(
   const deployed = project.productionDeploymentId
     ? await deploymentChange(db, project.productionDeploymentId)
     : undefined;
-  const own = loadDeploymentTable(
-    stores,
-    deployed?.kind === "deployment" ? deployed.deployment : NO_DEPLOYMENT,
-  );
+  const deployment = deployed?.kind === "deployment" ? deployed.deployment : NO_DEPLOYMENT;
+  for (const hash of [deployment.manifest, deployment.redirectTable])
+    if (hash) await stores.files.fetch(hash);
+  const own = loadDeploymentTable(stores, deployment);
 
   const versions = await currentVersions(db, projectId);
   const rules = ((staged.rules && versions.staged) || versions.live)?.rules ?? [];
   const [bulk] = await readRedirectsConfigs(db, projectId);
-  const redirects = ((staged.redirects && bulk?.staged?.tables) || bulk?.live || []).map((hash) =>
-    stores.redirectTables.readSync(hash),
-  );
+  const hashes = (staged.redirects && bulk?.staged?.tables) || bulk?.live || [];
+  await Promise.all(hashes.map((hash) => stores.redirectTables.fetch(hash)));
+  const redirects = hashes.map((hash) => stores.redirectTables.readSync(hash));
 
   const environment: Environment = "production";
   const shared = projectTable(project, settings.sealingKey, { hostname: "", environment, rules });

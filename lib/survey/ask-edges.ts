@@ -17,7 +17,8 @@ export async function askEdges<Kind extends QueryKind>(
   return answers;
 }
 
-/** Whether each region is among those of the edges that answered. */
+/** Whether every edge has answered, in every region. */
 export function heardFromAll({ edges }: Services, answers: { regions: string[] }[]): boolean {
+  if (answers.length < edges.list().length) return false;
   return edges.regions.every((region) => answers.some(({ regions }) => regions.includes(region)));
 }

@@ -52,6 +52,7 @@ export const PERMISSIONS = {
   },
   "billing:manage": { action: "see invoices and manage payment", roles: ["OWNER", "BILLING"] },
   "billing:record": { action: "record a payment made elsewhere", roles: ["OWNER"] },
+  "edge:join": { action: "add edges to the cluster and remove them", roles: ["OWNER"] },
   "clock:advance": { action: "advance the test clock", roles: ["OWNER"] },
 } as const satisfies Record<string, { action: string; roles: readonly Role[] }>;
 

@@ -61,6 +61,14 @@ export function ensurePostgres() {
   throw new Error("The tests need PostgreSQL 15 or later. Install it, with its programs on PATH.");
 }
 
+/** The path of `redis-server`. */
+export function ensureRedis() {
+  const server =
+    findOnPath("redis-server") ?? (aptInstall("redis-server") && findOnPath("redis-server"));
+  if (server) return server;
+  throw new Error("The tests need Redis 7 or later. Install it, with redis-server on PATH.");
+}
+
 /** How to start Chromium so that it makes no requests of its own. */
 export function chromiumOptions() {
   const off = ["gpu", "quic", "background-networking", "component-update", "sync"];

@@ -185,6 +185,11 @@ export const NEEDS = {
     "GET /projects/{project}/env": {},
     "GET /env/pull/{project}/{target}": {},
   },
+  "edge:join": {
+    "POST ~/cluster/join": {},
+    "DELETE ~/cluster/nodes/{node}": {},
+    removeNodeAction: {},
+  },
   "clock:advance": {
     advanceTimeAction: {},
     "POST ~/clock": {},

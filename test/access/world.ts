@@ -10,6 +10,7 @@ import { tokenColumns } from "@/lib/tokens/token-columns";
 import { invoiceFor, startInstalled } from "../support/marketplace";
 
 const authSecret = newSecret();
+let foundedAtMs = Date.UTC(2000, 0);
 
 /** A team with a project, an installed provider and a member in each role, and the owner of another team. */
 export async function startWorld() {
@@ -19,6 +20,8 @@ export async function startWorld() {
   const settings = { ...services.settings, authSecret };
   provideServices({ ...services, settings });
 
+  // The oldest team is the one that runs the installation, and each world must be older than the last.
+  await db.team.update({ where: { id: team.id }, data: { createdAt: new Date(--foundedAtMs) } });
   const outsider = await plane.newUser("Outsider");
   const otherTeam = await createTeam(outsider, { slug: `other-${randomLabel(8)}` });
   const people = { outsider };

@@ -37,15 +37,20 @@ export function selvedge(args, env = {}) {
 }
 
 /** Runs the built `selvedge start`, in a process group of its own, until `stop` is called. */
-export async function startInstance(data, args = [], env = {}) {
-  const child = spawn(
-    process.execPath,
-    [BIN, "start", "--json", "--data", data, "--port", "0", "--edge-port", "0", ...args],
-    {
-      env: cleanEnv({ SELVEDGE_TOKEN: TOKEN, ...env }),
-      detached: true,
-    },
-  );
+export function startInstance(data, args = [], env = {}) {
+  return startServer(["start", "--data", data, "--port", "0", "--edge-port", "0", ...args], env);
+}
+
+/** The same for `selvedge edge`. */
+export function startJoinedEdge(data, args, env = {}) {
+  return startServer(["edge", "--data", data, "--port", "0", ...args], env);
+}
+
+async function startServer(args, env) {
+  const child = spawn(process.execPath, [BIN, ...args, "--json"], {
+    env: cleanEnv({ SELVEDGE_TOKEN: TOKEN, ...env }),
+    detached: true,
+  });
   const output = { stdout: "", stderr: "" };
   for (const name of ["stdout", "stderr"]) {
     child[name].on("data", (chunk) => {
@@ -55,13 +60,13 @@ export async function startInstance(data, args = [], env = {}) {
   const exited = once(child, "exit");
   const [line] = await Promise.race([once(createInterface(child.stdout), "line"), exited]);
   const started = JSON.parse(line);
-  if (started?.status !== "ok") throw new Error(`Selvedge did not start: ${output.stderr}`);
+  if (started?.status !== "ok") throw new Error(`Selvedge did not start: ${line} ${output.stderr}`);
   const edgePort = started.edgeUrl && Number(new URL(started.edgeUrl).port);
 
   return {
     ...started,
     pid: child.pid,
-    port: Number(new URL(started.url).port),
+    port: started.url && Number(new URL(started.url).port),
     edgePort,
     output,
     exited,

@@ -25,25 +25,36 @@ export async function startPostgres() {
   );
 
   const port = await freePort();
-  const server = spawn(
-    binary("postgres"),
-    ["-D", "data", "-h", "127.0.0.1", "-p", `${port}`, "-k", ""],
-    options,
-  );
-  const exited = once(server, "exit");
-  await new Promise((resolve, reject) => {
-    const log = [];
-    createInterface(server.stderr).on("line", (line) =>
-      line.includes("ready to accept") ? resolve() : log.push(line),
+  let server;
+  let exited;
+  async function start() {
+    server = spawn(
+      binary("postgres"),
+      ["-D", "data", "-h", "127.0.0.1", "-p", `${port}`, "-k", ""],
+      options,
     );
-    exited.then(() => reject(new Error(`PostgreSQL did not start:\n${log.join("\n")}`)));
-  });
+    exited = once(server, "exit");
+    await new Promise((resolve, reject) => {
+      const log = [];
+      createInterface(server.stderr).on("line", (line) =>
+        line.includes("ready to accept") ? resolve() : log.push(line),
+      );
+      exited.then(() => reject(new Error(`PostgreSQL did not start:\n${log.join("\n")}`)));
+    });
+  }
+  async function halt(signal) {
+    server.kill(signal);
+    await exited;
+  }
+  await start();
 
   return {
     url: `postgresql://postgres@127.0.0.1:${port}/postgres`,
+    start,
+    /** Stops it with no checkpoint, so that `start` has to recover. */
+    crash: () => halt("SIGQUIT"),
     async stop() {
-      server.kill("SIGINT");
-      await exited;
+      await halt("SIGINT");
       rmSync(folder, { recursive: true, force: true });
     },
   };

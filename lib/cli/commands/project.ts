@@ -13,6 +13,7 @@ interface Project {
   hostnames: string[];
   allowCacheBypass: boolean;
   cacheProfile: CacheProfile;
+  shieldRegion: string | null;
   production: Deployment | null;
 }
 
@@ -43,6 +44,7 @@ async function describeProject(api: ApiClient, idOrName: string) {
     ["Domains", project.hostnames.join(", ")],
     ["Serves", project.production ? describeSource(project.production) : "no deployment"],
     ["Cache profile", project.cacheProfile],
+    ["Shield", project.shieldRegion ?? "off"],
     ["Cache bypass", project.allowCacheBypass ? "allowed" : "refused"],
   ]);
   return { message: `${project.name} at ${project.url}`, data: { project, pending }, lines };
@@ -143,19 +145,26 @@ export const projectCommands: CommandSpec[] = [
     options: [
       ["--cache-bypass <state>", "on or off: whether a visitor may skip the cache"],
       ["--profile <name>", PROFILE_HELP],
+      ["--shield <region>", "the region through which the others fetch, or off"],
     ],
-    examples: ["project update blog --cache-bypass off", "project update blog --profile standard"],
+    examples: [
+      "project update blog --cache-bypass off",
+      "project update blog --profile standard",
+      "project update blog --shield iad1",
+    ],
     async run(invocation) {
       const cacheProfile = invocation.choice("profile", PROFILES);
       const bypass = invocation.choice("cacheBypass", ["on", "off"]);
-      if (cacheProfile && !bypass) return updateProject(invocation, { cacheProfile });
+      const shield = invocation.text("shield");
+      const others = { cacheProfile, shieldRegion: shield === "off" ? null : shield };
+      if ((cacheProfile || shield) && !bypass) return updateProject(invocation, others);
       const [state] = await invocation.need({
         usage: "--cache-bypass <state>",
         question: "May a visitor skip the cache?",
         value: bypass,
         choices: async () => ["on", "off"].map((name) => ({ id: name, name })),
       });
-      return updateProject(invocation, { allowCacheBypass: state === "on", cacheProfile });
+      return updateProject(invocation, { allowCacheBypass: state === "on", ...others });
     },
   },
   {

@@ -1,6 +1,7 @@
 import type { ServerResponse } from "node:http";
 import { verifyAppCredential } from "@/lib/net/app-credential";
 import {
+  APP_PATH,
   APP_PURGE_PATH,
   DATA_PURGES_PATH,
   type DataPurges,
@@ -14,8 +15,11 @@ import { headerValue } from "@/lib/protocol/headers";
 import { REGION_HEADER } from "@/lib/protocol/regions";
 import type { Visit } from "../exchange";
 import { serveRuntimeCache } from "../runtime-cache/serve-runtime-cache";
+import { serveShield } from "../tiers/serve-shield";
+import { SHIELD_PATH } from "../tiers/shield-wire";
 import { type AppAnswer, type AppCall, readBody } from "./app-call";
 
+const HEALTH_PATH = `${APP_PATH}health`;
 const PURGE_BODY_BYTES = 1024 * 1024;
 
 function identify(visit: Visit): AppCall {
@@ -48,7 +52,7 @@ async function purge({ edge, request, scope, state }: AppCall): Promise<AppAnswe
     throw new SelvedgeError("bad_request", "The body is not JSON.");
   }
   const { pending, local } = await edge.control.call("purge", { ...scope, purge });
-  if (local) state.runtimeCache(scope.projectId).purge(scope.environment, local);
+  if (local) await state.runtimeCache(scope.projectId).expire(scope.environment, local);
   return { body: { pending } };
 }
 
@@ -67,7 +71,14 @@ async function dataPurges({ edge, request, scope, state }: AppCall): Promise<App
   return { body };
 }
 
+/** For a load balancer. An edge that is cut off still serves, and so is not to be taken out. */
+function health({ edge: { follower } }: Visit): AppAnswer {
+  if (!follower.state) throw new SelvedgeError("unavailable", "The edge is starting.");
+  return { body: { current: follower.isCurrent } };
+}
+
 function answer(visit: Visit): AppAnswer | Promise<AppAnswer> {
+  if (visit.request.url === HEALTH_PATH) return health(visit);
   const call = identify(visit);
   const { url = "", method } = call.request;
   if (url.startsWith(RUNTIME_CACHE_PATH))
@@ -77,8 +88,9 @@ function answer(visit: Visit): AppAnswer | Promise<AppAnswer> {
   throw new SelvedgeError("not_found", "The edge has no such call.");
 }
 
-/** Answers a call by an app: the Runtime Cache, a purge, or a question about purges. */
+/** Answers a call by an app: the Runtime Cache, a purge, or a question about purges. Other nodes call here too. */
 export async function serveApp(visit: Visit, response: ServerResponse): Promise<void> {
+  if (visit.request.url === SHIELD_PATH) return serveShield(visit, response);
   let result: AppAnswer;
   try {
     result = await answer(visit);

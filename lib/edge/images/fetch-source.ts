@@ -80,7 +80,11 @@ export async function fetchSource(
   const { agent, stores } = exchange.edge;
   if (place.kind === "file") {
     checkSize(place.file.bytes);
-    return { body: await readFile(stores.files.path(place.file.hash)), seconds: 0, tags: [] };
+    return {
+      body: await readFile(await stores.files.fetch(place.file.hash)),
+      seconds: 0,
+      tags: [],
+    };
   }
   const { origin, path } = place;
   exchange.edge.traffic.countFetch(exchange);

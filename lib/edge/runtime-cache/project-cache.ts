@@ -1,11 +1,13 @@
 import { APP_ENVIRONMENTS, type AppEnvironment } from "@/lib/protocol/apps";
 import type { PurgeOrder } from "@/lib/protocol/changes";
+import type { RuntimeEntryId } from "@/lib/protocol/runtime-cache";
 import { PurgeMarks, type Standing, untouched } from "../purge-marks";
-import { type Item, Shelf } from "./shelf";
+import { MemoryShelf } from "./memory-shelf";
+import type { Item, RuntimeCache, Selection } from "./runtime-cache";
 
-/** One project's Runtime Cache: a shelf in each region, and the purges that reach them all. */
-export class ProjectCache {
-  private readonly shelves = new Map<string, Shelf>();
+/** A project's Runtime Cache in the edge's own memory. */
+export class ProjectCache implements RuntimeCache {
+  private readonly shelves = new Map<string, MemoryShelf>();
   private readonly marks: Record<AppEnvironment, PurgeMarks> = {
     production: new PurgeMarks(),
     preview: new PurgeMarks(),
@@ -16,33 +18,41 @@ export class ProjectCache {
 
   constructor(
     private readonly quotaBytes: number,
-    private readonly nowMs: () => number,
+    private readonly state: { id: string; nowMs(): number },
   ) {}
 
-  shelf(region: string): Shelf {
+  shelf(region: string): MemoryShelf {
     const shelf =
-      this.shelves.get(region) ?? new Shelf(this.quotaBytes, (item) => this.isLive(item));
+      this.shelves.get(region) ?? new MemoryShelf(this.quotaBytes, (item) => this.isLive(item));
     this.shelves.set(region, shelf);
     return shelf;
   }
 
-  /** The standing of an item whose write begins now. */
   standing(): Standing {
     return untouched(this.purges);
   }
 
   /** A null environment covers all. The client has no use for a stale value, so any purge deletes. */
-  purge(
-    environment: AppEnvironment | null,
-    { selector, values }: Pick<PurgeOrder, "selector" | "values">,
-  ): void {
+  expire(environment: AppEnvironment | null, { selector, values }: Selection): void {
     this.purges++;
     for (const name of environment ? [environment] : APP_ENVIRONMENTS)
       this.marks[name].apply(this.purges, { selector, values, deleteAtMs: null });
   }
 
-  isLive({ environment, standing, tags, expiresAtMs }: Item): boolean {
+  applyPurge(_sequence: number, purge: PurgeOrder): void {
+    if (purge.appliedBy !== this.state.id) this.expire(purge.environment, purge);
+  }
+
+  applyRemoval(_sequence: number, { region, environment, key }: RuntimeEntryId): void {
+    this.shelves.get(region)?.remove(environment, key);
+  }
+
+  discard(): void {
+    this.shelves.clear();
+  }
+
+  private isLive({ environment, standing, tags, expiresAtMs }: Omit<Item, "body">): boolean {
     const { invalidated, dropped } = this.marks[environment].update(standing, tags);
-    return !invalidated && !dropped && this.nowMs() < expiresAtMs;
+    return !invalidated && !dropped && this.state.nowMs() < expiresAtMs;
   }
 }

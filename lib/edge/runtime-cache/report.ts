@@ -1,4 +1,3 @@
-import { setImmediate } from "node:timers/promises";
 import {
   busiest,
   type InspectedEntry,
@@ -13,20 +12,19 @@ import {
 } from "@/lib/protocol/runtime-cache";
 import type { Edge } from "../exchange";
 import type { EdgeState } from "../state";
-import { type Item, itemBytes } from "./shelf";
+import { itemBytes, type ListedItem } from "./runtime-cache";
 
-const ITEMS_PER_TURN = 1000;
 const SHOWN_VALUE_BYTES = 64 * 1024;
 
-function describeItem(item: Item, region: string, nowMs: number): RuntimeEntry {
-  const { key, name, tags, hits, storedAtMs, expiresAtMs } = item;
+function describeItem(item: ListedItem, region: string, nowMs: number): RuntimeEntry {
+  const { key, name, tags, hits, bytes, storedAtMs, expiresAtMs } = item;
   return {
     region,
     key,
     name,
     tags,
     hits,
-    bytes: itemBytes(item),
+    bytes,
     ageSeconds: Math.max(0, Math.floor((nowMs - storedAtMs) / 1000)),
     remainingSeconds: Number.isFinite(expiresAtMs) ? Math.ceil((expiresAtMs - nowMs) / 1000) : null,
   };
@@ -46,9 +44,9 @@ class Rows extends Map<string, LabelledUsage> {
   }
 }
 
-/** Walks the project's items a slice at a time, so that visitors are served in between. */
+/** Each edge reports what it has counted. Of those that share a shelf, one reports what is on it. */
 export async function reportUsage(
-  { projectId, environment, region: only, search = "" }: RuntimeUsageQuestion,
+  { projectId, environment, region: only, search = "", round }: RuntimeUsageQuestion,
   state: EdgeState,
   { options }: Edge,
 ): Promise<RuntimeUsage> {
@@ -60,10 +58,9 @@ export async function reportUsage(
     const shelf = state.runtimeCache(projectId).shelf(region);
     const stored = { entries: 0, bytes: 0 };
     let listed = 0;
-    for (const [index, item] of shelf.list().entries()) {
-      if (index % ITEMS_PER_TURN === 0) await setImmediate();
-      if (!shelf.keepIfLive(item) || item.environment !== environment) continue;
-      const size = { entries: 1, bytes: itemBytes(item) };
+    const isReporter = await shelf.claimReport(round);
+    for await (const item of isReporter ? shelf.list(environment) : []) {
+      const size = { entries: 1, bytes: item.bytes };
       stored.entries++;
       stored.bytes += size.bytes;
       names.add(item.name, size);
@@ -76,7 +73,8 @@ export async function reportUsage(
     const tally = shelf.tally(environment);
     for (const [label, usage] of tally.names.entries()) names.add(label, usage);
     for (const [label, usage] of tally.tags.entries()) tags.add(label, usage);
-    const quota = { projectBytes: shelf.bytes, quotaBytes: options.runtimeCacheBytes };
+    const projectBytes = isReporter ? await shelf.bytes() : 0;
+    const quota = { projectBytes, quotaBytes: options.runtimeCacheBytes };
     report.regions.push({ region, ...tally.total, ...stored, ...quota });
   }
   return {
@@ -87,15 +85,16 @@ export async function reportUsage(
   };
 }
 
-export function inspectEntry(
+export async function inspectEntry(
   { projectId, environment, region, key }: RuntimeEntryId,
   state: EdgeState,
-): InspectedEntry | null {
+): Promise<InspectedEntry | null> {
   const item =
-    state.regions.has(region) && state.runtimeCache(projectId).shelf(region).peek(environment, key);
+    state.regions.has(region) &&
+    (await state.runtimeCache(projectId).shelf(region).peek(environment, key));
   if (!item) return null;
   return {
-    ...describeItem(item, region, state.nowMs()),
+    ...describeItem({ ...item, bytes: itemBytes(item) }, region, state.nowMs()),
     value: item.body.toString("utf8", 0, SHOWN_VALUE_BYTES),
     truncated: item.body.length > SHOWN_VALUE_BYTES,
   };

@@ -6,7 +6,7 @@ import { decodeHeader, encodeHeader, headerValue } from "@/lib/protocol/headers"
 import { LIMITS } from "@/lib/protocol/limits";
 import { purgeBatches, splitTags, tagBytes } from "@/lib/protocol/tags";
 import { type AppAnswer, type AppCall, readBody } from "../apps/app-call";
-import { type Item, itemBytes, type Shelf } from "./shelf";
+import { type Item, itemBytes, type Shelf } from "./runtime-cache";
 
 /** The client gives up after 500 ms. */
 const OTHER_EDGES_WAIT_MS = 250;
@@ -40,9 +40,10 @@ function lifetimeSeconds(text: string | undefined): number {
   return Number(text);
 }
 
-function get(call: AppCall, key: string): AppAnswer {
+async function get(call: AppCall, key: string): Promise<AppAnswer> {
   // An edge that may have missed a purge has nothing that it can call fresh.
-  const item = call.edge.follower.isCurrent && shelfOf(call).read(call.scope.environment, key);
+  const item =
+    call.edge.follower.isCurrent && (await shelfOf(call).read(call.scope.environment, key));
   if (!item) throw new SelvedgeError("not_found", "There is no such entry.");
   const tags = encodeHeader(item.tags.join(","));
   const headers = {
@@ -75,36 +76,42 @@ async function readItem({ request, state, scope, edge }: AppCall, key: string): 
 }
 
 async function set(call: AppCall, key: string): Promise<AppAnswer> {
-  const item = await readItem(call, key).catch((error: unknown) => {
+  const item = await readItem(call, key).catch(async (error: unknown) => {
     // The client only logs a refusal, so the value that this was to replace must not live on.
-    remove(call, key);
+    await remove(call, key);
     throw error;
   });
   if (item.expiresAtMs === item.storedAtMs) return remove(call, key);
-  shelfOf(call).write(item);
+  await shelfOf(call).write(item);
   return DONE;
 }
 
-function remove(call: AppCall, key: string): AppAnswer {
-  shelfOf(call).remove(call.scope.environment, key);
+async function remove(call: AppCall, key: string): Promise<AppAnswer> {
+  await shelfOf(call).remove(call.scope.environment, key);
   return DONE;
 }
 
-/** It takes effect on this edge at once, and reaches the others and the history through the log. */
-async function expireTags({ state, scope, edge }: AppCall, list: string): Promise<AppAnswer> {
+/** Puts expired tags in the log, and waits a little for the other edges to have them. */
+async function relay({ state, scope, edge }: AppCall, values: string[]): Promise<void> {
+  const relayed = purgeBatches(values).map((tags) => {
+    const purge: AppPurge = { mode: "delete", selector: "tags", tags, layers: ["runtime"] };
+    return edge.control.call("purge", { ...scope, purge, appliedBy: state.id });
+  });
+  const logged = Promise.all(relayed).catch((err: unknown) =>
+    edge.log.warn({ err, ...scope }, "An expired tag did not reach the change log"),
+  );
+  await Promise.race([logged, setTimeout(OTHER_EDGES_WAIT_MS, undefined, { ref: false })]);
+}
+
+/** It takes effect on this edge's shelves at once, and reaches the others and the history through the log. */
+async function expireTags(call: AppCall, list: string): Promise<AppAnswer> {
+  const { projectId, environment } = call.scope;
   const values = checkedTags(list);
   if (values.length === 0) throw invalid("Name at least one tag.");
-  state.runtimeCache(scope.projectId).purge(scope.environment, { selector: "tags", values });
-  if (scope.environment !== "development") {
-    const relayed = purgeBatches(values).map((tags) => {
-      const purge: AppPurge = { mode: "delete", selector: "tags", tags, layers: ["runtime"] };
-      return edge.control.call("purge", { ...scope, purge, appliedBy: state.id });
-    });
-    const logged = Promise.all(relayed).catch((err: unknown) =>
-      edge.log.warn({ err, ...scope }, "An expired tag did not reach the change log"),
-    );
-    await Promise.race([logged, setTimeout(OTHER_EDGES_WAIT_MS, undefined, { ref: false })]);
-  }
+  await Promise.all([
+    call.state.runtimeCache(projectId).expire(environment, { selector: "tags", values }),
+    environment !== "development" && relay(call, values),
+  ]);
   return { body: { revalidated: true } };
 }
 

@@ -63,7 +63,7 @@ export async function cachedFile(
   if (entry && entryState(entry, site.marks, state.nowMs()) === "fresh") {
     return { body: entry.body, ageSeconds: ageSeconds(entry, state.nowMs()) };
   }
-  const reading = share(key, () => readFile(edge.stores.files.path(hash)));
+  const reading = share(key, async () => readFile(await edge.stores.files.fetch(hash)));
   return { body: await keep(exchange, key, reading, fileProvenance(exchange)) };
 }
 

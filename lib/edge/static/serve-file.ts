@@ -125,7 +125,7 @@ export async function serveFile(
   else if (body) beginContent().end(range ? body.subarray(range.start, range.end + 1) : body);
   else
     await streamFile(
-      exchange.edge.stores.files.path(file.hash),
+      await exchange.edge.stores.files.fetch(file.hash),
       range ?? {},
       response,
       beginContent,

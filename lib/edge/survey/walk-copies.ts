@@ -3,6 +3,7 @@ import type { AppEnvironment } from "@/lib/protocol/apps";
 import type { Layer } from "@/lib/protocol/changes";
 import { freshness } from "@/lib/protocol/freshness";
 import { isImageEndpoint } from "@/lib/protocol/images/source";
+import type { Round } from "@/lib/protocol/runtime-cache";
 import {
   type CopyLayer,
   SHARED_REGION,
@@ -15,6 +16,7 @@ import type { Edge } from "../exchange";
 import type { StoredImage } from "../images/image-store";
 import type { Standing } from "../purge-marks";
 import type { Region } from "../region";
+import { valueBytes } from "../runtime-cache/runtime-cache";
 import type { Site } from "../sites";
 import type { EdgeState } from "../state";
 import { pathOf } from "../traffic/recorder";
@@ -128,7 +130,7 @@ function imageCopy(
 export async function walkCopies(
   state: EdgeState,
   edge: Edge,
-  scope: SurveyScope & { layers: readonly Layer[] },
+  scope: SurveyScope & Round & { layers: readonly Layer[] },
   visit: (copy: Copy) => void,
 ): Promise<boolean> {
   const endsAt = performance.now() + SURVEY_MS;
@@ -159,12 +161,13 @@ export async function walkCopies(
     await walk(edge.images.store.slots, (image) => imageCopy(state, scope, place, image));
   }
   for (const region of scope.layers.includes("runtime") ? regions : []) {
-    const cache = state.runtimeCache(scope.projectId);
-    await walk(cache.shelf(region).slots, (item) => {
-      const { environment, tags, body } = item;
+    const shelf = state.runtimeCache(scope.projectId).shelf(region);
+    if (!(await shelf.claimReport(scope.round))) continue;
+    await walk(await shelf.slots(), (item) => {
+      const { environment, tags } = item;
       if (environment !== (scope.environment ?? environment)) return undefined;
-      const found = cache.isLive(item) ? "fresh" : "deleted";
-      const bytes = body.length;
+      const found = shelf.isLive(item) ? "fresh" : "deleted";
+      const bytes = valueBytes(item);
       return { layer: "runtime", region, environment, tags, bytes, state: found, purge: 0 };
     });
   }

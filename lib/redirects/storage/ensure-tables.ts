@@ -1,4 +1,3 @@
-import { utimes } from "node:fs/promises";
 import type { Transaction } from "@/lib/db/client";
 import type { FileStore } from "@/lib/net/file-store";
 import { buildTable } from "@/lib/protocol/redirects/build-table";
@@ -8,9 +7,7 @@ import type { Version } from "./versions";
 
 /** Whether all the tables are there. Each counts as just written, so no sweep takes it before the commit. */
 export async function claimTables(store: FileStore, hashes: string[]): Promise<boolean> {
-  const now = new Date();
-  const claims = await Promise.allSettled(hashes.map((hash) => utimes(store.path(hash), now, now)));
-  return claims.every(({ status }) => status === "fulfilled");
+  return (await Promise.all(hashes.map((hash) => store.claim(hash)))).every(Boolean);
 }
 
 /** The version with its tables on disk, rebuilt from its rows if they were swept or lost. */

@@ -57,6 +57,7 @@ export default async function OverviewPage({ params }: ProjectRoute) {
         <RequestPanel
           projectId={project.id}
           regions={services().edges.regions}
+          isSimulated={!services().cluster}
           previews={previews}
         />
       )}

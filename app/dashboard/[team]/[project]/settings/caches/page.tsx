@@ -1,10 +1,12 @@
 import type { ProjectRoute } from "@/app/route-props";
 import { CacheProfileSetting } from "@/components/projects/cache-profile-setting";
 import { CacheBypassSetting } from "@/components/projects/project-settings";
+import { ShieldSetting } from "@/components/projects/shield-setting";
 import { PurgeButton } from "@/components/purge/purge-button";
 import { PurgeHistory } from "@/components/purge/purge-history";
 import { Card } from "@/components/ui/card";
 import { Page } from "@/components/ui/page";
+import { services } from "@/lib/core/services";
 import { load } from "@/lib/http/load-page";
 import { getProject } from "@/lib/projects/read-projects";
 import { listPurges } from "@/lib/purge/list-purges";
@@ -40,6 +42,7 @@ export default async function CachesPage({
         />
       </Card>
       <CacheProfileSetting project={project} />
+      <ShieldSetting project={project} regions={services().edges.regions} />
       <CacheBypassSetting project={project} />
     </Page>
   );

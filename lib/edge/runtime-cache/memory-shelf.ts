@@ -1,43 +1,21 @@
+import { setImmediate } from "node:timers/promises";
 import { LRUCache } from "lru-cache";
 import type { AppEnvironment } from "@/lib/protocol/apps";
-import type { Standing } from "../purge-marks";
 import { slotsOf } from "../survey/slots";
+import { type Item, itemBytes, type ListedItem, type Shelf, slot } from "./runtime-cache";
 import { Tally } from "./tally";
 
-/** About what the objects around a value weigh, so that empty values cannot outgrow the quota. */
-const ITEM_OVERHEAD_BYTES = 500;
-const TAG_OVERHEAD_BYTES = 32;
+const ITEMS_PER_TURN = 1000;
 
-export interface Item {
-  environment: AppEnvironment;
-  key: string;
-  name: string;
-  tags: string[];
-  body: Buffer;
-  storedAtMs: number;
-  expiresAtMs: number;
-  standing: Standing;
-  hits: number;
-}
-
-export function itemBytes({ key, name, tags, body }: Item): number {
-  const tagBytes = tags.reduce((sum, tag) => sum + tag.length + TAG_OVERHEAD_BYTES, 0);
-  return ITEM_OVERHEAD_BYTES + 2 * key.length + name.length + tagBytes + body.length;
-}
-
-function slot(environment: AppEnvironment, key: string): string {
-  return `${environment}:${key}`;
-}
-
-/** One project's Runtime Cache in one region. Its environments share the quota and nothing else. */
-export class Shelf {
+/** A shelf in the edge's own memory. */
+export class MemoryShelf implements Shelf {
   private readonly items: LRUCache<string, Item>;
   private readonly tallies: Partial<Record<AppEnvironment, Tally>> = {};
 
   constructor(
     quotaBytes: number,
     /** False once an item has outlived its lifetime or been purged. */
-    private readonly isLive: (item: Item) => boolean,
+    readonly isLive: (item: Omit<Item, "body">) => boolean,
   ) {
     this.items = new LRUCache({
       maxSize: quotaBytes,
@@ -49,11 +27,11 @@ export class Shelf {
     });
   }
 
-  get bytes(): number {
+  bytes(): number {
     return this.items.calculatedSize;
   }
 
-  get slots(): readonly (Item | undefined)[] {
+  slots(): readonly (Item | undefined)[] {
     return slotsOf(this.items);
   }
 
@@ -72,7 +50,6 @@ export class Shelf {
     return item;
   }
 
-  /** Looks at an item without counting a read or saving it from eviction. */
   peek(environment: AppEnvironment, key: string): Item | undefined {
     const item = this.items.peek(slot(environment, key));
     return item && this.keepIfLive(item) ? item : undefined;
@@ -87,13 +64,20 @@ export class Shelf {
     this.items.delete(slot(environment, key));
   }
 
-  /** A copy of the list, most recently used first. Check each with `keepIfLive`. */
-  list(): Item[] {
-    return [...this.items.values()];
+  claimReport(): boolean {
+    return true;
+  }
+
+  async *list(environment: AppEnvironment): AsyncIterable<ListedItem> {
+    for (const [index, item] of [...this.items.values()].entries()) {
+      if (index % ITEMS_PER_TURN === 0) await setImmediate();
+      if (this.keepIfLive(item) && item.environment === environment)
+        yield { ...item, bytes: itemBytes(item) };
+    }
   }
 
   /** Says whether an item may be served, and frees its room if not. */
-  keepIfLive(item: Item): boolean {
+  private keepIfLive(item: Item): boolean {
     if (this.isLive(item)) return true;
     const itsSlot = slot(item.environment, item.key);
     if (this.items.peek(itsSlot) === item) this.items.delete(itsSlot);

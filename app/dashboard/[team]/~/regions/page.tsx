@@ -1,0 +1,20 @@
+import type { TeamRoute } from "@/app/route-props";
+import { RegionsView } from "@/components/regions/regions-view";
+import { Page } from "@/components/ui/page";
+import { readRegions } from "@/lib/cluster/nodes";
+import { services } from "@/lib/core/services";
+import { load } from "@/lib/http/load-page";
+
+export const metadata = { title: "Regions" };
+
+export default async function RegionsPage({ params }: TeamRoute) {
+  const report = await load(readRegions, await params);
+  return (
+    <Page
+      title="Regions"
+      description="The machines that serve your sites, and how far each has followed the change log."
+    >
+      <RegionsView initial={report} url={services().settings.url} />
+    </Page>
+  );
+}

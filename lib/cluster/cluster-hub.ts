@@ -1,0 +1,180 @@
+import { readHead } from "@/lib/changes/change-log";
+import { readSnapshot } from "@/lib/changes/edge-config";
+import { EdgeHub, type HubNode, type HubOptions } from "@/lib/changes/edge-hub";
+import type { Acknowledgement, Cluster } from "@/lib/core/context";
+import type { Database } from "@/lib/db/client";
+import type { ClusterNode } from "@/lib/db/generated/client";
+import type { MessageFromEdge, MessageToEdge, NumberedChange } from "@/lib/protocol/changes";
+import {
+  DOWN_AFTER_MS,
+  type Roster,
+  type SentByEdge,
+  SILENT_AFTER_MS,
+} from "@/lib/protocol/cluster";
+import type { ControlBus } from "./control-bus";
+import { beginEpoch, describeNode, noteHeard, registerNode } from "./registry";
+
+/** The roster is sent when it changes, and again after so many heartbeats. */
+const ROSTER_BEATS = 10;
+
+interface Member {
+  node: HubNode;
+  receive(message: MessageFromEdge): Promise<void>;
+}
+
+/** The hub of one control plane among several. The database says who the edges are, and Redis reaches them. */
+export class ClusterHub extends EdgeHub implements Cluster {
+  private readonly members = new Map<string, Member>();
+  private controlUrls: string[] = [];
+  private epoch = "";
+  private readings = { begun: 0, used: 0 };
+  private lastRoster = { text: "", beats: 0 };
+
+  constructor(
+    db: Database,
+    options: HubOptions,
+    private readonly bus: ControlBus,
+    readonly id: string,
+  ) {
+    super(db, options);
+  }
+
+  get isConnected(): boolean {
+    return this.bus.isConnected;
+  }
+
+  async start(): Promise<void> {
+    this.epoch = (await readHead(this.db)).epoch;
+    await this.refresh();
+    await this.bus.listen((sent) => this.hear(sent));
+  }
+
+  edgeUrl(region?: string): string | undefined {
+    const inRegion = this.roster().edges.filter((edge) => !region || edge.regions.includes(region));
+    return (inRegion.find(({ isHeard }) => isHeard) ?? inRegion[0])?.url;
+  }
+
+  roster(): Roster {
+    const edges = this.list().map(({ id, regions, url, heardAtMs }) => ({
+      id,
+      regions,
+      url,
+      isHeard: Date.now() - heardAtMs < SILENT_AFTER_MS,
+    }));
+    return { edges, controlUrls: this.controlUrls };
+  }
+
+  /**
+   * An edge is registered before it learns the head of the log. So either it has this change before
+   * it says HIT, or the list that is read here, after the commit, names it.
+   */
+  override async publish(changes: NumberedChange[]): Promise<Acknowledgement[]> {
+    const sequence = changes.at(-1)?.sequence;
+    if (sequence === undefined) return [];
+    const startedAt = performance.now();
+    this.broadcast({ type: "changes", changes });
+    try {
+      await this.refresh();
+    } catch {
+      return this.regions.map((region) => ({ region, durationMs: null }));
+    }
+    return this.acknowledgements(sequence, startedAt);
+  }
+
+  override hasApplied(region: string, sequence: number): boolean {
+    return this.regions.includes(region) && super.hasApplied(region, sequence);
+  }
+
+  override async announceHead(): Promise<void> {
+    this.bus.ping();
+    const [epoch, furthest] = [this.epoch, Math.max(...this.nodes.map(({ applied }) => applied))];
+    let head = await readHead(this.db);
+    if (head.epoch === epoch && head.sequence < furthest) {
+      this.options.log.warn("An edge is ahead of the database, so every cache is being dropped");
+      await beginEpoch(this.db, epoch);
+      head = await readHead(this.db);
+    }
+    if (head.epoch !== this.epoch) for (const node of this.nodes) node.applied = -1;
+    this.epoch = head.epoch;
+    this.broadcast({ type: "head", head });
+
+    const heard = this.list().filter(({ heardAtMs }) => Date.now() - heardAtMs < SILENT_AFTER_MS);
+    await noteHeard(this.db, heard);
+    await this.refresh();
+    const roster = this.roster();
+    const text = JSON.stringify(roster);
+    if (text === this.lastRoster.text && ++this.lastRoster.beats < ROSTER_BEATS) return;
+    this.lastRoster = { text, beats: 0 };
+    this.bus.toAll({ kind: "roster", roster });
+  }
+
+  async refresh(): Promise<void> {
+    const reading = ++this.readings.begun;
+    const rows = await this.db.clusterNode.findMany({ orderBy: { id: "asc" } });
+    // A reading that began later knows better.
+    if (reading < this.readings.used) return;
+    this.readings.used = reading;
+    this.controlUrls = rows
+      .filter((row) => row.role === "control" && Date.now() - +row.heardAt < DOWN_AFTER_MS)
+      .map(({ url }) => url);
+    const edges = new Map(rows.filter(({ role }) => role === "edge").map((row) => [row.id, row]));
+    for (const row of edges.values()) this.admit(row);
+    for (const [id, { node }] of this.members) {
+      if (edges.has(id)) continue;
+      this.members.delete(id);
+      this.disconnect(node);
+    }
+  }
+
+  protected override broadcast(message: MessageToEdge): void {
+    this.bus.toAll({ kind: "message", epoch: this.epoch, message });
+  }
+
+  /** Silence counts only from when this control plane could have heard. */
+  protected override isDown({ heardAtMs }: HubNode): boolean {
+    return Date.now() - Math.max(heardAtMs, this.bus.connectedAtMs) >= DOWN_AFTER_MS;
+  }
+
+  private admit(row: ClusterNode): void {
+    const { id, regions } = row;
+    const description = describeNode(row);
+    const known = this.members.get(id);
+    if (known) return void Object.assign(known.node, { description, regions });
+    const receive = this.connect({
+      description,
+      regions,
+      send: (message) => this.bus.toOne(id, { kind: "message", epoch: this.epoch, message }),
+    });
+    const node = this.nodes.at(-1) as HubNode;
+    node.applied = Number(row.applied);
+    node.heardAtMs = row.heardAt.getTime();
+    this.members.set(id, { node, receive });
+  }
+
+  private async hear({ from, ...sent }: SentByEdge): Promise<void> {
+    switch (sent.kind) {
+      case "message": {
+        if (!this.members.has(from)) await this.refresh();
+        const member = this.members.get(from);
+        if (!member) return;
+        const isVoid = sent.message.type === "ack" && sent.epoch !== this.epoch;
+        return member.receive(isVoid ? { type: "ack", sequence: -1 } : sent.message);
+      }
+      case "hello": {
+        await registerNode(this.db, sent.node);
+        await this.refresh();
+        const [head, roster] = [await readHead(this.db), this.roster()];
+        this.bus.toAll({ kind: "roster", roster });
+        return this.bus.toOne(from, { kind: "welcome", nonce: sent.nonce, head, roster });
+      }
+      case "checkpoint": {
+        const snapshot = await readSnapshot(this.db, this.options.testClock);
+        return this.bus.toOne(from, { kind: "checkpoint", snapshot });
+      }
+      case "leave":
+        await this.db.clusterNode.deleteMany({ where: { id: from, role: "edge" } });
+        await this.refresh();
+        return this.bus.toAll({ kind: "roster", roster: this.roster() });
+    }
+  }
+}

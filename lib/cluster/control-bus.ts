@@ -1,0 +1,95 @@
+import type { Redis } from "ioredis";
+import type { Logger } from "pino";
+import { BLOCK_MS, keepReading, openRedis, redisReady } from "@/lib/net/redis";
+import type { RedisNames, SentByEdge, ToEdge } from "@/lib/protocol/cluster";
+
+/** An edge that is further behind the stream than this replays from the database. */
+const STREAM_ENTRIES = 1000;
+const INBOX = { entries: 1000, seconds: 60 };
+/** With this many messages in hand, a control plane leaves the next to the others. */
+const MAX_IN_HAND = 64;
+
+/** A control plane's end of Redis. It knows nothing of what the messages mean. */
+export class ControlBus {
+  /** When the edges could last begin to be heard. */
+  connectedAtMs = Date.now();
+  private readonly writer: Redis;
+  private readonly subscriber: Redis;
+  private readonly taker: Redis;
+  private readonly stopping = new AbortController();
+  private readonly inHand = new Set<Promise<void>>();
+
+  constructor(
+    url: string,
+    private readonly names: RedisNames,
+    private readonly log: Logger,
+  ) {
+    const quiet = log.child({}, { level: "silent" });
+    this.writer = openRedis(url, log);
+    this.subscriber = openRedis(url, quiet);
+    this.taker = openRedis(url, quiet);
+  }
+
+  get isConnected(): boolean {
+    return this.writer.status === "ready" && this.subscriber.status === "ready";
+  }
+
+  async listen(receive: (sent: SentByEdge) => Promise<void>): Promise<void> {
+    const handle = async (text: string) => {
+      try {
+        await receive(JSON.parse(text));
+      } catch (error) {
+        this.log.warn({ err: error }, "Could not act on an edge's message");
+      }
+    };
+    const subscribe = async () => {
+      await this.subscriber.subscribe(this.names.reports);
+      this.connectedAtMs = Date.now();
+    };
+    await Promise.all([this.writer, this.subscriber, this.taker].map(redisReady));
+    this.subscriber.on("message", (_channel, text) => handle(text));
+    this.subscriber.on("ready", () => subscribe().catch(() => {}));
+    await subscribe();
+    void keepReading(this.stopping.signal, async () => {
+      if (this.inHand.size >= MAX_IN_HAND) await Promise.race(this.inHand);
+      const [, text] = (await this.taker.brpop(this.names.work, BLOCK_MS / 1000)) ?? [];
+      if (text === undefined) return;
+      const work: Promise<void> = handle(text).finally(() => this.inHand.delete(work));
+      this.inHand.add(work);
+    });
+  }
+
+  /** A subscriber never writes, and so would not notice a connection that has died in silence. */
+  ping(): void {
+    this.subscriber.ping().catch(() => {});
+  }
+
+  toAll(sent: ToEdge): void {
+    this.writer
+      .xadd(this.names.log, "MAXLEN", "~", STREAM_ENTRIES, "*", "json", JSON.stringify(sent))
+      .catch((error: unknown) => this.noteRefusal(error));
+  }
+
+  toOne(nodeId: string, sent: ToEdge): void {
+    const inbox = this.names.inbox(nodeId);
+    Promise.all([
+      this.writer.xadd(inbox, "MAXLEN", INBOX.entries, "*", "json", JSON.stringify(sent)),
+      this.writer.expire(inbox, INBOX.seconds),
+    ]).catch((error: unknown) => this.noteRefusal(error));
+  }
+
+  /** Finishes the messages in hand, and takes no more. */
+  async stop(): Promise<void> {
+    this.stopping.abort();
+    this.taker.disconnect();
+    await Promise.all(this.inHand);
+    this.subscriber.disconnect();
+    this.writer.disconnect();
+  }
+
+  /** A lost connection has been logged already. This is for a Redis that is full or read-only. */
+  private noteRefusal(error: unknown): void {
+    if (error instanceof Error && error.name === "ReplyError")
+      this.log.error({ cause: error.message }, "Redis refused a message for the edges");
+  }
+}

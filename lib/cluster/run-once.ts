@@ -1,0 +1,18 @@
+import type { Database } from "@/lib/db/client";
+
+/** Timers drift, and a turn that comes a moment early should not be lost. */
+const EARLY = 0.9;
+
+/** Runs a periodic job, unless a control plane on this database has begun it within the period. */
+export async function runOnce(
+  db: Database,
+  name: string,
+  periodMs: number,
+  job: () => Promise<void>,
+): Promise<void> {
+  const claimed = await db.$executeRaw`
+    INSERT INTO "JobTurn" (name, "begunAt") VALUES (${name}, now())
+    ON CONFLICT (name) DO UPDATE SET "begunAt" = now()
+    WHERE "JobTurn"."begunAt" <= now() - ${Math.floor(periodMs * EARLY)}::int * interval '1 ms'`;
+  if (claimed > 0) await job();
+}

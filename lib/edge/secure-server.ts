@@ -1,0 +1,134 @@
+import { readFileSync, unwatchFile, watchFile } from "node:fs";
+import type { IncomingMessage, Server, ServerResponse } from "node:http";
+import * as http2 from "node:http2";
+import type { Socket } from "node:net";
+import { createServer as createTlsServer, type TLSSocket } from "node:tls";
+import { listen } from "@/lib/net/listen";
+import { errorMessage, SelvedgeError } from "@/lib/protocol/errors";
+import { LIMITS } from "@/lib/protocol/limits";
+import type { Edge } from "./exchange";
+import { handleRequest } from "./handle-request";
+import type { EdgeOptions } from "./options";
+
+const WATCH_MS = 1000;
+const HANDSHAKE_MS = 10_000;
+const MAX_STREAMS = 128;
+/** Node.js counts the bodies that wait to be sent, and refuses new streams past this. */
+const SESSION_MEGABYTES = 1024;
+
+type Tls = NonNullable<EdgeOptions["tls"]>;
+
+export interface SecureServer {
+  port: number;
+  stop(graceMs: number): Promise<void>;
+}
+
+function readPair({ certFile, keyFile }: Tls): { cert: Buffer; key: Buffer } {
+  return { cert: readFileSync(certFile), key: readFileSync(keyFile) };
+}
+
+/** Gives an HTTP/2 request the form of an HTTP/1.1 one, so that the edge has a single way through. */
+function asHttp1(request: http2.Http2ServerRequest, response: http2.Http2ServerResponse) {
+  const { stream } = request;
+  const writeHead = response.writeHead.bind(response);
+  const fields = Object.entries(request.headers).filter(([name]) => !name.startsWith(":"));
+  const headers = Object.assign(Object.create(null), Object.fromEntries(fields));
+  headers.host = request.authority;
+  if (!stream.endAfterHeaders && headers["content-length"] === undefined)
+    headers["transfer-encoding"] = "chunked";
+  Object.defineProperty(request, "headers", { value: headers });
+  Object.defineProperties(response, {
+    destroyed: { get: () => stream.destroyed },
+    writableFinished: { get: () => response.writableEnded && !stream.aborted },
+    statusMessage: { get: () => "", set: () => {} },
+    // A stream that ends without an error code would pass a cut body off as whole.
+    destroy: { value: (error?: Error) => stream.destroy(error ?? new Error("Cut short")) },
+    writeHead: {
+      value(status: number, given: object = {}) {
+        const flat = Array.isArray(given) ? given : Object.entries(given).flat();
+        for (let index = 0; index < flat.length; index += 2) {
+          const [name, value] = [flat[index], flat[index + 1]];
+          // Node.js throws at a repeat of a field that it knows to be single.
+          const isSplit = Array.isArray(value) && name !== "set-cookie";
+          response.setHeader(name, isSplit ? value.join(", ") : value);
+        }
+        return writeHead(status);
+      },
+    },
+  });
+  return [request as unknown as IncomingMessage, response as unknown as ServerResponse] as const;
+}
+
+/** Ends TLS, if the edge has a certificate. HTTP/2 is served here, and any other connection is handed to the edge's own server. */
+export async function startSecureServer(
+  edge: Edge,
+  plain: Server,
+): Promise<SecureServer | undefined> {
+  const { log } = edge;
+  const { host, tls } = edge.options;
+  if (!tls) return undefined;
+  const h2 = http2.createServer(
+    {
+      maxSessionMemory: SESSION_MEGABYTES,
+      maxHeaderListPairs: 2000,
+      maxSendHeaderBlockLength: 2 * LIMITS.responseHeaderBytes,
+      settings: {
+        maxConcurrentStreams: MAX_STREAMS,
+        maxHeaderListSize: LIMITS.urlBytes + LIMITS.requestHeaderBytes,
+      },
+    },
+    (request, response) => handleRequest(edge, ...asHttp1(request, response)),
+  );
+  const sessions = new Set<http2.ServerHttp2Session>();
+  h2.on("session", (session) => {
+    sessions.add(session);
+    session.once("close", () => sessions.delete(session));
+    session.setTimeout(plain.keepAliveTimeout, () => session.close());
+  });
+
+  const onSecure = (socket: TLSSocket) =>
+    (socket.alpnProtocol === "h2" ? h2 : plain).emit("connection", socket);
+  const server = createTlsServer(
+    { ALPNProtocols: ["h2", "http/1.1"], handshakeTimeout: HANDSHAKE_MS, noDelay: true },
+    onSecure,
+  );
+  server.on("tlsClientError", (_error, socket) => socket.destroy());
+  const sockets = new Set<Socket>();
+  server.on("connection", (socket: Socket) => {
+    sockets.add(socket);
+    socket.once("close", () => sockets.delete(socket));
+  });
+  try {
+    server.setSecureContext(readPair(tls));
+  } catch (error) {
+    const message = `Cannot use --tls-cert and --tls-key: ${errorMessage(error)}`;
+    throw new SelvedgeError("bad_request", message);
+  }
+  const port = await listen(server, { host, port: tls.port, flag: "--tls-port" });
+
+  // The two files seldom change in the same instant. A pair that does not match waits for the other half.
+  const reload = () => {
+    try {
+      server.setSecureContext(readPair(tls));
+      log.info("Loaded a new certificate");
+    } catch (error) {
+      log.warn({ cause: errorMessage(error) }, "Kept the old certificate");
+    }
+  };
+  // Polling follows a symbolic link that is swapped, as Certbot and Kubernetes do.
+  const files = [tls.certFile, tls.keyFile];
+  for (const file of files) watchFile(file, { interval: WATCH_MS }, reload);
+
+  return {
+    port,
+    async stop(graceMs) {
+      for (const file of files) unwatchFile(file, reload);
+      for (const session of sessions) session.close();
+      const cut = setTimeout(() => {
+        for (const socket of sockets) socket.destroy();
+      }, graceMs);
+      await new Promise((resolve) => server.close(resolve));
+      clearTimeout(cut);
+    },
+  };
+}

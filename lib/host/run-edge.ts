@@ -1,0 +1,110 @@
+import { resolve } from "node:path";
+import type { Invocation } from "@/lib/cli/invocation";
+import { CliError, type Success } from "@/lib/cli/outcome";
+import { table } from "@/lib/cli/output";
+import { readSaved } from "@/lib/cli/saved-settings";
+import { startMember } from "@/lib/edge/cluster/start-member";
+import { createLogger } from "@/lib/net/logger";
+import { REGION_NAME, REGION_NAME_RULE } from "@/lib/protocol/cluster";
+import { localUrl } from "./control-server";
+import { lockDataFolder } from "./data-folder";
+import { advertisedHost, nodeIdentity } from "./node-identity";
+import { obtainMembership } from "./obtain-membership";
+import { readCluster, readEdge, readHost, readLogLevel } from "./settings";
+import { GRACE_MS, Shutdown } from "./shutdown";
+
+function readOrigins(text: string): string[] | undefined {
+  const urls = text.split(",").map((url) => url.trim());
+  const areValid = urls.every((url) => /^https?:\/\//.test(url) && URL.canParse(url));
+  return areValid ? urls.map((url) => new URL(url).origin) : undefined;
+}
+
+async function readJoinSettings(invocation: Invocation) {
+  const given = invocation.parsed("join", "a URL such as http://10.0.0.1:4400", readOrigins);
+  const [typed, region] = await invocation.need(
+    { usage: "--join <url>", question: "Which control plane?", value: given?.join() },
+    { usage: "--region <name>", question: "Which region?", value: invocation.text("region") },
+  );
+  const urls = readOrigins(typed);
+  if (!urls) throw new CliError("invalid_arguments", "A control plane's address must be a URL.");
+  if (!REGION_NAME.test(region))
+    throw new CliError("invalid_arguments", `--region must be ${REGION_NAME_RULE}.`);
+  const cluster = readCluster(invocation);
+  if (!cluster) {
+    const message = "Set SELVEDGE_REDIS_URL to the Redis that the control planes use.";
+    throw new CliError("missing_redis", message);
+  }
+  const token =
+    invocation.text("token") ||
+    process.env.SELVEDGE_TOKEN ||
+    readSaved(invocation).tokens[urls[0] ?? ""];
+  if (!token) {
+    const message = "Set SELVEDGE_TOKEN to an owner's token, or to one that has edge:join.";
+    throw new CliError("missing_token", message);
+  }
+  return {
+    urls,
+    region,
+    cluster,
+    token: token.trim(),
+    edge: { ...readEdge(invocation, readHost(invocation), "port"), regions: [region] },
+    dataFolder: resolve(invocation.text("cwd") ?? ".", invocation.text("data") || ".selvedge-edge"),
+    logLevel: readLogLevel(process.env),
+  };
+}
+
+async function join(
+  settings: Awaited<ReturnType<typeof readJoinSettings>>,
+  shutdown: Shutdown,
+): Promise<Success> {
+  const { dataFolder, region, edge: options } = settings;
+  const { advertise, ...redisUrls } = settings.cluster;
+  const log = createLogger("edge", settings.logLevel);
+  shutdown.add("release", await lockDataFolder(dataFolder));
+  const node = nodeIdentity(dataFolder, "edge");
+  const { clusterId, controlUrls, ...keys } = await obtainMembership(
+    { ...settings, name: node.name },
+    log,
+  );
+  const edge = await startMember(
+    { ...options, ...keys, dataFolder, portFlag: "--port" },
+    {
+      ...redisUrls,
+      clusterId,
+      node,
+      advertisedHost: advertisedHost(options.host, advertise),
+      controlUrls: [...settings.urls, ...controlUrls],
+      ownsFiles: true,
+    },
+    log,
+  );
+  shutdown.add("drain", () => edge.stop(GRACE_MS));
+  const edgeUrl = localUrl(options.host, edge.port);
+  const tlsUrl = edge.tlsPort ? localUrl(options.host, edge.tlsPort, "https") : undefined;
+  const rows = [
+    ["Edge", [edgeUrl, tlsUrl].filter(Boolean).join(", ")],
+    ["Region", region],
+    ["Node", node.id],
+  ];
+  return {
+    message: "The edge has joined. Press Ctrl-C to stop it.",
+    data: { edgeUrl, tlsUrl, region, nodeId: node.id },
+    lines: ["", ...table(rows)],
+    announce: true,
+  };
+}
+
+/** Resolves once the edge is serving, which it does until the process gets a signal. */
+export async function runEdge(invocation: Invocation): Promise<Success> {
+  const settings = await readJoinSettings(invocation);
+  for (const stream of [process.stdout, process.stderr]) stream.on("error", () => {});
+  const shutdown = new Shutdown();
+  const joining = join(settings, shutdown);
+  shutdown.onSignal(joining.catch(() => {}));
+  try {
+    return await joining;
+  } catch (error) {
+    await shutdown.run();
+    throw error;
+  }
+}

@@ -1,0 +1,100 @@
+import type { Logger } from "pino";
+import { ClusterHub } from "@/lib/cluster/cluster-hub";
+import { ControlBus } from "@/lib/cluster/control-bus";
+import { readClusterId, registerControlPlane, registerNode } from "@/lib/cluster/registry";
+import { SharedFileStore } from "@/lib/cluster/shared-files";
+import type { Database } from "@/lib/db/client";
+import { openPool } from "@/lib/db/open-postgres";
+import type { MemberSettings } from "@/lib/edge/cluster/member";
+import { type FileStores, openFileStores } from "@/lib/net/file-store";
+import { redisNames } from "@/lib/protocol/cluster";
+import { localUrl } from "./control-server";
+import { advertisedHost, nodeIdentity } from "./node-identity";
+import type { ClusterSettings, Settings } from "./settings";
+import type { Shutdown } from "./shutdown";
+
+const START_LOCK = 72707370;
+
+export interface StartedCluster {
+  hub: ClusterHub;
+  stores: FileStores;
+  /** For this control plane's own edge. */
+  member: MemberSettings;
+  /** Tells the edges where the log ends, and the other control planes that this one is alive. */
+  heartbeat(): Promise<void>;
+  /** Runs `work` while no other control plane is doing the same. */
+  alone<Value>(work: () => Promise<Value>): Promise<Value>;
+}
+
+interface Parts {
+  db: Database;
+  log: Logger;
+  port: number;
+  sealingKey: string;
+}
+
+/** Makes this control plane part of a cluster. */
+export async function startCluster(
+  settings: Settings,
+  { advertise, ...redisUrls }: ClusterSettings,
+  { db, log, port, sealingKey }: Parts,
+  shutdown: Shutdown,
+): Promise<StartedCluster> {
+  const { dataFolder, databaseUrl, testClock } = settings;
+  const host = advertisedHost(settings.host, advertise);
+  const clusterId = await readClusterId(db);
+
+  // The embedded database has one control plane, whose folder is then all that the files need.
+  const pool = databaseUrl ? openPool(databaseUrl) : undefined;
+  shutdown.add("release", async () => pool?.end());
+  const stores = openFileStores(dataFolder);
+  if (pool) {
+    for (const name of ["files", "redirectTables"] as const) {
+      const shared = new SharedFileStore(stores[name].folder, name, pool);
+      await shared.shareFolder();
+      stores[name] = shared;
+    }
+  }
+  const alone = async <Value>(work: () => Promise<Value>) => {
+    const client = await pool?.connect();
+    try {
+      await client?.query("SELECT pg_advisory_lock($1)", [START_LOCK]);
+      return await work();
+    } finally {
+      // The lock goes with the connection.
+      client?.release(true);
+    }
+  };
+
+  const self = {
+    ...nodeIdentity(dataFolder, "control"),
+    regions: [],
+    url: `http://${host}:${port}`,
+  };
+  await alone(() => registerControlPlane(db, self, sealingKey));
+  // If the database is down, the row is forgotten in time.
+  shutdown.add("release", () =>
+    db.clusterNode.deleteMany({ where: { id: self.id } }).catch(() => {}),
+  );
+
+  const bus = new ControlBus(redisUrls.redisUrl, redisNames(clusterId), log);
+  shutdown.add("release", () => bus.stop());
+  const hub = new ClusterHub(db, { testClock, log }, bus, clusterId);
+  return {
+    hub,
+    stores,
+    alone,
+    member: {
+      ...redisUrls,
+      clusterId,
+      node: nodeIdentity(dataFolder, "edge"),
+      advertisedHost: host,
+      controlUrls: [localUrl(settings.host, port)],
+      ownsFiles: false,
+    },
+    async heartbeat() {
+      await hub.announceHead();
+      await registerNode(db, self, sealingKey);
+    },
+  };
+}

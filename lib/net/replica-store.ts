@@ -1,0 +1,24 @@
+import { FileStore } from "./file-store";
+
+/** A file store that fetches what it lacks from elsewhere. */
+export abstract class ReplicaStore extends FileStore {
+  private readonly fetching = new Map<string, Promise<void>>();
+
+  /** The file's content, or nothing if there is no such file. Rejects if that cannot be told. */
+  protected abstract download(hash: string): Promise<AsyncIterable<Uint8Array> | undefined>;
+
+  override async fetch(hash: string): Promise<string> {
+    const running =
+      this.fetching.get(hash) ?? this.copy(hash).finally(() => this.fetching.delete(hash));
+    this.fetching.set(hash, running);
+    await running;
+    return this.path(hash);
+  }
+
+  private async copy(hash: string): Promise<void> {
+    if ((await super.size(hash)) !== undefined) return;
+    const content = await this.download(hash);
+    if (content && (await super.put(content)) !== hash)
+      throw new Error(`The file ${hash} arrived damaged`);
+  }
+}

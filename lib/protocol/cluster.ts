@@ -1,0 +1,95 @@
+/** What control planes and edges say to each other through Redis, around the messages of `changes.ts`. */
+import type { LogPosition, MessageFromEdge, MessageToEdge, Snapshot } from "./changes";
+
+export const REGION_NAME = /^[a-z][a-z0-9-]{0,19}$/;
+export const REGION_NAME_RULE = "a short lower-case name, such as fra1";
+
+export const JOIN_PATH = "/api/selvedge/cluster/join";
+/** Followed by a store's name and a hash. */
+export const FILES_PATH = "/api/selvedge/cluster/files/";
+
+/** A node reports every second. After this long it is `silent`, and no other node sends it work. */
+export const SILENT_AFTER_MS = 3000;
+/** After this long it is `down`: changes no longer wait for it, and its region stays pending. */
+export const DOWN_AFTER_MS = 10_000;
+/** After this long it is no longer part of the cluster. */
+export const FORGOTTEN_AFTER_MS = 3_600_000;
+
+/** What an edge is given when it joins. */
+export interface Membership {
+  clusterId: string;
+  inspectKey: string;
+  sealingKey: string;
+  controlUrls: string[];
+}
+
+export interface NodeDescription {
+  id: string;
+  /** The machine's name. */
+  name: string;
+  regions: string[];
+  /** Where other nodes reach it. */
+  url: string;
+  version: string;
+  startedAtMs: number;
+}
+
+export interface Roster {
+  edges: (Pick<NodeDescription, "id" | "regions" | "url"> & { isHeard: boolean })[];
+  controlUrls: string[];
+}
+
+export type ToEdge =
+  | { kind: "message"; epoch: string; message: MessageToEdge }
+  | { kind: "roster"; roster: Roster }
+  /** `head` was read after the hello with this nonce, and after the node was registered. */
+  | { kind: "welcome"; nonce: string; head: LogPosition; roster: Roster }
+  /** For the edge's disk alone. */
+  | { kind: "checkpoint"; snapshot: Snapshot };
+
+export type FromEdge =
+  | { kind: "message"; epoch?: string; message: MessageFromEdge }
+  | { kind: "hello"; nonce: string; node: NodeDescription }
+  | { kind: "checkpoint" }
+  | { kind: "leave" };
+
+export type SentByEdge = FromEdge & { from: string };
+
+/** Every control plane hears these. Anything else, of whatever kind, goes to exactly one. */
+export function isForAll(sent: FromEdge): boolean {
+  return sent.kind === "message" && ["ack", "answer"].includes(sent.message.type);
+}
+
+/** Installations may share a Redis, since every name holds the cluster's id. */
+export function redisNames(clusterId: string) {
+  const prefix = `selvedge:${clusterId}:`;
+  return {
+    /** A stream that every edge reads. */
+    log: `${prefix}log`,
+    /** A stream for one edge. */
+    inbox: (nodeId: string) => `${prefix}inbox:${nodeId}`,
+    /** A channel that every control plane hears. */
+    reports: `${prefix}reports`,
+    /** A list from which any one control plane takes. */
+    work: `${prefix}work`,
+    region: (region: string) => `${prefix}${region}:`,
+  };
+}
+export type RedisNames = ReturnType<typeof redisNames>;
+
+export type NodeHealth = "healthy" | "behind" | "silent" | "down";
+
+export interface EdgeStatus extends NodeDescription {
+  health: NodeHealth;
+  /** Null until it has applied anything. */
+  applied: number | null;
+  /** The changes that it has yet to apply. */
+  lag: number | null;
+  heardAtMs: number;
+}
+
+export function nodeHealth(silentMs: number, lag: number | null): NodeHealth {
+  if (silentMs >= DOWN_AFTER_MS) return "down";
+  if (silentMs >= SILENT_AFTER_MS) return "silent";
+  return lag === 0 ? "healthy" : "behind";
+}

@@ -1,0 +1,96 @@
+import { once } from "node:events";
+import { createServer } from "node:http";
+import pino from "pino";
+import { onTestFinished } from "vitest";
+import { answerCall } from "@/lib/apps/answer-call";
+import { ClusterHub } from "@/lib/cluster/cluster-hub";
+import { ControlBus } from "@/lib/cluster/control-bus";
+import { serveFiles } from "@/lib/cluster/serve-files";
+import { newId } from "@/lib/core/ids";
+import { startMember } from "@/lib/edge/cluster/start-member";
+import { appCredential } from "@/lib/net/app-credential";
+import { redisNames } from "@/lib/protocol/cluster";
+import { purgeCache } from "@/lib/purge/purge-cache";
+import { startControlPlane } from "./control-plane";
+import { send } from "./http";
+import { startRedis } from "./redis";
+import { cacheClient } from "./runtime-cache";
+import { scratchFolder } from "./scratch";
+import { EDGE_OPTIONS } from "./site";
+
+/**
+ * A cluster in this process, on a real database and a real Redis: two control planes' hubs, and an
+ * edge for each of `regions`. No heartbeat runs unless the test calls `announceHead`.
+ */
+export async function startCluster(regions, edgeOptions = {}) {
+  const [single, redis] = await Promise.all([startControlPlane(), startRedis()]);
+  const { db, project } = single;
+  const log = pino({ level: "error" });
+  const clusterId = newId("cls");
+  const stops = [redis.stop];
+  onTestFinished(async () => {
+    for (const stop of stops.reverse()) await stop();
+  });
+  await db.clusterNode.deleteMany();
+
+  async function addPlane() {
+    const bus = new ControlBus(redis.url, redisNames(clusterId), log);
+    const hub = new ClusterHub(db, { testClock: false, log, waitMs: 30_000 }, bus, clusterId);
+    const ctx = { ...single.ctx, edges: hub, cluster: hub };
+    hub.answerCall = (call) => answerCall(ctx, call);
+    await hub.start();
+    stops.push(() => bus.stop());
+    return ctx;
+  }
+  const [ctx, otherCtx] = [await addPlane(), await addPlane()];
+  const files = createServer((request, response) => serveFiles(ctx, request, response));
+  await once(files.listen(0, "127.0.0.1"), "listening");
+  const filesUrl = `http://127.0.0.1:${files.address().port}`;
+  stops.push(() => files.close());
+
+  async function addEdge(region, { id = newId("edge"), dataFolder = scratchFolder() } = {}) {
+    const edge = await startMember(
+      { ...EDGE_OPTIONS, ...edgeOptions, regions: [region], dataFolder },
+      {
+        clusterId,
+        node: { id, name: "test", version: "0", startedAtMs: Date.now() },
+        advertisedHost: "127.0.0.1",
+        redisUrl: redis.url,
+        controlUrls: [filesUrl],
+        ownsFiles: true,
+      },
+      log,
+    );
+    let stopped;
+    const stop = () => {
+      stopped ??= edge.stop(0);
+      return stopped;
+    };
+    stops.push(stop);
+    const credential = (environment) =>
+      appCredential(EDGE_OPTIONS.sealingKey, { projectId: project.id, environment }, 0);
+    return {
+      id,
+      dataFolder,
+      port: edge.port,
+      stop,
+      get: (path, headers = {}) =>
+        send(edge.port, path, { headers: { host: project.hostnames[0], ...headers } }),
+      cache: (environment = "production") =>
+        cacheClient(edge.port, credential(environment), region),
+    };
+  }
+
+  return {
+    ...single,
+    ctx,
+    otherCtx,
+    redis,
+    names: redisNames(clusterId),
+    files,
+    addEdge,
+    nodes: await Promise.all(regions.map((region) => addEdge(region))),
+    purge: (mode, tags, caller = ctx) =>
+      purgeCache(caller, { project: project.id, selector: "tags", mode, tags }),
+  };
+}
