@@ -11,6 +11,8 @@ const PAGES = [
   "demo-shop/settings/caches",
   "~/marketplace",
   "~/marketplace/bobbin",
+  "~/console",
+  "~/console/bobbin",
   "~/members",
   "~/regions",
   "~/tokens",

@@ -32,23 +32,25 @@ const HEAD = (
   </>
 );
 
-/** The path from the part that tells calls apart. */
-function shortPath({ url, installationId }: LoggedCall): string {
+/** With `~` for the installation's own path, as the manual has it. */
+function shortPath({ url }: LoggedCall): string {
   const path = url.replace(/^https?:\/\/[^/]*|\?.*/g, "");
-  return installationId ? path.replace(installationId, "…") : path;
+  return path.replace(/^.*\/installations\/icfg_\w+/, "~");
 }
 
 function CallRow({ call, onOpen }: { call: LoggedCall; onOpen(): void }) {
   const { name: direction, icon: Icon } = DIRECTIONS[call.direction];
   return (
     <Tr className="*:h-10">
-      <Td className="w-[36%] max-w-0 max-md:w-full">
+      <Td className="w-[42%] max-w-0 max-md:w-full">
         <RowButton onClick={onOpen} className="flex max-w-full items-center gap-2">
           <Icon role="img" aria-label={`${direction}:`} className="size-4 shrink-0 text-muted" />
-          <span className="truncate">{call.name}</span>
+          <span title={call.name} className="truncate">
+            {call.name}
+          </span>
         </RowButton>
       </Td>
-      <Td wide className="w-[36%] max-w-0 truncate text-muted">
+      <Td wide className="w-[30%] max-w-0 truncate text-muted">
         <code className="text-xs">
           {call.method} {shortPath(call)}
         </code>

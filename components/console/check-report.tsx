@@ -38,7 +38,8 @@ export function CheckSummary({ report, outdated }: { report: CheckReport; outdat
           {passed ? "The provider keeps the contract" : "The provider breaks the contract"}
         </p>
         <p className="wrap-anywhere mt-1.5 text-[13px] text-muted">
-          Checked at {baseUrl} <RelativeTime at={startedAt} />, in {formatMs(durationMs)}.{" "}
+          Checked at {baseUrl} <RelativeTime at={startedAt} />, in{" "}
+          <span className="whitespace-nowrap">{formatMs(durationMs)}</span>.{" "}
           {outdated && (
             <span className={cn("rounded-sm px-1", TONES.warn)}>
               Its settings have changed since.

@@ -36,8 +36,8 @@ export function ConnectionCard({ integration, url }: { integration: Integration;
       <CardFooter
         hint={
           <>
-            A Node provider with Vercel's URLs written into it runs unchanged under{" "}
-            <code className="text-ink">selvedge run --provider -- npm run dev</code>.
+            With Vercel's issuer in Settings, a Node provider written for Vercel runs unchanged
+            under <code className="text-ink">selvedge run --provider -- npm run dev</code>.
           </>
         }
       />

@@ -35,6 +35,8 @@ const SUMMARIES: Record<string, (details: Details) => string> = {
   "deployment.rollback": () => "Rolled production back",
   "integration.change-plan": ({ slug, plan }) => `Moved ${slug} to the plan ${plan}`,
   "env.pull": ({ environment }) => `Pulled an app's variables for ${environment}`,
+  "integration.check": ({ slug, passed }) =>
+    `Checked ${slug}, which ${passed ? "passed" : "failed"}`,
   "invitation.create": (details) => `Invited ${details.email} as ${role(details.role)}`,
   "invitation.revoke": ({ email }) => `Withdrew the invitation of ${email}`,
   "invoice.pay": ({ number, total }) => `Paid $${total} for the invoice ${number}`,

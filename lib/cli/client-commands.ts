@@ -7,6 +7,8 @@ import { deployCommands } from "./commands/deploy";
 import { domainCommands } from "./commands/domains";
 import { envCommands } from "./commands/env";
 import { envPullCommand } from "./commands/env-pull";
+import { integrationCommands } from "./commands/integration";
+import { invoiceCommands } from "./commands/invoices";
 import { linkCommand } from "./commands/link";
 import { projectCommands } from "./commands/project";
 import { redirectCommands } from "./commands/redirects";
@@ -23,6 +25,9 @@ export const COMMAND_GROUPS = {
   redirects: "Stage, import and publish bulk redirects",
   domains: "Manage a project's domains",
   env: "Manage a project's environment variables",
+  integration: "Install Marketplace integrations, and develop your own",
+  "integration-resource": "Manage what integrations have provisioned",
+  invoices: "Read and pay invoices from integrations",
   project: "Manage projects",
   teams: "Manage teams, members and invitations",
   tokens: "Manage your API tokens",
@@ -31,7 +36,12 @@ export const COMMAND_GROUPS = {
 };
 
 /** Other spellings that Vercel's CLI takes. */
-export const GROUP_ALIASES = { domains: ["domain"], project: ["projects"], teams: ["team"] };
+export const GROUP_ALIASES = {
+  domains: ["domain"],
+  "integration-resource": ["ir"],
+  project: ["projects"],
+  teams: ["team"],
+};
 
 /** The commands that talk to a running server. */
 export const CLIENT_COMMANDS: CommandSpec[] = [
@@ -45,6 +55,8 @@ export const CLIENT_COMMANDS: CommandSpec[] = [
   runCommand,
   ...projectCommands,
   linkCommand,
+  ...integrationCommands,
+  ...invoiceCommands,
   ...teamsCommands,
   activityCommand,
   ...tokenCommands,

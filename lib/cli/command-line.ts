@@ -34,16 +34,16 @@ function notIn(words: string[]) {
 
 /**
  * The user's own command again, with `additions`: flags, which replace any of the same name, or
- * placeholders for operands. They are already quoted.
+ * placeholders for operands. They are already quoted, as are `newOperands`, which replace the user's.
  */
-export function retryLine(command: Command, additions: string[]): string {
+export function retryLine(command: Command, additions: string[], newOperands?: string[]): string {
   const root = rootOf(command);
   const placeholders = additions.filter((addition) => addition.startsWith("<"));
   // An unset shell variable leaves an empty operand, which its placeholder replaces.
   const typed = command.args.map((operand) =>
     operand ? quote(operand) : (placeholders.shift() ?? quote(operand)),
   );
-  const operands = [...typed, ...placeholders];
+  const operands = newOperands ?? [...typed, ...placeholders];
   const flags = [
     ...(command === root ? [] : typedOptions(command, notIn(additions))),
     ...additions.filter((addition) => !addition.startsWith("<")),

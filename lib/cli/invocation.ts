@@ -105,8 +105,8 @@ export class Invocation {
     );
   }
 
-  retry(additions: string[], when: string): Suggestion {
-    return { command: retryLine(this.command, additions), when };
+  retry(additions: string[], when: string, newOperands?: string[]): Suggestion {
+    return { command: retryLine(this.command, additions, newOperands), when };
   }
 
   suggest(words: string, when: string): Suggestion {

@@ -23,6 +23,7 @@ export interface Success {
 const ACTION_REQUIRED = new Set([
   "missing_arguments",
   "confirmation_required",
+  "payment_required",
   "missing_token",
   "missing_project",
   "missing_scope",
@@ -35,7 +36,7 @@ export class CliError extends Error {
   constructor(
     readonly reason: string,
     message: string,
-    readonly extra: { next?: Suggestion[]; data?: object } = {},
+    readonly extra: { next?: Suggestion[]; data?: object; lines?: string[] } = {},
   ) {
     super(message);
   }

@@ -20,12 +20,15 @@ export function isNonInteractive(flags: { json?: unknown; nonInteractive?: unkno
 
 type Colour = "green" | "red" | "yellow" | "dim";
 
-/** A line that starts with one of these is part of a diff, or a warning. */
+/** A line that starts with one of these is part of a diff or a checklist, or a warning. */
 const MARKS: Record<string, Colour> = {
   "+": "green",
   "-": "red",
   "~": "yellow",
   "Warning:": "yellow",
+  "✓": "green",
+  "✗": "red",
+  "!": "yellow",
 };
 
 function paint(colour: Colour, text: string, { json }: OutputMode): string {
@@ -40,7 +43,7 @@ function plain(text: string): string {
 }
 
 function detail(line: string, mode: OutputMode): string {
-  const colour = MARKS[/^ {2}([-+~]|Warning:) /.exec(line)?.[1] ?? ""];
+  const colour = MARKS[/^ {2}([-+~✓✗!]|Warning:) /.exec(line)?.[1] ?? ""];
   return colour ? paint(colour, plain(line), mode) : plain(line);
 }
 
@@ -78,10 +81,11 @@ export function printSuccess(
 }
 
 export function printFailure({ status, reason, message, extra }: CliError, mode: OutputMode): void {
-  const { next = [], data } = extra;
+  const { next = [], data, lines = [] } = extra;
   const cause = `${paint("red", "Error:", mode)} ${plain(message)}`;
+  const text = [...lines.map((line) => detail(line, mode)), cause];
   if (wantsText(mode))
-    write(process.stderr, mode.json ? [cause] : [cause, ...suggestions(next, mode)], mode);
+    write(process.stderr, mode.json ? text : [...text, ...suggestions(next, mode)], mode);
   if (mode.json)
     write(process.stdout, [JSON.stringify({ status, reason, message, ...data, next })], mode);
 }

@@ -20,6 +20,15 @@ export interface Program {
   examples: string[];
 }
 
+const RESOURCE_GROUP = "integration-resource";
+
+/** Vercel's CLI also spells this group as two words. */
+function joinGroupName(argv: string[]): string[] {
+  const at = argv.findIndex((word, index) => `${word}-${argv[index + 1]}` === RESOURCE_GROUP);
+  if (at < 0 || argv.slice(0, at).includes("--")) return argv;
+  return [...argv.slice(0, at), RESOURCE_GROUP, ...argv.slice(at + 2)];
+}
+
 function createRoot(writeOut: (text: string) => void): Command {
   return new Command(PROGRAM)
     .description("A CDN that you run yourself and that speaks Vercel's APIs")
@@ -149,7 +158,7 @@ export async function runCli(program: Program, argv: string[]): Promise<number> 
   }
 
   try {
-    await root.parseAsync(argv, { from: "user" });
+    await root.parseAsync(joinGroupName(argv), { from: "user" });
     return exitCode;
   } catch (error) {
     if (error instanceof CommanderError && error.exitCode === 0) {

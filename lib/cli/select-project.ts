@@ -9,7 +9,7 @@ export function linkFile(invocation: Invocation): string {
 }
 
 /** The project that `link` tied the folder to, if any. */
-async function linkedProject(invocation: Invocation): Promise<string | undefined> {
+export async function linkedProject(invocation: Invocation): Promise<string | undefined> {
   const file = linkFile(invocation);
   const text = await readFile(file, "utf8").catch(() => undefined);
   if (text === undefined) return undefined;

@@ -1,7 +1,7 @@
 import { clockNowMs } from "@/lib/changes/clock";
 import type { Services } from "@/lib/core/context";
 import type { Transaction } from "@/lib/db/client";
-import { fieldError } from "@/lib/protocol/errors";
+import { fieldError, SelvedgeError } from "@/lib/protocol/errors";
 import type { MetadataSchema } from "./contract/metadata-schema";
 import { isFree, type Plan } from "./contract/objects";
 
@@ -64,9 +64,10 @@ export async function choosePlan(
   if (plan.disabled) throw refuse(`The plan ${plan.name} cannot be chosen with these settings.`);
   const tried = plan.paymentMethodRequired && plan.preauthorizationAmount;
   if (tried && (await db.billingAccount.count({ where: { teamId, card: "declines" } }))) {
-    throw refuse(
+    const { code, message, details } = refuse(
       `The team's card declined a preauthorization of $${tried.toFixed(2)}. Choose another under Billing.`,
     );
+    throw new SelvedgeError(code, message, { ...details, reason: "payment_required" });
   }
   return plan;
 }

@@ -23,7 +23,7 @@ export interface ErrorDetails {
   /** A page on which a Marketplace provider says more. */
   url?: string;
   /** Says more than `code`, for a script to branch on. */
-  reason?: "slug_unavailable" | "domain_not_found";
+  reason?: "slug_unavailable" | "domain_not_found" | "payment_required";
   missingToken?: true;
   invalidToken?: true;
   retryAfterSeconds?: number;

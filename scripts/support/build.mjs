@@ -39,7 +39,11 @@ export const bundle = {
  */
 export const adapters = {
   ...bundle,
-  entryPoints: { app: "lib/adapters/app.ts", testing: "lib/adapters/testing/index.ts" },
+  entryPoints: {
+    app: "lib/adapters/app.ts",
+    provider: "lib/adapters/provider.ts",
+    testing: "lib/adapters/testing/index.ts",
+  },
   outExtension: { ".js": ".cjs" },
   splitting: false,
   format: "cjs",

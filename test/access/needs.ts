@@ -181,6 +181,7 @@ export const NEEDS = {
     updateRedirectsVersionAction: { action: "promote" },
   },
   "env:read": {
+    "GET ~/resources/{resource}/secrets": {},
     revealSecretsAction: {},
     "GET /projects/{project}/env": {},
     "GET /env/pull/{project}/{target}": {},
@@ -206,9 +207,18 @@ export const NEEDS = {
     "PATCH ~/billing": {},
   },
   "billing:record": {
+    "POST ~/invoices/{invoice}/payment": {},
     recordPaymentAction: {},
   },
   "integration:install": {
+    "POST ~/installations": {},
+    "DELETE ~/installations/{installation}": {},
+    "PUT ~/installations/{installation}/threshold": {},
+    "POST ~/invoices/{invoice}/credit": {},
+    "DELETE ~/invoices/{invoice}/credit": {},
+    "DELETE ~/resources/{resource}": {},
+    "POST ~/resources/{resource}/refresh": {},
+    "POST ~/resources": {},
     "PATCH ~/installations/{installation}": {},
     "POST ~/installations/{installation}/offers": {},
     "DELETE ~/installations/{installation}/offers": {},

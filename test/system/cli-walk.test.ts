@@ -16,6 +16,7 @@ const site = useFrontedSite(["--test-clock"]);
 
 /** What to type for a `<placeholder>`, where "walk" would not be accepted. */
 const ANSWERS = {
+  amount: "10",
   command: "true",
   destination: "/new",
   domain: "walk.example.test",
@@ -23,11 +24,14 @@ const ANSWERS = {
   email: "someone@example.test",
   environments: "preview",
   file: "redirects.csv",
+  limit: "100",
+  minimum: "5",
   path: "/old",
   position: "start",
   role: "viewer",
   shell: "bash",
   source: "/old",
+  spend: "20",
   state: "on",
   token: TOKEN,
 };
@@ -35,7 +39,7 @@ const ANSWERS = {
 /** On success these print what is not JSON. */
 const EXEMPT = ["run", "completion"];
 const DESTRUCTIVE =
-  /remove|delete|purge|leave|discard|rollback|restore|promote|publish|uninstall|disconnect/;
+  /remove|delete|purge|leave|discard|rollback|restore|promote|publish|uninstall|disconnect|unregister|rotate|cancel/;
 const FAULTS = ["unexpected", "internal_server_error", "api_error", "unreachable"];
 const MAX_STEPS = 6;
 

@@ -1,6 +1,7 @@
 import { createRequire } from "node:module";
 import { resolve } from "node:path";
 import { APP_VARIABLES, withPreload } from "@/lib/protocol/apps";
+import { serverOrigin } from "../api-client";
 import { APP_OPTIONS, envFile, fetchEnvironment } from "../app/fetch-environment";
 import type { CommandSpec, Invocation } from "../invocation";
 import { CliError } from "../outcome";
@@ -21,12 +22,26 @@ async function appEnvironment(invocation: Invocation): Promise<Record<string, st
   }
 }
 
+/** A provider belongs to no project, and needs no API token: it signs in as its integration. */
+function providerEnvironment(invocation: Invocation): NodeJS.ProcessEnv {
+  if (invocation.text("environment") ?? invocation.text("region"))
+    throw new CliError("invalid_arguments", "--provider takes no --environment or --region.");
+  return { ...process.env, SELVEDGE_URL: serverOrigin(invocation) };
+}
+
 export const runCommand: CommandSpec = {
   path: "run",
   summary: "Run an app with the project's variables, so that its purges and tags reach the edge",
   operands: ["[command...]"],
-  options: APP_OPTIONS,
-  examples: ["run -- next start", "run --environment preview -- node server.js"],
+  options: [
+    ...APP_OPTIONS,
+    ["--provider", "run a Marketplace provider instead, and send its calls for Vercel here"],
+  ],
+  examples: [
+    "run -- next start",
+    "run --environment preview -- node server.js",
+    "run --provider -- next dev",
+  ],
   async run(invocation) {
     const [program] = await invocation.need({
       usage: "<command>",
@@ -34,8 +49,13 @@ export const runCommand: CommandSpec = {
       value: invocation.operand(0),
     });
     const command = invocation.operand(0) ? invocation.operands : program.trim().split(/\s+/);
-    const env = { ...(await appEnvironment(invocation)), ...process.env };
-    const preload = createRequire(import.meta.url).resolve("selvedge/register");
+    const isProvider = invocation.flag("provider");
+    const env = isProvider
+      ? providerEnvironment(invocation)
+      : { ...(await appEnvironment(invocation)), ...process.env };
+    const preload = createRequire(import.meta.url).resolve(
+      isProvider ? "selvedge/provider" : "selvedge/register",
+    );
     env.NODE_OPTIONS = withPreload(env.NODE_OPTIONS, preload);
     const { runChild } = await import("../app/run-child");
     const exitCode = await runChild(command, resolve(invocation.text("cwd") ?? "."), env);

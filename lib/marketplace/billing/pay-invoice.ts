@@ -50,7 +50,9 @@ export async function payInvoice(ctx: Context, raw: unknown): Promise<InvoiceDet
     return { to: "notpaid", at, note: `${name} was declined`, dueAt: invoice.dueAt };
   });
   if (paid) return loadInvoice(ctx.db, found.id);
-  throw new SelvedgeError("bad_request", "The card was declined. Choose another payment method.");
+  throw new SelvedgeError("bad_request", "The card was declined. Choose another payment method.", {
+    reason: "payment_required",
+  });
 }
 
 export const recordPaymentInput = z.object({

@@ -11,6 +11,9 @@ import { ABANDONED_AFTER_MS, openSandbox } from "./sandbox";
 const ALWAYS = Number.POSITIVE_INFINITY;
 const PROVISION = /POST .*\/resources$/;
 
+/** For what only the provider decides, which one database shows as well as two. */
+const once = test.runIf(process.env.TEST_DATABASE === "postgres");
+
 const check = ({ ctx, integration }, input = {}) =>
   checkIntegration(ctx, { integration: integration.slug, ...input });
 
@@ -93,11 +96,11 @@ test("the example passes every step, and the team's own installation and invoice
   expect((await listCalls(ctx, { ...own, failed: true })).items).toEqual([]);
   const { callId } = report.findings.find(({ rule }) => rule === "token.expired");
   expect((await listCalls(ctx, { ...own, until: callId, limit: 1 })).items).toMatchObject([
-    { id: callId, name: "Get installation (an expired token)", status: 403 },
+    { id: callId, name: "Get installation (bad token: expired)", status: 403 },
   ]);
 });
 
-test.each([
+once.each([
   [
     ["accepts-expired-tokens", "accepts-any-issuer"],
     ["token.expired", "token.issuer"],
@@ -117,7 +120,7 @@ test.each([
   expect(await census(market)).toEqual(before);
 });
 
-test("each answer that has the right status but is untrue is a finding of its own", async () => {
+once("each answer that has the right status but is untrue is a finding of its own", async () => {
   const market = await startMarketplace();
   const { provider } = market;
   spoil(provider, /GET .*products.*plans/, ({ plans }) => ({ plans: [...plans, plans[0]] }));
@@ -161,7 +164,7 @@ test("each answer that has the right status but is untrue is a finding of its ow
   expect((await census(market)).waitingWebhooks).toBe(0);
 });
 
-test("a resource in the wrong shape is named by its field, and deleted all the same", async () => {
+once("a resource in the wrong shape is named by its field, and deleted all the same", async () => {
   const market = await startMarketplace();
   spoil(market.provider, PROVISION, (body) => ({ ...body, status: "active", secrets: undefined }));
   const report = await check(market);
@@ -173,35 +176,38 @@ test("a resource in the wrong shape is named by its field, and deleted all the s
   expect(market.provider.seen(/DELETE .*resources/)).toHaveLength(3);
 });
 
-test("a provider that drops the connection is asked only to delete all that it may have made", async () => {
-  const market = await startMarketplace();
-  const { provider } = market;
-  const before = await census(market);
-  provider.script(PROVISION, (_call, next) =>
-    next().then(() => Promise.reject(new Error("crash"))),
-  );
-  const report = await check(market);
-  expect(rulesWith("fail", report)).toEqual(["resource.create"]);
-  expect(messagesOf(report, "token.expired")).toEqual(["The provider had stopped answering."]);
-  expect(provider.seen(/DELETE/).map(({ json }) => json)).toEqual([
-    { cascadeResourceDeletion: true },
-  ]);
-  expect(await census(market)).toEqual(before);
+once(
+  "a provider that drops the connection is asked only to delete all that it may have made",
+  async () => {
+    const market = await startMarketplace();
+    const { provider } = market;
+    const before = await census(market);
+    provider.script(PROVISION, (_call, next) =>
+      next().then(() => Promise.reject(new Error("crash"))),
+    );
+    const report = await check(market);
+    expect(rulesWith("fail", report)).toEqual(["resource.create"]);
+    expect(messagesOf(report, "token.expired")).toEqual(["The provider had stopped answering."]);
+    expect(provider.seen(/DELETE/).map(({ json }) => json)).toEqual([
+      { cascadeResourceDeletion: true },
+    ]);
+    expect(await census(market)).toEqual(before);
 
-  await provider.stop();
-  expect((await check(market)).findings).toMatchObject([
-    { result: "fail", messages: [expect.stringContaining("could not be reached")] },
-  ]);
-});
+    await provider.stop();
+    expect((await check(market)).findings).toMatchObject([
+      { result: "fail", messages: [expect.stringContaining("could not be reached")] },
+    ]);
+  },
+);
 
-test("a provider that refuses every token does not pass for refusing the bad ones", async () => {
+once("a provider that refuses every token does not pass for refusing the bad ones", async () => {
   const market = await startMarketplace({ issuer: "https://other.example" });
   const report = await check(market);
   expect(rulesWith("pass", report)).toEqual([]);
   expect(messagesOf(report, "check.rest")).toEqual([expect.stringContaining("run --provider")]);
 });
 
-test("optional calls are skipped, and a plan for the whole installation is tried", async () => {
+once("optional calls are skipped, and a plan for the whole installation is tried", async () => {
   const market = await startMarketplace({
     installationBilling: true,
     loginUrl: null,
@@ -227,7 +233,7 @@ test("optional calls are skipped, and a plan for the whole installation is tried
   expect(provider.seen(PROVISION)[0].json.billingPlanId).toBe("pro");
 });
 
-test("a setting that cannot be made up is asked for before anything is called", async () => {
+once("a setting that cannot be made up is asked for before anything is called", async () => {
   const market = await startMarketplace();
   const { ctx, integration, provider } = market;
   const [kv] = integration.products;

@@ -82,11 +82,11 @@ async function checkProduct(run: CheckRun, sample: Sample, sharedPlan?: Plan) {
   }
   let first: Made | undefined;
   for (const plan of plans) {
-    const made = await checkProvisioning(run, sample, plan);
+    const made = await run.changing(() => checkProvisioning(run, sample, plan));
     if (!made) continue;
     if (plan.type === "prepayment" && plan !== sharedPlan)
       await checkPurchase(run, made.section, plan, made.resource.id);
-    if (!first) await checkResource(run, made);
+    if (!first) await run.changing(() => checkResource(run, made));
     first ??= made;
   }
   return first;
@@ -96,7 +96,7 @@ async function checkLife(run: CheckRun, samples: Samples): Promise<void> {
   for (const sample of samples.products) await checkProductPlans(run, sample, "before");
   if (run.stopped) return;
   try {
-    const installed = await checkInstallation(run, samples.installation);
+    const installed = await run.changing(() => checkInstallation(run, samples.installation));
     if (!installed) return;
     await checkSignIn(run);
     let made: Made | undefined;

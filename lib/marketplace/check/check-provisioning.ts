@@ -4,7 +4,7 @@ import { randomLabel } from "@/lib/core/ids";
 import type { Exchange } from "../client/call-provider";
 import { CALLS } from "../client/calls";
 import { isSuccess } from "../client/send";
-import { identifier, type Plan, type ProviderResource, type Secret } from "../contract/objects";
+import { type Plan, type ProviderResource, pathIdentifier, type Secret } from "../contract/objects";
 import { storeSecrets } from "../resources/secrets";
 import { upsertResource } from "../resources/store-resource";
 import type { Sample } from "./check-plans";
@@ -25,7 +25,7 @@ export function provisionCall(run: CheckRun, { product, metadata }: Sample, plan
 
 function idIn(text: string): string | undefined {
   try {
-    return z.object({ id: identifier }).parse(JSON.parse(text)).id;
+    return z.object({ id: pathIdentifier }).parse(JSON.parse(text)).id;
   } catch {
     return undefined;
   }

@@ -1,5 +1,6 @@
 import type { Services } from "@/lib/core/context";
 import type { Finding, Result } from "@/lib/protocol/check-report";
+import { attempt } from "../client/attempt";
 import { type CallOptions, type Exchange, exchange } from "../client/call-provider";
 import type { Call } from "../client/calls";
 import { asSystem, type Caller } from "../identity/tokens";
@@ -93,6 +94,11 @@ export class CheckRun {
   /** Records what the provider has said, so that its calls back meet what they would in earnest. */
   store<Value>(work: (locked: Locked) => Promise<Value>): Promise<Value> {
     return changeInstallation(this.services, this.installation.id, work);
+  }
+
+  /** Meanwhile, a call back about a new resource or plan waits until that is on record. */
+  changing<Value>(work: () => Promise<Value>): Promise<Value> {
+    return attempt(this.services, `${this.installation.id}:check`, work);
   }
 
   /** Makes one call and one finding. Returns nothing if the call was not made. */

@@ -5,7 +5,7 @@ import { activeKey, newKeyPair } from "../identity/signing-keys";
 import { type Caller, signToken, TOKEN_SECONDS } from "../identity/tokens";
 import { upsertCall } from "./check-installation";
 import { type Made, noteLeftover, provisionCall } from "./check-provisioning";
-import { type CheckRun, type Verdict, verdict } from "./check-run";
+import { type CheckRun, skipped, type Verdict, verdict } from "./check-run";
 
 const section = "Tokens";
 
@@ -13,6 +13,7 @@ const section = "Tokens";
 let strangeKeys: ReturnType<typeof newKeyPair> | undefined;
 
 function judgeRefusal(status: number, expected = [401, 403]): Verdict {
+  if (status === 405) return skipped("The provider does not answer this call.");
   return verdict({
     fail: [isSuccess(status) && `It accepted the token, and answered ${status}.`],
     warn: [
@@ -63,7 +64,7 @@ export async function checkTokens(run: CheckRun, made?: Made): Promise<void> {
       rule: `token.${flaw}`,
       section,
       title: `Refuses ${what}`,
-      note: what,
+      note: `bad token: ${flaw}`,
       caller: system,
       call: CALLS.getInstallation(installation.id),
       token,
@@ -75,7 +76,7 @@ export async function checkTokens(run: CheckRun, made?: Made): Promise<void> {
       rule: "token.installation",
       section,
       title: "Keeps a resource from another installation's token",
-      note: "another installation's token",
+      note: "bad token: installation",
       caller: system,
       call: CALLS.getResource(installation.id, made.resource.id),
       token: await sign({}, { ...system, teamId: newId("team"), installationId: newId("icfg") }),
@@ -88,7 +89,7 @@ export async function checkTokens(run: CheckRun, made?: Made): Promise<void> {
       rule: "token.every-call",
       section,
       title: `Verifies the signature on "${call.name}"`,
-      note: "a token signed with another key",
+      note: "bad token: signature",
       caller: user,
       call,
       token: forged,

@@ -3,6 +3,7 @@ import {
   getInstallation,
   getInstallationInput,
 } from "@/lib/marketplace/installations/read-installations";
+import { uninstallInput, uninstallIntegration } from "@/lib/marketplace/installations/uninstall";
 import {
   updateInstallation,
   updateInstallationInput,
@@ -13,4 +14,9 @@ export const GET = apiRoute(getInstallation).describe("Get an installation", get
 export const PATCH = apiRoute(updateInstallation).describe(
   "Change an installation's plan, or disable it",
   updateInstallationInput,
+);
+
+export const DELETE = apiRoute(uninstallIntegration).describe(
+  "Uninstall an integration",
+  uninstallInput,
 );

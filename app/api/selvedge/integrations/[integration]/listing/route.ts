@@ -1,0 +1,7 @@
+import { apiRoute } from "@/lib/http/api-route";
+import { getIntegrationInput, getListing } from "@/lib/marketplace/integrations/read-integrations";
+
+export const GET = apiRoute(getListing).describe(
+  "Read an integration as its customers see it",
+  getIntegrationInput,
+);

@@ -1,0 +1,9 @@
+import { apiRoute } from "@/lib/http/api-route";
+import {
+  browseIntegrations,
+  browseIntegrationsInput,
+} from "@/lib/marketplace/integrations/read-integrations";
+
+export const GET = apiRoute(async (ctx, input) => ({
+  integrations: await browseIntegrations(ctx, input),
+})).describe("Search the integrations that a team can install", browseIntegrationsInput);

@@ -1,0 +1,81 @@
+import { type CommandSpec, FORMAT_OPTION } from "@/lib/cli/invocation";
+import { CliError } from "@/lib/cli/outcome";
+import { counted } from "@/lib/cli/output";
+import { at, MarketplaceApi, resourceNeed } from "./marketplace-api";
+import type { Listing, Resource } from "./shapes";
+
+interface Offer {
+  integration: Listing;
+  fromTeam: string;
+  installationId: string | null;
+  resources: { name: string }[];
+}
+
+const names = (resources: { name: string }[]) => resources.map(({ name }) => name).join(", ");
+
+const offerCommand: CommandSpec = {
+  path: "integration-resource offer",
+  summary: "Offer resources of one integration to whichever team presents a code",
+  operands: ["[resources...]"],
+  options: [
+    ["--hours <hours>", "how long the offer stands (default: 24)"],
+    ["--withdraw", "instead, end every open offer of that integration's resources"],
+    FORMAT_OPTION,
+  ],
+  examples: ["integration-resource offer sessions --yes"],
+  async run(invocation) {
+    const [first] = await invocation.need(resourceNeed(invocation));
+    const resources = [first, ...invocation.operands.slice(1)];
+    const hours = invocation.parsed("hours", "a whole number", (text) =>
+      /^\d+$/.test(text) ? Number(text) : undefined,
+    );
+    const withdraws = invocation.flag("withdraw");
+    if (!withdraws)
+      await invocation.confirm(`Any team that has the code can take ${resources.join(", ")}.`);
+    const api = new MarketplaceApi(invocation);
+    const path = at`/installations/${(await api.resource(first)).installationId}/offers`;
+    if (withdraws) {
+      const { count } = await api.request<{ count: number }>("DELETE", path);
+      return { message: `Withdrew ${counted(count, "offer")}.`, data: { count } };
+    }
+    const offer = await api.request<{ code: string; url: string }>("POST", path, {
+      json: { resources, hours },
+    });
+    return {
+      message: "Give the other team this link, which is shown only now.",
+      data: { offer },
+      lines: [`  ${offer.url}`],
+    };
+  },
+};
+
+const acceptCommand: CommandSpec = {
+  path: "integration-resource accept",
+  summary: "Take over the resources that another team has offered",
+  operands: ["[code]"],
+  options: [FORMAT_OPTION],
+  examples: ["integration-resource accept <code> --scope north --yes"],
+  async run(invocation) {
+    const [codeOrLink] = await invocation.need({
+      usage: "<code>",
+      question: "What is the offer's code or link?",
+      value: invocation.operand(0),
+    });
+    const path = at`/offers/${codeOrLink.replace(/^https?:.*\//, "")}`;
+    const api = new MarketplaceApi(invocation);
+    const offer = await api.request<Offer>("GET", path);
+    const { slug, name } = offer.integration;
+    if (!offer.installationId) {
+      throw new CliError("not_installed", `Install ${name} first.`, {
+        next: [invocation.suggest(`integration accept-terms ${slug}`, "Install it")],
+      });
+    }
+    await invocation.confirm(
+      `This team takes over ${names(offer.resources)} from ${offer.fromTeam}, and pays for what follows.`,
+    );
+    const { resources } = await api.request<{ resources: Resource[] }>("POST", path);
+    return { message: `Took over ${names(resources)}.`, data: { resources } };
+  },
+};
+
+export const transferCommands = [offerCommand, acceptCommand];

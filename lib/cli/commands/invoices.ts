@@ -1,0 +1,238 @@
+import { existsSync } from "node:fs";
+import { extname, resolve } from "node:path";
+import { type CommandSpec, FORMAT_OPTION, type Invocation } from "../invocation";
+import { CliError, type Success } from "../outcome";
+import { counted, listing, table } from "../output";
+import { saveDownload } from "../save-download";
+import { at, MarketplaceApi } from "./integration/marketplace-api";
+import type { Purchase } from "./integration/shapes";
+
+const CARDS = ["succeeds", "fails_once", "declines"];
+
+interface Invoice {
+  id: string;
+  number: string | null;
+  state: string;
+  integration: { name: string };
+  invoiceDate: number;
+  period: { start: number; end: number };
+  total: string;
+  refundTotal: string;
+  credit: Pick<Purchase, "state" | "problem"> | null;
+}
+
+interface InvoiceDetail extends Invoice {
+  items: {
+    name: string;
+    resourceName: string | null;
+    quantity: number;
+    price: string;
+    total: string;
+  }[];
+  discounts: { name: string; resourceName: string | null; amount: string }[];
+  events: { state: string; note: string; at: number }[];
+}
+
+const day = (time: number) => new Date(time).toISOString().slice(0, 10);
+const nameOf = ({ number, id }: Invoice) => number ?? id;
+
+function invoiceNeed(invocation: Invocation) {
+  return {
+    usage: "<invoice>",
+    question: "Which invoice? Give its number or id.",
+    value: invocation.operand(0),
+    next: invocation.suggest("invoices list", "See the invoices"),
+  };
+}
+
+async function download(
+  invocation: Invocation,
+  name: string,
+  path: string,
+  query: Record<string, string | undefined>,
+): Promise<Success> {
+  const file = resolve(invocation.text("cwd") ?? ".", name);
+  if (existsSync(file)) await invocation.confirm(`This replaces ${file}.`);
+  await saveDownload(await new MarketplaceApi(invocation).send("GET", path, { query }), file);
+  return { message: `Saved ${file}.`, data: { file } };
+}
+
+const listCommand: CommandSpec = {
+  path: "invoices list",
+  aliases: ["ls"],
+  summary: "List the team's invoices, newest first",
+  options: [
+    ["--state <state>", "such as paid, notpaid, overdue or refunded"],
+    ["-i, --integration <slug>", "only this integration's"],
+    ["--month <month>", "of the invoice date, such as 2030-01"],
+    ["--limit <count>", "invoices on a page, up to 1000 (default: 100)"],
+    ["--next <cursor>", "go on from an earlier page"],
+    ["--export <file>", "save all that match, as CSV"],
+    FORMAT_OPTION,
+  ],
+  examples: ["invoices ls --state notpaid", "invoices ls --month 2030-01 --export january.csv"],
+  async run(invocation) {
+    const filters = {
+      state: invocation.text("state"),
+      integration: invocation.text("integration"),
+      month: invocation.text("month"),
+    };
+    const file = invocation.text("export");
+    if (file) return download(invocation, file, at`/invoices/export`, filters);
+    const query = { ...filters, limit: invocation.text("limit"), until: invocation.text("next") };
+    const { invoices, next } = await new MarketplaceApi(invocation).request<{
+      invoices: Invoice[];
+      next: number | null;
+    }>("GET", at`/invoices`, { query });
+    const rows = invoices.map((invoice) => [
+      nameOf(invoice),
+      day(invoice.invoiceDate),
+      invoice.integration.name,
+      invoice.credit?.state === "failed" ? `${invoice.state}, not credited` : invoice.state,
+      `$${invoice.total}`,
+    ]);
+    return {
+      message: `${counted(invoices.length, "invoice")}.`,
+      data: { invoices, pagination: { next } },
+      lines: listing(["Invoice", "Date", "From", "State", "Total"], rows),
+      next: next === null ? [] : [invocation.retry([`--next ${next}`], "See older ones")],
+    };
+  },
+};
+
+function describe({
+  period,
+  items,
+  discounts,
+  events,
+  total,
+  refundTotal,
+}: InvoiceDetail): string[] {
+  const lines = [
+    ...items.map((item) => [
+      item.name,
+      item.resourceName ?? "",
+      `${item.quantity} × $${item.price}`,
+      `$${item.total}`,
+    ]),
+    ...discounts.map((one) => [one.name, one.resourceName ?? "", "", `-$${one.amount}`]),
+    ["Total", "", "", `$${total}`],
+    ...(Number(refundTotal) > 0 ? [["Refunded", "", "", `-$${refundTotal}`]] : []),
+  ];
+  return [
+    `  For ${day(period.start)} to ${day(period.end)}`,
+    "",
+    ...table(lines),
+    "",
+    ...table(events.map((event) => [day(event.at), event.state, event.note])),
+  ];
+}
+
+const inspectCommand: CommandSpec = {
+  path: "invoices inspect",
+  summary: "Show an invoice's lines and history",
+  operands: ["[invoice]"],
+  options: [["--export <file>", "save it instead, as a .pdf or a .csv file"], FORMAT_OPTION],
+  examples: ["invoices inspect INV-0001", "invoices inspect INV-0001 --export INV-0001.pdf"],
+  async run(invocation) {
+    const [named] = await invocation.need(invoiceNeed(invocation));
+    const file = invocation.parsed("export", "a .pdf or a .csv file", (text) =>
+      /.\.(pdf|csv)$/i.test(text) ? text : undefined,
+    );
+    if (file) {
+      const format = extname(file).slice(1).toLowerCase();
+      return download(invocation, file, at`/invoices/${named}/export`, { format });
+    }
+    const api = new MarketplaceApi(invocation);
+    const invoice = await api.request<InvoiceDetail>("GET", at`/invoices/${named}`);
+    return {
+      message: `${nameOf(invoice)} from ${invoice.integration.name}: ${invoice.state}.`,
+      data: { invoice },
+      lines: describe(invoice),
+    };
+  },
+};
+
+const payCommand: CommandSpec = {
+  path: "invoices pay",
+  summary: "Charge the team's card for an unpaid invoice, or record a payment made elsewhere",
+  operands: ["[invoice]"],
+  options: [
+    ["--elsewhere <reference>", "charge nothing, and record it as paid under this reference"],
+    FORMAT_OPTION,
+  ],
+  examples: ["invoices pay INV-0002", "invoices pay INV-0002 --elsewhere 'Transfer 4471' --yes"],
+  async run(invocation) {
+    const [named] = await invocation.need(invoiceNeed(invocation));
+    const reference = invocation.text("elsewhere");
+    if (reference !== undefined)
+      await invocation.confirm(
+        `The provider is told that ${named} is paid. This cannot be undone.`,
+      );
+    const api = new MarketplaceApi(invocation);
+    const path =
+      reference === undefined ? at`/invoices/${named}/pay` : at`/invoices/${named}/payment`;
+    const invoice = await api.request<InvoiceDetail>("POST", path, { json: { reference } });
+    const { id: invoiceId, total: amount, credit } = invoice;
+    if (credit) await api.outcomeOf({ invoiceId, amount, ...credit });
+    return { message: `${nameOf(invoice)} for $${amount} is paid.`, data: { invoice } };
+  },
+};
+
+const retryCreditCommand: CommandSpec = {
+  path: "invoices retry-credit",
+  summary: "Send a paid purchase's credit to the provider again; it charges nothing",
+  operands: ["[invoice]"],
+  examples: ["invoices retry-credit INV-0003"],
+  async run(invocation) {
+    const [named] = await invocation.need(invoiceNeed(invocation));
+    const api = new MarketplaceApi(invocation);
+    return api.outcomeOf(await api.request("POST", at`/invoices/${named}/credit`));
+  },
+};
+
+const cancelCommand: CommandSpec = {
+  path: "invoices cancel",
+  summary: "Give up a purchase that is unpaid or was never credited, and have back what was paid",
+  operands: ["[invoice]"],
+  examples: ["invoices cancel INV-0003 --yes"],
+  async run(invocation) {
+    const [named] = await invocation.need(invoiceNeed(invocation));
+    await invocation.confirm(`The credit of ${named} will never be sent.`);
+    const api = new MarketplaceApi(invocation);
+    const purchase = await api.request<Purchase>("DELETE", at`/invoices/${named}/credit`);
+    return { message: `Cancelled the purchase of $${purchase.amount}.`, data: { purchase } };
+  },
+};
+
+const cardCommand: CommandSpec = {
+  path: "invoices card",
+  summary: `Show the team's test card and totals, or choose a card: ${CARDS.join(", ")}`,
+  operands: ["[card]"],
+  options: [FORMAT_OPTION],
+  examples: ["invoices card", "invoices card declines"],
+  async run(invocation) {
+    const card = invocation.operand(0);
+    if (card !== undefined && !CARDS.includes(card))
+      throw new CliError("invalid_arguments", `The card must be one of ${CARDS.join(", ")}.`);
+    const api = new MarketplaceApi(invocation);
+    if (card) await api.request("PATCH", at`/billing`, { json: { card } });
+    const totals = ["paid", "refunded", "unpaid", "scheduled"] as const;
+    type Account = Record<"card" | (typeof totals)[number], string>;
+    const billing = await api.request<Account>("GET", at`/billing`);
+    return {
+      message: `The team's test card is "${billing.card}". No real money moves.`,
+      data: { billing },
+      lines: table(totals.map((name) => [name, `$${billing[name]}`])),
+    };
+  },
+};
+
+export const invoiceCommands = [
+  listCommand,
+  inspectCommand,
+  payCommand,
+  retryCreditCommand,
+  cancelCommand,
+  cardCommand,
+];

@@ -1,0 +1,21 @@
+import { expect, test } from "vitest";
+import { startInstalled } from "@/test/support/marketplace";
+import { removeProduct, saveProduct } from "./edit-products";
+
+test("one product changes at a time, and the others keep their ids, order and schemas", async () => {
+  const { ctx, integration, provision } = await startInstalled();
+  const [kv] = integration.products;
+  const save = (product) => saveProduct(ctx, { integration: integration.id, ...product });
+  const remove = (product) => removeProduct(ctx, { integration: integration.id, product });
+
+  const { products } = await save({ slug: "sql", name: "SQL", isNew: true });
+  expect(products).toEqual([kv, expect.objectContaining({ slug: "sql" })]);
+  await expect(save({ slug: "kv", name: "KV", isNew: true })).rejects.toThrow("has this slug");
+  const renamed = { ...kv, name: "Keys" };
+  expect((await save(renamed)).products).toEqual([renamed, products[1]]);
+
+  await provision();
+  await expect(remove("kv")).rejects.toThrow("has resources");
+  expect((await remove("sql")).products).toEqual([renamed]);
+  await expect(remove("kv")).rejects.toThrow("at least one product");
+});
