@@ -2,7 +2,7 @@
 
 import { useQueryClient } from "@tanstack/react-query";
 import { useState } from "react";
-import { purgeCacheAction } from "@/app/actions/cache";
+import { purgeCacheAction, warmPurgeAction } from "@/app/actions/cache";
 import { useAction } from "@/components/hooks/use-action";
 import { useRefusal } from "@/components/shell/workspace";
 import { Button } from "@/components/ui/button";
@@ -10,12 +10,17 @@ import { Callout } from "@/components/ui/callout";
 import { Dialog, DialogBody, DialogFooter } from "@/components/ui/dialog";
 import { Form } from "@/components/ui/form";
 import { plural } from "@/components/ui/format";
+import { Progress } from "@/components/ui/progress";
 import { EVERY_TAG, splitTags } from "@/lib/protocol/tags";
 import { ImagePreview } from "./image-preview";
 import { type PurgeDraft, PurgeFields } from "./purge-fields";
+import { ReachPreview } from "./reach-preview";
 import { Receipt } from "./receipt";
 import { TagList } from "./tag-list";
+import { TagSuggestions } from "./tag-suggestions";
 import { purgesKey } from "./use-purges";
+import { useReach } from "./use-reach";
+import { WarmingProgress } from "./warming";
 
 const EFFECTS = {
   invalidate:
@@ -38,28 +43,38 @@ function selection({ content, tags, images }: PurgeDraft) {
 
 interface PurgeDialogProps {
   projectId: string;
-  initialTags?: string;
+  initial?: Partial<PurgeDraft>;
   onClose(): void;
 }
 
 /** Three steps: choose, confirm where the origin will feel it, and read the receipt. */
-export function PurgeDialog({ projectId, initialTags = "", onClose }: PurgeDialogProps) {
+export function PurgeDialog({ projectId, initial, onClose }: PurgeDialogProps) {
   const queries = useQueryClient();
   const environment = useRefusal("purge:production") ? "preview" : "all";
   const [draft, setDraft] = useState<PurgeDraft>({
     mode: "invalidate",
     content: "tags",
-    tags: initialTags,
+    tags: "",
     images: "",
     environment,
     deadline: "",
+    warm: false,
+    ...initial,
   });
   const [confirming, setConfirming] = useState(false);
+  const isImages = draft.content === "images";
+  const target = draft.environment === "all" ? undefined : draft.environment;
+  const warm = useAction(warmPurgeAction, { refresh: false });
   const action = useAction(purgeCacheAction, {
     fields: ["tags", "srcImages", "revalidationDeadlineSeconds"],
     refresh: false,
-    onSuccess: () => queries.invalidateQueries({ queryKey: purgesKey(projectId) }),
+    onSuccess({ value: purge }) {
+      if (draft.warm && !isImages) warm.run({ project: projectId, purge: purge.id });
+      queries.invalidateQueries({ queryKey: purgesKey(projectId) });
+    },
   });
+  const typed = draft.content === "everything" ? EVERY_TAG : draft.tags;
+  const { completions, ...reach } = useReach(projectId, typed, target, !isImages && !action.result);
 
   if (action.result) {
     const { value: purge, pending } = action.result;
@@ -72,6 +87,11 @@ export function PurgeDialog({ projectId, initialTags = "", onClose }: PurgeDialo
       >
         <DialogBody>
           <Receipt purge={purge} />
+          {warm.pending && <Progress label="Choosing the pages to warm" />}
+          {warm.formError && <Callout tone="warn">Nothing was warmed. {warm.formError}</Callout>}
+          {warm.result && (
+            <WarmingProgress projectId={projectId} purgeId={purge.id} begun={warm.result} />
+          )}
         </DialogBody>
         <DialogFooter>
           <Button variant="primary" onClick={onClose}>
@@ -84,9 +104,7 @@ export function PurgeDialog({ projectId, initialTags = "", onClose }: PurgeDialo
 
   const { mode } = draft;
   const { selector, noun, values } = selection(draft);
-  const isImages = draft.content === "images";
   const everything = !isImages && values.includes(EVERY_TAG);
-  const target = draft.environment === "all" ? undefined : draft.environment;
   const verb = mode === "delete" ? "Delete" : "Invalidate";
   const label = everything
     ? `${verb} everything`
@@ -109,8 +127,19 @@ export function PurgeDialog({ projectId, initialTags = "", onClose }: PurgeDialo
     );
   }
 
-  const preview = isImages && values.length > 0 && (
-    <ImagePreview projectId={projectId} sources={values} environment={target} />
+  const preview =
+    values.length > 0 &&
+    (isImages ? (
+      <ImagePreview projectId={projectId} sources={values} environment={target} />
+    ) : (
+      <ReachPreview {...reach} mode={mode} />
+    ));
+  const suggestions = draft.content === "tags" && (
+    <TagSuggestions
+      typed={typed}
+      completions={completions}
+      onChange={(tags) => setDraft({ ...draft, tags })}
+    />
   );
   const where =
     draft.environment === "all" ? "In production and preview." : `In ${draft.environment}.`;
@@ -126,14 +155,20 @@ export function PurgeDialog({ projectId, initialTags = "", onClose }: PurgeDialo
         <DialogBody>
           {confirming ? (
             <>
-              {preview || (!everything && <TagList tags={values} />)}
+              {!isImages && !everything && <TagList tags={values} />}
+              {preview}
               <Callout tone="warn">{isImages ? IMAGE_EFFECT : EFFECTS[mode]}</Callout>
             </>
           ) : (
             <PurgeFields
               draft={draft}
               errors={action.errors}
-              preview={preview}
+              preview={
+                <>
+                  {suggestions}
+                  {preview}
+                </>
+              }
               onChange={(change) => setDraft({ ...draft, ...change })}
             />
           )}

@@ -3,6 +3,7 @@
 import type { ReactNode } from "react";
 import { useRefusal } from "@/components/shell/workspace";
 import { Callout } from "@/components/ui/callout";
+import { Checkbox } from "@/components/ui/checkbox";
 import { Choices } from "@/components/ui/choices";
 import { TextAreaField, TextField } from "@/components/ui/field";
 import { LIMITS } from "@/lib/protocol/limits";
@@ -17,6 +18,7 @@ export interface PurgeDraft {
   images: string;
   environment: Environment | "all";
   deadline: string;
+  warm: boolean;
 }
 
 interface PurgeFieldsProps {
@@ -110,6 +112,13 @@ export function PurgeFields({ draft, errors, preview, onChange }: PurgeFieldsPro
           onChange={(event) => onChange({ deadline: event.target.value })}
           hint="Optional. Until it ends, the old copy is served as if invalidated."
           error={errors.revalidationDeadlineSeconds}
+        />
+      )}
+      {draft.content !== "images" && (
+        <Checkbox
+          label="Then fetch the most requested pages again, 10 a second"
+          checked={draft.warm}
+          onChange={(event) => onChange({ warm: event.target.checked })}
         />
       )}
     </>

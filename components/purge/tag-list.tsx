@@ -1,7 +1,9 @@
 import { cn } from "@/components/ui/cn";
 
-const CHIP =
+export const TAG_CHIP =
   "block max-w-48 truncate rounded-sm border bg-canvas px-1.5 font-mono text-ink text-xs leading-5";
+export const TAG_BUTTON =
+  "relative z-10 text-left transition-colors hover:border-accent hover:text-accent";
 
 interface TagListProps {
   tags: string[];
@@ -14,7 +16,7 @@ interface TagListProps {
 export function TagList({ tags, most, onPurge }: TagListProps) {
   if (tags.length === 0) return <span className="text-muted">None</span>;
   const shown = tags.slice(0, most);
-  const chip = cn(CHIP, !most && "wrap-anywhere max-w-full whitespace-normal");
+  const chip = cn(TAG_CHIP, !most && "wrap-anywhere max-w-full whitespace-normal");
   return (
     <ul className="flex min-w-0 flex-wrap items-center gap-1">
       {shown.map((tag) => (
@@ -25,10 +27,7 @@ export function TagList({ tags, most, onPurge }: TagListProps) {
               title={`Purge ${tag}`}
               aria-label={`Purge ${tag}`}
               onClick={() => onPurge(tag)}
-              className={cn(
-                chip,
-                "relative z-10 text-left transition-colors hover:border-accent hover:text-accent",
-              )}
+              className={cn(chip, TAG_BUTTON)}
             >
               {tag}
             </button>

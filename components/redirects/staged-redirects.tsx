@@ -1,3 +1,4 @@
+import { ReplayReport } from "@/components/routing/replay-report";
 import { RoutingWarnings } from "@/components/routing/routing-warnings";
 import { TextField } from "@/components/ui/field";
 import { plural } from "@/components/ui/format";
@@ -23,6 +24,7 @@ export function StagedRedirects({
         label={`Publish ${plural(changeCount, "change")}`}
       >
         <RoutingWarnings projectId={projectId} staged="redirects" versionId={version.id} />
+        <ReplayReport projectId={projectId} staged="redirects" versionId={version.id} />
         <TextField
           name="name"
           label="Name"

@@ -131,7 +131,7 @@ export function RequestPanel({ projectId, regions, isSimulated, previews }: Requ
       {purgeTag && (
         <PurgeDialog
           projectId={projectId}
-          initialTags={purgeTag}
+          initial={{ tags: purgeTag }}
           onClose={() => setPurgeTag(undefined)}
         />
       )}

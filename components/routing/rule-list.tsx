@@ -18,6 +18,7 @@ import { EmptyState } from "@/components/ui/states";
 import { mentions } from "@/lib/protocol/routing/describe";
 import type { ListedRule } from "@/lib/routing/listed-rule";
 import { RuleEditor } from "./rule-editor";
+import { MatchCount, useRuleMatches } from "./rule-matches";
 import { RuleRow } from "./rule-row";
 import { SortableRules } from "./sortable-rules";
 
@@ -60,6 +61,7 @@ export function RuleList({ projectId, rules: saved }: { projectId: string; rules
   const [openId, setOpenId] = useUrlState("rule");
   const [doomed, setDoomed] = useState<ListedRule>();
   const [shown, setShown] = useState(ROWS_AT_A_TIME);
+  const matches = useRuleMatches(projectId);
   const found = rules.filter((rule) => mentions(rule, search));
 
   function change(expected: ListedRule[], input: object) {
@@ -134,6 +136,7 @@ export function RuleList({ projectId, rules: saved }: { projectId: string; rules
                   rule={rule}
                   position={index + 1}
                   isLast={index === rules.length - 1}
+                  usage={matches && rule.action !== "+" && <MatchCount seen={matches[rule.id]} />}
                   refusal={refusal}
                   dragRefusal={refusal ?? (search ? "Clear the search to reorder." : undefined)}
                   onEdit={() => setOpenId(rule.id)}

@@ -3,6 +3,7 @@
 import { useSortable } from "@dnd-kit/sortable";
 import { CSS } from "@dnd-kit/utilities";
 import { ArrowDown, ArrowUp, Ellipsis, GripVertical, Pencil, Trash2 } from "lucide-react";
+import type { ReactNode } from "react";
 import { Badge } from "@/components/ui/badge";
 import { Button } from "@/components/ui/button";
 import { cn } from "@/components/ui/cn";
@@ -25,6 +26,8 @@ interface RuleRowProps {
   /** From 1, among all the rules. */
   position: number;
   isLast: boolean;
+  /** How often it has matched, if it is live. */
+  usage?: ReactNode;
   refusal?: string;
   /** Why it cannot be dragged just now. */
   dragRefusal?: string;
@@ -38,6 +41,7 @@ export function RuleRow({
   rule,
   position,
   isLast,
+  usage,
   refusal,
   dragRefusal,
   onEdit,
@@ -102,6 +106,7 @@ export function RuleRow({
             {!enabled && <Badge>Off</Badge>}
           </div>
           {description && <p className="truncate text-[13px] text-muted">{description}</p>}
+          {usage && <p className="truncate text-muted text-xs leading-5">{usage}</p>}
         </div>
         <div className="min-w-0 font-mono text-xs leading-5">
           <p className="truncate">

@@ -12,6 +12,7 @@ import { FormDialog } from "@/components/ui/form-dialog";
 import { plural } from "@/components/ui/format";
 import { StagedBar } from "@/components/ui/staging";
 import type { DiffRow } from "@/lib/protocol/routing/diff";
+import { ReplayReport } from "./replay-report";
 import { RoutingWarnings } from "./routing-warnings";
 import { RulesDiff } from "./rules-diff";
 
@@ -68,7 +69,10 @@ function ConfirmDialog({
       onClose={onClose}
     >
       {kind === "promote" && (
-        <RoutingWarnings projectId={projectId} staged="rules" versionId={versionId} />
+        <>
+          <RoutingWarnings projectId={projectId} staged="rules" versionId={versionId} />
+          <ReplayReport projectId={projectId} staged="rules" versionId={versionId} />
+        </>
       )}
       <RulesDiff rows={changes} />
     </FormDialog>
@@ -104,6 +108,7 @@ export function StagedChanges({ projectId, versionId, changes }: StagedRules) {
   return (
     <>
       <RoutingWarnings projectId={projectId} staged="rules" versionId={versionId} />
+      <ReplayReport projectId={projectId} staged="rules" versionId={versionId} />
       <RulesDiff
         rows={changes}
         control={({ id, name }) => (

@@ -4,6 +4,7 @@ import {
   Braces,
   CornerUpRight,
   DatabaseZap,
+  FlaskConical,
   Gauge,
   Globe,
   History,
@@ -11,6 +12,7 @@ import {
   Layers,
   LayoutGrid,
   type LucideIcon,
+  PackageSearch,
   ReceiptText,
   Route,
   Server,
@@ -39,6 +41,8 @@ export const PROJECT_NAVIGATION: NavigationGroup[] = [
     links: [
       { label: "Routing Rules", icon: Route, page: "cdn/rules" },
       { label: "Redirects", icon: CornerUpRight, page: "cdn/redirects" },
+      { label: "Cache Browser", icon: PackageSearch, page: "cdn/cache" },
+      { label: "Simulation", icon: FlaskConical, page: "cdn/simulation" },
     ],
   },
   {

@@ -26,6 +26,7 @@ const SUMMARIES: Record<string, (details: Details) => string> = {
   "cache.delete": (details) => `Deleted ${purged(details)}`,
   "cache.delete-entry": ({ key }) => `Deleted the Runtime Cache entry ${key}`,
   "cache.invalidate": (details) => `Invalidated ${purged(details)}`,
+  "cache.warm": (details) => `Warmed ${purged(details)}`,
   "credit.buy": ({ total, number }) => `Bought $${total} of credit (${number})`,
   "credit.cancel": ({ number }) => `Cancelled the purchase ${number}`,
   "credit.end-top-up": ({ slug }) => `Ended an automatic top-up at ${slug}`,
@@ -57,6 +58,10 @@ const SUMMARIES: Record<string, (details: Details) => string> = {
   "rules.promote": () => "Published the rules",
   "rules.restore": () => "Rolled the rules back",
   "rules.stage": ({ changed }) => `Staged rules: ${list(changed) || "no change"}`,
+  "simulation.end-fault": () => "Ended a simulated origin fault",
+  "simulation.fault": ({ delayMs, errorPercent }) =>
+    `Simulated an origin fault in preview: ${delayMs} ms of delay, ${errorPercent}% errors`,
+  "simulation.traffic": ({ requests, host }) => `Sent ${requests} simulated requests to ${host}`,
 };
 
 /** For any other action whose verb is regular: `domain.add` reads "Added the domain example.com". */

@@ -20,7 +20,7 @@ import { tokenCommands } from "./commands/tokens";
 import type { CommandSpec } from "./invocation";
 
 export const COMMAND_GROUPS = {
-  cache: "Purge cached content",
+  cache: "List and purge cached content",
   routes: "Stage, test and publish routing rules",
   redirects: "Stage, import and publish bulk redirects",
   domains: "Manage a project's domains",

@@ -96,6 +96,12 @@ export class Invocation {
     throw new CliError("invalid_arguments", `--${flag} must be ${expected}, not "${text}".`);
   }
 
+  wholeNumber(name: string, most: number): number | undefined {
+    return this.parsed(name, `a whole number from 1 to ${most}`, (text) =>
+      /^[1-9]\d*$/.test(text) && Number(text) <= most ? Number(text) : undefined,
+    );
+  }
+
   choice<const Choice extends string>(
     name: string,
     choices: readonly Choice[],

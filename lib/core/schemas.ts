@@ -15,3 +15,8 @@ export const emailAddress = z
   .trim()
   .toLowerCase()
   .pipe(z.email("Enter an email address.").max(254));
+
+export function wholeNumber(least: number, most: number) {
+  const rule = `Use a whole number from ${least} to ${most.toLocaleString("en")}.`;
+  return z.int(rule).min(least, rule).max(most, rule);
+}

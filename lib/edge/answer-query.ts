@@ -5,10 +5,13 @@ import type {
   QueryMessage,
   Question,
 } from "@/lib/protocol/edge-queries";
+import { reportErrand, simulateTraffic } from "./errands/answers";
+import { warm } from "./errands/warm";
 import type { Edge } from "./exchange";
 import { listVariants } from "./images/list-variants";
 import { inspectEntry, reportUsage } from "./runtime-cache/report";
 import type { EdgeState } from "./state";
+import { listUrls } from "./survey/list-urls";
 import { measureReach } from "./survey/purge-reach";
 
 type Answerers = {
@@ -20,6 +23,11 @@ type Answerers = {
 };
 
 const ANSWERERS: Answerers = {
+  errand: reportErrand,
+  "origin-fault": (question, _state, { faults }) => faults.answer(question),
+  "simulate-traffic": simulateTraffic,
+  "stored-urls": listUrls,
+  warm,
   "image-variants": listVariants,
   "purge-reach": measureReach,
   "report-traffic": (_question, _state, { traffic }) => traffic.flush().then(() => null),

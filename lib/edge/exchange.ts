@@ -11,6 +11,8 @@ import type { Destination, Resolution } from "@/lib/protocol/routing/resolution"
 import type { ControlCalls } from "./apps/control-calls";
 import type { Compressor } from "./compression/compressor";
 import type { EdgeError } from "./edge-error";
+import type { Errands } from "./errands/errands";
+import type { Faults } from "./faults";
 import type { Follower } from "./follower";
 import type { Optimiser } from "./images/optimiser";
 import type { EdgeOptions } from "./options";
@@ -50,6 +52,8 @@ export interface Edge {
   images: Optimiser;
   compressor: Compressor;
   traffic: Recorder;
+  errands: Errands;
+  faults: Faults;
   log: Logger;
 }
 
@@ -101,5 +105,12 @@ export function originRequest(exchange: Exchange, headers = exchange.headers): O
   const { origin = "", method, target, state, site } = exchange;
   exchange.edge.traffic.countFetch(exchange);
   const position = formatPosition(state.dataPosition(site.project.id));
-  return { origin, path: target, method, headers: { ...headers, [POSITION_HEADER]: position } };
+  const fault = exchange.edge.faults.at(site);
+  return {
+    origin,
+    path: target,
+    method,
+    headers: { ...headers, [POSITION_HEADER]: position },
+    fault,
+  };
 }

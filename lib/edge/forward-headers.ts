@@ -4,6 +4,7 @@ import { endToEndHeaders, type HeaderMap, headerTokens, headerValue } from "@/li
 import { locationHeaders } from "@/lib/protocol/regions";
 import type { Visit } from "./exchange";
 import { forwardedId } from "./request-id";
+import { isInspecting } from "./response-headers";
 
 const LOCATION_PREFIX = "x-vercel-ip-";
 
@@ -12,12 +13,17 @@ const NOT_FORWARDED = /^(host$|expect$|forwarded$|x-forwarded-|x-selvedge-)/;
 
 /** The request as the origin will see it. The cache key is made from these, never from the visitor's. */
 export function forwardHeaders(
-  { edge: { options }, request, id, regionName, peer }: Visit,
+  visit: Visit,
   { host, deploymentHost }: { host: string; deploymentHost: string },
 ): { headers: HeaderMap; scheme: string } {
+  const { edge, request, id, regionName, peer } = visit;
+  const { options } = edge;
   const incoming = request.headers;
-  const trusted = isInRanges(peer, options.trustedProxies);
-  const keepsLocation = trusted && !options.simulateLocations;
+  // The edge's own errands name the scheme, and may name the country, as a proxy would.
+  const isOwn = isInspecting(visit);
+  const trusted = isOwn || isInRanges(peer, options.trustedProxies);
+  const simulates = options.simulateLocations && !(isOwn && incoming[`${LOCATION_PREFIX}country`]);
+  const keepsLocation = trusted && !simulates;
   const headers = endToEndHeaders(
     incoming,
     (name) => NOT_FORWARDED.test(name) || (!keepsLocation && name.startsWith(LOCATION_PREFIX)),
@@ -40,6 +46,6 @@ export function forwardHeaders(
   headers["x-forwarded-port"] = /:(\d+)$/.exec(host)?.[1] ?? (secure ? "443" : "80");
   headers["x-vercel-deployment-url"] = deploymentHost;
   headers["x-vercel-id"] = forwardedId(regionName, id, headerValue(incoming, "x-vercel-id"));
-  if (options.simulateLocations) Object.assign(headers, locationHeaders(regionName));
+  if (simulates) Object.assign(headers, locationHeaders(regionName));
   return { headers, scheme };
 }

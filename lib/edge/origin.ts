@@ -5,6 +5,7 @@ import { errorCode } from "@/lib/protocol/errors";
 import type { HeaderMap } from "@/lib/protocol/headers";
 import { LIMITS } from "@/lib/protocol/limits";
 import { originError } from "./edge-error";
+import type { Fault } from "./faults";
 import type { EdgeOptions } from "./options";
 
 export interface OriginRequest {
@@ -14,6 +15,7 @@ export interface OriginRequest {
   headers: HeaderMap;
   body?: Readable;
   signal?: AbortSignal;
+  fault?: Fault;
 }
 
 export interface OriginResponse {
@@ -46,6 +48,8 @@ export async function fetchOrigin(
   mayRetry = !request.body && (request.method === "GET" || request.method === "HEAD"),
 ): Promise<OriginResponse> {
   try {
+    const simulated = request.fault && (await request.fault.strike(request));
+    if (simulated) return simulated;
     const { statusCode, headers, body } = await agent.request(request);
     // A body that nobody wants is destroyed, which undici reports as an error.
     body.on("error", () => {});

@@ -19,7 +19,7 @@ const ERROR_HEADERS: Partial<Record<EdgeError["code"], HeaderMap>> = {
   IMAGE_QUEUE_FULL: { "retry-after": "1" },
 };
 
-function isInspecting({ edge, request }: Visit): boolean {
+export function isInspecting({ edge, request }: Visit): boolean {
   const sent = headerValue(request.headers, INSPECT_HEADER);
   if (sent === undefined) return false;
   const [given, expected] = [Buffer.from(sent), Buffer.from(edge.options.inspectKey)];

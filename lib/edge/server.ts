@@ -11,7 +11,10 @@ import { answerQuery } from "./answer-query";
 import { ControlCalls } from "./apps/control-calls";
 import { Compressor } from "./compression/compressor";
 import { EdgeError, headersTooLarge, urlTooLong } from "./edge-error";
+import { Errands } from "./errands/errands";
+import { sendErrand } from "./errands/send-errand";
 import type { Edge, EdgeCluster } from "./exchange";
+import { Faults } from "./faults";
 import { Follower } from "./follower";
 import { handleRequest } from "./handle-request";
 import { handleUpgrade } from "./handle-upgrade";
@@ -91,6 +94,8 @@ export async function startEdge(
     stores: cluster?.stores ?? openFileStores(options.dataFolder),
     compressor: new Compressor(log),
     images: new Optimiser(options, log),
+    errands: new Errands((request, stopped) => sendErrand(options, port, request, stopped)),
+    faults: new Faults(wallClock),
     log,
   };
 
@@ -133,6 +138,7 @@ export async function startEdge(
     },
     async stop(graceMs) {
       clearInterval(ticker);
+      edge.errands.stopAll();
       await Promise.all([drain(graceMs), secure?.stop(graceMs)]);
       if (graceMs > 0) await Promise.race([edge.traffic.flush(), sleep(LAST_REPORT_MS)]);
       await edge.agent.destroy();

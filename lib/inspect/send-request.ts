@@ -9,7 +9,7 @@ import { LIMITS } from "@/lib/protocol/limits";
 import { type Probe, probe } from "./probe";
 
 /** The path and query as a browser would send them. A whole URL may be pasted too. */
-function toTarget(text: string): string {
+export function toTarget(text: string): string {
   const path = text.replace(/^https?:\/\/[^/?#]*/i, "");
   const url = new URL(`http://site${path.startsWith("/") ? "" : "/"}${path}`);
   return url.pathname + url.search;

@@ -1,4 +1,6 @@
+import type { ErrandId, ErrandPlan, ErrandProgress, WarmOrder } from "./errands";
 import type { SourceVariants } from "./images/variants";
+import type { OriginFault } from "./origin-fault";
 import type {
   InspectedEntry,
   RuntimeEntryId,
@@ -7,12 +9,29 @@ import type {
 } from "./runtime-cache";
 import type { Environment } from "./sites";
 import type { PurgeReach, ReachQuestion } from "./survey/purge-reach";
+import type { BrowseQuestion, StoredUrls } from "./survey/stored-urls";
 
 /**
- * What the control plane can ask an edge, by kind. A query changes nothing, and its answer is
- * bounded, so that no question holds up visitors.
+ * What the control plane can ask an edge, by kind. An answer is bounded, so that no question holds
+ * up visitors. Whatever a query sets going is the edge's own affair, and ends if it restarts.
  */
 export interface EdgeQueries {
+  errand: {
+    question: ErrandId & { stop?: true };
+    answer: { edgeId: string; regions: string[]; progress: ErrandProgress | null };
+  };
+  /** Without `set` it only reads, and with null it ends the fault. */
+  "origin-fault": {
+    question: { projectId: string; set?: OriginFault | null };
+    answer: OriginFault | null;
+  };
+  /** `plans` is by `edgeId`. */
+  "simulate-traffic": {
+    question: { projectId: string; plans: Record<string, ErrandPlan> };
+    answer: ErrandProgress;
+  };
+  "stored-urls": { question: BrowseQuestion; answer: StoredUrls & { regions: string[] } };
+  warm: { question: WarmOrder; answer: ErrandProgress | null };
   "image-variants": {
     question: { projectId: string; environment: Environment | null; sources: string[] };
     answer: SourceVariants[];

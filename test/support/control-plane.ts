@@ -32,7 +32,11 @@ let dataFolder;
  * Operations on a real database, with a real edge following the log and a scripted origin behind it.
  * The database is shared between tests, so each gets an owner, a team and a project of its own.
  */
-export async function startControlPlane({ waitMs = 30_000, testClock = false } = {}) {
+export async function startControlPlane({
+  waitMs = 30_000,
+  testClock = false,
+  edge: edgeOptions = {},
+} = {}) {
   shared ??= newDatabase().then((open) => open());
   const { db } = await shared;
   dataFolder ??= scratchFolder();
@@ -44,7 +48,7 @@ export async function startControlPlane({ waitMs = 30_000, testClock = false } =
   // While `link.up` is false, messages to the edge are lost.
   const link = { up: true };
   const edge = await startEdge(
-    { ...EDGE_OPTIONS, dataFolder },
+    { ...EDGE_OPTIONS, ...edgeOptions, dataFolder },
     { send: (message) => receive(message), log },
   );
   const receive = edges.connect({

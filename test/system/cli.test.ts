@@ -184,3 +184,17 @@ test("a client command loads no package but its parser", () => {
   }
   expect([...loaded].filter((name) => !/^node:|\.js$/.test(name))).toEqual(["commander"]);
 });
+
+test("a dry run needs no --yes and changes nothing, and --warm leaves hits behind", async () => {
+  const read = await site.warmPage(["foreseen"]);
+  const matches = { entries: 3, bytes: 6 };
+  for (const words of ["invalidate --dry-run", "dangerously-delete --dry-run", "list"]) {
+    const { json } = await cli("cache", ...words.split(" "), "--tag", "foreseen");
+    expect(json).toMatchObject({ status: "ok", matches });
+  }
+  const purge = (...flags) => cli("cache", "invalidate", "--tag", "foreseen", ...flags);
+  expect((await purge("--warm-rate", "0")).json.reason).toBe("invalid_arguments");
+  expect(await read()).toBe("HIT v1");
+  expect((await purge("--warm")).json.warming).toMatchObject({ state: "done", finished: 3 });
+  expect(await read()).toBe("HIT v2");
+});

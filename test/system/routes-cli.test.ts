@@ -43,6 +43,8 @@ test("rules are staged, tested, published and taken back from the command line",
     404, 308,
   ]);
 
+  expect(await routes("replay")).toMatchObject({ status: "ok", total: 1, changed: 1 });
+
   const first = await routes("publish", "--yes");
   expect([first.changes.length, await status("/blog/hi", { "x-plan": "a.b" })]).toEqual([2, 403]);
   await routes("disable", "Pro");

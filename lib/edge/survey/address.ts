@@ -9,6 +9,11 @@ export interface Address {
   target: string;
 }
 
+export function splitAddress(pathOrUrl: string): Address {
+  const [, site = "", target = ""] = /^(https?:\/\/[^/?]*)?(.*)$/is.exec(pathOrUrl) ?? [];
+  return { site, target };
+}
+
 /** An optimised image goes by its source. A Runtime Cache item has no address. */
 export function addressOf({ entry, image }: Copy): Address | undefined {
   if (entry?.provenance) {
@@ -16,7 +21,6 @@ export function addressOf({ entry, image }: Copy): Address | undefined {
     return { site: `${scheme}://${host}`, target: redactTarget(target) };
   }
   if (!image) return undefined;
-  const [, site = "", target = ""] =
-    /^(https?:\/\/[^/]*)?(.*)$/s.exec(taggedSource(image.tags[0] ?? "")) ?? [];
+  const { site, target } = splitAddress(taggedSource(image.tags[0] ?? ""));
   return { site, target: redactTarget(target) };
 }

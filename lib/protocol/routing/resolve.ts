@@ -1,4 +1,4 @@
-/** The one routing engine. The edge, the rule tester and the warnings all call `resolve`. */
+/** The one routing engine. The edge, the rule tester, replay and the warnings all call `resolve`. */
 import { isImageEndpoint } from "../images/source";
 import { BudgetExceeded } from "../pattern/match";
 import { findRedirect } from "../redirects/find-redirect";
@@ -18,6 +18,13 @@ const ACME_PATH = /^\/\.well-known\/acme-challenge(\/|$)/;
 const EXTERNAL = /^(https?:\/\/[^/]*)(.*)$/i;
 
 type RouteLayer = "rules" | "deployment";
+
+/** The request as every rule sees it. */
+export function originalView(request: RoutedRequest, table: RoutingTable): RequestView {
+  const { path, query } = splitTarget(request.target);
+  const spelled = table.findFile ? respellAsFile(path) : path;
+  return new RequestView(request, spelled, query, { steps: STEPS_PER_REQUEST });
+}
 
 class Resolver {
   readonly effects = new Effects();
@@ -39,9 +46,7 @@ class Resolver {
     private readonly table: RoutingTable,
     private readonly steps?: Step[],
   ) {
-    const { path, query } = splitTarget(request.target);
-    const spelled = table.findFile ? respellAsFile(path) : path;
-    this.original = new RequestView(request, spelled, query, { steps: STEPS_PER_REQUEST });
+    this.original = originalView(request, table);
     this.view = this.original;
     this.exempt = ACME_PATH.test(this.original.path);
   }

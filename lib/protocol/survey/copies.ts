@@ -39,3 +39,13 @@ export function addAmounts(amounts: Amount[]): Amount {
     bytes: amounts.reduce((sum, { bytes }) => sum + bytes, 0),
   };
 }
+
+export const INCOMPLETE =
+  "A region did not answer or ran out of time, so there is more than was counted.";
+
+export function describeAmount(
+  { entries, bytes }: Amount,
+  size: (bytes: number) => string,
+): string {
+  return `${entries.toLocaleString("en")} ${entries === 1 ? "entry" : "entries"}, ${size(bytes)}`;
+}

@@ -1,4 +1,5 @@
 import type { PurgeOrder } from "../changes";
+import type { PurgeMode } from "../receipts";
 import { type Amount, addAmounts, type CopyLayer } from "./copies";
 
 export const SAMPLE_URLS = 5;
@@ -106,5 +107,22 @@ export function mergeReach(question: ReachQuestion, answers: PurgeReach[]): Purg
       question.completing ?? "",
     ),
     isComplete: answers.every(({ isComplete }) => isComplete),
+  };
+}
+
+function about(count: number, one: string, many: string): string {
+  const rounded = Math.round(count);
+  if (rounded === 0) return `Hardly any ${many}`;
+  return `About ${rounded.toLocaleString("en")} ${rounded === 1 ? one : many}`;
+}
+
+/** What to expect from each kind of purge, in sentences. */
+export function describeLoad(load: OriginLoad): Record<PurgeMode, string> {
+  const atOnce = Math.round(load.fetchesInFirstSecond);
+  const burst = atOnce > 0 ? `, ${atOnce.toLocaleString("en")} in its first second` : "";
+  const fetches = `${about(load.fetchesInFirstMinute, "fetch", "fetches")} in the first minute${burst}.`;
+  return {
+    invalidate: `${fetches} Nobody waits.`,
+    delete: `${fetches} ${about(load.waitingIfDeleted, "visitor waits", "visitors wait")}.`,
   };
 }

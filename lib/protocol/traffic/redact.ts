@@ -8,7 +8,7 @@ import { HIDDEN } from "./logged-request";
 export const TARGET_CHARACTERS = 1024;
 const VALUE_CHARACTERS = 256;
 const NAME_CHARACTERS = 64;
-const MAX_NAMES = 50;
+export const MAX_NAMES = 50;
 
 const SHOWN_HEADER =
   /^(accept(-encoding|-language)?|user-agent|content-type|cache-control|pragma|range|origin|rsc|next-router-(segment-)?prefetch|(sec-)?purpose|sec-(fetch-\w+|ch-ua(-mobile|-platform)?)|traceparent|x-forwarded-(host|proto|port)|x-vercel-ip-(continent|country|country-region))$/;

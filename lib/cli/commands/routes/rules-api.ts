@@ -5,6 +5,7 @@ import { table } from "@/lib/cli/output";
 import { selectProject } from "@/lib/cli/select-project";
 import { describeActions, describeChange } from "@/lib/protocol/routing/describe";
 import type { DiffRow } from "@/lib/protocol/routing/diff";
+import type { Replay } from "@/lib/protocol/routing/replay";
 
 export interface Version {
   id: string;
@@ -50,6 +51,11 @@ export class RulesApi {
     return this.api.request(method, `/api/selvedge/projects/${this.project}/routes${path}`, {
       json,
     });
+  }
+
+  replay(query: { staged?: "rules" | "redirects"; limit?: number }): Promise<Replay> {
+    const path = `/api/selvedge/projects/${this.project}/routes/replay`;
+    return this.api.request("GET", path, { query });
   }
 
   /** The rule with this id or name. */

@@ -1,6 +1,7 @@
 import type { CommandSpec, Invocation } from "@/lib/cli/invocation";
 import { CliError, type Success } from "@/lib/cli/outcome";
 import { table } from "@/lib/cli/output";
+import { describeReplay } from "@/lib/protocol/routing/replay";
 import { RulesApi, ruleLines, type Version } from "./rules-api";
 
 type Action = "promote" | "restore" | "discard";
@@ -23,6 +24,8 @@ async function changeVersion(
       ? await rules.own<{ warnings: { message: string }[] }>("GET", "/warnings")
       : { warnings: [] };
   const lines = [...ruleLines(changes), ...warnings.map(({ message }) => `  Warning: ${message}`)];
+  if (action === "promote" && !invocation.flag("yes"))
+    lines.push(`  ${describeReplay(await rules.replay({ staged: "rules" }))}`);
   await invocation.confirm(effect, lines);
   const result = await rules.call<{ version: Version }>("POST", "/versions", {
     id: version.id,

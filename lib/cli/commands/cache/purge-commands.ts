@@ -1,19 +1,31 @@
+import { ApiClient } from "@/lib/cli/api-client";
+import type { CommandSpec, Invocation } from "@/lib/cli/invocation";
+import { CliError, type Success } from "@/lib/cli/outcome";
+import { table } from "@/lib/cli/output";
+import { projectPath } from "@/lib/cli/select-project";
 import type { PurgeMode, PurgeReceipt } from "@/lib/protocol/receipts";
-import { ApiClient } from "../api-client";
-import type { CommandSpec, Invocation } from "../invocation";
-import { CliError, type Success } from "../outcome";
-import { table } from "../output";
-import { projectPath } from "../select-project";
+import { DRY_RUN_OPTION, dryRun } from "./dry-run";
+import { readWarmTerms, WARM_OPTIONS, warm } from "./warm";
 
 const SELECTOR_OPTIONS: CommandSpec["options"] = [
   ["--tag <tags>", "cache tags, separated by commas, or * for all", { repeats: true }],
   ["--srcimg <image>", "a source image's path or URL", { repeats: true }],
   ["--environment <name>", "production or preview (default: both)"],
+  DRY_RUN_OPTION,
+  ...WARM_OPTIONS,
 ];
 
 const LAYERS = { all: ["cdn", "runtime", "data"], cdn: ["cdn"], data: ["runtime", "data"] };
 
-async function sendPurge(invocation: Invocation, done: string, json: object): Promise<Success> {
+/** `effect` is for a purge that must be confirmed. A dry run never need be. */
+async function sendPurge(
+  invocation: Invocation,
+  { done, effect }: { done: string; effect?: string },
+  json: object,
+): Promise<Success> {
+  const warmTerms = readWarmTerms(invocation);
+  if (invocation.flag("dryRun")) return dryRun(invocation, json);
+  if (effect) await invocation.confirm(effect);
   const api = new ApiClient(invocation);
   const path = `${await projectPath(invocation, api)}/purges`;
   const { purge } = await api.request<{ purge: PurgeReceipt }>("POST", path, { json });
@@ -22,7 +34,14 @@ async function sendPurge(invocation: Invocation, done: string, json: object): Pr
     status,
     durationMs === null ? "" : `${durationMs} ms`,
   ]);
-  return { message: done, data: { purge, pending: api.pending }, lines: table(rows) };
+  const data = { purge, pending: api.pending };
+  if (!warmTerms) return { message: done, data, lines: table(rows) };
+  const warmed = await warm(api, `${path}/${purge.id}`, warmTerms);
+  return {
+    message: `${done} ${warmed.message}`,
+    data: { ...data, ...warmed.data },
+    lines: table(rows),
+  };
 }
 
 async function readSelector(invocation: Invocation): Promise<{ json: object; subject: string }> {
@@ -45,21 +64,27 @@ async function readSelector(invocation: Invocation): Promise<{ json: object; sub
   return { json: { selector: "tags", tags, target }, subject: `everything tagged ${tags}${where}` };
 }
 
-export const cacheCommands: CommandSpec[] = [
+export const purgeCommands: CommandSpec[] = [
   {
     path: "cache invalidate",
     summary: "Mark content stale: it is served once more while it is renewed",
     options: SELECTOR_OPTIONS,
     examples: [
       "cache invalidate --tag products,home",
+      "cache invalidate --tag products --dry-run",
+      "cache invalidate --tag products --warm",
       "cache invalidate --tag '*' --environment preview",
     ],
     async run(invocation) {
       const { json, subject } = await readSelector(invocation);
-      return sendPurge(invocation, `Invalidated ${subject}.`, {
-        ...json,
-        mode: "invalidate" satisfies PurgeMode,
-      });
+      return sendPurge(
+        invocation,
+        { done: `Invalidated ${subject}.` },
+        {
+          ...json,
+          mode: "invalidate" satisfies PurgeMode,
+        },
+      );
     },
   },
   {
@@ -80,30 +105,40 @@ export const cacheCommands: CommandSpec[] = [
         (text) => (/^\d+$/.test(text) ? Number(text) : undefined),
       );
       const { json, subject } = await readSelector(invocation);
-      await invocation.confirm(`This deletes ${subject}, and the origin must serve it all again.`);
-      return sendPurge(invocation, `Deleted ${subject}.`, {
-        ...json,
-        mode: "delete" satisfies PurgeMode,
-        revalidationDeadlineSeconds,
-      });
+      const effect = `This deletes ${subject}, and the origin must serve it all again.`;
+      return sendPurge(
+        invocation,
+        { done: `Deleted ${subject}.`, effect },
+        {
+          ...json,
+          mode: "delete" satisfies PurgeMode,
+          revalidationDeadlineSeconds,
+        },
+      );
     },
   },
   {
     path: "cache purge",
     summary: "Remove everything that is cached for a project",
-    options: [["--type <type>", "cdn, data or all (default: all)"]],
+    options: [
+      ["--type <type>", "cdn, data or all (default: all)"],
+      DRY_RUN_OPTION,
+      ...WARM_OPTIONS,
+    ],
     examples: ["cache purge --yes", "cache purge --type cdn --project shop --yes"],
     async run(invocation) {
       const type = invocation.choice("type", ["all", "cdn", "data"]) ?? "all";
       const subject = { all: "every cache", cdn: "the CDN cache", data: "the data cache" }[type];
-      await invocation.confirm(
-        `This empties ${subject} of the project, and the origin must serve it all again.`,
+      const effect = `This empties ${subject} of the project, and the origin must serve it all again.`;
+      return sendPurge(
+        invocation,
+        { done: `Emptied ${subject}.`, effect },
+        {
+          selector: "all",
+          mode: "delete",
+          layers: LAYERS[type],
+        },
       );
-      return sendPurge(invocation, `Emptied ${subject}.`, {
-        selector: "all",
-        mode: "delete",
-        layers: LAYERS[type],
-      });
     },
   },
 ];

@@ -1,0 +1,17 @@
+import { apiRoute } from "@/lib/http/api-route";
+import {
+  readWarming,
+  stopWarming,
+  warmingInput,
+  warmPurge,
+  warmPurgeInput,
+} from "@/lib/purge/warm-purge";
+
+export const GET = apiRoute(readWarming).describe("Get a warming's progress", warmingInput);
+
+export const POST = apiRoute(warmPurge).describe(
+  "Fetch again the most requested of the copies that a purge reached",
+  warmPurgeInput,
+);
+
+export const DELETE = apiRoute(stopWarming).describe("Stop a warming", warmingInput);

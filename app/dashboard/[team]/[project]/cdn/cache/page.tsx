@@ -1,0 +1,22 @@
+import type { ProjectRoute } from "@/app/route-props";
+import { CacheBrowser } from "@/components/cache-browser/cache-browser";
+import { PurgeButton } from "@/components/purge/purge-button";
+import { Page } from "@/components/ui/page";
+import { services } from "@/lib/core/services";
+import { load } from "@/lib/http/load-page";
+import { getProject } from "@/lib/projects/read-projects";
+
+export const metadata = { title: "Cache Browser" };
+
+export default async function CacheBrowserPage({ params }: ProjectRoute) {
+  const { id } = await load(getProject, await params);
+  return (
+    <Page
+      title="Cache Browser"
+      description="What each region holds right now. Select a URL for its copies, or a tag to purge it."
+      actions={<PurgeButton projectId={id} />}
+    >
+      <CacheBrowser projectId={id} regions={services().edges.regions} />
+    </Page>
+  );
+}

@@ -1,0 +1,37 @@
+import type { ProjectRoute } from "@/app/route-props";
+import { ClockCard } from "@/components/simulation/clock-card";
+import { FaultCard } from "@/components/simulation/fault-card";
+import { TrafficCard } from "@/components/simulation/traffic-card";
+import { Badge } from "@/components/ui/badge";
+import { Page } from "@/components/ui/page";
+import { services } from "@/lib/core/services";
+import { load } from "@/lib/http/load-page";
+import { readClock } from "@/lib/marketplace/billing/advance-time";
+import { listDeployments } from "@/lib/projects/deploy";
+import { getProject } from "@/lib/projects/read-projects";
+
+export const metadata = { title: "Simulation" };
+
+export default async function SimulationPage({ params }: ProjectRoute) {
+  const scope = await params;
+  const [project, previews] = await Promise.all([
+    load(getProject, scope),
+    load(listDeployments, { ...scope, environment: "preview" }),
+  ]);
+  const { edges, settings } = services();
+  const targets = previews.items.map(({ id, hostname }) => ({ id, hostname }));
+  return (
+    <Page
+      title="Simulation"
+      badge={<Badge tone="warn">Simulated</Badge>}
+      description="The visitors, faults and time here are made up. What the edge does with them is real."
+    >
+      <TrafficCard projectId={project.id} regions={edges.regions} previews={targets} />
+      <FaultCard projectId={project.id} hasPreview={targets.length > 0} />
+      <ClockCard
+        teamId={project.teamId}
+        offsetMs={settings.testClock ? (await readClock(services())).offsetMs : undefined}
+      />
+    </Page>
+  );
+}

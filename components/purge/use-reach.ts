@@ -1,0 +1,46 @@
+"use client";
+
+import { keepPreviousData, useQuery } from "@tanstack/react-query";
+import { fetchApi } from "@/components/hooks/fetch-api";
+import { useSettled } from "@/components/hooks/use-settled";
+import type { Environment } from "@/lib/protocol/sites";
+import type { PurgeReach } from "@/lib/protocol/survey/purge-reach";
+import { EVERY_TAG, splitTags } from "@/lib/protocol/tags";
+
+/**
+ * What a purge of the typed tags would reach, and the stored tags like the last of them. It is no
+ * server action, because those run one at a time and the purge would wait for it.
+ */
+export function useReach(
+  projectId: string,
+  typed: string,
+  target: Environment | undefined,
+  enabled: boolean,
+) {
+  const settled = useSettled(typed);
+  const query = useQuery({
+    queryKey: ["purge-reach", projectId, target, settled],
+    async queryFn() {
+      const tags = splitTags(settled);
+      const reach = await fetchApi<PurgeReach>(
+        `/projects/${projectId}/purges/preview`,
+        {},
+        {
+          selector: "tags",
+          mode: "invalidate",
+          tags: tags.length > 0 ? tags : [EVERY_TAG],
+          target,
+          completing: settled.split(",").at(-1)?.trim(),
+        },
+      );
+      // With nothing typed, only the completions are of use.
+      return { completions: reach.completions, reach: tags.length > 0 ? reach : undefined };
+    },
+    placeholderData: keepPreviousData,
+    gcTime: 0,
+    retry: false,
+    enabled,
+  });
+  const { data, error, isPlaceholderData } = query;
+  return { ...data, error, isBehind: isPlaceholderData || settled !== typed };
+}

@@ -1,0 +1,50 @@
+import { ApiClient } from "@/lib/cli/api-client";
+import type { CommandSpec } from "@/lib/cli/invocation";
+import { counted, listing } from "@/lib/cli/output";
+import { projectPath } from "@/lib/cli/select-project";
+import { describeAmount, INCOMPLETE } from "@/lib/protocol/survey/copies";
+import type { CachePage } from "@/lib/protocol/survey/stored-urls";
+
+export const listCommand: CommandSpec = {
+  path: "cache list",
+  aliases: ["ls"],
+  summary: "List cached URLs, with the age, size and state of each copy",
+  options: [
+    ["--url <url>", "only this path or URL"],
+    ["--prefix <path>", "only those that start with this"],
+    ["--tag <tag>", "only those with this tag"],
+    ["--environment <name>", "production or preview (default: production)"],
+    ["--next <cursor>", "the page that an earlier answer pointed to"],
+  ],
+  examples: ["cache list --prefix /products/", "cache list --tag home --json"],
+  async run(invocation) {
+    const query = {
+      url: invocation.text("url"),
+      prefix: invocation.text("prefix"),
+      tag: invocation.text("tag"),
+      environment: invocation.choice("environment", ["production", "preview"]),
+      until: invocation.text("next"),
+    };
+    const api = new ApiClient(invocation);
+    const path = `${await projectPath(invocation, api)}/cache`;
+    const { next, ...page } = await api.request<CachePage>("GET", path, { query });
+    const rows = page.urls.flatMap(({ site, target, copies }) =>
+      copies.map(({ region, state, ageSeconds, bytes }) => [
+        site + target,
+        region,
+        state,
+        `${ageSeconds} s`,
+        String(bytes),
+      ]),
+    );
+    return {
+      message: `Found ${describeAmount(page.matches, (bytes) => counted(bytes, "byte"))}.`,
+      data: { ...page, pagination: { next } },
+      lines: [
+        ...listing(["URL", "Region", "State", "Age", "Bytes"], rows),
+        ...(page.isComplete ? [] : [`  Warning: ${INCOMPLETE}`]),
+      ],
+      next: next ? [invocation.retry([`--next ${next}`], "See the next page")] : [],
+    };
+  },
+};

@@ -1,0 +1,53 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import type { ApiClient } from "@/lib/cli/api-client";
+import type { CommandSpec, Invocation } from "@/lib/cli/invocation";
+import { CliError } from "@/lib/cli/outcome";
+import { showProgress } from "@/lib/cli/output";
+import { describeWarming, type ErrandProgress } from "@/lib/protocol/errands";
+import { LIMITS } from "@/lib/protocol/limits";
+
+const POLL_MS = 250;
+
+export const WARM_OPTIONS: NonNullable<CommandSpec["options"]> = [
+  ["--warm", "then fetch the most requested of the purged URLs again, and wait for that"],
+  ["--warm-limit <copies>", "how many to fetch in each region (default: 100)"],
+  ["--warm-rate <fetches>", "how many to begin in a second (default: 10)"],
+];
+
+export interface WarmTerms {
+  limit?: number;
+  perSecond?: number;
+}
+
+/** Call it before the purge, so that a wrong flag changes nothing. */
+export function readWarmTerms(invocation: Invocation): WarmTerms | undefined {
+  const limit = invocation.wholeNumber("warmLimit", LIMITS.warmedCopies);
+  const perSecond = invocation.wholeNumber("warmRate", LIMITS.errandsPerSecond);
+  return invocation.flag("warm") || limit || perSecond ? { limit, perSecond } : undefined;
+}
+
+/** The purge has succeeded by now, so trouble here is reported beside it and fails nothing. */
+export async function warm(
+  api: ApiClient,
+  purgePath: string,
+  json: WarmTerms,
+): Promise<{ message: string; data: { warming: ErrandProgress | null; warmingError?: string } }> {
+  type Body = { warming: ErrandProgress | null };
+  const path = `${purgePath}/warm`;
+  try {
+    let { warming } = await api.request<Body>("POST", path, { json });
+    while (warming?.state === "running") {
+      showProgress(`Warming: ${warming.finished} of ${warming.total}`);
+      await sleep(POLL_MS);
+      ({ warming } = await api.request<Body>("GET", path));
+    }
+    if (!warming) throw new CliError("unavailable", "No edge knows of it.");
+    return { message: describeWarming(warming), data: { warming } };
+  } catch (error) {
+    if (!(error instanceof CliError)) throw error;
+    const data = { warming: null, warmingError: error.message };
+    return { message: `The warming failed. ${error.message}`, data };
+  } finally {
+    showProgress();
+  }
+}

@@ -1,0 +1,79 @@
+/** An errand is a list of requests that an edge sends to itself, to warm its cache or to simulate visitors. */
+import type { CacheResult } from "./reasons";
+import type { PurgeScope } from "./survey/purge-reach";
+
+/** The name of a project's one simulation. A warming goes by the id of its purge. */
+export const SIMULATION = "simulation";
+
+export interface ErrandId {
+  projectId: string;
+  name: string;
+}
+
+/** Always a GET. */
+export interface ErrandRequest {
+  region: string;
+  host: string;
+  target: string;
+  headers: Record<string, string>;
+}
+
+export interface ErrandPlan {
+  requests: ErrandRequest[];
+  perSecond: number;
+}
+
+export interface WarmOrder extends ErrandId, PurgeScope {
+  /** The purge's number. */
+  sequence: number;
+  /** Copies in each region. */
+  limit: number;
+  perSecond: number;
+}
+
+/** In the order in which one edge's state outranks another's. */
+const STATES = ["running", "gave-up", "stopped", "done"] as const;
+
+export interface ErrandProgress {
+  /** A warming gives up if the origin keeps failing. */
+  state: (typeof STATES)[number];
+  total: number;
+  /** Those that failed included. */
+  finished: number;
+  failed: number;
+  /** Purged copies that could be fetched again only with something that a visitor alone may send. */
+  skipped: number;
+  results: Partial<Record<CacheResult, number>>;
+}
+
+export function mergeProgress(parts: (ErrandProgress | null)[]): ErrandProgress | null {
+  const known = parts.filter((part) => part !== null);
+  const state = STATES.find((one) => known.some((part) => part.state === one));
+  if (!state) return null;
+  const sum = (read: (part: ErrandProgress) => number | undefined) =>
+    known.reduce((total, part) => total + (read(part) ?? 0), 0);
+  const names = known.flatMap(({ results }) => Object.keys(results) as CacheResult[]);
+  return {
+    state,
+    total: sum(({ total }) => total),
+    finished: sum(({ finished }) => finished),
+    failed: sum(({ failed }) => failed),
+    skipped: sum(({ skipped }) => skipped),
+    results: Object.fromEntries(names.map((name) => [name, sum(({ results }) => results[name])])),
+  };
+}
+
+/** How a warming stands, in sentences. */
+export function describeWarming(progress: ErrandProgress): string {
+  const { state, total, finished, failed, skipped } = progress;
+  const sentences = [
+    total === 0
+      ? "There was nothing to warm."
+      : `Warmed ${finished - failed} of ${total} ${total === 1 ? "copy" : "copies"}.`,
+    failed > 0 && `${failed} failed.`,
+    state === "gave-up" && "It stopped, since the origin kept failing.",
+    state === "stopped" && "It was stopped.",
+    skipped > 0 && `Left ${skipped} alone that would take a visitor's cookies or credentials.`,
+  ];
+  return sentences.filter(Boolean).join(" ");
+}

@@ -1,0 +1,75 @@
+import {
+  type Amount,
+  addAmounts,
+  type CopyLayer,
+  type StoredState,
+  type SurveyScope,
+} from "./copies";
+
+export const LISTED_TAGS = 128;
+export const LISTED_COPIES_PER_REGION = 10;
+
+/** At most one of `url`, `prefix` and `tag` is given. The first two are paths or whole URLs. */
+export interface BrowseQuestion extends SurveyScope {
+  url?: string;
+  prefix?: string;
+  tag?: string;
+  /** The `id` of the first URL to list. */
+  from?: string;
+  limit: number;
+}
+
+export interface StoredCopy {
+  region: string;
+  state: StoredState;
+  ageSeconds: number;
+  /** Null where only a purge ends it, or where it depends on who asks. */
+  ttlSeconds: number | null;
+  bytes: number;
+  status: number;
+  /** What sets it apart from the URL's other copies. */
+  variant: string;
+}
+
+/** One URL and its copies. It is written as the request log would write it. */
+export interface StoredUrl extends Amount {
+  /** Lists are in the order of these, which is by path. */
+  id: string;
+  /** Scheme and host. It is empty for an image of the site's own, which serves all its host names. */
+  site: string;
+  /** Path and query. For an optimised image, those of its source. */
+  target: string;
+  layer: CopyLayer;
+  tags: string[];
+  requestsPerSecond: number;
+  /** Fewer than `entries` if a region has many. */
+  copies: StoredCopy[];
+}
+
+export interface StoredUrls {
+  /** All that fits the search, on this page or another. */
+  matches: Amount;
+  urls: StoredUrl[];
+  isComplete: boolean;
+}
+
+export interface CachePage extends StoredUrls {
+  next: string | null;
+}
+
+/** Adds a part of what is stored for a URL to what is known of it. */
+export function addStoredUrl(known: Map<string, StoredUrl>, part: StoredUrl): void {
+  const url = known.get(part.id);
+  if (!url) return void known.set(part.id, part);
+  Object.assign(url, addAmounts([url, part]));
+  url.requestsPerSecond += part.requestsPerSecond;
+  url.tags = [...new Set([...url.tags, ...part.tags])].slice(0, LISTED_TAGS);
+  for (const copy of part.copies) {
+    const listed = url.copies.filter(({ region }) => region === copy.region).length;
+    if (listed < LISTED_COPIES_PER_REGION) url.copies.push(copy);
+  }
+}
+
+export function firstUrls(known: Map<string, StoredUrl>, limit: number): StoredUrl[] {
+  return [...known.values()].sort((a, b) => (a.id < b.id ? -1 : 1)).slice(0, limit);
+}

@@ -1,0 +1,69 @@
+import type { HeaderMap } from "@/lib/protocol/headers";
+import type { ReplayExample } from "@/lib/protocol/routing/replay";
+import type { RoutedRequest } from "@/lib/protocol/routing/request-view";
+import type { Decider, Resolution } from "@/lib/protocol/routing/resolution";
+import { resolve } from "@/lib/protocol/routing/resolve";
+import { HIDDEN, type LoggedRequest } from "@/lib/protocol/traffic/logged-request";
+import type { ProjectRouting } from "../load-table";
+import { compareOutcomes } from "./outcome";
+import { type BlindRule, findBlindRules } from "./unrecorded";
+
+export interface Versions {
+  live: ProjectRouting;
+  staged: ProjectRouting;
+  /** By id, the names of the rules that were added, removed, moved or altered. */
+  changedRules: ReadonlyMap<string, string>;
+}
+
+export type Verdict =
+  | { kind: "same" }
+  | { kind: "uncertain"; rules: BlindRule[] }
+  | { kind: "changed"; cause: Decider; example: ReplayExample };
+
+function toRequest({ method, host, target, cookies, ...logged }: LoggedRequest): RoutedRequest {
+  const headers: HeaderMap = Object.assign(Object.create(null), logged.headers);
+  if (cookies.length > 0) headers.cookie = cookies.map((name) => `${name}=${HIDDEN}`).join("; ");
+  return { method, host, hostname: host.replace(/\.?(:\d+)?$/, ""), target, headers };
+}
+
+/** Whatever changed and now decides, or else used to; failing those, a changed rule that matches. */
+function findCause(
+  [live, staged]: [Resolution, Resolution],
+  isRerouted: boolean,
+  changedRules: Versions["changedRules"],
+): Decider {
+  const decider = [staged.decidedBy, live.decidedBy].find(
+    (one) => one?.layer === "redirects" || (isRerouted && changedRules.has(one?.ruleId ?? "")),
+  );
+  if (decider) return decider;
+  const matched = [...staged.matchedRules, ...live.matchedRules].filter((id) =>
+    changedRules.has(id),
+  );
+  const isInBoth = (id: string) => matched.indexOf(id) !== matched.lastIndexOf(id);
+  const ruleId = matched.find((id) => !isInBoth(id)) ?? matched[0];
+  return { layer: "rules", ruleId, name: changedRules.get(ruleId ?? "") ?? "The staged rules" };
+}
+
+/** Runs one logged request through both versions, with the edge's own engine. */
+export function judgeRequest(logged: LoggedRequest, versions: Versions): Verdict {
+  const { changedRules } = versions;
+  const request = toRequest(logged);
+  const rules: BlindRule[] = [];
+  function run(routing: ProjectRouting): Resolution {
+    const table = routing.tableFor(request.hostname);
+    const resolution = resolve(request, table);
+    rules.push(...findBlindRules(logged, request, table, resolution, changedRules));
+    return resolution;
+  }
+  const [live, staged] = [run(versions.live), run(versions.staged)];
+  if (rules.length > 0) return { kind: "uncertain", rules };
+  const difference = compareOutcomes(live, staged);
+  if (!difference) return { kind: "same" };
+  const { before, after, isRerouted } = difference;
+  const { id, method, scheme, host, target } = logged;
+  return {
+    kind: "changed",
+    cause: findCause([live, staged], isRerouted, changedRules),
+    example: { id, method, url: `${scheme}://${host}${target}`, before, after },
+  };
+}
