@@ -1,11 +1,14 @@
 import { expect, test } from "vitest";
 import { deleteTeam } from "@/lib/teams/delete-team";
+import { startControlPlane } from "@/test/support/control-plane";
 import { invoiceFor, startMarketplace } from "@/test/support/marketplace";
 import { setCard } from "./billing/billing-account";
 import { recordPayment } from "./billing/pay-invoice";
 import { removeResource } from "./resources/remove-resource";
 
 test("a team is deleted only once it owes nothing, and its providers are told by the system", async () => {
+  // So that neither team below is the server's first.
+  await startControlPlane();
   const { ctx, team: developer, provider, install, newTeam, settle } = await startMarketplace();
   const { owner, team } = await newTeam();
   const { api, provision } = await install(owner);

@@ -8,9 +8,24 @@ import {
   lockInstallations,
   uninstallAll,
 } from "@/lib/marketplace/leave-marketplace";
+import { SelvedgeError } from "@/lib/protocol/errors";
 import { requireTeam, teamInput } from "./access";
 
 export const deleteTeamInput = z.object(teamInput).required();
+
+/** The oldest team runs the installation, and deleting it must not hand that to just anyone. */
+async function requireHeir({ db, actor: { userId } }: Context, teamId: string): Promise<void> {
+  const [first, heir] = await db.team.findMany({ orderBy: { createdAt: "asc" }, take: 2 });
+  if (first?.id !== teamId) return;
+  const staysWithCaller = heir
+    ? (await db.member.count({ where: { teamId: heir.id, userId, role: "OWNER" } })) > 0
+    : (await db.user.count()) === 1;
+  if (staysWithCaller) return;
+  throw new SelvedgeError(
+    "conflict",
+    `This is the server's first team, whose owners run its edges and keys. That passes to the next oldest, so ${heir ? `become an Owner of "${heir.slug}"` : "create another team"} first.`,
+  );
+}
 
 /** Deletes a team with its projects, which the edges stop serving. */
 export async function deleteTeam(ctx: Context, raw: unknown): Promise<Live<{ id: string }>> {
@@ -19,6 +34,7 @@ export async function deleteTeam(ctx: Context, raw: unknown): Promise<Live<{ id:
     parseInput(deleteTeamInput, raw),
     "team:manage",
   );
+  await requireHeir(ctx, id);
   await uninstallAll(ctx, id);
   return commitChanges(ctx, async (tx, append) => {
     await lockInstallations(tx, id);

@@ -138,3 +138,16 @@ test("deleting a team stops the edge serving its projects", async () => {
   expect((await get("/")).status).toBe(404);
   expect(await db.project.count({ where: { teamId: team.id } })).toBe(0);
 });
+
+test("the first team is deleted only by an owner of the team that takes its place", async () => {
+  const [first, heir] = [await startControlPlane(), await startControlPlane()];
+  const { ctx, db } = first;
+  for (const [age, { team }] of [first, heir].entries())
+    await db.team.update({ where: { id: team.id }, data: { createdAt: new Date(age) } });
+  const remove = () => deleteTeam(ctx, { team: first.team.id });
+  await expect(remove()).rejects.toThrow(`become an Owner of "${heir.team.slug}"`);
+  await db.member.create({
+    data: { teamId: heir.team.id, userId: ctx.actor.userId, role: "OWNER" },
+  });
+  expect((await remove()).value).toEqual({ id: first.team.id });
+});
