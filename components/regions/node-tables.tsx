@@ -1,5 +1,6 @@
 "use client";
 
+import { Trash2 } from "lucide-react";
 import { toast } from "sonner";
 import { removeNodeAction } from "@/app/actions/regions";
 import { useRefusal } from "@/components/shell/workspace";
@@ -26,7 +27,7 @@ function Health({ node: { health, heardAtMs } }: { node: Node }) {
     <>
       <Badge tone={tone}>{label}</Badge>
       {health === "down" && (
-        <div className="mt-0.5 text-muted text-xs">
+        <div className="mt-0.5 text-muted text-xs max-md:hidden">
           Heard <RelativeTime at={heardAtMs} />
         </div>
       )}
@@ -110,7 +111,8 @@ export function EdgesTable({ report, onRemoved }: { report: RegionsReport; onRem
                     },
                   }}
                 >
-                  Remove
+                  <Trash2 className="md:hidden" />
+                  <span className="max-md:hidden">Remove</span>
                 </ConfirmButton>
               )}
             </Td>

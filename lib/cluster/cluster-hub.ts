@@ -28,7 +28,8 @@ export class ClusterHub extends EdgeHub implements Cluster {
   private controlUrls: string[] = [];
   private epoch = "";
   private readings = { begun: 0, used: 0 };
-  private lastRoster = { text: "", beats: 0 };
+  private beats = 0;
+  private sentRoster = "";
 
   constructor(
     db: Database,
@@ -101,11 +102,8 @@ export class ClusterHub extends EdgeHub implements Cluster {
     const heard = this.list().filter(({ heardAtMs }) => Date.now() - heardAtMs < SILENT_AFTER_MS);
     await noteHeard(this.db, heard);
     await this.refresh();
-    const roster = this.roster();
-    const text = JSON.stringify(roster);
-    if (text === this.lastRoster.text && ++this.lastRoster.beats < ROSTER_BEATS) return;
-    this.lastRoster = { text, beats: 0 };
-    this.bus.toAll({ kind: "roster", roster });
+    if (++this.beats % ROSTER_BEATS === 0) this.sentRoster = "";
+    this.announceRoster();
   }
 
   async refresh(): Promise<void> {
@@ -133,6 +131,13 @@ export class ClusterHub extends EdgeHub implements Cluster {
   /** Silence counts only from when this control plane could have heard. */
   protected override isDown({ heardAtMs }: HubNode): boolean {
     return Date.now() - Math.max(heardAtMs, this.bus.connectedAtMs) >= DOWN_AFTER_MS;
+  }
+
+  private announceRoster(): void {
+    const roster = this.roster();
+    const text = JSON.stringify(roster);
+    if (text !== this.sentRoster) this.bus.toAll({ kind: "roster", roster });
+    this.sentRoster = text;
   }
 
   private admit(row: ClusterNode): void {
@@ -164,7 +169,7 @@ export class ClusterHub extends EdgeHub implements Cluster {
         await registerNode(this.db, sent.node);
         await this.refresh();
         const [head, roster] = [await readHead(this.db), this.roster()];
-        this.bus.toAll({ kind: "roster", roster });
+        this.announceRoster();
         return this.bus.toOne(from, { kind: "welcome", nonce: sent.nonce, head, roster });
       }
       case "checkpoint": {
@@ -172,9 +177,12 @@ export class ClusterHub extends EdgeHub implements Cluster {
         return this.bus.toOne(from, { kind: "checkpoint", snapshot });
       }
       case "leave":
-        await this.db.clusterNode.deleteMany({ where: { id: from, role: "edge" } });
+        // It may have started again while this waited.
+        await this.db.clusterNode.deleteMany({
+          where: { id: from, startedAt: new Date(sent.startedAtMs) },
+        });
         await this.refresh();
-        return this.bus.toAll({ kind: "roster", roster: this.roster() });
+        return this.announceRoster();
     }
   }
 }

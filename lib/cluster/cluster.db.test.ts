@@ -1,4 +1,4 @@
-import { appendFileSync, readdirSync } from "node:fs";
+import { appendFileSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { Redis } from "ioredis";
 import { expect, onTestFinished, test } from "vitest";
@@ -228,6 +228,36 @@ test("an edge fetches files as it needs them, and starts from its disk with nobo
   const again = await cluster.addEdge("iad1", edge);
   expect((await again.get("/unread.txt")).body).toBe("copied");
   expect(await again.get("/unread.txt")).toMatchObject({ cache: "STALE", detail: "unconfirmed" });
+});
+
+test("a checkpoint shortens an edge's journal, keeps its cache, and is enough to start from", async () => {
+  const cluster = await startCluster(["iad1"]);
+  const { ctx, nodes, origin, purge, redis, names } = cluster;
+  const [edge] = nodes;
+  for (const tag of ["kept", "purged"]) {
+    origin.reply(`/${tag}`, page("old", [tag]));
+    await edge.get(`/${tag}`);
+    origin.reply(`/${tag}`, page("new", [tag]));
+  }
+  await tierHolds(cluster, "iad1", 2);
+  await purge("delete", ["purged"]);
+  const journal = join(edge.dataFolder, `${ctx.cluster.id}.journal`);
+  const lines = () => readFileSync(journal, "utf8").trim().split("\n").length;
+  expect(lines()).toBe(2);
+
+  const client = new Redis(redis.url);
+  onTestFinished(() => client.disconnect());
+  await client.lpush(names.work, JSON.stringify({ kind: "checkpoint", from: edge.id }));
+  await expect.poll(lines).toBe(1);
+  expect(await edge.get("/kept")).toMatchObject({ cache: "HIT", detail: undefined });
+
+  await edge.stop();
+  const again = await cluster.addEdge("iad1", edge);
+  expect(await again.get("/kept")).toMatchObject({ detail: "shared-tier", body: "old" });
+  expect((await again.get("/purged")).body).toBe("new");
+  expect((await purge("delete", ["kept"])).value.regions).toMatchObject([
+    { status: "acknowledged" },
+  ]);
 });
 
 test("an edge that is down keeps its region pending, until an operator removes it", async () => {

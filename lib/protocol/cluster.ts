@@ -51,12 +51,16 @@ export type FromEdge =
   | { kind: "message"; epoch?: string; message: MessageFromEdge }
   | { kind: "hello"; nonce: string; node: NodeDescription }
   | { kind: "checkpoint" }
-  | { kind: "leave" };
+  | { kind: "leave"; startedAtMs: number };
 
 export type SentByEdge = FromEdge & { from: string };
 
-/** Every control plane hears these. Anything else, of whatever kind, goes to exactly one. */
+/**
+ * Every control plane hears these, now or never: a hello that had waited could bring back an edge that
+ * has left. Anything else, of whatever kind, waits for exactly one.
+ */
 export function isForAll(sent: FromEdge): boolean {
+  if (sent.kind === "hello") return true;
   return sent.kind === "message" && ["ack", "answer"].includes(sent.message.type);
 }
 

@@ -37,7 +37,8 @@ export class LogIntake {
     const saved = this.journal.read();
     if (!saved) return false;
     const { snapshot, changes } = saved;
-    this.mirror.note([...asChanges(snapshot), ...changesOf(changes)]);
+    // It serves at once, and any file that has gone from the disk is fetched again.
+    this.enqueue(() => this.mirror.prepare([...asChanges(snapshot), ...changesOf(changes)]));
     this.follower.receive({ type: "snapshot", snapshot });
     this.deliver({ type: "changes", changes });
     return true;

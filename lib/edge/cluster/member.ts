@@ -135,7 +135,7 @@ export class Member implements EdgeCluster {
   async leave(): Promise<void> {
     for (const timer of [...this.timers, this.gapTimer]) clearTimeout(timer);
     if (this.follower) this.follower.onDoubt = () => {};
-    await this.bus.send({ kind: "leave" });
+    await this.bus.send({ kind: "leave", startedAtMs: this.settings.node.startedAtMs });
     this.bus.stop();
     this.cacheRedis.disconnect();
     await this.agent.destroy();

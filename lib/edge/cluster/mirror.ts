@@ -89,13 +89,13 @@ export class Mirror {
 
   /** Fetches what these changes need before they are applied. Rejects if no control plane answers. */
   async prepare(changes: Change[]): Promise<void> {
+    this.note(changes);
     const { files, redirectTables } = routingFiles(changes);
     if (files.length > 0) await fetchAll(this.stores.files, files);
     if (redirectTables.length > 0) await fetchAll(this.stores.redirectTables, redirectTables);
-    this.note(changes);
   }
 
-  note(changes: Change[]): void {
+  private note(changes: Change[]): void {
     for (const change of changes) {
       if (change.kind === "deployment" && change.deployment.manifest)
         this.manifests.set(change.deployment.id, change.deployment.manifest);
@@ -137,7 +137,8 @@ export class Mirror {
   }
 
   private async contents(manifest: string): Promise<string[]> {
-    const text = await readFile(this.stores.files.path(manifest), "utf8").catch(() => undefined);
+    const path = await this.stores.files.fetch(manifest);
+    const text = await readFile(path, "utf8").catch(() => undefined);
     const files = text === undefined ? {} : (JSON.parse(text) as Manifest).files;
     return Object.values(files).map(({ hash }) => hash);
   }
