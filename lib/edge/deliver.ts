@@ -29,14 +29,19 @@ export function hit({ edge }: Exchange): Outcome {
     : { result: "STALE", reason: "unconfirmed" };
 }
 
-export function writeHead(response: ServerResponse, status: number, headers: HeaderMap): void {
+/** Names and values in turn, as `writeHead` takes them. */
+export function headerLines(status: number, headers: HeaderMap): (string | string[])[] {
   const lines: (string | string[])[] = [];
   for (const name of Object.keys(headers)) {
     const value = headers[name];
     if (value !== undefined && !(status === 304 && BODY_HEADERS.includes(name)))
       lines.push(name, value);
   }
-  response.writeHead(status, lines);
+  return lines;
+}
+
+export function writeHead(response: ServerResponse, status: number, headers: HeaderMap): void {
+  response.writeHead(status, headerLines(status, headers));
 }
 
 /** The response's status, or the one that a route or the visitor's validators put in its place. */
@@ -142,6 +147,7 @@ export function deliverEntry(
   const encoded = encoding && entry.encoded?.[encoding];
   if (encoded) describeEncoded(headers, encoding, encoded.length);
   else if (encoding) exchange.edge.compressor.request(exchange.region.store, entry, encoding);
+  if (encoded || !encoding) exchange.note.copy = { entry, body: encoded ?? entry.body };
   if (beginResponse(exchange, response, entry, headers)) response.end(encoded ?? entry.body);
 }
 

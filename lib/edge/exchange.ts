@@ -12,6 +12,7 @@ import type { ControlCalls } from "./apps/control-calls";
 import type { Compressor } from "./compression/compressor";
 import type { EdgeError } from "./edge-error";
 import type { Errands } from "./errands/errands";
+import type { FastPath } from "./fast/fast-path";
 import type { Faults } from "./faults";
 import type { Follower } from "./follower";
 import type { Optimiser } from "./images/optimiser";
@@ -54,6 +55,7 @@ export interface Edge {
   traffic: Recorder;
   errands: Errands;
   faults: Faults;
+  fast?: FastPath;
   log: Logger;
 }
 

@@ -45,9 +45,10 @@ export async function handleRequest(
   response: ServerResponse,
 ): Promise<void> {
   const visit = beginVisit(edge, request);
-  response.on("close", () =>
-    edge.traffic.record(visit, response.statusCode, response.writableFinished),
-  );
+  response.on("close", () => {
+    edge.traffic.record(visit, response.statusCode, response.writableFinished);
+    edge.fast?.finished(visit, response.statusCode);
+  });
   try {
     if (edge.follower.isBehind) await edge.follower.caughtUp();
     if (request.url?.startsWith(APP_PATH)) await serveApp(visit, response);

@@ -21,6 +21,7 @@ export function prepareLookup(exchange: Exchange, method: string): Lookup {
   const { policy } = site;
   const selectors = policy.selectors(headers);
   const lastWrite = policy.followsWrites ? region.writes.last(host, exchange.publicTarget) : 0;
+  if (policy.followsWrites) exchange.note.lastWrite = lastWrite;
   return {
     baseKey: baseKey({ method, scheme, host, target, scope, lastWrite, headers }, policy),
     selectors,

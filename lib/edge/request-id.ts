@@ -6,8 +6,19 @@ const MAX_REGIONS_PASSED = 6;
 const processTag = randomBytes(3).toString("hex").slice(0, 5);
 let serial = randomBytes(5).readUIntBE(0, 5);
 
+const TAILS = Array.from({ length: 256 }, (_, byte) => byte.toString(16).padStart(2, "0"));
+let stem = "";
+let stemAtMs = 0;
+
+/** All but the last two digits are made once for many requests, since writing numbers is slow. */
 export function newRequestId(): string {
-  return `${processTag}-${Date.now()}-${(serial++).toString(16).padStart(12, "0")}`;
+  const nowMs = Date.now();
+  const tail = ++serial % TAILS.length;
+  if (nowMs !== stemAtMs || tail === 0) {
+    stemAtMs = nowMs;
+    stem = `${processTag}-${nowMs}-${serial.toString(16).padStart(12, "0").slice(0, -2)}`;
+  }
+  return stem + TAILS[tail];
 }
 
 /** The regions in an incoming `x-vercel-id`. */

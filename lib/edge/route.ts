@@ -69,6 +69,7 @@ export function route(visit: Visit): Exchange {
     Number(request.headers["content-length"]) > 0;
   const method = request.method ?? "GET";
   note.site = site;
+  note.routing = state.routing;
   note.asked = { host, scheme, target, headers };
   const routable = { method, host, hostname, target, headers };
   const routed = followRoutes(state.sites, site, routable, request.socket.localPort);

@@ -14,6 +14,7 @@ import { EdgeError, headersTooLarge, urlTooLong } from "./edge-error";
 import { Errands } from "./errands/errands";
 import { sendErrand } from "./errands/send-errand";
 import type { Edge, EdgeCluster } from "./exchange";
+import { FastPath } from "./fast/fast-path";
 import { Faults } from "./faults";
 import { Follower } from "./follower";
 import { handleRequest } from "./handle-request";
@@ -37,6 +38,8 @@ const MIN_BUFFER_BUDGET_BYTES = 64 * 1024 * 1024;
 export interface RunningEdge {
   port: number;
   tlsPort?: number;
+  /** How many hits the fast path has answered. */
+  fastHits(): number;
   receive(message: MessageToEdge): void;
   stop(graceMs: number): Promise<void>;
 }
@@ -46,6 +49,8 @@ interface Surroundings {
   log: Logger;
   wallClock?: () => number;
   cluster?: EdgeCluster;
+  /** Off only to compare the two paths. */
+  fastPath?: boolean;
 }
 
 /** Node.js counts the URL and the headers together, and refuses before either can be told apart. */
@@ -75,7 +80,7 @@ function refuseMalformed(
 /** Starts an edge. It serves once it has been sent a snapshot. */
 export async function startEdge(
   options: EdgeOptions,
-  { send, log, wallClock = Date.now, cluster }: Surroundings,
+  { send, log, wallClock = Date.now, cluster, fastPath = true }: Surroundings,
 ): Promise<RunningEdge> {
   const createState = (snapshot: Snapshot) =>
     new EdgeState(snapshot, options, wallClock, cluster?.makeRuntimeCache);
@@ -111,6 +116,7 @@ export async function startEdge(
     handleUpgrade(edge, server, request, socket, rest),
   );
   server.on("clientError", refuseMalformed);
+  if (fastPath) edge.fast = new FastPath(edge, server);
   const drain = drainable(server);
   const port = await listen(server, {
     host: options.host,
@@ -129,6 +135,7 @@ export async function startEdge(
   return {
     port,
     tlsPort: secure?.port,
+    fastHits: () => edge.fast?.answered ?? 0,
     receive(message) {
       if (message.type === "query") answerQuery(edge, message).then(send);
       else if (message.type === "reply") edge.control.receive(message);

@@ -22,6 +22,8 @@ export class EdgeState {
   readonly regions: ReadonlyMap<string, Region>;
   readonly sites: Sites;
   sequence: number;
+  /** Replaced at each change that could send a request elsewhere. */
+  routing = {};
   private clockOffsetMs: number;
   /** The number of its snapshot. */
   readonly firstSequence: number;
@@ -110,6 +112,7 @@ export class EdgeState {
       default:
         change satisfies never;
     }
+    if (change.kind !== "purge") this.routing = {};
     this.sequence = sequence;
   }
 

@@ -35,6 +35,8 @@ export class Store {
   private readonly varyLists = new Map<string, Map<string, VaryList>>();
   /** The largest body that leaves room for its own headers. */
   readonly maxBodyBytes: number;
+  /** Rises whenever a URL comes to have entries with different `Vary` lists. */
+  mixings = 0;
 
   constructor(capacityBytes: number) {
     this.maxBodyBytes = Math.floor(capacityBytes * 0.9);
@@ -52,6 +54,16 @@ export class Store {
 
   get slots(): readonly (Entry | undefined)[] {
     return slotsOf(this.entries);
+  }
+
+  /** An entry by its whole key. It counts as used. */
+  get(key: string): Entry | undefined {
+    return this.entries.get(key);
+  }
+
+  /** Whether a URL's entries all have one `Vary` list, so that no request fits two of them. */
+  isUniform(baseKey: string): boolean {
+    return (this.varyLists.get(baseKey)?.size ?? 0) + Number(this.entries.has(baseKey)) <= 1;
   }
 
   /** The most recently fetched entry that fits the request (RFC 9111 §4.1). */
@@ -76,6 +88,7 @@ export class Store {
       if (!this.varyLists.get(entry.baseKey)?.has(entry.terms.vary.join())) return;
     }
     this.entries.set(entry.key, entry);
+    if (!this.isUniform(entry.baseKey)) this.mixings++;
   }
 
   /** Gives the entry that holds this body a compressed form, unless it would then not fit. */

@@ -52,7 +52,12 @@ export function deployment(id, originUrl, environment = "production", projectId 
  * A real edge in front of a scripted origin, for the length of one test. The test plays the control
  * plane, and the clock stands still until it is advanced.
  */
-export async function startSite({ basePath = "", cacheProfile = undefined, ...options } = {}) {
+export async function startSite({
+  basePath = "",
+  cacheProfile = undefined,
+  fastPath = true,
+  ...options
+} = {}) {
   const origin = await startOrigin();
   const project = { ...PROJECT, cacheProfile };
   const logs = [];
@@ -71,6 +76,7 @@ export async function startSite({ basePath = "", cacheProfile = undefined, ...op
       send: (message) => sent.push(message),
       log: pino({}, { write: (line) => logs.push(JSON.parse(line)) }),
       wallClock: () => nowMs,
+      fastPath,
     },
   );
   const snapshot = {

@@ -51,17 +51,17 @@ export function fitsCache({ region }: Exchange, { bytes }: StaticFile): boolean 
   return bytes <= Math.min(LIMITS.cachedBodyBytes, region.store.maxBodyBytes);
 }
 
-/** A file's content, with an age if the region already had it. The key holds no deployment and no URL. */
+/** A file's content, with its entry and age if the region already had it. The key holds no deployment and no URL. */
 export async function cachedFile(
   exchange: Exchange,
   { hash }: StaticFile,
-): Promise<{ body: Buffer; ageSeconds?: number }> {
+): Promise<{ body: Buffer; entry?: Entry; ageSeconds?: number }> {
   const { edge, region, site, state } = exchange;
   // Each environment has purges of its own.
   const key = `file\n${site.project.id}\n${site.deployment.environment}\n${hash}`;
   const entry = region.store.find(key, {});
   if (entry && entryState(entry, site.marks, state.nowMs()) === "fresh") {
-    return { body: entry.body, ageSeconds: ageSeconds(entry, state.nowMs()) };
+    return { body: entry.body, entry, ageSeconds: ageSeconds(entry, state.nowMs()) };
   }
   const reading = share(key, async () => readFile(await edge.stores.files.fetch(hash)));
   return { body: await keep(exchange, key, reading, fileProvenance(exchange)) };

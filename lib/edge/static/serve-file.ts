@@ -41,6 +41,7 @@ async function represent(exchange: Exchange, file: StaticFile): Promise<Represen
   const varies = mayCompress(withRouteEdits(content, exchange));
   const encoding = varies ? chooseEncoding(exchange.headers) : undefined;
   const body = encoding ? await compressedFile(exchange, file, cached.body, encoding) : cached.body;
+  if (cached.entry) exchange.note.copy = { entry: cached.entry, body };
   return {
     body,
     bytes: body.length,

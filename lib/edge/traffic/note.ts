@@ -1,11 +1,11 @@
 import type { Outcome } from "@/lib/protocol/cache-status";
 import type { HeaderMap } from "@/lib/protocol/headers";
-import type { ResponseHead } from "../entry";
+import type { Entry, ResponseHead } from "../entry";
 import type { Exchange } from "../exchange";
 import type { Relay } from "../relay";
 import type { Site } from "../sites";
 
-/** What the phases of one request leave behind for the recorder. Times are from `performance.now`. */
+/** What the phases of one request leave behind for the recorder and the fast path. Times are from `performance.now`. */
 export class Note {
   readonly beganAt = performance.now();
   routedAt = 0;
@@ -15,6 +15,12 @@ export class Note {
   /** The request as its rules saw it. It is kept apart only if they are to change it. */
   asked: { host: string; scheme: string; target: string; headers: HeaderMap } | undefined;
   exchange: Exchange | undefined;
+  /** The edge's `routing` when the request was routed. */
+  routing: object | undefined;
+  /** Set in a profile that follows writes. */
+  lastWrite: number | undefined;
+  /** Set where the whole of a stored body was the answer, in the best form that it will have. */
+  copy: { entry: Entry; body: Buffer } | undefined;
   /** The key that was looked up, as far as it is known before the origin has answered. */
   baseKey: string | undefined;
   purge: number | undefined;

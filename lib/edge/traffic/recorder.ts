@@ -1,6 +1,6 @@
 import type { Environment } from "@/lib/protocol/sites";
 import { SLICE_SECONDS, type TrafficReport } from "@/lib/protocol/traffic/logged-request";
-import { Tally } from "@/lib/protocol/traffic/tally";
+import { type Countable, Tally } from "@/lib/protocol/traffic/tally";
 import type { Visit } from "../exchange";
 import type { Site } from "../sites";
 import { type Answered, describeRequest } from "./describe-request";
@@ -16,7 +16,7 @@ interface Slice {
   tally: Tally;
 }
 
-export function pathOf(target: string): string {
+function pathOf(target: string): string {
   const query = target.indexOf("?");
   return query === -1 ? target : target.slice(0, query);
 }
@@ -24,6 +24,21 @@ export function pathOf(target: string): string {
 function bodyBytes({ request, note }: Visit, status: number): number {
   if (request.method === "HEAD" || status === 304 || status === 204) return 0;
   return note.relay?.relayedBytes ?? (Number(note.headers?.["content-length"]) || 0);
+}
+
+/** Nothing for a request that reached no site, or whose response never began. */
+export function countableOf(visit: Visit, status: number): Countable | undefined {
+  const { asked, outcome, exchange, answeredAt, beganAt } = visit.note;
+  if (!asked || !outcome) return undefined;
+  return {
+    path: pathOf(asked.target),
+    result: outcome.result,
+    reason: outcome.reason,
+    status,
+    bytes: bodyBytes(visit, status),
+    firstByteMs: answeredAt - beganAt,
+    matchedRules: exchange?.matchedRules ?? [],
+  };
 }
 
 /** Counts every request, logs as many as each project's allowance admits, and reports both every few seconds. */
@@ -65,18 +80,14 @@ export class Recorder {
     if (note.site) this.tally(note.site, regionName).originFetches++;
   }
 
-  /** Call when a response has ended, in whatever way. One that never began is not counted. */
+  /** Call when a response has ended, in whatever way. */
   record(visit: Visit, status: number, isComplete: boolean): void {
     const { note } = visit;
     const { site, asked, head, outcome } = note;
-    if (!site || !asked || !head || !outcome) return;
+    const countable = countableOf(visit, status);
+    if (!site || !asked || !head || !outcome || !countable) return;
+    const { result, bytes } = countable;
     const nowMs = this.wallClock();
-    const bytes = bodyBytes(visit, status);
-    const { result, reason } = outcome;
-    const matchedRules = note.exchange?.matchedRules ?? [];
-    const firstByteMs = note.answeredAt - note.beganAt;
-    const path = pathOf(asked.target);
-    const countable = { path, result, reason, status, bytes, firstByteMs, matchedRules };
     this.tally(site, visit.regionName).count(countable, nowMs);
     head.demand?.add(1, nowMs);
 

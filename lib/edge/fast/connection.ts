@@ -1,0 +1,135 @@
+import { writeSync, writevSync } from "node:fs";
+import type { Server } from "node:http";
+import { Socket, type SocketConstructorOpts } from "node:net";
+import { errorCode } from "@/lib/protocol/errors";
+import { type Fields, type Head, MAX_HEAD_BYTES, readHead } from "./read-head";
+
+const END_OF_HEAD = "\r\n\r\n";
+
+/** Shared by all connections, since each read and each write is over before the next begins. */
+const incoming = Buffer.allocUnsafeSlow(64 * 1024);
+const outgoing = Buffer.allocUnsafeSlow(16 * 1024);
+
+/** Answers a request with `send` and returns true, or leaves it to Node.js. */
+export type Answerer = (head: Head, connection: Connection) => boolean;
+
+/**
+ * A visitor's connection. It offers each plain request to `answer` while Node.js has nothing in hand,
+ * and pushes every other byte, untouched and in order, to Node's parser. Timeouts, limits and
+ * back-pressure stay with Node.js, which gets the first request, every partial one, and any that
+ * arrives while a response is unsent.
+ */
+export class Connection extends Socket {
+  /** The heads that Node.js has been given and has not finished answering. */
+  readonly handed: Head[] = [];
+  isTrusted = false;
+  private hasBegun = false;
+  /** False for good after a request that is not plain, since only Node.js knows where that one ends. */
+  private isFramed = true;
+  private partialHead = "";
+  private bodyLeft = 0;
+  private lastFields: Fields | undefined;
+
+  constructor(
+    handle: object,
+    private readonly fd: number,
+    private readonly answer: Answerer,
+  ) {
+    // Reading into one buffer and writing to the descriptor halves the cost of a hit.
+    const onread = { buffer: incoming, callback: (bytes: number) => this.receive(bytes) };
+    super({ handle, onread, allowHalfOpen: true } as SocketConstructorOpts);
+  }
+
+  /** Sends a whole response. What the system does not take at once is queued, as any write is. */
+  send(head: string, body: Buffer): void {
+    const total = head.length + body.length;
+    const isSmall = total <= outgoing.length;
+    let sent = 0;
+    try {
+      if (isSmall) {
+        outgoing.set(body, outgoing.write(head, 0, "latin1"));
+        sent = writeSync(this.fd, outgoing, 0, total);
+      } else {
+        sent = writevSync(this.fd, [Buffer.from(head, "latin1"), body]);
+      }
+    } catch (error) {
+      if (errorCode(error) !== "EAGAIN") return void this.destroy();
+    }
+    if (sent < head.length) this.write(head.slice(sent), "latin1");
+    if (sent < total) this.write(body.subarray(Math.max(0, sent - head.length)));
+  }
+
+  private get isIdle(): boolean {
+    return (
+      this.hasBegun &&
+      this.handed.length === 0 &&
+      this.readableLength === 0 &&
+      this.writableLength === 0 &&
+      this.writable
+    );
+  }
+
+  private receive(bytes: number): boolean {
+    if (!this.isFramed) return this.hand(0, bytes);
+    if (this.bodyLeft >= bytes) {
+      this.bodyLeft -= bytes;
+      return this.hand(0, bytes);
+    }
+    const earlier = this.partialHead.length;
+    const text = this.partialHead + incoming.toString("latin1", 0, bytes);
+    let mayAnswer = earlier === 0 && this.bodyLeft === 0;
+    let answered = 0;
+    let at = this.bodyLeft;
+    while (at < text.length) {
+      const end = text.indexOf(END_OF_HEAD, Math.max(at, earlier - END_OF_HEAD.length));
+      const head = end === -1 ? undefined : readHead(text.slice(at, end), this.lastFields);
+      if (!head) {
+        this.isFramed = end === -1 && text.length - at <= MAX_HEAD_BYTES;
+        break;
+      }
+      this.lastFields = head.fields;
+      at = end + END_OF_HEAD.length + head.fields.bodyBytes;
+      mayAnswer &&= this.isIdle && this.answer(head, this);
+      if (mayAnswer) answered = at;
+      else this.handed.push(head);
+    }
+    this.bodyLeft = Math.max(0, at - text.length);
+    this.partialHead = this.isFramed ? text.slice(at) : "";
+    return answered === bytes || this.hand(answered, bytes);
+  }
+
+  private hand(from: number, to: number): boolean {
+    this.hasBegun = true;
+    return this.push(Buffer.from(incoming.subarray(from, to)));
+  }
+}
+
+/** Node.js has no public way to give an accepted socket a read buffer, so its handle moves to one that has. */
+function adopt(accepted: Socket & { _handle?: { fd?: number } | null }, answer: Answerer): Socket {
+  const handle = accepted._handle;
+  // Windows gives no descriptor, and there every request goes the long way.
+  if (accepted instanceof Connection || handle?.fd === undefined || handle.fd < 0) return accepted;
+  accepted._handle = null;
+  const connection = new Connection(handle, handle.fd, answer);
+  // The server counts the accepted socket as open until it is destroyed.
+  return connection
+    .setMaxListeners(connection.getMaxListeners() + 1)
+    .once("close", () => accepted.destroy());
+}
+
+/** Puts `answer` in front of a plain HTTP server. */
+export function interpose(server: Server, answer: Answerer): void {
+  const emit = server.emit.bind(server) as (event: string, ...args: unknown[]) => boolean;
+  Object.assign(server, {
+    pauseOnConnect: true,
+    emit(event: string, ...args: unknown[]) {
+      if (event !== "connection") return emit(event, ...args);
+      const socket = adopt(args[0] as Socket, answer);
+      emit(event, socket);
+      // With a listener for data, Node's parser reads from the stream and not from the handle beneath it.
+      if (socket instanceof Connection) socket.once("data", () => {});
+      socket.resume();
+      return true;
+    },
+  });
+}

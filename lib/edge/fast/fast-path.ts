@@ -1,0 +1,122 @@
+/**
+ * The lean way for hits. It decides nothing itself: it repeats the answer that the long way gave to a
+ * request with the same deciding lines, for as long as the routing is the same and the entry is fresh.
+ */
+import type { Server } from "node:http";
+import { isInRanges } from "@/lib/protocol/addresses";
+import { ageSeconds, type Entry, entryState } from "../entry";
+import type { Edge, Visit } from "../exchange";
+import { newRequestId } from "../request-id";
+import { Connection, interpose } from "./connection";
+import { type Memo, makeMemo, read } from "./memo";
+import { MemoTable } from "./memo-table";
+import type { Head } from "./read-head";
+
+const MIN_TABLE_BYTES = 32 * 1024 * 1024;
+const NO_BODY = Buffer.alloc(0);
+
+function keyOf({ line, fields }: Head, { isTrusted }: Connection): string | undefined {
+  if (fields.deciding === undefined) return undefined;
+  return isTrusted ? `${line}${fields.deciding}\r\n` : line + fields.deciding;
+}
+
+function freshEntry(memo: Memo, nowMs: number): Entry | undefined {
+  const { region, written } = memo;
+  const entry = region.store.get(memo.entryKey);
+  if (entry?.fetchOrder !== memo.fetchOrder || region.store.mixings !== memo.mixings) return;
+  if (written && region.writes.last(written.host, written.target) !== written.last) return;
+  return entryState(entry, memo.marks, nowMs) === "fresh" ? entry : undefined;
+}
+
+let date = { second: 0, line: "" };
+
+function dateLine(): string {
+  const second = Math.floor(Date.now() / 1000);
+  if (second !== date.second) date = { second, line: `\r\nDate: ${new Date().toUTCString()}` };
+  return date.line;
+}
+
+export class FastPath {
+  /** How many requests it has answered. */
+  answered = 0;
+  private table: MemoTable | undefined;
+  /** The edge's `routing` when the table was begun. */
+  private routing: object | undefined;
+  private uncounted: Memo[] = [];
+
+  constructor(
+    private readonly edge: Edge,
+    private readonly server: Server,
+  ) {
+    interpose(server, (head, connection) => this.answer(head, connection));
+    edge.traffic.gather = () => this.count();
+    server.on("connection", (socket) => {
+      if (socket instanceof Connection)
+        socket.isTrusted = isInRanges(socket.remoteAddress ?? "", edge.options.trustedProxies);
+    });
+  }
+
+  /** Call when the long way has ended a response. */
+  finished({ request, note }: Visit, status: number): void {
+    const { socket } = request;
+    if (!(socket instanceof Connection)) return;
+    const head = socket.handed.shift();
+    const { exchange } = note;
+    if (!head || !exchange || !note.copy || !note.site) return;
+    // While the request log has room, hits go the long way, which is what logs them.
+    if (this.edge.traffic.log(note.site.project.id).allowance.hits >= 1) return;
+    const key = keyOf(head, socket);
+    const table = this.currentTable();
+    if (!key || note.routing !== this.routing) return;
+    const memo = makeMemo(exchange, head.fields, status, this.server.keepAliveTimeout / 1000);
+    if (memo) table.add(key, memo);
+  }
+
+  private currentTable(): MemoTable {
+    const routing = this.edge.follower.state?.routing;
+    if (!this.table || routing !== this.routing) {
+      this.table = new MemoTable(Math.max(MIN_TABLE_BYTES, this.edge.options.cacheBytes / 8));
+      this.routing = routing;
+    }
+    return this.table;
+  }
+
+  private find(head: Head, connection: Connection): Memo | undefined {
+    const key = keyOf(head, connection);
+    const memos = key === undefined ? undefined : this.currentTable().get(key);
+    if (!memos) return undefined;
+    for (const memo of memos)
+      if (!memo.reading || read(head.fields, memo.reading) === memo.read) return memo;
+    return undefined;
+  }
+
+  private answer(head: Head, connection: Connection): boolean {
+    const { state, isCurrent } = this.edge.follower;
+    const memo = this.find(head, connection);
+    if (!memo || !state || !isCurrent || memo.log.allowance.hits >= 1) return false;
+    const nowMs = state.nowMs();
+    const entry = freshEntry(memo, nowMs);
+    const body = memo.body ? memo.body.deref() : NO_BODY;
+    if (!entry || !body) return false;
+
+    const age = ageSeconds(entry, nowMs);
+    const ttl = memo.hasTtl ? `; ttl=${entry.terms.lifetime.ttlSeconds - age}` : "";
+    const id = `${memo.region.name}::${newRequestId()}`;
+    const date = memo.needsDate ? dateLine() : "";
+    connection.send(`${memo.head}${ttl}\r\nage: ${age}\r\nx-vercel-id: ${id}${date}\r\n\r\n`, body);
+    if (memo.hits++ === 0) this.uncounted.push(memo);
+    this.answered++;
+    return true;
+  }
+
+  private count(): void {
+    const nowMs = this.edge.follower.state?.wallClock() ?? 0;
+    for (const memo of this.uncounted.splice(0)) {
+      this.edge.traffic.tally(memo.site, memo.region.name).count(memo.countable, nowMs, memo.hits);
+      memo.demand?.add(memo.hits, nowMs);
+      memo.hits = 0;
+    }
+    // Lets go of the memos of a routing that has been replaced, even if no request comes.
+    this.currentTable();
+  }
+}

@@ -1,0 +1,74 @@
+/**
+ * Recognises the plain kind of HTTP/1.1 request head, whose end and whose body's length leave no room
+ * for doubt. It interprets no value: lines are only ever compared with those of an earlier request.
+ */
+import { LIMITS } from "@/lib/protocol/limits";
+
+/** A head this short is within every limit of the edge. */
+export const MAX_HEAD_BYTES = LIMITS.urlBytes;
+
+/** The request fields that have a say in a hit, beside those that `Vary` or a route names. */
+export const DECIDING_FIELDS = [
+  ...["host", "accept", "accept-encoding", "cache-control", "pragma"],
+  ...["if-none-match", "if-modified-since", "x-forwarded-proto", "x-selvedge-region"],
+];
+/** A request with one of these is never repeated from memory. */
+export const BARRING_FIELDS = [
+  ...["authorization", "range", "if-range", "if-match", "if-unmodified-since"],
+  ...["x-vercel-id", "x-selvedge-inspect", "content-length"],
+];
+
+const REQUEST_LINE = /^(?:GET|HEAD|POST|PUT|PATCH|DELETE|OPTIONS) \/[!-~]* HTTP\/1\.1$/;
+const FIELD_LINES = /^(?:\r\n[\w!#$%&'*+.^`|~-]+:[\t -~\x80-\xff]*){1,100}$/;
+/** These change how the connection goes on, or how the body is framed. */
+const UNPLAIN =
+  /\r\n(?:transfer-encoding:|upgrade:|expect:|(?:proxy-)?connection:(?! keep-alive(?:\r|$)))/i;
+const BARRED = new RegExp(
+  `\\r\\n(?:${BARRING_FIELDS.join("|")}):|__prerender_bypass|_vercel_no_cache`,
+  "i",
+);
+const UNUSUAL = new RegExp(`${UNPLAIN.source}|${BARRED.source}`, "i");
+
+/** Matches the whole lines that have any of these names. */
+export function linesNamed(names: readonly string[]): RegExp {
+  const escaped = names.map((name) => name.replace(/[^\w-]/g, "\\$&"));
+  return new RegExp(`\\r\\n(?:${escaped.join("|")}):[^\\r]*`, "gi");
+}
+
+const DECIDING = linesNamed(DECIDING_FIELDS);
+const LENGTH = linesNamed(["content-length"]);
+
+export interface Fields {
+  /** Each line with the CRLF before it. */
+  text: string;
+  /** The lines of `DECIDING_FIELDS`. Absent if the request must go the long way. */
+  deciding: string | undefined;
+  bodyBytes: number;
+}
+
+export interface Head {
+  line: string;
+  fields: Fields;
+}
+
+export function select(text: string, lines: RegExp): string {
+  return text.match(lines)?.join("") ?? "";
+}
+
+function readFields(text: string): Fields | undefined {
+  if (!FIELD_LINES.test(text)) return undefined;
+  if (!UNUSUAL.test(text)) return { text, deciding: select(text, DECIDING), bodyBytes: 0 };
+  const length = /^(?:\r\ncontent-length: (\d{1,15}))?$/i.exec(select(text, LENGTH));
+  if (!length || UNPLAIN.test(text)) return undefined;
+  return { text, deciding: undefined, bodyBytes: Number(length[1] ?? 0) };
+}
+
+/** Reads a head that lacks its last two CRLFs. A client often sends the `previous` fields again. */
+export function readHead(text: string, previous: Fields | undefined): Head | undefined {
+  const lineEnd = text.indexOf("\r");
+  if (lineEnd === -1 || text.length > MAX_HEAD_BYTES) return undefined;
+  const line = text.slice(0, lineEnd);
+  const rest = text.slice(lineEnd);
+  const fields = rest === previous?.text ? previous : readFields(rest);
+  return fields && REQUEST_LINE.test(line) ? { line, fields } : undefined;
+}
