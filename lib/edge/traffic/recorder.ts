@@ -16,7 +16,7 @@ interface Slice {
   tally: Tally;
 }
 
-function pathOf(target: string): string {
+export function pathOf(target: string): string {
   const query = target.indexOf("?");
   return query === -1 ? target : target.slice(0, query);
 }

@@ -1,4 +1,0 @@
-/** `npm run bench:redirects [-- rows]` */
-import { runBenchmark } from "./run.mjs";
-
-await runBenchmark("redirects");

@@ -1,0 +1,40 @@
+/** `npm run bench [-- PART…]` measures Selvedge beside nginx and Varnish. It needs Linux and two idle cores. */
+
+import { OTHER_CORE, pin } from "./machine";
+import { memory } from "./memory";
+import { purgeTime } from "./purging";
+import { startEdge, startNginxProxy, startOrigin, startVarnish } from "./servers";
+import * as throughput from "./throughput";
+
+const PARTS: Record<string, (field: throughput.Field) => Promise<void>> = {
+  small: throughput.smallHits,
+  large: throughput.largeHits,
+  pass: throughput.passThrough,
+  log: throughput.withoutLog,
+  purges: throughput.withPurges,
+  routing: throughput.withRouting,
+  purge: purgeTime,
+  memory,
+};
+
+const named = process.argv.slice(2);
+const chosen = (named.length > 0 ? named : Object.keys(PARTS)).map((name) => {
+  const part = PARTS[name];
+  if (!part) throw new Error(`The parts are: ${Object.keys(PARTS).join(", ")}.`);
+  return part;
+});
+
+// All that this process starts inherits the core, until it is moved.
+pin(process.pid, OTHER_CORE);
+const origin = await startOrigin();
+const field = {
+  origin,
+  edge: await startEdge("Selvedge", origin),
+  nginx: await startNginxProxy(origin),
+  varnish: await startVarnish(origin),
+};
+try {
+  for (const part of chosen) await part(field);
+} finally {
+  await Promise.all(Object.values(field).map((server) => server.stop()));
+}

@@ -1,0 +1,122 @@
+import { execFile } from "node:child_process";
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { promisify } from "node:util";
+import { Pool } from "undici";
+import { cpuMicroseconds, program, type Server, scratch } from "./machine";
+
+const CONNECTIONS = 64;
+const ROUNDS = Number(process.env.BENCH_ROUNDS ?? 5);
+const ROUND_SECONDS = 3;
+
+/** Requests for `<prefix>0` and onwards, in turn. `#` in a header's value stands for that number. */
+export interface Work {
+  prefix: string;
+  urls: number;
+  headers?: Record<string, string>;
+}
+
+export interface Result {
+  perSecond: number;
+  p99Ms: number;
+  /** The proxy's own, for each request. */
+  cpuMicroseconds: number;
+}
+
+export function median(values: number[]): number {
+  return values.toSorted((one, other) => one - other)[values.length >> 1] ?? Number.NaN;
+}
+
+/** Asks for each URL once, and fails unless all are 200. */
+export async function fill({ url }: Server, { prefix, urls, headers }: Work): Promise<void> {
+  const pool = new Pool(url, { connections: 16 });
+  let next = 0;
+  const visit = async () => {
+    while (next < urls) {
+      const path = prefix + next++;
+      const { statusCode, body } = await pool.request({ method: "GET", path, headers });
+      await body.dump({ limit: 1 << 20 });
+      if (statusCode !== 200) throw new Error(`${url}${path} answered ${statusCode}.`);
+    }
+  };
+  await Promise.all(Array.from({ length: 16 }, visit));
+  await pool.close();
+}
+
+function script({ prefix, urls, headers = {} }: Work): string {
+  const fields = Object.entries(headers).map(
+    ([name, value]) => `["${name}"] = ${JSON.stringify(value).replace("#", '" .. n .. "')}`,
+  );
+  return `local prepared, turn = {}, 0
+    function init()
+      for n = 0, ${urls - 1} do prepared[n] = wrk.format("GET", "${prefix}" .. n, { ${fields.join()} }) end
+    end
+    function request() turn = turn + 1; return prepared[turn % ${urls}] end
+    function done(summary, latency)
+      local errors = summary.errors
+      local failed = errors.connect + errors.read + errors.write + errors.status + errors.timeout
+      print("RESULT", summary.requests, summary.duration, latency:percentile(99), failed)
+    end`;
+}
+
+async function round(server: Server, work: Work): Promise<Result> {
+  const file = join(scratch, "work.lua");
+  writeFileSync(file, script(work));
+  const before = cpuMicroseconds(server.pids);
+  const flags = ["-t1", `-c${CONNECTIONS}`, `-d${ROUND_SECONDS}s`, "--timeout", "10s", "-s", file];
+  const { stdout } = await promisify(execFile)(program("wrk"), [...flags, server.url]);
+  const [requests = 0, microseconds = 0, p99 = 0, failed] =
+    /RESULT\t(.*)/.exec(stdout)?.[1]?.split("\t").map(Number) ?? [];
+  if (failed !== 0) throw new Error(`Requests to ${server.name} failed.\n${stdout}`);
+  return {
+    perSecond: (requests * 1e6) / microseconds,
+    p99Ms: p99 / 1000,
+    cpuMicroseconds: (cpuMicroseconds(server.pids) - before) / requests,
+  };
+}
+
+/** A server, and something to keep doing while it is measured. That returns the function that stops it. */
+export type Entrant = Server & { meanwhile?(): () => Promise<void> };
+
+/** Each entrant's medians, from rounds that alternate between them after one that warms them up. */
+export async function race<const Entrants extends Entrant[]>(
+  title: string,
+  work: Work,
+  entrants: Entrants,
+): Promise<{ [Index in keyof Entrants]: Result }> {
+  const rounds = entrants.map((): Result[] => []);
+  for (const entrant of entrants) await fill(entrant, work);
+  for (let turn = 0; turn <= ROUNDS; turn++) {
+    for (const [index, entrant] of entrants.entries()) {
+      const stop = entrant.meanwhile?.();
+      const result = await round(entrant, work);
+      await stop?.();
+      if (turn > 0) rounds[index]?.push(result);
+    }
+  }
+  console.log(`\n${title}`);
+  const medians = rounds.map((results, index): Result => {
+    const of = (figure: keyof Result) => median(results.map((result) => result[figure]));
+    const rate = Math.round(of("perSecond")).toLocaleString("en").padStart(7);
+    const rest = `p99 ${of("p99Ms").toFixed(2)} ms, ${of("cpuMicroseconds").toFixed(1)} µs of CPU each`;
+    console.log(`  ${entrants[index]?.name.padEnd(24)} ${rate} a second, ${rest}`);
+    return {
+      perSecond: of("perSecond"),
+      p99Ms: of("p99Ms"),
+      cpuMicroseconds: of("cpuMicroseconds"),
+    };
+  });
+  return medians as { [Index in keyof Entrants]: Result };
+}
+
+/** Prints a ratio beside its target. */
+export function judge(what: string, ratio: number, bound: "at least" | "at most", target: number) {
+  const isMet = bound === "at least" ? ratio >= target : ratio <= target;
+  console.log(`  ${what}: ${ratio.toFixed(2)} (${bound} ${target}: ${isMet ? "met" : "MISSED"})`);
+}
+
+export async function milliseconds(work: () => Promise<unknown>): Promise<number> {
+  const began = performance.now();
+  await work();
+  return performance.now() - began;
+}

@@ -1,0 +1,103 @@
+import { setTimeout } from "node:timers/promises";
+import type { Rule } from "selvedge/testing";
+import { judge, race, type Work } from "./load";
+import type { Server } from "./machine";
+import { type Edge, startEdge } from "./servers";
+
+export interface Field {
+  origin: Server;
+  edge: Edge;
+  nginx: Server;
+  varnish: Server;
+}
+
+const SMALL: Work = { prefix: "/1k/small/", urls: 10_000 };
+
+/** No two requests in a row have the same headers, as no two visitors would. */
+const BROWSER = {
+  Connection: "keep-alive",
+  "sec-ch-ua": '"Chromium";v="140", "Not=A?Brand";v="24"',
+  "sec-ch-ua-mobile": "?0",
+  "sec-ch-ua-platform": '"Linux"',
+  "User-Agent":
+    "Mozilla/5.0 (X11; Linux x86_64) AppleWebKit/537.36 (KHTML, like Gecko) Chrome/140.0.0.0 Safari/537.36",
+  Accept: "text/html,application/xhtml+xml,application/xml;q=0.9,image/avif,image/webp,*/*;q=0.8",
+  "Sec-Fetch-Site": "same-origin",
+  "Sec-Fetch-Mode": "navigate",
+  "Sec-Fetch-Dest": "document",
+  "Accept-Encoding": "gzip, deflate, br, zstd",
+  "Accept-Language": "en-GB,en;q=0.9",
+  Cookie: "theme=dark; visitor=5f1c9a7e-#",
+};
+
+export async function smallHits({ edge, nginx, varnish }: Field): Promise<void> {
+  for (const [kind, headers] of [["bare requests"], ["a browser's headers", BROWSER]] as const) {
+    const work = { ...SMALL, headers };
+    const [ours, first, second] = await race(`1 kB hits, ${kind}`, work, [edge, nginx, varnish]);
+    judge("Against Varnish", ours.perSecond / second.perSecond, "at least", 1.3);
+    judge("Against nginx", ours.perSecond / first.perSecond, "at least", 0.8);
+    judge("p99 against Varnish", ours.p99Ms / second.p99Ms, "at most", 1);
+  }
+}
+
+export async function largeHits({ edge, nginx, varnish }: Field): Promise<void> {
+  const work = { prefix: "/100k/large/", urls: 100 };
+  const [ours, ...peers] = await race("100 kB hits", work, [edge, nginx, varnish]);
+  const fastest = Math.max(...peers.map(({ perSecond }) => perSecond));
+  judge("Against the faster peer", ours.perSecond / fastest, "at least", 0.95);
+}
+
+export async function passThrough({ edge, nginx, varnish }: Field): Promise<void> {
+  const work = { prefix: "/private/", urls: 100 };
+  const [ours, , peer] = await race("Uncached pass-through", work, [edge, nginx, varnish]);
+  judge("Against Varnish", ours.perSecond / peer.perSecond, "at least", 1.2);
+}
+
+export async function withRouting({ origin, edge }: Field): Promise<void> {
+  const routed = await startEdge("With rules and redirects", origin);
+  const { api, projectId, publishRules, request } = routed.selvedge;
+  const rules = Array.from({ length: 1999 }, (_, n): Rule => {
+    return { name: `r${n}`, route: { src: `/section-${n}/:path*`, dest: "/1k/small/:path*" } };
+  });
+  await publishRules([...rules, { name: "all", route: { src: "/(.*)", headers: { "x-a": "1" } } }]);
+  const rows = Array.from({ length: 1_000_000 }, (_, n) => `/old/${n},/new/${n},301\n`);
+  const form = new FormData();
+  form.set("bulkRedirectsFile", new Blob(["source,destination,statusCode\n", ...rows]), "all.csv");
+  const path = `/v1/bulk-redirects?projectId=${projectId}`;
+  const upload = await fetch(routed.selvedge.url + path, {
+    method: "PUT",
+    headers: { authorization: `Bearer ${routed.selvedge.token}` },
+    body: form,
+  });
+  const { version } = (await upload.json()) as { version?: { id: string } };
+  await api("POST", path.replace("?", "/versions?"), { id: version?.id, action: "promote" });
+  if ((await request("/old/999999")).status !== 301) throw new Error("No redirect is live.");
+
+  const title = "1 kB hits with 2,000 rules and 1,000,000 redirects";
+  const [loaded, plain] = await race(title, SMALL, [routed, edge]);
+  judge("Against none", loaded.perSecond / plain.perSecond, "at least", 0.9);
+  await routed.stop();
+}
+
+export async function withPurges({ edge }: Field): Promise<void> {
+  let sent = 0;
+  function meanwhile() {
+    const purges: Promise<void>[] = [];
+    const timer = setInterval(() => purges.push(edge.selvedge.delete(`other-${sent++}`)), 50);
+    return async () => {
+      clearInterval(timer);
+      await Promise.all(purges);
+      await setTimeout(200);
+    };
+  }
+  const purged = { ...edge, name: "With purges", meanwhile };
+  const [busy, quiet] = await race("1 kB hits during 20 purges a second", SMALL, [purged, edge]);
+  judge("Against none", busy.perSecond / quiet.perSecond, "at least", 0.9);
+}
+
+export async function withoutLog({ origin, edge }: Field): Promise<void> {
+  const unlogged = await startEdge("With --log-rate 0", origin, ["--log-rate", "0"]);
+  const [on, off] = await race("1 kB hits with and without the log", SMALL, [edge, unlogged]);
+  judge("CPU against no log", on.cpuMicroseconds / off.cpuMicroseconds, "at most", 1.05);
+  await unlogged.stop();
+}
