@@ -107,8 +107,9 @@ export class Connection extends Socket {
 /** Node.js has no public way to give an accepted socket a read buffer, so its handle moves to one that has. */
 function adopt(accepted: Socket & { _handle?: { fd?: number } | null }, answer: Answerer): Socket {
   const handle = accepted._handle;
-  // Windows gives no descriptor, and there every request goes the long way.
-  if (accepted instanceof Connection || handle?.fd === undefined || handle.fd < 0) return accepted;
+  // Under TLS the descriptor carries ciphertext, and Windows gives none. There every request goes the long way.
+  const isPlain = Object.getPrototypeOf(accepted) === Socket.prototype;
+  if (!isPlain || handle?.fd === undefined || handle.fd < 0) return accepted;
   accepted._handle = null;
   const connection = new Connection(handle, handle.fd, answer);
   // The server counts the accepted socket as open until it is destroyed.

@@ -15,7 +15,7 @@ export const DECIDING_FIELDS = [
 /** A request with one of these is never repeated from memory. */
 export const BARRING_FIELDS = [
   ...["authorization", "range", "if-range", "if-match", "if-unmodified-since"],
-  ...["x-vercel-id", "x-selvedge-inspect", "content-length"],
+  ...["x-vercel-id", "x-selvedge-inspect", "x-selvedge-node", "content-length"],
 ];
 
 const REQUEST_LINE = /^(?:GET|HEAD|POST|PUT|PATCH|DELETE|OPTIONS) \/[!-~]* HTTP\/1\.1$/;
