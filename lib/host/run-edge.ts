@@ -40,7 +40,9 @@ async function readJoinSettings(invocation: Invocation) {
     readSaved(invocation).tokens[urls[0] ?? ""];
   if (!token) {
     const message = "Set SELVEDGE_TOKEN to an owner's token, or to one that has edge:join.";
-    throw new CliError("missing_token", message);
+    throw new CliError("missing_token", message, {
+      next: [invocation.retry(["--token <token>"], "Or pass the token")],
+    });
   }
   return {
     urls,
