@@ -7,6 +7,7 @@ const PAGES = [
   "demo-shop/cdn/rules",
   "demo-shop/cdn/rules?tab=history",
   "demo-shop/cdn/simulation",
+  "demo-shop/observability/advice",
   "demo-shop/observability/runtime-cache",
   "demo-shop/settings",
   "demo-shop/settings/caches",

@@ -15,6 +15,7 @@ const VIA_NAMES: Record<string, string> = {
   api: "API",
   cli: "CLI",
   app: "App",
+  startup: "Server",
 };
 
 export function ModeBadge({ mode }: Pick<PurgeReceipt, "mode">) {

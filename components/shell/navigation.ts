@@ -1,4 +1,5 @@
 import {
+  Activity,
   Blocks,
   Box,
   Braces,
@@ -11,10 +12,12 @@ import {
   KeyRound,
   Layers,
   LayoutGrid,
+  Lightbulb,
   type LucideIcon,
   PackageSearch,
   ReceiptText,
   Route,
+  ScrollText,
   Server,
   Settings,
   SlidersHorizontal,
@@ -39,6 +42,7 @@ export const PROJECT_NAVIGATION: NavigationGroup[] = [
   {
     label: "CDN",
     links: [
+      { label: "Traffic", icon: Activity, page: "cdn" },
       { label: "Routing Rules", icon: Route, page: "cdn/rules" },
       { label: "Redirects", icon: CornerUpRight, page: "cdn/redirects" },
       { label: "Cache Browser", icon: PackageSearch, page: "cdn/cache" },
@@ -47,7 +51,11 @@ export const PROJECT_NAVIGATION: NavigationGroup[] = [
   },
   {
     label: "Observability",
-    links: [{ label: "Runtime Cache", icon: Layers, page: "observability/runtime-cache" }],
+    links: [
+      { label: "Requests", icon: ScrollText, page: "observability/requests" },
+      { label: "Advice", icon: Lightbulb, page: "observability/advice" },
+      { label: "Runtime Cache", icon: Layers, page: "observability/runtime-cache" },
+    ],
   },
   {
     label: "Settings",

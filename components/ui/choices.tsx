@@ -17,6 +17,7 @@ interface ChoicesProps<Value extends string> {
   value: Value;
   onChange(value: NoInfer<Value>): void;
   hint?: string;
+  hideLabel?: boolean;
 }
 
 const CARD =
@@ -31,12 +32,13 @@ export function Choices<Value extends string>({
   value,
   onChange,
   hint,
+  hideLabel,
 }: ChoicesProps<Value>) {
   const id = useId();
   const asCards = choices.some(({ description }) => description);
   return (
     <div className="flex flex-col gap-1.5">
-      <span id={id} className="font-medium text-[13px]">
+      <span id={id} className={hideLabel ? "sr-only" : "font-medium text-[13px]"}>
         {label}
       </span>
       <RadioGroup.Root

@@ -22,6 +22,18 @@ function cloth({ weave: [warp, weft, stripe] }: Product): string {
   return `<div class="cloth" style="--warp: ${warp}; --weft: ${weft}; --stripe: ${stripe}px"></div>`;
 }
 
+export function swatch({ weave: [warp, weft, stripe] }: Product): string {
+  return `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 200 200">
+<rect width="200" height="200" fill="${warp}"/>
+<path d="M0 100h200M100 0v200" stroke="${weft}" stroke-width="200" stroke-dasharray="${stripe}" opacity=".6"/>
+</svg>
+`;
+}
+
+export function deliveryPage(): string {
+  return layout("Delivery", "<h1>Delivery</h1>\n<p>This shop is a sample, and sends nothing.</p>");
+}
+
 export function homePage(products: Product[]): string {
   const cards = products.map(
     (product) => `<a href="/products/${product.slug}">

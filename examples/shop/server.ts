@@ -1,12 +1,15 @@
 /** An ordinary origin. All it knows of a CDN is two response headers, set in `cached`. */
 import { createServer, type IncomingMessage, type Server } from "node:http";
 import { text } from "node:stream/consumers";
+import { setTimeout as sleep } from "node:timers/promises";
 import { createCatalogue, type Product, parsePriceCents, productTag } from "./catalogue";
-import { homePage, pricePage, problemPage, productPage } from "./pages";
+import { deliveryPage, homePage, pricePage, problemPage, productPage, swatch } from "./pages";
 import { STYLES } from "./styles";
 
 const HTML = "text/html; charset=utf-8";
 const MAX_FORM_BYTES = 1024;
+/** Stands in for a database, so that the origin takes longer than the cache. */
+const QUERY_MS = 25;
 
 interface Reply {
   status: number;
@@ -52,7 +55,19 @@ async function answer(request: IncomingMessage, products: Product[]): Promise<Re
     const listing = products.map(({ slug, name, priceCents }) => ({ slug, name, priceCents }));
     return cached(JSON.stringify(listing, null, 2), everyProduct, "application/json");
   }
+  if (path === "/api/stock") {
+    await sleep(QUERY_MS);
+    return cached(JSON.stringify(products.map(({ slug }) => slug)), ["stock"], "application/json");
+  }
+  if (path === "/delivery") {
+    await sleep(QUERY_MS);
+    // A common slip, for the dashboard's advice to find: the cookie keeps the page out of the cache.
+    const { headers, ...reply } = cached(deliveryPage(), ["delivery"]);
+    return { ...reply, headers: { ...headers, "set-cookie": "seen=1; Path=/delivery" } };
+  }
   for (const product of products) {
+    if (path === `/swatches/${product.slug}.svg`)
+      return cached(swatch(product), ["swatches"], "image/svg+xml");
     if (path === `/products/${product.slug}`)
       return cached(productPage(product), ["products", productTag(product)]);
     if (path === `/products/${product.slug}/price`) {

@@ -36,7 +36,7 @@ const ANSWERERS: {
 } = {
   purge: purgeForApp,
   "data-purges": ({ db }, request) => readDataPurges(db, request),
-  traffic: ({ db }, report) => storeReport(db, report),
+  traffic: ({ db, countTraffic }, report) => storeReport(db, report, countTraffic),
 };
 
 /** Answers an edge. It never rejects. */

@@ -17,6 +17,7 @@ import { routeCommands } from "./commands/routes";
 import { runCommand } from "./commands/run";
 import { teamsCommands } from "./commands/teams";
 import { tokenCommands } from "./commands/tokens";
+import { trafficCommands } from "./commands/traffic";
 import type { CommandSpec } from "./invocation";
 
 export const COMMAND_GROUPS = {
@@ -46,6 +47,7 @@ export const GROUP_ALIASES = {
 /** The commands that talk to a running server. */
 export const CLIENT_COMMANDS: CommandSpec[] = [
   ...cacheCommands,
+  ...trafficCommands,
   ...routeCommands,
   ...redirectCommands,
   ...deployCommands,

@@ -5,6 +5,7 @@ import type { DialPolicy } from "@/lib/protocol/addresses";
 import type { NumberedChange } from "@/lib/protocol/changes";
 import type { NodeDescription, Roster } from "@/lib/protocol/cluster";
 import type { Answer, QueryKind, Question } from "@/lib/protocol/edge-queries";
+import type { Counts } from "@/lib/protocol/traffic/tally";
 
 /** How long a region took to acknowledge a change, or null if it had not when the wait ended. */
 export interface Acknowledgement {
@@ -67,6 +68,15 @@ export interface ServiceSettings {
   apiCallsPerMinute?: number;
 }
 
+/** Traffic that has just been stored, under its team's slug and its project's name. */
+export interface StoredSlice {
+  team: string;
+  project: string;
+  environment: string;
+  region: string;
+  counts: Counts;
+}
+
 /** What the host gives to all operations. */
 export interface Services {
   db: Database;
@@ -75,6 +85,8 @@ export interface Services {
   stores: FileStores;
   settings: ServiceSettings;
   log: Logger;
+  /** Set while metrics are kept. */
+  countTraffic?(slice: StoredSlice): void;
 }
 
 export type Via = "dashboard" | "api" | "cli" | "startup" | "app";

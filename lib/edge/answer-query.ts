@@ -8,6 +8,7 @@ import type {
 import { reportErrand, simulateTraffic } from "./errands/answers";
 import { warm } from "./errands/warm";
 import type { Edge } from "./exchange";
+import { reportStatus } from "./health";
 import { listVariants } from "./images/list-variants";
 import { inspectEntry, reportUsage } from "./runtime-cache/report";
 import type { EdgeState } from "./state";
@@ -33,6 +34,7 @@ const ANSWERERS: Answerers = {
   "report-traffic": (_question, _state, { traffic }) => traffic.flush().then(() => null),
   "runtime-usage": reportUsage,
   "runtime-entry": inspectEntry,
+  status: reportStatus,
 };
 
 export async function answerQuery<Kind extends QueryKind>(

@@ -1,5 +1,5 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
-import { APP_PATH } from "@/lib/protocol/apps";
+import { APP_PATH, EDGE_HEALTH_PATH } from "@/lib/protocol/apps";
 import type { BypassReason } from "@/lib/protocol/reasons";
 import { serveApp } from "./apps/serve-app";
 import { deliverError, deliverRouted } from "./deliver";
@@ -50,7 +50,7 @@ export async function handleRequest(
     edge.fast?.finished(visit, response.statusCode);
   });
   try {
-    if (edge.follower.isBehind) await edge.follower.caughtUp();
+    if (edge.follower.isBehind && request.url !== EDGE_HEALTH_PATH) await edge.follower.caughtUp();
     if (request.url?.startsWith(APP_PATH)) await serveApp(visit, response);
     else await serve(route(visit), response);
   } catch (thrown) {

@@ -1,5 +1,6 @@
 /** The edge process. The host starts it and talks to it over IPC, or in a cluster through Redis. */
 import { createLogger } from "@/lib/net/logger";
+import { logStrayOutput } from "@/lib/net/stray-output";
 import { errorMessage } from "@/lib/protocol/errors";
 import type { EdgeProcessMessage, HostMessage } from "./process-messages";
 import { type RunningEdge, startEdge } from "./server";
@@ -19,9 +20,10 @@ async function stop(graceMs: number): Promise<void> {
 process.on("message", async (message: HostMessage) => {
   if (message.type === "stop") return stop(message.graceMs);
   if (message.type !== "start") return edge?.receive(message);
+  const log = createLogger("edge", message.logLevel);
+  logStrayOutput(log);
   try {
     const { options, member } = message;
-    const log = createLogger("edge", message.logLevel);
     edge = member
       ? await (await import("./cluster/start-member")).startMember(options, member, log)
       : await startEdge(options, { send, log });

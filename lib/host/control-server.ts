@@ -3,6 +3,7 @@ import { drainable, listen } from "@/lib/net/listen";
 import { clientAddress } from "@/lib/protocol/addresses";
 import { CLIENT_ADDRESS_HEADER, TARGET_HEADER } from "@/lib/protocol/api";
 import { FILES_PATH } from "@/lib/protocol/cluster";
+import type { Monitor } from "./monitor";
 import { packageRoot } from "./package-root";
 import { guardRefusal } from "./request-guard";
 import type { Settings } from "./settings";
@@ -32,14 +33,19 @@ function refuse(response: ServerResponse, status: number, code: string, message:
 }
 
 /** Takes the port at once, so that a clash is reported before the slow part of starting. */
-export async function bindControlServer(settings: Settings): Promise<ControlServer> {
+export async function bindControlServer(
+  settings: Settings,
+  monitor: Monitor,
+): Promise<ControlServer> {
   const { host, dev } = settings;
   let handle: Handler = (_request, response) =>
     refuse(response, 503, "unavailable", "Selvedge is starting. Try again in a moment.");
   let closeApp = async () => {};
   let handleFiles: Handler | undefined;
-  const server = createServer((request, response) =>
-    ((request.url?.startsWith(FILES_PATH) && handleFiles) || handle)(request, response),
+  const server = createServer(
+    (request, response) =>
+      monitor.takes(request, response) ||
+      ((request.url?.startsWith(FILES_PATH) && handleFiles) || handle)(request, response),
   );
   const drain = drainable(server);
   const port = await listen(server, { host, port: settings.port, flag: "--port" });

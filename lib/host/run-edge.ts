@@ -5,7 +5,9 @@ import { table } from "@/lib/cli/output";
 import { readSaved } from "@/lib/cli/saved-settings";
 import { startMember } from "@/lib/edge/cluster/start-member";
 import { createLogger } from "@/lib/net/logger";
+import { logStrayOutput } from "@/lib/net/stray-output";
 import { REGION_NAME, REGION_NAME_RULE } from "@/lib/protocol/cluster";
+import { announce } from "./announce";
 import { localUrl } from "./control-server";
 import { lockDataFolder } from "./data-folder";
 import { advertisedHost, nodeIdentity } from "./node-identity";
@@ -62,6 +64,7 @@ async function join(
   const { dataFolder, region, edge: options } = settings;
   const { advertise, ...redisUrls } = settings.cluster;
   const log = createLogger("edge", settings.logLevel);
+  logStrayOutput(log);
   shutdown.add("release", await lockDataFolder(dataFolder));
   const node = nodeIdentity(dataFolder, "edge");
   const { clusterId, controlUrls, ...keys } = await obtainMembership(
@@ -104,7 +107,7 @@ export async function runEdge(invocation: Invocation): Promise<Success> {
   const joining = join(settings, shutdown);
   shutdown.onSignal(joining.catch(() => {}));
   try {
-    return await joining;
+    return announce(invocation, "edge", await joining);
   } catch (error) {
     await shutdown.run();
     throw error;

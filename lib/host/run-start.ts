@@ -3,6 +3,7 @@ import { describeSource } from "@/lib/cli/commands/deployments";
 import type { Invocation } from "@/lib/cli/invocation";
 import type { Success } from "@/lib/cli/outcome";
 import { table } from "@/lib/cli/output";
+import { announce } from "./announce";
 import { readSettings } from "./settings";
 import { Shutdown } from "./shutdown";
 import type { Started } from "./start";
@@ -62,7 +63,7 @@ export async function runStart(invocation: Invocation): Promise<Success> {
   const starting = import("./start").then(({ start }) => start(settings, shutdown));
   shutdown.onSignal(starting.catch(() => {}));
   try {
-    return describe(await starting);
+    return announce(invocation, "control", describe(await starting));
   } catch (error) {
     await shutdown.run();
     throw error;

@@ -37,6 +37,8 @@ export interface Settings {
   profile?: CacheProfile;
   /** `if-new` runs the demo only where there is nothing else to serve. */
   demo: boolean | "if-new";
+  /** Whether the demo, if it runs, gets made-up visitors. */
+  demoTraffic: boolean;
   testClock: boolean;
   dev: boolean;
   runsEdge: boolean;
@@ -45,6 +47,7 @@ export interface Settings {
   cluster?: ClusterSettings;
   firstToken?: string;
   secret?: string;
+  metricsToken?: string;
   logLevel: string;
   model?: ServiceSettings["model"];
   access: AccessSettings;
@@ -147,9 +150,13 @@ function readEnvironment(env: NodeJS.ProcessEnv) {
   if (secret && secret.length < MIN_SECRET_LENGTH) {
     throw invalid(`SELVEDGE_SECRET needs at least ${MIN_SECRET_LENGTH} characters.`);
   }
+  const metricsToken = env.SELVEDGE_METRICS_TOKEN || undefined;
+  if (metricsToken && metricsToken.length < MIN_SECRET_LENGTH)
+    throw invalid(`SELVEDGE_METRICS_TOKEN needs at least ${MIN_SECRET_LENGTH} characters.`);
   return {
     databaseUrl,
     secret,
+    metricsToken,
     logLevel: readLogLevel(env),
     model: readModel(env),
     access: readAccessSettings(env),
@@ -234,6 +241,8 @@ export async function readSettings(invocation: Invocation): Promise<Settings> {
     !cluster &&
     !invocation.flag("json") &&
     edge.dialPolicy.privateRanges === "all";
+  // A script counts on what each of its own requests finds in the cache.
+  const isWatched = !["json", "nonInteractive", "throwaway"].some((name) => invocation.flag(name));
 
   return {
     ...environment,
@@ -246,6 +255,7 @@ export async function readSettings(invocation: Invocation): Promise<Settings> {
     profile,
     config: await readConfig(invocation),
     demo: invocation.flag("demo") ?? (isTryout && "if-new"),
+    demoTraffic: runsEdge && (invocation.flag("demoTraffic") ?? isWatched),
     testClock: invocation.flag("testClock") === true,
     dev: invocation.flag("dev") === true,
     runsEdge,

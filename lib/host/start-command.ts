@@ -10,6 +10,8 @@ export const startCommand: CommandSpec = {
     ["--profile <name>", "that site's cache profile: vercel or standard (RFC 9111)"],
     ["--demo", "run the sample shop (the default on a first try with no --origin)"],
     ["--no-demo", "never run the sample shop"],
+    ["--demo-traffic", "send the shop made-up visitors (the default, unless with --json)"],
+    ["--no-demo-traffic", "leave the shop alone"],
     ["--data <folder>", "where to keep the database and keys (default: .selvedge)"],
     ["--host <address>", "the address to listen on (default: 127.0.0.1)"],
     ["--port <port>", "the dashboard's and API's port; 0 picks a free one (default: 4400)"],

@@ -14,12 +14,14 @@ import { JobRunner } from "@/lib/marketplace/jobs/job-runner";
 import { sweepMarketplace } from "@/lib/marketplace/sweep";
 import { openFileStores } from "@/lib/net/file-store";
 import { createLogger } from "@/lib/net/logger";
+import { logStrayOutput } from "@/lib/net/stray-output";
 import type { Project } from "@/lib/projects/read-projects";
 import { rebuildMissingTables, sweepTables } from "@/lib/redirects/maintain-tables";
 import { rollUpTraffic } from "@/lib/traffic/roll-up";
 import { bindControlServer, localUrl } from "./control-server";
 import { deriveKeys, lockDataFolder } from "./data-folder";
 import { EdgeProcess } from "./edge-process";
+import { Monitor } from "./monitor";
 import { nodeIdentity } from "./node-identity";
 import { packageRoot } from "./package-root";
 import { repeat } from "./repeat";
@@ -54,12 +56,14 @@ async function openDatabase({ databaseUrl, dataFolder }: Settings): Promise<Open
 /** Starts each part, and tells `shutdown` how to stop it. The lock and the ports come first, as they fail fastest. */
 export async function start(settings: Settings, shutdown: Shutdown): Promise<Started> {
   const log = createLogger("control", settings.logLevel);
+  if (!settings.dev) logStrayOutput(log);
   const { dataFolder, testClock, model } = settings;
   shutdown.add("release", await lockDataFolder(dataFolder));
   const keys = deriveKeys(dataFolder, settings.secret);
   const { inspectKey, sealingKey } = keys;
 
-  const control = await bindControlServer(settings);
+  const monitor = new Monitor(settings);
+  const control = await bindControlServer(settings, monitor);
   shutdown.add("drain", () => control.stop(GRACE_MS));
   const edge = settings.runsEdge
     ? new EdgeProcess({ ...settings.edge, inspectKey, sealingKey, dataFolder }, log)
@@ -103,6 +107,7 @@ export async function start(settings: Settings, shutdown: Shutdown): Promise<Sta
       testClock,
       dialPolicy: settings.edge.dialPolicy,
     },
+    countTraffic: monitor.metrics?.countTraffic,
   };
   provideServices(services);
   edges.answerCall = (call) => answerCall(services, call);
@@ -133,9 +138,11 @@ export async function start(settings: Settings, shutdown: Shutdown): Promise<Sta
   once(MAINTENANCE_MS, "The Marketplace's sweep", () => sweepMarketplace(services));
 
   const projects = () => startProjects(services, settings);
-  const { teamId, featured, stop } = await (cluster?.alone(projects) ?? projects());
+  const { teamId, featured, startTraffic, stop } = await (cluster?.alone(projects) ?? projects());
   shutdown.add("release", stop);
   await control.open();
+  monitor.services = services;
+  startTraffic?.();
   // Only now, since a provider that hears from Selvedge calls back.
   const jobs = new JobRunner(services);
   shutdown.add("drain", () => jobs.stop());

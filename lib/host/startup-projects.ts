@@ -1,5 +1,6 @@
 import { once } from "node:events";
 import type { Server } from "node:http";
+import type { AddressInfo } from "node:net";
 import { isDeepStrictEqual } from "node:util";
 import { createShop } from "@/examples/shop/server";
 import { commitChanges } from "@/lib/changes/commit-changes";
@@ -15,6 +16,7 @@ import { loadProject, type Project } from "@/lib/projects/read-projects";
 import { updateProject } from "@/lib/projects/update-project";
 import { uploadFiles } from "@/lib/projects/upload-files";
 import { startDemoProvider } from "./demo-provider";
+import { startDemoTraffic } from "./demo-traffic";
 import type { Settings } from "./settings";
 
 const ORIGIN_PROJECT = "default";
@@ -31,6 +33,8 @@ export interface StartupProjects {
   teamId: string | null;
   /** The project to point a newcomer to. */
   featured?: Project;
+  /** Call it once the dashboard has loaded, since until then the shop, in the same process, is slow. */
+  startTraffic?(): void;
   stop(): Promise<void>;
 }
 
@@ -106,12 +110,16 @@ async function answerUnknownHosts(services: Services, projectId: string): Promis
   });
 }
 
+function urlOf(shop: Server): string {
+  return `http://127.0.0.1:${(shop.address() as AddressInfo).port}`;
+}
+
 /** Takes the port that the shop had last time if that is free, which saves a new deployment. */
 async function startDemo(operator: Operator, shop: Server): Promise<string> {
   const last = (await findProject(operator, DEMO_PROJECT))?.productionDeployment?.originUrl;
   const listenOn = (port: number) => listen(shop, { host: "127.0.0.1", port, flag: "--no-demo" });
-  const port = await listenOn(last ? Number(new URL(last).port) : 0).catch(() => listenOn(0));
-  return ensureProject(operator, DEMO_PROJECT, `http://127.0.0.1:${port}`);
+  await listenOn(last ? Number(new URL(last).port) : 0).catch(() => listenOn(0));
+  return ensureProject(operator, DEMO_PROJECT, urlOf(shop));
 }
 
 async function wantsDemo(operator: Operator, { demo }: Settings): Promise<boolean> {
@@ -129,7 +137,9 @@ export async function startProjects(
 ): Promise<StartupProjects> {
   const shop = createShop().unref();
   let stopProvider = async () => {};
+  let stopTraffic = async () => {};
   const stop = async () => {
+    await stopTraffic();
     await stopProvider();
     shop.closeAllConnections();
     if (shop.listening) await once(shop.close(), "close");
@@ -148,8 +158,12 @@ export async function startProjects(
   const current = await services.db.project.findFirst({ where: { answersUnknownHosts: true } });
   const fallbackId = originId ?? current?.id ?? demoId;
   if (fallbackId && fallbackId !== current?.id) await answerUnknownHosts(services, fallbackId);
+  const startTraffic = () => {
+    if (demoId && settings.demoTraffic)
+      stopTraffic = startDemoTraffic(operator.ctx, demoId, urlOf(shop));
+  };
 
   const featuredId = originId ?? demoId ?? fallbackId;
   const featured = featuredId ? await loadProject(services, services.db, featuredId) : undefined;
-  return { teamId: operator.teamId, featured, stop };
+  return { teamId: operator.teamId, featured, startTraffic, stop };
 }

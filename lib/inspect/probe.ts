@@ -2,7 +2,12 @@ import { createHash } from "node:crypto";
 import { once } from "node:events";
 import { get, type IncomingMessage } from "node:http";
 import type { ServiceSettings } from "@/lib/core/context";
-import { INSPECT_HEADER, TRACE_HEADER, type Trace } from "@/lib/protocol/cache-status";
+import {
+  INSPECT_HEADER,
+  MUST_LOG_HEADER,
+  TRACE_HEADER,
+  type Trace,
+} from "@/lib/protocol/cache-status";
 import { errorMessage } from "@/lib/protocol/errors";
 import { headerValue } from "@/lib/protocol/headers";
 import { LIMITS } from "@/lib/protocol/limits";
@@ -32,6 +37,13 @@ export interface ProbeAnswer {
   body: ProbeBody;
 }
 
+export interface ProbeAddress {
+  host: string;
+  path: string;
+  /** The scheme that the edge is to take the request for. */
+  scheme?: string;
+}
+
 export type Probe = ProbeAnswer | { region: string; error: string };
 
 async function readBody(response: IncomingMessage): Promise<ProbeBody> {
@@ -57,7 +69,7 @@ async function readBody(response: IncomingMessage): Promise<ProbeBody> {
 /** Sends a real GET through one region. It has the headers of a bare `curl`, and so shares its cache key. */
 export async function probe(
   { edgeUrl, inspectKey }: ServiceSettings & { edgeUrl: string },
-  { host, path, region }: { host: string; path: string; region: string },
+  { host, path, scheme = "http", region }: ProbeAddress & { region: string },
 ): Promise<Probe> {
   const signal = AbortSignal.timeout(TIMEOUT_MS);
   const startedAt = performance.now();
@@ -71,8 +83,10 @@ export async function probe(
         host,
         accept: "*/*",
         "user-agent": "selvedge-dashboard",
+        "x-forwarded-proto": scheme,
         [REGION_HEADER]: region,
         [INSPECT_HEADER]: inspectKey,
+        [MUST_LOG_HEADER]: "1",
       },
     }).on("error", () => {});
     const [response] = (await once(request, "response")) as [IncomingMessage];

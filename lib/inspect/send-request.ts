@@ -6,7 +6,7 @@ import { projectInput, requireProject } from "@/lib/projects/access";
 import { loadProject } from "@/lib/projects/read-projects";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { LIMITS } from "@/lib/protocol/limits";
-import { type Probe, probe } from "./probe";
+import { type Probe, type ProbeAddress, probe } from "./probe";
 
 /** The path and query as a browser would send them. A whole URL may be pasted too. */
 export function toTarget(text: string): string {
@@ -15,14 +15,16 @@ export function toTarget(text: string): string {
   return url.pathname + url.search;
 }
 
+export const targetInput = z
+  .string()
+  .trim()
+  .default("/")
+  .transform(toTarget)
+  .pipe(z.string().max(LIMITS.urlBytes, `A URL has at most ${LIMITS.urlBytes} bytes.`));
+
 const sendRequestInput = z.object({
   ...projectInput,
-  path: z
-    .string()
-    .trim()
-    .default("/")
-    .transform(toTarget)
-    .pipe(z.string().max(LIMITS.urlBytes, `A URL has at most ${LIMITS.urlBytes} bytes.`)),
+  path: targetInput,
   /** Without it, the project's own address. */
   deploymentId: z.string().optional(),
 });
@@ -32,17 +34,31 @@ export interface RequestReport {
   regions: Probe[];
 }
 
-/** Requests one URL in every region, as a visitor would, and reports what the edge did and why. */
-export async function sendRequest(ctx: Context, raw: unknown): Promise<RequestReport> {
-  const { path, deploymentId, ...input } = parseInput(sendRequestInput, raw);
-  const { id: projectId } = await requireProject(ctx, input, "team:read");
+/** The caller has checked that the host is the project's. */
+export function probeRegions(
+  ctx: Context,
+  regions: string[],
+  address: ProbeAddress,
+): Promise<Probe[]> {
   const { edgeUrl } = ctx.settings;
   if (!edgeUrl)
     throw new SelvedgeError(
       "conflict",
       "This server was started with --no-edge, so there is no edge to ask.",
     );
+  const probes = regions.map((region) =>
+    probe(
+      { ...ctx.settings, edgeUrl: ctx.cluster?.edgeUrl(region) ?? edgeUrl },
+      { ...address, region },
+    ),
+  );
+  return Promise.all(probes);
+}
 
+/** Requests one URL in every region, as a visitor would, and reports what the edge did and why. */
+export async function sendRequest(ctx: Context, raw: unknown): Promise<RequestReport> {
+  const { path, deploymentId, ...input } = parseInput(sendRequestInput, raw);
+  const { id: projectId } = await requireProject(ctx, input, "team:read");
   let { url: site } = await loadProject(ctx, ctx.db, projectId);
   if (deploymentId) {
     const deployment = await ctx.db.deployment.findFirst({
@@ -52,11 +68,5 @@ export async function sendRequest(ctx: Context, raw: unknown): Promise<RequestRe
     site = siteUrl(ctx.settings, deployment.hostname);
   }
   const { host } = new URL(site);
-  const probes = ctx.edges.regions.map((region) =>
-    probe(
-      { ...ctx.settings, edgeUrl: ctx.cluster?.edgeUrl(region) ?? edgeUrl },
-      { host, path, region },
-    ),
-  );
-  return { url: site + path, regions: await Promise.all(probes) };
+  return { url: site + path, regions: await probeRegions(ctx, ctx.edges.regions, { host, path }) };
 }

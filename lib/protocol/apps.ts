@@ -11,6 +11,9 @@ export const APP_PATH = "/_selvedge/v1/";
 export const RUNTIME_CACHE_PATH = `${APP_PATH}suspense-cache/`;
 export const APP_PURGE_PATH = `${APP_PATH}purge`;
 export const DATA_PURGES_PATH = `${APP_PATH}data-purges`;
+/** For probes, which need no credential. */
+export const EDGE_HEALTH_PATH = `${APP_PATH}health`;
+export const EDGE_READY_PATH = `${APP_PATH}ready`;
 
 export const RUNTIME_CACHE_HEADERS = {
   state: "x-vercel-cache-state",

@@ -33,6 +33,8 @@ export function formatCacheStatus(outcome: Outcome): string {
 
 /** A request that has the installation's inspection key in this header gets a trace. */
 export const INSPECT_HEADER = "x-selvedge-inspect";
+/** Beside the inspection key, it has the request logged however full the log is. */
+export const MUST_LOG_HEADER = "x-selvedge-must-log";
 /** Holds a `Trace` as JSON, in base64. */
 export const TRACE_HEADER = "x-selvedge-trace";
 

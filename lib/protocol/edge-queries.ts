@@ -11,6 +11,13 @@ import type { Environment } from "./sites";
 import type { PurgeReach, ReachQuestion } from "./survey/purge-reach";
 import type { BrowseQuestion, StoredUrls } from "./survey/stored-urls";
 
+export interface EdgeStatusReport {
+  /** The last change that it has applied. */
+  sequence: number;
+  residentBytes: number;
+  regions: { region: string; usedBytes: number; capacityBytes: number }[];
+}
+
 /**
  * What the control plane can ask an edge, by kind. An answer is bounded, so that no question holds
  * up visitors. Whatever a query sets going is the edge's own affair, and ends if it restarts.
@@ -41,6 +48,7 @@ export interface EdgeQueries {
   "report-traffic": { question: object; answer: null };
   "runtime-usage": { question: RuntimeUsageQuestion; answer: RuntimeUsage };
   "runtime-entry": { question: RuntimeEntryId; answer: InspectedEntry | null };
+  status: { question: object; answer: EdgeStatusReport };
 }
 
 export type QueryKind = keyof EdgeQueries;

@@ -73,4 +73,12 @@ export const REASONS: Record<Reason, string> = {
 };
 
 /** The values of `x-vercel-cache`. */
-export type CacheResult = "HIT" | "MISS" | "STALE" | "REVALIDATED" | "BYPASS" | "PRERENDER";
+export const CACHE_RESULTS = [
+  "HIT",
+  "MISS",
+  "STALE",
+  "REVALIDATED",
+  "BYPASS",
+  "PRERENDER",
+] as const;
+export type CacheResult = (typeof CACHE_RESULTS)[number];

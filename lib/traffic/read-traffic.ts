@@ -4,6 +4,7 @@ import { parseInput } from "@/lib/core/parse-input";
 import { projectInput, requireProject } from "@/lib/projects/access";
 import { environmentSchema } from "@/lib/protocol/sites";
 import { type Counts, Tally } from "@/lib/protocol/traffic/tally";
+import { type Marker, readMarkers } from "./read-markers";
 import { startOf } from "./roll-up";
 
 /** No range reaches back to slices that are longer than its step. */
@@ -14,6 +15,8 @@ export const RANGES = {
   "7d": { steps: 28, stepSeconds: 21_600 },
   "30d": { steps: 30, stepSeconds: 86_400 },
 } as const;
+
+export type Range = keyof typeof RANGES;
 
 export const readTrafficInput = z.object({
   ...projectInput,
@@ -31,6 +34,7 @@ export interface Traffic {
   /** One for each step, oldest first. The last is still running. */
   series: (Totals & { startsAtMs: number })[];
   regions: (Totals & { region: string })[];
+  markers: Marker[];
 }
 
 function totalsOf(tally: Tally): Totals {
@@ -72,5 +76,6 @@ export async function readTraffic(ctx: Context, raw: unknown): Promise<Traffic> 
       ...totalsOf(tally),
     })),
     regions: [...regions].map(([name, tally]) => ({ region: name, ...totalsOf(tally) })),
+    markers: await readMarkers(ctx.db, projectId, environment, fromMs),
   };
 }

@@ -1,5 +1,8 @@
+import type { StoredSlice } from "@/lib/core/context";
 import type { Database, Transaction } from "@/lib/db/client";
 import { SLICE_SECONDS, type TrafficReport } from "@/lib/protocol/traffic/logged-request";
+import { redactTarget } from "@/lib/protocol/traffic/redact";
+import type { Counts } from "@/lib/protocol/traffic/tally";
 
 /** A project keeps at least this many of its latest logged requests. */
 export const KEPT_REQUESTS = 2000;
@@ -22,26 +25,38 @@ function dropOldRequests(tx: Transaction, projectId: string): Promise<number> {
       ) AS "batches" WHERE "newer" >= ${KEPT_REQUESTS})`;
 }
 
-/** Stores what an edge has seen, once however often it is sent. */
-export async function storeReport(db: Database, report: TrafficReport): Promise<null> {
-  await db.$transaction(async (tx) => {
-    if (!(await claim(tx, report))) return;
+/** A path too can hold a credential, as in `/cart;jsessionid=…`. Edges leave this to here, where there are few. */
+function storedCounts(counts: Counts): string {
+  const paths = counts.paths.map(([path, own]) => [redactTarget(path), own]);
+  return JSON.stringify({ ...counts, paths });
+}
+
+/** Stores what an edge has seen, once however often it is sent. `onStored` hears of each slice that was new. */
+export async function storeReport(
+  db: Database,
+  report: TrafficReport,
+  onStored?: (slice: StoredSlice) => void,
+): Promise<null> {
+  const stored = await db.$transaction(async (tx) => {
+    if (!(await claim(tx, report))) return [];
     // One at a time, so that batches commit in the order of their ids and a follower of the log misses none.
     await tx.$executeRaw`SELECT pg_advisory_xact_lock(hashtext('selvedge traffic'))`;
     const named = [...new Set(report.slices.map(({ projectId }) => projectId))];
     const projects = await tx.project.findMany({
       where: { id: { in: named } },
-      select: { id: true },
+      select: { id: true, name: true, team: { select: { slug: true } } },
     });
-    const existing = new Set(projects.map(({ id }) => id));
-    const exists = ({ projectId }: { projectId: string }) => existing.has(projectId);
+    const names = new Map(
+      projects.map(({ id, name, team }) => [id, { team: team.slug, project: name }]),
+    );
+    const exists = ({ projectId }: { projectId: string }) => names.has(projectId);
 
     await tx.trafficSlice.createMany({
       data: report.slices.filter(exists).map(({ startsAtMs, counts, ...place }) => ({
         ...place,
         startsAt: new Date(startsAtMs),
         seconds: SLICE_SECONDS,
-        counts: JSON.stringify(counts),
+        counts: storedCounts(counts),
       })),
     });
     for (const { projectId, requests } of report.logs.filter(exists)) {
@@ -50,6 +65,11 @@ export async function storeReport(db: Database, report: TrafficReport): Promise<
       });
       await dropOldRequests(tx, projectId);
     }
+    return report.slices.flatMap((slice) => {
+      const owner = names.get(slice.projectId);
+      return owner ? [{ ...slice, ...owner }] : [];
+    });
   });
+  for (const slice of stored) onStored?.(slice);
   return null;
 }

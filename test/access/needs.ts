@@ -64,6 +64,7 @@ export const NEEDS = {
   "team:read": {
     "GET /projects/{project}/domains/{name}": DOMAIN,
     "POST ~/projects/{project}/routes/test": { url: "/" },
+    "POST ~/projects/{project}/inspect": { url: "/" },
     previewRuleAction: RULE,
     sendRequestAction: {},
     testRequestAction: { url: "/" },

@@ -1,10 +1,11 @@
 import type { ServerResponse } from "node:http";
 import { verifyAppCredential } from "@/lib/net/app-credential";
 import {
-  APP_PATH,
   APP_PURGE_PATH,
   DATA_PURGES_PATH,
   type DataPurges,
+  EDGE_HEALTH_PATH,
+  EDGE_READY_PATH,
   isSameLog,
   POSITION_HEADER,
   parsePosition,
@@ -14,12 +15,12 @@ import { isSelvedgeError, SelvedgeError } from "@/lib/protocol/errors";
 import { headerValue } from "@/lib/protocol/headers";
 import { REGION_HEADER } from "@/lib/protocol/regions";
 import type { Visit } from "../exchange";
+import { answerReadiness } from "../health";
 import { serveRuntimeCache } from "../runtime-cache/serve-runtime-cache";
 import { serveShield } from "../tiers/serve-shield";
 import { SHIELD_PATH } from "../tiers/shield-wire";
 import { type AppAnswer, type AppCall, readBody } from "./app-call";
 
-const HEALTH_PATH = `${APP_PATH}health`;
 const PURGE_BODY_BYTES = 1024 * 1024;
 
 function identify(visit: Visit): AppCall {
@@ -71,16 +72,11 @@ async function dataPurges({ edge, request, scope, state }: AppCall): Promise<App
   return { body };
 }
 
-/** For a load balancer. An edge that is cut off still serves, and so is not to be taken out. */
-function health({ edge: { follower } }: Visit): AppAnswer {
-  if (!follower.state) throw new SelvedgeError("unavailable", "The edge is starting.");
-  return { body: { current: follower.isCurrent } };
-}
-
 function answer(visit: Visit): AppAnswer | Promise<AppAnswer> {
-  if (visit.request.url === HEALTH_PATH) return health(visit);
+  const { url = "", method } = visit.request;
+  if (url === EDGE_HEALTH_PATH) return { body: { status: "ok" } };
+  if (url === EDGE_READY_PATH) return answerReadiness(visit.edge);
   const call = identify(visit);
-  const { url = "", method } = call.request;
   if (url.startsWith(RUNTIME_CACHE_PATH))
     return serveRuntimeCache(call, url.slice(RUNTIME_CACHE_PATH.length));
   if (url === APP_PURGE_PATH && method === "POST") return purge(call);

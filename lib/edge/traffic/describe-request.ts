@@ -1,6 +1,6 @@
 import { createHash } from "node:crypto";
 import { clientAddress } from "@/lib/protocol/addresses";
-import type { Outcome } from "@/lib/protocol/cache-status";
+import { MUST_LOG_HEADER, type Outcome } from "@/lib/protocol/cache-status";
 import { headerTokens, headerValue } from "@/lib/protocol/headers";
 import { isOriginsTag, responseTags } from "@/lib/protocol/tags";
 import type { LoggedRequest } from "@/lib/protocol/traffic/logged-request";
@@ -13,6 +13,7 @@ import {
 } from "@/lib/protocol/traffic/redact";
 import type { ResponseHead } from "../entry";
 import type { Visit } from "../exchange";
+import { isInspecting } from "../response-headers";
 import type { Site } from "../sites";
 import type { Note } from "./note";
 
@@ -28,6 +29,11 @@ export interface Answered {
   status: number;
   bytes: number;
   isComplete: boolean;
+}
+
+/** Whether someone is waiting for this request's trace. */
+export function mustLog(visit: Visit): boolean {
+  return visit.request.headers[MUST_LOG_HEADER] !== undefined && isInspecting(visit);
 }
 
 function tagFacts({ tags, originHeaders = {} }: ResponseHead) {

@@ -3,7 +3,7 @@ import { SLICE_SECONDS, type TrafficReport } from "@/lib/protocol/traffic/logged
 import { type Countable, Tally } from "@/lib/protocol/traffic/tally";
 import type { Visit } from "../exchange";
 import type { Site } from "../sites";
-import { type Answered, describeRequest } from "./describe-request";
+import { type Answered, describeRequest, mustLog } from "./describe-request";
 import { Outbox } from "./outbox";
 import { ProjectLog } from "./project-log";
 
@@ -92,7 +92,7 @@ export class Recorder {
     head.demand?.add(1, nowMs);
 
     const log = this.log(site.project.id);
-    if (!log.admit(result === "HIT" ? "hits" : "others")) return;
+    if (!log.admit(result === "HIT" ? "hits" : "others") && !mustLog(visit)) return;
     const answered: Answered = { site, asked, head, outcome, status, bytes, isComplete };
     log.requests.push(describeRequest(visit, answered, nowMs));
   }

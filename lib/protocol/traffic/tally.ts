@@ -54,15 +54,16 @@ export function isFromCache(result: CacheResult): boolean {
   return result === "HIT" || result === "STALE";
 }
 
-/** The bound under which this share of the requests fell: infinite past the last, and nothing without requests. */
+/** The time under which this share of the requests fell, taking each bucket's to be evenly spread. It is at most the last bound. */
 export function latencyPercentile(latency: number[], share: number): number | undefined {
-  let left = share * latency.reduce((sum, count) => sum + count, 0);
-  if (left === 0) return undefined;
-  const bucket = latency.findIndex((count) => {
-    left -= count;
-    return left <= 0;
-  });
-  return LATENCY_BOUNDS_MS[bucket] ?? Number.POSITIVE_INFINITY;
+  let rank = share * latency.reduce((sum, count) => sum + count, 0);
+  if (rank === 0) return undefined;
+  for (const [bucket, count] of latency.entries()) {
+    const from = LATENCY_BOUNDS_MS[bucket - 1] ?? 0;
+    if (rank <= count) return from + (((LATENCY_BOUNDS_MS[bucket] ?? from) - from) * rank) / count;
+    rank -= count;
+  }
+  return undefined;
 }
 
 function addAll<Key extends string>(

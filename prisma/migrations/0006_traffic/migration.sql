@@ -45,3 +45,6 @@ ALTER TABLE "TrafficSlice" ADD CONSTRAINT "TrafficSlice_projectId_fkey" FOREIGN 
 
 -- AddForeignKey
 ALTER TABLE "RequestBatch" ADD CONSTRAINT "RequestBatch_projectId_fkey" FOREIGN KEY ("projectId") REFERENCES "Project"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+
+-- CreateIndex
+CREATE INDEX "AuditEvent_projectId_action_createdAt_idx" ON "AuditEvent"("projectId", "action", "createdAt");

@@ -7,6 +7,7 @@ import { PurgeButton } from "@/components/purge/purge-button";
 import { PurgeHistory } from "@/components/purge/purge-history";
 import { RequestPanel } from "@/components/requests/request-panel";
 import { projectPath } from "@/components/shell/paths";
+import { TrafficSummary } from "@/components/traffic/traffic-summary";
 import { buttonStyles } from "@/components/ui/button-styles";
 import { Card } from "@/components/ui/card";
 import { Page } from "@/components/ui/page";
@@ -53,6 +54,7 @@ export default async function OverviewPage({ params }: ProjectRoute) {
       ) : (
         <NoDeployment project={project} />
       )}
+      {project.production && <TrafficSummary projectId={project.id} />}
       {(project.production || previews.length > 0) && (
         <RequestPanel
           projectId={project.id}

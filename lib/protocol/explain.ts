@@ -1,5 +1,5 @@
-import type { Trace } from "@/lib/protocol/cache-status";
-import { REASONS } from "@/lib/protocol/reasons";
+import type { Trace } from "./cache-status";
+import { REASONS } from "./reasons";
 
 /** Why the edge answered as it did, and what it did next. */
 export function explain({ result, reason, stored, forward }: Trace): string {

@@ -1,0 +1,61 @@
+"use client";
+
+import { CircleCheck } from "lucide-react";
+import Link from "next/link";
+import { Card, CardBody } from "@/components/ui/card";
+import { Fact, Facts } from "@/components/ui/facts";
+import { plural } from "@/components/ui/format";
+import { QueryState } from "@/components/ui/query-state";
+import { EmptyState } from "@/components/ui/states";
+import type { Advice } from "@/lib/protocol/traffic/views";
+import { useEnvironment } from "./filters";
+import { useProjectLink } from "./use-project-link";
+import { useAdvice } from "./use-traffic";
+
+function AdviceCard({ title, evidence, fix, examples }: Advice) {
+  const linkTo = useProjectLink();
+  return (
+    <Card title={title} className="wrap-anywhere">
+      <CardBody>
+        <Facts className="grid-cols-1 md:grid-cols-2">
+          <Fact label="Evidence">{evidence}</Fact>
+          <Fact label="Fix">{fix}</Fact>
+          {examples.length > 0 && (
+            <Fact label="In the log" wide>
+              {examples.map(({ id, target }) => (
+                <Link
+                  key={id}
+                  href={linkTo("requests", { request: id })}
+                  prefetch={false}
+                  className="max-w-72 truncate rounded-sm border bg-canvas px-1.5 font-mono text-xs leading-6 hover:border-accent hover:text-accent"
+                >
+                  {target}
+                </Link>
+              ))}
+            </Fact>
+          )}
+        </Facts>
+      </CardBody>
+    </Card>
+  );
+}
+
+export function AdviceView({ projectId }: { projectId: string }) {
+  return (
+    <QueryState query={useAdvice(projectId, useEnvironment())}>
+      {({ advice, examined }) =>
+        advice.length > 0 ? (
+          advice.map((one) => <AdviceCard key={one.title} {...one} />)
+        ) : (
+          <Card>
+            <EmptyState
+              icon={CircleCheck}
+              title="Nothing to suggest"
+              description={`In ${plural(examined, "logged request")}, no cookie blocks a busy path, no tag is lost, and nothing splits the cache.`}
+            />
+          </Card>
+        )
+      }
+    </QueryState>
+  );
+}

@@ -1,0 +1,41 @@
+import { Figure, Figures } from "@/components/ui/figures";
+import { formatBytes, formatCount, formatMs, formatShare } from "@/components/ui/format";
+import { latencyPercentile } from "@/lib/protocol/traffic/tally";
+import type { Totals } from "@/lib/traffic/read-traffic";
+import { hitsOf } from "./measures";
+
+/** Without `total`, dashes hold the figures' place. */
+export function TrafficFigures({ total, period }: { total?: Totals; period: string }) {
+  const count = (of: (totals: Totals) => number | undefined) =>
+    total ? formatCount(of(total) ?? 0) : "–";
+  const latency = (share: number) => {
+    const ms = total && latencyPercentile(total.latency, share);
+    return ms === undefined ? "–" : formatMs(ms);
+  };
+  return (
+    <Figures label="Traffic figures">
+      <Figure label="Requests" value={count(({ requests }) => requests)} note={period} />
+      <Figure
+        label="Hit ratio"
+        value={total ? formatShare(hitsOf(total), total.requests) : "–"}
+        note={`${count(hitsOf)} from the cache`}
+      />
+      <Figure
+        label="Bandwidth"
+        value={total ? formatBytes(total.bytes) : "–"}
+        note="Sent to visitors"
+      />
+      <Figure
+        label="Origin load"
+        value={count(({ originFetches }) => originFetches)}
+        note="Fetches from origins"
+      />
+      <Figure
+        label="Server errors"
+        value={count(({ statuses }) => statuses["5xx"])}
+        note={`And ${count(({ statuses }) => statuses["4xx"])} with a 4xx`}
+      />
+      <Figure label="Median latency" value={latency(0.5)} note={`p99 is ${latency(0.99)}`} />
+    </Figures>
+  );
+}

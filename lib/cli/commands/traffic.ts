@@ -1,0 +1,203 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { explain } from "@/lib/protocol/explain";
+import { CACHE_RESULTS } from "@/lib/protocol/reasons";
+import type { PurgeReceipt } from "@/lib/protocol/receipts";
+import type { LoggedRequest } from "@/lib/protocol/traffic/logged-request";
+import {
+  type AdviceReport,
+  describeRouting,
+  durationMs,
+  keyHeaders,
+  PHASE_NAMES,
+  type RequestPage,
+  type RequestTrace,
+  requestIdIn,
+  requestUrl,
+} from "@/lib/protocol/traffic/views";
+import { ApiClient } from "../api-client";
+import { type CommandSpec, FORMAT_OPTION, type Invocation } from "../invocation";
+import { CliError } from "../outcome";
+import { counted, listing, table } from "../output";
+import { projectPath } from "../select-project";
+
+const PROJECTS = "/api/selvedge/projects";
+const POLL_MS = 1000;
+/** A follower outlasts a restart of the server, and gives up after so many failures in a row. */
+const MAX_FAILURES = 60;
+const PASSING_FAILURES = ["unreachable", "timeout", "unavailable", "rate_limited"];
+const ENVIRONMENTS = ["production", "preview"] as const;
+
+const ms = (milliseconds: number) => `${milliseconds.toFixed(1)} ms`;
+const time = (atMs: number) => `${new Date(atMs).toISOString().slice(0, 19)}Z`;
+
+function cells(request: LoggedRequest): string[] {
+  const { atMs, id, region, status, result, reason, method, target } = request;
+  const took = ms(durationMs(request)).padStart(9);
+  const outcome = [result.padEnd(6), reason.padEnd(11)];
+  return [time(atMs), id, region, String(status), ...outcome, took, `${method} ${target}`];
+}
+
+/** Prints the newest page and then each new request, oldest first, until it is interrupted. */
+async function follow(
+  invocation: Invocation,
+  read: (after?: number) => Promise<RequestPage>,
+): Promise<never> {
+  // A reader such as `head` has had enough.
+  process.stdout.once("error", () => process.exit(0));
+  let after: number | undefined;
+  for (let failures = 0; ; await sleep(POLL_MS)) {
+    try {
+      const { requests, cursor } = await read(after);
+      for (const request of requests.toReversed())
+        invocation.emit(request, cells(request).join("  "));
+      [after, failures] = [cursor, 0];
+    } catch (error) {
+      const mayPass = error instanceof CliError && PASSING_FAILURES.includes(error.reason);
+      if (!mayPass || after === undefined || ++failures >= MAX_FAILURES) throw error;
+    }
+  }
+}
+
+const logsCommand: CommandSpec = {
+  path: "logs",
+  summary: "Show the project's latest requests, and what the cache did with each",
+  options: [
+    ["-f, --follow", "keep printing requests as they happen"],
+    ["--search <text>", "part of the URL, or a whole tag"],
+    ["--cache <result>", "HIT, MISS, STALE, REVALIDATED, BYPASS or PRERENDER"],
+    ["--reason <reason>", "why, such as set-cookie"],
+    ["--status <status>", "a status such as 404, or a class such as 5xx"],
+    ["--region <region>", "only this region's"],
+    ["-e, --environment <name>", "production or preview"],
+    ["--limit <count>", "how many, up to 2000 (default: 50)"],
+    FORMAT_OPTION,
+  ],
+  examples: ["logs --cache MISS", "logs --follow --status 5xx"],
+  async run(invocation) {
+    const filters = {
+      search: invocation.text("search"),
+      result: invocation.parsed("cache", `one of ${CACHE_RESULTS.join(", ")}`, (text) =>
+        CACHE_RESULTS.find((result) => result === text.toUpperCase()),
+      ),
+      reason: invocation.text("reason"),
+      status: invocation.text("status"),
+      region: invocation.text("region"),
+      environment: invocation.choice("environment", ENVIRONMENTS),
+      limit: invocation.text("limit") ?? 50,
+    };
+    const api = new ApiClient(invocation);
+    const path = `${await projectPath(invocation, api)}/requests`;
+    const read = (after?: number) =>
+      api.request<RequestPage>("GET", path, { query: { ...filters, after } });
+    if (invocation.flag("follow")) return follow(invocation, read);
+
+    const { requests, hasMore } = await read();
+    const headings = ["When", "Id", "Region", "Status", "Cache", "Reason", "Time", "Request"];
+    return {
+      message: `${counted(requests.length, "request")}, newest first.`,
+      data: { requests, hasMore },
+      lines: listing(headings, requests.map(cells)),
+      next: requests.slice(0, 1).map(({ id }) => invocation.suggest(`inspect ${id}`, "Trace one")),
+    };
+  },
+};
+
+function describePurge({ mode, selector, values, actor, createdAt }: PurgeReceipt): string {
+  const what = selector === "all" ? "everything" : values.join(", ");
+  const via = actor.tokenName ? `${actor.via}, ${actor.tokenName}` : actor.via;
+  const verb = mode === "delete" ? "deleted" : "invalidated";
+  return `${actor.name} (${via}) ${verb} ${what} at ${time(createdAt)}`;
+}
+
+function traceRows({ request, rules, purge }: RequestTrace): string[][] {
+  const { lifetime, key, phases, ttlSeconds = 0, droppedTags } = request;
+  const left = ttlSeconds < 0 ? `${-ttlSeconds} s past it` : `${ttlSeconds} s left`;
+  const ignored = droppedTags ? ` (${droppedTags} more ignored)` : "";
+  const rows = {
+    Id: request.id,
+    When: `${time(request.atMs)}, in ${request.region} (${request.environment})`,
+    Why: explain(request),
+    Error: request.error,
+    Purge: purge && describePurge(purge),
+    Routing: describeRouting(request),
+    Rules: rules.map(({ id, name }) => name ?? id).join(", ") || "None matched",
+    Key:
+      key &&
+      [`${key.digest}: the URL`, ...keyHeaders(request).map((pair) => pair.join(": "))].join("; "),
+    Lifetime: lifetime && `${lifetime.ttlSeconds} s, from ${request.lifetimeHeader}; ${left}`,
+    Tags: (request.tags.join(", ") || "None") + ignored,
+    Body: counted(request.bytes, "byte") + (request.isIncomplete ? ", cut short" : ""),
+    Time: Object.entries(PHASE_NAMES)
+      .map(([phase, name]) => `${name} ${ms(phases[phase as keyof typeof phases])}`)
+      .join(", "),
+  };
+  return Object.entries(rows).flatMap(([label, text]) => (text ? [[label, text]] : []));
+}
+
+/** A whole URL names its project, unless `--project` does. */
+async function projectOf(url: string, invocation: Invocation, api: ApiClient): Promise<string> {
+  if (!/^https?:/i.test(url) || !URL.canParse(url) || invocation.text("project"))
+    return projectPath(invocation, api);
+  const { projects } = await api.request<{
+    projects: { id: string; hostnames: string[]; url: string }[];
+  }>("GET", PROJECTS);
+  const { hostname, origin } = new URL(url);
+  const owner = projects.find((one) => one.hostnames.includes(hostname) || one.url === origin);
+  return owner ? `${PROJECTS}/${owner.id}` : projectPath(invocation, api);
+}
+
+const inspectCommand: CommandSpec = {
+  path: "inspect",
+  summary: "Request a URL through the edge, or find an x-vercel-id, and say what happened and why",
+  operands: ["[url]"],
+  options: [["--region <region>", "where to send it (default: the first)"], FORMAT_OPTION],
+  examples: [
+    "inspect /products/denim --region fra1",
+    "inspect iad1::3f9a1-1767225600000-00a1b2c3d4e5",
+  ],
+  async run(invocation) {
+    const [url] = await invocation.need({
+      usage: "<url>",
+      question: "Which URL, path or x-vercel-id?",
+      value: invocation.operand(0),
+    });
+    const api = new ApiClient(invocation);
+    const project = await projectOf(url, invocation, api);
+    const id = requestIdIn(url);
+    const json = { url, region: invocation.text("region") };
+    const trace = await (id
+      ? api.request<RequestTrace>("GET", `${project}/requests/${id}`)
+      : api.request<RequestTrace>("POST", `${project}/inspect`, { json }));
+    const { method, status, result } = trace.request;
+    return {
+      message: `${method} ${requestUrl(trace.request)}: ${status} ${result}`,
+      data: trace,
+      lines: table(traceRows(trace)),
+    };
+  },
+};
+
+const adviceCommand: CommandSpec = {
+  path: "advice",
+  summary: "Say what keeps the project's responses out of the cache, or out of a purge's reach",
+  options: [["-e, --environment <name>", "production (the default) or preview"], FORMAT_OPTION],
+  examples: ["advice"],
+  async run(invocation) {
+    const query = { environment: invocation.choice("environment", ENVIRONMENTS) };
+    const api = new ApiClient(invocation);
+    const path = `${await projectPath(invocation, api)}/advice`;
+    const { advice, examined } = await api.request<AdviceReport>("GET", path, { query });
+    return {
+      message: `${counted(advice.length, "finding")} in ${counted(examined, "logged request")}.`,
+      data: { advice, examined },
+      lines: advice.flatMap(({ title, evidence, fix }) => [
+        "",
+        `  ${title}`,
+        `    ${evidence}`,
+        `    Fix: ${fix}`,
+      ]),
+    };
+  },
+};
+
+export const trafficCommands = [logsCommand, inspectCommand, adviceCommand];

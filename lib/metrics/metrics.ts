@@ -1,0 +1,61 @@
+import { collectDefaultMetrics, Gauge, Registry } from "prom-client";
+import { readHead } from "@/lib/changes/change-log";
+import type { Services, StoredSlice } from "@/lib/core/context";
+import { trafficMetrics } from "./traffic-metrics";
+
+const GAUGES = {
+  edges: "Edges that answered this scrape",
+  edge_lag_changes: "Changes that the region's slowest edge has yet to apply",
+  edge_resident_bytes: "Memory of the largest edge process that serves the region",
+  cache_bytes: "Memory that cached responses take",
+  cache_capacity_bytes: "Memory that cached responses may take",
+};
+
+export interface Metrics {
+  contentType: string;
+  countTraffic(slice: StoredSlice): void;
+  /** Everything, in Prometheus's text format. */
+  scrape(services: Services): Promise<string>;
+}
+
+/** What the edges are like now. It is made anew each time, so that a region that has gone leaves nothing behind. */
+async function scrapeEdges({ db, edges }: Services): Promise<string> {
+  const registry = new Registry();
+  // The counters are worth having even while the database is down.
+  const head = await readHead(db).catch(() => undefined);
+  const [statuses] = await Promise.all([edges.ask("status", {}), edges.ask("report-traffic", {})]);
+  const sum = (values: number[]) => values.reduce((total, value) => total + value, 0);
+  const figures = edges.regions.map((region) => {
+    const own = statuses.flatMap(({ regions, ...edge }) =>
+      regions.filter((one) => one.region === region).map((one) => ({ ...edge, ...one })),
+    );
+    const values: Record<keyof typeof GAUGES, number | undefined> = {
+      edges: own.length,
+      edge_lag_changes: head && Math.max(0, ...own.map((one) => head.sequence - one.sequence)),
+      edge_resident_bytes: Math.max(0, ...own.map((one) => one.residentBytes)),
+      cache_bytes: sum(own.map((one) => one.usedBytes)),
+      cache_capacity_bytes: sum(own.map((one) => one.capacityBytes)),
+    };
+    return { region, values };
+  });
+  for (const [name, help] of Object.entries(GAUGES)) {
+    const options = { name: `selvedge_${name}`, help, labelNames: ["region"] };
+    const gauge = new Gauge({ ...options, registers: [registry] });
+    for (const { region, values } of figures) {
+      const value = values[name as keyof typeof GAUGES];
+      if (value !== undefined) gauge.set({ region }, value);
+    }
+  }
+  return registry.metrics();
+}
+
+/** One control plane's metrics. It counts the reports that it stores, so the sum over all of them is exact. */
+export function createMetrics(): Metrics {
+  const registry = new Registry();
+  collectDefaultMetrics({ register: registry });
+  return {
+    contentType: registry.contentType,
+    countTraffic: trafficMetrics(registry),
+    scrape: async (services) => `${await scrapeEdges(services)}\n${await registry.metrics()}`,
+  };
+}

@@ -1,0 +1,86 @@
+/** What the API says of traffic, for the dashboard and the CLI alike. */
+import type { PurgeReceipt } from "../receipts";
+import type { LoggedRequest } from "./logged-request";
+
+export interface RequestPage {
+  /** Newest first. */
+  requests: LoggedRequest[];
+  /** Pass it as `after` to get only what has been logged since. */
+  cursor: number;
+  /** Whether older requests match too. */
+  hasMore: boolean;
+}
+
+export interface RequestTrace {
+  request: LoggedRequest;
+  /** Those that matched, in order. `name` is null for one that no kept version has. */
+  rules: { id: string; name: string | null }[];
+  /** The purge that had reached the copy. */
+  purge: PurgeReceipt | null;
+}
+
+export interface Advice {
+  kind: "set-cookie" | "foreign-tags" | "dropped-tags" | "query" | "vary" | "idle-purge";
+  title: string;
+  evidence: string;
+  fix: string;
+  /** Logged requests that show it, newest first. */
+  examples: { id: string; target: string }[];
+}
+
+export interface AdviceReport {
+  /** How many logged requests were looked at. */
+  examined: number;
+  advice: Advice[];
+}
+
+/** The id in an `x-vercel-id`, pasted with or without its regions and the header's name. */
+export function requestIdIn(text: string): string | undefined {
+  return /^(?:x-vercel-id:\s*)?(?:[\w-]+::)*(\w+-\d{13}-\w+)$/i.exec(text.trim())?.[1];
+}
+
+export function requestUrl({ scheme, host, target }: LoggedRequest): string {
+  return `${scheme}://${host}${target}`;
+}
+
+export function requestPath({ target }: LoggedRequest): string {
+  return target.split("?", 1)[0] ?? "";
+}
+
+export const PHASE_NAMES = {
+  routing: "Routing",
+  waiting: "Cache and origin",
+  sending: "Sending",
+} as const;
+
+export function durationMs({ phases }: LoggedRequest): number {
+  return phases.routing + phases.waiting + phases.sending;
+}
+
+const DESTINATIONS = {
+  redirect: "Redirected",
+  status: "Answered with a status",
+  proxy: "Sent towards an origin",
+  file: "Served as a static file",
+  image: "Served as an optimised image",
+  missing: "No such file",
+  refused: "Refused",
+};
+const DECIDERS = {
+  domain: "the domain",
+  redirects: "the bulk redirect",
+  rules: "the rule",
+  deployment: "vercel.json's route",
+};
+
+/** Where routing sent a request, and what decided so. */
+export function describeRouting({ destination = "refused", decidedBy }: LoggedRequest): string {
+  const by = decidedBy ? `, by ${DECIDERS[decidedBy.layer]} "${decidedBy.name}"` : "";
+  return DESTINATIONS[destination] + by;
+}
+
+/** What a request's cache key is made of, beside the deployment, the method and the URL. */
+export function keyHeaders({ key, headers }: LoggedRequest): [name: string, value: string][] {
+  const sent = new Map(Object.entries(headers));
+  return (key?.fields ?? []).map((name) => [name, sent.get(name) ?? "(not sent)"]);
+}

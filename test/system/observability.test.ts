@@ -1,0 +1,106 @@
+import { spawn } from "node:child_process";
+import { createInterface } from "node:readline";
+import { expect, onTestFinished, test } from "vitest";
+import { useFrontedSite } from "../support/fronted-site";
+import { send } from "../support/http";
+import { BIN, cleanEnv, TOKEN } from "../support/instance";
+import { page } from "../support/origin";
+
+const METRICS_TOKEN = "metrics_0123456789abcdef";
+const site = useFrontedSite(["--demo", "--demo-traffic"], {
+  SELVEDGE_METRICS_TOKEN: METRICS_TOKEN,
+  SELVEDGE_LOG_LEVEL: "debug",
+});
+
+/** By a name that the dashboard would refuse, as a probe inside a cluster does. */
+function monitor(name, token = undefined) {
+  const headers = { host: "selvedge.internal", ...(token && { authorization: `Bearer ${token}` }) };
+  return send(site.instance.port, `/api/selvedge/${name}`, { headers });
+}
+
+test("metrics need their own token, and equal the traffic", async () => {
+  await site.warmPage(["t"]);
+  for (const token of [undefined, TOKEN])
+    expect((await monitor("metrics", token)).status).toBe(403);
+  const lines = (await monitor("metrics", METRICS_TOKEN)).body.split("\n");
+  const place = 'team="main",project="default",environment="production",region="fra1"';
+  expect(lines).toEqual(
+    expect.arrayContaining([
+      `selvedge_requests_total{${place},result="HIT"} 1`,
+      `selvedge_requests_total{${place},result="MISS"} 1`,
+      `selvedge_responses_total{${place},status="2xx"} 2`,
+      `selvedge_response_bytes_total{${place}} 4`,
+      `selvedge_origin_fetches_total{${place}} 1`,
+      'selvedge_misses_total{team="main",project="default",reason="cold"} 3',
+      'selvedge_edges{region="fra1"} 1',
+      expect.stringMatching(/^selvedge_cache_bytes\{region="fra1"\} [1-9]/),
+      expect.stringMatching(/^process_resident_memory_bytes [1-9]/),
+    ]),
+  );
+});
+
+test("inspect traces a URL or an id, and logs --follow prints each request as a line", async () => {
+  const { instance, origin } = site;
+  origin.reply("/followed", page("v1", ["f"]));
+  const { request } = (await instance.cli("inspect", `${instance.edgeUrl}/followed`)).json;
+  expect(request).toMatchObject({ result: "MISS", reason: "cold", tags: ["f"] });
+  expect((await instance.cli("inspect", `iad1::${request.id}`)).json.request).toEqual(request);
+  const other = await instance.cli("inspect", "http://demo-shop.localhost/shop.css");
+  expect(other.json.request.tags).toEqual(["assets"]);
+
+  const child = spawn(process.execPath, [BIN, "logs", "--follow", "--search", "/followed"], {
+    env: cleanEnv({ SELVEDGE_URL: instance.url, SELVEDGE_TOKEN: TOKEN }),
+  });
+  onTestFinished(() => child.kill());
+  const lines = createInterface(child.stdout)[Symbol.asyncIterator]();
+  const next = async () => JSON.parse((await lines.next()).value);
+  expect(await next()).toEqual(request);
+  await instance.get("/other");
+  await instance.get("/followed?1");
+  await instance.get("/followed?2");
+  expect([(await next()).target, (await next()).target]).toEqual(["/followed?1", "/followed?2"]);
+});
+
+test("the demo's visitors come from several regions, and leave the first five minutes alone", async () => {
+  const { api, get } = site.instance;
+  const visited = async () =>
+    (await api("GET", "/api/selvedge/projects/demo-shop/traffic")).json.regions.filter(
+      ({ results }) => results.HIT,
+    ).length;
+  await expect.poll(visited, { interval: 250, timeout: 45_000 }).toBeGreaterThan(1);
+  const curl = { host: "demo-shop.localhost", accept: "*/*" };
+  for (const path of ["/products/denim", "/"]) expect((await get(path, curl)).cache).toBe("MISS");
+});
+
+test("readiness follows the edge while health does not, and all that is logged is JSON", async () => {
+  const { instance } = site;
+  const ready = async () => JSON.parse((await monitor("ready")).body);
+  expect(await ready()).toEqual({ status: "ok", checks: { database: true, edge: true } });
+  const edgePid = await instance.edgePid();
+  process.kill(edgePid, "SIGSTOP");
+  const [stalled, health] = await Promise.all([monitor("ready"), monitor("health")]).finally(() =>
+    process.kill(edgePid, "SIGKILL"),
+  );
+  expect([stalled.status, health.status]).toEqual([503, 200]);
+  await expect.poll(ready, { interval: 100 }).toMatchObject({ status: "ok" });
+
+  // Next.js reports this on the console.
+  await send(instance.port, "/sign-in", {
+    method: "POST",
+    headers: { host: "127.0.0.1", "next-action": "0".repeat(42) },
+  });
+  site.origin.reply("/broken", (request) => void request.socket.destroy());
+  await instance.get("/broken");
+  await expect.poll(() => instance.output.stderr).toContain('"name":"edge"');
+  const logged = instance.output.stderr
+    .trimEnd()
+    .split("\n")
+    .map((line) => JSON.parse(line).msg);
+  expect(logged).toEqual(
+    expect.arrayContaining(
+      ["Selvedge is running", "The edge is down", "Server Action"].map((text) =>
+        expect.stringContaining(text),
+      ),
+    ),
+  );
+});
