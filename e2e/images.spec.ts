@@ -44,7 +44,7 @@ test("an admin sees a source image's variants, deletes them, and changes the cac
     origin.reply("/", { headers: { expires: new Date(Date.now() + 3_600_000).toUTCString() } });
     expect((await get("/")).detail).toBe("no-lifetime");
     await page.getByRole("radio", { name: "Standard" }).click();
-    await button(page, "Save").click();
+    await button(page.locator("form", { hasText: "RFC 9111" }), "Save").click();
     await expect(page.getByText("Cache profile saved")).toBeVisible();
     expect([(await get("/")).cache, (await get("/")).cache]).toEqual(["MISS", "HIT"]);
   });

@@ -27,3 +27,15 @@ test.each([
 ])("a write with %o is let through: %s", (headers, expected) => {
   expect(allows("POST", { host: "127.0.0.1:4400", ...headers })).toBe(expected);
 });
+
+test.each([
+  ["/api/selvedge/cluster/join", {}, true],
+  ["/api/selvedge/cluster/join", { cookie: "a=1" }, false],
+  ["/api/selvedge/cluster/join", { origin: "http://control-1:4400" }, false],
+  ["/api/selvedge/tokens", {}, false],
+])("under a name of the network's own, %s with %o is let through: %s", (url, more, expected) => {
+  const headers = { host: "control-1:4400", authorization: "Bearer x", ...more };
+  expect(
+    guardRefusal({ method: "POST", url, headers }, "https://cdn.example.test") === undefined,
+  ).toBe(expected);
+});

@@ -1,5 +1,6 @@
 import type { IncomingHttpHeaders } from "node:http";
 import { isAddress, isLocalhostName, unbracket } from "@/lib/protocol/addresses";
+import { JOIN_PATH } from "@/lib/protocol/cluster";
 
 const SAFE_METHODS = new Set(["GET", "HEAD", "OPTIONS"]);
 
@@ -9,9 +10,12 @@ const SAFE_METHODS = new Set(["GET", "HEAD", "OPTIONS"]);
  * the network nor `SameSite` keeps them out.
  */
 export function guardRefusal(
-  { method = "GET", headers }: { method?: string; headers: IncomingHttpHeaders },
+  { method = "GET", url, headers }: { method?: string; url?: string; headers: IncomingHttpHeaders },
   dashboardUrl: string,
 ): string | undefined {
+  // An edge may know a control plane by any name. With no cookie, only its token can let it in.
+  if (url === JOIN_PATH && headers.cookie === undefined && headers.origin === undefined)
+    return undefined;
   const dashboard = new URL(dashboardUrl);
   const asked = URL.canParse(`http://${headers.host ?? ""}`)
     ? new URL(`http://${headers.host}`)
