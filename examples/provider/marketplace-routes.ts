@@ -6,7 +6,7 @@ import { runCommand } from "./commands";
 import { type Call, notFound, Refusal, type Reply } from "./http";
 import { plansFor, toCents } from "./plans";
 import { readInvoice } from "./platform";
-import { installationOf, newId, type Store, storeOf, storesOf } from "./state";
+import { forgetInstallation, installationOf, newId, type Store, storeOf, storesOf } from "./state";
 
 type Params = Record<string, string | undefined>;
 type Handler = (bobbin: Bobbin, params: Params, call: Call) => Reply | Promise<Reply>;
@@ -91,8 +91,7 @@ export const MARKETPLACE_ROUTES: Record<string, Handler> = {
     return ok({});
   },
   [`DELETE ${INSTALLATION}`]({ state }, { installation: id }) {
-    state.stores = state.stores.filter((store) => store.installationId !== id);
-    state.installations = state.installations.filter((one) => one.id !== id);
+    forgetInstallation(state, id);
     // Bobbin invoices in advance, so it has no last invoice to send.
     return ok({ finalized: true });
   },

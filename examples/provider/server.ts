@@ -4,19 +4,15 @@ import type { AddressInfo } from "node:net";
 import { text } from "node:stream/consumers";
 import { createRemoteJWKSet } from "jose";
 import { serveAccount } from "./account";
-import { sendDueInvoices, sendUsage } from "./billing";
-import { type Bobbin, type Options, today } from "./bobbin";
+import type { Bobbin, Options } from "./bobbin";
 import { serveCommand } from "./commands";
-import { sendFlags } from "./flags";
 import { type Call, Refusal, type Reply } from "./http";
 import { serveMarketplace } from "./marketplace";
-import { followClock } from "./platform";
-import { type Installation, loadState, saveState, storesOf } from "./state";
+import { loadState, saveState } from "./state";
+import { createTicker } from "./tick";
 import { serveWebhook } from "./webhooks";
 
 const MAX_BODY_BYTES = 1024 * 1024;
-/** How long an installation is left alone after the platform has refused a report. */
-const PAUSE_MS = 30_000;
 
 async function serve(bobbin: Bobbin, call: Call): Promise<Reply> {
   const { method, url } = call;
@@ -51,8 +47,9 @@ export function createProvider(options: Options) {
     keys: createRemoteJWKSet(new URL(`${options.platformUrl}/.well-known/jwks`)),
     clockOffsetMs: 0,
   };
-  const pausedUntil = new Map<string, number>();
-  const save = () => options.file && saveState(bobbin.state, options.file);
+  const save = () => {
+    if (options.file) saveState(bobbin.state, options.file);
+  };
   const ownUrl = () => `http://127.0.0.1:${(server.address() as AddressInfo).port}`;
 
   async function answer(request: IncomingMessage): Promise<Reply> {
@@ -77,35 +74,6 @@ export function createProvider(options: Options) {
     ),
   );
 
-  async function report(installation: Installation): Promise<void> {
-    if (installation.reported === today(bobbin)) return;
-    installation.reported = today(bobbin);
-    await sendUsage(bobbin, installation);
-    for (const store of storesOf(bobbin.state, installation.id))
-      await sendFlags(bobbin, installation, store, ownUrl());
-  }
-
-  /** Sends what is due. Call it every few seconds, and never twice at once. */
-  async function tick(): Promise<void> {
-    const { installations, stores } = bobbin.state;
-    if (stores.length === 0 || !(await followClock(bobbin))) return;
-    const before = JSON.stringify(bobbin.state);
-    const results = await Promise.allSettled(
-      installations.map(async (installation) => {
-        if ((pausedUntil.get(installation.id) ?? 0) > Date.now()) return;
-        try {
-          await report(installation);
-          await sendDueInvoices(bobbin, installation);
-        } catch (error) {
-          installation.reported = "";
-          pausedUntil.set(installation.id, Date.now() + PAUSE_MS);
-          throw error;
-        }
-      }),
-    );
-    if (JSON.stringify(bobbin.state) !== before) save();
-    for (const result of results) if (result.status === "rejected") throw result.reason;
-  }
-
+  const tick = createTicker(bobbin, ownUrl, save);
   return { server, tick, state: bobbin.state, faults: bobbin.faults };
 }

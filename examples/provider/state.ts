@@ -48,8 +48,13 @@ export interface State {
 }
 
 export function loadState(file?: string): State {
-  if (file && existsSync(file)) return JSON.parse(readFileSync(file, "utf8"));
-  return { installations: [], stores: [], claims: [], answers: [], lastTimestamp: 0 };
+  if (!file || !existsSync(file))
+    return { installations: [], stores: [], claims: [], answers: [], lastTimestamp: 0 };
+  try {
+    return JSON.parse(readFileSync(file, "utf8"));
+  } catch (cause) {
+    throw new Error(`Bobbin cannot read ${file}. Delete it to start afresh.`, { cause });
+  }
 }
 
 export function saveState(state: State, file: string): void {
@@ -69,4 +74,9 @@ export function storesOf(state: State, installationId: unknown): Store[] {
 
 export function storeOf(state: State, installationId: unknown, id: unknown): Store {
   return storesOf(state, installationId).find((store) => store.id === id) ?? notFound("store");
+}
+
+export function forgetInstallation(state: State, id: unknown): void {
+  state.stores = state.stores.filter((store) => store.installationId !== id);
+  state.installations = state.installations.filter((one) => one.id !== id);
 }

@@ -6,7 +6,9 @@ import { getBalances } from "./billing/read-balances";
 import { listInvoices } from "./billing/read-invoices";
 import { getUsage } from "./billing/read-usage";
 import { getInstallation } from "./installations/read-installations";
+import { uninstallIntegration } from "./installations/uninstall";
 import { listCalls } from "./log/read-calls";
+import { removeResource } from "./resources/remove-resource";
 import { runRepl } from "./resources/run-repl";
 
 test("the example invoices each month, reports what was used, and breaks no rule on the way", async () => {
@@ -43,4 +45,28 @@ test("the example invoices each month, reports what was used, and breaks no rule
 
   const { items } = await listCalls(ctx, { integration: integration.id, limit: 1000 });
   expect(items.flatMap(({ problems, warnings }) => [...problems, ...warnings])).toEqual([]);
+});
+
+test("the example renews an expired token, and forgets an installation whose end it missed", async () => {
+  const { ctx, db, installation, provider, provision, advance } = await startInstalled({
+    shortLivedTokens: true,
+  });
+  const named = {
+    installation: installation.id,
+    resource: (await provision("pro")).id,
+    force: true,
+  };
+  await db.installationToken.updateMany({
+    where: { installationId: installation.id },
+    data: { expiresAt: new Date() },
+  });
+  await provider.tick();
+  expect((await listInvoices(ctx, {})).items).toHaveLength(1);
+
+  provider.script(/DELETE/, { status: 503 }, 2);
+  await removeResource(ctx, named);
+  await uninstallIntegration(ctx, named);
+  await advance(DAY_MS);
+  await provider.tick();
+  expect(provider.state).toMatchObject({ installations: [], stores: [] });
 });

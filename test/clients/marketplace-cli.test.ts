@@ -21,7 +21,16 @@ beforeAll(async () => {
 test("integration discover, and add with its help, its hand-over and its variables", async () => {
   const { slug, provider } = market;
   const [found, help, unfinished] = await Promise.all([
-    vercel.ok("integration", "discover", "--format", "json"),
+    vercel.ok(
+      "integration",
+      "discover",
+      "--category",
+      "storage",
+      "--category",
+      "ai",
+      "--format",
+      "json",
+    ),
     vercel.run("integration", "add", slug, "--help"),
     vercel.run("integration", "add", slug, "--name", "big", "-m", "maxKeys=500"),
   ]);

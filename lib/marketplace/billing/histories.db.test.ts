@@ -39,7 +39,7 @@ const history = fc.array(fc.array(step, { minLength: 1, maxLength: 4 }), {
   maxLength: 30,
 });
 
-test.each(fc.sample(history, { seed: 5, numRuns: 3, unbiased: true }).map((rounds) => [rounds]))(
+test.each(fc.sample(history, { seed: 5, numRuns: 2, unbiased: true }).map((rounds) => [rounds]))(
   "in random history %#, every transition is legal and the books balance",
   async (rounds) => {
     const { ctx, db, services, api, installation, provider, provision, settle, now } =

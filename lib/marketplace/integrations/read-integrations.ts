@@ -49,7 +49,8 @@ export async function listCustomers(
 export const browseIntegrationsInput = z.object({
   ...teamInput,
   search: z.string().optional(),
-  category: z.string().optional(),
+  /** With several, an integration in any of them. */
+  category: z.union([z.string(), z.array(z.string())]).default([]),
 });
 
 /** What a team can install. Each word of `search` must occur in an integration or one of its products. */
@@ -62,8 +63,10 @@ export async function browseIntegrations(ctx: Context, raw: unknown): Promise<Li
     orderBy: { name: "asc" },
   });
   const words = search.toLowerCase().split(/\s+/);
+  const categories = [category].flat().filter(Boolean).map(categorySlug);
   return rows.map(toListing).filter((listing) => {
-    if (category && categorySlug(listing.category ?? "") !== categorySlug(category)) return false;
+    if (categories.length > 0 && !categories.includes(categorySlug(listing.category ?? "")))
+      return false;
     const text = [listing, ...listing.products]
       .map(
         ({ slug, name, description }) => `${slug} ${name} ${description} ${listing.category ?? ""}`,

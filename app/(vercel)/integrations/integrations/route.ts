@@ -1,10 +1,11 @@
-import { apiRoute } from "@/lib/http/api-route";
+import { uploadRoute } from "@/lib/http/api-route";
 import { vercelIntegration } from "@/lib/marketplace/http/vercel-shapes";
 import {
   browseIntegrations,
   browseIntegrationsInput,
 } from "@/lib/marketplace/integrations/read-integrations";
 
-export const GET = apiRoute(async (ctx, input) =>
-  (await browseIntegrations(ctx, input)).map(vercelIntegration),
-).describe("List the integrations that a team can install", browseIntegrationsInput);
+export const GET = uploadRoute(async (ctx, input, { url }) => {
+  const category = new URL(url).searchParams.getAll("category");
+  return (await browseIntegrations(ctx, { ...input, category })).map(vercelIntegration);
+}).describe("List the integrations that a team can install", browseIntegrationsInput);
