@@ -39,6 +39,8 @@ async function answer(request: http.IncomingMessage) {
 /** Serves those routes on loopback, with the services last given to `provideServices`, and with no build. */
 export async function startRouteServer() {
   const server = http.createServer(async (request, response) => {
+    // PGlite can block the loop past an idle connection's timeout, which would then reset the next request.
+    response.shouldKeepAlive = false;
     const answered = await answer(request);
     response
       .writeHead(answered.status, Object.fromEntries(answered.headers))

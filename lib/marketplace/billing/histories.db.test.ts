@@ -38,8 +38,10 @@ const history = fc.array(fc.array(step, { minLength: 1, maxLength: 4 }), {
   minLength: 30,
   maxLength: 30,
 });
+// Only PostgreSQL runs transactions side by side.
+const numRuns = process.env.TEST_DATABASE === "postgres" ? 2 : 1;
 
-test.each(fc.sample(history, { seed: 5, numRuns: 2, unbiased: true }).map((rounds) => [rounds]))(
+test.each(fc.sample(history, { seed: 5, numRuns, unbiased: true }).map((rounds) => [rounds]))(
   "in random history %#, every transition is legal and the books balance",
   async (rounds) => {
     const { ctx, db, services, api, installation, provider, provision, settle, now } =
