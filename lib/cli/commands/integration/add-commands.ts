@@ -61,7 +61,10 @@ async function choosePlan(invocation: Invocation, offered: Plan[]): Promise<stri
       `None of its plans is free with these settings: ${usable.map((plan) => plan.id).join(", ")}`,
     ),
     choices: async () =>
-      usable.map((plan) => ({ id: plan.id, name: [plan.name, plan.cost ?? []].flat().join(", ") })),
+      usable.map((plan) => ({
+        id: plan.id,
+        name: [...new Set([plan.name, plan.cost || plan.name])].join(", "),
+      })),
   });
   return id;
 }
