@@ -2,8 +2,6 @@ import { expect } from "@playwright/test";
 import { page as cacheable } from "../test/support/origin";
 import { button, expectSound, link, test } from "./fixtures";
 
-test.use({ selvedgeOptions: { demo: true, testClock: true } });
-
 test("a member previews a purge, warms, replays before publishing, and simulates", async ({
   dashboard: page,
   selvedge,
