@@ -6,6 +6,7 @@ const PAGES = [
   "demo-shop/deployments",
   "demo-shop/cdn/rules",
   "demo-shop/cdn/rules?tab=history",
+  "demo-shop/cdn/cache",
   "demo-shop/cdn/simulation",
   "demo-shop/observability/advice",
   "demo-shop/observability/runtime-cache",

@@ -57,6 +57,17 @@ export function PurgeFields({ draft, errors, preview, onChange }: PurgeFieldsPro
         </Callout>
       )}
       <Choices
+        label="Environment"
+        value={draft.environment}
+        onChange={(environment) => onChange({ environment })}
+        hint={refusal}
+        choices={[
+          { value: "all", label: "All", disabled: Boolean(refusal) },
+          { value: "production", label: "Production", disabled: Boolean(refusal) },
+          { value: "preview", label: "Preview" },
+        ]}
+      />
+      <Choices
         label="Content"
         value={draft.content}
         onChange={(content) => onChange({ content })}
@@ -91,17 +102,6 @@ export function PurgeFields({ draft, errors, preview, onChange }: PurgeFieldsPro
         />
       )}
       {preview}
-      <Choices
-        label="Environment"
-        value={draft.environment}
-        onChange={(environment) => onChange({ environment })}
-        hint={refusal}
-        choices={[
-          { value: "all", label: "All", disabled: Boolean(refusal) },
-          { value: "production", label: "Production", disabled: Boolean(refusal) },
-          { value: "preview", label: "Preview" },
-        ]}
-      />
       {draft.mode === "delete" && (
         <TextField
           label="Grace period in seconds"

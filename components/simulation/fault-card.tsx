@@ -11,7 +11,7 @@ import { Card, CardBody, CardFooter } from "@/components/ui/card";
 import { SelectField, TextField } from "@/components/ui/field";
 import { Form } from "@/components/ui/form";
 import { formatCount } from "@/components/ui/format";
-import { FAULT_STATUSES } from "@/lib/protocol/origin-fault";
+import { FAULT_STATUSES, type OriginFault } from "@/lib/protocol/origin-fault";
 import type { FaultInForce } from "@/lib/simulation/origin-fault";
 
 const POLL_MS = 5000;
@@ -21,6 +21,14 @@ const FIELDS = [
   ["errorPercent", "Errors in %", 50],
   ["minutes", "For minutes", 10],
 ] as const;
+
+function describeFault({ delayMs, errorPercent, status }: OriginFault): string {
+  const effects = [
+    delayMs > 0 && `all take ${formatCount(delayMs)} ms longer`,
+    errorPercent > 0 && `${errorPercent}% get ${status}`,
+  ];
+  return effects.filter(Boolean).join(" and ");
+}
 
 export function FaultCard({
   projectId: project,
@@ -73,8 +81,8 @@ export function FaultCard({
           {failure && <Callout tone="bad">{failure}</Callout>}
           {fault && (
             <Callout tone="warn">
-              Until {new Date(fault.endsAtMs).toLocaleTimeString()}, preview's fetches take{" "}
-              {formatCount(fault.delayMs)} ms longer, and {fault.errorPercent}% get {fault.status}.
+              Until {new Date(fault.endsAtMs).toLocaleTimeString()}, of preview's fetches{" "}
+              {describeFault(fault)}.
             </Callout>
           )}
         </CardBody>

@@ -130,7 +130,7 @@ export function TrafficCard({ projectId: project, regions, previews }: TrafficCa
             />
             <TextField
               name="perSecond"
-              label="A second"
+              label="Per second"
               inputMode="numeric"
               defaultValue={10}
               error={send.errors.perSecond}

@@ -2,6 +2,8 @@ import { expect } from "@playwright/test";
 import { page as cacheable } from "../test/support/origin";
 import { button, expectSound, link, test } from "./fixtures";
 
+const LONG = { "cache-control": "s-maxage=3600" };
+
 test("a member previews a purge, warms, replays before publishing, and simulates", async ({
   dashboard: page,
   selvedge,
@@ -11,8 +13,8 @@ test("a member previews a purge, warms, replays before publishing, and simulates
   const cli = async (...words) => (await selvedge.cli(...words, "--project", "mill")).json;
   const get = (path, more = {}) => selvedge.get(path, { host: "mill.localhost", ...more });
   const weave = (body) => {
-    origin.reply("/cloth/denim", cacheable(body, ["cloth-denim", "cloth"]));
-    origin.reply("/cloth/twill", cacheable(body, ["cloth-twill", "cloth"]));
+    origin.reply("/cloth/denim", cacheable(body, ["cloth-denim", "cloth"], LONG));
+    origin.reply("/cloth/twill", cacheable(body, ["cloth-twill", "cloth"], LONG));
   };
   weave("old");
   await selvedge.cli("project", "add", "mill");
