@@ -184,6 +184,10 @@ export function deliverUnshared(
   const headers = responseHeaders(exchange, head, { originStatus: origin.status, ...outcome });
   // A fill withholds the visitor's validators from the origin, so they are answered here.
   if (beginResponse(exchange, response, head, headers, outcome.result !== "BYPASS")) {
+    // A short body has often arrived with its head, and then needs no relay.
+    const { readableLength } = origin.body;
+    if (readableLength > 0 && String(readableLength) === origin.headers["content-length"])
+      return void response.end(origin.body.read());
     const timeoutMs = exchange.edge.options.originTimeoutMs;
     stream(
       exchange,

@@ -2,7 +2,7 @@ import type { IncomingMessage } from "node:http";
 import type { Logger } from "pino";
 import type { Agent } from "undici";
 import type { FileStores } from "@/lib/net/file-store";
-import { formatPosition, POSITION_HEADER } from "@/lib/protocol/apps";
+import { formatPosition } from "@/lib/protocol/apps";
 import type { Snapshot } from "@/lib/protocol/changes";
 import type { Roster } from "@/lib/protocol/cluster";
 import type { RequestFacts } from "@/lib/protocol/request-policy";
@@ -102,17 +102,14 @@ export function isAuthorized({ headers, request }: Exchange): boolean {
   return headers.authorization !== undefined && request.headers.authorization !== undefined;
 }
 
-/** The request for a fetch that begins now, which is counted here. `headers` stands in for the exchange's own. */
-export function originRequest(exchange: Exchange, headers = exchange.headers): OriginRequest {
-  const { origin = "", method, target, state, site } = exchange;
+/** The request for a fetch that begins now, which is counted here. */
+export function originRequest(
+  exchange: Exchange,
+  { headers = exchange.headers, body, signal }: Partial<OriginRequest> = {},
+): OriginRequest {
+  const { origin = "", method, target: path, state, site } = exchange;
   exchange.edge.traffic.countFetch(exchange);
   const position = formatPosition(state.dataPosition(site.project.id));
   const fault = exchange.edge.faults.at(site);
-  return {
-    origin,
-    path: target,
-    method,
-    headers: { ...headers, [POSITION_HEADER]: position },
-    fault,
-  };
+  return { origin, path, method, headers, position, body, signal, fault };
 }

@@ -15,12 +15,12 @@ export class Fault {
   constructor(readonly terms: OriginFault) {}
 
   /** Waits out the delay, and gives the error if it is this fetch's turn for one. */
-  async strike({ body, signal }: OriginRequest): Promise<OriginResponse | undefined> {
+  async strike({ body }: OriginRequest): Promise<OriginResponse | undefined> {
     const { delayMs, errorPercent, status } = this.terms;
     this.owedPercent += errorPercent;
     const fails = this.owedPercent >= 100;
     if (fails) this.owedPercent -= 100;
-    if (delayMs > 0) await sleep(delayMs, undefined, { signal });
+    if (delayMs > 0) await sleep(delayMs, undefined, { ref: false });
     if (!fails) return undefined;
     body?.destroy();
     const headers = {

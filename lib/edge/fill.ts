@@ -23,6 +23,7 @@ import { askShield } from "./tiers/ask-shield";
 import { chooseShield, type Shield } from "./tiers/choose-shield";
 import { mayUseTiers, type Tiered } from "./tiers/tiered";
 import { Demand } from "./traffic/demand";
+import type { VisitorSignal } from "./visitor-signal";
 
 /** Anyone whose request it fits may have it. Unless a purge has deleted it, it is being stored. */
 interface Shareable {
@@ -47,7 +48,7 @@ export interface FillPlan {
   /** The copy that is being renewed. */
   previous?: Entry;
   /** Set when the key's last response was not stored. Such a fill is likely to serve one visitor. */
-  unstored?: { reason: UnstoredReason; signal: AbortSignal };
+  unstored?: { reason: UnstoredReason; signal: VisitorSignal };
   /** Nobody is to wait for this fill. */
   isApart?: boolean;
   /** It is made for another region, and so goes to no shield itself. */
@@ -107,13 +108,13 @@ export class Fill {
     const sent = plan.unstored
       ? exchange.headers
       : withValidators(exchange.headers, validated?.originHeaders);
-    const request = { ...originRequest(exchange, sent), signal: plan.unstored?.signal };
+    const request = originRequest(exchange, { headers: sent, signal: plan.unstored?.signal });
     let fetched = await fetchOrigin(exchange.edge.agent, request);
-    if (predatesPurge(request.headers, fetched.headers)) {
+    if (predatesPurge(request.position, fetched.headers)) {
       // The app let this request share a render that began before a purge. That render has now ended.
       fetched.body.destroy();
       fetched = await fetchOrigin(exchange.edge.agent, request);
-      this.isOutdated = predatesPurge(request.headers, fetched.headers);
+      this.isOutdated = predatesPurge(request.position, fetched.headers);
     }
     return fetched;
   }

@@ -1,3 +1,4 @@
+import { newHeaders } from "@/lib/protocol/headers";
 import { splitResponseEdits } from "@/lib/protocol/routing/configured-headers";
 import { editHeaders } from "@/lib/protocol/routing/edits";
 import type { RoutedRequest } from "@/lib/protocol/routing/request-view";
@@ -77,7 +78,7 @@ function conclude(site: Site, resolution: Resolution, scope: string, original: s
 /** The edits go to a copy, so that the request log sees what the visitor sent and no variable. */
 function editRequest(request: RoutedRequest, { requestEdits }: Resolution): void {
   if (requestEdits.length === 0) return;
-  request.headers = Object.assign(Object.create(null), request.headers);
+  request.headers = Object.assign(newHeaders(), request.headers);
   editHeaders(request.headers, requestEdits, "request");
 }
 

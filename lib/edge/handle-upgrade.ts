@@ -8,6 +8,7 @@ import type { ResponseHead } from "./entry";
 import { type Edge, type Exchange, originRequest, type Visit } from "./exchange";
 import { asEdgeError } from "./handle-request";
 import { logOriginFailure } from "./log";
+import { dispatchOptions } from "./origin";
 import { errorResponse, responseHeaders, serialiseHead, unsharedHead } from "./response-headers";
 import { beginVisit, route } from "./route";
 
@@ -109,7 +110,7 @@ export async function handleUpgrade(
     const exchange = route(visit);
     if (exchange.destination.kind !== "proxy") return declineUpgrade(server, request, socket);
     edge.agent.dispatch(
-      { ...originRequest(exchange), upgrade: "websocket" },
+      { ...dispatchOptions(originRequest(exchange)), upgrade: "websocket" },
       tunnel(exchange, socket),
     );
   } catch (thrown) {

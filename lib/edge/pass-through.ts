@@ -8,7 +8,7 @@ import { EdgeError } from "./edge-error";
 import { type Exchange, originRequest } from "./exchange";
 import { logOriginFailure } from "./log";
 import { fetchOrigin, type OriginResponse } from "./origin";
-import { visitorSignal } from "./visitor-signal";
+import { VisitorSignal } from "./visitor-signal";
 
 /** Undici destroys a body that it cannot finish sending, and the visitor still needs an answer then. */
 function upload(request: IncomingMessage): PassThrough {
@@ -37,14 +37,13 @@ export async function passThrough(
     reason,
     forward: reason === "method" ? "method" : "bypass",
   };
-  const signal = visitorSignal(response);
+  const signal = new VisitorSignal(response);
   const body = exchange.hasBody ? upload(exchange.request) : undefined;
   try {
-    const origin = await fetchOrigin(exchange.edge.agent, {
-      ...originRequest(exchange),
-      body,
-      signal,
-    });
+    const origin = await fetchOrigin(
+      exchange.edge.agent,
+      originRequest(exchange, { body, signal }),
+    );
     if (exchange.site.policy.followsWrites) noteWrite(exchange, origin);
     deliverUnshared(exchange, response, origin, outcome);
   } catch (error) {

@@ -6,7 +6,7 @@ import {
   TRACE_HEADER,
   type Trace,
 } from "@/lib/protocol/cache-status";
-import { type HeaderMap, headerValue } from "@/lib/protocol/headers";
+import { type HeaderMap, headerValue, newHeaders } from "@/lib/protocol/headers";
 import { withConfiguredHeaders } from "@/lib/protocol/routing/configured-headers";
 import { editHeaders } from "@/lib/protocol/routing/edits";
 import { isOriginsTag, responseTags, TAG_HEADER } from "@/lib/protocol/tags";
@@ -65,10 +65,9 @@ export function responseHeaders(
   const exchange = "site" in visit ? visit : undefined;
   // An error of the edge's own must stay uncacheable, whatever a route sets.
   const isEdited = exchange && outcome.reason !== "origin-error";
-  const { "content-length": length, ...others } = isEdited
-    ? withRouteEdits(head.headers, exchange)
-    : head.headers;
-  const headers: HeaderMap = others;
+  const given = isEdited ? withRouteEdits(head.headers, exchange) : head.headers;
+  const headers = newHeaders();
+  for (const name in given) if (name !== "content-length") headers[name] = given[name];
   const upstream = headerValue(headers, "cache-status");
   const status = formatCacheStatus(outcome);
   // RFC 9211 §2: the cache nearest the visitor comes last.
@@ -82,7 +81,7 @@ export function responseHeaders(
   if (exchange?.site.isPreview) headers["x-robots-tag"] = "noindex";
   if (isInspecting(visit)) headers[TRACE_HEADER] = encodeTrace(head, outcome);
   // Last, because Node.js re-encodes a `Content-Disposition` that follows it.
-  headers["content-length"] = length;
+  headers["content-length"] = given["content-length"];
 
   const { note } = visit;
   note.answeredAt = performance.now();

@@ -8,7 +8,7 @@ import { canCoverError, type Entry } from "./entry";
 import { type Exchange, isAuthorized } from "./exchange";
 import { Fill, type FillResult } from "./fill";
 import { findCopy, type Lookup } from "./lookup";
-import { visitorSignal } from "./visitor-signal";
+import { VisitorSignal } from "./visitor-signal";
 
 /** A request waits for at most this many fetches of others before it makes its own. */
 const MAX_WAITS = 3;
@@ -140,7 +140,7 @@ export async function serveMiss(
 
   if (response.destroyed) return;
   const reason = region.recentlyUnstored(fillKey, site.marks, state.nowMs());
-  const unstored = reason && { reason, signal: visitorSignal(response) };
+  const unstored = reason && { reason, signal: new VisitorSignal(response) };
   const result = await new Fill(exchange, { lookup, fillKey, previous, unstored, isApart }).result;
   if (!coverFailure(exchange, response, miss, result))
     deliverResult(exchange, response, result, miss.outcome);

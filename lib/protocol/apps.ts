@@ -63,9 +63,9 @@ export function isSameLog(one: DataPosition, other: DataPosition): boolean {
 }
 
 /** Whether an app says that its response is older than a purge that the request told it of. */
-export function predatesPurge(request: HeaderMap, response: HeaderMap): boolean {
+export function predatesPurge(sent: string | undefined, response: HeaderMap): boolean {
   const reached = parsePosition(response[POSITION_HEADER]);
-  const told = reached && parsePosition(request[POSITION_HEADER]);
+  const told = reached && parsePosition(sent);
   return !!told && isSameLog(told, reached) && reached.sequence < told.sequence;
 }
 

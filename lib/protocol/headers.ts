@@ -1,6 +1,13 @@
 /** Lower-case names, with one character for each byte of a value, as Node.js and undici give them. */
 export type HeaderMap = Record<string, string | string[] | undefined>;
 
+const NOTHING = Object.create(null);
+
+/** A map that inherits no name, and that V8 does not keep as a slow dictionary, as it does one with no prototype. */
+export function newHeaders(): HeaderMap {
+  return Object.create(NOTHING);
+}
+
 /** All lines of a field as one value (RFC 9110 §5.3). */
 export function headerValue(headers: HeaderMap, name: string): string | undefined {
   const value = headers[name];
@@ -11,7 +18,9 @@ export function headerValue(headers: HeaderMap, name: string): string | undefine
 
 /** The members of a comma-separated list of case-insensitive tokens. */
 export function headerTokens(headers: HeaderMap, name: string): string[] {
-  const tokens = headerValue(headers, name)?.toLowerCase().split(",") ?? [];
+  const value = headerValue(headers, name);
+  if (value === undefined) return [];
+  const tokens = value.toLowerCase().split(",");
   return tokens.map((token) => token.trim()).filter(Boolean);
 }
 
@@ -40,7 +49,7 @@ export const HOP_BY_HOP = new Set([
 /** A copy without the fields that describe one connection (RFC 9110 §7.6.1) or that `drop` names. */
 export function endToEndHeaders(headers: HeaderMap, drop: (name: string) => boolean): HeaderMap {
   const named = headerTokens(headers, "connection");
-  const copy: HeaderMap = Object.create(null);
+  const copy = newHeaders();
   for (const name of Object.keys(headers)) {
     if (!HOP_BY_HOP.has(name) && !named.includes(name) && !drop(name)) copy[name] = headers[name];
   }

@@ -43,7 +43,7 @@ export function regionLocation(region: string): Location | undefined {
   return { city, continent, country, countryRegion, latitude, longitude, timezone, postalCode };
 }
 
-export function locationHeaders(region: string): Record<string, string> {
+function describeLocation(region: string): Record<string, string> {
   const location = regionLocation(region);
   if (!location) return {};
   return {
@@ -56,4 +56,10 @@ export function locationHeaders(region: string): Record<string, string> {
     "x-vercel-ip-timezone": location.timezone,
     "x-vercel-ip-postal-code": location.postalCode,
   };
+}
+
+const LOCATION_HEADERS = new Map(Object.keys(ROWS).map((name) => [name, describeLocation(name)]));
+
+export function locationHeaders(region: string): Readonly<Record<string, string>> {
+  return LOCATION_HEADERS.get(region) ?? {};
 }

@@ -41,6 +41,7 @@ function encodedTags(headers: HeaderMap): string {
 /** The tags of a response, and those left out for being too long or too many. */
 export function responseTags(headers: HeaderMap): { tags: string[]; dropped: string[] } {
   const header = headerValue(headers, TAG_HEADER) ?? "";
+  if (!header && !headers[ENCODED_TAG_HEADER]) return { tags: [], dropped: [] };
   const list = [...header.split(",").map(decodeHeader), encodedTags(headers)];
   const tags: string[] = [];
   const dropped: string[] = [];
