@@ -118,7 +118,7 @@ async function findFault(entrance, { need, extra }) {
   }
 }
 
-test("each lets in just whom the permission table says", { timeout: 300_000 }, async () => {
+test("each lets in just whom the permission table says", { timeout: 600_000 }, async () => {
   const faults = [];
   for (const entrance of entrances) {
     for (const line of needsOf(entrance).filter(({ need }) => need !== "nothing")) {

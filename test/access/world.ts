@@ -35,6 +35,7 @@ export async function startWorld() {
     invoiceFor(resource, ["1.00"]),
   );
   expect(invoice).toHaveProperty("invoiceId");
+  const secrets = new Map();
 
   return {
     otherTeam,
@@ -57,12 +58,15 @@ export async function startWorld() {
     },
 
     async tokenHeaders(who, narrowing = {}) {
-      const secret = newSecret();
-      const { userId } = people[who].actor;
-      await db.apiToken.create({
-        data: { ...tokenColumns(secret), userId, name: "Walk", ...narrowing },
-      });
-      return { authorization: `Bearer ${secret}` };
+      const key = JSON.stringify([who, narrowing]);
+      if (!secrets.has(key)) {
+        secrets.set(key, newSecret());
+        const { userId } = people[who].actor;
+        await db.apiToken.create({
+          data: { ...tokenColumns(secrets.get(key)), userId, name: "Walk", ...narrowing },
+        });
+      }
+      return { authorization: `Bearer ${secrets.get(key)}` };
     },
 
     async sessionHeaders(who) {
