@@ -1,5 +1,6 @@
 /** The team's pages against a provider that the test holds, spoils and stops. */
 import { expect } from "@playwright/test";
+import { deferred } from "../test/support/http";
 import { acceptedPolicies, startProvider } from "../test/support/provider";
 import { test as base, button, expectSound, link, OWNER } from "./fixtures";
 import {
@@ -265,6 +266,14 @@ test("a deploy link leads through a provider that is down, slow and wrong, and l
     "href",
     /^\/sso\/.*url=https%3A%2F%2Fspool/,
   );
+
+  const rotation = deferred();
+  provider.script(/rotate/, () => rotation.promise);
+  await button(page, "Rotate…").click();
+  await button(page, "Rotate secrets").click();
+  await button(page, "Cancel").click();
+  rotation.resolve({ status: 503, body: "Try later" });
+  await expect(page.getByText("Spool answered 503: Try later")).toBeVisible();
 
   await link(page, "Change plan").click();
   await expect(page.getByLabel("Region", { exact: true })).toBeDisabled();

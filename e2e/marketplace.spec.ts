@@ -38,7 +38,9 @@ test("a team installs, provisions, connects, signs on, fails to pay, pays, is re
     await goTo(page, "Browse");
     await page.getByRole("searchbox").fill("postgres");
     await expect(page.getByText("Nothing matches")).toBeVisible();
-    await page.getByRole("searchbox").fill("feature flags");
+    await page.getByRole("searchbox").clear();
+    await page.getByRole("searchbox").pressSequentially("feature flags");
+    await expect(page).toHaveURL(/search=feature\+flags$/);
     await link(page, "Bobbin").click();
     await expect(page.getByRole("list", { name: "Plans" })).toContainText("$20 a month");
     await button(page, "Install").click();

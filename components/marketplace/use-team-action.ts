@@ -1,6 +1,7 @@
 "use client";
 
-import { useRef } from "react";
+import { useEffect, useRef } from "react";
+import { toast } from "sonner";
 import { useAction } from "@/components/hooks/use-action";
 import { useWorkspace } from "@/components/shell/workspace";
 
@@ -9,7 +10,19 @@ export function useTeamAction<Data>(
   ...[serverAction, options]: Parameters<typeof useAction<Data>>
 ) {
   const { team } = useWorkspace();
-  const action = useAction(serverAction, options);
+  const mounted = useRef(false);
+  useEffect(() => {
+    mounted.current = true;
+    return () => {
+      mounted.current = false;
+    };
+  }, []);
+  const action = useAction(async (input) => {
+    const result = await serverAction(input);
+    // Its form may have been closed while a slow provider was at work.
+    if (!result.ok && !mounted.current && !options?.toastErrors) toast.error(result.error.message);
+    return result;
+  }, options);
   const running = useRef(false);
   function run(input: object = {}) {
     if (running.current) return;

@@ -42,6 +42,10 @@ export function Sidebar() {
   const params = useParams<{ project?: string }>();
   const project = projectNames.find((name) => name === params.project);
   const page = usePathname().split("/").slice(4).join("/");
+  // Below a project's pages, the last group is out of sight on a small screen.
+  const teamGroups = project
+    ? [MARKETPLACE_NAVIGATION, TEAM_NAVIGATION]
+    : [TEAM_NAVIGATION, MARKETPLACE_NAVIGATION];
   return (
     <div className="flex min-h-0 flex-1 flex-col gap-1.5 p-3">
       <TeamSwitcher />
@@ -55,8 +59,9 @@ export function Sidebar() {
               pathOf={(target) => projectPath(team.slug, project, target)}
             />
           ))}
-        <Group {...MARKETPLACE_NAVIGATION} pathOf={(target) => teamPath(team.slug, target)} />
-        <Group {...TEAM_NAVIGATION} pathOf={(target) => teamPath(team.slug, target)} />
+        {teamGroups.map((group) => (
+          <Group key={group.label} {...group} pathOf={(target) => teamPath(team.slug, target)} />
+        ))}
       </nav>
       <UserMenu />
     </div>
