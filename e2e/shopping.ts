@@ -53,4 +53,5 @@ export async function expectRefusal(page, name, reason) {
     await control.focus();
     await expect(page.getByRole("tooltip", { name: reason })).toBeAttached({ timeout: 1000 });
   }).toPass();
+  await control.blur();
 }
