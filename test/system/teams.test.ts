@@ -7,6 +7,7 @@ import { findRoutes } from "../support/routes";
 import { scratchFolder } from "../support/scratch";
 import { shellWith } from "../support/shell";
 
+const routes = await findRoutes();
 const site = useFrontedSite([], { SELVEDGE_API_CALLS_PER_MINUTE: "100" });
 const cli = async (...words) => (await site.instance.cli(...words)).json;
 
@@ -104,5 +105,5 @@ test("the served OpenAPI document holds every route", async () => {
   const served = Object.entries(paths).flatMap(([path, methods]) =>
     Object.keys(methods).map((method) => `${method.toUpperCase()} ${path}`),
   );
-  expect(served).toEqual((await findRoutes()).map(({ method, path }) => `${method} ${path}`));
+  expect(served).toEqual(routes.map(({ method, path }) => `${method} ${path}`));
 });
