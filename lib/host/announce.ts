@@ -8,6 +8,7 @@ import { createLogger } from "@/lib/net/logger";
  */
 export function announce(invocation: Invocation, name: string, result: Success): Success {
   if (!invocation.flag("json") || process.stderr.isTTY) return result;
-  createLogger(name, "info").info([result.message, ...(result.lines ?? [])].join("\n"));
+  const { message, lines = [], next } = result;
+  createLogger(name, "info").info({ next }, [message, ...lines].join("\n"));
   return { ...result, announce: false };
 }
