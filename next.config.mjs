@@ -14,17 +14,26 @@ export default {
   images: { unoptimized: true },
   // `npm test` runs the type checker, so a first `npm start` need not wait for it.
   typescript: { ignoreBuildErrors: true },
-  // A `webpack` function turns the build's worker off unless it is asked for.
-  experimental: { optimizePackageImports: ["radix-ui"], webpackBuildWorker: true },
+  experimental: {
+    optimizePackageImports: ["radix-ui"],
+    // A `webpack` function turns the build's worker off unless it is asked for.
+    webpackBuildWorker: true,
+    serverMinification: false,
+    preloadEntriesOnStart: false,
+  },
   // It reads files of its own at run time.
   serverExternalPackages: ["pdfkit"],
 
-  /** The fonts of invoices are bundled, as Vite bundles them for the tests. */
-  webpack(config) {
+  webpack(config, { dev }) {
+    // The fonts of invoices are bundled, as Vite bundles them for the tests.
     // Not "asset/inline", which refuses the file name that Next.js sets for every asset.
     const inline = { type: "asset", parser: { dataUrlCondition: () => true } };
     config.module.rules.push({ test: /\.ttf$/, resourceQuery: /inline/, ...inline });
-    return config;
+    if (dev) return config;
+    // The cache, and the tracing of files for a standalone output, would each add a fifth to a build.
+    const isWanted = (/** @type {object} */ plugin) =>
+      plugin?.constructor.name !== "TraceEntryPointsPlugin";
+    return { ...config, cache: false, plugins: config.plugins.filter(isWanted) };
   },
 
   headers: async () => [

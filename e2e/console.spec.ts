@@ -93,7 +93,8 @@ test("a provider registers, finds a fault with the check, and resends a webhook"
   await expectSound(page);
   await page.keyboard.press("Escape");
   await expect(rows).toHaveText([/Passed/, /Failed/, /Passed/]);
-  await page.getByLabel("Only failures").check();
+  await page.getByLabel("Only failures").click();
+  await expect(page).toHaveURL(/failed=true/);
   await page.reload();
   await expect(rows).toHaveText([/Failed/]);
   await expectSound(page);

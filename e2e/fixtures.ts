@@ -25,6 +25,8 @@ export const link = (scope, name) => scope.getByRole("link", { name, exact: true
 export async function expectSound(page) {
   await expect(async () => {
     const { violations } = await new AxeBuilder({ page })
+      .options({ resultTypes: ["violations"] })
+      .setLegacyMode()
       .exclude("[data-sonner-toaster]")
       .analyze();
     const found = violations.flatMap(({ id, nodes }) => nodes.map(({ html }) => `${id}: ${html}`));

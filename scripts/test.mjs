@@ -1,7 +1,9 @@
 /** Everything that must pass, on a machine that has nothing but Node.js. */
-import { build } from "./support/build.mjs";
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { generateClient } from "./support/build.mjs";
 import { install } from "./support/install.mjs";
-import { run, runTool } from "./support/run.mjs";
+import { root, run, runTool } from "./support/run.mjs";
 import {
   aptInstall,
   ensureChromium,
@@ -9,6 +11,11 @@ import {
   ensureRedis,
   findOnPath,
 } from "./support/system-packages.mjs";
+
+/** @param {string} project */
+function vitest(project) {
+  runTool("vitest/vitest.mjs", ["run", "--project", project]);
+}
 
 /** @type {Record<string, () => void | Promise<void>>} */
 const steps = {
@@ -24,14 +31,21 @@ const steps = {
       aptInstall("iproute2", "procps", "bsdutils", "openssl");
   },
   Lint: () => runTool("@biomejs/biome/bin/biome", ["check", "--error-on-warnings"]),
-  Build: build,
-  Types: () => runTool("typescript/bin/tsc", ["--noEmit"]),
   Migrations: () => run(process.execPath, ["scripts/migration.mjs", "--check"]),
-  "Unit, scenario, database and system tests": () => runTool("vitest/vitest.mjs", ["run"]),
+  async "The build, beside the tests that need none"() {
+    await generateClient();
+    const build = spawn(process.execPath, ["scripts/build.mjs"], { cwd: root, stdio: "inherit" });
+    const built = once(build, "exit");
+    process.once("exit", () => build.kill());
+    vitest("!system");
+    if ((await built)[0] !== 0) throw new Error("The build failed.");
+  },
+  Types: () => runTool("typescript/bin/tsc", ["--noEmit"]),
+  "System tests": () => vitest("system"),
   "Browser tests": () => runTool("@playwright/test/cli.js", ["test"]),
 };
 
 for (const [name, step] of Object.entries(steps)) {
-  console.log(`\n== ${name}`);
+  console.log(`\n== ${name} (at ${Math.round(process.uptime())} s)`);
   await step();
 }

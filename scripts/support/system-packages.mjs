@@ -3,7 +3,7 @@ import { existsSync, readdirSync } from "node:fs";
 import { delimiter, dirname, join } from "node:path";
 import { runTool } from "./run.mjs";
 
-const CHROMIUM_NAMES = ["chromium", "chromium-browser", "google-chrome"];
+const CHROMIUM_NAMES = ["chromium-headless-shell", "chromium", "chromium-browser", "google-chrome"];
 
 /** @param {string[]} names */
 export function findOnPath(...names) {
@@ -39,7 +39,7 @@ export function findChromium() {
 export function ensureChromium() {
   if (findChromium()) return;
   console.error("Installing Chromium…");
-  if (!aptInstall("chromium") || !findChromium())
+  if (!aptInstall("chromium-headless-shell") || !findChromium())
     runTool("@playwright/test/cli.js", ["install", "chromium"]);
 }
 

@@ -5,6 +5,8 @@ import { createInterface } from "node:readline";
 import { send } from "./http";
 
 export const BIN = resolve("bin/selvedge.js");
+/** Optimising PGlite costs seconds, which a test does not repay. */
+const QUICK_WASM = ["--no-wasm-tier-up", "--no-wasm-dynamic-tiering"];
 export const TOKEN = "test_token_0123456789abcdefghij";
 
 /** The tests' own environment, less anything that would point Selvedge or Vercel's CLI elsewhere. */
@@ -47,7 +49,7 @@ export function startJoinedEdge(data, args, env = {}) {
 }
 
 async function startServer(args, env) {
-  const child = spawn(process.execPath, [BIN, ...args, "--json"], {
+  const child = spawn(process.execPath, [...QUICK_WASM, BIN, ...args, "--json"], {
     env: cleanEnv({ SELVEDGE_TOKEN: TOKEN, ...env }),
     detached: true,
   });
