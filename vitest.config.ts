@@ -3,11 +3,17 @@ import { defineConfig } from "vitest/config";
 
 const globalSetup = "test/support/global-setup.ts";
 
+const ALL_DATABASE_TESTS = ["lib/**/*.db.test.ts"];
+/** PGlite is slow, and the system and browser tests run on it too. */
+const PGLITE_TESTS = process.env.ALL_ON_PGLITE
+  ? ALL_DATABASE_TESTS
+  : ["lib/{db,changes,teams,traffic}/*.db.test.ts", "lib/**/histories.db.test.ts"];
+
 const database = (engine: "pglite" | "postgres") => ({
   extends: true as const,
   test: {
     name: engine,
-    include: ["lib/**/*.db.test.ts"],
+    include: engine === "pglite" ? PGLITE_TESTS : ALL_DATABASE_TESTS,
     env: { TEST_DATABASE: engine },
     globalSetup,
     // Files share a worker, and with it one database, since opening PGlite takes seconds.
@@ -31,7 +37,7 @@ export default defineConfig({
           exclude: ["**/*.db.test.ts"],
         },
       },
-      { extends: true, test: { name: "edge", include: ["test/edge/*.test.ts"] } },
+      { extends: true, test: { name: "edge", include: ["test/edge/*.test.ts"], isolate: false } },
       database("pglite"),
       database("postgres"),
       {
