@@ -1,11 +1,6 @@
 /** Installs what only the tests need: the servers and Vercel's clients. */
 import { install } from "./support/install.mjs";
-import {
-  aptInstall,
-  ensurePostgres,
-  ensureRedis,
-  findOnPath,
-} from "./support/system-packages.mjs";
+import { aptInstall, ensurePostgres, ensureRedis, findOnPath } from "./support/system-packages.mjs";
 
 ensurePostgres();
 ensureRedis();

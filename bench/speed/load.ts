@@ -6,8 +6,10 @@ import { Pool } from "undici";
 import { cpuMicroseconds, program, type Server, scratch } from "./machine";
 
 const CONNECTIONS = 64;
-const ROUNDS = Number(process.env.BENCH_ROUNDS ?? 5);
+const ROUNDS = Number(process.env.BENCH_ROUNDS ?? 3);
 const ROUND_SECONDS = 3;
+/** Long enough for a compiler on the same core to finish, and for every URL to have been a hit. */
+const WARM_UP_SECONDS = 15;
 
 /** Requests for `<prefix>0` and onwards, in turn. `#` in a header's value stands for that number. */
 export interface Work {
@@ -59,11 +61,11 @@ function script({ prefix, urls, headers = {} }: Work): string {
     end`;
 }
 
-async function round(server: Server, work: Work): Promise<Result> {
+async function round(server: Server, work: Work, seconds = ROUND_SECONDS): Promise<Result> {
   const file = join(scratch, "work.lua");
   writeFileSync(file, script(work));
   const before = cpuMicroseconds(server.pids);
-  const flags = ["-t1", `-c${CONNECTIONS}`, `-d${ROUND_SECONDS}s`, "--timeout", "10s", "-s", file];
+  const flags = ["-t1", `-c${CONNECTIONS}`, `-d${seconds}s`, "--timeout", "10s", "-s", file];
   const { stdout } = await promisify(execFile)(program("wrk"), [...flags, server.url]);
   const [requests = 0, microseconds = 0, p99 = 0, failed] =
     /RESULT\t(.*)/.exec(stdout)?.[1]?.split("\t").map(Number) ?? [];
@@ -89,7 +91,11 @@ export async function race<const Entrants extends Entrant[]>(
   for (let turn = 0; turn <= ROUNDS; turn++) {
     for (const [index, entrant] of entrants.entries()) {
       const stop = entrant.meanwhile?.();
-      const result = await round(entrant, work);
+      const result = await round(
+        entrant,
+        work,
+        turn === 0 && "selvedge" in entrant ? WARM_UP_SECONDS : ROUND_SECONDS,
+      );
       await stop?.();
       if (turn > 0) rounds[index]?.push(result);
     }

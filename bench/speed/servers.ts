@@ -1,4 +1,4 @@
-import { mkdirSync, writeFileSync } from "node:fs";
+import { mkdirSync, mkdtempSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { type Selvedge, startSelvedge } from "selvedge/testing";
 import {
@@ -86,7 +86,11 @@ export type Edge = Server & { selvedge: Selvedge };
 /** Selvedge as shipped, with one region. Its edge has the proxies' core, and its control plane the other. */
 export async function startEdge(name: string, origin: Server, args: string[] = []): Promise<Edge> {
   const others = edgeProcesses();
-  const selvedge = await startSelvedge({ origin: origin.url, regions: ["iad1"], args });
+  const selvedge = await startSelvedge({
+    origin: origin.url,
+    regions: ["iad1"],
+    args: [...args, "--data", mkdtempSync(join(scratch, "data-"))],
+  });
   const pids = edgeProcesses().filter((pid) => !others.includes(pid));
   for (const pid of pids) pin(pid, PROXY_CORE);
   return { name, url: selvedge.edgeUrl, pids, stop: selvedge.stop, selvedge };

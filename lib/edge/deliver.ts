@@ -1,5 +1,5 @@
 import { type ServerResponse, STATUS_CODES } from "node:http";
-import type { Outcome } from "@/lib/protocol/cache-status";
+import { amended, type Outcome } from "@/lib/protocol/cache-status";
 import {
   chooseEncoding,
   describeEncoded,
@@ -74,7 +74,7 @@ function beginResponse(
 function sharedHeaders(exchange: Exchange, head: AgedHead, outcome: Outcome): HeaderMap {
   const age = ageSeconds(head, exchange.state.nowMs());
   const ttlSeconds = head.terms.lifetime.ttlSeconds - age;
-  const headers = responseHeaders(exchange, head, { ...outcome, ttlSeconds });
+  const headers = responseHeaders(exchange, head, amended(outcome, { ttlSeconds }));
   headers.age = String(age);
   return headers;
 }
@@ -181,7 +181,11 @@ export function deliverUnshared(
     });
   }
   const head = unsharedHead(exchange, origin);
-  const headers = responseHeaders(exchange, head, { originStatus: origin.status, ...outcome });
+  const headers = responseHeaders(
+    exchange,
+    head,
+    amended(outcome, { originStatus: origin.status }),
+  );
   // A fill withholds the visitor's validators from the origin, so they are answered here.
   if (beginResponse(exchange, response, head, headers, outcome.result !== "BYPASS")) {
     // A short body has often arrived with its head, and then needs no relay.

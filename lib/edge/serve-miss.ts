@@ -1,6 +1,6 @@
 import type { ServerResponse } from "node:http";
 import { variantKey } from "@/lib/protocol/cache-key";
-import type { Outcome } from "@/lib/protocol/cache-status";
+import { amended, type Outcome } from "@/lib/protocol/cache-status";
 import { freshness, isOriginFailure } from "@/lib/protocol/freshness";
 import type { StorageTerms } from "@/lib/protocol/response-policy";
 import { deliverEntry, deliverError, deliverShared, deliverUnshared } from "./deliver";
@@ -69,11 +69,12 @@ function deliverResult(
         : deliverEntry(exchange, response, result.head, told);
     }
     case "private":
-      return deliverUnshared(exchange, response, result.response, {
-        ...outcome,
-        result: "MISS",
-        reason: result.reason,
-      });
+      return deliverUnshared(
+        exchange,
+        response,
+        result.response,
+        amended(outcome, { result: "MISS", reason: result.reason }),
+      );
     case "failed":
       return deliverError(exchange, response, result.error, {
         ...outcome,
@@ -105,7 +106,7 @@ export async function serveMiss(
 ): Promise<void> {
   const { region, site, state } = exchange;
   const { lookup, previous } = miss;
-  const collapsed: Outcome = { ...miss.outcome, result: "MISS", collapsed: true };
+  const collapsed: Outcome = amended(miss.outcome, { result: "MISS", collapsed: true });
   const arrivedAt = state.sequence;
   // A purge that succeeded before this request arrived rules out any response fetched before it.
   const isOvertaken = (fill: Fill, tags: string[] = []) =>

@@ -26,6 +26,7 @@ import { errorResponse, serialiseHead } from "./response-headers";
 import { startSecureServer } from "./secure-server";
 import { EdgeState } from "./state";
 import { actAsShield } from "./tiers/act-as-shield";
+import { REFILL_MS } from "./traffic/project-log";
 import { Recorder } from "./traffic/recorder";
 
 /** Long enough for a slow upload, which Node's default of five minutes would cut. */
@@ -127,10 +128,8 @@ export async function startEdge(
     await drain(0);
     throw error;
   });
-  const ticker = setInterval(() => {
-    follower.tick();
-    edge.traffic.tick();
-  }, 1000);
+  const ticker = setInterval(() => follower.tick(), 1000);
+  const refiller = setInterval(() => edge.traffic.tick(), REFILL_MS);
 
   return {
     port,
@@ -145,6 +144,7 @@ export async function startEdge(
     },
     async stop(graceMs) {
       clearInterval(ticker);
+      clearInterval(refiller);
       edge.errands.stopAll();
       await Promise.all([drain(graceMs), secure?.stop(graceMs)]);
       if (graceMs > 0) await Promise.race([edge.traffic.flush(), sleep(LAST_REPORT_MS)]);

@@ -7,7 +7,7 @@ import { announce } from "./announce";
 import { readSettings } from "./settings";
 import { Shutdown } from "./shutdown";
 import type { Started } from "./start";
-import { beThrowaway } from "./throwaway";
+import { passingDataFolder, stopWithStdin } from "./throwaway";
 
 function describe(started: Started): Success {
   const { url, edgeUrl, tlsUrl, regions, isCluster, teamId, featured, setupUrl } = started;
@@ -59,7 +59,10 @@ export async function runStart(invocation: Invocation): Promise<Success> {
   if (invocation.interactive) console.error("Starting Selvedge…");
 
   const shutdown = new Shutdown();
-  if (invocation.flag("throwaway")) settings.dataFolder = await beThrowaway(shutdown);
+  if (invocation.flag("throwaway")) {
+    if (!invocation.text("data")) settings.dataFolder = await passingDataFolder(shutdown);
+    stopWithStdin();
+  }
   const starting = import("./start").then(({ start }) => start(settings, shutdown));
   shutdown.onSignal(starting.catch(() => {}));
   try {

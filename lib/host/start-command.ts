@@ -22,7 +22,11 @@ export const startCommand: CommandSpec = {
     ...EDGE_FLAGS,
     ["--test-clock", "let 'selvedge clock advance' age the cache"],
     ["--no-edge", "run the dashboard and API alone"],
-    ["--throwaway", "keep no data, and stop when stdin closes", { hidden: true }],
+    [
+      "--throwaway",
+      "keep no data unless --data is given, and stop when stdin closes",
+      { hidden: true },
+    ],
     ["--dev", "compile the dashboard on demand", { hidden: true }],
   ],
   examples: [

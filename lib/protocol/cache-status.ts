@@ -16,6 +16,19 @@ export interface Outcome {
   ttlSeconds?: number;
 }
 
+/** An outcome with changes. Spelled out, since V8 is slow both to make a spread copy and to read one. */
+export function amended(outcome: Outcome, changes: Partial<Outcome>): Outcome {
+  return {
+    result: changes.result ?? outcome.result,
+    reason: changes.reason ?? outcome.reason,
+    forward: outcome.forward,
+    originStatus: changes.originStatus ?? outcome.originStatus,
+    stored: changes.stored ?? outcome.stored,
+    collapsed: changes.collapsed ?? outcome.collapsed,
+    ttlSeconds: changes.ttlSeconds ?? outcome.ttlSeconds,
+  };
+}
+
 /** Selvedge's member of the `Cache-Status` list (RFC 9211). */
 export function formatCacheStatus(outcome: Outcome): string {
   let status = "Selvedge";

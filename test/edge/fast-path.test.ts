@@ -203,6 +203,15 @@ test("a repeated hit has the encoding that its own request asks for", async () =
   }
 });
 
+test("a visitor who closes its side after asking still gets the answer", async () => {
+  const site = await start();
+  const wire = await warm(site);
+  const before = site.edge.fastHits();
+  wire.socket.end(request("/a"));
+  expect(await wire.readUntil("a 1 undefined")).toContain("x-vercel-cache: HIT");
+  expect(site.edge.fastHits()).toBe(before + 1);
+});
+
 test("a visitor who does not read gets every byte in order, and the edge does not run ahead", async () => {
   const site = await start();
   const body = `${"x".repeat(1 << 20)}!`;

@@ -10,6 +10,19 @@ const END_OF_HEAD = "\r\n\r\n";
 const incoming = Buffer.allocUnsafeSlow(64 * 1024);
 const outgoing = Buffer.allocUnsafeSlow(16 * 1024);
 
+/** The connections that hold an answer. */
+let holding: Connection[] = [];
+
+/**
+ * Answers go out together, once all that can be read has been. A write may wake the process that
+ * reads it, and doing that between requests makes each of them several times dearer.
+ */
+function flushAll(): void {
+  const connections = holding;
+  holding = [];
+  for (const connection of connections) connection.flush();
+}
+
 /** Answers a request with `send` and returns true, or leaves it to Node.js. */
 export type Answerer = (head: Head, connection: Connection) => boolean;
 
@@ -29,6 +42,8 @@ export class Connection extends Socket {
   private partialHead = "";
   private bodyLeft = 0;
   private lastFields: Fields | undefined;
+  private heldHead = "";
+  private heldBody: Buffer | undefined;
 
   constructor(
     handle: object,
@@ -38,10 +53,23 @@ export class Connection extends Socket {
     // Reading into one buffer and writing to the descriptor halves the cost of a hit.
     const onread = { buffer: incoming, callback: (bytes: number) => this.receive(bytes) };
     super({ handle, onread, allowHalfOpen: true } as SocketConstructorOpts);
+    // Node.js ends its side as soon as the visitor has.
+    this.once("end", this.flush);
   }
 
-  /** Sends a whole response. What the system does not take at once is queued, as any write is. */
+  /** Sends a whole response, in this turn of the event loop. */
   send(head: string, body: Buffer): void {
+    this.heldHead = head;
+    this.heldBody = body;
+    if (holding.push(this) === 1) setImmediate(flushAll);
+  }
+
+  /** What the system does not take at once is queued, as any write is. */
+  flush(): void {
+    const { heldHead: head, heldBody: body } = this;
+    if (!body) return;
+    this.heldBody = undefined;
+    if (this.destroyed) return;
     const total = head.length + body.length;
     const isSmall = total <= outgoing.length;
     let sent = 0;
@@ -89,6 +117,7 @@ export class Connection extends Socket {
       }
       this.lastFields = head.fields;
       at = end + END_OF_HEAD.length + head.fields.bodyBytes;
+      this.flush();
       mayAnswer &&= this.isIdle && this.answer(head, this);
       if (mayAnswer) answered = at;
       else this.handed.push(head);
@@ -100,6 +129,7 @@ export class Connection extends Socket {
 
   private hand(from: number, to: number): boolean {
     this.hasBegun = true;
+    this.flush();
     return this.push(Buffer.from(incoming.subarray(from, to)));
   }
 }

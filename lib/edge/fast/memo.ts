@@ -85,11 +85,14 @@ export function detached(text: string): string {
 }
 
 function fixedHead(status: number, headers: HeaderMap, keepAliveSeconds: number): string {
-  const { age: _age, "x-vercel-id": _id, "cache-status": cacheStatus, ...fixed } = headers;
+  const cacheStatus = headers["cache-status"];
   let head = `HTTP/1.1 ${status} ${STATUS_CODES[status] ?? "unknown"}\r\n`;
-  const lines = headerLines(status, fixed);
-  for (let at = 0; at < lines.length; at += 2)
-    for (const value of [lines[at + 1]].flat()) head += `${lines[at]}: ${value}\r\n`;
+  const lines = headerLines(status, headers);
+  for (let at = 0; at < lines.length; at += 2) {
+    const [name, value = ""] = [lines[at], lines[at + 1]];
+    if (name === "age" || name === "x-vercel-id" || name === "cache-status") continue;
+    for (const line of typeof value === "string" ? [value] : value) head += `${name}: ${line}\r\n`;
+  }
   head += `Connection: keep-alive\r\nKeep-Alive: timeout=${keepAliveSeconds}\r\n`;
   return detached(`${head}cache-status: ${String(cacheStatus).replace(/; ttl=\d+$/, "")}`);
 }
@@ -119,6 +122,8 @@ export function makeMemo(
   // A HEAD's own copy gives way to a GET's as soon as there is one.
   if (exchange.method === "HEAD" && note.baseKey !== undefined) return undefined;
   if (!region.store.isUniform(entry.baseKey)) return undefined;
+  // A repeat takes some microseconds, which is less than it would cost to measure.
+  countable.firstByteMs = 0;
   return {
     reading,
     read: reading ? detached(read(fields, reading)) : "",
@@ -135,8 +140,7 @@ export function makeMemo(
     site: note.site,
     log: edge.traffic.log(note.site.project.id),
     demand: entry.demand,
-    // A repeat takes some microseconds, which is less than it would cost to measure.
-    countable: { ...countable, firstByteMs: 0 },
+    countable,
     hits: 0,
   };
 }

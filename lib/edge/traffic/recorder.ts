@@ -97,7 +97,7 @@ export class Recorder {
     log.requests.push(describeRequest(visit, answered, nowMs));
   }
 
-  /** Call once a second. */
+  /** Call every `REFILL_MS`. */
   tick(): void {
     for (const log of this.logs.values()) log.refill();
     const ageMs = this.wallClock() - this.startsAtMs;
