@@ -47,11 +47,9 @@ test.runIf(process.env.TEST_DATABASE === "pglite")(
   "the embedded database syncs each commit to disk",
   async () => {
     let syncs = 0;
-    const { db, close } = await openPglite(
-      join(scratchFolder(), "database"),
-      MIGRATIONS,
-      () => syncs++,
-    );
+    const { db, close } = await openPglite(join(scratchFolder(), "database"), MIGRATIONS, {
+      sync: () => syncs++,
+    });
     const before = syncs;
     for (const sequence of [1, 2, 3]) await db.change.create({ data: { sequence, payload: {} } });
     expect(syncs - before).toBeGreaterThanOrEqual(3);
