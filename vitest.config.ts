@@ -5,7 +5,7 @@ const globalSetup = "test/support/global-setup.ts";
 
 const ALL_DATABASE_TESTS = ["lib/**/*.db.test.ts"];
 /** PGlite is slow, and the system and browser tests run on it too. */
-const PGLITE_TESTS = process.env.ALL_ON_PGLITE
+const PGLITE_TESTS = process.env.ALL_TESTS
   ? ALL_DATABASE_TESTS
   : ["lib/{db,changes,teams,traffic}/*.db.test.ts", "lib/**/histories.db.test.ts"];
 
@@ -54,6 +54,7 @@ export default defineConfig({
         test: {
           name: "system",
           include: ["test/system/*.test.ts", "test/clients/*.test.ts"],
+          exclude: process.env.ALL_TESTS ? [] : ["**/integration-cli.test.ts"],
           globalSetup,
         },
       },

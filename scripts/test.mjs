@@ -29,6 +29,8 @@ function vitest(project) {
   runTool("vitest/vitest.mjs", ["run", "--project", project]);
 }
 
+if (process.argv.includes("--all")) process.env.ALL_TESTS = "1";
+
 step("Install");
 const needsInstalled = meanwhile("scripts/install-test-needs.mjs");
 await install();
