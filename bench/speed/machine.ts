@@ -15,7 +15,7 @@ const MICROSECONDS_PER_TICK = 10_000;
 export const scratch = mkdtempSync(join(tmpdir(), "selvedge-bench-"));
 chmodSync(scratch, 0o755);
 process.on("exit", () => rmSync(scratch, { recursive: true, force: true }));
-process.on("SIGINT", () => process.exit(130));
+for (const signal of ["SIGINT", "SIGTERM"]) process.on(signal, () => process.exit(1));
 
 export function program(name: string): string {
   const path =
