@@ -1,0 +1,74 @@
+import { expect, test } from "vitest";
+import { row, start } from "@/test/support/redirects";
+import { exportRedirects } from "./export-redirects";
+import { previewImport } from "./import-redirects";
+import { incomingList } from "./incoming";
+
+test("B1: a spreadsheet's CSV redirects to exactly its destination, with commas or semicolons", async () => {
+  const { upload, publish, get } = await start();
+  for (const [delimiter, to] of [
+    [",", "/b"],
+    [";", "/c"],
+  ]) {
+    await upload(`\ufeffsource${delimiter}destination\r\n/a${delimiter}${to}\r\n`);
+    await publish();
+    expect(await get("/a")).toMatchObject({ status: 307, headers: { location: to } });
+  }
+});
+
+test("B2: statusCode outranks permanent, and a column called status counts", async () => {
+  const { upload, publish, get } = await start();
+  await upload("source,destination,statusCode,permanent\n/a,/x,301,t\n/b,/x,303,f\n/c,/x,,t");
+  await upload("source,destination,status\n/d,/x,301");
+  await publish();
+  const responses = await Promise.all(["/a", "/b", "/c", "/d"].map((path) => get(path)));
+  expect(responses.map(({ status }) => status)).toEqual([301, 303, 308, 301]);
+});
+
+test("a preview says what an import then does, and a bad row imports nothing", async () => {
+  const { put, run, upload, list } = await start();
+  await put([row("/same", "/1"), row("/changed", "/1"), row("/gone", "/1")]);
+  const rows = [row("/same", "/1"), row("/changed", "/2"), row("/new", "/1"), row("/NEW", "/2")];
+  const preview = await run(previewImport, { overwrite: true }, () => incomingList(rows));
+  expect(preview).toMatchObject({
+    rows: 4,
+    added: 1,
+    changed: 1,
+    removed: 1,
+    unchanged: 1,
+    duplicates: 1,
+  });
+  await expect(upload("source,destination\n/x,/y\nz,/y")).rejects.toThrow("list.csv: Line 3");
+  await expect(upload("source,destination\n", { overwrite: true })).rejects.toThrow("no redirects");
+  expect(await list({ versionId: "staging" })).toEqual(["+/changed /1", "+/gone /1", "+/same /1"]);
+  expect((await put(rows, { overwrite: true })).summary).toEqual(preview);
+  expect(await list({ versionId: "staging" })).toEqual(["+/changed /2", "+/NEW /2", "+/same /1"]);
+});
+
+test.each(["csv", "json", "jsonl"])("an export as %s imports back unchanged", async (format) => {
+  const { put, run, upload } = await start();
+  const long = `/${"語".repeat(2040)}`;
+  await put([
+    row('/a,"b";=1+1', "https://example.test/?x=1,2\\", {
+      statusCode: 301,
+      preserveQueryParams: true,
+    }),
+    row(`${long}1`, long, { caseSensitive: true }),
+    row(`${long}2`, "/NULL", { query: true }),
+  ]);
+  let text = "";
+  for await (const piece of (await run(exportRedirects, { format, versionId: "staging" })).text)
+    text += piece;
+  expect((await upload(text, { overwrite: true })).value.summary).toMatchObject({
+    rows: 3,
+    unchanged: 3,
+  });
+});
+
+test.each(["=1+1", "+1", "-1", "@SUM(A1)", "\t=1"])(
+  "%j cannot be stored, so no export holds a formula",
+  async (cell) => {
+    expect(() => incomingList([row(cell, "/b")])).toThrow("must be a path");
+    expect(() => incomingList([row("/a", cell)])).toThrow("must be a path");
+  },
+);

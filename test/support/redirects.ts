@@ -1,0 +1,45 @@
+import { findRedirect } from "@/lib/protocol/redirects/find-redirect";
+import { readRedirectsConfigs } from "@/lib/redirects/edge-config";
+import { importRedirects } from "@/lib/redirects/import-redirects";
+import { incomingFile, incomingList } from "@/lib/redirects/incoming";
+import { listRedirects } from "@/lib/redirects/list-redirects";
+import { getRedirectsStaging } from "@/lib/redirects/read-versions";
+import { updateRedirectsVersion } from "@/lib/redirects/update-version";
+import { startControlPlane } from "@/test/support/control-plane";
+
+export const row = (source, destination, more = {}) => ({ source, destination, ...more });
+export const many = (count) =>
+  Array.from({ length: count }, (_, n) => row(`/from/${n}`, `/to/${n}`));
+export const brief = ({ action = "", source, destination }) => `${action}${source} ${destination}`;
+
+export async function start() {
+  const plane = await startControlPlane();
+  const { ctx, db, project } = plane;
+  const store = ctx.stores.redirectTables;
+  const run = (operation, input = {}, ...rest) =>
+    operation(ctx, { project: project.id, ...input }, ...rest);
+  const act = async (action, id) => (await run(updateRedirectsVersion, { action, id })).value;
+  const config = async () => (await readRedirectsConfigs(db, project.id))[0];
+  return {
+    ...plane,
+    store,
+    run,
+    act,
+    config,
+    put: async (rows, input) => (await run(importRedirects, input, () => incomingList(rows))).value,
+    upload: (text, input) =>
+      run(importRedirects, input, () => incomingFile([Buffer.from(text)], "list.csv")),
+    publish: async () => act("promote", (await run(getRedirectsStaging)).version.id),
+    list: async (input) => (await run(listRedirects, input)).redirects.map(brief),
+    rowCount: () => db.redirectRow.count({ where: { set: { projectId: project.id } } }),
+    /** What the tables that the edges were told of say to a path. */
+    async answer(path, which = "live") {
+      const { live, staged } = await config();
+      const tables = (which === "live" ? live : (staged?.tables ?? live)).map((hash) =>
+        store.readSync(hash),
+      );
+      const match = findRedirect(tables, { hostname: "any.test", path, query: "" });
+      return match && `${match.status} ${match.location}`;
+    },
+  };
+}
