@@ -3,6 +3,7 @@ import type { AppEnvironment } from "@/lib/protocol/apps";
 import type { Layer } from "@/lib/protocol/changes";
 import { freshness } from "@/lib/protocol/freshness";
 import { isImageEndpoint } from "@/lib/protocol/images/source";
+import { splitTarget } from "@/lib/protocol/routing/url-text";
 import type { Round } from "@/lib/protocol/runtime-cache";
 import {
   type CopyLayer,
@@ -19,7 +20,6 @@ import type { Region } from "../region";
 import { valueBytes } from "../runtime-cache/runtime-cache";
 import type { Site } from "../sites";
 import type { EdgeState } from "../state";
-import { pathOf } from "../traffic/recorder";
 import type { Provenance } from "./provenance";
 
 const TURN_MS = 1;
@@ -96,7 +96,7 @@ function entryCopy(
   if (!owner || !isReachable(state, region, provenance)) return undefined;
   const { purged, purge } = purgeState(state, provenance.owners, entry);
   const byAge = freshness(terms.lifetime, ageSeconds(entry, state.nowMs()));
-  const fetched = isImageEndpoint(pathOf(provenance.target)) ? "images" : "cdn";
+  const fetched = isImageEndpoint(splitTarget(provenance.target).path) ? "images" : "cdn";
   return {
     layer: provenance.fetch ? fetched : "static",
     region: region.name,

@@ -1,3 +1,4 @@
+import { splitTarget } from "@/lib/protocol/routing/url-text";
 import type { Environment } from "@/lib/protocol/sites";
 import { SLICE_SECONDS, type TrafficReport } from "@/lib/protocol/traffic/logged-request";
 import { type Countable, Tally } from "@/lib/protocol/traffic/tally";
@@ -16,11 +17,6 @@ interface Slice {
   tally: Tally;
 }
 
-export function pathOf(target: string): string {
-  const query = target.indexOf("?");
-  return query === -1 ? target : target.slice(0, query);
-}
-
 function bodyBytes({ request, note }: Visit, status: number): number {
   if (request.method === "HEAD" || status === 304 || status === 204) return 0;
   return note.relay?.relayedBytes ?? (Number(note.headers?.["content-length"]) || 0);
@@ -31,7 +27,7 @@ export function countableOf(visit: Visit, status: number): Countable | undefined
   const { asked, outcome, exchange, answeredAt, beganAt } = visit.note;
   if (!asked || !outcome) return undefined;
   return {
-    path: pathOf(asked.target),
+    path: splitTarget(asked.target).path,
     result: outcome.result,
     reason: outcome.reason,
     status,
