@@ -89,9 +89,9 @@ export interface Services {
   countTraffic?(slice: StoredSlice): void;
 }
 
-export type Via = "dashboard" | "api" | "cli" | "startup" | "app";
+type Via = "dashboard" | "api" | "cli" | "startup" | "app";
 
-export interface Narrowing {
+interface Narrowing {
   project?: { id: string; name: string; teamId: string };
   permissions?: string[];
 }

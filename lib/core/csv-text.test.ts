@@ -1,7 +1,8 @@
 import { parse } from "csv-parse/sync";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { csvText } from "./csv-text";
+import { runs } from "@/test/support/fuzz";
+import { csvText, csvUrl } from "./csv-text";
 
 test.each([
   ["Pro plan - 3 seats, a@b.test", '"Pro plan - 3 seats, a@b.test"'],
@@ -15,6 +16,11 @@ test.each([
   expect(csvText(text)).toBe(written);
 });
 
+test("in a URL, only a sign that could start a formula is encoded", () => {
+  expect(csvUrl('/a-b;c=1?d="e"')).toBe('"/a-b;c=1?d=""e"""');
+  expect(csvUrl("/a;=1+1; -2;@b;+3")).toBe('"/a;%3D1+1; %2D2;%40b;%2B3"');
+});
+
 test("no cell starts a formula, whichever separator a spreadsheet splits at", () => {
   const texts = fc.string({ unit: fc.constantFrom(...'=+-@;,"\t\r\n a1') });
   fc.assert(
@@ -25,6 +31,6 @@ test("no cell starts a formula, whichever separator a spreadsheet splits at", ()
       for (const cell of [...read.split(/[\t\r\n]/), ...row.split(/[;\t\r\n]/)])
         expect(cell).not.toMatch(/^[ "]*[=+\-@]/);
     }),
-    { seed: 5, numRuns: 500 },
+    runs(500),
   );
 });

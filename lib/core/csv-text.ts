@@ -8,3 +8,13 @@ const FORMULA_START = /(^|[;\t\r\n])([ "\u00a0\u3000\ufeff]*[=+\-@＝＋－＠])
 export function csvText(text: string): string {
   return `"${text.replace(FORMULA_START, "$1'$2").replaceAll('"', '""')}"`;
 }
+
+/** The same for a URL or a path, in which the sign is percent-encoded, since an apostrophe would change it. */
+export function csvUrl(url: string): string {
+  const encode = (sign: string) => (sign === "-" ? "%2D" : encodeURIComponent(sign));
+  const defused = url.replace(
+    FORMULA_START,
+    (_, start: string, formula: string) => start + formula.replace(/.$/, encode),
+  );
+  return `"${defused.replaceAll('"', '""')}"`;
+}

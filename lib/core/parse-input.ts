@@ -3,23 +3,53 @@ import { SelvedgeError } from "@/lib/protocol/errors";
 import { LIMITS } from "@/lib/protocol/limits";
 
 const MAX_FIELDS_NAMED = 50;
+/** Past this many values, a list of every fault would take more memory than it is worth. */
+const MAX_VALUES_REPORTED = 5000;
 
-/** Refuses what no schema should have to think of, and what PostgreSQL cannot store. */
-export function checkStorable(value: unknown, depth = 1): void {
-  if (typeof value === "string" && (value.includes("\0") || !value.isWellFormed())) {
-    throw new SelvedgeError(
-      "bad_request",
-      "Text may not hold a NUL character or half a surrogate pair.",
-    );
-  }
-  if (typeof value !== "object" || value === null) return;
+export function tooManyValues(): SelvedgeError {
+  return new SelvedgeError(
+    "bad_request",
+    `JSON may hold at most ${LIMITS.apiValues.toLocaleString("en")} values.`,
+  );
+}
+
+function checkText(text: string): void {
+  if (!text.includes("\0") && text.isWellFormed()) return;
+  throw new SelvedgeError(
+    "bad_request",
+    "Text may not hold a NUL character or half a surrogate pair.",
+  );
+}
+
+/** Refuses what no schema should have to think of, and what PostgreSQL cannot store. Returns how many values there are. */
+function countStorable(value: unknown, depth = 1, counted = 0): number {
+  if (counted > LIMITS.apiValues) throw tooManyValues();
+  if (typeof value === "string") checkText(value);
+  let count = counted + 1;
+  if (typeof value !== "object" || value === null) return count;
   if (depth > LIMITS.apiNestingLevels) {
     throw new SelvedgeError(
       "bad_request",
       `JSON may be nested at most ${LIMITS.apiNestingLevels} levels deep.`,
     );
   }
-  for (const member of Object.entries(value).flat()) checkStorable(member, depth + 1);
+  if (!Array.isArray(value)) Object.keys(value).forEach(checkText);
+  for (const member of Object.values(value)) count = countStorable(member, depth + 1, count);
+  return count;
+}
+
+export function checkStorable(value: unknown): void {
+  countStorable(value);
+}
+
+/** `safeParse` for a value from outside. Of a large one it reports only the first faults. */
+export function parseStorable<Schema extends z.ZodType>(
+  schema: Schema,
+  value: unknown,
+): z.ZodSafeParseResult<z.output<Schema>> {
+  // Zod sets this option for `z.validate`, and leaves it out of its types.
+  const options: object = { abortEarly: countStorable(value) > MAX_VALUES_REPORTED };
+  return schema.safeParse(value, options);
 }
 
 /** Validates an operation's input. The error names the first field at fault and carries the others. */
@@ -27,12 +57,13 @@ export function parseInput<Schema extends z.ZodType>(
   schema: Schema,
   raw: unknown,
 ): z.output<Schema> {
-  checkStorable(raw);
-  const result = schema.safeParse(raw);
+  const result = parseStorable(schema, raw);
   if (result.success) return result.data;
 
   const fields: Record<string, string> = {};
-  for (const { path, message } of result.error.issues.slice(0, MAX_FIELDS_NAMED)) {
+  for (const issue of result.error.issues.slice(0, MAX_FIELDS_NAMED)) {
+    const { path } = issue;
+    const { message } = (issue.code === "invalid_key" && issue.issues[0]) || issue;
     // Under its whole path, for a nested form, and under its first part, for a flat one.
     for (const name of [path.join("."), String(path[0] ?? "")]) fields[name || "input"] ??= message;
   }

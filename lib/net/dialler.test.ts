@@ -1,6 +1,10 @@
 // The resolver and the dialler are fakes, so nothing here connects to anything.
-import { expect, test } from "vitest";
-import { guardedConnector } from "./dialler";
+import { lookup } from "node:dns/promises";
+import { expect, test, vi } from "vitest";
+import { deferred } from "@/test/support/http";
+import { allowedAddresses, guardedConnector } from "./dialler";
+
+vi.mock("node:dns/promises", () => ({ lookup: vi.fn() }));
 
 const OPEN = { privateRanges: "all" };
 const CLOSED = { privateRanges: [] };
@@ -63,4 +67,15 @@ test("of a name's addresses only the allowed ones are dialled", async () => {
   expect(
     await dial("origin.test", { privateRanges: ["10.1.0.0/16", "fd12::1"] }, resolved),
   ).toEqual(["10.1.0.1", "93.184.215.14", "fd12::1"]);
+});
+
+test("a name that is slow to resolve is looked up once for all who wait, and afresh after that", async () => {
+  const answer = deferred();
+  vi.mocked(lookup).mockReturnValue(answer.promise);
+  const waiting = [1, 2, 3].map(() => allowedAddresses("slow.test", OPEN));
+  answer.resolve([{ address: "127.0.0.1" }]);
+  expect((await Promise.all(waiting)).join()).toBe("127.0.0.1,127.0.0.1,127.0.0.1");
+  expect(lookup).toHaveBeenCalledTimes(1);
+  await allowedAddresses("slow.test", OPEN);
+  expect(lookup).toHaveBeenCalledTimes(2);
 });

@@ -8,9 +8,18 @@ const CONNECT_TIMEOUT_MS = 10_000;
 
 export type Resolver = (hostname: string) => Promise<string[]>;
 
+const lookups = new Map<string, Promise<string[]>>();
+
+/** Node.js makes two look-ups at a time, so those of one name are shared, lest a slow name hold up all others. */
 const systemResolver: Resolver = async (hostname) => {
   if (isLocalhostName(hostname)) return ["127.0.0.1", "::1"];
-  return (await dnsLookup(hostname, { all: true })).map(({ address }) => address);
+  const lookup =
+    lookups.get(hostname) ??
+    dnsLookup(hostname, { all: true })
+      .then((found) => found.map(({ address }) => address))
+      .finally(() => lookups.delete(hostname));
+  lookups.set(hostname, lookup);
+  return lookup;
 };
 
 /** The addresses of a host that may be dialled. Throws `ADDRESS_REFUSED` if there is none. */

@@ -3,6 +3,8 @@ import { createWriteStream, readFileSync } from "node:fs";
 import { mkdir, readdir, rename, rm, stat, utimes } from "node:fs/promises";
 import { join } from "node:path";
 import { pipeline } from "node:stream/promises";
+import { diskFull } from "@/lib/protocol/disk-full";
+import { DATABASE_RESERVE_BYTES, freeBytes } from "./free-space";
 
 const HASH = /^[0-9a-f]{64}$/;
 /** A file this young may belong to work in progress that has not been recorded yet. */
@@ -14,7 +16,11 @@ export function isHash(name: string): boolean {
 
 /** A folder of files that never change, each named by the SHA-256 of its content. The edge reads it too. */
 export class FileStore {
-  constructor(readonly folder: string) {}
+  /** `put` fails rather than leave the disk with less than `spareBytes`. */
+  constructor(
+    readonly folder: string,
+    private readonly spareBytes = 0,
+  ) {}
 
   path(hash: string): string {
     if (!HASH.test(hash)) throw new Error("A stored file is named by its SHA-256");
@@ -57,6 +63,7 @@ export class FileStore {
     }
     try {
       await pipeline(hashed, createWriteStream(draft, { flush: true }));
+      if (this.spareBytes > 0 && freeBytes(this.folder) < this.spareBytes) throw diskFull();
       const hash = digest.digest("hex");
       await rename(draft, this.path(hash));
       return hash;
@@ -85,7 +92,7 @@ export interface FileStores {
 
 export function openFileStores(dataFolder: string): FileStores {
   return {
-    files: new FileStore(join(dataFolder, "files")),
+    files: new FileStore(join(dataFolder, "files"), DATABASE_RESERVE_BYTES),
     redirectTables: new FileStore(join(dataFolder, "redirect-tables")),
   };
 }

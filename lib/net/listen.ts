@@ -1,7 +1,8 @@
 import { once } from "node:events";
 import type { Server } from "node:http";
-import type { AddressInfo, Server as NetServer, Socket } from "node:net";
+import type { AddressInfo, Server as NetServer } from "node:net";
 import { errorCode, errorMessage, SelvedgeError } from "@/lib/protocol/errors";
+import { openSockets } from "./open-sockets";
 
 const IDLE_SWEEP_MS = 25;
 
@@ -38,11 +39,7 @@ export async function listen(
  * that is still open then, upgraded sockets included, is cut. Call this before listening.
  */
 export function drainable(server: Server): (graceMs: number) => Promise<void> {
-  const sockets = new Set<Socket>();
-  server.on("connection", (socket) => {
-    sockets.add(socket);
-    socket.once("close", () => sockets.delete(socket));
-  });
+  const sockets = openSockets(server);
 
   return async (graceMs) => {
     const deadline = performance.now() + graceMs;

@@ -8,3 +8,6 @@ export const CLIENT_ADDRESS_HEADER = "x-selvedge-client-address";
 export const TARGET_HEADER = "x-selvedge-target";
 
 export const CLI_USER_AGENT = "selvedge-cli";
+
+/** Also set by the host: what a script must carry for the content security policy to let it run. */
+export const NONCE_HEADER = "x-selvedge-nonce";

@@ -36,6 +36,7 @@ export const changeSchema = z.discriminatedUnion("kind", [
   z.object({ kind: z.literal("project"), project: projectConfigSchema }),
   z.object({ kind: z.literal("project-removed"), projectId: z.string() }),
   z.object({ kind: z.literal("deployment"), deployment: deploymentConfigSchema }),
+  z.object({ kind: z.literal("deployment-removed"), deploymentId: z.string() }),
   z.object({ kind: z.literal("rules"), rules: rulesConfigSchema }),
   z.object({ kind: z.literal("redirects"), redirects: redirectsConfigSchema }),
   z.object({ kind: z.literal("purge"), purge: purgeOrderSchema }),

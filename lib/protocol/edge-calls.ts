@@ -4,7 +4,7 @@ import type { ErrorCode } from "./errors";
 import type { TrafficReport } from "./traffic/logged-request";
 
 /** What an edge can ask of the control plane. For an app's call, it has checked the credential. */
-export interface EdgeCalls {
+interface EdgeCalls {
   purge: {
     /** `purge` is as the app sent it. `appliedBy` names an edge that has carried it out already. */
     request: AppScope & { purge: unknown; appliedBy?: string };

@@ -22,7 +22,7 @@ export interface EdgeStatusReport {
  * What the control plane can ask an edge, by kind. An answer is bounded, so that no question holds
  * up visitors. Whatever a query sets going is the edge's own affair, and ends if it restarts.
  */
-export interface EdgeQueries {
+interface EdgeQueries {
   errand: {
     question: ErrandId & { stop?: true };
     answer: { edgeId: string; regions: string[]; progress: ErrandProgress | null };

@@ -12,6 +12,7 @@ const HTTP_STATUS = {
   provider_error: 424,
   rate_limited: 429,
   unavailable: 503,
+  disk_full: 507,
 } as const;
 
 export type ErrorCode = keyof typeof HTTP_STATUS;

@@ -6,6 +6,8 @@ import {
   parseTree,
   printParseErrorCode,
 } from "jsonc-parser";
+import { type Complain, lineAt } from "./file-text";
+import { hasMoreValues } from "./json-size";
 import { LIMITS } from "./limits";
 
 type JsonPath = readonly (string | number)[];
@@ -26,33 +28,6 @@ const CAUSES: Record<string, string> = {
   InvalidEscapeCharacter: "A backslash must be written twice",
   InvalidCharacter: "Text may not hold a tab or another control character",
 };
-
-/** Makes the error for a fault, naming the file as its reader knows it. */
-export type Complain = (message: string, line?: number) => Error;
-
-function lineAt(text: string, offset: number): number {
-  return text.slice(0, offset).split(/\r\n?|\n/).length;
-}
-
-/** These files start with an ASCII character, so a zero byte gives UTF-16 away even with no byte order mark. */
-export function detectEncoding([first, second]: Uint8Array): string {
-  if ((first === 0xff && second === 0xfe) || (first && second === 0)) return "utf-16le";
-  return (first === 0xfe && second === 0xff) || first === 0 ? "utf-16be" : "utf-8";
-}
-
-/** The text of a file in UTF-8 or UTF-16. A code page cannot be told from its bytes, so is not guessed. */
-export function decodeJsonText(bytes: Uint8Array, complain: Complain): string {
-  const encoding = detectEncoding(bytes);
-  try {
-    const text = new TextDecoder(encoding, { fatal: true }).decode(bytes);
-    if (!text.includes("\0")) return text;
-  } catch {
-    // Reported below, with the line.
-  }
-  const garbled = new TextDecoder(encoding).decode(bytes).replaceAll("\0", "\uFFFD");
-  const line = lineAt(garbled, garbled.indexOf("\uFFFD"));
-  throw complain("This is not UTF-8 text. Save the file as UTF-8.", line);
-}
 
 function checkNode(text: string, node: Node, depth: number, complain: Complain): void {
   const refuse = (message: string, at = node) => complain(message, lineAt(text, at.offset));
@@ -77,6 +52,8 @@ export function parseJsonText(
 ): { value: unknown; lineOf(path: JsonPath): number } {
   const text = source.replace(/^\uFEFF+/, "");
   if (text.trim() === "") throw complain("The file is empty. The least it can hold is {}.");
+  if (hasMoreValues(text, LIMITS.fileValues))
+    throw complain(`The file holds more than ${LIMITS.fileValues.toLocaleString("en")} values.`);
   const errors: ParseError[] = [];
   let root: Node | undefined;
   try {

@@ -46,13 +46,13 @@ export const LOOKUP_REASONS = {
 } as const;
 
 /** Why a static file came from storage. Each key appears as `detail` in `Cache-Status`. */
-export const STATIC_REASONS = {
+const STATIC_REASONS = {
   "static-file": "This region read the file from storage, and now has it in its cache.",
   "large-file": "The file is larger than the cache accepts, so it is streamed from storage.",
 } as const;
 
 /** Where else a fresh copy was found. Each key appears as `detail` in `Cache-Status`. */
-export const TIER_REASONS = {
+const TIER_REASONS = {
   "shared-tier": "Another edge of this region had fetched it.",
   shield: "The project's shield region had a fresh copy.",
 } as const;
@@ -60,7 +60,7 @@ export const TIER_REASONS = {
 export type TierReason = keyof typeof TIER_REASONS;
 export type BypassReason = keyof typeof BYPASS_REASONS;
 export type UnstoredReason = keyof typeof UNSTORED_REASONS | "authorization";
-export type LookupReason = keyof typeof LOOKUP_REASONS;
+type LookupReason = keyof typeof LOOKUP_REASONS;
 export type Reason =
   BypassReason | UnstoredReason | LookupReason | TierReason | keyof typeof STATIC_REASONS;
 

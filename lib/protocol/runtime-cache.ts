@@ -5,7 +5,7 @@ export interface Round {
   round?: string;
 }
 
-export const USAGE_FIGURES = [
+const USAGE_FIGURES = [
   "hits",
   "misses",
   "writes",

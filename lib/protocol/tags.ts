@@ -46,7 +46,9 @@ export function responseTags(headers: HeaderMap): { tags: string[]; dropped: str
   const tags: string[] = [];
   const dropped: string[] = [];
   for (const tag of splitTags(list.join(","))) {
-    const fits = tags.length < LIMITS.tagsPerResponse && tagBytes(tag) <= LIMITS.tagBytes;
+    // No character of a string takes more than three bytes.
+    const isShort = tag.length * 3 <= LIMITS.tagBytes || tagBytes(tag) <= LIMITS.tagBytes;
+    const fits = tags.length < LIMITS.tagsPerResponse && isShort;
     (fits ? tags : dropped).push(tag);
   }
   return { tags, dropped };

@@ -1,5 +1,6 @@
 import { BudgetExceeded, matchPattern } from "../pattern/match";
-import type { Program } from "../pattern/program";
+import { MAX_INSTRUCTIONS, type Program } from "../pattern/program";
+import { PatternTally } from "../routing/pattern-tally";
 import { compileField, RouteError } from "../routing/route-error";
 import { escapeRegex } from "../routing/syntax";
 import { normalisePath, PARENT_SEGMENT } from "../routing/url-text";
@@ -35,13 +36,18 @@ function compile(field: Field, pattern: string): Program | RouteError {
   }
 }
 
-/** A sentence for each pattern that cannot be run. */
+/** A sentence for each pattern that cannot be run. It throws a `RouteError` if they are too large together. */
 export function patternWarnings(config: ImagesConfig): string[] {
+  const tally = new PatternTally();
   return (["localPatterns", "remotePatterns"] as const).flatMap((list) =>
     (config[list] ?? []).flatMap((pattern: Pattern, index) =>
       (["hostname", "pathname"] as const).flatMap((field) => {
-        const result = pattern[field] === undefined ? undefined : compile(field, pattern[field]);
-        return result instanceof RouteError
+        if (pattern[field] === undefined) return [];
+        const result = compile(field, pattern[field]);
+        const hasFailed = result instanceof RouteError;
+        // One that failed may have been compiled up to the limit first.
+        tally.count(hasFailed ? MAX_INSTRUCTIONS : result.instructions.length);
+        return hasFailed
           ? [`images.${list}[${index}].${field} allows nothing. ${result.message}`]
           : [];
       }),

@@ -3,7 +3,7 @@ import type { ImagesConfig } from "./config";
 import { isAllowedSource } from "./patterns";
 import { type ImageSource, isImageEndpoint, parseSource } from "./source";
 
-export type ImageFormat = NonNullable<ImagesConfig["formats"]>[number];
+type ImageFormat = NonNullable<ImagesConfig["formats"]>[number];
 
 /** What to make of a source. With no `format`, the result is one that every browser shows. */
 export interface Variant {

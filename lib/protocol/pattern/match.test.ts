@@ -1,7 +1,8 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { runs, soup } from "@/test/support/fuzz";
 import { BudgetExceeded, matchPattern } from "./match";
-import { compilePattern } from "./program";
+import { compilePattern, PatternError } from "./program";
 import { sampleMatches } from "./samples";
 
 const match = (source, text, ignoreCase = false) =>
@@ -64,9 +65,32 @@ test("matches and captures are those of JavaScript's own engine", () => {
         }
       },
     ),
-    { seed: 6, numRuns: 2000 },
+    runs(2000),
   );
   expect(matched).toBeGreaterThan(3000);
+});
+
+test("any text is refused as a pattern, or matches what JavaScript's own engine does", () => {
+  const source = soup([..."ab.|()[]^$*+?-{},12\\", "\\w", "\\b", "(?:", "(?!", "(?<=", "[^", "é"]);
+  const texts = fc.array(
+    soup([..."aabA1-{é\n"]).map((text) => text.slice(0, 4)),
+    { minLength: 5 },
+  );
+  const property = fc.property(source, texts, fc.boolean(), (written, some, ignoreCase) => {
+    let program;
+    try {
+      program = compilePattern(written, ignoreCase);
+    } catch (error) {
+      if (error instanceof PatternError) return;
+      throw error;
+    }
+    const native = new RegExp(`^(?:${written})$`, ignoreCase ? "si" : "s");
+    for (const text of [...some, ...sampleMatches(program, 2).filter(({ length }) => length < 12)])
+      expect(matchPattern(program, text, { steps: 1e7 }) !== undefined, text).toBe(
+        native.test(text),
+      );
+  });
+  fc.assert(property, runs(2000));
 });
 
 test.each([

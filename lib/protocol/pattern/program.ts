@@ -1,6 +1,6 @@
 import { type AST, RegExpParser } from "@eslint-community/regexpp";
 
-const MAX_INSTRUCTIONS = 10_000;
+export const MAX_INSTRUCTIONS = 10_000;
 
 /** Why a regular expression cannot be run. The message completes "The pattern …". */
 export class PatternError extends Error {}
@@ -17,7 +17,7 @@ export const OP = {
   match: 8,
 } as const;
 
-export interface CharacterSet {
+interface CharacterSet {
   ascii: Uint8Array;
   /** Tests one character, and so cannot backtrack. */
   other: RegExp;

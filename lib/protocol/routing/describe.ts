@@ -11,7 +11,7 @@ const NEGATED = {
   exists: "is missing",
 };
 
-export const TRANSFORM_NAMES: Record<Transform["type"], string> = {
+const TRANSFORM_NAMES: Record<Transform["type"], string> = {
   "response.headers": "response header",
   "request.headers": "request header",
   "request.query": "query parameter",

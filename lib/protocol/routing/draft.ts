@@ -2,7 +2,7 @@
 import type { Condition, Route, Syntax, Transform } from "./route";
 import { type ConditionOperator, conditionValue } from "./syntax";
 
-export const MODIFY_TYPES = {
+const MODIFY_TYPES = {
   "response-headers": "response.headers",
   "transform-request-header": "request.headers",
   "transform-request-query": "request.query",

@@ -1,3 +1,4 @@
+import { formatCount, plural } from "../counts";
 import type { Decider } from "./resolution";
 
 export interface ReplayExample {
@@ -27,14 +28,11 @@ export interface Replay {
   unrecorded: { ruleId: string; name: string; tests: string; requests: number }[];
 }
 
-const count = (requests: number) => requests.toLocaleString("en");
-
 export function describeReplay({ hasStaged, total, changed, uncertain }: Replay): string {
   if (!hasStaged) return "Nothing is staged, so no request would change.";
   if (total === 0) return "Production has logged no request to replay.";
-  const doubt = uncertain > 0 ? `, and ${count(uncertain)} cannot be judged` : "";
-  const noun = total === 1 ? "request" : "requests";
-  return `${count(changed)} of ${count(total)} recent ${noun} would change${doubt}.`;
+  const doubt = uncertain > 0 ? `, and ${formatCount(uncertain)} cannot be judged` : "";
+  return `${formatCount(changed)} of ${plural(total, "recent request")} would change${doubt}.`;
 }
 
 export function describeUnrecorded({
@@ -42,5 +40,5 @@ export function describeUnrecorded({
   tests,
   requests,
 }: Replay["unrecorded"][number]): string {
-  return `"${name}" tests ${tests}, which was not recorded, so ${count(requests)} could go either way.`;
+  return `"${name}" tests ${tests}, which was not recorded, so ${formatCount(requests)} could go either way.`;
 }

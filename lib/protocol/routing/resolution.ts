@@ -18,7 +18,7 @@ export interface RoutingTable {
   findFile?: (path: string) => StaticFile | undefined;
 }
 
-export type Layer = "domain" | "redirects" | "rules" | "deployment";
+type Layer = "domain" | "redirects" | "rules" | "deployment";
 
 /** A redirect, rule or route. */
 export interface Decider {

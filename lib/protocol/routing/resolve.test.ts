@@ -1,5 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { runs } from "@/test/support/fuzz";
 import { arbitraryRequest, arbitraryRules, rulesOf, transform } from "@/test/support/rules";
 import { compileRoute } from "./compile-route";
 import { editHeaders } from "./edits";
@@ -305,7 +306,7 @@ test("the indexed matcher agrees with a plain one that tries every rule from the
         kinds.add(indexed.destination.kind);
       }
     }),
-    { seed: 7, numRuns: 500 },
+    runs(500),
   );
   expect(kinds).toEqual(new Set(["proxy", "redirect", "status"]));
 });

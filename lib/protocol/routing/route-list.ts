@@ -55,7 +55,7 @@ export class RouteList {
 
 const NONE: readonly ListedRoute[] = [];
 
-export const NO_ROUTES = new RouteList([]);
+const NO_ROUTES = new RouteList([]);
 
 const MAX_REMEMBERED = 10_000;
 const remembered = new Map<string, CompiledRoute>();

@@ -1,4 +1,5 @@
 import type { AppEnvironment } from "../apps";
+import { plural } from "../counts";
 
 export const COPY_LAYER_NAMES = {
   cdn: "CDN",
@@ -47,5 +48,5 @@ export function describeAmount(
   { entries, bytes }: Amount,
   size: (bytes: number) => string,
 ): string {
-  return `${entries.toLocaleString("en")} ${entries === 1 ? "entry" : "entries"}, ${size(bytes)}`;
+  return `${plural(entries, "entry", "entries")}, ${size(bytes)}`;
 }

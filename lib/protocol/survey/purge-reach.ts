@@ -1,9 +1,10 @@
 import type { PurgeOrder } from "../changes";
+import { formatCount, plural } from "../counts";
 import type { PurgeMode } from "../receipts";
 import { type Amount, addAmounts, type CopyLayer } from "./copies";
 
-export const SAMPLE_URLS = 5;
-export const OFFERED_TAGS = 8;
+const SAMPLE_URLS = 5;
+const OFFERED_TAGS = 8;
 
 export type PurgeScope = Pick<
   PurgeOrder,
@@ -113,13 +114,13 @@ export function mergeReach(question: ReachQuestion, answers: PurgeReach[]): Purg
 function about(count: number, one: string, many: string): string {
   const rounded = Math.round(count);
   if (rounded === 0) return `Hardly any ${many}`;
-  return `About ${rounded.toLocaleString("en")} ${rounded === 1 ? one : many}`;
+  return `About ${plural(rounded, one, many)}`;
 }
 
 /** What to expect from each kind of purge, in sentences. */
 export function describeLoad(load: OriginLoad): Record<PurgeMode, string> {
   const atOnce = Math.round(load.fetchesInFirstSecond);
-  const burst = atOnce > 0 ? `, ${atOnce.toLocaleString("en")} in its first second` : "";
+  const burst = atOnce > 0 ? `, ${formatCount(atOnce)} in its first second` : "";
   const fetches = `${about(load.fetchesInFirstMinute, "fetch", "fetches")} in the first minute${burst}.`;
   return {
     invalidate: `${fetches} Nobody waits.`,

@@ -6,8 +6,8 @@ import {
   type SurveyScope,
 } from "./copies";
 
-export const LISTED_TAGS = 128;
-export const LISTED_COPIES_PER_REGION = 10;
+const LISTED_TAGS = 128;
+const LISTED_COPIES_PER_REGION = 10;
 
 /** At most one of `url`, `prefix` and `tag` is given. The first two are paths or whole URLs. */
 export interface BrowseQuestion extends SurveyScope {

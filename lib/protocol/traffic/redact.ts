@@ -15,8 +15,13 @@ const SHOWN_HEADER =
 const SECRET_PARAMETER =
   /token|secret|pass|pwd|auth|sig|session|jwt|credential|bypass|ticket|key|otp|nonce|hmac|e-?mail|^(code|state|sid)$/i;
 
+/** Parsing an address in full would be a fifth of the cost of logging a request. */
+const PLAIN_IPV4 = /^((?:(?:25[0-5]|2[0-4]\d|1\d\d|[1-9]?\d)\.){3})\d{1,3}$/;
+
 /** An address's /24 or /48. */
 export function networkOf(address: string): string {
+  const [, network] = PLAIN_IPV4.exec(address) ?? [];
+  if (network) return `${network}0/24`;
   if (!isAddress(address)) return "";
   const parsed = ipaddr.process(address);
   const kept = parsed.kind() === "ipv4" ? 3 : 6;
@@ -25,11 +30,12 @@ export function networkOf(address: string): string {
 }
 
 export function redactTarget(target: string): string {
+  if (!target.includes("=")) return target.slice(0, TARGET_CHARACTERS);
   return target
     .slice(0, TARGET_CHARACTERS)
     .replace(/(?<=[?&;#])([^=&;?#]*)=[^&]*/g, (pair, name: string) => {
       // A return URL can hold a credential of its own.
-      const [, ...nested] = decodeLeniently(pair).match(/[^=&;?#]*(?==)/g) ?? [];
+      const [, ...nested] = decodeLeniently(pair).match(/(?<![^=&;?#])[^=&;?#]*(?==)/g) ?? [];
       const isSecret = [decodeLeniently(name), ...nested].some((one) => SECRET_PARAMETER.test(one));
       return isSecret ? `${name}=${HIDDEN}` : pair;
     });

@@ -12,7 +12,7 @@ const STORED_PATHS = 50;
 const PATH_CHARACTERS = 200;
 
 const STATUS_CLASSES = [undefined, "1xx", "2xx", "3xx", "4xx", "5xx"] as const;
-export type StatusClass = NonNullable<(typeof STATUS_CLASSES)[number]>;
+type StatusClass = NonNullable<(typeof STATUS_CLASSES)[number]>;
 
 export interface PathCounts {
   requests: number;
@@ -50,7 +50,7 @@ export interface Countable {
 }
 
 /** Whether the visitor got a stored copy, fresh or not. */
-export function isFromCache(result: CacheResult): boolean {
+function isFromCache(result: CacheResult): boolean {
   return result === "HIT" || result === "STALE";
 }
 

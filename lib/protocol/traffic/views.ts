@@ -60,7 +60,7 @@ export function durationMs({ phases }: LoggedRequest): number {
 const DESTINATIONS = {
   redirect: "Redirected",
   status: "Answered with a status",
-  proxy: "Sent towards an origin",
+  proxy: "Routed to an origin, through the cache",
   file: "Served as a static file",
   image: "Served as an optimised image",
   missing: "No such file",

@@ -2,14 +2,21 @@ import { type GetRoutesProps, getTransformedRoutes } from "@vercel/routing-utils
 import { errorMessage } from "../errors";
 import { LIMITS } from "../limits";
 import { compileRoute } from "../routing/compile-route";
+import { PatternTally } from "../routing/pattern-tally";
 import { type DeploymentRoute, deploymentRouteSchema } from "../routing/route";
 import { ConfigError, formatPath, type JsonPath } from "./config-error";
 import type { Config } from "./schema";
 
 type Warn = (warning: string) => void;
+type Convert = (path: JsonPath, part: object, extra?: object) => DeploymentRoute[];
 
 /** Converts one entry at a time, so that whatever is wrong can be laid at that entry's door. */
-function convert(path: JsonPath, part: object, extra: object = {}): DeploymentRoute[] {
+function convertEntry(
+  tally: PatternTally,
+  path: JsonPath,
+  part: object,
+  extra: object = {},
+): DeploymentRoute[] {
   try {
     const { routes, error } = getTransformedRoutes(part as GetRoutesProps);
     if (error) throw new Error(error.message.replace(/^\w+ at index 0/, "It"));
@@ -17,7 +24,7 @@ function convert(path: JsonPath, part: object, extra: object = {}): DeploymentRo
       if ("handle" in made) return [];
       const parsed = deploymentRouteSchema.safeParse({ ...made, ...extra });
       if (!parsed.success) throw new Error("Its pattern, destination or a header is too long.");
-      if ("src" in parsed.data) compileRoute(parsed.data, "regex");
+      if ("src" in parsed.data) tally.add(compileRoute(parsed.data, "regex"));
       return [parsed.data];
     });
   } catch (error) {
@@ -36,7 +43,7 @@ function namesService(
 }
 
 /** The entries of `routes` that come before and after the files. */
-function convertPhases({ routes = [] }: Config, warn: Warn) {
+function convertPhases({ routes = [] }: Config, convert: Convert, warn: Warn) {
   const early: DeploymentRoute[] = [];
   const late: DeploymentRoute[] = [];
   let phase: DeploymentRoute[] | undefined = early;
@@ -73,7 +80,8 @@ export function convertRoutes(config: Config, warn: Warn): DeploymentRoute[] {
   }
   // `source` patterns mind case, and `routes` do so only when they ask to.
   const exact = { caseSensitive: true };
-  const { early, late } = convertPhases(config, warn);
+  const convert: Convert = convertEntry.bind(null, new PatternTally());
+  const { early, late } = convertPhases(config, convert, warn);
   const before = [
     ...convert(["cleanUrls"], { cleanUrls, trailingSlash }, exact),
     ...early,

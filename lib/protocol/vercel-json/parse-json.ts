@@ -1,5 +1,6 @@
 import { fieldError, type SelvedgeError } from "../errors";
-import { decodeJsonText, parseJsonText } from "../json-text";
+import { decodeFileText } from "../file-text";
+import { parseJsonText } from "../json-text";
 
 const MAX_CONFIG_CHARACTERS = 1_000_000;
 
@@ -12,10 +13,10 @@ export function configProblem(message: string, line?: number): SelvedgeError {
 }
 
 export function decodeConfig(bytes: Uint8Array): string {
-  return decodeJsonText(bytes, configProblem);
+  return decodeFileText(bytes, configProblem);
 }
 
-export function parseJson(text: string): ReturnType<typeof parseJsonText> {
+export function parseConfig(text: string): ReturnType<typeof parseJsonText> {
   if (text.length > MAX_CONFIG_CHARACTERS) {
     throw configProblem(
       "The file is larger than 1 MB. Long lists of redirects go in bulkRedirectsPath.",

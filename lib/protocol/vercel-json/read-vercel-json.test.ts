@@ -1,5 +1,7 @@
 import { getTransformedRoutes } from "@vercel/routing-utils";
+import fc from "fast-check";
 import { expect, test } from "vitest";
+import { damaged, runs } from "@/test/support/fuzz";
 import { decodeConfig } from "./parse-json";
 import { readVercelJson } from "./read-vercel-json";
 
@@ -61,12 +63,27 @@ test.each([
   ['{"routes": [{"handle": "later"}]}', "routes[0]: It has unknown handle"],
   ['{"routes": [{"src": "/\\u0000"}]}', "NUL"],
   ['{"images": {}}', "images.sizes"],
-  ["[".repeat(100_000), "nested too deeply"],
+  ["[".repeat(90_000), "nested too deeply"],
   [JSON.stringify({ routes: Array(2049).fill({ src: "/" }) }), "the limit is 2048"],
+  [JSON.stringify({ routes: Array(100_001).fill(0) }), "more than 100,000 values"],
+  [JSON.stringify({ routes: Array(200).fill({ src: "/a{9000}" }) }), "routes[111]: With counted"],
+  ...["/a{9000}", "/a{9000}b{9000}"].map((pathname) => [
+    JSON.stringify({ images: { sizes: [1], localPatterns: Array(200).fill({ pathname }) } }),
+    "line 1: images: With counted",
+  ]),
 ])("bad file %# is refused with its cause", (text, cause) => {
   expect(() => readVercelJson(text)).toThrow(
     expect.objectContaining({ code: "bad_request", message: expect.stringContaining(cause) }),
   );
+});
+
+test("images may come from thousands of hosts", () => {
+  const remotePatterns = Array.from({ length: 5000 }, (_, n) => ({
+    hostname: `**.shop-${n}.example.com`,
+    pathname: "/products/**",
+  }));
+  const { images, warnings } = read({ images: { sizes: [64], remotePatterns } });
+  expect([images.remotePatterns, warnings]).toEqual([remotePatterns, []]);
 });
 
 test("what Selvedge does not act on is named, and the rest is kept", () => {
@@ -75,7 +92,7 @@ test("what Selvedge does not act on is named, and the rest is kept", () => {
     crons: [],
     images: { sizes: [640] },
     routes: [
-      { src: "/a", dest: "/b", locale: {} },
+      { src: "/a", dest: "/b", locale: {}, mitigate: { action: "deny" } },
       { handle: "error" },
       { src: "/c", dest: "/d" },
       { handle: "filesystem" },
@@ -89,6 +106,7 @@ test("what Selvedge does not act on is named, and the rest is kept", () => {
   });
   expect(warnings.map((warning) => warning.split(/:? /)[0])).toEqual([
     "routes[0].locale",
+    "routes[0].mitigate",
     "crons",
     "routes[1]",
     "rewrites[0]",
@@ -101,4 +119,16 @@ test("what Selvedge does not act on is named, and the rest is kept", () => {
     "^/j$",
   ]);
   expect([routes[4].respectOriginCacheControl, images]).toEqual([false, { sizes: [640] }]);
+});
+
+test("a damaged file is read, or refused with a line", () => {
+  const pieces = [...'{}[]",:\\\n(*?$', "null", "1e999", '""', "//", '"__proto__":{},', "\\u0000"];
+  const property = fc.property(damaged(TEXT, pieces), (text) => {
+    try {
+      readVercelJson(text);
+    } catch (error) {
+      expect(`${error.code} ${error.message}`).toMatch(/^bad_request vercel\.json, line \d+: \S/);
+    }
+  });
+  fc.assert(property, runs(500));
 });

@@ -1,8 +1,10 @@
+import type { ImagesConfig } from "../images/config";
 import { patternWarnings } from "../images/patterns";
 import type { DeploymentRoute } from "../routing/route";
+import { RouteError } from "../routing/route-error";
 import { ConfigError, formatPath, type JsonPath } from "./config-error";
 import { convertRoutes } from "./convert-routes";
-import { configProblem, parseJson } from "./parse-json";
+import { configProblem, parseConfig } from "./parse-json";
 import { type Config, configSchema } from "./schema";
 
 const MAX_WARNINGS = 50;
@@ -42,15 +44,23 @@ function readConfig(value: unknown, warnings: string[]): Config {
   return configSchema.parse(value);
 }
 
+function checkImages(images: ImagesConfig): string[] {
+  try {
+    return patternWarnings(images);
+  } catch (error) {
+    throw error instanceof RouteError ? new ConfigError(["images"], error.message) : error;
+  }
+}
+
 /** Reads the text of a `vercel.json`. What is wrong with it is thrown with its line and its entry. */
 export function readVercelJson(text: string): VercelJson {
-  const { value, lineOf } = parseJson(text);
+  const { value, lineOf } = parseConfig(text);
   const warnings: string[] = [];
   try {
     const config = readConfig(value, warnings);
     const routes = convertRoutes(config, (warning) => warnings.push(warning));
     const { cleanUrls, bulkRedirectsPath, images } = config;
-    if (images) warnings.push(...patternWarnings(images));
+    if (images) warnings.push(...checkImages(images));
     const unlisted = warnings.splice(MAX_WARNINGS).length;
     if (unlisted > 0) warnings.push(`${unlisted} more things are ignored.`);
     return { routes, cleanUrls, bulkRedirectsPath, images, warnings };

@@ -1,0 +1,45 @@
+import type { ServerResponse } from "node:http";
+import type { Server, Socket } from "node:net";
+import { openSockets } from "./open-sockets";
+
+type Watched = Socket & {
+  /** libuv's counters, by which Node's own timeouts tell a slow write from a stalled one. */
+  _handle?: { bytesWritten: number; writeQueueSize: number } | null;
+  _httpMessage?: ServerResponse | null;
+  encrypted?: true;
+};
+
+/** How far a peer has got with what the server is waiting for, or "" if it waits for nothing. */
+function progressOf(socket: Watched): string {
+  // TLS counts a write only once all of it has gone, so the socket beneath is the one to watch.
+  const { bytesWritten = 0, writeQueueSize = 0 } = (!socket.encrypted && socket._handle) || {};
+  if (writeQueueSize > 0) return `took ${bytesWritten - writeQueueSize}`;
+  const request = socket._httpMessage?.req;
+  // With bytes unread, it is the origin that holds the upload up.
+  const awaitsBody = request && !request.complete && request.readableLength === 0;
+  return awaitsBody ? `sent ${socket.bytesRead} ${socket.bytesWritten}` : "";
+}
+
+/**
+ * Closes each connection whose peer has stopped reading a response, or sending a body, for one to two
+ * `stallMs`. Node.js would keep the first, and its body, for ever. Call this before listening.
+ */
+export function dropStalledPeers(server: Server, stallMs: number): void {
+  const sockets = openSockets(server);
+  const lastSeen = new WeakMap<Socket, string>();
+
+  function look(): void {
+    for (const socket of sockets) {
+      const before = lastSeen.get(socket);
+      // Only probes find a peer that has lost its network while a WebSocket or an event stream is idle.
+      if (before === undefined) socket.setKeepAlive(true, 60_000);
+      const progress = progressOf(socket);
+      if (progress && progress === before) socket.destroy();
+      else lastSeen.set(socket, progress);
+    }
+  }
+  server.once("listening", () => {
+    const timer = setInterval(look, stallMs).unref();
+    server.once("close", () => clearInterval(timer));
+  });
+}

@@ -1,0 +1,22 @@
+import { LIMITS } from "../limits";
+import type { CompiledRoute } from "./compile-route";
+import { RouteError } from "./route-error";
+
+/** Adds up the patterns of a list, since a few characters such as `a{9000}` take an edge a megabyte. */
+export class PatternTally {
+  private instructions = 0;
+
+  add({ program, has, missing }: CompiledRoute): void {
+    for (const pattern of [{ program }, ...has, ...missing])
+      this.count(pattern.program?.instructions.length ?? 0);
+  }
+
+  count(instructions: number): void {
+    this.instructions += instructions;
+    if (this.instructions <= LIMITS.patternInstructionsInAll) return;
+    throw new RouteError(
+      "src",
+      `With counted repeats such as {1000} written out, the patterns take more than ${LIMITS.patternInstructionsInAll.toLocaleString("en")} instructions in all.`,
+    );
+  }
+}
