@@ -42,6 +42,7 @@ export async function answerQuery<Kind extends QueryKind>(
   { id, kind, question }: QueryMessage<Kind>,
 ): Promise<AnswerMessage> {
   const { state } = edge.follower;
+  edge.traffic.gather();
   try {
     return { type: "answer", id, answer: state && (await ANSWERERS[kind](question, state, edge)) };
   } catch (error) {

@@ -9,6 +9,7 @@ import type { RequestFacts } from "@/lib/protocol/request-policy";
 import type { ResponseEdits } from "@/lib/protocol/routing/configured-headers";
 import type { Destination, Resolution } from "@/lib/protocol/routing/resolution";
 import type { ControlCalls } from "./apps/control-calls";
+import type { BufferBudget } from "./buffer-budget";
 import type { Compressor } from "./compression/compressor";
 import type { EdgeError } from "./edge-error";
 import type { Errands } from "./errands/errands";
@@ -19,7 +20,6 @@ import type { Optimiser } from "./images/optimiser";
 import type { EdgeOptions } from "./options";
 import type { OriginRequest } from "./origin";
 import type { Region } from "./region";
-import type { BufferBudget } from "./relay";
 import type { Site } from "./sites";
 import type { EdgeState, RuntimeCacheMaker } from "./state";
 import type { RegionTier } from "./tiers/region-tier";
@@ -59,14 +59,19 @@ export interface Edge {
   log: Logger;
 }
 
-/** What is known of every request, even one that leads nowhere. */
-export interface Visit {
+/** What is known of every request, even one that Node's HTTP server never sees. */
+export interface Arrival {
   edge: Edge;
-  request: IncomingMessage;
+  request: Pick<IncomingMessage, "method" | "headers" | "socket">;
   id: string;
   regionName: string;
   /** The address of the connection's other end. */
   peer: string;
+}
+
+/** A request that goes the long way, even if it leads nowhere. */
+export interface Visit extends Arrival {
+  request: IncomingMessage;
   note: Note;
 }
 

@@ -1,6 +1,5 @@
 import { Readable } from "node:stream";
 import { predatesPurge } from "@/lib/protocol/apps";
-import { variantKey } from "@/lib/protocol/cache-key";
 import { chooseEncoding, ENCODINGS, mayCompress } from "@/lib/protocol/compression";
 import { refreshedHeaders, withValidators } from "@/lib/protocol/conditional";
 import { isOriginFailure } from "@/lib/protocol/freshness";
@@ -9,6 +8,7 @@ import type { TierReason, UnstoredReason } from "@/lib/protocol/reasons";
 import type { StorageTerms } from "@/lib/protocol/response-policy";
 import { withConfiguredHeaders } from "@/lib/protocol/routing/configured-headers";
 import { responseTags } from "@/lib/protocol/tags";
+import { variantKey } from "./cache-key";
 import type { EncodedStream } from "./compression/compressor";
 import { EdgeError } from "./edge-error";
 import { canCoverError, type Entry, entryState, isGone, type SharedHead } from "./entry";
@@ -225,6 +225,7 @@ export class Fill {
     const relay = new Relay(response.body, stall, {
       maxBytes: head.terms.maxBodyBytes,
       budget: edge.budget,
+      projectId: this.exchange.site.project.id,
       settle: (body) => {
         this.withdraw();
         if (body === "too-large") this.noteUnstored("too-large");

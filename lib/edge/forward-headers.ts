@@ -2,7 +2,7 @@ import { clientAddress, isInRanges } from "@/lib/protocol/addresses";
 import { withoutDashboardCookies } from "@/lib/protocol/cookies";
 import { endToEndHeaders, type HeaderMap, headerTokens, headerValue } from "@/lib/protocol/headers";
 import { locationHeaders } from "@/lib/protocol/regions";
-import type { Visit } from "./exchange";
+import type { Arrival } from "./exchange";
 import { forwardedId } from "./request-id";
 import { isInspecting } from "./response-headers";
 
@@ -13,7 +13,7 @@ const NOT_FORWARDED = /^(host$|expect$|forwarded$|x-forwarded-|x-selvedge-)/;
 
 /** The request as the origin will see it. The cache key is made from these, never from the visitor's. */
 export function forwardHeaders(
-  visit: Visit,
+  visit: Arrival,
   { host, deploymentHost }: { host: string; deploymentHost: string },
 ): { headers: HeaderMap; scheme: string } {
   const { edge, request, id, regionName, peer } = visit;

@@ -1,6 +1,6 @@
-import { baseKey } from "@/lib/protocol/cache-key";
 import type { HeaderMap } from "@/lib/protocol/headers";
 import { judgeCopy, type Wishes } from "@/lib/protocol/request-policy";
+import { baseKey } from "./cache-key";
 import type { SharedHead } from "./entry";
 import { ageSeconds, type Entry, type EntryState, entryState, isGone } from "./entry";
 import { type Exchange, isAuthorized } from "./exchange";
@@ -29,11 +29,7 @@ export function prepareLookup(exchange: Exchange, method: string): Lookup {
   };
 }
 
-export function copyState(
-  { site, state }: Exchange,
-  { wishes }: Lookup,
-  head: SharedHead,
-): CopyState {
+function copyState({ site, state }: Exchange, { wishes }: Lookup, head: SharedHead): CopyState {
   const nowMs = state.nowMs();
   const found = entryState(head, site.marks, nowMs);
   if (isGone(found)) return found;

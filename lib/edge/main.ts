@@ -1,9 +1,15 @@
 /** The edge process. The host starts it and talks to it over IPC, or in a cluster through Redis. */
+import { setFlagsFromString } from "node:v8";
 import { createLogger } from "@/lib/net/logger";
 import { logStrayOutput } from "@/lib/net/stray-output";
 import { errorMessage } from "@/lib/protocol/errors";
 import type { EdgeProcessMessage, HostMessage } from "./process-messages";
 import { type RunningEdge, startEdge } from "./server";
+
+// Left alone, V8 lets the heap grow fourfold between collections, and with it the bodies of evicted entries.
+setFlagsFromString("--heap-growing-percent=50");
+// After a run of misses it would take what every request allocates to be long-lived, and pause to collect it.
+setFlagsFromString("--no-allocation-site-pretenuring");
 
 let edge: RunningEdge | undefined;
 

@@ -1,13 +1,10 @@
 import type { Readable, Transform, Writable } from "node:stream";
-
-/** Bytes that all fills in progress may hold between them. */
-export interface BufferBudget {
-  freeBytes: number;
-}
+import type { BufferBudget } from "./buffer-budget";
 
 export interface Retention {
   maxBytes: number;
   budget: BufferBudget;
+  projectId: string;
   /** Called once: with the whole body, or with why there will be none. */
   settle(result: Buffer | "too-large" | "no-room" | "broken"): void;
 }
@@ -84,10 +81,9 @@ export class Relay {
 
   private retain(chunk: Buffer): void {
     if (!this.retention) return;
-    const { maxBytes, budget } = this.retention;
+    const { maxBytes, budget, projectId } = this.retention;
     if (this.retainedBytes + chunk.length > maxBytes) return this.release("too-large");
-    if (chunk.length > budget.freeBytes) return this.release("no-room");
-    budget.freeBytes -= chunk.length;
+    if (!budget.take(projectId, chunk.length)) return this.release("no-room");
     this.retainedBytes += chunk.length;
     this.chunks.push(chunk);
   }
@@ -97,7 +93,7 @@ export class Relay {
     if (!retention) return;
     this.retention = undefined;
     this.chunks = [];
-    retention.budget.freeBytes += this.retainedBytes;
+    retention.budget.giveBack(retention.projectId, this.retainedBytes);
     retention.settle(result);
   }
 

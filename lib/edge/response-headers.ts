@@ -12,14 +12,14 @@ import { editHeaders } from "@/lib/protocol/routing/edits";
 import { isOriginsTag, responseTags, TAG_HEADER } from "@/lib/protocol/tags";
 import type { EdgeError } from "./edge-error";
 import type { ResponseHead } from "./entry";
-import type { Exchange, Visit } from "./exchange";
+import type { Arrival, Exchange, Visit } from "./exchange";
 
 const ERROR_HEADERS: Partial<Record<EdgeError["code"], HeaderMap>> = {
   INVALID_REQUEST_METHOD: { allow: "GET, HEAD" },
   IMAGE_QUEUE_FULL: { "retry-after": "1" },
 };
 
-export function isInspecting({ edge, request }: Visit): boolean {
+export function isInspecting({ edge, request }: Arrival): boolean {
   const sent = headerValue(request.headers, INSPECT_HEADER);
   if (sent === undefined) return false;
   const [given, expected] = [Buffer.from(sent), Buffer.from(edge.options.inspectKey)];

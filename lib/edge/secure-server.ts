@@ -1,9 +1,10 @@
 import { readFileSync, unwatchFile, watchFile } from "node:fs";
 import type { IncomingMessage, Server, ServerResponse } from "node:http";
 import * as http2 from "node:http2";
-import type { Socket } from "node:net";
 import { createServer as createTlsServer, type TLSSocket } from "node:tls";
 import { listen } from "@/lib/net/listen";
+import { openSockets } from "@/lib/net/open-sockets";
+import { dropStalledPeers } from "@/lib/net/stalled-peers";
 import { errorMessage, SelvedgeError } from "@/lib/protocol/errors";
 import { LIMITS } from "@/lib/protocol/limits";
 import type { Edge } from "./exchange";
@@ -65,7 +66,7 @@ export async function startSecureServer(
   plain: Server,
 ): Promise<SecureServer | undefined> {
   const { log } = edge;
-  const { host, tls } = edge.options;
+  const { host, tls, originTimeoutMs } = edge.options;
   if (!tls) return undefined;
   const h2 = http2.createServer(
     {
@@ -79,6 +80,11 @@ export async function startSecureServer(
     },
     (request, response) => handleRequest(edge, ...asHttp1(request, response)),
   );
+  // A visitor can stop one stream's flow and keep the connection busy.
+  h2.on("stream", (stream) => {
+    stream.setTimeout(originTimeoutMs);
+    stream.on("timeout", () => stream.bufferSize > 0 && stream.destroy(new Error("Stalled")));
+  });
   const sessions = new Set<http2.ServerHttp2Session>();
   h2.on("session", (session) => {
     sessions.add(session);
@@ -93,11 +99,8 @@ export async function startSecureServer(
     onSecure,
   );
   server.on("tlsClientError", (_error, socket) => socket.destroy());
-  const sockets = new Set<Socket>();
-  server.on("connection", (socket: Socket) => {
-    sockets.add(socket);
-    socket.once("close", () => sockets.delete(socket));
-  });
+  dropStalledPeers(server, originTimeoutMs);
+  const sockets = openSockets(server);
   try {
     server.setSecureContext(readPair(tls));
   } catch (error) {

@@ -1,7 +1,7 @@
 import type { ServerResponse } from "node:http";
-import { variantKey } from "@/lib/protocol/cache-key";
 import type { Outcome } from "@/lib/protocol/cache-status";
 import { headerTokens } from "@/lib/protocol/headers";
+import { variantKey } from "./cache-key";
 import { deliverEntry, deliverError, hit } from "./deliver";
 import { EdgeError } from "./edge-error";
 import type { Entry } from "./entry";

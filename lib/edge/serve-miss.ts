@@ -1,8 +1,8 @@
 import type { ServerResponse } from "node:http";
-import { variantKey } from "@/lib/protocol/cache-key";
 import { amended, type Outcome } from "@/lib/protocol/cache-status";
 import { freshness, isOriginFailure } from "@/lib/protocol/freshness";
 import type { StorageTerms } from "@/lib/protocol/response-policy";
+import { variantKey } from "./cache-key";
 import { deliverEntry, deliverError, deliverShared, deliverUnshared } from "./deliver";
 import { canCoverError, type Entry } from "./entry";
 import { type Exchange, isAuthorized } from "./exchange";

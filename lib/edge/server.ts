@@ -4,11 +4,14 @@ import { setTimeout as sleep } from "node:timers/promises";
 import type { Logger } from "pino";
 import { openFileStores } from "@/lib/net/file-store";
 import { drainable, listen } from "@/lib/net/listen";
+import { closeWithConnection } from "@/lib/net/queued-response";
+import { dropStalledPeers } from "@/lib/net/stalled-peers";
 import type { MessageFromEdge, MessageToEdge, Snapshot } from "@/lib/protocol/changes";
 import { errorCode } from "@/lib/protocol/errors";
 import { LIMITS } from "@/lib/protocol/limits";
 import { answerQuery } from "./answer-query";
 import { ControlCalls } from "./apps/control-calls";
+import { BufferBudget } from "./buffer-budget";
 import { Compressor } from "./compression/compressor";
 import { EdgeError, headersTooLarge, urlTooLong } from "./edge-error";
 import { Errands } from "./errands/errands";
@@ -86,7 +89,7 @@ export async function startEdge(
   const createState = (snapshot: Snapshot) =>
     new EdgeState(snapshot, options, wallClock, cluster?.makeRuntimeCache);
   const follower = cluster?.follow(createState) ?? new Follower(send, createState);
-  const budget = { freeBytes: Math.max(options.cacheBytes / 4, MIN_BUFFER_BUDGET_BYTES) };
+  const budget = new BufferBudget(Math.max(options.cacheBytes / 4, MIN_BUFFER_BUDGET_BYTES));
   const control = new ControlCalls(send);
   const edge: Edge = {
     options,
@@ -111,13 +114,17 @@ export async function startEdge(
       requestTimeout: REQUEST_TIMEOUT_MS,
       keepAliveTimeout: KEEP_ALIVE_MS,
     },
-    (request, response) => handleRequest(edge, request, response),
+    (request, response) => {
+      if (!response.socket) closeWithConnection(response);
+      handleRequest(edge, request, response);
+    },
   );
   server.on("upgrade", (request, socket, rest) =>
     handleUpgrade(edge, server, request, socket, rest),
   );
   server.on("clientError", refuseMalformed);
   if (fastPath) edge.fast = new FastPath(edge, server);
+  dropStalledPeers(server, options.originTimeoutMs);
   const drain = drainable(server);
   const port = await listen(server, {
     host: options.host,

@@ -117,6 +117,16 @@ export class Sites {
     });
   }
 
+  /** It is never the live one, so only its own host name leads to it. */
+  removeDeployment(deploymentId: string): void {
+    const deployment = this.deployments.get(deploymentId);
+    if (!deployment) return;
+    this.changing(deployment.projectId);
+    this.hosts.delete(deployment.hostname);
+    this.deployments.delete(deploymentId);
+    this.loaded.delete(deploymentId);
+  }
+
   setRules({ projectId, live, staged }: RulesConfig): void {
     const project = this.changing(projectId);
     if (!project) return;

@@ -94,6 +94,9 @@ export class EdgeState {
       case "deployment":
         this.sites.addDeployment(change.deployment);
         break;
+      case "deployment-removed":
+        this.sites.removeDeployment(change.deploymentId);
+        break;
       case "rules":
         this.sites.setRules(change.rules);
         break;

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { variantKey } from "@/lib/protocol/cache-key";
+import { variantKey } from "./cache-key";
 import { Store } from "./store";
 
 const CAPACITY = 20_000;

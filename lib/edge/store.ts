@@ -1,7 +1,7 @@
 import { LRUCache } from "lru-cache";
-import { variantKey } from "@/lib/protocol/cache-key";
 import type { Encoding } from "@/lib/protocol/compression";
 import { type HeaderMap, headerValue } from "@/lib/protocol/headers";
+import { variantKey } from "./cache-key";
 import type { Entry } from "./entry";
 import { slotsOf } from "./survey/slots";
 

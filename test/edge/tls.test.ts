@@ -1,12 +1,12 @@
 import { execFileSync } from "node:child_process";
 import { once } from "node:events";
 import { copyFileSync, mkdtempSync, readFileSync, rmSync } from "node:fs";
-import { connect } from "node:http2";
+import { connect, constants } from "node:http2";
 import { get } from "node:https";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { afterAll, expect, onTestFinished, test } from "vitest";
-import { read } from "@/test/support/http";
+import { read, untilClosed } from "@/test/support/http";
 import { page } from "@/test/support/origin";
 import { startSite } from "@/test/support/site";
 
@@ -31,9 +31,9 @@ function certificate(name) {
   return { certFile, keyFile, pem: readFileSync(certFile) };
 }
 
-async function startSecure(name, ...trusted) {
+async function startSecure(name, trusted = [], options = {}) {
   const { pem, ...files } = certificate(name);
-  const site = await startSite({ tls: { port: 0, ...files } });
+  const site = await startSite({ tls: { port: 0, ...files }, ...options });
   const url = `https://127.0.0.1:${site.edge.tlsPort}`;
   const ca = [pem, ...trusted];
   const session = connect(url, { ca });
@@ -106,7 +106,7 @@ test("over HTTP/2, a body that the origin cuts short is an error, and a visitor 
 
 test("a new certificate is served once both files have changed, and open connections go on", async () => {
   const next = certificate("second");
-  const site = await startSecure("first", next.pem);
+  const site = await startSecure("first", [next.pem]);
   const served = async () => {
     const response = await site.overHttp1("/");
     const { subject } = response.socket.getPeerCertificate();
@@ -128,4 +128,17 @@ test("a key that is not the certificate's stops the start", async () => {
     keyFile: certificate("other").keyFile,
   };
   await expect(startSite({ tls })).rejects.toThrow("Cannot use --tls-cert and --tls-key");
+});
+
+test("a visitor who stops reading a hit is let go, over HTTP/2 and HTTP/1.1", async () => {
+  const site = await startSecure("stalled", [], { originTimeoutMs: 1500 });
+  site.origin.reply("/large", page(Buffer.alloc(10 * 1024 * 1024)));
+  await site.ask("/large");
+  const stream = site.session.request({ ":path": "/large" });
+  stream.on("error", () => {});
+  const response = await site.overHttp1("/large");
+  expect(response.headers["x-vercel-cache"]).toBe("HIT");
+  await expect.poll(() => stream.rstCode).toBe(constants.NGHTTP2_INTERNAL_ERROR);
+  response.req.on("error", () => {});
+  await untilClosed(response.socket);
 });

@@ -40,7 +40,7 @@ export class Journal {
   get wantsCheckpoint(): boolean {
     const count = this.saved?.changes.length ?? 0;
     const isOld = count > 0 && Date.now() - this.begunAtMs > MOST.ageMs;
-    return isOld || count > MOST.changes || this.characters > MOST.characters;
+    return this.isBroken || isOld || count > MOST.changes || this.characters > MOST.characters;
   }
 
   /** Reads as far as the file is whole: a crash can cut its last line short. */

@@ -99,6 +99,7 @@ export class Mirror {
     for (const change of changes) {
       if (change.kind === "deployment" && change.deployment.manifest)
         this.manifests.set(change.deployment.id, change.deployment.manifest);
+      if (change.kind === "deployment-removed") this.manifests.delete(change.deploymentId);
       if (change.kind === "project")
         this.live.set(change.project.id, change.project.productionDeploymentId ?? "");
       if (change.kind === "project-removed") this.live.delete(change.projectId);

@@ -18,7 +18,7 @@ export interface EncodedStream {
 /** Gives stored entries their compressed bodies, once each. No hit waits for it. */
 export class Compressor {
   private streams = 0;
-  private readonly queue = new WorkQueue(1, LIMITS.compressionsWaiting);
+  private readonly queue = new WorkQueue({ shared: 1, waiting: LIMITS.compressionsWaiting });
   /** By plain body, the encodings that are being made or that turned out to be of no use. */
   private readonly claimed = new WeakMap<Buffer, Set<Encoding>>();
 
@@ -48,7 +48,7 @@ export class Compressor {
   /** Compresses a stored body in the background. If the queue is full, a later hit asks again. */
   request(store: Store, entry: Entry, encoding: Encoding): void {
     const claims = this.claims(entry);
-    if (entry.encoded?.[encoding] || claims.has(encoding) || this.queue.isFull) return;
+    if (entry.encoded?.[encoding] || claims.has(encoding) || this.queue.isFull()) return;
     claims.add(encoding);
     this.queue
       .run(async () => this.keep(store, entry, encoding, await compress(entry.body, encoding)))

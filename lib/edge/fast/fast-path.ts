@@ -8,6 +8,7 @@ import { ageSeconds, type Entry, entryState } from "../entry";
 import type { Edge, Visit } from "../exchange";
 import { newRequestId } from "../request-id";
 import { Connection, interpose } from "./connection";
+import { headersOf, logHit } from "./log-hit";
 import { type Memo, makeMemo, read } from "./memo";
 import { MemoTable } from "./memo-table";
 import type { Head } from "./read-head";
@@ -49,7 +50,7 @@ export class FastPath {
     private readonly server: Server,
   ) {
     interpose(server, (head, connection) => this.answer(head, connection));
-    edge.traffic.gather = () => this.count();
+    edge.traffic.gather = (most) => this.count(most);
     server.on("connection", (socket) => {
       if (socket instanceof Connection)
         socket.isTrusted = isInRanges(socket.remoteAddress ?? "", edge.options.trustedProxies);
@@ -62,9 +63,7 @@ export class FastPath {
     if (!(socket instanceof Connection)) return;
     const head = socket.handed.shift();
     const { exchange } = note;
-    if (!head || !exchange || !note.copy || !note.site) return;
-    // While the request log has room, hits go the long way, which is what logs them.
-    if (this.edge.traffic.log(note.site.project.id).allowance.hits >= 1) return;
+    if (!head || !exchange || !note.copy) return;
     const key = keyOf(head, socket);
     const table = this.currentTable();
     if (!key || note.routing !== this.routing) return;
@@ -93,30 +92,44 @@ export class FastPath {
   private answer(head: Head, connection: Connection): boolean {
     const { state, isCurrent } = this.edge.follower;
     const memo = this.find(head, connection);
-    if (!memo || !state || !isCurrent || memo.log.allowance.hits >= 1) return false;
+    if (!memo || !state || !isCurrent) return false;
     const nowMs = state.nowMs();
     const entry = freshEntry(memo, nowMs);
     const body = memo.body ? memo.body.deref() : NO_BODY;
     if (!entry || !body) return false;
+    const beganAt = memo.log.allowance.hits >= 1 ? performance.now() : undefined;
+    const headers = beganAt === undefined ? undefined : headersOf(head.fields);
+    if (beganAt !== undefined && !headers) return false;
 
     const age = ageSeconds(entry, nowMs);
-    const ttl = memo.hasTtl ? `; ttl=${entry.terms.lifetime.ttlSeconds - age}` : "";
-    const id = `${memo.region.name}::${newRequestId()}`;
+    const ttlSeconds = memo.hasTtl ? entry.terms.lifetime.ttlSeconds - age : undefined;
+    const ttl = ttlSeconds === undefined ? "" : `; ttl=${ttlSeconds}`;
+    const [regionName, id] = [memo.region.name, newRequestId()];
     const date = memo.needsDate ? dateLine() : "";
-    connection.send(`${memo.head}${ttl}\r\nage: ${age}\r\nx-vercel-id: ${id}${date}\r\n\r\n`, body);
+    connection.send(
+      `${memo.head}${ttl}\r\nage: ${age}\r\nx-vercel-id: ${regionName}::${id}${date}\r\n\r\n`,
+      body,
+    );
+    if (beganAt !== undefined && headers && memo.log.admit("hits")) {
+      const request = { method: memo.facts.method, headers, socket: connection };
+      const peer = connection.remoteAddress ?? "";
+      const arrival = { edge: this.edge, request, id, regionName, peer };
+      logHit(arrival, { memo, entry, ttlSeconds, beganAt }, state.wallClock());
+    }
     if (memo.hits++ === 0) this.uncounted.push(memo);
     this.answered++;
     return true;
   }
 
-  private count(): void {
+  private count(most = Infinity): number {
     const nowMs = this.edge.follower.state?.wallClock() ?? 0;
-    for (const memo of this.uncounted.splice(0)) {
+    for (const memo of this.uncounted.splice(0, most)) {
       this.edge.traffic.tally(memo.site, memo.region.name).count(memo.countable, nowMs, memo.hits);
       memo.demand?.add(memo.hits, nowMs);
       memo.hits = 0;
     }
     // Lets go of the memos of a routing that has been replaced, even if no request comes.
     this.currentTable();
+    return this.uncounted.length;
   }
 }

@@ -2,7 +2,7 @@ import { detached, type Memo } from "./memo";
 
 /** The variants of one request that are kept, by `Vary` or by a route's conditions. */
 const MAX_VARIANTS = 4;
-const MEMO_OVERHEAD_BYTES = 600;
+const MEMO_OVERHEAD_BYTES = 800;
 
 /** Memos by request, capped in bytes. It keeps two generations, since an exact order of use would cost every hit. */
 export class MemoTable {

@@ -1,15 +1,17 @@
 import { STATUS_CODES } from "node:http";
 import { cookieValue } from "@/lib/protocol/cookies";
 import type { HeaderMap } from "@/lib/protocol/headers";
+import type { Reason } from "@/lib/protocol/reasons";
 import { NO_WISHES } from "@/lib/protocol/request-policy";
 import type { Countable } from "@/lib/protocol/traffic/tally";
 import { headerLines } from "../deliver";
-import type { Entry } from "../entry";
+import type { Entry, ResponseHead } from "../entry";
 import type { Exchange } from "../exchange";
 import type { Marks } from "../purge-marks";
 import type { Region } from "../region";
 import type { Site } from "../sites";
 import type { Demand } from "../traffic/demand";
+import type { Answered } from "../traffic/describe-request";
 import type { ProjectLog } from "../traffic/project-log";
 import { countableOf } from "../traffic/recorder";
 import { DECIDING_FIELDS, type Fields, linesNamed, select } from "./read-head";
@@ -44,6 +46,9 @@ export interface Memo {
   needsDate: boolean;
   site: Site;
   log: ProjectLog;
+  /** The rest of what the request log says of it. `head` is set if it is not the entry's own. */
+  facts: Pick<Exchange, "host" | "publicTarget" | "method"> &
+    NonNullable<Answered["routed"]> & { reason: Reason; head: ResponseHead | undefined };
   demand: Demand | undefined;
   countable: Countable;
   /** How often it has been repeated since that was last counted. */
@@ -139,6 +144,17 @@ export function makeMemo(
     needsDate: headers.date === undefined,
     site: note.site,
     log: edge.traffic.log(note.site.project.id),
+    facts: {
+      host,
+      publicTarget: target,
+      method: exchange.method,
+      site,
+      destination: exchange.destination,
+      decidedBy: exchange.decidedBy,
+      matchedRules: exchange.matchedRules,
+      reason: outcome.reason,
+      head: note.head === entry ? undefined : note.head,
+    },
     demand: entry.demand,
     countable,
     hits: 0,

@@ -4,6 +4,7 @@ import { setImmediate } from "node:timers/promises";
 import { LRUCache } from "lru-cache";
 import type { Logger } from "pino";
 import { FileStore } from "@/lib/net/file-store";
+import { DATABASE_RESERVE_BYTES } from "@/lib/net/free-space";
 import type { LogPosition } from "@/lib/protocol/changes";
 import { type Standing, untouched } from "../purge-marks";
 import { slotsOf } from "../survey/slots";
@@ -41,7 +42,7 @@ export class ImageStore {
     capacityBytes: number,
     private readonly log: Logger,
   ) {
-    this.files = new FileStore(folder);
+    this.files = new FileStore(folder, DATABASE_RESERVE_BYTES);
     this.index = new LRUCache({
       maxSize: capacityBytes,
       sizeCalculation: ({ fileBytes }) => Math.ceil(fileBytes / BLOCK_BYTES) * BLOCK_BYTES,

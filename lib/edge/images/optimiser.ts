@@ -16,6 +16,9 @@ import { ImageStore, type MadeImage } from "./image-store";
 import type { Place } from "./locate-source";
 import { checkType, transform } from "./transform";
 
+/** Leaves a core to the event loop, and threads of Node's pool of four to files and DNS. */
+const CONVERSIONS = availableParallelism() > 2 ? 2 : 1;
+
 /** One variant of one source, and where to get it. */
 export interface ImageOrder {
   key: string;
@@ -52,9 +55,17 @@ export class Optimiser {
   /** Keys that the edge could not make an image for and left to the origin, and when. */
   readonly leftToOrigin = new LRUCache<string, { error: EdgeError; atMs: number }>({ max: 2000 });
   private readonly jobs = new Map<string, Job>();
-  private readonly sources = new WorkQueue(LIMITS.imagesInProgress, LIMITS.imagesWaiting);
-  /** Leaves a core to the event loop, and threads of Node's pool of four to files and DNS. */
-  private readonly transforms = new WorkQueue(availableParallelism() > 2 ? 2 : 1);
+  private readonly sources = new WorkQueue({
+    shared: LIMITS.imagesInProgress,
+    own: LIMITS.imagesOfItsOwn,
+    most: LIMITS.imagesInAll,
+    waiting: LIMITS.imagesWaiting,
+  });
+  private readonly transforms = new WorkQueue({
+    shared: CONVERSIONS,
+    own: 1,
+    most: CONVERSIONS + 1,
+  });
 
   constructor({ dataFolder, imageCacheBytes }: EdgeOptions, log: Logger) {
     this.store = new ImageStore(join(dataFolder, "images"), imageCacheBytes, log);
@@ -74,14 +85,15 @@ export class Optimiser {
   }
 
   private begin(exchange: Exchange, order: ImageOrder): Promise<ImageResult> {
-    if (this.sources.isFull)
+    const projectId = exchange.site.project.id;
+    if (this.sources.isFull(projectId))
       throw new EdgeError(
         "IMAGE_QUEUE_FULL",
         "Too many images are waiting. Try again in a moment.",
       );
     const { epoch, sequence } = exchange.state;
     const result = this.sources
-      .run(() => this.run(exchange, order, sequence))
+      .run(() => this.run(exchange, order, sequence), projectId)
       .finally(() => this.jobs.get(order.key)?.result === result && this.jobs.delete(order.key));
     this.jobs.set(order.key, { epoch, sequence, result });
     return result;
@@ -90,7 +102,10 @@ export class Optimiser {
   private async run(exchange: Exchange, order: ImageOrder, sequence: number): Promise<ImageResult> {
     const { key, request, place } = order;
     const source = await fetchSource(exchange, place);
-    const { contentType, body } = await this.transforms.run(() => transform(source.body, request));
+    const { contentType, body } = await this.transforms.run(
+      () => transform(source.body, request),
+      exchange.site.project.id,
+    );
     checkType(contentType, order.allowsSvg);
     const inherited = source.tags.length > 0 ? [TAGGED_IMAGE, ...source.tags] : [];
     const image: MadeImage = {

@@ -7,6 +7,7 @@ import { ageSeconds, type Entry, entryState } from "../entry";
 import type { Exchange } from "../exchange";
 import { untouched } from "../purge-marks";
 import { fileProvenance, type Provenance } from "../survey/provenance";
+import { WorkQueue } from "../work-queue";
 
 const TERMS: Entry["terms"] = {
   lifetime: {
@@ -22,6 +23,9 @@ const TERMS: Entry["terms"] = {
 
 /** Reads and compressions in progress. Keys hold the content's hash, so any request may share one. */
 const running = new Map<string, Promise<Buffer>>();
+
+/** Node's pool has four threads, which a deployment's first visitors must not take from all others. */
+const compressions = new WorkQueue({ shared: 2, own: 1, most: 3 });
 
 function share(key: string, work: () => Promise<Buffer>): Promise<Buffer> {
   const result = running.get(key) ?? work().finally(() => running.delete(key));
@@ -84,6 +88,6 @@ export function compressedFile(
   return keep(
     exchange,
     key,
-    share(key, () => compress(body, encoding)),
+    share(key, () => compressions.run(() => compress(body, encoding), exchange.site.project.id)),
   );
 }

@@ -1,6 +1,6 @@
 import { PassThrough, Readable } from "node:stream";
-import { variantKey } from "@/lib/protocol/cache-key";
 import { freshness } from "@/lib/protocol/freshness";
+import { variantKey } from "../cache-key";
 import type { Entry } from "../entry";
 import type { Exchange } from "../exchange";
 import { Fill, type FillResult } from "../fill";

@@ -1,10 +1,10 @@
 import { createHash } from "node:crypto";
 import { Readable } from "node:stream";
 import type { Redis } from "ioredis";
-import { variantKey } from "@/lib/protocol/cache-key";
 import type { RedisNames } from "@/lib/protocol/cluster";
 import type { HeaderMap } from "@/lib/protocol/headers";
 import type { StorageTerms } from "@/lib/protocol/response-policy";
+import { variantKey } from "../cache-key";
 import { type Entry, entryState } from "../entry";
 import type { Exchange } from "../exchange";
 import type { Lookup } from "../lookup";

@@ -1,4 +1,4 @@
-import { createHash } from "node:crypto";
+import { hash } from "node:crypto";
 import { clientAddress } from "@/lib/protocol/addresses";
 import { MUST_LOG_HEADER, type Outcome } from "@/lib/protocol/cache-status";
 import { headerTokens, headerValue } from "@/lib/protocol/headers";
@@ -12,7 +12,7 @@ import {
   TARGET_CHARACTERS,
 } from "@/lib/protocol/traffic/redact";
 import type { ResponseHead } from "../entry";
-import type { Visit } from "../exchange";
+import type { Arrival, Routed } from "../exchange";
 import { isInspecting } from "../response-headers";
 import type { Site } from "../sites";
 import type { Note } from "./note";
@@ -29,10 +29,13 @@ export interface Answered {
   status: number;
   bytes: number;
   isComplete: boolean;
+  /** Absent if routing refused it. */
+  routed: Pick<Routed, "site" | "destination" | "decidedBy" | "matchedRules"> | undefined;
+  note: Pick<Note, "beganAt" | "routedAt" | "answeredAt" | "baseKey" | "purge">;
 }
 
 /** Whether someone is waiting for this request's trace. */
-export function mustLog(visit: Visit): boolean {
+export function mustLog(visit: Arrival): boolean {
   return visit.request.headers[MUST_LOG_HEADER] !== undefined && isInspecting(visit);
 }
 
@@ -51,18 +54,17 @@ function tagFacts({ tags, originHeaders = {} }: ResponseHead) {
 }
 
 /** The key itself may hold a variable that a rule has added, or a header that is not to be recorded. */
-function keyFacts({ edge, note }: Visit, { site, head }: Answered): LoggedRequest["key"] {
+function keyFacts({ edge }: Arrival, { site, head, routed, note }: Answered): LoggedRequest["key"] {
   const key = head.key ?? note.baseKey;
   if (key === undefined) return undefined;
-  const hash = createHash("sha256").update(edge.options.sealingKey).update(key);
-  const { keyFields } = (note.exchange?.site ?? site).policy;
+  const { keyFields } = (routed?.site ?? site).policy;
   return {
-    digest: hash.digest("hex").slice(0, 12),
+    digest: hash("sha256", edge.options.sealingKey + key).slice(0, 12),
     fields: [...new Set([...keyFields, ...(head.terms?.vary ?? [])])],
   };
 }
 
-function phases({ beganAt, routedAt, answeredAt }: Note): LoggedRequest["phases"] {
+function phases({ beganAt, routedAt, answeredAt }: Answered["note"]): LoggedRequest["phases"] {
   const span = (from: number, to: number) => Math.round((to - from) * 100) / 100;
   return {
     routing: span(beganAt, routedAt || answeredAt),
@@ -71,12 +73,20 @@ function phases({ beganAt, routedAt, answeredAt }: Note): LoggedRequest["phases"
   };
 }
 
-export function describeRequest(visit: Visit, answered: Answered, nowMs: number): LoggedRequest {
-  const { edge, request, note, id, regionName, peer } = visit;
-  const { site, asked, head, outcome, status, bytes, isComplete } = answered;
+export function describeRequest(visit: Arrival, answered: Answered, nowMs: number): LoggedRequest {
+  const { edge, request, id, regionName, peer } = visit;
+  const { site, asked, head, outcome, status, bytes, isComplete, routed, note } = answered;
   const vary = headerTokens(head.originHeaders ?? {}, "vary").slice(0, 20);
+  const { tags, droppedTags, foreignTagHeader } = tagFacts(head);
+  // Spelled out, since a spread makes V8 add each later field the slow way.
   return {
-    ...outcome,
+    result: outcome.result,
+    reason: outcome.reason,
+    forward: outcome.forward,
+    originStatus: outcome.originStatus,
+    stored: outcome.stored,
+    collapsed: outcome.collapsed,
+    ttlSeconds: outcome.ttlSeconds,
     id,
     atMs: Math.round(nowMs - (performance.now() - note.beganAt)),
     region: regionName,
@@ -94,15 +104,17 @@ export function describeRequest(visit: Visit, answered: Answered, nowMs: number)
     bytes,
     isIncomplete: !isComplete || undefined,
     error: headerValue(head.headers, "x-vercel-error")?.slice(0, 100),
-    destination: note.exchange?.destination.kind,
-    decidedBy: note.exchange?.decidedBy,
-    matchedRules: note.exchange?.matchedRules.slice(0, 50) ?? [],
+    destination: routed?.destination.kind,
+    decidedBy: routed?.decidedBy,
+    matchedRules: routed?.matchedRules.slice(0, 50) ?? [],
     key: keyFacts(visit, answered),
     vary: vary.length > 0 ? vary : undefined,
     lifetime: head.terms?.lifetime,
     lifetimeHeader: head.terms?.lifetimeHeader,
     purge: note.purge,
-    ...tagFacts(head),
+    tags,
+    droppedTags,
+    foreignTagHeader,
     phases: phases(note),
   };
 }

@@ -1,14 +1,17 @@
+import { setImmediate } from "node:timers/promises";
 import { splitTarget } from "@/lib/protocol/routing/url-text";
 import type { Environment } from "@/lib/protocol/sites";
 import { SLICE_SECONDS, type TrafficReport } from "@/lib/protocol/traffic/logged-request";
 import { type Countable, Tally } from "@/lib/protocol/traffic/tally";
 import type { Visit } from "../exchange";
 import type { Site } from "../sites";
-import { type Answered, describeRequest, mustLog } from "./describe-request";
+import { describeRequest, mustLog } from "./describe-request";
 import { Outbox } from "./outbox";
 import { ProjectLog } from "./project-log";
 
 const SLICE_MS = SLICE_SECONDS * 1000;
+/** About a millisecond's work. */
+const GATHERED_AT_ONCE = 250;
 
 interface Slice {
   projectId: string;
@@ -41,10 +44,14 @@ export function countableOf(visit: Visit, status: number): Countable | undefined
 export class Recorder {
   private slices = new Map<string, Slice>();
   private startsAtMs = 0;
+  private isGathering = false;
   private readonly logs = new Map<string, ProjectLog>();
   private readonly outbox: Outbox;
-  /** Counts what has been tallied elsewhere. It is called before a slice is closed. */
-  gather = () => {};
+  /**
+   * Counts what has been tallied elsewhere, or at `most` so many URLs' worth, and returns how many are left.
+   * It is called before a slice is closed or a query answered.
+   */
+  gather: (most?: number) => number = () => 0;
 
   constructor(
     private readonly logRate: number,
@@ -89,7 +96,8 @@ export class Recorder {
 
     const log = this.log(site.project.id);
     if (!log.admit(result === "HIT" ? "hits" : "others") && !mustLog(visit)) return;
-    const answered: Answered = { site, asked, head, outcome, status, bytes, isComplete };
+    const routed = note.exchange;
+    const answered = { site, asked, head, outcome, status, bytes, isComplete, routed, note };
     log.requests.push(describeRequest(visit, answered, nowMs));
   }
 
@@ -97,7 +105,19 @@ export class Recorder {
   tick(): void {
     for (const log of this.logs.values()) log.refill();
     const ageMs = this.wallClock() - this.startsAtMs;
-    if (ageMs >= SLICE_MS || ageMs < 0) void this.flush();
+    if (ageMs >= SLICE_MS || ageMs < 0) void this.flushInSteps();
+  }
+
+  /** Counting the hits of thousands of URLs at once would hold up every visitor. */
+  private async flushInSteps(): Promise<void> {
+    if (this.isGathering) return;
+    this.isGathering = true;
+    for (let left = this.gather(GATHERED_AT_ONCE); left > 0; left -= GATHERED_AT_ONCE) {
+      await setImmediate();
+      this.gather(GATHERED_AT_ONCE);
+    }
+    this.isGathering = false;
+    await this.flush();
   }
 
   /** Reports all that has been seen so far. It never rejects. */

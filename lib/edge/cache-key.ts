@@ -1,0 +1,41 @@
+import { createHash } from "node:crypto";
+import { type HeaderMap, headerValue } from "@/lib/protocol/headers";
+
+/** V8 hashes a longer string by its length alone, so a table of such keys would be searched one by one. */
+const LONGEST_KEY = 16_383;
+
+export interface KeyParts {
+  method: string;
+  scheme: string;
+  host: string;
+  target: string;
+  /** The deployment, and whatever routing changed beside the target. */
+  scope: string;
+  /** Changes with each write to the URL, in a profile that follows writes. */
+  lastWrite: number;
+  headers: HeaderMap;
+}
+
+// No part of a request can hold a line feed, so joining with one keeps keys unambiguous.
+
+/** An absent field differs from an empty one (RFC 9111 §4.1). */
+function field(headers: HeaderMap, name: string): string {
+  const value = headerValue(headers, name);
+  return value === undefined ? `\n${name}` : `\n${name}:${value}`;
+}
+
+/** The part of the key that is known before the origin has answered. */
+export function baseKey(
+  { method, scheme, host, target, scope, lastWrite, headers }: KeyParts,
+  { profile, keyFields }: { profile: string; keyFields: readonly string[] },
+): string {
+  const address = `${profile}${lastWrite}\n${scope}\n${method}\n${scheme}\n${host}\n${target}`;
+  return variantKey(address, keyFields, headers);
+}
+
+/** The whole key of a response that varies by the given request fields. */
+export function variantKey(base: string, vary: readonly string[], headers: HeaderMap): string {
+  let key = base;
+  for (const name of vary) key += field(headers, name);
+  return key.length > LONGEST_KEY ? createHash("sha256").update(key).digest("hex") : key;
+}

@@ -1,0 +1,34 @@
+import { page } from "./origin";
+import { rulesOf } from "./rules";
+import { PROJECT, startSite } from "./site";
+import { request } from "./wire";
+
+/** It is never cached, so it also shows that a connection gets fast hits again after a miss. */
+export const LAST = request("/last");
+
+export const RULE_SETS = [
+  [],
+  [{ src: "/(.*)", headers: { "x-path": "$1" } }],
+  [{ src: "/a", has: [{ type: "cookie", key: "beta", value: "1" }], dest: "/b" }],
+  [{ src: "/(.*)", missing: [{ type: "header", key: "x-team" }], headers: { "x-guest": "1" } }],
+  [{ src: "/a", has: [{ type: "header", key: "x-vercel-id", value: "fra1.*" }], status: 403 }],
+];
+
+export async function startFastSite(options = {}) {
+  const site = await startSite(options);
+  const reply = (name, headers) => (seen) =>
+    page(`${name} ${site.origin.count(`/${name}`)} ${seen.headers.rsc}`, [name], headers);
+  site.origin.reply("/a", reply("a", { etag: '"a"', link: ["<x>", "<y>"], "x-name": "caf\xe9" }));
+  site.origin.reply("/b", reply("b", { vary: "rsc" }));
+  site.origin.reply("/private", { body: "private" });
+  site.origin.reply("/last", { body: "THE END" });
+  const setRules = (routes) =>
+    site.change({ kind: "rules", rules: { projectId: PROJECT.id, live: rulesOf(routes) } });
+  return { ...site, setRules };
+}
+
+/** Sends text and then a request that marks the end, and returns all the responses. */
+export async function ask(wire, text, cuts = []) {
+  await wire.write(text + LAST, cuts);
+  return wire.readUntil("THE END");
+}
