@@ -3,7 +3,7 @@ import type { Call, Reply } from "./http";
 import type { State } from "./state";
 
 /** Mistakes that providers make, which a test can switch on. */
-export type Fault =
+type Fault =
   | "accepts-expired-tokens"
   | "accepts-any-signature"
   | "accepts-any-audience"

@@ -16,7 +16,7 @@ export async function getRevision(ctx: Context, raw: unknown): Promise<{ revisio
     SELECT concat_ws('|',
       (SELECT string_agg(own::text, '' ORDER BY id) FROM own),
       (SELECT string_agg(resources::text, '' ORDER BY id) FROM resources),
-      (SELECT count(*) FROM "InvoiceEvent" WHERE "invoiceId" IN (SELECT id FROM invoices)),
+      (SELECT sum(revision) FROM "InvoiceSum" WHERE "installationId" IN (SELECT id FROM own)),
       (SELECT string_agg(credit::text, '' ORDER BY "invoiceId") FROM "Purchase"
         WHERE credit <> 'credited' AND "invoiceId" IN (SELECT id FROM invoices)),
       (SELECT string_agg(b::text, '' ORDER BY b::text) FROM "Balance" b

@@ -1,7 +1,7 @@
 import type { Services } from "@/lib/core/context";
 import { sweepSandboxes } from "./check/sandbox";
 
-export const CALLS_KEPT = 2000;
+const CALLS_KEPT = 2000;
 const KEPT_FOR_MS = 14 * 86_400_000;
 
 /** Bounds the call log, and forgets what has expired. */

@@ -154,7 +154,13 @@ test.each(fc.sample(history, { seed: 5, numRuns, unbiased: true }).map((rounds) 
     expect(provider.state.stores[1].creditCents).toBe(
       total(credited.map((invoice) => cents(invoice.total))),
     );
-    const { paid, refunded } = await getBillingAccount(ctx, {});
+    const { paid, refunded, unpaid, scheduled } = await getBillingAccount(ctx, {});
+    const totalIn = (...states) =>
+      total(invoices.filter(({ state }) => states.includes(state)).map((one) => cents(one.total)));
+    expect([unpaid, scheduled].map(cents)).toEqual([
+      totalIn("notpaid", "overdue"),
+      totalIn("scheduled"),
+    ]);
     expect(cents(paid) - cents(refunded)).toBe(
       total(invoices.flatMap(({ events }) => events.map(({ amount }) => cents(amount)))),
     );

@@ -4,6 +4,7 @@ import type { Discount, Item, Period } from "../contract/billing";
 import type { Locked } from "../installations/change-installation";
 import { finalizeIfReady } from "../installations/finalize";
 import { queueWebhook } from "../webhooks/queue";
+import { updateSums } from "./invoice-sums";
 import { dollars, totalOf } from "./money";
 import { type InvoiceState, MINIMUM_TOTAL, NEXT_STATES } from "./states";
 
@@ -34,7 +35,7 @@ export async function createInvoice(
   const sent = dollars(total).gte(MINIMUM_TOTAL);
   const state = sent ? "pending" : "draft";
   const unsent = `Not sent, since it is under $${MINIMUM_TOTAL}`;
-  return tx.invoice.create({
+  const invoice = await tx.invoice.create({
     data: {
       id: newId("mi"),
       installationId: installation.id,
@@ -49,6 +50,8 @@ export async function createInvoice(
       events: { create: { state, at, note: sent ? note : unsent } },
     },
   });
+  await updateSums(tx, invoice);
+  return invoice;
 }
 
 export interface Move {
@@ -73,7 +76,7 @@ function payloadOf(before: Invoice, { state, ...invoice }: Invoice) {
     : { ...shared, invoiceDate: invoice.invoiceDate, invoiceTotal: invoice.total.toFixed(2) };
 }
 
-/** The one place where a state changes. Its event, its webhook and the credit that it owes commit with it. */
+/** The one place where a state changes. Its event, its sums, its webhook and the credit that it owes commit with it. */
 export async function moveInvoice(
   { tx, services, installation }: Locked,
   before: Invoice,
@@ -87,6 +90,7 @@ export async function moveInvoice(
     where: { id, state: before.state },
     data: { ...data, state, dueAt, updatedAt: at, events: { create: event } },
   });
+  await updateSums(tx, invoice, before);
 
   const passingThrough = state === "notpaid" && testResult === "overdue";
   if (EVENTS[state] && !passingThrough) {

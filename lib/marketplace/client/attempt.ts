@@ -15,6 +15,8 @@ export type Ask = <Answer>(
 ) => Promise<Exchange<Answer>>;
 
 const leaseEnd = () => new Date(Date.now() + LEASE_MS);
+/** Past on every server's clock, but recent, since the sweep goes by it to forget an old key. */
+const leaseOver = () => new Date(Date.now() - LEASE_MS);
 
 async function takeLease({ db }: Services, subject: string): Promise<boolean> {
   const leasedUntil = leaseEnd();
@@ -67,7 +69,7 @@ export async function attempt<Value>(
   } finally {
     const { attempt: attempts } = services.db;
     if (settled) await attempts.deleteMany({ where: { subject } });
-    else await attempts.updateMany({ where: { subject }, data: { leasedUntil: new Date(0) } });
+    else await attempts.updateMany({ where: { subject }, data: { leasedUntil: leaseOver() } });
   }
 }
 

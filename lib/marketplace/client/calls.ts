@@ -66,13 +66,6 @@ export const CALLS = {
       body,
       answer: resourceSchema.extend({ secrets: secretsSchema }),
     }),
-  listResources: (id: string, partnerIds: string[]) =>
-    call(
-      "List resources",
-      "GET",
-      `${installation(id)}/resources?${new URLSearchParams(partnerIds.map((one) => ["ids", one]))}`,
-      { answer: z.object({ resources: z.array(resourceSchema) }) },
-    ),
   getResource: (id: string, partnerId: string) =>
     call("Get resource", "GET", resource(id, partnerId), { answer: resourceSchema }),
   updateResource: (id: string, partnerId: string, body: object) =>

@@ -1,12 +1,15 @@
-import { expect, test } from "vitest";
+import { expect, onTestFinished, test } from "vitest";
+import { provideServices } from "@/lib/core/services";
 import { startInstalled, startMarketplace } from "@/test/support/marketplace";
 import { asSystem } from "../identity/tokens";
 import { requireInstallation } from "../installations/access";
 import { getInstallation, listInstallations } from "../installations/read-installations";
 import { uninstallIntegration } from "../installations/uninstall";
+import { JobRunner } from "../jobs/job-runner";
 import { listCalls } from "../log/read-calls";
 import { listResources } from "../resources/read-resources";
 import { removeResource } from "../resources/remove-resource";
+import { sweepMarketplace } from "../sweep";
 import { callProvider } from "./call-provider";
 import { CALLS } from "./calls";
 
@@ -87,6 +90,29 @@ test("a slow provider holds up no other work, a double click asks it once, and a
   ).rejects.toThrow("Bobbin did not answer within 0.05 seconds.");
 });
 
+test("a provider that keeps many jobs waiting delays none of another provider's", async () => {
+  const [slow, quick] = [await startInstalled(), await startInstalled()];
+  const { db } = slow;
+  provideServices(slow.services);
+  const ids = [];
+  for (let count = 0; count < 9; count++) ids.push((await slow.provision()).id);
+  provideServices(quick.services);
+  const { id } = await quick.provision();
+  const holds = ids.map(() => slow.provider.hold(/GET .*resources/));
+  const jobs = new JobRunner(slow.services);
+  onTestFinished(() => jobs.stop());
+
+  const makeDue = (due) =>
+    db.resource.updateMany({ where: { id: { in: due } }, data: { refreshAt: new Date(0) } });
+  await makeDue(ids);
+  await jobs.poll();
+  await Promise.all(holds.slice(0, 8).map(({ requested }) => requested));
+  await makeDue([id]);
+  await jobs.poll();
+  await expect.poll(() => db.resource.count({ where: { id, refreshAt: null } })).toBe(1);
+  expect(slow.provider.seen(/GET .*resources/)).toHaveLength(8);
+});
+
 test("a retry after a lost answer is the same request, and one after a refusal is a new one", async () => {
   const { ctx, provider, install } = await startMarketplace();
   const loseAnswer = (_call, next) => next().then(() => Promise.reject());
@@ -102,6 +128,7 @@ test("a retry after a lost answer is the same request, and one after a refusal i
 
   provider.script(PROVISION, loseAnswer);
   await expect(provision("pro", { name: "once" })).rejects.toThrow("could not be reached");
+  await sweepMarketplace(ctx);
   const { partnerId } = await provision("pro", { name: "once" });
   expect(provider.state.stores).toMatchObject([{ id: partnerId }]);
 });

@@ -1,11 +1,13 @@
 import { z } from "zod";
-import { checkStorable } from "@/lib/core/parse-input";
+import { parseStorable } from "@/lib/core/parse-input";
 import { type ErrorCode, errorMessage, SelvedgeError } from "@/lib/protocol/errors";
+import { hasMoreValues } from "@/lib/protocol/json-size";
 import { maskBody, maskText } from "../log/mask";
 import type { Call } from "./calls";
 import { isSuccess, type Received } from "./send";
 
 const MAX_PROBLEMS = 20;
+const MAX_ERROR_VALUES = 5000;
 const MAX_QUOTED = 500;
 const CODES: Record<number, ErrorCode> = {
   400: "bad_request",
@@ -39,9 +41,9 @@ const errorSchema = z.object({
     .catch(undefined),
 });
 
-function parseJson(body: string): unknown {
+function jsonIfValid(body: string): unknown {
   try {
-    return JSON.parse(body);
+    return hasMoreValues(body, MAX_ERROR_VALUES) ? {} : JSON.parse(body);
   } catch {
     return undefined;
   }
@@ -53,7 +55,7 @@ function quote(said: string): string {
 
 /** Providers also answer with plain text, with nothing, and with the error's members at the top. */
 function readRefusal(provider: string, status: number, body: string): Reading<never> {
-  const json = parseJson(body);
+  const json = jsonIfValid(body);
   const nested = z.object({ error: errorSchema }).safeParse(json).data?.error;
   const { code, message, user, fields = [] } = nested ?? errorSchema.safeParse(json).data ?? {};
   const plain = json === undefined && !body.includes("<") ? maskBody(body) : undefined;
@@ -80,15 +82,14 @@ function readRefusal(provider: string, status: number, body: string): Reading<ne
 
 function readBody<Answer>(call: Call<Answer>, body: string): { answer: Answer } | string[] {
   if (!call.answer) return { answer: undefined as Answer };
-  let json: unknown;
+  let result: z.ZodSafeParseResult<Answer>;
   try {
-    json = call.parse ? call.parse(body) : (JSON.parse(body.trim() || "{}") ?? {});
-    checkStorable(json);
+    const json: unknown = call.parse ? call.parse(body) : (JSON.parse(body.trim() || "{}") ?? {});
+    result = parseStorable(call.answer, json);
   } catch (error) {
     // A syntax error quotes the text, which may be a secret.
     return [error instanceof SyntaxError ? "The body is not JSON." : errorMessage(error)];
   }
-  const result = call.answer.safeParse(json);
   if (result.success) return { answer: result.data };
   return result.error.issues
     .slice(0, MAX_PROBLEMS)

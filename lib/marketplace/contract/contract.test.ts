@@ -1,4 +1,6 @@
+import fc from "fast-check";
 import { expect, test } from "vitest";
+import { runs, soup } from "@/test/support/fuzz";
 import { formatMoney } from "../billing/format-money";
 import { maskBody } from "../log/mask";
 import { parseJsonStream } from "./blocks";
@@ -58,4 +60,13 @@ test.each([
   ["0.000250", "$0.00025"],
 ])("%s reads %s", (amount, text) => {
   expect(formatMoney(amount)).toBe(text);
+});
+
+test("a stream of JSON values is read whatever stands in them and between them", () => {
+  const value = fc.record({ text: soup([...'{}[]"\\']), more: fc.jsonValue({ maxDepth: 2 }) });
+  const property = fc.property(fc.array(value), fc.constantFrom("", "\r\n"), (values, gap) => {
+    const texts = values.map((one) => JSON.stringify(one));
+    expect(parseJsonStream(texts.join(gap))).toEqual(JSON.parse(`[${texts}]`));
+  });
+  fc.assert(property, runs(200));
 });

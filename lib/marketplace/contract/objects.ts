@@ -31,7 +31,7 @@ export const time = z.iso
   .refine((text) => /^(19[7-9]|[2-8]\d\d)\d/.test(text), "Give a time between 1970 and 8999.")
   .transform((text) => new Date(text).toISOString());
 
-export const STATUSES = [
+const STATUSES = [
   "ready",
   "pending",
   "onboarding",
@@ -72,7 +72,7 @@ export function isFree({ type, paymentMethodRequired }: Plan): boolean {
   return type === "subscription" && !paymentMethodRequired;
 }
 
-export const notificationSchema = z.object({
+const notificationSchema = z.object({
   level: z.enum(["info", "warn", "error"]),
   title: label,
   message: optional(paragraph),

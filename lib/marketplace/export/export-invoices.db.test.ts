@@ -79,7 +79,9 @@ test("a long invoice runs over pages under a repeated heading, and loses no line
     details: `${"word ".repeat(1990)}END`,
     units: "unit ".repeat(200),
   });
+  body.items[6].details = Array.from({ length: 1000 }, (_, index) => `é${index}`).join("");
   const pages = pdfPages(await bytesOf(await exportInvoice(ctx, { invoice: await submit(body) })));
+  expect(pages.join().match(/é/g)).toHaveLength(1000);
   expect(pages.flat().filter((text) => /^Line \d+$/.test(text))).toEqual(
     body.items.map(({ name }) => name),
   );

@@ -7,6 +7,8 @@ import semibold from "../../../node_modules/geist/dist/fonts/geist-sans/Geist-Se
 const MARGIN = 56;
 const GUTTER = 12;
 const FOOTER_HEIGHT = 24;
+/** PDFKit takes seconds to break a word of some thousand characters, so longer text is wrapped here. */
+const MAX_UNWRAPPED_CHARACTERS = 200;
 
 const STYLES = {
   title: { font: "semibold", size: 22, colour: "#18181b" },
@@ -57,16 +59,30 @@ export class Sheet {
     return this.pdf.font(font).fontSize(size).fillColor(colour);
   }
 
+  private wrapped(text: string, style: Cell["style"], width: number): string {
+    if (text.length <= MAX_UNWRAPPED_CHARACTERS) return text;
+    const pdf = this.styled(style);
+    // PDFKit counts the line feed as a glyph.
+    const room = width - pdf.widthOfString("\n");
+    let used = 0;
+    return text.replace(/\n|[^ \n]{1,24} ?| /gu, (piece) => {
+      const own = piece === "\n" ? -used : pdf.widthOfString(piece);
+      const overflows = used > 0 && used + own > room;
+      used = overflows ? own : used + own;
+      return overflows ? `\n${piece}` : piece;
+    });
+  }
+
   /** Only a row of one cell may be taller than a page. */
   row(cells: Cell[], gapAfter = 0): void {
     const { pdf } = this;
     let x = MARGIN;
     const boxes = cells.map(({ text: given, style, share, right }) => {
-      const text = printable(given);
       const options = {
         width: this.width * share - GUTTER,
         align: right ? "right" : "left",
       } as const;
+      const text = this.wrapped(printable(given), style, options.width);
       const left = right ? x + GUTTER : x;
       x += this.width * share;
       return {

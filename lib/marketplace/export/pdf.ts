@@ -1,3 +1,4 @@
+import { setImmediate } from "node:timers/promises";
 import {
   formatQuantity,
   invoiceName,
@@ -60,7 +61,7 @@ function writeLine(sheet: Sheet, line: Line): void {
 }
 
 /** Every word from a provider is drawn as text: the document has no links, scripts or form fields. */
-export function invoicePdf(invoice: InvoiceDetail): Promise<Buffer> {
+export async function invoicePdf(invoice: InvoiceDetail): Promise<Buffer> {
   const { integration, externalId, memo, paidAt } = invoice;
   const name = invoiceName(invoice);
   const sheet = new Sheet(name);
@@ -100,7 +101,11 @@ export function invoicePdf(invoice: InvoiceDetail): Promise<Buffer> {
     sheet.rule();
   };
   sheet.header();
-  for (const line of [...invoice.items, ...invoice.discounts]) writeLine(sheet, line);
+  for (const line of [...invoice.items, ...invoice.discounts]) {
+    writeLine(sheet, line);
+    // A thousand lines take seconds, and the control plane has other work.
+    await setImmediate();
+  }
   sheet.header = undefined;
   for (const [index, [label, amount]] of totalsOf(invoice).entries())
     sheet.row(columns(index === 0 ? "strong" : "body", ["", "", label, formatMoney(amount)]), 4);

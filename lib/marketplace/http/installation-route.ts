@@ -1,6 +1,6 @@
 import type { z } from "zod";
 import { services } from "@/lib/core/services";
-import { type DescribedRoute, describable } from "@/lib/http/describe-route";
+import { type BodyOf, type DescribedRoute, describable } from "@/lib/http/describe-route";
 import { failureResponse } from "@/lib/http/failure";
 import { parseJson, readText, requireObject } from "@/lib/http/read-json";
 import { SelvedgeError } from "@/lib/protocol/errors";
@@ -8,7 +8,7 @@ import { identifyToken } from "../identity/installation-tokens";
 import type { ProviderContext } from "../inbound/context";
 import { logInbound } from "./log-inbound";
 
-type Operation = (ctx: ProviderContext, raw: unknown, headers: Headers) => Promise<unknown>;
+type Operation<Result> = (ctx: ProviderContext, raw: unknown, headers: Headers) => Promise<Result>;
 
 function answer(result: unknown, status: number): Response {
   if (result instanceof Response) return result;
@@ -19,9 +19,9 @@ function answer(result: unknown, status: number): Response {
  * A route that a provider calls with an installation's token. Its input is the body and the path, and every
  * call by a known token is logged under the route's summary. Vercel's SDK takes no `status` but the one it expects.
  */
-export function installationRoute(operation: Operation, status = 200) {
-  const describe = (name: string, input?: z.ZodType): DescribedRoute =>
-    describable(async (request, route) => {
+export function installationRoute<Result>(operation: Operation<Result>, status = 200) {
+  const describe = (name: string, input?: z.ZodType): DescribedRoute<BodyOf<Result>> =>
+    describable<BodyOf<Result>>(async (request, route) => {
       const startedAt = performance.now();
       const notes = { requestBody: "", problems: [] as string[], warnings: [] as string[] };
       let known: { integrationId: string; installationId: string } | undefined;

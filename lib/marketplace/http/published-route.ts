@@ -3,9 +3,11 @@ import { services } from "@/lib/core/services";
 import { type DescribedRoute, describable } from "@/lib/http/describe-route";
 
 /** A route that tells anyone the same thing. */
-export function publishedRoute(read: (services: Services) => object | Promise<object>) {
-  const describe = (summary: string): DescribedRoute =>
-    describable(async () =>
+export function publishedRoute<Body extends object>(
+  read: (services: Services) => Body | Promise<Body>,
+) {
+  const describe = (summary: string): DescribedRoute<Body> =>
+    describable<Body>(async () =>
       Response.json(await read(services()), { headers: { "cache-control": "no-cache" } }),
     ).describe(summary, undefined, { caller: "anyone" });
   return { describe };

@@ -31,9 +31,11 @@ function refusal(error: unknown): { message: string; response: Response } {
 }
 
 /** A route at which a provider trades its client secret for tokens. It takes JSON or a form. */
-export function tokenRoute(operation: (request: TokenRequest, raw: unknown) => Promise<object>) {
-  const describe = (name: string, input: z.ZodType): DescribedRoute =>
-    describable(async (request) => {
+export function tokenRoute<Body extends object>(
+  operation: (request: TokenRequest, raw: unknown) => Promise<Body>,
+) {
+  const describe = (name: string, input: z.ZodType): DescribedRoute<Body> =>
+    describable<Body>(async (request) => {
       const startedAt = performance.now();
       const authorization = request.headers.get("authorization");
       const asked: TokenRequest = { ...services(), authorization, known: { installationId: null } };

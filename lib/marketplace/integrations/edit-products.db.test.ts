@@ -19,3 +19,13 @@ test("one product changes at a time, and the others keep their ids, order and sc
   expect((await remove("sql")).products).toEqual([renamed]);
   await expect(remove("kv")).rejects.toThrow("at least one product");
 });
+
+test("products that are saved at the same moment are all kept", async () => {
+  const { ctx, db, integration } = await startInstalled();
+  const slugs = ["one", "two", "three"];
+  await Promise.all(
+    slugs.map((slug) => saveProduct(ctx, { integration: integration.id, slug, name: slug })),
+  );
+  const products = await db.product.findMany({ where: { integrationId: integration.id } });
+  expect(products.map(({ slug }) => slug).sort()).toEqual(["kv", ...slugs].sort());
+});

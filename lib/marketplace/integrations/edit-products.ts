@@ -6,9 +6,9 @@ import { fieldError } from "@/lib/protocol/errors";
 import { integrationInput, requireOwnIntegration, requireProduct } from "./access";
 import type { Integration } from "./integration";
 import { integrationFields } from "./integration-input";
-import { updateIntegration } from "./write-integrations";
+import { editProducts } from "./write-integrations";
 
-export const saveProductInput = integrationFields.shape.products.element.extend({
+const saveProductInput = integrationFields.shape.products.element.extend({
   ...integrationInput,
   /** Refuses a slug that is taken, instead of replacing that product. */
   isNew: z.boolean().default(false),
@@ -16,22 +16,25 @@ export const saveProductInput = integrationFields.shape.products.element.extend(
 
 export async function saveProduct(ctx: Context, raw: unknown): Promise<Integration> {
   const { team, integration, isNew, ...product } = parseInput(saveProductInput, raw);
-  const { id, products: before } = await requireOwnIntegration(ctx, { team, integration });
-  const index = before.findIndex(({ slug }) => slug === product.slug);
-  if (isNew && index >= 0) throw fieldError("conflict", "slug", "Another product has this slug.");
-  const products = Object.assign([...before], { [index < 0 ? before.length : index]: product });
-  return updateIntegration(ctx, { team, integration: id, products });
+  const { id } = await requireOwnIntegration(ctx, { team, integration });
+  return editProducts(ctx, id, ({ products }) => {
+    const index = products.findIndex(({ slug }) => slug === product.slug);
+    if (index < 0) return [...products, product];
+    if (isNew) throw fieldError("conflict", "slug", "Another product has this slug.");
+    return products.map((other, place) => (place === index ? product : other));
+  });
 }
 
-export const removeProductInput = z.object({
+const removeProductInput = z.object({
   ...integrationInput,
   product: z.string({ error: "Name a product." }),
 });
 
 export async function removeProduct(ctx: Context, raw: unknown): Promise<Integration> {
   const input = parseInput(removeProductInput, raw);
-  const integration = await requireOwnIntegration(ctx, input);
-  const { id } = requireProduct(integration, input.product);
-  const products = integration.products.filter((product) => product.id !== id);
-  return updateIntegration(ctx, { team: input.team, integration: integration.id, products });
+  const { id } = await requireOwnIntegration(ctx, input);
+  return editProducts(ctx, id, (current) => {
+    const removed = requireProduct(current, input.product);
+    return current.products.filter((product) => product !== removed);
+  });
 }

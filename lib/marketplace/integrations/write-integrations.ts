@@ -96,6 +96,22 @@ export async function registerIntegration(
     .catch(explainTakenSlug);
 }
 
+/** Replaces the products with what `edit` makes of them. Edits take turns, so that none undoes another. */
+export function editProducts(
+  ctx: Context,
+  id: string,
+  edit: (current: IntegrationRow) => object[],
+): Promise<Integration> {
+  return ctx.db.$transaction(async (tx) => {
+    const data = { updatedAt: new Date() };
+    const current = await tx.integration.update({ where: { id }, data, include: WITH_PRODUCTS });
+    const input = { products: edit(current) };
+    const { products } = parseInput(integrationFields.pick({ products: true }), input);
+    await writeProducts(tx, id, products);
+    return record(tx, ctx, "update", id);
+  });
+}
+
 export const updateIntegrationInput = integrationFields.partial().extend(integrationInput);
 
 /** Changes what is given and keeps the rest. `products`, if given, is the whole list. */
@@ -141,6 +157,15 @@ export async function rotateClientSecret(
   return { id, clientSecret };
 }
 
+/** Why installations in these states keep an integration. What waiting cannot mend comes first. */
+function hindrance(states: string[]): string {
+  if (states.includes("active"))
+    return "is installed. Have each team uninstall it first, or unlist it instead.";
+  return states.every((state) => state === "uninstalling")
+    ? "is still being uninstalled. That ends when it finalizes, or after 24 hours, once no invoice is open."
+    : "has sent invoices to other teams, which keep them. Unlist it instead.";
+}
+
 /** Refused while a team has it installed, or has invoices from it, which are that team's records. */
 export async function deleteIntegration(ctx: Context, raw: unknown): Promise<{ id: string }> {
   const { id, name, teamId } = await requireOwnIntegration(
@@ -149,12 +174,16 @@ export async function deleteIntegration(ctx: Context, raw: unknown): Promise<{ i
   );
   await ctx.db.$transaction(async (tx) => {
     await tx.$queryRaw`SELECT 1 FROM "Integration" WHERE id = ${id} FOR UPDATE`;
-    if (await tx.installation.count({ where: { integrationId: id, ...inUseBeyond(teamId) } })) {
+    const holders = await tx.installation.findMany({
+      where: { integrationId: id, ...inUseBeyond(teamId) },
+      select: { state: true },
+      distinct: "state",
+    });
+    if (holders.length > 0)
       throw new SelvedgeError(
         "conflict",
-        `${name} is installed, or other teams have invoices from it. Unlist it instead.`,
+        `${name} ${hindrance(holders.map(({ state }) => state))}`,
       );
-    }
     await record(tx, ctx, "delete", id);
     await tx.integration.delete({ where: { id } });
   });

@@ -7,6 +7,7 @@ import { refreshDueInstallation, refreshDueResource } from "../refresh";
 import { deliverDue } from "../webhooks/deliver";
 import { type Due, findDue } from "./find-due";
 
+/** For each provider. */
 const MAX_OF_A_KIND = 8;
 const PAUSE_AFTER_BUG_MS = 60_000;
 
@@ -36,10 +37,16 @@ export class JobRunner {
     const due = await findDue(this.services);
     for (const [key, until] of this.pausedUntil)
       if (until <= Date.now()) this.pausedUntil.delete(key);
-    for (const kind of new Set(due.map((job) => job.kind))) {
-      const queue = due.filter((job) => job.kind === kind);
+    const queues = new Map<string, Due[]>();
+    for (const job of due) {
+      const name = `${job.kind} for ${job.provider}`;
+      const queue = queues.get(name) ?? [];
+      queues.set(name, queue);
+      queue.push(job);
+    }
+    for (const [name, queue] of queues) {
       for (let lane = 0; lane < MAX_OF_A_KIND; lane++)
-        this.start(`${kind} ${lane}`, () => this.drain(queue));
+        this.start(`${name} ${lane}`, () => this.drain(queue));
     }
   }
 

@@ -1,3 +1,6 @@
+import { hasMoreValues } from "@/lib/protocol/json-size";
+import { LIMITS } from "@/lib/protocol/limits";
+
 export const MASK = "••••••••";
 const MAX_CHARACTERS = 16_384;
 const MAX_DEPTH = 32;
@@ -5,7 +8,7 @@ const MAX_DEPTH = 32;
 /** Members that are secret wherever they are, however a provider spells them. */
 const SECRET_KEY = /(secret|token|password|authorization)$/i;
 /** Selvedge's own secrets and JWTs, which an error message may echo. */
-const SECRET_TEXT = /slv_\w{20,}|eyJ[\w-]{8,}\.[\w-]+\.[\w-]*/g;
+const SECRET_TEXT = /slv_\w{20,}|eyJ[\w-]{8,512}\.[\w-]+\.[\w-]*/g;
 /** What describes a secret without giving it away. */
 const PUBLIC_IN_SECRETS = new Set(["name", "prefix", "partial"]);
 
@@ -25,18 +28,26 @@ function maskValue(value: unknown, secret: boolean, depth: number): unknown {
 
 /** Text that is safe to store and to show. */
 export function maskText(text: string): string {
-  const masked = text.replace(SECRET_TEXT, MASK).replaceAll("\0", "\uFFFD");
-  const cut = masked.length > MAX_CHARACTERS ? `${masked.slice(0, MAX_CHARACTERS)}…` : masked;
+  // Twice what is kept, so that a secret which the cut would halve is still recognised.
+  const start = text.slice(0, 2 * MAX_CHARACTERS);
+  const masked = start.replace(SECRET_TEXT, MASK).replaceAll("\0", "\uFFFD");
+  const isCut = masked.length > MAX_CHARACTERS || start.length < text.length;
+  const cut = isCut ? `${masked.slice(0, MAX_CHARACTERS)}…` : masked;
   return cut.toWellFormed();
 }
 
+/** With no structure to go by, nothing after the first mention of a secret is kept. */
+function maskUnparsed(text: string): string {
+  const mention = /(secrets?|token|password)["']?\s*[:=]/i.exec(text);
+  return maskText(mention ? text.slice(0, mention.index + mention[0].length) + MASK : text);
+}
+
 export function maskBody(text: string): string {
+  if (hasMoreValues(text, LIMITS.apiValues)) return maskUnparsed(text);
   try {
     return maskText(JSON.stringify(maskValue(JSON.parse(text), false, 0)));
   } catch {
-    // With no structure to go by, nothing after the first mention of a secret is kept.
-    const mention = /(secrets?|token|password)["']?\s*[:=]/i.exec(text);
-    return maskText(mention ? text.slice(0, mention.index + mention[0].length) + MASK : text);
+    return maskUnparsed(text);
   }
 }
 

@@ -46,7 +46,6 @@ export function toResource(row: Prisma.ResourceGetPayload<{ include: typeof WITH
   };
 }
 export type Resource = ReturnType<typeof toResource>;
-export type Connection = Resource["connections"][number];
 
 export async function loadResource(tx: Transaction, id: string): Promise<Resource> {
   return toResource(await tx.resource.findUniqueOrThrow({ where: { id }, include: WITH_DETAILS }));

@@ -8,7 +8,7 @@ import { requireProduct } from "../integrations/access";
 import { LINKS, withQuery } from "../links";
 import { issueGrant, redeemGrant } from "./grants";
 
-export const startImportInput = z.object({ ...installationInput, product: z.string().optional() });
+const startImportInput = z.object({ ...installationInput, product: z.string().optional() });
 
 export async function startImport(ctx: Context, raw: unknown): Promise<{ url: string }> {
   const input = parseInput(startImportInput, raw);
