@@ -2,17 +2,12 @@ import { createHash, randomUUID } from "node:crypto";
 import { readdir, readFile } from "node:fs/promises";
 import { join } from "node:path";
 import { SelvedgeError } from "@/lib/protocol/errors";
-
-/** One connection, which a transaction needs. */
-export interface SqlConnection {
-  /** Runs any number of statements. */
-  exec(sql: string): Promise<unknown>;
-  query<Row>(sql: string, parameters?: string[]): Promise<{ rows: Row[] }>;
-}
+import type { Sql } from "./sql";
 
 /** Prisma's own lock and table, so that its tools can read the history. */
-const LOCK = "SELECT pg_advisory_xact_lock(72707369)";
-const HISTORY_TABLE = `CREATE TABLE IF NOT EXISTS _prisma_migrations (
+export const MIGRATION_LOCK = "SELECT pg_advisory_xact_lock(72707369)";
+export const HISTORY_TABLE = "_prisma_migrations";
+const CREATE_HISTORY = `CREATE TABLE IF NOT EXISTS ${HISTORY_TABLE} (
   id varchar(36) PRIMARY KEY,
   checksum varchar(64) NOT NULL,
   finished_at timestamptz,
@@ -23,39 +18,53 @@ const HISTORY_TABLE = `CREATE TABLE IF NOT EXISTS _prisma_migrations (
   applied_steps_count integer NOT NULL DEFAULT 0
 )`;
 
-async function applyMissing(connection: SqlConnection, folder: string): Promise<void> {
-  const names = (await readdir(folder)).sort();
-  const { rows } = await connection.query<{ name: string }>(
-    "SELECT migration_name AS name FROM _prisma_migrations",
-  );
-  const applied = rows.map(({ name }) => name);
-  const unknown = applied.find((name) => !names.includes(name));
-  if (unknown) {
-    throw new SelvedgeError(
-      "conflict",
-      `The database belongs to a newer Selvedge or to another app: it has the migration ${unknown}. Nothing was changed.`,
-    );
-  }
-  for (const name of names.filter((candidate) => !applied.includes(candidate))) {
-    const sql = await readFile(join(folder, name, "migration.sql"), "utf8");
-    await connection.exec(sql);
-    await connection.query(
-      `INSERT INTO _prisma_migrations (id, checksum, migration_name, finished_at, applied_steps_count)
-       VALUES ($1, $2, $3, now(), 1)`,
-      [randomUUID(), createHash("sha256").update(sql).digest("hex"), name],
-    );
-  }
+export interface Migration {
+  name: string;
+  script: string;
 }
 
-/** Applies all missing migrations, or none. Servers that start together take turns. */
-export async function migrate(connection: SqlConnection, folder: string): Promise<void> {
-  await connection.exec("BEGIN");
-  try {
-    await connection.exec(`${LOCK}; ${HISTORY_TABLE}`);
-    await applyMissing(connection, folder);
-    await connection.exec("COMMIT");
-  } catch (error) {
-    await connection.exec("ROLLBACK");
-    throw error;
+export async function readMigrations(folder: string): Promise<Migration[]> {
+  return Promise.all(
+    (await readdir(folder)).sort().map(async (name) => ({
+      name,
+      script: await readFile(join(folder, name, "migration.sql"), "utf8"),
+    })),
+  );
+}
+
+/** The names of the migrations that a database has. */
+export async function readApplied(sql: Sql): Promise<string[]> {
+  const history = await sql.query(`SELECT WHERE to_regclass('${HISTORY_TABLE}') IS NOT NULL`);
+  if (history.rows.length === 0) return [];
+  const { rows } = await sql.query<{ name: string }>(
+    `SELECT migration_name AS name FROM ${HISTORY_TABLE}`,
+  );
+  return rows.map(({ name }) => name).sort();
+}
+
+export function findUnknown(applied: string[], migrations: Migration[]): string | undefined {
+  return applied.find((name) => !migrations.some((known) => known.name === name));
+}
+
+/** The migrations that a database lacks. One that has any others is refused. */
+export function findPending(applied: string[], migrations: Migration[]): Migration[] {
+  const unknown = findUnknown(applied, migrations);
+  if (!unknown) return migrations.filter(({ name }) => !applied.includes(name));
+  throw new SelvedgeError(
+    "conflict",
+    `The database belongs to a newer Selvedge or to another app: it has the migration ${unknown}. Nothing was changed.`,
+  );
+}
+
+/** Applies what is missing. Servers that start together take turns. */
+export async function migrate(sql: Sql, migrations: Migration[]): Promise<void> {
+  await sql.exec(`${MIGRATION_LOCK}; ${CREATE_HISTORY}`);
+  for (const { name, script } of findPending(await readApplied(sql), migrations)) {
+    await sql.exec(script);
+    await sql.query(
+      `INSERT INTO ${HISTORY_TABLE} (id, checksum, migration_name, finished_at, applied_steps_count)
+       VALUES ($1, $2, $3, now(), 1)`,
+      [randomUUID(), createHash("sha256").update(script).digest("hex"), name],
+    );
   }
 }

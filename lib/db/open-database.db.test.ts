@@ -1,8 +1,9 @@
 import { cpSync, mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { expect, test } from "vitest";
+import pg from "pg";
+import { expect, test, vi } from "vitest";
 import { openLog, readHead } from "@/lib/changes/change-log";
-import { MIGRATIONS, newDatabase } from "@/test/support/control-plane";
+import { MIGRATIONS, newDatabase, startControlPlane } from "@/test/support/control-plane";
 import { scratchFolder } from "@/test/support/scratch";
 import { openPglite } from "./open-pglite";
 
@@ -32,6 +33,33 @@ test("migrations apply once and all together, and an older version refuses the r
   await expect(open()).rejects.toThrow(/newer Selvedge.*9000_later/);
 });
 
+test("a transaction whose commit fails is reported as failed", async () => {
+  const { db } = await startControlPlane();
+  const commit = db.$transaction(async (tx) => {
+    await tx.$executeRaw`CREATE TABLE twins (n int UNIQUE DEFERRABLE INITIALLY DEFERRED)`;
+    await tx.$executeRaw`INSERT INTO twins VALUES (1), (1)`;
+  });
+  await expect(commit).rejects.toThrow(/unique/i);
+});
+
+test.runIf(process.env.TEST_DATABASE === "postgres")(
+  "a transaction's connection is given one query at a time",
+  async () => {
+    const { db } = await startControlPlane();
+    const send = pg.Client.prototype.query;
+    let [running, most] = [0, 0];
+    await db.$transaction(async (tx) => {
+      using _ = vi.spyOn(pg.Client.prototype, "query").mockImplementation(function (...input) {
+        if (typeof input.at(-1) === "function") return send.apply(this, input);
+        most = Math.max(most, ++running);
+        return send.apply(this, input).finally(() => running--);
+      });
+      await tx.project.findMany({ include: { domains: true, variables: true, team: true } });
+    });
+    expect(most).toBe(1);
+  },
+);
+
 test.runIf(process.env.TEST_DATABASE === "postgres")(
   "servers that start together migrate in turn",
   async () => {
@@ -44,15 +72,19 @@ test.runIf(process.env.TEST_DATABASE === "postgres")(
 );
 
 test.runIf(process.env.TEST_DATABASE === "pglite")(
-  "the embedded database syncs each commit to disk",
+  "the embedded database syncs each commit to disk, in the format of the first release",
   async () => {
     let syncs = 0;
-    const { db, close } = await openPglite(join(scratchFolder(), "database"), MIGRATIONS, {
+    const { db, close } = await openPglite(join(scratchFolder(), "database"), {
       sync: () => syncs++,
     });
+    await db.$executeRaw`CREATE TABLE numbers (n int)`;
     const before = syncs;
-    for (const sequence of [1, 2, 3]) await db.change.create({ data: { sequence, payload: {} } });
+    for (const n of [1, 2, 3]) await db.$executeRaw`INSERT INTO numbers VALUES (${n})`;
     expect(syncs - before).toBeGreaterThanOrEqual(3);
+    // A PGlite with another format needs a way to open the folders that this one wrote.
+    const format = await db.$queryRaw`SELECT catalog_version_no FROM pg_control_system()`;
+    expect(format).toEqual([{ catalog_version_no: 202610061 }]);
     await close();
   },
 );

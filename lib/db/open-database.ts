@@ -1,9 +1,11 @@
 import type { SqlDriverAdapterFactory } from "@prisma/client/runtime/client";
 import type { Database } from "./client";
 import { PrismaClient } from "./generated/client";
+import type { Transact } from "./sql";
 
 export interface OpenDatabase {
   db: Database;
+  transact: Transact;
   /** Housekeeping that the database does not do for itself. Call it now and then. */
   maintain(): Promise<void>;
   close(): Promise<void>;

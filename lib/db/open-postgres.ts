@@ -1,7 +1,7 @@
 import { PrismaPg } from "@prisma/adapter-pg";
 import pg from "pg";
-import { errorMessage, isSelvedgeError, SelvedgeError } from "@/lib/protocol/errors";
-import { migrate } from "./migrate";
+import { errorMessage, SelvedgeError } from "@/lib/protocol/errors";
+import { SERVER_NAME } from "./is-served";
 import { createClient, type OpenDatabase } from "./open-database";
 
 function configFor(url: string): pg.PoolConfig {
@@ -16,28 +16,66 @@ export function openPool(url: string): pg.Pool {
   return pool;
 }
 
-export async function openPostgres(url: string, migrations: string): Promise<OpenDatabase> {
-  const config = configFor(url);
-  const client = new pg.Client(config);
+/** Prisma fetches a row's relations all at once, even in a transaction, and `pg` is ceasing to queue them. */
+class OrderlyPrismaPg extends PrismaPg {
+  override async connect() {
+    const adapter = await super.connect();
+    const start = adapter.startTransaction.bind(adapter);
+    adapter.startTransaction = async (level) => {
+      const transaction = await start(level);
+      let last: Promise<unknown> = Promise.resolve();
+      const inTurn =
+        <Query, Result>(run: (query: Query) => Promise<Result>) =>
+        (query: Query) => {
+          const result = last.then(() => run.call(transaction, query));
+          last = result.catch(() => {});
+          return result;
+        };
+      transaction.queryRaw = inTurn(transaction.queryRaw);
+      transaction.executeRaw = inTurn(transaction.executeRaw);
+      return transaction;
+    };
+    return adapter;
+  }
+}
+
+async function connect(url: string): Promise<pg.Client> {
   try {
+    const client = new pg.Client(configFor(url)).on("error", () => {});
     await client.connect();
-    await migrate(
-      {
-        exec: (sql) => client.query(sql),
-        query: <Row>(sql: string, parameters?: string[]) =>
-          client.query<Row & object>(sql, parameters),
-      },
-      migrations,
-    );
+    return client;
   } catch (error) {
-    if (isSelvedgeError(error)) throw error;
     throw new SelvedgeError(
       "unavailable",
       `Cannot use the database in SELVEDGE_DATABASE_URL: ${errorMessage(error)}`,
     );
-  } finally {
-    await client.end();
   }
-  const db = createClient(new PrismaPg(config));
-  return { db, maintain: async () => {}, close: () => db.$disconnect() };
+}
+
+/** Connects on first use, and migrates nothing. */
+export function openPostgres(url: string): OpenDatabase {
+  const db = createClient(
+    new OrderlyPrismaPg({ ...configFor(url), application_name: SERVER_NAME }),
+  );
+  return {
+    db,
+    async transact(work) {
+      const client = await connect(url);
+      try {
+        await client.query("BEGIN");
+        const value = await work({
+          exec: (sql) => client.query(sql),
+          query: <Row>(sql: string, parameters?: string[]) =>
+            client.query<Row & object>(sql, parameters),
+        });
+        await client.query("COMMIT");
+        return value;
+      } finally {
+        // This rolls back whatever was not committed.
+        await client.end();
+      }
+    },
+    maintain: async () => {},
+    close: () => db.$disconnect(),
+  };
 }

@@ -1,12 +1,18 @@
 import { createServer, type IncomingMessage, type ServerResponse } from "node:http";
 import { drainable, listen } from "@/lib/net/listen";
+import { dropStalledPeers } from "@/lib/net/stalled-peers";
 import { clientAddress } from "@/lib/protocol/addresses";
 import { CLIENT_ADDRESS_HEADER, TARGET_HEADER } from "@/lib/protocol/api";
 import { FILES_PATH } from "@/lib/protocol/cluster";
+import { splitTarget } from "@/lib/protocol/routing/url-text";
+import { setContentPolicy } from "./content-policy";
 import type { Monitor } from "./monitor";
 import { packageRoot } from "./package-root";
 import { guardRefusal } from "./request-guard";
 import type { Settings } from "./settings";
+
+const STALL_MS = 120_000;
+const UNDECODABLE = "The path is not valid UTF-8, or has a % that should be written as %25.";
 
 type Handler = (request: IncomingMessage, response: ServerResponse) => unknown;
 
@@ -32,6 +38,16 @@ function refuse(response: ServerResponse, status: number, code: string, message:
     .end(JSON.stringify({ error: { code, message } }));
 }
 
+/** Next.js answers 500 for a path that it cannot decode. */
+function isDecodable(target = ""): boolean {
+  try {
+    decodeURIComponent(splitTarget(target).path);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
 /** Takes the port at once, so that a clash is reported before the slow part of starting. */
 export async function bindControlServer(
   settings: Settings,
@@ -47,6 +63,7 @@ export async function bindControlServer(
       monitor.takes(request, response) ||
       ((request.url?.startsWith(FILES_PATH) && handleFiles) || handle)(request, response),
   );
+  dropStalledPeers(server, STALL_MS);
   const drain = drainable(server);
   const port = await listen(server, { host, port: settings.port, flag: "--port" });
   const url = settings.publicUrl ?? localUrl(host, port);
@@ -78,6 +95,7 @@ export async function bindControlServer(
       handle = (request, response) => {
         const refusal = guardRefusal(request, url);
         if (refusal) return refuse(response, 403, "forbidden", refusal);
+        if (!isDecodable(request.url)) return refuse(response, 400, "bad_request", UNDECODABLE);
         const { headers, socket } = request;
         headers[CLIENT_ADDRESS_HEADER] = clientAddress(
           socket.remoteAddress ?? "",
@@ -87,6 +105,7 @@ export async function bindControlServer(
         headers[TARGET_HEADER] = request.url;
         // Next.js compares this with `Origin`, which the guard has already judged.
         headers["x-forwarded-host"] = headers.origin === url ? new URL(url).host : headers.host;
+        setContentPolicy(request, response, dev);
         return render(request, response);
       };
     },

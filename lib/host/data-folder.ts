@@ -1,35 +1,57 @@
-import { createHash, hkdfSync, randomBytes } from "node:crypto";
+/** The lock on a data folder. It is a listening socket, which the system closes however the process ends. */
+import { createHash } from "node:crypto";
 import { once } from "node:events";
 import {
-  existsSync,
   mkdirSync,
-  readFileSync,
+  mkdtempSync,
   realpathSync,
-  renameSync,
   rmSync,
   statSync,
+  symlinkSync,
   writeFileSync,
 } from "node:fs";
-import { connect, createServer, type Server } from "node:net";
+import { createServer, type RequestListener, type Server } from "node:http";
+import { connect, type Socket } from "node:net";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
 import { errorCode, errorMessage, SelvedgeError } from "@/lib/protocol/errors";
 
-/** Systems allow a socket's path little more than this. */
+/** Systems allow a socket's path little more than this, and cut a longer one short without a word. */
 const MAX_SOCKET_PATH_BYTES = 100;
 /** Taking over from a dead holder takes milliseconds, so an older claim was itself left by a crash. */
 const TAKEOVER_MS = 5000;
+const CLAIM_POLL_MS = 50;
 
-function lockAddress(folder: string): string {
+export interface FolderLock {
+  /** Has `handler` answer those who connect to the lock. Until then they get a 503. */
+  serve(handler: RequestListener): void;
+  release(): Promise<void>;
+}
+
+const fits = (path: string) => Buffer.byteLength(path) <= MAX_SOCKET_PATH_BYTES;
+
+function nameOf(real: string): string {
+  return `selvedge-${createHash("sha256").update(real).digest("hex").slice(0, 24)}`;
+}
+
+/** The socket is always in the folder. One with too long a path is reached through a passing link. */
+async function atAddress<Value>(folder: string, use: (address: string) => Promise<Value>) {
   const real = realpathSync(folder);
-  const name = `selvedge-${createHash("sha256").update(real).digest("hex").slice(0, 24)}`;
-  if (process.platform === "win32") return `\\\\.\\pipe\\${name}`;
-  const inside = join(real, "lock");
-  return Buffer.byteLength(inside) <= MAX_SOCKET_PATH_BYTES ? inside : join(tmpdir(), name);
+  if (process.platform === "win32") return use(`\\\\.\\pipe\\${nameOf(real)}`);
+  if (fits(join(real, "lock"))) return use(join(real, "lock"));
+  const parent = fits(join(tmpdir(), "selvedge-XXXXXX/data/lock")) ? tmpdir() : "/tmp";
+  const passing = mkdtempSync(join(parent, "selvedge-"));
+  try {
+    symlinkSync(real, join(passing, "data"));
+    return await use(join(passing, "data/lock"));
+  } finally {
+    rmSync(passing, { recursive: true });
+  }
 }
 
 async function bind(address: string): Promise<Server | undefined> {
-  const server = createServer((socket) => socket.destroy());
+  const server = createServer();
   try {
     await once(server.listen(address), "listening");
     return server;
@@ -39,29 +61,46 @@ async function bind(address: string): Promise<Server | undefined> {
   }
 }
 
-async function isHeld(address: string): Promise<boolean> {
+async function reach(address: string): Promise<Socket | undefined> {
   const socket = connect(address);
   try {
     await once(socket, "connect");
-    return true;
+    return socket;
   } catch (error) {
-    return errorCode(error) !== "ECONNREFUSED" && errorCode(error) !== "ENOENT";
-  } finally {
-    socket.destroy();
+    if (errorCode(error) === "ECONNREFUSED" || errorCode(error) === "ENOENT") return undefined;
+    throw error;
+  }
+}
+
+function isHeld(address: string): Promise<boolean> {
+  return reach(address).then(
+    (socket) => Boolean(socket?.destroy()),
+    () => true,
+  );
+}
+
+/** Version 0.1 kept the lock of a folder with a long path in the temporary folder, and may still be running. */
+async function isHeldOutside(folder: string): Promise<boolean> {
+  const address = join(tmpdir(), nameOf(realpathSync(folder)));
+  return process.platform !== "win32" && fits(address) && isHeld(address);
+}
+
+async function takeClaim(claim: string): Promise<void> {
+  for (; ; await sleep(CLAIM_POLL_MS)) {
+    const claimedAtMs = statSync(claim, { throwIfNoEntry: false })?.mtimeMs;
+    if (claimedAtMs !== undefined && Math.abs(Date.now() - claimedAtMs) > TAKEOVER_MS)
+      rmSync(claim, { force: true });
+    try {
+      return writeFileSync(claim, "", { flag: "wx" });
+    } catch (error) {
+      if (errorCode(error) !== "EEXIST") throw error;
+    }
   }
 }
 
 /** Replaces the socket of a holder that died. The claim lets only one of several starts do so. */
 async function takeOver(address: string, claim: string): Promise<Server | undefined> {
-  const claimedAtMs = statSync(claim, { throwIfNoEntry: false })?.mtimeMs;
-  if (claimedAtMs !== undefined && Date.now() - claimedAtMs > TAKEOVER_MS)
-    rmSync(claim, { force: true });
-  try {
-    writeFileSync(claim, "", { flag: "wx" });
-  } catch (error) {
-    if (errorCode(error) === "EEXIST") return undefined;
-    throw error;
-  }
+  await takeClaim(claim);
   try {
     if (await isHeld(address)) return undefined;
     rmSync(address, { force: true });
@@ -71,60 +110,49 @@ async function takeOver(address: string, claim: string): Promise<Server | undefi
   }
 }
 
-/**
- * Makes the folder and locks it, and returns the function that unlocks it. The lock is a listening
- * socket because the system closes that however the process ends, and a process id can be reused.
- */
-export async function lockDataFolder(folder: string): Promise<() => Promise<void>> {
-  let lock: Server | undefined;
+async function takeLock(folder: string): Promise<Server | undefined> {
   try {
     mkdirSync(folder, { recursive: true, mode: 0o700 });
-    const address = lockAddress(folder);
-    lock = (await bind(address)) ?? (await takeOver(address, join(folder, "lock.claim")));
+    if (await isHeldOutside(folder)) return undefined;
+    return await atAddress(
+      folder,
+      async (address) => (await bind(address)) ?? takeOver(address, join(folder, "lock.claim")),
+    );
   } catch (error) {
     throw new SelvedgeError(
       "bad_request",
       `Cannot use ${folder} as the data folder: ${errorMessage(error)}`,
     );
   }
-  if (!lock) {
+}
+
+/** Makes the folder and locks it. */
+export async function lockDataFolder(folder: string): Promise<FolderLock> {
+  const server = await takeLock(folder);
+  if (!server) {
     throw new SelvedgeError(
       "conflict",
       `Another Selvedge is already using the data folder ${folder}. Stop it, or choose another with --data.`,
     );
   }
-  return () => new Promise((resolve) => lock.close(() => resolve()));
-}
-
-function readKeyFile(folder: string): string {
-  const file = join(folder, "secret.key");
-  if (!existsSync(file)) {
-    writeFileSync(`${file}.new`, `${randomBytes(32).toString("hex")}\n`, {
-      mode: 0o600,
-      flush: true,
-    });
-    renameSync(`${file}.new`, file);
-  }
-  const key = readFileSync(file, "utf8").trim();
-  if (!key)
-    throw new SelvedgeError(
-      "conflict",
-      `${file} is empty. Restore it, or delete it to make a new key.`,
-    );
-  return key;
-}
-
-/** A key for each purpose, from `SELVEDGE_SECRET` or else the folder's key file. */
-export function deriveKeys(
-  folder: string,
-  secret: string | undefined,
-): { authSecret: string; inspectKey: string; sealingKey: string } {
-  const root = secret ?? readKeyFile(folder);
-  const derive = (purpose: string) =>
-    Buffer.from(hkdfSync("sha256", root, "selvedge", purpose, 32)).toString("hex");
+  // Closing removes the socket by the path that it was bound at, which for a link has gone.
+  const isLinked = !fits(join(realpathSync(folder), "lock"));
+  let handle: RequestListener = (_request, response) => response.writeHead(503).end();
+  server.on("request", (request, response) => handle(request, response));
   return {
-    authSecret: derive("sessions"),
-    inspectKey: derive("inspection"),
-    sealingKey: derive("sealing"),
+    serve(handler) {
+      handle = handler;
+    },
+    async release() {
+      if (isLinked) rmSync(join(folder, "lock"), { force: true });
+      const closed = once(server.close(), "close");
+      server.closeAllConnections();
+      await closed;
+    },
   };
+}
+
+/** A connection to the process that holds the lock, if one does. */
+export function reachHolder(folder: string): Promise<Socket | undefined> {
+  return atAddress(folder, reach);
 }

@@ -1,7 +1,9 @@
 import { once } from "node:events";
+import { readFile, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { manifest } from "@/examples/provider/manifest";
 import { createProvider } from "@/examples/provider/server";
+import { DEMO_FILES } from "@/lib/backup/format";
 import type { Context } from "@/lib/core/context";
 import { clientSecretOf } from "@/lib/marketplace/identity/client-secret";
 import {
@@ -16,9 +18,12 @@ const TICK_MS = 1000;
 
 /** Runs the example provider and lists it in the Marketplace. Returns the function that stops it. */
 export async function startDemoProvider(ctx: Context, teamId: string, dataFolder: string) {
-  const find = () => ctx.db.integration.findUnique({ where: { slug: SLUG } });
-  const known = await find();
-  // Someone's own integration has the slug.
+  // The slug can be changed in the console, so the integration is remembered by its id.
+  const idFile = join(dataFolder, DEMO_FILES.id);
+  let id = await readFile(idFile, "utf8").catch(() => "");
+  const find = () => ctx.db.integration.findUnique({ where: { id } });
+  const known = (await find()) ?? (await ctx.db.integration.findUnique({ where: { slug: SLUG } }));
+  // Someone's own integration has the slug, or the demo's now leads to a provider of theirs.
   if (
     known &&
     (known.teamId !== teamId || known.loginUrl !== manifest(known.baseUrl, SLUG).loginUrl)
@@ -27,7 +32,7 @@ export async function startDemoProvider(ctx: Context, teamId: string, dataFolder
 
   const { server, tick } = createProvider({
     platformUrl: ctx.settings.url,
-    file: join(dataFolder, "demo-provider.json"),
+    file: join(dataFolder, DEMO_FILES.state),
     // Read each time, so that rotating the secret in the console does not break the demo.
     async credentials() {
       const row = await find();
@@ -41,9 +46,15 @@ export async function startDemoProvider(ctx: Context, teamId: string, dataFolder
     listenOn(0),
   );
   const fields = { ...manifest(`http://127.0.0.1:${port}`, SLUG), team: teamId };
-  if (!known) await registerIntegration(ctx, fields);
-  else if (known.baseUrl !== fields.baseUrl)
-    await updateIntegration(ctx, { ...fields, integration: known.id });
+  if (known && known.baseUrl !== fields.baseUrl)
+    await updateIntegration(ctx, {
+      ...fields,
+      slug: known.slug,
+      name: known.name,
+      integration: known.id,
+    });
+  ({ id } = known ?? (await registerIntegration(ctx, fields)));
+  await writeFile(idFile, id);
 
   const stopTicking = repeat("The demo provider's billing", TICK_MS, ctx.log, tick);
   return async () => {

@@ -1,32 +1,6 @@
-import { describe, expect, test, vi } from "vitest";
-import { runCli } from "@/lib/cli/run-cli";
+import { describe, expect, test } from "vitest";
+import { parse, wordsOf } from "@/test/support/dry-cli";
 import { program } from "./program";
-
-/** The program, with commands that only say who they are. */
-const dry = {
-  ...program,
-  commands: program.commands.map((spec) => ({
-    ...spec,
-    run: async () => ({ message: spec.path }),
-  })),
-};
-
-async function parse(words) {
-  const stdout = vi.spyOn(process.stdout, "write").mockReturnValue(true);
-  const stderr = vi.spyOn(process.stderr, "write").mockReturnValue(true);
-  try {
-    const code = await runCli(dry, ["--json", ...words]);
-    return { code, ...JSON.parse(stdout.mock.calls.map(([text]) => text).join("")) };
-  } finally {
-    stdout.mockRestore();
-    stderr.mockRestore();
-  }
-}
-
-/** An example's words, up to any pipe or redirection. */
-function wordsOf(example) {
-  return example.replace(/ (\||<|>>?|&&) .*/, "").match(/(?:'[^']*'|"[^"]*"|\S)+/g);
-}
 
 describe.each(program.commands.map((spec) => [spec.path, spec]))("%s", (path, { examples }) => {
   test("has examples in its help, and accepts each", async () => {

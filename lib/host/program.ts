@@ -1,6 +1,7 @@
 import { CLIENT_COMMANDS, COMMAND_GROUPS, GROUP_ALIASES } from "@/lib/cli/client-commands";
 import type { Program } from "@/lib/cli/run-cli";
 import { version } from "@/package.json";
+import { backupCommand, restoreCommand } from "./backup-commands";
 import { edgeCommand } from "./edge-command";
 import { recoverCommand } from "./recover-command";
 import { startCommand } from "./start-command";
@@ -10,6 +11,13 @@ export const program: Program = {
   version,
   groups: COMMAND_GROUPS,
   groupAliases: GROUP_ALIASES,
-  commands: [startCommand, edgeCommand, recoverCommand, ...CLIENT_COMMANDS],
+  commands: [
+    startCommand,
+    edgeCommand,
+    recoverCommand,
+    backupCommand,
+    restoreCommand,
+    ...CLIENT_COMMANDS,
+  ],
   examples: ["start --origin http://localhost:3000", "login", "cache invalidate --tag home"],
 };

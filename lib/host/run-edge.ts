@@ -65,7 +65,7 @@ async function join(
   const { advertise, ...redisUrls } = settings.cluster;
   const log = createLogger("edge", settings.logLevel);
   logStrayOutput(log);
-  shutdown.add("release", await lockDataFolder(dataFolder));
+  shutdown.add("release", (await lockDataFolder(dataFolder)).release);
   const node = nodeIdentity(dataFolder, "edge");
   const { clusterId, controlUrls, ...keys } = await obtainMembership(
     { ...settings, name: node.name },

@@ -27,6 +27,8 @@ export interface ClusterSettings {
 
 export interface Settings {
   dataFolder: string;
+  /** Whether data from an older version is backed up before it is migrated. */
+  upgradeBackup: boolean;
   host: string;
   port: number;
   publicUrl?: string;
@@ -141,7 +143,8 @@ function readTls(invocation: Invocation): EdgeOptions["tls"] {
 }
 
 /** A bare `DATABASE_URL` is never read: in a user's shell it is their app's. */
-function readEnvironment(env: NodeJS.ProcessEnv) {
+export function readStorageSettings(invocation: Invocation) {
+  const { env } = process;
   const databaseUrl = env.SELVEDGE_DATABASE_URL || undefined;
   if (databaseUrl && !/^postgres(ql)?:\/\//.test(databaseUrl)) {
     throw invalid("SELVEDGE_DATABASE_URL must start with postgres:// or postgresql://.");
@@ -150,12 +153,15 @@ function readEnvironment(env: NodeJS.ProcessEnv) {
   if (secret && secret.length < MIN_SECRET_LENGTH) {
     throw invalid(`SELVEDGE_SECRET needs at least ${MIN_SECRET_LENGTH} characters.`);
   }
+  const folder = invocation.text("data") || ".selvedge";
+  return { dataFolder: resolve(invocation.text("cwd") ?? ".", folder), databaseUrl, secret };
+}
+
+function readEnvironment(env: NodeJS.ProcessEnv) {
   const metricsToken = env.SELVEDGE_METRICS_TOKEN || undefined;
   if (metricsToken && metricsToken.length < MIN_SECRET_LENGTH)
     throw invalid(`SELVEDGE_METRICS_TOKEN needs at least ${MIN_SECRET_LENGTH} characters.`);
   return {
-    databaseUrl,
-    secret,
     metricsToken,
     logLevel: readLogLevel(env),
     model: readModel(env),
@@ -219,7 +225,7 @@ async function readConfig(invocation: Invocation): Promise<LocalConfig | undefin
 
 /** Reads and checks the flags of `selvedge start` and the environment, before anything is touched. */
 export async function readSettings(invocation: Invocation): Promise<Settings> {
-  const environment = readEnvironment(process.env);
+  const environment = { ...readStorageSettings(invocation), ...readEnvironment(process.env) };
   const host = readHost(invocation);
   const cluster = readCluster(invocation);
   const port = invocation.parsed("port", "a port from 0 to 65535", readPort) ?? 4400;
@@ -247,7 +253,7 @@ export async function readSettings(invocation: Invocation): Promise<Settings> {
   return {
     ...environment,
     cluster,
-    dataFolder: resolve(invocation.text("cwd") ?? ".", invocation.text("data") || ".selvedge"),
+    upgradeBackup: invocation.flag("upgradeBackup") !== false,
     host,
     port,
     publicUrl,

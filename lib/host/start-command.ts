@@ -22,6 +22,7 @@ export const startCommand: CommandSpec = {
     ...EDGE_FLAGS,
     ["--test-clock", "let 'selvedge clock advance' age the cache"],
     ["--no-edge", "run the dashboard and API alone"],
+    ["--no-upgrade-backup", "migrate an older version's data without backing it up"],
     [
       "--throwaway",
       "keep no data unless --data is given, and stop when stdin closes",

@@ -1,4 +1,3 @@
-import { join } from "node:path";
 import { answerCall } from "@/lib/apps/answer-call";
 import { ensureFirstOwner, renewSetupSecret } from "@/lib/auth/first-owner";
 import { openLog, trimLog } from "@/lib/changes/change-log";
@@ -7,10 +6,12 @@ import { forgetLostNodes } from "@/lib/cluster/registry";
 import { runOnce } from "@/lib/cluster/run-once";
 import { serveFiles } from "@/lib/cluster/serve-files";
 import type { Services } from "@/lib/core/context";
+import { deriveKeys, findRootKey, writeKeyFile } from "@/lib/core/keys";
 import { provideServices } from "@/lib/core/services";
-import type { OpenDatabase } from "@/lib/db/open-database";
+import { isServed } from "@/lib/db/is-served";
 import { sweepFiles } from "@/lib/deployments/sweep-files";
 import { JobRunner } from "@/lib/marketplace/jobs/job-runner";
+import { releaseLeases } from "@/lib/marketplace/jobs/release-leases";
 import { sweepMarketplace } from "@/lib/marketplace/sweep";
 import { openFileStores } from "@/lib/net/file-store";
 import { createLogger } from "@/lib/net/logger";
@@ -19,19 +20,24 @@ import type { Project } from "@/lib/projects/read-projects";
 import { rebuildMissingTables, sweepTables } from "@/lib/redirects/maintain-tables";
 import { rollUpTraffic } from "@/lib/traffic/roll-up";
 import { bindControlServer, localUrl } from "./control-server";
-import { deriveKeys, lockDataFolder } from "./data-folder";
+import { lockDataFolder } from "./data-folder";
+import { requireUsableFolder } from "./data-version";
 import { EdgeProcess } from "./edge-process";
+import { BackupServer } from "./live-backup";
 import { Monitor } from "./monitor";
 import { nodeIdentity } from "./node-identity";
-import { packageRoot } from "./package-root";
 import { repeat } from "./repeat";
+import { applyRetention } from "./retention";
 import type { Settings } from "./settings";
 import { GRACE_MS, type Shutdown } from "./shutdown";
 import { startProjects } from "./startup-projects";
+import { describeStorage, openDatabase } from "./storage";
+import { upgrade } from "./upgrade";
 
 const HEARTBEAT_MS = 1000;
 const ROLL_UP_MS = 60_000;
 const MAINTENANCE_MS = 10 * 60_000;
+const RETENTION_MS = 86_400_000;
 
 export interface Started {
   url: string;
@@ -44,22 +50,17 @@ export interface Started {
   setupUrl?: string;
 }
 
-async function openDatabase({ databaseUrl, dataFolder }: Settings): Promise<OpenDatabase> {
-  const migrations = join(packageRoot, "prisma/migrations");
-  return databaseUrl
-    ? (await import("@/lib/db/open-postgres")).openPostgres(databaseUrl, migrations)
-    : (await import("@/lib/db/open-pglite")).openPglite(join(dataFolder, "database"), migrations, {
-        emptyArchive: join(packageRoot, "dist/empty-database.tgz"),
-      });
-}
-
 /** Starts each part, and tells `shutdown` how to stop it. The lock and the ports come first, as they fail fastest. */
 export async function start(settings: Settings, shutdown: Shutdown): Promise<Started> {
   const log = createLogger("control", settings.logLevel);
   if (!settings.dev) logStrayOutput(log);
   const { dataFolder, testClock, model } = settings;
-  shutdown.add("release", await lockDataFolder(dataFolder));
-  const keys = deriveKeys(dataFolder, settings.secret);
+  const storage = await describeStorage(settings);
+  const lock = await lockDataFolder(dataFolder);
+  shutdown.add("release", lock.release);
+  requireUsableFolder(storage, storage.migrations);
+  const key = findRootKey(dataFolder, settings.secret) ?? writeKeyFile(dataFolder);
+  const keys = deriveKeys(key);
   const { inspectKey, sealingKey } = keys;
 
   const monitor = new Monitor(settings);
@@ -72,8 +73,10 @@ export async function start(settings: Settings, shutdown: Shutdown): Promise<Sta
   // The edge of a cluster cannot start before its control plane has.
   let ports = settings.cluster ? undefined : await edge?.start();
 
-  const { db, maintain, close } = await openDatabase(settings);
+  const { db, transact, maintain, close } = await openDatabase(storage);
   shutdown.add("release", close);
+  await upgrade(storage, { transact, key, log, backsUp: settings.upgradeBackup });
+  if (!settings.cluster) await transact(async (sql) => (await isServed(sql)) || releaseLeases(sql));
   await openLog(db);
   await ensureFirstOwner(db, settings.firstToken);
 
@@ -132,9 +135,17 @@ export async function start(settings: Settings, shutdown: Shutdown): Promise<Sta
       cluster.hub.isConnected ? forgetLostNodes(db) : undefined,
     );
   once(MAINTENANCE_MS, "Database maintenance", () => trimLog(db).then(maintain));
+  // A timer as long as the period would never fire on a server that is restarted more often.
+  every(MAINTENANCE_MS, "Retention", () =>
+    runOnce(db, "Retention", RETENTION_MS, () => applyRetention(db)),
+  );
   once(ROLL_UP_MS, "The roll-up of traffic", () => rollUpTraffic(db));
-  every(MAINTENANCE_MS, "The sweep of redirect tables", () => sweepTables(services));
-  every(MAINTENANCE_MS, "The sweep of deployed files", () => sweepFiles(services));
+  const backups = new BackupServer({ ...storage, transact, key });
+  lock.serve(backups.handle);
+  const sweep = (name: string, job: (services: Services) => Promise<void>) =>
+    every(MAINTENANCE_MS, name, async () => (backups.isBusy ? undefined : job(services)));
+  sweep("The sweep of redirect tables", sweepTables);
+  sweep("The sweep of deployed files", sweepFiles);
   once(MAINTENANCE_MS, "The Marketplace's sweep", () => sweepMarketplace(services));
 
   const projects = () => startProjects(services, settings);

@@ -1,0 +1,109 @@
+/** The only code that touches PGlite's internals. */
+import { closeSync } from "node:fs";
+import { PGlite } from "@electric-sql/pglite";
+import { freeBytes } from "@/lib/net/free-space";
+import { diskFull } from "@/lib/protocol/disk-full";
+import { errorMessage, SelvedgeError } from "@/lib/protocol/errors";
+
+/** One more file of the write-ahead log, and a little over. */
+const ROOM_TO_RUN_BYTES = 20 * 1024 * 1024;
+/** The exit status by which PGlite unwinds from an ordinary SQL error. */
+const SQL_ERROR_STATUS = 100;
+
+interface Internals {
+  NODEFS: { stream_ops: { fsync?: (stream: { nfd?: number }) => number } };
+  FS: { streams: ({ nfd?: number } | null)[] };
+  _PostgresMainLoopOnce(): void;
+  _PostgresSendReadyForQueryIfNecessary(): void;
+  stackRestore(): void;
+}
+
+export type Sync = (descriptor: number) => void;
+
+interface Run {
+  pglite: PGlite;
+  hasHalted: boolean;
+}
+
+function requireRoom(folder: string): void {
+  if (freeBytes(folder) < ROOM_TO_RUN_BYTES) throw diskFull();
+}
+
+/**
+ * PostgreSQL halts when it cannot write its log. PGlite swallows that and calls it again for ever,
+ * so this makes the query fail, and keeps the halted instance away from the files.
+ */
+function failOnHalt(run: Run, folder: string): void {
+  const internals = run.pglite.Module as unknown as Internals;
+  const step = internals._PostgresMainLoopOnce;
+  internals._PostgresMainLoopOnce = () => {
+    try {
+      step();
+    } catch (cause) {
+      if ((cause as { status?: number }).status === SQL_ERROR_STATUS) throw cause;
+      run.hasHalted = true;
+      const fail = () => {
+        requireRoom(folder);
+        throw new Error(`The embedded database has halted: ${errorMessage(cause)}`);
+      };
+      // PGlite calls the first from its `catch`, and the second from its `finally`.
+      internals.stackRestore = internals._PostgresSendReadyForQueryIfNecessary = fail;
+      run.pglite.execProtocolRawSync = fail;
+      for (const stream of internals.FS.streams.splice(0))
+        if (stream?.nfd !== undefined) closeSync(stream.nfd);
+      fail();
+    }
+  };
+}
+
+/** A PGlite that syncs its commits, and that starts again after a halt, once the disk has room. */
+export class PgliteEngine {
+  private run: Promise<Run> | undefined;
+  private isClosed = false;
+
+  constructor(
+    private readonly folder: string,
+    private readonly sync: Sync,
+  ) {}
+
+  async use<Value>(work: (pglite: PGlite) => Promise<Value>): Promise<Value> {
+    return work((await this.current()).pglite);
+  }
+
+  async close(): Promise<void> {
+    this.isClosed = true;
+    const run = await this.run?.catch(() => undefined);
+    if (run && !run.hasHalted) await run.pglite.close();
+  }
+
+  private async current(): Promise<Run> {
+    const last = this.run;
+    const run = await last?.catch(() => undefined);
+    if (run && !run.hasHalted) return run;
+    if (this.isClosed) throw new Error("The embedded database is closed");
+    // Of those who find it halted, the first starts it.
+    if (!this.run || this.run === last) this.run = this.start();
+    return this.run;
+  }
+
+  private async start(): Promise<Run> {
+    requireRoom(this.folder);
+    // PGlite starts with fsync off, and its file system lacks the call.
+    const defaults = PGlite.defaultStartParams.filter((parameter) => parameter !== "-F");
+    const startParams = [...defaults, "-c", "wal_sync_method=fsync", "-c", "timezone=UTC"];
+    const pglite = await PGlite.create(this.folder, { startParams }).catch((error) => {
+      requireRoom(this.folder);
+      throw new SelvedgeError(
+        "unavailable",
+        `Cannot open the embedded database in ${this.folder} (${errorMessage(error)}). If it is damaged, restore a backup.`,
+      );
+    });
+    (pglite.Module as unknown as Internals).NODEFS.stream_ops.fsync = ({ nfd }) => {
+      if (nfd !== undefined) this.sync(nfd);
+      return 0;
+    };
+    const run = { pglite, hasHalted: false };
+    failOnHalt(run, this.folder);
+    return run;
+  }
+}

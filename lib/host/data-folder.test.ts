@@ -1,0 +1,62 @@
+import {
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  rmSync,
+  utimesSync,
+  writeFileSync,
+} from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { expect, onTestFinished, test, vi } from "vitest";
+import { lockDataFolder, reachHolder } from "./data-folder";
+import { requireUsableFolder, stampFolder } from "./data-version";
+
+function newFolder() {
+  const folder = mkdtempSync(join(tmpdir(), "selvedge-lock-"));
+  onTestFinished(() => rmSync(folder, { recursive: true }));
+  return folder;
+}
+
+test("folders with long paths are locked apart, whatever TMPDIR is", async () => {
+  const long = join(newFolder(), "too-long-for-a-socket-".repeat(6));
+  mkdirSync(long);
+  onTestFinished(() => void vi.unstubAllEnvs());
+  const first = await lockDataFolder(join(long, "one"));
+  vi.stubEnv("TMPDIR", long);
+  await expect(lockDataFolder(join(long, "one"))).rejects.toThrow("already using");
+  const others = [await lockDataFolder(join(long, "two")), await lockDataFolder(join(long, "3"))];
+  expect((await reachHolder(join(long, "one"))).destroy()).toBeDefined();
+
+  for (const lock of [first, ...others]) await lock.release();
+  expect(readdirSync(long, { recursive: true }).sort()).toEqual(["3", "one", "two"]);
+  expect(await reachHolder(join(long, "one"))).toBeUndefined();
+});
+
+test("of several starts after a crash one gets the lock, even if a takeover crashed too", async () => {
+  const folder = newFolder();
+  for (const name of ["lock", "lock.claim"]) writeFileSync(join(folder, name), "");
+  const starts = Promise.allSettled([1, 2, 3].map(() => lockDataFolder(folder)));
+  await new Promise((resolve) => setImmediate(resolve));
+  utimesSync(join(folder, "lock.claim"), 0, 0);
+  const locks = (await starts).flatMap((start) => start.value ?? []);
+  expect(locks).toHaveLength(1);
+  await locks[0].release();
+  expect(existsSync(join(folder, "lock.claim"))).toBe(false);
+});
+
+test("a folder says if it is from a newer version, or half restored", () => {
+  const place = { dataFolder: newFolder() };
+  const [first, second] = [{ name: "0001" }, { name: "0002" }];
+  requireUsableFolder(place, [first]);
+  stampFolder(place, [first, second]);
+  requireUsableFolder(place, [first, second]);
+  expect(() => requireUsableFolder(place, [first])).toThrow("newer Selvedge");
+  requireUsableFolder({ ...place, databaseUrl: "postgresql://" }, [first]);
+
+  writeFileSync(join(place.dataFolder, "restore.unfinished"), "");
+  expect(() => requireUsableFolder(place, [first, second])).toThrow("interrupted");
+  writeFileSync(join(place.dataFolder, "version.json"), '{"layout":99,"version":"9.0.0"}');
+  expect(() => requireUsableFolder(place, [first, second])).toThrow("newer Selvedge (9.0.0;");
+});

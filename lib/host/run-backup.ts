@@ -1,0 +1,124 @@
+import { existsSync, rmSync, statSync } from "node:fs";
+import { join, resolve } from "node:path";
+import type { Contents } from "@/lib/backup/read-backup";
+import { draftOf, saveBackup } from "@/lib/backup/save-backup";
+import { streamBackup } from "@/lib/backup/write-backup";
+import type { Invocation } from "@/lib/cli/invocation";
+import { CliError, type Success } from "@/lib/cli/outcome";
+import { table } from "@/lib/cli/output";
+import { findRootKey, KEY_FILE } from "@/lib/core/keys";
+import { findPending, readApplied } from "@/lib/db/migrate";
+import { plural } from "@/lib/protocol/counts";
+import { lockDataFolder, reachHolder } from "./data-folder";
+import { requireUsableFolder } from "./data-version";
+import { requestBackup } from "./live-backup";
+import { readStorageSettings } from "./settings";
+import {
+  DATABASE_FOLDER,
+  describeStorage,
+  nameDatabase,
+  openDatabase,
+  requireOwner,
+  type Storage,
+  timeLabel,
+} from "./storage";
+
+type Save = (backup: AsyncIterable<Uint8Array>) => Promise<Contents>;
+
+/** What both commands say of a backup. */
+export function describeContents({ manifest, rows, files, warnings }: Contents) {
+  const { createdAt, version, key } = manifest;
+  const [teams, projects] = [rows.Team ?? 0, rows.Project ?? 0];
+  const allRows = Object.values(rows).reduce((sum, count) => sum + count, 0);
+  const holds = Object.entries({ team: teams, project: projects, row: allRows, file: files });
+  return {
+    data: { createdAt, version, teams, projects, rows: allRows, files, hasKey: !!key, warnings },
+    lines: [
+      ...table([
+        ["Made", `${createdAt}, by Selvedge ${version}`],
+        ["Holds", holds.map(([noun, count]) => plural(count, noun)).join(", ")],
+        ["Key", key ? "Included, so keep the file private" : "Left out: keep SELVEDGE_SECRET too"],
+      ]),
+      ...warnings.map((warning) => `  Warning: ${warning}`),
+    ],
+  };
+}
+
+async function backUpStopped(storage: Storage, save: Save) {
+  const { dataFolder, databaseUrl, migrations } = storage;
+  requireUsableFolder(storage, migrations);
+  if (!databaseUrl && !existsSync(join(dataFolder, DATABASE_FOLDER))) {
+    throw new CliError(
+      "not_found",
+      `${dataFolder} holds no database. Name the server's folder with --data, and set SELVEDGE_DATABASE_URL if it uses PostgreSQL.`,
+    );
+  }
+  const key = findRootKey(dataFolder, storage.secret);
+  if (!key) {
+    throw new CliError(
+      "not_found",
+      `${dataFolder} has no ${KEY_FILE}. Set SELVEDGE_SECRET as the server has it.`,
+    );
+  }
+  requireOwner(storage);
+  const lock = await lockDataFolder(dataFolder);
+  try {
+    const { transact, close } = await openDatabase(storage);
+    try {
+      findPending(await transact(readApplied), migrations);
+      const contents = await save(streamBackup({ ...storage, transact, key }));
+      return { contents, database: nameDatabase(storage) };
+    } finally {
+      await close();
+    }
+  } finally {
+    await lock.release();
+  }
+}
+
+async function backUp(storage: Storage, save: Save) {
+  const holder = await reachHolder(storage.dataFolder);
+  if (!holder) return backUpStopped(storage, save);
+  try {
+    const { backup, database } = await requestBackup(storage.dataFolder, holder);
+    return { contents: await save(backup), database };
+  } finally {
+    holder.destroy();
+  }
+}
+
+function chooseFile(invocation: Invocation): string {
+  const given = invocation.operand(0) || ".";
+  if (given === "-")
+    throw new CliError("invalid_arguments", "A backup goes to a file, and not to stdout.");
+  const path = resolve(invocation.text("cwd") ?? ".", given);
+  const isFolder = given.endsWith("/") || (existsSync(path) && statSync(path).isDirectory());
+  return isFolder ? join(path, `selvedge-${timeLabel()}.tar.gz`) : path;
+}
+
+export async function runBackup(invocation: Invocation): Promise<Success> {
+  const storage = await describeStorage(readStorageSettings(invocation));
+  const file = chooseFile(invocation);
+  if (!existsSync(storage.dataFolder)) {
+    throw new CliError("not_found", `There is no data folder ${storage.dataFolder}.`, {
+      next: [invocation.retry(["--data <folder>"], "Name the server's data folder")],
+    });
+  }
+  if (existsSync(file)) {
+    if (!statSync(file).isFile()) throw new CliError("invalid_arguments", `${file} is not a file.`);
+    await invocation.confirm(`This replaces ${file}.`);
+  }
+  for (const signal of ["SIGINT", "SIGTERM"]) {
+    process.once(signal, () => {
+      rmSync(draftOf(file), { force: true });
+      process.kill(process.pid, signal);
+    });
+  }
+  const { contents, database } = await backUp(storage, (backup) => saveBackup(backup, file));
+  const { data, lines } = describeContents(contents);
+  return {
+    message: `Backed up ${database} to ${file}.`,
+    data: { file, bytes: statSync(file).size, ...data },
+    lines,
+  };
+}

@@ -1,0 +1,63 @@
+import { statSync } from "node:fs";
+import { join } from "node:path";
+import { KEY_FILE } from "@/lib/core/keys";
+import { type Migration, readMigrations } from "@/lib/db/migrate";
+import type { OpenDatabase } from "@/lib/db/open-database";
+import { SelvedgeError } from "@/lib/protocol/errors";
+import { packageRoot } from "./package-root";
+
+export const DATABASE_FOLDER = "database";
+/** Where the backups go that Selvedge makes by itself. */
+export const BACKUPS_FOLDER = "backups";
+
+/** Where an installation keeps its data, and what this version knows of databases. */
+export interface Storage {
+  dataFolder: string;
+  databaseUrl?: string;
+  secret?: string;
+  migrations: Migration[];
+}
+
+export async function describeStorage(place: Omit<Storage, "migrations">): Promise<Storage> {
+  const { dataFolder, databaseUrl, secret } = place;
+  const migrations = await readMigrations(join(packageRoot, "prisma/migrations"));
+  return { dataFolder, databaseUrl, secret, migrations };
+}
+
+/** It migrates nothing. The caller holds the folder's lock. */
+export async function openDatabase(
+  { databaseUrl, dataFolder }: Storage,
+  name = DATABASE_FOLDER,
+): Promise<OpenDatabase> {
+  return databaseUrl
+    ? (await import("@/lib/db/open-postgres")).openPostgres(databaseUrl)
+    : (await import("@/lib/db/open-pglite")).openPglite(join(dataFolder, name), {
+        emptyArchive: join(packageRoot, "dist/empty-database.tgz"),
+      });
+}
+
+/** A password is left out. */
+export function nameDatabase({ databaseUrl, dataFolder }: Storage): string {
+  if (!databaseUrl) return `the embedded database in ${dataFolder}`;
+  const url = URL.canParse(databaseUrl) ? new URL(databaseUrl) : undefined;
+  return url ? `PostgreSQL at ${url.host}${url.pathname}` : "PostgreSQL";
+}
+
+/** Under `sudo` a command would leave files that the server's own user cannot write. */
+export function requireOwner({ dataFolder }: Storage): void {
+  if (process.getuid?.() !== 0) return;
+  for (const name of [DATABASE_FOLDER, KEY_FILE]) {
+    const owner = statSync(join(dataFolder, name), { throwIfNoEntry: false })?.uid;
+    if (owner) {
+      throw new SelvedgeError(
+        "forbidden",
+        `Run this as the user who owns ${dataFolder} (uid ${owner}), and not as root.`,
+      );
+    }
+  }
+}
+
+/** The time in UTC, for a file's name. */
+export function timeLabel(): string {
+  return new Date().toISOString().replace(/\.\d+|:/g, "");
+}

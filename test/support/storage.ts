@@ -1,0 +1,29 @@
+import { readBackup } from "@/lib/backup/read-backup";
+import { readMigrations } from "@/lib/db/migrate";
+import { restore } from "@/lib/host/restore";
+import { openDatabase } from "@/lib/host/storage";
+import { MIGRATIONS } from "./control-plane";
+import { scratchDatabase, scratchFolder } from "./scratch";
+
+/** An empty data folder, with an empty database of the kind that this run tests. */
+export async function newStorage() {
+  const isPostgres = process.env.TEST_DATABASE === "postgres";
+  return {
+    dataFolder: scratchFolder(),
+    databaseUrl: isPostgres ? await scratchDatabase() : undefined,
+    migrations: await readMigrations(MIGRATIONS),
+  };
+}
+
+export async function restoreInto(storage, file: string, confirm = async (_what: string) => {}) {
+  return restore(storage, { file, contents: await readBackup(file) }, confirm);
+}
+
+export async function withDatabase(storage, work) {
+  const database = await openDatabase(storage);
+  try {
+    return await work(database);
+  } finally {
+    await database.close();
+  }
+}
