@@ -20,6 +20,7 @@ interface ErrorBody {
     message?: string;
     reason?: string;
     url?: string;
+    fields?: Record<string, string>;
     invalidToken?: boolean;
   };
 }
@@ -159,7 +160,10 @@ export class ApiClient {
         `${this.url} answered ${response.status}, and not as Selvedge's API does.`,
       );
     }
-    return new CliError(error.reason ?? error.code, error.message, { next: this.remedies(error) });
+    return new CliError(error.reason ?? error.code, error.message, {
+      next: this.remedies(error),
+      field: Object.keys(error.fields ?? {})[0],
+    });
   }
 
   private remedies({ invalidToken, url, message }: NonNullable<ErrorBody["error"]>): Suggestion[] {

@@ -27,7 +27,6 @@ const ACTION_REQUIRED = new Set([
   "missing_token",
   "missing_project",
   "missing_scope",
-  "payment_required",
 ]);
 const USAGE = new Set(["missing_arguments", "invalid_arguments"]);
 
@@ -36,7 +35,8 @@ export class CliError extends Error {
   constructor(
     readonly reason: string,
     message: string,
-    readonly extra: { next?: Suggestion[]; data?: object; lines?: string[] } = {},
+    /** `field` is the path of the first value that the server refused, such as `products.0.slug`. */
+    readonly extra: { next?: Suggestion[]; data?: object; lines?: string[]; field?: string } = {},
   ) {
     super(message);
   }

@@ -1,4 +1,5 @@
 import { styleText } from "node:util";
+import { plainJson, plainText } from "@/lib/protocol/plain-text";
 import type { CliError, Success, Suggestion } from "./outcome";
 
 export interface OutputMode {
@@ -37,14 +38,13 @@ function paint(colour: Colour, text: string, { json }: OutputMode): string {
     : styleText(colour, text);
 }
 
-/** Text from the server stays text: it cannot move the cursor or start a line of its own. */
-function plain(text: string): string {
-  return text.replace(/\p{Cc}/gu, " ");
+function toJson(value: object): string {
+  return plainJson(JSON.stringify(value));
 }
 
 function detail(line: string, mode: OutputMode): string {
   const colour = MARKS[/^ {2}([-+~✓✗!]|Warning:) /.exec(line)?.[1] ?? ""];
-  return colour ? paint(colour, plain(line), mode) : plain(line);
+  return colour ? paint(colour, plainText(line), mode) : plainText(line);
 }
 
 /** A terminal that shows the JSON needs no second copy of its message. */
@@ -60,8 +60,8 @@ function write(stream: NodeJS.WriteStream, lines: string[], { secret = "" }: Out
 function suggestions(next: Suggestion[], mode: OutputMode): string[] {
   return next.flatMap(({ command, when }) => [
     "",
-    `  ${paint("dim", plain(when), mode)}`,
-    `  ${plain(command)}`,
+    `  ${paint("dim", plainText(when), mode)}`,
+    `  ${plainText(command)}`,
   ]);
 }
 
@@ -71,31 +71,26 @@ export function printSuccess(
 ): void {
   if (raw !== undefined) return void process.stdout.write(raw);
   const text = [
-    `${paint("green", "✓", mode)} ${plain(message)}`,
+    `${paint("green", "✓", mode)} ${plainText(message)}`,
     ...lines.map((line) => detail(line, mode)),
     ...suggestions(next, mode),
   ];
   if (!mode.json) return write(process.stdout, text, mode);
   if (announce) write(process.stderr, text, mode);
-  write(process.stdout, [JSON.stringify({ status: "ok", ...data, message, next })], mode);
+  write(process.stdout, [toJson({ status: "ok", ...data, message, next })], mode);
 }
 
 export function printFailure({ status, reason, message, extra }: CliError, mode: OutputMode): void {
   const { next = [], data, lines = [] } = extra;
-  const cause = `${paint("red", "Error:", mode)} ${plain(message)}`;
+  const cause = `${paint("red", "Error:", mode)} ${plainText(message)}`;
   const text = [...lines.map((line) => detail(line, mode)), cause];
   if (wantsText(mode))
     write(process.stderr, mode.json ? text : [...text, ...suggestions(next, mode)], mode);
-  if (mode.json)
-    write(process.stdout, [JSON.stringify({ status, reason, message, ...data, next })], mode);
+  if (mode.json) write(process.stdout, [toJson({ status, reason, message, ...data, next })], mode);
 }
 
 export function printEvent(data: object, line: string, mode: OutputMode): void {
-  write(process.stdout, [mode.json ? JSON.stringify(data) : plain(line)], mode);
-}
-
-export function counted(count: number, noun: string): string {
-  return `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
+  write(process.stdout, [mode.json ? toJson(data) : plainText(line)], mode);
 }
 
 /** Rows as indented lines with their columns aligned. */
@@ -121,7 +116,8 @@ export function muteProgress(): void {
 
 /** Shows a person how far a long job has got, on one line of stderr. Call it with nothing to clear the line. */
 export function showProgress(text?: string): void {
-  if (showsProgress && process.stderr.isTTY) process.stderr.write(`\r\u001b[K${plain(text ?? "")}`);
+  if (showsProgress && process.stderr.isTTY)
+    process.stderr.write(`\r\u001b[K${plainText(text ?? "")}`);
 }
 
 /** Shows a person what they are about to be asked about. */

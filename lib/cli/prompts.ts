@@ -1,4 +1,5 @@
 import { confirm, isCancel, password, select, text } from "@clack/prompts";
+import { plainText } from "@/lib/protocol/plain-text";
 import { CliError } from "./outcome";
 
 function cancelled(): CliError {
@@ -7,7 +8,7 @@ function cancelled(): CliError {
 
 export async function ask(message: string, secret = false): Promise<string> {
   const answer = await (secret ? password : text)({
-    message,
+    message: plainText(message),
     validate: (value?: string) => (value?.trim() ? undefined : "Enter a value."),
   });
   if (isCancel(answer)) throw cancelled();
@@ -15,7 +16,8 @@ export async function ask(message: string, secret = false): Promise<string> {
 }
 
 export async function agree(message: string): Promise<void> {
-  if ((await confirm({ message, initialValue: false })) !== true) throw cancelled();
+  if ((await confirm({ message: plainText(message), initialValue: false })) !== true)
+    throw cancelled();
 }
 
 export async function choose(
@@ -23,8 +25,8 @@ export async function choose(
   choices: { id: string; name: string }[],
 ): Promise<string> {
   const answer = await select({
-    message,
-    options: choices.map(({ id, name }) => ({ value: id, label: name })),
+    message: plainText(message),
+    options: choices.map(({ id, name }) => ({ value: id, label: plainText(name) })),
   });
   if (isCancel(answer)) throw cancelled();
   return answer;

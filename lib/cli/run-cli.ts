@@ -1,4 +1,5 @@
 import { Command, CommanderError, Option } from "commander";
+import { isDiskFull } from "@/lib/protocol/disk-full";
 import { errorMessage, isSelvedgeError } from "@/lib/protocol/errors";
 import { helpLine, PROGRAM } from "./command-line";
 import { type CommandSpec, FORMAT_OPTION, Invocation } from "./invocation";
@@ -107,6 +108,8 @@ function toCliError(error: unknown, command: Command): CliError {
   if (error instanceof CliError) return error;
   if (error instanceof CommanderError) return usageError(error, command);
   if (isSelvedgeError(error)) return new CliError(error.code, error.message);
+  if (isDiskFull(error))
+    return new CliError("disk_full", `The disk is full: ${errorMessage(error)}`);
   if (process.env.SELVEDGE_LOG_LEVEL === "debug") console.error(error);
   return new CliError("unexpected", errorMessage(error));
 }

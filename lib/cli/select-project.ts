@@ -1,5 +1,6 @@
 import { readFile } from "node:fs/promises";
 import { resolve } from "node:path";
+import { detectEncoding } from "@/lib/protocol/file-text";
 import type { ApiClient } from "./api-client";
 import type { Invocation } from "./invocation";
 import { CliError } from "./outcome";
@@ -11,10 +12,12 @@ export function linkFile(invocation: Invocation): string {
 /** The project that `link` tied the folder to, if any. */
 export async function linkedProject(invocation: Invocation): Promise<string | undefined> {
   const file = linkFile(invocation);
-  const text = await readFile(file, "utf8").catch(() => undefined);
-  if (text === undefined) return undefined;
+  const bytes = await readFile(file).catch(() => undefined);
+  if (bytes === undefined) return undefined;
   try {
-    const { projectId } = JSON.parse(text.trim()) as { projectId?: unknown };
+    const { projectId } = JSON.parse(new TextDecoder(detectEncoding(bytes)).decode(bytes)) as {
+      projectId?: unknown;
+    };
     if (typeof projectId === "string") return projectId;
   } catch {
     // Reported below, as is a file with no id.

@@ -1,4 +1,4 @@
-import { readFile, realpath, rename, stat, writeFile } from "node:fs/promises";
+import { readFile, realpath, rename, rm, stat, writeFile } from "node:fs/promises";
 import { parse } from "dotenv";
 import { errorCode, errorMessage } from "@/lib/protocol/errors";
 import { CliError } from "../outcome";
@@ -56,12 +56,15 @@ function assignment(key: string, value: string): string | undefined {
 
 /** Written beside the file and then moved over it, so that a full disk loses nothing. */
 async function replaceFile(file: string, bytes: string): Promise<void> {
+  const target = await realpath(file).catch(() => file);
+  const draft = `${target}.${process.pid}`;
   try {
-    const target = await realpath(file).catch(() => file);
     const mode = (await stat(target).catch(() => undefined))?.mode ?? 0o600;
-    await writeFile(`${target}.${process.pid}`, bytes, { encoding: "latin1", mode });
-    await rename(`${target}.${process.pid}`, target);
+    await writeFile(draft, bytes, { encoding: "latin1", mode });
+    await rename(draft, target);
   } catch (error) {
+    // It holds secrets, under a name that .gitignore may not cover.
+    await rm(draft, { force: true }).catch(() => {});
     throw unusable(file, `cannot be written: ${errorMessage(error)}`);
   }
 }

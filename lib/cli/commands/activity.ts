@@ -1,10 +1,11 @@
 import { existsSync } from "node:fs";
 import { extname, resolve } from "node:path";
 import { type ActivityEvent, describeEntrance } from "@/lib/protocol/activity";
+import { plural } from "@/lib/protocol/counts";
 import { parseDurationMs } from "@/lib/protocol/units";
 import { ApiClient } from "../api-client";
 import { type CommandSpec, FORMAT_OPTION, type Invocation } from "../invocation";
-import { counted, listing } from "../output";
+import { listing } from "../output";
 import { saveDownload } from "../save-download";
 
 const PATH = "/api/selvedge/activity";
@@ -67,7 +68,7 @@ export const activityCommand: CommandSpec = {
       describeEntrance(event),
     ]);
     return {
-      message: `${counted(events.length, "event")}.`,
+      message: `${plural(events.length, "event")}.`,
       data: { events, pagination: { next } },
       lines: listing(["When", "Who", "What", "From"], rows),
       next: next === null ? [] : [invocation.retry([`--next ${next}`], "See older ones")],

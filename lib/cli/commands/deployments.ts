@@ -1,3 +1,4 @@
+import { plural } from "@/lib/protocol/counts";
 import { ApiClient } from "../api-client";
 import type { CommandSpec, Invocation } from "../invocation";
 import type { Success } from "../outcome";
@@ -16,7 +17,7 @@ export interface Deployment {
 }
 
 export function describeSource({ originUrl, fileCount }: Deployment): string {
-  return originUrl ?? `${fileCount} static ${fileCount === 1 ? "file" : "files"}`;
+  return originUrl ?? plural(fileCount, "static file");
 }
 
 async function switchProduction(
@@ -61,7 +62,7 @@ const listCommand: CommandSpec = {
     ]);
     const older = `list --next ${next}${environment ? ` --environment ${environment}` : ""}`;
     return {
-      message: rows.length === 1 ? "1 deployment." : `${rows.length} deployments.`,
+      message: `${plural(rows.length, "deployment")}.`,
       data: { deployments, pagination: { next } },
       lines: rows.length > 0 ? table([["URL", "Environment", "Serves", "Created"], ...rows]) : [],
       next: next === null ? [] : [invocation.suggest(older, "See older ones")],
@@ -99,4 +100,31 @@ const rollbackCommand: CommandSpec = {
   },
 };
 
-export const deploymentCommands = [listCommand, promoteCommand, rollbackCommand];
+const removeCommand: CommandSpec = {
+  path: "remove",
+  aliases: ["rm"],
+  summary: "Delete a deployment that is not live",
+  operands: ["[deployment]"],
+  examples: ["remove web-k3x9a1b2c.localhost --yes"],
+  async run(invocation) {
+    const [reference] = await invocation.need({
+      usage: "<deployment>",
+      question: "Which deployment? Give its id or URL.",
+      value: invocation.operand(0),
+    });
+    await invocation.confirm(`${reference} will be deleted, and cannot be rolled back to.`);
+    const api = new ApiClient(invocation);
+    // A URL's slashes could not travel in a path, and its host name says as much.
+    const name = reference.replace(/^https?:\/\/([^/]*).*/i, "$1");
+    const { deployment } = await api.request<{ deployment: Deployment }>(
+      "DELETE",
+      `${await projectPath(invocation, api)}/deployments/${encodeURIComponent(name)}`,
+    );
+    return {
+      message: `Deleted ${deployment.id} (${describeSource(deployment)}).`,
+      data: { deployment, pending: api.pending },
+    };
+  },
+};
+
+export const deploymentCommands = [listCommand, promoteCommand, rollbackCommand, removeCommand];

@@ -1,3 +1,4 @@
+import { plural } from "@/lib/protocol/counts";
 import { ApiClient } from "../api-client";
 import type { CommandSpec, Invocation } from "../invocation";
 import { table } from "../output";
@@ -40,7 +41,7 @@ export const domainCommands: CommandSpec[] = [
         await domainsPath(invocation, api),
       );
       return {
-        message: domains.length === 1 ? "1 domain." : `${domains.length} domains.`,
+        message: `${plural(domains.length, "domain")}.`,
         data: { domains },
         lines: table(domains.map((domain) => [domain.name, describe(domain)])),
       };

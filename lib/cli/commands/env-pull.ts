@@ -1,6 +1,6 @@
+import { plural } from "@/lib/protocol/counts";
 import { APP_OPTIONS, envFile, fetchEnvironment } from "../app/fetch-environment";
 import type { CommandSpec } from "../invocation";
-import { counted } from "../output";
 
 function note(text: string, names: string[]): string[] {
   return names.length > 0 ? [`  ${text}: ${names.join(", ")}.`] : [];
@@ -16,14 +16,14 @@ export const envPullCommand: CommandSpec = {
     const env = await fetchEnvironment(invocation);
     const name = invocation.operand(0);
     if (invocation.flag("json") && !name)
-      return { message: `${counted(Object.keys(env).length, "variable")}.`, data: { env } };
+      return { message: `${plural(Object.keys(env).length, "variable")}.`, data: { env } };
 
     const file = envFile(invocation, name);
     const result = await (await import("../app/env-file")).writePulled(file, env);
     const { written, kept, unwritable } = result;
     const expandable = written.filter((key) => /\$[\w{]/.test(env[key] ?? ""));
     return {
-      message: `Wrote ${counted(written.length, "variable")} to ${file}. It holds secrets, so keep it out of git.`,
+      message: `Wrote ${plural(written.length, "variable")} to ${file}. It holds secrets, so keep it out of git.`,
       data: { file, ...result },
       lines: [
         ...note("Left as the file sets them", kept),

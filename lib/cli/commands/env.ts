@@ -1,6 +1,9 @@
 import { addAbortSignal } from "node:stream";
-import { text } from "node:stream/consumers";
+import { buffer } from "node:stream/consumers";
+import { plural } from "@/lib/protocol/counts";
+import { decodeFileText } from "@/lib/protocol/file-text";
 import { ApiClient } from "../api-client";
+import { complainOf } from "../file-problem";
 import type { CommandSpec, Invocation } from "../invocation";
 import { CliError } from "../outcome";
 import { table } from "../output";
@@ -31,8 +34,9 @@ function nameNeed(invocation: Invocation) {
 /** What was piped in, less the line break that `echo` adds. */
 async function readStdin(): Promise<string | undefined> {
   if (process.stdin.isTTY) return undefined;
-  const piped = text(addAbortSignal(AbortSignal.timeout(STDIN_WAIT_MS), process.stdin));
-  return (await piped.catch(() => undefined))?.replace(/\r?\n$/, "");
+  const piped = buffer(addAbortSignal(AbortSignal.timeout(STDIN_WAIT_MS), process.stdin));
+  const bytes = await piped.catch(() => undefined);
+  return bytes && decodeFileText(bytes, complainOf("The piped value")).replace(/\r?\n$/, "");
 }
 
 async function readValue(invocation: Invocation): Promise<string> {
@@ -63,7 +67,7 @@ const listCommand: CommandSpec = {
     const envs = all.envs.map(({ id, key, type, target }) => ({ id, key, type, target }));
     const rows = envs.map(({ key, type, target }) => [key, type, target.join(", ")]);
     return {
-      message: rows.length === 1 ? "1 variable." : `${rows.length} variables.`,
+      message: `${plural(rows.length, "variable")}.`,
       data: { envs },
       lines: rows.length > 0 ? table([["Name", "Type", "Environments"], ...rows]) : [],
     };

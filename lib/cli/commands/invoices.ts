@@ -1,8 +1,9 @@
 import { existsSync } from "node:fs";
 import { extname, resolve } from "node:path";
+import { plural } from "@/lib/protocol/counts";
 import { type CommandSpec, FORMAT_OPTION, type Invocation } from "../invocation";
 import { CliError, type Success } from "../outcome";
-import { counted, listing, table } from "../output";
+import { listing, table } from "../output";
 import { saveDownload } from "../save-download";
 import { at, MarketplaceApi } from "./integration/marketplace-api";
 import type { Purchase } from "./integration/shapes";
@@ -92,7 +93,7 @@ const listCommand: CommandSpec = {
       `$${invoice.total}`,
     ]);
     return {
-      message: `${counted(invoices.length, "invoice")}.`,
+      message: `${plural(invoices.length, "invoice")}.`,
       data: { invoices, pagination: { next } },
       lines: listing(["Invoice", "Date", "From", "State", "Total"], rows),
       next: next === null ? [] : [invocation.retry([`--next ${next}`], "See older ones")],

@@ -1,8 +1,9 @@
+import { plural } from "@/lib/protocol/counts";
 import type { CacheProfile } from "@/lib/protocol/sites";
 import { ApiClient } from "../api-client";
 import { quote } from "../command-line";
 import { type CommandSpec, FORMAT_OPTION, type Invocation } from "../invocation";
-import { counted, listing, table } from "../output";
+import { listing, table } from "../output";
 import { selectProject } from "../select-project";
 import { type Deployment, describeSource } from "./deployments";
 
@@ -74,7 +75,7 @@ export const projectCommands: CommandSpec[] = [
         production ? describeSource(production) : "no deployment",
       ]);
       return {
-        message: `${counted(projects.length, "project")}.`,
+        message: `${plural(projects.length, "project")}.`,
         data: { projects },
         lines: listing(["Name", "URL", "Serves"], rows),
       };

@@ -1,7 +1,8 @@
 import type { EdgeStatus } from "@/lib/protocol/cluster";
+import { plural } from "@/lib/protocol/counts";
 import { ApiClient } from "../api-client";
 import type { CommandSpec } from "../invocation";
-import { counted, listing } from "../output";
+import { listing } from "../output";
 
 export const regionCommands: CommandSpec[] = [
   {
@@ -18,7 +19,7 @@ export const regionCommands: CommandSpec[] = [
         [regions.join(","), id, health, applied, lag, url].map((cell) => String(cell ?? "-")),
       );
       return {
-        message: `${counted(rows.length, "edge")}. The latest change is ${report.sequence}.`,
+        message: `${plural(rows.length, "edge")}. The latest change is ${report.sequence}.`,
         data: report,
         lines: listing(["Region", "Node", "Health", "Applied", "Lag", "Address"], rows),
       };

@@ -1,6 +1,7 @@
 import { createRequire } from "node:module";
 import { resolve } from "node:path";
 import { APP_VARIABLES, withPreload } from "@/lib/protocol/apps";
+import { plainText } from "@/lib/protocol/plain-text";
 import { serverOrigin } from "../api-client";
 import { APP_OPTIONS, envFile, fetchEnvironment } from "../app/fetch-environment";
 import type { CommandSpec, Invocation } from "../invocation";
@@ -17,7 +18,9 @@ async function appEnvironment(invocation: Invocation): Promise<Record<string, st
     const pulled = await (await import("../app/env-file")).readPulled(envFile(invocation));
     if (!(process.env[APP_VARIABLES.credential] ?? pulled[APP_VARIABLES.credential])) throw error;
     if (error.reason !== "missing_token")
-      process.stderr.write(`Warning: ${error.message} Using the variables pulled before.\n`);
+      process.stderr.write(
+        `Warning: ${plainText(error.message)} Using the variables pulled before.\n`,
+      );
     return pulled;
   }
 }

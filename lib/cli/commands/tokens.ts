@@ -1,8 +1,9 @@
+import { plural } from "@/lib/protocol/counts";
 import { parseDurationMs } from "@/lib/protocol/units";
 import { ApiClient } from "../api-client";
 import { type CommandSpec, FORMAT_OPTION } from "../invocation";
 import { CliError } from "../outcome";
-import { counted, listing } from "../output";
+import { listing } from "../output";
 
 const PATH = "/api/selvedge/tokens";
 const DAY_MS = 86_400_000;
@@ -42,7 +43,7 @@ const listCommand: CommandSpec = {
       day(token.expiresAt),
     ]);
     return {
-      message: `${counted(tokens.length, "token")}.`,
+      message: `${plural(tokens.length, "token")}.`,
       data: { tokens },
       lines: listing(["Name", "Id", "May do", "Last used", "Expires"], rows),
     };

@@ -1,4 +1,4 @@
-import { setTimeout as sleep } from "node:timers/promises";
+import { plural } from "@/lib/protocol/counts";
 import { explain } from "@/lib/protocol/explain";
 import { CACHE_RESULTS } from "@/lib/protocol/reasons";
 import type { PurgeReceipt } from "@/lib/protocol/receipts";
@@ -15,16 +15,12 @@ import {
   requestUrl,
 } from "@/lib/protocol/traffic/views";
 import { ApiClient } from "../api-client";
+import { follow } from "../follow";
 import { type CommandSpec, FORMAT_OPTION, type Invocation } from "../invocation";
-import { CliError } from "../outcome";
-import { counted, listing, table } from "../output";
+import { listing, table } from "../output";
 import { projectPath } from "../select-project";
 
 const PROJECTS = "/api/selvedge/projects";
-const POLL_MS = 1000;
-/** A follower outlasts a restart of the server, and gives up after so many failures in a row. */
-const MAX_FAILURES = 60;
-const PASSING_FAILURES = ["unreachable", "timeout", "unavailable", "rate_limited"];
 const ENVIRONMENTS = ["production", "preview"] as const;
 
 const ms = (milliseconds: number) => `${milliseconds.toFixed(1)} ms`;
@@ -38,24 +34,13 @@ function cells(request: LoggedRequest): string[] {
 }
 
 /** Prints the newest page and then each new request, oldest first, until it is interrupted. */
-async function follow(
-  invocation: Invocation,
-  read: (after?: number) => Promise<RequestPage>,
-): Promise<never> {
-  // A reader such as `head` has had enough.
-  process.stdout.once("error", () => process.exit(0));
-  let after: number | undefined;
-  for (let failures = 0; ; await sleep(POLL_MS)) {
-    try {
-      const { requests, cursor } = await read(after);
-      for (const request of requests.toReversed())
-        invocation.emit(request, cells(request).join("  "));
-      [after, failures] = [cursor, 0];
-    } catch (error) {
-      const mayPass = error instanceof CliError && PASSING_FAILURES.includes(error.reason);
-      if (!mayPass || after === undefined || ++failures >= MAX_FAILURES) throw error;
-    }
-  }
+function followRequests(invocation: Invocation, read: (after?: number) => Promise<RequestPage>) {
+  return follow(async (after) => {
+    const { requests, cursor } = await read(after);
+    for (const request of requests.toReversed())
+      invocation.emit(request, cells(request).join("  "));
+    return cursor;
+  });
 }
 
 const logsCommand: CommandSpec = {
@@ -89,12 +74,12 @@ const logsCommand: CommandSpec = {
     const path = `${await projectPath(invocation, api)}/requests`;
     const read = (after?: number) =>
       api.request<RequestPage>("GET", path, { query: { ...filters, after } });
-    if (invocation.flag("follow")) return follow(invocation, read);
+    if (invocation.flag("follow")) return followRequests(invocation, read);
 
     const { requests, hasMore } = await read();
     const headings = ["When", "Id", "Region", "Status", "Cache", "Reason", "Time", "Request"];
     return {
-      message: `${counted(requests.length, "request")}, newest first.`,
+      message: `${plural(requests.length, "request")}, newest first.`,
       data: { requests, hasMore },
       lines: listing(headings, requests.map(cells)),
       next: requests.slice(0, 1).map(({ id }) => invocation.suggest(`inspect ${id}`, "Trace one")),
@@ -126,7 +111,7 @@ function traceRows({ request, rules, purge }: RequestTrace): string[][] {
       [`${key.digest}: the URL`, ...keyHeaders(request).map((pair) => pair.join(": "))].join("; "),
     Lifetime: lifetime && `${lifetime.ttlSeconds} s, from ${request.lifetimeHeader}; ${left}`,
     Tags: (request.tags.join(", ") || "None") + ignored,
-    Body: counted(request.bytes, "byte") + (request.isIncomplete ? ", cut short" : ""),
+    Body: plural(request.bytes, "byte") + (request.isIncomplete ? ", cut short" : ""),
     Time: Object.entries(PHASE_NAMES)
       .map(([phase, name]) => `${name} ${ms(phases[phase as keyof typeof phases])}`)
       .join(", "),
@@ -188,7 +173,7 @@ const adviceCommand: CommandSpec = {
     const path = `${await projectPath(invocation, api)}/advice`;
     const { advice, examined } = await api.request<AdviceReport>("GET", path, { query });
     return {
-      message: `${counted(advice.length, "finding")} in ${counted(examined, "logged request")}.`,
+      message: `${plural(advice.length, "finding")} in ${plural(examined, "logged request")}.`,
       data: { advice, examined },
       lines: advice.flatMap(({ title, evidence, fix }) => [
         "",

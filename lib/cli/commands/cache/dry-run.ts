@@ -1,8 +1,9 @@
 import { ApiClient } from "@/lib/cli/api-client";
 import type { Invocation } from "@/lib/cli/invocation";
 import type { Success } from "@/lib/cli/outcome";
-import { counted, listing } from "@/lib/cli/output";
+import { listing } from "@/lib/cli/output";
 import { projectPath } from "@/lib/cli/select-project";
+import { plural } from "@/lib/protocol/counts";
 import { COPY_LAYER_NAMES, describeAmount, INCOMPLETE } from "@/lib/protocol/survey/copies";
 import { describeLoad, type PurgeReach } from "@/lib/protocol/survey/purge-reach";
 
@@ -20,7 +21,7 @@ export async function dryRun(invocation: Invocation, json: object): Promise<Succ
   const { matches, places, values, samples, load, isComplete } = reach;
   const effects = Object.entries(describeLoad(load)).map(([mode, text]) => `  To ${mode}: ${text}`);
   return {
-    message: `This would reach ${describeAmount(matches, (bytes) => counted(bytes, "byte"))}. Nothing was purged.`,
+    message: `This would reach ${describeAmount(matches, (bytes) => plural(bytes, "byte"))}. Nothing was purged.`,
     data: reach,
     lines: [
       ...listing(

@@ -1,7 +1,8 @@
 import { ApiClient } from "@/lib/cli/api-client";
 import type { CommandSpec } from "@/lib/cli/invocation";
-import { counted, listing } from "@/lib/cli/output";
+import { listing } from "@/lib/cli/output";
 import { projectPath } from "@/lib/cli/select-project";
+import { plural } from "@/lib/protocol/counts";
 import { describeAmount, INCOMPLETE } from "@/lib/protocol/survey/copies";
 import type { CachePage } from "@/lib/protocol/survey/stored-urls";
 
@@ -38,7 +39,7 @@ export const listCommand: CommandSpec = {
       ]),
     );
     return {
-      message: `Found ${describeAmount(page.matches, (bytes) => counted(bytes, "byte"))}.`,
+      message: `Found ${describeAmount(page.matches, (bytes) => plural(bytes, "byte"))}.`,
       data: { ...page, pagination: { next } },
       lines: [
         ...listing(["URL", "Region", "State", "Age", "Bytes"], rows),

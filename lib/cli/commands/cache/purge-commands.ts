@@ -5,7 +5,7 @@ import { table } from "@/lib/cli/output";
 import { projectPath } from "@/lib/cli/select-project";
 import type { PurgeMode, PurgeReceipt } from "@/lib/protocol/receipts";
 import { DRY_RUN_OPTION, dryRun } from "./dry-run";
-import { readWarmTerms, WARM_OPTIONS, warm } from "./warm";
+import { readWarmTerms, WARM_OPTIONS, warmAndWait } from "./warm";
 
 const SELECTOR_OPTIONS: CommandSpec["options"] = [
   ["--tag <tags>", "cache tags, separated by commas, or * for all", { repeats: true }],
@@ -36,7 +36,7 @@ async function sendPurge(
   ]);
   const data = { purge, pending: api.pending };
   if (!warmTerms) return { message: done, data, lines: table(rows) };
-  const warmed = await warm(api, `${path}/${purge.id}`, warmTerms);
+  const warmed = await warmAndWait(api, `${path}/${purge.id}`, warmTerms);
   return {
     message: `${done} ${warmed.message}`,
     data: { ...data, ...warmed.data },

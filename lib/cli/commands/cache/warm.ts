@@ -27,7 +27,7 @@ export function readWarmTerms(invocation: Invocation): WarmTerms | undefined {
 }
 
 /** The purge has succeeded by now, so trouble here is reported beside it and fails nothing. */
-export async function warm(
+export async function warmAndWait(
   api: ApiClient,
   purgePath: string,
   json: WarmTerms,

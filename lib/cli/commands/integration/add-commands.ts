@@ -5,7 +5,7 @@ import { type CommandSpec, FORMAT_OPTION, type Invocation } from "@/lib/cli/invo
 import { CliError, type Success } from "@/lib/cli/outcome";
 import { linkedProject } from "@/lib/cli/select-project";
 import { errorMessage } from "@/lib/protocol/errors";
-import { chooseProduct, needListing, productPlans } from "./browse-commands";
+import { chooseProduct, fetchPlans, needListing } from "./browse-commands";
 import { CONNECT_OPTIONS, connect, readConnection } from "./connect";
 import { at, MarketplaceApi } from "./marketplace-api";
 import {
@@ -119,7 +119,7 @@ async function add(invocation: Invocation): Promise<Success> {
     invocation.text("plan") ??
     (listed.installationBilling
       ? undefined
-      : await choosePlan(invocation, await productPlans(api, listed.id, product, metadata)));
+      : await choosePlan(invocation, await fetchPlans(api, listed.id, product, metadata)));
 
   const installation = installed ?? (await install(invocation, api, listed, pairs));
   const name = invocation.text("name") ?? `${product.slug}-${randomBytes(3).toString("hex")}`;

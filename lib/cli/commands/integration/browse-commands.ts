@@ -1,6 +1,7 @@
 import { type CommandSpec, FORMAT_OPTION, type Invocation } from "@/lib/cli/invocation";
 import { CliError } from "@/lib/cli/outcome";
-import { counted, listing } from "@/lib/cli/output";
+import { listing } from "@/lib/cli/output";
+import { plural } from "@/lib/protocol/counts";
 import { at, MarketplaceApi } from "./marketplace-api";
 import { METADATA_OPTION, readPairs, requireKnown, typedSettings } from "./settings";
 import type { Listing, Plan, Product } from "./shapes";
@@ -48,12 +49,7 @@ export async function chooseProduct(
   );
 }
 
-export async function productPlans(
-  api: MarketplaceApi,
-  id: string,
-  product: Product,
-  given: object,
-) {
+export async function fetchPlans(api: MarketplaceApi, id: string, product: Product, given: object) {
   const path = at`/integrations/${id}/products/${product.slug}/plans`;
   const query = { metadata: JSON.stringify(given) };
   return (await api.request<{ plans: Plan[] }>("GET", path, { query })).plans;
@@ -83,7 +79,7 @@ const discoverCommand: CommandSpec = {
       ]),
     );
     return {
-      message: `${counted(integrations.length, "integration")}.`,
+      message: `${plural(integrations.length, "integration")}.`,
       data: { integrations },
       lines: listing(["Slug", "Product", "Category", "About"], rows),
     };
@@ -101,7 +97,7 @@ const categoriesCommand: CommandSpec = {
     >("GET", "/v2/integrations/categories");
     const rows = categories.map(({ slug, title }) => [slug, title]);
     return {
-      message: categories.length === 1 ? "1 category." : `${categories.length} categories.`,
+      message: `${plural(categories.length, "category", "categories")}.`,
       data: { categories },
       lines: listing(["Slug", "Title"], rows),
     };
@@ -122,7 +118,7 @@ async function readPlans(invocation: Invocation): Promise<Plan[]> {
   const listed = await api.request<Listing>("GET", at`/integrations/${integration}/listing`);
   const product = await chooseProduct(invocation, listed, named);
   requireKnown(pairs, [product.metadataSchema]);
-  return productPlans(api, listed.id, product, typedSettings(product.metadataSchema, pairs));
+  return fetchPlans(api, listed.id, product, typedSettings(product.metadataSchema, pairs));
 }
 
 const plansCommand: CommandSpec = {
@@ -146,7 +142,7 @@ const plansCommand: CommandSpec = {
       disabled ? "Not with these settings." : description,
     ]);
     return {
-      message: `${counted(plans.length, "plan")}.`,
+      message: `${plural(plans.length, "plan")}.`,
       data: { plans },
       lines: listing(["Id", "Name", "Type", "Cost", "About"], rows),
     };

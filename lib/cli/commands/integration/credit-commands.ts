@@ -1,7 +1,8 @@
 import { randomUUID } from "node:crypto";
 import { type CommandSpec, FORMAT_OPTION, type Invocation } from "@/lib/cli/invocation";
 import { CliError } from "@/lib/cli/outcome";
-import { counted, listing } from "@/lib/cli/output";
+import { listing } from "@/lib/cli/output";
+import { plural } from "@/lib/protocol/counts";
 import {
   at,
   dollars,
@@ -87,7 +88,7 @@ const balanceCommand: CommandSpec = {
       ];
     });
     return {
-      message: `${counted(balances.length, "balance")}.`,
+      message: `${plural(balances.length, "balance")}.`,
       data: { balances, thresholds, outstanding },
       lines: [
         ...listing(["For", "Balance", "Top-up"], rows),

@@ -1,8 +1,9 @@
 import { quote } from "@/lib/cli/command-line";
 import { type CommandSpec, FORMAT_OPTION } from "@/lib/cli/invocation";
 import { CliError } from "@/lib/cli/outcome";
-import { counted, listing } from "@/lib/cli/output";
+import { listing } from "@/lib/cli/output";
 import { linkedProject } from "@/lib/cli/select-project";
+import { plural } from "@/lib/protocol/counts";
 import { at, installedNeed, MarketplaceApi } from "./marketplace-api";
 import type { Installation } from "./shapes";
 
@@ -25,7 +26,7 @@ const installationsCommand: CommandSpec = {
       String(rest.resourceCount),
     ]);
     return {
-      message: `${counted(installations.length, "installation")}.`,
+      message: `${plural(installations.length, "installation")}.`,
       data: { installations },
       lines: listing(["Integration", "Id", "State", "Plan", "Resources"], rows),
     };
@@ -66,7 +67,7 @@ const listCommand: CommandSpec = {
       rest.connections.map(({ projectName }) => projectName).join(", "),
     ]);
     return {
-      message: `${counted(resources.length, "resource")}${project ? ` in ${project.name}` : ""}.`,
+      message: `${plural(resources.length, "resource")}${project ? ` in ${project.name}` : ""}.`,
       data: { resources },
       lines: listing(["Name", "Status", "Product", "Plan", "Projects"], rows),
     };
@@ -157,10 +158,14 @@ const removeCommand: CommandSpec = {
     const api = new MarketplaceApi(invocation);
     const resources = await api.resources(named);
     if (resources.length > 0) {
-      const message = `It still has ${counted(resources.length, "resource")}. Remove them first.`;
+      const message = `It still has ${plural(resources.length, "resource")}. Remove them first.`;
       throw new CliError("has_resources", message, {
-        next: resources.map(({ name }) =>
-          invocation.suggest(`integration-resource remove ${quote(name)}`, `Delete ${name}`),
+        // The provider may have chosen the name, which must not pass for a flag.
+        next: resources.map(({ id, name }) =>
+          invocation.suggest(
+            `integration-resource remove ${name.startsWith("-") ? id : quote(name)}`,
+            `Delete ${name}`,
+          ),
         ),
       });
     }

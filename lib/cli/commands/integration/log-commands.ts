@@ -1,11 +1,10 @@
-import { setTimeout } from "node:timers/promises";
+import { follow } from "@/lib/cli/follow";
 import { type CommandSpec, FORMAT_OPTION, type Invocation } from "@/lib/cli/invocation";
 import { CliError, type Success } from "@/lib/cli/outcome";
-import { counted, listing } from "@/lib/cli/output";
+import { listing } from "@/lib/cli/output";
+import { plural } from "@/lib/protocol/counts";
 import { at, MarketplaceApi } from "./marketplace-api";
 import { ownNeed } from "./provider-commands";
-
-const POLL_MS = 1000;
 
 interface LoggedCall {
   id: number;
@@ -70,8 +69,8 @@ function showCall(call: LoggedCall): Success {
 }
 
 /** Prints the newest page and then each new call, oldest first, until it is interrupted. */
-async function follow(invocation: Invocation, read: ReadLog): Promise<never> {
-  for (let last: number | undefined; ; await setTimeout(POLL_MS)) {
+function followCalls(invocation: Invocation, read: ReadLog) {
+  return follow(async (last) => {
     const fresh: LoggedCall[] = [];
     let until: number | undefined;
     do {
@@ -80,8 +79,8 @@ async function follow(invocation: Invocation, read: ReadLog): Promise<never> {
       until = next ?? 0;
     } while (last !== undefined && until > last);
     for (const call of fresh.toReversed()) invocation.emit(call, cells(call).join("  "));
-    last = fresh[0]?.id ?? last ?? 0;
-  }
+    return fresh[0]?.id ?? last ?? 0;
+  });
 }
 
 const logsCommand: CommandSpec = {
@@ -111,10 +110,10 @@ const logsCommand: CommandSpec = {
     const id = invocation.text("call");
     if (id) return showCall(await findCall(logOf(api, slug), id));
     const read = logOf(api, slug, filters);
-    if (invocation.flag("follow")) return follow(invocation, read);
+    if (invocation.flag("follow")) return followCalls(invocation, read);
     const { calls, next } = await read({ until: invocation.text("next") });
     return {
-      message: `${counted(calls.length, "call")}, newest first.`,
+      message: `${plural(calls.length, "call")}, newest first.`,
       data: { calls, pagination: { next } },
       lines: listing(["Id", "When", "Direction", "Call", "Status", "Remark"], calls.map(cells)),
       next: next === null ? [] : [invocation.retry([`--next ${next}`], "See older ones")],

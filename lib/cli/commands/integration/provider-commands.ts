@@ -1,9 +1,12 @@
 import { readFile } from "node:fs/promises";
 import { resolve } from "node:path";
 import { cannotRead } from "@/lib/cli/deploy/local-file";
+import { complainOf } from "@/lib/cli/file-problem";
 import { type CommandSpec, FORMAT_OPTION, type Invocation } from "@/lib/cli/invocation";
 import { CliError } from "@/lib/cli/outcome";
-import { counted, listing, table } from "@/lib/cli/output";
+import { listing, table } from "@/lib/cli/output";
+import { plural } from "@/lib/protocol/counts";
+import { decodeFileText } from "@/lib/protocol/file-text";
 import { at, MarketplaceApi } from "./marketplace-api";
 import { readPairs } from "./settings";
 import type { Installation, Listing } from "./shapes";
@@ -41,15 +44,20 @@ export function ownNeed(invocation: Invocation) {
 const isObject = (value: unknown): value is Record<string, unknown> =>
   typeof value === "object" && value !== null && !Array.isArray(value);
 
+interface Manifest {
+  json: object;
+  /** For `catch`: adds the line to the server's refusal of a field. */
+  locate(error: unknown): never;
+}
+
 /** A misspelt member is refused, since the integration would otherwise lack it without a word. */
-async function readManifest(invocation: Invocation, name: string): Promise<object> {
-  const { decodeJsonText, parseJsonText } = await import("@/lib/protocol/json-text");
-  const complain = (message: string, line?: number) =>
-    new CliError("bad_request", `${name}${line ? `, line ${line}` : ""}: ${message}`);
+async function readManifest(invocation: Invocation, name: string): Promise<Manifest> {
+  const { parseJsonText } = await import("@/lib/protocol/json-text");
+  const complain = complainOf(name);
   const bytes = await readFile(resolve(invocation.text("cwd") ?? ".", name)).catch(
     cannotRead(name),
   );
-  const { value, lineOf } = parseJsonText(decodeJsonText(bytes, complain), complain);
+  const { value, lineOf } = parseJsonText(decodeFileText(bytes, complain), complain);
   if (!isObject(value)) throw complain("It must hold one JSON object.", 1);
 
   const products = Array.isArray(value.products) ? value.products : [];
@@ -68,7 +76,16 @@ async function readManifest(invocation: Invocation, name: string): Promise<objec
     const message = `There is no field "${unknown}". The fields are: ${fields.join(", ")}.`;
     throw complain(message, lineOf([...path, unknown]));
   }
-  return Object.fromEntries(Object.entries(value).filter(([key]) => FIELDS.includes(key)));
+  return {
+    json: Object.fromEntries(Object.entries(value).filter(([key]) => FIELDS.includes(key))),
+    locate(error) {
+      const field =
+        error instanceof CliError && error.reason === "bad_request" && error.extra.field;
+      if (!field) throw error;
+      const path = field.split(".").map((step) => (/^\d+$/.test(step) ? Number(step) : step));
+      throw complain(error.message, lineOf(path));
+    },
+  };
 }
 
 function readChanges(invocation: Invocation): object {
@@ -107,10 +124,10 @@ const registerCommand: CommandSpec = {
       question: "Which JSON file describes it?",
       value: invocation.operand(0),
     });
-    const json = await readManifest(invocation, file);
-    const { clientSecret, ...integration } = await new MarketplaceApi(invocation).request<
-      Integration & { clientSecret: string }
-    >("POST", at`/integrations`, { json });
+    const { json, locate } = await readManifest(invocation, file);
+    const { clientSecret, ...integration } = await new MarketplaceApi(invocation)
+      .request<Integration & { clientSecret: string }>("POST", at`/integrations`, { json })
+      .catch(locate);
     const { id, slug, name } = integration;
     return {
       message: `Registered ${name}. Its client secret is shown only now.`,
@@ -138,7 +155,7 @@ const inspectCommand: CommandSpec = {
         one.baseUrl,
       ]);
       return {
-        message: `The team develops ${counted(integrations.length, "integration")}.`,
+        message: `The team develops ${plural(integrations.length, "integration")}.`,
         data: { integrations },
         lines: listing(["Slug", "Name", "Listed", "Base URL"], rows),
       };
@@ -155,7 +172,7 @@ const inspectCommand: CommandSpec = {
       `${one.resourceCount}`,
     ]);
     return {
-      message: `${integration.name} has ${counted(installations.length, "installation")}.`,
+      message: `${integration.name} has ${plural(installations.length, "installation")}.`,
       data: { integration, installations },
       lines: [...describe(integration), "", ...listing(["Team", "Id", "State", "Resources"], rows)],
     };
@@ -182,10 +199,8 @@ const editCommand: CommandSpec = {
       ownNeed(invocation),
       ...(Object.keys(changes).length > 0 ? [] : [fileNeed]),
     );
-    const json: Record<string, unknown> = {
-      ...(file && (await readManifest(invocation, file))),
-      ...changes,
-    };
+    const manifest = file ? await readManifest(invocation, file) : undefined;
+    const json: Record<string, unknown> = { ...manifest?.json, ...changes };
     const api = new MarketplaceApi(invocation);
     if (Array.isArray(json.products)) {
       const kept = json.products.map((product) => isObject(product) && product.slug);
@@ -194,9 +209,11 @@ const editCommand: CommandSpec = {
       if (dropped.length > 0)
         await invocation.confirm(`This removes the product ${dropped.join(" and ")}.`);
     }
-    const integration = await api.request<Integration>("PATCH", at`/integrations/${slug}`, {
-      json,
-    });
+    const integration = await api
+      .request<Integration>("PATCH", at`/integrations/${slug}`, {
+        json,
+      })
+      .catch(Object.keys(changes).length === 0 ? manifest?.locate : undefined);
     return {
       message: `Changed ${integration.name}.`,
       data: { integration },

@@ -1,6 +1,6 @@
 import { type CommandSpec, FORMAT_OPTION } from "@/lib/cli/invocation";
 import { CliError } from "@/lib/cli/outcome";
-import { counted } from "@/lib/cli/output";
+import { plural } from "@/lib/protocol/counts";
 import { at, MarketplaceApi, resourceNeed } from "./marketplace-api";
 import type { Listing, Resource } from "./shapes";
 
@@ -36,7 +36,7 @@ const offerCommand: CommandSpec = {
     const path = at`/installations/${(await api.resource(first)).installationId}/offers`;
     if (withdraws) {
       const { count } = await api.request<{ count: number }>("DELETE", path);
-      return { message: `Withdrew ${counted(count, "offer")}.`, data: { count } };
+      return { message: `Withdrew ${plural(count, "offer")}.`, data: { count } };
     }
     const offer = await api.request<{ code: string; url: string }>("POST", path, {
       json: { resources, hours },

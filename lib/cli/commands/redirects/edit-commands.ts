@@ -1,6 +1,6 @@
 import type { CommandSpec, Invocation } from "@/lib/cli/invocation";
 import { CliError } from "@/lib/cli/outcome";
-import { counted } from "@/lib/cli/output";
+import { plural } from "@/lib/protocol/counts";
 import { errorMessage } from "@/lib/protocol/errors";
 import { parseRedirect } from "@/lib/protocol/redirects/parse-redirect";
 import type { Redirect } from "@/lib/protocol/redirects/redirect";
@@ -84,7 +84,7 @@ export const editCommands: CommandSpec[] = [
       const { total, page, perPage } = listed;
       const pages = Math.ceil(total / perPage);
       return {
-        message: `${counted(total, staging ? "staged change" : "redirect")}${pages > 1 ? `, page ${page} of ${pages}` : ""}.`,
+        message: `${plural(total, staging ? "staged change" : "redirect")}${pages > 1 ? `, page ${page} of ${pages}` : ""}.`,
         data: listed,
         lines: redirectLines(listed.redirects),
         next: page < pages ? [invocation.retry([`--page ${page + 1}`], "See the next page")] : [],

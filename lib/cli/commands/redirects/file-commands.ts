@@ -3,8 +3,9 @@ import { stat } from "node:fs/promises";
 import { basename, extname, resolve } from "node:path";
 import type { CommandSpec, Invocation } from "@/lib/cli/invocation";
 import { CliError } from "@/lib/cli/outcome";
-import { counted, showProgress } from "@/lib/cli/output";
+import { showProgress } from "@/lib/cli/output";
 import { saveDownload } from "@/lib/cli/save-download";
+import { plural } from "@/lib/protocol/counts";
 import {
   EXPORT_FORMATS,
   type ImportSummary,
@@ -91,7 +92,7 @@ export const fileCommands: CommandSpec[] = [
         )
         .finally(() => showProgress());
       const result = {
-        message: `${version ? "Staged" : "Would stage"} ${counted(summary.rows, "row")}: ${describe(summary)}.`,
+        message: `${version ? "Staged" : "Would stage"} ${plural(summary.rows, "row")}: ${describe(summary)}.`,
         data: { summary },
         lines: [...redirectLines(summary.sample), ...summary.notes.map((note) => `  ${note}`)],
       };

@@ -1,6 +1,7 @@
 import type { CommandSpec, Invocation } from "@/lib/cli/invocation";
 import { CliError, type Success } from "@/lib/cli/outcome";
-import { counted, table } from "@/lib/cli/output";
+import { table } from "@/lib/cli/output";
+import { plural } from "@/lib/protocol/counts";
 import type { RedirectsPage, RedirectsVersion } from "@/lib/protocol/redirects/views";
 import {
   type Connection,
@@ -41,7 +42,7 @@ async function update(
   const query = { versionId: id, diff: "only", per_page: SHOWN_CHANGES };
   const { redirects, total } = await api.request<RedirectsPage>("GET", path, { query });
   const lines = redirectLines(redirects);
-  if (total > SHOWN_CHANGES) lines.push(`  and ${counted(total - SHOWN_CHANGES, "more change")}`);
+  if (total > SHOWN_CHANGES) lines.push(`  and ${plural(total - SHOWN_CHANGES, "more change")}`);
   const warnings = action === "promote" ? await readWarnings(connection) : [];
   const cautions = warnings.map(({ message }) => `  Warning: ${message}`);
   await invocation.confirm(effect, [...lines, ...cautions]);
@@ -51,7 +52,7 @@ async function update(
     timeoutMs: LONG_MS,
   });
   return {
-    message: `${done} ${version.name}, with ${counted(total, "change")}.`,
+    message: `${done} ${version.name}, with ${plural(total, "change")}.`,
     data: { version, changeCount: total, warnings, pending: api.pending },
     lines: cautions,
   };
@@ -68,12 +69,12 @@ export const versionCommands: CommandSpec[] = [
       const rows = versions.map(({ id, state, redirectCount, authorName, name }) => [
         id,
         state,
-        counted(redirectCount, "redirect"),
+        plural(redirectCount, "redirect"),
         authorName,
         name,
       ]);
       return {
-        message: `${counted(versions.length, "version")}.`,
+        message: `${plural(versions.length, "version")}.`,
         data: { versions },
         lines: table(rows),
       };

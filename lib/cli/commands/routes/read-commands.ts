@@ -1,5 +1,6 @@
 import type { CommandSpec } from "@/lib/cli/invocation";
 import { table } from "@/lib/cli/output";
+import { plural } from "@/lib/protocol/counts";
 import { describeActions, describeConditions } from "@/lib/protocol/routing/describe";
 import { describeDestination } from "@/lib/protocol/routing/describe-destination";
 import type { Destination, Step } from "@/lib/protocol/routing/resolution";
@@ -48,7 +49,7 @@ export const readCommands: CommandSpec[] = [
       });
       const state = version.isStaging ? "staged" : version.isLive ? "live" : "earlier";
       return {
-        message: `${routes.length} ${diff ? "change" : "rule"}${routes.length === 1 ? "" : "s"} in the ${state} version.`,
+        message: `${plural(routes.length, diff ? "change" : "rule")} in the ${state} version.`,
         data: { routes, version },
         lines: ruleLines(routes),
       };

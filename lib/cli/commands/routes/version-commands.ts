@@ -1,6 +1,7 @@
 import type { CommandSpec, Invocation } from "@/lib/cli/invocation";
 import { CliError, type Success } from "@/lib/cli/outcome";
 import { table } from "@/lib/cli/output";
+import { plural } from "@/lib/protocol/counts";
 import { describeReplay } from "@/lib/protocol/routing/replay";
 import { RulesApi, ruleLines, type Version } from "./rules-api";
 
@@ -100,7 +101,7 @@ export const versionCommands: CommandSpec[] = [
         new Date(lastModified).toISOString(),
       ]);
       return {
-        message: versions.length === 1 ? "1 version." : `${versions.length} versions.`,
+        message: `${plural(versions.length, "version")}.`,
         data: { versions },
         lines:
           rows.length > 0 ? table([["Id", "State", "Rules", "Author", "Changed"], ...rows]) : [],

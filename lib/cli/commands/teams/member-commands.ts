@@ -3,7 +3,8 @@ import { quote } from "@/lib/cli/command-line";
 import { readUser } from "@/lib/cli/commands/account";
 import { type CommandSpec, FORMAT_OPTION, type Invocation } from "@/lib/cli/invocation";
 import { CliError } from "@/lib/cli/outcome";
-import { counted, listing, table } from "@/lib/cli/output";
+import { listing, table } from "@/lib/cli/output";
+import { plural } from "@/lib/protocol/counts";
 import { openTeam, type Team } from "./teams-api";
 
 const ROLES = ["owner", "member", "developer", "billing", "viewer"];
@@ -62,7 +63,7 @@ const membersCommand: CommandSpec = {
       ]),
     ];
     return {
-      message: `${counted(members.length, "member")} in ${team.name}.`,
+      message: `${plural(members.length, "member")} in ${team.name}.`,
       data: { members, invitations },
       lines: listing(["Email", "Role", "Name"], rows),
     };
@@ -91,7 +92,7 @@ const inviteCommand: CommandSpec = {
     });
     const isMailed = invitations.every(({ mail }) => mail === "sent");
     return {
-      message: `Made ${counted(invitations.length, "invitation")} to ${team.name}.${isMailed ? "" : " Send each person their link."}`,
+      message: `Made ${plural(invitations.length, "invitation")} to ${team.name}.${isMailed ? "" : " Send each person their link."}`,
       data: { invitations },
       lines: table(invitations.map(({ email, url, mail }) => [email, url, MAIL_NOTES[mail] ?? ""])),
     };

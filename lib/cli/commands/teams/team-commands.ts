@@ -2,7 +2,8 @@ import { ApiClient } from "@/lib/cli/api-client";
 import { quote } from "@/lib/cli/command-line";
 import { type CommandSpec, FORMAT_OPTION, type Invocation } from "@/lib/cli/invocation";
 import { CliError } from "@/lib/cli/outcome";
-import { counted, listing } from "@/lib/cli/output";
+import { listing } from "@/lib/cli/output";
+import { plural } from "@/lib/protocol/counts";
 import { currentTeam, findTeam, openTeam, type Team, toTeam, type VercelTeam } from "./teams-api";
 
 async function readTeams(api: ApiClient): Promise<Team[]> {
@@ -37,7 +38,7 @@ const listCommand: CommandSpec = {
       current ? "current" : "",
     ]);
     return {
-      message: `${counted(teams.length, "team")}.`,
+      message: `${plural(teams.length, "team")}.`,
       data: { teams },
       lines: listing(["Slug", "Name", "Role", ""], rows),
     };
