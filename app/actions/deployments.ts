@@ -1,6 +1,7 @@
 "use server";
 
 import { runAction } from "@/lib/http/run-action";
+import { deleteDeployment } from "@/lib/projects/delete-deployment";
 import { promoteDeployment, rollBack } from "@/lib/projects/promote";
 
 export async function promoteDeploymentAction(input: unknown) {
@@ -9,4 +10,8 @@ export async function promoteDeploymentAction(input: unknown) {
 
 export async function rollBackAction(input: unknown) {
   return runAction(rollBack, input);
+}
+
+export async function deleteDeploymentAction(input: unknown) {
+  return runAction(deleteDeployment, input);
 }

@@ -32,6 +32,7 @@ const SUMMARIES: Record<string, (details: Details) => string> = {
   "credit.end-top-up": ({ slug }) => `Ended an automatic top-up at ${slug}`,
   "credit.set-top-up": ({ slug }) => `Set an automatic top-up at ${slug}`,
   "deployment.create": ({ environment }) => `Deployed to ${environment}`,
+  "deployment.delete": ({ hostname }) => `Deleted the deployment ${hostname}`,
   "deployment.promote": () => "Promoted a deployment",
   "deployment.rollback": () => "Rolled production back",
   "integration.change-plan": ({ slug, plan }) => `Moved ${slug} to the plan ${plan}`,

@@ -1,3 +1,5 @@
+import { plainText } from "@/lib/protocol/plain-text";
+
 const QUIET_MS = 60_000;
 const lastWarned = new Map<string, number>();
 
@@ -7,5 +9,5 @@ export function warn(topic: string, cause?: unknown): void {
   if (nowMs - (lastWarned.get(topic) ?? -QUIET_MS) < QUIET_MS) return;
   lastWarned.set(topic, nowMs);
   const detail = cause instanceof Error ? ` ${cause.message}` : "";
-  process.stderr.write(`[selvedge] ${topic}${detail}\n`);
+  process.stderr.write(`[selvedge] ${plainText(topic + detail)}\n`);
 }

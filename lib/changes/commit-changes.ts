@@ -19,12 +19,12 @@ export interface Live<Value> {
  * for them. An edge that misses a change replays it from the log, so nothing can fail after the commit.
  */
 export async function commitChanges<Value>(
-  { db, edges }: Services,
+  services: Services,
   work: (tx: Transaction, append: Append) => Promise<Value>,
   options?: { timeout: number },
 ): Promise<Live<Value> & { acknowledgements: Acknowledgement[] }> {
   const changes: NumberedChange[] = [];
-  const value = await db.$transaction(
+  const value = await services.db.$transaction(
     (tx) =>
       work(tx, async (change) => {
         // A PostgreSQL sequence would leave gaps, and let numbers commit out of order.
@@ -38,9 +38,17 @@ export async function commitChanges<Value>(
       }),
     options,
   );
+  return { value, ...(await announceChanges(services, changes)) };
+}
+
+/** Sends changes that have been committed to the edges, and waits for them. */
+export async function announceChanges(
+  { edges }: Services,
+  changes: NumberedChange[],
+): Promise<{ pending: string[]; acknowledgements: Acknowledgement[] }> {
   const acknowledgements = await edges.publish(changes);
   const pending = acknowledgements
     .filter(({ durationMs }) => durationMs === null)
     .map(({ region }) => region);
-  return { value, pending, acknowledgements };
+  return { pending, acknowledgements };
 }

@@ -2,6 +2,7 @@ import { readFile } from "node:fs/promises";
 import { z } from "zod";
 import type { Services } from "@/lib/core/context";
 import { SelvedgeError } from "@/lib/protocol/errors";
+import { hasMoreValues } from "@/lib/protocol/json-size";
 import { LIMITS } from "@/lib/protocol/limits";
 import { claimFiles, hashInput } from "./uploads";
 
@@ -42,6 +43,8 @@ export async function readFileList(
   const refuse = (cause: string) => new SelvedgeError("bad_request", `The file list ${cause}.`);
   if (!list || list.bytes > MAX_LIST_BYTES) throw refuse("is larger than 64 MB");
   const text = await readFile(services.stores.files.path(hash), "utf8");
+  if (hasMoreValues(text, 10 * LIMITS.staticFiles))
+    throw refuse(`has far more than ${LIMITS.staticFiles} files, which is the limit`);
   let entries: unknown;
   try {
     entries = JSON.parse(text);

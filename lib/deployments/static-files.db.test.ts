@@ -3,7 +3,7 @@ import { brotliDecompressSync, gunzipSync, gzipSync } from "node:zlib";
 import { expect, test } from "vitest";
 import { purgeCache } from "@/lib/purge/purge-cache";
 import { startControlPlane } from "@/test/support/control-plane";
-import { deploy } from "@/test/support/deploying";
+import { deploy, upload } from "@/test/support/deploying";
 import { open, send } from "@/test/support/http";
 import { imagePath, picture, shown } from "@/test/support/pictures";
 
@@ -52,6 +52,24 @@ test.each([
   await site.get("/a.txt");
   await purgeCache(site.ctx, { project: site.project.id, ...purge });
   expect([await site.cache("/a.txt"), await site.cache("/a.txt")]).toEqual([expected, "HIT"]);
+});
+
+test("no path, rewrite or image leads out of the deployment", async () => {
+  const site = await serve({ "earlier.txt": "SECRET" });
+  const [hash] = await upload(site, "SECRET");
+  const stored = site.ctx.stores.files.path(hash);
+  const config = { rewrites: [{ source: "/in/(.*)", destination: "/docs/$1" }] };
+  await deploy(site, { files: { "docs/a.txt": "own" }, config });
+  expect((await site.get("/in/a.txt")).body).toBe("own");
+  for (const start of ["/", "/docs/", "/in/", "/_next/image?w=64&q=75&url=/"]) {
+    for (const up of ["", "../", "..%2f", "%2e%2e/", "%252e%252e/", "..\\", "%00"]) {
+      for (const name of ["earlier.txt", hash, stored.slice(1)]) {
+        const path = start + up.repeat(9) + name;
+        const { status, body } = await site.get(path);
+        expect(`${status} ${body}`, path).toMatch(/^40[04] (?!.*SECRET|.*not an image)/s);
+      }
+    }
+  }
 });
 
 test("ranges, preconditions and methods follow RFC 9110", async () => {

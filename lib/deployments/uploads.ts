@@ -54,7 +54,7 @@ export async function recordUploads(
   }
 }
 
-/** Keeps the files for as long as the project exists. */
+/** Keeps the files from the sweep. */
 export async function markDeployed(
   tx: Transaction,
   projectId: string,
@@ -66,4 +66,37 @@ export async function markDeployed(
       data: { deployed: true },
     });
   }
+}
+
+/** Lets the sweep have the files, once they have waited as long as a new upload would. */
+export async function markUndeployed(
+  tx: Transaction,
+  projectId: string,
+  hashes: Iterable<string>,
+): Promise<void> {
+  for (const batch of batches(hashes)) {
+    await tx.upload.updateMany({
+      where: { projectId, hash: { in: batch } },
+      data: { deployed: false, claimedAt: new Date() },
+    });
+  }
+}
+
+/** Marks again those that a deletion has released since `markDeployed`. The caller holds the project's lock. */
+export async function confirmDeployed(
+  tx: Transaction,
+  projectId: string,
+  hashes: string[],
+): Promise<void> {
+  if (hashes.length === 0) return;
+  const rows = await tx.upload.findMany({
+    where: { projectId, deployed: false },
+    select: { hash: true },
+  });
+  const released = new Set(rows.map(({ hash }) => hash));
+  await markDeployed(
+    tx,
+    projectId,
+    hashes.filter((hash) => released.has(hash)),
+  );
 }

@@ -5,7 +5,7 @@ export type RouteHandler = (
   route: { params: Promise<Record<string, unknown>> },
 ) => Promise<Response>;
 
-export interface RouteTraits {
+interface RouteTraits {
   /** Members of the schema that the route fills in itself. */
   fixed?: string[];
   /** Members of the schema that callers send under another name, as `{ name: "domain" }`. */
@@ -23,15 +23,25 @@ export interface RouteDescription extends RouteTraits {
   input?: z.ZodType;
 }
 
-export type DescribedRoute = RouteHandler & { description: RouteDescription };
+/** `answer` never has a value. The build reads its type, to describe a success in the OpenAPI document. */
+export type DescribedRoute<Body = unknown> = RouteHandler & {
+  description: RouteDescription;
+  answer?: Body;
+};
 
-export type Route = RouteHandler & {
+/** A response that says in its type what JSON it has. */
+export type JsonResponse<Body> = Response & { answer?: Body };
+
+/** The JSON that comes of what an operation returns. */
+export type BodyOf<Result> = Result extends JsonResponse<infer Body> ? Body : Result;
+
+export type Route<Body = unknown> = RouteHandler & {
   /** Enters the route in the OpenAPI document. `input` is the very schema that its operation parses. */
-  describe(summary: string, input?: z.ZodType, traits?: RouteTraits): DescribedRoute;
+  describe(summary: string, input?: z.ZodType, traits?: RouteTraits): DescribedRoute<Body>;
 };
 
 /** Gives a route handler its `describe`. */
-export function describable(handler: RouteHandler): Route {
+export function describable<Body = unknown>(handler: RouteHandler): Route<Body> {
   return Object.assign(handler, {
     describe: (summary: string, input?: z.ZodType, traits?: RouteTraits) =>
       Object.assign(handler, { description: { summary, input, ...traits } }),

@@ -1,5 +1,6 @@
 import { randomLabel } from "@/lib/core/ids";
 import { services } from "@/lib/core/services";
+import { diskFull, isDiskFull } from "@/lib/protocol/disk-full";
 import { type ErrorDetails, isSelvedgeError } from "@/lib/protocol/errors";
 
 export interface Failure extends ErrorDetails {
@@ -17,6 +18,7 @@ export function describeFailure(error: unknown): { status: number; failure: Fail
   }
   const requestId = randomLabel(12);
   services().log.error({ err: error, requestId }, "A request failed");
+  if (isDiskFull(error)) return describeFailure(diskFull());
   const message = `Something went wrong on the server. Its log has the details under ${requestId}.`;
   return { status: 500, failure: { code: "internal_server_error", message } };
 }

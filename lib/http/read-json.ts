@@ -1,10 +1,21 @@
+import { tooManyValues } from "@/lib/core/parse-input";
 import { errorMessage, SelvedgeError } from "@/lib/protocol/errors";
+import { hasMoreValues } from "@/lib/protocol/json-size";
 import { LIMITS } from "@/lib/protocol/limits";
 
-export async function readText({ body }: Request): Promise<string> {
+/** A caller who hangs up is no fault of the server's. */
+async function* chunksOf({ body }: Request): AsyncGenerator<Uint8Array> {
+  try {
+    yield* body?.values({ preventCancel: true }) ?? [];
+  } catch {
+    throw new SelvedgeError("bad_request", "The request body was cut short.");
+  }
+}
+
+export async function readText(request: Request): Promise<string> {
   const chunks: Uint8Array[] = [];
   let bytes = 0;
-  for await (const chunk of body?.values({ preventCancel: true }) ?? []) {
+  for await (const chunk of chunksOf(request)) {
     bytes += chunk.length;
     if (bytes > LIMITS.apiBodyBytes) {
       throw new SelvedgeError(
@@ -23,6 +34,7 @@ export async function readJson(request: Request): Promise<unknown> {
 }
 
 export function parseJson(text: string): unknown {
+  if (hasMoreValues(text, LIMITS.apiValues)) throw tooManyValues();
   try {
     return text.trim() === "" ? {} : JSON.parse(text);
   } catch (error) {

@@ -18,7 +18,7 @@ const TIMEOUT_MS = 30_000;
 const PREVIEW_BYTES = 16 * 1024;
 const TEXT_TYPE = /^text\/|json|xml|javascript/i;
 
-export interface ProbeBody {
+interface ProbeBody {
   bytes: number;
   /** The start of the body's SHA-256, which shows at a glance whether two regions agree. */
   fingerprint: string;

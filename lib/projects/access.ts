@@ -25,7 +25,7 @@ export interface ProjectAccess {
   team: Team;
 }
 
-function noSuchProject(idOrName: string): SelvedgeError {
+export function noSuchProject(idOrName: string): SelvedgeError {
   return new SelvedgeError("not_found", `There is no project "${idOrName}" in this team.`);
 }
 

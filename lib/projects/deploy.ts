@@ -11,7 +11,7 @@ import {
 } from "@/lib/deployments/deployment";
 import { insertDeployment } from "@/lib/deployments/insert-deployment";
 import { contentInput, prepareContent } from "@/lib/deployments/prepare-content";
-import { markDeployed } from "@/lib/deployments/uploads";
+import { confirmDeployed, markDeployed } from "@/lib/deployments/uploads";
 import { environmentSchema } from "@/lib/protocol/sites";
 import { lockProject, projectInput, requireProject } from "./access";
 
@@ -32,6 +32,7 @@ export async function createDeployment(ctx: Context, raw: unknown): Promise<Live
   await markDeployed(ctx.db, project.id, hashes);
   return commitChanges(ctx, async (tx, append) => {
     await lockProject(tx, project);
+    await confirmDeployed(tx, project.id, hashes);
     return insertDeployment(ctx, tx, append, { project, environment, content });
   });
 }

@@ -9,6 +9,7 @@ import { addVariables, removeVariable, updateVariable } from "@/lib/variables/wr
 import { startControlPlane } from "@/test/support/control-plane";
 import { deploy, upload } from "@/test/support/deploying";
 import { page } from "@/test/support/origin";
+import { deleteDeployment } from "./delete-deployment";
 import { deleteProject } from "./delete-project";
 import { createDeployment, getDeployment, listDeployments } from "./deploy";
 import { promoteDeployment, rollBack } from "./promote";
@@ -176,4 +177,60 @@ test("each operation lets in just the roles that it should, and no owner of anot
       expect(admitted.join(" "), operation.name).toBe(allowed);
     }
   }
+});
+
+test("a deleted deployment stops answering, and a rollback steps over it", async () => {
+  const site = await setUp();
+  const first = site.project.production;
+  const second = await deploy(site, { files: { "index.html": "second" } });
+  const third = await deploy(site);
+  const remove = (deployment) => site.call(deleteDeployment, { deployment });
+  expect((await site.get("/", { host: second.hostname })).body).toBe("second");
+
+  await expect(remove(third.id)).rejects.toMatchObject({ code: "conflict" });
+  await remove(second.url);
+  expect((await site.get("/", { host: second.hostname })).status).toBe(404);
+  await expect(remove(second.id)).rejects.toMatchObject({ code: "not_found" });
+  expect((await site.call(rollBack)).value.id).toBe(first.id);
+
+  // Each has now replaced the other.
+  await site.call(promoteDeployment, { deployment: third.id });
+  await site.call(promoteDeployment, { deployment: first.id });
+  await remove(third.id);
+  await expect(site.call(rollBack)).rejects.toThrow("no earlier production deployment");
+});
+
+test("a Developer may delete a preview, and nothing else", async () => {
+  const site = await setUp();
+  const { id } = await deploy(site, { environment: "preview" });
+  await deploy(site);
+  const remove = async (role, deployment) =>
+    deleteDeployment(await site.newMember(role), { project: site.project.id, deployment });
+  const refused = { code: "forbidden" };
+  await expect(remove("DEVELOPER", site.project.production.id)).rejects.toMatchObject(refused);
+  await expect(remove("VIEWER", id)).rejects.toMatchObject(refused);
+  expect((await remove("DEVELOPER", id)).value.id).toBe(id);
+});
+
+test("deleting a deployment frees only the files that no other serves, or is about to", async () => {
+  const site = await setUp();
+  const [own, shared, wanted] = [randomLabel(20), randomLabel(20), randomLabel(20)];
+  const hashes = await upload(site, own, shared, wanted);
+  const { id } = await deploy(site, { files: { own, shared, wanted } });
+  await deploy(site, { files: { shared } });
+
+  // The deletion comes after a new deployment has marked its files, and before it commits.
+  const db = new Proxy(site.db, {
+    get: (real, name) =>
+      name === "$transaction"
+        ? (...given) =>
+            site.call(deleteDeployment, { deployment: id }).then(() => real.$transaction(...given))
+        : real[name],
+  });
+  const [fileList] = await upload(site, JSON.stringify([{ path: "wanted", hash: hashes[2] }]));
+  await createDeployment({ ...site.ctx, db }, { project: site.project.id, fileList });
+
+  await sweepFiles(site.ctx, -1000);
+  const sizes = await Promise.all(hashes.map((hash) => site.ctx.stores.files.size(hash)));
+  expect(sizes).toEqual([undefined, 20, 20]);
 });

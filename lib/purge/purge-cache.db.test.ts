@@ -5,7 +5,8 @@ import { deleteProject } from "@/lib/projects/delete-project";
 import { startControlPlane } from "@/test/support/control-plane";
 import { page } from "@/test/support/origin";
 import { listPurges } from "./list-purges";
-import { purgeCache } from "./purge-cache";
+import { commitPurge, purgeCache } from "./purge-cache";
+import { purgeInput } from "./purge-input";
 
 async function warm(options) {
   const plane = await startControlPlane(options);
@@ -41,7 +42,25 @@ test("a purge is live when it returns, and its receipt, history and audit event 
   expect((await history()).items).toEqual([receipt]);
   expect(
     await db.auditEvent.findMany({ where: { projectId: project.id, action: "cache.delete" } }),
-  ).toMatchObject([{ details: { id: receipt.id } }]);
+  ).toMatchObject([
+    {
+      teamId: project.teamId,
+      actorName: "Owner",
+      via: "api",
+      details: { id: receipt.id, values: ["t", "u"] },
+      createdAt: new Date(receipt.createdAt),
+    },
+  ]);
+});
+
+test("a purge of a project that has just been deleted is refused, and takes no number", async () => {
+  const { ctx, db } = await warm();
+  const before = await readHead(db);
+  const input = purgeInput.parse({ project: "gone", selector: "all", mode: "delete" });
+  await expect(commitPurge(ctx, { id: "prj_gone", name: "gone" }, input, {})).rejects.toThrow(
+    'There is no project "gone"',
+  );
+  expect(await readHead(db)).toEqual(before);
 });
 
 test("a purge that an edge misses is still a success, and its receipt says when the edge has it", async () => {

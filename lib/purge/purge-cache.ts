@@ -1,14 +1,16 @@
 import type { z } from "zod";
 import { clockNowMs } from "@/lib/changes/clock";
-import { commitChanges, type Live } from "@/lib/changes/commit-changes";
-import { actorColumns, audit } from "@/lib/core/audit";
+import { announceChanges, type Live } from "@/lib/changes/commit-changes";
+import { actorColumns } from "@/lib/core/audit";
 import type { Context } from "@/lib/core/context";
 import { newId } from "@/lib/core/ids";
 import { parseInput } from "@/lib/core/parse-input";
-import { lockProject, requireProject } from "@/lib/projects/access";
+import { noSuchProject, requireProject } from "@/lib/projects/access";
+import type { Change } from "@/lib/protocol/changes";
 import type { PurgeReceipt } from "@/lib/protocol/receipts";
 import { purgeInput, purgeScope } from "./purge-input";
 import { toReceipt } from "./receipt";
+import { recordPurge } from "./record-purge";
 
 /** Invalidates or deletes by tag, by source image or altogether. It returns once the edges have it. */
 export async function purgeCache(ctx: Context, raw: unknown): Promise<Live<PurgeReceipt>> {
@@ -28,37 +30,36 @@ export async function commitPurge(
   const deadlineSeconds = mode === "delete" ? (input.revalidationDeadlineSeconds ?? 0) : 0;
   const scope = purgeScope(project.id, input);
 
-  const committed = await commitChanges(ctx, async (tx, append) => {
-    await lockProject(tx, project);
-    const id = newId("prg");
-    const details = { id, ...scope, deadlineSeconds };
-    if (auditTeamId) {
-      const subject = { teamId: auditTeamId, projectId: project.id };
-      await audit(tx, ctx, { action: `cache.${mode}`, ...subject, details });
-    }
-    const deadlineMs =
-      deadlineSeconds > 0 ? (await clockNowMs(tx, ctx)) + deadlineSeconds * 1000 : 0;
-    const sequence = await append({
-      kind: "purge",
-      purge: { ...scope, deleteAtMs: mode === "delete" ? deadlineMs : null, appliedBy },
-    });
-    const acknowledgements = ctx.edges.regions.map((region) => ({ region, durationMs: null }));
-    return tx.purge.create({
-      data: { ...details, ...actorColumns(ctx.actor), sequence, mode, acknowledgements },
-    });
-  });
+  const details = { id: newId("prg"), ...scope, deadlineSeconds };
+  const deadlineMs =
+    deadlineSeconds > 0 ? (await clockNowMs(ctx.db, ctx)) + deadlineSeconds * 1000 : 0;
+  const change: Change = {
+    kind: "purge",
+    purge: { ...scope, deleteAtMs: mode === "delete" ? deadlineMs : null, appliedBy },
+  };
+  const row = {
+    ...details,
+    ...actorColumns(ctx.actor),
+    tokenName: ctx.actor.tokenName ?? null,
+    mode,
+    acknowledgements: ctx.edges.regions.map((region) => ({ region, durationMs: null })),
+    createdAt: new Date(),
+  };
+  const audited = auditTeamId
+    ? { teamId: auditTeamId, address: ctx.actor.address, details }
+    : undefined;
+  const sequence = await recordPurge(ctx.db, row, change, audited);
+  if (sequence === undefined) throw noSuchProject(project.name);
 
-  const acknowledgements = committed.acknowledgements.map((acknowledgement) => ({
-    ...acknowledgement,
-  }));
+  const announced = await announceChanges(ctx, [{ sequence, change }]);
+  const acknowledgements = announced.acknowledgements.map((one) => ({ ...one }));
   // The purge is committed, so a failure to note its timings must not make it look like a failure.
-  await ctx.db.purge
-    .updateMany({ where: { id: committed.value.id }, data: { acknowledgements } })
-    .catch((error: unknown) =>
-      ctx.log.warn({ err: error }, "Could not save a purge's acknowledgements"),
-    );
+  await ctx.db
+    .$executeRaw`UPDATE "Purge" SET acknowledgements = ${JSON.stringify(acknowledgements)}::text::jsonb WHERE id = ${row.id}`.catch(
+    (error: unknown) => ctx.log.warn({ err: error }, "Could not save a purge's acknowledgements"),
+  );
   return {
-    value: toReceipt(ctx.edges, { ...committed.value, acknowledgements }),
-    pending: committed.pending,
+    value: toReceipt(ctx.edges, { ...row, sequence: BigInt(sequence), acknowledgements }),
+    pending: announced.pending,
   };
 }

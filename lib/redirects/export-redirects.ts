@@ -1,5 +1,6 @@
 import { z } from "zod";
 import type { Context } from "@/lib/core/context";
+import { csvUrl } from "@/lib/core/csv-text";
 import { parseInput } from "@/lib/core/parse-input";
 import type { Redirect } from "@/lib/protocol/redirects/redirect";
 import { EXPORT_FORMATS, type ExportFormat } from "@/lib/protocol/redirects/views";
@@ -21,11 +22,12 @@ export const exportInput = z.looseObject({
 });
 
 /**
- * A cell cannot begin a formula, since an address starts with a slash or with http. The quotes keep a
- * spreadsheet that also splits at semicolons from finding another cell inside it.
+ * An address starts with a slash or with http, so no cell begins a formula. A spreadsheet that splits at
+ * semicolons heeds only the quotes that start a row, and could find one inside the destination.
  */
-function csvCell(value: string | number | boolean): string {
-  return typeof value === "string" ? `"${value.replaceAll('"', '""')}"` : `${value}`;
+function csvCell(redirect: Redirect, column: (typeof COLUMNS)[number]): string {
+  if (column === "source") return `"${redirect.source.replaceAll('"', '""')}"`;
+  return column === "destination" ? csvUrl(redirect.destination) : `${redirect[column]}`;
 }
 
 interface Layout {
@@ -40,7 +42,7 @@ const LAYOUTS: Record<ExportFormat, Layout> = {
     contentType: "text/csv; charset=utf-8",
     // Excel reads UTF-8 only behind a byte order mark.
     start: `\ufeff${COLUMNS.join()}\r\n`,
-    row: (redirect) => `${COLUMNS.map((column) => csvCell(redirect[column])).join()}\r\n`,
+    row: (redirect) => `${COLUMNS.map((column) => csvCell(redirect, column)).join()}\r\n`,
     end: "",
   },
   json: {
@@ -57,7 +59,7 @@ const LAYOUTS: Record<ExportFormat, Layout> = {
   },
 };
 
-export async function* writeRedirects(batches: AsyncIterable<Redirect[]>, format: ExportFormat) {
+async function* writeRedirects(batches: AsyncIterable<Redirect[]>, format: ExportFormat) {
   const { start, row, end } = LAYOUTS[format];
   let written = 0;
   yield start;

@@ -1,3 +1,4 @@
+import { Readable } from "node:stream";
 import { expect, test } from "vitest";
 import { row, start } from "@/test/support/redirects";
 import { exportRedirects } from "./export-redirects";
@@ -72,3 +73,10 @@ test.each(["=1+1", "+1", "-1", "@SUM(A1)", "\t=1"])(
     expect(() => incomingList([row("/a", cell)])).toThrow("must be a path");
   },
 );
+
+test("nor does one that a spreadsheet splits at semicolons", async () => {
+  const { put, run } = await start();
+  await put([row("/a", "/b;=1+1")]);
+  const { text } = await run(exportRedirects, { format: "csv", versionId: "staging" });
+  expect((await Readable.from(text).toArray()).join("")).toContain('"/a","/b;%3D1+1"');
+});

@@ -2,6 +2,8 @@ import fc from "fast-check";
 import iconv from "iconv-lite";
 import { expect, test } from "vitest";
 import { isSelvedgeError } from "@/lib/protocol/errors";
+import { runs } from "@/test/support/fuzz";
+import { incomingFile } from "./incoming";
 import { readRedirectFile } from "./read-file";
 
 async function read(content, pieceBytes = 1 << 20, note = undefined) {
@@ -87,6 +89,7 @@ test.each([
   ['{"source":"/a","destination":"/b","has":[]}', 'Line 1 (redirect 1): "has" holds'],
   ['// moves\n[{"source":"/a"}]', "Line 1: JSON cannot start with a comment"],
   ['{"source":"/a",}', "Line 1: This is not valid JSON.* a comma too many"],
+  ['[\r\n{"source":"/a",\r"source":"/b"}]', 'Line 3: "source" appears twice'],
   ['{"redirects":[]}', "Line 1: The redirects are wrapped"],
 ])("bad file %# is refused with its line and cause", async (content, cause) => {
   const pattern = new RegExp(`^list: ${cause.replace(/[()?]/g, "\\$&")}`);
@@ -100,6 +103,25 @@ test("a bad row far into a file has the right line", async () => {
     "Line 20002: A quotation",
   );
 });
+
+test.each([
+  [`${HEADER}/a,/b\n`, ",", "Line 3: The row is too long"],
+  [`${HEADER}/a,/b\n`, ',"\n"', "Line 3: The row is too long"],
+  [`${HEADER}/a,"/b"x\n`, "/c,/d\n", "Line 2: A quotation mark is out of place"],
+  ['[\n{"source":"', "a", "Line 2: This is too large to be one redirect"],
+  ["//", "\t", "Line 1: The redirects need a header row"],
+])(
+  "a file that starts with %j and goes on with %j for ever is refused early",
+  async (start, rest, cause) => {
+    let pieces = 0;
+    function* endless() {
+      yield Buffer.from(start);
+      for (; ; pieces++) yield Buffer.alloc(60_000, rest);
+    }
+    await expect(incomingFile(endless(), "list")).rejects.toThrow(cause);
+    expect(pieces).toBeLessThan(40);
+  },
+);
 
 test("what the reader decided by itself is noted", async () => {
   const notes = [];
@@ -125,6 +147,6 @@ test("a damaged file is read or refused, and never crashes the reader", async ()
         expect(Array.isArray(outcome) || isSelvedgeError(outcome)).toBe(true);
       },
     ),
-    { seed: 1, numRuns: 1000 },
+    runs(1000),
   );
 });

@@ -34,7 +34,7 @@ async function openRows(content: Content, note: Note): Promise<AsyncIterable<Red
   const text = await peek(decodeText(inPieces(content), note), HEAD_CHARACTERS);
   const head = text.head.join("").replace(/^\ufeff+/, "");
   if (!head.trim()) throw new SelvedgeError("bad_request", "The file is empty.");
-  if (/^\s*(```|\/\/|\/\*).*\s+[[{]\s*[{"]/.test(head))
+  if (/^\s*(```|\/\/|\/\*)(.*\S)?\s+[[{]\s*[{"]/.test(head))
     throw lineError(1, "JSON cannot start with a comment or a code fence. Remove it.");
   const isArray = /^\s*\[\s*([{[\]"\d]|$)/.test(head);
   return isArray || /^\s*\{/.test(head)

@@ -98,6 +98,15 @@ test("any history of edits, publishing, discarding and restoring agrees with pla
   }
 });
 
+test("quotes, braces and backslashes stay text in SQL", async () => {
+  const { put, publish, list } = await start();
+  const odd = String.raw`/');DELETE FROM "Project";--{a,"b\"},$1\N`;
+  await put([row(odd, odd), row("/plain", "/b")]);
+  await publish();
+  expect(await list({ q: odd })).toEqual([`${odd} ${odd}`]);
+  expect(await list({ q: "' OR '1'='1" })).toEqual([]);
+});
+
 test("a list is searched, sorted and paged", async () => {
   const { put, publish, list, run, ctx, project } = await start();
   await put([

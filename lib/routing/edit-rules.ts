@@ -7,6 +7,7 @@ import { projectInput, requireProject } from "@/lib/projects/access";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { LIMITS } from "@/lib/protocol/limits";
 import { isSame } from "@/lib/protocol/routing/diff";
+import { PatternTally } from "@/lib/protocol/routing/pattern-tally";
 import { type Rule, ruleSchema } from "@/lib/protocol/routing/route";
 import type { ListedRule } from "./listed-rule";
 import { ruleInput, toRule } from "./rule-input";
@@ -172,8 +173,9 @@ export async function putRules(
   const project = await requireProject(ctx, input, "routes:stage");
   const edit = (rules: Rule[]) => {
     const stored = new Map(rules.map((rule) => [rule.id, rule]));
+    const tally = new PatternTally();
     const given = routes.map(({ id = newId("rt"), ...rule }, index) =>
-      toRule(rule, id, `routes.${index}`, stored.get(id)),
+      toRule(rule, id, `routes.${index}`, stored.get(id), tally),
     );
     return overwrite
       ? given

@@ -1,12 +1,15 @@
 import { z } from "zod";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { compileRoute, RouteError } from "@/lib/protocol/routing/compile-route";
+import { PatternTally } from "@/lib/protocol/routing/pattern-tally";
 import { type Rule, routeSchema, syntaxSchema } from "@/lib/protocol/routing/route";
 import { inferSyntax, REDIRECT_STATUSES } from "@/lib/protocol/routing/syntax";
 
 const deploymentsOnly = z
   .never({ error: "This belongs in a deployment's vercel.json, not in a rule." })
   .optional();
+
+const unsupported = z.never({ error: "Selvedge does not support this." }).optional();
 
 export const ruleInput = z.object(
   {
@@ -23,8 +26,8 @@ export const ruleInput = z.object(
       handle: deploymentsOnly,
       check: deploymentsOnly,
       continue: deploymentsOnly,
-      locale: deploymentsOnly,
-      mitigate: deploymentsOnly,
+      locale: unsupported,
+      mitigate: unsupported,
       methods: deploymentsOnly,
     }),
   },
@@ -32,8 +35,10 @@ export const ruleInput = z.object(
 );
 export type RuleInput = z.output<typeof ruleInput>;
 
-function checkRunnable({ route, srcSyntax }: Rule): void {
-  const { edits, type, cacheable } = compileRoute(route, srcSyntax);
+function checkRunnable({ route, srcSyntax }: Rule, tally: PatternTally): void {
+  const compiled = compileRoute(route, srcSyntax);
+  tally.add(compiled);
+  const { edits, type, cacheable } = compiled;
   if (type === "set_status" && REDIRECT_STATUSES.includes(route.status ?? 0))
     throw new RouteError("dest", "Enter where to redirect to.");
   if (route.dest === "") throw new RouteError("dest", "Enter a destination.");
@@ -45,7 +50,13 @@ function checkRunnable({ route, srcSyntax }: Rule): void {
  * A rule as it is stored, checked by compiling it as the edge will. `field` says where it stands in the
  * input. Some clients cannot send `srcSyntax`, so a `stored` rule with the same `src` lends its own.
  */
-export function toRule(input: RuleInput, id: string, field: string, stored?: Rule): Rule {
+export function toRule(
+  input: RuleInput,
+  id: string,
+  field: string,
+  stored?: Rule,
+  tally = new PatternTally(),
+): Rule {
   const { name, description, enabled, route } = input;
   const srcSyntax =
     input.srcSyntax ??
@@ -55,7 +66,7 @@ export function toRule(input: RuleInput, id: string, field: string, stored?: Rul
     JSON.stringify({ id, name, description: description || undefined, enabled, srcSyntax, route }),
   );
   try {
-    checkRunnable(rule);
+    checkRunnable(rule, tally);
   } catch (error) {
     if (!(error instanceof RouteError)) throw error;
     const fields = { [`${field}.route.${error.field}`]: error.message };

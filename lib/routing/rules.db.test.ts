@@ -136,6 +136,8 @@ test("a bad rule is refused at its field, and stages nothing of its batch", asyn
     [{ src: "/a", status: 101 }, "status"],
     [{ src: "/a" }, "actions"],
     [{ src: "/a", status: 404, continue: true }, "continue"],
+    [{ src: "/a", status: 404, locale: {} }, "locale"],
+    [{ src: "/a", mitigate: { action: "deny" } }, "mitigate"],
   ]) {
     await expect(call(putRules, { routes: [good, { name: "bad", route }] })).rejects.toMatchObject({
       details: { fields: { [`routes.1.route.${field}`]: expect.any(String) } },

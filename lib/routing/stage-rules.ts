@@ -6,7 +6,9 @@ import { localHostname } from "@/lib/deployments/hostnames";
 import { lockProject, type ProjectAccess } from "@/lib/projects/access";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { LIMITS } from "@/lib/protocol/limits";
+import { compileRoute, RouteError } from "@/lib/protocol/routing/compile-route";
 import { diffRules, isSame } from "@/lib/protocol/routing/diff";
+import { PatternTally } from "@/lib/protocol/routing/pattern-tally";
 import type { Rule } from "@/lib/protocol/routing/route";
 import { callerRefusal } from "@/lib/teams/access";
 import { type ListedRule, listRows } from "./listed-rule";
@@ -31,6 +33,17 @@ function checkLimits(rules: Rule[]): void {
       "bad_request",
       `A project's rules take at most ${LIMITS.apiBodyBytes / 1024 ** 2} MB in all.`,
     );
+  }
+}
+
+function checkPatterns(rules: Rule[], before: Rule[]): void {
+  const known = new Set(before);
+  if (rules.every((rule) => known.has(rule))) return;
+  const tally = new PatternTally();
+  try {
+    for (const { route, srcSyntax } of rules) tally.add(compileRoute(route, srcSyntax));
+  } catch (error) {
+    throw error instanceof RouteError ? new SelvedgeError("bad_request", error.message) : error;
   }
 }
 
@@ -69,6 +82,7 @@ export function stageRules(
     const before = base?.rules ?? [];
     const rules = edit(before, live);
     checkLimits(rules);
+    checkPatterns(rules, before);
     const mayPublish = !callerRefusal(ctx.actor, project.team, "routes:publish");
     if (!mayPublish) checkVariables(rules, [...before, ...live]);
     // Any edit can turn what another rule fills from a variable towards a host of the editor's own.

@@ -1,6 +1,7 @@
 import { z } from "zod";
 import type { Actor } from "@/lib/core/context";
 import type { Transaction } from "@/lib/db/client";
+import type { Team as TeamRow } from "@/lib/db/generated/client";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { PERMISSIONS, type Permission, type Role, refusal } from "./permissions";
 
@@ -23,18 +24,16 @@ type Caller = { db: Transaction; actor: Actor };
 
 /** The caller's teams that their token reaches, in the order in which they joined. */
 export async function callerTeams({ db, actor }: Caller, idOrSlug?: string): Promise<Team[]> {
-  const memberships = await db.member.findMany({
-    where: {
-      userId: actor.userId,
-      teamId: actor.narrowing?.project?.teamId,
-      team: idOrSlug ? { OR: [{ id: idOrSlug }, { slug: idOrSlug }] } : undefined,
-    },
-    include: { team: true },
-    orderBy: [{ createdAt: "asc" }, { teamId: "asc" }],
-  });
-  return memberships.map(({ role, team }) => ({
+  const only = actor.narrowing?.project?.teamId ?? null;
+  const named = idOrSlug || null;
+  // Every operation begins here, and Prisma would make two queries of it.
+  const teams = await db.$queryRaw<(TeamRow & { role: Role })[]>`
+    SELECT team.*, member.role::text FROM "Member" member JOIN "Team" team ON team.id = member."teamId"
+    WHERE member."userId" = ${actor.userId} AND team.id = coalesce(${only}::text, team.id)
+      AND coalesce(${named}::text, team.id) IN (team.id, team.slug)
+    ORDER BY member."createdAt", team.id`;
+  return teams.map((team) => ({
     ...team,
-    role,
     createdAt: team.createdAt.getTime(),
     updatedAt: team.updatedAt.getTime(),
   }));

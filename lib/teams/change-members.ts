@@ -4,7 +4,7 @@ import type { Context } from "@/lib/core/context";
 import { parseInput } from "@/lib/core/parse-input";
 import { queueMemberChanged } from "@/lib/marketplace/webhooks/queue";
 import { SelvedgeError } from "@/lib/protocol/errors";
-import { LOOK_UP, requireAccount, requireTeam, type Team, teamInput } from "./access";
+import { LOOK_UP, type Need, requireAccount, requireTeam, teamInput } from "./access";
 import { lockTeam } from "./lock-team";
 import { can, LAST_OWNER, type Role } from "./permissions";
 import { roleInput } from "./role-input";
@@ -13,10 +13,18 @@ export const removeMemberInput = z.object({ ...teamInput, userId: z.string().min
 export const changeRoleInput = removeMemberInput.extend({ role: roleInput });
 
 /** Gives a member a role, or with none removes them. */
-async function setRole(ctx: Context, team: Team, userId: string, role: Role | null): Promise<void> {
-  const teamId = team.id;
+async function setRole(
+  ctx: Context,
+  input: { team?: string },
+  need: Need,
+  userId: string,
+  role: Role | null,
+): Promise<{ id: string }> {
+  const { id: teamId } = await requireTeam(ctx, input, need);
   await ctx.db.$transaction(async (tx) => {
     await lockTeam(tx, teamId);
+    // An owner who was demoted a moment ago must not be able to undo that.
+    await requireTeam({ db: tx, actor: ctx.actor }, { team: teamId }, need);
     const where = { teamId_userId: { teamId, userId } };
     const member = await tx.member.findUnique({ where, include: { user: true } });
     if (!member) throw new SelvedgeError("not_found", "The team has no such member.");
@@ -40,24 +48,18 @@ async function setRole(ctx: Context, team: Team, userId: string, role: Role | nu
       details: { name, email, from: member.role, to: role },
     });
   });
+  return { id: teamId };
 }
 
 export async function changeRole(ctx: Context, raw: unknown): Promise<{ id: string }> {
   const { userId, role, ...input } = parseInput(changeRoleInput, raw);
-  const team = await requireTeam(ctx, input, "members:manage");
-  await setRole(ctx, team, userId, role);
-  return { id: team.id };
+  return setRole(ctx, input, "members:manage", userId, role);
 }
 
 /** Removing oneself is leaving, which every role may do. */
 export async function removeMember(ctx: Context, raw: unknown): Promise<{ id: string }> {
   const { userId, ...input } = parseInput(removeMemberInput, raw);
   requireAccount(ctx);
-  const team = await requireTeam(
-    ctx,
-    input,
-    userId === ctx.actor.userId ? LOOK_UP : "members:manage",
-  );
-  await setRole(ctx, team, userId, null);
-  return { id: team.id };
+  const need = userId === ctx.actor.userId ? LOOK_UP : "members:manage";
+  return setRole(ctx, input, need, userId, null);
 }

@@ -38,7 +38,7 @@ export const inviteInput = z.object({
       `Invite at most ${LIMITS.invitationsPerCall} people at a time.`,
     ),
 });
-export const listInvitationsInput = z.object(teamInput);
+const listInvitationsInput = z.object(teamInput);
 export const revokeInvitationInput = z.object({ ...teamInput, id: z.string() });
 
 function toInvitation({

@@ -9,6 +9,7 @@ import { changeRole, removeMember } from "./change-members";
 import { deleteTeam } from "./delete-team";
 import { getUser } from "./get-user";
 import { inviteMembers, listInvitations, revokeInvitation } from "./invitations";
+import { lockTeam } from "./lock-team";
 import { listMembers } from "./read-teams";
 
 const GONE = { code: "not_found" };
@@ -116,6 +117,34 @@ test("the last owner cannot go, even when two owners step down together", async 
     changeRole(other, { userId: idOf(other), role: "VIEWER" }),
   ]);
   expect((await listMembers(reader, { role: "OWNER" })).items).toHaveLength(1);
+});
+
+test.runIf(process.env.TEST_DATABASE === "postgres")(
+  "an owner whose request was waiting cannot undo being demoted",
+  async () => {
+    const { ctx, db, team, newMember } = await startControlPlane();
+    const other = await newMember("OWNER");
+    const userId = idOf(other);
+    const waiting = () => db.$queryRaw`
+      SELECT 1 FROM pg_stat_activity WHERE datname = current_database() AND wait_event_type = 'Lock'`;
+    let undoing;
+    await db.$transaction(async (tx) => {
+      await lockTeam(tx, team.id);
+      undoing = changeRole(other, { userId, role: "OWNER" }).catch((error) => error);
+      await expect.poll(waiting).toHaveLength(1);
+      await tx.member.updateMany({ where: { userId }, data: { role: "VIEWER" } });
+    });
+    expect(await undoing).toMatchObject({ code: "forbidden" });
+    expect((await listMembers(ctx, { role: "VIEWER" })).items).toMatchObject([{ userId }]);
+  },
+);
+
+test("Vercel's other roles are refused", async () => {
+  const { ctx } = await startControlPlane();
+  for (const role of ["SECURITY", "CONTRIBUTOR", "VIEWER_FOR_PLUS"]) {
+    const invitations = [{ email: "a@example.test", role }];
+    await expect(inviteMembers(ctx, { invitations })).rejects.toThrow("Use one of OWNER");
+  }
 });
 
 test("anyone may leave, and whoever has gone is refused at once", async () => {

@@ -1,20 +1,27 @@
 import type { Actor } from "@/lib/core/context";
 import { hashSecret } from "@/lib/core/ids";
 import type { Database } from "@/lib/db/client";
+import type { ApiToken } from "@/lib/db/generated/client";
 import { SelvedgeError } from "@/lib/protocol/errors";
 
 /** The last use is noted this often at most, so that reading through the API does not keep writing. */
 const LAST_USE_PRECISION_MS = 60_000;
 
+interface Found extends Omit<ApiToken, "permissions"> {
+  permissions: string[] | null;
+  userName: string;
+  project: { id: string; name: string; teamId: string } | null;
+}
+
 /** Who a token stands for. Vercel's CLI recognises a bad token by 403 with `invalidToken`. */
 export async function verifyToken(db: Database, secret: string): Promise<Omit<Actor, "via">> {
-  const token = await db.apiToken.findUnique({
-    where: { tokenHash: hashSecret(secret) },
-    include: {
-      user: { select: { name: true } },
-      project: { select: { id: true, name: true, teamId: true } },
-    },
-  });
+  // Every API call begins here, and Prisma would make three queries of it.
+  const [token] = await db.$queryRaw<Found[]>`
+    SELECT token.*, maker.name AS "userName",
+      (SELECT json_build_object('id', id, 'name', name, 'teamId', "teamId")
+        FROM "Project" WHERE id = token."projectId") AS project
+    FROM "ApiToken" token JOIN "User" maker ON maker.id = token."userId"
+    WHERE token."tokenHash" = ${hashSecret(secret)}`;
   const now = new Date();
   if (!token || (token.expiresAt && token.expiresAt <= now)) {
     const message = token
@@ -26,10 +33,10 @@ export async function verifyToken(db: Database, secret: string): Promise<Omit<Ac
     await db.apiToken.updateMany({ where: { id: token.id }, data: { lastUsedAt: now } });
   }
   const project = token.project ?? undefined;
-  const permissions = token.permissions.length > 0 ? token.permissions : undefined;
+  const permissions = token.permissions?.length ? token.permissions : undefined;
   return {
     userId: token.userId,
-    name: token.user.name,
+    name: token.userName,
     tokenName: token.name,
     tokenExpiresAt: token.expiresAt ?? undefined,
     narrowing: project || permissions ? { project, permissions } : undefined,

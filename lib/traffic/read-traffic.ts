@@ -8,7 +8,7 @@ import { type Marker, readMarkers } from "./read-markers";
 import { startOf } from "./roll-up";
 
 /** No range reaches back to slices that are longer than its step. */
-export const RANGES = {
+const RANGES = {
   "5m": { steps: 60, stepSeconds: 5 },
   "1h": { steps: 60, stepSeconds: 60 },
   "24h": { steps: 48, stepSeconds: 1800 },

@@ -7,7 +7,7 @@ const HOUR = 3600;
 const DAY = 86_400;
 
 /** Each length of slice, and the age in seconds at which it is merged into the next, or at last deleted. */
-export const TIERS = [
+const TIERS = [
   { seconds: SLICE_SECONDS, keptSeconds: 10 * MINUTE },
   { seconds: MINUTE, keptSeconds: 2 * HOUR },
   { seconds: 30 * MINUTE, keptSeconds: 2 * DAY },

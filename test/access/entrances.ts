@@ -9,7 +9,10 @@ import { sampleOf } from "./sample-input";
 
 const current = vi.hoisted(() => ({ headers: new Headers(), schemas: [] }));
 
-vi.mock("next/headers", () => ({ headers: async () => current.headers }));
+vi.mock("next/headers", () => ({
+  headers: async () => current.headers,
+  cookies: async () => ({ get() {}, set() {} }),
+}));
 vi.mock("@/lib/core/parse-input", async (original) => {
   const real = await original();
   return {
@@ -21,11 +24,12 @@ vi.mock("@/lib/core/parse-input", async (original) => {
   };
 });
 
-function sampleBody(requestBody, known, extra) {
-  if (!requestBody) return undefined;
-  const schema = requestBody.content["application/json"]?.schema;
-  const sample = schema ? sampleOf(schema, known) : {};
-  return JSON.stringify(Array.isArray(sample) ? sample : { ...sample, ...extra });
+function objectOf(parameters, place) {
+  const own = parameters.filter((parameter) => parameter.in === place);
+  return {
+    type: "object",
+    properties: Object.fromEntries(own.map(({ name, schema }) => [name, schema])),
+  };
 }
 
 /** The request is made as the OpenAPI document says, so a document that misleads fails the walk too. */
@@ -33,48 +37,64 @@ function prepareRoute(route) {
   const { method, path, handler } = route;
   const { paths } = openApiDocument([route], { url: "", version: "" });
   const { parameters, requestBody } = paths[path][method.toLowerCase()];
+  const bodySchema = requestBody && (requestBody.content["application/json"]?.schema ?? {});
+
+  function sample(known, extra) {
+    const scoped = { ...known, projectIdOrName: known.project };
+    const given = { teamId: known.team, ...extra };
+    const input = { path: {}, query: {} };
+    for (const { name, schema, required, in: place } of parameters) {
+      const value = given[name] ?? (required ? sampleOf(schema, scoped, name) : undefined);
+      if (value !== undefined) input[place][name] = value;
+    }
+    if (!bodySchema) return input;
+    const body = Object.keys(bodySchema).length > 0 ? sampleOf(bodySchema, known) : {};
+    return { ...input, body: Array.isArray(body) ? body : { ...body, ...extra } };
+  }
+
+  async function send(headers, input, toText = JSON.stringify) {
+    const filled = path.replace(/\{(\w+)\}/g, (_, name) => encodeURIComponent(input.path[name]));
+    current.headers = new Headers({ "content-type": "application/json", ...headers });
+    const request = new Request(`http://127.0.0.1${filled}?${new URLSearchParams(input.query)}`, {
+      method,
+      headers: current.headers,
+      body: toText(input.body),
+    });
+    const response = await handler(request, { params: Promise.resolve(input.path) });
+    if (response.status >= 400) return (await response.json()).error;
+    await response.arrayBuffer();
+  }
+
+  const places = { path: objectOf(parameters, "path"), query: objectOf(parameters, "query") };
   return {
     members: parameters.filter(({ required }) => required).map(({ name }) => name),
-    async call(headers, known, extra) {
-      const scoped = { ...known, projectIdOrName: known.project };
-      const given = { teamId: known.team, ...extra };
-      const [params, query] = [{}, new URLSearchParams()];
-      for (const { name, schema, required, in: place } of parameters) {
-        const value = given[name] ?? (required ? sampleOf(schema, scoped, name) : undefined);
-        if (place === "path") params[name] = value;
-        else if (value !== undefined) query.set(name, value);
-      }
-      const filled = path.replace(/\{(\w+)\}/g, (_, name) => encodeURIComponent(params[name]));
-      current.headers = new Headers({ "content-type": "application/json", ...headers });
-      const request = new Request(`http://127.0.0.1${filled}?${query}`, {
-        method,
-        headers: current.headers,
-        body: sampleBody(requestBody, known, extra),
-      });
-      const response = await handler(request, { params: Promise.resolve(params) });
-      if (response.status >= 400) return (await response.json()).error;
-      await response.arrayBuffer();
-    },
+    schema: { type: "object", properties: { ...places, ...(bodySchema && { body: bodySchema }) } },
+    sample,
+    send,
   };
 }
 
 async function prepareAction(action, world) {
-  const run = async (headers, input) => {
+  const send = async (headers, input) => {
     Object.assign(current, { headers: new Headers(headers), schemas: [] });
     return (await action(input)).error;
   };
   // An action does not show its schema, but gives it away by parsing what cannot be valid.
-  await run(await world.sessionHeaders("outsider"), null);
+  await send(await world.sessionHeaders("outsider"), null);
   const [parsed = z.object({})] = current.schemas;
   const schema = z.toJSONSchema(parsed, { io: "input", unrepresentable: "any" });
   return {
     members: Object.keys(sampleOf(schema, world.known)),
-    call: (headers, known, extra) =>
-      run(headers, { team: known.team, ...sampleOf(schema, known), ...extra }),
+    schema,
+    sample: (known, extra) => ({ team: known.team, ...sampleOf(schema, known), ...extra }),
+    send,
   };
 }
 
-/** `prepare` gives the required `members` of its input, and a `call(headers, known, extra)`, which resolves to the error if there is one. */
+/**
+ * `prepare` gives an input's JSON `schema` and required `members`, `sample(known, extra)`, which makes one,
+ * and `send(headers, input)`, which resolves to the error if there is one. A route's input is `{path, query, body}`.
+ */
 export async function findEntrances() {
   const routes = (await findRoutes()).map((route) => ({
     key: `${route.method} ${route.path.replace("/api/selvedge", "~")}`,

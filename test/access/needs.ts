@@ -137,6 +137,8 @@ export const NEEDS = {
     "POST ~/projects/{project}/simulation/traffic": { requests: 1 },
     simulateTrafficAction: { requests: 1 },
     "POST ~/projects/{project}/deployments": deploy("production"),
+    "DELETE ~/projects/{project}/deployments/{deployment}": {},
+    deleteDeploymentAction: {},
     "POST ~/projects/{project}/promote": {},
     "POST ~/projects/{project}/rollback": {},
     createDeploymentAction: deploy("production"),

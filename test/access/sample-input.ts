@@ -4,10 +4,11 @@ const TEXTS = [
   [/password/i, "a long password"],
   [/^(domain|host)/i, "walk.example.test"],
   [/^(src|source|destination|path)$/, "/walk"],
-  [/^amount$/, "10"],
+  [/^(amount|price|total)$/, "10"],
   [/^key$/, "WALK"],
 ];
 
+const NOW = new Date().toISOString();
 let serial = 0;
 
 /**
@@ -33,6 +34,7 @@ export function sampleOf(schema, known, name = "") {
     case "boolean":
       return true;
     default:
+      if (schema.format === "date-time") return NOW;
       if (/url$/i.test(name)) return known.originUrl;
       return TEXTS.find(([pattern]) => pattern.test(name))?.[1] ?? `walk-${++serial}`;
   }

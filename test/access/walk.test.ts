@@ -99,13 +99,13 @@ async function intactWorld() {
 
 /** The first caller who gets the wrong answer, in words. */
 async function findFault(entrance, { need, extra }) {
-  const { call, members } = await entrance.prepare(await intactWorld());
+  const { sample, send, members } = await entrance.prepare(await intactWorld());
   const takesRecord = members.some((name) => /^project/.test(name) || name in world.guarded);
   for (const { isAllowed, ...caller } of callersOf({ ...entrance, takesRecord }, need)) {
     if (isAllowed && !entrance.key.startsWith("GET ")) await intactWorld();
     const known = knownTo(caller, isAllowed);
     const more = typeof extra === "function" ? extra(known) : extra;
-    const error = await call(await headersOf(caller), known, more);
+    const error = await send(await headersOf(caller), sample(known, more));
     // An outsider may be told that a real record is not there.
     const isHidden = takesRecord && caller.who === "outsider" && error?.code === "not_found";
     const isRight = isAllowed

@@ -38,6 +38,9 @@ export async function startWorld() {
   const secrets = new Map();
 
   return {
+    plane,
+    settings,
+    resource,
     otherTeam,
     otherProject,
     isIntact: async () => (await db.project.count({ where: { id: project.id } })) === 1,

@@ -1,4 +1,4 @@
-import { describeRequest } from "./describe-request";
+import { describeInput } from "./describe-input";
 import type { ListedRoute } from "./list-routes";
 
 const ERROR = {
@@ -17,10 +17,13 @@ const ERROR = {
   },
 };
 
-const RESPONSES = {
-  "2XX": { description: "It is done, and any change is live" },
-  default: { $ref: "#/components/responses/Error" },
-};
+function responses({ answer }: ListedRoute) {
+  const content = answer && { "application/json": { schema: answer } };
+  return {
+    "2XX": { description: "It is done, and any change is live", content },
+    default: { $ref: "#/components/responses/Error" },
+  };
+}
 
 const SECURITY = { member: [{ member: [] }], installation: [{ installation: [] }], anyone: [] };
 
@@ -55,7 +58,7 @@ export function openApiDocument(routes: ListedRoute[], server: { url: string; ve
     if (!description) throw new Error(`${method} ${path} must end in .describe(summary, schema).`);
     const id = operationId(route);
     const definitions = `#/components/schemas/${id}/$defs`;
-    const { $defs, ...request } = describeRequest(route, description, definitions);
+    const { $defs, ...request } = describeInput(route, description, definitions);
     if ($defs) schemas[id] = { $defs };
     paths[path] = {
       ...paths[path],
@@ -65,7 +68,7 @@ export function openApiDocument(routes: ListedRoute[], server: { url: string; ve
         tags: [tagOf(route)],
         security: SECURITY[description.caller ?? "member"],
         ...request,
-        responses: RESPONSES,
+        responses: responses(route),
       },
     };
   }

@@ -8,11 +8,15 @@ const FALLBACK = "/api/selvedge/not-found";
 /** What each `route.ts` exports, by its path inside `app/`. */
 export type RouteModules = Record<string, Record<string, unknown>>;
 
+/** The JSON Schemas of their answers, by the same path and then by method. The build makes them. */
+export type AnswerSchemas = Record<string, Record<string, object>>;
+
 export interface ListedRoute {
   method: (typeof METHODS)[number];
   /** With its parameters in braces. */
   path: string;
   handler: RouteHandler & Partial<DescribedRoute>;
+  answer?: object;
 }
 
 function urlPath(file: string): string {
@@ -20,13 +24,15 @@ function urlPath(file: string): string {
   return `/${folders.join("/")}`.replace(/\[+(?:\.{3})?(\w+)\]+/g, "{$1}");
 }
 
-export function listRoutes(modules: RouteModules): ListedRoute[] {
+export function listRoutes(modules: RouteModules, answers: AnswerSchemas = {}): ListedRoute[] {
+  const byPath = new Map(Object.entries(answers).map(([file, own]) => [urlPath(file), own]));
   return Object.entries(modules)
     .flatMap(([file, exported]) =>
       METHODS.filter((method) => exported[method]).map((method) => ({
         method,
         path: urlPath(file),
         handler: exported[method] as ListedRoute["handler"],
+        answer: byPath.get(urlPath(file))?.[method],
       })),
     )
     .filter(({ path }) => path !== FALLBACK)

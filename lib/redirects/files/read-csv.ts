@@ -1,6 +1,7 @@
-import { pipeline, Readable } from "node:stream";
+import { pipeline } from "node:stream";
 import { type CsvError, parse } from "csv-parse";
 import { SelvedgeError } from "@/lib/protocol/errors";
+import { LIMITS } from "@/lib/protocol/limits";
 import { quoted } from "@/lib/protocol/redirects/parse-redirect";
 import type { Redirect } from "@/lib/protocol/redirects/redirect";
 import { fieldNamed, rowReader } from "./columns";
@@ -35,7 +36,8 @@ function findHeader(head: string): { line: number; offset: number; delimiter: st
   );
 }
 
-function syntaxProblem({ code }: CsvError): string {
+function syntaxProblem(error?: CsvError): string {
+  const code = error?.code;
   if (code === "CSV_QUOTE_NOT_CLOSED") return "A quotation mark is opened and never closed.";
   if (code === "CSV_MAX_RECORD_SIZE")
     return "The row is too long. A quotation mark may be left open.";
@@ -49,7 +51,7 @@ export async function* readCsv(
   note: Note,
 ): AsyncGenerator<Redirect> {
   const header = findHeader(head);
-  let syntaxError: CsvError | undefined;
+  let problem: string | undefined;
   const parser = parse({
     delimiter: header.delimiter,
     record_delimiter: ["\r\n", "\n", "\r"],
@@ -59,24 +61,39 @@ export async function* readCsv(
     // An error would destroy the stream with rows unread, and those are what count the lines.
     skip_records_with_error: true,
     on_skip: (error) => {
-      if (!syntaxError) parser.push(null);
-      syntaxError ??= error;
+      if (!problem) parser.push(null);
+      problem ??= syntaxProblem(error);
       return undefined;
     },
-    on_record: (record) => (syntaxError ? null : record),
+    on_record: (record) => (problem ? null : record),
   });
+  /** The parser's own limit counts what cells hold, so a row of nothing but delimiters would have none. */
+  async function* bounded(text: AsyncIterable<string>) {
+    let [records, characters] = [0, 0];
+    for await (const piece of text) {
+      characters = parser.info.records === records ? characters + piece.length : 0;
+      records = parser.info.records;
+      if (characters > LIMITS.redirectRecordBytes) problem ??= "The row is too long.";
+      if (problem) return;
+      yield piece;
+    }
+  }
   // A failure upstream destroys the parser, and so is thrown by the loop below.
-  pipeline(Readable.from(prepend(head.slice(header.offset), rest)), parser, () => {});
+  pipeline(bounded(prepend(head.slice(header.offset), rest)), parser, () => {});
 
   let line = header.line;
-  let columns: { names: string[]; read: ReturnType<typeof rowReader> } | undefined;
+  let columns: { names: string[]; width: number; read: ReturnType<typeof rowReader> } | undefined;
   for await (const cells of parser as AsyncIterable<string[]>) {
     const text = cells.join("");
     let redirect: Redirect | undefined;
     try {
-      columns ??= { names: cells, read: rowReader(cells, note) };
-      const { names, read } = columns;
-      checkWidth(cells, names, header.delimiter);
+      columns ??= {
+        names: cells,
+        width: cells.findLastIndex(Boolean) + 1,
+        read: rowReader(cells, note),
+      };
+      const { names, width, read } = columns;
+      checkWidth(cells, width, header.delimiter);
       // The header comes again where files were joined.
       const isRepeat = cells.every((cell, index) => cell.trim() === (names[index] ?? "").trim());
       const isRemark = cells[0]?.[0] === "#";
@@ -87,14 +104,13 @@ export async function* readCsv(
     if (redirect) yield redirect;
     line += 1 + countLineBreaks(text);
   }
-  if (syntaxError) throw lineError(line, syntaxProblem(syntaxError));
+  if (problem) throw lineError(line, problem);
 }
 
-function checkWidth(cells: string[], names: string[], delimiter: string): void {
-  const lastNamed = names.findLastIndex(Boolean);
-  if (cells.findLastIndex(Boolean) <= lastNamed) return;
+function checkWidth(cells: string[], width: number, delimiter: string): void {
+  if (cells.findLastIndex(Boolean) < width) return;
   throw new SelvedgeError(
     "bad_request",
-    `The row has more cells than the header has columns (${lastNamed + 1}). Put a value that holds ${quoted(delimiter)} in quotes.`,
+    `The row has more cells than the header has columns (${width}). Put a value that holds ${quoted(delimiter)} in quotes.`,
   );
 }

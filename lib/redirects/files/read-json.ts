@@ -1,6 +1,7 @@
 import { JSONParser, TokenType } from "@streamparser/json";
 import { errorMessage, isSelvedgeError } from "@/lib/protocol/errors";
 import { LIMITS } from "@/lib/protocol/limits";
+import { quoted } from "@/lib/protocol/redirects/parse-redirect";
 import type { Redirect } from "@/lib/protocol/redirects/redirect";
 import { objectReader } from "./columns";
 import { lineError, located, type Note } from "./problem";
@@ -22,17 +23,29 @@ export async function* readJson(
   });
   const read = objectReader(note);
   const ready: Redirect[] = [];
-  const at = { line: 1, itemLine: 1, item: 0, depth: 0, tokens: 0 };
+  const at = { line: 1, itemLine: 1, item: 0, depth: 0, tokens: 0, characters: 0 };
+  const tooLarge = () => lineError(at.itemLine, `This is too large to be one redirect. ${SHAPES}`);
+  const names = new Set<unknown>();
+  let lastValue: unknown;
 
-  parser.onToken = ({ token }) => {
+  parser.onToken = ({ token, value }) => {
     if (at.depth <= Number(isArray)) {
       at.itemLine = at.line;
-      at.tokens = 0;
+      at.tokens = at.characters = 0;
+      names.clear();
     }
+    if (token === TokenType.COLON && at.depth === Number(isArray) + 1) {
+      if (names.has(lastValue))
+        throw lineError(
+          at.line,
+          `${quoted(lastValue)} appears twice, and the first would be lost.`,
+        );
+      names.add(lastValue);
+    }
+    lastValue = value;
     if (token === TokenType.LEFT_BRACE || token === TokenType.LEFT_BRACKET) at.depth++;
     if (token === TokenType.RIGHT_BRACE || token === TokenType.RIGHT_BRACKET) at.depth--;
-    if (++at.tokens > MOST_TOKENS || at.depth > LIMITS.apiNestingLevels)
-      throw lineError(at.itemLine, `This is too large to be one redirect. ${SHAPES}`);
+    if (++at.tokens > MOST_TOKENS || at.depth > LIMITS.apiNestingLevels) throw tooLarge();
   };
   parser.onValue = ({ value }) => {
     at.item++;
@@ -56,10 +69,15 @@ export async function* readJson(
     }
   }
 
+  let isAfterCr = false;
   for await (const chunk of text) {
-    for (const piece of chunk.split(/(?<=\n)/)) {
+    for (const piece of chunk.match(/[^\r\n]+[\r\n]?|[\r\n]/g) ?? []) {
+      at.characters += piece.length;
+      if (at.characters > LIMITS.redirectRecordBytes) throw tooLarge();
       feed(() => parser.write(piece));
-      if (piece.endsWith("\n")) at.line++;
+      if (piece.endsWith("\r") || (piece.endsWith("\n") && !(isAfterCr && piece === "\n")))
+        at.line++;
+      isAfterCr = piece.endsWith("\r");
     }
     yield* ready.splice(0);
   }

@@ -4,6 +4,13 @@ import { LIMITS } from "@/lib/protocol/limits";
 /** Room for a form's other fields around a file of the largest size. */
 const MOST_BYTES = LIMITS.redirectUploadBytes + 64 * 1024;
 
+function tooLarge(): SelvedgeError {
+  return new SelvedgeError(
+    "payload_too_large",
+    `An upload of redirects has at most ${LIMITS.redirectUploadBytes / 1024 ** 2} MB.`,
+  );
+}
+
 /**
  * Gives `use` the request's body, then discards whatever it left. A client that is still sending when
  * the answer comes reports a broken connection, and never shows which line was wrong.
@@ -19,13 +26,11 @@ export async function withBody<Result>(
       throw new SelvedgeError("bad_request", "The upload was cut short.");
     });
     bytes += read?.value?.length ?? 0;
-    if (bytes <= MOST_BYTES) return read?.value;
-    throw new SelvedgeError(
-      "payload_too_large",
-      `An upload of redirects has at most ${LIMITS.redirectUploadBytes / 1024 ** 2} MB.`,
-    );
+    if (bytes > MOST_BYTES) throw tooLarge();
+    return read?.value;
   }
   async function* chunks() {
+    if (Number(request.headers.get("content-length")) > MOST_BYTES) throw tooLarge();
     for (let chunk = await next(); chunk; chunk = await next()) yield chunk;
   }
   try {

@@ -2,6 +2,7 @@ import { pipeline } from "node:stream/promises";
 import { Busboy } from "@fastify/busboy";
 import { JSONParser } from "@streamparser/json";
 import { errorMessage, isSelvedgeError, SelvedgeError } from "@/lib/protocol/errors";
+import { LIMITS } from "@/lib/protocol/limits";
 import { Collector, type Incoming, incomingFile } from "../incoming";
 
 type Body = AsyncIterable<Uint8Array>;
@@ -16,6 +17,7 @@ const FILE_FIELD = "bulkRedirectsFile";
 const MOST_FIELDS = 32;
 /** Bounds what one value may make the parser hold, and how deep it may nest. */
 const MOST_TOKENS = 128;
+const TOO_LARGE = "one of its values is too large or nested too deeply";
 
 async function readForm(body: Body, contentType: string): Promise<StageBody> {
   const result: StageBody = { fields: {} };
@@ -48,19 +50,22 @@ async function readObject(body: Body): Promise<StageBody> {
   const fields: StageBody["fields"] = {};
   const collector = new Collector();
   const parser = new JSONParser({ paths: ["$.*", "$.redirects.*"], keepStack: false });
-  let tokens = 0;
+  let [tokens, bytes] = [0, 0];
   let hasList = false;
   parser.onToken = () => {
-    if (++tokens > MOST_TOKENS)
-      throw new Error("one of its values is too large or nested too deeply");
+    if (++tokens > MOST_TOKENS) throw new Error(TOO_LARGE);
   };
   parser.onValue = ({ key, value, stack }) => {
-    tokens = 0;
+    tokens = bytes = 0;
     if (stack.length > 1) collector.addObject(value);
     else if (key === "redirects") hasList = Array.isArray(value);
     else if (Object.keys(fields).length < MOST_FIELDS) fields[`${key}`] = value;
   };
-  for await (const chunk of body) parser.write(chunk);
+  for await (const chunk of body) {
+    bytes += chunk.length;
+    parser.write(chunk);
+    if (bytes > LIMITS.redirectRecordBytes) throw new Error(TOO_LARGE);
+  }
   if (!parser.isEnded) parser.end();
   return { fields, incoming: hasList ? collector.finish() : undefined };
 }

@@ -1,5 +1,6 @@
 import type { Live } from "@/lib/changes/commit-changes";
 import { liveResponse } from "@/lib/http/api-route";
+import type { JsonResponse } from "@/lib/http/describe-route";
 import { textResponse } from "@/lib/http/text-response";
 import { isPermanent } from "@/lib/protocol/redirects/redirect";
 import type {
@@ -27,7 +28,7 @@ function vercelRedirect({ previous: _, ...redirect }: ListedRedirect) {
   return { ...redirect, permanent: isPermanent(redirect.statusCode) };
 }
 
-export function stagedResponse(staged: Live<{ version: RedirectsVersion }>): Response {
+export function stagedResponse(staged: Live<{ version: RedirectsVersion }>) {
   const { version } = staged.value;
   return liveResponse(staged, { alias: version.hostname, version: vercelVersion(version) });
 }
@@ -41,7 +42,10 @@ export function vercelPage({ redirects, version, total, page, perPage }: Redirec
 }
 
 /** Any number of rows as a single page, without holding them. */
-export function wholeListResponse({ version, batches }: AllRedirects): Response {
+export function wholeListResponse({
+  version,
+  batches,
+}: AllRedirects): JsonResponse<ReturnType<typeof vercelPage>> {
   async function* text() {
     let total = 0;
     yield '{"redirects":[';

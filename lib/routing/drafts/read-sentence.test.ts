@@ -1,6 +1,9 @@
+import fc from "fast-check";
 import { expect, test } from "vitest";
 import { describeActions, describeConditions } from "@/lib/protocol/routing/describe";
 import { draftRoute } from "@/lib/protocol/routing/draft";
+import { damaged, runs } from "@/test/support/fuzz";
+import { draftSchema } from "./draft-schema";
 import { readSentence } from "./read-sentence";
 
 function reading(sentence, current = undefined) {
@@ -69,4 +72,42 @@ test("a sentence can change a rule that exists", () => {
   expect(reading("add CORS headers", current)).toBe(
     "/a | redirect 307 to /b | set response header Access-Control-Allow-Origin: *",
   );
+});
+
+test("a damaged sentence is not understood, or gives a whole draft on one line", () => {
+  const pieces = [
+    " ",
+    "*",
+    "/*",
+    '"',
+    "'",
+    "\n",
+    "(",
+    "$&",
+    "İ",
+    "ſ",
+    " when ",
+    " and ",
+    " to ",
+    "0",
+  ];
+  const sentence = fc.oneof(
+    ...[
+      "permanently redirect /blog/* to /news/* when cookie beta is 1",
+      "proxy /api/* to https://api.example.test/* unless header x-a exists or host is b",
+      'set response header X-Note to "a b" on /docs/*',
+      "cache /assets/* for 12 hours",
+      "return 410 for /old if query q contains a",
+    ].map((valid) => damaged(valid, pieces)),
+  );
+  let understood = 0;
+  const property = fc.property(sentence, (text) => {
+    const draft = readSentence(text);
+    if (!draft) return;
+    understood++;
+    expect(draftSchema.safeParse(draft).error).toBeUndefined();
+    expect(JSON.stringify(draftRoute(draft))).not.toMatch(/undefined|NaN|\\n/);
+  });
+  fc.assert(property, runs(500));
+  expect(understood).toBeGreaterThan(20);
 });

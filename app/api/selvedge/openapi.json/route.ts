@@ -1,7 +1,7 @@
 import { services } from "@/lib/core/services";
 import { describable } from "@/lib/http/describe-route";
 import { openApiDocument } from "@/lib/http/openapi/document";
-import { listRoutes, type RouteModules } from "@/lib/http/openapi/list-routes";
+import { type AnswerSchemas, listRoutes, type RouteModules } from "@/lib/http/openapi/list-routes";
 import manifest from "@/package.json";
 
 declare global {
@@ -24,8 +24,11 @@ async function makeDocument(): Promise<string> {
   const modules: RouteModules = {};
   for (const [folder, load] of Object.entries(folders))
     for (const file of load.keys()) modules[folder + file] = await load(file);
+  // `npm run dev` does not make this file.
+  const built = import.meta.webpackContext("../../../../dist", { regExp: /^\.\/answers\.json$/ });
+  const answers = (await built.keys().map(built)[0]) as AnswerSchemas | undefined;
   const server = { url: services().settings.url, version: manifest.version };
-  return JSON.stringify(openApiDocument(listRoutes(modules), server));
+  return JSON.stringify(openApiDocument(listRoutes(modules, answers), server));
 }
 
 let text: Promise<string> | undefined;

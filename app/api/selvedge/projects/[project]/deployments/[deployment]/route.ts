@@ -1,6 +1,12 @@
-import { apiRoute } from "@/lib/http/api-route";
+import { apiRoute, liveResponse } from "@/lib/http/api-route";
+import { deleteDeployment, deleteDeploymentInput } from "@/lib/projects/delete-deployment";
 import { getDeployment, getDeploymentInput } from "@/lib/projects/deploy";
 
 export const GET = apiRoute(async (ctx, input) => ({
   deployment: await getDeployment(ctx, input),
 })).describe("Get a deployment", getDeploymentInput);
+
+export const DELETE = apiRoute(async (ctx, input) => {
+  const deleted = await deleteDeployment(ctx, input);
+  return liveResponse(deleted, { deployment: deleted.value });
+}).describe("Delete a deployment that is not live", deleteDeploymentInput);

@@ -49,7 +49,7 @@ function bodyOf(forms: Member[][], { upload, body }: RouteDescription) {
 }
 
 /** `definitions` is the JSON pointer at which the document will keep the result's `$defs`. */
-export function describeRequest(
+export function describeInput(
   { method, path }: ListedRoute,
   description: RouteDescription,
   definitions: string,
