@@ -1,6 +1,9 @@
+import { createRequire } from "node:module";
+
+const { dependencies } = createRequire(import.meta.url)("./package.json");
+
+/** The content security policy differs with each response, so the host sets it. */
 const SECURITY_HEADERS = {
-  "content-security-policy":
-    "frame-ancestors 'none'; base-uri 'none'; form-action 'self'; object-src 'none'",
   "referrer-policy": "same-origin",
   "x-content-type-options": "nosniff",
 };
@@ -21,8 +24,9 @@ export default {
     serverMinification: false,
     preloadEntriesOnStart: false,
   },
-  // It reads files of its own at run time.
-  serverExternalPackages: ["pdfkit"],
+  // What is installed with Selvedge need not be bundled, which would take most of a build.
+  serverExternalPackages: Object.keys(dependencies).filter((name) => !/^(next|react)/.test(name)),
+  outputFileTracingExcludes: { "next-server": ["**/*"] },
 
   webpack(config, { dev }) {
     // The fonts of invoices are bundled, as Vite bundles them for the tests.

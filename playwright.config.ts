@@ -3,14 +3,15 @@ import { chromiumOptions } from "./scripts/support/system-packages.mjs";
 
 /** Left to `npm test -- --all`, so that `npm test` stays under 20 minutes on two cores. */
 const THOROUGH = [
-  /(console|marketplace-links|projects-and-tokens|regions|sign-in)\.spec/,
-  /in light at|a deploy link leads|domains and variables are added/,
+  /(console|deployments|images|marketplace-links|projects-and-tokens|regions|sign-in)\.spec/,
+  /odd-addresses\.spec/,
+  /sound with no data|while it loads|a deploy link leads|deleting warns|an edit that collides/,
 ];
 
 export default defineConfig({
   grepInvert: process.env.ALL_TESTS ? undefined : THOROUGH,
   testDir: "e2e",
-  timeout: 120_000,
+  timeout: process.env.ALL_TESTS ? 240_000 : 120_000,
   expect: { timeout: 15_000 },
   workers: 2,
   forbidOnly: true,

@@ -1,6 +1,6 @@
-import Link from "next/link";
 import { AuthCard } from "@/components/auth/auth-card";
 import { buttonStyles } from "@/components/ui/button-styles";
+import { Link } from "@/components/ui/link";
 
 export default function NotFound() {
   return (

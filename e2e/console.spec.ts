@@ -1,6 +1,6 @@
 import { expect } from "@playwright/test";
 import { startProvider } from "../test/support/provider";
-import { button, expectSound, link, test } from "./fixtures";
+import { button, expectSound, goTo, link, test } from "./fixtures";
 
 test("a provider registers, finds a fault with the check, and resends a webhook", async ({
   dashboard: page,
@@ -17,7 +17,7 @@ test("a provider registers, finds a fault with the check, and resends a webhook"
   };
 
   const provider = await startProvider(selvedge.url, async ({ baseUrl }) => {
-    await link(page, "Provider Console").click();
+    await goTo(page, "Marketplace", "Provider Console");
     await button(page, "Register integration").click();
     await dialog.getByLabel("Name").fill("Bobbin");
     await dialog.getByLabel("Base URL").fill(baseUrl);

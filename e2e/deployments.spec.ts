@@ -1,21 +1,8 @@
 import { mkdirSync, writeFileSync } from "node:fs";
 import { expect } from "@playwright/test";
-import { button, expectSound, link, test } from "./fixtures";
+import { button, expectSoundEverywhere, link, test } from "./fixtures";
 
-/** Checks the page as it now is, on a phone in dark and on a desktop in light. */
-async function expectSoundEverywhere(page) {
-  for (const [colorScheme, width] of [
-    ["dark", 375],
-    ["light", 1280],
-  ]) {
-    await page.emulateMedia({ colorScheme });
-    await page.setViewportSize({ width, height: 900 });
-    await expect(page.locator("html")).toHaveCSS("color-scheme", colorScheme);
-    await expectSound(page);
-  }
-}
-
-test("a folder is promoted, replaced by an origin with a vercel.json, and rolled back to", async ({
+test("a folder is promoted, replaced by an origin with a vercel.json, rolled back to, and its preview deleted", async ({
   dashboard: page,
   selvedge,
   origin,
@@ -53,6 +40,15 @@ test("a folder is promoted, replaced by an origin with a vercel.json, and rolled
   await button(page, "Roll back").click();
   await expect(live).toContainText("1 static file");
   expect(await selvedge.get("/")).toMatchObject({ cache: "HIT", body: "static home" });
+
+  await link(page, deployment.hostname).click();
+  await button(page, "Delete…").click();
+  await button(page, "Delete deployment").click();
+  await expect(live).toBeVisible();
+  await expect(link(page, deployment.hostname)).toBeHidden();
+  expect((await selvedge.cli("remove", deployment.url, "--yes")).json.message).toContain(
+    "no deployment",
+  );
 
   await link(page, "Overview").click();
   await button(page, "Send").click();

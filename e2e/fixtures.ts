@@ -3,7 +3,9 @@ import { test as base, expect } from "@playwright/test";
 import { startSelvedge } from "selvedge/testing";
 import { selvedge as cli } from "../test/support/instance";
 import { startOrigin } from "../test/support/origin";
+import { collectErrors } from "./console-errors";
 
+export const IS_THOROUGH = Boolean(process.env.ALL_TESTS);
 export const OWNER = { email: "owner@example.test", password: "a long password" };
 
 export async function createOwner(page, { setupUrl }) {
@@ -18,22 +20,58 @@ export async function createOwner(page, { setupUrl }) {
 export const button = (scope, name) => scope.getByRole("button", { name, exact: true });
 export const link = (scope, name) => scope.getByRole("link", { name, exact: true });
 
+/** A page that was loaded afresh ignores clicks until its scripts have run, which adds this element. */
+export const expectInteractive = (page) =>
+  expect(page.locator("next-route-announcer")).toBeAttached();
+
+/** Follows the sidebar's links, one after another. */
+export async function goTo(page, ...names) {
+  for (const name of names)
+    await link(page.getByRole("navigation", { name: "Main" }), name).click();
+}
+
 /**
- * The page passes axe and fits its window, once it has settled. While Next.js refreshes a page its
+ * The page passes axe and fits its window and its cards, once it has settled. While Next.js refreshes a page its
  * title is briefly gone, and while a dialog fades in its contrast is low.
  */
 export async function expectSound(page) {
-  await expect(async () => {
-    const { violations } = await new AxeBuilder({ page })
-      .options({ resultTypes: ["violations"] })
-      .setLegacyMode()
-      .exclude("[data-sonner-toaster]")
-      .analyze();
-    const found = violations.flatMap(({ id, nodes }) => nodes.map(({ html }) => `${id}: ${html}`));
-    expect(found, page.url()).toEqual([]);
-    const overflow = await page.evaluate("document.documentElement.scrollWidth - innerWidth");
-    expect(overflow, page.url()).toBeLessThanOrEqual(0);
-  }).toPass({ timeout: 15_000 });
+  await expect
+    .soft(async () => {
+      const { violations } = await new AxeBuilder({ page })
+        .options({ resultTypes: ["violations"] })
+        .setLegacyMode()
+        .exclude("[data-sonner-toaster]")
+        .analyze();
+      const found = violations.flatMap(({ id, nodes }) =>
+        nodes.map(({ html }) => `${id}: ${html}`),
+      );
+      expect(found, page.url()).toEqual([]);
+      const overflow = await page.evaluate("document.documentElement.scrollWidth - innerWidth");
+      expect(overflow, page.url()).toBeLessThanOrEqual(0);
+      const cutOff = await page
+        .locator("section, [role=dialog]")
+        .evaluateAll((boxes) =>
+          boxes
+            .filter((box) => box.scrollWidth > box.clientWidth + 1)
+            .map((box) => box.textContent.slice(0, 80)),
+        );
+      expect(cutOff, page.url()).toEqual([]);
+    })
+    .toPass({ timeout: 15_000 });
+}
+
+/** Checks the page as it is, or with the slower tests in both themes and at both widths. */
+export async function expectSoundEverywhere(page) {
+  if (!IS_THOROUGH) return expectSound(page);
+  const size = page.viewportSize();
+  for (const colorScheme of ["dark", "light"]) {
+    await page.emulateMedia({ colorScheme });
+    for (const width of [375, 1280]) {
+      await page.setViewportSize({ width, height: size.height });
+      await expectSound(page);
+    }
+  }
+  await page.setViewportSize(size);
 }
 
 /** Each test gets the production build, started on an empty data folder. */
@@ -58,16 +96,29 @@ export const test = base.extend({
     await origin.stop();
   },
 
-  /** The owner's dashboard, on the demo's overview. An error in its console fails the test. */
+  /** An error in any page's console fails the test, as does a violation of its content security policy. */
+  consoleErrors: [
+    // Naming the server makes this end before it stops, after which any page would fail.
+    async ({ context, selvedge: _ }, use) => {
+      const errors = [];
+      await collectErrors(context, errors);
+      await use(errors);
+      expect(errors).toEqual([]);
+    },
+    { auto: true },
+  ],
+
+  /** A page in another browser, which has cookies of its own. */
+  async otherPage({ browser, consoleErrors }, use) {
+    const context = await browser.newContext();
+    await collectErrors(context, consoleErrors);
+    await use(await context.newPage());
+    await context.close();
+  },
+
+  /** The owner's dashboard, on the demo's overview. */
   async dashboard({ page, selvedge }, use) {
-    const errors = [];
-    page.on("pageerror", (error) => errors.push(error.message));
-    page.on("console", (message) => {
-      if (message.type() === "error" && !message.text().startsWith("Failed to load resource"))
-        errors.push(message.text());
-    });
     await createOwner(page, selvedge);
     await use(page);
-    expect(errors).toEqual([]);
   },
 });

@@ -2,7 +2,15 @@
 import { expect } from "@playwright/test";
 import { deferred } from "../test/support/http";
 import { acceptedPolicies, startProvider } from "../test/support/provider";
-import { test as base, button, expectSound, link, OWNER } from "./fixtures";
+import {
+  test as base,
+  button,
+  expectSound,
+  expectSoundEverywhere,
+  goTo,
+  link,
+  OWNER,
+} from "./fixtures";
 import {
   acceptAndInstall,
   badge,
@@ -10,8 +18,6 @@ import {
   chooseCard,
   dialog,
   expectRefusal,
-  expectSoundEverywhere,
-  goTo,
   heading,
   openTab,
   plan,
@@ -67,7 +73,7 @@ async function provision(selvedge, name, billingPlanId) {
 }
 
 test("prepaid credit is bought once, sent again when it fails, topped up, and transferred", async ({
-  browser,
+  otherPage: viewer,
   dashboard: page,
   selvedge,
   provider,
@@ -145,7 +151,6 @@ test("prepaid credit is bought once, sent again when it fails, topped up, and tr
       email: "viewer@example.test",
       role: "VIEWER",
     });
-    const viewer = await (await browser.newContext()).newPage();
     await viewer.goto(invited.json.invitations[0].url);
     await viewer.getByLabel("Your name").fill("Viewer");
     await viewer.getByLabel("Password").fill(OWNER.password);
@@ -156,7 +161,7 @@ test("prepaid credit is bought once, sent again when it fails, topped up, and tr
     await expectRefusal(viewer, "Show values", "may not read environment variables");
     for (const name of ["Buy credit", "Rotate…", "Connect a project"])
       await expectRefusal(viewer, name, "may not install integrations");
-    await viewer.context().close();
+    await viewer.close();
   });
 
   await test.step("another team accepts it, with its credit", async () => {

@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { expect } from "@playwright/test";
 import { pdfPages } from "../test/support/pdf";
-import { button, link, OWNER, test } from "./fixtures";
+import { button, expectSoundEverywhere, goTo, link, OWNER, test } from "./fixtures";
 import {
   acceptAndInstall,
   badge,
@@ -9,8 +9,6 @@ import {
   chooseCard,
   dialog,
   expectRefusal,
-  expectSoundEverywhere,
-  goTo,
   heading,
   openProvider,
   openTab,
@@ -35,7 +33,7 @@ test("a team installs, provisions, connects, signs on, fails to pay, pays, is re
   );
 
   await test.step("install", async () => {
-    await goTo(page, "Browse");
+    await goTo(page, "Marketplace");
     await page.getByRole("searchbox").fill("postgres");
     await expect(page.getByText("Nothing matches")).toBeVisible();
     await page.getByRole("searchbox").clear();

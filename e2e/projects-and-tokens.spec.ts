@@ -1,6 +1,6 @@
 import { expect } from "@playwright/test";
 import { page as cacheable } from "../test/support/origin";
-import { button, link, test } from "./fixtures";
+import { button, goTo, link, test } from "./fixtures";
 
 test("a project is made from an origin URL, explains its misses, and is deleted", async ({
   dashboard: page,
@@ -90,7 +90,7 @@ test("a token purges under its own name, shows up live in the history, and stops
 }) => {
   const history = await context.newPage();
   await history.goto(`${page.url()}/settings/caches`);
-  await link(page, "API Tokens").click();
+  await goTo(page, "Team", "API Tokens");
   await button(page, "New token").click();
   await page.getByLabel("Name").fill("CMS hook");
   await button(page, "Create token").click();

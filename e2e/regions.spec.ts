@@ -1,6 +1,6 @@
 import { expect } from "@playwright/test";
 import { page as cacheable } from "../test/support/origin";
-import { button, link, test } from "./fixtures";
+import { button, goTo, test } from "./fixtures";
 
 test("an admin chooses a shield, and sees every region apply the change", async ({
   dashboard: page,
@@ -19,7 +19,7 @@ test("an admin chooses a shield, and sees every region apply the change", async 
     await selvedge.get("/shielded", { host: "shielded.localhost", "x-selvedge-region": region });
   expect(origin.count("/shielded")).toBe(1);
 
-  await link(page, "Regions").click();
+  await goTo(page, "Team", "Regions");
   const { sequence } = (await selvedge.api("GET", "/api/selvedge/regions")).json;
   for (const region of selvedge.regions) {
     const row = page.getByRole("row", { name: region });

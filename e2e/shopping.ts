@@ -1,6 +1,6 @@
 /** Steps that the Marketplace's journeys share. */
 import { expect } from "@playwright/test";
-import { button, expectSound, link } from "./fixtures";
+import { button, link } from "./fixtures";
 
 export const dialog = (page) => page.getByRole("dialog");
 export const card = (page, name) => page.getByRole("region", { name, exact: true });
@@ -8,21 +8,8 @@ export const plan = (page, name) => page.getByRole("radio", { name: new RegExp(`
 export const heading = (page) => page.getByRole("heading", { level: 1 });
 /** The badge beside the page's title. */
 export const badge = (page) => page.locator("h1 + span");
-export const goTo = (page, name) =>
-  link(page.getByRole("navigation", { name: "Main" }), name).click();
 export const openTab = (page, name) =>
   link(page.getByRole("navigation", { name: "Resource" }), name).click();
-
-/** Checks the page as it is, and then in the dark on a phone. */
-export async function expectSoundEverywhere(page) {
-  await expectSound(page);
-  await page.emulateMedia({ colorScheme: "dark" });
-  const size = page.viewportSize();
-  await page.setViewportSize({ width: 375, height: 800 });
-  await expectSound(page);
-  await page.emulateMedia({ colorScheme: "light" });
-  await page.setViewportSize(size);
-}
 
 export async function acceptAndInstall(page) {
   await page.getByLabel("I accept the terms of service").check();

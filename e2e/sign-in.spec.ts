@@ -40,9 +40,8 @@ test("a password is changed and recovered, and other browsers are signed out", a
   dashboard: page,
   selvedge,
   selvedgeOptions,
-  browser,
+  otherPage: other,
 }) => {
-  const other = await (await browser.newContext()).newPage();
   /** The other browser must have been signed out, or it would not be shown the form. */
   async function signIn(password) {
     await other.goto(`${selvedge.url}/dashboard?to=tokens`);

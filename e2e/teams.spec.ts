@@ -6,10 +6,10 @@ const GUEST = "guest@example.test";
 
 test("an invited Viewer joins, cannot purge and is told why, is promoted, and is removed", async ({
   dashboard: owner,
-  browser,
+  otherPage: guest,
 }) => {
   const overview = owner.url();
-  await link(owner, "Members").click();
+  await link(owner, "Team").click();
   await button(owner, "Leave the team").focus();
   await expect(owner.getByRole("tooltip")).toContainText("A team needs an owner");
   await button(owner, "Invite").click();
@@ -24,7 +24,6 @@ test("an invited Viewer joins, cannot purge and is told why, is promoted, and is
   await button(owner, "Done").click();
   await expect(owner.getByRole("table", { name: "Invitations" })).toContainText(GUEST);
 
-  const guest = await (await browser.newContext()).newPage();
   await guest.goto(url);
   await expect(guest.getByRole("heading", { name: "Join My team" })).toBeVisible();
   await expectSound(guest);

@@ -25,7 +25,7 @@ export function AccountSums({ account }: { account: BillingAccount }) {
           <Fact key={name} label={SUMS[name]}>
             <span
               className={cn(
-                "wrap-anywhere font-semibold text-2xl tabular-nums tracking-tight",
+                "wrap-anywhere font-semibold text-lg sm:text-2xl tabular-nums tracking-tight",
                 name === "unpaid" && account.unpaid !== "0.00" && "text-bad",
               )}
             >

@@ -1,6 +1,6 @@
-import Link from "next/link";
 import { CopyText } from "@/components/ui/code";
 import { Fact, Facts } from "@/components/ui/facts";
+import { Link } from "@/components/ui/link";
 import { formatDay, formatPeriod } from "@/lib/marketplace/billing/format-dates";
 import type { Invoice } from "@/lib/marketplace/billing/invoice";
 import { LINKS } from "@/lib/marketplace/links";

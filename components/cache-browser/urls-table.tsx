@@ -47,7 +47,7 @@ export function UrlsTable({ urls, regions, onOpen, onPurge }: UrlsTableProps) {
     <Table label="Cached URLs" head={head}>
       {urls.map(({ id, site, target, layer, tags, copies, entries, bytes }) => (
         <Tr key={id}>
-          <Td className="w-full max-w-0 md:w-1/3 md:min-w-48">
+          <Td className="w-full max-w-0 md:w-1/4 md:min-w-44">
             <div className="flex items-center gap-2">
               <RowButton className="truncate font-mono text-[13px]" onClick={() => onOpen(id)}>
                 {target}

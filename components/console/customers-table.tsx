@@ -1,8 +1,8 @@
-import Link from "next/link";
 import { Avatar } from "@/components/ui/avatar";
 import { Badge, type Tone } from "@/components/ui/badge";
 import { buttonStyles } from "@/components/ui/button-styles";
 import { CopyText } from "@/components/ui/code";
+import { Link } from "@/components/ui/link";
 import { RelativeTime } from "@/components/ui/relative-time";
 import { Table, Td, Th, Tr } from "@/components/ui/table";
 import type { Installation } from "@/lib/marketplace/installations/installation";

@@ -1,7 +1,7 @@
-import Link from "next/link";
 import { Avatar } from "@/components/ui/avatar";
 import { Badge } from "@/components/ui/badge";
 import { plural } from "@/components/ui/format";
+import { Link } from "@/components/ui/link";
 import { RelativeTime } from "@/components/ui/relative-time";
 import type { Integration } from "@/lib/marketplace/integrations/integration";
 import { LINKS } from "@/lib/marketplace/links";

@@ -1,6 +1,6 @@
-import Link from "next/link";
 import { buttonStyles } from "@/components/ui/button-styles";
 import { CardFooter } from "@/components/ui/card";
+import { Link } from "@/components/ui/link";
 import { RelativeTime } from "@/components/ui/relative-time";
 import { Table, Td, Th, Tr } from "@/components/ui/table";
 import type { Page } from "@/lib/core/pagination";
@@ -31,6 +31,17 @@ const HEAD = (
   </>
 );
 
+/** Where room is short, the project's name gives way to the part that tells deployments apart. */
+function Hostname({ name }: { name: string }) {
+  const cut = Math.max(0, name.lastIndexOf("-"));
+  return (
+    <>
+      <span className="truncate">{name.slice(0, cut)}</span>
+      <span className="max-w-full shrink-0 truncate">{name.slice(cut)}</span>
+    </>
+  );
+}
+
 export function DeploymentsTable({ project, page, path, isFirstPage }: DeploymentsTableProps) {
   const pageLink = buttonStyles({ size: "sm" });
   return (
@@ -44,9 +55,10 @@ export function DeploymentsTable({ project, page, path, isFirstPage }: Deploymen
                 <Link
                   href={`${path}/${deployment.id}`}
                   data-opens-row
-                  className="block truncate rounded-sm font-mono text-[13px] after:absolute after:inset-0"
+                  aria-label={deployment.hostname}
+                  className="flex rounded-sm font-mono text-[13px] after:absolute after:inset-0"
                 >
-                  {deployment.hostname}
+                  <Hostname name={deployment.hostname} />
                 </Link>
                 <p className="mt-0.5 flex items-center gap-1.5 text-muted text-xs">
                   <DeploymentSource deployment={deployment} />

@@ -102,6 +102,7 @@ export function NewDeploymentButton({
 }) {
   return (
     <DialogButton
+      opensAs="deployment"
       variant="primary"
       refusal={useRefusal("deploy:preview")}
       dialog={(close) => <NewDeploymentDialog project={project} config={config} onClose={close} />}

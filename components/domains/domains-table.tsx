@@ -32,6 +32,7 @@ const HEAD = (
 export function AddDomainButton(props: DomainsProps) {
   return (
     <DialogButton
+      opensAs="domain"
       variant="primary"
       refusal={useRefusal("project:write")}
       dialog={(close) => <DomainDialog {...props} onClose={close} />}

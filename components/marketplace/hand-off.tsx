@@ -1,6 +1,6 @@
-import Link from "next/link";
 import { redirect } from "next/navigation";
 import { AuthCard } from "@/components/auth/auth-card";
+import { Link } from "@/components/ui/link";
 import type { Context } from "@/lib/core/context";
 import { load } from "@/lib/http/load-page";
 import { isSelvedgeError } from "@/lib/protocol/errors";

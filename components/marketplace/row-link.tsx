@@ -1,6 +1,6 @@
-import Link from "next/link";
 import type { ComponentProps } from "react";
 import { cn } from "@/components/ui/cn";
+import { Link } from "@/components/ui/link";
 
 /** Makes its whole row or card a link. */
 export function RowLink({ className, ...props }: ComponentProps<typeof Link>) {

@@ -28,7 +28,9 @@ export function NewProjectDialog({ onClose }: { onClose(): void }) {
       description="Put the edge in front of a site that is already running."
       submitLabel="Create project"
       action={action}
-      onSubmit={(values) => action.run({ ...values, team: team.id })}
+      onSubmit={({ name, originUrl }) =>
+        action.run({ name, originUrl: originUrl?.trim() || undefined, team: team.id })
+      }
       onClose={onClose}
     >
       <TextField
@@ -45,7 +47,7 @@ export function NewProjectDialog({ onClose }: { onClose(): void }) {
         code
         inputMode="url"
         placeholder="http://localhost:3000"
-        hint="Where the edge fetches what it has not cached."
+        hint="Where the edge fetches what it has not cached. Leave it empty to deploy static files."
         error={action.errors.originUrl}
       />
     </FormDialog>
@@ -55,6 +57,7 @@ export function NewProjectDialog({ onClose }: { onClose(): void }) {
 export function NewProjectButton() {
   return (
     <DialogButton
+      opensAs="project"
       variant="primary"
       refusal={useRefusal("project:write")}
       dialog={(close) => <NewProjectDialog onClose={close} />}

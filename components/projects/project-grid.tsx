@@ -1,11 +1,28 @@
-import Link from "next/link";
+"use client";
+
+import { SearchX } from "lucide-react";
+import { useState } from "react";
 import { DeploymentSource } from "@/components/deployments/source";
+import { useUrlState } from "@/components/hooks/use-url-state";
 import { projectPath } from "@/components/shell/paths";
 import { Avatar } from "@/components/ui/avatar";
+import { Button } from "@/components/ui/button";
+import { Card } from "@/components/ui/card";
+import { Link } from "@/components/ui/link";
 import { RelativeTime } from "@/components/ui/relative-time";
+import { EmptyState } from "@/components/ui/states";
+import { SearchFilter } from "@/components/ui/url-filters";
 import type { Project } from "@/lib/projects/read-projects";
 
-export function ProjectGrid({ team, projects }: { team: string; projects: Project[] }) {
+const SEARCHABLE_FROM = 7;
+const AT_FIRST = 30;
+
+interface GridProps {
+  team: string;
+  projects: Project[];
+}
+
+function Cards({ team, projects }: GridProps) {
   return (
     <ul aria-label="Projects" className="grid gap-4 sm:grid-cols-2 xl:grid-cols-3">
       {projects.map(({ id, name, url, production, createdAt }) => (
@@ -32,5 +49,38 @@ export function ProjectGrid({ team, projects }: { team: string; projects: Projec
         </li>
       ))}
     </ul>
+  );
+}
+
+export function ProjectGrid({ team, projects }: GridProps) {
+  const search = useUrlState("search")[0]?.trim().toLowerCase() ?? "";
+  const [most, setMost] = useState(AT_FIRST);
+  const found = projects.filter(({ name, hostnames }) =>
+    [name, ...hostnames].some((text) => text.includes(search)),
+  );
+  return (
+    <>
+      {(projects.length >= SEARCHABLE_FROM || search) && (
+        <search className="flex">
+          <SearchFilter name="search" label="Search by name or domain" />
+        </search>
+      )}
+      {found.length > 0 ? (
+        <Cards team={team} projects={found.slice(0, most)} />
+      ) : (
+        <Card>
+          <EmptyState
+            icon={SearchX}
+            title="No project matches"
+            description="It may be in another team."
+          />
+        </Card>
+      )}
+      {found.length > most && (
+        <Button className="self-center" onClick={() => setMost(found.length)}>
+          Show all {found.length}
+        </Button>
+      )}
+    </>
   );
 }

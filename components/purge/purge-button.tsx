@@ -12,6 +12,7 @@ export function PurgeButton({
 }: { projectId: string } & Pick<ButtonLook, "variant">) {
   return (
     <DialogButton
+      opensAs="purge"
       variant={variant}
       refusal={useRefusal("purge:preview")}
       dialog={(close) => <PurgeDialog projectId={projectId} onClose={close} />}

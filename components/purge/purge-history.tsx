@@ -1,7 +1,6 @@
 "use client";
 
 import { History } from "lucide-react";
-import Link from "next/link";
 import { usePathname } from "next/navigation";
 import { useUrlState } from "@/components/hooks/use-url-state";
 import { useWorkspace } from "@/components/shell/workspace";
@@ -10,6 +9,7 @@ import { buttonStyles } from "@/components/ui/button-styles";
 import { CardFooter } from "@/components/ui/card";
 import { CodeBlock, CopyText } from "@/components/ui/code";
 import { Fact, Facts } from "@/components/ui/facts";
+import { Link } from "@/components/ui/link";
 import { RelativeTime } from "@/components/ui/relative-time";
 import { RowSheet } from "@/components/ui/row-sheet";
 import { EmptyState } from "@/components/ui/states";

@@ -1,13 +1,13 @@
 "use client";
 
 import { ArrowDown, ArrowUp, ChevronLeft, ChevronRight } from "lucide-react";
-import Link from "next/link";
 import { useRouter, useSearchParams } from "next/navigation";
 import { type ComponentProps, type ReactNode, useEffect, useRef } from "react";
 import { Button } from "@/components/ui/button";
 import { buttonStyles } from "@/components/ui/button-styles";
 import { CardFooter } from "@/components/ui/card";
 import { TextField } from "@/components/ui/field";
+import { Link } from "@/components/ui/link";
 import { Th } from "@/components/ui/table";
 import type { SortField } from "@/lib/protocol/redirects/views";
 import { useListUrl } from "./use-list-url";
@@ -61,7 +61,6 @@ export function SortHeader({
       <Link
         href={listUrl({ sort: field, order: isSorted && !descending ? "desc" : undefined })}
         scroll={false}
-        prefetch={false}
         className="inline-flex items-center gap-1 rounded-sm hover:text-ink"
       >
         {children}
@@ -89,12 +88,7 @@ function PageLink({
     );
   }
   return (
-    <Link
-      href={listUrl({ page })}
-      prefetch={false}
-      aria-label={label}
-      className={buttonStyles({ size: "icon" })}
-    >
+    <Link href={listUrl({ page })} aria-label={label} className={buttonStyles({ size: "icon" })}>
       {children}
     </Link>
   );

@@ -11,12 +11,14 @@ export function PageActions({ projectId }: { projectId: string }) {
   return (
     <>
       <DialogButton
+        opensAs="import"
         refusal={refusal}
         dialog={(close) => <ImportDialog projectId={projectId} onClose={close} />}
       >
         <Upload /> Import
       </DialogButton>
       <DialogButton
+        opensAs="redirect"
         variant="primary"
         refusal={refusal}
         dialog={(close) => <RedirectDialog projectId={projectId} onClose={close} />}

@@ -1,6 +1,6 @@
 import { CornerUpRight, GitCompare, History, SearchX } from "lucide-react";
+import { ProjectCommand } from "@/components/projects/project-command";
 import { Card } from "@/components/ui/card";
-import { CodeBlock } from "@/components/ui/code";
 import { plural } from "@/components/ui/format";
 import { EmptyState } from "@/components/ui/states";
 import type { RedirectsPage, RedirectsVersion } from "@/lib/protocol/redirects/views";
@@ -33,10 +33,7 @@ function NothingYet({ project, isDiff }: Pick<ListCardProps, "project" | "isDiff
       title="No redirects yet"
       description="Add one, or import a spreadsheet with the columns source and destination."
     >
-      <CodeBlock
-        text={`selvedge redirects upload redirects.csv --project ${project.name}`}
-        label="the command"
-      />
+      <ProjectCommand project={project} words="redirects upload redirects.csv" />
     </EmptyState>
   );
 }

@@ -6,11 +6,12 @@ import { useSearchParams } from "next/navigation";
 import { useState } from "react";
 import { fetchApi } from "@/components/hooks/fetch-api";
 import { useUrlState } from "@/components/hooks/use-url-state";
+import { ProjectCommand } from "@/components/projects/project-command";
 import { ENVIRONMENTS, RegionFilter } from "@/components/traffic/filters";
 import { Button } from "@/components/ui/button";
 import { Card, CardFooter } from "@/components/ui/card";
-import { CodeBlock } from "@/components/ui/code";
 import { plural } from "@/components/ui/format";
+import { Page } from "@/components/ui/page";
 import { QueryState } from "@/components/ui/query-state";
 import { EmptyState } from "@/components/ui/states";
 import { SearchFilter, SelectFilter } from "@/components/ui/url-filters";
@@ -89,12 +90,17 @@ export function RequestLog({ project, regions }: LogProps) {
   }
 
   return (
-    <>
-      <div className="flex flex-wrap gap-2">
-        <Filters regions={regions} />
+    <Page
+      title="Requests"
+      description="Select one to see what the edge did with it, and why."
+      actions={
         <Button className="w-26" onClick={togglePause}>
           {isPaused ? <Play /> : <Pause />} {isPaused ? "Resume" : "Pause"}
         </Button>
+      }
+    >
+      <div className="flex flex-wrap gap-2">
+        <Filters regions={regions} />
       </div>
       <QueryState query={query}>
         {({ requests, hasMore }) => (
@@ -116,10 +122,13 @@ export function RequestLog({ project, regions }: LogProps) {
                 title={isFiltered ? "No logged request matches" : "No requests yet"}
                 description="Requests through the edge appear here as they happen."
               >
-                <CodeBlock
-                  text={`selvedge inspect / --project ${project.name}`}
-                  label="the command"
-                />
+                {isFiltered ? (
+                  <Button onClick={() => window.history.replaceState(null, "", location.pathname)}>
+                    Clear the filters
+                  </Button>
+                ) : (
+                  <ProjectCommand project={project} words="inspect /" />
+                )}
               </EmptyState>
             )}
           </Card>
@@ -136,6 +145,6 @@ export function RequestLog({ project, regions }: LogProps) {
           }}
         />
       )}
-    </>
+    </Page>
   );
 }

@@ -117,14 +117,15 @@ export function TraceDetails({ request, rules, purge }: RequestTrace) {
         <Fact label="Routing" wide>
           <span className="wrap-anywhere">{describeRouting(request)}.</span>
         </Fact>
-        <Fact label="Rules that matched" wide>
-          {rules.map(({ id, name }) => (
-            <Badge key={id} tone="accent" className="max-w-full">
-              <span className="truncate">{name ?? id}</span>
-            </Badge>
-          ))}
-          {rules.length === 0 && <span className="text-muted">None</span>}
-        </Fact>
+        {rules.length > 0 && (
+          <Fact label="Rules that matched" wide>
+            {rules.map(({ id, name }) => (
+              <Badge key={id} tone="accent" className="max-w-full">
+                <span className="truncate">{name ?? id}</span>
+              </Badge>
+            ))}
+          </Fact>
+        )}
         <CacheFacts request={request} />
         <Fact label="Time" wide>
           <Phases phases={request.phases} />
@@ -133,7 +134,7 @@ export function TraceDetails({ request, rules, purge }: RequestTrace) {
           <RelativeTime at={request.atMs} />
         </Fact>
         <Fact label="Body">{formatBytes(request.bytes)}</Fact>
-        <Fact label="Visitor's network">
+        <Fact label="Visitor's network" className="max-sm:col-span-full">
           <code className="wrap-anywhere text-[13px]">{request.client || "Unknown"}</code>
         </Fact>
         <Fact label="Id" wide>

@@ -65,6 +65,7 @@ export function RequestPanel({ projectId, regions, isSimulated, previews }: Requ
 
   return (
     <Card
+      id="send"
       title="Send a request"
       description="A real GET through the edge, in every region."
       action={isSimulated && <Badge>Simulated regions</Badge>}

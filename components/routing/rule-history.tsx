@@ -2,7 +2,6 @@
 
 import { useQuery } from "@tanstack/react-query";
 import { History } from "lucide-react";
-import Link from "next/link";
 import { changeVersionAction } from "@/app/actions/rules";
 import { fetchApi } from "@/components/hooks/fetch-api";
 import { useAction } from "@/components/hooks/use-action";
@@ -16,6 +15,7 @@ import { Card, CardFooter } from "@/components/ui/card";
 import { DialogButton } from "@/components/ui/dialog-button";
 import { FormDialog } from "@/components/ui/form-dialog";
 import { plural } from "@/components/ui/format";
+import { Link } from "@/components/ui/link";
 import { RelativeTime } from "@/components/ui/relative-time";
 import { RowSheet } from "@/components/ui/row-sheet";
 import { EmptyState, Skeleton } from "@/components/ui/states";

@@ -25,25 +25,48 @@ import {
   Store,
   Users,
 } from "lucide-react";
+import type { Permission } from "@/lib/teams/permissions";
+
+export interface Destination {
+  label: string;
+  icon: LucideIcon;
+  page?: string;
+  /** A link is also current on the pages below these. */
+  covers?: string[];
+  /** Without this, the page shows only why it is refused, and the command palette leaves it out. */
+  needs?: Permission;
+  /** Other words by which the command palette finds it. */
+  keywords?: string;
+}
 
 export interface NavigationGroup {
   label?: string;
-  /** A link is also current on the pages below those that it `covers`. */
-  links: { label: string; icon: LucideIcon; page?: string; covers?: string[] }[];
+  links: Destination[];
 }
 
 export const PROJECT_NAVIGATION: NavigationGroup[] = [
   {
     links: [
       { label: "Overview", icon: Gauge },
-      { label: "Deployments", icon: Box, page: "deployments" },
+      {
+        label: "Deployments",
+        icon: Box,
+        page: "deployments",
+        covers: ["deployments"],
+        keywords: "promote rollback",
+      },
     ],
   },
   {
     label: "CDN",
     links: [
-      { label: "Traffic", icon: Activity, page: "cdn" },
-      { label: "Routing Rules", icon: Route, page: "cdn/rules" },
+      { label: "Traffic", icon: Activity, page: "cdn", keywords: "charts analytics hit rate" },
+      {
+        label: "Routing Rules",
+        icon: Route,
+        page: "cdn/rules",
+        keywords: "routes rewrites headers",
+      },
       { label: "Redirects", icon: CornerUpRight, page: "cdn/redirects" },
       { label: "Cache Browser", icon: PackageSearch, page: "cdn/cache" },
       { label: "Simulation", icon: FlaskConical, page: "cdn/simulation" },
@@ -52,7 +75,12 @@ export const PROJECT_NAVIGATION: NavigationGroup[] = [
   {
     label: "Observability",
     links: [
-      { label: "Requests", icon: ScrollText, page: "observability/requests" },
+      {
+        label: "Requests",
+        icon: ScrollText,
+        page: "observability/requests",
+        keywords: "logs trace",
+      },
       { label: "Advice", icon: Lightbulb, page: "observability/advice" },
       { label: "Runtime Cache", icon: Layers, page: "observability/runtime-cache" },
     ],
@@ -60,10 +88,20 @@ export const PROJECT_NAVIGATION: NavigationGroup[] = [
   {
     label: "Settings",
     links: [
-      { label: "General", icon: SlidersHorizontal, page: "settings" },
+      { label: "General", icon: SlidersHorizontal, page: "settings", keywords: "settings rename" },
       { label: "Domains", icon: Globe, page: "settings/domains" },
-      { label: "Environment Variables", icon: Braces, page: "settings/variables" },
-      { label: "Caches", icon: DatabaseZap, page: "settings/caches" },
+      {
+        label: "Environment Variables",
+        icon: Braces,
+        page: "settings/variables",
+        needs: "env:read",
+      },
+      {
+        label: "Caches",
+        icon: DatabaseZap,
+        page: "settings/caches",
+        keywords: "purges history shield profile",
+      },
     ],
   },
 ];
@@ -72,9 +110,15 @@ export const TEAM_NAVIGATION: NavigationGroup = {
   label: "Team",
   links: [
     { label: "Projects", icon: LayoutGrid },
-    { label: "Members", icon: Users, page: "members" },
-    { label: "Regions", icon: Server, page: "regions" },
-    { label: "Activity", icon: History, page: "activity" },
+    { label: "Members", icon: Users, page: "members", keywords: "people roles" },
+    { label: "Regions", icon: Server, page: "regions", keywords: "edges nodes cluster" },
+    {
+      label: "Activity",
+      icon: History,
+      page: "activity",
+      needs: "activity:read",
+      keywords: "audit log",
+    },
     { label: "API Tokens", icon: KeyRound, page: "tokens" },
     { label: "Team Settings", icon: Settings, page: "settings" },
   ],
@@ -89,8 +133,30 @@ export const MARKETPLACE_NAVIGATION: NavigationGroup = {
       icon: Blocks,
       page: "integrations",
       covers: ["integrations", "resources"],
+      keywords: "integrations resources",
     },
-    { label: "Billing", icon: ReceiptText, page: "billing", covers: ["billing"] },
-    { label: "Provider Console", icon: SquareTerminal, page: "console", covers: ["console"] },
+    {
+      label: "Billing",
+      icon: ReceiptText,
+      page: "billing",
+      covers: ["billing"],
+      needs: "billing:manage",
+      keywords: "invoices payment",
+    },
+    {
+      label: "Provider Console",
+      icon: SquareTerminal,
+      page: "console",
+      covers: ["console"],
+      needs: "integration:develop",
+    },
+  ],
+};
+
+/** The ways from a project's pages to the two groups above. */
+export const TEAM_SECTIONS: NavigationGroup = {
+  links: [
+    { label: "Marketplace", icon: Store, page: "marketplace" },
+    { label: "Team", icon: Users, page: "members" },
   ],
 };

@@ -16,13 +16,13 @@ const TOAST_COLOURS = {
 /** The server may be on this very machine, so being offline is no reason to hold a request back. */
 const ALWAYS = { networkMode: "always" } as const;
 
-export function Providers({ children }: { children: ReactNode }) {
+export function Providers({ nonce, children }: { nonce?: string; children: ReactNode }) {
   const [client] = useState(
     () =>
       new QueryClient({ defaultOptions: { queries: { ...ALWAYS, retry: 1 }, mutations: ALWAYS } }),
   );
   return (
-    <ThemeProvider attribute="data-theme" disableTransitionOnChange>
+    <ThemeProvider attribute="data-theme" disableTransitionOnChange nonce={nonce}>
       <QueryClientProvider client={client}>
         <Tooltip.Provider delayDuration={250}>{children}</Tooltip.Provider>
         <Toaster style={TOAST_COLOURS} />

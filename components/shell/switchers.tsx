@@ -1,12 +1,14 @@
 "use client";
 
-import { ChevronsUpDown, LayoutGrid, Plus } from "lucide-react";
+import { ChevronsUpDown, LayoutGrid, Plus, Search } from "lucide-react";
+import { usePathname } from "next/navigation";
 import { type ComponentProps, useState } from "react";
 import { NewProjectDialog } from "@/components/projects/new-project";
 import { NewTeamDialog } from "@/components/teams/new-team-dialog";
 import { Avatar } from "@/components/ui/avatar";
 import { cn } from "@/components/ui/cn";
 import { Menu, MenuItem, MenuLabel, MenuLink, MenuSeparator } from "@/components/ui/menu";
+import { PROJECT_NAVIGATION } from "./navigation";
 import { projectPath, teamPath } from "./paths";
 import { useRefusal, useWorkspace } from "./workspace";
 
@@ -15,7 +17,7 @@ export function SwitcherButton({ className, children, ...props }: ComponentProps
     <button
       type="button"
       className={cn(
-        "flex h-9 w-full items-center gap-2 rounded-md px-2 text-left font-medium transition-colors hover:bg-wash",
+        "flex h-9 short:h-8 w-full shrink-0 items-center gap-2 rounded-md px-2 text-left font-medium transition-colors hover:bg-wash",
         className,
       )}
       {...props}
@@ -62,9 +64,23 @@ export function TeamSwitcher() {
   );
 }
 
+const MOST_PROJECTS = 12;
+
+/** The page of the sidebar that a path is, or lies below. What is below belongs to one project alone. */
+function sectionOf(pathname: string): string | undefined {
+  const open = pathname.split("/").slice(4).join("/");
+  return PROJECT_NAVIGATION.flatMap(({ links }) => links).find(
+    ({ page, covers }) => page === open || covers?.some((above) => open.startsWith(`${above}/`)),
+  )?.page;
+}
+
 /** Switching keeps the page, so that two projects are easy to compare. */
-export function ProjectSwitcher({ current, page }: { current?: string; page?: string }) {
+export function ProjectSwitcher({ current }: { current?: string }) {
   const { team, projectNames } = useWorkspace();
+  const pathname = usePathname();
+  const page = current && sectionOf(pathname);
+  const listed = projectNames.filter((name, index) => index < MOST_PROJECTS || name === current);
+  const unlisted = projectNames.length - listed.length;
   const [creating, setCreating] = useState(false);
   const refusal = useRefusal("project:write");
   const trigger = (
@@ -87,11 +103,16 @@ export function ProjectSwitcher({ current, page }: { current?: string; page?: st
         <MenuLink href={teamPath(team.slug)} current={!current}>
           <LayoutGrid className="mx-0.5" /> All projects
         </MenuLink>
-        {projectNames.map((name) => (
+        {listed.map((name) => (
           <MenuLink key={name} href={projectPath(team.slug, name, page)} current={name === current}>
             <Named name={name} />
           </MenuLink>
         ))}
+        {unlisted > 0 && (
+          <MenuLink href={teamPath(team.slug)}>
+            <Search className="mx-0.5" /> Find among {unlisted} more
+          </MenuLink>
+        )}
         <MenuSeparator />
         <MenuItem disabled={Boolean(refusal)} title={refusal} onSelect={() => setCreating(true)}>
           <Plus className="mx-0.5" /> New project

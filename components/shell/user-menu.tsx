@@ -2,8 +2,6 @@
 
 import { LogOut, Monitor, Moon, Sun, UserRound } from "lucide-react";
 import { useTheme } from "next-themes";
-import { signOutAction } from "@/app/actions/auth";
-import { useAction } from "@/components/hooks/use-action";
 import {
   Menu,
   MenuItem,
@@ -15,17 +13,13 @@ import {
 } from "@/components/ui/menu";
 import { teamPath } from "./paths";
 import { Named, SwitcherButton } from "./switchers";
+import { useSignOut } from "./use-sign-out";
 import { useWorkspace } from "./workspace";
 
 export function UserMenu() {
   const { user, team } = useWorkspace();
   const { theme, setTheme } = useTheme();
-  // A whole new page, so that nothing of this person's stays in memory.
-  const signOut = useAction(signOutAction, {
-    toastErrors: true,
-    refresh: false,
-    onSuccess: () => window.location.assign("/sign-in"),
-  });
+  const signOut = useSignOut();
   const trigger = (
     <SwitcherButton aria-label={`Account: ${user.name}`}>
       <Named name={user.name} round />
@@ -50,7 +44,7 @@ export function UserMenu() {
         </MenuRadio>
       </MenuRadioGroup>
       <MenuSeparator />
-      <MenuItem onSelect={() => signOut.run({})}>
+      <MenuItem onSelect={signOut}>
         <LogOut /> Sign out
       </MenuItem>
     </Menu>

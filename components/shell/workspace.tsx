@@ -1,5 +1,6 @@
 "use client";
 
+import { useParams } from "next/navigation";
 import { createContext, use } from "react";
 import type { Team } from "@/lib/teams/access";
 import type { User } from "@/lib/teams/get-user";
@@ -19,6 +20,12 @@ export function useWorkspace(): Workspace {
   const workspace = use(WorkspaceContext);
   if (!workspace) throw new Error("This component belongs inside the dashboard's shell.");
   return workspace;
+}
+
+/** The name of the project whose page is open, if the team has it. */
+export function useOpenProject(): string | undefined {
+  const { project } = useParams<{ project?: string }>();
+  return useWorkspace().projectNames.find((name) => name === project);
 }
 
 /** Why the signed-in person may not do something here, or nothing if they may. */

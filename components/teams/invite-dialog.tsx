@@ -81,6 +81,7 @@ export function InviteDialog({ earlier, onClose }: { earlier?: Invitation; onClo
 export function InviteButton() {
   return (
     <DialogButton
+      opensAs="invitation"
       variant="primary"
       refusal={useRefusal("members:manage")}
       dialog={(close) => <InviteDialog onClose={close} />}

@@ -71,7 +71,11 @@ function NewTokenDialog({ onClose }: { onClose(): void }) {
 
 export function NewTokenButton() {
   return (
-    <DialogButton variant="primary" dialog={(close) => <NewTokenDialog onClose={close} />}>
+    <DialogButton
+      opensAs="token"
+      variant="primary"
+      dialog={(close) => <NewTokenDialog onClose={close} />}
+    >
       <Plus /> New token
     </DialogButton>
   );

@@ -1,10 +1,10 @@
 "use client";
 
-import { CircleCheck } from "lucide-react";
-import Link from "next/link";
+import { CircleCheck, Lightbulb } from "lucide-react";
 import { Card, CardBody } from "@/components/ui/card";
 import { Fact, Facts } from "@/components/ui/facts";
 import { plural } from "@/components/ui/format";
+import { Link } from "@/components/ui/link";
 import { QueryState } from "@/components/ui/query-state";
 import { EmptyState } from "@/components/ui/states";
 import type { Advice } from "@/lib/protocol/traffic/views";
@@ -14,6 +14,7 @@ import { useAdvice } from "./use-traffic";
 
 function AdviceCard({ title, evidence, fix, examples }: Advice) {
   const linkTo = useProjectLink();
+  const distinct = [...new Map(examples.map((example) => [example.target, example])).values()];
   return (
     <Card title={title} className="wrap-anywhere">
       <CardBody>
@@ -22,12 +23,11 @@ function AdviceCard({ title, evidence, fix, examples }: Advice) {
           <Fact label="Fix">{fix}</Fact>
           {examples.length > 0 && (
             <Fact label="In the log" wide>
-              {examples.map(({ id, target }) => (
+              {distinct.map(({ id, target }) => (
                 <Link
                   key={id}
                   href={linkTo("requests", { request: id })}
-                  prefetch={false}
-                  className="max-w-72 truncate rounded-sm border bg-canvas px-1.5 font-mono text-xs leading-6 hover:border-accent hover:text-accent"
+                  className="max-w-[min(18rem,100%)] truncate rounded-sm border bg-canvas px-1.5 font-mono text-xs leading-6 hover:border-accent hover:text-accent"
                 >
                   {target}
                 </Link>
@@ -48,11 +48,19 @@ export function AdviceView({ projectId }: { projectId: string }) {
           advice.map((one) => <AdviceCard key={one.title} {...one} />)
         ) : (
           <Card>
-            <EmptyState
-              icon={CircleCheck}
-              title="Nothing to suggest"
-              description={`In ${plural(examined, "logged request")}, no cookie blocks a busy path, no tag is lost, and nothing splits the cache.`}
-            />
+            {examined === 0 ? (
+              <EmptyState
+                icon={Lightbulb}
+                title="No requests to learn from yet"
+                description="Advice is drawn from the request log, once the site has had some visitors."
+              />
+            ) : (
+              <EmptyState
+                icon={CircleCheck}
+                title="Nothing to suggest"
+                description={`In ${plural(examined, "logged request")}, no cookie blocks a busy path, no tag is lost, and nothing splits the cache.`}
+              />
+            )}
           </Card>
         )
       }

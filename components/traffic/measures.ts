@@ -7,7 +7,7 @@ export function hitsOf({ results }: Totals): number {
   return (results.HIT ?? 0) + (results.STALE ?? 0);
 }
 
-export interface Series {
+interface Series {
   name: string;
   colour: string;
   of(totals: Totals): number | undefined;

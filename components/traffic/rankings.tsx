@@ -1,10 +1,10 @@
 "use client";
 
-import Link from "next/link";
 import type { ReactNode } from "react";
 import { Card } from "@/components/ui/card";
 import { cn } from "@/components/ui/cn";
 import { formatCount, formatShare } from "@/components/ui/format";
+import { Link } from "@/components/ui/link";
 import { RelativeTime } from "@/components/ui/relative-time";
 import { Tooltip } from "@/components/ui/tooltip";
 import { REASONS, type Reason } from "@/lib/protocol/reasons";
@@ -49,7 +49,6 @@ function Rank({ href, share, tone, tip, count, children }: RankProps) {
       <Tooltip content={<span className="wrap-anywhere">{tip}</span>}>
         <Link
           href={href}
-          prefetch={false}
           className="relative isolate flex h-7 items-center gap-2 rounded-sm px-2 hover:bg-canvas"
         >
           <span

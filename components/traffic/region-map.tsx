@@ -78,7 +78,9 @@ export function RegionMap({ regions, isSimulated, className }: MapProps) {
             >
               <RegionName region={totals.region} />
             </RowButton>
-            <span className="text-muted">{formatShare(hitsOf(totals), totals.requests)} hits</span>
+            <span className="text-muted">
+              {totals.requests > 0 && `${formatShare(hitsOf(totals), totals.requests)} hits`}
+            </span>
             <span className="min-w-10 text-right">{formatCount(totals.requests)}</span>
           </li>
         ))}

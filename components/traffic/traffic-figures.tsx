@@ -18,7 +18,7 @@ export function TrafficFigures({ total, period }: { total?: Totals; period: stri
       <Figure
         label="Hit ratio"
         value={total ? formatShare(hitsOf(total), total.requests) : "–"}
-        note={`${count(hitsOf)} from the cache`}
+        note={total?.requests ? `${count(hitsOf)} from the cache` : "Served from the cache"}
       />
       <Figure
         label="Bandwidth"
@@ -33,9 +33,17 @@ export function TrafficFigures({ total, period }: { total?: Totals; period: stri
       <Figure
         label="Server errors"
         value={count(({ statuses }) => statuses["5xx"])}
-        note={`And ${count(({ statuses }) => statuses["4xx"])} with a 4xx`}
+        note={
+          total?.statuses["4xx"]
+            ? `And ${formatCount(total.statuses["4xx"])} with a 4xx`
+            : "With a 5xx status"
+        }
       />
-      <Figure label="Median latency" value={latency(0.5)} note={`p99 is ${latency(0.99)}`} />
+      <Figure
+        label="Median latency"
+        value={latency(0.5)}
+        note={total?.requests ? `p99 is ${latency(0.99)}` : "To the first byte"}
+      />
     </Figures>
   );
 }

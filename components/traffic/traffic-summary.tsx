@@ -1,7 +1,7 @@
 "use client";
 
 import { ArrowRight } from "lucide-react";
-import Link from "next/link";
+import { Link } from "@/components/ui/link";
 import { TrafficFigures } from "./traffic-figures";
 import { useProjectLink } from "./use-project-link";
 import { RANGES, useTraffic } from "./use-traffic";

@@ -1,13 +1,13 @@
 "use client";
 
 import { Activity, Lightbulb } from "lucide-react";
-import Link from "next/link";
 import { useUrlState } from "@/components/hooks/use-url-state";
 import { buttonStyles } from "@/components/ui/button-styles";
 import { Card } from "@/components/ui/card";
 import { Choices } from "@/components/ui/choices";
 import { CodeBlock } from "@/components/ui/code";
 import { plural } from "@/components/ui/format";
+import { Link } from "@/components/ui/link";
 import { Page } from "@/components/ui/page";
 import { QueryState } from "@/components/ui/query-state";
 import { EmptyState } from "@/components/ui/states";

@@ -10,7 +10,11 @@ export function Avatar({
   round?: boolean;
   className?: string;
 }) {
-  const hue = [...name].reduce((sum, letter) => (sum * 31 + (letter.codePointAt(0) ?? 0)) % 360, 7);
+  // The last factor sets apart names that differ only in their last letter.
+  const hue = [...name].reduce(
+    (sum, letter) => ((sum + (letter.codePointAt(0) ?? 0)) * 137) % 360,
+    7,
+  );
   return (
     <span
       aria-hidden

@@ -2,6 +2,7 @@ import type { ReactNode } from "react";
 import { cn } from "./cn";
 
 interface CardProps {
+  id?: string;
   title?: string;
   description?: ReactNode;
   /** Beside the title. */
@@ -10,15 +11,16 @@ interface CardProps {
   children?: ReactNode;
 }
 
-export function Card({ title, description, action, className, children }: CardProps) {
+export function Card({ id, title, description, action, className, children }: CardProps) {
   return (
     <section
+      id={id}
       aria-label={title}
       className={cn("overflow-hidden rounded-lg border bg-surface shadow-card", className)}
     >
       {title && (
         <div className="flex flex-wrap items-center justify-between gap-x-6 gap-y-3 px-5 py-4">
-          <div className="min-w-0 flex-1 basis-64">
+          <div className="wrap-anywhere min-w-0 flex-1 basis-64">
             <h2 className="font-medium text-[15px]">{title}</h2>
             {description && <p className="mt-0.5 text-muted">{description}</p>}
           </div>

@@ -21,7 +21,7 @@ interface ChoicesProps<Value extends string> {
 }
 
 const CARD =
-  "flex flex-col gap-1 rounded-md border border-line-strong p-3 text-left hover:bg-canvas aria-checked:border-accent aria-checked:bg-accent-wash/50 aria-checked:ring-1 aria-checked:ring-accent";
+  "wrap-anywhere flex flex-col gap-1 rounded-md border border-line-strong p-3 text-left hover:bg-canvas aria-checked:border-accent aria-checked:bg-accent-wash/50 aria-checked:ring-1 aria-checked:ring-accent";
 const SEGMENT =
   "h-7.5 flex-auto whitespace-nowrap rounded-[5px] px-2.5 text-[13px] text-muted enabled:hover:text-ink aria-checked:bg-raised aria-checked:text-ink aria-checked:shadow-card aria-checked:ring-1 aria-checked:ring-line-strong";
 

@@ -16,8 +16,14 @@ const PLACEMENTS = {
 
 interface DialogProps {
   title: string;
+  /** Keeps the title for screen readers alone. */
+  hideTitle?: boolean;
   description?: ReactNode;
+  /** The focus starts at its top, and not on its first control, which may be far down. */
+  isForReading?: boolean;
   placement?: keyof typeof PLACEMENTS;
+  /** Up to two small buttons, beside Close. */
+  controls?: ReactNode;
   onClose(): void;
   onKeyDown?: KeyboardEventHandler;
   children: ReactNode;
@@ -26,8 +32,11 @@ interface DialogProps {
 /** A modal dialog or side sheet. It is open while it is mounted, so each opening starts afresh. */
 export function Dialog({
   title,
+  hideTitle,
   description,
+  isForReading,
   placement = "centre",
+  controls,
   onClose,
   onKeyDown,
   children,
@@ -40,14 +49,24 @@ export function Dialog({
         <Primitive.Content
           {...(description ? {} : { "aria-describedby": undefined })}
           onKeyDown={onKeyDown}
+          onOpenAutoFocus={(event) => {
+            if (!isForReading) return;
+            event.preventDefault();
+            (event.target as HTMLElement).focus();
+          }}
           onCloseAutoFocus={() => opener instanceof HTMLElement && opener.focus()}
           className={cn(
             "fixed z-40 flex flex-col overflow-y-auto bg-surface shadow-pop outline-none",
             PLACEMENTS[placement],
           )}
         >
-          <div className="px-5 pt-5 pr-14 pb-4">
-            <Primitive.Title className="wrap-anywhere font-semibold text-base tracking-tight">
+          <div className={hideTitle ? "sr-only" : "px-5 pt-5 pb-4"}>
+            <Primitive.Title
+              className={cn(
+                "wrap-anywhere font-semibold text-base tracking-tight",
+                controls ? "pr-22" : "pr-9",
+              )}
+            >
               {title}
             </Primitive.Title>
             {description && (
@@ -57,16 +76,14 @@ export function Dialog({
             )}
           </div>
           {children}
-          <Primitive.Close asChild>
-            <Button
-              variant="ghost"
-              size="icon"
-              aria-label="Close"
-              className="absolute top-4.5 right-4"
-            >
-              <X />
-            </Button>
-          </Primitive.Close>
+          <div className={cn("absolute right-4 flex", hideTitle ? "top-3" : "top-4.5")}>
+            {controls}
+            <Primitive.Close asChild>
+              <Button variant="ghost" size="icon" aria-label="Close">
+                <X />
+              </Button>
+            </Primitive.Close>
+          </div>
         </Primitive.Content>
       </Primitive.Portal>
     </Primitive.Root>

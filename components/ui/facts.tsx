@@ -9,16 +9,18 @@ export function Facts({ className, children }: { className?: string; children: R
 export function Fact({
   label,
   wide,
+  className,
   children,
 }: {
   label: string;
   wide?: boolean;
+  className?: string;
   children: ReactNode;
 }) {
   return (
-    <div className={cn("min-w-0", wide && "col-span-full")}>
+    <div className={cn("min-w-0", wide && "col-span-full", className)}>
       <dt className="text-[13px] text-muted">{label}</dt>
-      <dd className="mt-1 flex min-h-6 flex-wrap items-center gap-1.5">{children}</dd>
+      <dd className="wrap-anywhere mt-1 flex min-h-6 flex-wrap items-center gap-1.5">{children}</dd>
     </div>
   );
 }

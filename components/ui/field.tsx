@@ -29,7 +29,7 @@ function Field({
   const id = useId();
   const noteId = error || hint ? `${id}-note` : undefined;
   return (
-    <div className={cn("flex min-w-0 flex-col gap-1.5", className)}>
+    <div className={cn("wrap-anywhere flex min-w-0 flex-col gap-1.5", className)}>
       <label htmlFor={id} className={hideLabel ? "sr-only" : "font-medium text-[13px]"}>
         {label}
       </label>

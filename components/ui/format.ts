@@ -1,3 +1,5 @@
+export { formatCount, plural } from "@/lib/protocol/counts";
+
 const SPANS = [
   ["y", 31_536_000],
   ["d", 86_400],
@@ -36,14 +38,6 @@ export function formatBytes(bytes: number): string {
   const units = ["kB", "MB", "GB", "TB"];
   const power = Math.min(units.length, Math.floor(Math.log2(bytes) / 10));
   return `${(bytes / 1024 ** power).toFixed(1)} ${units[power - 1]}`;
-}
-
-export function plural(count: number, noun: string): string {
-  return `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
-}
-
-export function formatCount(count: number): string {
-  return count.toLocaleString("en");
 }
 
 /** Rounded down, so that only the whole is 100%. A dash where there is no whole. */

@@ -1,6 +1,6 @@
 import { ChevronLeft } from "lucide-react";
-import Link from "next/link";
 import type { ReactNode } from "react";
+import { Link } from "./link";
 
 interface PageProps {
   title: string;
@@ -29,11 +29,13 @@ export function Page({ title, description, parent, icon, badge, actions, childre
         </Link>
       )}
       <div className="mb-6 flex flex-wrap items-center justify-between gap-x-6 gap-y-3">
-        <div className="flex min-w-0 flex-1 basis-56 items-center gap-4">
+        <div className="flex min-w-0 flex-1 basis-72 items-start gap-4">
           {icon}
           <div className="min-w-0">
-            <div className="flex items-center gap-3">
-              <h1 className="truncate font-semibold text-2xl tracking-tight">{title}</h1>
+            <div className="flex flex-wrap items-center gap-x-3">
+              <h1 className="wrap-anywhere min-w-0 font-semibold text-2xl tracking-tight">
+                {title}
+              </h1>
               {badge}
             </div>
             {description && <p className="wrap-anywhere mt-1 text-muted">{description}</p>}

@@ -1,6 +1,8 @@
 "use client";
 
+import { ChevronDown, ChevronUp } from "lucide-react";
 import type { ReactNode } from "react";
+import { Button } from "./button";
 import { Dialog, DialogBody } from "./dialog";
 
 interface RowSheetProps {
@@ -15,16 +17,40 @@ interface RowSheetProps {
 
 const STEPS: Record<string, number> = { ArrowUp: -1, ArrowDown: 1 };
 
-/** The details of a table's row. The arrow keys move to its neighbours. */
+/** The details of a table's row. The arrow keys, or two buttons, move to its neighbours. */
 export function RowSheet({ keys, current, onSelect, children, ...heading }: RowSheetProps) {
+  const beside = (step?: number) => (step ? keys[keys.indexOf(current) + step] : undefined);
+  const stepper = (step: number, label: string, icon: ReactNode) => {
+    const neighbour = beside(step);
+    return (
+      <Button
+        variant="ghost"
+        size="icon"
+        aria-label={label}
+        title={label}
+        aria-disabled={!neighbour}
+        onClick={() => neighbour && onSelect(neighbour)}
+      >
+        {icon}
+      </Button>
+    );
+  };
   return (
     <Dialog
       {...heading}
+      isForReading
       placement="right"
+      controls={
+        keys.length > 1 && (
+          <>
+            {stepper(-1, "Row above (↑)", <ChevronUp />)}
+            {stepper(1, "Row below (↓)", <ChevronDown />)}
+          </>
+        )
+      }
       onClose={() => onSelect(null)}
       onKeyDown={(event) => {
-        const step = STEPS[event.key];
-        const neighbour = step && keys[keys.indexOf(current) + step];
+        const neighbour = beside(STEPS[event.key]);
         if (!neighbour) return;
         event.preventDefault();
         onSelect(neighbour);

@@ -10,7 +10,8 @@ interface Column {
 function cellStyles({ wide, numeric }: Column): string {
   return cn(
     "px-2 first:pl-5 last:pr-5 sm:px-3",
-    wide && "max-md:hidden",
+    // On a phone, the last column that is left takes the last one's padding.
+    wide ? "max-md:hidden" : "max-md:not-has-[~:not([data-wide])]:pr-5",
     numeric && "whitespace-nowrap text-right tabular-nums",
   );
 }
@@ -40,6 +41,7 @@ export function Th({ wide, numeric, className, ...props }: ComponentProps<"th"> 
   return (
     <th
       scope="col"
+      data-wide={wide || undefined}
       className={cn("h-9 whitespace-nowrap font-medium", cellStyles({ wide, numeric }), className)}
       {...props}
     />
@@ -56,7 +58,13 @@ export function Tr({ className, ...props }: ComponentProps<"tr">) {
 }
 
 export function Td({ wide, numeric, className, ...props }: ComponentProps<"td"> & Column) {
-  return <td className={cn("h-12 py-2", cellStyles({ wide, numeric }), className)} {...props} />;
+  return (
+    <td
+      data-wide={wide || undefined}
+      className={cn("h-12 py-2", cellStyles({ wide, numeric }), className)}
+      {...props}
+    />
+  );
 }
 
 /** Makes its whole row clickable. Other controls in the row need `relative z-10` to stay on top. */

@@ -1,5 +1,5 @@
-import Link from "next/link";
 import { Badge } from "./badge";
+import { Link } from "./link";
 
 export interface Tab {
   label: string;

@@ -1,20 +1,25 @@
 "use client";
 
 import { Eye, EyeOff, Plus } from "lucide-react";
-import Link from "next/link";
 import { useState } from "react";
 import { removeVariableAction } from "@/app/actions/variables";
+import { useUrlState } from "@/components/hooks/use-url-state";
 import { RowActions } from "@/components/projects/row-actions";
 import { useRefusal } from "@/components/shell/workspace";
 import { Badge } from "@/components/ui/badge";
 import { Button } from "@/components/ui/button";
 import { CopyText } from "@/components/ui/code";
 import { DialogButton } from "@/components/ui/dialog-button";
+import { plural } from "@/components/ui/format";
+import { Link } from "@/components/ui/link";
 import { RelativeTime } from "@/components/ui/relative-time";
 import { Table, Td, Th, Tr } from "@/components/ui/table";
+import { SearchFilter } from "@/components/ui/url-filters";
 import type { Variable } from "@/lib/variables/variable";
 import { TARGET_NAMES } from "./target-names";
 import { VariableDialog } from "./variable-dialog";
+
+const SEARCHABLE_FROM = 10;
 
 const HEAD = (
   <>
@@ -32,6 +37,7 @@ const HEAD = (
 export function AddVariableButton({ projectId }: { projectId: string }) {
   return (
     <DialogButton
+      opensAs="variable"
       variant="primary"
       refusal={useRefusal("project:write")}
       dialog={(close) => <VariableDialog projectId={projectId} onClose={close} />}
@@ -78,51 +84,63 @@ export function VariablesTable({
   /** The Marketplace resources that variables come from, which alone can change them. */
   sources: { connectionId: string; name: string; href: string }[];
 }) {
+  const search = useUrlState("search")[0]?.trim().toLowerCase() ?? "";
+  const found = variables.filter(({ key }) => key.toLowerCase().includes(search));
   return (
-    <Table label="Environment variables" head={HEAD}>
-      {variables.map((variable) => {
-        const where = variable.target.map((target) => TARGET_NAMES[target]).join(", ");
-        const source = sources.find(({ connectionId }) => connectionId === variable.connectionId);
-        return (
-          <Tr key={variable.id}>
-            <Td className="w-2/5 max-w-0">
-              <code title={variable.key} className="block truncate text-[13px]">
-                {variable.key}
-              </code>
-              <p className="text-muted text-xs">{where}</p>
-            </Td>
-            <Td className="w-2/5 max-w-0">
-              <Value variable={variable} />
-            </Td>
-            <Td wide numeric className="text-muted">
-              <RelativeTime at={variable.updatedAt} />
-            </Td>
-            <Td>
-              {source ? (
-                <Link
-                  href={source.href}
-                  className="ml-auto block w-fit max-w-24 truncate rounded-sm text-[13px] text-accent underline-offset-4 hover:underline sm:max-w-40"
-                >
-                  From {source.name}
-                </Link>
-              ) : (
-                <RowActions
-                  name={variable.key}
-                  editor={(close) => (
-                    <VariableDialog projectId={projectId} variable={variable} onClose={close} />
-                  )}
-                  removal={{
-                    description: `Routes lose its value at once in: ${where}. It cannot be brought back.`,
-                    submitLabel: "Remove variable",
-                    action: removeVariableAction,
-                    input: { project: projectId, id: variable.id },
-                  }}
-                />
-              )}
-            </Td>
-          </Tr>
-        );
-      })}
-    </Table>
+    <>
+      {(variables.length >= SEARCHABLE_FROM || search) && (
+        <search className="flex items-center gap-4 px-5 py-3">
+          <SearchFilter name="search" label="Search by name" />
+          <span role="status" className="text-[13px] text-muted tabular-nums">
+            {plural(found.length, "variable")}
+          </span>
+        </search>
+      )}
+      <Table label="Environment variables" head={HEAD}>
+        {found.map((variable) => {
+          const where = variable.target.map((target) => TARGET_NAMES[target]).join(", ");
+          const source = sources.find(({ connectionId }) => connectionId === variable.connectionId);
+          return (
+            <Tr key={variable.id}>
+              <Td className="w-2/5 max-w-0">
+                <code title={variable.key} className="block truncate text-[13px]">
+                  {variable.key}
+                </code>
+                <p className="text-muted text-xs">{where}</p>
+              </Td>
+              <Td className="w-2/5 max-w-0">
+                <Value variable={variable} />
+              </Td>
+              <Td wide numeric className="text-muted">
+                <RelativeTime at={variable.updatedAt} />
+              </Td>
+              <Td>
+                {source ? (
+                  <Link
+                    href={source.href}
+                    className="ml-auto block w-fit max-w-24 truncate rounded-sm text-[13px] text-accent underline-offset-4 hover:underline sm:max-w-40"
+                  >
+                    From {source.name}
+                  </Link>
+                ) : (
+                  <RowActions
+                    name={variable.key}
+                    editor={(close) => (
+                      <VariableDialog projectId={projectId} variable={variable} onClose={close} />
+                    )}
+                    removal={{
+                      description: `Routes lose its value at once in: ${where}. It cannot be brought back.`,
+                      submitLabel: "Remove variable",
+                      action: removeVariableAction,
+                      input: { project: projectId, id: variable.id },
+                    }}
+                  />
+                )}
+              </Td>
+            </Tr>
+          );
+        })}
+      </Table>
+    </>
   );
 }

@@ -1,12 +1,12 @@
 "use client";
 
-import Link from "next/link";
 import { toast } from "sonner";
 import { cancelPurchaseAction, retryCreditAction } from "@/app/actions/billing";
 import { useRefusal, useWorkspace } from "@/components/shell/workspace";
 import { Button } from "@/components/ui/button";
 import { buttonStyles } from "@/components/ui/button-styles";
 import { Callout } from "@/components/ui/callout";
+import { Link } from "@/components/ui/link";
 import type { Purchase } from "@/lib/marketplace/billing/buy-credit";
 import { formatMoney } from "@/lib/marketplace/billing/format-money";
 import { LINKS } from "@/lib/marketplace/links";

@@ -1,5 +1,5 @@
-import Link from "next/link";
 import { Callout } from "@/components/ui/callout";
+import { Link } from "@/components/ui/link";
 import { formatMoment } from "@/lib/marketplace/billing/format-dates";
 import type { Installation } from "@/lib/marketplace/installations/installation";
 import { LINKS } from "@/lib/marketplace/links";

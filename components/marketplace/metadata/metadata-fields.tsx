@@ -38,7 +38,9 @@ function Group({
   const id = useId();
   return (
     <fieldset aria-describedby={id} className="min-w-0">
-      {!hideLabel && <legend className="mb-1.5 font-medium text-[13px]">{label}</legend>}
+      {!hideLabel && (
+        <legend className="wrap-anywhere mb-1.5 font-medium text-[13px]">{label}</legend>
+      )}
       {children}
       <p
         id={id}
@@ -61,7 +63,9 @@ function Toggle({ value, disabled, onChange, ...note }: ControlProps) {
           onChange={onChange}
           refusal={disabled ? FIXED : undefined}
         />
-        <span aria-hidden>{note.label}</span>
+        <span aria-hidden className="min-w-0">
+          {note.label}
+        </span>
       </div>
     </Group>
   );

@@ -17,7 +17,7 @@ export const PLAN_PATHS = {
  * What a provider offers, asked again whenever the settings change. It is a GET because server
  * actions take turns, and a slow provider would hold up every other.
  */
-export function usePlans(path: string, metadata?: Metadata) {
+export function usePlans(path: string, metadata?: Metadata, initial?: Plan[]) {
   const teamId = useWorkspace().team.id;
   const typed = metadata ? JSON.stringify(metadata) : "";
   const settled = useSettled(typed);
@@ -25,6 +25,8 @@ export function usePlans(path: string, metadata?: Metadata) {
     queryKey: ["plans", teamId, path, settled],
     queryFn: () => fetchApi<{ plans: Plan[] }>(path, { teamId, metadata: settled || undefined }),
     placeholderData: keepPreviousData,
+    initialData: initial && { plans: initial },
+    refetchOnMount: !initial,
     retry: false,
     refetchOnWindowFocus: false,
   });

@@ -1,7 +1,6 @@
 "use client";
 
 import { Plug, Unplug } from "lucide-react";
-import Link from "next/link";
 import { useState } from "react";
 import { toast } from "sonner";
 import { connectProjectAction, disconnectProjectAction } from "@/app/actions/resources";
@@ -13,6 +12,7 @@ import { ConfirmButton } from "@/components/ui/confirm-button";
 import { DialogButton } from "@/components/ui/dialog-button";
 import { SelectField, TextField } from "@/components/ui/field";
 import { FormDialog } from "@/components/ui/form-dialog";
+import { Link } from "@/components/ui/link";
 import { EmptyState } from "@/components/ui/states";
 import { Table, Td, Th, Tr } from "@/components/ui/table";
 import { TargetCheckboxes } from "@/components/variables/target-checkboxes";

@@ -1,10 +1,10 @@
 "use client";
 
-import Link from "next/link";
 import { useState } from "react";
 import { toast } from "sonner";
 import { updateResourceAction } from "@/app/actions/resources";
 import { useWorkspace } from "@/components/shell/workspace";
+import { Link } from "@/components/ui/link";
 import { LINKS } from "@/lib/marketplace/links";
 import type { Resource } from "@/lib/marketplace/resources/resource";
 import { useMetadata } from "../metadata/use-metadata";

@@ -1,10 +1,10 @@
 "use client";
 
 import { Plus } from "lucide-react";
-import Link from "next/link";
 import { useRefusal, useWorkspace } from "@/components/shell/workspace";
 import { Button } from "@/components/ui/button";
 import { buttonStyles } from "@/components/ui/button-styles";
+import { Link } from "@/components/ui/link";
 import type { Product } from "@/lib/marketplace/integrations/integration";
 import { LINKS } from "@/lib/marketplace/links";
 

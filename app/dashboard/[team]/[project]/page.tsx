@@ -1,6 +1,8 @@
 import { ArrowUpRight } from "lucide-react";
-import Link from "next/link";
+import { cookies } from "next/headers";
 import type { ProjectRoute } from "@/app/route-props";
+import { Checklist } from "@/components/checklist/checklist";
+import { DISMISSAL_COOKIE } from "@/components/checklist/dismissal";
 import { NoDeployment } from "@/components/deployments/no-deployment";
 import { ProjectSummary } from "@/components/projects/project-summary";
 import { PurgeButton } from "@/components/purge/purge-button";
@@ -10,12 +12,14 @@ import { projectPath } from "@/components/shell/paths";
 import { TrafficSummary } from "@/components/traffic/traffic-summary";
 import { buttonStyles } from "@/components/ui/button-styles";
 import { Card } from "@/components/ui/card";
+import { Link } from "@/components/ui/link";
 import { Page } from "@/components/ui/page";
 import { services } from "@/lib/core/services";
 import { load } from "@/lib/http/load-page";
 import { listDeployments } from "@/lib/projects/deploy";
 import { getProject } from "@/lib/projects/read-projects";
 import { listPurges } from "@/lib/purge/list-purges";
+import { readFirstSteps } from "@/lib/traffic/read-first-steps";
 
 const RECENT_PURGES = 5;
 
@@ -30,6 +34,8 @@ export default async function OverviewPage({ params }: ProjectRoute) {
     load(listDeployments, { ...scope, environment: "preview" }),
     load(listPurges, { ...scope, limit: RECENT_PURGES }),
   ]);
+  const isDismissed = (await cookies()).get(DISMISSAL_COOKIE)?.value === project.id;
+  const steps = isDismissed ? undefined : await load(readFirstSteps, { ...scope, fresh: "false" });
   const actions = (
     <>
       <PurgeButton projectId={project.id} />
@@ -49,11 +55,10 @@ export default async function OverviewPage({ params }: ProjectRoute) {
 
   return (
     <Page title={project.name} actions={project.production && actions}>
-      {project.production ? (
-        <ProjectSummary url={project.url} production={project.production} />
-      ) : (
-        <NoDeployment project={project} />
-      )}
+      <Checklist project={project} apiUrl={services().settings.url} steps={steps}>
+        {!project.production && <NoDeployment project={project} />}
+      </Checklist>
+      {project.production && <ProjectSummary url={project.url} production={project.production} />}
       {project.production && <TrafficSummary projectId={project.id} />}
       {(project.production || previews.length > 0) && (
         <RequestPanel

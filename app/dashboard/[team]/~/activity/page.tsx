@@ -1,10 +1,10 @@
 import { History, Lock } from "lucide-react";
-import Link from "next/link";
 import type { TeamRoute } from "@/app/route-props";
 import { ActivityFilters, ExportActivity } from "@/components/activity/activity-filters";
 import { ActivityTable } from "@/components/activity/activity-table";
 import { buttonStyles } from "@/components/ui/button-styles";
 import { Card, CardFooter } from "@/components/ui/card";
+import { Link } from "@/components/ui/link";
 import { Page } from "@/components/ui/page";
 import { EmptyState } from "@/components/ui/states";
 import { listActivity, listActivityFacets } from "@/lib/activity/list-activity";

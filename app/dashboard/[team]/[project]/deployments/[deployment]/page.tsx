@@ -1,9 +1,8 @@
-import Link from "next/link";
 import type { ProjectRoute } from "@/app/route-props";
+import { DeleteDeployment } from "@/components/deployments/delete-deployment";
 import { ConfigCard, DeploymentFacts } from "@/components/deployments/deployment-details";
 import { MakeLiveButton } from "@/components/deployments/make-live";
 import { projectPath } from "@/components/shell/paths";
-import { buttonStyles } from "@/components/ui/button-styles";
 import { Page } from "@/components/ui/page";
 import { load } from "@/lib/http/load-page";
 import { getDeployment } from "@/lib/projects/deploy";
@@ -17,18 +16,18 @@ export default async function DeploymentPage({ params }: ProjectRoute) {
     load(getProject, scope),
     load(getDeployment, scope),
   ]);
-  const actions = (
-    <>
-      <Link href={projectPath(scope.team, project.name, "deployments")} className={buttonStyles()}>
-        All deployments
-      </Link>
-      <MakeLiveButton project={project} deployment={deployment} />
-    </>
-  );
   return (
-    <Page title="Deployment" actions={actions}>
+    <Page
+      title="Deployment"
+      parent={{
+        label: "All deployments",
+        href: projectPath(scope.team, project.name, "deployments"),
+      }}
+      actions={<MakeLiveButton project={project} deployment={deployment} />}
+    >
       <DeploymentFacts deployment={deployment} live={project.production} />
       <ConfigCard deployment={deployment} />
+      <DeleteDeployment project={project} deployment={deployment} />
     </Page>
   );
 }

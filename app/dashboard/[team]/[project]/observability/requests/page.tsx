@@ -1,6 +1,5 @@
 import type { ProjectRoute } from "@/app/route-props";
 import { RequestLog } from "@/components/request-log/request-log";
-import { Page } from "@/components/ui/page";
 import { services } from "@/lib/core/services";
 import { load } from "@/lib/http/load-page";
 import { getProject } from "@/lib/projects/read-projects";
@@ -9,9 +8,5 @@ export const metadata = { title: "Requests" };
 
 export default async function RequestsPage({ params }: ProjectRoute) {
   const { id, name } = await load(getProject, await params);
-  return (
-    <Page title="Requests" description="Select one to see what the edge did with it, and why.">
-      <RequestLog project={{ id, name }} regions={services().edges.regions} />
-    </Page>
-  );
+  return <RequestLog project={{ id, name }} regions={services().edges.regions} />;
 }

@@ -1,5 +1,4 @@
 import { Download, ReceiptText, SearchX } from "lucide-react";
-import Link from "next/link";
 import type { TeamPageRoute } from "@/app/route-props";
 import { AccountSums, SimulationCard } from "@/components/billing/account-cards";
 import { BillingRefused } from "@/components/billing/billing-refused";
@@ -7,6 +6,7 @@ import { InvoiceFilters } from "@/components/billing/invoice-filters";
 import { InvoicesTable } from "@/components/billing/invoices-table";
 import { buttonStyles } from "@/components/ui/button-styles";
 import { Card, CardFooter } from "@/components/ui/card";
+import { Link } from "@/components/ui/link";
 import { Page } from "@/components/ui/page";
 import { EmptyState } from "@/components/ui/states";
 import { load } from "@/lib/http/load-page";

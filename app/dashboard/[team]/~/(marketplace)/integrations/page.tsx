@@ -1,5 +1,4 @@
 import { Blocks, Database } from "lucide-react";
-import Link from "next/link";
 import type { TeamRoute } from "@/app/route-props";
 import { ListingGrid } from "@/components/marketplace/browse/listing-grid";
 import { ResourcesTable } from "@/components/marketplace/resources/resources-table";
@@ -8,6 +7,7 @@ import { buttonStyles } from "@/components/ui/button-styles";
 import { Callout } from "@/components/ui/callout";
 import { Card } from "@/components/ui/card";
 import { plural } from "@/components/ui/format";
+import { Link } from "@/components/ui/link";
 import { Page } from "@/components/ui/page";
 import { RelativeTime } from "@/components/ui/relative-time";
 import { EmptyState } from "@/components/ui/states";

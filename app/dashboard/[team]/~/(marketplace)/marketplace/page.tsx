@@ -1,5 +1,4 @@
 import { SearchX, Store } from "lucide-react";
-import Link from "next/link";
 import type { TeamPageRoute } from "@/app/route-props";
 import { BrowseFilters } from "@/components/marketplace/browse/browse-filters";
 import { ListingGrid } from "@/components/marketplace/browse/listing-grid";
@@ -8,6 +7,7 @@ import { Badge } from "@/components/ui/badge";
 import { buttonStyles } from "@/components/ui/button-styles";
 import { Card } from "@/components/ui/card";
 import { CodeBlock } from "@/components/ui/code";
+import { Link } from "@/components/ui/link";
 import { Page } from "@/components/ui/page";
 import { EmptyState } from "@/components/ui/states";
 import { load } from "@/lib/http/load-page";

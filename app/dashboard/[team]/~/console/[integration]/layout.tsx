@@ -1,11 +1,11 @@
 import { Store } from "lucide-react";
-import Link from "next/link";
 import type { ReactNode } from "react";
 import type { ConsoleRoute } from "@/app/route-props";
 import { ConsoleTabs } from "@/components/console/console-tabs";
 import { ListedBadge } from "@/components/console/integration-grid";
 import { Avatar } from "@/components/ui/avatar";
 import { buttonStyles } from "@/components/ui/button-styles";
+import { Link } from "@/components/ui/link";
 import { Page } from "@/components/ui/page";
 import { load } from "@/lib/http/load-page";
 import { getOwnIntegration } from "@/lib/marketplace/integrations/read-integrations";

@@ -1,10 +1,10 @@
 import { Blocks } from "lucide-react";
-import Link from "next/link";
 import type { ConsoleRoute } from "@/app/route-props";
 import { ConnectionCard } from "@/components/console/connection-card";
 import { CustomersTable } from "@/components/console/customers-table";
 import { buttonStyles } from "@/components/ui/button-styles";
 import { Card } from "@/components/ui/card";
+import { Link } from "@/components/ui/link";
 import { EmptyState } from "@/components/ui/states";
 import { services } from "@/lib/core/services";
 import { load } from "@/lib/http/load-page";

@@ -1,4 +1,3 @@
-import Link from "next/link";
 import type { TeamPageRoute } from "@/app/route-props";
 import { InstallButton } from "@/components/marketplace/installations/install-button";
 import { ProductPlans } from "@/components/marketplace/plans/product-plans";
@@ -7,11 +6,13 @@ import { InstallationBadge } from "@/components/marketplace/status";
 import { Avatar } from "@/components/ui/avatar";
 import { buttonStyles } from "@/components/ui/button-styles";
 import { Card, CardBody } from "@/components/ui/card";
+import { Link } from "@/components/ui/link";
 import { Page } from "@/components/ui/page";
 import { load } from "@/lib/http/load-page";
 import { listInstallations } from "@/lib/marketplace/installations/read-installations";
 import { getListing } from "@/lib/marketplace/integrations/read-integrations";
 import { LINKS } from "@/lib/marketplace/links";
+import { earlyPlans } from "./early-plans";
 
 export const metadata = { title: "Marketplace" };
 
@@ -23,6 +24,9 @@ export default async function ListingPage({ params }: TeamPageRoute<{ integratio
     load(listInstallations, scope),
   ]);
   const installation = installations.find(({ canUninstall }) => canUninstall);
+  const plans = await Promise.all(
+    listing.products.map(({ slug }) => earlyPlans({ ...scope, product: slug })),
+  );
   return (
     <Page
       title={listing.name}
@@ -40,7 +44,7 @@ export default async function ListingPage({ params }: TeamPageRoute<{ integratio
         )
       }
     >
-      {listing.products.map((product) => (
+      {listing.products.map((product, index) => (
         <Card
           key={product.id}
           title={product.name}
@@ -52,7 +56,7 @@ export default async function ListingPage({ params }: TeamPageRoute<{ integratio
           }
         >
           <CardBody>
-            <ProductPlans listing={listing} product={product.slug} />
+            <ProductPlans listing={listing} product={product.slug} initial={plans[index]} />
           </CardBody>
         </Card>
       ))}
