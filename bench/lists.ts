@@ -4,14 +4,16 @@ import pg from "pg";
 import { startSelvedge } from "selvedge/testing";
 import { chromiumOptions } from "@/scripts/support/system-packages.mjs";
 import { startPostgres } from "@/test/support/postgres";
+import { SUM_INVOICES } from "@/test/support/sum-invoices";
 import { judge, median, milliseconds } from "./speed/load";
+import { publishRedirects } from "./speed/publish-redirects";
 
 const PAGES = {
   Invoices: "~/billing",
   Purges: "demo-shop/settings/caches",
   Redirects: "demo-shop/cdn/redirects",
 };
-const LOADS = 41;
+const LOADS = 21;
 
 const postgres = await startPostgres();
 const selvedge = await startSelvedge({ demo: true, env: { SELVEDGE_DATABASE_URL: postgres.url } });
@@ -49,17 +51,8 @@ async function growTo(from: number, rows: number): Promise<void> {
     FROM generate_series($1::int + 1, $2) n`,
     [from, rows, selvedge.projectId],
   );
-  const lines = Array.from({ length: rows }, (_, n) => `/old/${n},/new/${n},301\n`);
-  const form = new FormData();
-  form.set("bulkRedirectsFile", new Blob(["source,destination,statusCode\n", ...lines]), "all.csv");
-  const query = `?projectId=${selvedge.projectId}`;
-  const upload = await fetch(`${selvedge.url}/v1/bulk-redirects${query}`, {
-    method: "PUT",
-    headers: { authorization: `Bearer ${selvedge.token}` },
-    body: form,
-  });
-  const { id } = (await upload.json()).version;
-  await selvedge.api("POST", `/v1/bulk-redirects/versions${query}`, { id, action: "promote" });
+  await sql.query(`DELETE FROM "InvoiceSum"; ${SUM_INVOICES}`);
+  await publishRedirects(selvedge, rows);
   await sql.query("VACUUM ANALYZE");
 }
 

@@ -6,7 +6,7 @@ import { Pool } from "undici";
 import { cpuMicroseconds, program, type Server, scratch } from "./machine";
 
 const CONNECTIONS = 64;
-const ROUNDS = Number(process.env.BENCH_ROUNDS ?? 3);
+const ROUNDS = Number(process.env.BENCH_ROUNDS ?? 5);
 const ROUND_SECONDS = 3;
 /** Long enough for a compiler on the same core to finish, and for every URL to have been a hit. */
 const WARM_UP_SECONDS = 15;
@@ -45,13 +45,13 @@ export async function fill({ url }: Server, { prefix, urls, headers }: Work): Pr
   await pool.close();
 }
 
-function script({ prefix, urls, headers = {} }: Work): string {
-  const fields = Object.entries(headers).map(
-    ([name, value]) => `["${name}"] = ${JSON.stringify(value).replace("#", '" .. n .. "')}`,
-  );
+/** Not by `wrk.format`, which orders the headers anew in each run, as no client does. */
+function script(host: string, { prefix, urls, headers }: Work): string {
+  const fields = Object.entries({ Host: host, ...headers }).map((field) => field.join(": "));
+  const text = [`GET ${prefix}# HTTP/1.1`, ...fields, "", ""].join("\r\n");
   return `local prepared, turn = {}, 0
     function init()
-      for n = 0, ${urls - 1} do prepared[n] = wrk.format("GET", "${prefix}" .. n, { ${fields.join()} }) end
+      for n = 0, ${urls - 1} do prepared[n] = ${JSON.stringify(text).replaceAll("#", '" .. n .. "')} end
     end
     function request() turn = turn + 1; return prepared[turn % ${urls}] end
     function done(summary, latency)
@@ -63,7 +63,7 @@ function script({ prefix, urls, headers = {} }: Work): string {
 
 async function round(server: Server, work: Work, seconds = ROUND_SECONDS): Promise<Result> {
   const file = join(scratch, "work.lua");
-  writeFileSync(file, script(work));
+  writeFileSync(file, script(new URL(server.url).host, work));
   const before = cpuMicroseconds(server.pids);
   const flags = ["-t1", `-c${CONNECTIONS}`, `-d${seconds}s`, "--timeout", "10s", "-s", file];
   const { stdout } = await promisify(execFile)(program("wrk"), [...flags, server.url]);
@@ -85,10 +85,11 @@ export async function race<const Entrants extends Entrant[]>(
   title: string,
   work: Work,
   entrants: Entrants,
+  roundsFactor = 1,
 ): Promise<{ [Index in keyof Entrants]: Result }> {
   const rounds = entrants.map((): Result[] => []);
   for (const entrant of entrants) await fill(entrant, work);
-  for (let turn = 0; turn <= ROUNDS; turn++) {
+  for (let turn = 0; turn <= ROUNDS * roundsFactor; turn++) {
     for (const [index, entrant] of entrants.entries()) {
       const stop = entrant.meanwhile?.();
       const result = await round(

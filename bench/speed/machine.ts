@@ -2,7 +2,6 @@
 import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
 import { chmodSync, mkdtempSync, readdirSync, readFileSync, rmSync } from "node:fs";
-import { type AddressInfo, createServer } from "node:net";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { setTimeout } from "node:timers/promises";
@@ -42,7 +41,7 @@ function stat(pid: number | string): number[] {
   return (proc(pid, "stat").split(") ").at(-1) ?? "").split(" ").map(Number);
 }
 
-export function descendants(parent: number): number[] {
+function descendants(parent: number): number[] {
   const children = readdirSync("/proc").filter(
     (pid) => /^\d+$/.test(pid) && stat(pid)[1] === parent,
   );
@@ -60,14 +59,6 @@ export function cpuMicroseconds(pids: number[]): number {
 
 export function megabytes(pid: number, field: "VmRSS" | "VmHWM"): number {
   return Number(new RegExp(`${field}:\\s*(\\d+)`).exec(proc(pid, "status"))?.[1]) / 1024;
-}
-
-export async function freePort(): Promise<number> {
-  const server = createServer().listen(0, "127.0.0.1");
-  await once(server, "listening");
-  const { port } = server.address() as AddressInfo;
-  await once(server.close(), "close");
-  return port;
 }
 
 export interface Server {

@@ -1,10 +1,27 @@
 import { request } from "undici";
+import { PENDING_HEADER } from "@/lib/protocol/api";
 import { fill, judge, median, milliseconds } from "./load";
 import type { Server } from "./machine";
+import type { Edge } from "./servers";
 import type { Field } from "./throughput";
 
 const MANY = 100_000;
 const ROUNDS = 3;
+
+/** Vercel's call, through the client that also purges Varnish. */
+export async function deleteTag({ selvedge }: Edge, tag: string): Promise<void> {
+  const { statusCode, headers, body } = await request(
+    `${selvedge.url}/v1/edge-cache/dangerously-delete-by-tags?projectIdOrName=${selvedge.projectId}`,
+    {
+      method: "POST",
+      headers: { authorization: `Bearer ${selvedge.token}` },
+      body: JSON.stringify({ tags: [tag] }),
+    },
+  );
+  const text = await body.text();
+  if (statusCode !== 200 || headers[PENDING_HEADER])
+    throw new Error(`The purge was not acknowledged: ${statusCode} ${text}`);
+}
 
 /** From the call to its answer. Each round fills the entries again, and checks that the purge took. */
 export async function purgeTime({ edge, varnish }: Field): Promise<void> {
@@ -26,8 +43,8 @@ export async function purgeTime({ edge, varnish }: Field): Promise<void> {
 
   const [few, many, peer]: [number[], number[], number[]] = [[], [], []];
   for (let round = 0; round < ROUNDS; round++) {
-    few.push(await time(edge, 10, edge.selvedge.delete));
-    many.push(await time(edge, MANY, edge.selvedge.delete));
+    few.push(await time(edge, 10, (tag) => deleteTag(edge, tag)));
+    many.push(await time(edge, MANY, (tag) => deleteTag(edge, tag)));
     peer.push(await time(varnish, MANY, xkey));
   }
   const shown = (times: number[]) => `${median(times).toFixed(1)} ms`;

@@ -1,9 +1,9 @@
 import { mkdirSync, mkdtempSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { type Selvedge, startSelvedge } from "selvedge/testing";
+import { freePort } from "@/scripts/support/free-port.mjs";
 import {
   edgeProcesses,
-  freePort,
   OTHER_CORE,
   PROXY_CORE,
   pin,

@@ -2,6 +2,8 @@ import { setTimeout } from "node:timers/promises";
 import type { Rule } from "selvedge/testing";
 import { judge, race, type Work } from "./load";
 import type { Server } from "./machine";
+import { publishRedirects } from "./publish-redirects";
+import { deleteTag } from "./purging";
 import { type Edge, startEdge } from "./servers";
 
 export interface Field {
@@ -55,22 +57,12 @@ export async function passThrough({ edge, nginx, varnish }: Field): Promise<void
 
 export async function withRouting({ origin, edge }: Field): Promise<void> {
   const routed = await startEdge("With rules and redirects", origin);
-  const { api, projectId, publishRules, request } = routed.selvedge;
+  const { publishRules, request } = routed.selvedge;
   const rules = Array.from({ length: 1999 }, (_, n): Rule => {
     return { name: `r${n}`, route: { src: `/section-${n}/:path*`, dest: "/1k/small/:path*" } };
   });
   await publishRules([...rules, { name: "all", route: { src: "/(.*)", headers: { "x-a": "1" } } }]);
-  const rows = Array.from({ length: 1_000_000 }, (_, n) => `/old/${n},/new/${n},301\n`);
-  const form = new FormData();
-  form.set("bulkRedirectsFile", new Blob(["source,destination,statusCode\n", ...rows]), "all.csv");
-  const path = `/v1/bulk-redirects?projectId=${projectId}`;
-  const upload = await fetch(routed.selvedge.url + path, {
-    method: "PUT",
-    headers: { authorization: `Bearer ${routed.selvedge.token}` },
-    body: form,
-  });
-  const { version } = (await upload.json()) as { version?: { id: string } };
-  await api("POST", path.replace("?", "/versions?"), { id: version?.id, action: "promote" });
+  await publishRedirects(routed.selvedge, 1_000_000);
   if ((await request("/old/999999")).status !== 301) throw new Error("No redirect is live.");
 
   const title = "1 kB hits with 2,000 rules and 1,000,000 redirects";
@@ -79,25 +71,35 @@ export async function withRouting({ origin, edge }: Field): Promise<void> {
   await routed.stop();
 }
 
-export async function withPurges({ edge }: Field): Promise<void> {
-  let sent = 0;
-  function meanwhile() {
-    const purges: Promise<void>[] = [];
-    const timer = setInterval(() => purges.push(edge.selvedge.delete(`other-${sent++}`)), 50);
-    return async () => {
-      clearInterval(timer);
-      await Promise.all(purges);
-      await setTimeout(200);
-    };
-  }
-  const purged = { ...edge, name: "With purges", meanwhile };
-  const [busy, quiet] = await race("1 kB hits during 20 purges a second", SMALL, [purged, edge]);
-  judge("Against none", busy.perSecond / quiet.perSecond, "at least", 0.9);
+/** Keeps purging tags that no entry has. */
+function purging(target: Edge): () => Promise<void> {
+  const purges: Promise<void>[] = [];
+  const timer = setInterval(() => purges.push(deleteTag(target, `other-${purges.length}`)), 50);
+  return async () => {
+    clearInterval(timer);
+    await Promise.all(purges);
+    await setTimeout(200);
+  };
 }
 
-export async function withoutLog({ origin, edge }: Field): Promise<void> {
+/** A purge takes its control plane's time from wrk's core. Purging another Selvedge shows how much of the loss that is. */
+export async function withPurges({ origin, edge }: Field): Promise<void> {
+  const other = await startEdge("Another", origin);
+  const [busy, beside, quiet] = await race("1 kB hits during 20 purges a second", SMALL, [
+    { ...edge, name: "With purges", meanwhile: () => purging(edge) },
+    { ...edge, name: "While another is purged", meanwhile: () => purging(other) },
+    edge,
+  ]);
+  judge("Against none", busy.perSecond / quiet.perSecond, "at least", 0.9);
+  console.log(`  Against purges of another: ${(busy.perSecond / beside.perSecond).toFixed(2)}`);
+  await other.stop();
+}
+
+/** Both edges are new, so that they have the same past, and a difference of 5% takes more rounds to see. */
+export async function withoutLog({ origin }: Field): Promise<void> {
+  const logged = await startEdge("Selvedge", origin);
   const unlogged = await startEdge("With --log-rate 0", origin, ["--log-rate", "0"]);
-  const [on, off] = await race("1 kB hits with and without the log", SMALL, [edge, unlogged]);
+  const [on, off] = await race("1 kB hits with and without the log", SMALL, [logged, unlogged], 3);
   judge("CPU against no log", on.cpuMicroseconds / off.cpuMicroseconds, "at most", 1.05);
-  await unlogged.stop();
+  await Promise.all([logged.stop(), unlogged.stop()]);
 }

@@ -1,0 +1,212 @@
+/** A job has its usual size, and a function that prepares it at any size and returns the part to measure. */
+import { randomBytes } from "node:crypto";
+import { Agent } from "node:http";
+import { sizePrefix } from "@/lib/cli/deploy/local-file";
+import { send } from "@/test/support/http";
+import { page } from "@/test/support/origin";
+import { acceptedPolicies, startProvider } from "@/test/support/provider";
+
+const unique = () => randomBytes(6).toString("hex");
+const list = (count: number, make) => Array.from({ length: count }, (_, index) => make(index));
+
+export function controlJobs({ ok }, origin) {
+  async function newProject() {
+    const body = { name: `p${unique()}`, originUrl: origin.url };
+    const { id } = (await ok("POST", "/api/selvedge/projects", body)).project;
+    return { id, own: `/api/selvedge/projects/${id}`, vercel: `/v1/projects/${id}` };
+  }
+  const csv = (rows) =>
+    Buffer.from(`source,destination\n${list(rows, (n) => `/a/${n},/b/${n}\n`).join("")}`);
+  const rule = (n) => ({
+    name: `Rule ${n}`,
+    route: { src: `/section-${n}/:slug`, dest: `/new-${n}/:slug`, status: 308 },
+  });
+  async function putRules({ vercel }, count) {
+    const body = { routes: list(count, rule), overwrite: true };
+    const { version } = await ok("PUT", `${vercel}/routes`, body);
+    await ok("POST", `${vercel}/routes/versions`, { id: version.id, action: "promote" });
+  }
+  async function upload({ own }, contents) {
+    const parts = contents.flatMap((text) => [sizePrefix(text.length), Buffer.from(text)]);
+    return (await ok("POST", `${own}/files`, Buffer.concat(parts))).hashes;
+  }
+  const inProject = (prepare) => async (size) => prepare(await newProject(), size);
+
+  return {
+    "Import redirects, CSV": [
+      10_000,
+      "rows",
+      inProject(({ own }, rows) => {
+        const file = csv(rows);
+        return () => ok("POST", `${own}/redirects/import`, file);
+      }),
+    ],
+    "Import redirects, JSON": [
+      10_000,
+      "rows",
+      inProject(({ id }, rows) => {
+        const redirects = list(rows, (n) => ({ source: `/a/${n}`, destination: `/b/${n}` }));
+        return () => ok("PUT", "/v1/bulk-redirects", { projectId: id, redirects });
+      }),
+    ],
+    "Export redirects": [
+      10_000,
+      "rows",
+      inProject(async ({ own }, rows) => {
+        const { version } = await ok("POST", `${own}/redirects/import`, csv(rows));
+        return () => ok("GET", `${own}/redirects/export?versionId=${version.id}`);
+      }),
+    ],
+    "Deploy a folder": [
+      200,
+      "files",
+      inProject((project, count) => async () => {
+        const hashes = await upload(
+          project,
+          list(count, () => unique().repeat(100)),
+        );
+        const files = hashes.map((hash, n) => ({ path: `pages/${n}.html`, hash }));
+        const [fileList] = await upload(project, [JSON.stringify(files)]);
+        await ok("POST", `${project.own}/deployments`, { environment: "production", fileList });
+      }),
+    ],
+    "Deploy a `vercel.json`": [
+      200,
+      "routes",
+      inProject(({ own }, count) => {
+        const redirects = list(count, (n) => ({ source: `/a${n}/:b`, destination: "/c/:b" }));
+        const config = JSON.stringify({ redirects }, null, 2);
+        const body = { environment: "production", originUrl: origin.url, config };
+        return () => ok("POST", `${own}/deployments`, body);
+      }),
+    ],
+    "Stage and publish rules": [
+      200,
+      "rules",
+      inProject((project, count) => () => putRules(project, count)),
+    ],
+    "Add one rule to many": [
+      200,
+      "rules",
+      inProject(async (project, count) => {
+        await putRules(project, count);
+        return () => ok("POST", `${project.vercel}/routes`, { route: rule(count) });
+      }),
+    ],
+    "Look for loops among rules": [
+      200,
+      "rules",
+      inProject(async (project, count) => {
+        await putRules(project, count);
+        return () => ok("GET", `${project.own}/routes/warnings`);
+      }),
+    ],
+    "Add variables": [
+      100,
+      "variables",
+      inProject(({ vercel }, count) => {
+        const variables = list(count, (n) => ({
+          key: `K${n}`,
+          value: unique(),
+          target: "production",
+        }));
+        return () => ok("POST", `${vercel}/env`, variables);
+      }),
+    ],
+  };
+}
+
+export async function billingJobs({ ok, url }) {
+  const register = (manifest) => ok("POST", "/api/selvedge/integrations", manifest);
+  const provider = await startProvider(url, register);
+  provider.server.unref();
+  const { id } = await ok("POST", "/api/selvedge/installations", {
+    integration: provider.integration.id,
+    acceptedPolicies: acceptedPolicies(),
+  });
+  const invoice = (lines) => async () => {
+    const order = { installation: id, product: "kv", name: unique(), billingPlanId: "pro" };
+    const { partnerId } = await ok("POST", "/api/selvedge/resources", order);
+    const [start, end] = [0, 86_400_000].map((ms) => new Date(Date.now() + ms).toISOString());
+    const usual = { resourceId: partnerId, billingPlanId: "pro", name: "Use", units: "days" };
+    const items = lines.map((line) => ({ ...usual, price: "1", quantity: 1, total: "1", ...line }));
+    const body = { invoiceDate: start, period: { start, end }, items };
+    const path = `/v1/installations/${id}/billing/invoices`;
+    const { invoiceId } = await ok("POST", path, body, provider.tokenOf(id));
+    await ok("GET", `/api/selvedge/invoices/${invoiceId}/export?format=pdf`);
+  };
+  return {
+    "Submit an invoice and print it": [
+      100,
+      "lines",
+      (count) => invoice(list(count, (n) => ({ name: `Line ${n}` }))),
+    ],
+    "The same, with ten unbroken notes": [
+      1000,
+      "characters",
+      (length) => invoice(list(10, () => ({ details: randomBytes(length / 2).toString("hex") }))),
+    ],
+  };
+}
+
+export function edgeJobs({ edgePort }, origin) {
+  const agent = new Agent({ keepAlive: true });
+  async function ask(count, request) {
+    for (let n = 0; n < count; n++) {
+      const [path, headers] = request(n);
+      const { status } = await send(edgePort, path, { headers, agent });
+      if (status >= 400) throw new Error(`The edge answered ${status}`);
+    }
+  }
+  origin.reply(
+    "/page",
+    page("text ".repeat(200), [], { etag: '"1"', "content-type": "text/plain" }),
+  );
+  const LISTS = {
+    "accept-encoding": (n) => `e${n};q=0.5,`,
+    "if-none-match": (n) => `"${n}",`,
+    connection: (n) => `h${n},`,
+    cookie: (n) => `c${n}=1; `,
+    range: (n) => `${n ? "," : "bytes="}${n}-${n}`,
+  };
+  return {
+    "Store and compress 5 bodies": [
+      1000,
+      "kB",
+      (size) => {
+        const path = `/${unique()}`;
+        origin.reply(
+          path,
+          page(randomBytes(size * 512).toString("hex"), [], { "content-type": "text/plain" }),
+        );
+        return () => ask(5, (n) => [`${path}?${n}`, { "accept-encoding": "gzip" }]);
+      },
+    ],
+    "Fill the cache": [1000, "URLs", (count) => () => ask(count, () => [`/page?${unique()}`])],
+    "The same, with a 17 kB `Accept` each": [
+      200,
+      "URLs",
+      (count) => () => ask(count, () => ["/page", { accept: "a".repeat(17_000) + unique() }]),
+    ],
+    "300 requests with a long query": [
+      1400,
+      "bytes",
+      (bytes) => () => ask(300, () => [`/page?${"a=1&".repeat(bytes / 4)}`]),
+    ],
+    "300 requests with five long lists in headers": [
+      1200,
+      "bytes each",
+      (bytes) => {
+        const fill = (member) =>
+          list(bytes / 3, member)
+            .join("")
+            .slice(0, bytes)
+            .trim();
+        const headers = Object.fromEntries(
+          Object.entries(LISTS).map(([name, member]) => [name, fill(member)]),
+        );
+        return () => ask(300, () => ["/page", headers]);
+      },
+    ],
+  };
+}
