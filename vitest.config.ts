@@ -33,7 +33,7 @@ export default defineConfig({
         extends: true,
         test: {
           name: "unit",
-          include: ["{lib,components}/**/*.test.ts"],
+          include: ["{lib,components}/**/*.test.ts", "test/docs/*.test.ts"],
           exclude: ["**/*.db.test.ts"],
         },
       },

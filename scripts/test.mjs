@@ -42,6 +42,8 @@ runTool("@biomejs/biome/bin/biome", ["check", "--error-on-warnings"]);
 run(process.execPath, ["scripts/migration.mjs", "--check"]);
 await needsInstalled();
 ensureChromium();
+// The tests reach only loopback, and reading these would cost each of their processes a sixth of a second.
+delete process.env.NODE_EXTRA_CA_CERTS;
 
 step("Unit, scenario, database and access tests");
 vitest("!system");

@@ -3,9 +3,9 @@ import { spawn, spawnSync } from "node:child_process";
 import { randomBytes } from "node:crypto";
 import { once } from "node:events";
 import { mkdirSync, writeFileSync } from "node:fs";
-import { createServer } from "node:net";
 import { delimiter, join } from "node:path";
 import { setTimeout } from "node:timers/promises";
+import { freePort } from "../support/free-port.mjs";
 import { root } from "../support/run.mjs";
 
 const START_MS = 120_000;
@@ -72,14 +72,6 @@ function environment() {
   // Debian puts both servers there, and leaves it off a user's path.
   env.PATH += `${delimiter}/usr/sbin`;
   return env;
-}
-
-async function freePort() {
-  const server = createServer().listen(0, "127.0.0.1");
-  await once(server, "listening");
-  const { port } = /** @type {import("node:net").AddressInfo} */ (server.address());
-  await once(server.close(), "close");
-  return port;
 }
 
 /** Whether the origin's own 404 comes through. @param {string} url */

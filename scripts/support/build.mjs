@@ -1,4 +1,4 @@
-import { existsSync, rmSync } from "node:fs";
+import { existsSync, rmSync, writeFileSync } from "node:fs";
 import { root, runTool, toStderr } from "./run.mjs";
 import { whenChanged } from "./stamp.mjs";
 
@@ -10,6 +10,7 @@ const INPUTS = [
   "prisma",
   "public",
   "scripts/support",
+  "instrumentation-client.ts",
   "next.config.mjs",
   "postcss.config.mjs",
   "package.json",
@@ -79,6 +80,8 @@ export function build() {
     await (await import("./empty-database.mjs")).packEmptyDatabase(
       `${root}dist/empty-database.tgz`,
     );
+    const { answerSchemas } = await import("./answer-schemas.mjs");
+    writeFileSync(`${root}dist/answers.json`, JSON.stringify(answerSchemas()));
     // A Turbopack build reaches its packages through symbolic links, which `npm pack` drops.
     const env = {
       ...process.env,

@@ -32,7 +32,7 @@ export function aptInstall(...packages) {
 }
 
 /** The browser for the tests. Without one, Playwright uses the one that it downloaded. */
-export function findChromium() {
+function findChromium() {
   return process.env.SELVEDGE_CHROMIUM || findOnPath(...CHROMIUM_NAMES);
 }
 

@@ -5,6 +5,7 @@ import { answerCall } from "@/lib/apps/answer-call";
 import { openLog } from "@/lib/changes/change-log";
 import { EdgeHub } from "@/lib/changes/edge-hub";
 import { newId, randomLabel } from "@/lib/core/ids";
+import { migrate, readMigrations } from "@/lib/db/migrate";
 import { openPglite } from "@/lib/db/open-pglite";
 import { openPostgres } from "@/lib/db/open-postgres";
 import { startEdge } from "@/lib/edge/server";
@@ -22,7 +23,14 @@ export const MIGRATIONS = "prisma/migrations";
 export async function newDatabase() {
   const isPostgres = process.env.TEST_DATABASE === "postgres";
   const place = isPostgres ? await scratchDatabase() : join(scratchFolder(), "database");
-  return (migrations = MIGRATIONS) => (isPostgres ? openPostgres : openPglite)(place, migrations);
+  return async (folder = MIGRATIONS) => {
+    const opened = await (isPostgres ? openPostgres : openPglite)(place);
+    const migrations = await readMigrations(folder);
+    await opened
+      .transact((sql) => migrate(sql, migrations))
+      .catch((error) => opened.close().then(() => Promise.reject(error)));
+    return opened;
+  };
 }
 
 let shared;

@@ -1,6 +1,9 @@
 import { once } from "node:events";
 import http from "node:http";
 import net from "node:net";
+import { setTimeout as sleep } from "node:timers/promises";
+
+export { freePort } from "../../scripts/support/free-port.mjs";
 
 /** Sends a request to a loopback port and resolves with the response's head. */
 export async function open(
@@ -52,19 +55,19 @@ export async function sendRaw(port, text) {
   return Buffer.concat(chunks).toString("latin1");
 }
 
-/** A loopback port on which nothing listens. */
-export async function freePort() {
-  const server = net.createServer().listen(0, "127.0.0.1");
-  await once(server, "listening");
-  const { port } = server.address();
-  await new Promise((resolve) => server.close(resolve));
-  return port;
-}
-
 export function deferred() {
   let resolve;
   const promise = new Promise((settle) => {
     resolve = settle;
   });
   return { promise, resolve };
+}
+
+/** Waits, without reading, until the other side has closed. Only a write can find that out. */
+export async function untilClosed(socket) {
+  socket.on("error", () => {});
+  while (!socket.destroyed) {
+    socket.write("\r\n");
+    await sleep(50);
+  }
 }

@@ -12,7 +12,7 @@ import { startControlPlane } from "./control-plane";
 import { acceptedPolicies, startProvider } from "./provider";
 import { startRouteServer } from "./route-server";
 
-export const DAY_MS = 86_400_000;
+export { DAY_MS, invoiceFor } from "./invoice-for";
 
 /**
  * A control plane with the test clock, whose team has registered the example provider. `fields` change the
@@ -97,23 +97,4 @@ export async function startMarketplace(fields = {}) {
 export async function startInstalled(fields = {}) {
   const market = await startMarketplace(fields);
   return { ...market, ...(await market.install()) };
-}
-
-/** An invoice for a resource's plan, with a line for each of `totals`, for 30 days from `start`. */
-export function invoiceFor(resource, totals: string[], start = Date.now(), fields = {}) {
-  const iso = (time: number) => new Date(time).toISOString();
-  return {
-    invoiceDate: iso(start),
-    period: { start: iso(start), end: iso(start + 30 * DAY_MS) },
-    items: totals.map((total, index) => ({
-      resourceId: resource.partnerId,
-      billingPlanId: resource.billingPlan.id,
-      name: `Line ${index + 1}`,
-      price: total,
-      quantity: 1,
-      units: "month",
-      total,
-    })),
-    ...fields,
-  };
 }

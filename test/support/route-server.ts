@@ -2,16 +2,10 @@ import { once } from "node:events";
 import http from "node:http";
 import { buffer } from "node:stream/consumers";
 
-/** The route files that a provider calls, which need nothing of Next.js. */
 const ROUTES = Object.entries(
-  import.meta.glob(
-    [
-      "../../app/*/{installations,oauth,integrations/sso}/**/route.ts",
-      "../../app/*/.well-known/*/route.ts",
-      "../../app/api/selvedge/clock/route.ts",
-    ],
-    { exhaustive: true },
-  ),
+  import.meta.glob(["../../app/**/route.ts", "../../app/*/.well-known/*/route.ts"], {
+    exhaustive: true,
+  }),
 ).map(([file, load]) => {
   const path = file.replace(/^.*?\/app(\/\(\w+\))?/, "").replace("/route.ts", "");
   return {
@@ -19,6 +13,8 @@ const ROUTES = Object.entries(
     pattern: new RegExp(`^(?:/v\\d+)?${path.replace(/\[(\w+)\]/g, "(?<$1>[^/]+)")}$`),
   };
 });
+// A fixed name comes before a parameter that would match it too.
+ROUTES.sort((a, b) => a.pattern.source.split("<").length - b.pattern.source.split("<").length);
 
 async function answer(request: http.IncomingMessage) {
   const { method, headers } = request;
@@ -36,7 +32,7 @@ async function answer(request: http.IncomingMessage) {
   );
 }
 
-/** Serves those routes on loopback, with the services last given to `provideServices`, and with no build. */
+/** Serves the route handlers on loopback, with the services last given to `provideServices`, and with no build. */
 export async function startRouteServer() {
   const server = http.createServer(async (request, response) => {
     // PGlite can block the loop past an idle connection's timeout, which would then reset the next request.

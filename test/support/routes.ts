@@ -12,6 +12,6 @@ export async function importFromApp(isWanted) {
   return modules;
 }
 
-export async function findRoutes() {
-  return listRoutes(await importFromApp((file) => file.endsWith("/route.ts")));
+export async function findRoutes(answers = {}) {
+  return listRoutes(await importFromApp((file) => file.endsWith("/route.ts")), answers);
 }

@@ -12,6 +12,7 @@ export function shellWith(variables = {}) {
   symlinkSync(BIN, join(folder, "selvedge"));
   const env = cleanEnv({ PATH: `${folder}:${process.env.PATH}`, ...variables });
   return {
+    folder,
     run: (line, shell = "sh") => runProgram(shell, ["-c", line], { env, cwd: folder }),
 
     /** Runs a line on a pseudo-terminal with stdin left open, and types each answer when its prompt appears. */

@@ -95,6 +95,15 @@ test("cache purge reaches the layer of its --type, and a tag purge reaches both"
   expect(await survivors("invalidate", "--tag", "layers")).toEqual({ page: false, entry: false });
 });
 
+test("an app that is told to stop finishes what it gave to waitUntil", async () => {
+  const script = `const { waitUntil } = require("@vercel/functions");
+    setInterval(() => {}, 1000);
+    waitUntil(require("node:timers/promises").setTimeout(200).then(() => console.log("finished")));
+    process.kill(process.pid, "SIGTERM");`;
+  const { stdout, code } = await cli(["run", "--", process.execPath, "--eval", script], access);
+  expect([stdout, code]).toEqual(["finished\n", 143]);
+});
+
 test("run passes on the exit code, and can start from pulled variables while Selvedge is down", async () => {
   const cwd = scratchFolder();
   writeFileSync(join(cwd, ".env.local"), "MINE=1\n");

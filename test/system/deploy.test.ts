@@ -90,9 +90,11 @@ test("domains and variables are added, listed and removed", async () => {
   ]);
 
   const env = cleanEnv({ SELVEDGE_URL: site.instance.url, SELVEDGE_TOKEN: TOKEN });
+  // As Windows PowerShell saves it.
+  const inUtf16 = `\\377\\376${"piped\r\n".replace(/./gs, "$&\\000")}`;
   await runProgram(
     "sh",
-    ["-c", 'echo piped | "$0" "$1" env add KEY production,preview', process.execPath, BIN],
+    ["-c", `printf '${inUtf16}' | "$0" "$1" env add KEY production,preview`, process.execPath, BIN],
     { env },
   );
   expect((await cli("env", "add", "KEY", "preview")).reason).toBe("missing_arguments");

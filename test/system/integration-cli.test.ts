@@ -225,6 +225,10 @@ test("a manifest's faults are named by their line, and required settings are ask
     file("a.json", '{\n"slug": "a",\n"webhookURL": ""}'),
   );
   expect(misspelt.message).toMatch(/^a\.json, line 3: There is no field "webhookURL"/);
+  const text =
+    '{"slug": "a", "name": "A", "baseUrl": "http://127.0.0.1:1",\n"products": [{"name": "B",\n"slug": "b c"}]}';
+  const invalid = await cli("integration register", file("b.json", text));
+  expect(invalid.message).toMatch(/^b\.json, line 3: Invalid `products\.0\.slug`/);
 
   const { integration } = await cli(`integration inspect ${slug}`);
   const properties = { size: { type: "number" }, zone: { type: "string" } };

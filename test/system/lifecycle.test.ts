@@ -4,6 +4,7 @@ import { describe, expect, onTestFinished, test } from "vitest";
 import { freePort, send } from "../support/http";
 import { selvedge, startInstance, TOKEN } from "../support/instance";
 import { page, startOrigin } from "../support/origin";
+import { acceptedPolicies } from "../support/provider";
 import { scratchDatabase, scratchFolder } from "../support/scratch";
 
 const PURGE = "/v1/edge-cache/dangerously-delete-by-tags?projectIdOrName=default";
@@ -186,10 +187,17 @@ test("behind a proxy, private origins need listing and no location is made up", 
   expect(origin.requests("/")[0].headers).not.toHaveProperty("x-vercel-ip-country");
 });
 
-test("--origin takes over unknown hosts from the demo, which keeps its own name", async () => {
+test("--origin takes over unknown hosts from the demo, which keeps its own name and its renamed provider", async () => {
   const data = scratchFolder();
   const demo = await start(data, ["--demo"]);
   expect((await demo.get("/")).body).toContain("Indigo denim");
+  async function provision(instance, name) {
+    const path = "/v1/integrations/integration/spool/marketplace/auto-provision/kv";
+    const body = { name, billingPlanId: "free", acceptedPolicies: acceptedPolicies() };
+    expect((await instance.api("POST", path, body)).json).toHaveProperty("resource.name", name);
+  }
+  await demo.api("PATCH", "/api/selvedge/integrations/bobbin", { slug: "spool" });
+  await provision(demo, "before");
   await demo.stop();
 
   const origin = await startOrigin();
@@ -200,6 +208,8 @@ test("--origin takes over unknown hosts from the demo, which keeps its own name"
   expect(
     (await send(both.edgePort, "/", { headers: { host: "demo-shop.localhost" } })).body,
   ).toContain("Indigo denim");
+  await provision(both, "after");
+  expect((await both.api("GET", "/api/selvedge/integrations/bobbin")).status).toBe(404);
 });
 
 test("--no-edge runs the API alone, and a script gets no demo unasked", async () => {

@@ -106,4 +106,7 @@ test("the served OpenAPI document holds every route", async () => {
     Object.keys(methods).map((method) => `${method.toUpperCase()} ${path}`),
   );
   expect(served).toEqual(routes.map(({ method, path }) => `${method} ${path}`));
+  expect(paths["/user"].get.responses["2XX"].content["application/json"].schema.required).toEqual([
+    "user",
+  ]);
 });
