@@ -1,6 +1,6 @@
 import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { describe, expect, test } from "vitest";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { saveBackup } from "@/lib/backup/save-backup";
 import { streamBackup } from "@/lib/backup/write-backup";
 import { SharedFileStore } from "@/lib/cluster/shared-files";
@@ -77,6 +77,19 @@ test("a restore gives back every row and file, in a new epoch, and keeps what it
   await restoreInto(target, kept);
   expect(keyOf(target)).toEqual(oldKey);
   expect(await select(target, `SELECT DISTINCT name FROM "Team"`)).toEqual([{ name: "Replaced" }]);
+});
+
+test("restores in the same second each keep what they replace", async () => {
+  const target = await restored();
+  vi.setSystemTime("2026-01-01T00:00:00Z");
+  onTestFinished(() => void vi.useRealTimers());
+  const kept = [];
+  for (const name of ["First", "Second"]) {
+    await run(target, `UPDATE "Team" SET name = '${name}'`);
+    kept.push(...(await restoreInto(target, fixture)));
+  }
+  const names = kept.map(async (file) => (await readTables(file)).tables.Team[0].name);
+  expect(await Promise.all(names)).toEqual(["First", "Second"]);
 });
 
 test("a restore that fails part of the way changes nothing", async () => {

@@ -20,7 +20,7 @@ import {
   nameDatabase,
   openDatabase,
   type Storage,
-  timeLabel,
+  unusedBackupName,
 } from "./storage";
 
 /** The embedded database is built under this name, and takes the old one's place when it is whole. */
@@ -131,7 +131,7 @@ export async function restore(
   if (hasDatabase) await confirm(`everything in ${nameDatabase(storage)}`);
   else if (changesKey) await confirm(`the key in ${inFolder(KEY_FILE)}`);
 
-  const aside = join(dataFolder, BACKUPS_FOLDER, `before-restore-${timeLabel()}`);
+  const aside = unusedBackupName(inFolder(BACKUPS_FOLDER), "before-restore");
   const saved = hasDatabase ? await backUpOld(storage, `${aside}.tar.gz`) : undefined;
   const mark = () => writePrivateFile(inFolder(RESTORE_MARK), "");
   const demo = await load(storage, backup, mark);

@@ -20,7 +20,7 @@ import {
   openDatabase,
   requireOwner,
   type Storage,
-  timeLabel,
+  unusedBackupName,
 } from "./storage";
 
 type Save = (backup: AsyncIterable<Uint8Array>) => Promise<Contents>;
@@ -93,7 +93,7 @@ function chooseFile(invocation: Invocation): string {
     throw new CliError("invalid_arguments", "A backup goes to a file, and not to stdout.");
   const path = resolve(invocation.text("cwd") ?? ".", given);
   const isFolder = given.endsWith("/") || (existsSync(path) && statSync(path).isDirectory());
-  return isFolder ? join(path, `selvedge-${timeLabel()}.tar.gz`) : path;
+  return isFolder ? `${unusedBackupName(path, "selvedge")}.tar.gz` : path;
 }
 
 export async function runBackup(invocation: Invocation): Promise<Success> {

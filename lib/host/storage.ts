@@ -1,4 +1,4 @@
-import { statSync } from "node:fs";
+import { existsSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { KEY_FILE } from "@/lib/core/keys";
 import { type Migration, readMigrations } from "@/lib/db/migrate";
@@ -57,7 +57,11 @@ export function requireOwner({ dataFolder }: Storage): void {
   }
 }
 
-/** The time in UTC, for a file's name. */
-export function timeLabel(): string {
-  return new Date().toISOString().replace(/\.\d+|:/g, "");
+/** `<folder>/<prefix>-<time in UTC>`, with a number after it if a folder or a `.tar.gz` has that name. */
+export function unusedBackupName(folder: string, prefix: string): string {
+  const timed = join(folder, `${prefix}-${new Date().toISOString().replace(/\.\d+|:/g, "")}`);
+  let name = timed;
+  for (let number = 2; existsSync(name) || existsSync(`${name}.tar.gz`); number++)
+    name = `${timed}-${number}`;
+  return name;
 }
