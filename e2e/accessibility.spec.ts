@@ -40,6 +40,8 @@ async function visit(page, url, shown = undefined) {
   await expectInteractive(page);
   if (shown) await expect.soft(page.locator("main"), url).toContainText(shown);
   await expect(page.locator("#injected"), url).toHaveCount(0);
+  const commands = page.locator("code", { hasText: /^selvedge (.*--project|integration) / });
+  await expect.soft(commands.filter({ hasNotText: "--scope" }), url).toHaveCount(0);
   await expectSoundEverywhere(page);
 }
 

@@ -3,13 +3,16 @@
 import { useWorkspace } from "@/components/shell/workspace";
 import { CodeBlock } from "@/components/ui/code";
 
-/** A CLI command, aimed at this project and team. */
-export function ProjectCommand({ project, words }: { project: { name: string }; words: string }) {
+interface ProjectCommandProps {
+  project: { name: string };
+  words: string;
+  /** What `selvedge run` is to start. */
+  program?: string;
+}
+
+/** A CLI command, aimed at this project and team. Another team may have a project of the same name. */
+export function ProjectCommand({ project, words, program }: ProjectCommandProps) {
   const { team } = useWorkspace();
-  return (
-    <CodeBlock
-      text={`selvedge ${words} --project ${project.name} --scope ${team.slug}`}
-      label="the command"
-    />
-  );
+  const command = `selvedge ${words} --project ${project.name} --scope ${team.slug}`;
+  return <CodeBlock text={program ? `${command} -- ${program}` : command} label="the command" />;
 }

@@ -3,11 +3,11 @@
 import { History } from "lucide-react";
 import { usePathname } from "next/navigation";
 import { useUrlState } from "@/components/hooks/use-url-state";
-import { useWorkspace } from "@/components/shell/workspace";
+import { ProjectCommand } from "@/components/projects/project-command";
 import { Button } from "@/components/ui/button";
 import { buttonStyles } from "@/components/ui/button-styles";
 import { CardFooter } from "@/components/ui/card";
-import { CodeBlock, CopyText } from "@/components/ui/code";
+import { CopyText } from "@/components/ui/code";
 import { Fact, Facts } from "@/components/ui/facts";
 import { Link } from "@/components/ui/link";
 import { RelativeTime } from "@/components/ui/relative-time";
@@ -94,7 +94,6 @@ interface PurgeHistoryProps extends PurgesView {
 
 /** Who purged what. It belongs inside a card. */
 export function PurgeHistory({ projectName, paged, ...view }: PurgeHistoryProps) {
-  const { team } = useWorkspace();
   const { data, error, refetch, isFetching } = usePurges(view);
   const [openId, setOpenId] = useUrlState("receipt");
   const open = data.items.find(({ id }) => id === openId);
@@ -107,10 +106,7 @@ export function PurgeHistory({ projectName, paged, ...view }: PurgeHistoryProps)
           title="Nothing has been purged"
           description="Purges from the dashboard, the API and the CLI all appear here."
         >
-          <CodeBlock
-            text={`selvedge cache invalidate --tag <tag> --project ${projectName} --scope ${team.slug}`}
-            label="the command"
-          />
+          <ProjectCommand project={{ name: projectName }} words="cache invalidate --tag <tag>" />
         </EmptyState>
       ) : (
         <Table label="Purges" head={HEAD}>

@@ -22,7 +22,7 @@ function NothingYet({ project, isDiff }: Pick<ListCardProps, "project" | "isDiff
     return (
       <EmptyState
         icon={GitCompare}
-        title="No staged changes"
+        title="Nothing is staged"
         description="What you add, edit, delete or import waits here until it is published."
       />
     );
@@ -94,7 +94,7 @@ export function HistoryCard({ projectId, versions, page: wanted, hasStaged }: Hi
       ) : (
         <EmptyState
           icon={History}
-          title="Nothing published yet"
+          title="Nothing has been published"
           description="Each version that you publish is kept here, and can be restored in one step."
         />
       )}

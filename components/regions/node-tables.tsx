@@ -64,7 +64,9 @@ export function EdgesTable({ report, onRemoved }: { report: RegionsReport; onRem
           <Th>Health</Th>
           <Th numeric>Applied</Th>
           <Th numeric>Lag</Th>
-          <Th wide>Started</Th>
+          <Th wide numeric>
+            Started
+          </Th>
           {hasActions && (
             <Th>
               <span className="sr-only">Actions</span>
@@ -88,7 +90,7 @@ export function EdgesTable({ report, onRemoved }: { report: RegionsReport; onRem
           </Td>
           <Td numeric>{edge.applied?.toLocaleString("en") ?? "–"}</Td>
           <Td numeric>{edge.lag?.toLocaleString("en") ?? "–"}</Td>
-          <Td wide className="text-muted">
+          <Td wide numeric className="text-muted">
             <RelativeTime at={edge.startedAtMs} />
           </Td>
           {hasActions && (
@@ -132,7 +134,9 @@ export function ControlPlanesTable({ planes }: { planes: Node[] }) {
           <Th>Node</Th>
           <Th>Health</Th>
           <Th wide>Version</Th>
-          <Th wide>Started</Th>
+          <Th wide numeric>
+            Started
+          </Th>
         </>
       }
     >
@@ -145,7 +149,7 @@ export function ControlPlanesTable({ planes }: { planes: Node[] }) {
             <Health node={plane} />
           </Td>
           <Td wide>{plane.version}</Td>
-          <Td wide className="text-muted">
+          <Td wide numeric className="text-muted">
             <RelativeTime at={plane.startedAtMs} />
           </Td>
         </Tr>

@@ -4,8 +4,8 @@ import { keepPreviousData, useQuery } from "@tanstack/react-query";
 import { DatabaseZap } from "lucide-react";
 import { fetchApi } from "@/components/hooks/fetch-api";
 import { useUrlState } from "@/components/hooks/use-url-state";
+import { ProjectCommand } from "@/components/projects/project-command";
 import { Card } from "@/components/ui/card";
-import { CodeBlock } from "@/components/ui/code";
 import { QueryState } from "@/components/ui/query-state";
 import { EmptyState } from "@/components/ui/states";
 import { SearchFilter, SelectFilter } from "@/components/ui/url-filters";
@@ -34,7 +34,7 @@ export function RuntimeCacheView({ project, regions }: ViewProps) {
     refetchInterval: POLL_MS,
     placeholderData: keepPreviousData,
   });
-  const flags = `--project ${project.name}${environment === "production" ? "" : ` -e ${environment}`}`;
+  const run = environment === "production" ? "run" : `run -e ${environment}`;
 
   return (
     <>
@@ -60,7 +60,7 @@ export function RuntimeCacheView({ project, regions }: ViewProps) {
                 title="No app has used it yet"
                 description="Start the app through Selvedge, and its reads and writes appear here."
               >
-                <CodeBlock text={`selvedge run ${flags} -- next start`} label="the command" />
+                <ProjectCommand project={project} words={run} program="next start" />
               </EmptyState>
             </Card>
           ) : (

@@ -41,7 +41,7 @@ export default async function VariablesPage({ params }: ProjectRoute) {
   return (
     <Page
       title="Environment Variables"
-      description="Values for routing rules and vercel.json. They are stored encrypted."
+      description="Values for your app, routing rules and vercel.json. They are stored encrypted."
       actions={variables.length > 0 && add}
     >
       <Card>

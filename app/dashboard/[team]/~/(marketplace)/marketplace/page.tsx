@@ -57,7 +57,10 @@ export default async function BrowsePage({
         title="No integrations yet"
         description="An integration appears here once its provider has registered it on this server."
       >
-        <CodeBlock text="selvedge integration register integration.json" label="the command" />
+        <CodeBlock
+          text={`selvedge integration register <file> --scope ${team}`}
+          label="the command"
+        />
       </EmptyState>
     ) : (
       <EmptyState

@@ -27,7 +27,10 @@ export default async function CheckPage({ params }: ConsoleRoute) {
             title="Not checked yet"
             description="Start the provider's server, and run the check here or in CI."
           >
-            <CodeBlock text={`selvedge integration check ${slug}`} label="the command" />
+            <CodeBlock
+              text={`selvedge integration check ${slug} --scope ${scope.team}`}
+              label="the command"
+            />
           </EmptyState>
         )}
       </RunCheck>
