@@ -2,24 +2,21 @@ import { lookup as dnsLookup } from "node:dns/promises";
 import { isIP, type LookupFunction } from "node:net";
 import { buildConnector } from "undici";
 import { type DialPolicy, dialRefusal, isLocalhostName, unbracket } from "@/lib/protocol/addresses";
+import { SharedWork } from "./shared-work";
 
 export const ADDRESS_REFUSED = "SELVEDGE_ADDRESS_REFUSED";
 const CONNECT_TIMEOUT_MS = 10_000;
 
 export type Resolver = (hostname: string) => Promise<string[]>;
 
-const lookups = new Map<string, Promise<string[]>>();
+const lookups = new SharedWork<string[]>();
 
 /** Node.js makes two look-ups at a time, so those of one name are shared, lest a slow name hold up all others. */
 const systemResolver: Resolver = async (hostname) => {
   if (isLocalhostName(hostname)) return ["127.0.0.1", "::1"];
-  const lookup =
-    lookups.get(hostname) ??
-    dnsLookup(hostname, { all: true })
-      .then((found) => found.map(({ address }) => address))
-      .finally(() => lookups.delete(hostname));
-  lookups.set(hostname, lookup);
-  return lookup;
+  return lookups.run(hostname, async () =>
+    (await dnsLookup(hostname, { all: true })).map(({ address }) => address),
+  );
 };
 
 /** The addresses of a host that may be dialled. Throws `ADDRESS_REFUSED` if there is none. */

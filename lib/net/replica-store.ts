@@ -1,17 +1,15 @@
 import { FileStore } from "./file-store";
+import { SharedWork } from "./shared-work";
 
 /** A file store that fetches what it lacks from elsewhere. */
 export abstract class ReplicaStore extends FileStore {
-  private readonly fetching = new Map<string, Promise<void>>();
+  private readonly fetching = new SharedWork<void>();
 
   /** The file's content, or nothing if there is no such file. Rejects if that cannot be told. */
   protected abstract download(hash: string): Promise<AsyncIterable<Uint8Array> | undefined>;
 
   override async fetch(hash: string): Promise<string> {
-    const running =
-      this.fetching.get(hash) ?? this.copy(hash).finally(() => this.fetching.delete(hash));
-    this.fetching.set(hash, running);
-    await running;
+    await this.fetching.run(hash, () => this.copy(hash));
     return this.path(hash);
   }
 

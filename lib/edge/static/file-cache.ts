@@ -1,4 +1,5 @@
 import { readFile } from "node:fs/promises";
+import { SharedWork } from "@/lib/net/shared-work";
 import type { Encoding } from "@/lib/protocol/compression";
 import { LIMITS } from "@/lib/protocol/limits";
 import type { StaticFile } from "@/lib/protocol/static-files";
@@ -22,16 +23,10 @@ const TERMS: Entry["terms"] = {
 };
 
 /** Reads and compressions in progress. Keys hold the content's hash, so any request may share one. */
-const running = new Map<string, Promise<Buffer>>();
+const running = new SharedWork<Buffer>();
 
 /** Node's pool has four threads, which a deployment's first visitors must not take from all others. */
 const compressions = new WorkQueue({ shared: 2, own: 1, most: 3 });
-
-function share(key: string, work: () => Promise<Buffer>): Promise<Buffer> {
-  const result = running.get(key) ?? work().finally(() => running.delete(key));
-  running.set(key, result);
-  return result;
-}
 
 async function keep(
   { region, state }: Exchange,
@@ -67,7 +62,7 @@ export async function cachedFile(
   if (entry && entryState(entry, site.marks, state.nowMs()) === "fresh") {
     return { body: entry.body, entry, ageSeconds: ageSeconds(entry, state.nowMs()) };
   }
-  const reading = share(key, async () => readFile(await edge.stores.files.fetch(hash)));
+  const reading = running.run(key, async () => readFile(await edge.stores.files.fetch(hash)));
   return { body: await keep(exchange, key, reading, fileProvenance(exchange)) };
 }
 
@@ -88,6 +83,8 @@ export function compressedFile(
   return keep(
     exchange,
     key,
-    share(key, () => compressions.run(() => compress(body, encoding), exchange.site.project.id)),
+    running.run(key, () =>
+      compressions.run(() => compress(body, encoding), exchange.site.project.id),
+    ),
   );
 }
