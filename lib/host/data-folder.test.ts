@@ -47,16 +47,16 @@ test("of several starts after a crash one gets the lock, even if a takeover cras
 });
 
 test("a folder says if it is from a newer version, or half restored", () => {
-  const place = { dataFolder: newFolder() };
-  const [first, second] = [{ name: "0001" }, { name: "0002" }];
-  requireUsableFolder(place, [first]);
-  stampFolder(place, [first, second]);
-  requireUsableFolder(place, [first, second]);
-  expect(() => requireUsableFolder(place, [first])).toThrow("newer Selvedge");
-  requireUsableFolder({ ...place, databaseUrl: "postgresql://" }, [first]);
+  const older = { dataFolder: newFolder(), migrations: [{ name: "0001" }] };
+  const newer = { ...older, migrations: [{ name: "0001" }, { name: "0002" }] };
+  requireUsableFolder(older);
+  stampFolder(newer);
+  requireUsableFolder(newer);
+  expect(() => requireUsableFolder(older)).toThrow("newer Selvedge");
+  requireUsableFolder({ ...older, databaseUrl: "postgresql://" });
 
-  writeFileSync(join(place.dataFolder, "restore.unfinished"), "");
-  expect(() => requireUsableFolder(place, [first, second])).toThrow("interrupted");
-  writeFileSync(join(place.dataFolder, "version.json"), '{"layout":99,"version":"9.0.0"}');
-  expect(() => requireUsableFolder(place, [first, second])).toThrow("newer Selvedge (9.0.0;");
+  writeFileSync(join(newer.dataFolder, "restore.unfinished"), "");
+  expect(() => requireUsableFolder(newer)).toThrow("interrupted");
+  writeFileSync(join(newer.dataFolder, "version.json"), '{"layout":99,"version":"9.0.0"}');
+  expect(() => requireUsableFolder(newer)).toThrow("newer Selvedge (9.0.0;");
 });

@@ -2,10 +2,10 @@
 import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { z } from "zod";
-import type { Migration } from "@/lib/db/migrate";
 import { writePrivateFile } from "@/lib/net/private-file";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { version } from "@/package.json";
+import type { Storage } from "./storage";
 
 /** Raise it when this version could not use the folder: for a new layout, or a new major PostgreSQL in PGlite. */
 const LAYOUT = 1;
@@ -28,14 +28,9 @@ function readStamp(folder: string) {
   }
 }
 
-interface Place {
-  dataFolder: string;
-  databaseUrl?: string;
-}
-
-export function requireUsableFolder({ dataFolder, databaseUrl }: Place, known: Migration[]): void {
+export function requireUsableFolder({ dataFolder, databaseUrl, migrations }: Storage): void {
   const { layout = LAYOUT, migration, version: writer } = readStamp(dataFolder) ?? {};
-  const isAhead = !databaseUrl && migration && !known.some(({ name }) => name === migration);
+  const isAhead = !databaseUrl && migration && !migrations.some(({ name }) => name === migration);
   if (layout > LAYOUT || isAhead) {
     throw new SelvedgeError(
       "conflict",
@@ -51,9 +46,9 @@ export function requireUsableFolder({ dataFolder, databaseUrl }: Place, known: M
 }
 
 /** Call it once the database has all of the migrations. */
-export function stampFolder({ dataFolder, databaseUrl }: Place, applied: Migration[]): void {
+export function stampFolder({ dataFolder, databaseUrl, migrations }: Storage): void {
   const old = readStamp(dataFolder);
-  const migration = databaseUrl ? old?.migration : applied.at(-1)?.name;
+  const migration = databaseUrl ? old?.migration : migrations.at(-1)?.name;
   if (old?.layout === LAYOUT && old.version === version && old.migration === migration) return;
   const stamp = JSON.stringify({ layout: LAYOUT, version, migration });
   writePrivateFile(join(dataFolder, VERSION_FILE), `${stamp}\n`);

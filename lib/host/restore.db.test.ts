@@ -9,8 +9,9 @@ import { readApplied } from "@/lib/db/migrate";
 import { openPool } from "@/lib/db/open-postgres";
 import { FIXTURES, readTables } from "@/test/support/backups";
 import { scratchFolder } from "@/test/support/scratch";
-import { newStorage, restoreInto, withDatabase } from "@/test/support/storage";
+import { newStorage, restoreInto } from "@/test/support/storage";
 import { requireUsableFolder } from "./data-version";
+import { withDatabase } from "./storage";
 import { upgrade } from "./upgrade";
 
 const { file: fixture } = FIXTURES.at(-1);
@@ -100,7 +101,7 @@ test("a restore that fails part of the way changes nothing", async () => {
   await expect(restoreInto({ ...target, migrations }, fixture)).rejects.toThrow("NONSENSE");
   expect(await select(target, `SELECT DISTINCT name FROM "Team"`)).toEqual([{ name: "Kept" }]);
   expect(readdirSync(join(target.dataFolder, "files"))).toEqual([]);
-  requireUsableFolder(target, target.migrations);
+  requireUsableFolder(target);
 });
 
 test("older data is backed up and then migrated, and the backup takes either version back", async () => {
@@ -122,7 +123,7 @@ test("older data is backed up and then migrated, and the backup takes either ver
   await restoreInto(newer, backup);
   expect(await select(newer, titles)).toEqual([{ title: "Équipe «main»" }]);
   await restoreInto(old, backup);
-  requireUsableFolder(old, old.migrations);
+  requireUsableFolder(old);
   expect(await withDatabase(old, ({ transact }) => transact(readApplied))).toEqual(
     old.migrations.map(({ name }) => name),
   );

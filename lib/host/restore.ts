@@ -8,7 +8,7 @@ import { saveBackup } from "@/lib/backup/save-backup";
 import { streamBackup } from "@/lib/backup/write-backup";
 import { findRootKey, KEY_FILE, type RootKey, writeKeyFile } from "@/lib/core/keys";
 import { isServed } from "@/lib/db/is-served";
-import type { OpenDatabase } from "@/lib/db/open-database";
+import type { Sql } from "@/lib/db/sql";
 import { openFileStores } from "@/lib/net/file-store";
 import { writePrivateFile } from "@/lib/net/private-file";
 import { isDiskFull } from "@/lib/protocol/disk-full";
@@ -18,9 +18,9 @@ import {
   BACKUPS_FOLDER,
   DATABASE_FOLDER,
   nameDatabase,
-  openDatabase,
   type Storage,
   unusedBackupName,
+  withDatabase,
 } from "./storage";
 
 /** The embedded database is built under this name, and takes the old one's place when it is whole. */
@@ -33,17 +33,9 @@ interface Backup {
   contents: Contents;
 }
 
-async function using<Value>(
-  opening: Promise<OpenDatabase>,
-  work: (database: OpenDatabase) => Promise<Value>,
-): Promise<Value> {
-  const database = await opening;
-  return work(database).finally(database.close);
-}
-
 async function holdsDatabase(storage: Storage): Promise<boolean> {
   if (!storage.databaseUrl) return existsSync(join(storage.dataFolder, DATABASE_FOLDER));
-  return using(openDatabase(storage), ({ transact }) =>
+  return withDatabase(storage, ({ transact }) =>
     transact(async (sql) => {
       const { applied } = await readCatalogue(sql, storage.migrations);
       if (!(await isServed(sql))) return applied.length > 0;
@@ -68,7 +60,7 @@ function currentKey({ dataFolder }: Storage, secret?: string): RootKey | undefin
 async function backUpOld(storage: Storage, file: string): Promise<string | undefined> {
   const key = currentKey(storage, storage.secret) ?? { secret: "unknown", isInFile: false };
   try {
-    await using(openDatabase(storage), ({ transact }) =>
+    await withDatabase(storage, ({ transact }) =>
       saveBackup(streamBackup({ ...storage, transact, key }), file),
     );
     return file;
@@ -85,28 +77,27 @@ async function load(storage: Storage, backup: Backup, beforeCommit: () => void) 
   const draft = join(dataFolder, DRAFT_FOLDER);
   let added = [draft];
   const demo = new Map<string, string>();
+  async function write(sql: Sql): Promise<void> {
+    await loadBackup(
+      sql,
+      { ...backup, migrations },
+      {
+        async file(name, hash, content) {
+          const path = stores[name].path(hash);
+          if (!existsSync(path)) added.push(path);
+          await stores[name].put(content);
+        },
+        demo: (name, text) => demo.set(name, text),
+      },
+    );
+    if (!storage.databaseUrl) return;
+    beforeCommit();
+    // A commit that seems to fail may have succeeded, and then it needs its files.
+    added = [];
+  }
   await rm(draft, { recursive: true, force: true });
   try {
-    await using(openDatabase(storage, DRAFT_FOLDER), ({ transact }) =>
-      transact(async (sql) => {
-        await loadBackup(
-          sql,
-          { ...backup, migrations },
-          {
-            async file(name, hash, content) {
-              const path = stores[name].path(hash);
-              if (!existsSync(path)) added.push(path);
-              await stores[name].put(content);
-            },
-            demo: (name, text) => demo.set(name, text),
-          },
-        );
-        if (!storage.databaseUrl) return;
-        beforeCommit();
-        // A commit that seems to fail may have succeeded, and then it needs its files.
-        added = [];
-      }),
-    );
+    await withDatabase(storage, ({ transact }) => transact(write), DRAFT_FOLDER);
     return demo;
   } catch (error) {
     for (const path of added) await rm(path, { recursive: true, force: true });
@@ -151,7 +142,7 @@ export async function restore(
   for (const [name, text] of demo) writePrivateFile(inFolder(name), text);
   for (const name of await readdir(dataFolder))
     if (CACHES.test(name)) await rm(inFolder(name), { recursive: true, force: true });
-  stampFolder(storage, storage.migrations);
+  stampFolder(storage);
   rmSync(inFolder(RESTORE_MARK));
   return [...(saved ? [saved] : []), ...(unsaved.length > 0 ? [aside] : [])];
 }

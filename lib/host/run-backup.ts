@@ -17,10 +17,10 @@ import {
   DATABASE_FOLDER,
   describeStorage,
   nameDatabase,
-  openDatabase,
   requireOwner,
   type Storage,
   unusedBackupName,
+  withDatabase,
 } from "./storage";
 
 type Save = (backup: AsyncIterable<Uint8Array>) => Promise<Contents>;
@@ -46,7 +46,7 @@ export function describeContents({ manifest, rows, files, warnings }: Contents) 
 
 async function backUpStopped(storage: Storage, save: Save) {
   const { dataFolder, databaseUrl, migrations } = storage;
-  requireUsableFolder(storage, migrations);
+  requireUsableFolder(storage);
   if (!databaseUrl && !existsSync(join(dataFolder, DATABASE_FOLDER))) {
     throw new CliError(
       "not_found",
@@ -62,18 +62,11 @@ async function backUpStopped(storage: Storage, save: Save) {
   }
   requireOwner(storage);
   const lock = await lockDataFolder(dataFolder);
-  try {
-    const { transact, close } = await openDatabase(storage);
-    try {
-      findPending(await transact(readApplied), migrations);
-      const contents = await save(streamBackup({ ...storage, transact, key }));
-      return { contents, database: nameDatabase(storage) };
-    } finally {
-      await close();
-    }
-  } finally {
-    await lock.release();
-  }
+  const contents = await withDatabase(storage, async ({ transact }) => {
+    findPending(await transact(readApplied), migrations);
+    return save(streamBackup({ ...storage, transact, key }));
+  }).finally(lock.release);
+  return { contents, database: nameDatabase(storage) };
 }
 
 async function backUp(storage: Storage, save: Save) {

@@ -58,7 +58,7 @@ export async function start(settings: Settings, shutdown: Shutdown): Promise<Sta
   const storage = await describeStorage(settings);
   const lock = await lockDataFolder(dataFolder);
   shutdown.add("release", lock.release);
-  requireUsableFolder(storage, storage.migrations);
+  requireUsableFolder(storage);
   const key = findRootKey(dataFolder, settings.secret) ?? writeKeyFile(dataFolder);
   const keys = deriveKeys(key);
   const { inspectKey, sealingKey } = keys;

@@ -36,6 +36,20 @@ export async function openDatabase(
       });
 }
 
+/** Opens the database for `work` alone. */
+export async function withDatabase<Value>(
+  storage: Storage,
+  work: (database: OpenDatabase) => Promise<Value>,
+  name = DATABASE_FOLDER,
+): Promise<Value> {
+  const database = await openDatabase(storage, name);
+  try {
+    return await work(database);
+  } finally {
+    await database.close();
+  }
+}
+
 /** A password is left out. */
 export function nameDatabase({ databaseUrl, dataFolder }: Storage): string {
   if (!databaseUrl) return `the embedded database in ${dataFolder}`;

@@ -45,5 +45,5 @@ export async function upgrade(storage: Storage, options: Upgrade): Promise<void>
       `Cannot migrate ${nameDatabase(storage)}, so nothing was changed: ${errorMessage(error)}`,
     );
   }
-  stampFolder(storage, migrations);
+  stampFolder(storage);
 }

@@ -1,7 +1,6 @@
 import { readBackup } from "@/lib/backup/read-backup";
 import { readMigrations } from "@/lib/db/migrate";
 import { restore } from "@/lib/host/restore";
-import { openDatabase } from "@/lib/host/storage";
 import { MIGRATIONS } from "./control-plane";
 import { scratchDatabase, scratchFolder } from "./scratch";
 
@@ -17,13 +16,4 @@ export async function newStorage() {
 
 export async function restoreInto(storage, file: string, confirm = async (_what: string) => {}) {
   return restore(storage, { file, contents: await readBackup(file) }, confirm);
-}
-
-export async function withDatabase(storage, work) {
-  const database = await openDatabase(storage);
-  try {
-    return await work(database);
-  } finally {
-    await database.close();
-  }
 }
