@@ -1,4 +1,5 @@
 import type { z } from "zod";
+import { formatCount } from "@/lib/protocol/counts";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { LIMITS } from "@/lib/protocol/limits";
 
@@ -9,7 +10,7 @@ const MAX_VALUES_REPORTED = 5000;
 export function tooManyValues(): SelvedgeError {
   return new SelvedgeError(
     "bad_request",
-    `JSON may hold at most ${LIMITS.apiValues.toLocaleString("en")} values.`,
+    `JSON may hold at most ${formatCount(LIMITS.apiValues)} values.`,
   );
 }
 

@@ -6,6 +6,7 @@ import {
   parseTree,
   printParseErrorCode,
 } from "jsonc-parser";
+import { formatCount } from "./counts";
 import { type Complain, lineAt } from "./file-text";
 import { hasMoreValues } from "./json-size";
 import { LIMITS } from "./limits";
@@ -53,7 +54,7 @@ export function parseJsonText(
   const text = source.replace(/^\uFEFF+/, "");
   if (text.trim() === "") throw complain("The file is empty. The least it can hold is {}.");
   if (hasMoreValues(text, LIMITS.fileValues))
-    throw complain(`The file holds more than ${LIMITS.fileValues.toLocaleString("en")} values.`);
+    throw complain(`The file holds more than ${formatCount(LIMITS.fileValues)} values.`);
   const errors: ParseError[] = [];
   let root: Node | undefined;
   try {

@@ -1,3 +1,4 @@
+import { formatCount } from "../counts";
 import { LIMITS } from "../limits";
 import type { CompiledRoute } from "./compile-route";
 import { RouteError } from "./route-error";
@@ -16,7 +17,7 @@ export class PatternTally {
     if (this.instructions <= LIMITS.patternInstructionsInAll) return;
     throw new RouteError(
       "src",
-      `With counted repeats such as {1000} written out, the patterns take more than ${LIMITS.patternInstructionsInAll.toLocaleString("en")} instructions in all.`,
+      `With counted repeats such as {1000} written out, the patterns take more than ${formatCount(LIMITS.patternInstructionsInAll)} instructions in all.`,
     );
   }
 }
