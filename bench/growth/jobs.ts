@@ -1,18 +1,16 @@
 /** A job has its usual size, and a function that prepares it at any size and returns the part to measure. */
 import { randomBytes } from "node:crypto";
 import { Agent } from "node:http";
-import { sizePrefix } from "@/lib/cli/deploy/local-file";
 import { send } from "@/test/support/http";
 import { page } from "@/test/support/origin";
-import { acceptedPolicies, startProvider } from "@/test/support/provider";
 
 const unique = () => randomBytes(6).toString("hex");
 const list = (count: number, make) => Array.from({ length: count }, (_, index) => make(index));
 
-export function controlJobs({ ok }, origin) {
+export function controlJobs({ calls: { call, deploy } }, origin) {
   async function newProject() {
     const body = { name: `p${unique()}`, originUrl: origin.url };
-    const { id } = (await ok("POST", "/api/selvedge/projects", body)).project;
+    const { id } = (await call("POST", "/api/selvedge/projects", body)).project;
     return { id, own: `/api/selvedge/projects/${id}`, vercel: `/v1/projects/${id}` };
   }
   const csv = (rows) =>
@@ -23,12 +21,8 @@ export function controlJobs({ ok }, origin) {
   });
   async function putRules({ vercel }, count) {
     const body = { routes: list(count, rule), overwrite: true };
-    const { version } = await ok("PUT", `${vercel}/routes`, body);
-    await ok("POST", `${vercel}/routes/versions`, { id: version.id, action: "promote" });
-  }
-  async function upload({ own }, contents) {
-    const parts = contents.flatMap((text) => [sizePrefix(text.length), Buffer.from(text)]);
-    return (await ok("POST", `${own}/files`, Buffer.concat(parts))).hashes;
+    const { version } = await call("PUT", `${vercel}/routes`, body);
+    await call("POST", `${vercel}/routes/versions`, { id: version.id, action: "promote" });
   }
   const inProject = (prepare) => async (size) => prepare(await newProject(), size);
 
@@ -38,7 +32,7 @@ export function controlJobs({ ok }, origin) {
       "rows",
       inProject(({ own }, rows) => {
         const file = csv(rows);
-        return () => ok("POST", `${own}/redirects/import`, file);
+        return () => call("POST", `${own}/redirects/import`, file);
       }),
     ],
     "Import redirects, JSON": [
@@ -46,28 +40,23 @@ export function controlJobs({ ok }, origin) {
       "rows",
       inProject(({ id }, rows) => {
         const redirects = list(rows, (n) => ({ source: `/a/${n}`, destination: `/b/${n}` }));
-        return () => ok("PUT", "/v1/bulk-redirects", { projectId: id, redirects });
+        return () => call("PUT", "/v1/bulk-redirects", { projectId: id, redirects });
       }),
     ],
     "Export redirects": [
       10_000,
       "rows",
       inProject(async ({ own }, rows) => {
-        const { version } = await ok("POST", `${own}/redirects/import`, csv(rows));
-        return () => ok("GET", `${own}/redirects/export?versionId=${version.id}`);
+        const { version } = await call("POST", `${own}/redirects/import`, csv(rows));
+        return () => call("GET", `${own}/redirects/export?versionId=${version.id}`);
       }),
     ],
     "Deploy a folder": [
       200,
       "files",
-      inProject((project, count) => async () => {
-        const hashes = await upload(
-          project,
-          list(count, () => unique().repeat(100)),
-        );
-        const files = hashes.map((hash, n) => ({ path: `pages/${n}.html`, hash }));
-        const [fileList] = await upload(project, [JSON.stringify(files)]);
-        await ok("POST", `${project.own}/deployments`, { environment: "production", fileList });
+      inProject(({ id }, count) => () => {
+        const files = list(count, (n) => [`pages/${n}.html`, unique().repeat(100)]);
+        return deploy(id, Object.fromEntries(files));
       }),
     ],
     "Deploy a `vercel.json`": [
@@ -77,7 +66,7 @@ export function controlJobs({ ok }, origin) {
         const redirects = list(count, (n) => ({ source: `/a${n}/:b`, destination: "/c/:b" }));
         const config = JSON.stringify({ redirects }, null, 2);
         const body = { environment: "production", originUrl: origin.url, config };
-        return () => ok("POST", `${own}/deployments`, body);
+        return () => call("POST", `${own}/deployments`, body);
       }),
     ],
     "Stage and publish rules": [
@@ -90,7 +79,7 @@ export function controlJobs({ ok }, origin) {
       "rules",
       inProject(async (project, count) => {
         await putRules(project, count);
-        return () => ok("POST", `${project.vercel}/routes`, { route: rule(count) });
+        return () => call("POST", `${project.vercel}/routes`, { route: rule(count) });
       }),
     ],
     "Look for loops among rules": [
@@ -98,7 +87,7 @@ export function controlJobs({ ok }, origin) {
       "rules",
       inProject(async (project, count) => {
         await putRules(project, count);
-        return () => ok("GET", `${project.own}/routes/warnings`);
+        return () => call("GET", `${project.own}/routes/warnings`);
       }),
     ],
     "Add variables": [
@@ -110,30 +99,23 @@ export function controlJobs({ ok }, origin) {
           value: unique(),
           target: "production",
         }));
-        return () => ok("POST", `${vercel}/env`, variables);
+        return () => call("POST", `${vercel}/env`, variables);
       }),
     ],
   };
 }
 
-export async function billingJobs({ ok, url }) {
-  const register = (manifest) => ok("POST", "/api/selvedge/integrations", manifest);
-  const provider = await startProvider(url, register);
+export async function billingJobs({ calls: { call, installProvider } }) {
+  const { provider, provision, bill } = await installProvider();
   provider.server.unref();
-  const { id } = await ok("POST", "/api/selvedge/installations", {
-    integration: provider.integration.id,
-    acceptedPolicies: acceptedPolicies(),
-  });
   const invoice = (lines) => async () => {
-    const order = { installation: id, product: "kv", name: unique(), billingPlanId: "pro" };
-    const { partnerId } = await ok("POST", "/api/selvedge/resources", order);
+    const { partnerId } = await provision(unique(), "pro");
     const [start, end] = [0, 86_400_000].map((ms) => new Date(Date.now() + ms).toISOString());
     const usual = { resourceId: partnerId, billingPlanId: "pro", name: "Use", units: "days" };
     const items = lines.map((line) => ({ ...usual, price: "1", quantity: 1, total: "1", ...line }));
     const body = { invoiceDate: start, period: { start, end }, items };
-    const path = `/v1/installations/${id}/billing/invoices`;
-    const { invoiceId } = await ok("POST", path, body, provider.tokenOf(id));
-    await ok("GET", `/api/selvedge/invoices/${invoiceId}/export?format=pdf`);
+    const { invoiceId } = await bill("/invoices", body);
+    await call("GET", `/api/selvedge/invoices/${invoiceId}/export?format=pdf`);
   };
   return {
     "Submit an invoice and print it": [

@@ -5,7 +5,8 @@ import { get } from "node:http";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { json } from "node:stream/consumers";
-import { startInstance, TOKEN } from "@/test/support/instance";
+import { callsTo } from "@/test/support/api-calls";
+import { startInstance } from "@/test/support/instance";
 
 export async function startProbed(args: string[]) {
   const folder = mkdtempSync(join(tmpdir(), "selvedge-bench-"));
@@ -36,16 +37,6 @@ export async function startProbed(args: string[]) {
     ...instance,
     stop,
     probe: async () => ({ control: await ask("control"), edge: await ask("edge") }),
-    /** A call that must succeed. A `Buffer` is sent as it is. */
-    async ok(method: string, path: string, body = undefined, token = TOKEN) {
-      const response = await fetch(instance.url + path, {
-        method,
-        body: Buffer.isBuffer(body) ? body : JSON.stringify(body),
-        headers: { authorization: `Bearer ${token}` },
-      });
-      const text = await response.text();
-      if (!response.ok) throw new Error(`${method} ${path}: ${response.status} ${text}`);
-      return response.headers.get("content-type")?.includes("json") ? JSON.parse(text) : text;
-    },
+    calls: callsTo(instance.url),
   };
 }
