@@ -1,10 +1,11 @@
+import { once } from "node:events";
 import { expect, test } from "vitest";
 import { BARRING_FIELDS, DECIDING_FIELDS } from "@/lib/edge/fast/read-head";
 import { cachePolicy } from "@/lib/protocol/cache-policy";
 import { chooseEncoding } from "@/lib/protocol/compression";
 import { ask, LAST, RULE_SETS, startFastSite } from "../support/fast-site";
 import { page } from "../support/origin";
-import { PROJECT } from "../support/site";
+import { addNeighbour, NEIGHBOUR, PROJECT } from "../support/site";
 import { openWire, request } from "../support/wire";
 
 /** A connection on which the next request for `/a` takes the fast path. */
@@ -38,6 +39,24 @@ test("a newer copy with another Vary takes the place of the one that was being r
   site.origin.reply("/b", page("for everyone"));
   await site.get("/b", { host: "web.localhost", rsc: "1" });
   expect(await ask(wire, request("/b"))).toContain("for everyone");
+});
+
+test("a visitor who hangs up on a pipeline leaves no URL with the body of another", async () => {
+  const site = await startFastSite();
+  addNeighbour(site);
+  site.origin.reply("/c", page("the neighbour's"));
+  await site.get("/a", { host: "web.localhost" });
+  await site.get("/c", NEIGHBOUR);
+  const held = site.origin.hold("/b");
+  const wire = await openWire(site.port);
+  await wire.write(request("/a") + request("/b") + request("/c", { Host: NEIGHBOUR.host }));
+  await Promise.all([wire.readUntil("a 1 undefined"), held.requested]);
+  wire.socket.end();
+  await once(wire.socket, "close");
+  held.release();
+  const other = await warm(site);
+  for (let time = 0; time < 3; time++)
+    expect(await ask(other, request("/b"))).toContain("\r\n\r\nb 1 undefined");
 });
 
 test("a repeated hit has the encoding that its own request asks for", async () => {

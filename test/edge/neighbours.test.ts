@@ -6,24 +6,10 @@ import { sendRaw, untilClosed } from "@/test/support/http";
 import { startImageSite } from "@/test/support/image-site";
 import { page } from "@/test/support/origin";
 import { imagePath } from "@/test/support/pictures";
-import { deployment, PROJECT, startSite } from "@/test/support/site";
+import { addNeighbour, NEIGHBOUR, startSite } from "@/test/support/site";
 import { openWire, request } from "@/test/support/wire";
 
 const MB = 1024 * 1024;
-const NEIGHBOUR = { host: "neighbour.localhost" };
-
-/** It has the very same origin, so that not even a pool of connections may be shared out unfairly. */
-function addNeighbour(site, fields = {}) {
-  const own = deployment("dpl_next-door", site.origin.url, "production", "prj_2");
-  const project = {
-    ...PROJECT,
-    id: "prj_2",
-    hostnames: [NEIGHBOUR.host],
-    answersUnknownHosts: false,
-  };
-  site.change({ kind: "deployment", deployment: { ...own, ...fields } });
-  site.change({ kind: "project", project: { ...project, productionDeploymentId: own.id } });
-}
 
 test("a full queue of images whose sources hang", async () => {
   const images = { sizes: [64] };

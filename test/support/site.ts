@@ -155,3 +155,19 @@ export async function startSite({
   };
   return site;
 }
+
+export const NEIGHBOUR = { host: "neighbour.localhost" };
+
+/** Another team's project. It has the very same origin, so that not even a pool of connections may be shared out unfairly. */
+export function addNeighbour(site, fields = {}) {
+  const own = deployment("dpl_next-door", site.origin.url, "production", "prj_2");
+  const project = {
+    ...PROJECT,
+    id: "prj_2",
+    teamId: "team_2",
+    hostnames: [NEIGHBOUR.host],
+    answersUnknownHosts: false,
+  };
+  site.change({ kind: "deployment", deployment: { ...own, ...fields } });
+  site.change({ kind: "project", project: { ...project, productionDeploymentId: own.id } });
+}

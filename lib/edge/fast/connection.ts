@@ -33,8 +33,8 @@ export type Answerer = (head: Head, connection: Connection) => boolean;
  * arrives while a response is unsent.
  */
 export class Connection extends Socket {
-  /** The heads that Node.js has been given and has not finished answering. */
-  readonly handed: Head[] = [];
+  /** How many requests Node.js has been given and has not finished answering. */
+  unanswered = 0;
   isTrusted = false;
   private hasBegun = false;
   /** False for good after a request that is not plain, since only Node.js knows where that one ends. */
@@ -90,7 +90,7 @@ export class Connection extends Socket {
   private get isIdle(): boolean {
     return (
       this.hasBegun &&
-      this.handed.length === 0 &&
+      this.unanswered === 0 &&
       this.readableLength === 0 &&
       this.writableLength === 0 &&
       this.writable
@@ -120,7 +120,7 @@ export class Connection extends Socket {
       this.flush();
       mayAnswer &&= this.isIdle && this.answer(head, this);
       if (mayAnswer) answered = at;
-      else this.handed.push(head);
+      else this.unanswered++;
     }
     this.bodyLeft = Math.max(0, at - text.length);
     this.partialHead = this.isFramed ? text.slice(at) : "";

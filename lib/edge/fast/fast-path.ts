@@ -11,7 +11,7 @@ import { Connection, interpose } from "./connection";
 import { headersOf, logHit } from "./log-hit";
 import { type Memo, makeMemo, read } from "./memo";
 import { MemoTable } from "./memo-table";
-import type { Head } from "./read-head";
+import { type Head, headOf } from "./read-head";
 
 const MIN_TABLE_BYTES = 32 * 1024 * 1024;
 const NO_BODY = Buffer.alloc(0);
@@ -61,12 +61,14 @@ export class FastPath {
   finished({ request, note }: Visit, status: number): void {
     const { socket } = request;
     if (!(socket instanceof Connection)) return;
-    const head = socket.handed.shift();
+    socket.unanswered--;
     const { exchange } = note;
-    if (!head || !exchange || !note.copy) return;
-    const key = keyOf(head, socket);
+    if (!exchange || !note.copy) return;
+    // The key comes from the request itself. Pipelined responses do not always close in order.
+    const head = headOf(request);
+    const key = head && keyOf(head, socket);
     const table = this.currentTable();
-    if (!key || note.routing !== this.routing) return;
+    if (!head || !key || note.routing !== this.routing) return;
     const memo = makeMemo(exchange, head.fields, status, this.server.keepAliveTimeout / 1000);
     if (memo) table.add(key, memo);
   }

@@ -2,6 +2,7 @@
  * Recognises the plain kind of HTTP/1.1 request head, whose end and whose body's length leave no room
  * for doubt. It interprets no value: lines are only ever compared with those of an earlier request.
  */
+import type { IncomingMessage } from "node:http";
 import { LIMITS } from "@/lib/protocol/limits";
 
 /** A head this short is within every limit of the edge. */
@@ -71,4 +72,17 @@ export function readHead(text: string, previous: Fields | undefined): Head | und
   const rest = text.slice(lineEnd);
   const fields = rest === previous?.text ? previous : readFields(rest);
   return fields && REQUEST_LINE.test(line) ? { line, fields } : undefined;
+}
+
+/** The head of a request that Node.js has parsed, spelled as clients spell it, if it is a plain one. */
+export function headOf({
+  method,
+  url,
+  httpVersion,
+  rawHeaders,
+}: IncomingMessage): Head | undefined {
+  let text = `${method} ${url} HTTP/${httpVersion}`;
+  for (let at = 0; at < rawHeaders.length; at += 2)
+    text += `\r\n${rawHeaders[at]}: ${rawHeaders[at + 1]}`;
+  return readHead(text, undefined);
 }
