@@ -103,6 +103,15 @@ export class Fill {
     return found ?? (shield && askShield(exchange, shield));
   }
 
+  /** The old copy, if a 304 may renew it. A purged one is fetched whole, since its validator may be what is wrong. */
+  private revalidatable(): Entry | undefined {
+    const { previous, unstored } = this.plan;
+    if (!previous || unstored || this.tiered) return undefined;
+    return this.exchange.site.marks.isPurged(previous.standing, previous.tags)
+      ? undefined
+      : previous;
+  }
+
   private async askOrigin(validated: Entry | undefined): Promise<OriginResponse> {
     const { exchange, plan } = this;
     const sent = plan.unstored
@@ -124,12 +133,14 @@ export class Fill {
     const requestedAtMs = exchange.state.wallClock();
     if (this.shield || (this.usesTiers && exchange.edge.cluster))
       this.tiered = await this.askTiers();
-    // After a purge the whole body is fetched: the purge may be meant to mend a wrong validator.
-    const validated =
-      plan.previous?.standing.invalidated || plan.unstored || this.tiered
-        ? undefined
-        : plan.previous;
-    const fetched = this.tiered?.response ?? (await this.askOrigin(validated));
+    let validated = this.revalidatable();
+    let fetched = this.tiered?.response ?? (await this.askOrigin(validated));
+    if (fetched.status === 304 && validated && !this.revalidatable()) {
+      // The copy was purged during the fetch, and the 304 may drop the very tag that the purge names.
+      fetched.body.resume();
+      validated = undefined;
+      fetched = await this.askOrigin(undefined);
+    }
 
     const receivedAtMs = exchange.state.wallClock();
     // RFC 9110 §6.6.1.

@@ -52,10 +52,15 @@ export abstract class Marks {
   /** Brings a response's standing up to date. It costs nothing unless there has been a purge since. */
   abstract update(standing: Standing, tags: readonly string[]): Standing;
 
-  /** Whether a response with these tags, fetched at `sequence`, has been purged in any way. */
-  purgedSince(sequence: number, tags: readonly string[]): boolean {
-    const { invalidated, dropped } = this.update(untouched(sequence), tags);
+  /** Whether a response has been purged in any way. A standing alone says only what was so at its last look-up. */
+  isPurged(standing: Standing, tags: readonly string[]): boolean {
+    const { invalidated, dropped } = this.update(standing, tags);
     return invalidated || dropped;
+  }
+
+  /** The same, for a response with these tags that was fetched at `sequence`. */
+  purgedSince(sequence: number, tags: readonly string[]): boolean {
+    return this.isPurged(untouched(sequence), tags);
   }
 }
 

@@ -185,6 +185,56 @@ test("an expired copy is renewed by a 304, and a purged one is fetched whole", a
   expect((await site.get("/")).body).toBe("v2");
 });
 
+const PURGES = [
+  ["a deletion", (site) => site.delete("t")],
+  ["a deletion with a deadline", (site) => site.deleteIn(30, "t")],
+  ["an invalidation", (site) => site.invalidate("t")],
+  ["a purge of everything", (site) => site.purge({ selector: "all" })],
+];
+
+/** An expired copy, and an origin that has a new page and still confirms the old one's validator. */
+async function expiredUnderWrongValidator(notModifiedHeaders = {}) {
+  const site = await warm("s-maxage=60", { etag: '"a"' });
+  site.advance(60);
+  const script = ({ headers }) =>
+    headers["if-none-match"]
+      ? { status: 304, headers: notModifiedHeaders }
+      : page("v2", ["t"], { etag: '"a"' });
+  return { site, script };
+}
+
+test.each(PURGES)(
+  "after %s, a request that was waiting for a failed fetch does not revalidate the copy",
+  async (_what, purge) => {
+    const { site, script } = await expiredUnderWrongValidator();
+    site.origin.reply("/", { status: 429 });
+    const held = site.origin.hold("/");
+    const { responses } = await site.rush(2, () => site.get("/"));
+    await held.requested;
+    site.origin.reply("/", script);
+    purge(site);
+    held.release();
+    expect((await responses).map(({ body }) => body).sort()).toEqual(["", "v2"]);
+    expect(site.origin.requests("/").at(-1).headers).not.toHaveProperty("if-none-match");
+    expect(await site.get("/")).toMatchObject({ cache: "HIT", body: "v2" });
+  },
+);
+
+test.each(PURGES)(
+  "%s during a revalidation holds, even if the 304 has other tags",
+  async (_what, purge) => {
+    const { site, script } = await expiredUnderWrongValidator({ "vercel-cache-tag": "other" });
+    site.origin.reply("/", script);
+    const held = site.origin.hold("/");
+    const pending = site.get("/");
+    await held.requested;
+    purge(site);
+    held.release();
+    expect((await pending).body).toBe("v2");
+    expect((await site.nextHit("/")).body).toBe("v2");
+  },
+);
+
 test("a cookie that comes with a 304 reaches one visitor and is not stored", async () => {
   const site = await warm("s-maxage=60", { etag: '"a"' });
   site.origin.reply("/", { status: 304, headers: { "set-cookie": "sid=1" } });
