@@ -1,35 +1,12 @@
-import { execFileSync } from "node:child_process";
 import { once } from "node:events";
-import { copyFileSync, mkdtempSync, readFileSync, rmSync } from "node:fs";
+import { copyFileSync } from "node:fs";
 import { connect, constants } from "node:http2";
 import { get } from "node:https";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
-import { afterAll, expect, onTestFinished, test } from "vitest";
+import { expect, onTestFinished, test } from "vitest";
+import { certificate } from "@/test/support/certificate";
 import { read, untilClosed } from "@/test/support/http";
 import { page } from "@/test/support/origin";
 import { startSite } from "@/test/support/site";
-
-const folder = mkdtempSync(join(tmpdir(), "selvedge-tls-"));
-afterAll(() => rmSync(folder, { recursive: true }));
-
-function certificate(name) {
-  const [certFile, keyFile] = [join(folder, `${name}.crt`), join(folder, `${name}.key`)];
-  const key = [
-    "-newkey",
-    "ec",
-    "-pkeyopt",
-    "ec_paramgen_curve:P-256",
-    "-nodes",
-    "-keyout",
-    keyFile,
-  ];
-  const subject = ["-subj", `/CN=${name}`, "-addext", "subjectAltName=IP:127.0.0.1"];
-  execFileSync("openssl", ["req", "-x509", ...key, ...subject, "-out", certFile], {
-    stdio: "ignore",
-  });
-  return { certFile, keyFile, pem: readFileSync(certFile) };
-}
 
 async function startSecure(name, trusted = [], options = {}) {
   const { pem, ...files } = certificate(name);

@@ -1,4 +1,5 @@
 import { subscribe, unsubscribe } from "node:diagnostics_channel";
+import { Agent } from "node:http";
 import pino from "pino";
 import { expect, onTestFinished } from "vitest";
 import { startEdge } from "@/lib/edge/server";
@@ -63,6 +64,7 @@ export async function startSite({
   const logs = [];
   const sent = [];
   let nowMs = Date.UTC(2030, 0, 1);
+  const clock = { isBroken: false };
   let sequence = 0;
   let arrivals = 0;
   let deployments = 0;
@@ -75,7 +77,10 @@ export async function startSite({
     {
       send: (message) => sent.push(message),
       log: pino({}, { write: (line) => logs.push(JSON.parse(line)) }),
-      wallClock: () => nowMs,
+      wallClock() {
+        if (clock.isBroken) throw new Error("The clock is broken");
+        return nowMs;
+      },
       fastPath,
     },
   );
@@ -98,7 +103,10 @@ export async function startSite({
     if (socket.localPort === edge.port) arrivals++;
   };
   subscribe("http.server.request.start", countArrival);
+  // A connection's first request never takes the fast path, so these are kept.
+  const agent = new Agent({ keepAlive: true });
   onTestFinished(async () => {
+    agent.destroy();
     unsubscribe("http.server.request.start", countArrival);
     await edge.stop(0);
     await origin.stop();
@@ -108,13 +116,14 @@ export async function startSite({
   const site = {
     origin,
     edge,
+    clock,
     logs,
     sent,
     snapshot,
     port: edge.port,
-    get: (path, headers = {}) => send(edge.port, path, { headers }),
-    send: (path, request) => send(edge.port, path, request),
-    open: (path, headers = {}) => open(edge.port, path, { headers }),
+    get: (path, headers = {}) => send(edge.port, path, { headers, agent }),
+    send: (path, request) => send(edge.port, path, { agent, ...request }),
+    open: (path, headers = {}) => open(edge.port, path, { headers, agent }),
     advance(seconds) {
       nowMs += seconds * 1000;
     },
@@ -136,9 +145,10 @@ export async function startSite({
     deleteIn: (seconds, ...values) => site.purge({ values, deleteAtMs: nowMs + seconds * 1000 }),
     /** Starts requests and resolves, with their pending responses, once all have reached the edge. */
     async rush(count, request) {
-      const expected = arrivals + count;
+      const arrived = () => arrivals + edge.fastHits();
+      const expected = arrived() + count;
       const responses = Promise.all(Array.from({ length: count }, (_, index) => request(index)));
-      await expect.poll(() => arrivals, { interval: 1 }).toBeGreaterThanOrEqual(expected);
+      await expect.poll(arrived, { interval: 1 }).toBeGreaterThanOrEqual(expected);
       return { responses };
     },
     /** Asks until a renewal in the background has ended in a HIT. */
