@@ -42,8 +42,8 @@ export async function answerQuery<Kind extends QueryKind>(
   { id, kind, question }: QueryMessage<Kind>,
 ): Promise<AnswerMessage> {
   const { state } = edge.follower;
-  edge.traffic.gather();
   try {
+    edge.traffic.gather();
     return { type: "answer", id, answer: state && (await ANSWERERS[kind](question, state, edge)) };
   } catch (error) {
     edge.log.error({ err: error, kind }, "A query failed");

@@ -237,6 +237,7 @@ export class Fill {
       maxBytes: head.terms.maxBodyBytes,
       budget: edge.budget,
       projectId: this.exchange.site.project.id,
+      log: edge.log,
       settle: (body) => {
         this.withdraw();
         if (body === "too-large") this.noteUnstored("too-large");

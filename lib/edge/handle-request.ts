@@ -2,6 +2,7 @@ import type { IncomingMessage, ServerResponse } from "node:http";
 import { APP_PATH, EDGE_HEALTH_PATH } from "@/lib/protocol/apps";
 import type { BypassReason } from "@/lib/protocol/reasons";
 import { serveApp } from "./apps/serve-app";
+import { contain } from "./contain";
 import { deliverError, deliverRouted } from "./deliver";
 import { EdgeError } from "./edge-error";
 import { type Edge, type Exchange, isAuthorized, type Visit } from "./exchange";
@@ -38,24 +39,47 @@ function serve(exchange: Exchange, response: ServerResponse): Promise<void> | vo
   return bypass ? passThrough(exchange, response, bypass) : serveCached(exchange, response);
 }
 
-/** The life of a request: catch up, route, and then answer, pass through or serve from the cache. */
-export async function handleRequest(
+function answerFailure(visit: Visit, response: ServerResponse, thrown: unknown): void {
+  const error = asEdgeError(visit, thrown);
+  if (response.headersSent) return void response.destroy();
+  if (error !== thrown) {
+    // A head that failed halfway leaves its headers behind, and its ideas of how the body is framed.
+    for (const name of response.getHeaderNames()) response.removeHeader(name);
+    response.statusMessage = "";
+    response.shouldKeepAlive = false;
+  }
+  deliverError(visit, response, error, { result: "BYPASS", reason: "refused" });
+}
+
+async function answer(
   edge: Edge,
   request: IncomingMessage,
   response: ServerResponse,
 ): Promise<void> {
   const visit = beginVisit(edge, request);
-  response.on("close", () => {
-    edge.traffic.record(visit, response.statusCode, response.writableFinished);
-    edge.fast?.finished(visit, response.statusCode);
-  });
+  response.once("close", () =>
+    contain(edge.log, () => {
+      edge.traffic.record(visit, response.statusCode, response.writableFinished);
+      edge.fast?.finished(visit, response.statusCode);
+    }),
+  );
   try {
     if (edge.follower.isBehind && request.url !== EDGE_HEALTH_PATH) await edge.follower.caughtUp();
     if (request.url?.startsWith(APP_PATH)) await serveApp(visit, response);
     else await serve(route(visit), response);
   } catch (thrown) {
-    const error = asEdgeError(visit, thrown);
-    if (response.headersSent) response.destroy();
-    else deliverError(visit, response, error, { result: "BYPASS", reason: "refused" });
+    answerFailure(visit, response, thrown);
   }
+}
+
+/**
+ * The life of a request: catch up, route, and then answer, pass through or serve from the cache. If
+ * even its error page fails, the visitor is cut off.
+ */
+export function handleRequest(
+  edge: Edge,
+  request: IncomingMessage,
+  response: ServerResponse,
+): void {
+  contain(edge.log, () => answer(edge, request, response), response);
 }

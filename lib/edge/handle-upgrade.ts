@@ -1,6 +1,8 @@
 import { type IncomingMessage, type Server, STATUS_CODES } from "node:http";
+import type { Socket } from "node:net";
 import { type Duplex, pipeline } from "node:stream";
 import type { Dispatcher } from "undici";
+import { earlierResponsesSent } from "@/lib/net/queued-response";
 import type { Outcome } from "@/lib/protocol/cache-status";
 import { type HeaderMap, headerTokens } from "@/lib/protocol/headers";
 import { type EdgeError, originError } from "./edge-error";
@@ -10,7 +12,7 @@ import { asEdgeError } from "./handle-request";
 import { logOriginFailure } from "./log";
 import { dispatchOptions } from "./origin";
 import { errorResponse, responseHeaders, serialiseHead, unsharedHead } from "./response-headers";
-import { beginVisit, route } from "./route";
+import { beginVisit, checkSize, route } from "./route";
 
 const UPGRADED: Outcome = { result: "BYPASS", reason: "upgrade", forward: "bypass" };
 
@@ -88,6 +90,11 @@ function declineUpgrade(server: Server, request: IncomingMessage, socket: Duplex
   }
   socket.unshift(Buffer.from(`${head}\r\n`, "latin1"));
   server.emit("connection", socket);
+  socket.resume();
+}
+
+function cutOnError(this: Socket): void {
+  this.destroy();
 }
 
 /** Passes a WebSocket through to the origin. */
@@ -95,20 +102,24 @@ export async function handleUpgrade(
   edge: Edge,
   server: Server,
   request: IncomingMessage,
-  socket: Duplex,
   rest: Buffer,
 ): Promise<void> {
+  const { socket } = request;
   if (rest.length > 0) socket.unshift(rest);
-  if (request.method !== "GET" || !headerTokens(request.headers, "upgrade").includes("websocket")) {
-    return declineUpgrade(server, request, socket);
-  }
+  socket.off("error", cutOnError).on("error", cutOnError);
+  await earlierResponsesSent(socket);
+  if (!socket.writable) return void socket.destroySoon();
 
-  socket.on("error", () => socket.destroy());
   const visit = beginVisit(edge, request);
   try {
-    if (edge.follower.isBehind) await edge.follower.caughtUp();
-    const exchange = route(visit);
-    if (exchange.destination.kind !== "proxy") return declineUpgrade(server, request, socket);
+    // A head is rebuilt only if it is whole. Without its length, a body would pass for the next request.
+    checkSize(request);
+    const isWebSocket =
+      request.method === "GET" && headerTokens(request.headers, "upgrade").includes("websocket");
+    if (isWebSocket && edge.follower.isBehind) await edge.follower.caughtUp();
+    const exchange = isWebSocket ? route(visit) : undefined;
+    if (socket.destroyed) return;
+    if (exchange?.destination.kind !== "proxy") return declineUpgrade(server, request, socket);
     edge.agent.dispatch(
       { ...dispatchOptions(originRequest(exchange)), upgrade: "websocket" },
       tunnel(exchange, socket),

@@ -1,3 +1,4 @@
+import type { Logger } from "pino";
 import { errorMessage } from "@/lib/protocol/errors";
 import type { EdgeError } from "./edge-error";
 import type { Exchange } from "./exchange";
@@ -12,4 +13,9 @@ export function logOriginFailure(exchange: Exchange, error: EdgeError): void {
     { ...logContext(exchange), origin: exchange.origin, cause: errorMessage(error.cause) },
     error.message,
   );
+}
+
+/** For a listening server's `error`, which says that the system has refused it one connection. */
+export function logAcceptFailure(log: Logger): (error: Error) => void {
+  return (error) => log.warn({ cause: errorMessage(error) }, "Could not accept a connection");
 }

@@ -1,10 +1,13 @@
 import type { Readable, Transform, Writable } from "node:stream";
+import type { Logger } from "pino";
 import type { BufferBudget } from "./buffer-budget";
+import { contain } from "./contain";
 
 export interface Retention {
   maxBytes: number;
   budget: BufferBudget;
   projectId: string;
+  log: Logger;
   /** Called once: with the whole body, or with why there will be none. */
   settle(result: Buffer | "too-large" | "no-room" | "broken"): void;
 }
@@ -94,7 +97,7 @@ export class Relay {
     this.retention = undefined;
     this.chunks = [];
     retention.budget.giveBack(retention.projectId, this.retainedBytes);
-    retention.settle(result);
+    contain(retention.log, () => retention.settle(result));
   }
 
   private finish(complete: boolean): void {

@@ -22,10 +22,14 @@ export function beginVisit(edge: Edge, request: IncomingMessage): Visit {
   return { edge, request, id: newRequestId(), regionName, peer, note: new Note() };
 }
 
-function checkSize({ url = "", rawHeaders }: IncomingMessage): void {
+export function checkSize({ url = "", rawHeaders }: IncomingMessage): void {
   if (url.length > LIMITS.urlBytes) throw urlTooLong();
   const headerBytes = rawHeaders.reduce((bytes, part) => bytes + part.length + 2, 0);
   if (headerBytes > LIMITS.requestHeaderBytes) throw headersTooLarge();
+  if (rawHeaders.length / 2 > LIMITS.requestHeaderLines) {
+    const message = `The request has more than ${LIMITS.requestHeaderLines} headers.`;
+    throw new EdgeError("REQUEST_HEADER_TOO_LARGE", message);
+  }
 }
 
 /** The target is never decoded or normalised, so the origin gets the bytes that the visitor sent. */

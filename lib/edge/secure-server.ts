@@ -7,8 +7,10 @@ import { openSockets } from "@/lib/net/open-sockets";
 import { dropStalledPeers } from "@/lib/net/stalled-peers";
 import { errorMessage, SelvedgeError } from "@/lib/protocol/errors";
 import { LIMITS } from "@/lib/protocol/limits";
+import { contain } from "./contain";
 import type { Edge } from "./exchange";
 import { handleRequest } from "./handle-request";
+import { logAcceptFailure } from "./log";
 import type { EdgeOptions } from "./options";
 
 const WATCH_MS = 1000;
@@ -92,8 +94,12 @@ export async function startSecureServer(
     session.setTimeout(plain.keepAliveTimeout, () => session.close());
   });
 
-  const onSecure = (socket: TLSSocket) =>
-    (socket.alpnProtocol === "h2" ? h2 : plain).emit("connection", socket);
+  const onSecure = (socket: TLSSocket) => {
+    // Before Node.js 20.20, a reset as an HTTP/2 session closes finds no listener.
+    socket.on("error", () => {});
+    const server = socket.alpnProtocol === "h2" ? h2 : plain;
+    contain(log, () => server.emit("connection", socket), socket);
+  };
   const server = createTlsServer(
     { ALPNProtocols: ["h2", "http/1.1"], handshakeTimeout: HANDSHAKE_MS, noDelay: true },
     onSecure,
@@ -108,6 +114,7 @@ export async function startSecureServer(
     throw new SelvedgeError("bad_request", message);
   }
   const port = await listen(server, { host, port: tls.port, flag: "--tls-port" });
+  server.on("error", logAcceptFailure(log));
 
   // The two files seldom change in the same instant. A pair that does not match waits for the other half.
   const reload = () => {

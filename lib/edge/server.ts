@@ -13,6 +13,7 @@ import { answerQuery } from "./answer-query";
 import { ControlCalls } from "./apps/control-calls";
 import { BufferBudget } from "./buffer-budget";
 import { Compressor } from "./compression/compressor";
+import { contain } from "./contain";
 import { EdgeError, headersTooLarge, urlTooLong } from "./edge-error";
 import { Errands } from "./errands/errands";
 import { sendErrand } from "./errands/send-errand";
@@ -23,6 +24,7 @@ import { Follower } from "./follower";
 import { handleRequest } from "./handle-request";
 import { handleUpgrade } from "./handle-upgrade";
 import { Optimiser } from "./images/optimiser";
+import { logAcceptFailure } from "./log";
 import type { EdgeOptions } from "./options";
 import { createOriginAgent } from "./origin";
 import { errorResponse, serialiseHead } from "./response-headers";
@@ -63,11 +65,20 @@ function overflowError(packet: Buffer | undefined): EdgeError {
   return /^[A-Z]+ \/\S*$/.test(start) ? urlTooLong() : headersTooLarge();
 }
 
+/**
+ * Node.js pauses its parser while responses back up, yet TLS goes on to hand it the records that it has
+ * read. With a listener for data they wait in the stream instead, as this one then does.
+ */
+function readLater(socket: Socket, packet: Buffer): void {
+  socket.once("data", () => {}).push(packet);
+}
+
 function refuseMalformed(
   error: Error & { rawPacket?: Buffer },
   socket: Socket & { _httpMessage?: unknown },
 ): void {
   const code = errorCode(error) ?? "";
+  if (code === "HPE_PAUSED" && error.rawPacket) return readLater(socket, error.rawPacket);
   // With a response in progress, more bytes would corrupt it.
   if (!code.startsWith("HPE_") || !socket.writable || socket._httpMessage)
     return void socket.destroy();
@@ -119,8 +130,10 @@ export async function startEdge(
       handleRequest(edge, request, response);
     },
   );
+  // Node.js drops the headers past this in silence. It keeps one too many, so that the edge can refuse.
+  server.maxHeadersCount = LIMITS.requestHeaderLines + 1;
   server.on("upgrade", (request, socket, rest) =>
-    handleUpgrade(edge, server, request, socket, rest),
+    contain(log, () => handleUpgrade(edge, server, request, rest), socket),
   );
   server.on("clientError", refuseMalformed);
   if (fastPath) edge.fast = new FastPath(edge, server);
@@ -131,12 +144,13 @@ export async function startEdge(
     port: options.port,
     flag: options.portFlag ?? "--edge-port",
   });
+  server.on("error", logAcceptFailure(log));
   const secure = await startSecureServer(edge, server).catch(async (error: unknown) => {
     await drain(0);
     throw error;
   });
   const ticker = setInterval(() => follower.tick(), 1000);
-  const refiller = setInterval(() => edge.traffic.tick(), REFILL_MS);
+  const refiller = setInterval(() => contain(log, () => edge.traffic.tick()), REFILL_MS);
 
   return {
     port,

@@ -22,3 +22,25 @@ export function closeWithConnection(response: ServerResponse): void {
   const queue = queueOf(response.req.socket).add(response);
   response.once("socket", () => queue.delete(response));
 }
+
+/**
+ * Resolves when a connection that asks for an upgrade has sent its earlier responses, or has closed.
+ * Node.js lets go of it at once, so an answer would overtake those and be read as theirs.
+ */
+export async function earlierResponsesSent(
+  socket: Socket & { _httpMessage?: ServerResponse | null },
+): Promise<void> {
+  if (!socket._httpMessage) return;
+  // Node.js no longer tells them of a drain, and may still resume the socket with nobody reading.
+  const passDrain = () => socket._httpMessage?.emit("drain");
+  const putBack = (chunk: Buffer) => socket.pause().unshift(chunk);
+  socket.on("drain", passDrain).on("data", putBack);
+  for (
+    let sending = socket._httpMessage;
+    sending && !socket.destroyed;
+    sending = socket._httpMessage
+  )
+    await new Promise((resolve) => sending.once("close", resolve));
+  // The last of them started the keep-alive timer.
+  socket.off("drain", passDrain).off("data", putBack).pause().setTimeout(0);
+}

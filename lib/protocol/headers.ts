@@ -36,6 +36,7 @@ export function headerWeights(headers: HeaderMap, name: string): Map<string, num
 
 export const HOP_BY_HOP = new Set([
   "connection",
+  "http2-settings",
   "keep-alive",
   "proxy-authenticate",
   "proxy-authorization",

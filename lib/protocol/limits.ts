@@ -5,6 +5,7 @@ const MB = 1024 * KB;
 export const LIMITS = {
   urlBytes: 14 * KB,
   requestHeaderBytes: 64 * KB,
+  requestHeaderLines: 1000,
   responseHeaderBytes: 128 * KB,
   cachedBodyBytes: 10 * MB,
   cachedStreamedBodyBytes: 20 * MB,

@@ -6,7 +6,7 @@ import { localHostname } from "@/lib/deployments/hostnames";
 import { lockProject, type ProjectAccess } from "@/lib/projects/access";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { LIMITS } from "@/lib/protocol/limits";
-import { compileRoute, RouteError } from "@/lib/protocol/routing/compile-route";
+import { compileStoredRoute, RouteError } from "@/lib/protocol/routing/compile-route";
 import { diffRules, isSame } from "@/lib/protocol/routing/diff";
 import { PatternTally } from "@/lib/protocol/routing/pattern-tally";
 import type { Rule } from "@/lib/protocol/routing/route";
@@ -41,7 +41,7 @@ function checkPatterns(rules: Rule[], before: Rule[]): void {
   if (rules.every((rule) => known.has(rule))) return;
   const tally = new PatternTally();
   try {
-    for (const { route, srcSyntax } of rules) tally.add(compileRoute(route, srcSyntax));
+    for (const { route, srcSyntax } of rules) tally.add(compileStoredRoute(route, srcSyntax));
   } catch (error) {
     throw error instanceof RouteError ? new SelvedgeError("bad_request", error.message) : error;
   }

@@ -1,7 +1,9 @@
 import { writeSync, writevSync } from "node:fs";
 import type { Server } from "node:http";
 import { Socket, type SocketConstructorOpts } from "node:net";
+import type { Logger } from "pino";
 import { errorCode } from "@/lib/protocol/errors";
+import { reportBug } from "../contain";
 import { type Fields, type Head, MAX_HEAD_BYTES, readHead } from "./read-head";
 
 const END_OF_HEAD = "\r\n\r\n";
@@ -49,9 +51,19 @@ export class Connection extends Socket {
     handle: object,
     private readonly fd: number,
     private readonly answer: Answerer,
+    log: Logger,
   ) {
     // Reading into one buffer and writing to the descriptor halves the cost of a hit.
-    const onread = { buffer: incoming, callback: (bytes: number) => this.receive(bytes) };
+    const callback = (bytes: number) => {
+      try {
+        return this.receive(bytes);
+      } catch (error) {
+        // A request has gone unanswered, so the next response would be taken for its own.
+        reportBug(log, error, this);
+        return true;
+      }
+    };
+    const onread = { buffer: incoming, callback };
     super({ handle, onread, allowHalfOpen: true } as SocketConstructorOpts);
     // Node.js ends its side as soon as the visitor has.
     this.once("end", this.flush);
@@ -135,13 +147,17 @@ export class Connection extends Socket {
 }
 
 /** Node.js has no public way to give an accepted socket a read buffer, so its handle moves to one that has. */
-function adopt(accepted: Socket & { _handle?: { fd?: number } | null }, answer: Answerer): Socket {
+function adopt(
+  accepted: Socket & { _handle?: { fd?: number } | null },
+  answer: Answerer,
+  log: Logger,
+): Socket {
   const handle = accepted._handle;
   // Under TLS the descriptor carries ciphertext, and Windows gives none. There every request goes the long way.
   const isPlain = Object.getPrototypeOf(accepted) === Socket.prototype;
   if (!isPlain || handle?.fd === undefined || handle.fd < 0) return accepted;
   accepted._handle = null;
-  const connection = new Connection(handle, handle.fd, answer);
+  const connection = new Connection(handle, handle.fd, answer, log);
   // The server counts the accepted socket as open until it is destroyed.
   return connection
     .setMaxListeners(connection.getMaxListeners() + 1)
@@ -149,13 +165,13 @@ function adopt(accepted: Socket & { _handle?: { fd?: number } | null }, answer: 
 }
 
 /** Puts `answer` in front of a plain HTTP server. */
-export function interpose(server: Server, answer: Answerer): void {
+export function interpose(server: Server, answer: Answerer, log: Logger): void {
   const emit = server.emit.bind(server) as (event: string, ...args: unknown[]) => boolean;
   Object.assign(server, {
     pauseOnConnect: true,
     emit(event: string, ...args: unknown[]) {
       if (event !== "connection") return emit(event, ...args);
-      const socket = adopt(args[0] as Socket, answer);
+      const socket = adopt(args[0] as Socket, answer, log);
       emit(event, socket);
       // With a listener for data, Node's parser reads from the stream and not from the handle beneath it.
       if (socket instanceof Connection) socket.once("data", () => {});

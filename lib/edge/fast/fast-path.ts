@@ -49,7 +49,7 @@ export class FastPath {
     private readonly edge: Edge,
     private readonly server: Server,
   ) {
-    interpose(server, (head, connection) => this.answer(head, connection));
+    interpose(server, (head, connection) => this.answer(head, connection), edge.log);
     edge.traffic.gather = (most) => this.count(most);
     server.on("connection", (socket) => {
       if (socket instanceof Connection)

@@ -102,21 +102,24 @@ export class Recorder {
   }
 
   /** Call every `REFILL_MS`. */
-  tick(): void {
+  async tick(): Promise<void> {
     for (const log of this.logs.values()) log.refill();
     const ageMs = this.wallClock() - this.startsAtMs;
-    if (ageMs >= SLICE_MS || ageMs < 0) void this.flushInSteps();
+    if (ageMs >= SLICE_MS || ageMs < 0) await this.flushInSteps();
   }
 
   /** Counting the hits of thousands of URLs at once would hold up every visitor. */
   private async flushInSteps(): Promise<void> {
     if (this.isGathering) return;
     this.isGathering = true;
-    for (let left = this.gather(GATHERED_AT_ONCE); left > 0; left -= GATHERED_AT_ONCE) {
-      await setImmediate();
-      this.gather(GATHERED_AT_ONCE);
+    try {
+      for (let left = this.gather(GATHERED_AT_ONCE); left > 0; left -= GATHERED_AT_ONCE) {
+        await setImmediate();
+        this.gather(GATHERED_AT_ONCE);
+      }
+    } finally {
+      this.isGathering = false;
     }
-    this.isGathering = false;
     await this.flush();
   }
 

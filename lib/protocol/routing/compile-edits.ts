@@ -14,21 +14,13 @@ export interface CompiledEdit {
   values: Template[];
 }
 
-function headerKey(
-  name: string,
-  type: Transform["type"],
-  field: string,
-  vocabulary: Vocabulary,
-): Template {
+function headerKey(name: string, field: string, vocabulary: Vocabulary): Template {
   const template = parseTemplate(name, vocabulary);
   if (template.some((part) => typeof part === "string" && !HEADER_NAME.test(part))) {
     throw new RouteError(
       field,
       "A header's name has only letters, digits and marks such as - and _.",
     );
-  }
-  if (isReservedHeader(name.toLowerCase(), type === "request.headers" ? "request" : "response")) {
-    throw new RouteError(field, `The header ${name} is reserved, and cannot be changed.`);
   }
   return template;
 }
@@ -80,7 +72,7 @@ function compileTransform(
         ? lowerCased(key)
         : isQuery
           ? parseTemplate(key, vocabulary)
-          : headerKey(key, type, `${field}.target`, vocabulary),
+          : headerKey(key, `${field}.target`, vocabulary),
     values: texts.map((text) =>
       isQuery ? parseTemplate(text, vocabulary) : headerText(text, `${field}.args`, vocabulary),
     ),
@@ -102,7 +94,7 @@ export function compileEdits(
     return {
       type,
       op: "set",
-      key: headerKey(name, type, field, vocabulary),
+      key: headerKey(name, field, vocabulary),
       values: [headerText(value, field, vocabulary)],
     };
   });
@@ -112,4 +104,17 @@ export function compileEdits(
       compileTransform(transform, `transforms.${index}`, vocabulary),
     ),
   ];
+}
+
+/** Throws a `RouteError` if a route names a header that `editHeaders` would leave alone. */
+export function refuseReservedHeaders({ headers = {}, transforms = [] }: Route): void {
+  function check(name: unknown, side: "request" | "response", field: string): void {
+    if (typeof name === "string" && isReservedHeader(name.toLowerCase(), side))
+      throw new RouteError(field, `The header ${name} is reserved, and cannot be changed.`);
+  }
+  for (const name of Object.keys(headers)) check(name, "response", `headers.${name}`);
+  for (const [index, { type, target }] of transforms.entries()) {
+    if (type === "request.headers") check(target?.key, "request", `transforms.${index}.target`);
+    if (type === "response.headers") check(target?.key, "response", `transforms.${index}.target`);
+  }
 }

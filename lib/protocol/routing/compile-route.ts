@@ -1,5 +1,5 @@
 import type { Program } from "../pattern/program";
-import { type CompiledEdit, compileEdits } from "./compile-edits";
+import { type CompiledEdit, compileEdits, refuseReservedHeaders } from "./compile-edits";
 import { compileSource } from "./compile-source";
 import { type CompiledCondition, compileCondition } from "./conditions";
 import type { Route, Syntax } from "./route";
@@ -80,8 +80,14 @@ function turnsCachingOff({ op, key, values }: CompiledEdit): boolean {
   return isSwitch && op !== "delete" && values.flat().join() === "0";
 }
 
-/** Prepares a route for matching. Throws a `RouteError` for anything that the edge could not run. */
+/** Prepares a new route for matching. Throws a `RouteError` for anything that the edge could not run. */
 export function compileRoute(given: Route & Flow, syntax: Syntax): CompiledRoute {
+  refuseReservedHeaders(given);
+  return compileStoredRoute(given, syntax);
+}
+
+/** A stored route may name a header that has been reserved since. It still runs, without that edit. */
+export function compileStoredRoute(given: Route & Flow, syntax: Syntax): CompiledRoute {
   const route = withLocationAsDest(given);
   const { program, names } = compileSource(route.src, syntax, !route.caseSensitive);
   const has =

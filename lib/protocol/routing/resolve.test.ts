@@ -257,6 +257,17 @@ test.each([
   [{ src: "/", headers: { a: "b\r\nc: d" } }, "headers.a", "line break"],
   [{ src: "/", headers: { "a b": "c" } }, "headers.a b", "name"],
   [{ src: "/", headers: { Server: "x" } }, "headers.Server", "reserved"],
+  [{ src: "/", headers: { "HTTP2-Settings": "x" } }, "headers.HTTP2-Settings", "reserved"],
+  [
+    { src: "/", transforms: [transform("request.headers", "set", "Expect", "x")] },
+    "transforms.0.target",
+    "reserved",
+  ],
+  [
+    { src: "/", transforms: [transform("response.headers", "append", "http2-settings", "x")] },
+    "transforms.0.target",
+    "reserved",
+  ],
   [
     { src: "/", transforms: [{ type: "request.headers", op: "set", target: {}, args: "x" }] },
     "transforms.0.target",

@@ -1,4 +1,4 @@
-import { type CompiledRoute, compileRoute } from "./compile-route";
+import { type CompiledRoute, compileStoredRoute } from "./compile-route";
 import type { DeploymentRoute, Rule } from "./route";
 
 /** More of a prefix than this would tell few routes apart. */
@@ -63,7 +63,7 @@ const remembered = new Map<string, CompiledRoute>();
 /** Each edit sends a project's whole list again, in which nearly every rule is as it was. */
 function compileRule({ route, srcSyntax }: Rule): CompiledRoute {
   const key = JSON.stringify([srcSyntax, route]);
-  const compiled = remembered.get(key) ?? compileRoute(route, srcSyntax);
+  const compiled = remembered.get(key) ?? compileStoredRoute(route, srcSyntax);
   if (remembered.size >= MAX_REMEMBERED) remembered.clear();
   remembered.set(key, compiled);
   return compiled;
@@ -95,7 +95,7 @@ export function listDeploymentRoutes(routes: DeploymentRoute[]): DeploymentRoute
           : {
               name: route.src.replaceAll("\\/", "/"),
               enabled: true,
-              route: compileRoute(route, "regex"),
+              route: compileStoredRoute(route, "regex"),
             },
       ),
     );

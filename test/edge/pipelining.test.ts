@@ -1,0 +1,96 @@
+/** On one connection, each response is that of its own request, whatever else the connection is asked to do. */
+import { once } from "node:events";
+import { expect, test } from "vitest";
+import { WebSocketServer } from "ws";
+import { LIMITS } from "@/lib/protocol/limits";
+import { sendRaw } from "@/test/support/http";
+import { page } from "@/test/support/origin";
+import { startSecureSite } from "@/test/support/secure-site";
+import { openWire, request } from "@/test/support/wire";
+
+const H2C = { Connection: "Upgrade, HTTP2-Settings", Upgrade: "h2c", "HTTP2-Settings": "AA" };
+const WEBSOCKET = {
+  Connection: "Upgrade",
+  Upgrade: "websocket",
+  "Sec-WebSocket-Key": Buffer.alloc(16).toString("base64"),
+  "Sec-WebSocket-Version": 13,
+};
+/** More than the system's buffers take, so that the edge has to wait for the visitor. */
+const LARGE = Buffer.alloc(9_000_000, "x");
+
+async function startLettered() {
+  const site = await startSecureSite();
+  for (const name of "abc") site.origin.reply(`/${name}`, page(`body ${name}`));
+  return site;
+}
+
+const texts = async (answers) => (await Promise.all(answers)).map(({ body }) => `${body}`);
+
+test.each(["plain", "tls"])("an offer of h2c waits its turn, over %s", async (protocol) => {
+  const site = await startLettered();
+  const visitor = site.connect(protocol);
+  const held = site.origin.hold("/a");
+  const answers = [visitor.ask({ target: "/a" }), visitor.ask({ target: "/b", headers: H2C })];
+  await held.requested;
+  held.release();
+  await answers[0];
+  answers.push(visitor.ask({ target: "/c" }));
+  expect(await texts(answers)).toEqual(["body a", "body b", "body c"]);
+});
+
+test.each(["plain", "tls"])(
+  "no request is lost while large responses back up, over %s",
+  async (protocol) => {
+    const site = await startLettered();
+    site.origin.reply("/large", { body: LARGE });
+    site.origin.reply("/stored", page(LARGE));
+    const visitor = site.connect(protocol);
+    await visitor.ask({ target: "/stored" });
+    const large = ["/stored", "/stored", "/large"].map((target) => visitor.ask({ target }));
+    // The padding spreads them over several TLS records.
+    const padding = { "x-padding": "x".repeat(9000) };
+    const small = [..."abcabc"].map((name, index) =>
+      visitor.ask({ target: `/${name}`, headers: { ...padding, ...(index % 3 === 2 && H2C) } }),
+    );
+    for (const { body } of await Promise.all(large)) expect(body.length).toBe(LARGE.length);
+    expect(await texts(small)).toEqual([..."abcabc"].map((name) => `body ${name}`));
+  },
+);
+
+test("a WebSocket opens only after the responses before it", async () => {
+  const site = await startLettered();
+  const server = new WebSocketServer({ server: site.origin.server });
+  server.on("connection", (peer) => peer.send("hello"));
+  const held = site.origin.hold("/a");
+  const wire = await openWire(site.port);
+  await wire.write(request("/a") + request("/live", WEBSOCKET));
+  await held.requested;
+  // By the end of another request's round trip, a handshake that did not wait would have been sent.
+  await site.get("/b");
+  held.release();
+  expect(await wire.readUntil("hello")).toMatch(/^HTTP\/1.1 200 .*body aHTTP\/1.1 101 /s);
+  wire.socket.destroy();
+  await once([...server.clients][0], "close");
+});
+
+test.each([{ Connection: "close" }, H2C])(
+  "a request with too many headers is refused, and its body is not taken for a request: %o",
+  async (first) => {
+    const site = await startLettered();
+    const hidden = request("/b", { Connection: "close" });
+    const withFiller = (lines) => {
+      const filler = Array.from({ length: lines }, (_, index) => [`x${index}`, "1"]);
+      const headers = { ...first, ...Object.fromEntries(filler), "Content-Length": hidden.length };
+      return request("/a", headers, "POST", hidden);
+    };
+    const room = LIMITS.requestHeaderLines - Object.keys(first).length - 2;
+    for (const lines of [room + 1, room * 3]) {
+      const answer = await sendRaw(site.port, withFiller(lines));
+      expect(answer).toMatch(/^HTTP\/1.1 431 .*more than 1000 headers/s);
+    }
+    const wire = await openWire(site.port);
+    await wire.write(withFiller(room));
+    expect(await wire.readUntil("body a")).toMatch(/^HTTP\/1.1 200 /);
+    expect(site.origin.count("/b")).toBe(0);
+  },
+);
