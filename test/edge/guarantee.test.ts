@@ -1,0 +1,62 @@
+/**
+ * The model test of the guarantee: a visitor gets only a body that was made for their URL, host and
+ * variant, and never one that a successful deletion has removed. Whatever stores, copies or serves a
+ * body has a place in it. `docs/architecture.md` says how to add one.
+ */
+import fc from "fast-check";
+import { expect, onTestFinished, test } from "vitest";
+import { FUZZ_SCALE, runs } from "@/test/support/fuzz";
+import { startRedis } from "@/test/support/redis";
+import { PROTOCOLS } from "@/test/support/visitors";
+import { play } from "./guarantee/play";
+import { round } from "./guarantee/rounds";
+import { startWorld } from "./guarantee/world";
+
+/** A run that met none of one of these would have shown nothing about it. */
+const MUST_MEET = [
+  ...PROTOCOLS.flatMap((protocol) =>
+    ["HIT", "MISS", "STALE", "REVALIDATED", "BYPASS", "PRERENDER", "206", "304", "cut"].map(
+      (what) => `${protocol} ${what}`,
+    ),
+  ),
+  ...["gzip", "br", "collapsed", "shield", "stale-if-error", "purged", "private"],
+  ...["image HIT", "image STALE", "image REVALIDATED"],
+];
+
+function* whatItMet({ protocol, request, response: { status, headers, isWhole } }) {
+  yield `${request.isImage ? "image" : protocol} ${headers["x-vercel-cache"]}`;
+  yield `${protocol} ${status && !isWhole ? "cut" : status}`;
+  yield headers["content-encoding"];
+  yield* headers["cache-status"]?.split(/; (?:detail=)?/) ?? [];
+}
+
+async function check(world, count, mustMeet) {
+  const met = new Set();
+  for (const [index, one] of fc.sample(round, runs(count)).entries()) {
+    const visits = await play(world, one, `round=${index}`);
+    const faults = visits
+      .filter(({ fault }) => fault)
+      .map(({ fault, protocol, request: { method, target, headers }, response }) => ({
+        fault,
+        request: { protocol, method, target, headers },
+        response: `${response.status} ${response.headers["cache-status"]}`,
+      }));
+    expect([...faults, ...world.errors].slice(0, 3), JSON.stringify(one)).toEqual([]);
+    for (const visit of visits) for (const what of whatItMet(visit)) met.add(what);
+  }
+  expect(mustMeet.filter((what) => !met.has(what))).toEqual([]);
+  expect(world.origin.confirmations).toBeGreaterThan(0);
+  for (const edge of world.edges) expect(edge.fastHits()).toBeGreaterThan(0);
+}
+
+const timeout = 120_000 * FUZZ_SCALE;
+
+test("one edge keeps the guarantee", { timeout }, async () => {
+  await check(await startWorld(), 300, MUST_MEET);
+});
+
+test("so do two that share a tier in Redis and shield each other", { timeout }, async () => {
+  const redis = await startRedis();
+  onTestFinished(redis.stop);
+  await check(await startWorld(redis.url), 150, ["shield", "shared-tier"]);
+});

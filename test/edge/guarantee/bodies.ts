@@ -1,0 +1,42 @@
+/** Each body carries a label that says what it was made for, and every other byte follows from that. */
+import { hash } from "node:crypto";
+
+/** Repeats the label, for the responses that have no body or only part of one. */
+export const LABEL_HEADER = "x-label";
+
+export const RANGE = { header: "bytes=100-199", start: 100, end: 200 };
+
+const SMALL = 600;
+
+/** What the origin serves. A `personal` page is made for one visitor. */
+export const PAGES = {
+  "/page": { tags: ["a"], control: "s-maxage=30" },
+  "/lenient": {
+    tags: ["a", "b"],
+    control: "s-maxage=30, stale-while-revalidate=30, stale-if-error=90",
+    bytes: 40_000,
+  },
+  "/varied": { tags: ["b"], control: "s-maxage=30, stale-if-error=30", vary: "x-lang" },
+  "/untagged": { tags: [], control: "s-maxage=30" },
+  "/large": { tags: ["a"], control: "s-maxage=30", bytes: 1_000_000, type: "video/mp4" },
+  "/mine": { tags: ["a"], control: "private", personal: true },
+  "/picture": { tags: ["b"], control: "s-maxage=30", type: "image/svg+xml" },
+};
+
+/** It begins as an SVG, which the image optimiser passes on unchanged. */
+export function bodyOf(label) {
+  const text = JSON.stringify(label);
+  const body = Buffer.alloc(PAGES[label.path]?.bytes ?? SMALL, hash("sha256", text));
+  body.write(`<svg><!--${text}-->`);
+  return body;
+}
+
+export function labelIn(body) {
+  const text = /^<svg><!--(.*?)-->/.exec(body.toString("latin1", 0, SMALL))?.[1];
+  return text && JSON.parse(text);
+}
+
+/** The same for every version, so that the origin confirms even a copy that it would no longer send. */
+export function etagOf({ deployment, scheme, host, path, query, variant }) {
+  return `"${hash("sha256", [deployment, scheme, host, path, query, variant].join()).slice(0, 16)}"`;
+}

@@ -1,0 +1,78 @@
+/** The guarantee, as a check of one response. It uses none of the edge's code. */
+import { brotliDecompressSync, gunzipSync } from "node:zlib";
+import { bodyOf, etagOf, LABEL_HEADER, labelIn, PAGES, RANGE } from "./bodies";
+import { owed } from "./sites";
+
+const DECODERS = { gzip: gunzipSync, br: brotliDecompressSync };
+
+function fits(label, wanted) {
+  return Object.entries(wanted).every(([name, value]) =>
+    value instanceof RegExp ? value.test(label[name]) : value === label[name],
+  );
+}
+
+function reaches({ projectId, environment, selector, values }, request, label, owners) {
+  const isOwner = (owner) =>
+    owner.project === projectId && (environment ?? owner.environment) === owner.environment;
+  if (!owners.some(isOwner)) return false;
+  if (selector === "srcImages") return request.isImage && values.includes(label.path);
+  return selector === "all" || values.some((tag) => ["*", ...PAGES[label.path].tags].includes(tag));
+}
+
+/** A request is judged by the purges that had succeeded when it was sent. */
+function findPurge({ request, sent, response }, label, owners) {
+  const isStale = response.headers["x-vercel-cache"] === "STALE";
+  return sent.purges.find(({ sequence, purge }) => {
+    const isDeleted = purge.selector === "all" || (purge.deleteAtMs ?? Infinity) <= sent.nowMs;
+    const isOlder = label.version < sequence;
+    return isOlder && reaches(purge, request, label, owners) && (isDeleted || !isStale);
+  });
+}
+
+function hasItsBytes({ request, response: { status, isWhole } }, label, body) {
+  if (request.method === "HEAD" || status === 304) return true;
+  const whole = status === 206 ? bodyOf(label).subarray(RANGE.start, RANGE.end) : bodyOf(label);
+  return body.equals(isWhole ? whole : whole.subarray(0, body.length));
+}
+
+/** A file or an image is labelled in its body alone, so a part of one must be a part of what is owed. */
+function labelOf({ response }, body, debts) {
+  const named = response.headers[LABEL_HEADER];
+  if (named) return JSON.parse(named);
+  if (response.status !== 206) return labelIn(body);
+  const isItsSource = ({ label }) => bodyOf(label).includes(body);
+  return (debts.find(isItsSource) ?? { label: {} }).label;
+}
+
+/**
+ * Says what is wrong with a visit, if anything. `settings` are all that were in force between its
+ * request and its response. `mayFail` says that the visitor left, or that a fetch was made to fail.
+ */
+export function findFault(visit, settings, mayFail) {
+  const { request, response } = visit;
+  const { status, headers, isWhole } = response;
+  if ((!isWhole || status > 304) && !mayFail) return "The request failed, with no cause.";
+  if (status === undefined || (status === 502 && headers["x-vercel-error"])) return undefined;
+
+  const decode = request.method !== "HEAD" && DECODERS[headers["content-encoding"]];
+  if (decode && !request.headers["Accept-Encoding"]?.includes(headers["content-encoding"]))
+    return "The encoding is one that was not asked for.";
+  const body = decode ? (isWhole ? decode(response.body) : Buffer.alloc(0)) : response.body;
+  const debts = settings.map((one) => owed(request, one));
+  if (status === 304) {
+    const etag = headers.etag?.replace(/^W\//, "");
+    const isOwed = debts.some(({ label }) => etagOf(label) === etag);
+    if (!isOwed || etag !== request.headers["If-None-Match"]) return "The 304 is for another page.";
+  }
+
+  const label = labelOf(visit, body, debts);
+  if (!label) return isWhole && body.length > 0 ? "The body has no label." : undefined;
+  const debt = debts.find((one) => fits(label, one.label));
+  if (!debt) return `It was made for another request: ${JSON.stringify(label)}`;
+  if (!request.isImage && label.visitor && label.visitor !== request.headers["x-visitor"])
+    return `It was made for another visitor: ${JSON.stringify(label)}`;
+  if (!hasItsBytes(visit, label, body))
+    return `Its bytes are not those of ${JSON.stringify(label)}`;
+  const purge = findPurge(visit, label, debt.owners);
+  return purge && `Version ${label.version} was purged by ${JSON.stringify(purge)}`;
+}

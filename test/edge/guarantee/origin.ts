@@ -1,0 +1,78 @@
+import { once } from "node:events";
+import http from "node:http";
+import { onTestFinished } from "vitest";
+import { bodyOf, etagOf, LABEL_HEADER, PAGES, RANGE } from "./bodies";
+
+function labelFor({ url, headers }, version) {
+  const [, deployment, path, query] = /^\/(\w+)(\/\w+)\?(.*)$/.exec(url);
+  const [scheme, host] = [headers["x-forwarded-proto"], headers["x-forwarded-host"]];
+  const variant = PAGES[path].vary && headers[PAGES[path].vary];
+  return { deployment, scheme, host, path, query, variant, version };
+}
+
+/** `fate` is `ok`, `private`, or the status of an error. */
+function replyTo(request, label, fate) {
+  const page = PAGES[label.path];
+  const isError = typeof fate === "number";
+  const isPersonal = page.personal || fate === "private" || isError || request.method === "POST";
+  const headers = {
+    "cache-control": fate === "private" || isError ? "private" : page.control,
+    "content-type": page.type ?? "text/html",
+    "vercel-cache-tag": page.tags.join(),
+    etag: etagOf(label),
+    ...(page.vary && { vary: page.vary }),
+    ...page.headers,
+  };
+  if (!isPersonal && request.headers["if-none-match"] === headers.etag)
+    return { status: 304, headers, body: Buffer.alloc(0) };
+
+  const own = isPersonal ? { ...label, visitor: request.headers["x-visitor"] ?? "nobody" } : label;
+  headers[LABEL_HEADER] = JSON.stringify(own);
+  const body = bodyOf(own);
+  // Only the large page honours a range, as many origins ignore it for what they render.
+  if (isError || !request.headers.range || label.path !== "/large")
+    return { status: isError ? fate : 200, headers, body };
+  headers["content-range"] = `bytes ${RANGE.start}-${RANGE.end - 1}/${body.length}`;
+  return { status: 206, headers, body: body.subarray(RANGE.start, RANGE.end) };
+}
+
+/**
+ * The origin of every deployment. It reads the current version as a request arrives, and then holds
+ * the fetch until the model gives it a fate: one that `replyTo` takes, `half` or `cut`.
+ */
+export async function startModelOrigin(currentVersion) {
+  const origin = { held: [], isHolding: false, confirmations: 0 };
+
+  function wait(proceed) {
+    if (origin.isHolding) origin.held.push(proceed);
+    else proceed("ok");
+  }
+
+  const server = http.createServer({ keepAliveTimeout: 0 }, (request, response) => {
+    const label = labelFor(request, currentVersion());
+    response.sendDate = false;
+    wait((fate) => {
+      if (fate === "cut") return response.destroy();
+      const { status, headers, body } = replyTo(request, label, fate === "half" ? "ok" : fate);
+      if (status === 304) origin.confirmations++;
+      else if (fate !== "half" || label.version % 2) headers["content-length"] = body.length;
+      response.writeHead(status, headers);
+      if (fate !== "half") return response.end(body);
+      const middle = body.length >> 1;
+      response.write(body.subarray(0, middle));
+      wait((rest) => (rest === "cut" ? response.destroy() : response.end(body.subarray(middle))));
+    });
+  });
+  await once(server.listen(0, "127.0.0.1"), "listening");
+  onTestFinished(() => server.close().closeAllConnections());
+
+  return Object.assign(origin, {
+    url: `http://127.0.0.1:${server.address().port}`,
+    answer: (which, fate) => origin.held.splice(which % (origin.held.length || 1), 1)[0]?.(fate),
+    /** Answers all that it holds, and from now on every fetch at once. */
+    stopHolding() {
+      origin.isHolding = false;
+      for (const proceed of origin.held.splice(0)) proceed("ok");
+    },
+  });
+}

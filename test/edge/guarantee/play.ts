@@ -1,0 +1,114 @@
+import { setImmediate } from "node:timers/promises";
+import { connectVisitor } from "@/test/support/visitors";
+import { etagOf, PAGES } from "./bodies";
+import { findFault } from "./judge";
+import { owed, PROJECTS, previewHost } from "./sites";
+
+/** Enough turns of the event loop for bytes to go from a visitor to the origin, or back. No verdict rests on it. */
+const TURNS = 8;
+
+const pick = (list, index) => list[index % list.length];
+
+/** The query keeps a round's copies apart from those of earlier ones. */
+function makeRequest({ project, path }, manner, { protocol, query, serial, settings }) {
+  const { isPreview, hostIndex = 0, hasValidator, offersUpgrade } = manner;
+  const { hostnames, isStatic } = PROJECTS[project];
+  const isImage = path === "/picture";
+  const method = isImage || isStatic ? "GET" : (manner.method ?? "GET");
+  const Host = isPreview ? previewHost(project) : pick(hostnames, hostIndex);
+  const headers = { Host, "x-visitor": `${serial}`, ...manner.headers };
+  if (offersUpgrade && protocol !== "h2")
+    Object.assign(headers, { Connection: "Upgrade", Upgrade: "h2c" });
+  const url = `${path}?${query}`;
+  const target = isImage ? `/_vercel/image?w=64&q=75&url=${encodeURIComponent(url)}` : url;
+  const scheme = protocol === "plain" ? "http" : "https";
+  const request = { method, target, headers, project, isPreview, isImage, path, query, scheme };
+  if (hasValidator) headers["If-None-Match"] = etagOf(owed(request, settings).label);
+  return request;
+}
+
+function purgeOrder({ environment, what, deadlineSeconds }, { project, path }, nowMs) {
+  const deleteAtMs = deadlineSeconds === null ? null : nowMs + deadlineSeconds * 1000;
+  const order = { projectId: project, environment, deleteAtMs };
+  if (what === "all") return { ...order, selector: "all", values: [] };
+  if (what !== "own") return { ...order, selector: "tags", values: [what] };
+  return path === "/picture"
+    ? { ...order, selector: "srcImages", values: [path] }
+    : { ...order, selector: "tags", values: [PAGES[path].tags[0] ?? "other"] };
+}
+
+/** Plays one round, and returns its visits, each with its `fault` if it broke the guarantee. */
+export async function play(world, round, name) {
+  const { origin, history } = world;
+  const { pages, manners, protocols } = round;
+  const [visits, opened, visitors] = [[], [], []];
+  let hasFailedFetch = false;
+  world.purges = [];
+
+  function visitorAt(index) {
+    const at = index % protocols.length;
+    if (!visitors[at]?.isOpen() || visitors[at].hasLeft) {
+      visitors[at] = connectVisitor(protocols[at], pick(world.edges, at));
+      opened.push(visitors[at]);
+    }
+    return visitors[at];
+  }
+
+  function ask(visitor, { page, manner }) {
+    const { protocol } = visitor;
+    const since = history.length - 1;
+    const facts = { protocol, query: name, serial: visits.length, settings: history[since] };
+    const request = makeRequest(pick(pages, page), pick(manners, manner), facts);
+    const sent = { nowMs: world.nowMs, purges: [...world.purges] };
+    const judged = visitor.ask(request).then((response) => {
+      const visit = { protocol, request, sent, response };
+      const mayFail = hasFailedFetch || visitor.hasLeft;
+      return { ...visit, fault: findFault(visit, history.slice(since), mayFail) };
+    });
+    visits.push(judged);
+    return judged;
+  }
+
+  async function everyoneAsks(somePages) {
+    for (const index of protocols.keys())
+      for (const page of somePages)
+        for (const manner of manners.keys()) await ask(visitorAt(index), { page, manner });
+  }
+
+  const actions = {
+    ask: ({ visitor, requests }) => requests.map((request) => ask(visitorAt(visitor), request)),
+    rush: ({ request }) => protocols.map((_, index) => ask(visitorAt(index), request)),
+    answer({ which, fate }) {
+      hasFailedFetch ||= fate === "cut" || typeof fate === "number";
+      origin.answer(which, fate);
+    },
+    "answer all": ({ fate }) => [...origin.held].map(() => actions.answer({ which: 0, fate })),
+    purge: (step) => world.purge(purgeOrder(step, pick(pages, step.page), world.nowMs)),
+    advance({ seconds }) {
+      world.nowMs += seconds * 1000;
+    },
+    leave: ({ visitor, how }) => Object.assign(visitorAt(visitor), { hasLeft: true }).leave(how),
+    pause: ({ visitor }) => visitorAt(visitor).pause(),
+    resume: ({ visitor }) => visitorAt(visitor).resume(),
+    publish({ project, changes }) {
+      if (changes.rules !== "sibling" || project === "shop") world.publish(project, changes);
+    },
+    snapshot: world.sendSnapshot,
+  };
+
+  for (const step of round.setUp) actions.publish(step);
+  await everyoneAsks([...pages.keys()].filter((page) => pages[page].warm));
+  actions.advance({ seconds: round.ageSeconds });
+  origin.isHolding = true;
+  for (const step of round.steps) {
+    actions[step.do](step);
+    for (let turn = 0; turn < TURNS; turn++) await setImmediate();
+  }
+  origin.stopHolding();
+  for (const visitor of opened) visitor.resume();
+  await Promise.all(visits);
+  // This shows what the steps have left behind, in any tier or memo.
+  await everyoneAsks([...pages.keys()]);
+  for (const visitor of opened) visitor.leave();
+  return Promise.all(visits);
+}

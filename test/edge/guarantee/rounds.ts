@@ -1,0 +1,107 @@
+/**
+ * What a round of the model does. Each has only a few kinds of request and of trouble, so that they
+ * meet often: a race needs the same URL several times over.
+ */
+import fc from "fast-check";
+import { RANGE } from "./bodies";
+import { PROJECTS, RULE_SETS } from "./sites";
+
+const oneOf = fc.constantFrom;
+const weighted = (...pairs) =>
+  fc.oneof(...pairs.map(([weight, arbitrary]) => ({ weight, arbitrary })));
+const step = (name, fields = {}) => fc.record({ do: fc.constant(name), ...fields });
+const index = fc.noBias(fc.nat(59));
+
+/** What sets a request apart from a plain GET. */
+const manner = weighted(
+  [8, fc.constant({})],
+  [
+    9,
+    oneOf(
+      { headers: { "x-lang": "de" } },
+      { headers: { "x-lang": "fr", "Accept-Encoding": "gzip" } },
+      { headers: { "Accept-Encoding": "br" } },
+      { headers: { Cookie: "beta=1" } },
+      { headers: { Range: RANGE.header } },
+      { headers: { Pragma: "no-cache", "Cache-Control": "no-cache" } },
+      { headers: { "Cache-Control": "max-stale" } },
+      { headers: { "x-selvedge-region": "fra1" } },
+      { headers: { "x-selvedge-region": "fra1", "x-lang": "de" } },
+      { hasValidator: true },
+      { offersUpgrade: true },
+      { method: "HEAD" },
+      { method: "POST" },
+      { isPreview: true },
+      { hostIndex: 1 },
+    ),
+  ],
+);
+
+const page = fc.record({
+  project: oneOf("shop", "shop", "shop", "blog", "blog", "api", "docs"),
+  path: oneOf(
+    ...["/page", "/page", "/page", "/lenient", "/lenient", "/varied", "/varied"],
+    ...["/untagged", "/large", "/mine", "/picture"],
+  ),
+  warm: oneOf(true, true, false),
+});
+
+const purge = step("purge", {
+  page: index,
+  environment: oneOf(null, null, null, "production", "preview"),
+  /** `own` is a tag of that page, or its source if it is an image. */
+  what: oneOf("own", "own", "own", "own", "a", "b", "*", "all"),
+  deadlineSeconds: oneOf(0, 0, 0, null, null, 10, 40),
+});
+
+const publish = step("publish", {
+  project: oneOf(...Object.keys(PROJECTS), "shop"),
+  changes: fc.oneof(
+    fc.record({ live: oneOf(1, 2) }),
+    fc.record({ rules: oneOf(...Object.keys(RULE_SETS)) }),
+    fc.record({ shieldRegion: oneOf(undefined, "iad1", "fra1") }),
+  ),
+});
+
+const request = fc.record({ page: index, manner: index });
+const requests = fc.array(request, { minLength: 1, maxLength: 4, size: "max" });
+const failure = oneOf("cut", "private", 429, 429, 503);
+const fate = weighted([2, oneOf("ok", "ok", "half")], [1, failure]);
+const how = oneOf("politely", "abruptly", "reset");
+const rush = step("rush", { request });
+
+const anyStep = weighted(
+  [6, step("ask", { visitor: index, requests })],
+  [3, rush],
+  [8, step("answer", { which: index, fate })],
+  [1, step("answer all", { fate })],
+  [3, purge],
+  [2, step("advance", { seconds: oneOf(10, 35, 35) })],
+  [1, step("leave", { visitor: index, how })],
+  [1, step("pause", { visitor: index })],
+  [1, step("resume", { visitor: index })],
+  [1, weighted([5, publish], [1, step("snapshot")])],
+);
+
+/** Something happens while requests are under way. Single steps would seldom line up so. */
+const race = fc.oneof(
+  fc.tuple(rush, weighted([5, purge], [1, publish]), step("answer all", { fate: failure })),
+  fc.tuple(index, index, how).map(([visitor, first, how]) => [
+    { do: "ask", visitor, requests: [0, 1, 2].map((at) => ({ page: first + at, manner: at })) },
+    { do: "leave", visitor, how },
+  ]),
+);
+
+export const round = fc.noBias(
+  fc.record({
+    pages: fc.array(page, { minLength: 1, maxLength: 3 }),
+    manners: fc.array(manner, { minLength: 1, maxLength: 2 }),
+    protocols: fc.array(oneOf("plain", "plain", "tls", "h2"), { minLength: 2, maxLength: 4 }),
+    setUp: fc.array(publish, { maxLength: 2 }),
+    /** Only the `warm` pages have copies when the steps begin, and those are this old. */
+    ageSeconds: oneOf(0, 35),
+    steps: fc
+      .tuple(race, fc.array(weighted([5, anyStep], [1, race]), { maxLength: 20, size: "max" }))
+      .map((steps) => steps.flat(2)),
+  }),
+);

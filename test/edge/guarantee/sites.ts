@@ -1,0 +1,57 @@
+/** The model's projects, what can be published to them, and where a request should then lead. */
+import { PAGES } from "./bodies";
+
+/** Each has the deployments `<name>1` and `<name>2`, either of which can be live, and `<name>Preview`. */
+export const PROJECTS = {
+  shop: { teamId: "one", hostnames: ["shop.localhost", "www.shop.localhost"] },
+  api: { teamId: "one", hostnames: ["api.localhost"] },
+  blog: { teamId: "two", hostnames: ["blog.localhost"], cacheProfile: "standard" },
+  docs: { teamId: "three", hostnames: ["docs.localhost"], isStatic: true },
+};
+
+export const previewHost = (project) => `${project}-preview.localhost`;
+
+export const FIRST_SETTINGS = { live: 1, rules: "none", shieldRegion: undefined };
+
+/** `follow` gives the project and the path that a request for `/page` is rewritten to, if any. */
+export const RULE_SETS = {
+  none: { routes: [], follow: () => undefined },
+  moved: {
+    routes: [{ src: "/page", dest: "/lenient" }],
+    follow: (project) => [project, "/lenient"],
+  },
+  beta: {
+    routes: [{ src: "/page", has: [{ type: "cookie", key: "beta", value: "1" }], dest: "/varied" }],
+    follow: (project, { Cookie }) => (Cookie === "beta=1" ? [project, "/varied"] : undefined),
+  },
+  /** Only for the shop, since the other project must be of its team. */
+  sibling: {
+    routes: [{ src: "/page", dest: "http://api.localhost/page" }],
+    follow: () => ["api", "/page"],
+  },
+};
+
+/**
+ * What a request is owed under these settings of each project: the members that its label must have,
+ * and the projects and environments whose purges apply.
+ */
+export function owed({ project, isPreview, isImage, path, query, scheme, headers }, settings) {
+  const owners = [{ project, environment: isPreview ? "preview" : "production" }];
+  const follow = (id) =>
+    (path === "/page" && RULE_SETS[settings[id].rules].follow(id, headers)) || [id, path];
+  // After a rewrite to another project, that project's rules apply.
+  const [answering, answeringPath] = follow(follow(project)[0]);
+  if (answering !== project) owners.push({ project: answering, environment: "production" });
+  const isLive = !isPreview || answering !== project;
+  const deployment = answering + (isLive ? settings[answering].live : "Preview");
+
+  if (PROJECTS[answering].isStatic) return { owners, label: { deployment, path: answeringPath } };
+  // An image serves all of an environment's hosts, and outlives its deployment.
+  if (isImage) {
+    const any = new RegExp(`^${project}${isPreview ? "Preview" : "\\d"}$`);
+    return { owners, label: { deployment: any, path, query } };
+  }
+  const variant = PAGES[answeringPath].vary && headers[PAGES[answeringPath].vary];
+  const label = { deployment, scheme, host: headers.Host, path: answeringPath, query, variant };
+  return { owners, label };
+}

@@ -1,0 +1,161 @@
+/** Real edges in front of the model's origin. The model plays the control plane, and keeps its own record. */
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import pino from "pino";
+import { Agent } from "undici";
+import { onTestFinished } from "vitest";
+import { Follower } from "@/lib/edge/follower";
+import { startEdge } from "@/lib/edge/server";
+import { RegionTier } from "@/lib/edge/tiers/region-tier";
+import { openFileStores } from "@/lib/net/file-store";
+import { openRedis, redisReady } from "@/lib/net/redis";
+import { redisNames } from "@/lib/protocol/cluster";
+import { certificate } from "@/test/support/certificate";
+import { rulesOf } from "@/test/support/rules";
+import { deployment, EDGE_OPTIONS, PROJECT } from "@/test/support/site";
+import { bodyOf, PAGES } from "./bodies";
+import { startModelOrigin } from "./origin";
+import { FIRST_SETTINGS, PROJECTS, previewHost, RULE_SETS } from "./sites";
+
+export const REGIONS = ["iad1", "fra1"];
+const IMAGES = { sizes: [64], minimumCacheTTL: 30, dangerouslyAllowSVG: true };
+/** Room for three large bodies in a region, so that copies are evicted too. */
+const CACHE_BYTES = 7_000_000;
+
+/** A static deployment has each page as a file. */
+async function putFiles({ files: store }, id) {
+  const files = {};
+  for (const [path, { type: contentType = "text/html" }] of Object.entries(PAGES)) {
+    const body = bodyOf({ deployment: id, path });
+    files[path] = { hash: await store.put([body]), bytes: body.length, contentType };
+  }
+  return store.put([Buffer.from(JSON.stringify({ files }))]);
+}
+
+async function makeDeployments(originUrl, stores) {
+  const all = [];
+  for (const [name, { isStatic }] of Object.entries(PROJECTS)) {
+    for (const id of [`${name}1`, `${name}2`, `${name}Preview`]) {
+      const isPreview = id.endsWith("Preview");
+      all.push({
+        ...deployment(id, `${originUrl}/${id}`, isPreview ? "preview" : "production", name),
+        hostname: isPreview ? previewHost(name) : `${id}.localhost`,
+        images: IMAGES,
+        ...(isStatic && { originUrl: null, manifest: await putFiles(stores, id) }),
+      });
+    }
+  }
+  return all;
+}
+
+function projectConfig(id, { live, shieldRegion }) {
+  const { teamId, hostnames, cacheProfile } = PROJECTS[id];
+  const own = { id, teamId, hostnames, cacheProfile, shieldRegion };
+  return { ...PROJECT, ...own, productionDeploymentId: id + live, answersUnknownHosts: false };
+}
+
+const rulesConfig = (projectId, { rules }) => ({
+  projectId,
+  live: rulesOf(RULE_SETS[rules].routes),
+});
+
+/** What a node of a cluster has, less the change log, which the model hands it directly. */
+async function clusterPart(nodeId, roster, redisUrl, stores, log) {
+  const redis = openRedis(redisUrl, log);
+  await redisReady(redis);
+  const agent = new Agent();
+  onTestFinished(() => Promise.all([redis.disconnect(), agent.destroy()]));
+  const tier = new RegionTier(redis, redisNames("model"));
+  return {
+    nodeId,
+    roster,
+    agent,
+    stores,
+    tier,
+    follow: (create) => new Follower(() => {}, create),
+  };
+}
+
+/** With `redisUrl` there are two edges, which share each region's tier and shield each other. */
+export async function startWorld(redisUrl = undefined) {
+  const world = {
+    nowMs: Date.UTC(2030, 0, 1),
+    /** The number of the latest change. A body's version is the one that the origin read. */
+    sequence: 0,
+    /** Each project's settings, anew after every publish. */
+    history: [Object.fromEntries(Object.keys(PROJECTS).map((id) => [id, FIRST_SETTINGS]))],
+    purges: [],
+    edges: [],
+    errors: [],
+  };
+  const origin = await startModelOrigin(() => world.sequence);
+  const log = pino({ level: "error" }, { write: (line) => world.errors.push(JSON.parse(line)) });
+  const { pem: ca, ...files } = certificate();
+  const roster = { edges: [], controlUrls: [] };
+  let deployments;
+
+  for (const id of redisUrl ? ["east", "west"] : ["alone"]) {
+    const dataFolder = mkdtempSync(join(tmpdir(), "selvedge-model-"));
+    onTestFinished(() => rmSync(dataFolder, { recursive: true, force: true, maxRetries: 3 }));
+    const stores = openFileStores(dataFolder);
+    deployments = await makeDeployments(origin.url, stores);
+    const cluster = redisUrl && (await clusterPart(id, roster, redisUrl, stores, log));
+    const own = {
+      dataFolder,
+      regions: REGIONS,
+      cacheBytes: CACHE_BYTES,
+      tls: { port: 0, ...files },
+    };
+    const surroundings = { send: () => {}, log, wallClock: () => world.nowMs, cluster };
+    const edge = await startEdge({ ...EDGE_OPTIONS, ...own }, surroundings);
+    onTestFinished(() => edge.stop(0));
+    world.edges.push({ ...edge, ca });
+    roster.edges.push({
+      id,
+      url: `http://127.0.0.1:${edge.port}`,
+      regions: REGIONS,
+      isHeard: true,
+    });
+  }
+
+  function tell(message) {
+    for (const edge of world.edges) edge.receive(message);
+  }
+  const commit = (change) =>
+    tell({ type: "changes", changes: [{ sequence: ++world.sequence, change }] });
+
+  /** As after a gap in the log: memory is dropped, and what is on disk or in Redis is judged by the old purges. */
+  function sendSnapshot() {
+    const settings = Object.entries(world.history.at(-1));
+    const snapshot = {
+      epoch: "first",
+      sequence: ++world.sequence,
+      clockOffsetMs: 0,
+      projects: settings.map((entry) => projectConfig(...entry)),
+      rules: settings.map((entry) => rulesConfig(...entry)),
+      deployments,
+      redirects: [],
+      imagePurges: world.purges,
+    };
+    tell({ type: "snapshot", snapshot });
+  }
+  sendSnapshot();
+
+  return Object.assign(world, {
+    origin,
+    sendSnapshot,
+    publish(id, changes) {
+      const before = world.history.at(-1);
+      const settings = { ...before[id], ...changes };
+      world.history.push({ ...before, [id]: settings });
+      if ("rules" in changes) commit({ kind: "rules", rules: rulesConfig(id, settings) });
+      else commit({ kind: "project", project: projectConfig(id, settings) });
+    },
+    purge(order) {
+      const purge = { layers: ["cdn"], ...order };
+      commit({ kind: "purge", purge });
+      world.purges.push({ sequence: world.sequence, purge });
+    },
+  });
+}
