@@ -1,11 +1,11 @@
-import { execFileSync, spawn } from "node:child_process";
+import { execFileSync } from "node:child_process";
 import { once } from "node:events";
 import { cpSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import http from "node:http";
 import { resolve } from "node:path";
-import { expect } from "@playwright/test";
 import { freePort, send } from "../test/support/http";
-import { BIN, cleanEnv } from "../test/support/instance";
+import { cleanEnv } from "../test/support/instance";
+import { NEXT, startNextApp, underSelvedge } from "../test/support/next-app";
 
 /** Inside the checkout, so that the app finds its copy of Next.js. */
 const SCRATCH = resolve(".scratch/next-blog");
@@ -20,7 +20,7 @@ export function buildBlog() {
   rmSync(SCRATCH, { recursive: true, force: true });
   cpSync("examples/next-blog", `${SCRATCH}/built`, { recursive: true });
   writeFileSync(DATA, JSON.stringify(FIRST_POSTS));
-  execFileSync(resolve("node_modules/.bin/next"), ["build"], {
+  execFileSync(NEXT, ["build"], {
     cwd: `${SCRATCH}/built`,
     env: cleanEnv(ENV),
   });
@@ -39,21 +39,9 @@ async function startBlog(name, { url, token }) {
   rmSync(cwd, { recursive: true, force: true });
   cpSync(`${SCRATCH}/built`, cwd, { recursive: true, preserveTimestamps: true });
   const port = await freePort();
-  const next = [resolve("node_modules/.bin/next"), "start", "-H", "127.0.0.1", "-p", `${port}`];
-  const child = spawn(process.execPath, [BIN, "run", "--", ...next], {
-    cwd,
-    env: cleanEnv({ ...ENV, SELVEDGE_URL: url, SELVEDGE_TOKEN: token }),
-  });
-  const exited = once(child, "exit");
-  let output = "";
-  for (const stream of [child.stdout, child.stderr]) stream.on("data", (text) => (output += text));
-  await expect.poll(() => output, { timeout: 60_000 }).toContain("Ready");
-  return {
-    port,
-    output: () => output,
-    get: (path) => send(port, path),
-    stop: () => child.kill("SIGTERM") && exited,
-  };
+  const command = underSelvedge(NEXT, "start", "-H", "127.0.0.1", "-p", `${port}`);
+  const env = { ...ENV, SELVEDGE_URL: url, SELVEDGE_TOKEN: token };
+  return { ...(await startNextApp(command, { cwd, env })), port, get: (path) => send(port, path) };
 }
 
 /** A load balancer that takes turns between two instances, once `start` has started them. */

@@ -3,6 +3,7 @@ import { createRequire } from "node:module";
 import { join } from "node:path";
 import { isConfigured } from "./edge-client";
 import { CacheHandler } from "./next/cache-handler";
+import { markResponses } from "./next/mark-responses";
 import { memoryStore, remoteStore } from "./next/result-stores";
 import { UseCacheHandler } from "./next/use-cache";
 import { purgeApi } from "./purge";
@@ -13,8 +14,9 @@ import { warn } from "./warn";
 
 const FIRST_SUPPORTED_NEXT = 16;
 
-// The handlers need this too, where `next.config` names them and there is no preload.
+// The handlers need these too, where `next.config` names them and there is no preload.
 scopeRequests();
+markResponses();
 
 export { CacheHandler };
 export const useCache = new UseCacheHandler(memoryStore);

@@ -1,4 +1,5 @@
 import { timingSafeEqual } from "node:crypto";
+import { SHARE_HEADER } from "@/lib/protocol/apps";
 import {
   formatCacheStatus,
   INSPECT_HEADER,
@@ -17,6 +18,12 @@ import type { Arrival, Exchange, Visit } from "./exchange";
 const ERROR_HEADERS: Partial<Record<EdgeError["code"], HeaderMap>> = {
   INVALID_REQUEST_METHOD: { allow: "GET, HEAD" },
   IMAGE_QUEUE_FULL: { "retry-after": "1" },
+};
+
+const FOR_THE_EDGE: HeaderMap = {
+  [TAG_HEADER]: undefined,
+  [SHARE_HEADER]: undefined,
+  "vercel-cdn-cache-control": undefined,
 };
 
 export function isInspecting({ edge, request }: Arrival): boolean {
@@ -52,7 +59,7 @@ export function withRouteEdits(headers: HeaderMap, { edits, site }: Exchange): H
   const edited = { ...headers };
   editHeaders(edited, edits.atDelivery, "response");
   return edited["cache-control"] === headers["cache-control"]
-    ? { ...edited, [TAG_HEADER]: undefined, "vercel-cdn-cache-control": undefined }
+    ? { ...edited, ...FOR_THE_EDGE }
     : site.policy.visitorHeaders(edited);
 }
 

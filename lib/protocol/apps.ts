@@ -41,6 +41,14 @@ export type AppPurge = {
  */
 export const POSITION_HEADER = "x-selvedge-position";
 
+/** On each response of Next.js: `1` if its middleware could have decided it, so that it is not stored, and else `0`. */
+export const MIDDLEWARE_HEADER = "x-selvedge-middleware";
+/**
+ * With the value `1`, from the app or from a route, it has such a response stored all the same. No
+ * header that an app sends for Vercel can mean that, since there middleware runs before the cache.
+ */
+export const SHARE_HEADER = "x-selvedge-share";
+
 export interface DataPosition {
   projectId: string;
   epoch: string;

@@ -1,3 +1,4 @@
+import { SHARE_HEADER } from "./apps";
 import { type HeaderMap, headerValue } from "./headers";
 
 function opaqueTag(etag: string): string {
@@ -40,7 +41,9 @@ const NOT_REFRESHED = [
 
 /** A stored copy's headers, brought up to date by a 304 (RFC 9111 §3.2). */
 export function refreshedHeaders(stored: HeaderMap, notModified: HeaderMap): HeaderMap {
-  const headers: HeaderMap = { ...stored, age: undefined, ...notModified };
+  // Leave to share is given for one response, and the 304 may carry one visitor's headers.
+  const lapsed = { age: undefined, [SHARE_HEADER]: undefined };
+  const headers: HeaderMap = { ...stored, ...lapsed, ...notModified };
   for (const name of NOT_REFRESHED) headers[name] = stored[name];
   headers.etag ??= notModified.etag;
   return headers;

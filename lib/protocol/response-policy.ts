@@ -1,3 +1,4 @@
+import { MIDDLEWARE_HEADER, SHARE_HEADER } from "./apps";
 import { type Directives, parseCacheControl, withoutDirectives } from "./cache-control";
 import { isDashboardCookie } from "./cookies";
 import type { Lifetime } from "./freshness";
@@ -68,8 +69,17 @@ export function isEventStream(headers: HeaderMap): boolean {
   return /^text\/event-stream/i.test(headerValue(headers, "content-type") ?? "");
 }
 
-/** The last step of a decision: a body that may never end, or that cannot fit, is not stored. */
-export function withinLimits(
+/** A hit would skip the middleware. Without the preload, only a rewrite shows that there is any. */
+function needsMiddleware(headers: HeaderMap): boolean {
+  // An app that rewrites to another passes on that one's mark beside its own.
+  const isMarked = headerTokens(headers, MIDDLEWARE_HEADER).some((mark) => mark !== "0");
+  return (
+    (isMarked || headers["x-middleware-rewrite"] !== undefined) && headers[SHARE_HEADER] !== "1"
+  );
+}
+
+/** The last step of a decision in every profile: what no lifetime can make fit for storing. */
+export function lastChecks(
   headers: HeaderMap,
   capacityBytes: number,
   terms: Omit<StorageTerms, "maxBodyBytes">,
@@ -79,6 +89,7 @@ export function withinLimits(
   const limit = length === undefined ? LIMITS.cachedStreamedBodyBytes : LIMITS.cachedBodyBytes;
   const maxBodyBytes = Math.min(limit, capacityBytes);
   if (Number(length) > maxBodyBytes) return { store: false, reason: "too-large" };
+  if (needsMiddleware(headers)) return { store: false, reason: "middleware" };
   return { store: true, terms: { ...terms, maxBodyBytes } };
 }
 
@@ -110,7 +121,7 @@ export function storageDecision(
     return refuse("too-old");
   }
   const terms = { lifetime, lifetimeHeader, initialAgeSeconds, vary: [...varies].sort() };
-  return withinLimits(headers, capacityBytes, terms);
+  return lastChecks(headers, capacityBytes, terms);
 }
 
 /** The origin's headers, less those that are meant for the edge or would harm the dashboard. */

@@ -181,6 +181,23 @@ test("advice finds each fault, and withdraws once it is mended", async () => {
   expect(await titles()).toEqual([]);
 });
 
+test("advice warns of a Next.js app that runs without the preload, until it has it", async () => {
+  const { origin, get, purge, titles } = await start();
+  async function visitWith(marks) {
+    await purge("delete", ["*"]);
+    for (const [path, mark] of Object.entries(marks)) {
+      origin.reply(path, page("a", [], { "x-nextjs-cache": "HIT", ...mark }));
+      await get(path);
+    }
+    return titles();
+  }
+  expect(await visitWith({ "/": {}, "/members": {} })).toEqual([
+    "Cached Next.js pages skip the app's middleware",
+  ]);
+  const mark = (value) => ({ "x-selvedge-middleware": value });
+  expect(await visitWith({ "/": mark("0"), "/members": mark("1") })).toEqual([]);
+});
+
 test("advice is silent on a site that only looks split", async () => {
   const { origin, get, titles } = await start();
   origin.reply("/list", ({ url }) => page("x".repeat(Number(url.split("=")[1]))));

@@ -19,7 +19,7 @@ const MUST_MEET = [
       (what) => `${protocol} ${what}`,
     ),
   ),
-  ...["gzip", "br", "collapsed", "shield", "stale-if-error", "purged", "private"],
+  ...["gzip", "br", "collapsed", "shield", "stale-if-error", "purged", "private", "middleware"],
   ...["image HIT", "image STALE", "image REVALIDATED"],
 ];
 

@@ -1,5 +1,6 @@
 import { hash } from "node:crypto";
 import { clientAddress } from "@/lib/protocol/addresses";
+import { MIDDLEWARE_HEADER } from "@/lib/protocol/apps";
 import { MUST_LOG_HEADER, type Outcome } from "@/lib/protocol/cache-status";
 import { headerTokens, headerValue } from "@/lib/protocol/headers";
 import { isOriginsTag, responseTags } from "@/lib/protocol/tags";
@@ -51,6 +52,11 @@ function tagFacts({ tags, originHeaders = {} }: ResponseHead) {
     foreignTagHeader:
       own.length > 0 ? undefined : FOREIGN_TAG_HEADERS.find((name) => originHeaders[name]),
   };
+}
+
+function lacksPreload({ originHeaders = {} }: ResponseHead): boolean {
+  const isNext = originHeaders["x-nextjs-cache"] || originHeaders["x-powered-by"] === "Next.js";
+  return Boolean(isNext) && originHeaders[MIDDLEWARE_HEADER] === undefined;
 }
 
 /** The key itself may hold a variable that a rule has added, or a header that is not to be recorded. */
@@ -115,6 +121,7 @@ export function describeRequest(visit: Arrival, answered: Answered, nowMs: numbe
     tags,
     droppedTags,
     foreignTagHeader,
+    lacksPreload: lacksPreload(head) || undefined,
     phases: phases(note),
   };
 }

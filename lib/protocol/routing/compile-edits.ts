@@ -1,3 +1,4 @@
+import { SHARE_HEADER } from "../apps";
 import { LIMITS } from "../limits";
 import { lowerCased } from "./conditions";
 import { HEADER_NAME, isReservedHeader } from "./edits";
@@ -106,15 +107,20 @@ export function compileEdits(
   ];
 }
 
-/** Throws a `RouteError` if a route names a header that `editHeaders` would leave alone. */
-export function refuseReservedHeaders({ headers = {}, transforms = [] }: Route): void {
-  function check(name: unknown, side: "request" | "response", field: string): void {
-    if (typeof name === "string" && isReservedHeader(name.toLowerCase(), side))
+/** Throws a `RouteError` for a header edit that would have no effect. */
+export function checkHeaderEdits({ headers = {}, transforms = [] }: Route): void {
+  function check(name: unknown, value: unknown, side: "request" | "response", field: string): void {
+    if (typeof name !== "string") return;
+    if (isReservedHeader(name.toLowerCase(), side))
       throw new RouteError(field, `The header ${name} is reserved, and cannot be changed.`);
+    if (name.toLowerCase() === SHARE_HEADER && !/^[01]$/.test(String(value ?? 0)))
+      throw new RouteError(field, `Set ${name} to 1 to share a response, or to 0 not to.`);
   }
-  for (const name of Object.keys(headers)) check(name, "response", `headers.${name}`);
-  for (const [index, { type, target }] of transforms.entries()) {
-    if (type === "request.headers") check(target?.key, "request", `transforms.${index}.target`);
-    if (type === "response.headers") check(target?.key, "response", `transforms.${index}.target`);
+  for (const [name, value] of Object.entries(headers))
+    check(name, value, "response", `headers.${name}`);
+  for (const [index, { type, target, args }] of transforms.entries()) {
+    const field = `transforms.${index}.target`;
+    if (type === "request.headers") check(target?.key, args, "request", field);
+    if (type === "response.headers") check(target?.key, args, "response", field);
   }
 }

@@ -1,5 +1,5 @@
 import type { Program } from "../pattern/program";
-import { type CompiledEdit, compileEdits, refuseReservedHeaders } from "./compile-edits";
+import { type CompiledEdit, checkHeaderEdits, compileEdits } from "./compile-edits";
 import { compileSource } from "./compile-source";
 import { type CompiledCondition, compileCondition } from "./conditions";
 import type { Route, Syntax } from "./route";
@@ -82,7 +82,7 @@ function turnsCachingOff({ op, key, values }: CompiledEdit): boolean {
 
 /** Prepares a new route for matching. Throws a `RouteError` for anything that the edge could not run. */
 export function compileRoute(given: Route & Flow, syntax: Syntax): CompiledRoute {
-  refuseReservedHeaders(given);
+  checkHeaderEdits(given);
   return compileStoredRoute(given, syntax);
 }
 

@@ -1,4 +1,5 @@
 /** How the headers that routes set meet the cache: a few shape what is stored, and the rest wait for delivery. */
+import { SHARE_HEADER } from "../apps";
 import { parseCacheControl } from "../cache-control";
 import { type HeaderMap, headerValue } from "../headers";
 import { TAG_HEADER } from "../tags";
@@ -6,7 +7,7 @@ import { type Edit, editHeaders } from "./edits";
 import type { Resolution } from "./resolution";
 
 const CDN_CONTROL = ["vercel-cdn-cache-control", "cdn-cache-control"];
-const AT_FILL = [...CDN_CONTROL, TAG_HEADER];
+const AT_FILL = [...CDN_CONTROL, TAG_HEADER, SHARE_HEADER];
 
 function isFor({ key }: Edit, names: string[]): boolean {
   return typeof key === "string" && names.includes(key.toLowerCase());

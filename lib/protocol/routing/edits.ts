@@ -1,3 +1,4 @@
+import { SHARE_HEADER } from "../apps";
 import { isDashboardCookie } from "../cookies";
 import { type HeaderMap, HOP_BY_HOP, headerValue } from "../headers";
 import { satisfies } from "./conditions";
@@ -14,6 +15,7 @@ export interface Edit {
 
 /** Headers that frame a message or that the edge needs. No rule changes them. */
 export function isReservedHeader(name: string, side: "request" | "response"): boolean {
+  if (name === SHARE_HEADER) return side === "request";
   if (HOP_BY_HOP.has(name) || name === "content-length" || name.startsWith("x-selvedge-"))
     return true;
   return side === "request"

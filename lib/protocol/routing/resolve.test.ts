@@ -257,6 +257,12 @@ test.each([
   [{ src: "/", headers: { a: "b\r\nc: d" } }, "headers.a", "line break"],
   [{ src: "/", headers: { "a b": "c" } }, "headers.a b", "name"],
   [{ src: "/", headers: { Server: "x" } }, "headers.Server", "reserved"],
+  [
+    { src: "/", headers: { "x-selvedge-middleware": "" } },
+    "headers.x-selvedge-middleware",
+    "reserved",
+  ],
+  [{ src: "/", headers: { "x-selvedge-share": "yes" } }, "headers.x-selvedge-share", "to 1"],
   [{ src: "/", headers: { "HTTP2-Settings": "x" } }, "headers.HTTP2-Settings", "reserved"],
   [
     { src: "/", transforms: [transform("request.headers", "set", "Expect", "x")] },

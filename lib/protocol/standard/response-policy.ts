@@ -8,11 +8,11 @@ import {
   type Circumstances,
   type ControlHeader,
   type LifetimeHeader,
+  lastChecks,
   publicHeaders,
   type StorageDecision,
   seconds,
   TARGETED_HEADERS,
-  withinLimits,
 } from "../response-policy";
 import { parseHttpDate } from "./http-date";
 import { parseTargetedField } from "./targeted-field";
@@ -116,7 +116,7 @@ export function storageDecision(
     if (has("no-cache")) return refuse("no-cache");
     return refuse(lifetime.ttlSeconds > 0 ? "too-old" : "no-lifetime");
   }
-  return withinLimits(headers, capacityBytes, {
+  return lastChecks(headers, capacityBytes, {
     lifetime,
     lifetimeHeader,
     initialAgeSeconds,

@@ -48,6 +48,8 @@ export interface LoggedRequest extends Trace {
   droppedTags?: number;
   /** Another CDN's tag header, on a response that has no `Vercel-Cache-Tag`. */
   foreignTagHeader?: string;
+  /** It is from a Next.js app that has not said whether its middleware had a part in it. */
+  lacksPreload?: boolean;
   /** Milliseconds: to choose a destination, to find or fetch the response's head, and to send its body. */
   phases: { routing: number; waiting: number; sending: number };
 }

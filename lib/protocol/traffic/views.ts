@@ -20,7 +20,14 @@ export interface RequestTrace {
 }
 
 export interface Advice {
-  kind: "set-cookie" | "foreign-tags" | "dropped-tags" | "query" | "vary" | "idle-purge";
+  kind:
+    | "no-preload"
+    | "set-cookie"
+    | "foreign-tags"
+    | "dropped-tags"
+    | "query"
+    | "vary"
+    | "idle-purge";
   title: string;
   evidence: string;
   fix: string;

@@ -7,13 +7,20 @@ import type { AdviceReport } from "@/lib/protocol/traffic/views";
 import { recentRequests } from "../logged-requests";
 import { KEPT_REQUESTS } from "../store-report";
 import { idlePurges } from "./idle-purges";
-import { blockingCookies, droppedTags, foreignTags } from "./responses";
+import { blockingCookies, droppedTags, foreignTags, missingPreload } from "./responses";
 import { splittingParameters, splittingVary } from "./splits";
 
 const MAX_OF_A_KIND = 5;
 
-/** Those that can leave old content in place come before those that only cost speed. */
-const FINDERS = [foreignTags, droppedTags, blockingCookies, splittingParameters, splittingVary];
+/** Those that can show a wrong or an old page come before those that only cost speed. */
+const FINDERS = [
+  missingPreload,
+  foreignTags,
+  droppedTags,
+  blockingCookies,
+  splittingParameters,
+  splittingVary,
+];
 
 export const readAdviceInput = z.object({
   ...projectInput,

@@ -30,6 +30,23 @@ function latestStored(requests: LoggedRequest[]): LoggedRequest[] {
   return groupBy(stored, requestPath).map(([, [latest]]) => latest);
 }
 
+export function missingPreload(requests: LoggedRequest[]): Advice[] {
+  const consulted = requests.filter(({ lifetime, reason }) => lifetime || reason === "middleware");
+  const group = groupBy(consulted, requestPath)
+    .map(([, [latest]]) => latest)
+    .filter(({ lifetime, lacksPreload }) => lifetime && lacksPreload);
+  if (group.length === 0) return [];
+  return [
+    {
+      kind: "no-preload",
+      title: "Cached Next.js pages skip the app's middleware",
+      evidence: `${someOf(distinct(group, requestPath))} came from a Next.js app that runs without Selvedge's preload, so the edge cannot tell whether middleware guards a page. Every visitor gets the stored copy.`,
+      fix: "Start the app with selvedge run -- next start, and then purge everything. The edge will store no page that the middleware could have decided.",
+      examples: examplesOf(group),
+    },
+  ];
+}
+
 export function foreignTags(requests: LoggedRequest[]): Advice[] {
   const groups = groupBy(latestStored(requests), (request) => request.foreignTagHeader ?? []);
   return groups.map(([header, group]) => {

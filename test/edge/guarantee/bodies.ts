@@ -20,6 +20,12 @@ export const PAGES = {
   "/untagged": { tags: [], control: "s-maxage=30" },
   "/large": { tags: ["a"], control: "s-maxage=30", bytes: 1_000_000, type: "video/mp4" },
   "/mine": { tags: ["a"], control: "private", personal: true },
+  "/members": {
+    tags: ["a"],
+    control: "s-maxage=30",
+    headers: { "x-selvedge-middleware": "1" },
+    personal: true,
+  },
   "/picture": { tags: ["b"], control: "s-maxage=30", type: "image/svg+xml" },
 };
 

@@ -41,7 +41,7 @@ const page = fc.record({
   project: oneOf("shop", "shop", "shop", "blog", "blog", "api", "docs"),
   path: oneOf(
     ...["/page", "/page", "/page", "/lenient", "/lenient", "/varied", "/varied"],
-    ...["/untagged", "/large", "/mine", "/picture"],
+    ...["/untagged", "/large", "/mine", "/members", "/picture"],
   ),
   warm: oneOf(true, true, false),
 });

@@ -1,0 +1,159 @@
+/**
+ * What of a request, beyond its URL, Next.js's router may consult before it picks a page. On Vercel
+ * that router runs before the cache. Here it runs behind it, so the edge has to be told.
+ */
+import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { errorCode } from "@/lib/protocol/errors";
+
+interface Condition {
+  type: string;
+  key?: string;
+}
+
+/** A header, redirect or rewrite of `next.config`, as the build writes it. */
+interface ConfiguredRoute {
+  regex: string;
+  destination?: string;
+  has?: Condition[];
+  missing?: Condition[];
+}
+
+interface RoutesManifest {
+  basePath?: string;
+  i18n?: {
+    locales: string[];
+    defaultLocale: string;
+    domains?: { defaultLocale: string }[];
+    localeDetection?: false;
+  };
+  headers: ConfiguredRoute[];
+  redirects: ConfiguredRoute[];
+  rewrites:
+    | ConfiguredRoute[]
+    | Record<"beforeFiles" | "afterFiles" | "fallback", ConfiguredRoute[]>;
+}
+
+interface Matchers {
+  matchers?: { regexp: string }[];
+}
+
+/** The request headers that a path's response depends on. Middleware may read any, and counts as `cookie`. */
+export type Consulted = (pathname: string) => string[];
+
+export const PERSONAL = "cookie";
+
+interface Dependence {
+  pattern: RegExp;
+  headers: string[];
+}
+
+function readJson<Content>(...path: string[]): Content | undefined {
+  try {
+    return JSON.parse(readFileSync(join(...path), "utf8"));
+  } catch (error) {
+    if (errorCode(error) === "ENOENT") return undefined;
+    throw error;
+  }
+}
+
+/** A matcher's `has` and `missing` are left out: a request that skips the middleware must not fill the cache for one that would not. */
+function middlewarePatterns(distDir: string): RegExp[] {
+  const folder = join(distDir, "server");
+  type Listed<Name extends string> = Record<Name, Record<string, Matchers | undefined>>;
+  const found =
+    readJson<Listed<"middleware">>(folder, "middleware-manifest.json")?.middleware["/"] ??
+    readJson<Listed<"functions">>(folder, "functions-config-manifest.json")?.functions[
+      "/_middleware"
+    ];
+  if (found?.matchers) return found.matchers.map(({ regexp }) => new RegExp(regexp));
+  return found || existsSync(join(folder, "middleware.js")) ? [/^/] : [];
+}
+
+/** The host and the query are in every cache key already. */
+function dependenceOf({ regex, has = [], missing = [] }: ConfiguredRoute): Dependence {
+  const headers = [...has, ...missing].flatMap(({ type, key = "" }) =>
+    type === "header" ? key.toLowerCase() : type === "cookie" ? PERSONAL : [],
+  );
+  return {
+    pattern: new RegExp(regex, "i"),
+    headers: headers.filter((name) => /^[!-~]+$/.test(name)),
+  };
+}
+
+/** Later rewrites see the path that an earlier one made, so it depends on all that those might. */
+function rewriteDependences(rewrites: ConfiguredRoute[]): Dependence[] {
+  const later: Dependence[] = [];
+  for (const rewrite of rewrites.toReversed()) {
+    const [path = ""] = rewrite.destination?.split("?", 1) ?? [];
+    const reached = later.filter(({ pattern }) => path.includes(":") || pattern.test(path));
+    const { pattern, headers } = dependenceOf(rewrite);
+    if (path.startsWith("/")) headers.push(...reached.flatMap((one) => one.headers));
+    if (headers.length > 0) later.push({ pattern, headers: [...new Set(headers)] });
+  }
+  return later;
+}
+
+function decoded(path: string): string {
+  try {
+    return decodeURIComponent(path);
+  } catch {
+    return path;
+  }
+}
+
+/** The page that a URL asks for, less the base path. The Pages Router fetches its data under another name. */
+function pagePath(pathname: string, basePath: string): string {
+  const hasBase = `${pathname}/`.startsWith(`${basePath}/`);
+  const path = (hasBase ? pathname.slice(basePath.length) : pathname) || "/";
+  const data = /^\/_next\/data\/[^/]+(\/.*)\.json$/.exec(path)?.[1] ?? path;
+  return data === "/index" ? "/" : data;
+}
+
+/** The paths that Next.js may match a page's under. With `i18n`, they always have a locale. */
+function matchedPaths(page: string, { basePath = "", i18n }: RoutesManifest): string[] {
+  const first = page.split("/")[1]?.toLowerCase();
+  const lacksLocale =
+    i18n && ![...i18n.locales, "_next"].some((one) => one.toLowerCase() === first);
+  const prefixes = lacksLocale
+    ? [i18n, ...(i18n.domains ?? [])].map(({ defaultLocale }) => `${basePath}/${defaultLocale}`)
+    : [basePath];
+  const paths = prefixes.map((prefix) => (page === "/" ? prefix || "/" : prefix + page));
+  return [...paths, ...paths.map(decoded)];
+}
+
+/** Reads a build's manifests. Throws if they are not there, or are not as Next.js 14 to 16 write them. */
+export function readBuild(distDir: string): Consulted {
+  const routes = readJson<RoutesManifest>(distDir, "routes-manifest.json");
+  if (!routes) throw new Error(`${distDir} has no routes-manifest.json.`);
+  const { basePath = "", i18n, headers, redirects, rewrites } = routes;
+  const middleware = middlewarePatterns(distDir);
+  const dependences = [
+    ...[...headers, ...redirects].map(dependenceOf).filter((one) => one.headers.length > 0),
+    ...rewriteDependences(
+      Array.isArray(rewrites)
+        ? rewrites
+        : [...rewrites.beforeFiles, ...rewrites.afterFiles, ...rewrites.fallback],
+    ),
+  ];
+
+  return (pathname) => {
+    const page = pagePath(pathname, basePath);
+    const paths = matchedPaths(page, routes);
+    // Next.js redirects the home page by the NEXT_LOCALE cookie and by Accept-Language.
+    const detectsLocale = page === "/" && i18n && i18n.localeDetection !== false;
+    const isMatched = middleware.some((pattern) => paths.some((path) => pattern.test(path)));
+    const configured = dependences
+      .filter(({ pattern }) => [pathname, ...paths].some((path) => pattern.test(path)))
+      .flatMap((one) => one.headers);
+    return detectsLocale || isMatched ? [PERSONAL, ...configured] : configured;
+  };
+}
+
+/** `next dev` has no manifests to go by, so an app that has middleware has it on every path. */
+export function readSource(appDir: string): Consulted {
+  const hasMiddleware = [appDir, join(appDir, "src")]
+    .flatMap((folder) => (existsSync(folder) ? readdirSync(folder) : []))
+    .some((name) => /^(proxy|middleware)\./.test(name));
+  return () => (hasMiddleware ? [PERSONAL] : []);
+}

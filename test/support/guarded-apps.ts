@@ -1,0 +1,68 @@
+/** Two Next.js apps that know nothing of Selvedge, and whose routers decide by cookies and headers. */
+const page = (text) => `export default function Page() { return <p>${text}</p>; }`;
+const staticPage = (text) => `${page(text)}
+  export const getStaticProps = () => ({ props: { text: "${text}" } });`;
+
+const guard = (name, matcher) => `import { NextResponse } from "next/server";
+  export function ${name}(request) {
+    const { pathname } = request.nextUrl;
+    if (pathname === "/test") {
+      const isB = request.cookies.get("group")?.value === "b";
+      return isB ? NextResponse.rewrite(new URL("/b", request.url)) : NextResponse.next();
+    }
+    if (pathname === "/logged") return NextResponse.next();
+    if (pathname === "/opted-in") return NextResponse.next({ headers: { "x-selvedge-share": "1" } });
+    return request.cookies.has("member") ? NextResponse.next() : new Response("Sign in", { status: 401 });
+  }
+  export const config = { matcher: ${JSON.stringify(matcher)} };`;
+
+const cookie = (key) => [{ type: "cookie", key }];
+const STORED = [{ key: "Cache-Control", value: "s-maxage=60" }];
+
+/** The App Router, with `proxy.js` on Node.js. */
+export const APP_ROUTER = {
+  "next.config.mjs": `export default {
+    headers: () => [{ source: "/members/:file.txt", headers: ${JSON.stringify(STORED)} }],
+    rewrites: () => ({ beforeFiles: ${JSON.stringify([
+      { source: "/old-shop", destination: "/shop" },
+      { source: "/shop", has: cookie("beta"), destination: "/b" },
+      { source: "/guide", has: [{ type: "header", key: "X-Edition" }], destination: "/b" },
+      { source: "/open", has: [{ type: "query", key: "b" }], destination: "/b" },
+    ])} }),
+  };`,
+  "proxy.js": guard("proxy", [
+    ...["/members/:path*", "/test", "/logged", "/opted-in"],
+    { source: "/gated", missing: cookie("member") },
+  ]),
+  "app/layout.js": "export default ({ children }) => <html><body>{children}</body></html>;",
+  "app/members/page.js": page("for members"),
+  "app/members/feed/route.js": `export const GET = () =>
+    new Response("for members", { headers: { "vercel-cdn-cache-control": "max-age=60" } });`,
+  "public/members/list.txt": "for members",
+  "app/gated/page.js": page("for members"),
+  "app/b/page.js": page("variant b"),
+  ...Object.fromEntries(
+    ["open", "test", "shop", "guide", "logged", "opted-in"].map((name) => [
+      `app/${name}/page.js`,
+      page("variant a"),
+    ]),
+  ),
+};
+
+/** The Pages Router, with `middleware.js` on the edge runtime, and all that moves its paths and files. */
+export const PAGES_ROUTER = {
+  "next.config.js": `module.exports = {
+    basePath: "/docs",
+    distDir: "built",
+    i18n: { locales: ["en", "fr"], defaultLocale: "en" },
+    cacheHandler: process.env.HANDLER,
+  };`,
+  "middleware.js": guard("middleware", [
+    "/members",
+    { source: "/gated", missing: cookie("member") },
+  ]),
+  "pages/index.js": staticPage("home"),
+  "pages/open.js": staticPage("for all"),
+  "pages/members.js": staticPage("for members"),
+  "pages/gated.js": staticPage("for members"),
+};

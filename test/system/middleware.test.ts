@@ -1,0 +1,151 @@
+/** Real Next.js apps behind a real edge: what their routers decide for one visitor reaches no other. */
+import { readFileSync } from "node:fs";
+import { resolve } from "node:path";
+import { startSelvedge } from "selvedge/testing";
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
+import { withPreload } from "@/lib/protocol/apps";
+import { APP_ROUTER, PAGES_ROUTER } from "../support/guarded-apps";
+import { freePort, send } from "../support/http";
+import { selvedge as cli } from "../support/instance";
+import { buildNextApp, NEXT, startNextApp, underSelvedge } from "../support/next-app";
+
+const MEMBER = { cookie: "member=1" };
+let port;
+let selvedge;
+let access;
+
+beforeAll(async () => {
+  port = await freePort();
+  selvedge = await startSelvedge({ origin: `http://127.0.0.1:${port}` });
+  access = { SELVEDGE_URL: selvedge.url, SELVEDGE_TOKEN: selvedge.token };
+});
+afterAll(() => selvedge.stop());
+
+const nextStart = (...folder) => [NEXT, "start", ...folder, "-H", "127.0.0.1", "-p", `${port}`];
+
+async function start(command, options) {
+  await selvedge.purge({ everything: true });
+  return startNextApp(command, { ...options, env: { ...access, ...options.env } });
+}
+
+/** The path goes out byte for byte. */
+const visit = (path, headers = {}) => send(new URL(selvedge.edgeUrl).port, path, { headers });
+
+async function secondVisit(path, headers = {}) {
+  await visit(path, headers);
+  const { cache, detail } = await visit(path, headers);
+  return detail ?? cache;
+}
+
+async function expectGuarded(path, headers = {}) {
+  expect(await visit(path, { ...headers, ...MEMBER })).toMatchObject({
+    body: expect.stringContaining("for members"),
+    detail: "middleware",
+  });
+  expect(await visit(path, headers)).toMatchObject({ status: 401, body: "Sign in" });
+}
+
+describe("with the App Router and proxy.js, under selvedge run", () => {
+  let app;
+  beforeAll(async () => {
+    const cwd = await buildNextApp("guarded-app", APP_ROUTER);
+    app = await start(underSelvedge(...nextStart()), { cwd });
+  }, 240_000);
+  afterAll(() => app.stop());
+
+  test.each([
+    ["a static page", "/members"],
+    ["a route handler with a lifetime for Vercel", "/members/feed"],
+    ["a public file", "/members/list.txt"],
+    ["a page whose matcher lets members skip the middleware", "/gated"],
+    ["a page under another spelling", "/open/../members"],
+    ["a skipped page under another spelling", "/open/%2e%2e/gated"],
+  ])("a stranger does not get %s after a member has", (_what, path) => expectGuarded(path));
+
+  test("nor its payload for the router", async () => {
+    const { headers } = await visit("/members", { ...MEMBER, rsc: "1" });
+    await expectGuarded(headers.location, { rsc: "1" });
+  });
+
+  test.each([
+    ["middleware's rewrite by a cookie", "/test", { cookie: "group=b" }, "middleware"],
+    ["next.config's rewrite by a cookie", "/shop", { cookie: "beta=1" }, "middleware"],
+    ["the same, after another rewrite", "/old-shop", { cookie: "beta=1" }, "middleware"],
+    ["next.config's rewrite by a header", "/guide", { "x-edition": "1" }, "HIT"],
+  ])("each visitor gets their own variant of %s", async (_what, path, forB, outcome) => {
+    for (const _ of [1, 2]) {
+      expect((await visit(path)).body).toContain("variant a");
+      expect((await visit(path, forB)).body).toContain("variant b");
+    }
+    expect([await secondVisit(path), await secondVisit(path, forB)]).toEqual([outcome, outcome]);
+  });
+
+  test("what the router cannot decide is still cached", async () => {
+    const [script] = /\/_next\/static\/[^"]+\.js/.exec((await visit("/open")).body);
+    for (const path of ["/open", "/open?b=1", script]) expect(await secondVisit(path)).toBe("HIT");
+    expect(app.output()).not.toContain("[selvedge]");
+  });
+
+  test("inspect gives the reason, and the app or a rule can opt a path back in", async () => {
+    expect((await cli(["inspect", "/logged"], access)).json.request.reason).toBe("middleware");
+    expect(await secondVisit("/opted-in")).toBe("HIT");
+    const route = { src: "/logged", headers: { "x-selvedge-share": "1" } };
+    await selvedge.publishRules([{ name: "Share", route }]);
+    expect(await secondVisit("/logged")).toBe("HIT");
+    await expectGuarded("/members");
+  });
+});
+
+describe("with the Pages Router, middleware.js, a base path and locales", () => {
+  let folder;
+  beforeAll(async () => {
+    folder = await buildNextApp("guarded-pages", PAGES_ROUTER);
+  }, 240_000);
+
+  async function expectAllGuarded() {
+    const data = `/docs/_next/data/${readFileSync(`${folder}/built/BUILD_ID`, "utf8")}`;
+    for (const name of ["members", "gated"]) {
+      const paths = [`/docs/${name}`, `/docs/fr/${name}`, `/docs/FR/${name}`];
+      for (const path of [...paths, `${data}/en/${name}.json`, `${data}/${name}.json`])
+        await expectGuarded(path);
+    }
+    for (const path of ["/docs/open", "/docs/fr/open", `${data}/fr/open.json`])
+      expect(await secondVisit(path)).toBe("HIT");
+  }
+
+  test("no page or data of a member is shared, when it is started from another folder", async () => {
+    const app = await start(underSelvedge(...nextStart("guarded-pages")), { cwd: ".scratch" });
+    onTestFinished(app.stop);
+    await expectAllGuarded();
+    expect(await secondVisit("/docs")).toBe("middleware");
+    expect((await visit("/docs", { "accept-language": "fr" })).headers.location).toBe("/docs/fr");
+  });
+
+  test("nor with no preload, when next.config names a handler that the first request loads", async () => {
+    const env = { HANDLER: resolve("exports/cache-handler.cjs") };
+    onTestFinished((await start(nextStart(), { cwd: folder, env })).stop);
+    await expectAllGuarded();
+  });
+
+  async function startWithManifest(MANIFEST) {
+    const NODE_OPTIONS = withPreload("", resolve("test/support/other-manifest.cjs"));
+    const app = await start(underSelvedge(...nextStart()), {
+      cwd: folder,
+      env: { MANIFEST, NODE_OPTIONS },
+    });
+    onTestFinished(app.stop);
+    return app;
+  }
+
+  test("middleware that ran is noticed, even where no pattern foresaw it", async () => {
+    await startWithManifest('{"middleware":{"/":{"matchers":[]}}}');
+    await expectGuarded("/docs/members");
+    expect(await secondVisit("/docs/open")).toBe("HIT");
+  });
+
+  test("with a manifest that is not understood, nothing is shared and the log says why", async () => {
+    const app = await startWithManifest("{}");
+    expect(await secondVisit("/docs/open")).toBe("middleware");
+    await expect.poll(app.output).toContain("Cannot tell which paths have middleware");
+  });
+});
