@@ -51,13 +51,17 @@ function answerFailure(visit: Visit, response: ServerResponse, thrown: unknown):
   deliverError(visit, response, error, { result: "BYPASS", reason: "refused" });
 }
 
-async function answer(
+/**
+ * The life of a request: catch up, route, and then answer, pass through or serve from the cache. It never
+ * rejects: if even its error page fails, the visitor is cut off.
+ */
+export async function handleRequest(
   edge: Edge,
   request: IncomingMessage,
   response: ServerResponse,
 ): Promise<void> {
   const visit = beginVisit(edge, request);
-  response.once("close", () =>
+  response.on("close", () =>
     contain(edge.log, () => {
       edge.traffic.record(visit, response.statusCode, response.writableFinished);
       edge.fast?.finished(visit, response.statusCode);
@@ -68,18 +72,6 @@ async function answer(
     if (request.url?.startsWith(APP_PATH)) await serveApp(visit, response);
     else await serve(route(visit), response);
   } catch (thrown) {
-    answerFailure(visit, response, thrown);
+    contain(edge.log, () => answerFailure(visit, response, thrown), response);
   }
-}
-
-/**
- * The life of a request: catch up, route, and then answer, pass through or serve from the cache. If
- * even its error page fails, the visitor is cut off.
- */
-export function handleRequest(
-  edge: Edge,
-  request: IncomingMessage,
-  response: ServerResponse,
-): void {
-  contain(edge.log, () => answer(edge, request, response), response);
 }
