@@ -10,6 +10,10 @@ const guard = (name, matcher) => `import { NextResponse } from "next/server";
       const isB = request.cookies.get("group")?.value === "b";
       return isB ? NextResponse.rewrite(new URL("/b", request.url)) : NextResponse.next();
     }
+    if (pathname.startsWith("/zone")) {
+      const headers = pathname === "/zone/opted-in" ? { "x-selvedge-share": "1" } : {};
+      return NextResponse.rewrite(process.env.ZONE_URL, { headers });
+    }
     if (pathname === "/logged") return NextResponse.next();
     if (pathname === "/opted-in") return NextResponse.next({ headers: { "x-selvedge-share": "1" } });
     return request.cookies.has("member") ? NextResponse.next() : new Response("Sign in", { status: 401 });
@@ -25,13 +29,15 @@ export const APP_ROUTER = {
     headers: () => [{ source: "/members/:file.txt", headers: ${JSON.stringify(STORED)} }],
     rewrites: () => ({ beforeFiles: ${JSON.stringify([
       { source: "/old-shop", destination: "/shop" },
+      { source: "/sale/:page", destination: "/:page" },
+      { source: "/news/:slug", destination: "/posts/:slug" },
       { source: "/shop", has: cookie("beta"), destination: "/b" },
       { source: "/guide", has: [{ type: "header", key: "X-Edition" }], destination: "/b" },
       { source: "/open", has: [{ type: "query", key: "b" }], destination: "/b" },
     ])} }),
   };`,
   "proxy.js": guard("proxy", [
-    ...["/members/:path*", "/test", "/logged", "/opted-in"],
+    ...["/members/:path*", "/test", "/logged", "/opted-in", "/zone/:path*"],
     { source: "/gated", missing: cookie("member") },
   ]),
   "app/layout.js": "export default ({ children }) => <html><body>{children}</body></html>;",
@@ -42,7 +48,7 @@ export const APP_ROUTER = {
   "app/gated/page.js": page("for members"),
   "app/b/page.js": page("variant b"),
   ...Object.fromEntries(
-    ["open", "test", "shop", "guide", "logged", "opted-in"].map((name) => [
+    ["open", "posts/first", "test", "shop", "guide", "logged", "opted-in"].map((name) => [
       `app/${name}/page.js`,
       page("variant a"),
     ]),
@@ -54,6 +60,10 @@ export const PAGES_ROUTER = {
   "next.config.js": `module.exports = {
     basePath: "/docs",
     distDir: "built",
+    trailingSlash: true,
+    redirects: () => ${JSON.stringify([
+      { source: "/account/", missing: cookie("member"), destination: "/open/", permanent: false },
+    ])},
     i18n: { locales: ["en", "fr"], defaultLocale: "en" },
     cacheHandler: process.env.HANDLER,
   };`,
@@ -64,5 +74,6 @@ export const PAGES_ROUTER = {
   "pages/index.js": staticPage("home"),
   "pages/open.js": staticPage("for all"),
   "pages/members.js": staticPage("for members"),
+  "pages/account.js": staticPage("for members"),
   "pages/gated.js": staticPage("for members"),
 };

@@ -8,6 +8,7 @@ import { APP_ROUTER, PAGES_ROUTER } from "../support/guarded-apps";
 import { freePort, send } from "../support/http";
 import { selvedge as cli } from "../support/instance";
 import { buildNextApp, NEXT, startNextApp, underSelvedge } from "../support/next-app";
+import { page, startOrigin } from "../support/origin";
 
 const MEMBER = { cookie: "member=1" };
 let port;
@@ -47,11 +48,13 @@ async function expectGuarded(path, headers = {}) {
 
 describe("with the App Router and proxy.js, under selvedge run", () => {
   let app;
+  let zone;
   beforeAll(async () => {
+    zone = await startOrigin();
     const cwd = await buildNextApp("guarded-app", APP_ROUTER);
-    app = await start(underSelvedge(...nextStart()), { cwd });
+    app = await start(underSelvedge(...nextStart()), { cwd, env: { ZONE_URL: zone.url } });
   }, 240_000);
-  afterAll(() => app.stop());
+  afterAll(() => Promise.all([app.stop(), zone.stop()]));
 
   test.each([
     ["a static page", "/members"],
@@ -71,6 +74,7 @@ describe("with the App Router and proxy.js, under selvedge run", () => {
     ["middleware's rewrite by a cookie", "/test", { cookie: "group=b" }, "middleware"],
     ["next.config's rewrite by a cookie", "/shop", { cookie: "beta=1" }, "middleware"],
     ["the same, after another rewrite", "/old-shop", { cookie: "beta=1" }, "middleware"],
+    ["the same, after one with a parameter", "/sale/shop", { cookie: "beta=1" }, "middleware"],
     ["next.config's rewrite by a header", "/guide", { "x-edition": "1" }, "HIT"],
   ])("each visitor gets their own variant of %s", async (_what, path, forB, outcome) => {
     for (const _ of [1, 2]) {
@@ -82,8 +86,15 @@ describe("with the App Router and proxy.js, under selvedge run", () => {
 
   test("what the router cannot decide is still cached", async () => {
     const [script] = /\/_next\/static\/[^"]+\.js/.exec((await visit("/open")).body);
-    for (const path of ["/open", "/open?b=1", script]) expect(await secondVisit(path)).toBe("HIT");
+    for (const path of ["/open", "/open?b=1", "/news/first", script])
+      expect(await secondVisit(path)).toBe("HIT");
     expect(app.output()).not.toContain("[selvedge]");
+  });
+
+  test("a server that the middleware rewrites to cannot opt in for it", async () => {
+    zone.reply("/", page("zone", [], { "x-selvedge-share": "1", "x-selvedge-middleware": "0" }));
+    expect(await secondVisit("/zone/guarded")).toBe("middleware");
+    expect(await secondVisit("/zone/opted-in")).toBe("HIT");
   });
 
   test("inspect gives the reason, and the app or a rule can opt a path back in", async () => {
@@ -96,7 +107,7 @@ describe("with the App Router and proxy.js, under selvedge run", () => {
   });
 });
 
-describe("with the Pages Router, middleware.js, a base path and locales", () => {
+describe("with the Pages Router, middleware.js, a base path, locales and trailing slashes", () => {
   let folder;
   beforeAll(async () => {
     folder = await buildNextApp("guarded-pages", PAGES_ROUTER);
@@ -105,11 +116,15 @@ describe("with the Pages Router, middleware.js, a base path and locales", () => 
   async function expectAllGuarded() {
     const data = `/docs/_next/data/${readFileSync(`${folder}/built/BUILD_ID`, "utf8")}`;
     for (const name of ["members", "gated"]) {
-      const paths = [`/docs/${name}`, `/docs/fr/${name}`, `/docs/FR/${name}`];
+      const paths = [`/docs/${name}/`, `/docs/fr/${name}/`, `/docs/FR/${name}/`];
       for (const path of [...paths, `${data}/en/${name}.json`, `${data}/${name}.json`])
         await expectGuarded(path);
     }
-    for (const path of ["/docs/open", "/docs/fr/open", `${data}/fr/open.json`])
+    for (const path of ["/docs/account/", `${data}/en/account.json`]) {
+      expect((await visit(path, MEMBER)).body).toContain("for members");
+      expect((await visit(path)).status).toBe(307);
+    }
+    for (const path of ["/docs/open/", "/docs/fr/open/", `${data}/fr/open.json`])
       expect(await secondVisit(path)).toBe("HIT");
   }
 
@@ -117,8 +132,8 @@ describe("with the Pages Router, middleware.js, a base path and locales", () => 
     const app = await start(underSelvedge(...nextStart("guarded-pages")), { cwd: ".scratch" });
     onTestFinished(app.stop);
     await expectAllGuarded();
-    expect(await secondVisit("/docs")).toBe("middleware");
-    expect((await visit("/docs", { "accept-language": "fr" })).headers.location).toBe("/docs/fr");
+    expect(await secondVisit("/docs/")).toBe("middleware");
+    expect((await visit("/docs/", { "accept-language": "fr" })).headers.location).toBe("/docs/fr");
   });
 
   test("nor with no preload, when next.config names a handler that the first request loads", async () => {
@@ -139,13 +154,13 @@ describe("with the Pages Router, middleware.js, a base path and locales", () => 
 
   test("middleware that ran is noticed, even where no pattern foresaw it", async () => {
     await startWithManifest('{"middleware":{"/":{"matchers":[]}}}');
-    await expectGuarded("/docs/members");
-    expect(await secondVisit("/docs/open")).toBe("HIT");
+    await expectGuarded("/docs/members/");
+    expect(await secondVisit("/docs/open/")).toBe("HIT");
   });
 
   test("with a manifest that is not understood, nothing is shared and the log says why", async () => {
     const app = await startWithManifest("{}");
-    expect(await secondVisit("/docs/open")).toBe("middleware");
+    expect(await secondVisit("/docs/open/")).toBe("middleware");
     await expect.poll(app.output).toContain("Cannot tell which paths have middleware");
   });
 });

@@ -13,6 +13,7 @@ interface Condition {
 
 /** A header, redirect or rewrite of `next.config`, as the build writes it. */
 interface ConfiguredRoute {
+  source: string;
   regex: string;
   destination?: string;
   has?: Condition[];
@@ -45,6 +46,7 @@ export const PERSONAL = "cookie";
 
 interface Dependence {
   pattern: RegExp;
+  source: string;
   headers: string[];
 }
 
@@ -71,14 +73,22 @@ function middlewarePatterns(distDir: string): RegExp[] {
 }
 
 /** The host and the query are in every cache key already. */
-function dependenceOf({ regex, has = [], missing = [] }: ConfiguredRoute): Dependence {
-  const headers = [...has, ...missing].flatMap(({ type, key = "" }) =>
-    type === "header" ? key.toLowerCase() : type === "cookie" ? PERSONAL : [],
+function dependenceOf({ regex, source, has = [], missing = [] }: ConfiguredRoute): Dependence {
+  const headers = [...has, ...missing]
+    .flatMap(({ type, key = "" }) =>
+      type === "header" ? key.toLowerCase() : type === "cookie" ? PERSONAL : [],
+    )
+    .filter((name) => /^[!-~]+$/.test(name));
+  return { pattern: new RegExp(regex, "i"), source, headers };
+}
+
+/** Whether a destination could match a route. With parameters, only the text before them can rule it out. */
+function mayReach(destination: string, { pattern, source }: Dependence): boolean {
+  if (!destination.includes(":")) return pattern.test(destination);
+  const start = (path: string) => path.toLowerCase().replace(/\/?[:({\\].*/, "");
+  return (
+    start(destination).startsWith(start(source)) || start(source).startsWith(start(destination))
   );
-  return {
-    pattern: new RegExp(regex, "i"),
-    headers: headers.filter((name) => /^[!-~]+$/.test(name)),
-  };
 }
 
 /** Later rewrites see the path that an earlier one made, so it depends on all that those might. */
@@ -86,10 +96,10 @@ function rewriteDependences(rewrites: ConfiguredRoute[]): Dependence[] {
   const later: Dependence[] = [];
   for (const rewrite of rewrites.toReversed()) {
     const [path = ""] = rewrite.destination?.split("?", 1) ?? [];
-    const reached = later.filter(({ pattern }) => path.includes(":") || pattern.test(path));
-    const { pattern, headers } = dependenceOf(rewrite);
-    if (path.startsWith("/")) headers.push(...reached.flatMap((one) => one.headers));
-    if (headers.length > 0) later.push({ pattern, headers: [...new Set(headers)] });
+    const reached = path.startsWith("/") ? later.filter((one) => mayReach(path, one)) : [];
+    const own = dependenceOf(rewrite);
+    const headers = [...new Set([own, ...reached].flatMap((one) => one.headers))];
+    if (headers.length > 0) later.push({ ...own, headers });
   }
   return later;
 }
@@ -140,6 +150,9 @@ export function readBuild(distDir: string): Consulted {
   return (pathname) => {
     const page = pagePath(pathname, basePath);
     const paths = matchedPaths(page, routes);
+    // With `trailingSlash`, Next.js adds one to the paths that it makes itself.
+    if (page === "/" || pathname.includes("/_next/data/"))
+      paths.push(...paths.map((path) => `${path}/`));
     // Next.js redirects the home page by the NEXT_LOCALE cookie and by Accept-Language.
     const detectsLocale = page === "/" && i18n && i18n.localeDetection !== false;
     const isMatched = middleware.some((pattern) => paths.some((path) => pattern.test(path)));

@@ -4,9 +4,9 @@
  */
 import { subscribe } from "node:diagnostics_channel";
 import { existsSync } from "node:fs";
-import { type IncomingMessage, ServerResponse } from "node:http";
+import { IncomingMessage, ServerResponse } from "node:http";
 import { resolve } from "node:path";
-import { MIDDLEWARE_HEADER } from "@/lib/protocol/apps";
+import { MIDDLEWARE_HEADER, SHARE_HEADER } from "@/lib/protocol/apps";
 import { warn } from "../warn";
 import { type Consulted, PERSONAL, readBuild, readSource } from "./app-routes";
 
@@ -24,6 +24,8 @@ interface HeadWriter {
 }
 
 const passedMiddleware = new WeakSet<IncomingMessage>();
+/** The requests that Next.js has rewritten to another server. */
+const proxied = new WeakSet<IncomingMessage>();
 const apps = new Map<string, Consulted>();
 
 /**
@@ -70,8 +72,13 @@ function marksFor(request: NextRequest | undefined): string {
   if (!request || (initURL ?? relativeProjectDir) === undefined) return "";
   const consulted = new Set(consultedHeaders(initURL ?? request.url ?? "", relativeProjectDir));
   const isPersonal = consulted.delete(PERSONAL) || passedMiddleware.has(request);
-  const vary = consulted.size > 0 ? `Vary: ${[...consulted].join(", ")}\r\n` : "";
-  return `${MIDDLEWARE_HEADER}: ${isPersonal ? 1 : 0}\r\n${vary}`;
+  // Another server cannot opt in for this app. Next.js copies the middleware's own word onto the request.
+  const isVetoed = isPersonal && proxied.has(request) && request.headers[SHARE_HEADER] !== "1";
+  return [
+    `${MIDDLEWARE_HEADER}: ${isPersonal ? 1 : 0}\r\n`,
+    isVetoed ? `${SHARE_HEADER}: 0\r\n` : "",
+    consulted.size > 0 ? `Vary: ${[...consulted].join(", ")}\r\n` : "",
+  ].join("");
 }
 
 /**
@@ -79,9 +86,11 @@ function marksFor(request: NextRequest | undefined): string {
  * for which Next.js first loads a handler that `next.config` names, since by then it has its own copy.
  */
 export function markResponses(): void {
-  subscribe("http.server.request.start", (message) =>
-    watchMiddleware((message as { request: IncomingMessage }).request),
-  );
+  subscribe("http.server.request.start", (message) => {
+    const { request, response } = message as { request: IncomingMessage; response: ServerResponse };
+    watchMiddleware(request);
+    response.on("pipe", (source) => source instanceof IncomingMessage && proxied.add(request));
+  });
   const prototype = ServerResponse.prototype as ServerResponse & HeadWriter;
   const { _storeHeader: storeHeader } = prototype;
   if (!storeHeader) return warn("This runtime cannot tell the edge which pages have middleware.");
