@@ -8,7 +8,7 @@ import { EdgeError } from "./edge-error";
 import { type Edge, type Exchange, isAuthorized, type Visit } from "./exchange";
 import { serveImage } from "./images/serve-image";
 import { passThrough } from "./pass-through";
-import { beginVisit, route } from "./route";
+import { beginVisit, checkSize, route } from "./route";
 import { serveCached } from "./serve-cached";
 import { serveFile } from "./static/serve-file";
 
@@ -68,6 +68,7 @@ export async function handleRequest(
     }),
   );
   try {
+    checkSize(request);
     if (edge.follower.isBehind && request.url !== EDGE_HEALTH_PATH) await edge.follower.caughtUp();
     if (request.url?.startsWith(APP_PATH)) await serveApp(visit, response);
     else await serve(route(visit), response);

@@ -52,6 +52,8 @@ function tunnel(exchange: Exchange, visitor: Duplex): Dispatcher.DispatchHandler
         UPGRADED,
         connection,
       );
+      // Both ends of the pipeline listen to it, which would pass for a leak.
+      visitor.setMaxListeners(2 * visitor.getMaxListeners());
       pipeline(visitor, origin, visitor, () => {
         visitor.destroy();
         origin.destroy();

@@ -46,7 +46,6 @@ function readAddress({ url = "", headers }: IncomingMessage): { host: string; ta
 /** Finds the region, the site and the destination of a request. Throws an `EdgeError` if there is none. */
 export function route(visit: Visit): Exchange {
   const { edge, request, regionName, note } = visit;
-  checkSize(request);
   const { host, target } = readAddress(request);
   const hostname = HOST.exec(host)?.[1];
   if (!hostname) throw new EdgeError("MALFORMED_REQUEST_HEADER", "The Host header is not valid.");

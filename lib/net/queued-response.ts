@@ -31,10 +31,13 @@ export async function earlierResponsesSent(
   socket: Socket & { _httpMessage?: ServerResponse | null },
 ): Promise<void> {
   if (!socket._httpMessage) return;
-  // Node.js no longer tells them of a drain, and may still resume the socket with nobody reading.
+  // Node.js no longer passes on a drain or a hang-up, and may still resume the socket with nobody reading.
   const passDrain = () => socket._httpMessage?.emit("drain");
   const putBack = (chunk: Buffer) => socket.pause().unshift(chunk);
-  socket.on("drain", passDrain).on("data", putBack);
+  const hangUp = () => socket.end();
+  socket.on("drain", passDrain).on("data", putBack).on("end", hangUp);
+  // If it had stopped the handle for back-pressure, an empty push is what lets the stream start it again.
+  socket.push(Buffer.alloc(0));
   for (
     let sending = socket._httpMessage;
     sending && !socket.destroyed;
@@ -42,5 +45,5 @@ export async function earlierResponsesSent(
   )
     await new Promise((resolve) => sending.once("close", resolve));
   // The last of them started the keep-alive timer.
-  socket.off("drain", passDrain).off("data", putBack).pause().setTimeout(0);
+  socket.off("drain", passDrain).off("data", putBack).off("end", hangUp).pause().setTimeout(0);
 }

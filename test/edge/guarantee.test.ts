@@ -19,7 +19,18 @@ const MUST_MEET = [
       (what) => `${protocol} ${what}`,
     ),
   ),
-  ...["gzip", "br", "collapsed", "shield", "stale-if-error", "purged", "private", "middleware"],
+  ...[
+    "gzip",
+    "br",
+    "collapsed",
+    "shield",
+    "stale-if-error",
+    "purged",
+    "private",
+    "middleware",
+    "set-cookie",
+    "authorization",
+  ],
   ...["image HIT", "image STALE", "image REVALIDATED"],
 ];
 
@@ -52,7 +63,7 @@ async function check(world, count, mustMeet) {
 const timeout = 120_000 * FUZZ_SCALE;
 
 test("one edge keeps the guarantee", { timeout }, async () => {
-  await check(await startWorld(), 300, MUST_MEET);
+  await check(await startWorld(), 400, MUST_MEET);
 });
 
 test("so do two that share a tier in Redis and shield each other", { timeout }, async () => {

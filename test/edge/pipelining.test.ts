@@ -1,6 +1,6 @@
 /** On one connection, each response is that of its own request, whatever else the connection is asked to do. */
 import { once } from "node:events";
-import { expect, test } from "vitest";
+import { expect, onTestFinished, test, vi } from "vitest";
 import { WebSocketServer } from "ws";
 import { LIMITS } from "@/lib/protocol/limits";
 import { sendRaw } from "@/test/support/http";
@@ -57,20 +57,59 @@ test.each(["plain", "tls"])(
   },
 );
 
-test("a WebSocket opens only after the responses before it", async () => {
+test.each(["plain", "tls"])(
+  "a WebSocket opens only after the responses before it, and then works both ways, over %s",
+  async (protocol) => {
+    const site = await startLettered();
+    const warnings = vi.spyOn(process, "emitWarning");
+    onTestFinished(() => warnings.mockRestore());
+    new WebSocketServer({ server: site.origin.server }).on("connection", (peer) =>
+      peer.on("message", (text) => peer.send(`echo ${text}`)).send("hello"),
+    );
+    site.origin.reply("/stored", page("x".repeat(100_000)));
+    await site.connect(protocol).ask({ target: "/stored" });
+    const held = site.origin.hold("/a");
+    const wire = await (protocol === "tls"
+      ? openWire(site.edge.tlsPort, site.ca)
+      : openWire(site.port));
+    await wire.write(
+      request("/a") + request("/stored") + request("/c") + request("/live", WEBSOCKET),
+    );
+    await held.requested;
+    // By the end of another request's round trip, a handshake that did not wait would have been sent.
+    await site.get("/b");
+    held.release();
+    expect(await wire.readUntil("hello")).toMatch(/^HTTP\/1.1 200 .*body a.*body cHTTP\/1.1 101 /s);
+    await wire.write("\x81\x82\0\0\0\0hi");
+    expect(await wire.readUntil("echo hi")).toContain("echo hi");
+    expect(warnings).not.toHaveBeenCalled();
+  },
+);
+
+test("a visitor who leaves while an upgrade waits takes the origin's request along", async () => {
   const site = await startLettered();
-  const server = new WebSocketServer({ server: site.origin.server });
-  server.on("connection", (peer) => peer.send("hello"));
-  const held = site.origin.hold("/a");
+  const begun = site.origin.stream("/events", { "content-type": "text/event-stream" });
   const wire = await openWire(site.port);
-  await wire.write(request("/a") + request("/live", WEBSOCKET));
+  await wire.write(request("/events") + request("/a", H2C));
+  const closed = once(await begun, "close");
+  await wire.readUntil("\r\n\r\n");
+  wire.socket.end();
+  await closed;
+  expect(site.origin.count("/a")).toBe(0);
+});
+
+test("a hit that is still queued at a deployment is not repeated after it", async () => {
+  const site = await startLettered();
+  const visitor = site.connect("plain");
+  await visitor.ask({ target: "/a" });
+  const held = site.origin.hold("/b");
+  const answers = [visitor.ask({ target: "/b" }), visitor.ask({ target: "/a" })];
   await held.requested;
-  // By the end of another request's round trip, a handshake that did not wait would have been sent.
-  await site.get("/b");
+  site.origin.reply("/a", page("new a"));
+  site.deploy({});
   held.release();
-  expect(await wire.readUntil("hello")).toMatch(/^HTTP\/1.1 200 .*body aHTTP\/1.1 101 /s);
-  wire.socket.destroy();
-  await once([...server.clients][0], "close");
+  expect(await texts(answers)).toEqual(["body b", "body a"]);
+  expect(await texts([visitor.ask({ target: "/a" })])).toEqual(["new a"]);
 });
 
 test.each([{ Connection: "close" }, H2C])(
@@ -88,6 +127,8 @@ test.each([{ Connection: "close" }, H2C])(
       const answer = await sendRaw(site.port, withFiller(lines));
       expect(answer).toMatch(/^HTTP\/1.1 431 .*more than 1000 headers/s);
     }
+    const probe = withFiller(room + 1).replace("/a", "/_selvedge/v1/health");
+    expect(await sendRaw(site.port, probe)).toMatch(/^HTTP\/1.1 431 /);
     const wire = await openWire(site.port);
     await wire.write(withFiller(room));
     expect(await wire.readUntil("body a")).toMatch(/^HTTP\/1.1 200 /);

@@ -12,5 +12,5 @@ export async function startSecureSite(options = {}) {
     onTestFinished(() => visitor.leave());
     return visitor;
   }
-  return { ...site, connect };
+  return { ...site, ca, connect };
 }

@@ -1,6 +1,7 @@
 import { once } from "node:events";
 import net from "node:net";
 import { setImmediate } from "node:timers/promises";
+import tls from "node:tls";
 import { onTestFinished } from "vitest";
 
 /** A request's bytes. */
@@ -10,11 +11,11 @@ export function request(target, headers = {}, method = "GET", body = "") {
   return `${method} ${target} HTTP/1.1\r\n${fields}\r\n${body}`;
 }
 
-/** One kept-alive connection to a loopback port, on which the test writes the bytes itself. */
-export async function openWire(port) {
-  const socket = net.connect({ port, host: "127.0.0.1", noDelay: true });
+/** One kept-alive connection to a loopback port, on which the test writes the bytes itself. With `ca`, it is over TLS. */
+export async function openWire(port, ca = undefined) {
+  const socket = (ca ? tls : net).connect({ port, host: "127.0.0.1", noDelay: true, ca });
   onTestFinished(() => void socket.destroy());
-  await once(socket, "connect");
+  await once(socket, ca ? "secureConnect" : "connect");
   let received = "";
   let tail = "";
   let wake = () => {};

@@ -133,7 +133,7 @@ describe("with the Pages Router, middleware.js, a base path, locales and trailin
     onTestFinished(app.stop);
     await expectAllGuarded();
     expect(await secondVisit("/docs/")).toBe("middleware");
-    expect((await visit("/docs/", { "accept-language": "fr" })).headers.location).toBe("/docs/fr");
+    expect((await visit("/docs/", { "accept-language": "fr" })).headers.location).toBe("/docs/fr/");
   });
 
   test("nor with no preload, when next.config names a handler that the first request loads", async () => {

@@ -26,6 +26,12 @@ export const PAGES = {
     headers: { "x-selvedge-middleware": "1" },
     personal: true,
   },
+  "/sign-in": {
+    tags: [],
+    control: "s-maxage=30",
+    headers: { "set-cookie": "id=1" },
+    personal: true,
+  },
   "/picture": { tags: ["b"], control: "s-maxage=30", type: "image/svg+xml" },
 };
 

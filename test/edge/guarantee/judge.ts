@@ -54,6 +54,7 @@ export function findFault(visit, settings, mayFail) {
   if ((!isWhole || status > 304) && !mayFail) return "The request failed, with no cause.";
   if (status === undefined || (status === 502 && headers["x-vercel-error"])) return undefined;
 
+  if (status === 206 && !request.headers.Range) return "No range was asked for.";
   const decode = request.method !== "HEAD" && DECODERS[headers["content-encoding"]];
   if (decode && !request.headers["Accept-Encoding"]?.includes(headers["content-encoding"]))
     return "The encoding is one that was not asked for.";
@@ -66,7 +67,8 @@ export function findFault(visit, settings, mayFail) {
   }
 
   const label = labelOf(visit, body, debts);
-  if (!label) return isWhole && body.length > 0 ? "The body has no label." : undefined;
+  const owesBody = isWhole && request.method !== "HEAD" && status !== 304;
+  if (!label) return owesBody ? "The body has no label." : undefined;
   const debt = debts.find((one) => fits(label, one.label));
   if (!debt) return `It was made for another request: ${JSON.stringify(label)}`;
   if (!request.isImage && label.visitor && label.visitor !== request.headers["x-visitor"])

@@ -4,7 +4,7 @@ import { onTestFinished } from "vitest";
 import { bodyOf, etagOf, LABEL_HEADER, PAGES, RANGE } from "./bodies";
 
 function labelFor({ url, headers }, version) {
-  const [, deployment, path, query] = /^\/(\w+)(\/\w+)\?(.*)$/.exec(url);
+  const [, deployment, path, query] = /^\/(\w+)(\/[\w-]+)\?(.*)$/.exec(url);
   const [scheme, host] = [headers["x-forwarded-proto"], headers["x-forwarded-host"]];
   const variant = PAGES[path].vary && headers[PAGES[path].vary];
   return { deployment, scheme, host, path, query, variant, version };
@@ -14,9 +14,11 @@ function labelFor({ url, headers }, version) {
 function replyTo(request, label, fate) {
   const page = PAGES[label.path];
   const isError = typeof fate === "number";
-  const isPersonal = page.personal || fate === "private" || isError || request.method === "POST";
+  const isPrivate = fate === "private" || isError;
+  const { authorization } = request.headers;
+  const isPersonal = page.personal || isPrivate || authorization || request.method === "POST";
   const headers = {
-    "cache-control": fate === "private" || isError ? "private" : page.control,
+    "cache-control": isPrivate ? "private" : authorization ? "max-age=30" : page.control,
     "content-type": page.type ?? "text/html",
     "vercel-cache-tag": page.tags.join(),
     etag: etagOf(label),

@@ -77,7 +77,8 @@ export async function play(world, round, name) {
 
   const actions = {
     ask: ({ visitor, requests }) => requests.map((request) => ask(visitorAt(visitor), request)),
-    rush: ({ request }) => protocols.map((_, index) => ask(visitorAt(index), request)),
+    rush: ({ request: { page, manner }, mixed }) =>
+      protocols.map((_, at) => ask(visitorAt(at), { page, manner: manner + (mixed ? at : 0) })),
     answer({ which, fate }) {
       hasFailedFetch ||= fate === "cut" || typeof fate === "number";
       origin.answer(which, fate);

@@ -27,6 +27,7 @@ const manner = weighted(
       { headers: { "Cache-Control": "max-stale" } },
       { headers: { "x-selvedge-region": "fra1" } },
       { headers: { "x-selvedge-region": "fra1", "x-lang": "de" } },
+      { headers: { Authorization: "Bearer own" } },
       { hasValidator: true },
       { offersUpgrade: true },
       { method: "HEAD" },
@@ -41,7 +42,7 @@ const page = fc.record({
   project: oneOf("shop", "shop", "shop", "blog", "blog", "api", "docs"),
   path: oneOf(
     ...["/page", "/page", "/page", "/lenient", "/lenient", "/varied", "/varied"],
-    ...["/untagged", "/large", "/mine", "/members", "/picture"],
+    ...["/untagged", "/large", "/mine", "/members", "/sign-in", "/picture"],
   ),
   warm: oneOf(true, true, false),
 });
@@ -68,7 +69,8 @@ const requests = fc.array(request, { minLength: 1, maxLength: 4, size: "max" });
 const failure = oneOf("cut", "private", 429, 429, 503);
 const fate = weighted([2, oneOf("ok", "ok", "half")], [1, failure]);
 const how = oneOf("politely", "abruptly", "reset");
-const rush = step("rush", { request });
+/** Every visitor asks for one page, each in the next manner if it is `mixed`. */
+const rush = step("rush", { request, mixed: oneOf(false, false, true) });
 
 const anyStep = weighted(
   [6, step("ask", { visitor: index, requests })],
@@ -83,25 +85,70 @@ const anyStep = weighted(
   [1, weighted([5, publish], [1, step("snapshot")])],
 );
 
+const pipeline = (visitor, first) => ({
+  do: "ask",
+  visitor,
+  requests: [0, 1, 2].map((at) => ({ page: first + at, manner: at })),
+});
+const answerAll = (fate) => step("answer all", { fate });
+
 /** Something happens while requests are under way. Single steps would seldom line up so. */
-const race = fc.oneof(
-  fc.tuple(rush, weighted([5, purge], [1, publish]), step("answer all", { fate: failure })),
-  fc.tuple(index, index, how).map(([visitor, first, how]) => [
-    { do: "ask", visitor, requests: [0, 1, 2].map((at) => ({ page: first + at, manner: at })) },
-    { do: "leave", visitor, how },
-  ]),
+const race = weighted(
+  [4, fc.tuple(rush, weighted([5, purge], [1, publish]), answerAll(failure))],
+  [1, fc.tuple(rush, answerAll(oneOf("half")), purge, rush, answerAll(oneOf("ok", "cut")))],
+  [
+    4,
+    fc
+      .tuple(index, index, how)
+      .map(([visitor, first, how]) => [pipeline(visitor, first), { do: "leave", visitor, how }]),
+  ],
+  [
+    1,
+    fc
+      .tuple(index, index, publish, answerAll(oneOf("ok")))
+      .map(([visitor, first, ...rest]) => [pipeline(visitor, first), ...rest]),
+  ],
 );
 
-export const round = fc.noBias(
-  fc.record({
-    pages: fc.array(page, { minLength: 1, maxLength: 3 }),
-    manners: fc.array(manner, { minLength: 1, maxLength: 2 }),
-    protocols: fc.array(oneOf("plain", "plain", "tls", "h2"), { minLength: 2, maxLength: 4 }),
-    setUp: fc.array(publish, { maxLength: 2 }),
-    /** Only the `warm` pages have copies when the steps begin, and those are this old. */
-    ageSeconds: oneOf(0, 35),
-    steps: fc
-      .tuple(race, fc.array(weighted([5, anyStep], [1, race]), { maxLength: 20, size: "max" }))
-      .map((steps) => steps.flat(2)),
+/** The pages that a round asks for, in which manners, and what is published first. */
+const anyCast = fc.record({
+  pages: fc.array(page, { minLength: 1, maxLength: 3 }),
+  manners: fc.array(manner, { minLength: 1, maxLength: 2 }),
+  setUp: fc.array(publish, { maxLength: 2 }),
+});
+
+function cast(project, paths, headerSets, changes = { rules: "none" }) {
+  return fc.record({
+    pages: fc.tuple(
+      ...paths.map((path) => fc.record({ project, path: oneOf(path), warm: fc.boolean() })),
+    ),
+    manners: oneOf(headerSets.map((headers) => ({ headers }))),
+    setUp: oneOf(["shop", "blog"].map((project) => ({ project, changes }))),
+  });
+}
+
+/** A feature shows only with the pages, requests and settings that belong together. */
+const eitherProfile = oneOf("shop", "blog");
+const [DE, FR, FAR] = [{ "x-lang": "de" }, { "x-lang": "fr" }, { "x-selvedge-region": "fra1" }];
+const featureCast = fc.oneof(
+  cast(eitherProfile, ["/varied"], [DE, FR]),
+  cast(eitherProfile, ["/page"], [{}, { Cookie: "beta=1" }], { rules: "beta" }),
+  cast(eitherProfile, ["/varied"], [DE, { ...DE, ...FAR }, { ...FR, ...FAR }], {
+    shieldRegion: "iad1",
   }),
+  cast(oneOf("shop", "blog", "docs"), ["/large", "/page"], [{}, { Range: RANGE.header }]),
+  cast(oneOf("shop"), ["/page", "/picture"], [{}], { rules: "sibling" }),
 );
+
+const plot = fc.record({
+  protocols: fc.array(oneOf("plain", "plain", "tls", "h2"), { minLength: 2, maxLength: 4 }),
+  /** Only the `warm` pages have copies when the steps begin, and those are this old. */
+  ageSeconds: oneOf(0, 35),
+  steps: fc
+    .tuple(race, fc.array(weighted([5, anyStep], [1, race]), { maxLength: 20, size: "max" }))
+    .map((steps) => steps.flat(2)),
+});
+
+export const round = fc
+  .noBias(fc.tuple(weighted([2, anyCast], [1, featureCast]), plot))
+  .map(([chosen, rest]) => ({ ...chosen, ...rest }));
