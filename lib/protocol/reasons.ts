@@ -28,7 +28,7 @@ export const UNSTORED_REASONS = {
   "too-large": "The body is larger than the cache accepts.",
   "event-stream": "The response is a stream of server-sent events.",
   middleware:
-    "The app's middleware, or a cookie condition in next.config, could answer another visitor differently. If all may have this response, set the response header x-selvedge-share to 1 with a routing rule.",
+    "Next.js's middleware or config could answer another visitor differently. If all may have it, add the header x-selvedge-share: 1.",
   purged: "A purge deleted the response while it was being fetched.",
   "origin-error": "The origin could not be reached or did not answer in time.",
   refused: "The edge answered the request itself, with an error.",

@@ -192,7 +192,7 @@ test("advice warns of a Next.js app that runs without the preload, until it has 
     return titles();
   }
   expect(await visitWith({ "/": {}, "/members": {} })).toEqual([
-    "Cached Next.js pages skip the app's middleware",
+    "Cached Next.js pages would skip any middleware",
   ]);
   const mark = (value) => ({ "x-selvedge-middleware": value });
   expect(await visitWith({ "/": mark("0"), "/members": mark("1") })).toEqual([]);

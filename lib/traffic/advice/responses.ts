@@ -39,7 +39,7 @@ export function missingPreload(requests: LoggedRequest[]): Advice[] {
   return [
     {
       kind: "no-preload",
-      title: "Cached Next.js pages skip the app's middleware",
+      title: "Cached Next.js pages would skip any middleware",
       evidence: `${someOf(distinct(group, requestPath))} came from a Next.js app that runs without Selvedge's preload, so the edge cannot tell whether middleware guards a page. Every visitor gets the stored copy.`,
       fix: "Start the app with selvedge run -- next start, and then purge everything. The edge will store no page that the middleware could have decided.",
       examples: examplesOf(group),
