@@ -95,7 +95,7 @@ export async function startSecureServer(
   });
 
   const onSecure = (socket: TLSSocket) => {
-    // Before Node.js 20.20, a reset as an HTTP/2 session closes finds no listener.
+    // Whichever server has let go of the socket, a late reset must still find a listener.
     socket.on("error", () => {});
     const server = socket.alpnProtocol === "h2" ? h2 : plain;
     contain(log, () => server.emit("connection", socket), socket);
