@@ -16,11 +16,16 @@ function queueOf(socket: Socket): Set<ServerResponse> {
 
 /**
  * Closes a pipelined response with its connection. Node.js tells only the one that is being sent, so
- * whatever feeds those behind it would go on for ever.
+ * whatever feeds those behind it would go on for ever. One that is cut as it waits closes the connection in its turn.
  */
 export function closeWithConnection(response: ServerResponse): void {
   const queue = queueOf(response.req.socket).add(response);
-  response.once("socket", () => queue.delete(response));
+  response.once("close", () => queue.delete(response));
+  response.once("socket", (socket: Socket) => {
+    queue.delete(response);
+    // Node.js 24 would send what a cut response has, and the next response as the rest of it.
+    if (response.destroyed) socket.destroy();
+  });
 }
 
 /**

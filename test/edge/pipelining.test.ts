@@ -98,6 +98,27 @@ test("a visitor who leaves while an upgrade waits takes the origin's request alo
   expect(site.origin.count("/a")).toBe(0);
 });
 
+test("a response that the origin cuts while it is queued ends the connection in its turn", async () => {
+  const site = await startLettered();
+  const visitor = site.connect("plain");
+  for (const _ of [1, 2]) await visitor.ask({ target: "/c" });
+  const held = site.origin.hold("/a");
+  const begun = site.origin.stream("/cut", { "content-length": 100 });
+  const answers = [visitor.ask({ target: "/a" }), visitor.ask({ target: "/cut" })];
+  const source = await begun;
+  // Each round trip lets the edge read what the origin did before it.
+  source.write("part");
+  await site.get("/b");
+  source.destroy();
+  await site.send("/b", { method: "POST" });
+  held.release();
+  await answers[0];
+  answers.push(visitor.ask({ target: "/c" }));
+  const [whole, cut, after] = await Promise.all(answers);
+  expect([`${whole.body}`, cut.isWhole, after.status]).toEqual(["body a", false, undefined]);
+  expect(`${cut.body}`).not.toContain("HTTP");
+});
+
 test("a hit that is still queued at a deployment is not repeated after it", async () => {
   const site = await startLettered();
   const visitor = site.connect("plain");

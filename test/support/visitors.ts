@@ -101,7 +101,8 @@ function overHttp2(socket, flow) {
     const head = await new Promise((resolve) =>
       stream.on("response", resolve).on("close", resolve),
     );
-    Object.assign(response, { status: head?.[":status"], headers: head ?? {} });
+    if (!head) throw new Closed();
+    Object.assign(response, { status: head[":status"], headers: head });
     try {
       for await (const chunk of stream) {
         response.parts.push(chunk);
@@ -113,7 +114,7 @@ function overHttp2(socket, flow) {
       streams.delete(stream);
     }
     // Node.js ends a stream that was cancelled just as it ends a whole one.
-    if (!head || stream.rstCode) throw new Closed();
+    if (stream.rstCode) throw new Closed();
   }
   return {
     ask({ method = "GET", target, headers: { Host = "web.localhost", ...headers } = {} }) {
