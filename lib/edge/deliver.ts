@@ -34,8 +34,10 @@ export function headerLines(status: number, headers: HeaderMap): (string | strin
   const lines: (string | string[])[] = [];
   for (const name of Object.keys(headers)) {
     const value = headers[name];
-    if (value !== undefined && !(status === 304 && BODY_HEADERS.includes(name)))
-      lines.push(name, value);
+    // RFC 9110 §8.6 forbids a length on a 204, and HTTP/2 clients refuse the response.
+    const isBarred =
+      status === 304 ? BODY_HEADERS.includes(name) : status === 204 && name === "content-length";
+    if (value !== undefined && !isBarred) lines.push(name, value);
   }
   return lines;
 }

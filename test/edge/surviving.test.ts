@@ -36,6 +36,16 @@ test.each(PROTOCOLS)(
   },
 );
 
+test.each(PROTOCOLS)(
+  "a 204 loses the length that its origin gave it, over %s",
+  async (protocol) => {
+    const site = await startSecureSite();
+    site.origin.reply("/", { status: 204, headers: { "content-length": "2" } });
+    const { status, headers } = await site.connect(protocol).ask({ target: "/" });
+    expect([status, headers["content-length"]]).toEqual([204, undefined]);
+  },
+);
+
 test("when HTTP/2 cannot carry a head, the error page has none of it", async () => {
   const site = await startSecureSite();
   site.origin.reply("/", { status: 999, headers: { "set-cookie": "theirs=1" } });
