@@ -5,6 +5,7 @@
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { errorCode } from "@/lib/protocol/errors";
+import { decodeLeniently } from "@/lib/protocol/routing/url-text";
 
 interface Condition {
   type: string;
@@ -104,14 +105,6 @@ function rewriteDependences(rewrites: ConfiguredRoute[]): Dependence[] {
   return later;
 }
 
-function decoded(path: string): string {
-  try {
-    return decodeURIComponent(path);
-  } catch {
-    return path;
-  }
-}
-
 /** The page that a URL asks for, less the base path. The Pages Router fetches its data under another name. */
 function pagePath(pathname: string, basePath: string): string {
   const hasBase = `${pathname}/`.startsWith(`${basePath}/`);
@@ -129,7 +122,7 @@ function matchedPaths(page: string, { basePath = "", i18n }: RoutesManifest): st
     ? [i18n, ...(i18n.domains ?? [])].map(({ defaultLocale }) => `${basePath}/${defaultLocale}`)
     : [basePath];
   const paths = prefixes.map((prefix) => (page === "/" ? prefix || "/" : prefix + page));
-  return [...paths, ...paths.map(decoded)];
+  return [...paths, ...paths.map(decodeLeniently)];
 }
 
 /** Reads a build's manifests. Throws if they are not there, or are not as Next.js 14 to 16 write them. */
