@@ -9,6 +9,9 @@ export const CACHE_PROFILES = ["vercel", "standard"] as const;
 export const cacheProfileSchema = z.enum(CACHE_PROFILES, 'Use "vercel" or "standard".');
 export type CacheProfile = z.infer<typeof cacheProfileSchema>;
 
+export const originHostSchema = z.enum(["origin", "visitor"], 'Use "origin" or "visitor".');
+export type OriginHost = z.infer<typeof originHostSchema>;
+
 export const projectConfigSchema = z.object({
   id: z.string(),
   teamId: z.string(),
@@ -29,6 +32,8 @@ export const projectConfigSchema = z.object({
   allowCacheBypass: z.boolean(),
   /** Absent means `vercel`. */
   cacheProfile: cacheProfileSchema.optional(),
+  /** Whose name the origin gets in `Host`. Absent means `origin`. */
+  originHost: originHostSchema.optional(),
   /** The region through which the others fetch. */
   shieldRegion: z.string().nullish(),
   /** Goes into the signature of the credentials of its apps. */
