@@ -105,6 +105,18 @@ test("ranges, preconditions and methods follow RFC 9110", async () => {
   expect(await site.get("/empty.txt")).toMatchObject({ status: 200, body: "" });
 });
 
+test("a CORS preflight succeeds, with the headers that vercel.json gives the file", async () => {
+  const cors = [{ key: "Access-Control-Allow-Origin", value: "*" }];
+  const site = await serve({
+    "font.woff2": "font",
+    "vercel.json": JSON.stringify({ headers: [{ source: "/(.*)", headers: cors }] }),
+  });
+  expect(await site.send("OPTIONS", "/font.woff2")).toMatchObject({
+    status: 204,
+    headers: { "access-control-allow-origin": "*" },
+  });
+});
+
 test("text is compressed as the visitor asks, under a validator of its own", async () => {
   const site = await serve({ "app.js": SCRIPT, "photo.png": SCRIPT });
   const get = (accepted, path = "/app.js", more = {}) =>

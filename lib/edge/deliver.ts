@@ -14,6 +14,7 @@ import type { EncodedStream } from "./compression/compressor";
 import type { EdgeError } from "./edge-error";
 import { type AgedHead, ageSeconds, type Entry, type ResponseHead, type SharedHead } from "./entry";
 import type { Exchange, Visit } from "./exchange";
+import { forwardTrailers } from "./extra-fields";
 import type { OriginResponse } from "./origin";
 import { Relay } from "./relay";
 import { errorResponse, responseHeaders, unsharedHead } from "./response-headers";
@@ -29,16 +30,25 @@ export function hit({ edge }: Exchange): Outcome {
     : { result: "STALE", reason: "unconfirmed" };
 }
 
+/** RFC 9110 §6.4.1 and §15.3.6. */
+export function allowsBody(status: number): boolean {
+  return status !== 204 && status !== 205 && status !== 304;
+}
+
 /** Names and values in turn, as `writeHead` takes them. */
 export function headerLines(status: number, headers: HeaderMap): (string | string[])[] {
   const lines: (string | string[])[] = [];
   for (const name of Object.keys(headers)) {
     const value = headers[name];
-    // RFC 9110 §8.6 forbids a length on a 204, and HTTP/2 clients refuse the response.
+    // HTTP/2 clients refuse a response that gives a length and has no such body.
     const isBarred =
-      status === 304 ? BODY_HEADERS.includes(name) : status === 204 && name === "content-length";
+      status === 304
+        ? BODY_HEADERS.includes(name)
+        : !allowsBody(status) && name === "content-length";
     if (value !== undefined && !isBarred) lines.push(name, value);
   }
+  // To HTTP/1.1, a 205 is framed like any other response.
+  if (status === 205) lines.push("content-length", "0");
   return lines;
 }
 
@@ -68,7 +78,7 @@ function beginResponse(
 ): boolean {
   const status = statusFor(exchange, head, answersValidators);
   writeHead(response, status, headers);
-  const hasBody = exchange.method !== "HEAD" && status !== 304 && status !== 204;
+  const hasBody = exchange.method !== "HEAD" && allowsBody(status);
   if (!hasBody) response.end();
   return hasBody;
 }
@@ -88,6 +98,16 @@ function negotiate(exchange: Exchange, head: SharedHead, headers: HeaderMap): En
   if (!head.isCompressible || isRoutedAway) return undefined;
   varyByEncoding(headers);
   return chooseEncoding(exchange.headers);
+}
+
+/** Ends a response with a body that is in memory, or with a part of it. */
+export function sendBody(
+  { edge, site }: Exchange,
+  response: ServerResponse,
+  body: Buffer,
+  part = body,
+): void {
+  edge.bodies.send(site.project.id, body, response, part);
 }
 
 /** Answers a request's `Range` from a stored body, and says whether it did. */
@@ -115,13 +135,20 @@ function deliverRange(
     "content-length": String(content.length),
   });
   writeHead(response, part.status, headers);
-  response.end(content);
+  sendBody(exchange, response, body, content);
   return true;
 }
 
 /** Sends the head now, since the body may be long in coming. `flushHeaders` would re-encode it as UTF-8. */
-function stream({ note }: Exchange, response: ServerResponse, relay: Relay): void {
+function stream({ note, request }: Exchange, response: ServerResponse, relay: Relay): void {
   note.relay = relay;
+  // HTTP/1.0 has no chunks, so only a reset can say that a body was cut.
+  if (request.httpVersion === "1.0" && !("encrypted" in request.socket)) {
+    response.destroy = () => {
+      if (!request.socket.destroyed) request.socket.resetAndDestroy();
+      return response;
+    };
+  }
   response.write("", "latin1");
   relay.add(response);
 }
@@ -134,7 +161,7 @@ export function deliverBody(
   outcome: Outcome,
 ): void {
   const headers = sharedHeaders(exchange, head, outcome);
-  if (beginResponse(exchange, response, head, headers)) response.end(body);
+  if (beginResponse(exchange, response, head, headers)) sendBody(exchange, response, body);
 }
 
 export function deliverEntry(
@@ -148,9 +175,10 @@ export function deliverEntry(
   if (exchange.headers.range && deliverRange(exchange, response, entry, headers)) return;
   const encoded = encoding && entry.encoded?.[encoding];
   if (encoded) describeEncoded(headers, encoding, encoded.length);
-  else if (encoding) exchange.edge.compressor.request(exchange.region.store, entry, encoding);
+  else if (encoding) exchange.edge.compressor.request(exchange, entry, encoding);
   if (encoded || !encoding) exchange.note.copy = { entry, body: encoded ?? entry.body };
-  if (beginResponse(exchange, response, entry, headers)) response.end(encoded ?? entry.body);
+  if (beginResponse(exchange, response, entry, headers))
+    sendBody(exchange, response, encoded ?? entry.body);
 }
 
 /** Delivers a response that is still arriving, and that other visitors may be getting too. */
@@ -194,15 +222,13 @@ export function deliverUnshared(
     const { readableLength } = origin.body;
     if (readableLength > 0 && String(readableLength) === origin.headers["content-length"])
       return void response.end(origin.body.read());
+    forwardTrailers(exchange, response, origin);
     const timeoutMs = exchange.edge.options.originTimeoutMs;
     stream(
       exchange,
       response,
       new Relay(origin.body, { timeoutMs, sourceMayIdle: isEventStream(origin.headers) }),
     );
-  } else if (exchange.method === "HEAD" || origin.status !== 200) {
-    // There is no body, and reading to its end lets the connection be used again.
-    origin.body.resume();
   } else {
     origin.body.destroy();
   }
@@ -214,12 +240,12 @@ export function deliverRouted(
   response: ServerResponse,
   { status, location }: { status: number; location?: string },
 ): void {
-  const isEmpty = location !== undefined || status === 204 || status === 205 || status === 304;
+  const isEmpty = location !== undefined || !allowsBody(status);
   const body = Buffer.from(isEmpty ? "" : `${status} ${STATUS_CODES[status] ?? ""}\n`);
   const headers = visitorHeaders({
     location,
     "content-type": isEmpty ? undefined : "text/plain; charset=utf-8",
-    "content-length": status === 204 ? undefined : String(body.length),
+    "content-length": String(body.length),
   });
   const outcome: Outcome = {
     result: "BYPASS",
@@ -227,6 +253,13 @@ export function deliverRouted(
   };
   writeHead(response, status, responseHeaders(exchange, { status, headers, tags: [] }, outcome));
   response.end(body);
+}
+
+/** Answers `OPTIONS` for what the edge serves itself. A CORS preflight needs a success, with the routes' headers. */
+export function deliverOptions(exchange: Exchange, response: ServerResponse): void {
+  const head = { status: 204, headers: { allow: "GET, HEAD, OPTIONS" }, tags: [] };
+  writeHead(response, 204, responseHeaders(exchange, head, { result: "BYPASS", reason: "method" }));
+  response.end();
 }
 
 export function deliverError(

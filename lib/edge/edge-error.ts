@@ -19,10 +19,13 @@ const STATUS = {
   OPTIMIZED_EXTERNAL_IMAGE_REQUEST_FAILED: 502,
   OPTIMIZED_EXTERNAL_IMAGE_REQUEST_INVALID: 502,
   OPTIMIZED_EXTERNAL_IMAGE_REQUEST_UNAUTHORIZED: 502,
+  INVALID_RESPONSE_STATUS: 502,
   ROUTER_CANNOT_MATCH: 502,
   ROUTER_EXTERNAL_TARGET_CONNECTION_ERROR: 502,
   ROUTER_EXTERNAL_TARGET_HANDSHAKE_ERROR: 502,
   EDGE_NOT_READY: 503,
+  EDGE_OUT_OF_DESCRIPTORS: 503,
+  PROJECT_OVERLOADED: 503,
   IMAGE_QUEUE_FULL: 503,
   ROUTER_EXTERNAL_TARGET_ERROR: 504,
   NOT_CACHED: 504,
@@ -57,11 +60,26 @@ export function invalidImage(message: string, cause?: unknown): EdgeError {
   return new EdgeError("INVALID_IMAGE_OPTIMIZE_REQUEST", message, { cause });
 }
 
+export function projectOverloaded(what: string): EdgeError {
+  const message = `This site is using all of its share of the edge's ${what}. Try again in a moment.`;
+  return new EdgeError("PROJECT_OVERLOADED", message);
+}
+
+/** An error, if this one says that the system will open no more files or sockets. */
+export function outOfDescriptors(cause: unknown): EdgeError | undefined {
+  const code = errorCode(cause);
+  if (code !== "EMFILE" && code !== "ENFILE") return undefined;
+  const message = `The edge has too many files and connections open (${code}). Raise its limit on open files.`;
+  return new EdgeError("EDGE_OUT_OF_DESCRIPTORS", message, { cause });
+}
+
 /** Says in a visitor's terms why a fetch failed. */
 export function originError(cause: unknown): EdgeError {
   const code = errorCode(cause) ?? "";
   const error = (name: EdgeError["code"], message: string) =>
     new EdgeError(name, message, { cause });
+  const own = outOfDescriptors(cause);
+  if (own) return own;
   const isTimeoutSignal = cause instanceof Error && cause.name === "TimeoutError";
   if (code.endsWith("_TIMEOUT") || code === "ETIMEDOUT" || isTimeoutSignal) {
     return error("ROUTER_EXTERNAL_TARGET_ERROR", "The origin did not answer in time.");

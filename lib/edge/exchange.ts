@@ -9,23 +9,29 @@ import type { RequestFacts } from "@/lib/protocol/request-policy";
 import type { ResponseEdits } from "@/lib/protocol/routing/configured-headers";
 import type { Destination, Resolution } from "@/lib/protocol/routing/resolution";
 import type { ControlCalls } from "./apps/control-calls";
-import type { BufferBudget } from "./buffer-budget";
+import type { BodyMemory } from "./body-memory";
+import type { Cancellation } from "./cancellation";
+import type { Capacity } from "./capacity";
 import type { Compressor } from "./compression/compressor";
 import type { EdgeError } from "./edge-error";
 import type { Errands } from "./errands/errands";
+import type { FairShare } from "./fair-share";
 import type { FastPath } from "./fast/fast-path";
 import type { Faults } from "./faults";
 import type { Follower } from "./follower";
 import type { Optimiser } from "./images/optimiser";
+import type { OpenConnections } from "./open-connections";
 import type { EdgeOptions } from "./options";
 import type { OriginRequest } from "./origin";
 import type { Region } from "./region";
+import type { RoutingQueue } from "./routing-queue";
 import type { Site } from "./sites";
 import type { EdgeState, RuntimeCacheMaker } from "./state";
 import type { RegionTier } from "./tiers/region-tier";
 import type { Tiered } from "./tiers/tiered";
 import type { Note } from "./traffic/note";
 import type { Recorder } from "./traffic/recorder";
+import type { OriginPool } from "./upstream/origin-pool";
 
 /** What an edge has only as a node of a cluster. */
 export interface EdgeCluster {
@@ -45,10 +51,17 @@ export interface Edge {
   follower: Follower;
   cluster?: EdgeCluster;
   /** Here and not imported, because a fill calls it and it makes a fill. */
-  actAsShield(exchange: Exchange): Promise<Tiered>;
+  actAsShield(exchange: Exchange, asker: Cancellation): Promise<Tiered>;
   control: ControlCalls;
-  agent: Agent;
-  budget: BufferBudget;
+  capacity: Capacity;
+  connections: OpenConnections;
+  origins: OriginPool;
+  /** Connections to origins, and files that are being streamed. */
+  fetches: FairShare;
+  /** The fills that no visitor is waiting for. */
+  unwatched: FairShare;
+  bodies: BodyMemory;
+  routing: RoutingQueue;
   stores: FileStores;
   images: Optimiser;
   compressor: Compressor;
@@ -110,11 +123,26 @@ export function isAuthorized({ headers, request }: Exchange): boolean {
 /** The request for a fetch that begins now, which is counted here. */
 export function originRequest(
   exchange: Exchange,
-  { headers = exchange.headers, body, signal }: Partial<OriginRequest> = {},
+  { headers = exchange.headers, body, cancellation, onInterim }: Partial<OriginRequest> = {},
 ): OriginRequest {
-  const { origin = "", method, target: path, state, site } = exchange;
+  const { origin = "", method, target: path, state, site, scheme, host, destination } = exchange;
+  exchange.note.hasFetched = true;
   exchange.edge.traffic.countFetch(exchange);
   const position = formatPosition(state.dataPosition(site.project.id));
   const fault = exchange.edge.faults.at(site);
-  return { origin, path, method, headers, position, body, signal, fault };
+  const own = "origin" in destination && destination.origin ? undefined : site.origin;
+  return {
+    projectId: site.project.id,
+    origin,
+    path,
+    method,
+    headers,
+    host: own && site.project.originHost === "visitor" ? host : undefined,
+    addresses: own && { origin: own, scheme, host },
+    position,
+    body,
+    cancellation,
+    onInterim,
+    fault,
+  };
 }

@@ -2,7 +2,7 @@ import { Readable } from "node:stream";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Question } from "@/lib/protocol/edge-queries";
 import type { OriginFault } from "@/lib/protocol/origin-fault";
-import type { OriginRequest, OriginResponse } from "./origin";
+import type { OriginResponse } from "./origin";
 import type { Site } from "./sites";
 
 const MESSAGE = Buffer.from("This origin error is simulated.\n");
@@ -15,14 +15,13 @@ export class Fault {
   constructor(readonly terms: OriginFault) {}
 
   /** Waits out the delay, and gives the error if it is this fetch's turn for one. */
-  async strike({ body }: OriginRequest): Promise<OriginResponse | undefined> {
+  async strike(): Promise<OriginResponse | undefined> {
     const { delayMs, errorPercent, status } = this.terms;
     this.owedPercent += errorPercent;
     const fails = this.owedPercent >= 100;
     if (fails) this.owedPercent -= 100;
     if (delayMs > 0) await sleep(delayMs, undefined, { ref: false });
     if (!fails) return undefined;
-    body?.destroy();
     const headers = {
       "cache-control": "no-store",
       "content-type": "text/plain; charset=utf-8",

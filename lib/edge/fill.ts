@@ -1,4 +1,3 @@
-import { Readable } from "node:stream";
 import { predatesPurge } from "@/lib/protocol/apps";
 import { chooseEncoding, ENCODINGS, mayCompress } from "@/lib/protocol/compression";
 import { refreshedHeaders, withValidators } from "@/lib/protocol/conditional";
@@ -8,9 +7,11 @@ import type { TierReason, UnstoredReason } from "@/lib/protocol/reasons";
 import type { StorageTerms } from "@/lib/protocol/response-policy";
 import { withConfiguredHeaders } from "@/lib/protocol/routing/configured-headers";
 import { responseTags } from "@/lib/protocol/tags";
+import { Reservation, SLICE_BYTES } from "./body-memory";
 import { variantKey } from "./cache-key";
+import { Cancellation, unlessCancelled } from "./cancellation";
 import type { EncodedStream } from "./compression/compressor";
-import { EdgeError } from "./edge-error";
+import { EdgeError, originError } from "./edge-error";
 import { canCoverError, type Entry, entryState, isGone, type SharedHead } from "./entry";
 import { type Exchange, isAuthorized, originRequest } from "./exchange";
 import { logContext, logOriginFailure } from "./log";
@@ -23,7 +24,7 @@ import { askShield } from "./tiers/ask-shield";
 import { chooseShield, type Shield } from "./tiers/choose-shield";
 import { mayUseTiers, type Tiered } from "./tiers/tiered";
 import { Demand } from "./traffic/demand";
-import type { VisitorSignal } from "./visitor-signal";
+import type { InterimListener } from "./upstream/response-reader";
 
 /** Anyone whose request it fits may have it. Unless a purge has deleted it, it is being stored. */
 interface Shareable {
@@ -37,7 +38,7 @@ export type FillResult =
   | (Shareable & { kind: "shared"; head: SharedHead; relay: Relay; encoded?: EncodedStream })
   /** The origin said 304, so the old bodies serve on under a new head. */
   | (Shareable & { kind: "confirmed"; head: Entry })
-  /** Only the request that began the fill may have it, and must read or destroy its body. */
+  /** Only the request that began the fill may have it. */
   | { kind: "private"; response: OriginResponse; reason: UnstoredReason }
   | { kind: "failed"; error: EdgeError };
 
@@ -48,7 +49,10 @@ export interface FillPlan {
   /** The copy that is being renewed. */
   previous?: Entry;
   /** Set when the key's last response was not stored. Such a fill is likely to serve one visitor. */
-  unstored?: { reason: UnstoredReason; signal: VisitorSignal };
+  unstored?: UnstoredReason;
+  /** Of the request that it is made for. A renewal in the background has none. */
+  owner?: Cancellation;
+  onInterim?: InterimListener;
   /** Nobody is to wait for this fill. */
   isApart?: boolean;
   /** It is made for another region, and so goes to no shield itself. */
@@ -71,6 +75,10 @@ export class Fill {
   private readonly usesTiers: boolean;
   private tiered: Tiered | undefined;
   private isOutdated = false;
+  private readonly cancellation = new Cancellation();
+  private watchers = 0;
+  /** `unwatched` while it goes on with nobody waiting, and so counts against its project's share of those. */
+  private phase: "watched" | "unwatched" | "over" = "watched";
 
   constructor(
     private readonly exchange: Exchange,
@@ -83,12 +91,21 @@ export class Fill {
     this.usesTiers = isShared && mayUseTiers(exchange, plan.lookup);
     this.shield =
       this.usesTiers && !plan.isShield ? chooseShield(exchange, plan.lookup.baseKey) : undefined;
+    if (plan.owner) this.watch(plan.owner);
+    else this.goOnUnwatched();
     this.result = this.run().catch((error: unknown) => {
-      this.withdraw();
+      this.end();
+      if (this.cancellation.isCancelled) return { kind: "failed", error: originError(error) };
       if (!(error instanceof EdgeError)) throw error;
-      if (!plan.unstored?.signal.aborted) logOriginFailure(exchange, error);
+      logOriginFailure(exchange, error);
       return { kind: "failed", error };
     });
+  }
+
+  /** The result, for the request that began the fill or for another. Rejects with `CANCELLED` if that one leaves. */
+  wait(waiter: Cancellation): Promise<FillResult> {
+    if (waiter !== this.plan.owner) this.watch(waiter);
+    return unlessCancelled(this.result, waiter);
   }
 
   /** Stops further requests from waiting for this fill. */
@@ -97,10 +114,37 @@ export class Fill {
     if (fills.get(this.plan.fillKey) === this) fills.delete(this.plan.fillKey);
   }
 
+  private watch(watcher: Cancellation): void {
+    this.watchers++;
+    if (this.phase === "unwatched") this.enter("watched");
+    watcher.onCancel(() => --this.watchers === 0 && this.goOnUnwatched());
+  }
+
+  /** A page that is slower than its visitors' patience would never be stored if each took its fetch along. */
+  private goOnUnwatched(): void {
+    if (this.phase === "over") return;
+    const { edge, site } = this.exchange;
+    if (!this.plan.unstored && edge.unwatched.take(site.project.id)) return this.enter("unwatched");
+    this.end();
+    this.cancellation.cancel();
+  }
+
+  private enter(phase: Fill["phase"]): void {
+    const { edge, site } = this.exchange;
+    if (this.phase === "unwatched") edge.unwatched.giveBack(site.project.id);
+    this.phase = phase;
+  }
+
+  /** Nothing more will be stored. What is still to come goes on for as long as it has a reader. */
+  private end(): void {
+    this.withdraw();
+    this.enter("over");
+  }
+
   private async askTiers(): Promise<Tiered | undefined> {
     const { exchange, plan, shield } = this;
     const found = await exchange.edge.cluster?.tier.find(exchange, plan.lookup);
-    return found ?? (shield && askShield(exchange, shield));
+    return found ?? (shield && askShield(exchange, shield, this.cancellation));
   }
 
   /** The old copy, if a 304 may renew it. A purged one is fetched whole, since its validator may be what is wrong. */
@@ -117,12 +161,14 @@ export class Fill {
     const sent = plan.unstored
       ? exchange.headers
       : withValidators(exchange.headers, validated?.originHeaders);
-    const request = originRequest(exchange, { headers: sent, signal: plan.unstored?.signal });
-    let fetched = await fetchOrigin(exchange.edge.agent, request);
+    const { cancellation } = this;
+    const { onInterim } = plan;
+    const request = originRequest(exchange, { headers: sent, cancellation, onInterim });
+    let fetched = await fetchOrigin(exchange.edge.origins, request);
     if (predatesPurge(request.position, fetched.headers)) {
       // The app let this request share a render that began before a purge. That render has now ended.
       fetched.body.destroy();
-      fetched = await fetchOrigin(exchange.edge.agent, request);
+      fetched = await fetchOrigin(exchange.edge.origins, request);
       this.isOutdated = predatesPurge(request.position, fetched.headers);
     }
     return fetched;
@@ -154,7 +200,7 @@ export class Fill {
       response = {
         status: confirmed.status,
         headers: refreshedHeaders(confirmed.originHeaders, fetched.headers),
-        body: Readable.from([confirmed.body], { objectMode: false }),
+        body: exchange.edge.bodies.stream(exchange.site.project.id, confirmed.body),
       };
     }
 
@@ -170,10 +216,8 @@ export class Fill {
     );
     if (!decision.store) return this.keepPrivate(response, decision.reason);
     // A body of unknown length shows that it is too large only after its head has been sent.
-    if (plan.unstored?.reason === "too-large" && response.headers["content-length"] === undefined) {
-      this.withdraw();
-      return { kind: "private", response, reason: "too-large" };
-    }
+    if (plan.unstored === "too-large" && response.headers["content-length"] === undefined)
+      return this.handToOwner(response, "too-large");
     const head = this.describe(response, headers, decision.terms);
     head.provenance = fetchProvenance(exchange, decision.terms.vary, receivedAtMs - requestedAtMs);
     exchange.region.forgetUnstored(plan.fillKey);
@@ -189,16 +233,22 @@ export class Fill {
     );
   }
 
+  private handToOwner(response: OriginResponse, reason: UnstoredReason): FillResult {
+    this.end();
+    const discard = () => response.body.destroy();
+    if (this.plan.owner) this.plan.owner.onCancel(discard);
+    else discard();
+    return { kind: "private", response, reason };
+  }
+
   private keepPrivate(response: OriginResponse, reason: UnstoredReason): FillResult {
-    this.withdraw();
     // A 304 to the visitor's own validators says nothing new about the page.
-    if (response.status === 304)
-      return { kind: "private", response, reason: this.plan.unstored?.reason ?? reason };
+    if (response.status === 304) return this.handToOwner(response, this.plan.unstored ?? reason);
     // Nor does the answer to a range, or to one visitor's credentials.
     const isOwn =
       ([206, 416].includes(response.status) && this.plan.isApart) || isAuthorized(this.exchange);
     if (!isOwn && !isPassingTrouble(response.status)) this.noteUnstored(reason);
-    return { kind: "private", response, reason };
+    return this.handToOwner(response, reason);
   }
 
   /** The origin no longer offers a response for sharing, so the old copy must go too. */
@@ -223,7 +273,7 @@ export class Fill {
   }
 
   private confirm(head: SharedHead, { body, encoded }: Entry): FillResult {
-    this.withdraw();
+    this.end();
     const entry = { ...this.toEntry(head, body), encoded };
     const stored = this.isWanted(head);
     if (stored) this.put(entry);
@@ -231,15 +281,19 @@ export class Fill {
   }
 
   private share(response: OriginResponse, head: SharedHead): FillResult {
-    const { edge, region, headers } = this.exchange;
+    const { edge, site, method, headers } = this.exchange;
+    const reservation = new Reservation(edge.bodies, site.project.id);
+    const length =
+      method === "HEAD" ? 0 : Number(response.headers["content-length"] ?? SLICE_BYTES);
+    if (!reservation.resize(length)) return this.handToOwner(response, "no-room");
+    this.cancellation.onCancel(() => response.body.destroy());
     const stall = { timeoutMs: edge.options.originTimeoutMs, sourceMayIdle: false };
     const relay = new Relay(response.body, stall, {
       maxBytes: head.terms.maxBodyBytes,
-      budget: edge.budget,
-      projectId: this.exchange.site.project.id,
+      reservation,
       log: edge.log,
       settle: (body) => {
-        this.withdraw();
+        this.end();
         if (body === "too-large") this.noteUnstored("too-large");
         const isKept = typeof body !== "string" && this.isWanted(head);
         const entry = isKept ? this.toEntry(head, body) : undefined;
@@ -248,7 +302,7 @@ export class Fill {
       },
     });
     const encoding = head.isCompressible ? chooseEncoding(headers) : undefined;
-    const encoded = encoding && edge.compressor.stream(region.store, relay, encoding);
+    const encoded = encoding && edge.compressor.stream(this.exchange, relay, encoding);
     return {
       kind: "shared",
       head,
@@ -269,12 +323,12 @@ export class Fill {
 
   /** Stores an entry, and has it compressed for all the visitors whose key it can have. */
   private store(entry: Entry): void {
-    const { edge, region, site, headers } = this.exchange;
+    const { edge, site, headers } = this.exchange;
     this.put(entry);
     if (!entry.isCompressible) return;
     const isKeyed = [...site.policy.keyFields, ...entry.terms.vary].includes("accept-encoding");
     for (const encoding of isKeyed ? [chooseEncoding(headers)] : ENCODINGS)
-      if (encoding) edge.compressor.request(region.store, entry, encoding);
+      if (encoding) edge.compressor.request(this.exchange, entry, encoding);
   }
 
   private describe(response: OriginResponse, headers: HeaderMap, terms: StorageTerms): SharedHead {

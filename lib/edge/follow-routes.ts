@@ -12,12 +12,14 @@ import type { Site, Sites } from "./sites";
 
 const MAX_PROJECTS_PASSED = 5;
 
+export class TooCostly extends EdgeError {
+  constructor() {
+    super("ROUTER_CANNOT_MATCH", "The request is too long to match against this site's routes.");
+  }
+}
+
 const REFUSALS = {
-  "too-costly": () =>
-    new EdgeError(
-      "ROUTER_CANNOT_MATCH",
-      "The request is too long to match against this site's routes.",
-    ),
+  "too-costly": () => new TooCostly(),
   "unsafe-capture": () =>
     new EdgeError(
       "INVALID_REQUEST_PATH",
@@ -72,6 +74,8 @@ function conclude(site: Site, resolution: Resolution, scope: string, original: s
   routed.origin = external ?? site.origin?.url;
   routed.target = basePath + destination.target;
   if (!isPlain) routed.scope += JSON.stringify([external, requestEdits, edits.atFill]);
+  // An origin may write the name that it is called by into a page.
+  if (site.project.originHost === "visitor") routed.scope += "@";
   return routed;
 }
 

@@ -8,14 +8,21 @@ import { isInspecting } from "./response-headers";
 
 const LOCATION_PREFIX = "x-vercel-ip-";
 
-/** Undici names the origin's host itself, and Node.js has already answered `Expect`. */
+/** `Host` is chosen when the origin is asked, and Node.js has already answered `Expect`. */
 const NOT_FORWARDED = /^(host$|expect$|forwarded$|x-forwarded-|x-selvedge-)/;
 
-/** The request as the origin will see it. The cache key is made from these, never from the visitor's. */
+/** The start of a name, for what a trusted proxy may add to the fields that the edge writes itself. */
+export const VOUCHED_FIELD = "x-forwarded-(?!(?:for|host|port|proto)(?![^:]))";
+const VOUCHED = new RegExp(`^${VOUCHED_FIELD}`);
+
+/**
+ * The request as the origin will see it. The cache key is made from these, never from the visitor's.
+ * `vouched` joins the key too: an origin acts on `X-Forwarded-User` or `-Prefix` without a `Vary`.
+ */
 export function forwardHeaders(
   visit: Arrival,
   { host, deploymentHost }: { host: string; deploymentHost: string },
-): { headers: HeaderMap; scheme: string } {
+): { headers: HeaderMap; scheme: string; vouched: string } {
   const { edge, request, id, regionName, peer } = visit;
   const { options } = edge;
   const incoming = request.headers;
@@ -29,12 +36,19 @@ export function forwardHeaders(
     (name) => NOT_FORWARDED.test(name) || (!keepsLocation && name.startsWith(LOCATION_PREFIX)),
   );
 
+  let vouched = "";
+  for (const name of trusted ? Object.keys(incoming).sort() : []) {
+    if (!VOUCHED.test(name)) continue;
+    headers[name] = incoming[name];
+    vouched += JSON.stringify([name, incoming[name]]);
+  }
+
   const cookie = headerValue(headers, "cookie");
   if (cookie !== undefined) headers.cookie = withoutDashboardCookies(cookie);
 
   const secure =
     "encrypted" in request.socket ||
-    (trusted && headerTokens(incoming, "x-forwarded-proto").at(-1) === "https");
+    (trusted && /^(https|wss)$/.test(headerTokens(incoming, "x-forwarded-proto").at(-1) ?? ""));
   const scheme = secure ? "https" : "http";
   const client = clientAddress(peer, incoming, options.trustedProxies);
   headers["x-forwarded-for"] = client;
@@ -47,5 +61,5 @@ export function forwardHeaders(
   headers["x-vercel-deployment-url"] = deploymentHost;
   headers["x-vercel-id"] = forwardedId(regionName, id, headerValue(incoming, "x-vercel-id"));
   if (simulates) Object.assign(headers, locationHeaders(regionName));
-  return { headers, scheme };
+  return { headers, scheme, vouched };
 }

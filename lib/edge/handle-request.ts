@@ -2,9 +2,10 @@ import type { IncomingMessage, ServerResponse } from "node:http";
 import { APP_PATH, EDGE_HEALTH_PATH } from "@/lib/protocol/apps";
 import type { BypassReason } from "@/lib/protocol/reasons";
 import { serveApp } from "./apps/serve-app";
+import { CANCELLED } from "./cancellation";
 import { contain } from "./contain";
 import { deliverError, deliverRouted } from "./deliver";
-import { EdgeError } from "./edge-error";
+import { EdgeError, outOfDescriptors } from "./edge-error";
 import { type Edge, type Exchange, isAuthorized, type Visit } from "./exchange";
 import { serveImage } from "./images/serve-image";
 import { passThrough } from "./pass-through";
@@ -16,7 +17,10 @@ import { serveFile } from "./static/serve-file";
 export function asEdgeError({ edge, id }: Visit, error: unknown): EdgeError {
   if (error instanceof EdgeError) return error;
   edge.log.error({ err: error, requestId: id }, "A request failed");
-  return new EdgeError("INTERNAL_UNEXPECTED_ERROR", `The edge failed on request ${id}.`);
+  return (
+    outOfDescriptors(error) ??
+    new EdgeError("INTERNAL_UNEXPECTED_ERROR", `The edge failed on request ${id}.`)
+  );
 }
 
 function whyBypass(exchange: Exchange): BypassReason | undefined {
@@ -40,6 +44,7 @@ function serve(exchange: Exchange, response: ServerResponse): Promise<void> | vo
 }
 
 function answerFailure(visit: Visit, response: ServerResponse, thrown: unknown): void {
+  if (thrown === CANCELLED) return;
   const error = asEdgeError(visit, thrown);
   if (response.headersSent) return void response.destroy();
   if (error !== thrown) {
@@ -61,8 +66,10 @@ export async function handleRequest(
   response: ServerResponse,
 ): Promise<void> {
   const visit = beginVisit(edge, request);
+  const end = edge.connections.begin(visit, response);
   response.on("close", () =>
     contain(edge.log, () => {
+      end();
       edge.traffic.record(visit, response.statusCode, response.writableFinished);
       edge.fast?.finished(visit, response.statusCode);
     }),
@@ -70,8 +77,9 @@ export async function handleRequest(
   try {
     checkSize(request);
     if (edge.follower.isBehind && request.url !== EDGE_HEALTH_PATH) await edge.follower.caughtUp();
-    if (request.url?.startsWith(APP_PATH)) await serveApp(visit, response);
-    else await serve(route(visit), response);
+    if (request.url?.startsWith(APP_PATH)) return await serveApp(visit, response);
+    const routed = route(visit);
+    await serve(routed instanceof Promise ? await routed : routed, response);
   } catch (thrown) {
     contain(edge.log, () => answerFailure(visit, response, thrown), response);
   }

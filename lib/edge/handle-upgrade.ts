@@ -5,7 +5,9 @@ import type { Dispatcher } from "undici";
 import { earlierResponsesSent } from "@/lib/net/queued-response";
 import type { Outcome } from "@/lib/protocol/cache-status";
 import { type HeaderMap, headerTokens } from "@/lib/protocol/headers";
-import { type EdgeError, originError } from "./edge-error";
+import { rewriteLocations } from "@/lib/protocol/locations";
+import { CANCELLED } from "./cancellation";
+import { EdgeError, originError } from "./edge-error";
 import type { ResponseHead } from "./entry";
 import { type Edge, type Exchange, originRequest, type Visit } from "./exchange";
 import { asEdgeError } from "./handle-request";
@@ -35,11 +37,17 @@ function refuse(visit: Visit, socket: Duplex, error: EdgeError, outcome: Outcome
 }
 
 /** Joins the two sockets if the origin agrees to the upgrade, and otherwise relays its refusal. */
-function tunnel(exchange: Exchange, visitor: Duplex): Dispatcher.DispatchHandler {
+function tunnel(exchange: Exchange, visitor: Duplex): void {
+  const { origins, connections } = exchange.edge;
+  const request = originRequest(exchange);
+  // The connection is never used again, and takes the project's share for as long as the visitor stays.
+  const own = origins.take(request.projectId, request.origin, -Infinity);
+  connections.begin(exchange);
+  visitor.setMaxListeners(visitor.getMaxListeners() + 1).once("close", () => origins.close(own));
   let answered = false;
-  return {
+  const handler: Dispatcher.DispatchHandler = {
     onRequestStart(controller) {
-      visitor.once("close", () => controller.abort(new Error("The visitor left")));
+      own.socket?.expectResponse();
       visitor.on("drain", () => controller.resume());
     },
     onRequestUpgrade(_controller, status, headers, origin) {
@@ -62,6 +70,7 @@ function tunnel(exchange: Exchange, visitor: Duplex): Dispatcher.DispatchHandler
     onResponseStart(_controller, status, headers) {
       if (status < 200) return;
       answered = true;
+      if (request.addresses) rewriteLocations(headers, request.addresses);
       writeHead(exchange, visitor, unsharedHead(exchange, { status, headers }), UPGRADED, {
         connection: "close",
       });
@@ -79,6 +88,7 @@ function tunnel(exchange: Exchange, visitor: Duplex): Dispatcher.DispatchHandler
       refuse(exchange, visitor, error, { ...UPGRADED, reason: "origin-error" });
     },
   };
+  own.client.dispatch({ ...dispatchOptions(request), upgrade: "websocket" }, handler);
 }
 
 /**
@@ -99,7 +109,7 @@ function cutOnError(this: Socket): void {
   this.destroy();
 }
 
-/** Passes a WebSocket through to the origin. */
+/** Passes a WebSocket through to the origin. Node.js lets go of a `CONNECT` in the same way. */
 export async function handleUpgrade(
   edge: Edge,
   server: Server,
@@ -116,17 +126,17 @@ export async function handleUpgrade(
   try {
     // A head is rebuilt only if it is whole. Without its length, a body would pass for the next request.
     checkSize(request);
+    if (request.method === "CONNECT")
+      throw new EdgeError("INVALID_REQUEST_METHOD", "The edge is not a forward proxy.");
     const isWebSocket =
       request.method === "GET" && headerTokens(request.headers, "upgrade").includes("websocket");
     if (isWebSocket && edge.follower.isBehind) await edge.follower.caughtUp();
-    const exchange = isWebSocket ? route(visit) : undefined;
+    const exchange = isWebSocket ? await route(visit) : undefined;
     if (socket.destroyed) return;
     if (exchange?.destination.kind !== "proxy") return declineUpgrade(server, request, socket);
-    edge.agent.dispatch(
-      { ...dispatchOptions(originRequest(exchange)), upgrade: "websocket" },
-      tunnel(exchange, socket),
-    );
+    tunnel(exchange, socket);
   } catch (thrown) {
+    if (thrown === CANCELLED) return;
     refuse(visit, socket, asEdgeError(visit, thrown), { result: "BYPASS", reason: "refused" });
   }
 }

@@ -10,7 +10,11 @@ export function logContext({ id, site, target }: Exchange): Record<string, strin
 
 export function logOriginFailure(exchange: Exchange, error: EdgeError): void {
   exchange.edge.log.warn(
-    { ...logContext(exchange), origin: exchange.origin, cause: errorMessage(error.cause) },
+    {
+      ...logContext(exchange),
+      origin: exchange.origin,
+      cause: error.cause && errorMessage(error.cause),
+    },
     error.message,
   );
 }

@@ -3,6 +3,7 @@ import { setFlagsFromString } from "node:v8";
 import { createLogger } from "@/lib/net/logger";
 import { logStrayOutput } from "@/lib/net/stray-output";
 import { errorMessage } from "@/lib/protocol/errors";
+import { descriptorLimit } from "./capacity";
 import type { EdgeProcessMessage, HostMessage } from "./process-messages";
 import { type RunningEdge, startEdge } from "./server";
 
@@ -29,7 +30,8 @@ process.on("message", async (message: HostMessage) => {
   const log = createLogger("edge", message.logLevel);
   logStrayOutput(log);
   try {
-    const { options, member } = message;
+    const { member } = message;
+    const options = { ...message.options, descriptors: descriptorLimit() };
     edge = member
       ? await (await import("./cluster/start-member")).startMember(options, member, log)
       : await startEdge(options, { send, log });

@@ -11,6 +11,12 @@ export interface EdgeOptions {
   regions: string[];
   /** Shared evenly between the regions. */
   cacheBytes: number;
+  /** For visitors' connections. Absent, it follows from `cacheBytes`. */
+  connectionBytes?: number;
+  /** How many files and sockets the process may have open, if there is a limit. */
+  descriptors?: number;
+  /** How long an idle connection is kept. */
+  keepAliveMs?: number;
   /** On disk, for optimised images, which all regions share. */
   imageCacheBytes: number;
   /** The Runtime Cache's quota for each project in each region. */

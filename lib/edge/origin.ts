@@ -1,77 +1,110 @@
-import type { Readable } from "node:stream";
-import { Agent, type Dispatcher } from "undici";
-import { guardedConnector } from "@/lib/net/dialler";
+import type { Dispatcher } from "undici";
 import { POSITION_HEADER } from "@/lib/protocol/apps";
 import { errorCode } from "@/lib/protocol/errors";
 import type { HeaderMap } from "@/lib/protocol/headers";
-import { LIMITS } from "@/lib/protocol/limits";
-import { originError } from "./edge-error";
+import { rewriteLocations, type SiteAddresses } from "@/lib/protocol/locations";
+import { CANCELLED, type Cancellation } from "./cancellation";
+import { EdgeError, originError } from "./edge-error";
 import type { Fault } from "./faults";
-import type { EdgeOptions } from "./options";
-import type { VisitorSignal } from "./visitor-signal";
+import type { OriginConnection, OriginPool } from "./upstream/origin-pool";
+import {
+  type InterimListener,
+  type OriginResponse,
+  ResponseReader,
+} from "./upstream/response-reader";
+import type { Upload } from "./upstream/upload";
+
+export type { OriginResponse };
+
+/** RFC 9110 §9.2.2. */
+const IDEMPOTENT = new Set(["GET", "HEAD", "OPTIONS", "TRACE", "PUT", "DELETE"]);
+/** Servers close idle connections after as little as a second, and seldom say so. */
+const SURELY_OPEN_MS = 500;
+const CLOSED_BY_PEER = ["UND_ERR_SOCKET", "ECONNRESET", "EPIPE"];
 
 export interface OriginRequest {
+  /** Whose share of the edge's connections it takes. */
+  projectId: string;
   origin: string;
   path: string;
   method: string;
   headers: HeaderMap;
+  /** Sent in place of the origin's own name. */
+  host?: string;
+  /** Set for a site's own origin, whose name must not reach visitors in a `Location`. */
+  addresses?: SiteAddresses;
   /** The value of `POSITION_HEADER`. */
   position?: string;
-  body?: Readable;
-  signal?: AbortSignal | VisitorSignal;
+  body?: Upload;
+  cancellation?: Cancellation;
+  onInterim?: InterimListener;
   fault?: Fault;
 }
 
-export interface OriginResponse {
-  status: number;
-  headers: HeaderMap;
-  body: Readable;
-}
-
-export function createOriginAgent({ dialPolicy, originTimeoutMs }: EdgeOptions): Agent {
-  return new Agent({
-    connect: guardedConnector(dialPolicy),
-    headersTimeout: originTimeoutMs,
-    // The relay times bodies, because it knows which are event streams.
-    bodyTimeout: 0,
-    maxHeaderSize: LIMITS.responseHeaderBytes,
-  });
-}
-
 /** A request as undici takes it. */
-export function dispatchOptions(request: OriginRequest): Dispatcher.RequestOptions {
-  const { origin, path, method, position, body, signal } = request;
+export function dispatchOptions(request: OriginRequest): Dispatcher.DispatchOptions {
+  const { path, method, position, host, body } = request;
   const headers = position === undefined ? [] : [POSITION_HEADER, position];
+  if (host !== undefined) headers.push("host", host);
   for (const name in request.headers) {
     const value = request.headers[name];
     if (typeof value === "string") headers.push(name, value);
     else for (const line of value ?? []) headers.push(name, line);
   }
-  return { origin, path, method, headers, body, signal };
+  // Left to itself, undici closes the connection after a HEAD.
+  const reset = method === "HEAD" && !body ? false : undefined;
+  return { path, method, headers, body: body?.open(), reset };
 }
 
-/** An origin may close a kept-alive connection just as a request sets out on it (RFC 9112 §9.3.1). */
-function lostKeptAliveConnection(error: unknown): boolean {
-  const code = errorCode(error);
-  if (code !== "UND_ERR_SOCKET") return code === "ECONNRESET" || code === "EPIPE";
-  return ((error as { socket?: { bytesRead?: number } }).socket?.bytesRead ?? 0) > 0;
+function send(
+  pool: OriginPool,
+  connection: OriginConnection,
+  request: OriginRequest,
+): Promise<OriginResponse> {
+  return new Promise((resolve, reject) => {
+    const reader = new ResponseReader(pool, connection, request, resolve, reject);
+    connection.client.dispatch(dispatchOptions(request), reader);
+    request.cancellation?.onCancel(() => reader.fail(CANCELLED));
+  });
+}
+
+/**
+ * An origin may close a kept-alive connection just as a request sets out on it (RFC 9112 §9.3.1). What
+ * can be repeated is then sent again on a new one. What may not be keeps off connections that could be closing.
+ */
+async function sendWithRetry(pool: OriginPool, request: OriginRequest): Promise<OriginResponse> {
+  const { projectId, origin, method, body } = request;
+  const isIdempotent = IDEMPOTENT.has(method);
+  const connection = pool.take(
+    projectId,
+    origin,
+    isIdempotent && !body ? Infinity : SURELY_OPEN_MS,
+  );
+  try {
+    return await send(pool, connection, request);
+  } catch (error) {
+    const wasClosing =
+      connection.idleSinceMs !== undefined &&
+      !connection.socket?.hasAnswered &&
+      CLOSED_BY_PEER.includes(errorCode(error) ?? "");
+    if (!wasClosing || !isIdempotent || body?.isRepeatable === false) throw error;
+    return send(pool, pool.take(projectId, origin, -Infinity), request);
+  }
 }
 
 /** Resolves with the response's head, or rejects with an `EdgeError`. Redirects are not followed. */
 export async function fetchOrigin(
-  agent: Agent,
+  pool: OriginPool,
   request: OriginRequest,
-  mayRetry = !request.body && (request.method === "GET" || request.method === "HEAD"),
 ): Promise<OriginResponse> {
   try {
-    const simulated = request.fault && (await request.fault.strike(request));
+    const simulated = request.fault && (await request.fault.strike());
     if (simulated) return simulated;
-    const { statusCode, headers, body } = await agent.request(dispatchOptions(request));
-    // A body that nobody wants is destroyed, which undici reports as an error.
-    body.on("error", () => {});
-    return { status: statusCode, headers, body };
+    if (request.cancellation?.isCancelled) throw CANCELLED;
+    const response = await sendWithRetry(pool, request);
+    if (request.addresses) rewriteLocations(response.headers, request.addresses);
+    return response;
   } catch (error) {
-    if (mayRetry && lostKeptAliveConnection(error)) return fetchOrigin(agent, request, false);
-    throw originError(error);
+    throw error instanceof EdgeError ? error : originError(error);
   }
 }

@@ -1,28 +1,19 @@
-import type { IncomingMessage, ServerResponse } from "node:http";
-import { PassThrough } from "node:stream";
+import type { ServerResponse } from "node:http";
 import type { Outcome } from "@/lib/protocol/cache-status";
 import type { BypassReason } from "@/lib/protocol/reasons";
 import { writtenTargets } from "@/lib/protocol/standard/request-policy";
+import { Cancellation } from "./cancellation";
 import { deliverError, deliverUnshared } from "./deliver";
 import { EdgeError } from "./edge-error";
 import { type Exchange, originRequest } from "./exchange";
+import { interimForwarder } from "./extra-fields";
 import { logOriginFailure } from "./log";
 import { fetchOrigin, type OriginResponse } from "./origin";
-import { VisitorSignal } from "./visitor-signal";
-
-/** Undici destroys a body that it cannot finish sending, and the visitor still needs an answer then. */
-function upload(request: IncomingMessage): PassThrough {
-  const body = request.pipe(new PassThrough());
-  body.on("error", () => {});
-  body.once("close", () => request.unpipe(body).resume());
-  request.once("error", (error) => body.destroy(error));
-  return body;
-}
+import { Upload } from "./upstream/upload";
 
 function noteWrite(exchange: Exchange, response: OriginResponse): void {
-  const { site, region, method, host, publicTarget: target } = exchange;
-  const originBase = site.origin && site.origin.url + site.origin.basePath;
-  for (const written of writtenTargets({ method, host, target }, response, originBase))
+  const { region, method, host, publicTarget: target } = exchange;
+  for (const written of writtenTargets({ method, host, target }, response))
     region.writes.note(host, written);
 }
 
@@ -37,18 +28,19 @@ export async function passThrough(
     reason,
     forward: reason === "method" ? "method" : "bypass",
   };
-  const signal = new VisitorSignal(response);
-  const body = exchange.hasBody ? upload(exchange.request) : undefined;
+  const cancellation = Cancellation.onClose(response);
+  const body = exchange.hasBody ? new Upload(exchange.request) : undefined;
+  const onInterim = interimForwarder(exchange, response);
   try {
     const origin = await fetchOrigin(
-      exchange.edge.agent,
-      originRequest(exchange, { body, signal }),
+      exchange.edge.origins,
+      originRequest(exchange, { body, cancellation, onInterim }),
     );
     if (exchange.site.policy.followsWrites) noteWrite(exchange, origin);
     deliverUnshared(exchange, response, origin, outcome);
   } catch (error) {
     if (!(error instanceof EdgeError)) throw error;
-    if (signal.aborted) return;
+    if (cancellation.isCancelled) return;
     logOriginFailure(exchange, error);
     deliverError(exchange, response, error, { ...outcome, reason: "origin-error" });
   }

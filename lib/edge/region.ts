@@ -1,5 +1,6 @@
 import { LRUCache } from "lru-cache";
 import type { UnstoredReason } from "@/lib/protocol/reasons";
+import type { BodyMemory } from "./body-memory";
 import type { Fill } from "./fill";
 import type { Marks } from "./purge-marks";
 import { Store } from "./store";
@@ -29,8 +30,9 @@ export class Region {
   constructor(
     readonly name: string,
     capacityBytes: number,
+    bodies?: BodyMemory,
   ) {
-    this.store = new Store(capacityBytes);
+    this.store = new Store(capacityBytes, bodies);
   }
 
   nextFetchOrder(): number {

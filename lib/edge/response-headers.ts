@@ -17,6 +17,7 @@ import type { Arrival, Exchange, Visit } from "./exchange";
 
 const ERROR_HEADERS: Partial<Record<EdgeError["code"], HeaderMap>> = {
   INVALID_REQUEST_METHOD: { allow: "GET, HEAD" },
+  PROJECT_OVERLOADED: { "retry-after": "1" },
   IMAGE_QUEUE_FULL: { "retry-after": "1" },
 };
 

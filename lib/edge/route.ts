@@ -44,7 +44,11 @@ function readAddress({ url = "", headers }: IncomingMessage): { host: string; ta
 }
 
 /** Finds the region, the site and the destination of a request. Throws an `EdgeError` if there is none. */
-export function route(visit: Visit): Exchange {
+export function route(visit: Visit): Exchange | Promise<Exchange> {
+  return visit.edge.routing.run(visit, (maxSteps) => routeWithin(visit, maxSteps));
+}
+
+function routeWithin(visit: Visit, maxSteps: number | undefined): Exchange {
   const { edge, request, regionName, note } = visit;
   const { host, target } = readAddress(request);
   const hostname = HOST.exec(host)?.[1];
@@ -63,7 +67,7 @@ export function route(visit: Visit): Exchange {
   const site = state.sites.find(hostname);
   if (!site) throw new EdgeError("DEPLOYMENT_NOT_FOUND", `No deployment answers for ${hostname}.`);
 
-  const { headers, scheme } = forwardHeaders(visit, {
+  const { headers, scheme, vouched } = forwardHeaders(visit, {
     host,
     deploymentHost: site.deployment.hostname,
   });
@@ -74,7 +78,7 @@ export function route(visit: Visit): Exchange {
   note.site = site;
   note.routing = state.routing;
   note.asked = { host, scheme, target, headers };
-  const routable = { method, host, hostname, target, headers };
+  const routable = { method, host, hostname, target, headers, maxSteps };
   const routed = followRoutes(state.sites, site, routable, request.socket.localPort);
   note.routedAt = performance.now();
   // Spelled out, since spreading two objects costs more than all the rest of this function.
@@ -89,7 +93,7 @@ export function route(visit: Visit): Exchange {
     destination: routed.destination,
     origin: routed.origin,
     target: routed.target,
-    scope: routed.scope,
+    scope: routed.scope + vouched,
     edits: routed.edits,
     cacheable: routed.cacheable,
     decidedBy: routed.decidedBy,

@@ -1,6 +1,7 @@
 import { readFileSync, unwatchFile, watchFile } from "node:fs";
 import type { IncomingMessage, Server, ServerResponse } from "node:http";
 import * as http2 from "node:http2";
+import type { Socket } from "node:net";
 import { createServer as createTlsServer, type TLSSocket } from "node:tls";
 import { listen } from "@/lib/net/listen";
 import { openSockets } from "@/lib/net/open-sockets";
@@ -8,6 +9,7 @@ import { dropStalledPeers } from "@/lib/net/stalled-peers";
 import { errorMessage, SelvedgeError } from "@/lib/protocol/errors";
 import { LIMITS } from "@/lib/protocol/limits";
 import { contain } from "./contain";
+import { EdgeError } from "./edge-error";
 import type { Edge } from "./exchange";
 import { handleRequest } from "./handle-request";
 import { logAcceptFailure } from "./log";
@@ -16,8 +18,12 @@ import type { EdgeOptions } from "./options";
 const WATCH_MS = 1000;
 const HANDSHAKE_MS = 10_000;
 const MAX_STREAMS = 128;
-/** Node.js counts the bodies that wait to be sent, and refuses new streams past this. */
-const SESSION_MEGABYTES = 1024;
+/** Node.js counts what waits to be sent, which is a slice or two for each stream, and refuses new streams past this. */
+const SESSION_MEGABYTES = 32;
+/** An upload moves this much in a round trip. HTTP/2's own 64 kB would hold it to 1.3 MB a second at 50 ms. */
+const STREAM_WINDOW_BYTES = 1024 * 1024;
+const SESSION_WINDOW_BYTES = 4 * STREAM_WINDOW_BYTES;
+const HIGHEST_STATUS = 599;
 
 type Tls = NonNullable<EdgeOptions["tls"]>;
 
@@ -48,6 +54,10 @@ function asHttp1(request: http2.Http2ServerRequest, response: http2.Http2ServerR
     destroy: { value: (error?: Error) => stream.destroy(error ?? new Error("Cut short")) },
     writeHead: {
       value(status: number, given: object = {}) {
+        if (status > HIGHEST_STATUS) {
+          const message = `The response has the status ${status}, which HTTP/2 cannot carry.`;
+          throw new EdgeError("INVALID_RESPONSE_STATUS", message);
+        }
         const flat = Array.isArray(given) ? given : Object.entries(given).flat();
         for (let index = 0; index < flat.length; index += 2) {
           const [name, value] = [flat[index], flat[index + 1]];
@@ -59,6 +69,8 @@ function asHttp1(request: http2.Http2ServerRequest, response: http2.Http2ServerR
       },
     },
   });
+  // Node.js would not close the response to a HEAD whose visitor leaves before it has ended.
+  if (request.method === "HEAD") stream.once("close", () => response.end());
   return [request as unknown as IncomingMessage, response as unknown as ServerResponse] as const;
 }
 
@@ -76,6 +88,7 @@ export async function startSecureServer(
       maxHeaderListPairs: 2000,
       maxSendHeaderBlockLength: 2 * LIMITS.responseHeaderBytes,
       settings: {
+        initialWindowSize: STREAM_WINDOW_BYTES,
         maxConcurrentStreams: MAX_STREAMS,
         maxHeaderListSize: LIMITS.urlBytes + LIMITS.requestHeaderBytes,
       },
@@ -90,6 +103,7 @@ export async function startSecureServer(
   const sessions = new Set<http2.ServerHttp2Session>();
   h2.on("session", (session) => {
     sessions.add(session);
+    session.setLocalWindowSize(SESSION_WINDOW_BYTES);
     session.once("close", () => sessions.delete(session));
     session.setTimeout(plain.keepAliveTimeout, () => session.close());
   });
@@ -98,12 +112,14 @@ export async function startSecureServer(
     // Whichever server has let go of the socket, a late reset must still find a listener.
     socket.on("error", () => {});
     const server = socket.alpnProtocol === "h2" ? h2 : plain;
+    edge.connections.secured(socket, server === h2);
     contain(log, () => server.emit("connection", socket), socket);
   };
   const server = createTlsServer(
     { ALPNProtocols: ["h2", "http/1.1"], handshakeTimeout: HANDSHAKE_MS, noDelay: true },
     onSecure,
   );
+  server.on("connection", (socket: Socket) => edge.connections.add(socket, "tls"));
   server.on("tlsClientError", (_error, socket) => socket.destroy());
   dropStalledPeers(server, originTimeoutMs);
   const sockets = openSockets(server);

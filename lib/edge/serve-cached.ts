@@ -15,9 +15,10 @@ import { type Miss, serveMiss } from "./serve-miss";
 function renewInBackground(exchange: Exchange, lookup: Lookup, previous: Entry): void {
   const running = exchange.region.fills.get(previous.key);
   if (running && !exchange.site.marks.purgedSince(running.sequence, previous.tags)) return;
+  // A later request asks again.
+  if (!exchange.edge.unwatched.hasRoom(exchange.site.project.id)) return;
   const headers = { ...exchange.headers, range: undefined, "if-range": undefined };
-  new Fill({ ...exchange, headers }, { lookup, fillKey: previous.key, previous }).result.then(
-    (result) => result.kind === "private" && result.response.body.destroy(),
+  new Fill({ ...exchange, headers }, { lookup, fillKey: previous.key, previous }).result.catch(
     (err: unknown) => exchange.edge.log.error({ ...logContext(exchange), err }, "A renewal failed"),
   );
 }

@@ -3,12 +3,13 @@ import { amended, type Outcome } from "@/lib/protocol/cache-status";
 import { freshness, isOriginFailure } from "@/lib/protocol/freshness";
 import type { StorageTerms } from "@/lib/protocol/response-policy";
 import { variantKey } from "./cache-key";
+import { Cancellation } from "./cancellation";
 import { deliverEntry, deliverError, deliverShared, deliverUnshared } from "./deliver";
 import { canCoverError, type Entry } from "./entry";
 import { type Exchange, isAuthorized } from "./exchange";
+import { interimForwarder } from "./extra-fields";
 import { Fill, type FillResult } from "./fill";
 import { findCopy, type Lookup } from "./lookup";
-import { VisitorSignal } from "./visitor-signal";
 
 /** A request waits for at most this many fetches of others before it makes its own. */
 const MAX_WAITS = 3;
@@ -115,11 +116,12 @@ export async function serveMiss(
   const isApart = isAuthorized(exchange) || exchange.headers.range !== undefined;
   const maxWaits = !isApart && mayWait(exchange, miss) ? MAX_WAITS : 0;
 
+  const visitor = Cancellation.onClose(response);
   let { fillKey } = miss;
   for (let waits = 0; waits < maxWaits; waits++) {
     const fill = region.fills.get(fillKey);
     if (!fill || isOvertaken(fill, previous?.tags)) break;
-    const result = await fill.result;
+    const result = await fill.wait(visitor);
     if (coverFailure(exchange, response, miss, result)) return;
     // Of the failures only a timeout is passed on, since sitting out a second one would double it.
     if (result.kind === "failed" && result.error.status === 504) {
@@ -139,11 +141,11 @@ export async function serveMiss(
     if (entry && found === "fresh") return deliverEntry(exchange, response, entry, collapsed);
   }
 
-  if (response.destroyed) return;
-  const reason = region.recentlyUnstored(fillKey, site.marks, state.nowMs());
-  const unstored = reason && { reason, signal: new VisitorSignal(response) };
-  const result = await new Fill(exchange, { lookup, fillKey, previous, unstored, isApart }).result;
+  if (visitor.isCancelled) return;
+  const unstored = region.recentlyUnstored(fillKey, site.marks, state.nowMs());
+  const onInterim = interimForwarder(exchange, response);
+  const plan = { lookup, fillKey, previous, unstored, isApart, owner: visitor, onInterim };
+  const result = await new Fill(exchange, plan).wait(visitor);
   if (!coverFailure(exchange, response, miss, result))
     deliverResult(exchange, response, result, miss.outcome);
-  else if (result.kind === "private") result.response.body.destroy();
 }

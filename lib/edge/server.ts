@@ -11,13 +11,15 @@ import { errorCode } from "@/lib/protocol/errors";
 import { LIMITS } from "@/lib/protocol/limits";
 import { answerQuery } from "./answer-query";
 import { ControlCalls } from "./apps/control-calls";
-import { BufferBudget } from "./buffer-budget";
+import { BodyMemory } from "./body-memory";
+import { capacityOf } from "./capacity";
 import { Compressor } from "./compression/compressor";
 import { contain } from "./contain";
 import { EdgeError, headersTooLarge, urlTooLong } from "./edge-error";
 import { Errands } from "./errands/errands";
 import { sendErrand } from "./errands/send-errand";
 import type { Edge, EdgeCluster } from "./exchange";
+import { FairShare } from "./fair-share";
 import { FastPath } from "./fast/fast-path";
 import { Faults } from "./faults";
 import { Follower } from "./follower";
@@ -25,21 +27,20 @@ import { handleRequest } from "./handle-request";
 import { handleUpgrade } from "./handle-upgrade";
 import { Optimiser } from "./images/optimiser";
 import { logAcceptFailure } from "./log";
+import { OpenConnections } from "./open-connections";
 import type { EdgeOptions } from "./options";
-import { createOriginAgent } from "./origin";
 import { errorResponse, serialiseHead } from "./response-headers";
+import { RoutingQueue } from "./routing-queue";
 import { startSecureServer } from "./secure-server";
 import { EdgeState } from "./state";
 import { actAsShield } from "./tiers/act-as-shield";
 import { REFILL_MS } from "./traffic/project-log";
 import { Recorder } from "./traffic/recorder";
+import { OriginPool } from "./upstream/origin-pool";
 
 /** Long enough for a slow upload, which Node's default of five minutes would cut. */
 const REQUEST_TIMEOUT_MS = 3_600_000;
-/** Longer than the idle limit of common load balancers, so that they are the ones to close. */
-const KEEP_ALIVE_MS = 65_000;
 const LAST_REPORT_MS = 500;
-const MIN_BUFFER_BUDGET_BYTES = 64 * 1024 * 1024;
 
 export interface RunningEdge {
   port: number;
@@ -97,10 +98,15 @@ export async function startEdge(
   options: EdgeOptions,
   { send, log, wallClock = Date.now, cluster, fastPath = true }: Surroundings,
 ): Promise<RunningEdge> {
-  const createState = (snapshot: Snapshot) =>
-    new EdgeState(snapshot, options, wallClock, cluster?.makeRuntimeCache);
-  const follower = cluster?.follow(createState) ?? new Follower(send, createState);
-  const budget = new BufferBudget(Math.max(options.cacheBytes / 4, MIN_BUFFER_BUDGET_BYTES));
+  const capacity = capacityOf(options);
+  const bodies = new BodyMemory(capacity.bodyBytes);
+  const fetches = new FairShare(capacity.fetches, LIMITS.fetchesOfItsOwn);
+  const createState = (snapshot: Snapshot) => {
+    // A download or a WebSocket would keep the whole of the old cache in memory.
+    for (const { store } of follower.state?.regions.values() ?? []) store.clear();
+    return new EdgeState(snapshot, options, wallClock, bodies, cluster?.makeRuntimeCache);
+  };
+  const follower: Follower = cluster?.follow(createState) ?? new Follower(send, createState);
   const control = new ControlCalls(send);
   const edge: Edge = {
     options,
@@ -109,8 +115,14 @@ export async function startEdge(
     follower,
     control,
     traffic: new Recorder(options.logRate, wallClock, (report) => control.call("traffic", report)),
-    agent: createOriginAgent(options),
-    budget,
+    capacity,
+    connections: new OpenConnections(capacity, log),
+    origins: new OriginPool(options, fetches),
+    fetches,
+    // So many for each project, whatever the others have.
+    unwatched: new FairShare(0, Math.min(LIMITS.unwatchedFetches, capacity.fetches / 4)),
+    bodies,
+    routing: new RoutingQueue(),
     stores: cluster?.stores ?? openFileStores(options.dataFolder),
     compressor: new Compressor(log),
     images: new Optimiser(options, log),
@@ -123,7 +135,7 @@ export async function startEdge(
     {
       maxHeaderSize: LIMITS.urlBytes + LIMITS.requestHeaderBytes,
       requestTimeout: REQUEST_TIMEOUT_MS,
-      keepAliveTimeout: KEEP_ALIVE_MS,
+      keepAliveTimeout: options.keepAliveMs ?? LIMITS.keepAliveMs,
     },
     (request, response) => {
       if (!response.socket) closeWithConnection(response);
@@ -132,9 +144,12 @@ export async function startEdge(
   );
   // Node.js drops the headers past this in silence. It keeps one too many, so that the edge can refuse.
   server.maxHeadersCount = LIMITS.requestHeaderLines + 1;
-  server.on("upgrade", (request, socket, rest) =>
-    contain(log, () => handleUpgrade(edge, server, request, rest), socket),
-  );
+  for (const event of ["upgrade", "connect"] as const) {
+    server.on(event, (request, socket, rest) =>
+      contain(log, () => handleUpgrade(edge, server, request, rest), socket),
+    );
+  }
+  server.on("connection", (socket) => edge.connections.add(socket, "plain"));
   server.on("clientError", refuseMalformed);
   if (fastPath) edge.fast = new FastPath(edge, server);
   dropStalledPeers(server, options.originTimeoutMs);
@@ -169,7 +184,7 @@ export async function startEdge(
       edge.errands.stopAll();
       await Promise.all([drain(graceMs), secure?.stop(graceMs)]);
       if (graceMs > 0) await Promise.race([edge.traffic.flush(), sleep(LAST_REPORT_MS)]);
-      await edge.agent.destroy();
+      edge.origins.closeAll();
     },
   };
 }

@@ -3,6 +3,7 @@ import { openFileStores } from "@/lib/net/file-store";
 import type { DataPosition } from "@/lib/protocol/apps";
 import type { NumberedChange, NumberedPurge, Snapshot } from "@/lib/protocol/changes";
 import { TAGGED_IMAGE } from "@/lib/protocol/images/source";
+import type { BodyMemory } from "./body-memory";
 import type { EdgeOptions } from "./options";
 import { Region } from "./region";
 import { ProjectCache } from "./runtime-cache/project-cache";
@@ -39,6 +40,7 @@ export class EdgeState {
     { regions, cacheBytes, runtimeCacheBytes, dataFolder, sealingKey }: EdgeOptions,
     /** The real time, which the test clock does not move. */
     readonly wallClock: () => number,
+    bodies: BodyMemory,
     private readonly makeSharedCache?: RuntimeCacheMaker,
   ) {
     this.epoch = snapshot.epoch;
@@ -52,7 +54,7 @@ export class EdgeState {
     this.runtimeCacheBytes = runtimeCacheBytes;
     this.clockOffsetMs = snapshot.clockOffsetMs;
     const share = Math.floor(cacheBytes / regions.length);
-    this.regions = new Map(regions.map((name) => [name, new Region(name, share)]));
+    this.regions = new Map(regions.map((name) => [name, new Region(name, share, bodies)]));
     this.sites = new Sites(openFileStores(dataFolder), sealingKey);
     for (const project of snapshot.projects) this.sites.setProject(project);
     for (const deployment of snapshot.deployments) this.sites.addDeployment(deployment);

@@ -1,6 +1,7 @@
 import { LRUCache } from "lru-cache";
 import type { Encoding } from "@/lib/protocol/compression";
 import { type HeaderMap, headerValue } from "@/lib/protocol/headers";
+import type { BodyMemory } from "./body-memory";
 import { variantKey } from "./cache-key";
 import type { Entry } from "./entry";
 import { slotsOf } from "./survey/slots";
@@ -38,13 +39,16 @@ export class Store {
   /** Rises whenever a URL comes to have entries with different `Vary` lists. */
   mixings = 0;
 
-  constructor(capacityBytes: number) {
+  constructor(
+    capacityBytes: number,
+    private readonly bodies?: BodyMemory,
+  ) {
     this.maxBodyBytes = Math.floor(capacityBytes * 0.9);
     this.entries = new LRUCache({
       maxSize: capacityBytes,
       sizeCalculation: entryBytes,
-      onInsert: (entry) => this.countVaryList(entry, 1),
-      dispose: (entry) => this.countVaryList(entry, -1),
+      onInsert: (entry) => this.count(entry, 1),
+      dispose: (entry) => this.count(entry, -1),
     });
   }
 
@@ -92,7 +96,11 @@ export class Store {
   }
 
   /** Gives the entry that holds this body a compressed form, unless it would then not fit. */
-  addEncoded({ key, body }: Entry, encoding: Encoding, form: Buffer): boolean {
+  addEncoded(
+    { key, body }: Pick<Entry, "key" | "body">,
+    encoding: Encoding,
+    form: Buffer,
+  ): boolean {
     const current = this.entries.peek(key);
     if (current?.body !== body) return true;
     const entry = { ...current, encoded: { ...current.encoded, [encoding]: form } };
@@ -108,6 +116,16 @@ export class Store {
       this.entries.delete(old.key);
     }
     return true;
+  }
+
+  clear(): void {
+    this.entries.clear();
+  }
+
+  private count(entry: Entry, step: 1 | -1): void {
+    this.countVaryList(entry, step);
+    this.bodies?.countStored(entry.body, step);
+    for (const form of Object.values(entry.encoded ?? {})) this.bodies?.countStored(form, step);
   }
 
   private countVaryList({ baseKey, terms: { vary } }: Entry, step: 1 | -1): void {

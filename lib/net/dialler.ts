@@ -1,5 +1,5 @@
 import { lookup as dnsLookup } from "node:dns/promises";
-import { isIP, type LookupFunction } from "node:net";
+import { isIP, type LookupFunction, type Socket } from "node:net";
 import { buildConnector } from "undici";
 import { type DialPolicy, dialRefusal, isLocalhostName, unbracket } from "@/lib/protocol/addresses";
 import { SharedWork } from "./shared-work";
@@ -35,6 +35,13 @@ export async function allowedAddresses(
   });
 }
 
+type Connector = (
+  options: buildConnector.Options,
+  callback: buildConnector.Callback,
+  /** Is given the socket before it has connected, so that the attempt can be ended. */
+  onDial?: (socket: Socket) => void,
+) => void;
+
 /**
  * An undici connector that applies the policy to the very addresses that it dials, so a name
  * cannot resolve one way for the check and another way for the connection.
@@ -42,7 +49,7 @@ export async function allowedAddresses(
 export function guardedConnector(
   policy: DialPolicy,
   { resolve = systemResolver, build = buildConnector } = {},
-): buildConnector.connector {
+): Connector {
   const lookup: LookupFunction = (hostname, _options, callback) => {
     allowedAddresses(hostname, policy, resolve).then(
       (allowed) =>
@@ -55,11 +62,16 @@ export function guardedConnector(
   };
   const connect = build({ lookup, autoSelectFamily: true, timeout: CONNECT_TIMEOUT_MS });
 
-  return (options, callback) => {
+  return (options, callback, onDial) => {
+    const dial = () => {
+      // undici returns the socket, although its types do not say so.
+      const socket = connect(options, callback) as unknown as Socket;
+      onDial?.(socket);
+    };
     // Node.js calls `lookup` for names only.
-    if (!isIP(unbracket(options.hostname))) return connect(options, callback);
+    if (!isIP(unbracket(options.hostname))) return dial();
     allowedAddresses(options.hostname, policy)
-      .then(() => connect(options, callback))
+      .then(dial)
       .catch((error) => callback(error, null));
   };
 }

@@ -49,10 +49,15 @@ export function isInRanges(address: string, ranges: readonly string[]): boolean 
   return ranges.some((range) => contains(range, parsed));
 }
 
+/** Some load balancers add the client's port, with brackets round an IPv6 address. */
+function withoutPort(hop: string): string {
+  return /^\[(.*)\](?::\d+)?$/.exec(hop)?.[1] ?? /^([\d.]+):\d+$/.exec(hop)?.[1] ?? hop;
+}
+
 /** The nearest hop that is not a trusted proxy. Anything before it is the visitor's own claim. */
 export function clientAddress(peer: string, headers: HeaderMap, trustedProxies: string[]): string {
   let client = peer.replace(/^::ffff:(?=\d+\.)/, "");
-  for (const hop of headerTokens(headers, "x-forwarded-for").reverse()) {
+  for (const hop of headerTokens(headers, "x-forwarded-for").map(withoutPort).reverse()) {
     if (!isInRanges(client, trustedProxies) || !isAddress(hop)) break;
     client = hop;
   }

@@ -26,6 +26,7 @@ export const UNSTORED_REASONS = {
   "no-lifetime": "The response has no lifetime of a second or more, such as s-maxage gives.",
   "too-old": "The response's Age is already past its lifetime.",
   "too-large": "The body is larger than the cache accepts.",
+  "no-room": "The project's other large bodies took all of its room for arriving ones.",
   "event-stream": "The response is a stream of server-sent events.",
   middleware:
     "Next.js's middleware or config could answer another visitor differently. If all may have it, add the header x-selvedge-share: 1.",

@@ -6,7 +6,8 @@ import { sendRaw, untilClosed } from "@/test/support/http";
 import { startImageSite } from "@/test/support/image-site";
 import { page } from "@/test/support/origin";
 import { imagePath } from "@/test/support/pictures";
-import { addNeighbour, NEIGHBOUR, startSite } from "@/test/support/site";
+import { rulesOf } from "@/test/support/rules";
+import { addNeighbour, NEIGHBOUR, PROJECT, startSite } from "@/test/support/site";
 import { openWire, request } from "@/test/support/wire";
 
 const MB = 1024 * 1024;
@@ -57,15 +58,56 @@ test("large bodies that never end, and so fill all the room for fetches", async 
       }),
     );
   }
-  for (const path of ["/a", "/b", "/c", "/d"]) await beginLarge(path, 16 * MB);
+  for (const path of ["/a", "/b", "/c"]) await beginLarge(path, 15 * MB);
 
   site.origin.reply("/", page("home"));
   const twice = async (headers) => [
     (await site.get("/", headers)).cache,
     (await site.get("/", headers)).cache,
   ];
-  expect(await twice({})).toEqual(["MISS", "MISS"]);
+  expect(await twice({})).toEqual(["MISS", "HIT"]);
+  site.origin.reply("/", page(Buffer.alloc(8 * MB)));
+  expect((await site.get("/?large")).detail).toBe("no-room");
   expect(await twice(NEIGHBOUR)).toEqual(["MISS", "HIT"]);
+});
+
+test("forty pages that trickle, and take all of a project's compression", async () => {
+  const site = await startSite();
+  addNeighbour(site);
+  const [html, br] = [{ "content-type": "text/html" }, { "accept-encoding": "br" }];
+  const encodings = new Set();
+  for (let index = 0; index < 40; index++) {
+    void site.origin.stream("/slow", page("", [], html).headers);
+    const response = await site.open(`/slow?${index}`, br);
+    encodings.add(response.on("error", () => {}).headers["content-encoding"]);
+  }
+  expect([...encodings]).toEqual(["br", undefined]);
+  site.origin.reply("/", page("text ".repeat(100), [], html));
+  expect((await site.get("/", { ...br, ...NEIGHBOUR })).headers["content-encoding"]).toBe("br");
+});
+
+test("requests that are costly to route wait their turn, and no other does", async () => {
+  const site = await startSite();
+  addNeighbour(site);
+  const costly = Array.from({ length: 2000 }, () => ({
+    src: "^/(.*)/[b-z]{3}[0-9]$",
+    status: 403,
+  }));
+  const setRules = (projectId, routes) =>
+    site.change({ kind: "rules", rules: { projectId, live: rulesOf(routes) } });
+  setRules(PROJECT.id, costly);
+  setRules("prj_2", costly.slice(0, 200));
+  site.origin.reply("/", page("home"));
+  const long = `/${"a/".repeat(50)}`;
+  const answered = [];
+  const ask = (name, path, headers) =>
+    site.get(path, headers).then(({ status }) => answered.push(`${name} ${status}`));
+  const { responses } = await site.rush(40, () => ask("costly", long));
+  await Promise.all([ask("cheap", "/", NEIGHBOUR), ask("costly too", long, NEIGHBOUR), responses]);
+  expect(answered.filter((answer) => answer === "costly 404")).toHaveLength(40);
+  // Routed on arrival, all forty would have come first.
+  for (const answer of ["cheap 200", "costly too 404"])
+    expect(answered.slice(0, 30)).toContain(answer);
 });
 
 test("a visitor who stops reading a hit is let go, and an idle one is not", async () => {

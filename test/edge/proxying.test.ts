@@ -2,6 +2,7 @@ import http from "node:http";
 import { expect, test } from "vitest";
 import { send, sendRaw } from "../support/http";
 import { page } from "../support/origin";
+import { rulesOf } from "../support/rules";
 import { deployment, PROJECT, startSite } from "../support/site";
 
 const FORGED = {
@@ -9,6 +10,7 @@ const FORGED = {
   "x-real-ip": "203.0.113.7",
   "x-forwarded-host": "forged.test",
   "x-forwarded-proto": "https",
+  "x-forwarded-user": "admin",
   forwarded: "for=203.0.113.7",
   "x-vercel-ip-country": "FR",
 };
@@ -68,6 +70,66 @@ test("a trusted proxy supplies the client, the scheme and the location", async (
     "x-vercel-ip-country": "FR",
   });
 });
+
+test.each([
+  ["203.0.113.7:51234", "203.0.113.7"],
+  ["[2001:db8::7]:51234", "2001:db8::7"],
+  ["[2001:db8::7], 127.0.0.9:80", "2001:db8::7"],
+  ["2001:db8::7", "2001:db8::7"],
+  ["unknown:80", "127.0.0.1"],
+])("a trusted proxy's X-Forwarded-For: %s names %s", async (sent, client) => {
+  const headers = { "x-forwarded-for": sent, "x-forwarded-proto": "wss" };
+  const { seen } = await originSees({ trustedProxies: ["127.0.0.0/8"] }, headers);
+  expect(seen).toMatchObject({ "x-real-ip": client, "x-forwarded-proto": "https" });
+});
+
+test("what else a trusted proxy says reaches the origin, and is part of the key", async () => {
+  const site = await startSite({ trustedProxies: ["127.0.0.1"] });
+  site.origin.reply("/", ({ headers }) => page(`for ${headers["x-forwarded-user"]}`));
+  for (const round of [1, 2, 3, 4]) {
+    for (const user of ["ann", "bo", undefined]) {
+      const headers = { "X-Forwarded-For": `203.0.113.${round}`, "X-Forwarded-Host": "a.test" };
+      const { body } = await site.get("/", {
+        ...headers,
+        ...(user && { "X-Forwarded-User": user }),
+      });
+      expect(body).toBe(`for ${user}`);
+    }
+  }
+  expect([site.origin.count("/"), site.edge.fastHits()]).toEqual([3, 6]);
+});
+
+test("with originHost visitor the site's own origin gets the visitor's Host, and no other does", async () => {
+  const site = await startSite();
+  const headers = { host: "web.localhost:8080" };
+  const own = new URL(site.origin.url).host;
+  site.origin.reply("/", (request) => page(request.headers.host));
+  const live = rulesOf([{ src: "/elsewhere", dest: `${site.origin.url}/` }]);
+  site.change({ kind: "rules", rules: { projectId: PROJECT.id, live } });
+  expect((await site.get("/", headers)).body).toBe(own);
+  site.change({ kind: "project", project: { ...PROJECT, originHost: "visitor" } });
+  expect((await site.get("/", headers)).body).toBe(headers.host);
+  expect((await site.send("/", { method: "POST", headers })).body).toBe(headers.host);
+  expect((await site.get("/elsewhere", headers)).body).toBe(own);
+});
+
+test.each(["origin", "visitor"])(
+  "with originHost %s, a redirect that names the origin leads each visitor to their own host",
+  async (originHost) => {
+    const site = await startSite();
+    site.change({ kind: "project", project: { ...PROJECT, originHost } });
+    site.origin.reply("/", {
+      ...page("", [], { location: `${site.origin.url}/next?a=1` }),
+      status: 302,
+    });
+    for (const host of ["a.localhost", "b.localhost:8080"]) {
+      for (const method of ["GET", "GET", "POST"]) {
+        const { headers } = await site.send("/", { method, headers: { host } });
+        expect(headers.location).toBe(`http://${host}/next?a=1`);
+      }
+    }
+  },
+);
 
 test("the scheme is part of the key", async () => {
   const site = await startSite({ trustedProxies: ["127.0.0.1"] });
@@ -189,19 +251,6 @@ test("an origin that does not speak HTTP, or TLS, gives a 502", async () => {
   );
 });
 
-test("a GET is sent again when the origin drops a kept-alive connection, and a POST is not", async () => {
-  const site = await startSite();
-  const used = new WeakSet();
-  site.origin.reply("/", ({ socket }) => {
-    if (used.has(socket)) return void socket.destroy();
-    used.add(socket);
-    return { body: "ok" };
-  });
-  for (const _ of [1, 2, 3]) expect((await site.get("/")).status).toBe(200);
-  expect(site.origin.count("/")).toBeGreaterThan(3);
-  expect((await site.send("/", { method: "POST" })).status).toBe(502);
-});
-
 test("an origin on a private address is refused unless the policy lists it", async () => {
   const site = await startSite({ dialPolicy: { privateRanges: [] } });
   expect((await site.get("/")).headers["x-vercel-error"]).toBe("DNS_HOSTNAME_RESOLVED_PRIVATE");
@@ -236,6 +285,7 @@ test.each([
   [400, "GET / HTTP/1.1\r\nHost: a/b"],
   [400, "OPTIONS * HTTP/1.1\r\nHost: a"],
   [400, "POST / HTTP/1.1\r\nHost: a\r\nContent-Length: 1\r\nTransfer-Encoding: chunked"],
+  [405, "CONNECT web.localhost:443 HTTP/1.1\r\nHost: web.localhost:443"],
   [400, "nonsense"],
   [404, "GET / HTTP/1.0"],
   [404, "GET http://web.localhost HTTP/1.1\r\nHost: a"],

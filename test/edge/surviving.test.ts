@@ -1,11 +1,11 @@
 /** Whatever goes wrong with one response, the edge goes on. Vitest fails a run in which anything is left uncaught. */
-import { once } from "node:events";
-import net from "node:net";
+import { Http2ServerResponse } from "node:http2";
 import fc from "fast-check";
-import { expect, onTestFinished, test } from "vitest";
+import { expect, onTestFinished, test, vi } from "vitest";
 import { FUZZ_SCALE, runs } from "@/test/support/fuzz";
 import { sendRaw } from "@/test/support/http";
 import { page } from "@/test/support/origin";
+import { deployRawOrigin } from "@/test/support/raw-origin";
 import { rulesOf } from "@/test/support/rules";
 import { startSecureSite } from "@/test/support/secure-site";
 import { PROJECT } from "@/test/support/site";
@@ -36,19 +36,47 @@ test.each(PROTOCOLS)(
   },
 );
 
-test.each(PROTOCOLS)(
-  "a 204 loses the length that its origin gave it, over %s",
-  async (protocol) => {
-    const site = await startSecureSite();
-    site.origin.reply("/", { status: 204, headers: { "content-length": "2" } });
-    const { status, headers } = await site.connect(protocol).ask({ target: "/" });
-    expect([status, headers["content-length"]]).toEqual([204, undefined]);
-  },
-);
+test.each(PROTOCOLS)("a status that has no body is sent with none, over %s", async (protocol) => {
+  const site = await startSecureSite();
+  site.origin.reply("/204", { status: 204, headers: { "content-length": "2" } });
+  site.origin.reply("/205", { status: 205, body: "no" });
+  site.origin.reply("/205-chunked", (_request, response) => void response.writeHead(205).end("no"));
+  const visitor = site.connect(protocol);
+  for (const [target, expected] of [
+    ["/204", [204, undefined]],
+    ["/205", [205, "0"]],
+    ["/205-chunked", [205, "0"]],
+  ]) {
+    for (const method of ["GET", "POST"]) {
+      const { status, headers, body, isWhole } = await visitor.ask({ target, method });
+      expect([status, headers["content-length"], `${body}`, isWhole]).toEqual([
+        ...expected,
+        "",
+        true,
+      ]);
+    }
+  }
+});
 
-test("when HTTP/2 cannot carry a head, the error page has none of it", async () => {
+test("a status over 599 passes over HTTP/1.1, and is a 502 that says so over HTTP/2", async () => {
   const site = await startSecureSite();
   site.origin.reply("/", { status: 999, headers: { "set-cookie": "theirs=1" } });
+  for (const method of ["GET", "POST"]) {
+    expect((await site.connect("tls").ask({ target: "/", method })).status).toBe(999);
+    const { status, headers, body } = await site.connect("h2").ask({ target: "/", method });
+    expect([status, headers["set-cookie"]]).toEqual([502, undefined]);
+    expect(`${body}`).toMatch(/status 999.*INVALID_RESPONSE_STATUS/s);
+  }
+});
+
+test("when a head fails halfway, the error page has none of it", async () => {
+  const site = await startSecureSite();
+  site.origin.reply("/", { headers: { "set-cookie": "theirs=1" } });
+  const writeHead = vi.spyOn(Http2ServerResponse.prototype, "writeHead");
+  onTestFinished(() => writeHead.mockRestore());
+  writeHead.mockImplementationOnce(() => {
+    throw new Error("Node.js refuses this head");
+  });
   const visitor = site.connect("h2");
   const { headers, body } = await visitor.ask({ target: "/" });
   expect([`${body}`, headers["set-cookie"]]).toEqual([
@@ -107,7 +135,7 @@ const brokenAnswer = fc.record({
     "HTTP/1.1 100 Continue\r\n\r\n",
     "HTTP/1.1 103 Hints\r\n\r\n",
   ),
-  status: fc.constantFrom(200, 200, 200, 200, 101, 204, 205, 304, 99),
+  status: fc.constantFrom(200, 200, 200, 200, 101, 204, 205, 304, 99, 999),
   fields: fc.subarray(
     [
       ...["Connection: close", "Connection: upgrade", "Upgrade: websocket", "Trailer: x"],
@@ -137,21 +165,6 @@ function answerText({ before, status, fields, framing, bytes }) {
     none: `\r\n${body}`,
   };
   return `${before}HTTP/1.1 ${status} X\r\n${[STORED, ...fields, rest[framing]].join("\r\n")}`;
-}
-
-/** Puts a deployment into production whose origin calls `respond` with each request's path and socket. */
-async function deployRawOrigin(site, respond) {
-  const sockets = new Set();
-  const server = net.createServer((socket) => {
-    sockets.add(socket.on("error", () => {}));
-    socket.on("data", (text) => respond(`${text}`.split(" ")[1], socket));
-  });
-  await once(server.listen(0, "127.0.0.1"), "listening");
-  onTestFinished(() => {
-    for (const socket of sockets) socket.destroy();
-    server.close();
-  });
-  site.deploy({ originUrl: `http://127.0.0.1:${server.address().port}` });
 }
 
 test("no answer of an origin that breaks HTTP harms the next visitor", {

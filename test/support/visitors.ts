@@ -54,37 +54,51 @@ function byteReader(socket, flow) {
   };
 }
 
+function readFields(lines) {
+  const fields = lines.map((line) => /^([^:]+): ?(.*)$/s.exec(line));
+  return Object.fromEntries(fields.map(([, name, value]) => [name.toLowerCase(), value]));
+}
+
 async function readResponse(bytes, method, response) {
   const [line, ...fields] = (await bytes.until("\r\n\r\n")).split("\r\n");
   if (!/^HTTP\/1\.1 \d{3} /.test(line)) throw new Error(`Not a response: ${line.slice(0, 200)}`);
-  response.status = Number(line.slice(9, 12));
-  for (const [, name, value] of fields.map((field) => /^([^:]+): ?(.*)$/s.exec(field)))
-    response.headers[name.toLowerCase()] = value;
+  const [status, headers] = [Number(line.slice(9, 12)), readFields(fields)];
+  if (status < 200) {
+    response.interim.push({ status, headers });
+    return readResponse(bytes, method, response);
+  }
+  Object.assign(response, { status, headers });
   if (method === "HEAD" || response.status === 204 || response.status === 304) return;
   if (response.headers["transfer-encoding"] !== "chunked")
     return bytes.copy(Number(response.headers["content-length"] ?? Infinity), response.parts);
-  for (let size = 1; size > 0; await bytes.until("\r\n")) {
-    size = Number.parseInt(await bytes.until("\r\n"), 16);
+  const nextLine = () => bytes.until("\r\n");
+  for (;;) {
+    const size = Number.parseInt(await nextLine(), 16);
+    if (size === 0) break;
     await bytes.copy(size, response.parts);
+    await nextLine();
   }
+  for (let field = await nextLine(); field; field = await nextLine())
+    Object.assign(response.trailers, readFields([field]));
 }
 
 async function collect(read) {
-  const response = { status: undefined, headers: {}, parts: [] };
+  const response = { status: undefined, headers: {}, interim: [], trailers: {}, parts: [] };
   const isWhole = await read(response).then(
     () => true,
     (error) => (error instanceof Closed ? false : Promise.reject(error)),
   );
-  const { status, headers, parts } = response;
-  return { status, headers, body: Buffer.concat(parts), isWhole };
+  const { parts, ...rest } = response;
+  return { ...rest, body: Buffer.concat(parts), isWhole };
 }
 
 function overHttp1(socket, flow) {
   const bytes = byteReader(socket, flow);
   let last = Promise.resolve();
   return {
-    ask({ method = "GET", target, headers = {} }) {
-      socket.write(requestText(target, headers, method), "latin1");
+    ask({ method = "GET", target, headers = {}, body = "" }) {
+      const length = body && { "Content-Length": body.length };
+      socket.write(requestText(target, { ...headers, ...length }, method, body), "latin1");
       last = last.then(() => collect((response) => readResponse(bytes, method, response)));
       return last;
     },
@@ -98,6 +112,12 @@ function overHttp2(socket, flow) {
   const streams = new Set();
   async function read(stream, response) {
     streams.add(stream.on("error", () => {}));
+    stream.on("headers", (headers) =>
+      response.interim.push({ status: headers[":status"], headers }),
+    );
+    stream.on("trailers", (trailers) =>
+      Object.assign(response.trailers, Object.fromEntries(Object.entries(trailers))),
+    );
     const head = await new Promise((resolve) =>
       stream.on("response", resolve).on("close", resolve),
     );
@@ -117,11 +137,17 @@ function overHttp2(socket, flow) {
     if (stream.rstCode) throw new Closed();
   }
   return {
-    ask({ method = "GET", target, headers: { Host = "web.localhost", ...headers } = {} }) {
+    ask({
+      method = "GET",
+      target,
+      headers: { Host = "web.localhost", ...headers } = {},
+      body = "",
+    }) {
       const head = { ":method": method, ":path": target, ":authority": Host, ...headers };
       return collect(async (response) => {
         if (session.destroyed) throw new Closed();
-        await read(session.request(head, { endStream: true }), response);
+        const stream = session.request(head, { endStream: !body });
+        await read(body ? stream.end(body) : stream, response);
       });
     },
     hangUp() {

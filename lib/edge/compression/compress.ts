@@ -7,6 +7,8 @@ import type { Encoding } from "@/lib/protocol/compression";
 /** A large body gets less effort, and so does one that a visitor is waiting for. */
 const THOROUGH_BYTES = 1024 * 1024;
 const [QUICK, THOROUGH] = [5, 9];
+/** A window of 256 kB. With brotli's own, each stream would come to hold 12 MB. */
+const STREAM_WINDOW_BITS = 18;
 
 export async function compress(body: Buffer, encoding: Encoding): Promise<Buffer> {
   const level = body.length <= THOROUGH_BYTES ? THOROUGH : QUICK;
@@ -23,6 +25,9 @@ export function compressStream(encoding: Encoding): Transform {
     ? createGzip({ level: QUICK, flush: constants.Z_SYNC_FLUSH })
     : createBrotliCompress({
         flush: constants.BROTLI_OPERATION_FLUSH,
-        params: { [constants.BROTLI_PARAM_QUALITY]: QUICK },
+        params: {
+          [constants.BROTLI_PARAM_QUALITY]: QUICK,
+          [constants.BROTLI_PARAM_LGWIN]: STREAM_WINDOW_BITS,
+        },
       });
 }

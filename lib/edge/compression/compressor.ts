@@ -2,6 +2,8 @@ import type { Logger } from "pino";
 import type { Encoding } from "@/lib/protocol/compression";
 import { LIMITS } from "@/lib/protocol/limits";
 import type { Entry } from "../entry";
+import type { Exchange } from "../exchange";
+import { FairShare } from "../fair-share";
 import type { Relay } from "../relay";
 import type { Store } from "../store";
 import { WorkQueue } from "../work-queue";
@@ -17,19 +19,26 @@ export interface EncodedStream {
 
 /** Gives stored entries their compressed bodies, once each. No hit waits for it. */
 export class Compressor {
-  private streams = 0;
+  private readonly streams = new FairShare(
+    LIMITS.compressionsStreaming,
+    LIMITS.compressionsOfItsOwn,
+  );
   private readonly queue = new WorkQueue({ shared: 1, waiting: LIMITS.compressionsWaiting });
   /** By plain body, the encodings that are being made or that turned out to be of no use. */
   private readonly claimed = new WeakMap<Buffer, Set<Encoding>>();
 
   constructor(private readonly log: Logger) {}
 
-  /** Compresses a fill for its visitors and for its entry in one go, unless too many are at it. */
-  stream(store: Store, plain: Relay, encoding: Encoding): EncodedStream | undefined {
-    if (this.streams >= LIMITS.compressionsStreaming) return undefined;
-    this.streams++;
+  /** Compresses a fill for its visitors and for its entry in one go, unless its project has had its share. */
+  stream(
+    { site, region: { store } }: Exchange,
+    plain: Relay,
+    encoding: Encoding,
+  ): EncodedStream | undefined {
+    const projectId = site.project.id;
+    if (!this.streams.take(projectId)) return undefined;
     const encoder = compressStream(encoding);
-    encoder.once("close", () => this.streams--);
+    encoder.once("close", () => this.streams.giveBack(projectId));
     encoder.on("error", (err) => this.log.warn({ err }, "Could not compress a response"));
     let owner: Entry | undefined;
     const relay = plain.through(encoder, (result) => {
@@ -46,21 +55,33 @@ export class Compressor {
   }
 
   /** Compresses a stored body in the background. If the queue is full, a later hit asks again. */
-  request(store: Store, entry: Entry, encoding: Encoding): void {
+  request({ site, region: { store } }: Exchange, entry: Entry, encoding: Encoding): void {
     const claims = this.claims(entry);
-    if (entry.encoded?.[encoding] || claims.has(encoding) || this.queue.isFull()) return;
+    const projectId = site.project.id;
+    if (entry.encoded?.[encoding] || claims.has(encoding) || this.queue.isFull(projectId)) return;
     claims.add(encoding);
+    // Held weakly, so that a body which is evicted as it waits is freed.
+    const [key, waiting] = [entry.key, new WeakRef(entry.body)];
+    const job = async () => {
+      const body = waiting.deref();
+      if (body) this.keep(store, { key, body }, encoding, await compress(body, encoding));
+    };
     this.queue
-      .run(async () => this.keep(store, entry, encoding, await compress(entry.body, encoding)))
+      .run(job, projectId)
       .catch((err: unknown) => this.log.warn({ err }, "Could not compress a response"));
   }
 
-  private keep(store: Store, entry: Entry, encoding: Encoding, encoded: Buffer): void {
+  private keep(
+    store: Store,
+    entry: Pick<Entry, "key" | "body">,
+    encoding: Encoding,
+    encoded: Buffer,
+  ): void {
     if (encoded.length < entry.body.length && store.addEncoded(entry, encoding, encoded))
       this.claims(entry).delete(encoding);
   }
 
-  private claims({ body }: Entry): Set<Encoding> {
+  private claims({ body }: Pick<Entry, "body">): Set<Encoding> {
     const claims = this.claimed.get(body) ?? new Set();
     this.claimed.set(body, claims);
     return claims;

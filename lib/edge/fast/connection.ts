@@ -3,6 +3,7 @@ import type { Server } from "node:http";
 import { Socket, type SocketConstructorOpts } from "node:net";
 import type { Logger } from "pino";
 import { errorCode } from "@/lib/protocol/errors";
+import type { BodyMemory } from "../body-memory";
 import { reportBug } from "../contain";
 import { type Fields, type Head, MAX_HEAD_BYTES, readHead } from "./read-head";
 
@@ -23,6 +24,11 @@ function flushAll(): void {
   const connections = holding;
   holding = [];
   for (const connection of connections) connection.flush();
+}
+
+interface Services {
+  log: Logger;
+  bodies: BodyMemory;
 }
 
 /** Answers a request with `send` and returns true, or leaves it to Node.js. */
@@ -46,12 +52,14 @@ export class Connection extends Socket {
   private lastFields: Fields | undefined;
   private heldHead = "";
   private heldBody: Buffer | undefined;
+  private heldFor = "";
+  private lastReadBytes = 0;
 
   constructor(
     handle: object,
     private readonly fd: number,
     private readonly answer: Answerer,
-    log: Logger,
+    private readonly services: Services,
   ) {
     // Reading into one buffer and writing to the descriptor halves the cost of a hit.
     const callback = (bytes: number) => {
@@ -59,7 +67,7 @@ export class Connection extends Socket {
         return this.receive(bytes);
       } catch (error) {
         // A request has gone unanswered, so the next response would be taken for its own.
-        reportBug(log, error, this);
+        reportBug(services.log, error, this);
         return true;
       }
     };
@@ -69,9 +77,15 @@ export class Connection extends Socket {
     this.once("end", this.flush);
   }
 
+  /** What it holds of requests that Node.js has not reported yet, if it can tell. */
+  get unparsedBytes(): number | undefined {
+    return this.isFramed ? 2 * this.lastReadBytes + this.readableLength : undefined;
+  }
+
   /** Sends a whole response, in this turn of the event loop. */
-  send(head: string, body: Buffer): void {
+  send(head: string, body: Buffer, projectId: string): void {
     this.heldHead = head;
+    this.heldFor = projectId;
     this.heldBody = body;
     if (holding.push(this) === 1) setImmediate(flushAll);
   }
@@ -96,7 +110,9 @@ export class Connection extends Socket {
       if (errorCode(error) !== "EAGAIN") return void this.destroy();
     }
     if (sent < head.length) this.write(head.slice(sent), "latin1");
-    if (sent < total) this.write(body.subarray(Math.max(0, sent - head.length)));
+    if (sent === total) return;
+    const release = this.services.bodies.hold(this.heldFor, body, this);
+    this.write(body.subarray(Math.max(0, sent - head.length)), release);
   }
 
   private get isIdle(): boolean {
@@ -117,6 +133,7 @@ export class Connection extends Socket {
     }
     const earlier = this.partialHead.length;
     const text = this.partialHead + incoming.toString("latin1", 0, bytes);
+    this.lastReadBytes = text.length;
     let mayAnswer = earlier === 0 && this.bodyLeft === 0;
     let answered = 0;
     let at = this.bodyLeft;
@@ -150,14 +167,14 @@ export class Connection extends Socket {
 function adopt(
   accepted: Socket & { _handle?: { fd?: number } | null },
   answer: Answerer,
-  log: Logger,
+  services: Services,
 ): Socket {
   const handle = accepted._handle;
   // Under TLS the descriptor carries ciphertext, and Windows gives none. There every request goes the long way.
   const isPlain = Object.getPrototypeOf(accepted) === Socket.prototype;
   if (!isPlain || handle?.fd === undefined || handle.fd < 0) return accepted;
   accepted._handle = null;
-  const connection = new Connection(handle, handle.fd, answer, log);
+  const connection = new Connection(handle, handle.fd, answer, services);
   // The server counts the accepted socket as open until it is destroyed.
   return connection
     .setMaxListeners(connection.getMaxListeners() + 1)
@@ -165,13 +182,13 @@ function adopt(
 }
 
 /** Puts `answer` in front of a plain HTTP server. */
-export function interpose(server: Server, answer: Answerer, log: Logger): void {
+export function interpose(server: Server, answer: Answerer, services: Services): void {
   const emit = server.emit.bind(server) as (event: string, ...args: unknown[]) => boolean;
   Object.assign(server, {
     pauseOnConnect: true,
     emit(event: string, ...args: unknown[]) {
       if (event !== "connection") return emit(event, ...args);
-      const socket = adopt(args[0] as Socket, answer, log);
+      const socket = adopt(args[0] as Socket, answer, services);
       emit(event, socket);
       // With a listener for data, Node's parser reads from the stream and not from the handle beneath it.
       if (socket instanceof Connection) socket.once("data", () => {});

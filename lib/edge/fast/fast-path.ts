@@ -13,7 +13,6 @@ import { type Memo, makeMemo, read } from "./memo";
 import { MemoTable } from "./memo-table";
 import { type Head, headOf } from "./read-head";
 
-const MIN_TABLE_BYTES = 32 * 1024 * 1024;
 const NO_BODY = Buffer.alloc(0);
 
 function keyOf({ line, fields }: Head, { isTrusted }: Connection): string | undefined {
@@ -49,7 +48,7 @@ export class FastPath {
     private readonly edge: Edge,
     private readonly server: Server,
   ) {
-    interpose(server, (head, connection) => this.answer(head, connection), edge.log);
+    interpose(server, (head, connection) => this.answer(head, connection), edge);
     edge.traffic.gather = (most) => this.count(most);
     server.on("connection", (socket) => {
       if (socket instanceof Connection)
@@ -76,7 +75,7 @@ export class FastPath {
   private currentTable(): MemoTable {
     const routing = this.edge.follower.state?.routing;
     if (!this.table || routing !== this.routing) {
-      this.table = new MemoTable(Math.max(MIN_TABLE_BYTES, this.edge.options.cacheBytes / 8));
+      this.table = new MemoTable(this.edge.capacity.memoBytes);
       this.routing = routing;
     }
     return this.table;
@@ -111,6 +110,7 @@ export class FastPath {
     connection.send(
       `${memo.head}${ttl}\r\nage: ${age}\r\nx-vercel-id: ${regionName}::${id}${date}\r\n\r\n`,
       body,
+      memo.facts.site.project.id,
     );
     if (beganAt !== undefined && headers && memo.log.admit("hits")) {
       const request = { method: memo.facts.method, headers, socket: connection };

@@ -4,6 +4,7 @@
  */
 import type { IncomingMessage } from "node:http";
 import { LIMITS } from "@/lib/protocol/limits";
+import { VOUCHED_FIELD } from "../forward-headers";
 
 /** A head this short is within every limit of the edge. */
 export const MAX_HEAD_BYTES = LIMITS.urlBytes;
@@ -36,13 +37,16 @@ export function linesNamed(names: readonly string[]): RegExp {
   return new RegExp(`\\r\\n(?:${escaped.join("|")}):[^\\r]*`, "gi");
 }
 
-const DECIDING = linesNamed(DECIDING_FIELDS);
+const DECIDING = new RegExp(
+  `\\r\\n(?:(?:${DECIDING_FIELDS.join("|")}):|${VOUCHED_FIELD})[^\\r]*`,
+  "gi",
+);
 const LENGTH = linesNamed(["content-length"]);
 
 export interface Fields {
   /** Each line with the CRLF before it. */
   text: string;
-  /** The lines of `DECIDING_FIELDS`. Absent if the request must go the long way. */
+  /** The lines of `DECIDING_FIELDS`, and those that a proxy may vouch for. Absent if the request must go the long way. */
   deciding: string | undefined;
   bodyBytes: number;
 }

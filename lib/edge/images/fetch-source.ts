@@ -4,6 +4,7 @@ import { headerValue } from "@/lib/protocol/headers";
 import { LIMITS } from "@/lib/protocol/limits";
 import { withConfiguredHeaders } from "@/lib/protocol/routing/configured-headers";
 import { responseTags } from "@/lib/protocol/tags";
+import { Cancellation } from "../cancellation";
 import { EdgeError, invalidImage, originError } from "../edge-error";
 import type { Exchange } from "../exchange";
 import { fetchOrigin, type OriginResponse } from "../origin";
@@ -77,7 +78,7 @@ export async function fetchSource(
   place: Place,
   signal = AbortSignal.timeout(Math.min(TIMEOUT_MS, exchange.edge.options.originTimeoutMs)),
 ): Promise<FetchedSource> {
-  const { agent, stores } = exchange.edge;
+  const { origins, stores } = exchange.edge;
   if (place.kind === "file") {
     checkSize(place.file.bytes);
     return {
@@ -89,9 +90,16 @@ export async function fetchSource(
   const { origin, path } = place;
   exchange.edge.traffic.countFetch(exchange);
   const headers = { ...place.headers, "x-vercel-id": exchange.headers["x-vercel-id"] };
-  const response = await fetchOrigin(agent, { origin, path, method: "GET", headers, signal }).catch(
-    unreachable,
-  );
+  const cancellation = new Cancellation();
+  signal.addEventListener("abort", () => cancellation.cancel());
+  const response = await fetchOrigin(origins, {
+    projectId: place.site.project.id,
+    origin,
+    path,
+    method: "GET",
+    headers,
+    cancellation,
+  }).catch(unreachable);
   try {
     const configured = withConfiguredHeaders(response, headers, place.edits);
     if (response.status === 200) return await readSource({ ...response, headers: configured });

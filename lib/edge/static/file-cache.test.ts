@@ -1,14 +1,16 @@
 import { expect, test } from "vitest";
+import { BodyMemory } from "../body-memory";
 import { Region } from "../region";
 import { compressedFile } from "./file-cache";
 
 test("a file is compressed once, however many requests and regions want it", async () => {
   const regions = new Map(["iad1", "fra1"].map((name) => [name, new Region(name, 1 << 20)]));
   const state = { regions, sequence: 0, nowMs: () => 0 };
+  const edge = { bodies: new BodyMemory(1 << 20) };
   const body = Buffer.from("text ".repeat(500));
   const ask = (name) =>
     compressedFile(
-      { state, region: regions.get(name), site: { project: { id: "prj_1" } } },
+      { edge, state, region: regions.get(name), site: { project: { id: "prj_1" } } },
       { hash: "a" },
       body,
       "br",

@@ -3,6 +3,7 @@ import { SharedWork } from "@/lib/net/shared-work";
 import type { Encoding } from "@/lib/protocol/compression";
 import { LIMITS } from "@/lib/protocol/limits";
 import type { StaticFile } from "@/lib/protocol/static-files";
+import { Reservation } from "../body-memory";
 import { compress } from "../compression/compress";
 import { ageSeconds, type Entry, entryState } from "../entry";
 import type { Exchange } from "../exchange";
@@ -23,20 +24,32 @@ const TERMS: Entry["terms"] = {
 };
 
 /** Reads and compressions in progress. Keys hold the content's hash, so any request may share one. */
-const running = new SharedWork<Buffer>();
+const running = new SharedWork<Buffer | undefined>();
 
 /** Node's pool has four threads, which a deployment's first visitors must not take from all others. */
 const compressions = new WorkQueue({ shared: 2, own: 1, most: 3 });
 
+/** Does work that holds so many bytes outside the cache, or gives nothing if the project has no room for them. */
+async function withRoom(
+  { edge, site }: Exchange,
+  bytes: number,
+  work: () => Promise<Buffer>,
+): Promise<Buffer | undefined> {
+  const reservation = new Reservation(edge.bodies, site.project.id);
+  if (!reservation.resize(bytes)) return undefined;
+  return work().finally(() => reservation.resize(0));
+}
+
 async function keep(
   { region, state }: Exchange,
   key: string,
-  content: Buffer | Promise<Buffer>,
+  content: Buffer | Promise<Buffer | undefined>,
   provenance?: Provenance,
-): Promise<Buffer> {
+): Promise<Buffer | undefined> {
   // Taken before the wait, so that a purge in the meantime applies to the entry.
   const standing = untouched(state.sequence);
   const body = await content;
+  if (!body) return undefined;
   const head = { status: 200, headers: {}, originHeaders: {}, tags: [], terms: TERMS, standing };
   const fetchOrder = region.nextFetchOrder();
   region.store.put(
@@ -50,11 +63,14 @@ export function fitsCache({ region }: Exchange, { bytes }: StaticFile): boolean 
   return bytes <= Math.min(LIMITS.cachedBodyBytes, region.store.maxBodyBytes);
 }
 
-/** A file's content, with its entry and age if the region already had it. The key holds no deployment and no URL. */
+/**
+ * A file's content, with its entry and age if the region already had it. Nothing if the project has no
+ * room to read it now. The key holds no deployment and no URL.
+ */
 export async function cachedFile(
   exchange: Exchange,
-  { hash }: StaticFile,
-): Promise<{ body: Buffer; entry?: Entry; ageSeconds?: number }> {
+  { hash, bytes }: StaticFile,
+): Promise<{ body: Buffer; entry?: Entry; ageSeconds?: number } | undefined> {
   const { edge, region, site, state } = exchange;
   // Each environment has purges of its own.
   const key = `file\n${site.project.id}\n${site.deployment.environment}\n${hash}`;
@@ -62,17 +78,20 @@ export async function cachedFile(
   if (entry && entryState(entry, site.marks, state.nowMs()) === "fresh") {
     return { body: entry.body, entry, ageSeconds: ageSeconds(entry, state.nowMs()) };
   }
-  const reading = running.run(key, async () => readFile(await edge.stores.files.fetch(hash)));
-  return { body: await keep(exchange, key, reading, fileProvenance(exchange)) };
+  const reading = running.run(key, () =>
+    withRoom(exchange, bytes, async () => readFile(await edge.stores.files.fetch(hash))),
+  );
+  const body = await keep(exchange, key, reading, fileProvenance(exchange));
+  return body && { body };
 }
 
-/** A file's compressed form. No purge can change it, so it is made again only once every region has evicted it. */
+/** A file's compressed form, if there is room to make it. No purge can change it, so it is made again only once every region has evicted it. */
 export function compressedFile(
   exchange: Exchange,
   { hash }: StaticFile,
   body: Buffer,
   encoding: Encoding,
-): Buffer | Promise<Buffer> {
+): Buffer | Promise<Buffer | undefined> {
   const key = `${encoding}\n${exchange.site.project.id}\n${hash}`;
   const own = exchange.region.store.find(key, {});
   if (own) return own.body;
@@ -84,7 +103,9 @@ export function compressedFile(
     exchange,
     key,
     running.run(key, () =>
-      compressions.run(() => compress(body, encoding), exchange.site.project.id),
+      withRoom(exchange, body.length, () =>
+        compressions.run(() => compress(body, encoding), exchange.site.project.id),
+      ),
     ),
   );
 }

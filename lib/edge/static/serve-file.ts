@@ -7,7 +7,8 @@ import { chooseEncoding, mayCompress, varyByEncoding } from "@/lib/protocol/comp
 import { errorCode } from "@/lib/protocol/errors";
 import type { HeaderMap } from "@/lib/protocol/headers";
 import type { StaticFile } from "@/lib/protocol/static-files";
-import { hit, writeHead } from "../deliver";
+import { allowsBody, deliverOptions, hit, sendBody, writeHead } from "../deliver";
+import { projectOverloaded } from "../edge-error";
 import type { Exchange } from "../exchange";
 import { responseHeaders, withRouteEdits } from "../response-headers";
 import { cachedFile, compressedFile, fitsCache } from "./file-cache";
@@ -27,10 +28,12 @@ interface Representation {
 async function represent(exchange: Exchange, file: StaticFile): Promise<Representation> {
   const tag = file.hash.slice(0, 32);
   const headers = { etag: `"${tag}"`, "cache-control": CACHE_CONTROL, "accept-ranges": "bytes" };
-  if (!fitsCache(exchange, file)) {
-    return { bytes: file.bytes, headers, outcome: { result: "PRERENDER", reason: "large-file" } };
+  const fits = fitsCache(exchange, file);
+  const cached = fits && (await cachedFile(exchange, file));
+  if (!cached) {
+    const reason = fits ? "no-room" : "large-file";
+    return { bytes: file.bytes, headers, outcome: { result: "PRERENDER", reason } };
   }
-  const cached = await cachedFile(exchange, file);
   const outcome: Outcome =
     cached.ageSeconds === undefined
       ? { result: "PRERENDER", reason: "static-file" }
@@ -39,12 +42,13 @@ async function represent(exchange: Exchange, file: StaticFile): Promise<Represen
   // A route may change the type, set `no-transform`, or say that the file is encoded already.
   const content = { "content-type": file.contentType, "content-length": String(file.bytes) };
   const varies = mayCompress(withRouteEdits(content, exchange));
-  const encoding = varies ? chooseEncoding(exchange.headers) : undefined;
-  const body = encoding ? await compressedFile(exchange, file, cached.body, encoding) : cached.body;
-  if (cached.entry) exchange.note.copy = { entry: cached.entry, body };
+  const wanted = varies ? chooseEncoding(exchange.headers) : undefined;
+  const body = wanted ? await compressedFile(exchange, file, cached.body, wanted) : cached.body;
+  const encoding = body && wanted;
+  if (cached.entry && body) exchange.note.copy = { entry: cached.entry, body };
   return {
-    body,
-    bytes: body.length,
+    body: body ?? cached.body,
+    bytes: (body ?? cached.body).length,
     encoding,
     outcome,
     headers: {
@@ -57,11 +61,15 @@ async function represent(exchange: Exchange, file: StaticFile): Promise<Represen
 }
 
 async function streamFile(
-  path: string,
+  { edge, site, note }: Exchange,
+  { hash }: StaticFile,
   range: { start?: number; end?: number },
   response: ServerResponse,
   begin: () => void,
 ): Promise<void> {
+  const path = await edge.stores.files.fetch(hash);
+  if (!edge.fetches.take(site.project.id)) throw projectOverloaded("open files");
+  note.hasFetched = true;
   const source = createReadStream(path, range);
   try {
     // A file that cannot be opened must fail while there is still time to say so.
@@ -73,6 +81,7 @@ async function streamFile(
     if (!visitorLeft) throw error;
   } finally {
     source.destroy();
+    edge.fetches.giveBack(site.project.id);
   }
 }
 
@@ -93,6 +102,7 @@ export async function serveFile(
   }
   const empty = { "content-length": "0", "cache-control": "no-store" };
 
+  if (status === 200 && exchange.method === "OPTIONS") return deliverOptions(exchange, response);
   if (status === 200 && exchange.method !== "GET" && exchange.method !== "HEAD") {
     return void begin(
       405,
@@ -102,8 +112,7 @@ export async function serveFile(
   }
   const { body, bytes, encoding, headers, outcome } = await represent(exchange, file);
   const part = status === 200 ? selectPart(exchange, headers.etag, bytes) : { status };
-  if (part.status === 304 || part.status === 204)
-    return void begin(part.status, headers, outcome).end();
+  if (!allowsBody(part.status)) return void begin(part.status, headers, outcome).end();
   if (part.status !== status && !("start" in part)) {
     const size = part.status === 416 ? `bytes */${bytes}` : undefined;
     return void begin(part.status, { ...empty, "content-range": size }, outcome).end();
@@ -123,12 +132,7 @@ export async function serveFile(
       outcome,
     );
   if (exchange.method === "HEAD") beginContent().end();
-  else if (body) beginContent().end(range ? body.subarray(range.start, range.end + 1) : body);
-  else
-    await streamFile(
-      await exchange.edge.stores.files.fetch(file.hash),
-      range ?? {},
-      response,
-      beginContent,
-    );
+  else if (body)
+    sendBody(exchange, beginContent(), body, range && body.subarray(range.start, range.end + 1));
+  else await streamFile(exchange, file, range ?? {}, response, beginContent);
 }

@@ -1,6 +1,7 @@
-import { PassThrough, Readable } from "node:stream";
+import { PassThrough } from "node:stream";
 import { freshness } from "@/lib/protocol/freshness";
 import { variantKey } from "../cache-key";
+import type { Cancellation } from "../cancellation";
 import type { Entry } from "../entry";
 import type { Exchange } from "../exchange";
 import { Fill, type FillResult } from "../fill";
@@ -9,17 +10,18 @@ import type { Tiered } from "./tiered";
 
 const MAX_WAITS = 3;
 
-function whole({ status, originHeaders: headers, body }: Entry): Tiered["response"] {
-  return { status, headers: { ...headers }, body: Readable.from([body], { objectMode: false }) };
+function whole({ edge, site }: Exchange, entry: Entry): Tiered["response"] {
+  const body = edge.bodies.stream(site.project.id, entry.body);
+  return { status: entry.status, headers: { ...entry.originHeaders }, body };
 }
 
-function passOn({ sequence }: Fill, result: FillResult): Tiered {
+function passOn(exchange: Exchange, { sequence }: Fill, result: FillResult): Tiered {
   if (result.kind === "failed") throw result.error;
   if (result.kind === "private") return { response: result.response };
   const { bornAtMs, standing, status, originHeaders } = result.head;
   const lineage = { sequence, bornAtMs, invalidated: standing.invalidated };
   const foundIn = result.foundIn && "shield";
-  if (result.kind === "confirmed") return { response: whole(result.head), lineage };
+  if (result.kind === "confirmed") return { response: whole(exchange, result.head), lineage };
   const body = new PassThrough();
   result.relay.add(body);
   return { response: { status, headers: { ...originHeaders }, body }, lineage, foundIn };
@@ -29,7 +31,7 @@ function passOn({ sequence }: Fill, result: FillResult): Tiered {
  * Answers another region's miss from `exchange.region`: with a fresh copy, a share of a fetch in
  * progress, or a new fetch. This edge must have applied every change that the asker has.
  */
-export async function actAsShield(exchange: Exchange): Promise<Tiered> {
+export async function actAsShield(exchange: Exchange, asker: Cancellation): Promise<Tiered> {
   const { region, site, state } = exchange;
   const lookup = prepareLookup(exchange, exchange.method);
   const arrivedAt = state.sequence;
@@ -41,18 +43,22 @@ export async function actAsShield(exchange: Exchange): Promise<Tiered> {
     const [entry, found] = findCopy(exchange, lookup);
     if (entry && found === "fresh") {
       const lineage = { sequence: entry.standing.sequence, bornAtMs: entry.bornAtMs };
-      return { response: whole(entry), lineage, foundIn: waits === 0 ? "shield" : undefined };
+      return {
+        response: whole(exchange, entry),
+        lineage,
+        foundIn: waits === 0 ? "shield" : undefined,
+      };
     }
     const previous = found === "dropped" ? undefined : entry;
     const fillKey = previous?.key ?? variantKey(lookup.baseKey, vary, lookup.selectors);
     const running = waits < MAX_WAITS ? region.fills.get(fillKey) : undefined;
     // Two nodes that disagree on which is the shield would otherwise wait for each other.
     if (!running || running.shield || isOvertaken(running, previous?.tags)) {
-      const fill = new Fill(exchange, { lookup, fillKey, previous, isShield: true });
-      return passOn(fill, await fill.result);
+      const fill = new Fill(exchange, { lookup, fillKey, previous, isShield: true, owner: asker });
+      return passOn(exchange, fill, await fill.wait(asker));
     }
 
-    const result = await running.result;
+    const result = await running.wait(asker);
     if (result.kind === "failed" && result.error.status === 504) throw result.error;
     const terms = "head" in result ? result.head.terms : undefined;
     if (
@@ -67,6 +73,6 @@ export async function actAsShield(exchange: Exchange): Promise<Tiered> {
     const fits = variantKey(lookup.baseKey, vary, lookup.selectors) === result.head.key;
     if (isOvertaken(running, result.head.tags)) running.withdraw();
     else if (fits && (result.kind === "confirmed" || result.relay.isJoinable))
-      return passOn(running, result);
+      return passOn(exchange, running, result);
   }
 }

@@ -1,7 +1,9 @@
 import { pipeline, type Readable, Transform } from "node:stream";
+import type { Dispatcher } from "undici";
 import { nodeAuthorization } from "@/lib/net/cluster-key";
 import { errorMessage } from "@/lib/protocol/errors";
-import { EdgeError } from "../edge-error";
+import type { Cancellation } from "../cancellation";
+import { EdgeError, projectOverloaded } from "../edge-error";
 import type { Exchange } from "../exchange";
 import { logContext } from "../log";
 import type { Shield } from "./choose-shield";
@@ -41,7 +43,12 @@ function splitFirstLine(source: Readable, waitMs: number): Promise<[string, Read
   });
 }
 
-async function askNode(exchange: Exchange, url: string, regionName: string): Promise<Tiered> {
+async function askNode(
+  exchange: Exchange,
+  agent: Dispatcher,
+  { url, regionName }: { url: string; regionName: string },
+  asker: Cancellation,
+): Promise<Tiered> {
   const { edge, state, site, note } = exchange;
   const question: ShieldQuestion = {
     position: { epoch: state.epoch, sequence: state.sequence },
@@ -54,7 +61,12 @@ async function askNode(exchange: Exchange, url: string, regionName: string): Pro
     routed: routedPart(exchange),
   };
   const json = JSON.stringify(question);
-  const { statusCode, body: stream } = await (edge.cluster?.agent ?? edge.agent).request({
+  if (!edge.fetches.take(site.project.id)) throw projectOverloaded("connections to origins");
+  const giveBack = () => edge.fetches.giveBack(site.project.id);
+  const aborter = new AbortController();
+  asker.onCancel(() => aborter.abort());
+  const asking = agent.request({
+    signal: aborter.signal,
     origin: url,
     path: SHIELD_PATH,
     method: "POST",
@@ -63,6 +75,8 @@ async function askNode(exchange: Exchange, url: string, regionName: string): Pro
     headersTimeout: ACCEPT_WAIT_MS,
     bodyTimeout: 0,
   });
+  asking.then(({ body }) => body.once("close", giveBack), giveBack);
+  const { statusCode, body: stream } = await asking;
   if (statusCode !== 200) {
     await stream.dump();
     throw new Error(`status ${statusCode}`);
@@ -78,17 +92,22 @@ async function askNode(exchange: Exchange, url: string, regionName: string): Pro
 }
 
 /** Rejects with an `EdgeError` if the origin failed, and gives nothing if the shield did. */
-export async function askShield(exchange: Exchange, shield: Shield): Promise<Tiered | undefined> {
+export async function askShield(
+  exchange: Exchange,
+  shield: Shield,
+  asker: Cancellation,
+): Promise<Tiered | undefined> {
+  const { edge } = exchange;
   if ("region" in shield) {
     const { region } = shield;
-    return exchange.edge.actAsShield({ ...exchange, region, regionName: region.name });
+    return edge.actAsShield({ ...exchange, region, regionName: region.name }, asker);
   }
   try {
-    return await askNode(exchange, shield.url, shield.regionName);
+    return edge.cluster && (await askNode(exchange, edge.cluster.agent, shield, asker));
   } catch (error) {
-    if (error instanceof EdgeError) throw error;
+    if (error instanceof EdgeError || asker.isCancelled) throw error;
     const details = { ...logContext(exchange), shield: shield.url, cause: errorMessage(error) };
-    exchange.edge.log.warn(details, "The shield did not answer, so the origin was asked");
+    edge.log.warn(details, "The shield did not answer, so the origin was asked");
     return undefined;
   }
 }

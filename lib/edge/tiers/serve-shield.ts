@@ -3,6 +3,7 @@ import { pipeline } from "node:stream/promises";
 import { isFromNode } from "@/lib/net/cluster-key";
 import { headerValue } from "@/lib/protocol/headers";
 import { readBody } from "../apps/app-call";
+import { Cancellation } from "../cancellation";
 import { EdgeError, invalidImage } from "../edge-error";
 import type { Exchange, Visit } from "../exchange";
 import { JointMarks, type Marks } from "../purge-marks";
@@ -53,7 +54,10 @@ export async function serveShield(visit: Visit, response: ServerResponse): Promi
   response.writeHead(200).flushHeaders();
   const line = (answer: ShieldAnswer) => `${JSON.stringify(answer)}\n`;
   try {
-    const { response: origin, ...rest } = await actAsShield(exchange);
+    const { response: origin, ...rest } = await actAsShield(
+      exchange,
+      Cancellation.onClose(response),
+    );
     response.write(line({ ...rest, status: origin.status, headers: origin.headers }));
     // If either side breaks off, the other's connection is cut, which says all that there is to say.
     await pipeline(origin.body, response).catch(() => {});

@@ -28,6 +28,7 @@ export class Note {
   outcome: Outcome | undefined;
   /** The response's, as sent. */
   headers: HeaderMap | undefined;
+  hasFetched = false;
   /** Set for a body that is streamed. */
   relay: Relay | undefined;
 }

@@ -3,6 +3,7 @@ import { splitTarget } from "@/lib/protocol/routing/url-text";
 import type { Environment } from "@/lib/protocol/sites";
 import { SLICE_SECONDS, type TrafficReport } from "@/lib/protocol/traffic/logged-request";
 import { type Countable, Tally } from "@/lib/protocol/traffic/tally";
+import { allowsBody } from "../deliver";
 import type { Visit } from "../exchange";
 import type { Site } from "../sites";
 import { describeRequest, mustLog } from "./describe-request";
@@ -21,7 +22,7 @@ interface Slice {
 }
 
 function bodyBytes({ request, note }: Visit, status: number): number {
-  if (request.method === "HEAD" || status === 304 || status === 204) return 0;
+  if (request.method === "HEAD" || !allowsBody(status)) return 0;
   return note.relay?.relayedBytes ?? (Number(note.headers?.["content-length"]) || 0);
 }
 

@@ -12,6 +12,8 @@ export interface RoutedRequest {
   /** Path and query, as sent. */
   target: string;
   headers: HeaderMap;
+  /** Lowers the work that matching it may take. */
+  maxSteps?: number;
 }
 
 export interface Consulted {

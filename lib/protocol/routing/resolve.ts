@@ -23,7 +23,7 @@ type RouteLayer = "rules" | "deployment";
 export function originalView(request: RoutedRequest, table: RoutingTable): RequestView {
   const { path, query } = splitTarget(request.target);
   const spelled = table.findFile ? respellAsFile(path) : path;
-  return new RequestView(request, spelled, query, { steps: STEPS_PER_REQUEST });
+  return new RequestView(request, spelled, query, { steps: request.maxSteps ?? STEPS_PER_REQUEST });
 }
 
 class Resolver {

@@ -58,8 +58,6 @@ export function isNotModified(request: HeaderMap, status: number, stored: Header
 export function writtenTargets(
   request: { method: string; target: string; host: string },
   response: { status: number; headers: HeaderMap },
-  /** The site's origin, which knows itself by this address. */
-  originBase?: string,
 ): string[] {
   const isSafe = ["GET", "HEAD", "OPTIONS", "TRACE"].includes(request.method);
   if (isSafe || response.status >= 400) return [];
@@ -68,10 +66,7 @@ export function writtenTargets(
     const text = headerValue(response.headers, name);
     if (text === undefined || !URL.canParse(text, base)) return [];
     const url = new URL(text, base);
-    const target = url.pathname + url.search;
-    if (url.host === new URL(base).host) return [target];
-    const whole = url.origin + target;
-    return originBase && whole.startsWith(`${originBase}/`) ? [whole.slice(originBase.length)] : [];
+    return url.host === new URL(base).host ? [url.pathname + url.search] : [];
   });
   return [request.target, ...named];
 }

@@ -3,6 +3,8 @@ import http from "node:http";
 import { onTestFinished } from "vitest";
 import { bodyOf, etagOf, LABEL_HEADER, PAGES, RANGE } from "./bodies";
 
+const FRAMINGS = ["length", "chunks", "close"];
+
 function labelFor({ url, headers }, version) {
   const [, deployment, path, query] = /^\/(\w+)(\/[\w-]+)\?(.*)$/.exec(url);
   const [scheme, host] = [headers["x-forwarded-proto"], headers["x-forwarded-host"]];
@@ -57,12 +59,21 @@ export async function startModelOrigin(currentVersion) {
       if (fate === "cut") return response.destroy();
       const { status, headers, body } = replyTo(request, label, fate === "half" ? "ok" : fate);
       if (status === 304) origin.confirmations++;
-      else if (fate !== "half" || label.version % 2) headers["content-length"] = body.length;
+      const framing = fate === "half" ? FRAMINGS[label.version % FRAMINGS.length] : "length";
+      if (framing === "length" && status !== 304) headers["content-length"] = body.length;
+      if (framing === "close") response.removeHeader("transfer-encoding");
+      if (framing === "close") headers.connection = "close";
+      if (label.version % 2) response.writeContinue();
+      if (label.version % 4 === 1) response.writeEarlyHints({ link: "</a.css>; rel=preload" });
       response.writeHead(status, headers);
       if (fate !== "half") return response.end(body);
       const middle = body.length >> 1;
       response.write(body.subarray(0, middle));
-      wait((rest) => (rest === "cut" ? response.destroy() : response.end(body.subarray(middle))));
+      wait((rest) => {
+        if (rest !== "cut") response.end(body.subarray(middle));
+        else if (framing === "close" && !request.socket.destroyed) request.socket.resetAndDestroy();
+        else response.destroy();
+      });
     });
   });
   await once(server.listen(0, "127.0.0.1"), "listening");

@@ -1,0 +1,43 @@
+/** How much of each thing an edge has to share out. `docs/limits.md` gives users the same sums. */
+import type { EdgeOptions } from "./options";
+
+const MB = 1024 * 1024;
+/** For listeners, logs, Redis, other nodes, and files that are open for a moment. */
+const RESERVED_DESCRIPTORS = 100;
+/** About what a connection to an origin holds. */
+const FETCH_BYTES = 32 * 1024;
+
+export interface Capacity {
+  /** For bodies that are in memory and not in the cache. */
+  bodyBytes: number;
+  /** For visitors' connections and the requests on them. */
+  connectionBytes: number;
+  connections: number;
+  /** Connections to origins, and files that are being streamed. */
+  fetches: number;
+  memoBytes: number;
+}
+
+export function capacityOf({
+  cacheBytes,
+  connectionBytes = 48 * MB + cacheBytes / 8,
+  descriptors = Infinity,
+}: EdgeOptions): Capacity {
+  const usable = Math.max(descriptors - RESERVED_DESCRIPTORS, descriptors / 2);
+  return {
+    bodyBytes: 48 * MB + cacheBytes / 8,
+    connectionBytes,
+    connections: Math.floor(usable * 0.6),
+    fetches: Math.floor(Math.min(usable * 0.4, connectionBytes / FETCH_BYTES)),
+    memoBytes: Math.max(8 * MB, cacheBytes / 8),
+  };
+}
+
+/** How many files and sockets this process may have open, where the system says. */
+export function descriptorLimit(): number | undefined {
+  // A report would otherwise look up the name of every peer.
+  const report = Object.assign(process.report, { excludeNetwork: true }).getReport();
+  const limit = (report as { userLimits?: { open_files?: { soft: unknown } } }).userLimits
+    ?.open_files?.soft;
+  return typeof limit === "number" ? limit : undefined;
+}

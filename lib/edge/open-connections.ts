@@ -1,0 +1,220 @@
+import type { ServerResponse } from "node:http";
+import type { Socket } from "node:net";
+import type { Logger } from "pino";
+import { LIMITS } from "@/lib/protocol/limits";
+import { SLICE_BYTES } from "./body-memory";
+import type { Capacity } from "./capacity";
+import { contain } from "./contain";
+import type { Visit } from "./exchange";
+import { Connection } from "./fast/connection";
+
+const KB = 1024;
+/** What each of these holds of the process's memory, as `npm run soak` has it. */
+const BYTES = { plain: 12 * KB, tls: 48 * KB, h2: 96 * KB, request: 12 * KB, fetch: 32 * KB };
+/** A stream that is held up has a read's worth waiting at each step between its two sockets. */
+const BACKED_UP_BYTES = 3 * SLICE_BYTES;
+/** A header is held as it came, as parsed, and as it is sent on. */
+const HEADER_COPIES = 3;
+const MAX_HEAD_BYTES = LIMITS.urlBytes + LIMITS.requestHeaderBytes;
+
+const WEIGH_EVERY_MS = 50;
+const IDLE_MS = 1000;
+/** Closing a little more than is needed spares a weighing at each new connection. */
+const LOAD_AFTER_CLOSING = 0.9;
+const WARN_EVERY_MS = 60_000;
+
+/** On the socket, where a request finds it on every protocol. */
+const TRACKED = Symbol("tracked");
+type TrackedSocket = Socket & { [TRACKED]?: Tracked };
+
+interface InProgress {
+  visit: Visit;
+  /** Absent for a WebSocket. */
+  response: ServerResponse | undefined;
+  bytes: number;
+}
+
+function bufferedBytes({ visit: { request, note }, response }: InProgress): number {
+  const fetch = note.hasFetched ? BYTES.fetch : 0;
+  const unsent = response?.writableLength ?? request.socket.writableLength;
+  const download =
+    unsent === 0 ? 0 : note.hasFetched ? BACKED_UP_BYTES : Math.min(unsent, SLICE_BYTES);
+  const { stream = request.socket } = request as { stream?: { readableLength: number } };
+  const unread = request.readableLength + stream.readableLength;
+  return fetch + download + (unread === 0 ? 0 : unread + BACKED_UP_BYTES);
+}
+
+class Tracked {
+  readonly requests = new Set<InProgress>();
+  /** The project of its latest request. */
+  projectId = "";
+  /** The part of the edge's room that it took at the last weighing. */
+  load = 0;
+  activeAt = performance.now();
+  private movedBytes = 0;
+  /** `bytesRead` at the last two reads that ended a head. What came since may be part of the next. */
+  private readAtHead = 0;
+  private readBefore = 0;
+
+  constructor(
+    readonly socket: Socket,
+    public protocol: "plain" | "tls" | "h2",
+  ) {}
+
+  noteHead(): void {
+    const { bytesRead } = this.socket;
+    if (bytesRead === this.readAtHead) return;
+    this.readBefore = this.readAtHead;
+    this.readAtHead = bytesRead;
+  }
+
+  weigh(now: number): number {
+    const { socket, protocol } = this;
+    const { bytesRead, bytesWritten } = socket;
+    if (bytesRead + bytesWritten !== this.movedBytes) this.activeAt = now;
+    this.movedBytes = bytesRead + bytesWritten;
+    let bytes = BYTES[protocol];
+    // TLS keeps the room that its largest write needed.
+    if (protocol !== "plain") bytes += Math.min(bytesWritten, SLICE_BYTES);
+    bytes +=
+      (socket instanceof Connection ? socket.unparsedBytes : undefined) ??
+      Math.min(bytesRead - this.readBefore, MAX_HEAD_BYTES);
+    for (const request of this.requests) {
+      bytes += request.bytes + bufferedBytes(request);
+      this.projectId = request.visit.note.site?.project.id ?? "";
+    }
+    return bytes;
+  }
+
+  isIdle(now: number): boolean {
+    return (
+      this.requests.size === 0 && this.socket.writableLength === 0 && now - this.activeAt > IDLE_MS
+    );
+  }
+}
+
+/**
+ * Keeps visitors' connections within the edge's memory and descriptors. When they take more, it closes
+ * idle ones, and then those of the project that takes the most, beginning with the largest and stillest.
+ */
+export class OpenConnections {
+  private readonly all = new Set<Tracked>();
+  /** As last weighed, with what has come and gone since. The edge is full at 1. */
+  private load = 0;
+  private timer: NodeJS.Timeout | undefined;
+  private warnedAt = -Infinity;
+
+  constructor(
+    private readonly capacity: Capacity,
+    private readonly log: Logger,
+  ) {}
+
+  /** Call with each TCP connection. */
+  add(socket: TrackedSocket, protocol: "plain" | "tls"): void {
+    // One whose upgrade is declined comes again, and so does one that TLS has wrapped.
+    if (socket[TRACKED]) return;
+    const tracked = new Tracked(socket, protocol);
+    socket[TRACKED] = tracked;
+    this.all.add(tracked);
+    socket.setMaxListeners(socket.getMaxListeners() + 1).once("close", () => this.remove(tracked));
+    this.timer ??= setInterval(() => contain(this.log, () => this.weigh()), WEIGH_EVERY_MS).unref();
+    tracked.load = this.loadOf(BYTES[protocol]);
+    this.grow(tracked.load);
+  }
+
+  /** Call when TLS has wrapped a connection. Only the private `_parent` says which. */
+  secured(socket: TrackedSocket & { _parent?: TrackedSocket }, isHttp2: boolean): void {
+    const tracked = socket._parent?.[TRACKED];
+    socket[TRACKED] = tracked;
+    if (tracked && isHttp2) tracked.protocol = "h2";
+  }
+
+  /** Counts a request until the returned function is called, or its connection closes. */
+  begin(visit: Visit, response?: ServerResponse): () => void {
+    const { socket, rawHeaders, url = "" } = visit.request;
+    const tracked = (socket as TrackedSocket)[TRACKED];
+    if (!tracked || !this.all.has(tracked)) return () => {};
+    let headBytes = url.length;
+    for (const part of rawHeaders) headBytes += part.length + 16;
+    const request = { visit, response, bytes: BYTES.request + HEADER_COPIES * headBytes };
+    const load = request.bytes / this.capacity.connectionBytes;
+    tracked.requests.add(request);
+    tracked.noteHead();
+    tracked.load += load;
+    this.grow(load);
+    return () => {
+      if (!tracked.requests.delete(request) || !this.all.has(tracked)) return;
+      tracked.projectId = visit.note.site?.project.id ?? "";
+      tracked.load -= load;
+      this.load -= load;
+    };
+  }
+
+  private loadOf(bytes: number): number {
+    return Math.max(bytes / this.capacity.connectionBytes, 1 / this.capacity.connections);
+  }
+
+  private grow(load: number): void {
+    this.load += load;
+    if (this.load > 1) this.weigh();
+  }
+
+  private remove(tracked: Tracked): void {
+    if (this.all.delete(tracked)) this.load -= tracked.load;
+    if (this.all.size > 0) return;
+    clearInterval(this.timer);
+    this.timer = undefined;
+  }
+
+  private weigh(): void {
+    const now = performance.now();
+    this.load = 0;
+    for (const tracked of this.all) {
+      tracked.load = this.loadOf(tracked.weigh(now));
+      this.load += tracked.load;
+    }
+    if (this.load > (1 + LOAD_AFTER_CLOSING) / 2) this.makeRoom(now);
+  }
+
+  private makeRoom(now: number): void {
+    const burden = ({ load, activeAt }: Tracked) => load * (now - activeAt + WEIGH_EVERY_MS);
+    const byProject = new Map<string, { load: number; connections: Tracked[] }>();
+    const idle: Tracked[] = [];
+    for (const tracked of [...this.all].sort((a, b) => burden(a) - burden(b))) {
+      if (tracked.isIdle(now)) {
+        idle.push(tracked);
+        continue;
+      }
+      const group = byProject.get(tracked.projectId) ?? { load: 0, connections: [] };
+      byProject.set(tracked.projectId, group);
+      group.load += tracked.load;
+      group.connections.push(tracked);
+    }
+    const nextBusy = () => {
+      const heaviest = [...byProject.values()].reduce((a, b) => (b.load > a.load ? b : a));
+      const tracked = heaviest.connections.pop();
+      heaviest.load -= tracked?.load ?? Infinity;
+      if (tracked) this.warn(now, tracked.projectId);
+      return tracked;
+    };
+    while (this.load > LOAD_AFTER_CLOSING && this.all.size > 0) {
+      const tracked = idle.pop() ?? nextBusy();
+      if (!tracked) continue;
+      this.remove(tracked);
+      tracked.socket.destroy();
+    }
+  }
+
+  private warn(now: number, projectId: string): void {
+    if (now - this.warnedAt < WARN_EVERY_MS) return;
+    this.warnedAt = now;
+    const remedy =
+      this.all.size > LOAD_AFTER_CLOSING * this.capacity.connections
+        ? "the limit on open files (ulimit -n)"
+        : "--connection-memory";
+    this.log.warn(
+      { projectId, connections: this.all.size },
+      `The edge is full, and is closing connections that are in use. Raise ${remedy}.`,
+    );
+  }
+}

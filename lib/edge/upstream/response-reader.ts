@@ -1,0 +1,81 @@
+import { Readable } from "node:stream";
+import type { Dispatcher } from "undici";
+import { type HeaderMap, headerTokens } from "@/lib/protocol/headers";
+import type { OriginConnection, OriginPool } from "./origin-pool";
+
+export interface OriginResponse {
+  status: number;
+  headers: HeaderMap;
+  body: Readable;
+  /** Set when the body has ended. */
+  trailers?: HeaderMap;
+}
+
+export type InterimListener = (status: number, headers: HeaderMap) => void;
+
+/** RFC 9112 §6.3: with neither a length nor chunks, a body lasts until the connection closes. */
+function endsWithConnection(method: string, { status, headers }: OriginResponse): boolean {
+  if (method === "HEAD" || status === 204 || status === 304) return false;
+  if (headers["content-length"] !== undefined) return false;
+  return headerTokens(headers, "transfer-encoding").at(-1) !== "chunked";
+}
+
+/** Reads one response from a connection, and then gives the connection back or closes it. */
+export class ResponseReader implements Dispatcher.DispatchHandler {
+  private response: OriginResponse | undefined;
+  private isOver = false;
+
+  constructor(
+    private readonly pool: OriginPool,
+    private readonly connection: OriginConnection,
+    private readonly request: { method: string; onInterim?: InterimListener },
+    private readonly resolve: (response: OriginResponse) => void,
+    private readonly reject: (error: unknown) => void,
+  ) {}
+
+  fail(error: unknown): void {
+    if (this.isOver) return;
+    this.isOver = true;
+    this.pool.close(this.connection);
+    if (!this.response) return this.reject(error);
+    // The head may have come in this very turn, and its reader has yet to see it.
+    setImmediate(() => this.response?.body.destroy(error as Error));
+  }
+
+  onRequestStart(): void {
+    this.connection.socket?.expectResponse();
+  }
+
+  onResponseStart(flow: Dispatcher.DispatchController, status: number, headers: HeaderMap): void {
+    if (status === 101) return this.fail(new Error("The origin switched protocols unasked"));
+    if (status < 200) return this.request.onInterim?.(status, headers);
+    const body = new Readable({
+      read: () => flow.resume(),
+      destroy: (error, done) => {
+        this.fail(error);
+        done(error);
+      },
+    });
+    this.response = { status, headers, body: body.on("error", () => {}), trailers: undefined };
+    this.resolve(this.response);
+  }
+
+  onResponseData(flow: Dispatcher.DispatchController, chunk: Buffer): void {
+    if (!this.isOver && !this.response?.body.push(chunk)) flow.pause();
+  }
+
+  onResponseEnd(_flow: Dispatcher.DispatchController, trailers: HeaderMap): void {
+    const { response, connection } = this;
+    if (!response || this.isOver) return;
+    if (endsWithConnection(this.request.method, response) && !connection.socket?.hasEndedCleanly)
+      return this.fail(new Error("The connection was reset before the body's end"));
+    this.isOver = true;
+    this.pool.giveBack(connection);
+    response.trailers = trailers;
+    response.body.push(null);
+  }
+
+  onResponseError(_flow: Dispatcher.DispatchController, error: Error): void {
+    this.fail(error);
+  }
+}

@@ -1,0 +1,36 @@
+import type { IncomingMessage } from "node:http";
+import { PassThrough, type Readable } from "node:stream";
+
+const REPEATABLE_BYTES = 64 * 1024;
+
+/** A visitor's request body on its way to an origin. A short one can be sent a second time. */
+export class Upload {
+  private sent: Buffer[] | undefined = [];
+  private sentBytes = 0;
+  private isOpened = false;
+
+  constructor(private readonly request: IncomingMessage) {}
+
+  get isRepeatable(): boolean {
+    return this.sent !== undefined;
+  }
+
+  /** The body from its start. undici destroys this stream if it fails, and the visitor still needs an answer then. */
+  open(): Readable {
+    const { request } = this;
+    const body = new PassThrough().on("error", () => {});
+    for (const chunk of this.sent ?? []) body.write(chunk);
+    if (!this.isOpened) request.on("data", this.remember);
+    this.isOpened = true;
+    body.once("close", () => request.unpipe(body).resume());
+    // An HTTP/2 request that is cancelled ends like a whole one, and the origin must not take it for that.
+    for (const event of ["error", "aborted"]) request.once(event, () => body.destroy());
+    return request.pipe(body);
+  }
+
+  private readonly remember = (chunk: Buffer): void => {
+    this.sentBytes += chunk.length;
+    if (this.sentBytes > REPEATABLE_BYTES) this.sent = undefined;
+    this.sent?.push(chunk);
+  };
+}
