@@ -38,9 +38,9 @@ export function selvedge(args, env = {}) {
   return runProgram(process.execPath, [BIN, ...args], { env: cleanEnv(env) });
 }
 
-/** Runs the built `selvedge start`, in a process group of its own, until `stop` is called. */
-export function startInstance(data, args = [], env = {}) {
-  return startServer(["start", "--data", data, "--port", "0", "--edge-port", "0", ...args], env);
+/** Runs the built `selvedge start`, in a process group of its own, until `stop` is called. `launcher` is a command that runs it. */
+export function startInstance(data, args = [], env = {}, launcher = []) {
+  return startServer(["start", "--data", data, "--port", "0", "--edge-port", "0", ...args], env, launcher);
 }
 
 /** The same for `selvedge edge`. */
@@ -48,8 +48,9 @@ export function startJoinedEdge(data, args, env = {}) {
   return startServer(["edge", "--data", data, "--port", "0", ...args], env);
 }
 
-async function startServer(args, env) {
-  const child = spawn(process.execPath, [...QUICK_WASM, BIN, ...args, "--json"], {
+async function startServer(args, env, launcher = []) {
+  const [program, ...words] = [...launcher, process.execPath, ...QUICK_WASM, BIN, ...args, "--json"];
+  const child = spawn(program, words, {
     env: cleanEnv({ SELVEDGE_TOKEN: TOKEN, ...env }),
     detached: true,
   });
