@@ -1,5 +1,5 @@
 import { expect } from "@playwright/test";
-import { test as base, button, expectSound, link, OWNER } from "./fixtures";
+import { test as base, button, expectSound, link, OWNER, rows } from "./fixtures";
 import { buildBlog, setTitle, startBalancer } from "./next-blog";
 
 const test = base.extend({
@@ -113,8 +113,9 @@ test("one purge reaches every layer of an unchanged Next.js app", async ({
     await dialog.getByRole("radio", { name: "Delete" }).click();
     await dialog.getByRole("textbox", { name: "Tags" }).fill("post-weft,posts");
     await button(dialog, "Continue").click();
+    await expect(dialog.getByRole("table", { name: "Matches by region" })).toContainText("fra1");
     await button(dialog, "Delete 2 tags").click();
-    await expect(dialog.getByText("fra1")).toBeVisible();
+    await expect(rows(page, "Receipt")).toHaveText(selvedge.regions.map(() => /Acknowledged/));
     for (const path of ["/posts/weft", "/", "/feed.json", "/search?q=Short"])
       await expectEverywhere(path, "Changed in the CMS");
     await page.keyboard.press("Escape");
