@@ -54,6 +54,12 @@ export class RequestScope {
     };
   }
 
+  /** Sends nothing of the response, not even its head, until `work` has settled. */
+  sendAfter(work: Promise<unknown>): void {
+    this.response.cork();
+    this.endAfter(work.finally(() => this.response.uncork()));
+  }
+
   private mergeAtHead(): Set<string> {
     const added = new Set<string>();
     const { response } = this;

@@ -7,10 +7,18 @@ import {
   parsePosition,
 } from "@/lib/protocol/apps";
 import { edgeTags } from "./edge-tags";
+import { holdLateReaders } from "./hold-late-readers";
 import { feed, nowMs } from "./purge-feed";
 import { revalidate } from "./revalidate";
-import { emptiedShell, forEdge, type Headers, pageTags, type Value } from "./stored-value";
-import { currentStamp } from "./work-in-progress";
+import { oldestStamp } from "./stamp-tags";
+import {
+  collectedTags,
+  emptiedShell,
+  forEdge,
+  type Headers,
+  pageTags,
+  type Value,
+} from "./stored-value";
 
 const BUILT_IN = "next/dist/server/lib/incremental-cache/file-system-cache";
 
@@ -53,9 +61,11 @@ export class CacheHandler implements Handler {
   private readonly inner: Handler | undefined;
   private readonly told: DataPosition | undefined;
   private caughtUp: Promise<void> | undefined;
-  private readonly firstStamp = currentStamp();
-  /** The stamp at each key's look-up, which is before any work on it begins. */
+  private readonly firstStamp = feed.position;
+  /** The stamp at each key's first look-up, which is before any work on it begins. */
   private readonly stamps = new Map<string, DataPosition | undefined>();
+  /** For each page that has been found, what to call once it has been stored anew. */
+  private readonly onRenewal = new Map<string, (() => void)[]>();
 
   constructor(options: Options) {
     this.inner = openBuiltIn(options);
@@ -65,7 +75,7 @@ export class CacheHandler implements Handler {
   async get(key: string, context: LookUp): Promise<Stored | null> {
     this.caughtUp ??= feed.catchUp(this.told);
     await this.caughtUp;
-    this.stamps.set(key, currentStamp());
+    if (!this.stamps.has(key)) this.stamps.set(key, feed.position);
     const stored = await this.inner?.get(key, context);
     if (!stored) return null;
 
@@ -75,25 +85,26 @@ export class CacheHandler implements Handler {
     // A shell from the build also holds the data of the route's built pages, but not their tags.
     const isBuiltShell = context.isFallback && !position;
     const tags = isBuiltShell ? "unknown" : [...asked, ...(value ? pageTags(value) : [])];
-    if (feed.isPurged({ position, atMs, tags })) {
+    const isPurged = () => feed.isPurged({ position, atMs, tags });
+    if (isPurged()) {
       const shell = context.isFallback && value && emptiedShell(value);
       return shell ? { ...stored, value: shell } : null;
     }
     if (!value || value.kind === "FETCH") return stored;
-    return { ...stored, value: { ...value, ...forEdge(value, feed.position) } };
+    const page = { ...value, ...forEdge(value, feed.position) };
+    const renewed = new Promise<void>((resolve) =>
+      this.onRenewal.set(key, [...(this.onRenewal.get(key) ?? []), resolve]),
+    );
+    return { ...stored, value: holdLateReaders(page, { isPurged, renewed }) };
   }
 
   async set(key: string, value: Value | null, context: unknown): Promise<void> {
-    const stamp = this.stamps.has(key) ? this.stamps.get(key) : this.firstStamp;
-    this.stamps.delete(key);
-    const text = stamp && formatPosition(stamp);
-    if (!value || value.kind === "FETCH")
-      return this.inner?.set(key, value && { ...value, selvedgePosition: text }, context);
-
-    const kept = { ...value, headers: { ...value.headers, [POSITION_HEADER]: text } };
-    // Next.js sends the very object that it has passed in.
-    Object.assign(value, forEdge(value, this.reachedBy(value, stamp)));
-    return this.inner?.set(key, kept, context);
+    try {
+      await this.store(key, value, context);
+    } finally {
+      for (const resolve of this.onRenewal.get(key) ?? []) resolve();
+      this.onRenewal.delete(key);
+    }
   }
 
   async revalidateTag(tags: string | string[], durations?: { expire?: number }): Promise<void> {
@@ -103,6 +114,20 @@ export class CacheHandler implements Handler {
 
   resetRequestCache(): void {
     this.inner?.resetRequestCache();
+  }
+
+  private async store(key: string, value: Value | null, context: unknown): Promise<void> {
+    const began = this.stamps.has(key) ? this.stamps.get(key) : this.firstStamp;
+    this.stamps.delete(key);
+    const stamp = oldestStamp(began, value ? collectedTags(value) : []);
+    const text = stamp && formatPosition(stamp);
+    if (!value || value.kind === "FETCH")
+      return this.inner?.set(key, value && { ...value, selvedgePosition: text }, context);
+
+    const kept = { ...value, headers: { ...value.headers, [POSITION_HEADER]: text } };
+    // Next.js sends the very object that it has passed in.
+    Object.assign(value, forEdge(value, this.reachedBy(value, stamp)));
+    return this.inner?.set(key, kept, context);
   }
 
   /** The latest purge that a page, just rendered, is known to be newer than. */

@@ -4,6 +4,7 @@ import { ENCODED_TAG_HEADER, splitTags, TAG_HEADER } from "@/lib/protocol/tags";
 import { currentRequest } from "../request-scope";
 import { tagHeaders } from "../tag-headers";
 import { edgeTags } from "./edge-tags";
+import { withoutStamps } from "./stamp-tags";
 
 const NEXT_TAG_HEADER = "x-next-cache-tags";
 const EDGE_POLICY_HEADER = "vercel-cdn-cache-control";
@@ -23,8 +24,13 @@ export interface Value {
   selvedgePosition?: string;
 }
 
-export function pageTags({ headers }: Value): string[] {
-  return edgeTags([String(headers?.[NEXT_TAG_HEADER] ?? "")]);
+/** As Next.js has collected them, with the stamps of the results that the page used. */
+export function collectedTags({ headers }: Value): string[] {
+  return String(headers?.[NEXT_TAG_HEADER] ?? "").split(",");
+}
+
+export function pageTags(value: Value): string[] {
+  return edgeTags(withoutStamps(collectedTags(value)));
 }
 
 function edgeHeaders(value: Value, position: DataPosition | undefined): Headers {

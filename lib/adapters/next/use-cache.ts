@@ -1,10 +1,10 @@
 import { buffer } from "node:stream/consumers";
 import { type DataPosition, POSITION_HEADER, parsePosition } from "@/lib/protocol/apps";
-import { currentRequest } from "../request-scope";
+import { currentRequest, type RequestScope } from "../request-scope";
 import { edgeTags } from "./edge-tags";
 import { feed, nowMs } from "./purge-feed";
 import { revalidate } from "./revalidate";
-import { beginWork, claimWork, endWork } from "./work-in-progress";
+import { oldestStamp, stampTags, withoutStamps } from "./stamp-tags";
 
 /** Times are in seconds, apart from `timestamp`. */
 interface Terms {
@@ -29,6 +29,9 @@ export interface ResultStore {
   set(key: string, result: StoredResult): Promise<void>;
 }
 
+/** How far the purges had been followed before each request's first look-up, and so before its functions ran. */
+const requestStamps = new WeakMap<RequestScope, DataPosition | undefined>();
+
 function streamOf(bytes: Buffer): ReadableStream<Uint8Array> {
   return new ReadableStream({
     start(controller) {
@@ -46,8 +49,10 @@ export class UseCacheHandler {
   constructor(private readonly store: ResultStore) {}
 
   /** Next.js calls this once in a request, before its first look-up. */
-  refreshTags(): Promise<void> {
-    return feed.catchUp(parsePosition(currentRequest()?.request.headers[POSITION_HEADER]));
+  async refreshTags(): Promise<void> {
+    const scope = currentRequest();
+    await feed.catchUp(parsePosition(scope?.request.headers[POSITION_HEADER]));
+    if (scope && !requestStamps.has(scope)) requestStamps.set(scope, feed.position);
   }
 
   /** Tells Next.js that `get` checks the page's own tags. */
@@ -58,10 +63,9 @@ export class UseCacheHandler {
   async get(key: string, softTags: string[] = []): Promise<Entry | undefined> {
     await this.writing.get(key);
     const found = await this.store.get(key);
-    if (!found || !this.isUsable(found, softTags)) return void beginWork(key);
-    if (nowMs() > found.timestamp + found.revalidate * 1000) beginWork(key);
-    const { bytes, position: _, ...terms } = found;
-    return { ...terms, value: streamOf(bytes) };
+    if (!found || !this.isUsable(found, softTags)) return undefined;
+    const { bytes, position: _, tags, ...terms } = found;
+    return { ...terms, tags: [...tags, ...stampTags(feed.position)], value: streamOf(bytes) };
   }
 
   async set(key: string, pending: Promise<Entry>): Promise<void> {
@@ -81,16 +85,18 @@ export class UseCacheHandler {
   }
 
   private async write(key: string, pending: Promise<Entry>): Promise<void> {
-    const position = claimWork(key);
+    const scope = currentRequest();
     try {
-      const { value, tags, timestamp, stale, revalidate, expire } = await pending;
+      const { value, tags: given, timestamp, stale, revalidate, expire } = await pending;
+      const position = oldestStamp(scope && requestStamps.get(scope), given);
+      const tags = withoutStamps(given);
+      // The requests that share this result read its tags once `set` has resolved.
+      given.push(...stampTags(position));
       const bytes = await buffer(value);
       if (expire > 0)
         await this.store.set(key, { tags, timestamp, stale, revalidate, expire, bytes, position });
     } catch {
       // The function failed, which Next.js reports to its caller. There is nothing to keep.
-    } finally {
-      endWork(key);
     }
   }
 }

@@ -1,0 +1,53 @@
+/**
+ * While Next.js renews a stale page in the background, it answers each request for it from the look-up
+ * that found it stale, and asks no handler. The edge fetches again when an answer predates a purge, which
+ * helps only once that renewal has ended. So an answer that a purge has reached is held until then.
+ */
+import { POSITION_HEADER, parsePosition, predatesPurge } from "@/lib/protocol/apps";
+import { currentRequest, type RequestScope } from "../request-scope";
+import { feed } from "./purge-feed";
+import type { Value } from "./stored-value";
+
+/** Next.js gives up on a `'use cache'` function after 50 seconds. */
+const LONGEST_HOLD_MS = 60_000;
+
+interface Watch {
+  isPurged(): boolean;
+  /** Resolves when Next.js next stores the page, as it does after a renewal, even one that failed. */
+  renewed: Promise<void>;
+}
+
+async function outlastRenewal(told: string | undefined, watch: Watch): Promise<void> {
+  await feed.catchUp(parsePosition(told));
+  if (!watch.isPurged()) return;
+  await new Promise<void>((resolve) => {
+    const timer = setTimeout(resolve, LONGEST_HOLD_MS).unref();
+    watch.renewed.then(resolve).then(() => clearTimeout(timer));
+  });
+}
+
+/** Call as a look-up returns. Each request that Next.js answers from it reads the page's `headers`. */
+export function holdLateReaders(page: Value, watch: Watch): Value {
+  const readers = new WeakSet<RequestScope>();
+  // With no renewal, Next.js stops sharing the look-up within this turn.
+  let isLate = false;
+  setImmediate(() => {
+    isLate = true;
+  });
+  let { headers } = page;
+  return {
+    ...page,
+    get headers() {
+      const reader = currentRequest();
+      if (!reader || readers.has(reader)) return headers;
+      readers.add(reader);
+      const told = reader.request.headers[POSITION_HEADER]?.toString();
+      const reached = { [POSITION_HEADER]: headers?.[POSITION_HEADER]?.toString() };
+      if (isLate && predatesPurge(told, reached)) reader.sendAfter(outlastRenewal(told, watch));
+      return headers;
+    },
+    set headers(given) {
+      headers = given;
+    },
+  };
+}

@@ -1,0 +1,74 @@
+/**
+ * A Next.js app whose cached functions ask a scripted origin for everything, so that a test can hold
+ * them at any step. `price` is the purged data. The others wrap it, and ask for a path at each step.
+ */
+const DATA = `import { get } from "node:http";
+  import { text } from "node:stream/consumers";
+  import { cacheLife, cacheTag } from "next/cache";
+
+  export function ask(path) {
+    const { DATA_URL } = process.env;
+    if (!DATA_URL) return Promise.resolve("built");
+    return new Promise((resolve) => get(DATA_URL + path, resolve)).then(text);
+  }
+
+  export async function price(item) {
+    "use cache";
+    cacheLife("max");
+    cacheTag(item);
+    return ask("/" + item);
+  }
+
+  export async function label(item) {
+    "use cache";
+    cacheLife("max");
+    const pending = price(item);
+    await ask("/label-waits");
+    const found = await pending;
+    await ask("/label-ends");
+    return found;
+  }
+
+  export async function step(item) {
+    "use cache";
+    cacheLife("max");
+    cacheTag(item);
+    return ask("/page-waits");
+  }
+
+  export async function news(item) {
+    "use cache";
+    cacheLife({ stale: 300, revalidate: 600, expire: 86400 });
+    cacheTag(item);
+    return ask("/" + item);
+  }
+
+  /** Calls the named functions in order, and gives the last result. */
+  export async function call(calls) {
+    let result = "nothing";
+    for (const [name, argument] of calls) result = await { ask, price, label }[name](argument);
+    return result;
+  }`;
+
+const IMPORT = 'import { label, news, step } from "../../data";';
+const page = (read) => `${IMPORT} export default async () => <p>{"It is " + ${read}}</p>;`;
+const route = (read) =>
+  `${IMPORT} export const GET = async () => new Response("It is " + ${read});`;
+const labelled = (item) => `(await Promise.all([label("${item}"), step("${item}")]))[0]`;
+
+export const RACING_APP = {
+  "next.config.mjs": "export default { cacheComponents: true };",
+  "data.js": DATA,
+  "app/layout.js": "export default ({ children }) => <html><body>{children}</body></html>;",
+  "app/page-label/page.js": page(labelled("twill")),
+  "app/route-label/route.js": route(labelled("satin")),
+  "app/news/page.js": page('await news("news")'),
+  "app/feed/route.js": route('await news("feed")'),
+  // Pages and route handlers each have a copy of the functions, and share no work.
+  "app/route-call/route.js": `import { call } from "../../data";
+    export const GET = async ({ url }) => new Response("It is " + (await call(new URL(url).searchParams)));`,
+  "app/page-call/page.js": `import { Suspense } from "react";
+    import { call } from "../../data";
+    const Result = async ({ searchParams }) => "It is " + (await call(Object.entries(await searchParams)));
+    export default ({ searchParams }) => <Suspense><Result searchParams={searchParams} /></Suspense>;`,
+};

@@ -1,0 +1,125 @@
+/** A deletion that comes while a real Next.js is at work: nothing made from the old data outlives it. */
+import { readdirSync, utimesSync } from "node:fs";
+import { join } from "node:path";
+import { startSelvedge } from "selvedge/testing";
+import { afterAll, beforeAll, expect, test } from "vitest";
+import { freePort } from "../support/http";
+import { buildNextApp, NEXT, startNextApp, underSelvedge } from "../support/next-app";
+import { startOrigin } from "../support/origin";
+import { RACING_APP } from "../support/racing-app";
+
+let selvedge;
+let data;
+let app;
+
+/** Next.js takes a built page's age from its files. Those of `/news` and `/feed` are then due for renewal. */
+function ageBuild(cwd) {
+  const folder = join(cwd, ".next/server");
+  const hourAgo = new Date(Date.now() - 3_600_000);
+  for (const file of readdirSync(folder, { recursive: true, encoding: "utf8" }))
+    utimesSync(join(folder, file), hourAgo, hourAgo);
+}
+
+beforeAll(async () => {
+  const port = await freePort();
+  data = await startOrigin();
+  selvedge = await startSelvedge({ origin: `http://127.0.0.1:${port}` });
+  const cwd = await buildNextApp("racing-app", RACING_APP);
+  ageBuild(cwd);
+  app = await startNextApp(underSelvedge(NEXT, "start", "-H", "127.0.0.1", "-p", `${port}`), {
+    cwd,
+    env: { SELVEDGE_URL: selvedge.url, SELVEDGE_TOKEN: selvedge.token, DATA_URL: data.url },
+  });
+}, 240_000);
+afterAll(() => Promise.all([app.stop(), data.stop(), selvedge.stop()]));
+
+const shown = (body) => /It is (\w+)/.exec(body)?.[1];
+const call = async (query, kind = "route") =>
+  shown((await selvedge.request(`/${kind}-call?${query}`)).body);
+
+async function visit(path) {
+  const { cache, body } = await selvedge.request(path);
+  return `${cache} ${shown(body)}`;
+}
+
+/** Changes an item and deletes its tag. The app has learnt of the purge when this resolves. */
+async function change(item) {
+  data.reply(`/${item}`, { body: "new" });
+  await selvedge.delete(item);
+  await call(`price=after-${item}`);
+}
+
+/** Starts work, and resolves when it has asked for the path. `finish` lets it go on to its end. */
+async function holdAt(path, start) {
+  const held = data.hold(path);
+  const result = start();
+  await held.requested;
+  return {
+    finish() {
+      held.release();
+      return result;
+    },
+  };
+}
+
+test("a result is kept until its tag is deleted, and is kept again afterwards", async () => {
+  data.reply("/denim", { body: "old" });
+  expect([await call("label=denim"), await call("label=denim")]).toEqual(["old", "old"]);
+  await change("denim");
+  expect([await call("label=denim"), await call("label=denim")]).toEqual(["new", "new"]);
+  expect(data.count("/denim")).toBe(2);
+});
+
+test("a function that reuses what its request read before the deletion is not kept", async () => {
+  data.reply("/linen", { body: "old" });
+  const request = await holdAt("/pause", () => call("price=linen&ask=/pause&label=linen"));
+  await change("linen");
+  await request.finish();
+  expect(await call("label=linen")).toBe("new");
+});
+
+test.each([
+  ["page", "twill"],
+  ["route", "satin"],
+])(
+  "nor is a %s that shares a function that shared one from before the deletion",
+  async (kind, item) => {
+    data.reply(`/${item}`, { body: "old" });
+    const price = await holdAt(`/${item}`, () => call(`price=${item}`, kind));
+    await change(item);
+    const ending = data.hold("/label-ends");
+    const label = await holdAt("/label-waits", () => call(`label=${item}`, kind));
+    await price.finish();
+    const labelled = label.finish();
+    await ending.requested;
+
+    const page = await holdAt("/page-waits", () => visit(`/${kind}-label`));
+    ending.release();
+    expect(await labelled).toBe("old");
+    expect(await page.finish()).toBe("MISS new");
+    expect(await visit(`/${kind}-label`)).toBe("HIT new");
+  },
+);
+
+test.each([
+  ["page", "news"],
+  ["route handler", "feed"],
+])(
+  "a %s that Next.js is renewing in the background is not served once deleted",
+  async (_, item) => {
+    data.reply(`/${item}`, { body: "old" });
+    const renewal = data.hold(`/${item}`);
+    expect(await visit(`/${item}`)).toBe("MISS built");
+    await renewal.requested;
+    await change("something-else");
+    expect(await visit(`/${item}?after-another-purge`)).toBe("MISS built");
+    await change(item);
+
+    const visitor = visit(`/${item}`);
+    // Enough round trips for the edge to have had two answers, had the app given them at once.
+    for (let trip = 0; trip < 10; trip++) await call("");
+    renewal.release();
+    expect(await visitor).toMatch(/ new$/);
+    expect(await visit(`/${item}`)).toBe("HIT new");
+  },
+);
