@@ -1,5 +1,5 @@
 import { expect } from "@playwright/test";
-import { test as base, button, expectSound, link, OWNER, rows } from "./fixtures";
+import { test as base, button, expectSound, link, OWNER } from "./fixtures";
 import { buildBlog, setTitle, startBalancer } from "./next-blog";
 
 const test = base.extend({
@@ -115,7 +115,7 @@ test("one purge reaches every layer of an unchanged Next.js app", async ({
     await button(dialog, "Continue").click();
     await expect(dialog.getByRole("table", { name: "Matches by region" })).toContainText("fra1");
     await button(dialog, "Delete 2 tags").click();
-    await expect(rows(page, "Receipt")).toHaveText(selvedge.regions.map(() => /Acknowledged/));
+    await expect(dialog.getByRole("cell", { name: "Acknowledged" })).toHaveCount(3);
     for (const path of ["/posts/weft", "/", "/feed.json", "/search?q=Short"])
       await expectEverywhere(path, "Changed in the CMS");
     await page.keyboard.press("Escape");
