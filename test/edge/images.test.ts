@@ -69,7 +69,7 @@ test("what cannot be optimised is refused, with the cause", async () => {
   const site = await startImageSite({ sizes: [64] });
   const tooLong = { "content-length": String(LIMITS.imageSourceBytes + 1) };
   site.origin.reply("/page", { body: "<html>", headers: { "content-type": "image/png" } });
-  site.origin.reply("/cut", { body: (await picture("red", "jpeg")).subarray(0, 300) });
+  site.origin.reply("/cut", { body: (await picture("red", "jpeg")).subarray(0, 100) });
   site.origin.reply("/wide", { body: await picture("red", "png", 8193, 1) });
   site.origin.reply("/huge", { headers: tooLong, body: "x" });
   for (const [path, cause] of [
@@ -152,7 +152,7 @@ test("an old image covers a source that is down, and goes with one that has gone
   await expect.poll(() => site.see("/hero.png")).toMatch(/^400/);
 });
 
-test("I1: invalidating a source image renews each of its variants, and no other image", async () => {
+test("invalidating a source image renews each of its variants, and no other image", async () => {
   const site = await startImageSite();
   await site.paint("/logo.png", "green");
   const variants = [64, 128].flatMap((width) => [{}, WEBP].map((headers) => [width, headers]));

@@ -1,5 +1,8 @@
+import { writeFileSync } from "node:fs";
 import { expect, onTestFinished, test } from "vitest";
+import { freePort } from "../support/http";
 import { startInstance } from "../support/instance";
+import { buildNextApp, NEXT, startNextApp } from "../support/next-app";
 import { startOrigin } from "../support/origin";
 import { imagePath, picture, shown } from "../support/pictures";
 import { scratchFolder } from "../support/scratch";
@@ -54,3 +57,27 @@ test("images, their purges and the cache profile outlive a restart", async () =>
   await instance.cli("project", "add", "plain", "--profile", "standard");
   expect((await instance.api("GET", "/v9/projects/plain")).json.cacheProfile).toBe("standard");
 }, 120_000);
+
+test("a deletion by source renews what next/image shows under a basePath", async () => {
+  const cwd = await buildNextApp("base-path-app", {
+    "next.config.mjs": 'export default { basePath: "/docs" };',
+    "public/hero.png": await picture("red"),
+    "pages/index.js": `import Image from "next/image";
+      export default () => <Image src="/docs/hero.png" width={32} height={16} alt="" />;`,
+  });
+  const port = await freePort();
+  const app = await startNextApp([NEXT, "start", "-H", "127.0.0.1", "-p", `${port}`], {
+    cwd,
+    env: {},
+  });
+  onTestFinished(async () => void (await app.stop()));
+  const instance = await startInstance(scratchFolder(), ["--origin", `http://127.0.0.1:${port}`]);
+  onTestFinished(() => instance.stop());
+
+  const [, src] = /<img [^>]* src="([^"]+)"/.exec((await instance.get("/docs")).body);
+  const see = () => instance.get(src.replaceAll("&amp;", "&")).then(shown);
+  expect([await see(), await see()]).toEqual(["MISS red png 64x32", "HIT red png 64x32"]);
+  writeFileSync(`${cwd}/public/hero.png`, await picture("blue"));
+  await instance.cli("cache", "dangerously-delete", "--srcimg", "/docs/hero.png", "--yes");
+  expect(await see()).toBe("REVALIDATED blue png 64x32");
+}, 240_000);

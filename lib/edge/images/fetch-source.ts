@@ -1,6 +1,7 @@
 import { readFile } from "node:fs/promises";
 import { parseCacheControl } from "@/lib/protocol/cache-control";
-import { headerValue } from "@/lib/protocol/headers";
+import { headerTokens, headerValue } from "@/lib/protocol/headers";
+import type { ImageSource } from "@/lib/protocol/images/source";
 import { LIMITS } from "@/lib/protocol/limits";
 import { withConfiguredHeaders } from "@/lib/protocol/routing/configured-headers";
 import { responseTags } from "@/lib/protocol/tags";
@@ -16,6 +17,10 @@ const TIMEOUT_MS = 30_000;
 
 export interface FetchedSource {
   body: Buffer;
+  /** The body's content codings, in the order in which they were applied. */
+  codings: string[];
+  /** Every name that it went by on the way. */
+  names: ImageSource[];
   /** The lifetime that its server gave it. */
   seconds: number;
   tags: string[];
@@ -46,7 +51,10 @@ function unreachable(error: unknown): never {
   );
 }
 
-async function readSource({ headers, body }: OriginResponse): Promise<FetchedSource> {
+async function readSource(
+  { headers, body }: OriginResponse,
+  { names }: Place,
+): Promise<FetchedSource> {
   checkSize(Number(headers["content-length"]));
   const chunks: Buffer[] = [];
   let bytes = 0;
@@ -67,6 +75,8 @@ async function readSource({ headers, body }: OriginResponse): Promise<FetchedSou
   );
   return {
     body: Buffer.concat(chunks),
+    codings: headerTokens(headers, "content-encoding"),
+    names,
     seconds: Math.min(seconds || 0, LIMITS.lifetimeSeconds),
     tags: responseTags(headers).tags,
   };
@@ -83,6 +93,8 @@ export async function fetchSource(
     checkSize(place.file.bytes);
     return {
       body: await readFile(await stores.files.fetch(place.file.hash)),
+      codings: [],
+      names: place.names,
       seconds: 0,
       tags: [],
     };
@@ -102,7 +114,8 @@ export async function fetchSource(
   }).catch(unreachable);
   try {
     const configured = withConfiguredHeaders(response, headers, place.edits);
-    if (response.status === 200) return await readSource({ ...response, headers: configured });
+    if (response.status === 200)
+      return await readSource({ ...response, headers: configured }, place);
   } finally {
     response.body.destroy();
   }

@@ -1,5 +1,5 @@
 import type { Question } from "@/lib/protocol/edge-queries";
-import { sourceTag } from "@/lib/protocol/images/source";
+import { purgedTags } from "@/lib/protocol/images/source";
 import { LISTED_VARIANTS, type SourceVariants } from "@/lib/protocol/images/variants";
 import { ageSeconds } from "../entry";
 import type { Edge } from "../exchange";
@@ -27,7 +27,7 @@ export async function listVariants(
   { images: { store } }: Edge,
 ): Promise<SourceVariants[]> {
   await store.open(state);
-  const byTag = new Map(sources.map((source) => [sourceTag(source), [] as StoredImage[]]));
+  const byTag = new Map(sources.flatMap(purgedTags).map((tag) => [tag, [] as StoredImage[]]));
   const owner = ({ owners }: StoredImage) =>
     owners.find(
       (each) =>
@@ -41,7 +41,7 @@ export async function listVariants(
 
   return Promise.all(
     sources.map(async (source, index) => {
-      const images = byTag.get(sourceTag(source)) ?? [];
+      const images = [...new Set(purgedTags(source).flatMap((tag) => byTag.get(tag) ?? []))];
       images.sort((a, b) => a.width - b.width || a.bytes - b.bytes);
       return {
         source,

@@ -1,7 +1,8 @@
 import type { HeaderMap } from "@/lib/protocol/headers";
-import { type ImageSource, parseSource, sourceText } from "@/lib/protocol/images/source";
+import { asLocal, type ImageSource, parseSource, sourceText } from "@/lib/protocol/images/source";
 import { LIMITS } from "@/lib/protocol/limits";
 import type { Edit } from "@/lib/protocol/routing/edits";
+import type { Destination } from "@/lib/protocol/routing/resolution";
 import type { StaticFile } from "@/lib/protocol/static-files";
 import { EdgeError, invalidImage } from "../edge-error";
 import type { Exchange } from "../exchange";
@@ -10,20 +11,27 @@ import type { Site } from "../sites";
 
 export const SOURCE_USER_AGENT = "selvedge-images";
 
+/** The way to a source so far. A purge of any of `names` reaches what is made from it. */
+interface Trail {
+  redirects: number;
+  names: ImageSource[];
+}
+
 /** Where a source's bytes are. Purges of `site` apply to what is made from them. */
-export type Place = { site: Site; source: ImageSource; redirects: number } & (
-  | { kind: "file"; file: StaticFile }
-  | {
-      kind: "origin" | "remote";
-      origin: string;
-      path: string;
-      headers: HeaderMap;
-      /** The tags and lifetimes that routes give the response. */
-      edits: Edit[];
-      /** All that decides what the fetch returns, less the deployment. */
-      identity: string;
-    }
-);
+export type Place = { site: Site; source: ImageSource } & Trail &
+  (
+    | { kind: "file"; file: StaticFile }
+    | {
+        kind: "origin" | "remote";
+        origin: string;
+        path: string;
+        headers: HeaderMap;
+        /** The tags and lifetimes that routes give the response. */
+        edits: Edit[];
+        /** All that decides what the fetch returns, less the deployment. */
+        identity: string;
+      }
+  );
 
 /** Everyone is served the result, so the request holds nothing of the visitor's. */
 function sourceHeaders(): HeaderMap {
@@ -34,12 +42,30 @@ function noImage(source: ImageSource): EdgeError {
   return invalidImage(`The site serves no image at ${sourceText(source)}.`);
 }
 
-function routeSource(
-  { state, site, host, request }: Exchange,
-  source: ImageSource,
-  headers: HeaderMap,
-) {
-  const hostname = host.replace(/\.?(:\d+)?$/, "");
+function hostnameOf({ host }: Exchange): string {
+  return host.replace(/\.?(:\d+)?$/, "");
+}
+
+/** A source that is given by one of the site's own URLs is known by its path too. */
+export function sourceNames(exchange: Exchange, source: ImageSource): ImageSource[] {
+  const { project, deployment, origin } = exchange.site;
+  const isOwn =
+    source.url.origin === origin?.url ||
+    [hostnameOf(exchange), deployment.hostname, ...project.hostnames].includes(source.url.hostname);
+  return isOwn ? [source, asLocal(source)] : [source];
+}
+
+/** What a rewrite has made of a local source. */
+function rewritten(destination: Destination): ImageSource | undefined {
+  if (destination.kind === "file") return parseSource(destination.path);
+  return destination.kind === "proxy"
+    ? parseSource((destination.origin ?? "") + destination.target)
+    : undefined;
+}
+
+function routeSource(exchange: Exchange, source: ImageSource, headers: HeaderMap) {
+  const { state, site, host, request } = exchange;
+  const hostname = hostnameOf(exchange);
   const asked = { method: "GET", host, hostname, target: sourceText(source), headers };
   try {
     return followRoutes(state.sites, site, asked, request.socket.localPort);
@@ -49,8 +75,13 @@ function routeSource(
 }
 
 /** Finds a source. A local one goes through the site's routes, as a visitor's request for it would. */
-export function locateSource(exchange: Exchange, source: ImageSource, redirects = 0): Place {
+export function locateSource(
+  exchange: Exchange,
+  source: ImageSource,
+  { redirects, names: earlier }: Trail = { redirects: 0, names: [] },
+): Place {
   const { site } = exchange;
+  const names = [...earlier, ...sourceNames(exchange, source)];
   const headers = sourceHeaders();
   if (!source.isLocal) {
     const address = { origin: source.url.origin, path: source.url.pathname + source.url.search };
@@ -58,6 +89,7 @@ export function locateSource(exchange: Exchange, source: ImageSource, redirects 
       site,
       source,
       redirects,
+      names,
       kind: "remote",
       ...address,
       headers,
@@ -68,7 +100,12 @@ export function locateSource(exchange: Exchange, source: ImageSource, redirects 
 
   const routed = routeSource(exchange, source, headers);
   const { destination, origin = "" } = routed;
-  const found = { site: routed.site, source, redirects };
+  const found = {
+    site: routed.site,
+    source,
+    redirects,
+    names: names.concat(rewritten(destination) ?? []),
+  };
   if (destination.kind === "redirect") return followRedirect(exchange, found, destination.location);
   if (destination.kind === "file" && destination.status === 200)
     return { ...found, kind: "file", file: destination.file };
@@ -81,12 +118,12 @@ export function locateSource(exchange: Exchange, source: ImageSource, redirects 
 
 export function followRedirect(
   exchange: Exchange,
-  from: Pick<Place, "source" | "redirects">,
+  from: Pick<Place, "source"> & Trail,
   location: string,
 ): Place {
   const next = parseSource(location, from.source);
   if (next && from.redirects < LIMITS.imageRedirects)
-    return locateSource(exchange, next, from.redirects + 1);
+    return locateSource(exchange, next, { redirects: from.redirects + 1, names: from.names });
   throw new EdgeError(
     "OPTIMIZED_EXTERNAL_IMAGE_REQUEST_INVALID",
     next

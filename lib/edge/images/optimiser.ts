@@ -11,6 +11,7 @@ import type { Exchange } from "../exchange";
 import type { EdgeOptions } from "../options";
 import { untouched } from "../purge-marks";
 import { WorkQueue } from "../work-queue";
+import { decodeSource } from "./decode-source";
 import { fetchSource } from "./fetch-source";
 import { ImageStore, type MadeImage } from "./image-store";
 import type { Place } from "./locate-source";
@@ -77,7 +78,7 @@ export class Optimiser {
     const isOvertaken = (job: Job, tags: string[]) =>
       job.sequence < arrivedAt && order.place.site.marks.purgedSince(job.sequence, tags);
     for (let job = this.jobs.get(order.key); job?.epoch === epoch; job = this.jobs.get(order.key)) {
-      if (isOvertaken(job, sourceTags(order.request.source))) break;
+      if (isOvertaken(job, sourceTags(...order.place.names))) break;
       const result = await job.result;
       if (!isOvertaken(job, result.image.tags)) return { ...result, collapsed: true };
     }
@@ -103,7 +104,7 @@ export class Optimiser {
     const { key, request, place } = order;
     const source = await fetchSource(exchange, place);
     const { contentType, body } = await this.transforms.run(
-      () => transform(source.body, request),
+      async () => transform(await decodeSource(source.body, source.codings), request),
       exchange.site.project.id,
     );
     checkType(contentType, order.allowsSvg);
@@ -115,7 +116,7 @@ export class Optimiser {
       standing: untouched(sequence),
       requestId: exchange.id,
       owners: place.site.owners,
-      tags: [...sourceTags(request.source), ...inherited],
+      tags: [...sourceTags(...source.names), ...inherited],
       bornAtMs: exchange.state.nowMs(),
       sourceSeconds: source.seconds,
       width: request.width,

@@ -3,7 +3,7 @@ import type { Outcome } from "@/lib/protocol/cache-status";
 import { type ImagesConfig, NEXT_DEFAULTS } from "@/lib/protocol/images/config";
 import { readImageRequest } from "@/lib/protocol/images/request";
 import { imageHeaders, imageLifetimes } from "@/lib/protocol/images/response";
-import { parseSource, sourceTags } from "@/lib/protocol/images/source";
+import { imageBasePath, sourceTags, variantSource } from "@/lib/protocol/images/source";
 import { LIMITS } from "@/lib/protocol/limits";
 import { splitTarget } from "@/lib/protocol/routing/url-text";
 import { deliverBody, deliverError, hit } from "../deliver";
@@ -12,7 +12,7 @@ import { type AgedHead, entryState } from "../entry";
 import type { Exchange } from "../exchange";
 import { logContext, logOriginFailure } from "../log";
 import type { MadeImage, StoredImage } from "./image-store";
-import { locateSource, SOURCE_USER_AGENT } from "./locate-source";
+import { locateSource, SOURCE_USER_AGENT, sourceNames } from "./locate-source";
 import { type ImageOrder, imageKey } from "./optimiser";
 import { checkType } from "./transform";
 
@@ -28,7 +28,7 @@ function isPassing({ code }: EdgeError): boolean {
   return code === "OPTIMIZED_EXTERNAL_IMAGE_REQUEST_FAILED" || code === "IMAGE_QUEUE_FULL";
 }
 
-function readOrder(exchange: Exchange, query: URLSearchParams): ImageOrder {
+function readOrder(exchange: Exchange, query: URLSearchParams, basePath: string): ImageOrder {
   if (exchange.method !== "GET" && exchange.method !== "HEAD")
     throw new EdgeError("INVALID_REQUEST_METHOD", "Ask for an image with GET or HEAD.");
   // Such a request would wait in the queue behind the one that is waiting for it.
@@ -37,6 +37,10 @@ function readOrder(exchange: Exchange, query: URLSearchParams): ImageOrder {
   const config = settings(exchange);
   const request = readImageRequest(config, query, exchange.headers);
   if ("problem" in request) throw invalidImage(request.problem);
+  const { isLocal, url } = request.source;
+  // The origin may pass this endpoint on to another app, to which the path means another picture.
+  if (isLocal && exchange.site.origin && !url.pathname.startsWith(`${basePath}/`))
+    throw invalidImage(`"url" must start with ${basePath}/, as the endpoint does.`);
   const place = locateSource(exchange, request.source);
   return { key: imageKey(request, place), request, place, allowsSvg: config.dangerouslyAllowSVG };
 }
@@ -126,8 +130,8 @@ async function serveOrder(
 }
 
 /**
- * Answers at the image endpoint. With no `images` in `vercel.json`, the origin may have settings of
- * its own that the edge cannot see, so whatever the edge would refuse goes to `askOrigin` instead.
+ * Answers at the image endpoint. With no `images` in `vercel.json`, or under a base path, the origin may have
+ * settings of its own that the edge cannot see, so whatever the edge would refuse goes to `askOrigin` instead.
  */
 export async function serveImage(
   exchange: Exchange,
@@ -135,15 +139,20 @@ export async function serveImage(
   askOrigin: (exchange: Exchange) => Promise<void> | void,
 ): Promise<void> {
   const { site, target } = exchange;
-  const hasFallback = site.origin !== undefined && !site.deployment.images;
-  const query = new URLSearchParams(splitTarget(target).query);
+  const { path, query } = splitTarget(target.slice(site.origin?.basePath.length));
+  const basePath = imageBasePath(path) ?? "";
+  const hasFallback = site.origin !== undefined && (!site.deployment.images || basePath !== "");
   try {
-    await serveOrder(exchange, response, readOrder(exchange, query), hasFallback);
+    const order = readOrder(exchange, new URLSearchParams(query), basePath);
+    await serveOrder(exchange, response, order, hasFallback);
   } catch (error) {
     if (!(error instanceof EdgeError)) throw error;
     if (hasFallback) {
-      const source = parseSource(query.get("url") ?? "");
-      const image = { tags: source ? sourceTags(source) : [], refusal: error };
+      const source = variantSource(target);
+      const image = {
+        tags: source ? sourceTags(...sourceNames(exchange, source)) : [],
+        refusal: error,
+      };
       return askOrigin({ ...exchange, destination: { kind: "proxy", target }, image });
     }
     const isUpstream = error.status === 502;

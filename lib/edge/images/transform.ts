@@ -5,7 +5,6 @@ import { LIMITS } from "@/lib/protocol/limits";
 import { invalidImage } from "../edge-error";
 
 const TRANSFORMED = ["image/jpeg", "image/png", "image/webp", "image/avif"];
-const SNIFFED_BYTES = 4096;
 const TIMEOUT_SECONDS = 30;
 
 export interface Picture {
@@ -50,8 +49,8 @@ async function resize(source: Picture, { width, quality, format }: Variant): Pro
   const damaged = (cause: unknown) => {
     throw invalidImage("The source image is damaged, or took too long to convert.", cause);
   };
-  // The size is checked below, before any pixel is decoded.
-  const image = sharp(source.body, { failOn: "error", limitInputPixels: false });
+  // A browser shows what it can of a damaged picture. The size is checked below, before any pixel is decoded.
+  const image = sharp(source.body, { failOn: "none", limitInputPixels: false });
   const facts = await image.metadata().catch(damaged);
   if ((facts.pages ?? 1) > 1) return source;
   if (Math.max(facts.width, facts.height) > LIMITS.imageSourcePixels)
@@ -71,7 +70,7 @@ export function checkType(contentType: string, allowsSvg = false): void {
 
 /** Makes a variant in the thread pool. Other formats than the four, and animations, stay as they are. */
 export async function transform(body: Buffer, variant: Variant): Promise<Picture> {
-  const contentType = sniffImageType(body.toString("latin1", 0, SNIFFED_BYTES));
+  const contentType = sniffImageType(body);
   if (!contentType) throw invalidImage("The source is not an image.");
   const source = { contentType, body };
   const isKept = !TRANSFORMED.includes(contentType) || isAnimated(source);

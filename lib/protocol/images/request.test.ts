@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { patternWarnings } from "./patterns";
 import { readImageRequest } from "./request";
-import { sourceTag } from "./source";
+import { purgedTags, sourceTag } from "./source";
 
 function read(config, query) {
   const search = new URLSearchParams({ url: "/a.png", w: "64", q: "75", ...query });
@@ -39,7 +39,7 @@ test.each([
   [{ localPatterns: [] }, {}, "localPatterns"],
   [{ domains: ["a.test"] }, { url: "https://b.test/a.png" }, "remotePatterns"],
   [{}, { url: "" }, "one slash"],
-  [{}, { url: "a.png" }, "one slash"],
+  [{}, { url: "\\\\a.test/a.png" }, "one slash"],
   [{}, { url: "//a.test/a.png" }, "one slash"],
   [{}, { url: "/\\a.test/a.png" }, "one slash"],
   [{}, { url: "data:image/png,x" }, "one slash"],
@@ -66,10 +66,30 @@ test("a purge finds a source under any spelling, and no other source", () => {
     "/caf%C3%A9.png",
     "/cafe\u0301.png",
     "/x/../café.png",
+    "%2Fcaf%25C3%25A9.png",
+    "/docs/_next/image/?url=caf%C3%A9.png&w=64&q=75",
     "https://shop.test/_next/image?url=%2Fcaf%C3%A9.png&w=64&q=75",
   ];
   expect(new Set(spellings.map(sourceTag)).size).toBe(1);
   expect(sourceTag("https://A.test:443/a.png")).toBe(sourceTag("https://a.test/a.png"));
   const others = ["/a.png", "/A.png", "/a.png?v=1", "https://a.test/a.png"];
   expect(new Set(others.map(sourceTag)).size).toBe(others.length);
+});
+
+test.each([
+  "https://a.test/x.png",
+  "http://A.test:80/x.png#top",
+  "//a.test/x.png",
+  "a.test/x.png",
+  "https%3A%2F%2Fa.test%2Fx.png",
+  "/_next/image?url=https%3A%2F%2Fa.test%2Fx.png&w=64&q=75",
+])("a purge of %s covers both schemes and the site's own path, and no other host", (name) => {
+  const sources = ["https://a.test/x.png", "http://a.test/x.png", "/x.png", "https://b.test/x.png"];
+  const reached = sources.filter((source) => purgedTags(name).includes(sourceTag(source)));
+  expect(reached).toEqual(sources.slice(0, 3));
+});
+
+test("a name that could be a host or a folder covers both", () => {
+  expect(purgedTags("v1.2/x.png")).toContain(sourceTag("/v1.2/x.png"));
+  expect(purgedTags("/a.test/x.png")).toEqual([sourceTag("/a.test/x.png")]);
 });

@@ -1,7 +1,7 @@
 import { type HeaderMap, headerWeights } from "../headers";
 import type { ImagesConfig } from "./config";
 import { isAllowedSource } from "./patterns";
-import { type ImageSource, isImageEndpoint, parseSource } from "./source";
+import { type ImageSource, imageBasePath, parseSource } from "./source";
 
 type ImageFormat = NonNullable<ImagesConfig["formats"]>[number];
 
@@ -37,8 +37,8 @@ export function readImageRequest(
 
   const source = parseSource(query.get("url") ?? "");
   if (!source)
-    return { problem: '"url" must be a path that starts with one slash, or an HTTP URL.' };
-  if (source.isLocal && isImageEndpoint(source.url.pathname))
+    return { problem: '"url" must be a path with at most one slash in front, or an HTTP URL.' };
+  if (source.isLocal && imageBasePath(source.url.pathname) !== undefined)
     return { problem: '"url" cannot be the image endpoint itself.' };
   if (!isAllowedSource(config, source)) {
     const list = source.isLocal ? "localPatterns" : "remotePatterns";

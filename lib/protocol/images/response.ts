@@ -21,7 +21,10 @@ const TYPES: [type: string, extension: string, start: RegExp][] = [
   [SVG, "svg", /^(\xef\xbb\xbf)?\s*(<svg[\s>]|<(\?xml|!--|!DOCTYPE svg).*<svg[\s>])/s],
 ];
 
-export function sniffImageType(start: string): string | undefined {
+const SNIFFED_BYTES = 4096;
+
+export function sniffImageType(body: Buffer): string | undefined {
+  const start = body.toString("latin1", 0, SNIFFED_BYTES);
   return TYPES.find(([, , pattern]) => pattern.test(start))?.[0];
 }
 

@@ -1,5 +1,5 @@
 /** The one routing engine. The edge, the rule tester, replay and the warnings all call `resolve`. */
-import { isImageEndpoint } from "../images/source";
+import { imageBasePath, isImageEndpoint } from "../images/source";
 import { BudgetExceeded } from "../pattern/match";
 import { findRedirect } from "../redirects/find-redirect";
 import { editQuery } from "./edits";
@@ -224,7 +224,7 @@ class Resolver {
     }
     const { findFile } = this.table;
     const file = findFile?.(view.path);
-    if (!file && isImageEndpoint(view.path)) return { kind: "image", target };
+    if (!file && imageBasePath(view.path) !== undefined) return { kind: "image", target };
     if (!findFile) return { kind: "proxy", target, status };
     if (file) return { kind: "file", path: view.path, file, status: status ?? 200 };
     const page = findFile("/404.html");
