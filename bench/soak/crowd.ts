@@ -29,7 +29,9 @@ export function crowdAt({ edgePort, tlsPort, pem }) {
     const socket = await connect(protocol);
     if (protocol !== "h2") {
       return (path, headers = {}, method = "GET") => {
-        const lines = Object.entries({ host: "127.0.0.1", ...headers }).map((one) => one.join(": "));
+        const lines = Object.entries({ host: "127.0.0.1", ...headers }).map((one) =>
+          one.join(": "),
+        );
         socket.write([`${method} ${path} HTTP/1.1`, ...lines, "\r\n"].join("\r\n"));
         return socket;
       };

@@ -51,12 +51,16 @@ const SCENARIOS = [
     "120 have different 8 MB pages compressed",
     EVERY,
     (crowd, protocol) =>
-      unread(crowd, protocol, 120, (ask) => ask(distinct("/long-text"), { "accept-encoding": "br" })),
+      unread(crowd, protocol, 120, (ask) =>
+        ask(distinct("/long-text"), { "accept-encoding": "br" }),
+      ),
   ],
   [
     "60 ask for different sizes of a 9 MB image",
     ["plain"],
-    each(60, (ask) => ask(`/_next/image?w=3840&q=75&url=${encodeURIComponent(distinct("/photo"))}`)),
+    each(60, (ask) =>
+      ask(`/_next/image?w=3840&q=75&url=${encodeURIComponent(distinct("/photo"))}`),
+    ),
   ],
   ["6,000 get a hit, and stay", EVERY, each(6000, (ask) => ask("/fine").resume())],
   [
@@ -106,7 +110,9 @@ export async function memoryBound(origin): Promise<string[]> {
     return peak;
   }
 
-  console.log(`\nThe edge's peak memory, with a full cache of ${CACHE_MB} MB; at most ${BOUND_MB} MB`);
+  console.log(
+    `\nThe edge's peak memory, with a full cache of ${CACHE_MB} MB; at most ${BOUND_MB} MB`,
+  );
   const chosen = SCENARIOS.filter(([name]) => name.includes(process.env.SOAK_ONLY ?? ""));
   for (const [name, protocols, abuse] of chosen) {
     const peaks = [];
@@ -117,7 +123,9 @@ export async function memoryBound(origin): Promise<string[]> {
     console.log(`  ${name.padEnd(50)} ${peaks.join(", ")}`);
   }
   const together = await peakDuring("All at once", () =>
-    Promise.all(chosen.map(([, protocols, abuse], at) => abuse(crowd, protocols[at % protocols.length]))),
+    Promise.all(
+      chosen.map(([, protocols, abuse], at) => abuse(crowd, protocols[at % protocols.length])),
+    ),
   );
   console.log(`  ${"All of them at once".padEnd(50)} ${together}`);
   await site.stop();

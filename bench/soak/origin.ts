@@ -1,8 +1,8 @@
 import { randomBytes } from "node:crypto";
-import { promisify } from "node:util";
-import sharp from "sharp";
 import { once } from "node:events";
 import { createServer } from "node:http";
+import { promisify } from "node:util";
+import sharp from "sharp";
 import { picture } from "@/test/support/pictures";
 
 const STORED = { "cache-control": "s-maxage=3600", "content-type": "text/plain" };

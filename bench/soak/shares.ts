@@ -35,12 +35,17 @@ export async function shares(origin): Promise<string[]> {
   console.log(`\nA neighbour's requests, on an edge with ${DESCRIPTORS} descriptors`);
   for (const [name, abuse] of Object.entries(SCENARIOS)) {
     const seen = await site.watchNeighbour(() => abuse(site).then(() => sleep(HOLD_MS)));
-    const [descriptors, fetches] = [readdirSync(`/proc/${site.pid}/fd`).length, await origin.connections()];
+    const [descriptors, fetches] = [
+      readdirSync(`/proc/${site.pid}/fd`).length,
+      await origin.connections(),
+    ];
     site.crowd.leave();
     origin.hangUp();
     const slowestMs = Math.round(seen.slowestMs);
     const figures = `${seen.failed} of ${seen.asked} failed, ${seen.plain} uncompressed, the slowest ${slowestMs} ms`;
-    console.log(`  ${name.padEnd(44)} ${figures}; ${descriptors} descriptors, ${fetches} to origins`);
+    console.log(
+      `  ${name.padEnd(44)} ${figures}; ${descriptors} descriptors, ${fetches} to origins`,
+    );
     if (seen.failed + seen.plain > 0 || slowestMs > SLOWEST_MS) faults.push(`${name}: ${figures}.`);
   }
   await site.stop();

@@ -107,11 +107,12 @@ test("ranges, preconditions and methods follow RFC 9110", async () => {
 
 test("a CORS preflight succeeds, with the headers that vercel.json gives the file", async () => {
   const cors = [{ key: "Access-Control-Allow-Origin", value: "*" }];
-  const site = await serve({
-    "font.woff2": "font",
-    "vercel.json": JSON.stringify({ headers: [{ source: "/(.*)", headers: cors }] }),
-  });
-  expect(await site.send("OPTIONS", "/font.woff2")).toMatchObject({
+  const site = await startControlPlane();
+  const config = { headers: [{ source: "/(.*)", headers: cors }] };
+  const { hostname: host } = await deploy(site, { files: { "font.woff2": "font" }, config });
+  expect(
+    await send(site.edgePort, "/font.woff2", { method: "OPTIONS", headers: { host } }),
+  ).toMatchObject({
     status: 204,
     headers: { "access-control-allow-origin": "*" },
   });

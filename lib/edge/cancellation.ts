@@ -1,8 +1,12 @@
 import type { Writable } from "node:stream";
 
+/** Ends the handling of a request whose visitor has left. It is no failure. */
+export const CANCELLED = new Error("Nobody is waiting for the response");
+
 /** Says that work is no longer wanted. An `AbortSignal` would cost a tenth of a whole request to make. */
 export class Cancellation {
   isCancelled = false;
+  reason = CANCELLED;
   private listeners: (() => void)[] = [];
 
   /** Cancelled when a response has closed, whether it was sent or its visitor left. */
@@ -13,7 +17,8 @@ export class Cancellation {
     return cancellation;
   }
 
-  cancel(): void {
+  cancel(reason = CANCELLED): void {
+    this.reason = reason;
     this.isCancelled = true;
     for (const listener of this.listeners.splice(0)) listener();
   }
@@ -23,9 +28,6 @@ export class Cancellation {
     else this.listeners.push(listener);
   }
 }
-
-/** Ends the handling of a request whose visitor has left. It is no failure. */
-export const CANCELLED = new Error("Nobody is waiting for the response");
 
 type Waiter = (work: Promise<never>) => void;
 const waiting = new WeakMap<Promise<unknown>, Set<Waiter>>();

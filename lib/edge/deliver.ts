@@ -153,15 +153,14 @@ function stream({ note, request }: Exchange, response: ServerResponse, relay: Re
   relay.add(response);
 }
 
-export function deliverBody(
+/** Writes the head of a response that is not in a region's store, and says whether a body is to follow. */
+export function beginAged(
   exchange: Exchange,
   response: ServerResponse,
   head: AgedHead,
-  body: Buffer,
   outcome: Outcome,
-): void {
-  const headers = sharedHeaders(exchange, head, outcome);
-  if (beginResponse(exchange, response, head, headers)) sendBody(exchange, response, body);
+): boolean {
+  return beginResponse(exchange, response, head, sharedHeaders(exchange, head, outcome));
 }
 
 export function deliverEntry(

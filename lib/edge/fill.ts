@@ -3,6 +3,7 @@ import { chooseEncoding, ENCODINGS, mayCompress } from "@/lib/protocol/compressi
 import { refreshedHeaders, withValidators } from "@/lib/protocol/conditional";
 import { isOriginFailure } from "@/lib/protocol/freshness";
 import { type HeaderMap, headerValue } from "@/lib/protocol/headers";
+import { sourceTags, variantSource } from "@/lib/protocol/images/source";
 import type { TierReason, UnstoredReason } from "@/lib/protocol/reasons";
 import type { StorageTerms } from "@/lib/protocol/response-policy";
 import { withConfiguredHeaders } from "@/lib/protocol/routing/configured-headers";
@@ -58,6 +59,9 @@ export interface FillPlan {
   /** It is made for another region, and so goes to no shield itself. */
   isShield?: boolean;
 }
+
+/** Of an app that keeps answering with what it rendered before a purge. */
+const MAX_FETCHES = 3;
 
 /** These say that the origin is in trouble, and nothing about the page. */
 function isPassingTrouble(status: number): boolean {
@@ -164,14 +168,13 @@ export class Fill {
     const { cancellation } = this;
     const { onInterim } = plan;
     const request = originRequest(exchange, { headers: sent, cancellation, onInterim });
-    let fetched = await fetchOrigin(exchange.edge.origins, request);
-    if (predatesPurge(request.position, fetched.headers)) {
+    for (let fetches = 1; ; fetches++) {
+      const fetched = await fetchOrigin(exchange.edge.origins, request);
+      this.isOutdated = predatesPurge(request.position, fetched.headers);
+      if (!this.isOutdated || fetches === MAX_FETCHES) return fetched;
       // The app let this request share a render that began before a purge. That render has now ended.
       fetched.body.destroy();
-      fetched = await fetchOrigin(exchange.edge.origins, request);
-      this.isOutdated = predatesPurge(request.position, fetched.headers);
     }
-    return fetched;
   }
 
   private async run(): Promise<FillResult> {
@@ -345,11 +348,14 @@ export class Fill {
     // Next.js serves a revalidated page once more with its full lifetime, which would undo a purge.
     standing.invalidated =
       this.isOutdated || lineage?.invalidated || headerValue(headers, "x-nextjs-cache") === "STALE";
+    // A rewrite may lead to another server's image endpoint.
+    const source = variantSource(exchange.target);
+    const imageTags = exchange.image?.tags ?? (source ? sourceTags(source) : []);
     return {
       status: response.status,
       headers: exchange.site.policy.visitorHeaders(headers),
       originHeaders: response.headers,
-      tags: exchange.image ? [...tags, ...exchange.image.tags] : tags,
+      tags: imageTags.length > 0 ? [...tags, ...imageTags] : tags,
       terms,
       baseKey: plan.lookup.baseKey,
       key: variantKey(plan.lookup.baseKey, terms.vary, plan.lookup.selectors),

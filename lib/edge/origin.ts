@@ -3,7 +3,7 @@ import { POSITION_HEADER } from "@/lib/protocol/apps";
 import { errorCode } from "@/lib/protocol/errors";
 import type { HeaderMap } from "@/lib/protocol/headers";
 import { rewriteLocations, type SiteAddresses } from "@/lib/protocol/locations";
-import { CANCELLED, type Cancellation } from "./cancellation";
+import type { Cancellation } from "./cancellation";
 import { EdgeError, originError } from "./edge-error";
 import type { Fault } from "./faults";
 import type { OriginConnection, OriginPool } from "./upstream/origin-pool";
@@ -64,7 +64,8 @@ function send(
   return new Promise((resolve, reject) => {
     const reader = new ResponseReader(pool, connection, request, resolve, reject);
     connection.client.dispatch(dispatchOptions(request), reader);
-    request.cancellation?.onCancel(() => reader.fail(CANCELLED));
+    const { cancellation } = request;
+    cancellation?.onCancel(() => reader.fail(cancellation.reason));
   });
 }
 
@@ -100,7 +101,7 @@ export async function fetchOrigin(
   try {
     const simulated = request.fault && (await request.fault.strike());
     if (simulated) return simulated;
-    if (request.cancellation?.isCancelled) throw CANCELLED;
+    if (request.cancellation?.isCancelled) throw request.cancellation.reason;
     const response = await sendWithRetry(pool, request);
     if (request.addresses) rewriteLocations(response.headers, request.addresses);
     return response;

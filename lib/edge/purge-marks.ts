@@ -1,5 +1,5 @@
 import type { PurgeOrder } from "@/lib/protocol/changes";
-import { sourceTag } from "@/lib/protocol/images/source";
+import { purgedTags } from "@/lib/protocol/images/source";
 import { EVERY_TAG } from "@/lib/protocol/tags";
 
 const MAX_MARKS = 100_000;
@@ -109,7 +109,7 @@ export class PurgeMarks extends Marks {
       this.marks.clear();
       return;
     }
-    for (const tag of selector === "srcImages" ? values.map(sourceTag) : values) {
+    for (const tag of selector === "srcImages" ? values.flatMap(purgedTags) : values) {
       let deletions = this.marks.get(tag)?.deletions ?? [];
       if (deleteAtMs !== null) deletions = withDeletion(deletions, { sequence, atMs: deleteAtMs });
       this.marks.delete(tag);

@@ -55,6 +55,8 @@ test("a rewrite takes the endpoint under a base path, whatever the settings", as
     { src: "^/docs/(.*)$", dest: `${site.origin.url}/zone/$1` },
   ]);
   expect((await site.get(underDocs("/docs/hero.png"))).body).toBe("the zone's");
+  deleteSource(site, "/docs/hero.png");
+  expect((await site.get(underDocs("/docs/hero.png"))).cache).toBe("REVALIDATED");
 });
 
 test("a source with no slash in front is the same source, under the same patterns", async () => {
@@ -65,6 +67,19 @@ test("a source with no slash in front is the same source, under the same pattern
   expect(await site.see("hero.png")).toContain("localPatterns");
   deleteSource(site, "/_astro/x.jpg");
   expect(await site.see("_astro/x.jpg")).toMatch(/^REVALIDATED/);
+});
+
+test.each([
+  "https://web.localhost/hero.png",
+  "http://127.0.0.1:4401/hero.png",
+  "//web.localhost/hero.png",
+  "web.localhost/hero.png",
+])("a local image is purged by the site's own URL, %s", async (name) => {
+  const site = await startImageSite();
+  await site.see("/hero.png");
+  await site.paint("/hero.png", "blue");
+  deleteSource(site, name);
+  expect(await site.see("/hero.png")).toMatch(/^REVALIDATED blue/);
 });
 
 test("a path reaches an image that was asked for by the site's own URL", async () => {

@@ -2,7 +2,8 @@ import { randomBytes } from "node:crypto";
 import { readdirSync, rmSync, statSync } from "node:fs";
 import { join } from "node:path";
 import sharp from "sharp";
-import { expect, test } from "vitest";
+import { expect, onTestFinished, test, vi } from "vitest";
+import { ImageStore } from "@/lib/edge/images/image-store";
 import { LIMITS } from "@/lib/protocol/limits";
 import { startImageSite } from "../support/image-site";
 import { page, startOrigin } from "../support/origin";
@@ -311,4 +312,40 @@ test("an image whose file has been removed is made again", async () => {
     "MISS red png 64x32",
     "HIT red png 64x32",
   ]);
+});
+
+test("with originHost visitor a source is asked for by the visitor's Host, and kept apart by it", async () => {
+  const site = await startImageSite();
+  site.change({ kind: "project", project: { ...PROJECT, originHost: "visitor" } });
+  site.origin.reply("/logo.png", async ({ headers }) => ({
+    body: await picture(headers.host.split(".")[0]),
+  }));
+  for (const colour of ["red", "blue"])
+    expect(await site.see("/logo.png", 64, { host: `${colour}.localhost` })).toContain(colour);
+});
+
+test("a CORS preflight for an image succeeds", async () => {
+  const site = await startImageSite({ sizes: [64] });
+  expect((await site.send(imagePath("/hero.png"), { method: "OPTIONS" })).status).toBe(204);
+});
+
+test("a stored image for which there is no room in memory is sent from disk", async () => {
+  const site = await startImageSite(
+    { sizes: [64] },
+    { cacheBytes: 64 * 1024 * 1024, regions: ["iad1"] },
+  );
+  const gif = Buffer.concat([Buffer.from("GIF89a"), Buffer.alloc(8_000_000, "0123456")]);
+  site.origin.reply("/large.gif", { body: gif });
+  await site.get(imagePath("/large.gif"));
+  const arriving = { "cache-control": "s-maxage=60", "content-length": 9 * 1024 * 1024 };
+  for (const path of ["/a", "/b", "/c"]) {
+    void site.origin.stream(path, arriving);
+    (await site.open(path)).on("error", () => {});
+  }
+  void site.origin.stream("/d", { ...arriving, "content-length": 5 * 1024 * 1024 });
+  (await site.open("/d")).on("error", () => {});
+  const readFile = vi.spyOn(ImageStore.prototype, "read");
+  onTestFinished(() => readFile.mockRestore());
+  const { cache, bytes } = await site.get(imagePath("/large.gif"));
+  expect([cache, bytes.equals(gif), readFile.mock.calls]).toEqual(["HIT", true, []]);
 });

@@ -40,7 +40,11 @@ export function selvedge(args, env = {}) {
 
 /** Runs the built `selvedge start`, in a process group of its own, until `stop` is called. `launcher` is a command that runs it. */
 export function startInstance(data, args = [], env = {}, launcher = []) {
-  return startServer(["start", "--data", data, "--port", "0", "--edge-port", "0", ...args], env, launcher);
+  return startServer(
+    ["start", "--data", data, "--port", "0", "--edge-port", "0", ...args],
+    env,
+    launcher,
+  );
 }
 
 /** The same for `selvedge edge`. */
@@ -49,7 +53,14 @@ export function startJoinedEdge(data, args, env = {}) {
 }
 
 async function startServer(args, env, launcher = []) {
-  const [program, ...words] = [...launcher, process.execPath, ...QUICK_WASM, BIN, ...args, "--json"];
+  const [program, ...words] = [
+    ...launcher,
+    process.execPath,
+    ...QUICK_WASM,
+    BIN,
+    ...args,
+    "--json",
+  ];
   const child = spawn(program, words, {
     env: cleanEnv({ SELVEDGE_TOKEN: TOKEN, ...env }),
     detached: true,

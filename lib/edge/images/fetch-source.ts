@@ -82,11 +82,11 @@ async function readSource(
   };
 }
 
-/** Every connection, after a redirect too, is made by the edge's agent and so by the guarded dialler. */
-export async function fetchSource(
+/** Every connection, after a redirect too, comes from the edge's pool and so from the guarded dialler. */
+async function fetchPlace(
   exchange: Exchange,
   place: Place,
-  signal = AbortSignal.timeout(Math.min(TIMEOUT_MS, exchange.edge.options.originTimeoutMs)),
+  cancellation: Cancellation,
 ): Promise<FetchedSource> {
   const { origins, stores } = exchange.edge;
   if (place.kind === "file") {
@@ -99,17 +99,16 @@ export async function fetchSource(
       tags: [],
     };
   }
-  const { origin, path } = place;
+  const { origin, path, host } = place;
   exchange.edge.traffic.countFetch(exchange);
   const headers = { ...place.headers, "x-vercel-id": exchange.headers["x-vercel-id"] };
-  const cancellation = new Cancellation();
-  signal.addEventListener("abort", () => cancellation.cancel());
   const response = await fetchOrigin(origins, {
     projectId: place.site.project.id,
     origin,
     path,
     method: "GET",
     headers,
+    host,
     cancellation,
   }).catch(unreachable);
   try {
@@ -122,5 +121,14 @@ export async function fetchSource(
   const location = headerValue(response.headers, "location");
   if (location === undefined || !REDIRECTS.includes(response.status))
     throw statusError(place, response.status);
-  return fetchSource(exchange, followRedirect(exchange, place, location), signal);
+  return fetchPlace(exchange, followRedirect(exchange, place, location), cancellation);
+}
+
+export function fetchSource(exchange: Exchange, place: Place): Promise<FetchedSource> {
+  const cancellation = new Cancellation();
+  const timer = setTimeout(
+    () => cancellation.cancel(new DOMException("The source took too long", "TimeoutError")),
+    Math.min(TIMEOUT_MS, exchange.edge.options.originTimeoutMs),
+  );
+  return fetchPlace(exchange, place, cancellation).finally(() => clearTimeout(timer));
 }

@@ -7,6 +7,7 @@ import { FileStore } from "@/lib/net/file-store";
 import { DATABASE_RESERVE_BYTES } from "@/lib/net/free-space";
 import type { LogPosition } from "@/lib/protocol/changes";
 import { type Standing, untouched } from "../purge-marks";
+import type { FilePart } from "../stream-file";
 import { slotsOf } from "../survey/slots";
 import { encodeImageFile, type ImageDescription, readBody, readDescription } from "./image-file";
 
@@ -81,6 +82,11 @@ export class ImageStore {
     const body = await this.hot.fetch(image.file, { context: image }).catch(() => undefined);
     if (!body) this.remove(image);
     return body;
+  }
+
+  /** Where on disk the image's bytes are. */
+  partOf({ file, fileBytes, bytes }: StoredImage): FilePart {
+    return { path: this.files.path(file), fileBytes, start: fileBytes - bytes };
   }
 
   /** Says whether the image was stored. A full disk is no reason to keep it from the visitor. */

@@ -26,6 +26,8 @@ export type Place = { site: Site; source: ImageSource } & Trail &
         origin: string;
         path: string;
         headers: HeaderMap;
+        /** Sent in place of the origin's own name. */
+        host?: string;
         /** The tags and lifetimes that routes give the response. */
         edits: Edit[];
         /** All that decides what the fetch returns, less the deployment. */
@@ -63,10 +65,15 @@ function rewritten(destination: Destination): ImageSource | undefined {
     : undefined;
 }
 
-function routeSource(exchange: Exchange, source: ImageSource, headers: HeaderMap) {
+function routeSource(
+  exchange: Exchange,
+  source: ImageSource,
+  headers: HeaderMap,
+  maxSteps?: number,
+) {
   const { state, site, host, request } = exchange;
   const hostname = hostnameOf(exchange);
-  const asked = { method: "GET", host, hostname, target: sourceText(source), headers };
+  const asked = { method: "GET", host, hostname, target: sourceText(source), headers, maxSteps };
   try {
     return followRoutes(state.sites, site, asked, request.socket.localPort);
   } catch (error) {
@@ -79,6 +86,7 @@ export function locateSource(
   exchange: Exchange,
   source: ImageSource,
   { redirects, names: earlier }: Trail = { redirects: 0, names: [] },
+  maxSteps?: number,
 ): Place {
   const { site } = exchange;
   const names = [...earlier, ...sourceNames(exchange, source)];
@@ -98,7 +106,7 @@ export function locateSource(
     };
   }
 
-  const routed = routeSource(exchange, source, headers);
+  const routed = routeSource(exchange, source, headers, maxSteps);
   const { destination, origin = "" } = routed;
   const found = {
     site: routed.site,
@@ -106,24 +114,34 @@ export function locateSource(
     redirects,
     names: names.concat(rewritten(destination) ?? []),
   };
-  if (destination.kind === "redirect") return followRedirect(exchange, found, destination.location);
+  if (destination.kind === "redirect")
+    return followRedirect(exchange, found, destination.location, maxSteps);
   if (destination.kind === "file" && destination.status === 200)
     return { ...found, kind: "file", file: destination.file };
   if (destination.kind !== "proxy" || (destination.status ?? 200) !== 200) throw noImage(source);
   const { "x-vercel-deployment-url": _, ...lasting } = headers;
   const edits = routed.edits.atFill;
-  const identity = JSON.stringify([destination.origin, destination.target, lasting, edits]);
-  return { ...found, kind: "origin", origin, path: routed.target, headers, edits, identity };
+  const isCalledByVisitor = !destination.origin && routed.site.project.originHost === "visitor";
+  const host = isCalledByVisitor ? exchange.host : undefined;
+  const identity =
+    JSON.stringify([destination.origin, destination.target, lasting, edits]) + (host ?? "");
+  return { ...found, kind: "origin", origin, path: routed.target, headers, host, edits, identity };
 }
 
 export function followRedirect(
   exchange: Exchange,
   from: Pick<Place, "source"> & Trail,
   location: string,
+  maxSteps?: number,
 ): Place {
   const next = parseSource(location, from.source);
   if (next && from.redirects < LIMITS.imageRedirects)
-    return locateSource(exchange, next, { redirects: from.redirects + 1, names: from.names });
+    return locateSource(
+      exchange,
+      next,
+      { redirects: from.redirects + 1, names: from.names },
+      maxSteps,
+    );
   throw new EdgeError(
     "OPTIMIZED_EXTERNAL_IMAGE_REQUEST_INVALID",
     next

@@ -6,6 +6,7 @@ import type { Logger } from "pino";
 import type { ImageRequest } from "@/lib/protocol/images/request";
 import { sourceTags, TAGGED_IMAGE } from "@/lib/protocol/images/source";
 import { LIMITS } from "@/lib/protocol/limits";
+import { type Cancellation, unlessCancelled } from "../cancellation";
 import { EdgeError } from "../edge-error";
 import type { Exchange } from "../exchange";
 import type { EdgeOptions } from "../options";
@@ -73,13 +74,17 @@ export class Optimiser {
   }
 
   /** Shares a job in progress, unless a purge that came before this request has overtaken it. */
-  async make(exchange: Exchange, order: ImageOrder): Promise<ImageResult & { collapsed?: true }> {
+  async make(
+    exchange: Exchange,
+    order: ImageOrder,
+    waiter: Cancellation,
+  ): Promise<ImageResult & { collapsed?: true }> {
     const { epoch, sequence: arrivedAt } = exchange.state;
     const isOvertaken = (job: Job, tags: string[]) =>
       job.sequence < arrivedAt && order.place.site.marks.purgedSince(job.sequence, tags);
     for (let job = this.jobs.get(order.key); job?.epoch === epoch; job = this.jobs.get(order.key)) {
       if (isOvertaken(job, sourceTags(...order.place.names))) break;
-      const result = await job.result;
+      const result = await unlessCancelled(job.result, waiter);
       if (!isOvertaken(job, result.image.tags)) return { ...result, collapsed: true };
     }
     return this.begin(exchange, order);

@@ -6,11 +6,14 @@ import { imageHeaders, imageLifetimes } from "@/lib/protocol/images/response";
 import { imageBasePath, sourceTags, variantSource } from "@/lib/protocol/images/source";
 import { LIMITS } from "@/lib/protocol/limits";
 import { splitTarget } from "@/lib/protocol/routing/url-text";
-import { deliverBody, deliverError, hit } from "../deliver";
+import { Reservation } from "../body-memory";
+import { CANCELLED, Cancellation } from "../cancellation";
+import { beginAged, deliverError, deliverOptions, hit, sendBody } from "../deliver";
 import { EdgeError, invalidImage } from "../edge-error";
 import { type AgedHead, entryState } from "../entry";
 import type { Exchange } from "../exchange";
 import { logContext, logOriginFailure } from "../log";
+import { streamFile } from "../stream-file";
 import type { MadeImage, StoredImage } from "./image-store";
 import { locateSource, SOURCE_USER_AGENT, sourceNames } from "./locate-source";
 import { type ImageOrder, imageKey } from "./optimiser";
@@ -28,7 +31,12 @@ function isPassing({ code }: EdgeError): boolean {
   return code === "OPTIMIZED_EXTERNAL_IMAGE_REQUEST_FAILED" || code === "IMAGE_QUEUE_FULL";
 }
 
-function readOrder(exchange: Exchange, query: URLSearchParams, basePath: string): ImageOrder {
+function readOrder(
+  exchange: Exchange,
+  query: URLSearchParams,
+  basePath: string,
+  maxSteps: number | undefined,
+): ImageOrder {
   if (exchange.method !== "GET" && exchange.method !== "HEAD")
     throw new EdgeError("INVALID_REQUEST_METHOD", "Ask for an image with GET or HEAD.");
   // Such a request would wait in the queue behind the one that is waiting for it.
@@ -41,7 +49,7 @@ function readOrder(exchange: Exchange, query: URLSearchParams, basePath: string)
   // The origin may pass this endpoint on to another app, to which the path means another picture.
   if (isLocal && exchange.site.origin && !url.pathname.startsWith(`${basePath}/`))
     throw invalidImage(`"url" must start with ${basePath}/, as the endpoint does.`);
-  const place = locateSource(exchange, request.source);
+  const place = locateSource(exchange, request.source, undefined, maxSteps);
   return { key: imageKey(request, place), request, place, allowsSvg: config.dangerouslyAllowSVG };
 }
 
@@ -68,7 +76,10 @@ function describe(exchange: Exchange, { request, place }: ImageOrder, image: Mad
 /** A source that is down leaves the old image in place. One that has gone takes it along. */
 function renewInBackground(exchange: Exchange, order: ImageOrder, old: StoredImage): void {
   const { images, log } = exchange.edge;
-  images.make(exchange, order).catch((error: unknown) => {
+  const nobody = new Cancellation();
+  nobody.cancel();
+  images.make(exchange, order, nobody).catch((error: unknown) => {
+    if (error === CANCELLED) return;
     if (!(error instanceof EdgeError))
       return log.error({ ...logContext(exchange), err: error }, "A renewal failed");
     if (isPassing(error)) logOriginFailure(exchange, error);
@@ -97,11 +108,20 @@ async function serveStored(
     return found === "deleted" ? { result: "REVALIDATED", reason: found, forward: "stale" } : cold;
   }
   checkType(image.contentType, order.allowsSvg);
-  const body = await store.read(image);
-  if (!body) return cold;
-  if (found !== "fresh") renewInBackground(exchange, order, image);
   const stale: Outcome = { result: "STALE", reason: found === "stale" ? "expired" : "invalidated" };
-  deliverBody(exchange, response, head, body, found === "fresh" ? hit(exchange) : stale);
+  const begin = () => {
+    if (found !== "fresh") renewInBackground(exchange, order, image);
+    return beginAged(exchange, response, head, found === "fresh" ? hit(exchange) : stale);
+  };
+  const room = new Reservation(edge.bodies, exchange.site.project.id);
+  if (!room.resize(image.bytes)) {
+    await streamFile(exchange, response, store.partOf(image), begin);
+    return undefined;
+  }
+  const body = await store.read(image);
+  room.resize(0);
+  if (!body) return cold;
+  if (begin()) sendBody(exchange, response, body);
   return undefined;
 }
 
@@ -119,9 +139,11 @@ async function serveOrder(
   const note = images.leftToOrigin.get(noteKey);
   if (note && state.nowMs() - note.atMs < LEFT_TO_ORIGIN_MS) throw note.error;
   try {
-    const { image, body, stored, collapsed } = await images.make(exchange, order);
+    const visitor = Cancellation.onClose(response);
+    const { image, body, stored, collapsed } = await images.make(exchange, order, visitor);
     const head = describe(exchange, order, image);
-    deliverBody(exchange, response, head, body, { ...miss, stored, collapsed });
+    if (beginAged(exchange, response, head, { ...miss, stored, collapsed }))
+      sendBody(exchange, response, body);
   } catch (error) {
     if (hasFallback && error instanceof EdgeError && !isPassing(error))
       images.leftToOrigin.set(noteKey, { error, atMs: state.nowMs() });
@@ -142,8 +164,11 @@ export async function serveImage(
   const { path, query } = splitTarget(target.slice(site.origin?.basePath.length));
   const basePath = imageBasePath(path) ?? "";
   const hasFallback = site.origin !== undefined && (!site.deployment.images || basePath !== "");
+  if (exchange.method === "OPTIONS" && !hasFallback) return deliverOptions(exchange, response);
   try {
-    const order = readOrder(exchange, new URLSearchParams(query), basePath);
+    const order = await exchange.edge.routing.run(exchange, (maxSteps) =>
+      readOrder(exchange, new URLSearchParams(query), basePath, maxSteps),
+    );
     await serveOrder(exchange, response, order, hasFallback);
   } catch (error) {
     if (!(error instanceof EdgeError)) throw error;

@@ -1,16 +1,12 @@
-import { once } from "node:events";
-import { createReadStream } from "node:fs";
 import type { ServerResponse } from "node:http";
-import { pipeline } from "node:stream/promises";
 import type { Outcome } from "@/lib/protocol/cache-status";
 import { chooseEncoding, mayCompress, varyByEncoding } from "@/lib/protocol/compression";
-import { errorCode } from "@/lib/protocol/errors";
 import type { HeaderMap } from "@/lib/protocol/headers";
 import type { StaticFile } from "@/lib/protocol/static-files";
 import { allowsBody, deliverOptions, hit, sendBody, writeHead } from "../deliver";
-import { projectOverloaded } from "../edge-error";
 import type { Exchange } from "../exchange";
 import { responseHeaders, withRouteEdits } from "../response-headers";
+import { streamFile } from "../stream-file";
 import { cachedFile, compressedFile, fitsCache } from "./file-cache";
 import { selectPart } from "./select-part";
 
@@ -58,31 +54,6 @@ async function represent(exchange: Exchange, file: StaticFile): Promise<Represen
       vary: varies ? "Accept-Encoding" : undefined,
     },
   };
-}
-
-async function streamFile(
-  { edge, site, note }: Exchange,
-  { hash }: StaticFile,
-  range: { start?: number; end?: number },
-  response: ServerResponse,
-  begin: () => void,
-): Promise<void> {
-  const path = await edge.stores.files.fetch(hash);
-  if (!edge.fetches.take(site.project.id)) throw projectOverloaded("open files");
-  note.hasFetched = true;
-  const source = createReadStream(path, range);
-  try {
-    // A file that cannot be opened must fail while there is still time to say so.
-    await once(source, "ready");
-    begin();
-    await pipeline(source, response);
-  } catch (error) {
-    const visitorLeft = errorCode(error)?.startsWith("ERR_STREAM_") && response.destroyed;
-    if (!visitorLeft) throw error;
-  } finally {
-    source.destroy();
-    edge.fetches.giveBack(site.project.id);
-  }
 }
 
 /** Answers with a file of a static deployment. `status` is 200 unless a route or a 404 page sets it. */
@@ -134,5 +105,9 @@ export async function serveFile(
   if (exchange.method === "HEAD") beginContent().end();
   else if (body)
     sendBody(exchange, beginContent(), body, range && body.subarray(range.start, range.end + 1));
-  else await streamFile(exchange, file, range ?? {}, response, beginContent);
+  else {
+    const path = await exchange.edge.stores.files.fetch(file.hash);
+    const part = { path, fileBytes: file.bytes, ...range };
+    await streamFile(exchange, response, part, () => Boolean(beginContent()));
+  }
 }

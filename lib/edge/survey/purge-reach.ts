@@ -1,5 +1,5 @@
 import type { Answer } from "@/lib/protocol/edge-queries";
-import { sourceTag } from "@/lib/protocol/images/source";
+import { purgedTags } from "@/lib/protocol/images/source";
 import { addAmounts } from "@/lib/protocol/survey/copies";
 import {
   bestCompletions,
@@ -24,7 +24,7 @@ const SAMPLED_COPIES = 200;
 /** The tags on which `PurgeMarks` would note this purge. */
 export function markedTags({ selector, values }: PurgeScope): string[] {
   if (selector === "all") return [EVERY_TAG];
-  return selector === "srcImages" ? values.map(sourceTag) : values;
+  return selector === "srcImages" ? values.flatMap(purgedTags) : values;
 }
 
 /** Requests are taken to arrive at random, at the copy's recent rate. */
@@ -46,19 +46,17 @@ export async function measureReach(
   state: EdgeState,
   edge: Edge,
 ): Promise<Answer<"purge-reach">> {
-  const named = markedTags(question);
-  const counts = new Map(named.map((tag) => [tag, 0]));
+  const named = new Set(markedTags(question));
+  const counts = question.values.map((value) => ({
+    value,
+    tags: markedTags({ ...question, values: [value] }),
+    entries: 0,
+  }));
   const completing = question.completing?.toLowerCase();
   const offered = new Map<string, number>();
   const places = new Map<string, PurgeReach["places"][number]>();
   const busiest = new Busiest<Copy>(SAMPLED_COPIES);
   const load = noLoad();
-
-  function count(tag: string): boolean {
-    const entries = counts.get(tag);
-    if (entries !== undefined) counts.set(tag, entries + 1);
-    return entries !== undefined;
-  }
 
   function offer(tag: string): void {
     if (completing === undefined || !isOriginsTag(tag)) return;
@@ -69,13 +67,11 @@ export async function measureReach(
 
   const isComplete = await walkCopies(state, edge, question, (copy) => {
     if (copy.state === "deleted" && !question.includeDeleted) return;
-    let isMatch = count(EVERY_TAG);
-    for (const tag of copy.tags) {
-      if (tag === EVERY_TAG) continue;
-      offer(tag);
-      if (count(tag)) isMatch = true;
-    }
-    if (!isMatch) return;
+    for (const tag of copy.tags) if (tag !== EVERY_TAG) offer(tag);
+    const matched = [EVERY_TAG, ...copy.tags].filter((tag) => named.has(tag));
+    if (matched.length === 0) return;
+    for (const count of counts)
+      if (count.tags.some((tag) => matched.includes(tag))) count.entries++;
     const { region, layer } = copy;
     const key = `${region} ${layer}`;
     const place = places.get(key) ?? { region, layer, entries: 0, bytes: 0 };
@@ -94,10 +90,7 @@ export async function measureReach(
   return {
     matches: addAmounts([...places.values()]),
     places: [...places.values()],
-    values: question.values.map((value, index) => ({
-      value,
-      entries: counts.get(named[index] ?? "") ?? 0,
-    })),
+    values: counts.map(({ value, entries }) => ({ value, entries })),
     samples: bestSamples(samples),
     load,
     completions: bestCompletions(
