@@ -1,6 +1,7 @@
 import type { Redis } from "ioredis";
 import type { Logger } from "pino";
 import { BLOCK_MS, keepReading, openRedis, redisReady } from "@/lib/net/redis";
+import { type RedisScript, redisScript } from "@/lib/net/redis-script";
 import type { RedisNames, SentByEdge, ToEdge } from "@/lib/protocol/cluster";
 
 /** An edge that is further behind the stream than this replays from the database. */
@@ -8,6 +9,19 @@ const STREAM_ENTRIES = 1000;
 const INBOX = { entries: 1000, seconds: 60 };
 /** With this many messages in hand, a control plane leaves the next to the others. */
 const MAX_IN_HAND = 64;
+
+const appendToLog = redisScript(
+  `redis.call('XADD', KEYS[1], 'MAXLEN', '~', ${STREAM_ENTRIES}, '*', 'json', ARGV[1])`,
+  { runsWhenFull: true },
+);
+
+/** A `volatile-*` policy evicts only keys that expire, so an inbox does not while Redis might evict. */
+const appendToInbox = redisScript(
+  `redis.call('XADD', KEYS[1], 'MAXLEN', ${INBOX.entries}, '*', 'json', ARGV[1])
+  if isNearlyFull() then redis.call('PERSIST', KEYS[1])
+  else redis.call('EXPIRE', KEYS[1], ${INBOX.seconds}) end`,
+  { runsWhenFull: true },
+);
 
 /** A control plane's end of Redis. It knows nothing of what the messages mean. */
 export class ControlBus {
@@ -48,7 +62,7 @@ export class ControlBus {
     };
     await Promise.all([this.writer, this.subscriber, this.taker].map(redisReady));
     this.subscriber.on("message", (_channel, text) => handle(text));
-    this.subscriber.on("ready", () => subscribe().catch(() => {}));
+    this.subscriber.on("ready", () => subscribe().catch(() => this.subscribeAgain()));
     await subscribe();
     void keepReading(this.stopping.signal, async () => {
       if (this.inHand.size >= MAX_IN_HAND) await Promise.race(this.inHand);
@@ -65,17 +79,11 @@ export class ControlBus {
   }
 
   toAll(sent: ToEdge): void {
-    this.writer
-      .xadd(this.names.log, "MAXLEN", "~", STREAM_ENTRIES, "*", "json", JSON.stringify(sent))
-      .catch((error: unknown) => this.noteRefusal(error));
+    this.append(appendToLog, this.names.log, sent);
   }
 
   toOne(nodeId: string, sent: ToEdge): void {
-    const inbox = this.names.inbox(nodeId);
-    Promise.all([
-      this.writer.xadd(inbox, "MAXLEN", INBOX.entries, "*", "json", JSON.stringify(sent)),
-      this.writer.expire(inbox, INBOX.seconds),
-    ]).catch((error: unknown) => this.noteRefusal(error));
+    this.append(appendToInbox, this.names.inbox(nodeId), sent);
   }
 
   /** Finishes the messages in hand, and takes no more. */
@@ -87,9 +95,16 @@ export class ControlBus {
     this.writer.disconnect();
   }
 
-  /** A lost connection has been logged already. This is for a Redis that is full or read-only. */
-  private noteRefusal(error: unknown): void {
-    if (error instanceof Error && error.name === "ReplyError")
-      this.log.error({ cause: error.message }, "Redis refused a message for the edges");
+  /** A subscription that was refused is tried again on a new connection. */
+  private subscribeAgain(): void {
+    if (this.subscriber.status === "ready") this.subscriber.disconnect(true);
+  }
+
+  private append(script: RedisScript, stream: string, sent: ToEdge): void {
+    script(this.writer, [stream], JSON.stringify(sent)).catch((error: unknown) => {
+      // A lost connection has been logged already.
+      if (error instanceof Error && error.name === "ReplyError")
+        this.log.error({ cause: error.message }, "Redis refused a message for the edges");
+    });
   }
 }

@@ -1,3 +1,4 @@
+import { once } from "node:events";
 import { Redis } from "ioredis";
 import type { Logger } from "pino";
 import { errorMessage, SelvedgeError } from "@/lib/protocol/errors";
@@ -7,12 +8,29 @@ export const BLOCK_MS = 2000;
 /** A connection that owes an answer for this long is replaced. */
 const DEAD_AFTER_MS = 5000;
 const RECONNECT_MS = { step: 50, longest: 500 };
+const ROLE_CHECK_MS = 1000;
+/** What a server answers once it is no longer the primary, or is cut off from its replicas. */
+const FAILED_OVER = /^(READONLY|MASTERDOWN|LOADING|UNBLOCKED|NOREPLICAS)\b/;
+const REPLICA = "It is a replica. Name an address that leads to the primary.";
+
+/** Any client may send `HELLO` in any state of the server, which is not so of `ROLE` or `INFO`. */
+async function isReplica(redis: Redis): Promise<boolean> {
+  const facts = (await redis.call("HELLO")) as unknown[];
+  return facts[facts.indexOf("role") + 1] === "replica";
+}
 
 /**
- * A connection that keeps reconnecting, and that fails a command at once while it is down. Nothing
- * is queued or sent twice: all that Redis carries can be lost, and is then asked for again.
+ * A connection to the primary that keeps reconnecting, and that fails a command at once while it is down.
+ * Nothing is queued or sent twice: all that Redis carries can be lost, and is then asked for again.
  */
 export function openRedis(url: string, log: Logger, commandTimeout?: number): Redis {
+  /** Since the last connection that proved to be to a primary. */
+  let attempts = 0;
+  let isFailing = false;
+  const warn = (cause: string) => {
+    if (!isFailing) log.warn({ cause }, "Redis cannot be reached");
+    isFailing = true;
+  };
   const redis = new Redis(url, {
     enableOfflineQueue: false,
     autoResendUnfulfilledCommands: false,
@@ -21,31 +39,45 @@ export function openRedis(url: string, log: Logger, commandTimeout?: number): Re
     connectTimeout: DEAD_AFTER_MS,
     socketTimeout: DEAD_AFTER_MS,
     commandTimeout,
-    retryStrategy: (attempt) => Math.min(attempt * RECONNECT_MS.step, RECONNECT_MS.longest),
+    retryStrategy: () => Math.min(++attempts * RECONNECT_MS.step, RECONNECT_MS.longest),
+    reconnectOnError: ({ message }) => {
+      if (!FAILED_OVER.test(message)) return false;
+      warn(message);
+      return true;
+    },
   });
-  let isFailing = false;
+  redis.on("error", (error: unknown) => warn(errorMessage(error)));
+
+  // A replica refuses nothing to a connection that only reads or subscribes, so each has to ask.
+  // The question also finds a connection that has died in silence.
+  const checkRole = async () => {
+    if (await isReplica(redis)) {
+      warn(REPLICA);
+      redis.disconnect(true);
+    } else {
+      attempts = 0;
+      isFailing = false;
+    }
+  };
+  let timer: NodeJS.Timeout | undefined;
   redis.on("ready", () => {
-    isFailing = false;
+    const check = () => checkRole().catch(() => {});
+    timer = setInterval(check, ROLE_CHECK_MS).unref();
+    void check();
   });
-  redis.on("error", (error: unknown) => {
-    if (!isFailing) log.warn({ cause: errorMessage(error) }, "Redis cannot be reached");
-    isFailing = true;
-  });
+  redis.on("close", () => clearInterval(timer));
   return redis;
 }
 
-/** Resolves once the connection is up, or rejects with its next failure. */
-export function redisReady(redis: Redis): Promise<void> {
-  if (redis.status === "ready") return Promise.resolve();
-  return new Promise((resolve, reject) => {
-    const settle = (error?: unknown) => {
-      redis.off("ready", settle).off("error", settle);
-      if (!error) return resolve();
-      const message = `Cannot use the Redis in SELVEDGE_REDIS_URL: ${errorMessage(error)}`;
-      reject(new SelvedgeError("unavailable", message));
-    };
-    redis.on("ready", settle).on("error", settle);
-  });
+/** Resolves once the connection is up and leads to a primary, or rejects with its next failure. */
+export async function redisReady(redis: Redis): Promise<void> {
+  try {
+    if (redis.status !== "ready") await once(redis, "ready");
+    if (await isReplica(redis)) throw new Error(REPLICA);
+  } catch (error) {
+    const message = `Cannot use the Redis in SELVEDGE_REDIS_URL: ${errorMessage(error)}`;
+    throw new SelvedgeError("unavailable", message);
+  }
 }
 
 /** Runs `read` again and again, with a pause after a failure, until `signal` aborts. */

@@ -22,8 +22,8 @@ import { EDGE_OPTIONS } from "./site";
  * A cluster in this process, on a real database and a real Redis: two control planes' hubs, and an
  * edge for each of `regions`. No heartbeat runs unless the test calls `announceHead`.
  */
-export async function startCluster(regions, edgeOptions = {}) {
-  const [single, redis] = await Promise.all([startControlPlane(), startRedis()]);
+export async function startCluster(regions, edgeOptions = {}, startItsRedis = startRedis) {
+  const [single, redis] = await Promise.all([startControlPlane(), startItsRedis()]);
   const { db, project } = single;
   const log = pino({ level: "error" });
   const clusterId = newId("cls");
@@ -67,8 +67,8 @@ export async function startCluster(regions, edgeOptions = {}) {
       return stopped;
     };
     stops.push(stop);
-    const credential = (environment) =>
-      appCredential(EDGE_OPTIONS.sealingKey, { projectId: project.id, environment }, 0);
+    const credential = (environment, projectId) =>
+      appCredential(EDGE_OPTIONS.sealingKey, { projectId, environment }, 0);
     return {
       id,
       dataFolder,
@@ -76,8 +76,8 @@ export async function startCluster(regions, edgeOptions = {}) {
       stop,
       get: (path, headers = {}) =>
         send(edge.port, path, { headers: { host: project.hostnames[0], ...headers } }),
-      cache: (environment = "production") =>
-        cacheClient(edge.port, credential(environment), region),
+      cache: (environment = "production", projectId = project.id) =>
+        cacheClient(edge.port, credential(environment, projectId), region),
     };
   }
 

@@ -1,11 +1,25 @@
 import type { Redis } from "ioredis";
 import type { Logger } from "pino";
 import { BLOCK_MS, keepReading, openRedis, redisReady } from "@/lib/net/redis";
+import { redisScript } from "@/lib/net/redis-script";
 import { type FromEdge, isForAll, type RedisNames, type ToEdge } from "@/lib/protocol/cluster";
 
 /** While no control plane takes them, only the latest messages are kept. */
 const WORK_ENTRIES = 2000;
 const ENTRIES_PER_READ = 200;
+
+const queueWork = redisScript(
+  `local work, json, canWait = KEYS[1], ARGV[1], ARGV[2] == '1'
+  if canWait and redis.call('EXISTS', work) == 1 and isNearlyFull() then return end
+  redis.call('LPUSH', work, json)
+  redis.call('LTRIM', work, 0, ${WORK_ENTRIES - 1})`,
+  { runsWhenFull: true },
+);
+
+/** A traffic report is large, and its edge sends it again until it is stored, so it need not pile up in Redis. */
+function canWait(sent: FromEdge): boolean {
+  return sent.kind === "message" && sent.message.type === "call" && sent.message.kind === "traffic";
+}
 
 function isBefore(id: string, other: string): boolean {
   return Number.parseInt(id, 10) < Number.parseInt(other, 10);
@@ -68,10 +82,10 @@ export class EdgeBus {
   async send(sent: FromEdge): Promise<void> {
     const { writer, names } = this;
     const json = JSON.stringify({ ...sent, from: this.nodeId });
-    const commands = isForAll(sent)
-      ? [writer.publish(names.reports, json)]
-      : [writer.lpush(names.work, json), writer.ltrim(names.work, 0, WORK_ENTRIES - 1)];
-    await Promise.allSettled(commands);
+    const sending = isForAll(sent)
+      ? writer.publish(names.reports, json)
+      : queueWork(writer, [names.work], json, Number(canWait(sent)));
+    await sending.catch(() => {});
   }
 
   stop(): void {

@@ -1,5 +1,6 @@
 import { randomUUID } from "node:crypto";
 import type { Redis } from "ioredis";
+import { redisScript } from "@/lib/net/redis-script";
 import type { AppEnvironment } from "@/lib/protocol/apps";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { untouched } from "../purge-marks";
@@ -11,6 +12,11 @@ const ITEMS_PER_CALL = 250;
 /** With more tags than this expired, the shelf is emptied, which bounds what Redis remembers of them. */
 const MAX_MARKS = 100_000;
 const CLAIM_MS = 10_000;
+
+const claim = redisScript(
+  `return redis.call('SET', KEYS[1], ARGV[1], 'PX', ${CLAIM_MS}, 'NX', 'GET') or ARGV[1]`,
+  { runsWhenFull: true },
+);
 
 /** An item as JSON, which has no infinity. */
 type Description = Omit<ListedItem, "standing" | "hits" | "expiresAtMs"> & {
@@ -99,9 +105,8 @@ export class RedisShelf implements Shelf {
   }
 
   async claimReport(round = ""): Promise<boolean> {
-    const name = `${this.name}:round:${round}`;
-    const holder = await this.redis.set(name, this.id, "PX", CLAIM_MS, "NX", "GET");
-    return holder === null || holder === this.id;
+    const holder = await claim(this.redis, [`${this.name}:round:${round}`], this.id);
+    return String(holder) === this.id;
   }
 
   async *list(environment: AppEnvironment): AsyncIterable<ListedItem> {

@@ -1,10 +1,12 @@
 import { createHash } from "node:crypto";
 import { Readable } from "node:stream";
 import type { Redis } from "ioredis";
+import { redisScript } from "@/lib/net/redis-script";
 import type { RedisNames } from "@/lib/protocol/cluster";
 import type { HeaderMap } from "@/lib/protocol/headers";
 import type { StorageTerms } from "@/lib/protocol/response-policy";
 import { variantKey } from "../cache-key";
+import { MAKE_ROOM } from "../cluster/make-room";
 import { type Entry, entryState } from "../entry";
 import type { Exchange } from "../exchange";
 import type { Lookup } from "../lookup";
@@ -17,6 +19,14 @@ const MAX_KEPT_MS = 86_400_000;
 /** Past this, a slow Redis gets no more copies until it has caught up. */
 const MAX_UNSENT_BYTES = 32 * 1024 * 1024;
 const NEWLINE = 0x0a;
+
+/** A copy takes the room of other copies, and never that of the Runtime Cache. */
+const storeCopy = redisScript(
+  `${MAKE_ROOM}
+  redis.call('DEL', KEYS[1])
+  if makeRoom(#ARGV[1]) <= 0 then redis.call('SET', KEYS[1], ARGV[1], 'PX', ARGV[2]) end`,
+  { runsWhenFull: false },
+);
 
 interface StoredHead extends Lineage {
   status: number;
@@ -69,7 +79,7 @@ export class RegionTier {
       return;
     const keptMs = Math.min(bornAtMs + terms.lifetime.ttlSeconds * 1000 - nowMs, MAX_KEPT_MS);
     const write = (key: string, value: Buffer) =>
-      this.redis.set(this.name(exchange, key), value, "PX", Math.ceil(keptMs)).catch(() => {});
+      storeCopy(this.redis, [this.name(exchange, key)], value, Math.ceil(keptMs)).catch(() => {});
     const { sequence } = entry.standing;
     const head: StoredHead = { status, headers, tags, terms, bornAtMs, sequence };
     void write(entry.key, pack({ head }, body));
