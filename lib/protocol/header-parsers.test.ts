@@ -137,7 +137,7 @@ test("text survives a header, and a response's tags are within the limits whatev
     for (const tag of responseTags({ "vercel-cache-tag": plain, "x-selvedge-tags": encoded })
       .tags) {
       expect(tag).toMatch(/^[^,]+$/);
-      expect(Buffer.byteLength(tag)).toBeLessThanOrEqual(LIMITS.tagBytes);
+      expect([...tag].length).toBeLessThanOrEqual(LIMITS.tagCharacters);
     }
   });
 });

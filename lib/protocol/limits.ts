@@ -20,7 +20,9 @@ export const LIMITS = {
   unwatchedFetches: 128,
   quickRoutingSteps: 20_000,
   costlyRoutingsWaiting: 512,
-  tagBytes: 256,
+  tagCharacters: 256,
+  /** The most that those take in UTF-8. */
+  tagBytes: 1024,
   tagsPerResponse: 128,
   tagsPerPurge: 16,
   tagListCharacters: 8196,

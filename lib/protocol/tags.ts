@@ -14,13 +14,45 @@ export function isOriginsTag(tag: string): boolean {
   return !tag.startsWith(",");
 }
 
-export function tagBytes(tag: string): number {
-  return new TextEncoder().encode(tag).length;
+/** Whether text has at most so many characters. A character is a code point, which may take two units of a string. */
+export function fitsIn(characters: number, text: string): boolean {
+  return (
+    text.length <= characters || (text.length <= 2 * characters && [...text].length <= characters)
+  );
+}
+
+/** Why no purge can name this tag, if none can. */
+export function tagProblem(tag: string): string | undefined {
+  if (/\p{Cc}/u.test(tag)) return "A tag cannot hold a line break or control character.";
+  if (!fitsIn(LIMITS.tagCharacters, tag))
+    return `A tag has at most ${LIMITS.tagCharacters} characters.`;
+  return undefined;
 }
 
 /** Splits and trims a list in the one way that both responses and purges use. */
 export function splitTags(list: string): string[] {
   return [...new Set(list.split(",").map((tag) => tag.trim()))].filter(Boolean);
+}
+
+/** Gives a text's SHA-256 in hex. */
+type Sha256 = (text: string) => string;
+
+/** What stands in for a tag of Next.js's that the edge cannot take. */
+export function hashedTag(tag: string, sha256: Sha256): string {
+  return `sha256:${sha256(tag)}`;
+}
+
+export function isHashedTag(tag: string): boolean {
+  return /^sha256:[\da-f]{64}$/.test(tag);
+}
+
+/**
+ * The tags, and the hash of each that is over 256 bytes. Older versions of the Next.js adapter know
+ * such a tag by its hash alone, and so do the pages, entries and purges that they have left.
+ */
+export function withHashes(tags: readonly string[], sha256: Sha256): string[] {
+  const long = tags.filter((tag) => new TextEncoder().encode(tag).length > 256);
+  return [...new Set([...tags, ...long.map((tag) => hashedTag(tag, sha256))])];
 }
 
 /** Cuts a list into the parts that one purge each can take. */
@@ -46,9 +78,7 @@ export function responseTags(headers: HeaderMap): { tags: string[]; dropped: str
   const tags: string[] = [];
   const dropped: string[] = [];
   for (const tag of splitTags(list.join(","))) {
-    // No character of a string takes more than three bytes.
-    const isShort = tag.length * 3 <= LIMITS.tagBytes || tagBytes(tag) <= LIMITS.tagBytes;
-    const fits = tags.length < LIMITS.tagsPerResponse && isShort;
+    const fits = tags.length < LIMITS.tagsPerResponse && fitsIn(LIMITS.tagCharacters, tag);
     (fits ? tags : dropped).push(tag);
   }
   return { tags, dropped };

@@ -1,42 +1,39 @@
 import { z } from "zod";
+import { hashSecret } from "@/lib/core/ids";
 import { projectInput } from "@/lib/projects/access";
 import { layerSchema } from "@/lib/protocol/changes";
 import { LIMITS } from "@/lib/protocol/limits";
 import { environmentSchema } from "@/lib/protocol/sites";
 import type { PurgeScope } from "@/lib/protocol/survey/purge-reach";
-import { splitTags, tagBytes } from "@/lib/protocol/tags";
+import { fitsIn, splitTags, tagProblem, withHashes } from "@/lib/protocol/tags";
 
-const tag = z
-  .string()
-  .trim()
-  .min(1, "A tag cannot be empty.")
-  .refine(
-    (text) => !text.includes(","),
-    "A tag cannot hold a comma; send each tag as its own item.",
-  )
-  .refine((text) => !/\p{Cc}/u.test(text), "A tag cannot hold a line break or control character.")
-  .refine(
-    (text) => tagBytes(text) <= LIMITS.tagBytes,
-    `A tag has at most ${LIMITS.tagBytes} bytes.`,
-  );
+const tag = z.string().superRefine((text, context) => {
+  const problem = tagProblem(text);
+  if (problem) context.addIssue(problem);
+});
 
-/** An array, or the one comma-separated string that Vercel's CLI sends. */
+/** An array, or the one string that Vercel's CLI sends. Commas separate tags in both. */
 const tags = z
   .union([z.string(), z.array(z.string())], {
     error: "Give tags as an array or a comma-separated string.",
   })
   .refine(
-    (given) => typeof given !== "string" || given.length <= LIMITS.tagListCharacters,
+    (given) => typeof given !== "string" || fitsIn(LIMITS.tagListCharacters, given),
     `A list of tags has at most ${LIMITS.tagListCharacters} characters.`,
   )
-  .transform((given) => (typeof given === "string" ? splitTags(given) : [...new Set(given)]))
+  .refine(
+    (given) => typeof given === "string" || given.every((item) => /[^\s,]/.test(item)),
+    "A tag cannot be empty.",
+  )
+  .transform((given) => splitTags([given].flat().join(",")))
   .pipe(
     z
       .array(z.string())
       .min(1, "Name at least one tag, or * for everything.")
       .max(LIMITS.tagsPerPurge, `One purge takes at most ${LIMITS.tagsPerPurge} tags.`),
   )
-  .pipe(z.array(tag));
+  .pipe(z.array(tag))
+  .transform((named) => withHashes(named, hashSecret));
 
 export const srcImages = z
   .array(

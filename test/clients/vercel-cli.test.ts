@@ -59,7 +59,7 @@ test("the history names the CLI, and a refusal reaches its user", async () => {
   const refused = await vercel.run("cache", "invalidate", "--tag", "x".repeat(257), "--yes");
   expect([refused.code, refused.stdout + refused.stderr]).toEqual([
     1,
-    expect.stringContaining("256 bytes"),
+    expect.stringContaining("256 characters"),
   ]);
 });
 

@@ -78,7 +78,7 @@ test("the least recently used entry makes room, and only within its own project"
 test.each([
   ["a value over 2 MiB", "x".repeat(2 * MB), {}, 413],
   ["129 tags", 1, { tags: Array.from({ length: 129 }, (_, index) => index).join() }, 400],
-  ["a tag of 257 bytes", 1, { tags: "t".repeat(257) }, 400],
+  ["a tag of 257 characters", 1, { tags: "t".repeat(257) }, 400],
   ["a lifetime that is no whole number", 1, { ttl: "1.5" }, 400],
   ["a lifetime of 0", 1, { ttl: 0 }, 200],
 ])("writing %s stores nothing, and removes the old value", async (_, value, options, status) => {

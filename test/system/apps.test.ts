@@ -69,7 +69,7 @@ test("under selvedge run, addCacheTag adds to the app's own tags, and the purge 
   await app("dangerouslyDeleteByTag", "own", { revalidationDeadlineSeconds: 10 });
   await selvedge.advanceClock(11);
   expect(await outcomes("/?tag=c")).toEqual(["REVALIDATED"]);
-  expect((await app("invalidateByTag", "t".repeat(257))).error).toMatch(/400.*256 bytes/);
+  expect((await app("invalidateByTag", "t".repeat(257))).error).toMatch(/400.*256 characters/);
 });
 
 test("both source-image calls make their purges", async () => {
@@ -131,7 +131,7 @@ test("selvedge/testing publishes rules, connects an app, and rejects with the ca
   await selvedge.purge({ everything: true, layers: ["runtime"] });
   expect(await app("cache.get", "shared")).toEqual({ value: null });
 
-  await expect(selvedge.invalidate("a,b")).rejects.toThrow("A tag cannot hold a comma");
+  await expect(selvedge.invalidate("")).rejects.toThrow("A tag cannot be empty");
   await expect(startSelvedge({ origin: "ftp://x" })).rejects.toThrow("--origin is not valid");
 });
 

@@ -81,7 +81,7 @@ test.each([
   ["120,000 faults", RULES, () => ({ routes: Array(120_000).fill({}) }), /^400 .*routes/],
   ["240,000 empty tags", purge("tags"), () => ({ tags: Array(240_000).fill("") }), /^400 .*tags/],
   ["17 tags", purge("tags"), () => ({ tags: many(17, String) }), /^400 .*16/],
-  ["a tag of 257 bytes", purge("tags"), () => ({ tags: ["a".repeat(257)] }), /^400 .*256/],
+  ["a tag of 257 characters", purge("tags"), () => ({ tags: ["a".repeat(257)] }), /^400 .*256/],
   ["a long list of tags", purge("tags"), () => ({ tags: "a,".repeat(4099) }), /^400 .*8,?196/],
   [
     "a long source image",

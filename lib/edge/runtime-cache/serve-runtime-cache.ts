@@ -4,7 +4,7 @@ import { type AppPurge, RUNTIME_CACHE_HEADERS as HEADERS } from "@/lib/protocol/
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { decodeHeader, encodeHeader, headerValue } from "@/lib/protocol/headers";
 import { LIMITS } from "@/lib/protocol/limits";
-import { purgeBatches, splitTags, tagBytes } from "@/lib/protocol/tags";
+import { purgeBatches, splitTags, tagProblem } from "@/lib/protocol/tags";
 import { type AppAnswer, type AppCall, readBody } from "../apps/app-call";
 import { type Item, itemBytes, type Shelf } from "./runtime-cache";
 
@@ -28,8 +28,8 @@ function checkedTags(list: string): string[] {
   const tags = splitTags(list);
   if (tags.length > LIMITS.tagsPerResponse)
     throw invalid(`One call takes at most ${LIMITS.tagsPerResponse} tags.`);
-  if (tags.some((tag) => tagBytes(tag) > LIMITS.tagBytes || /\p{Cc}/u.test(tag)))
-    throw invalid(`A tag has at most ${LIMITS.tagBytes} bytes, and no control character.`);
+  const problem = tags.map(tagProblem).find(Boolean);
+  if (problem) throw invalid(problem);
   return tags;
 }
 

@@ -70,7 +70,7 @@ export function droppedTags(requests: LoggedRequest[]): Advice[] {
       kind: "dropped-tags",
       title: "Tags over the limit are being ignored",
       evidence: `${someOf(distinct(group, requestPath))} lost up to ${most} of a response's tags. A purge of an ignored tag leaves the response as it is.`,
-      fix: `Send at most ${LIMITS.tagsPerResponse} tags, of ${LIMITS.tagBytes} bytes each. Give a long list one tag for the whole, and purge that with any of its items.`,
+      fix: `Send at most ${LIMITS.tagsPerResponse} tags, of ${LIMITS.tagCharacters} characters each. Give a long list one tag for the whole, and purge that with any of its items.`,
       examples: examplesOf(group),
     },
   ];

@@ -6,6 +6,7 @@ import { projectPath } from "@/lib/cli/select-project";
 import { plural } from "@/lib/protocol/counts";
 import { COPY_LAYER_NAMES, describeAmount, INCOMPLETE } from "@/lib/protocol/survey/copies";
 import { describeLoad, type PurgeReach } from "@/lib/protocol/survey/purge-reach";
+import { isHashedTag } from "@/lib/protocol/tags";
 
 export const DRY_RUN_OPTION: [string, string] = [
   "--dry-run",
@@ -39,7 +40,7 @@ export async function dryRun(invocation: Invocation, json: object): Promise<Succ
       ),
       ...(load.requestsPerSecond > 0 ? effects : []),
       ...values.flatMap(({ value, entries }) =>
-        entries > 0 ? [] : `  Warning: ${value} matches nothing.`,
+        entries > 0 || isHashedTag(value) ? [] : `  Warning: ${value} matches nothing.`,
       ),
       ...(isComplete ? [] : [`  Warning: ${INCOMPLETE}`]),
     ],
