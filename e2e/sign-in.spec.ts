@@ -3,6 +3,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { expect } from "@playwright/test";
 import { OAuth2Server } from "oauth2-mock-server";
+import { startMailbox } from "../test/support/mailbox";
 import { test as base, button, expectSound, OWNER } from "./fixtures";
 
 const test = base.extend({
@@ -13,7 +14,7 @@ const test = base.extend({
     await server.issuer.keys.generate("RS256");
     await server.start(0, "127.0.0.1");
     server.issuer.url = `http://127.0.0.1:${server.address().port}`;
-    const provider = { url: server.issuer.url, identity: {} };
+    const provider = { url: server.issuer.url, service: server.service, identity: {} };
     server.service.on("beforeTokenSigning", ({ payload }) =>
       Object.assign(payload, provider.identity),
     );
@@ -21,13 +22,22 @@ const test = base.extend({
     await server.stop();
   },
 
-  async selvedgeOptions({ provider }, use) {
+  // biome-ignore lint/correctness/noEmptyPattern: Playwright reads a fixture's needs from this pattern.
+  async mailbox({}, use) {
+    const mailbox = await startMailbox();
+    await use(mailbox);
+    await mailbox.stop();
+  },
+
+  async selvedgeOptions({ provider, mailbox }, use) {
     const folder = mkdtempSync(join(tmpdir(), "selvedge-e2e-"));
     const env = {
       SELVEDGE_OIDC_ISSUER: provider.url,
       SELVEDGE_OIDC_CLIENT_ID: "selvedge",
       SELVEDGE_OIDC_CLIENT_SECRET: "secret",
       SELVEDGE_OIDC_NAME: "Company ID",
+      SELVEDGE_SMTP_URL: mailbox.mail.url,
+      SELVEDGE_MAIL_FROM: mailbox.mail.from,
       // The data folder is made in here, where `recover` can be pointed at it.
       TMPDIR: folder,
     };
@@ -120,4 +130,36 @@ test("single sign-on admits the invited and the connected, and no one by email a
   await expect(account("Guest")).toBeVisible();
   await signOn({ sub: "guest" });
   await expect(account("Guest")).toBeVisible();
+});
+
+test("an address is verified by a mailed code, and by the link in an invitation's mail", async ({
+  dashboard: page,
+  selvedge,
+  provider,
+  mailbox,
+}) => {
+  const verified = page.getByText("Verified", { exact: true });
+  await page.goto(`${selvedge.url}/dashboard?to=account`);
+  await expect(page.getByText("your address is not verified")).toBeVisible();
+  await button(page, "Mail me a code…").click();
+  await page.getByLabel("Code").fill("wrong");
+  await button(page, "Verify address").click();
+  await expect(page.getByText("This code is wrong, or has expired.")).toBeVisible();
+  await expectSound(page);
+  await page.getByLabel("Code").fill(/^[a-z\d]{12}(?=\r$)/m.exec(mailbox.letters[0].text)[0]);
+  await button(page, "Verify address").click();
+  await expect(verified).toBeVisible();
+
+  // This provider does not let the client ask for addresses, so the browser goes there twice.
+  provider.identity = { sub: "guest", name: "Guest" };
+  provider.service.on("beforeAuthorizeRedirect", ({ url }, { query }) => {
+    if (query.scope.includes("email")) url.search = `error=invalid_scope&state=${query.state}`;
+  });
+  await selvedge.cli("teams", "invite", "guest@example.test");
+  await page.context().clearCookies();
+  await page.goto(/http\S+/.exec(mailbox.letters[1].text)[0]);
+  await button(page, "Continue with Company ID").click();
+  await expect(page.getByRole("button", { name: "Account: Guest" })).toBeVisible();
+  await page.goto(`${selvedge.url}/dashboard?to=account`);
+  await expect(verified).toBeVisible();
 });

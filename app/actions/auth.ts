@@ -5,6 +5,7 @@ import { changePassword, renameAccount, signOutEverywhere } from "@/lib/auth/man
 import { recoverAccount } from "@/lib/auth/recovery";
 import { signOut } from "@/lib/auth/sessions";
 import { signUp } from "@/lib/auth/sign-up";
+import { confirmEmail, mailEmailCode } from "@/lib/auth/verify-email";
 import { services } from "@/lib/core/services";
 import { runAction, runEntryAction, runPublicAction } from "@/lib/http/run-action";
 import { leaveForProvider } from "@/lib/http/sso-cookies";
@@ -39,4 +40,12 @@ export async function renameAccountAction(input: unknown) {
 
 export async function changePasswordAction(input: unknown) {
   return runAction(changePassword, input);
+}
+
+export async function mailEmailCodeAction() {
+  return runAction(mailEmailCode, {});
+}
+
+export async function confirmEmailAction(input: unknown) {
+  return runAction(confirmEmail, input);
 }

@@ -22,6 +22,7 @@ const SUMMARIES: Record<string, (details: Details) => string> = {
   "account.rename": ({ name }) => `Took the name ${name}`,
   "account.sign-in": () => "Signed in",
   "account.sign-out": () => "Signed out everywhere",
+  "account.verify": ({ email, by }) => `Verified ${email} by ${by}`,
   "billing.set-card": ({ name }) => `Chose to pay with ${name}`,
   "cache.delete": (details) => `Deleted ${purged(details)}`,
   "cache.delete-entry": ({ key }) => `Deleted the Runtime Cache entry ${key}`,

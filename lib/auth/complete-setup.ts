@@ -43,7 +43,10 @@ export async function completeSetup({ db }: Services, raw: unknown): Promise<{ u
     if (await tx.user.count({ where: { email, id: { not: userId } } }))
       throw fieldError("conflict", "email", "Someone who was invited has this address.");
     const username = await freeUsername(tx, email, userId);
-    await tx.user.update({ where: { id: userId }, data: { name, email, username } });
+    await tx.user.update({
+      where: { id: userId },
+      data: { name, email, emailVerified: false, username },
+    });
     await storePassword(tx, userId, hash);
     const team = await tx.team.findFirst({
       where: { creatorId: userId },

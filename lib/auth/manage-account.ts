@@ -11,6 +11,9 @@ import { limitGuesses } from "./limit-guesses";
 
 export interface SignInState {
   hasPassword: boolean;
+  /** Whether mail or single sign-on has proved the address. */
+  isVerified: boolean;
+  sendsMail: boolean;
   /** Null where no provider is set. */
   sso: { name: string; isConnected: boolean } | null;
   sessionCount: number;
@@ -25,11 +28,16 @@ const changePasswordInput = z.object({
 export async function getSignInState(ctx: Context): Promise<SignInState> {
   requireAccount(ctx);
   const { userId } = ctx.actor;
-  const logins = await ctx.db.account.findMany({ where: { userId }, select: { providerId: true } });
+  const { emailVerified, accounts: logins } = await ctx.db.user.findUniqueOrThrow({
+    where: { id: userId },
+    select: { emailVerified: true, accounts: { select: { providerId: true } } },
+  });
   const has = (provider: string) => logins.some(({ providerId }) => providerId === provider);
-  const { oidc } = ctx.settings;
+  const { oidc, mail } = ctx.settings;
   return {
     hasPassword: has(PASSWORD_PROVIDER),
+    isVerified: emailVerified,
+    sendsMail: mail !== undefined,
     sso: oidc ? { name: oidc.name, isConnected: has(oidc.issuer) } : null,
     sessionCount: await ctx.db.session.count({ where: { userId, expiresAt: { gt: new Date() } } }),
   };

@@ -56,7 +56,7 @@ export async function admit(
 
 export async function signUp(visitor: Visitor, raw: unknown) {
   const { secret, name, password } = parseInput(signUpInput, raw);
-  const invitation = await findInvitation(visitor.db, secret);
+  const invitation = await findInvitation(visitor, secret);
   const login = { providerId: PASSWORD_PROVIDER, password: await hashPassword(password) };
   return admit(visitor, invitation, name, login);
 }

@@ -16,11 +16,25 @@ import { contextOf, type Entry, usernameOf, type Visitor } from "./accounts";
 import { authorizationUrl, type Checks, type Identity, identify } from "./oidc-provider";
 import { returnPath } from "./return-path";
 import { admit } from "./sign-up";
+import { markVerified } from "./verify-email";
 
 export const SSO_SECONDS = 600;
 
-/** `userId` is whoever was signed in at the start, and is connecting their account. */
-type Attempt = Checks & z.output<typeof beginInput> & { userId?: string; expiresAt: number };
+interface Errand extends z.output<typeof beginInput> {
+  /** Whoever was signed in at the start, and is connecting their account. */
+  userId?: string;
+  asksForEmail: boolean;
+}
+
+interface Attempt extends Errand, Checks {
+  expiresAt: number;
+}
+
+/** Where to send the browser, and the sealed attempt for it to bring back. */
+export interface Departure {
+  url: string;
+  attempt: string;
+}
 
 const beginInput = z.object({
   invitation: z.string().max(200).optional(),
@@ -28,17 +42,18 @@ const beginInput = z.object({
   next: z.string().max(1500).optional().catch(undefined),
 });
 
-/** Where to send the browser, and the sealed attempt for it to bring back. */
+async function depart(services: Services, errand: Errand): Promise<Departure> {
+  const { url, checks } = await authorizationUrl(services, errand.asksForEmail);
+  const attempt: Attempt = { ...errand, ...checks, expiresAt: Date.now() + SSO_SECONDS * 1000 };
+  return { url, attempt: seal(services.settings.authSecret, JSON.stringify(attempt)) };
+}
+
 export async function beginSso(
   services: Services,
   raw: unknown,
   userId?: string,
-): Promise<{ url: string; attempt: string }> {
-  const errand = parseInput(beginInput, raw);
-  const { url, checks } = await authorizationUrl(services);
-  const expiresAt = Date.now() + SSO_SECONDS * 1000;
-  const attempt: Attempt = { ...checks, ...errand, userId, expiresAt };
-  return { url, attempt: seal(services.settings.authSecret, JSON.stringify(attempt)) };
+): Promise<Departure> {
+  return depart(services, { ...parseInput(beginInput, raw), userId, asksForEmail: true });
 }
 
 async function connect(ctx: Context, { login }: Identity): Promise<void> {
@@ -56,19 +71,14 @@ async function connect(ctx: Context, { login }: Identity): Promise<void> {
     });
 }
 
-/** `signedIn` is the browser's session, if it has one. */
-export async function finishSso(
+/** Connects the identity to whoever is signed in, or else finds or makes its account. */
+async function enter(
   visitor: Visitor,
-  { sealed = "", query, signedIn }: { sealed?: string; query: string; signedIn?: Context },
+  identity: Identity,
+  attempt: Attempt,
+  signedIn?: Context,
 ): Promise<Entry> {
-  const { db, settings } = visitor;
-  const attempt: Attempt | null = JSON.parse(unseal(settings.authSecret, sealed) ?? "null");
-  if (!attempt || attempt.expiresAt < Date.now() || attempt.userId !== signedIn?.actor.userId)
-    throw new SelvedgeError(
-      "forbidden",
-      `The sign-in took too long, or did not begin at ${settings.url}. Try again.`,
-    );
-  const identity = await identify(visitor, query, attempt);
+  const { db } = visitor;
   if (signedIn) {
     await connect(signedIn, identity);
     return { userId: signedIn.actor.userId, path: "/dashboard?to=account" };
@@ -88,7 +98,34 @@ export async function finishSso(
       "forbidden",
       "No account is connected to that identity. Open your invitation's link, or sign in with your password and connect it under Account.",
     );
-  const invitation = await findInvitation(db, attempt.invitation);
+  const invitation = await findInvitation(visitor, attempt.invitation);
   const name = displayName("a name").safeParse(identity.name).data ?? usernameOf(invitation.email);
   return admit(visitor, invitation, name, identity.login);
+}
+
+/** `signedIn` is the browser's session, if it has one. A `Departure` sends it to the provider once more. */
+export async function finishSso(
+  visitor: Visitor,
+  { sealed = "", query, signedIn }: { sealed?: string; query: string; signedIn?: Context },
+): Promise<Entry | Departure> {
+  const { db, settings } = visitor;
+  const attempt: Attempt | null = JSON.parse(unseal(settings.authSecret, sealed) ?? "null");
+  if (!attempt || attempt.expiresAt < Date.now() || attempt.userId !== signedIn?.actor.userId)
+    throw new SelvedgeError(
+      "forbidden",
+      `The sign-in took too long, or did not begin at ${settings.url}. Try again.`,
+    );
+  // A client that may not ask for the address can still sign people in.
+  if (attempt.asksForEmail && new URLSearchParams(query).get("error") === "invalid_scope")
+    return depart(visitor, { ...attempt, asksForEmail: false });
+
+  const identity = await identify(visitor, query, attempt);
+  const entry = await enter(visitor, identity, attempt, signedIn);
+  const { verifiedEmail } = identity;
+  if (verifiedEmail) {
+    const user = await db.user.findUniqueOrThrow({ where: { id: entry.userId } });
+    const ctx = contextOf(visitor, user);
+    await db.$transaction((tx) => markVerified(tx, ctx, verifiedEmail, "single sign-on"));
+  }
+  return entry;
 }

@@ -1,3 +1,4 @@
+import type { OidcSettings } from "@/lib/auth/oidc-provider";
 import { CliError } from "@/lib/cli/outcome";
 import type { ServiceSettings } from "@/lib/core/context";
 import { isLoopback, unbracket } from "@/lib/protocol/addresses";
@@ -20,7 +21,20 @@ function readMail(env: NodeJS.ProcessEnv): AccessSettings["mail"] {
   return { url, from };
 }
 
-function readOidc(env: NodeJS.ProcessEnv): AccessSettings["oidc"] {
+function readClientAuth(env: NodeJS.ProcessEnv): OidcSettings["clientAuth"] {
+  const { SELVEDGE_OIDC_CLIENT_AUTH: given } = env;
+  if (!given) return undefined;
+  if (given !== "client_secret_basic" && given !== "client_secret_post")
+    throw invalid("SELVEDGE_OIDC_CLIENT_AUTH must be client_secret_basic or client_secret_post.");
+  if (!env.SELVEDGE_OIDC_ISSUER || !env.SELVEDGE_OIDC_CLIENT_SECRET)
+    throw invalid(
+      "SELVEDGE_OIDC_CLIENT_AUTH needs SELVEDGE_OIDC_ISSUER and SELVEDGE_OIDC_CLIENT_SECRET.",
+    );
+  return given;
+}
+
+function readOidc(env: NodeJS.ProcessEnv): OidcSettings | undefined {
+  const clientAuth = readClientAuth(env);
   const { SELVEDGE_OIDC_ISSUER: issuer, SELVEDGE_OIDC_CLIENT_ID: clientId } = env;
   if (!issuer) return undefined;
   const url = URL.canParse(issuer) ? new URL(issuer) : undefined;
@@ -32,6 +46,7 @@ function readOidc(env: NodeJS.ProcessEnv): AccessSettings["oidc"] {
     issuer,
     clientId,
     clientSecret: env.SELVEDGE_OIDC_CLIENT_SECRET || undefined,
+    clientAuth,
     name: env.SELVEDGE_OIDC_NAME || "single sign-on",
   };
 }

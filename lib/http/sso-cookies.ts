@@ -41,13 +41,14 @@ export async function returnFromProvider({ url, headers }: Request): Promise<Res
   try {
     const signedIn = await sessionContext(headers);
     const query = new URL(url).search;
-    const { userId, path = "/dashboard" } = await finishSso(visitor(headers), {
-      sealed,
-      query,
-      signedIn,
-    });
-    if (!signedIn) await startSession(services(), headers, userId);
-    location = path;
+    const outcome = await finishSso(visitor(headers), { sealed, query, signedIn });
+    if ("attempt" in outcome) {
+      await keep("sso", outcome.attempt, SSO_SECONDS);
+      location = outcome.url;
+    } else {
+      if (!signedIn) await startSession(services(), headers, outcome.userId);
+      location = outcome.path ?? "/dashboard";
+    }
   } catch (error) {
     // In the URL, the message would let anyone put words of their own on the page.
     await keep("sso-failure", describeFailure(error).failure.message, FAILURE_SECONDS);

@@ -1,12 +1,14 @@
 import { z } from "zod";
+import { markVerified } from "@/lib/auth/verify-email";
 import { audit } from "@/lib/core/audit";
-import type { Context } from "@/lib/core/context";
+import type { Context, Services } from "@/lib/core/context";
 import { hashSecret } from "@/lib/core/ids";
 import { parseInput } from "@/lib/core/parse-input";
 import type { Transaction } from "@/lib/db/client";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { LOOK_UP, requireAccount, requireTeam, type Team } from "./access";
 import { lockTeam } from "./lock-team";
+import { cameByMail, unsigned } from "./mail-invitation";
 
 export const acceptInvitationInput = z.object({ secret: z.string() });
 
@@ -20,7 +22,7 @@ function notValid(): SelvedgeError {
 /** What a link offers, while it is good. Holding the link is all that it takes to know. */
 export async function readInvitation(tx: Transaction, secret: string) {
   const invitation = await tx.invitation.findUnique({
-    where: { tokenHash: hashSecret(secret), expiresAt: { gt: new Date() } },
+    where: { tokenHash: hashSecret(unsigned(secret)), expiresAt: { gt: new Date() } },
     include: { team: { select: { name: true, slug: true } } },
   });
   if (!invitation) return undefined;
@@ -28,10 +30,10 @@ export async function readInvitation(tx: Transaction, secret: string) {
   return { ...invitation, hasAccount };
 }
 
-export async function findInvitation(tx: Transaction, secret: string) {
-  const invitation = await readInvitation(tx, secret);
+export async function findInvitation({ db, settings }: Services, secret: string) {
+  const invitation = await readInvitation(db, secret);
   if (!invitation) throw notValid();
-  return invitation;
+  return { ...invitation, provesAddress: cameByMail(settings, secret) };
 }
 
 export type OpenInvitation = Awaited<ReturnType<typeof findInvitation>>;
@@ -40,7 +42,7 @@ export type OpenInvitation = Awaited<ReturnType<typeof findInvitation>>;
 export async function joinTeam(
   tx: Transaction,
   ctx: Context,
-  { id, teamId, email, role, inviterName }: OpenInvitation,
+  { id, teamId, email, role, inviterName, provesAddress }: OpenInvitation,
 ): Promise<void> {
   await lockTeam(tx, teamId);
   if ((await tx.invitation.deleteMany({ where: { id } })).count === 0) throw notValid();
@@ -53,13 +55,14 @@ export async function joinTeam(
     teamId,
     details: { email, role, invitedBy: inviterName },
   });
+  if (provesAddress) await markVerified(tx, ctx, email, "mail");
 }
 
 /** For someone who has an account. `signUp` is for someone who does not. */
 export async function acceptInvitation(ctx: Context, raw: unknown): Promise<Team> {
   const { secret } = parseInput(acceptInvitationInput, raw);
   requireAccount(ctx);
-  const invitation = await findInvitation(ctx.db, secret);
+  const invitation = await findInvitation(ctx, secret);
   const { email } = await ctx.db.user.findUniqueOrThrow({ where: { id: ctx.actor.userId } });
   if (email !== invitation.email)
     throw new SelvedgeError(

@@ -1,4 +1,5 @@
 import { z } from "zod";
+import type { MailOutcome } from "@/lib/auth/send-mail";
 import { audit } from "@/lib/core/audit";
 import type { Context } from "@/lib/core/context";
 import { hashSecret, newId, newSecret } from "@/lib/core/ids";
@@ -10,7 +11,7 @@ import { fieldError, SelvedgeError } from "@/lib/protocol/errors";
 import { LIMITS } from "@/lib/protocol/limits";
 import { requireTeam, teamInput } from "./access";
 import { lockTeam } from "./lock-team";
-import { type MailOutcome, mailInvitation } from "./mail-invitation";
+import { invitationUrl, mailInvitation } from "./mail-invitation";
 import type { Role } from "./permissions";
 import { roleInput } from "./role-input";
 
@@ -82,7 +83,7 @@ async function insertInvitation(
     },
   });
   await audit(tx, ctx, { action: "invitation.create", teamId, details: { email, role } });
-  return { ...toInvitation(row), url: `${ctx.settings.url}/invitation?secret=${secret}` };
+  return { ...toInvitation(row), secret };
 }
 
 /** Invites all of them or none. Inviting an address again voids its earlier link. */
@@ -100,9 +101,10 @@ export async function inviteMembers(ctx: Context, raw: unknown): Promise<NewInvi
     return invitations;
   });
   return Promise.all(
-    made.map(async (invitation) => ({
+    made.map(async ({ secret, ...invitation }) => ({
       ...invitation,
-      mail: await mailInvitation(ctx, { ...invitation, teamName: team.name }),
+      url: invitationUrl(ctx.settings, secret),
+      mail: await mailInvitation(ctx, { ...invitation, secret, teamName: team.name }),
     })),
   );
 }

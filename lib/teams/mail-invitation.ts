@@ -1,48 +1,55 @@
-import type { Services } from "@/lib/core/context";
-import { errorMessage } from "@/lib/protocol/errors";
+/**
+ * The inviter is shown an invitation's link too, so that link proves nothing about the address.
+ * The one in the mail has a signature after its secret, which only the addressee can know.
+ */
+import { createHmac } from "node:crypto";
+import { type MailOutcome, sendMail } from "@/lib/auth/send-mail";
+import type { ServiceSettings, Services } from "@/lib/core/context";
+import { hashSecret } from "@/lib/core/ids";
 import { LIMITS } from "@/lib/protocol/limits";
 import { ROLE_NAMES, ROLE_SUMMARIES, type Role } from "./permissions";
-
-const TIMEOUT_MS = 10_000;
-
-/** `off` where no SMTP server is set. */
-export type MailOutcome = "sent" | "failed" | "off";
 
 interface Letter {
   email: string;
   role: Role;
   inviterName: string;
   teamName: string;
-  url: string;
+  secret: string;
 }
 
-/** A failure is logged and reported, not thrown, since the link works without the mail. */
+export function invitationUrl({ url }: ServiceSettings, secret: string): string {
+  return `${url}/invitation?secret=${secret}`;
+}
+
+/** The secret that both links share. */
+export function unsigned(secret: string): string {
+  return secret.replace(/\..*/s, "");
+}
+
+function signed({ authSecret }: ServiceSettings, secret: string): string {
+  const signature = createHmac("sha256", authSecret).update(`mailed ${secret}`).digest("hex");
+  return `${secret}.${signature.slice(0, 32)}`;
+}
+
+export function cameByMail(settings: ServiceSettings, secret: string): boolean {
+  // Comparing hashes keeps the time taken from telling how much of a guess was right.
+  return hashSecret(secret) === hashSecret(signed(settings, unsigned(secret)));
+}
+
+/** The link that the inviter is shown works whatever the outcome. */
 export async function mailInvitation(
-  { settings, log }: Services,
-  { email, role, inviterName, teamName, url }: Letter,
+  services: Services,
+  { email, role, inviterName, teamName, secret }: Letter,
 ): Promise<MailOutcome> {
-  if (!settings.mail) return "off";
-  const { createTransport } = await import("nodemailer");
-  try {
-    await createTransport({
-      url: settings.mail.url,
-      connectionTimeout: TIMEOUT_MS,
-      greetingTimeout: TIMEOUT_MS,
-      socketTimeout: TIMEOUT_MS,
-    }).sendMail({
-      from: settings.mail.from,
-      to: email,
-      subject: `Join ${teamName} on Selvedge`,
-      text: [
-        `${inviterName} has invited you to the team ${teamName} on Selvedge.`,
-        `Your role: ${ROLE_NAMES[role]}. ${ROLE_SUMMARIES[role]}`,
-        url,
-        `The link works once, within ${LIMITS.invitationDays} days. If you did not expect it, ignore this message.`,
-      ].join("\n\n"),
-    });
-    return "sent";
-  } catch (error) {
-    log.warn({ to: email, cause: errorMessage(error) }, "An invitation could not be mailed");
-    return "failed";
-  }
+  const { settings } = services;
+  return sendMail(services, {
+    to: email,
+    subject: `Join ${teamName} on Selvedge`,
+    paragraphs: [
+      `${inviterName} has invited you to the team ${teamName} on Selvedge.`,
+      `Your role: ${ROLE_NAMES[role]}. ${ROLE_SUMMARIES[role]}`,
+      invitationUrl(settings, signed(settings, secret)),
+      `The link works once, within ${LIMITS.invitationDays} days. Do not pass it on, since it shows that this address is yours. If you did not expect it, ignore this message.`,
+    ],
+  });
 }

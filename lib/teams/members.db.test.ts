@@ -1,9 +1,9 @@
-import { SMTPServer } from "smtp-server";
 import { expect, onTestFinished, test } from "vitest";
 import { randomLabel } from "@/lib/core/ids";
 import { getProject } from "@/lib/projects/read-projects";
 import { startControlPlane } from "@/test/support/control-plane";
 import { freePort } from "@/test/support/http";
+import { startMailbox } from "@/test/support/mailbox";
 import { acceptInvitation } from "./accept-invitation";
 import { changeRole, removeMember } from "./change-members";
 import { deleteTeam } from "./delete-team";
@@ -70,36 +70,16 @@ test("one bad address invites nobody", async () => {
 
 test("the link is mailed where SMTP is set, and still works when the mail fails", async () => {
   const { ctx, newUser } = await startControlPlane();
-  const letters = [];
-  const server = new SMTPServer({
-    authOptional: true,
-    disabledCommands: ["STARTTLS"],
-    disableReverseLookup: true,
-    async onData(stream, { envelope }, done) {
-      const text = Buffer.concat(await stream.toArray()).toString();
-      letters.push({
-        to: envelope.rcptTo[0].address,
-        text: text.replaceAll("=\r\n", "").replaceAll("=3D", "="),
-      });
-      done();
-    },
-  });
-  await new Promise((resolve) => server.listen(0, "127.0.0.1", resolve));
-  onTestFinished(() => new Promise((resolve) => server.close(resolve)));
-  const through = (port) => ({
-    ...ctx,
-    settings: {
-      ...ctx.settings,
-      mail: { url: `smtp://127.0.0.1:${port}`, from: "a@example.test" },
-    },
-  });
+  const { letters, mail, stop } = await startMailbox();
+  onTestFinished(stop);
+  const through = (url) => ({ ...ctx, settings: { ...ctx.settings, mail: { ...mail, url } } });
 
   const guest = await newUser("Guest");
-  const sent = await invite(through(server.server.address().port), guest);
+  const sent = await invite(through(mail.url), guest);
   expect(sent.mail).toBe("sent");
   expect(letters).toEqual([{ to: sent.email, text: expect.stringContaining(sent.url) }]);
 
-  const unsent = await invite(through(await freePort()), guest);
+  const unsent = await invite(through(`smtp://127.0.0.1:${await freePort()}`), guest);
   expect(unsent.mail).toBe("failed");
   expect(await acceptInvitation(guest, unsent)).toMatchObject({ role: "MEMBER" });
 });

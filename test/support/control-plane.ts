@@ -74,6 +74,7 @@ export async function startControlPlane({
     dialPolicy,
     inspectKey,
     sealingKey,
+    authSecret: "5e".repeat(32),
   };
   const services = { db, edges, log, settings, stores: openFileStores(dataFolder) };
 

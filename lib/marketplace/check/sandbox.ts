@@ -30,7 +30,12 @@ export async function openSandbox(
 ): Promise<Sandbox> {
   await sweepSandboxes(services);
   const username = `contract-check-${randomLabel(12)}`;
-  const user = { id: newId("usr"), name: NAME, email: `${username}@example.com` };
+  const user = {
+    id: newId("usr"),
+    name: NAME,
+    email: `${username}@example.com`,
+    emailVerified: false,
+  };
   const now = new Date().toISOString();
   return services.db
     .$transaction(async (tx): Promise<Sandbox> => {

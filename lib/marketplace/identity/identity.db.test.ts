@@ -51,7 +51,7 @@ test("user and system tokens carry the contract's claims, on the real clock, und
     installation_id: installation.id,
     user_role: "ADMIN",
     user_email: upsert.json.account.contact.email,
-    user_email_verified: true,
+    user_email_verified: false,
   });
   expect(
     [plans, upsert].map(({ headers }) => [headers["x-vercel-auth"], "idempotency-key" in headers]),

@@ -12,6 +12,7 @@ export interface ProviderUser {
   id: string;
   name: string;
   email: string;
+  emailVerified: boolean;
   role: Role;
 }
 
@@ -39,7 +40,8 @@ export async function findProviderUser(
 ): Promise<ProviderUser | undefined> {
   const member = await db.member.findFirst({ where: { teamId, userId }, include: { user: true } });
   if (!member) return undefined;
-  return { id: userId, name: member.user.name, email: member.user.email, role: member.role };
+  const { name, email, emailVerified } = member.user;
+  return { id: userId, name, email, emailVerified, role: member.role };
 }
 
 interface Installed {
@@ -69,7 +71,7 @@ function claimsOf({ integration, teamId, installationId, user }: Caller): JWTPay
     user_role: providerRole(user.role),
     user_name: user.name,
     user_email: user.email,
-    user_email_verified: true,
+    user_email_verified: user.emailVerified,
   };
 }
 

@@ -1,4 +1,5 @@
 import { ProfileForm, SignInCards } from "@/components/account/account-cards";
+import { EmailCard } from "@/components/account/email-card";
 import { ActivityTable } from "@/components/activity/activity-table";
 import { Card } from "@/components/ui/card";
 import { Page } from "@/components/ui/page";
@@ -13,6 +14,7 @@ export default async function AccountPage() {
   return (
     <Page title="Account" description="The same in each of your teams.">
       <ProfileForm />
+      <EmailCard {...state} />
       <SignInCards {...state} />
       {events.length > 0 && (
         <Card
