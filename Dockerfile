@@ -1,4 +1,4 @@
-FROM node:20-bookworm-slim AS build
+FROM node:24-bookworm-slim AS build
 WORKDIR /source
 COPY package.json package-lock.json ./
 RUN npm ci --ignore-scripts
@@ -6,10 +6,17 @@ COPY . .
 # Packing builds, and leaves out all that a running server does not need.
 RUN npm pack --pack-destination /tmp
 
-FROM node:20-bookworm-slim
-RUN --mount=from=build,source=/tmp,target=/packed \
-    npm install --global --ignore-scripts /packed/selvedge-*.tgz \
-    && npm cache clean --force \
+# The lockfile pins what is installed beside it. `npm ci --omit=dev` would keep the development
+# packages that are also optional peers, such as Prisma's CLI and Playwright.
+WORKDIR /opt/selvedge
+RUN tar -xzf /tmp/selvedge-*.tgz --strip-components=1 \
+    && cp /source/package-lock.json . \
+    && npm pkg delete devDependencies \
+    && npm install --ignore-scripts
+
+FROM node:24-bookworm-slim
+COPY --from=build /opt/selvedge /opt/selvedge
+RUN ln -s /opt/selvedge/bin/selvedge.js /usr/local/bin/selvedge \
     && install -d -o node -g node /data
 USER node
 VOLUME /data

@@ -1,14 +1,30 @@
 # Two control planes and three edges on one machine. See docs/cluster.md.
 name: selvedge
 
+# Origins may have any address of the default network. PostgreSQL and Redis are on another.
+x-subnet: &subnet ${SELVEDGE_SUBNET:-10.213.0.0/24}
+
 x-node: &node
   build: .
   init: true
   restart: unless-stopped
+  networks: [default, stores]
 
 x-control: &control
   <<: *node
-  command: [start, --no-edge, --host, 0.0.0.0, --data, /data, --public-url, "http://localhost:4400"]
+  command:
+    [
+      start,
+      --no-edge,
+      --host,
+      0.0.0.0,
+      --data,
+      /data,
+      --public-url,
+      "http://localhost:4400",
+      --allow-private,
+      *subnet,
+    ]
   environment:
     SELVEDGE_DATABASE_URL: postgresql://selvedge:${SELVEDGE_STORE_PASSWORD:?}@postgres/selvedge
     SELVEDGE_REDIS_URL: redis://:${SELVEDGE_STORE_PASSWORD:?}@redis
@@ -34,6 +50,8 @@ x-edge: &edge
       0.0.0.0,
       --data,
       /data,
+      --allow-private,
+      *subnet,
     ]
   environment:
     SELVEDGE_REDIS_URL: redis://:${SELVEDGE_STORE_PASSWORD:?}@redis
@@ -45,6 +63,7 @@ services:
   postgres:
     image: postgres:17
     restart: unless-stopped
+    networks: [stores]
     environment:
       POSTGRES_USER: selvedge
       POSTGRES_PASSWORD: ${SELVEDGE_STORE_PASSWORD:?}
@@ -57,6 +76,7 @@ services:
   redis:
     image: redis:7
     restart: unless-stopped
+    networks: [stores]
     command:
       [
         --save,
@@ -93,6 +113,14 @@ services:
     command: [--region, fra1]
     ports: ["127.0.0.1:4403:4401"]
     volumes: ["fra1-1:/data"]
+
+networks:
+  default:
+    ipam:
+      config:
+        - subnet: *subnet
+  stores:
+    internal: true
 
 volumes:
   postgres:

@@ -2,7 +2,7 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { rmSync } from "node:fs";
-import { adapters, bundle, generateClient } from "./support/build.mjs";
+import { adapters, bundle, generateClient, removeEmptyCache } from "./support/build.mjs";
 import { stopWithParent } from "./support/follow-parent.mjs";
 import { install } from "./support/install.mjs";
 import { root } from "./support/run.mjs";
@@ -40,6 +40,7 @@ await (await context({ ...bundle, plugins: [restart] })).watch();
 for (const signal of ["SIGINT", "SIGTERM"]) {
   process.on(signal, async () => {
     await stopServer();
+    removeEmptyCache();
     process.exit(0);
   });
 }

@@ -1,4 +1,4 @@
-import { existsSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, readdirSync, rmdirSync, rmSync, writeFileSync } from "node:fs";
 import { root, runTool, toStderr } from "./run.mjs";
 import { whenChanged } from "./stamp.mjs";
 
@@ -66,6 +66,12 @@ export function generateClient() {
   );
 }
 
+/** In a container or in CI, Next.js makes `cache` in its working folder for telemetry, even when that is off. */
+export function removeEmptyCache() {
+  const folder = `${root}cache`;
+  if (existsSync(folder) && readdirSync(folder).length === 0) rmdirSync(folder);
+}
+
 /** Builds the dashboard, the CLI and the edge, if anything that goes into them has changed. */
 export function build() {
   if (!existsSync(`${root}.next/BUILD_ID`)) rmSync(`${root}dist/.built`, { force: true });
@@ -89,5 +95,6 @@ export function build() {
       NEXT_TELEMETRY_DISABLED: "1",
     };
     runTool("next/dist/bin/next", ["build", "--webpack"], { ...toStderr, env });
+    removeEmptyCache();
   });
 }
