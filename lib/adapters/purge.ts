@@ -1,6 +1,6 @@
 import { APP_PURGE_PATH, type AppPurge } from "@/lib/protocol/apps";
 import { LIMITS } from "@/lib/protocol/limits";
-import { purgeBatches } from "@/lib/protocol/tags";
+import { purgeBatches, splitTags } from "@/lib/protocol/tags";
 import { callEdge } from "./edge-client";
 
 const TIMEOUT_MS = 5000;
@@ -15,7 +15,9 @@ async function send(purge: AppPurge): Promise<void> {
 
 /** Resolves once every edge has applied it. */
 export async function purgeTags(given: OneOrMore, terms: Terms): Promise<void> {
-  for (const tags of purgeBatches([given].flat())) await send({ ...terms, selector: "tags", tags });
+  // An item that names no tag is sent as it is, to be refused.
+  const named = [given].flat().flatMap((item) => (/[^\s,]/.test(item) ? splitTags(item) : item));
+  for (const tags of purgeBatches(named)) await send({ ...terms, selector: "tags", tags });
 }
 
 async function purgeImages(given: OneOrMore, terms: Terms): Promise<void> {

@@ -12,10 +12,7 @@ const MAX_ANSWER_BYTES = 1024 * 1024;
 const CLIENT_AUTH_METHODS = ["client_secret_basic", "client_secret_post"] as const;
 type ClientAuthMethod = (typeof CLIENT_AUTH_METHODS)[number];
 
-export type OidcSettings = NonNullable<ServiceSettings["oidc"]> & {
-  /** The one way to send the client's secret. Without it, each that the provider offers is tried. */
-  clientAuth?: ClientAuthMethod;
-};
+export type OidcSettings = NonNullable<ServiceSettings["oidc"]>;
 
 /** What the browser keeps while it is at the provider, to tie the answer to its own request. */
 export interface Checks {
@@ -71,7 +68,7 @@ async function withProvider<Result>(
   { settings, log }: Services,
   use: (provider: Provider, issuer: string) => Promise<Result>,
 ): Promise<Result> {
-  const oidc: OidcSettings | undefined = settings.oidc;
+  const { oidc } = settings;
   if (!oidc) throw new SelvedgeError("not_found", "This server has no single sign-on.");
   const { issuer, clientId, clientSecret, name } = oidc;
   const dispatcher = new Agent({

@@ -87,7 +87,6 @@ export class ClusterHub extends EdgeHub implements Cluster {
   }
 
   override async announceHead(): Promise<void> {
-    this.bus.ping();
     const [epoch, furthest] = [this.epoch, Math.max(...this.nodes.map(({ applied }) => applied))];
     let head = await readHead(this.db);
     if (head.epoch === epoch && head.sequence < furthest) {

@@ -73,11 +73,6 @@ export class ControlBus {
     });
   }
 
-  /** A subscriber never writes, and so would not notice a connection that has died in silence. */
-  ping(): void {
-    this.subscriber.ping().catch(() => {});
-  }
-
   toAll(sent: ToEdge): void {
     this.append(appendToLog, this.names.log, sent);
   }

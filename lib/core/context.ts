@@ -63,7 +63,14 @@ export interface ServiceSettings {
   /** The SMTP server that sends invitations. */
   mail?: { url: string; from: string };
   /** An OpenID Connect provider that people may sign in through. */
-  oidc?: { issuer: string; clientId: string; clientSecret?: string; name: string };
+  oidc?: {
+    issuer: string;
+    clientId: string;
+    clientSecret?: string;
+    /** The one way to send the secret. Without it, each that the provider offers is tried. */
+    clientAuth?: "client_secret_basic" | "client_secret_post";
+    name: string;
+  };
   /** The API calls that one token or signed-in person may make in a minute. */
   apiCallsPerMinute?: number;
 }

@@ -21,8 +21,6 @@ export const LIMITS = {
   quickRoutingSteps: 20_000,
   costlyRoutingsWaiting: 512,
   tagCharacters: 256,
-  /** The most that those take in UTF-8. */
-  tagBytes: 1024,
   tagsPerResponse: 128,
   tagsPerPurge: 16,
   tagListCharacters: 8196,

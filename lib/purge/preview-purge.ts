@@ -12,7 +12,10 @@ const [byTags, ...others] = purgeInput.options;
 export const previewPurgeInput = z.discriminatedUnion("selector", [
   byTags.extend({
     /** Also lists the stored tags that contain this text. */
-    completing: z.string().max(LIMITS.tagBytes).optional(),
+    completing: z
+      .string()
+      .max(2 * LIMITS.tagCharacters)
+      .optional(),
   }),
   ...others,
 ]);

@@ -101,17 +101,16 @@ test("source-image and data purges enter the log, and leave pages alone", async 
 test("input at the limits is accepted, and past them is refused with the cause and changes nothing", async () => {
   const { purge, db } = await warm();
   const tags = (count) => Array.from({ length: count }, (_, index) => `t${index}`);
-  await purge({ tags: [...tags(15), "é".repeat(128)], revalidationDeadlineSeconds: 31_536_000 });
+  await purge({ tags: [...tags(15), "é".repeat(256)], revalidationDeadlineSeconds: 31_536_000 });
   const head = await readHead(db);
   for (const [input, cause] of [
     [{ tags: tags(17) }, "at most 16 tags"],
     [{ tags: tags(17).join() }, "at most 16 tags"],
-    [{ tags: [`${"é".repeat(128)}x`] }, "at most 256 bytes"],
+    [{ tags: [`${"é".repeat(256)}x`] }, "at most 256 characters"],
     [{ tags: `t${" ".repeat(8196)}` }, "at most 8196 characters"],
     [{ tags: [] }, "at least one tag"],
     [{ tags: " , " }, "at least one tag"],
     [{ tags: [""] }, "cannot be empty"],
-    [{ tags: ["a,b"] }, "comma"],
     [{ tags: ["a\nb"] }, "line break"],
     [{ tags: ["a\0"] }, "NUL"],
     [{ tags: ["\ud800"] }, "surrogate"],

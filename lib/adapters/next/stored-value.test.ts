@@ -23,3 +23,8 @@ test("a page with more tags than the edge keeps is not stored there", () => {
   expect(headersFor(tags)["vercel-cdn-cache-control"]).toBe("no-store");
   expect(headersFor(tags.slice(1))["vercel-cdn-cache-control"]).toBeUndefined();
 });
+
+test("nor is one whose tags would not fit in a response's head", () => {
+  const tags = Array.from({ length: 60 }, (_, index) => `${"布".repeat(254)}${index}`);
+  expect(headersFor(tags)["vercel-cdn-cache-control"]).toBe("no-store");
+});

@@ -38,9 +38,11 @@ function edgeHeaders(value: Value, position: DataPosition | undefined): Headers 
   const headers = { ...value.headers };
   delete headers[POSITION_HEADER];
   if (position) headers[POSITION_HEADER] = formatPosition(position);
-  // The edge would drop some tags, and with them the purges of those tags.
-  if (tags.length > LIMITS.tagsPerResponse) headers[EDGE_POLICY_HEADER] = "no-store";
-  else Object.assign(headers, tagHeaders(tags));
+  const tagged = tagHeaders(tags);
+  const isTooLong = Object.values(tagged).join().length > LIMITS.responseHeaderBytes * 0.8;
+  // The edge would drop some tags, and with them the purges of those tags, or refuse the head.
+  if (tags.length > LIMITS.tagsPerResponse || isTooLong) headers[EDGE_POLICY_HEADER] = "no-store";
+  else Object.assign(headers, tagged);
   return headers;
 }
 
