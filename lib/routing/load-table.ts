@@ -46,7 +46,12 @@ export async function loadRouting(
   const redirects = hashes.map((hash) => stores.redirectTables.readSync(hash));
 
   const environment: Environment = "production";
-  const shared = projectTable(project, settings.sealingKey, { hostname: "", environment, rules });
+  const shared = projectTable(project, settings.sealingKey, {
+    hostname: "",
+    environment,
+    rules,
+    hasFiles: deployment.manifest !== null,
+  });
   const variables = new Map(
     [...shared.variables].map(([name, value]) => [name, mask(name, value)]),
   );

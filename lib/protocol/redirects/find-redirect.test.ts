@@ -2,6 +2,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { buildTable, mergeTables, TableBuilder } from "./build-table";
 import { findRedirect } from "./find-redirect";
+import { redirectKey } from "./key";
 import { parseRedirect } from "./parse-redirect";
 import { entries, entryCount, findEntry } from "./table";
 
@@ -32,6 +33,18 @@ test.each([
   ["/100%", "/100%25", true],
   ["/caf%E9", "/caf%e9", true],
   ["https://shop.test", "/", true],
+  ["/caf%c3%a9", "/caf%c3%a9", true],
+  ["/%7Euser", "/~user", true],
+  ["/b", "/a/../b", true],
+  ["/b", "/a/%2E%2e/b", true],
+  ["/a/../b", "/b", true],
+  ["/a/%2e/b/.", "/A/b/", true],
+  ["/a/../b", "/c/../b", true],
+  ["https://shop.test/a/../b", "/b", true],
+  ["/a/../x", "/a/../x", true],
+  ["/a/../x", "/x", false],
+  ["/a/../b", "/a/b", false],
+  ["/.well-known/a", "/well-known/a", false],
   ["/a/b", "/a%2Fb", false],
   ["/a%2Fb", "/a%252Fb", false],
   ["/a/:id", "/a/1", false],
@@ -52,6 +65,18 @@ test.each([
     expect(match).toEqual({ source: "/a", status: 307, location });
   },
 );
+
+test("a source with dot segments minds case, yields to a plain one, and goes with its tombstone", async () => {
+  const dotted = parseRedirect({ source: "/a/../Sale", destination: "/1", caseSensitive: true });
+  const table = await buildTable([parseRedirect({ source: "/c", destination: "/3" }), dotted]);
+  const to = (tables, path) => findRedirect(tables, { hostname: "", path, query: "" })?.location;
+  expect([to([table], "/Sale"), to([table], "/sale")]).toEqual(["/1", undefined]);
+  const plain = await buildTable([{ ...dotted, source: "/Sale", destination: "/2" }]);
+  expect(to([table, plain], "/Sale")).toBe("/2");
+  const removal = new TableBuilder();
+  removal.add({ key: redirectKey(dotted), redirect: null });
+  expect(to([removal.finish(), table], "/Sale")).toBeUndefined();
+});
 
 test("layers with tombstones answer as a map does, merged or not", () => {
   const write = fc.tuple(fc.nat(60), fc.option(fc.nat(9), { freq: 3 }));

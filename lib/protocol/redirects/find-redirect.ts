@@ -1,3 +1,5 @@
+import { normalisePath } from "../routing/url-text";
+import { findDotted } from "./dotted-sources";
 import { canonicalPath, lookupKey } from "./key";
 import type { Redirect } from "./redirect";
 import { findEntry, keyKinds, kindBit } from "./table";
@@ -41,11 +43,18 @@ export function findRedirect(
   for (const table of tables) kinds |= keyKinds(table);
   if (kinds === 0) return undefined;
 
-  const path = canonicalPath(request.path);
+  const sent = canonicalPath(request.path);
+  const normal = normalisePath(request.path);
+  const path = normal === request.path ? sent : canonicalPath(normal);
   for (const { withHost, caseSensitive } of LOOKUP_ORDER) {
     if (!(kinds & kindBit(withHost, caseSensitive))) continue;
-    const key = lookupKey(withHost ? request.hostname : "", path, caseSensitive);
-    const redirect = findEntry(tables, key)?.redirect;
+    const hostname = withHost ? request.hostname : "";
+    const key = lookupKey(hostname, path, caseSensitive);
+    const asSent = sent === path ? undefined : lookupKey(hostname, sent, caseSensitive);
+    const redirect =
+      (asSent && findEntry(tables, asSent)?.redirect) ||
+      findEntry(tables, key)?.redirect ||
+      findDotted(tables, key);
     if (redirect) {
       const { source, statusCode } = redirect;
       return { source, status: statusCode, location: location(redirect, request.query) };

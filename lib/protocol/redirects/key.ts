@@ -1,3 +1,4 @@
+import { removeDotSegments } from "../routing/url-text";
 import type { Redirect } from "./redirect";
 
 const NEEDS_WORK = /[%\u0080-\uffff]/;
@@ -25,6 +26,14 @@ export function canonicalPath(path: string): string {
 export function lookupKey(hostname: string, path: string, caseSensitive: boolean): string {
   const folded = (hostname + path).toLowerCase();
   return caseSensitive ? `${folded}\u0001${path}` : folded;
+}
+
+/** The key with no `.` or `..` segment in its path, which a case-sensitive key holds twice. */
+export function normalKey(key: string): string {
+  return key
+    .split("\u0001")
+    .map((part) => part.replace(/\/.*/s, removeDotSegments))
+    .join("\u0001");
 }
 
 /** A redirect's identity: two with one key answer the same requests, so the later replaces the other. */

@@ -114,3 +114,14 @@ export function* entries(tables: readonly Uint8Array[]): Generator<Entry> {
     }
   }
 }
+
+/** The entries of one table that have the text in their record. No other record is decoded. */
+export function* entriesHolding(table: Uint8Array, text: string): Generator<Entry> {
+  const bytes = open(table);
+  let at = HEADER.bytes + bytes.readUInt32LE(HEADER.slots) * SLOT_BYTES;
+  for (let found = bytes.indexOf(text, at); found !== -1; found = bytes.indexOf(text, at)) {
+    while (recordEnd(bytes, at) <= found) at = recordEnd(bytes, at);
+    if (!(bytes.readUInt8(at + 1) & FLAG.replaced)) yield readRecord(bytes, at);
+    at = recordEnd(bytes, at);
+  }
+}

@@ -14,6 +14,7 @@ interface Flow {
   continue?: boolean;
   check?: boolean;
   methods?: string[];
+  toFunction?: boolean;
 }
 
 export interface CompiledRoute extends Flow {
@@ -86,10 +87,17 @@ export function compileRoute(given: Route & Flow, syntax: Syntax): CompiledRoute
   return compileStoredRoute(given, syntax);
 }
 
-/** A stored route may name a header that has been reserved since. It still runs, without that edit. */
-export function compileStoredRoute(given: Route & Flow, syntax: Syntax): CompiledRoute {
+/**
+ * A stored route may name a header that has been reserved since. It still runs, without that edit.
+ * `asFile` is for a static deployment, whose requests are spelled as its files are.
+ */
+export function compileStoredRoute(
+  given: Route & Flow,
+  syntax: Syntax,
+  asFile = false,
+): CompiledRoute {
   const route = withLocationAsDest(given);
-  const { program, names } = compileSource(route.src, syntax, !route.caseSensitive);
+  const { program, names } = compileSource(route.src, syntax, !route.caseSensitive, asFile);
   const has =
     route.has?.map((condition, index) => compileCondition(condition, `has.${index}`)) ?? [];
   const missing =
@@ -121,6 +129,7 @@ export function compileStoredRoute(given: Route & Flow, syntax: Syntax): Compile
     cacheable: route.respectOriginCacheControl !== false && !edits.some(turnsCachingOff),
     continue: given.continue,
     check: given.check,
+    toFunction: given.toFunction,
     methods: given.methods?.map((method) => method.toUpperCase()),
   };
 }

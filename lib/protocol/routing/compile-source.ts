@@ -1,19 +1,11 @@
 import { sourceToRegex } from "@vercel/routing-utils";
 import { errorMessage } from "../errors";
 import type { Program } from "../pattern/program";
+import { normaliseSource } from "./normalise-source";
 import type { Syntax } from "./route";
 import { compileField, RouteError } from "./route-error";
 import { escapeRegex } from "./syntax";
-import { encodeComponent, normalisePath } from "./url-text";
-
-/** Paths arrive percent-encoded, so `/café` has to match `/caf%C3%A9`. Classes are left alone. */
-function encodeLiterals(regex: string): string {
-  return regex.replace(
-    /\[(?:\\.|[^\]\\])*\]|\\?([^\x21-\x7e])|\\./gsu,
-    (whole, character?: string) =>
-      character === undefined ? whole : `(?:${encodeComponent(character)})`,
-  );
-}
+import { normalisePath } from "./url-text";
 
 function toRegex(src: string, syntax: Syntax): { src: string; segments?: string[] } {
   if (syntax === "regex") return { src };
@@ -42,9 +34,10 @@ export function compileSource(
   src: string,
   syntax: Syntax,
   ignoreCase: boolean,
+  asFile = false,
 ): { program: Program; names: (string | null)[] } {
   const regex = toRegex(src, syntax);
-  const program = compileField("src", encodeLiterals(regex.src), ignoreCase);
+  const program = compileField("src", normaliseSource(regex.src, asFile), ignoreCase);
   return {
     program,
     names:

@@ -40,6 +40,8 @@ class Resolver {
     | { origin: string }
     | undefined;
   private status: number | undefined;
+  /** A function ends routing, as a file does. */
+  private isAtFunction = false;
 
   constructor(
     private readonly request: RoutedRequest,
@@ -63,7 +65,9 @@ class Resolver {
   private isAtFile(): boolean {
     const { findFile, configuresImages } = this.table;
     const { path } = this.view;
-    return Boolean(findFile?.(path) || (configuresImages && isImageEndpoint(path)));
+    return Boolean(
+      this.isAtFunction || findFile?.(path) || (configuresImages && isImageEndpoint(path)),
+    );
   }
 
   private decide(decider: Decider, note: string): void {
@@ -199,6 +203,11 @@ class Resolver {
     }
     const [, origin, path = expanded.base] = EXTERNAL.exec(expanded.base) ?? [];
     if (origin) this.outcome = { origin };
+    if (route.toFunction) {
+      this.isAtFunction = true;
+      this.effects.path ??= this.view.rawPath;
+      this.note("The function gets the path unchanged.");
+    }
     this.view = this.view.movedTo(path.startsWith("/") ? path : `/${path}`, expanded.query);
     this.status = route.status ?? this.status;
     return true;

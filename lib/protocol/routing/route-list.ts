@@ -61,21 +61,21 @@ const MAX_REMEMBERED = 10_000;
 const remembered = new Map<string, CompiledRoute>();
 
 /** Each edit sends a project's whole list again, in which nearly every rule is as it was. */
-function compileRule({ route, srcSyntax }: Rule): CompiledRoute {
-  const key = JSON.stringify([srcSyntax, route]);
-  const compiled = remembered.get(key) ?? compileStoredRoute(route, srcSyntax);
+function compileRule({ route, srcSyntax }: Rule, asFile: boolean): CompiledRoute {
+  const key = JSON.stringify([srcSyntax, route, asFile]);
+  const compiled = remembered.get(key) ?? compileStoredRoute(route, srcSyntax, asFile);
   if (remembered.size >= MAX_REMEMBERED) remembered.clear();
   remembered.set(key, compiled);
   return compiled;
 }
 
-export function listRules(rules: Rule[]): RouteList {
+export function listRules(rules: Rule[], asFile = false): RouteList {
   return new RouteList(
     rules.map((rule) => ({
       id: rule.id,
       name: rule.name,
       enabled: rule.enabled,
-      route: compileRule(rule),
+      route: compileRule(rule, asFile),
     })),
   );
 }
@@ -85,7 +85,7 @@ export interface DeploymentRoutes {
   afterFiles: RouteList;
 }
 
-export function listDeploymentRoutes(routes: DeploymentRoute[]): DeploymentRoutes {
+export function listDeploymentRoutes(routes: DeploymentRoute[], asFile = false): DeploymentRoutes {
   const marker = routes.findIndex((route) => "handle" in route);
   const list = (some: DeploymentRoute[]) =>
     new RouteList(
@@ -95,7 +95,7 @@ export function listDeploymentRoutes(routes: DeploymentRoute[]): DeploymentRoute
           : {
               name: route.src.replaceAll("\\/", "/"),
               enabled: true,
-              route: compileStoredRoute(route, "regex"),
+              route: compileStoredRoute(route, "regex", asFile),
             },
       ),
     );

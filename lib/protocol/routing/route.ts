@@ -71,6 +71,8 @@ export const deploymentRouteSchema = z.union([
     continue: z.boolean().optional(),
     check: z.boolean().optional(),
     methods: z.array(z.string()).optional(),
+    /** Its `dest` names a function, so routing ends there and the origin gets the path as it was. */
+    toFunction: z.boolean().optional(),
   }),
 ]);
 export type DeploymentRoute = z.infer<typeof deploymentRouteSchema>;

@@ -14,17 +14,26 @@ export function joinTarget(path: string, query: string): string {
   return query ? `${path}?${query}` : path;
 }
 
+/** Decodes the escapes of unreserved characters, and puts the others in upper case. */
+export function normaliseEscapes(text: string): string {
+  return text.replace(/%[0-9a-f]{2}/gi, (escaped) => {
+    const character = String.fromCharCode(Number.parseInt(escaped.slice(1), 16));
+    return /[\w.~-]/.test(character) ? character : escaped.toUpperCase();
+  });
+}
+
 /**
  * The one spelling of a path that rules are matched against (RFC 3986 §6.2.2), so that `/%61dmin`
  * and `/x/../admin` cannot slip past a rule for `/admin`.
  */
 export function normalisePath(path: string): string {
   if (!path.includes("%") && !path.includes("/.") && !path.includes("#")) return path;
-  const unescaped = path.replace(/#.*/s, "").replace(/%[0-9a-f]{2}/gi, (escaped) => {
-    const character = String.fromCharCode(Number.parseInt(escaped.slice(1), 16));
-    return /[\w.~-]/.test(character) ? character : escaped.toUpperCase();
-  });
-  const segments = unescaped.split("/").slice(1);
+  return removeDotSegments(normaliseEscapes(path.replace(/#.*/s, "")));
+}
+
+/** RFC 3986 §5.2.4, for a path that starts with a slash. */
+export function removeDotSegments(path: string): string {
+  const segments = path.split("/").slice(1);
   const kept: string[] = [];
   for (const [index, segment] of segments.entries()) {
     if (segment === "..") kept.pop();

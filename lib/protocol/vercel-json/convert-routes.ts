@@ -5,10 +5,12 @@ import { compileRoute } from "../routing/compile-route";
 import { PatternTally } from "../routing/pattern-tally";
 import { type DeploymentRoute, deploymentRouteSchema } from "../routing/route";
 import { ConfigError, formatPath, type JsonPath } from "./config-error";
+import { classifyRewrite, type FunctionHints } from "./function-rewrites";
 import type { Config } from "./schema";
 
 type Warn = (warning: string) => void;
 type Convert = (path: JsonPath, part: object, extra?: object) => DeploymentRoute[];
+type Mark = (path: JsonPath, source: string, routes: DeploymentRoute[]) => DeploymentRoute[];
 
 /** Converts one entry at a time, so that whatever is wrong can be laid at that entry's door. */
 function convertEntry(
@@ -42,27 +44,52 @@ function namesService(
   return true;
 }
 
-/** The entries of `routes` that come before and after the files. */
-function convertPhases({ routes = [] }: Config, convert: Convert, warn: Warn) {
+/** Marks the rewrites that lead to a function, and warns of those that might. */
+function functionMarker(hints: FunctionHints | undefined, warn: Warn): Mark {
+  return (path, source, routes) =>
+    routes.map((route) => {
+      if (!hints || "handle" in route) return route;
+      const kind = classifyRewrite(source, route, hints);
+      if (kind === "unknown") {
+        warn(
+          `${formatPath(path)}: the origin is asked for ${route.dest?.slice(0, 100).toWellFormed()}, and not for the visitor's path. If that is a function, which on Vercel gets the visitor's path, write its file as the destination, as in /api/app.js. If the origin routes these paths itself, remove the entry.`,
+        );
+      }
+      return kind === "function" ? { ...route, toFunction: true } : route;
+    });
+}
+
+/** The entries of `routes`: those that deny, and those that come before and after the files. */
+function convertPhases({ routes = [] }: Config, convert: Convert, mark: Mark, warn: Warn) {
+  const denials: DeploymentRoute[] = [];
   const early: DeploymentRoute[] = [];
   const late: DeploymentRoute[] = [];
   let phase: DeploymentRoute[] | undefined = early;
-  for (const [index, route] of routes.entries()) {
+  for (const [index, { mitigate, ...route }] of routes.entries()) {
     const path = ["routes", index];
+    const src = route.src ?? route.source;
     if (route.handle !== undefined) {
       convert(path, { routes: [route] });
       phase = route.handle === "filesystem" ? late : undefined;
       if (!phase)
         warn(`${formatPath(path)}: the "${route.handle}" phase and its routes are ignored.`);
+    } else if (mitigate) {
+      const { has, missing, methods, caseSensitive } = route;
+      const denial = { src, has, missing, methods, caseSensitive, status: 403 };
+      denials.push(...convert(path, { routes: [denial] }));
     } else if (phase && !namesService(path, route, warn)) {
-      phase.push(...convert(path, { routes: [route] }));
+      phase.push(...mark(path, src ?? "", convert(path, { routes: [route] })));
     }
   }
-  return { early, late };
+  return { denials, early, late };
 }
 
-/** The routes in the order in which the edge tries them. */
-export function convertRoutes(config: Config, warn: Warn): DeploymentRoute[] {
+/** The routes in the order in which the edge tries them. `hints` are given for an origin. */
+export function convertRoutes(
+  config: Config,
+  warn: Warn,
+  hints?: FunctionHints,
+): DeploymentRoute[] {
   const {
     cleanUrls,
     trailingSlash,
@@ -81,8 +108,10 @@ export function convertRoutes(config: Config, warn: Warn): DeploymentRoute[] {
   // `source` patterns mind case, and `routes` do so only when they ask to.
   const exact = { caseSensitive: true };
   const convert: Convert = convertEntry.bind(null, new PatternTally());
-  const { early, late } = convertPhases(config, convert, warn);
+  const mark = functionMarker(hints, warn);
+  const { denials, early, late } = convertPhases(config, convert, mark, warn);
   const before = [
+    ...denials,
     ...convert(["cleanUrls"], { cleanUrls, trailingSlash }, exact),
     ...early,
     ...redirects.flatMap((entry, index) =>
@@ -94,7 +123,8 @@ export function convertRoutes(config: Config, warn: Warn): DeploymentRoute[] {
     const path = ["rewrites", index];
     if (namesService(path, entry, warn)) continue;
     const { respectOriginCacheControl } = entry;
-    late.push(...convert(path, { rewrites: [entry] }, { ...exact, respectOriginCacheControl }));
+    const made = convert(path, { rewrites: [entry] }, { ...exact, respectOriginCacheControl });
+    late.push(...mark(path, entry.source, made));
   }
   const hasMarker = late.length > 0 || routes.some(({ handle }) => handle === "filesystem");
   return hasMarker ? [...before, { handle: "filesystem" }, ...late] : before;

@@ -62,6 +62,7 @@ test.each([
   ['{"routes": [{"src": "/"},\n{"src": "/(a)\\\\1"}]}', "line 2: routes[1]"],
   ['{"routes": [{"handle": "later"}]}', "routes[0]: It has unknown handle"],
   ['{"routes": [{"src": "/\\u0000"}]}', "NUL"],
+  ['{"routes": [{"src": "/", "mitigate": {"action": "challenge"}}]}', "would be left open"],
   ['{"images": {}}', "images.sizes"],
   ["[".repeat(90_000), "nested too deeply"],
   [JSON.stringify({ routes: Array(2049).fill({ src: "/" }) }), "the limit is 2048"],
@@ -92,7 +93,7 @@ test("what Selvedge does not act on is named, and the rest is kept", () => {
     crons: [],
     images: { sizes: [640] },
     routes: [
-      { src: "/a", dest: "/b", locale: {}, mitigate: { action: "deny" } },
+      { src: "/a", dest: "/b", locale: {} },
       { handle: "error" },
       { src: "/c", dest: "/d" },
       { handle: "filesystem" },
@@ -106,7 +107,6 @@ test("what Selvedge does not act on is named, and the rest is kept", () => {
   });
   expect(warnings.map((warning) => warning.split(/:? /)[0])).toEqual([
     "routes[0].locale",
-    "routes[0].mitigate",
     "crons",
     "routes[1]",
     "rewrites[0]",
@@ -119,6 +119,43 @@ test("what Selvedge does not act on is named, and the rest is kept", () => {
     "^/j$",
   ]);
   expect([routes[4].respectOriginCacheControl, images]).toEqual([false, { sizes: [640] }]);
+});
+
+const NODE = { builds: [{ src: "server.js", use: "@vercel/node" }] };
+const NEXT = { framework: "nextjs" };
+
+test.each([
+  ["/(.*)", "/api/index", {}, "function"],
+  ["/(.*)", "/api", {}, "function"],
+  ["/about", "/api/", {}, "function"],
+  ["/:path*", "/api/server", {}, "function"],
+  ["/((?!static/).*)", "/api/server", {}, "function"],
+  ["/api/(.*)", "/api/handler", {}, "function"],
+  ["/feed", "/api/feed.py", NEXT, "function"],
+  ["/(.*)", "/src/main.ts", {}, "function"],
+  ["/(.*)", "/", { builds: [{ src: "index.js", use: "@vercel/node" }] }, "function"],
+  ["/about", "server.js", NODE, "function"],
+  ["/feed", "/api/feed", { functions: { "api/**/*.js": { maxDuration: 5 } } }, "function"],
+  ["/feed", "/api/feed", {}, "warning"],
+  ["/og/(.*)", "/api/og?title=$1", {}, "warning"],
+  ["/(en|fr)/og/(.*)", "/api/og", {}, "warning"],
+  ["/v1/:name", "/api/:name", {}, "warning"],
+  ["/(.*)", "/", { builds: [{ src: "index.js", use: "@vercel/static" }] }, "warning"],
+  ["/(.*)", "/index.html", { builds: [{ src: "*.js", use: "@vercel/node" }] }, "warning"],
+  ["/feed", "/api/feed", NEXT, "path"],
+  ["/old", "/new", { builds: 1, functions: [] }, "path"],
+  ["/old", "/apiary", NODE, "path"],
+  ["/sdk", "/assets/sdk.js", NODE, "path"],
+  ["/(.*)", "/en/$1", {}, "path"],
+  ["/(.*)", "https://example.test/api/index", {}, "path"],
+])("at an origin, %s to %s with %j is a %s", (source, destination, more, kind) => {
+  const text = JSON.stringify({ ...more, rewrites: [{ source, destination }] });
+  const outcome = ({ routes, warnings }) => {
+    if (warnings.some((warning) => warning.startsWith("rewrites[0]: "))) return "warning";
+    return routes.at(-1).toFunction ? "function" : "path";
+  };
+  expect(outcome(readVercelJson(text, { hasOrigin: true }))).toBe(kind);
+  expect(outcome(readVercelJson(text))).toBe("path");
 });
 
 test("a damaged file is read, or refused with a line", () => {

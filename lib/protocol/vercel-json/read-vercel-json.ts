@@ -4,10 +4,12 @@ import type { DeploymentRoute } from "../routing/route";
 import { RouteError } from "../routing/route-error";
 import { ConfigError, formatPath, type JsonPath } from "./config-error";
 import { convertRoutes } from "./convert-routes";
+import { readFunctionHints } from "./function-rewrites";
 import { configProblem, parseConfig } from "./parse-json";
 import { type Config, configSchema } from "./schema";
 
 const MAX_WARNINGS = 50;
+const HINT_KEYS = ["builds", "functions", "framework"];
 
 export interface VercelJson extends Pick<Config, "cleanUrls" | "bulkRedirectsPath" | "images"> {
   routes: DeploymentRoute[];
@@ -35,8 +37,11 @@ function readConfig(value: unknown, warnings: string[]): Config {
       throw new ConfigError(path, cause.replace(/\.?$/, "."));
     }
     for (const key of issue.keys) {
+      const name = formatPath([...path, key.slice(0, 100)]);
       warnings.push(
-        `${formatPath([...path, key.slice(0, 100)])} is ignored: Selvedge does not act on it.`,
+        HINT_KEYS.includes(name)
+          ? `${name} is ignored, except to tell which rewrites to an origin lead to a function.`
+          : `${name} is ignored: Selvedge does not act on it.`,
       );
       delete valueAt(value, path)[key];
     }
@@ -53,12 +58,13 @@ function checkImages(images: ImagesConfig): string[] {
 }
 
 /** Reads the text of a `vercel.json`. What is wrong with it is thrown with its line and its entry. */
-export function readVercelJson(text: string): VercelJson {
+export function readVercelJson(text: string, { hasOrigin = false } = {}): VercelJson {
   const { value, lineOf } = parseConfig(text);
   const warnings: string[] = [];
   try {
+    const hints = hasOrigin ? readFunctionHints(value) : undefined;
     const config = readConfig(value, warnings);
-    const routes = convertRoutes(config, (warning) => warnings.push(warning));
+    const routes = convertRoutes(config, (warning) => warnings.push(warning), hints);
     const { cleanUrls, bulkRedirectsPath, images } = config;
     if (images) warnings.push(...checkImages(images));
     const unlisted = warnings.splice(MAX_WARNINGS).length;

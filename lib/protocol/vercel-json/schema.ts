@@ -44,6 +44,14 @@ const rawRouteSchema = z.strictObject({
   continue: z.boolean().optional(),
   check: z.boolean().optional(),
   methods: z.array(z.string()).optional(),
+  mitigate: z
+    .object({
+      action: z.literal(
+        "deny",
+        'Selvedge enforces only "deny", and this route would be left open.',
+      ),
+    })
+    .nullish(),
 });
 
 /** The objects are strict so that other keys can be found and named. They are not refused. */
