@@ -1,5 +1,7 @@
+import { readFile } from "node:fs/promises";
 import { z } from "zod";
 import type { Services } from "@/lib/core/context";
+import { refuseBuildOutput } from "@/lib/protocol/build-output";
 import { fieldError } from "@/lib/protocol/errors";
 import { readVercelJson } from "@/lib/protocol/vercel-json/read-vercel-json";
 import { buildManifest } from "./build-manifest";
@@ -32,7 +34,10 @@ export async function prepareContent(
     throw fieldError("bad_request", "originUrl", "Give either an origin's URL or a list of files.");
   }
   if (originUrl) await requireDiallable(originUrl, services.settings.dialPolicy);
-  const { routes, cleanUrls, images, warnings, bulkRedirectsPath } = readVercelJson(config ?? "{}");
+  const { routes, cleanUrls, images, warnings, bulkRedirectsPath } = readVercelJson(
+    config ?? "{}",
+    { hasOrigin: Boolean(originUrl) },
+  );
   const routeCount = routes.filter((route) => "src" in route).length;
   const content: Content = { originUrl, config, routes, routeCount, images, warnings };
 
@@ -57,6 +62,7 @@ export async function prepareContent(
     projectId,
     await readFileList(services, projectId, fileList),
   );
+  await refuseBuildOutput(files, ({ hash }) => readFile(services.stores.files.path(hash), "utf8"));
   const manifest = Buffer.from(JSON.stringify(buildManifest(files, cleanUrls)));
   content.manifest = await services.stores.files.put([manifest]);
   content.fileCount = files.length;

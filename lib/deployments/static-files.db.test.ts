@@ -1,11 +1,13 @@
 import { randomBytes } from "node:crypto";
 import { brotliDecompressSync, gunzipSync, gzipSync } from "node:zlib";
 import { expect, test } from "vitest";
+import { promoteDeployment } from "@/lib/projects/promote";
 import { purgeCache } from "@/lib/purge/purge-cache";
 import { startControlPlane } from "@/test/support/control-plane";
-import { deploy, upload } from "@/test/support/deploying";
+import { deploy, upload, uploadNamed } from "@/test/support/deploying";
 import { open, send } from "@/test/support/http";
 import { imagePath, picture, shown } from "@/test/support/pictures";
+import { buildManifest } from "./build-manifest";
 
 const SCRIPT = "console.log('hello');\n".repeat(200);
 
@@ -187,4 +189,57 @@ test("a file too large for the cache is streamed, whole or in part, and a visito
     true,
   ]);
   expect((await site.get("/film.mp4", { range: "bytes=-16" })).bytes).toEqual(film.subarray(-16));
+});
+
+const OUTPUT = {
+  "config.json": '{"version": 3}',
+  "static/index.html": "home",
+  "functions/blog/post.func/.vc-config.json": "{}",
+  "functions/blog/post.func/index.js": "SECRET",
+  "functions/blog/post.prerender-config.json": '{"bypassToken": "SECRET"}',
+};
+const named = (...paths) => Object.fromEntries(paths.map((path) => [path, "{}"]));
+const within = (folder, files) =>
+  Object.fromEntries(Object.entries(files).map(([path, text]) => [folder + path, text]));
+
+test("a build's output is refused, with what to deploy in its place", async () => {
+  const site = await serve({ "index.html": "v1" });
+  for (const [files, advice] of [
+    [OUTPUT, /^The folder is the output of `vercel build`.*--origin.*only static\//],
+    [within(".vercel/output/", OUTPUT), /only .vercel\/output\/static\/.*\.vercelignore/],
+    [{ "config.json": '{"routes": [], "version": 3}', "static/a.css": "" }, /only static\//],
+    [named(".vc-config.json", "index.js"), /`vercel build`.*static export/],
+    [
+      named("index.html", ".next/prerender-manifest.json", ".next/routes-manifest.json"),
+      /^.next\/ is/,
+    ],
+    [named("nitro.json", "server/index.mjs", "public/a.js"), /Nitro.*only public\//],
+    [named("client/_app/version.json", "server/index.js"), /SvelteKit/],
+    [named("server/entry.mjs", "server/manifest_a1.mjs"), /Astro/],
+    [named("client/assets/entry.client-a1.js", "server/index.js"), /React Router/],
+    [named("browser/index.html", "server/main.server.mjs"), /Angular/],
+  ])
+    await expect(deploy(site, { files })).rejects.toThrow(advice);
+  expect((await site.get("/")).body).toBe("v1");
+});
+
+test("a site that only looks like a build's output is served", async () => {
+  const site = await serve({
+    ...named("index.html", "static/a.js", "functions/index.html", "server/index.js", "nitro.json"),
+    ...within("docs/", { "config.json": '{"version": 2}', "static/a.js": "" }),
+    "config.json": '{"version": 3}',
+  });
+  expect((await site.get("/config.json")).body).toBe('{"version": 3}');
+});
+
+test("of a build's output that an earlier version accepted, only the public files are served", async () => {
+  const site = await startControlPlane();
+  const { id } = await deploy(site, { files: { "a.txt": "a" }, environment: "preview" });
+  const listed = await uploadNamed(site, { "index.html": "site", ...within("out/", OUTPUT) });
+  const text = JSON.stringify(buildManifest(listed.map((file) => ({ ...file, bytes: 4 }))));
+  const manifest = await site.ctx.stores.files.put([Buffer.from(text)]);
+  await site.db.deployment.update({ where: { id }, data: { manifest } });
+  await promoteDeployment(site.ctx, { project: site.project.id, deployment: id });
+  const statuses = listed.map(async ({ path }) => (await site.get(`/${path}`)).status);
+  expect(await Promise.all(statuses)).toEqual([200, 404, 200, 404, 404, 404]);
 });

@@ -1,9 +1,11 @@
 import { existsSync } from "node:fs";
+import { readFile } from "node:fs/promises";
 import { join } from "node:path";
+import { refuseBuildOutput } from "@/lib/protocol/build-output";
 import { CliError } from "../outcome";
 import { showProgress } from "../output";
 import { listFolder } from "./list-folder";
-import { hashFile, type LocalFile } from "./local-file";
+import { cannotRead, hashFile, type LocalFile } from "./local-file";
 import { type LocalConfig, readLocalConfig } from "./read-config";
 
 export interface Gathered {
@@ -36,5 +38,9 @@ export async function gather(
     const some = found.slice(files.length, files.length + PARALLEL_READS);
     files.push(...(await Promise.all(some.map(hashFile))));
   }
+  // The server would refuse it too, but only once its secrets had been uploaded.
+  await refuseBuildOutput(files, ({ path, location }) =>
+    readFile(location, "utf8").catch(cannotRead(path)),
+  );
   return { config, files, warnings: listed.warnings };
 }
