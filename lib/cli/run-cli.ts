@@ -30,6 +30,27 @@ function joinGroupName(argv: string[]): string[] {
   return [...argv.slice(0, at), RESOURCE_GROUP, ...argv.slice(at + 2)];
 }
 
+/**
+ * Commander lets the last of two values win. Only an option with a parser of its own collects them, so
+ * any other is refused the second time, as is a switch that contradicts itself.
+ */
+function refuseRepeats(command: Command): void {
+  const given = new Map<string, Option>();
+  for (const option of command.options.filter(({ parseArg }) => !parseArg)) {
+    command.on(`option:${option.name()}`, () => {
+      const earlier = given.get(option.attributeName());
+      given.set(option.attributeName(), option);
+      const takesValue = option.required || option.optional;
+      if (!earlier || (earlier === option && !takesValue)) return;
+      command.error(
+        earlier === option
+          ? `${option.long} is given twice, and takes one value. Give it once.`
+          : `${earlier.long} and ${option.long} contradict each other. Give one of them.`,
+      );
+    });
+  }
+}
+
 function createRoot(writeOut: (text: string) => void): Command {
   return new Command(PROGRAM)
     .description("A CDN that you run yourself and that speaks Vercel's APIs")
@@ -64,6 +85,7 @@ function declare(root: Command, { groups, groupAliases }: Program, spec: Command
     if (traits?.repeats) option.argParser((value, earlier: string[] = []) => [...earlier, value]);
     command.addOption(option);
   }
+  refuseRepeats(command);
   return addExamples(command, spec.examples);
 }
 
@@ -120,6 +142,7 @@ export async function runCli(program: Program, argv: string[]): Promise<number> 
   const root = createRoot((written) => {
     text += written;
   });
+  refuseRepeats(root);
   let reached = root;
   let exitCode = 0;
   // Commander finds the program's flags anywhere, and a subcommand may have a `--version` of its own.

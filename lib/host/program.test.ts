@@ -38,3 +38,33 @@ test.each([
 ])("%j is taken for a slip", async (words, meant) => {
   expect((await parse(words)).message).toContain(`Did you mean ${meant}?`);
 });
+
+describe("a flag that is given twice", () => {
+  const refused = (flag) => ({
+    code: 2,
+    message: expect.stringContaining(`${flag} is given twice`),
+  });
+
+  test.each(program.commands.filter(({ options }) => options).map((spec) => [spec.path, spec]))(
+    "is refused by %s, unless it collects its values",
+    async (path, { options }) => {
+      for (const [flags, , traits] of options) {
+        const [flag, takesValue] = /(--[\w-]+)( [<[])?/.exec(flags).slice(1);
+        const words = takesValue ? [flag, "json", `${flag}=json`] : [flag, flag];
+        expect(await parse([...path.split(" "), ...words]), flag).toMatchObject(
+          takesValue && !traits?.repeats ? refused(flag) : { code: 0 },
+        );
+      }
+    },
+  );
+
+  test("is refused in any place and spelling, and its value is not repeated", async () => {
+    const result = await parse(["-t", "first-secret", "whoami", "--token=second-secret"]);
+    expect(result).toMatchObject(refused("--token"));
+    expect(JSON.stringify(result)).not.toContain("secret");
+  });
+
+  test("is refused if it is a switch that contradicts itself", async () => {
+    expect((await parse(["start", "--demo", "--no-demo"])).message).toContain("contradict");
+  });
+});

@@ -38,18 +38,20 @@ export function selvedge(args, env = {}) {
   return runProgram(process.execPath, [BIN, ...args], { env: cleanEnv(env) });
 }
 
+/** A free port for each flag that `args` does not give, since no flag may be given twice. */
+function anyPorts(args, ...flags) {
+  return flags.flatMap((flag) => (args.includes(flag) ? [] : [flag, "0"]));
+}
+
 /** Runs the built `selvedge start`, in a process group of its own, until `stop` is called. `launcher` is a command that runs it. */
 export function startInstance(data, args = [], env = {}, launcher = []) {
-  return startServer(
-    ["start", "--data", data, "--port", "0", "--edge-port", "0", ...args],
-    env,
-    launcher,
-  );
+  const ports = anyPorts(args, "--port", "--edge-port");
+  return startServer(["start", "--data", data, ...ports, ...args], env, launcher);
 }
 
 /** The same for `selvedge edge`. */
 export function startJoinedEdge(data, args, env = {}) {
-  return startServer(["edge", "--data", data, "--port", "0", ...args], env);
+  return startServer(["edge", "--data", data, ...anyPorts(args, "--port"), ...args], env);
 }
 
 async function startServer(args, env, launcher = []) {
