@@ -1,5 +1,6 @@
 import { mkdirSync, writeFileSync } from "node:fs";
 import { expect } from "@playwright/test";
+import { callsTo } from "../test/support/api-calls";
 import { button, expectSoundEverywhere, link, test } from "./fixtures";
 
 test("a folder is promoted, replaced by an origin with a vercel.json, rolled back to, and its preview deleted", async ({
@@ -98,4 +99,33 @@ test("domains and variables are added, changed and removed", async ({
   await button(page, "Remove API_HOST").click();
   await button(page, "Remove variable").click();
   await expect(page.getByText("No variables yet")).toBeVisible();
+});
+
+test("the origin is given the visitor's Host, and a dropped vercel.json is named", async ({
+  dashboard: page,
+  selvedge,
+  origin,
+}) => {
+  const project = "/projects/demo-shop";
+  const { call } = callsTo(selvedge.url, selvedge.token);
+  await call("POST", `/api/selvedge${project}/deployments`, {
+    originUrl: origin.url,
+    environment: "production",
+    config: '{"redirects": [{"source": "/old", "destination": "/new"}]}',
+  });
+  const { deployment } = (await selvedge.cli("deploy", "--origin", origin.url)).json;
+  await link(page, "Deployments").click();
+  await button(page, `Promote ${deployment.hostname}`).click();
+  await button(page, "Promote to production").click();
+  await expect(page.getByText("1 redirect (/old)")).toBeVisible();
+  const live = page.getByRole("row").filter({ has: page.getByText("Live", { exact: true }) });
+  await expect(live).toContainText("1 warning");
+  await live.getByRole("link").click();
+  await expect(page.getByRole("list", { name: "Warnings" })).toContainText("--config vercel.json");
+
+  await link(page, "General").click();
+  await page.getByRole("radio", { name: "The visitor's" }).check();
+  await button(page.locator("form", { hasText: "virtual host" }), "Save").click();
+  await expect(page.getByText("Host header saved")).toBeVisible();
+  expect((await call("GET", `/v9${project}`)).originHost).toBe("visitor");
 });

@@ -43,8 +43,21 @@ export function DeploymentFacts({
   );
 }
 
+export function DeploymentWarnings({ deployment: { warnings } }: { deployment: Deployment }) {
+  if (warnings.length === 0) return null;
+  return (
+    <Callout tone="warn">
+      <ul aria-label="Warnings" className="flex flex-col gap-1">
+        {[...new Set(warnings)].map((warning) => (
+          <li key={warning}>{warning}</li>
+        ))}
+      </ul>
+    </Callout>
+  );
+}
+
 export function ConfigCard({ deployment }: { deployment: Deployment & { config: string | null } }) {
-  const { config, routeCount, redirectCount, warnings } = deployment;
+  const { config, routeCount, redirectCount } = deployment;
   if (config === null) {
     return (
       <Card
@@ -56,16 +69,7 @@ export function ConfigCard({ deployment }: { deployment: Deployment & { config: 
   const bulk = redirectCount > 0 ? ` and ${plural(redirectCount, "bulk redirect")}` : "";
   return (
     <Card title="vercel.json" description={`${plural(routeCount, "route")}${bulk}.`}>
-      <CardBody className="flex flex-col gap-3">
-        {warnings.length > 0 && (
-          <Callout tone="warn">
-            <ul aria-label="Warnings">
-              {[...new Set(warnings)].map((warning) => (
-                <li key={warning}>{warning}</li>
-              ))}
-            </ul>
-          </Callout>
-        )}
+      <CardBody>
         <CodeBlock text={config.trimEnd()} label="the configuration" />
       </CardBody>
     </Card>

@@ -1,6 +1,7 @@
 "use client";
 
 import { promoteDeploymentAction, rollBackAction } from "@/app/actions/deployments";
+import { announceWarnings } from "@/components/projects/announce-live";
 import { ConfirmChange } from "@/components/projects/confirm-change";
 import { useRefusal } from "@/components/shell/workspace";
 import type { Deployment } from "@/lib/deployments/deployment";
@@ -39,6 +40,7 @@ export function MakeLiveButton({ project, deployment, size }: MakeLiveProps) {
         done: goesBack ? "Rolled back" : "Promoted to production",
         action: goesBack ? rollBackAction : promoteDeploymentAction,
         input: { project: project.id, deployment: id },
+        onDone: ({ value }) => announceWarnings(goesBack ? [] : value.warnings),
       }}
     >
       {goesBack ? "Roll back" : "Promote"}

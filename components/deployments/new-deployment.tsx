@@ -2,10 +2,9 @@
 
 import { Plus } from "lucide-react";
 import { useState } from "react";
-import { toast } from "sonner";
 import { createDeploymentAction } from "@/app/actions/projects";
 import { useAction } from "@/components/hooks/use-action";
-import { announceLive } from "@/components/projects/announce-live";
+import { announceLive, announceWarnings } from "@/components/projects/announce-live";
 import { useRefusal } from "@/components/shell/workspace";
 import { Choices } from "@/components/ui/choices";
 import { DialogButton } from "@/components/ui/dialog-button";
@@ -29,7 +28,7 @@ function NewDeploymentDialog({
     fields: ["originUrl", "config"],
     onSuccess(created) {
       announceLive(`Deployed to ${environment}`, created);
-      for (const warning of created.value.warnings.slice(0, 3)) toast.warning(warning);
+      announceWarnings(created.value.warnings);
       onClose();
     },
   });

@@ -7,26 +7,29 @@ import { FormDialog } from "@/components/ui/form-dialog";
 import type { ActionResult } from "@/lib/http/run-action";
 import { announceLive } from "./announce-live";
 
-export interface Change {
+export interface Change<Result extends { pending: string[] } = { pending: string[] }> {
   title: string;
   description: string;
   submitLabel: string;
   destructive?: boolean;
   /** Announced once the change is live. */
   done: string;
-  action(input: unknown): Promise<ActionResult<{ pending: string[] }>>;
+  action(input: unknown): Promise<ActionResult<Result>>;
   input: object;
+  onDone?(result: Result): void;
 }
 
-function Confirmation({
+function Confirmation<Result extends { pending: string[] }>({
   action: serverAction,
   input,
   done,
+  onDone,
   ...dialog
-}: Change & { onClose(): void }) {
+}: Change<Result> & { onClose(): void }) {
   const action = useAction(serverAction, {
     onSuccess(result) {
       announceLive(done, result);
+      onDone?.(result);
       dialog.onClose();
     },
   });
@@ -34,10 +37,10 @@ function Confirmation({
 }
 
 /** A button that asks before it makes a change that visitors will see. */
-export function ConfirmChange({
+export function ConfirmChange<Result extends { pending: string[] }>({
   change,
   ...button
-}: { change: Change } & Omit<ComponentProps<typeof DialogButton>, "dialog">) {
+}: { change: Change<Result> } & Omit<ComponentProps<typeof DialogButton>, "dialog">) {
   return (
     <DialogButton {...button} dialog={(close) => <Confirmation {...change} onClose={close} />} />
   );

@@ -88,7 +88,12 @@ export const PROJECT_NAVIGATION: NavigationGroup[] = [
   {
     label: "Settings",
     links: [
-      { label: "General", icon: SlidersHorizontal, page: "settings", keywords: "settings rename" },
+      {
+        label: "General",
+        icon: SlidersHorizontal,
+        page: "settings",
+        keywords: "settings rename host header",
+      },
       { label: "Domains", icon: Globe, page: "settings/domains" },
       {
         label: "Environment Variables",

@@ -15,6 +15,12 @@ function purged({ selector, values, environment }: Details): string {
   return environment ? `${what} (${environment})` : what;
 }
 
+function updatedProject({ name, originHost }: Details): string {
+  const text = `Updated the project${name ? ` ${name}` : ""}`;
+  if (!originHost) return text;
+  return `${text}: the origin gets ${originHost === "visitor" ? "the visitor's" : "its own"} Host`;
+}
+
 const SUMMARIES: Record<string, (details: Details) => string> = {
   "account.connect": () => "Connected single sign-on",
   "account.password": () => "Changed the password",
@@ -47,6 +53,7 @@ const SUMMARIES: Record<string, (details: Details) => string> = {
   "member.leave": () => "Left the team",
   "member.remove": ({ email }) => `Removed ${email}`,
   "member.role": ({ email, from, to }) => `Changed ${email} from ${role(from)} to ${role(to)}`,
+  "project.update": updatedProject,
   "project.withdraw-credentials": () => "Withdrew the apps' credentials",
   "redirects.discard": () => "Discarded the staged redirects",
   "redirects.promote": () => "Published the redirects",

@@ -46,14 +46,16 @@ async function readProjects(tx: Transaction, id?: string): Promise<ProjectConfig
       answersUnknownHosts: true,
       allowCacheBypass: true,
       cacheProfile: true,
+      originHost: true,
       shieldRegion: true,
       appKeyVersion: true,
       domains: true,
       variables: { where: { targets: { hasSome: environmentSchema.options } } },
     },
   });
-  return projects.map(({ domains, variables, ...project }) => ({
+  return projects.map(({ domains, variables, originHost, ...project }) => ({
     ...project,
+    originHost: originHost ?? undefined,
     domainRedirects: domains.flatMap(({ name, redirect, redirectStatus }) =>
       redirect && redirectStatus ? [{ hostname: name, to: redirect, status: redirectStatus }] : [],
     ),

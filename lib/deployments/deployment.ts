@@ -17,7 +17,7 @@ export interface Deployment {
   fileBytes: number;
   routeCount: number;
   redirectCount: number;
-  /** What its `vercel.json` holds that Selvedge does not act on. */
+  /** What its `vercel.json` holds that Selvedge does not act on, and what production lost by it. */
   warnings: string[];
   /** The preview of which this is the production copy. */
   promotedFromId: string | null;

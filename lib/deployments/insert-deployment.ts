@@ -5,15 +5,17 @@ import type { Context } from "@/lib/core/context";
 import { newId, randomLabel } from "@/lib/core/ids";
 import type { Transaction } from "@/lib/db/client";
 import type { Prisma } from "@/lib/db/generated/client";
+import { defaultOriginHost, originHostWarning } from "@/lib/projects/origin-host";
 import type { Environment } from "@/lib/protocol/sites";
 import { type Deployment, toDeployment } from "./deployment";
+import { droppedConfigWarning } from "./dropped-config";
 import { localHostname } from "./hostnames";
 
 /** The columns that say what a deployment serves. */
 export type Content = Omit<
   Prisma.DeploymentCreateManyInput,
   "id" | "projectId" | "environment" | "hostname" | "replacedId" | "creatorName" | "createdAt"
->;
+> & { warnings?: string[] };
 
 interface NewDeployment {
   project: { id: string; name: string; team: { id: string } };
@@ -30,27 +32,42 @@ export async function insertDeployment(
 ): Promise<Deployment> {
   const projectId = project.id;
   const goesLive = environment === "production";
-  const { productionDeploymentId } = await tx.project.findUniqueOrThrow({
+  const { productionDeployment: live, originHost } = await tx.project.findUniqueOrThrow({
     where: { id: projectId },
+    select: {
+      originHost: true,
+      productionDeployment: {
+        select: { id: true, originUrl: true, config: true, redirectCount: true },
+      },
+    },
   });
+  const replaced = goesLive ? live : null;
+  const warnings = [
+    replaced && !content.config && droppedConfigWarning(replaced),
+    originHost === "visitor" && originHostWarning(replaced?.originUrl, content.originUrl),
+    ...(content.warnings ?? []),
+  ].filter((warning) => typeof warning === "string");
   const row = await tx.deployment.create({
     data: {
       ...content,
+      warnings,
       id: newId("dpl"),
       projectId,
       environment,
       hostname: localHostname(project.name, randomLabel(9)),
-      replacedId: goesLive ? productionDeploymentId : null,
+      replacedId: replaced?.id ?? null,
       creatorName: ctx.actor.name,
       createdAt: new Date(),
     },
   });
   const { id, originUrl, fileCount, promotedFromId } = row;
+  const decided = originUrl && !originHost ? defaultOriginHost(ctx.settings, originUrl) : undefined;
+  if (decided) await tx.project.update({ where: { id: projectId }, data: { originHost: decided } });
   await audit(tx, ctx, {
     action: "deployment.create",
     teamId: project.team.id,
     projectId,
-    details: { id, environment, originUrl, fileCount, promotedFromId },
+    details: { id, environment, originUrl, fileCount, promotedFromId, originHost: decided },
   });
   if (goesLive)
     await tx.project.update({ where: { id: projectId }, data: { productionDeploymentId: id } });

@@ -1,6 +1,8 @@
 import { expect, test } from "vitest";
+import { promoteDeployment } from "@/lib/projects/promote";
 import { startControlPlane } from "@/test/support/control-plane";
 import { deploy, uploadNamed } from "@/test/support/deploying";
+import { page } from "@/test/support/origin";
 
 async function serve(config, input = {}) {
   const plane = await startControlPlane();
@@ -117,4 +119,97 @@ test("bulkRedirectsPath takes several files, and one bad row refuses the deploym
   );
   await expect(deploy(plane, { config })).rejects.toThrow("files that were not sent");
   expect(await plane.outcomes("/a", "/b")).toEqual(["307 /1", "301 /2"]);
+});
+
+test.each([
+  [{ rewrites: [{ source: "/(.*)", destination: "/api/index" }] }, ""],
+  [
+    {
+      routes: [{ src: "/(.*)", dest: "app.py?via=edge" }],
+      rewrites: [{ source: "/(.*)", destination: "/never" }],
+    },
+    "&via=edge",
+  ],
+])(
+  "with %j the origin gets the visitor's path, and each path has its own copy",
+  async (config, added) => {
+    const { get, origin } = await serve(config);
+    for (const path of ["/about", "/caf%c3%a9", "/_next/image"]) {
+      origin.reply(path, page(`at ${path}`));
+      expect(await get(`${path}?a=1`)).toMatchObject({ body: `at ${path}`, cache: "MISS" });
+      expect(origin.requests(path)[0].url).toBe(`${path}?a=1${added}`);
+    }
+    expect(await get("/about?a=1")).toMatchObject({ body: "at /about", cache: "HIT" });
+  },
+);
+
+test("a rewrite that may lead to a function is named, and still applies", async () => {
+  const plane = await serve();
+  const rewrites = [{ source: "/feed", destination: "/api/feed" }];
+  const { warnings } = await deploy(plane, { config: { rewrites } });
+  expect(warnings).toEqual([
+    expect.stringContaining("rewrites[0]: the origin is asked for /api/feed"),
+  ]);
+  plane.origin.reply("/api/feed", page("feed"));
+  expect((await plane.get("/feed")).body).toBe("feed");
+});
+
+test("a route that denies does so before any other, whatever its phase", async () => {
+  const mitigate = { action: "deny" };
+  const { outcome } = await serve({
+    routes: [
+      { src: "/(.*)", dest: "/site/$1" },
+      { handle: "miss" },
+      { src: "/admin(/.*)?", missing: [{ type: "header", key: "x-staff" }], mitigate },
+    ],
+  });
+  expect([await outcome("/admin/users"), await outcome("/admin", { "x-staff": "1" })]).toEqual([
+    403, 404,
+  ]);
+});
+
+test.each([
+  ["an origin", undefined],
+  ["a folder", { "index.html": "home" }],
+])("for %s, a source matches however it and the request are spelled", async (_kind, files) => {
+  const sources = ["/caf%c3%a9", "/%7Euser/:page", "/a%2Cb", "/x/../y/./:page", "/a%2fb"];
+  const redirects = sources.map((source, index) => ({ source, destination: `/${index}` }));
+  const routes = [{ src: "/th%c3%a9%2E", caseSensitive: true, status: 410 }];
+  const { outcomes } = await serve({ redirects, routes }, { files });
+  const expected = {
+    "/caf%c3%a9": "308 /0",
+    "/caf%C3%A9": "308 /0",
+    "/~user/a": "308 /1",
+    "/%7euser/a": "308 /1",
+    "/a%2Cb": "308 /2",
+    "/y/a": "308 /3",
+    "/x/../y/./a": "308 /3",
+    "/a%2Fb": "308 /4",
+    "/a/b": 404,
+    "/th%C3%A9.": 410,
+    "/th%C3%A9x": 404,
+  };
+  expect(await outcomes(...Object.keys(expected))).toEqual(Object.values(expected));
+});
+
+test("a deployment that drops production's vercel.json says what was lost", async () => {
+  const config = { ...temporary("/old", "/new"), cleanUrls: true, crons: [] };
+  const plane = await serve();
+  const lost = async (replace) => {
+    const { id } = await deploy(plane, { config });
+    return (await replace()).warnings.map((warning) => warning.replace(id, "ID"));
+  };
+  const warning = expect.stringMatching(
+    /ID set: 1 redirect \(\/old\), cleanUrls\. .*--config vercel\.json/,
+  );
+  expect(await lost(() => deploy(plane))).toEqual([warning]);
+  expect((await deploy(plane)).warnings).toEqual([]);
+  expect(await lost(() => deploy(plane, { files: { "a.txt": "a" } }))).toEqual([warning]);
+  expect(await lost(() => deploy(plane, { config: {} }))).toEqual([]);
+
+  const preview = await deploy(plane, { environment: "preview" });
+  const promote = { project: plane.project.id, deployment: preview.id };
+  expect(await lost(async () => (await promoteDeployment(plane.ctx, promote)).value)).toEqual([
+    warning,
+  ]);
 });

@@ -2,6 +2,7 @@ import { z } from "zod";
 import type { Live } from "@/lib/changes/commit-changes";
 import type { Context } from "@/lib/core/context";
 import { parseInput } from "@/lib/core/parse-input";
+import { refuseProtections } from "@/lib/core/refuse-protections";
 import type { Transaction } from "@/lib/db/client";
 import type { Domain as DomainRow } from "@/lib/db/generated/client";
 import { isReservedHostname } from "@/lib/deployments/hostnames";
@@ -64,6 +65,7 @@ async function requireSpare(
 }
 
 export async function addDomain(ctx: Context, raw: unknown): Promise<Live<Domain>> {
+  refuseProtections(raw);
   const input = parseInput(domainInput, raw);
   const project = await requireProject(ctx, input, "project:write");
   const { name } = input;
@@ -96,6 +98,7 @@ export async function addDomain(ctx: Context, raw: unknown): Promise<Live<Domain
 
 /** Sets, changes or with a null `redirect` ends a domain's redirect. */
 export async function updateDomain(ctx: Context, raw: unknown): Promise<Live<Domain>> {
+  refuseProtections(raw);
   const input = parseInput(domainInput, raw);
   const project = await requireProject(ctx, input, "project:write");
   const { name } = input;

@@ -1,4 +1,5 @@
 /** Selvedge's records in the shapes that Vercel's CLI and SDK accept. Constant members are ones they require. */
+import { getDomain } from "tldts";
 import type { Page } from "@/lib/core/pagination";
 import type { Domain } from "@/lib/domains/domain";
 import type { Project } from "@/lib/projects/read-projects";
@@ -52,6 +53,7 @@ export function vercelProject({
   hostnames,
   production,
   cacheProfile,
+  originHost,
   shieldRegion,
   createdAt,
   updatedAt,
@@ -73,6 +75,7 @@ export function vercelProject({
     name,
     accountId: teamId,
     cacheProfile,
+    originHost,
     shieldRegion,
     createdAt,
     updatedAt,
@@ -89,7 +92,7 @@ export function vercelDomain({ name, projectId, redirect, redirectStatusCode, cr
   // Whoever points a name at the edge has proved enough, so there is no verification step.
   return {
     name,
-    apexName: name.split(".").slice(-2).join("."),
+    apexName: getDomain(name) ?? name,
     projectId,
     verified: true,
     redirect,

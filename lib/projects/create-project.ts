@@ -5,11 +5,12 @@ import { audit } from "@/lib/core/audit";
 import type { Context } from "@/lib/core/context";
 import { newId, randomLabel } from "@/lib/core/ids";
 import { parseInput } from "@/lib/core/parse-input";
+import { refuseProtections } from "@/lib/core/refuse-protections";
 import type { Transaction } from "@/lib/db/client";
 import { isReservedHostname, localHostname } from "@/lib/deployments/hostnames";
 import { insertDeployment } from "@/lib/deployments/insert-deployment";
 import { originUrlInput, requireDiallable } from "@/lib/deployments/origin-url";
-import { cacheProfileSchema } from "@/lib/protocol/sites";
+import { cacheProfileSchema, originHostSchema } from "@/lib/protocol/sites";
 import { requireTeam, teamInput } from "@/lib/teams/access";
 import type { ProjectAccess } from "./access";
 import { explainTakenName, projectNameInput } from "./project-name";
@@ -20,6 +21,7 @@ export const createProjectInput = z.object({
   name: projectNameInput,
   originUrl: originUrlInput.optional(),
   cacheProfile: cacheProfileSchema.optional(),
+  originHost: originHostSchema.optional(),
 });
 
 /** Names are unique only within a team, so the plainest host name may be another team's. */
@@ -37,21 +39,25 @@ async function claimHostname(tx: Transaction, project: ProjectAccess): Promise<v
 
 /** With an `originUrl`, the project is serving it by the time this returns. */
 export async function createProject(ctx: Context, raw: unknown): Promise<Live<Project>> {
-  const { name, originUrl, cacheProfile, ...input } = parseInput(createProjectInput, raw);
+  refuseProtections(raw);
+  const { name, originUrl, cacheProfile, originHost, ...input } = parseInput(
+    createProjectInput,
+    raw,
+  );
   const team = await requireTeam(ctx, input, "project:write");
   if (originUrl) await requireDiallable(originUrl, ctx.settings.dialPolicy);
   const project = { id: newId("prj"), name, team };
 
   return commitChanges(ctx, async (tx, append) => {
     await tx.project
-      .create({ data: { id: project.id, name, cacheProfile, teamId: team.id } })
+      .create({ data: { id: project.id, name, cacheProfile, originHost, teamId: team.id } })
       .catch(explainTakenName);
     await claimHostname(tx, project);
     await audit(tx, ctx, {
       action: "project.create",
       teamId: team.id,
       projectId: project.id,
-      details: { name },
+      details: { name, originHost },
     });
     if (originUrl)
       await insertDeployment(ctx, tx, append, {

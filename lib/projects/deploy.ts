@@ -3,6 +3,7 @@ import { commitChanges, type Live } from "@/lib/changes/commit-changes";
 import type { Context } from "@/lib/core/context";
 import { type Page, pageInput, toPage } from "@/lib/core/pagination";
 import { parseInput } from "@/lib/core/parse-input";
+import { refuseProtections } from "@/lib/core/refuse-protections";
 import {
   BULKY_COLUMNS,
   type Deployment,
@@ -25,6 +26,7 @@ export const deployInput = contentInput.extend({
 
 /** A new deployment has its own cache key, so it starts with nothing cached but unchanged static files. */
 export async function createDeployment(ctx: Context, raw: unknown): Promise<Live<Deployment>> {
+  refuseProtections(raw);
   const { environment, ...input } = parseInput(deployInput, raw);
   const project = await requireProject(ctx, input, `deploy:${environment}`);
   const { content, hashes } = await prepareContent(ctx, project.id, input);

@@ -1,4 +1,6 @@
 import { expect, test } from "vitest";
+import { listActivity } from "@/lib/activity/list-activity";
+import { projectChange } from "@/lib/changes/edge-config";
 import { randomLabel } from "@/lib/core/ids";
 import { sendRequest } from "@/lib/inspect/send-request";
 import { createTeam } from "@/lib/teams/write-team";
@@ -75,4 +77,46 @@ test("a request from the dashboard reports each region, on production or a previ
     code: "not_found",
   });
   expect((await ask({ path: "http://elsewhere.test//x" })).url).toBe(`${project.url}//x`);
+});
+
+const onPublicInstall = (ctx) => ({
+  ...ctx,
+  settings: { ...ctx.settings, dialPolicy: { privateRanges: ["127.0.0.0/8"] } },
+});
+
+test("whose Host the origin gets is stored, logged and told to the edges", async () => {
+  const { ctx, db, project } = await startControlPlane();
+  const told = async () => (await projectChange(db, project.id)).project.originHost;
+  expect([project.originHost, await told()]).toEqual(["origin", "origin"]);
+  const { value } = await updateProject(ctx, { project: project.id, originHost: "visitor" });
+  expect([value.originHost, await told()]).toEqual(["visitor", "visitor"]);
+  expect((await listActivity(ctx, {})).items[0].summary).toBe(
+    "Updated the project: the origin gets the visitor's Host",
+  );
+  await expect(updateProject(ctx, { project: project.id, originHost: "edge" })).rejects.toThrow(
+    'Use "origin" or "visitor"',
+  );
+});
+
+test("on a public install a project's first origin decides its Host, unless someone has chosen", async () => {
+  const plane = await startControlPlane();
+  const ctx = onPublicInstall(plane.ctx);
+  const [plain, secure] = [plane.origin.url, plane.origin.url.replace("http:", "https:")];
+  async function after(input, ...origins) {
+    const project = (await createProject(ctx, { name: randomLabel(8), ...input })).value.id;
+    let warnings = [];
+    for (const originUrl of origins)
+      ({ warnings } = (
+        await createDeployment(ctx, { project, originUrl, environment: "production" })
+      ).value);
+    return [(await projectChange(ctx.db, project)).project.originHost, ...warnings];
+  }
+  expect(await after({ originUrl: plain })).toEqual(["visitor"]);
+  expect(await after({}, plain)).toEqual(["visitor"]);
+  expect(await after({}, secure, plain)).toEqual(["origin"]);
+  expect(await after({ originHost: "origin" }, plain)).toEqual(["origin"]);
+  expect(await after({}, plain, secure)).toEqual([
+    "visitor",
+    expect.stringContaining("--origin-host origin"),
+  ]);
 });

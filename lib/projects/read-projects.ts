@@ -6,9 +6,10 @@ import type { Transaction } from "@/lib/db/client";
 import type { Prisma } from "@/lib/db/generated/client";
 import { BULKY_COLUMNS, type Deployment, toDeployment } from "@/lib/deployments/deployment";
 import { siteUrl } from "@/lib/deployments/hostnames";
-import type { CacheProfile } from "@/lib/protocol/sites";
+import type { CacheProfile, OriginHost } from "@/lib/protocol/sites";
 import { LOOK_UP, requireTeam, teamInput } from "@/lib/teams/access";
 import { projectScopeInput, requireProject } from "./access";
+import { defaultOriginHost } from "./origin-host";
 
 export interface Project {
   id: string;
@@ -20,6 +21,7 @@ export interface Project {
   answersUnknownHosts: boolean;
   allowCacheBypass: boolean;
   cacheProfile: CacheProfile;
+  originHost: OriginHost;
   shieldRegion: string | null;
   production: Deployment | null;
   createdAt: number;
@@ -47,6 +49,7 @@ function toProject(
     answersUnknownHosts,
     allowCacheBypass,
     cacheProfile: row.cacheProfile,
+    originHost: row.originHost ?? defaultOriginHost(settings),
     shieldRegion: row.shieldRegion,
     production: productionDeployment && toDeployment(settings, productionDeployment),
     createdAt: row.createdAt.getTime(),

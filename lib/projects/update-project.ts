@@ -2,8 +2,9 @@ import { z } from "zod";
 import type { Live } from "@/lib/changes/commit-changes";
 import type { Context } from "@/lib/core/context";
 import { parseInput } from "@/lib/core/parse-input";
+import { refuseProtections } from "@/lib/core/refuse-protections";
 import { fieldError } from "@/lib/protocol/errors";
-import { cacheProfileSchema } from "@/lib/protocol/sites";
+import { cacheProfileSchema, originHostSchema } from "@/lib/protocol/sites";
 import { projectInput, requireProject } from "./access";
 import { changeProject } from "./change-project";
 import { explainTakenName, projectNameInput } from "./project-name";
@@ -14,12 +15,14 @@ export const updateProjectInput = z.object({
   name: projectNameInput.optional(),
   allowCacheBypass: z.boolean().optional(),
   cacheProfile: cacheProfileSchema.optional(),
+  originHost: originHostSchema.optional(),
   /** Null turns the shield off. */
   shieldRegion: z.string({ error: "Name a region, or give null." }).nullish(),
 });
 
 /** A renamed project keeps its host names, so that links to it keep working. */
 export async function updateProject(ctx: Context, raw: unknown): Promise<Live<Project>> {
+  refuseProtections(raw);
   const { team, project: idOrName, ...details } = parseInput(updateProjectInput, raw);
   const project = await requireProject(ctx, { team, project: idOrName }, "project:write");
   const { regions } = ctx.edges;

@@ -3,6 +3,7 @@ import { audit } from "@/lib/core/audit";
 import type { Context } from "@/lib/core/context";
 import { newSecret } from "@/lib/core/ids";
 import { parseInput } from "@/lib/core/parse-input";
+import { refuseProtections } from "@/lib/core/refuse-protections";
 import { displayName } from "@/lib/core/schemas";
 import type { Prisma } from "@/lib/db/generated/client";
 import { requireProject } from "@/lib/projects/access";
@@ -64,6 +65,7 @@ export async function createToken(
   ctx: Context,
   raw: unknown,
 ): Promise<{ token: Token; secret: string }> {
+  refuseProtections(raw);
   const { name, expiresInDays, team, ...input } = parseInput(createTokenInput, raw);
   requireAccount(ctx);
   const project = input.project

@@ -128,3 +128,52 @@ test("there is no sign-up, and no sign-in before the owner has a password", asyn
   expect(signIn.body).toContain("Selvedge has no owner yet");
   expect(signIn.headers["content-security-policy"]).toContain("frame-ancestors 'none'");
 });
+
+const PASSWORD = { deploymentType: "all", password: "open-sesame" };
+const TRUSTED = { deploymentType: "all", addresses: [{ value: "203.0.113.7" }] };
+const PROJECT = "/v9/projects/default";
+
+test.each([
+  ["PATCH", PROJECT, { name: "locked", passwordProtection: PASSWORD }],
+  ["PATCH", PROJECT, { ssoProtection: { deploymentType: "preview" } }],
+  ["PATCH", PROJECT, { trustedIps: TRUSTED }],
+  ["PATCH", PROJECT, { autoAssignCustomDomains: false }],
+  ["PATCH", PROJECT, { tomorrowsProtection: true }],
+  ["POST", "/v11/projects", { name: "locked", ssoProtection: { deploymentType: "all" } }],
+  ["POST", "/api/selvedge/projects", { name: "locked", passwordProtection: PASSWORD }],
+  ["POST", "/api/selvedge/projects/default/deployments", { trustedIps: TRUSTED }],
+  ["POST", `${PROJECT}/domains`, { name: "staging.test", customEnvironmentId: "env_1" }],
+  ["PATCH", `${PROJECT}/domains/default.localhost`, { customEnvironmentId: "env_1" }],
+  ["POST", "/v1/teams", { slug: "locked", saml: { enforced: true } }],
+  ["PATCH", "/v2/teams/main", { defaultDeploymentProtection: { passwordProtection: PASSWORD } }],
+  ["PATCH", "/v2/teams/main", { sensitiveEnvironmentVariablePolicy: "on" }],
+  ["POST", "/v2/teams/main/members", { email: "a@example.test", projects: [{ projectId: "a" }] }],
+  ["PATCH", "/v1/teams/main/members/usr_1", { role: "MEMBER", projects: [{ projectId: "a" }] }],
+  ["POST", "/v1/storage/stores/store_1/connections", { makeEnvVarsSensitive: true }],
+  ["POST", "/api/selvedge/tokens", { name: "brief", expiresAt: 1 }],
+])("%s %s refuses the protection in %j", async (method, path, body) => {
+  const { status, json, text } = await api(method, path, body);
+  expect([status, json.error.message]).toEqual([
+    400,
+    expect.stringContaining(`Unsupported \`${Object.keys(body).at(-1)}\``),
+  ]);
+  expect(text).not.toContain(PASSWORD.password);
+  expect((await api("GET", "/v9/projects/locked")).status).toBe(404);
+});
+
+test("a protection that asks for nothing is accepted, as is a project sent back as it was read", async () => {
+  const patched = await api("PATCH", PROJECT, {
+    ...(await api("GET", PROJECT)).json,
+    passwordProtection: null,
+    ssoProtection: null,
+    trustedIps: null,
+    optionsAllowlist: { paths: [] },
+    staticIps: { enabled: false, regions: ["iad1"] },
+    skewProtectionMaxAge: 0,
+    gitForkProtection: true,
+    autoAssignCustomDomains: true,
+  });
+  expect(patched).toMatchObject({ status: 200, json: { originHost: "origin" } });
+  const team = { saml: { enforced: false }, sensitiveEnvironmentVariablePolicy: "default" };
+  expect((await api("PATCH", "/v2/teams/main", team)).status).toBe(200);
+});

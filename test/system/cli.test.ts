@@ -103,6 +103,13 @@ test("a preview deployment is purged apart from production", async () => {
   expect(await live()).toBe("MISS v2");
 });
 
+test("project update sets whose Host the origin gets, and nothing else", async () => {
+  for (const originHost of ["visitor", "origin"]) {
+    const { project } = (await cli("project", "update", "--origin-host", originHost)).json;
+    expect(project).toMatchObject({ originHost, allowCacheBypass: true });
+  }
+});
+
 test("the test clock expires what is cached", async () => {
   const read = await site.warmPage([]);
   expect((await cli("clock", "advance", "90s")).json).toMatchObject({

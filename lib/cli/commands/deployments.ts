@@ -30,9 +30,12 @@ async function switchProduction(
   const { deployment } = await api.request<{ deployment: Deployment }>("POST", path, {
     json: { deployment: reference },
   });
+  const warnings = verb === "promote" ? deployment.warnings : [];
   return {
     message: `Production now serves ${deployment.id} (${describeSource(deployment)}).`,
-    data: { deployment, pending: api.pending },
+    data: { deployment, warnings, pending: api.pending },
+    lines: warnings.map((warning) => `  Warning: ${warning}`),
+    announce: warnings.length > 0,
   };
 }
 

@@ -1,5 +1,5 @@
 import { plural } from "@/lib/protocol/counts";
-import type { CacheProfile } from "@/lib/protocol/sites";
+import type { CacheProfile, OriginHost } from "@/lib/protocol/sites";
 import { ApiClient } from "../api-client";
 import { quote } from "../command-line";
 import { type CommandSpec, FORMAT_OPTION, type Invocation } from "../invocation";
@@ -14,12 +14,15 @@ interface Project {
   hostnames: string[];
   allowCacheBypass: boolean;
   cacheProfile: CacheProfile;
+  originHost: OriginHost;
   shieldRegion: string | null;
   production: Deployment | null;
 }
 
 const PROFILES: CacheProfile[] = ["vercel", "standard"];
 const PROFILE_HELP = "the cache profile: vercel, or standard for RFC 9111";
+const ORIGIN_HOSTS: OriginHost[] = ["origin", "visitor"];
+const ORIGIN_HOST_HELP = "whose name the origin gets in Host: origin or visitor";
 
 function nameNeed(invocation: Invocation) {
   return { usage: "<name>", question: "Which project?", value: invocation.operand(0) };
@@ -45,6 +48,7 @@ async function describeProject(api: ApiClient, idOrName: string) {
     ["Domains", project.hostnames.join(", ")],
     ["Serves", project.production ? describeSource(project.production) : "no deployment"],
     ["Cache profile", project.cacheProfile],
+    ["Origin host", project.originHost],
     ["Shield", project.shieldRegion ?? "off"],
     ["Cache bypass", project.allowCacheBypass ? "allowed" : "refused"],
   ]);
@@ -87,18 +91,20 @@ export const projectCommands: CommandSpec[] = [
     operands: ["[name]"],
     options: [
       ["--origin <url>", "the site to stand in front of"],
+      ["--origin-host <whose>", ORIGIN_HOST_HELP],
       ["--profile <name>", PROFILE_HELP],
     ],
     examples: ["project add blog --origin http://localhost:3000"],
     async run(invocation) {
       const cacheProfile = invocation.choice("profile", PROFILES);
+      const originHost = invocation.choice("originHost", ORIGIN_HOSTS);
       const [name] = await invocation.need({
         usage: "<name>",
         question: "What is the project called?",
         value: invocation.operand(0),
       });
       const api = new ApiClient(invocation);
-      const json = { name, originUrl: invocation.text("origin"), cacheProfile };
+      const json = { name, originUrl: invocation.text("origin"), cacheProfile, originHost };
       const { project } = await api.request<{ project: Project }>(
         "POST",
         "/api/selvedge/projects",
@@ -146,19 +152,23 @@ export const projectCommands: CommandSpec[] = [
     options: [
       ["--cache-bypass <state>", "on or off: whether a visitor may skip the cache"],
       ["--profile <name>", PROFILE_HELP],
+      ["--origin-host <whose>", ORIGIN_HOST_HELP],
       ["--shield <region>", "the region through which the others fetch, or off"],
     ],
     examples: [
       "project update blog --cache-bypass off",
       "project update blog --profile standard",
+      "project update blog --origin-host visitor",
       "project update blog --shield iad1",
     ],
     async run(invocation) {
       const cacheProfile = invocation.choice("profile", PROFILES);
       const bypass = invocation.choice("cacheBypass", ["on", "off"]);
       const shield = invocation.text("shield");
-      const others = { cacheProfile, shieldRegion: shield === "off" ? null : shield };
-      if ((cacheProfile || shield) && !bypass) return updateProject(invocation, others);
+      const originHost = invocation.choice("originHost", ORIGIN_HOSTS);
+      const others = { cacheProfile, originHost, shieldRegion: shield === "off" ? null : shield };
+      if ((cacheProfile || originHost || shield) && !bypass)
+        return updateProject(invocation, others);
       const [state] = await invocation.need({
         usage: "--cache-bypass <state>",
         question: "May a visitor skip the cache?",

@@ -1,3 +1,4 @@
+import { refuseProtections } from "@/lib/core/refuse-protections";
 import { apiRoute, uploadRoute } from "@/lib/http/api-route";
 import { readJson } from "@/lib/http/read-json";
 import {
@@ -20,9 +21,8 @@ export const GET = apiRoute(async (ctx, input) => {
 
 /** The body is one invitation or an array of them. Vercel's clients read the first from the top of the answer. */
 export const POST = uploadRoute(async (ctx, input, request) => {
-  const invitations = await inviteMembers(ctx, {
-    ...input,
-    invitations: [await readJson(request)].flat(),
-  });
+  const invitees = [await readJson(request)].flat();
+  invitees.forEach(refuseProtections);
+  const invitations = await inviteMembers(ctx, { ...input, invitations: invitees });
   return { ...invitations.map(vercelInvitee)[0], invitations };
 }).describe("Invite people to a team", inviteInput, { body: "invitations" });

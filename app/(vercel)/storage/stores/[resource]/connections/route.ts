@@ -1,3 +1,4 @@
+import { refuseProtections } from "@/lib/core/refuse-protections";
 import { apiRoute } from "@/lib/http/api-route";
 import { vercelStore } from "@/lib/marketplace/http/vercel-shapes";
 import {
@@ -8,8 +9,10 @@ import {
 } from "@/lib/marketplace/resources/connections";
 
 export const POST = apiRoute(
-  async (ctx, { envVarEnvironments: targets, envVarPrefix: prefix, ...input }) =>
-    vercelStore(await connectProject(ctx, { ...input, targets, prefix })),
+  async (ctx, { envVarEnvironments: targets, envVarPrefix: prefix, ...input }) => {
+    refuseProtections(input);
+    return vercelStore(await connectProject(ctx, { ...input, targets, prefix }));
+  },
 ).describe("Connect a project to a resource", connectInput, {
   renamed: { targets: "envVarEnvironments", prefix: "envVarPrefix" },
 });

@@ -1,3 +1,4 @@
+import { refuseProtections } from "@/lib/core/refuse-protections";
 import { apiRoute } from "@/lib/http/api-route";
 import {
   changeRole,
@@ -6,7 +7,10 @@ import {
   removeMemberInput,
 } from "@/lib/teams/change-members";
 
-export const PATCH = apiRoute(changeRole).describe("Change a member's role", changeRoleInput);
+export const PATCH = apiRoute(async (ctx, input) => {
+  refuseProtections(input);
+  return changeRole(ctx, input);
+}).describe("Change a member's role", changeRoleInput);
 
 export const DELETE = apiRoute(removeMember).describe(
   "Remove a member, or leave",

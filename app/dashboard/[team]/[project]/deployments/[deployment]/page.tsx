@@ -1,6 +1,10 @@
 import type { ProjectRoute } from "@/app/route-props";
 import { DeleteDeployment } from "@/components/deployments/delete-deployment";
-import { ConfigCard, DeploymentFacts } from "@/components/deployments/deployment-details";
+import {
+  ConfigCard,
+  DeploymentFacts,
+  DeploymentWarnings,
+} from "@/components/deployments/deployment-details";
 import { MakeLiveButton } from "@/components/deployments/make-live";
 import { projectPath } from "@/components/shell/paths";
 import { Page } from "@/components/ui/page";
@@ -25,6 +29,7 @@ export default async function DeploymentPage({ params }: ProjectRoute) {
       }}
       actions={<MakeLiveButton project={project} deployment={deployment} />}
     >
+      <DeploymentWarnings deployment={deployment} />
       <DeploymentFacts deployment={deployment} live={project.production} />
       <ConfigCard deployment={deployment} />
       <DeleteDeployment project={project} deployment={deployment} />
