@@ -1,23 +1,18 @@
 import { once } from "node:events";
 import type { Server } from "node:http";
 import type { AddressInfo } from "node:net";
-import { isDeepStrictEqual } from "node:util";
 import { createShop } from "@/examples/shop/server";
 import { commitChanges } from "@/lib/changes/commit-changes";
 import { projectChange } from "@/lib/changes/edge-config";
-import { pack } from "@/lib/cli/deploy/local-file";
-import type { LocalConfig } from "@/lib/cli/deploy/read-config";
 import type { Context, Services } from "@/lib/core/context";
-import type { Deployment } from "@/lib/db/generated/client";
 import { listen } from "@/lib/net/listen";
 import { createProject } from "@/lib/projects/create-project";
 import { createDeployment } from "@/lib/projects/deploy";
 import { loadProject, type Project } from "@/lib/projects/read-projects";
-import { updateProject } from "@/lib/projects/update-project";
-import { uploadFiles } from "@/lib/projects/upload-files";
 import { startDemoProvider } from "./demo-provider";
 import { startDemoTraffic } from "./demo-traffic";
 import type { Settings } from "./settings";
+import { applyOriginFlags, findLastStartupDeployment } from "./startup-origin";
 
 const ORIGIN_PROJECT = "default";
 const OPERATOR_NAME = "selvedge start";
@@ -31,7 +26,7 @@ interface Operator {
 
 export interface StartupProjects {
   teamId: string | null;
-  /** The project to point a newcomer to. */
+  /** The project to point a newcomer to. Its production's warnings name any flag that was overruled. */
   featured?: Project;
   /** Call it once the dashboard has loaded, since until then the shop, in the same process, is slow. */
   startTraffic?(): void;
@@ -57,40 +52,12 @@ function findProject({ ctx, teamId }: Operator, name: string) {
   });
 }
 
-function isUpToDate(live: Deployment, originUrl: string, config?: LocalConfig): boolean {
-  if (live.originUrl !== originUrl) return false;
-  // A `vercel.json` that someone deployed by hand outlasts a start that names none.
-  if (!config) return live.config === null || live.creatorName !== OPERATOR_NAME;
-  return live.config === config.text && isDeepStrictEqual(live.redirectFiles, listed(config));
-}
-
-function listed(config?: LocalConfig) {
-  return config?.redirectFiles.map(({ path, hash }) => ({ path, hash }));
-}
-
-/** Makes or updates a project so that it serves the origin, and returns its id. */
-async function ensureProject(
-  operator: Operator,
-  name: string,
-  originUrl: string,
-  { config, profile: cacheProfile }: Pick<Settings, "config" | "profile"> = {},
-): Promise<string> {
-  const { ctx, teamId: team } = operator;
+/** The id of the first team's project of this name, which is made if need be. */
+async function ensureProject(operator: Operator, name: string): Promise<string> {
   const existing = await findProject(operator, name);
-  const project = existing?.id ?? (await createProject(ctx, { team, name, cacheProfile })).value.id;
-  if (existing && cacheProfile && cacheProfile !== existing.cacheProfile)
-    await updateProject(ctx, { project, cacheProfile });
-  const live = existing?.productionDeployment;
-  if (live && isUpToDate(live, originUrl, config)) return project;
-  if (config) await uploadFiles(ctx, { project }, pack(config.redirectFiles));
-  await createDeployment(ctx, {
-    project,
-    originUrl,
-    environment: "production",
-    config: config?.text,
-    redirectFiles: listed(config),
-  });
-  return project;
+  return (
+    existing?.id ?? (await createProject(operator.ctx, { team: operator.teamId, name })).value.id
+  );
 }
 
 /** This concerns every team, so it is the operator's to decide and has no API. */
@@ -114,12 +81,25 @@ function urlOf(shop: Server): string {
   return `http://127.0.0.1:${(shop.address() as AddressInfo).port}`;
 }
 
-/** Takes the port that the shop had last time if that is free, which saves a new deployment. */
+/**
+ * Takes the port that the shop had last time if that is free, which saves a new deployment. If someone
+ * has deployed another site in the shop's place, that stays.
+ */
 async function startDemo(operator: Operator, shop: Server): Promise<string> {
-  const last = (await findProject(operator, DEMO_PROJECT))?.productionDeployment?.originUrl;
+  const { ctx } = operator;
+  const project = await ensureProject(operator, DEMO_PROJECT);
+  const live = (await findProject(operator, DEMO_PROJECT))?.productionDeployment;
+  const last =
+    live?.creatorName === OPERATOR_NAME ? live : await findLastStartupDeployment(ctx, project);
   const listenOn = (port: number) => listen(shop, { host: "127.0.0.1", port, flag: "--no-demo" });
-  await listenOn(last ? Number(new URL(last).port) : 0).catch(() => listenOn(0));
-  return ensureProject(operator, DEMO_PROJECT, urlOf(shop));
+  await listenOn(last?.originUrl ? Number(new URL(last.originUrl).port) : 0).catch(() =>
+    listenOn(0),
+  );
+  const originUrl = urlOf(shop);
+  const servesShop = !live || !last || live.originUrl === last.originUrl;
+  if (servesShop && live?.originUrl !== originUrl)
+    await createDeployment(ctx, { project, originUrl, environment: "production" });
+  return project;
 }
 
 async function wantsDemo(operator: Operator, { demo }: Settings): Promise<boolean> {
@@ -152,9 +132,12 @@ export async function startProjects(
     : undefined;
   if (demoId)
     stopProvider = await startDemoProvider(operator.ctx, operator.teamId, settings.dataFolder);
-  const originId =
-    settings.originUrl &&
-    (await ensureProject(operator, ORIGIN_PROJECT, settings.originUrl, settings));
+  const { originUrl } = settings;
+  const originId = originUrl && (await ensureProject(operator, ORIGIN_PROJECT));
+  const overruled =
+    originUrl && originId
+      ? await applyOriginFlags(operator.ctx, originId, { ...settings, originUrl })
+      : [];
   const current = await services.db.project.findFirst({ where: { answersUnknownHosts: true } });
   const fallbackId = originId ?? current?.id ?? demoId;
   if (fallbackId && fallbackId !== current?.id) await answerUnknownHosts(services, fallbackId);
@@ -165,5 +148,6 @@ export async function startProjects(
 
   const featuredId = originId ?? demoId ?? fallbackId;
   const featured = featuredId ? await loadProject(services, services.db, featuredId) : undefined;
+  featured?.production?.warnings.unshift(...overruled);
   return { teamId: operator.teamId, featured, startTraffic, stop };
 }

@@ -63,6 +63,7 @@ test.each([
   [{ "vercel.json": '{\n"cleanUrls": 1}' }, "line 2: cleanUrls"],
   [{ "vercel.json": '{"bulkRedirectsPath": "gone.csv"}' }, "it does not exist"],
   [{ "vercel.json": '{"bulkRedirectsPath": ".."}' }, "leads outside"],
+  [{ "config.json": "{}", "functions/a.func/.vc-config.json": "{}" }, "output of `vercel build`"],
 ])("the folder %j is refused", async (files, cause) => {
   expect(await cli("deploy", folderOf(files))).toMatchObject({
     status: "error",
@@ -106,27 +107,33 @@ test("domains and variables are added, listed and removed", async () => {
   });
 });
 
-test("start --config deploys again only when something has changed", {
+test("start --config deploys again only when its own flags have changed", {
   timeout: 180_000,
 }, async () => {
   const data = scratchFolder();
   const folder = folderOf({ "vercel.json": '{"bulkRedirectsPath": "moved.csv", "builds": []}' });
   const flags = ["--origin", site.origin.url, "--config", join(folder, "vercel.json")];
-  async function startWith(destination) {
+  async function startWith(destination, andThen = undefined) {
     writeFiles(folder, { "moved.csv": `source,destination\n/old,${destination}\n` });
     const instance = await startInstance(data, flags);
     onTestFinished(() => instance.stop());
-    expect(instance.output.stderr).toContain("Warning: builds is ignored");
     const { deployments } = (
       await instance.api("GET", "/api/selvedge/projects/default/deployments")
     ).json;
     const { location } = (await instance.get("/old")).headers;
+    await andThen?.(instance);
     await instance.stop();
     return [deployments.length, location];
   }
-  expect(await startWith("/a")).toEqual([1, "/a"]);
-  expect(await startWith("/a")).toEqual([1, "/a"]);
-  expect(await startWith("/b")).toEqual([2, "/b"]);
+  async function deployByHand({ output, cli: run }) {
+    expect(output.stderr).toContain("Warning: builds is ignored");
+    const { stderr } = await run("deploy", "--origin", `${site.origin.url}/b`, "--prod");
+    expect(stderr).toMatch(/Warning: .*dropped.*1 bulk redirect/);
+  }
+  const saysSo = ({ output }) => expect(output.stderr).toContain("Warning: Production stays on");
+  expect(await startWith("/a", deployByHand)).toEqual([1, "/a"]);
+  expect(await startWith("/a", saysSo)).toEqual([2, undefined]);
+  expect(await startWith("/b")).toEqual([3, "/b"]);
 
   const untouched = scratchFolder();
   writeFiles(folder, { "vercel.json": "{" });

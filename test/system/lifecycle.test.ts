@@ -139,11 +139,11 @@ test("a second start on the same folder or port gets one line, and the first car
   const { instance } = await startFronting(data);
   await expectOneLine(["--data", data, ...ANY_PORTS], "already using the data folder");
   await expectOneLine(
-    ["--data", scratchFolder(), ...ANY_PORTS, "--port", `${instance.port}`],
+    ["--data", scratchFolder(), "--edge-port", "0", "--port", `${instance.port}`],
     `Port ${instance.port} on 127.0.0.1 is already in use`,
   );
   await expectOneLine(
-    ["--data", scratchFolder(), ...ANY_PORTS, "--edge-port", `${instance.edgePort}`],
+    ["--data", scratchFolder(), "--port", "0", "--edge-port", `${instance.edgePort}`],
     "--edge-port",
   );
   expect((await instance.get("/")).body).toBe("v1");
@@ -210,6 +210,17 @@ test("--origin takes over unknown hosts from the demo, which keeps its own name 
   ).toContain("Indigo denim");
   await provision(both, "after");
   expect((await both.api("GET", "/api/selvedge/integrations/bobbin")).status).toBe(404);
+});
+
+test("a site deployed in the demo's place outlasts a restart", async () => {
+  const [data, flags] = [scratchFolder(), ["--demo", "--no-edge"]];
+  const path = "/api/selvedge/projects/demo-shop";
+  const first = await start(data, flags);
+  const input = { originUrl: `${first.url}/mine`, environment: "production" };
+  const { deployment } = (await first.api("POST", `${path}/deployments`, input)).json;
+  await first.stop();
+  const again = await start(data, flags);
+  expect((await again.api("GET", path)).json.project.production.id).toBe(deployment.id);
 });
 
 test("--no-edge runs the API alone, and a script gets no demo unasked", async () => {
