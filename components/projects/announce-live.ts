@@ -9,5 +9,5 @@ export function announceLive(message: string, { pending }: { pending: string[] }
 /** Shows a deployment's first warnings for long enough to read them. Its page has them all. */
 export function announceWarnings(warnings: string[]): void {
   for (const warning of warnings.slice(0, 3))
-    toast.warning(warning, { duration: 30_000, closeButton: true });
+    toast.warning(warning, { duration: 10_000, closeButton: true });
 }

@@ -34,5 +34,5 @@ export function droppedConfigWarning(
     config.images && "images",
   ].filter(Boolean);
   if (dropped.length === 0) return undefined;
-  return `This deployment has no vercel.json, so production dropped what that of ${live.id} set: ${dropped.join(", ")}. To keep that, deploy again with the file (--config vercel.json, or \`config\` in the API), or roll back.`;
+  return `This deployment has no vercel.json, so production dropped ${dropped.join(", ")}. To keep them, roll back to ${live.id}, or deploy again with its file (--config vercel.json).`;
 }

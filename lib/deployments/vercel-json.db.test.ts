@@ -200,7 +200,7 @@ test("a deployment that drops production's vercel.json says what was lost", asyn
     return (await replace()).warnings.map((warning) => warning.replace(id, "ID"));
   };
   const warning = expect.stringMatching(
-    /ID set: 1 redirect \(\/old\), cleanUrls\. .*--config vercel\.json/,
+    /dropped 1 redirect \(\/old\), cleanUrls\. .* ID,.*--config vercel\.json/,
   );
   expect(await lost(() => deploy(plane))).toEqual([warning]);
   expect((await deploy(plane)).warnings).toEqual([]);

@@ -120,3 +120,12 @@ test("on a public install a project's first origin decides its Host, unless some
     expect.stringContaining("--origin-host origin"),
   ]);
 });
+
+test("a change that asks for protection is refused whole, at that field", async () => {
+  const { ctx, db, project } = await startControlPlane();
+  const passwordProtection = { deploymentType: "all", password: "open-sesame" };
+  await expect(
+    updateProject(ctx, { project: project.id, name: "locked", passwordProtection }),
+  ).rejects.toMatchObject({ details: { fields: { passwordProtection: expect.any(String) } } });
+  expect((await db.project.findUnique({ where: { id: project.id } })).name).toBe(project.name);
+});
