@@ -16,7 +16,7 @@ export interface EdgeOptions {
   /** How many files and sockets the process may have open, if there is a limit. */
   descriptors?: number;
   /** How long an idle connection is kept. */
-  keepAliveMs?: number;
+  keepAliveMs: number;
   /** On disk, for optimised images, which all regions share. */
   imageCacheBytes: number;
   /** The Runtime Cache's quota for each project in each region. */

@@ -135,7 +135,7 @@ export async function startEdge(
     {
       maxHeaderSize: LIMITS.urlBytes + LIMITS.requestHeaderBytes,
       requestTimeout: REQUEST_TIMEOUT_MS,
-      keepAliveTimeout: options.keepAliveMs ?? LIMITS.keepAliveMs,
+      keepAliveTimeout: options.keepAliveMs,
     },
     (request, response) => {
       if (!response.socket) closeWithConnection(response);

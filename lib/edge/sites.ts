@@ -195,6 +195,7 @@ export class Sites {
       environment:
         staged === "rules" && rules.staged?.restricted ? "preview" : deployment.environment,
       rules: (staged === "rules" && rules.staged?.rules) || rules.live,
+      hasFiles: deployment.manifest !== null,
     });
     return {
       project: config,

@@ -185,6 +185,10 @@ export function readEdge(
   const allowPrivate = ranges("allowPrivate");
   // Behind a proxy, a loopback listener is as public as any other.
   const isLocal = isLoopback(host) && trustedProxies.length === 0;
+  const duration = (name: string) =>
+    invocation.parsed(name, "a duration from 1s to 1d", (text) =>
+      between(1000, DAY_MS, parseDurationMs(text)),
+    );
   const regionNames = listOf((name) => REGION_NAME.test(name), MAX_REGIONS);
   return {
     host,
@@ -204,10 +208,10 @@ export function readEdge(
       invocation.parsed("logRate", "a whole number up to 1000", (text) =>
         /^\d+$/.test(text) ? between(0, 1000, Number(text)) : undefined,
       ) ?? 100,
-    originTimeoutMs:
-      invocation.parsed("originTimeout", "a duration from 1s to 1d", (text) =>
-        between(1000, DAY_MS, parseDurationMs(text)),
-      ) ?? 120_000,
+    connectionBytes: invocation.parsed("connectionMemory", SIZE_RULE, readSize),
+    originTimeoutMs: duration("originTimeout") ?? 120_000,
+    // Load balancers keep a connection for up to 600 s, and must be the ones to close it.
+    keepAliveMs: duration("keepAlive") ?? 620_000,
     dialPolicy: { privateRanges: isLocal ? "all" : allowPrivate },
     trustedProxies,
     simulateLocations: isLocal || invocation.flag("simulateLocations") === true,

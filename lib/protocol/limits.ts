@@ -7,8 +7,6 @@ export const LIMITS = {
   requestHeaderBytes: 64 * KB,
   requestHeaderLines: 1000,
   responseHeaderBytes: 128 * KB,
-  /** Longer than load balancers keep a connection, which is up to 600 s, so that they are the ones to close. */
-  keepAliveMs: 620_000,
   cachedBodyBytes: 10 * MB,
   cachedStreamedBodyBytes: 20 * MB,
   lifetimeSeconds: 31_536_000,

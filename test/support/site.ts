@@ -14,6 +14,7 @@ export const EDGE_OPTIONS = {
   imageCacheBytes: 64 * 1024 * 1024,
   runtimeCacheBytes: 64 * 1024 * 1024,
   originTimeoutMs: 60_000,
+  keepAliveMs: 620_000,
   logRate: 100,
   dialPolicy: { privateRanges: "all" },
   trustedProxies: [],

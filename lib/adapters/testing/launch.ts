@@ -11,8 +11,10 @@ export type Server = Pick<
 
 function flags({ origin, config, profile, demo, regions, args = [] }: StartOptions): string[] {
   const named = Object.entries({ origin, config, profile, regions: regions?.join(",") });
+  const isGiven = (flag: string) => args.some((arg) => arg.split("=")[0] === flag);
   return [
-    ...["start", "--json", "--throwaway", "--test-clock", "--port", "0", "--edge-port", "0"],
+    ...["start", "--json", "--throwaway", "--test-clock"],
+    ...["--port", "--edge-port"].flatMap((flag) => (isGiven(flag) ? [] : [flag, "0"])),
     ...named.flatMap(([name, value]) => (value === undefined ? [] : [`--${name}`, value])),
     ...(demo ? ["--demo"] : []),
     ...args,
