@@ -113,7 +113,7 @@ export async function memoryBound(origin): Promise<string[]> {
   console.log(
     `\nThe edge's peak memory, with a full cache of ${CACHE_MB} MB; at most ${BOUND_MB} MB`,
   );
-  const chosen = SCENARIOS.filter(([name]) => name.includes(process.env.SOAK_ONLY ?? ""));
+  const chosen = SCENARIOS.filter(([name]) => new RegExp(process.env.SOAK_ONLY ?? "").test(name));
   for (const [name, protocols, abuse] of chosen) {
     const peaks = [];
     for (const protocol of protocols) {

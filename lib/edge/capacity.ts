@@ -16,13 +16,17 @@ export interface Capacity {
   /** Connections to origins, and files that are being streamed. */
   fetches: number;
   memoBytes: number;
+  /** What the whole process stays under, with the garbage that all of these leave. */
+  residentBytes: number;
 }
 
 export function capacityOf({
   cacheBytes,
-  connectionBytes = 48 * MB + cacheBytes / 8,
+  connectionBytes: given,
   descriptors = Infinity,
 }: EdgeOptions): Capacity {
+  const usual = 40 * MB + cacheBytes / 8;
+  const connectionBytes = given ?? usual;
   const usable = Math.max(descriptors - RESERVED_DESCRIPTORS, descriptors / 2);
   return {
     bodyBytes: 48 * MB + cacheBytes / 8,
@@ -30,6 +34,7 @@ export function capacityOf({
     connections: Math.floor(usable * 0.6),
     fetches: Math.floor(Math.min(usable * 0.4, connectionBytes / FETCH_BYTES)),
     memoBytes: Math.max(8 * MB, cacheBytes / 8),
+    residentBytes: 1.5 * (cacheBytes + Math.max(0, connectionBytes - usual)) + 250 * MB,
   };
 }
 

@@ -286,13 +286,14 @@ export class Fill {
   private share(response: OriginResponse, head: SharedHead): FillResult {
     const { edge, site, method, headers } = this.exchange;
     const reservation = new Reservation(edge.bodies, site.project.id);
-    const length =
-      method === "HEAD" ? 0 : Number(response.headers["content-length"] ?? SLICE_BYTES);
-    if (!reservation.resize(length)) return this.handToOwner(response, "no-room");
+    const stated = method === "HEAD" ? 0 : response.headers["content-length"];
+    const length = stated === undefined ? undefined : Number(stated);
+    if (!reservation.resize(length ?? SLICE_BYTES)) return this.handToOwner(response, "no-room");
     this.cancellation.onCancel(() => response.body.destroy());
     const stall = { timeoutMs: edge.options.originTimeoutMs, sourceMayIdle: false };
     const relay = new Relay(response.body, stall, {
       maxBytes: head.terms.maxBodyBytes,
+      length,
       reservation,
       log: edge.log,
       settle: (body) => {

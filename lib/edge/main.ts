@@ -3,7 +3,8 @@ import { setFlagsFromString } from "node:v8";
 import { createLogger } from "@/lib/net/logger";
 import { logStrayOutput } from "@/lib/net/stray-output";
 import { errorMessage } from "@/lib/protocol/errors";
-import { descriptorLimit } from "./capacity";
+import { capacityOf, descriptorLimit } from "./capacity";
+import { collectGarbageNear } from "./collect-garbage";
 import type { EdgeProcessMessage, HostMessage } from "./process-messages";
 import { type RunningEdge, startEdge } from "./server";
 
@@ -32,6 +33,7 @@ process.on("message", async (message: HostMessage) => {
   try {
     const { member } = message;
     const options = { ...message.options, descriptors: descriptorLimit() };
+    collectGarbageNear(capacityOf(options).residentBytes);
     edge = member
       ? await (await import("./cluster/start-member")).startMember(options, member, log)
       : await startEdge(options, { send, log });

@@ -10,6 +10,8 @@ const MIN_CHUNK_BYTES = 256;
 
 export interface Retention {
   maxBytes: number;
+  /** The body's length, if it is known and reserved. */
+  length?: number;
   reservation: Reservation;
   log: Logger;
   /** Called once: with the whole body, or with why there will be none. */
@@ -50,6 +52,8 @@ export class Relay {
   private dropped = 0;
   private keptBytes = 0;
   private hasEnded = false;
+  /** Where a body of known length is put as it comes, so that it is never in memory twice. */
+  private whole: Buffer | undefined;
 
   constructor(
     private readonly source: Readable,
@@ -89,6 +93,7 @@ export class Relay {
     const { retention } = this;
     const own = retention && {
       ...retention,
+      length: undefined,
       reservation: new Reservation(retention.reservation.memory, retention.reservation.projectId),
       settle,
     };
@@ -102,8 +107,9 @@ export class Relay {
     this.pace();
   }
 
-  private onData(chunk: Buffer): void {
+  private onData(received: Buffer): void {
     this.stallTimer.refresh();
+    const chunk = this.place(received);
     this.relayedBytes += chunk.length;
     for (const slice of chunk.length > SLICE_BYTES ? slicesOf(chunk) : [chunk]) {
       this.chunks.push(slice);
@@ -117,6 +123,15 @@ export class Relay {
     }
     for (const [sink, cursor] of this.cursors) this.feed(sink, cursor);
     this.pace();
+  }
+
+  private place(chunk: Buffer): Buffer {
+    const [start, end] = [this.relayedBytes, this.relayedBytes + chunk.length];
+    const length = this.retention?.length ?? 0;
+    if (end > length) return chunk;
+    this.whole ??= Buffer.allocUnsafeSlow(length);
+    chunk.copy(this.whole, start);
+    return this.whole.subarray(start, end);
   }
 
   private feed(sink: Writable, cursor: Cursor): void {
@@ -176,15 +191,13 @@ export class Relay {
 
   /** Those who are behind read on from the body that the cache holds, so that there is only one. */
   private handOver({ memory, projectId }: Reservation): void {
-    const body = join(this.chunks, this.relayedBytes);
+    const { whole, relayedBytes } = this;
+    const body = whole?.length === relayedBytes ? whole : join(this.chunks, relayedBytes);
     const cursors = [...this.cursors];
     this.cursors.clear();
     this.release(body);
     this.pace();
-    for (const [sink, { bytes }] of cursors) {
-      if (bytes === body.length) sink.end();
-      else memory.send(projectId, body, sink, body.subarray(bytes));
-    }
+    for (const [sink, { bytes }] of cursors) memory.send(projectId, body, sink, body.subarray(bytes));
   }
 
   private onClose(): void {
@@ -206,6 +219,7 @@ export class Relay {
     const { retention } = this;
     if (!retention) return;
     this.retention = undefined;
+    this.whole = undefined;
     contain(retention.log, () => retention.settle(result));
   }
 }

@@ -14,6 +14,13 @@ const RESTART_DELAY_MS = { first: 100, longest: 5000 };
 /** How long past its grace an edge may take to exit before it is killed. */
 const EXIT_WAIT_MS = 2000;
 
+/** Left to adapt, glibc comes to keep freed bodies of up to 32 MB, in a heap for each thread. */
+const ALLOCATOR_SETTINGS = {
+  MALLOC_ARENA_MAX: "2",
+  MALLOC_MMAP_THRESHOLD_: String(256 * 1024),
+  MALLOC_TRIM_THRESHOLD_: String(8 * 1024 * 1024),
+};
+
 interface Ports {
   port: number;
   tlsPort?: number;
@@ -69,7 +76,9 @@ export class EdgeProcess {
 
   private spawn(): Promise<Ports> {
     const child = fork(join(packageRoot, "dist/edge.js"), {
-      execArgv: [],
+      // Half of V8's own, which would keep 80 MB of young objects and buffers.
+      execArgv: ["--max-semi-space-size=8"],
+      env: { ...ALLOCATOR_SETTINGS, ...process.env },
       stdio: ["ignore", 2, 2, "ipc"],
     });
     this.child = child;
