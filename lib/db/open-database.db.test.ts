@@ -1,4 +1,4 @@
-import { cpSync, mkdirSync, writeFileSync } from "node:fs";
+import { cpSync, fstatSync, mkdirSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import pg from "pg";
 import { expect, test, vi } from "vitest";
@@ -85,6 +85,41 @@ test.runIf(process.env.TEST_DATABASE === "pglite")(
     // A PGlite with another format needs a way to open the folders that this one wrote.
     const format = await db.$queryRaw`SELECT catalog_version_no FROM pg_control_system()`;
     expect(format).toEqual([{ catalog_version_no: 202610061 }]);
+    await close();
+  },
+);
+
+test.runIf(process.env.TEST_DATABASE === "pglite")(
+  "the embedded database syncs what it recovers from a crash, and gives the event loop a turn between statements",
+  async () => {
+    const [folder, crashed] = [
+      join(scratchFolder(), "database"),
+      join(scratchFolder(), "database"),
+    ];
+    const first = await openPglite(folder, { sync() {} });
+    await first.db.$executeRaw`CREATE TABLE numbers AS SELECT 1 AS n`;
+    cpSync(folder, crashed, { recursive: true });
+    await first.close();
+
+    const synced = [];
+    const { db, close } = await openPglite(crashed, {
+      sync: (descriptor) => synced.push(fstatSync(descriptor).ino),
+    });
+    const [{ path }] = await db.$queryRaw`SELECT pg_relation_filepath('numbers') AS path`;
+    expect(synced).toContain(statSync(join(crashed, path)).ino);
+
+    let turn = 0;
+    let ticker = setImmediate(function tick() {
+      turn++;
+      ticker = setImmediate(tick);
+    });
+    const turnsOf = async (client) =>
+      new Set(
+        await Promise.all([1, 2, 3].map(() => client.$executeRaw`SELECT 1`.then(() => turn))),
+      );
+    const turns = [await turnsOf(db), await db.$transaction(turnsOf)];
+    clearImmediate(ticker);
+    expect(turns.map(({ size }) => size)).toEqual([3, 3]);
     await close();
   },
 );

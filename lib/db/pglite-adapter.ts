@@ -1,3 +1,4 @@
+import { setImmediate as nextTurn } from "node:timers/promises";
 import type { PGlite, Transaction } from "@electric-sql/pglite";
 import type { SqlDriverAdapterFactory } from "@prisma/client/runtime/client";
 import { PrismaPGlite } from "pglite-prisma-adapter";
@@ -17,7 +18,14 @@ async function startTransaction(engine: PgliteEngine) {
   const adapter = await connect({
     transaction(work: (tx: Transaction) => Promise<unknown>) {
       outcome = engine.use((pglite) =>
-        pglite.transaction((tx) => work({ ...tx, rollback: () => tx.rollback().catch(() => {}) })),
+        pglite.transaction((tx) =>
+          work({
+            ...tx,
+            // A long transaction must not hold the event loop from its first statement to its last.
+            query: (...input) => nextTurn().then(() => tx.query(...input)),
+            rollback: () => tx.rollback().catch(() => {}),
+          }),
+        ),
       );
       return outcome;
     },

@@ -1,6 +1,7 @@
 /** The only code that touches PGlite's internals. */
 import { closeSync } from "node:fs";
-import { PGlite } from "@electric-sql/pglite";
+import { setImmediate as nextTurn } from "node:timers/promises";
+import { type Extension, PGlite } from "@electric-sql/pglite";
 import { freeBytes } from "@/lib/net/free-space";
 import { diskFull } from "@/lib/protocol/disk-full";
 import { errorMessage, SelvedgeError } from "@/lib/protocol/errors";
@@ -56,18 +57,41 @@ function failOnHalt(run: Run, folder: string): void {
   };
 }
 
+/** Gives PGlite's file system the call that it lacks, before PostgreSQL starts: recovery from a crash needs it too. */
+function syncing(sync: Sync): Extension {
+  const install = (module: unknown) => {
+    (module as Internals).NODEFS.stream_ops.fsync = ({ nfd }) => {
+      if (nfd !== undefined) sync(nfd);
+      return 0;
+    };
+  };
+  return {
+    name: "syncing",
+    setup: async (_pglite, options) => ({
+      emscriptenOpts: { ...options, preRun: [...options.preRun, install] },
+    }),
+  };
+}
+
 /** A PGlite that syncs its commits, and that starts again after a halt, once the disk has room. */
 export class PgliteEngine {
   private run: Promise<Run> | undefined;
   private isClosed = false;
+  private last: Promise<unknown> = Promise.resolve();
 
   constructor(
     private readonly folder: string,
     private readonly sync: Sync,
   ) {}
 
-  async use<Value>(work: (pglite: PGlite) => Promise<Value>): Promise<Value> {
-    return work((await this.current()).pglite);
+  /** PGlite blocks the event loop, and its own queue never yields, so here each piece of work has a turn to itself. */
+  use<Value>(work: (pglite: PGlite) => Promise<Value>): Promise<Value> {
+    const result = this.last.then(async () => {
+      await nextTurn();
+      return work((await this.current()).pglite);
+    });
+    this.last = result.catch(() => {});
+    return result;
   }
 
   async close(): Promise<void> {
@@ -88,20 +112,17 @@ export class PgliteEngine {
 
   private async start(): Promise<Run> {
     requireRoom(this.folder);
-    // PGlite starts with fsync off, and its file system lacks the call.
+    // PGlite starts with fsync off.
     const defaults = PGlite.defaultStartParams.filter((parameter) => parameter !== "-F");
     const startParams = [...defaults, "-c", "wal_sync_method=fsync", "-c", "timezone=UTC"];
-    const pglite = await PGlite.create(this.folder, { startParams }).catch((error) => {
+    const extensions = { syncing: syncing(this.sync) };
+    const pglite = await PGlite.create(this.folder, { startParams, extensions }).catch((error) => {
       requireRoom(this.folder);
       throw new SelvedgeError(
         "unavailable",
         `Cannot open the embedded database in ${this.folder} (${errorMessage(error)}). If it is damaged, restore a backup.`,
       );
     });
-    (pglite.Module as unknown as Internals).NODEFS.stream_ops.fsync = ({ nfd }) => {
-      if (nfd !== undefined) this.sync(nfd);
-      return 0;
-    };
     const run = { pglite, hasHalted: false };
     failOnHalt(run, this.folder);
     return run;
