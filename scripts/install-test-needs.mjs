@@ -1,8 +1,15 @@
 /** Installs what only the tests need: the servers and Vercel's clients. */
 import { install } from "./support/install.mjs";
-import { aptInstall, ensurePostgres, ensureRedis, findOnPath } from "./support/system-packages.mjs";
+import {
+  aptInstall,
+  ensurePgBouncer,
+  ensurePostgres,
+  ensureRedis,
+  findOnPath,
+} from "./support/system-packages.mjs";
 
 ensurePostgres();
+ensurePgBouncer();
 ensureRedis();
 // The system tests make a network namespace, find a child process, open a pseudo-terminal and make certificates.
 if (!["ip", "pgrep", "script", "openssl"].every((name) => findOnPath(name)))

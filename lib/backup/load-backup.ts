@@ -59,8 +59,7 @@ export async function loadBackup(
   visitor: Omit<BackupVisitor, "rows">,
 ): Promise<void> {
   const { manifest } = contents;
-  await sql.exec(`SET LOCAL statement_timeout = 0;
-    SET LOCAL idle_in_transaction_session_timeout = 0; ${MIGRATION_LOCK}`);
+  await sql.exec(MIGRATION_LOCK);
   await dropSchema(sql, migrations);
   await migrate(
     sql,

@@ -28,8 +28,7 @@ import { TarWriter } from "./tar-writer";
 const SKIPPED_TABLES = ["ClusterNode", "JobTurn", "StoredFile", "FilePart"];
 
 const SNAPSHOT = `SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY;
-  SET LOCAL datestyle = 'ISO'; SET LOCAL bytea_output = 'hex';
-  SET LOCAL statement_timeout = 0; SET LOCAL idle_in_transaction_session_timeout = 0`;
+  SET LOCAL datestyle = 'ISO'; SET LOCAL bytea_output = 'hex'`;
 
 export interface BackupSource {
   transact: Transact;

@@ -11,8 +11,8 @@ export async function runOnce(
   job: () => Promise<void>,
 ): Promise<void> {
   const claimed = await db.$executeRaw`
-    INSERT INTO "JobTurn" (name, "begunAt") VALUES (${name}, now())
-    ON CONFLICT (name) DO UPDATE SET "begunAt" = now()
-    WHERE "JobTurn"."begunAt" <= now() - ${Math.floor(periodMs * EARLY)}::int * interval '1 ms'`;
+    INSERT INTO "JobTurn" (name, "begunAt") VALUES (${name}, now() AT TIME ZONE 'UTC')
+    ON CONFLICT (name) DO UPDATE SET "begunAt" = excluded."begunAt"
+    WHERE "JobTurn"."begunAt" <= excluded."begunAt" - ${Math.floor(periodMs * EARLY)}::int * interval '1 ms'`;
   if (claimed > 0) await job();
 }

@@ -1,6 +1,7 @@
 import { createReadStream } from "node:fs";
 import { readdir } from "node:fs/promises";
 import type pg from "pg";
+import { NOW } from "@/lib/db/sql";
 import { FILE_GRACE_MS, isHash } from "@/lib/net/file-store";
 import { ReplicaStore } from "@/lib/net/replica-store";
 
@@ -41,7 +42,7 @@ export class SharedFileStore extends ReplicaStore {
   override async sweep(wanted: ReadonlySet<string>, graceMs = FILE_GRACE_MS): Promise<void> {
     await super.sweep(wanted, graceMs);
     await this.pool.query(
-      `DELETE FROM "StoredFile" WHERE store = $1 AND "claimedAt" <= now() - $2 * interval '1 ms'
+      `DELETE FROM "StoredFile" WHERE store = $1 AND "claimedAt" <= ${NOW} - $2 * interval '1 ms'
          AND hash NOT IN (SELECT unnest($3::text[]))`,
       [this.name, graceMs, [...wanted]],
     );
@@ -82,8 +83,8 @@ export class SharedFileStore extends ReplicaStore {
       await client.query("BEGIN");
       // `xmax` is zero in a row that this statement inserted.
       const { rows } = await client.query<{ isNew: boolean }>(
-        `INSERT INTO "StoredFile" (store, hash) VALUES ($1, $2)
-         ON CONFLICT (store, hash) DO UPDATE SET "claimedAt" = now() RETURNING xmax = 0 AS "isNew"`,
+        `INSERT INTO "StoredFile" (store, hash, "claimedAt") VALUES ($1, $2, ${NOW})
+         ON CONFLICT (store, hash) DO UPDATE SET "claimedAt" = ${NOW} RETURNING xmax = 0 AS "isNew"`,
         [this.name, hash],
       );
       const parts = rows[0]?.isNew

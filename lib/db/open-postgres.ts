@@ -1,19 +1,30 @@
 import { PrismaPg } from "@prisma/adapter-pg";
 import pg from "pg";
 import { errorMessage, SelvedgeError } from "@/lib/protocol/errors";
+import { ConnectionWatch } from "./connection-watch";
 import { SERVER_NAME } from "./is-served";
 import { createClient, type OpenDatabase } from "./open-database";
+import { WatchedClient, type WatchedConfig } from "./watched-client";
 
-function configFor(url: string): pg.PoolConfig {
-  return { connectionString: url, options: "-c timezone=UTC", connectionTimeoutMillis: 10_000 };
+/** An operator's limits suit a request, and not a migration, a backup or a restore. A migration may use `now()`. */
+const BEGIN = `BEGIN; SET LOCAL timezone = 'UTC';
+  SET LOCAL statement_timeout = 0; SET LOCAL idle_in_transaction_session_timeout = 0`;
+
+/** Nothing is set for the session, since behind a pooler each transaction may have another one. */
+function configFor(url: string, silenceMs?: number): pg.PoolConfig & WatchedConfig {
+  const config = {
+    connectionString: url,
+    // A pooler would leave the name of the last client that had one.
+    application_name: `${SERVER_NAME} task`,
+    keepAlive: true,
+    keepAliveInitialDelayMillis: 10_000,
+  };
+  return { ...config, Client: WatchedClient, watch: new ConnectionWatch(config, silenceMs) };
 }
 
 /** Connections apart from Prisma's. Work waits for one for as long as it takes. */
 export function openPool(url: string): pg.Pool {
-  const pool = new pg.Pool({ ...configFor(url), connectionTimeoutMillis: 0, max: 4 });
-  // A connection that the server closes fails its next query, and is then replaced.
-  pool.on("error", () => {}).on("connect", (client) => client.on("error", () => {}));
-  return pool;
+  return new pg.Pool({ ...configFor(url), max: 4 }).on("error", () => {});
 }
 
 /** Prisma fetches a row's relations all at once, even in a transaction, and `pg` is ceasing to queue them. */
@@ -39,30 +50,45 @@ class OrderlyPrismaPg extends PrismaPg {
   }
 }
 
-async function connect(url: string): Promise<pg.Client> {
+/** To `psql`, `sslmode=require` checks no certificate, so a URL that works there can fail here. */
+function certificateAdvice(error: unknown): string {
+  return error instanceof pg.DatabaseError || !/certificate/i.test(errorMessage(error))
+    ? ""
+    : ". Here sslmode=require checks the server's certificate and name, as verify-full does. Name its authority with sslrootcert=FILE, or use sslmode=no-verify to encrypt without checking.";
+}
+
+async function connect(config: WatchedConfig): Promise<pg.Client> {
   try {
-    const client = new pg.Client(configFor(url)).on("error", () => {});
+    const client = new WatchedClient(config);
     await client.connect();
     return client;
   } catch (error) {
     throw new SelvedgeError(
       "unavailable",
-      `Cannot use the database in SELVEDGE_DATABASE_URL: ${errorMessage(error)}`,
+      `Cannot use the database in SELVEDGE_DATABASE_URL: ${errorMessage(error)}${certificateAdvice(error)}`,
     );
   }
 }
 
 /** Connects on first use, and migrates nothing. */
-export function openPostgres(url: string): OpenDatabase {
+export function openPostgres(
+  url: string,
+  { silenceMs }: { silenceMs?: number } = {},
+): OpenDatabase {
+  const config = configFor(url, silenceMs);
   const db = createClient(
-    new OrderlyPrismaPg({ ...configFor(url), application_name: SERVER_NAME }),
+    new OrderlyPrismaPg({
+      ...config,
+      application_name: SERVER_NAME,
+      connectionTimeoutMillis: 10_000,
+    }),
   );
   return {
     db,
     async transact(work) {
-      const client = await connect(url);
+      const client = await connect(config);
       try {
-        await client.query("BEGIN");
+        await client.query(BEGIN);
         const value = await work({
           exec: (sql) => client.query(sql),
           query: <Row>(sql: string, parameters?: string[]) =>

@@ -5,6 +5,7 @@ import { readClusterId, registerControlPlane, registerNode } from "@/lib/cluster
 import { SharedFileStore } from "@/lib/cluster/shared-files";
 import type { Database } from "@/lib/db/client";
 import { openPool } from "@/lib/db/open-postgres";
+import type { Transact } from "@/lib/db/sql";
 import type { MemberSettings } from "@/lib/edge/cluster/member";
 import { type FileStores, openFileStores } from "@/lib/net/file-store";
 import { redisNames } from "@/lib/protocol/cluster";
@@ -13,7 +14,7 @@ import { advertisedHost, nodeIdentity } from "./node-identity";
 import type { ClusterSettings, Settings } from "./settings";
 import type { Shutdown } from "./shutdown";
 
-const START_LOCK = 72707370;
+const START_LOCK = "SELECT pg_advisory_xact_lock(72707370)";
 
 export interface StartedCluster {
   hub: ClusterHub;
@@ -28,6 +29,7 @@ export interface StartedCluster {
 
 interface Parts {
   db: Database;
+  transact: Transact;
   log: Logger;
   port: number;
   sealingKey: string;
@@ -37,7 +39,7 @@ interface Parts {
 export async function startCluster(
   settings: Settings,
   { advertise, ...redisUrls }: ClusterSettings,
-  { db, log, port, sealingKey }: Parts,
+  { db, transact, log, port, sealingKey }: Parts,
   shutdown: Shutdown,
 ): Promise<StartedCluster> {
   const { dataFolder, databaseUrl, testClock } = settings;
@@ -55,16 +57,9 @@ export async function startCluster(
       stores[name] = shared;
     }
   }
-  const alone = async <Value>(work: () => Promise<Value>) => {
-    const client = await pool?.connect();
-    try {
-      await client?.query("SELECT pg_advisory_lock($1)", [START_LOCK]);
-      return await work();
-    } finally {
-      // The lock goes with the connection.
-      client?.release(true);
-    }
-  };
+  // The lock is a transaction's, since a pooler would keep a session's after its client had gone.
+  const alone = <Value>(work: () => Promise<Value>) =>
+    databaseUrl ? transact((sql) => sql.exec(START_LOCK).then(work)) : work();
 
   const self = {
     ...nodeIdentity(dataFolder, "control"),

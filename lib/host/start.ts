@@ -88,7 +88,7 @@ export async function start(settings: Settings, shutdown: Shutdown): Promise<Sta
     ).startCluster(
       settings,
       settings.cluster,
-      { db, log, port: control.port, sealingKey },
+      { db, transact, log, port: control.port, sealingKey },
       shutdown,
     ));
   const edges = cluster?.hub ?? new EdgeHub(db, { testClock, log });

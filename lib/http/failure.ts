@@ -1,7 +1,8 @@
 import { randomLabel } from "@/lib/core/ids";
 import { services } from "@/lib/core/services";
+import { isDatabaseLost } from "@/lib/db/client";
 import { diskFull, isDiskFull } from "@/lib/protocol/disk-full";
-import { type ErrorDetails, isSelvedgeError } from "@/lib/protocol/errors";
+import { type ErrorDetails, isSelvedgeError, SelvedgeError } from "@/lib/protocol/errors";
 
 export interface Failure extends ErrorDetails {
   code: string;
@@ -19,6 +20,10 @@ export function describeFailure(error: unknown): { status: number; failure: Fail
   const requestId = randomLabel(12);
   services().log.error({ err: error, requestId }, "A request failed");
   if (isDiskFull(error)) return describeFailure(diskFull());
+  if (isDatabaseLost(error)) {
+    const message = "The database did not answer. Try again, unless the call has taken effect.";
+    return describeFailure(new SelvedgeError("unavailable", message, { retryAfterSeconds: 1 }));
+  }
   const message = `Something went wrong on the server. Its log has the details under ${requestId}.`;
   return { status: 500, failure: { code: "internal_server_error", message } };
 }

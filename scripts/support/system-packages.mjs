@@ -61,6 +61,13 @@ export function ensurePostgres() {
   throw new Error("The tests need PostgreSQL 15 or later. Install it, with its programs on PATH.");
 }
 
+/** The path of `pgbouncer`. */
+export function ensurePgBouncer() {
+  const pooler = findOnPath("pgbouncer") ?? (aptInstall("pgbouncer") && findOnPath("pgbouncer"));
+  if (pooler) return pooler;
+  throw new Error("The tests need PgBouncer 1.18 or later. Install it, with pgbouncer on PATH.");
+}
+
 /** The path of `redis-server`. */
 export function ensureRedis() {
   const server =

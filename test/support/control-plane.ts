@@ -38,15 +38,16 @@ let dataFolder;
 
 /**
  * Operations on a real database, with a real edge following the log and a scripted origin behind it.
- * The database is shared between tests, so each gets an owner, a team and a project of its own.
+ * Unless it is given, the database is shared between tests, so each gets an owner, a team and a project of its own.
  */
 export async function startControlPlane({
   waitMs = 30_000,
   testClock = false,
   edge: edgeOptions = {},
+  database = undefined,
 } = {}) {
-  shared ??= newDatabase().then((open) => open());
-  const { db } = await shared;
+  if (!database) shared ??= newDatabase().then((open) => open());
+  const { db } = database ?? (await shared);
   dataFolder ??= scratchFolder();
   await openLog(db);
   const log = pino({ level: "error" });

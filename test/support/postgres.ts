@@ -1,23 +1,43 @@
 import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
-import { chownSync, mkdtempSync, rmSync } from "node:fs";
+import { chownSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
-import { ensurePostgres } from "../../scripts/support/system-packages.mjs";
+import { ensurePgBouncer, ensurePostgres } from "../../scripts/support/system-packages.mjs";
 import { freePort } from "./http";
 
-/** PostgreSQL refuses to run as root. */
+/** PostgreSQL and PgBouncer refuse to run as root. */
 const NOBODY = { uid: 65534, gid: 65534 };
+
+/** Not UTC, so that a query which depends on its session's zone fails its tests. */
+const ZONE = "Pacific/Honolulu";
+
+/** A folder for a server, and the options with which to run its programs there. */
+function serverFolder(name) {
+  const isRoot = process.getuid?.() === 0;
+  const folder = mkdtempSync(join(isRoot ? "/tmp" : tmpdir(), `selvedge-${name}-`));
+  if (isRoot) chownSync(folder, NOBODY.uid, NOBODY.gid);
+  return { folder, options: { cwd: folder, env: { LC_ALL: "C" }, ...(isRoot && NOBODY) } };
+}
+
+function untilLogged(server, words) {
+  return new Promise((resolve, reject) => {
+    const log = [];
+    createInterface(server.stderr).on("line", (line) =>
+      line.includes(words) ? resolve() : log.push(line),
+    );
+    server.once("exit", () =>
+      reject(new Error(`${server.spawnfile} did not start:\n${log.join("\n")}`)),
+    );
+  });
+}
 
 /** A real PostgreSQL server on a loopback port. */
 export async function startPostgres() {
-  const isRoot = process.getuid?.() === 0;
-  const folder = mkdtempSync(join(isRoot ? "/tmp" : tmpdir(), "selvedge-postgres-"));
+  const { folder, options } = serverFolder("postgres");
   const binaries = ensurePostgres();
   const binary = (name) => join(binaries, name);
-  if (isRoot) chownSync(folder, NOBODY.uid, NOBODY.gid);
-  const options = { cwd: folder, env: { LC_ALL: "C" }, ...(isRoot && NOBODY) };
   execFileSync(
     binary("initdb"),
     ["-D", "data", "-U", "postgres", "-A", "trust", "-E", "UTF8", "--no-sync"],
@@ -30,17 +50,11 @@ export async function startPostgres() {
   async function start() {
     server = spawn(
       binary("postgres"),
-      ["-D", "data", "-h", "127.0.0.1", "-p", `${port}`, "-k", ""],
+      ["-D", "data", "-h", "127.0.0.1", "-p", `${port}`, "-k", "", "-c", `timezone=${ZONE}`],
       options,
     );
     exited = once(server, "exit");
-    await new Promise((resolve, reject) => {
-      const log = [];
-      createInterface(server.stderr).on("line", (line) =>
-        line.includes("ready to accept") ? resolve() : log.push(line),
-      );
-      exited.then(() => reject(new Error(`PostgreSQL did not start:\n${log.join("\n")}`)));
-    });
+    await untilLogged(server, "ready to accept");
   }
   async function halt(signal) {
     server.kill(signal);
@@ -55,6 +69,41 @@ export async function startPostgres() {
     crash: () => halt("SIGQUIT"),
     async stop() {
       await halt("SIGINT");
+      rmSync(folder, { recursive: true, force: true });
+    },
+  };
+}
+
+/** A real PgBouncer in transaction mode, before the database at `databaseUrl`. `files` are written beside its settings. */
+export async function startPgBouncer(databaseUrl, settings = {}, files = {}) {
+  const { folder, options } = serverFolder("pgbouncer");
+  const url = new URL(databaseUrl);
+  const all = {
+    listen_addr: "127.0.0.1",
+    listen_port: await freePort(),
+    unix_socket_dir: "",
+    auth_type: "any",
+    pool_mode: "transaction",
+    ...settings,
+  };
+  const lines = [
+    "[databases]",
+    `* = host=${url.hostname} port=${url.port} user=${url.username}`,
+    "[pgbouncer]",
+    ...Object.entries(all).map(([name, value]) => `${name} = ${value}`),
+  ];
+  for (const [name, content] of Object.entries({ ...files, "pgbouncer.ini": lines.join("\n") }))
+    writeFileSync(join(folder, name), content);
+  const server = spawn(ensurePgBouncer(), ["pgbouncer.ini"], options);
+  const exited = once(server, "exit");
+  await untilLogged(server, "process up");
+  url.port = `${all.listen_port}`;
+  return {
+    url: url.href,
+    async stop() {
+      // Newer versions wait for their clients on SIGTERM.
+      server.kill("SIGKILL");
+      await exited;
       rmSync(folder, { recursive: true, force: true });
     },
   };
