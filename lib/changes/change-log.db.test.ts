@@ -1,8 +1,10 @@
-import { expect, test } from "vitest";
+import { expect, test, vi } from "vitest";
+import { Follower } from "@/lib/edge/follower";
 import { createDeployment } from "@/lib/projects/deploy";
 import { getProject } from "@/lib/projects/read-projects";
 import { updateProject } from "@/lib/projects/update-project";
 import { startControlPlane } from "@/test/support/control-plane";
+import { deferred } from "@/test/support/http";
 import { page } from "@/test/support/origin";
 import { readChanges, readHead, trimLog } from "./change-log";
 import { advanceClock } from "./clock";
@@ -65,6 +67,40 @@ test.each([
   expect((await get("/")).cache).toBe(cache);
   expect(edges.hasApplied("iad1", (await readHead(db)).sequence)).toBe(true);
 });
+
+test.each([
+  ["a later change", (ctx) => commitChanges(ctx, (_tx, append) => append(NOTHING))],
+  ["the heartbeat", (ctx) => ctx.edges.announceHead()],
+])(
+  "a change that %s overtakes leaves no edge thinking that it is behind",
+  async (_what, overtake) => {
+    const { ctx, db, edges } = await startControlPlane();
+    const asked = [];
+    const follower = new Follower(
+      (message) => (message.type === "ack" ? receive(message) : asked.push(message)),
+      (snapshot) => ({
+        ...snapshot,
+        apply({ sequence }) {
+          this.sequence = sequence;
+        },
+      }),
+    );
+    const receive = edges.connect({ regions: [], send: (message) => follower.receive(message) });
+    await receive({ type: "replay", after: null });
+    const [committed, resume] = [deferred(), deferred()];
+    vi.spyOn(edges, "publish").mockImplementationOnce(async (changes) => {
+      committed.resolve();
+      await resume.promise;
+      return edges.publish(changes);
+    });
+    const slow = commitChanges(ctx, (_tx, append) => append(NOTHING));
+    await committed.promise;
+    await overtake(ctx);
+    expect([asked, follower.position]).toEqual([[], await readHead(db)]);
+    resume.resolve();
+    expect((await slow).pending).toEqual([]);
+  },
+);
 
 test("the clock moves only where it is a test clock, and concurrent moves add up", async () => {
   await expect(

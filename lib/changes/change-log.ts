@@ -24,13 +24,21 @@ export async function readChanges(
   after: LogPosition,
 ): Promise<NumberedChange[] | undefined> {
   const head = await readHead(db);
-  const missing = head.sequence - after.sequence;
-  if (head.epoch !== after.epoch || missing > KEPT_CHANGES) return undefined;
+  if (head.epoch !== after.epoch || head.sequence - after.sequence > KEPT_CHANGES) return undefined;
+  return readRange(db, after.sequence, head.sequence);
+}
+
+/** The changes after one number and up to another, or nothing if the log lacks any of them. */
+export async function readRange(
+  db: Database,
+  after: number,
+  last: number,
+): Promise<NumberedChange[] | undefined> {
   const rows = await db.change.findMany({
-    where: { sequence: { gt: after.sequence, lte: head.sequence } },
+    where: { sequence: { gt: after, lte: last } },
     orderBy: { sequence: "asc" },
   });
-  if (rows.length !== missing) return undefined;
+  if (rows.length !== last - after) return undefined;
   return rows.map((row) => ({
     sequence: Number(row.sequence),
     change: changeSchema.parse(row.payload),

@@ -12,6 +12,7 @@ import type { CallMessage, ReplyMessage } from "@/lib/protocol/edge-calls";
 import type { Answer, QueryKind, Question } from "@/lib/protocol/edge-queries";
 import { readChanges, readHead } from "./change-log";
 import { readSnapshot } from "./edge-config";
+import { OrderedFeed } from "./ordered-feed";
 
 const ACKNOWLEDGE_WAIT_MS = 2000;
 
@@ -39,6 +40,7 @@ export interface HubNode extends EdgeLink {
 /** Carries the change log to the edges, and tracks how far each has got. */
 export class EdgeHub implements Edges {
   protected nodes: HubNode[] = [];
+  protected readonly feed: OrderedFeed;
   private readonly unanswered = new Map<number, (answer?: unknown) => void>();
   /** Starts anywhere, since every control plane of a cluster hears every answer. */
   private queries = Math.floor(Math.random() * 2 ** 48);
@@ -48,7 +50,13 @@ export class EdgeHub implements Edges {
   constructor(
     protected readonly db: Database,
     protected readonly options: HubOptions,
-  ) {}
+  ) {
+    this.feed = new OrderedFeed(
+      db,
+      (changes) => this.broadcast({ type: "changes", changes }),
+      () => this.furthestApplied(),
+    );
+  }
 
   get regions(): string[] {
     return [...new Set(this.nodes.flatMap((node) => node.regions))];
@@ -84,7 +92,7 @@ export class EdgeHub implements Edges {
     const sequence = changes.at(-1)?.sequence;
     if (sequence === undefined) return [];
     const acknowledged = this.acknowledgements(sequence, performance.now());
-    this.broadcast({ type: "changes", changes });
+    await this.feed.send(changes);
     return acknowledged;
   }
 
@@ -119,7 +127,16 @@ export class EdgeHub implements Edges {
 
   /** Tells the edges how long the log is, so that one learns of a change that never reached it. */
   async announceHead(): Promise<void> {
-    this.broadcast({ type: "head", head: await readHead(this.db) });
+    await this.broadcastHead(await readHead(this.db));
+  }
+
+  protected async broadcastHead(head: LogPosition): Promise<void> {
+    await this.feed.sendUpTo(head.sequence);
+    this.broadcast({ type: "head", head });
+  }
+
+  protected furthestApplied(): number {
+    return Math.max(-1, ...this.nodes.map(({ applied }) => applied));
   }
 
   protected broadcast(message: MessageToEdge): void {

@@ -73,7 +73,7 @@ export class ClusterHub extends EdgeHub implements Cluster {
     const sequence = changes.at(-1)?.sequence;
     if (sequence === undefined) return [];
     const startedAt = performance.now();
-    this.broadcast({ type: "changes", changes });
+    await this.feed.send(changes);
     try {
       await this.refresh();
     } catch {
@@ -87,16 +87,19 @@ export class ClusterHub extends EdgeHub implements Cluster {
   }
 
   override async announceHead(): Promise<void> {
-    const [epoch, furthest] = [this.epoch, Math.max(...this.nodes.map(({ applied }) => applied))];
+    const [epoch, furthest] = [this.epoch, this.furthestApplied()];
     let head = await readHead(this.db);
     if (head.epoch === epoch && head.sequence < furthest) {
       this.options.log.warn("An edge is ahead of the database, so every cache is being dropped");
       await beginEpoch(this.db, epoch);
       head = await readHead(this.db);
     }
-    if (head.epoch !== this.epoch) for (const node of this.nodes) node.applied = -1;
+    if (head.epoch !== this.epoch) {
+      for (const node of this.nodes) node.applied = -1;
+      this.feed.reset();
+    }
     this.epoch = head.epoch;
-    this.broadcast({ type: "head", head });
+    await this.broadcastHead(head);
 
     const heard = this.list().filter(({ heardAtMs }) => Date.now() - heardAtMs < SILENT_AFTER_MS);
     await noteHeard(this.db, heard);
