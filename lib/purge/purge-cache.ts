@@ -1,6 +1,6 @@
 import type { z } from "zod";
 import { clockNowMs } from "@/lib/changes/clock";
-import { announceChanges, type Live } from "@/lib/changes/commit-changes";
+import type { Live } from "@/lib/changes/commit-changes";
 import { actorColumns } from "@/lib/core/audit";
 import type { Context } from "@/lib/core/context";
 import { newId } from "@/lib/core/ids";
@@ -8,9 +8,9 @@ import { parseInput } from "@/lib/core/parse-input";
 import { noSuchProject, requireProject } from "@/lib/projects/access";
 import type { Change } from "@/lib/protocol/changes";
 import type { PurgeReceipt } from "@/lib/protocol/receipts";
+import { commitInGroup } from "./purge-groups";
 import { purgeInput, purgeScope } from "./purge-input";
 import { toReceipt } from "./receipt";
-import { recordPurge } from "./record-purge";
 
 /** Invalidates or deletes by tag, by source image or altogether. It returns once the edges have it. */
 export async function purgeCache(ctx: Context, raw: unknown): Promise<Live<PurgeReceipt>> {
@@ -48,18 +48,13 @@ export async function commitPurge(
   const audited = auditTeamId
     ? { teamId: auditTeamId, address: ctx.actor.address, details }
     : undefined;
-  const sequence = await recordPurge(ctx.db, row, change, audited);
-  if (sequence === undefined) throw noSuchProject(project.name);
+  const committed = await commitInGroup(ctx, { row, change, audited });
+  if (!committed) throw noSuchProject(project.name);
 
-  const announced = await announceChanges(ctx, [{ sequence, change }]);
-  const acknowledgements = announced.acknowledgements.map((one) => ({ ...one }));
-  // The purge is committed, so a failure to note its timings must not make it look like a failure.
-  await ctx.db
-    .$executeRaw`UPDATE "Purge" SET acknowledgements = ${JSON.stringify(acknowledgements)}::text::jsonb WHERE id = ${row.id}`.catch(
-    (error: unknown) => ctx.log.warn({ err: error }, "Could not save a purge's acknowledgements"),
-  );
+  const sequence = BigInt(committed.sequence);
+  const acknowledgements = committed.acknowledgements.map((one) => ({ ...one }));
   return {
-    value: toReceipt(ctx.edges, { ...row, sequence: BigInt(sequence), acknowledgements }),
-    pending: announced.pending,
+    value: toReceipt(ctx.edges, { ...row, sequence, acknowledgements }),
+    pending: committed.pending,
   };
 }

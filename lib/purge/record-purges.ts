@@ -1,47 +1,72 @@
 import { COUNTER } from "@/lib/changes/commit-changes";
-import type { Database } from "@/lib/db/client";
+import type { Acknowledgement } from "@/lib/core/context";
+import { type Database, isDatabaseLost } from "@/lib/db/client";
 import type { Purge } from "@/lib/db/generated/client";
 import type { Change } from "@/lib/protocol/changes";
 
-interface Audited {
-  teamId: string;
-  address: string | undefined;
-  details: object;
+/** A purge as the history, the change log and the activity log take it. */
+export interface PurgeRecord {
+  row: Omit<Purge, "sequence">;
+  change: Change;
+  audited?: { teamId: string; address: string | undefined; details: object };
 }
 
-/**
- * Does in one statement what `lockProject`, `audit` and `append` do for other changes, since each
- * statement adds milliseconds to a purge. Returns its number, or nothing if the project has gone.
- */
-export async function recordPurge(
-  db: Database,
-  row: Omit<Purge, "sequence">,
-  change: Change,
-  audited: Audited | undefined,
-): Promise<number | undefined> {
-  const [recorded] = await db.$queryRaw<{ sequence: bigint }[]>`
-    WITH project AS (SELECT id FROM "Project" WHERE id = ${row.projectId} FOR UPDATE),
+/** Does in one statement what `lockProject`, `audit` and `append` do for other changes, since each statement adds milliseconds. */
+async function insert(db: Database, projectId: string, records: PurgeRecord[]) {
+  const [first] = await db.$queryRaw<{ sequence: bigint }[]>`
+    WITH project AS (SELECT id FROM "Project" WHERE id = ${projectId} FOR UPDATE),
     counter AS (
-      UPDATE "ChangeCounter" SET sequence = sequence + 1
-      WHERE id = ${COUNTER.id} AND EXISTS (SELECT FROM project) RETURNING sequence
+      UPDATE "ChangeCounter" SET sequence = sequence + ${records.length}::int
+      WHERE id = ${COUNTER.id} AND EXISTS (SELECT FROM project)
+      RETURNING sequence - ${records.length}::int AS before
+    ),
+    given AS (
+      SELECT before + place AS sequence, item->'row' AS fields, item->'change' AS payload, item->'audited' AS audited
+      FROM counter, jsonb_array_elements(${JSON.stringify(records)}::text::jsonb) WITH ORDINALITY AS list (item, place)
     ),
     purge AS (
       INSERT INTO "Purge"
-      SELECT given.* FROM counter, jsonb_populate_record(
-        NULL::"Purge", ${JSON.stringify(row)}::text::jsonb || jsonb_build_object('sequence', sequence)
-      ) given RETURNING *
+      SELECT filled.* FROM given,
+        jsonb_populate_record(NULL::"Purge", fields || jsonb_build_object('sequence', given.sequence)) filled
+      RETURNING *
     ),
     change AS (
       INSERT INTO "Change" (sequence, payload, "createdAt")
-      SELECT sequence, ${JSON.stringify(change)}::text::jsonb, "createdAt" FROM purge
+      SELECT sequence, payload, "createdAt" FROM purge JOIN given USING (sequence)
     ),
     audit AS (
       INSERT INTO "AuditEvent"
         ("teamId", "projectId", action, details, "actorId", "actorName", via, "tokenName", address, "createdAt")
-      SELECT given->>'teamId', "projectId", 'cache.' || mode, given->'details',
-        "actorId", "actorName", via, "tokenName", given->>'address', "createdAt"
-      FROM purge, CAST(${JSON.stringify(audited ?? null)}::text AS jsonb) given WHERE given <> 'null'
+      SELECT audited->>'teamId', "projectId", 'cache.' || mode, audited->'details',
+        "actorId", "actorName", via, "tokenName", audited->>'address', "createdAt"
+      FROM purge JOIN given USING (sequence) WHERE audited IS NOT NULL ORDER BY sequence
     )
-    SELECT sequence FROM purge`;
-  return recorded && Number(recorded.sequence);
+    SELECT before + 1 AS sequence FROM counter`;
+  return first;
+}
+
+/** Commits purges of one project under consecutive numbers. Returns the first, or nothing if the project has gone. */
+export async function recordPurges(
+  db: Database,
+  projectId: string,
+  records: PurgeRecord[],
+): Promise<number | undefined> {
+  const first = await insert(db, projectId, records).catch(async (error: unknown) => {
+    // It may be only the answer that was lost, and a committed purge is never reported as a failure.
+    const id = records[0]?.row.id;
+    const found = isDatabaseLost(error) && (await db.purge.findUnique({ where: { id } }));
+    if (found) return found;
+    throw error;
+  });
+  return first && Number(first.sequence);
+}
+
+export async function recordAcknowledgements(
+  db: Database,
+  records: PurgeRecord[],
+  acknowledgements: Acknowledgement[],
+): Promise<void> {
+  await db.$executeRaw`
+    UPDATE "Purge" SET acknowledgements = ${JSON.stringify(acknowledgements)}::text::jsonb
+    WHERE id = ANY(${records.map(({ row }) => row.id)}::text[])`;
 }
