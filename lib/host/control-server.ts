@@ -4,15 +4,25 @@ import { dropStalledPeers } from "@/lib/net/stalled-peers";
 import { clientAddress } from "@/lib/protocol/addresses";
 import { CLIENT_ADDRESS_HEADER, TARGET_HEADER } from "@/lib/protocol/api";
 import { FILES_PATH } from "@/lib/protocol/cluster";
+import { SelvedgeError } from "@/lib/protocol/errors";
 import { splitTarget } from "@/lib/protocol/routing/url-text";
+import { Admission } from "./admission";
 import { setContentPolicy } from "./content-policy";
 import type { Monitor } from "./monitor";
 import { packageRoot } from "./package-root";
 import { guardRefusal } from "./request-guard";
 import type { Settings } from "./settings";
+import { discardUnreadBodies } from "./unread-bodies";
 
 const STALL_MS = 120_000;
-const UNDECODABLE = "The path is not valid UTF-8, or has a % that should be written as %25.";
+const STARTING = new SelvedgeError("unavailable", "Selvedge is starting. Try again in a moment.");
+const UNDECODABLE = new SelvedgeError(
+  "bad_request",
+  "The path is not valid UTF-8, or has a % that should be written as %25.",
+);
+const BUSY = new SelvedgeError("rate_limited", "Too many requests at once. Try again in 1 s.", {
+  retryAfterSeconds: 1,
+});
 
 type Handler = (request: IncomingMessage, response: ServerResponse) => unknown;
 
@@ -32,10 +42,11 @@ export function localUrl(host: string, port: number, scheme = "http"): string {
   return `${scheme}://${reachable.includes(":") ? `[${reachable}]` : reachable}:${port}`;
 }
 
-function refuse(response: ServerResponse, status: number, code: string, message: string): void {
+function refuse(response: ServerResponse, { status, code, message, details }: SelvedgeError): void {
+  if (details.retryAfterSeconds) response.setHeader("retry-after", details.retryAfterSeconds);
   response
     .writeHead(status, { "content-type": "application/json" })
-    .end(JSON.stringify({ error: { code, message } }));
+    .end(JSON.stringify({ error: { code, message, ...details } }));
 }
 
 /** Next.js answers 500 for a path that it cannot decode. */
@@ -54,8 +65,7 @@ export async function bindControlServer(
   monitor: Monitor,
 ): Promise<ControlServer> {
   const { host, dev } = settings;
-  let handle: Handler = (_request, response) =>
-    refuse(response, 503, "unavailable", "Selvedge is starting. Try again in a moment.");
+  let handle: Handler = (_request, response) => refuse(response, STARTING);
   let closeApp = async () => {};
   let handleFiles: Handler | undefined;
   const server = createServer(
@@ -64,6 +74,8 @@ export async function bindControlServer(
       ((request.url?.startsWith(FILES_PATH) && handleFiles) || handle)(request, response),
   );
   dropStalledPeers(server, STALL_MS);
+  discardUnreadBodies(server);
+  const admission = new Admission(server);
   const drain = drainable(server);
   const port = await listen(server, { host, port: settings.port, flag: "--port" });
   const url = settings.publicUrl ?? localUrl(host, port);
@@ -94,19 +106,25 @@ export async function bindControlServer(
 
       handle = (request, response) => {
         const refusal = guardRefusal(request, url);
-        if (refusal) return refuse(response, 403, "forbidden", refusal);
-        if (!isDecodable(request.url)) return refuse(response, 400, "bad_request", UNDECODABLE);
+        if (refusal) return refuse(response, new SelvedgeError("forbidden", refusal));
+        if (!isDecodable(request.url)) return refuse(response, UNDECODABLE);
         const { headers, socket } = request;
-        headers[CLIENT_ADDRESS_HEADER] = clientAddress(
+        const address = clientAddress(
           socket.remoteAddress ?? "",
           headers,
           settings.edge.trustedProxies,
         );
+        headers[CLIENT_ADDRESS_HEADER] = address;
         headers[TARGET_HEADER] = request.url;
         // Next.js compares this with `Origin`, which the guard has already judged.
         headers["x-forwarded-host"] = headers.origin === url ? new URL(url).host : headers.host;
         setContentPolicy(request, response, dev);
-        return render(request, response);
+        admission.admit({
+          request,
+          address,
+          run: () => render(request, response),
+          refuse: () => refuse(response, BUSY),
+        });
       };
     },
     async stop(graceMs) {

@@ -4,7 +4,7 @@ import type { Context } from "@/lib/core/context";
 import { hashSecret } from "@/lib/core/ids";
 import { RateLimit } from "@/lib/core/rate-limit";
 import { services } from "@/lib/core/services";
-import { CLI_USER_AGENT, CLIENT_ADDRESS_HEADER } from "@/lib/protocol/api";
+import { bearerToken, CLI_USER_AGENT, CLIENT_ADDRESS_HEADER } from "@/lib/protocol/api";
 import { isSelvedgeError, SelvedgeError } from "@/lib/protocol/errors";
 import { LIMITS } from "@/lib/protocol/limits";
 import { verifyToken } from "@/lib/tokens/verify-token";
@@ -40,7 +40,7 @@ export async function sessionContext(headers: Headers): Promise<Context | undefi
  * paths; the host has already refused any write that did not come from its pages.
  */
 export async function apiContext({ url, headers }: Request): Promise<Context> {
-  const secret = /^Bearer +(\S+)$/i.exec(headers.get("authorization") ?? "")?.[1];
+  const secret = bearerToken(headers.get("authorization"));
   if (secret) {
     const via = CLI_AGENTS.some((name) => headers.get("user-agent")?.startsWith(name))
       ? "cli"

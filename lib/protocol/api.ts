@@ -11,3 +11,7 @@ export const CLI_USER_AGENT = "selvedge-cli";
 
 /** Also set by the host: what a script must carry for the content security policy to let it run. */
 export const NONCE_HEADER = "x-selvedge-nonce";
+
+export function bearerToken(authorization: string | null | undefined): string | undefined {
+  return /^Bearer +(\S+)$/i.exec(authorization ?? "")?.[1];
+}

@@ -4,11 +4,14 @@ import { existsSync, readFileSync } from "node:fs";
 import http from "node:http";
 import { join } from "node:path";
 import { Readable } from "node:stream";
+import pg from "pg";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { sizePrefix } from "@/lib/cli/deploy/local-file";
+import { CALL_LIMITS } from "@/lib/host/admission";
 import { read, send } from "../support/http";
 import { startInstance, TOKEN } from "../support/instance";
 import { page, startOrigin } from "../support/origin";
+import { connectRaw } from "../support/raw-calls";
 import { scratchDatabase, scratchFolder } from "../support/scratch";
 
 const MB = 1024 * 1024;
@@ -162,6 +165,63 @@ test.each([
   const [fileList] = JSON.parse(uploaded.slice(4)).hashes;
   const body = { environment: "preview", fileList };
   expect(await call(`POST ${PROJECT}/deployments`, body)).toMatch(/^400 .*50000/);
+});
+
+const signed = { authorization: `Bearer ${TOKEN}` };
+const LARGE = Buffer.alloc(20 * MB, "a");
+
+test.each([
+  ["a body that is too large", "POST /v1/teams", signed, 413],
+  ["a stranger's body that is too large", "POST /api/selvedge/session", {}, 413],
+  ["a file of redirects with a bad first row", IMPORT, signed, 400],
+  ["redirects that are not JSON", STAGE, signed, 400],
+  ["an upload of a file that is too large", `POST ${PROJECT}/files`, signed, 400],
+  ["a call with no token", "POST /v1/teams", {}, 403],
+  ["a call to another host", "POST /v1/teams", { host: "other.test" }, 403],
+  ["a call to no route", "POST /v1/nothing", signed, 404],
+  ["a call by the wrong method", "PUT /v1/teams", signed, 405],
+  ["a call to a path that cannot be decoded", "POST /%", signed, 400],
+])(
+  "the refusal of %s is read, and the connection goes on or closes as asked",
+  async (_, line, headers, status) => {
+    const { call, ended } = connectRaw(instance.port);
+    expect(await call(line, headers, LARGE)).toBe(status);
+    expect(await call("GET /v2/user", signed)).toBe(200);
+    expect(await call(line, { ...headers, connection: "close" }, LARGE)).toBe(status);
+    await ended();
+  },
+);
+
+test.each([
+  [{ cookie: "a".repeat(100_000) }, 431],
+  [{ "content-length": "much" }, 400],
+])("the refusal of a head is read, though a body follows it: %#", async (headers, status) => {
+  const { call, ended } = connectRaw(instance.port);
+  expect(await call("POST /v1/teams", headers, LARGE)).toBe(status);
+  await ended();
+});
+
+test("one call too many at once gets 429, the rest succeed, and another token is served meanwhile", async () => {
+  const { json } = await instance.api("POST", "/api/selvedge/tokens", { name: "Other" });
+  const other = { authorization: `Bearer ${json.secret}` };
+  const holder = new pg.Client(database);
+  await holder.connect();
+  await holder.query(`BEGIN; SELECT FROM "ChangeCounter" FOR UPDATE`);
+  const [method, path] = purge("tags").split(" ");
+  const burst = many(CALL_LIMITS.perCaller + 1, (index) =>
+    send(instance.port, path, { method, headers: signed, body: `{"tags":["t${index}"]}` }),
+  );
+  try {
+    const refused = await Promise.race(burst);
+    expect(refused).toMatchObject({ status: 429, headers: { "retry-after": "1" } });
+    expect(JSON.parse(refused.body).error.code).toBe("rate_limited");
+    expect((await send(instance.port, "/v2/user", { headers: other })).status).toBe(200);
+    expect((await send(instance.port, "/api/selvedge/ready")).status).toBe(200);
+  } finally {
+    await holder.end();
+  }
+  const succeeded = (await Promise.all(burst)).filter(({ status }) => status === 200);
+  expect(succeeded).toHaveLength(CALL_LIMITS.perCaller);
 });
 
 test("a URL and headers at the edge", async () => {

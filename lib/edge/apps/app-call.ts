@@ -18,6 +18,9 @@ export interface AppAnswer {
   body: Buffer | object;
 }
 
+/** How far past its limit a body is read. A client that sends yet more is cut off. */
+const DISCARDED_BYTES = 64 * 1024 * 1024;
+
 /** Reads to the end even when there is too much, so that the client sees the refusal and not a reset. */
 export async function readBody(
   request: IncomingMessage,
@@ -30,6 +33,7 @@ export async function readBody(
     for await (const chunk of request as AsyncIterable<Buffer>) {
       bytes += chunk.length;
       if (bytes <= maxBytes) chunks.push(chunk);
+      else if (bytes > maxBytes + DISCARDED_BYTES) request.socket.destroy();
     }
   } catch {
     throw new SelvedgeError("bad_request", "The body was cut short.");

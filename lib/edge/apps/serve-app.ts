@@ -92,10 +92,11 @@ export async function serveApp(visit: Visit, response: ServerResponse): Promise<
     result = await answer(visit);
   } catch (error) {
     if (!isSelvedgeError(error)) throw error;
-    const { status, code, message } = error;
+    const { status, code, message, details } = error;
     // The status line is all that Vercel's client shows of a refusal.
     if (/^[ -~]+$/.test(message) && status !== 404) response.statusMessage = message;
-    result = { status, body: { error: { code, message } } };
+    const headers = { "retry-after": details.retryAfterSeconds?.toString() };
+    result = { status, headers, body: { error: { code, message } } };
   }
   const body = Buffer.isBuffer(result.body)
     ? result.body

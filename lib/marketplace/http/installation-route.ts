@@ -3,6 +3,7 @@ import { services } from "@/lib/core/services";
 import { type BodyOf, type DescribedRoute, describable } from "@/lib/http/describe-route";
 import { failureResponse } from "@/lib/http/failure";
 import { parseJson, readText, requireObject } from "@/lib/http/read-json";
+import { bearerToken } from "@/lib/protocol/api";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { identifyToken } from "../identity/installation-tokens";
 import type { ProviderContext } from "../inbound/context";
@@ -28,7 +29,7 @@ export function installationRoute<Result>(operation: Operation<Result>, status =
       let response: Response;
       try {
         const { headers } = request;
-        const bearer = /^Bearer +(\S+)$/i.exec(headers.get("authorization") ?? "")?.[1];
+        const bearer = bearerToken(headers.get("authorization"));
         const { installation, refusal } = await identifyToken(services(), bearer);
         if (!installation) throw refusal;
         known = { integrationId: installation.integrationId, installationId: installation.id };

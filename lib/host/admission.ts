@@ -1,0 +1,146 @@
+import type { IncomingMessage, Server } from "node:http";
+import { bearerToken } from "@/lib/protocol/api";
+
+export const CALL_LIMITS = {
+  /** Calls in flight, running or waiting. */
+  perCaller: 1024,
+  /** A credential is only a claim until a call has run, so made-up ones must not escape every bound. */
+  perAddress: 4096,
+  runningPerCaller: 64,
+  /** Past this, only a caller with nothing running starts a call. */
+  runningInAll: 256,
+  waitMs: 30_000,
+};
+/** How long new connections may keep calls from starting. */
+const ACCEPT_MS = 25;
+/** Next.js never finishes with some requests whose client has left, so those are looked for this often. */
+const ABANDONED_MS = 5000;
+
+interface Call {
+  request: IncomingMessage;
+  address: string;
+  run(): Promise<unknown>;
+  refuse(): void;
+}
+
+interface Caller {
+  key: string;
+  running: number;
+  /** Each with the timer that ends its wait. */
+  waiting: Map<Call, NodeJS.Timeout>;
+}
+
+function callerKey({ request: { headers }, address }: Call): string {
+  const token = bearerToken(headers.authorization);
+  return token ? `token ${token}` : `visitor ${address} ${headers.cookie ?? ""}`;
+}
+
+/**
+ * Decides when each request reaches Next.js and the database. It comes before authentication, which
+ * costs a query too. Callers take turns, and one call starts in each turn of the event loop, so that a
+ * burst delays neither the probes nor anybody else.
+ */
+export class Admission {
+  /** In the order of their turns. */
+  private readonly callers = new Map<string, Caller>();
+  private readonly inFlightByAddress = new Map<string, number>();
+  private running = 0;
+  private isTurnDue = false;
+  private hasAccepted = false;
+  private startedAt = 0;
+
+  constructor(
+    server: Server,
+    private readonly limits = CALL_LIMITS,
+  ) {
+    server.on("connection", () => {
+      this.hasAccepted = true;
+    });
+  }
+
+  /** Calls one of `run` and `refuse`, unless the client leaves first. */
+  admit(call: Call): void {
+    const { limits } = this;
+    const key = callerKey(call);
+    const caller: Caller = this.callers.get(key) ?? { key, running: 0, waiting: new Map() };
+    const isFull =
+      caller.running + caller.waiting.size >= limits.perCaller ||
+      (this.inFlightByAddress.get(call.address) ?? 0) >= limits.perAddress;
+    if (isFull) return call.refuse();
+
+    this.callers.set(key, caller);
+    this.count(call.address, 1);
+    const giveUp = () => {
+      if (this.dequeue(caller, call)) this.forget(caller, call);
+    };
+    // Not the response, which says nothing while it is pipelined behind another.
+    call.request.once("close", giveUp);
+    const timeOut = () => {
+      giveUp();
+      call.refuse();
+    };
+    caller.waiting.set(call, setTimeout(timeOut, limits.waitMs).unref());
+    this.scheduleTurn();
+  }
+
+  private scheduleTurn(): void {
+    if (this.isTurnDue) return;
+    this.isTurnDue = true;
+    setImmediate(() => {
+      this.isTurnDue = false;
+      this.takeTurn();
+    });
+  }
+
+  private takeTurn(): void {
+    // Node.js accepts one connection in a turn, so a probe behind a thousand needs those turns to be short.
+    const yields = this.hasAccepted && performance.now() - this.startedAt < ACCEPT_MS;
+    this.hasAccepted = false;
+    if (yields) return this.scheduleTurn();
+
+    const most = this.running < this.limits.runningInAll ? this.limits.runningPerCaller : 1;
+    for (const caller of this.callers.values()) {
+      const [call] = caller.running < most ? caller.waiting.keys() : [];
+      if (!call) continue;
+      this.callers.delete(caller.key);
+      this.callers.set(caller.key, caller);
+      this.scheduleTurn();
+      return void this.start(caller, call);
+    }
+  }
+
+  /** A call keeps its place until its work is done, or hanging up would be a way round the limits. */
+  private async start(caller: Caller, call: Call): Promise<void> {
+    this.dequeue(caller, call);
+    this.startedAt = performance.now();
+    this.running++;
+    caller.running++;
+    const { socket } = call.request;
+    await new Promise<void>((resolve) => {
+      const timer = setInterval(() => socket.destroyed && finish(), ABANDONED_MS).unref();
+      const finish = () => resolve(clearInterval(timer));
+      void call.run().finally(finish);
+    });
+    this.running--;
+    caller.running--;
+    this.forget(caller, call);
+    this.scheduleTurn();
+  }
+
+  /** Says whether the call was still waiting. */
+  private dequeue({ waiting }: Caller, call: Call): boolean {
+    clearTimeout(waiting.get(call));
+    return waiting.delete(call);
+  }
+
+  private forget(caller: Caller, { address }: Call): void {
+    this.count(address, -1);
+    if (caller.running + caller.waiting.size === 0) this.callers.delete(caller.key);
+  }
+
+  private count(address: string, change: number): void {
+    const inFlight = (this.inFlightByAddress.get(address) ?? 0) + change;
+    if (inFlight > 0) this.inFlightByAddress.set(address, inFlight);
+    else this.inFlightByAddress.delete(address);
+  }
+}
