@@ -95,31 +95,34 @@ async function measure(name: string, instance, origin): Promise<string[]> {
   ].flatMap((failure) => (failure ? `In a burst of purges on ${name}, ${failure}.` : []));
 }
 
-async function burstOn(name: string, env: object): Promise<string[]> {
+async function burstOn(name: string, postgres?): Promise<string[]> {
+  const env = postgres ? { SELVEDGE_DATABASE_URL: postgres.url } : {};
   const folder = mkdtempSync(join(tmpdir(), "selvedge-bench-"));
   const origin = await startOrigin();
   origin.reply("/", page("x", [], { "cache-control": "s-maxage=86400" }));
   let instance: Awaited<ReturnType<typeof startInstance>> | undefined;
   // It is in a process group of its own, which Ctrl-C does not reach.
-  const interrupt = () => instance?.stop().then(() => process.exit(1));
-  process.once("SIGINT", interrupt);
+  const interrupt = async () => {
+    await stop();
+    process.exit(1);
+  };
+  async function stop() {
+    await Promise.all([instance?.stop(), origin.stop()]);
+    await postgres?.stop();
+    rmSync(folder, { recursive: true, force: true });
+  }
+  process.once("SIGINT", interrupt).once("SIGTERM", interrupt);
   try {
     instance = await startInstance(join(folder, "data"), ["--origin", origin.url], env);
     return await measure(name, instance, origin);
   } finally {
-    process.off("SIGINT", interrupt);
-    await Promise.all([instance?.stop(), origin.stop()]);
-    rmSync(folder, { recursive: true, force: true });
+    process.off("SIGINT", interrupt).off("SIGTERM", interrupt);
+    await stop();
   }
 }
 
 /** Runs the burst on both databases, prints its figures, and returns the bounds that were broken. */
 export async function purgeBurst(): Promise<string[]> {
-  const embedded = await burstOn("the embedded database", {});
-  const postgres = await startPostgres();
-  try {
-    return [...embedded, ...(await burstOn("PostgreSQL", { SELVEDGE_DATABASE_URL: postgres.url }))];
-  } finally {
-    await postgres.stop();
-  }
+  const embedded = await burstOn("the embedded database");
+  return [...embedded, ...(await burstOn("PostgreSQL", await startPostgres()))];
 }

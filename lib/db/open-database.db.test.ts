@@ -113,13 +113,11 @@ test.runIf(process.env.TEST_DATABASE === "pglite")(
       turn++;
       ticker = setImmediate(tick);
     });
-    const turnsOf = async (client) =>
-      new Set(
-        await Promise.all([1, 2, 3].map(() => client.$executeRaw`SELECT 1`.then(() => turn))),
-      );
-    const turns = [await turnsOf(db), await db.$transaction(turnsOf)];
+    const turnOf = (client) => client.$executeRaw`SELECT 1`.then(() => turn);
+    const queued = await Promise.all([db, db, db].map(turnOf));
+    const inTransaction = await db.$transaction(async (tx) => [await turnOf(tx), await turnOf(tx)]);
     clearImmediate(ticker);
-    expect(turns.map(({ size }) => size)).toEqual([3, 3]);
+    expect(new Set([...queued, ...inTransaction]).size).toBe(5);
     await close();
   },
 );

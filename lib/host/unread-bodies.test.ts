@@ -7,13 +7,30 @@ import { discardUnreadBodies } from "./unread-bodies";
 
 const MB = 1024 * 1024;
 
-async function connect(limits) {
-  const server = createServer((_request, response) => response.writeHead(413).end());
+async function connect(limits, read = async (_request) => {}) {
+  const server = createServer(async (request, response) => {
+    await read(request);
+    response.writeHead(413).end();
+  });
   discardUnreadBodies(server, limits);
   await once(server.listen(0, "127.0.0.1"), "listening");
   onTestFinished(() => server.close().closeAllConnections());
   return connectRaw(server.address().port);
 }
+
+test.each([
+  ["stopped", (request) => request[Symbol.asyncIterator]().next()],
+  [
+    "destroyed it",
+    async (request) => {
+      for await (const _ of request) break;
+    },
+  ],
+])("the next call works after a body whose reader %s", async (_what, read) => {
+  const { call } = await connect(undefined, read);
+  expect(await call("POST /", {}, Buffer.alloc(20 * MB))).toBe(413);
+  expect(await call("POST /", {}, "next")).toBe(413);
+});
 
 const ENDLESS = [
   ["a body", { "content-length": 1e12 }, 413],

@@ -18,6 +18,14 @@ const PARSE_FAILURES: Record<string, number> = {
   ERR_HTTP_REQUEST_TIMEOUT: 408,
 };
 
+function discardRest(request: IncomingMessage, socket: Socket): void {
+  request.unpipe().removeAllListeners("data").removeAllListeners("readable").resume();
+  if (!request.destroyed) return;
+  // A pipeline that failed leaves it destroyed. It then never flows, and would stop the socket once it was full.
+  request.push = () => true;
+  socket.resume();
+}
+
 /** Call this before listening. */
 export function discardUnreadBodies(server: Server, limits = DISCARD_LIMITS): void {
   const latest = new WeakMap<Socket, { request: IncomingMessage; isAnswering(): boolean }>();
@@ -50,7 +58,7 @@ export function discardUnreadBodies(server: Server, limits = DISCARD_LIMITS): vo
     latest.set(socket, { request, isAnswering });
     response.once("finish", () => {
       if (request.complete) return;
-      request.unpipe().removeAllListeners("data").removeAllListeners("readable").resume();
+      discardRest(request, socket);
       bound(socket, () => request.complete);
     });
   });
