@@ -12,7 +12,7 @@ export const CALL_LIMITS = {
   waitMs: 30_000,
 };
 /** How long new connections may keep calls from starting. */
-const ACCEPT_MS = 25;
+const ACCEPT_MS = 500;
 /** Next.js never finishes with some requests whose client has left, so those are looked for this often. */
 const ABANDONED_MS = 5000;
 
