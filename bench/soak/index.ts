@@ -2,6 +2,7 @@
 import { leaks } from "./leaks";
 import { memoryBound } from "./memory";
 import { startUnrulyOrigin } from "./origin";
+import { purgeBurst } from "./purge-burst";
 import { shares } from "./shares";
 
 const words = process.argv.slice(2);
@@ -10,6 +11,7 @@ const PARTS = {
   leaks: (origin) => leaks(origin, rounds),
   memory: memoryBound,
   shares,
+  purges: purgeBurst,
 };
 const named = words.filter((word) => !Number(word));
 const unknown = named.find((name) => !(name in PARTS));

@@ -83,7 +83,7 @@ async function measure(name: string, instance, origin): Promise<string[]> {
   agent.destroy();
   const logged = (await head()) - before;
 
-  console.log(`${PURGES} purges, ${AT_ONCE} at a time, on ${name}: ${seconds.toFixed(1)} s`);
+  console.log(`\n${PURGES} purges, ${AT_ONCE} at a time, on ${name}: ${seconds.toFixed(1)} s`);
   console.log(`  Purges: ${purges}\n  /health: ${health}`);
   console.log(`  Another project's visitors: ${hits}\n  Another token's calls: ${others}`);
   return [

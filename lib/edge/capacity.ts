@@ -1,4 +1,5 @@
 /** How much of each thing an edge has to share out. `docs/limits.md` gives users the same sums. */
+import { LIMITS } from "@/lib/protocol/limits";
 import type { EdgeOptions } from "./options";
 
 const MB = 1024 * 1024;
@@ -15,6 +16,8 @@ export interface Capacity {
   connections: number;
   /** Connections to origins, and files that are being streamed. */
   fetches: number;
+  /** Misses that are compressed as they arrive. Each takes about 2.5 MB. */
+  compressions: number;
   memoBytes: number;
   /** What the whole process stays under, with the garbage that all of these leave. */
   residentBytes: number;
@@ -33,6 +36,7 @@ export function capacityOf({
     connectionBytes,
     connections: Math.floor(usable * 0.6),
     fetches: Math.floor(Math.min(usable * 0.4, connectionBytes / FETCH_BYTES)),
+    compressions: Math.min(6 + Math.floor(cacheBytes / (16 * MB)), LIMITS.compressionsStreaming),
     memoBytes: Math.max(8 * MB, cacheBytes / 8),
     residentBytes: 1.5 * (cacheBytes + Math.max(0, connectionBytes - usual)) + 250 * MB,
   };

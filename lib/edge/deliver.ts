@@ -10,6 +10,7 @@ import {
 import { isNotModified } from "@/lib/protocol/conditional";
 import type { HeaderMap } from "@/lib/protocol/headers";
 import { isEventStream, visitorHeaders } from "@/lib/protocol/response-policy";
+import { SLICE_BYTES } from "./body-memory";
 import type { EncodedStream } from "./compression/compressor";
 import type { EdgeError } from "./edge-error";
 import { type AgedHead, ageSeconds, type Entry, type ResponseHead, type SharedHead } from "./entry";
@@ -108,6 +109,7 @@ export function sendBody(
   part = body,
 ): void {
   edge.bodies.send(site.project.id, body, response, part);
+  if (part.length > SLICE_BYTES) edge.connections.noteBuffered();
 }
 
 /** Answers a request's `Range` from a stored body, and says whether it did. */
@@ -140,7 +142,7 @@ function deliverRange(
 }
 
 /** Sends the head now, since the body may be long in coming. `flushHeaders` would re-encode it as UTF-8. */
-function stream({ note, request }: Exchange, response: ServerResponse, relay: Relay): void {
+function stream({ edge, note, request }: Exchange, response: ServerResponse, relay: Relay): void {
   note.relay = relay;
   // HTTP/1.0 has no chunks, so only a reset can say that a body was cut.
   if (request.httpVersion === "1.0" && !("encrypted" in request.socket)) {
@@ -150,7 +152,7 @@ function stream({ note, request }: Exchange, response: ServerResponse, relay: Re
     };
   }
   response.write("", "latin1");
-  relay.add(response);
+  relay.add(response, () => edge.connections.noteBuffered());
 }
 
 /** Writes the head of a response that is not in a region's store, and says whether a body is to follow. */

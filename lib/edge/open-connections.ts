@@ -1,5 +1,6 @@
-import type { ServerResponse } from "node:http";
+import type { IncomingMessage, ServerResponse } from "node:http";
 import type { Socket } from "node:net";
+import type { Readable } from "node:stream";
 import type { Logger } from "pino";
 import { LIMITS } from "@/lib/protocol/limits";
 import { SLICE_BYTES } from "./body-memory";
@@ -7,14 +8,15 @@ import type { Capacity } from "./capacity";
 import { contain } from "./contain";
 import type { Visit } from "./exchange";
 import { Connection } from "./fast/connection";
+import { hasBody } from "./route";
 
 const KB = 1024;
-/** What each of these holds of the process's memory, as `npm run soak` has it. */
-const BYTES = { plain: 12 * KB, tls: 48 * KB, h2: 96 * KB, request: 12 * KB, fetch: 32 * KB };
+/** What each of these holds of the process's memory, garbage included, as `npm run soak` has it. */
+const BYTES = { plain: 12 * KB, tls: 48 * KB, h2: 96 * KB, request: 24 * KB, fetch: 40 * KB };
 /** A stream that is held up has a read's worth waiting at each step between its two sockets. */
 const BACKED_UP_BYTES = 3 * SLICE_BYTES;
 /** A header is held as it came, as parsed, and as it is sent on. */
-const HEADER_COPIES = 3;
+const HEADER_COPIES = 5;
 const MAX_HEAD_BYTES = LIMITS.urlBytes + LIMITS.requestHeaderBytes;
 
 const WEIGH_EVERY_MS = 50;
@@ -34,14 +36,19 @@ interface InProgress {
   bytes: number;
 }
 
+/** What a request's body may come to hold once the origin has stopped taking it. */
+function uploadBytes({ httpVersionMajor, headers }: IncomingMessage): number {
+  const most = BACKED_UP_BYTES + (httpVersionMajor === 2 ? LIMITS.uploadWindowBytes : 0);
+  return Math.min(most, Number(headers["content-length"] ?? most));
+}
+
 function bufferedBytes({ visit: { request, note }, response }: InProgress): number {
   const fetch = note.hasFetched ? BYTES.fetch : 0;
   const unsent = response?.writableLength ?? request.socket.writableLength;
-  const download =
-    unsent === 0 ? 0 : note.hasFetched ? BACKED_UP_BYTES : Math.min(unsent, SLICE_BYTES);
-  const { stream = request.socket } = request as { stream?: { readableLength: number } };
-  const unread = request.readableLength + stream.readableLength;
-  return fetch + download + (unread === 0 ? 0 : unread + BACKED_UP_BYTES);
+  const download = unsent > 0 && note.hasFetched ? BACKED_UP_BYTES : Math.min(unsent, SLICE_BYTES);
+  const { stream = request } = request as { stream?: Readable };
+  const isUnread = request.readableLength + stream.readableLength > 0;
+  return fetch + download + (isUnread ? uploadBytes(request) : 0);
 }
 
 class Tracked {
@@ -51,7 +58,12 @@ class Tracked {
   /** The part of the edge's room that it took at the last weighing. */
   load = 0;
   activeAt = performance.now();
-  private movedBytes = 0;
+  /** The most requests that it has had in progress since the last weighing. */
+  mostRequests = 0;
+  private read = 0;
+  private written = 0;
+  /** TLS keeps the room that its largest write needed, and HTTP/2 writes for all its streams at once. */
+  private largestWrite = 0;
   /** `bytesRead` at the last two reads that ended a head. What came since may be part of the next. */
   private readAtHead = 0;
   private readBefore = 0;
@@ -71,11 +83,16 @@ class Tracked {
   weigh(now: number): number {
     const { socket, protocol } = this;
     const { bytesRead, bytesWritten } = socket;
-    if (bytesRead + bytesWritten !== this.movedBytes) this.activeAt = now;
-    this.movedBytes = bytesRead + bytesWritten;
-    let bytes = BYTES[protocol];
-    // TLS keeps the room that its largest write needed.
-    if (protocol !== "plain") bytes += Math.min(bytesWritten, SLICE_BYTES);
+    if (bytesRead !== this.read || bytesWritten !== this.written) this.activeAt = now;
+    const mostAtOnce = protocol === "plain" ? 0 : Math.max(1, this.mostRequests) * SLICE_BYTES;
+    this.largestWrite = Math.max(
+      this.largestWrite,
+      Math.min(bytesWritten - this.written, mostAtOnce),
+    );
+    this.read = bytesRead;
+    this.written = bytesWritten;
+    this.mostRequests = this.requests.size;
+    let bytes = BYTES[protocol] + this.largestWrite;
     bytes +=
       (socket instanceof Connection ? socket.unparsedBytes : undefined) ??
       Math.min(bytesRead - this.readBefore, MAX_HEAD_BYTES);
@@ -139,15 +156,22 @@ export class OpenConnections {
     const request = { visit, response, bytes: BYTES.request + HEADER_COPIES * headBytes };
     const load = request.bytes / this.capacity.connectionBytes;
     tracked.requests.add(request);
+    tracked.mostRequests = Math.max(tracked.mostRequests, tracked.requests.size);
     tracked.noteHead();
     tracked.load += load;
     this.grow(load);
+    if (hasBody(visit.request)) this.noteBuffered(uploadBytes(visit.request));
     return () => {
       if (!tracked.requests.delete(request) || !this.all.has(tracked)) return;
       tracked.projectId = visit.note.site?.project.id ?? "";
       tracked.load -= load;
       this.load -= load;
     };
+  }
+
+  /** Call when a connection may have come to hold more. Thousands can, between two weighings. */
+  noteBuffered(bytes = BACKED_UP_BYTES): void {
+    this.grow(bytes / this.capacity.connectionBytes);
   }
 
   private loadOf(bytes: number): number {

@@ -23,6 +23,7 @@ interface Cursor {
   chunks: number;
   bytes: number;
   isBlocked: boolean;
+  onBlocked?: () => void;
 }
 
 const costOf = (chunk: Buffer) => Math.max(chunk.length, MIN_CHUNK_BYTES);
@@ -73,9 +74,9 @@ export class Relay {
     return this.retention !== undefined;
   }
 
-  add(sink: Writable): void {
+  add(sink: Writable, onBlocked?: () => void): void {
     if (sink.destroyed) return void this.pace();
-    const cursor = { chunks: 0, bytes: 0, isBlocked: false };
+    const cursor = { chunks: 0, bytes: 0, isBlocked: false, onBlocked };
     this.cursors.set(sink, cursor);
     sink.on("drain", () => {
       if (!this.cursors.has(sink)) return;
@@ -142,6 +143,7 @@ export class Relay {
       cursor.chunks++;
       cursor.bytes += chunk.length;
       cursor.isBlocked = !sink.write(chunk);
+      if (cursor.isBlocked) cursor.onBlocked?.();
     }
     if (this.hasEnded && this.cursors.delete(sink)) sink.end();
   }
@@ -197,7 +199,8 @@ export class Relay {
     this.cursors.clear();
     this.release(body);
     this.pace();
-    for (const [sink, { bytes }] of cursors) memory.send(projectId, body, sink, body.subarray(bytes));
+    for (const [sink, { bytes }] of cursors)
+      memory.send(projectId, body, sink, body.subarray(bytes));
   }
 
   private onClose(): void {

@@ -32,6 +32,10 @@ export function checkSize({ url = "", rawHeaders }: IncomingMessage): void {
   }
 }
 
+export function hasBody({ headers }: IncomingMessage): boolean {
+  return headers["transfer-encoding"] !== undefined || Number(headers["content-length"]) > 0;
+}
+
 /** The target is never decoded or normalised, so the origin gets the bytes that the visitor sent. */
 function readAddress({ url = "", headers }: IncomingMessage): { host: string; target: string } {
   if (url.startsWith("/")) return { host: headers.host?.toLowerCase() ?? NO_HOST, target: url };
@@ -71,9 +75,6 @@ function routeWithin(visit: Visit, maxSteps: number | undefined): Exchange {
     host,
     deploymentHost: site.deployment.hostname,
   });
-  const hasBody =
-    request.headers["transfer-encoding"] !== undefined ||
-    Number(request.headers["content-length"]) > 0;
   const method = request.method ?? "GET";
   note.site = site;
   note.routing = state.routing;
@@ -106,7 +107,7 @@ function routeWithin(visit: Visit, maxSteps: number | undefined): Exchange {
     publicTarget: target,
     method,
     headers: routable.headers,
-    hasBody,
+    hasBody: hasBody(request),
   };
   return note.exchange;
 }

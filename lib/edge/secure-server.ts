@@ -20,9 +20,7 @@ const HANDSHAKE_MS = 10_000;
 const MAX_STREAMS = 128;
 /** Node.js counts what waits to be sent, which is a slice or two for each stream, and refuses new streams past this. */
 const SESSION_MEGABYTES = 32;
-/** An upload moves this much in a round trip. HTTP/2's own 64 kB would hold it to 1.3 MB a second at 50 ms. */
-const STREAM_WINDOW_BYTES = 1024 * 1024;
-const SESSION_WINDOW_BYTES = 4 * STREAM_WINDOW_BYTES;
+const SESSION_WINDOW_BYTES = 4 * LIMITS.uploadWindowBytes;
 const HIGHEST_STATUS = 599;
 
 type Tls = NonNullable<EdgeOptions["tls"]>;
@@ -88,7 +86,7 @@ export async function startSecureServer(
       maxHeaderListPairs: 2000,
       maxSendHeaderBlockLength: 2 * LIMITS.responseHeaderBytes,
       settings: {
-        initialWindowSize: STREAM_WINDOW_BYTES,
+        initialWindowSize: LIMITS.uploadWindowBytes,
         maxConcurrentStreams: MAX_STREAMS,
         maxHeaderListSize: LIMITS.urlBytes + LIMITS.requestHeaderBytes,
       },

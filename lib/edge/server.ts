@@ -6,6 +6,7 @@ import { openFileStores } from "@/lib/net/file-store";
 import { drainable, listen } from "@/lib/net/listen";
 import { closeWithConnection } from "@/lib/net/queued-response";
 import { dropStalledPeers } from "@/lib/net/stalled-peers";
+import { discardUnreadBody, linger } from "@/lib/net/unread-bodies";
 import type { MessageFromEdge, MessageToEdge, Snapshot } from "@/lib/protocol/changes";
 import { errorCode } from "@/lib/protocol/errors";
 import { LIMITS } from "@/lib/protocol/limits";
@@ -30,6 +31,7 @@ import { logAcceptFailure } from "./log";
 import { OpenConnections } from "./open-connections";
 import type { EdgeOptions } from "./options";
 import { errorResponse, serialiseHead } from "./response-headers";
+import { hasBody } from "./route";
 import { RoutingQueue } from "./routing-queue";
 import { startSecureServer } from "./secure-server";
 import { EdgeState } from "./state";
@@ -80,6 +82,8 @@ function refuseMalformed(
 ): void {
   const code = errorCode(error) ?? "";
   if (code === "HPE_PAUSED" && error.rawPacket) return readLater(socket, error.rawPacket);
+  // While the connection lingers, the error comes again with each piece that arrives.
+  if (code.startsWith("HPE_") && socket.writableEnded) return;
   // With a response in progress, more bytes would corrupt it.
   if (!code.startsWith("HPE_") || !socket.writable || socket._httpMessage)
     return void socket.destroy();
@@ -90,7 +94,8 @@ function refuseMalformed(
   );
   const headers = { ...head.headers, connection: "close" };
   socket.write(serialiseHead(head.status, STATUS_CODES[head.status] ?? "", headers));
-  socket.end(body, () => socket.destroy());
+  socket.write(body);
+  linger(socket);
 }
 
 /** Starts an edge. It serves once it has been sent a snapshot. */
@@ -124,7 +129,7 @@ export async function startEdge(
     bodies,
     routing: new RoutingQueue(),
     stores: cluster?.stores ?? openFileStores(options.dataFolder),
-    compressor: new Compressor(log),
+    compressor: new Compressor(capacity.compressions, log),
     images: new Optimiser(options, log),
     errands: new Errands((request, stopped) => sendErrand(options, port, request, stopped)),
     faults: new Faults(wallClock),
@@ -138,7 +143,10 @@ export async function startEdge(
       keepAliveTimeout: options.keepAliveMs,
     },
     (request, response) => {
+      // Node.js goes on parsing what it has read of a connection that has been closed.
+      if (request.socket.destroyed) return;
       if (!response.socket) closeWithConnection(response);
+      if (hasBody(request)) discardUnreadBody(request, response);
       handleRequest(edge, request, response);
     },
   );

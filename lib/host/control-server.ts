@@ -1,6 +1,7 @@
 import { createServer, type IncomingMessage, type ServerResponse } from "node:http";
 import { drainable, listen } from "@/lib/net/listen";
 import { dropStalledPeers } from "@/lib/net/stalled-peers";
+import { discardUnreadBodies } from "@/lib/net/unread-bodies";
 import { clientAddress } from "@/lib/protocol/addresses";
 import { CLIENT_ADDRESS_HEADER, TARGET_HEADER } from "@/lib/protocol/api";
 import { FILES_PATH } from "@/lib/protocol/cluster";
@@ -12,7 +13,6 @@ import type { Monitor } from "./monitor";
 import { packageRoot } from "./package-root";
 import { guardRefusal } from "./request-guard";
 import type { Settings } from "./settings";
-import { discardUnreadBodies } from "./unread-bodies";
 
 const STALL_MS = 120_000;
 const STARTING = new SelvedgeError("unavailable", "Selvedge is starting. Try again in a moment.");
@@ -75,6 +75,7 @@ export async function bindControlServer(
   );
   dropStalledPeers(server, STALL_MS);
   discardUnreadBodies(server);
+  server.keepAliveTimeout = settings.edge.keepAliveMs;
   const admission = new Admission(server);
   const drain = drainable(server);
   const port = await listen(server, { host, port: settings.port, flag: "--port" });

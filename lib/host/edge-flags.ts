@@ -10,7 +10,10 @@ export const EDGE_FLAGS: NonNullable<CommandSpec["options"]> = [
   ],
   ["--origin-timeout <duration>", "how long an origin may take to answer (default: 120s)"],
   ["--keep-alive <duration>", "how long an idle connection is kept (default: 620s)"],
-  ["--connection-memory <size>", "memory for visitors' connections (default: 40MB and an eighth of the cache)"],
+  [
+    "--connection-memory <size>",
+    "memory for visitors' connections (default: 40MB and an eighth of the cache)",
+  ],
   ["--allow-private <ranges>", "private addresses or CIDR ranges that origins may have"],
   ["--trusted-proxy <ranges>", "proxies whose X-Forwarded-* and location headers are believed"],
   ["--simulate-locations", "send made-up locations although not on loopback alone"],

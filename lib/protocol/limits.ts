@@ -5,13 +5,15 @@ const MB = 1024 * KB;
 export const LIMITS = {
   urlBytes: 14 * KB,
   requestHeaderBytes: 64 * KB,
+  /** What an upload over HTTP/2 moves in a round trip. The protocol's own 64 kB gives 1.3 MB a second at 50 ms. */
+  uploadWindowBytes: MB,
   requestHeaderLines: 1000,
   responseHeaderBytes: 128 * KB,
   cachedBodyBytes: 10 * MB,
   cachedStreamedBodyBytes: 20 * MB,
   lifetimeSeconds: 31_536_000,
   heuristicSeconds: 86_400,
-  compressionsStreaming: 20,
+  compressionsStreaming: 32,
   compressionsOfItsOwn: 2,
   compressionsWaiting: 64,
   fetchesOfItsOwn: 4,

@@ -10,6 +10,7 @@ import { deployRawOrigin } from "@/test/support/raw-origin";
 import { startSecureSite } from "@/test/support/secure-site";
 import { PROJECT, startSite } from "@/test/support/site";
 import { PROTOCOLS } from "@/test/support/visitors";
+import { request as requestText } from "@/test/support/wire";
 
 const STORED = "HTTP/1.1 200 OK\r\nCache-Control: s-maxage=60\r\n";
 
@@ -226,3 +227,21 @@ describe("an upload over HTTP/2", () => {
     await expect(request.toArray()).rejects.toThrow("aborted");
   });
 });
+
+test.each([
+  ["an origin's 413", 413, {}],
+  ["the edge's own 431", 431, { "X-Big": "a".repeat(90_000) }],
+])(
+  "a visitor who sends all before it reads, and asks to close, still gets %s",
+  async (_, status, extra) => {
+    const site = await startSite();
+    site.origin.reply("/", { status: 413 });
+    const body = Buffer.alloc(20_000_000);
+    const socket = net.connect({ host: "127.0.0.1", port: site.port, allowHalfOpen: true }).pause();
+    onTestFinished(() => void socket.destroy());
+    const headers = { Connection: "close", "Content-Length": body.length, ...extra };
+    socket.on("error", () => {}).write(requestText("/", headers, "POST"));
+    expect(await new Promise((resolve) => socket.write(body, resolve))).toBeFalsy();
+    expect(`${(await once(socket.resume(), "data"))[0]}`).toMatch(`HTTP/1.1 ${status} `);
+  },
+);

@@ -34,7 +34,7 @@ async function sendUnsent(): Promise<void> {
       });
     } catch (error) {
       warn("A revalidation has not reached the edge.", error);
-      if (error instanceof EdgeRefusal && error.status < 500) continue;
+      if (error instanceof EdgeRefusal && error.status < 500 && error.status !== 429) continue;
       owe(tags, seconds);
       clearTimeout(retry);
       retry = setTimeout(sendUnsent, RETRY_MS).unref();

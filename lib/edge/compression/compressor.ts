@@ -19,15 +19,17 @@ export interface EncodedStream {
 
 /** Gives stored entries their compressed bodies, once each. No hit waits for it. */
 export class Compressor {
-  private readonly streams = new FairShare(
-    LIMITS.compressionsStreaming,
-    LIMITS.compressionsOfItsOwn,
-  );
+  private readonly streams: FairShare;
   private readonly queue = new WorkQueue({ shared: 1, waiting: LIMITS.compressionsWaiting });
   /** By plain body, the encodings that are being made or that turned out to be of no use. */
   private readonly claimed = new WeakMap<Buffer, Set<Encoding>>();
 
-  constructor(private readonly log: Logger) {}
+  constructor(
+    streams: number,
+    private readonly log: Logger,
+  ) {
+    this.streams = new FairShare(streams, LIMITS.compressionsOfItsOwn);
+  }
 
   /** Compresses a fill for its visitors and for its entry in one go, unless its project has had its share. */
   stream(

@@ -29,6 +29,7 @@ function flushAll(): void {
 interface Services {
   log: Logger;
   bodies: BodyMemory;
+  connections: { noteBuffered(bytes: number): void };
 }
 
 /** Answers a request with `send` and returns true, or leaves it to Node.js. */
@@ -158,6 +159,7 @@ export class Connection extends Socket {
 
   private hand(from: number, to: number): boolean {
     this.hasBegun = true;
+    this.services.connections.noteBuffered(to - from);
     this.flush();
     return this.push(Buffer.from(incoming.subarray(from, to)));
   }
