@@ -56,11 +56,9 @@ const SCENARIOS = [
       ),
   ],
   [
-    "60 ask for different sizes of a 9 MB image",
+    "60 have different 9 MB pictures converted",
     ["plain"],
-    each(60, (ask) =>
-      ask(`/_next/image?w=3840&q=75&url=${encodeURIComponent(distinct("/photo"))}`),
-    ),
+    each(60, (ask) => ask(`/_next/image?w=1080&q=75&url=/photo/${randomUUID()}`)),
   ],
   ["6,000 get a hit, and stay", EVERY, each(6000, (ask) => ask("/fine").resume())],
   [
@@ -113,8 +111,7 @@ export async function memoryBound(origin): Promise<string[]> {
   console.log(
     `\nThe edge's peak memory, with a full cache of ${CACHE_MB} MB; at most ${BOUND_MB} MB`,
   );
-  const chosen = SCENARIOS.filter(([name]) => new RegExp(process.env.SOAK_ONLY ?? "").test(name));
-  for (const [name, protocols, abuse] of chosen) {
+  for (const [name, protocols, abuse] of SCENARIOS) {
     const peaks = [];
     for (const protocol of protocols) {
       const peak = await peakDuring(`${name}, ${protocol}`, () => abuse(crowd, protocol));
@@ -124,7 +121,7 @@ export async function memoryBound(origin): Promise<string[]> {
   }
   const together = await peakDuring("All at once", () =>
     Promise.all(
-      chosen.map(([, protocols, abuse], at) => abuse(crowd, protocols[at % protocols.length])),
+      SCENARIOS.map(([, protocols, abuse], at) => abuse(crowd, protocols[at % protocols.length])),
     ),
   );
   console.log(`  ${"All of them at once".padEnd(50)} ${together}`);

@@ -49,7 +49,7 @@ export async function startUnrulyOrigin() {
     if (path === "/never-reads") return;
     request.resume();
     if (path === "/picture") response.end(image);
-    else if (path === "/photo") response.end(photo);
+    else if (path.startsWith("/photo/")) response.end(photo);
     else (HABITS[path] ?? LOADS[path] ?? HABITS["/fine"])(response);
   });
   server.on("upgrade", ({ url }, socket) => {

@@ -28,15 +28,15 @@ export function capacityOf({
   connectionBytes: given,
   descriptors = Infinity,
 }: EdgeOptions): Capacity {
-  const usual = 40 * MB + cacheBytes / 8;
+  const usual = 20 * MB + cacheBytes / 4;
   const connectionBytes = given ?? usual;
   const usable = Math.max(descriptors - RESERVED_DESCRIPTORS, descriptors / 2);
   return {
-    bodyBytes: 48 * MB + cacheBytes / 8,
+    bodyBytes: 40 * MB + cacheBytes / 8,
     connectionBytes,
     connections: Math.floor(usable * 0.6),
     fetches: Math.floor(Math.min(usable * 0.4, connectionBytes / FETCH_BYTES)),
-    compressions: Math.min(6 + Math.floor(cacheBytes / (16 * MB)), LIMITS.compressionsStreaming),
+    compressions: Math.min(4 + Math.floor(cacheBytes / (16 * MB)), LIMITS.compressionsStreaming),
     memoBytes: Math.max(8 * MB, cacheBytes / 8),
     residentBytes: 1.5 * (cacheBytes + Math.max(0, connectionBytes - usual)) + 250 * MB,
   };

@@ -5,9 +5,7 @@ const MB = 1024 * 1024;
 const CHECK_MS = 25;
 /** About what V8 lets pile up by itself: 64 MB of buffers, and half as much again as its heap holds. */
 const MARGIN_BYTES = 100 * MB;
-const GROWTH_BYTES = 16 * MB;
-/** It waits this many times as long as a collection took. */
-const REST_TO_WORK = 3;
+const GROWTH_BYTES = 12 * MB;
 
 function heldBytes(): number {
   const { used_heap_size: heap, external_memory: buffers } = getHeapStatistics();
@@ -17,7 +15,7 @@ function heldBytes(): number {
 /** Collects garbage sooner than V8 would while the process is near its bound, and otherwise never. */
 export function collectGarbageNear(boundBytes: number): void {
   setFlagsFromString("--expose-gc");
-  const collect: () => void = runInNewContext("gc");
+  const collect: (options?: { type: "minor" }) => void = runInNewContext("gc");
   let leastBytes = Infinity;
   let restsUntil = 0;
   setInterval(() => {
@@ -26,8 +24,14 @@ export function collectGarbageNear(boundBytes: number): void {
     const beganAt = performance.now();
     if (held - leastBytes < GROWTH_BYTES || beganAt < restsUntil) return;
     if (process.memoryUsage.rss() < boundBytes - MARGIN_BYTES) return;
-    collect();
-    leastBytes = Infinity;
-    restsUntil = beganAt + (performance.now() - beganAt) * (1 + REST_TO_WORK);
+    // Bodies that only pass through die young, and are cheap to collect. The second waits for the first to free them.
+    collect({ type: "minor" });
+    collect({ type: "minor" });
+    if (heldBytes() - leastBytes > GROWTH_BYTES / 2) {
+      collect();
+      leastBytes = Infinity;
+    }
+    // It rests for as long as it has worked.
+    restsUntil = 2 * performance.now() - beganAt;
   }, CHECK_MS).unref();
 }

@@ -1,4 +1,5 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
+import { stopParsing } from "@/lib/net/queued-response";
 import { APP_PATH, EDGE_HEALTH_PATH } from "@/lib/protocol/apps";
 import type { BypassReason } from "@/lib/protocol/reasons";
 import { serveApp } from "./apps/serve-app";
@@ -67,6 +68,7 @@ export async function handleRequest(
 ): Promise<void> {
   const visit = beginVisit(edge, request);
   const end = edge.connections.begin(visit, response);
+  if (!end) return stopParsing(request.socket);
   response.on("close", () =>
     contain(edge.log, () => {
       end();

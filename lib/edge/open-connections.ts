@@ -12,11 +12,11 @@ import { hasBody } from "./route";
 
 const KB = 1024;
 /** What each of these holds of the process's memory, garbage included, as `npm run soak` has it. */
-const BYTES = { plain: 12 * KB, tls: 48 * KB, h2: 96 * KB, request: 24 * KB, fetch: 40 * KB };
+const BYTES = { plain: 8 * KB, tls: 72 * KB, h2: 80 * KB, request: 24 * KB, fetch: 32 * KB };
 /** A stream that is held up has a read's worth waiting at each step between its two sockets. */
 const BACKED_UP_BYTES = 3 * SLICE_BYTES;
 /** A header is held as it came, as parsed, and as it is sent on. */
-const HEADER_COPIES = 5;
+const HEADER_COPIES = 4;
 const MAX_HEAD_BYTES = LIMITS.urlBytes + LIMITS.requestHeaderBytes;
 
 const WEIGH_EVERY_MS = 50;
@@ -45,7 +45,10 @@ function uploadBytes({ httpVersionMajor, headers }: IncomingMessage): number {
 function bufferedBytes({ visit: { request, note }, response }: InProgress): number {
   const fetch = note.hasFetched ? BYTES.fetch : 0;
   const unsent = response?.writableLength ?? request.socket.writableLength;
-  const download = unsent > 0 && note.hasFetched ? BACKED_UP_BYTES : Math.min(unsent, SLICE_BYTES);
+  // A larger body from the cache is counted by `BodyMemory`.
+  const isCounted = note.copy && note.copy.body.length > SLICE_BYTES;
+  const held = note.hasFetched ? BACKED_UP_BYTES : isCounted ? 0 : Math.min(unsent, SLICE_BYTES);
+  const download = unsent > 0 ? held : 0;
   const { stream = request } = request as { stream?: Readable };
   const isUnread = request.readableLength + stream.readableLength > 0;
   return fetch + download + (isUnread ? uploadBytes(request) : 0);
@@ -53,7 +56,7 @@ function bufferedBytes({ visit: { request, note }, response }: InProgress): numb
 
 class Tracked {
   readonly requests = new Set<InProgress>();
-  /** The project of its latest request. */
+  /** The project of its latest request that has been routed. */
   projectId = "";
   /** The part of the edge's room that it took at the last weighing. */
   load = 0;
@@ -72,6 +75,10 @@ class Tracked {
     readonly socket: Socket,
     public protocol: "plain" | "tls" | "h2",
   ) {}
+
+  noteProject({ note }: Visit): void {
+    this.projectId = note.site?.project.id ?? this.projectId;
+  }
 
   noteHead(): void {
     const { bytesRead } = this.socket;
@@ -98,7 +105,7 @@ class Tracked {
       Math.min(bytesRead - this.readBefore, MAX_HEAD_BYTES);
     for (const request of this.requests) {
       bytes += request.bytes + bufferedBytes(request);
-      this.projectId = request.visit.note.site?.project.id ?? "";
+      this.noteProject(request.visit);
     }
     return bytes;
   }
@@ -119,6 +126,8 @@ export class OpenConnections {
   /** As last weighed, with what has come and gone since. The edge is full at 1. */
   private load = 0;
   private timer: NodeJS.Timeout | undefined;
+  /** The projects that have lost connections in this turn of the event loop, whose memory is not free yet. */
+  private readonly losing = new Set<string>();
   private warnedAt = -Infinity;
 
   constructor(
@@ -146,11 +155,17 @@ export class OpenConnections {
     if (tracked && isHttp2) tracked.protocol = "h2";
   }
 
-  /** Counts a request until the returned function is called, or its connection closes. */
-  begin(visit: Visit, response?: ServerResponse): () => void {
+  /** Counts a request until the returned function is called. Returns nothing if its connection has been closed. */
+  begin(visit: Visit, response?: ServerResponse): (() => void) | undefined {
     const { socket, rawHeaders, url = "" } = visit.request;
     const tracked = (socket as TrackedSocket)[TRACKED];
-    if (!tracked || !this.all.has(tracked)) return () => {};
+    if (!tracked || !this.all.has(tracked)) return undefined;
+    const [earlier] = this.losing.size > 0 ? tracked.requests : [];
+    if (earlier) tracked.noteProject(earlier.visit);
+    if (earlier && this.losing.has(tracked.projectId)) {
+      this.close(tracked);
+      return undefined;
+    }
     let headBytes = url.length;
     for (const part of rawHeaders) headBytes += part.length + 16;
     const request = { visit, response, bytes: BYTES.request + HEADER_COPIES * headBytes };
@@ -163,7 +178,7 @@ export class OpenConnections {
     if (hasBody(visit.request)) this.noteBuffered(uploadBytes(visit.request));
     return () => {
       if (!tracked.requests.delete(request) || !this.all.has(tracked)) return;
-      tracked.projectId = visit.note.site?.project.id ?? "";
+      tracked.noteProject(visit);
       tracked.load -= load;
       this.load -= load;
     };
@@ -223,10 +238,17 @@ export class OpenConnections {
     };
     while (this.load > LOAD_AFTER_CLOSING && this.all.size > 0) {
       const tracked = idle.pop() ?? nextBusy();
-      if (!tracked) continue;
-      this.remove(tracked);
-      tracked.socket.destroy();
+      if (tracked) this.close(tracked);
     }
+  }
+
+  private close(tracked: Tracked): void {
+    this.remove(tracked);
+    tracked.socket.destroy();
+    if (tracked.requests.size < 2) return;
+    // One read can bring a thousand requests, and the next connection's would at once take their place.
+    if (this.losing.size === 0) setImmediate(() => this.losing.clear());
+    this.losing.add(tracked.projectId);
   }
 
   private warn(now: number, projectId: string): void {

@@ -143,8 +143,6 @@ export async function startEdge(
       keepAliveTimeout: options.keepAliveMs,
     },
     (request, response) => {
-      // Node.js goes on parsing what it has read of a connection that has been closed.
-      if (request.socket.destroyed) return;
       if (!response.socket) closeWithConnection(response);
       if (hasBody(request)) discardUnreadBody(request, response);
       handleRequest(edge, request, response);

@@ -12,7 +12,7 @@ export const EDGE_FLAGS: NonNullable<CommandSpec["options"]> = [
   ["--keep-alive <duration>", "how long an idle connection is kept (default: 620s)"],
   [
     "--connection-memory <size>",
-    "memory for visitors' connections (default: 40MB and an eighth of the cache)",
+    "memory for visitors' connections (default: 20MB and a quarter of the cache)",
   ],
   ["--allow-private <ranges>", "private addresses or CIDR ranges that origins may have"],
   ["--trusted-proxy <ranges>", "proxies whose X-Forwarded-* and location headers are believed"],

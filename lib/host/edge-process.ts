@@ -16,10 +16,18 @@ const EXIT_WAIT_MS = 2000;
 
 /** Left to adapt, glibc comes to keep freed bodies of up to 32 MB, in a heap for each thread. */
 const ALLOCATOR_SETTINGS = {
-  MALLOC_ARENA_MAX: "2",
-  MALLOC_MMAP_THRESHOLD_: String(256 * 1024),
+  MALLOC_ARENA_MAX: "1",
+  // Below the size of a socket's reads, so that a backlog of those goes back to the system.
+  MALLOC_MMAP_THRESHOLD_: String(48 * 1024),
+  // Linux allows a process 65,530 mappings, and V8 needs its own.
+  MALLOC_MMAP_MAX_: "16384",
   MALLOC_TRIM_THRESHOLD_: String(8 * 1024 * 1024),
 };
+
+/** V8 keeps about five times this of young objects and buffers. Its own 16 would outweigh a small cache. */
+function semiSpaceMegabytes({ cacheBytes }: EdgeOptions): number {
+  return Math.min(16, Math.max(4, Math.floor(cacheBytes / 2 ** 25)));
+}
 
 interface Ports {
   port: number;
@@ -76,8 +84,7 @@ export class EdgeProcess {
 
   private spawn(): Promise<Ports> {
     const child = fork(join(packageRoot, "dist/edge.js"), {
-      // Half of V8's own, which would keep 80 MB of young objects and buffers.
-      execArgv: ["--max-semi-space-size=8"],
+      execArgv: [`--max-semi-space-size=${semiSpaceMegabytes(this.options)}`],
       env: { ...ALLOCATOR_SETTINGS, ...process.env },
       stdio: ["ignore", 2, 2, "ipc"],
     });

@@ -52,3 +52,9 @@ export async function earlierResponsesSent(
   // The last of them started the keep-alive timer.
   socket.off("drain", passDrain).off("data", putBack).off("end", hangUp).pause().setTimeout(0);
 }
+
+/** For a connection that has been closed. Node.js would go on to queue every request that it has already read. */
+export function stopParsing(socket: Socket & { parser?: { onIncoming: unknown } | null }): void {
+  // To the private parser, 2 says that the rest is not HTTP.
+  if (socket.parser) socket.parser.onIncoming = () => 2;
+}

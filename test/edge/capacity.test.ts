@@ -1,4 +1,5 @@
 /** The edge's descriptors and its memory for connections are bounded, and one project cannot have them all. */
+import { subscribe, unsubscribe } from "node:diagnostics_channel";
 import { once } from "node:events";
 import net from "node:net";
 import { expect, onTestFinished, test } from "vitest";
@@ -151,4 +152,17 @@ test("a lack of descriptors is named, and is not blamed on the origin", () => {
     "EDGE_OUT_OF_DESCRIPTORS",
     expect.stringContaining("EMFILE"),
   ]);
+});
+
+test("a connection that is closed for its pipeline has no more of it read", async () => {
+  const site = await startHangingSite({ connectionBytes: MB });
+  let parsed = 0;
+  const count = () => parsed++;
+  subscribe("http.server.request.start", count);
+  onTestFinished(() => unsubscribe("http.server.request.start", count));
+  const wires = await Promise.all(many(10, () => openWire(site.port)));
+  await site.get("/");
+  for (const { socket } of wires) socket.write(request("/hang").repeat(1000));
+  await expect.poll(() => wires.every(({ socket }) => socket.destroyed)).toBe(true);
+  expect(parsed).toBeLessThan(500);
 });

@@ -58,7 +58,7 @@ test("large bodies that never end, and so fill all the room for fetches", async 
       }),
     );
   }
-  for (const path of ["/a", "/b", "/c"]) await beginLarge(path, 15 * MB);
+  for (const path of ["/a", "/b", "/c"]) await beginLarge(path, 13 * MB);
 
   site.origin.reply("/", page("home"));
   const twice = async (headers) => [

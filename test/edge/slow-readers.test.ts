@@ -12,7 +12,7 @@ import { addNeighbour, NEIGHBOUR } from "@/test/support/site";
 const MB = 1024 * 1024;
 const LARGE = Buffer.alloc(9 * MB, "0123456");
 
-/** With one region of this size, a project has room for 44 MB of bodies outside the cache. */
+/** With one region of this size, a project has room for 38 MB of bodies outside the cache. */
 async function startSmallSite(cacheBytes = 64 * MB) {
   const site = await startSecureSite({ regions: ["iad1"], cacheBytes });
   site.origin.reply("/large", page(LARGE));
@@ -53,10 +53,10 @@ test("what stalled readers have not taken counts, so their later misses are not 
     readers.push(reader);
     if (reader.status.includes("stored")) await site.fetch(`/large?${index}`);
   }
-  // Two are in the cache, and three more have been evicted from under their readers.
+  // Two are in the cache, and two more have been evicted from under their readers.
   expect(readers.map(({ status }) => /stored|no-room/.exec(status)[0])).toEqual([
-    ...Array(5).fill("stored"),
-    ...Array(5).fill("no-room"),
+    ...Array(4).fill("stored"),
+    ...Array(6).fill("no-room"),
   ]);
   site.origin.reply("/", page("small"));
   for (const headers of [{}, NEIGHBOUR])

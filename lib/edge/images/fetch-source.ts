@@ -10,13 +10,14 @@ import { EdgeError, invalidImage, originError } from "../edge-error";
 import type { Exchange } from "../exchange";
 import { fetchOrigin, type OriginResponse } from "../origin";
 import { followRedirect, type Place } from "./locate-source";
+import type { Spool } from "./spool";
 
 const REDIRECTS = [301, 302, 303, 307, 308];
 /** A source holds one of few places in the queue, so it gets less time than a page would. */
 const TIMEOUT_MS = 30_000;
 
 export interface FetchedSource {
-  body: Buffer;
+  read(): Promise<Buffer>;
   /** The body's content codings, in the order in which they were applied. */
   codings: string[];
   /** Every name that it went by on the way. */
@@ -54,27 +55,26 @@ function unreachable(error: unknown): never {
 async function readSource(
   { headers, body }: OriginResponse,
   { names }: Place,
+  spool: Spool,
 ): Promise<FetchedSource> {
   checkSize(Number(headers["content-length"]));
-  const chunks: Buffer[] = [];
-  let bytes = 0;
   try {
     for await (const chunk of body) {
-      bytes += chunk.length;
-      if (bytes > LIMITS.imageSourceBytes) break;
-      chunks.push(chunk);
+      await spool.write(chunk);
+      if (spool.bytes > LIMITS.imageSourceBytes) break;
     }
   } catch (error) {
-    unreachable(error);
+    // Any other error is the edge's own, such as a full disk.
+    throw error === body.errored ? unreachable(error) : error;
   }
-  checkSize(bytes);
+  checkSize(spool.bytes);
   const directives = parseCacheControl(headerValue(headers, "cache-control") ?? "");
   const seconds = Number.parseInt(
     directives.get("s-maxage") ?? directives.get("max-age") ?? "",
     10,
   );
   return {
-    body: Buffer.concat(chunks),
+    read: () => spool.read(),
     codings: headerTokens(headers, "content-encoding"),
     names,
     seconds: Math.min(seconds || 0, LIMITS.lifetimeSeconds),
@@ -86,13 +86,14 @@ async function readSource(
 async function fetchPlace(
   exchange: Exchange,
   place: Place,
+  spool: Spool,
   cancellation: Cancellation,
 ): Promise<FetchedSource> {
   const { origins, stores } = exchange.edge;
   if (place.kind === "file") {
     checkSize(place.file.bytes);
     return {
-      body: await readFile(await stores.files.fetch(place.file.hash)),
+      read: async () => readFile(await stores.files.fetch(place.file.hash)),
       codings: [],
       names: place.names,
       seconds: 0,
@@ -114,21 +115,25 @@ async function fetchPlace(
   try {
     const configured = withConfiguredHeaders(response, headers, place.edits);
     if (response.status === 200)
-      return await readSource({ ...response, headers: configured }, place);
+      return await readSource({ ...response, headers: configured }, place, spool);
   } finally {
     response.body.destroy();
   }
   const location = headerValue(response.headers, "location");
   if (location === undefined || !REDIRECTS.includes(response.status))
     throw statusError(place, response.status);
-  return fetchPlace(exchange, followRedirect(exchange, place, location), cancellation);
+  return fetchPlace(exchange, followRedirect(exchange, place, location), spool, cancellation);
 }
 
-export function fetchSource(exchange: Exchange, place: Place): Promise<FetchedSource> {
+export function fetchSource(
+  exchange: Exchange,
+  place: Place,
+  spool: Spool,
+): Promise<FetchedSource> {
   const cancellation = new Cancellation();
   const timer = setTimeout(
     () => cancellation.cancel(new DOMException("The source took too long", "TimeoutError")),
     Math.min(TIMEOUT_MS, exchange.edge.options.originTimeoutMs),
   );
-  return fetchPlace(exchange, place, cancellation).finally(() => clearTimeout(timer));
+  return fetchPlace(exchange, place, spool, cancellation).finally(() => clearTimeout(timer));
 }

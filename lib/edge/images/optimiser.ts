@@ -16,6 +16,7 @@ import { decodeSource } from "./decode-source";
 import { fetchSource } from "./fetch-source";
 import { ImageStore, type MadeImage } from "./image-store";
 import type { Place } from "./locate-source";
+import { Spool } from "./spool";
 import { checkType, transform } from "./transform";
 
 /** Leaves a core to the event loop, and threads of Node's pool of four to files and DNS. */
@@ -98,18 +99,24 @@ export class Optimiser {
         "Too many images are waiting. Try again in a moment.",
       );
     const { epoch, sequence } = exchange.state;
+    const spool = new Spool();
     const result = this.sources
-      .run(() => this.run(exchange, order, sequence), projectId)
+      .run(() => this.run(exchange, order, sequence, spool).finally(() => spool.close()), projectId)
       .finally(() => this.jobs.get(order.key)?.result === result && this.jobs.delete(order.key));
     this.jobs.set(order.key, { epoch, sequence, result });
     return result;
   }
 
-  private async run(exchange: Exchange, order: ImageOrder, sequence: number): Promise<ImageResult> {
+  private async run(
+    exchange: Exchange,
+    order: ImageOrder,
+    sequence: number,
+    spool: Spool,
+  ): Promise<ImageResult> {
     const { key, request, place } = order;
-    const source = await fetchSource(exchange, place);
+    const source = await fetchSource(exchange, place, spool);
     const { contentType, body } = await this.transforms.run(
-      async () => transform(await decodeSource(source.body, source.codings), request),
+      async () => transform(await decodeSource(await source.read(), source.codings), request),
       exchange.site.project.id,
     );
     checkType(contentType, order.allowsSvg);
