@@ -1,8 +1,9 @@
 /** One project's origin or visitors misbehave, and another project on the same edge is served as ever. */
 import { once } from "node:events";
+import { Agent } from "node:http";
 import { expect, test } from "vitest";
 import { LIMITS } from "@/lib/protocol/limits";
-import { sendRaw, untilClosed } from "@/test/support/http";
+import { open, sendRaw, untilClosed } from "@/test/support/http";
 import { startImageSite } from "@/test/support/image-site";
 import { page } from "@/test/support/origin";
 import { imagePath } from "@/test/support/pictures";
@@ -116,7 +117,8 @@ test("a visitor who stops reading a hit is let go, and an idle one is not", asyn
   const begun = site.origin.stream("/events", { "content-type": "text/event-stream" });
   const events = await site.open("/events");
   await site.get("/large");
-  const stalled = await site.open("/large");
+  // A connection that has already carried the body may have grown buffers that take all of it.
+  const stalled = await open(site.port, "/large", { agent: new Agent({ keepAlive: true }) });
   expect(stalled.headers["x-vercel-cache"]).toBe("HIT");
   await untilClosed(stalled.socket);
   (await begun).end("data: still here\n\n");
