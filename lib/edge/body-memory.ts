@@ -2,14 +2,16 @@ import { Readable, type Writable } from "node:stream";
 import { LIMITS } from "@/lib/protocol/limits";
 import { FairShare } from "./fair-share";
 
-/** TLS copies all that it is given, and keeps the room afterwards. So no write is larger than this. */
+/** TLS copies all that it is given, and keeps the room afterwards. So a large body is written in slices. */
 export const SLICE_BYTES = 64 * 1024;
+/** A body of up to this size is written at once, and counts as part of its connection. */
+export const SMALL_BYTES = 2 * SLICE_BYTES;
 
 interface Reader {
   destroy(): unknown;
 }
 
-/** What is known of a body of more than one slice. */
+/** What is known of a body that is not small. */
 interface Use {
   bytes: number;
   /** How many entries hold it. */
@@ -59,7 +61,7 @@ export class BodyMemory {
 
   /** Call when a store takes a body, or lets it go. */
   countStored(body: Buffer, step: 1 | -1): void {
-    if (body.length <= SLICE_BYTES) return;
+    if (body.length <= SMALL_BYTES) return;
     const use = this.useOf(body);
     use.stores += step;
     // An entry that is renewed or compressed is replaced by one with the same body.
@@ -68,7 +70,7 @@ export class BodyMemory {
 
   /** Counts a body as being read until the returned function is called. The reader may be destroyed to make room. */
   hold(projectId: string, body: Buffer, reader: Reader): () => void {
-    if (body.length <= SLICE_BYTES) return () => {};
+    if (body.length <= SMALL_BYTES) return () => {};
     const use = this.useOf(body);
     if (!use.readers?.size) use.projectId = projectId;
     use.readers ??= new Set();
@@ -81,7 +83,7 @@ export class BodyMemory {
 
   /** Writes a body, or a part of it, as fast as the sink takes it, and ends the sink. */
   send(projectId: string, body: Buffer, sink: Writable, part = body): void {
-    if (body.length <= SLICE_BYTES) return void sink.end(part);
+    if (body.length <= SMALL_BYTES) return void sink.end(part);
     if (sink.destroyed) return;
     sink.once("close", this.hold(projectId, body, sink));
     let at = 0;

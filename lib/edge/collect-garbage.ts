@@ -2,7 +2,7 @@ import { getHeapStatistics, setFlagsFromString } from "node:v8";
 import { runInNewContext } from "node:vm";
 
 const MB = 1024 * 1024;
-const CHECK_MS = 25;
+const CHECK_MS = { near: 25, far: 200 };
 /** About what V8 lets pile up by itself: 64 MB of buffers, and half as much again as its heap holds. */
 const MARGIN_BYTES = 100 * MB;
 const GROWTH_BYTES = 12 * MB;
@@ -17,13 +17,15 @@ export function collectGarbageNear(boundBytes: number): void {
   setFlagsFromString("--expose-gc");
   const collect: (options?: { type: "minor" }) => void = runInNewContext("gc");
   let leastBytes = Infinity;
-  let restsUntil = 0;
-  setInterval(() => {
+
+  /** Returns how long to wait before the next check. */
+  function check(): number {
+    const roomBytes = boundBytes - process.memoryUsage.rss();
     const held = heldBytes();
     leastBytes = Math.min(leastBytes, held);
+    if (roomBytes > 2 * MARGIN_BYTES) return CHECK_MS.far;
+    if (roomBytes > MARGIN_BYTES || held - leastBytes < GROWTH_BYTES) return CHECK_MS.near;
     const beganAt = performance.now();
-    if (held - leastBytes < GROWTH_BYTES || beganAt < restsUntil) return;
-    if (process.memoryUsage.rss() < boundBytes - MARGIN_BYTES) return;
     // Bodies that only pass through die young, and are cheap to collect. The second waits for the first to free them.
     collect({ type: "minor" });
     collect({ type: "minor" });
@@ -31,7 +33,9 @@ export function collectGarbageNear(boundBytes: number): void {
       collect();
       leastBytes = Infinity;
     }
-    // It rests for as long as it has worked.
-    restsUntil = 2 * performance.now() - beganAt;
-  }, CHECK_MS).unref();
+    // It rests for at least as long as it has worked.
+    return Math.max(CHECK_MS.near, performance.now() - beganAt);
+  }
+  const repeat = () => void setTimeout(repeat, check()).unref();
+  repeat();
 }

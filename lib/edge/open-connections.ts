@@ -3,7 +3,7 @@ import type { Socket } from "node:net";
 import type { Readable } from "node:stream";
 import type { Logger } from "pino";
 import { LIMITS } from "@/lib/protocol/limits";
-import { SLICE_BYTES } from "./body-memory";
+import { SLICE_BYTES, SMALL_BYTES } from "./body-memory";
 import type { Capacity } from "./capacity";
 import { contain } from "./contain";
 import type { Visit } from "./exchange";
@@ -46,8 +46,8 @@ function bufferedBytes({ visit: { request, note }, response }: InProgress): numb
   const fetch = note.hasFetched ? BYTES.fetch : 0;
   const unsent = response?.writableLength ?? request.socket.writableLength;
   // A larger body from the cache is counted by `BodyMemory`.
-  const isCounted = note.copy && note.copy.body.length > SLICE_BYTES;
-  const held = note.hasFetched ? BACKED_UP_BYTES : isCounted ? 0 : Math.min(unsent, SLICE_BYTES);
+  const isCounted = note.copy && note.copy.body.length > SMALL_BYTES;
+  const held = note.hasFetched ? BACKED_UP_BYTES : isCounted ? 0 : Math.min(unsent, SMALL_BYTES);
   const download = unsent > 0 ? held : 0;
   const { stream = request } = request as { stream?: Readable };
   const isUnread = request.readableLength + stream.readableLength > 0;
@@ -55,20 +55,23 @@ function bufferedBytes({ visit: { request, note }, response }: InProgress): numb
 }
 
 class Tracked {
-  readonly requests = new Set<InProgress>();
+  readonly requests: InProgress[] = [];
   /** The project of its latest request that has been routed. */
   projectId = "";
   /** The part of the edge's room that it took at the last weighing. */
   load = 0;
+  isOpen = true;
   activeAt = performance.now();
   /** The most requests that it has had in progress since the last weighing. */
   mostRequests = 0;
+  /** The most that one of its responses has written at once. */
+  private pieceBytes = SLICE_BYTES;
   private read = 0;
   private written = 0;
   /** TLS keeps the room that its largest write needed, and HTTP/2 writes for all its streams at once. */
   private largestWrite = 0;
-  /** `bytesRead` at the last two reads that ended a head. What came since may be part of the next. */
-  private readAtHead = 0;
+  hasNewHead = false;
+  /** `bytesRead` at the weighing before its latest head. What has come since may be part of the next. */
   private readBefore = 0;
 
   constructor(
@@ -76,43 +79,42 @@ class Tracked {
     public protocol: "plain" | "tls" | "h2",
   ) {}
 
-  noteProject({ note }: Visit): void {
+  learnFrom({ note }: Visit): void {
     this.projectId = note.site?.project.id ?? this.projectId;
-  }
-
-  noteHead(): void {
-    const { bytesRead } = this.socket;
-    if (bytesRead === this.readAtHead) return;
-    this.readBefore = this.readAtHead;
-    this.readAtHead = bytesRead;
+    const bytes = Number(note.headers?.["content-length"]);
+    if (bytes > this.pieceBytes && bytes <= SMALL_BYTES) this.pieceBytes = bytes;
   }
 
   weigh(now: number): number {
     const { socket, protocol } = this;
     const { bytesRead, bytesWritten } = socket;
     if (bytesRead !== this.read || bytesWritten !== this.written) this.activeAt = now;
-    const mostAtOnce = protocol === "plain" ? 0 : Math.max(1, this.mostRequests) * SLICE_BYTES;
+    const mostAtOnce = protocol === "plain" ? 0 : Math.max(1, this.mostRequests) * this.pieceBytes;
     this.largestWrite = Math.max(
       this.largestWrite,
       Math.min(bytesWritten - this.written, mostAtOnce),
     );
+    if (this.hasNewHead) this.readBefore = this.read;
+    this.hasNewHead = false;
     this.read = bytesRead;
     this.written = bytesWritten;
-    this.mostRequests = this.requests.size;
+    this.mostRequests = this.requests.length;
     let bytes = BYTES[protocol] + this.largestWrite;
     bytes +=
       (socket instanceof Connection ? socket.unparsedBytes : undefined) ??
       Math.min(bytesRead - this.readBefore, MAX_HEAD_BYTES);
     for (const request of this.requests) {
       bytes += request.bytes + bufferedBytes(request);
-      this.noteProject(request.visit);
+      this.learnFrom(request.visit);
     }
     return bytes;
   }
 
   isIdle(now: number): boolean {
     return (
-      this.requests.size === 0 && this.socket.writableLength === 0 && now - this.activeAt > IDLE_MS
+      this.requests.length === 0 &&
+      this.socket.writableLength === 0 &&
+      now - this.activeAt > IDLE_MS
     );
   }
 }
@@ -159,9 +161,9 @@ export class OpenConnections {
   begin(visit: Visit, response?: ServerResponse): (() => void) | undefined {
     const { socket, rawHeaders, url = "" } = visit.request;
     const tracked = (socket as TrackedSocket)[TRACKED];
-    if (!tracked || !this.all.has(tracked)) return undefined;
-    const [earlier] = this.losing.size > 0 ? tracked.requests : [];
-    if (earlier) tracked.noteProject(earlier.visit);
+    if (!tracked?.isOpen) return undefined;
+    const earlier = this.losing.size > 0 && tracked.requests[0];
+    if (earlier) tracked.learnFrom(earlier.visit);
     if (earlier && this.losing.has(tracked.projectId)) {
       this.close(tracked);
       return undefined;
@@ -170,15 +172,18 @@ export class OpenConnections {
     for (const part of rawHeaders) headBytes += part.length + 16;
     const request = { visit, response, bytes: BYTES.request + HEADER_COPIES * headBytes };
     const load = request.bytes / this.capacity.connectionBytes;
-    tracked.requests.add(request);
-    tracked.mostRequests = Math.max(tracked.mostRequests, tracked.requests.size);
-    tracked.noteHead();
+    tracked.requests.push(request);
+    tracked.mostRequests = Math.max(tracked.mostRequests, tracked.requests.length);
+    tracked.hasNewHead = true;
     tracked.load += load;
     this.grow(load);
     if (hasBody(visit.request)) this.noteBuffered(uploadBytes(visit.request));
     return () => {
-      if (!tracked.requests.delete(request) || !this.all.has(tracked)) return;
-      tracked.noteProject(visit);
+      const at = tracked.requests.indexOf(request);
+      if (at === -1 || !tracked.isOpen) return;
+      const last = tracked.requests.pop();
+      if (last && last !== request) tracked.requests[at] = last;
+      tracked.learnFrom(visit);
       tracked.load -= load;
       this.load -= load;
     };
@@ -199,6 +204,7 @@ export class OpenConnections {
   }
 
   private remove(tracked: Tracked): void {
+    tracked.isOpen = false;
     if (this.all.delete(tracked)) this.load -= tracked.load;
     if (this.all.size > 0) return;
     clearInterval(this.timer);
@@ -245,7 +251,7 @@ export class OpenConnections {
   private close(tracked: Tracked): void {
     this.remove(tracked);
     tracked.socket.destroy();
-    if (tracked.requests.size < 2) return;
+    if (tracked.requests.length < 2) return;
     // One read can bring a thousand requests, and the next connection's would at once take their place.
     if (this.losing.size === 0) setImmediate(() => this.losing.clear());
     this.losing.add(tracked.projectId);

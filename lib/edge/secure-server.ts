@@ -1,5 +1,5 @@
 import { readFileSync, unwatchFile, watchFile } from "node:fs";
-import type { IncomingMessage, Server, ServerResponse } from "node:http";
+import type { Server } from "node:http";
 import * as http2 from "node:http2";
 import type { Socket } from "node:net";
 import { createServer as createTlsServer, type TLSSocket } from "node:tls";
@@ -9,9 +9,9 @@ import { dropStalledPeers } from "@/lib/net/stalled-peers";
 import { errorMessage, SelvedgeError } from "@/lib/protocol/errors";
 import { LIMITS } from "@/lib/protocol/limits";
 import { contain } from "./contain";
-import { EdgeError } from "./edge-error";
 import type { Edge } from "./exchange";
 import { handleRequest } from "./handle-request";
+import { asHttp1, Response } from "./http2-as-http1";
 import { logAcceptFailure } from "./log";
 import type { EdgeOptions } from "./options";
 
@@ -21,7 +21,6 @@ const MAX_STREAMS = 128;
 /** Node.js counts what waits to be sent, which is a slice or two for each stream, and refuses new streams past this. */
 const SESSION_MEGABYTES = 32;
 const SESSION_WINDOW_BYTES = 4 * LIMITS.uploadWindowBytes;
-const HIGHEST_STATUS = 599;
 
 type Tls = NonNullable<EdgeOptions["tls"]>;
 
@@ -34,44 +33,6 @@ function readPair({ certFile, keyFile }: Tls): { cert: Buffer; key: Buffer } {
   return { cert: readFileSync(certFile), key: readFileSync(keyFile) };
 }
 
-/** Gives an HTTP/2 request the form of an HTTP/1.1 one, so that the edge has a single way through. */
-function asHttp1(request: http2.Http2ServerRequest, response: http2.Http2ServerResponse) {
-  const { stream } = request;
-  const writeHead = response.writeHead.bind(response);
-  const fields = Object.entries(request.headers).filter(([name]) => !name.startsWith(":"));
-  const headers = Object.assign(Object.create(null), Object.fromEntries(fields));
-  headers.host = request.authority;
-  if (!stream.endAfterHeaders && headers["content-length"] === undefined)
-    headers["transfer-encoding"] = "chunked";
-  Object.defineProperty(request, "headers", { value: headers });
-  Object.defineProperties(response, {
-    destroyed: { get: () => stream.destroyed },
-    writableFinished: { get: () => response.writableEnded && !stream.aborted },
-    statusMessage: { get: () => "", set: () => {} },
-    // A stream that ends without an error code would pass a cut body off as whole.
-    destroy: { value: (error?: Error) => stream.destroy(error ?? new Error("Cut short")) },
-    writeHead: {
-      value(status: number, given: object = {}) {
-        if (status > HIGHEST_STATUS) {
-          const message = `The response has the status ${status}, which HTTP/2 cannot carry.`;
-          throw new EdgeError("INVALID_RESPONSE_STATUS", message);
-        }
-        const flat = Array.isArray(given) ? given : Object.entries(given).flat();
-        for (let index = 0; index < flat.length; index += 2) {
-          const [name, value] = [flat[index], flat[index + 1]];
-          // Node.js throws at a repeat of a field that it knows to be single.
-          const isSplit = Array.isArray(value) && name !== "set-cookie";
-          response.setHeader(name, isSplit ? value.join(", ") : value);
-        }
-        return writeHead(status);
-      },
-    },
-  });
-  // Node.js would not close the response to a HEAD whose visitor leaves before it has ended.
-  if (request.method === "HEAD") stream.once("close", () => response.end());
-  return [request as unknown as IncomingMessage, response as unknown as ServerResponse] as const;
-}
-
 /** Ends TLS, if the edge has a certificate. HTTP/2 is served here, and any other connection is handed to the edge's own server. */
 export async function startSecureServer(
   edge: Edge,
@@ -82,6 +43,7 @@ export async function startSecureServer(
   if (!tls) return undefined;
   const h2 = http2.createServer(
     {
+      Http2ServerResponse: Response as typeof http2.Http2ServerResponse,
       maxSessionMemory: SESSION_MEGABYTES,
       maxHeaderListPairs: 2000,
       maxSendHeaderBlockLength: 2 * LIMITS.responseHeaderBytes,

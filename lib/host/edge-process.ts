@@ -21,6 +21,7 @@ const ALLOCATOR_SETTINGS = {
   MALLOC_MMAP_THRESHOLD_: String(48 * 1024),
   // Linux allows a process 65,530 mappings, and V8 needs its own.
   MALLOC_MMAP_MAX_: "16384",
+  MALLOC_TOP_PAD_: String(1024 * 1024),
   MALLOC_TRIM_THRESHOLD_: String(8 * 1024 * 1024),
 };
 
