@@ -130,6 +130,7 @@ export function originRequest(
   exchange.edge.traffic.countFetch(exchange);
   const position = formatPosition(state.dataPosition(site.project.id));
   const fault = exchange.edge.faults.at(site);
+  const isRead = method === "GET" || method === "HEAD";
   const own = "origin" in destination && destination.origin ? undefined : site.origin;
   return {
     projectId: site.project.id,
@@ -138,7 +139,12 @@ export function originRequest(
     method,
     headers,
     host: own && site.project.originHost === "visitor" ? host : undefined,
-    addresses: own && { origin: own, scheme, host },
+    addresses: own && {
+      origin: own,
+      scheme,
+      host,
+      target: isRead ? exchange.publicTarget : undefined,
+    },
     position,
     body,
     cancellation,

@@ -238,7 +238,10 @@ export class Fill {
 
   private handToOwner(response: OriginResponse, reason: UnstoredReason): FillResult {
     this.end();
-    const discard = () => response.body.destroy();
+    const discard = () => {
+      response.body.destroy();
+      this.cancellation.cancel();
+    };
     if (this.plan.owner) this.plan.owner.onCancel(discard);
     else discard();
     return { kind: "private", response, reason };

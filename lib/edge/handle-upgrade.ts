@@ -41,7 +41,7 @@ function tunnel(exchange: Exchange, visitor: Duplex): void {
   const { origins, connections } = exchange.edge;
   const request = originRequest(exchange);
   // The connection is never used again, and takes the project's share for as long as the visitor stays.
-  const own = origins.take(request.projectId, request.origin, -Infinity);
+  const own = origins.take(request, -Infinity);
   connections.begin(exchange);
   visitor.setMaxListeners(visitor.getMaxListeners() + 1).once("close", () => origins.close(own));
   let answered = false;

@@ -100,9 +100,11 @@ class Tracked {
     this.written = bytesWritten;
     this.mostRequests = this.requests.length;
     let bytes = BYTES[protocol] + this.largestWrite;
-    bytes +=
-      (socket instanceof Connection ? socket.unparsedBytes : undefined) ??
-      Math.min(bytesRead - this.readBefore, MAX_HEAD_BYTES);
+    const isUpgraded = this.requests.some(({ response }) => !response);
+    if (!isUpgraded)
+      bytes +=
+        (socket instanceof Connection ? socket.unparsedBytes : undefined) ??
+        Math.min(bytesRead - this.readBefore, MAX_HEAD_BYTES);
     for (const request of this.requests) {
       bytes += request.bytes + bufferedBytes(request);
       this.learnFrom(request.visit);

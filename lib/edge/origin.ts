@@ -1,4 +1,5 @@
-import type { Dispatcher } from "undici";
+import { Readable } from "node:stream";
+import { type Dispatcher, errors } from "undici";
 import { POSITION_HEADER } from "@/lib/protocol/apps";
 import { errorCode } from "@/lib/protocol/errors";
 import type { HeaderMap } from "@/lib/protocol/headers";
@@ -62,8 +63,14 @@ function send(
   request: OriginRequest,
 ): Promise<OriginResponse> {
   return new Promise((resolve, reject) => {
-    const reader = new ResponseReader(pool, connection, request, resolve, reject);
-    connection.client.dispatch(dispatchOptions(request), reader);
+    const options = dispatchOptions(request);
+    const reader = new ResponseReader(pool, connection, request, resolve, (error) => {
+      // undici does so only once it has begun to send it.
+      if (options.body instanceof Readable) options.body.destroy();
+      reject(error);
+    });
+    if (connection.socket) connection.socket.hasAnswered = false;
+    connection.client.dispatch(options, reader);
     const { cancellation } = request;
     cancellation?.onCancel(() => reader.fail(cancellation.reason));
   });
@@ -74,22 +81,18 @@ function send(
  * can be repeated is then sent again on a new one. What may not be keeps off connections that could be closing.
  */
 async function sendWithRetry(pool: OriginPool, request: OriginRequest): Promise<OriginResponse> {
-  const { projectId, origin, method, body } = request;
+  const { method, body } = request;
   const isIdempotent = IDEMPOTENT.has(method);
-  const connection = pool.take(
-    projectId,
-    origin,
-    isIdempotent && !body ? Infinity : SURELY_OPEN_MS,
-  );
+  const connection = pool.take(request, isIdempotent && !body ? Infinity : SURELY_OPEN_MS);
   try {
     return await send(pool, connection, request);
   } catch (error) {
-    const wasClosing =
-      connection.idleSinceMs !== undefined &&
-      !connection.socket?.hasAnswered &&
-      CLOSED_BY_PEER.includes(errorCode(error) ?? "");
-    if (!wasClosing || !isIdempotent || body?.isRepeatable === false) throw error;
-    return send(pool, pool.take(projectId, origin, -Infinity), request);
+    const code = errorCode(error) ?? "";
+    const wasClosing = !connection.socket?.hasAnswered && CLOSED_BY_PEER.includes(code);
+    const metStrayBody = method === "HEAD" && error instanceof errors.HTTPParserError;
+    const wasSpoilt = connection.idleSinceMs !== undefined && (wasClosing || metStrayBody);
+    if (!wasSpoilt || !isIdempotent || body?.isRepeatable === false) throw error;
+    return send(pool, pool.take(request, -Infinity), request);
   }
 }
 

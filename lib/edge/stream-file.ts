@@ -30,7 +30,8 @@ export async function streamFile(
     file = await open(path);
     // Short of its stated length, a response would run on into the next.
     if ((await file.stat()).size !== fileBytes) throw new Error(`${path} is cut short`);
-    if (begin()) await pipeline(file.createReadStream({ start, end }), response);
+    if (!response.destroyed && begin())
+      await pipeline(file.createReadStream({ start, end }), response);
   } catch (error) {
     const visitorLeft = errorCode(error)?.startsWith("ERR_STREAM_") && response.destroyed;
     if (!visitorLeft) throw error;

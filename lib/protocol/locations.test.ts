@@ -8,6 +8,7 @@ function addresses(origin, visitor) {
     origin: { url: own.origin, basePath },
     scheme: asked.protocol.slice(0, -1),
     host: asked.host,
+    target: asked.pathname,
   };
 }
 
@@ -35,6 +36,8 @@ test.each([
   ["http://127.0.0.1:8000", "https://shop.test", "app://done", SAME],
   ["http://app.test", "http://shop.test:8080", "http://APP.test:80/a", "http://shop.test:8080/a"],
   ["http://app.test", "http://shop.test:8080", "https://app.test/a", "https://shop.test/a"],
+  ["http://app.test:81", "https://shop.test/a", "https://app.test:81/a", "https://shop.test/a"],
+  ["http://app.test", "https://shop.test/a", "https://app.test/a", SAME],
   ["http://app.test", "http://shop.test", "http://app.test.other.test/a", SAME],
   ["http://app.test", "http://shop.test", "http://app.test@other.test/a", SAME],
   ["http://app.test/site", "http://shop.test", "http://app.test/site/a", "http://shop.test/a"],

@@ -7,6 +7,8 @@ export interface SiteAddresses {
   /** What the visitor asked for. */
   scheme: string;
   host: string;
+  /** Absent unless following a redirect there would repeat the request. */
+  target?: string;
 }
 
 /** The rest is kept as written, where `URL` would encode it afresh. */
@@ -30,7 +32,10 @@ function withoutBase(rest: string, basePath: string): string | undefined {
 }
 
 /** A reference as visitors should get it. One that does not lead to the origin is left as it is. */
-export function publicLocation(text: string, { origin, scheme, host }: SiteAddresses): string {
+export function publicLocation(
+  text: string,
+  { origin, scheme, host, target }: SiteAddresses,
+): string {
   const [, namedScheme, authority, rest = ""] = REFERENCE.exec(text) ?? [];
   const path = withoutBase(rest, origin.basePath);
   if (path === undefined) return text;
@@ -45,10 +50,12 @@ export function publicLocation(text: string, { origin, scheme, host }: SiteAddre
   const named = new URL(address);
   // An origin that was sent the visitor's `Host` may be on the same machine, or even have the same name.
   if (named.host === host || !isSameServer(named, own)) return text;
-  const demandsHttps = named.protocol === "https:" && own.protocol === "http:" && scheme === "http";
-  return demandsHttps
-    ? `https://${host.replace(/:\d+$/, "")}${path}`
-    : `${scheme}://${host}${path}`;
+  if (named.protocol === "https:" && own.protocol === "http:") {
+    if (scheme === "http") return `https://${host.replace(/:\d+$/, "")}${path}`;
+    // The origin wants HTTPS for itself, and would say the same to the next request.
+    if (path === target && own.port === "") return text;
+  }
+  return `${scheme}://${host}${path}`;
 }
 
 export function rewriteLocations(headers: HeaderMap, addresses: SiteAddresses): void {

@@ -1,5 +1,5 @@
 import { randomBytes } from "node:crypto";
-import { readdirSync, rmSync, statSync } from "node:fs";
+import { readdirSync, rmSync, statSync, truncateSync } from "node:fs";
 import { join } from "node:path";
 import sharp from "sharp";
 import { expect, onTestFinished, test, vi } from "vitest";
@@ -348,4 +348,8 @@ test("a stored image for which there is no room in memory is sent from disk", as
   onTestFinished(() => readFile.mockRestore());
   const { cache, bytes } = await site.get(imagePath("/large.gif"));
   expect([cache, bytes.equals(gif), readFile.mock.calls]).toEqual(["HIT", true, []]);
+
+  for (const name of readdirSync(site.folder)) truncateSync(join(site.folder, name), 1000);
+  const remade = await site.get(imagePath("/large.gif"));
+  expect([remade.cache, remade.bytes.equals(gif)]).toEqual(["MISS", true]);
 });

@@ -10,7 +10,7 @@ import { deployRawOrigin } from "@/test/support/raw-origin";
 import { startSecureSite } from "@/test/support/secure-site";
 import { PROJECT, startSite } from "@/test/support/site";
 import { PROTOCOLS } from "@/test/support/visitors";
-import { request as requestText } from "@/test/support/wire";
+import { openWire, request as requestText } from "@/test/support/wire";
 
 const STORED = "HTTP/1.1 200 OK\r\nCache-Control: s-maxage=60\r\n";
 
@@ -140,6 +140,36 @@ test("uncached HEADs share one connection", async () => {
   expect([site.origin.count("/"), sockets.size]).toEqual([10, 1]);
 });
 
+test("a body that comes late after a HEAD's answer is never another request's response", async () => {
+  const site = await startSite();
+  const file = `${STORED}Content-Length: 5\r\n\r\nwrong`;
+  const owing = new WeakSet();
+  await deployRawOrigin(site, (path, socket) => {
+    if (owing.has(socket)) return socket.write(path === "/page" ? file : `a body${file}`);
+    if (path === "/page") return socket.write(file.replace("wrong", "right"));
+    owing.add(socket);
+    socket.write(`HTTP/1.1 200 OK\r\nContent-Length: ${file.length}\r\n\r\n`);
+  });
+  await site.send("/file", { method: "HEAD" });
+  expect((await site.get("/page")).body).toBe("right");
+  expect((await site.send("/other", { method: "HEAD" })).status).toBe(200);
+});
+
+test("a GET is sent again if its connection is reset before it has set out", async () => {
+  const site = await startSite();
+  let last;
+  await deployRawOrigin(site, (_path, socket, tcp) => {
+    last = tcp;
+    socket.write("HTTP/1.1 200 OK\r\nContent-Length: 2\r\n\r\nok");
+  });
+  const visitor = await openWire(site.port);
+  for (const isReset of [false, true, false, true]) {
+    visitor.socket.write(requestText("/"));
+    if (isReset) last.resetAndDestroy();
+    expect(await visitor.readUntil("")).toMatch(/^HTTP\/1.1 200 /);
+  }
+});
+
 test("TLS asks for the origin's own name, although Host is the visitor's", async () => {
   const site = await startSite();
   const names = [];
@@ -219,6 +249,16 @@ describe("an upload over HTTP/2", () => {
     const { session } = await startUpload();
     await expect.poll(() => session.remoteSettings.initialWindowSize).toBe(1024 * 1024);
     await expect.poll(() => session.state.remoteWindowSize).toBeGreaterThan(1024 * 1024);
+  });
+
+  test("to an origin that is down is read to its end", async () => {
+    const site = await startSecureSite();
+    await site.origin.stop();
+    const session = http2.connect(`https://127.0.0.1:${site.edge.tlsPort}`, { ca: site.ca });
+    onTestFinished(() => session.destroy());
+    const stream = session.request({ ":method": "POST" }).end(Buffer.alloc(4_000_000)).resume();
+    const [[head]] = await Promise.all([once(stream, "response"), once(stream, "close")]);
+    expect(head[":status"]).toBe(502);
   });
 
   test("that is cancelled does not reach the origin as a whole one", async () => {

@@ -28,7 +28,11 @@ function settings({ site }: Exchange): ImagesConfig {
 
 /** Trouble that says nothing about the image. */
 function isPassing({ code }: EdgeError): boolean {
-  return code === "OPTIMIZED_EXTERNAL_IMAGE_REQUEST_FAILED" || code === "IMAGE_QUEUE_FULL";
+  return [
+    "OPTIMIZED_EXTERNAL_IMAGE_REQUEST_FAILED",
+    "IMAGE_QUEUE_FULL",
+    "PROJECT_OVERLOADED",
+  ].includes(code);
 }
 
 function readOrder(
@@ -115,8 +119,14 @@ async function serveStored(
   };
   const room = new Reservation(edge.bodies, exchange.site.project.id);
   if (!room.resize(image.bytes)) {
-    await streamFile(exchange, response, store.partOf(image), begin);
-    return undefined;
+    try {
+      await streamFile(exchange, response, store.partOf(image), begin);
+      return undefined;
+    } catch (error) {
+      if (response.headersSent || error instanceof EdgeError) throw error;
+      store.remove(image);
+      return cold;
+    }
   }
   const body = await store.read(image);
   room.resize(0);
@@ -142,8 +152,12 @@ async function serveOrder(
     const visitor = Cancellation.onClose(response);
     const { image, body, stored, collapsed } = await images.make(exchange, order, visitor);
     const head = describe(exchange, order, image);
-    if (beginAged(exchange, response, head, { ...miss, stored, collapsed }))
-      sendBody(exchange, response, body);
+    const begin = () => beginAged(exchange, response, head, { ...miss, stored, collapsed });
+    const hasRoom = edge.bodies.share.hasRoom(site.project.id, body.length);
+    const onDisk = hasRoom ? undefined : images.store.find(order.key, state);
+    if (onDisk?.etag === image.etag)
+      await streamFile(exchange, response, images.store.partOf(onDisk), begin);
+    else if (begin()) sendBody(exchange, response, body);
   } catch (error) {
     if (hasFallback && error instanceof EdgeError && !isPassing(error))
       images.leftToOrigin.set(noteKey, { error, atMs: state.nowMs() });

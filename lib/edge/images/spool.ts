@@ -14,14 +14,14 @@ export class Spool {
   async write(chunk: Buffer): Promise<void> {
     this.bytes += chunk.length;
     this.chunks.push(chunk);
-    if (this.bytes <= IN_MEMORY_BYTES) return;
-    if (!this.file) {
+    if (this.bytes > IN_MEMORY_BYTES && this.bytes - chunk.length <= IN_MEMORY_BYTES) {
       const path = join(tmpdir(), `selvedge-source-${randomUUID()}`);
-      this.file = await open(path, "wx+", 0o600);
+      // Where no file can be made, as in a read-only container, it stays in memory.
+      this.file = await open(path, "wx+", 0o600).catch(() => undefined);
       // With no name, it goes when it is closed, even by a crash.
-      await unlink(path);
+      if (this.file) await unlink(path);
     }
-    await this.file.appendFile(Buffer.concat(this.chunks.splice(0)));
+    await this.file?.appendFile(Buffer.concat(this.chunks.splice(0)));
   }
 
   async read(): Promise<Buffer> {

@@ -17,7 +17,9 @@ export class OriginConnection {
 
   constructor(
     readonly projectId: string,
-    readonly origin: string,
+    /** Connections with the same target stand in for each other. */
+    readonly target: string,
+    origin: string,
     dial: ReturnType<typeof guardedConnector>,
     headersTimeout: number,
   ) {
@@ -56,7 +58,7 @@ export class OriginConnection {
 export class OriginPool {
   private readonly dial: ReturnType<typeof guardedConnector>;
   private readonly busy = new Set<OriginConnection>();
-  /** The longest idle first, in all and for each project and origin. */
+  /** The longest idle first, in all and for each target. */
   private readonly idle = new Set<OriginConnection>();
   private readonly idleByTarget = new Map<string, OriginConnection[]>();
 
@@ -68,12 +70,17 @@ export class OriginPool {
   }
 
   /** A connection that has been idle for less than `maxIdleMs`, or else a new one. Throws if the project has had its share. */
-  take(projectId: string, origin: string, maxIdleMs: number): OriginConnection {
+  take(
+    { projectId, origin, method }: Record<"projectId" | "origin" | "method", string>,
+    maxIdleMs: number,
+  ): OriginConnection {
     if (!this.fetches.take(projectId)) throw projectOverloaded("connections to origins");
-    const last = this.idleByTarget.get(`${projectId} ${origin}`)?.at(-1);
+    // A faulty origin may send a body after a HEAD's answer, which must never pass for another URL's.
+    const target = `${projectId} ${origin} ${method === "HEAD"}`;
+    const last = this.idleByTarget.get(target)?.at(-1);
     const isRecent = last && performance.now() - (last.idleSinceMs ?? 0) < maxIdleMs;
     if (isRecent) this.forget(last);
-    const connection = isRecent ? last : this.open(projectId, origin);
+    const connection = isRecent ? last : this.open(projectId, target, origin);
     this.busy.add(connection);
     return connection;
   }
@@ -85,7 +92,7 @@ export class OriginPool {
     this.fetches.giveBack(connection.projectId);
     connection.idleSinceMs = performance.now();
     this.idle.add(connection);
-    const target = `${connection.projectId} ${connection.origin}`;
+    const { target } = connection;
     const others = this.idleByTarget.get(target);
     if (others) others.push(connection);
     else this.idleByTarget.set(target, [connection]);
@@ -101,21 +108,21 @@ export class OriginPool {
     for (const connection of [...this.busy, ...this.idle]) this.close(connection);
   }
 
-  private open(projectId: string, origin: string): OriginConnection {
+  private open(projectId: string, target: string, origin: string): OriginConnection {
     // Idle connections have descriptors too, and give way to those that are needed.
     for (const oldest of this.idle) {
       if (this.idle.size <= this.fetches.free) break;
       this.close(oldest);
     }
     const { originTimeoutMs } = this.options;
-    const connection = new OriginConnection(projectId, origin, this.dial, originTimeoutMs);
+    const connection = new OriginConnection(projectId, target, origin, this.dial, originTimeoutMs);
     connection.client.on("disconnect", () => this.idle.has(connection) && this.close(connection));
     return connection;
   }
 
   private forget(connection: OriginConnection): void {
     if (!this.idle.delete(connection)) return;
-    const target = `${connection.projectId} ${connection.origin}`;
+    const { target } = connection;
     const others = this.idleByTarget.get(target) ?? [];
     others.splice(others.lastIndexOf(connection), 1);
     if (others.length === 0) this.idleByTarget.delete(target);

@@ -12,7 +12,7 @@ type Written = (error?: Error | null) => void;
 
 /** A socket to an origin, with three corrections to how Node.js and undici treat one. */
 export class OriginSocket {
-  /** Whether any byte has come since `expectResponse`. */
+  /** Whether any byte has come since the connection was last given a request. */
   hasAnswered = false;
   /** The start of a head, until it is known to be that of the final response. */
   private undecided: Buffer | undefined;
@@ -42,7 +42,6 @@ export class OriginSocket {
 
   /** Call as a request sets out. */
   expectResponse(): void {
-    this.hasAnswered = false;
     this.undecided = NOTHING;
   }
 
