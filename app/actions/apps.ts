@@ -1,8 +1,8 @@
 "use server";
 
-import { withdrawCredentials } from "@/lib/apps/app-environment";
-import { deleteRuntimeEntry } from "@/lib/apps/runtime-cache";
-import { runAction } from "@/lib/http/run-action";
+import { withdrawCredentials } from "@/lib/control/cdn/apps/app-environment";
+import { deleteRuntimeEntry } from "@/lib/control/cdn/apps/runtime-cache";
+import { runAction } from "@/lib/control/http/run-action";
 
 export async function deleteRuntimeEntryAction(input: unknown) {
   return runAction(deleteRuntimeEntry, input);

@@ -1,14 +1,18 @@
 "use server";
 
-import { completeSetup } from "@/lib/auth/complete-setup";
-import { changePassword, renameAccount, signOutEverywhere } from "@/lib/auth/manage-account";
-import { recoverAccount } from "@/lib/auth/recovery";
-import { signOut } from "@/lib/auth/sessions";
-import { signUp } from "@/lib/auth/sign-up";
-import { confirmEmail, mailEmailCode } from "@/lib/auth/verify-email";
-import { services } from "@/lib/core/services";
-import { runAction, runEntryAction, runPublicAction } from "@/lib/http/run-action";
-import { leaveForProvider } from "@/lib/http/sso-cookies";
+import { completeSetup } from "@/lib/control/accounts/auth/complete-setup";
+import {
+  changePassword,
+  renameAccount,
+  signOutEverywhere,
+} from "@/lib/control/accounts/auth/manage-account";
+import { recoverAccount } from "@/lib/control/accounts/auth/recovery";
+import { signOut } from "@/lib/control/accounts/auth/sessions";
+import { signUp } from "@/lib/control/accounts/auth/sign-up";
+import { confirmEmail, mailEmailCode } from "@/lib/control/accounts/auth/verify-email";
+import { services } from "@/lib/control/base/services";
+import { runAction, runEntryAction, runPublicAction } from "@/lib/control/http/run-action";
+import { leaveForProvider } from "@/lib/control/http/sso-cookies";
 
 export async function completeSetupAction(input: unknown) {
   return runEntryAction(completeSetup, input);

@@ -1,11 +1,15 @@
 "use server";
 
-import { runAction } from "@/lib/http/run-action";
-import { advanceTime } from "@/lib/marketplace/billing/advance-time";
-import { setCard } from "@/lib/marketplace/billing/billing-account";
-import { buyCredit, cancelPurchase, retryCredit } from "@/lib/marketplace/billing/buy-credit";
-import { payInvoice, recordPayment } from "@/lib/marketplace/billing/pay-invoice";
-import { removeThreshold, setThreshold } from "@/lib/marketplace/billing/top-up";
+import { runAction } from "@/lib/control/http/run-action";
+import { advanceTime } from "@/lib/control/marketplace/billing/advance-time";
+import { setCard } from "@/lib/control/marketplace/billing/billing-account";
+import {
+  buyCredit,
+  cancelPurchase,
+  retryCredit,
+} from "@/lib/control/marketplace/billing/buy-credit";
+import { payInvoice, recordPayment } from "@/lib/control/marketplace/billing/pay-invoice";
+import { removeThreshold, setThreshold } from "@/lib/control/marketplace/billing/top-up";
 
 export async function setCardAction(input: unknown) {
   return runAction(setCard, input);

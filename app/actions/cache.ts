@@ -1,10 +1,10 @@
 "use server";
 
-import { runAction } from "@/lib/http/run-action";
-import { sendRequest } from "@/lib/inspect/send-request";
-import { previewImages } from "@/lib/purge/preview-images";
-import { purgeCache } from "@/lib/purge/purge-cache";
-import { stopWarming, warmPurge } from "@/lib/purge/warm-purge";
+import { previewImages } from "@/lib/control/cdn/cache/preview-images";
+import { purgeCache } from "@/lib/control/cdn/cache/purge-cache";
+import { stopWarming, warmPurge } from "@/lib/control/cdn/cache/warm-purge";
+import { sendRequest } from "@/lib/control/cdn/inspect/send-request";
+import { runAction } from "@/lib/control/http/run-action";
 
 export async function purgeCacheAction(input: unknown) {
   return runAction(purgeCache, input);

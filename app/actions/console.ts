@@ -1,15 +1,15 @@
 "use server";
 
-import { runAction } from "@/lib/http/run-action";
-import { checkIntegration } from "@/lib/marketplace/check/check-integration";
-import { removeProduct, saveProduct } from "@/lib/marketplace/integrations/edit-products";
+import { runAction } from "@/lib/control/http/run-action";
+import { checkIntegration } from "@/lib/control/marketplace/check/check-integration";
+import { removeProduct, saveProduct } from "@/lib/control/marketplace/integrations/edit-products";
 import {
   deleteIntegration,
   registerIntegration,
   rotateClientSecret,
   updateIntegration,
-} from "@/lib/marketplace/integrations/write-integrations";
-import { resendWebhook } from "@/lib/marketplace/webhooks/resend";
+} from "@/lib/control/marketplace/integrations/write-integrations";
+import { resendWebhook } from "@/lib/control/marketplace/webhooks/resend";
 
 export async function checkIntegrationAction(input: unknown) {
   return runAction(checkIntegration, input);

@@ -1,8 +1,8 @@
 "use server";
 
-import { runAction } from "@/lib/http/run-action";
-import { deleteDeployment } from "@/lib/projects/delete-deployment";
-import { promoteDeployment, rollBack } from "@/lib/projects/promote";
+import { deleteDeployment } from "@/lib/control/cdn/deployments/delete-deployment";
+import { promoteDeployment, rollBack } from "@/lib/control/cdn/deployments/promote";
+import { runAction } from "@/lib/control/http/run-action";
 
 export async function promoteDeploymentAction(input: unknown) {
   return runAction(promoteDeployment, input);

@@ -1,7 +1,7 @@
 "use server";
 
-import { addDomain, removeDomain, updateDomain } from "@/lib/domains/write-domains";
-import { runAction } from "@/lib/http/run-action";
+import { addDomain, removeDomain, updateDomain } from "@/lib/control/cdn/domains/write-domains";
+import { runAction } from "@/lib/control/http/run-action";
 
 export async function addDomainAction(input: unknown) {
   return runAction(addDomain, input);

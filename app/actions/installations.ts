@@ -1,9 +1,9 @@
 "use server";
 
-import { runAction } from "@/lib/http/run-action";
-import { installIntegration } from "@/lib/marketplace/installations/install";
-import { uninstallIntegration } from "@/lib/marketplace/installations/uninstall";
-import { updateInstallation } from "@/lib/marketplace/installations/update-installation";
+import { runAction } from "@/lib/control/http/run-action";
+import { installIntegration } from "@/lib/control/marketplace/installations/install";
+import { uninstallIntegration } from "@/lib/control/marketplace/installations/uninstall";
+import { updateInstallation } from "@/lib/control/marketplace/installations/update-installation";
 
 export async function installIntegrationAction(input: unknown) {
   return runAction(installIntegration, input);

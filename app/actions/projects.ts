@@ -1,10 +1,10 @@
 "use server";
 
-import { runAction } from "@/lib/http/run-action";
-import { createProject } from "@/lib/projects/create-project";
-import { deleteProject } from "@/lib/projects/delete-project";
-import { createDeployment } from "@/lib/projects/deploy";
-import { updateProject } from "@/lib/projects/update-project";
+import { createDeployment } from "@/lib/control/cdn/deployments/deploy";
+import { createProject } from "@/lib/control/cdn/projects/create-project";
+import { deleteProject } from "@/lib/control/cdn/projects/delete-project";
+import { updateProject } from "@/lib/control/cdn/projects/update-project";
+import { runAction } from "@/lib/control/http/run-action";
 
 export async function createProjectAction(input: unknown) {
   return runAction(createProject, input);

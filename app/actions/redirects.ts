@@ -1,8 +1,12 @@
 "use server";
 
-import { runAction } from "@/lib/http/run-action";
-import { deleteRedirects, revertRedirects, saveRedirect } from "@/lib/redirects/edit-redirects";
-import { updateRedirectsVersion } from "@/lib/redirects/update-version";
+import {
+  deleteRedirects,
+  revertRedirects,
+  saveRedirect,
+} from "@/lib/control/cdn/redirects/edit-redirects";
+import { updateRedirectsVersion } from "@/lib/control/cdn/redirects/update-version";
+import { runAction } from "@/lib/control/http/run-action";
 
 export async function saveRedirectAction(input: unknown) {
   return runAction(saveRedirect, input);

@@ -1,7 +1,7 @@
 "use server";
 
-import { removeNode } from "@/lib/cluster/nodes";
-import { runAction } from "@/lib/http/run-action";
+import { removeNode } from "@/lib/control/cdn/list-nodes";
+import { runAction } from "@/lib/control/http/run-action";
 
 export async function removeNodeAction(input: unknown) {
   return runAction(removeNode, input);

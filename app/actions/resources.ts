@@ -1,15 +1,18 @@
 "use server";
 
-import { runAction } from "@/lib/http/run-action";
-import { refreshResource } from "@/lib/marketplace/refresh";
-import { connectProject, disconnectProject } from "@/lib/marketplace/resources/connections";
-import { provisionResource } from "@/lib/marketplace/resources/provision";
-import { revealSecrets } from "@/lib/marketplace/resources/read-resources";
-import { removeResource } from "@/lib/marketplace/resources/remove-resource";
-import { runRepl } from "@/lib/marketplace/resources/run-repl";
-import { rotateSecrets, updateResource } from "@/lib/marketplace/resources/update-resource";
-import { acceptOffer } from "@/lib/marketplace/transfers/accept-offer";
-import { offerResources, withdrawOffers } from "@/lib/marketplace/transfers/offer-resources";
+import { runAction } from "@/lib/control/http/run-action";
+import { refreshResource } from "@/lib/control/marketplace/refresh";
+import { connectProject, disconnectProject } from "@/lib/control/marketplace/resources/connections";
+import { provisionResource } from "@/lib/control/marketplace/resources/provision";
+import { revealSecrets } from "@/lib/control/marketplace/resources/read-resources";
+import { removeResource } from "@/lib/control/marketplace/resources/remove-resource";
+import { runRepl } from "@/lib/control/marketplace/resources/run-repl";
+import { rotateSecrets, updateResource } from "@/lib/control/marketplace/resources/update-resource";
+import { acceptOffer } from "@/lib/control/marketplace/transfers/accept-offer";
+import {
+  offerResources,
+  withdrawOffers,
+} from "@/lib/control/marketplace/transfers/offer-resources";
 
 export async function provisionResourceAction(input: unknown) {
   return runAction(provisionResource, input);

@@ -1,11 +1,11 @@
 "use server";
 
-import { runAction } from "@/lib/http/run-action";
-import { draftRule } from "@/lib/routing/drafts/draft-rule";
-import { addRule, deleteRules, updateRule } from "@/lib/routing/edit-rules";
-import { previewRule } from "@/lib/routing/preview-rule";
-import { changeVersion } from "@/lib/routing/publish-rules";
-import { testRequest } from "@/lib/routing/test-request";
+import { draftRule } from "@/lib/control/cdn/rules/drafts/draft-rule";
+import { addRule, deleteRules, updateRule } from "@/lib/control/cdn/rules/edit-rules";
+import { previewRule } from "@/lib/control/cdn/rules/preview-rule";
+import { changeVersion } from "@/lib/control/cdn/rules/publish-rules";
+import { testRequest } from "@/lib/control/cdn/rules/test-request";
+import { runAction } from "@/lib/control/http/run-action";
 
 export async function addRuleAction(input: unknown) {
   return runAction(addRule, input);

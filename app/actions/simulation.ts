@@ -1,8 +1,8 @@
 "use server";
 
-import { runAction } from "@/lib/http/run-action";
-import { endFault, setFault } from "@/lib/simulation/origin-fault";
-import { simulateTraffic, stopSimulatedTraffic } from "@/lib/simulation/simulate-traffic";
+import { endFault, setFault } from "@/lib/control/cdn/inspect/origin-fault";
+import { simulateTraffic, stopSimulatedTraffic } from "@/lib/control/cdn/inspect/simulate-traffic";
+import { runAction } from "@/lib/control/http/run-action";
 
 export async function simulateTrafficAction(input: unknown) {
   return runAction(simulateTraffic, input);

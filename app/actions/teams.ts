@@ -1,11 +1,11 @@
 "use server";
 
-import { runAction } from "@/lib/http/run-action";
-import { acceptInvitation } from "@/lib/teams/accept-invitation";
-import { changeRole, removeMember } from "@/lib/teams/change-members";
-import { deleteTeam } from "@/lib/teams/delete-team";
-import { inviteMembers, revokeInvitation } from "@/lib/teams/invitations";
-import { createTeam, updateTeam } from "@/lib/teams/write-team";
+import { acceptInvitation } from "@/lib/control/accounts/teams/accept-invitation";
+import { changeRole, removeMember } from "@/lib/control/accounts/teams/change-members";
+import { deleteTeam } from "@/lib/control/accounts/teams/delete-team";
+import { inviteMembers, revokeInvitation } from "@/lib/control/accounts/teams/invitations";
+import { createTeam, updateTeam } from "@/lib/control/accounts/teams/write-team";
+import { runAction } from "@/lib/control/http/run-action";
 
 export async function createTeamAction(input: unknown) {
   return runAction(createTeam, input);

@@ -1,7 +1,7 @@
 "use server";
 
-import { runAction } from "@/lib/http/run-action";
-import { createToken, revokeToken } from "@/lib/tokens/manage-tokens";
+import { createToken, revokeToken } from "@/lib/control/accounts/tokens/manage-tokens";
+import { runAction } from "@/lib/control/http/run-action";
 
 export async function createTokenAction(input: unknown) {
   return runAction(createToken, input);

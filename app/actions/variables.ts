@@ -1,7 +1,11 @@
 "use server";
 
-import { runAction } from "@/lib/http/run-action";
-import { addVariables, removeVariable, updateVariable } from "@/lib/variables/write-variables";
+import {
+  addVariables,
+  removeVariable,
+  updateVariable,
+} from "@/lib/control/cdn/variables/write-variables";
+import { runAction } from "@/lib/control/http/run-action";
 
 export async function addVariablesAction(input: unknown) {
   return runAction(addVariables, input);

@@ -3,10 +3,10 @@ import { AuthCard } from "@/components/auth/auth-card";
 import { TEAM_NAVIGATION } from "@/components/shell/navigation";
 import { projectPath, teamPath } from "@/components/shell/paths";
 import { NoTeam } from "@/components/teams/no-team";
-import { load } from "@/lib/http/load-page";
-import { listProjects } from "@/lib/projects/read-projects";
-import { getUser } from "@/lib/teams/get-user";
-import { getTeam } from "@/lib/teams/read-teams";
+import { getUser } from "@/lib/control/accounts/teams/get-user";
+import { getTeam } from "@/lib/control/accounts/teams/read-teams";
+import { listProjects } from "@/lib/control/cdn/projects/read-projects";
+import { load } from "@/lib/control/http/load-page";
 
 const PAGES = ["account", ...TEAM_NAVIGATION.links.map(({ page }) => page)];
 

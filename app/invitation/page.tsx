@@ -5,11 +5,11 @@ import { SignOutButton } from "@/components/auth/sign-out-button";
 import { SsoChoice } from "@/components/auth/sso-button";
 import { AcceptInvitation, SignUpForm } from "@/components/teams/join-team";
 import { Callout } from "@/components/ui/callout";
-import { services } from "@/lib/core/services";
-import { currentContext, load } from "@/lib/http/load-page";
-import { readInvitation } from "@/lib/teams/accept-invitation";
-import { getUser } from "@/lib/teams/get-user";
-import { ROLE_NAMES, ROLE_SUMMARIES } from "@/lib/teams/permissions";
+import { readInvitation } from "@/lib/control/accounts/teams/accept-invitation";
+import { getUser } from "@/lib/control/accounts/teams/get-user";
+import { ROLE_NAMES, ROLE_SUMMARIES } from "@/lib/control/accounts/teams/permissions";
+import { services } from "@/lib/control/base/services";
+import { currentContext, load } from "@/lib/control/http/load-page";
 
 export const metadata = { title: "Invitation" };
 

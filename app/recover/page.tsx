@@ -1,8 +1,8 @@
 import type { LinkRoute } from "@/app/route-props";
 import { AuthCard } from "@/components/auth/auth-card";
 import { RecoverForm } from "@/components/auth/recover-form";
-import { findRecovery } from "@/lib/auth/recovery";
-import { services } from "@/lib/core/services";
+import { findRecovery } from "@/lib/control/accounts/auth/recovery";
+import { services } from "@/lib/control/base/services";
 
 export const metadata = { title: "New password" };
 

@@ -2,8 +2,8 @@ import { redirect } from "next/navigation";
 import type { LinkRoute } from "@/app/route-props";
 import { AuthCard } from "@/components/auth/auth-card";
 import { SetupForm } from "@/components/auth/setup-form";
-import { isSetupPending, isSetupSecret } from "@/lib/auth/complete-setup";
-import { services } from "@/lib/core/services";
+import { isSetupPending, isSetupSecret } from "@/lib/control/accounts/auth/complete-setup";
+import { services } from "@/lib/control/base/services";
 
 export const metadata = { title: "Set up" };
 

@@ -2,10 +2,10 @@ import { redirect } from "next/navigation";
 import { AuthCard } from "@/components/auth/auth-card";
 import { SignInForm } from "@/components/auth/sign-in-form";
 import { SsoChoice } from "@/components/auth/sso-button";
-import { isAwaitingFirstAccount } from "@/lib/auth/complete-setup";
-import { returnPath } from "@/lib/auth/return-path";
-import { services } from "@/lib/core/services";
-import { currentContext } from "@/lib/http/load-page";
+import { isAwaitingFirstAccount } from "@/lib/control/accounts/auth/complete-setup";
+import { returnPath } from "@/lib/control/accounts/auth/return-path";
+import { services } from "@/lib/control/base/services";
+import { currentContext } from "@/lib/control/http/load-page";
 
 export const metadata = { title: "Sign in" };
 

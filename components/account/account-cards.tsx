@@ -18,7 +18,7 @@ import { TextField } from "@/components/ui/field";
 import { FormDialog } from "@/components/ui/form-dialog";
 import { plural } from "@/components/ui/format";
 import { SettingsForm } from "@/components/ui/settings-form";
-import type { SignInState } from "@/lib/auth/manage-account";
+import type { SignInState } from "@/lib/control/accounts/auth/manage-account";
 
 export function ProfileForm() {
   const { user } = useWorkspace();

@@ -11,7 +11,7 @@ import { Button } from "@/components/ui/button";
 import { Card } from "@/components/ui/card";
 import { TextField } from "@/components/ui/field";
 import { FormDialog } from "@/components/ui/form-dialog";
-import type { SignInState } from "@/lib/auth/manage-account";
+import type { SignInState } from "@/lib/control/accounts/auth/manage-account";
 
 function CodeDialog({ onClose }: { onClose(): void }) {
   const { user } = useWorkspace();

@@ -2,7 +2,7 @@
 
 import { useAction } from "@/components/hooks/use-action";
 import { TextField } from "@/components/ui/field";
-import type { ActionResult } from "@/lib/http/run-action";
+import type { ActionResult } from "@/lib/control/http/run-action";
 import { AuthForm } from "./auth-form";
 
 async function signIn(input: unknown): Promise<ActionResult<null>> {

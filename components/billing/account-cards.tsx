@@ -3,10 +3,10 @@ import type { ReactNode } from "react";
 import { Card } from "@/components/ui/card";
 import { cn } from "@/components/ui/cn";
 import { Fact, Facts } from "@/components/ui/facts";
-import type { BillingAccount } from "@/lib/marketplace/billing/billing-account";
-import { formatMoment } from "@/lib/marketplace/billing/format-dates";
-import { formatMoney } from "@/lib/marketplace/billing/format-money";
-import { CARDS } from "@/lib/marketplace/billing/states";
+import type { BillingAccount } from "@/lib/control/marketplace/billing/billing-account";
+import { formatMoment } from "@/lib/control/marketplace/billing/format-dates";
+import { formatMoney } from "@/lib/control/marketplace/billing/format-money";
+import { CARDS } from "@/lib/control/marketplace/billing/states";
 import { ChangeCardButton } from "./payment-method";
 import { SkipButtons } from "./test-clock";
 

@@ -1,7 +1,7 @@
 import { Badge, type Tone } from "@/components/ui/badge";
-import { stateName } from "@/lib/marketplace/billing/describe-invoice";
-import type { Invoice } from "@/lib/marketplace/billing/invoice";
-import type { InvoiceState } from "@/lib/marketplace/billing/states";
+import { stateName } from "@/lib/control/marketplace/billing/describe-invoice";
+import type { Invoice } from "@/lib/control/marketplace/billing/invoice";
+import type { InvoiceState } from "@/lib/control/marketplace/billing/states";
 
 export const STATE_TONES: Record<InvoiceState, Tone> = {
   draft: "neutral",

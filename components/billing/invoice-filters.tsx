@@ -2,8 +2,8 @@
 
 import { useQueryFilter } from "@/components/marketplace/use-query-filter";
 import { SelectField } from "@/components/ui/field";
-import type { BillingAccount } from "@/lib/marketplace/billing/billing-account";
-import { STATE_NAMES } from "@/lib/marketplace/billing/states";
+import type { BillingAccount } from "@/lib/control/marketplace/billing/billing-account";
+import { STATE_NAMES } from "@/lib/control/marketplace/billing/states";
 
 const MONTH = new Intl.DateTimeFormat("en", { month: "long", year: "numeric", timeZone: "UTC" });
 

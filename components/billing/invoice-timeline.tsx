@@ -1,8 +1,8 @@
 import { Card, CardBody } from "@/components/ui/card";
 import { cn } from "@/components/ui/cn";
-import { formatMoment } from "@/lib/marketplace/billing/format-dates";
-import type { InvoiceDetail } from "@/lib/marketplace/billing/invoice";
-import { STATE_NAMES } from "@/lib/marketplace/billing/states";
+import { formatMoment } from "@/lib/control/marketplace/billing/format-dates";
+import type { InvoiceDetail } from "@/lib/control/marketplace/billing/invoice";
+import { STATE_NAMES } from "@/lib/control/marketplace/billing/states";
 import { STATE_TONES } from "./invoice-badge";
 
 const DOTS = {

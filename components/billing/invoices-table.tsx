@@ -1,10 +1,10 @@
 import { RowLink } from "@/components/marketplace/row-link";
 import { Table, Td, Th, Tr } from "@/components/ui/table";
-import { invoiceName } from "@/lib/marketplace/billing/describe-invoice";
-import { formatDay, formatPeriod } from "@/lib/marketplace/billing/format-dates";
-import { formatMoney } from "@/lib/marketplace/billing/format-money";
-import type { Invoice } from "@/lib/marketplace/billing/invoice";
-import { LINKS } from "@/lib/marketplace/links";
+import { invoiceName } from "@/lib/control/marketplace/billing/describe-invoice";
+import { formatDay, formatPeriod } from "@/lib/control/marketplace/billing/format-dates";
+import { formatMoney } from "@/lib/control/marketplace/billing/format-money";
+import type { Invoice } from "@/lib/control/marketplace/billing/invoice";
+import { LINKS } from "@/lib/control/marketplace/links";
 import { InvoiceBadge } from "./invoice-badge";
 
 const HEAD = (

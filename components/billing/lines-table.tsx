@@ -5,9 +5,9 @@ import {
   type Line,
   lineNote,
   type Total,
-} from "@/lib/marketplace/billing/describe-invoice";
-import { formatMoney } from "@/lib/marketplace/billing/format-money";
-import type { Discount, Item } from "@/lib/marketplace/contract/billing";
+} from "@/lib/control/marketplace/billing/describe-invoice";
+import { formatMoney } from "@/lib/control/marketplace/billing/format-money";
+import type { Discount, Item } from "@/lib/control/marketplace/contract/billing";
 
 const HEAD = (
   <>

@@ -9,9 +9,9 @@ import { Callout } from "@/components/ui/callout";
 import { DialogButton } from "@/components/ui/dialog-button";
 import { TextField } from "@/components/ui/field";
 import { FormDialog } from "@/components/ui/form-dialog";
-import { formatMoment } from "@/lib/marketplace/billing/format-dates";
-import { formatMoney } from "@/lib/marketplace/billing/format-money";
-import type { Invoice } from "@/lib/marketplace/billing/invoice";
+import { formatMoment } from "@/lib/control/marketplace/billing/format-dates";
+import { formatMoney } from "@/lib/control/marketplace/billing/format-money";
+import type { Invoice } from "@/lib/control/marketplace/billing/invoice";
 
 function RecordDialog({ invoice, onClose }: { invoice: Invoice; onClose(): void }) {
   const action = useTeamAction(recordPaymentAction, {

@@ -8,7 +8,7 @@ import { useTeamAction } from "@/components/marketplace/use-team-action";
 import { Choices } from "@/components/ui/choices";
 import { DialogButton } from "@/components/ui/dialog-button";
 import { FormDialog } from "@/components/ui/form-dialog";
-import { CARDS, type TestCard } from "@/lib/marketplace/billing/states";
+import { CARDS, type TestCard } from "@/lib/control/marketplace/billing/states";
 
 const CHOICES = (Object.keys(CARDS) as TestCard[]).map((value) => ({
   value,

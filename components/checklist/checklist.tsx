@@ -8,7 +8,7 @@ import { fetchApi } from "@/components/hooks/fetch-api";
 import { Button } from "@/components/ui/button";
 import { Card } from "@/components/ui/card";
 import { cn } from "@/components/ui/cn";
-import type { FirstSteps } from "@/lib/traffic/read-first-steps";
+import type { FirstSteps } from "@/lib/control/cdn/traffic/read-first-steps";
 import { rememberDismissal } from "./dismissal";
 import { type Site, STEPS, StepGuide } from "./step-guide";
 

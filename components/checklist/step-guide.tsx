@@ -7,7 +7,7 @@ import { useRefusal, useWorkspace } from "@/components/shell/workspace";
 import { Callout } from "@/components/ui/callout";
 import { CodeBlock } from "@/components/ui/code";
 import { Link } from "@/components/ui/link";
-import type { Project } from "@/lib/projects/read-projects";
+import type { Project } from "@/lib/control/cdn/projects/read-projects";
 import { REASONS, type Reason } from "@/lib/protocol/reasons";
 
 export const STEPS = [

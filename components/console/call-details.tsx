@@ -14,7 +14,7 @@ import { plural } from "@/components/ui/format";
 import { HeaderListing, Listing } from "@/components/ui/listing";
 import { RelativeTime } from "@/components/ui/relative-time";
 import { Skeleton } from "@/components/ui/states";
-import type { LoggedCall } from "@/lib/marketplace/log/read-calls";
+import type { LoggedCall } from "@/lib/control/marketplace/log/read-calls";
 import { Remark, ResultBadge, resultOf } from "./results";
 import { callsKey, useCall } from "./use-calls";
 

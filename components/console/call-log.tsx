@@ -11,7 +11,7 @@ import { RelativeTime } from "@/components/ui/relative-time";
 import { RowSheet } from "@/components/ui/row-sheet";
 import { EmptyState } from "@/components/ui/states";
 import { RowButton, Table, Td, Th, Tr } from "@/components/ui/table";
-import type { LoggedCall } from "@/lib/marketplace/log/read-calls";
+import type { LoggedCall } from "@/lib/control/marketplace/log/read-calls";
 import { CallDetails, CallStatus, DIRECTIONS } from "./call-details";
 import { type LogQuery, logQuery } from "./log-query";
 import { ResultBadge, resultOf } from "./results";

@@ -11,8 +11,8 @@ import { DialogButton } from "@/components/ui/dialog-button";
 import { TextField } from "@/components/ui/field";
 import { FormDialog } from "@/components/ui/form-dialog";
 import { Table, Td, Th, Tr } from "@/components/ui/table";
-import { orderedProperties } from "@/lib/marketplace/contract/metadata-schema";
-import type { Integration, Product } from "@/lib/marketplace/integrations/integration";
+import { orderedProperties } from "@/lib/control/marketplace/contract/metadata-schema";
+import type { Integration, Product } from "@/lib/control/marketplace/integrations/integration";
 import { NameFields } from "./name-fields";
 import { SchemaField, useSchemaText } from "./schema-field";
 

@@ -1,6 +1,6 @@
 import { CircleCheck, CircleMinus, CircleX, type LucideIcon, TriangleAlert } from "lucide-react";
 import { Badge, type Tone } from "@/components/ui/badge";
-import type { LoggedCall } from "@/lib/marketplace/log/read-calls";
+import type { LoggedCall } from "@/lib/control/marketplace/log/read-calls";
 import type { Result } from "@/lib/protocol/check-report";
 
 const LOOKS: Record<Result, { word: string; tone: Tone; icon: LucideIcon }> = {

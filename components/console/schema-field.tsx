@@ -2,7 +2,7 @@
 
 import { useState } from "react";
 import { TextAreaField } from "@/components/ui/field";
-import type { MetadataSchema } from "@/lib/marketplace/contract/metadata-schema";
+import type { MetadataSchema } from "@/lib/control/marketplace/contract/metadata-schema";
 import { errorMessage } from "@/lib/protocol/errors";
 import { parseJsonText } from "@/lib/protocol/json-text";
 

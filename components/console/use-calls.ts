@@ -2,7 +2,7 @@
 
 import { keepPreviousData, useQuery } from "@tanstack/react-query";
 import { fetchApi } from "@/components/hooks/fetch-api";
-import type { LoggedCall } from "@/lib/marketplace/log/read-calls";
+import type { LoggedCall } from "@/lib/control/marketplace/log/read-calls";
 
 const POLL_MS = 2000;
 

@@ -1,6 +1,6 @@
 import { Badge } from "@/components/ui/badge";
 import { plural } from "@/components/ui/format";
-import type { Deployment } from "@/lib/deployments/deployment";
+import type { Deployment } from "@/lib/control/cdn/deployments/deployment";
 
 export function DeploymentBadges({
   deployment: { id, environment, warnings },

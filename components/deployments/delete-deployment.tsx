@@ -9,8 +9,8 @@ import { useRefusal, useWorkspace } from "@/components/shell/workspace";
 import { Card } from "@/components/ui/card";
 import { DialogButton } from "@/components/ui/dialog-button";
 import { FormDialog } from "@/components/ui/form-dialog";
-import type { Deployment } from "@/lib/deployments/deployment";
-import type { Project } from "@/lib/projects/read-projects";
+import type { Deployment } from "@/lib/control/cdn/deployments/deployment";
+import type { Project } from "@/lib/control/cdn/projects/read-projects";
 
 interface Subject {
   project: Project;

@@ -4,7 +4,7 @@ import { CodeBlock, CopyText } from "@/components/ui/code";
 import { Fact, Facts } from "@/components/ui/facts";
 import { plural } from "@/components/ui/format";
 import { RelativeTime } from "@/components/ui/relative-time";
-import type { Deployment } from "@/lib/deployments/deployment";
+import type { Deployment } from "@/lib/control/cdn/deployments/deployment";
 import { DeploymentBadges } from "./badges";
 import { SourceFact } from "./source";
 

@@ -4,8 +4,8 @@ import { promoteDeploymentAction, rollBackAction } from "@/app/actions/deploymen
 import { announceWarnings } from "@/components/projects/announce-live";
 import { ConfirmChange } from "@/components/projects/confirm-change";
 import { useRefusal } from "@/components/shell/workspace";
-import type { Deployment } from "@/lib/deployments/deployment";
-import type { Project } from "@/lib/projects/read-projects";
+import type { Deployment } from "@/lib/control/cdn/deployments/deployment";
+import type { Project } from "@/lib/control/cdn/projects/read-projects";
 import { describeSource } from "./source";
 
 interface MakeLiveProps {

@@ -10,7 +10,7 @@ import { Choices } from "@/components/ui/choices";
 import { DialogButton } from "@/components/ui/dialog-button";
 import { TextAreaField, TextField } from "@/components/ui/field";
 import { FormDialog } from "@/components/ui/form-dialog";
-import type { Project } from "@/lib/projects/read-projects";
+import type { Project } from "@/lib/control/cdn/projects/read-projects";
 import type { Environment } from "@/lib/protocol/sites";
 
 function NewDeploymentDialog({

@@ -2,7 +2,7 @@ import { Box } from "lucide-react";
 import { ProjectCommand } from "@/components/projects/project-command";
 import { Card } from "@/components/ui/card";
 import { EmptyState } from "@/components/ui/states";
-import type { Project } from "@/lib/projects/read-projects";
+import type { Project } from "@/lib/control/cdn/projects/read-projects";
 import { NewDeploymentButton } from "./new-deployment";
 
 export function NoDeployment({ project }: { project: Project }) {

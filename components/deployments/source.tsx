@@ -2,7 +2,7 @@ import { Files, Server } from "lucide-react";
 import { CopyText } from "@/components/ui/code";
 import { Fact } from "@/components/ui/facts";
 import { formatBytes, plural } from "@/components/ui/format";
-import type { Deployment } from "@/lib/deployments/deployment";
+import type { Deployment } from "@/lib/control/cdn/deployments/deployment";
 
 export function describeSource({ originUrl, fileCount, fileBytes }: Deployment): string {
   return originUrl ?? `${plural(fileCount, "static file")}, ${formatBytes(fileBytes)}`;

@@ -3,7 +3,7 @@
 import { useMutation } from "@tanstack/react-query";
 import { unstable_rethrow, useRouter } from "next/navigation";
 import { toast } from "sonner";
-import type { ActionResult } from "@/lib/http/run-action";
+import type { ActionResult } from "@/lib/control/http/run-action";
 
 const UNREACHABLE = {
   code: "unreachable",

@@ -1,8 +1,8 @@
 import { redirect } from "next/navigation";
 import { AuthCard } from "@/components/auth/auth-card";
 import { Link } from "@/components/ui/link";
-import type { Context } from "@/lib/core/context";
-import { load } from "@/lib/http/load-page";
+import type { Context } from "@/lib/control/base/context";
+import { load } from "@/lib/control/http/load-page";
 import { isSelvedgeError } from "@/lib/protocol/errors";
 
 export interface HandOffProps<Params = object> {

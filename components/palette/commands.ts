@@ -15,7 +15,7 @@ import {
 } from "@/components/shell/navigation";
 import { projectPath, teamPath } from "@/components/shell/paths";
 import type { Workspace } from "@/components/shell/workspace";
-import { can } from "@/lib/teams/permissions";
+import { can } from "@/lib/control/accounts/teams/permissions";
 
 export interface Command {
   group: string;

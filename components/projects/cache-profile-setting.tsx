@@ -8,7 +8,7 @@ import { Button } from "@/components/ui/button";
 import { Card, CardBody, CardFooter } from "@/components/ui/card";
 import { type Choice, Choices } from "@/components/ui/choices";
 import { Form } from "@/components/ui/form";
-import type { Project } from "@/lib/projects/read-projects";
+import type { Project } from "@/lib/control/cdn/projects/read-projects";
 import type { CacheProfile } from "@/lib/protocol/sites";
 import { announceLive } from "./announce-live";
 

@@ -4,7 +4,7 @@ import type { ComponentProps } from "react";
 import { useAction } from "@/components/hooks/use-action";
 import { DialogButton } from "@/components/ui/dialog-button";
 import { FormDialog } from "@/components/ui/form-dialog";
-import type { ActionResult } from "@/lib/http/run-action";
+import type { ActionResult } from "@/lib/control/http/run-action";
 import { announceLive } from "./announce-live";
 
 export interface Change<Result extends { pending: string[] } = { pending: string[] }> {

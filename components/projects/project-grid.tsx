@@ -12,7 +12,7 @@ import { Link } from "@/components/ui/link";
 import { RelativeTime } from "@/components/ui/relative-time";
 import { EmptyState } from "@/components/ui/states";
 import { SearchFilter } from "@/components/ui/url-filters";
-import type { Project } from "@/lib/projects/read-projects";
+import type { Project } from "@/lib/control/cdn/projects/read-projects";
 
 const SEARCHABLE_FROM = 7;
 const AT_FIRST = 30;

@@ -10,7 +10,7 @@ import { DeleteCard } from "@/components/ui/delete-card";
 import { TextField } from "@/components/ui/field";
 import { SettingsForm } from "@/components/ui/settings-form";
 import { Switch } from "@/components/ui/switch";
-import type { Project } from "@/lib/projects/read-projects";
+import type { Project } from "@/lib/control/cdn/projects/read-projects";
 import { announceLive } from "./announce-live";
 
 export function ProjectNameForm({ project }: { project: Project }) {

@@ -3,7 +3,7 @@ import { Card } from "@/components/ui/card";
 import { CopyText } from "@/components/ui/code";
 import { Fact, Facts } from "@/components/ui/facts";
 import { RelativeTime } from "@/components/ui/relative-time";
-import type { Deployment } from "@/lib/deployments/deployment";
+import type { Deployment } from "@/lib/control/cdn/deployments/deployment";
 
 export function ProjectSummary({ url, production }: { url: string; production: Deployment }) {
   return (

@@ -5,7 +5,7 @@ import { useAction } from "@/components/hooks/use-action";
 import { useRefusal } from "@/components/shell/workspace";
 import { SelectField } from "@/components/ui/field";
 import { SettingsForm } from "@/components/ui/settings-form";
-import type { Project } from "@/lib/projects/read-projects";
+import type { Project } from "@/lib/control/cdn/projects/read-projects";
 import { announceLive } from "./announce-live";
 
 export function ShieldSetting({ project, regions }: { project: Project; regions: string[] }) {

@@ -2,7 +2,7 @@
 
 import { useQuery } from "@tanstack/react-query";
 import { fetchApi } from "@/components/hooks/fetch-api";
-import type { Page } from "@/lib/core/pagination";
+import type { Page } from "@/lib/control/base/pagination";
 import type { PurgeReceipt } from "@/lib/protocol/receipts";
 
 const POLL_MS = 3000;

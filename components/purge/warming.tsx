@@ -7,8 +7,8 @@ import { useAction } from "@/components/hooks/use-action";
 import { Button } from "@/components/ui/button";
 import { Callout } from "@/components/ui/callout";
 import { Progress } from "@/components/ui/progress";
+import type { Warming } from "@/lib/control/cdn/cache/warm-purge";
 import { describeWarming } from "@/lib/protocol/errands";
-import type { Warming } from "@/lib/purge/warm-purge";
 
 const POLL_MS = 500;
 

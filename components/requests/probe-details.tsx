@@ -2,7 +2,7 @@ import { TagList } from "@/components/purge/tag-list";
 import { Fact, Facts } from "@/components/ui/facts";
 import { formatBytes, formatMs, formatSeconds } from "@/components/ui/format";
 import { HeaderListing, Listing } from "@/components/ui/listing";
-import type { ProbeAnswer } from "@/lib/inspect/probe";
+import type { ProbeAnswer } from "@/lib/control/cdn/inspect/probe";
 import { explain } from "@/lib/protocol/explain";
 import { CacheBadge, HttpStatus } from "./status-badges";
 

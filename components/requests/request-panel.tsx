@@ -14,8 +14,8 @@ import { Card, CardBody, CardFooter } from "@/components/ui/card";
 import { SelectField, TextField } from "@/components/ui/field";
 import { Form } from "@/components/ui/form";
 import { RowSheet } from "@/components/ui/row-sheet";
-import type { Deployment } from "@/lib/deployments/deployment";
-import type { RequestReport } from "@/lib/inspect/send-request";
+import type { Deployment } from "@/lib/control/cdn/deployments/deployment";
+import type { RequestReport } from "@/lib/control/cdn/inspect/send-request";
 import { ProbeDetails } from "./probe-details";
 import { ProbeTable } from "./probe-table";
 

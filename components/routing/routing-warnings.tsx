@@ -5,7 +5,7 @@ import { CircleCheck } from "lucide-react";
 import { fetchApi } from "@/components/hooks/fetch-api";
 import { Callout } from "@/components/ui/callout";
 import { Skeleton } from "@/components/ui/states";
-import type { RoutingWarning } from "@/lib/routing/find-warnings";
+import type { RoutingWarning } from "@/lib/control/cdn/rules/find-warnings";
 
 const TITLES = { loop: "Redirect loop.", chain: "Redirect chain.", unreachable: "Never matches." };
 

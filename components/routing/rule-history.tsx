@@ -20,8 +20,8 @@ import { RelativeTime } from "@/components/ui/relative-time";
 import { RowSheet } from "@/components/ui/row-sheet";
 import { EmptyState, Skeleton } from "@/components/ui/states";
 import { RowButton, Table, Td, Th, Tr } from "@/components/ui/table";
-import type { RulesView } from "@/lib/routing/read-rules";
-import type { RuleVersion } from "@/lib/routing/versions";
+import type { RulesView } from "@/lib/control/cdn/rules/read-rules";
+import type { RuleVersion } from "@/lib/control/cdn/rules/versions";
 import { RulesDiff } from "./rules-diff";
 
 function shortId({ id }: RuleVersion): string {

@@ -11,8 +11,8 @@ import { Menu, MenuItem, MenuSeparator } from "@/components/ui/menu";
 import { ChangeBadge } from "@/components/ui/staging";
 import { Switch } from "@/components/ui/switch";
 import { RowButton } from "@/components/ui/table";
+import type { ListedRule } from "@/lib/control/cdn/rules/listed-rule";
 import { describeActions, describeConditions } from "@/lib/protocol/routing/describe";
-import type { ListedRule } from "@/lib/routing/listed-rule";
 
 const TYPE_NAMES = {
   redirect: "Redirect",

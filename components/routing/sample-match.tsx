@@ -2,8 +2,8 @@
 
 import { Badge } from "@/components/ui/badge";
 import { TextField } from "@/components/ui/field";
+import type { RulePreview } from "@/lib/control/cdn/rules/preview-rule";
 import { describeDestination } from "@/lib/protocol/routing/describe-destination";
-import type { RulePreview } from "@/lib/routing/preview-rule";
 import { Captures } from "./captures";
 
 interface SampleMatchProps {

@@ -1,9 +1,9 @@
 import { Check, Minus } from "lucide-react";
 import { Card, CardBody } from "@/components/ui/card";
 import { cn } from "@/components/ui/cn";
+import type { RouteTest } from "@/lib/control/cdn/rules/test-request";
 import { describeDestination } from "@/lib/protocol/routing/describe-destination";
 import type { Step } from "@/lib/protocol/routing/resolution";
-import type { RouteTest } from "@/lib/routing/test-request";
 import { Captures } from "./captures";
 
 const LAYER_NAMES = {

@@ -14,7 +14,7 @@ import { CodeBlock, CopyText } from "@/components/ui/code";
 import { Fact, Facts } from "@/components/ui/facts";
 import { formatBytes, formatCount, formatSeconds } from "@/components/ui/format";
 import { QueryState } from "@/components/ui/query-state";
-import { appPermissions } from "@/lib/apps/permissions";
+import { appPermissions } from "@/lib/control/cdn/apps/permissions";
 import type { AppEnvironment } from "@/lib/protocol/apps";
 import type { InspectedEntry, RuntimeEntry } from "@/lib/protocol/runtime-cache";
 

@@ -25,7 +25,7 @@ import {
   Store,
   Users,
 } from "lucide-react";
-import type { Permission } from "@/lib/teams/permissions";
+import type { Permission } from "@/lib/control/accounts/teams/permissions";
 
 export interface Destination {
   label: string;

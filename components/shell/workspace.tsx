@@ -2,9 +2,9 @@
 
 import { useParams } from "next/navigation";
 import { createContext, use } from "react";
-import type { Team } from "@/lib/teams/access";
-import type { User } from "@/lib/teams/get-user";
-import { type Permission, refusal } from "@/lib/teams/permissions";
+import type { Team } from "@/lib/control/accounts/teams/access";
+import type { User } from "@/lib/control/accounts/teams/get-user";
+import { type Permission, refusal } from "@/lib/control/accounts/teams/permissions";
 
 /** Who is signed in, and where they are. */
 export interface Workspace {

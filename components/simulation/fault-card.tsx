@@ -11,8 +11,8 @@ import { Card, CardBody, CardFooter } from "@/components/ui/card";
 import { SelectField, TextField } from "@/components/ui/field";
 import { Form } from "@/components/ui/form";
 import { formatCount } from "@/components/ui/format";
+import type { FaultInForce } from "@/lib/control/cdn/inspect/origin-fault";
 import { FAULT_STATUSES, type OriginFault } from "@/lib/protocol/origin-fault";
-import type { FaultInForce } from "@/lib/simulation/origin-fault";
 
 const POLL_MS = 5000;
 

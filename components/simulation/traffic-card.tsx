@@ -16,9 +16,9 @@ import { SelectField, TextAreaField, TextField } from "@/components/ui/field";
 import { Form } from "@/components/ui/form";
 import { formatCount, plural } from "@/components/ui/format";
 import { Progress } from "@/components/ui/progress";
+import type { SimulatedTraffic } from "@/lib/control/cdn/inspect/simulate-traffic";
 import type { ErrandProgress } from "@/lib/protocol/errands";
 import type { CacheResult } from "@/lib/protocol/reasons";
-import type { SimulatedTraffic } from "@/lib/simulation/simulate-traffic";
 
 const POLL_MS = 500;
 

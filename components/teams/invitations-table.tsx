@@ -9,8 +9,8 @@ import { ConfirmButton } from "@/components/ui/confirm-button";
 import { DialogButton } from "@/components/ui/dialog-button";
 import { Expiry } from "@/components/ui/expiry";
 import { Table, Td, Th, Tr } from "@/components/ui/table";
-import type { Invitation } from "@/lib/teams/invitations";
-import { ROLE_NAMES } from "@/lib/teams/permissions";
+import type { Invitation } from "@/lib/control/accounts/teams/invitations";
+import { ROLE_NAMES } from "@/lib/control/accounts/teams/permissions";
 import { InviteDialog } from "./invite-dialog";
 
 const HEAD = (

@@ -11,8 +11,8 @@ import { Dialog, DialogBody, DialogFooter } from "@/components/ui/dialog";
 import { DialogButton } from "@/components/ui/dialog-button";
 import { TextField } from "@/components/ui/field";
 import { FormDialog } from "@/components/ui/form-dialog";
+import type { Invitation, NewInvitation } from "@/lib/control/accounts/teams/invitations";
 import { LIMITS } from "@/lib/protocol/limits";
-import type { Invitation, NewInvitation } from "@/lib/teams/invitations";
 import { RoleField } from "./role-field";
 
 function Links({ invitations, onClose }: { invitations: NewInvitation[]; onClose(): void }) {

@@ -8,8 +8,8 @@ import { useRefusal, useWorkspace } from "@/components/shell/workspace";
 import { ConfirmButton } from "@/components/ui/confirm-button";
 import { DialogButton } from "@/components/ui/dialog-button";
 import { FormDialog } from "@/components/ui/form-dialog";
-import { LAST_OWNER } from "@/lib/teams/permissions";
-import type { Member } from "@/lib/teams/read-teams";
+import { LAST_OWNER } from "@/lib/control/accounts/teams/permissions";
+import type { Member } from "@/lib/control/accounts/teams/read-teams";
 import { RoleField } from "./role-field";
 
 const LOOK = { variant: "ghost", size: "icon" } as const;

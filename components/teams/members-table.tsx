@@ -2,8 +2,8 @@ import { Avatar } from "@/components/ui/avatar";
 import { Badge } from "@/components/ui/badge";
 import { RelativeTime } from "@/components/ui/relative-time";
 import { Table, Td, Th, Tr } from "@/components/ui/table";
-import { ROLE_NAMES } from "@/lib/teams/permissions";
-import type { Member } from "@/lib/teams/read-teams";
+import { ROLE_NAMES } from "@/lib/control/accounts/teams/permissions";
+import type { Member } from "@/lib/control/accounts/teams/read-teams";
 import { MemberActions } from "./member-actions";
 
 export function MembersTable({ members }: { members: Member[] }) {

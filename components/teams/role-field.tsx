@@ -2,7 +2,12 @@
 
 import { useState } from "react";
 import { SelectField } from "@/components/ui/field";
-import { ROLE_NAMES, ROLE_SUMMARIES, ROLES, type Role } from "@/lib/teams/permissions";
+import {
+  ROLE_NAMES,
+  ROLE_SUMMARIES,
+  ROLES,
+  type Role,
+} from "@/lib/control/accounts/teams/permissions";
 
 export function RoleField({ initial }: { initial: Role }) {
   const [role, setRole] = useState(initial);

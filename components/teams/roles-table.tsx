@@ -1,6 +1,12 @@
 import { Check, Minus } from "lucide-react";
 import { Table, Td, Th, Tr } from "@/components/ui/table";
-import { can, PERMISSIONS, type Permission, ROLE_NAMES, ROLES } from "@/lib/teams/permissions";
+import {
+  can,
+  PERMISSIONS,
+  type Permission,
+  ROLE_NAMES,
+  ROLES,
+} from "@/lib/control/accounts/teams/permissions";
 
 /** The very table that operations enforce. */
 export function RolesTable() {

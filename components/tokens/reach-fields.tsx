@@ -5,7 +5,11 @@ import { useWorkspace } from "@/components/shell/workspace";
 import { Checkbox } from "@/components/ui/checkbox";
 import { Choices } from "@/components/ui/choices";
 import { SelectField } from "@/components/ui/field";
-import { PERMISSIONS, type Permission, TOKEN_PERMISSIONS } from "@/lib/teams/permissions";
+import {
+  PERMISSIONS,
+  type Permission,
+  TOKEN_PERMISSIONS,
+} from "@/lib/control/accounts/teams/permissions";
 
 const PRESETS = [
   { value: "all", label: "All that I can" },

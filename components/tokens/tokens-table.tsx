@@ -6,7 +6,7 @@ import { ConfirmButton } from "@/components/ui/confirm-button";
 import { Expiry } from "@/components/ui/expiry";
 import { RelativeTime } from "@/components/ui/relative-time";
 import { Table, Td, Th, Tr } from "@/components/ui/table";
-import type { Token } from "@/lib/tokens/manage-tokens";
+import type { Token } from "@/lib/control/accounts/tokens/manage-tokens";
 
 export function TokensTable({ tokens }: { tokens: Token[] }) {
   const head = (

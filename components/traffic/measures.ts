@@ -1,7 +1,7 @@
 import { formatBytes, formatCount, formatMs } from "@/components/ui/format";
+import type { Marker } from "@/lib/control/cdn/traffic/read-markers";
+import type { Totals } from "@/lib/control/cdn/traffic/read-traffic";
 import { latencyPercentile } from "@/lib/protocol/traffic/tally";
-import type { Marker } from "@/lib/traffic/read-markers";
-import type { Totals } from "@/lib/traffic/read-traffic";
 
 export function hitsOf({ results }: Totals): number {
   return (results.HIT ?? 0) + (results.STALE ?? 0);

@@ -7,9 +7,9 @@ import { formatCount, formatShare } from "@/components/ui/format";
 import { Link } from "@/components/ui/link";
 import { RelativeTime } from "@/components/ui/relative-time";
 import { Tooltip } from "@/components/ui/tooltip";
+import type { Marker } from "@/lib/control/cdn/traffic/read-markers";
 import { REASONS, type Reason } from "@/lib/protocol/reasons";
 import type { Counts } from "@/lib/protocol/traffic/tally";
-import type { Marker } from "@/lib/traffic/read-markers";
 import { Swatch } from "./legend";
 import { MARKER_KINDS } from "./measures";
 

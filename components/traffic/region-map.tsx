@@ -6,8 +6,8 @@ import { Badge } from "@/components/ui/badge";
 import { Card } from "@/components/ui/card";
 import { formatCount, formatShare } from "@/components/ui/format";
 import { RowButton } from "@/components/ui/table";
+import type { Traffic } from "@/lib/control/cdn/traffic/read-traffic";
 import { regionLocation } from "@/lib/protocol/regions";
-import type { Traffic } from "@/lib/traffic/read-traffic";
 import { hitsOf } from "./measures";
 import world from "./world-dots.json";
 

@@ -12,8 +12,8 @@ import {
 } from "recharts";
 import { Card } from "@/components/ui/card";
 import { cn } from "@/components/ui/cn";
-import type { Marker } from "@/lib/traffic/read-markers";
-import type { Totals, Traffic } from "@/lib/traffic/read-traffic";
+import type { Marker } from "@/lib/control/cdn/traffic/read-markers";
+import type { Totals, Traffic } from "@/lib/control/cdn/traffic/read-traffic";
 import { Legend, Swatch } from "./legend";
 import { MARKER_KINDS, type Measure } from "./measures";
 

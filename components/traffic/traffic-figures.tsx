@@ -1,7 +1,7 @@
 import { Figure, Figures } from "@/components/ui/figures";
 import { formatBytes, formatCount, formatMs, formatShare } from "@/components/ui/format";
+import type { Totals } from "@/lib/control/cdn/traffic/read-traffic";
 import { latencyPercentile } from "@/lib/protocol/traffic/tally";
-import type { Totals } from "@/lib/traffic/read-traffic";
 import { hitsOf } from "./measures";
 
 /** Without `total`, dashes hold the figures' place. */

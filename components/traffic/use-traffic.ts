@@ -2,9 +2,9 @@
 
 import { keepPreviousData, useQuery } from "@tanstack/react-query";
 import { fetchApi } from "@/components/hooks/fetch-api";
+import type { Range, Traffic } from "@/lib/control/cdn/traffic/read-traffic";
 import type { Environment } from "@/lib/protocol/sites";
 import type { AdviceReport } from "@/lib/protocol/traffic/views";
-import type { Range, Traffic } from "@/lib/traffic/read-traffic";
 
 export const RANGES: Record<Range, { name: string; pollMs: number }> = {
   "5m": { name: "The last 5 minutes", pollMs: 2500 },

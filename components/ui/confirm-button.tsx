@@ -2,7 +2,7 @@
 
 import type { ComponentProps } from "react";
 import { useAction } from "@/components/hooks/use-action";
-import type { ActionResult } from "@/lib/http/run-action";
+import type { ActionResult } from "@/lib/control/http/run-action";
 import { DialogButton } from "./dialog-button";
 import { FormDialog } from "./form-dialog";
 

@@ -2,7 +2,7 @@
 
 import { useState } from "react";
 import { useAction } from "@/components/hooks/use-action";
-import type { ActionResult } from "@/lib/http/run-action";
+import type { ActionResult } from "@/lib/control/http/run-action";
 import { Card } from "./card";
 import { DialogButton } from "./dialog-button";
 import { TextField } from "./field";

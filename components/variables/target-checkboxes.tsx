@@ -1,5 +1,5 @@
 import { Checkbox } from "@/components/ui/checkbox";
-import { TARGETS, type Target } from "@/lib/variables/targets";
+import { TARGETS, type Target } from "@/lib/control/cdn/variables/targets";
 import { TARGET_NAMES } from "./target-names";
 
 /** Each is submitted under its environment's name. All start ticked, unless `ticked` says which. */

@@ -1,4 +1,4 @@
-import type { Target } from "@/lib/variables/targets";
+import type { Target } from "@/lib/control/cdn/variables/targets";
 
 export const TARGET_NAMES: Record<Target, string> = {
   production: "Production",

@@ -1,6 +1,11 @@
 /** What a database holds, by its own account, so that a backup suits the schema of any version. */
-import { findUnknown, HISTORY_TABLE, type Migration, readApplied } from "@/lib/db/migrate";
-import type { Sql } from "@/lib/db/sql";
+import {
+  findUnknown,
+  HISTORY_TABLE,
+  type Migration,
+  readApplied,
+} from "@/lib/control/base/db/migrate";
+import type { Sql } from "@/lib/control/base/db/sql";
 import { SelvedgeError } from "@/lib/protocol/errors";
 
 export interface Column {

@@ -1,4 +1,4 @@
-import { identifier, type Sql } from "@/lib/db/sql";
+import { identifier, type Sql } from "@/lib/control/base/db/sql";
 import type { Column } from "./catalogue";
 
 const BATCH = { rows: 5000, bytes: 4 * 1024 * 1024 };

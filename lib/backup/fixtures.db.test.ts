@@ -1,8 +1,8 @@
 import pino from "pino";
 import { expect, onTestFinished, test, vi } from "vitest";
-import { EdgeHub } from "@/lib/changes/edge-hub";
-import { deriveKeys, findRootKey } from "@/lib/core/keys";
-import { provideServices } from "@/lib/core/services";
+import { EdgeHub } from "@/lib/control/base/changes/edge-hub";
+import { deriveKeys, findRootKey } from "@/lib/control/base/keys";
+import { provideServices } from "@/lib/control/base/services";
 import { startEdge } from "@/lib/edge/server";
 import { openDatabase } from "@/lib/host/storage";
 import { openFileStores } from "@/lib/net/file-store";

@@ -7,7 +7,7 @@
  *   end.json                 the totals, without which the backup is incomplete
  */
 import { z } from "zod";
-import { deriveKey } from "@/lib/core/keys";
+import { deriveKey } from "@/lib/control/base/keys";
 import type { FileStores } from "@/lib/net/file-store";
 
 export const FORMAT = 1;

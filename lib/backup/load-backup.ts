@@ -1,6 +1,11 @@
-import { newId } from "@/lib/core/ids";
-import { HISTORY_TABLE, MIGRATION_LOCK, type Migration, migrate } from "@/lib/db/migrate";
-import { identifier, type Sql } from "@/lib/db/sql";
+import {
+  HISTORY_TABLE,
+  MIGRATION_LOCK,
+  type Migration,
+  migrate,
+} from "@/lib/control/base/db/migrate";
+import { identifier, type Sql } from "@/lib/control/base/db/sql";
+import { newId } from "@/lib/control/base/ids";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { type Column, readCatalogue, SCHEMA } from "./catalogue";
 import { type BackupVisitor, type Contents, readBackup } from "./read-backup";

@@ -4,7 +4,7 @@ import { pipeline } from "node:stream";
 import { createGunzip } from "node:zlib";
 import { Header } from "tar";
 import type { z } from "zod";
-import { ByteReader } from "@/lib/core/byte-reader";
+import { ByteReader } from "@/lib/control/base/byte-reader";
 import { type FileStores, isHash } from "@/lib/net/file-store";
 import { errorCode, errorMessage, SelvedgeError } from "@/lib/protocol/errors";
 import {

@@ -1,10 +1,10 @@
 import { createReadStream, existsSync } from "node:fs";
 import { readdir, readFile } from "node:fs/promises";
 import { join } from "node:path";
-import { deriveKeys, type RootKey } from "@/lib/core/keys";
-import type { Migration } from "@/lib/db/migrate";
-import type { Sql, Transact } from "@/lib/db/sql";
-import { USED_FILES } from "@/lib/deployments/sweep-files";
+import type { Migration } from "@/lib/control/base/db/migrate";
+import type { Sql, Transact } from "@/lib/control/base/db/sql";
+import { deriveKeys, type RootKey } from "@/lib/control/base/keys";
+import { USED_FILES } from "@/lib/control/cdn/deployments/sweep-files";
 import { type FileStore, isHash, openFileStores } from "@/lib/net/file-store";
 import { unseal } from "@/lib/net/sealing";
 import { SelvedgeError } from "@/lib/protocol/errors";

@@ -1,9 +1,9 @@
-import { readHead } from "@/lib/changes/change-log";
-import { readSnapshot } from "@/lib/changes/edge-config";
-import { EdgeHub, type HubNode, type HubOptions } from "@/lib/changes/edge-hub";
-import type { Acknowledgement, Cluster } from "@/lib/core/context";
-import type { Database } from "@/lib/db/client";
-import type { ClusterNode } from "@/lib/db/generated/client";
+import { readHead } from "@/lib/control/base/changes/change-log";
+import { EdgeHub, type HubNode, type HubOptions } from "@/lib/control/base/changes/edge-hub";
+import type { Acknowledgement, Cluster } from "@/lib/control/base/context";
+import type { Database } from "@/lib/control/base/db/client";
+import type { ClusterNode } from "@/lib/control/base/db/generated/client";
+import { readSnapshot } from "@/lib/control/cdn/edge-config";
 import type { MessageFromEdge, MessageToEdge, NumberedChange } from "@/lib/protocol/changes";
 import {
   DOWN_AFTER_MS,

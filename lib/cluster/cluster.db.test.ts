@@ -2,23 +2,23 @@ import { appendFileSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { Redis } from "ioredis";
 import { expect, onTestFinished, test } from "vitest";
+import { readHead } from "@/lib/control/base/changes/change-log";
+import { COUNTER, commitChanges } from "@/lib/control/base/changes/commit-changes";
 import {
   deleteRuntimeEntry,
   inspectRuntimeEntry,
   readRuntimeUsage,
-} from "@/lib/apps/runtime-cache";
-import { readHead } from "@/lib/changes/change-log";
-import { COUNTER, commitChanges } from "@/lib/changes/commit-changes";
-import { updateProject } from "@/lib/projects/update-project";
-import { listPurges } from "@/lib/purge/list-purges";
-import { previewPurge } from "@/lib/purge/preview-purge";
-import { readTraffic } from "@/lib/traffic/read-traffic";
+} from "@/lib/control/cdn/apps/runtime-cache";
+import { listPurges } from "@/lib/control/cdn/cache/list-purges";
+import { previewPurge } from "@/lib/control/cdn/cache/preview-purge";
+import { updateProject } from "@/lib/control/cdn/projects/update-project";
+import { readTraffic } from "@/lib/control/cdn/traffic/read-traffic";
 import { startCluster } from "@/test/support/cluster";
 import { startControlPlane } from "@/test/support/control-plane";
 import { deploy } from "@/test/support/deploying";
 import { send } from "@/test/support/http";
 import { page } from "@/test/support/origin";
-import { joinCluster, readRegions, removeNode } from "./nodes";
+import { joinCluster, readRegions, removeNode } from "../control/cdn/list-nodes";
 import { runOnce } from "./run-once";
 
 /** Resolves once the region's tier has so many keys, since an edge writes there after it has answered. */

@@ -1,8 +1,8 @@
 import { describe, expect, onTestFinished, test } from "vitest";
-import { readRuntimeUsage } from "@/lib/apps/runtime-cache";
+import { readRuntimeUsage } from "@/lib/control/cdn/apps/runtime-cache";
+import { createProject } from "@/lib/control/cdn/projects/create-project";
+import { readTraffic } from "@/lib/control/cdn/traffic/read-traffic";
 import { EdgeBus } from "@/lib/edge/cluster/edge-bus";
-import { createProject } from "@/lib/projects/create-project";
-import { readTraffic } from "@/lib/traffic/read-traffic";
 import { startCluster } from "@/test/support/cluster";
 import { page } from "@/test/support/origin";
 

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { readHead } from "@/lib/changes/change-log";
+import { readHead } from "@/lib/control/base/changes/change-log";
 import { startCluster } from "@/test/support/cluster";
 import { freePort } from "@/test/support/http";
 import { page } from "@/test/support/origin";

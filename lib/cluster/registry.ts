@@ -1,8 +1,8 @@
 /** Who is in the cluster. It is kept in the database, so that an empty Redis forgets nobody. */
-import { COUNTER } from "@/lib/changes/commit-changes";
-import { hashSecret, newId } from "@/lib/core/ids";
-import type { Database } from "@/lib/db/client";
-import type { ClusterNode } from "@/lib/db/generated/client";
+import { COUNTER } from "@/lib/control/base/changes/commit-changes";
+import type { Database } from "@/lib/control/base/db/client";
+import type { ClusterNode } from "@/lib/control/base/db/generated/client";
+import { hashSecret, newId } from "@/lib/control/base/ids";
 import { DOWN_AFTER_MS, FORGOTTEN_AFTER_MS, type NodeDescription } from "@/lib/protocol/cluster";
 import { SelvedgeError } from "@/lib/protocol/errors";
 

@@ -1,4 +1,4 @@
-import type { Database } from "@/lib/db/client";
+import type { Database } from "@/lib/control/base/db/client";
 
 /** Timers drift, and a turn that comes a moment early should not be lost. */
 const EARLY = 0.9;

@@ -1,6 +1,6 @@
-import type { OidcSettings } from "@/lib/auth/oidc-provider";
 import { CliError } from "@/lib/cli/outcome";
-import type { ServiceSettings } from "@/lib/core/context";
+import type { OidcSettings } from "@/lib/control/accounts/auth/oidc-provider";
+import type { ServiceSettings } from "@/lib/control/base/context";
 import { isLoopback, unbracket } from "@/lib/protocol/addresses";
 
 export type AccessSettings = Pick<ServiceSettings, "mail" | "oidc" | "apiCallsPerMinute">;

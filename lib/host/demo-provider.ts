@@ -4,12 +4,12 @@ import { join } from "node:path";
 import { manifest } from "@/examples/provider/manifest";
 import { createProvider } from "@/examples/provider/server";
 import { DEMO_FILES } from "@/lib/backup/format";
-import type { Context } from "@/lib/core/context";
-import { clientSecretOf } from "@/lib/marketplace/identity/client-secret";
+import type { Context } from "@/lib/control/base/context";
+import { clientSecretOf } from "@/lib/control/marketplace/identity/client-secret";
 import {
   registerIntegration,
   updateIntegration,
-} from "@/lib/marketplace/integrations/write-integrations";
+} from "@/lib/control/marketplace/integrations/write-integrations";
 import { listen } from "@/lib/net/listen";
 import { repeat } from "./repeat";
 

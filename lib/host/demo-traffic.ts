@@ -1,12 +1,12 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { Agent, request } from "undici";
 import { favour, nextVisit, VISITED_TAGS } from "@/examples/shop/visitors";
-import type { Context } from "@/lib/core/context";
-import { parseInput } from "@/lib/core/parse-input";
-import { loadProject, type Project } from "@/lib/projects/read-projects";
+import type { Context } from "@/lib/control/base/context";
+import { parseInput } from "@/lib/control/base/parse-input";
+import { commitPurge } from "@/lib/control/cdn/cache/purge-cache";
+import { purgeInput } from "@/lib/control/cdn/cache/purge-input";
+import { loadProject, type Project } from "@/lib/control/cdn/projects/read-projects";
 import { REGION_HEADER } from "@/lib/protocol/regions";
-import { commitPurge } from "@/lib/purge/purge-cache";
-import { purgeInput } from "@/lib/purge/purge-input";
 
 /** A demo that has been left running goes quiet. */
 const DURATION_MS = 3_600_000;

@@ -1,7 +1,7 @@
 import { type ChildProcess, fork } from "node:child_process";
 import { join } from "node:path";
 import type { Logger } from "pino";
-import type { EdgeHub } from "@/lib/changes/edge-hub";
+import type { EdgeHub } from "@/lib/control/base/changes/edge-hub";
 import type { MemberSettings } from "@/lib/edge/cluster/member";
 import type { EdgeOptions } from "@/lib/edge/options";
 import type { EdgeProcessMessage, HostMessage } from "@/lib/edge/process-messages";

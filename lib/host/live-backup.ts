@@ -6,8 +6,8 @@ import { once } from "node:events";
 import { type IncomingMessage, request, type ServerResponse } from "node:http";
 import type { Socket } from "node:net";
 import { pipeline } from "node:stream/promises";
-import { spendTicket, writeTicket } from "@/lib/auth/recovery-ticket";
 import type { BackupSource } from "@/lib/backup/write-backup";
+import { spendTicket, writeTicket } from "@/lib/control/accounts/auth/recovery-ticket";
 import { errorMessage, SelvedgeError } from "@/lib/protocol/errors";
 import { nameDatabase, type Storage } from "./storage";
 

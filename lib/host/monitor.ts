@@ -2,7 +2,7 @@ import { createHash, timingSafeEqual } from "node:crypto";
 import type { IncomingMessage, ServerResponse } from "node:http";
 import { setTimeout as sleep } from "node:timers/promises";
 import { request as call } from "undici";
-import type { Services } from "@/lib/core/context";
+import type { Services } from "@/lib/control/base/context";
 import { createMetrics, type Metrics } from "@/lib/metrics/metrics";
 import { EDGE_READY_PATH } from "@/lib/protocol/apps";
 import type { Settings } from "./settings";

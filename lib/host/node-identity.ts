@@ -1,7 +1,7 @@
 import { existsSync, readFileSync } from "node:fs";
 import { hostname, networkInterfaces } from "node:os";
 import { join } from "node:path";
-import { randomLabel } from "@/lib/core/ids";
+import { randomLabel } from "@/lib/control/base/ids";
 import { writePrivateFile } from "@/lib/net/private-file";
 import type { NodeDescription } from "@/lib/protocol/cluster";
 import { version } from "@/package.json";

@@ -1,4 +1,4 @@
-import type { Database } from "@/lib/db/client";
+import type { Database } from "@/lib/control/base/db/client";
 import { EVERY_TAG } from "@/lib/protocol/tags";
 
 const DAY_MS = 86_400_000;

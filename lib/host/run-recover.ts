@@ -1,8 +1,8 @@
 import { resolve } from "node:path";
-import { spendTicket, writeTicket } from "@/lib/auth/recovery-ticket";
 import { ApiClient } from "@/lib/cli/api-client";
 import type { Invocation } from "@/lib/cli/invocation";
 import { CliError, type Success } from "@/lib/cli/outcome";
+import { spendTicket, writeTicket } from "@/lib/control/accounts/auth/recovery-ticket";
 import { errorCode } from "@/lib/protocol/errors";
 import { LIMITS } from "@/lib/protocol/limits";
 

@@ -3,7 +3,7 @@ import { keyCheck, type Manifest } from "@/lib/backup/format";
 import { newerBackup, readBackup } from "@/lib/backup/read-backup";
 import type { Invocation } from "@/lib/cli/invocation";
 import { CliError, type Success } from "@/lib/cli/outcome";
-import { findUnknown } from "@/lib/db/migrate";
+import { findUnknown } from "@/lib/control/base/db/migrate";
 import { lockDataFolder } from "./data-folder";
 import { restore } from "./restore";
 import { describeContents } from "./run-backup";

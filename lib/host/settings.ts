@@ -2,7 +2,7 @@ import { resolve } from "node:path";
 import type { LocalConfig } from "@/lib/cli/deploy/read-config";
 import type { Invocation } from "@/lib/cli/invocation";
 import { CliError } from "@/lib/cli/outcome";
-import type { ServiceSettings } from "@/lib/core/context";
+import type { ServiceSettings } from "@/lib/control/base/context";
 import type { EdgeOptions } from "@/lib/edge/options";
 import { isAddress, isAddressRange, isLoopback, unbracket } from "@/lib/protocol/addresses";
 import { REGION_NAME } from "@/lib/protocol/cluster";

@@ -1,11 +1,11 @@
 import { expect, onTestFinished, test } from "vitest";
-import { Prisma } from "@/lib/db/generated/client";
-import { createProject } from "@/lib/projects/create-project";
-import { deleteDeployment } from "@/lib/projects/delete-deployment";
-import { createDeployment } from "@/lib/projects/deploy";
-import { rollBack } from "@/lib/projects/promote";
-import { getProject } from "@/lib/projects/read-projects";
-import { updateProject } from "@/lib/projects/update-project";
+import { Prisma } from "@/lib/control/base/db/generated/client";
+import { deleteDeployment } from "@/lib/control/cdn/deployments/delete-deployment";
+import { createDeployment } from "@/lib/control/cdn/deployments/deploy";
+import { rollBack } from "@/lib/control/cdn/deployments/promote";
+import { createProject } from "@/lib/control/cdn/projects/create-project";
+import { getProject } from "@/lib/control/cdn/projects/read-projects";
+import { updateProject } from "@/lib/control/cdn/projects/update-project";
 import { startControlPlane } from "@/test/support/control-plane";
 import { applyOriginFlags } from "./startup-origin";
 

@@ -3,12 +3,12 @@ import { createHash } from "node:crypto";
 import { isDeepStrictEqual } from "node:util";
 import { z } from "zod";
 import { pack } from "@/lib/cli/deploy/local-file";
-import type { Context } from "@/lib/core/context";
-import type { Deployment, Project } from "@/lib/db/generated/client";
-import { listedFileSchema } from "@/lib/deployments/file-list";
-import { createDeployment } from "@/lib/projects/deploy";
-import { updateProject } from "@/lib/projects/update-project";
-import { uploadFiles } from "@/lib/projects/upload-files";
+import type { Context } from "@/lib/control/base/context";
+import type { Deployment, Project } from "@/lib/control/base/db/generated/client";
+import { createDeployment } from "@/lib/control/cdn/deployments/deploy";
+import { listedFileSchema } from "@/lib/control/cdn/deployments/file-list";
+import { uploadFiles } from "@/lib/control/cdn/deployments/upload-files";
+import { updateProject } from "@/lib/control/cdn/projects/update-project";
 import type { Settings } from "./settings";
 
 type Flags = Pick<Settings, "config" | "profile"> & { originUrl: string };

@@ -1,8 +1,8 @@
 import { existsSync, statSync } from "node:fs";
 import { join } from "node:path";
-import { KEY_FILE } from "@/lib/core/keys";
-import { type Migration, readMigrations } from "@/lib/db/migrate";
-import type { OpenDatabase } from "@/lib/db/open-database";
+import { type Migration, readMigrations } from "@/lib/control/base/db/migrate";
+import type { OpenDatabase } from "@/lib/control/base/db/open-database";
+import { KEY_FILE } from "@/lib/control/base/keys";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { packageRoot } from "./package-root";
 
@@ -30,8 +30,8 @@ export async function openDatabase(
   name = DATABASE_FOLDER,
 ): Promise<OpenDatabase> {
   return databaseUrl
-    ? (await import("@/lib/db/open-postgres")).openPostgres(databaseUrl)
-    : (await import("@/lib/db/open-pglite")).openPglite(join(dataFolder, name), {
+    ? (await import("@/lib/control/base/db/open-postgres")).openPostgres(databaseUrl)
+    : (await import("@/lib/control/base/db/open-pglite")).openPglite(join(dataFolder, name), {
         emptyArchive: join(packageRoot, "dist/empty-database.tgz"),
       });
 }

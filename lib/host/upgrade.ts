@@ -1,8 +1,8 @@
 import { join } from "node:path";
 import type { Logger } from "pino";
-import type { RootKey } from "@/lib/core/keys";
-import { findPending, migrate, readApplied } from "@/lib/db/migrate";
-import type { Transact } from "@/lib/db/sql";
+import { findPending, migrate, readApplied } from "@/lib/control/base/db/migrate";
+import type { Transact } from "@/lib/control/base/db/sql";
+import type { RootKey } from "@/lib/control/base/keys";
 import { errorMessage, isSelvedgeError, SelvedgeError } from "@/lib/protocol/errors";
 import { stampFolder } from "./data-version";
 import { BACKUPS_FOLDER, nameDatabase, type Storage } from "./storage";

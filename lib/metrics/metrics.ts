@@ -1,6 +1,6 @@
 import { collectDefaultMetrics, Gauge, Registry } from "prom-client";
-import { readHead } from "@/lib/changes/change-log";
-import type { Services, StoredSlice } from "@/lib/core/context";
+import { readHead } from "@/lib/control/base/changes/change-log";
+import type { Services, StoredSlice } from "@/lib/control/base/context";
 import { trafficMetrics } from "./traffic-metrics";
 
 const GAUGES = {

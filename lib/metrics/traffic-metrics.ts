@@ -1,5 +1,5 @@
 import { Counter, type Metric, type Registry } from "prom-client";
-import type { StoredSlice } from "@/lib/core/context";
+import type { StoredSlice } from "@/lib/control/base/context";
 import { LATENCY_BOUNDS_MS } from "@/lib/protocol/traffic/tally";
 
 /** Later projects share one label, so that no team can grow the scrape without end. */

@@ -52,7 +52,7 @@ export const adapters = {
 
 export function generateClient() {
   return whenChanged(
-    "lib/db/generated/.generated",
+    "lib/control/base/db/generated/.generated",
     ["prisma/schema.prisma", "prisma/models", "package-lock.json"],
     () => {
       // Generating never uses the native engine, but tries to download it unless this names a file.

@@ -2,7 +2,7 @@
 import { Validator } from "@seriousme/openapi-schema-validator";
 import { expect, test } from "vitest";
 import { z } from "zod";
-import { openApiDocument } from "@/lib/http/openapi/document";
+import { openApiDocument } from "@/lib/control/http/openapi/document";
 import { answerSchemas } from "@/scripts/support/answer-schemas.mjs";
 import { findRoutes } from "../support/routes";
 import { startWorld } from "./world";

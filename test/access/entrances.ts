@@ -3,7 +3,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { vi } from "vitest";
 import { z } from "zod";
-import { openApiDocument } from "@/lib/http/openapi/document";
+import { openApiDocument } from "@/lib/control/http/openapi/document";
 import { findRoutes, importFromApp } from "../support/routes";
 import { sampleOf } from "./sample-input";
 
@@ -13,7 +13,7 @@ vi.mock("next/headers", () => ({
   headers: async () => current.headers,
   cookies: async () => ({ get() {}, set() {} }),
 }));
-vi.mock("@/lib/core/parse-input", async (original) => {
+vi.mock("@/lib/control/base/parse-input", async (original) => {
   const real = await original();
   return {
     ...real,

@@ -1,8 +1,8 @@
 import { Validator } from "@seriousme/openapi-schema-validator";
 import { expect, test } from "vitest";
 import { z } from "zod";
-import { describable } from "@/lib/http/describe-route";
-import { openApiDocument } from "@/lib/http/openapi/document";
+import { describable } from "@/lib/control/http/describe-route";
+import { openApiDocument } from "@/lib/control/http/openapi/document";
 import { findRoutes } from "../support/routes";
 
 const SERVER = { url: "http://127.0.0.1:4400", version: "1" };

@@ -1,11 +1,11 @@
 /** A world whose records let a valid call do its work, so that odd input gets as far as it can. */
 import { vi } from "vitest";
-import { randomLabel } from "@/lib/core/ids";
-import { addDomain } from "@/lib/domains/write-domains";
-import { purgeCache } from "@/lib/purge/purge-cache";
-import { saveRedirect } from "@/lib/redirects/edit-redirects";
-import { addRule } from "@/lib/routing/edit-rules";
-import { addVariables } from "@/lib/variables/write-variables";
+import { randomLabel } from "@/lib/control/base/ids";
+import { purgeCache } from "@/lib/control/cdn/cache/purge-cache";
+import { addDomain } from "@/lib/control/cdn/domains/write-domains";
+import { saveRedirect } from "@/lib/control/cdn/redirects/edit-redirects";
+import { addRule } from "@/lib/control/cdn/rules/edit-rules";
+import { addVariables } from "@/lib/control/cdn/variables/write-variables";
 import { invoiceFor } from "../support/marketplace";
 import { NEEDS } from "./needs";
 import { startWorld } from "./world";

@@ -1,5 +1,10 @@
 import { expect, test } from "vitest";
-import { can, PERMISSIONS, ROLES, TOKEN_PERMISSIONS } from "@/lib/teams/permissions";
+import {
+  can,
+  PERMISSIONS,
+  ROLES,
+  TOKEN_PERMISSIONS,
+} from "@/lib/control/accounts/teams/permissions";
 import { findEntrances } from "./entrances";
 import { NEEDS } from "./needs";
 import { startWorld } from "./world";

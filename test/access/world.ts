@@ -1,12 +1,12 @@
 import { makeSignature } from "better-auth/crypto";
 import { expect } from "vitest";
-import { cookiePrefix } from "@/lib/auth/sessions";
-import { newId, newSecret, randomLabel } from "@/lib/core/ids";
-import { provideServices } from "@/lib/core/services";
-import { createProject } from "@/lib/projects/create-project";
-import { ROLES } from "@/lib/teams/permissions";
-import { createTeam } from "@/lib/teams/write-team";
-import { tokenColumns } from "@/lib/tokens/token-columns";
+import { cookiePrefix } from "@/lib/control/accounts/auth/sessions";
+import { ROLES } from "@/lib/control/accounts/teams/permissions";
+import { createTeam } from "@/lib/control/accounts/teams/write-team";
+import { tokenColumns } from "@/lib/control/accounts/tokens/token-columns";
+import { newId, newSecret, randomLabel } from "@/lib/control/base/ids";
+import { provideServices } from "@/lib/control/base/services";
+import { createProject } from "@/lib/control/cdn/projects/create-project";
 import { invoiceFor, startInstalled } from "../support/marketplace";
 
 const authSecret = newSecret();

@@ -1,8 +1,8 @@
 import { mkdirSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { sizePrefix } from "@/lib/cli/deploy/local-file";
-import { createDeployment } from "@/lib/projects/deploy";
-import { uploadFiles } from "@/lib/projects/upload-files";
+import { createDeployment } from "@/lib/control/cdn/deployments/deploy";
+import { uploadFiles } from "@/lib/control/cdn/deployments/upload-files";
 
 export function writeFiles(folder, files) {
   for (const [path, content] of Object.entries(files)) {

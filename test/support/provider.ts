@@ -1,7 +1,7 @@
 import { once } from "node:events";
 import { manifest } from "@/examples/provider/manifest";
 import { createProvider } from "@/examples/provider/server";
-import { randomLabel } from "@/lib/core/ids";
+import { randomLabel } from "@/lib/control/base/ids";
 import { deferred } from "./http";
 
 /**

@@ -1,5 +1,5 @@
-import { putRules } from "@/lib/routing/edit-rules";
-import { changeVersion } from "@/lib/routing/publish-rules";
+import { putRules } from "@/lib/control/cdn/rules/edit-rules";
+import { changeVersion } from "@/lib/control/cdn/rules/publish-rules";
 import { rulesOf } from "./rules";
 
 /** Makes bare routes the whole staged version of the test's project. */

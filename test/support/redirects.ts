@@ -1,10 +1,10 @@
+import { readRedirectsConfigs } from "@/lib/control/cdn/redirects/edge-config";
+import { importRedirects } from "@/lib/control/cdn/redirects/import-redirects";
+import { incomingFile, incomingList } from "@/lib/control/cdn/redirects/incoming";
+import { listRedirects } from "@/lib/control/cdn/redirects/list-redirects";
+import { getRedirectsStaging } from "@/lib/control/cdn/redirects/read-versions";
+import { updateRedirectsVersion } from "@/lib/control/cdn/redirects/update-version";
 import { findRedirect } from "@/lib/protocol/redirects/find-redirect";
-import { readRedirectsConfigs } from "@/lib/redirects/edge-config";
-import { importRedirects } from "@/lib/redirects/import-redirects";
-import { incomingFile, incomingList } from "@/lib/redirects/incoming";
-import { listRedirects } from "@/lib/redirects/list-redirects";
-import { getRedirectsStaging } from "@/lib/redirects/read-versions";
-import { updateRedirectsVersion } from "@/lib/redirects/update-version";
 import { startControlPlane } from "@/test/support/control-plane";
 
 export const row = (source, destination, more = {}) => ({ source, destination, ...more });

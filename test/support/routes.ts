@@ -1,6 +1,6 @@
 import { readdirSync } from "node:fs";
 import { resolve } from "node:path";
-import { listRoutes } from "@/lib/http/openapi/list-routes";
+import { listRoutes } from "@/lib/control/http/openapi/list-routes";
 
 /** Imports the files in `app/` whose text or name marks them, so that a new one cannot be missed. */
 export async function importFromApp(isWanted) {

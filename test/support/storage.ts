@@ -1,5 +1,5 @@
 import { readBackup } from "@/lib/backup/read-backup";
-import { readMigrations } from "@/lib/db/migrate";
+import { readMigrations } from "@/lib/control/base/db/migrate";
 import { restore } from "@/lib/host/restore";
 import { MIGRATIONS } from "./control-plane";
 import { scratchDatabase, scratchFolder } from "./scratch";

@@ -1,16 +1,24 @@
-import { apiRoute, uploadRoute } from "@/lib/http/api-route";
-import { fieldError } from "@/lib/protocol/errors";
 import {
   deleteRedirects,
   namedRedirectsInput,
   patchInput,
   patchRedirect,
-} from "@/lib/redirects/edit-redirects";
-import { withBody } from "@/lib/redirects/http/bodies";
-import { readStageBody } from "@/lib/redirects/http/read-stage-body";
-import { stagedResponse, vercelPage, wholeListResponse } from "@/lib/redirects/http/vercel-shapes";
-import { importInput, importRedirects } from "@/lib/redirects/import-redirects";
-import { listRedirects, listRedirectsInput, streamRedirects } from "@/lib/redirects/list-redirects";
+} from "@/lib/control/cdn/redirects/edit-redirects";
+import { importInput, importRedirects } from "@/lib/control/cdn/redirects/import-redirects";
+import {
+  listRedirects,
+  listRedirectsInput,
+  streamRedirects,
+} from "@/lib/control/cdn/redirects/list-redirects";
+import { apiRoute, uploadRoute } from "@/lib/control/http/api-route";
+import { withBody } from "@/lib/control/http/redirects/bodies";
+import { readStageBody } from "@/lib/control/http/redirects/read-stage-body";
+import {
+  stagedResponse,
+  vercelPage,
+  wholeListResponse,
+} from "@/lib/control/http/redirects/vercel-shapes";
+import { fieldError } from "@/lib/protocol/errors";
 
 export const GET = apiRoute(async (ctx, input) => {
   // Vercel's CLI asks for a diff with no paging, and takes the answer to be all of it.

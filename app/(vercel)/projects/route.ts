@@ -1,7 +1,7 @@
-import { apiRoute, liveResponse } from "@/lib/http/api-route";
-import { pagination, vercelProject } from "@/lib/http/vercel-shapes";
-import { createProject, createProjectInput } from "@/lib/projects/create-project";
-import { listProjects, listProjectsInput } from "@/lib/projects/read-projects";
+import { createProject, createProjectInput } from "@/lib/control/cdn/projects/create-project";
+import { listProjects, listProjectsInput } from "@/lib/control/cdn/projects/read-projects";
+import { apiRoute, liveResponse } from "@/lib/control/http/api-route";
+import { pagination, vercelProject } from "@/lib/control/http/vercel-shapes";
 
 export const GET = apiRoute(async (ctx, input) => {
   const page = await listProjects(ctx, input);

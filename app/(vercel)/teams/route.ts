@@ -1,8 +1,8 @@
-import { refuseProtections } from "@/lib/core/refuse-protections";
-import { apiRoute } from "@/lib/http/api-route";
-import { pagination, vercelTeam } from "@/lib/http/vercel-shapes";
-import { listTeams, listTeamsInput } from "@/lib/teams/read-teams";
-import { createTeam, createTeamInput } from "@/lib/teams/write-team";
+import { listTeams, listTeamsInput } from "@/lib/control/accounts/teams/read-teams";
+import { createTeam, createTeamInput } from "@/lib/control/accounts/teams/write-team";
+import { refuseProtections } from "@/lib/control/cdn/projects/refuse-protections";
+import { apiRoute } from "@/lib/control/http/api-route";
+import { pagination, vercelTeam } from "@/lib/control/http/vercel-shapes";
 
 export const GET = apiRoute(async (ctx, input) => {
   const page = await listTeams(ctx, input);

@@ -1,6 +1,6 @@
-import { apiRoute } from "@/lib/http/api-route";
-import { vercelUser } from "@/lib/http/vercel-shapes";
-import { getUser } from "@/lib/teams/get-user";
+import { getUser } from "@/lib/control/accounts/teams/get-user";
+import { apiRoute } from "@/lib/control/http/api-route";
+import { vercelUser } from "@/lib/control/http/vercel-shapes";
 
 export const GET = apiRoute(async (ctx) => ({ user: vercelUser(await getUser(ctx)) })).describe(
   "Get the person whom the token stands for",

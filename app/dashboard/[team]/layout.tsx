@@ -1,10 +1,10 @@
 import type { ReactNode } from "react";
 import type { TeamRoute } from "@/app/route-props";
 import { Shell } from "@/components/shell/shell";
-import { load } from "@/lib/http/load-page";
-import { listProjects } from "@/lib/projects/read-projects";
-import { getUser } from "@/lib/teams/get-user";
-import { getTeam, listTeams } from "@/lib/teams/read-teams";
+import { getUser } from "@/lib/control/accounts/teams/get-user";
+import { getTeam, listTeams } from "@/lib/control/accounts/teams/read-teams";
+import { listProjects } from "@/lib/control/cdn/projects/read-projects";
+import { load } from "@/lib/control/http/load-page";
 
 export default async function TeamLayout({
   params,

@@ -5,8 +5,8 @@ import { ProjectGrid } from "@/components/projects/project-grid";
 import { Card } from "@/components/ui/card";
 import { Page } from "@/components/ui/page";
 import { EmptyState } from "@/components/ui/states";
-import { load } from "@/lib/http/load-page";
-import { listProjects } from "@/lib/projects/read-projects";
+import { listProjects } from "@/lib/control/cdn/projects/read-projects";
+import { load } from "@/lib/control/http/load-page";
 
 export const metadata = { title: "Projects" };
 

@@ -1,7 +1,7 @@
 import { AuthCard } from "@/components/auth/auth-card";
 import { buttonStyles } from "@/components/ui/button-styles";
 import { Link } from "@/components/ui/link";
-import { ssoFailure } from "@/lib/http/sso-cookies";
+import { ssoFailure } from "@/lib/control/http/sso-cookies";
 
 export const metadata = { title: "Sign in" };
 

@@ -1,6 +1,6 @@
 /** Between cents and the dollars that people type, in text so that no float rounds either. */
-import { formatMoney } from "@/lib/marketplace/billing/format-money";
-import type { Plan } from "@/lib/marketplace/contract/objects";
+import { formatMoney } from "@/lib/control/marketplace/billing/format-money";
+import type { Plan } from "@/lib/control/marketplace/contract/objects";
 
 /** What prepaid credit belongs to: an installation, or one of its resources. */
 export interface CreditAccount {

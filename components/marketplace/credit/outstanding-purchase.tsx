@@ -7,9 +7,9 @@ import { Button } from "@/components/ui/button";
 import { buttonStyles } from "@/components/ui/button-styles";
 import { Callout } from "@/components/ui/callout";
 import { Link } from "@/components/ui/link";
-import type { Purchase } from "@/lib/marketplace/billing/buy-credit";
-import { formatMoney } from "@/lib/marketplace/billing/format-money";
-import { LINKS } from "@/lib/marketplace/links";
+import type { Purchase } from "@/lib/control/marketplace/billing/buy-credit";
+import { formatMoney } from "@/lib/control/marketplace/billing/format-money";
+import { LINKS } from "@/lib/control/marketplace/links";
 import { SlowNotice } from "../provider-feedback";
 import { useTeamAction } from "../use-team-action";
 

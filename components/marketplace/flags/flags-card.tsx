@@ -3,8 +3,8 @@ import { Badge } from "@/components/ui/badge";
 import { Card } from "@/components/ui/card";
 import { EmptyState } from "@/components/ui/states";
 import { Table, Td, Th, Tr } from "@/components/ui/table";
-import type { Flag } from "@/lib/marketplace/contract/flags";
-import type { Resource } from "@/lib/marketplace/resources/resource";
+import type { Flag } from "@/lib/control/marketplace/contract/flags";
+import type { Resource } from "@/lib/control/marketplace/resources/resource";
 import { ProviderLink, ssoHref } from "../status";
 
 const HEAD = (

@@ -1,8 +1,8 @@
 import { Callout } from "@/components/ui/callout";
 import { Link } from "@/components/ui/link";
-import { formatMoment } from "@/lib/marketplace/billing/format-dates";
-import type { Installation } from "@/lib/marketplace/installations/installation";
-import { LINKS } from "@/lib/marketplace/links";
+import { formatMoment } from "@/lib/control/marketplace/billing/format-dates";
+import type { Installation } from "@/lib/control/marketplace/installations/installation";
+import { LINKS } from "@/lib/control/marketplace/links";
 
 export function UninstallNotice({
   team,

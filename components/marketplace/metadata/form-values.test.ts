@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
-import { checkMetadata } from "@/lib/marketplace/contract/check-metadata";
-import { metadataSchemaSchema } from "@/lib/marketplace/contract/metadata-schema";
+import { checkMetadata } from "@/lib/control/marketplace/contract/check-metadata";
+import { metadataSchemaSchema } from "@/lib/control/marketplace/contract/metadata-schema";
 import { initialValues, toMetadata } from "./form-values";
 import { describeValue, labelOf } from "./labels";
 

@@ -8,7 +8,7 @@ import {
   metadataValue,
   optionsOf,
   type Property,
-} from "@/lib/marketplace/contract/metadata-schema";
+} from "@/lib/control/marketplace/contract/metadata-schema";
 
 /** A slider's stops: its `ui:steps`, or else its bounds. */
 export function stepsOf({ "ui:steps": steps, items }: Property): number[] {

@@ -3,7 +3,7 @@ import {
   type Option,
   optionsOf,
   type Property,
-} from "@/lib/marketplace/contract/metadata-schema";
+} from "@/lib/control/marketplace/contract/metadata-schema";
 import { regionLocation } from "@/lib/protocol/regions";
 
 /** Its `ui:label`, or else its key in words: `readRegions` is "Read regions". */

@@ -6,7 +6,11 @@ import { Choices } from "@/components/ui/choices";
 import { cn } from "@/components/ui/cn";
 import { SelectField, TextField } from "@/components/ui/field";
 import { Switch } from "@/components/ui/switch";
-import type { MetadataValue, Option, Property } from "@/lib/marketplace/contract/metadata-schema";
+import type {
+  MetadataValue,
+  Option,
+  Property,
+} from "@/lib/control/marketplace/contract/metadata-schema";
 import { isEditable, stepsOf } from "./form-values";
 import { labelledOptions, labelOf } from "./labels";
 import { StepSlider } from "./step-slider";

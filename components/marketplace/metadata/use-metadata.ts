@@ -8,7 +8,7 @@ import {
   type MetadataSchema,
   type MetadataValue,
   orderedProperties,
-} from "@/lib/marketplace/contract/metadata-schema";
+} from "@/lib/control/marketplace/contract/metadata-schema";
 import { initialValues, toMetadata } from "./form-values";
 
 const NO_SETTINGS: MetadataSchema = { type: "object", properties: {} };

@@ -1,8 +1,8 @@
 import { Check } from "lucide-react";
 import type { ReactNode } from "react";
 import { Badge } from "@/components/ui/badge";
-import { formatMoney } from "@/lib/marketplace/billing/format-money";
-import { isFree, type Plan } from "@/lib/marketplace/contract/objects";
+import { formatMoney } from "@/lib/control/marketplace/billing/format-money";
+import { isFree, type Plan } from "@/lib/control/marketplace/contract/objects";
 
 function costOf(plan: Plan): string {
   if (plan.cost) return plan.cost;

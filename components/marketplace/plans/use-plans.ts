@@ -4,8 +4,8 @@ import { keepPreviousData, useQuery } from "@tanstack/react-query";
 import { fetchApi } from "@/components/hooks/fetch-api";
 import { useSettled } from "@/components/hooks/use-settled";
 import { useWorkspace } from "@/components/shell/workspace";
-import type { Metadata } from "@/lib/marketplace/contract/metadata-schema";
-import type { Plan } from "@/lib/marketplace/contract/objects";
+import type { Metadata } from "@/lib/control/marketplace/contract/metadata-schema";
+import type { Plan } from "@/lib/control/marketplace/contract/objects";
 
 export const PLAN_PATHS = {
   product: (slug: string, product: string) => `/integrations/${slug}/products/${product}/plans`,

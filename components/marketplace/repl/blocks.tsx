@@ -1,5 +1,5 @@
 import { cn } from "@/components/ui/cn";
-import type { Block, BlockText } from "@/lib/marketplace/contract/blocks";
+import type { Block, BlockText } from "@/lib/control/marketplace/contract/blocks";
 
 /** A provider names a colour and the theme picks it, so that it can be read in light and dark. */
 const COLOURS: [RegExp, string][] = [

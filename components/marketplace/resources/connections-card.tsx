@@ -17,8 +17,8 @@ import { EmptyState } from "@/components/ui/states";
 import { Table, Td, Th, Tr } from "@/components/ui/table";
 import { TargetCheckboxes } from "@/components/variables/target-checkboxes";
 import { TARGET_NAMES } from "@/components/variables/target-names";
-import type { Resource } from "@/lib/marketplace/resources/resource";
-import { TARGETS } from "@/lib/variables/targets";
+import { TARGETS } from "@/lib/control/cdn/variables/targets";
+import type { Resource } from "@/lib/control/marketplace/resources/resource";
 import { useTeamAction } from "../use-team-action";
 
 interface ConnectionsProps {

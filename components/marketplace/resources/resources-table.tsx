@@ -1,7 +1,7 @@
 import { RelativeTime } from "@/components/ui/relative-time";
 import { Table, Td, Th, Tr } from "@/components/ui/table";
-import { LINKS } from "@/lib/marketplace/links";
-import type { Resource } from "@/lib/marketplace/resources/resource";
+import { LINKS } from "@/lib/control/marketplace/links";
+import type { Resource } from "@/lib/control/marketplace/resources/resource";
 import { RowLink } from "../row-link";
 import { StatusBadge } from "../status";
 

@@ -13,9 +13,9 @@ import { SelectField, TextField } from "@/components/ui/field";
 import { EmptyState } from "@/components/ui/states";
 import { Table, Td, Th, Tr } from "@/components/ui/table";
 import { TARGET_NAMES } from "@/components/variables/target-names";
-import type { Secret } from "@/lib/marketplace/contract/objects";
-import type { Resource } from "@/lib/marketplace/resources/resource";
-import { TARGETS } from "@/lib/variables/targets";
+import { TARGETS } from "@/lib/control/cdn/variables/targets";
+import type { Secret } from "@/lib/control/marketplace/contract/objects";
+import type { Resource } from "@/lib/control/marketplace/resources/resource";
 import { ProviderDialog } from "../provider-feedback";
 import { useTeamAction } from "../use-team-action";
 

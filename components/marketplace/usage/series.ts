@@ -1,4 +1,4 @@
-import type { Usage } from "@/lib/marketplace/billing/read-usage";
+import type { Usage } from "@/lib/control/marketplace/billing/read-usage";
 
 export type MetricSeries = Usage["metrics"][number];
 

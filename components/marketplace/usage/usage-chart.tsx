@@ -1,8 +1,8 @@
 "use client";
 
 import { Area, Bar, CartesianGrid, ComposedChart, Tooltip, XAxis, YAxis } from "recharts";
-import { formatQuantity } from "@/lib/marketplace/billing/describe-invoice";
-import { formatDay } from "@/lib/marketplace/billing/format-dates";
+import { formatQuantity } from "@/lib/control/marketplace/billing/describe-invoice";
+import { formatDay } from "@/lib/control/marketplace/billing/format-dates";
 import { everyDay, type MetricSeries } from "./series";
 
 const TICK = { fill: "var(--color-muted)", fontSize: 12 };

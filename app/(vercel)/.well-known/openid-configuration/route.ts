@@ -1,4 +1,4 @@
-import { publishedRoute } from "@/lib/marketplace/http/published-route";
-import { discovery } from "@/lib/marketplace/identity/tokens";
+import { publishedRoute } from "@/lib/control/http/marketplace/published-route";
+import { discovery } from "@/lib/control/marketplace/identity/tokens";
 
 export const GET = publishedRoute(discovery).describe("Describe the issuer of Marketplace tokens");

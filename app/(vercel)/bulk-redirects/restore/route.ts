@@ -1,6 +1,6 @@
-import { apiRoute, liveResponse } from "@/lib/http/api-route";
-import { namedRedirectsInput, revertRedirects } from "@/lib/redirects/edit-redirects";
-import { vercelVersion } from "@/lib/redirects/http/vercel-shapes";
+import { namedRedirectsInput, revertRedirects } from "@/lib/control/cdn/redirects/edit-redirects";
+import { apiRoute, liveResponse } from "@/lib/control/http/api-route";
+import { vercelVersion } from "@/lib/control/http/redirects/vercel-shapes";
 
 export const POST = apiRoute(async (ctx, input) => {
   const reverted = await revertRedirects(ctx, input);

@@ -1,4 +1,4 @@
-import { purgeRoute } from "@/lib/http/purge-route";
+import { purgeRoute } from "@/lib/control/http/purge-route";
 
 export const DELETE = purgeRoute("Empty the Runtime Cache and the data cache", {
   mode: "delete",

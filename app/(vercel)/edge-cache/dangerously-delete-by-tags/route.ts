@@ -1,3 +1,3 @@
-import { purgeRoute } from "@/lib/http/purge-route";
+import { purgeRoute } from "@/lib/control/http/purge-route";
 
 export const POST = purgeRoute("Delete content by tag", { mode: "delete", selector: "tags" });

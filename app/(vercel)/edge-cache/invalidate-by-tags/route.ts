@@ -1,4 +1,4 @@
-import { purgeRoute } from "@/lib/http/purge-route";
+import { purgeRoute } from "@/lib/control/http/purge-route";
 
 export const POST = purgeRoute("Mark content stale by tag", {
   mode: "invalidate",

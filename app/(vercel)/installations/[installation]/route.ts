@@ -1,9 +1,9 @@
-import { installationRoute } from "@/lib/marketplace/http/installation-route";
+import { installationRoute } from "@/lib/control/http/marketplace/installation-route";
 import {
   readInstallation,
   reportInstallation,
   reportInstallationInput,
-} from "@/lib/marketplace/inbound/installation";
+} from "@/lib/control/marketplace/inbound/installation";
 
 export const GET = installationRoute(readInstallation).describe("Get installation");
 

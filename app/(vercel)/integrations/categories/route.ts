@@ -1,9 +1,9 @@
-import { apiRoute } from "@/lib/http/api-route";
-import { vercelCategories } from "@/lib/marketplace/http/vercel-shapes";
+import { apiRoute } from "@/lib/control/http/api-route";
+import { vercelCategories } from "@/lib/control/http/marketplace/vercel-shapes";
 import {
   browseIntegrations,
   browseIntegrationsInput,
-} from "@/lib/marketplace/integrations/read-integrations";
+} from "@/lib/control/marketplace/integrations/read-integrations";
 
 export const GET = apiRoute(async (ctx, input) =>
   vercelCategories(await browseIntegrations(ctx, input)),

@@ -1,9 +1,9 @@
-import { apiRoute } from "@/lib/http/api-route";
-import { vercelConfiguration } from "@/lib/marketplace/http/vercel-shapes";
+import { apiRoute } from "@/lib/control/http/api-route";
+import { vercelConfiguration } from "@/lib/control/http/marketplace/vercel-shapes";
 import {
   listInstallations,
   listInstallationsInput,
-} from "@/lib/marketplace/installations/read-installations";
+} from "@/lib/control/marketplace/installations/read-installations";
 
 export const GET = apiRoute(async (ctx, input) => {
   const all = await listInstallations(ctx, { ...input, integration: input.integrationIdOrSlug });

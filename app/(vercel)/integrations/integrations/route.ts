@@ -1,9 +1,9 @@
-import { uploadRoute } from "@/lib/http/api-route";
-import { vercelIntegration } from "@/lib/marketplace/http/vercel-shapes";
+import { uploadRoute } from "@/lib/control/http/api-route";
+import { vercelIntegration } from "@/lib/control/http/marketplace/vercel-shapes";
 import {
   browseIntegrations,
   browseIntegrationsInput,
-} from "@/lib/marketplace/integrations/read-integrations";
+} from "@/lib/control/marketplace/integrations/read-integrations";
 
 export const GET = uploadRoute(async (ctx, input, { url }) => {
   const category = new URL(url).searchParams.getAll("category");

@@ -1,4 +1,4 @@
-import { tokenRoute } from "@/lib/marketplace/http/token-route";
-import { grantToken, grantTokenInput } from "@/lib/marketplace/identity/client-credentials";
+import { tokenRoute } from "@/lib/control/http/marketplace/token-route";
+import { grantToken, grantTokenInput } from "@/lib/control/marketplace/identity/client-credentials";
 
 export const POST = tokenRoute(grantToken).describe("Get installation token", grantTokenInput);

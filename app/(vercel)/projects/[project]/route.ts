@@ -1,9 +1,9 @@
-import { apiRoute, liveResponse } from "@/lib/http/api-route";
-import { vercelProject } from "@/lib/http/vercel-shapes";
-import { projectScopeInput } from "@/lib/projects/access";
-import { deleteProject } from "@/lib/projects/delete-project";
-import { getProject } from "@/lib/projects/read-projects";
-import { updateProject, updateProjectInput } from "@/lib/projects/update-project";
+import { projectScopeInput } from "@/lib/control/cdn/projects/access";
+import { deleteProject } from "@/lib/control/cdn/projects/delete-project";
+import { getProject } from "@/lib/control/cdn/projects/read-projects";
+import { updateProject, updateProjectInput } from "@/lib/control/cdn/projects/update-project";
+import { apiRoute, liveResponse } from "@/lib/control/http/api-route";
+import { vercelProject } from "@/lib/control/http/vercel-shapes";
 
 export const GET = apiRoute(async (ctx, input) =>
   vercelProject(await getProject(ctx, input)),

@@ -1,6 +1,9 @@
-import { apiRoute } from "@/lib/http/api-route";
-import { vercelStore } from "@/lib/marketplace/http/vercel-shapes";
-import { listResources, listResourcesInput } from "@/lib/marketplace/resources/read-resources";
+import { apiRoute } from "@/lib/control/http/api-route";
+import { vercelStore } from "@/lib/control/http/marketplace/vercel-shapes";
+import {
+  listResources,
+  listResourcesInput,
+} from "@/lib/control/marketplace/resources/read-resources";
 
 export const GET = apiRoute(async (ctx, input) => {
   const resources = await listResources(ctx, {

@@ -1,9 +1,9 @@
-import { refuseProtections } from "@/lib/core/refuse-protections";
-import { apiRoute, liveRoute } from "@/lib/http/api-route";
-import { vercelTeam } from "@/lib/http/vercel-shapes";
-import { deleteTeam, deleteTeamInput } from "@/lib/teams/delete-team";
-import { getTeam, getTeamInput } from "@/lib/teams/read-teams";
-import { updateTeam, updateTeamInput } from "@/lib/teams/write-team";
+import { deleteTeam, deleteTeamInput } from "@/lib/control/accounts/teams/delete-team";
+import { getTeam, getTeamInput } from "@/lib/control/accounts/teams/read-teams";
+import { updateTeam, updateTeamInput } from "@/lib/control/accounts/teams/write-team";
+import { refuseProtections } from "@/lib/control/cdn/projects/refuse-protections";
+import { apiRoute, liveRoute } from "@/lib/control/http/api-route";
+import { vercelTeam } from "@/lib/control/http/vercel-shapes";
 
 export const GET = apiRoute(async (ctx, input) => vercelTeam(await getTeam(ctx, input))).describe(
   "Get a team",

@@ -1,5 +1,5 @@
-import { listActivity, listActivityInput } from "@/lib/activity/list-activity";
-import { apiRoute } from "@/lib/http/api-route";
+import { listActivity, listActivityInput } from "@/lib/control/cdn/activity/list-activity";
+import { apiRoute } from "@/lib/control/http/api-route";
 
 export const GET = apiRoute(async (ctx, input) => {
   const { items, next } = await listActivity(ctx, input);

@@ -1,10 +1,10 @@
-import { apiRoute } from "@/lib/http/api-route";
+import { apiRoute } from "@/lib/control/http/api-route";
 import {
   getBillingAccount,
   getBillingAccountInput,
   setCard,
   setCardInput,
-} from "@/lib/marketplace/billing/billing-account";
+} from "@/lib/control/marketplace/billing/billing-account";
 
 export const GET = apiRoute(getBillingAccount).describe(
   "Get a team's payment method and totals",

@@ -1,7 +1,7 @@
-import { advanceClockInput } from "@/lib/changes/clock";
-import { liveRoute } from "@/lib/http/api-route";
-import { advanceTime, readClock } from "@/lib/marketplace/billing/advance-time";
-import { publishedRoute } from "@/lib/marketplace/http/published-route";
+import { advanceClockInput } from "@/lib/control/cdn/clock";
+import { liveRoute } from "@/lib/control/http/api-route";
+import { publishedRoute } from "@/lib/control/http/marketplace/published-route";
+import { advanceTime, readClock } from "@/lib/control/marketplace/billing/advance-time";
 
 export const GET = publishedRoute(readClock).describe("Read the time by which billing runs");
 

@@ -1,9 +1,9 @@
-import { apiRoute } from "@/lib/http/api-route";
-import { installInput, installIntegration } from "@/lib/marketplace/installations/install";
+import { apiRoute } from "@/lib/control/http/api-route";
+import { installInput, installIntegration } from "@/lib/control/marketplace/installations/install";
 import {
   listInstallations,
   listInstallationsInput,
-} from "@/lib/marketplace/installations/read-installations";
+} from "@/lib/control/marketplace/installations/read-installations";
 
 export const GET = apiRoute(async (ctx, input) => ({
   installations: await listInstallations(ctx, input),

@@ -1,12 +1,12 @@
-import { apiRoute } from "@/lib/http/api-route";
+import { apiRoute } from "@/lib/control/http/api-route";
 import {
   listOwnIntegrations,
   listOwnIntegrationsInput,
-} from "@/lib/marketplace/integrations/read-integrations";
+} from "@/lib/control/marketplace/integrations/read-integrations";
 import {
   registerIntegration,
   registerIntegrationInput,
-} from "@/lib/marketplace/integrations/write-integrations";
+} from "@/lib/control/marketplace/integrations/write-integrations";
 
 export const GET = apiRoute(async (ctx, input) => ({
   integrations: await listOwnIntegrations(ctx, input),

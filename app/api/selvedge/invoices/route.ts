@@ -1,5 +1,5 @@
-import { apiRoute } from "@/lib/http/api-route";
-import { listInvoices, listInvoicesInput } from "@/lib/marketplace/billing/read-invoices";
+import { apiRoute } from "@/lib/control/http/api-route";
+import { listInvoices, listInvoicesInput } from "@/lib/control/marketplace/billing/read-invoices";
 
 export const GET = apiRoute(async (ctx, input) => {
   const { items, next } = await listInvoices(ctx, input);

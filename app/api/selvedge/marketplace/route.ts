@@ -1,8 +1,8 @@
-import { apiRoute } from "@/lib/http/api-route";
+import { apiRoute } from "@/lib/control/http/api-route";
 import {
   browseIntegrations,
   browseIntegrationsInput,
-} from "@/lib/marketplace/integrations/read-integrations";
+} from "@/lib/control/marketplace/integrations/read-integrations";
 
 export const GET = apiRoute(async (ctx, input) => ({
   integrations: await browseIntegrations(ctx, input),

@@ -1,7 +1,11 @@
-import { services } from "@/lib/core/services";
-import { describable } from "@/lib/http/describe-route";
-import { openApiDocument } from "@/lib/http/openapi/document";
-import { type AnswerSchemas, listRoutes, type RouteModules } from "@/lib/http/openapi/list-routes";
+import { services } from "@/lib/control/base/services";
+import { describable } from "@/lib/control/http/describe-route";
+import { openApiDocument } from "@/lib/control/http/openapi/document";
+import {
+  type AnswerSchemas,
+  listRoutes,
+  type RouteModules,
+} from "@/lib/control/http/openapi/list-routes";
 import manifest from "@/package.json";
 
 declare global {

@@ -1,6 +1,6 @@
-import { apiRoute, liveResponse } from "@/lib/http/api-route";
-import { createProject, createProjectInput } from "@/lib/projects/create-project";
-import { listProjects, listProjectsInput } from "@/lib/projects/read-projects";
+import { createProject, createProjectInput } from "@/lib/control/cdn/projects/create-project";
+import { listProjects, listProjectsInput } from "@/lib/control/cdn/projects/read-projects";
+import { apiRoute, liveResponse } from "@/lib/control/http/api-route";
 
 export const GET = apiRoute(async (ctx, input) => {
   const { items, next } = await listProjects(ctx, input);

@@ -1,5 +1,5 @@
-import { beginRecovery, beginRecoveryInput } from "@/lib/auth/recovery";
-import { publicRoute } from "@/lib/http/api-route";
+import { beginRecovery, beginRecoveryInput } from "@/lib/control/accounts/auth/recovery";
+import { publicRoute } from "@/lib/control/http/api-route";
 
 export const POST = publicRoute(beginRecovery).describe(
   "Make a recovery link, for `selvedge recover`",

@@ -1,5 +1,5 @@
-import { readRegions, readRegionsInput } from "@/lib/cluster/nodes";
-import { apiRoute } from "@/lib/http/api-route";
+import { readRegions, readRegionsInput } from "@/lib/control/cdn/list-nodes";
+import { apiRoute } from "@/lib/control/http/api-route";
 
 export const GET = apiRoute(readRegions).describe(
   "List the edges and control planes, with their health and lag",

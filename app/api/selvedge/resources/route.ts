@@ -1,6 +1,9 @@
-import { apiRoute } from "@/lib/http/api-route";
-import { provisionInput, provisionResource } from "@/lib/marketplace/resources/provision";
-import { listResources, listResourcesInput } from "@/lib/marketplace/resources/read-resources";
+import { apiRoute } from "@/lib/control/http/api-route";
+import { provisionInput, provisionResource } from "@/lib/control/marketplace/resources/provision";
+import {
+  listResources,
+  listResourcesInput,
+} from "@/lib/control/marketplace/resources/read-resources";
 
 export const GET = apiRoute(async (ctx, input) => ({
   resources: await listResources(ctx, input),

@@ -1,5 +1,5 @@
-import { signIn, signInInput } from "@/lib/auth/sessions";
-import { publicRoute } from "@/lib/http/api-route";
+import { signIn, signInInput } from "@/lib/control/accounts/auth/sessions";
+import { publicRoute } from "@/lib/control/http/api-route";
 
 /** A route, since a server action cannot answer 429. */
 export const POST = publicRoute(async (visitor, input, { headers }) => {

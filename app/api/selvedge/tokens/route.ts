@@ -1,5 +1,9 @@
-import { apiRoute } from "@/lib/http/api-route";
-import { createToken, createTokenInput, listTokens } from "@/lib/tokens/manage-tokens";
+import {
+  createToken,
+  createTokenInput,
+  listTokens,
+} from "@/lib/control/accounts/tokens/manage-tokens";
+import { apiRoute } from "@/lib/control/http/api-route";
 
 export const GET = apiRoute(async (ctx) => ({ tokens: await listTokens(ctx) })).describe(
   "List your API tokens",

@@ -14,12 +14,12 @@ import { buttonStyles } from "@/components/ui/button-styles";
 import { Card } from "@/components/ui/card";
 import { Link } from "@/components/ui/link";
 import { Page } from "@/components/ui/page";
-import { services } from "@/lib/core/services";
-import { load } from "@/lib/http/load-page";
-import { listDeployments } from "@/lib/projects/deploy";
-import { getProject } from "@/lib/projects/read-projects";
-import { listPurges } from "@/lib/purge/list-purges";
-import { readFirstSteps } from "@/lib/traffic/read-first-steps";
+import { services } from "@/lib/control/base/services";
+import { listPurges } from "@/lib/control/cdn/cache/list-purges";
+import { listDeployments } from "@/lib/control/cdn/deployments/deploy";
+import { getProject } from "@/lib/control/cdn/projects/read-projects";
+import { readFirstSteps } from "@/lib/control/cdn/traffic/read-first-steps";
+import { load } from "@/lib/control/http/load-page";
 
 const RECENT_PURGES = 5;
 

@@ -1,4 +1,4 @@
-import { installationRoute } from "@/lib/marketplace/http/installation-route";
-import { readAccount } from "@/lib/marketplace/inbound/installation";
+import { installationRoute } from "@/lib/control/http/marketplace/installation-route";
+import { readAccount } from "@/lib/control/marketplace/inbound/installation";
 
 export const GET = installationRoute(readAccount).describe("Get account");

@@ -1,5 +1,5 @@
-import { installationRoute } from "@/lib/marketplace/http/installation-route";
-import { submitBillingData, submitBillingDataInput } from "@/lib/marketplace/inbound/usage";
+import { installationRoute } from "@/lib/control/http/marketplace/installation-route";
+import { submitBillingData, submitBillingDataInput } from "@/lib/control/marketplace/inbound/usage";
 
 export const POST = installationRoute(submitBillingData, 201).describe(
   "Submit billing data",

@@ -1,4 +1,4 @@
-import { installationRoute } from "@/lib/marketplace/http/installation-route";
-import { readResources } from "@/lib/marketplace/inbound/resources";
+import { installationRoute } from "@/lib/control/http/marketplace/installation-route";
+import { readResources } from "@/lib/control/marketplace/inbound/resources";
 
 export const GET = installationRoute(readResources).describe("List resources");

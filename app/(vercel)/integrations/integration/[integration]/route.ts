@@ -1,6 +1,9 @@
-import { apiRoute } from "@/lib/http/api-route";
-import { vercelIntegration } from "@/lib/marketplace/http/vercel-shapes";
-import { getIntegrationInput, getListing } from "@/lib/marketplace/integrations/read-integrations";
+import { apiRoute } from "@/lib/control/http/api-route";
+import { vercelIntegration } from "@/lib/control/http/marketplace/vercel-shapes";
+import {
+  getIntegrationInput,
+  getListing,
+} from "@/lib/control/marketplace/integrations/read-integrations";
 
 export const GET = apiRoute(async (ctx, input) =>
   vercelIntegration(await getListing(ctx, input)),

@@ -1,5 +1,5 @@
-import { addDomain, domainInput } from "@/lib/domains/write-domains";
-import { apiRoute, liveResponse } from "@/lib/http/api-route";
+import { addDomain, domainInput } from "@/lib/control/cdn/domains/write-domains";
+import { apiRoute, liveResponse } from "@/lib/control/http/api-route";
 
 export const POST = apiRoute(async (ctx, input) => {
   const added = await addDomain(ctx, { ...input, name: input.domain });

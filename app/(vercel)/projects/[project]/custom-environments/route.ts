@@ -1,6 +1,6 @@
-import { apiRoute } from "@/lib/http/api-route";
-import { projectScopeInput } from "@/lib/projects/access";
-import { getProject } from "@/lib/projects/read-projects";
+import { projectScopeInput } from "@/lib/control/cdn/projects/access";
+import { getProject } from "@/lib/control/cdn/projects/read-projects";
+import { apiRoute } from "@/lib/control/http/api-route";
 
 /** Selvedge has only the three standard environments. Vercel's CLI asks all the same. */
 export const GET = apiRoute(async (ctx, input) => {

@@ -1,7 +1,7 @@
-import { listDomains, listDomainsInput } from "@/lib/domains/read-domains";
-import { addDomain, domainInput } from "@/lib/domains/write-domains";
-import { apiRoute, liveResponse } from "@/lib/http/api-route";
-import { pagination, vercelDomain } from "@/lib/http/vercel-shapes";
+import { listDomains, listDomainsInput } from "@/lib/control/cdn/domains/read-domains";
+import { addDomain, domainInput } from "@/lib/control/cdn/domains/write-domains";
+import { apiRoute, liveResponse } from "@/lib/control/http/api-route";
+import { pagination, vercelDomain } from "@/lib/control/http/vercel-shapes";
 
 export const GET = apiRoute(async (ctx, input) => {
   const page = await listDomains(ctx, input);

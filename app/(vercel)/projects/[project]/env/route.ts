@@ -1,9 +1,9 @@
-import { apiRoute, liveResponse, uploadRoute } from "@/lib/http/api-route";
-import { readJson } from "@/lib/http/read-json";
-import { pagination, vercelVariable } from "@/lib/http/vercel-shapes";
-import { listVariables, listVariablesInput } from "@/lib/variables/read-variables";
-import { variableInput } from "@/lib/variables/variable-input";
-import { addVariables, addVariablesInput } from "@/lib/variables/write-variables";
+import { listVariables, listVariablesInput } from "@/lib/control/cdn/variables/read-variables";
+import { variableInput } from "@/lib/control/cdn/variables/variable-input";
+import { addVariables, addVariablesInput } from "@/lib/control/cdn/variables/write-variables";
+import { apiRoute, liveResponse, uploadRoute } from "@/lib/control/http/api-route";
+import { readJson } from "@/lib/control/http/read-json";
+import { pagination, vercelVariable } from "@/lib/control/http/vercel-shapes";
 
 export const GET = apiRoute(async (ctx, input) => {
   const items = await listVariables(ctx, input);

@@ -1,4 +1,3 @@
-import { apiRoute, liveRoute } from "@/lib/http/api-route";
 import {
   addRule,
   addRuleInput,
@@ -6,8 +5,9 @@ import {
   deleteRulesInput,
   putRules,
   putRulesInput,
-} from "@/lib/routing/edit-rules";
-import { getRules, getRulesInput } from "@/lib/routing/read-rules";
+} from "@/lib/control/cdn/rules/edit-rules";
+import { getRules, getRulesInput } from "@/lib/control/cdn/rules/read-rules";
+import { apiRoute, liveRoute } from "@/lib/control/http/api-route";
 
 export const GET = apiRoute(getRules).describe("List a project's rules", getRulesInput);
 export const POST = liveRoute(addRule).describe("Stage a new rule", addRuleInput);

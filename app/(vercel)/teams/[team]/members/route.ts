@@ -1,14 +1,18 @@
-import { refuseProtections } from "@/lib/core/refuse-protections";
-import { apiRoute, uploadRoute } from "@/lib/http/api-route";
-import { readJson } from "@/lib/http/read-json";
+import {
+  inviteInput,
+  inviteMembers,
+  listInvitations,
+} from "@/lib/control/accounts/teams/invitations";
+import { listMembers, listMembersInput } from "@/lib/control/accounts/teams/read-teams";
+import { refuseProtections } from "@/lib/control/cdn/projects/refuse-protections";
+import { apiRoute, uploadRoute } from "@/lib/control/http/api-route";
+import { readJson } from "@/lib/control/http/read-json";
 import {
   pagination,
   vercelInvitation,
   vercelInvitee,
   vercelMember,
-} from "@/lib/http/vercel-shapes";
-import { inviteInput, inviteMembers, listInvitations } from "@/lib/teams/invitations";
-import { listMembers, listMembersInput } from "@/lib/teams/read-teams";
+} from "@/lib/control/http/vercel-shapes";
 
 export const GET = apiRoute(async (ctx, input) => {
   const page = await listMembers(ctx, input);

@@ -1,5 +1,5 @@
-import { joinCluster, joinClusterInput } from "@/lib/cluster/nodes";
-import { apiRoute } from "@/lib/http/api-route";
+import { joinCluster, joinClusterInput } from "@/lib/control/cdn/list-nodes";
+import { apiRoute } from "@/lib/control/http/api-route";
 
 export const POST = apiRoute(joinCluster).describe(
   "Get the keys that an edge needs to join the cluster",

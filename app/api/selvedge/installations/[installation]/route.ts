@@ -1,13 +1,16 @@
-import { apiRoute } from "@/lib/http/api-route";
+import { apiRoute } from "@/lib/control/http/api-route";
 import {
   getInstallation,
   getInstallationInput,
-} from "@/lib/marketplace/installations/read-installations";
-import { uninstallInput, uninstallIntegration } from "@/lib/marketplace/installations/uninstall";
+} from "@/lib/control/marketplace/installations/read-installations";
+import {
+  uninstallInput,
+  uninstallIntegration,
+} from "@/lib/control/marketplace/installations/uninstall";
 import {
   updateInstallation,
   updateInstallationInput,
-} from "@/lib/marketplace/installations/update-installation";
+} from "@/lib/control/marketplace/installations/update-installation";
 
 export const GET = apiRoute(getInstallation).describe("Get an installation", getInstallationInput);
 

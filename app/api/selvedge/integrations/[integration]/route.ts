@@ -1,14 +1,14 @@
-import { apiRoute } from "@/lib/http/api-route";
+import { apiRoute } from "@/lib/control/http/api-route";
 import {
   getIntegrationInput,
   getOwnIntegration,
-} from "@/lib/marketplace/integrations/read-integrations";
+} from "@/lib/control/marketplace/integrations/read-integrations";
 import {
   deleteIntegration,
   ownIntegrationInput,
   updateIntegration,
   updateIntegrationInput,
-} from "@/lib/marketplace/integrations/write-integrations";
+} from "@/lib/control/marketplace/integrations/write-integrations";
 
 export const GET = apiRoute(getOwnIntegration).describe(
   "Read an integration that the team develops",

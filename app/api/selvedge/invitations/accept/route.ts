@@ -1,5 +1,8 @@
-import { apiRoute } from "@/lib/http/api-route";
-import { acceptInvitation, acceptInvitationInput } from "@/lib/teams/accept-invitation";
+import {
+  acceptInvitation,
+  acceptInvitationInput,
+} from "@/lib/control/accounts/teams/accept-invitation";
+import { apiRoute } from "@/lib/control/http/api-route";
 
 export const POST = apiRoute(async (ctx, input) => ({
   team: await acceptInvitation(ctx, input),

@@ -1,5 +1,5 @@
-import { apiRoute } from "@/lib/http/api-route";
-import { getRevision, getRevisionInput } from "@/lib/marketplace/read-revision";
+import { apiRoute } from "@/lib/control/http/api-route";
+import { getRevision, getRevisionInput } from "@/lib/control/marketplace/read-revision";
 
 export const GET = apiRoute(getRevision).describe(
   "Get a value that changes with the team's installations, resources and invoices",

@@ -1,6 +1,6 @@
-import { apiRoute } from "@/lib/http/api-route";
-import { acceptOffer } from "@/lib/marketplace/transfers/accept-offer";
-import { offerInput, readOffer } from "@/lib/marketplace/transfers/read-offer";
+import { apiRoute } from "@/lib/control/http/api-route";
+import { acceptOffer } from "@/lib/control/marketplace/transfers/accept-offer";
+import { offerInput, readOffer } from "@/lib/control/marketplace/transfers/read-offer";
 
 export const GET = apiRoute(readOffer).describe("Get an offer of resources", offerInput);
 

@@ -1,7 +1,13 @@
-import { apiRoute } from "@/lib/http/api-route";
-import { getResource, getResourceInput } from "@/lib/marketplace/resources/read-resources";
-import { removeResource, removeResourceInput } from "@/lib/marketplace/resources/remove-resource";
-import { updateResource, updateResourceInput } from "@/lib/marketplace/resources/update-resource";
+import { apiRoute } from "@/lib/control/http/api-route";
+import { getResource, getResourceInput } from "@/lib/control/marketplace/resources/read-resources";
+import {
+  removeResource,
+  removeResourceInput,
+} from "@/lib/control/marketplace/resources/remove-resource";
+import {
+  updateResource,
+  updateResourceInput,
+} from "@/lib/control/marketplace/resources/update-resource";
 
 export const GET = apiRoute(getResource).describe(
   "Get a resource, with the names of its secrets",

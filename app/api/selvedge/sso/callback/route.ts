@@ -1,5 +1,5 @@
-import { describable } from "@/lib/http/describe-route";
-import { returnFromProvider } from "@/lib/http/sso-cookies";
+import { describable } from "@/lib/control/http/describe-route";
+import { returnFromProvider } from "@/lib/control/http/sso-cookies";
 
 export const GET = describable(returnFromProvider).describe(
   "Finish signing in through the OpenID Connect provider",

@@ -1,5 +1,5 @@
-import { apiRoute } from "@/lib/http/api-route";
-import { revokeToken, revokeTokenInput } from "@/lib/tokens/manage-tokens";
+import { revokeToken, revokeTokenInput } from "@/lib/control/accounts/tokens/manage-tokens";
+import { apiRoute } from "@/lib/control/http/api-route";
 
 export const DELETE = apiRoute(async (ctx, input) => {
   await revokeToken(ctx, input);

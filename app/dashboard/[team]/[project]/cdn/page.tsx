@@ -1,9 +1,9 @@
 import type { ProjectRoute } from "@/app/route-props";
 import { TrafficView } from "@/components/traffic/traffic-view";
-import { services } from "@/lib/core/services";
-import { load } from "@/lib/http/load-page";
-import { getProject } from "@/lib/projects/read-projects";
-import { readTraffic } from "@/lib/traffic/read-traffic";
+import { services } from "@/lib/control/base/services";
+import { getProject } from "@/lib/control/cdn/projects/read-projects";
+import { readTraffic } from "@/lib/control/cdn/traffic/read-traffic";
+import { load } from "@/lib/control/http/load-page";
 
 export const metadata = { title: "Traffic" };
 

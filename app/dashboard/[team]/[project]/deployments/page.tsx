@@ -5,9 +5,9 @@ import { NoDeployment } from "@/components/deployments/no-deployment";
 import { projectPath } from "@/components/shell/paths";
 import { Card } from "@/components/ui/card";
 import { Page } from "@/components/ui/page";
-import { load } from "@/lib/http/load-page";
-import { getDeployment, listDeployments } from "@/lib/projects/deploy";
-import { getProject } from "@/lib/projects/read-projects";
+import { getDeployment, listDeployments } from "@/lib/control/cdn/deployments/deploy";
+import { getProject } from "@/lib/control/cdn/projects/read-projects";
+import { load } from "@/lib/control/http/load-page";
 
 export const metadata = { title: "Deployments" };
 

@@ -2,10 +2,10 @@ import type { ProjectRoute } from "@/app/route-props";
 import { OriginHostSetting } from "@/components/projects/origin-host-setting";
 import { DeleteProjectCard, ProjectNameForm } from "@/components/projects/project-settings";
 import { Page } from "@/components/ui/page";
-import { services } from "@/lib/core/services";
-import { load } from "@/lib/http/load-page";
-import { defaultOriginHost } from "@/lib/projects/origin-host";
-import { getProject } from "@/lib/projects/read-projects";
+import { services } from "@/lib/control/base/services";
+import { defaultOriginHost } from "@/lib/control/cdn/projects/origin-host";
+import { getProject } from "@/lib/control/cdn/projects/read-projects";
+import { load } from "@/lib/control/http/load-page";
 
 export const metadata = { title: "General" };
 

@@ -3,9 +3,9 @@ import { EmailCard } from "@/components/account/email-card";
 import { ActivityTable } from "@/components/activity/activity-table";
 import { Card } from "@/components/ui/card";
 import { Page } from "@/components/ui/page";
-import { listOwnActivity } from "@/lib/activity/list-activity";
-import { getSignInState } from "@/lib/auth/manage-account";
-import { load } from "@/lib/http/load-page";
+import { getSignInState } from "@/lib/control/accounts/auth/manage-account";
+import { listOwnActivity } from "@/lib/control/cdn/activity/list-activity";
+import { load } from "@/lib/control/http/load-page";
 
 export const metadata = { title: "Account" };
 

@@ -7,11 +7,11 @@ import { Card, CardFooter } from "@/components/ui/card";
 import { Link } from "@/components/ui/link";
 import { Page } from "@/components/ui/page";
 import { EmptyState } from "@/components/ui/states";
-import { listActivity, listActivityFacets } from "@/lib/activity/list-activity";
-import { load } from "@/lib/http/load-page";
+import { refusal } from "@/lib/control/accounts/teams/permissions";
+import { getTeam } from "@/lib/control/accounts/teams/read-teams";
+import { listActivity, listActivityFacets } from "@/lib/control/cdn/activity/list-activity";
+import { load } from "@/lib/control/http/load-page";
 import { parseDurationMs } from "@/lib/protocol/units";
-import { refusal } from "@/lib/teams/permissions";
-import { getTeam } from "@/lib/teams/read-teams";
 
 export const metadata = { title: "Activity" };
 

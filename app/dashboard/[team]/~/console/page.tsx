@@ -6,10 +6,10 @@ import { Card } from "@/components/ui/card";
 import { CodeBlock } from "@/components/ui/code";
 import { Page } from "@/components/ui/page";
 import { EmptyState } from "@/components/ui/states";
-import { load } from "@/lib/http/load-page";
-import { listOwnIntegrations } from "@/lib/marketplace/integrations/read-integrations";
-import { refusal } from "@/lib/teams/permissions";
-import { getTeam } from "@/lib/teams/read-teams";
+import { refusal } from "@/lib/control/accounts/teams/permissions";
+import { getTeam } from "@/lib/control/accounts/teams/read-teams";
+import { load } from "@/lib/control/http/load-page";
+import { listOwnIntegrations } from "@/lib/control/marketplace/integrations/read-integrations";
 
 export const metadata = { title: "Provider Console" };
 

@@ -5,9 +5,9 @@ import { MembersTable } from "@/components/teams/members-table";
 import { RolesTable } from "@/components/teams/roles-table";
 import { Card } from "@/components/ui/card";
 import { Page } from "@/components/ui/page";
-import { load } from "@/lib/http/load-page";
-import { listInvitations } from "@/lib/teams/invitations";
-import { listMembers } from "@/lib/teams/read-teams";
+import { listInvitations } from "@/lib/control/accounts/teams/invitations";
+import { listMembers } from "@/lib/control/accounts/teams/read-teams";
+import { load } from "@/lib/control/http/load-page";
 
 export const metadata = { title: "Members" };
 

@@ -1,9 +1,9 @@
 import type { TeamRoute } from "@/app/route-props";
 import { RegionsView } from "@/components/regions/regions-view";
 import { Page } from "@/components/ui/page";
-import { readRegions } from "@/lib/cluster/nodes";
-import { services } from "@/lib/core/services";
-import { load } from "@/lib/http/load-page";
+import { services } from "@/lib/control/base/services";
+import { readRegions } from "@/lib/control/cdn/list-nodes";
+import { load } from "@/lib/control/http/load-page";
 
 export const metadata = { title: "Regions" };
 

@@ -6,9 +6,9 @@ import { Card, CardBody } from "@/components/ui/card";
 import { CodeBlock } from "@/components/ui/code";
 import { Page } from "@/components/ui/page";
 import { EmptyState } from "@/components/ui/states";
-import { services } from "@/lib/core/services";
-import { load } from "@/lib/http/load-page";
-import { listTokens } from "@/lib/tokens/manage-tokens";
+import { listTokens } from "@/lib/control/accounts/tokens/manage-tokens";
+import { services } from "@/lib/control/base/services";
+import { load } from "@/lib/control/http/load-page";
 
 export const metadata = { title: "API Tokens" };
 

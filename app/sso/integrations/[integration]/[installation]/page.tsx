@@ -1,5 +1,5 @@
 import { HandOff, type HandOffProps } from "@/components/marketplace/hand-off";
-import { openProvider } from "@/lib/marketplace/sso/open-provider";
+import { openProvider } from "@/lib/control/marketplace/sso/open-provider";
 
 export const metadata = { title: "Open in provider" };
 

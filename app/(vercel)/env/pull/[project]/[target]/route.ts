@@ -1,5 +1,5 @@
-import { apiRoute } from "@/lib/http/api-route";
-import { pullVariables, pullVariablesInput } from "@/lib/variables/read-variables";
+import { pullVariables, pullVariablesInput } from "@/lib/control/cdn/variables/read-variables";
+import { apiRoute } from "@/lib/control/http/api-route";
 
 export const GET = apiRoute(async (ctx, input) => ({
   env: await pullVariables(ctx, input),

@@ -1,6 +1,6 @@
-import { balancesSchema } from "@/lib/marketplace/contract/objects";
-import { installationRoute } from "@/lib/marketplace/http/installation-route";
-import { submitBalances } from "@/lib/marketplace/inbound/usage";
+import { installationRoute } from "@/lib/control/http/marketplace/installation-route";
+import { balancesSchema } from "@/lib/control/marketplace/contract/objects";
+import { submitBalances } from "@/lib/control/marketplace/inbound/usage";
 
 export const POST = installationRoute(submitBalances, 201).describe(
   "Submit balances",

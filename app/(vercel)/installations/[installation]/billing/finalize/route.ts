@@ -1,4 +1,4 @@
-import { installationRoute } from "@/lib/marketplace/http/installation-route";
-import { finalizeBilling } from "@/lib/marketplace/inbound/invoices";
+import { installationRoute } from "@/lib/control/http/marketplace/installation-route";
+import { finalizeBilling } from "@/lib/control/marketplace/inbound/invoices";
 
 export const POST = installationRoute(finalizeBilling, 204).describe("Finalize installation");

@@ -1,4 +1,4 @@
-import { installationRoute } from "@/lib/marketplace/http/installation-route";
-import { submitInvoice, submitInvoiceInput } from "@/lib/marketplace/inbound/invoices";
+import { installationRoute } from "@/lib/control/http/marketplace/installation-route";
+import { submitInvoice, submitInvoiceInput } from "@/lib/control/marketplace/inbound/invoices";
 
 export const POST = installationRoute(submitInvoice).describe("Submit invoice", submitInvoiceInput);

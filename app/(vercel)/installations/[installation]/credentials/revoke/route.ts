@@ -1,5 +1,8 @@
-import { installationRoute } from "@/lib/marketplace/http/installation-route";
-import { revokeCredential, revokeCredentialInput } from "@/lib/marketplace/inbound/credentials";
+import { installationRoute } from "@/lib/control/http/marketplace/installation-route";
+import {
+  revokeCredential,
+  revokeCredentialInput,
+} from "@/lib/control/marketplace/inbound/credentials";
 
 export const POST = installationRoute(revokeCredential).describe(
   "Revoke credential",

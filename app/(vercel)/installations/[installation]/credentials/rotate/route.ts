@@ -1,5 +1,8 @@
-import { installationRoute } from "@/lib/marketplace/http/installation-route";
-import { rotateCredential, rotateCredentialInput } from "@/lib/marketplace/inbound/credentials";
+import { installationRoute } from "@/lib/control/http/marketplace/installation-route";
+import {
+  rotateCredential,
+  rotateCredentialInput,
+} from "@/lib/control/marketplace/inbound/credentials";
 
 export const POST = installationRoute(rotateCredential).describe(
   "Rotate credential",

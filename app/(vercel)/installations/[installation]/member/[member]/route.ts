@@ -1,4 +1,4 @@
-import { installationRoute } from "@/lib/marketplace/http/installation-route";
-import { readMember, readMemberInput } from "@/lib/marketplace/inbound/installation";
+import { installationRoute } from "@/lib/control/http/marketplace/installation-route";
+import { readMember, readMemberInput } from "@/lib/control/marketplace/inbound/installation";
 
 export const GET = installationRoute(readMember).describe("Get member", readMemberInput);

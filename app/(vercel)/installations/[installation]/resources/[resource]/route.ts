@@ -1,4 +1,4 @@
-import { installationRoute } from "@/lib/marketplace/http/installation-route";
+import { installationRoute } from "@/lib/control/http/marketplace/installation-route";
 import {
   importResource,
   importResourceInput,
@@ -7,7 +7,7 @@ import {
   reportResource,
   reportResourceInput,
   withdrawResource,
-} from "@/lib/marketplace/inbound/resources";
+} from "@/lib/control/marketplace/inbound/resources";
 
 export const GET = installationRoute(readResource).describe("Get resource", partnerResourceInput);
 

@@ -1,5 +1,8 @@
-import { apiRoute } from "@/lib/http/api-route";
-import { uninstallInput, uninstallIntegration } from "@/lib/marketplace/installations/uninstall";
+import { apiRoute } from "@/lib/control/http/api-route";
+import {
+  uninstallInput,
+  uninstallIntegration,
+} from "@/lib/control/marketplace/installations/uninstall";
 
 export const POST = apiRoute(uninstallIntegration).describe(
   "Uninstall an integration",

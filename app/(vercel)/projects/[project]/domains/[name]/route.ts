@@ -1,12 +1,12 @@
-import { getDomain, getDomainInput } from "@/lib/domains/read-domains";
+import { getDomain, getDomainInput } from "@/lib/control/cdn/domains/read-domains";
 import {
   domainInput,
   namedDomainInput,
   removeDomain,
   updateDomain,
-} from "@/lib/domains/write-domains";
-import { apiRoute, liveResponse } from "@/lib/http/api-route";
-import { vercelDomain } from "@/lib/http/vercel-shapes";
+} from "@/lib/control/cdn/domains/write-domains";
+import { apiRoute, liveResponse } from "@/lib/control/http/api-route";
+import { vercelDomain } from "@/lib/control/http/vercel-shapes";
 
 export const GET = apiRoute(async (ctx, input) =>
   vercelDomain(await getDomain(ctx, input)),

@@ -1,11 +1,11 @@
-import { apiRoute, liveResponse } from "@/lib/http/api-route";
-import { vercelVariable } from "@/lib/http/vercel-shapes";
 import {
   removeVariable,
   removeVariableInput,
   updateVariable,
   updateVariableInput,
-} from "@/lib/variables/write-variables";
+} from "@/lib/control/cdn/variables/write-variables";
+import { apiRoute, liveResponse } from "@/lib/control/http/api-route";
+import { vercelVariable } from "@/lib/control/http/vercel-shapes";
 
 export const PATCH = apiRoute(async (ctx, input) => {
   const updated = await updateVariable(ctx, input);

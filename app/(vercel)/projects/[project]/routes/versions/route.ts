@@ -1,6 +1,6 @@
-import { apiRoute, liveRoute } from "@/lib/http/api-route";
-import { changeVersion, changeVersionInput } from "@/lib/routing/publish-rules";
-import { listRuleVersions, listVersionsInput } from "@/lib/routing/read-rules";
+import { changeVersion, changeVersionInput } from "@/lib/control/cdn/rules/publish-rules";
+import { listRuleVersions, listVersionsInput } from "@/lib/control/cdn/rules/read-rules";
+import { apiRoute, liveRoute } from "@/lib/control/http/api-route";
 
 export const GET = apiRoute(async (ctx, input) => ({
   versions: await listRuleVersions(ctx, input),

@@ -1,12 +1,12 @@
-import { refuseProtections } from "@/lib/core/refuse-protections";
-import { apiRoute } from "@/lib/http/api-route";
-import { vercelStore } from "@/lib/marketplace/http/vercel-shapes";
+import { refuseProtections } from "@/lib/control/cdn/projects/refuse-protections";
+import { apiRoute } from "@/lib/control/http/api-route";
+import { vercelStore } from "@/lib/control/http/marketplace/vercel-shapes";
 import {
   connectInput,
   connectProject,
   disconnectInput,
   disconnectProject,
-} from "@/lib/marketplace/resources/connections";
+} from "@/lib/control/marketplace/resources/connections";
 
 export const POST = apiRoute(
   async (ctx, { envVarEnvironments: targets, envVarPrefix: prefix, ...input }) => {

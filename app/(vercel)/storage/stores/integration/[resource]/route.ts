@@ -1,4 +1,7 @@
-import { apiRoute } from "@/lib/http/api-route";
-import { removeResource, removeResourceInput } from "@/lib/marketplace/resources/remove-resource";
+import { apiRoute } from "@/lib/control/http/api-route";
+import {
+  removeResource,
+  removeResourceInput,
+} from "@/lib/control/marketplace/resources/remove-resource";
 
 export const DELETE = apiRoute(removeResource).describe("Remove a resource", removeResourceInput);

@@ -1,5 +1,5 @@
-import { apiRoute } from "@/lib/http/api-route";
-import { revokeInvitation, revokeInvitationInput } from "@/lib/teams/invitations";
+import { revokeInvitation, revokeInvitationInput } from "@/lib/control/accounts/teams/invitations";
+import { apiRoute } from "@/lib/control/http/api-route";
 
 export const DELETE = apiRoute(revokeInvitation).describe(
   "Withdraw an invitation",

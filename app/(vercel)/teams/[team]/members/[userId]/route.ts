@@ -1,11 +1,11 @@
-import { refuseProtections } from "@/lib/core/refuse-protections";
-import { apiRoute } from "@/lib/http/api-route";
 import {
   changeRole,
   changeRoleInput,
   removeMember,
   removeMemberInput,
-} from "@/lib/teams/change-members";
+} from "@/lib/control/accounts/teams/change-members";
+import { refuseProtections } from "@/lib/control/cdn/projects/refuse-protections";
+import { apiRoute } from "@/lib/control/http/api-route";
 
 export const PATCH = apiRoute(async (ctx, input) => {
   refuseProtections(input);

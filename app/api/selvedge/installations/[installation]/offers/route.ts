@@ -1,10 +1,10 @@
-import { apiRoute } from "@/lib/http/api-route";
+import { apiRoute } from "@/lib/control/http/api-route";
 import {
   offerResources,
   offerResourcesInput,
   withdrawOffers,
   withdrawOffersInput,
-} from "@/lib/marketplace/transfers/offer-resources";
+} from "@/lib/control/marketplace/transfers/offer-resources";
 
 export const POST = apiRoute(offerResources).describe(
   "Offer resources to another team",

@@ -1,4 +1,4 @@
-import { apiRoute } from "@/lib/http/api-route";
-import { buyCredit, buyCreditInput } from "@/lib/marketplace/billing/buy-credit";
+import { apiRoute } from "@/lib/control/http/api-route";
+import { buyCredit, buyCreditInput } from "@/lib/control/marketplace/billing/buy-credit";
 
 export const POST = apiRoute(buyCredit).describe("Buy prepaid credit", buyCreditInput);

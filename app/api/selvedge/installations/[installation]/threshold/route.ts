@@ -1,10 +1,10 @@
-import { apiRoute } from "@/lib/http/api-route";
+import { apiRoute } from "@/lib/control/http/api-route";
 import {
   removeThreshold,
   removeThresholdInput,
   setThreshold,
   setThresholdInput,
-} from "@/lib/marketplace/billing/top-up";
+} from "@/lib/control/marketplace/billing/top-up";
 
 export const DELETE = apiRoute(async (ctx, input) => {
   await removeThreshold(ctx, input);

@@ -1,5 +1,5 @@
-import { apiRoute } from "@/lib/http/api-route";
-import { listCalls, listCallsInput } from "@/lib/marketplace/log/read-calls";
+import { apiRoute } from "@/lib/control/http/api-route";
+import { listCalls, listCallsInput } from "@/lib/control/marketplace/log/read-calls";
 
 export const GET = apiRoute(async (ctx, input) => {
   const { items, next } = await listCalls(ctx, input);

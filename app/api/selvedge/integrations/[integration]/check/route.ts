@@ -1,10 +1,10 @@
-import { apiRoute } from "@/lib/http/api-route";
+import { apiRoute } from "@/lib/control/http/api-route";
 import {
   checkIntegration,
   checkIntegrationInput,
   getCheckReport,
-} from "@/lib/marketplace/check/check-integration";
-import { getIntegrationInput } from "@/lib/marketplace/integrations/read-integrations";
+} from "@/lib/control/marketplace/check/check-integration";
+import { getIntegrationInput } from "@/lib/control/marketplace/integrations/read-integrations";
 
 export const GET = apiRoute(getCheckReport).describe(
   "Read the report of the last contract check",

@@ -1,8 +1,8 @@
-import { apiRoute } from "@/lib/http/api-route";
+import { apiRoute } from "@/lib/control/http/api-route";
 import {
   getIntegrationInput,
   listCustomers,
-} from "@/lib/marketplace/integrations/read-integrations";
+} from "@/lib/control/marketplace/integrations/read-integrations";
 
 export const GET = apiRoute(async (ctx, input) => ({
   installations: await listCustomers(ctx, input),

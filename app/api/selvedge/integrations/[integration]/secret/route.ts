@@ -1,8 +1,8 @@
-import { apiRoute } from "@/lib/http/api-route";
+import { apiRoute } from "@/lib/control/http/api-route";
 import {
   ownIntegrationInput,
   rotateClientSecret,
-} from "@/lib/marketplace/integrations/write-integrations";
+} from "@/lib/control/marketplace/integrations/write-integrations";
 
 export const POST = apiRoute(rotateClientSecret).describe(
   "Rotate an integration's client secret",

@@ -1,6 +1,6 @@
-import { apiRoute } from "@/lib/http/api-route";
-import { cancelPurchase, retryCredit } from "@/lib/marketplace/billing/buy-credit";
-import { getInvoiceInput } from "@/lib/marketplace/billing/read-invoices";
+import { apiRoute } from "@/lib/control/http/api-route";
+import { cancelPurchase, retryCredit } from "@/lib/control/marketplace/billing/buy-credit";
+import { getInvoiceInput } from "@/lib/control/marketplace/billing/read-invoices";
 
 export const POST = apiRoute(retryCredit).describe(
   "Send a purchase's credit to the provider again",

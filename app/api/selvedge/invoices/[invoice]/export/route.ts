@@ -1,5 +1,8 @@
-import { apiRoute } from "@/lib/http/api-route";
-import { exportInvoice, exportInvoiceInput } from "@/lib/marketplace/export/export-invoices";
+import { apiRoute } from "@/lib/control/http/api-route";
+import {
+  exportInvoice,
+  exportInvoiceInput,
+} from "@/lib/control/marketplace/export/export-invoices";
 
 export const GET = apiRoute(exportInvoice).describe(
   "Download an invoice as PDF or CSV",

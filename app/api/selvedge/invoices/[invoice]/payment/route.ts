@@ -1,5 +1,5 @@
-import { apiRoute } from "@/lib/http/api-route";
-import { recordPayment, recordPaymentInput } from "@/lib/marketplace/billing/pay-invoice";
+import { apiRoute } from "@/lib/control/http/api-route";
+import { recordPayment, recordPaymentInput } from "@/lib/control/marketplace/billing/pay-invoice";
 
 export const POST = apiRoute(recordPayment).describe(
   "Record that an invoice was paid elsewhere",

@@ -1,5 +1,5 @@
-import { apiRoute } from "@/lib/http/api-route";
-import { readAdvice, readAdviceInput } from "@/lib/traffic/advice/read-advice";
+import { readAdvice, readAdviceInput } from "@/lib/control/cdn/traffic/advice/read-advice";
+import { apiRoute } from "@/lib/control/http/api-route";
 
 export const GET = apiRoute(readAdvice).describe(
   "Get advice from a project's traffic",

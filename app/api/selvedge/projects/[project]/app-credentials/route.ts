@@ -1,5 +1,8 @@
-import { withdrawCredentials, withdrawCredentialsInput } from "@/lib/apps/app-environment";
-import { liveRoute } from "@/lib/http/api-route";
+import {
+  withdrawCredentials,
+  withdrawCredentialsInput,
+} from "@/lib/control/cdn/apps/app-environment";
+import { liveRoute } from "@/lib/control/http/api-route";
 
 export const DELETE = liveRoute(withdrawCredentials).describe(
   "Withdraw the credentials of the project's apps",

@@ -1,5 +1,5 @@
-import { apiRoute } from "@/lib/http/api-route";
-import { browseCache, browseCacheInput } from "@/lib/survey/browse-cache";
+import { browseCache, browseCacheInput } from "@/lib/control/cdn/cache/browse-cache";
+import { apiRoute } from "@/lib/control/http/api-route";
 
 export const GET = apiRoute(browseCache).describe(
   "List the cached URLs, with their copies in each region",

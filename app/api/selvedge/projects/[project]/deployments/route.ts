@@ -1,10 +1,10 @@
-import { apiRoute, liveResponse } from "@/lib/http/api-route";
 import {
   createDeployment,
   deployInput,
   listDeployments,
   listDeploymentsInput,
-} from "@/lib/projects/deploy";
+} from "@/lib/control/cdn/deployments/deploy";
+import { apiRoute, liveResponse } from "@/lib/control/http/api-route";
 
 export const GET = apiRoute(async (ctx, input) => {
   const { items, next } = await listDeployments(ctx, input);

@@ -1,5 +1,5 @@
-import { pullEnvironment, pullEnvironmentInput } from "@/lib/apps/app-environment";
-import { apiRoute } from "@/lib/http/api-route";
+import { pullEnvironment, pullEnvironmentInput } from "@/lib/control/cdn/apps/app-environment";
+import { apiRoute } from "@/lib/control/http/api-route";
 
 export const GET = apiRoute(pullEnvironment).describe(
   "Get the variables that an app needs, its credential included",

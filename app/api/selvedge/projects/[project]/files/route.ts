@@ -1,6 +1,6 @@
-import { uploadRoute } from "@/lib/http/api-route";
-import { projectScopeInput } from "@/lib/projects/access";
-import { uploadFiles } from "@/lib/projects/upload-files";
+import { uploadFiles } from "@/lib/control/cdn/deployments/upload-files";
+import { projectScopeInput } from "@/lib/control/cdn/projects/access";
+import { uploadRoute } from "@/lib/control/http/api-route";
 
 export const POST = uploadRoute(async (ctx, input, request) => ({
   hashes: await uploadFiles(ctx, input, request.body ?? new Blob().stream()),

@@ -1,5 +1,5 @@
-import { apiRoute } from "@/lib/http/api-route";
-import { previewImages, previewImagesInput } from "@/lib/purge/preview-images";
+import { previewImages, previewImagesInput } from "@/lib/control/cdn/cache/preview-images";
+import { apiRoute } from "@/lib/control/http/api-route";
 
 // A POST, because a list of sources can be longer than a URL.
 export const POST = apiRoute(previewImages).describe(

@@ -1,5 +1,5 @@
-import { apiRoute, liveResponse } from "@/lib/http/api-route";
-import { promoteDeployment, promoteInput } from "@/lib/projects/promote";
+import { promoteDeployment, promoteInput } from "@/lib/control/cdn/deployments/promote";
+import { apiRoute, liveResponse } from "@/lib/control/http/api-route";
 
 export const POST = apiRoute(async (ctx, input) => {
   const live = await promoteDeployment(ctx, input);

@@ -1,7 +1,7 @@
-import { apiRoute, liveResponse } from "@/lib/http/api-route";
-import { listPurges, listPurgesInput } from "@/lib/purge/list-purges";
-import { purgeCache } from "@/lib/purge/purge-cache";
-import { purgeInput } from "@/lib/purge/purge-input";
+import { listPurges, listPurgesInput } from "@/lib/control/cdn/cache/list-purges";
+import { purgeCache } from "@/lib/control/cdn/cache/purge-cache";
+import { purgeInput } from "@/lib/control/cdn/cache/purge-input";
+import { apiRoute, liveResponse } from "@/lib/control/http/api-route";
 
 export const GET = apiRoute(async (ctx, input) => {
   const { items, next } = await listPurges(ctx, input);

@@ -1,6 +1,6 @@
-import { apiRoute, liveResponse } from "@/lib/http/api-route";
-import { deleteRedirects, namedRedirectsInput } from "@/lib/redirects/edit-redirects";
-import { listRedirects, listRedirectsInput } from "@/lib/redirects/list-redirects";
+import { deleteRedirects, namedRedirectsInput } from "@/lib/control/cdn/redirects/edit-redirects";
+import { listRedirects, listRedirectsInput } from "@/lib/control/cdn/redirects/list-redirects";
+import { apiRoute, liveResponse } from "@/lib/control/http/api-route";
 
 export const GET = apiRoute(listRedirects).describe("List redirects", listRedirectsInput);
 

@@ -1,5 +1,5 @@
-import { apiRoute } from "@/lib/http/api-route";
-import { listRequests, listRequestsInput } from "@/lib/traffic/list-requests";
+import { listRequests, listRequestsInput } from "@/lib/control/cdn/traffic/list-requests";
+import { apiRoute } from "@/lib/control/http/api-route";
 
 export const GET = apiRoute(listRequests).describe(
   "List or follow a project's logged requests",

@@ -1,5 +1,5 @@
-import { readRuntimeUsage, runtimeUsageInput } from "@/lib/apps/runtime-cache";
-import { apiRoute } from "@/lib/http/api-route";
+import { readRuntimeUsage, runtimeUsageInput } from "@/lib/control/cdn/apps/runtime-cache";
+import { apiRoute } from "@/lib/control/http/api-route";
 
 export const GET = apiRoute(readRuntimeUsage).describe(
   "Get the Runtime Cache's figures and latest entries",

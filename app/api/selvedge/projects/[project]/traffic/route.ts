@@ -1,5 +1,5 @@
-import { apiRoute } from "@/lib/http/api-route";
-import { readTraffic, readTrafficInput } from "@/lib/traffic/read-traffic";
+import { readTraffic, readTrafficInput } from "@/lib/control/cdn/traffic/read-traffic";
+import { apiRoute } from "@/lib/control/http/api-route";
 
 export const GET = apiRoute(readTraffic).describe(
   "Get a project's traffic over a range",

@@ -2,9 +2,9 @@ import type { ProjectRoute } from "@/app/route-props";
 import { CacheBrowser } from "@/components/cache-browser/cache-browser";
 import { PurgeButton } from "@/components/purge/purge-button";
 import { Page } from "@/components/ui/page";
-import { services } from "@/lib/core/services";
-import { load } from "@/lib/http/load-page";
-import { getProject } from "@/lib/projects/read-projects";
+import { services } from "@/lib/control/base/services";
+import { getProject } from "@/lib/control/cdn/projects/read-projects";
+import { load } from "@/lib/control/http/load-page";
 
 export const metadata = { title: "Cache Browser" };
 

@@ -6,10 +6,13 @@ import { PAGE_SIZE, urlStateSchema } from "@/components/redirects/url-state";
 import { projectPath } from "@/components/shell/paths";
 import { Page } from "@/components/ui/page";
 import { Tabs } from "@/components/ui/tabs";
-import { load } from "@/lib/http/load-page";
-import { getProject } from "@/lib/projects/read-projects";
-import { listRedirects } from "@/lib/redirects/list-redirects";
-import { getRedirectsStaging, listRedirectsVersions } from "@/lib/redirects/read-versions";
+import { getProject } from "@/lib/control/cdn/projects/read-projects";
+import { listRedirects } from "@/lib/control/cdn/redirects/list-redirects";
+import {
+  getRedirectsStaging,
+  listRedirectsVersions,
+} from "@/lib/control/cdn/redirects/read-versions";
+import { load } from "@/lib/control/http/load-page";
 
 export const metadata = { title: "Redirects" };
 

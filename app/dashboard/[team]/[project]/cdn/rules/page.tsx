@@ -9,10 +9,10 @@ import { Card } from "@/components/ui/card";
 import { Page } from "@/components/ui/page";
 import { EmptyState } from "@/components/ui/states";
 import { Tabs } from "@/components/ui/tabs";
-import { services } from "@/lib/core/services";
-import { load } from "@/lib/http/load-page";
-import { getProject } from "@/lib/projects/read-projects";
-import { getRules, listRuleVersions } from "@/lib/routing/read-rules";
+import { services } from "@/lib/control/base/services";
+import { getProject } from "@/lib/control/cdn/projects/read-projects";
+import { getRules, listRuleVersions } from "@/lib/control/cdn/rules/read-rules";
+import { load } from "@/lib/control/http/load-page";
 
 const TABS = { rules: "Rules", changes: "Changes", test: "Test Rules", history: "History" };
 const VERSIONS_PER_PAGE = 25;

@@ -4,11 +4,11 @@ import { FaultCard } from "@/components/simulation/fault-card";
 import { TrafficCard } from "@/components/simulation/traffic-card";
 import { Badge } from "@/components/ui/badge";
 import { Page } from "@/components/ui/page";
-import { services } from "@/lib/core/services";
-import { load } from "@/lib/http/load-page";
-import { readClock } from "@/lib/marketplace/billing/advance-time";
-import { listDeployments } from "@/lib/projects/deploy";
-import { getProject } from "@/lib/projects/read-projects";
+import { services } from "@/lib/control/base/services";
+import { listDeployments } from "@/lib/control/cdn/deployments/deploy";
+import { getProject } from "@/lib/control/cdn/projects/read-projects";
+import { load } from "@/lib/control/http/load-page";
+import { readClock } from "@/lib/control/marketplace/billing/advance-time";
 
 export const metadata = { title: "Simulation" };
 

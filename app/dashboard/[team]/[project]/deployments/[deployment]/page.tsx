@@ -8,9 +8,9 @@ import {
 import { MakeLiveButton } from "@/components/deployments/make-live";
 import { projectPath } from "@/components/shell/paths";
 import { Page } from "@/components/ui/page";
-import { load } from "@/lib/http/load-page";
-import { getDeployment } from "@/lib/projects/deploy";
-import { getProject } from "@/lib/projects/read-projects";
+import { getDeployment } from "@/lib/control/cdn/deployments/deploy";
+import { getProject } from "@/lib/control/cdn/projects/read-projects";
+import { load } from "@/lib/control/http/load-page";
 
 export const metadata = { title: "Deployment" };
 

@@ -2,8 +2,8 @@ import type { ProjectRoute } from "@/app/route-props";
 import { AdviceView } from "@/components/traffic/advice-view";
 import { EnvironmentFilter } from "@/components/traffic/filters";
 import { Page } from "@/components/ui/page";
-import { load } from "@/lib/http/load-page";
-import { getProject } from "@/lib/projects/read-projects";
+import { getProject } from "@/lib/control/cdn/projects/read-projects";
+import { load } from "@/lib/control/http/load-page";
 
 export const metadata = { title: "Advice" };
 

@@ -1,8 +1,8 @@
 import type { ProjectRoute } from "@/app/route-props";
 import { RequestLog } from "@/components/request-log/request-log";
-import { services } from "@/lib/core/services";
-import { load } from "@/lib/http/load-page";
-import { getProject } from "@/lib/projects/read-projects";
+import { services } from "@/lib/control/base/services";
+import { getProject } from "@/lib/control/cdn/projects/read-projects";
+import { load } from "@/lib/control/http/load-page";
 
 export const metadata = { title: "Requests" };
 

@@ -2,9 +2,9 @@ import type { ProjectRoute } from "@/app/route-props";
 import { AppCredentials } from "@/components/runtime-cache/app-credentials";
 import { RuntimeCacheView } from "@/components/runtime-cache/runtime-cache-view";
 import { Page } from "@/components/ui/page";
-import { services } from "@/lib/core/services";
-import { load } from "@/lib/http/load-page";
-import { getProject } from "@/lib/projects/read-projects";
+import { services } from "@/lib/control/base/services";
+import { getProject } from "@/lib/control/cdn/projects/read-projects";
+import { load } from "@/lib/control/http/load-page";
 
 export const metadata = { title: "Runtime Cache" };
 

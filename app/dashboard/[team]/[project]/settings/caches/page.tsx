@@ -6,10 +6,10 @@ import { PurgeButton } from "@/components/purge/purge-button";
 import { PurgeHistory } from "@/components/purge/purge-history";
 import { Card } from "@/components/ui/card";
 import { Page } from "@/components/ui/page";
-import { services } from "@/lib/core/services";
-import { load } from "@/lib/http/load-page";
-import { getProject } from "@/lib/projects/read-projects";
-import { listPurges } from "@/lib/purge/list-purges";
+import { services } from "@/lib/control/base/services";
+import { listPurges } from "@/lib/control/cdn/cache/list-purges";
+import { getProject } from "@/lib/control/cdn/projects/read-projects";
+import { load } from "@/lib/control/http/load-page";
 
 const PAGE_SIZE = 20;
 

@@ -2,9 +2,9 @@ import type { ProjectRoute } from "@/app/route-props";
 import { AddDomainButton, DomainsTable } from "@/components/domains/domains-table";
 import { Card } from "@/components/ui/card";
 import { Page } from "@/components/ui/page";
-import { listDomains } from "@/lib/domains/read-domains";
-import { load } from "@/lib/http/load-page";
-import { getProject } from "@/lib/projects/read-projects";
+import { listDomains } from "@/lib/control/cdn/domains/read-domains";
+import { getProject } from "@/lib/control/cdn/projects/read-projects";
+import { load } from "@/lib/control/http/load-page";
 
 export const metadata = { title: "Domains" };
 

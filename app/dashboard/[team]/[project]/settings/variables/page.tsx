@@ -4,13 +4,13 @@ import { Card } from "@/components/ui/card";
 import { Page } from "@/components/ui/page";
 import { EmptyState } from "@/components/ui/states";
 import { AddVariableButton, VariablesTable } from "@/components/variables/variables-table";
-import { load } from "@/lib/http/load-page";
-import { LINKS } from "@/lib/marketplace/links";
-import { listResources } from "@/lib/marketplace/resources/read-resources";
-import { getProject } from "@/lib/projects/read-projects";
-import { refusal } from "@/lib/teams/permissions";
-import { getTeam } from "@/lib/teams/read-teams";
-import { listVariables } from "@/lib/variables/read-variables";
+import { refusal } from "@/lib/control/accounts/teams/permissions";
+import { getTeam } from "@/lib/control/accounts/teams/read-teams";
+import { getProject } from "@/lib/control/cdn/projects/read-projects";
+import { listVariables } from "@/lib/control/cdn/variables/read-variables";
+import { load } from "@/lib/control/http/load-page";
+import { LINKS } from "@/lib/control/marketplace/links";
+import { listResources } from "@/lib/control/marketplace/resources/read-resources";
 
 export const metadata = { title: "Environment Variables" };
 

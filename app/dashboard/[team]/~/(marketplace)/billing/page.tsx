@@ -9,12 +9,12 @@ import { Card, CardFooter } from "@/components/ui/card";
 import { Link } from "@/components/ui/link";
 import { Page } from "@/components/ui/page";
 import { EmptyState } from "@/components/ui/states";
-import { load } from "@/lib/http/load-page";
-import { getBillingAccount } from "@/lib/marketplace/billing/billing-account";
-import { listInvoices } from "@/lib/marketplace/billing/read-invoices";
-import { LINKS } from "@/lib/marketplace/links";
-import { refusal } from "@/lib/teams/permissions";
-import { getTeam } from "@/lib/teams/read-teams";
+import { refusal } from "@/lib/control/accounts/teams/permissions";
+import { getTeam } from "@/lib/control/accounts/teams/read-teams";
+import { load } from "@/lib/control/http/load-page";
+import { getBillingAccount } from "@/lib/control/marketplace/billing/billing-account";
+import { listInvoices } from "@/lib/control/marketplace/billing/read-invoices";
+import { LINKS } from "@/lib/control/marketplace/links";
 
 export const metadata = { title: "Billing" };
 

@@ -11,10 +11,10 @@ import { Link } from "@/components/ui/link";
 import { Page } from "@/components/ui/page";
 import { RelativeTime } from "@/components/ui/relative-time";
 import { EmptyState } from "@/components/ui/states";
-import { load } from "@/lib/http/load-page";
-import { listInstallations } from "@/lib/marketplace/installations/read-installations";
-import { LINKS } from "@/lib/marketplace/links";
-import { listResources } from "@/lib/marketplace/resources/read-resources";
+import { load } from "@/lib/control/http/load-page";
+import { listInstallations } from "@/lib/control/marketplace/installations/read-installations";
+import { LINKS } from "@/lib/control/marketplace/links";
+import { listResources } from "@/lib/control/marketplace/resources/read-resources";
 
 export const metadata = { title: "Installed" };
 

@@ -10,10 +10,10 @@ import { CodeBlock } from "@/components/ui/code";
 import { Link } from "@/components/ui/link";
 import { Page } from "@/components/ui/page";
 import { EmptyState } from "@/components/ui/states";
-import { load } from "@/lib/http/load-page";
-import { listInstallations } from "@/lib/marketplace/installations/read-installations";
-import { browseIntegrations } from "@/lib/marketplace/integrations/read-integrations";
-import { LINKS } from "@/lib/marketplace/links";
+import { load } from "@/lib/control/http/load-page";
+import { listInstallations } from "@/lib/control/marketplace/installations/read-installations";
+import { browseIntegrations } from "@/lib/control/marketplace/integrations/read-integrations";
+import { LINKS } from "@/lib/control/marketplace/links";
 
 export const metadata = { title: "Marketplace" };
 

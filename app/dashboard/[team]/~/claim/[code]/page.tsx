@@ -5,8 +5,8 @@ import { ClaimCard } from "@/components/marketplace/transfers/claim-card";
 import { Card } from "@/components/ui/card";
 import { Page } from "@/components/ui/page";
 import { EmptyState } from "@/components/ui/states";
-import { load } from "@/lib/http/load-page";
-import { readOffer } from "@/lib/marketplace/transfers/read-offer";
+import { load } from "@/lib/control/http/load-page";
+import { readOffer } from "@/lib/control/marketplace/transfers/read-offer";
 import { isSelvedgeError } from "@/lib/protocol/errors";
 
 export const metadata = { title: "Accept a transfer" };

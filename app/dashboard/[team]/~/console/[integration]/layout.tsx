@@ -7,9 +7,9 @@ import { Avatar } from "@/components/ui/avatar";
 import { buttonStyles } from "@/components/ui/button-styles";
 import { Link } from "@/components/ui/link";
 import { Page } from "@/components/ui/page";
-import { load } from "@/lib/http/load-page";
-import { getOwnIntegration } from "@/lib/marketplace/integrations/read-integrations";
-import { LINKS } from "@/lib/marketplace/links";
+import { load } from "@/lib/control/http/load-page";
+import { getOwnIntegration } from "@/lib/control/marketplace/integrations/read-integrations";
+import { LINKS } from "@/lib/control/marketplace/links";
 
 export default async function IntegrationLayout({
   params,

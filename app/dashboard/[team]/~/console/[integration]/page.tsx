@@ -6,10 +6,13 @@ import { buttonStyles } from "@/components/ui/button-styles";
 import { Card } from "@/components/ui/card";
 import { Link } from "@/components/ui/link";
 import { EmptyState } from "@/components/ui/states";
-import { services } from "@/lib/core/services";
-import { load } from "@/lib/http/load-page";
-import { getOwnIntegration, listCustomers } from "@/lib/marketplace/integrations/read-integrations";
-import { LINKS } from "@/lib/marketplace/links";
+import { services } from "@/lib/control/base/services";
+import { load } from "@/lib/control/http/load-page";
+import {
+  getOwnIntegration,
+  listCustomers,
+} from "@/lib/control/marketplace/integrations/read-integrations";
+import { LINKS } from "@/lib/control/marketplace/links";
 
 export const metadata = { title: "Provider Console" };
 

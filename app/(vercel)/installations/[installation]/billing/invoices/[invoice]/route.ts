@@ -1,4 +1,4 @@
-import { installationRoute } from "@/lib/marketplace/http/installation-route";
-import { readInvoice, readInvoiceInput } from "@/lib/marketplace/inbound/invoices";
+import { installationRoute } from "@/lib/control/http/marketplace/installation-route";
+import { readInvoice, readInvoiceInput } from "@/lib/control/marketplace/inbound/invoices";
 
 export const GET = installationRoute(readInvoice).describe("Get invoice", readInvoiceInput);

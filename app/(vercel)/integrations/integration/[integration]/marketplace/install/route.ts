@@ -1,6 +1,6 @@
-import { apiRoute } from "@/lib/http/api-route";
-import { vercelConfiguration } from "@/lib/marketplace/http/vercel-shapes";
-import { installInput, installIntegration } from "@/lib/marketplace/installations/install";
+import { apiRoute } from "@/lib/control/http/api-route";
+import { vercelConfiguration } from "@/lib/control/http/marketplace/vercel-shapes";
+import { installInput, installIntegration } from "@/lib/control/marketplace/installations/install";
 
 export const POST = apiRoute(async (ctx, input) =>
   vercelConfiguration(await installIntegration(ctx, input)),

@@ -1,6 +1,9 @@
-import { apiRoute } from "@/lib/http/api-route";
-import { vercelStore } from "@/lib/marketplace/http/vercel-shapes";
-import { disconnectInput, disconnectProject } from "@/lib/marketplace/resources/connections";
+import { apiRoute } from "@/lib/control/http/api-route";
+import { vercelStore } from "@/lib/control/http/marketplace/vercel-shapes";
+import {
+  disconnectInput,
+  disconnectProject,
+} from "@/lib/control/marketplace/resources/connections";
 
 export const DELETE = apiRoute(async (ctx, input) =>
   vercelStore(await disconnectProject(ctx, input)),

@@ -1,6 +1,9 @@
-import { apiRoute, liveResponse } from "@/lib/http/api-route";
-import { deleteDeployment, deleteDeploymentInput } from "@/lib/projects/delete-deployment";
-import { getDeployment, getDeploymentInput } from "@/lib/projects/deploy";
+import {
+  deleteDeployment,
+  deleteDeploymentInput,
+} from "@/lib/control/cdn/deployments/delete-deployment";
+import { getDeployment, getDeploymentInput } from "@/lib/control/cdn/deployments/deploy";
+import { apiRoute, liveResponse } from "@/lib/control/http/api-route";
 
 export const GET = apiRoute(async (ctx, input) => ({
   deployment: await getDeployment(ctx, input),

@@ -1,5 +1,5 @@
-import { apiRoute } from "@/lib/http/api-route";
-import { findMissingFiles, missingFilesInput } from "@/lib/projects/upload-files";
+import { findMissingFiles, missingFilesInput } from "@/lib/control/cdn/deployments/upload-files";
+import { apiRoute } from "@/lib/control/http/api-route";
 
 export const POST = apiRoute(async (ctx, input) => ({
   missing: await findMissingFiles(ctx, input),

@@ -1,7 +1,7 @@
-import { apiRoute } from "@/lib/http/api-route";
-import { downloadResponse } from "@/lib/http/text-response";
-import { exportInput, exportRedirects } from "@/lib/redirects/export-redirects";
-import { listRedirectsInput } from "@/lib/redirects/list-redirects";
+import { exportInput, exportRedirects } from "@/lib/control/cdn/redirects/export-redirects";
+import { listRedirectsInput } from "@/lib/control/cdn/redirects/list-redirects";
+import { apiRoute } from "@/lib/control/http/api-route";
+import { downloadResponse } from "@/lib/control/http/text-response";
 
 export const GET = apiRoute(async (ctx, input) =>
   downloadResponse(await exportRedirects(ctx, input)),

@@ -1,7 +1,11 @@
-import { liveResponse, uploadRoute } from "@/lib/http/api-route";
-import { withBody } from "@/lib/redirects/http/bodies";
-import { importInput, importRedirects, previewImport } from "@/lib/redirects/import-redirects";
-import { incomingFile } from "@/lib/redirects/incoming";
+import {
+  importInput,
+  importRedirects,
+  previewImport,
+} from "@/lib/control/cdn/redirects/import-redirects";
+import { incomingFile } from "@/lib/control/cdn/redirects/incoming";
+import { liveResponse, uploadRoute } from "@/lib/control/http/api-route";
+import { withBody } from "@/lib/control/http/redirects/bodies";
 
 export const POST = uploadRoute((ctx, input, request) =>
   withBody(request, async (body) => {

@@ -1,7 +1,10 @@
-import { apiRoute, liveResponse } from "@/lib/http/api-route";
-import { projectScopeInput } from "@/lib/projects/access";
-import { listRedirectsVersions } from "@/lib/redirects/read-versions";
-import { updateRedirectsVersion, updateVersionInput } from "@/lib/redirects/update-version";
+import { projectScopeInput } from "@/lib/control/cdn/projects/access";
+import { listRedirectsVersions } from "@/lib/control/cdn/redirects/read-versions";
+import {
+  updateRedirectsVersion,
+  updateVersionInput,
+} from "@/lib/control/cdn/redirects/update-version";
+import { apiRoute, liveResponse } from "@/lib/control/http/api-route";
 
 export const GET = apiRoute(async (ctx, input) => ({
   versions: await listRedirectsVersions(ctx, input),

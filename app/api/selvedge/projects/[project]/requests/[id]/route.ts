@@ -1,5 +1,5 @@
-import { apiRoute } from "@/lib/http/api-route";
-import { traceRequest, traceRequestInput } from "@/lib/traffic/trace-request";
+import { traceRequest, traceRequestInput } from "@/lib/control/cdn/traffic/trace-request";
+import { apiRoute } from "@/lib/control/http/api-route";
 
 export const GET = apiRoute(traceRequest).describe(
   "Get the trace of a logged request",

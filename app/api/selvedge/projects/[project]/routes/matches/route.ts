@@ -1,5 +1,5 @@
-import { apiRoute } from "@/lib/http/api-route";
-import { readRuleMatches, ruleMatchesInput } from "@/lib/routing/rule-matches";
+import { readRuleMatches, ruleMatchesInput } from "@/lib/control/cdn/rules/rule-matches";
+import { apiRoute } from "@/lib/control/http/api-route";
 
 export const GET = apiRoute(readRuleMatches).describe(
   "Get how often each rule has matched, and when it last did",

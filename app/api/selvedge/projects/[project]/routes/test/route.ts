@@ -1,5 +1,5 @@
-import { apiRoute } from "@/lib/http/api-route";
-import { testRequest, testRequestInput } from "@/lib/routing/test-request";
+import { testRequest, testRequestInput } from "@/lib/control/cdn/rules/test-request";
+import { apiRoute } from "@/lib/control/http/api-route";
 
 export const POST = apiRoute(testRequest).describe(
   "Try a request against the rules",

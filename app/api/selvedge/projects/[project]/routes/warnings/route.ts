@@ -1,5 +1,5 @@
-import { apiRoute } from "@/lib/http/api-route";
-import { routingWarnings, warningsInput } from "@/lib/routing/warnings";
+import { routingWarnings, warningsInput } from "@/lib/control/cdn/rules/warnings";
+import { apiRoute } from "@/lib/control/http/api-route";
 
 export const GET = apiRoute(async (ctx, input) => ({
   warnings: await routingWarnings(ctx, input),

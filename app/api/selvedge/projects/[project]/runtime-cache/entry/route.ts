@@ -2,8 +2,8 @@ import {
   deleteRuntimeEntry,
   inspectRuntimeEntry,
   runtimeEntryInput,
-} from "@/lib/apps/runtime-cache";
-import { apiRoute, liveRoute } from "@/lib/http/api-route";
+} from "@/lib/control/cdn/apps/runtime-cache";
+import { apiRoute, liveRoute } from "@/lib/control/http/api-route";
 
 export const GET = apiRoute(inspectRuntimeEntry).describe(
   "Inspect a Runtime Cache entry",

@@ -1,6 +1,11 @@
-import { apiRoute } from "@/lib/http/api-route";
-import { endFault, readFault, setFault, setFaultInput } from "@/lib/simulation/origin-fault";
-import { simulationInput } from "@/lib/simulation/simulate-traffic";
+import {
+  endFault,
+  readFault,
+  setFault,
+  setFaultInput,
+} from "@/lib/control/cdn/inspect/origin-fault";
+import { simulationInput } from "@/lib/control/cdn/inspect/simulate-traffic";
+import { apiRoute } from "@/lib/control/http/api-route";
 
 export const GET = apiRoute(readFault).describe("Get the simulated origin fault", simulationInput);
 

@@ -1,11 +1,11 @@
-import { apiRoute } from "@/lib/http/api-route";
 import {
   readSimulatedTraffic,
   simulateTraffic,
   simulateTrafficInput,
   simulationInput,
   stopSimulatedTraffic,
-} from "@/lib/simulation/simulate-traffic";
+} from "@/lib/control/cdn/inspect/simulate-traffic";
+import { apiRoute } from "@/lib/control/http/api-route";
 
 export const GET = apiRoute(readSimulatedTraffic).describe(
   "Get the progress of simulated traffic",

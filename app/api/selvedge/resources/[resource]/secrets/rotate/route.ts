@@ -1,5 +1,8 @@
-import { apiRoute } from "@/lib/http/api-route";
-import { rotateSecrets, rotateSecretsInput } from "@/lib/marketplace/resources/update-resource";
+import { apiRoute } from "@/lib/control/http/api-route";
+import {
+  rotateSecrets,
+  rotateSecretsInput,
+} from "@/lib/control/marketplace/resources/update-resource";
 
 export const POST = apiRoute(rotateSecrets).describe(
   "Rotate a resource's secrets",

@@ -12,15 +12,15 @@ import { ProviderLink, ssoHref } from "@/components/marketplace/status";
 import { buttonStyles } from "@/components/ui/button-styles";
 import { Card } from "@/components/ui/card";
 import { Page } from "@/components/ui/page";
-import { load } from "@/lib/http/load-page";
-import { getBillingAccount } from "@/lib/marketplace/billing/billing-account";
-import { invoiceName, totalsOf } from "@/lib/marketplace/billing/describe-invoice";
-import { getInvoice } from "@/lib/marketplace/billing/read-invoices";
-import { isUnpaid } from "@/lib/marketplace/billing/states";
-import { getInstallation } from "@/lib/marketplace/installations/read-installations";
-import { LINKS } from "@/lib/marketplace/links";
-import { refusal } from "@/lib/teams/permissions";
-import { getTeam } from "@/lib/teams/read-teams";
+import { refusal } from "@/lib/control/accounts/teams/permissions";
+import { getTeam } from "@/lib/control/accounts/teams/read-teams";
+import { load } from "@/lib/control/http/load-page";
+import { getBillingAccount } from "@/lib/control/marketplace/billing/billing-account";
+import { invoiceName, totalsOf } from "@/lib/control/marketplace/billing/describe-invoice";
+import { getInvoice } from "@/lib/control/marketplace/billing/read-invoices";
+import { isUnpaid } from "@/lib/control/marketplace/billing/states";
+import { getInstallation } from "@/lib/control/marketplace/installations/read-installations";
+import { LINKS } from "@/lib/control/marketplace/links";
 
 export const metadata = { title: "Invoice" };
 

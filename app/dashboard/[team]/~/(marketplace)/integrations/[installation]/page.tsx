@@ -21,12 +21,12 @@ import { Avatar } from "@/components/ui/avatar";
 import { Card } from "@/components/ui/card";
 import { Page } from "@/components/ui/page";
 import { EmptyState } from "@/components/ui/states";
-import { load } from "@/lib/http/load-page";
-import { getBalances } from "@/lib/marketplace/billing/read-balances";
-import { getUsage } from "@/lib/marketplace/billing/read-usage";
-import { getInstallation } from "@/lib/marketplace/installations/read-installations";
-import { LINKS } from "@/lib/marketplace/links";
-import { listResources } from "@/lib/marketplace/resources/read-resources";
+import { load } from "@/lib/control/http/load-page";
+import { getBalances } from "@/lib/control/marketplace/billing/read-balances";
+import { getUsage } from "@/lib/control/marketplace/billing/read-usage";
+import { getInstallation } from "@/lib/control/marketplace/installations/read-installations";
+import { LINKS } from "@/lib/control/marketplace/links";
+import { listResources } from "@/lib/control/marketplace/resources/read-resources";
 
 export const metadata = { title: "Installed" };
 

@@ -1,8 +1,8 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { headers } from "next/headers";
-import { load } from "@/lib/http/load-page";
-import type { Plan } from "@/lib/marketplace/contract/objects";
-import { listProductPlans } from "@/lib/marketplace/resources/read-plans";
+import { load } from "@/lib/control/http/load-page";
+import type { Plan } from "@/lib/control/marketplace/contract/objects";
+import { listProductPlans } from "@/lib/control/marketplace/resources/read-plans";
 
 const PATIENCE_MS = 1000;
 

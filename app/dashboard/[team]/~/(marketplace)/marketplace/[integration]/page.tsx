@@ -8,10 +8,10 @@ import { buttonStyles } from "@/components/ui/button-styles";
 import { Card, CardBody } from "@/components/ui/card";
 import { Link } from "@/components/ui/link";
 import { Page } from "@/components/ui/page";
-import { load } from "@/lib/http/load-page";
-import { listInstallations } from "@/lib/marketplace/installations/read-installations";
-import { getListing } from "@/lib/marketplace/integrations/read-integrations";
-import { LINKS } from "@/lib/marketplace/links";
+import { load } from "@/lib/control/http/load-page";
+import { listInstallations } from "@/lib/control/marketplace/installations/read-installations";
+import { getListing } from "@/lib/control/marketplace/integrations/read-integrations";
+import { LINKS } from "@/lib/control/marketplace/links";
 import { earlyPlans } from "./early-plans";
 
 export const metadata = { title: "Marketplace" };

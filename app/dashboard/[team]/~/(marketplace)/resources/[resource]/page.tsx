@@ -10,9 +10,9 @@ import {
 import { Avatar } from "@/components/ui/avatar";
 import { Page } from "@/components/ui/page";
 import { Tabs } from "@/components/ui/tabs";
-import { load } from "@/lib/http/load-page";
-import { LINKS } from "@/lib/marketplace/links";
-import { getResource } from "@/lib/marketplace/resources/read-resources";
+import { load } from "@/lib/control/http/load-page";
+import { LINKS } from "@/lib/control/marketplace/links";
+import { getResource } from "@/lib/control/marketplace/resources/read-resources";
 import { TABS } from "./tabs";
 
 export const metadata = { title: "Resource" };

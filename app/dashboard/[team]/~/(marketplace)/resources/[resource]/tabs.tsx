@@ -13,12 +13,12 @@ import { TransferCard } from "@/components/marketplace/transfers/transfer-card";
 import { hasUsage, UsageView } from "@/components/marketplace/usage/usage-view";
 import { Card } from "@/components/ui/card";
 import { EmptyState } from "@/components/ui/states";
-import { load } from "@/lib/http/load-page";
-import { getBalances } from "@/lib/marketplace/billing/read-balances";
-import { getUsage } from "@/lib/marketplace/billing/read-usage";
-import { listFlags } from "@/lib/marketplace/resources/read-flags";
-import type { Resource } from "@/lib/marketplace/resources/resource";
-import { isOffered } from "@/lib/marketplace/transfers/is-offered";
+import { load } from "@/lib/control/http/load-page";
+import { getBalances } from "@/lib/control/marketplace/billing/read-balances";
+import { getUsage } from "@/lib/control/marketplace/billing/read-usage";
+import { listFlags } from "@/lib/control/marketplace/resources/read-flags";
+import type { Resource } from "@/lib/control/marketplace/resources/resource";
+import { isOffered } from "@/lib/control/marketplace/transfers/is-offered";
 
 interface TabProps {
   team: string;

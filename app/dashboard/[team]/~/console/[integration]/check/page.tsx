@@ -4,9 +4,9 @@ import { CheckSummary, Findings } from "@/components/console/check-report";
 import { RunCheck } from "@/components/console/run-check";
 import { CodeBlock } from "@/components/ui/code";
 import { EmptyState } from "@/components/ui/states";
-import { load } from "@/lib/http/load-page";
-import { getCheckReport } from "@/lib/marketplace/check/check-integration";
-import { getOwnIntegration } from "@/lib/marketplace/integrations/read-integrations";
+import { load } from "@/lib/control/http/load-page";
+import { getCheckReport } from "@/lib/control/marketplace/check/check-integration";
+import { getOwnIntegration } from "@/lib/control/marketplace/integrations/read-integrations";
 
 export const metadata = { title: "Check · Provider Console" };
 

@@ -1,9 +1,12 @@
 import type { ConsoleRoute } from "@/app/route-props";
 import { CallLog } from "@/components/console/call-log";
 import { logQuery } from "@/components/console/log-query";
-import { load } from "@/lib/http/load-page";
-import { getOwnIntegration, listCustomers } from "@/lib/marketplace/integrations/read-integrations";
-import { listCalls } from "@/lib/marketplace/log/read-calls";
+import { load } from "@/lib/control/http/load-page";
+import {
+  getOwnIntegration,
+  listCustomers,
+} from "@/lib/control/marketplace/integrations/read-integrations";
+import { listCalls } from "@/lib/control/marketplace/log/read-calls";
 
 export const metadata = { title: "Log · Provider Console" };
 

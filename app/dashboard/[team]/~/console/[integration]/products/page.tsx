@@ -1,7 +1,7 @@
 import type { ConsoleRoute } from "@/app/route-props";
 import { Products } from "@/components/console/products";
-import { load } from "@/lib/http/load-page";
-import { getOwnIntegration } from "@/lib/marketplace/integrations/read-integrations";
+import { load } from "@/lib/control/http/load-page";
+import { getOwnIntegration } from "@/lib/control/marketplace/integrations/read-integrations";
 
 export const metadata = { title: "Products · Provider Console" };
 

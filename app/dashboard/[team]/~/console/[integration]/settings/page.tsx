@@ -1,7 +1,7 @@
 import type { ConsoleRoute } from "@/app/route-props";
 import { IntegrationSettings } from "@/components/console/integration-settings";
-import { load } from "@/lib/http/load-page";
-import { getOwnIntegration } from "@/lib/marketplace/integrations/read-integrations";
+import { load } from "@/lib/control/http/load-page";
+import { getOwnIntegration } from "@/lib/control/marketplace/integrations/read-integrations";
 
 export const metadata = { title: "Settings · Provider Console" };
 

@@ -1,5 +1,5 @@
-import { installationRoute } from "@/lib/marketplace/http/installation-route";
-import { refundInvoice, refundInvoiceInput } from "@/lib/marketplace/inbound/invoices";
+import { installationRoute } from "@/lib/control/http/marketplace/installation-route";
+import { refundInvoice, refundInvoiceInput } from "@/lib/control/marketplace/inbound/invoices";
 
 export const POST = installationRoute(refundInvoice, 204).describe(
   "Refund invoice",

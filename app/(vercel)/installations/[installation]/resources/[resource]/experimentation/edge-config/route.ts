@@ -1,10 +1,10 @@
-import { installationRoute } from "@/lib/marketplace/http/installation-route";
+import { installationRoute } from "@/lib/control/http/marketplace/installation-route";
 import {
   readConfig,
   readConfigInput,
   replaceConfig,
   replaceConfigInput,
-} from "@/lib/marketplace/inbound/experimentation";
+} from "@/lib/control/marketplace/inbound/experimentation";
 
 export const GET = installationRoute(readConfig).describe("Get edge config", readConfigInput);
 

@@ -1,5 +1,5 @@
-import { installationRoute } from "@/lib/marketplace/http/installation-route";
-import { addItems, addItemsInput } from "@/lib/marketplace/inbound/experimentation";
+import { installationRoute } from "@/lib/control/http/marketplace/installation-route";
+import { addItems, addItemsInput } from "@/lib/control/marketplace/inbound/experimentation";
 
 export const POST = installationRoute(addItems, 204).describe(
   "Create experimentation items",

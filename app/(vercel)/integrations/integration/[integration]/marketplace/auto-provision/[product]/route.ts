@@ -1,5 +1,8 @@
-import { apiRoute } from "@/lib/http/api-route";
-import { autoProvision, autoProvisionInput } from "@/lib/marketplace/resources/auto-provision";
+import { apiRoute } from "@/lib/control/http/api-route";
+import {
+  autoProvision,
+  autoProvisionInput,
+} from "@/lib/control/marketplace/resources/auto-provision";
 
 export const POST = apiRoute(async (ctx, input) => {
   const result = await autoProvision(ctx, input);

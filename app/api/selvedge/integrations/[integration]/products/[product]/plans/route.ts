@@ -1,5 +1,8 @@
-import { apiRoute } from "@/lib/http/api-route";
-import { listProductPlans, listProductPlansInput } from "@/lib/marketplace/resources/read-plans";
+import { apiRoute } from "@/lib/control/http/api-route";
+import {
+  listProductPlans,
+  listProductPlansInput,
+} from "@/lib/control/marketplace/resources/read-plans";
 
 export const GET = apiRoute(listProductPlans).describe(
   "List the plans that a product offers for some settings",

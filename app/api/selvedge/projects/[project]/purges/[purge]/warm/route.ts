@@ -1,11 +1,11 @@
-import { apiRoute } from "@/lib/http/api-route";
 import {
   readWarming,
   stopWarming,
   warmingInput,
   warmPurge,
   warmPurgeInput,
-} from "@/lib/purge/warm-purge";
+} from "@/lib/control/cdn/cache/warm-purge";
+import { apiRoute } from "@/lib/control/http/api-route";
 
 export const GET = apiRoute(readWarming).describe("Get a warming's progress", warmingInput);
 

@@ -9,11 +9,11 @@ import { Avatar } from "@/components/ui/avatar";
 import { Card } from "@/components/ui/card";
 import { Page } from "@/components/ui/page";
 import { EmptyState } from "@/components/ui/states";
-import { load } from "@/lib/http/load-page";
-import { metadataQuery } from "@/lib/marketplace/contract/metadata-schema";
-import { listInstallations } from "@/lib/marketplace/installations/read-installations";
-import { getListing } from "@/lib/marketplace/integrations/read-integrations";
-import { LINKS } from "@/lib/marketplace/links";
+import { load } from "@/lib/control/http/load-page";
+import { metadataQuery } from "@/lib/control/marketplace/contract/metadata-schema";
+import { listInstallations } from "@/lib/control/marketplace/installations/read-installations";
+import { getListing } from "@/lib/control/marketplace/integrations/read-integrations";
+import { LINKS } from "@/lib/control/marketplace/links";
 
 export const metadata = { title: "New resource" };
 

@@ -1,5 +1,5 @@
-import { installationRoute } from "@/lib/marketplace/http/installation-route";
-import { reportSecrets, reportSecretsInput } from "@/lib/marketplace/inbound/resources";
+import { installationRoute } from "@/lib/control/http/marketplace/installation-route";
+import { reportSecrets, reportSecretsInput } from "@/lib/control/marketplace/inbound/resources";
 
 export const PUT = installationRoute(reportSecrets, 201).describe(
   "Update secrets (deprecated path)",

@@ -1,10 +1,10 @@
-import { installationRoute } from "@/lib/marketplace/http/installation-route";
+import { installationRoute } from "@/lib/control/http/marketplace/installation-route";
 import {
   changeItem,
   changeItemInput,
   removeItem,
   removeItemInput,
-} from "@/lib/marketplace/inbound/experimentation";
+} from "@/lib/control/marketplace/inbound/experimentation";
 
 export const PATCH = installationRoute(changeItem, 204).describe(
   "Update experimentation item",

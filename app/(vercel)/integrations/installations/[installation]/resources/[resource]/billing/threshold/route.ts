@@ -1,5 +1,5 @@
-import { apiRoute } from "@/lib/http/api-route";
-import { setThreshold, setThresholdInput } from "@/lib/marketplace/billing/top-up";
+import { apiRoute } from "@/lib/control/http/api-route";
+import { setThreshold, setThresholdInput } from "@/lib/control/marketplace/billing/top-up";
 
 export const POST = apiRoute(async (ctx, input) => {
   await setThreshold(ctx, input);

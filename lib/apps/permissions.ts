@@ -1,7 +1,0 @@
-import type { AppEnvironment } from "@/lib/protocol/apps";
-import type { Permission } from "@/lib/teams/permissions";
-
-/** An app's credential reads cached data and purges, so whoever holds or stands in for it must be allowed both. */
-export function appPermissions(environment: AppEnvironment): [Permission, Permission] {
-  return ["env:read", environment === "production" ? "purge:production" : "purge:preview"];
-}

@@ -1,0 +1,61 @@
+import { z } from "zod";
+import type { Context, Services } from "@/lib/control/base/context";
+import type { Transaction } from "@/lib/control/base/db/client";
+import { newId, randomLabel } from "@/lib/control/base/ids";
+
+/** better-auth's name for the way of signing in that is a password. */
+export const PASSWORD_PROVIDER = "credential";
+
+export const newPassword = z
+  .string({ error: "Enter a password." })
+  .min(10, "Use at least 10 characters.")
+  .max(128, "Use at most 128 characters.");
+
+/** Someone who is not signed in. */
+export interface Visitor extends Services {
+  address?: string;
+}
+
+/** Whom to sign in, and the page to show them if not the dashboard's first. */
+export interface Entry {
+  userId: string;
+  path?: string;
+}
+
+/** The context of a visitor who has just shown who they are. */
+export function contextOf(
+  { address, ...services }: Visitor,
+  { id, name }: { id: string; name: string },
+): Context {
+  return { ...services, actor: { userId: id, name, via: "dashboard", address } };
+}
+
+export function usernameOf(email: string): string {
+  return email.replace(/@.*/, "").replace(/[^a-z0-9]+/g, "-");
+}
+
+export async function freeUsername(
+  tx: Transaction,
+  email: string,
+  userId: string,
+): Promise<string> {
+  const username = usernameOf(email);
+  return (await tx.user.count({ where: { username, id: { not: userId } } }))
+    ? `${username}-${randomLabel(6)}`
+    : username;
+}
+
+/** Replaces a person's password with this hash, voids any recovery link, and ends their sessions but the one to `keep`. */
+export async function storePassword(
+  tx: Transaction,
+  userId: string,
+  hash: string,
+  keep?: string,
+): Promise<void> {
+  await tx.$queryRaw`SELECT 1 FROM "User" WHERE id = ${userId} FOR NO KEY UPDATE`;
+  const login = { userId, accountId: userId, providerId: PASSWORD_PROVIDER };
+  await tx.account.deleteMany({ where: login });
+  await tx.account.create({ data: { id: newId("acc"), ...login, password: hash } });
+  await tx.recoveryLink.deleteMany({ where: { userId } });
+  await tx.session.deleteMany({ where: { userId, id: { not: keep } } });
+}

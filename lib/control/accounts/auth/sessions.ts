@@ -1,0 +1,113 @@
+import { prismaAdapter } from "better-auth/adapters/prisma";
+import { createAuthEndpoint, isAPIError } from "better-auth/api";
+import { setSessionCookie } from "better-auth/cookies";
+import { betterAuth } from "better-auth/minimal";
+import { nextCookies } from "better-auth/next-js";
+import { z } from "zod";
+import { audit } from "@/lib/control/base/audit";
+import type { Actor, ServiceSettings, Services } from "@/lib/control/base/context";
+import { hashSecret } from "@/lib/control/base/ids";
+import { parseInput } from "@/lib/control/base/parse-input";
+import { CLIENT_ADDRESS_HEADER } from "@/lib/protocol/api";
+import { DASHBOARD_COOKIE_PREFIX } from "@/lib/protocol/cookies";
+import { SelvedgeError } from "@/lib/protocol/errors";
+import { contextOf, type Visitor } from "./accounts";
+import { limitGuesses } from "./limit-guesses";
+
+const SESSION_SECONDS = 30 * 86_400;
+
+/** Cookies ignore the port, so each installation on a machine needs names of its own. */
+export function cookiePrefix({ authSecret }: ServiceSettings): string {
+  return `${DASHBOARD_COOKIE_PREFIX}.${hashSecret(authSecret).slice(0, 8)}`;
+}
+
+/** Gives a session to someone who has shown who they are by other means than a password. */
+const trustedEntry = {
+  id: "trusted-entry",
+  endpoints: {
+    enter: createAuthEndpoint.serverOnly(
+      { method: "POST", body: z.object({ userId: z.string() }) },
+      async (call) => {
+        const { internalAdapter } = call.context;
+        const user = await internalAdapter.findUserById(call.body.userId);
+        if (!user) throw new SelvedgeError("not_found", "The account has been deleted.");
+        await setSessionCookie(call, {
+          user,
+          session: await internalAdapter.createSession(user.id),
+        });
+      },
+    ),
+  },
+};
+
+/** None of better-auth's HTTP endpoints is mounted, so there is no way in but the functions below. */
+function createAuth({ db, settings }: Services) {
+  return betterAuth({
+    baseURL: settings.url,
+    secret: settings.authSecret,
+    database: prismaAdapter(db, { provider: "postgresql", transaction: true }),
+    emailAndPassword: { enabled: true, disableSignUp: true },
+    session: { expiresIn: SESSION_SECONDS },
+    telemetry: { enabled: false },
+    logger: { disabled: true },
+    advanced: {
+      cookiePrefix: cookiePrefix(settings),
+      useSecureCookies: settings.url.startsWith("https:"),
+      ipAddress: { ipAddressHeaders: [CLIENT_ADDRESS_HEADER] },
+    },
+    plugins: [trustedEntry, nextCookies()],
+  });
+}
+
+let instance: ReturnType<typeof createAuth> | undefined;
+
+function auth(services: Services) {
+  instance ??= createAuth(services);
+  return instance.api;
+}
+
+export const signInInput = z.object({
+  email: z
+    .string({ error: "Enter your email address." })
+    .trim()
+    .toLowerCase()
+    .min(1, "Enter your email address.")
+    .max(254),
+  password: z.string({ error: "Enter your password." }).min(1, "Enter your password."),
+});
+
+/** This and `startSession` set a cookie, so they must run in a route handler or a server action. */
+export async function signIn(visitor: Visitor, headers: Headers, raw: unknown): Promise<void> {
+  const body = parseInput(signInInput, raw);
+  const { user } = await limitGuesses({ account: body.email, address: visitor.address }, () =>
+    auth(visitor)
+      .signInEmail({ body, headers })
+      .catch((error: unknown) => {
+        if (!isAPIError(error) || error.statusCode >= 500) throw error;
+        throw new SelvedgeError("forbidden", "The email address or the password is wrong.");
+      }),
+  );
+  await audit(visitor.db, contextOf(visitor, user), { action: "account.sign-in", details: {} });
+}
+
+export async function startSession(
+  services: Services,
+  headers: Headers,
+  userId: string,
+): Promise<void> {
+  await auth(services).enter({ body: { userId }, headers });
+}
+
+export async function signOut(services: Services, headers: Headers): Promise<void> {
+  await auth(services).signOut({ headers });
+}
+
+export async function sessionActor(
+  services: Services,
+  headers: Headers,
+): Promise<Omit<Actor, "via"> | undefined> {
+  const session = await auth(services).getSession({ headers });
+  return session
+    ? { userId: session.user.id, name: session.user.name, sessionId: session.session.id }
+    : undefined;
+}

@@ -1,0 +1,74 @@
+import { z } from "zod";
+import { markVerified } from "@/lib/control/accounts/auth/verify-email";
+import { audit } from "@/lib/control/base/audit";
+import type { Context, Services } from "@/lib/control/base/context";
+import type { Transaction } from "@/lib/control/base/db/client";
+import { hashSecret } from "@/lib/control/base/ids";
+import { parseInput } from "@/lib/control/base/parse-input";
+import { SelvedgeError } from "@/lib/protocol/errors";
+import { LOOK_UP, requireAccount, requireTeam, type Team } from "./access";
+import { lockTeam } from "./lock-team";
+import { cameByMail, unsigned } from "./mail-invitation";
+
+export const acceptInvitationInput = z.object({ secret: z.string() });
+
+function notValid(): SelvedgeError {
+  return new SelvedgeError(
+    "not_found",
+    "This invitation has expired, or has been used or withdrawn. Ask for a new one.",
+  );
+}
+
+/** What a link offers, while it is good. Holding the link is all that it takes to know. */
+export async function readInvitation(tx: Transaction, secret: string) {
+  const invitation = await tx.invitation.findUnique({
+    where: { tokenHash: hashSecret(unsigned(secret)), expiresAt: { gt: new Date() } },
+    include: { team: { select: { name: true, slug: true } } },
+  });
+  if (!invitation) return undefined;
+  const hasAccount = (await tx.user.count({ where: { email: invitation.email } })) > 0;
+  return { ...invitation, hasAccount };
+}
+
+export async function findInvitation({ db, settings }: Services, secret: string) {
+  const invitation = await readInvitation(db, secret);
+  if (!invitation) throw notValid();
+  return { ...invitation, provesAddress: cameByMail(settings, secret) };
+}
+
+export type OpenInvitation = Awaited<ReturnType<typeof findInvitation>>;
+
+/** Spends an invitation on the caller. */
+export async function joinTeam(
+  tx: Transaction,
+  ctx: Context,
+  { id, teamId, email, role, inviterName, provesAddress }: OpenInvitation,
+): Promise<void> {
+  await lockTeam(tx, teamId);
+  if ((await tx.invitation.deleteMany({ where: { id } })).count === 0) throw notValid();
+  await tx.member.createMany({
+    data: { teamId, userId: ctx.actor.userId, role },
+    skipDuplicates: true,
+  });
+  await audit(tx, ctx, {
+    action: "member.join",
+    teamId,
+    details: { email, role, invitedBy: inviterName },
+  });
+  if (provesAddress) await markVerified(tx, ctx, email, "mail");
+}
+
+/** For someone who has an account. `signUp` is for someone who does not. */
+export async function acceptInvitation(ctx: Context, raw: unknown): Promise<Team> {
+  const { secret } = parseInput(acceptInvitationInput, raw);
+  requireAccount(ctx);
+  const invitation = await findInvitation(ctx, secret);
+  const { email } = await ctx.db.user.findUniqueOrThrow({ where: { id: ctx.actor.userId } });
+  if (email !== invitation.email)
+    throw new SelvedgeError(
+      "forbidden",
+      `This invitation is for ${invitation.email}, and you are ${email}.`,
+    );
+  await ctx.db.$transaction((tx) => joinTeam(tx, ctx, invitation));
+  return requireTeam(ctx, { team: invitation.teamId }, LOOK_UP);
+}

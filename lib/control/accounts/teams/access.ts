@@ -1,0 +1,108 @@
+import { z } from "zod";
+import type { Actor } from "@/lib/control/base/context";
+import type { Transaction } from "@/lib/control/base/db/client";
+import type { Team as TeamRow } from "@/lib/control/base/db/generated/client";
+import { SelvedgeError } from "@/lib/protocol/errors";
+import { PERMISSIONS, type Permission, type Role, refusal } from "./permissions";
+
+/** Spread into an operation's schema: a team's id or slug. Without it, the caller's first team. */
+export const teamInput = { team: z.string().min(1).optional() };
+
+/** A team as one of its members sees it. */
+export interface Team {
+  id: string;
+  slug: string;
+  name: string;
+  creatorId: string;
+  role: Role;
+  createdAt: number;
+  updatedAt: number;
+}
+
+/** Access can be checked inside a transaction too. */
+type Caller = { db: Transaction; actor: Actor };
+
+/** The caller's teams that their token reaches, in the order in which they joined. */
+export async function callerTeams({ db, actor }: Caller, idOrSlug?: string): Promise<Team[]> {
+  const only = actor.narrowing?.project?.teamId ?? null;
+  const named = idOrSlug || null;
+  // Every operation begins here, and Prisma would make two queries of it.
+  const teams = await db.$queryRaw<(TeamRow & { role: Role })[]>`
+    SELECT team.*, member.role::text FROM "Member" member JOIN "Team" team ON team.id = member."teamId"
+    WHERE member."userId" = ${actor.userId} AND team.id = coalesce(${only}::text, team.id)
+      AND coalesce(${named}::text, team.id) IN (team.id, team.slug)
+    ORDER BY member."createdAt", team.id`;
+  return teams.map((team) => ({
+    ...team,
+    createdAt: team.createdAt.getTime(),
+    updatedAt: team.updatedAt.getTime(),
+  }));
+}
+
+/**
+ * Asked for in place of a permission, to find a team or a project by name. Clients do that before anything
+ * else, so every member may, with however narrow a token.
+ */
+export const LOOK_UP = "look-up";
+export type Need = Permission | typeof LOOK_UP;
+
+/** Why the caller's role or their token does not allow something, or nothing if both do. */
+export function callerRefusal(
+  { narrowing }: Actor,
+  { role }: Team,
+  need: Need,
+): string | undefined {
+  if (need === LOOK_UP) return undefined;
+  const isWithheld = narrowing?.permissions?.includes(need) === false;
+  return (
+    refusal(role, need) ??
+    (isWithheld ? `This token may not ${PERMISSIONS[need].action}. That takes ${need}.` : undefined)
+  );
+}
+
+export function outsideTokenProject({ name }: { name: string }): SelvedgeError {
+  return new SelvedgeError("forbidden", `This token reaches only the project "${name}".`);
+}
+
+/** `requireTeam`, for `requireProject` alone: it leaves a token's project for the caller to check. */
+export async function requireMembership(
+  ctx: Caller,
+  input: { team?: string },
+  need: Need,
+): Promise<Team> {
+  const [team] = await callerTeams(ctx, input.team);
+  if (!team) {
+    const only = ctx.actor.narrowing?.project;
+    if (only && input.team) throw outsideTokenProject(only);
+    if (!input.team) throw new SelvedgeError("forbidden", "You are not a member of any team.");
+    const exists = await ctx.db.team.count({
+      where: { OR: [{ id: input.team }, { slug: input.team }] },
+    });
+    throw exists
+      ? new SelvedgeError("forbidden", `You are not a member of the team "${input.team}".`)
+      : new SelvedgeError("not_found", `There is no team "${input.team}".`);
+  }
+  const reason = callerRefusal(ctx.actor, team, need);
+  if (reason) throw new SelvedgeError("forbidden", reason);
+  return team;
+}
+
+/** Finds the team, and checks that the caller's role and token have the permission across all of it. */
+export async function requireTeam(
+  ctx: Caller,
+  input: { team?: string },
+  need: Need,
+): Promise<Team> {
+  const only = ctx.actor.narrowing?.project;
+  if (only && need !== LOOK_UP) throw outsideTokenProject(only);
+  return requireMembership(ctx, input, need);
+}
+
+/** For what belongs to the person and not to a team, such as their tokens. A narrowed token has no part in that. */
+export function requireAccount({ actor }: Caller): void {
+  if (actor.narrowing)
+    throw new SelvedgeError(
+      "forbidden",
+      "This token is narrowed, so it cannot act on your account, your tokens or your memberships.",
+    );
+}

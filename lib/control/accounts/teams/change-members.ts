@@ -1,0 +1,65 @@
+import { z } from "zod";
+import { audit } from "@/lib/control/base/audit";
+import type { Context } from "@/lib/control/base/context";
+import { parseInput } from "@/lib/control/base/parse-input";
+import { queueMemberChanged } from "@/lib/control/marketplace/webhooks/queue";
+import { SelvedgeError } from "@/lib/protocol/errors";
+import { LOOK_UP, type Need, requireAccount, requireTeam, teamInput } from "./access";
+import { lockTeam } from "./lock-team";
+import { can, LAST_OWNER, type Role } from "./permissions";
+import { roleInput } from "./role-input";
+
+export const removeMemberInput = z.object({ ...teamInput, userId: z.string().min(1) });
+export const changeRoleInput = removeMemberInput.extend({ role: roleInput });
+
+/** Gives a member a role, or with none removes them. */
+async function setRole(
+  ctx: Context,
+  input: { team?: string },
+  need: Need,
+  userId: string,
+  role: Role | null,
+): Promise<{ id: string }> {
+  const { id: teamId } = await requireTeam(ctx, input, need);
+  await ctx.db.$transaction(async (tx) => {
+    await lockTeam(tx, teamId);
+    // An owner who was demoted a moment ago must not be able to undo that.
+    await requireTeam({ db: tx, actor: ctx.actor }, { team: teamId }, need);
+    const where = { teamId_userId: { teamId, userId } };
+    const member = await tx.member.findUnique({ where, include: { user: true } });
+    if (!member) throw new SelvedgeError("not_found", "The team has no such member.");
+    if (member.role === role) return;
+    if (
+      member.role === "OWNER" &&
+      (await tx.member.count({ where: { teamId, role: "OWNER" } })) === 1
+    )
+      throw new SelvedgeError("bad_request", LAST_OWNER);
+
+    if (role) await tx.member.update({ where, data: { role } });
+    else await tx.member.delete({ where });
+    // Whoever made an invitation has its link, and could come back through it.
+    if (!role || !can(role, "members:manage"))
+      await tx.invitation.deleteMany({ where: { teamId, inviterId: userId } });
+    await queueMemberChanged(tx, ctx, { teamId, userId, role });
+    const { name, email } = member.user;
+    await audit(tx, ctx, {
+      action: role ? "member.role" : userId === ctx.actor.userId ? "member.leave" : "member.remove",
+      teamId,
+      details: { name, email, from: member.role, to: role },
+    });
+  });
+  return { id: teamId };
+}
+
+export async function changeRole(ctx: Context, raw: unknown): Promise<{ id: string }> {
+  const { userId, role, ...input } = parseInput(changeRoleInput, raw);
+  return setRole(ctx, input, "members:manage", userId, role);
+}
+
+/** Removing oneself is leaving, which every role may do. */
+export async function removeMember(ctx: Context, raw: unknown): Promise<{ id: string }> {
+  const { userId, ...input } = parseInput(removeMemberInput, raw);
+  requireAccount(ctx);
+  const need = userId === ctx.actor.userId ? LOOK_UP : "members:manage";
+  return setRole(ctx, input, need, userId, null);
+}

@@ -1,0 +1,217 @@
+import type { Logger } from "pino";
+import type { Acknowledgement, EdgeNode, Edges } from "@/lib/control/base/context";
+import type { Database } from "@/lib/control/base/db/client";
+import { readSnapshot } from "@/lib/control/cdn/edge-config";
+import type {
+  LogPosition,
+  MessageFromEdge,
+  MessageToEdge,
+  NumberedChange,
+} from "@/lib/protocol/changes";
+import type { NodeDescription } from "@/lib/protocol/cluster";
+import type { CallMessage, ReplyMessage } from "@/lib/protocol/edge-calls";
+import type { Answer, QueryKind, Question } from "@/lib/protocol/edge-queries";
+import { readChanges, readHead } from "./change-log";
+import { OrderedFeed } from "./ordered-feed";
+
+const ACKNOWLEDGE_WAIT_MS = 2000;
+
+/** The way to one edge. Messages may be lost, repeated or late: the edge asks for what it lacks. */
+export interface EdgeLink {
+  regions: string[];
+  description?: NodeDescription;
+  send(message: MessageToEdge): void;
+}
+
+export interface HubOptions {
+  testClock: boolean;
+  log: Logger;
+  waitMs?: number;
+}
+
+export interface HubNode extends EdgeLink {
+  applied: number;
+  heardAtMs: number;
+  /** Called at each acknowledgement. */
+  watchers: Set<() => void>;
+  replaying: boolean;
+}
+
+/** Carries the change log to the edges, and tracks how far each has got. */
+export class EdgeHub implements Edges {
+  protected nodes: HubNode[] = [];
+  protected readonly feed: OrderedFeed;
+  private readonly unanswered = new Map<number, (answer?: unknown) => void>();
+  /** Starts anywhere, since every control plane of a cluster hears every answer. */
+  private queries = Math.floor(Math.random() * 2 ** 48);
+  /** Answers what edges ask for their apps. The host sets it once the services exist. */
+  answerCall?: (call: CallMessage) => Promise<ReplyMessage>;
+
+  constructor(
+    protected readonly db: Database,
+    protected readonly options: HubOptions,
+  ) {
+    this.feed = new OrderedFeed(
+      db,
+      (changes) => this.broadcast({ type: "changes", changes }),
+      () => this.furthestApplied(),
+    );
+  }
+
+  get regions(): string[] {
+    return [...new Set(this.nodes.flatMap((node) => node.regions))];
+  }
+
+  list(): EdgeNode[] {
+    return this.nodes.flatMap(({ description, applied, heardAtMs }) =>
+      description ? { ...description, applied, heardAtMs } : [],
+    );
+  }
+
+  /** Adds an edge, and returns the function to call with each of its messages. */
+  connect(link: EdgeLink): (message: MessageFromEdge) => Promise<void> {
+    const node: HubNode = {
+      ...link,
+      applied: -1,
+      heardAtMs: Date.now(),
+      watchers: new Set(),
+      replaying: false,
+    };
+    this.nodes.push(node);
+    return async (message) => {
+      if (message.type === "replay") return this.replay(node, message.after);
+      if (message.type === "answer") return this.unanswered.get(message.id)?.(message.answer);
+      if (message.type === "call") return this.answerCall?.(message).then(node.send);
+      node.applied = message.sequence;
+      node.heardAtMs = Date.now();
+      for (const watcher of node.watchers) watcher();
+    };
+  }
+
+  async publish(changes: NumberedChange[]): Promise<Acknowledgement[]> {
+    const sequence = changes.at(-1)?.sequence;
+    if (sequence === undefined) return [];
+    const acknowledged = this.acknowledgements(sequence, performance.now());
+    await this.feed.send(changes);
+    return acknowledged;
+  }
+
+  hasApplied(region: string, sequence: number): boolean {
+    return this.nodes.every((node) => !node.regions.includes(region) || node.applied >= sequence);
+  }
+
+  async ask<Kind extends QueryKind>(
+    kind: Kind,
+    question: Question<Kind>,
+    waitMs = ACKNOWLEDGE_WAIT_MS,
+  ): Promise<Answer<Kind>[]> {
+    const round = { round: String(++this.queries) };
+    const reachable = this.nodes.filter((node) => !this.isDown(node));
+    const answers = await Promise.all(
+      reachable.map((node) => {
+        const id = ++this.queries;
+        return new Promise<unknown>((resolve) => {
+          const finish = (answer?: unknown) => {
+            clearTimeout(timer);
+            this.unanswered.delete(id);
+            resolve(answer);
+          };
+          const timer = setTimeout(finish, this.options.waitMs ?? waitMs);
+          this.unanswered.set(id, finish);
+          node.send({ type: "query", id, kind, question: { ...question, ...round } });
+        });
+      }),
+    );
+    return answers.filter((answer): answer is Answer<Kind> => answer !== undefined);
+  }
+
+  /** Tells the edges how long the log is, so that one learns of a change that never reached it. */
+  async announceHead(): Promise<void> {
+    await this.broadcastHead(await readHead(this.db));
+  }
+
+  protected async broadcastHead(head: LogPosition): Promise<void> {
+    await this.feed.sendUpTo(head.sequence);
+    this.broadcast({ type: "head", head });
+  }
+
+  protected furthestApplied(): number {
+    return Math.max(-1, ...this.nodes.map(({ applied }) => applied));
+  }
+
+  protected broadcast(message: MessageToEdge): void {
+    for (const node of this.nodes) node.send(message);
+  }
+
+  /** Whether it is no use waiting for this edge. */
+  protected isDown(_node: HubNode): boolean {
+    return false;
+  }
+
+  protected disconnect(node: HubNode): void {
+    this.nodes = this.nodes.filter((other) => other !== node);
+    for (const watcher of node.watchers) watcher();
+  }
+
+  /** A region has acknowledged when each of its edges has. One that leaves in the meantime does not count. */
+  protected async acknowledgements(
+    sequence: number,
+    startedAt: number,
+  ): Promise<Acknowledgement[]> {
+    const waits = await Promise.all(
+      this.nodes.map(async (node) => ({
+        node,
+        durationMs: await this.acknowledgement(node, sequence, startedAt),
+      })),
+    );
+    const staying = waits.filter(({ node }) => this.nodes.includes(node));
+    return [...new Set(staying.flatMap(({ node }) => node.regions))].map((region) => {
+      const own = staying.flatMap(({ node, durationMs }) =>
+        node.regions.includes(region) ? [durationMs] : [],
+      );
+      return {
+        region,
+        durationMs: own.every((duration) => duration !== null) ? Math.max(...own) : null,
+      };
+    });
+  }
+
+  /** Resolves with the milliseconds until the node has applied `sequence`, or null if it takes too long. */
+  private acknowledgement(
+    node: HubNode,
+    sequence: number,
+    startedAt: number,
+  ): Promise<number | null> {
+    return new Promise((resolve) => {
+      const finish = (durationMs: number | null) => {
+        clearTimeout(timer);
+        node.watchers.delete(check);
+        resolve(durationMs);
+      };
+      const check = () => {
+        if (node.applied >= sequence) finish(Math.round((performance.now() - startedAt) * 10) / 10);
+        else if (this.isDown(node) || !this.nodes.includes(node)) finish(null);
+      };
+      const timer = setTimeout(finish, this.options.waitMs ?? ACKNOWLEDGE_WAIT_MS, null);
+      node.watchers.add(check);
+      check();
+    });
+  }
+
+  /** One at a time is enough, since an edge that is still behind after an answer asks again. */
+  private async replay(node: HubNode, after: LogPosition | null): Promise<void> {
+    if (node.replaying) return;
+    node.replaying = true;
+    try {
+      const changes = after && (await readChanges(this.db, after));
+      const message: MessageToEdge = changes
+        ? { type: "changes", changes }
+        : { type: "snapshot", snapshot: await readSnapshot(this.db, this.options.testClock) };
+      node.replaying = false;
+      node.send(message);
+    } catch (error) {
+      node.replaying = false;
+      this.options.log.warn({ err: error }, "Could not bring an edge up to date");
+    }
+  }
+}

@@ -1,0 +1,57 @@
+import type { Transaction } from "@/lib/control/base/db/client";
+import type { NumberedPurge, PurgeOrder } from "@/lib/protocol/changes";
+import { TAGGED_IMAGE } from "@/lib/protocol/images/source";
+import { EVERY_TAG } from "@/lib/protocol/tags";
+
+/** For each project, of purges by tag and again of the others. A typical purge counts for 150. */
+const REMEMBERED_CHARACTERS = 1_000_000;
+const CHARACTERS_PER_PURGE = 120;
+
+interface Row extends Pick<PurgeOrder, "projectId" | "environment" | "selector" | "values"> {
+  sequence: bigint;
+  mode: string;
+  deadlineSeconds: number;
+  createdAt: Date;
+  /** Reaches only the images whose source had tags. */
+  isByTag: boolean;
+  /** The newest that does not fit. It stands for itself and all before it. */
+  isOver: boolean;
+}
+
+function toOrder(row: Row): PurgeOrder {
+  const { projectId, environment, selector, values, mode, deadlineSeconds } = row;
+  const common = { projectId, layers: ["cdn" as const] };
+  if (row.isOver) {
+    const all = { ...common, environment: null, deleteAtMs: 0 };
+    return row.isByTag
+      ? { ...all, selector: "tags", values: [TAGGED_IMAGE] }
+      : { ...all, selector: "all", values: [] };
+  }
+  // Under a test clock that has been advanced this deadline comes early, which is the safe side.
+  const deadlineMs = deadlineSeconds > 0 ? row.createdAt.getTime() + deadlineSeconds * 1000 : 0;
+  const deleteAtMs = mode === "delete" ? deadlineMs : null;
+  return { ...common, environment, selector, values, deleteAtMs };
+}
+
+/**
+ * The purges that an edge needs to judge the images on its disk, oldest first. They come from the
+ * history, which outlasts the log. Those too old to send become one that deletes all they could reach.
+ */
+export async function readImagePurges(
+  tx: Transaction,
+  rememberedCharacters = REMEMBERED_CHARACTERS,
+): Promise<NumberedPurge[]> {
+  const rows = await tx.$queryRaw<Row[]>`
+    WITH sized AS (
+      SELECT "projectId", environment::text, selector, "values", sequence, mode, "deadlineSeconds", "createdAt",
+        selector = 'tags' AND NOT ${EVERY_TAG}::text = ANY("values") AS "isByTag",
+        length(array_to_string("values", '')) + ${CHARACTERS_PER_PURGE}::int AS size
+      FROM "Purge" WHERE 'cdn' = ANY(layers)
+    ), summed AS (
+      SELECT *, sum(size) OVER (PARTITION BY "projectId", "isByTag" ORDER BY sequence DESC) AS total
+      FROM sized
+    )
+    SELECT *, total > ${rememberedCharacters}::int AS "isOver" FROM summed
+    WHERE total - size <= ${rememberedCharacters}::int ORDER BY sequence`;
+  return rows.map((row) => ({ sequence: Number(row.sequence), purge: toOrder(row) }));
+}

@@ -1,0 +1,113 @@
+import { z } from "zod";
+import { requireAccount, requireTeam, teamInput } from "@/lib/control/accounts/teams/access";
+import type { Context } from "@/lib/control/base/context";
+import type { Prisma } from "@/lib/control/base/db/generated/client";
+import { type Page, pageInput, toPage } from "@/lib/control/base/pagination";
+import { parseInput } from "@/lib/control/base/parse-input";
+import { requireProject } from "@/lib/control/cdn/projects/access";
+import type { ActivityEvent } from "@/lib/protocol/activity";
+import { summarize } from "./summarize";
+
+const PAGE_SIZE = 50;
+const OWN_EVENTS = 10;
+
+const time = z.coerce.number<number | string>().int().min(0).max(253_402_300_799_999).optional();
+
+/** Spread into a schema. An empty filter is no filter. */
+export const activityFilters = {
+  ...teamInput,
+  project: z.string().optional(),
+  action: z.string().optional().describe("An action such as member.role, or a kind such as cache"),
+  actor: z.string().optional().describe("A person's id or email address"),
+  via: z.string().optional().describe("dashboard, api, cli or startup"),
+  since: time.describe("Epoch milliseconds, included"),
+  before: time.describe("Epoch milliseconds, left out"),
+};
+
+export const listActivityInput = z.object({ ...activityFilters, ...pageInput });
+
+type Filters = z.output<z.ZodObject<typeof activityFilters>>;
+type Where = Prisma.AuditEventWhereInput;
+
+/** Checks the caller's right to the log, and gives the query for what they ask of it. */
+export async function selectActivity(
+  ctx: Context,
+  { team, project, action, actor, via, since, before }: Filters,
+): Promise<Where> {
+  const within = project ? await requireProject(ctx, { team, project }, "activity:read") : null;
+  const { id: teamId } = within?.team ?? (await requireTeam(ctx, { team }, "activity:read"));
+  const person = actor
+    ? await ctx.db.user.findUnique({ where: { email: actor.toLowerCase() } })
+    : null;
+  return {
+    teamId,
+    projectId: within?.id,
+    action: !action ? undefined : action.includes(".") ? action : { startsWith: `${action}.` },
+    actorId: person?.id ?? (actor || undefined),
+    via: via || undefined,
+    createdAt: {
+      gte: since ? new Date(since) : undefined,
+      lt: before ? new Date(before) : undefined,
+    },
+  };
+}
+
+export async function readEvents(
+  { db }: Context,
+  where: Where,
+  { limit, until }: { limit: number; until?: number },
+): Promise<Page<ActivityEvent>> {
+  const rows = await db.auditEvent.findMany({
+    where: { ...where, id: { lte: until } },
+    orderBy: { id: "desc" },
+    take: limit + 1,
+  });
+  const projects = await db.project.findMany({
+    where: { id: { in: [...new Set(rows.flatMap(({ projectId }) => projectId ?? []))] } },
+    select: { id: true, name: true },
+  });
+  const events = rows.map((row): ActivityEvent => {
+    const details = row.details as ActivityEvent["details"];
+    return {
+      id: Number(row.id),
+      action: row.action,
+      summary: summarize(row.action, details),
+      details,
+      project: projects.find(({ id }) => id === row.projectId) ?? null,
+      actor: { id: row.actorId, name: row.actorName },
+      via: row.via,
+      tokenName: row.tokenName,
+      address: row.address,
+      createdAt: row.createdAt.getTime(),
+    };
+  });
+  return toPage(events, limit, ({ id }) => id);
+}
+
+/** Newest first. */
+export async function listActivity(ctx: Context, raw: unknown): Promise<Page<ActivityEvent>> {
+  const { limit = PAGE_SIZE, until, ...filters } = parseInput(listActivityInput, raw);
+  return readEvents(ctx, await selectActivity(ctx, filters), { limit, until });
+}
+
+/** The kinds of action and the people that the log holds, former members included, to filter it by. */
+export async function listActivityFacets(ctx: Context, raw: unknown) {
+  const where = await selectActivity(ctx, parseInput(z.object(teamInput), raw));
+  const groups = await ctx.db.auditEvent.groupBy({ by: ["action", "actorId"], where });
+  const people = await ctx.db.user.findMany({
+    where: { id: { in: [...new Set(groups.map(({ actorId }) => actorId))] } },
+    select: { id: true, name: true },
+    orderBy: { name: "asc" },
+  });
+  return {
+    people,
+    kinds: [...new Set(groups.map(({ action }) => action.replace(/\..*/, "")))].sort(),
+  };
+}
+
+/** The latest of what the caller has done to their own account and tokens, which is in no team's log. */
+export async function listOwnActivity(ctx: Context): Promise<ActivityEvent[]> {
+  requireAccount(ctx);
+  const where = { teamId: null, actorId: ctx.actor.userId };
+  return (await readEvents(ctx, where, { limit: OWN_EVENTS })).items;
+}

@@ -1,0 +1,56 @@
+import type { Context, Services } from "@/lib/control/base/context";
+import { parseInput } from "@/lib/control/base/parse-input";
+import { commitPurge } from "@/lib/control/cdn/cache/purge-cache";
+import { purgeInput } from "@/lib/control/cdn/cache/purge-input";
+import { storeReport } from "@/lib/control/cdn/traffic/store-report";
+import type {
+  CallKind,
+  CallMessage,
+  CallReply,
+  CallRequest,
+  ReplyMessage,
+} from "@/lib/protocol/edge-calls";
+import { isSelvedgeError } from "@/lib/protocol/errors";
+import { readDataPurges } from "./data-purges";
+
+/** An app may purge many times a second, so its purges go in the history but not in the activity log. */
+async function purgeForApp(
+  services: Services,
+  { projectId, environment, purge, appliedBy }: CallRequest<"purge">,
+): Promise<CallReply<"purge">> {
+  const target = environment === "development" ? null : environment;
+  const input = parseInput(purgeInput, { ...Object(purge), project: projectId, target });
+  if (!target) {
+    const reachesRuntime = input.selector === "tags" && input.layers?.includes("runtime") !== false;
+    const local = reachesRuntime ? { selector: input.selector, values: input.tags } : undefined;
+    return { pending: [], local };
+  }
+  const ctx: Context = { ...services, actor: { userId: projectId, name: "The app", via: "app" } };
+  const project = { id: projectId, name: projectId };
+  const { pending } = await commitPurge(ctx, project, input, { appliedBy });
+  return { pending };
+}
+
+const ANSWERERS: {
+  [Kind in CallKind]: (services: Services, request: CallRequest<Kind>) => Promise<CallReply<Kind>>;
+} = {
+  purge: purgeForApp,
+  "data-purges": ({ db }, request) => readDataPurges(db, request),
+  traffic: ({ db, countTraffic }, report) => storeReport(db, report, countTraffic),
+};
+
+/** Answers an edge. It never rejects. */
+export async function answerCall<Kind extends CallKind>(
+  services: Services,
+  { id, kind, request }: CallMessage<Kind>,
+): Promise<ReplyMessage> {
+  try {
+    return { type: "reply", id, reply: await ANSWERERS[kind](services, request) };
+  } catch (error) {
+    if (isSelvedgeError(error))
+      return { type: "reply", id, error: { code: error.code, message: error.message } };
+    services.log.error({ err: error, kind }, "A call by an edge failed");
+    const message = "The control plane failed. Its log has the details.";
+    return { type: "reply", id, error: { code: "unavailable", message } };
+  }
+}

@@ -1,0 +1,65 @@
+import { z } from "zod";
+import { audit } from "@/lib/control/base/audit";
+import type { Live } from "@/lib/control/base/changes/commit-changes";
+import type { Context } from "@/lib/control/base/context";
+import { parseInput } from "@/lib/control/base/parse-input";
+import { projectInput, requireProject } from "@/lib/control/cdn/projects/access";
+import { changeProject } from "@/lib/control/cdn/projects/change-project";
+import { pullVariables } from "@/lib/control/cdn/variables/read-variables";
+import { appCredential } from "@/lib/net/app-credential";
+import { APP_VARIABLES, RUNTIME_CACHE_PATH } from "@/lib/protocol/apps";
+import { REGION_HEADER } from "@/lib/protocol/regions";
+import { appInput, checkRegion, requireAppAccess } from "./app-access";
+
+export const pullEnvironmentInput = z.object({ ...appInput, region: z.string().optional() });
+
+function cacheVariables(
+  edgeUrl: string,
+  credential: string,
+  region: string | undefined,
+): Record<string, string> {
+  const headers = { authorization: `Bearer ${credential}`, [REGION_HEADER]: region };
+  return {
+    RUNTIME_CACHE_ENDPOINT: edgeUrl + RUNTIME_CACHE_PATH,
+    RUNTIME_CACHE_HEADERS: JSON.stringify(headers),
+    [APP_VARIABLES.edgeUrl]: edgeUrl,
+    [APP_VARIABLES.credential]: credential,
+    ...(region && { [APP_VARIABLES.region]: region }),
+  };
+}
+
+/** All that an app needs in its environment: the project's variables, the Runtime Cache's and the preload's. */
+export async function pullEnvironment(
+  ctx: Context,
+  raw: unknown,
+): Promise<{ env: Record<string, string> }> {
+  const input = parseInput(pullEnvironmentInput, raw);
+  const { environment, region } = input;
+  const { id: projectId, team } = await requireAppAccess(ctx, input);
+  checkRegion(ctx, region);
+  const own = await pullVariables(ctx, { project: projectId, target: environment });
+  const { sealingKey } = ctx.settings;
+  const edgeUrl = (region && ctx.cluster?.edgeUrl(region)) || ctx.settings.edgeUrl;
+  if (!edgeUrl) return { env: own };
+
+  const { appKeyVersion } = await ctx.db.project.findUniqueOrThrow({ where: { id: projectId } });
+  const credential = appCredential(sealingKey, { projectId, environment }, appKeyVersion);
+  const subject = { teamId: team.id, projectId };
+  await audit(ctx.db, ctx, { action: "env.pull", ...subject, details: { environment } });
+  return { env: { ...own, ...cacheVariables(edgeUrl, credential, region) } };
+}
+
+export const withdrawCredentialsInput = z.object(projectInput);
+
+/** Makes every credential that was pulled for the project useless, in all environments. */
+export async function withdrawCredentials(ctx: Context, raw: unknown): Promise<Live<object>> {
+  const input = parseInput(withdrawCredentialsInput, raw);
+  const project = await requireProject(ctx, input, "project:write");
+  return changeProject(ctx, project, "project.withdraw-credentials", async (tx) => {
+    await tx.project.update({
+      where: { id: project.id },
+      data: { appKeyVersion: { increment: 1 } },
+    });
+    return { value: {}, details: {} };
+  });
+}

@@ -1,0 +1,39 @@
+import { z } from "zod";
+import type { Context, Services } from "@/lib/control/base/context";
+import { parseInput } from "@/lib/control/base/parse-input";
+import { requireProject } from "@/lib/control/cdn/projects/access";
+import { LIMITS } from "@/lib/protocol/limits";
+import { mergeReach, type PurgeReach, type ReachQuestion } from "@/lib/protocol/survey/purge-reach";
+import { askEdges, heardFromAll } from "./ask-edges";
+import { purgeInput, purgeScope } from "./purge-input";
+
+const [byTags, ...others] = purgeInput.options;
+
+export const previewPurgeInput = z.discriminatedUnion("selector", [
+  byTags.extend({
+    /** Also lists the stored tags that contain this text. */
+    completing: z
+      .string()
+      .max(2 * LIMITS.tagCharacters)
+      .optional(),
+  }),
+  ...others,
+]);
+
+/**
+ * What a purge would reach, over all edges. `values` may be of any length, so one walk can count
+ * the tags of many purges. The caller has checked who is asking.
+ */
+export async function purgeReach(services: Services, question: ReachQuestion): Promise<PurgeReach> {
+  const answers = await askEdges(services, "purge-reach", question);
+  const reach = mergeReach(question, answers);
+  return { ...reach, isComplete: reach.isComplete && heardFromAll(services, answers) };
+}
+
+/** Takes what `purgeCache` takes, and changes nothing. */
+export async function previewPurge(ctx: Context, raw: unknown): Promise<PurgeReach> {
+  const input = parseInput(previewPurgeInput, raw);
+  const project = await requireProject(ctx, input, "team:read");
+  const completing = input.selector === "tags" ? input.completing : undefined;
+  return purgeReach(ctx, { ...purgeScope(project.id, input), completing });
+}

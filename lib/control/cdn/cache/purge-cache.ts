@@ -1,0 +1,60 @@
+import type { z } from "zod";
+import { actorColumns } from "@/lib/control/base/audit";
+import type { Live } from "@/lib/control/base/changes/commit-changes";
+import type { Context } from "@/lib/control/base/context";
+import { newId } from "@/lib/control/base/ids";
+import { parseInput } from "@/lib/control/base/parse-input";
+import { clockNowMs } from "@/lib/control/cdn/clock";
+import { noSuchProject, requireProject } from "@/lib/control/cdn/projects/access";
+import type { Change } from "@/lib/protocol/changes";
+import type { PurgeReceipt } from "@/lib/protocol/receipts";
+import { commitInGroup } from "./purge-groups";
+import { purgeInput, purgeScope } from "./purge-input";
+import { toReceipt } from "./receipt";
+
+/** Invalidates or deletes by tag, by source image or altogether. It returns once the edges have it. */
+export async function purgeCache(ctx: Context, raw: unknown): Promise<Live<PurgeReceipt>> {
+  const input = parseInput(purgeInput, raw);
+  const project = await requireProject(ctx, input, `purge:${input.target ?? "production"}`);
+  return commitPurge(ctx, project, input, { auditTeamId: project.team.id });
+}
+
+/** Carries out a purge whose caller has been authorised. Without `auditTeamId` it goes in the history alone. */
+export async function commitPurge(
+  ctx: Context,
+  project: { id: string; name: string },
+  input: z.output<typeof purgeInput>,
+  { auditTeamId, appliedBy }: { auditTeamId?: string; appliedBy?: string },
+): Promise<Live<PurgeReceipt>> {
+  const { mode } = input;
+  const deadlineSeconds = mode === "delete" ? (input.revalidationDeadlineSeconds ?? 0) : 0;
+  const scope = purgeScope(project.id, input);
+
+  const details = { id: newId("prg"), ...scope, deadlineSeconds };
+  const deadlineMs =
+    deadlineSeconds > 0 ? (await clockNowMs(ctx.db, ctx)) + deadlineSeconds * 1000 : 0;
+  const change: Change = {
+    kind: "purge",
+    purge: { ...scope, deleteAtMs: mode === "delete" ? deadlineMs : null, appliedBy },
+  };
+  const row = {
+    ...details,
+    ...actorColumns(ctx.actor),
+    tokenName: ctx.actor.tokenName ?? null,
+    mode,
+    acknowledgements: ctx.edges.regions.map((region) => ({ region, durationMs: null })),
+    createdAt: new Date(),
+  };
+  const audited = auditTeamId
+    ? { teamId: auditTeamId, address: ctx.actor.address, details }
+    : undefined;
+  const committed = await commitInGroup(ctx, { row, change, audited });
+  if (!committed) throw noSuchProject(project.name);
+
+  const sequence = BigInt(committed.sequence);
+  const acknowledgements = committed.acknowledgements.map((one) => ({ ...one }));
+  return {
+    value: toReceipt(ctx.edges, { ...row, sequence, acknowledgements }),
+    pending: committed.pending,
+  };
+}

@@ -1,0 +1,75 @@
+/**
+ * Group commit. A project has one statement under way at a time, and the purges that arrive meanwhile
+ * share the next, with its sync to disk and its message to the edges. A lone purge waits for nothing.
+ * No group spans projects, so a project whose row is locked holds up only itself, on one connection.
+ */
+import { announceChanges } from "@/lib/control/base/changes/commit-changes";
+import type { Acknowledgement, Edges, Services } from "@/lib/control/base/context";
+import { type PurgeRecord, recordAcknowledgements, recordPurges } from "./record-purges";
+
+const GROUP = { purges: 200, characters: 1_000_000 };
+
+interface Committed {
+  sequence: number;
+  pending: string[];
+  acknowledgements: Acknowledgement[];
+}
+
+interface Group {
+  records: PurgeRecord[];
+  characters: number;
+  /** Settles when the next group may begin, with this one's first number. */
+  recorded: Promise<number | undefined>;
+  live: Promise<Committed | undefined>;
+  hasBegun: boolean;
+}
+
+/** For each control plane, the newest group of each project that has one waiting or being written. */
+const newestGroups = new WeakMap<Edges, Map<string, Group>>();
+
+async function announce(services: Services, records: PurgeRecord[], first: number) {
+  const changes = records.map(({ change }, index) => ({ sequence: first + index, change }));
+  const announced = await announceChanges(services, changes);
+  // The purges are committed, so a failure to note their timings must not make them look like failures.
+  await recordAcknowledgements(services.db, records, announced.acknowledgements).catch(
+    (error: unknown) =>
+      services.log.warn({ err: error }, "Could not save a purge's acknowledgements"),
+  );
+  return { sequence: first, ...announced };
+}
+
+function openGroup(services: Services, projectId: string, newest: Map<string, Group>): Group {
+  const records: PurgeRecord[] = [];
+  const recorded = Promise.allSettled([newest.get(projectId)?.recorded])
+    .then(() => {
+      group.hasBegun = true;
+      return recordPurges(services.db, projectId, records);
+    })
+    .finally(() => newest.get(projectId) === group && newest.delete(projectId));
+  const live = recorded.then((first) =>
+    first === undefined ? undefined : announce(services, records, first),
+  );
+  const group: Group = { records, characters: 0, recorded, live, hasBegun: false };
+  newest.set(projectId, group);
+  return group;
+}
+
+function hasRoom({ hasBegun, records, characters }: Group): boolean {
+  return !hasBegun && records.length < GROUP.purges && characters < GROUP.characters;
+}
+
+/** Commits a purge, sends it to the edges and waits for them. It gives nothing if the project has gone. */
+export async function commitInGroup(
+  services: Services,
+  record: PurgeRecord,
+): Promise<Committed | undefined> {
+  const { projectId, values } = record.row;
+  const newest = newestGroups.get(services.edges) ?? new Map<string, Group>();
+  newestGroups.set(services.edges, newest);
+  const last = newest.get(projectId);
+  const group = last && hasRoom(last) ? last : openGroup(services, projectId, newest);
+  const place = group.records.push(record) - 1;
+  for (const value of values) group.characters += value.length;
+  const first = await group.live;
+  return first && { ...first, sequence: first.sequence + place };
+}

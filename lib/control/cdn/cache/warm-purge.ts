@@ -1,0 +1,74 @@
+import { z } from "zod";
+import { audit } from "@/lib/control/base/audit";
+import type { Context } from "@/lib/control/base/context";
+import { parseInput } from "@/lib/control/base/parse-input";
+import { wholeNumber } from "@/lib/control/base/schemas";
+import { projectInput, requireProject } from "@/lib/control/cdn/projects/access";
+import { type ErrandProgress, mergeProgress } from "@/lib/protocol/errands";
+import { SelvedgeError } from "@/lib/protocol/errors";
+import { LIMITS } from "@/lib/protocol/limits";
+import { askEdges } from "./ask-edges";
+import { toReceipt } from "./receipt";
+
+export const warmingInput = z.object({ ...projectInput, purge: z.string() });
+
+export const warmPurgeInput = warmingInput.extend({
+  /** How many copies to fetch in each region. */
+  limit: wholeNumber(1, LIMITS.warmedCopies).default(100),
+  /** Over all regions. */
+  perSecond: wholeNumber(1, LIMITS.errandsPerSecond).default(10),
+});
+
+export interface Warming {
+  /** Null if it was never warmed, or the edges have restarted since. */
+  warming: ErrandProgress | null;
+}
+
+/** Warming takes the permission that the purge took. */
+async function requirePurge(ctx: Context, input: z.output<typeof warmingInput>) {
+  const project = await requireProject(ctx, input, "purge:preview");
+  const row = await ctx.db.purge.findFirst({ where: { id: input.purge, projectId: project.id } });
+  if (!row) throw new SelvedgeError("not_found", `The project has no purge "${input.purge}".`);
+  if (row.environment !== "preview") await requireProject(ctx, input, "purge:production");
+  return { project, purge: toReceipt(ctx.edges, row) };
+}
+
+/** Has the edges fetch again the most requested of the copies that a purge reached. It answers once they have begun. */
+export async function warmPurge(ctx: Context, raw: unknown): Promise<Warming> {
+  const { limit, perSecond, ...input } = parseInput(warmPurgeInput, raw);
+  const { project, purge } = await requirePurge(ctx, input);
+  const { sequence, environment, layers, selector, values } = purge;
+  const id = { projectId: project.id, name: purge.id };
+  const { length: edges } = await askEdges(ctx, "errand", id);
+  const answers = await askEdges(ctx, "warm", {
+    ...{ ...id, sequence, environment, layers, selector, values, limit },
+    perSecond: perSecond / Math.max(1, edges),
+  });
+  const warming = mergeProgress(answers);
+  if (!warming && answers.length > 0)
+    throw new SelvedgeError(
+      "conflict",
+      `The project has ${LIMITS.warmingsWaiting} warmings under way or waiting. Try again when one has ended.`,
+    );
+  await audit(ctx.db, ctx, {
+    action: "cache.warm",
+    teamId: project.team.id,
+    projectId: project.id,
+    details: { id: purge.id, selector, values, environment, copies: warming?.total, perSecond },
+  });
+  return { warming };
+}
+
+export async function readWarming(ctx: Context, raw: unknown): Promise<Warming> {
+  const input = parseInput(warmingInput, raw);
+  const { id: projectId } = await requireProject(ctx, input, "team:read");
+  const answers = await askEdges(ctx, "errand", { projectId, name: input.purge });
+  return { warming: mergeProgress(answers.map(({ progress }) => progress)) };
+}
+
+export async function stopWarming(ctx: Context, raw: unknown): Promise<Warming> {
+  const { project, purge } = await requirePurge(ctx, parseInput(warmingInput, raw));
+  const id = { projectId: project.id, name: purge.id };
+  const answers = await askEdges(ctx, "errand", { ...id, stop: true });
+  return { warming: mergeProgress(answers.map(({ progress }) => progress)) };
+}

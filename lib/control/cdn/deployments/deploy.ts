@@ -1,0 +1,82 @@
+import { z } from "zod";
+import { commitChanges, type Live } from "@/lib/control/base/changes/commit-changes";
+import type { Context } from "@/lib/control/base/context";
+import { type Page, pageInput, toPage } from "@/lib/control/base/pagination";
+import { parseInput } from "@/lib/control/base/parse-input";
+import { refuseProtections } from "@/lib/control/cdn/projects/refuse-protections";
+import { environmentSchema } from "@/lib/protocol/sites";
+import { lockProject, projectInput, requireProject } from "../projects/access";
+import { BULKY_COLUMNS, type Deployment, findDeployment, toDeployment } from "./deployment";
+import { insertDeployment } from "./insert-deployment";
+import { contentInput, prepareContent } from "./prepare-content";
+import { confirmDeployed, markDeployed } from "./uploads";
+
+const PAGE_SIZE = 20;
+const LATEST_STORABLE_MS = Date.UTC(9999, 0);
+
+export const deployInput = contentInput.extend({
+  ...projectInput,
+  environment: environmentSchema.default("preview"),
+});
+
+/** A new deployment has its own cache key, so it starts with nothing cached but unchanged static files. */
+export async function createDeployment(ctx: Context, raw: unknown): Promise<Live<Deployment>> {
+  refuseProtections(raw);
+  const { environment, ...input } = parseInput(deployInput, raw);
+  const project = await requireProject(ctx, input, `deploy:${environment}`);
+  const { content, hashes } = await prepareContent(ctx, project.id, input);
+  // Outside the transaction, which a long list would hold open. At worst, files are kept for nothing.
+  await markDeployed(ctx.db, project.id, hashes);
+  return commitChanges(ctx, async (tx, append) => {
+    await lockProject(tx, project);
+    await confirmDeployed(tx, project.id, hashes);
+    return insertDeployment(ctx, tx, append, { project, environment, content });
+  });
+}
+
+export const listDeploymentsInput = z.object({
+  ...projectInput,
+  ...pageInput,
+  environment: environmentSchema.optional(),
+});
+
+export async function listDeployments(
+  ctx: Context,
+  raw: unknown,
+): Promise<Page<Deployment & { live: boolean }>> {
+  const { limit = PAGE_SIZE, until, environment, ...input } = parseInput(listDeploymentsInput, raw);
+  const project = await requireProject(ctx, input, "team:read");
+  const createdAt =
+    until === undefined ? undefined : { lte: new Date(Math.min(until, LATEST_STORABLE_MS)) };
+  const rows = await ctx.db.deployment.findMany({
+    where: { projectId: project.id, environment, createdAt },
+    omit: BULKY_COLUMNS,
+    include: { liveIn: { select: { id: true } } },
+    orderBy: { createdAt: "desc" },
+    take: limit + 1,
+  });
+  const items = rows.map((row) => ({
+    ...toDeployment(ctx.settings, row),
+    live: row.liveIn !== null,
+  }));
+  return toPage(items, limit, (item) => item.createdAt);
+}
+
+/** Spread into an operation's schema: a deployment's id, host name or URL. */
+export const deploymentInput = {
+  ...projectInput,
+  deployment: z.string({ error: "Name a deployment." }).trim().min(1, "Name a deployment."),
+};
+
+export const getDeploymentInput = z.object(deploymentInput);
+
+/** A deployment, with the text of its `vercel.json`. */
+export async function getDeployment(
+  ctx: Context,
+  raw: unknown,
+): Promise<Deployment & { config: string | null }> {
+  const input = parseInput(getDeploymentInput, raw);
+  const project = await requireProject(ctx, input, "team:read");
+  const row = await findDeployment(ctx.db, project.id, input.deployment);
+  return { ...toDeployment(ctx.settings, row), config: row.config };
+}

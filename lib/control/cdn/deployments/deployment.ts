@@ -1,0 +1,75 @@
+import type { ServiceSettings } from "@/lib/control/base/context";
+import type { Transaction } from "@/lib/control/base/db/client";
+import type { Deployment as DeploymentRow } from "@/lib/control/base/db/generated/client";
+import { SelvedgeError } from "@/lib/protocol/errors";
+import type { Environment } from "@/lib/protocol/sites";
+import { siteUrl } from "./hostnames";
+
+export interface Deployment {
+  id: string;
+  environment: Environment;
+  hostname: string;
+  /** Always leads to this deployment, live or not. */
+  url: string;
+  /** Null for a folder of static files. */
+  originUrl: string | null;
+  fileCount: number;
+  fileBytes: number;
+  routeCount: number;
+  redirectCount: number;
+  /** What its `vercel.json` holds that Selvedge does not act on, and what production lost by it. */
+  warnings: string[];
+  /** The preview of which this is the production copy. */
+  promotedFromId: string | null;
+  /** Where a rollback from this deployment leads. */
+  replacedId: string | null;
+  creatorName: string;
+  createdAt: number;
+}
+
+/** Columns that lists have no use for. */
+export const BULKY_COLUMNS = {
+  config: true,
+  routes: true,
+  images: true,
+  redirectFiles: true,
+} as const;
+
+export function toDeployment(
+  settings: ServiceSettings,
+  row: Omit<DeploymentRow, keyof typeof BULKY_COLUMNS>,
+): Deployment {
+  return {
+    id: row.id,
+    environment: row.environment,
+    hostname: row.hostname,
+    url: siteUrl(settings, row.hostname),
+    originUrl: row.originUrl,
+    fileCount: row.fileCount,
+    fileBytes: Number(row.fileBytes),
+    routeCount: row.routeCount,
+    redirectCount: row.redirectCount,
+    warnings: row.warnings,
+    promotedFromId: row.promotedFromId,
+    replacedId: row.replacedId,
+    creatorName: row.creatorName,
+    createdAt: row.createdAt.getTime(),
+  };
+}
+
+/** One of a project's deployments, by its id, host name or URL. */
+export async function findDeployment(
+  tx: Transaction,
+  projectId: string,
+  reference: string,
+): Promise<DeploymentRow> {
+  const hostname = reference
+    .toLowerCase()
+    .replace(/^https?:\/\//, "")
+    .split(/[:/]/)[0];
+  const row = await tx.deployment.findFirst({
+    where: { projectId, OR: [{ id: reference }, { hostname }] },
+  });
+  if (!row) throw new SelvedgeError("not_found", `The project has no deployment "${reference}".`);
+  return row;
+}

@@ -1,0 +1,29 @@
+import type { ServiceSettings } from "@/lib/control/base/context";
+import type { Transaction } from "@/lib/control/base/db/client";
+
+/** Leaves room for a suffix within the 63 characters of a DNS label. */
+const MAX_NAME_LENGTH = 40;
+
+/** A name under `.localhost`, which browsers and curl resolve with no set-up. */
+export function localHostname(name: string, suffix?: string): string {
+  const label = (text: string, length: number) =>
+    text
+      .replace(/[^a-z0-9]+/g, "-")
+      .slice(0, length)
+      .replace(/^-|-$/g, "");
+  const parts = [label(name, MAX_NAME_LENGTH), label(suffix ?? "", 20)];
+  return `${parts.filter(Boolean).join("-")}.localhost`;
+}
+
+const STAGED_HOSTNAME = /-(rules|redirects)-[a-z0-9]{8,}\.localhost$/;
+
+/** Whether the name is a deployment's, or has the form of a staged version's. */
+export async function isReservedHostname(tx: Transaction, hostname: string): Promise<boolean> {
+  return STAGED_HOSTNAME.test(hostname) || (await tx.deployment.count({ where: { hostname } })) > 0;
+}
+
+/** Where a visitor on this machine reaches a host name. */
+export function siteUrl({ edgeUrl }: ServiceSettings, hostname: string): string {
+  const port = edgeUrl && new URL(edgeUrl).port;
+  return `http://${hostname}${port ? `:${port}` : ""}`;
+}

@@ -1,0 +1,71 @@
+import { readFile } from "node:fs/promises";
+import { z } from "zod";
+import type { Services } from "@/lib/control/base/context";
+import { refuseBuildOutput } from "@/lib/protocol/build-output";
+import { fieldError } from "@/lib/protocol/errors";
+import { readVercelJson } from "@/lib/protocol/vercel-json/read-vercel-json";
+import { buildManifest } from "./build-manifest";
+import { listedFileSchema, readFileList, requireUploaded } from "./file-list";
+import type { Content } from "./insert-deployment";
+import { originUrlInput, requireDiallable } from "./origin-url";
+import { storeRedirects } from "./store-redirects";
+import { hashInput } from "./uploads";
+
+export const contentInput = z.object({
+  originUrl: originUrlInput.optional(),
+  /** The hash of an uploaded JSON array of `{path, hash}`. */
+  fileList: hashInput.optional(),
+  /** The text of a `vercel.json`. */
+  config: z.string().optional(),
+  /** The uploaded files that its `bulkRedirectsPath` names, in order. */
+  redirectFiles: z
+    .array(listedFileSchema)
+    .max(100, "Use at most 100 files of redirects.")
+    .default([]),
+});
+
+/** Checks all that a deployment is made of, and stores what the edge will read. `hashes` are the uploads that it serves. */
+export async function prepareContent(
+  services: Services,
+  projectId: string,
+  { originUrl, fileList, config, redirectFiles }: z.infer<typeof contentInput>,
+): Promise<{ content: Content; hashes: string[] }> {
+  if (Boolean(originUrl) === Boolean(fileList)) {
+    throw fieldError("bad_request", "originUrl", "Give either an origin's URL or a list of files.");
+  }
+  if (originUrl) await requireDiallable(originUrl, services.settings.dialPolicy);
+  const { routes, cleanUrls, images, warnings, bulkRedirectsPath } = readVercelJson(
+    config ?? "{}",
+    { hasOrigin: Boolean(originUrl) },
+  );
+  const routeCount = routes.filter((route) => "src" in route).length;
+  const content: Content = { originUrl, config, routes, routeCount, images, warnings };
+
+  if (bulkRedirectsPath) {
+    if (redirectFiles.length === 0) {
+      throw fieldError(
+        "bad_request",
+        "config",
+        "bulkRedirectsPath names files that were not sent. `selvedge deploy --config` sends them.",
+      );
+    }
+    await requireUploaded(services, projectId, redirectFiles);
+    const stored = await storeRedirects(services.stores.files, redirectFiles, (text) =>
+      warnings.push(text),
+    );
+    Object.assign(content, stored, { redirectFiles });
+  }
+  if (!fileList) return { content, hashes: [] };
+
+  const files = await requireUploaded(
+    services,
+    projectId,
+    await readFileList(services, projectId, fileList),
+  );
+  await refuseBuildOutput(files, ({ hash }) => readFile(services.stores.files.path(hash), "utf8"));
+  const manifest = Buffer.from(JSON.stringify(buildManifest(files, cleanUrls)));
+  content.manifest = await services.stores.files.put([manifest]);
+  content.fileCount = files.length;
+  content.fileBytes = files.reduce((sum, { bytes }) => sum + bytes, 0);
+  return { content, hashes: files.map(({ hash }) => hash) };
+}

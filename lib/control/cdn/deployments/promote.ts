@@ -1,0 +1,115 @@
+import { z } from "zod";
+import { audit } from "@/lib/control/base/audit";
+import { type Append, commitChanges, type Live } from "@/lib/control/base/changes/commit-changes";
+import type { Context } from "@/lib/control/base/context";
+import type { Transaction } from "@/lib/control/base/db/client";
+import type { Deployment as DeploymentRow } from "@/lib/control/base/db/generated/client";
+import { parseInput } from "@/lib/control/base/parse-input";
+import { projectChange } from "@/lib/control/cdn/edge-config";
+import { SelvedgeError } from "@/lib/protocol/errors";
+import { lockProject, type ProjectAccess, requireProject } from "../projects/access";
+import { deploymentInput } from "./deploy";
+import { type Deployment, findDeployment, toDeployment } from "./deployment";
+import { type Content, insertDeployment } from "./insert-deployment";
+
+async function lockProduction(
+  tx: Transaction,
+  project: ProjectAccess,
+): Promise<DeploymentRow | null> {
+  await lockProject(tx, project);
+  return tx.deployment.findFirst({ where: { liveIn: { id: project.id } } });
+}
+
+/** Moves the pointer and nothing else. The cache is keyed by deployment, so the target finds its own still there. */
+async function makeLive(
+  ctx: Context,
+  tx: Transaction,
+  append: Append,
+  {
+    project,
+    target,
+    verb,
+  }: { project: ProjectAccess; target: DeploymentRow; verb: "promote" | "rollback" },
+): Promise<Deployment> {
+  const { id: projectId, team } = project;
+  await tx.project.update({
+    where: { id: projectId },
+    data: { productionDeploymentId: target.id },
+  });
+  await audit(tx, ctx, {
+    action: `deployment.${verb}`,
+    teamId: team.id,
+    projectId,
+    details: { id: target.id },
+  });
+  await append(await projectChange(tx, projectId));
+  return toDeployment(ctx.settings, target);
+}
+
+function copyOf(preview: DeploymentRow): Content {
+  const { routes, images, redirectFiles } = preview;
+  // `insertDeployment` gives the copy an identity of its own.
+  return {
+    ...preview,
+    routes: routes ?? [],
+    images: images ?? undefined,
+    redirectFiles: redirectFiles ?? [],
+    promotedFromId: preview.id,
+  };
+}
+
+export const promoteInput = z.object(deploymentInput);
+
+/**
+ * Makes a deployment live. A preview is copied to production, because its environment decides its
+ * variables, its purges and its `noindex`, and those must not change under its own address.
+ */
+export async function promoteDeployment(ctx: Context, raw: unknown): Promise<Live<Deployment>> {
+  const input = parseInput(promoteInput, raw);
+  const project = await requireProject(ctx, input, "deploy:production");
+  return commitChanges(ctx, async (tx, append) => {
+    const live = await lockProduction(tx, project);
+    const chosen = await findDeployment(tx, project.id, input.deployment);
+    // Repeating the call changes nothing, so that a retry is safe.
+    if (live && [live.id, live.promotedFromId].includes(chosen.id))
+      return toDeployment(ctx.settings, live);
+    if (chosen.environment === "preview") {
+      return insertDeployment(ctx, tx, append, {
+        project,
+        environment: "production",
+        content: copyOf(chosen),
+      });
+    }
+    const target = await tx.deployment.update({
+      where: { id: chosen.id },
+      data: { replacedId: live?.id },
+    });
+    return makeLive(ctx, tx, append, { project, target, verb: "promote" });
+  });
+}
+
+export const rollBackInput = z.object(deploymentInput).partial({ deployment: true });
+
+/** Goes back to the named production deployment, or else to the one that the live one replaced. */
+export async function rollBack(ctx: Context, raw: unknown): Promise<Live<Deployment>> {
+  const input = parseInput(rollBackInput, raw);
+  const project = await requireProject(ctx, input, "deploy:production");
+  return commitChanges(ctx, async (tx, append) => {
+    const live = await lockProduction(tx, project);
+    const reference = input.deployment ?? live?.replacedId;
+    if (!reference)
+      throw new SelvedgeError(
+        "conflict",
+        "There is no earlier production deployment to roll back to.",
+      );
+    const target = await findDeployment(tx, project.id, reference);
+    if (target.environment === "preview") {
+      throw new SelvedgeError(
+        "bad_request",
+        "That is a preview, which has never been live. Promote it instead.",
+      );
+    }
+    if (target.id === live?.id) return toDeployment(ctx.settings, live);
+    return makeLive(ctx, tx, append, { project, target, verb: "rollback" });
+  });
+}

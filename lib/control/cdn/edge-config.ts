@@ -1,0 +1,100 @@
+import type { Database, Transaction } from "@/lib/control/base/db/client";
+import type { Change, Snapshot } from "@/lib/protocol/changes";
+import {
+  type DeploymentConfig,
+  deploymentConfigSchema,
+  environmentSchema,
+  type ProjectConfig,
+} from "@/lib/protocol/sites";
+import { COUNTER } from "../base/changes/commit-changes";
+import { readImagePurges } from "../base/changes/image-purges";
+import { readRedirectsConfigs } from "./redirects/edge-config";
+import { readRulesConfigs } from "./rules/edge-config";
+
+async function readDeployments(tx: Transaction, id?: string): Promise<DeploymentConfig[]> {
+  const rows = await tx.deployment.findMany({
+    where: { id },
+    select: {
+      id: true,
+      projectId: true,
+      environment: true,
+      hostname: true,
+      originUrl: true,
+      manifest: true,
+      routes: true,
+      redirectTable: true,
+      images: true,
+    },
+  });
+  return rows.map((row) => deploymentConfigSchema.parse(row));
+}
+
+/** The change that tells the edges of a new deployment. */
+export async function deploymentChange(tx: Transaction, id: string): Promise<Change> {
+  const [deployment] = await readDeployments(tx, id);
+  if (!deployment) throw new Error(`Deployment ${id} has not been recorded`);
+  return { kind: "deployment", deployment };
+}
+
+async function readProjects(tx: Transaction, id?: string): Promise<ProjectConfig[]> {
+  const projects = await tx.project.findMany({
+    where: { id },
+    select: {
+      id: true,
+      teamId: true,
+      productionDeploymentId: true,
+      answersUnknownHosts: true,
+      allowCacheBypass: true,
+      cacheProfile: true,
+      originHost: true,
+      shieldRegion: true,
+      appKeyVersion: true,
+      domains: true,
+      variables: { where: { targets: { hasSome: environmentSchema.options } } },
+    },
+  });
+  return projects.map(({ domains, variables, originHost, ...project }) => ({
+    ...project,
+    originHost: originHost ?? undefined,
+    domainRedirects: domains.flatMap(({ name, redirect, redirectStatus }) =>
+      redirect && redirectStatus ? [{ hostname: name, to: redirect, status: redirectStatus }] : [],
+    ),
+    variables: variables.map(({ key, sealedValue, targets }) => ({
+      key,
+      sealedValue,
+      environments: environmentSchema.options.filter((name) => targets.includes(name)),
+    })),
+    hostnames: domains.map(({ name }) => name),
+  }));
+}
+
+/**
+ * The change that tells the edges of a project as it now is. Hold the project's lock, or a change
+ * with a higher number could carry older settings.
+ */
+export async function projectChange(tx: Transaction, projectId: string): Promise<Change> {
+  const [project] = await readProjects(tx, projectId);
+  return project ? { kind: "project", project } : { kind: "project-removed", projectId };
+}
+
+/** Everything the edges need, as of one change number. */
+export function readSnapshot(db: Database, testClock: boolean): Promise<Snapshot> {
+  return db.$transaction(
+    async (tx) => {
+      const { epoch, sequence, clockOffsetMs } = await tx.changeCounter.findUniqueOrThrow({
+        where: COUNTER,
+      });
+      return {
+        epoch,
+        sequence: Number(sequence),
+        clockOffsetMs: testClock ? Number(clockOffsetMs) : 0,
+        projects: await readProjects(tx),
+        deployments: await readDeployments(tx),
+        rules: await readRulesConfigs(tx),
+        redirects: await readRedirectsConfigs(tx),
+        imagePurges: await readImagePurges(tx),
+      };
+    },
+    { isolationLevel: "RepeatableRead" },
+  );
+}

@@ -1,0 +1,64 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { z } from "zod";
+import type { Context } from "@/lib/control/base/context";
+import { parseInput } from "@/lib/control/base/parse-input";
+import { projectInput, requireProject } from "@/lib/control/cdn/projects/access";
+import { loadProject } from "@/lib/control/cdn/projects/read-projects";
+import { findTrace } from "@/lib/control/cdn/traffic/trace-request";
+import { SelvedgeError } from "@/lib/protocol/errors";
+import type { RequestTrace } from "@/lib/protocol/traffic/views";
+import { probeRegions, targetInput } from "./send-request";
+
+/** The edge logs a request when it has ended, which for a body that was not read to its end is a moment later. */
+const LOOKS = 5;
+const LOOK_PAUSE_MS = 100;
+
+export const inspectUrlInput = z.object({
+  ...projectInput,
+  url: z
+    .string({ error: "Give a URL or a path." })
+    .trim()
+    .refine(
+      (text) => text.startsWith("/") || (/^https?:\/\//i.test(text) && URL.canParse(text)),
+      "Give a whole URL, or a path that starts with a slash.",
+    ),
+  region: z.string().optional().describe("The first, if left out"),
+});
+
+/** The id of the project that has a host name, if any does. */
+async function ownerOf({ db }: Context, hostname: string): Promise<string | undefined> {
+  const named = { where: { hostname }, select: { projectId: true } };
+  const owner =
+    (await db.domain.findUnique({ where: { name: hostname } })) ??
+    (await db.deployment.findFirst(named)) ??
+    (await db.ruleVersion.findFirst(named)) ??
+    (await db.redirectVersion.findFirst({ where: { hostname }, select: { set: true } }))?.set;
+  return owner?.projectId;
+}
+
+/** Requests a URL through the edge, as a visitor would, and gives its trace. */
+export async function inspectUrl(ctx: Context, raw: unknown): Promise<RequestTrace> {
+  const input = parseInput(inspectUrlInput, raw);
+  const { id: projectId } = await requireProject(ctx, input, "team:read");
+  const project = await loadProject(ctx, ctx.db, projectId);
+  const { host, hostname, protocol } = new URL(input.url.startsWith("/") ? project.url : input.url);
+  const owner = await ownerOf(ctx, hostname);
+  if (owner ? owner !== projectId : !project.answersUnknownHosts)
+    throw new SelvedgeError("bad_request", `${project.name} does not answer for ${hostname}.`);
+  const { regions } = ctx.edges;
+  if (input.region && !regions.includes(input.region))
+    throw new SelvedgeError("bad_request", `The region must be one of: ${regions.join(", ")}.`);
+
+  const address = { host, path: parseInput(targetInput, input.url), scheme: protocol.slice(0, -1) };
+  const [answer] = await probeRegions(ctx, [input.region ?? regions[0] ?? ""], address);
+  if (!answer || "error" in answer)
+    throw new SelvedgeError("conflict", answer?.error ?? "No edge answered.");
+  const { "x-vercel-id": id = "", "x-vercel-error": error } = Object.fromEntries(answer.headers);
+  for (let look = 0; look < LOOKS; look++) {
+    const trace = await findTrace(ctx, projectId, id);
+    if (trace) return trace;
+    await sleep(LOOK_PAUSE_MS);
+  }
+  const answered = `The edge answered ${answer.status}${error ? ` (${error})` : ""}`;
+  throw new SelvedgeError("conflict", `${answered}, and the project's log has no trace of it.`);
+}

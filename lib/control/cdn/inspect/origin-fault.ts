@@ -1,0 +1,57 @@
+import { z } from "zod";
+import { audit } from "@/lib/control/base/audit";
+import type { Context } from "@/lib/control/base/context";
+import { parseInput } from "@/lib/control/base/parse-input";
+import { wholeNumber } from "@/lib/control/base/schemas";
+import { askEdges } from "@/lib/control/cdn/cache/ask-edges";
+import { projectInput, requireProject } from "@/lib/control/cdn/projects/access";
+import type { Question } from "@/lib/protocol/edge-queries";
+import { LIMITS } from "@/lib/protocol/limits";
+import { FAULT_STATUSES, type OriginFault } from "@/lib/protocol/origin-fault";
+import { simulationInput } from "./simulate-traffic";
+
+export const setFaultInput = z
+  .object({
+    ...projectInput,
+    /** It may be left out. It is here so that asking for production is refused, and not ignored. */
+    environment: z.literal("preview", "Faults can be simulated only in preview.").optional(),
+    delayMs: wholeNumber(0, LIMITS.faultDelayMs).default(0),
+    errorPercent: wholeNumber(0, 100).default(0),
+    status: z.literal(FAULT_STATUSES, `Use one of ${FAULT_STATUSES.join(", ")}.`).default(503),
+    minutes: wholeNumber(1, LIMITS.faultMinutes).default(10),
+  })
+  .refine(({ delayMs, errorPercent }) => delayMs > 0 || errorPercent > 0, {
+    error: "Give a delay, a share of errors, or both.",
+    path: ["delayMs"],
+  });
+
+export interface FaultInForce {
+  fault: OriginFault | null;
+}
+
+async function ask(ctx: Context, question: Question<"origin-fault">): Promise<FaultInForce> {
+  return { fault: (await askEdges(ctx, "origin-fault", question)).find(Boolean) ?? null };
+}
+
+export async function readFault(ctx: Context, raw: unknown): Promise<FaultInForce> {
+  const { id } = await requireProject(ctx, parseInput(simulationInput, raw), "team:read");
+  return ask(ctx, { projectId: id });
+}
+
+/** Makes the origins of the project's preview deployments seem slow or failing, for a time. */
+export async function setFault(ctx: Context, raw: unknown): Promise<FaultInForce> {
+  const { delayMs, errorPercent, status, minutes, ...input } = parseInput(setFaultInput, raw);
+  const { id: projectId, team } = await requireProject(ctx, input, "deploy:preview");
+  const terms = { delayMs, errorPercent, status };
+  const details = { ...terms, minutes };
+  await audit(ctx.db, ctx, { action: "simulation.fault", teamId: team.id, projectId, details });
+  return ask(ctx, { projectId, set: { ...terms, endsAtMs: Date.now() + minutes * 60_000 } });
+}
+
+export async function endFault(ctx: Context, raw: unknown): Promise<FaultInForce> {
+  const input = parseInput(simulationInput, raw);
+  const { id: projectId, team } = await requireProject(ctx, input, "deploy:preview");
+  const subject = { teamId: team.id, projectId };
+  await audit(ctx.db, ctx, { action: "simulation.end-fault", ...subject, details: {} });
+  return ask(ctx, { projectId, set: null });
+}

@@ -1,0 +1,72 @@
+import { z } from "zod";
+import type { Context } from "@/lib/control/base/context";
+import { parseInput } from "@/lib/control/base/parse-input";
+import { siteUrl } from "@/lib/control/cdn/deployments/hostnames";
+import { projectInput, requireProject } from "@/lib/control/cdn/projects/access";
+import { loadProject } from "@/lib/control/cdn/projects/read-projects";
+import { SelvedgeError } from "@/lib/protocol/errors";
+import { LIMITS } from "@/lib/protocol/limits";
+import { type Probe, type ProbeAddress, probe } from "./probe";
+
+/** The path and query as a browser would send them. A whole URL may be pasted too. */
+export function toTarget(text: string): string {
+  const path = text.replace(/^https?:\/\/[^/?#]*/i, "");
+  const url = new URL(`http://site${path.startsWith("/") ? "" : "/"}${path}`);
+  return url.pathname + url.search;
+}
+
+export const targetInput = z
+  .string()
+  .trim()
+  .default("/")
+  .transform(toTarget)
+  .pipe(z.string().max(LIMITS.urlBytes, `A URL has at most ${LIMITS.urlBytes} bytes.`));
+
+const sendRequestInput = z.object({
+  ...projectInput,
+  path: targetInput,
+  /** Without it, the project's own address. */
+  deploymentId: z.string().optional(),
+});
+
+export interface RequestReport {
+  url: string;
+  regions: Probe[];
+}
+
+/** The caller has checked that the host is the project's. */
+export function probeRegions(
+  ctx: Context,
+  regions: string[],
+  address: ProbeAddress,
+): Promise<Probe[]> {
+  const { edgeUrl } = ctx.settings;
+  if (!edgeUrl)
+    throw new SelvedgeError(
+      "conflict",
+      "This server was started with --no-edge, so there is no edge to ask.",
+    );
+  const probes = regions.map((region) =>
+    probe(
+      { ...ctx.settings, edgeUrl: ctx.cluster?.edgeUrl(region) ?? edgeUrl },
+      { ...address, region },
+    ),
+  );
+  return Promise.all(probes);
+}
+
+/** Requests one URL in every region, as a visitor would, and reports what the edge did and why. */
+export async function sendRequest(ctx: Context, raw: unknown): Promise<RequestReport> {
+  const { path, deploymentId, ...input } = parseInput(sendRequestInput, raw);
+  const { id: projectId } = await requireProject(ctx, input, "team:read");
+  let { url: site } = await loadProject(ctx, ctx.db, projectId);
+  if (deploymentId) {
+    const deployment = await ctx.db.deployment.findFirst({
+      where: { id: deploymentId, projectId },
+    });
+    if (!deployment) throw new SelvedgeError("not_found", "The project has no such deployment.");
+    site = siteUrl(ctx.settings, deployment.hostname);
+  }
+  const { host } = new URL(site);
+  return { url: site + path, regions: await probeRegions(ctx, ctx.edges.regions, { host, path }) };
+}

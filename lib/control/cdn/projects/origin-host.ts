@@ -1,0 +1,31 @@
+import { parse } from "tldts";
+import type { ServiceSettings } from "@/lib/control/base/context";
+import type { OriginHost } from "@/lib/protocol/sites";
+
+/**
+ * Whether the origin's own name may be what selects the site, as at a hosting platform or a virtual
+ * host, or what its certificate is for. An address or a private name over plain HTTP is neither.
+ */
+function needsOwnHost(originUrl: string): boolean {
+  const { protocol, hostname } = new URL(originUrl);
+  const { isIcann, domain } = parse(hostname);
+  return protocol === "https:" || Boolean(isIcann && domain);
+}
+
+/**
+ * What a project starts with. A real site's app must see the name that visitors use, or its forms and
+ * links break. A local install fronts development servers, which often refuse any name but their own.
+ */
+export function defaultOriginHost(
+  { dialPolicy }: Pick<ServiceSettings, "dialPolicy">,
+  originUrl?: string | null,
+): OriginHost {
+  const isLocal = dialPolicy.privateRanges === "all";
+  return isLocal || (originUrl && needsOwnHost(originUrl)) ? "origin" : "visitor";
+}
+
+/** For a project that sends the visitor's `Host`, and moves to an origin that may not answer to it. */
+export function originHostWarning(from?: string | null, to?: string | null): string | undefined {
+  if (!from || !to || needsOwnHost(from) || !needsOwnHost(to)) return undefined;
+  return `${new URL(to).host} gets the visitor's Host header. If it answers only to its own name, run \`selvedge project update --origin-host origin\`, or change that in the project's settings.`;
+}

@@ -1,0 +1,100 @@
+import { z } from "zod";
+import { LOOK_UP, requireTeam, teamInput } from "@/lib/control/accounts/teams/access";
+import type { Context, Services } from "@/lib/control/base/context";
+import type { Transaction } from "@/lib/control/base/db/client";
+import type { Prisma } from "@/lib/control/base/db/generated/client";
+import { type Page, pageByTime, pageInput } from "@/lib/control/base/pagination";
+import { parseInput } from "@/lib/control/base/parse-input";
+import {
+  BULKY_COLUMNS,
+  type Deployment,
+  toDeployment,
+} from "@/lib/control/cdn/deployments/deployment";
+import { siteUrl } from "@/lib/control/cdn/deployments/hostnames";
+import type { CacheProfile, OriginHost } from "@/lib/protocol/sites";
+import { projectScopeInput, requireProject } from "./access";
+import { defaultOriginHost } from "./origin-host";
+
+export interface Project {
+  id: string;
+  teamId: string;
+  name: string;
+  hostnames: string[];
+  /** Where a visitor on this machine finds the site. */
+  url: string;
+  answersUnknownHosts: boolean;
+  allowCacheBypass: boolean;
+  cacheProfile: CacheProfile;
+  originHost: OriginHost;
+  shieldRegion: string | null;
+  production: Deployment | null;
+  createdAt: number;
+  updatedAt: number;
+}
+
+const INCLUDE = {
+  productionDeployment: { omit: BULKY_COLUMNS },
+  domains: { orderBy: { createdAt: "asc" } },
+} as const;
+
+function toProject(
+  { settings }: Services,
+  row: Prisma.ProjectGetPayload<{ include: typeof INCLUDE }>,
+): Project {
+  const { id, teamId, name, answersUnknownHosts, allowCacheBypass, productionDeployment } = row;
+  const hostnames = row.domains.map((domain) => domain.name);
+  return {
+    id,
+    teamId,
+    name,
+    hostnames,
+    url:
+      (answersUnknownHosts && settings.edgeUrl) || siteUrl(settings, hostnames[0] ?? "localhost"),
+    answersUnknownHosts,
+    allowCacheBypass,
+    cacheProfile: row.cacheProfile,
+    originHost: row.originHost ?? defaultOriginHost(settings),
+    shieldRegion: row.shieldRegion,
+    production: productionDeployment && toDeployment(settings, productionDeployment),
+    createdAt: row.createdAt.getTime(),
+    updatedAt: row.updatedAt.getTime(),
+  };
+}
+
+/** For operations that have already checked the caller's access. */
+export async function loadProject(
+  services: Services,
+  tx: Transaction,
+  id: string,
+): Promise<Project> {
+  return toProject(
+    services,
+    await tx.project.findUniqueOrThrow({ where: { id }, include: INCLUDE }),
+  );
+}
+
+export async function getProject(ctx: Context, raw: unknown): Promise<Project> {
+  const { id } = await requireProject(ctx, parseInput(projectScopeInput, raw), LOOK_UP);
+  return loadProject(ctx, ctx.db, id);
+}
+
+export const listProjectsInput = z.object({
+  ...teamInput,
+  ...pageInput,
+  search: z.string().optional(),
+});
+
+export async function listProjects(ctx: Context, raw: unknown): Promise<Page<Project>> {
+  const input = parseInput(listProjectsInput, raw);
+  const team = await requireTeam(ctx, input, LOOK_UP);
+  const rows = await ctx.db.project.findMany({
+    where: { teamId: team.id, id: ctx.actor.narrowing?.project?.id },
+    include: INCLUDE,
+    orderBy: { createdAt: "desc" },
+  });
+  const search = input.search?.toLowerCase() ?? "";
+  return pageByTime(
+    rows.filter(({ name }) => name.includes(search)).map((row) => toProject(ctx, row)),
+    input,
+  );
+}

@@ -1,0 +1,46 @@
+import { commitChanges, type Live } from "@/lib/control/base/changes/commit-changes";
+import type { Services } from "@/lib/control/base/context";
+import type { Transaction } from "@/lib/control/base/db/client";
+import { SelvedgeError } from "@/lib/protocol/errors";
+import { readRedirectsConfigs } from "./edge-config";
+import { ensureTables } from "./storage/ensure-tables";
+import { type Current, currentVersions } from "./storage/versions";
+
+/** A million rows on the embedded database, or the wait behind someone else's million. */
+const TIMEOUT_MS = 15 * 60_000;
+
+export type Locked = Current & { setId: number };
+
+/** Runs `work` while no one else changes the project's redirects, then tells the edges how they stand. */
+export async function commitRedirects<Value>(
+  services: Services,
+  projectId: string,
+  work: (tx: Transaction, locked: Locked) => Promise<Value>,
+): Promise<Live<Value>> {
+  // Apart from the transaction, which would otherwise hold the project's row through its foreign key.
+  await services.db.$executeRaw`INSERT INTO "RedirectSet" ("projectId")
+    SELECT id FROM "Project" WHERE id = ${projectId}
+      AND NOT EXISTS (SELECT FROM "RedirectSet" WHERE "projectId" = ${projectId})
+    FOR KEY SHARE ON CONFLICT DO NOTHING`;
+
+  const { value, pending } = await commitChanges(
+    services,
+    async (tx, append) => {
+      const [set] = await tx.$queryRaw<{ id: number }[]>`SELECT id FROM "RedirectSet"
+        WHERE "projectId" = ${projectId} FOR UPDATE`;
+      if (!set) throw new SelvedgeError("not_found", "The project has been deleted.");
+      const { live, staged } = await currentVersions(tx, projectId);
+      const store = services.stores.redirectTables;
+      const result = await work(tx, {
+        setId: set.id,
+        live: live && (await ensureTables(tx, store, live)),
+        staged: staged && (await ensureTables(tx, store, staged)),
+      });
+      for (const redirects of await readRedirectsConfigs(tx, projectId))
+        await append({ kind: "redirects", redirects });
+      return result;
+    },
+    { timeout: TIMEOUT_MS },
+  );
+  return { value, pending };
+}

@@ -1,0 +1,119 @@
+import { z } from "zod";
+import type { Live } from "@/lib/control/base/changes/commit-changes";
+import type { Context } from "@/lib/control/base/context";
+import { parseInput } from "@/lib/control/base/parse-input";
+import { requireProject } from "@/lib/control/cdn/projects/access";
+import { fieldError, SelvedgeError } from "@/lib/protocol/errors";
+import { redirectKey } from "@/lib/protocol/redirects/key";
+import { isBlank, parseRedirect } from "@/lib/protocol/redirects/parse-redirect";
+import { isPermanent, sameRedirect } from "@/lib/protocol/redirects/redirect";
+import type { RedirectsVersion } from "@/lib/protocol/redirects/views";
+import { findSources, noSuchSource, sourceInput, sourcesInput } from "./find-sources";
+import { planSwap } from "./plan-change";
+import { stageChange, versionInput } from "./stage-change";
+import { rowsByKey } from "./storage/read-rows";
+
+type Staged = Live<{ version: RedirectsVersion }>;
+
+const fields = z.record(z.string(), z.unknown(), { error: "Give a redirect as an object." });
+const saveInput = z.object({ ...versionInput, redirect: fields, previous: fields.optional() });
+export const patchInput = z.object({
+  ...versionInput,
+  redirect: z.looseObject({ source: sourceInput }, { error: "Give a redirect with its source." }),
+  restore: z.boolean().optional(),
+});
+export const namedRedirectsInput = z.object({ ...versionInput, redirects: sourcesInput });
+
+function withoutPlan({ value: { version }, pending }: Staged): Staged {
+  return { value: { version }, pending };
+}
+
+function taken(source: string, destination: string): SelvedgeError {
+  return fieldError(
+    "conflict",
+    "source",
+    `${source} already redirects to ${destination}. Edit that one instead.`,
+  );
+}
+
+/** Adds a redirect, or replaces `previous`. It never overwrites a row that the caller has not seen. */
+export async function saveRedirect(ctx: Context, raw: unknown): Promise<Staged> {
+  const input = parseInput(saveInput, raw);
+  const project = await requireProject(ctx, input, "routes:stage");
+  const redirect = parseRedirect(input.redirect);
+  const seen = input.previous ? [parseRedirect(input.previous)] : [];
+  return stageChange(ctx, project, input.name, async (tx, { staged, live }) => {
+    const found = await rowsByKey(tx, staged ?? live, [redirect, ...seen].map(redirectKey));
+    if (!seen.every((row) => found.some((other) => sameRedirect(row, other)))) {
+      throw new SelvedgeError(
+        "conflict",
+        "Someone changed or removed this redirect while you were editing it. Reload to see how it stands.",
+      );
+    }
+    const unseen = found.find((row) => !seen.some((other) => sameRedirect(row, other)));
+    if (unseen) throw taken(unseen.source, unseen.destination);
+    return planSwap(seen, [redirect]);
+  }).then(withoutPlan);
+}
+
+/** Changes the given fields of the redirect with a source, or with `restore` resets it to the live one. */
+export async function patchRedirect(ctx: Context, raw: unknown): Promise<Staged> {
+  const { redirect: patch, restore, ...input } = parseInput(patchInput, raw);
+  if (restore) {
+    const reverted = await revertRedirects(ctx, { ...input, redirects: [patch.source] }, true);
+    return withoutPlan(reverted);
+  }
+  const project = await requireProject(ctx, input, "routes:stage");
+  return stageChange(ctx, project, input.name, async (tx, { staged, live }) => {
+    const [rows = []] = await findSources(tx, staged ?? live, [{ source: patch.source }]);
+    const old = rows.find((row) => row.caseSensitive === patch.caseSensitive) ?? rows[0];
+    if (!old) throw noSuchSource(patch.source);
+    // `permanent` picks a status only where it contradicts the present one, so a 301 stays a 301.
+    const keepsStatus = isBlank(patch.permanent) || patch.permanent === isPermanent(old.statusCode);
+    const redirect = parseRedirect({
+      ...old,
+      statusCode: keepsStatus ? old.statusCode : null,
+      ...patch,
+    });
+    const [other] = await rowsByKey(tx, staged ?? live, [redirectKey(redirect)]);
+    if (other && !sameRedirect(other, old)) throw taken(other.source, other.destination);
+    return planSwap([old], [redirect]);
+  }).then(withoutPlan);
+}
+
+/** Removes redirects by source. If one is not there, none is removed. */
+export async function deleteRedirects(ctx: Context, raw: unknown): Promise<Staged> {
+  const input = parseInput(namedRedirectsInput, raw);
+  const project = await requireProject(ctx, input, "routes:stage");
+  return stageChange(ctx, project, input.name, async (tx, { staged, live }) => {
+    const found = await findSources(tx, staged ?? live, input.redirects);
+    const missing = input.redirects.find((_, index) => !found[index]?.length);
+    if (missing) throw noSuchSource(missing.source);
+    return planSwap(found.flat(), []);
+  }).then(withoutPlan);
+}
+
+/** Resets staged rows to how they are live. A source in neither version fails, alone unless `strict`. */
+export async function revertRedirects(ctx: Context, raw: unknown, strict = false) {
+  const input = parseInput(namedRedirectsInput, raw);
+  const project = await requireProject(ctx, input, "routes:stage");
+  const outcome = { restored: [] as string[], failedToRestore: [] as string[] };
+  const { value, pending } = await stageChange(
+    ctx,
+    project,
+    input.name,
+    async (tx, { staged, live }) => {
+      if (!staged) throw new SelvedgeError("not_found", "No redirects are staged.");
+      const now = await findSources(tx, staged, input.redirects);
+      const then = await findSources(tx, live, input.redirects);
+      for (const [index, { source }] of input.redirects.entries()) {
+        const isKnown = Boolean(now[index]?.length || then[index]?.length);
+        if (strict && !isKnown) throw noSuchSource(source);
+        outcome[isKnown ? "restored" : "failedToRestore"].push(source);
+      }
+      const keys = [...now, ...then].flat().map(redirectKey);
+      return planSwap(await rowsByKey(tx, staged, keys), await rowsByKey(tx, live, keys));
+    },
+  );
+  return { value: { version: value.version, ...outcome }, pending };
+}

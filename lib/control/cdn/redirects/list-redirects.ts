@@ -1,0 +1,113 @@
+import { z } from "zod";
+import type { Context } from "@/lib/control/base/context";
+import { parseInput } from "@/lib/control/base/parse-input";
+import { projectInput, requireProject } from "@/lib/control/cdn/projects/access";
+import { SelvedgeError } from "@/lib/protocol/errors";
+import { LIMITS } from "@/lib/protocol/limits";
+import { redirectKey } from "@/lib/protocol/redirects/key";
+import {
+  type ListedRedirect,
+  type RedirectsPage,
+  type RedirectsVersion,
+  SORT_FIELDS,
+} from "@/lib/protocol/redirects/views";
+import { compareRows } from "./plan-change";
+import { countRows, pageOfRows, rowsByKey, scanRows, type View } from "./storage/read-rows";
+import { currentVersions, describeVersion, requireVersion } from "./storage/versions";
+
+export const listRedirectsInput = z.object({
+  ...projectInput,
+  /** An id, or `staging` for the staged version if there is one. The default is the live version. */
+  versionId: z.string().min(1).optional(),
+  diff: z
+    .preprocess(String, z.enum(["true", "false", "only"], { error: "Use true, false or only." }))
+    .optional(),
+  /** What a diff compares with: the live version, or the one that this version replaced. */
+  against: z.enum(["live", "previous"]).default("live"),
+  q: z.string().trim().max(LIMITS.redirectCharacters).optional(),
+  page: z.coerce.number().int().min(1).max(LIMITS.redirects).default(1),
+  per_page: z.coerce.number().int().min(1).max(250).default(50),
+  sort_by: z.enum(SORT_FIELDS).optional(),
+  sort_order: z.enum(["asc", "desc"]).optional(),
+});
+
+async function openView(ctx: Context, raw: unknown) {
+  const input = parseInput(listRedirectsInput, raw);
+  const { id: projectId } = await requireProject(ctx, input, "team:read");
+  const { live, staged } = await currentVersions(ctx.db, projectId);
+  const version =
+    input.versionId && input.versionId !== "staging"
+      ? await requireVersion(ctx.db, projectId, input.versionId)
+      : (input.versionId && staged) || live;
+  if (!version) return { input };
+
+  const previous = async () =>
+    version.previousId ? requireVersion(ctx.db, projectId, version.previousId) : undefined;
+  const view: View = {
+    version,
+    search: input.q,
+    sortBy: input.sort_by,
+    descending: input.sort_order === "desc",
+  };
+  if (input.diff && input.diff !== "false")
+    view.diff = {
+      base: input.against === "live" ? live : await previous(),
+      only: input.diff === "only",
+    };
+  return { input, opened: { projectId, version, live, view } };
+}
+
+/** Skipped rows cost time, so a page in the second half is read from the far end. */
+async function readPage({ db }: Context, view: View, start: number, end: number, total: number) {
+  if (start >= end) return [];
+  if (start <= total - end) return pageOfRows(db, view, end - start, start);
+  const backwards = { ...view, descending: !view.descending };
+  return (await pageOfRows(db, backwards, end - start, total - end)).reverse();
+}
+
+/** One page of a version's redirects. Those of a staged version say how they differ from the live ones. */
+export async function listRedirects(ctx: Context, raw: unknown): Promise<RedirectsPage> {
+  const { input, opened } = await openView(ctx, raw);
+  const { page, per_page: perPage } = input;
+  if (!opened) return { redirects: [], version: null, total: 0, page, perPage };
+
+  const { version, live, view } = opened;
+  const total = view.diff || view.search ? await countRows(ctx.db, view) : version.redirectCount;
+  let redirects = await readPage(
+    ctx,
+    view,
+    (page - 1) * perPage,
+    Math.min(page * perPage, total),
+    total,
+  );
+  if (version.state === "staged" && !view.diff) {
+    const liveRows = await rowsByKey(ctx.db, live, redirects.map(redirectKey));
+    const before = new Map(liveRows.map((row) => [redirectKey(row), row]));
+    redirects = redirects.map((row) => compareRows(before.get(redirectKey(row)), row) ?? row);
+  }
+  return { redirects, version: describeVersion(ctx.settings, version), total, page, perPage };
+}
+
+export interface AllRedirects {
+  version: RedirectsVersion | null;
+  batches: AsyncIterable<ListedRedirect[]>;
+}
+
+/** Every row that `listRedirects` would page through, read as it is consumed. */
+export async function streamRedirects(ctx: Context, raw: unknown): Promise<AllRedirects> {
+  const { opened } = await openView(ctx, raw);
+  async function* batches() {
+    if (!opened) return;
+    yield* scanRows(ctx.db, opened.view);
+    // A published version never changes. A staged one can, and a mixture of two must not pass as whole.
+    if (!(await ctx.db.redirectVersion.count({ where: { id: opened.version.id } })))
+      throw new SelvedgeError(
+        "conflict",
+        "The staged redirects changed while they were being read.",
+      );
+  }
+  return {
+    version: opened ? describeVersion(ctx.settings, opened.version) : null,
+    batches: batches(),
+  };
+}

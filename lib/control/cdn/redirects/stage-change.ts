@@ -1,0 +1,106 @@
+import { z } from "zod";
+import { audit } from "@/lib/control/base/audit";
+import type { Live } from "@/lib/control/base/changes/commit-changes";
+import type { Context } from "@/lib/control/base/context";
+import type { Transaction } from "@/lib/control/base/db/client";
+import { randomLabel } from "@/lib/control/base/ids";
+import { localHostname } from "@/lib/control/cdn/deployments/hostnames";
+import { type ProjectAccess, projectInput } from "@/lib/control/cdn/projects/access";
+import { SelvedgeError } from "@/lib/protocol/errors";
+import { LIMITS } from "@/lib/protocol/limits";
+import { entryCount } from "@/lib/protocol/redirects/table";
+import type { RedirectsVersion } from "@/lib/protocol/redirects/views";
+import { commitRedirects, type Locked } from "./commit-redirects";
+import type { Plan } from "./plan-change";
+import { addLayer, LAYER_RATIO } from "./storage/layers";
+import { describeVersion, nextVersionId } from "./storage/versions";
+import { writeRows } from "./storage/write-rows";
+
+/** After a write this large, the planner's statistics would mislead it until they are next renewed. */
+const ANALYZE_ROWS = 2000;
+
+/** Spread into the schema of an operation that makes or names a version. */
+export const versionInput = {
+  ...projectInput,
+  name: z
+    .string()
+    .trim()
+    .max(256, "Use at most 256 characters.")
+    .regex(/^\P{Cc}*$/u, "Use one line, with no control characters.")
+    .nullish(),
+};
+
+/** The number of redirects after a plan, which must be within the limit. */
+export function countAfter(before: number, { added, removed }: Plan): number {
+  const count = before + added - removed;
+  if (count <= LIMITS.redirects) return count;
+  throw new SelvedgeError(
+    "bad_request",
+    `A project has at most ${LIMITS.redirects.toLocaleString("en")} redirects, and this would make ${count.toLocaleString("en")}.`,
+  );
+}
+
+/** The next revision, which descends from the live one and from nothing made since. */
+async function branchFromLive(tx: Transaction, { setId, live }: Locked) {
+  const { _max } = await tx.redirectVersion.aggregate({
+    where: { setId },
+    _max: { revision: true },
+  });
+  const [base, highest] = [live?.revision ?? 0, _max.revision ?? 0];
+  const passed = Array.from({ length: highest - base }, (_, index) => base + index + 1);
+  return { setId, revision: highest + 1, skipped: [...(live?.skipped ?? []), ...passed] };
+}
+
+/** Applies a plan to the staged version, which it first opens if there is none. All or nothing. */
+export async function stageChange(
+  ctx: Context,
+  project: ProjectAccess,
+  name: string | null | undefined,
+  makePlan: (tx: Transaction, locked: Locked) => Promise<Plan>,
+): Promise<Live<{ version: RedirectsVersion; plan: Plan }>> {
+  const committed = await commitRedirects(ctx, project.id, async (tx, locked) => {
+    const plan = await makePlan(tx, locked);
+    const { delta, whole, added, changed, removed } = plan;
+    const { staged, live } = locked;
+    const base = staged ?? live;
+    const redirectCount = countAfter(base?.redirectCount ?? 0, plan);
+    const store = ctx.stores.redirectTables;
+    const startsAfresh = whole && entryCount(delta) * LAYER_RATIO >= redirectCount;
+    const data = {
+      id: nextVersionId(staged),
+      name: name || new Date().toISOString(),
+      redirectCount,
+      tables: await (startsAfresh
+        ? addLayer(store, whole, [])
+        : addLayer(store, delta, base?.tables ?? [])),
+      authorName: ctx.actor.name,
+      modifiedAt: new Date(),
+    };
+    const version = staged
+      ? await tx.redirectVersion.update({ where: { id: staged.id }, data })
+      : await tx.redirectVersion.create({
+          data: {
+            ...data,
+            ...(await branchFromLive(tx, locked)),
+            state: "staged",
+            hostname: localHostname(project.name, `redirects-${randomLabel(8)}`),
+          },
+        });
+    await writeRows(tx, version, delta, changed + removed > 0);
+    await audit(tx, ctx, {
+      action: "redirects.stage",
+      teamId: project.team.id,
+      projectId: project.id,
+      details: { versionId: version.id, added, changed, removed },
+    });
+    return { version: describeVersion(ctx.settings, version), plan };
+  });
+
+  if (entryCount(committed.value.plan.delta) >= ANALYZE_ROWS) {
+    // The change is committed, so this must not make it look like a failure.
+    await ctx.db.$executeRaw`ANALYZE "RedirectRow"`.catch((error: unknown) =>
+      ctx.log.warn({ err: error }, "Could not renew the statistics of redirects"),
+    );
+  }
+  return committed;
+}

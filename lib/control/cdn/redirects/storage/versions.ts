@@ -1,0 +1,60 @@
+import type { ServiceSettings } from "@/lib/control/base/context";
+import type { Transaction } from "@/lib/control/base/db/client";
+import type { RedirectVersion } from "@/lib/control/base/db/generated/client";
+import { newId, randomLabel } from "@/lib/control/base/ids";
+import { siteUrl } from "@/lib/control/cdn/deployments/hostnames";
+import { SelvedgeError } from "@/lib/protocol/errors";
+import type { RedirectsVersion } from "@/lib/protocol/redirects/views";
+
+export type Version = RedirectVersion;
+
+export interface Current {
+  live?: Version;
+  staged?: Version;
+}
+
+const RENEWED_CHARACTERS = 8;
+
+/** A staged version's ids share their start, by which an outdated one is told from a wrong one. */
+export function nextVersionId(staged?: Version): string {
+  return (
+    (staged?.id ?? newId("rdv")).slice(0, -RENEWED_CHARACTERS) + randomLabel(RENEWED_CHARACTERS)
+  );
+}
+
+export async function currentVersions(db: Transaction, projectId: string): Promise<Current> {
+  const versions = await db.redirectVersion.findMany({
+    where: { set: { projectId }, state: { not: "past" } },
+  });
+  return {
+    live: versions.find(({ state }) => state === "live"),
+    staged: versions.find(({ state }) => state === "staged"),
+  };
+}
+
+export async function requireVersion(
+  db: Transaction,
+  projectId: string,
+  id: string,
+): Promise<Version> {
+  const version = await db.redirectVersion.findFirst({
+    where: { set: { projectId }, id: { startsWith: id.slice(0, -RENEWED_CHARACTERS).padEnd(20) } },
+  });
+  if (version?.id === id) return version;
+  throw version
+    ? new SelvedgeError(
+        "conflict",
+        `${version.authorName} changed the staged redirects after you read them. Review them and try again.`,
+      )
+    : new SelvedgeError("not_found", `This project has no redirects version "${id}".`);
+}
+
+export function describeVersion(settings: ServiceSettings, version: Version): RedirectsVersion {
+  const { id, name, state, redirectCount, hostname, authorName, previousId, liveByName } = version;
+  return {
+    ...{ id, name, state, redirectCount, hostname, authorName, previousId, liveByName },
+    url: hostname && siteUrl(settings, hostname),
+    modifiedAt: version.modifiedAt.getTime(),
+    liveAt: version.liveAt?.getTime() ?? null,
+  };
+}

@@ -1,0 +1,69 @@
+import type { Transaction } from "@/lib/control/base/db/client";
+import { Prisma } from "@/lib/control/base/db/generated/client";
+import type { Redirect } from "@/lib/protocol/redirects/redirect";
+import { type Entry, entries } from "@/lib/protocol/redirects/table";
+import { belongsTo, FIELDS, hasKey, keyLines, type Lineage, lines } from "./row-sql";
+
+const BATCH_ROWS = 5000;
+const COLUMN_TYPES: Record<keyof Redirect, string> = {
+  source: "text",
+  destination: "text",
+  statusCode: "int",
+  caseSensitive: "boolean",
+  preserveQueryParams: "boolean",
+  query: "boolean",
+};
+
+function* batches(delta: Uint8Array): Generator<Entry[]> {
+  const batch: Entry[] = [];
+  for (const entry of entries([delta])) if (batch.push(entry) === BATCH_ROWS) yield batch.splice(0);
+  if (batch.length > 0) yield batch;
+}
+
+/** A row that only the staged version ever had goes for good. An inherited one ends here. */
+async function removeRows(tx: Transaction, staged: Lineage, keys: string[]): Promise<void> {
+  const { setId, revision } = staged;
+  await tx.$executeRaw`DELETE FROM "RedirectRow"
+    WHERE "setId" = ${setId} AND since = ${revision} AND ${hasKey(keys)}`;
+  await tx.$executeRaw`UPDATE "RedirectRow"
+    SET ended = array_append(ended, ${revision}::int), touched = ${revision}
+    WHERE ${belongsTo(staged)} AND ${hasKey(keys)}`;
+}
+
+async function insertRows(tx: Transaction, { setId, revision }: Lineage, batch: Entry[]) {
+  const keys = batch.flatMap(({ key, redirect }) => (redirect ? [key] : []));
+  const redirects = batch.flatMap(({ redirect }) => redirect ?? []);
+  const columns = (Object.keys(COLUMN_TYPES) as (keyof Redirect)[]).map(
+    (field) =>
+      Prisma.sql`${lines(redirects.map((redirect) => redirect[field]))}::${Prisma.raw(COLUMN_TYPES[field])}[]`,
+  );
+  await tx.$executeRaw`INSERT INTO "RedirectRow" ("setId", since, touched, key, ${FIELDS})
+    SELECT ${setId}::int, ${revision}::int, ${revision}::int, convert_to(key, 'UTF8'), ${FIELDS}
+    FROM unnest(${keyLines(keys)}, ${Prisma.join(columns)}) AS given (key, ${FIELDS})`;
+}
+
+/** Writes a table of changes into the staged version. `replaces` is false if every key is new to it. */
+export async function writeRows(
+  tx: Transaction,
+  staged: Lineage,
+  delta: Uint8Array,
+  replaces: boolean,
+): Promise<void> {
+  for (const batch of batches(delta)) {
+    if (replaces)
+      await removeRows(
+        tx,
+        staged,
+        batch.map(({ key }) => key),
+      );
+    await insertRows(tx, staged, batch);
+  }
+}
+
+/** Undoes all that the staged version wrote. It has the highest revision, so it is last in `ended`. */
+export async function discardRows(tx: Transaction, { setId, revision }: Lineage): Promise<void> {
+  const touched = Prisma.sql`"setId" = ${setId} AND touched = ${revision}`;
+  await tx.$executeRaw`DELETE FROM "RedirectRow" WHERE ${touched} AND since = ${revision}`;
+  await tx.$executeRaw`UPDATE "RedirectRow" SET ended = array_remove(ended, ${revision}::int),
+    touched = greatest(since, ended[cardinality(ended) - 1]) WHERE ${touched}`;
+}

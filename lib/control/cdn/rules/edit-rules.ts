@@ -1,0 +1,186 @@
+import { z } from "zod";
+import type { Live } from "@/lib/control/base/changes/commit-changes";
+import type { Context } from "@/lib/control/base/context";
+import { newId } from "@/lib/control/base/ids";
+import { parseInput } from "@/lib/control/base/parse-input";
+import { projectInput, requireProject } from "@/lib/control/cdn/projects/access";
+import { SelvedgeError } from "@/lib/protocol/errors";
+import { LIMITS } from "@/lib/protocol/limits";
+import { isSame } from "@/lib/protocol/routing/diff";
+import { PatternTally } from "@/lib/protocol/routing/pattern-tally";
+import { type Rule, ruleSchema } from "@/lib/protocol/routing/route";
+import type { ListedRule } from "./listed-rule";
+import { ruleInput, toRule } from "./rule-input";
+import { type Staged, stageRules } from "./stage-rules";
+import type { RuleVersion } from "./versions";
+
+const common = { ...projectInput, versionId: z.string().optional() };
+
+const positionInput = z
+  .object({
+    placement: z.enum(["start", "end", "before", "after"]).default("end"),
+    referenceId: z.string().optional(),
+  })
+  .refine(
+    ({ placement, referenceId }) => referenceId || placement === "start" || placement === "end",
+    "Give the referenceId of the rule to go before or after.",
+  );
+type Position = z.output<typeof positionInput>;
+
+type RuleResult = Live<{ route?: ListedRule; version: RuleVersion }>;
+
+function find(rules: Rule[], id: string): Rule {
+  const rule = rules.find((candidate) => candidate.id === id);
+  if (!rule)
+    throw new SelvedgeError("not_found", `There is no rule "${id}". Someone may have deleted it.`);
+  return rule;
+}
+
+function place(
+  rules: Rule[],
+  rule: Rule,
+  { placement, referenceId = "" }: Position = { placement: "end" },
+): Rule[] {
+  if (placement === "start" || placement === "end")
+    return placement === "start" ? [rule, ...rules] : [...rules, rule];
+  return rules.toSpliced(
+    rules.indexOf(find(rules, referenceId)) + Number(placement === "after"),
+    0,
+    rule,
+  );
+}
+
+function oneRule({ value: { rules, version }, pending }: Live<Staged>, id: string): RuleResult {
+  return { value: { route: rules.find((rule) => rule.id === id), version }, pending };
+}
+
+export const addRuleInput = z.object({
+  ...common,
+  route: ruleInput,
+  position: positionInput.optional(),
+});
+
+export async function addRule(ctx: Context, raw: unknown): Promise<RuleResult> {
+  const input = parseInput(addRuleInput, raw);
+  const project = await requireProject(ctx, input, "routes:stage");
+  const rule = toRule(input.route, newId("rt"), "route");
+  return oneRule(
+    await stageRules(ctx, project, (rules) => place(rules, rule, input.position), input.versionId),
+    rule.id,
+  );
+}
+
+export const updateRuleInput = z
+  .object({
+    ...common,
+    routeId: z.string(),
+    /** Replaces the whole rule. */
+    route: ruleInput.optional(),
+    /** The rule as the caller last saw it. The edit is refused if it has changed since. */
+    expected: ruleSchema.optional(),
+    enabled: z.boolean().optional(),
+    position: positionInput.optional(),
+    /** Goes back to the live copy, or removes a rule that has none. */
+    restore: z.boolean().optional(),
+  })
+  .refine(
+    ({ route, enabled, position, restore }) =>
+      route || position || restore || enabled !== undefined,
+    "Give route, enabled, position or restore.",
+  );
+
+function restoreRule(rules: Rule[], live: Rule[], id: string): Rule[] {
+  const original = live.find((rule) => rule.id === id);
+  if (!original) return rules.toSpliced(rules.indexOf(find(rules, id)), 1);
+  const others = rules.filter((rule) => rule.id !== id);
+  const earlier = new Set(live.slice(0, live.indexOf(original)).map((rule) => rule.id));
+  return others.toSpliced(others.findLastIndex((rule) => earlier.has(rule.id)) + 1, 0, original);
+}
+
+export async function updateRule(ctx: Context, raw: unknown): Promise<RuleResult> {
+  const {
+    routeId: id,
+    route,
+    expected,
+    enabled,
+    position,
+    restore,
+    ...input
+  } = parseInput(updateRuleInput, raw);
+  const project = await requireProject(ctx, input, "routes:stage");
+  const edit = (rules: Rule[], live: Rule[]) => {
+    if (restore) return restoreRule(rules, live, id);
+    const stored = find(rules, id);
+    if (expected && !isSame(expected, stored)) {
+      throw new SelvedgeError(
+        "conflict",
+        `Someone has changed "${stored.name}" since you opened it.`,
+      );
+    }
+    const replaced = route ? toRule(route, id, "route", stored) : stored;
+    const rule = { ...replaced, enabled: enabled ?? replaced.enabled };
+    const index = rules.indexOf(stored);
+    return position ? place(rules.toSpliced(index, 1), rule, position) : rules.with(index, rule);
+  };
+  return oneRule(await stageRules(ctx, project, edit, input.versionId), id);
+}
+
+export const deleteRulesInput = z.object({
+  ...common,
+  routeIds: z.array(z.string()).min(1, "Name at least one rule.").max(LIMITS.routes),
+});
+
+export async function deleteRules(
+  ctx: Context,
+  raw: unknown,
+): Promise<Live<{ deletedCount: number; version: RuleVersion }>> {
+  const input = parseInput(deleteRulesInput, raw);
+  const project = await requireProject(ctx, input, "routes:stage");
+  const edit = (rules: Rule[]) => {
+    const doomed = new Set(input.routeIds.map((id) => find(rules, id)));
+    return rules.filter((rule) => !doomed.has(rule));
+  };
+  const { value, pending } = await stageRules(ctx, project, edit, input.versionId);
+  return { value: { deletedCount: new Set(input.routeIds).size, version: value.version }, pending };
+}
+
+export const putRulesInput = z.object({
+  ...common,
+  overwrite: z.boolean().optional(),
+  routes: z
+    .array(
+      ruleInput.extend({
+        id: z
+          .string()
+          .regex(/^[\w.:-]{1,256}$/, "An id has only letters, digits, _, ., : and -.")
+          .optional(),
+      }),
+    )
+    .max(LIMITS.routes, `A project has at most ${LIMITS.routes} rules.`)
+    .refine(
+      (rules) => new Set(rules.map(({ id }, index) => id ?? index)).size === rules.length,
+      "Two rules have the same id.",
+    )
+    .optional(),
+});
+
+/** Stages many rules at once: merged by id, or with `overwrite` in place of all that there are. */
+export async function putRules(
+  ctx: Context,
+  raw: unknown,
+): Promise<Live<{ version: RuleVersion }>> {
+  const { routes = [], overwrite, ...input } = parseInput(putRulesInput, raw);
+  const project = await requireProject(ctx, input, "routes:stage");
+  const edit = (rules: Rule[]) => {
+    const stored = new Map(rules.map((rule) => [rule.id, rule]));
+    const tally = new PatternTally();
+    const given = routes.map(({ id = newId("rt"), ...rule }, index) =>
+      toRule(rule, id, `routes.${index}`, stored.get(id), tally),
+    );
+    return overwrite
+      ? given
+      : [...new Map([...rules, ...given].map((rule) => [rule.id, rule])).values()];
+  };
+  const { value, pending } = await stageRules(ctx, project, edit, input.versionId);
+  return { value: { version: value.version }, pending };
+}

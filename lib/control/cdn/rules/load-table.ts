@@ -1,0 +1,68 @@
+import type { Context } from "@/lib/control/base/context";
+import { deploymentChange, projectChange } from "@/lib/control/cdn/edge-config";
+import { readRedirectsConfigs } from "@/lib/control/cdn/redirects/edge-config";
+import { loadDeploymentTable, projectTable } from "@/lib/net/routing-tables";
+import { SelvedgeError } from "@/lib/protocol/errors";
+import type { RoutingTable } from "@/lib/protocol/routing/resolution";
+import type { Environment } from "@/lib/protocol/sites";
+import { currentVersions } from "./versions";
+
+const NO_DEPLOYMENT = { manifest: null, routes: [], redirectTable: null };
+
+export interface ProjectRouting {
+  hostnames: string[];
+  /** The table that the edge would use for one of the project's host names. */
+  tableFor(hostname: string): RoutingTable;
+}
+
+/** A stand-in of the same kind as the value, so that trying a rule never shows a secret. */
+function mask(name: string, value: string): string {
+  return `${/^(https?:\/\/|\/)/.exec(value)?.[0] ?? ""}value-of-${name}`;
+}
+
+/** What the edge routes a project's production requests by, with some layers as staged. */
+export async function loadRouting(
+  { db, stores, settings }: Context,
+  projectId: string,
+  staged: { rules?: boolean; redirects?: boolean },
+): Promise<ProjectRouting> {
+  const change = await projectChange(db, projectId);
+  if (change.kind !== "project")
+    throw new SelvedgeError("not_found", "The project has been deleted.");
+  const { project } = change;
+  const deployed = project.productionDeploymentId
+    ? await deploymentChange(db, project.productionDeploymentId)
+    : undefined;
+  const deployment = deployed?.kind === "deployment" ? deployed.deployment : NO_DEPLOYMENT;
+  for (const hash of [deployment.manifest, deployment.redirectTable])
+    if (hash) await stores.files.fetch(hash);
+  const own = loadDeploymentTable(stores, deployment);
+
+  const versions = await currentVersions(db, projectId);
+  const rules = ((staged.rules && versions.staged) || versions.live)?.rules ?? [];
+  const [bulk] = await readRedirectsConfigs(db, projectId);
+  const hashes = (staged.redirects && bulk?.staged?.tables) || bulk?.live || [];
+  await Promise.all(hashes.map((hash) => stores.redirectTables.fetch(hash)));
+  const redirects = hashes.map((hash) => stores.redirectTables.readSync(hash));
+
+  const environment: Environment = "production";
+  const shared = projectTable(project, settings.sealingKey, {
+    hostname: "",
+    environment,
+    rules,
+    hasFiles: deployment.manifest !== null,
+  });
+  const variables = new Map(
+    [...shared.variables].map(([name, value]) => [name, mask(name, value)]),
+  );
+  return {
+    hostnames: project.hostnames,
+    tableFor: (hostname) => ({
+      ...own,
+      ...shared,
+      redirects,
+      variables,
+      domainRedirect: project.domainRedirects.find((redirect) => redirect.hostname === hostname),
+    }),
+  };
+}

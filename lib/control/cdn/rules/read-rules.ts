@@ -1,0 +1,88 @@
+import { z } from "zod";
+import type { Context } from "@/lib/control/base/context";
+import { parseInput } from "@/lib/control/base/parse-input";
+import { projectInput, requireProject } from "@/lib/control/cdn/projects/access";
+import { LIMITS } from "@/lib/protocol/limits";
+import { mentions } from "@/lib/protocol/routing/describe";
+import { diffRules } from "@/lib/protocol/routing/diff";
+import { type ListedRule, listRows } from "./listed-rule";
+import {
+  currentVersions,
+  findVersion,
+  NO_VERSION,
+  noSuchVersion,
+  type RuleVersion,
+  toVersion,
+} from "./versions";
+
+export const getRulesInput = z.object({
+  ...projectInput,
+  /** An id, or `live`. Without it, the staged version if there is one. */
+  versionId: z.string().optional(),
+  q: z.string().optional(),
+  filter: z.enum(["redirect", "rewrite", "set_status", "transform"]).optional(),
+  diff: z.enum(["true", "only", "false"]).optional(),
+  /** What a diff compares with: the live version, or the one that this one replaced. */
+  against: z.enum(["live", "previous"]).default("live"),
+});
+
+export interface RulesView {
+  routes: ListedRule[];
+  version: RuleVersion;
+  limit: { maxRoutes: number; currentRoutes: number };
+  diffCount?: number;
+}
+
+export async function getRules(ctx: Context, raw: unknown): Promise<RulesView> {
+  const {
+    versionId,
+    q = "",
+    filter,
+    diff = "false",
+    against,
+    ...input
+  } = parseInput(getRulesInput, raw);
+  const { id: projectId } = await requireProject(ctx, input, "team:read");
+  const { live, staged } = await currentVersions(ctx.db, projectId);
+  let version = versionId ? live : (staged ?? live);
+  if (versionId && versionId !== "live" && versionId !== NO_VERSION.id) {
+    version = await findVersion(ctx.db, projectId, versionId);
+    if (!version) throw noSuchVersion(versionId);
+  }
+
+  const rules = version?.rules ?? [];
+  const base =
+    against === "live" ? live : await findVersion(ctx.db, projectId, version?.previousId ?? "");
+  const rows = listRows(
+    diff === "false" ? rules : diffRules(base?.rules ?? [], rules),
+    live?.rules ?? [],
+  );
+  const fits = (row: ListedRule) =>
+    (diff !== "only" || row.action) && (!filter || row.routeType === filter) && mentions(row, q);
+  return {
+    routes: rows.filter(fits),
+    version: toVersion(ctx.settings, version),
+    limit: { maxRoutes: LIMITS.routes, currentRoutes: rules.length },
+    diffCount: diff === "false" ? undefined : rows.filter(({ action }) => action).length,
+  };
+}
+
+export const listVersionsInput = z.object({
+  ...projectInput,
+  count: z.coerce.number().int().min(1).max(1000).default(100),
+  skip: z.coerce.number().int().min(0).max(1e9).default(0),
+});
+
+/** The staged version, then the live one, then the others by when they were last live. */
+export async function listRuleVersions(ctx: Context, raw: unknown): Promise<RuleVersion[]> {
+  const { count, skip, ...input } = parseInput(listVersionsInput, raw);
+  const { id: projectId } = await requireProject(ctx, input, "team:read");
+  const rows = await ctx.db.ruleVersion.findMany({
+    where: { projectId },
+    orderBy: [{ state: "asc" }, { liveAt: "desc" }],
+    omit: { rules: true },
+    take: count,
+    skip,
+  });
+  return rows.map((row) => toVersion(ctx.settings, row));
+}

@@ -1,0 +1,112 @@
+import { setImmediate } from "node:timers/promises";
+import { z } from "zod";
+import type { Context } from "@/lib/control/base/context";
+import { parseInput } from "@/lib/control/base/parse-input";
+import { wholeNumber } from "@/lib/control/base/schemas";
+import { projectInput, requireProject } from "@/lib/control/cdn/projects/access";
+import { readRedirectsConfigs } from "@/lib/control/cdn/redirects/edge-config";
+import { recentRequests } from "@/lib/control/cdn/traffic/logged-requests";
+import { LIMITS } from "@/lib/protocol/limits";
+import { type DiffRow, diffRules, isSame } from "@/lib/protocol/routing/diff";
+import type { Replay } from "@/lib/protocol/routing/replay";
+import type { LoggedRequest } from "@/lib/protocol/traffic/logged-request";
+import { loadRouting } from "../load-table";
+import { currentVersions } from "../versions";
+import { judgeRequest, type Verdict, type Versions } from "./judge-request";
+
+const EXAMPLES = 3;
+const LISTED_GROUPS = 50;
+const TURN_MS = 5;
+const MOST_MS = 10_000;
+
+export const replayRequestsInput = z.object({
+  ...projectInput,
+  /** Which staged changes to apply. Rules and redirects are published apart. */
+  staged: z.enum(["all", "rules", "redirects"]).default("all"),
+  limit: z.coerce.number().pipe(wholeNumber(1, LIMITS.replayedRequests)).default(1000),
+});
+
+/** A new name or description changes no request. */
+function altersRouting(row: DiffRow): boolean {
+  const { action, previous = row, previousIndex, previousEnabled } = row;
+  if (action !== "~") return action !== undefined;
+  const isAltered = !isSame([previous.route, previous.srcSyntax], [row.route, row.srcSyntax]);
+  return isAltered || previousIndex !== undefined || previousEnabled !== undefined;
+}
+
+/** No rule can be tried on a path that the log has cut short. */
+function isReplayable({ environment, isTargetCut, target }: LoggedRequest): boolean {
+  return environment === "production" && (!isTargetCut || target.includes("?"));
+}
+
+class Findings {
+  private readonly counts = { total: 0, changed: 0, uncertain: 0 };
+  private readonly groups = new Map<string, Replay["groups"][number]>();
+  private readonly unrecorded = new Map<string, Replay["unrecorded"][number]>();
+
+  add(verdict: Verdict): void {
+    this.counts.total++;
+    if (verdict.kind === "same") return;
+    this.counts[verdict.kind]++;
+    if (verdict.kind === "uncertain") {
+      for (const [key, rule] of new Map(verdict.rules.map((one) => [one.ruleId + one.tests, one])))
+        this.unrecorded.set(key, {
+          ...rule,
+          requests: (this.unrecorded.get(key)?.requests ?? 0) + 1,
+        });
+      return;
+    }
+    const { cause, example } = verdict;
+    const key = cause.ruleId ?? cause.name;
+    const group = this.groups.get(key) ?? { ...cause, changed: 0, examples: [] };
+    this.groups.set(key, group);
+    group.changed++;
+    if (group.examples.length < EXAMPLES && group.examples.every(({ url }) => url !== example.url))
+      group.examples.push(example);
+  }
+
+  summarise(): Omit<Replay, "hasStaged" | "sinceMs"> {
+    const groups = [...this.groups.values()].sort((a, b) => b.changed - a.changed);
+    const unrecorded = [...this.unrecorded.values()].sort((a, b) => b.requests - a.requests);
+    return {
+      ...this.counts,
+      groups: groups.slice(0, LISTED_GROUPS),
+      unrecorded: unrecorded.slice(0, LISTED_GROUPS),
+    };
+  }
+}
+
+/** Runs production's latest logged requests through the live and the staged routing. Nothing is fetched. */
+export async function replayRequests(ctx: Context, raw: unknown): Promise<Replay> {
+  const { staged: which, limit, ...input } = parseInput(replayRequestsInput, raw);
+  const { id: projectId } = await requireProject(ctx, input, "team:read");
+  const rules = await currentVersions(ctx.db, projectId);
+  const [redirects] = await readRedirectsConfigs(ctx.db, projectId);
+  const stagedRules = which === "redirects" ? undefined : rules.staged?.rules;
+  const layers = {
+    rules: stagedRules !== undefined,
+    redirects: which !== "rules" && Boolean(redirects?.staged),
+  };
+  const diff = stagedRules ? diffRules(rules.live?.rules ?? [], stagedRules) : [];
+  const versions: Versions = {
+    live: await loadRouting(ctx, projectId, {}),
+    staged: await loadRouting(ctx, projectId, layers),
+    changedRules: new Map(diff.filter(altersRouting).map(({ id, name }) => [id, name])),
+  };
+
+  const requests = await recentRequests(ctx, projectId, limit, isReplayable);
+  const findings = new Findings();
+  const endsAt = performance.now() + MOST_MS;
+  let turnEndsAt = 0;
+  let sinceMs: number | null = null;
+  for (const request of requests) {
+    if (performance.now() >= turnEndsAt) {
+      await setImmediate();
+      if (performance.now() >= endsAt) break;
+      turnEndsAt = performance.now() + TURN_MS;
+    }
+    findings.add(judgeRequest(request, versions));
+    sinceMs = Math.min(sinceMs ?? request.atMs, request.atMs);
+  }
+  return { hasStaged: layers.rules || layers.redirects, sinceMs, ...findings.summarise() };
+}

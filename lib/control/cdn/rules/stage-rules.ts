@@ -1,0 +1,126 @@
+import { callerRefusal } from "@/lib/control/accounts/teams/access";
+import { audit } from "@/lib/control/base/audit";
+import { commitChanges, type Live } from "@/lib/control/base/changes/commit-changes";
+import type { Context } from "@/lib/control/base/context";
+import { newId, randomLabel } from "@/lib/control/base/ids";
+import { localHostname } from "@/lib/control/cdn/deployments/hostnames";
+import { lockProject, type ProjectAccess } from "@/lib/control/cdn/projects/access";
+import { SelvedgeError } from "@/lib/protocol/errors";
+import { LIMITS } from "@/lib/protocol/limits";
+import { compileStoredRoute, RouteError } from "@/lib/protocol/routing/compile-route";
+import { diffRules, isSame } from "@/lib/protocol/routing/diff";
+import { PatternTally } from "@/lib/protocol/routing/pattern-tally";
+import type { Rule } from "@/lib/protocol/routing/route";
+import { type ListedRule, listRows } from "./listed-rule";
+import {
+  changedMeanwhile,
+  currentVersions,
+  NO_VERSION,
+  type RuleVersion,
+  toVersion,
+} from "./versions";
+
+export interface Staged {
+  version: RuleVersion;
+  rules: ListedRule[];
+}
+
+function checkLimits(rules: Rule[]): void {
+  if (rules.length > LIMITS.routes)
+    throw new SelvedgeError("bad_request", `A project has at most ${LIMITS.routes} rules.`);
+  if (JSON.stringify(rules).length > LIMITS.apiBodyBytes) {
+    throw new SelvedgeError(
+      "bad_request",
+      `A project's rules take at most ${LIMITS.apiBodyBytes / 1024 ** 2} MB in all.`,
+    );
+  }
+}
+
+function checkPatterns(rules: Rule[], before: Rule[]): void {
+  const known = new Set(before);
+  if (rules.every((rule) => known.has(rule))) return;
+  const tally = new PatternTally();
+  try {
+    for (const { route, srcSyntax } of rules) tally.add(compileStoredRoute(route, srcSyntax));
+  } catch (error) {
+    throw error instanceof RouteError ? new SelvedgeError("bad_request", error.message) : error;
+  }
+}
+
+/** Once published, a rule could show a secret variable to whoever wrote it. */
+function checkVariables(rules: Rule[], known: Rule[]): void {
+  const usesVariables = ({ route }: Rule) =>
+    [route, ...(route.transforms ?? [])].some(({ env }) => env?.length);
+  const added = rules.find(
+    (rule) => usesVariables(rule) && !known.some(({ route }) => isSame(route, rule.route)),
+  );
+  if (added)
+    throw new SelvedgeError(
+      "forbidden",
+      `"${added.name}" uses environment variables, so only a role that may publish can stage it.`,
+    );
+}
+
+/**
+ * Replaces the staged version with an edit of it, or of the live one. Edits take turns, and each starts from
+ * the last, so none is lost. With `versionId` the edit is refused unless it starts from that version.
+ */
+export function stageRules(
+  ctx: Context,
+  project: ProjectAccess,
+  edit: (rules: Rule[], live: Rule[]) => Rule[],
+  versionId?: string,
+): Promise<Live<Staged>> {
+  const projectId = project.id;
+  return commitChanges(ctx, async (tx, append) => {
+    await lockProject(tx, project);
+    const current = await currentVersions(tx, projectId);
+    const base = current.staged ?? current.live;
+    if (versionId !== undefined && versionId !== (base ?? NO_VERSION).id)
+      throw changedMeanwhile(current);
+    const live = current.live?.rules ?? [];
+    const before = base?.rules ?? [];
+    const rules = edit(before, live);
+    checkLimits(rules);
+    checkPatterns(rules, before);
+    const mayPublish = !callerRefusal(ctx.actor, project.team, "routes:publish");
+    if (!mayPublish) checkVariables(rules, [...before, ...live]);
+    // Any edit can turn what another rule fills from a variable towards a host of the editor's own.
+    const restricted = !mayPublish || current.staged?.restricted === true;
+
+    const changed = diffRules(before, rules).flatMap(({ action, name }) =>
+      action ? `${action} ${name}` : [],
+    );
+    await audit(tx, ctx, {
+      action: "rules.stage",
+      teamId: project.team.id,
+      projectId,
+      details: { changed: changed.slice(0, 20), count: changed.length },
+    });
+    await tx.ruleVersion.deleteMany({ where: { projectId, state: "staged" } });
+    const listed = listRows(rules, live);
+    // Edits that cancel out leave nothing to publish.
+    if (isSame(rules, live)) {
+      await append({ kind: "rules", rules: { projectId, staged: null } });
+      return { version: toVersion(ctx.settings, current.live), rules: listed };
+    }
+
+    const hostname =
+      current.staged?.hostname ?? localHostname(project.name, `rules-${randomLabel(8)}`);
+    const row = await tx.ruleVersion.create({
+      data: {
+        id: newId("rv"),
+        projectId,
+        state: "staged",
+        rules,
+        ruleCount: rules.length,
+        hostname,
+        restricted,
+        authorName: ctx.actor.name,
+      },
+      omit: { rules: true },
+    });
+    await append({ kind: "rules", rules: { projectId, staged: { hostname, rules, restricted } } });
+    return { version: toVersion(ctx.settings, row), rules: listed };
+  });
+}

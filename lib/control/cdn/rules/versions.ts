@@ -1,0 +1,97 @@
+import type { ServiceSettings } from "@/lib/control/base/context";
+import type { Transaction } from "@/lib/control/base/db/client";
+import type { RuleVersion as VersionRow } from "@/lib/control/base/db/generated/client";
+import { siteUrl } from "@/lib/control/cdn/deployments/hostnames";
+import { SelvedgeError } from "@/lib/protocol/errors";
+import type { Rule } from "@/lib/protocol/routing/route";
+
+export interface RuleVersion {
+  id: string;
+  /** Vercel's SDK requires it. It means nothing here. */
+  s3Key: string;
+  lastModified: number;
+  createdBy: string;
+  isStaging: boolean;
+  isLive: boolean;
+  ruleCount: number;
+  /** The host name, and the URL, at which the edge serves a staged version. */
+  alias?: string;
+  url?: string;
+  /** When it last went live, and who made it so. */
+  liveAt?: number;
+  liveBy?: string;
+}
+
+export type StoredVersion = Omit<VersionRow, "rules"> & { rules: Rule[] };
+
+/** Stands for the live version of a project that has never published. */
+export const NO_VERSION: RuleVersion = {
+  id: "none",
+  s3Key: "",
+  lastModified: 0,
+  createdBy: "",
+  isStaging: false,
+  isLive: true,
+  ruleCount: 0,
+};
+
+export function toVersion(
+  settings: ServiceSettings,
+  row: Omit<VersionRow, "rules"> | undefined,
+): RuleVersion {
+  if (!row) return NO_VERSION;
+  return {
+    id: row.id,
+    s3Key: row.id,
+    lastModified: row.modifiedAt.getTime(),
+    createdBy: row.authorName,
+    isStaging: row.state === "staged",
+    isLive: row.state === "live",
+    ruleCount: row.ruleCount,
+    alias: row.hostname ?? undefined,
+    url: row.hostname ? siteUrl(settings, row.hostname) : undefined,
+    liveAt: row.liveAt?.getTime(),
+    liveBy: row.liveByName ?? undefined,
+  };
+}
+
+export interface CurrentVersions {
+  live?: StoredVersion;
+  staged?: StoredVersion;
+}
+
+export async function currentVersions(
+  tx: Transaction,
+  projectId: string,
+): Promise<CurrentVersions> {
+  const rows = (await tx.ruleVersion.findMany({
+    where: { projectId, state: { in: ["live", "staged"] } },
+  })) as StoredVersion[];
+  return {
+    live: rows.find(({ state }) => state === "live"),
+    staged: rows.find(({ state }) => state === "staged"),
+  };
+}
+
+export async function findVersion(
+  tx: Transaction,
+  projectId: string,
+  id: string,
+): Promise<StoredVersion | undefined> {
+  return (
+    ((await tx.ruleVersion.findFirst({ where: { projectId, id } })) as StoredVersion | null) ??
+    undefined
+  );
+}
+
+export function noSuchVersion(id: string): SelvedgeError {
+  return new SelvedgeError("not_found", `The project has no version "${id}" of its rules.`);
+}
+
+export function changedMeanwhile({ staged, live }: CurrentVersions): SelvedgeError {
+  const who = staged?.authorName ?? live?.liveByName ?? "Someone";
+  return new SelvedgeError(
+    "conflict",
+    `${who} has changed the rules since you loaded them. Review the changes and try again.`,
+  );
+}

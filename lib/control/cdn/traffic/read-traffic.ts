@@ -1,0 +1,81 @@
+import { z } from "zod";
+import type { Context } from "@/lib/control/base/context";
+import { parseInput } from "@/lib/control/base/parse-input";
+import { projectInput, requireProject } from "@/lib/control/cdn/projects/access";
+import { environmentSchema } from "@/lib/protocol/sites";
+import { type Counts, Tally } from "@/lib/protocol/traffic/tally";
+import { type Marker, readMarkers } from "./read-markers";
+import { startOf } from "./roll-up";
+
+/** No range reaches back to slices that are longer than its step. */
+const RANGES = {
+  "5m": { steps: 60, stepSeconds: 5 },
+  "1h": { steps: 60, stepSeconds: 60 },
+  "24h": { steps: 48, stepSeconds: 1800 },
+  "7d": { steps: 28, stepSeconds: 21_600 },
+  "30d": { steps: 30, stepSeconds: 86_400 },
+} as const;
+
+export type Range = keyof typeof RANGES;
+
+export const readTrafficInput = z.object({
+  ...projectInput,
+  range: z.enum(["5m", "1h", "24h", "7d", "30d"]).default("1h"),
+  environment: environmentSchema.default("production"),
+  region: z.string().optional(),
+});
+
+export type Totals = Omit<Counts, "paths" | "rules" | "reasons">;
+
+export interface Traffic {
+  fromMs: number;
+  stepSeconds: number;
+  total: Counts;
+  /** One for each step, oldest first. The last is still running. */
+  series: (Totals & { startsAtMs: number })[];
+  regions: (Totals & { region: string })[];
+  markers: Marker[];
+}
+
+function totalsOf(tally: Tally): Totals {
+  const { paths: _paths, rules: _rules, reasons: _reasons, ...totals } = tally.toCounts();
+  return totals;
+}
+
+/** A project's traffic over a range, up to this moment. */
+export async function readTraffic(ctx: Context, raw: unknown): Promise<Traffic> {
+  const input = parseInput(readTrafficInput, raw);
+  const { id: projectId } = await requireProject(ctx, input, "team:read");
+  const { environment, region } = input;
+  const { steps, stepSeconds } = RANGES[input.range];
+  const stepMs = stepSeconds * 1000;
+  await ctx.edges.ask("report-traffic", {});
+  const fromMs = startOf(Date.now(), stepSeconds).getTime() - (steps - 1) * stepMs;
+  const rows = await ctx.db.trafficSlice.findMany({
+    where: { projectId, environment, region, startsAt: { gte: new Date(fromMs) } },
+    select: { region: true, startsAt: true, counts: true },
+  });
+
+  const total = new Tally(Number.POSITIVE_INFINITY);
+  const series = Array.from({ length: steps }, () => new Tally(0));
+  const named = region ? [region] : [...ctx.edges.regions, ...rows.map((row) => row.region)];
+  const regions = new Map(named.map((name) => [name, new Tally(0)]));
+  for (const row of rows) {
+    const counts: Counts = JSON.parse(row.counts);
+    total.merge(counts);
+    regions.get(row.region)?.merge(counts);
+    // An edge's clock may run ahead of this one.
+    series[Math.min(steps - 1, Math.floor((+row.startsAt - fromMs) / stepMs))]?.merge(counts);
+  }
+  return {
+    fromMs,
+    stepSeconds,
+    total: total.toCounts(),
+    series: series.map((tally, step) => ({
+      startsAtMs: fromMs + step * stepMs,
+      ...totalsOf(tally),
+    })),
+    regions: [...regions].map(([name, tally]) => ({ region: name, ...totalsOf(tally) })),
+    markers: await readMarkers(ctx.db, projectId, environment, fromMs),
+  };
+}

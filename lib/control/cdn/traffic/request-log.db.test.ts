@@ -1,0 +1,234 @@
+import { expect, test } from "vitest";
+import { purgeCache } from "@/lib/control/cdn/cache/purge-cache";
+import { createDeployment } from "@/lib/control/cdn/deployments/deploy";
+import { inspectUrl } from "@/lib/control/cdn/inspect/inspect-url";
+import { createProject } from "@/lib/control/cdn/projects/create-project";
+import { addRule, deleteRules } from "@/lib/control/cdn/rules/edit-rules";
+import { changeVersion } from "@/lib/control/cdn/rules/publish-rules";
+import { startControlPlane } from "@/test/support/control-plane";
+import { page } from "@/test/support/origin";
+import { transform } from "@/test/support/rules";
+import { readAdvice } from "./advice/read-advice";
+import { listRequests } from "./list-requests";
+import { readTraffic } from "./read-traffic";
+import { traceRequest } from "./trace-request";
+
+async function start() {
+  const plane = await startControlPlane();
+  async function call(operation, input = {}) {
+    const result = await operation(plane.ctx, { project: plane.project.id, ...input });
+    return result.value ?? result;
+  }
+  const promote = ({ id }) => call(changeVersion, { id, action: "promote" });
+  return {
+    ...plane,
+    call,
+    promote,
+    purge: (mode, tags, target = undefined) =>
+      call(purgeCache, { mode, selector: "tags", tags, target }),
+    async publish(name, route) {
+      const added = await call(addRule, { route: { name, route } });
+      await promote(added.version);
+      return added.route;
+    },
+    titles: async () => (await call(readAdvice)).advice.map(({ title }) => title),
+  };
+}
+
+const times = (count, send) =>
+  Promise.all(Array.from({ length: count }, (_, index) => send(index)));
+
+test("each filter narrows the log, and a follower gets each request once", async () => {
+  const { call, origin, get } = await start();
+  origin.reply("/a", page("a", ["first"]));
+  await get("/a");
+  const hit = await get("/a");
+  await get("/Gone?x=1", { "x-selvedge-region": "fra1" });
+  const listed = async (filters) =>
+    (await call(listRequests, filters)).requests.map((one) => `${one.result} ${one.target}`);
+
+  expect(await listed({})).toEqual(["MISS /Gone?x=1", "HIT /a", "MISS /a"]);
+  for (const filters of [
+    { status: "4xx" },
+    { status: "404" },
+    { region: "fra1" },
+    { search: "gONE?" },
+  ])
+    expect(await listed(filters)).toEqual(["MISS /Gone?x=1"]);
+  expect(await listed({ search: "first", result: "MISS" })).toEqual(["MISS /a"]);
+  expect(await listed({ reason: "fresh" })).toEqual(["HIT /a"]);
+  expect(await listed({ environment: "preview" })).toEqual([]);
+  const pasted = `X-Vercel-Id: ${hit.headers["x-vercel-id"]} `;
+  expect(await listed({ search: pasted, result: "MISS" })).toEqual(["HIT /a"]);
+  await expect(listed({ status: "bad" })).rejects.toThrow("a class such as 5xx");
+
+  const { cursor, hasMore } = await call(listRequests, { limit: 2 });
+  expect(hasMore).toBe(true);
+  expect(await call(listRequests, { after: cursor })).toMatchObject({ requests: [], cursor });
+  await times(3, () => get("/a"));
+  expect(await listed({ after: cursor, limit: 1 })).toEqual(["HIT /a", "HIT /a", "HIT /a"]);
+});
+
+test("a trace names the rules as they were, and the purge with its sender", async () => {
+  const { call, origin, get, publish, promote, purge } = await start();
+  origin.reply("/new", page("v1", ["t"], { "cdn-cache-control": "max-age=300" }));
+  const rule = await publish("Moved", { src: "/old", dest: "/new" });
+  await get("/old");
+  await purge("delete", ["t"]);
+  const id = (await get("/old")).headers["x-vercel-id"];
+  await promote((await call(deleteRules, { routeIds: [rule.id] })).version);
+
+  expect(await call(traceRequest, { id })).toMatchObject({
+    request: { reason: "deleted", lifetimeHeader: "cdn-cache-control", tags: ["t"] },
+    rules: [{ id: rule.id, name: "Moved" }],
+    purge: { mode: "delete", values: ["t"], actor: { name: "Owner" } },
+  });
+  const other = await call(createProject, { name: `other-${rule.id.toLowerCase().slice(3)}` });
+  await expect(call(traceRequest, { id, project: other.id })).rejects.toThrow("no such request");
+});
+
+test("inspecting sends a request to the named host, and to no other project", async () => {
+  const { call, origin, project, edgePort } = await start();
+  origin.reply("/a", page("v1", ["t"]));
+  origin.reply("/events", (_request, response) => {
+    response.writeHead(200, { "content-type": "text/event-stream" }).write("data: 1\n\n");
+  });
+  const inspect = async (input) => (await call(inspectUrl, input)).request;
+  expect(await inspect({ url: "/a", region: "fra1" })).toMatchObject({
+    region: "fra1",
+    result: "MISS",
+  });
+  expect(await inspect({ url: "/a", region: "fra1" })).toMatchObject({ result: "HIT" });
+  expect(await inspect({ url: "/events" })).toMatchObject({ isIncomplete: true });
+
+  const preview = await call(createDeployment, { originUrl: origin.url, environment: "preview" });
+  const url = `https://${preview.hostname}:${edgePort}/a?b=1#c`;
+  expect(await inspect({ url })).toMatchObject({
+    environment: "preview",
+    scheme: "https",
+    target: "/a?b=1",
+  });
+
+  const other = await call(createProject, { name: `${project.name}-2`, originUrl: origin.url });
+  await expect(inspect({ url: other.url })).rejects.toThrow("does not answer for");
+  await expect(inspect({ url: "http://unknown.localhost/" })).rejects.toThrow(
+    "does not answer for",
+  );
+  await expect(inspect({ url: "/a", region: "mars" })).rejects.toThrow("iad1, fra1, sin1");
+  await expect(inspect({ url: "shop.example/a" })).rejects.toThrow("Give a whole URL");
+});
+
+test("the charts mark each environment's own changes, and paths keep no credential", async () => {
+  const { call, origin, get, publish, purge } = await start();
+  await get("/cart;jsessionid=SECRET");
+  await purge("invalidate", ["both"]);
+  await purge("delete", ["draft"], "preview");
+  await publish("Gone", { src: "/gone", status: 410 });
+  await call(createDeployment, { originUrl: origin.url, environment: "preview" });
+  const marked = async (environment) =>
+    (await call(readTraffic, { environment })).markers.map((one) => `${one.kind}: ${one.summary}`);
+
+  expect(await marked("production")).toEqual([
+    "publish: Published the rules",
+    "purge: Invalidated content tagged both",
+    "deployment: Deployed to production",
+  ]);
+  expect(await marked("preview")).toEqual([
+    "deployment: Deployed to preview",
+    "publish: Published the rules",
+    "purge: Deleted content tagged draft",
+    "purge: Invalidated content tagged both",
+  ]);
+  expect((await call(readTraffic)).total.paths[0][0]).toBe("/cart;jsessionid=(hidden)");
+});
+
+test("advice finds each fault, and withdraws once it is mended", async () => {
+  const { call, origin, get, publish, purge, titles } = await start();
+  const many = Array.from({ length: 130 }, (_, index) => `t${index}`);
+  origin.reply("/cookie", page("a", [], { "set-cookie": "a=b" }));
+  origin.reply("/foreign", page("a", [], { "surrogate-key": "a b" }));
+  origin.reply("/many", page("a", many));
+  origin.reply("/varied", page("a", [], { vary: "user-agent" }));
+  origin.reply("/shared", page("a"));
+  const visit = async (round) => {
+    await Promise.all([get("/foreign"), get("/many")]);
+    await times(10, () => get("/cookie"));
+    await times(10, (index) => get("/varied", { "user-agent": `browser ${index}` }));
+    await times(10, (index) => get(`/shared?r=${round}${index}`));
+    await times(3, (index) => get(`/shared?utm_source=${round}${index}&fbclid=${index}`));
+  };
+  await visit("a");
+  expect(await titles()).toEqual([
+    "The origin sends Surrogate-Key, which Selvedge does not read",
+    "Tags over the limit are being ignored",
+    "Set-Cookie keeps /cookie out of the cache",
+    "The query splits the cache by r",
+    "The query splits the cache by fbclid and utm_source",
+    "Vary: user-agent splits the cache",
+  ]);
+  const [, dropped, cookie] = (await call(readAdvice)).advice;
+  expect(dropped.evidence).toContain("/many lost up to 2");
+  expect((await call(traceRequest, cookie.examples[0])).request.reason).toBe("set-cookie");
+
+  for (const path of ["/cookie", "/foreign", "/many", "/varied"])
+    origin.reply(path, page("a", ["t"], { "surrogate-key": "t" }));
+  const deletions = ["r", "utm_source", "fbclid"].map((name) =>
+    transform("request.query", "delete", name),
+  );
+  await publish("Share", { src: "/shared", transforms: deletions });
+  await purge("delete", ["*"]);
+  await visit("b");
+  expect(await titles()).toEqual([]);
+});
+
+test("advice warns of a Next.js app that runs without the preload, until it has it", async () => {
+  const { origin, get, purge, titles } = await start();
+  async function visitWith(marks) {
+    await purge("delete", ["*"]);
+    for (const [path, mark] of Object.entries(marks)) {
+      origin.reply(path, page("a", [], { "x-nextjs-cache": "HIT", ...mark }));
+      await get(path);
+    }
+    return titles();
+  }
+  expect(await visitWith({ "/": {}, "/members": {} })).toEqual([
+    "Cached Next.js pages would skip any middleware",
+  ]);
+  const mark = (value) => ({ "x-selvedge-middleware": value });
+  expect(await visitWith({ "/": mark("0"), "/members": mark("1") })).toEqual([]);
+});
+
+test("advice is silent on a site that only looks split", async () => {
+  const { origin, get, titles } = await start();
+  origin.reply("/list", ({ url }) => page("x".repeat(Number(url.split("=")[1]))));
+  origin.reply("/app", page("a", [], { vary: "rsc, next-router-state-tree" }));
+  origin.reply("/sign-in", page("a", [], { "set-cookie": "a=b" }));
+  await times(12, (index) => get(`/list?page=${index}`));
+  await times(12, (index) => get(`/app?_rsc=${index}`));
+  await times(12, (index) => get(`/app?signature=${index}`));
+  await times(12, (index) => get("/app", { "next-router-state-tree": `${index}` }));
+  await times(12, (index) => get("/app", { accept: `text/${index}` }));
+  await times(9, () => get("/sign-in"));
+  expect(await titles()).toEqual([]);
+});
+
+test("advice names a purge that matched nothing, and not one whose copy has left the log", async () => {
+  const { call, db, project, origin, get, purge, titles } = await start();
+  origin.reply("/old", page("a", ["old"]));
+  origin.reply("/a", page("a", ["product-1"]));
+  await get("/old");
+  await call(listRequests);
+  await db.requestBatch.deleteMany({ where: { projectId: project.id } });
+  await get("/a");
+  for (const tags of [["old"], ["product-1", "x"], ["product-2"], ["Products-1"], ["Products-1"]])
+    await purge("delete", tags);
+  await purge("delete", ["draft"], "preview");
+
+  expect(await titles()).toEqual([
+    "A purge of Products-1 matched nothing",
+    "A purge of product-2 matched nothing",
+  ]);
+  const [slip, other] = (await call(readAdvice)).advice;
+  expect(slip.fix).toContain("Did you mean product-1?");
+  expect(other.fix).not.toContain("Did you mean");
+});

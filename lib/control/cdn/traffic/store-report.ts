@@ -1,0 +1,75 @@
+import type { StoredSlice } from "@/lib/control/base/context";
+import type { Database, Transaction } from "@/lib/control/base/db/client";
+import { SLICE_SECONDS, type TrafficReport } from "@/lib/protocol/traffic/logged-request";
+import { redactTarget } from "@/lib/protocol/traffic/redact";
+import type { Counts } from "@/lib/protocol/traffic/tally";
+
+/** A project keeps at least this many of its latest logged requests. */
+export const KEPT_REQUESTS = 2000;
+
+/** Whether a report is new, in which case it is noted as stored. */
+async function claim(tx: Transaction, { sender, serial }: TrafficReport): Promise<boolean> {
+  const changed = await tx.$executeRaw`
+    INSERT INTO "TrafficSender" ("id", "serial", "updatedAt") VALUES (${sender}, ${serial}, ${new Date()})
+    ON CONFLICT ("id") DO UPDATE SET "serial" = EXCLUDED."serial", "updatedAt" = EXCLUDED."updatedAt"
+    WHERE "TrafficSender"."serial" < EXCLUDED."serial"`;
+  return changed > 0;
+}
+
+function dropOldRequests(tx: Transaction, projectId: string): Promise<number> {
+  return tx.$executeRaw`
+    DELETE FROM "RequestBatch" WHERE "id" IN (
+      SELECT "id" FROM (
+        SELECT "id", sum("size") OVER (ORDER BY "id" DESC) - "size" AS "newer"
+        FROM "RequestBatch" WHERE "projectId" = ${projectId}
+      ) AS "batches" WHERE "newer" >= ${KEPT_REQUESTS})`;
+}
+
+/** A path too can hold a credential, as in `/cart;jsessionid=…`. Edges leave this to here, where there are few. */
+function storedCounts(counts: Counts): string {
+  const paths = counts.paths.map(([path, own]) => [redactTarget(path), own]);
+  return JSON.stringify({ ...counts, paths });
+}
+
+/** Stores what an edge has seen, once however often it is sent. `onStored` hears of each slice that was new. */
+export async function storeReport(
+  db: Database,
+  report: TrafficReport,
+  onStored?: (slice: StoredSlice) => void,
+): Promise<null> {
+  const stored = await db.$transaction(async (tx) => {
+    if (!(await claim(tx, report))) return [];
+    // One at a time, so that batches commit in the order of their ids and a follower of the log misses none.
+    await tx.$executeRaw`SELECT pg_advisory_xact_lock(hashtext('selvedge traffic'))`;
+    const named = [...new Set(report.slices.map(({ projectId }) => projectId))];
+    const projects = await tx.project.findMany({
+      where: { id: { in: named } },
+      select: { id: true, name: true, team: { select: { slug: true } } },
+    });
+    const names = new Map(
+      projects.map(({ id, name, team }) => [id, { team: team.slug, project: name }]),
+    );
+    const exists = ({ projectId }: { projectId: string }) => names.has(projectId);
+
+    await tx.trafficSlice.createMany({
+      data: report.slices.filter(exists).map(({ startsAtMs, counts, ...place }) => ({
+        ...place,
+        startsAt: new Date(startsAtMs),
+        seconds: SLICE_SECONDS,
+        counts: storedCounts(counts),
+      })),
+    });
+    for (const { projectId, requests } of report.logs.filter(exists)) {
+      await tx.requestBatch.createMany({
+        data: { projectId, size: requests.length, requests: JSON.stringify(requests) },
+      });
+      await dropOldRequests(tx, projectId);
+    }
+    return report.slices.flatMap((slice) => {
+      const owner = names.get(slice.projectId);
+      return owner ? [{ ...slice, ...owner }] : [];
+    });
+  });
+  for (const slice of stored) onStored?.(slice);
+  return null;
+}

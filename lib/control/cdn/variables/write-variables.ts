@@ -1,0 +1,144 @@
+import { z } from "zod";
+import type { Live } from "@/lib/control/base/changes/commit-changes";
+import type { Context } from "@/lib/control/base/context";
+import type { Transaction } from "@/lib/control/base/db/client";
+import type { Variable as VariableRow } from "@/lib/control/base/db/generated/client";
+import { newId } from "@/lib/control/base/ids";
+import { parseInput } from "@/lib/control/base/parse-input";
+import { projectInput, requireProject } from "@/lib/control/cdn/projects/access";
+import { changeProject } from "@/lib/control/cdn/projects/change-project";
+import { seal } from "@/lib/net/sealing";
+import { fieldError, SelvedgeError } from "@/lib/protocol/errors";
+import { toVariable, type Variable } from "./variable";
+import { type VariableInput, variableInput } from "./variable-input";
+
+const MAX_VARIABLES = 1000;
+/** Every change to a project carries all its variables to the edges. */
+const MAX_SEALED_BYTES = 1024 * 1024;
+
+function typeOf({ type, visibility }: Partial<VariableInput>): VariableRow["type"] | undefined {
+  return visibility === "secret" ? "sensitive" : type;
+}
+
+function findRivals(tx: Transaction, projectId: string, key: string, targets: string[]) {
+  return tx.variable.findMany({ where: { projectId, key, targets: { hasSome: targets } } });
+}
+
+function taken({ key, targets }: VariableRow): SelvedgeError {
+  return fieldError("conflict", "key", `${key} already has a value for ${targets.join(", ")}.`);
+}
+
+export async function requireRoom(tx: Transaction, projectId: string): Promise<void> {
+  const rows = await tx.variable.findMany({ where: { projectId }, select: { sealedValue: true } });
+  const bytes = rows.reduce((sum, { sealedValue }) => sum + sealedValue.length, 0);
+  if (rows.length > MAX_VARIABLES || bytes > MAX_SEALED_BYTES) {
+    throw new SelvedgeError(
+      "bad_request",
+      `A project has at most ${MAX_VARIABLES} variables, of 1 MB in all once encrypted.`,
+    );
+  }
+}
+
+function requireOwn(row: VariableRow): VariableRow {
+  if (!row.connectionId) return row;
+  throw new SelvedgeError(
+    "conflict",
+    `${row.key} comes from a Marketplace resource. Disconnect the resource to remove or replace it.`,
+  );
+}
+
+async function findVariable(tx: Transaction, projectId: string, id: string): Promise<VariableRow> {
+  const row = await tx.variable.findFirst({ where: { id, projectId } });
+  if (!row) throw new SelvedgeError("not_found", "The project has no such variable.");
+  return requireOwn(row);
+}
+
+/** Takes environments away from a variable, which keeps its value in any others. */
+async function withdraw(
+  tx: Transaction,
+  { id, targets }: VariableRow,
+  lost: string[],
+): Promise<void> {
+  const kept = targets.filter((target) => !lost.includes(target));
+  if (kept.length > 0) await tx.variable.update({ where: { id }, data: { targets: kept } });
+  else await tx.variable.delete({ where: { id } });
+}
+
+export const addVariablesInput = z.object({
+  ...projectInput,
+  variables: z.array(z.unknown()).min(1, "Give at least one variable.").max(MAX_VARIABLES),
+  /** Replaces values that exist, which are otherwise a conflict. */
+  upsert: z.union([z.boolean(), z.stringbool()]).default(false),
+});
+
+/** Adds all of the variables or none. */
+export async function addVariables(ctx: Context, raw: unknown): Promise<Live<Variable[]>> {
+  const { variables, upsert, ...input } = parseInput(addVariablesInput, raw);
+  const wanted = variables.map((variable) => parseInput(variableInput, variable));
+  const project = await requireProject(ctx, input, "project:write");
+  const projectId = project.id;
+  return changeProject(ctx, project, "variable.add", async (tx) => {
+    const value: Variable[] = [];
+    for (const variable of wanted) {
+      const { key, target: targets } = variable;
+      for (const rival of await findRivals(tx, projectId, key, targets)) {
+        if (!upsert) throw taken(rival);
+        await withdraw(tx, requireOwn(rival), targets);
+      }
+      const sealedValue = seal(ctx.settings.sealingKey, variable.value);
+      const type = typeOf(variable) ?? "encrypted";
+      const row = await tx.variable.create({
+        data: { id: newId("env"), projectId, key, sealedValue, type, targets },
+      });
+      value.push(toVariable(ctx.settings, row));
+    }
+    await requireRoom(tx, projectId);
+    return { value, details: { keys: wanted.map(({ key }) => key) } };
+  });
+}
+
+const idInput = { ...projectInput, id: z.string({ error: "Name a variable by its id." }) };
+
+export const updateVariableInput = variableInput.partial().extend(idInput);
+
+/** Changes what is given and keeps the rest. */
+export async function updateVariable(ctx: Context, raw: unknown): Promise<Live<Variable>> {
+  const input = parseInput(updateVariableInput, raw);
+  const project = await requireProject(ctx, input, "project:write");
+  return changeProject(ctx, project, "variable.update", async (tx) => {
+    const current = await findVariable(tx, project.id, input.id);
+    const { id, key = current.key, target: targets = current.targets, value } = input;
+    const type = typeOf(input) ?? current.type;
+    if (current.type === "sensitive" && type !== "sensitive" && value === undefined) {
+      throw fieldError(
+        "bad_request",
+        "value",
+        "A sensitive value cannot be made readable. Enter a new one.",
+      );
+    }
+    const rival = (await findRivals(tx, project.id, key, targets)).find((other) => other.id !== id);
+    if (rival) throw taken(rival);
+    const sealedValue = value === undefined ? undefined : seal(ctx.settings.sealingKey, value);
+    const row = await tx.variable.update({
+      where: { id },
+      data: { key, targets, type, sealedValue },
+    });
+    await requireRoom(tx, project.id);
+    return { value: toVariable(ctx.settings, row), details: { key, targets } };
+  });
+}
+
+export const removeVariableInput = z.object(idInput);
+
+export async function removeVariable(ctx: Context, raw: unknown): Promise<Live<Variable>> {
+  const input = parseInput(removeVariableInput, raw);
+  const project = await requireProject(ctx, input, "project:write");
+  return changeProject(ctx, project, "variable.remove", async (tx) => {
+    const row = await findVariable(tx, project.id, input.id);
+    await tx.variable.delete({ where: { id: row.id } });
+    return {
+      value: toVariable(ctx.settings, row),
+      details: { key: row.key, targets: row.targets },
+    };
+  });
+}

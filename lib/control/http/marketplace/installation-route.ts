@@ -1,0 +1,53 @@
+import type { z } from "zod";
+import { services } from "@/lib/control/base/services";
+import { type BodyOf, type DescribedRoute, describable } from "@/lib/control/http/describe-route";
+import { failureResponse } from "@/lib/control/http/failure";
+import { parseJson, readText, requireObject } from "@/lib/control/http/read-json";
+import { identifyToken } from "@/lib/control/marketplace/identity/installation-tokens";
+import type { ProviderContext } from "@/lib/control/marketplace/inbound/context";
+import { bearerToken } from "@/lib/protocol/api";
+import { SelvedgeError } from "@/lib/protocol/errors";
+import { logInbound } from "./log-inbound";
+
+type Operation<Result> = (ctx: ProviderContext, raw: unknown, headers: Headers) => Promise<Result>;
+
+function answer(result: unknown, status: number): Response {
+  if (result instanceof Response) return result;
+  return result ? Response.json(result, { status }) : new Response(null, { status });
+}
+
+/**
+ * A route that a provider calls with an installation's token. Its input is the body and the path, and every
+ * call by a known token is logged under the route's summary. Vercel's SDK takes no `status` but the one it expects.
+ */
+export function installationRoute<Result>(operation: Operation<Result>, status = 200) {
+  const describe = (name: string, input?: z.ZodType): DescribedRoute<BodyOf<Result>> =>
+    describable<BodyOf<Result>>(async (request, route) => {
+      const startedAt = performance.now();
+      const notes = { requestBody: "", problems: [] as string[], warnings: [] as string[] };
+      let known: { integrationId: string; installationId: string } | undefined;
+      let response: Response;
+      try {
+        const { headers } = request;
+        const bearer = bearerToken(headers.get("authorization"));
+        const { installation, refusal } = await identifyToken(services(), bearer);
+        if (!installation) throw refusal;
+        known = { integrationId: installation.integrationId, installationId: installation.id };
+        notes.requestBody = await readText(request);
+        if (refusal) throw refusal;
+        const params = await route.params;
+        if (params.installation !== installation.id)
+          throw new SelvedgeError("forbidden", "The token belongs to another installation.");
+        const raw = { ...requireObject(parseJson(notes.requestBody)), ...params };
+        const ctx = { ...services(), installation, warnings: notes.warnings };
+        response = answer(await operation(ctx, raw, headers), status);
+      } catch (error) {
+        response = failureResponse(error);
+        notes.problems.push((await response.clone().json()).error.message);
+      }
+      if (known)
+        await logInbound(services(), request, response, startedAt, { ...known, ...notes, name });
+      return response;
+    }).describe(name, input, { caller: "installation" });
+  return { describe };
+}

@@ -1,0 +1,106 @@
+/** Selvedge's records in the shapes that Vercel's CLI and SDK accept. Constant members are ones they require. */
+import { getDomain } from "tldts";
+import type { Team } from "@/lib/control/accounts/teams/access";
+import type { User } from "@/lib/control/accounts/teams/get-user";
+import type { Invitation, NewInvitation } from "@/lib/control/accounts/teams/invitations";
+import type { Member } from "@/lib/control/accounts/teams/read-teams";
+import type { Page } from "@/lib/control/base/pagination";
+import type { Domain } from "@/lib/control/cdn/domains/domain";
+import type { Project } from "@/lib/control/cdn/projects/read-projects";
+import type { Variable } from "@/lib/control/cdn/variables/variable";
+
+export function pagination({ items, next }: Page<unknown>) {
+  return { count: items.length, next, prev: null };
+}
+
+export function vercelUser(user: User) {
+  // With this version the CLI always works in a team, as Selvedge does.
+  return { ...user, avatar: null, version: "northstar" };
+}
+
+export function vercelTeam({ role, ...team }: Team) {
+  return {
+    ...team,
+    avatar: null,
+    description: null,
+    stagingPrefix: team.slug,
+    billing: { plan: "pro" },
+    membership: { role, confirmed: true },
+  };
+}
+
+export function vercelMember({ userId, ...member }: Member) {
+  return { uid: userId, ...member, confirmed: true };
+}
+
+export function vercelInvitation(invitation: Invitation) {
+  return {
+    ...invitation,
+    isDSyncUser: false,
+    expired: invitation.expiresAt <= Date.now() || undefined,
+  };
+}
+
+/** Whether an address has an account is not the inviter's to learn, so the invitation stands in for one. */
+export function vercelInvitee({ id, email, role, url }: NewInvitation) {
+  return { uid: id, username: email, email, role, url };
+}
+
+export function vercelProject({
+  id,
+  name,
+  teamId,
+  hostnames,
+  production,
+  cacheProfile,
+  originHost,
+  shieldRegion,
+  createdAt,
+  updatedAt,
+}: Project) {
+  const functions = { functionDefaultRegions: [] };
+  const live = production && {
+    id: production.id,
+    name,
+    url: production.hostname,
+    alias: hostnames,
+    createdAt: production.createdAt,
+    creator: null,
+    plan: "pro",
+    readyState: "READY",
+    type: "LAMBDAS",
+  };
+  return {
+    id,
+    name,
+    accountId: teamId,
+    cacheProfile,
+    originHost,
+    shieldRegion,
+    createdAt,
+    updatedAt,
+    targets: live ? { production: live } : {},
+    nodeVersion: "22.x",
+    alias: [],
+    deploymentExpiration: {},
+    resourceConfig: functions,
+    defaultResourceConfig: functions,
+  };
+}
+
+export function vercelDomain({ name, projectId, redirect, redirectStatusCode, createdAt }: Domain) {
+  // Whoever points a name at the edge has proved enough, so there is no verification step.
+  return {
+    name,
+    apexName: getDomain(name) ?? name,
+    projectId,
+    verified: true,
+    redirect,
+    redirectStatusCode,
+    createdAt,
+  };
+}
+
+export function vercelVariable({ value, ...variable }: Variable) {
+  return { ...variable, value: value ?? "", decrypted: value !== null, securityIssues: [] };
+}

@@ -1,0 +1,35 @@
+import { COUNTER } from "@/lib/control/base/changes/commit-changes";
+import type { Context, Services } from "@/lib/control/base/context";
+import { advanceClock } from "@/lib/control/cdn/clock";
+import { changeInstallation } from "../installations/change-installation";
+import { finalizeIfReady } from "../installations/finalize";
+import { advanceDueInvoice } from "./advance-invoice";
+
+/** Moves the test clock, and answers once invoices and uninstalls have caught up. Providers hear of it after. */
+export async function advanceTime(ctx: Context, raw: unknown): ReturnType<typeof advanceClock> {
+  const live = await advanceClock(ctx, raw);
+  const passed = { lte: new Date(live.value.now) };
+  const select = { id: true };
+  const invoices = await ctx.db.invoice.findMany({
+    where: { dueAt: passed },
+    select,
+    orderBy: { dueAt: "asc" },
+  });
+  for (const { id } of invoices) await advanceDueInvoice(ctx, id);
+  for (const { id } of await ctx.db.installation.findMany({
+    where: { finalizeAt: passed },
+    select,
+  }))
+    await changeInstallation(ctx, id, ({ tx }) => finalizeIfReady(tx, ctx, id));
+  return live;
+}
+
+/** Billing time, for a provider that wants to follow the test clock. */
+export async function readClock({
+  db,
+  settings,
+}: Services): Promise<{ now: number; offsetMs: number }> {
+  const counter = settings.testClock ? await db.changeCounter.findUnique({ where: COUNTER }) : null;
+  const offsetMs = Number(counter?.clockOffsetMs ?? 0);
+  return { now: Date.now() + offsetMs, offsetMs };
+}

@@ -1,0 +1,117 @@
+import type { Invoice, Prisma } from "@/lib/control/base/db/generated/client";
+import { newId } from "@/lib/control/base/ids";
+import type { Discount, Item, Period } from "../contract/billing";
+import type { Locked } from "../installations/change-installation";
+import { finalizeIfReady } from "../installations/finalize";
+import { queueWebhook } from "../webhooks/queue";
+import { updateSums } from "./invoice-sums";
+import { dollars, totalOf } from "./money";
+import { type InvoiceState, MINIMUM_TOTAL, NEXT_STATES } from "./states";
+
+const EVENTS: Partial<Record<InvoiceState, string>> = {
+  invoiced: "created",
+  paid: "paid",
+  notpaid: "notpaid",
+  overdue: "overdue",
+  refunded: "refunded",
+};
+
+interface NewInvoice {
+  invoiceDate: string;
+  period: Period;
+  items: Item[];
+  discounts: Discount[];
+  externalId?: string;
+  memo?: string;
+  testResult?: InvoiceState;
+}
+
+export async function createInvoice(
+  { tx, installation }: Locked,
+  { period, ...fields }: NewInvoice,
+  { at, note }: { at: Date; note: string },
+): Promise<Invoice> {
+  const total = totalOf(fields.items, fields.discounts);
+  const sent = dollars(total).gte(MINIMUM_TOTAL);
+  const state = sent ? "pending" : "draft";
+  const unsent = `Not sent, since it is under $${MINIMUM_TOTAL}`;
+  const invoice = await tx.invoice.create({
+    data: {
+      id: newId("mi"),
+      installationId: installation.id,
+      ...fields,
+      periodStart: period.start,
+      periodEnd: period.end,
+      total,
+      state,
+      dueAt: sent ? at : null,
+      createdAt: at,
+      updatedAt: at,
+      events: { create: { state, at, note: sent ? note : unsent } },
+    },
+  });
+  await updateSums(tx, invoice);
+  return invoice;
+}
+
+export interface Move {
+  to: InvoiceState;
+  at: Date;
+  note: string;
+  /** Collected if positive, and returned if negative. */
+  amount?: string;
+  /** When it takes its next step by itself. Without it, it waits for someone. */
+  dueAt?: Date | null;
+  data?: Prisma.InvoiceUpdateInput;
+}
+
+function payloadOf(before: Invoice, { state, ...invoice }: Invoice) {
+  const shared = {
+    invoiceId: invoice.id,
+    externalInvoiceId: invoice.externalId,
+    period: { start: invoice.periodStart, end: invoice.periodEnd },
+  };
+  return state === "refunded"
+    ? { ...shared, amount: before.refundPending?.toFixed(2), reason: invoice.refundReason }
+    : { ...shared, invoiceDate: invoice.invoiceDate, invoiceTotal: invoice.total.toFixed(2) };
+}
+
+/** The one place where a state changes. Its event, its sums, its webhook and the credit that it owes commit with it. */
+export async function moveInvoice(
+  { tx, services, installation }: Locked,
+  before: Invoice,
+  { to: state, at, note, amount = "0", dueAt = null, data }: Move,
+): Promise<Invoice> {
+  const { id, testResult } = before;
+  if (!NEXT_STATES[before.state].includes(state))
+    throw new Error(`Invoice ${id} cannot go from ${before.state} to ${state}`);
+  const event = { state, at, note, amount: testResult ? "0" : amount };
+  const invoice = await tx.invoice.update({
+    where: { id, state: before.state },
+    data: { ...data, state, dueAt, updatedAt: at, events: { create: event } },
+  });
+  await updateSums(tx, invoice, before);
+
+  const passingThrough = state === "notpaid" && testResult === "overdue";
+  if (EVENTS[state] && !passingThrough) {
+    const type = `marketplace.invoice.${EVENTS[state]}`;
+    await queueWebhook(tx, services, installation, type, payloadOf(before, invoice));
+  }
+  if (state === "paid")
+    await tx.purchase.updateMany({ where: { invoiceId: id }, data: { credit: "due" } });
+  if (isWhollyRefunded(invoice)) {
+    await tx.purchase.updateMany({
+      where: { invoiceId: id, credit: { in: ["unpaid", "due", "failed"] } },
+      data: { credit: "cancelled" },
+    });
+  }
+  if (installation.state === "uninstalling") await finalizeIfReady(tx, services, installation.id);
+  return invoice;
+}
+
+/** Counting a refund that is under way. */
+export function isWhollyRefunded({ total, refundTotal, refundPending }: Invoice): boolean {
+  return dollars(refundTotal)
+    .plus(dollars(refundPending ?? 0))
+    .gte(dollars(total));
+}

@@ -1,0 +1,62 @@
+import type { Services } from "@/lib/control/base/context";
+import { exchange } from "../client/call-provider";
+import { CALLS } from "../client/calls";
+import { LEASE_MS } from "../client/send";
+import { asSystem, findProviderUser } from "../identity/tokens";
+import { WITH_INTEGRATION } from "../installations/access";
+import { changeInstallation, type Locked } from "../installations/change-installation";
+import { finalizeIfReady } from "../installations/finalize";
+import { isWhollyRefunded } from "./move-invoice";
+import { storeBalances } from "./store-balances";
+
+const CUT_SHORT = "Selvedge stopped before the provider had answered.";
+
+/** Under the lock, so that a refund which lands meanwhile cannot leave a failure that waits for a retry. */
+async function markFailed({ tx }: Locked, invoiceId: string, problem: string, leaseEnd: Date) {
+  const invoice = await tx.invoice.findUniqueOrThrow({ where: { id: invoiceId } });
+  await tx.purchase.updateMany({
+    where: { invoiceId, credit: "sending", leasedUntil: { lte: leaseEnd } },
+    data: { credit: isWhollyRefunded(invoice) ? "cancelled" : "failed", problem },
+  });
+}
+
+/**
+ * Tells the provider of a paid purchase. Only the server that moves it from `due` to `sending` does.
+ * Some providers credit each call, so one that fails or is cut short waits for a person to retry it.
+ */
+export async function sendCredit(services: Services, invoiceId: string, signal?: AbortSignal) {
+  const { db } = services;
+  const purchase = await db.purchase.findUnique({
+    where: { invoiceId },
+    include: { invoice: { include: { installation: { include: WITH_INTEGRATION } } } },
+  });
+  if (!purchase) return;
+  const { installation } = purchase.invoice;
+  const settle = (work: (locked: Locked) => Promise<void>) =>
+    changeInstallation(services, installation.id, async (locked) => {
+      await work(locked);
+      await finalizeIfReady(locked.tx, services, installation.id);
+    });
+  if (purchase.credit === "sending")
+    return settle((locked) => markFailed(locked, invoiceId, CUT_SHORT, new Date()));
+
+  const leasedUntil = new Date(Date.now() + LEASE_MS);
+  const claimed = await db.purchase.updateMany({
+    where: { invoiceId, credit: "due" },
+    data: { credit: "sending", leasedUntil },
+  });
+  if (claimed.count === 0) return;
+  const { buyerId } = purchase;
+  const user = buyerId ? await findProviderUser(db, installation.teamId, buyerId) : undefined;
+  const result = await exchange(
+    services,
+    { ...asSystem(installation), user },
+    CALLS.provisionPurchase(installation.id, invoiceId),
+    { idempotencyKey: `credit-${invoiceId}`, signal },
+  );
+  await settle(async (locked) => {
+    if (!result.ok) return markFailed(locked, invoiceId, result.error.message, leasedUntil);
+    await locked.tx.purchase.update({ where: { invoiceId }, data: { credit: "credited" } });
+    await storeBalances(locked, result.answer);
+  });
+}

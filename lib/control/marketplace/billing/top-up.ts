@@ -1,0 +1,133 @@
+import { z } from "zod";
+import { audit } from "@/lib/control/base/audit";
+import type { Context } from "@/lib/control/base/context";
+import type { Transaction } from "@/lib/control/base/db/client";
+import type { Prisma } from "@/lib/control/base/db/generated/client";
+import { parseInput } from "@/lib/control/base/parse-input";
+import { fieldError } from "@/lib/protocol/errors";
+import type { Plan } from "../contract/objects";
+import { requireActive, requireInstallation } from "../installations/access";
+import { changeInstallation, type Locked } from "../installations/change-installation";
+import { billingNow } from "./advance-invoice";
+import { formatMoney } from "./format-money";
+import { dollars, fromCents, toCents } from "./money";
+import {
+  accountInput,
+  amountProblem,
+  createPurchase,
+  requireAmount,
+  requirePrepaid,
+} from "./prepaid";
+import { monthAround } from "./read-invoices";
+
+/** Bought, and neither credited nor given up. */
+export const OUTSTANDING = {
+  credit: { notIn: ["credited", "cancelled"] },
+} satisfies Prisma.PurchaseWhereInput;
+
+type Subject = { installationId: string; partnerId: string };
+
+/** What automatic purchases have come to in the calendar month, in UTC. */
+export async function toppedUpCents(
+  tx: Transaction,
+  { installationId, partnerId }: Subject,
+  now: Date,
+) {
+  const { _sum } = await tx.invoice.aggregate({
+    where: {
+      installationId,
+      invoiceDate: monthAround(now),
+      purchase: { partnerId, buyerId: null, credit: { not: "cancelled" } },
+    },
+    _sum: { total: true },
+  });
+  return toCents(_sum.total ?? 0);
+}
+
+/** Buys once if the balance is under its threshold, no purchase is outstanding and the month's cap has room. */
+export async function topUpIfLow(locked: Locked, partnerId: string): Promise<void> {
+  const { tx, installation } = locked;
+  const subject = { installationId: installation.id, partnerId };
+  const threshold = await tx.threshold.findFirst({ where: subject });
+  const balance = threshold && (await tx.balance.findFirst({ where: subject }));
+  if (!threshold || !balance || dollars(balance.cents).gte(threshold.minimumCents)) return;
+  const holder = partnerId ? await tx.resource.findFirst({ where: subject }) : installation;
+  const plan = holder?.billingPlan as Plan | null | undefined;
+  const amount = fromCents(threshold.purchaseCents).toFixed(2);
+  if (installation.state !== "active" || !plan || amountProblem(plan, amount)) return;
+  const waiting = { ...OUTSTANDING, partnerId, invoice: { installationId: installation.id } };
+  if (await tx.purchase.count({ where: waiting })) return;
+  const planCap = plan.maximumAmountAutoPurchasePerPeriod;
+  const cap = Math.min(threshold.monthlyCents, planCap ? toCents(planCap) : Infinity);
+  const spent = await toppedUpCents(tx, subject, await billingNow(locked));
+  if (spent + threshold.purchaseCents <= cap)
+    await createPurchase(locked, { partnerId, plan }, amount);
+}
+
+const cents = z.int("Give whole cents.").min(0, "Give 0 or more.").max(2e9, "That is too much.");
+
+export const setThresholdInput = z.object({
+  ...accountInput,
+  billingPlanId: z.string().optional(),
+  minimumAmountInCents: cents,
+  purchaseAmountInCents: cents,
+  maximumAmountPerPeriodInCents: cents,
+  metadata: z.string().max(100_000).default("{}"),
+});
+
+export async function setThreshold(ctx: Context, raw: unknown): Promise<void> {
+  const input = parseInput(setThresholdInput, raw);
+  const { id, teamId, integration } = await requireInstallation(ctx, input, "integration:install");
+  const amounts = {
+    minimumCents: input.minimumAmountInCents,
+    purchaseCents: input.purchaseAmountInCents,
+    monthlyCents: input.maximumAmountPerPeriodInCents,
+  };
+  await changeInstallation(ctx, id, async (locked) => {
+    const { tx } = locked;
+    const { partnerId, plan } = await requirePrepaid(
+      tx,
+      requireActive(locked.installation),
+      input.resource,
+    );
+    if (input.billingPlanId && input.billingPlanId !== plan.id)
+      throw fieldError("bad_request", "billingPlanId", `The plan in force is "${plan.id}".`);
+    requireAmount(plan, fromCents(amounts.purchaseCents).toFixed(2), "purchaseAmountInCents");
+    const refuseLimit = (message: string) =>
+      fieldError("bad_request", "maximumAmountPerPeriodInCents", message);
+    if (amounts.monthlyCents < amounts.purchaseCents)
+      throw refuseLimit("The monthly limit must cover at least one purchase.");
+    const cap = plan.maximumAmountAutoPurchasePerPeriod;
+    if (cap && amounts.monthlyCents > toCents(cap))
+      throw refuseLimit(`The plan allows at most ${formatMoney(cap)} of top-ups a month.`);
+
+    const subject = { installationId: id, partnerId };
+    const repeated = await tx.threshold.count({ where: { ...subject, ...amounts } });
+    const fields = { ...amounts, planId: plan.id, metadata: input.metadata };
+    await tx.threshold.upsert({
+      where: { installationId_partnerId: subject },
+      create: { ...subject, ...fields },
+      update: fields,
+    });
+    if (repeated) return;
+    const details = { slug: integration.slug, ...amounts };
+    await audit(tx, ctx, { action: "credit.set-top-up", teamId, details });
+    await topUpIfLow(locked, partnerId);
+  });
+}
+
+export const removeThresholdInput = z.object(accountInput);
+
+export async function removeThreshold(ctx: Context, raw: unknown): Promise<void> {
+  const input = parseInput(removeThresholdInput, raw);
+  const { id, teamId, integration } = await requireInstallation(ctx, input, "integration:install");
+  await changeInstallation(ctx, id, async ({ tx, installation }) => {
+    const { partnerId } = await requirePrepaid(tx, installation, input.resource);
+    await tx.threshold.deleteMany({ where: { installationId: id, partnerId } });
+    await audit(tx, ctx, {
+      action: "credit.end-top-up",
+      teamId,
+      details: { slug: integration.slug },
+    });
+  });
+}

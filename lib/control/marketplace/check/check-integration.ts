@@ -1,0 +1,164 @@
+import { z } from "zod";
+import { audit } from "@/lib/control/base/audit";
+import type { Context } from "@/lib/control/base/context";
+import { parseInput } from "@/lib/control/base/parse-input";
+import { type CheckReport, countResults } from "@/lib/protocol/check-report";
+import { fieldError } from "@/lib/protocol/errors";
+import { type Metadata, type MetadataSchema, metadataInput } from "../contract/metadata-schema";
+import type { Plan } from "../contract/objects";
+import {
+  type IntegrationRow,
+  integrationInput,
+  requireOwnIntegration,
+  requireProduct,
+} from "../integrations/access";
+import { toProduct } from "../integrations/integration";
+import { getIntegrationInput } from "../integrations/read-integrations";
+import { checkInstallation } from "./check-installation";
+import { checkProductPlans, oneOfEachKind, type Sample } from "./check-plans";
+import { checkProvisioning, type Made } from "./check-provisioning";
+import { checkPurchase } from "./check-purchase";
+import { checkRemoval } from "./check-removal";
+import { checkResource } from "./check-resource";
+import { CheckRun, verdict } from "./check-run";
+import { checkSignIn } from "./check-sign-in";
+import { checkTokens } from "./check-tokens";
+import {
+  announceMember,
+  checkWebhookSignature,
+  reportWebhooks,
+  sendWebhooks,
+} from "./check-webhooks";
+import { reportCallbacks } from "./read-log";
+import { sampleMetadata } from "./sample-metadata";
+import { discardSandbox, openSandbox } from "./sandbox";
+
+export const checkIntegrationInput = z.object({
+  ...integrationInput,
+  /** Without it, every product. */
+  product: z.string().min(1).optional(),
+  /** Settings to use in place of defaults and made-up values, wherever a schema has them. */
+  metadata: metadataInput.default({}),
+});
+
+interface Samples {
+  installation?: Metadata;
+  products: Sample[];
+}
+
+function chooseSamples(integration: IntegrationRow, given: Metadata, only?: string): Samples {
+  const products = (only ? [requireProduct(integration, only)] : integration.products).map(
+    toProduct,
+  );
+  const own = integration.metadataSchema as MetadataSchema | null;
+  const schemas = [own, ...products.map(({ metadataSchema }) => metadataSchema)];
+  for (const key of Object.keys(given)) {
+    if (!schemas.some((schema) => schema && Object.hasOwn(schema.properties, key)))
+      throw fieldError("bad_request", `metadata.${key}`, `There is no setting "${key}".`);
+  }
+  return {
+    installation: own ? sampleMetadata(own, given) : undefined,
+    products: products.map((product) => ({
+      product,
+      metadata: sampleMetadata(product.metadataSchema, given),
+    })),
+  };
+}
+
+/** Provisions on each kind of plan, and takes the first resource, which it returns, through the rest. */
+async function checkProduct(run: CheckRun, sample: Sample, sharedPlan?: Plan) {
+  const offered = await checkProductPlans(run, sample, "after");
+  if (!offered) return undefined;
+  const own = offered.filter(({ scope }) => scope === "resource");
+  const plans =
+    sharedPlan && own.length === 0 ? [sharedPlan] : oneOfEachKind(own[0] ? own : offered);
+  if (plans.length === 0) {
+    run.report(
+      { rule: "plans.usable", section: "Plans", title: `Offers a plan for ${sample.product.name}` },
+      verdict({
+        fail: [`None can be chosen with the settings ${JSON.stringify(sample.metadata)}.`],
+      }),
+    );
+  }
+  let first: Made | undefined;
+  for (const plan of plans) {
+    const made = await run.changing(() => checkProvisioning(run, sample, plan));
+    if (!made) continue;
+    if (plan.type === "prepayment" && plan !== sharedPlan)
+      await checkPurchase(run, made.section, plan, made.resource.id);
+    if (!first) await run.changing(() => checkResource(run, made));
+    first ??= made;
+  }
+  return first;
+}
+
+async function checkLife(run: CheckRun, samples: Samples): Promise<void> {
+  for (const sample of samples.products) await checkProductPlans(run, sample, "before");
+  if (run.stopped) return;
+  try {
+    const installed = await run.changing(() => checkInstallation(run, samples.installation));
+    if (!installed) return;
+    await checkSignIn(run);
+    let made: Made | undefined;
+    for (const sample of samples.products)
+      made = (await checkProduct(run, sample, installed.sharedPlan)) ?? made;
+    await announceMember(run);
+    await sendWebhooks(run);
+    await checkTokens(run, made);
+  } finally {
+    await checkRemoval(run);
+  }
+  await sendWebhooks(run);
+  await reportWebhooks(run);
+  await checkWebhookSignature(run);
+}
+
+/** Drives a provider from installation to removal, in a team that exists only meanwhile, and keeps the report. */
+export async function checkIntegration(ctx: Context, raw: unknown): Promise<CheckReport> {
+  const input = parseInput(checkIntegrationInput, raw);
+  const integration = await requireOwnIntegration(ctx, input);
+  const samples = chooseSamples(integration, input.metadata, input.product);
+  const startedAt = Date.now();
+  const run = new CheckRun(ctx, await openSandbox(ctx, integration));
+  try {
+    await checkLife(run, samples);
+    await reportCallbacks(run);
+  } finally {
+    await discardSandbox(ctx, run.installation.team);
+  }
+  const { findings, stopped } = run;
+  // A check that left steps out has not shown that the provider passes them.
+  if (stopped && findings.every(({ result }) => result !== "fail")) {
+    const rule = { rule: "check.complete", section: "Check", title: "Finishes in time" };
+    run.report(rule, verdict({ fail: [`${stopped} Check one product at a time.`] }));
+  }
+
+  const counts = countResults(findings);
+  const report: CheckReport = {
+    passed: counts.fail === 0,
+    counts,
+    baseUrl: integration.baseUrl,
+    installationId: run.installation.id,
+    startedAt,
+    durationMs: Date.now() - startedAt,
+    findings,
+  };
+  const { id, slug, teamId } = integration;
+  await ctx.db.$transaction(async (tx) => {
+    // Prisma would move `updatedAt`, which is how the console knows that a report is out of date.
+    await tx.$executeRaw`
+      UPDATE "Integration" SET "checkReport" = ${JSON.stringify(report)}::text::jsonb WHERE id = ${id}`;
+    const details = { slug, passed: report.passed };
+    await audit(tx, ctx, { action: "integration.check", teamId, details });
+  });
+  return report;
+}
+
+/** Null until the integration has been checked. */
+export async function getCheckReport(
+  ctx: Context,
+  raw: unknown,
+): Promise<{ report: CheckReport | null }> {
+  const { checkReport } = await requireOwnIntegration(ctx, parseInput(getIntegrationInput, raw));
+  return { report: checkReport as CheckReport | null };
+}

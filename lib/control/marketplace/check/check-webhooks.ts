@@ -1,0 +1,70 @@
+import { randomBytes } from "node:crypto";
+import { setTimeout } from "node:timers/promises";
+import { newId } from "@/lib/control/base/ids";
+import { isSuccess, send } from "../client/send";
+import { deliver } from "../webhooks/deliver";
+import { queueMemberChanged } from "../webhooks/queue";
+import { type CheckRun, skipped, verdict } from "./check-run";
+import { worstCalls } from "./read-log";
+
+const POLL_MS = 50;
+const WEBHOOKS = "Webhooks";
+
+/** Gives each of the sandbox's webhooks its first attempt, here or in the background job that got to it first. */
+export async function sendWebhooks(run: CheckRun): Promise<void> {
+  const { services, installation } = run;
+  while (!run.stopped) {
+    const next = await services.db.webhook.findFirst({
+      where: { installationId: installation.id, attempts: 0 },
+      include: { integration: true },
+      orderBy: { serial: "asc" },
+    });
+    if (!next) return;
+    if (!(await deliver(services, next))) await setTimeout(POLL_MS);
+  }
+}
+
+/** An event that every provider can be sent while it is installed, whatever its plans. */
+export async function announceMember(run: CheckRun): Promise<void> {
+  const { id: userId, role } = run.sandbox.user;
+  const { teamId } = run.installation;
+  await run.store(({ tx }) => queueMemberChanged(tx, run.services, { teamId, userId, role }));
+}
+
+export async function reportWebhooks(run: CheckRun): Promise<void> {
+  const rule = { rule: "webhook.accept", section: WEBHOOKS };
+  const rows = await worstCalls(run, "webhook");
+  for (const { id, name, problems } of rows)
+    run.report({ ...rule, title: `Accepts ${name}` }, verdict({ fail: problems }), id);
+  if (rows.length === 0) {
+    const reason = run.stopped ?? "The integration has no webhook URL.";
+    run.report({ ...rule, title: "Accepts webhooks" }, skipped(reason));
+  }
+}
+
+/** Some providers answer 200 to an event that they ignore, so only a refusal proves anything. */
+export async function checkWebhookSignature(run: CheckRun): Promise<void> {
+  const { services, installation } = run;
+  const url = installation.integration.webhookUrl;
+  const accepted = await services.db.webhook.findFirst({
+    where: { installationId: installation.id, delivered: true },
+    orderBy: { serial: "desc" },
+  });
+  if (!url || !accepted || run.stopped) return;
+  const { status, failure } = await send(services, {
+    method: "POST",
+    url,
+    headers: {
+      "content-type": "application/json",
+      "x-vercel-signature": randomBytes(20).toString("hex"),
+    },
+    body: accepted.body.replace(accepted.id, newId("evt")),
+  });
+  run.report(
+    { rule: "webhook.signature", section: WEBHOOKS, title: "Refuses a wrong signature" },
+    verdict({
+      fail: [failure && `The provider ${failure}.`],
+      warn: [isSuccess(status) && `It answered ${status}. Make sure that it ignored the event.`],
+    }),
+  );
+}

@@ -1,0 +1,60 @@
+/** What deleting a team means for its installations, and for the integrations that it develops. */
+import type { Context, Services } from "@/lib/control/base/context";
+import type { Transaction } from "@/lib/control/base/db/client";
+import { SelvedgeError } from "@/lib/protocol/errors";
+import { asSystem } from "./identity/tokens";
+import { WITH_INTEGRATION } from "./installations/access";
+import { endWait, OPEN_INVOICE } from "./installations/finalize";
+import { uninstall } from "./installations/uninstall";
+import { inUseBeyond } from "./integrations/write-integrations";
+
+const refuse = (message: string) => new SelvedgeError("conflict", message);
+
+async function requireNothingOwed(tx: Transaction, teamId: string): Promise<void> {
+  const resource = await tx.resource.findFirst({ where: { installation: { teamId } } });
+  if (resource)
+    throw refuse(`Remove the team's Marketplace resources first, such as ${resource.name}.`);
+  const invoice = await tx.invoice.findFirst({
+    where: { installation: { teamId }, ...OPEN_INVOICE },
+  });
+  if (invoice) throw refuse(`The team's invoice ${invoice.number ?? invoice.id} is still open.`);
+  const integration = await tx.integration.findFirst({
+    where: { teamId, installations: { some: { teamId: { not: teamId }, ...inUseBeyond(teamId) } } },
+  });
+  if (integration)
+    throw refuse(
+      `Other teams have installed this team's integration ${integration.name}, or have invoices from it.`,
+    );
+}
+
+/** Tells each provider, as the system, that its installation is over. Call it before the deletion's transaction. */
+export async function uninstallAll(ctx: Context, teamId: string): Promise<void> {
+  await requireNothingOwed(ctx.db, teamId);
+  const installations = await ctx.db.installation.findMany({
+    where: { teamId, current: true, state: { not: "installing" } },
+    include: WITH_INTEGRATION,
+  });
+  for (const installation of installations)
+    await uninstall(ctx, installation, asSystem(installation), false);
+}
+
+/** Checks again under the team's lock, and ends every wait for last invoices, since nobody is left to pay one. */
+export async function leaveMarketplace(
+  tx: Transaction,
+  services: Services,
+  teamId: string,
+): Promise<void> {
+  await tx.$queryRaw`SELECT 1 FROM "Integration" WHERE "teamId" = ${teamId} ORDER BY id FOR UPDATE`;
+  await requireNothingOwed(tx, teamId);
+  for (const { id, current } of await tx.installation.findMany({
+    where: { teamId, state: { in: ["active", "uninstalling"] } },
+  })) {
+    if (current) throw refuse("An integration has just been installed. Try again.");
+    await endWait(tx, services, id);
+  }
+}
+
+/** Take these before the locks of the team and its projects, as every change to an installation does. */
+export async function lockInstallations(tx: Transaction, teamId: string): Promise<void> {
+  await tx.$queryRaw`SELECT 1 FROM "Installation" WHERE "teamId" = ${teamId} ORDER BY id FOR UPDATE`;
+}

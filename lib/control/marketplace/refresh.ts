@@ -1,0 +1,96 @@
+/** Reading a resource or an installation from its provider again, as an event or a member asks. */
+import type { Context, Services } from "@/lib/control/base/context";
+import { parseInput } from "@/lib/control/base/parse-input";
+import { isSelvedgeError } from "@/lib/protocol/errors";
+import { callProvider } from "./client/call-provider";
+import { CALLS } from "./client/calls";
+import { LEASE_MS } from "./client/send";
+import { asSystem } from "./identity/tokens";
+import { type Installed, WITH_INTEGRATION } from "./installations/access";
+import { changeInstallation } from "./installations/change-installation";
+import { storeInstallation } from "./installations/store-installation";
+import { type OwnedResource, requireResource, rereadResource } from "./resources/access";
+import { getResourceInput } from "./resources/read-resources";
+import { loadResource, type Resource } from "./resources/resource";
+import { storeResource } from "./resources/store-resource";
+
+async function pullResource(services: Services, resource: OwnedResource, signal?: AbortSignal) {
+  const { installation, partnerId } = resource;
+  const call = CALLS.getResource(installation.id, partnerId);
+  const answer = await callProvider(services, asSystem(installation), call, { signal });
+  await changeInstallation(services, installation.id, async (locked) => {
+    await storeResource(locked, (await rereadResource(locked.tx, resource)).id, answer);
+  });
+}
+
+async function pullInstallation(services: Services, installation: Installed, signal?: AbortSignal) {
+  const call = CALLS.getInstallation(installation.id);
+  const answer = await callProvider(services, asSystem(installation), call, { signal });
+  await changeInstallation(services, installation.id, ({ tx, installation: current }) =>
+    storeInstallation(tx, services, current, answer),
+  );
+}
+
+export async function refreshResource(ctx: Context, raw: unknown): Promise<Resource> {
+  const input = parseInput(getResourceInput, raw);
+  const resource = await requireResource(ctx, input, "integration:install");
+  await pullResource(ctx, resource);
+  return loadResource(ctx.db, resource.id);
+}
+
+type Mark = (change: {
+  where: { id: string; refreshAt: Date | { lte: Date } };
+  data: { refreshAt: Date | null };
+}) => Promise<{ count: number }>;
+
+/**
+ * Claims the row by moving its `refreshAt` ahead, so that a read which a crash cuts short is made
+ * again. A provider's failure is in the call log, and is not tried again until its next event.
+ */
+async function whileClaimed(
+  mark: Mark,
+  id: string,
+  signal: AbortSignal,
+  pull: () => Promise<unknown>,
+) {
+  const refreshAt = new Date(Date.now() + LEASE_MS);
+  const claimed = await mark({
+    where: { id, refreshAt: { lte: new Date() } },
+    data: { refreshAt },
+  });
+  if (claimed.count === 0) return;
+  await pull().catch((error: unknown) => {
+    if (!isSelvedgeError(error)) throw error;
+  });
+  await mark({ where: { id, refreshAt }, data: { refreshAt: signal.aborted ? new Date() : null } });
+}
+
+export function refreshDueResource(services: Services, id: string, signal: AbortSignal) {
+  const { resource: resources } = services.db;
+  return whileClaimed(
+    (change) => resources.updateMany(change),
+    id,
+    signal,
+    async () => {
+      const include = { installation: { include: WITH_INTEGRATION } };
+      const resource = await resources.findUnique({ where: { id }, include });
+      if (resource) await pullResource(services, resource, signal);
+    },
+  );
+}
+
+export function refreshDueInstallation(services: Services, id: string, signal: AbortSignal) {
+  const { installation: installations } = services.db;
+  return whileClaimed(
+    (change) => installations.updateMany(change),
+    id,
+    signal,
+    async () => {
+      const installation = await installations.findUnique({
+        where: { id },
+        include: WITH_INTEGRATION,
+      });
+      if (installation) await pullInstallation(services, installation, signal);
+    },
+  );
+}

@@ -1,0 +1,106 @@
+import { z } from "zod";
+import { audit } from "@/lib/control/base/audit";
+import type { Context } from "@/lib/control/base/context";
+import { parseInput } from "@/lib/control/base/parse-input";
+import { fieldError } from "@/lib/protocol/errors";
+import { attempt } from "../client/attempt";
+import { answerOf } from "../client/call-provider";
+import { CALLS } from "../client/calls";
+import { checkMetadata } from "../contract/check-metadata";
+import { metadataInput } from "../contract/metadata-schema";
+import { identifier, isFree, type Plan, type ProviderResource } from "../contract/objects";
+import { asSystem, asUser } from "../identity/tokens";
+import {
+  type Installed,
+  installationInput,
+  requireActive,
+  requireEnabled,
+  requireInstallation,
+} from "../installations/access";
+import { changeInstallation } from "../installations/change-installation";
+import { requireProduct } from "../integrations/access";
+import { toProduct } from "../integrations/integration";
+import { choosePlan, requirePaidFor } from "../plans";
+import { requireFreeName, resourceName } from "./access";
+import { syncingSettings } from "./config-syncing";
+import { productPlans } from "./read-plans";
+import { loadResource, type Resource } from "./resource";
+import { storeSecrets } from "./secrets";
+import { upsertResource } from "./store-resource";
+
+export const provisionInput = z.object({
+  ...installationInput,
+  product: z.string({ error: "Name a product." }),
+  name: resourceName,
+  metadata: metadataInput.default({}),
+  /** Without it, the installation's plan or else the first that is free. */
+  billingPlanId: identifier.optional(),
+  /** A deploy link's `external-id`. */
+  externalId: identifier.optional(),
+  /** Lets the provider keep a copy of the resource's flags here. */
+  syncConfig: z.boolean().optional(),
+});
+
+async function pickPlan(ctx: Context, installation: Installed, offered: Plan[], planId?: string) {
+  const shared = installation.billingPlan as Plan | null;
+  const covers = shared && !offered.some(({ scope }) => scope === "resource");
+  if (shared && (planId ? planId === shared.id : covers)) return shared;
+  const usable = offered.filter(({ disabled }) => !disabled);
+  const id = planId ?? usable.find(isFree)?.id;
+  if (id) return choosePlan(ctx, installation.teamId, offered, id);
+  const choices = usable.map((plan) => plan.id).join(", ") || "none";
+  throw fieldError(
+    "bad_request",
+    "billingPlanId",
+    `Choose a plan. The provider offers: ${choices}.`,
+  );
+}
+
+function answerProblem({ integration }: Installed, knownIds: string[], answer: ProviderResource) {
+  if (knownIds.includes(answer.id)) return `\`id\`: "${answer.id}" is another resource's.`;
+  if (answer.billingPlan || integration.installationBilling) return undefined;
+  return "`billingPlan`: required, unless the integration bills whole installations.";
+}
+
+export async function provisionResource(ctx: Context, raw: unknown): Promise<Resource> {
+  const { name, externalId, ...input } = parseInput(provisionInput, raw);
+  const installation = requireActive(await requireInstallation(ctx, input, "integration:install"));
+  const { id, teamId } = requireEnabled(installation);
+  const product = toProduct(requireProduct(installation.integration, input.product));
+  const metadata = checkMetadata(product.metadataSchema, input.metadata);
+  const offered = await productPlans(ctx, asSystem(installation), product.slug, metadata);
+  const plan = await pickPlan(ctx, installation, offered, input.billingPlanId);
+  requirePaidFor(product.metadataSchema, metadata, plan);
+
+  const subject = `${id}:provision:${name}`;
+  return attempt(ctx, subject, async (ask) => {
+    await requireFreeName(ctx.db, teamId, name);
+    const known = await ctx.db.resource.findMany({ where: { installationId: id } });
+    const knownIds = known.map(({ partnerId }) => partnerId);
+    const protocolSettings = syncingSettings(input.syncConfig || undefined, subject);
+    const body = { productId: product.slug, name, metadata, billingPlanId: plan.id };
+    const answer = answerOf(
+      await ask(
+        await asUser(ctx, installation),
+        CALLS.provisionResource(id, { ...body, externalId, protocolSettings }),
+        { check: (made) => answerProblem(installation, knownIds, made) },
+      ),
+    );
+    return changeInstallation(ctx, id, async (locked) => {
+      requireActive(locked.installation);
+      const resource = await upsertResource(
+        locked,
+        { partnerId: answer.id, productId: product.id },
+        {
+          ...answer,
+          billingPlan: answer.billingPlan ?? plan,
+          protocolSettings: answer.protocolSettings ?? protocolSettings,
+        },
+      );
+      await storeSecrets(locked, resource, answer);
+      const details = { name: resource.name, product: product.slug, plan: plan.id };
+      await audit(locked.tx, ctx, { action: "resource.create", teamId, details });
+      return loadResource(locked.tx, resource.id);
+    });
+  });
+}

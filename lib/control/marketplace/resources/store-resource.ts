@@ -1,0 +1,71 @@
+import type { Resource } from "@/lib/control/base/db/generated/client";
+import { newId } from "@/lib/control/base/ids";
+import type { JsonObject, Notification, Plan, Status } from "../contract/objects";
+import type { Locked } from "../installations/change-installation";
+import { storeInstallation } from "../installations/store-installation";
+import { jsonColumn } from "../json-column";
+import { trackPlan } from "../plans";
+
+/** What a provider says of a resource. What it leaves out stays as it is. */
+export interface ResourceReport {
+  name?: string;
+  status?: Status;
+  ownership?: string;
+  metadata?: JsonObject;
+  billingPlan?: Plan;
+  notification?: Notification | null;
+  protocolSettings?: JsonObject;
+  extras?: JsonObject;
+}
+
+export async function storeResource(
+  { tx, services, installation }: Locked,
+  id: string,
+  { name, status, ownership, metadata, billingPlan, ...report }: ResourceReport,
+): Promise<Resource> {
+  const shared =
+    installation.integration.installationBilling && billingPlan?.scope === "installation";
+  const resource = await tx.resource.update({
+    where: { id },
+    data: {
+      name,
+      status,
+      ownership,
+      metadata,
+      billingPlan: jsonColumn(
+        billingPlan && { ...billingPlan, scope: shared ? "installation" : "resource" },
+      ),
+      notification: jsonColumn(report.notification),
+      protocolSettings: jsonColumn(report.protocolSettings),
+      extras: jsonColumn(report.extras),
+    },
+  });
+  if (shared) await storeInstallation(tx, services, installation, { billingPlan });
+  const plan = resource.billingPlan as Plan | null;
+  const billed = resource.ownership !== "linked" && plan?.scope === "resource";
+  await trackPlan(tx, services, resource, billed ? plan : null);
+  return resource;
+}
+
+export async function upsertResource(
+  locked: Locked,
+  { partnerId, productId }: { partnerId: string; productId: string },
+  report: ResourceReport & { name: string; status: Status },
+): Promise<Resource> {
+  const key = { installationId: locked.installation.id, partnerId };
+  const { name, status } = report;
+  const { id } = await locked.tx.resource.upsert({
+    where: { installationId_partnerId: key },
+    create: {
+      id: newId("store"),
+      ...key,
+      productId,
+      name,
+      status,
+      metadata: {},
+      sealedSecrets: "",
+    },
+    update: { productId },
+  });
+  return storeResource(locked, id, report);
+}

@@ -1,0 +1,100 @@
+import { z } from "zod";
+import { audit } from "@/lib/control/base/audit";
+import type { Context } from "@/lib/control/base/context";
+import { parseInput } from "@/lib/control/base/parse-input";
+import { attempt } from "../client/attempt";
+import { answerOf } from "../client/call-provider";
+import { CALLS } from "../client/calls";
+import { checkMetadata } from "../contract/check-metadata";
+import { type Metadata, metadataInput } from "../contract/metadata-schema";
+import { identifier } from "../contract/objects";
+import { asUser } from "../identity/tokens";
+import { changeInstallation } from "../installations/change-installation";
+import { requireProduct } from "../integrations/access";
+import { toProduct } from "../integrations/integration";
+import { choosePlan, requirePaidFor } from "../plans";
+import {
+  requireFreeName,
+  requireResource,
+  rereadResource,
+  resourceInput,
+  resourceName,
+} from "./access";
+import { isSyncing, syncingSettings } from "./config-syncing";
+import { resourcePlans } from "./read-plans";
+import { loadResource, type Resource } from "./resource";
+import { storeSecrets } from "./secrets";
+import { storeResource } from "./store-resource";
+
+export const updateResourceInput = z.object({
+  ...resourceInput,
+  name: resourceName.optional(),
+  /** Settings that are left out keep their values. */
+  metadata: metadataInput.optional(),
+  billingPlanId: identifier.optional(),
+  syncConfig: z.boolean().optional(),
+});
+
+/** Asks the provider for a change, and records the resource as it then reports it. */
+export async function updateResource(ctx: Context, raw: unknown): Promise<Resource> {
+  const { name, billingPlanId, ...input } = parseInput(updateResourceInput, raw);
+  const resource = await requireResource(ctx, input, "integration:install");
+  const { id, installation, installationId } = resource;
+  const { teamId } = installation;
+  const product = toProduct(requireProduct(installation.integration, resource.productId));
+  const before = resource.metadata as Metadata;
+  const metadata =
+    input.metadata &&
+    checkMetadata(product.metadataSchema, { ...before, ...input.metadata }, before);
+  if (name && name !== resource.name) await requireFreeName(ctx.db, teamId, name);
+  const wanted = metadata ?? before;
+  const plan = billingPlanId
+    ? await choosePlan(ctx, teamId, await resourcePlans(ctx, resource, wanted), billingPlanId)
+    : (await loadResource(ctx.db, id)).billingPlan;
+  if (plan && (billingPlanId || metadata)) requirePaidFor(product.metadataSchema, wanted, plan);
+  const switches = input.syncConfig !== isSyncing(resource);
+  const protocolSettings = switches ? syncingSettings(input.syncConfig, id) : undefined;
+
+  return attempt(ctx, `${installationId}:${id}`, async (ask) => {
+    const body = { name, metadata, billingPlanId, protocolSettings };
+    const call = CALLS.updateResource(installationId, resource.partnerId, body);
+    const answer = answerOf(await ask(await asUser(ctx, installation), call));
+    return changeInstallation(ctx, installationId, async (locked) => {
+      await rereadResource(locked.tx, resource);
+      const settings = protocolSettings && { ...answer.protocolSettings, ...protocolSettings };
+      await storeResource(locked, id, {
+        ...answer,
+        ...(settings && { protocolSettings: settings }),
+      });
+      const details = { name: answer.name, plan: billingPlanId };
+      await audit(locked.tx, ctx, { action: "resource.update", teamId, details });
+      return loadResource(locked.tx, id);
+    });
+  });
+}
+
+export const rotateSecretsInput = z.object({
+  ...resourceInput,
+  reason: z.string().max(1000).optional(),
+  /** For how many hours the old secrets go on working. */
+  delayHours: z.int("Give whole hours.").min(0).max(720, "Give at most 720 hours.").optional(),
+});
+
+/** `done` is false if the provider will send the new secrets later. */
+export async function rotateSecrets(ctx: Context, raw: unknown): Promise<{ done: boolean }> {
+  const { reason, delayHours, ...input } = parseInput(rotateSecretsInput, raw);
+  const resource = await requireResource(ctx, input, "integration:install");
+  const { id, name, installation, installationId } = resource;
+  return attempt(ctx, `${installationId}:${id}`, async (ask) => {
+    const body = { reason: reason || undefined, delayOldSecretsExpirationHours: delayHours };
+    const call = CALLS.rotateSecrets(installationId, resource.partnerId, body);
+    const answer = answerOf(await ask(await asUser(ctx, installation), call));
+    return changeInstallation(ctx, installationId, async (locked) => {
+      if (answer.sync)
+        await storeSecrets(locked, await rereadResource(locked.tx, resource), answer);
+      const entry = { teamId: installation.teamId, details: { name, reason } };
+      await audit(locked.tx, ctx, { action: "resource.rotate-secrets", ...entry });
+      return { done: answer.sync };
+    });
+  });
+}

@@ -1,0 +1,22 @@
+import { z } from "zod";
+import type { Context } from "@/lib/control/base/context";
+import { parseInput } from "@/lib/control/base/parse-input";
+import { SelvedgeError } from "@/lib/protocol/errors";
+import { integrationInput, requireOwnIntegration } from "../integrations/access";
+import { deliver } from "./deliver";
+import { toWebhook, type Webhook } from "./webhook";
+
+export const resendWebhookInput = z.object({ ...integrationInput, webhook: z.string() });
+
+/** Sends the same bytes again now. The attempt is in the call log by the time this returns. */
+export async function resendWebhook(ctx: Context, raw: unknown): Promise<Webhook> {
+  const input = parseInput(resendWebhookInput, raw);
+  const integration = await requireOwnIntegration(ctx, input);
+  const webhook = await ctx.db.webhook.findFirst({
+    where: { id: input.webhook, integrationId: integration.id },
+  });
+  if (!webhook) throw new SelvedgeError("not_found", "The integration has no such webhook.");
+  const sent = await deliver(ctx, { ...webhook, integration });
+  if (!sent) throw new SelvedgeError("conflict", "This webhook is being sent right now.");
+  return toWebhook(sent);
+}
