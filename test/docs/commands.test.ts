@@ -1,6 +1,6 @@
 /** The CLI's real parser accepts every command in the docs, whether or not `guides.test.ts` can run it. */
 import { expect, test } from "vitest";
-import { program } from "@/lib/host/program";
+import { program } from "@/lib/host/commands/program";
 import { codeSpans, PAGES } from "../support/docs";
 import { parse, wordsOf } from "../support/dry-cli";
 

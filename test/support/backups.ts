@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { join, resolve } from "node:path";
-import { readBackup } from "@/lib/backup/read-backup";
+import { readBackup } from "@/lib/host/backup/read-backup";
 
 /** Stored data from each release, oldest first. `npm run fixture` adds one. */
 export const FIXTURES = readdirSync("test/fixtures", { withFileTypes: true })

@@ -1,6 +1,6 @@
 import { vi } from "vitest";
 import { runCli } from "@/lib/cli/run-cli";
-import { program } from "@/lib/host/program";
+import { program } from "@/lib/host/commands/program";
 
 /** The program, with commands that only say who they are. */
 const dry = {

@@ -1,6 +1,6 @@
-import { readBackup } from "@/lib/backup/read-backup";
 import { readMigrations } from "@/lib/control/base/db/migrate";
-import { restore } from "@/lib/host/restore";
+import { readBackup } from "@/lib/host/backup/read-backup";
+import { restore } from "@/lib/host/backup/restore";
 import { MIGRATIONS } from "./control-plane";
 import { scratchDatabase, scratchFolder } from "./scratch";
 

@@ -6,7 +6,7 @@ import { mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, expect, test } from "vitest";
 import { quote } from "@/lib/cli/command-line";
-import { program } from "@/lib/host/program";
+import { program } from "@/lib/host/commands/program";
 import { useFrontedSite } from "../support/fronted-site";
 import { TOKEN } from "../support/instance";
 import { scratchFolder } from "../support/scratch";

@@ -7,7 +7,7 @@ import { Readable } from "node:stream";
 import pg from "pg";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { sizePrefix } from "@/lib/cli/deploy/local-file";
-import { CALL_LIMITS } from "@/lib/host/admission";
+import { CALL_LIMITS } from "@/lib/host/http/admission";
 import { read, send } from "../support/http";
 import { startInstance, TOKEN } from "../support/instance";
 import { page, startOrigin } from "../support/origin";

@@ -1,10 +1,10 @@
 import { z } from "zod";
-import { describeNode } from "@/lib/cluster/registry";
 import { requireTeam, teamInput } from "@/lib/control/accounts/teams/access";
 import { audit } from "@/lib/control/base/audit";
 import { readHead } from "@/lib/control/base/changes/change-log";
 import type { Cluster, Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
+import { describeNode } from "@/lib/host/cluster/registry";
 import {
   type EdgeStatus,
   type Membership,

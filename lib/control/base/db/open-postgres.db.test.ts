@@ -1,9 +1,9 @@
 import { readFileSync } from "node:fs";
 import pg from "pg";
 import { describe, expect, onTestFinished, test } from "vitest";
-import { runOnce } from "@/lib/cluster/run-once";
-import { SharedFileStore } from "@/lib/cluster/shared-files";
 import { purgeCache } from "@/lib/control/cdn/cache/purge-cache";
+import { runOnce } from "@/lib/host/cluster/run-once";
+import { SharedFileStore } from "@/lib/host/cluster/shared-files";
 import { certificate } from "@/test/support/certificate";
 import { MIGRATIONS, startControlPlane } from "@/test/support/control-plane";
 import { page } from "@/test/support/origin";

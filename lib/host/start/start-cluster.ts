@@ -1,18 +1,18 @@
 import type { Logger } from "pino";
-import { ClusterHub } from "@/lib/cluster/cluster-hub";
-import { ControlBus } from "@/lib/cluster/control-bus";
-import { readClusterId, registerControlPlane, registerNode } from "@/lib/cluster/registry";
-import { SharedFileStore } from "@/lib/cluster/shared-files";
 import type { Database } from "@/lib/control/base/db/client";
 import { openPool } from "@/lib/control/base/db/open-postgres";
 import type { Transact } from "@/lib/control/base/db/sql";
 import type { MemberSettings } from "@/lib/edge/cluster/member";
+import { ClusterHub } from "@/lib/host/cluster/cluster-hub";
+import { ControlBus } from "@/lib/host/cluster/control-bus";
+import { readClusterId, registerControlPlane, registerNode } from "@/lib/host/cluster/registry";
+import { SharedFileStore } from "@/lib/host/cluster/shared-files";
 import { type FileStores, openFileStores } from "@/lib/net/file-store";
 import { redisNames } from "@/lib/protocol/cluster";
-import { localUrl } from "./control-server";
-import { advertisedHost, nodeIdentity } from "./node-identity";
-import type { ClusterSettings, Settings } from "./settings";
-import type { Shutdown } from "./shutdown";
+import { advertisedHost, nodeIdentity } from "../data/node-identity";
+import { localUrl } from "../http/control-server";
+import type { ClusterSettings, Settings } from "../settings";
+import type { Shutdown } from "../shutdown";
 
 const START_LOCK = "SELECT pg_advisory_xact_lock(72707370)";
 

@@ -3,7 +3,7 @@ import { mkdtemp, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { setFlagsFromString } from "node:v8";
-import type { Shutdown } from "./shutdown";
+import type { Shutdown } from "../shutdown";
 
 /** A parent's end closes its child's stdin, however it comes about. */
 export function stopWithStdin(): void {

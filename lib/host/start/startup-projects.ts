@@ -9,9 +9,9 @@ import { projectChange } from "@/lib/control/cdn/edge-config";
 import { createProject } from "@/lib/control/cdn/projects/create-project";
 import { loadProject, type Project } from "@/lib/control/cdn/projects/read-projects";
 import { listen } from "@/lib/net/listen";
+import type { Settings } from "../settings";
 import { startDemoProvider } from "./demo-provider";
 import { startDemoTraffic } from "./demo-traffic";
-import type { Settings } from "./settings";
 import { applyOriginFlags, findLastStartupDeployment } from "./startup-origin";
 
 const ORIGIN_PROJECT = "default";

@@ -3,9 +3,9 @@ import type { IncomingMessage, ServerResponse } from "node:http";
 import { setTimeout as sleep } from "node:timers/promises";
 import { request as call } from "undici";
 import type { Services } from "@/lib/control/base/context";
-import { createMetrics, type Metrics } from "@/lib/metrics/metrics";
+import { createMetrics, type Metrics } from "@/lib/host/metrics/metrics";
 import { EDGE_READY_PATH } from "@/lib/protocol/apps";
-import type { Settings } from "./settings";
+import type { Settings } from "../settings";
 
 const PATH = /^\/api\/selvedge\/(health|ready|metrics)(?:\?|$)/;
 const CHECK_MS = 2000;

@@ -1,18 +1,18 @@
 import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
-import { saveBackup } from "@/lib/backup/save-backup";
-import { streamBackup } from "@/lib/backup/write-backup";
-import { SharedFileStore } from "@/lib/cluster/shared-files";
 import { readApplied } from "@/lib/control/base/db/migrate";
 import { openPool } from "@/lib/control/base/db/open-postgres";
 import { findRootKey, writeKeyFile } from "@/lib/control/base/keys";
+import { SharedFileStore } from "@/lib/host/cluster/shared-files";
 import { FIXTURES, readTables } from "@/test/support/backups";
 import { scratchFolder } from "@/test/support/scratch";
 import { newStorage, restoreInto } from "@/test/support/storage";
-import { requireUsableFolder } from "./data-version";
-import { withDatabase } from "./storage";
+import { requireUsableFolder } from "../data/data-version";
+import { withDatabase } from "../data/storage";
+import { saveBackup } from "./save-backup";
 import { upgrade } from "./upgrade";
+import { streamBackup } from "./write-backup";
 
 const { file: fixture } = FIXTURES.at(-1);
 const LATER = { name: "9000_later", script: `ALTER TABLE "Team" RENAME "name" TO "title"` };

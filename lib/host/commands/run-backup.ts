@@ -1,18 +1,17 @@
 import { existsSync, rmSync, statSync } from "node:fs";
 import { join, resolve } from "node:path";
-import type { Contents } from "@/lib/backup/read-backup";
-import { draftOf, saveBackup } from "@/lib/backup/save-backup";
-import { streamBackup } from "@/lib/backup/write-backup";
 import type { Invocation } from "@/lib/cli/invocation";
 import { CliError, type Success } from "@/lib/cli/outcome";
 import { table } from "@/lib/cli/output";
 import { findPending, readApplied } from "@/lib/control/base/db/migrate";
 import { findRootKey, KEY_FILE } from "@/lib/control/base/keys";
+import type { Contents } from "@/lib/host/backup/read-backup";
+import { draftOf, saveBackup } from "@/lib/host/backup/save-backup";
+import { streamBackup } from "@/lib/host/backup/write-backup";
 import { plural } from "@/lib/protocol/counts";
-import { lockDataFolder, reachHolder } from "./data-folder";
-import { requireUsableFolder } from "./data-version";
-import { requestBackup } from "./live-backup";
-import { readStorageSettings } from "./settings";
+import { requestBackup } from "../backup/live-backup";
+import { lockDataFolder, reachHolder } from "../data/data-folder";
+import { requireUsableFolder } from "../data/data-version";
 import {
   DATABASE_FOLDER,
   describeStorage,
@@ -21,7 +20,8 @@ import {
   type Storage,
   unusedBackupName,
   withDatabase,
-} from "./storage";
+} from "../data/storage";
+import { readStorageSettings } from "../settings";
 
 type Save = (backup: AsyncIterable<Uint8Array>) => Promise<Contents>;
 

@@ -9,7 +9,7 @@ import { createDeployment } from "@/lib/control/cdn/deployments/deploy";
 import { listedFileSchema } from "@/lib/control/cdn/deployments/file-list";
 import { uploadFiles } from "@/lib/control/cdn/deployments/upload-files";
 import { updateProject } from "@/lib/control/cdn/projects/update-project";
-import type { Settings } from "./settings";
+import type { Settings } from "../settings";
 
 type Flags = Pick<Settings, "config" | "profile"> & { originUrl: string };
 type Source = Pick<Deployment, "originUrl" | "config"> & { redirectFiles: unknown };

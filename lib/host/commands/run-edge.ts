@@ -7,13 +7,13 @@ import { startMember } from "@/lib/edge/cluster/start-member";
 import { createLogger } from "@/lib/net/logger";
 import { logStrayOutput } from "@/lib/net/stray-output";
 import { REGION_NAME, REGION_NAME_RULE } from "@/lib/protocol/cluster";
+import { obtainMembership } from "../cluster/obtain-membership";
+import { lockDataFolder } from "../data/data-folder";
+import { advertisedHost, nodeIdentity } from "../data/node-identity";
+import { localUrl } from "../http/control-server";
+import { readCluster, readEdge, readHost, readLogLevel } from "../settings";
+import { GRACE_MS, Shutdown } from "../shutdown";
 import { announce } from "./announce";
-import { localUrl } from "./control-server";
-import { lockDataFolder } from "./data-folder";
-import { advertisedHost, nodeIdentity } from "./node-identity";
-import { obtainMembership } from "./obtain-membership";
-import { readCluster, readEdge, readHost, readLogLevel } from "./settings";
-import { GRACE_MS, Shutdown } from "./shutdown";
 
 function readOrigins(text: string): string[] | undefined {
   const urls = text.split(",").map((url) => url.trim());

@@ -6,10 +6,10 @@ import { once } from "node:events";
 import { type IncomingMessage, request, type ServerResponse } from "node:http";
 import type { Socket } from "node:net";
 import { pipeline } from "node:stream/promises";
-import type { BackupSource } from "@/lib/backup/write-backup";
 import { spendTicket, writeTicket } from "@/lib/control/accounts/auth/recovery-ticket";
 import { errorMessage, SelvedgeError } from "@/lib/protocol/errors";
-import { nameDatabase, type Storage } from "./storage";
+import { nameDatabase, type Storage } from "../data/storage";
+import type { BackupSource } from "./write-backup";
 
 const TICKET = "x-ticket";
 const DATABASE = "x-database";
@@ -33,7 +33,7 @@ export class BackupServer {
       return void response.writeHead(403).end();
     async function* backup() {
       try {
-        const { streamBackup } = await import("@/lib/backup/write-backup");
+        const { streamBackup } = await import("./write-backup");
         for await (const chunk of streamBackup(source)) {
           const stalled = setTimeout(() => response.destroy(), STALL_MS);
           try {

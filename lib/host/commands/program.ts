@@ -1,4 +1,4 @@
-import { CLIENT_COMMANDS, COMMAND_GROUPS, GROUP_ALIASES } from "@/lib/cli/client-commands";
+import { CLIENT_COMMANDS, COMMAND_GROUPS, GROUP_ALIASES } from "@/lib/cli/commands/index";
 import type { Program } from "@/lib/cli/run-cli";
 import { version } from "@/package.json";
 import { backupCommand, restoreCommand } from "./backup-commands";

@@ -1,14 +1,14 @@
 import { resolve } from "node:path";
-import { keyCheck, type Manifest } from "@/lib/backup/format";
-import { newerBackup, readBackup } from "@/lib/backup/read-backup";
 import type { Invocation } from "@/lib/cli/invocation";
 import { CliError, type Success } from "@/lib/cli/outcome";
 import { findUnknown } from "@/lib/control/base/db/migrate";
-import { lockDataFolder } from "./data-folder";
-import { restore } from "./restore";
+import { keyCheck, type Manifest } from "@/lib/host/backup/format";
+import { newerBackup, readBackup } from "@/lib/host/backup/read-backup";
+import { restore } from "../backup/restore";
+import { lockDataFolder } from "../data/data-folder";
+import { describeStorage, nameDatabase, requireOwner, type Storage } from "../data/storage";
+import { readStorageSettings } from "../settings";
 import { describeContents } from "./run-backup";
-import { readStorageSettings } from "./settings";
-import { describeStorage, nameDatabase, requireOwner, type Storage } from "./storage";
 
 function requireKey(invocation: Invocation, manifest: Manifest, { secret }: Storage): void {
   const inUse = secret ?? manifest.key;

@@ -3,10 +3,10 @@ import { describeSource } from "@/lib/cli/commands/deployments";
 import type { Invocation } from "@/lib/cli/invocation";
 import type { Success } from "@/lib/cli/outcome";
 import { table } from "@/lib/cli/output";
+import { readSettings } from "../settings";
+import { Shutdown } from "../shutdown";
+import type { Started } from "../start/start";
 import { announce } from "./announce";
-import { readSettings } from "./settings";
-import { Shutdown } from "./shutdown";
-import type { Started } from "./start";
 import { passingDataFolder, stopWithStdin } from "./throwaway";
 
 function describe(started: Started): Success {
@@ -63,7 +63,7 @@ export async function runStart(invocation: Invocation): Promise<Success> {
     if (!invocation.text("data")) settings.dataFolder = await passingDataFolder(shutdown);
     stopWithStdin();
   }
-  const starting = import("./start").then(({ start }) => start(settings, shutdown));
+  const starting = import("../start/start").then(({ start }) => start(settings, shutdown));
   shutdown.onSignal(starting.catch(() => {}));
   try {
     return announce(invocation, "control", describe(await starting));

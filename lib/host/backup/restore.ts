@@ -1,11 +1,6 @@
 import { existsSync, renameSync, rmSync } from "node:fs";
 import { mkdir, readdir, rm } from "node:fs/promises";
 import { join } from "node:path";
-import { readCatalogue } from "@/lib/backup/catalogue";
-import { loadBackup } from "@/lib/backup/load-backup";
-import type { Contents } from "@/lib/backup/read-backup";
-import { saveBackup } from "@/lib/backup/save-backup";
-import { streamBackup } from "@/lib/backup/write-backup";
 import { isServed } from "@/lib/control/base/db/is-served";
 import type { Sql } from "@/lib/control/base/db/sql";
 import { findRootKey, KEY_FILE, type RootKey, writeKeyFile } from "@/lib/control/base/keys";
@@ -13,7 +8,7 @@ import { openFileStores } from "@/lib/net/file-store";
 import { writePrivateFile } from "@/lib/net/private-file";
 import { isDiskFull } from "@/lib/protocol/disk-full";
 import { SelvedgeError } from "@/lib/protocol/errors";
-import { RESTORE_MARK, stampFolder } from "./data-version";
+import { RESTORE_MARK, stampFolder } from "../data/data-version";
 import {
   BACKUPS_FOLDER,
   DATABASE_FOLDER,
@@ -21,7 +16,12 @@ import {
   type Storage,
   unusedBackupName,
   withDatabase,
-} from "./storage";
+} from "../data/storage";
+import { readCatalogue } from "./catalogue";
+import { loadBackup } from "./load-backup";
+import type { Contents } from "./read-backup";
+import { saveBackup } from "./save-backup";
+import { streamBackup } from "./write-backup";
 
 /** The embedded database is built under this name, and takes the old one's place when it is whole. */
 const DRAFT_FOLDER = "database.restoring";

@@ -3,15 +3,15 @@ import { readFile, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { manifest } from "@/examples/provider/manifest";
 import { createProvider } from "@/examples/provider/server";
-import { DEMO_FILES } from "@/lib/backup/format";
 import type { Context } from "@/lib/control/base/context";
 import { clientSecretOf } from "@/lib/control/marketplace/identity/client-secret";
 import {
   registerIntegration,
   updateIntegration,
 } from "@/lib/control/marketplace/integrations/write-integrations";
+import { DEMO_FILES } from "@/lib/host/backup/format";
 import { listen } from "@/lib/net/listen";
-import { repeat } from "./repeat";
+import { repeat } from "../repeat";
 
 const SLUG = "bobbin";
 const TICK_MS = 1000;

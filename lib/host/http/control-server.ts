@@ -7,12 +7,12 @@ import { CLIENT_ADDRESS_HEADER, TARGET_HEADER } from "@/lib/protocol/api";
 import { FILES_PATH } from "@/lib/protocol/cluster";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { splitTarget } from "@/lib/protocol/routing/url-text";
+import { packageRoot } from "../package-root";
+import type { Settings } from "../settings";
 import { Admission } from "./admission";
 import { setContentPolicy } from "./content-policy";
 import type { Monitor } from "./monitor";
-import { packageRoot } from "./package-root";
 import { guardRefusal } from "./request-guard";
-import type { Settings } from "./settings";
 
 const STALL_MS = 120_000;
 const STARTING = new SelvedgeError("unavailable", "Selvedge is starting. Try again in a moment.");

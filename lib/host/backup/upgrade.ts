@@ -4,8 +4,8 @@ import { findPending, migrate, readApplied } from "@/lib/control/base/db/migrate
 import type { Transact } from "@/lib/control/base/db/sql";
 import type { RootKey } from "@/lib/control/base/keys";
 import { errorMessage, isSelvedgeError, SelvedgeError } from "@/lib/protocol/errors";
-import { stampFolder } from "./data-version";
-import { BACKUPS_FOLDER, nameDatabase, type Storage } from "./storage";
+import { stampFolder } from "../data/data-version";
+import { BACKUPS_FOLDER, nameDatabase, type Storage } from "../data/storage";
 
 interface Upgrade {
   transact: Transact;
@@ -15,8 +15,8 @@ interface Upgrade {
 }
 
 async function backUp(storage: Storage, { transact, key, log }: Upgrade, next: string) {
-  const { saveBackup } = await import("@/lib/backup/save-backup");
-  const { streamBackup } = await import("@/lib/backup/write-backup");
+  const { saveBackup } = await import("./save-backup");
+  const { streamBackup } = await import("./write-backup");
   // Named for the migration, so that a start which fails again and again leaves one file.
   const file = join(storage.dataFolder, BACKUPS_FOLDER, `before-${next}.tar.gz`);
   try {

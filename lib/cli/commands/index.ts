@@ -1,24 +1,24 @@
-import { accountCommands } from "./commands/account";
-import { activityCommand } from "./commands/activity";
-import { cacheCommands } from "./commands/cache";
-import { clockCommand } from "./commands/clock";
-import { completionCommand } from "./commands/completion";
-import { deployCommands } from "./commands/deploy";
-import { domainCommands } from "./commands/domains";
-import { envCommands } from "./commands/env";
-import { envPullCommand } from "./commands/env-pull";
-import { integrationCommands } from "./commands/integration";
-import { invoiceCommands } from "./commands/invoices";
-import { linkCommand } from "./commands/link";
-import { projectCommands } from "./commands/project";
-import { redirectCommands } from "./commands/redirects";
-import { regionCommands } from "./commands/regions";
-import { routeCommands } from "./commands/routes";
-import { runCommand } from "./commands/run";
-import { teamsCommands } from "./commands/teams";
-import { tokenCommands } from "./commands/tokens";
-import { trafficCommands } from "./commands/traffic";
-import type { CommandSpec } from "./invocation";
+import type { CommandSpec } from "../invocation";
+import { accountCommands } from "./account";
+import { activityCommand } from "./activity";
+import { cacheCommands } from "./cache";
+import { clockCommand } from "./clock";
+import { completionCommand } from "./completion";
+import { deployCommands } from "./deploy";
+import { domainCommands } from "./domains";
+import { envCommands } from "./env";
+import { envPullCommand } from "./env-pull";
+import { integrationCommands } from "./integration";
+import { invoiceCommands } from "./invoices";
+import { linkCommand } from "./link";
+import { projectCommands } from "./project";
+import { redirectCommands } from "./redirects";
+import { regionCommands } from "./regions";
+import { routeCommands } from "./routes";
+import { runCommand } from "./run";
+import { teamsCommands } from "./teams";
+import { tokenCommands } from "./tokens";
+import { trafficCommands } from "./traffic";
 
 export const COMMAND_GROUPS = {
   cache: "List and purge cached content",

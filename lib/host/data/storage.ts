@@ -4,7 +4,7 @@ import { type Migration, readMigrations } from "@/lib/control/base/db/migrate";
 import type { OpenDatabase } from "@/lib/control/base/db/open-database";
 import { KEY_FILE } from "@/lib/control/base/keys";
 import { SelvedgeError } from "@/lib/protocol/errors";
-import { packageRoot } from "./package-root";
+import { packageRoot } from "../package-root";
 
 export const DATABASE_FOLDER = "database";
 /** Where the backups go that Selvedge makes by itself. */

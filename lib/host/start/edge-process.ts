@@ -8,7 +8,7 @@ import type { EdgeProcessMessage, HostMessage } from "@/lib/edge/process-message
 import type { MessageFromEdge } from "@/lib/protocol/changes";
 import type { NodeDescription } from "@/lib/protocol/cluster";
 import { SelvedgeError } from "@/lib/protocol/errors";
-import { packageRoot } from "./package-root";
+import { packageRoot } from "../package-root";
 
 const RESTART_DELAY_MS = { first: 100, longest: 5000 };
 /** How long past its grace an edge may take to exit before it is killed. */

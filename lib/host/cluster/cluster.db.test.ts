@@ -11,6 +11,7 @@ import {
 } from "@/lib/control/cdn/apps/runtime-cache";
 import { listPurges } from "@/lib/control/cdn/cache/list-purges";
 import { previewPurge } from "@/lib/control/cdn/cache/preview-purge";
+import { joinCluster, readRegions, removeNode } from "@/lib/control/cdn/list-nodes";
 import { updateProject } from "@/lib/control/cdn/projects/update-project";
 import { readTraffic } from "@/lib/control/cdn/traffic/read-traffic";
 import { startCluster } from "@/test/support/cluster";
@@ -18,7 +19,6 @@ import { startControlPlane } from "@/test/support/control-plane";
 import { deploy } from "@/test/support/deploying";
 import { send } from "@/test/support/http";
 import { page } from "@/test/support/origin";
-import { joinCluster, readRegions, removeNode } from "../control/cdn/list-nodes";
 import { runOnce } from "./run-once";
 
 /** Resolves once the region's tier has so many keys, since an edge writes there after it has answered. */
