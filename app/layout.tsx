@@ -4,7 +4,7 @@ import type { Metadata } from "next";
 import { headers } from "next/headers";
 import type { ReactNode } from "react";
 import { Providers } from "@/components/shell/providers";
-import { NONCE_HEADER } from "@/lib/protocol/api";
+import { NONCE_HEADER } from "@/lib/protocol/api/headers";
 import "./globals.css";
 
 export const metadata: Metadata = {

@@ -4,7 +4,7 @@ import { cpus, loadavg, tmpdir } from "node:os";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { Client } from "undici";
-import type { PurgeReceipt } from "@/lib/protocol/receipts";
+import type { PurgeReceipt } from "@/lib/protocol/api/receipts";
 import { startInstance, startJoinedEdge, TOKEN } from "@/test/support/instance";
 import { page, startOrigin } from "@/test/support/origin";
 import { startPostgres } from "@/test/support/postgres";

@@ -1,5 +1,5 @@
 import { request } from "undici";
-import { PENDING_HEADER } from "@/lib/protocol/api";
+import { PENDING_HEADER } from "@/lib/protocol/api/headers";
 import { fill, judge, median, milliseconds } from "./load";
 import type { Server } from "./machine";
 import type { Edge } from "./servers";

@@ -7,7 +7,7 @@ import { useWorkspace } from "@/components/shell/workspace";
 import { Button } from "@/components/ui/button";
 import { SelectField } from "@/components/ui/field";
 import { Menu, MenuItem, MenuLabel } from "@/components/ui/menu";
-import { ENTRANCES } from "@/lib/protocol/activity";
+import { ENTRANCES } from "@/lib/protocol/api/activity";
 
 interface FiltersProps {
   chosen: Record<string, string>;

@@ -6,7 +6,7 @@ import { Fact, Facts } from "@/components/ui/facts";
 import { RelativeTime } from "@/components/ui/relative-time";
 import { RowSheet } from "@/components/ui/row-sheet";
 import { RowButton, Table, Td, Th, Tr } from "@/components/ui/table";
-import { type ActivityEvent, describeEntrance } from "@/lib/protocol/activity";
+import { type ActivityEvent, describeEntrance } from "@/lib/protocol/api/activity";
 
 const HEAD = (
   <>

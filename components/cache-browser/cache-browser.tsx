@@ -17,8 +17,8 @@ import { QueryState } from "@/components/ui/query-state";
 import { RowSheet } from "@/components/ui/row-sheet";
 import { EmptyState } from "@/components/ui/states";
 import { SearchFilter, SelectFilter } from "@/components/ui/url-filters";
-import { describeAmount, INCOMPLETE } from "@/lib/protocol/survey/copies";
-import type { CachePage } from "@/lib/protocol/survey/stored-urls";
+import { describeAmount, INCOMPLETE } from "@/lib/protocol/rpc/copies";
+import type { CachePage } from "@/lib/protocol/rpc/stored-urls";
 import { UrlDetails } from "./url-details";
 import { UrlsTable } from "./urls-table";
 

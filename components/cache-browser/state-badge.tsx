@@ -1,5 +1,5 @@
 import { Badge, type Tone } from "@/components/ui/badge";
-import type { StoredState } from "@/lib/protocol/survey/copies";
+import type { StoredState } from "@/lib/protocol/rpc/copies";
 
 const STATES: Record<StoredState, [label: string, Tone]> = {
   fresh: ["Fresh", "good"],

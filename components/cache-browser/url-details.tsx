@@ -8,10 +8,10 @@ import { Callout } from "@/components/ui/callout";
 import { CodeBlock } from "@/components/ui/code";
 import { Fact, Facts } from "@/components/ui/facts";
 import { formatBytes, formatCount, formatSeconds } from "@/components/ui/format";
+import { splitTarget } from "@/lib/protocol/http/url-text";
 import { isImageEndpoint } from "@/lib/protocol/images/source";
-import { splitTarget } from "@/lib/protocol/routing/url-text";
-import { COPY_LAYER_NAMES } from "@/lib/protocol/survey/copies";
-import type { StoredCopy, StoredUrl } from "@/lib/protocol/survey/stored-urls";
+import { COPY_LAYER_NAMES } from "@/lib/protocol/rpc/copies";
+import type { StoredCopy, StoredUrl } from "@/lib/protocol/rpc/stored-urls";
 import { StateBadge } from "./state-badge";
 
 function Copy({ copy }: { copy: StoredCopy }) {

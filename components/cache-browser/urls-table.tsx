@@ -2,8 +2,8 @@ import { TagList } from "@/components/purge/tag-list";
 import { Badge } from "@/components/ui/badge";
 import { formatBytes, formatSeconds } from "@/components/ui/format";
 import { RowButton, Table, Td, Th, Tr } from "@/components/ui/table";
-import { COPY_LAYER_NAMES, SHARED_REGION } from "@/lib/protocol/survey/copies";
-import type { StoredCopy, StoredUrl } from "@/lib/protocol/survey/stored-urls";
+import { COPY_LAYER_NAMES, SHARED_REGION } from "@/lib/protocol/rpc/copies";
+import type { StoredCopy, StoredUrl } from "@/lib/protocol/rpc/stored-urls";
 import { StateBadge } from "./state-badge";
 
 /** More regions than this are left to the row's details. */

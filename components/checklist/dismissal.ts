@@ -1,4 +1,4 @@
-import { DASHBOARD_COOKIE_PREFIX } from "@/lib/protocol/cookies";
+import { DASHBOARD_COOKIE_PREFIX } from "@/lib/protocol/http/cookies";
 
 /**
  * Holds the id of a project whose checklist was dismissed, and is sent only to that project's pages.

@@ -8,7 +8,7 @@ import { Callout } from "@/components/ui/callout";
 import { CodeBlock } from "@/components/ui/code";
 import { Link } from "@/components/ui/link";
 import type { Project } from "@/lib/control/cdn/projects/read-projects";
-import { REASONS, type Reason } from "@/lib/protocol/reasons";
+import { REASONS, type Reason } from "@/lib/protocol/cache/reasons";
 
 export const STEPS = [
   ["deployed", "Deploy a site"],

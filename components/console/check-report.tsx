@@ -16,7 +16,7 @@ import {
   describeCounts,
   type Finding,
   RESULTS,
-} from "@/lib/protocol/check-report";
+} from "@/lib/protocol/api/check-report";
 import { CallDetails } from "./call-details";
 import { Remark, ResultBadge } from "./results";
 

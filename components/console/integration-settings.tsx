@@ -12,7 +12,7 @@ import { SettingsForm } from "@/components/ui/settings-form";
 import { Switch } from "@/components/ui/switch";
 import type { Integration } from "@/lib/control/marketplace/integrations/integration";
 import { LINKS } from "@/lib/control/marketplace/links";
-import { VERCEL_ISSUER } from "@/lib/protocol/vercel-urls";
+import { VERCEL_ISSUER } from "@/lib/protocol/api/vercel-urls";
 import { SchemaField, useSchemaText } from "./schema-field";
 
 type Props = { integration: Integration };

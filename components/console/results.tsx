@@ -1,7 +1,7 @@
 import { CircleCheck, CircleMinus, CircleX, type LucideIcon, TriangleAlert } from "lucide-react";
 import { Badge, type Tone } from "@/components/ui/badge";
 import type { LoggedCall } from "@/lib/control/marketplace/log/read-calls";
-import type { Result } from "@/lib/protocol/check-report";
+import type { Result } from "@/lib/protocol/api/check-report";
 
 const LOOKS: Record<Result, { word: string; tone: Tone; icon: LucideIcon }> = {
   fail: { word: "Failed", tone: "bad", icon: CircleX },

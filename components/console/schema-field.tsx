@@ -4,7 +4,7 @@ import { useState } from "react";
 import { TextAreaField } from "@/components/ui/field";
 import type { MetadataSchema } from "@/lib/control/marketplace/contract/metadata-schema";
 import { errorMessage } from "@/lib/protocol/errors";
-import { parseJsonText } from "@/lib/protocol/json-text";
+import { parseJsonText } from "@/lib/protocol/text/json-text";
 
 const NAME = "metadataSchema";
 const EXAMPLE = {

@@ -11,7 +11,7 @@ import { DialogButton } from "@/components/ui/dialog-button";
 import { TextAreaField, TextField } from "@/components/ui/field";
 import { FormDialog } from "@/components/ui/form-dialog";
 import type { Project } from "@/lib/control/cdn/projects/read-projects";
-import type { Environment } from "@/lib/protocol/sites";
+import type { Environment } from "@/lib/protocol/log/sites";
 
 function NewDeploymentDialog({
   project,

@@ -10,7 +10,7 @@ import { Callout } from "@/components/ui/callout";
 import { formatBytes, formatSeconds, plural } from "@/components/ui/format";
 import { Skeleton } from "@/components/ui/states";
 import type { SourceVariants, StoredVariant } from "@/lib/protocol/images/variants";
-import type { Environment } from "@/lib/protocol/sites";
+import type { Environment } from "@/lib/protocol/log/sites";
 
 const TYPING_PAUSE_MS = 250;
 

@@ -11,7 +11,7 @@ import { Dialog, DialogBody, DialogFooter } from "@/components/ui/dialog";
 import { Form } from "@/components/ui/form";
 import { plural } from "@/components/ui/format";
 import { Progress } from "@/components/ui/progress";
-import { EVERY_TAG, splitTags } from "@/lib/protocol/tags";
+import { EVERY_TAG, splitTags } from "@/lib/protocol/cache/tags";
 import { ImagePreview } from "./image-preview";
 import { type PurgeDraft, PurgeFields } from "./purge-fields";
 import { ReachPreview } from "./reach-preview";

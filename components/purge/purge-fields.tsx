@@ -6,9 +6,9 @@ import { Callout } from "@/components/ui/callout";
 import { Checkbox } from "@/components/ui/checkbox";
 import { Choices } from "@/components/ui/choices";
 import { TextAreaField, TextField } from "@/components/ui/field";
+import type { PurgeMode } from "@/lib/protocol/api/receipts";
 import { LIMITS } from "@/lib/protocol/limits";
-import type { PurgeMode } from "@/lib/protocol/receipts";
-import type { Environment } from "@/lib/protocol/sites";
+import type { Environment } from "@/lib/protocol/log/sites";
 
 export interface PurgeDraft {
   mode: PurgeMode;

@@ -14,7 +14,7 @@ import { RelativeTime } from "@/components/ui/relative-time";
 import { RowSheet } from "@/components/ui/row-sheet";
 import { EmptyState } from "@/components/ui/states";
 import { RowButton, Table, Td, Th, Tr } from "@/components/ui/table";
-import type { PurgeReceipt } from "@/lib/protocol/receipts";
+import type { PurgeReceipt } from "@/lib/protocol/api/receipts";
 import {
   environmentName,
   ModeBadge,

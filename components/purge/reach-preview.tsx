@@ -3,9 +3,9 @@ import { cn } from "@/components/ui/cn";
 import { formatBytes, formatCount } from "@/components/ui/format";
 import { Skeleton } from "@/components/ui/states";
 import { Table, Td, Th, Tr } from "@/components/ui/table";
-import type { PurgeMode } from "@/lib/protocol/receipts";
-import { COPY_LAYER_NAMES, describeAmount, INCOMPLETE } from "@/lib/protocol/survey/copies";
-import { describeLoad, type PurgeReach } from "@/lib/protocol/survey/purge-reach";
+import type { PurgeMode } from "@/lib/protocol/api/receipts";
+import { COPY_LAYER_NAMES, describeAmount, INCOMPLETE } from "@/lib/protocol/rpc/copies";
+import { describeLoad, type PurgeReach } from "@/lib/protocol/rpc/purge-reach";
 
 const SHOWN_SAMPLES = 3;
 const MODE_NAMES = { invalidate: "Invalidate", delete: "Delete" };

@@ -5,8 +5,8 @@ import { Callout } from "@/components/ui/callout";
 import { Fact, Facts } from "@/components/ui/facts";
 import { formatMs, formatSeconds, plural } from "@/components/ui/format";
 import { Table, Td, Th, Tr } from "@/components/ui/table";
-import type { PurgeReceipt, RegionReceipt } from "@/lib/protocol/receipts";
-import { EVERY_TAG } from "@/lib/protocol/tags";
+import type { PurgeReceipt, RegionReceipt } from "@/lib/protocol/api/receipts";
+import { EVERY_TAG } from "@/lib/protocol/cache/tags";
 import { TagList } from "./tag-list";
 
 const LAYER_NAMES = { cdn: "CDN", runtime: "Runtime Cache", data: "Data Cache" };

@@ -1,7 +1,7 @@
 import { cn } from "@/components/ui/cn";
 import { formatCount } from "@/components/ui/format";
-import type { TagCount } from "@/lib/protocol/survey/purge-reach";
-import { splitTags } from "@/lib/protocol/tags";
+import { splitTags } from "@/lib/protocol/cache/tags";
+import type { TagCount } from "@/lib/protocol/rpc/purge-reach";
 import { TAG_BUTTON, TAG_CHIP } from "./tag-list";
 
 interface TagSuggestionsProps {

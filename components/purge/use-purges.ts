@@ -3,7 +3,7 @@
 import { useQuery } from "@tanstack/react-query";
 import { fetchApi } from "@/components/hooks/fetch-api";
 import type { Page } from "@/lib/control/base/pagination";
-import type { PurgeReceipt } from "@/lib/protocol/receipts";
+import type { PurgeReceipt } from "@/lib/protocol/api/receipts";
 
 const POLL_MS = 3000;
 

@@ -3,9 +3,9 @@
 import { keepPreviousData, useQuery } from "@tanstack/react-query";
 import { fetchApi } from "@/components/hooks/fetch-api";
 import { useSettled } from "@/components/hooks/use-settled";
-import type { Environment } from "@/lib/protocol/sites";
-import type { PurgeReach } from "@/lib/protocol/survey/purge-reach";
-import { EVERY_TAG, splitTags } from "@/lib/protocol/tags";
+import { EVERY_TAG, splitTags } from "@/lib/protocol/cache/tags";
+import type { Environment } from "@/lib/protocol/log/sites";
+import type { PurgeReach } from "@/lib/protocol/rpc/purge-reach";
 
 /**
  * What a purge of the typed tags would reach, and the stored tags like the last of them. It is no

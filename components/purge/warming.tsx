@@ -8,7 +8,7 @@ import { Button } from "@/components/ui/button";
 import { Callout } from "@/components/ui/callout";
 import { Progress } from "@/components/ui/progress";
 import type { Warming } from "@/lib/control/cdn/cache/warm-purge";
-import { describeWarming } from "@/lib/protocol/errands";
+import { describeWarming } from "@/lib/protocol/rpc/jobs";
 
 const POLL_MS = 500;
 

@@ -9,8 +9,8 @@ import { ConfirmButton } from "@/components/ui/confirm-button";
 import { RelativeTime } from "@/components/ui/relative-time";
 import { Table, Td, Th, Tr } from "@/components/ui/table";
 import type { RegionsReport } from "@/lib/control/cdn/list-nodes";
-import type { NodeHealth } from "@/lib/protocol/cluster";
-import { regionLocation } from "@/lib/protocol/regions";
+import { regionLocation } from "@/lib/protocol/regions/regions";
+import type { NodeHealth } from "@/lib/protocol/rpc/cluster";
 
 const HEALTH: Record<NodeHealth, [string, Tone]> = {
   healthy: ["Healthy", "good"],

@@ -15,7 +15,7 @@ import { Page } from "@/components/ui/page";
 import { QueryState } from "@/components/ui/query-state";
 import { EmptyState } from "@/components/ui/states";
 import { SearchFilter, SelectFilter } from "@/components/ui/url-filters";
-import { CACHE_RESULTS, REASONS } from "@/lib/protocol/reasons";
+import { CACHE_RESULTS, REASONS } from "@/lib/protocol/cache/reasons";
 import { type RequestPage, requestIdIn } from "@/lib/protocol/traffic/views";
 import { RequestTable } from "./request-table";
 import { TraceSheet } from "./trace-sheet";

@@ -1,4 +1,4 @@
-import { regionLocation } from "@/lib/protocol/regions";
+import { regionLocation } from "@/lib/protocol/regions/regions";
 
 export function RegionName({ region }: { region: string }) {
   return (

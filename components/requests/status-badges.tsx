@@ -1,6 +1,6 @@
 import { Badge, type Tone } from "@/components/ui/badge";
 import { cn } from "@/components/ui/cn";
-import type { CacheResult } from "@/lib/protocol/reasons";
+import type { CacheResult } from "@/lib/protocol/cache/reasons";
 
 const CACHE_TONES: Record<CacheResult, Tone> = {
   HIT: "good",

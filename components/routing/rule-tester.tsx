@@ -11,7 +11,7 @@ import { Card, CardBody } from "@/components/ui/card";
 import { Choices } from "@/components/ui/choices";
 import { SelectField, TextAreaField, TextField } from "@/components/ui/field";
 import { Form } from "@/components/ui/form";
-import { regionLocation } from "@/lib/protocol/regions";
+import { regionLocation } from "@/lib/protocol/regions/regions";
 import { TestResult } from "./test-result";
 
 export function RuleTester({ projectId, regions }: { projectId: string; regions: string[] }) {

@@ -6,7 +6,7 @@ import { Card, CardBody, CardFooter } from "@/components/ui/card";
 import { formatBytes, formatCount, formatSeconds } from "@/components/ui/format";
 import { RowSheet } from "@/components/ui/row-sheet";
 import { RowButton, Table, Td, Th, Tr } from "@/components/ui/table";
-import { LISTED_ROWS, type RuntimeEntry } from "@/lib/protocol/runtime-cache";
+import { LISTED_ROWS, type RuntimeEntry } from "@/lib/protocol/rpc/runtime-cache";
 import { EntryDetails, type EntryScope } from "./entry-details";
 
 const HEAD = (

@@ -9,7 +9,7 @@ import {
   LISTED_ROWS,
   type RuntimeUsage,
   type Usage,
-} from "@/lib/protocol/runtime-cache";
+} from "@/lib/protocol/rpc/runtime-cache";
 
 const COLUMNS: { label: string; wide?: true; show(usage: Usage): string }[] = [
   { label: "Hit rate", show: ({ hits, misses }) => formatShare(hits, hits + misses) },

@@ -12,7 +12,7 @@ import { SelectField, TextField } from "@/components/ui/field";
 import { Form } from "@/components/ui/form";
 import { formatCount } from "@/components/ui/format";
 import type { FaultInForce } from "@/lib/control/cdn/inspect/origin-fault";
-import { FAULT_STATUSES, type OriginFault } from "@/lib/protocol/origin-fault";
+import { FAULT_STATUSES, type OriginFault } from "@/lib/protocol/rpc/origin-fault";
 
 const POLL_MS = 5000;
 

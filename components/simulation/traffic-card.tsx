@@ -17,8 +17,8 @@ import { Form } from "@/components/ui/form";
 import { formatCount, plural } from "@/components/ui/format";
 import { Progress } from "@/components/ui/progress";
 import type { SimulatedTraffic } from "@/lib/control/cdn/inspect/simulate-traffic";
-import type { ErrandProgress } from "@/lib/protocol/errands";
-import type { CacheResult } from "@/lib/protocol/reasons";
+import type { CacheResult } from "@/lib/protocol/cache/reasons";
+import type { ErrandProgress } from "@/lib/protocol/rpc/jobs";
 
 const POLL_MS = 500;
 

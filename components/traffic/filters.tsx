@@ -2,7 +2,7 @@
 
 import { useUrlState } from "@/components/hooks/use-url-state";
 import { SelectFilter } from "@/components/ui/url-filters";
-import type { Environment } from "@/lib/protocol/sites";
+import type { Environment } from "@/lib/protocol/log/sites";
 
 export const ENVIRONMENTS: [Environment, string][] = [
   ["production", "Production"],

@@ -8,7 +8,7 @@ import { Link } from "@/components/ui/link";
 import { RelativeTime } from "@/components/ui/relative-time";
 import { Tooltip } from "@/components/ui/tooltip";
 import type { Marker } from "@/lib/control/cdn/traffic/read-markers";
-import { REASONS, type Reason } from "@/lib/protocol/reasons";
+import { REASONS, type Reason } from "@/lib/protocol/cache/reasons";
 import type { Counts } from "@/lib/protocol/traffic/tally";
 import { Swatch } from "./legend";
 import { MARKER_KINDS } from "./measures";

@@ -7,7 +7,7 @@ import { Card } from "@/components/ui/card";
 import { formatCount, formatShare } from "@/components/ui/format";
 import { RowButton } from "@/components/ui/table";
 import type { Traffic } from "@/lib/control/cdn/traffic/read-traffic";
-import { regionLocation } from "@/lib/protocol/regions";
+import { regionLocation } from "@/lib/protocol/regions/regions";
 import { hitsOf } from "./measures";
 import world from "./world-dots.json";
 

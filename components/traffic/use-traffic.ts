@@ -3,7 +3,7 @@
 import { keepPreviousData, useQuery } from "@tanstack/react-query";
 import { fetchApi } from "@/components/hooks/fetch-api";
 import type { Range, Traffic } from "@/lib/control/cdn/traffic/read-traffic";
-import type { Environment } from "@/lib/protocol/sites";
+import type { Environment } from "@/lib/protocol/log/sites";
 import type { AdviceReport } from "@/lib/protocol/traffic/views";
 
 export const RANGES: Record<Range, { name: string; pollMs: number }> = {

@@ -1,4 +1,4 @@
-export { formatCount, plural } from "@/lib/protocol/counts";
+export { formatCount, plural } from "@/lib/protocol/text/counts";
 
 const SPANS = [
   ["y", 31_536_000],

@@ -1,8 +1,8 @@
 import http from "node:http";
 import { buffer } from "node:stream/consumers";
-import { APP_VARIABLES } from "@/lib/protocol/apps";
+import { APP_VARIABLES } from "@/lib/protocol/api/apps";
 import { errorMessage } from "@/lib/protocol/errors";
-import { REGION_HEADER } from "@/lib/protocol/regions";
+import { REGION_HEADER } from "@/lib/protocol/regions/regions";
 
 /** After a timeout, calls fail at once for this long, so that a hung edge does not slow every request. */
 const BACK_OFF_MS = 5000;

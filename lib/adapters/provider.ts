@@ -5,7 +5,7 @@ import { syncBuiltinESMExports } from "node:module";
 import type { LookupFunction } from "node:net";
 import tls from "node:tls";
 import { urlToHttpOptions } from "node:url";
-import { atSelvedge, isVercelHost } from "@/lib/protocol/vercel-urls";
+import { atSelvedge, isVercelHost } from "@/lib/protocol/api/vercel-urls";
 
 type Send = (...args: unknown[]) => http.ClientRequest;
 

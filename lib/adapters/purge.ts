@@ -1,6 +1,6 @@
-import { APP_PURGE_PATH, type AppPurge } from "@/lib/protocol/apps";
+import { APP_PURGE_PATH, type AppPurge } from "@/lib/protocol/api/apps";
+import { purgeBatches, splitTags } from "@/lib/protocol/cache/tags";
 import { LIMITS } from "@/lib/protocol/limits";
-import { purgeBatches, splitTags } from "@/lib/protocol/tags";
 import { callEdge } from "./edge-client";
 
 const TIMEOUT_MS = 5000;

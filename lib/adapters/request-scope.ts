@@ -2,7 +2,7 @@ import { AsyncLocalStorage } from "node:async_hooks";
 import { EventEmitter } from "node:events";
 import type { IncomingMessage, ServerResponse } from "node:http";
 import { Server } from "node:net";
-import { TAG_HEADER } from "@/lib/protocol/tags";
+import { TAG_HEADER } from "@/lib/protocol/cache/tags";
 import { tagHeaders } from "./tag-headers";
 
 type Head = Record<string, unknown> | unknown[];

@@ -1,5 +1,5 @@
-import { RUNTIME_CACHE_HEADERS as HEADERS, RUNTIME_CACHE_PATH } from "@/lib/protocol/apps";
-import { encodeHeader } from "@/lib/protocol/headers";
+import { RUNTIME_CACHE_HEADERS as HEADERS, RUNTIME_CACHE_PATH } from "@/lib/protocol/api/apps";
+import { encodeHeader } from "@/lib/protocol/http/headers";
 import { callEdge, EdgeRefusal } from "./edge-client";
 import { warn } from "./warn";
 

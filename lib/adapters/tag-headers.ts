@@ -1,4 +1,4 @@
-import { ENCODED_TAG_HEADER, TAG_HEADER } from "@/lib/protocol/tags";
+import { ENCODED_TAG_HEADER, TAG_HEADER } from "@/lib/protocol/cache/tags";
 
 /** The headers that carry these tags. Node.js cannot send every character, so some go percent-encoded. */
 export function tagHeaders(tags: string[]): Record<string, string> {

@@ -1,4 +1,4 @@
-import { plainText } from "@/lib/protocol/plain-text";
+import { plainText } from "@/lib/protocol/text/plain-text";
 
 const QUIET_MS = 60_000;
 const lastWarned = new Map<string, number>();

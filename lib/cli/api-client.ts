@@ -1,4 +1,4 @@
-import { CLI_USER_AGENT, PENDING_HEADER } from "@/lib/protocol/api";
+import { CLI_USER_AGENT, PENDING_HEADER } from "@/lib/protocol/api/headers";
 import { errorMessage } from "@/lib/protocol/errors";
 import type { Invocation } from "./invocation";
 import { CliError, type Suggestion } from "./outcome";

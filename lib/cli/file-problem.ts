@@ -1,4 +1,4 @@
-import type { Complain } from "@/lib/protocol/file-text";
+import type { Complain } from "@/lib/protocol/text/file-text";
 import { CliError } from "./outcome";
 
 /** Makes the errors for faults in one file. */

@@ -1,5 +1,5 @@
 import { styleText } from "node:util";
-import { plainJson, plainText } from "@/lib/protocol/plain-text";
+import { plainJson, plainText } from "@/lib/protocol/text/plain-text";
 import type { CliError, Success, Suggestion } from "./outcome";
 
 export interface OutputMode {

@@ -1,5 +1,5 @@
 import { confirm, isCancel, password, select, text } from "@clack/prompts";
-import { plainText } from "@/lib/protocol/plain-text";
+import { plainText } from "@/lib/protocol/text/plain-text";
 import { CliError } from "./outcome";
 
 function cancelled(): CliError {

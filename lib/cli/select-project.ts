@@ -1,6 +1,6 @@
 import { readFile } from "node:fs/promises";
 import { resolve } from "node:path";
-import { detectEncoding } from "@/lib/protocol/file-text";
+import { detectEncoding } from "@/lib/protocol/text/file-text";
 import type { ApiClient } from "./api-client";
 import type { Invocation } from "./invocation";
 import { CliError } from "./outcome";

@@ -4,7 +4,7 @@ import type {
   QueryKind,
   QueryMessage,
   Question,
-} from "@/lib/protocol/edge-queries";
+} from "@/lib/protocol/rpc/edge-queries";
 import { reportErrand, simulateTraffic } from "./errands/answers";
 import { warm } from "./errands/warm";
 import type { Edge } from "./exchange";

@@ -1,5 +1,5 @@
 import { createHash } from "node:crypto";
-import { type HeaderMap, headerValue } from "@/lib/protocol/headers";
+import { type HeaderMap, headerValue } from "@/lib/protocol/http/headers";
 
 /** V8 hashes a longer string by its length alone, so a table of such keys would be searched one by one. */
 const LONGEST_KEY = 16_383;

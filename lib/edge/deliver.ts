@@ -1,15 +1,16 @@
 import { type ServerResponse, STATUS_CODES } from "node:http";
-import { amended, type Outcome } from "@/lib/protocol/cache-status";
+import { amended, type Outcome } from "@/lib/protocol/cache/cache-status";
+import { isEventStream, visitorHeaders } from "@/lib/protocol/cache/response-policy";
 import {
   chooseEncoding,
   describeEncoded,
   type Encoding,
   mayCompress,
   varyByEncoding,
-} from "@/lib/protocol/compression";
-import { isNotModified } from "@/lib/protocol/conditional";
-import type { HeaderMap } from "@/lib/protocol/headers";
-import { isEventStream, visitorHeaders } from "@/lib/protocol/response-policy";
+} from "@/lib/protocol/http/compression";
+import { isNotModified } from "@/lib/protocol/http/conditional";
+import type { HeaderMap } from "@/lib/protocol/http/headers";
+import { selectRange } from "../protocol/http/range";
 import { SLICE_BYTES } from "./body-memory";
 import type { EncodedStream } from "./compression/compressor";
 import type { EdgeError } from "./edge-error";
@@ -19,7 +20,6 @@ import { forwardTrailers } from "./extra-fields";
 import type { OriginResponse } from "./origin";
 import { Relay } from "./relay";
 import { errorResponse, responseHeaders, unsharedHead } from "./response-headers";
-import { selectRange } from "./select-range";
 
 /** A 304 describes no body (RFC 9110 §15.4.5). */
 const BODY_HEADERS = ["content-length", "content-type", "content-encoding", "content-language"];

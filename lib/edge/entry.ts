@@ -1,7 +1,7 @@
-import type { Encoding } from "@/lib/protocol/compression";
-import { coversError, freshness } from "@/lib/protocol/freshness";
-import type { HeaderMap } from "@/lib/protocol/headers";
-import type { StorageTerms } from "@/lib/protocol/response-policy";
+import { coversError, freshness } from "@/lib/protocol/cache/freshness";
+import type { StorageTerms } from "@/lib/protocol/cache/response-policy";
+import type { Encoding } from "@/lib/protocol/http/compression";
+import type { HeaderMap } from "@/lib/protocol/http/headers";
 import type { Marks, Standing } from "./purge-marks";
 import type { Provenance } from "./survey/provenance";
 import type { Demand } from "./traffic/demand";

@@ -1,8 +1,8 @@
 /** The header sections around a response's own: interim responses and trailers. Neither is ever stored. */
 import { type ServerResponse, STATUS_CODES } from "node:http";
 import { Http2ServerResponse } from "node:http2";
-import { type HeaderMap, headerValue } from "@/lib/protocol/headers";
-import { publicHeaders } from "@/lib/protocol/response-policy";
+import { publicHeaders } from "@/lib/protocol/cache/response-policy";
+import { type HeaderMap, headerValue } from "@/lib/protocol/http/headers";
 import { contain } from "./contain";
 import type { Visit } from "./exchange";
 import { serialiseHead } from "./response-headers";

@@ -1,7 +1,7 @@
 import { Readable } from "node:stream";
 import { setTimeout as sleep } from "node:timers/promises";
-import type { Question } from "@/lib/protocol/edge-queries";
-import type { OriginFault } from "@/lib/protocol/origin-fault";
+import type { Question } from "@/lib/protocol/rpc/edge-queries";
+import type { OriginFault } from "@/lib/protocol/rpc/origin-fault";
 import type { OriginResponse } from "./origin";
 import type { Site } from "./sites";
 

@@ -1,10 +1,10 @@
-import { newHeaders } from "@/lib/protocol/headers";
+import { newHeaders } from "@/lib/protocol/http/headers";
+import { PARENT_SEGMENT } from "@/lib/protocol/http/url-text";
 import { splitResponseEdits } from "@/lib/protocol/routing/configured-headers";
 import { editHeaders } from "@/lib/protocol/routing/edits";
 import type { RoutedRequest } from "@/lib/protocol/routing/request-view";
 import type { Destination, Resolution } from "@/lib/protocol/routing/resolution";
 import { resolve } from "@/lib/protocol/routing/resolve";
-import { PARENT_SEGMENT } from "@/lib/protocol/routing/url-text";
 import { EdgeError } from "./edge-error";
 import type { Routed } from "./exchange";
 import { JointMarks } from "./purge-marks";

@@ -1,4 +1,9 @@
-import type { LogMessage, LogPosition, MessageFromEdge, Snapshot } from "@/lib/protocol/changes";
+import type {
+  LogMessage,
+  LogPosition,
+  MessageFromEdge,
+  Snapshot,
+} from "@/lib/protocol/log/changes";
 import type { EdgeState } from "./state";
 
 /** How long a request waits for an edge that knows it is behind. */

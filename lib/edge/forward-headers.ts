@@ -1,7 +1,12 @@
-import { clientAddress, isInRanges } from "@/lib/protocol/addresses";
-import { withoutDashboardCookies } from "@/lib/protocol/cookies";
-import { endToEndHeaders, type HeaderMap, headerTokens, headerValue } from "@/lib/protocol/headers";
-import { locationHeaders } from "@/lib/protocol/regions";
+import { clientAddress, isInRanges } from "@/lib/protocol/http/addresses";
+import { withoutDashboardCookies } from "@/lib/protocol/http/cookies";
+import {
+  endToEndHeaders,
+  type HeaderMap,
+  headerTokens,
+  headerValue,
+} from "@/lib/protocol/http/headers";
+import { locationHeaders } from "@/lib/protocol/regions/regions";
 import type { Arrival } from "./exchange";
 import { forwardedId } from "./request-id";
 import { isInspecting } from "./response-headers";

@@ -1,7 +1,7 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import { stopParsing } from "@/lib/net/queued-response";
-import { APP_PATH, EDGE_HEALTH_PATH } from "@/lib/protocol/apps";
-import type { BypassReason } from "@/lib/protocol/reasons";
+import { APP_PATH, EDGE_HEALTH_PATH } from "@/lib/protocol/api/apps";
+import type { BypassReason } from "@/lib/protocol/cache/reasons";
 import { serveApp } from "./apps/serve-app";
 import { CANCELLED } from "./cancellation";
 import { contain } from "./contain";

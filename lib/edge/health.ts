@@ -1,5 +1,5 @@
-import type { EdgeStatusReport } from "@/lib/protocol/edge-queries";
 import { SelvedgeError } from "@/lib/protocol/errors";
+import type { EdgeStatusReport } from "@/lib/protocol/rpc/edge-queries";
 import type { AppAnswer } from "./apps/app-call";
 import type { Edge } from "./exchange";
 import type { EdgeState } from "./state";

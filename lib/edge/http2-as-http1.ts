@@ -1,7 +1,7 @@
 /** Gives an HTTP/2 request and its response the form of HTTP/1.1 ones, so that the edge has a single way through. */
 import type { IncomingMessage, ServerResponse } from "node:http";
 import { type Http2ServerRequest, Http2ServerResponse } from "node:http2";
-import { type HeaderMap, newHeaders } from "@/lib/protocol/headers";
+import { type HeaderMap, newHeaders } from "@/lib/protocol/http/headers";
 import { EdgeError } from "./edge-error";
 
 const HIGHEST_STATUS = 599;

@@ -1,5 +1,5 @@
-import type { HeaderMap } from "@/lib/protocol/headers";
-import { judgeCopy, type Wishes } from "@/lib/protocol/request-policy";
+import { judgeCopy, type Wishes } from "@/lib/protocol/cache/request-policy";
+import type { HeaderMap } from "@/lib/protocol/http/headers";
 import { baseKey } from "./cache-key";
 import type { SharedHead } from "./entry";
 import { ageSeconds, type Entry, type EntryState, entryState, isGone } from "./entry";

@@ -1,4 +1,4 @@
-import type { DialPolicy } from "@/lib/protocol/addresses";
+import type { DialPolicy } from "@/lib/protocol/http/addresses";
 
 /** How one edge process runs. Unlike the snapshot, none of this changes while it does. */
 export interface EdgeOptions {

@@ -1,9 +1,9 @@
 import { Readable } from "node:stream";
 import { type Dispatcher, errors } from "undici";
-import { POSITION_HEADER } from "@/lib/protocol/apps";
+import { POSITION_HEADER } from "@/lib/protocol/api/apps";
 import { errorCode } from "@/lib/protocol/errors";
-import type { HeaderMap } from "@/lib/protocol/headers";
-import { rewriteLocations, type SiteAddresses } from "@/lib/protocol/locations";
+import type { HeaderMap } from "@/lib/protocol/http/headers";
+import { rewriteLocations, type SiteAddresses } from "@/lib/protocol/http/locations";
 import type { Cancellation } from "./cancellation";
 import { EdgeError, originError } from "./edge-error";
 import type { Fault } from "./faults";

@@ -1,7 +1,7 @@
 import type { ServerResponse } from "node:http";
-import type { Outcome } from "@/lib/protocol/cache-status";
-import type { BypassReason } from "@/lib/protocol/reasons";
-import { writtenTargets } from "@/lib/protocol/standard/request-policy";
+import type { Outcome } from "@/lib/protocol/cache/cache-status";
+import type { BypassReason } from "@/lib/protocol/cache/reasons";
+import { writtenTargets } from "@/lib/protocol/cache/standard-request-policy";
 import { Cancellation } from "./cancellation";
 import { deliverError, deliverUnshared } from "./deliver";
 import { EdgeError } from "./edge-error";

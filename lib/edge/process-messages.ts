@@ -1,4 +1,4 @@
-import type { MessageFromEdge, MessageToEdge } from "@/lib/protocol/changes";
+import type { MessageFromEdge, MessageToEdge } from "@/lib/protocol/log/changes";
 import type { MemberSettings } from "./cluster/member";
 import type { EdgeOptions } from "./options";
 

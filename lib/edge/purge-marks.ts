@@ -1,6 +1,6 @@
-import type { PurgeOrder } from "@/lib/protocol/changes";
+import { EVERY_TAG } from "@/lib/protocol/cache/tags";
 import { purgedTags } from "@/lib/protocol/images/source";
-import { EVERY_TAG } from "@/lib/protocol/tags";
+import type { PurgeOrder } from "@/lib/protocol/log/changes";
 
 const MAX_MARKS = 100_000;
 const MAX_DELETIONS_PER_TAG = 8;

@@ -1,5 +1,5 @@
 import { LRUCache } from "lru-cache";
-import type { UnstoredReason } from "@/lib/protocol/reasons";
+import type { UnstoredReason } from "@/lib/protocol/cache/reasons";
 import type { BodyMemory } from "./body-memory";
 import type { Fill } from "./fill";
 import type { Marks } from "./purge-marks";

@@ -1,16 +1,16 @@
 import { timingSafeEqual } from "node:crypto";
-import { SHARE_HEADER } from "@/lib/protocol/apps";
+import { SHARE_HEADER } from "@/lib/protocol/api/apps";
 import {
   formatCacheStatus,
   INSPECT_HEADER,
   type Outcome,
   TRACE_HEADER,
   type Trace,
-} from "@/lib/protocol/cache-status";
-import { type HeaderMap, headerValue, newHeaders } from "@/lib/protocol/headers";
+} from "@/lib/protocol/cache/cache-status";
+import { isOriginsTag, responseTags, TAG_HEADER } from "@/lib/protocol/cache/tags";
+import { type HeaderMap, headerValue, newHeaders } from "@/lib/protocol/http/headers";
 import { withConfiguredHeaders } from "@/lib/protocol/routing/configured-headers";
 import { editHeaders } from "@/lib/protocol/routing/edits";
-import { isOriginsTag, responseTags, TAG_HEADER } from "@/lib/protocol/tags";
 import type { EdgeError } from "./edge-error";
 import type { ResponseHead } from "./entry";
 import type { Arrival, Exchange, Visit } from "./exchange";

@@ -1,7 +1,7 @@
 import type { IncomingMessage } from "node:http";
-import { headerValue } from "@/lib/protocol/headers";
+import { headerValue } from "@/lib/protocol/http/headers";
 import { LIMITS } from "@/lib/protocol/limits";
-import { REGION_HEADER } from "@/lib/protocol/regions";
+import { REGION_HEADER } from "@/lib/protocol/regions/regions";
 import { EdgeError, headersTooLarge, urlTooLong } from "./edge-error";
 import type { Edge, Exchange, Visit } from "./exchange";
 import { followRoutes } from "./follow-routes";

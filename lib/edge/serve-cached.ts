@@ -1,6 +1,6 @@
 import type { ServerResponse } from "node:http";
-import type { Outcome } from "@/lib/protocol/cache-status";
-import { headerTokens } from "@/lib/protocol/headers";
+import type { Outcome } from "@/lib/protocol/cache/cache-status";
+import { headerTokens } from "@/lib/protocol/http/headers";
 import { variantKey } from "./cache-key";
 import { deliverEntry, deliverError, hit } from "./deliver";
 import { EdgeError } from "./edge-error";

@@ -1,7 +1,7 @@
 import type { ServerResponse } from "node:http";
-import { amended, type Outcome } from "@/lib/protocol/cache-status";
-import { freshness, isOriginFailure } from "@/lib/protocol/freshness";
-import type { StorageTerms } from "@/lib/protocol/response-policy";
+import { amended, type Outcome } from "@/lib/protocol/cache/cache-status";
+import { freshness, isOriginFailure } from "@/lib/protocol/cache/freshness";
+import type { StorageTerms } from "@/lib/protocol/cache/response-policy";
 import { variantKey } from "./cache-key";
 import { Cancellation } from "./cancellation";
 import { deliverEntry, deliverError, deliverShared, deliverUnshared } from "./deliver";

@@ -1,11 +1,11 @@
 import { LRUCache } from "lru-cache";
 import type { FileStores } from "@/lib/net/file-store";
 import { loadDeploymentTable, projectTable } from "@/lib/net/routing-tables";
-import { type CachePolicy, cachePolicy } from "@/lib/protocol/cache-policy";
+import { type CachePolicy, cachePolicy } from "@/lib/protocol/cache/cache-policy";
+import type { DeploymentConfig, Environment, ProjectConfig } from "@/lib/protocol/log/sites";
 import type { RedirectsConfig } from "@/lib/protocol/redirects/config";
 import type { RoutingTable } from "@/lib/protocol/routing/resolution";
 import type { RulesConfig } from "@/lib/protocol/routing/route";
-import type { DeploymentConfig, Environment, ProjectConfig } from "@/lib/protocol/sites";
 import { type Marks, PurgeMarks } from "./purge-marks";
 
 const MAX_READY_SITES = 500;

@@ -1,8 +1,8 @@
 import { randomUUID } from "node:crypto";
 import { openFileStores } from "@/lib/net/file-store";
-import type { DataPosition } from "@/lib/protocol/apps";
-import type { NumberedChange, NumberedPurge, Snapshot } from "@/lib/protocol/changes";
+import type { DataPosition } from "@/lib/protocol/api/apps";
 import { TAGGED_IMAGE } from "@/lib/protocol/images/source";
+import type { NumberedChange, NumberedPurge, Snapshot } from "@/lib/protocol/log/changes";
 import type { BodyMemory } from "./body-memory";
 import type { EdgeOptions } from "./options";
 import { Region } from "./region";

@@ -1,6 +1,6 @@
 import { LRUCache } from "lru-cache";
-import type { Encoding } from "@/lib/protocol/compression";
-import { type HeaderMap, headerValue } from "@/lib/protocol/headers";
+import type { Encoding } from "@/lib/protocol/http/compression";
+import { type HeaderMap, headerValue } from "@/lib/protocol/http/headers";
 import type { BodyMemory } from "./body-memory";
 import { variantKey } from "./cache-key";
 import type { Entry } from "./entry";

@@ -1,7 +1,7 @@
 import { CliError } from "@/lib/cli/outcome";
 import type { OidcSettings } from "@/lib/control/accounts/auth/oidc-provider";
 import type { ServiceSettings } from "@/lib/control/base/context";
-import { isLoopback, unbracket } from "@/lib/protocol/addresses";
+import { isLoopback, unbracket } from "@/lib/protocol/http/addresses";
 
 export type AccessSettings = Pick<ServiceSettings, "mail" | "oidc" | "apiCallsPerMinute">;
 

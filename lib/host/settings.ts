@@ -4,12 +4,12 @@ import type { Invocation } from "@/lib/cli/invocation";
 import { CliError } from "@/lib/cli/outcome";
 import type { ServiceSettings } from "@/lib/control/base/context";
 import type { EdgeOptions } from "@/lib/edge/options";
-import { isAddress, isAddressRange, isLoopback, unbracket } from "@/lib/protocol/addresses";
-import { REGION_NAME } from "@/lib/protocol/cluster";
-import { parseOriginUrl } from "@/lib/protocol/origin-url";
-import { DEFAULT_REGIONS } from "@/lib/protocol/regions";
-import { CACHE_PROFILES, type CacheProfile } from "@/lib/protocol/sites";
-import { parseBytes, parseDurationMs } from "@/lib/protocol/units";
+import { isAddress, isAddressRange, isLoopback, unbracket } from "@/lib/protocol/http/addresses";
+import { parseOriginUrl } from "@/lib/protocol/http/origin-url";
+import { CACHE_PROFILES, type CacheProfile } from "@/lib/protocol/log/sites";
+import { DEFAULT_REGIONS } from "@/lib/protocol/regions/regions";
+import { REGION_NAME } from "@/lib/protocol/rpc/cluster";
+import { parseBytes, parseDurationMs } from "@/lib/protocol/text/units";
 import { type AccessSettings, readAccessSettings } from "./access-settings";
 
 const MB = 1024 * 1024;

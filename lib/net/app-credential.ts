@@ -1,5 +1,5 @@
 import { createHmac, timingSafeEqual } from "node:crypto";
-import { APP_ENVIRONMENTS, type AppScope } from "@/lib/protocol/apps";
+import { APP_ENVIRONMENTS, type AppScope } from "@/lib/protocol/api/apps";
 
 /**
  * An app's credential is signed rather than stored, so that an edge can check it with no database.

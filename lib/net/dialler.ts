@@ -1,7 +1,12 @@
 import { lookup as dnsLookup } from "node:dns/promises";
 import { isIP, type LookupFunction, type Socket } from "node:net";
 import { buildConnector } from "undici";
-import { type DialPolicy, dialRefusal, isLocalhostName, unbracket } from "@/lib/protocol/addresses";
+import {
+  type DialPolicy,
+  dialRefusal,
+  isLocalhostName,
+  unbracket,
+} from "@/lib/protocol/http/addresses";
 import { SharedWork } from "./shared-work";
 
 export const ADDRESS_REFUSED = "SELVEDGE_ADDRESS_REFUSED";

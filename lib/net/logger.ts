@@ -1,5 +1,5 @@
 import pino, { type Logger } from "pino";
-import { plainJson } from "@/lib/protocol/plain-text";
+import { plainJson } from "@/lib/protocol/text/plain-text";
 
 /** JSON lines on stderr, which leaves stdout to a command's result. */
 export function createLogger(name: string, level: string): Logger {

@@ -1,10 +1,10 @@
 /** The parts of a routing table, made in the same way for the edge and for the rule tester. */
-import { privatePaths } from "@/lib/protocol/build-output";
+import { privatePaths } from "@/lib/protocol/api/build-output";
+import type { DeploymentConfig, Environment, ProjectConfig } from "@/lib/protocol/log/sites";
 import type { RoutingTable } from "@/lib/protocol/routing/resolution";
 import type { Rule } from "@/lib/protocol/routing/route";
 import { listDeploymentRoutes, listRules } from "@/lib/protocol/routing/route-list";
-import type { DeploymentConfig, Environment, ProjectConfig } from "@/lib/protocol/sites";
-import { findFile, type Manifest } from "@/lib/protocol/static-files";
+import { findFile, type Manifest } from "@/lib/protocol/routing/static-files";
 import type { FileStores } from "./file-store";
 import { unseal } from "./sealing";
 

@@ -1,8 +1,8 @@
 import { once } from "node:events";
 import { expect, test } from "vitest";
 import { BARRING_FIELDS, DECIDING_FIELDS } from "@/lib/edge/fast/read-head";
-import { cachePolicy } from "@/lib/protocol/cache-policy";
-import { chooseEncoding } from "@/lib/protocol/compression";
+import { cachePolicy } from "@/lib/protocol/cache/cache-policy";
+import { chooseEncoding } from "@/lib/protocol/http/compression";
 import { ask, LAST, RULE_SETS, startFastSite } from "../support/fast-site";
 import { page } from "../support/origin";
 import { addNeighbour, NEIGHBOUR, PROJECT } from "../support/site";

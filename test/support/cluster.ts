@@ -10,7 +10,7 @@ import { ClusterHub } from "@/lib/host/cluster/cluster-hub";
 import { ControlBus } from "@/lib/host/cluster/control-bus";
 import { serveFiles } from "@/lib/host/cluster/serve-files";
 import { appCredential } from "@/lib/net/app-credential";
-import { redisNames } from "@/lib/protocol/cluster";
+import { redisNames } from "@/lib/protocol/rpc/cluster";
 import { startControlPlane } from "./control-plane";
 import { send } from "./http";
 import { startRedis } from "./redis";

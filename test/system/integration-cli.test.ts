@@ -5,7 +5,7 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { createInterface } from "node:readline";
 import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
-import { withPreload } from "@/lib/protocol/apps";
+import { withPreload } from "@/lib/protocol/api/apps";
 import { useFrontedSite } from "../support/fronted-site";
 import { BIN, cleanEnv, TOKEN } from "../support/instance";
 import { startProvider } from "../support/provider";

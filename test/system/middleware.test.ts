@@ -3,7 +3,7 @@ import { readFileSync } from "node:fs";
 import { resolve } from "node:path";
 import { startSelvedge } from "selvedge/testing";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
-import { withPreload } from "@/lib/protocol/apps";
+import { withPreload } from "@/lib/protocol/api/apps";
 import { APP_ROUTER, PAGES_ROUTER } from "../support/guarded-apps";
 import { freePort, send } from "../support/http";
 import { selvedge as cli } from "../support/instance";

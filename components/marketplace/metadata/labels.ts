@@ -4,7 +4,7 @@ import {
   optionsOf,
   type Property,
 } from "@/lib/control/marketplace/contract/metadata-schema";
-import { regionLocation } from "@/lib/protocol/regions";
+import { regionLocation } from "@/lib/protocol/regions/regions";
 
 /** Its `ui:label`, or else its key in words: `readRegions` is "Read regions". */
 export function labelOf(key: string, property: Property): string {

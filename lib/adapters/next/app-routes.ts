@@ -5,7 +5,7 @@
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { errorCode } from "@/lib/protocol/errors";
-import { decodeLeniently } from "@/lib/protocol/routing/url-text";
+import { decodeLeniently } from "@/lib/protocol/http/url-text";
 
 interface Condition {
   type: string;

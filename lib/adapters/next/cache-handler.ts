@@ -5,7 +5,7 @@ import {
   formatPosition,
   POSITION_HEADER,
   parsePosition,
-} from "@/lib/protocol/apps";
+} from "@/lib/protocol/api/apps";
 import { edgeTags } from "./edge-tags";
 import { holdLateReaders } from "./hold-late-readers";
 import { feed, nowMs } from "./purge-feed";

@@ -1,6 +1,6 @@
 import { createHash } from "node:crypto";
 import { unescape as percentDecode } from "node:querystring";
-import { EVERY_TAG, hashedTag, splitTags, tagProblem, withHashes } from "@/lib/protocol/tags";
+import { EVERY_TAG, hashedTag, splitTags, tagProblem, withHashes } from "@/lib/protocol/cache/tags";
 
 const sha256 = (text: string) => createHash("sha256").update(text).digest("hex");
 

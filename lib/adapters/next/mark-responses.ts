@@ -6,7 +6,7 @@ import { subscribe } from "node:diagnostics_channel";
 import { existsSync } from "node:fs";
 import { IncomingMessage, ServerResponse } from "node:http";
 import { resolve } from "node:path";
-import { MIDDLEWARE_HEADER, SHARE_HEADER } from "@/lib/protocol/apps";
+import { MIDDLEWARE_HEADER, SHARE_HEADER } from "@/lib/protocol/api/apps";
 import { warn } from "../warn";
 import { type Consulted, PERSONAL, readBuild, readSource } from "./app-routes";
 

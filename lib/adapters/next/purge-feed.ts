@@ -5,8 +5,8 @@ import {
   formatPosition,
   isSameLog,
   POSITION_HEADER,
-} from "@/lib/protocol/apps";
-import { EVERY_TAG } from "@/lib/protocol/tags";
+} from "@/lib/protocol/api/apps";
+import { EVERY_TAG } from "@/lib/protocol/cache/tags";
 import { callEdge, isConfigured, ownProjectId } from "../edge-client";
 import { warn } from "../warn";
 

@@ -1,5 +1,5 @@
+import { EVERY_TAG } from "@/lib/protocol/cache/tags";
 import { LIMITS } from "@/lib/protocol/limits";
-import { EVERY_TAG } from "@/lib/protocol/tags";
 import { EdgeRefusal, isConfigured } from "../edge-client";
 import { purgeTags } from "../purge";
 import { currentRequest } from "../request-scope";

@@ -4,7 +4,12 @@
  * travels as a tag, and whatever is made from it counts as no newer. This rests on Next.js reading the
  * very array that it gives to `set`, and `test/system/next-races.test.ts` fails if that changes.
  */
-import { type DataPosition, formatPosition, isSameLog, parsePosition } from "@/lib/protocol/apps";
+import {
+  type DataPosition,
+  formatPosition,
+  isSameLog,
+  parsePosition,
+} from "@/lib/protocol/api/apps";
 
 const PREFIX = "_selvedge_stamp:";
 

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { responseTags } from "@/lib/protocol/tags";
+import { responseTags } from "@/lib/protocol/cache/tags";
 import { edgeTags } from "./edge-tags";
 import { forEdge } from "./stored-value";
 

@@ -1,6 +1,6 @@
-import { type DataPosition, formatPosition, POSITION_HEADER } from "@/lib/protocol/apps";
+import { type DataPosition, formatPosition, POSITION_HEADER } from "@/lib/protocol/api/apps";
+import { ENCODED_TAG_HEADER, splitTags, TAG_HEADER } from "@/lib/protocol/cache/tags";
 import { LIMITS } from "@/lib/protocol/limits";
-import { ENCODED_TAG_HEADER, splitTags, TAG_HEADER } from "@/lib/protocol/tags";
 import { currentRequest } from "../request-scope";
 import { tagHeaders } from "../tag-headers";
 import { edgeTags } from "./edge-tags";

@@ -1,5 +1,5 @@
 import { buffer } from "node:stream/consumers";
-import { type DataPosition, POSITION_HEADER, parsePosition } from "@/lib/protocol/apps";
+import { type DataPosition, POSITION_HEADER, parsePosition } from "@/lib/protocol/api/apps";
 import { currentRequest, type RequestScope } from "../request-scope";
 import { edgeTags } from "./edge-tags";
 import { feed, nowMs } from "./purge-feed";

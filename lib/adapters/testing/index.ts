@@ -1,8 +1,8 @@
 /** `selvedge/testing`. It is bundled as CommonJS, in `dist`, so that both `import` and `require` load it. */
 import { join } from "node:path";
 import type { ApiResponse, Purge, Selvedge, StartOptions } from "@/exports/testing.cjs";
-import { PENDING_HEADER } from "@/lib/protocol/api";
-import { withPreload } from "@/lib/protocol/apps";
+import { withPreload } from "@/lib/protocol/api/apps";
+import { PENDING_HEADER } from "@/lib/protocol/api/headers";
 import { launch, type Server } from "./launch";
 import { requestEdge } from "./request-edge";
 

@@ -1,7 +1,7 @@
 import { request as httpRequest, type IncomingMessage } from "node:http";
 import { buffer } from "node:stream/consumers";
 import type { EdgeResponse, RequestOptions } from "@/exports/testing.cjs";
-import { REGION_HEADER } from "@/lib/protocol/regions";
+import { REGION_HEADER } from "@/lib/protocol/regions/regions";
 
 /** `fetch` would refuse a `Host`, add headers that change the cache key, and tidy the path. */
 export async function requestEdge(

@@ -1,8 +1,8 @@
 import { existsSync } from "node:fs";
 import { extname, resolve } from "node:path";
-import { type ActivityEvent, describeEntrance } from "@/lib/protocol/activity";
-import { plural } from "@/lib/protocol/counts";
-import { parseDurationMs } from "@/lib/protocol/units";
+import { type ActivityEvent, describeEntrance } from "@/lib/protocol/api/activity";
+import { plural } from "@/lib/protocol/text/counts";
+import { parseDurationMs } from "@/lib/protocol/text/units";
 import { ApiClient } from "../api-client";
 import { type CommandSpec, FORMAT_OPTION, type Invocation } from "../invocation";
 import { listing } from "../output";

@@ -1,4 +1,4 @@
-import { parseDurationMs } from "@/lib/protocol/units";
+import { parseDurationMs } from "@/lib/protocol/text/units";
 import { ApiClient } from "../api-client";
 import type { CommandSpec } from "../invocation";
 import { CliError } from "../outcome";

@@ -1,4 +1,4 @@
-import { plural } from "@/lib/protocol/counts";
+import { plural } from "@/lib/protocol/text/counts";
 import { ApiClient } from "../api-client";
 import type { CommandSpec, Invocation } from "../invocation";
 import type { Success } from "../outcome";

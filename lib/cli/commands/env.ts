@@ -1,7 +1,7 @@
 import { addAbortSignal } from "node:stream";
 import { buffer } from "node:stream/consumers";
-import { plural } from "@/lib/protocol/counts";
-import { decodeFileText } from "@/lib/protocol/file-text";
+import { plural } from "@/lib/protocol/text/counts";
+import { decodeFileText } from "@/lib/protocol/text/file-text";
 import { ApiClient } from "../api-client";
 import { complainOf } from "../file-problem";
 import type { CommandSpec, Invocation } from "../invocation";

@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs";
 import { extname, resolve } from "node:path";
-import { plural } from "@/lib/protocol/counts";
+import { plural } from "@/lib/protocol/text/counts";
 import { type CommandSpec, FORMAT_OPTION, type Invocation } from "../invocation";
 import { CliError, type Success } from "../outcome";
 import { listing, table } from "../output";

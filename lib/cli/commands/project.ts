@@ -1,5 +1,5 @@
-import { plural } from "@/lib/protocol/counts";
-import type { CacheProfile, OriginHost } from "@/lib/protocol/sites";
+import type { CacheProfile, OriginHost } from "@/lib/protocol/log/sites";
+import { plural } from "@/lib/protocol/text/counts";
 import { ApiClient } from "../api-client";
 import { quote } from "../command-line";
 import { type CommandSpec, FORMAT_OPTION, type Invocation } from "../invocation";

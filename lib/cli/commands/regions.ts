@@ -1,5 +1,5 @@
-import type { EdgeStatus } from "@/lib/protocol/cluster";
-import { plural } from "@/lib/protocol/counts";
+import type { EdgeStatus } from "@/lib/protocol/rpc/cluster";
+import { plural } from "@/lib/protocol/text/counts";
 import { ApiClient } from "../api-client";
 import type { CommandSpec } from "../invocation";
 import { listing } from "../output";

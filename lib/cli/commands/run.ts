@@ -1,7 +1,7 @@
 import { createRequire } from "node:module";
 import { resolve } from "node:path";
-import { APP_VARIABLES, withPreload } from "@/lib/protocol/apps";
-import { plainText } from "@/lib/protocol/plain-text";
+import { APP_VARIABLES, withPreload } from "@/lib/protocol/api/apps";
+import { plainText } from "@/lib/protocol/text/plain-text";
 import { serverOrigin } from "../api-client";
 import { APP_OPTIONS, envFile, fetchEnvironment } from "../app/fetch-environment";
 import type { CommandSpec, Invocation } from "../invocation";

@@ -1,5 +1,5 @@
-import { plural } from "@/lib/protocol/counts";
-import { parseDurationMs } from "@/lib/protocol/units";
+import { plural } from "@/lib/protocol/text/counts";
+import { parseDurationMs } from "@/lib/protocol/text/units";
 import { ApiClient } from "../api-client";
 import { type CommandSpec, FORMAT_OPTION } from "../invocation";
 import { CliError } from "../outcome";

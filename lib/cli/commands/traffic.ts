@@ -1,7 +1,7 @@
-import { plural } from "@/lib/protocol/counts";
-import { explain } from "@/lib/protocol/explain";
-import { CACHE_RESULTS } from "@/lib/protocol/reasons";
-import type { PurgeReceipt } from "@/lib/protocol/receipts";
+import type { PurgeReceipt } from "@/lib/protocol/api/receipts";
+import { explain } from "@/lib/protocol/cache/explain";
+import { CACHE_RESULTS } from "@/lib/protocol/cache/reasons";
+import { plural } from "@/lib/protocol/text/counts";
 import type { LoggedRequest } from "@/lib/protocol/traffic/logged-request";
 import {
   type AdviceReport,

@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import { readFile } from "node:fs/promises";
 import { join } from "node:path";
-import { refuseBuildOutput } from "@/lib/protocol/build-output";
+import { refuseBuildOutput } from "@/lib/protocol/api/build-output";
 import { CliError } from "../outcome";
 import { showProgress } from "../output";
 import { listFolder } from "./list-folder";

@@ -2,8 +2,8 @@ import { readdir, readFile, realpath, stat } from "node:fs/promises";
 import { join, relative, sep } from "node:path";
 import ignore from "ignore";
 import { errorCode } from "@/lib/protocol/errors";
-import { detectEncoding } from "@/lib/protocol/file-text";
 import { LIMITS } from "@/lib/protocol/limits";
+import { detectEncoding } from "@/lib/protocol/text/file-text";
 import { CliError } from "../outcome";
 import { cannotRead, type FoundFile, isInside } from "./local-file";
 

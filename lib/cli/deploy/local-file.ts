@@ -3,7 +3,7 @@ import { createReadStream } from "node:fs";
 import { sep } from "node:path";
 import { errorCode, errorMessage } from "@/lib/protocol/errors";
 import { LIMITS } from "@/lib/protocol/limits";
-import { SIZE_PREFIX_BYTES } from "@/lib/protocol/static-files";
+import { SIZE_PREFIX_BYTES } from "@/lib/protocol/routing/static-files";
 import { CliError } from "../outcome";
 
 export interface FoundFile {

@@ -1,9 +1,9 @@
 import type { Logger } from "pino";
 import type { FileStores } from "@/lib/net/file-store";
-import type { DialPolicy } from "@/lib/protocol/addresses";
-import type { NumberedChange } from "@/lib/protocol/changes";
-import type { NodeDescription, Roster } from "@/lib/protocol/cluster";
-import type { Answer, QueryKind, Question } from "@/lib/protocol/edge-queries";
+import type { DialPolicy } from "@/lib/protocol/http/addresses";
+import type { NumberedChange } from "@/lib/protocol/log/changes";
+import type { NodeDescription, Roster } from "@/lib/protocol/rpc/cluster";
+import type { Answer, QueryKind, Question } from "@/lib/protocol/rpc/edge-queries";
 import type { Counts } from "@/lib/protocol/traffic/tally";
 import type { Database } from "./db/client";
 

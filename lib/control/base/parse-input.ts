@@ -1,7 +1,7 @@
 import type { z } from "zod";
-import { formatCount } from "@/lib/protocol/counts";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { LIMITS } from "@/lib/protocol/limits";
+import { formatCount } from "@/lib/protocol/text/counts";
 
 const MAX_FIELDS_NAMED = 50;
 /** Past this many values, a list of every fault would take more memory than it is worth. */

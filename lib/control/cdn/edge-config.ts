@@ -1,11 +1,11 @@
 import type { Database, Transaction } from "@/lib/control/base/db/client";
-import type { Change, Snapshot } from "@/lib/protocol/changes";
+import type { Change, Snapshot } from "@/lib/protocol/log/changes";
 import {
   type DeploymentConfig,
   deploymentConfigSchema,
   environmentSchema,
   type ProjectConfig,
-} from "@/lib/protocol/sites";
+} from "@/lib/protocol/log/sites";
 import { COUNTER } from "../base/changes/commit-changes";
 import { readImagePurges } from "../base/changes/image-purges";
 import { readRedirectsConfigs } from "./redirects/edge-config";

@@ -5,6 +5,7 @@ import { readHead } from "@/lib/control/base/changes/change-log";
 import type { Cluster, Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
 import { describeNode } from "@/lib/host/cluster/registry";
+import { SelvedgeError } from "@/lib/protocol/errors";
 import {
   type EdgeStatus,
   type Membership,
@@ -13,8 +14,7 @@ import {
   nodeHealth,
   REGION_NAME,
   REGION_NAME_RULE,
-} from "@/lib/protocol/cluster";
-import { SelvedgeError } from "@/lib/protocol/errors";
+} from "@/lib/protocol/rpc/cluster";
 
 /** Anyone can own a team of their own, so only the first team speaks for the installation. */
 async function firstTeamId({ db }: Context): Promise<string | undefined> {

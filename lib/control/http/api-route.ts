@@ -1,7 +1,7 @@
 import type { Visitor } from "@/lib/control/accounts/auth/accounts";
 import type { Live } from "@/lib/control/base/changes/commit-changes";
 import type { Context } from "@/lib/control/base/context";
-import { PENDING_HEADER } from "@/lib/protocol/api";
+import { PENDING_HEADER } from "@/lib/protocol/api/headers";
 import { apiContext, visitor } from "./caller";
 import { type BodyOf, describable, type JsonResponse, type Route } from "./describe-route";
 import { failureResponse } from "./failure";

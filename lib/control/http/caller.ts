@@ -5,7 +5,7 @@ import type { Context } from "@/lib/control/base/context";
 import { hashSecret } from "@/lib/control/base/ids";
 import { RateLimit } from "@/lib/control/base/rate-limit";
 import { services } from "@/lib/control/base/services";
-import { bearerToken, CLI_USER_AGENT, CLIENT_ADDRESS_HEADER } from "@/lib/protocol/api";
+import { bearerToken, CLI_USER_AGENT, CLIENT_ADDRESS_HEADER } from "@/lib/protocol/api/headers";
 import { isSelvedgeError, SelvedgeError } from "@/lib/protocol/errors";
 import { LIMITS } from "@/lib/protocol/limits";
 

@@ -3,7 +3,7 @@ import { notFound, redirect } from "next/navigation";
 import { cache } from "react";
 import { signInPath } from "@/lib/control/accounts/auth/return-path";
 import type { Context } from "@/lib/control/base/context";
-import { TARGET_HEADER } from "@/lib/protocol/api";
+import { TARGET_HEADER } from "@/lib/protocol/api/headers";
 import { isSelvedgeError } from "@/lib/protocol/errors";
 import { sessionContext } from "./caller";
 

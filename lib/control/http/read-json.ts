@@ -1,7 +1,7 @@
 import { tooManyValues } from "@/lib/control/base/parse-input";
 import { errorMessage, SelvedgeError } from "@/lib/protocol/errors";
-import { hasMoreValues } from "@/lib/protocol/json-size";
 import { LIMITS } from "@/lib/protocol/limits";
+import { hasMoreValues } from "@/lib/protocol/text/json-size";
 
 /** A caller who hangs up is no fault of the server's. */
 async function* chunksOf({ body }: Request): AsyncGenerator<Uint8Array> {

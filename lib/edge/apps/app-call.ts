@@ -1,7 +1,7 @@
 import type { IncomingMessage } from "node:http";
-import type { AppScope } from "@/lib/protocol/apps";
+import type { AppScope } from "@/lib/protocol/api/apps";
 import { SelvedgeError } from "@/lib/protocol/errors";
-import type { HeaderMap } from "@/lib/protocol/headers";
+import type { HeaderMap } from "@/lib/protocol/http/headers";
 import type { Visit } from "../exchange";
 import type { EdgeState } from "../state";
 

@@ -1,11 +1,11 @@
+import { SelvedgeError } from "@/lib/protocol/errors";
 import type {
   CallKind,
   CallMessage,
   CallReply,
   CallRequest,
   ReplyMessage,
-} from "@/lib/protocol/edge-calls";
-import { SelvedgeError } from "@/lib/protocol/errors";
+} from "@/lib/protocol/rpc/edge-calls";
 
 const REPLY_WAIT_MS = 10_000;
 const MAX_UNANSWERED = { perProject: 1024, inAll: 4096 };

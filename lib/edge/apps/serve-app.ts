@@ -10,10 +10,10 @@ import {
   POSITION_HEADER,
   parsePosition,
   RUNTIME_CACHE_PATH,
-} from "@/lib/protocol/apps";
+} from "@/lib/protocol/api/apps";
 import { isSelvedgeError, SelvedgeError } from "@/lib/protocol/errors";
-import { headerValue } from "@/lib/protocol/headers";
-import { REGION_HEADER } from "@/lib/protocol/regions";
+import { headerValue } from "@/lib/protocol/http/headers";
+import { REGION_HEADER } from "@/lib/protocol/regions/regions";
 import type { Visit } from "../exchange";
 import { answerReadiness } from "../health";
 import { serveRuntimeCache } from "../runtime-cache/serve-runtime-cache";

@@ -2,7 +2,7 @@ import { appendFileSync, readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import type { Logger } from "pino";
 import { writePrivateFile } from "@/lib/net/private-file";
-import type { NumberedChange, Snapshot } from "@/lib/protocol/changes";
+import type { NumberedChange, Snapshot } from "@/lib/protocol/log/changes";
 
 /** Past any of these, the edge asks for a new snapshot to begin the file with. */
 const MOST = { changes: 5000, characters: 32 * 1024 * 1024, ageMs: 3_600_000 };

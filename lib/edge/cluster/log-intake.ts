@@ -1,5 +1,5 @@
 import type { Logger } from "pino";
-import type { LogMessage, NumberedChange, Snapshot } from "@/lib/protocol/changes";
+import type { LogMessage, NumberedChange, Snapshot } from "@/lib/protocol/log/changes";
 import type { Follower } from "../follower";
 import type { Journal } from "./journal";
 import { asChanges, type Mirror } from "./mirror";

@@ -4,9 +4,14 @@ import type { Logger } from "pino";
 import { Agent } from "undici";
 import type { FileStores } from "@/lib/net/file-store";
 import { openRedis, redisReady } from "@/lib/net/redis";
-import type { MessageFromEdge, MessageToEdge, Snapshot } from "@/lib/protocol/changes";
-import { type NodeDescription, type Roster, redisNames, type ToEdge } from "@/lib/protocol/cluster";
 import { SelvedgeError } from "@/lib/protocol/errors";
+import type { MessageFromEdge, MessageToEdge, Snapshot } from "@/lib/protocol/log/changes";
+import {
+  type NodeDescription,
+  type Roster,
+  redisNames,
+  type ToEdge,
+} from "@/lib/protocol/rpc/cluster";
 import type { EdgeCluster } from "../exchange";
 import type { EdgeOptions } from "../options";
 import { SharedProjectCache } from "../runtime-cache/shared-project-cache";

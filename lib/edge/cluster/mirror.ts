@@ -4,10 +4,10 @@ import type { Agent } from "undici";
 import { nodeAuthorization } from "@/lib/net/cluster-key";
 import { type FileStores, openFileStores } from "@/lib/net/file-store";
 import { ReplicaStore } from "@/lib/net/replica-store";
-import type { Change, Snapshot } from "@/lib/protocol/changes";
-import { FILES_PATH } from "@/lib/protocol/cluster";
 import { errorMessage } from "@/lib/protocol/errors";
-import type { Manifest } from "@/lib/protocol/static-files";
+import type { Change, Snapshot } from "@/lib/protocol/log/changes";
+import type { Manifest } from "@/lib/protocol/routing/static-files";
+import { FILES_PATH } from "@/lib/protocol/rpc/cluster";
 import type { EdgeOptions } from "../options";
 
 const DOWNLOADS_AT_ONCE = 4;

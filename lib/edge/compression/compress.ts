@@ -2,7 +2,7 @@
 import type { Transform } from "node:stream";
 import { promisify } from "node:util";
 import { brotliCompress, constants, createBrotliCompress, createGzip, gzip } from "node:zlib";
-import type { Encoding } from "@/lib/protocol/compression";
+import type { Encoding } from "@/lib/protocol/http/compression";
 
 /** A large body gets less effort, and so does one that a visitor is waiting for. */
 const THOROUGH_BYTES = 1024 * 1024;

@@ -1,5 +1,5 @@
 import type { Logger } from "pino";
-import type { Encoding } from "@/lib/protocol/compression";
+import type { Encoding } from "@/lib/protocol/http/compression";
 import { LIMITS } from "@/lib/protocol/limits";
 import type { Entry } from "../entry";
 import type { Exchange } from "../exchange";

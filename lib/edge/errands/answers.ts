@@ -1,5 +1,5 @@
-import type { Answer, Question } from "@/lib/protocol/edge-queries";
-import { SIMULATION } from "@/lib/protocol/errands";
+import type { Answer, Question } from "@/lib/protocol/rpc/edge-queries";
+import { SIMULATION } from "@/lib/protocol/rpc/jobs";
 import type { Edge } from "../exchange";
 import type { EdgeState } from "../state";
 

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import type { ErrandPlan, ErrandProgress, ErrandRequest } from "@/lib/protocol/errands";
+import type { ErrandPlan, ErrandProgress, ErrandRequest } from "@/lib/protocol/rpc/jobs";
 import type { ErrandAnswer } from "./send-errand";
 
 export type Send = (request: ErrandRequest, stopped: AbortSignal) => Promise<ErrandAnswer>;

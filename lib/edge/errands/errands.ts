@@ -1,5 +1,5 @@
 import { LRUCache } from "lru-cache";
-import type { ErrandId } from "@/lib/protocol/errands";
+import type { ErrandId } from "@/lib/protocol/rpc/jobs";
 import { Errand, type ErrandTerms, type Send } from "./errand";
 
 const REMEMBERED = 200;

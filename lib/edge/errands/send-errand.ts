@@ -1,11 +1,11 @@
 import { once } from "node:events";
 import { get, type IncomingMessage } from "node:http";
-import { INSPECT_HEADER } from "@/lib/protocol/cache-status";
-import type { ErrandRequest } from "@/lib/protocol/errands";
+import { INSPECT_HEADER } from "@/lib/protocol/cache/cache-status";
+import type { CacheResult } from "@/lib/protocol/cache/reasons";
+import { isEventStream } from "@/lib/protocol/cache/response-policy";
 import { LIMITS } from "@/lib/protocol/limits";
-import type { CacheResult } from "@/lib/protocol/reasons";
-import { REGION_HEADER } from "@/lib/protocol/regions";
-import { isEventStream } from "@/lib/protocol/response-policy";
+import { REGION_HEADER } from "@/lib/protocol/regions/regions";
+import type { ErrandRequest } from "@/lib/protocol/rpc/jobs";
 import type { EdgeOptions } from "../options";
 
 /** Where an edge that listens on every address finds itself. */

@@ -1,6 +1,6 @@
-import type { ErrandProgress, ErrandRequest, WarmOrder } from "@/lib/protocol/errands";
+import { EVERY_TAG } from "@/lib/protocol/cache/tags";
 import { LIMITS } from "@/lib/protocol/limits";
-import { EVERY_TAG } from "@/lib/protocol/tags";
+import type { ErrandProgress, ErrandRequest, WarmOrder } from "@/lib/protocol/rpc/jobs";
 import { redactTarget } from "@/lib/protocol/traffic/redact";
 import type { Edge } from "../exchange";
 import type { EdgeState } from "../state";

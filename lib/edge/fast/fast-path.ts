@@ -3,7 +3,7 @@
  * request with the same deciding lines, for as long as the routing is the same and the entry is fresh.
  */
 import type { Server } from "node:http";
-import { isInRanges } from "@/lib/protocol/addresses";
+import { isInRanges } from "@/lib/protocol/http/addresses";
 import { ageSeconds, type Entry, entryState } from "../entry";
 import type { Edge, Visit } from "../exchange";
 import { newRequestId } from "../request-id";

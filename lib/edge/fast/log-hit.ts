@@ -1,6 +1,6 @@
 /** Puts a repeated hit in the request log, just as the long way would have. */
 import type { IncomingHttpHeaders } from "node:http";
-import { newHeaders } from "@/lib/protocol/headers";
+import { newHeaders } from "@/lib/protocol/http/headers";
 import type { Entry } from "../entry";
 import type { Arrival } from "../exchange";
 import { forwardHeaders } from "../forward-headers";

@@ -1,8 +1,8 @@
 import { STATUS_CODES } from "node:http";
-import { cookieValue } from "@/lib/protocol/cookies";
-import type { HeaderMap } from "@/lib/protocol/headers";
-import type { Reason } from "@/lib/protocol/reasons";
-import { NO_WISHES } from "@/lib/protocol/request-policy";
+import type { Reason } from "@/lib/protocol/cache/reasons";
+import { NO_WISHES } from "@/lib/protocol/cache/request-policy";
+import { cookieValue } from "@/lib/protocol/http/cookies";
+import type { HeaderMap } from "@/lib/protocol/http/headers";
 import type { Countable } from "@/lib/protocol/traffic/tally";
 import { headerLines } from "../deliver";
 import type { Entry, ResponseHead } from "../entry";

@@ -1,10 +1,10 @@
 import { readFile } from "node:fs/promises";
-import { parseCacheControl } from "@/lib/protocol/cache-control";
-import { headerTokens, headerValue } from "@/lib/protocol/headers";
+import { responseTags } from "@/lib/protocol/cache/tags";
+import { parseCacheControl } from "@/lib/protocol/http/cache-control";
+import { headerTokens, headerValue } from "@/lib/protocol/http/headers";
 import type { ImageSource } from "@/lib/protocol/images/source";
 import { LIMITS } from "@/lib/protocol/limits";
 import { withConfiguredHeaders } from "@/lib/protocol/routing/configured-headers";
-import { responseTags } from "@/lib/protocol/tags";
 import { Cancellation } from "../cancellation";
 import { EdgeError, invalidImage, originError } from "../edge-error";
 import type { Exchange } from "../exchange";

@@ -2,7 +2,7 @@
 import { closeSync, fstatSync, openSync, readSync } from "node:fs";
 import { readFile } from "node:fs/promises";
 import { z } from "zod";
-import { environmentSchema } from "@/lib/protocol/sites";
+import { environmentSchema } from "@/lib/protocol/log/sites";
 
 const LENGTH_BYTES = 4;
 

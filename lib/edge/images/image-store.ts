@@ -5,7 +5,7 @@ import { LRUCache } from "lru-cache";
 import type { Logger } from "pino";
 import { FileStore } from "@/lib/net/file-store";
 import { DATABASE_RESERVE_BYTES } from "@/lib/net/free-space";
-import type { LogPosition } from "@/lib/protocol/changes";
+import type { LogPosition } from "@/lib/protocol/log/changes";
 import { type Standing, untouched } from "../purge-marks";
 import type { FilePart } from "../stream-file";
 import { slotsOf } from "../survey/slots";

@@ -1,6 +1,6 @@
-import type { Question } from "@/lib/protocol/edge-queries";
 import { purgedTags } from "@/lib/protocol/images/source";
 import { LISTED_VARIANTS, type SourceVariants } from "@/lib/protocol/images/variants";
+import type { Question } from "@/lib/protocol/rpc/edge-queries";
 import { ageSeconds } from "../entry";
 import type { Edge } from "../exchange";
 import type { EdgeState } from "../state";

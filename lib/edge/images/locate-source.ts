@@ -1,9 +1,9 @@
-import type { HeaderMap } from "@/lib/protocol/headers";
+import type { HeaderMap } from "@/lib/protocol/http/headers";
 import { asLocal, type ImageSource, parseSource, sourceText } from "@/lib/protocol/images/source";
 import { LIMITS } from "@/lib/protocol/limits";
 import type { Edit } from "@/lib/protocol/routing/edits";
 import type { Destination } from "@/lib/protocol/routing/resolution";
-import type { StaticFile } from "@/lib/protocol/static-files";
+import type { StaticFile } from "@/lib/protocol/routing/static-files";
 import { EdgeError, invalidImage } from "../edge-error";
 import type { Exchange } from "../exchange";
 import { followRoutes } from "../follow-routes";

@@ -1,11 +1,11 @@
 import type { ServerResponse } from "node:http";
-import type { Outcome } from "@/lib/protocol/cache-status";
+import type { Outcome } from "@/lib/protocol/cache/cache-status";
+import { splitTarget } from "@/lib/protocol/http/url-text";
 import { type ImagesConfig, NEXT_DEFAULTS } from "@/lib/protocol/images/config";
 import { readImageRequest } from "@/lib/protocol/images/request";
 import { imageHeaders, imageLifetimes } from "@/lib/protocol/images/response";
 import { imageBasePath, sourceTags, variantSource } from "@/lib/protocol/images/source";
 import { LIMITS } from "@/lib/protocol/limits";
-import { splitTarget } from "@/lib/protocol/routing/url-text";
 import { Reservation } from "../body-memory";
 import { CANCELLED, Cancellation } from "../cancellation";
 import { beginAged, deliverError, deliverOptions, hit, sendBody } from "../deliver";

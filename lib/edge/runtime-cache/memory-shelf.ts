@@ -1,6 +1,6 @@
 import { setImmediate } from "node:timers/promises";
 import { LRUCache } from "lru-cache";
-import type { AppEnvironment } from "@/lib/protocol/apps";
+import type { AppEnvironment } from "@/lib/protocol/api/apps";
 import { slotsOf } from "../survey/slots";
 import { type Item, itemBytes, type ListedItem, type Shelf, slot } from "./runtime-cache";
 import { Tally } from "./tally";

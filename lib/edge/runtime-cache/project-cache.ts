@@ -1,6 +1,6 @@
-import { APP_ENVIRONMENTS, type AppEnvironment } from "@/lib/protocol/apps";
-import type { PurgeOrder } from "@/lib/protocol/changes";
-import type { RuntimeEntryId } from "@/lib/protocol/runtime-cache";
+import { APP_ENVIRONMENTS, type AppEnvironment } from "@/lib/protocol/api/apps";
+import type { PurgeOrder } from "@/lib/protocol/log/changes";
+import type { RuntimeEntryId } from "@/lib/protocol/rpc/runtime-cache";
 import { PurgeMarks, type Standing, untouched } from "../purge-marks";
 import { MemoryShelf } from "./memory-shelf";
 import type { Item, RuntimeCache, Selection } from "./runtime-cache";

@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import type { Redis } from "ioredis";
 import { redisScript } from "@/lib/net/redis-script";
-import type { AppEnvironment } from "@/lib/protocol/apps";
+import type { AppEnvironment } from "@/lib/protocol/api/apps";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { untouched } from "../purge-marks";
 import { type Item, itemBytes, type ListedItem, type Shelf, slot } from "./runtime-cache";

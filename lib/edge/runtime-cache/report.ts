@@ -9,7 +9,7 @@ import {
   type RuntimeUsage,
   type RuntimeUsageQuestion,
   type Usage,
-} from "@/lib/protocol/runtime-cache";
+} from "@/lib/protocol/rpc/runtime-cache";
 import type { Edge } from "../exchange";
 import type { EdgeState } from "../state";
 import { itemBytes, type ListedItem } from "./runtime-cache";

@@ -1,6 +1,6 @@
-import type { AppEnvironment } from "@/lib/protocol/apps";
-import type { PurgeOrder } from "@/lib/protocol/changes";
-import type { RuntimeEntryId } from "@/lib/protocol/runtime-cache";
+import type { AppEnvironment } from "@/lib/protocol/api/apps";
+import type { PurgeOrder } from "@/lib/protocol/log/changes";
+import type { RuntimeEntryId } from "@/lib/protocol/rpc/runtime-cache";
 import type { Standing } from "../purge-marks";
 import type { Tally } from "./tally";
 

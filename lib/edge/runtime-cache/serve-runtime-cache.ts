@@ -1,10 +1,10 @@
 import { unescape as percentDecode } from "node:querystring";
 import { setTimeout } from "node:timers/promises";
-import { type AppPurge, RUNTIME_CACHE_HEADERS as HEADERS } from "@/lib/protocol/apps";
+import { type AppPurge, RUNTIME_CACHE_HEADERS as HEADERS } from "@/lib/protocol/api/apps";
+import { purgeBatches, splitTags, tagProblem } from "@/lib/protocol/cache/tags";
 import { SelvedgeError } from "@/lib/protocol/errors";
-import { decodeHeader, encodeHeader, headerValue } from "@/lib/protocol/headers";
+import { decodeHeader, encodeHeader, headerValue } from "@/lib/protocol/http/headers";
 import { LIMITS } from "@/lib/protocol/limits";
-import { purgeBatches, splitTags, tagProblem } from "@/lib/protocol/tags";
 import { type AppAnswer, type AppCall, readBody } from "../apps/app-call";
 import { type Item, itemBytes, type Shelf } from "./runtime-cache";
 

@@ -1,9 +1,9 @@
 import type { Redis } from "ioredis";
-import { APP_ENVIRONMENTS, type AppEnvironment } from "@/lib/protocol/apps";
-import type { PurgeOrder } from "@/lib/protocol/changes";
-import type { RedisNames } from "@/lib/protocol/cluster";
-import type { RuntimeEntryId } from "@/lib/protocol/runtime-cache";
-import { EVERY_TAG } from "@/lib/protocol/tags";
+import { APP_ENVIRONMENTS, type AppEnvironment } from "@/lib/protocol/api/apps";
+import { EVERY_TAG } from "@/lib/protocol/cache/tags";
+import type { PurgeOrder } from "@/lib/protocol/log/changes";
+import type { RedisNames } from "@/lib/protocol/rpc/cluster";
+import type { RuntimeEntryId } from "@/lib/protocol/rpc/runtime-cache";
 import type { EdgeOptions } from "../options";
 import { PurgeMarks, type Standing, untouched } from "../purge-marks";
 import type { EdgeState } from "../state";

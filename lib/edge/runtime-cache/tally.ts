@@ -1,5 +1,5 @@
 import { LRUCache } from "lru-cache";
-import { noUsage, type Usage } from "@/lib/protocol/runtime-cache";
+import { noUsage, type Usage } from "@/lib/protocol/rpc/runtime-cache";
 
 const MAX_LABELS = 2000;
 const MAX_UNNAMED_MISSES = 2000;

@@ -1,8 +1,8 @@
 import { readFile } from "node:fs/promises";
 import { SharedWork } from "@/lib/net/shared-work";
-import type { Encoding } from "@/lib/protocol/compression";
+import type { Encoding } from "@/lib/protocol/http/compression";
 import { LIMITS } from "@/lib/protocol/limits";
-import type { StaticFile } from "@/lib/protocol/static-files";
+import type { StaticFile } from "@/lib/protocol/routing/static-files";
 import { Reservation } from "../body-memory";
 import { compress } from "../compression/compress";
 import { ageSeconds, type Entry, entryState } from "../entry";

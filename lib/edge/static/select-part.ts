@@ -1,6 +1,6 @@
-import { isNotModified } from "@/lib/protocol/conditional";
-import { type HeaderMap, headerValue } from "@/lib/protocol/headers";
-import { type Selection, selectRange } from "../select-range";
+import { isNotModified } from "@/lib/protocol/http/conditional";
+import { type HeaderMap, headerValue } from "@/lib/protocol/http/headers";
+import { type Selection, selectRange } from "@/lib/protocol/http/range";
 
 /** Judges a request's preconditions and range, in the order of RFC 9110 §13.2.2. */
 export function selectPart(

@@ -1,8 +1,8 @@
 import type { ServerResponse } from "node:http";
-import type { Outcome } from "@/lib/protocol/cache-status";
-import { chooseEncoding, mayCompress, varyByEncoding } from "@/lib/protocol/compression";
-import type { HeaderMap } from "@/lib/protocol/headers";
-import type { StaticFile } from "@/lib/protocol/static-files";
+import type { Outcome } from "@/lib/protocol/cache/cache-status";
+import { chooseEncoding, mayCompress, varyByEncoding } from "@/lib/protocol/http/compression";
+import type { HeaderMap } from "@/lib/protocol/http/headers";
+import type { StaticFile } from "@/lib/protocol/routing/static-files";
 import { allowsBody, deliverOptions, hit, sendBody, writeHead } from "../deliver";
 import type { Exchange } from "../exchange";
 import { responseHeaders, withRouteEdits } from "../response-headers";

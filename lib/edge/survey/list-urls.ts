@@ -1,13 +1,13 @@
-import type { Answer } from "@/lib/protocol/edge-queries";
-import { decodeLeniently } from "@/lib/protocol/routing/url-text";
+import { isOriginsTag } from "@/lib/protocol/cache/tags";
+import { decodeLeniently } from "@/lib/protocol/http/url-text";
+import type { Answer } from "@/lib/protocol/rpc/edge-queries";
 import {
   addStoredUrl,
   type BrowseQuestion,
   firstUrls,
   type StoredCopy,
   type StoredUrl,
-} from "@/lib/protocol/survey/stored-urls";
-import { isOriginsTag } from "@/lib/protocol/tags";
+} from "@/lib/protocol/rpc/stored-urls";
 import { redactHeaders, redactTarget } from "@/lib/protocol/traffic/redact";
 import { ageSeconds } from "../entry";
 import type { Edge } from "../exchange";

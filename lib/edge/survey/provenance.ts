@@ -1,7 +1,7 @@
 import { LRUCache } from "lru-cache";
-import { cookieValue } from "@/lib/protocol/cookies";
-import { headerValue } from "@/lib/protocol/headers";
-import type { CacheProfile } from "@/lib/protocol/sites";
+import { cookieValue } from "@/lib/protocol/http/cookies";
+import { headerValue } from "@/lib/protocol/http/headers";
+import type { CacheProfile } from "@/lib/protocol/log/sites";
 import { isShownHeader } from "@/lib/protocol/traffic/redact";
 import { type Exchange, isAuthorized } from "../exchange";
 import type { Site } from "../sites";

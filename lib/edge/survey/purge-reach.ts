@@ -1,6 +1,7 @@
-import type { Answer } from "@/lib/protocol/edge-queries";
+import { EVERY_TAG, isOriginsTag } from "@/lib/protocol/cache/tags";
 import { purgedTags } from "@/lib/protocol/images/source";
-import { addAmounts } from "@/lib/protocol/survey/copies";
+import { addAmounts } from "@/lib/protocol/rpc/copies";
+import type { Answer } from "@/lib/protocol/rpc/edge-queries";
 import {
   bestCompletions,
   bestSamples,
@@ -9,8 +10,7 @@ import {
   type PurgeReach,
   type PurgeScope,
   type ReachQuestion,
-} from "@/lib/protocol/survey/purge-reach";
-import { EVERY_TAG, isOriginsTag } from "@/lib/protocol/tags";
+} from "@/lib/protocol/rpc/purge-reach";
 import type { Edge } from "../exchange";
 import type { EdgeState } from "../state";
 import { addressOf } from "./address";

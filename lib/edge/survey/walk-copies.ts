@@ -1,17 +1,17 @@
 import { setImmediate } from "node:timers/promises";
-import type { AppEnvironment } from "@/lib/protocol/apps";
-import type { Layer } from "@/lib/protocol/changes";
-import { freshness } from "@/lib/protocol/freshness";
+import type { AppEnvironment } from "@/lib/protocol/api/apps";
+import { freshness } from "@/lib/protocol/cache/freshness";
+import { splitTarget } from "@/lib/protocol/http/url-text";
 import { isImageEndpoint } from "@/lib/protocol/images/source";
-import { splitTarget } from "@/lib/protocol/routing/url-text";
-import type { Round } from "@/lib/protocol/runtime-cache";
+import type { Layer } from "@/lib/protocol/log/changes";
 import {
   type CopyLayer,
   SHARED_REGION,
   type StoredState,
   SURVEY_MS,
   type SurveyScope,
-} from "@/lib/protocol/survey/copies";
+} from "@/lib/protocol/rpc/copies";
+import type { Round } from "@/lib/protocol/rpc/runtime-cache";
 import { ageSeconds, type Entry } from "../entry";
 import type { Edge } from "../exchange";
 import type { StoredImage } from "../images/image-store";

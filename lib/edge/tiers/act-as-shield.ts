@@ -1,5 +1,5 @@
 import { PassThrough } from "node:stream";
-import { freshness } from "@/lib/protocol/freshness";
+import { freshness } from "@/lib/protocol/cache/freshness";
 import { variantKey } from "../cache-key";
 import type { Cancellation } from "../cancellation";
 import type { Entry } from "../entry";

@@ -1,7 +1,7 @@
 import type { ServerResponse } from "node:http";
 import { pipeline } from "node:stream/promises";
 import { isFromNode } from "@/lib/net/cluster-key";
-import { headerValue } from "@/lib/protocol/headers";
+import { headerValue } from "@/lib/protocol/http/headers";
 import { readBody } from "../apps/app-call";
 import { Cancellation } from "../cancellation";
 import { EdgeError, invalidImage } from "../edge-error";

@@ -1,6 +1,6 @@
-import { APP_PATH } from "@/lib/protocol/apps";
-import type { LogPosition } from "@/lib/protocol/changes";
-import type { HeaderMap } from "@/lib/protocol/headers";
+import { APP_PATH } from "@/lib/protocol/api/apps";
+import type { HeaderMap } from "@/lib/protocol/http/headers";
+import type { LogPosition } from "@/lib/protocol/log/changes";
 import type { EdgeError } from "../edge-error";
 import type { Exchange } from "../exchange";
 import type { Site } from "../sites";

@@ -1,4 +1,4 @@
-import type { TierReason } from "@/lib/protocol/reasons";
+import type { TierReason } from "@/lib/protocol/cache/reasons";
 import type { Exchange } from "../exchange";
 import type { Lookup } from "../lookup";
 import type { OriginResponse } from "../origin";

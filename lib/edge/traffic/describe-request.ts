@@ -1,9 +1,9 @@
 import { hash } from "node:crypto";
-import { clientAddress } from "@/lib/protocol/addresses";
-import { MIDDLEWARE_HEADER } from "@/lib/protocol/apps";
-import { MUST_LOG_HEADER, type Outcome } from "@/lib/protocol/cache-status";
-import { headerTokens, headerValue } from "@/lib/protocol/headers";
-import { isOriginsTag, responseTags } from "@/lib/protocol/tags";
+import { MIDDLEWARE_HEADER } from "@/lib/protocol/api/apps";
+import { MUST_LOG_HEADER, type Outcome } from "@/lib/protocol/cache/cache-status";
+import { isOriginsTag, responseTags } from "@/lib/protocol/cache/tags";
+import { clientAddress } from "@/lib/protocol/http/addresses";
+import { headerTokens, headerValue } from "@/lib/protocol/http/headers";
 import type { LoggedRequest } from "@/lib/protocol/traffic/logged-request";
 import {
   cookieNames,

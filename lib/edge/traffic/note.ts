@@ -1,5 +1,5 @@
-import type { Outcome } from "@/lib/protocol/cache-status";
-import type { HeaderMap } from "@/lib/protocol/headers";
+import type { Outcome } from "@/lib/protocol/cache/cache-status";
+import type { HeaderMap } from "@/lib/protocol/http/headers";
 import type { Entry, ResponseHead } from "../entry";
 import type { Exchange } from "../exchange";
 import type { Relay } from "../relay";

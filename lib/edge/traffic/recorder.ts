@@ -1,6 +1,6 @@
 import { setImmediate } from "node:timers/promises";
-import { splitTarget } from "@/lib/protocol/routing/url-text";
-import type { Environment } from "@/lib/protocol/sites";
+import { splitTarget } from "@/lib/protocol/http/url-text";
+import type { Environment } from "@/lib/protocol/log/sites";
 import { SLICE_SECONDS, type TrafficReport } from "@/lib/protocol/traffic/logged-request";
 import { type Countable, Tally } from "@/lib/protocol/traffic/tally";
 import { allowsBody } from "../deliver";

@@ -1,6 +1,6 @@
 import { Readable } from "node:stream";
 import type { Dispatcher } from "undici";
-import { type HeaderMap, headerTokens } from "@/lib/protocol/headers";
+import { type HeaderMap, headerTokens } from "@/lib/protocol/http/headers";
 import type { OriginConnection, OriginPool } from "./origin-pool";
 
 export interface OriginResponse {

@@ -2,7 +2,7 @@ import type { Redis } from "ioredis";
 import type { Logger } from "pino";
 import { BLOCK_MS, keepReading, openRedis, redisReady } from "@/lib/net/redis";
 import { type RedisScript, redisScript } from "@/lib/net/redis-script";
-import type { RedisNames, SentByEdge, ToEdge } from "@/lib/protocol/cluster";
+import type { RedisNames, SentByEdge, ToEdge } from "@/lib/protocol/rpc/cluster";
 
 /** An edge that is further behind the stream than this replays from the database. */
 const STREAM_ENTRIES = 1000;

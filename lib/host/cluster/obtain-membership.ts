@@ -3,9 +3,9 @@ import { join } from "node:path";
 import type { Logger } from "pino";
 import { CliError } from "@/lib/cli/outcome";
 import { writePrivateFile } from "@/lib/net/private-file";
-import { CLI_USER_AGENT } from "@/lib/protocol/api";
-import { JOIN_PATH, type Membership } from "@/lib/protocol/cluster";
+import { CLI_USER_AGENT } from "@/lib/protocol/api/headers";
 import { errorMessage } from "@/lib/protocol/errors";
+import { JOIN_PATH, type Membership } from "@/lib/protocol/rpc/cluster";
 
 const JOIN_WAIT_MS = 5000;
 

@@ -3,8 +3,12 @@ import { COUNTER } from "@/lib/control/base/changes/commit-changes";
 import type { Database } from "@/lib/control/base/db/client";
 import type { ClusterNode } from "@/lib/control/base/db/generated/client";
 import { hashSecret, newId } from "@/lib/control/base/ids";
-import { DOWN_AFTER_MS, FORGOTTEN_AFTER_MS, type NodeDescription } from "@/lib/protocol/cluster";
 import { SelvedgeError } from "@/lib/protocol/errors";
+import {
+  DOWN_AFTER_MS,
+  FORGOTTEN_AFTER_MS,
+  type NodeDescription,
+} from "@/lib/protocol/rpc/cluster";
 
 export async function readClusterId(db: Database): Promise<string> {
   const where = { ...COUNTER, clusterId: null };

@@ -4,7 +4,7 @@ import { pipeline } from "node:stream/promises";
 import type { Services } from "@/lib/control/base/context";
 import { isFromNode } from "@/lib/net/cluster-key";
 import { isHash } from "@/lib/net/file-store";
-import { FILES_PATH } from "@/lib/protocol/cluster";
+import { FILES_PATH } from "@/lib/protocol/rpc/cluster";
 
 /** Gives an edge a stored file. The host answers this itself, since its own edge asks before Next.js is up. */
 export async function serveFiles(

@@ -8,7 +8,7 @@ import { findRootKey, KEY_FILE } from "@/lib/control/base/keys";
 import type { Contents } from "@/lib/host/backup/read-backup";
 import { draftOf, saveBackup } from "@/lib/host/backup/save-backup";
 import { streamBackup } from "@/lib/host/backup/write-backup";
-import { plural } from "@/lib/protocol/counts";
+import { plural } from "@/lib/protocol/text/counts";
 import { requestBackup } from "../backup/live-backup";
 import { lockDataFolder, reachHolder } from "../data/data-folder";
 import { requireUsableFolder } from "../data/data-version";

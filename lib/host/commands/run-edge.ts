@@ -6,7 +6,7 @@ import { readSaved } from "@/lib/cli/saved-settings";
 import { startMember } from "@/lib/edge/cluster/start-member";
 import { createLogger } from "@/lib/net/logger";
 import { logStrayOutput } from "@/lib/net/stray-output";
-import { REGION_NAME, REGION_NAME_RULE } from "@/lib/protocol/cluster";
+import { REGION_NAME, REGION_NAME_RULE } from "@/lib/protocol/rpc/cluster";
 import { obtainMembership } from "../cluster/obtain-membership";
 import { lockDataFolder } from "../data/data-folder";
 import { advertisedHost, nodeIdentity } from "../data/node-identity";

@@ -3,7 +3,7 @@ import { hostname, networkInterfaces } from "node:os";
 import { join } from "node:path";
 import { randomLabel } from "@/lib/control/base/ids";
 import { writePrivateFile } from "@/lib/net/private-file";
-import type { NodeDescription } from "@/lib/protocol/cluster";
+import type { NodeDescription } from "@/lib/protocol/rpc/cluster";
 import { version } from "@/package.json";
 
 /** The id is kept in the data folder, so that a node that starts again takes its old place. */

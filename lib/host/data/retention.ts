@@ -1,5 +1,5 @@
 import type { Database } from "@/lib/control/base/db/client";
-import { EVERY_TAG } from "@/lib/protocol/tags";
+import { EVERY_TAG } from "@/lib/protocol/cache/tags";
 
 const DAY_MS = 86_400_000;
 

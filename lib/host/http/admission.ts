@@ -1,5 +1,5 @@
 import type { IncomingMessage, Server } from "node:http";
-import { bearerToken } from "@/lib/protocol/api";
+import { bearerToken } from "@/lib/protocol/api/headers";
 
 export const CALL_LIMITS = {
   /** Calls in flight, running or waiting. */

@@ -1,6 +1,6 @@
 import { randomBytes } from "node:crypto";
 import type { IncomingMessage, ServerResponse } from "node:http";
-import { NONCE_HEADER } from "@/lib/protocol/api";
+import { NONCE_HEADER } from "@/lib/protocol/api/headers";
 
 const HEADER = "content-security-policy";
 

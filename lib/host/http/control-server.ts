@@ -2,11 +2,11 @@ import { createServer, type IncomingMessage, type ServerResponse } from "node:ht
 import { drainable, listen } from "@/lib/net/listen";
 import { dropStalledPeers } from "@/lib/net/stalled-peers";
 import { discardUnreadBodies } from "@/lib/net/unread-bodies";
-import { clientAddress } from "@/lib/protocol/addresses";
-import { CLIENT_ADDRESS_HEADER, TARGET_HEADER } from "@/lib/protocol/api";
-import { FILES_PATH } from "@/lib/protocol/cluster";
+import { CLIENT_ADDRESS_HEADER, TARGET_HEADER } from "@/lib/protocol/api/headers";
 import { SelvedgeError } from "@/lib/protocol/errors";
-import { splitTarget } from "@/lib/protocol/routing/url-text";
+import { clientAddress } from "@/lib/protocol/http/addresses";
+import { splitTarget } from "@/lib/protocol/http/url-text";
+import { FILES_PATH } from "@/lib/protocol/rpc/cluster";
 import { packageRoot } from "../package-root";
 import type { Settings } from "../settings";
 import { Admission } from "./admission";

@@ -1,6 +1,6 @@
 import type { IncomingHttpHeaders } from "node:http";
-import { isAddress, isLocalhostName, unbracket } from "@/lib/protocol/addresses";
-import { JOIN_PATH } from "@/lib/protocol/cluster";
+import { isAddress, isLocalhostName, unbracket } from "@/lib/protocol/http/addresses";
+import { JOIN_PATH } from "@/lib/protocol/rpc/cluster";
 
 const SAFE_METHODS = new Set(["GET", "HEAD", "OPTIONS"]);
 

@@ -6,7 +6,7 @@ import { parseInput } from "@/lib/control/base/parse-input";
 import { commitPurge } from "@/lib/control/cdn/cache/purge-cache";
 import { purgeInput } from "@/lib/control/cdn/cache/purge-input";
 import { loadProject, type Project } from "@/lib/control/cdn/projects/read-projects";
-import { REGION_HEADER } from "@/lib/protocol/regions";
+import { REGION_HEADER } from "@/lib/protocol/regions/regions";
 
 /** A demo that has been left running goes quiet. */
 const DURATION_MS = 3_600_000;

@@ -5,9 +5,9 @@ import type { EdgeHub } from "@/lib/control/base/changes/edge-hub";
 import type { MemberSettings } from "@/lib/edge/cluster/member";
 import type { EdgeOptions } from "@/lib/edge/options";
 import type { EdgeProcessMessage, HostMessage } from "@/lib/edge/process-messages";
-import type { MessageFromEdge } from "@/lib/protocol/changes";
-import type { NodeDescription } from "@/lib/protocol/cluster";
 import { SelvedgeError } from "@/lib/protocol/errors";
+import type { MessageFromEdge } from "@/lib/protocol/log/changes";
+import type { NodeDescription } from "@/lib/protocol/rpc/cluster";
 import { packageRoot } from "../package-root";
 
 const RESTART_DELAY_MS = { first: 100, longest: 5000 };

@@ -8,7 +8,7 @@ import { ControlBus } from "@/lib/host/cluster/control-bus";
 import { readClusterId, registerControlPlane, registerNode } from "@/lib/host/cluster/registry";
 import { SharedFileStore } from "@/lib/host/cluster/shared-files";
 import { type FileStores, openFileStores } from "@/lib/net/file-store";
-import { redisNames } from "@/lib/protocol/cluster";
+import { redisNames } from "@/lib/protocol/rpc/cluster";
 import { advertisedHost, nodeIdentity } from "../data/node-identity";
 import { localUrl } from "../http/control-server";
 import type { ClusterSettings, Settings } from "../settings";

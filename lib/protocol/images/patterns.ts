@@ -1,9 +1,9 @@
+import { normalisePath, PARENT_SEGMENT } from "../http/url-text";
 import { BudgetExceeded, matchPattern } from "../pattern/match";
 import { MAX_INSTRUCTIONS, type Program } from "../pattern/program";
 import { PatternTally } from "../routing/pattern-tally";
 import { compileField, RouteError } from "../routing/route-error";
 import { escapeRegex } from "../routing/syntax";
-import { normalisePath, PARENT_SEGMENT } from "../routing/url-text";
 import type { ImagesConfig } from "./config";
 import type { ImageSource } from "./source";
 

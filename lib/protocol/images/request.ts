@@ -1,4 +1,4 @@
-import { type HeaderMap, headerWeights } from "../headers";
+import { type HeaderMap, headerWeights } from "../http/headers";
 import type { ImagesConfig } from "./config";
 import { isAllowedSource } from "./patterns";
 import { type ImageSource, imageBasePath, parseSource } from "./source";

@@ -1,6 +1,6 @@
-import { encodeHeader, type HeaderMap } from "../headers";
+import { encodeHeader, type HeaderMap } from "../http/headers";
+import { decodeLeniently } from "../http/url-text";
 import { LIMITS } from "../limits";
-import { decodeLeniently } from "../routing/url-text";
 import type { ImagesConfig } from "./config";
 import type { ImageSource } from "./source";
 

@@ -1,4 +1,4 @@
-import { decodeLeniently, splitTarget } from "../routing/url-text";
+import { decodeLeniently, splitTarget } from "../http/url-text";
 
 /** Stands in for the site's own address, so that paths and URLs are read by one parser. */
 const LOCAL_BASE = "http://local.invalid";

@@ -1,4 +1,4 @@
-import type { Environment } from "../sites";
+import type { Environment } from "../log/sites";
 
 /** The most variants that are listed for one source. The rest are only counted. */
 export const LISTED_VARIANTS = 24;

@@ -1,4 +1,4 @@
-import { normalisePath } from "../routing/url-text";
+import { normalisePath } from "../http/url-text";
 import { findDotted } from "./dotted-sources";
 import { canonicalPath, lookupKey } from "./key";
 import type { Redirect } from "./redirect";

@@ -1,4 +1,4 @@
-import { removeDotSegments } from "../routing/url-text";
+import { removeDotSegments } from "../http/url-text";
 import type { Redirect } from "./redirect";
 
 const NEEDS_WORK = /[%\u0080-\uffff]/;

@@ -1,4 +1,4 @@
-import { SHARE_HEADER } from "../apps";
+import { SHARE_HEADER } from "../api/apps";
 import { LIMITS } from "../limits";
 import { lowerCased } from "./conditions";
 import { HEADER_NAME, isReservedHeader } from "./edits";

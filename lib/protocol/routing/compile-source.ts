@@ -1,11 +1,11 @@
 import { sourceToRegex } from "@vercel/routing-utils";
 import { errorMessage } from "../errors";
+import { normalisePath } from "../http/url-text";
 import type { Program } from "../pattern/program";
 import { normaliseSource } from "./normalise-source";
 import type { Syntax } from "./route";
 import { compileField, RouteError } from "./route-error";
 import { escapeRegex } from "./syntax";
-import { normalisePath } from "./url-text";
 
 function toRegex(src: string, syntax: Syntax): { src: string; segments?: string[] } {
   if (syntax === "regex") return { src };

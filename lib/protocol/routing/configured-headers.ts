@@ -1,8 +1,8 @@
 /** How the headers that routes set meet the cache: a few shape what is stored, and the rest wait for delivery. */
-import { SHARE_HEADER } from "../apps";
-import { parseCacheControl } from "../cache-control";
-import { type HeaderMap, headerValue } from "../headers";
-import { TAG_HEADER } from "../tags";
+import { SHARE_HEADER } from "../api/apps";
+import { TAG_HEADER } from "../cache/tags";
+import { parseCacheControl } from "../http/cache-control";
+import { type HeaderMap, headerValue } from "../http/headers";
 import { type Edit, editHeaders } from "./edits";
 import type { Resolution } from "./resolution";
 

@@ -1,9 +1,9 @@
-import { SHARE_HEADER } from "../apps";
-import { isDashboardCookie } from "../cookies";
-import { type HeaderMap, HOP_BY_HOP, headerValue } from "../headers";
+import { SHARE_HEADER } from "../api/apps";
+import { isDashboardCookie } from "../http/cookies";
+import { type HeaderMap, HOP_BY_HOP, headerValue } from "../http/headers";
+import { encodeComponent, formatQuery, parseQuery } from "../http/url-text";
 import { satisfies } from "./conditions";
 import type { Operators, Transform } from "./route";
-import { encodeComponent, formatQuery, parseQuery } from "./url-text";
 
 /** One change to headers or to the query, with its captures filled in. */
 export interface Edit {

@@ -1,7 +1,13 @@
+import {
+  encodeComponent,
+  encodeUnsafe,
+  mergeQueries,
+  parseQuery,
+  splitTarget,
+} from "../http/url-text";
 import type { CompiledRoute } from "./compile-route";
 import type { Edit } from "./edits";
 import { type Bindings, expandHeader, expandText, expandUrl } from "./template";
-import { encodeComponent, encodeUnsafe, mergeQueries, parseQuery, splitTarget } from "./url-text";
 
 /** The changes that the matching routes have asked for so far. */
 export class Effects {

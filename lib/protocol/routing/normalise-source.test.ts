@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
+import { normalisePath } from "../http/url-text";
 import { matchPattern } from "../pattern/match";
 import { compileSource } from "./compile-source";
-import { normalisePath } from "./url-text";
 
 test.each([
   ["regex", "^/caf%c3%a9/(.*)$", "/caf%c3%a9/x", true],

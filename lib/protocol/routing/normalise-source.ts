@@ -1,6 +1,12 @@
 /** Patterns meet a request's path in its normal form (RFC 3986 §6.2.2), so their literal text is put in that form too. */
+
+import {
+  encodeComponent,
+  normaliseEscapes,
+  removeDotSegments,
+  respellAsFile,
+} from "../http/url-text";
 import { escapeRegex } from "./syntax";
-import { encodeComponent, normaliseEscapes, removeDotSegments, respellAsFile } from "./url-text";
 
 /** A class, a run of escapes with no quantifier, a character that a URL cannot hold, or any other pair with a backslash. */
 const TOKEN = /\[(?:\\.|[^\]\\])*\]|((?:\\?%[0-9a-fA-F]{2}(?![?*+{]))+)|\\?([^\x21-\x7e])|\\./gsu;

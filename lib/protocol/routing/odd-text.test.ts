@@ -3,11 +3,11 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { runs, soup } from "@/test/support/fuzz";
 import { rulesOf } from "@/test/support/rules";
-import { findFile } from "../static-files";
+import { formatQuery, normalisePath, parseQuery } from "../http/url-text";
 import { compileRoute, RouteError } from "./compile-route";
 import { resolve } from "./resolve";
 import { listDeploymentRoutes, listRules } from "./route-list";
-import { formatQuery, normalisePath, parseQuery } from "./url-text";
+import { findFile } from "./static-files";
 
 const PATH_PIECES = ["/", "/", "a", ".", "..", "%2e", "%2E%2e", "%2f", "%5C", "%0d%0a", "%", "%C3"];
 const visible = fc.string({ maxLength: 1 }).map((text) => text.trim());

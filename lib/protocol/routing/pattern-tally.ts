@@ -1,5 +1,5 @@
-import { formatCount } from "../counts";
 import { LIMITS } from "../limits";
+import { formatCount } from "../text/counts";
 import type { CompiledRoute } from "./compile-route";
 import { RouteError } from "./route-error";
 

@@ -1,4 +1,4 @@
-import { formatCount, plural } from "../counts";
+import { formatCount, plural } from "../text/counts";
 import type { Decider } from "./resolution";
 
 export interface ReplayExample {

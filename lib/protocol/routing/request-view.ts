@@ -1,8 +1,8 @@
-import { cookieValue } from "../cookies";
-import { decodeHeader, type HeaderMap, headerValue } from "../headers";
+import { cookieValue } from "../http/cookies";
+import { decodeHeader, type HeaderMap, headerValue } from "../http/headers";
+import { decodeLeniently, normalisePath, parseQuery, type QueryPair } from "../http/url-text";
 import type { Budget } from "../pattern/match";
 import type { Condition } from "./route";
-import { decodeLeniently, normalisePath, parseQuery, type QueryPair } from "./url-text";
 
 export interface RoutedRequest {
   method: string;

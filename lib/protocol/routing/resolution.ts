@@ -1,7 +1,7 @@
-import type { StaticFile } from "../static-files";
 import type { Edit } from "./edits";
 import type { Consulted } from "./request-view";
 import type { DeploymentRoutes, RouteList } from "./route-list";
+import type { StaticFile } from "./static-files";
 
 /** All that decides where one site's requests go. */
 export interface RoutingTable {

@@ -1,4 +1,6 @@
 /** The one routing engine. The edge, the rule tester, replay and the warnings all call `resolve`. */
+
+import { joinTarget, respellAsFile, splitTarget } from "../http/url-text";
 import { imageBasePath, isImageEndpoint } from "../images/source";
 import { BudgetExceeded } from "../pattern/match";
 import { findRedirect } from "../redirects/find-redirect";
@@ -9,7 +11,6 @@ import { RequestView, type RoutedRequest } from "./request-view";
 import type { Decider, Destination, Resolution, RoutingTable, Step } from "./resolution";
 import type { ListedRoute, RouteList } from "./route-list";
 import { type Bindings, UnsafeCapture } from "./template";
-import { joinTarget, respellAsFile, splitTarget } from "./url-text";
 
 /** Each pattern is linear in the text, but a long URL can meet thousands of them. */
 const STEPS_PER_REQUEST = 4_000_000;

@@ -1,5 +1,5 @@
-import { encodeHeader } from "../headers";
-import { decodeLeniently, encodeComponent, encodeUnsafe, PARENT_SEGMENT } from "./url-text";
+import { encodeHeader } from "../http/headers";
+import { decodeLeniently, encodeComponent, encodeUnsafe, PARENT_SEGMENT } from "../http/url-text";
 
 /** Text from the request. What came from the path is still percent-encoded. */
 export interface Capture {

@@ -1,6 +1,6 @@
-import type { Trace } from "../cache-status";
+import type { Trace } from "../cache/cache-status";
+import type { Environment } from "../log/sites";
 import type { Decider, Destination } from "../routing/resolution";
-import type { Environment } from "../sites";
 import type { Counts } from "./tally";
 
 /** Stands for a value that was sent and not recorded. */

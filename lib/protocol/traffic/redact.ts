@@ -1,8 +1,8 @@
 /** What of a request may be recorded. Nothing that could sign someone in, or single them out, is. */
 import ipaddr from "ipaddr.js";
-import { isAddress } from "../addresses";
-import { type HeaderMap, headerValue } from "../headers";
-import { decodeLeniently } from "../routing/url-text";
+import { isAddress } from "../http/addresses";
+import { type HeaderMap, headerValue } from "../http/headers";
+import { decodeLeniently } from "../http/url-text";
 import { HIDDEN } from "./logged-request";
 
 export const TARGET_CHARACTERS = 1024;

@@ -1,4 +1,4 @@
-import type { CacheResult, Reason } from "../reasons";
+import type { CacheResult, Reason } from "../cache/reasons";
 
 /** The upper bounds of the buckets for time to first byte. One more bucket holds the rest. */
 export const LATENCY_BOUNDS_MS = [

@@ -1,5 +1,5 @@
 /** What the API says of traffic, for the dashboard and the CLI alike. */
-import type { PurgeReceipt } from "../receipts";
+import type { PurgeReceipt } from "../api/receipts";
 import type { LoggedRequest } from "./logged-request";
 
 export interface RequestPage {

@@ -1,6 +1,6 @@
 import { fieldError, type SelvedgeError } from "../errors";
-import { decodeFileText } from "../file-text";
-import { parseJsonText } from "../json-text";
+import { decodeFileText } from "../text/file-text";
+import { parseJsonText } from "../text/json-text";
 
 const MAX_CONFIG_CHARACTERS = 1_000_000;
 

@@ -10,7 +10,7 @@ import { startEdge } from "@/lib/edge/server";
 import { RegionTier } from "@/lib/edge/tiers/region-tier";
 import { openFileStores } from "@/lib/net/file-store";
 import { openRedis, redisReady } from "@/lib/net/redis";
-import { redisNames } from "@/lib/protocol/cluster";
+import { redisNames } from "@/lib/protocol/rpc/cluster";
 import { certificate } from "@/test/support/certificate";
 import { rulesOf } from "@/test/support/rules";
 import { deployment, EDGE_OPTIONS, PROJECT } from "@/test/support/site";

@@ -3,10 +3,10 @@ import type { Invocation } from "@/lib/cli/invocation";
 import type { Success } from "@/lib/cli/outcome";
 import { listing } from "@/lib/cli/output";
 import { projectPath } from "@/lib/cli/select-project";
-import { plural } from "@/lib/protocol/counts";
-import { COPY_LAYER_NAMES, describeAmount, INCOMPLETE } from "@/lib/protocol/survey/copies";
-import { describeLoad, type PurgeReach } from "@/lib/protocol/survey/purge-reach";
-import { isHashedTag } from "@/lib/protocol/tags";
+import { isHashedTag } from "@/lib/protocol/cache/tags";
+import { COPY_LAYER_NAMES, describeAmount, INCOMPLETE } from "@/lib/protocol/rpc/copies";
+import { describeLoad, type PurgeReach } from "@/lib/protocol/rpc/purge-reach";
+import { plural } from "@/lib/protocol/text/counts";
 
 export const DRY_RUN_OPTION: [string, string] = [
   "--dry-run",

@@ -2,9 +2,9 @@ import { ApiClient } from "@/lib/cli/api-client";
 import type { CommandSpec } from "@/lib/cli/invocation";
 import { listing } from "@/lib/cli/output";
 import { projectPath } from "@/lib/cli/select-project";
-import { plural } from "@/lib/protocol/counts";
-import { describeAmount, INCOMPLETE } from "@/lib/protocol/survey/copies";
-import type { CachePage } from "@/lib/protocol/survey/stored-urls";
+import { describeAmount, INCOMPLETE } from "@/lib/protocol/rpc/copies";
+import type { CachePage } from "@/lib/protocol/rpc/stored-urls";
+import { plural } from "@/lib/protocol/text/counts";
 
 export const listCommand: CommandSpec = {
   path: "cache list",

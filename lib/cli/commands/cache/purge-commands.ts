@@ -3,7 +3,7 @@ import type { CommandSpec, Invocation } from "@/lib/cli/invocation";
 import { CliError, type Success } from "@/lib/cli/outcome";
 import { table } from "@/lib/cli/output";
 import { projectPath } from "@/lib/cli/select-project";
-import type { PurgeMode, PurgeReceipt } from "@/lib/protocol/receipts";
+import type { PurgeMode, PurgeReceipt } from "@/lib/protocol/api/receipts";
 import { DRY_RUN_OPTION, dryRun } from "./dry-run";
 import { readWarmTerms, WARM_OPTIONS, warmAndWait } from "./warm";
 

@@ -3,8 +3,8 @@ import type { ApiClient } from "@/lib/cli/api-client";
 import type { CommandSpec, Invocation } from "@/lib/cli/invocation";
 import { CliError } from "@/lib/cli/outcome";
 import { showProgress } from "@/lib/cli/output";
-import { describeWarming, type ErrandProgress } from "@/lib/protocol/errands";
 import { LIMITS } from "@/lib/protocol/limits";
+import { describeWarming, type ErrandProgress } from "@/lib/protocol/rpc/jobs";
 
 const POLL_MS = 250;
 

@@ -1,7 +1,7 @@
 import { type CommandSpec, FORMAT_OPTION, type Invocation } from "@/lib/cli/invocation";
 import { CliError } from "@/lib/cli/outcome";
 import { listing } from "@/lib/cli/output";
-import { plural } from "@/lib/protocol/counts";
+import { plural } from "@/lib/protocol/text/counts";
 import { at, MarketplaceApi } from "./marketplace-api";
 import { METADATA_OPTION, readPairs, requireKnown, typedSettings } from "./settings";
 import type { Listing, Plan, Product } from "./shapes";

@@ -2,7 +2,7 @@ import { quote } from "@/lib/cli/command-line";
 import { type CommandSpec, FORMAT_OPTION } from "@/lib/cli/invocation";
 import { CliError } from "@/lib/cli/outcome";
 import { showProgress } from "@/lib/cli/output";
-import { bySection, type CheckReport, describeCounts } from "@/lib/protocol/check-report";
+import { bySection, type CheckReport, describeCounts } from "@/lib/protocol/api/check-report";
 import { at, MarketplaceApi } from "./marketplace-api";
 import { ownNeed } from "./provider-commands";
 import { METADATA_OPTION, readPairs } from "./settings";

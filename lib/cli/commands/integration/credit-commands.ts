@@ -2,7 +2,7 @@ import { randomUUID } from "node:crypto";
 import { type CommandSpec, FORMAT_OPTION, type Invocation } from "@/lib/cli/invocation";
 import { CliError } from "@/lib/cli/outcome";
 import { listing } from "@/lib/cli/output";
-import { plural } from "@/lib/protocol/counts";
+import { plural } from "@/lib/protocol/text/counts";
 import {
   at,
   dollars,

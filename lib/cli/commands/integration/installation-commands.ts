@@ -3,7 +3,7 @@ import { type CommandSpec, FORMAT_OPTION } from "@/lib/cli/invocation";
 import { CliError } from "@/lib/cli/outcome";
 import { listing } from "@/lib/cli/output";
 import { linkedProject } from "@/lib/cli/select-project";
-import { plural } from "@/lib/protocol/counts";
+import { plural } from "@/lib/protocol/text/counts";
 import { at, installedNeed, MarketplaceApi } from "./marketplace-api";
 import type { Installation } from "./shapes";
 

@@ -2,7 +2,7 @@ import { follow } from "@/lib/cli/follow";
 import { type CommandSpec, FORMAT_OPTION, type Invocation } from "@/lib/cli/invocation";
 import { CliError, type Success } from "@/lib/cli/outcome";
 import { listing } from "@/lib/cli/output";
-import { plural } from "@/lib/protocol/counts";
+import { plural } from "@/lib/protocol/text/counts";
 import { at, MarketplaceApi } from "./marketplace-api";
 import { ownNeed } from "./provider-commands";
 

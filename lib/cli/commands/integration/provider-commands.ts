@@ -5,8 +5,8 @@ import { complainOf } from "@/lib/cli/file-problem";
 import { type CommandSpec, FORMAT_OPTION, type Invocation } from "@/lib/cli/invocation";
 import { CliError } from "@/lib/cli/outcome";
 import { listing, table } from "@/lib/cli/output";
-import { plural } from "@/lib/protocol/counts";
-import { decodeFileText } from "@/lib/protocol/file-text";
+import { plural } from "@/lib/protocol/text/counts";
+import { decodeFileText } from "@/lib/protocol/text/file-text";
 import { at, MarketplaceApi } from "./marketplace-api";
 import { readPairs } from "./settings";
 import type { Installation, Listing } from "./shapes";
@@ -52,7 +52,7 @@ interface Manifest {
 
 /** A misspelt member is refused, since the integration would otherwise lack it without a word. */
 async function readManifest(invocation: Invocation, name: string): Promise<Manifest> {
-  const { parseJsonText } = await import("@/lib/protocol/json-text");
+  const { parseJsonText } = await import("@/lib/protocol/text/json-text");
   const complain = complainOf(name);
   const bytes = await readFile(resolve(invocation.text("cwd") ?? ".", name)).catch(
     cannotRead(name),

@@ -1,7 +1,7 @@
 import { quote } from "@/lib/cli/command-line";
 import type { CommandSpec, Invocation } from "@/lib/cli/invocation";
 import { CliError } from "@/lib/cli/outcome";
-import { readSetting } from "@/lib/protocol/read-setting";
+import { readSetting } from "@/lib/protocol/text/read-setting";
 import type { SettingsSchema } from "./shapes";
 
 export const METADATA_OPTION: NonNullable<CommandSpec["options"]>[number] = [

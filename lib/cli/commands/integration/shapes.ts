@@ -1,5 +1,5 @@
 /** As much of the API's answers as the commands read. Their JSON results hold the whole. */
-import type { SettingType } from "@/lib/protocol/read-setting";
+import type { SettingType } from "@/lib/protocol/text/read-setting";
 
 export interface SettingsSchema {
   properties: Record<string, SettingType & { default?: unknown }>;

@@ -1,6 +1,6 @@
 import { type CommandSpec, FORMAT_OPTION } from "@/lib/cli/invocation";
 import { CliError } from "@/lib/cli/outcome";
-import { plural } from "@/lib/protocol/counts";
+import { plural } from "@/lib/protocol/text/counts";
 import { at, MarketplaceApi, resourceNeed } from "./marketplace-api";
 import type { Listing, Resource } from "./shapes";
 

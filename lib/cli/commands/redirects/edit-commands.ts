@@ -1,10 +1,10 @@
 import type { CommandSpec, Invocation } from "@/lib/cli/invocation";
 import { CliError } from "@/lib/cli/outcome";
-import { plural } from "@/lib/protocol/counts";
 import { errorMessage } from "@/lib/protocol/errors";
 import { parseRedirect } from "@/lib/protocol/redirects/parse-redirect";
 import type { Redirect } from "@/lib/protocol/redirects/redirect";
 import type { RedirectsPage, RedirectsVersion } from "@/lib/protocol/redirects/views";
+import { plural } from "@/lib/protocol/text/counts";
 import {
   connect,
   findVersion,

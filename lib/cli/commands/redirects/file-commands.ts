@@ -5,12 +5,12 @@ import type { CommandSpec, Invocation } from "@/lib/cli/invocation";
 import { CliError } from "@/lib/cli/outcome";
 import { showProgress } from "@/lib/cli/output";
 import { saveDownload } from "@/lib/cli/save-download";
-import { plural } from "@/lib/protocol/counts";
 import {
   EXPORT_FORMATS,
   type ImportSummary,
   type RedirectsVersion,
 } from "@/lib/protocol/redirects/views";
+import { plural } from "@/lib/protocol/text/counts";
 import {
   connect,
   findVersion,

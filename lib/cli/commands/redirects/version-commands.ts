@@ -1,8 +1,8 @@
 import type { CommandSpec, Invocation } from "@/lib/cli/invocation";
 import { CliError, type Success } from "@/lib/cli/outcome";
 import { table } from "@/lib/cli/output";
-import { plural } from "@/lib/protocol/counts";
 import type { RedirectsPage, RedirectsVersion } from "@/lib/protocol/redirects/views";
+import { plural } from "@/lib/protocol/text/counts";
 import {
   type Connection,
   connect,

@@ -1,9 +1,9 @@
 import type { CommandSpec } from "@/lib/cli/invocation";
 import { table } from "@/lib/cli/output";
-import { plural } from "@/lib/protocol/counts";
 import { describeActions, describeConditions } from "@/lib/protocol/routing/describe";
 import { describeDestination } from "@/lib/protocol/routing/describe-destination";
 import type { Destination, Step } from "@/lib/protocol/routing/resolution";
+import { plural } from "@/lib/protocol/text/counts";
 import { needRule } from "./edit-commands";
 import { RulesApi, ruleLines } from "./rules-api";
 

@@ -1,8 +1,8 @@
 import type { CommandSpec, Invocation } from "@/lib/cli/invocation";
 import { CliError, type Success } from "@/lib/cli/outcome";
 import { table } from "@/lib/cli/output";
-import { plural } from "@/lib/protocol/counts";
 import { describeReplay } from "@/lib/protocol/routing/replay";
+import { plural } from "@/lib/protocol/text/counts";
 import { RulesApi, ruleLines, type Version } from "./rules-api";
 
 type Action = "promote" | "restore" | "discard";

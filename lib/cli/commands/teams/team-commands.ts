@@ -3,7 +3,7 @@ import { quote } from "@/lib/cli/command-line";
 import { type CommandSpec, FORMAT_OPTION, type Invocation } from "@/lib/cli/invocation";
 import { CliError } from "@/lib/cli/outcome";
 import { listing } from "@/lib/cli/output";
-import { plural } from "@/lib/protocol/counts";
+import { plural } from "@/lib/protocol/text/counts";
 import { currentTeam, findTeam, openTeam, type Team, toTeam, type VercelTeam } from "./teams-api";
 
 async function readTeams(api: ApiClient): Promise<Team[]> {

@@ -8,9 +8,9 @@ import { audit } from "@/lib/control/base/audit";
 import type { Actor, ServiceSettings, Services } from "@/lib/control/base/context";
 import { hashSecret } from "@/lib/control/base/ids";
 import { parseInput } from "@/lib/control/base/parse-input";
-import { CLIENT_ADDRESS_HEADER } from "@/lib/protocol/api";
-import { DASHBOARD_COOKIE_PREFIX } from "@/lib/protocol/cookies";
+import { CLIENT_ADDRESS_HEADER } from "@/lib/protocol/api/headers";
 import { SelvedgeError } from "@/lib/protocol/errors";
+import { DASHBOARD_COOKIE_PREFIX } from "@/lib/protocol/http/cookies";
 import { contextOf, type Visitor } from "./accounts";
 import { limitGuesses } from "./limit-guesses";
 

@@ -1,6 +1,6 @@
 import type { Acknowledgement, Services } from "@/lib/control/base/context";
 import type { Transaction } from "@/lib/control/base/db/client";
-import type { Change, NumberedChange } from "@/lib/protocol/changes";
+import type { Change, NumberedChange } from "@/lib/protocol/log/changes";
 
 export const COUNTER = { id: 1 };
 

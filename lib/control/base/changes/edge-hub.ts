@@ -7,10 +7,10 @@ import type {
   MessageFromEdge,
   MessageToEdge,
   NumberedChange,
-} from "@/lib/protocol/changes";
-import type { NodeDescription } from "@/lib/protocol/cluster";
-import type { CallMessage, ReplyMessage } from "@/lib/protocol/edge-calls";
-import type { Answer, QueryKind, Question } from "@/lib/protocol/edge-queries";
+} from "@/lib/protocol/log/changes";
+import type { NodeDescription } from "@/lib/protocol/rpc/cluster";
+import type { CallMessage, ReplyMessage } from "@/lib/protocol/rpc/edge-calls";
+import type { Answer, QueryKind, Question } from "@/lib/protocol/rpc/edge-queries";
 import { readChanges, readHead } from "./change-log";
 import { OrderedFeed } from "./ordered-feed";
 

@@ -1,7 +1,7 @@
 import type { Transaction } from "@/lib/control/base/db/client";
-import type { NumberedPurge, PurgeOrder } from "@/lib/protocol/changes";
+import { EVERY_TAG } from "@/lib/protocol/cache/tags";
 import { TAGGED_IMAGE } from "@/lib/protocol/images/source";
-import { EVERY_TAG } from "@/lib/protocol/tags";
+import type { NumberedPurge, PurgeOrder } from "@/lib/protocol/log/changes";
 
 /** For each project, of purges by tag and again of the others. A typical purge counts for 150. */
 const REMEMBERED_CHARACTERS = 1_000_000;

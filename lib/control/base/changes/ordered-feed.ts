@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Database } from "@/lib/control/base/db/client";
-import type { NumberedChange } from "@/lib/protocol/changes";
+import type { NumberedChange } from "@/lib/protocol/log/changes";
 import { readRange } from "./change-log";
 
 /** Past either of these the gap is left to the edges, which ask for a replay. */

@@ -2,7 +2,7 @@ import { z } from "zod";
 import type { Context } from "@/lib/control/base/context";
 import { csvText } from "@/lib/control/base/csv-text";
 import { parseInput } from "@/lib/control/base/parse-input";
-import type { ActivityEvent } from "@/lib/protocol/activity";
+import type { ActivityEvent } from "@/lib/protocol/api/activity";
 import { activityFilters, readEvents, selectActivity } from "./list-activity";
 
 const BATCH = 1000;

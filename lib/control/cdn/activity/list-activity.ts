@@ -5,7 +5,7 @@ import type { Prisma } from "@/lib/control/base/db/generated/client";
 import { type Page, pageInput, toPage } from "@/lib/control/base/pagination";
 import { parseInput } from "@/lib/control/base/parse-input";
 import { requireProject } from "@/lib/control/cdn/projects/access";
-import type { ActivityEvent } from "@/lib/protocol/activity";
+import type { ActivityEvent } from "@/lib/protocol/api/activity";
 import { summarize } from "./summarize";
 
 const PAGE_SIZE = 50;

@@ -3,14 +3,14 @@ import { parseInput } from "@/lib/control/base/parse-input";
 import { commitPurge } from "@/lib/control/cdn/cache/purge-cache";
 import { purgeInput } from "@/lib/control/cdn/cache/purge-input";
 import { storeReport } from "@/lib/control/cdn/traffic/store-report";
+import { isSelvedgeError } from "@/lib/protocol/errors";
 import type {
   CallKind,
   CallMessage,
   CallReply,
   CallRequest,
   ReplyMessage,
-} from "@/lib/protocol/edge-calls";
-import { isSelvedgeError } from "@/lib/protocol/errors";
+} from "@/lib/protocol/rpc/edge-calls";
 import { readDataPurges } from "./data-purges";
 
 /** An app may purge many times a second, so its purges go in the history but not in the activity log. */

@@ -6,7 +6,7 @@ import {
   projectInput,
   requireProject,
 } from "@/lib/control/cdn/projects/access";
-import { APP_ENVIRONMENTS, type AppEnvironment } from "@/lib/protocol/apps";
+import { APP_ENVIRONMENTS, type AppEnvironment } from "@/lib/protocol/api/apps";
 import { fieldError, SelvedgeError } from "@/lib/protocol/errors";
 import { appPermissions } from "./permissions";
 

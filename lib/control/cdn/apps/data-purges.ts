@@ -1,8 +1,8 @@
 import { readHead } from "@/lib/control/base/changes/change-log";
 import type { Database } from "@/lib/control/base/db/client";
-import { type DataPurges, isSameLog } from "@/lib/protocol/apps";
-import type { CallRequest } from "@/lib/protocol/edge-calls";
-import { EVERY_TAG } from "@/lib/protocol/tags";
+import { type DataPurges, isSameLog } from "@/lib/protocol/api/apps";
+import { EVERY_TAG } from "@/lib/protocol/cache/tags";
+import type { CallRequest } from "@/lib/protocol/rpc/edge-calls";
 
 const LISTED_PURGES = 1000;
 

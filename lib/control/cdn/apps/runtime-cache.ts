@@ -14,7 +14,7 @@ import {
   noUsage,
   type RuntimeUsage,
   type Usage,
-} from "@/lib/protocol/runtime-cache";
+} from "@/lib/protocol/rpc/runtime-cache";
 import { appInput, checkRegion, requireAppAccess } from "./app-access";
 
 export const runtimeUsageInput = z.object({

@@ -1,7 +1,7 @@
 import type { Services } from "@/lib/control/base/context";
-import type { Answer, QueryKind, Question } from "@/lib/protocol/edge-queries";
 import { SelvedgeError } from "@/lib/protocol/errors";
-import { SURVEY_MS } from "@/lib/protocol/survey/copies";
+import { SURVEY_MS } from "@/lib/protocol/rpc/copies";
+import type { Answer, QueryKind, Question } from "@/lib/protocol/rpc/edge-queries";
 
 const TRAVEL_MS = 2000;
 

@@ -3,14 +3,14 @@ import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
 import { projectInput, requireProject } from "@/lib/control/cdn/projects/access";
 import { LIMITS } from "@/lib/protocol/limits";
-import { environmentSchema } from "@/lib/protocol/sites";
-import { addAmounts } from "@/lib/protocol/survey/copies";
+import { environmentSchema } from "@/lib/protocol/log/sites";
+import { addAmounts } from "@/lib/protocol/rpc/copies";
 import {
   addStoredUrl,
   type CachePage,
   firstUrls,
   type StoredUrl,
-} from "@/lib/protocol/survey/stored-urls";
+} from "@/lib/protocol/rpc/stored-urls";
 import { askEdges, heardFromAll } from "./ask-edges";
 
 const MAX_LISTED = 100;

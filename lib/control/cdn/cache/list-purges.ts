@@ -3,7 +3,7 @@ import type { Context } from "@/lib/control/base/context";
 import { type Page, pageInput, toPage } from "@/lib/control/base/pagination";
 import { parseInput } from "@/lib/control/base/parse-input";
 import { projectInput, requireProject } from "@/lib/control/cdn/projects/access";
-import type { PurgeReceipt } from "@/lib/protocol/receipts";
+import type { PurgeReceipt } from "@/lib/protocol/api/receipts";
 import { toReceipt } from "./receipt";
 
 export const listPurgesInput = z.object({ ...projectInput, ...pageInput });

@@ -1,11 +1,11 @@
 import { z } from "zod";
 import { hashSecret } from "@/lib/control/base/ids";
 import { projectInput } from "@/lib/control/cdn/projects/access";
-import { layerSchema } from "@/lib/protocol/changes";
+import { fitsIn, splitTags, tagProblem, withHashes } from "@/lib/protocol/cache/tags";
 import { LIMITS } from "@/lib/protocol/limits";
-import { environmentSchema } from "@/lib/protocol/sites";
-import type { PurgeScope } from "@/lib/protocol/survey/purge-reach";
-import { fitsIn, splitTags, tagProblem, withHashes } from "@/lib/protocol/tags";
+import { layerSchema } from "@/lib/protocol/log/changes";
+import { environmentSchema } from "@/lib/protocol/log/sites";
+import type { PurgeScope } from "@/lib/protocol/rpc/purge-reach";
 
 const tag = z.string().superRefine((text, context) => {
   const problem = tagProblem(text);

@@ -4,7 +4,7 @@ import { edgeTags } from "@/lib/adapters/next/edge-tags";
 import { tagHeaders } from "@/lib/adapters/tag-headers";
 import { readDataPurges } from "@/lib/control/cdn/apps/data-purges";
 import { appCredential } from "@/lib/net/app-credential";
-import { encodeHeader } from "@/lib/protocol/headers";
+import { encodeHeader } from "@/lib/protocol/http/headers";
 import { startControlPlane } from "@/test/support/control-plane";
 import { page } from "@/test/support/origin";
 import { cacheClient } from "@/test/support/runtime-cache";

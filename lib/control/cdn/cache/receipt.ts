@@ -1,7 +1,7 @@
 import { z } from "zod";
 import type { Edges } from "@/lib/control/base/context";
 import type { Purge } from "@/lib/control/base/db/generated/client";
-import type { PurgeReceipt, RegionReceipt } from "@/lib/protocol/receipts";
+import type { PurgeReceipt, RegionReceipt } from "@/lib/protocol/api/receipts";
 
 const acknowledgementsSchema = z.array(
   z.object({ region: z.string(), durationMs: z.number().nullable() }),

@@ -2,7 +2,7 @@ import { COUNTER } from "@/lib/control/base/changes/commit-changes";
 import type { Acknowledgement } from "@/lib/control/base/context";
 import { type Database, isDatabaseLost } from "@/lib/control/base/db/client";
 import type { Purge } from "@/lib/control/base/db/generated/client";
-import type { Change } from "@/lib/protocol/changes";
+import type { Change } from "@/lib/protocol/log/changes";
 
 /** A purge as the history, the change log and the activity log take it. */
 export interface PurgeRecord {

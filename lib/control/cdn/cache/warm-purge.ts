@@ -4,9 +4,9 @@ import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
 import { wholeNumber } from "@/lib/control/base/schemas";
 import { projectInput, requireProject } from "@/lib/control/cdn/projects/access";
-import { type ErrandProgress, mergeProgress } from "@/lib/protocol/errands";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { LIMITS } from "@/lib/protocol/limits";
+import { type ErrandProgress, mergeProgress } from "@/lib/protocol/rpc/jobs";
 import { askEdges } from "./ask-edges";
 import { toReceipt } from "./receipt";
 

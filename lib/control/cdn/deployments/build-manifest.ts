@@ -1,7 +1,7 @@
 import { posix } from "node:path";
 import { contentType } from "mime-types";
 import { SelvedgeError } from "@/lib/protocol/errors";
-import type { Manifest } from "@/lib/protocol/static-files";
+import type { Manifest } from "@/lib/protocol/routing/static-files";
 import type { ListedFile } from "./file-list";
 
 function isPlainPath(path: string): boolean {

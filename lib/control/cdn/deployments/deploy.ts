@@ -4,7 +4,7 @@ import type { Context } from "@/lib/control/base/context";
 import { type Page, pageInput, toPage } from "@/lib/control/base/pagination";
 import { parseInput } from "@/lib/control/base/parse-input";
 import { refuseProtections } from "@/lib/control/cdn/projects/refuse-protections";
-import { environmentSchema } from "@/lib/protocol/sites";
+import { environmentSchema } from "@/lib/protocol/log/sites";
 import { lockProject, projectInput, requireProject } from "../projects/access";
 import { BULKY_COLUMNS, type Deployment, findDeployment, toDeployment } from "./deployment";
 import { insertDeployment } from "./insert-deployment";

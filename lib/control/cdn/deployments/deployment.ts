@@ -2,7 +2,7 @@ import type { ServiceSettings } from "@/lib/control/base/context";
 import type { Transaction } from "@/lib/control/base/db/client";
 import type { Deployment as DeploymentRow } from "@/lib/control/base/db/generated/client";
 import { SelvedgeError } from "@/lib/protocol/errors";
-import type { Environment } from "@/lib/protocol/sites";
+import type { Environment } from "@/lib/protocol/log/sites";
 import { siteUrl } from "./hostnames";
 
 export interface Deployment {

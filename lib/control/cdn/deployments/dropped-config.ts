@@ -1,5 +1,5 @@
 import type { Deployment } from "@/lib/control/base/db/generated/client";
-import { plural } from "@/lib/protocol/counts";
+import { plural } from "@/lib/protocol/text/counts";
 import { parseConfig } from "@/lib/protocol/vercel-json/parse-json";
 import type { Config } from "@/lib/protocol/vercel-json/schema";
 

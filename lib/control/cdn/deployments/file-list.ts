@@ -2,8 +2,8 @@ import { readFile } from "node:fs/promises";
 import { z } from "zod";
 import type { Services } from "@/lib/control/base/context";
 import { SelvedgeError } from "@/lib/protocol/errors";
-import { hasMoreValues } from "@/lib/protocol/json-size";
 import { LIMITS } from "@/lib/protocol/limits";
+import { hasMoreValues } from "@/lib/protocol/text/json-size";
 import { claimFiles, hashInput } from "./uploads";
 
 const MAX_PATH_CHARACTERS = 1024;

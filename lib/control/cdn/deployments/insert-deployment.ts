@@ -6,7 +6,7 @@ import type { Prisma } from "@/lib/control/base/db/generated/client";
 import { newId, randomLabel } from "@/lib/control/base/ids";
 import { deploymentChange, projectChange } from "@/lib/control/cdn/edge-config";
 import { defaultOriginHost, originHostWarning } from "@/lib/control/cdn/projects/origin-host";
-import type { Environment } from "@/lib/protocol/sites";
+import type { Environment } from "@/lib/protocol/log/sites";
 import { type Deployment, toDeployment } from "./deployment";
 import { droppedConfigWarning } from "./dropped-config";
 import { localHostname } from "./hostnames";

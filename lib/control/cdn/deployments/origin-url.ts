@@ -1,8 +1,8 @@
 import { z } from "zod";
 import { ADDRESS_REFUSED, allowedAddresses } from "@/lib/net/dialler";
-import type { DialPolicy } from "@/lib/protocol/addresses";
 import { errorCode, errorMessage, fieldError } from "@/lib/protocol/errors";
-import { parseOriginUrl } from "@/lib/protocol/origin-url";
+import type { DialPolicy } from "@/lib/protocol/http/addresses";
+import { parseOriginUrl } from "@/lib/protocol/http/origin-url";
 
 export const originUrlInput = z
   .string({ error: "Enter the origin's URL." })

@@ -1,7 +1,7 @@
 import { readFile } from "node:fs/promises";
 import { z } from "zod";
 import type { Services } from "@/lib/control/base/context";
-import { refuseBuildOutput } from "@/lib/protocol/build-output";
+import { refuseBuildOutput } from "@/lib/protocol/api/build-output";
 import { fieldError } from "@/lib/protocol/errors";
 import { readVercelJson } from "@/lib/protocol/vercel-json/read-vercel-json";
 import { buildManifest } from "./build-manifest";

@@ -1,7 +1,7 @@
 import { readFile } from "node:fs/promises";
 import type { Services } from "@/lib/control/base/context";
 import type { Transaction } from "@/lib/control/base/db/client";
-import type { Manifest } from "@/lib/protocol/static-files";
+import type { Manifest } from "@/lib/protocol/routing/static-files";
 import { lockProject, type ProjectAccess } from "../projects/access";
 import { markUndeployed } from "./uploads";
 

@@ -1,7 +1,7 @@
 import { ByteReader } from "@/lib/control/base/byte-reader";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { LIMITS } from "@/lib/protocol/limits";
-import { SIZE_PREFIX_BYTES } from "@/lib/protocol/static-files";
+import { SIZE_PREFIX_BYTES } from "@/lib/protocol/routing/static-files";
 
 function cutShort(): SelvedgeError {
   return new SelvedgeError("bad_request", "The upload ended in the middle of a file.");

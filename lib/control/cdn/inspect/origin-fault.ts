@@ -5,9 +5,9 @@ import { parseInput } from "@/lib/control/base/parse-input";
 import { wholeNumber } from "@/lib/control/base/schemas";
 import { askEdges } from "@/lib/control/cdn/cache/ask-edges";
 import { projectInput, requireProject } from "@/lib/control/cdn/projects/access";
-import type { Question } from "@/lib/protocol/edge-queries";
 import { LIMITS } from "@/lib/protocol/limits";
-import { FAULT_STATUSES, type OriginFault } from "@/lib/protocol/origin-fault";
+import type { Question } from "@/lib/protocol/rpc/edge-queries";
+import { FAULT_STATUSES, type OriginFault } from "@/lib/protocol/rpc/origin-fault";
 import { simulationInput } from "./simulate-traffic";
 
 export const setFaultInput = z

@@ -7,12 +7,12 @@ import {
   MUST_LOG_HEADER,
   TRACE_HEADER,
   type Trace,
-} from "@/lib/protocol/cache-status";
+} from "@/lib/protocol/cache/cache-status";
+import { isEventStream } from "@/lib/protocol/cache/response-policy";
 import { errorMessage } from "@/lib/protocol/errors";
-import { headerValue } from "@/lib/protocol/headers";
+import { headerValue } from "@/lib/protocol/http/headers";
 import { LIMITS } from "@/lib/protocol/limits";
-import { REGION_HEADER } from "@/lib/protocol/regions";
-import { isEventStream } from "@/lib/protocol/response-policy";
+import { REGION_HEADER } from "@/lib/protocol/regions/regions";
 
 const TIMEOUT_MS = 30_000;
 const PREVIEW_BYTES = 16 * 1024;

@@ -8,16 +8,16 @@ import { findDeployment } from "@/lib/control/cdn/deployments/deployment";
 import { siteUrl } from "@/lib/control/cdn/deployments/hostnames";
 import { projectInput, requireProject } from "@/lib/control/cdn/projects/access";
 import { loadProject } from "@/lib/control/cdn/projects/read-projects";
-import { continentOf } from "@/lib/protocol/countries";
+import { SelvedgeError } from "@/lib/protocol/errors";
+import { LIMITS } from "@/lib/protocol/limits";
+import { continentOf } from "@/lib/protocol/regions/countries";
 import {
   type ErrandPlan,
   type ErrandProgress,
   type ErrandRequest,
   mergeProgress,
   SIMULATION,
-} from "@/lib/protocol/errands";
-import { SelvedgeError } from "@/lib/protocol/errors";
-import { LIMITS } from "@/lib/protocol/limits";
+} from "@/lib/protocol/rpc/jobs";
 import { toTarget } from "./send-request";
 
 const MAX_CHOICES = 20;

@@ -10,7 +10,7 @@ import { isReservedHostname, localHostname } from "@/lib/control/cdn/deployments
 import { insertDeployment } from "@/lib/control/cdn/deployments/insert-deployment";
 import { originUrlInput, requireDiallable } from "@/lib/control/cdn/deployments/origin-url";
 import { projectChange } from "@/lib/control/cdn/edge-config";
-import { cacheProfileSchema, originHostSchema } from "@/lib/protocol/sites";
+import { cacheProfileSchema, originHostSchema } from "@/lib/protocol/log/sites";
 import type { ProjectAccess } from "./access";
 import { explainTakenName, projectNameInput } from "./project-name";
 import { loadProject, type Project } from "./read-projects";

@@ -1,6 +1,6 @@
 import { parse } from "tldts";
 import type { ServiceSettings } from "@/lib/control/base/context";
-import type { OriginHost } from "@/lib/protocol/sites";
+import type { OriginHost } from "@/lib/protocol/log/sites";
 
 /**
  * Whether the origin's own name may be what selects the site, as at a hosting platform or a virtual

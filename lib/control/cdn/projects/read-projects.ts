@@ -11,7 +11,7 @@ import {
   toDeployment,
 } from "@/lib/control/cdn/deployments/deployment";
 import { siteUrl } from "@/lib/control/cdn/deployments/hostnames";
-import type { CacheProfile, OriginHost } from "@/lib/protocol/sites";
+import type { CacheProfile, OriginHost } from "@/lib/protocol/log/sites";
 import { projectScopeInput, requireProject } from "./access";
 import { defaultOriginHost } from "./origin-host";
 

@@ -3,7 +3,7 @@ import type { Live } from "@/lib/control/base/changes/commit-changes";
 import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
 import { fieldError } from "@/lib/protocol/errors";
-import { cacheProfileSchema, originHostSchema } from "@/lib/protocol/sites";
+import { cacheProfileSchema, originHostSchema } from "@/lib/protocol/log/sites";
 import { projectInput, requireProject } from "./access";
 import { changeProject } from "./change-project";
 import { explainTakenName, projectNameInput } from "./project-name";

@@ -1,5 +1,6 @@
 /** Finds trouble by sending made-up requests through the engine, so it can miss a case but never invents a loop. */
 import { setImmediate as breathe } from "node:timers/promises";
+import { splitTarget } from "@/lib/protocol/http/url-text";
 import { sampleMatches } from "@/lib/protocol/pattern/samples";
 import type { CompiledCondition } from "@/lib/protocol/routing/conditions";
 import { isSame } from "@/lib/protocol/routing/diff";
@@ -8,7 +9,6 @@ import { RequestView, type RoutedRequest } from "@/lib/protocol/routing/request-
 import type { Decider, RoutingTable } from "@/lib/protocol/routing/resolution";
 import { resolve } from "@/lib/protocol/routing/resolve";
 import type { ListedRoute } from "@/lib/protocol/routing/route-list";
-import { splitTarget } from "@/lib/protocol/routing/url-text";
 import type { ProjectRouting } from "./load-table";
 import { sampleRequest } from "./sample-requests";
 

@@ -3,8 +3,8 @@ import { deploymentChange, projectChange } from "@/lib/control/cdn/edge-config";
 import { readRedirectsConfigs } from "@/lib/control/cdn/redirects/edge-config";
 import { loadDeploymentTable, projectTable } from "@/lib/net/routing-tables";
 import { SelvedgeError } from "@/lib/protocol/errors";
+import type { Environment } from "@/lib/protocol/log/sites";
 import type { RoutingTable } from "@/lib/protocol/routing/resolution";
-import type { Environment } from "@/lib/protocol/sites";
 import { currentVersions } from "./versions";
 
 const NO_DEPLOYMENT = { manifest: null, routes: [], redirectTable: null };

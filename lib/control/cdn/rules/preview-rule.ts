@@ -2,12 +2,12 @@ import { z } from "zod";
 import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
 import { projectInput, requireProject } from "@/lib/control/cdn/projects/access";
+import { encodeUnsafe } from "@/lib/protocol/http/url-text";
 import { LIMITS } from "@/lib/protocol/limits";
 import { sampleMatches } from "@/lib/protocol/pattern/samples";
 import type { Destination, Step } from "@/lib/protocol/routing/resolution";
 import { resolve } from "@/lib/protocol/routing/resolve";
 import { listDeploymentRoutes, listRules } from "@/lib/protocol/routing/route-list";
-import { encodeUnsafe } from "@/lib/protocol/routing/url-text";
 import { ruleInput, toRule } from "./rule-input";
 import { sampleRequest } from "./sample-requests";
 

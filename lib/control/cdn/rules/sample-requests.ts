@@ -1,14 +1,14 @@
-import type { HeaderMap } from "@/lib/protocol/headers";
-import { sampleMatches } from "@/lib/protocol/pattern/samples";
-import type { CompiledRoute } from "@/lib/protocol/routing/compile-route";
-import type { CompiledCondition } from "@/lib/protocol/routing/conditions";
-import type { RoutedRequest } from "@/lib/protocol/routing/request-view";
+import type { HeaderMap } from "@/lib/protocol/http/headers";
 import {
   encodeComponent,
   joinTarget,
   mergeQueries,
   splitTarget,
-} from "@/lib/protocol/routing/url-text";
+} from "@/lib/protocol/http/url-text";
+import { sampleMatches } from "@/lib/protocol/pattern/samples";
+import type { CompiledRoute } from "@/lib/protocol/routing/compile-route";
+import type { CompiledCondition } from "@/lib/protocol/routing/conditions";
+import type { RoutedRequest } from "@/lib/protocol/routing/request-view";
 
 function sampleValue({ program, operators = {} }: CompiledCondition): string {
   if (program) return sampleMatches(program, 1)[0] ?? "";

@@ -2,7 +2,7 @@ import { z } from "zod";
 import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
 import { projectInput, requireProject } from "@/lib/control/cdn/projects/access";
-import { BYPASS_REASONS, type Reason, UNSTORED_REASONS } from "@/lib/protocol/reasons";
+import { BYPASS_REASONS, type Reason, UNSTORED_REASONS } from "@/lib/protocol/cache/reasons";
 import type { Counts } from "@/lib/protocol/traffic/tally";
 
 /** How far a project has come towards its first HIT and its first purge. */

@@ -1,6 +1,6 @@
 import type { Database } from "@/lib/control/base/db/client";
 import { summarize } from "@/lib/control/cdn/activity/summarize";
-import type { Environment } from "@/lib/protocol/sites";
+import type { Environment } from "@/lib/protocol/log/sites";
 
 /** Of purges, and as many of the rest. An app may purge many times a second. */
 const MAX_MARKERS = 200;

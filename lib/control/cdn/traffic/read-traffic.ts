@@ -2,7 +2,7 @@ import { z } from "zod";
 import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
 import { projectInput, requireProject } from "@/lib/control/cdn/projects/access";
-import { environmentSchema } from "@/lib/protocol/sites";
+import { environmentSchema } from "@/lib/protocol/log/sites";
 import { type Counts, Tally } from "@/lib/protocol/traffic/tally";
 import { type Marker, readMarkers } from "./read-markers";
 import { startOf } from "./roll-up";

@@ -5,7 +5,7 @@ import { failureResponse } from "@/lib/control/http/failure";
 import { parseJson, readText, requireObject } from "@/lib/control/http/read-json";
 import { identifyToken } from "@/lib/control/marketplace/identity/installation-tokens";
 import type { ProviderContext } from "@/lib/control/marketplace/inbound/context";
-import { bearerToken } from "@/lib/protocol/api";
+import { bearerToken } from "@/lib/protocol/api/headers";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { logInbound } from "./log-inbound";
 

@@ -1,5 +1,5 @@
 import { randomUUID } from "node:crypto";
-import { VERCEL_ISSUER } from "@/lib/protocol/vercel-urls";
+import { VERCEL_ISSUER } from "@/lib/protocol/api/vercel-urls";
 import { CALLS } from "../client/calls";
 import type { Metadata } from "../contract/metadata-schema";
 import type { Plan } from "../contract/objects";

@@ -2,7 +2,7 @@ import { z } from "zod";
 import { audit } from "@/lib/control/base/audit";
 import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
-import { type CheckReport, countResults } from "@/lib/protocol/check-report";
+import { type CheckReport, countResults } from "@/lib/protocol/api/check-report";
 import { fieldError } from "@/lib/protocol/errors";
 import { type Metadata, type MetadataSchema, metadataInput } from "../contract/metadata-schema";
 import type { Plan } from "../contract/objects";

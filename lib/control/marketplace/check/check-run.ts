@@ -1,5 +1,5 @@
 import type { Services } from "@/lib/control/base/context";
-import type { Finding, Result } from "@/lib/protocol/check-report";
+import type { Finding, Result } from "@/lib/protocol/api/check-report";
 import { attempt } from "../client/attempt";
 import { type CallOptions, type Exchange, exchange } from "../client/call-provider";
 import type { Call } from "../client/calls";

@@ -1,4 +1,4 @@
-import { readSetting } from "@/lib/protocol/read-setting";
+import { readSetting } from "@/lib/protocol/text/read-setting";
 import { checkMetadata } from "../contract/check-metadata";
 import {
   type Metadata,

@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { parseStorable } from "@/lib/control/base/parse-input";
 import { type ErrorCode, errorMessage, SelvedgeError } from "@/lib/protocol/errors";
-import { hasMoreValues } from "@/lib/protocol/json-size";
+import { hasMoreValues } from "@/lib/protocol/text/json-size";
 import { maskBody, maskText } from "../log/mask";
 import type { Call } from "./calls";
 import { isSuccess, type Received } from "./send";

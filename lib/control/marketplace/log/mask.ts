@@ -1,5 +1,5 @@
-import { hasMoreValues } from "@/lib/protocol/json-size";
 import { LIMITS } from "@/lib/protocol/limits";
+import { hasMoreValues } from "@/lib/protocol/text/json-size";
 
 export const MASK = "••••••••";
 const MAX_CHARACTERS = 16_384;

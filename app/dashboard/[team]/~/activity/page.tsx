@@ -11,7 +11,7 @@ import { refusal } from "@/lib/control/accounts/teams/permissions";
 import { getTeam } from "@/lib/control/accounts/teams/read-teams";
 import { listActivity, listActivityFacets } from "@/lib/control/cdn/activity/list-activity";
 import { load } from "@/lib/control/http/load-page";
-import { parseDurationMs } from "@/lib/protocol/units";
+import { parseDurationMs } from "@/lib/protocol/text/units";
 
 export const metadata = { title: "Activity" };
 

@@ -2,8 +2,8 @@ import { Agent, request } from "undici";
 import { z } from "zod";
 import type { ServiceSettings } from "@/lib/control/base/context";
 import { guardedConnector } from "@/lib/net/dialler";
-import type { DialPolicy } from "@/lib/protocol/addresses";
 import { errorMessage, SelvedgeError } from "@/lib/protocol/errors";
+import type { DialPolicy } from "@/lib/protocol/http/addresses";
 import type { Draft } from "@/lib/protocol/routing/draft";
 import { draftSchema } from "./draft-schema";
 

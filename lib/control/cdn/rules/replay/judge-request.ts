@@ -1,4 +1,4 @@
-import type { HeaderMap } from "@/lib/protocol/headers";
+import type { HeaderMap } from "@/lib/protocol/http/headers";
 import type { ReplayExample } from "@/lib/protocol/routing/replay";
 import type { RoutedRequest } from "@/lib/protocol/routing/request-view";
 import type { Decider, Resolution } from "@/lib/protocol/routing/resolution";

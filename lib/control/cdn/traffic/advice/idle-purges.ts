@@ -1,8 +1,8 @@
 import type { Services } from "@/lib/control/base/context";
 import { purgeReach } from "@/lib/control/cdn/cache/preview-purge";
-import { layerSchema } from "@/lib/protocol/changes";
-import type { Environment } from "@/lib/protocol/sites";
-import { EVERY_TAG } from "@/lib/protocol/tags";
+import { EVERY_TAG } from "@/lib/protocol/cache/tags";
+import { layerSchema } from "@/lib/protocol/log/changes";
+import type { Environment } from "@/lib/protocol/log/sites";
 import type { LoggedRequest } from "@/lib/protocol/traffic/logged-request";
 import type { Advice } from "@/lib/protocol/traffic/views";
 import { examplesOf, someOf } from "./evidence";

@@ -1,5 +1,5 @@
 /** Telling the output of a build, which holds server code and its secrets, from a site's public files. */
-import { SelvedgeError } from "./errors";
+import { SelvedgeError } from "../errors";
 
 interface Kind {
   name: string;

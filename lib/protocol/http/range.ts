@@ -1,5 +1,5 @@
 import parseRange from "range-parser";
-import { type HeaderMap, headerValue } from "@/lib/protocol/headers";
+import { type HeaderMap, headerValue } from "./headers";
 
 /** A status, and for 206 the first and last byte to send. */
 export type Selection = { status: 200 | 416 } | { status: 206; start: number; end: number };

@@ -1,9 +1,9 @@
 import { z } from "zod";
-import { APP_ENVIRONMENTS } from "./apps";
-import type { CallMessage, ReplyMessage } from "./edge-calls";
-import type { AnswerMessage, QueryMessage } from "./edge-queries";
-import { type RedirectsConfig, redirectsConfigSchema } from "./redirects/config";
-import { type RulesConfig, rulesConfigSchema } from "./routing/route";
+import { APP_ENVIRONMENTS } from "../api/apps";
+import { type RedirectsConfig, redirectsConfigSchema } from "../redirects/config";
+import { type RulesConfig, rulesConfigSchema } from "../routing/route";
+import type { CallMessage, ReplyMessage } from "../rpc/edge-calls";
+import type { AnswerMessage, QueryMessage } from "../rpc/edge-queries";
 import {
   type DeploymentConfig,
   deploymentConfigSchema,

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { headerSoup, runs } from "@/test/support/fuzz";
-import { selectRange } from "./select-range";
+import { selectRange } from "./range";
 
 const select = (range, bytes) => selectRange({ method: "GET", headers: { range } }, {}, bytes);
 const place = fc.oneof(fc.nat(12), fc.constant(2 ** 53));

@@ -1,9 +1,9 @@
 /** What a request may ask of an RFC 9111 shared cache. */
-import { type Directives, parseCacheControl } from "../cache-control";
-import { isNotModified as matchesValidators } from "../conditional";
-import { type HeaderMap, headerTokens, headerValue } from "../headers";
-import type { BypassReason } from "../reasons";
-import { NO_WISHES, type RequestFacts, unanswerable, type Wishes } from "../request-policy";
+import { type Directives, parseCacheControl } from "../http/cache-control";
+import { isNotModified as matchesValidators } from "../http/conditional";
+import { type HeaderMap, headerTokens, headerValue } from "../http/headers";
+import type { BypassReason } from "./reasons";
+import { NO_WISHES, type RequestFacts, unanswerable, type Wishes } from "./request-policy";
 
 type Settings = { allowCacheBypass: boolean };
 

@@ -1,6 +1,7 @@
 /** What an app and the edge say to each other. The preload bundles this, so it imports only types. */
-import type { Layer } from "./changes";
-import type { HeaderMap } from "./headers";
+
+import type { HeaderMap } from "../http/headers";
+import type { Layer } from "../log/changes";
 
 /** `development` is a developer's machine. It has a Runtime Cache, and no deployments. */
 export const APP_ENVIRONMENTS = ["production", "preview", "development"] as const;

@@ -1,7 +1,7 @@
-import type { AppScope, DataPosition, DataPurges } from "./apps";
-import type { PurgeOrder } from "./changes";
-import type { ErrorCode } from "./errors";
-import type { TrafficReport } from "./traffic/logged-request";
+import type { AppScope, DataPosition, DataPurges } from "../api/apps";
+import type { ErrorCode } from "../errors";
+import type { PurgeOrder } from "../log/changes";
+import type { TrafficReport } from "../traffic/logged-request";
 
 /** What an edge can ask of the control plane. For an app's call, it has checked the credential. */
 interface EdgeCalls {

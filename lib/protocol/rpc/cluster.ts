@@ -1,5 +1,5 @@
 /** What control planes and edges say to each other through Redis, around the messages of `changes.ts`. */
-import type { LogPosition, MessageFromEdge, MessageToEdge, Snapshot } from "./changes";
+import type { LogPosition, MessageFromEdge, MessageToEdge, Snapshot } from "../log/changes";
 
 export const REGION_NAME = /^[a-z][a-z0-9-]{0,19}$/;
 export const REGION_NAME_RULE = "a short lower-case name, such as fra1";

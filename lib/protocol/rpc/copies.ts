@@ -1,5 +1,5 @@
-import type { AppEnvironment } from "../apps";
-import { plural } from "../counts";
+import type { AppEnvironment } from "../api/apps";
+import { plural } from "../text/counts";
 
 export const COPY_LAYER_NAMES = {
   cdn: "CDN",

@@ -1,9 +1,9 @@
-import { MIDDLEWARE_HEADER, SHARE_HEADER } from "./apps";
-import { type Directives, parseCacheControl, withoutDirectives } from "./cache-control";
-import { isDashboardCookie } from "./cookies";
+import { MIDDLEWARE_HEADER, SHARE_HEADER } from "../api/apps";
+import { type Directives, parseCacheControl, withoutDirectives } from "../http/cache-control";
+import { isDashboardCookie } from "../http/cookies";
+import { endToEndHeaders, type HeaderMap, headerTokens, headerValue } from "../http/headers";
+import { LIMITS } from "../limits";
 import type { Lifetime } from "./freshness";
-import { endToEndHeaders, type HeaderMap, headerTokens, headerValue } from "./headers";
-import { LIMITS } from "./limits";
 import type { UnstoredReason } from "./reasons";
 import { TAG_HEADER } from "./tags";
 

@@ -1,5 +1,5 @@
-import { decodeHeader, type HeaderMap, headerValue } from "./headers";
-import { LIMITS } from "./limits";
+import { decodeHeader, type HeaderMap, headerValue } from "../http/headers";
+import { LIMITS } from "../limits";
 
 export const TAG_HEADER = "vercel-cache-tag";
 

@@ -1,6 +1,6 @@
 /** An errand is a list of requests that an edge sends to itself, to warm its cache or to simulate visitors. */
-import type { CacheResult } from "./reasons";
-import type { PurgeScope } from "./survey/purge-reach";
+import type { CacheResult } from "../cache/reasons";
+import type { PurgeScope } from "./purge-reach";
 
 /** The name of a project's one simulation. A warming goes by the id of its purge. */
 export const SIMULATION = "simulation";

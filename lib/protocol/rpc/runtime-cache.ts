@@ -1,4 +1,4 @@
-import type { AppScope } from "./apps";
+import type { AppScope } from "../api/apps";
 
 /** The hub adds this to each question. By it, the edges that share a shelf agree which is to list it. */
 export interface Round {

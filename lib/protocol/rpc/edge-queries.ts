@@ -1,15 +1,15 @@
-import type { ErrandId, ErrandPlan, ErrandProgress, WarmOrder } from "./errands";
-import type { SourceVariants } from "./images/variants";
+import type { SourceVariants } from "../images/variants";
+import type { Environment } from "../log/sites";
+import type { ErrandId, ErrandPlan, ErrandProgress, WarmOrder } from "./jobs";
 import type { OriginFault } from "./origin-fault";
+import type { PurgeReach, ReachQuestion } from "./purge-reach";
 import type {
   InspectedEntry,
   RuntimeEntryId,
   RuntimeUsage,
   RuntimeUsageQuestion,
 } from "./runtime-cache";
-import type { Environment } from "./sites";
-import type { PurgeReach, ReachQuestion } from "./survey/purge-reach";
-import type { BrowseQuestion, StoredUrls } from "./survey/stored-urls";
+import type { BrowseQuestion, StoredUrls } from "./stored-urls";
 
 export interface EdgeStatusReport {
   /** The last change that it has applied. */

@@ -1,5 +1,5 @@
-import type { Layer, PurgeOrder } from "./changes";
-import type { Environment } from "./sites";
+import type { Layer, PurgeOrder } from "../log/changes";
+import type { Environment } from "../log/sites";
 
 export type PurgeMode = "invalidate" | "delete";
 

@@ -6,10 +6,10 @@ import {
   parseTree,
   printParseErrorCode,
 } from "jsonc-parser";
+import { LIMITS } from "../limits";
 import { formatCount } from "./counts";
 import { type Complain, lineAt } from "./file-text";
 import { hasMoreValues } from "./json-size";
-import { LIMITS } from "./limits";
 
 type JsonPath = readonly (string | number)[];
 

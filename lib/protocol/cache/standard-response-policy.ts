@@ -1,9 +1,11 @@
 /** What an RFC 9111 shared cache stores, and for how long. */
-import { type Directives, parseCacheControl } from "../cache-control";
-import { coversError } from "../freshness";
-import { type HeaderMap, headerTokens, headerValue } from "../headers";
+import { type Directives, parseCacheControl } from "../http/cache-control";
+import { type HeaderMap, headerTokens, headerValue } from "../http/headers";
+import { parseHttpDate } from "../http/http-date";
+import { parseTargetedField } from "../http/targeted-field";
 import { LIMITS } from "../limits";
-import type { UnstoredReason } from "../reasons";
+import { coversError } from "./freshness";
+import type { UnstoredReason } from "./reasons";
 import {
   type Circumstances,
   type ControlHeader,
@@ -13,9 +15,7 @@ import {
   type StorageDecision,
   seconds,
   TARGETED_HEADERS,
-} from "../response-policy";
-import { parseHttpDate } from "./http-date";
-import { parseTargetedField } from "./targeted-field";
+} from "./response-policy";
 
 /** RFC 9110 §15.1, less 206. */
 const HEURISTIC_STATUSES = new Set([200, 203, 204, 300, 301, 308, 404, 405, 410, 414, 501]);

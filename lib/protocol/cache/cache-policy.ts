@@ -1,5 +1,6 @@
-import { isNotModified } from "./conditional";
-import type { HeaderMap } from "./headers";
+import { isNotModified } from "../http/conditional";
+import type { HeaderMap } from "../http/headers";
+import type { CacheProfile, ProjectConfig } from "../log/sites";
 import type { BypassReason } from "./reasons";
 import { bypassReason, NO_WISHES, type RequestFacts, type Wishes } from "./request-policy";
 import {
@@ -8,9 +9,8 @@ import {
   storageDecision,
   visitorHeaders,
 } from "./response-policy";
-import type { CacheProfile, ProjectConfig } from "./sites";
-import * as standardRequest from "./standard/request-policy";
-import * as standardResponse from "./standard/response-policy";
+import * as standardRequest from "./standard-request-policy";
+import * as standardResponse from "./standard-response-policy";
 
 type Settings = Pick<ProjectConfig, "allowCacheBypass">;
 

@@ -1,5 +1,5 @@
-import { cookieValue } from "./cookies";
-import { type HeaderMap, headerValue } from "./headers";
+import { cookieValue } from "../http/cookies";
+import { type HeaderMap, headerValue } from "../http/headers";
 import type { BypassReason } from "./reasons";
 import type { StorageTerms } from "./response-policy";
 

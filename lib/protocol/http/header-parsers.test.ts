@@ -3,15 +3,15 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { variantKey } from "@/lib/edge/cache-key";
 import { headerSoup, runs } from "@/test/support/fuzz";
+import { cachePolicy } from "../cache/cache-policy";
+import { responseTags } from "../cache/tags";
+import { LIMITS } from "../limits";
 import { parseCacheControl, withoutDirectives } from "./cache-control";
-import { cachePolicy } from "./cache-policy";
 import { chooseEncoding } from "./compression";
 import { cookieValue, withoutDashboardCookies } from "./cookies";
 import { decodeHeader, encodeHeader } from "./headers";
-import { LIMITS } from "./limits";
-import { parseHttpDate } from "./standard/http-date";
-import { parseTargetedField } from "./standard/targeted-field";
-import { responseTags } from "./tags";
+import { parseHttpDate } from "./http-date";
+import { parseTargetedField } from "./targeted-field";
 
 const NOW_MS = Date.UTC(2030, 0);
 const FETCH = {

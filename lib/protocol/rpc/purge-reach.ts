@@ -1,6 +1,6 @@
-import type { PurgeOrder } from "../changes";
-import { formatCount, plural } from "../counts";
-import type { PurgeMode } from "../receipts";
+import type { PurgeMode } from "../api/receipts";
+import type { PurgeOrder } from "../log/changes";
+import { formatCount, plural } from "../text/counts";
 import { type Amount, addAmounts, type CopyLayer } from "./copies";
 
 const SAMPLE_URLS = 5;

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
-import { parseHttpDate } from "./http-date";
-import { storageDecision } from "./response-policy";
+import { parseHttpDate } from "../http/http-date";
+import { storageDecision } from "./standard-response-policy";
 
 const NOW = Date.UTC(2030, 0, 1);
 const at = (seconds) => new Date(NOW + seconds * 1000).toUTCString();

@@ -1,4 +1,4 @@
-import type { Directives } from "../cache-control";
+import type { Directives } from "./cache-control";
 
 // The grammar of a dictionary in RFC 8941 §3.2.
 const KEY = "[a-z*][a-z0-9_.*-]*";

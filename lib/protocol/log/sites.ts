@@ -1,6 +1,6 @@
 import { z } from "zod";
-import { imagesSchema } from "./images/config";
-import { deploymentRouteSchema } from "./routing/route";
+import { imagesSchema } from "../images/config";
+import { deploymentRouteSchema } from "../routing/route";
 
 export const environmentSchema = z.enum(["production", "preview"]);
 export type Environment = z.infer<typeof environmentSchema>;
