@@ -3,7 +3,7 @@ import type { LocalConfig } from "@/lib/cli/deploy/read-config";
 import type { Invocation } from "@/lib/cli/invocation";
 import { CliError } from "@/lib/cli/outcome";
 import type { ServiceSettings } from "@/lib/control/base/context";
-import type { EdgeOptions } from "@/lib/edge/options";
+import type { EdgeOptions } from "@/lib/edge/model/options";
 import { isAddress, isAddressRange, isLoopback, unbracket } from "@/lib/protocol/http/addresses";
 import { parseOriginUrl } from "@/lib/protocol/http/origin-url";
 import { CACHE_PROFILES, type CacheProfile } from "@/lib/protocol/log/sites";

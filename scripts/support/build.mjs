@@ -23,7 +23,7 @@ const INPUTS = [
  */
 export const bundle = {
   absWorkingDir: root,
-  entryPoints: { cli: "lib/host/commands/main.ts", edge: "lib/edge/main.ts" },
+  entryPoints: { cli: "lib/host/commands/main.ts", edge: "lib/edge/server/main.ts" },
   outdir: "dist",
   bundle: true,
   splitting: true,

@@ -3,7 +3,7 @@ import { subscribe, unsubscribe } from "node:diagnostics_channel";
 import { once } from "node:events";
 import net from "node:net";
 import { expect, onTestFinished, test } from "vitest";
-import { originError } from "@/lib/edge/edge-error";
+import { originError } from "@/lib/edge/model/edge-error";
 import { LIMITS } from "@/lib/protocol/limits";
 import { page } from "@/test/support/origin";
 import { startSecureSite } from "@/test/support/secure-site";

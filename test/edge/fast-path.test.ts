@@ -1,6 +1,6 @@
 import { once } from "node:events";
 import { expect, test } from "vitest";
-import { BARRING_FIELDS, DECIDING_FIELDS } from "@/lib/edge/fast/read-head";
+import { BARRING_FIELDS, DECIDING_FIELDS } from "@/lib/edge/pipeline/fast/read-head";
 import { cachePolicy } from "@/lib/protocol/cache/cache-policy";
 import { chooseEncoding } from "@/lib/protocol/http/compression";
 import { ask, LAST, RULE_SETS, startFastSite } from "../support/fast-site";

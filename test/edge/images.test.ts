@@ -3,7 +3,7 @@ import { readdirSync, rmSync, statSync, truncateSync } from "node:fs";
 import { join } from "node:path";
 import sharp from "sharp";
 import { expect, onTestFinished, test, vi } from "vitest";
-import { ImageStore } from "@/lib/edge/images/image-store";
+import { ImageStore } from "@/lib/edge/features/images/image-store";
 import { LIMITS } from "@/lib/protocol/limits";
 import { startImageSite } from "../support/image-site";
 import { page, startOrigin } from "../support/origin";

@@ -1,6 +1,6 @@
 import pino from "pino";
 import { expect, onTestFinished, test } from "vitest";
-import { startEdge } from "@/lib/edge/server";
+import { startEdge } from "@/lib/edge/server/server";
 import { send } from "../support/http";
 import { page } from "../support/origin";
 import { EDGE_OPTIONS, startSite } from "../support/site";

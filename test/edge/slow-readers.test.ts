@@ -3,7 +3,7 @@ import { subscribe, unsubscribe } from "node:diagnostics_channel";
 import { once } from "node:events";
 import http2 from "node:http2";
 import { expect, onTestFinished, test, vi } from "vitest";
-import { SLICE_BYTES } from "@/lib/edge/body-memory";
+import { SLICE_BYTES } from "@/lib/edge/budgets/body-memory";
 import { read } from "@/test/support/http";
 import { page } from "@/test/support/origin";
 import { startSecureSite } from "@/test/support/secure-site";

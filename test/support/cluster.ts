@@ -5,7 +5,7 @@ import { onTestFinished } from "vitest";
 import { newId } from "@/lib/control/base/ids";
 import { answerCall } from "@/lib/control/cdn/apps/answer-call";
 import { purgeCache } from "@/lib/control/cdn/cache/purge-cache";
-import { startMember } from "@/lib/edge/cluster/start-member";
+import { startMember } from "@/lib/edge/server/start-member";
 import { ClusterHub } from "@/lib/host/cluster/cluster-hub";
 import { ControlBus } from "@/lib/host/cluster/control-bus";
 import { serveFiles } from "@/lib/host/cluster/serve-files";

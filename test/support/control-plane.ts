@@ -10,7 +10,7 @@ import { openPostgres } from "@/lib/control/base/db/open-postgres";
 import { newId, randomLabel } from "@/lib/control/base/ids";
 import { answerCall } from "@/lib/control/cdn/apps/answer-call";
 import { createProject } from "@/lib/control/cdn/projects/create-project";
-import { startEdge } from "@/lib/edge/server";
+import { startEdge } from "@/lib/edge/server/server";
 import { openFileStores } from "@/lib/net/file-store";
 import { send } from "./http";
 import { startOrigin } from "./origin";

@@ -2,7 +2,7 @@ import { subscribe, unsubscribe } from "node:diagnostics_channel";
 import { Agent } from "node:http";
 import pino from "pino";
 import { expect, onTestFinished } from "vitest";
-import { startEdge } from "@/lib/edge/server";
+import { startEdge } from "@/lib/edge/server/server";
 import { open, send } from "./http";
 import { startOrigin } from "./origin";
 

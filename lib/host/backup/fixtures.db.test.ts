@@ -3,7 +3,7 @@ import { expect, onTestFinished, test, vi } from "vitest";
 import { EdgeHub } from "@/lib/control/base/changes/edge-hub";
 import { deriveKeys, findRootKey } from "@/lib/control/base/keys";
 import { provideServices } from "@/lib/control/base/services";
-import { startEdge } from "@/lib/edge/server";
+import { startEdge } from "@/lib/edge/server/server";
 import { openDatabase } from "@/lib/host/data/storage";
 import { openFileStores } from "@/lib/net/file-store";
 import { readAnswer, readVisit } from "@/test/fixtures/answers";

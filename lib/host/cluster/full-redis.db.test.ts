@@ -2,7 +2,7 @@ import { describe, expect, onTestFinished, test } from "vitest";
 import { readRuntimeUsage } from "@/lib/control/cdn/apps/runtime-cache";
 import { createProject } from "@/lib/control/cdn/projects/create-project";
 import { readTraffic } from "@/lib/control/cdn/traffic/read-traffic";
-import { EdgeBus } from "@/lib/edge/cluster/edge-bus";
+import { EdgeBus } from "@/lib/edge/features/cluster/edge-bus";
 import { startCluster } from "@/test/support/cluster";
 import { page } from "@/test/support/origin";
 

@@ -3,7 +3,7 @@ import type { Invocation } from "@/lib/cli/invocation";
 import { CliError, type Success } from "@/lib/cli/outcome";
 import { table } from "@/lib/cli/output";
 import { readSaved } from "@/lib/cli/saved-settings";
-import { startMember } from "@/lib/edge/cluster/start-member";
+import { startMember } from "@/lib/edge/server/start-member";
 import { createLogger } from "@/lib/net/logger";
 import { logStrayOutput } from "@/lib/net/stray-output";
 import { REGION_NAME, REGION_NAME_RULE } from "@/lib/protocol/rpc/cluster";

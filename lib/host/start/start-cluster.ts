@@ -2,7 +2,7 @@ import type { Logger } from "pino";
 import type { Database } from "@/lib/control/base/db/client";
 import { openPool } from "@/lib/control/base/db/open-postgres";
 import type { Transact } from "@/lib/control/base/db/sql";
-import type { MemberSettings } from "@/lib/edge/cluster/member";
+import type { MemberSettings } from "@/lib/edge/features/cluster/member";
 import { ClusterHub } from "@/lib/host/cluster/cluster-hub";
 import { ControlBus } from "@/lib/host/cluster/control-bus";
 import { readClusterId, registerControlPlane, registerNode } from "@/lib/host/cluster/registry";

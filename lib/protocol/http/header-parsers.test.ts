@@ -1,7 +1,7 @@
 /** Each reader of a header against a model of its grammar, and against text that follows none. */
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { variantKey } from "@/lib/edge/cache-key";
+import { variantKey } from "@/lib/edge/cache/cache-key";
 import { headerSoup, runs } from "@/test/support/fuzz";
 import { cachePolicy } from "../cache/cache-policy";
 import { responseTags } from "../cache/tags";

@@ -3,7 +3,7 @@ import { advanceClock } from "@/lib/control/cdn/clock";
 import { createDeployment } from "@/lib/control/cdn/deployments/deploy";
 import { getProject } from "@/lib/control/cdn/projects/read-projects";
 import { updateProject } from "@/lib/control/cdn/projects/update-project";
-import { Follower } from "@/lib/edge/follower";
+import { Follower } from "@/lib/edge/state/follower";
 import { startControlPlane } from "@/test/support/control-plane";
 import { deferred } from "@/test/support/http";
 import { page } from "@/test/support/origin";

@@ -1,6 +1,6 @@
 import { expect, onTestFinished, test } from "vitest";
 import { readSimulatedTraffic, simulateTraffic } from "@/lib/control/cdn/inspect/simulate-traffic";
-import { startEdge } from "@/lib/edge/server";
+import { startEdge } from "@/lib/edge/server/server";
 import { startControlPlane } from "@/test/support/control-plane";
 import { send } from "@/test/support/http";
 import { page } from "@/test/support/origin";

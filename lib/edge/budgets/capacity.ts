@@ -1,0 +1,52 @@
+/** How much of each thing an edge has to share out. `docs/limits.md` gives users the same sums. */
+import { LIMITS } from "@/lib/protocol/limits";
+import type { EdgeOptions } from "../model/options";
+
+const MB = 1024 * 1024;
+/** For listeners, logs, Redis, other nodes, and files that are open for a moment. */
+const RESERVED_DESCRIPTORS = 100;
+/** About what a connection to an origin holds. */
+const FETCH_BYTES = 32 * 1024;
+
+export interface Capacity {
+  /** For bodies that are in memory and not in the cache. */
+  bodyBytes: number;
+  /** For visitors' connections and the requests on them. */
+  connectionBytes: number;
+  connections: number;
+  /** Connections to origins, and files that are being streamed. */
+  fetches: number;
+  /** Misses that are compressed as they arrive. Each takes about 2.5 MB. */
+  compressions: number;
+  memoBytes: number;
+  /** What the whole process stays under, with the garbage that all of these leave. */
+  residentBytes: number;
+}
+
+export function capacityOf({
+  cacheBytes,
+  connectionBytes: given,
+  descriptors = Infinity,
+}: EdgeOptions): Capacity {
+  const usual = 20 * MB + cacheBytes / 4;
+  const connectionBytes = given ?? usual;
+  const usable = Math.max(descriptors - RESERVED_DESCRIPTORS, descriptors / 2);
+  return {
+    bodyBytes: 40 * MB + cacheBytes / 8,
+    connectionBytes,
+    connections: Math.floor(usable * 0.6),
+    fetches: Math.floor(Math.min(usable * 0.4, connectionBytes / FETCH_BYTES)),
+    compressions: Math.min(4 + Math.floor(cacheBytes / (16 * MB)), LIMITS.compressionsStreaming),
+    memoBytes: Math.max(8 * MB, cacheBytes / 8),
+    residentBytes: 1.5 * (cacheBytes + Math.max(0, connectionBytes - usual)) + 250 * MB,
+  };
+}
+
+/** How many files and sockets this process may have open, where the system says. */
+export function descriptorLimit(): number | undefined {
+  // A report would otherwise look up the name of every peer.
+  const report = Object.assign(process.report, { excludeNetwork: true }).getReport();
+  const limit = (report as { userLimits?: { open_files?: { soft: unknown } } }).userLimits
+    ?.open_files?.soft;
+  return typeof limit === "number" ? limit : undefined;
+}

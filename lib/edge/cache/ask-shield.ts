@@ -1,0 +1,113 @@
+import { pipeline, type Readable, Transform } from "node:stream";
+import type { Dispatcher } from "undici";
+import { nodeAuthorization } from "@/lib/net/cluster-key";
+import { errorMessage } from "@/lib/protocol/errors";
+import type { Cancellation } from "../model/cancellation";
+import { EdgeError, projectOverloaded } from "../model/edge-error";
+import { logContext } from "../model/log";
+import type { Exchange } from "../model/request";
+import type { Shield } from "./choose-shield";
+import {
+  NODE_HEADER,
+  routedPart,
+  SHIELD_PATH,
+  type ShieldAnswer,
+  type ShieldQuestion,
+} from "./shield-wire";
+import type { Tiered } from "./tiered";
+
+/** A shield says at once that it has the question, or as soon as it has caught up. */
+const ACCEPT_WAIT_MS = 3000;
+const NEWLINE = 0x0a;
+
+function splitFirstLine(source: Readable, waitMs: number): Promise<[string, Readable]> {
+  return new Promise((resolve, reject) => {
+    let start: Buffer[] | undefined = [];
+    const rest = new Transform({
+      transform(chunk: Buffer, _encoding, done) {
+        if (!start) return done(null, chunk);
+        const end = chunk.indexOf(NEWLINE);
+        start.push(end === -1 ? chunk : chunk.subarray(0, end));
+        if (end === -1) return done();
+        clearTimeout(timer);
+        resolve([Buffer.concat(start).toString(), rest]);
+        start = undefined;
+        done(null, chunk.subarray(end + 1));
+      },
+    });
+    const timer = setTimeout(() => rest.destroy(new Error("no answer in time")), waitMs);
+    pipeline(source, rest, (error) => {
+      clearTimeout(timer);
+      reject(error ?? new Error("an empty answer"));
+    });
+  });
+}
+
+async function askNode(
+  exchange: Exchange,
+  agent: Dispatcher,
+  { url, regionName }: { url: string; regionName: string },
+  asker: Cancellation,
+): Promise<Tiered> {
+  const { edge, state, site, note } = exchange;
+  const question: ShieldQuestion = {
+    position: { epoch: state.epoch, sequence: state.sequence },
+    regionName,
+    deploymentHost: site.deployment.hostname,
+    askedHost: (note.site ?? site).deployment.hostname,
+    asked: note.asked,
+    profile: site.policy.profile,
+    owners: site.owners,
+    routed: routedPart(exchange),
+  };
+  const json = JSON.stringify(question);
+  if (!edge.fetches.take(site.project.id)) throw projectOverloaded("connections to origins");
+  const giveBack = () => edge.fetches.giveBack(site.project.id);
+  const aborter = new AbortController();
+  asker.onCancel(() => aborter.abort());
+  const asking = agent.request({
+    signal: aborter.signal,
+    origin: url,
+    path: SHIELD_PATH,
+    method: "POST",
+    headers: { [NODE_HEADER]: nodeAuthorization(edge.options.sealingKey, json) },
+    body: json,
+    headersTimeout: ACCEPT_WAIT_MS,
+    bodyTimeout: 0,
+  });
+  asking.then(({ body }) => body.once("close", giveBack), giveBack);
+  const { statusCode, body: stream } = await asking;
+  if (statusCode !== 200) {
+    await stream.dump();
+    throw new Error(`status ${statusCode}`);
+  }
+  const [line, body] = await splitFirstLine(stream, edge.options.originTimeoutMs + ACCEPT_WAIT_MS);
+  const answer: ShieldAnswer = JSON.parse(line);
+  if ("error" in answer) {
+    body.resume();
+    throw new EdgeError(answer.error.code, answer.error.message, { cause: `the shield at ${url}` });
+  }
+  const { status, headers, ...rest } = answer;
+  return { ...rest, response: { status, headers, body } };
+}
+
+/** Rejects with an `EdgeError` if the origin failed, and gives nothing if the shield did. */
+export async function askShield(
+  exchange: Exchange,
+  shield: Shield,
+  asker: Cancellation,
+): Promise<Tiered | undefined> {
+  const { edge } = exchange;
+  if ("region" in shield) {
+    const { region } = shield;
+    return edge.actAsShield({ ...exchange, region, regionName: region.name }, asker);
+  }
+  try {
+    return edge.cluster && (await askNode(exchange, edge.cluster.agent, shield, asker));
+  } catch (error) {
+    if (error instanceof EdgeError || asker.isCancelled) throw error;
+    const details = { ...logContext(exchange), shield: shield.url, cause: errorMessage(error) };
+    edge.log.warn(details, "The shield did not answer, so the origin was asked");
+    return undefined;
+  }
+}

@@ -1,0 +1,43 @@
+import { APP_PATH } from "@/lib/protocol/api/apps";
+import type { HeaderMap } from "@/lib/protocol/http/headers";
+import type { LogPosition } from "@/lib/protocol/log/changes";
+import type { EdgeError } from "../model/edge-error";
+import type { Exchange } from "../model/request";
+import type { Site } from "../model/sites";
+import type { Note } from "../pipeline/note";
+import type { Tiered } from "./tiered";
+
+export const SHIELD_PATH = `${APP_PATH}shield`;
+/** Not `Authorization`, which would make the request look like a visitor's with credentials. */
+export const NODE_HEADER = "x-selvedge-node";
+
+/** The outcome of routing travels, since the visitor's place or address may have decided it. */
+export function routedPart(exchange: Exchange) {
+  const { destination, origin, target, scope, edits, cacheable } = exchange;
+  const { scheme, host, publicTarget, method, headers, hasBody } = exchange;
+  const { decidedBy, matchedRules, consulted } = exchange;
+  return {
+    ...{ destination, origin, target, scope, edits, cacheable },
+    ...{ scheme, host, publicTarget, method, headers, hasBody },
+    ...{ decidedBy, matchedRules, consulted },
+    imageTags: exchange.image?.tags,
+  };
+}
+
+export interface ShieldQuestion {
+  /** How far the asker has followed the log. */
+  position: LogPosition;
+  regionName: string;
+  deploymentHost: string;
+  /** The deployment that the visitor asked, before any rewrite to another project, and how. */
+  askedHost: string;
+  asked: Note["asked"];
+  profile: string;
+  owners: Site["owners"];
+  routed: ReturnType<typeof routedPart>;
+}
+
+/** The first line of the answer's body. The origin's body follows it. */
+export type ShieldAnswer =
+  | (Omit<Tiered, "response"> & { status: number; headers: HeaderMap })
+  | { error: Pick<EdgeError, "code" | "message"> };

@@ -1,0 +1,29 @@
+import type { TierReason } from "@/lib/protocol/cache/reasons";
+import type { Exchange } from "../model/request";
+import type { OriginResponse } from "../origin/fetch-origin";
+import type { Lookup } from "./lookup";
+
+/** What a copy keeps as it passes from tier to tier, so that it ages and is purged alike in all. */
+export interface Lineage {
+  /** Every purge with a higher number applies to it. */
+  sequence: number;
+  bornAtMs: number;
+  invalidated?: boolean;
+}
+
+/** An origin's response, as a tier gives it. */
+export interface Tiered {
+  response: OriginResponse;
+  /** Absent if the response was fetched for this request alone. */
+  lineage?: Lineage;
+  /** Set if the tier had it already. */
+  foundIn?: TierReason;
+}
+
+/** Whether the request is one for which another cache's copy will do as well as this region's own. */
+export function mayUseTiers(exchange: Exchange, { wishes }: Lookup): boolean {
+  const { site, region, host, publicTarget } = exchange;
+  // Writes are numbered by each node for itself, so such a key means nothing elsewhere.
+  const wasWritten = site.policy.followsWrites && region.writes.last(host, publicTarget) > 0;
+  return !wasWritten && wishes.maxAgeSeconds === undefined && wishes.minFreshSeconds === undefined;
+}

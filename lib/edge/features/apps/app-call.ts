@@ -1,0 +1,47 @@
+import type { IncomingMessage } from "node:http";
+import type { AppScope } from "@/lib/protocol/api/apps";
+import { SelvedgeError } from "@/lib/protocol/errors";
+import type { HeaderMap } from "@/lib/protocol/http/headers";
+import type { Visit } from "../../model/request";
+import type { EdgeState } from "../../state/state";
+
+/** A request by an app whose credential has been checked. */
+export interface AppCall extends Visit {
+  scope: AppScope;
+  state: EdgeState;
+}
+
+export interface AppAnswer {
+  status?: number;
+  headers?: HeaderMap;
+  /** JSON, as bytes or as a value. */
+  body: Buffer | object;
+}
+
+/** How far past its limit a body is read. A client that sends yet more is cut off. */
+const DISCARDED_BYTES = 64 * 1024 * 1024;
+
+/** Reads to the end even when there is too much, so that the client sees the refusal and not a reset. */
+export async function readBody(
+  request: IncomingMessage,
+  maxBytes: number,
+  what: string,
+): Promise<Buffer> {
+  const chunks: Buffer[] = [];
+  let bytes = 0;
+  try {
+    for await (const chunk of request as AsyncIterable<Buffer>) {
+      bytes += chunk.length;
+      if (bytes <= maxBytes) chunks.push(chunk);
+      else if (bytes > maxBytes + DISCARDED_BYTES) request.socket.destroy();
+    }
+  } catch {
+    throw new SelvedgeError("bad_request", "The body was cut short.");
+  }
+  if (bytes > maxBytes)
+    throw new SelvedgeError("payload_too_large", `${what} has at most ${maxBytes} bytes.`);
+  // A small buffer from Node's pool would keep the whole of its slab alive for as long as it is stored.
+  const body = Buffer.allocUnsafeSlow(bytes);
+  chunks.reduce((offset, chunk) => offset + chunk.copy(body, offset), 0);
+  return body;
+}

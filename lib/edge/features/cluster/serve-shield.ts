@@ -1,0 +1,68 @@
+import type { ServerResponse } from "node:http";
+import { pipeline } from "node:stream/promises";
+import { isFromNode } from "@/lib/net/cluster-key";
+import { headerValue } from "@/lib/protocol/http/headers";
+import { actAsShield } from "../../cache/act-as-shield";
+import { NODE_HEADER, type ShieldAnswer, type ShieldQuestion } from "../../cache/shield-wire";
+import { Cancellation } from "../../model/cancellation";
+import { EdgeError, invalidImage } from "../../model/edge-error";
+import { JointMarks, type Marks } from "../../model/purge-marks";
+import type { Exchange, Visit } from "../../model/request";
+import { readBody } from "../apps/app-call";
+
+const QUESTION_BYTES = 2 * 1024 * 1024;
+
+/** The asker's request as this edge's own, or nothing if this edge cannot vouch for an answer. */
+function adopt(visit: Visit, question: ShieldQuestion): Exchange | undefined {
+  const { position, regionName, owners } = question;
+  const { state, isCurrent } = visit.edge.follower;
+  if (!isCurrent || state?.epoch !== position.epoch || state.sequence < position.sequence)
+    return undefined;
+  const region = state.regions.get(regionName);
+  const own = state.sites.named(question.deploymentHost);
+  const all = owners.flatMap<Marks>(
+    (one) => state.sites.marks(one.projectId)?.[one.environment] ?? [],
+  );
+  if (!region || own?.policy.profile !== question.profile || all.length < owners.length)
+    return undefined;
+  const site = {
+    ...own,
+    owners,
+    marks: all.reduce((outer, inner) => new JointMarks(outer, inner)),
+  };
+  // The fetch is counted here. The request is counted by the edge that the visitor reached.
+  visit.note.site = state.sites.named(question.askedHost);
+  visit.note.asked = question.asked;
+  const { imageTags, ...routed } = question.routed;
+  const image = imageTags && { tags: imageTags, refusal: invalidImage("") };
+  return { ...visit, ...routed, regionName, state, region, site, image };
+}
+
+/** Answers another node's miss. A refusal sends that node to the origin. */
+export async function serveShield(visit: Visit, response: ServerResponse): Promise<void> {
+  const { edge, request } = visit;
+  const refuse = (status: number) => void response.writeHead(status).end();
+  const signature = headerValue(request.headers, NODE_HEADER);
+  const json = signature && (await readBody(request, QUESTION_BYTES, "A question").catch(() => {}));
+  if (!json || !isFromNode(edge.options.sealingKey, json, signature)) return refuse(403);
+  const question: ShieldQuestion = JSON.parse(json.toString());
+  edge.follower.expect(question.position);
+  if (edge.follower.isBehind) await edge.follower.caughtUp();
+  const exchange = adopt(visit, question);
+  if (!exchange) return refuse(409);
+
+  response.writeHead(200).flushHeaders();
+  const line = (answer: ShieldAnswer) => `${JSON.stringify(answer)}\n`;
+  try {
+    const { response: origin, ...rest } = await actAsShield(
+      exchange,
+      Cancellation.onClose(response),
+    );
+    response.write(line({ ...rest, status: origin.status, headers: origin.headers }));
+    // If either side breaks off, the other's connection is cut, which says all that there is to say.
+    await pipeline(origin.body, response).catch(() => {});
+  } catch (error) {
+    if (!(error instanceof EdgeError)) throw error;
+    response.end(line({ error: { code: error.code, message: error.message } }));
+  }
+}

@@ -1,0 +1,151 @@
+import type { HeaderMap } from "@/lib/protocol/http/headers";
+import { asLocal, type ImageSource, parseSource, sourceText } from "@/lib/protocol/images/source";
+import { LIMITS } from "@/lib/protocol/limits";
+import type { Edit } from "@/lib/protocol/routing/edits";
+import type { Destination } from "@/lib/protocol/routing/resolution";
+import type { StaticFile } from "@/lib/protocol/routing/static-files";
+import { EdgeError, invalidImage } from "../../model/edge-error";
+import { followRoutes } from "../../model/follow-routes";
+import type { Exchange } from "../../model/request";
+import type { Site } from "../../model/sites";
+
+export const SOURCE_USER_AGENT = "selvedge-images";
+
+/** The way to a source so far. A purge of any of `names` reaches what is made from it. */
+interface Trail {
+  redirects: number;
+  names: ImageSource[];
+}
+
+/** Where a source's bytes are. Purges of `site` apply to what is made from them. */
+export type Place = { site: Site; source: ImageSource } & Trail &
+  (
+    | { kind: "file"; file: StaticFile }
+    | {
+        kind: "origin" | "remote";
+        origin: string;
+        path: string;
+        headers: HeaderMap;
+        /** Sent in place of the origin's own name. */
+        host?: string;
+        /** The tags and lifetimes that routes give the response. */
+        edits: Edit[];
+        /** All that decides what the fetch returns, less the deployment. */
+        identity: string;
+      }
+  );
+
+/** Everyone is served the result, so the request holds nothing of the visitor's. */
+function sourceHeaders(): HeaderMap {
+  return { accept: "image/*,*/*;q=0.8", "user-agent": SOURCE_USER_AGENT };
+}
+
+function noImage(source: ImageSource): EdgeError {
+  return invalidImage(`The site serves no image at ${sourceText(source)}.`);
+}
+
+function hostnameOf({ host }: Exchange): string {
+  return host.replace(/\.?(:\d+)?$/, "");
+}
+
+/** A source that is given by one of the site's own URLs is known by its path too. */
+export function sourceNames(exchange: Exchange, source: ImageSource): ImageSource[] {
+  const { project, deployment, origin } = exchange.site;
+  const isOwn =
+    source.url.origin === origin?.url ||
+    [hostnameOf(exchange), deployment.hostname, ...project.hostnames].includes(source.url.hostname);
+  return isOwn ? [source, asLocal(source)] : [source];
+}
+
+/** What a rewrite has made of a local source. */
+function rewritten(destination: Destination): ImageSource | undefined {
+  if (destination.kind === "file") return parseSource(destination.path);
+  return destination.kind === "proxy"
+    ? parseSource((destination.origin ?? "") + destination.target)
+    : undefined;
+}
+
+function routeSource(
+  exchange: Exchange,
+  source: ImageSource,
+  headers: HeaderMap,
+  maxSteps?: number,
+) {
+  const { state, site, host, request } = exchange;
+  const hostname = hostnameOf(exchange);
+  const asked = { method: "GET", host, hostname, target: sourceText(source), headers, maxSteps };
+  try {
+    return followRoutes(state.sites, site, asked, request.socket.localPort);
+  } catch (error) {
+    throw error instanceof EdgeError && error.code === "NOT_FOUND" ? noImage(source) : error;
+  }
+}
+
+/** Finds a source. A local one goes through the site's routes, as a visitor's request for it would. */
+export function locateSource(
+  exchange: Exchange,
+  source: ImageSource,
+  { redirects, names: earlier }: Trail = { redirects: 0, names: [] },
+  maxSteps?: number,
+): Place {
+  const { site } = exchange;
+  const names = [...earlier, ...sourceNames(exchange, source)];
+  const headers = sourceHeaders();
+  if (!source.isLocal) {
+    const address = { origin: source.url.origin, path: source.url.pathname + source.url.search };
+    return {
+      site,
+      source,
+      redirects,
+      names,
+      kind: "remote",
+      ...address,
+      headers,
+      edits: [],
+      identity: "",
+    };
+  }
+
+  const routed = routeSource(exchange, source, headers, maxSteps);
+  const { destination, origin = "" } = routed;
+  const found = {
+    site: routed.site,
+    source,
+    redirects,
+    names: names.concat(rewritten(destination) ?? []),
+  };
+  if (destination.kind === "redirect")
+    return followRedirect(exchange, found, destination.location, maxSteps);
+  if (destination.kind === "file" && destination.status === 200)
+    return { ...found, kind: "file", file: destination.file };
+  if (destination.kind !== "proxy" || (destination.status ?? 200) !== 200) throw noImage(source);
+  const { "x-vercel-deployment-url": _, ...lasting } = headers;
+  const edits = routed.edits.atFill;
+  const isCalledByVisitor = !destination.origin && routed.site.project.originHost === "visitor";
+  const host = isCalledByVisitor ? exchange.host : undefined;
+  const identity =
+    JSON.stringify([destination.origin, destination.target, lasting, edits]) + (host ?? "");
+  return { ...found, kind: "origin", origin, path: routed.target, headers, host, edits, identity };
+}
+
+export function followRedirect(
+  exchange: Exchange,
+  from: Pick<Place, "source"> & Trail,
+  location: string,
+  maxSteps?: number,
+): Place {
+  const next = parseSource(location, from.source);
+  if (next && from.redirects < LIMITS.imageRedirects)
+    return locateSource(
+      exchange,
+      next,
+      { redirects: from.redirects + 1, names: from.names },
+      maxSteps,
+    );
+  throw new EdgeError(
+    "OPTIMIZED_EXTERNAL_IMAGE_REQUEST_INVALID",
+    next
+      ? `The source redirects more than ${LIMITS.imageRedirects} times.`
+      : "The source redirects to something that is not an HTTP URL.",
+  );
+}

@@ -1,0 +1,73 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import type { ErrandPlan, ErrandProgress, ErrandRequest } from "@/lib/protocol/rpc/jobs";
+import type { ErrandAnswer } from "./send-request";
+
+export type Send = (request: ErrandRequest, stopped: AbortSignal) => Promise<ErrandAnswer>;
+
+export interface ErrandTerms extends ErrandPlan {
+  /** How many requests may be under way at once. */
+  concurrency: number;
+  isFailure(answer: ErrandAnswer): boolean;
+  /** It gives up after this many failures in a row. */
+  patience?: number;
+  skipped?: number;
+}
+
+/** One list of requests, sent at a bounded rate. */
+export class Errand {
+  readonly progress: ErrandProgress;
+  private readonly stopping = new AbortController();
+  private failuresInARow = 0;
+
+  constructor(private readonly terms: ErrandTerms) {
+    const { requests, skipped = 0 } = terms;
+    const total = requests.length;
+    const state = total > 0 ? "running" : "done";
+    this.progress = { state, total, finished: 0, failed: 0, skipped, results: {} };
+  }
+
+  get isRunning(): boolean {
+    return this.progress.state === "running";
+  }
+
+  end(state: Exclude<ErrandProgress["state"], "running">): void {
+    if (this.isRunning) this.progress.state = state;
+    this.stopping.abort();
+  }
+
+  /** It never rejects. */
+  async run(send: Send): Promise<void> {
+    const { requests, perSecond, concurrency } = this.terms;
+    const { signal } = this.stopping;
+    const underWay = new Set<Promise<void>>();
+    let dueAt = 0;
+    for (const request of requests.splice(0)) {
+      if (underWay.size >= concurrency) await Promise.race(underWay);
+      const waitMs = dueAt - performance.now();
+      if (waitMs > 0) await sleep(waitMs, undefined, { signal }).catch(() => {});
+      if (!this.isRunning) break;
+      // Time lost to a slow origin is never made up for with a burst.
+      dueAt = performance.now() + 1000 / perSecond;
+      const sent: Promise<void> = send(request, signal)
+        .catch(() => undefined)
+        .then((answer) => {
+          underWay.delete(sent);
+          if (this.isRunning) this.count(answer);
+        });
+      underWay.add(sent);
+    }
+    await Promise.all(underWay);
+    this.end("done");
+  }
+
+  private count(answer: ErrandAnswer | undefined): void {
+    const { progress } = this;
+    const { isFailure, patience } = this.terms;
+    const hasFailed = !answer || isFailure(answer);
+    progress.finished++;
+    if (answer) progress.results[answer.result] = (progress.results[answer.result] ?? 0) + 1;
+    if (hasFailed) progress.failed++;
+    this.failuresInARow = hasFailed ? this.failuresInARow + 1 : 0;
+    if (this.failuresInARow === patience) this.end("gave-up");
+  }
+}

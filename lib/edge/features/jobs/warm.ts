@@ -1,0 +1,68 @@
+import { EVERY_TAG } from "@/lib/protocol/cache/tags";
+import { LIMITS } from "@/lib/protocol/limits";
+import type { ErrandProgress, ErrandRequest, WarmOrder } from "@/lib/protocol/rpc/jobs";
+import { redactTarget } from "@/lib/protocol/traffic/redact";
+import type { Provenance } from "../../cache/provenance";
+import type { Edge } from "../../model/request";
+import type { EdgeState } from "../../state/state";
+import { Busiest } from "../scan/busiest";
+import { markedTags } from "../scan/purge-reach";
+import { walkCopies } from "../scan/walk-copies";
+
+const CONCURRENCY = 4;
+const PATIENCE = 10;
+
+function repeat(region: string, { scheme, host, target, fetch }: Provenance): ErrandRequest {
+  const headers = {
+    "user-agent": "selvedge-warm",
+    // An invalidated copy would otherwise be renewed in the background, where nothing bounds or reports it.
+    pragma: "no-cache",
+    ...JSON.parse(fetch?.fields ?? "{}"),
+    "x-forwarded-proto": scheme,
+  };
+  return { region, host, target, headers };
+}
+
+/**
+ * Fetches again the most requested of the copies that a purge has reached and no visitor has yet
+ * renewed. It gives null if too many of the project's warmings are waiting.
+ */
+export async function warm(
+  order: WarmOrder,
+  state: EdgeState,
+  edge: Edge,
+): Promise<ErrandProgress | null> {
+  const named = new Set(markedTags(order));
+  const regions = new Map<string, Busiest<Provenance>>();
+  const layers = order.layers.filter((layer) => layer === "cdn");
+  let skipped = 0;
+  await walkCopies(state, edge, { ...order, layers }, ({ region, tags, purge, entry }) => {
+    const provenance = entry?.provenance;
+    if (provenance?.fetch?.method !== "GET" || purge < order.sequence) return;
+    if (!named.has(EVERY_TAG) && !tags.some((tag) => named.has(tag))) return;
+    if (!provenance.fetch.fields || redactTarget(provenance.target) !== provenance.target)
+      return void skipped++;
+    const busiest = regions.get(region) ?? new Busiest(order.limit);
+    regions.set(region, busiest);
+    busiest.offer(provenance, entry?.demand?.perSecond(state.wallClock()) ?? 0);
+  });
+
+  const { errands } = edge;
+  const queue = `${order.projectId} warm`;
+  const earlier = errands.find(order);
+  if (earlier?.isRunning) return earlier.progress;
+  if (errands.queueLength(queue) >= LIMITS.warmingsWaiting) return null;
+  const requests = [...regions]
+    .flatMap(([region, busiest]) => busiest.list().map((kept) => ({ region, ...kept })))
+    .sort((a, b) => b.perSecond - a.perSecond)
+    .map(({ region, item }) => repeat(region, item));
+  return errands.start(order, queue, {
+    requests,
+    perSecond: order.perSecond,
+    concurrency: CONCURRENCY,
+    patience: PATIENCE,
+    skipped,
+    // A stale answer means that the old copy stood in for a fetch that failed.
+    isFailure: ({ status, result }) => status >= 500 || status === 429 || result === "STALE",
+  }).progress;
+}

@@ -1,0 +1,73 @@
+import type { AppEnvironment } from "@/lib/protocol/api/apps";
+import type { PurgeOrder } from "@/lib/protocol/log/changes";
+import type { RuntimeEntryId } from "@/lib/protocol/rpc/runtime-cache";
+import type { Standing } from "../../model/purge-marks";
+import type { Tally } from "./tally";
+
+/** About what the objects around a value weigh, so that empty values cannot outgrow the quota. */
+const ITEM_OVERHEAD_BYTES = 500;
+const TAG_OVERHEAD_BYTES = 32;
+const NOTHING = Buffer.alloc(0);
+
+export interface Item {
+  environment: AppEnvironment;
+  key: string;
+  name: string;
+  tags: string[];
+  body: Buffer;
+  storedAtMs: number;
+  expiresAtMs: number;
+  standing: Standing;
+  hits: number;
+}
+
+/** An item without its value. */
+export type ListedItem = Omit<Item, "body"> & { bytes: number };
+
+export function itemBytes({ key, name, tags, body }: Item): number {
+  const tagBytes = tags.reduce((sum, tag) => sum + tag.length + TAG_OVERHEAD_BYTES, 0);
+  return ITEM_OVERHEAD_BYTES + 2 * key.length + name.length + tagBytes + body.length;
+}
+
+export function valueBytes(item: Item | ListedItem): number {
+  return "body" in item ? item.body.length : item.bytes - itemBytes({ ...item, body: NOTHING });
+}
+
+export function slot(environment: AppEnvironment, key: string): string {
+  return `${environment}:${key}`;
+}
+
+type Soon<Value> = Value | Promise<Value>;
+export type Selection = Pick<PurgeOrder, "selector" | "values">;
+
+/** One project's Runtime Cache in one region. Its environments share the quota and nothing else. */
+export interface Shelf {
+  /** What this edge has counted. */
+  tally(environment: AppEnvironment): Tally;
+  read(environment: AppEnvironment, key: string): Soon<Item | undefined>;
+  /** Looks at an item without counting a read or saving it from eviction. */
+  peek(environment: AppEnvironment, key: string): Soon<Item | undefined>;
+  write(item: Item): Soon<void>;
+  remove(environment: AppEnvironment, key: string): Soon<void>;
+  /** True for just one of the edges that share this shelf and have been put this question. */
+  claimReport(round: string | undefined): Soon<boolean>;
+  /** The live items, most recently used first. It frees the room of the others, and lets visitors through. */
+  list(environment: AppEnvironment): AsyncIterable<ListedItem>;
+  /** For a survey, the items of every environment. Check each with `isLive`. */
+  slots(): Soon<readonly (Item | ListedItem | undefined)[]>;
+  isLive(item: Omit<Item, "body">): boolean;
+  bytes(): Soon<number>;
+}
+
+/** One project's Runtime Cache: a shelf in each region, and the purges that reach them all. */
+export interface RuntimeCache {
+  shelf(region: string): Shelf;
+  /** The standing of an item whose write begins now. */
+  standing(): Standing;
+  /** Carries out a purge that has no number, at least not yet. */
+  expire(environment: AppEnvironment, selection: Selection): Soon<void>;
+  applyPurge(sequence: number, purge: PurgeOrder): void;
+  applyRemoval(sequence: number, entry: RuntimeEntryId): void;
+  /** The project has been deleted. */
+  discard(): void;
+}

@@ -1,0 +1,103 @@
+import { EVERY_TAG, isOriginsTag } from "@/lib/protocol/cache/tags";
+import { purgedTags } from "@/lib/protocol/images/source";
+import { addAmounts } from "@/lib/protocol/rpc/copies";
+import type { Answer } from "@/lib/protocol/rpc/edge-queries";
+import {
+  bestCompletions,
+  bestSamples,
+  noLoad,
+  type OriginLoad,
+  type PurgeReach,
+  type PurgeScope,
+  type ReachQuestion,
+} from "@/lib/protocol/rpc/purge-reach";
+import type { Edge } from "../../model/request";
+import type { EdgeState } from "../../state/state";
+import { addressOf } from "./address";
+import { Busiest } from "./busiest";
+import { type Copy, walkCopies } from "./walk-copies";
+
+const FOLLOWED_TAGS = 2000;
+/** Enough for a few URLs, each with its variants in every region. */
+const SAMPLED_COPIES = 200;
+
+/** The tags on which `PurgeMarks` would note this purge. */
+export function markedTags({ selector, values }: PurgeScope): string[] {
+  if (selector === "all") return [EVERY_TAG];
+  return selector === "srcImages" ? values.flatMap(purgedTags) : values;
+}
+
+/** Requests are taken to arrive at random, at the copy's recent rate. */
+function addLoad(load: OriginLoad, { state, entry }: Copy, perSecond: number): void {
+  const fetch = entry?.provenance?.fetch;
+  // With or without this purge, the next request for such a copy waits for the origin.
+  if (!fetch || state === "expired" || state === "deleted") return;
+  const askedWithin = (seconds: number) => 1 - Math.exp(-perSecond * seconds);
+  load.requestsPerSecond += perSecond;
+  load.waitingIfDeleted += askedWithin(60) * (1 + (perSecond * fetch.durationMs) / 1000);
+  if (state !== "fresh") return;
+  load.fetchesInFirstSecond += askedWithin(1);
+  load.fetchesInFirstMinute += askedWithin(60);
+}
+
+/** Counts what a purge would reach on this edge. */
+export async function measureReach(
+  question: ReachQuestion,
+  state: EdgeState,
+  edge: Edge,
+): Promise<Answer<"purge-reach">> {
+  const named = new Set(markedTags(question));
+  const counts = question.values.map((value) => ({
+    value,
+    tags: markedTags({ ...question, values: [value] }),
+    entries: 0,
+  }));
+  const completing = question.completing?.toLowerCase();
+  const offered = new Map<string, number>();
+  const places = new Map<string, PurgeReach["places"][number]>();
+  const busiest = new Busiest<Copy>(SAMPLED_COPIES);
+  const load = noLoad();
+
+  function offer(tag: string): void {
+    if (completing === undefined || !isOriginsTag(tag)) return;
+    const entries = offered.get(tag) ?? 0;
+    if (entries > 0 || (offered.size < FOLLOWED_TAGS && tag.toLowerCase().includes(completing)))
+      offered.set(tag, entries + 1);
+  }
+
+  const isComplete = await walkCopies(state, edge, question, (copy) => {
+    if (copy.state === "deleted" && !question.includeDeleted) return;
+    for (const tag of copy.tags) if (tag !== EVERY_TAG) offer(tag);
+    const matched = [EVERY_TAG, ...copy.tags].filter((tag) => named.has(tag));
+    if (matched.length === 0) return;
+    for (const count of counts)
+      if (count.tags.some((tag) => matched.includes(tag))) count.entries++;
+    const { region, layer } = copy;
+    const key = `${region} ${layer}`;
+    const place = places.get(key) ?? { region, layer, entries: 0, bytes: 0 };
+    places.set(key, place);
+    place.entries++;
+    place.bytes += copy.bytes;
+    const perSecond = copy.entry?.demand?.perSecond(state.wallClock()) ?? 0;
+    addLoad(load, copy, perSecond);
+    if (layer !== "runtime") busiest.offer(copy, perSecond);
+  });
+
+  const samples = busiest.list().flatMap(({ item, perSecond }) => {
+    const address = addressOf(item);
+    return address ? { url: address.site + address.target, requestsPerSecond: perSecond } : [];
+  });
+  return {
+    matches: addAmounts([...places.values()]),
+    places: [...places.values()],
+    values: counts.map(({ value, entries }) => ({ value, entries })),
+    samples: bestSamples(samples),
+    load,
+    completions: bestCompletions(
+      [...offered].map(([tag, entries]) => ({ tag, entries })),
+      completing ?? "",
+    ),
+    isComplete,
+    regions: edge.options.regions,
+  };
+}

@@ -1,0 +1,175 @@
+import { setImmediate } from "node:timers/promises";
+import type { AppEnvironment } from "@/lib/protocol/api/apps";
+import { freshness } from "@/lib/protocol/cache/freshness";
+import { splitTarget } from "@/lib/protocol/http/url-text";
+import { isImageEndpoint } from "@/lib/protocol/images/source";
+import type { Layer } from "@/lib/protocol/log/changes";
+import {
+  type CopyLayer,
+  SHARED_REGION,
+  type StoredState,
+  SURVEY_MS,
+  type SurveyScope,
+} from "@/lib/protocol/rpc/copies";
+import type { Round } from "@/lib/protocol/rpc/runtime-cache";
+import type { Provenance } from "../../cache/provenance";
+import type { Region } from "../../cache/region";
+import { ageSeconds, type Entry } from "../../model/entry";
+import type { Standing } from "../../model/purge-marks";
+import type { Edge } from "../../model/request";
+import type { Site } from "../../model/sites";
+import type { EdgeState } from "../../state/state";
+import type { StoredImage } from "../images/image-store";
+import { valueBytes } from "../runtime-cache/runtime-cache";
+
+const TURN_MS = 1;
+const SLOTS_PER_CLOCK_READING = 64;
+
+/** One stored thing of any layer. */
+export interface Copy {
+  layer: CopyLayer;
+  region: string;
+  environment: AppEnvironment;
+  tags: readonly string[];
+  bytes: number;
+  state: StoredState;
+  /** The number of the latest purge that has reached it, or zero. */
+  purge: number;
+  entry?: Entry;
+  image?: StoredImage;
+}
+
+let lastTurn: Promise<unknown> = Promise.resolve();
+
+/** Walks take turns with each other too, so that many hold up visitors no longer than one does. */
+function nextTurn(): Promise<unknown> {
+  lastTurn = lastTurn.then(() => setImmediate());
+  return lastTurn;
+}
+
+/** How purges have left a copy. It works on a duplicate of the standing, since a survey changes nothing. */
+export function purgeState(
+  state: EdgeState,
+  owners: Site["owners"],
+  { standing, tags }: { standing: Standing; tags: readonly string[] },
+): { purged?: "invalidated" | "deleted"; purge: number } {
+  const found: ReturnType<typeof purgeState> = { purge: 0 };
+  for (const { projectId, environment } of owners) {
+    const now = state.sites.marks(projectId)?.[environment].update({ ...standing }, tags);
+    if (!now || now.dropped || now.deleteAtMs <= state.nowMs()) found.purged = "deleted";
+    else if (now.invalidated) found.purged ??= "invalidated";
+    found.purge = Math.max(found.purge, now?.purge ?? 0);
+  }
+  return found;
+}
+
+function ownerIn({ projectId, environment }: SurveyScope, owners: Site["owners"]) {
+  return owners.find(
+    (owner) =>
+      owner.projectId === projectId && owner.environment === (environment ?? owner.environment),
+  );
+}
+
+/** A new deployment, a change of profile or a write leaves copies behind that no request leads to. */
+function isReachable(
+  { sites }: EdgeState,
+  region: Region,
+  { owners, host, target, fetch }: Provenance,
+): boolean {
+  if (!fetch) return true;
+  const profile = sites.project(owners.at(-1)?.projectId ?? "")?.cacheProfile ?? "vercel";
+  return (
+    sites.deploymentAt(host.replace(/\.?(:\d+)?$/, "")) === fetch.deploymentId &&
+    profile === fetch.profile &&
+    (profile === "vercel" || region.writes.last(host, target) === fetch.lastWrite)
+  );
+}
+
+function entryCopy(
+  state: EdgeState,
+  scope: SurveyScope,
+  region: Region,
+  entry: Entry,
+): Copy | undefined {
+  const { provenance, tags, body, terms } = entry;
+  const owner = provenance && ownerIn(scope, provenance.owners);
+  if (!owner || !isReachable(state, region, provenance)) return undefined;
+  const { purged, purge } = purgeState(state, provenance.owners, entry);
+  const byAge = freshness(terms.lifetime, ageSeconds(entry, state.nowMs()));
+  const fetched = isImageEndpoint(splitTarget(provenance.target).path) ? "images" : "cdn";
+  return {
+    layer: provenance.fetch ? fetched : "static",
+    region: region.name,
+    environment: owner.environment,
+    tags,
+    bytes: body.length,
+    state: purged === "deleted" || byAge !== "expired" ? (purged ?? byAge) : byAge,
+    purge,
+    entry,
+  };
+}
+
+function imageCopy(
+  state: EdgeState,
+  scope: SurveyScope,
+  region: string,
+  image: StoredImage,
+): Copy | undefined {
+  const { owners, epoch, tags, bytes } = image;
+  const owner = epoch === state.epoch && ownerIn(scope, owners);
+  if (!owner) return undefined;
+  const { purged = "stored", purge } = purgeState(state, owners, image);
+  const { environment } = owner;
+  return { layer: "images", region, environment, tags, bytes, state: purged, purge, image };
+}
+
+/**
+ * Shows `visit` each of a project's copies, a millisecond at a time, and says whether it got to the
+ * end. Visitors and purges are served in between, so a copy that comes or goes meanwhile may be missed.
+ */
+export async function walkCopies(
+  state: EdgeState,
+  edge: Edge,
+  scope: SurveyScope & Round & { layers: readonly Layer[] },
+  visit: (copy: Copy) => void,
+): Promise<boolean> {
+  const endsAt = performance.now() + SURVEY_MS;
+  let turnEndsAt = 0;
+  async function walk<Value>(
+    slots: readonly (Value | undefined)[],
+    read: (value: Value) => Copy | undefined,
+  ): Promise<void> {
+    for (let index = 0, { length } = slots; index < length; index++) {
+      if (index % SLOTS_PER_CLOCK_READING === 0 && performance.now() >= turnEndsAt) {
+        await nextTurn();
+        if (performance.now() >= endsAt) return;
+        turnEndsAt = performance.now() + TURN_MS;
+      }
+      const value = slots[index];
+      const copy = value && read(value);
+      if (copy) visit(copy);
+    }
+  }
+
+  const { regions } = edge.options;
+  edge.traffic.gather();
+  if (scope.layers.includes("cdn")) {
+    for (const region of state.regions.values())
+      await walk(region.store.slots, (entry) => entryCopy(state, scope, region, entry));
+    const place = (regions.length === 1 && regions[0]) || SHARED_REGION;
+    await edge.images.store.open(state);
+    await walk(edge.images.store.slots, (image) => imageCopy(state, scope, place, image));
+  }
+  for (const region of scope.layers.includes("runtime") ? regions : []) {
+    const shelf = state.runtimeCache(scope.projectId).shelf(region);
+    if (!(await shelf.claimReport(scope.round))) continue;
+    await walk(await shelf.slots(), (item) => {
+      const { environment, tags } = item;
+      if (environment !== (scope.environment ?? environment)) return undefined;
+      const found = shelf.isLive(item) ? "fresh" : "deleted";
+      const bytes = valueBytes(item);
+      return { layer: "runtime", region, environment, tags, bytes, state: found, purge: 0 };
+    });
+  }
+  return performance.now() < endsAt;
+}

@@ -1,0 +1,25 @@
+import { expect, test } from "vitest";
+import { BodyMemory } from "../../budgets/body-memory";
+import { Region } from "../../cache/region";
+import { compressedFile } from "./file-cache";
+
+test("a file is compressed once, however many requests and regions want it", async () => {
+  const regions = new Map(["iad1", "fra1"].map((name) => [name, new Region(name, 1 << 20)]));
+  const state = { regions, sequence: 0, nowMs: () => 0 };
+  const edge = { bodies: new BodyMemory(1 << 20) };
+  const body = Buffer.from("text ".repeat(500));
+  const ask = (name) =>
+    compressedFile(
+      { edge, state, region: regions.get(name), site: { project: { id: "prj_1" } } },
+      { hash: "a" },
+      body,
+      "br",
+    );
+  const results = [
+    ...(await Promise.all([ask("iad1"), ask("iad1")])),
+    await ask("iad1"),
+    await ask("fra1"),
+  ];
+  expect(new Set(results).size).toBe(1);
+  expect(regions.get("fra1").store.usedBytes).toBeGreaterThan(results[0].length);
+});

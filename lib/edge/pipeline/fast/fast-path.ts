@@ -1,0 +1,137 @@
+/**
+ * The lean way for hits. It decides nothing itself: it repeats the answer that the long way gave to a
+ * request with the same deciding lines, for as long as the routing is the same and the entry is fresh.
+ */
+import type { Server } from "node:http";
+import { isInRanges } from "@/lib/protocol/http/addresses";
+import { ageSeconds, type Entry, entryState } from "../../model/entry";
+import type { Edge, Visit } from "../../model/request";
+import { newRequestId } from "../../model/request-id";
+import { Connection, interpose } from "./connection";
+import { headersOf, logHit } from "./log-hit";
+import { type Memo, makeMemo, read } from "./memo";
+import { MemoTable } from "./memo-table";
+import { type Head, headOf } from "./read-head";
+
+const NO_BODY = Buffer.alloc(0);
+
+function keyOf({ line, fields }: Head, { isTrusted }: Connection): string | undefined {
+  if (fields.deciding === undefined) return undefined;
+  return isTrusted ? `${line}${fields.deciding}\r\n` : line + fields.deciding;
+}
+
+function freshEntry(memo: Memo, nowMs: number): Entry | undefined {
+  const { region, written } = memo;
+  const entry = region.store.get(memo.entryKey);
+  if (entry?.fetchOrder !== memo.fetchOrder || region.store.mixings !== memo.mixings) return;
+  if (written && region.writes.last(written.host, written.target) !== written.last) return;
+  return entryState(entry, memo.marks, nowMs) === "fresh" ? entry : undefined;
+}
+
+let date = { second: 0, line: "" };
+
+function dateLine(): string {
+  const second = Math.floor(Date.now() / 1000);
+  if (second !== date.second) date = { second, line: `\r\nDate: ${new Date().toUTCString()}` };
+  return date.line;
+}
+
+export class FastPath {
+  /** How many requests it has answered. */
+  answered = 0;
+  private table: MemoTable | undefined;
+  /** The edge's `routing` when the table was begun. */
+  private routing: object | undefined;
+  private uncounted: Memo[] = [];
+
+  constructor(
+    private readonly edge: Edge,
+    private readonly server: Server,
+  ) {
+    interpose(server, (head, connection) => this.answer(head, connection), edge);
+    edge.traffic.gather = (most) => this.count(most);
+    server.on("connection", (socket) => {
+      if (socket instanceof Connection)
+        socket.isTrusted = isInRanges(socket.remoteAddress ?? "", edge.options.trustedProxies);
+    });
+  }
+
+  /** Call when the long way has ended a response. */
+  finished({ request, note }: Visit, status: number): void {
+    const { socket } = request;
+    if (!(socket instanceof Connection)) return;
+    socket.unanswered--;
+    const { exchange } = note;
+    if (!exchange || !note.copy) return;
+    // The key comes from the request itself. Pipelined responses do not always close in order.
+    const head = headOf(request);
+    const key = head && keyOf(head, socket);
+    const table = this.currentTable();
+    if (!head || !key || note.routing !== this.routing) return;
+    const memo = makeMemo(exchange, head.fields, status, this.server.keepAliveTimeout / 1000);
+    if (memo) table.add(key, memo);
+  }
+
+  private currentTable(): MemoTable {
+    const routing = this.edge.follower.state?.routing;
+    if (!this.table || routing !== this.routing) {
+      this.table = new MemoTable(this.edge.capacity.memoBytes);
+      this.routing = routing;
+    }
+    return this.table;
+  }
+
+  private find(head: Head, connection: Connection): Memo | undefined {
+    const key = keyOf(head, connection);
+    const memos = key === undefined ? undefined : this.currentTable().get(key);
+    if (!memos) return undefined;
+    for (const memo of memos)
+      if (!memo.reading || read(head.fields, memo.reading) === memo.read) return memo;
+    return undefined;
+  }
+
+  private answer(head: Head, connection: Connection): boolean {
+    const { state, isCurrent } = this.edge.follower;
+    const memo = this.find(head, connection);
+    if (!memo || !state || !isCurrent) return false;
+    const nowMs = state.nowMs();
+    const entry = freshEntry(memo, nowMs);
+    const body = memo.body ? memo.body.deref() : NO_BODY;
+    if (!entry || !body) return false;
+    const beganAt = memo.log.allowance.hits >= 1 ? performance.now() : undefined;
+    const headers = beganAt === undefined ? undefined : headersOf(head.fields);
+    if (beganAt !== undefined && !headers) return false;
+
+    const age = ageSeconds(entry, nowMs);
+    const ttlSeconds = memo.hasTtl ? entry.terms.lifetime.ttlSeconds - age : undefined;
+    const ttl = ttlSeconds === undefined ? "" : `; ttl=${ttlSeconds}`;
+    const [regionName, id] = [memo.region.name, newRequestId()];
+    const date = memo.needsDate ? dateLine() : "";
+    connection.send(
+      `${memo.head}${ttl}\r\nage: ${age}\r\nx-vercel-id: ${regionName}::${id}${date}\r\n\r\n`,
+      body,
+      memo.facts.site.project.id,
+    );
+    if (beganAt !== undefined && headers && memo.log.admit("hits")) {
+      const request = { method: memo.facts.method, headers, socket: connection };
+      const peer = connection.remoteAddress ?? "";
+      const arrival = { edge: this.edge, request, id, regionName, peer };
+      logHit(arrival, { memo, entry, ttlSeconds, beganAt }, state.wallClock());
+    }
+    if (memo.hits++ === 0) this.uncounted.push(memo);
+    this.answered++;
+    return true;
+  }
+
+  private count(most = Infinity): number {
+    const nowMs = this.edge.follower.state?.wallClock() ?? 0;
+    for (const memo of this.uncounted.splice(0, most)) {
+      this.edge.traffic.tally(memo.site, memo.region.name).count(memo.countable, nowMs, memo.hits);
+      memo.demand?.add(memo.hits, nowMs);
+      memo.hits = 0;
+    }
+    // Lets go of the memos of a routing that has been replaced, even if no request comes.
+    this.currentTable();
+    return this.uncounted.length;
+  }
+}

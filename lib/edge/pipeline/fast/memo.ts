@@ -1,0 +1,162 @@
+import { STATUS_CODES } from "node:http";
+import type { Reason } from "@/lib/protocol/cache/reasons";
+import { NO_WISHES } from "@/lib/protocol/cache/request-policy";
+import { cookieValue } from "@/lib/protocol/http/cookies";
+import type { HeaderMap } from "@/lib/protocol/http/headers";
+import type { Countable } from "@/lib/protocol/traffic/tally";
+import type { Region } from "../../cache/region";
+import type { Answered } from "../../features/traffic/describe-request";
+import type { ProjectLog } from "../../features/traffic/project-log";
+import { countableOf } from "../../features/traffic/recorder";
+import type { Demand } from "../../model/demand";
+import type { Entry, ResponseHead } from "../../model/entry";
+import type { Marks } from "../../model/purge-marks";
+import type { Exchange } from "../../model/request";
+import type { Site } from "../../model/sites";
+import { headerLines } from "../deliver";
+import { DECIDING_FIELDS, type Fields, linesNamed, select } from "./read-head";
+
+/** The edge makes these anew for each visitor or request, so equal lines do not mean equal values. */
+const PERSONAL_FIELD = /^x-(forwarded-for|real-ip|vercel-forwarded-for|vercel-id)$/;
+const COOKIE_LINES = linesNamed(["cookie"]);
+const COOKIE_NAME = /\r\ncookie:/gi;
+
+/** What `Vary` and the routes' conditions read of a request, beyond `DECIDING_FIELDS`. */
+export interface Reading {
+  lines: RegExp | undefined;
+  cookies: string[];
+}
+
+/** A hit, as the long way answered it, and what must still hold for the same answer to be right. */
+export interface Memo {
+  reading: Reading | undefined;
+  read: string;
+  region: Region;
+  marks: Marks;
+  /** The entry is looked up each time, and the body held weakly, so that a memo keeps neither in memory. */
+  entryKey: string;
+  fetchOrder: number;
+  body: WeakRef<Buffer> | undefined;
+  mixings: number;
+  /** Set in a profile that follows writes. */
+  written: { host: string; target: string; last: number } | undefined;
+  /** The response up to the end of its `Cache-Status`, less any `ttl`. */
+  head: string;
+  hasTtl: boolean;
+  needsDate: boolean;
+  site: Site;
+  log: ProjectLog;
+  /** The rest of what the request log says of it. `head` is set if it is not the entry's own. */
+  facts: Pick<Exchange, "host" | "publicTarget" | "method"> &
+    NonNullable<Answered["routed"]> & { reason: Reason; head: ResponseHead | undefined };
+  demand: Demand | undefined;
+  countable: Countable;
+  /** How often it has been repeated since that was last counted. */
+  hits: number;
+}
+
+const MAX_READINGS = 1000;
+const readings = new Map<string, Reading>();
+
+/** Null if the answer depends on more than the request's lines. */
+function readingOf({ consulted }: Exchange, entry: Entry): Reading | undefined | null {
+  const named = (type: string) =>
+    consulted.filter((one) => one.type === type).map(({ key }) => key);
+  const all = new Set([...entry.terms.vary, ...named("header")]);
+  const names = [...all].filter((name) => !DECIDING_FIELDS.includes(name));
+  const cookies = [...new Set(named("cookie"))];
+  if (names.some((name) => PERSONAL_FIELD.test(name))) return null;
+  if (names.length + cookies.length === 0) return undefined;
+  const id = JSON.stringify([names, cookies]);
+  const reading = readings.get(id) ?? {
+    lines: names.length > 0 ? linesNamed(names) : undefined,
+    cookies,
+  };
+  if (readings.size >= MAX_READINGS) readings.clear();
+  readings.set(id, reading);
+  return reading;
+}
+
+export function read({ text }: Fields, { lines, cookies }: Reading): string {
+  const fields = lines ? select(text, lines) : "";
+  if (cookies.length === 0) return fields;
+  const header = select(text, COOKIE_LINES).replace(COOKIE_NAME, ";");
+  return fields + JSON.stringify(cookies.map((name) => cookieValue(header, name)));
+}
+
+/** A string of its own: one that is built from others, or cut from one, keeps them all alive. */
+export function detached(text: string): string {
+  return Buffer.from(text, "latin1").toString("latin1");
+}
+
+function fixedHead(status: number, headers: HeaderMap, keepAliveSeconds: number): string {
+  const cacheStatus = headers["cache-status"];
+  let head = `HTTP/1.1 ${status} ${STATUS_CODES[status] ?? "unknown"}\r\n`;
+  const lines = headerLines(status, headers);
+  for (let at = 0; at < lines.length; at += 2) {
+    const [name, value = ""] = [lines[at], lines[at + 1]];
+    if (name === "age" || name === "x-vercel-id" || name === "cache-status") continue;
+    for (const line of typeof value === "string" ? [value] : value) head += `${name}: ${line}\r\n`;
+  }
+  head += `Connection: keep-alive\r\nKeep-Alive: timeout=${keepAliveSeconds}\r\n`;
+  return detached(`${head}cache-status: ${String(cacheStatus).replace(/; ttl=\d+$/, "")}`);
+}
+
+/** A route may have set or removed a header that Node.js or the edge would otherwise write. */
+function editsWhatVaries({ edits }: Exchange): boolean {
+  return edits.atDelivery.some(
+    ({ key }) => typeof key !== "string" || /^(age|content-length)$/i.test(key),
+  );
+}
+
+/** The memo of a request that has just been answered, if it was a hit that can be repeated. */
+export function makeMemo(
+  exchange: Exchange,
+  fields: Fields,
+  status: number,
+  keepAliveSeconds: number,
+): Memo | undefined {
+  const { edge, note, site, region, host, publicTarget: target } = exchange;
+  const { copy, headers, outcome } = note;
+  const countable = countableOf(exchange, status);
+  if (!copy || !headers || !countable || !note.site || outcome?.result !== "HIT") return undefined;
+  const { entry, body } = copy;
+  const reading = readingOf(exchange, entry);
+  const hasWishes = site.policy.wishes(exchange.headers, site.project) !== NO_WISHES;
+  if (reading === null || hasWishes || editsWhatVaries(exchange)) return undefined;
+  // A HEAD's own copy gives way to a GET's as soon as there is one.
+  if (exchange.method === "HEAD" && note.baseKey !== undefined) return undefined;
+  if (!region.store.isUniform(entry.baseKey)) return undefined;
+  // A repeat takes some microseconds, which is less than it would cost to measure.
+  countable.firstByteMs = 0;
+  return {
+    reading,
+    read: reading ? detached(read(fields, reading)) : "",
+    region,
+    marks: site.marks,
+    entryKey: entry.key,
+    fetchOrder: entry.fetchOrder,
+    body: countable.bytes > 0 ? new WeakRef(body) : undefined,
+    mixings: region.store.mixings,
+    written: note.lastWrite === undefined ? undefined : { host, target, last: note.lastWrite },
+    head: fixedHead(status, headers, keepAliveSeconds),
+    hasTtl: outcome.ttlSeconds !== undefined,
+    needsDate: headers.date === undefined,
+    site: note.site,
+    log: edge.traffic.log(note.site.project.id),
+    facts: {
+      host,
+      publicTarget: target,
+      method: exchange.method,
+      site,
+      destination: exchange.destination,
+      decidedBy: exchange.decidedBy,
+      matchedRules: exchange.matchedRules,
+      reason: outcome.reason,
+      head: note.head === entry ? undefined : note.head,
+    },
+    demand: entry.demand,
+    countable,
+    hits: 0,
+  };
+}

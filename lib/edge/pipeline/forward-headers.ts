@@ -1,0 +1,70 @@
+import { clientAddress, isInRanges } from "@/lib/protocol/http/addresses";
+import { withoutDashboardCookies } from "@/lib/protocol/http/cookies";
+import {
+  endToEndHeaders,
+  type HeaderMap,
+  headerTokens,
+  headerValue,
+} from "@/lib/protocol/http/headers";
+import { locationHeaders } from "@/lib/protocol/regions/regions";
+import type { Arrival } from "../model/request";
+import { forwardedId } from "../model/request-id";
+import { isInspecting } from "./response-headers";
+
+const LOCATION_PREFIX = "x-vercel-ip-";
+
+/** `Host` is chosen when the origin is asked, and Node.js has already answered `Expect`. */
+const NOT_FORWARDED = /^(host$|expect$|forwarded$|x-forwarded-|x-selvedge-)/;
+
+/** The start of a name, for what a trusted proxy may add to the fields that the edge writes itself. */
+export const VOUCHED_FIELD = "x-forwarded-(?!(?:for|host|port|proto)(?![^:]))";
+const VOUCHED = new RegExp(`^${VOUCHED_FIELD}`);
+
+/**
+ * The request as the origin will see it. The cache key is made from these, never from the visitor's.
+ * `vouched` joins the key too: an origin acts on `X-Forwarded-User` or `-Prefix` without a `Vary`.
+ */
+export function forwardHeaders(
+  visit: Arrival,
+  { host, deploymentHost }: { host: string; deploymentHost: string },
+): { headers: HeaderMap; scheme: string; vouched: string } {
+  const { edge, request, id, regionName, peer } = visit;
+  const { options } = edge;
+  const incoming = request.headers;
+  // The edge's own errands name the scheme, and may name the country, as a proxy would.
+  const isOwn = isInspecting(visit);
+  const trusted = isOwn || isInRanges(peer, options.trustedProxies);
+  const simulates = options.simulateLocations && !(isOwn && incoming[`${LOCATION_PREFIX}country`]);
+  const keepsLocation = trusted && !simulates;
+  const headers = endToEndHeaders(
+    incoming,
+    (name) => NOT_FORWARDED.test(name) || (!keepsLocation && name.startsWith(LOCATION_PREFIX)),
+  );
+
+  let vouched = "";
+  for (const name of trusted ? Object.keys(incoming).sort() : []) {
+    if (!VOUCHED.test(name)) continue;
+    headers[name] = incoming[name];
+    vouched += JSON.stringify([name, incoming[name]]);
+  }
+
+  const cookie = headerValue(headers, "cookie");
+  if (cookie !== undefined) headers.cookie = withoutDashboardCookies(cookie);
+
+  const secure =
+    "encrypted" in request.socket ||
+    (trusted && /^(https|wss)$/.test(headerTokens(incoming, "x-forwarded-proto").at(-1) ?? ""));
+  const scheme = secure ? "https" : "http";
+  const client = clientAddress(peer, incoming, options.trustedProxies);
+  headers["x-forwarded-for"] = client;
+  headers["x-real-ip"] = client;
+  headers["x-vercel-forwarded-for"] = client;
+  headers["x-forwarded-host"] = host;
+  headers["x-forwarded-proto"] = scheme;
+  // Left unset, Next.js would fill this in with its own port.
+  headers["x-forwarded-port"] = /:(\d+)$/.exec(host)?.[1] ?? (secure ? "443" : "80");
+  headers["x-vercel-deployment-url"] = deploymentHost;
+  headers["x-vercel-id"] = forwardedId(regionName, id, headerValue(incoming, "x-vercel-id"));
+  if (simulates) Object.assign(headers, locationHeaders(regionName));
+  return { headers, scheme, vouched };
+}

@@ -1,0 +1,274 @@
+import type { IncomingMessage, ServerResponse } from "node:http";
+import type { Socket } from "node:net";
+import type { Readable } from "node:stream";
+import type { Logger } from "pino";
+import { LIMITS } from "@/lib/protocol/limits";
+import { SLICE_BYTES, SMALL_BYTES } from "../budgets/body-memory";
+import type { Capacity } from "../budgets/capacity";
+import { contain } from "../model/contain";
+import type { Visit } from "../model/request";
+import { Connection } from "./fast/connection";
+import { hasBody } from "./route";
+
+const KB = 1024;
+/** What each of these holds of the process's memory, garbage included, as `npm run soak` has it. */
+const BYTES = { plain: 8 * KB, tls: 72 * KB, h2: 80 * KB, request: 24 * KB, fetch: 32 * KB };
+/** A stream that is held up has a read's worth waiting at each step between its two sockets. */
+const BACKED_UP_BYTES = 3 * SLICE_BYTES;
+/** A header is held as it came, as parsed, and as it is sent on. */
+const HEADER_COPIES = 4;
+const MAX_HEAD_BYTES = LIMITS.urlBytes + LIMITS.requestHeaderBytes;
+
+const WEIGH_EVERY_MS = 50;
+const IDLE_MS = 1000;
+/** Closing a little more than is needed spares a weighing at each new connection. */
+const LOAD_AFTER_CLOSING = 0.9;
+const WARN_EVERY_MS = 60_000;
+
+/** On the socket, where a request finds it on every protocol. */
+const TRACKED = Symbol("tracked");
+type TrackedSocket = Socket & { [TRACKED]?: Tracked };
+
+interface InProgress {
+  visit: Visit;
+  /** Absent for a WebSocket. */
+  response: ServerResponse | undefined;
+  bytes: number;
+}
+
+/** What a request's body may come to hold once the origin has stopped taking it. */
+function uploadBytes({ httpVersionMajor, headers }: IncomingMessage): number {
+  const most = BACKED_UP_BYTES + (httpVersionMajor === 2 ? LIMITS.uploadWindowBytes : 0);
+  return Math.min(most, Number(headers["content-length"] ?? most));
+}
+
+function bufferedBytes({ visit: { request, note }, response }: InProgress): number {
+  const fetch = note.hasFetched ? BYTES.fetch : 0;
+  const unsent = response?.writableLength ?? request.socket.writableLength;
+  // A larger body from the cache is counted by `BodyMemory`.
+  const isCounted = note.copy && note.copy.body.length > SMALL_BYTES;
+  const held = note.hasFetched ? BACKED_UP_BYTES : isCounted ? 0 : Math.min(unsent, SMALL_BYTES);
+  const download = unsent > 0 ? held : 0;
+  const { stream = request } = request as { stream?: Readable };
+  const isUnread = request.readableLength + stream.readableLength > 0;
+  return fetch + download + (isUnread ? uploadBytes(request) : 0);
+}
+
+class Tracked {
+  readonly requests: InProgress[] = [];
+  /** The project of its latest request that has been routed. */
+  projectId = "";
+  /** The part of the edge's room that it took at the last weighing. */
+  load = 0;
+  isOpen = true;
+  activeAt = performance.now();
+  /** The most requests that it has had in progress since the last weighing. */
+  mostRequests = 0;
+  /** The most that one of its responses has written at once. */
+  private pieceBytes = SLICE_BYTES;
+  private read = 0;
+  private written = 0;
+  /** TLS keeps the room that its largest write needed, and HTTP/2 writes for all its streams at once. */
+  private largestWrite = 0;
+  hasNewHead = false;
+  /** `bytesRead` at the weighing before its latest head. What has come since may be part of the next. */
+  private readBefore = 0;
+
+  constructor(
+    readonly socket: Socket,
+    public protocol: "plain" | "tls" | "h2",
+  ) {}
+
+  learnFrom({ note }: Visit): void {
+    this.projectId = note.site?.project.id ?? this.projectId;
+    const bytes = Number(note.headers?.["content-length"]);
+    if (bytes > this.pieceBytes && bytes <= SMALL_BYTES) this.pieceBytes = bytes;
+  }
+
+  weigh(now: number): number {
+    const { socket, protocol } = this;
+    const { bytesRead, bytesWritten } = socket;
+    if (bytesRead !== this.read || bytesWritten !== this.written) this.activeAt = now;
+    const mostAtOnce = protocol === "plain" ? 0 : Math.max(1, this.mostRequests) * this.pieceBytes;
+    this.largestWrite = Math.max(
+      this.largestWrite,
+      Math.min(bytesWritten - this.written, mostAtOnce),
+    );
+    if (this.hasNewHead) this.readBefore = this.read;
+    this.hasNewHead = false;
+    this.read = bytesRead;
+    this.written = bytesWritten;
+    this.mostRequests = this.requests.length;
+    let bytes = BYTES[protocol] + this.largestWrite;
+    const isUpgraded = this.requests.some(({ response }) => !response);
+    if (!isUpgraded)
+      bytes +=
+        (socket instanceof Connection ? socket.unparsedBytes : undefined) ??
+        Math.min(bytesRead - this.readBefore, MAX_HEAD_BYTES);
+    for (const request of this.requests) {
+      bytes += request.bytes + bufferedBytes(request);
+      this.learnFrom(request.visit);
+    }
+    return bytes;
+  }
+
+  isIdle(now: number): boolean {
+    return (
+      this.requests.length === 0 &&
+      this.socket.writableLength === 0 &&
+      now - this.activeAt > IDLE_MS
+    );
+  }
+}
+
+/**
+ * Keeps visitors' connections within the edge's memory and descriptors. When they take more, it closes
+ * idle ones, and then those of the project that takes the most, beginning with the largest and stillest.
+ */
+export class OpenConnections {
+  private readonly all = new Set<Tracked>();
+  /** As last weighed, with what has come and gone since. The edge is full at 1. */
+  private load = 0;
+  private timer: NodeJS.Timeout | undefined;
+  /** The projects that have lost connections in this turn of the event loop, whose memory is not free yet. */
+  private readonly losing = new Set<string>();
+  private warnedAt = -Infinity;
+
+  constructor(
+    private readonly capacity: Capacity,
+    private readonly log: Logger,
+  ) {}
+
+  /** Call with each TCP connection. */
+  add(socket: TrackedSocket, protocol: "plain" | "tls"): void {
+    // One whose upgrade is declined comes again, and so does one that TLS has wrapped.
+    if (socket[TRACKED]) return;
+    const tracked = new Tracked(socket, protocol);
+    socket[TRACKED] = tracked;
+    this.all.add(tracked);
+    socket.setMaxListeners(socket.getMaxListeners() + 1).once("close", () => this.remove(tracked));
+    this.timer ??= setInterval(() => contain(this.log, () => this.weigh()), WEIGH_EVERY_MS).unref();
+    tracked.load = this.loadOf(BYTES[protocol]);
+    this.grow(tracked.load);
+  }
+
+  /** Call when TLS has wrapped a connection. Only the private `_parent` says which. */
+  secured(socket: TrackedSocket & { _parent?: TrackedSocket }, isHttp2: boolean): void {
+    const tracked = socket._parent?.[TRACKED];
+    socket[TRACKED] = tracked;
+    if (tracked && isHttp2) tracked.protocol = "h2";
+  }
+
+  /** Counts a request until the returned function is called. Returns nothing if its connection has been closed. */
+  begin(visit: Visit, response?: ServerResponse): (() => void) | undefined {
+    const { socket, rawHeaders, url = "" } = visit.request;
+    const tracked = (socket as TrackedSocket)[TRACKED];
+    if (!tracked?.isOpen) return undefined;
+    const earlier = this.losing.size > 0 && tracked.requests[0];
+    if (earlier) tracked.learnFrom(earlier.visit);
+    if (earlier && this.losing.has(tracked.projectId)) {
+      this.close(tracked);
+      return undefined;
+    }
+    let headBytes = url.length;
+    for (const part of rawHeaders) headBytes += part.length + 16;
+    const request = { visit, response, bytes: BYTES.request + HEADER_COPIES * headBytes };
+    const load = request.bytes / this.capacity.connectionBytes;
+    tracked.requests.push(request);
+    tracked.mostRequests = Math.max(tracked.mostRequests, tracked.requests.length);
+    tracked.hasNewHead = true;
+    tracked.load += load;
+    this.grow(load);
+    if (hasBody(visit.request)) this.noteBuffered(uploadBytes(visit.request));
+    return () => {
+      const at = tracked.requests.indexOf(request);
+      if (at === -1 || !tracked.isOpen) return;
+      const last = tracked.requests.pop();
+      if (last && last !== request) tracked.requests[at] = last;
+      tracked.learnFrom(visit);
+      tracked.load -= load;
+      this.load -= load;
+    };
+  }
+
+  /** Call when a connection may have come to hold more. Thousands can, between two weighings. */
+  noteBuffered(bytes = BACKED_UP_BYTES): void {
+    this.grow(bytes / this.capacity.connectionBytes);
+  }
+
+  private loadOf(bytes: number): number {
+    return Math.max(bytes / this.capacity.connectionBytes, 1 / this.capacity.connections);
+  }
+
+  private grow(load: number): void {
+    this.load += load;
+    if (this.load > 1) this.weigh();
+  }
+
+  private remove(tracked: Tracked): void {
+    tracked.isOpen = false;
+    if (this.all.delete(tracked)) this.load -= tracked.load;
+    if (this.all.size > 0) return;
+    clearInterval(this.timer);
+    this.timer = undefined;
+  }
+
+  private weigh(): void {
+    const now = performance.now();
+    this.load = 0;
+    for (const tracked of this.all) {
+      tracked.load = this.loadOf(tracked.weigh(now));
+      this.load += tracked.load;
+    }
+    if (this.load > (1 + LOAD_AFTER_CLOSING) / 2) this.makeRoom(now);
+  }
+
+  private makeRoom(now: number): void {
+    const burden = ({ load, activeAt }: Tracked) => load * (now - activeAt + WEIGH_EVERY_MS);
+    const byProject = new Map<string, { load: number; connections: Tracked[] }>();
+    const idle: Tracked[] = [];
+    for (const tracked of [...this.all].sort((a, b) => burden(a) - burden(b))) {
+      if (tracked.isIdle(now)) {
+        idle.push(tracked);
+        continue;
+      }
+      const group = byProject.get(tracked.projectId) ?? { load: 0, connections: [] };
+      byProject.set(tracked.projectId, group);
+      group.load += tracked.load;
+      group.connections.push(tracked);
+    }
+    const nextBusy = () => {
+      const heaviest = [...byProject.values()].reduce((a, b) => (b.load > a.load ? b : a));
+      const tracked = heaviest.connections.pop();
+      heaviest.load -= tracked?.load ?? Infinity;
+      if (tracked) this.warn(now, tracked.projectId);
+      return tracked;
+    };
+    while (this.load > LOAD_AFTER_CLOSING && this.all.size > 0) {
+      const tracked = idle.pop() ?? nextBusy();
+      if (tracked) this.close(tracked);
+    }
+  }
+
+  private close(tracked: Tracked): void {
+    this.remove(tracked);
+    tracked.socket.destroy();
+    if (tracked.requests.length < 2) return;
+    // One read can bring a thousand requests, and the next connection's would at once take their place.
+    if (this.losing.size === 0) setImmediate(() => this.losing.clear());
+    this.losing.add(tracked.projectId);
+  }
+
+  private warn(now: number, projectId: string): void {
+    if (now - this.warnedAt < WARN_EVERY_MS) return;
+    this.warnedAt = now;
+    const remedy =
+      this.all.size > LOAD_AFTER_CLOSING * this.capacity.connections
+        ? "the limit on open files (ulimit -n)"
+        : "--connection-memory";
+    this.log.warn(
+      { projectId, connections: this.all.size },
+      `The edge is full, and is closing connections that are in use. Raise ${remedy}.`,
+    );
+  }
+}

@@ -1,0 +1,196 @@
+import { createServer, STATUS_CODES } from "node:http";
+import type { Socket } from "node:net";
+import { setTimeout as sleep } from "node:timers/promises";
+import type { Logger } from "pino";
+import { openFileStores } from "@/lib/net/file-store";
+import { drainable, listen } from "@/lib/net/listen";
+import { closeWithConnection } from "@/lib/net/queued-response";
+import { dropStalledPeers } from "@/lib/net/stalled-peers";
+import { discardUnreadBody, linger } from "@/lib/net/unread-bodies";
+import { errorCode } from "@/lib/protocol/errors";
+import { LIMITS } from "@/lib/protocol/limits";
+import type { MessageFromEdge, MessageToEdge, Snapshot } from "@/lib/protocol/log/changes";
+import { BodyMemory } from "../budgets/body-memory";
+import { capacityOf } from "../budgets/capacity";
+import { FairShare } from "../budgets/fair-share";
+import { RoutingQueue } from "../budgets/routing-queue";
+import { actAsShield } from "../cache/act-as-shield";
+import { Compressor } from "../cache/compressor";
+import { ControlCalls } from "../features/apps/control-calls";
+import { Optimiser } from "../features/images/optimiser";
+import { Errands } from "../features/jobs/jobs";
+import { sendErrand } from "../features/jobs/send-request";
+import { REFILL_MS } from "../features/traffic/project-log";
+import { Recorder } from "../features/traffic/recorder";
+import { contain } from "../model/contain";
+import { EdgeError, headersTooLarge, urlTooLong } from "../model/edge-error";
+import { logAcceptFailure } from "../model/log";
+import type { EdgeOptions } from "../model/options";
+import type { Edge, EdgeCluster } from "../model/request";
+import { Faults } from "../origin/faults";
+import { OriginPool } from "../origin/origin-pool";
+import { FastPath } from "../pipeline/fast/fast-path";
+import { handleRequest } from "../pipeline/handle-request";
+import { handleUpgrade } from "../pipeline/handle-upgrade";
+import { OpenConnections } from "../pipeline/open-connections";
+import { errorResponse, serialiseHead } from "../pipeline/response-headers";
+import { hasBody } from "../pipeline/route";
+import { Follower } from "../state/follower";
+import { EdgeState } from "../state/state";
+import { answerQuery } from "./answer-query";
+import { startSecureServer } from "./secure-server";
+
+/** Long enough for a slow upload, which Node's default of five minutes would cut. */
+const REQUEST_TIMEOUT_MS = 3_600_000;
+const LAST_REPORT_MS = 500;
+
+export interface RunningEdge {
+  port: number;
+  tlsPort?: number;
+  /** How many hits the fast path has answered. */
+  fastHits(): number;
+  receive(message: MessageToEdge): void;
+  stop(graceMs: number): Promise<void>;
+}
+
+interface Surroundings {
+  send(message: MessageFromEdge): void;
+  log: Logger;
+  wallClock?: () => number;
+  cluster?: EdgeCluster;
+  /** Off only to compare the two paths. */
+  fastPath?: boolean;
+}
+
+/** Node.js counts the URL and the headers together, and refuses before either can be told apart. */
+function overflowError(packet: Buffer | undefined): EdgeError {
+  const start = packet?.toString("latin1", 0, LIMITS.urlBytes + 32) ?? "";
+  return /^[A-Z]+ \/\S*$/.test(start) ? urlTooLong() : headersTooLarge();
+}
+
+/**
+ * Node.js pauses its parser while responses back up, yet TLS goes on to hand it the records that it has
+ * read. With a listener for data they wait in the stream instead, as this one then does.
+ */
+function readLater(socket: Socket, packet: Buffer): void {
+  socket.once("data", () => {}).push(packet);
+}
+
+function refuseMalformed(
+  error: Error & { rawPacket?: Buffer },
+  socket: Socket & { _httpMessage?: unknown },
+): void {
+  const code = errorCode(error) ?? "";
+  if (code === "HPE_PAUSED" && error.rawPacket) return readLater(socket, error.rawPacket);
+  // While the connection lingers, the error comes again with each piece that arrives.
+  if (code.startsWith("HPE_") && socket.writableEnded) return;
+  // With a response in progress, more bytes would corrupt it.
+  if (!code.startsWith("HPE_") || !socket.writable || socket._httpMessage)
+    return void socket.destroy();
+  const { head, body } = errorResponse(
+    code === "HPE_HEADER_OVERFLOW"
+      ? overflowError(error.rawPacket)
+      : new EdgeError("MALFORMED_REQUEST_HEADER", "The request is not valid HTTP."),
+  );
+  const headers = { ...head.headers, connection: "close" };
+  socket.write(serialiseHead(head.status, STATUS_CODES[head.status] ?? "", headers));
+  socket.write(body);
+  linger(socket);
+}
+
+/** Starts an edge. It serves once it has been sent a snapshot. */
+export async function startEdge(
+  options: EdgeOptions,
+  { send, log, wallClock = Date.now, cluster, fastPath = true }: Surroundings,
+): Promise<RunningEdge> {
+  const capacity = capacityOf(options);
+  const bodies = new BodyMemory(capacity.bodyBytes);
+  const fetches = new FairShare(capacity.fetches, LIMITS.fetchesOfItsOwn);
+  const createState = (snapshot: Snapshot) => {
+    // A download or a WebSocket would keep the whole of the old cache in memory.
+    for (const { store } of follower.state?.regions.values() ?? []) store.clear();
+    return new EdgeState(snapshot, options, wallClock, bodies, cluster?.makeRuntimeCache);
+  };
+  const follower: Follower = cluster?.follow(createState) ?? new Follower(send, createState);
+  const control = new ControlCalls(send);
+  const edge: Edge = {
+    options,
+    cluster,
+    actAsShield,
+    follower,
+    control,
+    traffic: new Recorder(options.logRate, wallClock, (report) => control.call("traffic", report)),
+    capacity,
+    connections: new OpenConnections(capacity, log),
+    origins: new OriginPool(options, fetches),
+    fetches,
+    // So many for each project, whatever the others have.
+    unwatched: new FairShare(0, Math.min(LIMITS.unwatchedFetches, capacity.fetches / 4)),
+    bodies,
+    routing: new RoutingQueue(),
+    stores: cluster?.stores ?? openFileStores(options.dataFolder),
+    compressor: new Compressor(capacity.compressions, log),
+    images: new Optimiser(options, log),
+    errands: new Errands((request, stopped) => sendErrand(options, port, request, stopped)),
+    faults: new Faults(wallClock),
+    log,
+  };
+
+  const server = createServer(
+    {
+      maxHeaderSize: LIMITS.urlBytes + LIMITS.requestHeaderBytes,
+      requestTimeout: REQUEST_TIMEOUT_MS,
+      keepAliveTimeout: options.keepAliveMs,
+    },
+    (request, response) => {
+      if (!response.socket) closeWithConnection(response);
+      if (hasBody(request)) discardUnreadBody(request, response);
+      handleRequest(edge, request, response);
+    },
+  );
+  // Node.js drops the headers past this in silence. It keeps one too many, so that the edge can refuse.
+  server.maxHeadersCount = LIMITS.requestHeaderLines + 1;
+  for (const event of ["upgrade", "connect"] as const) {
+    server.on(event, (request, socket, rest) =>
+      contain(log, () => handleUpgrade(edge, server, request, rest), socket),
+    );
+  }
+  server.on("connection", (socket) => edge.connections.add(socket, "plain"));
+  server.on("clientError", refuseMalformed);
+  if (fastPath) edge.fast = new FastPath(edge, server);
+  dropStalledPeers(server, options.originTimeoutMs);
+  const drain = drainable(server);
+  const port = await listen(server, {
+    host: options.host,
+    port: options.port,
+    flag: options.portFlag ?? "--edge-port",
+  });
+  server.on("error", logAcceptFailure(log));
+  const secure = await startSecureServer(edge, server).catch(async (error: unknown) => {
+    await drain(0);
+    throw error;
+  });
+  const ticker = setInterval(() => follower.tick(), 1000);
+  const refiller = setInterval(() => contain(log, () => edge.traffic.tick()), REFILL_MS);
+
+  return {
+    port,
+    tlsPort: secure?.port,
+    fastHits: () => edge.fast?.answered ?? 0,
+    receive(message) {
+      if (message.type === "query") answerQuery(edge, message).then(send);
+      else if (message.type === "reply") edge.control.receive(message);
+      else follower.receive(message);
+      // The first request for an image should not be the one to begin reading the disk.
+      if (follower.state) void edge.images.store.open(follower.state);
+    },
+    async stop(graceMs) {
+      clearInterval(ticker);
+      clearInterval(refiller);
+      edge.errands.stopAll();
+      await Promise.all([drain(graceMs), secure?.stop(graceMs)]);
+      if (graceMs > 0) await Promise.race([edge.traffic.flush(), sleep(LAST_REPORT_MS)]);
+      edge.origins.closeAll();
+    },
+  };
+}

@@ -1,0 +1,137 @@
+import { randomUUID } from "node:crypto";
+import { openFileStores } from "@/lib/net/file-store";
+import type { DataPosition } from "@/lib/protocol/api/apps";
+import { TAGGED_IMAGE } from "@/lib/protocol/images/source";
+import type { NumberedChange, NumberedPurge, Snapshot } from "@/lib/protocol/log/changes";
+import type { BodyMemory } from "../budgets/body-memory";
+import { Region } from "../cache/region";
+import { ProjectCache } from "../features/runtime-cache/project-cache";
+import type { RuntimeCache } from "../features/runtime-cache/runtime-cache";
+import type { EdgeOptions } from "../model/options";
+import { Sites } from "../model/sites";
+
+export type RuntimeCacheMaker = (state: EdgeState, projectId: string) => RuntimeCache;
+
+/**
+ * A snapshot, the changes since, and the caches filled under them. A new snapshot replaces the whole
+ * object, so a fetch that was in progress can only write to a cache that nobody reads any more.
+ */
+export class EdgeState {
+  readonly id = randomUUID();
+  readonly createdAtMs: number;
+  readonly epoch: string;
+  readonly regions: ReadonlyMap<string, Region>;
+  readonly sites: Sites;
+  sequence: number;
+  /** Replaced at each change that could send a request elsewhere. */
+  routing = {};
+  private clockOffsetMs: number;
+  /** The number of its snapshot. */
+  readonly firstSequence: number;
+  /** Its marks hold every purge of the CDN with a higher number, so it can judge another node's copy of that age. */
+  readonly knowsPurgesAfter: number;
+  private readonly runtimeCacheBytes: number;
+  private readonly runtimeCaches = new Map<string, RuntimeCache>();
+  /** By project, the number of the latest purge of Next.js's caches. */
+  private readonly dataPurges = new Map<string, number>();
+
+  constructor(
+    snapshot: Snapshot,
+    { regions, cacheBytes, runtimeCacheBytes, dataFolder, sealingKey }: EdgeOptions,
+    /** The real time, which the test clock does not move. */
+    readonly wallClock: () => number,
+    bodies: BodyMemory,
+    private readonly makeSharedCache?: RuntimeCacheMaker,
+  ) {
+    this.epoch = snapshot.epoch;
+    this.sequence = snapshot.sequence;
+    this.firstSequence = snapshot.sequence;
+    // Where the snapshot has no room for old purges by tag, what stands in for them reaches images alone.
+    this.knowsPurgesAfter =
+      snapshot.imagePurges.findLast(({ purge }) => purge.values.includes(TAGGED_IMAGE))?.sequence ??
+      0;
+    this.createdAtMs = wallClock();
+    this.runtimeCacheBytes = runtimeCacheBytes;
+    this.clockOffsetMs = snapshot.clockOffsetMs;
+    const share = Math.floor(cacheBytes / regions.length);
+    this.regions = new Map(regions.map((name) => [name, new Region(name, share, bodies)]));
+    this.sites = new Sites(openFileStores(dataFolder), sealingKey);
+    for (const project of snapshot.projects) this.sites.setProject(project);
+    for (const deployment of snapshot.deployments) this.sites.addDeployment(deployment);
+    for (const rules of snapshot.rules) this.sites.setRules(rules);
+    for (const redirects of snapshot.redirects) this.sites.setRedirects(redirects);
+    for (const purge of snapshot.imagePurges) this.markPurge(purge);
+  }
+
+  nowMs(): number {
+    return this.wallClock() + this.clockOffsetMs;
+  }
+
+  runtimeCache(projectId: string): RuntimeCache {
+    const cache =
+      this.runtimeCaches.get(projectId) ??
+      this.makeSharedCache?.(this, projectId) ??
+      new ProjectCache(this.runtimeCacheBytes, this);
+    this.runtimeCaches.set(projectId, cache);
+    return cache;
+  }
+
+  /** How far a project's apps must have followed the log before they may answer from their own caches. */
+  dataPosition(projectId: string): DataPosition {
+    const sequence = this.dataPurges.get(projectId) ?? this.firstSequence;
+    return { projectId, epoch: this.epoch, sequence };
+  }
+
+  apply({ sequence, change }: NumberedChange): void {
+    switch (change.kind) {
+      case "project":
+        this.sites.setProject(change.project);
+        break;
+      case "project-removed":
+        this.sites.removeProject(change.projectId);
+        this.runtimeCache(change.projectId).discard();
+        this.runtimeCaches.delete(change.projectId);
+        this.dataPurges.delete(change.projectId);
+        break;
+      case "deployment":
+        this.sites.addDeployment(change.deployment);
+        break;
+      case "deployment-removed":
+        this.sites.removeDeployment(change.deploymentId);
+        break;
+      case "rules":
+        this.sites.setRules(change.rules);
+        break;
+      case "redirects":
+        this.sites.setRedirects(change.redirects);
+        break;
+      case "purge":
+        this.markPurge({ sequence, purge: change.purge });
+        break;
+      case "runtime-entry-removed":
+        this.cacheInUse(change.entry.projectId)?.applyRemoval(sequence, change.entry);
+        break;
+      case "clock":
+        this.clockOffsetMs = change.offsetMs;
+        break;
+      default:
+        change satisfies never;
+    }
+    if (change.kind !== "purge") this.routing = {};
+    this.sequence = sequence;
+  }
+
+  /** A shared cache may hold items although this edge has never looked at it. */
+  private cacheInUse(projectId: string): RuntimeCache | undefined {
+    return this.makeSharedCache ? this.runtimeCache(projectId) : this.runtimeCaches.get(projectId);
+  }
+
+  private markPurge({ sequence, purge }: NumberedPurge): void {
+    const { projectId, environment, layers } = purge;
+    const marks = layers.includes("cdn") ? this.sites.marks(projectId) : undefined;
+    if (environment !== "preview") marks?.production.apply(sequence, purge);
+    if (environment !== "production") marks?.preview.apply(sequence, purge);
+    if (layers.includes("runtime")) this.cacheInUse(projectId)?.applyPurge(sequence, purge);
+    if (layers.includes("data")) this.dataPurges.set(projectId, sequence);
+  }
+}
