@@ -9,8 +9,8 @@ import { Button } from "@/components/ui/button";
 import { Callout } from "@/components/ui/callout";
 import { formatBytes, formatSeconds, plural } from "@/components/ui/format";
 import { Skeleton } from "@/components/ui/states";
-import type { SourceVariants, StoredVariant } from "@/lib/protocol/images/variants";
 import type { Environment } from "@/lib/protocol/log/sites";
+import type { SourceVariants, StoredVariant } from "@/lib/protocol/rpc/image-variants";
 
 const TYPING_PAUSE_MS = 250;
 

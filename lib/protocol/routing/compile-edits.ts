@@ -1,9 +1,9 @@
 import { SHARE_HEADER } from "../api/apps";
 import { LIMITS } from "../limits";
+import { RouteError } from "../pattern/route-error";
 import { lowerCased } from "./conditions";
 import { HEADER_NAME, isReservedHeader } from "./edits";
 import type { Operators, Route, Transform } from "./route";
-import { RouteError } from "./route-error";
 import { parseTemplate, type Template, type Vocabulary } from "./template";
 
 const MAX_PATH_CHARACTERS = 2048;

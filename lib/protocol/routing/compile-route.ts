@@ -1,9 +1,9 @@
 import type { Program } from "../pattern/program";
+import { RouteError } from "../pattern/route-error";
 import { type CompiledEdit, checkHeaderEdits, compileEdits } from "./compile-edits";
 import { compileSource } from "./compile-source";
 import { type CompiledCondition, compileCondition } from "./conditions";
 import type { Route, Syntax } from "./route";
-import { RouteError } from "./route-error";
 import { REDIRECT_STATUSES, type RouteType, routeType } from "./syntax";
 import { parseTemplate, type Template, type Vocabulary } from "./template";
 

@@ -1,8 +1,8 @@
 import { matchPattern } from "../pattern/match";
 import type { Program } from "../pattern/program";
+import { compileField, RouteError } from "../pattern/route-error";
 import type { RequestView } from "./request-view";
 import type { Condition, Operators } from "./route";
-import { compileField, RouteError } from "./route-error";
 
 export interface CompiledCondition {
   type: Condition["type"];

@@ -1,5 +1,5 @@
-import type { SourceVariants } from "../images/variants";
 import type { Environment } from "../log/sites";
+import type { SourceVariants } from "./image-variants";
 import type { ErrandId, ErrandPlan, ErrandProgress, WarmOrder } from "./jobs";
 import type { OriginFault } from "./origin-fault";
 import type { PurgeReach, ReachQuestion } from "./purge-reach";

@@ -1,8 +1,8 @@
 import { type GetRoutesProps, getTransformedRoutes } from "@vercel/routing-utils";
 import { errorMessage } from "../errors";
 import { LIMITS } from "../limits";
+import { PatternTally } from "../pattern/pattern-tally";
 import { compileRoute } from "../routing/compile-route";
-import { PatternTally } from "../routing/pattern-tally";
 import { type DeploymentRoute, deploymentRouteSchema } from "../routing/route";
 import { ConfigError, formatPath, type JsonPath } from "./config-error";
 import { classifyRewrite, type FunctionHints } from "./function-rewrites";

@@ -1,7 +1,7 @@
 import type { ImagesConfig } from "../images/config";
 import { patternWarnings } from "../images/patterns";
+import { RouteError } from "../pattern/route-error";
 import type { DeploymentRoute } from "../routing/route";
-import { RouteError } from "../routing/route-error";
 import { ConfigError, formatPath, type JsonPath } from "./config-error";
 import { convertRoutes } from "./convert-routes";
 import { readFunctionHints } from "./function-rewrites";

@@ -3,8 +3,8 @@ import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
 import { projectInput, requireProject } from "@/lib/control/cdn/projects/access";
 import { SelvedgeError } from "@/lib/protocol/errors";
-import { LISTED_VARIANTS, type SourceVariants } from "@/lib/protocol/images/variants";
 import { environmentSchema } from "@/lib/protocol/log/sites";
+import { LISTED_VARIANTS, type SourceVariants } from "@/lib/protocol/rpc/image-variants";
 import { srcImages } from "./purge-input";
 
 export const previewImagesInput = z.object({

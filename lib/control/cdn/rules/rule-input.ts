@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { SelvedgeError } from "@/lib/protocol/errors";
+import { PatternTally } from "@/lib/protocol/pattern/pattern-tally";
 import { compileRoute, RouteError } from "@/lib/protocol/routing/compile-route";
-import { PatternTally } from "@/lib/protocol/routing/pattern-tally";
 import { type Rule, routeSchema, syntaxSchema } from "@/lib/protocol/routing/route";
 import { inferSyntax, REDIRECT_STATUSES } from "@/lib/protocol/routing/syntax";
 

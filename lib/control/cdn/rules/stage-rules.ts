@@ -7,9 +7,9 @@ import { localHostname } from "@/lib/control/cdn/deployments/hostnames";
 import { lockProject, type ProjectAccess } from "@/lib/control/cdn/projects/access";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { LIMITS } from "@/lib/protocol/limits";
+import { PatternTally } from "@/lib/protocol/pattern/pattern-tally";
 import { compileStoredRoute, RouteError } from "@/lib/protocol/routing/compile-route";
 import { diffRules, isSame } from "@/lib/protocol/routing/diff";
-import { PatternTally } from "@/lib/protocol/routing/pattern-tally";
 import type { Rule } from "@/lib/protocol/routing/route";
 import { type ListedRule, listRows } from "./listed-rule";
 import {

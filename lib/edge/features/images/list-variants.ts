@@ -1,6 +1,6 @@
 import { purgedTags } from "@/lib/protocol/images/source";
-import { LISTED_VARIANTS, type SourceVariants } from "@/lib/protocol/images/variants";
 import type { Question } from "@/lib/protocol/rpc/edge-queries";
+import { LISTED_VARIANTS, type SourceVariants } from "@/lib/protocol/rpc/image-variants";
 import { ageSeconds } from "../../model/entry";
 import type { Edge } from "../../model/request";
 import type { EdgeState } from "../../state/state";

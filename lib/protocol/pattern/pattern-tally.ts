@@ -1,6 +1,6 @@
 import { LIMITS } from "../limits";
+import type { CompiledRoute } from "../routing/compile-route";
 import { formatCount } from "../text/counts";
-import type { CompiledRoute } from "./compile-route";
 import { RouteError } from "./route-error";
 
 /** Adds up the patterns of a list, since a few characters such as `a{9000}` take an edge a megabyte. */
