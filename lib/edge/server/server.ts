@@ -19,7 +19,7 @@ import { Compressor } from "../cache/compressor";
 import { ControlCalls } from "../features/apps/control-calls";
 import { Optimiser } from "../features/images/optimiser";
 import { Errands } from "../features/jobs/jobs";
-import { sendErrand } from "../features/jobs/send-request";
+import { sendErrand } from "../features/jobs/send-subrequest";
 import { REFILL_MS } from "../features/traffic/project-log";
 import { Recorder } from "../features/traffic/recorder";
 import { contain } from "../model/contain";

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { ErrandPlan, ErrandProgress, ErrandRequest } from "@/lib/protocol/rpc/jobs";
-import type { ErrandAnswer } from "./send-request";
+import type { ErrandAnswer } from "./send-subrequest";
 
 export type Send = (request: ErrandRequest, stopped: AbortSignal) => Promise<ErrandAnswer>;
 

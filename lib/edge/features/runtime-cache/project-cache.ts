@@ -2,7 +2,7 @@ import { APP_ENVIRONMENTS, type AppEnvironment } from "@/lib/protocol/api/apps";
 import type { PurgeOrder } from "@/lib/protocol/log/changes";
 import type { RuntimeEntryId } from "@/lib/protocol/rpc/runtime-cache";
 import { PurgeMarks, type Standing, untouched } from "../../model/purge-marks";
-import { MemoryShelf } from "./memory-backend";
+import { MemoryShelf } from "./memory-partition";
 import type { Item, RuntimeCache, Selection } from "./runtime-cache";
 
 /** A project's Runtime Cache in the edge's own memory. */

@@ -7,7 +7,7 @@ import type { RuntimeEntryId } from "@/lib/protocol/rpc/runtime-cache";
 import type { EdgeOptions } from "../../model/options";
 import { PurgeMarks, type Standing, untouched } from "../../model/purge-marks";
 import type { EdgeState } from "../../state/state";
-import { RedisShelf, type Verdict } from "./redis-backend";
+import { RedisShelf, type Verdict } from "./redis-partition";
 import type { Item, RuntimeCache, Selection } from "./runtime-cache";
 
 interface Place {

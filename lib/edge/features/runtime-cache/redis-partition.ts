@@ -4,7 +4,7 @@ import { redisScript } from "@/lib/net/redis-script";
 import type { AppEnvironment } from "@/lib/protocol/api/apps";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { untouched } from "../../model/purge-marks";
-import { type Found, runOnShelf } from "./redis-script";
+import { type Found, runOnShelf } from "./partition-script";
 import { type Item, itemBytes, type ListedItem, type Shelf, slot } from "./runtime-cache";
 import { Tally } from "./tally";
 
