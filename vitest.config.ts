@@ -7,7 +7,7 @@ const ALL_DATABASE_TESTS = ["lib/**/*.db.test.ts"];
 /** PGlite is slow, and the system and browser tests run on it too. */
 const PGLITE_TESTS = process.env.ALL_TESTS
   ? ALL_DATABASE_TESTS
-  : ["lib/{db,changes,teams,traffic}/*.db.test.ts", "lib/**/histories.db.test.ts"];
+  : ["lib/control/*/{db,changes,teams,traffic}/*.db.test.ts", "lib/**/histories.db.test.ts"];
 
 const database = (engine: "pglite" | "postgres") => ({
   extends: true as const,
@@ -33,7 +33,7 @@ export default defineConfig({
         extends: true,
         test: {
           name: "unit",
-          include: ["{lib,components}/**/*.test.ts", "test/docs/*.test.ts"],
+          include: ["{lib,components}/**/*.test.ts", "test/{docs,layout}/*.test.ts"],
           exclude: ["**/*.db.test.ts"],
         },
       },

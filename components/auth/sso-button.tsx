@@ -6,12 +6,16 @@ import { useAction } from "@/components/hooks/use-action";
 import { Button } from "@/components/ui/button";
 
 /** What the sign-in is for: an invitation's secret, or the page to come back to. */
-interface Errand {
+interface SsoIntent {
   invitation?: string;
   next?: string;
 }
 
-export function SsoButton({ invitation, next, ...button }: Errand & ComponentProps<typeof Button>) {
+export function SsoButton({
+  invitation,
+  next,
+  ...button
+}: SsoIntent & ComponentProps<typeof Button>) {
   const { run, pending } = useAction(beginSsoAction, {
     toastErrors: true,
     refresh: false,
@@ -21,14 +25,14 @@ export function SsoButton({ invitation, next, ...button }: Errand & ComponentPro
 }
 
 /** The other way in, under a password form. It shows only where a provider is set. */
-export function SsoChoice({ name, ...errand }: Errand & { name?: string }) {
+export function SsoChoice({ name, ...intent }: SsoIntent & { name?: string }) {
   if (!name) return null;
   return (
     <>
       <p className="my-4 flex items-center gap-3 text-muted text-xs before:flex-1 before:border-line before:border-t after:flex-1 after:border-line after:border-t">
         or
       </p>
-      <SsoButton {...errand} className="w-full">
+      <SsoButton {...intent} className="w-full">
         Continue with {name}
       </SsoButton>
     </>

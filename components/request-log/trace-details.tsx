@@ -10,7 +10,7 @@ import { Fact, Facts } from "@/components/ui/facts";
 import { formatBytes, formatMs, formatSeconds, plural } from "@/components/ui/format";
 import { HeaderListing } from "@/components/ui/listing";
 import { RelativeTime } from "@/components/ui/relative-time";
-import { explain } from "@/lib/protocol/cache/explain";
+import { explain } from "@/lib/protocol/cache/cache-status";
 import type { LoggedRequest } from "@/lib/protocol/traffic/logged-request";
 import {
   describeRouting,

@@ -3,7 +3,7 @@ import { Fact, Facts } from "@/components/ui/facts";
 import { formatBytes, formatMs, formatSeconds } from "@/components/ui/format";
 import { HeaderListing, Listing } from "@/components/ui/listing";
 import type { ProbeAnswer } from "@/lib/control/cdn/inspect/probe";
-import { explain } from "@/lib/protocol/cache/explain";
+import { explain } from "@/lib/protocol/cache/cache-status";
 import { CacheBadge, HttpStatus } from "./status-badges";
 
 export function ProbeDetails({

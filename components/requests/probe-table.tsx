@@ -2,7 +2,7 @@ import { TagList } from "@/components/purge/tag-list";
 import { formatMs } from "@/components/ui/format";
 import { RowButton, Table, Td, Th, Tr } from "@/components/ui/table";
 import type { Probe } from "@/lib/control/cdn/inspect/probe";
-import { explain } from "@/lib/protocol/cache/explain";
+import { explain } from "@/lib/protocol/cache/cache-status";
 import { RegionName } from "./region-name";
 import { CacheBadge, HttpStatus } from "./status-badges";
 

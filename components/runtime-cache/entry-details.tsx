@@ -15,7 +15,7 @@ import { Fact, Facts } from "@/components/ui/facts";
 import { formatBytes, formatCount, formatSeconds } from "@/components/ui/format";
 import { QueryState } from "@/components/ui/query-state";
 import { appPermissions } from "@/lib/control/cdn/apps/permissions";
-import type { AppEnvironment } from "@/lib/protocol/api/apps";
+import type { AppEnvironment } from "@/lib/protocol/log/environments";
 import type { InspectedEntry, RuntimeEntry } from "@/lib/protocol/rpc/runtime-cache";
 
 export interface EntryScope {

@@ -11,7 +11,7 @@ import { EmptyState } from "@/components/ui/states";
 import { SearchFilter, SelectFilter } from "@/components/ui/url-filters";
 import { TARGET_NAMES } from "@/components/variables/target-names";
 import type { RuntimeCacheReport } from "@/lib/control/cdn/apps/runtime-cache";
-import { APP_ENVIRONMENTS } from "@/lib/protocol/api/apps";
+import { APP_ENVIRONMENTS } from "@/lib/protocol/log/environments";
 import { EntriesTable } from "./entries-table";
 import { LabelTable, RegionsTable, UsageFigures } from "./usage-tables";
 

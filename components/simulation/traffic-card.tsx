@@ -18,11 +18,11 @@ import { formatCount, plural } from "@/components/ui/format";
 import { Progress } from "@/components/ui/progress";
 import type { SimulatedTraffic } from "@/lib/control/cdn/inspect/simulate-traffic";
 import type { CacheResult } from "@/lib/protocol/cache/reasons";
-import type { ErrandProgress } from "@/lib/protocol/rpc/jobs";
+import type { JobProgress } from "@/lib/protocol/rpc/jobs";
 
 const POLL_MS = 500;
 
-function Run({ traffic }: { traffic: ErrandProgress }) {
+function Run({ traffic }: { traffic: JobProgress }) {
   const { state, finished, total, failed, results } = traffic;
   const verb = state === "stopped" ? "Stopped after" : "Sent";
   return (

@@ -1,6 +1,5 @@
 import { Command, CommanderError, Option } from "commander";
-import { isDiskFull } from "@/lib/protocol/disk-full";
-import { errorMessage, isSelvedgeError } from "@/lib/protocol/errors";
+import { errorMessage, isDiskFull, isSelvedgeError } from "@/lib/protocol/errors";
 import { helpLine, PROGRAM } from "./command-line";
 import { type CommandSpec, FORMAT_OPTION, Invocation } from "./invocation";
 import { CliError, type Success } from "./outcome";

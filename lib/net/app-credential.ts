@@ -1,5 +1,6 @@
 import { createHmac, timingSafeEqual } from "node:crypto";
-import { APP_ENVIRONMENTS, type AppScope } from "@/lib/protocol/api/apps";
+import type { AppScope } from "@/lib/protocol/api/apps";
+import { APP_ENVIRONMENTS } from "@/lib/protocol/log/environments";
 
 /**
  * An app's credential is signed rather than stored, so that an edge can check it with no database.

@@ -3,7 +3,7 @@ import { createWriteStream, readFileSync } from "node:fs";
 import { mkdir, readdir, rename, rm, stat, utimes } from "node:fs/promises";
 import { join } from "node:path";
 import { pipeline } from "node:stream/promises";
-import { diskFull } from "@/lib/protocol/disk-full";
+import { diskFull } from "@/lib/protocol/errors";
 import { DATABASE_RESERVE_BYTES, freeBytes } from "./free-space";
 
 const HASH = /^[0-9a-f]{64}$/;

@@ -67,3 +67,18 @@ export function errorMessage(error: unknown): string {
   if (error instanceof AggregateError && !error.message) return errorMessage(error.errors[0]);
   return error instanceof Error ? error.message : String(error);
 }
+
+/** The system's codes, PostgreSQL's and Selvedge's own. */
+const DISK_FULL_CODES = ["ENOSPC", "EDQUOT", "53100", "disk_full"];
+
+export function diskFull(disk = "The server's disk"): SelvedgeError {
+  return new SelvedgeError("disk_full", `${disk} is full. Free some space, and try again.`);
+}
+
+export function isDiskFull(error: unknown): boolean {
+  // Prisma gives PostgreSQL's code only in its message.
+  return (
+    DISK_FULL_CODES.includes(errorCode(error) ?? "") ||
+    errorMessage(error).includes("Code: `53100`")
+  );
+}

@@ -26,7 +26,7 @@ export const LIMITS = {
   tagListCharacters: 8196,
   warmedCopies: 1000,
   warmingsWaiting: 5,
-  errandsPerSecond: 100,
+  subrequestsPerSecond: 100,
   simulatedRequests: 2000,
   faultDelayMs: 30_000,
   faultMinutes: 60,

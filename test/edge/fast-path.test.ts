@@ -117,7 +117,7 @@ test.each(["vercel", "standard"])("the fast path knows each field that %s reads"
   const headers = new Proxy({}, { get: (_target, name) => void read.add(name) });
   const policy = cachePolicy(profile);
   policy.bypassReason({ method: "GET", target: "/", headers }, PROJECT);
-  policy.wishes(headers, PROJECT);
+  policy.directives(headers, PROJECT);
   policy.isNotModified(headers, 200, {});
   chooseEncoding(headers);
   const known = [...DECIDING_FIELDS, ...BARRING_FIELDS, "cookie"];

@@ -1,11 +1,7 @@
 import { createRequire } from "node:module";
 import { join } from "node:path";
-import {
-  type DataPosition,
-  formatPosition,
-  POSITION_HEADER,
-  parsePosition,
-} from "@/lib/protocol/api/apps";
+import type { DataPosition } from "@/lib/protocol/http/app-headers";
+import { formatPosition, POSITION_HEADER, parsePosition } from "@/lib/protocol/http/app-headers";
 import { edgeTags } from "./edge-tags";
 import { holdLateReaders } from "./hold-late-readers";
 import { feed, nowMs } from "./purge-feed";

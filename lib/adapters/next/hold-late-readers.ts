@@ -3,7 +3,7 @@
  * that found it stale, and asks no handler. The edge fetches again when an answer predates a purge, which
  * helps only once that renewal has ended. So an answer that a purge has reached is held until then.
  */
-import { POSITION_HEADER, parsePosition, predatesPurge } from "@/lib/protocol/api/apps";
+import { POSITION_HEADER, parsePosition, predatesPurge } from "@/lib/protocol/http/app-headers";
 import { currentRequest, type RequestScope } from "../request-scope";
 import { feed } from "./purge-feed";
 import type { Value } from "./stored-value";

@@ -2,11 +2,12 @@
  * Tells the edge of each response that Next.js's router could have made otherwise for another visitor.
  * It rests on private parts of Next.js and Node.js, and `test/system/middleware.test.ts` fails if one changes.
  */
+
 import { subscribe } from "node:diagnostics_channel";
 import { existsSync } from "node:fs";
 import { IncomingMessage, ServerResponse } from "node:http";
 import { resolve } from "node:path";
-import { MIDDLEWARE_HEADER, SHARE_HEADER } from "@/lib/protocol/api/apps";
+import { MIDDLEWARE_HEADER, SHARE_HEADER } from "@/lib/protocol/http/app-headers";
 import { warn } from "../warn";
 import { type Consulted, PERSONAL, readBuild, readSource } from "./app-routes";
 

@@ -1,12 +1,7 @@
-import {
-  DATA_PURGES_PATH,
-  type DataPosition,
-  type DataPurges,
-  formatPosition,
-  isSameLog,
-  POSITION_HEADER,
-} from "@/lib/protocol/api/apps";
+import { DATA_PURGES_PATH, type DataPurges } from "@/lib/protocol/api/apps";
 import { EVERY_TAG } from "@/lib/protocol/cache/tags";
+import type { DataPosition } from "@/lib/protocol/http/app-headers";
+import { formatPosition, isSameLog, POSITION_HEADER } from "@/lib/protocol/http/app-headers";
 import { callEdge, isConfigured, ownProjectId } from "../edge-client";
 import { warn } from "../warn";
 

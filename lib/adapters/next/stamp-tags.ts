@@ -4,12 +4,8 @@
  * travels as a tag, and whatever is made from it counts as no newer. This rests on Next.js reading the
  * very array that it gives to `set`, and `test/system/next-races.test.ts` fails if that changes.
  */
-import {
-  type DataPosition,
-  formatPosition,
-  isSameLog,
-  parsePosition,
-} from "@/lib/protocol/api/apps";
+import type { DataPosition } from "@/lib/protocol/http/app-headers";
+import { formatPosition, isSameLog, parsePosition } from "@/lib/protocol/http/app-headers";
 
 const PREFIX = "_selvedge_stamp:";
 

@@ -1,5 +1,5 @@
 import { resolve } from "node:path";
-import { APP_ENVIRONMENTS } from "@/lib/protocol/api/apps";
+import { APP_ENVIRONMENTS } from "@/lib/protocol/log/environments";
 import { ApiClient } from "../api-client";
 import type { CommandSpec, Invocation } from "../invocation";
 import { projectPath } from "../select-project";

@@ -1,4 +1,5 @@
-import type { CacheProfile, OriginHost } from "@/lib/protocol/log/sites";
+import type { CacheProfile } from "@/lib/protocol/cache/cache-policy";
+import type { OriginHost } from "@/lib/protocol/log/sites";
 import { plural } from "@/lib/protocol/text/counts";
 import { ApiClient } from "../api-client";
 import { quote } from "../command-line";

@@ -1,5 +1,5 @@
 import type { PurgeReceipt } from "@/lib/protocol/api/receipts";
-import { explain } from "@/lib/protocol/cache/explain";
+import { explain } from "@/lib/protocol/cache/cache-status";
 import { CACHE_RESULTS } from "@/lib/protocol/cache/reasons";
 import { plural } from "@/lib/protocol/text/counts";
 import type { LoggedRequest } from "@/lib/protocol/traffic/logged-request";

@@ -1,8 +1,13 @@
 import { isDatabaseLost } from "@/lib/control/base/db/client";
 import { randomLabel } from "@/lib/control/base/ids";
 import { services } from "@/lib/control/base/services";
-import { diskFull, isDiskFull } from "@/lib/protocol/disk-full";
-import { type ErrorDetails, isSelvedgeError, SelvedgeError } from "@/lib/protocol/errors";
+import {
+  diskFull,
+  type ErrorDetails,
+  isDiskFull,
+  isSelvedgeError,
+  SelvedgeError,
+} from "@/lib/protocol/errors";
 
 export interface Failure extends ErrorDetails {
   code: string;

@@ -18,8 +18,8 @@ function whole({ edge, site }: Exchange, entry: Entry): Tiered["response"] {
 function passOn(exchange: Exchange, { sequence }: Fill, result: FillResult): Tiered {
   if (result.kind === "failed") throw result.error;
   if (result.kind === "private") return { response: result.response };
-  const { bornAtMs, standing, status, originHeaders } = result.head;
-  const lineage = { sequence, bornAtMs, invalidated: standing.invalidated };
+  const { bornAtMs, purgeStatus, status, originHeaders } = result.head;
+  const lineage = { sequence, bornAtMs, invalidated: purgeStatus.invalidated };
   const foundIn = result.foundIn && "shield";
   if (result.kind === "confirmed") return { response: whole(exchange, result.head), lineage };
   const body = new PassThrough();
@@ -42,7 +42,7 @@ export async function actAsShield(exchange: Exchange, asker: Cancellation): Prom
   for (let waits = 0; ; waits++) {
     const [entry, found] = findCopy(exchange, lookup);
     if (entry && found === "fresh") {
-      const lineage = { sequence: entry.standing.sequence, bornAtMs: entry.bornAtMs };
+      const lineage = { sequence: entry.purgeStatus.sequence, bornAtMs: entry.bornAtMs };
       return {
         response: whole(exchange, entry),
         lineage,

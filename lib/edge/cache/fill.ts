@@ -1,8 +1,8 @@
-import { predatesPurge } from "@/lib/protocol/api/apps";
 import { isOriginFailure } from "@/lib/protocol/cache/freshness";
 import type { TierReason, UnstoredReason } from "@/lib/protocol/cache/reasons";
 import type { StorageTerms } from "@/lib/protocol/cache/response-policy";
 import { responseTags } from "@/lib/protocol/cache/tags";
+import { predatesPurge } from "@/lib/protocol/http/app-headers";
 import { chooseEncoding, ENCODINGS, mayCompress } from "@/lib/protocol/http/compression";
 import { refreshedHeaders, withValidators } from "@/lib/protocol/http/conditional";
 import { type HeaderMap, headerValue } from "@/lib/protocol/http/headers";
@@ -155,7 +155,7 @@ export class Fill {
   private revalidatable(): Entry | undefined {
     const { previous, unstored } = this.plan;
     if (!previous || unstored || this.tiered) return undefined;
-    return this.exchange.site.marks.isPurged(previous.standing, previous.tags)
+    return this.exchange.site.marks.isPurged(previous.purgeStatus, previous.tags)
       ? undefined
       : previous;
   }
@@ -348,9 +348,9 @@ export class Fill {
       );
     }
     const lineage = this.tiered?.lineage;
-    const standing = untouched(lineage?.sequence ?? this.sequence);
+    const purgeStatus = untouched(lineage?.sequence ?? this.sequence);
     // Next.js serves a revalidated page once more with its full lifetime, which would undo a purge.
-    standing.invalidated =
+    purgeStatus.invalidated =
       this.isOutdated || lineage?.invalidated || headerValue(headers, "x-nextjs-cache") === "STALE";
     // A rewrite may lead to another server's image endpoint.
     const source = variantSource(exchange.target);
@@ -366,7 +366,7 @@ export class Fill {
       bornAtMs: lineage?.bornAtMs ?? exchange.state.nowMs() - terms.initialAgeSeconds * 1000,
       fetchOrder: this.order,
       isCompressible: exchange.method === "GET" && response.status !== 204 && mayCompress(headers),
-      standing,
+      purgeStatus,
       demand: plan.previous?.demand ?? new Demand(),
     };
   }

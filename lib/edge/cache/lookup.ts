@@ -1,4 +1,4 @@
-import { judgeCopy, type Wishes } from "@/lib/protocol/cache/request-policy";
+import { judgeCopy, type RequestDirectives } from "@/lib/protocol/cache/request-policy";
 import type { HeaderMap } from "@/lib/protocol/http/headers";
 import type { SharedHead } from "../model/entry";
 import { ageSeconds, type Entry, type EntryState, entryState, isGone } from "../model/entry";
@@ -10,7 +10,7 @@ export interface Lookup {
   baseKey: string;
   /** The request's fields, for `Vary` to choose from. */
   selectors: HeaderMap;
-  wishes: Wishes;
+  directives: RequestDirectives;
 }
 
 /** A copy's state for one request. A `declined` one would do for others, and this request wants it confirmed. */
@@ -25,18 +25,18 @@ export function prepareLookup(exchange: Exchange, method: string): Lookup {
   return {
     baseKey: baseKey({ method, scheme, host, target, scope, lastWrite, headers }, policy),
     selectors,
-    wishes: policy.wishes(headers, site.project),
+    directives: policy.directives(headers, site.project),
   };
 }
 
-function copyState({ site, state }: Exchange, { wishes }: Lookup, head: SharedHead): CopyState {
+function copyState({ site, state }: Exchange, { directives }: Lookup, head: SharedHead): CopyState {
   const nowMs = state.nowMs();
   const found = entryState(head, site.marks, nowMs);
   if (isGone(found)) return found;
-  const verdict = judgeCopy(wishes, head.terms, ageSeconds(head, nowMs));
+  const verdict = judgeCopy(directives, head.terms, ageSeconds(head, nowMs));
   if (found !== "expired") return verdict === "declined" ? verdict : found;
   // A visitor's leniency does not extend the life of a copy that has been purged.
-  return verdict === "tolerated" && !head.standing.invalidated ? "stale" : found;
+  return verdict === "tolerated" && !head.purgeStatus.invalidated ? "stale" : found;
 }
 
 /** A request with credentials sees only the copies that say they are for everyone. */

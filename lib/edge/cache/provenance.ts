@@ -1,7 +1,7 @@
 import { LRUCache } from "lru-cache";
+import type { CacheProfile } from "@/lib/protocol/cache/cache-policy";
 import { cookieValue } from "@/lib/protocol/http/cookies";
 import { headerValue } from "@/lib/protocol/http/headers";
-import type { CacheProfile } from "@/lib/protocol/log/sites";
 import { isShownHeader } from "@/lib/protocol/traffic/redact";
 import { type Exchange, isAuthorized } from "../model/request";
 import type { Site } from "../model/sites";

@@ -53,7 +53,7 @@ export function serveCached(exchange: Exchange, response: ServerResponse): Promi
   const lookup = prepareLookup(exchange, exchange.method);
   const [entry, state] = findCopy(exchange, lookup);
   exchange.note.baseKey = lookup.baseKey;
-  exchange.note.purge = entry?.standing.purge;
+  exchange.note.purge = entry?.purgeStatus.purge;
   if (entry && state === "fresh") return deliverEntry(exchange, response, entry, hit(exchange));
 
   const isStale = state === "stale" || state === "invalidated";
@@ -62,7 +62,7 @@ export function serveCached(exchange: Exchange, response: ServerResponse): Promi
     const reason = state === "stale" ? "expired" : "invalidated";
     return deliverEntry(exchange, response, entry, { result: "STALE", reason });
   }
-  if (lookup.wishes.onlyIfCached) {
+  if (lookup.directives.onlyIfCached) {
     const error = new EdgeError(
       "NOT_CACHED",
       "The request has only-if-cached, and no copy will do.",

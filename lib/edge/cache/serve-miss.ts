@@ -93,7 +93,7 @@ function needsConfirming({ lifetime, initialAgeSeconds }: StorageTerms): boolean
 function mayWait(exchange: Exchange, { lookup, previous }: Miss): boolean {
   // A request that has been through an edge may be in a loop, and would wait for itself.
   if (exchange.request.headers["x-vercel-id"] !== undefined) return false;
-  return lookup.wishes.maxAgeSeconds !== 0 && !(previous && needsConfirming(previous.terms));
+  return lookup.directives.maxAgeSeconds !== 0 && !(previous && needsConfirming(previous.terms));
 }
 
 /**

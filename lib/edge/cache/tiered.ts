@@ -21,9 +21,13 @@ export interface Tiered {
 }
 
 /** Whether the request is one for which another cache's copy will do as well as this region's own. */
-export function mayUseTiers(exchange: Exchange, { wishes }: Lookup): boolean {
+export function mayUseTiers(exchange: Exchange, { directives }: Lookup): boolean {
   const { site, region, host, publicTarget } = exchange;
   // Writes are numbered by each node for itself, so such a key means nothing elsewhere.
   const wasWritten = site.policy.followsWrites && region.writes.last(host, publicTarget) > 0;
-  return !wasWritten && wishes.maxAgeSeconds === undefined && wishes.minFreshSeconds === undefined;
+  return (
+    !wasWritten &&
+    directives.maxAgeSeconds === undefined &&
+    directives.minFreshSeconds === undefined
+  );
 }

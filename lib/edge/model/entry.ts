@@ -4,7 +4,7 @@ import type { Encoding } from "@/lib/protocol/http/compression";
 import type { HeaderMap } from "@/lib/protocol/http/headers";
 import type { Provenance } from "../cache/provenance";
 import type { Demand } from "./demand";
-import type { Marks, Standing } from "./purge-marks";
+import type { Marks, PurgeStatus } from "./purge-marks";
 
 /** The head of a response, ready to deliver. */
 export interface ResponseHead {
@@ -24,7 +24,7 @@ export interface AgedHead extends ResponseHead {
   terms: NonNullable<ResponseHead["terms"]>;
   /** When the response's age was zero. */
   bornAtMs: number;
-  standing: Standing;
+  purgeStatus: PurgeStatus;
 }
 
 /** The head of a response that may be shared. */
@@ -56,12 +56,12 @@ export function ageSeconds(head: { bornAtMs: number }, nowMs: number): number {
 }
 
 export function entryState(head: AgedHead, marks: Marks, nowMs: number): EntryState {
-  const standing = marks.update(head.standing, head.tags);
-  if (standing.dropped) return "dropped";
-  if (nowMs >= standing.deleteAtMs) return "deleted";
+  const purgeStatus = marks.update(head.purgeStatus, head.tags);
+  if (purgeStatus.dropped) return "dropped";
+  if (nowMs >= purgeStatus.deleteAtMs) return "deleted";
   const byAge = freshness(head.terms.lifetime, ageSeconds(head, nowMs));
   // Invalidating never lets a copy be served for longer than it would have been.
-  return standing.invalidated && byAge !== "expired" ? "invalidated" : byAge;
+  return purgeStatus.invalidated && byAge !== "expired" ? "invalidated" : byAge;
 }
 
 export function isGone(state: EntryState): boolean {

@@ -2,7 +2,7 @@ import { newHeaders } from "@/lib/protocol/http/headers";
 import { PARENT_SEGMENT } from "@/lib/protocol/http/url-text";
 import { splitResponseEdits } from "@/lib/protocol/routing/configured-headers";
 import { editHeaders } from "@/lib/protocol/routing/edits";
-import type { RoutedRequest } from "@/lib/protocol/routing/request-view";
+import type { RequestToRoute } from "@/lib/protocol/routing/request-view";
 import type { Destination, Resolution } from "@/lib/protocol/routing/resolution";
 import { resolve } from "@/lib/protocol/routing/resolve";
 import { EdgeError } from "./edge-error";
@@ -80,7 +80,7 @@ function conclude(site: Site, resolution: Resolution, scope: string, original: s
 }
 
 /** The edits go to a copy, so that the request log sees what the visitor sent and no variable. */
-function editRequest(request: RoutedRequest, { requestEdits }: Resolution): void {
+function editRequest(request: RequestToRoute, { requestEdits }: Resolution): void {
   if (requestEdits.length === 0) return;
   request.headers = Object.assign(newHeaders(), request.headers);
   editHeaders(request.headers, requestEdits, "request");
@@ -93,7 +93,7 @@ function editRequest(request: RoutedRequest, { requestEdits }: Resolution): void
 export function followRoutes(
   sites: Sites,
   first: Site,
-  request: RoutedRequest,
+  request: RequestToRoute,
   edgePort: number | undefined,
 ): Routed {
   let site = first;

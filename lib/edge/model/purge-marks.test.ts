@@ -18,13 +18,13 @@ function scan(purges, fetchedAt, own) {
   return { invalidated: applying.length > 0, deleteAtMs: Math.min(...deadlines) };
 }
 
-function standingAfter(marks, purges, fetchedAt, own, looks) {
-  const standing = untouched(fetchedAt);
+function statusAfter(marks, purges, fetchedAt, own, looks) {
+  const purgeStatus = untouched(fetchedAt);
   for (const [index, order] of purges.entries()) {
     marks.apply(index + 1, order);
-    if (looks.includes(index)) marks.update(standing, own);
+    if (looks.includes(index)) marks.update(purgeStatus, own);
   }
-  return marks.update(standing, own);
+  return marks.update(purgeStatus, own);
 }
 
 test("comparing numbers gives what a scan would, whenever the entry is looked at", () => {
@@ -35,7 +35,7 @@ test("comparing numbers gives what a scan would, whenever the entry is looked at
       tags,
       fc.array(fc.nat(8)),
       (purges, fetchedAt, own, looks) => {
-        expect(standingAfter(new PurgeMarks(), purges, fetchedAt, own, looks)).toMatchObject({
+        expect(statusAfter(new PurgeMarks(), purges, fetchedAt, own, looks)).toMatchObject({
           ...scan(purges, fetchedAt, own),
           dropped: false,
         });
@@ -58,11 +58,11 @@ test("bounding the table can purge more or sooner, and never less or later", () 
         const purges = rising
           ? drawn.map((order, index) => ({ ...order, deleteAtMs: index }))
           : drawn;
-        const standing = standingAfter(new PurgeMarks(maxMarks), purges, fetchedAt, own, []);
-        if (standing.dropped) return void dropped++;
+        const purgeStatus = statusAfter(new PurgeMarks(maxMarks), purges, fetchedAt, own, []);
+        if (purgeStatus.dropped) return void dropped++;
         const expected = scan(purges, fetchedAt, own);
-        expect(standing.invalidated).toBe(expected.invalidated);
-        expect(standing.deleteAtMs).toBeLessThanOrEqual(expected.deleteAtMs);
+        expect(purgeStatus.invalidated).toBe(expected.invalidated);
+        expect(purgeStatus.deleteAtMs).toBeLessThanOrEqual(expected.deleteAtMs);
       },
     ),
     { seed: 2, numRuns: 1000 },

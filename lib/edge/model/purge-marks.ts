@@ -18,7 +18,7 @@ interface Mark {
 }
 
 /** How purges have affected one response. */
-export interface Standing {
+export interface PurgeStatus {
   /** Purges up to this number are accounted for. It starts as the number current when the fetch began. */
   sequence: number;
   invalidated: boolean;
@@ -29,7 +29,7 @@ export interface Standing {
   purge?: number;
 }
 
-export function untouched(sequence: number): Standing {
+export function untouched(sequence: number): PurgeStatus {
   return { sequence, invalidated: false, deleteAtMs: Number.POSITIVE_INFINITY, dropped: false };
 }
 
@@ -49,12 +49,12 @@ export abstract class Marks {
   /** The number of the latest purge. */
   abstract readonly latest: number;
 
-  /** Brings a response's standing up to date. It costs nothing unless there has been a purge since. */
-  abstract update(standing: Standing, tags: readonly string[]): Standing;
+  /** Brings a response's purge status up to date. It costs nothing unless there has been a purge since. */
+  abstract update(purgeStatus: PurgeStatus, tags: readonly string[]): PurgeStatus;
 
-  /** Whether a response has been purged in any way. A standing alone says only what was so at its last look-up. */
-  isPurged(standing: Standing, tags: readonly string[]): boolean {
-    const { invalidated, dropped } = this.update(standing, tags);
+  /** Whether a response has been purged in any way. A purge status alone says only what was so at its last look-up. */
+  isPurged(purgeStatus: PurgeStatus, tags: readonly string[]): boolean {
+    const { invalidated, dropped } = this.update(purgeStatus, tags);
     return invalidated || dropped;
   }
 
@@ -77,11 +77,11 @@ export class JointMarks extends Marks {
     return Math.max(this.parent.latest, this.child.latest);
   }
 
-  update(standing: Standing, tags: readonly string[]): Standing {
-    const { sequence } = standing;
-    this.parent.update(standing, tags).sequence = sequence;
-    this.child.update(standing, tags).sequence = Math.max(sequence, this.latest);
-    return standing;
+  update(purgeStatus: PurgeStatus, tags: readonly string[]): PurgeStatus {
+    const { sequence } = purgeStatus;
+    this.parent.update(purgeStatus, tags).sequence = sequence;
+    this.child.update(purgeStatus, tags).sequence = Math.max(sequence, this.latest);
+    return purgeStatus;
   }
 }
 
@@ -118,22 +118,22 @@ export class PurgeMarks extends Marks {
     if (this.marks.size > this.maxMarks) this.foldOldestHalf();
   }
 
-  update(standing: Standing, tags: readonly string[]): Standing {
-    if (standing.sequence >= this.latest) return standing;
-    if (standing.sequence < this.floor) {
-      standing.dropped = true;
-      standing.purge = this.floor;
+  update(purgeStatus: PurgeStatus, tags: readonly string[]): PurgeStatus {
+    if (purgeStatus.sequence >= this.latest) return purgeStatus;
+    if (purgeStatus.sequence < this.floor) {
+      purgeStatus.dropped = true;
+      purgeStatus.purge = this.floor;
     }
     for (const tag of [EVERY_TAG, ...tags]) {
       const mark = this.marks.get(tag);
-      if (!mark || mark.sequence <= standing.sequence) continue;
-      standing.invalidated = true;
-      standing.purge = Math.max(standing.purge ?? 0, mark.sequence);
-      const soonest = mark.deletions.find(({ sequence }) => sequence > standing.sequence);
-      if (soonest) standing.deleteAtMs = Math.min(standing.deleteAtMs, soonest.atMs);
+      if (!mark || mark.sequence <= purgeStatus.sequence) continue;
+      purgeStatus.invalidated = true;
+      purgeStatus.purge = Math.max(purgeStatus.purge ?? 0, mark.sequence);
+      const soonest = mark.deletions.find(({ sequence }) => sequence > purgeStatus.sequence);
+      if (soonest) purgeStatus.deleteAtMs = Math.min(purgeStatus.deleteAtMs, soonest.atMs);
     }
-    standing.sequence = this.latest;
-    return standing;
+    purgeStatus.sequence = this.latest;
+    return purgeStatus;
   }
 
   private foldOldestHalf(): void {

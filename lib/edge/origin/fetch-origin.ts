@@ -1,7 +1,7 @@
 import { Readable } from "node:stream";
 import { type Dispatcher, errors } from "undici";
-import { POSITION_HEADER } from "@/lib/protocol/api/apps";
 import { errorCode } from "@/lib/protocol/errors";
+import { POSITION_HEADER } from "@/lib/protocol/http/app-headers";
 import type { HeaderMap } from "@/lib/protocol/http/headers";
 import { rewriteLocations, type SiteAddresses } from "@/lib/protocol/http/locations";
 import type { Cancellation } from "../model/cancellation";

@@ -31,7 +31,7 @@ export function forwardHeaders(
   const { edge, request, id, regionName, peer } = visit;
   const { options } = edge;
   const incoming = request.headers;
-  // The edge's own errands name the scheme, and may name the country, as a proxy would.
+  // The edge's own jobs name the scheme, and may name the country, as a proxy would.
   const isOwn = isInspecting(visit);
   const trusted = isOwn || isInRanges(peer, options.trustedProxies);
   const simulates = options.simulateLocations && !(isOwn && incoming[`${LOCATION_PREFIX}country`]);

@@ -1,5 +1,4 @@
 import { timingSafeEqual } from "node:crypto";
-import { SHARE_HEADER } from "@/lib/protocol/api/apps";
 import {
   formatCacheStatus,
   INSPECT_HEADER,
@@ -8,6 +7,7 @@ import {
   type Trace,
 } from "@/lib/protocol/cache/cache-status";
 import { isOriginsTag, responseTags, TAG_HEADER } from "@/lib/protocol/cache/tags";
+import { SHARE_HEADER } from "@/lib/protocol/http/app-headers";
 import { type HeaderMap, headerValue, newHeaders } from "@/lib/protocol/http/headers";
 import { withConfiguredHeaders } from "@/lib/protocol/routing/configured-headers";
 import { editHeaders } from "@/lib/protocol/routing/edits";

@@ -6,7 +6,7 @@ import type {
   Question,
 } from "@/lib/protocol/rpc/edge-queries";
 import { listVariants } from "../features/images/list-variants";
-import { reportErrand, simulateTraffic } from "../features/jobs/answers";
+import { reportJob, simulateTraffic } from "../features/jobs/answers";
 import { warm } from "../features/jobs/warm";
 import { inspectEntry, reportUsage } from "../features/runtime-cache/report";
 import { listUrls } from "../features/scan/list-urls";
@@ -24,7 +24,7 @@ type Answerers = {
 };
 
 const ANSWERERS: Answerers = {
-  errand: reportErrand,
+  errand: reportJob,
   "origin-fault": (question, _state, { faults }) => faults.answer(question),
   "simulate-traffic": simulateTraffic,
   "stored-urls": listUrls,

@@ -1,4 +1,4 @@
-import type { MessageFromEdge, MessageToEdge } from "@/lib/protocol/log/changes";
+import type { MessageFromEdge, MessageToEdge } from "@/lib/protocol/rpc/messages";
 import type { MemberSettings } from "../features/cluster/member";
 import type { EdgeOptions } from "../model/options";
 

@@ -9,7 +9,8 @@ import { dropStalledPeers } from "@/lib/net/stalled-peers";
 import { discardUnreadBody, linger } from "@/lib/net/unread-bodies";
 import { errorCode } from "@/lib/protocol/errors";
 import { LIMITS } from "@/lib/protocol/limits";
-import type { MessageFromEdge, MessageToEdge, Snapshot } from "@/lib/protocol/log/changes";
+import type { Snapshot } from "@/lib/protocol/log/changes";
+import type { MessageFromEdge, MessageToEdge } from "@/lib/protocol/rpc/messages";
 import { BodyMemory } from "../budgets/body-memory";
 import { capacityOf } from "../budgets/capacity";
 import { FairShare } from "../budgets/fair-share";
@@ -18,8 +19,8 @@ import { actAsShield } from "../cache/act-as-shield";
 import { Compressor } from "../cache/compressor";
 import { ControlCalls } from "../features/apps/control-calls";
 import { Optimiser } from "../features/images/optimiser";
-import { Errands } from "../features/jobs/jobs";
-import { sendErrand } from "../features/jobs/send-subrequest";
+import { Jobs } from "../features/jobs/jobs";
+import { sendSubrequest } from "../features/jobs/send-subrequest";
 import { REFILL_MS } from "../features/traffic/project-log";
 import { Recorder } from "../features/traffic/recorder";
 import { contain } from "../model/contain";
@@ -131,7 +132,7 @@ export async function startEdge(
     stores: cluster?.stores ?? openFileStores(options.dataFolder),
     compressor: new Compressor(capacity.compressions, log),
     images: new Optimiser(options, log),
-    errands: new Errands((request, stopped) => sendErrand(options, port, request, stopped)),
+    jobs: new Jobs((request, stopped) => sendSubrequest(options, port, request, stopped)),
     faults: new Faults(wallClock),
     log,
   };
@@ -187,7 +188,7 @@ export async function startEdge(
     async stop(graceMs) {
       clearInterval(ticker);
       clearInterval(refiller);
-      edge.errands.stopAll();
+      edge.jobs.stopAll();
       await Promise.all([drain(graceMs), secure?.stop(graceMs)]);
       if (graceMs > 0) await Promise.race([edge.traffic.flush(), sleep(LAST_REPORT_MS)]);
       edge.origins.closeAll();

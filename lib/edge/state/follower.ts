@@ -1,9 +1,5 @@
-import type {
-  LogMessage,
-  LogPosition,
-  MessageFromEdge,
-  Snapshot,
-} from "@/lib/protocol/log/changes";
+import type { LogMessage, LogPosition, Snapshot } from "@/lib/protocol/log/changes";
+import type { MessageFromEdge } from "@/lib/protocol/rpc/messages";
 import type { EdgeState } from "./state";
 
 /** How long a request waits for an edge that knows it is behind. */

@@ -1,6 +1,6 @@
 import { randomUUID } from "node:crypto";
 import { openFileStores } from "@/lib/net/file-store";
-import type { DataPosition } from "@/lib/protocol/api/apps";
+import type { DataPosition } from "@/lib/protocol/http/app-headers";
 import { TAGGED_IMAGE } from "@/lib/protocol/images/source";
 import type { NumberedChange, NumberedPurge, Snapshot } from "@/lib/protocol/log/changes";
 import type { BodyMemory } from "../budgets/body-memory";

@@ -6,8 +6,7 @@ import type { Sql } from "@/lib/control/base/db/sql";
 import { findRootKey, KEY_FILE, type RootKey, writeKeyFile } from "@/lib/control/base/keys";
 import { openFileStores } from "@/lib/net/file-store";
 import { writePrivateFile } from "@/lib/net/private-file";
-import { isDiskFull } from "@/lib/protocol/disk-full";
-import { SelvedgeError } from "@/lib/protocol/errors";
+import { isDiskFull, SelvedgeError } from "@/lib/protocol/errors";
 import { RESTORE_MARK, stampFolder } from "../data/data-version";
 import {
   BACKUPS_FOLDER,

@@ -3,8 +3,13 @@ import { mkdir, rename, rm } from "node:fs/promises";
 import { dirname } from "node:path";
 import { pipeline } from "node:stream/promises";
 import { createGzip } from "node:zlib";
-import { diskFull, isDiskFull } from "@/lib/protocol/disk-full";
-import { errorMessage, isSelvedgeError, SelvedgeError } from "@/lib/protocol/errors";
+import {
+  diskFull,
+  errorMessage,
+  isDiskFull,
+  isSelvedgeError,
+  SelvedgeError,
+} from "@/lib/protocol/errors";
 import { type Contents, readBackup } from "./read-backup";
 
 export function draftOf(file: string): string {

@@ -4,13 +4,14 @@ import type { Acknowledgement, Cluster } from "@/lib/control/base/context";
 import type { Database } from "@/lib/control/base/db/client";
 import type { ClusterNode } from "@/lib/control/base/db/generated/client";
 import { readSnapshot } from "@/lib/control/cdn/edge-config";
-import type { MessageFromEdge, MessageToEdge, NumberedChange } from "@/lib/protocol/log/changes";
+import type { NumberedChange } from "@/lib/protocol/log/changes";
 import {
   DOWN_AFTER_MS,
   type Roster,
   type SentByEdge,
   SILENT_AFTER_MS,
 } from "@/lib/protocol/rpc/cluster";
+import type { MessageFromEdge, MessageToEdge } from "@/lib/protocol/rpc/messages";
 import type { ControlBus } from "./control-bus";
 import { beginEpoch, describeNode, noteHeard, registerNode } from "./registry";
 

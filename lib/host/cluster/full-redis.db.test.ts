@@ -107,7 +107,7 @@ describe.each(["noeviction", "volatile-ttl"])("with %s, and full of other data",
 });
 
 test.each(["items", "order"])(
-  "an expired item stays gone when Redis has evicted its shelf's %s",
+  "an expired item stays gone when Redis has evicted its partition's %s",
   async (part) => {
     const { nodes, redis } = await startCluster(["iad1"]);
     const cache = nodes[0].cache("development");

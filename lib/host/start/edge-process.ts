@@ -6,8 +6,8 @@ import type { MemberSettings } from "@/lib/edge/features/cluster/member";
 import type { EdgeOptions } from "@/lib/edge/model/options";
 import type { EdgeProcessMessage, HostMessage } from "@/lib/edge/server/process-messages";
 import { SelvedgeError } from "@/lib/protocol/errors";
-import type { MessageFromEdge } from "@/lib/protocol/log/changes";
 import type { NodeDescription } from "@/lib/protocol/rpc/cluster";
+import type { MessageFromEdge } from "@/lib/protocol/rpc/messages";
 import { packageRoot } from "../package-root";
 
 const RESTART_DELAY_MS = { first: 100, longest: 5000 };

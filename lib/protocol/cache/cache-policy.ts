@@ -1,8 +1,12 @@
 import { isNotModified } from "../http/conditional";
 import type { HeaderMap } from "../http/headers";
-import type { CacheProfile, ProjectConfig } from "../log/sites";
 import type { BypassReason } from "./reasons";
-import { bypassReason, NO_WISHES, type RequestFacts, type Wishes } from "./request-policy";
+import {
+  bypassReason,
+  NO_DIRECTIVES,
+  type RequestDirectives,
+  type RequestFacts,
+} from "./request-policy";
 import {
   type Circumstances,
   type StorageDecision,
@@ -12,7 +16,10 @@ import {
 import * as standardRequest from "./standard-request-policy";
 import * as standardResponse from "./standard-response-policy";
 
-type Settings = Pick<ProjectConfig, "allowCacheBypass">;
+export const CACHE_PROFILES = ["vercel", "standard"] as const;
+export type CacheProfile = (typeof CACHE_PROFILES)[number];
+
+type Settings = { allowCacheBypass: boolean };
 
 /** All in which the cache profiles differ. The edge has one engine, which asks these. */
 export interface CachePolicy {
@@ -22,7 +29,7 @@ export interface CachePolicy {
   /** Whether a write makes the cache forget its URL (RFC 9111 §4.4). */
   followsWrites: boolean;
   bypassReason(request: RequestFacts, project: Settings): BypassReason | undefined;
-  wishes(request: HeaderMap, project: Settings): Wishes;
+  directives(request: HeaderMap, project: Settings): RequestDirectives;
   /** The request's fields in the form in which keys compare them. */
   selectors(request: HeaderMap): HeaderMap;
   storageDecision(
@@ -40,7 +47,7 @@ const POLICIES: Record<CacheProfile, CachePolicy> = {
     keyFields: ["accept", "accept-encoding"],
     followsWrites: false,
     bypassReason,
-    wishes: () => NO_WISHES,
+    directives: () => NO_DIRECTIVES,
     selectors: (request) => request,
     storageDecision: (response, { capacityBytes }) => storageDecision(response, capacityBytes),
     visitorHeaders,
@@ -51,7 +58,7 @@ const POLICIES: Record<CacheProfile, CachePolicy> = {
     keyFields: [],
     followsWrites: true,
     bypassReason: standardRequest.bypassReason,
-    wishes: standardRequest.wishes,
+    directives: standardRequest.directives,
     selectors: standardRequest.selectors,
     storageDecision: standardResponse.storageDecision,
     visitorHeaders: standardResponse.visitorHeaders,

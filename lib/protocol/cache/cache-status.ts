@@ -1,5 +1,5 @@
 import type { Lifetime } from "./freshness";
-import { type CacheResult, LOOKUP_REASONS, type Reason } from "./reasons";
+import { type CacheResult, LOOKUP_REASONS, REASONS, type Reason } from "./reasons";
 import type { LifetimeHeader } from "./response-policy";
 
 /** What happened to one request, and why. */
@@ -56,4 +56,13 @@ export interface Trace extends Outcome {
   tags: string[];
   lifetime?: Lifetime;
   lifetimeHeader?: LifetimeHeader;
+}
+
+/** Why the edge answered as it did, and what it did next. */
+export function explain({ result, reason, stored, forward }: Trace): string {
+  const why = REASONS[reason];
+  if (stored) return `${why} The new response was stored.`;
+  if (result === "STALE" && !forward && reason !== "unconfirmed")
+    return `${why} A new one is being fetched.`;
+  return why;
 }

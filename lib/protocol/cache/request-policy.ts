@@ -12,7 +12,7 @@ export interface RequestFacts {
 }
 
 /** What a request's own `Cache-Control` asks of the cache. */
-export interface Wishes {
+export interface RequestDirectives {
   /** Zero has every copy confirmed by the origin. */
   maxAgeSeconds?: number;
   minFreshSeconds?: number;
@@ -20,11 +20,11 @@ export interface Wishes {
   onlyIfCached?: boolean;
 }
 
-export const NO_WISHES: Wishes = {};
+export const NO_DIRECTIVES: RequestDirectives = {};
 
-/** Whether a request's wishes rule a copy out, or let it be served although it has expired. */
+/** Whether a request's directives rule a copy out, or let it be served although it has expired. */
 export function judgeCopy(
-  { maxAgeSeconds, minFreshSeconds, maxStaleSeconds }: Wishes,
+  { maxAgeSeconds, minFreshSeconds, maxStaleSeconds }: RequestDirectives,
   { lifetime, allowsMaxStale }: Pick<StorageTerms, "lifetime" | "allowsMaxStale">,
   ageSeconds: number,
 ): "declined" | "tolerated" | undefined {

@@ -1,4 +1,4 @@
-import { MIDDLEWARE_HEADER, SHARE_HEADER } from "../api/apps";
+import { MIDDLEWARE_HEADER, SHARE_HEADER } from "../http/app-headers";
 import { type Directives, parseCacheControl, withoutDirectives } from "../http/cache-control";
 import { isDashboardCookie } from "../http/cookies";
 import { endToEndHeaders, type HeaderMap, headerTokens, headerValue } from "../http/headers";

@@ -3,27 +3,33 @@ import { type Directives, parseCacheControl } from "../http/cache-control";
 import { isNotModified as matchesValidators } from "../http/conditional";
 import { type HeaderMap, headerTokens, headerValue } from "../http/headers";
 import type { BypassReason } from "./reasons";
-import { NO_WISHES, type RequestFacts, unanswerable, type Wishes } from "./request-policy";
+import {
+  NO_DIRECTIVES,
+  type RequestDirectives,
+  type RequestFacts,
+  unanswerable,
+} from "./request-policy";
 
 type Settings = { allowCacheBypass: boolean };
 
 /** Lists in which neither case nor space has a meaning. */
 const TOKEN_LISTS = ["accept-encoding", "accept-language"];
 
-function directives(request: HeaderMap): Directives | undefined {
+function sentDirectives(request: HeaderMap): Directives | undefined {
   const header = headerValue(request, "cache-control");
   return header === undefined ? undefined : parseCacheControl(header);
 }
 
 export function bypassReason(request: RequestFacts, project: Settings): BypassReason | undefined {
-  const forbidsStoring = project.allowCacheBypass && directives(request.headers)?.has("no-store");
+  const forbidsStoring =
+    project.allowCacheBypass && sentDirectives(request.headers)?.has("no-store");
   return unanswerable(request) ?? (forbidsStoring ? "no-store-requested" : undefined);
 }
 
 /** RFC 9111 §5.2.1. A project that shields its origin ignores those that would send a request there. */
-export function wishes(request: HeaderMap, { allowCacheBypass }: Settings): Wishes {
-  const asked = directives(request);
-  if (!asked) return NO_WISHES;
+export function directives(request: HeaderMap, { allowCacheBypass }: Settings): RequestDirectives {
+  const asked = sentDirectives(request);
+  if (!asked) return NO_DIRECTIVES;
   const seconds = (name: string) => {
     const text = asked.get(name) ?? "";
     return /^\d+$/.test(text) ? Number(text) : undefined;

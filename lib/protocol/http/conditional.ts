@@ -1,4 +1,4 @@
-import { SHARE_HEADER } from "../api/apps";
+import { SHARE_HEADER } from "./app-headers";
 import { type HeaderMap, headerValue } from "./headers";
 
 function opaqueTag(etag: string): string {

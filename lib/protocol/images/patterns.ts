@@ -1,9 +1,8 @@
 import { normalisePath, PARENT_SEGMENT } from "../http/url-text";
 import { BudgetExceeded, matchPattern } from "../pattern/match";
 import { PatternTally } from "../pattern/pattern-tally";
-import { MAX_INSTRUCTIONS, type Program } from "../pattern/program";
+import { escapeRegex, MAX_INSTRUCTIONS, type Program } from "../pattern/program";
 import { compileField, RouteError } from "../pattern/route-error";
-import { escapeRegex } from "../routing/syntax";
 import type { ImagesConfig } from "./config";
 import type { ImageSource } from "./source";
 

@@ -1,9 +1,7 @@
 import { z } from "zod";
-import { APP_ENVIRONMENTS } from "../api/apps";
 import { type RedirectsConfig, redirectsConfigSchema } from "../redirects/config";
 import { type RulesConfig, rulesConfigSchema } from "../routing/route";
-import type { CallMessage, ReplyMessage } from "../rpc/edge-calls";
-import type { AnswerMessage, QueryMessage } from "../rpc/edge-queries";
+import { APP_ENVIRONMENTS } from "./environments";
 import {
   type DeploymentConfig,
   deploymentConfigSchema,
@@ -84,12 +82,3 @@ export type LogMessage =
   | { type: "snapshot"; snapshot: Snapshot }
   | { type: "changes"; changes: NumberedChange[] }
   | { type: "head"; head: LogPosition };
-
-export type MessageToEdge = LogMessage | QueryMessage | ReplyMessage;
-
-export type MessageFromEdge =
-  | AnswerMessage
-  | CallMessage
-  | { type: "ack"; sequence: number }
-  /** Asks for all that follows `after`, or with null for a snapshot. */
-  | { type: "replay"; after: LogPosition | null };

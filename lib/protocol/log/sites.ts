@@ -1,13 +1,12 @@
 import { z } from "zod";
+import { CACHE_PROFILES } from "../cache/cache-policy";
 import { imagesSchema } from "../images/config";
 import { deploymentRouteSchema } from "../routing/route";
 
 export const environmentSchema = z.enum(["production", "preview"]);
 export type Environment = z.infer<typeof environmentSchema>;
 
-export const CACHE_PROFILES = ["vercel", "standard"] as const;
 export const cacheProfileSchema = z.enum(CACHE_PROFILES, 'Use "vercel" or "standard".');
-export type CacheProfile = z.infer<typeof cacheProfileSchema>;
 
 export const originHostSchema = z.enum(["origin", "visitor"], 'Use "origin" or "visitor".');
 export type OriginHost = z.infer<typeof originHostSchema>;

@@ -1,13 +1,15 @@
 import { LIMITS } from "../limits";
-import type { CompiledRoute } from "../routing/compile-route";
 import { formatCount } from "../text/counts";
+import type { Program } from "./program";
 import { RouteError } from "./route-error";
+
+type Compiled = { program?: Program | undefined };
 
 /** Adds up the patterns of a list, since a few characters such as `a{9000}` take an edge a megabyte. */
 export class PatternTally {
   private instructions = 0;
 
-  add({ program, has, missing }: CompiledRoute): void {
+  add({ program, has, missing }: Compiled & Record<"has" | "missing", readonly Compiled[]>): void {
     for (const pattern of [{ program }, ...has, ...missing])
       this.count(pattern.program?.instructions.length ?? 0);
   }

@@ -239,3 +239,7 @@ export function compilePattern(text: string, ignoreCase: boolean): Program {
     needle: runs.reduce((longest, run) => (run.length > longest.length ? run : longest)),
   };
 }
+
+export function escapeRegex(text: string): string {
+  return text.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&");
+}

@@ -1,4 +1,4 @@
-import { SHARE_HEADER } from "../api/apps";
+import { SHARE_HEADER } from "../http/app-headers";
 import { LIMITS } from "../limits";
 import { RouteError } from "../pattern/route-error";
 import { lowerCased } from "./conditions";

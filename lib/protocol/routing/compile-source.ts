@@ -2,10 +2,10 @@ import { sourceToRegex } from "@vercel/routing-utils";
 import { errorMessage } from "../errors";
 import { normalisePath } from "../http/url-text";
 import type { Program } from "../pattern/program";
+import { escapeRegex } from "../pattern/program";
 import { compileField, RouteError } from "../pattern/route-error";
 import { normaliseSource } from "./normalise-source";
 import type { Syntax } from "./route";
-import { escapeRegex } from "./syntax";
 
 function toRegex(src: string, syntax: Syntax): { src: string; segments?: string[] } {
   if (syntax === "regex") return { src };

@@ -1,6 +1,7 @@
 /** How the headers that routes set meet the cache: a few shape what is stored, and the rest wait for delivery. */
-import { SHARE_HEADER } from "../api/apps";
+
 import { TAG_HEADER } from "../cache/tags";
+import { SHARE_HEADER } from "../http/app-headers";
 import { parseCacheControl } from "../http/cache-control";
 import { type HeaderMap, headerValue } from "../http/headers";
 import { type Edit, editHeaders } from "./edits";

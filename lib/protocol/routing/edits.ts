@@ -1,4 +1,4 @@
-import { SHARE_HEADER } from "../api/apps";
+import { SHARE_HEADER } from "../http/app-headers";
 import { isDashboardCookie } from "../http/cookies";
 import { type HeaderMap, HOP_BY_HOP, headerValue } from "../http/headers";
 import { encodeComponent, formatQuery, parseQuery } from "../http/url-text";

@@ -6,7 +6,7 @@ import {
   removeDotSegments,
   respellAsFile,
 } from "../http/url-text";
-import { escapeRegex } from "./syntax";
+import { escapeRegex } from "../pattern/program";
 
 /** A class, a run of escapes with no quantifier, a character that a URL cannot hold, or any other pair with a backslash. */
 const TOKEN = /\[(?:\\.|[^\]\\])*\]|((?:\\?%[0-9a-fA-F]{2}(?![?*+{]))+)|\\?([^\x21-\x7e])|\\./gsu;

@@ -4,7 +4,7 @@ import { decodeLeniently, normalisePath, parseQuery, type QueryPair } from "../h
 import type { Budget } from "../pattern/match";
 import type { Condition } from "./route";
 
-export interface RoutedRequest {
+export interface RequestToRoute {
   method: string;
   /** With any port. */
   host: string;
@@ -28,7 +28,7 @@ export class RequestView {
   private pairs: QueryPair[] | undefined;
 
   constructor(
-    readonly request: RoutedRequest,
+    readonly request: RequestToRoute,
     /** The path with the bytes that it came in. */
     readonly rawPath: string,
     readonly query: string,

@@ -7,7 +7,7 @@ import { findRedirect } from "../redirects/find-redirect";
 import { editQuery } from "./edits";
 import { Effects, expandDestination } from "./effects";
 import { matchRoute } from "./match-route";
-import { RequestView, type RoutedRequest } from "./request-view";
+import { type RequestToRoute, RequestView } from "./request-view";
 import type { Decider, Destination, Resolution, RoutingTable, Step } from "./resolution";
 import type { ListedRoute, RouteList } from "./route-list";
 import { type Bindings, UnsafeCapture } from "./template";
@@ -21,7 +21,7 @@ const EXTERNAL = /^(https?:\/\/[^/]*)(.*)$/i;
 type RouteLayer = "rules" | "deployment";
 
 /** The request as every rule sees it. */
-export function originalView(request: RoutedRequest, table: RoutingTable): RequestView {
+export function originalView(request: RequestToRoute, table: RoutingTable): RequestView {
   const { path, query } = splitTarget(request.target);
   const spelled = table.findFile ? respellAsFile(path) : path;
   return new RequestView(request, spelled, query, { steps: request.maxSteps ?? STEPS_PER_REQUEST });
@@ -45,7 +45,7 @@ class Resolver {
   private isAtFunction = false;
 
   constructor(
-    private readonly request: RoutedRequest,
+    private readonly request: RequestToRoute,
     private readonly table: RoutingTable,
     private readonly steps?: Step[],
   ) {
@@ -248,7 +248,7 @@ class Resolver {
  * Decides where a request goes: bulk redirects, then the project's rules, then the deployment's routes.
  * Given `steps`, it also records what happened at each.
  */
-export function resolve(request: RoutedRequest, table: RoutingTable, steps?: Step[]): Resolution {
+export function resolve(request: RequestToRoute, table: RoutingTable, steps?: Step[]): Resolution {
   const resolver = new Resolver(request, table, steps);
   let destination: Destination;
   try {

@@ -1,8 +1,5 @@
+import { escapeRegex } from "../pattern/program";
 import type { Route, Syntax } from "./route";
-
-export function escapeRegex(text: string): string {
-  return text.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&");
-}
 
 /** The syntax of a `src` that came without one. */
 export function inferSyntax(src: string): Syntax {

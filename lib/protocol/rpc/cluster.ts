@@ -1,5 +1,7 @@
 /** What control planes and edges say to each other through Redis, around the messages of `changes.ts`. */
-import type { LogPosition, MessageFromEdge, MessageToEdge, Snapshot } from "../log/changes";
+
+import type { LogPosition, Snapshot } from "../log/changes";
+import type { MessageFromEdge, MessageToEdge } from "./messages";
 
 export const REGION_NAME = /^[a-z][a-z0-9-]{0,19}$/;
 export const REGION_NAME_RULE = "a short lower-case name, such as fra1";

@@ -1,4 +1,4 @@
-import type { AppEnvironment } from "../api/apps";
+import type { AppEnvironment } from "../log/environments";
 import { plural } from "../text/counts";
 
 export const COPY_LAYER_NAMES = {
@@ -25,14 +25,14 @@ export interface Amount {
   bytes: number;
 }
 
-export interface SurveyScope {
+export interface ScanScope {
   projectId: string;
   /** Null covers every environment. */
   environment: AppEnvironment | null;
 }
 
 /** After this long an edge answers with what it has counted so far. */
-export const SURVEY_MS = 8000;
+export const SCAN_MS = 8000;
 
 export function addAmounts(amounts: Amount[]): Amount {
   return {

@@ -1,5 +1,6 @@
-import type { AppScope, DataPosition, DataPurges } from "../api/apps";
+import type { AppScope, DataPurges } from "../api/apps";
 import type { ErrorCode } from "../errors";
+import type { DataPosition } from "../http/app-headers";
 import type { PurgeOrder } from "../log/changes";
 import type { TrafficReport } from "../traffic/logged-request";
 

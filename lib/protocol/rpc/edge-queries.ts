@@ -1,6 +1,6 @@
 import type { Environment } from "../log/sites";
 import type { SourceVariants } from "./image-variants";
-import type { ErrandId, ErrandPlan, ErrandProgress, WarmOrder } from "./jobs";
+import type { JobId, JobPlan, JobProgress, WarmOrder } from "./jobs";
 import type { OriginFault } from "./origin-fault";
 import type { PurgeReach, ReachQuestion } from "./purge-reach";
 import type {
@@ -23,9 +23,10 @@ export interface EdgeStatusReport {
  * up visitors. Whatever a query sets going is the edge's own affair, and ends if it restarts.
  */
 interface EdgeQueries {
+  /** The progress of a job. Nodes of the first release know it by this name. */
   errand: {
-    question: ErrandId & { stop?: true };
-    answer: { edgeId: string; regions: string[]; progress: ErrandProgress | null };
+    question: JobId & { stop?: true };
+    answer: { edgeId: string; regions: string[]; progress: JobProgress | null };
   };
   /** Without `set` it only reads, and with null it ends the fault. */
   "origin-fault": {
@@ -34,11 +35,11 @@ interface EdgeQueries {
   };
   /** `plans` is by `edgeId`. */
   "simulate-traffic": {
-    question: { projectId: string; plans: Record<string, ErrandPlan> };
-    answer: ErrandProgress;
+    question: { projectId: string; plans: Record<string, JobPlan> };
+    answer: JobProgress;
   };
   "stored-urls": { question: BrowseQuestion; answer: StoredUrls & { regions: string[] } };
-  warm: { question: WarmOrder; answer: ErrandProgress | null };
+  warm: { question: WarmOrder; answer: JobProgress | null };
   "image-variants": {
     question: { projectId: string; environment: Environment | null; sources: string[] };
     answer: SourceVariants[];

@@ -1,29 +1,29 @@
-/** An errand is a list of requests that an edge sends to itself, to warm its cache or to simulate visitors. */
+/** A job is a list of requests that an edge sends to itself, to warm its cache or to simulate visitors. */
 import type { CacheResult } from "../cache/reasons";
 import type { PurgeScope } from "./purge-reach";
 
 /** The name of a project's one simulation. A warming goes by the id of its purge. */
 export const SIMULATION = "simulation";
 
-export interface ErrandId {
+export interface JobId {
   projectId: string;
   name: string;
 }
 
 /** Always a GET. */
-export interface ErrandRequest {
+export interface Subrequest {
   region: string;
   host: string;
   target: string;
   headers: Record<string, string>;
 }
 
-export interface ErrandPlan {
-  requests: ErrandRequest[];
+export interface JobPlan {
+  requests: Subrequest[];
   perSecond: number;
 }
 
-export interface WarmOrder extends ErrandId, PurgeScope {
+export interface WarmOrder extends JobId, PurgeScope {
   /** The purge's number. */
   sequence: number;
   /** Copies in each region. */
@@ -34,7 +34,7 @@ export interface WarmOrder extends ErrandId, PurgeScope {
 /** In the order in which one edge's state outranks another's. */
 const STATES = ["running", "gave-up", "stopped", "done"] as const;
 
-export interface ErrandProgress {
+export interface JobProgress {
   /** A warming gives up if the origin keeps failing. */
   state: (typeof STATES)[number];
   total: number;
@@ -46,11 +46,11 @@ export interface ErrandProgress {
   results: Partial<Record<CacheResult, number>>;
 }
 
-export function mergeProgress(parts: (ErrandProgress | null)[]): ErrandProgress | null {
+export function mergeProgress(parts: (JobProgress | null)[]): JobProgress | null {
   const known = parts.filter((part) => part !== null);
   const state = STATES.find((one) => known.some((part) => part.state === one));
   if (!state) return null;
-  const sum = (read: (part: ErrandProgress) => number | undefined) =>
+  const sum = (read: (part: JobProgress) => number | undefined) =>
     known.reduce((total, part) => total + (read(part) ?? 0), 0);
   const names = known.flatMap(({ results }) => Object.keys(results) as CacheResult[]);
   return {
@@ -64,7 +64,7 @@ export function mergeProgress(parts: (ErrandProgress | null)[]): ErrandProgress 
 }
 
 /** How a warming stands, in sentences. */
-export function describeWarming(progress: ErrandProgress): string {
+export function describeWarming(progress: JobProgress): string {
   const { state, total, finished, failed, skipped } = progress;
   const sentences = [
     total === 0

@@ -1,6 +1,6 @@
 import type { AppScope } from "../api/apps";
 
-/** The hub adds this to each question. By it, the edges that share a shelf agree which is to list it. */
+/** The hub adds this to each question. By it, the edges that share a partition agree which is to list it. */
 export interface Round {
   round?: string;
 }

@@ -2,15 +2,15 @@ import {
   type Amount,
   addAmounts,
   type CopyLayer,
+  type ScanScope,
   type StoredState,
-  type SurveyScope,
 } from "./copies";
 
 const LISTED_TAGS = 128;
 const LISTED_COPIES_PER_REGION = 10;
 
 /** At most one of `url`, `prefix` and `tag` is given. The first two are paths or whole URLs. */
-export interface BrowseQuestion extends SurveyScope {
+export interface BrowseQuestion extends ScanScope {
   url?: string;
   prefix?: string;
   tag?: string;

@@ -4,7 +4,7 @@ import type { CommandSpec, Invocation } from "@/lib/cli/invocation";
 import { CliError } from "@/lib/cli/outcome";
 import { showProgress } from "@/lib/cli/output";
 import { LIMITS } from "@/lib/protocol/limits";
-import { describeWarming, type ErrandProgress } from "@/lib/protocol/rpc/jobs";
+import { describeWarming, type JobProgress } from "@/lib/protocol/rpc/jobs";
 
 const POLL_MS = 250;
 
@@ -22,7 +22,7 @@ export interface WarmTerms {
 /** Call it before the purge, so that a wrong flag changes nothing. */
 export function readWarmTerms(invocation: Invocation): WarmTerms | undefined {
   const limit = invocation.wholeNumber("warmLimit", LIMITS.warmedCopies);
-  const perSecond = invocation.wholeNumber("warmRate", LIMITS.errandsPerSecond);
+  const perSecond = invocation.wholeNumber("warmRate", LIMITS.subrequestsPerSecond);
   return invocation.flag("warm") || limit || perSecond ? { limit, perSecond } : undefined;
 }
 
@@ -31,8 +31,8 @@ export async function warmAndWait(
   api: ApiClient,
   purgePath: string,
   json: WarmTerms,
-): Promise<{ message: string; data: { warming: ErrandProgress | null; warmingError?: string } }> {
-  type Body = { warming: ErrandProgress | null };
+): Promise<{ message: string; data: { warming: JobProgress | null; warmingError?: string } }> {
+  type Body = { warming: JobProgress | null };
   const path = `${purgePath}/warm`;
   try {
     let { warming } = await api.request<Body>("POST", path, { json });

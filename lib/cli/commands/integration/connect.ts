@@ -1,6 +1,6 @@
 import type { CommandSpec, Invocation } from "@/lib/cli/invocation";
 import { CliError } from "@/lib/cli/outcome";
-import { APP_ENVIRONMENTS } from "@/lib/protocol/api/apps";
+import { APP_ENVIRONMENTS } from "@/lib/protocol/log/environments";
 import type { MarketplaceApi } from "./marketplace-api";
 
 export const CONNECT_OPTIONS: NonNullable<CommandSpec["options"]> = [

@@ -66,8 +66,8 @@ async function startSso(options = {}, env = {}) {
     provider,
     email: (await getUser(ctx)).email,
     /** Goes to the provider and back, as a browser would, and gives the user who is then signed in. */
-    async signOn({ signedIn = undefined, ...errand } = {}) {
-      let step = await beginSso(ctx, errand, signedIn?.actor.userId);
+    async signOn({ signedIn = undefined, ...intent } = {}) {
+      let step = await beginSso(ctx, intent, signedIn?.actor.userId);
       for (let visits = 0; step.attempt && visits < 3; visits++) {
         const { headers } = await fetch(step.url, { redirect: "manual" });
         const query = new URL(headers.get("location")).search;

@@ -20,13 +20,13 @@ import { markVerified } from "./verify-email";
 
 export const SSO_SECONDS = 600;
 
-interface Errand extends z.output<typeof beginInput> {
+interface SsoIntent extends z.output<typeof beginInput> {
   /** Whoever was signed in at the start, and is connecting their account. */
   userId?: string;
   asksForEmail: boolean;
 }
 
-interface Attempt extends Errand, Checks {
+interface Attempt extends SsoIntent, Checks {
   expiresAt: number;
 }
 
@@ -42,9 +42,9 @@ const beginInput = z.object({
   next: z.string().max(1500).optional().catch(undefined),
 });
 
-async function depart(services: Services, errand: Errand): Promise<Departure> {
-  const { url, checks } = await authorizationUrl(services, errand.asksForEmail);
-  const attempt: Attempt = { ...errand, ...checks, expiresAt: Date.now() + SSO_SECONDS * 1000 };
+async function depart(services: Services, intent: SsoIntent): Promise<Departure> {
+  const { url, checks } = await authorizationUrl(services, intent.asksForEmail);
+  const attempt: Attempt = { ...intent, ...checks, expiresAt: Date.now() + SSO_SECONDS * 1000 };
   return { url, attempt: seal(services.settings.authSecret, JSON.stringify(attempt)) };
 }
 

@@ -2,15 +2,11 @@ import type { Logger } from "pino";
 import type { Acknowledgement, EdgeNode, Edges } from "@/lib/control/base/context";
 import type { Database } from "@/lib/control/base/db/client";
 import { readSnapshot } from "@/lib/control/cdn/edge-config";
-import type {
-  LogPosition,
-  MessageFromEdge,
-  MessageToEdge,
-  NumberedChange,
-} from "@/lib/protocol/log/changes";
+import type { LogPosition, NumberedChange } from "@/lib/protocol/log/changes";
 import type { NodeDescription } from "@/lib/protocol/rpc/cluster";
 import type { CallMessage, ReplyMessage } from "@/lib/protocol/rpc/edge-calls";
 import type { Answer, QueryKind, Question } from "@/lib/protocol/rpc/edge-queries";
+import type { MessageFromEdge, MessageToEdge } from "@/lib/protocol/rpc/messages";
 import { readChanges, readHead } from "./change-log";
 import { OrderedFeed } from "./ordered-feed";
 

@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { isDiskFull } from "@/lib/protocol/disk-full";
+import { isDiskFull } from "@/lib/protocol/errors";
 import { smallDisk } from "@/test/support/small-disk";
 import { openPglite } from "./open-pglite";
 

@@ -1,10 +1,10 @@
 /** The only code that touches PGlite's internals. */
+
 import { closeSync } from "node:fs";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { type Extension, PGlite } from "@electric-sql/pglite";
 import { freeBytes } from "@/lib/net/free-space";
-import { diskFull } from "@/lib/protocol/disk-full";
-import { errorMessage, SelvedgeError } from "@/lib/protocol/errors";
+import { diskFull, errorMessage, SelvedgeError } from "@/lib/protocol/errors";
 
 /** One more file of the write-ahead log, and a little over. */
 const ROOM_TO_RUN_BYTES = 20 * 1024 * 1024;

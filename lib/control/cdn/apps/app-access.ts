@@ -6,8 +6,9 @@ import {
   projectInput,
   requireProject,
 } from "@/lib/control/cdn/projects/access";
-import { APP_ENVIRONMENTS, type AppEnvironment } from "@/lib/protocol/api/apps";
 import { fieldError, SelvedgeError } from "@/lib/protocol/errors";
+import type { AppEnvironment } from "@/lib/protocol/log/environments";
+import { APP_ENVIRONMENTS } from "@/lib/protocol/log/environments";
 import { appPermissions } from "./permissions";
 
 /** Spread into an operation's schema. */

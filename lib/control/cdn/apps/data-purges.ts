@@ -1,7 +1,8 @@
 import { readHead } from "@/lib/control/base/changes/change-log";
 import type { Database } from "@/lib/control/base/db/client";
-import { type DataPurges, isSameLog } from "@/lib/protocol/api/apps";
+import type { DataPurges } from "@/lib/protocol/api/apps";
 import { EVERY_TAG } from "@/lib/protocol/cache/tags";
+import { isSameLog } from "@/lib/protocol/http/app-headers";
 import type { CallRequest } from "@/lib/protocol/rpc/edge-calls";
 
 const LISTED_PURGES = 1000;

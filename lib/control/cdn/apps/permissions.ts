@@ -1,5 +1,5 @@
 import type { Permission } from "@/lib/control/accounts/teams/permissions";
-import type { AppEnvironment } from "@/lib/protocol/api/apps";
+import type { AppEnvironment } from "@/lib/protocol/log/environments";
 
 /** An app's credential reads cached data and purges, so whoever holds or stands in for it must be allowed both. */
 export function appPermissions(environment: AppEnvironment): [Permission, Permission] {

@@ -1,6 +1,6 @@
 import type { Services } from "@/lib/control/base/context";
 import { SelvedgeError } from "@/lib/protocol/errors";
-import { SURVEY_MS } from "@/lib/protocol/rpc/copies";
+import { SCAN_MS } from "@/lib/protocol/rpc/copies";
 import type { Answer, QueryKind, Question } from "@/lib/protocol/rpc/edge-queries";
 
 const TRAVEL_MS = 2000;
@@ -11,7 +11,7 @@ export async function askEdges<Kind extends QueryKind>(
   kind: Kind,
   question: Question<Kind>,
 ): Promise<Answer<Kind>[]> {
-  const answers = await edges.ask(kind, question, SURVEY_MS + TRAVEL_MS);
+  const answers = await edges.ask(kind, question, SCAN_MS + TRAVEL_MS);
   if (answers.length === 0 && edges.regions.length > 0)
     throw new SelvedgeError("unavailable", "No edge answered. Try again in a moment.");
   return answers;

@@ -6,7 +6,7 @@ import { wholeNumber } from "@/lib/control/base/schemas";
 import { projectInput, requireProject } from "@/lib/control/cdn/projects/access";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { LIMITS } from "@/lib/protocol/limits";
-import { type ErrandProgress, mergeProgress } from "@/lib/protocol/rpc/jobs";
+import { type JobProgress, mergeProgress } from "@/lib/protocol/rpc/jobs";
 import { askEdges } from "./ask-edges";
 import { toReceipt } from "./receipt";
 
@@ -16,12 +16,12 @@ export const warmPurgeInput = warmingInput.extend({
   /** How many copies to fetch in each region. */
   limit: wholeNumber(1, LIMITS.warmedCopies).default(100),
   /** Over all regions. */
-  perSecond: wholeNumber(1, LIMITS.errandsPerSecond).default(10),
+  perSecond: wholeNumber(1, LIMITS.subrequestsPerSecond).default(10),
 });
 
 export interface Warming {
   /** Null if it was never warmed, or the edges have restarted since. */
-  warming: ErrandProgress | null;
+  warming: JobProgress | null;
 }
 
 /** Warming takes the permission that the purge took. */

@@ -12,11 +12,11 @@ import { SelvedgeError } from "@/lib/protocol/errors";
 import { LIMITS } from "@/lib/protocol/limits";
 import { continentOf } from "@/lib/protocol/regions/countries";
 import {
-  type ErrandPlan,
-  type ErrandProgress,
-  type ErrandRequest,
+  type JobPlan,
+  type JobProgress,
   mergeProgress,
   SIMULATION,
+  type Subrequest,
 } from "@/lib/protocol/rpc/jobs";
 import { toTarget } from "./send-request";
 
@@ -52,14 +52,14 @@ export const simulateTrafficInput = z.object({
     .max(MAX_CHOICES, `Name at most ${MAX_CHOICES} countries.`)
     .default([]),
   requests: wholeNumber(1, LIMITS.simulatedRequests).default(100),
-  perSecond: wholeNumber(1, LIMITS.errandsPerSecond).default(10),
+  perSecond: wholeNumber(1, LIMITS.subrequestsPerSecond).default(10),
 });
 
 export const simulationInput = z.object(projectInput);
 
 export interface SimulatedTraffic {
   /** The latest run, if the edges remember one. */
-  traffic: ErrandProgress | null;
+  traffic: JobProgress | null;
 }
 
 /** Goes round the regions, then the paths, then the countries, so that each meets all of the others. */
@@ -67,7 +67,7 @@ function planRequests(
   { paths, countries, requests }: z.output<typeof simulateTrafficInput>,
   regions: string[],
   { host, protocol }: URL,
-): ErrandRequest[] {
+): Subrequest[] {
   const places = countries.map((code) => ({
     "x-vercel-ip-country": code,
     "x-vercel-ip-continent": continentOf(code) ?? "",
@@ -111,7 +111,7 @@ export async function simulateTraffic(ctx: Context, raw: unknown): Promise<Simul
   const regions = chosenRegions(ctx, input.regions);
 
   const edges = await askEdges(ctx, "errand", { projectId, name: SIMULATION });
-  const plans: Record<string, ErrandPlan> = {};
+  const plans: Record<string, JobPlan> = {};
   for (const request of planRequests(input, regions, site)) {
     const edge = edges.find((one) => one.regions.includes(request.region));
     if (!edge) throw new SelvedgeError("unavailable", `${request.region} did not answer.`);

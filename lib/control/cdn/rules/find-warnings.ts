@@ -5,7 +5,7 @@ import { sampleMatches } from "@/lib/protocol/pattern/samples";
 import type { CompiledCondition } from "@/lib/protocol/routing/conditions";
 import { isSame } from "@/lib/protocol/routing/diff";
 import { matchRoute } from "@/lib/protocol/routing/match-route";
-import { RequestView, type RoutedRequest } from "@/lib/protocol/routing/request-view";
+import { type RequestToRoute, RequestView } from "@/lib/protocol/routing/request-view";
 import type { Decider, RoutingTable } from "@/lib/protocol/routing/resolution";
 import { resolve } from "@/lib/protocol/routing/resolve";
 import type { ListedRoute } from "@/lib/protocol/routing/route-list";
@@ -41,7 +41,7 @@ function listed(deciders: Decider[]): string {
 /** Follows redirects for as long as they stay within the project. */
 function redirectWarning(
   routing: ProjectRouting,
-  start: RoutedRequest,
+  start: RequestToRoute,
 ): [key: string, RoutingWarning] | undefined {
   const trail = [start.target];
   const deciders: Decider[] = [];
@@ -102,7 +102,7 @@ function covers(earlier: ListedRoute, later: ListedRoute): boolean {
 function whyUnreachable(
   rule: ListedRoute,
   paths: string[],
-  requests: RoutedRequest[],
+  requests: RequestToRoute[],
   table: RoutingTable,
 ): string | undefined {
   const { route } = rule;
@@ -142,7 +142,7 @@ export async function findWarnings(
     routing.hostnames.find((hostname) => !routing.tableFor(hostname).domainRedirect) ?? "localhost";
   const table = routing.tableFor(host);
   const found = new Map<string, RoutingWarning>();
-  const follow = (request: RoutedRequest) => {
+  const follow = (request: RequestToRoute) => {
     const [key, warning] =
       redirectWarning(routing, {
         ...request,

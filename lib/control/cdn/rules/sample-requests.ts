@@ -8,7 +8,7 @@ import {
 import { sampleMatches } from "@/lib/protocol/pattern/samples";
 import type { CompiledRoute } from "@/lib/protocol/routing/compile-route";
 import type { CompiledCondition } from "@/lib/protocol/routing/conditions";
-import type { RoutedRequest } from "@/lib/protocol/routing/request-view";
+import type { RequestToRoute } from "@/lib/protocol/routing/request-view";
 
 function sampleValue({ program, operators = {} }: CompiledCondition): string {
   if (program) return sampleMatches(program, 1)[0] ?? "";
@@ -26,7 +26,7 @@ export function sampleRequest(
   route: Pick<CompiledRoute, "has" | "methods">,
   target: string,
   defaultHost: string,
-): RoutedRequest {
+): RequestToRoute {
   const headers: HeaderMap = Object.create(null);
   const lists = { cookie: [] as string[], query: [] as string[] };
   let hostname = defaultHost;

@@ -1,8 +1,8 @@
 import { buffer } from "node:stream/consumers";
 import PDFDocument from "pdfkit";
 // A PDF's built-in fonts stop at Western European letters. The package exports no path to these files.
-import regular from "../../../node_modules/geist/dist/fonts/geist-sans/Geist-Regular.ttf?inline";
-import semibold from "../../../node_modules/geist/dist/fonts/geist-sans/Geist-SemiBold.ttf?inline";
+import regular from "../../../../node_modules/geist/dist/fonts/geist-sans/Geist-Regular.ttf?inline";
+import semibold from "../../../../node_modules/geist/dist/fonts/geist-sans/Geist-SemiBold.ttf?inline";
 
 const MARGIN = 56;
 const GUTTER = 12;

@@ -6,12 +6,10 @@ import {
   type DataPurges,
   EDGE_HEALTH_PATH,
   EDGE_READY_PATH,
-  isSameLog,
-  POSITION_HEADER,
-  parsePosition,
   RUNTIME_CACHE_PATH,
 } from "@/lib/protocol/api/apps";
 import { isSelvedgeError, SelvedgeError } from "@/lib/protocol/errors";
+import { isSameLog, POSITION_HEADER, parsePosition } from "@/lib/protocol/http/app-headers";
 import { headerValue } from "@/lib/protocol/http/headers";
 import { REGION_HEADER } from "@/lib/protocol/regions/regions";
 import { SHIELD_PATH } from "../../cache/shield-wire";

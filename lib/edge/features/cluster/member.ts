@@ -5,13 +5,14 @@ import { Agent } from "undici";
 import type { FileStores } from "@/lib/net/file-store";
 import { openRedis, redisReady } from "@/lib/net/redis";
 import { SelvedgeError } from "@/lib/protocol/errors";
-import type { MessageFromEdge, MessageToEdge, Snapshot } from "@/lib/protocol/log/changes";
+import type { Snapshot } from "@/lib/protocol/log/changes";
 import {
   type NodeDescription,
   type Roster,
   redisNames,
   type ToEdge,
 } from "@/lib/protocol/rpc/cluster";
+import type { MessageFromEdge, MessageToEdge } from "@/lib/protocol/rpc/messages";
 import type { EdgeOptions } from "../../model/options";
 import type { EdgeCluster } from "../../model/request";
 import type { EdgeState, RuntimeCacheMaker } from "../../state/state";

@@ -60,7 +60,7 @@ export class RegionTier {
       found = await this.read(exchange, variantKey(baseKey, found.vary, selectors));
     if (!found || "vary" in found || !edge.follower.isCurrent) return undefined;
     const { status, headers, sequence, bornAtMs } = found.head;
-    const head = { ...found.head, standing: untouched(sequence) };
+    const head = { ...found.head, purgeStatus: untouched(sequence) };
     if (sequence < state.knowsPurgesAfter) return undefined;
     if (entryState(head, site.marks, state.nowMs()) !== "fresh") return undefined;
     return {
@@ -80,7 +80,7 @@ export class RegionTier {
     const keptMs = Math.min(bornAtMs + terms.lifetime.ttlSeconds * 1000 - nowMs, MAX_KEPT_MS);
     const write = (key: string, value: Buffer) =>
       storeCopy(this.redis, [this.name(exchange, key)], value, Math.ceil(keptMs)).catch(() => {});
-    const { sequence } = entry.standing;
+    const { sequence } = entry.purgeStatus;
     const head: StoredHead = { status, headers, tags, terms, bornAtMs, sequence };
     void write(entry.key, pack({ head }, body));
     if (terms.vary.length > 0) void write(entry.baseKey, pack({ vary: terms.vary }));

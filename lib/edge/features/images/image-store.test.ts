@@ -18,7 +18,7 @@ async function leftBehind(images) {
   for (const [bornAtMs, fields] of images.entries()) {
     const body = Buffer.from(fields.key);
     const variant = { width: 64, quality: 75, contentType: "image/png", bytes: body.length };
-    const fetch = { ...NOW, requestId: "r", bornAtMs, sourceSeconds: 0, standing: untouched(5) };
+    const fetch = { ...NOW, requestId: "r", bornAtMs, sourceSeconds: 0, purgeStatus: untouched(5) };
     await earlier.put({ ...variant, ...fetch, owners: [], tags: [], etag: "", ...fields }, body);
   }
   return {

@@ -7,7 +7,7 @@ import { FileStore } from "@/lib/net/file-store";
 import { DATABASE_RESERVE_BYTES } from "@/lib/net/free-space";
 import type { LogPosition } from "@/lib/protocol/log/changes";
 import { slotsOf } from "../../cache/slots";
-import { type Standing, untouched } from "../../model/purge-marks";
+import { type PurgeStatus, untouched } from "../../model/purge-marks";
 import type { FilePart } from "../../pipeline/stream-file";
 import { encodeImageFile, type ImageDescription, readBody, readDescription } from "./image-file";
 
@@ -18,7 +18,7 @@ const HOT_BYTES = 32 * 1024 * 1024;
 const LOAD_TURN_MS = 2;
 
 export interface MadeImage extends ImageDescription {
-  standing: Standing;
+  purgeStatus: PurgeStatus;
 }
 
 export interface StoredImage extends MadeImage {
@@ -90,11 +90,16 @@ export class ImageStore {
   }
 
   /** Says whether the image was stored. A full disk is no reason to keep it from the visitor. */
-  async put({ standing, ...description }: MadeImage, body: Buffer): Promise<boolean> {
+  async put({ purgeStatus, ...description }: MadeImage, body: Buffer): Promise<boolean> {
     const parts = encodeImageFile(description, body);
     const fileBytes = parts.reduce((bytes, part) => bytes + part.length, 0);
     try {
-      return this.add({ ...description, standing, fileBytes, file: await this.files.put(parts) });
+      return this.add({
+        ...description,
+        purgeStatus,
+        fileBytes,
+        file: await this.files.put(parts),
+      });
     } catch (error) {
       this.log.warn({ err: error }, "Could not store an optimised image");
       return false;
@@ -138,7 +143,12 @@ export class ImageStore {
         continue;
       }
       const { description, fileBytes } = found;
-      images.push({ ...description, file, fileBytes, standing: untouched(description.sequence) });
+      images.push({
+        ...description,
+        file,
+        fileBytes,
+        purgeStatus: untouched(description.sequence),
+      });
     }
     for (const image of images.sort((a, b) => a.bornAtMs - b.bornAtMs)) this.add(image);
   }

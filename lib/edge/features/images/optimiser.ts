@@ -125,7 +125,7 @@ export class Optimiser {
       key,
       epoch: exchange.state.epoch,
       sequence,
-      standing: untouched(sequence),
+      purgeStatus: untouched(sequence),
       requestId: exchange.id,
       owners: place.site.owners,
       tags: [...sourceTags(...source.names), ...inherited],

@@ -60,7 +60,7 @@ function readOrder(
 function describe(exchange: Exchange, { request, place }: ImageOrder, image: MadeImage): AgedHead {
   const config = settings(exchange);
   const { edgeSeconds, browserSeconds } = imageLifetimes(config, place.kind, image.sourceSeconds);
-  const { standing, tags, bornAtMs, contentType } = image;
+  const { purgeStatus, tags, bornAtMs, contentType } = image;
   const headers = imageHeaders(config, request.source, contentType, browserSeconds);
   const lifetime = {
     ttlSeconds: edgeSeconds,
@@ -71,7 +71,7 @@ function describe(exchange: Exchange, { request, place }: ImageOrder, image: Mad
     status: 200,
     headers: { ...headers, etag: image.etag, "content-length": String(image.bytes) },
     terms: { lifetime, lifetimeHeader: "cache-control" },
-    standing,
+    purgeStatus,
     tags,
     bornAtMs,
   };
@@ -106,7 +106,7 @@ async function serveStored(
 
   const head = describe(exchange, order, image);
   const found = entryState(head, order.place.site.marks, state.nowMs());
-  exchange.note.purge = head.standing.purge;
+  exchange.note.purge = head.purgeStatus.purge;
   if (found === "deleted" || found === "dropped" || found === "expired") {
     store.remove(image);
     return found === "deleted" ? { result: "REVALIDATED", reason: found, forward: "stale" } : cold;

@@ -5,24 +5,24 @@ import type { EdgeState } from "../../state/state";
 
 const SIMULATION_CONCURRENCY = 32;
 
-export function reportErrand(
+export function reportJob(
   question: Question<"errand">,
   state: EdgeState,
-  { errands, options }: Edge,
+  { jobs, options }: Edge,
 ): Answer<"errand"> {
-  const errand = errands.find(question);
-  if (question.stop) errand?.end("stopped");
-  return { edgeId: state.id, regions: options.regions, progress: errand?.progress ?? null };
+  const job = jobs.find(question);
+  if (question.stop) job?.end("stopped");
+  return { edgeId: state.id, regions: options.regions, progress: job?.progress ?? null };
 }
 
 /** An edge with no part in a simulation still ends its part in the one before. */
 export function simulateTraffic(
   { projectId, plans }: Question<"simulate-traffic">,
   state: EdgeState,
-  { errands }: Edge,
+  { jobs }: Edge,
 ): Answer<"simulate-traffic"> {
   const { requests = [], perSecond = 1 } = plans[state.id] ?? {};
-  return errands.start({ projectId, name: SIMULATION }, `${projectId} ${SIMULATION}`, {
+  return jobs.start({ projectId, name: SIMULATION }, `${projectId} ${SIMULATION}`, {
     requests: [...requests],
     perSecond,
     concurrency: SIMULATION_CONCURRENCY,

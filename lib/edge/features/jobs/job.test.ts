@@ -1,5 +1,5 @@
 import { expect, onTestFinished, test, vi } from "vitest";
-import { Errand } from "./job";
+import { Job } from "./job";
 
 vi.mock("node:timers/promises", () => ({
   setTimeout: (ms) => new Promise((resolve) => setTimeout(resolve, ms)),
@@ -9,10 +9,10 @@ test("requests begin at the given rate, and a slow answer is not made up for wit
   vi.useFakeTimers();
   onTestFinished(() => void vi.useRealTimers());
   const requests = ["/a", "/slow", "/b", "/c", "/d"].map((target) => ({ target }));
-  const errand = new Errand({ requests, perSecond: 10, concurrency: 1, isFailure: () => false });
+  const job = new Job({ requests, perSecond: 10, concurrency: 1, isFailure: () => false });
   const began = [];
   const startedAt = Date.now();
-  const running = errand.run(async ({ target }) => {
+  const running = job.run(async ({ target }) => {
     began.push(Date.now() - startedAt);
     if (target === "/slow") await new Promise((resolve) => setTimeout(resolve, 1000));
     return { status: 200, result: "MISS" };
@@ -20,5 +20,5 @@ test("requests begin at the given rate, and a slow answer is not made up for wit
   await vi.runAllTimersAsync();
   await running;
   expect(began).toEqual([0, 100, 1100, 1200, 1300]);
-  expect(errand.progress).toMatchObject({ state: "done", finished: 5, results: { MISS: 5 } });
+  expect(job.progress).toMatchObject({ state: "done", finished: 5, results: { MISS: 5 } });
 });

@@ -1,25 +1,25 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import type { ErrandPlan, ErrandProgress, ErrandRequest } from "@/lib/protocol/rpc/jobs";
-import type { ErrandAnswer } from "./send-subrequest";
+import type { JobPlan, JobProgress, Subrequest } from "@/lib/protocol/rpc/jobs";
+import type { SubrequestResult } from "./send-subrequest";
 
-export type Send = (request: ErrandRequest, stopped: AbortSignal) => Promise<ErrandAnswer>;
+export type Send = (request: Subrequest, stopped: AbortSignal) => Promise<SubrequestResult>;
 
-export interface ErrandTerms extends ErrandPlan {
+export interface JobOptions extends JobPlan {
   /** How many requests may be under way at once. */
   concurrency: number;
-  isFailure(answer: ErrandAnswer): boolean;
+  isFailure(answer: SubrequestResult): boolean;
   /** It gives up after this many failures in a row. */
   patience?: number;
   skipped?: number;
 }
 
 /** One list of requests, sent at a bounded rate. */
-export class Errand {
-  readonly progress: ErrandProgress;
+export class Job {
+  readonly progress: JobProgress;
   private readonly stopping = new AbortController();
   private failuresInARow = 0;
 
-  constructor(private readonly terms: ErrandTerms) {
+  constructor(private readonly terms: JobOptions) {
     const { requests, skipped = 0 } = terms;
     const total = requests.length;
     const state = total > 0 ? "running" : "done";
@@ -30,7 +30,7 @@ export class Errand {
     return this.progress.state === "running";
   }
 
-  end(state: Exclude<ErrandProgress["state"], "running">): void {
+  end(state: Exclude<JobProgress["state"], "running">): void {
     if (this.isRunning) this.progress.state = state;
     this.stopping.abort();
   }
@@ -60,7 +60,7 @@ export class Errand {
     this.end("done");
   }
 
-  private count(answer: ErrandAnswer | undefined): void {
+  private count(answer: SubrequestResult | undefined): void {
     const { progress } = this;
     const { isFailure, patience } = this.terms;
     const hasFailed = !answer || isFailure(answer);

@@ -1,23 +1,23 @@
 import { LRUCache } from "lru-cache";
-import type { ErrandId } from "@/lib/protocol/rpc/jobs";
-import { Errand, type ErrandTerms, type Send } from "./job";
+import type { JobId } from "@/lib/protocol/rpc/jobs";
+import { Job, type JobOptions, type Send } from "./job";
 
 const REMEMBERED = 200;
 
-const keyOf = ({ projectId, name }: ErrandId) => `${projectId} ${name}`;
+const keyOf = ({ projectId, name }: JobId) => `${projectId} ${name}`;
 
-/** An edge's recent errands. They live in its memory alone. */
-export class Errands {
-  private readonly known = new LRUCache<string, Errand>({
+/** An edge's recent jobs. They live in its memory alone. */
+export class Jobs {
+  private readonly known = new LRUCache<string, Job>({
     max: REMEMBERED,
-    dispose: (errand) => errand.end("stopped"),
+    dispose: (job) => job.end("stopped"),
   });
-  /** By queue, the end of its last errand and how many it holds. */
+  /** By queue, the end of its last job and how many it holds. */
   private readonly queues = new Map<string, { end: Promise<void>; length: number }>();
 
   constructor(private readonly send: Send) {}
 
-  find(id: ErrandId): Errand | undefined {
+  find(id: JobId): Job | undefined {
     return this.known.get(keyOf(id));
   }
 
@@ -25,18 +25,18 @@ export class Errands {
     return this.queues.get(name)?.length ?? 0;
   }
 
-  /** Replaces any errand of the same name. Those in one queue take turns, so that their rates never add up. */
-  start(id: ErrandId, queueName: string, terms: ErrandTerms): Errand {
-    const errand = new Errand(terms);
-    this.known.set(keyOf(id), errand);
+  /** Replaces any job of the same name. Those in one queue take turns, so that their rates never add up. */
+  start(id: JobId, queueName: string, terms: JobOptions): Job {
+    const job = new Job(terms);
+    this.known.set(keyOf(id), job);
     const queue = this.queues.get(queueName) ?? { end: Promise.resolve(), length: 0 };
     this.queues.set(queueName, queue);
     queue.length++;
     queue.end = queue.end.then(async () => {
-      await errand.run(this.send);
+      await job.run(this.send);
       if (--queue.length === 0) this.queues.delete(queueName);
     });
-    return errand;
+    return job;
   }
 
   stopAll(): void {

@@ -5,24 +5,24 @@ import type { CacheResult } from "@/lib/protocol/cache/reasons";
 import { isEventStream } from "@/lib/protocol/cache/response-policy";
 import { LIMITS } from "@/lib/protocol/limits";
 import { REGION_HEADER } from "@/lib/protocol/regions/regions";
-import type { ErrandRequest } from "@/lib/protocol/rpc/jobs";
+import type { Subrequest } from "@/lib/protocol/rpc/jobs";
 import type { EdgeOptions } from "../../model/options";
 
 /** Where an edge that listens on every address finds itself. */
 const LOOPBACK: Record<string, string> = { "0.0.0.0": "127.0.0.1", "::": "::1" };
 
-export interface ErrandAnswer {
+export interface SubrequestResult {
   status: number;
   result: CacheResult;
 }
 
 /** Sends a request in at the edge's own door, so that it is routed, stored and logged like any other. */
-export async function sendErrand(
+export async function sendSubrequest(
   { host: address, inspectKey, originTimeoutMs }: EdgeOptions,
   port: number,
-  { region, host, target, headers }: ErrandRequest,
+  { region, host, target, headers }: Subrequest,
   stopped: AbortSignal,
-): Promise<ErrandAnswer> {
+): Promise<SubrequestResult> {
   const request = get({
     host: LOOPBACK[address] ?? address,
     port,

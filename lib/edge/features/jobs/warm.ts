@@ -1,6 +1,6 @@
 import { EVERY_TAG } from "@/lib/protocol/cache/tags";
 import { LIMITS } from "@/lib/protocol/limits";
-import type { ErrandProgress, ErrandRequest, WarmOrder } from "@/lib/protocol/rpc/jobs";
+import type { JobProgress, Subrequest, WarmOrder } from "@/lib/protocol/rpc/jobs";
 import { redactTarget } from "@/lib/protocol/traffic/redact";
 import type { Provenance } from "../../cache/provenance";
 import type { Edge } from "../../model/request";
@@ -12,7 +12,7 @@ import { walkCopies } from "../scan/walk-copies";
 const CONCURRENCY = 4;
 const PATIENCE = 10;
 
-function repeat(region: string, { scheme, host, target, fetch }: Provenance): ErrandRequest {
+function repeat(region: string, { scheme, host, target, fetch }: Provenance): Subrequest {
   const headers = {
     "user-agent": "selvedge-warm",
     // An invalidated copy would otherwise be renewed in the background, where nothing bounds or reports it.
@@ -31,7 +31,7 @@ export async function warm(
   order: WarmOrder,
   state: EdgeState,
   edge: Edge,
-): Promise<ErrandProgress | null> {
+): Promise<JobProgress | null> {
   const named = new Set(markedTags(order));
   const regions = new Map<string, Busiest<Provenance>>();
   const layers = order.layers.filter((layer) => layer === "cdn");
@@ -47,16 +47,16 @@ export async function warm(
     busiest.offer(provenance, entry?.demand?.perSecond(state.wallClock()) ?? 0);
   });
 
-  const { errands } = edge;
+  const { jobs } = edge;
   const queue = `${order.projectId} warm`;
-  const earlier = errands.find(order);
+  const earlier = jobs.find(order);
   if (earlier?.isRunning) return earlier.progress;
-  if (errands.queueLength(queue) >= LIMITS.warmingsWaiting) return null;
+  if (jobs.queueLength(queue) >= LIMITS.warmingsWaiting) return null;
   const requests = [...regions]
     .flatMap(([region, busiest]) => busiest.list().map((kept) => ({ region, ...kept })))
     .sort((a, b) => b.perSecond - a.perSecond)
     .map(({ region, item }) => repeat(region, item));
-  return errands.start(order, queue, {
+  return jobs.start(order, queue, {
     requests,
     perSecond: order.perSecond,
     concurrency: CONCURRENCY,

@@ -1,14 +1,14 @@
 import { setImmediate } from "node:timers/promises";
 import { LRUCache } from "lru-cache";
-import type { AppEnvironment } from "@/lib/protocol/api/apps";
+import type { AppEnvironment } from "@/lib/protocol/log/environments";
 import { slotsOf } from "../../cache/slots";
-import { type Item, itemBytes, type ListedItem, type Shelf, slot } from "./runtime-cache";
+import { type Item, itemBytes, type ListedItem, type Partition, slot } from "./runtime-cache";
 import { Tally } from "./tally";
 
 const ITEMS_PER_TURN = 1000;
 
-/** A shelf in the edge's own memory. */
-export class MemoryShelf implements Shelf {
+/** A partition in the edge's own memory. */
+export class MemoryPartition implements Partition {
   private readonly items: LRUCache<string, Item>;
   private readonly tallies: Partial<Record<AppEnvironment, Tally>> = {};
 

@@ -3,11 +3,11 @@ import { redisScript } from "@/lib/net/redis-script";
 import { MAKE_ROOM } from "../cluster/make-room";
 
 /**
- * A shelf in Redis is a hash and a sorted set that orders its slots by use. For each slot the hash
+ * A partition in Redis is a hash and a sorted set that orders its slots by use. For each slot the hash
  * has the description (`d:`), body (`b:`), tags (`t:`), size (`s:`), hits (`h:`) and the tick of the
  * write (`w:`). `x:` holds the tick at which a tag was last expired. Both keys change in one step.
  *
- * A shelf is emptied if it may have missed a deletion: if Redis has evicted one of its keys, or if its
+ * A partition is emptied if it may have missed a deletion: if Redis has evicted one of its keys, or if its
  * `history`, the server's replication id, shows that it came from another primary or from a dump.
  */
 const SCRIPT = `${MAKE_ROOM}
@@ -31,7 +31,7 @@ local function dropFrom(items, itsOrder, slot)
 end
 local function drop(slot) return dropFrom(hash, order, slot) end
 
--- Only a larger shelf gives way to this one, so one project's writes cannot empty another's cache.
+-- Only a larger partition gives way to this one, so one project's writes cannot empty another's cache.
 local function shrinkLarger(key)
   local name = string.match(key, '^(selvedge:[^:]+:[^:]+:runtime:.+):items$')
   if not name or bytesOn(key) <= bytesOn(hash) then return 0 end
@@ -124,7 +124,7 @@ interface Operations {
   expire: [[environment: string, maxMarks: number, ...tags: string[]], 0 | 1];
 }
 
-export async function runOnShelf<Name extends keyof Operations>(
+export async function runOnPartition<Name extends keyof Operations>(
   redis: Redis,
   keys: [hash: string, order: string],
   operation: Name,

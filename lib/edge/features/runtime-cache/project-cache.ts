@@ -1,13 +1,14 @@
-import { APP_ENVIRONMENTS, type AppEnvironment } from "@/lib/protocol/api/apps";
 import type { PurgeOrder } from "@/lib/protocol/log/changes";
+import type { AppEnvironment } from "@/lib/protocol/log/environments";
+import { APP_ENVIRONMENTS } from "@/lib/protocol/log/environments";
 import type { RuntimeEntryId } from "@/lib/protocol/rpc/runtime-cache";
-import { PurgeMarks, type Standing, untouched } from "../../model/purge-marks";
-import { MemoryShelf } from "./memory-partition";
+import { PurgeMarks, type PurgeStatus, untouched } from "../../model/purge-marks";
+import { MemoryPartition } from "./memory-partition";
 import type { Item, RuntimeCache, Selection } from "./runtime-cache";
 
 /** A project's Runtime Cache in the edge's own memory. */
 export class ProjectCache implements RuntimeCache {
-  private readonly shelves = new Map<string, MemoryShelf>();
+  private readonly partitions = new Map<string, MemoryPartition>();
   private readonly marks: Record<AppEnvironment, PurgeMarks> = {
     production: new PurgeMarks(),
     preview: new PurgeMarks(),
@@ -21,14 +22,15 @@ export class ProjectCache implements RuntimeCache {
     private readonly state: { id: string; nowMs(): number },
   ) {}
 
-  shelf(region: string): MemoryShelf {
-    const shelf =
-      this.shelves.get(region) ?? new MemoryShelf(this.quotaBytes, (item) => this.isLive(item));
-    this.shelves.set(region, shelf);
-    return shelf;
+  partition(region: string): MemoryPartition {
+    const partition =
+      this.partitions.get(region) ??
+      new MemoryPartition(this.quotaBytes, (item) => this.isLive(item));
+    this.partitions.set(region, partition);
+    return partition;
   }
 
-  standing(): Standing {
+  purgeStatus(): PurgeStatus {
     return untouched(this.purges);
   }
 
@@ -44,15 +46,15 @@ export class ProjectCache implements RuntimeCache {
   }
 
   applyRemoval(_sequence: number, { region, environment, key }: RuntimeEntryId): void {
-    this.shelves.get(region)?.remove(environment, key);
+    this.partitions.get(region)?.remove(environment, key);
   }
 
   discard(): void {
-    this.shelves.clear();
+    this.partitions.clear();
   }
 
-  private isLive({ environment, standing, tags, expiresAtMs }: Omit<Item, "body">): boolean {
-    const { invalidated, dropped } = this.marks[environment].update(standing, tags);
+  private isLive({ environment, purgeStatus, tags, expiresAtMs }: Omit<Item, "body">): boolean {
+    const { invalidated, dropped } = this.marks[environment].update(purgeStatus, tags);
     return !invalidated && !dropped && this.state.nowMs() < expiresAtMs;
   }
 }

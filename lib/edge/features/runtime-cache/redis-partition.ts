@@ -1,15 +1,15 @@
 import { randomUUID } from "node:crypto";
 import type { Redis } from "ioredis";
 import { redisScript } from "@/lib/net/redis-script";
-import type { AppEnvironment } from "@/lib/protocol/api/apps";
 import { SelvedgeError } from "@/lib/protocol/errors";
+import type { AppEnvironment } from "@/lib/protocol/log/environments";
 import { untouched } from "../../model/purge-marks";
-import { type Found, runOnShelf } from "./partition-script";
-import { type Item, itemBytes, type ListedItem, type Shelf, slot } from "./runtime-cache";
+import { type Found, runOnPartition } from "./partition-script";
+import { type Item, itemBytes, type ListedItem, type Partition, slot } from "./runtime-cache";
 import { Tally } from "./tally";
 
 const ITEMS_PER_CALL = 250;
-/** With more tags than this expired, the shelf is emptied, which bounds what Redis remembers of them. */
+/** With more tags than this expired, the partition is emptied, which bounds what Redis remembers of them. */
 const MAX_MARKS = 100_000;
 const CLAIM_MS = 10_000;
 
@@ -19,7 +19,7 @@ const claim = redisScript(
 );
 
 /** An item as JSON, which has no infinity. */
-type Description = Omit<ListedItem, "standing" | "hits" | "expiresAtMs"> & {
+type Description = Omit<ListedItem, "purgeStatus" | "hits" | "expiresAtMs"> & {
   expiresAtMs: number | null;
   sequence: number;
 };
@@ -35,8 +35,8 @@ function unavailable(cause: unknown): never {
   );
 }
 
-/** A shelf that all the edges of a region share. */
-export class RedisShelf implements Shelf {
+/** A partition that all the edges of a region share. */
+export class RedisPartition implements Partition {
   private readonly id = randomUUID();
   private readonly keys: [hash: string, order: string];
   private readonly tallies: Partial<Record<AppEnvironment, Tally>> = {};
@@ -58,7 +58,7 @@ export class RedisShelf implements Shelf {
   /** A Redis that fails is one that has nothing, so that the app goes on without it. */
   async read(environment: AppEnvironment, key: string): Promise<Item | undefined> {
     const tally = this.tally(environment);
-    const found = await runOnShelf(this.redis, this.keys, "read", slot(environment, key)).catch(
+    const found = await runOnPartition(this.redis, this.keys, "read", slot(environment, key)).catch(
       () => null,
     );
     if (!found) return void tally.countUnnamedMiss(key);
@@ -68,17 +68,17 @@ export class RedisShelf implements Shelf {
   }
 
   async peek(environment: AppEnvironment, key: string): Promise<Item | undefined> {
-    const found = await runOnShelf(this.redis, this.keys, "peek", slot(environment, key));
+    const found = await runOnPartition(this.redis, this.keys, "peek", slot(environment, key));
     if (!found) return undefined;
     const [item, verdict] = await this.keepIfLive(found);
     return verdict === "live" ? { ...item, body: found[4] ?? Buffer.alloc(0) } : undefined;
   }
 
   async write(item: Item): Promise<void> {
-    const { body, standing, hits: _hits, ...rest } = item;
+    const { body, purgeStatus, hits: _hits, ...rest } = item;
     const bytes = itemBytes(item);
-    const description: Description = { ...rest, bytes, sequence: standing.sequence };
-    const evicted = await runOnShelf(
+    const description: Description = { ...rest, bytes, sequence: purgeStatus.sequence };
+    const evicted = await runOnPartition(
       this.redis,
       this.keys,
       "write",
@@ -95,11 +95,13 @@ export class RedisShelf implements Shelf {
   }
 
   async remove(environment: AppEnvironment, key: string): Promise<void> {
-    await runOnShelf(this.redis, this.keys, "remove", slot(environment, key)).catch(unavailable);
+    await runOnPartition(this.redis, this.keys, "remove", slot(environment, key)).catch(
+      unavailable,
+    );
   }
 
   async expire(environment: AppEnvironment, tags: string[]): Promise<void> {
-    await runOnShelf(this.redis, this.keys, "expire", environment, MAX_MARKS, ...tags).catch(
+    await runOnPartition(this.redis, this.keys, "expire", environment, MAX_MARKS, ...tags).catch(
       unavailable,
     );
   }
@@ -139,7 +141,7 @@ export class RedisShelf implements Shelf {
     const slots = await this.redis.zrevrange(this.keys[1], 0, -1);
     for (let start = 0; start < slots.length; start += ITEMS_PER_CALL) {
       const some = slots.slice(start, start + ITEMS_PER_CALL);
-      const found = await runOnShelf(this.redis, this.keys, "look", ...some);
+      const found = await runOnPartition(this.redis, this.keys, "look", ...some);
       yield found.filter((one) => one !== null);
     }
   }
@@ -149,7 +151,7 @@ export class RedisShelf implements Shelf {
     const item = {
       ...rest,
       expiresAtMs: expiresAtMs ?? Number.POSITIVE_INFINITY,
-      standing: untouched(sequence),
+      purgeStatus: untouched(sequence),
       hits: Number(hits),
     };
     return [item, isExpired ? "dead" : this.judge(item)];
@@ -160,7 +162,7 @@ export class RedisShelf implements Shelf {
     const [item, verdict] = this.parse(found);
     if (verdict === "dead") {
       const its = slot(item.environment, item.key);
-      if (await runOnShelf(this.redis, this.keys, "remove", its, found[1]).catch(() => 0))
+      if (await runOnPartition(this.redis, this.keys, "remove", its, found[1]).catch(() => 0))
         this.tally(item.environment).count("expirations", item);
     }
     return [item, verdict];

@@ -44,7 +44,7 @@ class Rows extends Map<string, LabelledUsage> {
   }
 }
 
-/** Each edge reports what it has counted. Of those that share a shelf, one reports what is on it. */
+/** Each edge reports what it has counted. Of those that share a partition, one reports what is on it. */
 export async function reportUsage(
   { projectId, environment, region: only, search = "", round }: RuntimeUsageQuestion,
   state: EdgeState,
@@ -55,11 +55,11 @@ export async function reportUsage(
   const report: Pick<RuntimeUsage, "regions" | "entries"> = { regions: [], entries: [] };
 
   for (const region of options.regions.filter((name) => !only || name === only)) {
-    const shelf = state.runtimeCache(projectId).shelf(region);
+    const partition = state.runtimeCache(projectId).partition(region);
     const stored = { entries: 0, bytes: 0 };
     let listed = 0;
-    const isReporter = await shelf.claimReport(round);
-    for await (const item of isReporter ? shelf.list(environment) : []) {
+    const isReporter = await partition.claimReport(round);
+    for await (const item of isReporter ? partition.list(environment) : []) {
       const size = { entries: 1, bytes: item.bytes };
       stored.entries++;
       stored.bytes += size.bytes;
@@ -70,10 +70,10 @@ export async function reportUsage(
         report.entries.push(describeItem(item, region, state.nowMs()));
       }
     }
-    const tally = shelf.tally(environment);
+    const tally = partition.tally(environment);
     for (const [label, usage] of tally.names.entries()) names.add(label, usage);
     for (const [label, usage] of tally.tags.entries()) tags.add(label, usage);
-    const projectBytes = isReporter ? await shelf.bytes() : 0;
+    const projectBytes = isReporter ? await partition.bytes() : 0;
     const quota = { projectBytes, quotaBytes: options.runtimeCacheBytes };
     report.regions.push({ region, ...tally.total, ...stored, ...quota });
   }
@@ -91,7 +91,7 @@ export async function inspectEntry(
 ): Promise<InspectedEntry | null> {
   const item =
     state.regions.has(region) &&
-    (await state.runtimeCache(projectId).shelf(region).peek(environment, key));
+    (await state.runtimeCache(projectId).partition(region).peek(environment, key));
   if (!item) return null;
   return {
     ...describeItem({ ...item, bytes: itemBytes(item) }, region, state.nowMs()),

@@ -1,7 +1,7 @@
-import type { AppEnvironment } from "@/lib/protocol/api/apps";
 import type { PurgeOrder } from "@/lib/protocol/log/changes";
+import type { AppEnvironment } from "@/lib/protocol/log/environments";
 import type { RuntimeEntryId } from "@/lib/protocol/rpc/runtime-cache";
-import type { Standing } from "../../model/purge-marks";
+import type { PurgeStatus } from "../../model/purge-marks";
 import type { Tally } from "./tally";
 
 /** About what the objects around a value weigh, so that empty values cannot outgrow the quota. */
@@ -17,7 +17,7 @@ export interface Item {
   body: Buffer;
   storedAtMs: number;
   expiresAtMs: number;
-  standing: Standing;
+  purgeStatus: PurgeStatus;
   hits: number;
 }
 
@@ -41,7 +41,7 @@ type Soon<Value> = Value | Promise<Value>;
 export type Selection = Pick<PurgeOrder, "selector" | "values">;
 
 /** One project's Runtime Cache in one region. Its environments share the quota and nothing else. */
-export interface Shelf {
+export interface Partition {
   /** What this edge has counted. */
   tally(environment: AppEnvironment): Tally;
   read(environment: AppEnvironment, key: string): Soon<Item | undefined>;
@@ -49,21 +49,21 @@ export interface Shelf {
   peek(environment: AppEnvironment, key: string): Soon<Item | undefined>;
   write(item: Item): Soon<void>;
   remove(environment: AppEnvironment, key: string): Soon<void>;
-  /** True for just one of the edges that share this shelf and have been put this question. */
+  /** True for just one of the edges that share this partition and have been put this question. */
   claimReport(round: string | undefined): Soon<boolean>;
   /** The live items, most recently used first. It frees the room of the others, and lets visitors through. */
   list(environment: AppEnvironment): AsyncIterable<ListedItem>;
-  /** For a survey, the items of every environment. Check each with `isLive`. */
+  /** For a scan, the items of every environment. Check each with `isLive`. */
   slots(): Soon<readonly (Item | ListedItem | undefined)[]>;
   isLive(item: Omit<Item, "body">): boolean;
   bytes(): Soon<number>;
 }
 
-/** One project's Runtime Cache: a shelf in each region, and the purges that reach them all. */
+/** One project's Runtime Cache: a partition in each region, and the purges that reach them all. */
 export interface RuntimeCache {
-  shelf(region: string): Shelf;
-  /** The standing of an item whose write begins now. */
-  standing(): Standing;
+  partition(region: string): Partition;
+  /** The purge status of an item whose write begins now. */
+  purgeStatus(): PurgeStatus;
   /** Carries out a purge that has no number, at least not yet. */
   expire(environment: AppEnvironment, selection: Selection): Soon<void>;
   applyPurge(sequence: number, purge: PurgeOrder): void;

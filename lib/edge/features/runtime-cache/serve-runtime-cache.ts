@@ -6,7 +6,7 @@ import { SelvedgeError } from "@/lib/protocol/errors";
 import { decodeHeader, encodeHeader, headerValue } from "@/lib/protocol/http/headers";
 import { LIMITS } from "@/lib/protocol/limits";
 import { type AppAnswer, type AppCall, readBody } from "../apps/app-call";
-import { type Item, itemBytes, type Shelf } from "./runtime-cache";
+import { type Item, itemBytes, type Partition } from "./runtime-cache";
 
 /** The client gives up after 500 ms. */
 const OTHER_EDGES_WAIT_MS = 250;
@@ -20,8 +20,8 @@ function invalid(message: string): SelvedgeError {
   return new SelvedgeError("bad_request", message);
 }
 
-function shelfOf({ state, scope, regionName }: AppCall): Shelf {
-  return state.runtimeCache(scope.projectId).shelf(regionName);
+function partitionOf({ state, scope, regionName }: AppCall): Partition {
+  return state.runtimeCache(scope.projectId).partition(regionName);
 }
 
 function checkedTags(list: string): string[] {
@@ -43,7 +43,7 @@ function lifetimeSeconds(text: string | undefined): number {
 async function get(call: AppCall, key: string): Promise<AppAnswer> {
   // An edge that may have missed a purge has nothing that it can call fresh.
   const item =
-    call.edge.follower.isCurrent && (await shelfOf(call).read(call.scope.environment, key));
+    call.edge.follower.isCurrent && (await partitionOf(call).read(call.scope.environment, key));
   if (!item) throw new SelvedgeError("not_found", "There is no such entry.");
   const tags = encodeHeader(item.tags.join(","));
   const headers = {
@@ -55,7 +55,7 @@ async function get(call: AppCall, key: string): Promise<AppAnswer> {
 }
 
 async function readItem({ request, state, scope, edge }: AppCall, key: string): Promise<Item> {
-  const standing = state.runtimeCache(scope.projectId).standing();
+  const purgeStatus = state.runtimeCache(scope.projectId).purgeStatus();
   const body = await readBody(request, LIMITS.runtimeItemBytes, "An entry");
   const header = (name: string) => headerValue(request.headers, name);
   const storedAtMs = state.nowMs();
@@ -67,7 +67,7 @@ async function readItem({ request, state, scope, edge }: AppCall, key: string): 
     body,
     storedAtMs,
     expiresAtMs: storedAtMs + lifetimeSeconds(header(HEADERS.lifetime)) * 1000,
-    standing,
+    purgeStatus,
     hits: 0,
   };
   if (itemBytes(item) > edge.options.runtimeCacheBytes)
@@ -82,12 +82,12 @@ async function set(call: AppCall, key: string): Promise<AppAnswer> {
     throw error;
   });
   if (item.expiresAtMs === item.storedAtMs) return remove(call, key);
-  await shelfOf(call).write(item);
+  await partitionOf(call).write(item);
   return DONE;
 }
 
 async function remove(call: AppCall, key: string): Promise<AppAnswer> {
-  await shelfOf(call).remove(call.scope.environment, key);
+  await partitionOf(call).remove(call.scope.environment, key);
   return DONE;
 }
 
@@ -103,7 +103,7 @@ async function relay({ state, scope, edge }: AppCall, values: string[]): Promise
   await Promise.race([logged, setTimeout(OTHER_EDGES_WAIT_MS, undefined, { ref: false })]);
 }
 
-/** It takes effect on this edge's shelves at once, and reaches the others and the history through the log. */
+/** It takes effect on this edge's partitions at once, and reaches the others and the history through the log. */
 async function expireTags(call: AppCall, list: string): Promise<AppAnswer> {
   const { projectId, environment } = call.scope;
   const values = checkedTags(list);

@@ -1,13 +1,14 @@
 import type { Redis } from "ioredis";
-import { APP_ENVIRONMENTS, type AppEnvironment } from "@/lib/protocol/api/apps";
 import { EVERY_TAG } from "@/lib/protocol/cache/tags";
 import type { PurgeOrder } from "@/lib/protocol/log/changes";
+import type { AppEnvironment } from "@/lib/protocol/log/environments";
+import { APP_ENVIRONMENTS } from "@/lib/protocol/log/environments";
 import type { RedisNames } from "@/lib/protocol/rpc/cluster";
 import type { RuntimeEntryId } from "@/lib/protocol/rpc/runtime-cache";
 import type { EdgeOptions } from "../../model/options";
-import { PurgeMarks, type Standing, untouched } from "../../model/purge-marks";
+import { PurgeMarks, type PurgeStatus, untouched } from "../../model/purge-marks";
 import type { EdgeState } from "../../state/state";
-import { RedisShelf, type Verdict } from "./redis-partition";
+import { RedisPartition, type Verdict } from "./redis-partition";
 import type { Item, RuntimeCache, Selection } from "./runtime-cache";
 
 interface Place {
@@ -28,7 +29,7 @@ function entryTag(region: string, key: string): string {
  * judges it by the purges in the log, so one that is acknowledged holds whatever becomes of Redis.
  */
 export class SharedProjectCache implements RuntimeCache {
-  private readonly shelves = new Map<string, RedisShelf>();
+  private readonly partitions = new Map<string, RedisPartition>();
   private readonly marks: Record<AppEnvironment, PurgeMarks> = {
     production: new PurgeMarks(),
     preview: new PurgeMarks(),
@@ -37,17 +38,19 @@ export class SharedProjectCache implements RuntimeCache {
 
   constructor(private readonly place: Place) {}
 
-  shelf(region: string): RedisShelf {
+  partition(region: string): RedisPartition {
     const { redis, names, state, projectId, options } = this.place;
     const name = `${names.region(region)}runtime:${state.epoch}:${projectId}`;
-    const shelf =
-      this.shelves.get(region) ??
-      new RedisShelf(redis, name, options.runtimeCacheBytes, (item) => this.judge(region, item));
-    this.shelves.set(region, shelf);
-    return shelf;
+    const partition =
+      this.partitions.get(region) ??
+      new RedisPartition(redis, name, options.runtimeCacheBytes, (item) =>
+        this.judge(region, item),
+      );
+    this.partitions.set(region, partition);
+    return partition;
   }
 
-  standing(): Standing {
+  purgeStatus(): PurgeStatus {
     return untouched(this.place.state.sequence);
   }
 
@@ -55,7 +58,7 @@ export class SharedProjectCache implements RuntimeCache {
   async expire(environment: AppEnvironment, { selector, values }: Selection): Promise<void> {
     const tags = selector === "all" ? [EVERY_TAG] : values;
     const { regions } = this.place.options;
-    await Promise.all(regions.map((region) => this.shelf(region).expire(environment, tags)));
+    await Promise.all(regions.map((region) => this.partition(region).expire(environment, tags)));
   }
 
   applyPurge(sequence: number, { environment, selector, values }: PurgeOrder): void {
@@ -69,15 +72,15 @@ export class SharedProjectCache implements RuntimeCache {
   }
 
   discard(): void {
-    for (const region of this.place.options.regions) this.shelf(region).discard();
+    for (const region of this.place.options.regions) this.partition(region).discard();
   }
 
   private judge(region: string, item: Omit<Item, "body">): Verdict {
     const { state } = this.place;
-    const { environment, standing, tags, key, expiresAtMs } = item;
+    const { environment, purgeStatus, tags, key, expiresAtMs } = item;
     const allTags = [...tags, entryTag(region, key)];
-    if (this.marks[environment].purgedSince(standing.sequence, allTags)) return "dead";
+    if (this.marks[environment].purgedSince(purgeStatus.sequence, allTags)) return "dead";
     if (state.nowMs() >= expiresAtMs) return "dead";
-    return standing.sequence < state.firstSequence ? "unknown" : "live";
+    return purgeStatus.sequence < state.firstSequence ? "unknown" : "live";
   }
 }

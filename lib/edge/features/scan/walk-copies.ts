@@ -1,21 +1,21 @@
 import { setImmediate } from "node:timers/promises";
-import type { AppEnvironment } from "@/lib/protocol/api/apps";
 import { freshness } from "@/lib/protocol/cache/freshness";
 import { splitTarget } from "@/lib/protocol/http/url-text";
 import { isImageEndpoint } from "@/lib/protocol/images/source";
 import type { Layer } from "@/lib/protocol/log/changes";
+import type { AppEnvironment } from "@/lib/protocol/log/environments";
 import {
   type CopyLayer,
+  SCAN_MS,
+  type ScanScope,
   SHARED_REGION,
   type StoredState,
-  SURVEY_MS,
-  type SurveyScope,
 } from "@/lib/protocol/rpc/copies";
 import type { Round } from "@/lib/protocol/rpc/runtime-cache";
 import type { Provenance } from "../../cache/provenance";
 import type { Region } from "../../cache/region";
 import { ageSeconds, type Entry } from "../../model/entry";
-import type { Standing } from "../../model/purge-marks";
+import type { PurgeStatus } from "../../model/purge-marks";
 import type { Edge } from "../../model/request";
 import type { Site } from "../../model/sites";
 import type { EdgeState } from "../../state/state";
@@ -47,15 +47,15 @@ function nextTurn(): Promise<unknown> {
   return lastTurn;
 }
 
-/** How purges have left a copy. It works on a duplicate of the standing, since a survey changes nothing. */
+/** How purges have left a copy. It works on a duplicate of the purge status, since a scan changes nothing. */
 export function purgeState(
   state: EdgeState,
   owners: Site["owners"],
-  { standing, tags }: { standing: Standing; tags: readonly string[] },
+  { purgeStatus, tags }: { purgeStatus: PurgeStatus; tags: readonly string[] },
 ): { purged?: "invalidated" | "deleted"; purge: number } {
   const found: ReturnType<typeof purgeState> = { purge: 0 };
   for (const { projectId, environment } of owners) {
-    const now = state.sites.marks(projectId)?.[environment].update({ ...standing }, tags);
+    const now = state.sites.marks(projectId)?.[environment].update({ ...purgeStatus }, tags);
     if (!now || now.dropped || now.deleteAtMs <= state.nowMs()) found.purged = "deleted";
     else if (now.invalidated) found.purged ??= "invalidated";
     found.purge = Math.max(found.purge, now?.purge ?? 0);
@@ -63,7 +63,7 @@ export function purgeState(
   return found;
 }
 
-function ownerIn({ projectId, environment }: SurveyScope, owners: Site["owners"]) {
+function ownerIn({ projectId, environment }: ScanScope, owners: Site["owners"]) {
   return owners.find(
     (owner) =>
       owner.projectId === projectId && owner.environment === (environment ?? owner.environment),
@@ -87,7 +87,7 @@ function isReachable(
 
 function entryCopy(
   state: EdgeState,
-  scope: SurveyScope,
+  scope: ScanScope,
   region: Region,
   entry: Entry,
 ): Copy | undefined {
@@ -111,7 +111,7 @@ function entryCopy(
 
 function imageCopy(
   state: EdgeState,
-  scope: SurveyScope,
+  scope: ScanScope,
   region: string,
   image: StoredImage,
 ): Copy | undefined {
@@ -130,10 +130,10 @@ function imageCopy(
 export async function walkCopies(
   state: EdgeState,
   edge: Edge,
-  scope: SurveyScope & Round & { layers: readonly Layer[] },
+  scope: ScanScope & Round & { layers: readonly Layer[] },
   visit: (copy: Copy) => void,
 ): Promise<boolean> {
-  const endsAt = performance.now() + SURVEY_MS;
+  const endsAt = performance.now() + SCAN_MS;
   let turnEndsAt = 0;
   async function walk<Value>(
     slots: readonly (Value | undefined)[],
@@ -161,12 +161,12 @@ export async function walkCopies(
     await walk(edge.images.store.slots, (image) => imageCopy(state, scope, place, image));
   }
   for (const region of scope.layers.includes("runtime") ? regions : []) {
-    const shelf = state.runtimeCache(scope.projectId).shelf(region);
-    if (!(await shelf.claimReport(scope.round))) continue;
-    await walk(await shelf.slots(), (item) => {
+    const partition = state.runtimeCache(scope.projectId).partition(region);
+    if (!(await partition.claimReport(scope.round))) continue;
+    await walk(await partition.slots(), (item) => {
       const { environment, tags } = item;
       if (environment !== (scope.environment ?? environment)) return undefined;
-      const found = shelf.isLive(item) ? "fresh" : "deleted";
+      const found = partition.isLive(item) ? "fresh" : "deleted";
       const bytes = valueBytes(item);
       return { layer: "runtime", region, environment, tags, bytes, state: found, purge: 0 };
     });

@@ -47,10 +47,10 @@ async function keep(
   provenance?: Provenance,
 ): Promise<Buffer | undefined> {
   // Taken before the wait, so that a purge in the meantime applies to the entry.
-  const standing = untouched(state.sequence);
+  const purgeStatus = untouched(state.sequence);
   const body = await content;
   if (!body) return undefined;
-  const head = { status: 200, headers: {}, originHeaders: {}, tags: [], terms: TERMS, standing };
+  const head = { status: 200, headers: {}, originHeaders: {}, tags: [], terms: TERMS, purgeStatus };
   const fetchOrder = region.nextFetchOrder();
   region.store.put(
     { ...head, key, baseKey: key, bornAtMs: state.nowMs(), fetchOrder, body, provenance },

@@ -1,8 +1,8 @@
 import { hash } from "node:crypto";
-import { MIDDLEWARE_HEADER } from "@/lib/protocol/api/apps";
 import { MUST_LOG_HEADER, type Outcome } from "@/lib/protocol/cache/cache-status";
 import { isOriginsTag, responseTags } from "@/lib/protocol/cache/tags";
 import { clientAddress } from "@/lib/protocol/http/addresses";
+import { MIDDLEWARE_HEADER } from "@/lib/protocol/http/app-headers";
 import { headerTokens, headerValue } from "@/lib/protocol/http/headers";
 import type { LoggedRequest } from "@/lib/protocol/traffic/logged-request";
 import {

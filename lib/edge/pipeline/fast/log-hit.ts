@@ -39,7 +39,7 @@ export function logHit(
   const answeredAt = performance.now();
   const deploymentHost = site.deployment.hostname;
   const { headers, scheme } = forwardHeaders(arrival, { host, deploymentHost });
-  const { purge } = entry.standing;
+  const { purge } = entry.purgeStatus;
   const logged = describeRequest(
     arrival,
     {

@@ -1,6 +1,6 @@
 import { STATUS_CODES } from "node:http";
 import type { Reason } from "@/lib/protocol/cache/reasons";
-import { NO_WISHES } from "@/lib/protocol/cache/request-policy";
+import { NO_DIRECTIVES } from "@/lib/protocol/cache/request-policy";
 import { cookieValue } from "@/lib/protocol/http/cookies";
 import type { HeaderMap } from "@/lib/protocol/http/headers";
 import type { Countable } from "@/lib/protocol/traffic/tally";
@@ -122,8 +122,8 @@ export function makeMemo(
   if (!copy || !headers || !countable || !note.site || outcome?.result !== "HIT") return undefined;
   const { entry, body } = copy;
   const reading = readingOf(exchange, entry);
-  const hasWishes = site.policy.wishes(exchange.headers, site.project) !== NO_WISHES;
-  if (reading === null || hasWishes || editsWhatVaries(exchange)) return undefined;
+  const hasDirectives = site.policy.directives(exchange.headers, site.project) !== NO_DIRECTIVES;
+  if (reading === null || hasDirectives || editsWhatVaries(exchange)) return undefined;
   // A HEAD's own copy gives way to a GET's as soon as there is one.
   if (exchange.method === "HEAD" && note.baseKey !== undefined) return undefined;
   if (!region.store.isUniform(entry.baseKey)) return undefined;

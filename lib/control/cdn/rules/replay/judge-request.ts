@@ -1,6 +1,6 @@
 import type { HeaderMap } from "@/lib/protocol/http/headers";
 import type { ReplayExample } from "@/lib/protocol/routing/replay";
-import type { RoutedRequest } from "@/lib/protocol/routing/request-view";
+import type { RequestToRoute } from "@/lib/protocol/routing/request-view";
 import type { Decider, Resolution } from "@/lib/protocol/routing/resolution";
 import { resolve } from "@/lib/protocol/routing/resolve";
 import { HIDDEN, type LoggedRequest } from "@/lib/protocol/traffic/logged-request";
@@ -20,7 +20,7 @@ export type Verdict =
   | { kind: "uncertain"; rules: BlindRule[] }
   | { kind: "changed"; cause: Decider; example: ReplayExample };
 
-function toRequest({ method, host, target, cookies, ...logged }: LoggedRequest): RoutedRequest {
+function toRequest({ method, host, target, cookies, ...logged }: LoggedRequest): RequestToRoute {
   const headers: HeaderMap = Object.assign(Object.create(null), logged.headers);
   if (cookies.length > 0) headers.cookie = cookies.map((name) => `${name}=${HIDDEN}`).join("; ");
   return { method, host, hostname: host.replace(/\.?(:\d+)?$/, ""), target, headers };

@@ -1,7 +1,7 @@
 import { BudgetExceeded } from "@/lib/protocol/pattern/match";
 import type { CompiledCondition } from "@/lib/protocol/routing/conditions";
 import { matchRoute } from "@/lib/protocol/routing/match-route";
-import type { RequestView, RoutedRequest } from "@/lib/protocol/routing/request-view";
+import type { RequestToRoute, RequestView } from "@/lib/protocol/routing/request-view";
 import type { Resolution, RoutingTable } from "@/lib/protocol/routing/resolution";
 import { originalView } from "@/lib/protocol/routing/resolve";
 import type { ListedRoute } from "@/lib/protocol/routing/route-list";
@@ -54,7 +54,7 @@ function blindTests({ route }: ListedRoute, logged: LoggedRequest, view: Request
  */
 export function findBlindRules(
   logged: LoggedRequest,
-  request: RoutedRequest,
+  request: RequestToRoute,
   table: RoutingTable,
   { decidedBy, matchedRules }: Resolution,
   changedIds: ReadonlyMap<string, unknown>,
