@@ -5,11 +5,11 @@ import { EdgeError } from "../model/edge-error";
 import type { Entry } from "../model/entry";
 import { logContext } from "../model/log";
 import type { Exchange } from "../model/request";
-import { deliverEntry, deliverError, hit } from "../pipeline/deliver";
+import { deliverEntry, deliverError, hit } from "../pipeline/send";
 import { variantKey } from "./cache-key";
+import { type Miss, serveMiss } from "./collapse";
 import { Fill } from "./fill";
 import { type CopyState, findCopy, type Lookup, prepareLookup } from "./lookup";
-import { type Miss, serveMiss } from "./serve-miss";
 
 /** Renews an entry with no visitor waiting, unless a fetch that no purge has overtaken is already at it. */
 function renewInBackground(exchange: Exchange, lookup: Lookup, previous: Entry): void {

@@ -6,7 +6,7 @@ import { type HeaderMap, headerValue } from "@/lib/protocol/http/headers";
 import { contain } from "../model/contain";
 import type { Visit } from "../model/request";
 import type { InterimListener, OriginResponse } from "../origin/response-reader";
-import { serialiseHead } from "./response-headers";
+import { serialiseHead } from "./filter";
 
 /** Nothing slows an origin that sends these to a visitor who does not read. */
 const MAX_INTERIM_RESPONSES = 16;

@@ -6,7 +6,7 @@ import { EdgeError, headersTooLarge, urlTooLong } from "../model/edge-error";
 import { followRoutes } from "../model/follow-routes";
 import type { Edge, Exchange, Visit } from "../model/request";
 import { isLooping, newRequestId } from "../model/request-id";
-import { forwardHeaders } from "./forward-headers";
+import { forwardHeaders } from "../origin/forward-headers";
 import { Note } from "./note";
 
 const HOST = /^([a-z0-9_.-]+?|\[[0-9a-f:.]+\])\.?(?::\d{1,5})?$/;

@@ -5,11 +5,11 @@ import type {
   QueryMessage,
   Question,
 } from "@/lib/protocol/rpc/edge-queries";
-import { listVariants } from "../features/images/list-variants";
+import { inspectEntry, reportUsage } from "../features/apps/report-runtime-cache";
 import { reportJob, simulateTraffic } from "../features/jobs/answers";
 import { warm } from "../features/jobs/warm";
-import { inspectEntry, reportUsage } from "../features/runtime-cache/report";
 import { listUrls } from "../features/scan/list-urls";
+import { listVariants } from "../features/scan/list-variants";
 import { measureReach } from "../features/scan/purge-reach";
 import type { Edge } from "../model/request";
 import type { EdgeState } from "../state/state";

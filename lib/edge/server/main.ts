@@ -4,7 +4,7 @@ import { createLogger } from "@/lib/net/logger";
 import { logStrayOutput } from "@/lib/net/stray-output";
 import { errorMessage } from "@/lib/protocol/errors";
 import { capacityOf, descriptorLimit } from "../budgets/capacity";
-import { collectGarbageNear } from "../budgets/collect-garbage";
+import { collectGarbageNear } from "./collect-garbage";
 import type { EdgeProcessMessage, HostMessage } from "./process-messages";
 import { type RunningEdge, startEdge } from "./server";
 

@@ -12,7 +12,7 @@ import { contain } from "../model/contain";
 import { logAcceptFailure } from "../model/log";
 import type { EdgeOptions } from "../model/options";
 import type { Edge } from "../model/request";
-import { handleRequest } from "../pipeline/handle-request";
+import { handleRequest } from "../pipeline/pipeline";
 import { asHttp1, Response } from "./http2-as-http1";
 
 const WATCH_MS = 1000;

@@ -5,8 +5,8 @@ import { TAGGED_IMAGE } from "@/lib/protocol/images/source";
 import type { NumberedChange, NumberedPurge, Snapshot } from "@/lib/protocol/log/changes";
 import type { BodyMemory } from "../budgets/body-memory";
 import { Region } from "../cache/region";
-import { ProjectCache } from "../features/runtime-cache/project-cache";
-import type { RuntimeCache } from "../features/runtime-cache/runtime-cache";
+import { ProjectCache } from "../cache/runtime/project-cache";
+import type { RuntimeCache } from "../cache/runtime/runtime-cache";
 import type { EdgeOptions } from "../model/options";
 import { Sites } from "../model/sites";
 

@@ -5,7 +5,7 @@ import { join } from "node:path";
 import pino from "pino";
 import { Agent } from "undici";
 import { onTestFinished } from "vitest";
-import { RegionTier } from "@/lib/edge/features/cluster/region-tier";
+import { RegionTier } from "@/lib/edge/cache/region-tier";
 import { startEdge } from "@/lib/edge/server/server";
 import { Follower } from "@/lib/edge/state/follower";
 import { openFileStores } from "@/lib/net/file-store";

@@ -16,8 +16,8 @@ import { SHIELD_PATH } from "../../cache/shield-wire";
 import type { Visit } from "../../model/request";
 import { answerReadiness } from "../../server/health";
 import { serveShield } from "../cluster/serve-shield";
-import { serveRuntimeCache } from "../runtime-cache/serve-runtime-cache";
 import { type AppAnswer, type AppCall, readBody } from "./app-call";
+import { serveRuntimeCache } from "./serve-runtime-cache";
 
 const PURGE_BODY_BYTES = 1024 * 1024;
 

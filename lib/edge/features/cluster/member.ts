@@ -13,16 +13,16 @@ import {
   type ToEdge,
 } from "@/lib/protocol/rpc/cluster";
 import type { MessageFromEdge, MessageToEdge } from "@/lib/protocol/rpc/messages";
+import { RegionTier } from "../../cache/region-tier";
+import { SharedProjectCache } from "../../cache/runtime/shared-project-cache";
 import type { EdgeOptions } from "../../model/options";
 import type { EdgeCluster } from "../../model/request";
 import type { EdgeState, RuntimeCacheMaker } from "../../state/state";
-import { SharedProjectCache } from "../runtime-cache/shared-project-cache";
 import { ClusterFollower, PULSE_MS } from "./cluster-follower";
 import { EdgeBus } from "./edge-bus";
 import { Journal } from "./journal";
 import { LogIntake } from "./log-intake";
 import { Mirror } from "./mirror";
-import { RegionTier } from "./region-tier";
 
 const BEAT_MS = 1000;
 /** A gap is most often two control planes sending out of turn, and closes by itself. */

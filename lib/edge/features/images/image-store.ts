@@ -6,10 +6,15 @@ import type { Logger } from "pino";
 import { FileStore } from "@/lib/net/file-store";
 import { DATABASE_RESERVE_BYTES } from "@/lib/net/free-space";
 import type { LogPosition } from "@/lib/protocol/log/changes";
+import {
+  encodeImageFile,
+  type ImageDescription,
+  readBody,
+  readDescription,
+} from "../../cache/disk-storage";
+import type { FilePart } from "../../cache/open-file";
 import { slotsOf } from "../../cache/slots";
 import { type PurgeStatus, untouched } from "../../model/purge-marks";
-import type { FilePart } from "../../pipeline/stream-file";
-import { encodeImageFile, type ImageDescription, readBody, readDescription } from "./image-file";
 
 /** A file takes whole blocks, and counting them keeps tiny images from outgrowing the cap. */
 const BLOCK_BYTES = 4096;

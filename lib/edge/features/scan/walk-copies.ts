@@ -14,13 +14,13 @@ import {
 import type { Round } from "@/lib/protocol/rpc/runtime-cache";
 import type { Provenance } from "../../cache/provenance";
 import type { Region } from "../../cache/region";
+import { valueBytes } from "../../cache/runtime/runtime-cache";
 import { ageSeconds, type Entry } from "../../model/entry";
 import type { PurgeStatus } from "../../model/purge-marks";
 import type { Edge } from "../../model/request";
 import type { Site } from "../../model/sites";
 import type { EdgeState } from "../../state/state";
 import type { StoredImage } from "../images/image-store";
-import { valueBytes } from "../runtime-cache/runtime-cache";
 
 const TURN_MS = 1;
 const SLOTS_PER_CLOCK_READING = 64;

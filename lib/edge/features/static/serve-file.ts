@@ -3,10 +3,10 @@ import type { Outcome } from "@/lib/protocol/cache/cache-status";
 import { chooseEncoding, mayCompress, varyByEncoding } from "@/lib/protocol/http/compression";
 import type { HeaderMap } from "@/lib/protocol/http/headers";
 import type { StaticFile } from "@/lib/protocol/routing/static-files";
+import { streamFile } from "../../cache/open-file";
 import type { Exchange } from "../../model/request";
-import { allowsBody, deliverOptions, hit, sendBody, writeHead } from "../../pipeline/deliver";
-import { responseHeaders, withRouteEdits } from "../../pipeline/response-headers";
-import { streamFile } from "../../pipeline/stream-file";
+import { responseHeaders, withRouteEdits } from "../../pipeline/filter";
+import { allowsBody, deliverOptions, hit, sendBody, writeHead } from "../../pipeline/send";
 import { cachedFile, compressedFile, fitsCache } from "./file-cache";
 import { selectPart } from "./select-part";
 

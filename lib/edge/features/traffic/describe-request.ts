@@ -15,8 +15,8 @@ import {
 import type { ResponseHead } from "../../model/entry";
 import type { Arrival, Routed } from "../../model/request";
 import type { Site } from "../../model/sites";
+import { isInspecting } from "../../pipeline/filter";
 import type { Note } from "../../pipeline/note";
-import { isInspecting } from "../../pipeline/response-headers";
 
 const FOREIGN_TAG_HEADERS = ["cache-tag", "cache-tags", "surrogate-key", "xkey"];
 const LOGGED_TAG_CHARACTERS = 2048;

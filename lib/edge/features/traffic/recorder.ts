@@ -5,7 +5,7 @@ import { SLICE_SECONDS, type TrafficReport } from "@/lib/protocol/traffic/logged
 import { type Countable, Tally } from "@/lib/protocol/traffic/tally";
 import type { Visit } from "../../model/request";
 import type { Site } from "../../model/sites";
-import { allowsBody } from "../../pipeline/deliver";
+import { allowsBody } from "../../pipeline/send";
 import { describeRequest, mustLog } from "./describe-request";
 import { Outbox } from "./outbox";
 import { ProjectLog } from "./project-log";

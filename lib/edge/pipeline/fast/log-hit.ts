@@ -4,7 +4,7 @@ import { newHeaders } from "@/lib/protocol/http/headers";
 import { describeRequest } from "../../features/traffic/describe-request";
 import type { Entry } from "../../model/entry";
 import type { Arrival } from "../../model/request";
-import { forwardHeaders } from "../forward-headers";
+import { forwardHeaders } from "../../origin/forward-headers";
 import type { Memo } from "./memo";
 import type { Fields } from "./read-head";
 

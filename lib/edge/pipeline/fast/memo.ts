@@ -13,7 +13,7 @@ import type { Entry, ResponseHead } from "../../model/entry";
 import type { Marks } from "../../model/purge-marks";
 import type { Exchange } from "../../model/request";
 import type { Site } from "../../model/sites";
-import { headerLines } from "../deliver";
+import { headerLines } from "../send";
 import { DECIDING_FIELDS, type Fields, linesNamed, select } from "./read-head";
 
 /** The edge makes these anew for each visitor or request, so equal lines do not mean equal values. */

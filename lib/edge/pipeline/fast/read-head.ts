@@ -4,7 +4,7 @@
  */
 import type { IncomingMessage } from "node:http";
 import { LIMITS } from "@/lib/protocol/limits";
-import { VOUCHED_FIELD } from "../forward-headers";
+import { VOUCHED_FIELD } from "../../origin/forward-headers";
 
 /** A head this short is within every limit of the edge. */
 export const MAX_HEAD_BYTES = LIMITS.urlBytes;

@@ -7,8 +7,8 @@ import { SLICE_BYTES, SMALL_BYTES } from "../budgets/body-memory";
 import type { Capacity } from "../budgets/capacity";
 import { contain } from "../model/contain";
 import type { Visit } from "../model/request";
-import { Connection } from "./fast/connection";
-import { hasBody } from "./route";
+import { Connection } from "../pipeline/fast/connection";
+import { hasBody } from "../pipeline/route";
 
 const KB = 1024;
 /** What each of these holds of the process's memory, garbage included, as `npm run soak` has it. */

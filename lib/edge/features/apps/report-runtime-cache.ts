@@ -10,9 +10,9 @@ import {
   type RuntimeUsageQuestion,
   type Usage,
 } from "@/lib/protocol/rpc/runtime-cache";
+import { itemBytes, type ListedItem } from "../../cache/runtime/runtime-cache";
 import type { Edge } from "../../model/request";
 import type { EdgeState } from "../../state/state";
-import { itemBytes, type ListedItem } from "./runtime-cache";
 
 const SHOWN_VALUE_BYTES = 64 * 1024;
 

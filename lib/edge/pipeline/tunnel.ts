@@ -12,8 +12,8 @@ import type { ResponseHead } from "../model/entry";
 import { logOriginFailure } from "../model/log";
 import { type Edge, type Exchange, originRequest, type Visit } from "../model/request";
 import { dispatchOptions } from "../origin/fetch-origin";
-import { asEdgeError } from "./handle-request";
-import { errorResponse, responseHeaders, serialiseHead, unsharedHead } from "./response-headers";
+import { errorResponse, responseHeaders, serialiseHead, unsharedHead } from "./filter";
+import { asEdgeError } from "./pipeline";
 import { beginVisit, checkSize, route } from "./route";
 
 const UPGRADED: Outcome = { result: "BYPASS", reason: "upgrade", forward: "bypass" };

@@ -1,6 +1,6 @@
 import type { Redis } from "ioredis";
 import { redisScript } from "@/lib/net/redis-script";
-import { MAKE_ROOM } from "../cluster/make-room";
+import { MAKE_ROOM } from "../make-room";
 
 /**
  * A partition in Redis is a hash and a sorted set that orders its slots by use. For each slot the hash

@@ -25,7 +25,7 @@ import {
 import type { Exchange, Visit } from "../model/request";
 import type { OriginResponse } from "../origin/fetch-origin";
 import { forwardTrailers } from "./extra-fields";
-import { errorResponse, responseHeaders, unsharedHead } from "./response-headers";
+import { errorResponse, responseHeaders, unsharedHead } from "./filter";
 
 /** A 304 describes no body (RFC 9110 §15.4.5). */
 const BODY_HEADERS = ["content-length", "content-type", "content-encoding", "content-language"];

@@ -2,6 +2,7 @@ import type { IncomingMessage, ServerResponse } from "node:http";
 import { stopParsing } from "@/lib/net/queued-response";
 import { APP_PATH, EDGE_HEALTH_PATH } from "@/lib/protocol/api/apps";
 import type { BypassReason } from "@/lib/protocol/cache/reasons";
+import { passThrough } from "../cache/pass-through";
 import { serveCached } from "../cache/serve-cached";
 import { serveApp } from "../features/apps/serve-app";
 import { serveImage } from "../features/images/serve-image";
@@ -10,9 +11,8 @@ import { CANCELLED } from "../model/cancellation";
 import { contain } from "../model/contain";
 import { EdgeError, outOfDescriptors } from "../model/edge-error";
 import { type Edge, type Exchange, isAuthorized, type Visit } from "../model/request";
-import { deliverError, deliverRouted } from "./deliver";
-import { passThrough } from "./pass-through";
 import { beginVisit, checkSize, route } from "./route";
+import { deliverError, deliverRouted } from "./send";
 
 /** Anything but an `EdgeError` is a bug: it is logged, and the visitor gets only the request's id. */
 export function asEdgeError({ edge, id }: Visit, error: unknown): EdgeError {

@@ -8,8 +8,8 @@ import { logOriginFailure } from "../model/log";
 import { type Exchange, originRequest } from "../model/request";
 import { fetchOrigin, type OriginResponse } from "../origin/fetch-origin";
 import { Upload } from "../origin/upload";
-import { deliverError, deliverUnshared } from "./deliver";
-import { interimForwarder } from "./extra-fields";
+import { interimForwarder } from "../pipeline/extra-fields";
+import { deliverError, deliverUnshared } from "../pipeline/send";
 
 function noteWrite(exchange: Exchange, response: OriginResponse): void {
   const { region, method, host, publicTarget: target } = exchange;

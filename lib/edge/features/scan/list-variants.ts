@@ -4,8 +4,8 @@ import { LISTED_VARIANTS, type SourceVariants } from "@/lib/protocol/rpc/image-v
 import { ageSeconds } from "../../model/entry";
 import type { Edge } from "../../model/request";
 import type { EdgeState } from "../../state/state";
+import type { ImageStore, StoredImage } from "../images/image-store";
 import { purgeState } from "../scan/walk-copies";
-import type { ImageStore, StoredImage } from "./image-store";
 
 const THUMBNAIL_BYTES = 96 * 1024;
 const MAX_THUMBNAILS = 10;

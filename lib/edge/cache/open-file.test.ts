@@ -6,7 +6,7 @@ import { closeWithConnection } from "@/lib/net/queued-response";
 import { deferred } from "@/test/support/http";
 import { openWire, request } from "@/test/support/wire";
 import { FairShare } from "../budgets/fair-share";
-import { streamFile } from "./stream-file";
+import { streamFile } from "./open-file";
 
 test("a pipelined visitor who leaves before the file is open takes none of the project's share along", async () => {
   const queued = deferred();

@@ -5,13 +5,13 @@ import { redisScript } from "@/lib/net/redis-script";
 import type { StorageTerms } from "@/lib/protocol/cache/response-policy";
 import type { HeaderMap } from "@/lib/protocol/http/headers";
 import type { RedisNames } from "@/lib/protocol/rpc/cluster";
-import { variantKey } from "../../cache/cache-key";
-import type { Lookup } from "../../cache/lookup";
-import type { Lineage, Tiered } from "../../cache/tiered";
-import { type Entry, entryState } from "../../model/entry";
-import { untouched } from "../../model/purge-marks";
-import type { Exchange } from "../../model/request";
-import { MAKE_ROOM } from "../cluster/make-room";
+import { type Entry, entryState } from "../model/entry";
+import { untouched } from "../model/purge-marks";
+import type { Exchange } from "../model/request";
+import { variantKey } from "./cache-key";
+import type { Lookup } from "./lookup";
+import { MAKE_ROOM } from "./make-room";
+import type { Lineage, Tiered } from "./tiered";
 
 /** Redis serves one command at a time, and a larger body would hold up the change log. */
 const MAX_BODY_BYTES = 2 * 1024 * 1024;

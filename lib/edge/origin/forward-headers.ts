@@ -9,7 +9,7 @@ import {
 import { locationHeaders } from "@/lib/protocol/regions/regions";
 import type { Arrival } from "../model/request";
 import { forwardedId } from "../model/request-id";
-import { isInspecting } from "./response-headers";
+import { isInspecting } from "../pipeline/filter";
 
 const LOCATION_PREFIX = "x-vercel-ip-";
 

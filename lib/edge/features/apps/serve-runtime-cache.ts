@@ -5,8 +5,8 @@ import { purgeBatches, splitTags, tagProblem } from "@/lib/protocol/cache/tags";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { decodeHeader, encodeHeader, headerValue } from "@/lib/protocol/http/headers";
 import { LIMITS } from "@/lib/protocol/limits";
+import { type Item, itemBytes, type Partition } from "../../cache/runtime/runtime-cache";
 import { type AppAnswer, type AppCall, readBody } from "../apps/app-call";
-import { type Item, itemBytes, type Partition } from "./runtime-cache";
 
 /** The client gives up after 500 ms. */
 const OTHER_EDGES_WAIT_MS = 250;
