@@ -1,11 +1,8 @@
-/** The fast path against Node's parser: the same requests to an edge with it and to one without. */
-import { mkdtempSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
 import fc from "fast-check";
-import { expect, onTestFinished, test } from "vitest";
+import { expect, test } from "vitest";
 import { openFileStores } from "@/lib/net/file-store";
 import { FUZZ_SCALE, runs } from "@/test/support/fuzz";
+import { temporaryFolder } from "@/test/support/temporary-folder";
 import { ask, RULE_SETS, startFastSite } from "../support/fast-site";
 import { openWire, request } from "../support/wire";
 
@@ -128,8 +125,7 @@ test.each(["vercel", "standard"])(
 );
 
 test("a static file is repeated just as the long way serves it, until it is purged", async () => {
-  const dataFolder = mkdtempSync(join(tmpdir(), "selvedge-static-"));
-  onTestFinished(() => rmSync(dataFolder, { recursive: true }));
+  const dataFolder = temporaryFolder();
   const { files } = openFileStores(dataFolder);
   async function file(text) {
     const hash = await files.put([Buffer.from(text)]);

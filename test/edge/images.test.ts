@@ -344,7 +344,7 @@ test("a stored image for which there is no room in memory is sent from disk", as
   }
   void site.origin.stream("/d", { ...arriving, "content-length": 5 * 1024 * 1024 });
   (await site.open("/d")).on("error", () => {});
-  const readFile = vi.spyOn(ImageStore.prototype, "read");
+  const readFile = vi.spyOn(ImageStore.prototype, "load");
   onTestFinished(() => readFile.mockRestore());
   const { cache, bytes } = await site.get(imagePath("/large.gif"));
   expect([cache, bytes.equals(gif), readFile.mock.calls]).toEqual(["HIT", true, []]);

@@ -2,10 +2,13 @@
 import { once } from "node:events";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { WebSocketServer } from "ws";
+import { FairShare } from "@/lib/edge/budgets/fair-share";
+import { FileStore, openFileStores } from "@/lib/net/file-store";
 import { LIMITS } from "@/lib/protocol/limits";
-import { sendRaw } from "@/test/support/http";
+import { deferred, sendRaw } from "@/test/support/http";
 import { page } from "@/test/support/origin";
 import { startSecureSite } from "@/test/support/secure-site";
+import { temporaryFolder } from "@/test/support/temporary-folder";
 import { openWire, request } from "@/test/support/wire";
 
 const H2C = { Connection: "Upgrade, HTTP2-Settings", Upgrade: "h2c", "HTTP2-Settings": "AA" };
@@ -156,3 +159,32 @@ test.each([{ Connection: "close" }, H2C])(
     expect(site.origin.count("/b")).toBe(0);
   },
 );
+
+test("a pipelined visitor who leaves before a large file is open takes none of the project's share along", async () => {
+  const dataFolder = temporaryFolder();
+  const site = await startSecureSite({ dataFolder, cacheBytes: 30_000 });
+  const { files } = openFileStores(dataFolder);
+  const content = Buffer.alloc(1_000_000);
+  const file = { hash: await files.put([content]), bytes: content.length, contentType: "a/b" };
+  const manifest = await files.put([Buffer.from(JSON.stringify({ files: { "/large": file } }))]);
+  site.deploy({ originUrl: null, manifest });
+  const [reached, left] = [deferred(), deferred()];
+  vi.spyOn(FileStore.prototype, "fetch").mockImplementationOnce(async (hash) => {
+    reached.resolve();
+    await left.promise;
+    return files.path(hash);
+  });
+  // Taking is giving back a negative amount.
+  const { calls } = vi.spyOn(FairShare.prototype, "giveBack").mock;
+  onTestFinished(() => vi.restoreAllMocks());
+
+  const first = site.origin.hold("/first", {});
+  const wire = await openWire(site.port);
+  await wire.write(request("/first", { Host: "live.localhost" }, "DELETE") + request("/large"));
+  await Promise.all([first.requested, reached.promise]);
+  wire.socket.destroy();
+  const amounts = () => calls.map(([, amount = 1]) => amount);
+  await expect.poll(amounts).toEqual([-1, 1]);
+  left.resolve();
+  await expect.poll(amounts).toEqual([-1, 1, -1, 1]);
+});

@@ -97,9 +97,9 @@ export class BodyMemory {
     write();
   }
 
-  /** A stored body as a stream. It is held from when reading begins. */
-  stream(projectId: string, body: Buffer): Readable {
-    const stream = Readable.from(slicesOf(body), { objectMode: false });
+  /** A stored body, or a part of it, as a stream. It is held from when reading begins. */
+  stream(projectId: string, body: Buffer, part = body): Readable {
+    const stream = Readable.from(slicesOf(part), { objectMode: false });
     return stream.once("resume", () => {
       if (!stream.destroyed) stream.once("close", this.hold(projectId, body, stream));
     });

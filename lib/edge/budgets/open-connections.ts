@@ -5,10 +5,9 @@ import type { Logger } from "pino";
 import { LIMITS } from "@/lib/protocol/limits";
 import { SLICE_BYTES, SMALL_BYTES } from "../budgets/body-memory";
 import type { Capacity } from "../budgets/capacity";
-import { contain } from "../model/contain";
-import type { Visit } from "../model/request";
-import { Connection } from "../pipeline/fast/connection";
-import { hasBody } from "../pipeline/route";
+import { contain } from "../model/log";
+import type { SiteRequest } from "../model/request";
+import { hasBody } from "../model/request";
 
 const KB = 1024;
 /** What each of these holds of the process's memory, garbage included, as `npm run soak` has it. */
@@ -27,13 +26,21 @@ const WARN_EVERY_MS = 60_000;
 
 /** On the socket, where a request finds it on every protocol. */
 const TRACKED = Symbol("tracked");
-type TrackedSocket = Socket & { [TRACKED]?: Tracked };
+type TrackedSocket = Socket & { [TRACKED]?: Tracked; unparsedBytes?: number };
+
+/** On a request's message, where whatever makes it hold more can find it. */
+const IN_PROGRESS = Symbol("in progress");
+type TrackedMessage = IncomingMessage & { [IN_PROGRESS]?: InProgress };
 
 interface InProgress {
-  visit: Visit;
+  tracked: Tracked;
+  message: IncomingMessage;
   /** Absent for a WebSocket. */
   response: ServerResponse | undefined;
   bytes: number;
+  hasFetched: boolean;
+  /** Whether its body is a large one from the cache, which `BodyMemory` counts. */
+  isCounted: boolean;
 }
 
 /** What a request's body may come to hold once the origin has stopped taking it. */
@@ -42,16 +49,14 @@ function uploadBytes({ httpVersionMajor, headers }: IncomingMessage): number {
   return Math.min(most, Number(headers["content-length"] ?? most));
 }
 
-function bufferedBytes({ visit: { request, note }, response }: InProgress): number {
-  const fetch = note.hasFetched ? BYTES.fetch : 0;
-  const unsent = response?.writableLength ?? request.socket.writableLength;
-  // A larger body from the cache is counted by `BodyMemory`.
-  const isCounted = note.copy && note.copy.body.length > SMALL_BYTES;
-  const held = note.hasFetched ? BACKED_UP_BYTES : isCounted ? 0 : Math.min(unsent, SMALL_BYTES);
+function bufferedBytes({ message, response, hasFetched, isCounted }: InProgress): number {
+  const fetch = hasFetched ? BYTES.fetch : 0;
+  const unsent = response?.writableLength ?? message.socket.writableLength;
+  const held = hasFetched ? BACKED_UP_BYTES : isCounted ? 0 : Math.min(unsent, SMALL_BYTES);
   const download = unsent > 0 ? held : 0;
-  const { stream = request } = request as { stream?: Readable };
-  const isUnread = request.readableLength + stream.readableLength > 0;
-  return fetch + download + (isUnread ? uploadBytes(request) : 0);
+  const { stream = message } = message as { stream?: Readable };
+  const isUnread = message.readableLength + stream.readableLength > 0;
+  return fetch + download + (isUnread ? uploadBytes(message) : 0);
 }
 
 class Tracked {
@@ -65,7 +70,7 @@ class Tracked {
   /** The most requests that it has had in progress since the last weighing. */
   mostRequests = 0;
   /** The most that one of its responses has written at once. */
-  private pieceBytes = SLICE_BYTES;
+  pieceBytes = SLICE_BYTES;
   private read = 0;
   private written = 0;
   /** TLS keeps the room that its largest write needed, and HTTP/2 writes for all its streams at once. */
@@ -75,15 +80,9 @@ class Tracked {
   private readBefore = 0;
 
   constructor(
-    readonly socket: Socket,
+    readonly socket: TrackedSocket,
     public protocol: "plain" | "tls" | "h2",
   ) {}
-
-  learnFrom({ note }: Visit): void {
-    this.projectId = note.site?.project.id ?? this.projectId;
-    const bytes = Number(note.headers?.["content-length"]);
-    if (bytes > this.pieceBytes && bytes <= SMALL_BYTES) this.pieceBytes = bytes;
-  }
 
   weigh(now: number): number {
     const { socket, protocol } = this;
@@ -102,13 +101,8 @@ class Tracked {
     let bytes = BYTES[protocol] + this.largestWrite;
     const isUpgraded = this.requests.some(({ response }) => !response);
     if (!isUpgraded)
-      bytes +=
-        (socket instanceof Connection ? socket.unparsedBytes : undefined) ??
-        Math.min(bytesRead - this.readBefore, MAX_HEAD_BYTES);
-    for (const request of this.requests) {
-      bytes += request.bytes + bufferedBytes(request);
-      this.learnFrom(request.visit);
-    }
+      bytes += socket.unparsedBytes ?? Math.min(bytesRead - this.readBefore, MAX_HEAD_BYTES);
+    for (const request of this.requests) bytes += request.bytes + bufferedBytes(request);
     return bytes;
   }
 
@@ -160,35 +154,54 @@ export class OpenConnections {
   }
 
   /** Counts a request until the returned function is called. Returns nothing if its connection has been closed. */
-  begin(visit: Visit, response?: ServerResponse): (() => void) | undefined {
-    const { socket, rawHeaders, url = "" } = visit.request;
+  begin(message: TrackedMessage, response?: ServerResponse): (() => void) | undefined {
+    const { socket, rawHeaders, url = "" } = message;
     const tracked = (socket as TrackedSocket)[TRACKED];
     if (!tracked?.isOpen) return undefined;
-    const earlier = this.losing.size > 0 && tracked.requests[0];
-    if (earlier) tracked.learnFrom(earlier.visit);
-    if (earlier && this.losing.has(tracked.projectId)) {
+    if (this.losing.size > 0 && tracked.requests.length > 0 && this.losing.has(tracked.projectId)) {
       this.close(tracked);
       return undefined;
     }
     let headBytes = url.length;
     for (const part of rawHeaders) headBytes += part.length + 16;
-    const request = { visit, response, bytes: BYTES.request + HEADER_COPIES * headBytes };
-    const load = request.bytes / this.capacity.connectionBytes;
+    const bytes = BYTES.request + HEADER_COPIES * headBytes;
+    const request = { tracked, message, response, bytes, hasFetched: false, isCounted: false };
+    message[IN_PROGRESS] = request;
+    const load = bytes / this.capacity.connectionBytes;
     tracked.requests.push(request);
     tracked.mostRequests = Math.max(tracked.mostRequests, tracked.requests.length);
     tracked.hasNewHead = true;
     tracked.load += load;
     this.grow(load);
-    if (hasBody(visit.request)) this.noteBuffered(uploadBytes(visit.request));
+    if (hasBody(message)) this.noteBuffered(uploadBytes(message));
     return () => {
       const at = tracked.requests.indexOf(request);
       if (at === -1 || !tracked.isOpen) return;
       const last = tracked.requests.pop();
       if (last && last !== request) tracked.requests[at] = last;
-      tracked.learnFrom(visit);
       tracked.load -= load;
       this.load -= load;
     };
+  }
+
+  /** Counts a request's connection towards the project that it has turned out to be for. */
+  noteSite({ message, askedSite }: SiteRequest<TrackedMessage>): void {
+    const request = message[IN_PROGRESS];
+    if (request) request.tracked.projectId = askedSite.project.id;
+  }
+
+  /** Call when a request opens a file or a connection to an origin. */
+  noteFetch(message: TrackedMessage): void {
+    const request = message[IN_PROGRESS];
+    if (request) request.hasFetched = true;
+  }
+
+  /** Call with the length that a response states, and whether its body is a stored one. */
+  noteResponse(message: TrackedMessage, bytes: number, isStored: boolean): void {
+    const request = message[IN_PROGRESS];
+    if (!request) return;
+    if (bytes > SMALL_BYTES) request.isCounted = isStored;
+    else if (bytes > request.tracked.pieceBytes) request.tracked.pieceBytes = bytes;
   }
 
   /** Call when a connection may have come to hold more. Thousands can, between two weighings. */

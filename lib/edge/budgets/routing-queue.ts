@@ -3,7 +3,7 @@ import { LIMITS } from "@/lib/protocol/limits";
 import { CANCELLED } from "../model/cancellation";
 import { projectOverloaded } from "../model/edge-error";
 import { TooCostly } from "../model/follow-routes";
-import type { Visit } from "../model/request";
+import type { SiteRequest } from "../model/request";
 import { WorkQueue } from "./work-queue";
 
 /** A timer cannot measure less. */
@@ -18,21 +18,24 @@ export class RoutingQueue {
   private workedMs = 0;
 
   /** `route` is called with a small allowance of steps, and if it throws `TooCostly`, again with none. */
-  run<Result>(visit: Visit, route: (maxSteps?: number) => Result): Result | Promise<Result> {
+  run<Result>(
+    request: SiteRequest,
+    route: (maxSteps?: number) => Result,
+  ): Result | Promise<Result> {
     try {
       return route(LIMITS.quickRoutingSteps);
     } catch (error) {
       if (!(error instanceof TooCostly)) throw error;
-      return this.runInTurn(visit, route);
+      return this.runInTurn(request, route);
     }
   }
 
-  private runInTurn<Result>({ request, note }: Visit, route: () => Result): Promise<Result> {
-    const projectId = note.site?.project.id;
+  private runInTurn<Result>(request: SiteRequest, route: () => Result): Promise<Result> {
+    const projectId = request.askedSite.project.id;
     if (this.queue.isFull(projectId)) throw projectOverloaded("time for matching routes");
     return new Promise((resolve, reject) => {
       void this.queue.run(async () => {
-        if (request.socket.destroyed) return reject(CANCELLED);
+        if (request.message.socket.destroyed) return reject(CANCELLED);
         const beganAt = performance.now();
         try {
           resolve(route());

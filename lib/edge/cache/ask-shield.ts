@@ -1,3 +1,4 @@
+import { createHash } from "node:crypto";
 import { pipeline, type Readable, Transform } from "node:stream";
 import type { Dispatcher } from "undici";
 import { nodeAuthorization } from "@/lib/net/cluster-key";
@@ -5,8 +6,10 @@ import { errorMessage } from "@/lib/protocol/errors";
 import type { Cancellation } from "../model/cancellation";
 import { EdgeError, projectOverloaded } from "../model/edge-error";
 import { logContext } from "../model/log";
-import type { Exchange } from "../model/request";
-import type { Shield } from "./choose-shield";
+import { mayBeLooping } from "../model/request";
+import { actAsShield } from "./act-as-shield";
+import type { CacheServices } from "./fill";
+import type { CacheRequest, Region } from "./region";
 import {
   NODE_HEADER,
   routedPart,
@@ -19,6 +22,36 @@ import type { Tiered } from "./tiered";
 /** A shield says at once that it has the question, or as soon as it has caught up. */
 const ACCEPT_WAIT_MS = 3000;
 const NEWLINE = 0x0a;
+
+/** A region of this process, or another node. */
+type Shield = { region: Region } | { regionName: string; url: string };
+
+/**
+ * Where a miss goes before the origin, if anywhere. All nodes pick the same one for a key, by
+ * rendezvous hashing, which is what lets it make one fetch for them all.
+ */
+export function chooseShield(
+  edge: CacheServices,
+  request: CacheRequest,
+  baseKey: string,
+): Shield | undefined {
+  const { site, state } = request;
+  const regionName = site.project.shieldRegion;
+  if (!regionName || mayBeLooping(request)) return undefined;
+  const [node] = (edge.cluster?.roster.edges ?? [])
+    .filter(({ regions, isHeard }) => isHeard && regions.includes(regionName))
+    .map(({ id, url }) => ({
+      id,
+      url,
+      rank: createHash("sha1")
+        .update(id + baseKey)
+        .digest(),
+    }))
+    .sort((one, other) => one.rank.compare(other.rank));
+  if (node && node.id !== edge.cluster?.nodeId) return { regionName, url: node.url };
+  const region = state.regions.get(regionName);
+  return region && region !== request.region ? { region } : undefined;
+}
 
 function splitFirstLine(source: Readable, waitMs: number): Promise<[string, Readable]> {
   return new Promise((resolve, reject) => {
@@ -44,21 +77,22 @@ function splitFirstLine(source: Readable, waitMs: number): Promise<[string, Read
 }
 
 async function askNode(
-  exchange: Exchange,
+  edge: CacheServices,
+  request: CacheRequest,
   agent: Dispatcher,
   { url, regionName }: { url: string; regionName: string },
   asker: Cancellation,
 ): Promise<Tiered> {
-  const { edge, state, site, note } = exchange;
+  const { state, site, askedSite, asked } = request;
   const question: ShieldQuestion = {
     position: { epoch: state.epoch, sequence: state.sequence },
     regionName,
     deploymentHost: site.deployment.hostname,
-    askedHost: (note.site ?? site).deployment.hostname,
-    asked: note.asked,
+    askedHost: askedSite.deployment.hostname,
+    asked,
     profile: site.policy.profile,
     owners: site.owners,
-    routed: routedPart(exchange),
+    routed: routedPart(request),
   };
   const json = JSON.stringify(question);
   if (!edge.fetches.take(site.project.id)) throw projectOverloaded("connections to origins");
@@ -93,20 +127,20 @@ async function askNode(
 
 /** Rejects with an `EdgeError` if the origin failed, and gives nothing if the shield did. */
 export async function askShield(
-  exchange: Exchange,
+  edge: CacheServices,
+  request: CacheRequest,
   shield: Shield,
   asker: Cancellation,
 ): Promise<Tiered | undefined> {
-  const { edge } = exchange;
   if ("region" in shield) {
     const { region } = shield;
-    return edge.actAsShield({ ...exchange, region, regionName: region.name }, asker);
+    return actAsShield(edge, { ...request, region, regionName: region.name }, asker);
   }
   try {
-    return edge.cluster && (await askNode(exchange, edge.cluster.agent, shield, asker));
+    return edge.cluster && (await askNode(edge, request, edge.cluster.agent, shield, asker));
   } catch (error) {
     if (error instanceof EdgeError || asker.isCancelled) throw error;
-    const details = { ...logContext(exchange), shield: shield.url, cause: errorMessage(error) };
+    const details = { ...logContext(request), shield: shield.url, cause: errorMessage(error) };
     edge.log.warn(details, "The shield did not answer, so the origin was asked");
     return undefined;
   }

@@ -12,7 +12,7 @@ export interface KeyParts {
   /** The deployment, and whatever routing changed beside the target. */
   scope: string;
   /** Changes with each write to the URL, in a profile that follows writes. */
-  lastWrite: number;
+  lastWrite: number | undefined;
   headers: HeaderMap;
 }
 
@@ -26,7 +26,7 @@ function field(headers: HeaderMap, name: string): string {
 
 /** The part of the key that is known before the origin has answered. */
 export function baseKey(
-  { method, scheme, host, target, scope, lastWrite, headers }: KeyParts,
+  { method, scheme, host, target, scope, lastWrite = 0, headers }: KeyParts,
   { profile, keyFields }: { profile: string; keyFields: readonly string[] },
 ): string {
   const address = `${profile}${lastWrite}\n${scope}\n${method}\n${scheme}\n${host}\n${target}`;

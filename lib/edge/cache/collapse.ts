@@ -1,151 +1,116 @@
-import type { ServerResponse } from "node:http";
-import { amended, type Outcome } from "@/lib/protocol/cache/cache-status";
-import { freshness, isOriginFailure } from "@/lib/protocol/cache/freshness";
+/** Request collapsing: requests for the same thing share one fetch, unless a purge rules that out. */
+
+import { freshness } from "@/lib/protocol/cache/freshness";
 import type { StorageTerms } from "@/lib/protocol/cache/response-policy";
-import { Cancellation } from "../model/cancellation";
-import { canCoverError, type Entry } from "../model/entry";
-import { type Exchange, isAuthorized } from "../model/request";
-import { interimForwarder } from "../pipeline/extra-fields";
-import { deliverEntry, deliverError, deliverShared, deliverUnshared } from "../pipeline/send";
+import type { Cancellation } from "../model/cancellation";
+import { CANCELLED } from "../model/cancellation";
+import type { Entry } from "../model/entry";
+import type { Marks } from "../model/purge-marks";
 import { variantKey } from "./cache-key";
-import { Fill, type FillResult } from "./fill";
-import { findCopy, type Lookup } from "./lookup";
+import type { FillPlan } from "./fill";
+import type { Lookup } from "./lookup";
+import { findCopy } from "./lookup";
+import type { CacheRequest, SharedFill } from "./region";
+import type { FillResult } from "./reply";
 
 /** A request waits for at most this many fetches of others before it makes its own. */
 const MAX_WAITS = 3;
 
-/** A request that needs the origin before it can be answered. */
-export interface Miss {
-  lookup: Lookup;
-  fillKey: string;
-  previous?: Entry;
-  /** What to report if the fetch succeeds and is stored. */
-  outcome: Outcome;
+export interface SharedFetch<Result> {
+  /** The change number when the fetch began. */
+  sequence: number;
+  wait(waiter: Cancellation): Promise<Result>;
 }
 
-function failedStatus(result: FillResult): number | undefined {
-  return result.kind === "private" && isOriginFailure(result.response.status)
-    ? result.response.status
-    : undefined;
-}
-
-/** Serves the old copy in place of a failed fetch, if it allows that, and says whether it did. */
-function coverFailure(
-  exchange: Exchange,
-  response: ServerResponse,
-  miss: Miss,
-  result: FillResult,
-): boolean {
-  const originStatus = failedStatus(result);
-  if (result.kind !== "failed" && originStatus === undefined) return false;
-  const { previous } = miss;
-  if (!previous || !canCoverError(previous, exchange.site.marks, exchange.state.nowMs()))
-    return false;
-  const outcome: Outcome = {
-    result: "STALE",
-    reason: "stale-if-error",
-    forward: "stale",
-    originStatus,
-  };
-  deliverEntry(exchange, response, previous, outcome);
-  return true;
-}
-
-function deliverResult(
-  exchange: Exchange,
-  response: ServerResponse,
-  result: FillResult,
-  outcome: Outcome,
-): void {
-  switch (result.kind) {
-    case "shared":
-    case "confirmed": {
-      const { stored, originStatus, foundIn } = result;
-      const told: Outcome =
-        foundIn && stored && exchange.edge.follower.isCurrent
-          ? { result: "HIT", reason: foundIn }
-          : { ...outcome, reason: stored ? outcome.reason : "purged", stored, originStatus };
-      return result.kind === "shared"
-        ? deliverShared(exchange, response, result, told)
-        : deliverEntry(exchange, response, result.head, told);
-    }
-    case "private":
-      return deliverUnshared(
-        exchange,
-        response,
-        result.response,
-        amended(outcome, { result: "MISS", reason: result.reason }),
-      );
-    case "failed":
-      return deliverError(exchange, response, result.error, {
-        ...outcome,
-        result: "MISS",
-        reason: "origin-error",
-      });
-  }
-}
-
-/** A response that had expired on arrival serves only the request that the origin made it for. */
-function needsConfirming({ lifetime, initialAgeSeconds }: StorageTerms): boolean {
-  return freshness(lifetime, initialAgeSeconds) === "expired";
-}
-
-function mayWait(exchange: Exchange, { lookup, previous }: Miss): boolean {
-  // A request that has been through an edge may be in a loop, and would wait for itself.
-  if (exchange.request.headers["x-vercel-id"] !== undefined) return false;
-  return lookup.directives.maxAgeSeconds !== 0 && !(previous && needsConfirming(previous.terms));
+/** A request that might share a fetch. */
+export interface Waiter {
+  /** The change number when it arrived. */
+  arrivedAt: number;
+  marks: Marks;
+  cancellation: Cancellation;
 }
 
 /**
- * Shares the fetch of another request where that is right, and otherwise makes one. Nothing is
- * awaited between finding no fetch and beginning one, which is what keeps a rush to a single fetch.
+ * Waits for another request's fetch. A purge that succeeded before the waiter arrived rules out any
+ * response whose fetch began before that purge: such a fetch is overtaken, and its body must not be served.
+ *
+ * If the tags that the response is expected to have show that already, it returns nothing, and at once.
+ * The caller can then begin a fetch with no `await` between, which keeps a rush to a single fetch.
  */
-export async function serveMiss(
-  exchange: Exchange,
-  response: ServerResponse,
-  miss: Miss,
-): Promise<void> {
-  const { region, site, state } = exchange;
-  const { lookup, previous } = miss;
-  const collapsed: Outcome = amended(miss.outcome, { result: "MISS", collapsed: true });
-  const arrivedAt = state.sequence;
-  // A purge that succeeded before this request arrived rules out any response fetched before it.
-  const isOvertaken = (fill: Fill, tags: string[] = []) =>
-    fill.sequence < arrivedAt && site.marks.purgedSince(fill.sequence, tags);
-  // The answer to credentials or to a range is seldom one that others can use, or the reverse.
-  const isApart = isAuthorized(exchange) || exchange.headers.range !== undefined;
-  const maxWaits = !isApart && mayWait(exchange, miss) ? MAX_WAITS : 0;
+export function joinFetch<Result extends object>(
+  fetch: SharedFetch<Result>,
+  { arrivedAt, marks, cancellation }: Waiter,
+  expectedTags: string[],
+  tagsOf: (result: Result) => string[],
+): Promise<{ result: Result; isOvertaken: boolean }> | undefined {
+  const isOvertaken = (tags: string[]) =>
+    fetch.sequence < arrivedAt && marks.purgedSince(fetch.sequence, tags);
+  if (isOvertaken(expectedTags)) return undefined;
+  return fetch
+    .wait(cancellation)
+    .then((result) => ({ result, isOvertaken: isOvertaken(tagsOf(result)) }));
+}
 
-  const visitor = Cancellation.onClose(response);
-  let { fillKey } = miss;
-  for (let waits = 0; waits < maxWaits; waits++) {
-    const fill = region.fills.get(fillKey);
-    if (!fill || isOvertaken(fill, previous?.tags)) break;
-    const result = await fill.wait(visitor);
-    if (coverFailure(exchange, response, miss, result)) return;
-    // Of the failures only a timeout is passed on, since sitting out a second one would double it.
-    if (result.kind === "failed" && result.error.status === 504) {
-      return deliverResult(exchange, response, result, collapsed);
-    }
+/** A response that had expired on arrival serves only the request that the origin made it for. */
+export function needsConfirming({ lifetime, initialAgeSeconds }: StorageTerms): boolean {
+  return freshness(lifetime, initialAgeSeconds) === "expired";
+}
+
+/** A request that needs the origin before it can be answered. */
+export type Miss = Pick<FillPlan, "lookup" | "fillKey" | "previous">;
+
+export function describeMiss(
+  { region }: CacheRequest,
+  lookup: Lookup,
+  [entry, state]: ReturnType<typeof findCopy>,
+): Miss {
+  if (entry && state !== "dropped") return { lookup, fillKey: entry.key, previous: entry };
+  const vary = region.store.knownVary(lookup.baseKey);
+  return { lookup, fillKey: variantKey(lookup.baseKey, vary, lookup.selectors) };
+}
+
+interface Collapsing {
+  cancellation: Cancellation;
+  mayJoin(fill: SharedFill): boolean;
+  /** Whether another request's failure is this one's too. */
+  acceptsFailure?(result: FillResult): boolean;
+  beginFill(fillKey: string): SharedFill;
+}
+
+/** Without a `fill`, the result is a copy that another request has stored meanwhile. */
+export type Collapsed = { isCollapsed: boolean } & (
+  | { fill: SharedFill; result: FillResult }
+  | { fill?: undefined; result: { kind: "stored"; head: Entry } }
+);
+
+const tagsOfFill = (result: FillResult) => ("head" in result ? result.head.tags : []);
+
+/** Answers a miss with the fill of another request where that is right, and otherwise with one of its own. */
+export async function collapse(
+  request: CacheRequest,
+  { lookup, fillKey, previous }: Miss,
+  { cancellation, mayJoin, acceptsFailure, beginFill }: Collapsing,
+): Promise<Collapsed> {
+  const waiter = { arrivedAt: request.state.sequence, marks: request.site.marks, cancellation };
+  for (let waits = 0; waits < MAX_WAITS; waits++) {
+    const fill = request.region.fills.get(fillKey);
+    const joined =
+      fill && mayJoin(fill) && joinFetch(fill, waiter, previous?.tags ?? [], tagsOfFill);
+    if (!joined) break;
+    const { result, isOvertaken } = await joined;
+    // A timeout is always passed on, since sitting out a second one would double it.
+    const isTimeout = result.kind === "failed" && result.error.status === 504;
+    if (isTimeout || acceptsFailure?.(result)) return { fill, result, isCollapsed: true };
     if (!("head" in result) || needsConfirming(result.head.terms)) break;
 
     fillKey = variantKey(lookup.baseKey, result.head.terms.vary, lookup.selectors);
-    if (isOvertaken(fill, result.head.tags)) fill.withdraw();
-    else if (
-      fillKey === result.head.key &&
-      (result.kind === "confirmed" || result.relay.isJoinable)
-    ) {
-      return deliverResult(exchange, response, result, collapsed);
-    }
-    const [entry, found] = findCopy(exchange, lookup);
-    if (entry && found === "fresh") return deliverEntry(exchange, response, entry, collapsed);
+    const isWhole = result.kind === "stored" || result.relay.isJoinable;
+    if (isOvertaken) fill.withdraw();
+    else if (fillKey === result.head.key && isWhole) return { fill, result, isCollapsed: true };
+    const [head, found] = findCopy(request, lookup);
+    if (head && found === "fresh") return { result: { kind: "stored", head }, isCollapsed: true };
   }
-
-  if (visitor.isCancelled) return;
-  const unstored = region.recentlyUnstored(fillKey, site.marks, state.nowMs());
-  const onInterim = interimForwarder(exchange, response);
-  const plan = { lookup, fillKey, previous, unstored, isApart, owner: visitor, onInterim };
-  const result = await new Fill(exchange, plan).wait(visitor);
-  if (!coverFailure(exchange, response, miss, result))
-    deliverResult(exchange, response, result, miss.outcome);
+  if (cancellation.isCancelled) throw CANCELLED;
+  const fill = beginFill(fillKey);
+  return { fill, result: await fill.wait(cancellation), isCollapsed: false };
 }

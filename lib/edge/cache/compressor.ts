@@ -4,18 +4,11 @@ import { LIMITS } from "@/lib/protocol/limits";
 import { FairShare } from "../budgets/fair-share";
 import { WorkQueue } from "../budgets/work-queue";
 import type { Entry } from "../model/entry";
-import type { Exchange } from "../model/request";
 import { compress, compressStream } from "./compress";
+import type { CacheRequest } from "./region";
 import type { Relay } from "./relay";
+import type { EncodedStream } from "./reply";
 import type { Store } from "./store";
-
-/** A body that is being compressed as it arrives. */
-export interface EncodedStream {
-  encoding: Encoding;
-  relay: Relay;
-  /** Says what became of the plain body: the entry that holds it, or nothing. */
-  attach(entry: Entry | undefined): void;
-}
 
 /** Gives stored entries their compressed bodies, once each. No hit waits for it. */
 export class Compressor {
@@ -33,7 +26,7 @@ export class Compressor {
 
   /** Compresses a fill for its visitors and for its entry in one go, unless its project has had its share. */
   stream(
-    { site, region: { store } }: Exchange,
+    { site, region: { store } }: CacheRequest,
     plain: Relay,
     encoding: Encoding,
   ): EncodedStream | undefined {
@@ -57,7 +50,7 @@ export class Compressor {
   }
 
   /** Compresses a stored body in the background. If the queue is full, a later hit asks again. */
-  request({ site, region: { store } }: Exchange, entry: Entry, encoding: Encoding): void {
+  request({ site, region: { store } }: CacheRequest, entry: Entry, encoding: Encoding): void {
     const claims = this.claims(entry);
     const projectId = site.project.id;
     if (entry.encoded?.[encoding] || claims.has(encoding) || this.queue.isFull(projectId)) return;

@@ -1,36 +1,25 @@
-/** An image on disk: the length of its description, the description as JSON, and then the image. */
 import { closeSync, fstatSync, openSync, readSync } from "node:fs";
-import { readFile } from "node:fs/promises";
-import { z } from "zod";
-import { environmentSchema } from "@/lib/protocol/log/sites";
+import { readdir, readFile, rm } from "node:fs/promises";
+import { join } from "node:path";
+import type { Readable } from "node:stream";
+import { setImmediate } from "node:timers/promises";
+import { LRUCache } from "lru-cache";
+import type { Logger } from "pino";
+import { FileStore, isHash } from "@/lib/net/file-store";
+import { DATABASE_RESERVE_BYTES } from "@/lib/net/free-space";
+import type { FairShare } from "../budgets/fair-share";
+import type { Entry } from "../model/entry";
+import type { FileBody } from "./open-file";
+import { openFile } from "./open-file";
+import type { ByteRange } from "./reply";
+import type { BodyStorage, IncomingBody } from "./store";
 
 const LENGTH_BYTES = 4;
-
-const descriptionSchema = z.object({
-  key: z.string(),
-  /** The place in the change log when the source's fetch began. Every later purge applies. */
-  epoch: z.string(),
-  sequence: z.number(),
-  /** Sets apart two fetches that are otherwise alike, so that each has a file of its own. */
-  requestId: z.string(),
-  owners: z.array(z.object({ projectId: z.string(), environment: environmentSchema })),
-  tags: z.array(z.string()),
-  bornAtMs: z.number(),
-  sourceSeconds: z.number(),
-  width: z.number(),
-  quality: z.number(),
-  contentType: z.string(),
-  etag: z.string(),
-  bytes: z.number(),
-});
-export type ImageDescription = z.infer<typeof descriptionSchema>;
-
-export function encodeImageFile(description: ImageDescription, body: Buffer): Buffer[] {
-  const json = Buffer.from(JSON.stringify(description));
-  const length = Buffer.alloc(LENGTH_BYTES);
-  length.writeUInt32BE(json.length);
-  return [length, json, body];
-}
+/** A file takes whole blocks, and counting them keeps tiny bodies from outgrowing the cap. */
+const BLOCK_BYTES = 4096;
+const HOT_BYTES = 32 * 1024 * 1024;
+/** How long a start reads descriptions before it lets requests through. */
+const LOAD_TURN_MS = 2;
 
 function readAt(file: number, position: number, length: number): Buffer {
   const buffer = Buffer.allocUnsafe(length);
@@ -38,21 +27,19 @@ function readAt(file: number, position: number, length: number): Buffer {
 }
 
 /**
- * Gives nothing unless the file is a whole image file. It blocks, because a start reads tens of
- * thousands of these, and five trips to the thread pool for each cost far more than the reads.
+ * Gives nothing unless the file is whole. It blocks, because a start reads tens of thousands of
+ * these, and five trips to the thread pool for each cost far more than the reads.
  */
-export function readDescription(
-  path: string,
-): { description: ImageDescription; fileBytes: number } | undefined {
+function readDescription(path: string): [unknown, FileBody] | undefined {
   let file: number | undefined;
   try {
     file = openSync(path, "r");
     const { size } = fstatSync(file);
-    const length = Math.min(readAt(file, 0, LENGTH_BYTES).readUInt32BE(), size);
-    const json = readAt(file, LENGTH_BYTES, length).toString();
-    const description = descriptionSchema.parse(JSON.parse(json));
-    const isWhole = size === LENGTH_BYTES + length + description.bytes;
-    return isWhole ? { description, fileBytes: size } : undefined;
+    const jsonBytes = Math.min(readAt(file, 0, LENGTH_BYTES).readUInt32BE(), size);
+    const description = JSON.parse(readAt(file, LENGTH_BYTES, jsonBytes).toString());
+    const offset = LENGTH_BYTES + jsonBytes;
+    const length = size - offset;
+    return description.bytes === length ? [description, { path, offset, length }] : undefined;
   } catch {
     return undefined;
   } finally {
@@ -60,8 +47,80 @@ export function readDescription(
   }
 }
 
-export async function readBody(path: string, fileBytes: number): Promise<Buffer> {
-  const content = await readFile(path);
-  if (content.length !== fileBytes) throw new Error("The file is cut short");
-  return content.subarray(LENGTH_BYTES + content.readUInt32BE());
+/** Bodies in files. A file holds the length of a description, the description as JSON, and then the body. */
+export class DiskStorage<Head> implements BodyStorage<FileBody, Head> {
+  private readonly files: FileStore;
+  /** Bodies by path. Requests for one that is being read share the read. */
+  private readonly hot = new LRUCache<string, Buffer, FileBody>({
+    maxSize: HOT_BYTES,
+    sizeCalculation: (body) => body.length + BLOCK_BYTES,
+    ignoreFetchAbort: true,
+    async fetchMethod(path, _stale, { context: { offset, length } }) {
+      const body = (await readFile(path)).subarray(offset);
+      return body.length === length ? body : undefined;
+    },
+  });
+
+  constructor(
+    folder: string,
+    /** What a later run needs in order to rebuild the head. No two entries may have the same. */
+    private readonly describe: (head: Head) => object,
+    private readonly services: { fetches: FairShare; log: Logger },
+  ) {
+    this.files = new FileStore(folder, DATABASE_RESERVE_BYTES);
+  }
+
+  async write(head: Head, { length, chunks }: IncomingBody): Promise<FileBody> {
+    const json = Buffer.from(JSON.stringify({ ...this.describe(head), bytes: length }));
+    const prefix = Buffer.alloc(LENGTH_BYTES);
+    prefix.writeUInt32BE(json.length);
+    async function* content() {
+      yield* [prefix, json];
+      yield* chunks;
+    }
+    const path = this.files.path(await this.files.put(content()));
+    return { path, offset: LENGTH_BYTES + json.length, length };
+  }
+
+  read(body: FileBody, projectId: string, range?: ByteRange): Promise<Readable> {
+    return openFile(this.services.fetches, projectId, body, range);
+  }
+
+  /** The whole of a body in memory, or nothing if its file has gone or been damaged. */
+  load(body: FileBody): Promise<Buffer | undefined> {
+    return this.hot.fetch(body.path, { context: body }).catch(() => undefined);
+  }
+
+  sizeOf({ body }: Entry<FileBody>): number {
+    return Math.ceil((body.offset + body.length) / BLOCK_BYTES) * BLOCK_BYTES;
+  }
+
+  count({ body }: Entry<FileBody>, step: 1 | -1): void {
+    if (step < 0) this.remove(body.path);
+  }
+
+  /** The entries that earlier runs left. It removes each file that is torn, or of which `rebuild` makes nothing. */
+  async restore(rebuild: (description: unknown) => Head | undefined) {
+    const entries: (Head & { body: FileBody })[] = [];
+    let turnEndsAt = 0;
+    for (const name of await readdir(this.files.folder).catch(() => [])) {
+      if (performance.now() >= turnEndsAt) {
+        await setImmediate();
+        turnEndsAt = performance.now() + LOAD_TURN_MS;
+      }
+      const path = join(this.files.folder, name);
+      const [description, body] = (isHash(name) && readDescription(path)) || [];
+      const head = body && rebuild(description);
+      if (head) entries.push({ ...head, body });
+      else this.remove(path);
+    }
+    return entries;
+  }
+
+  private remove(path: string): void {
+    this.hot.delete(path);
+    rm(path, { force: true }).catch((err: unknown) =>
+      this.services.log.warn({ err }, "Could not remove a file of the cache"),
+    );
+  }
 }

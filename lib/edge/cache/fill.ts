@@ -1,5 +1,6 @@
+import type { Dispatcher } from "undici";
 import { isOriginFailure } from "@/lib/protocol/cache/freshness";
-import type { TierReason, UnstoredReason } from "@/lib/protocol/cache/reasons";
+import type { UnstoredReason } from "@/lib/protocol/cache/reasons";
 import type { StorageTerms } from "@/lib/protocol/cache/response-policy";
 import { responseTags } from "@/lib/protocol/cache/tags";
 import { predatesPurge } from "@/lib/protocol/http/app-headers";
@@ -8,40 +9,56 @@ import { refreshedHeaders, withValidators } from "@/lib/protocol/http/conditiona
 import { type HeaderMap, headerValue } from "@/lib/protocol/http/headers";
 import { sourceTags, variantSource } from "@/lib/protocol/images/source";
 import { withConfiguredHeaders } from "@/lib/protocol/routing/configured-headers";
+import type { Roster } from "@/lib/protocol/rpc/cluster";
+import type { BodyMemory } from "../budgets/body-memory";
 import { Reservation, SLICE_BYTES } from "../budgets/body-memory";
+import type { FairShare } from "../budgets/fair-share";
 import { Cancellation, unlessCancelled } from "../model/cancellation";
-import { Demand } from "../model/demand";
 import { EdgeError, originError } from "../model/edge-error";
-import { canCoverError, type Entry, entryState, isGone, type SharedHead } from "../model/entry";
+import {
+  canCoverError,
+  Demand,
+  type Entry,
+  entryState,
+  isGone,
+  type SharedHead,
+} from "../model/entry";
 import { logContext, logOriginFailure } from "../model/log";
 import { untouched } from "../model/purge-marks";
-import { type Exchange, isAuthorized, originRequest } from "../model/request";
-import { fetchOrigin, type OriginResponse } from "../origin/fetch-origin";
-import type { InterimListener } from "../origin/response-reader";
-import { askShield } from "./ask-shield";
+import type { Visitor } from "../model/request";
+import { isAuthorized } from "../model/request";
+import type { OriginServices } from "../origin/fetch-origin";
+import { fetchOrigin, originRequest } from "../origin/fetch-origin";
+import type { OriginResponse } from "../origin/response-reader";
 import { variantKey } from "./cache-key";
-import { chooseShield, type Shield } from "./choose-shield";
-import type { EncodedStream } from "./compressor";
+import type { Compressor } from "./compressor";
 import type { Lookup } from "./lookup";
 import { fetchProvenance } from "./provenance";
+import type { CacheRequest, SharedFill } from "./region";
+import type { RegionTier } from "./region-tier";
 import { Relay } from "./relay";
+import type { FillResult } from "./reply";
 import { mayUseTiers, type Tiered } from "./tiered";
 
-/** Anyone whose request it fits may have it. Unless a purge has deleted it, it is being stored. */
-interface Shareable {
-  originStatus: number;
-  stored: boolean;
-  /** Set if another tier had it, so that the origin was not asked. */
-  foundIn?: TierReason;
+/** What the cache has only on a node of a cluster. */
+export interface Peers {
+  nodeId: string;
+  roster: Roster;
+  /** For requests to other nodes, whose addresses are the operator's and not a project's. */
+  agent: Dispatcher;
+  tier: RegionTier;
 }
 
-export type FillResult =
-  | (Shareable & { kind: "shared"; head: SharedHead; relay: Relay; encoded?: EncodedStream })
-  /** The origin said 304, so the old bodies serve on under a new head. */
-  | (Shareable & { kind: "confirmed"; head: Entry })
-  /** Only the request that began the fill may have it. */
-  | { kind: "private"; response: OriginResponse; reason: UnstoredReason }
-  | { kind: "failed"; error: EdgeError };
+export interface CacheServices extends OriginServices {
+  follower: { isCurrent: boolean };
+  cluster?: Peers;
+  bodies: BodyMemory;
+  compressor: Compressor;
+  /** Connections to origins, and files that are being streamed. */
+  fetches: FairShare;
+  /** The fills that no visitor is waiting for. */
+  unwatched: FairShare;
+}
 
 export interface FillPlan {
   lookup: Lookup;
@@ -52,12 +69,16 @@ export interface FillPlan {
   /** Set when the key's last response was not stored. Such a fill is likely to serve one visitor. */
   unstored?: UnstoredReason;
   /** Of the request that it is made for. A renewal in the background has none. */
-  owner?: Cancellation;
-  onInterim?: InterimListener;
+  owner?: Visitor;
   /** Nobody is to wait for this fill. */
   isApart?: boolean;
-  /** It is made for another region, and so goes to no shield itself. */
-  isShield?: boolean;
+}
+
+/** Gives nothing if the shield has failed. */
+type AskShield = (asker: Cancellation) => Promise<Tiered | undefined>;
+
+export function usesTiers(request: CacheRequest, { unstored, isApart, lookup }: FillPlan): boolean {
+  return !unstored && !isApart && mayUseTiers(request, lookup);
 }
 
 /** Of an app that keeps answering with what it rendered before a purge. */
@@ -69,12 +90,11 @@ function isPassingTrouble(status: number): boolean {
 }
 
 /** One fetch that may end in the cache: from the region's shared tier, or else the shield, or else the origin. */
-export class Fill {
-  /** The change number when the fetch began. Every later purge applies to its response. */
+export class Fill implements SharedFill {
   readonly sequence: number;
   /** Resolves once the response's head is known. */
   readonly result: Promise<FillResult>;
-  readonly shield: Shield | undefined;
+  readonly usesShield: boolean;
   private readonly order: number;
   private readonly usesTiers: boolean;
   private tiered: Tiered | undefined;
@@ -85,36 +105,34 @@ export class Fill {
   private phase: "watched" | "unwatched" | "over" = "watched";
 
   constructor(
-    private readonly exchange: Exchange,
+    private readonly edge: CacheServices,
+    private readonly request: CacheRequest,
     private readonly plan: FillPlan,
+    private readonly askShield?: AskShield,
   ) {
-    this.sequence = exchange.state.sequence;
-    this.order = exchange.region.nextFetchOrder();
-    const isShared = !plan.unstored && !plan.isApart;
-    if (isShared) exchange.region.fills.set(plan.fillKey, this);
-    this.usesTiers = isShared && mayUseTiers(exchange, plan.lookup);
-    this.shield =
-      this.usesTiers && !plan.isShield ? chooseShield(exchange, plan.lookup.baseKey) : undefined;
-    if (plan.owner) this.watch(plan.owner);
+    this.sequence = request.state.sequence;
+    this.order = request.region.nextFetchOrder();
+    if (!plan.unstored && !plan.isApart) request.region.fills.set(plan.fillKey, this);
+    this.usesTiers = usesTiers(request, plan);
+    this.usesShield = askShield !== undefined;
+    if (plan.owner) this.watch(plan.owner.cancellation);
     else this.goOnUnwatched();
     this.result = this.run().catch((error: unknown) => {
       this.end();
       if (this.cancellation.isCancelled) return { kind: "failed", error: originError(error) };
       if (!(error instanceof EdgeError)) throw error;
-      logOriginFailure(exchange, error);
+      logOriginFailure(edge.log, request, error);
       return { kind: "failed", error };
     });
   }
 
-  /** The result, for the request that began the fill or for another. Rejects with `CANCELLED` if that one leaves. */
   wait(waiter: Cancellation): Promise<FillResult> {
-    if (waiter !== this.plan.owner) this.watch(waiter);
+    if (waiter !== this.plan.owner?.cancellation) this.watch(waiter);
     return unlessCancelled(this.result, waiter);
   }
 
-  /** Stops further requests from waiting for this fill. */
   withdraw(): void {
-    const { fills } = this.exchange.region;
+    const { fills } = this.request.region;
     if (fills.get(this.plan.fillKey) === this) fills.delete(this.plan.fillKey);
   }
 
@@ -124,18 +142,17 @@ export class Fill {
     watcher.onCancel(() => --this.watchers === 0 && this.goOnUnwatched());
   }
 
-  /** A page that is slower than its visitors' patience would never be stored if each took its fetch along. */
+  /** Goes on when the last visitor has left. Otherwise a page that is slower than its visitors' patience would never be stored. */
   private goOnUnwatched(): void {
     if (this.phase === "over") return;
-    const { edge, site } = this.exchange;
-    if (!this.plan.unstored && edge.unwatched.take(site.project.id)) return this.enter("unwatched");
+    if (!this.plan.unstored && this.edge.unwatched.take(this.request.site.project.id))
+      return this.enter("unwatched");
     this.end();
     this.cancellation.cancel();
   }
 
   private enter(phase: Fill["phase"]): void {
-    const { edge, site } = this.exchange;
-    if (this.phase === "unwatched") edge.unwatched.giveBack(site.project.id);
+    if (this.phase === "unwatched") this.edge.unwatched.giveBack(this.request.site.project.id);
     this.phase = phase;
   }
 
@@ -146,31 +163,30 @@ export class Fill {
   }
 
   private async askTiers(): Promise<Tiered | undefined> {
-    const { exchange, plan, shield } = this;
-    const found = await exchange.edge.cluster?.tier.find(exchange, plan.lookup);
-    return found ?? (shield && askShield(exchange, shield, this.cancellation));
+    const { cluster, follower } = this.edge;
+    const found = await cluster?.tier.find(this.request, this.plan.lookup, follower);
+    return found ?? this.askShield?.(this.cancellation);
   }
 
   /** The old copy, if a 304 may renew it. A purged one is fetched whole, since its validator may be what is wrong. */
   private revalidatable(): Entry | undefined {
     const { previous, unstored } = this.plan;
     if (!previous || unstored || this.tiered) return undefined;
-    return this.exchange.site.marks.isPurged(previous.purgeStatus, previous.tags)
+    return this.request.site.marks.isPurged(previous.purgeStatus, previous.tags)
       ? undefined
       : previous;
   }
 
   private async askOrigin(validated: Entry | undefined): Promise<OriginResponse> {
-    const { exchange, plan } = this;
-    const sent = plan.unstored
-      ? exchange.headers
-      : withValidators(exchange.headers, validated?.originHeaders);
-    const { cancellation } = this;
-    const { onInterim } = plan;
-    const request = originRequest(exchange, { headers: sent, cancellation, onInterim });
+    const { edge, request, plan, cancellation } = this;
+    const headers = plan.unstored
+      ? request.headers
+      : withValidators(request.headers, validated?.originHeaders);
+    const onInterim = plan.owner?.onInterim;
+    const sent = originRequest(edge, request, { headers, cancellation, onInterim });
     for (let fetches = 1; ; fetches++) {
-      const fetched = await fetchOrigin(exchange.edge.origins, request);
-      this.isOutdated = predatesPurge(request.position, fetched.headers);
+      const fetched = await fetchOrigin(edge.origins, sent);
+      this.isOutdated = predatesPurge(sent.position, fetched.headers);
       if (!this.isOutdated || fetches === MAX_FETCHES) return fetched;
       // The app let this request share a render that began before a purge. That render has now ended.
       fetched.body.destroy();
@@ -178,10 +194,9 @@ export class Fill {
   }
 
   private async run(): Promise<FillResult> {
-    const { exchange, plan } = this;
-    const requestedAtMs = exchange.state.wallClock();
-    if (this.shield || (this.usesTiers && exchange.edge.cluster))
-      this.tiered = await this.askTiers();
+    const { edge, request, plan } = this;
+    const requestedAtMs = request.state.wallClock();
+    if (this.usesShield || (this.usesTiers && edge.cluster)) this.tiered = await this.askTiers();
     let validated = this.revalidatable();
     let fetched = this.tiered?.response ?? (await this.askOrigin(validated));
     if (fetched.status === 304 && validated && !this.revalidatable()) {
@@ -191,7 +206,7 @@ export class Fill {
       fetched = await this.askOrigin(undefined);
     }
 
-    const receivedAtMs = exchange.state.wallClock();
+    const receivedAtMs = request.state.wallClock();
     // RFC 9110 §6.6.1.
     fetched.headers.date ??= new Date(receivedAtMs).toUTCString();
     if (this.isCovered(fetched.status)) return this.keepPrivate(fetched, "status");
@@ -203,16 +218,16 @@ export class Fill {
       response = {
         status: confirmed.status,
         headers: refreshedHeaders(confirmed.originHeaders, fetched.headers),
-        body: exchange.edge.bodies.stream(exchange.site.project.id, confirmed.body),
+        body: await request.region.store.read(confirmed, request.site.project.id),
       };
     }
 
-    const headers = withConfiguredHeaders(response, exchange.headers, exchange.edits.atFill);
-    const decision = exchange.site.policy.storageDecision(
+    const headers = withConfiguredHeaders(response, request.headers, request.edits.atFill);
+    const decision = request.site.policy.storageDecision(
       { status: response.status, headers },
       {
-        capacityBytes: exchange.region.store.maxBodyBytes,
-        isAuthorized: isAuthorized(exchange),
+        capacityBytes: request.region.store.maxBodyBytes,
+        isAuthorized: isAuthorized(request),
         requestedAtMs,
         receivedAtMs,
       },
@@ -222,15 +237,15 @@ export class Fill {
     if (plan.unstored === "too-large" && response.headers["content-length"] === undefined)
       return this.handToOwner(response, "too-large");
     const head = this.describe(response, headers, decision.terms);
-    head.provenance = fetchProvenance(exchange, decision.terms.vary, receivedAtMs - requestedAtMs);
-    exchange.region.forgetUnstored(plan.fillKey);
+    head.provenance = fetchProvenance(request, decision.terms.vary, receivedAtMs - requestedAtMs);
+    request.region.forgetUnstored(plan.fillKey);
     return confirmed ? this.confirm(head, confirmed) : this.share(response, head);
   }
 
   /** An error that the old copy is to stand in for must not replace it, whatever its lifetime. */
   private isCovered(status: number): boolean {
     const { previous } = this.plan;
-    const { site, state } = this.exchange;
+    const { site, state } = this.request;
     return (
       isOriginFailure(status) && !!previous && canCoverError(previous, site.marks, state.nowMs())
     );
@@ -242,7 +257,7 @@ export class Fill {
       response.body.destroy();
       this.cancellation.cancel();
     };
-    if (this.plan.owner) this.plan.owner.onCancel(discard);
+    if (this.plan.owner) this.plan.owner.cancellation.onCancel(discard);
     else discard();
     return { kind: "private", response, reason };
   }
@@ -252,27 +267,27 @@ export class Fill {
     if (response.status === 304) return this.handToOwner(response, this.plan.unstored ?? reason);
     // Nor does the answer to a range, or to one visitor's credentials.
     const isOwn =
-      ([206, 416].includes(response.status) && this.plan.isApart) || isAuthorized(this.exchange);
+      ([206, 416].includes(response.status) && this.plan.isApart) || isAuthorized(this.request);
     if (!isOwn && !isPassingTrouble(response.status)) this.noteUnstored(reason);
     return this.handToOwner(response, reason);
   }
 
   /** The origin no longer offers a response for sharing, so the old copy must go too. */
   private noteUnstored(reason: UnstoredReason): void {
-    const { edge, region, state } = this.exchange;
+    const { region, state } = this.request;
     const { lookup, fillKey, previous } = this.plan;
-    if (previous) edge.cluster?.tier.remove(this.exchange, previous);
+    if (previous) this.edge.cluster?.tier.remove(this.request, previous);
     if (!region.store.removeOlder(lookup.baseKey, lookup.selectors, this.order)) return;
     region.noteUnstored(fillKey, { reason, sequence: this.sequence, atMs: state.nowMs() });
   }
 
   private isWanted(head: SharedHead): boolean {
-    const { site, state } = this.exchange;
+    const { site, state } = this.request;
     return !isGone(entryState(head, site.marks, state.nowMs()));
   }
 
   private toEntry(head: SharedHead, body: Buffer): Entry {
-    const hasBody = this.exchange.method !== "HEAD" && head.status !== 204;
+    const hasBody = this.request.method !== "HEAD" && head.status !== 204;
     const headers = { ...head.headers };
     if (hasBody) headers["content-length"] = String(body.length);
     return { ...head, headers, body, isCompressible: head.isCompressible && mayCompress(headers) };
@@ -283,11 +298,12 @@ export class Fill {
     const entry = { ...this.toEntry(head, body), encoded };
     const stored = this.isWanted(head);
     if (stored) this.put(entry);
-    return { kind: "confirmed", head: entry, originStatus: 304, stored };
+    return { kind: "stored", head: entry, originStatus: 304, stored };
   }
 
   private share(response: OriginResponse, head: SharedHead): FillResult {
-    const { edge, site, method, headers } = this.exchange;
+    const { edge } = this;
+    const { site, method, headers } = this.request;
     const reservation = new Reservation(edge.bodies, site.project.id);
     const stated = method === "HEAD" ? 0 : response.headers["content-length"];
     const length = stated === undefined ? undefined : Number(stated);
@@ -309,9 +325,9 @@ export class Fill {
       },
     });
     const encoding = head.isCompressible ? chooseEncoding(headers) : undefined;
-    const encoded = encoding && edge.compressor.stream(this.exchange, relay, encoding);
+    const encoded = encoding && edge.compressor.stream(this.request, relay, encoding);
     return {
-      kind: "shared",
+      kind: "arriving",
       head,
       relay,
       encoded,
@@ -322,28 +338,28 @@ export class Fill {
   }
 
   private put(entry: Entry): void {
-    const { exchange, plan } = this;
-    exchange.region.store.put(entry, plan.lookup.selectors);
+    const { edge, request, plan } = this;
+    request.region.store.put(entry, plan.lookup.selectors);
     if (this.usesTiers && this.tiered?.foundIn !== "shared-tier")
-      exchange.edge.cluster?.tier.put(exchange, entry);
+      edge.cluster?.tier.put(request, entry);
   }
 
   /** Stores an entry, and has it compressed for all the visitors whose key it can have. */
   private store(entry: Entry): void {
-    const { edge, site, headers } = this.exchange;
+    const { site, headers } = this.request;
     this.put(entry);
     if (!entry.isCompressible) return;
     const isKeyed = [...site.policy.keyFields, ...entry.terms.vary].includes("accept-encoding");
     for (const encoding of isKeyed ? [chooseEncoding(headers)] : ENCODINGS)
-      if (encoding) edge.compressor.request(this.exchange, entry, encoding);
+      if (encoding) this.edge.compressor.request(this.request, entry, encoding);
   }
 
   private describe(response: OriginResponse, headers: HeaderMap, terms: StorageTerms): SharedHead {
-    const { exchange, plan } = this;
+    const { request, plan } = this;
     const { tags, dropped } = responseTags(headers);
     if (dropped.length > 0) {
-      exchange.edge.log.warn(
-        { ...logContext(exchange), dropped: dropped.length, first: dropped[0]?.slice(0, 300) },
+      this.edge.log.warn(
+        { ...logContext(request), dropped: dropped.length, first: dropped[0]?.slice(0, 300) },
         "Ignored cache tags that are over the limits",
       );
     }
@@ -353,19 +369,19 @@ export class Fill {
     purgeStatus.invalidated =
       this.isOutdated || lineage?.invalidated || headerValue(headers, "x-nextjs-cache") === "STALE";
     // A rewrite may lead to another server's image endpoint.
-    const source = variantSource(exchange.target);
-    const imageTags = exchange.image?.tags ?? (source ? sourceTags(source) : []);
+    const source = variantSource(request.target);
+    const imageTags = request.imageTags ?? (source ? sourceTags(source) : []);
     return {
       status: response.status,
-      headers: exchange.site.policy.visitorHeaders(headers),
+      headers: request.site.policy.visitorHeaders(headers),
       originHeaders: response.headers,
       tags: imageTags.length > 0 ? [...tags, ...imageTags] : tags,
       terms,
       baseKey: plan.lookup.baseKey,
       key: variantKey(plan.lookup.baseKey, terms.vary, plan.lookup.selectors),
-      bornAtMs: lineage?.bornAtMs ?? exchange.state.nowMs() - terms.initialAgeSeconds * 1000,
+      bornAtMs: lineage?.bornAtMs ?? request.state.nowMs() - terms.initialAgeSeconds * 1000,
       fetchOrder: this.order,
-      isCompressible: exchange.method === "GET" && response.status !== 204 && mayCompress(headers),
+      isCompressible: request.method === "GET" && response.status !== 204 && mayCompress(headers),
       purgeStatus,
       demand: plan.previous?.demand ?? new Demand(),
     };

@@ -2,8 +2,9 @@ import { judgeCopy, type RequestDirectives } from "@/lib/protocol/cache/request-
 import type { HeaderMap } from "@/lib/protocol/http/headers";
 import type { SharedHead } from "../model/entry";
 import { ageSeconds, type Entry, type EntryState, entryState, isGone } from "../model/entry";
-import { type Exchange, isAuthorized } from "../model/request";
+import { isAuthorized } from "../model/request";
 import { baseKey } from "./cache-key";
+import type { CacheRequest } from "./region";
 
 /** How one request finds its copy. */
 export interface Lookup {
@@ -11,25 +12,31 @@ export interface Lookup {
   /** The request's fields, for `Vary` to choose from. */
   selectors: HeaderMap;
   directives: RequestDirectives;
+  /** Set in a profile that follows writes. */
+  lastWrite: number | undefined;
 }
 
 /** A copy's state for one request. A `declined` one would do for others, and this request wants it confirmed. */
 export type CopyState = EntryState | "declined";
 
-export function prepareLookup(exchange: Exchange, method: string): Lookup {
-  const { site, region, scheme, host, target, scope, headers } = exchange;
+export function prepareLookup(request: CacheRequest, method: string): Lookup {
+  const { site, region, asked, target, scope, headers } = request;
   const { policy } = site;
-  const selectors = policy.selectors(headers);
-  const lastWrite = policy.followsWrites ? region.writes.last(host, exchange.publicTarget) : 0;
-  if (policy.followsWrites) exchange.note.lastWrite = lastWrite;
+  const { scheme, host } = asked;
+  const lastWrite = policy.followsWrites ? region.writes.last(host, asked.target) : undefined;
   return {
     baseKey: baseKey({ method, scheme, host, target, scope, lastWrite, headers }, policy),
-    selectors,
+    selectors: policy.selectors(headers),
     directives: policy.directives(headers, site.project),
+    lastWrite,
   };
 }
 
-function copyState({ site, state }: Exchange, { directives }: Lookup, head: SharedHead): CopyState {
+function copyState(
+  { site, state }: CacheRequest,
+  { directives }: Lookup,
+  head: SharedHead,
+): CopyState {
   const nowMs = state.nowMs();
   const found = entryState(head, site.marks, nowMs);
   if (isGone(found)) return found;
@@ -40,8 +47,8 @@ function copyState({ site, state }: Exchange, { directives }: Lookup, head: Shar
 }
 
 /** A request with credentials sees only the copies that say they are for everyone. */
-export function findCopy(exchange: Exchange, lookup: Lookup): [Entry, CopyState] | [] {
-  const entry = exchange.region.store.find(lookup.baseKey, lookup.selectors);
-  if (!entry || (isAuthorized(exchange) && !entry.terms.allowsAuthorization)) return [];
-  return [entry, copyState(exchange, lookup, entry)];
+export function findCopy(request: CacheRequest, lookup: Lookup): [Entry, CopyState] | [] {
+  const entry = request.region.store.find(lookup.baseKey, lookup.selectors);
+  if (!entry || (isAuthorized(request) && !entry.terms.allowsAuthorization)) return [];
+  return [entry, copyState(request, lookup, entry)];
 }

@@ -1,42 +1,38 @@
 import { open } from "node:fs/promises";
-import type { ServerResponse } from "node:http";
-import { pipeline } from "node:stream/promises";
-import { errorCode } from "@/lib/protocol/errors";
+import type { Readable } from "node:stream";
+import type { FairShare } from "../budgets/fair-share";
 import { projectOverloaded } from "../model/edge-error";
-import type { Exchange } from "../model/request";
+import type { ByteRange } from "./reply";
 
-export interface FilePart {
+/** A body that is the whole of a file from `offset` on. */
+export interface FileBody {
   path: string;
-  /** The size that the whole file should have. */
-  fileBytes: number;
-  start?: number;
-  end?: number;
+  offset: number;
+  length: number;
 }
 
 /**
- * Sends a file from disk at the visitor's pace. `begin` writes the head, and says whether a body is to
- * follow. It is called only once the file is open and whole, so a failure before that can still be answered.
+ * Opens a body on disk, and rejects unless it is whole, so that the failure can still be answered.
+ * The file counts against the project's share of descriptors until the stream has closed.
  */
-export async function streamFile(
-  { edge, site, note }: Exchange,
-  response: ServerResponse,
-  { path, fileBytes, start, end }: FilePart,
-  begin: () => boolean,
-): Promise<void> {
-  if (!edge.fetches.take(site.project.id)) throw projectOverloaded("open files");
-  note.hasFetched = true;
+export async function openFile(
+  descriptors: FairShare,
+  projectId: string,
+  { path, offset, length }: FileBody,
+  range?: ByteRange,
+): Promise<Readable> {
+  if (!descriptors.take(projectId)) throw projectOverloaded("open files");
   let file: Awaited<ReturnType<typeof open>> | undefined;
   try {
     file = await open(path);
     // Short of its stated length, a response would run on into the next.
-    if ((await file.stat()).size !== fileBytes) throw new Error(`${path} is cut short`);
-    if (!response.destroyed && begin())
-      await pipeline(file.createReadStream({ start, end }), response);
+    if ((await file.stat()).size !== offset + length) throw new Error(`${path} is cut short`);
+    return file
+      .createReadStream({ start: offset + (range?.start ?? 0), end: range && offset + range.end })
+      .once("close", () => descriptors.giveBack(projectId));
   } catch (error) {
-    const visitorLeft = errorCode(error)?.startsWith("ERR_STREAM_") && response.destroyed;
-    if (!visitorLeft) throw error;
-  } finally {
-    edge.fetches.giveBack(site.project.id);
+    descriptors.giveBack(projectId);
     await file?.close();
+    throw error;
   }
 }

@@ -1,47 +1,55 @@
-import type { ServerResponse } from "node:http";
-import type { Outcome } from "@/lib/protocol/cache/cache-status";
 import type { BypassReason } from "@/lib/protocol/cache/reasons";
 import { writtenTargets } from "@/lib/protocol/cache/standard-request-policy";
-import { Cancellation } from "../model/cancellation";
+import { CANCELLED } from "../model/cancellation";
 import { EdgeError } from "../model/edge-error";
 import { logOriginFailure } from "../model/log";
-import { type Exchange, originRequest } from "../model/request";
-import { fetchOrigin, type OriginResponse } from "../origin/fetch-origin";
+import type { RoutedRequest, Visitor } from "../model/request";
+import { isAuthorized } from "../model/request";
+import type { OriginServices } from "../origin/fetch-origin";
+import { fetchOrigin, originRequest } from "../origin/fetch-origin";
+import type { OriginResponse } from "../origin/response-reader";
 import { Upload } from "../origin/upload";
-import { interimForwarder } from "../pipeline/extra-fields";
-import { deliverError, deliverUnshared } from "../pipeline/send";
+import type { CacheRequest } from "./region";
+import type { Reply } from "./reply";
+import { errorReply } from "./reply";
 
-function noteWrite(exchange: Exchange, response: OriginResponse): void {
-  const { region, method, host, publicTarget: target } = exchange;
+/** Why a request to an origin must leave the cache out, if it must. */
+export function whyBypass(request: RoutedRequest): BypassReason | undefined {
+  if (!request.cacheable) return "rule-opt-out";
+  const isRulesOwn = request.headers.authorization !== undefined && !isAuthorized(request);
+  const facts = isRulesOwn
+    ? { ...request, headers: { ...request.headers, authorization: undefined } }
+    : request;
+  return request.site.policy.bypassReason(facts, request.site.project);
+}
+
+function noteWrite({ region, method, asked }: CacheRequest, response: OriginResponse): void {
+  const { host, target } = asked;
   for (const written of writtenTargets({ method, host, target }, response))
     region.writes.note(host, written);
 }
 
-/** Streams a request to the origin and its response back, with the cache left out. */
+/** Streams a request to the origin, with the cache left out. */
 export async function passThrough(
-  exchange: Exchange,
-  response: ServerResponse,
+  edge: OriginServices,
+  request: CacheRequest,
+  { cancellation, onInterim }: Visitor,
   reason: BypassReason,
-): Promise<void> {
-  const outcome: Outcome = {
-    result: "BYPASS",
-    reason,
-    forward: reason === "method" ? "method" : "bypass",
-  };
-  const cancellation = Cancellation.onClose(response);
-  const body = exchange.hasBody ? new Upload(exchange.request) : undefined;
-  const onInterim = interimForwarder(exchange, response);
+): Promise<Reply> {
+  const forward = reason === "method" ? "method" : "bypass";
+  const body = request.hasBody ? new Upload(request.message) : undefined;
   try {
-    const origin = await fetchOrigin(
-      exchange.edge.origins,
-      originRequest(exchange, { body, cancellation, onInterim }),
-    );
-    if (exchange.site.policy.followsWrites) noteWrite(exchange, origin);
-    deliverUnshared(exchange, response, origin, outcome);
+    const sent = originRequest(edge, request, { body, cancellation, onInterim });
+    const response = await fetchOrigin(edge.origins, sent);
+    if (request.site.policy.followsWrites) noteWrite(request, response);
+    return {
+      content: { kind: "private", response },
+      outcome: { result: "BYPASS", reason, forward },
+    };
   } catch (error) {
     if (!(error instanceof EdgeError)) throw error;
-    if (cancellation.isCancelled) return;
-    logOriginFailure(exchange, error);
-    deliverError(exchange, response, error, { ...outcome, reason: "origin-error" });
+    if (cancellation.isCancelled) throw CANCELLED;
+    logOriginFailure(edge.log, request, error);
+    return errorReply(error, { result: "BYPASS", reason: "origin-error", forward });
   }
 }

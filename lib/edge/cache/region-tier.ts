@@ -7,10 +7,10 @@ import type { HeaderMap } from "@/lib/protocol/http/headers";
 import type { RedisNames } from "@/lib/protocol/rpc/cluster";
 import { type Entry, entryState } from "../model/entry";
 import { untouched } from "../model/purge-marks";
-import type { Exchange } from "../model/request";
 import { variantKey } from "./cache-key";
 import type { Lookup } from "./lookup";
 import { MAKE_ROOM } from "./make-room";
+import type { CacheRequest } from "./region";
 import type { Lineage, Tiered } from "./tiered";
 
 /** Redis serves one command at a time, and a larger body would hold up the change log. */
@@ -53,12 +53,16 @@ export class RegionTier {
   ) {}
 
   /** A Redis that fails is one that has nothing. */
-  async find(exchange: Exchange, { baseKey, selectors }: Lookup): Promise<Tiered | undefined> {
-    const { edge, state, site } = exchange;
-    let found = await this.read(exchange, baseKey);
+  async find(
+    request: CacheRequest,
+    { baseKey, selectors }: Lookup,
+    follower: { isCurrent: boolean },
+  ): Promise<Tiered | undefined> {
+    const { state, site } = request;
+    let found = await this.read(request, baseKey);
     if (found && "vary" in found)
-      found = await this.read(exchange, variantKey(baseKey, found.vary, selectors));
-    if (!found || "vary" in found || !edge.follower.isCurrent) return undefined;
+      found = await this.read(request, variantKey(baseKey, found.vary, selectors));
+    if (!found || "vary" in found || !follower.isCurrent) return undefined;
     const { status, headers, sequence, bornAtMs } = found.head;
     const head = { ...found.head, purgeStatus: untouched(sequence) };
     if (sequence < state.knowsPurgesAfter) return undefined;
@@ -70,8 +74,8 @@ export class RegionTier {
     };
   }
 
-  put(exchange: Exchange, entry: Entry): void {
-    const { state, site } = exchange;
+  put(request: CacheRequest, entry: Entry): void {
+    const { state, site } = request;
     const { status, originHeaders: headers, tags, terms, bornAtMs, body } = entry;
     const nowMs = state.nowMs();
     if (body.length > MAX_BODY_BYTES || entryState(entry, site.marks, nowMs) !== "fresh") return;
@@ -79,20 +83,20 @@ export class RegionTier {
       return;
     const keptMs = Math.min(bornAtMs + terms.lifetime.ttlSeconds * 1000 - nowMs, MAX_KEPT_MS);
     const write = (key: string, value: Buffer) =>
-      storeCopy(this.redis, [this.name(exchange, key)], value, Math.ceil(keptMs)).catch(() => {});
+      storeCopy(this.redis, [this.name(request, key)], value, Math.ceil(keptMs)).catch(() => {});
     const { sequence } = entry.purgeStatus;
     const head: StoredHead = { status, headers, tags, terms, bornAtMs, sequence };
     void write(entry.key, pack({ head }, body));
     if (terms.vary.length > 0) void write(entry.baseKey, pack({ vary: terms.vary }));
   }
 
-  remove(exchange: Exchange, { key }: Entry): void {
-    this.redis.del(this.name(exchange, key)).catch(() => {});
+  remove(request: CacheRequest, { key }: Entry): void {
+    this.redis.del(this.name(request, key)).catch(() => {});
   }
 
-  private async read(exchange: Exchange, key: string): Promise<Stored | undefined> {
+  private async read(request: CacheRequest, key: string): Promise<Stored | undefined> {
     try {
-      const value = await this.redis.getBuffer(this.name(exchange, key));
+      const value = await this.redis.getBuffer(this.name(request, key));
       if (!value) return undefined;
       const end = value.indexOf(NEWLINE);
       return { ...JSON.parse(value.toString("utf8", 0, end)), body: value.subarray(end + 1) };
@@ -101,7 +105,7 @@ export class RegionTier {
     }
   }
 
-  private name({ region, state }: Exchange, key: string): string {
+  private name({ region, state }: CacheRequest, key: string): string {
     const hash = createHash("sha256").update(`${state.epoch}\n${key}`).digest("base64url");
     return `${this.names.region(region.name)}copy:${hash}`;
   }

@@ -1,7 +1,7 @@
 import type { Readable, Transform, Writable } from "node:stream";
 import type { Logger } from "pino";
 import { Reservation, SLICE_BYTES, slicesOf } from "../budgets/body-memory";
-import { contain } from "../model/contain";
+import { contain } from "../model/log";
 
 /** With no room to keep what one visitor has yet to read, the others wait this long for it. */
 const PATIENCE_MS = 2000;
@@ -53,6 +53,7 @@ export class Relay {
   private dropped = 0;
   private keptBytes = 0;
   private hasEnded = false;
+  private isBroken = false;
   /** Where a body of known length is put as it comes, so that it is never in memory twice. */
   private whole: Buffer | undefined;
 
@@ -75,6 +76,7 @@ export class Relay {
   }
 
   add(sink: Writable, onBlocked?: () => void): void {
+    if (this.isBroken) sink.destroy();
     if (sink.destroyed) return void this.pace();
     const cursor = { chunks: 0, bytes: 0, isBlocked: false, onBlocked };
     this.cursors.set(sink, cursor);
@@ -207,6 +209,7 @@ export class Relay {
     if (this.hasEnded) return;
     clearTimeout(this.stallTimer);
     this.hasEnded = true;
+    this.isBroken = true;
     this.release("broken");
     this.cut(() => true);
   }

@@ -1,29 +1,66 @@
-import type { ServerResponse } from "node:http";
+/** The content phase for a request to an origin: bypass the cache, or look up and then serve the copy or fill. */
+
 import type { Outcome } from "@/lib/protocol/cache/cache-status";
+import { amended } from "@/lib/protocol/cache/cache-status";
+import { isOriginFailure } from "@/lib/protocol/cache/freshness";
 import { headerTokens } from "@/lib/protocol/http/headers";
 import { EdgeError } from "../model/edge-error";
 import type { Entry } from "../model/entry";
+import { canCoverError } from "../model/entry";
 import { logContext } from "../model/log";
-import type { Exchange } from "../model/request";
-import { deliverEntry, deliverError, hit } from "../pipeline/send";
-import { variantKey } from "./cache-key";
-import { type Miss, serveMiss } from "./collapse";
-import { Fill } from "./fill";
-import { type CopyState, findCopy, type Lookup, prepareLookup } from "./lookup";
+import type { Visitor } from "../model/request";
+import { isAuthorized, mayBeLooping } from "../model/request";
+import { askShield, chooseShield } from "./ask-shield";
+import type { Miss } from "./collapse";
+import { collapse, describeMiss, needsConfirming } from "./collapse";
+import type { CacheServices, FillPlan } from "./fill";
+import { Fill, usesTiers } from "./fill";
+import type { CopyState, Lookup } from "./lookup";
+import { findCopy, prepareLookup } from "./lookup";
+import { passThrough, whyBypass } from "./pass-through";
+import type { CacheRequest } from "./region";
+import type { Content, FillResult, LookupFacts, Reply } from "./reply";
+import { errorReply, hit } from "./reply";
 
-/** Renews an entry with no visitor waiting, unless a fetch that no purge has overtaken is already at it. */
-function renewInBackground(exchange: Exchange, lookup: Lookup, previous: Entry): void {
-  const running = exchange.region.fills.get(previous.key);
-  if (running && !exchange.site.marks.purgedSince(running.sequence, previous.tags)) return;
-  // A later request asks again.
-  if (!exchange.edge.unwatched.hasRoom(exchange.site.project.id)) return;
-  const headers = { ...exchange.headers, range: undefined, "if-range": undefined };
-  new Fill({ ...exchange, headers }, { lookup, fillKey: previous.key, previous }).result.catch(
-    (err: unknown) => exchange.edge.log.error({ ...logContext(exchange), err }, "A renewal failed"),
+function beginFill(edge: CacheServices, request: CacheRequest, plan: FillPlan): Fill {
+  const shield = usesTiers(request, plan)
+    ? chooseShield(edge, request, plan.lookup.baseKey)
+    : undefined;
+  return new Fill(
+    edge,
+    request,
+    plan,
+    shield && ((asker) => askShield(edge, request, shield, asker)),
   );
 }
 
-function whyRenewed(state: CopyState | undefined): Outcome {
+/** Renews an entry with no visitor waiting, unless a fetch that no purge has overtaken is already at it. */
+function renewInBackground(
+  edge: CacheServices,
+  request: CacheRequest,
+  lookup: Lookup,
+  previous: Entry,
+): void {
+  const running = request.region.fills.get(previous.key);
+  if (running && !request.site.marks.purgedSince(running.sequence, previous.tags)) return;
+  // A later request asks again.
+  if (!edge.unwatched.hasRoom(request.site.project.id)) return;
+  const headers = { ...request.headers, range: undefined, "if-range": undefined };
+  beginFill(
+    edge,
+    { ...request, headers },
+    { lookup, fillKey: previous.key, previous },
+  ).result.catch((err: unknown) =>
+    edge.log.error({ ...logContext(request), err }, "A renewal failed"),
+  );
+}
+
+/** What to report of a miss whose fetch succeeds and is stored. */
+function whyMissed({ lookup, fillKey }: Miss, state: CopyState | undefined): Outcome {
+  if (state === undefined || state === "dropped") {
+    const isVariant = state === undefined && fillKey !== lookup.baseKey;
+    return { result: "MISS", reason: "cold", forward: isVariant ? "vary-miss" : "uri-miss" };
+  }
   if (state === "expired") return { result: "MISS", reason: state, forward: "stale" };
   if (state === "declined") return { result: "REVALIDATED", reason: state, forward: "request" };
   return {
@@ -33,41 +70,109 @@ function whyRenewed(state: CopyState | undefined): Outcome {
   };
 }
 
-function describeMiss(exchange: Exchange, lookup: Lookup, entry?: Entry, state?: CopyState): Miss {
-  if (entry && state !== "dropped")
-    return { lookup, fillKey: entry.key, previous: entry, outcome: whyRenewed(state) };
-  const vary = exchange.region.store.knownVary(lookup.baseKey);
-  const forward = vary.length > 0 && !entry ? "vary-miss" : "uri-miss";
-  const fillKey = variantKey(lookup.baseKey, vary, lookup.selectors);
-  return { lookup, fillKey, outcome: { result: "MISS", reason: "cold", forward } };
+/** The old copy, if the fetch has failed and that copy may stand in for it. */
+function coverFailure(
+  { site, state }: CacheRequest,
+  { previous }: Miss,
+  result: Content,
+): Reply | undefined {
+  const originStatus = result.kind === "private" ? result.response.status : undefined;
+  const hasFailed = originStatus ? isOriginFailure(originStatus) : result.kind === "failed";
+  if (!hasFailed || !previous || !canCoverError(previous, site.marks, state.nowMs())) return;
+  return {
+    content: { kind: "stored", head: previous },
+    outcome: { result: "STALE", reason: "stale-if-error", forward: "stale", originStatus },
+  };
 }
 
-/** Answers a request that the cache may answer: key, look up, and deliver or fill. */
-export function serveCached(exchange: Exchange, response: ServerResponse): Promise<void> | void {
-  if (exchange.method === "HEAD") {
+function fillOutcome({ follower }: CacheServices, result: FillResult, missed: Outcome): Outcome {
+  if (result.kind === "failed") return amended(missed, { result: "MISS", reason: "origin-error" });
+  if (result.kind === "private") return amended(missed, { result: "MISS", reason: result.reason });
+  const { stored, originStatus, foundIn } = result;
+  return foundIn && stored && follower.isCurrent
+    ? { result: "HIT", reason: foundIn }
+    : amended(missed, { reason: stored ? missed.reason : "purged", stored, originStatus });
+}
+
+async function serveMiss(
+  edge: CacheServices,
+  request: CacheRequest,
+  visitor: Visitor,
+  lookup: Lookup,
+  found: ReturnType<typeof findCopy>,
+  facts: LookupFacts,
+): Promise<Reply> {
+  const { region, site, state } = request;
+  const miss = describeMiss(request, lookup, found);
+  const { previous } = miss;
+  // The answer to credentials or to a range is seldom one that others can use, or the reverse.
+  const isApart = isAuthorized(request) || request.headers.range !== undefined;
+  const needsOwnAnswer =
+    lookup.directives.maxAgeSeconds === 0 || (previous && needsConfirming(previous.terms));
+  let cover: Reply | undefined;
+  const { fill, result, isCollapsed } = await collapse(request, miss, {
+    cancellation: visitor.cancellation,
+    mayJoin: () => !isApart && !needsOwnAnswer && !mayBeLooping(request),
+    acceptsFailure(result) {
+      cover = coverFailure(request, miss, result);
+      return cover !== undefined;
+    },
+    beginFill(fillKey) {
+      const unstored = region.recentlyUnstored(fillKey, site.marks, state.nowMs());
+      const plan = { lookup, fillKey, previous, unstored, isApart, owner: visitor };
+      return beginFill(edge, request, plan);
+    },
+  });
+  cover ??= coverFailure(request, miss, result);
+  if (cover) return { ...cover, lookup: facts };
+  const own = whyMissed(miss, found[1]);
+  const missed = isCollapsed ? amended(own, { result: "MISS", collapsed: true }) : own;
+  return {
+    content: result,
+    outcome: fill ? fillOutcome(edge, result, missed) : missed,
+    lookup: facts,
+  };
+}
+
+function serveCached(
+  edge: CacheServices,
+  request: CacheRequest,
+  visitor: Visitor,
+): Reply | Promise<Reply> {
+  if (request.method === "HEAD") {
     // RFC 9110 §9.3.2: a GET's copy has all that a HEAD needs. The reverse is not so.
-    const [entry, state] = findCopy(exchange, prepareLookup(exchange, "GET"));
-    if (entry && state === "fresh") return deliverEntry(exchange, response, entry, hit(exchange));
+    const asGet = prepareLookup(request, "GET");
+    const [head, state] = findCopy(request, asGet);
+    const lookup = { lastWrite: asGet.lastWrite };
+    if (head && state === "fresh")
+      return { content: { kind: "stored", head }, outcome: hit(edge.follower), lookup };
   }
 
-  const lookup = prepareLookup(exchange, exchange.method);
-  const [entry, state] = findCopy(exchange, lookup);
-  exchange.note.baseKey = lookup.baseKey;
-  exchange.note.purge = entry?.purgeStatus.purge;
-  if (entry && state === "fresh") return deliverEntry(exchange, response, entry, hit(exchange));
+  const lookup = prepareLookup(request, request.method);
+  const found = findCopy(request, lookup);
+  const [head, state] = found;
+  const { baseKey, lastWrite } = lookup;
+  const facts = { baseKey, lastWrite, purge: head?.purgeStatus.purge };
+  if (head && state === "fresh")
+    return { content: { kind: "stored", head }, outcome: hit(edge.follower), lookup: facts };
 
   const isStale = state === "stale" || state === "invalidated";
-  if (entry && isStale && !headerTokens(exchange.headers, "pragma").includes("no-cache")) {
-    renewInBackground(exchange, lookup, entry);
-    const reason = state === "stale" ? "expired" : "invalidated";
-    return deliverEntry(exchange, response, entry, { result: "STALE", reason });
+  if (head && isStale && !headerTokens(request.headers, "pragma").includes("no-cache")) {
+    renewInBackground(edge, request, lookup, head);
+    const outcome: Outcome = { result: "STALE", reason: state === "stale" ? "expired" : state };
+    return { content: { kind: "stored", head }, outcome, lookup: facts };
   }
-  if (lookup.directives.onlyIfCached) {
-    const error = new EdgeError(
-      "NOT_CACHED",
-      "The request has only-if-cached, and no copy will do.",
-    );
-    return deliverError(exchange, response, error, { result: "MISS", reason: "refused" });
-  }
-  return serveMiss(exchange, response, describeMiss(exchange, lookup, entry, state));
+  if (!lookup.directives.onlyIfCached)
+    return serveMiss(edge, request, visitor, lookup, found, facts);
+  const error = new EdgeError("NOT_CACHED", "The request has only-if-cached, and no copy will do.");
+  return { ...errorReply(error, { result: "MISS", reason: "refused" }), lookup: facts };
+}
+
+export function serveProxied(
+  edge: CacheServices,
+  request: CacheRequest,
+  visitor: Visitor,
+): Reply | Promise<Reply> {
+  const bypass = whyBypass(request);
+  return bypass ? passThrough(edge, request, visitor, bypass) : serveCached(edge, request, visitor);
 }

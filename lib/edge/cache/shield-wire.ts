@@ -2,9 +2,8 @@ import { APP_PATH } from "@/lib/protocol/api/apps";
 import type { HeaderMap } from "@/lib/protocol/http/headers";
 import type { LogPosition } from "@/lib/protocol/log/changes";
 import type { EdgeError } from "../model/edge-error";
-import type { Exchange } from "../model/request";
+import type { RoutedRequest, SiteRequest } from "../model/request";
 import type { Site } from "../model/sites";
-import type { Note } from "../pipeline/note";
 import type { Tiered } from "./tiered";
 
 export const SHIELD_PATH = `${APP_PATH}shield`;
@@ -12,15 +11,17 @@ export const SHIELD_PATH = `${APP_PATH}shield`;
 export const NODE_HEADER = "x-selvedge-node";
 
 /** The outcome of routing travels, since the visitor's place or address may have decided it. */
-export function routedPart(exchange: Exchange) {
-  const { destination, origin, target, scope, edits, cacheable } = exchange;
-  const { scheme, host, publicTarget, method, headers, hasBody } = exchange;
-  const { decidedBy, matchedRules, consulted } = exchange;
+export function routedPart(request: RoutedRequest) {
+  const { destination, origin, target, scope, edits, cacheable } = request;
+  // Nodes of the first release read these here, and not from `asked`.
+  const { scheme, host, target: publicTarget } = request.asked;
+  const { method, headers, hasBody } = request;
+  const { decidedBy, matchedRules, consulted } = request;
   return {
     ...{ destination, origin, target, scope, edits, cacheable },
     ...{ scheme, host, publicTarget, method, headers, hasBody },
     ...{ decidedBy, matchedRules, consulted },
-    imageTags: exchange.image?.tags,
+    imageTags: request.imageTags,
   };
 }
 
@@ -31,7 +32,7 @@ export interface ShieldQuestion {
   deploymentHost: string;
   /** The deployment that the visitor asked, before any rewrite to another project, and how. */
   askedHost: string;
-  asked: Note["asked"];
+  asked: SiteRequest["asked"];
   profile: string;
   owners: Site["owners"];
   routed: ReturnType<typeof routedPart>;

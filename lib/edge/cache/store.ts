@@ -1,14 +1,12 @@
+import type { Readable } from "node:stream";
 import { LRUCache } from "lru-cache";
 import type { Encoding } from "@/lib/protocol/http/compression";
-import { type HeaderMap, headerValue } from "@/lib/protocol/http/headers";
-import type { BodyMemory } from "../budgets/body-memory";
-import type { Entry } from "../model/entry";
+import type { HeaderMap } from "@/lib/protocol/http/headers";
+import { EdgeError } from "../model/edge-error";
+import type { Entry, SharedHead } from "../model/entry";
 import { variantKey } from "./cache-key";
-import { slotsOf } from "./slots";
+import type { ByteRange } from "./reply";
 
-/** Allows for the objects around an entry's bytes, so that tiny bodies cannot outgrow the cap. */
-const ENTRY_OVERHEAD_BYTES = 1500;
-const STRING_OVERHEAD_BYTES = 64;
 /** Each list costs a look-up, so an origin that keeps inventing new ones must not add to them. */
 const MAX_VARY_LISTS = 8;
 
@@ -17,21 +15,39 @@ interface VaryList {
   entries: number;
 }
 
-function entryBytes(entry: Entry): number {
-  const { body, encoded = {}, key, baseKey, originHeaders, tags, provenance } = entry;
-  let bytes = ENTRY_OVERHEAD_BYTES + body.length + key.length + baseKey.length;
-  bytes += (provenance?.target.length ?? 0) + (provenance?.fetch?.fields?.length ?? 0);
-  for (const name of Object.keys(originHeaders)) {
-    bytes += STRING_OVERHEAD_BYTES + name.length + (headerValue(originHeaders, name)?.length ?? 0);
-  }
-  for (const form of Object.values(encoded)) bytes += STRING_OVERHEAD_BYTES + form.length;
-  for (const tag of tags) bytes += STRING_OVERHEAD_BYTES + tag.length;
-  return bytes;
+export interface IncomingBody {
+  length: number;
+  chunks: Iterable<Buffer> | AsyncIterable<Buffer>;
 }
 
-/** One region's responses, capped in bytes. The least recently used go first. */
-export class Store {
-  private readonly entries: LRUCache<string, Entry>;
+/** Where a store keeps its bodies. `store.test.ts` holds the contract that each must meet. */
+export interface BodyStorage<Body, Head = SharedHead> {
+  /** Keeps nothing if the chunks fail. */
+  write(head: Head, body: IncomingBody): Promise<Body>;
+  /** Resolves once the body is known to be whole. What the stream holds counts against the project's share. */
+  read(body: Body, projectId: string, range?: ByteRange): Promise<Readable>;
+  /** What an entry takes of the store's capacity. */
+  sizeOf(entry: Entry<Body>): number;
+  /** Called when the store takes an entry, and when it lets one go. */
+  count(entry: Entry<Body>, step: 1 | -1): void;
+}
+
+async function* exactly({ length, chunks }: IncomingBody): AsyncIterable<Buffer> {
+  let bytes = 0;
+  for await (const chunk of chunks) {
+    bytes += chunk.length;
+    if (bytes > length) break;
+    yield chunk;
+  }
+  if (bytes !== length) throw new Error(`The body does not have its stated ${length} bytes`);
+}
+
+/**
+ * Entries by key, capped in bytes, with the least recently used going first. Heads are always in memory,
+ * so that a look-up never waits. Bodies stream to and from a `BodyStorage`.
+ */
+export class Store<Body = Buffer, Head extends SharedHead = SharedHead> {
+  private readonly entries: LRUCache<string, Head & Entry<Body>>;
   /** For each base key, the `Vary` lists of its entries. One URL can have several. */
   private readonly varyLists = new Map<string, Map<string, VaryList>>();
   /** The largest body that leaves room for its own headers. */
@@ -41,12 +57,12 @@ export class Store {
 
   constructor(
     capacityBytes: number,
-    private readonly bodies?: BodyMemory,
+    private readonly storage: BodyStorage<Body, Head>,
   ) {
     this.maxBodyBytes = Math.floor(capacityBytes * 0.9);
     this.entries = new LRUCache({
       maxSize: capacityBytes,
-      sizeCalculation: entryBytes,
+      sizeCalculation: (entry) => storage.sizeOf(entry),
       onInsert: (entry) => this.count(entry, 1),
       dispose: (entry) => this.count(entry, -1),
     });
@@ -56,12 +72,12 @@ export class Store {
     return this.entries.calculatedSize;
   }
 
-  get slots(): readonly (Entry | undefined)[] {
+  get slots(): readonly ((Head & Entry<Body>) | undefined)[] {
     return slotsOf(this.entries);
   }
 
   /** An entry by its whole key. It counts as used. */
-  get(key: string): Entry | undefined {
+  get(key: string): (Head & Entry<Body>) | undefined {
     return this.entries.get(key);
   }
 
@@ -71,7 +87,7 @@ export class Store {
   }
 
   /** The most recently fetched entry that fits the request (RFC 9111 §4.1). */
-  find(baseKey: string, request: HeaderMap): Entry | undefined {
+  find(baseKey: string, request: HeaderMap): (Head & Entry<Body>) | undefined {
     let found = this.entries.get(baseKey);
     for (const { fields } of this.varyLists.get(baseKey)?.values() ?? []) {
       const entry = this.entries.get(variantKey(baseKey, fields, request));
@@ -85,18 +101,46 @@ export class Store {
     return this.varyLists.get(baseKey)?.values().next().value?.fields ?? [];
   }
 
-  /** Stores the answer to `request` in place of older ones. A slow fetch never replaces a later one. */
-  put(entry: Entry, request: HeaderMap): void {
-    if (!this.removeOlder(entry.baseKey, request, entry.fetchOrder)) return;
-    if ((this.varyLists.get(entry.baseKey)?.size ?? 0) >= MAX_VARY_LISTS) {
-      if (!this.varyLists.get(entry.baseKey)?.has(entry.terms.vary.join())) return;
+  /** Streams the answer to `request` into storage and then puts it. Nothing finds it until it is whole. */
+  async write(head: Head, body: IncomingBody, request: HeaderMap): Promise<boolean> {
+    const written = await this.storage.write(head, { length: body.length, chunks: exactly(body) });
+    return this.put({ ...head, body: written }, request);
+  }
+
+  /** An entry's body, or a part of it. If the body has gone or is damaged, so has the entry. */
+  async read(entry: Entry<Body>, projectId: string, range?: ByteRange): Promise<Readable> {
+    try {
+      return await this.storage.read(entry.body, projectId, range);
+    } catch (error) {
+      if (!(error instanceof EdgeError)) this.remove(entry);
+      throw error;
     }
-    this.entries.set(entry.key, entry);
-    if (!this.isUniform(entry.baseKey)) this.mixings++;
+  }
+
+  /**
+   * Takes the answer to `request`, whose body is in storage, in place of older ones, and says whether it
+   * did. A slow fetch never replaces a later one.
+   */
+  put(entry: Head & Entry<Body>, request: HeaderMap): boolean {
+    const isLatest = this.removeOlder(entry.baseKey, request, entry.fetchOrder);
+    const lists = this.varyLists.get(entry.baseKey);
+    if (isLatest && (!lists || lists.size < MAX_VARY_LISTS || lists.has(entry.terms.vary.join()))) {
+      this.entries.set(entry.key, entry);
+      if (!this.isUniform(entry.baseKey)) this.mixings++;
+    }
+    const isKept = this.entries.peek(entry.key) === entry;
+    // The storage lets go of its body as it would at an eviction.
+    if (!isKept) for (const step of [1, -1] as const) this.storage.count(entry, step);
+    return isKept;
+  }
+
+  remove(entry: Entry<Body>): void {
+    if (this.entries.peek(entry.key) === entry) this.entries.delete(entry.key);
   }
 
   /** Gives the entry that holds this body a compressed form, unless it would then not fit. */
   addEncoded(
+    this: Store,
     { key, body }: Pick<Entry, "key" | "body">,
     encoding: Encoding,
     form: Buffer,
@@ -104,7 +148,7 @@ export class Store {
     const current = this.entries.peek(key);
     if (current?.body !== body) return true;
     const entry = { ...current, encoded: { ...current.encoded, [encoding]: form } };
-    const fits = entryBytes(entry) <= this.entries.maxSize;
+    const fits = this.storage.sizeOf(entry) <= this.entries.maxSize;
     if (fits) this.entries.set(key, entry);
     return fits;
   }
@@ -122,13 +166,10 @@ export class Store {
     this.entries.clear();
   }
 
-  private count(entry: Entry, step: 1 | -1): void {
-    this.countVaryList(entry, step);
-    this.bodies?.countStored(entry.body, step);
-    for (const form of Object.values(entry.encoded ?? {})) this.bodies?.countStored(form, step);
-  }
-
-  private countVaryList({ baseKey, terms: { vary } }: Entry, step: 1 | -1): void {
+  private count(entry: Entry<Body>, step: 1 | -1): void {
+    this.storage.count(entry, step);
+    const { baseKey } = entry;
+    const { vary } = entry.terms;
     if (vary.length === 0) return;
     const lists = this.varyLists.get(baseKey) ?? new Map<string, VaryList>();
     const id = vary.join();
@@ -138,4 +179,14 @@ export class Store {
     if (lists.size > 0) this.varyLists.set(baseKey, lists);
     else this.varyLists.delete(baseKey);
   }
+}
+
+/**
+ * The array in which a cache keeps its values, to be read and never written. Unlike the cache's own
+ * iterators, which follow an order that each hit changes, a walk of it may pause: a value keeps its slot.
+ */
+export function slotsOf<Value extends object>(
+  cache: LRUCache<string, Value>,
+): readonly (Value | undefined)[] {
+  return LRUCache.unsafeExposeInternals(cache).valList as (Value | undefined)[];
 }

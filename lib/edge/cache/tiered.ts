@@ -1,9 +1,9 @@
 import type { TierReason } from "@/lib/protocol/cache/reasons";
-import type { Exchange } from "../model/request";
-import type { OriginResponse } from "../origin/fetch-origin";
+import type { OriginResponse } from "../origin/response-reader";
 import type { Lookup } from "./lookup";
+import type { CacheRequest } from "./region";
 
-/** What a copy keeps as it passes from tier to tier, so that it ages and is purged alike in all. */
+/** A copy's change number and age. It keeps them from tier to tier, so that it expires and is purged alike in all. */
 export interface Lineage {
   /** Every purge with a higher number applies to it. */
   sequence: number;
@@ -21,10 +21,12 @@ export interface Tiered {
 }
 
 /** Whether the request is one for which another cache's copy will do as well as this region's own. */
-export function mayUseTiers(exchange: Exchange, { directives }: Lookup): boolean {
-  const { site, region, host, publicTarget } = exchange;
+export function mayUseTiers(
+  { site, region, asked }: CacheRequest,
+  { directives }: Lookup,
+): boolean {
   // Writes are numbered by each node for itself, so such a key means nothing elsewhere.
-  const wasWritten = site.policy.followsWrites && region.writes.last(host, publicTarget) > 0;
+  const wasWritten = site.policy.followsWrites && region.writes.last(asked.host, asked.target) > 0;
   return (
     !wasWritten &&
     directives.maxAgeSeconds === undefined &&

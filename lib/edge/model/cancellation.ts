@@ -1,5 +1,3 @@
-import type { Writable } from "node:stream";
-
 /** Ends the handling of a request whose visitor has left. It is no failure. */
 export const CANCELLED = new Error("Nobody is waiting for the response");
 
@@ -8,14 +6,6 @@ export class Cancellation {
   isCancelled = false;
   reason = CANCELLED;
   private listeners: (() => void)[] = [];
-
-  /** Cancelled when a response has closed, whether it was sent or its visitor left. */
-  static onClose(response: Writable): Cancellation {
-    const cancellation = new Cancellation();
-    if (response.destroyed) cancellation.cancel();
-    else response.on("close", () => cancellation.cancel());
-    return cancellation;
-  }
 
   cancel(reason = CANCELLED): void {
     this.reason = reason;

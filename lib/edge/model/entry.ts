@@ -1,10 +1,51 @@
+import type { CacheProfile } from "@/lib/protocol/cache/cache-policy";
 import { coversError, freshness } from "@/lib/protocol/cache/freshness";
 import type { StorageTerms } from "@/lib/protocol/cache/response-policy";
 import type { Encoding } from "@/lib/protocol/http/compression";
 import type { HeaderMap } from "@/lib/protocol/http/headers";
-import type { Provenance } from "../cache/provenance";
-import type { Demand } from "./demand";
+import { LIMITS } from "@/lib/protocol/limits";
 import type { Marks, PurgeStatus } from "./purge-marks";
+import { untouched } from "./purge-marks";
+import type { Site } from "./sites";
+
+const MEMORY_SECONDS = 60;
+
+/** How often a copy is asked for. Older requests fade away over about a minute, in real time. */
+export class Demand {
+  private weight = 0;
+  private atMs = 0;
+
+  add(requests: number, nowMs: number): void {
+    this.weight = this.faded(nowMs) + requests;
+    this.atMs = nowMs;
+  }
+
+  perSecond(nowMs: number): number {
+    return this.faded(nowMs) / MEMORY_SECONDS;
+  }
+
+  private faded(nowMs: number): number {
+    return this.weight * Math.exp(Math.min(0, this.atMs - nowMs) / (MEMORY_SECONDS * 1000));
+  }
+}
+
+/** An entry's owners, and the request that it was stored for, as the visitor sent it. */
+export interface Provenance {
+  owners: Site["owners"];
+  scheme: string;
+  host: string;
+  target: string;
+  /** Absent for a static file, which was not fetched and serves every deployment that has it. */
+  fetch?: {
+    method: string;
+    deploymentId: string;
+    profile: CacheProfile;
+    lastWrite: number;
+    durationMs: number;
+    /** As JSON, the headers that lead to this copy. Absent if one of them may be a credential. */
+    fields: string | undefined;
+  };
+}
 
 /** The head of a response, ready to deliver. */
 export interface ResponseHead {
@@ -15,7 +56,7 @@ export interface ResponseHead {
   terms?: Pick<StorageTerms, "lifetime" | "lifetimeHeader"> & { vary?: string[] };
   originHeaders?: HeaderMap;
   key?: string;
-  /** It passes from a copy to the one that renews it. */
+  /** An entry hands this on to the one that renews it. */
   demand?: Demand;
 }
 
@@ -41,11 +82,30 @@ export interface SharedHead extends AgedHead {
   provenance?: Provenance;
 }
 
-export interface Entry extends SharedHead {
+/** A stored response, image or static file. Its body is in memory, or else wherever its store's `BodyStorage` keeps it. */
+export interface Entry<Body = Buffer> extends SharedHead {
   /** As the origin sent it. */
-  body: Buffer;
+  body: Body;
   /** The compressed forms of `body` that are ready. */
   encoded?: Partial<Record<Encoding, Buffer>>;
+}
+
+const FOR_EVER: StorageTerms = {
+  lifetime: { ttlSeconds: Infinity, staleWhileRevalidateSeconds: 0, staleIfErrorSeconds: 0 },
+  lifetimeHeader: "cache-control",
+  initialAgeSeconds: 0,
+  vary: [],
+  maxBodyBytes: LIMITS.cachedBodyBytes,
+};
+
+/** The head of an entry that the edge makes itself, from what it began to read at change number `sequence`. */
+export function ownHead(
+  key: string,
+  sequence: number,
+  facts: Pick<SharedHead, "bornAtMs" | "fetchOrder" | "tags" | "provenance">,
+): SharedHead {
+  const head = { status: 200, headers: {}, originHeaders: {}, terms: FOR_EVER };
+  return { ...head, ...facts, key, baseKey: key, purgeStatus: untouched(sequence) };
 }
 
 /** `stale` and `invalidated` entries are served while they are renewed; `dropped` ones count as absent. */

@@ -1,25 +1,55 @@
 import type { Logger } from "pino";
 import { errorMessage } from "@/lib/protocol/errors";
-import type { EdgeError } from "./edge-error";
-import type { Exchange } from "./request";
+import { EdgeError, outOfDescriptors } from "./edge-error";
+import type { EdgeRequest, RoutedRequest } from "./request";
 
 /** Names a request in a log line. The query is left out, since it may hold a secret. */
-export function logContext({ id, site, target }: Exchange): Record<string, string | undefined> {
+export function logContext({
+  id,
+  site,
+  target,
+}: RoutedRequest): Record<string, string | undefined> {
   return { requestId: id, projectId: site.project.id, path: target.split("?", 1)[0] };
 }
 
-export function logOriginFailure(exchange: Exchange, error: EdgeError): void {
-  exchange.edge.log.warn(
-    {
-      ...logContext(exchange),
-      origin: exchange.origin,
-      cause: error.cause && errorMessage(error.cause),
-    },
-    error.message,
+export function logOriginFailure(log: Logger, request: RoutedRequest, error: EdgeError): void {
+  const cause = error.cause && errorMessage(error.cause);
+  log.warn({ ...logContext(request), origin: request.origin, cause }, error.message);
+}
+
+/** Anything but an `EdgeError` is a bug: it is logged, and the visitor gets only the request's id. */
+export function asEdgeError(log: Logger, { id }: EdgeRequest, error: unknown): EdgeError {
+  if (error instanceof EdgeError) return error;
+  log.error({ err: error, requestId: id }, "A request failed");
+  return (
+    outOfDescriptors(error) ??
+    new EdgeError("INTERNAL_UNEXPECTED_ERROR", `The edge failed on request ${id}.`)
   );
 }
 
 /** For a listening server's `error`, which says that the system has refused it one connection. */
 export function logAcceptFailure(log: Logger): (error: Error) => void {
   return (error) => log.warn({ cause: errorMessage(error) }, "Could not accept a connection");
+}
+
+interface Destroyable {
+  destroy(): unknown;
+}
+
+export function reportBug(log: Logger, err: unknown, connection?: Destroyable): void {
+  log.error({ err }, "The edge failed, and goes on");
+  connection?.destroy();
+}
+
+/**
+ * Runs work that a socket, a stream or a timer calls, where nothing else would catch a throw or a
+ * rejection. So a bug in serving one visitor costs that visitor's connection, and never the process.
+ */
+export function contain(log: Logger, work: () => unknown, connection?: Destroyable): void {
+  try {
+    const result = work();
+    if (result instanceof Promise) result.catch((error) => reportBug(log, error, connection));
+  } catch (error) {
+    reportBug(log, error, connection);
+  }
 }

@@ -3,7 +3,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import type { Question } from "@/lib/protocol/rpc/edge-queries";
 import type { OriginFault } from "@/lib/protocol/rpc/origin-fault";
 import type { Site } from "../model/sites";
-import type { OriginResponse } from "./fetch-origin";
+import type { OriginResponse } from "./response-reader";
 
 const MESSAGE = Buffer.from("This origin error is simulated.\n");
 

@@ -1,17 +1,18 @@
 import { Readable } from "node:stream";
+import type { Logger } from "pino";
 import { type Dispatcher, errors } from "undici";
 import { errorCode } from "@/lib/protocol/errors";
-import { POSITION_HEADER } from "@/lib/protocol/http/app-headers";
+import { formatPosition, POSITION_HEADER } from "@/lib/protocol/http/app-headers";
 import type { HeaderMap } from "@/lib/protocol/http/headers";
 import { rewriteLocations, type SiteAddresses } from "@/lib/protocol/http/locations";
 import type { Cancellation } from "../model/cancellation";
 import { EdgeError, originError } from "../model/edge-error";
-import type { Fault } from "./faults";
+import type { EdgeOptions } from "../model/options";
+import type { InterimListener, RoutedRequest, SiteRequest } from "../model/request";
+import type { Fault, Faults } from "./faults";
 import type { OriginConnection, OriginPool } from "./origin-pool";
-import { type InterimListener, type OriginResponse, ResponseReader } from "./response-reader";
+import { type OriginResponse, ResponseReader } from "./response-reader";
 import type { Upload } from "./upload";
-
-export type { OriginResponse };
 
 /** RFC 9110 §9.2.2. */
 const IDEMPOTENT = new Set(["GET", "HEAD", "OPTIONS", "TRACE", "PUT", "DELETE"]);
@@ -36,6 +37,42 @@ export interface OriginRequest {
   cancellation?: Cancellation;
   onInterim?: InterimListener;
   fault?: Fault;
+}
+
+export interface OriginServices {
+  options: EdgeOptions;
+  log: Logger;
+  origins: OriginPool;
+  faults: Faults;
+  /** Counts a fetch in the traffic figures, and in the weight of the visitor's connection. */
+  countFetch(request: SiteRequest): void;
+}
+
+/** The request for a fetch that begins now, which is counted here. */
+export function originRequest(
+  edge: OriginServices,
+  request: RoutedRequest,
+  { headers = request.headers, body, cancellation, onInterim }: Partial<OriginRequest> = {},
+): OriginRequest {
+  const { origin = "", method, target: path, state, site, asked, destination } = request;
+  const { scheme, host } = asked;
+  edge.countFetch(request);
+  const isRead = method === "GET" || method === "HEAD";
+  const own = "origin" in destination && destination.origin ? undefined : site.origin;
+  return {
+    projectId: site.project.id,
+    origin,
+    path,
+    method,
+    headers,
+    host: own && site.project.originHost === "visitor" ? host : undefined,
+    addresses: own && { origin: own, scheme, host, target: isRead ? asked.target : undefined },
+    position: formatPosition(state.dataPosition(site.project.id)),
+    body,
+    cancellation,
+    onInterim,
+    fault: edge.faults.at(site),
+  };
 }
 
 /** A request as undici takes it. */

@@ -7,9 +7,10 @@ import {
   headerValue,
 } from "@/lib/protocol/http/headers";
 import { locationHeaders } from "@/lib/protocol/regions/regions";
-import type { Arrival } from "../model/request";
+import type { EdgeOptions } from "../model/options";
+import type { EdgeRequest, MessageHead } from "../model/request";
+import { isInspecting } from "../model/request";
 import { forwardedId } from "../model/request-id";
-import { isInspecting } from "../pipeline/filter";
 
 const LOCATION_PREFIX = "x-vercel-ip-";
 
@@ -25,14 +26,14 @@ const VOUCHED = new RegExp(`^${VOUCHED_FIELD}`);
  * `vouched` joins the key too: an origin acts on `X-Forwarded-User` or `-Prefix` without a `Vary`.
  */
 export function forwardHeaders(
-  visit: Arrival,
+  options: EdgeOptions,
+  request: EdgeRequest<MessageHead>,
   { host, deploymentHost }: { host: string; deploymentHost: string },
 ): { headers: HeaderMap; scheme: string; vouched: string } {
-  const { edge, request, id, regionName, peer } = visit;
-  const { options } = edge;
-  const incoming = request.headers;
-  // The edge's own jobs name the scheme, and may name the country, as a proxy would.
-  const isOwn = isInspecting(visit);
+  const { message, id, regionName, peer } = request;
+  const incoming = message.headers;
+  // The edge's own subrequests name the scheme, and may name the country, as a proxy would.
+  const isOwn = isInspecting(options, request);
   const trusted = isOwn || isInRanges(peer, options.trustedProxies);
   const simulates = options.simulateLocations && !(isOwn && incoming[`${LOCATION_PREFIX}country`]);
   const keepsLocation = trusted && !simulates;
@@ -52,7 +53,7 @@ export function forwardHeaders(
   if (cookie !== undefined) headers.cookie = withoutDashboardCookies(cookie);
 
   const secure =
-    "encrypted" in request.socket ||
+    "encrypted" in message.socket ||
     (trusted && /^(https|wss)$/.test(headerTokens(incoming, "x-forwarded-proto").at(-1) ?? ""));
   const scheme = secure ? "https" : "http";
   const client = clientAddress(peer, incoming, options.trustedProxies);

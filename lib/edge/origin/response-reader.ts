@@ -1,6 +1,7 @@
 import { Readable } from "node:stream";
 import type { Dispatcher } from "undici";
 import { type HeaderMap, headerTokens } from "@/lib/protocol/http/headers";
+import type { InterimListener } from "../model/request";
 import type { OriginConnection, OriginPool } from "./origin-pool";
 
 export interface OriginResponse {
@@ -10,8 +11,6 @@ export interface OriginResponse {
   /** Set when the body has ended. */
   trailers?: HeaderMap;
 }
-
-export type InterimListener = (status: number, headers: HeaderMap) => void;
 
 /** RFC 9112 §6.3: with neither a length nor chunks, a body lasts until the connection closes. */
 function endsWithConnection(method: string, { status, headers }: OriginResponse): boolean {

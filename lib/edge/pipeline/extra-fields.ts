@@ -1,12 +1,15 @@
 /** The header sections around a response's own: interim responses and trailers. Neither is ever stored. */
+
+import type { IncomingMessage } from "node:http";
 import { type ServerResponse, STATUS_CODES } from "node:http";
 import { Http2ServerResponse } from "node:http2";
+import type { Logger } from "pino";
 import { publicHeaders } from "@/lib/protocol/cache/response-policy";
 import { type HeaderMap, headerValue } from "@/lib/protocol/http/headers";
-import { contain } from "../model/contain";
-import type { Visit } from "../model/request";
-import type { InterimListener, OriginResponse } from "../origin/response-reader";
-import { serialiseHead } from "./filter";
+import { contain } from "../model/log";
+import type { InterimListener } from "../model/request";
+import { serialiseHead } from "../model/response";
+import type { OriginResponse } from "../origin/response-reader";
 
 /** Nothing slows an origin that sends these to a visitor who does not read. */
 const MAX_INTERIM_RESPONSES = 16;
@@ -21,15 +24,16 @@ function publicFields(given: HeaderMap): Record<string, string> {
 
 /** Passes an origin's 1xx responses on (RFC 9110 §15.2), such as 103 Early Hints. */
 export function interimForwarder(
-  { edge, request }: Visit,
+  log: Logger,
+  message: IncomingMessage,
   response: ServerResponse,
 ): InterimListener {
   let count = 0;
   return (status, headers) => {
-    if (++count > MAX_INTERIM_RESPONSES || request.httpVersion === "1.0") return;
+    if (++count > MAX_INTERIM_RESPONSES || message.httpVersion === "1.0") return;
     if (response.destroyed || response.headersSent) return;
     const fields = publicFields(headers);
-    contain(edge.log, () => {
+    contain(log, () => {
       if (response instanceof Http2ServerResponse) {
         if (!response.stream.closed)
           response.stream.additionalHeaders({ ...fields, ":status": status });
@@ -42,8 +46,8 @@ export function interimForwarder(
 }
 
 /** Call before the body is relayed. */
-export function forwardTrailers({ edge }: Visit, response: ServerResponse, origin: OriginResponse) {
+export function forwardTrailers(log: Logger, response: ServerResponse, origin: OriginResponse) {
   origin.body.once("end", () =>
-    contain(edge.log, () => response.addTrailers(publicFields(origin.trailers ?? {}))),
+    contain(log, () => response.addTrailers(publicFields(origin.trailers ?? {}))),
   );
 }

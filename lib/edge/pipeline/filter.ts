@@ -1,38 +1,33 @@
-import { timingSafeEqual } from "node:crypto";
+/** The filter phase: turns a reply into the status, headers and body that this visitor gets. */
+
 import {
+  amended,
   formatCacheStatus,
-  INSPECT_HEADER,
   type Outcome,
   TRACE_HEADER,
   type Trace,
 } from "@/lib/protocol/cache/cache-status";
-import { isOriginsTag, responseTags, TAG_HEADER } from "@/lib/protocol/cache/tags";
-import { SHARE_HEADER } from "@/lib/protocol/http/app-headers";
+import { isOriginsTag, responseTags } from "@/lib/protocol/cache/tags";
+import type { Encoding } from "@/lib/protocol/http/compression";
+import {
+  chooseEncoding,
+  describeEncoded,
+  mayCompress,
+  varyByEncoding,
+} from "@/lib/protocol/http/compression";
+import { isNotModified } from "@/lib/protocol/http/conditional";
 import { type HeaderMap, headerValue, newHeaders } from "@/lib/protocol/http/headers";
+import { selectRange } from "@/lib/protocol/http/range";
 import { withConfiguredHeaders } from "@/lib/protocol/routing/configured-headers";
-import { editHeaders } from "@/lib/protocol/routing/edits";
+import type { CacheRequest } from "../cache/region";
+import type { Output, Reply } from "../cache/reply";
 import type { EdgeError } from "../model/edge-error";
-import type { ResponseHead } from "../model/entry";
-import type { Arrival, Exchange, Visit } from "../model/request";
-
-const ERROR_HEADERS: Partial<Record<EdgeError["code"], HeaderMap>> = {
-  INVALID_REQUEST_METHOD: { allow: "GET, HEAD" },
-  PROJECT_OVERLOADED: { "retry-after": "1" },
-  IMAGE_QUEUE_FULL: { "retry-after": "1" },
-};
-
-const FOR_THE_EDGE: HeaderMap = {
-  [TAG_HEADER]: undefined,
-  [SHARE_HEADER]: undefined,
-  "vercel-cdn-cache-control": undefined,
-};
-
-export function isInspecting({ edge, request }: Arrival): boolean {
-  const sent = headerValue(request.headers, INSPECT_HEADER);
-  if (sent === undefined) return false;
-  const [given, expected] = [Buffer.from(sent), Buffer.from(edge.options.inspectKey)];
-  return given.length === expected.length && timingSafeEqual(given, expected);
-}
+import type { AgedHead, Entry, ResponseHead, SharedHead } from "../model/entry";
+import { ageSeconds } from "../model/entry";
+import type { EdgeRequest, RoutedRequest } from "../model/request";
+import { isInspecting } from "../model/request";
+import { errorResponse, withRouteEdits } from "../model/response";
+import type { Edge } from "./edge";
 
 function encodeTrace({ tags, terms }: ResponseHead, outcome: Outcome): string {
   const { lifetime, lifetimeHeader } = terms ?? {};
@@ -42,38 +37,29 @@ function encodeTrace({ tags, terms }: ResponseHead, outcome: Outcome): string {
 
 /** The head of an origin's response that goes to one visitor and is not kept. */
 export function unsharedHead(
-  exchange: Exchange,
+  request: RoutedRequest,
   response: { status: number; headers: HeaderMap },
 ): ResponseHead {
-  const headers = withConfiguredHeaders(response, exchange.headers, exchange.edits.atFill);
+  const headers = withConfiguredHeaders(response, request.headers, request.edits.atFill);
   return {
     status: response.status,
-    headers: exchange.site.policy.visitorHeaders(headers),
+    headers: request.site.policy.visitorHeaders(headers),
     originHeaders: response.headers,
     tags: responseTags(headers).tags,
   };
 }
 
-/** Routes can set what is meant for the edge alone, so their result is filtered like an origin's headers. */
-export function withRouteEdits(headers: HeaderMap, { edits, site }: Exchange): HeaderMap {
-  if (edits.atDelivery.length === 0) return headers;
-  const edited = { ...headers };
-  editHeaders(edited, edits.atDelivery, "response");
-  return edited["cache-control"] === headers["cache-control"]
-    ? { ...edited, ...FOR_THE_EDGE }
-    : site.policy.visitorHeaders(edited);
-}
-
-/** A response's headers with the routes' edits made and the edge's own added. It notes them for the recorder. */
-export function responseHeaders(
-  visit: Visit | Exchange,
+/** A response's headers with the routes' edits made and the edge's own added. */
+function responseHeaders(
+  { options }: Edge,
+  request: EdgeRequest | RoutedRequest,
   head: ResponseHead,
   outcome: Outcome,
 ): HeaderMap {
-  const exchange = "site" in visit ? visit : undefined;
+  const routed = "site" in request ? request : undefined;
   // An error of the edge's own must stay uncacheable, whatever a route sets.
-  const isEdited = exchange && outcome.reason !== "origin-error";
-  const given = isEdited ? withRouteEdits(head.headers, exchange) : head.headers;
+  const isEdited = routed && outcome.reason !== "origin-error";
+  const given = isEdited ? withRouteEdits(head.headers, routed) : head.headers;
   const headers = newHeaders();
   for (const name in given) if (name !== "content-length") headers[name] = given[name];
   const upstream = headerValue(headers, "cache-status");
@@ -82,42 +68,162 @@ export function responseHeaders(
   headers["cache-status"] = upstream ? `${upstream}, ${status}` : status;
   headers["x-vercel-cache"] = outcome.result;
   headers["x-vercel-id"] =
-    outcome.forward && exchange
-      ? exchange.headers["x-vercel-id"]
-      : `${visit.regionName}::${visit.id}`;
-  if (visit.edge.options.hsts) headers["strict-transport-security"] ??= "max-age=63072000";
-  if (exchange?.site.isPreview) headers["x-robots-tag"] = "noindex";
-  if (isInspecting(visit)) headers[TRACE_HEADER] = encodeTrace(head, outcome);
+    outcome.forward && routed
+      ? routed.headers["x-vercel-id"]
+      : `${request.regionName}::${request.id}`;
+  if (options.hsts) headers["strict-transport-security"] ??= "max-age=63072000";
+  if (routed?.site.isPreview) headers["x-robots-tag"] = "noindex";
+  if (isInspecting(options, request)) headers[TRACE_HEADER] = encodeTrace(head, outcome);
   // Last, because Node.js re-encodes a `Content-Disposition` that follows it.
   headers["content-length"] = given["content-length"];
-
-  const { note } = visit;
-  note.answeredAt = performance.now();
-  note.head = head;
-  note.outcome = outcome;
-  note.headers = headers;
   return headers;
 }
 
-/** An `EdgeError` as a plain-text response. */
-export function errorResponse(error: EdgeError): { head: ResponseHead; body: Buffer } {
-  const body = Buffer.from(`${error.message}\n\n${error.code}\n`);
-  const headers = {
-    "cache-control": "no-store",
-    "content-type": "text/plain; charset=utf-8",
-    "content-length": String(body.length),
-    "x-content-type-options": "nosniff",
-    "x-vercel-error": error.code,
-    ...ERROR_HEADERS[error.code],
+/** A head as it goes out, before any answer to validators, ranges or encodings. */
+export function filterHead(
+  edge: Edge,
+  request: EdgeRequest | RoutedRequest,
+  head: ResponseHead,
+  outcome: Outcome,
+  body?: Output["body"],
+): Output {
+  return {
+    head,
+    outcome,
+    status: head.status,
+    headers: responseHeaders(edge, request, head, outcome),
+    answeredAt: performance.now(),
+    body,
+    range: undefined,
+    copy: undefined,
+    lookup: undefined,
   };
-  return { head: { status: error.status, headers, tags: [] }, body };
 }
 
-/** A response's head as bytes, for a socket that Node's HTTP server has let go of. */
-export function serialiseHead(status: number, reason: string, headers: HeaderMap): Buffer {
-  let head = `HTTP/1.1 ${status} ${reason}\r\n`;
-  for (const [name, value] of Object.entries(headers)) {
-    for (const line of [value ?? []].flat()) head += `${name}: ${line}\r\n`;
+export function filterError(
+  edge: Edge,
+  request: EdgeRequest | RoutedRequest,
+  error: EdgeError,
+  outcome: Outcome,
+): Output {
+  const { head, body } = errorResponse(error);
+  return filterHead(edge, request, head, outcome, body);
+}
+
+/** The response's status, or the one that a route or the visitor's validators put in its place. */
+function statusFor(
+  { destination, headers, site }: RoutedRequest,
+  head: ResponseHead,
+  answersValidators = true,
+): number {
+  const own =
+    (head.status === 200 && destination.kind === "proxy" && destination.status) || head.status;
+  const isKnown = head.terms ? site.policy.isNotModified : isNotModified;
+  return answersValidators && isKnown(headers, own, head.headers) ? 304 : own;
+}
+
+function filterAged(
+  edge: Edge,
+  request: RoutedRequest,
+  { head, body }: { head: AgedHead; body: Output["body"] },
+  outcome: Outcome,
+): Output {
+  const age = ageSeconds(head, request.state.nowMs());
+  const ttlSeconds = head.terms.lifetime.ttlSeconds - age;
+  const output = filterHead(edge, request, head, amended(outcome, { ttlSeconds }), body);
+  output.headers.age = String(age);
+  output.status = statusFor(request, head);
+  return output;
+}
+
+/** The encoding that this visitor should get, if the edge has a say in it. Then `Vary` tells so. */
+function negotiate(
+  request: RoutedRequest,
+  head: SharedHead,
+  headers: HeaderMap,
+): Encoding | undefined {
+  // A route may have set `no-transform`, or an encoding that the origin leaves unsaid.
+  const isRoutedAway = request.edits.atDelivery.length > 0 && !mayCompress(headers);
+  if (!head.isCompressible || isRoutedAway) return undefined;
+  varyByEncoding(headers);
+  return chooseEncoding(request.headers);
+}
+
+/** Answers a request's `Range` from a stored body, and says whether it did. */
+function filterRange(request: RoutedRequest, { headers, body }: Entry, output: Output): boolean {
+  const part = selectRange(request, headers, body.length);
+  if (part.status === 200 || output.status !== 200) return false;
+  output.status = part.status;
+  if (part.status === 206) {
+    output.range = part;
+    output.headers["content-range"] = `bytes ${part.start}-${part.end}/${body.length}`;
+    output.headers["content-length"] = String(part.end - part.start + 1);
+    return true;
   }
-  return Buffer.from(`${head}\r\n`, "latin1");
+  output.body = undefined;
+  // A 416 answers this request alone, so it must not inherit the copy's lifetime.
+  Object.assign(output.headers, {
+    "cache-control": "no-store",
+    "cdn-cache-control": undefined,
+    "content-encoding": undefined,
+    "content-range": `bytes */${body.length}`,
+    "content-length": "0",
+  });
+  return true;
+}
+
+function filterStored(edge: Edge, request: CacheRequest, entry: Entry, outcome: Outcome): Output {
+  const output = filterAged(edge, request, { head: entry, body: entry.body }, outcome);
+  const encoding = negotiate(request, entry, output.headers);
+  if (request.headers.range && filterRange(request, entry, output)) return output;
+  const encoded = encoding && entry.encoded?.[encoding];
+  if (encoded) describeEncoded(output.headers, encoding, encoded.length);
+  else if (encoding) edge.compressor.request(request, entry, encoding);
+  output.body = encoded ?? entry.body;
+  if (encoded || !encoding) output.copy = { entry, body: output.body };
+  return output;
+}
+
+function filterContent(edge: Edge, request: CacheRequest, { content, outcome }: Reply): Output {
+  switch (content.kind) {
+    case "stored":
+      return filterStored(edge, request, content.head, outcome);
+    case "image":
+      return filterAged(edge, request, content, outcome);
+    case "failed":
+      return filterError(edge, request, content.error, outcome);
+    case "arriving": {
+      const { head, relay, encoded } = content;
+      const output = filterAged(edge, request, { head, body: relay }, outcome);
+      const encoding = negotiate(request, head, output.headers);
+      if (!encoding || encoding !== encoded?.encoding || !encoded.relay.isJoinable) return output;
+      describeEncoded(output.headers, encoding);
+      output.body = encoded.relay;
+      return output;
+    }
+    case "private": {
+      const { response } = content;
+      const told = amended(outcome, { originStatus: response.status });
+      const output = filterHead(edge, request, unsharedHead(request, response), told, response);
+      // A fill withholds the visitor's validators from the origin, so they are answered here.
+      output.status = statusFor(request, output.head, outcome.result !== "BYPASS");
+      return output;
+    }
+    case "own": {
+      const { head, body, range, entry } = content;
+      const output = filterHead(edge, request, head, outcome, body);
+      // No route can undo what the edge's own compression makes true.
+      if (head.headers.vary) varyByEncoding(output.headers);
+      output.headers["content-encoding"] ??= head.headers["content-encoding"];
+      output.range = range;
+      if (entry && Buffer.isBuffer(body)) output.copy = { entry, body };
+      return output;
+    }
+  }
+}
+
+export function filter(edge: Edge, request: CacheRequest, reply: Reply): Output {
+  const output = filterContent(edge, request, reply);
+  output.lookup = reply.lookup;
+  return output;
 }

@@ -1,88 +1,175 @@
-import type { IncomingMessage, ServerResponse } from "node:http";
-import { stopParsing } from "@/lib/net/queued-response";
+/**
+ * A request's way through the edge. It comes in by one of three entrances: the fast path, the long way
+ * or an upgrade. The long way runs every phase, each of which returns its outcome to the next:
+ *
+ *     accept > find the site > route > content > filter > send > log
+ */
+
+import { type IncomingMessage, type Server, type ServerResponse, STATUS_CODES } from "node:http";
+import { Readable } from "node:stream";
+import { closeWithConnection, stopParsing } from "@/lib/net/queued-response";
+import { discardUnreadBody } from "@/lib/net/unread-bodies";
 import { APP_PATH, EDGE_HEALTH_PATH } from "@/lib/protocol/api/apps";
-import type { BypassReason } from "@/lib/protocol/cache/reasons";
-import { passThrough } from "../cache/pass-through";
-import { serveCached } from "../cache/serve-cached";
+import type { Outcome } from "@/lib/protocol/cache/cache-status";
+import { visitorHeaders } from "@/lib/protocol/cache/response-policy";
+import { headerTokens } from "@/lib/protocol/http/headers";
+import type { CacheRequest } from "../cache/region";
+import type { Reply, Sent } from "../cache/reply";
+import { ownReply } from "../cache/reply";
+import { serveProxied } from "../cache/serve-cached";
+import { SHIELD_PATH } from "../cache/shield-wire";
 import { serveApp } from "../features/apps/serve-app";
+import { serveShield } from "../features/cluster/serve-shield";
 import { serveImage } from "../features/images/serve-image";
 import { serveFile } from "../features/static/serve-file";
-import { CANCELLED } from "../model/cancellation";
-import { contain } from "../model/contain";
-import { EdgeError, outOfDescriptors } from "../model/edge-error";
-import { type Edge, type Exchange, isAuthorized, type Visit } from "../model/request";
-import { beginVisit, checkSize, route } from "./route";
-import { deliverError, deliverRouted } from "./send";
+import { CANCELLED, Cancellation } from "../model/cancellation";
+import { EdgeError } from "../model/edge-error";
+import { asEdgeError, contain } from "../model/log";
+import type { Visitor } from "../model/request";
+import { hasBody } from "../model/request";
+import { allowsBody } from "../model/response";
+import type { Edge } from "./edge";
+import { interimForwarder } from "./extra-fields";
+import { interpose } from "./fast/connection";
+import { FastPath } from "./fast/fast-path";
+import { filter, filterError } from "./filter";
+import type { FoundSite } from "./route";
+import { accept, checkSize, findSite, route } from "./route";
+import { resetHead, send } from "./send";
+import { declineUpgrade, sendRaw, takeOver, tunnel } from "./tunnel";
 
-/** Anything but an `EdgeError` is a bug: it is logged, and the visitor gets only the request's id. */
-export function asEdgeError({ edge, id }: Visit, error: unknown): EdgeError {
-  if (error instanceof EdgeError) return error;
-  edge.log.error({ err: error, requestId: id }, "A request failed");
-  return (
-    outOfDescriptors(error) ??
-    new EdgeError("INTERNAL_UNEXPECTED_ERROR", `The edge failed on request ${id}.`)
-  );
+const REFUSED: Outcome = { result: "BYPASS", reason: "refused" };
+
+/** The content phase: finds what to answer with, wherever routing has sent the request. */
+function findContent(edge: Edge, request: CacheRequest, visitor: Visitor): Reply | Promise<Reply> {
+  const { destination } = request;
+  if (destination.kind === "proxy") return serveProxied(edge, request, visitor);
+  if (destination.kind === "file") return serveFile(edge, request, destination);
+  if (destination.kind === "image") return serveImage(edge, request, visitor);
+  return serveRouted(destination);
 }
 
-function whyBypass(exchange: Exchange): BypassReason | undefined {
-  if (!exchange.cacheable) return "rule-opt-out";
-  const isRulesOwn = exchange.headers.authorization !== undefined && !isAuthorized(exchange);
-  const facts = isRulesOwn
-    ? { ...exchange, headers: { ...exchange.headers, authorization: undefined } }
-    : exchange;
-  return exchange.site.policy.bypassReason(facts, exchange.site.project);
+/** A redirect or a status that routing has decided on. */
+function serveRouted({ status, location }: { status: number; location?: string }): Reply {
+  const isEmpty = location !== undefined || !allowsBody(status);
+  const body = Buffer.from(isEmpty ? "" : `${status} ${STATUS_CODES[status] ?? ""}\n`);
+  const headers = visitorHeaders({
+    location,
+    "content-type": isEmpty ? undefined : "text/plain; charset=utf-8",
+    "content-length": String(body.length),
+  });
+  return ownReply(status, headers, location === undefined ? "rule-status" : "redirect", body);
 }
 
-function serve(exchange: Exchange, response: ServerResponse): Promise<void> | void {
-  const { destination } = exchange;
-  if (destination.kind === "file")
-    return serveFile(exchange, response, destination.file, destination.status);
-  if (destination.kind === "image")
-    return serveImage(exchange, response, (handedOver) => serve(handedOver, response));
-  if (destination.kind !== "proxy") return deliverRouted(exchange, response, destination);
-  const bypass = whyBypass(exchange);
-  return bypass ? passThrough(exchange, response, bypass) : serveCached(exchange, response);
-}
+export class Pipeline {
+  readonly fast: FastPath | undefined;
 
-function answerFailure(visit: Visit, response: ServerResponse, thrown: unknown): void {
-  if (thrown === CANCELLED) return;
-  const error = asEdgeError(visit, thrown);
-  if (response.headersSent) return void response.destroy();
-  if (error !== thrown) {
-    // A head that failed halfway leaves its headers behind, and its ideas of how the body is framed.
-    for (const name of response.getHeaderNames()) response.removeHeader(name);
-    response.statusMessage = "";
-    response.shouldKeepAlive = false;
+  /** Opens the entrances on the plain server. The TLS server hands it HTTP/1.1, and calls `handleRequest` for HTTP/2. */
+  constructor(
+    private readonly edge: Edge,
+    private readonly server: Server,
+    hasFastPath: boolean,
+  ) {
+    // The fast path sees a plain connection's bytes before Node.js does, and repeats hits that the long way gave.
+    const fast = hasFastPath ? new FastPath(edge, server) : undefined;
+    if (fast) interpose(server, (head, connection) => fast.answer(head, connection), edge);
+    this.fast = fast;
+
+    server.on("request", (message, response) => {
+      if (!response.socket) closeWithConnection(response);
+      if (hasBody(message)) discardUnreadBody(message, response);
+      this.handleRequest(message, response);
+    });
+
+    for (const event of ["upgrade", "connect"] as const) {
+      server.on(event, (message, socket, unparsed) =>
+        contain(edge.log, () => this.handleUpgrade(message, unparsed), socket),
+      );
+    }
   }
-  deliverError(visit, response, error, { result: "BYPASS", reason: "refused" });
-}
 
-/**
- * The life of a request: catch up, route, and then answer, pass through or serve from the cache. It never
- * rejects: if even its error page fails, the visitor is cut off.
- */
-export async function handleRequest(
-  edge: Edge,
-  request: IncomingMessage,
-  response: ServerResponse,
-): Promise<void> {
-  const visit = beginVisit(edge, request);
-  const end = edge.connections.begin(visit, response);
-  if (!end) return stopParsing(request.socket);
-  response.on("close", () =>
-    contain(edge.log, () => {
-      end();
-      edge.traffic.record(visit, response.statusCode, response.writableFinished);
-      edge.fast?.finished(visit, response.statusCode);
-    }),
-  );
-  try {
-    checkSize(request);
-    if (edge.follower.isBehind && request.url !== EDGE_HEALTH_PATH) await edge.follower.caughtUp();
-    if (request.url?.startsWith(APP_PATH)) return await serveApp(visit, response);
-    const routed = route(visit);
-    await serve(routed instanceof Promise ? await routed : routed, response);
-  } catch (thrown) {
-    contain(edge.log, () => answerFailure(visit, response, thrown), response);
+  /** The long way. A hit awaits nothing. It never rejects: if even its error page fails, the visitor is cut off. */
+  async handleRequest(message: IncomingMessage, response: ServerResponse): Promise<void> {
+    const { edge } = this;
+    const request = accept(edge, message);
+    const release = edge.connections.begin(message, response);
+    if (!release) return stopParsing(message.socket);
+    const cancellation = new Cancellation();
+    let found: FoundSite | undefined;
+    let routed: CacheRequest | undefined;
+    let sent: Sent | undefined;
+
+    response.on("close", () => {
+      contain(edge.log, () => {
+        release();
+        const { statusCode, writableFinished } = response;
+        if (found && sent) edge.traffic.record(routed ?? found, sent, statusCode, writableFinished);
+        this.fast?.finished(message);
+        if (found && routed && sent) this.fast?.remember(routed, found.routing, sent.output);
+      });
+      contain(edge.log, () => cancellation.cancel());
+    });
+
+    try {
+      const { url } = message;
+      checkSize(message);
+      if (edge.follower.isBehind && url !== EDGE_HEALTH_PATH) await edge.follower.caughtUp();
+      // Other nodes and apps call these paths on any host.
+      if (url === SHIELD_PATH) return await serveShield(edge, request, response, cancellation);
+      if (url?.startsWith(APP_PATH)) return await serveApp(edge, request, response);
+
+      found = findSite(edge, request);
+      edge.connections.noteSite(found);
+
+      const routing = route(edge, found);
+      routed = routing instanceof Promise ? await routing : routing;
+
+      const onInterim = interimForwarder(edge.log, message, response);
+      const finding = findContent(edge, routed, { cancellation, onInterim });
+      const reply = finding instanceof Promise ? await finding : finding;
+      // An open file is closed with the response, whether or not it comes to be sent.
+      const body = "body" in reply.content ? reply.content.body : undefined;
+      if (body instanceof Readable) cancellation.onCancel(() => body.destroy());
+
+      sent = send(edge, routed, filter(edge, routed, reply), response);
+    } catch (thrown) {
+      if (thrown === CANCELLED) return;
+      const refuse = () => {
+        const error = asEdgeError(edge.log, request, thrown);
+        if (response.headersSent) return void response.destroy();
+        if (error !== thrown) resetHead(response);
+        sent = send(edge, request, filterError(edge, request, error, REFUSED), response);
+      };
+      contain(edge.log, refuse, response);
+    }
+  }
+
+  /** A WebSocket is routed and then tunnelled. Any other upgrade goes back to the long way. A `CONNECT` comes here too. */
+  private async handleUpgrade(message: IncomingMessage, unparsed: Buffer): Promise<void> {
+    const { edge } = this;
+    if (!(await takeOver(message.socket, unparsed))) return;
+    const request = accept(edge, message);
+    let found: FoundSite | undefined;
+    let routed: CacheRequest | undefined;
+    try {
+      // A head is rebuilt only if it is whole. Without its length, a body would pass for the next request.
+      checkSize(message);
+      if (message.method === "CONNECT")
+        throw new EdgeError("INVALID_REQUEST_METHOD", "The edge is not a forward proxy.");
+      const isWebSocket =
+        message.method === "GET" && headerTokens(message.headers, "upgrade").includes("websocket");
+      if (isWebSocket) {
+        if (edge.follower.isBehind) await edge.follower.caughtUp();
+        found = findSite(edge, request);
+        routed = await route(edge, found);
+      }
+      if (message.socket.destroyed) return;
+      if (routed?.destination.kind === "proxy") tunnel(edge, routed);
+      else declineUpgrade(this.server, message);
+    } catch (thrown) {
+      if (thrown === CANCELLED) return;
+      const error = asEdgeError(edge.log, request, thrown);
+      sendRaw(edge, routed ?? found ?? request, filterError(edge, request, error, REFUSED));
+    }
   }
 }

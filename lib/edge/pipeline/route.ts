@@ -2,24 +2,30 @@ import type { IncomingMessage } from "node:http";
 import { headerValue } from "@/lib/protocol/http/headers";
 import { LIMITS } from "@/lib/protocol/limits";
 import { REGION_HEADER } from "@/lib/protocol/regions/regions";
+import type { CacheRequest, Region } from "../cache/region";
 import { EdgeError, headersTooLarge, urlTooLong } from "../model/edge-error";
 import { followRoutes } from "../model/follow-routes";
-import type { Edge, Exchange, Visit } from "../model/request";
+import type { EdgeRequest, SiteRequest } from "../model/request";
+import { hasBody } from "../model/request";
 import { isLooping, newRequestId } from "../model/request-id";
 import { forwardHeaders } from "../origin/forward-headers";
-import { Note } from "./note";
+import type { EdgeState } from "../state/state";
+import type { Edge } from "./edge";
 
 const HOST = /^([a-z0-9_.-]+?|\[[0-9a-f:.]+\])\.?(?::\d{1,5})?$/;
 /** Only HTTP/1.0 may leave `Host` out, as some health checks do. Node.js refuses the rest. */
 const NO_HOST = "localhost";
 const ABSOLUTE_TARGET = /^https?:\/\/([^/?]*)(.*)$/i;
 
-export function beginVisit(edge: Edge, request: IncomingMessage): Visit {
-  const { regions } = edge.options;
-  const asked = headerValue(request.headers, REGION_HEADER) ?? "";
-  const regionName = regions.includes(asked) ? asked : (regions[0] ?? "");
-  const peer = request.socket.remoteAddress ?? "";
-  return { edge, request, id: newRequestId(), regionName, peer, note: new Note() };
+export function accept({ options }: Edge, message: IncomingMessage): EdgeRequest {
+  const named = headerValue(message.headers, REGION_HEADER) ?? "";
+  return {
+    message,
+    id: newRequestId(),
+    regionName: options.regions.includes(named) ? named : (options.regions[0] ?? ""),
+    peer: message.socket.remoteAddress ?? "",
+    beganAt: performance.now(),
+  };
 }
 
 export function checkSize({ url = "", rawHeaders }: IncomingMessage): void {
@@ -30,10 +36,6 @@ export function checkSize({ url = "", rawHeaders }: IncomingMessage): void {
     const message = `The request has more than ${LIMITS.requestHeaderLines} headers.`;
     throw new EdgeError("REQUEST_HEADER_TOO_LARGE", message);
   }
-}
-
-export function hasBody({ headers }: IncomingMessage): boolean {
-  return headers["transfer-encoding"] !== undefined || Number(headers["content-length"]) > 0;
 }
 
 /** The target is never decoded or normalised, so the origin gets the bytes that the visitor sent. */
@@ -47,23 +49,30 @@ function readAddress({ url = "", headers }: IncomingMessage): { host: string; ta
   return { host: host.toLowerCase(), target: rest.startsWith("/") ? rest : `/${rest}` };
 }
 
-/** Finds the region, the site and the destination of a request. Throws an `EdgeError` if there is none. */
-export function route(visit: Visit): Exchange | Promise<Exchange> {
-  return visit.edge.routing.run(visit, (maxSteps) => routeWithin(visit, maxSteps));
+/** A request to a site, and what routing it will need. */
+export interface FoundSite extends SiteRequest {
+  state: EdgeState;
+  /** The state's `routing` when the site was found. */
+  routing: object;
+  region: Region;
+  hostname: string;
+  /** What a trusted proxy has said of the request, for the key. */
+  vouched: string;
 }
 
-function routeWithin(visit: Visit, maxSteps: number | undefined): Exchange {
-  const { edge, request, regionName, note } = visit;
-  const { host, target } = readAddress(request);
+/** Finds the region and the site of a request. Throws an `EdgeError` if there is none. */
+export function findSite(edge: Edge, request: EdgeRequest): FoundSite {
+  const { message, id, regionName, peer, beganAt } = request;
+  const { host, target } = readAddress(message);
   const hostname = HOST.exec(host)?.[1];
   if (!hostname) throw new EdgeError("MALFORMED_REQUEST_HEADER", "The Host header is not valid.");
-  if (isLooping(headerValue(request.headers, "x-vercel-id"))) {
+  if (isLooping(headerValue(message.headers, "x-vercel-id"))) {
     throw new EdgeError("INFINITE_LOOP_DETECTED", "The origin leads back to this edge.");
   }
 
   const { state } = edge.follower;
   if (!state) throw new EdgeError("EDGE_NOT_READY", "The edge is starting. Try again in a moment.");
-  const region = state.regions.get(headerValue(request.headers, REGION_HEADER) || regionName);
+  const region = state.regions.get(headerValue(message.headers, REGION_HEADER) || regionName);
   if (!region) {
     const known = edge.options.regions.join(", ");
     throw new EdgeError("UNKNOWN_REGION", `${REGION_HEADER} must be one of: ${known}.`);
@@ -71,43 +80,62 @@ function routeWithin(visit: Visit, maxSteps: number | undefined): Exchange {
   const site = state.sites.find(hostname);
   if (!site) throw new EdgeError("DEPLOYMENT_NOT_FOUND", `No deployment answers for ${hostname}.`);
 
-  const { headers, scheme, vouched } = forwardHeaders(visit, {
+  const deploymentHost = site.deployment.hostname;
+  const { headers, scheme, vouched } = forwardHeaders(edge.options, request, {
     host,
-    deploymentHost: site.deployment.hostname,
+    deploymentHost,
   });
-  const method = request.method ?? "GET";
-  note.site = site;
-  note.routing = state.routing;
-  note.asked = { host, scheme, target, headers };
-  const routable = { method, host, hostname, target, headers, maxSteps };
-  const routed = followRoutes(state.sites, site, routable, request.socket.localPort);
-  note.routedAt = performance.now();
-  // Spelled out, since spreading two objects costs more than all the rest of this function.
-  note.exchange = {
-    edge,
-    request,
-    id: visit.id,
+  // Each stage is spelled out, since a spread costs more than all the rest of the phase.
+  return {
+    message,
+    id,
     regionName,
-    peer: visit.peer,
-    note,
+    peer,
+    beganAt,
+    askedSite: site,
+    asked: { host, scheme, target, headers },
+    state,
+    routing: state.routing,
+    region,
+    hostname,
+    vouched,
+  };
+}
+
+/** Runs the site's routes. A request that is costly to match waits its turn. */
+export function route(edge: Edge, request: FoundSite): CacheRequest | Promise<CacheRequest> {
+  return edge.routing.run(request, (maxSteps) => routeWithin(request, maxSteps));
+}
+
+function routeWithin(request: FoundSite, maxSteps: number | undefined): CacheRequest {
+  const { message, state, askedSite, asked, hostname } = request;
+  const { host, target, headers } = asked;
+  const method = message.method ?? "GET";
+  const routable = { method, host, hostname, target, headers, maxSteps };
+  const routed = followRoutes(state.sites, askedSite, routable, message.socket.localPort);
+  return {
+    message,
+    id: request.id,
+    regionName: request.regionName,
+    peer: request.peer,
+    beganAt: request.beganAt,
+    askedSite,
+    asked,
     site: routed.site,
     destination: routed.destination,
     origin: routed.origin,
     target: routed.target,
-    scope: routed.scope + vouched,
+    scope: routed.scope + request.vouched,
     edits: routed.edits,
     cacheable: routed.cacheable,
     decidedBy: routed.decidedBy,
     matchedRules: routed.matchedRules,
     consulted: routed.consulted,
     state,
-    region,
-    scheme,
-    host,
-    publicTarget: target,
+    region: request.region,
+    routedAt: performance.now(),
     method,
     headers: routable.headers,
-    hasBody: hasBody(request),
+    hasBody: hasBody(message),
   };
-  return note.exchange;
 }

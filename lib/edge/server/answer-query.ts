@@ -1,19 +1,19 @@
 import type {
   Answer,
   AnswerMessage,
+  EdgeStatusReport,
   QueryKind,
   QueryMessage,
   Question,
 } from "@/lib/protocol/rpc/edge-queries";
 import { inspectEntry, reportUsage } from "../features/apps/report-runtime-cache";
-import { reportJob, simulateTraffic } from "../features/jobs/answers";
+import { reportJob, simulateTraffic } from "../features/jobs/jobs";
 import { warm } from "../features/jobs/warm";
 import { listUrls } from "../features/scan/list-urls";
 import { listVariants } from "../features/scan/list-variants";
 import { measureReach } from "../features/scan/purge-reach";
-import type { Edge } from "../model/request";
+import type { Edge } from "../pipeline/edge";
 import type { EdgeState } from "../state/state";
-import { reportStatus } from "./health";
 
 type Answerers = {
   [Kind in QueryKind]: (
@@ -22,6 +22,19 @@ type Answerers = {
     edge: Edge,
   ) => Answer<Kind> | Promise<Answer<Kind>>;
 };
+
+function reportStatus(_question: object, state: EdgeState, edge: Edge): EdgeStatusReport {
+  const capacityBytes = Math.floor(edge.options.cacheBytes / state.regions.size);
+  return {
+    sequence: state.sequence,
+    residentBytes: process.memoryUsage.rss(),
+    regions: [...state.regions.values()].map(({ name, store }) => ({
+      region: name,
+      usedBytes: store.usedBytes,
+      capacityBytes,
+    })),
+  };
+}
 
 const ANSWERERS: Answerers = {
   errand: reportJob,

@@ -8,11 +8,10 @@ import { openSockets } from "@/lib/net/open-sockets";
 import { dropStalledPeers } from "@/lib/net/stalled-peers";
 import { errorMessage, SelvedgeError } from "@/lib/protocol/errors";
 import { LIMITS } from "@/lib/protocol/limits";
-import { contain } from "../model/contain";
-import { logAcceptFailure } from "../model/log";
+import { contain, logAcceptFailure } from "../model/log";
 import type { EdgeOptions } from "../model/options";
-import type { Edge } from "../model/request";
-import { handleRequest } from "../pipeline/pipeline";
+import type { Edge } from "../pipeline/edge";
+import type { Pipeline } from "../pipeline/pipeline";
 import { asHttp1, Response } from "./http2-as-http1";
 
 const WATCH_MS = 1000;
@@ -37,6 +36,7 @@ function readPair({ certFile, keyFile }: Tls): { cert: Buffer; key: Buffer } {
 export async function startSecureServer(
   edge: Edge,
   plain: Server,
+  pipeline: Pipeline,
 ): Promise<SecureServer | undefined> {
   const { log } = edge;
   const { host, tls, originTimeoutMs } = edge.options;
@@ -53,7 +53,7 @@ export async function startSecureServer(
         maxHeaderListSize: LIMITS.urlBytes + LIMITS.requestHeaderBytes,
       },
     },
-    (request, response) => handleRequest(edge, ...asHttp1(request, response)),
+    (request, response) => pipeline.handleRequest(...asHttp1(request, response)),
   );
   // A visitor can stop one stream's flow and keep the connection busy.
   h2.on("stream", (stream) => {

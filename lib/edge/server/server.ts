@@ -4,9 +4,8 @@ import { setTimeout as sleep } from "node:timers/promises";
 import type { Logger } from "pino";
 import { openFileStores } from "@/lib/net/file-store";
 import { drainable, listen } from "@/lib/net/listen";
-import { closeWithConnection } from "@/lib/net/queued-response";
 import { dropStalledPeers } from "@/lib/net/stalled-peers";
-import { discardUnreadBody, linger } from "@/lib/net/unread-bodies";
+import { linger } from "@/lib/net/unread-bodies";
 import { errorCode } from "@/lib/protocol/errors";
 import { LIMITS } from "@/lib/protocol/limits";
 import type { Snapshot } from "@/lib/protocol/log/changes";
@@ -16,26 +15,23 @@ import { capacityOf } from "../budgets/capacity";
 import { FairShare } from "../budgets/fair-share";
 import { OpenConnections } from "../budgets/open-connections";
 import { RoutingQueue } from "../budgets/routing-queue";
-import { actAsShield } from "../cache/act-as-shield";
 import { Compressor } from "../cache/compressor";
 import { ControlCalls } from "../features/apps/control-calls";
+import type { EdgeCluster } from "../features/cluster/member";
 import { Optimiser } from "../features/images/optimiser";
 import { Jobs } from "../features/jobs/jobs";
 import { sendSubrequest } from "../features/jobs/send-subrequest";
 import { REFILL_MS } from "../features/traffic/project-log";
 import { Recorder } from "../features/traffic/recorder";
-import { contain } from "../model/contain";
 import { EdgeError, headersTooLarge, urlTooLong } from "../model/edge-error";
-import { logAcceptFailure } from "../model/log";
+import { contain, logAcceptFailure } from "../model/log";
 import type { EdgeOptions } from "../model/options";
-import type { Edge, EdgeCluster } from "../model/request";
+import type { SiteRequest } from "../model/request";
+import { errorResponse, serialiseHead } from "../model/response";
 import { Faults } from "../origin/faults";
 import { OriginPool } from "../origin/origin-pool";
-import { FastPath } from "../pipeline/fast/fast-path";
-import { errorResponse, serialiseHead } from "../pipeline/filter";
-import { handleRequest } from "../pipeline/pipeline";
-import { hasBody } from "../pipeline/route";
-import { handleUpgrade } from "../pipeline/tunnel";
+import type { Edge } from "../pipeline/edge";
+import { Pipeline } from "../pipeline/pipeline";
 import { Follower } from "../state/follower";
 import { EdgeState } from "../state/state";
 import { answerQuery } from "./answer-query";
@@ -114,51 +110,47 @@ export async function startEdge(
   };
   const follower: Follower = cluster?.follow(createState) ?? new Follower(send, createState);
   const control = new ControlCalls(send);
-  const edge: Edge = {
+  const traffic = new Recorder(options, wallClock, (report) => control.call("traffic", report));
+  const connections = new OpenConnections(capacity, log);
+  const fetching = {
     options,
+    log,
+    fetches,
+    origins: new OriginPool(options, fetches),
+    stores: cluster?.stores ?? openFileStores(options.dataFolder),
+    faults: new Faults(wallClock),
+    countFetch({ message, askedSite, regionName }: SiteRequest) {
+      traffic.tally(askedSite, regionName).originFetches++;
+      connections.noteFetch(message);
+    },
+  };
+  const edge: Edge = {
+    ...fetching,
     cluster,
-    actAsShield,
     follower,
     control,
-    traffic: new Recorder(options.logRate, wallClock, (report) => control.call("traffic", report)),
+    traffic,
     capacity,
-    connections: new OpenConnections(capacity, log),
-    origins: new OriginPool(options, fetches),
-    fetches,
+    connections,
     // So many for each project, whatever the others have.
     unwatched: new FairShare(0, Math.min(LIMITS.unwatchedFetches, capacity.fetches / 4)),
     bodies,
     routing: new RoutingQueue(),
-    stores: cluster?.stores ?? openFileStores(options.dataFolder),
     compressor: new Compressor(capacity.compressions, log),
-    images: new Optimiser(options, log),
+    images: new Optimiser(fetching),
     jobs: new Jobs((request, stopped) => sendSubrequest(options, port, request, stopped)),
-    faults: new Faults(wallClock),
-    log,
   };
 
-  const server = createServer(
-    {
-      maxHeaderSize: LIMITS.urlBytes + LIMITS.requestHeaderBytes,
-      requestTimeout: REQUEST_TIMEOUT_MS,
-      keepAliveTimeout: options.keepAliveMs,
-    },
-    (request, response) => {
-      if (!response.socket) closeWithConnection(response);
-      if (hasBody(request)) discardUnreadBody(request, response);
-      handleRequest(edge, request, response);
-    },
-  );
+  const server = createServer({
+    maxHeaderSize: LIMITS.urlBytes + LIMITS.requestHeaderBytes,
+    requestTimeout: REQUEST_TIMEOUT_MS,
+    keepAliveTimeout: options.keepAliveMs,
+  });
   // Node.js drops the headers past this in silence. It keeps one too many, so that the edge can refuse.
   server.maxHeadersCount = LIMITS.requestHeaderLines + 1;
-  for (const event of ["upgrade", "connect"] as const) {
-    server.on(event, (request, socket, rest) =>
-      contain(log, () => handleUpgrade(edge, server, request, rest), socket),
-    );
-  }
   server.on("connection", (socket) => edge.connections.add(socket, "plain"));
   server.on("clientError", refuseMalformed);
-  if (fastPath) edge.fast = new FastPath(edge, server);
+  const pipeline = new Pipeline(edge, server, fastPath);
   dropStalledPeers(server, options.originTimeoutMs);
   const drain = drainable(server);
   const port = await listen(server, {
@@ -167,7 +159,7 @@ export async function startEdge(
     flag: options.portFlag ?? "--edge-port",
   });
   server.on("error", logAcceptFailure(log));
-  const secure = await startSecureServer(edge, server).catch(async (error: unknown) => {
+  const secure = await startSecureServer(edge, server, pipeline).catch(async (error: unknown) => {
     await drain(0);
     throw error;
   });
@@ -177,7 +169,7 @@ export async function startEdge(
   return {
     port,
     tlsPort: secure?.port,
-    fastHits: () => edge.fast?.answered ?? 0,
+    fastHits: () => pipeline.fast?.answered ?? 0,
     receive(message) {
       if (message.type === "query") answerQuery(edge, message).then(send);
       else if (message.type === "reply") edge.control.receive(message);

@@ -8,6 +8,7 @@ import { Region } from "../cache/region";
 import { ProjectCache } from "../cache/runtime/project-cache";
 import type { RuntimeCache } from "../cache/runtime/runtime-cache";
 import type { EdgeOptions } from "../model/options";
+import type { LogState } from "../model/request";
 import { Sites } from "../model/sites";
 
 export type RuntimeCacheMaker = (state: EdgeState, projectId: string) => RuntimeCache;
@@ -16,7 +17,7 @@ export type RuntimeCacheMaker = (state: EdgeState, projectId: string) => Runtime
  * A snapshot, the changes since, and the caches filled under them. A new snapshot replaces the whole
  * object, so a fetch that was in progress can only write to a cache that nobody reads any more.
  */
-export class EdgeState {
+export class EdgeState implements LogState {
   readonly id = randomUUID();
   readonly createdAtMs: number;
   readonly epoch: string;
@@ -28,7 +29,6 @@ export class EdgeState {
   private clockOffsetMs: number;
   /** The number of its snapshot. */
   readonly firstSequence: number;
-  /** Its marks hold every purge of the CDN with a higher number, so it can judge another node's copy of that age. */
   readonly knowsPurgesAfter: number;
   private readonly runtimeCacheBytes: number;
   private readonly runtimeCaches = new Map<string, RuntimeCache>();
@@ -38,7 +38,6 @@ export class EdgeState {
   constructor(
     snapshot: Snapshot,
     { regions, cacheBytes, runtimeCacheBytes, dataFolder, sealingKey }: EdgeOptions,
-    /** The real time, which the test clock does not move. */
     readonly wallClock: () => number,
     bodies: BodyMemory,
     private readonly makeSharedCache?: RuntimeCacheMaker,

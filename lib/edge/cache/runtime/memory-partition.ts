@@ -1,7 +1,7 @@
 import { setImmediate } from "node:timers/promises";
 import { LRUCache } from "lru-cache";
 import type { AppEnvironment } from "@/lib/protocol/log/environments";
-import { slotsOf } from "../../cache/slots";
+import { slotsOf } from "../store";
 import { type Item, itemBytes, type ListedItem, type Partition, slot } from "./runtime-cache";
 import { Tally } from "./tally";
 

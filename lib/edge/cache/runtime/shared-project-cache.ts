@@ -7,14 +7,14 @@ import type { RedisNames } from "@/lib/protocol/rpc/cluster";
 import type { RuntimeEntryId } from "@/lib/protocol/rpc/runtime-cache";
 import type { EdgeOptions } from "../../model/options";
 import { PurgeMarks, type PurgeStatus, untouched } from "../../model/purge-marks";
-import type { EdgeState } from "../../state/state";
+import type { LogState } from "../../model/request";
 import { RedisPartition, type Verdict } from "./redis-partition";
 import type { Item, RuntimeCache, Selection } from "./runtime-cache";
 
 interface Place {
   redis: Redis;
   names: RedisNames;
-  state: EdgeState;
+  state: LogState & { firstSequence: number };
   projectId: string;
   options: Pick<EdgeOptions, "regions" | "runtimeCacheBytes">;
 }

@@ -1,12 +1,24 @@
 import type { IncomingMessage } from "node:http";
+import type { Logger } from "pino";
 import type { AppScope } from "@/lib/protocol/api/apps";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import type { HeaderMap } from "@/lib/protocol/http/headers";
-import type { Visit } from "../../model/request";
+import type { EdgeOptions } from "../../model/options";
+import type { EdgeRequest } from "../../model/request";
+import type { Follower } from "../../state/follower";
 import type { EdgeState } from "../../state/state";
+import type { ControlCalls } from "./control-calls";
+
+export interface AppServices {
+  options: EdgeOptions;
+  log: Logger;
+  follower: Follower;
+  control: ControlCalls;
+}
 
 /** A request by an app whose credential has been checked. */
-export interface AppCall extends Visit {
+export interface AppCall extends EdgeRequest {
+  edge: AppServices;
   scope: AppScope;
   state: EdgeState;
 }
@@ -23,17 +35,17 @@ const DISCARDED_BYTES = 64 * 1024 * 1024;
 
 /** Reads to the end even when there is too much, so that the client sees the refusal and not a reset. */
 export async function readBody(
-  request: IncomingMessage,
+  message: IncomingMessage,
   maxBytes: number,
   what: string,
 ): Promise<Buffer> {
   const chunks: Buffer[] = [];
   let bytes = 0;
   try {
-    for await (const chunk of request as AsyncIterable<Buffer>) {
+    for await (const chunk of message as AsyncIterable<Buffer>) {
       bytes += chunk.length;
       if (bytes <= maxBytes) chunks.push(chunk);
-      else if (bytes > maxBytes + DISCARDED_BYTES) request.socket.destroy();
+      else if (bytes > maxBytes + DISCARDED_BYTES) message.socket.destroy();
     }
   } catch {
     throw new SelvedgeError("bad_request", "The body was cut short.");

@@ -11,7 +11,7 @@ import {
   type Usage,
 } from "@/lib/protocol/rpc/runtime-cache";
 import { itemBytes, type ListedItem } from "../../cache/runtime/runtime-cache";
-import type { Edge } from "../../model/request";
+import type { EdgeOptions } from "../../model/options";
 import type { EdgeState } from "../../state/state";
 
 const SHOWN_VALUE_BYTES = 64 * 1024;
@@ -48,7 +48,7 @@ class Rows extends Map<string, LabelledUsage> {
 export async function reportUsage(
   { projectId, environment, region: only, search = "", round }: RuntimeUsageQuestion,
   state: EdgeState,
-  { options }: Edge,
+  { options }: { options: EdgeOptions },
 ): Promise<RuntimeUsage> {
   const matches = (label: string) => label.toLowerCase().includes(search.toLowerCase());
   const [names, tags] = [new Rows(matches), new Rows(matches)];

@@ -12,20 +12,18 @@ import { isSelvedgeError, SelvedgeError } from "@/lib/protocol/errors";
 import { isSameLog, POSITION_HEADER, parsePosition } from "@/lib/protocol/http/app-headers";
 import { headerValue } from "@/lib/protocol/http/headers";
 import { REGION_HEADER } from "@/lib/protocol/regions/regions";
-import { SHIELD_PATH } from "../../cache/shield-wire";
-import type { Visit } from "../../model/request";
-import { answerReadiness } from "../../server/health";
-import { serveShield } from "../cluster/serve-shield";
+import type { EdgeRequest } from "../../model/request";
+import type { AppServices } from "./app-call";
 import { type AppAnswer, type AppCall, readBody } from "./app-call";
 import { serveRuntimeCache } from "./serve-runtime-cache";
 
 const PURGE_BODY_BYTES = 1024 * 1024;
 
-function identify(visit: Visit): AppCall {
-  const { edge, request } = visit;
+function identify(edge: AppServices, request: EdgeRequest): AppCall {
+  const { headers } = request.message;
   const { state } = edge.follower;
   if (!state) throw new SelvedgeError("unavailable", "The edge is starting.");
-  const credential = /^Bearer (.+)$/i.exec(request.headers.authorization ?? "")?.[1] ?? "";
+  const credential = /^Bearer (.+)$/i.exec(headers.authorization ?? "")?.[1] ?? "";
   const scope = verifyAppCredential(
     edge.options.sealingKey,
     credential,
@@ -35,15 +33,15 @@ function identify(visit: Visit): AppCall {
     const message = "The credential is missing or has been withdrawn. Run selvedge env pull.";
     throw new SelvedgeError("forbidden", message);
   }
-  if (!state.regions.has(headerValue(request.headers, REGION_HEADER) || visit.regionName)) {
+  if (!state.regions.has(headerValue(headers, REGION_HEADER) || request.regionName)) {
     const known = edge.options.regions.join(", ");
     throw new SelvedgeError("bad_request", `${REGION_HEADER} must be one of: ${known}.`);
   }
-  return { ...visit, scope, state };
+  return { ...request, edge, scope, state };
 }
 
-async function purge({ edge, request, scope, state }: AppCall): Promise<AppAnswer> {
-  const text = (await readBody(request, PURGE_BODY_BYTES, "A purge")).toString();
+async function purge({ edge, message, scope, state }: AppCall): Promise<AppAnswer> {
+  const text = (await readBody(message, PURGE_BODY_BYTES, "A purge")).toString();
   let purge: unknown;
   try {
     purge = JSON.parse(text);
@@ -56,8 +54,8 @@ async function purge({ edge, request, scope, state }: AppCall): Promise<AppAnswe
 }
 
 /** An app that is up to date, as most are most of the time, costs the control plane nothing. */
-async function dataPurges({ edge, request, scope, state }: AppCall): Promise<AppAnswer> {
-  const after = parsePosition(request.headers[POSITION_HEADER]);
+async function dataPurges({ edge, message, scope, state }: AppCall): Promise<AppAnswer> {
+  const after = parsePosition(message.headers[POSITION_HEADER]);
   const latest = state.dataPosition(scope.projectId);
   const isCurrent =
     after &&
@@ -70,11 +68,17 @@ async function dataPurges({ edge, request, scope, state }: AppCall): Promise<App
   return { body };
 }
 
-function answer(visit: Visit): AppAnswer | Promise<AppAnswer> {
-  const { url = "", method } = visit.request;
+/** For a load balancer. An edge that is cut off still serves, and so is not to be taken out. */
+function answerReadiness({ follower }: AppServices): AppAnswer {
+  if (!follower.state) throw new SelvedgeError("unavailable", "The edge is starting.");
+  return { body: { current: follower.isCurrent } };
+}
+
+function answer(edge: AppServices, request: EdgeRequest): AppAnswer | Promise<AppAnswer> {
+  const { url = "", method } = request.message;
   if (url === EDGE_HEALTH_PATH) return { body: { status: "ok" } };
-  if (url === EDGE_READY_PATH) return answerReadiness(visit.edge);
-  const call = identify(visit);
+  if (url === EDGE_READY_PATH) return answerReadiness(edge);
+  const call = identify(edge, request);
   if (url.startsWith(RUNTIME_CACHE_PATH))
     return serveRuntimeCache(call, url.slice(RUNTIME_CACHE_PATH.length));
   if (url === APP_PURGE_PATH && method === "POST") return purge(call);
@@ -82,12 +86,15 @@ function answer(visit: Visit): AppAnswer | Promise<AppAnswer> {
   throw new SelvedgeError("not_found", "The edge has no such call.");
 }
 
-/** Answers a call by an app: the Runtime Cache, a purge, or a question about purges. Other nodes call here too. */
-export async function serveApp(visit: Visit, response: ServerResponse): Promise<void> {
-  if (visit.request.url === SHIELD_PATH) return serveShield(visit, response);
+/** Answers a call by an app: the Runtime Cache, a purge, or a question about purges. */
+export async function serveApp(
+  edge: AppServices,
+  request: EdgeRequest,
+  response: ServerResponse,
+): Promise<void> {
   let result: AppAnswer;
   try {
-    result = await answer(visit);
+    result = await answer(edge, request);
   } catch (error) {
     if (!isSelvedgeError(error)) throw error;
     const { status, code, message, details } = error;

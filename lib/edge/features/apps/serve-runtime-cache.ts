@@ -54,10 +54,10 @@ async function get(call: AppCall, key: string): Promise<AppAnswer> {
   return { headers, body: item.body.length > 0 ? item.body : NULL };
 }
 
-async function readItem({ request, state, scope, edge }: AppCall, key: string): Promise<Item> {
+async function readItem({ message, state, scope, edge }: AppCall, key: string): Promise<Item> {
   const purgeStatus = state.runtimeCache(scope.projectId).purgeStatus();
-  const body = await readBody(request, LIMITS.runtimeItemBytes, "An entry");
-  const header = (name: string) => headerValue(request.headers, name);
+  const body = await readBody(message, LIMITS.runtimeItemBytes, "An entry");
+  const header = (name: string) => headerValue(message.headers, name);
   const storedAtMs = state.nowMs();
   const item: Item = {
     environment: scope.environment,
@@ -117,7 +117,7 @@ async function expireTags(call: AppCall, list: string): Promise<AppAnswer> {
 
 /** The client encodes nothing, so all that follows the prefix is the key, and all after `tags=` the list. */
 export function serveRuntimeCache(call: AppCall, rest: string): AppAnswer | Promise<AppAnswer> {
-  const { method } = call.request;
+  const { method } = call.message;
   const [, parameter, value = ""] = /^revalidate\?(tags|itemId)=(.*)$/.exec(rest) ?? [];
   if (method === "POST" && parameter === "itemId") return remove(call, percentDecode(value));
   if (method === "POST" && (parameter || /^revalidate\??$/.test(rest)))

@@ -13,10 +13,11 @@ import {
   type ToEdge,
 } from "@/lib/protocol/rpc/cluster";
 import type { MessageFromEdge, MessageToEdge } from "@/lib/protocol/rpc/messages";
+import type { Peers } from "../../cache/fill";
 import { RegionTier } from "../../cache/region-tier";
 import { SharedProjectCache } from "../../cache/runtime/shared-project-cache";
 import type { EdgeOptions } from "../../model/options";
-import type { EdgeCluster } from "../../model/request";
+import type { Follower } from "../../state/follower";
 import type { EdgeState, RuntimeCacheMaker } from "../../state/state";
 import { ClusterFollower, PULSE_MS } from "./cluster-follower";
 import { EdgeBus } from "./edge-bus";
@@ -34,6 +35,13 @@ const CONNECT_MS = 2000;
 /** How long a start waits to be current: with a saved snapshot to fall back on, and without. */
 const START_WAIT_MS = { restored: 3000, empty: 60_000 };
 const START_POLL_MS = 20;
+
+/** What an edge has only as a node of a cluster. */
+export interface EdgeCluster extends Peers {
+  stores: FileStores;
+  makeRuntimeCache: RuntimeCacheMaker;
+  follow(createState: (snapshot: Snapshot) => EdgeState): Follower;
+}
 
 export interface MemberSettings {
   clusterId: string;

@@ -2,20 +2,33 @@ import type { ServerResponse } from "node:http";
 import { pipeline } from "node:stream/promises";
 import { isFromNode } from "@/lib/net/cluster-key";
 import { headerValue } from "@/lib/protocol/http/headers";
+import type { OpenConnections } from "../../budgets/open-connections";
 import { actAsShield } from "../../cache/act-as-shield";
+import type { CacheServices } from "../../cache/fill";
+import type { CacheRequest } from "../../cache/region";
 import { NODE_HEADER, type ShieldAnswer, type ShieldQuestion } from "../../cache/shield-wire";
-import { Cancellation } from "../../model/cancellation";
-import { EdgeError, invalidImage } from "../../model/edge-error";
+import type { Cancellation } from "../../model/cancellation";
+import { EdgeError } from "../../model/edge-error";
 import { JointMarks, type Marks } from "../../model/purge-marks";
-import type { Exchange, Visit } from "../../model/request";
+import type { EdgeRequest } from "../../model/request";
+import type { Follower } from "../../state/follower";
 import { readBody } from "../apps/app-call";
 
 const QUESTION_BYTES = 2 * 1024 * 1024;
 
+interface ShieldServices extends CacheServices {
+  follower: Follower;
+  connections: OpenConnections;
+}
+
 /** The asker's request as this edge's own, or nothing if this edge cannot vouch for an answer. */
-function adopt(visit: Visit, question: ShieldQuestion): Exchange | undefined {
+function adopt(
+  { follower }: ShieldServices,
+  request: EdgeRequest,
+  question: ShieldQuestion,
+): CacheRequest | undefined {
   const { position, regionName, owners } = question;
-  const { state, isCurrent } = visit.edge.follower;
+  const { state, isCurrent } = follower;
   if (!isCurrent || state?.epoch !== position.epoch || state.sequence < position.sequence)
     return undefined;
   const region = state.regions.get(regionName);
@@ -31,33 +44,35 @@ function adopt(visit: Visit, question: ShieldQuestion): Exchange | undefined {
     marks: all.reduce((outer, inner) => new JointMarks(outer, inner)),
   };
   // The fetch is counted here. The request is counted by the edge that the visitor reached.
-  visit.note.site = state.sites.named(question.askedHost);
-  visit.note.asked = question.asked;
-  const { imageTags, ...routed } = question.routed;
-  const image = imageTags && { tags: imageTags, refusal: invalidImage("") };
-  return { ...visit, ...routed, regionName, state, region, site, image };
+  const askedSite = state.sites.named(question.askedHost) ?? site;
+  const { asked, routed } = question;
+  const routedAt = performance.now();
+  return { ...request, ...routed, regionName, askedSite, asked, state, region, site, routedAt };
 }
 
 /** Answers another node's miss. A refusal sends that node to the origin. */
-export async function serveShield(visit: Visit, response: ServerResponse): Promise<void> {
-  const { edge, request } = visit;
+export async function serveShield(
+  edge: ShieldServices,
+  request: EdgeRequest,
+  response: ServerResponse,
+  cancellation: Cancellation,
+): Promise<void> {
+  const { message } = request;
   const refuse = (status: number) => void response.writeHead(status).end();
-  const signature = headerValue(request.headers, NODE_HEADER);
-  const json = signature && (await readBody(request, QUESTION_BYTES, "A question").catch(() => {}));
+  const signature = headerValue(message.headers, NODE_HEADER);
+  const json = signature && (await readBody(message, QUESTION_BYTES, "A question").catch(() => {}));
   if (!json || !isFromNode(edge.options.sealingKey, json, signature)) return refuse(403);
   const question: ShieldQuestion = JSON.parse(json.toString());
   edge.follower.expect(question.position);
   if (edge.follower.isBehind) await edge.follower.caughtUp();
-  const exchange = adopt(visit, question);
-  if (!exchange) return refuse(409);
+  const routed = adopt(edge, request, question);
+  if (!routed) return refuse(409);
+  edge.connections.noteSite(routed);
 
   response.writeHead(200).flushHeaders();
   const line = (answer: ShieldAnswer) => `${JSON.stringify(answer)}\n`;
   try {
-    const { response: origin, ...rest } = await actAsShield(
-      exchange,
-      Cancellation.onClose(response),
-    );
+    const { response: origin, ...rest } = await actAsShield(edge, routed, cancellation);
     response.write(line({ ...rest, status: origin.status, headers: origin.headers }));
     // If either side breaks off, the other's connection is cut, which says all that there is to say.
     await pipeline(origin.body, response).catch(() => {});

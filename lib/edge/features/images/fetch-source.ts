@@ -1,4 +1,5 @@
 import { readFile } from "node:fs/promises";
+import type { FileStores } from "@/lib/net/file-store";
 import { responseTags } from "@/lib/protocol/cache/tags";
 import { parseCacheControl } from "@/lib/protocol/http/cache-control";
 import { headerTokens, headerValue } from "@/lib/protocol/http/headers";
@@ -7,8 +8,10 @@ import { LIMITS } from "@/lib/protocol/limits";
 import { withConfiguredHeaders } from "@/lib/protocol/routing/configured-headers";
 import { Cancellation } from "../../model/cancellation";
 import { EdgeError, invalidImage, originError } from "../../model/edge-error";
-import type { Exchange } from "../../model/request";
-import { fetchOrigin, type OriginResponse } from "../../origin/fetch-origin";
+import type { RoutedRequest } from "../../model/request";
+import type { OriginServices } from "../../origin/fetch-origin";
+import { fetchOrigin } from "../../origin/fetch-origin";
+import type { OriginResponse } from "../../origin/response-reader";
 import { followRedirect, type Place } from "./locate-source";
 import type { Spool } from "./spool";
 
@@ -16,7 +19,9 @@ const REDIRECTS = [301, 302, 303, 307, 308];
 /** A source holds one of few places in the queue, so it gets less time than a page would. */
 const TIMEOUT_MS = 30_000;
 
-export interface FetchedSource {
+export type SourceServices = OriginServices & { stores: FileStores };
+
+interface FetchedSource {
   read(): Promise<Buffer>;
   /** The body's content codings, in the order in which they were applied. */
   codings: string[];
@@ -84,12 +89,13 @@ async function readSource(
 
 /** Every connection, after a redirect too, comes from the edge's pool and so from the guarded dialler. */
 async function fetchPlace(
-  exchange: Exchange,
+  edge: SourceServices,
+  request: RoutedRequest,
   place: Place,
   spool: Spool,
   cancellation: Cancellation,
 ): Promise<FetchedSource> {
-  const { origins, stores } = exchange.edge;
+  const { origins, stores } = edge;
   if (place.kind === "file") {
     checkSize(place.file.bytes);
     return {
@@ -101,8 +107,8 @@ async function fetchPlace(
     };
   }
   const { origin, path, host } = place;
-  exchange.edge.traffic.countFetch(exchange);
-  const headers = { ...place.headers, "x-vercel-id": exchange.headers["x-vercel-id"] };
+  edge.countFetch(request);
+  const headers = { ...place.headers, "x-vercel-id": request.headers["x-vercel-id"] };
   const response = await fetchOrigin(origins, {
     projectId: place.site.project.id,
     origin,
@@ -122,18 +128,19 @@ async function fetchPlace(
   const location = headerValue(response.headers, "location");
   if (location === undefined || !REDIRECTS.includes(response.status))
     throw statusError(place, response.status);
-  return fetchPlace(exchange, followRedirect(exchange, place, location), spool, cancellation);
+  return fetchPlace(edge, request, followRedirect(request, place, location), spool, cancellation);
 }
 
 export function fetchSource(
-  exchange: Exchange,
+  edge: SourceServices,
+  request: RoutedRequest,
   place: Place,
   spool: Spool,
 ): Promise<FetchedSource> {
   const cancellation = new Cancellation();
   const timer = setTimeout(
     () => cancellation.cancel(new DOMException("The source took too long", "TimeoutError")),
-    Math.min(TIMEOUT_MS, exchange.edge.options.originTimeoutMs),
+    Math.min(TIMEOUT_MS, edge.options.originTimeoutMs),
   );
-  return fetchPlace(exchange, place, spool, cancellation).finally(() => clearTimeout(timer));
+  return fetchPlace(edge, request, place, spool, cancellation).finally(() => clearTimeout(timer));
 }

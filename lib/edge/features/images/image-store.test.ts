@@ -1,33 +1,36 @@
-import { mkdtempSync, readdirSync, rmSync, truncateSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { readdirSync, truncateSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import pino from "pino";
-import { expect, onTestFinished, test } from "vitest";
-import { untouched } from "../../model/purge-marks";
-import { ImageStore } from "./image-store";
+import { expect, test } from "vitest";
+import { temporaryFolder } from "@/test/support/temporary-folder";
+import { FairShare } from "../../budgets/fair-share";
+import { ImageStore, imageHead, storeKey } from "./image-store";
 
 const NOW = { epoch: "first", sequence: 5 };
 const BLOCK = 4096;
 
 /** A folder that an earlier run filled, oldest first, and a way to open it again. */
 async function leftBehind(images) {
-  const folder = mkdtempSync(join(tmpdir(), "selvedge-images-"));
-  onTestFinished(() => rmSync(folder, { recursive: true, force: true, maxRetries: 3 }));
-  const newStore = (bytes = 100 * BLOCK) => new ImageStore(folder, bytes, pino({ level: "error" }));
+  const folder = temporaryFolder();
+  const services = { fetches: new FairShare(10), log: pino({ level: "error" }) };
+  const newStore = (bytes = 100 * BLOCK) => new ImageStore(folder, bytes, services);
   const earlier = newStore();
   for (const [bornAtMs, fields] of images.entries()) {
     const body = Buffer.from(fields.key);
     const variant = { width: 64, quality: 75, contentType: "image/png", bytes: body.length };
-    const fetch = { ...NOW, requestId: "r", bornAtMs, sourceSeconds: 0, purgeStatus: untouched(5) };
-    await earlier.put({ ...variant, ...fetch, owners: [], tags: [], etag: "", ...fields }, body);
+    const fetch = { ...NOW, requestId: "r", bornAtMs, sourceSeconds: 0 };
+    const head = imageHead({ ...variant, ...fetch, owners: [], tags: [], etag: "", ...fields });
+    await earlier.write(head, { length: body.length, chunks: [body] }, {});
   }
   return {
     folder,
-    pathOf: (key) => join(folder, earlier.find(key, NOW).file),
+    pathOf: (key) => earlier.get(storeKey(NOW, key)).body.path,
     async reopen(bytes = undefined) {
       const store = newStore(bytes);
       await store.open(NOW);
-      const bodies = await Promise.all(store.all(NOW).map((image) => store.read(image)));
+      const bodies = await Promise.all(
+        store.slots.filter(Boolean).map((image) => store.load(image)),
+      );
       await expect.poll(() => readdirSync(folder).length).toBe(bodies.length);
       return bodies.map(String).sort();
     },

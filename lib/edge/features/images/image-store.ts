@@ -1,160 +1,84 @@
-import { readdir, rm } from "node:fs/promises";
-import { join } from "node:path";
-import { setImmediate } from "node:timers/promises";
-import { LRUCache } from "lru-cache";
 import type { Logger } from "pino";
-import { FileStore } from "@/lib/net/file-store";
-import { DATABASE_RESERVE_BYTES } from "@/lib/net/free-space";
+import { z } from "zod";
 import type { LogPosition } from "@/lib/protocol/log/changes";
-import {
-  encodeImageFile,
-  type ImageDescription,
-  readBody,
-  readDescription,
-} from "../../cache/disk-storage";
-import type { FilePart } from "../../cache/open-file";
-import { slotsOf } from "../../cache/slots";
-import { type PurgeStatus, untouched } from "../../model/purge-marks";
+import { environmentSchema } from "@/lib/protocol/log/sites";
+import type { FairShare } from "../../budgets/fair-share";
+import { DiskStorage } from "../../cache/disk-storage";
+import type { FileBody } from "../../cache/open-file";
+import { Store } from "../../cache/store";
+import type { Entry, SharedHead } from "../../model/entry";
+import { ownHead } from "../../model/entry";
 
-/** A file takes whole blocks, and counting them keeps tiny images from outgrowing the cap. */
-const BLOCK_BYTES = 4096;
-const HOT_BYTES = 32 * 1024 * 1024;
-/** How long a start reads descriptions before it lets requests through. */
-const LOAD_TURN_MS = 2;
+/** What an image's file holds beside the image. */
+const descriptionSchema = z.object({
+  key: z.string(),
+  /** The place in the change log when the source's fetch began. Every later purge applies. */
+  epoch: z.string(),
+  sequence: z.number(),
+  /** Sets apart two fetches that are otherwise alike, so that each has a file of its own. */
+  requestId: z.string(),
+  owners: z.array(z.object({ projectId: z.string(), environment: environmentSchema })),
+  tags: z.array(z.string()),
+  bornAtMs: z.number(),
+  sourceSeconds: z.number(),
+  width: z.number(),
+  quality: z.number(),
+  contentType: z.string(),
+  etag: z.string(),
+  bytes: z.number(),
+});
+export type ImageDescription = z.infer<typeof descriptionSchema>;
 
-export interface MadeImage extends ImageDescription {
-  purgeStatus: PurgeStatus;
+export type ImageHead = SharedHead & { variant: ImageDescription };
+export type StoredImage = ImageHead & Entry<FileBody>;
+
+/** Numbers of different epochs cannot be compared, so each epoch has images of its own. */
+export function storeKey({ epoch }: LogPosition, key: string): string {
+  return `${epoch} ${key}`;
 }
 
-export interface StoredImage extends MadeImage {
-  file: string;
-  fileBytes: number;
+export function imageHead(variant: ImageDescription): ImageHead {
+  const { key, sequence, bornAtMs, tags } = variant;
+  const facts = { bornAtMs, tags, fetchOrder: sequence };
+  return { ...ownHead(storeKey(variant, key), sequence, facts), variant };
 }
 
 /**
- * Optimised images on disk, capped in bytes, with the least recently used going first. A purge
- * touches no file. Each file holds its change number, which is compared with the purge marks at
- * look-up, and a snapshot brings back the marks that concern images.
+ * The store of optimised images, which is on disk and serves all regions. A purge touches no file. Each
+ * file holds its change number, and a snapshot brings back the purge marks that concern images.
  */
-export class ImageStore {
-  private readonly files: FileStore;
-  private readonly index: LRUCache<string, StoredImage>;
-  /** Bodies by file. Requests for one that is being read share the read. */
-  private readonly hot: LRUCache<string, Buffer, StoredImage>;
-  private loading: Promise<void> | undefined;
+export class ImageStore extends Store<FileBody, ImageHead> {
+  private readonly disk: DiskStorage<ImageHead>;
+  private restoring: Promise<void> | undefined;
 
   constructor(
     folder: string,
     capacityBytes: number,
-    private readonly log: Logger,
+    services: { fetches: FairShare; log: Logger },
   ) {
-    this.files = new FileStore(folder, DATABASE_RESERVE_BYTES);
-    this.index = new LRUCache({
-      maxSize: capacityBytes,
-      sizeCalculation: ({ fileBytes }) => Math.ceil(fileBytes / BLOCK_BYTES) * BLOCK_BYTES,
-      dispose: ({ file }) => this.removeFile(file),
-    });
-    this.hot = new LRUCache({
-      maxSize: HOT_BYTES,
-      sizeCalculation: (body) => body.length + BLOCK_BYTES,
-      ignoreFetchAbort: true,
-      fetchMethod: (file, _stale, { context }) =>
-        readBody(this.files.path(file), context.fileBytes),
-    });
+    const disk = new DiskStorage<ImageHead>(folder, ({ variant }) => variant, services);
+    super(capacityBytes, disk);
+    this.disk = disk;
   }
 
   /** Reads what earlier runs left, once. Nothing else may be called until that has resolved. */
-  open(position: LogPosition): Promise<void> {
-    this.loading ??= this.load({ epoch: position.epoch, sequence: position.sequence });
-    return this.loading;
+  open({ epoch, sequence }: LogPosition): Promise<void> {
+    this.restoring ??= this.disk
+      .restore((description) => {
+        const { data } = descriptionSchema.safeParse(description);
+        // A number that the log has not reached belongs to a history that a restored backup undid.
+        return data?.epoch === epoch && data.sequence <= sequence ? imageHead(data) : undefined;
+      })
+      .then((images) => {
+        for (const image of images.sort((a, b) => a.bornAtMs - b.bornAtMs)) this.put(image, {});
+      });
+    return this.restoring;
   }
 
-  find(key: string, { epoch }: LogPosition): StoredImage | undefined {
-    const image = this.index.get(key);
-    return image?.epoch === epoch ? image : undefined;
-  }
-
-  get slots(): readonly (StoredImage | undefined)[] {
-    return slotsOf(this.index);
-  }
-
-  all({ epoch }: LogPosition): StoredImage[] {
-    return [...this.index.values()].filter((image) => image.epoch === epoch);
-  }
-
-  /** The image's bytes, or nothing if its file has gone or been damaged. */
-  async read(image: StoredImage): Promise<Buffer | undefined> {
-    const body = await this.hot.fetch(image.file, { context: image }).catch(() => undefined);
+  /** The image's bytes. If its file has gone or been damaged, so has the entry. */
+  async load(image: StoredImage): Promise<Buffer | undefined> {
+    const body = await this.disk.load(image.body);
     if (!body) this.remove(image);
     return body;
-  }
-
-  /** Where on disk the image's bytes are. */
-  partOf({ file, fileBytes, bytes }: StoredImage): FilePart {
-    return { path: this.files.path(file), fileBytes, start: fileBytes - bytes };
-  }
-
-  /** Says whether the image was stored. A full disk is no reason to keep it from the visitor. */
-  async put({ purgeStatus, ...description }: MadeImage, body: Buffer): Promise<boolean> {
-    const parts = encodeImageFile(description, body);
-    const fileBytes = parts.reduce((bytes, part) => bytes + part.length, 0);
-    try {
-      return this.add({
-        ...description,
-        purgeStatus,
-        fileBytes,
-        file: await this.files.put(parts),
-      });
-    } catch (error) {
-      this.log.warn({ err: error }, "Could not store an optimised image");
-      return false;
-    }
-  }
-
-  remove(image: StoredImage): void {
-    if (this.index.peek(image.key) === image) this.index.delete(image.key);
-  }
-
-  /** A slow fetch never replaces one that began after a later change. */
-  private add(image: StoredImage): boolean {
-    const known = this.index.peek(image.key);
-    if (known?.epoch !== image.epoch || known.sequence <= image.sequence)
-      this.index.set(image.key, image);
-    const isKept = this.index.peek(image.key) === image;
-    if (!isKept) this.removeFile(image.file);
-    return isKept;
-  }
-
-  private removeFile(name: string): void {
-    this.hot.delete(name);
-    rm(join(this.files.folder, name), { force: true }).catch((error: unknown) =>
-      this.log.warn({ err: error }, "Could not remove an optimised image"),
-    );
-  }
-
-  private async load({ epoch, sequence }: LogPosition): Promise<void> {
-    const images: StoredImage[] = [];
-    let turnEndsAt = 0;
-    for (const file of await readdir(this.files.folder).catch(() => [])) {
-      if (performance.now() >= turnEndsAt) {
-        await setImmediate();
-        turnEndsAt = performance.now() + LOAD_TURN_MS;
-      }
-      const found = readDescription(join(this.files.folder, file));
-      // A number that the log has not reached belongs to a history that a restored backup undid.
-      const isOurs = found?.description.epoch === epoch && found.description.sequence <= sequence;
-      if (!isOurs || file.endsWith(".new")) {
-        this.removeFile(file);
-        continue;
-      }
-      const { description, fileBytes } = found;
-      images.push({
-        ...description,
-        file,
-        fileBytes,
-        purgeStatus: untouched(description.sequence),
-      });
-    }
-    for (const image of images.sort((a, b) => a.bornAtMs - b.bornAtMs)) this.add(image);
   }
 }

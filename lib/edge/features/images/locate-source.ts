@@ -6,7 +6,7 @@ import type { Destination } from "@/lib/protocol/routing/resolution";
 import type { StaticFile } from "@/lib/protocol/routing/static-files";
 import { EdgeError, invalidImage } from "../../model/edge-error";
 import { followRoutes } from "../../model/follow-routes";
-import type { Exchange } from "../../model/request";
+import type { RoutedRequest } from "../../model/request";
 import type { Site } from "../../model/sites";
 
 export const SOURCE_USER_AGENT = "selvedge-images";
@@ -44,16 +44,16 @@ function noImage(source: ImageSource): EdgeError {
   return invalidImage(`The site serves no image at ${sourceText(source)}.`);
 }
 
-function hostnameOf({ host }: Exchange): string {
-  return host.replace(/\.?(:\d+)?$/, "");
+function hostnameOf({ asked }: RoutedRequest): string {
+  return asked.host.replace(/\.?(:\d+)?$/, "");
 }
 
 /** A source that is given by one of the site's own URLs is known by its path too. */
-export function sourceNames(exchange: Exchange, source: ImageSource): ImageSource[] {
-  const { project, deployment, origin } = exchange.site;
+export function sourceNames(request: RoutedRequest, source: ImageSource): ImageSource[] {
+  const { project, deployment, origin } = request.site;
   const isOwn =
     source.url.origin === origin?.url ||
-    [hostnameOf(exchange), deployment.hostname, ...project.hostnames].includes(source.url.hostname);
+    [hostnameOf(request), deployment.hostname, ...project.hostnames].includes(source.url.hostname);
   return isOwn ? [source, asLocal(source)] : [source];
 }
 
@@ -66,16 +66,17 @@ function rewritten(destination: Destination): ImageSource | undefined {
 }
 
 function routeSource(
-  exchange: Exchange,
+  request: RoutedRequest,
   source: ImageSource,
   headers: HeaderMap,
   maxSteps?: number,
 ) {
-  const { state, site, host, request } = exchange;
-  const hostname = hostnameOf(exchange);
+  const { state, site, message } = request;
+  const { host } = request.asked;
+  const hostname = hostnameOf(request);
   const asked = { method: "GET", host, hostname, target: sourceText(source), headers, maxSteps };
   try {
-    return followRoutes(state.sites, site, asked, request.socket.localPort);
+    return followRoutes(state.sites, site, asked, message.socket.localPort);
   } catch (error) {
     throw error instanceof EdgeError && error.code === "NOT_FOUND" ? noImage(source) : error;
   }
@@ -83,13 +84,13 @@ function routeSource(
 
 /** Finds a source. A local one goes through the site's routes, as a visitor's request for it would. */
 export function locateSource(
-  exchange: Exchange,
+  request: RoutedRequest,
   source: ImageSource,
   { redirects, names: earlier }: Trail = { redirects: 0, names: [] },
   maxSteps?: number,
 ): Place {
-  const { site } = exchange;
-  const names = [...earlier, ...sourceNames(exchange, source)];
+  const { site } = request;
+  const names = [...earlier, ...sourceNames(request, source)];
   const headers = sourceHeaders();
   if (!source.isLocal) {
     const address = { origin: source.url.origin, path: source.url.pathname + source.url.search };
@@ -106,7 +107,7 @@ export function locateSource(
     };
   }
 
-  const routed = routeSource(exchange, source, headers, maxSteps);
+  const routed = routeSource(request, source, headers, maxSteps);
   const { destination, origin = "" } = routed;
   const found = {
     site: routed.site,
@@ -115,21 +116,21 @@ export function locateSource(
     names: names.concat(rewritten(destination) ?? []),
   };
   if (destination.kind === "redirect")
-    return followRedirect(exchange, found, destination.location, maxSteps);
+    return followRedirect(request, found, destination.location, maxSteps);
   if (destination.kind === "file" && destination.status === 200)
     return { ...found, kind: "file", file: destination.file };
   if (destination.kind !== "proxy" || (destination.status ?? 200) !== 200) throw noImage(source);
   const { "x-vercel-deployment-url": _, ...lasting } = headers;
   const edits = routed.edits.atFill;
   const isCalledByVisitor = !destination.origin && routed.site.project.originHost === "visitor";
-  const host = isCalledByVisitor ? exchange.host : undefined;
+  const host = isCalledByVisitor ? request.asked.host : undefined;
   const identity =
     JSON.stringify([destination.origin, destination.target, lasting, edits]) + (host ?? "");
   return { ...found, kind: "origin", origin, path: routed.target, headers, host, edits, identity };
 }
 
 export function followRedirect(
-  exchange: Exchange,
+  request: RoutedRequest,
   from: Pick<Place, "source"> & Trail,
   location: string,
   maxSteps?: number,
@@ -137,7 +138,7 @@ export function followRedirect(
   const next = parseSource(location, from.source);
   if (next && from.redirects < LIMITS.imageRedirects)
     return locateSource(
-      exchange,
+      request,
       next,
       { redirects: from.redirects + 1, names: from.names },
       maxSteps,

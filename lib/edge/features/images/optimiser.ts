@@ -2,19 +2,21 @@ import { createHash } from "node:crypto";
 import { availableParallelism } from "node:os";
 import { join } from "node:path";
 import { LRUCache } from "lru-cache";
-import type { Logger } from "pino";
 import type { ImageRequest } from "@/lib/protocol/images/request";
 import { sourceTags, TAGGED_IMAGE } from "@/lib/protocol/images/source";
 import { LIMITS } from "@/lib/protocol/limits";
+import type { FairShare } from "../../budgets/fair-share";
 import { WorkQueue } from "../../budgets/work-queue";
+import type { SharedFetch } from "../../cache/collapse";
+import { joinFetch } from "../../cache/collapse";
 import { type Cancellation, unlessCancelled } from "../../model/cancellation";
 import { EdgeError } from "../../model/edge-error";
-import type { EdgeOptions } from "../../model/options";
-import { untouched } from "../../model/purge-marks";
-import type { Exchange } from "../../model/request";
+import type { RoutedRequest } from "../../model/request";
 import { decodeSource } from "./decode-source";
+import type { SourceServices } from "./fetch-source";
 import { fetchSource } from "./fetch-source";
-import { ImageStore, type MadeImage } from "./image-store";
+import type { ImageHead } from "./image-store";
+import { ImageStore, imageHead, storeKey } from "./image-store";
 import type { Place } from "./locate-source";
 import { Spool } from "./spool";
 import { checkType, transform } from "./transform";
@@ -25,21 +27,15 @@ const CONVERSIONS = availableParallelism() > 2 ? 2 : 1;
 /** One variant of one source, and where to get it. */
 export interface ImageOrder {
   key: string;
-  request: ImageRequest;
+  variant: ImageRequest;
   place: Place;
   allowsSvg?: boolean;
 }
 
-export interface ImageResult {
-  image: MadeImage;
+interface ImageResult {
+  head: ImageHead;
   body: Buffer;
   stored: boolean;
-}
-
-interface Job {
-  epoch: string;
-  sequence: number;
-  result: Promise<ImageResult>;
 }
 
 function digest(content: string | Buffer): string {
@@ -57,7 +53,7 @@ export class Optimiser {
   readonly store: ImageStore;
   /** Keys that the edge could not make an image for and left to the origin, and when. */
   readonly leftToOrigin = new LRUCache<string, { error: EdgeError; atMs: number }>({ max: 2000 });
-  private readonly jobs = new Map<string, Job>();
+  private readonly jobs = new Map<string, SharedFetch<ImageResult>>();
   private readonly sources = new WorkQueue({
     shared: LIMITS.imagesInProgress,
     own: LIMITS.imagesOfItsOwn,
@@ -70,73 +66,85 @@ export class Optimiser {
     most: CONVERSIONS + 1,
   });
 
-  constructor({ dataFolder, imageCacheBytes }: EdgeOptions, log: Logger) {
-    this.store = new ImageStore(join(dataFolder, "images"), imageCacheBytes, log);
+  constructor(private readonly edge: SourceServices & { fetches: FairShare }) {
+    const { dataFolder, imageCacheBytes } = edge.options;
+    this.store = new ImageStore(join(dataFolder, "images"), imageCacheBytes, edge);
   }
 
   /** Shares a job in progress, unless a purge that came before this request has overtaken it. */
   async make(
-    exchange: Exchange,
+    request: RoutedRequest,
     order: ImageOrder,
-    waiter: Cancellation,
+    cancellation: Cancellation,
   ): Promise<ImageResult & { collapsed?: true }> {
-    const { epoch, sequence: arrivedAt } = exchange.state;
-    const isOvertaken = (job: Job, tags: string[]) =>
-      job.sequence < arrivedAt && order.place.site.marks.purgedSince(job.sequence, tags);
-    for (let job = this.jobs.get(order.key); job?.epoch === epoch; job = this.jobs.get(order.key)) {
-      if (isOvertaken(job, sourceTags(...order.place.names))) break;
-      const result = await unlessCancelled(job.result, waiter);
-      if (!isOvertaken(job, result.image.tags)) return { ...result, collapsed: true };
+    const { site, names } = order.place;
+    const waiter = { arrivedAt: request.state.sequence, marks: site.marks, cancellation };
+    const key = storeKey(request.state, order.key);
+    for (;;) {
+      const job = this.jobs.get(key);
+      const joined = job && joinFetch(job, waiter, sourceTags(...names), ({ head }) => head.tags);
+      if (!joined) return this.begin(request, order, key);
+      const { result, isOvertaken } = await joined;
+      if (!isOvertaken) return { ...result, collapsed: true };
     }
-    return this.begin(exchange, order);
   }
 
-  private begin(exchange: Exchange, order: ImageOrder): Promise<ImageResult> {
-    const projectId = exchange.site.project.id;
+  private begin(request: RoutedRequest, order: ImageOrder, key: string): Promise<ImageResult> {
+    const projectId = request.site.project.id;
     if (this.sources.isFull(projectId))
       throw new EdgeError(
         "IMAGE_QUEUE_FULL",
         "Too many images are waiting. Try again in a moment.",
       );
-    const { epoch, sequence } = exchange.state;
+    const { sequence } = request.state;
     const spool = new Spool();
     const result = this.sources
-      .run(() => this.run(exchange, order, sequence, spool).finally(() => spool.close()), projectId)
-      .finally(() => this.jobs.get(order.key)?.result === result && this.jobs.delete(order.key));
-    this.jobs.set(order.key, { epoch, sequence, result });
+      .run(() => this.run(request, order, sequence, spool).finally(() => spool.close()), projectId)
+      .finally(() => this.jobs.get(key) === job && this.jobs.delete(key));
+    const job: SharedFetch<ImageResult> = {
+      sequence,
+      wait: (waiter) => unlessCancelled(result, waiter),
+    };
+    this.jobs.set(key, job);
     return result;
   }
 
   private async run(
-    exchange: Exchange,
+    request: RoutedRequest,
     order: ImageOrder,
     sequence: number,
     spool: Spool,
   ): Promise<ImageResult> {
-    const { key, request, place } = order;
-    const source = await fetchSource(exchange, place, spool);
+    const { key, variant, place } = order;
+    const source = await fetchSource(this.edge, request, place, spool);
     const { contentType, body } = await this.transforms.run(
-      async () => transform(await decodeSource(await source.read(), source.codings), request),
-      exchange.site.project.id,
+      async () => transform(await decodeSource(await source.read(), source.codings), variant),
+      request.site.project.id,
     );
     checkType(contentType, order.allowsSvg);
     const inherited = source.tags.length > 0 ? [TAGGED_IMAGE, ...source.tags] : [];
-    const image: MadeImage = {
+    const head = imageHead({
       key,
-      epoch: exchange.state.epoch,
+      epoch: request.state.epoch,
       sequence,
-      purgeStatus: untouched(sequence),
-      requestId: exchange.id,
+      requestId: request.id,
       owners: place.site.owners,
       tags: [...sourceTags(...source.names), ...inherited],
-      bornAtMs: exchange.state.nowMs(),
+      bornAtMs: request.state.nowMs(),
       sourceSeconds: source.seconds,
-      width: request.width,
-      quality: request.quality,
+      width: variant.width,
+      quality: variant.quality,
       contentType,
       etag: `"${digest(body).slice(0, 27)}"`,
       bytes: body.length,
-    };
-    return { image, body, stored: await this.store.put(image, body) };
+    });
+    const stored = await this.store
+      .write(head, { length: body.length, chunks: [body] }, {})
+      .catch((err: unknown) => {
+        // A full disk is no reason to keep the image from the visitor.
+        this.edge.log.warn({ err }, "Could not store an optimised image");
+        return false;
+      });
+    return { head, body, stored };
   }
 }

@@ -1,5 +1,6 @@
-import type { ServerResponse } from "node:http";
+import type { Readable } from "node:stream";
 import type { Outcome } from "@/lib/protocol/cache/cache-status";
+import { amended } from "@/lib/protocol/cache/cache-status";
 import { splitTarget } from "@/lib/protocol/http/url-text";
 import { type ImagesConfig, NEXT_DEFAULTS } from "@/lib/protocol/images/config";
 import { readImageRequest } from "@/lib/protocol/images/request";
@@ -7,22 +8,33 @@ import { imageHeaders, imageLifetimes } from "@/lib/protocol/images/response";
 import { imageBasePath, sourceTags, variantSource } from "@/lib/protocol/images/source";
 import { LIMITS } from "@/lib/protocol/limits";
 import { Reservation } from "../../budgets/body-memory";
-import { streamFile } from "../../cache/open-file";
+import type { RoutingQueue } from "../../budgets/routing-queue";
+import type { CacheServices } from "../../cache/fill";
+import type { CacheRequest } from "../../cache/region";
+import type { Content, Reply } from "../../cache/reply";
+import { errorReply, hit, optionsReply } from "../../cache/reply";
+import { serveProxied } from "../../cache/serve-cached";
 import { CANCELLED, Cancellation } from "../../model/cancellation";
 import { EdgeError, invalidImage } from "../../model/edge-error";
 import { type AgedHead, entryState } from "../../model/entry";
 import { logContext, logOriginFailure } from "../../model/log";
-import type { Exchange } from "../../model/request";
-import { beginAged, deliverError, deliverOptions, hit, sendBody } from "../../pipeline/send";
-import type { MadeImage, StoredImage } from "./image-store";
+import type { RoutedRequest, Visitor } from "../../model/request";
+import type { ImageHead, StoredImage } from "./image-store";
+import { storeKey } from "./image-store";
 import { locateSource, SOURCE_USER_AGENT, sourceNames } from "./locate-source";
+import type { Optimiser } from "./optimiser";
 import { type ImageOrder, imageKey } from "./optimiser";
 import { checkType } from "./transform";
 
 /** How long an image that the edge could not make is left to the origin without another try. */
 const LEFT_TO_ORIGIN_MS = 120_000;
 
-function settings({ site }: Exchange): ImagesConfig {
+interface ImageServices extends CacheServices {
+  images: Optimiser;
+  routing: RoutingQueue;
+}
+
+function settings({ site }: RoutedRequest): ImagesConfig {
   return site.deployment.images ?? NEXT_DEFAULTS;
 }
 
@@ -36,32 +48,38 @@ function isPassing({ code }: EdgeError): boolean {
 }
 
 function readOrder(
-  exchange: Exchange,
+  request: RoutedRequest,
   query: URLSearchParams,
   basePath: string,
   maxSteps: number | undefined,
 ): ImageOrder {
-  if (exchange.method !== "GET" && exchange.method !== "HEAD")
+  if (request.method !== "GET" && request.method !== "HEAD")
     throw new EdgeError("INVALID_REQUEST_METHOD", "Ask for an image with GET or HEAD.");
   // Such a request would wait in the queue behind the one that is waiting for it.
-  if (exchange.request.headers["user-agent"] === SOURCE_USER_AGENT)
+  if (request.message.headers["user-agent"] === SOURCE_USER_AGENT)
     throw invalidImage("An optimised image cannot be the source of another.");
-  const config = settings(exchange);
-  const request = readImageRequest(config, query, exchange.headers);
-  if ("problem" in request) throw invalidImage(request.problem);
-  const { isLocal, url } = request.source;
+  const config = settings(request);
+  const variant = readImageRequest(config, query, request.headers);
+  if ("problem" in variant) throw invalidImage(variant.problem);
+  const { isLocal, url } = variant.source;
   // The origin may pass this endpoint on to another app, to which the path means another picture.
-  if (isLocal && exchange.site.origin && !url.pathname.startsWith(`${basePath}/`))
+  if (isLocal && request.site.origin && !url.pathname.startsWith(`${basePath}/`))
     throw invalidImage(`"url" must start with ${basePath}/, as the endpoint does.`);
-  const place = locateSource(exchange, request.source, undefined, maxSteps);
-  return { key: imageKey(request, place), request, place, allowsSvg: config.dangerouslyAllowSVG };
+  const place = locateSource(request, variant.source, undefined, maxSteps);
+  return { key: imageKey(variant, place), variant, place, allowsSvg: config.dangerouslyAllowSVG };
 }
 
-function describe(exchange: Exchange, { request, place }: ImageOrder, image: MadeImage): AgedHead {
-  const config = settings(exchange);
-  const { edgeSeconds, browserSeconds } = imageLifetimes(config, place.kind, image.sourceSeconds);
-  const { purgeStatus, tags, bornAtMs, contentType } = image;
-  const headers = imageHeaders(config, request.source, contentType, browserSeconds);
+/** An image's headers and lifetime follow the settings of whichever deployment is asked. */
+function describe(
+  request: RoutedRequest,
+  { variant, place }: ImageOrder,
+  image: ImageHead,
+): AgedHead {
+  const config = settings(request);
+  const { purgeStatus, tags, bornAtMs } = image;
+  const { sourceSeconds, contentType, etag, bytes } = image.variant;
+  const { edgeSeconds, browserSeconds } = imageLifetimes(config, place.kind, sourceSeconds);
+  const headers = imageHeaders(config, variant.source, contentType, browserSeconds);
   const lifetime = {
     ttlSeconds: edgeSeconds,
     staleWhileRevalidateSeconds: LIMITS.lifetimeSeconds,
@@ -69,7 +87,7 @@ function describe(exchange: Exchange, { request, place }: ImageOrder, image: Mad
   };
   return {
     status: 200,
-    headers: { ...headers, etag: image.etag, "content-length": String(image.bytes) },
+    headers: { ...headers, etag, "content-length": String(bytes) },
     terms: { lifetime, lifetimeHeader: "cache-control" },
     purgeStatus,
     tags,
@@ -77,87 +95,94 @@ function describe(exchange: Exchange, { request, place }: ImageOrder, image: Mad
   };
 }
 
-/** A source that is down leaves the old image in place. One that has gone takes it along. */
-function renewInBackground(exchange: Exchange, order: ImageOrder, old: StoredImage): void {
-  const { images, log } = exchange.edge;
+/** A source that is down leaves the old image in place. One that has gone has it removed. */
+function renewInBackground(
+  { images, log }: ImageServices,
+  request: RoutedRequest,
+  order: ImageOrder,
+  old: StoredImage,
+): void {
   const nobody = new Cancellation();
   nobody.cancel();
-  images.make(exchange, order, nobody).catch((error: unknown) => {
+  images.make(request, order, nobody).catch((error: unknown) => {
     if (error === CANCELLED) return;
     if (!(error instanceof EdgeError))
-      return log.error({ ...logContext(exchange), err: error }, "A renewal failed");
-    if (isPassing(error)) logOriginFailure(exchange, error);
+      return log.error({ ...logContext(request), err: error }, "A renewal failed");
+    if (isPassing(error)) logOriginFailure(log, request, error);
     else images.store.remove(old);
   });
 }
 
-/** Serves the stored image if it may be served, and otherwise says what kind of miss this is. */
-async function serveStored(
-  exchange: Exchange,
-  response: ServerResponse,
+/** A stored image's bytes, from disk as a stream if there is no room in memory. Nothing if its file is damaged. */
+async function readStored(
+  { images: { store }, bodies }: ImageServices,
+  projectId: string,
+  image: StoredImage,
+): Promise<Buffer | Readable | undefined> {
+  const room = new Reservation(bodies, projectId);
+  if (room.resize(image.body.length)) return store.load(image).finally(() => room.resize(0));
+  return store.read(image, projectId).catch((error: unknown) => {
+    if (error instanceof EdgeError) throw error;
+    return undefined;
+  });
+}
+
+/** The stored image if it may be served, and otherwise what kind of miss this is. */
+async function lookUp(
+  edge: ImageServices,
+  request: RoutedRequest,
   order: ImageOrder,
-): Promise<Outcome | undefined> {
-  const { edge, state } = exchange;
+): Promise<Omit<Reply, "content"> & { content?: Content }> {
+  const { site, state } = request;
   const { store } = edge.images;
   const cold: Outcome = { result: "MISS", reason: "cold", forward: "uri-miss" };
   await store.open(state);
-  const image = store.find(order.key, state);
-  if (!image) return cold;
+  const image = store.get(storeKey(state, order.key));
+  if (!image) return { outcome: cold };
 
-  const head = describe(exchange, order, image);
+  const head = describe(request, order, image);
   const found = entryState(head, order.place.site.marks, state.nowMs());
-  exchange.note.purge = head.purgeStatus.purge;
+  const lookup = { purge: head.purgeStatus.purge };
   if (found === "deleted" || found === "dropped" || found === "expired") {
     store.remove(image);
-    return found === "deleted" ? { result: "REVALIDATED", reason: found, forward: "stale" } : cold;
+    if (found !== "deleted") return { outcome: cold, lookup };
+    return { outcome: { result: "REVALIDATED", reason: found, forward: "stale" }, lookup };
   }
-  checkType(image.contentType, order.allowsSvg);
-  const stale: Outcome = { result: "STALE", reason: found === "stale" ? "expired" : "invalidated" };
-  const begin = () => {
-    if (found !== "fresh") renewInBackground(exchange, order, image);
-    return beginAged(exchange, response, head, found === "fresh" ? hit(exchange) : stale);
-  };
-  const room = new Reservation(edge.bodies, exchange.site.project.id);
-  if (!room.resize(image.bytes)) {
-    try {
-      await streamFile(exchange, response, store.partOf(image), begin);
-      return undefined;
-    } catch (error) {
-      if (response.headersSent || error instanceof EdgeError) throw error;
-      store.remove(image);
-      return cold;
-    }
-  }
-  const body = await store.read(image);
-  room.resize(0);
-  if (!body) return cold;
-  if (begin()) sendBody(exchange, response, body);
-  return undefined;
+  checkType(image.variant.contentType, order.allowsSvg);
+  const body = await readStored(edge, site.project.id, image);
+  if (!body) return { outcome: cold, lookup };
+  const content: Content = { kind: "image", head, body };
+  if (found === "fresh") return { content, outcome: hit(edge.follower), lookup };
+  renewInBackground(edge, request, order, image);
+  const reason = found === "stale" ? "expired" : found;
+  return { content, outcome: { result: "STALE", reason }, lookup };
 }
 
 async function serveOrder(
-  exchange: Exchange,
-  response: ServerResponse,
+  edge: ImageServices,
+  request: RoutedRequest,
+  { cancellation }: Visitor,
   order: ImageOrder,
   hasFallback: boolean,
-): Promise<void> {
-  const miss = await serveStored(exchange, response, order);
-  if (!miss) return;
-  const { edge, site, state } = exchange;
+): Promise<Reply> {
+  const { content, outcome, lookup } = await lookUp(edge, request, order);
+  if (content) return { content, outcome, lookup };
+  const { site, state } = request;
   const { images } = edge;
   const noteKey = `${order.key} ${site.deployment.id} ${site.marks.latest}`;
   const note = images.leftToOrigin.get(noteKey);
   if (note && state.nowMs() - note.atMs < LEFT_TO_ORIGIN_MS) throw note.error;
   try {
-    const visitor = Cancellation.onClose(response);
-    const { image, body, stored, collapsed } = await images.make(exchange, order, visitor);
-    const head = describe(exchange, order, image);
-    const begin = () => beginAged(exchange, response, head, { ...miss, stored, collapsed });
-    const hasRoom = edge.bodies.share.hasRoom(site.project.id, body.length);
-    const onDisk = hasRoom ? undefined : images.store.find(order.key, state);
-    if (onDisk?.etag === image.etag)
-      await streamFile(exchange, response, images.store.partOf(onDisk), begin);
-    else if (begin()) sendBody(exchange, response, body);
+    const { head, body: made, stored, collapsed } = await images.make(request, order, cancellation);
+    const hasRoom = edge.bodies.share.hasRoom(site.project.id, made.length);
+    const onDisk = hasRoom ? undefined : images.store.get(head.key);
+    const isSame = onDisk?.variant.etag === head.variant.etag;
+    const body = onDisk && isSame ? await images.store.read(onDisk, site.project.id) : made;
+    return {
+      content: { kind: "image", head: describe(request, order, head), body },
+      outcome: amended(outcome, { stored, collapsed }),
+      lookup,
+    };
   } catch (error) {
     if (hasFallback && error instanceof EdgeError && !isPassing(error))
       images.leftToOrigin.set(noteKey, { error, atMs: state.nowMs() });
@@ -165,38 +190,47 @@ async function serveOrder(
   }
 }
 
+/** Asks the origin's own optimiser. `refusal` is the answer if the origin has none. */
+async function leaveToOrigin(
+  edge: ImageServices,
+  request: CacheRequest,
+  visitor: Visitor,
+  refusal: EdgeError,
+): Promise<Reply> {
+  const { target } = request;
+  const source = variantSource(target);
+  const imageTags = source ? sourceTags(...sourceNames(request, source)) : [];
+  const proxied: CacheRequest = { ...request, destination: { kind: "proxy", target }, imageTags };
+  const reply = await serveProxied(edge, proxied, visitor);
+  if (reply.content.kind !== "private" || reply.content.response.status !== 404) return reply;
+  reply.content.response.body.destroy();
+  return { ...reply, ...errorReply(refusal, { ...reply.outcome, reason: "refused" }) };
+}
+
 /**
  * Answers at the image endpoint. With no `images` in `vercel.json`, or under a base path, the origin may have
- * settings of its own that the edge cannot see, so whatever the edge would refuse goes to `askOrigin` instead.
+ * settings of its own that the edge cannot see, so whatever the edge would refuse is left to the origin.
  */
 export async function serveImage(
-  exchange: Exchange,
-  response: ServerResponse,
-  askOrigin: (exchange: Exchange) => Promise<void> | void,
-): Promise<void> {
-  const { site, target } = exchange;
+  edge: ImageServices,
+  request: CacheRequest,
+  visitor: Visitor,
+): Promise<Reply> {
+  const { site, target } = request;
   const { path, query } = splitTarget(target.slice(site.origin?.basePath.length));
   const basePath = imageBasePath(path) ?? "";
   const hasFallback = site.origin !== undefined && (!site.deployment.images || basePath !== "");
-  if (exchange.method === "OPTIONS" && !hasFallback) return deliverOptions(exchange, response);
+  if (request.method === "OPTIONS" && !hasFallback) return optionsReply();
   try {
-    const order = await exchange.edge.routing.run(exchange, (maxSteps) =>
-      readOrder(exchange, new URLSearchParams(query), basePath, maxSteps),
+    const order = await edge.routing.run(request, (maxSteps) =>
+      readOrder(request, new URLSearchParams(query), basePath, maxSteps),
     );
-    await serveOrder(exchange, response, order, hasFallback);
+    return await serveOrder(edge, request, visitor, order, hasFallback);
   } catch (error) {
     if (!(error instanceof EdgeError)) throw error;
-    if (hasFallback) {
-      const source = variantSource(target);
-      const image = {
-        tags: source ? sourceTags(...sourceNames(exchange, source)) : [],
-        refusal: error,
-      };
-      return askOrigin({ ...exchange, destination: { kind: "proxy", target }, image });
-    }
-    const isUpstream = error.status === 502;
-    if (isUpstream) logOriginFailure(exchange, error);
-    const reason = isUpstream ? "origin-error" : "refused";
-    deliverError(exchange, response, error, { result: isUpstream ? "MISS" : "BYPASS", reason });
+    if (hasFallback) return leaveToOrigin(edge, request, visitor, error);
+    if (error.status !== 502) return errorReply(error, { result: "BYPASS", reason: "refused" });
+    logOriginFailure(edge.log, request, error);
+    return errorReply(error, { result: "MISS", reason: "origin-error" });
   }
 }

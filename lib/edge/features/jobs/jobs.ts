@@ -1,5 +1,9 @@
 import { LRUCache } from "lru-cache";
+import type { Answer, Question } from "@/lib/protocol/rpc/edge-queries";
 import type { JobId } from "@/lib/protocol/rpc/jobs";
+import { SIMULATION } from "@/lib/protocol/rpc/jobs";
+import type { EdgeOptions } from "../../model/options";
+import type { EdgeState } from "../../state/state";
 import { Job, type JobOptions, type Send } from "./job";
 
 const REMEMBERED = 200;
@@ -42,4 +46,31 @@ export class Jobs {
   stopAll(): void {
     this.known.clear();
   }
+}
+
+const SIMULATION_CONCURRENCY = 32;
+
+export function reportJob(
+  question: Question<"errand">,
+  state: EdgeState,
+  { jobs, options }: { jobs: Jobs; options: EdgeOptions },
+): Answer<"errand"> {
+  const job = jobs.find(question);
+  if (question.stop) job?.end("stopped");
+  return { edgeId: state.id, regions: options.regions, progress: job?.progress ?? null };
+}
+
+/** An edge with no part in a simulation still ends its part in the one before. */
+export function simulateTraffic(
+  { projectId, plans }: Question<"simulate-traffic">,
+  state: EdgeState,
+  { jobs }: { jobs: Jobs },
+): Answer<"simulate-traffic"> {
+  const { requests = [], perSecond = 1 } = plans[state.id] ?? {};
+  return jobs.start({ projectId, name: SIMULATION }, `${projectId} ${SIMULATION}`, {
+    requests: [...requests],
+    perSecond,
+    concurrency: SIMULATION_CONCURRENCY,
+    isFailure: ({ status }) => status >= 500,
+  }).progress;
 }

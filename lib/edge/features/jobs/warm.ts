@@ -2,12 +2,13 @@ import { EVERY_TAG } from "@/lib/protocol/cache/tags";
 import { LIMITS } from "@/lib/protocol/limits";
 import type { JobProgress, Subrequest, WarmOrder } from "@/lib/protocol/rpc/jobs";
 import { redactTarget } from "@/lib/protocol/traffic/redact";
-import type { Provenance } from "../../cache/provenance";
-import type { Edge } from "../../model/request";
+import type { Provenance } from "../../model/entry";
 import type { EdgeState } from "../../state/state";
 import { Busiest } from "../scan/busiest";
 import { markedTags } from "../scan/purge-reach";
+import type { ScanServices } from "../scan/walk-copies";
 import { walkCopies } from "../scan/walk-copies";
+import type { Jobs } from "./jobs";
 
 const CONCURRENCY = 4;
 const PATIENCE = 10;
@@ -30,7 +31,7 @@ function repeat(region: string, { scheme, host, target, fetch }: Provenance): Su
 export async function warm(
   order: WarmOrder,
   state: EdgeState,
-  edge: Edge,
+  edge: ScanServices & { jobs: Jobs },
 ): Promise<JobProgress | null> {
   const named = new Set(markedTags(order));
   const regions = new Map<string, Busiest<Provenance>>();

@@ -10,10 +10,9 @@ import {
 } from "@/lib/protocol/rpc/stored-urls";
 import { redactHeaders, redactTarget } from "@/lib/protocol/traffic/redact";
 import { ageSeconds } from "../../model/entry";
-import type { Edge } from "../../model/request";
 import type { EdgeState } from "../../state/state";
-import { type Address, addressOf, splitAddress } from "./address";
-import { type Copy, walkCopies } from "./walk-copies";
+import type { Address, ScanServices } from "./walk-copies";
+import { addressOf, type Copy, splitAddress, walkCopies } from "./walk-copies";
 
 const hostOf = (site: string) => site.replace(/^https?:\/\//i, "").toLowerCase();
 
@@ -33,7 +32,10 @@ function addressTest({ url, prefix }: BrowseQuestion): (address: Address) => boo
 }
 
 function describeVariant({ entry, image }: Copy): string {
-  if (image) return `${image.width} px, quality ${image.quality}, ${image.contentType}`;
+  if (image) {
+    const { width, quality, contentType } = image.variant;
+    return `${width} px, quality ${quality}, ${contentType}`;
+  }
   const fetch = entry?.provenance?.fetch;
   if (!fetch) return "";
   const fields = Object.entries(redactHeaders(JSON.parse(fetch.fields ?? "{}")));
@@ -62,7 +64,7 @@ function describeCopy(copy: Copy, nowMs: number): StoredCopy {
 export async function listUrls(
   question: BrowseQuestion,
   state: EdgeState,
-  edge: Edge,
+  edge: ScanServices,
 ): Promise<Answer<"stored-urls">> {
   const { tag, from = "", limit } = question;
   const fits = addressTest(question);

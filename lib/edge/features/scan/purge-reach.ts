@@ -11,11 +11,10 @@ import {
   type PurgeScope,
   type ReachQuestion,
 } from "@/lib/protocol/rpc/purge-reach";
-import type { Edge } from "../../model/request";
 import type { EdgeState } from "../../state/state";
-import { addressOf } from "./address";
 import { Busiest } from "./busiest";
-import { type Copy, walkCopies } from "./walk-copies";
+import type { ScanServices } from "./walk-copies";
+import { addressOf, type Copy, walkCopies } from "./walk-copies";
 
 const FOLLOWED_TAGS = 2000;
 /** Enough for a few URLs, each with its variants in every region. */
@@ -44,7 +43,7 @@ function addLoad(load: OriginLoad, { state, entry }: Copy, perSecond: number): v
 export async function measureReach(
   question: ReachQuestion,
   state: EdgeState,
-  edge: Edge,
+  edge: ScanServices,
 ): Promise<Answer<"purge-reach">> {
   const named = new Set(markedTags(question));
   const counts = question.values.map((value) => ({

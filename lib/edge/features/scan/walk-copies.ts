@@ -1,7 +1,7 @@
 import { setImmediate } from "node:timers/promises";
 import { freshness } from "@/lib/protocol/cache/freshness";
 import { splitTarget } from "@/lib/protocol/http/url-text";
-import { isImageEndpoint } from "@/lib/protocol/images/source";
+import { isImageEndpoint, taggedSource } from "@/lib/protocol/images/source";
 import type { Layer } from "@/lib/protocol/log/changes";
 import type { AppEnvironment } from "@/lib/protocol/log/environments";
 import {
@@ -12,18 +12,27 @@ import {
   type StoredState,
 } from "@/lib/protocol/rpc/copies";
 import type { Round } from "@/lib/protocol/rpc/runtime-cache";
-import type { Provenance } from "../../cache/provenance";
+import { redactTarget } from "@/lib/protocol/traffic/redact";
 import type { Region } from "../../cache/region";
 import { valueBytes } from "../../cache/runtime/runtime-cache";
+import type { Provenance } from "../../model/entry";
 import { ageSeconds, type Entry } from "../../model/entry";
+import type { EdgeOptions } from "../../model/options";
 import type { PurgeStatus } from "../../model/purge-marks";
-import type { Edge } from "../../model/request";
 import type { Site } from "../../model/sites";
 import type { EdgeState } from "../../state/state";
 import type { StoredImage } from "../images/image-store";
+import type { Optimiser } from "../images/optimiser";
+import type { Recorder } from "../traffic/recorder";
 
 const TURN_MS = 1;
 const SLOTS_PER_CLOCK_READING = 64;
+
+export interface ScanServices {
+  options: EdgeOptions;
+  traffic: Recorder;
+  images: Optimiser;
+}
 
 /** One stored thing of any layer. */
 export interface Copy {
@@ -115,7 +124,7 @@ function imageCopy(
   region: string,
   image: StoredImage,
 ): Copy | undefined {
-  const { owners, epoch, tags, bytes } = image;
+  const { owners, epoch, tags, bytes } = image.variant;
   const owner = epoch === state.epoch && ownerIn(scope, owners);
   if (!owner) return undefined;
   const { purged = "stored", purge } = purgeState(state, owners, image);
@@ -129,7 +138,7 @@ function imageCopy(
  */
 export async function walkCopies(
   state: EdgeState,
-  edge: Edge,
+  edge: ScanServices,
   scope: ScanScope & Round & { layers: readonly Layer[] },
   visit: (copy: Copy) => void,
 ): Promise<boolean> {
@@ -172,4 +181,27 @@ export async function walkCopies(
     });
   }
   return performance.now() < endsAt;
+}
+
+/** Where a copy is found, in the form in which the request log would show it. */
+export interface Address {
+  /** Scheme and host. It is empty for an image of the site's own, which serves all its host names. */
+  site: string;
+  target: string;
+}
+
+export function splitAddress(pathOrUrl: string): Address {
+  const [, site = "", target = ""] = /^(https?:\/\/[^/?]*)?(.*)$/is.exec(pathOrUrl) ?? [];
+  return { site, target };
+}
+
+/** An optimised image goes by its source. A Runtime Cache item has no address. */
+export function addressOf({ entry, image }: Copy): Address | undefined {
+  if (entry?.provenance) {
+    const { scheme, host, target } = entry.provenance;
+    return { site: `${scheme}://${host}`, target: redactTarget(target) };
+  }
+  if (!image) return undefined;
+  const { site, target } = splitAddress(taggedSource(image.tags[0] ?? ""));
+  return { site, target: redactTarget(target) };
 }

@@ -4,13 +4,16 @@ import { Region } from "../../cache/region";
 import { compressedFile } from "./file-cache";
 
 test("a file is compressed once, however many requests and regions want it", async () => {
-  const regions = new Map(["iad1", "fra1"].map((name) => [name, new Region(name, 1 << 20)]));
+  const bodies = new BodyMemory(1 << 20);
+  const regions = new Map(
+    ["iad1", "fra1"].map((name) => [name, new Region(name, 1 << 20, bodies)]),
+  );
   const state = { regions, sequence: 0, nowMs: () => 0 };
-  const edge = { bodies: new BodyMemory(1 << 20) };
   const body = Buffer.from("text ".repeat(500));
   const ask = (name) =>
     compressedFile(
-      { edge, state, region: regions.get(name), site: { project: { id: "prj_1" } } },
+      { bodies },
+      { state, region: regions.get(name), site: { project: { id: "prj_1" } } },
       { hash: "a" },
       body,
       "br",

@@ -1,4 +1,5 @@
 import { readFile } from "node:fs/promises";
+import type { FileStores } from "@/lib/net/file-store";
 import { SharedWork } from "@/lib/net/shared-work";
 import type { Encoding } from "@/lib/protocol/http/compression";
 import { LIMITS } from "@/lib/protocol/limits";
@@ -6,22 +7,15 @@ import type { StaticFile } from "@/lib/protocol/routing/static-files";
 import { Reservation } from "../../budgets/body-memory";
 import { WorkQueue } from "../../budgets/work-queue";
 import { compress } from "../../cache/compress";
-import { fileProvenance, type Provenance } from "../../cache/provenance";
-import { ageSeconds, type Entry, entryState } from "../../model/entry";
-import { untouched } from "../../model/purge-marks";
-import type { Exchange } from "../../model/request";
+import type { CacheServices } from "../../cache/fill";
+import { fileProvenance } from "../../cache/provenance";
+import type { CacheRequest } from "../../cache/region";
+import type { Provenance } from "../../model/entry";
+import { ageSeconds, type Entry, entryState, ownHead } from "../../model/entry";
 
-const TERMS: Entry["terms"] = {
-  lifetime: {
-    ttlSeconds: Number.POSITIVE_INFINITY,
-    staleWhileRevalidateSeconds: 0,
-    staleIfErrorSeconds: 0,
-  },
-  lifetimeHeader: "cache-control",
-  initialAgeSeconds: 0,
-  vary: [],
-  maxBodyBytes: LIMITS.cachedBodyBytes,
-};
+export interface FileServices extends Pick<CacheServices, "follower" | "bodies" | "fetches"> {
+  stores: FileStores;
+}
 
 /** Reads and compressions in progress. Keys hold the content's hash, so any request may share one. */
 const running = new SharedWork<Buffer | undefined>();
@@ -31,35 +25,32 @@ const compressions = new WorkQueue({ shared: 2, own: 1, most: 3 });
 
 /** Does work that holds so many bytes outside the cache, or gives nothing if the project has no room for them. */
 async function withRoom(
-  { edge, site }: Exchange,
+  { bodies }: FileServices,
+  { site }: CacheRequest,
   bytes: number,
   work: () => Promise<Buffer>,
 ): Promise<Buffer | undefined> {
-  const reservation = new Reservation(edge.bodies, site.project.id);
+  const reservation = new Reservation(bodies, site.project.id);
   if (!reservation.resize(bytes)) return undefined;
   return work().finally(() => reservation.resize(0));
 }
 
 async function keep(
-  { region, state }: Exchange,
+  { region, state }: CacheRequest,
   key: string,
   content: Buffer | Promise<Buffer | undefined>,
   provenance?: Provenance,
 ): Promise<Buffer | undefined> {
   // Taken before the wait, so that a purge in the meantime applies to the entry.
-  const purgeStatus = untouched(state.sequence);
+  const { sequence } = state;
   const body = await content;
   if (!body) return undefined;
-  const head = { status: 200, headers: {}, originHeaders: {}, tags: [], terms: TERMS, purgeStatus };
-  const fetchOrder = region.nextFetchOrder();
-  region.store.put(
-    { ...head, key, baseKey: key, bornAtMs: state.nowMs(), fetchOrder, body, provenance },
-    {},
-  );
+  const facts = { bornAtMs: state.nowMs(), fetchOrder: region.nextFetchOrder(), provenance };
+  region.store.put({ ...ownHead(key, sequence, { ...facts, tags: [] }), body }, {});
   return body;
 }
 
-export function fitsCache({ region }: Exchange, { bytes }: StaticFile): boolean {
+export function fitsCache({ region }: CacheRequest, { bytes }: StaticFile): boolean {
   return bytes <= Math.min(LIMITS.cachedBodyBytes, region.store.maxBodyBytes);
 }
 
@@ -68,10 +59,11 @@ export function fitsCache({ region }: Exchange, { bytes }: StaticFile): boolean 
  * room to read it now. The key holds no deployment and no URL.
  */
 export async function cachedFile(
-  exchange: Exchange,
+  edge: FileServices,
+  request: CacheRequest,
   { hash, bytes }: StaticFile,
 ): Promise<{ body: Buffer; entry?: Entry; ageSeconds?: number } | undefined> {
-  const { edge, region, site, state } = exchange;
+  const { region, site, state } = request;
   // Each environment has purges of its own.
   const key = `file\n${site.project.id}\n${site.deployment.environment}\n${hash}`;
   const entry = region.store.find(key, {});
@@ -79,32 +71,33 @@ export async function cachedFile(
     return { body: entry.body, entry, ageSeconds: ageSeconds(entry, state.nowMs()) };
   }
   const reading = running.run(key, () =>
-    withRoom(exchange, bytes, async () => readFile(await edge.stores.files.fetch(hash))),
+    withRoom(edge, request, bytes, async () => readFile(await edge.stores.files.fetch(hash))),
   );
-  const body = await keep(exchange, key, reading, fileProvenance(exchange));
+  const body = await keep(request, key, reading, fileProvenance(request));
   return body && { body };
 }
 
 /** A file's compressed form, if there is room to make it. No purge can change it, so it is made again only once every region has evicted it. */
 export function compressedFile(
-  exchange: Exchange,
+  edge: FileServices,
+  request: CacheRequest,
   { hash }: StaticFile,
   body: Buffer,
   encoding: Encoding,
 ): Buffer | Promise<Buffer | undefined> {
-  const key = `${encoding}\n${exchange.site.project.id}\n${hash}`;
-  const own = exchange.region.store.find(key, {});
+  const key = `${encoding}\n${request.site.project.id}\n${hash}`;
+  const own = request.region.store.find(key, {});
   if (own) return own.body;
-  for (const { store } of exchange.state.regions.values()) {
+  for (const { store } of request.state.regions.values()) {
     const other = store.find(key, {});
-    if (other) return keep(exchange, key, other.body);
+    if (other) return keep(request, key, other.body);
   }
   return keep(
-    exchange,
+    request,
     key,
     running.run(key, () =>
-      withRoom(exchange, body.length, () =>
-        compressions.run(() => compress(body, encoding), exchange.site.project.id),
+      withRoom(edge, request, body.length, () =>
+        compressions.run(() => compress(body, encoding), request.site.project.id),
       ),
     ),
   );

@@ -1,14 +1,19 @@
-import type { ServerResponse } from "node:http";
+import type { Readable } from "node:stream";
 import type { Outcome } from "@/lib/protocol/cache/cache-status";
-import { chooseEncoding, mayCompress, varyByEncoding } from "@/lib/protocol/http/compression";
+import { chooseEncoding, mayCompress } from "@/lib/protocol/http/compression";
+import { isNotModified } from "@/lib/protocol/http/conditional";
 import type { HeaderMap } from "@/lib/protocol/http/headers";
+import { headerValue } from "@/lib/protocol/http/headers";
+import { type Selection, selectRange } from "@/lib/protocol/http/range";
 import type { StaticFile } from "@/lib/protocol/routing/static-files";
-import { streamFile } from "../../cache/open-file";
-import type { Exchange } from "../../model/request";
-import { responseHeaders, withRouteEdits } from "../../pipeline/filter";
-import { allowsBody, deliverOptions, hit, sendBody, writeHead } from "../../pipeline/send";
+import { openFile } from "../../cache/open-file";
+import type { CacheRequest } from "../../cache/region";
+import type { Reply } from "../../cache/reply";
+import { hit, optionsReply, ownReply } from "../../cache/reply";
+import type { Entry } from "../../model/entry";
+import { allowsBody, withRouteEdits } from "../../model/response";
+import type { FileServices } from "./file-cache";
 import { cachedFile, compressedFile, fitsCache } from "./file-cache";
-import { selectPart } from "./select-part";
 
 const CACHE_CONTROL = "public, max-age=0, must-revalidate";
 
@@ -17,15 +22,21 @@ interface Representation {
   body?: Buffer;
   bytes: number;
   encoding?: string;
+  /** Set if `body` is the best form of a stored copy. */
+  entry?: Entry;
   headers: HeaderMap & { etag: string };
   outcome: Outcome;
 }
 
-async function represent(exchange: Exchange, file: StaticFile): Promise<Representation> {
+async function represent(
+  edge: FileServices,
+  request: CacheRequest,
+  file: StaticFile,
+): Promise<Representation> {
   const tag = file.hash.slice(0, 32);
   const headers = { etag: `"${tag}"`, "cache-control": CACHE_CONTROL, "accept-ranges": "bytes" };
-  const fits = fitsCache(exchange, file);
-  const cached = fits && (await cachedFile(exchange, file));
+  const fits = fitsCache(request, file);
+  const cached = fits && (await cachedFile(edge, request, file));
   if (!cached) {
     const reason = fits ? "no-room" : "large-file";
     return { bytes: file.bytes, headers, outcome: { result: "PRERENDER", reason } };
@@ -33,19 +44,21 @@ async function represent(exchange: Exchange, file: StaticFile): Promise<Represen
   const outcome: Outcome =
     cached.ageSeconds === undefined
       ? { result: "PRERENDER", reason: "static-file" }
-      : hit(exchange);
+      : hit(edge.follower);
 
   // A route may change the type, set `no-transform`, or say that the file is encoded already.
   const content = { "content-type": file.contentType, "content-length": String(file.bytes) };
-  const varies = mayCompress(withRouteEdits(content, exchange));
-  const wanted = varies ? chooseEncoding(exchange.headers) : undefined;
-  const body = wanted ? await compressedFile(exchange, file, cached.body, wanted) : cached.body;
+  const varies = mayCompress(withRouteEdits(content, request));
+  const wanted = varies ? chooseEncoding(request.headers) : undefined;
+  const body = wanted
+    ? await compressedFile(edge, request, file, cached.body, wanted)
+    : cached.body;
   const encoding = body && wanted;
-  if (cached.entry && body) exchange.note.copy = { entry: cached.entry, body };
   return {
     body: body ?? cached.body,
     bytes: (body ?? cached.body).length,
     encoding,
+    entry: body && cached.entry,
     outcome,
     headers: {
       ...headers,
@@ -56,58 +69,56 @@ async function represent(exchange: Exchange, file: StaticFile): Promise<Represen
   };
 }
 
+/** Judges a request's preconditions and range, in the order of RFC 9110 §13.2.2. */
+function selectPart(
+  request: { method: string; headers: HeaderMap },
+  etag: string,
+  bytes: number,
+): Selection | { status: 304 | 412 } {
+  const required = headerValue(request.headers, "if-match")?.split(",");
+  if (required && !required.some((tag) => [etag, "*"].includes(tag.trim()))) return { status: 412 };
+  if (isNotModified(request.headers, 200, { etag })) return { status: 304 };
+  return selectRange(request, { etag }, bytes);
+}
+
 /** Answers with a file of a static deployment. `status` is 200 unless a route or a 404 page sets it. */
 export async function serveFile(
-  exchange: Exchange,
-  response: ServerResponse,
-  file: StaticFile,
-  status: number,
-): Promise<void> {
-  function begin(code: number, headers: HeaderMap, outcome: Outcome): ServerResponse {
-    const routed = responseHeaders(exchange, { status: code, headers, tags: [] }, outcome);
-    // No route can undo what the edge's own compression makes true.
-    if (headers.vary) varyByEncoding(routed);
-    routed["content-encoding"] ??= headers["content-encoding"];
-    writeHead(response, code, routed);
-    return response;
-  }
+  edge: FileServices,
+  request: CacheRequest,
+  { file, status }: { file: StaticFile; status: number },
+): Promise<Reply> {
+  const { method, site } = request;
   const empty = { "content-length": "0", "cache-control": "no-store" };
+  if (status === 200 && method === "OPTIONS") return optionsReply();
+  if (status === 200 && method !== "GET" && method !== "HEAD")
+    return ownReply(405, { ...empty, allow: "GET, HEAD" }, "method");
 
-  if (status === 200 && exchange.method === "OPTIONS") return deliverOptions(exchange, response);
-  if (status === 200 && exchange.method !== "GET" && exchange.method !== "HEAD") {
-    return void begin(
-      405,
-      { ...empty, allow: "GET, HEAD" },
-      { result: "BYPASS", reason: "method" },
-    ).end();
-  }
-  const { body, bytes, encoding, headers, outcome } = await represent(exchange, file);
-  const part = status === 200 ? selectPart(exchange, headers.etag, bytes) : { status };
-  if (!allowsBody(part.status)) return void begin(part.status, headers, outcome).end();
-  if (part.status !== status && !("start" in part)) {
+  const { body, bytes, encoding, entry, headers, outcome } = await represent(edge, request, file);
+  const part = status === 200 ? selectPart(request, headers.etag, bytes) : { status };
+  const range = "start" in part ? part : undefined;
+  const reply = (headers: HeaderMap, sent: Buffer | Readable | undefined): Reply => ({
+    content: {
+      kind: "own",
+      head: { status: part.status, headers, tags: [] },
+      body: sent,
+      range,
+      entry,
+    },
+    outcome,
+  });
+  if (!allowsBody(part.status)) return reply(headers, body);
+  if (part.status !== status && !range) {
     const size = part.status === 416 ? `bytes */${bytes}` : undefined;
-    return void begin(part.status, { ...empty, "content-range": size }, outcome).end();
+    return reply({ ...empty, "content-range": size }, undefined);
   }
-
-  const range = "start" in part ? { start: part.start, end: part.end } : undefined;
-  const beginContent = () =>
-    begin(
-      part.status,
-      {
-        ...headers,
-        "content-type": file.contentType,
-        "content-encoding": encoding,
-        "content-range": range && `bytes ${range.start}-${range.end}/${bytes}`,
-        "content-length": String(range ? range.end - range.start + 1 : bytes),
-      },
-      outcome,
-    );
-  if (exchange.method === "HEAD") beginContent().end();
-  else if (body)
-    sendBody(exchange, beginContent(), body, range && body.subarray(range.start, range.end + 1));
-  else {
-    const path = await exchange.edge.stores.files.fetch(file.hash);
-    const part = { path, fileBytes: file.bytes, ...range };
-    await streamFile(exchange, response, part, () => Boolean(beginContent()));
-  }
+  const described = {
+    ...headers,
+    "content-type": file.contentType,
+    "content-encoding": encoding,
+    "content-range": range && `bytes ${range.start}-${range.end}/${bytes}`,
+    "content-length": String(range ? range.end - range.start + 1 : bytes),
+  };
+  if (body || method === "HEAD") return reply(described, body);
+  const onDisk = { path: await edge.stores.files.fetch(file.hash), offset: 0, length: bytes };
+  return reply(described, await openFile(edge.fetches, site.project.id, onDisk, range));
 }

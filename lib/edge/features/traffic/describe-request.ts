@@ -1,5 +1,4 @@
 import { hash } from "node:crypto";
-import { MUST_LOG_HEADER, type Outcome } from "@/lib/protocol/cache/cache-status";
 import { isOriginsTag, responseTags } from "@/lib/protocol/cache/tags";
 import { clientAddress } from "@/lib/protocol/http/addresses";
 import { MIDDLEWARE_HEADER } from "@/lib/protocol/http/app-headers";
@@ -12,32 +11,24 @@ import {
   redactTarget,
   TARGET_CHARACTERS,
 } from "@/lib/protocol/traffic/redact";
+import type { Output } from "../../cache/reply";
 import type { ResponseHead } from "../../model/entry";
-import type { Arrival, Routed } from "../../model/request";
+import type { EdgeOptions } from "../../model/options";
+import type { MessageHead, RoutedRequest, SiteRequest } from "../../model/request";
 import type { Site } from "../../model/sites";
-import { isInspecting } from "../../pipeline/filter";
-import type { Note } from "../../pipeline/note";
 
 const FOREIGN_TAG_HEADERS = ["cache-tag", "cache-tags", "surrogate-key", "xkey"];
 const LOGGED_TAG_CHARACTERS = 2048;
 
-/** A request that reached a site and has been answered. */
-export interface Answered {
-  site: Site;
-  asked: NonNullable<Note["asked"]>;
-  head: ResponseHead;
-  outcome: Outcome;
+/** How a request that reached a site was answered. Times are from `performance.now`. */
+export interface Answered extends Pick<Output, "head" | "outcome" | "answeredAt" | "lookup"> {
   status: number;
   bytes: number;
   isComplete: boolean;
   /** Absent if routing refused it. */
-  routed: Pick<Routed, "site" | "destination" | "decidedBy" | "matchedRules"> | undefined;
-  note: Pick<Note, "beganAt" | "routedAt" | "answeredAt" | "baseKey" | "purge">;
-}
-
-/** Whether someone is waiting for this request's trace. */
-export function mustLog(visit: Arrival): boolean {
-  return visit.request.headers[MUST_LOG_HEADER] !== undefined && isInspecting(visit);
+  routed:
+    | Pick<RoutedRequest, "site" | "destination" | "decidedBy" | "matchedRules" | "routedAt">
+    | undefined;
 }
 
 function tagFacts({ tags, originHeaders = {} }: ResponseHead) {
@@ -60,28 +51,38 @@ function lacksPreload({ originHeaders = {} }: ResponseHead): boolean {
 }
 
 /** The key itself may hold a variable that a rule has added, or a header that is not to be recorded. */
-function keyFacts({ edge }: Arrival, { site, head, routed, note }: Answered): LoggedRequest["key"] {
-  const key = head.key ?? note.baseKey;
+function keyFacts(
+  sealingKey: string,
+  site: Site,
+  { head, routed, lookup }: Answered,
+): LoggedRequest["key"] {
+  const key = head.key ?? lookup?.baseKey;
   if (key === undefined) return undefined;
   const { keyFields } = (routed?.site ?? site).policy;
   return {
-    digest: hash("sha256", edge.options.sealingKey + key).slice(0, 12),
+    digest: hash("sha256", sealingKey + key).slice(0, 12),
     fields: [...new Set([...keyFields, ...(head.terms?.vary ?? [])])],
   };
 }
 
-function phases({ beganAt, routedAt, answeredAt }: Answered["note"]): LoggedRequest["phases"] {
+function phases(beganAt: number, { routed, answeredAt }: Answered): LoggedRequest["phases"] {
   const span = (from: number, to: number) => Math.round((to - from) * 100) / 100;
+  const routedAt = routed?.routedAt ?? answeredAt;
   return {
-    routing: span(beganAt, routedAt || answeredAt),
-    waiting: span(routedAt || answeredAt, answeredAt),
+    routing: span(beganAt, routedAt),
+    waiting: span(routedAt, answeredAt),
     sending: span(answeredAt, performance.now()),
   };
 }
 
-export function describeRequest(visit: Arrival, answered: Answered, nowMs: number): LoggedRequest {
-  const { edge, request, id, regionName, peer } = visit;
-  const { site, asked, head, outcome, status, bytes, isComplete, routed, note } = answered;
+export function describeRequest(
+  options: EdgeOptions,
+  request: SiteRequest<MessageHead>,
+  answered: Answered,
+  nowMs: number,
+): LoggedRequest {
+  const { message, id, regionName, peer, beganAt, askedSite: site, asked } = request;
+  const { head, outcome, status, bytes, isComplete, routed, lookup } = answered;
   const vary = headerTokens(head.originHeaders ?? {}, "vary").slice(0, 20);
   const { tags, droppedTags, foreignTagHeader } = tagFacts(head);
   // Spelled out, since a spread makes V8 add each later field the slow way.
@@ -94,16 +95,16 @@ export function describeRequest(visit: Arrival, answered: Answered, nowMs: numbe
     collapsed: outcome.collapsed,
     ttlSeconds: outcome.ttlSeconds,
     id,
-    atMs: Math.round(nowMs - (performance.now() - note.beganAt)),
+    atMs: Math.round(nowMs - (performance.now() - beganAt)),
     region: regionName,
     environment: site.isPreview ? "preview" : "production",
     deploymentId: site.deployment.id,
-    method: request.method ?? "GET",
+    method: message.method ?? "GET",
     scheme: asked.scheme,
     host: asked.host.slice(0, 260),
     target: redactTarget(asked.target),
     isTargetCut: asked.target.length > TARGET_CHARACTERS || undefined,
-    client: networkOf(clientAddress(peer, request.headers, edge.options.trustedProxies)),
+    client: networkOf(clientAddress(peer, message.headers, options.trustedProxies)),
     headers: redactHeaders(asked.headers),
     cookies: cookieNames(asked.headers),
     status,
@@ -113,15 +114,15 @@ export function describeRequest(visit: Arrival, answered: Answered, nowMs: numbe
     destination: routed?.destination.kind,
     decidedBy: routed?.decidedBy,
     matchedRules: routed?.matchedRules.slice(0, 50) ?? [],
-    key: keyFacts(visit, answered),
+    key: keyFacts(options.sealingKey, site, answered),
     vary: vary.length > 0 ? vary : undefined,
     lifetime: head.terms?.lifetime,
     lifetimeHeader: head.terms?.lifetimeHeader,
-    purge: note.purge,
+    purge: lookup?.purge,
     tags,
     droppedTags,
     foreignTagHeader,
     lacksPreload: lacksPreload(head) || undefined,
-    phases: phases(note),
+    phases: phases(beganAt, answered),
   };
 }

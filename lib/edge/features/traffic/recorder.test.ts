@@ -12,7 +12,7 @@ test("a slice is closed in steps, once, and with the hits that come meanwhile", 
     deliver = resolve;
   });
   const recorder = new Recorder(
-    0,
+    { logRate: 0 },
     () => nowMs,
     async (report) => deliver(report),
   );

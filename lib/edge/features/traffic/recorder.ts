@@ -1,12 +1,16 @@
 import { setImmediate } from "node:timers/promises";
+import { MUST_LOG_HEADER } from "@/lib/protocol/cache/cache-status";
 import { splitTarget } from "@/lib/protocol/http/url-text";
 import type { Environment } from "@/lib/protocol/log/sites";
 import { SLICE_SECONDS, type TrafficReport } from "@/lib/protocol/traffic/logged-request";
 import { type Countable, Tally } from "@/lib/protocol/traffic/tally";
-import type { Visit } from "../../model/request";
+import type { Sent } from "../../cache/reply";
+import type { EdgeOptions } from "../../model/options";
+import type { RoutedRequest, SiteRequest } from "../../model/request";
+import { isInspecting } from "../../model/request";
+import { allowsBody } from "../../model/response";
 import type { Site } from "../../model/sites";
-import { allowsBody } from "../../pipeline/send";
-import { describeRequest, mustLog } from "./describe-request";
+import { describeRequest } from "./describe-request";
 import { Outbox } from "./outbox";
 import { ProjectLog } from "./project-log";
 
@@ -21,23 +25,20 @@ interface Slice {
   tally: Tally;
 }
 
-function bodyBytes({ request, note }: Visit, status: number): number {
-  if (request.method === "HEAD" || !allowsBody(status)) return 0;
-  return note.relay?.relayedBytes ?? (Number(note.headers?.["content-length"]) || 0);
-}
-
-/** Nothing for a request that reached no site, or whose response never began. */
-export function countableOf(visit: Visit, status: number): Countable | undefined {
-  const { asked, outcome, exchange, answeredAt, beganAt } = visit.note;
-  if (!asked || !outcome) return undefined;
+export function countableOf(
+  request: SiteRequest | RoutedRequest,
+  { output: { outcome, headers, answeredAt }, relay }: Sent,
+  status: number,
+): Countable {
+  const hasBody = request.message.method !== "HEAD" && allowsBody(status);
   return {
-    path: splitTarget(asked.target).path,
+    path: splitTarget(request.asked.target).path,
     result: outcome.result,
     reason: outcome.reason,
     status,
-    bytes: bodyBytes(visit, status),
-    firstByteMs: answeredAt - beganAt,
-    matchedRules: exchange?.matchedRules ?? [],
+    bytes: hasBody ? (relay?.relayedBytes ?? (Number(headers["content-length"]) || 0)) : 0,
+    firstByteMs: answeredAt - request.beganAt,
+    matchedRules: "site" in request ? request.matchedRules : [],
   };
 }
 
@@ -55,7 +56,7 @@ export class Recorder {
   gather: (most?: number) => number = () => 0;
 
   constructor(
-    private readonly logRate: number,
+    private readonly options: EdgeOptions,
     private readonly wallClock: () => number,
     send: (report: TrafficReport) => Promise<unknown>,
   ) {
@@ -75,31 +76,33 @@ export class Recorder {
   }
 
   log(projectId: string): ProjectLog {
-    const log = this.logs.get(projectId) ?? new ProjectLog(this.logRate);
+    const log = this.logs.get(projectId) ?? new ProjectLog(this.options.logRate);
     this.logs.set(projectId, log);
     return log;
   }
 
-  countFetch({ note, regionName }: Visit): void {
-    if (note.site) this.tally(note.site, regionName).originFetches++;
-  }
-
-  /** Call when a response has ended, in whatever way. */
-  record(visit: Visit, status: number, isComplete: boolean): void {
-    const { note } = visit;
-    const { site, asked, head, outcome } = note;
-    const countable = countableOf(visit, status);
-    if (!site || !asked || !head || !outcome || !countable) return;
+  /** The log phase. Call it when a response has ended, in whatever way. */
+  record(
+    request: SiteRequest | RoutedRequest,
+    sent: Sent,
+    status: number,
+    isComplete: boolean,
+  ): void {
+    const { message, askedSite, regionName } = request;
+    const { head, outcome, answeredAt, lookup } = sent.output;
+    const countable = countableOf(request, sent, status);
     const { result, bytes } = countable;
     const nowMs = this.wallClock();
-    this.tally(site, visit.regionName).count(countable, nowMs);
+    this.tally(askedSite, regionName).count(countable, nowMs);
     head.demand?.add(1, nowMs);
 
-    const log = this.log(site.project.id);
-    if (!log.admit(result === "HIT" ? "hits" : "others") && !mustLog(visit)) return;
-    const routed = note.exchange;
-    const answered = { site, asked, head, outcome, status, bytes, isComplete, routed, note };
-    log.requests.push(describeRequest(visit, answered, nowMs));
+    const log = this.log(askedSite.project.id);
+    const isTraced =
+      message.headers[MUST_LOG_HEADER] !== undefined && isInspecting(this.options, request);
+    if (!log.admit(result === "HIT" ? "hits" : "others") && !isTraced) return;
+    const routed = "site" in request ? request : undefined;
+    const answered = { head, outcome, answeredAt, lookup, status, bytes, isComplete, routed };
+    log.requests.push(describeRequest(this.options, request, answered, nowMs));
   }
 
   /** Call every `REFILL_MS`. */

@@ -4,7 +4,7 @@ import { Socket, type SocketConstructorOpts } from "node:net";
 import type { Logger } from "pino";
 import { errorCode } from "@/lib/protocol/errors";
 import type { BodyMemory } from "../../budgets/body-memory";
-import { reportBug } from "../../model/contain";
+import { reportBug } from "../../model/log";
 import { type Fields, type Head, MAX_HEAD_BYTES, readHead } from "./read-head";
 
 const END_OF_HEAD = "\r\n\r\n";

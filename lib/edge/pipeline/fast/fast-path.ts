@@ -1,13 +1,19 @@
 /**
- * The lean way for hits. It decides nothing itself: it repeats the answer that the long way gave to a
+ * The fast path for hits. It decides nothing itself: it repeats the answer that the long way gave to a
  * request with the same deciding lines, for as long as the routing is the same and the entry is fresh.
  */
-import type { Server } from "node:http";
+
+import type { IncomingMessage, Server } from "node:http";
 import { isInRanges } from "@/lib/protocol/http/addresses";
+import type { Capacity } from "../../budgets/capacity";
+import type { CacheRequest } from "../../cache/region";
+import type { Output } from "../../cache/reply";
+import type { Recorder } from "../../features/traffic/recorder";
 import { ageSeconds, type Entry, entryState } from "../../model/entry";
-import type { Edge, Visit } from "../../model/request";
+import type { EdgeOptions } from "../../model/options";
 import { newRequestId } from "../../model/request-id";
-import { Connection, interpose } from "./connection";
+import type { Follower } from "../../state/follower";
+import { Connection } from "./connection";
 import { headersOf, logHit } from "./log-hit";
 import { type Memo, makeMemo, read } from "./memo";
 import { MemoTable } from "./memo-table";
@@ -36,6 +42,13 @@ function dateLine(): string {
   return date.line;
 }
 
+interface FastServices {
+  options: EdgeOptions;
+  capacity: Capacity;
+  follower: Follower;
+  traffic: Recorder;
+}
+
 export class FastPath {
   /** How many requests it has answered. */
   answered = 0;
@@ -45,10 +58,9 @@ export class FastPath {
   private uncounted: Memo[] = [];
 
   constructor(
-    private readonly edge: Edge,
+    private readonly edge: FastServices,
     private readonly server: Server,
   ) {
-    interpose(server, (head, connection) => this.answer(head, connection), edge);
     edge.traffic.gather = (most) => this.count(most);
     server.on("connection", (socket) => {
       if (socket instanceof Connection)
@@ -57,18 +69,21 @@ export class FastPath {
   }
 
   /** Call when the long way has ended a response. */
-  finished({ request, note }: Visit, status: number): void {
-    const { socket } = request;
-    if (!(socket instanceof Connection)) return;
-    socket.unanswered--;
-    const { exchange } = note;
-    if (!exchange || !note.copy) return;
+  finished({ socket }: IncomingMessage): void {
+    if (socket instanceof Connection) socket.unanswered--;
+  }
+
+  /** Keeps a memo of an answer that can be repeated. `routing` is the edge's when the request was routed. */
+  remember(request: CacheRequest, routing: object, output: Output): void {
+    const { message, askedSite } = request;
+    if (!output.copy || !(message.socket instanceof Connection)) return;
     // The key comes from the request itself. Pipelined responses do not always close in order.
-    const head = headOf(request);
-    const key = head && keyOf(head, socket);
+    const head = headOf(message);
+    const key = head && keyOf(head, message.socket);
     const table = this.currentTable();
-    if (!head || !key || note.routing !== this.routing) return;
-    const memo = makeMemo(exchange, head.fields, status, this.server.keepAliveTimeout / 1000);
+    if (!head || !key || routing !== this.routing) return;
+    const log = this.edge.traffic.log(askedSite.project.id);
+    const memo = makeMemo(request, head.fields, output, log, this.server.keepAliveTimeout / 1000);
     if (memo) table.add(key, memo);
   }
 
@@ -90,7 +105,8 @@ export class FastPath {
     return undefined;
   }
 
-  private answer(head: Head, connection: Connection): boolean {
+  /** Answers from a memo if it can, and says whether it did. */
+  answer(head: Head, connection: Connection): boolean {
     const { state, isCurrent } = this.edge.follower;
     const memo = this.find(head, connection);
     if (!memo || !state || !isCurrent) return false;
@@ -110,13 +126,13 @@ export class FastPath {
     connection.send(
       `${memo.head}${ttl}\r\nage: ${age}\r\nx-vercel-id: ${regionName}::${id}${date}\r\n\r\n`,
       body,
-      memo.facts.site.project.id,
+      memo.facts.routed.site.project.id,
     );
     if (beganAt !== undefined && headers && memo.log.admit("hits")) {
-      const request = { method: memo.facts.method, headers, socket: connection };
+      const message = { method: memo.facts.method, headers, socket: connection };
       const peer = connection.remoteAddress ?? "";
-      const arrival = { edge: this.edge, request, id, regionName, peer };
-      logHit(arrival, { memo, entry, ttlSeconds, beganAt }, state.wallClock());
+      const request = { message, id, regionName, peer, beganAt };
+      logHit(this.edge.options, request, { memo, entry, ttlSeconds }, state.wallClock());
     }
     if (memo.hits++ === 0) this.uncounted.push(memo);
     this.answered++;

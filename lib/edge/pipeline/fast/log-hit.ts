@@ -1,9 +1,11 @@
 /** Puts a repeated hit in the request log, just as the long way would have. */
+
 import type { IncomingHttpHeaders } from "node:http";
 import { newHeaders } from "@/lib/protocol/http/headers";
 import { describeRequest } from "../../features/traffic/describe-request";
 import type { Entry } from "../../model/entry";
-import type { Arrival } from "../../model/request";
+import type { EdgeOptions } from "../../model/options";
+import type { EdgeRequest, MessageHead } from "../../model/request";
 import { forwardHeaders } from "../../origin/forward-headers";
 import type { Memo } from "./memo";
 import type { Fields } from "./read-head";
@@ -21,37 +23,29 @@ export function headersOf({ text }: Fields): IncomingHttpHeaders | undefined {
   return headers;
 }
 
-export interface Repeat {
-  memo: Memo;
-  entry: Entry;
-  ttlSeconds: number | undefined;
-  /** By `performance.now`. */
-  beganAt: number;
-}
-
 export function logHit(
-  arrival: Arrival,
-  { memo, entry, ttlSeconds, beganAt }: Repeat,
+  options: EdgeOptions,
+  request: EdgeRequest<MessageHead>,
+  { memo, entry, ttlSeconds }: { memo: Memo; entry: Entry; ttlSeconds: number | undefined },
   nowMs: number,
 ): void {
   const { site, facts, countable } = memo;
-  const { host, publicTarget: target, reason, head = entry } = facts;
+  const { host, target, reason, head = entry } = facts;
   const answeredAt = performance.now();
   const deploymentHost = site.deployment.hostname;
-  const { headers, scheme } = forwardHeaders(arrival, { host, deploymentHost });
-  const { purge } = entry.purgeStatus;
+  const { headers, scheme } = forwardHeaders(options, request, { host, deploymentHost });
   const logged = describeRequest(
-    arrival,
+    options,
+    { ...request, askedSite: site, asked: { host, scheme, target, headers } },
     {
-      site,
-      asked: { host, scheme, target, headers },
       head,
       outcome: { result: "HIT", reason, ttlSeconds },
+      answeredAt,
+      lookup: { purge: entry.purgeStatus.purge },
       status: countable.status,
       bytes: countable.bytes,
       isComplete: true,
-      routed: facts,
-      note: { beganAt, routedAt: beganAt, answeredAt, baseKey: undefined, purge },
+      routed: { ...facts.routed, routedAt: request.beganAt },
     },
     nowMs,
   );

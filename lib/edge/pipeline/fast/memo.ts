@@ -4,16 +4,16 @@ import { NO_DIRECTIVES } from "@/lib/protocol/cache/request-policy";
 import { cookieValue } from "@/lib/protocol/http/cookies";
 import type { HeaderMap } from "@/lib/protocol/http/headers";
 import type { Countable } from "@/lib/protocol/traffic/tally";
-import type { Region } from "../../cache/region";
+import type { CacheRequest, Region } from "../../cache/region";
+import type { Output } from "../../cache/reply";
 import type { Answered } from "../../features/traffic/describe-request";
 import type { ProjectLog } from "../../features/traffic/project-log";
 import { countableOf } from "../../features/traffic/recorder";
-import type { Demand } from "../../model/demand";
-import type { Entry, ResponseHead } from "../../model/entry";
+import type { Demand, Entry, ResponseHead } from "../../model/entry";
 import type { Marks } from "../../model/purge-marks";
-import type { Exchange } from "../../model/request";
+import type { RoutedRequest } from "../../model/request";
+import { headerLines } from "../../model/response";
 import type { Site } from "../../model/sites";
-import { headerLines } from "../send";
 import { DECIDING_FIELDS, type Fields, linesNamed, select } from "./read-head";
 
 /** The edge makes these anew for each visitor or request, so equal lines do not mean equal values. */
@@ -47,8 +47,11 @@ export interface Memo {
   site: Site;
   log: ProjectLog;
   /** The rest of what the request log says of it. `head` is set if it is not the entry's own. */
-  facts: Pick<Exchange, "host" | "publicTarget" | "method"> &
-    NonNullable<Answered["routed"]> & { reason: Reason; head: ResponseHead | undefined };
+  facts: Record<"host" | "target" | "method", string> & {
+    routed: Omit<NonNullable<Answered["routed"]>, "routedAt">;
+    reason: Reason;
+    head: ResponseHead | undefined;
+  };
   demand: Demand | undefined;
   countable: Countable;
   /** How often it has been repeated since that was last counted. */
@@ -59,7 +62,7 @@ const MAX_READINGS = 1000;
 const readings = new Map<string, Reading>();
 
 /** Null if the answer depends on more than the request's lines. */
-function readingOf({ consulted }: Exchange, entry: Entry): Reading | undefined | null {
+function readingOf({ consulted }: RoutedRequest, entry: Entry): Reading | undefined | null {
   const named = (type: string) =>
     consulted.filter((one) => one.type === type).map(({ key }) => key);
   const all = new Set([...entry.terms.vary, ...named("header")]);
@@ -103,7 +106,7 @@ function fixedHead(status: number, headers: HeaderMap, keepAliveSeconds: number)
 }
 
 /** A route may have set or removed a header that Node.js or the edge would otherwise write. */
-function editsWhatVaries({ edits }: Exchange): boolean {
+function editsWhatVaries({ edits }: RoutedRequest): boolean {
   return edits.atDelivery.some(
     ({ key }) => typeof key !== "string" || /^(age|content-length)$/i.test(key),
   );
@@ -111,21 +114,23 @@ function editsWhatVaries({ edits }: Exchange): boolean {
 
 /** The memo of a request that has just been answered, if it was a hit that can be repeated. */
 export function makeMemo(
-  exchange: Exchange,
+  request: CacheRequest,
   fields: Fields,
-  status: number,
+  output: Output,
+  log: ProjectLog,
   keepAliveSeconds: number,
 ): Memo | undefined {
-  const { edge, note, site, region, host, publicTarget: target } = exchange;
-  const { copy, headers, outcome } = note;
-  const countable = countableOf(exchange, status);
-  if (!copy || !headers || !countable || !note.site || outcome?.result !== "HIT") return undefined;
+  const { site, region, method, destination, decidedBy, matchedRules } = request;
+  const { host, target } = request.asked;
+  const { copy, status, headers, outcome, lookup } = output;
+  if (!copy || outcome.result !== "HIT") return undefined;
+  const countable = countableOf(request, { output }, status);
   const { entry, body } = copy;
-  const reading = readingOf(exchange, entry);
-  const hasDirectives = site.policy.directives(exchange.headers, site.project) !== NO_DIRECTIVES;
-  if (reading === null || hasDirectives || editsWhatVaries(exchange)) return undefined;
+  const reading = readingOf(request, entry);
+  const hasDirectives = site.policy.directives(request.headers, site.project) !== NO_DIRECTIVES;
+  if (reading === null || hasDirectives || editsWhatVaries(request)) return undefined;
   // A HEAD's own copy gives way to a GET's as soon as there is one.
-  if (exchange.method === "HEAD" && note.baseKey !== undefined) return undefined;
+  if (method === "HEAD" && lookup?.baseKey !== undefined) return undefined;
   if (!region.store.isUniform(entry.baseKey)) return undefined;
   // A repeat takes some microseconds, which is less than it would cost to measure.
   countable.firstByteMs = 0;
@@ -138,22 +143,19 @@ export function makeMemo(
     fetchOrder: entry.fetchOrder,
     body: countable.bytes > 0 ? new WeakRef(body) : undefined,
     mixings: region.store.mixings,
-    written: note.lastWrite === undefined ? undefined : { host, target, last: note.lastWrite },
+    written: lookup?.lastWrite === undefined ? undefined : { host, target, last: lookup.lastWrite },
     head: fixedHead(status, headers, keepAliveSeconds),
     hasTtl: outcome.ttlSeconds !== undefined,
     needsDate: headers.date === undefined,
-    site: note.site,
-    log: edge.traffic.log(note.site.project.id),
+    site: request.askedSite,
+    log,
     facts: {
       host,
-      publicTarget: target,
-      method: exchange.method,
-      site,
-      destination: exchange.destination,
-      decidedBy: exchange.decidedBy,
-      matchedRules: exchange.matchedRules,
+      target,
+      method,
+      routed: { site, destination, decidedBy, matchedRules },
       reason: outcome.reason,
-      head: note.head === entry ? undefined : note.head,
+      head: output.head === entry ? undefined : output.head,
     },
     demand: entry.demand,
     countable,

@@ -1,0 +1,79 @@
+/** What every way of writing a response has in common. */
+
+import { TAG_HEADER } from "@/lib/protocol/cache/tags";
+import { SHARE_HEADER } from "@/lib/protocol/http/app-headers";
+import type { HeaderMap } from "@/lib/protocol/http/headers";
+import { editHeaders } from "@/lib/protocol/routing/edits";
+import type { EdgeError } from "./edge-error";
+import type { ResponseHead } from "./entry";
+import type { RoutedRequest } from "./request";
+
+/** A 304 describes no body (RFC 9110 §15.4.5). */
+const BODY_HEADERS = ["content-length", "content-type", "content-encoding", "content-language"];
+
+const ERROR_HEADERS: Partial<Record<EdgeError["code"], HeaderMap>> = {
+  INVALID_REQUEST_METHOD: { allow: "GET, HEAD" },
+  PROJECT_OVERLOADED: { "retry-after": "1" },
+  IMAGE_QUEUE_FULL: { "retry-after": "1" },
+};
+
+const FOR_THE_EDGE: HeaderMap = {
+  [TAG_HEADER]: undefined,
+  [SHARE_HEADER]: undefined,
+  "vercel-cdn-cache-control": undefined,
+};
+
+/** RFC 9110 §6.4.1 and §15.3.6. */
+export function allowsBody(status: number): boolean {
+  return status !== 204 && status !== 205 && status !== 304;
+}
+
+/** Names and values in turn, as `writeHead` takes them. */
+export function headerLines(status: number, headers: HeaderMap): (string | string[])[] {
+  const lines: (string | string[])[] = [];
+  for (const name of Object.keys(headers)) {
+    const value = headers[name];
+    // HTTP/2 clients refuse a response that gives a length and has no such body.
+    const isBarred =
+      status === 304
+        ? BODY_HEADERS.includes(name)
+        : !allowsBody(status) && name === "content-length";
+    if (value !== undefined && !isBarred) lines.push(name, value);
+  }
+  // To HTTP/1.1, a 205 is framed like any other response.
+  if (status === 205) lines.push("content-length", "0");
+  return lines;
+}
+
+/** Routes can set what is meant for the edge alone, so their result is filtered like an origin's headers. */
+export function withRouteEdits(headers: HeaderMap, { edits, site }: RoutedRequest): HeaderMap {
+  if (edits.atDelivery.length === 0) return headers;
+  const edited = { ...headers };
+  editHeaders(edited, edits.atDelivery, "response");
+  return edited["cache-control"] === headers["cache-control"]
+    ? { ...edited, ...FOR_THE_EDGE }
+    : site.policy.visitorHeaders(edited);
+}
+
+/** An `EdgeError` as a plain-text response. */
+export function errorResponse(error: EdgeError): { head: ResponseHead; body: Buffer } {
+  const body = Buffer.from(`${error.message}\n\n${error.code}\n`);
+  const headers = {
+    "cache-control": "no-store",
+    "content-type": "text/plain; charset=utf-8",
+    "content-length": String(body.length),
+    "x-content-type-options": "nosniff",
+    "x-vercel-error": error.code,
+    ...ERROR_HEADERS[error.code],
+  };
+  return { head: { status: error.status, headers, tags: [] }, body };
+}
+
+/** A response's head as bytes, for a socket that Node's HTTP server has let go of. */
+export function serialiseHead(status: number, reason: string, headers: HeaderMap): Buffer {
+  let head = `HTTP/1.1 ${status} ${reason}\r\n`;
+  for (const [name, value] of Object.entries(headers)) {
+    for (const line of [value ?? []].flat()) head += `${name}: ${line}\r\n`;
+  }
+  return Buffer.from(`${head}\r\n`, "latin1");
+}

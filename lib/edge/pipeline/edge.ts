@@ -1,0 +1,23 @@
+import type { FileStores } from "@/lib/net/file-store";
+import type { Capacity } from "../budgets/capacity";
+import type { OpenConnections } from "../budgets/open-connections";
+import type { RoutingQueue } from "../budgets/routing-queue";
+import type { CacheServices } from "../cache/fill";
+import type { ControlCalls } from "../features/apps/control-calls";
+import type { Optimiser } from "../features/images/optimiser";
+import type { Jobs } from "../features/jobs/jobs";
+import type { Recorder } from "../features/traffic/recorder";
+import type { Follower } from "../state/follower";
+
+/** All that the requests to one edge share. Each part below the pipeline declares the little of it that it uses. */
+export interface Edge extends CacheServices {
+  follower: Follower;
+  control: ControlCalls;
+  capacity: Capacity;
+  connections: OpenConnections;
+  routing: RoutingQueue;
+  stores: FileStores;
+  images: Optimiser;
+  traffic: Recorder;
+  jobs: Jobs;
+}
