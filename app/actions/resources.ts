@@ -1,10 +1,10 @@
 "use server";
 
 import { runAction } from "@/lib/control/http/run-action";
-import { refreshResource } from "@/lib/control/marketplace/refresh";
 import { connectProject, disconnectProject } from "@/lib/control/marketplace/resources/connections";
 import { provisionResource } from "@/lib/control/marketplace/resources/provision";
 import { revealSecrets } from "@/lib/control/marketplace/resources/read-resources";
+import { refreshResource } from "@/lib/control/marketplace/resources/refresh";
 import { removeResource } from "@/lib/control/marketplace/resources/remove-resource";
 import { runRepl } from "@/lib/control/marketplace/resources/run-repl";
 import { rotateSecrets, updateResource } from "@/lib/control/marketplace/resources/update-resource";

@@ -4,7 +4,7 @@ import { Card } from "@/components/ui/card";
 import { cn } from "@/components/ui/cn";
 import { Fact, Facts } from "@/components/ui/facts";
 import type { BillingAccount } from "@/lib/control/marketplace/billing/billing-account";
-import { formatMoment } from "@/lib/control/marketplace/billing/format-dates";
+import { formatMoment } from "@/lib/control/marketplace/billing/format";
 import { formatMoney } from "@/lib/control/marketplace/billing/format-money";
 import { CARDS } from "@/lib/control/marketplace/billing/states";
 import { ChangeCardButton } from "./payment-method";

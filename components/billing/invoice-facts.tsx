@@ -1,9 +1,9 @@
 import { CopyText } from "@/components/ui/code";
 import { Fact, Facts } from "@/components/ui/facts";
 import { Link } from "@/components/ui/link";
-import { formatDay, formatPeriod } from "@/lib/control/marketplace/billing/format-dates";
+import { formatDay, formatPeriod } from "@/lib/control/marketplace/billing/format";
 import type { Invoice } from "@/lib/control/marketplace/billing/invoice";
-import { LINKS } from "@/lib/control/marketplace/links";
+import { LINKS } from "@/lib/control/marketplace/contract/links";
 
 export function InvoiceFacts({ team, invoice }: { team: string; invoice: Invoice }) {
   const { externalId, memo, paidAt, credit } = invoice;

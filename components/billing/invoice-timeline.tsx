@@ -1,6 +1,6 @@
 import { Card, CardBody } from "@/components/ui/card";
 import { cn } from "@/components/ui/cn";
-import { formatMoment } from "@/lib/control/marketplace/billing/format-dates";
+import { formatMoment } from "@/lib/control/marketplace/billing/format";
 import type { InvoiceDetail } from "@/lib/control/marketplace/billing/invoice";
 import { STATE_NAMES } from "@/lib/control/marketplace/billing/states";
 import { STATE_TONES } from "./invoice-badge";

@@ -6,7 +6,7 @@ import { advanceTimeAction } from "@/app/actions/billing";
 import { useTeamAction } from "@/components/marketplace/use-team-action";
 import { useRefusal } from "@/components/shell/workspace";
 import { Button } from "@/components/ui/button";
-import { formatDay, monthAheadMs } from "@/lib/control/marketplace/billing/format-dates";
+import { formatDay, monthAheadMs } from "@/lib/control/marketplace/billing/format";
 
 const DAY_MS = 86_400_000;
 

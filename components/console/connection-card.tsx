@@ -1,7 +1,7 @@
 import { Card, CardBody, CardFooter } from "@/components/ui/card";
 import { CopyText } from "@/components/ui/code";
 import { Fact, Facts } from "@/components/ui/facts";
-import type { Integration } from "@/lib/control/marketplace/integrations/integration";
+import type { Integration } from "@/lib/control/marketplace/model/integration";
 import { RotateSecretButton } from "./client-secret";
 
 /** What the provider's server must be told. `url` is Selvedge's. */

@@ -5,7 +5,7 @@ import { CopyText } from "@/components/ui/code";
 import { Link } from "@/components/ui/link";
 import { RelativeTime } from "@/components/ui/relative-time";
 import { Table, Td, Th, Tr } from "@/components/ui/table";
-import type { Installation } from "@/lib/control/marketplace/installations/installation";
+import type { Installation } from "@/lib/control/marketplace/model/installation";
 
 export type Customer = Installation & { teamName: string };
 

@@ -3,8 +3,8 @@ import { Badge } from "@/components/ui/badge";
 import { plural } from "@/components/ui/format";
 import { Link } from "@/components/ui/link";
 import { RelativeTime } from "@/components/ui/relative-time";
-import type { Integration } from "@/lib/control/marketplace/integrations/integration";
-import { LINKS } from "@/lib/control/marketplace/links";
+import { LINKS } from "@/lib/control/marketplace/contract/links";
+import type { Integration } from "@/lib/control/marketplace/model/integration";
 
 export function ListedBadge({ listed }: { listed: boolean }) {
   return <Badge tone={listed ? "accent" : "neutral"}>{listed ? "Listed" : "Unlisted"}</Badge>;

@@ -10,8 +10,8 @@ import { DeleteCard } from "@/components/ui/delete-card";
 import { TextField } from "@/components/ui/field";
 import { SettingsForm } from "@/components/ui/settings-form";
 import { Switch } from "@/components/ui/switch";
-import type { Integration } from "@/lib/control/marketplace/integrations/integration";
-import { LINKS } from "@/lib/control/marketplace/links";
+import { LINKS } from "@/lib/control/marketplace/contract/links";
+import type { Integration } from "@/lib/control/marketplace/model/integration";
 import { VERCEL_ISSUER } from "@/lib/protocol/api/vercel-urls";
 import { SchemaField, useSchemaText } from "./schema-field";
 

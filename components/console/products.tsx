@@ -12,7 +12,7 @@ import { TextField } from "@/components/ui/field";
 import { FormDialog } from "@/components/ui/form-dialog";
 import { Table, Td, Th, Tr } from "@/components/ui/table";
 import { orderedProperties } from "@/lib/control/marketplace/contract/metadata-schema";
-import type { Integration, Product } from "@/lib/control/marketplace/integrations/integration";
+import type { Integration, Product } from "@/lib/control/marketplace/model/integration";
 import { NameFields } from "./name-fields";
 import { SchemaField, useSchemaText } from "./schema-field";
 

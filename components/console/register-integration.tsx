@@ -8,7 +8,7 @@ import { useRefusal, useWorkspace } from "@/components/shell/workspace";
 import { DialogButton } from "@/components/ui/dialog-button";
 import { TextField } from "@/components/ui/field";
 import { FormDialog } from "@/components/ui/form-dialog";
-import { LINKS } from "@/lib/control/marketplace/links";
+import { LINKS } from "@/lib/control/marketplace/contract/links";
 import { CredentialsDialog } from "./client-secret";
 import { NameFields } from "./name-fields";
 

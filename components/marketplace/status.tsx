@@ -3,9 +3,9 @@ import type { ReactNode } from "react";
 import { Badge, type Tone } from "@/components/ui/badge";
 import { type ButtonLook, buttonStyles } from "@/components/ui/button-styles";
 import { Callout } from "@/components/ui/callout";
+import { LINKS } from "@/lib/control/marketplace/contract/links";
 import type { Notification, Status } from "@/lib/control/marketplace/contract/objects";
-import type { Installation } from "@/lib/control/marketplace/installations/installation";
-import { LINKS } from "@/lib/control/marketplace/links";
+import type { Installation } from "@/lib/control/marketplace/model/installation";
 
 const STATUSES: Record<Status, [string, Tone]> = {
   ready: ["Ready", "good"],

@@ -1,5 +1,5 @@
 import { HandOff, type HandOffProps } from "@/components/marketplace/hand-off";
-import { followDeployLink } from "@/lib/control/marketplace/deploy-link";
+import { followDeployLink } from "@/lib/control/marketplace/resources/deploy-link";
 
 export const metadata = { title: "Add a resource" };
 

@@ -9,7 +9,7 @@ import { Callout } from "@/components/ui/callout";
 import { Link } from "@/components/ui/link";
 import type { Purchase } from "@/lib/control/marketplace/billing/buy-credit";
 import { formatMoney } from "@/lib/control/marketplace/billing/format-money";
-import { LINKS } from "@/lib/control/marketplace/links";
+import { LINKS } from "@/lib/control/marketplace/contract/links";
 import { SlowNotice } from "../provider-feedback";
 import { useTeamAction } from "../use-team-action";
 

@@ -4,7 +4,7 @@ import { Card } from "@/components/ui/card";
 import { EmptyState } from "@/components/ui/states";
 import { Table, Td, Th, Tr } from "@/components/ui/table";
 import type { Flag } from "@/lib/control/marketplace/contract/flags";
-import type { Resource } from "@/lib/control/marketplace/resources/resource";
+import type { Resource } from "@/lib/control/marketplace/model/resource";
 import { ProviderLink, ssoHref } from "../status";
 
 const HEAD = (

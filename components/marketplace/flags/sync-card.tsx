@@ -6,8 +6,8 @@ import { Card, CardBody } from "@/components/ui/card";
 import { CodeBlock } from "@/components/ui/code";
 import { RelativeTime } from "@/components/ui/relative-time";
 import { Switch } from "@/components/ui/switch";
+import type { Resource } from "@/lib/control/marketplace/model/resource";
 import type { Flags } from "@/lib/control/marketplace/resources/read-flags";
-import type { Resource } from "@/lib/control/marketplace/resources/resource";
 import { ProviderFeedback } from "../provider-feedback";
 import { useTeamAction } from "../use-team-action";
 

@@ -5,7 +5,7 @@ import { toast } from "sonner";
 import { updateInstallationAction } from "@/app/actions/installations";
 import { useRefusal } from "@/components/shell/workspace";
 import { DialogButton } from "@/components/ui/dialog-button";
-import type { Installation } from "@/lib/control/marketplace/installations/installation";
+import type { Installation } from "@/lib/control/marketplace/model/installation";
 import { PlanPicker } from "../plans/plan-picker";
 import { termsOf } from "../plans/plan-summary";
 import { PLAN_PATHS, usePlans } from "../plans/use-plans";

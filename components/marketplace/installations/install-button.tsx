@@ -6,7 +6,7 @@ import { installIntegrationAction } from "@/app/actions/installations";
 import { useRefusal, useWorkspace } from "@/components/shell/workspace";
 import { Checkbox } from "@/components/ui/checkbox";
 import { DialogButton } from "@/components/ui/dialog-button";
-import type { Listing } from "@/lib/control/marketplace/integrations/integration";
+import type { Listing } from "@/lib/control/marketplace/model/integration";
 import { MetadataFields } from "../metadata/metadata-fields";
 import { useMetadata } from "../metadata/use-metadata";
 import { ProviderDialog } from "../provider-feedback";

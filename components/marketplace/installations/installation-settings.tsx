@@ -7,7 +7,7 @@ import { Card } from "@/components/ui/card";
 import { DialogButton } from "@/components/ui/dialog-button";
 import { plural } from "@/components/ui/format";
 import { Switch } from "@/components/ui/switch";
-import type { Installation } from "@/lib/control/marketplace/installations/installation";
+import type { Installation } from "@/lib/control/marketplace/model/installation";
 import { RemovalDialog } from "../removal-dialog";
 import { useTeamAction } from "../use-team-action";
 

@@ -1,4 +1,4 @@
-import type { Listing } from "@/lib/control/marketplace/integrations/integration";
+import type { Listing } from "@/lib/control/marketplace/model/integration";
 
 /** The provider's own documents, under the keys by which their acceptance is recorded. */
 export function policiesOf({ eulaUrl, privacyUrl }: Listing) {

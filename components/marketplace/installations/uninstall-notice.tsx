@@ -1,8 +1,8 @@
 import { Callout } from "@/components/ui/callout";
 import { Link } from "@/components/ui/link";
-import { formatMoment } from "@/lib/control/marketplace/billing/format-dates";
-import type { Installation } from "@/lib/control/marketplace/installations/installation";
-import { LINKS } from "@/lib/control/marketplace/links";
+import { formatMoment } from "@/lib/control/marketplace/billing/format";
+import { LINKS } from "@/lib/control/marketplace/contract/links";
+import type { Installation } from "@/lib/control/marketplace/model/installation";
 
 export function UninstallNotice({
   team,

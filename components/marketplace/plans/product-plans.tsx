@@ -1,7 +1,7 @@
 "use client";
 
 import type { Plan } from "@/lib/control/marketplace/contract/objects";
-import type { Listing } from "@/lib/control/marketplace/integrations/integration";
+import type { Listing } from "@/lib/control/marketplace/model/integration";
 import { OfferState } from "./offer-state";
 import { PlanSummary } from "./plan-summary";
 import { PLAN_PATHS, usePlans } from "./use-plans";

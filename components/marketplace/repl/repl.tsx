@@ -11,7 +11,7 @@ import { Checkbox } from "@/components/ui/checkbox";
 import { TextAreaField } from "@/components/ui/field";
 import { Form } from "@/components/ui/form";
 import type { Block } from "@/lib/control/marketplace/contract/blocks";
-import type { Resource } from "@/lib/control/marketplace/resources/resource";
+import type { Resource } from "@/lib/control/marketplace/model/resource";
 import { ProviderFeedback } from "../provider-feedback";
 import { useTeamAction } from "../use-team-action";
 import { Blocks } from "./blocks";

@@ -18,7 +18,7 @@ import { Table, Td, Th, Tr } from "@/components/ui/table";
 import { TargetCheckboxes } from "@/components/variables/target-checkboxes";
 import { TARGET_NAMES } from "@/components/variables/target-names";
 import { TARGETS } from "@/lib/control/cdn/variables/targets";
-import type { Resource } from "@/lib/control/marketplace/resources/resource";
+import type { Resource } from "@/lib/control/marketplace/model/resource";
 import { useTeamAction } from "../use-team-action";
 
 interface ConnectionsProps {

@@ -9,8 +9,8 @@ import { Callout } from "@/components/ui/callout";
 import { Card } from "@/components/ui/card";
 import { DialogButton } from "@/components/ui/dialog-button";
 import { TextField } from "@/components/ui/field";
-import { LINKS } from "@/lib/control/marketplace/links";
-import type { Resource } from "@/lib/control/marketplace/resources/resource";
+import { LINKS } from "@/lib/control/marketplace/contract/links";
+import type { Resource } from "@/lib/control/marketplace/model/resource";
 import { RemovalDialog } from "../removal-dialog";
 import { useTeamAction } from "../use-team-action";
 

@@ -3,7 +3,7 @@
 import { useRefusal } from "@/components/shell/workspace";
 import { Button } from "@/components/ui/button";
 import { buttonStyles } from "@/components/ui/button-styles";
-import { LINKS } from "@/lib/control/marketplace/links";
+import { LINKS } from "@/lib/control/marketplace/contract/links";
 
 /** Leads to the provider, where a member picks a resource that they already have. */
 export function ImportLink({

@@ -5,8 +5,8 @@ import { useRefusal, useWorkspace } from "@/components/shell/workspace";
 import { Button } from "@/components/ui/button";
 import { buttonStyles } from "@/components/ui/button-styles";
 import { Link } from "@/components/ui/link";
-import type { Product } from "@/lib/control/marketplace/integrations/integration";
-import { LINKS } from "@/lib/control/marketplace/links";
+import { LINKS } from "@/lib/control/marketplace/contract/links";
+import type { Product } from "@/lib/control/marketplace/model/integration";
 
 export function NewResourceLink({ slug, product }: { slug: string; product: Product }) {
   const { team } = useWorkspace();

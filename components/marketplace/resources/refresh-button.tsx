@@ -5,7 +5,7 @@ import { toast } from "sonner";
 import { refreshResourceAction } from "@/app/actions/resources";
 import { useRefusal } from "@/components/shell/workspace";
 import { Button } from "@/components/ui/button";
-import type { Resource } from "@/lib/control/marketplace/resources/resource";
+import type { Resource } from "@/lib/control/marketplace/model/resource";
 import { useTeamAction } from "../use-team-action";
 
 export function RefreshButton({ resource }: { resource: Resource }) {

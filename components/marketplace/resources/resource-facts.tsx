@@ -4,9 +4,9 @@ import { CopyText } from "@/components/ui/code";
 import { Fact, Facts } from "@/components/ui/facts";
 import { Link } from "@/components/ui/link";
 import { RelativeTime } from "@/components/ui/relative-time";
+import { LINKS } from "@/lib/control/marketplace/contract/links";
 import { holds, orderedProperties } from "@/lib/control/marketplace/contract/metadata-schema";
-import { LINKS } from "@/lib/control/marketplace/links";
-import type { Resource } from "@/lib/control/marketplace/resources/resource";
+import type { Resource } from "@/lib/control/marketplace/model/resource";
 import { describeValue, labelOf } from "../metadata/labels";
 import { PlanName } from "../plans/plan-summary";
 

@@ -1,7 +1,7 @@
 import { RelativeTime } from "@/components/ui/relative-time";
 import { Table, Td, Th, Tr } from "@/components/ui/table";
-import { LINKS } from "@/lib/control/marketplace/links";
-import type { Resource } from "@/lib/control/marketplace/resources/resource";
+import { LINKS } from "@/lib/control/marketplace/contract/links";
+import type { Resource } from "@/lib/control/marketplace/model/resource";
 import { RowLink } from "../row-link";
 import { StatusBadge } from "../status";
 

@@ -15,7 +15,7 @@ import { Table, Td, Th, Tr } from "@/components/ui/table";
 import { TARGET_NAMES } from "@/components/variables/target-names";
 import { TARGETS } from "@/lib/control/cdn/variables/targets";
 import type { Secret } from "@/lib/control/marketplace/contract/objects";
-import type { Resource } from "@/lib/control/marketplace/resources/resource";
+import type { Resource } from "@/lib/control/marketplace/model/resource";
 import { ProviderDialog } from "../provider-feedback";
 import { useTeamAction } from "../use-team-action";
 

@@ -1,5 +1,5 @@
 import { Callout } from "@/components/ui/callout";
-import type { Resource } from "@/lib/control/marketplace/resources/resource";
+import type { Resource } from "@/lib/control/marketplace/model/resource";
 import { ssoHref } from "../status";
 
 /** What a status asks of the team, where the provider has not said so itself. */

@@ -10,8 +10,8 @@ import { ConfirmButton } from "@/components/ui/confirm-button";
 import { Dialog, DialogBody, DialogFooter } from "@/components/ui/dialog";
 import { DialogButton } from "@/components/ui/dialog-button";
 import { SelectField } from "@/components/ui/field";
-import { formatMoment } from "@/lib/control/marketplace/billing/format-dates";
-import type { Resource } from "@/lib/control/marketplace/resources/resource";
+import { formatMoment } from "@/lib/control/marketplace/billing/format";
+import type { Resource } from "@/lib/control/marketplace/model/resource";
 import { ProviderDialog } from "../provider-feedback";
 import { useTeamAction } from "../use-team-action";
 

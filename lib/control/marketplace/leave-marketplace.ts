@@ -2,11 +2,11 @@
 import type { Context, Services } from "@/lib/control/base/context";
 import type { Transaction } from "@/lib/control/base/db/client";
 import { SelvedgeError } from "@/lib/protocol/errors";
+import { endWait, OPEN_INVOICE } from "./billing/finalize";
 import { asSystem } from "./identity/tokens";
-import { WITH_INTEGRATION } from "./installations/access";
-import { endWait, OPEN_INVOICE } from "./installations/finalize";
 import { uninstall } from "./installations/uninstall";
 import { inUseBeyond } from "./integrations/write-integrations";
+import { WITH_INTEGRATION } from "./model/installation-access";
 
 const refuse = (message: string) => new SelvedgeError("conflict", message);
 

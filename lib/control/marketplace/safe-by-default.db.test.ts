@@ -1,8 +1,8 @@
 import { expect, test } from "vitest";
 import { startInstalled } from "@/test/support/marketplace";
 import { listCalls } from "./log/read-calls";
-import { refreshResource } from "./refresh";
 import { connectProject } from "./resources/connections";
+import { refreshResource } from "./resources/refresh";
 
 test("no table holds a provider's secret, a resource's, a token or a signing key in the clear", async () => {
   const { ctx, db, project, integration, provider, token, provision, api, settle } =

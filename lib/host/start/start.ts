@@ -12,7 +12,7 @@ import { rebuildMissingTables, sweepTables } from "@/lib/control/cdn/redirects/m
 import { rollUpTraffic } from "@/lib/control/cdn/traffic/roll-up";
 import { JobRunner } from "@/lib/control/marketplace/jobs/job-runner";
 import { releaseLeases } from "@/lib/control/marketplace/jobs/release-leases";
-import { sweepMarketplace } from "@/lib/control/marketplace/sweep";
+import { sweepMarketplace } from "@/lib/control/marketplace/jobs/sweep";
 import { forgetLostNodes } from "@/lib/host/cluster/registry";
 import { runOnce } from "@/lib/host/cluster/run-once";
 import { serveFiles } from "@/lib/host/cluster/serve-files";

@@ -1,9 +1,9 @@
 /** The Marketplace's records as Vercel's CLI reads them. */
 import { SCOPES } from "@/lib/control/marketplace/identity/installation-tokens";
-import type { Installation } from "@/lib/control/marketplace/installations/installation";
-import type { Listing } from "@/lib/control/marketplace/integrations/integration";
 import { categorySlug } from "@/lib/control/marketplace/integrations/read-integrations";
-import type { Resource } from "@/lib/control/marketplace/resources/resource";
+import type { Installation } from "@/lib/control/marketplace/model/installation";
+import type { Listing } from "@/lib/control/marketplace/model/integration";
+import type { Resource } from "@/lib/control/marketplace/model/resource";
 
 /** The CLI looks up a category's title only for an id with this prefix. */
 const tagId = (slug: string) => `tag_${slug}`;

@@ -4,7 +4,7 @@ import type { Services } from "@/lib/control/base/context";
 import type { Transaction } from "@/lib/control/base/db/client";
 import type { Invoice } from "@/lib/control/base/db/generated/client";
 import { clockNowMs } from "@/lib/control/cdn/clock";
-import { changeInstallation, type Locked } from "../installations/change-installation";
+import { changeInstallation, type Locked } from "../model/change-installation";
 import { formatMoney } from "./format-money";
 import { dollars } from "./money";
 import { type Move, moveInvoice } from "./move-invoice";

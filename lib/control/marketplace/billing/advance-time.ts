@@ -1,9 +1,9 @@
 import { COUNTER } from "@/lib/control/base/changes/commit-changes";
 import type { Context, Services } from "@/lib/control/base/context";
 import { advanceClock } from "@/lib/control/cdn/clock";
-import { changeInstallation } from "../installations/change-installation";
-import { finalizeIfReady } from "../installations/finalize";
+import { changeInstallation } from "../model/change-installation";
 import { advanceDueInvoice } from "./advance-invoice";
+import { finalizeIfReady } from "./finalize";
 
 /** Moves the test clock, and answers once invoices and uninstalls have caught up. Providers hear of it after. */
 export async function advanceTime(ctx: Context, raw: unknown): ReturnType<typeof advanceClock> {

@@ -1,7 +1,7 @@
 import type { Invoice, PlanSpan } from "@/lib/control/base/db/generated/client";
 import { type Discount, type Item, isWithin, type Period, partnerIdOf } from "../contract/billing";
-import type { Locked } from "../installations/change-installation";
-import { WHOLE_INSTALLATION } from "../plans";
+import type { Locked } from "../model/change-installation";
+import { WHOLE_INSTALLATION } from "../model/plans";
 import { dollars, sum } from "./money";
 
 export interface Submitted {

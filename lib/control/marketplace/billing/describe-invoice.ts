@@ -1,6 +1,6 @@
 /** The words in which a page and a PDF both describe an invoice. */
 import type { Discount, Item } from "../contract/billing";
-import { formatPeriod } from "./format-dates";
+import { formatPeriod } from "./format";
 import type { Invoice } from "./invoice";
 import { STATE_NAMES } from "./states";
 

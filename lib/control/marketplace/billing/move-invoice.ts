@@ -1,9 +1,9 @@
 import type { Invoice, Prisma } from "@/lib/control/base/db/generated/client";
 import { newId } from "@/lib/control/base/ids";
 import type { Discount, Item, Period } from "../contract/billing";
-import type { Locked } from "../installations/change-installation";
-import { finalizeIfReady } from "../installations/finalize";
+import type { Locked } from "../model/change-installation";
 import { queueWebhook } from "../webhooks/queue";
+import { finalizeIfReady } from "./finalize";
 import { updateSums } from "./invoice-sums";
 import { dollars, totalOf } from "./money";
 import { type InvoiceState, MINIMUM_TOTAL, NEXT_STATES } from "./states";

@@ -4,7 +4,7 @@ import type { Context } from "@/lib/control/base/context";
 import type { Invoice } from "@/lib/control/base/db/generated/client";
 import { parseInput } from "@/lib/control/base/parse-input";
 import { SelvedgeError } from "@/lib/protocol/errors";
-import { changeInstallation, type Locked } from "../installations/change-installation";
+import { changeInstallation, type Locked } from "../model/change-installation";
 import { advanceInvoice, billingNow, cardOf, payment } from "./advance-invoice";
 import { type InvoiceDetail, loadInvoice } from "./invoice";
 import { type Move, moveInvoice } from "./move-invoice";

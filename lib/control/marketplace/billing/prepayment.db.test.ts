@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { DAY_MS, startInstalled } from "@/test/support/marketplace";
-import { changeInstallation } from "../installations/change-installation";
 import { JobRunner } from "../jobs/job-runner";
+import { changeInstallation } from "../model/change-installation";
 import { removeResource } from "../resources/remove-resource";
 import { getBillingAccount, setCard } from "./billing-account";
 import { buyCredit, cancelPurchase, retryCredit } from "./buy-credit";

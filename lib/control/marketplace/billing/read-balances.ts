@@ -1,8 +1,8 @@
 import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
 import { clockNowMs } from "@/lib/control/cdn/clock";
-import { requireInstallation } from "../installations/access";
 import { getInstallationInput } from "../installations/read-installations";
+import { requireInstallation } from "../model/installation-access";
 import { toCredit } from "./invoice";
 import { OUTSTANDING, toppedUpCents } from "./top-up";
 

@@ -6,7 +6,7 @@ import type { Invoice as InvoiceRow } from "@/lib/control/base/db/generated/clie
 import { type Page, pageInput, toPage } from "@/lib/control/base/pagination";
 import { parseInput } from "@/lib/control/base/parse-input";
 import { SelvedgeError } from "@/lib/protocol/errors";
-import { named } from "../integrations/access";
+import { named } from "../model/integration-access";
 import { type Invoice, type InvoiceDetail, loadInvoice, toInvoice, WITH_PARTIES } from "./invoice";
 import { INVOICE_STATES } from "./states";
 

@@ -3,11 +3,11 @@ import { exchange } from "../client/call-provider";
 import { CALLS } from "../client/calls";
 import { LEASE_MS } from "../client/send";
 import { asSystem, findProviderUser } from "../identity/tokens";
-import { WITH_INTEGRATION } from "../installations/access";
-import { changeInstallation, type Locked } from "../installations/change-installation";
-import { finalizeIfReady } from "../installations/finalize";
+import { changeInstallation, type Locked } from "../model/change-installation";
+import { WITH_INTEGRATION } from "../model/installation-access";
+import { storeBalances } from "./balances";
+import { finalizeIfReady } from "./finalize";
 import { isWhollyRefunded } from "./move-invoice";
-import { storeBalances } from "./store-balances";
 
 const CUT_SHORT = "Selvedge stopped before the provider had answered.";
 

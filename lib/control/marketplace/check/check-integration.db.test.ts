@@ -3,8 +3,8 @@ import { plansFor } from "@/examples/provider/plans";
 import { invoiceFor, startInstalled, startMarketplace } from "@/test/support/marketplace";
 import { getOwnIntegration } from "../integrations/read-integrations";
 import { updateIntegration } from "../integrations/write-integrations";
+import { sweepMarketplace } from "../jobs/sweep";
 import { listCalls } from "../log/read-calls";
-import { sweepMarketplace } from "../sweep";
 import { checkIntegration, getCheckReport } from "./check-integration";
 import { ABANDONED_AFTER_MS, openSandbox } from "./sandbox";
 

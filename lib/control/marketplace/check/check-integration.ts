@@ -6,14 +6,14 @@ import { type CheckReport, countResults } from "@/lib/protocol/api/check-report"
 import { fieldError } from "@/lib/protocol/errors";
 import { type Metadata, type MetadataSchema, metadataInput } from "../contract/metadata-schema";
 import type { Plan } from "../contract/objects";
+import { getIntegrationInput } from "../integrations/read-integrations";
+import { toProduct } from "../model/integration";
 import {
   type IntegrationRow,
   integrationInput,
   requireOwnIntegration,
   requireProduct,
-} from "../integrations/access";
-import { toProduct } from "../integrations/integration";
-import { getIntegrationInput } from "../integrations/read-integrations";
+} from "../model/integration-access";
 import { checkInstallation } from "./check-installation";
 import { checkProductPlans, oneOfEachKind, type Sample } from "./check-plans";
 import { checkProvisioning, type Made } from "./check-provisioning";

@@ -2,7 +2,7 @@ import { dollars } from "../billing/money";
 import { CALLS } from "../client/calls";
 import type { Metadata } from "../contract/metadata-schema";
 import { isFree, type Plan } from "../contract/objects";
-import type { Product } from "../integrations/integration";
+import type { Product } from "../model/integration";
 import { type CheckRun, type Verdict, verdict } from "./check-run";
 
 /** A product, and the settings with which it is tried. */

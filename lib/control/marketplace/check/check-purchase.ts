@@ -5,7 +5,7 @@ import { MINIMUM_TOTAL } from "../billing/states";
 import { CALLS } from "../client/calls";
 import { partnerIdOf } from "../contract/billing";
 import type { Balances, Plan } from "../contract/objects";
-import { WHOLE_INSTALLATION } from "../plans";
+import { WHOLE_INSTALLATION } from "../model/plans";
 import { type CheckRun, skipped, verdict } from "./check-run";
 
 const USUAL_AMOUNT = "10";

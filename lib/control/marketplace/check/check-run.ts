@@ -4,9 +4,9 @@ import { attempt } from "../client/attempt";
 import { type CallOptions, type Exchange, exchange } from "../client/call-provider";
 import type { Call } from "../client/calls";
 import { asSystem, type Caller } from "../identity/tokens";
-import type { Installed } from "../installations/access";
-import { changeInstallation, type Locked } from "../installations/change-installation";
 import { maskText } from "../log/mask";
+import { changeInstallation, type Locked } from "../model/change-installation";
+import type { Installed } from "../model/installation-access";
 import type { Sandbox } from "./sandbox";
 
 /** After this, only the clean-up runs. */

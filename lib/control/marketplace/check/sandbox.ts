@@ -8,8 +8,8 @@ import { newId, randomLabel } from "@/lib/control/base/ids";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { issueToken } from "../identity/installation-tokens";
 import type { ProviderUser } from "../identity/tokens";
-import { type Installed, WITH_INTEGRATION } from "../installations/access";
-import type { IntegrationRow } from "../integrations/access";
+import { type Installed, WITH_INTEGRATION } from "../model/installation-access";
+import type { IntegrationRow } from "../model/integration-access";
 
 const NAME = "Contract check";
 /** No team that a person makes can have a dot in its slug. */

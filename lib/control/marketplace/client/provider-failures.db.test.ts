@@ -2,14 +2,14 @@ import { expect, onTestFinished, test } from "vitest";
 import { provideServices } from "@/lib/control/base/services";
 import { startInstalled, startMarketplace } from "@/test/support/marketplace";
 import { asSystem } from "../identity/tokens";
-import { requireInstallation } from "../installations/access";
 import { getInstallation, listInstallations } from "../installations/read-installations";
 import { uninstallIntegration } from "../installations/uninstall";
 import { JobRunner } from "../jobs/job-runner";
+import { sweepMarketplace } from "../jobs/sweep";
 import { listCalls } from "../log/read-calls";
+import { requireInstallation } from "../model/installation-access";
 import { listResources } from "../resources/read-resources";
 import { removeResource } from "../resources/remove-resource";
-import { sweepMarketplace } from "../sweep";
 import { callProvider } from "./call-provider";
 import { CALLS } from "./calls";
 

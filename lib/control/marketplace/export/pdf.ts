@@ -7,7 +7,7 @@ import {
   stateName,
   totalsOf,
 } from "../billing/describe-invoice";
-import { formatDay, formatMoment, formatPeriod } from "../billing/format-dates";
+import { formatDay, formatMoment, formatPeriod } from "../billing/format";
 import { formatMoney } from "../billing/format-money";
 import type { InvoiceDetail } from "../billing/invoice";
 import { STATE_NAMES } from "../billing/states";

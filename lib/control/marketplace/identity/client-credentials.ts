@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { isSelvedgeError } from "@/lib/protocol/errors";
-import { changeInstallation } from "../installations/change-installation";
+import { changeInstallation } from "../model/change-installation";
 import { issueAnotherToken, SCOPES } from "./installation-tokens";
 import { findClient, OAuthError, type TokenRequest, WRONG_CLIENT } from "./token-request";
 import { TOKEN_SECONDS } from "./tokens";

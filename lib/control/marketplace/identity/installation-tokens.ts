@@ -3,7 +3,7 @@ import type { Transaction } from "@/lib/control/base/db/client";
 import type { Prisma } from "@/lib/control/base/db/generated/client";
 import { hashSecret, newSecret } from "@/lib/control/base/ids";
 import { SelvedgeError } from "@/lib/protocol/errors";
-import { type Installed, WITH_INTEGRATION } from "../installations/access";
+import { type Installed, WITH_INTEGRATION } from "../model/installation-access";
 import { TOKEN_SECONDS } from "./tokens";
 
 export const SCOPES = ["read-write:marketplace", "read:integration-configuration"];

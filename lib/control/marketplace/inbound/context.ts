@@ -3,9 +3,9 @@ import type { Resource } from "@/lib/control/base/db/generated/client";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { identifier } from "../contract/objects";
 import { FINALIZED } from "../identity/installation-tokens";
-import type { Installed } from "../installations/access";
-import { changeInstallation, type Locked } from "../installations/change-installation";
-import { requirePartnerResource } from "../resources/access";
+import { changeInstallation, type Locked } from "../model/change-installation";
+import type { Installed } from "../model/installation-access";
+import { requirePartnerResource } from "../model/resource-access";
 import { awaitResources } from "./await-answers";
 
 /** The first argument of an operation that a provider calls with an installation's token. */

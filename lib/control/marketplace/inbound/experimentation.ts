@@ -6,9 +6,9 @@ import { parseInput } from "@/lib/control/base/parse-input";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { flagFields } from "../contract/flags";
 import { identifier, jsonObject } from "../contract/objects";
-import type { Locked } from "../installations/change-installation";
-import { jsonColumn } from "../json-column";
-import { isSyncing } from "../resources/config-syncing";
+import type { Locked } from "../model/change-installation";
+import { isSyncing } from "../model/config-syncing";
+import { jsonColumn } from "../model/json-column";
 import { changeOwnResource, type ProviderContext, partnerInput, readOwnResource } from "./context";
 
 const MAX_ITEMS = 1000;

@@ -5,7 +5,7 @@ import { identifier, installationSchema, optional, statusSchema } from "../contr
 import { providerRole, pseudonym } from "../identity/tokens";
 import { accountInfo } from "../installations/account";
 import { storeInstallation } from "../installations/store-installation";
-import { requirePartnerResource } from "../resources/access";
+import { requirePartnerResource } from "../model/resource-access";
 import { awaitResources } from "./await-answers";
 import { changeOwn, type ProviderContext } from "./context";
 

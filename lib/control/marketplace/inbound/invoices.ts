@@ -4,13 +4,13 @@ import { parseInput } from "@/lib/control/base/parse-input";
 import { fieldError, SelvedgeError } from "@/lib/protocol/errors";
 import { advanceInvoice, billingNow } from "../billing/advance-invoice";
 import { checkInvoice } from "../billing/check-invoice";
+import { endWait } from "../billing/finalize";
 import { dollars, totalOf } from "../billing/money";
 import { createInvoice } from "../billing/move-invoice";
 import { requestRefund } from "../billing/refund";
 import { MAXIMUM_TOTAL, MINIMUM_TOTAL } from "../billing/states";
 import { discountsSchema, itemsSchema, periodSchema } from "../contract/billing";
 import { amount, identifier, optional, paragraph, time } from "../contract/objects";
-import { endWait } from "../installations/finalize";
 import { awaitPlans } from "./await-answers";
 import { changeOwn, type ProviderContext } from "./context";
 

@@ -11,9 +11,9 @@ import {
   secretsSchema,
   statusSchema,
 } from "../contract/objects";
-import { requireActive } from "../installations/access";
-import { requireProduct } from "../integrations/access";
-import { resourceName } from "../resources/access";
+import { requireActive } from "../model/installation-access";
+import { requireProduct } from "../model/integration-access";
+import { resourceName } from "../model/resource-access";
 import { forgetResource } from "../resources/remove-resource";
 import { storeSecrets } from "../resources/secrets";
 import { storeResource, upsertResource } from "../resources/store-resource";

@@ -3,7 +3,7 @@
 import { z } from "zod";
 import { parseInput } from "@/lib/control/base/parse-input";
 import { fieldError } from "@/lib/protocol/errors";
-import { storeBalances } from "../billing/store-balances";
+import { storeBalances } from "../billing/balances";
 import { topUpIfLow } from "../billing/top-up";
 import {
   discountsSchema,

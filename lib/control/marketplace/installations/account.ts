@@ -1,6 +1,6 @@
 import type { Services } from "@/lib/control/base/context";
-import { LINKS } from "../links";
-import type { Installed } from "./access";
+import { LINKS } from "../contract/links";
+import type { Installed } from "../model/installation-access";
 
 /** The contact is whoever installed it or, once they have left, the team's longest-standing owner. */
 export async function accountInfo({ db, settings }: Services, installation: Installed) {

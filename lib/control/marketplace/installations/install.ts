@@ -13,10 +13,14 @@ import { type MetadataSchema, metadataInput } from "../contract/metadata-schema"
 import { time } from "../contract/objects";
 import { issueToken, SCOPES } from "../identity/installation-tokens";
 import { asUser, TOKEN_SECONDS } from "../identity/tokens";
-import { type IntegrationRow, integrationInput, requireIntegration } from "../integrations/access";
-import { type Installed, lockInstallation, WITH_INTEGRATION } from "./access";
+import { type Installation, loadInstallation } from "../model/installation";
+import { type Installed, lockInstallation, WITH_INTEGRATION } from "../model/installation-access";
+import {
+  type IntegrationRow,
+  integrationInput,
+  requireIntegration,
+} from "../model/integration-access";
 import { accountInfo } from "./account";
-import { type Installation, loadInstallation } from "./installation";
 import { storeInstallation } from "./store-installation";
 
 export const installInput = z.object({

@@ -2,9 +2,14 @@ import { z } from "zod";
 import { requireTeam, teamInput } from "@/lib/control/accounts/teams/access";
 import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
-import { named } from "../integrations/access";
-import { installationInput, requireInstallation } from "./access";
-import { type Installation, loadInstallation, toInstallation, WITH_COUNTS } from "./installation";
+import {
+  type Installation,
+  loadInstallation,
+  toInstallation,
+  WITH_COUNTS,
+} from "../model/installation";
+import { installationInput, requireInstallation } from "../model/installation-access";
+import { named } from "../model/integration-access";
 
 export const listInstallationsInput = z.object({
   ...teamInput,

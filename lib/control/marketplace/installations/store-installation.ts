@@ -1,9 +1,9 @@
 import type { Services } from "@/lib/control/base/context";
 import type { Transaction } from "@/lib/control/base/db/client";
 import type { Notification, Plan } from "../contract/objects";
-import { jsonColumn } from "../json-column";
-import { trackPlan, WHOLE_INSTALLATION } from "../plans";
-import type { Installed } from "./access";
+import type { Installed } from "../model/installation-access";
+import { jsonColumn } from "../model/json-column";
+import { trackPlan, WHOLE_INSTALLATION } from "../model/plans";
 
 interface Report {
   billingPlan?: Plan;

@@ -5,22 +5,22 @@ import type { Transaction } from "@/lib/control/base/db/client";
 import { parseInput } from "@/lib/control/base/parse-input";
 import { clockNowMs } from "@/lib/control/cdn/clock";
 import { SelvedgeError } from "@/lib/protocol/errors";
+import { endWait, finalizeIfReady } from "../billing/finalize";
 import { cancelUnpaidPurchases } from "../billing/refund";
 import { attempt, installSubject } from "../client/attempt";
 import { wasForgotten } from "../client/call-provider";
 import { CALLS } from "../client/calls";
 import { asUser, type Caller } from "../identity/tokens";
-import { endPlanSpan, WHOLE_INSTALLATION } from "../plans";
+import { changeInstallation } from "../model/change-installation";
+import { type Installation, loadInstallation } from "../model/installation";
 import {
   type Installed,
   installationInput,
   lockInstallation,
   requireActive,
   requireInstallation,
-} from "./access";
-import { changeInstallation } from "./change-installation";
-import { endWait, finalizeIfReady } from "./finalize";
-import { type Installation, loadInstallation } from "./installation";
+} from "../model/installation-access";
+import { endPlanSpan, WHOLE_INSTALLATION } from "../model/plans";
 
 const WAIT_MS = 24 * 3_600_000;
 

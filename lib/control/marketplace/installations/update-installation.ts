@@ -8,10 +8,15 @@ import { answerOf, callProvider } from "../client/call-provider";
 import { CALLS } from "../client/calls";
 import { identifier, type Plan } from "../contract/objects";
 import { asSystem, asUser } from "../identity/tokens";
-import { choosePlan } from "../plans";
-import { type Installed, installationInput, requireActive, requireInstallation } from "./access";
-import { changeInstallation } from "./change-installation";
-import { type Installation, loadInstallation } from "./installation";
+import { changeInstallation } from "../model/change-installation";
+import { type Installation, loadInstallation } from "../model/installation";
+import {
+  type Installed,
+  installationInput,
+  requireActive,
+  requireInstallation,
+} from "../model/installation-access";
+import { choosePlan } from "../model/plans";
 import { getInstallationInput } from "./read-installations";
 import { storeInstallation } from "./store-installation";
 

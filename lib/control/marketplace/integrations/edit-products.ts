@@ -3,8 +3,12 @@ import { z } from "zod";
 import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
 import { fieldError } from "@/lib/protocol/errors";
-import { integrationInput, requireOwnIntegration, requireProduct } from "./access";
-import type { Integration } from "./integration";
+import type { Integration } from "../model/integration";
+import {
+  integrationInput,
+  requireOwnIntegration,
+  requireProduct,
+} from "../model/integration-access";
 import { integrationFields } from "./integration-input";
 import { editProducts } from "./write-integrations";
 

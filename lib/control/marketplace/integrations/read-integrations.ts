@@ -2,15 +2,15 @@ import { z } from "zod";
 import { requireTeam, teamInput } from "@/lib/control/accounts/teams/access";
 import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
-import { type Installation, toInstallation, WITH_COUNTS } from "../installations/installation";
+import { type Installation, toInstallation, WITH_COUNTS } from "../model/installation";
+import { type Integration, type Listing, toIntegration, toListing } from "../model/integration";
 import {
   integrationInput,
   requireIntegration,
   requireOwnIntegration,
   visibleTo,
   WITH_PRODUCTS,
-} from "./access";
-import { type Integration, type Listing, toIntegration, toListing } from "./integration";
+} from "../model/integration-access";
 
 export const listOwnIntegrationsInput = z.object(teamInput);
 

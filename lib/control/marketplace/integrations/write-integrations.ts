@@ -10,14 +10,14 @@ import { requireDiallable } from "@/lib/control/cdn/deployments/origin-url";
 import { seal } from "@/lib/net/sealing";
 import { fieldError, SelvedgeError } from "@/lib/protocol/errors";
 import { TOKEN_SECONDS } from "../identity/tokens";
-import { jsonColumn } from "../json-column";
+import { type Integration, toIntegration } from "../model/integration";
 import {
   type IntegrationRow,
   integrationInput,
   requireOwnIntegration,
   WITH_PRODUCTS,
-} from "./access";
-import { type Integration, toIntegration } from "./integration";
+} from "../model/integration-access";
+import { jsonColumn } from "../model/json-column";
 import { integrationFields, type ProductInput } from "./integration-input";
 
 async function checkUrls(ctx: Context, urls: { baseUrl?: string; webhookUrl?: string | null }) {

@@ -1,9 +1,9 @@
 import type { Services } from "@/lib/control/base/context";
 import { advanceDueInvoice } from "../billing/advance-invoice";
+import { finalizeIfReady } from "../billing/finalize";
 import { sendCredit } from "../billing/send-credit";
-import { changeInstallation } from "../installations/change-installation";
-import { finalizeIfReady } from "../installations/finalize";
-import { refreshDueInstallation, refreshDueResource } from "../refresh";
+import { changeInstallation } from "../model/change-installation";
+import { refreshDueInstallation, refreshDueResource } from "../resources/refresh";
 import { deliverDue } from "../webhooks/deliver";
 import { type Due, findDue } from "./find-due";
 

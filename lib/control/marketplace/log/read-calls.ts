@@ -2,7 +2,7 @@ import { z } from "zod";
 import type { Context } from "@/lib/control/base/context";
 import { type Page, pageInput, toPage } from "@/lib/control/base/pagination";
 import { parseInput } from "@/lib/control/base/parse-input";
-import { integrationInput, requireOwnIntegration } from "../integrations/access";
+import { integrationInput, requireOwnIntegration } from "../model/integration-access";
 import { toWebhook, type Webhook } from "../webhooks/webhook";
 import type { CallRecord } from "./record-call";
 

@@ -3,6 +3,7 @@ import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
 import { isSelvedgeError, type SelvedgeError } from "@/lib/protocol/errors";
 import { REQUIRED } from "../contract/check-metadata";
+import { LINKS, withQuery } from "../contract/links";
 import {
   type Metadata,
   type MetadataSchema,
@@ -10,8 +11,7 @@ import {
   optionsOf,
 } from "../contract/metadata-schema";
 import { installInput, installIntegration } from "../installations/install";
-import { requireIntegration, requireProduct } from "../integrations/access";
-import { LINKS, withQuery } from "../links";
+import { requireIntegration, requireProduct } from "../model/integration-access";
 import { provisionInput, provisionResource } from "./provision";
 
 export const autoProvisionInput = z.object({

@@ -9,10 +9,10 @@ import { lockProject, projectInput, requireProject } from "@/lib/control/cdn/pro
 import { TARGETS } from "@/lib/control/cdn/variables/targets";
 import { targetInput } from "@/lib/control/cdn/variables/variable-input";
 import { fieldError, SelvedgeError } from "@/lib/protocol/errors";
-import { changeInstallation, type Locked } from "../installations/change-installation";
+import { changeInstallation, type Locked } from "../model/change-installation";
+import { loadResource, type Resource } from "../model/resource";
+import { requireResource, rereadResource, resourceInput } from "../model/resource-access";
 import { queueWebhook } from "../webhooks/queue";
-import { requireResource, rereadResource, resourceInput } from "./access";
-import { loadResource, type Resource } from "./resource";
 import { lockConnections, secretsOf, writeVariables } from "./secrets";
 
 export const connectInput = z.object({

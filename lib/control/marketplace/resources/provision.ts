@@ -10,21 +10,21 @@ import { checkMetadata } from "../contract/check-metadata";
 import { metadataInput } from "../contract/metadata-schema";
 import { identifier, isFree, type Plan, type ProviderResource } from "../contract/objects";
 import { asSystem, asUser } from "../identity/tokens";
+import { changeInstallation } from "../model/change-installation";
+import { syncingSettings } from "../model/config-syncing";
 import {
   type Installed,
   installationInput,
   requireActive,
   requireEnabled,
   requireInstallation,
-} from "../installations/access";
-import { changeInstallation } from "../installations/change-installation";
-import { requireProduct } from "../integrations/access";
-import { toProduct } from "../integrations/integration";
-import { choosePlan, requirePaidFor } from "../plans";
-import { requireFreeName, resourceName } from "./access";
-import { syncingSettings } from "./config-syncing";
+} from "../model/installation-access";
+import { toProduct } from "../model/integration";
+import { requireProduct } from "../model/integration-access";
+import { choosePlan, requirePaidFor } from "../model/plans";
+import { loadResource, type Resource } from "../model/resource";
+import { requireFreeName, resourceName } from "../model/resource-access";
 import { productPlans } from "./read-plans";
-import { loadResource, type Resource } from "./resource";
 import { storeSecrets } from "./secrets";
 import { upsertResource } from "./store-resource";
 

@@ -2,8 +2,8 @@ import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
 import type { Flag } from "../contract/flags";
 import type { JsonObject } from "../contract/objects";
-import { requireResource } from "./access";
-import { isSyncing } from "./config-syncing";
+import { isSyncing } from "../model/config-syncing";
+import { requireResource } from "../model/resource-access";
 import { getResourceInput } from "./read-resources";
 
 /** A resource's flags and experiments, archived ones last, and the provider's copy of their values. */

@@ -6,9 +6,9 @@ import { CALLS } from "../client/calls";
 import { type Metadata, metadataQuery, withDefaults } from "../contract/metadata-schema";
 import type { Plan } from "../contract/objects";
 import { asSystem, type Caller } from "../identity/tokens";
-import { integrationInput, requireIntegration, requireProduct } from "../integrations/access";
-import { toProduct } from "../integrations/integration";
-import { type OwnedResource, requireResource, resourceInput } from "./access";
+import { toProduct } from "../model/integration";
+import { integrationInput, requireIntegration, requireProduct } from "../model/integration-access";
+import { type OwnedResource, requireResource, resourceInput } from "../model/resource-access";
 
 export async function productPlans(
   services: Services,

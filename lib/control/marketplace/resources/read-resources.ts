@@ -3,9 +3,9 @@ import { requireTeam, teamInput } from "@/lib/control/accounts/teams/access";
 import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
 import type { Secret } from "../contract/objects";
-import { named } from "../integrations/access";
-import { requireResource, resourceInput } from "./access";
-import { loadResource, type Resource, toResource, WITH_DETAILS } from "./resource";
+import { named } from "../model/integration-access";
+import { loadResource, type Resource, toResource, WITH_DETAILS } from "../model/resource";
+import { requireResource, resourceInput } from "../model/resource-access";
 import { secretsOf } from "./secrets";
 
 export const listResourcesInput = z.object({

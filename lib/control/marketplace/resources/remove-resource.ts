@@ -8,9 +8,9 @@ import { attempt } from "../client/attempt";
 import { wasForgotten } from "../client/call-provider";
 import { CALLS } from "../client/calls";
 import { asUser } from "../identity/tokens";
-import { changeInstallation, type Locked } from "../installations/change-installation";
-import { endPlanSpan } from "../plans";
-import { requireResource, resourceInput } from "./access";
+import { changeInstallation, type Locked } from "../model/change-installation";
+import { endPlanSpan } from "../model/plans";
+import { requireResource, resourceInput } from "../model/resource-access";
 import { disconnect } from "./connections";
 
 /** Ends all that ties a resource to its installation, but for its history of plans. */

@@ -5,12 +5,12 @@ import { invoiceFor, startInstalled, startMarketplace } from "@/test/support/mar
 import { setCard } from "../billing/billing-account";
 import { buyCredit } from "../billing/buy-credit";
 import { getBalances } from "../billing/read-balances";
-import { followDeployLink } from "../deploy-link";
 import { getInstallation } from "../installations/read-installations";
 import { updateInstallation } from "../installations/update-installation";
 import { finishImport, startImport } from "../sso/import-existing";
 import { autoProvision } from "./auto-provision";
 import { connectProject, disconnectProject } from "./connections";
+import { followDeployLink } from "./deploy-link";
 import { getResource } from "./read-resources";
 import { removeResource } from "./remove-resource";
 import { rotateSecrets, updateResource } from "./update-resource";

@@ -5,7 +5,7 @@ import { callProvider } from "../client/call-provider";
 import { CALLS } from "../client/calls";
 import type { Block } from "../contract/blocks";
 import { asUser } from "../identity/tokens";
-import { requireResource, resourceInput } from "./access";
+import { requireResource, resourceInput } from "../model/resource-access";
 
 export const runReplInput = z.object({
   ...resourceInput,

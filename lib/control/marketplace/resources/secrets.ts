@@ -6,7 +6,7 @@ import { requireRoom } from "@/lib/control/cdn/variables/write-variables";
 import { seal, unseal } from "@/lib/net/sealing";
 import { fieldError } from "@/lib/protocol/errors";
 import { MAX_SECRETS, type Secret } from "../contract/objects";
-import type { Locked } from "../installations/change-installation";
+import type { Locked } from "../model/change-installation";
 
 /** None if they were sealed under a key that this install no longer has. Rotating them mends that. */
 export function secretsOf({ settings }: Services, { sealedSecrets }: Resource): Secret[] {

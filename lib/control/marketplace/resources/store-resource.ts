@@ -1,10 +1,10 @@
 import type { Resource } from "@/lib/control/base/db/generated/client";
 import { newId } from "@/lib/control/base/ids";
 import type { JsonObject, Notification, Plan, Status } from "../contract/objects";
-import type { Locked } from "../installations/change-installation";
 import { storeInstallation } from "../installations/store-installation";
-import { jsonColumn } from "../json-column";
-import { trackPlan } from "../plans";
+import type { Locked } from "../model/change-installation";
+import { jsonColumn } from "../model/json-column";
+import { trackPlan } from "../model/plans";
 
 /** What a provider says of a resource. What it leaves out stays as it is. */
 export interface ResourceReport {

@@ -9,20 +9,20 @@ import { checkMetadata } from "../contract/check-metadata";
 import { type Metadata, metadataInput } from "../contract/metadata-schema";
 import { identifier } from "../contract/objects";
 import { asUser } from "../identity/tokens";
-import { changeInstallation } from "../installations/change-installation";
-import { requireProduct } from "../integrations/access";
-import { toProduct } from "../integrations/integration";
-import { choosePlan, requirePaidFor } from "../plans";
+import { changeInstallation } from "../model/change-installation";
+import { isSyncing, syncingSettings } from "../model/config-syncing";
+import { toProduct } from "../model/integration";
+import { requireProduct } from "../model/integration-access";
+import { choosePlan, requirePaidFor } from "../model/plans";
+import { loadResource, type Resource } from "../model/resource";
 import {
   requireFreeName,
   requireResource,
   rereadResource,
   resourceInput,
   resourceName,
-} from "./access";
-import { isSyncing, syncingSettings } from "./config-syncing";
+} from "../model/resource-access";
 import { resourcePlans } from "./read-plans";
-import { loadResource, type Resource } from "./resource";
 import { storeSecrets } from "./secrets";
 import { storeResource } from "./store-resource";
 

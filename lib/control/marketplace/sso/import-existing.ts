@@ -3,9 +3,13 @@ import { z } from "zod";
 import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
 import { SelvedgeError } from "@/lib/protocol/errors";
-import { installationInput, requireActive, requireInstallation } from "../installations/access";
-import { requireProduct } from "../integrations/access";
-import { LINKS, withQuery } from "../links";
+import { LINKS, withQuery } from "../contract/links";
+import {
+  installationInput,
+  requireActive,
+  requireInstallation,
+} from "../model/installation-access";
+import { requireProduct } from "../model/integration-access";
 import { issueGrant, redeemGrant } from "./grants";
 
 const startImportInput = z.object({ ...installationInput, product: z.string().optional() });

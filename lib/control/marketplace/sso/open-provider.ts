@@ -4,8 +4,12 @@ import type { Context } from "@/lib/control/base/context";
 import { randomLabel } from "@/lib/control/base/ids";
 import { parseInput } from "@/lib/control/base/parse-input";
 import { SelvedgeError } from "@/lib/protocol/errors";
-import { installationInput, requireEnabled, requireInstallation } from "../installations/access";
-import { withQuery } from "../links";
+import { withQuery } from "../contract/links";
+import {
+  installationInput,
+  requireEnabled,
+  requireInstallation,
+} from "../model/installation-access";
 import { issueGrant } from "./grants";
 
 const hint = z.string().max(2048).optional();

@@ -8,12 +8,12 @@ import { exchange, wasRefused } from "../client/call-provider";
 import { CALLS } from "../client/calls";
 import type { Plan } from "../contract/objects";
 import { asSystem } from "../identity/tokens";
-import { type Installed, lockInstallation, requireActive } from "../installations/access";
-import { changeInstallation } from "../installations/change-installation";
-import { jsonColumn } from "../json-column";
-import { requireFreeName } from "../resources/access";
+import { changeInstallation } from "../model/change-installation";
+import { type Installed, lockInstallation, requireActive } from "../model/installation-access";
+import { jsonColumn } from "../model/json-column";
+import { loadResource, type Resource } from "../model/resource";
+import { requireFreeName } from "../model/resource-access";
 import { releaseResource } from "../resources/remove-resource";
-import { loadResource, type Resource } from "../resources/resource";
 import { storeResource } from "../resources/store-resource";
 import { type Claim, offerInput, requireClaim, verifyClaim } from "./read-offer";
 

@@ -1,6 +1,6 @@
 import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
-import { requireResource } from "../resources/access";
+import { requireResource } from "../model/resource-access";
 import { getResourceInput } from "../resources/read-resources";
 
 /** Whether a link is out by which another team could take the resource. */

@@ -6,10 +6,14 @@ import { parseInput } from "@/lib/control/base/parse-input";
 import { fieldError } from "@/lib/protocol/errors";
 import { callProvider } from "../client/call-provider";
 import { CALLS } from "../client/calls";
+import { LINKS } from "../contract/links";
 import { asSystem } from "../identity/tokens";
-import { installationInput, requireActive, requireInstallation } from "../installations/access";
-import { changeInstallation } from "../installations/change-installation";
-import { LINKS } from "../links";
+import { changeInstallation } from "../model/change-installation";
+import {
+  installationInput,
+  requireActive,
+  requireInstallation,
+} from "../model/installation-access";
 
 export const offerResourcesInput = z.object({
   ...installationInput,

@@ -7,11 +7,11 @@ import { parseInput } from "@/lib/control/base/parse-input";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { callProvider } from "../client/call-provider";
 import { CALLS } from "../client/calls";
+import { LINKS } from "../contract/links";
 import type { Plan } from "../contract/objects";
 import { asSystem } from "../identity/tokens";
-import { WITH_INTEGRATION } from "../installations/access";
-import { toListing } from "../integrations/integration";
-import { LINKS } from "../links";
+import { WITH_INTEGRATION } from "../model/installation-access";
+import { toListing } from "../model/integration";
 
 export const offerInput = z.object({ ...teamInput, code: z.string().min(1) });
 

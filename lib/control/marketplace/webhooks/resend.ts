@@ -2,7 +2,7 @@ import { z } from "zod";
 import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
 import { SelvedgeError } from "@/lib/protocol/errors";
-import { integrationInput, requireOwnIntegration } from "../integrations/access";
+import { integrationInput, requireOwnIntegration } from "../model/integration-access";
 import { deliver } from "./deliver";
 import { toWebhook, type Webhook } from "./webhook";
 

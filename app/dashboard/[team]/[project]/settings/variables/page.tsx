@@ -9,7 +9,7 @@ import { getTeam } from "@/lib/control/accounts/teams/read-teams";
 import { getProject } from "@/lib/control/cdn/projects/read-projects";
 import { listVariables } from "@/lib/control/cdn/variables/read-variables";
 import { load } from "@/lib/control/http/load-page";
-import { LINKS } from "@/lib/control/marketplace/links";
+import { LINKS } from "@/lib/control/marketplace/contract/links";
 import { listResources } from "@/lib/control/marketplace/resources/read-resources";
 
 export const metadata = { title: "Environment Variables" };

@@ -14,7 +14,7 @@ import { getTeam } from "@/lib/control/accounts/teams/read-teams";
 import { load } from "@/lib/control/http/load-page";
 import { getBillingAccount } from "@/lib/control/marketplace/billing/billing-account";
 import { listInvoices } from "@/lib/control/marketplace/billing/read-invoices";
-import { LINKS } from "@/lib/control/marketplace/links";
+import { LINKS } from "@/lib/control/marketplace/contract/links";
 
 export const metadata = { title: "Billing" };
 

@@ -12,8 +12,8 @@ import { Page } from "@/components/ui/page";
 import { RelativeTime } from "@/components/ui/relative-time";
 import { EmptyState } from "@/components/ui/states";
 import { load } from "@/lib/control/http/load-page";
+import { LINKS } from "@/lib/control/marketplace/contract/links";
 import { listInstallations } from "@/lib/control/marketplace/installations/read-installations";
-import { LINKS } from "@/lib/control/marketplace/links";
 import { listResources } from "@/lib/control/marketplace/resources/read-resources";
 
 export const metadata = { title: "Installed" };

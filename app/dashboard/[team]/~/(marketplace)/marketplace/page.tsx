@@ -11,9 +11,9 @@ import { Link } from "@/components/ui/link";
 import { Page } from "@/components/ui/page";
 import { EmptyState } from "@/components/ui/states";
 import { load } from "@/lib/control/http/load-page";
+import { LINKS } from "@/lib/control/marketplace/contract/links";
 import { listInstallations } from "@/lib/control/marketplace/installations/read-installations";
 import { browseIntegrations } from "@/lib/control/marketplace/integrations/read-integrations";
-import { LINKS } from "@/lib/control/marketplace/links";
 
 export const metadata = { title: "Marketplace" };
 

@@ -8,11 +8,11 @@ import { Link } from "@/components/ui/link";
 import { EmptyState } from "@/components/ui/states";
 import { services } from "@/lib/control/base/services";
 import { load } from "@/lib/control/http/load-page";
+import { LINKS } from "@/lib/control/marketplace/contract/links";
 import {
   getOwnIntegration,
   listCustomers,
 } from "@/lib/control/marketplace/integrations/read-integrations";
-import { LINKS } from "@/lib/control/marketplace/links";
 
 export const metadata = { title: "Provider Console" };
 

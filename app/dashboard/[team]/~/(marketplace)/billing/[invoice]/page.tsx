@@ -19,8 +19,8 @@ import { getBillingAccount } from "@/lib/control/marketplace/billing/billing-acc
 import { invoiceName, totalsOf } from "@/lib/control/marketplace/billing/describe-invoice";
 import { getInvoice } from "@/lib/control/marketplace/billing/read-invoices";
 import { isUnpaid } from "@/lib/control/marketplace/billing/states";
+import { LINKS } from "@/lib/control/marketplace/contract/links";
 import { getInstallation } from "@/lib/control/marketplace/installations/read-installations";
-import { LINKS } from "@/lib/control/marketplace/links";
 
 export const metadata = { title: "Invoice" };
 

@@ -24,8 +24,8 @@ import { EmptyState } from "@/components/ui/states";
 import { load } from "@/lib/control/http/load-page";
 import { getBalances } from "@/lib/control/marketplace/billing/read-balances";
 import { getUsage } from "@/lib/control/marketplace/billing/read-usage";
+import { LINKS } from "@/lib/control/marketplace/contract/links";
 import { getInstallation } from "@/lib/control/marketplace/installations/read-installations";
-import { LINKS } from "@/lib/control/marketplace/links";
 import { listResources } from "@/lib/control/marketplace/resources/read-resources";
 
 export const metadata = { title: "Installed" };

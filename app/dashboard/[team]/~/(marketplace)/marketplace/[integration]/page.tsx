@@ -9,9 +9,9 @@ import { Card, CardBody } from "@/components/ui/card";
 import { Link } from "@/components/ui/link";
 import { Page } from "@/components/ui/page";
 import { load } from "@/lib/control/http/load-page";
+import { LINKS } from "@/lib/control/marketplace/contract/links";
 import { listInstallations } from "@/lib/control/marketplace/installations/read-installations";
 import { getListing } from "@/lib/control/marketplace/integrations/read-integrations";
-import { LINKS } from "@/lib/control/marketplace/links";
 import { earlyPlans } from "./early-plans";
 
 export const metadata = { title: "Marketplace" };

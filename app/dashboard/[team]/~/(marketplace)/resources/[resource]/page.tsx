@@ -11,7 +11,7 @@ import { Avatar } from "@/components/ui/avatar";
 import { Page } from "@/components/ui/page";
 import { Tabs } from "@/components/ui/tabs";
 import { load } from "@/lib/control/http/load-page";
-import { LINKS } from "@/lib/control/marketplace/links";
+import { LINKS } from "@/lib/control/marketplace/contract/links";
 import { getResource } from "@/lib/control/marketplace/resources/read-resources";
 import { TABS } from "./tabs";
 

@@ -16,8 +16,8 @@ import { EmptyState } from "@/components/ui/states";
 import { load } from "@/lib/control/http/load-page";
 import { getBalances } from "@/lib/control/marketplace/billing/read-balances";
 import { getUsage } from "@/lib/control/marketplace/billing/read-usage";
+import type { Resource } from "@/lib/control/marketplace/model/resource";
 import { listFlags } from "@/lib/control/marketplace/resources/read-flags";
-import type { Resource } from "@/lib/control/marketplace/resources/resource";
 import { isOffered } from "@/lib/control/marketplace/transfers/is-offered";
 
 interface TabProps {

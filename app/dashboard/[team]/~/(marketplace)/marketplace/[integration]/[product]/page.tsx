@@ -10,10 +10,10 @@ import { Card } from "@/components/ui/card";
 import { Page } from "@/components/ui/page";
 import { EmptyState } from "@/components/ui/states";
 import { load } from "@/lib/control/http/load-page";
+import { LINKS } from "@/lib/control/marketplace/contract/links";
 import { metadataQuery } from "@/lib/control/marketplace/contract/metadata-schema";
 import { listInstallations } from "@/lib/control/marketplace/installations/read-installations";
 import { getListing } from "@/lib/control/marketplace/integrations/read-integrations";
-import { LINKS } from "@/lib/control/marketplace/links";
 
 export const metadata = { title: "New resource" };
 

@@ -5,7 +5,7 @@ import type { Context } from "@/lib/control/base/context";
 import type { Transaction } from "@/lib/control/base/db/client";
 import type { Installation, Team } from "@/lib/control/base/db/generated/client";
 import { SelvedgeError } from "@/lib/protocol/errors";
-import { type IntegrationRow, WITH_PRODUCTS } from "../integrations/access";
+import { type IntegrationRow, WITH_PRODUCTS } from "./integration-access";
 
 /** Spread into an operation's schema: an installation's id, or the slug of what is installed. */
 export const installationInput = {

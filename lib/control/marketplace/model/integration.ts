@@ -1,6 +1,6 @@
 import type { Product as ProductRow } from "@/lib/control/base/db/generated/client";
 import type { MetadataSchema } from "../contract/metadata-schema";
-import type { IntegrationRow } from "./access";
+import type { IntegrationRow } from "./integration-access";
 
 export interface Product {
   id: string;

@@ -5,7 +5,7 @@ import type { Context } from "@/lib/control/base/context";
 import type { Transaction } from "@/lib/control/base/db/client";
 import type { Resource } from "@/lib/control/base/db/generated/client";
 import { fieldError, SelvedgeError } from "@/lib/protocol/errors";
-import { type Installed, WITH_INTEGRATION } from "../installations/access";
+import { type Installed, WITH_INTEGRATION } from "./installation-access";
 
 /** Spread into an operation's schema: Selvedge's id for a resource, or its name. */
 export const resourceInput = {

@@ -2,8 +2,8 @@ import type { Services } from "@/lib/control/base/context";
 import type { Transaction } from "@/lib/control/base/db/client";
 import { clockNowMs } from "@/lib/control/cdn/clock";
 import { fieldError, SelvedgeError } from "@/lib/protocol/errors";
-import type { MetadataSchema } from "./contract/metadata-schema";
-import { isFree, type Plan } from "./contract/objects";
+import type { MetadataSchema } from "../contract/metadata-schema";
+import { isFree, type Plan } from "../contract/objects";
 
 /** The `partnerId` of what belongs to an installation as a whole. */
 export const WHOLE_INSTALLATION = "";

@@ -1,7 +1,7 @@
 import type { Transaction } from "@/lib/control/base/db/client";
 import type { Notification, Plan } from "../contract/objects";
-import { toListing } from "../integrations/integration";
-import { type Installed, WITH_INTEGRATION } from "./access";
+import { type Installed, WITH_INTEGRATION } from "./installation-access";
+import { toListing } from "./integration";
 
 export const WITH_COUNTS = {
   ...WITH_INTEGRATION,

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { formatPeriod, monthAheadMs } from "./format-dates";
+import { formatPeriod, monthAheadMs } from "./format";
 
 test.each([
   ["2030-03-15", "2030-04-15"],

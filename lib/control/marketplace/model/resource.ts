@@ -2,8 +2,8 @@ import type { Transaction } from "@/lib/control/base/db/client";
 import type { Prisma } from "@/lib/control/base/db/generated/client";
 import { TARGETS } from "@/lib/control/cdn/variables/targets";
 import type { JsonObject, Notification, Plan, Status } from "../contract/objects";
-import { toProduct } from "../integrations/integration";
 import { isSyncing } from "./config-syncing";
+import { toProduct } from "./integration";
 
 export const WITH_DETAILS = {
   product: true,

@@ -1,5 +1,5 @@
 import type { Services } from "@/lib/control/base/context";
-import { sweepSandboxes } from "./check/sandbox";
+import { sweepSandboxes } from "../check/sandbox";
 
 const CALLS_KEPT = 2000;
 const KEPT_FOR_MS = 14 * 86_400_000;

@@ -2,17 +2,17 @@
 import type { Context, Services } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
 import { isSelvedgeError } from "@/lib/protocol/errors";
-import { callProvider } from "./client/call-provider";
-import { CALLS } from "./client/calls";
-import { LEASE_MS } from "./client/send";
-import { asSystem } from "./identity/tokens";
-import { type Installed, WITH_INTEGRATION } from "./installations/access";
-import { changeInstallation } from "./installations/change-installation";
-import { storeInstallation } from "./installations/store-installation";
-import { type OwnedResource, requireResource, rereadResource } from "./resources/access";
-import { getResourceInput } from "./resources/read-resources";
-import { loadResource, type Resource } from "./resources/resource";
-import { storeResource } from "./resources/store-resource";
+import { callProvider } from "../client/call-provider";
+import { CALLS } from "../client/calls";
+import { LEASE_MS } from "../client/send";
+import { asSystem } from "../identity/tokens";
+import { storeInstallation } from "../installations/store-installation";
+import { changeInstallation } from "../model/change-installation";
+import { type Installed, WITH_INTEGRATION } from "../model/installation-access";
+import { loadResource, type Resource } from "../model/resource";
+import { type OwnedResource, requireResource, rereadResource } from "../model/resource-access";
+import { getResourceInput } from "./read-resources";
+import { storeResource } from "./store-resource";
 
 async function pullResource(services: Services, resource: OwnedResource, signal?: AbortSignal) {
   const { installation, partnerId } = resource;

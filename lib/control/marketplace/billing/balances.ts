@@ -1,6 +1,6 @@
 import { partnerIdOf } from "../contract/billing";
 import type { Balances } from "../contract/objects";
-import type { Locked } from "../installations/change-installation";
+import type { Locked } from "../model/change-installation";
 
 /** Keeps each balance unless a newer one is held. Returns the `partnerId` of each that is news, and the unknown ids. */
 export async function storeBalances(
