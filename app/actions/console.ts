@@ -2,14 +2,15 @@
 
 import { runAction } from "@/lib/control/http/run-action";
 import { checkIntegration } from "@/lib/control/marketplace/check/check-integration";
-import { removeProduct, saveProduct } from "@/lib/control/marketplace/integrations/edit-products";
 import {
   deleteIntegration,
   registerIntegration,
+  removeProduct,
   rotateClientSecret,
+  saveProduct,
   updateIntegration,
 } from "@/lib/control/marketplace/integrations/write-integrations";
-import { resendWebhook } from "@/lib/control/marketplace/webhooks/resend";
+import { resendWebhook } from "@/lib/control/marketplace/webhooks/deliver";
 
 export async function checkIntegrationAction(input: unknown) {
   return runAction(checkIntegration, input);

@@ -1,5 +1,5 @@
 import { Badge, type Tone } from "@/components/ui/badge";
-import { stateName } from "@/lib/control/marketplace/billing/describe-invoice";
+import { stateName } from "@/lib/control/marketplace/billing/format";
 import type { Invoice } from "@/lib/control/marketplace/billing/invoice";
 import type { InvoiceState } from "@/lib/control/marketplace/billing/states";
 

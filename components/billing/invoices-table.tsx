@@ -1,8 +1,11 @@
 import { RowLink } from "@/components/marketplace/row-link";
 import { Table, Td, Th, Tr } from "@/components/ui/table";
-import { invoiceName } from "@/lib/control/marketplace/billing/describe-invoice";
-import { formatDay, formatPeriod } from "@/lib/control/marketplace/billing/format";
-import { formatMoney } from "@/lib/control/marketplace/billing/format-money";
+import {
+  formatDay,
+  formatMoney,
+  formatPeriod,
+  invoiceName,
+} from "@/lib/control/marketplace/billing/format";
 import type { Invoice } from "@/lib/control/marketplace/billing/invoice";
 import { LINKS } from "@/lib/control/marketplace/contract/links";
 import { InvoiceBadge } from "./invoice-badge";

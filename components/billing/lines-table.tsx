@@ -1,12 +1,12 @@
 import { Badge } from "@/components/ui/badge";
 import { Table, Td, Th, Tr } from "@/components/ui/table";
 import {
+  formatMoney,
   formatQuantity,
   type Line,
   lineNote,
   type Total,
-} from "@/lib/control/marketplace/billing/describe-invoice";
-import { formatMoney } from "@/lib/control/marketplace/billing/format-money";
+} from "@/lib/control/marketplace/billing/format";
 import type { Discount, Item } from "@/lib/control/marketplace/contract/billing";
 
 const HEAD = (

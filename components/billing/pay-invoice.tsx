@@ -9,8 +9,7 @@ import { Callout } from "@/components/ui/callout";
 import { DialogButton } from "@/components/ui/dialog-button";
 import { TextField } from "@/components/ui/field";
 import { FormDialog } from "@/components/ui/form-dialog";
-import { formatMoment } from "@/lib/control/marketplace/billing/format";
-import { formatMoney } from "@/lib/control/marketplace/billing/format-money";
+import { formatMoment, formatMoney } from "@/lib/control/marketplace/billing/format";
 import type { Invoice } from "@/lib/control/marketplace/billing/invoice";
 
 function RecordDialog({ invoice, onClose }: { invoice: Invoice; onClose(): void }) {

@@ -1,5 +1,5 @@
 import { HandOff, type HandOffProps } from "@/components/marketplace/hand-off";
-import { followClaimLink } from "@/lib/control/marketplace/transfers/read-offer";
+import { followClaimLink } from "@/lib/control/marketplace/transfers/accept-offer";
 
 export const metadata = { title: "Claim resources" };
 

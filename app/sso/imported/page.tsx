@@ -1,5 +1,5 @@
 import { HandOff, type HandOffProps } from "@/components/marketplace/hand-off";
-import { finishImport } from "@/lib/control/marketplace/sso/import-existing";
+import { finishImport } from "@/lib/control/marketplace/sso/open-provider";
 
 export const metadata = { title: "Import a resource" };
 

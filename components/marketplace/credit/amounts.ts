@@ -1,5 +1,5 @@
 /** Between cents and the dollars that people type, in text so that no float rounds either. */
-import { formatMoney } from "@/lib/control/marketplace/billing/format-money";
+import { formatMoney } from "@/lib/control/marketplace/billing/format";
 import type { Plan } from "@/lib/control/marketplace/contract/objects";
 
 /** What prepaid credit belongs to: an installation, or one of its resources. */

@@ -1,7 +1,7 @@
 import { Card, CardBody } from "@/components/ui/card";
 import { Fact, Facts } from "@/components/ui/facts";
 import { Progress } from "@/components/ui/progress";
-import type { Prepayment } from "@/lib/control/marketplace/billing/read-balances";
+import type { Prepayment } from "@/lib/control/marketplace/billing/balances";
 import { type CreditAccount, formatCents } from "./amounts";
 import { BuyCreditButton } from "./buy-credit";
 import { OutstandingPurchase } from "./outstanding-purchase";

@@ -8,7 +8,7 @@ import { buttonStyles } from "@/components/ui/button-styles";
 import { Callout } from "@/components/ui/callout";
 import { Link } from "@/components/ui/link";
 import type { Purchase } from "@/lib/control/marketplace/billing/buy-credit";
-import { formatMoney } from "@/lib/control/marketplace/billing/format-money";
+import { formatMoney } from "@/lib/control/marketplace/billing/format";
 import { LINKS } from "@/lib/control/marketplace/contract/links";
 import { SlowNotice } from "../provider-feedback";
 import { useTeamAction } from "../use-team-action";

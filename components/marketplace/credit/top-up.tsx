@@ -8,8 +8,8 @@ import { Button } from "@/components/ui/button";
 import { DialogButton } from "@/components/ui/dialog-button";
 import { TextField } from "@/components/ui/field";
 import { FormDialog } from "@/components/ui/form-dialog";
-import { formatMoney } from "@/lib/control/marketplace/billing/format-money";
-import type { Prepayment } from "@/lib/control/marketplace/billing/read-balances";
+import type { Prepayment } from "@/lib/control/marketplace/billing/balances";
+import { formatMoney } from "@/lib/control/marketplace/billing/format";
 import { useTeamAction } from "../use-team-action";
 import { boundsOf, type CreditAccount, centsToDollars, parseCents } from "./amounts";
 

@@ -3,7 +3,7 @@ import { Badge } from "@/components/ui/badge";
 import { Card } from "@/components/ui/card";
 import { EmptyState } from "@/components/ui/states";
 import { Table, Td, Th, Tr } from "@/components/ui/table";
-import type { Flag } from "@/lib/control/marketplace/contract/flags";
+import type { Flag } from "@/lib/control/marketplace/contract/objects";
 import type { Resource } from "@/lib/control/marketplace/model/resource";
 import { ProviderLink, ssoHref } from "../status";
 

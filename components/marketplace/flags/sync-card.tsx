@@ -7,7 +7,7 @@ import { CodeBlock } from "@/components/ui/code";
 import { RelativeTime } from "@/components/ui/relative-time";
 import { Switch } from "@/components/ui/switch";
 import type { Resource } from "@/lib/control/marketplace/model/resource";
-import type { Flags } from "@/lib/control/marketplace/resources/read-flags";
+import type { Flags } from "@/lib/control/marketplace/resources/read-resources";
 import { ProviderFeedback } from "../provider-feedback";
 import { useTeamAction } from "../use-team-action";
 

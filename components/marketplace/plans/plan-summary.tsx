@@ -1,7 +1,7 @@
 import { Check } from "lucide-react";
 import type { ReactNode } from "react";
 import { Badge } from "@/components/ui/badge";
-import { formatMoney } from "@/lib/control/marketplace/billing/format-money";
+import { formatMoney } from "@/lib/control/marketplace/billing/format";
 import { isFree, type Plan } from "@/lib/control/marketplace/contract/objects";
 
 function costOf(plan: Plan): string {

@@ -10,7 +10,7 @@ import { Card, CardBody, CardFooter } from "@/components/ui/card";
 import { plural } from "@/components/ui/format";
 import { formatMoment } from "@/lib/control/marketplace/billing/format";
 import { LINKS } from "@/lib/control/marketplace/contract/links";
-import type { OfferDetail } from "@/lib/control/marketplace/transfers/read-offer";
+import type { OfferDetail } from "@/lib/control/marketplace/transfers/accept-offer";
 import { InstallButton } from "../installations/install-button";
 import { PlanName } from "../plans/plan-summary";
 import { ProviderFeedback } from "../provider-feedback";

@@ -1,8 +1,7 @@
 "use client";
 
 import { Area, Bar, CartesianGrid, ComposedChart, Tooltip, XAxis, YAxis } from "recharts";
-import { formatQuantity } from "@/lib/control/marketplace/billing/describe-invoice";
-import { formatDay } from "@/lib/control/marketplace/billing/format";
+import { formatDay, formatQuantity } from "@/lib/control/marketplace/billing/format";
 import { everyDay, type MetricSeries } from "./series";
 
 const TICK = { fill: "var(--color-muted)", fontSize: 12 };

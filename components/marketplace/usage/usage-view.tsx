@@ -1,8 +1,11 @@
 import { LinesTable } from "@/components/billing/lines-table";
 import { Card, CardBody } from "@/components/ui/card";
 import { Progress } from "@/components/ui/progress";
-import { formatQuantity } from "@/lib/control/marketplace/billing/describe-invoice";
-import { formatMoment, formatPeriod } from "@/lib/control/marketplace/billing/format";
+import {
+  formatMoment,
+  formatPeriod,
+  formatQuantity,
+} from "@/lib/control/marketplace/billing/format";
 import type { Usage } from "@/lib/control/marketplace/billing/read-usage";
 import type { MetricSeries } from "./series";
 import { UsageChart } from "./usage-chart";

@@ -1,8 +1,8 @@
 import { expect, test } from "vitest";
 import { DAY_MS, startInstalled } from "@/test/support/marketplace";
+import { getBalances } from "./billing/balances";
 import { setCard } from "./billing/billing-account";
 import { buyCredit } from "./billing/buy-credit";
-import { getBalances } from "./billing/read-balances";
 import { listInvoices } from "./billing/read-invoices";
 import { getUsage } from "./billing/read-usage";
 import { getInstallation } from "./installations/read-installations";

@@ -6,7 +6,7 @@ import { endWait, OPEN_INVOICE } from "./billing/finalize";
 import { asSystem } from "./identity/tokens";
 import { uninstall } from "./installations/uninstall";
 import { inUseBeyond } from "./integrations/write-integrations";
-import { WITH_INTEGRATION } from "./model/installation-access";
+import { WITH_INTEGRATION } from "./model/installation";
 
 const refuse = (message: string) => new SelvedgeError("conflict", message);
 

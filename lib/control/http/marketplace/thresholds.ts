@@ -5,8 +5,8 @@ import { setThreshold, setThresholdInput } from "@/lib/control/marketplace/billi
 import {
   installationInput,
   requireInstallation,
-} from "@/lib/control/marketplace/model/installation-access";
-import { requirePartnerResource } from "@/lib/control/marketplace/model/resource-access";
+} from "@/lib/control/marketplace/model/installation";
+import { requirePartnerResource } from "@/lib/control/marketplace/model/resource";
 
 export const setThresholdsInput = z.object({
   ...installationInput,

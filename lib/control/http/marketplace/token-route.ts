@@ -4,7 +4,7 @@ import { services } from "@/lib/control/base/services";
 import { type DescribedRoute, describable } from "@/lib/control/http/describe-route";
 import { describeFailure } from "@/lib/control/http/failure";
 import { parseJson, readText, requireObject } from "@/lib/control/http/read-json";
-import { OAuthError, type TokenRequest } from "@/lib/control/marketplace/identity/token-request";
+import { OAuthError, type TokenRequest } from "@/lib/control/marketplace/identity/client-secret";
 import { MASK } from "@/lib/control/marketplace/log/mask";
 import { logInbound } from "./log-inbound";
 

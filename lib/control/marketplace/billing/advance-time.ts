@@ -1,7 +1,7 @@
 import { COUNTER } from "@/lib/control/base/changes/commit-changes";
 import type { Context, Services } from "@/lib/control/base/context";
 import { advanceClock } from "@/lib/control/cdn/clock";
-import { changeInstallation } from "../model/change-installation";
+import { changeInstallation } from "@/lib/control/marketplace/model/installation";
 import { advanceDueInvoice } from "./advance-invoice";
 import { finalizeIfReady } from "./finalize";
 

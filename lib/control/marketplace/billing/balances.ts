@@ -1,6 +1,15 @@
+import type { Context } from "@/lib/control/base/context";
+import { parseInput } from "@/lib/control/base/parse-input";
+import { clockNowMs } from "@/lib/control/cdn/clock";
+import {
+  getInstallationInput,
+  type Locked,
+  requireInstallation,
+} from "@/lib/control/marketplace/model/installation";
 import { partnerIdOf } from "../contract/billing";
 import type { Balances } from "../contract/objects";
-import type { Locked } from "../model/change-installation";
+import { toCredit } from "./invoice";
+import { OUTSTANDING, toppedUpCents } from "./top-up";
 
 /** Keeps each balance unless a newer one is held. Returns the `partnerId` of each that is news, and the unknown ids. */
 export async function storeBalances(
@@ -33,3 +42,49 @@ export async function storeBalances(
   }
   return { newer, unknown };
 }
+
+/** In Vercel's shape. `resourceId` is the provider's, and is absent for the installation as a whole. */
+export async function getBalances(ctx: Context, raw: unknown) {
+  const { db } = ctx;
+  const input = parseInput(getInstallationInput, raw);
+  const { id: installationId, teamId } = await requireInstallation(ctx, input, "team:read");
+  const where = { installationId };
+  const now = new Date(await clockNowMs(db, ctx));
+  const balances = await db.balance.findMany({ where, orderBy: { partnerId: "asc" } });
+  const thresholds = await db.threshold.findMany({ where, orderBy: { partnerId: "asc" } });
+  const outstanding = await db.purchase.findMany({
+    where: { ...OUTSTANDING, invoice: where },
+    include: { invoice: true },
+    orderBy: { invoice: { serial: "asc" } },
+  });
+  return {
+    ownerId: teamId,
+    installationId,
+    balances: balances.map((row) => ({
+      resourceId: row.partnerId || undefined,
+      currencyValueInCents: row.cents.toNumber(),
+      credit: row.credit ?? undefined,
+      nameLabel: row.nameLabel ?? undefined,
+      timestamp: row.timestamp.toISOString(),
+    })),
+    thresholds: await Promise.all(
+      thresholds.map(async (row) => ({
+        resourceId: row.partnerId || undefined,
+        billingPlanId: row.planId,
+        minimumAmountInCents: row.minimumCents,
+        purchaseAmountInCents: row.purchaseCents,
+        maximumAmountPerPeriodInCents: row.monthlyCents,
+        spentThisPeriodInCents: await toppedUpCents(db, row, now),
+        metadata: row.metadata,
+      })),
+    ),
+    /** Purchases that are not yet paid, or not yet credited. */
+    outstanding: outstanding.map((row) => ({
+      resourceId: row.partnerId || undefined,
+      invoiceId: row.invoiceId,
+      amount: row.invoice.total.toFixed(2),
+      ...toCredit(row),
+    })),
+  };
+}
+export type Prepayment = Awaited<ReturnType<typeof getBalances>>;

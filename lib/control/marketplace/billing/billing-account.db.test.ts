@@ -2,7 +2,7 @@ import { expect, test } from "vitest";
 import { startInstalled } from "@/test/support/marketplace";
 import { SUM_INVOICES } from "@/test/support/sum-invoices";
 import { getBillingAccount } from "./billing-account";
-import { updateSums } from "./invoice-sums";
+import { updateSums } from "./move-invoice";
 
 test("the migration sums invoices as they are summed when made, by month and without test invoices", async () => {
   const { ctx, db, installation } = await startInstalled();

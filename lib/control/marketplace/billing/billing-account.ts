@@ -5,8 +5,8 @@ import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
 import { clockNowMs } from "@/lib/control/cdn/clock";
 import { cardOf } from "./advance-invoice";
-import { eachSum } from "./invoice-sums";
 import { sum } from "./money";
+import { eachSum } from "./move-invoice";
 import { CARDS, type TestCard } from "./states";
 
 export const getBillingAccountInput = z.object(teamInput);

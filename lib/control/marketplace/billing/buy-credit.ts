@@ -2,9 +2,13 @@ import { z } from "zod";
 import { audit } from "@/lib/control/base/audit";
 import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
+import {
+  changeInstallation,
+  requireActive,
+  requireEnabled,
+  requireInstallation,
+} from "@/lib/control/marketplace/model/installation";
 import { fieldError, SelvedgeError } from "@/lib/protocol/errors";
-import { changeInstallation } from "../model/change-installation";
-import { requireActive, requireEnabled, requireInstallation } from "../model/installation-access";
 import { toCredit } from "./invoice";
 import { dollars } from "./money";
 import { accountInput, createPurchase, requireAmount, requirePrepaid } from "./prepaid";

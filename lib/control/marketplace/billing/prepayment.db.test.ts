@@ -1,12 +1,12 @@
 import { expect, test } from "vitest";
+import { changeInstallation } from "@/lib/control/marketplace/model/installation";
 import { DAY_MS, startInstalled } from "@/test/support/marketplace";
 import { JobRunner } from "../jobs/job-runner";
-import { changeInstallation } from "../model/change-installation";
 import { removeResource } from "../resources/remove-resource";
+import { getBalances } from "./balances";
 import { getBillingAccount, setCard } from "./billing-account";
 import { buyCredit, cancelPurchase, retryCredit } from "./buy-credit";
 import { createPurchase } from "./prepaid";
-import { getBalances } from "./read-balances";
 import { setThreshold } from "./top-up";
 
 const CREDIT = /billing\/provision/;

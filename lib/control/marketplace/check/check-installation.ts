@@ -1,12 +1,14 @@
 import { randomUUID } from "node:crypto";
+import { accountInfo } from "@/lib/control/marketplace/installations/install";
 import { VERCEL_ISSUER } from "@/lib/protocol/api/vercel-urls";
 import { CALLS } from "../client/calls";
+import { send } from "../client/send";
 import type { Metadata } from "../contract/metadata-schema";
 import type { Plan } from "../contract/objects";
 import { SCOPES } from "../identity/installation-tokens";
 import { TOKEN_SECONDS } from "../identity/tokens";
-import { accountInfo } from "../installations/account";
 import { storeInstallation } from "../installations/store-installation";
+import { openProvider } from "../sso/open-provider";
 import { inspectPlans, oneOfEachKind } from "./check-plans";
 import { checkPurchase } from "./check-purchase";
 import { type CheckRun, skipped, verdict } from "./check-run";
@@ -114,4 +116,36 @@ export async function checkInstallation(
   });
   if (!integration.installationBilling) return {};
   return { sharedPlan: await checkSharedPlans(run, installed.billingPlan) };
+}
+
+const RULE = { rule: "sso.login", section: "Installation", title: "Signs a member in" };
+
+/** Opens the login URL as a browser would, and looks whether the provider traded the code for a token. */
+export async function checkSignIn(run: CheckRun): Promise<void> {
+  const { services, sandbox, installation } = run;
+  if (!installation.integration.loginUrl)
+    return run.report(RULE, skipped("The integration has no login URL."));
+  if (run.stopped) return run.report(RULE, skipped(run.stopped));
+
+  const { id: userId, name } = sandbox.user;
+  const { url } = await openProvider(
+    { ...services, actor: { userId, name, via: "api" } },
+    { installation: installation.id },
+  );
+  const { status, failure } = await send(services, { method: "GET", url, headers: {} });
+  const unused = await services.db.grant.count({
+    where: { installationId: installation.id, kind: "code" },
+  });
+  const opened = status !== null && status < 400;
+  run.report(
+    RULE,
+    verdict({
+      fail: [!opened && `The login URL ${failure ?? `answered ${status}`}.`],
+      warn: [
+        opened &&
+          unused > 0 &&
+          "It did not exchange the code. If its page does that in the browser, try Open in Provider.",
+      ],
+    }),
+  );
 }

@@ -2,34 +2,32 @@ import { z } from "zod";
 import { audit } from "@/lib/control/base/audit";
 import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
+import { getIntegrationInput } from "@/lib/control/marketplace/model/integration";
 import { type CheckReport, countResults } from "@/lib/protocol/api/check-report";
 import { fieldError } from "@/lib/protocol/errors";
 import { type Metadata, type MetadataSchema, metadataInput } from "../contract/metadata-schema";
 import type { Plan } from "../contract/objects";
-import { getIntegrationInput } from "../integrations/read-integrations";
-import { toProduct } from "../model/integration";
 import {
   type IntegrationRow,
   integrationInput,
   requireOwnIntegration,
   requireProduct,
-} from "../model/integration-access";
-import { checkInstallation } from "./check-installation";
+  toProduct,
+} from "../model/integration";
+import { checkInstallation, checkSignIn } from "./check-installation";
 import { checkProductPlans, oneOfEachKind, type Sample } from "./check-plans";
-import { checkProvisioning, type Made } from "./check-provisioning";
 import { checkPurchase } from "./check-purchase";
 import { checkRemoval } from "./check-removal";
-import { checkResource } from "./check-resource";
+import { checkProvisioning, checkResource, type Made } from "./check-resource";
 import { CheckRun, verdict } from "./check-run";
-import { checkSignIn } from "./check-sign-in";
 import { checkTokens } from "./check-tokens";
 import {
   announceMember,
   checkWebhookSignature,
+  reportCallbacks,
   reportWebhooks,
   sendWebhooks,
 } from "./check-webhooks";
-import { reportCallbacks } from "./read-log";
 import { sampleMetadata } from "./sample-metadata";
 import { discardSandbox, openSandbox } from "./sandbox";
 

@@ -1,12 +1,15 @@
 import type { Services } from "@/lib/control/base/context";
+import {
+  changeInstallation,
+  type Installed,
+  type Locked,
+} from "@/lib/control/marketplace/model/installation";
 import type { Finding, Result } from "@/lib/protocol/api/check-report";
 import { attempt } from "../client/attempt";
 import { type CallOptions, type Exchange, exchange } from "../client/call-provider";
 import type { Call } from "../client/calls";
 import { asSystem, type Caller } from "../identity/tokens";
 import { maskText } from "../log/mask";
-import { changeInstallation, type Locked } from "../model/change-installation";
-import type { Installed } from "../model/installation-access";
 import type { Sandbox } from "./sandbox";
 
 /** After this, only the clean-up runs. */

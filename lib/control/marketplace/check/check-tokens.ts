@@ -4,7 +4,7 @@ import { isSuccess } from "../client/send";
 import { activeKey, newKeyPair } from "../identity/signing-keys";
 import { type Caller, signToken, TOKEN_SECONDS } from "../identity/tokens";
 import { upsertCall } from "./check-installation";
-import { type Made, noteLeftover, provisionCall } from "./check-provisioning";
+import { type Made, noteLeftover, provisionCall } from "./check-resource";
 import { type CheckRun, skipped, type Verdict, verdict } from "./check-run";
 
 const section = "Tokens";

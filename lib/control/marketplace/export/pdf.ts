@@ -1,14 +1,16 @@
 import { setImmediate } from "node:timers/promises";
 import {
+  formatDay,
+  formatMoment,
+  formatMoney,
+  formatPeriod,
   formatQuantity,
   invoiceName,
   type Line,
   lineNote,
   stateName,
   totalsOf,
-} from "../billing/describe-invoice";
-import { formatDay, formatMoment, formatPeriod } from "../billing/format";
-import { formatMoney } from "../billing/format-money";
+} from "@/lib/control/marketplace/billing/format";
 import type { InvoiceDetail } from "../billing/invoice";
 import { STATE_NAMES } from "../billing/states";
 import { type Cell, Sheet } from "./pdf-sheet";

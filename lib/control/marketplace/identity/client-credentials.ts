@@ -1,8 +1,8 @@
 import { z } from "zod";
+import { changeInstallation } from "@/lib/control/marketplace/model/installation";
 import { isSelvedgeError } from "@/lib/protocol/errors";
-import { changeInstallation } from "../model/change-installation";
+import { findClient, OAuthError, type TokenRequest, WRONG_CLIENT } from "./client-secret";
 import { issueAnotherToken, SCOPES } from "./installation-tokens";
-import { findClient, OAuthError, type TokenRequest, WRONG_CLIENT } from "./token-request";
 import { TOKEN_SECONDS } from "./tokens";
 
 export const grantTokenInput = z.object({

@@ -1,15 +1,21 @@
 /** The flags and experiments that a provider lists for a resource, and its copy of their values. */
+
 import { z } from "zod";
 import type { Resource } from "@/lib/control/base/db/generated/client";
 import { hashSecret } from "@/lib/control/base/ids";
 import { parseInput } from "@/lib/control/base/parse-input";
+import { flagFields, identifier, jsonObject } from "@/lib/control/marketplace/contract/objects";
+import type { Locked } from "@/lib/control/marketplace/model/installation";
+import { isSyncing } from "@/lib/control/marketplace/model/resource";
 import { SelvedgeError } from "@/lib/protocol/errors";
-import { flagFields } from "../contract/flags";
-import { identifier, jsonObject } from "../contract/objects";
-import type { Locked } from "../model/change-installation";
-import { isSyncing } from "../model/config-syncing";
 import { jsonColumn } from "../model/json-column";
-import { changeOwnResource, type ProviderContext, partnerInput, readOwnResource } from "./context";
+import {
+  changeOwnResource,
+  type ProviderContext,
+  partnerInput,
+  partnerResourceInput,
+  readOwnResource,
+} from "./context";
 
 const MAX_ITEMS = 1000;
 const MAX_CONFIG_BYTES = 512 * 1024;
@@ -83,10 +89,8 @@ function names(condition: string | null, resource: Resource): boolean {
   return condition === "*" || Boolean(condition?.includes(toConfig(resource).digest));
 }
 
-export const readConfigInput = z.object(partnerInput);
-
 export async function readConfig(ctx: ProviderContext, raw: unknown, headers: Headers) {
-  const resource = await readOwnResource(ctx, parseInput(readConfigInput, raw).resource);
+  const resource = await readOwnResource(ctx, parseInput(partnerResourceInput, raw).resource);
   if (!isSyncing(resource)) throw new SelvedgeError("not_found", NOT_SYNCING);
   return configResponse(resource, names(headers.get("if-none-match"), resource) ? 304 : 200);
 }

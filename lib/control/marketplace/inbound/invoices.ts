@@ -11,8 +11,7 @@ import { requestRefund } from "../billing/refund";
 import { MAXIMUM_TOTAL, MINIMUM_TOTAL } from "../billing/states";
 import { discountsSchema, itemsSchema, periodSchema } from "../contract/billing";
 import { amount, identifier, optional, paragraph, time } from "../contract/objects";
-import { awaitPlans } from "./await-answers";
-import { changeOwn, type ProviderContext } from "./context";
+import { awaitPlans, changeOwn, type ProviderContext } from "./context";
 
 export const submitInvoiceInput = z.object({
   externalId: optional(identifier),

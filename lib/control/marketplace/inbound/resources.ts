@@ -1,6 +1,9 @@
 import { z } from "zod";
 import type { Resource } from "@/lib/control/base/db/generated/client";
 import { parseInput } from "@/lib/control/base/parse-input";
+import { requireActive } from "@/lib/control/marketplace/model/installation";
+import { requireProduct } from "@/lib/control/marketplace/model/integration";
+import { resourceName } from "@/lib/control/marketplace/model/resource";
 import {
   identifier,
   jsonObject,
@@ -11,9 +14,6 @@ import {
   secretsSchema,
   statusSchema,
 } from "../contract/objects";
-import { requireActive } from "../model/installation-access";
-import { requireProduct } from "../model/integration-access";
-import { resourceName } from "../model/resource-access";
 import { forgetResource } from "../resources/remove-resource";
 import { storeSecrets } from "../resources/secrets";
 import { storeResource, upsertResource } from "../resources/store-resource";
@@ -22,6 +22,7 @@ import {
   changeOwnResource,
   type ProviderContext,
   partnerInput,
+  partnerResourceInput,
   readOwnResource,
 } from "./context";
 
@@ -45,8 +46,6 @@ export async function readResources(ctx: ProviderContext) {
   });
   return { resources: rows.map((row) => ({ partnerId: row.partnerId, ...toEntry(ctx, row) })) };
 }
-
-export const partnerResourceInput = z.object(partnerInput);
 
 export async function readResource(ctx: ProviderContext, raw: unknown) {
   const row = await readOwnResource(ctx, parseInput(partnerResourceInput, raw).resource);

@@ -14,8 +14,7 @@ import {
   usageSchema,
 } from "../contract/billing";
 import { balancesSchema, time } from "../contract/objects";
-import { awaitResources } from "./await-answers";
-import { changeOwn, type ProviderContext } from "./context";
+import { awaitResources, changeOwn, type ProviderContext } from "./context";
 
 const DAY_MS = 86_400_000;
 

@@ -1,27 +1,48 @@
 import { z } from "zod";
 import { audit } from "@/lib/control/base/audit";
-import type { Context } from "@/lib/control/base/context";
+import type { Context, Services } from "@/lib/control/base/context";
 import { newId, newSecret } from "@/lib/control/base/ids";
 import { parseInput } from "@/lib/control/base/parse-input";
+import {
+  type Installation,
+  type Installed,
+  loadInstallation,
+  lockInstallation,
+  WITH_INTEGRATION,
+} from "@/lib/control/marketplace/model/installation";
+import {
+  type IntegrationRow,
+  integrationInput,
+  requireIntegration,
+} from "@/lib/control/marketplace/model/integration";
 import { seal, unseal } from "@/lib/net/sealing";
 import { fieldError, SelvedgeError } from "@/lib/protocol/errors";
 import { attempt, installSubject } from "../client/attempt";
 import { answerOf, wasRefused } from "../client/call-provider";
 import { CALLS } from "../client/calls";
 import { checkMetadata } from "../contract/check-metadata";
+import { LINKS } from "../contract/links";
 import { type MetadataSchema, metadataInput } from "../contract/metadata-schema";
 import { time } from "../contract/objects";
 import { issueToken, SCOPES } from "../identity/installation-tokens";
 import { asUser, TOKEN_SECONDS } from "../identity/tokens";
-import { type Installation, loadInstallation } from "../model/installation";
-import { type Installed, lockInstallation, WITH_INTEGRATION } from "../model/installation-access";
-import {
-  type IntegrationRow,
-  integrationInput,
-  requireIntegration,
-} from "../model/integration-access";
-import { accountInfo } from "./account";
 import { storeInstallation } from "./store-installation";
+
+/** The contact is whoever installed it or, once they have left, the team's longest-standing owner. */
+export async function accountInfo({ db, settings }: Services, installation: Installed) {
+  const { id, team, installerId } = installation;
+  const members = await db.member.findMany({
+    where: { teamId: team.id, OR: [{ userId: installerId }, { role: "OWNER" }] },
+    include: { user: true },
+    orderBy: { createdAt: "asc" },
+  });
+  const user = (members.find(({ userId }) => userId === installerId) ?? members[0])?.user;
+  return {
+    name: team.name,
+    url: settings.url + LINKS.installation(team.slug, id),
+    contact: user ? { email: user.email, name: user.name } : null,
+  };
+}
 
 export const installInput = z.object({
   ...integrationInput,

@@ -2,14 +2,15 @@ import { z } from "zod";
 import { requireTeam, teamInput } from "@/lib/control/accounts/teams/access";
 import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
+import { getInstallationInput } from "@/lib/control/marketplace/model/installation";
+import { named } from "@/lib/control/marketplace/model/integration";
 import {
   type Installation,
   loadInstallation,
+  requireInstallation,
   toInstallation,
   WITH_COUNTS,
 } from "../model/installation";
-import { installationInput, requireInstallation } from "../model/installation-access";
-import { named } from "../model/integration-access";
 
 export const listInstallationsInput = z.object({
   ...teamInput,
@@ -31,8 +32,6 @@ export async function listInstallations(ctx: Context, raw: unknown): Promise<Ins
   });
   return rows.map(toInstallation);
 }
-
-export const getInstallationInput = z.object(installationInput);
 
 export async function getInstallation(ctx: Context, raw: unknown): Promise<Installation> {
   const { id } = await requireInstallation(ctx, parseInput(getInstallationInput, raw), "team:read");

@@ -2,22 +2,23 @@ import { z } from "zod";
 import { audit } from "@/lib/control/base/audit";
 import type { Context, Services } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
+import {
+  changeInstallation,
+  getInstallationInput,
+  type Installation,
+  type Installed,
+  installationInput,
+  loadInstallation,
+  requireActive,
+  requireInstallation,
+} from "@/lib/control/marketplace/model/installation";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { attempt } from "../client/attempt";
 import { answerOf, callProvider } from "../client/call-provider";
 import { CALLS } from "../client/calls";
 import { identifier, type Plan } from "../contract/objects";
 import { asSystem, asUser } from "../identity/tokens";
-import { changeInstallation } from "../model/change-installation";
-import { type Installation, loadInstallation } from "../model/installation";
-import {
-  type Installed,
-  installationInput,
-  requireActive,
-  requireInstallation,
-} from "../model/installation-access";
 import { choosePlan } from "../model/plans";
-import { getInstallationInput } from "./read-installations";
 import { storeInstallation } from "./store-installation";
 
 async function offeredPlans(services: Services, installation: Installed): Promise<Plan[]> {

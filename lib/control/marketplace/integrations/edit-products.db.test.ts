@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { startInstalled } from "@/test/support/marketplace";
-import { removeProduct, saveProduct } from "./edit-products";
+import { removeProduct, saveProduct } from "./write-integrations";
 
 test("one product changes at a time, and the others keep their ids, order and schemas", async () => {
   const { ctx, integration, provision } = await startInstalled();

@@ -2,15 +2,18 @@ import { z } from "zod";
 import { requireTeam, teamInput } from "@/lib/control/accounts/teams/access";
 import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
+import { getIntegrationInput } from "@/lib/control/marketplace/model/integration";
 import { type Installation, toInstallation, WITH_COUNTS } from "../model/installation";
-import { type Integration, type Listing, toIntegration, toListing } from "../model/integration";
 import {
-  integrationInput,
+  type Integration,
+  type Listing,
   requireIntegration,
   requireOwnIntegration,
+  toIntegration,
+  toListing,
   visibleTo,
   WITH_PRODUCTS,
-} from "../model/integration-access";
+} from "../model/integration";
 
 export const listOwnIntegrationsInput = z.object(teamInput);
 
@@ -25,8 +28,6 @@ export async function listOwnIntegrations(ctx: Context, raw: unknown): Promise<I
   });
   return rows.map(toIntegration);
 }
-
-export const getIntegrationInput = z.object(integrationInput);
 
 export async function getOwnIntegration(ctx: Context, raw: unknown): Promise<Integration> {
   return toIntegration(await requireOwnIntegration(ctx, parseInput(getIntegrationInput, raw)));

@@ -7,16 +7,19 @@ import type { Prisma } from "@/lib/control/base/db/generated/client";
 import { newId, newSecret } from "@/lib/control/base/ids";
 import { parseInput } from "@/lib/control/base/parse-input";
 import { requireDiallable } from "@/lib/control/cdn/deployments/origin-url";
+import { getIntegrationInput } from "@/lib/control/marketplace/model/integration";
 import { seal } from "@/lib/net/sealing";
 import { fieldError, SelvedgeError } from "@/lib/protocol/errors";
 import { TOKEN_SECONDS } from "../identity/tokens";
-import { type Integration, toIntegration } from "../model/integration";
 import {
+  type Integration,
   type IntegrationRow,
   integrationInput,
   requireOwnIntegration,
+  requireProduct,
+  toIntegration,
   WITH_PRODUCTS,
-} from "../model/integration-access";
+} from "../model/integration";
 import { jsonColumn } from "../model/json-column";
 import { integrationFields, type ProductInput } from "./integration-input";
 
@@ -97,7 +100,7 @@ export async function registerIntegration(
 }
 
 /** Replaces the products with what `edit` makes of them. Edits take turns, so that none undoes another. */
-export function editProducts(
+function editProducts(
   ctx: Context,
   id: string,
   edit: (current: IntegrationRow) => object[],
@@ -140,14 +143,12 @@ export async function updateIntegration(ctx: Context, raw: unknown): Promise<Int
     .catch(explainTakenSlug);
 }
 
-export const ownIntegrationInput = z.object(integrationInput);
-
 /** The old secret stops working at once, and webhooks that still wait are signed with the new one. */
 export async function rotateClientSecret(
   ctx: Context,
   raw: unknown,
 ): Promise<{ id: string; clientSecret: string }> {
-  const { id } = await requireOwnIntegration(ctx, parseInput(ownIntegrationInput, raw));
+  const { id } = await requireOwnIntegration(ctx, parseInput(getIntegrationInput, raw));
   const clientSecret = newSecret();
   await ctx.db.$transaction(async (tx) => {
     const sealedClientSecret = seal(ctx.settings.sealingKey, clientSecret);
@@ -170,7 +171,7 @@ function hindrance(states: string[]): string {
 export async function deleteIntegration(ctx: Context, raw: unknown): Promise<{ id: string }> {
   const { id, name, teamId } = await requireOwnIntegration(
     ctx,
-    parseInput(ownIntegrationInput, raw),
+    parseInput(getIntegrationInput, raw),
   );
   await ctx.db.$transaction(async (tx) => {
     await tx.$queryRaw`SELECT 1 FROM "Integration" WHERE id = ${id} FOR UPDATE`;
@@ -198,4 +199,36 @@ export function inUseBeyond(teamId: string): Prisma.InstallationWhereInput {
       { teamId: { not: teamId }, invoices: { some: { testResult: null } } },
     ],
   };
+}
+
+const saveProductInput = integrationFields.shape.products.element.extend({
+  ...integrationInput,
+  /** Refuses a slug that is taken, instead of replacing that product. */
+  isNew: z.boolean().default(false),
+});
+
+/** Saves one product, not the list, so that a page which is out of date cannot drop those that it has not seen. */
+export async function saveProduct(ctx: Context, raw: unknown): Promise<Integration> {
+  const { team, integration, isNew, ...product } = parseInput(saveProductInput, raw);
+  const { id } = await requireOwnIntegration(ctx, { team, integration });
+  return editProducts(ctx, id, ({ products }) => {
+    const index = products.findIndex(({ slug }) => slug === product.slug);
+    if (index < 0) return [...products, product];
+    if (isNew) throw fieldError("conflict", "slug", "Another product has this slug.");
+    return products.map((other, place) => (place === index ? product : other));
+  });
+}
+
+const removeProductInput = z.object({
+  ...integrationInput,
+  product: z.string({ error: "Name a product." }),
+});
+
+export async function removeProduct(ctx: Context, raw: unknown): Promise<Integration> {
+  const input = parseInput(removeProductInput, raw);
+  const { id } = await requireOwnIntegration(ctx, input);
+  return editProducts(ctx, id, (current) => {
+    const removed = requireProduct(current, input.product);
+    return current.products.filter((product) => product !== removed);
+  });
 }

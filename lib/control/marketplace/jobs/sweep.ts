@@ -1,4 +1,5 @@
 import type { Services } from "@/lib/control/base/context";
+import type { Sql } from "@/lib/control/base/db/sql";
 import { sweepSandboxes } from "../check/sandbox";
 
 const CALLS_KEPT = 2000;
@@ -23,4 +24,13 @@ export async function sweepMarketplace(services: Services): Promise<void> {
   await db.installationToken.deleteMany({ where: { expiresAt: old } });
   await db.grant.deleteMany({ where: { expiresAt: { lt: now } } });
   await db.transfer.deleteMany({ where: { expiresAt: old } });
+}
+
+/**
+ * Ends the leases on calls to providers, so that work which a crash cut short is taken up at once.
+ * Call it only when no control plane is running on the database.
+ */
+export async function releaseLeases(sql: Sql): Promise<void> {
+  for (const table of ["Attempt", "Webhook", "Purchase"])
+    await sql.exec(`UPDATE "${table}" SET "leasedUntil" = now() WHERE "leasedUntil" > now()`);
 }

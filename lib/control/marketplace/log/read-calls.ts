@@ -1,10 +1,37 @@
 import { z } from "zod";
 import type { Context } from "@/lib/control/base/context";
+import type { Webhook as WebhookRow } from "@/lib/control/base/db/generated/client";
 import { type Page, pageInput, toPage } from "@/lib/control/base/pagination";
 import { parseInput } from "@/lib/control/base/parse-input";
-import { integrationInput, requireOwnIntegration } from "../model/integration-access";
-import { toWebhook, type Webhook } from "../webhooks/webhook";
+import {
+  integrationInput,
+  requireOwnIntegration,
+} from "@/lib/control/marketplace/model/integration";
 import type { CallRecord } from "./record-call";
+
+export interface Webhook {
+  id: string;
+  type: string;
+  installationId: string;
+  state: "pending" | "delivered" | "dropped";
+  attempts: number;
+  /** In billing time. */
+  nextAttemptAt: number | null;
+  createdAt: number;
+}
+
+export function toWebhook(row: WebhookRow): Webhook {
+  const ended = row.delivered ? "delivered" : "dropped";
+  return {
+    id: row.id,
+    type: row.type,
+    installationId: row.installationId,
+    state: row.nextAttemptAt ? "pending" : ended,
+    attempts: row.attempts,
+    nextAttemptAt: row.nextAttemptAt?.getTime() ?? null,
+    createdAt: row.createdAt.getTime(),
+  };
+}
 
 export interface LoggedCall extends Omit<CallRecord, "webhookId"> {
   id: number;

@@ -1,7 +1,99 @@
+/** An installation: how a caller finds one, its lock, and the shape in which operations return it. */
+import { z } from "zod";
+import { requireTeam, teamInput } from "@/lib/control/accounts/teams/access";
+import type { Permission } from "@/lib/control/accounts/teams/permissions";
+import { commitChanges } from "@/lib/control/base/changes/commit-changes";
+import type { Context, Services } from "@/lib/control/base/context";
 import type { Transaction } from "@/lib/control/base/db/client";
+import type { Installation as InstallationRow, Team } from "@/lib/control/base/db/generated/client";
+import { projectChange } from "@/lib/control/cdn/edge-config";
+import { SelvedgeError } from "@/lib/protocol/errors";
 import type { Notification, Plan } from "../contract/objects";
-import { type Installed, WITH_INTEGRATION } from "./installation-access";
-import { toListing } from "./integration";
+import { type IntegrationRow, toListing, WITH_PRODUCTS } from "./integration";
+
+/** Spread into an operation's schema: an installation's id, or the slug of what is installed. */
+export const installationInput = {
+  ...teamInput,
+  installation: z.string({ error: "Name an installation." }).min(1, "Name an installation."),
+};
+export const getInstallationInput = z.object(installationInput);
+
+export const WITH_INTEGRATION = { integration: { include: WITH_PRODUCTS }, team: true } as const;
+export type Installed = InstallationRow & { integration: IntegrationRow; team: Team };
+
+/** Finds one of the team's installations, in any state but `installing`, and checks the caller's role. */
+export async function requireInstallation(
+  ctx: Context,
+  input: { team?: string; installation: string },
+  permission: Permission,
+): Promise<Installed> {
+  const find = (where: object) =>
+    ctx.db.installation.findFirst({
+      where: { ...where, state: { not: "installing" } },
+      include: WITH_INTEGRATION,
+    });
+  const byId = await find({ id: input.installation });
+  const team = await requireTeam(ctx, { team: input.team ?? byId?.teamId }, permission);
+  const installation =
+    byId ??
+    (await find({ teamId: team.id, current: true, integration: { slug: input.installation } }));
+  if (installation?.teamId === team.id) return installation;
+  throw new SelvedgeError("not_found", `This team has no installation "${input.installation}".`);
+}
+
+export function requireActive(installation: Installed): Installed {
+  const { state, integration } = installation;
+  if (state === "active" || state === "installing") return installation;
+  throw new SelvedgeError("conflict", `${integration.name} has been uninstalled.`);
+}
+
+/** For what the provider cannot do without calling back. */
+export function requireEnabled(installation: Installed): Installed {
+  if (!installation.disabled) return installation;
+  throw new SelvedgeError(
+    "conflict",
+    `${installation.integration.name} is disabled. Enable it first.`,
+  );
+}
+
+/**
+ * Makes changes to an installation, its resources and its money take turns until the transaction
+ * ends, and returns it as it now is. Take it before any project's lock.
+ */
+export async function lockInstallation(tx: Transaction, id: string): Promise<Installed> {
+  await tx.$queryRaw`SELECT 1 FROM "Installation" WHERE id = ${id} FOR NO KEY UPDATE`;
+  const installation = await tx.installation.findUnique({
+    where: { id },
+    include: WITH_INTEGRATION,
+  });
+  if (!installation) throw new SelvedgeError("not_found", "The installation no longer exists.");
+  return installation;
+}
+
+/** A transaction that holds an installation's lock. */
+export interface Locked {
+  tx: Transaction;
+  services: Services;
+  installation: Installed;
+  /** The projects whose variables have changed, of which the edges are told at the end. */
+  changedProjects: Set<string>;
+}
+
+/** Runs `work` under the installation's lock. Never call a provider from inside it. */
+export async function changeInstallation<Value>(
+  services: Services,
+  id: string,
+  work: (locked: Locked) => Promise<Value>,
+): Promise<Value> {
+  const { value } = await commitChanges(services, async (tx, append) => {
+    const changedProjects = new Set<string>();
+    const installation = await lockInstallation(tx, id);
+    const result = await work({ tx, services, installation, changedProjects });
+    for (const projectId of changedProjects) await append(await projectChange(tx, projectId));
+    return result;
+  });
+  return value;
+}
 
 export const WITH_COUNTS = {
   ...WITH_INTEGRATION,

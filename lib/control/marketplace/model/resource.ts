@@ -1,9 +1,113 @@
+/** A resource: how a caller finds one, and the shape in which operations return it. */
+import { z } from "zod";
+import { requireTeam, teamInput } from "@/lib/control/accounts/teams/access";
+import type { Permission } from "@/lib/control/accounts/teams/permissions";
+import type { Context } from "@/lib/control/base/context";
 import type { Transaction } from "@/lib/control/base/db/client";
-import type { Prisma } from "@/lib/control/base/db/generated/client";
+import type { Prisma, Resource as ResourceRow } from "@/lib/control/base/db/generated/client";
+import { hashSecret } from "@/lib/control/base/ids";
 import { TARGETS } from "@/lib/control/cdn/variables/targets";
+import { fieldError, SelvedgeError } from "@/lib/protocol/errors";
 import type { JsonObject, Notification, Plan, Status } from "../contract/objects";
-import { isSyncing } from "./config-syncing";
+import { type Installed, WITH_INTEGRATION } from "./installation";
 import { toProduct } from "./integration";
+
+/** Spread into an operation's schema: Selvedge's id for a resource, or its name. */
+export const resourceInput = {
+  ...teamInput,
+  resource: z.string({ error: "Name a resource." }).min(1, "Name a resource."),
+};
+export const getResourceInput = z.object(resourceInput);
+
+export const resourceName = z
+  .string({ error: "Enter a name." })
+  .trim()
+  .min(1, "Enter a name.")
+  .max(128, "Use at most 128 characters.")
+  .regex(/^\P{Cc}*$/u, "Use one line, with no control characters.");
+
+export type OwnedResource = ResourceRow & { installation: Installed };
+
+/** Finds one of the team's resources and checks the caller's role. */
+export async function requireResource(
+  ctx: Context,
+  input: { team?: string; resource: string },
+  permission: Permission,
+): Promise<OwnedResource> {
+  const include = { installation: { include: WITH_INTEGRATION } };
+  const byId = await ctx.db.resource.findUnique({ where: { id: input.resource }, include });
+  const team = await requireTeam(
+    ctx,
+    { team: input.team ?? byId?.installation.teamId },
+    permission,
+  );
+  const [resource, namesake] = byId
+    ? [byId]
+    : await ctx.db.resource.findMany({
+        where: { name: input.resource, installation: { teamId: team.id } },
+        include,
+      });
+  if (resource?.installation.teamId !== team.id)
+    throw new SelvedgeError("not_found", `This team has no resource "${input.resource}".`);
+  if (!namesake) return resource;
+  throw new SelvedgeError(
+    "conflict",
+    `Several resources are named "${input.resource}". Use an id, such as ${resource.id}.`,
+  );
+}
+
+/** The resource as it is under its installation's lock, since it may have gone or moved meanwhile. */
+export async function rereadResource(
+  tx: Transaction,
+  { id, installationId, name }: ResourceRow,
+): Promise<ResourceRow> {
+  const resource = await tx.resource.findFirst({ where: { id, installationId } });
+  if (!resource) throw new SelvedgeError("not_found", `The resource "${name}" is no longer here.`);
+  return resource;
+}
+
+/** A resource by the provider's own id for it. */
+export async function requirePartnerResource(
+  tx: Transaction,
+  installationId: string,
+  partnerId: string,
+): Promise<ResourceRow> {
+  const resource = await tx.resource.findFirst({ where: { installationId, partnerId } });
+  if (resource) return resource;
+  throw new SelvedgeError("not_found", `This installation has no resource "${partnerId}".`);
+}
+
+/** Vercel's CLI finds a resource by its name. */
+export async function requireFreeName(tx: Transaction, teamId: string, name: string) {
+  if (await tx.resource.count({ where: { name, installation: { teamId } } }))
+    throw fieldError("conflict", "name", `This team already has a resource named "${name}".`);
+}
+
+const settingsSchema = z.object({
+  experimentation: z.object({
+    edgeConfigId: z.string().optional(),
+    globalConfigId: z.string().optional(),
+    edgeConfigSyncingEnabled: z.boolean().optional(),
+    globalConfigSyncingEnabled: z.boolean().optional(),
+  }),
+});
+
+/** Whether the provider may keep a copy of the resource's flags here. Vercel has two names for that. */
+export function isSyncing({ protocolSettings }: { protocolSettings: unknown }): boolean {
+  const settings = settingsSchema.safeParse(protocolSettings).data?.experimentation ?? {};
+  return (
+    settings.edgeConfigSyncingEnabled ??
+    settings.globalConfigSyncingEnabled ??
+    Boolean(settings.edgeConfigId ?? settings.globalConfigId)
+  );
+}
+
+/** What tells a provider of the team's choice. The id follows from `seed`, so that a retry is the same request. */
+export function syncingSettings(on: boolean | undefined, seed: string): JsonObject | undefined {
+  if (on === undefined) return undefined;
+  const edgeConfigId = `ecfg_${hashSecret(seed).slice(0, 24)}`;
+  return { experimentation: on ? { edgeConfigId } : {} };
+}
 
 export const WITH_DETAILS = {
   product: true,

@@ -2,6 +2,21 @@ import { z } from "zod";
 import { audit } from "@/lib/control/base/audit";
 import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
+import {
+  changeInstallation,
+  type Installed,
+  installationInput,
+  requireActive,
+  requireEnabled,
+  requireInstallation,
+} from "@/lib/control/marketplace/model/installation";
+import {
+  loadResource,
+  type Resource,
+  requireFreeName,
+  resourceName,
+  syncingSettings,
+} from "@/lib/control/marketplace/model/resource";
 import { fieldError } from "@/lib/protocol/errors";
 import { attempt } from "../client/attempt";
 import { answerOf } from "../client/call-provider";
@@ -10,20 +25,8 @@ import { checkMetadata } from "../contract/check-metadata";
 import { metadataInput } from "../contract/metadata-schema";
 import { identifier, isFree, type Plan, type ProviderResource } from "../contract/objects";
 import { asSystem, asUser } from "../identity/tokens";
-import { changeInstallation } from "../model/change-installation";
-import { syncingSettings } from "../model/config-syncing";
-import {
-  type Installed,
-  installationInput,
-  requireActive,
-  requireEnabled,
-  requireInstallation,
-} from "../model/installation-access";
-import { toProduct } from "../model/integration";
-import { requireProduct } from "../model/integration-access";
+import { requireProduct, toProduct } from "../model/integration";
 import { choosePlan, requirePaidFor } from "../model/plans";
-import { loadResource, type Resource } from "../model/resource";
-import { requireFreeName, resourceName } from "../model/resource-access";
 import { productPlans } from "./read-plans";
 import { storeSecrets } from "./secrets";
 import { upsertResource } from "./store-resource";

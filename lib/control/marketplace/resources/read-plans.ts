@@ -1,14 +1,22 @@
 import { z } from "zod";
 import type { Context, Services } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
+import {
+  type OwnedResource,
+  requireResource,
+  resourceInput,
+} from "@/lib/control/marketplace/model/resource";
 import { callProvider } from "../client/call-provider";
 import { CALLS } from "../client/calls";
 import { type Metadata, metadataQuery, withDefaults } from "../contract/metadata-schema";
 import type { Plan } from "../contract/objects";
 import { asSystem, type Caller } from "../identity/tokens";
-import { toProduct } from "../model/integration";
-import { integrationInput, requireIntegration, requireProduct } from "../model/integration-access";
-import { type OwnedResource, requireResource, resourceInput } from "../model/resource-access";
+import {
+  integrationInput,
+  requireIntegration,
+  requireProduct,
+  toProduct,
+} from "../model/integration";
 
 export async function productPlans(
   services: Services,

@@ -2,10 +2,17 @@ import { z } from "zod";
 import { requireTeam, teamInput } from "@/lib/control/accounts/teams/access";
 import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
-import type { Secret } from "../contract/objects";
-import { named } from "../model/integration-access";
-import { loadResource, type Resource, toResource, WITH_DETAILS } from "../model/resource";
-import { requireResource, resourceInput } from "../model/resource-access";
+import { named } from "@/lib/control/marketplace/model/integration";
+import { getResourceInput } from "@/lib/control/marketplace/model/resource";
+import type { Flag, JsonObject, Secret } from "../contract/objects";
+import {
+  isSyncing,
+  loadResource,
+  type Resource,
+  requireResource,
+  toResource,
+  WITH_DETAILS,
+} from "../model/resource";
 import { secretsOf } from "./secrets";
 
 export const listResourcesInput = z.object({
@@ -27,8 +34,6 @@ export async function listResources(ctx: Context, raw: unknown): Promise<Resourc
   return rows.map(toResource);
 }
 
-export const getResourceInput = z.object(resourceInput);
-
 export async function getResource(
   ctx: Context,
   raw: unknown,
@@ -42,3 +47,22 @@ export async function revealSecrets(ctx: Context, raw: unknown): Promise<{ secre
   const row = await requireResource(ctx, parseInput(getResourceInput, raw), "env:read");
   return { secrets: secretsOf(ctx, row) };
 }
+
+/** A resource's flags and experiments, archived ones last, and the provider's copy of their values. */
+export async function listFlags(ctx: Context, raw: unknown) {
+  const resource = await requireResource(ctx, parseInput(getResourceInput, raw), "team:read");
+  const rows = await ctx.db.experimentationItem.findMany({ where: { resourceId: resource.id } });
+  const flags = rows
+    .map(({ id, fields }): Flag => ({ ...(fields as Omit<Flag, "id">), id }))
+    .sort(
+      (a, b) =>
+        Number(a.isArchived ?? 0) - Number(b.isArchived ?? 0) || a.slug.localeCompare(b.slug, "en"),
+    );
+  const { edgeConfig, edgeConfigUpdatedAt } = resource;
+  const config =
+    isSyncing(resource) && edgeConfigUpdatedAt
+      ? { items: edgeConfig as JsonObject, updatedAt: edgeConfigUpdatedAt.getTime() }
+      : null;
+  return { flags, config };
+}
+export type Flags = Awaited<ReturnType<typeof listFlags>>;

@@ -1,17 +1,26 @@
 /** Reading a resource or an installation from its provider again, as an event or a member asks. */
+
 import type { Context, Services } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
+import {
+  changeInstallation,
+  type Installed,
+  WITH_INTEGRATION,
+} from "@/lib/control/marketplace/model/installation";
+import { getResourceInput } from "@/lib/control/marketplace/model/resource";
 import { isSelvedgeError } from "@/lib/protocol/errors";
 import { callProvider } from "../client/call-provider";
 import { CALLS } from "../client/calls";
 import { LEASE_MS } from "../client/send";
 import { asSystem } from "../identity/tokens";
 import { storeInstallation } from "../installations/store-installation";
-import { changeInstallation } from "../model/change-installation";
-import { type Installed, WITH_INTEGRATION } from "../model/installation-access";
-import { loadResource, type Resource } from "../model/resource";
-import { type OwnedResource, requireResource, rereadResource } from "../model/resource-access";
-import { getResourceInput } from "./read-resources";
+import {
+  loadResource,
+  type OwnedResource,
+  type Resource,
+  requireResource,
+  rereadResource,
+} from "../model/resource";
 import { storeResource } from "./store-resource";
 
 async function pullResource(services: Services, resource: OwnedResource, signal?: AbortSignal) {

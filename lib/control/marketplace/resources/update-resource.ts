@@ -2,6 +2,18 @@ import { z } from "zod";
 import { audit } from "@/lib/control/base/audit";
 import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
+import { changeInstallation } from "@/lib/control/marketplace/model/installation";
+import {
+  isSyncing,
+  loadResource,
+  type Resource,
+  requireFreeName,
+  requireResource,
+  rereadResource,
+  resourceInput,
+  resourceName,
+  syncingSettings,
+} from "@/lib/control/marketplace/model/resource";
 import { attempt } from "../client/attempt";
 import { answerOf } from "../client/call-provider";
 import { CALLS } from "../client/calls";
@@ -9,19 +21,8 @@ import { checkMetadata } from "../contract/check-metadata";
 import { type Metadata, metadataInput } from "../contract/metadata-schema";
 import { identifier } from "../contract/objects";
 import { asUser } from "../identity/tokens";
-import { changeInstallation } from "../model/change-installation";
-import { isSyncing, syncingSettings } from "../model/config-syncing";
-import { toProduct } from "../model/integration";
-import { requireProduct } from "../model/integration-access";
+import { requireProduct, toProduct } from "../model/integration";
 import { choosePlan, requirePaidFor } from "../model/plans";
-import { loadResource, type Resource } from "../model/resource";
-import {
-  requireFreeName,
-  requireResource,
-  rereadResource,
-  resourceInput,
-  resourceName,
-} from "../model/resource-access";
 import { resourcePlans } from "./read-plans";
 import { storeSecrets } from "./secrets";
 import { storeResource } from "./store-resource";

@@ -3,14 +3,16 @@ import { requireAccount } from "@/lib/control/accounts/teams/access";
 import type { Context } from "@/lib/control/base/context";
 import { randomLabel } from "@/lib/control/base/ids";
 import { parseInput } from "@/lib/control/base/parse-input";
-import { SelvedgeError } from "@/lib/protocol/errors";
-import { withQuery } from "../contract/links";
 import {
   installationInput,
+  requireActive,
   requireEnabled,
   requireInstallation,
-} from "../model/installation-access";
-import { issueGrant } from "./grants";
+} from "@/lib/control/marketplace/model/installation";
+import { requireProduct } from "@/lib/control/marketplace/model/integration";
+import { SelvedgeError } from "@/lib/protocol/errors";
+import { LINKS, withQuery } from "../contract/links";
+import { issueGrant, redeemGrant } from "./grants";
 
 const hint = z.string().max(2048).optional();
 
@@ -52,4 +54,51 @@ export async function openProvider(ctx: Context, raw: unknown): Promise<{ url: s
     support: "true",
   };
   return { url: withQuery(loginUrl, { mode: "sso", code, state, ...context, ...support }) };
+}
+
+const startImportInput = z.object({ ...installationInput, product: z.string().optional() });
+
+/** The address at which a member picks a resource that they already have at the provider. */
+export async function startImport(ctx: Context, raw: unknown): Promise<{ url: string }> {
+  const input = parseInput(startImportInput, raw);
+  const { id, integration } = requireActive(
+    await requireInstallation(ctx, input, "integration:install"),
+  );
+  if (!integration.importUrl)
+    throw new SelvedgeError("bad_request", `${integration.name} cannot import resources.`);
+  return {
+    url: withQuery(integration.importUrl, {
+      installation_id: id,
+      product_id: input.product && requireProduct(integration, input.product).slug,
+      state: await issueGrant(ctx.db, "import", { installationId: id, userId: ctx.actor.userId }),
+      return: ctx.settings.url + LINKS.importReturn,
+    }),
+  };
+}
+
+const finishImportInput = z.object({
+  installation_id: z.string(),
+  resource_id: z.string().default(""),
+  state: z.string(),
+});
+
+/** The page of the imported resource, or of the installation if the member came back with none. */
+export async function finishImport(ctx: Context, raw: unknown): Promise<{ url: string }> {
+  const {
+    installation_id: installationId,
+    resource_id: partnerId,
+    state,
+  } = parseInput(finishImportInput, raw);
+  const { team, integration } = await requireInstallation(
+    ctx,
+    { installation: installationId },
+    "integration:install",
+  );
+  if (!(await redeemGrant(ctx.db, "import", state, { installationId, userId: ctx.actor.userId })))
+    throw new SelvedgeError("bad_request", "This link has expired or has been used.");
+  if (!partnerId) return { url: LINKS.installation(team.slug, installationId) };
+  const resource = await ctx.db.resource.findFirst({ where: { installationId, partnerId } });
+  if (!resource)
+    throw new SelvedgeError("not_found", `${integration.name} did not import "${partnerId}".`);
+  return { url: LINKS.resource(team.slug, resource.id) };
 }

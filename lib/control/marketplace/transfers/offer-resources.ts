@@ -3,17 +3,19 @@ import { audit } from "@/lib/control/base/audit";
 import type { Context } from "@/lib/control/base/context";
 import { hashSecret, newSecret } from "@/lib/control/base/ids";
 import { parseInput } from "@/lib/control/base/parse-input";
+import {
+  changeInstallation,
+  getInstallationInput,
+  installationInput,
+  requireActive,
+  requireInstallation,
+} from "@/lib/control/marketplace/model/installation";
+import { getResourceInput, requireResource } from "@/lib/control/marketplace/model/resource";
 import { fieldError } from "@/lib/protocol/errors";
 import { callProvider } from "../client/call-provider";
 import { CALLS } from "../client/calls";
 import { LINKS } from "../contract/links";
 import { asSystem } from "../identity/tokens";
-import { changeInstallation } from "../model/change-installation";
-import {
-  installationInput,
-  requireActive,
-  requireInstallation,
-} from "../model/installation-access";
 
 export const offerResourcesInput = z.object({
   ...installationInput,
@@ -72,11 +74,9 @@ export async function offerResources(ctx: Context, raw: unknown): Promise<Offer>
   return { code, url: ctx.settings.url + LINKS.offer(code), expiresAt };
 }
 
-export const withdrawOffersInput = z.object(installationInput);
-
 /** Ends every offer of the installation's resources that no team has begun to accept. */
 export async function withdrawOffers(ctx: Context, raw: unknown): Promise<{ count: number }> {
-  const input = parseInput(withdrawOffersInput, raw);
+  const input = parseInput(getInstallationInput, raw);
   const {
     id: installationId,
     teamId,
@@ -88,4 +88,15 @@ export async function withdrawOffers(ctx: Context, raw: unknown): Promise<{ coun
     if (count > 0) await audit(tx, ctx, { action: "resource.withdraw-offers", teamId, details });
     return { count };
   });
+}
+
+/** Whether a link is out by which another team could take the resource. */
+export async function isOffered(ctx: Context, raw: unknown): Promise<boolean> {
+  const { id, installationId } = await requireResource(
+    ctx,
+    parseInput(getResourceInput, raw),
+    "team:read",
+  );
+  const where = { installationId, resourceIds: { has: id }, expiresAt: { gt: new Date() } };
+  return (await ctx.db.transfer.count({ where })) > 0;
 }

@@ -1,12 +1,11 @@
 import { expect, test } from "vitest";
+import { getBalances } from "@/lib/control/marketplace/billing/balances";
 import { invoiceFor, startInstalled } from "@/test/support/marketplace";
 import { buyCredit } from "../billing/buy-credit";
-import { getBalances } from "../billing/read-balances";
 import { connectProject } from "../resources/connections";
 import { listResources } from "../resources/read-resources";
-import { acceptOffer } from "./accept-offer";
+import { acceptOffer, readOffer } from "./accept-offer";
 import { offerResources, withdrawOffers } from "./offer-resources";
-import { readOffer } from "./read-offer";
 
 test("of two teams that accept at once one gets the resources, with their balance and without the old projects", async () => {
   const { ctx, db, project, installation, provider, provision, install, newTeam } =

@@ -1,8 +1,15 @@
 import { createHmac } from "node:crypto";
-import type { Services } from "@/lib/control/base/context";
-import type { Integration, Webhook } from "@/lib/control/base/db/generated/client";
+import { z } from "zod";
+import type { Context, Services } from "@/lib/control/base/context";
+import type { Integration, Webhook as WebhookRow } from "@/lib/control/base/db/generated/client";
+import { parseInput } from "@/lib/control/base/parse-input";
 import { clockNowMs } from "@/lib/control/cdn/clock";
-import { errorMessage } from "@/lib/protocol/errors";
+import { toWebhook, type Webhook } from "@/lib/control/marketplace/log/read-calls";
+import {
+  integrationInput,
+  requireOwnIntegration,
+} from "@/lib/control/marketplace/model/integration";
+import { errorMessage, SelvedgeError } from "@/lib/protocol/errors";
 import { isSuccess, LEASE_MS, type Received, send } from "../client/send";
 import { clientSecretOf } from "../identity/client-secret";
 import { recordCall } from "../log/record-call";
@@ -10,7 +17,7 @@ import { recordCall } from "../log/record-call";
 const FIRST_DELAY_MS = 10_000;
 const MAX_DELAY_MS = 3_600_000;
 
-type Deliverable = Webhook & { integration: Integration };
+type Deliverable = WebhookRow & { integration: Integration };
 
 export function retryDelayMs(attempts: number): number {
   return Math.min(FIRST_DELAY_MS * 2 ** (attempts - 1), MAX_DELAY_MS);
@@ -57,7 +64,7 @@ export async function deliver(
   services: Services,
   webhook: Deliverable,
   signal?: AbortSignal,
-): Promise<Webhook | undefined> {
+): Promise<WebhookRow | undefined> {
   const { db } = services;
   const { id, attempts } = webhook;
   const claimed = await db.webhook.updateMany({
@@ -98,4 +105,19 @@ export async function deliverDue(
     });
     if (!next || !(await deliver(services, next, signal))) return;
   }
+}
+
+export const resendWebhookInput = z.object({ ...integrationInput, webhook: z.string() });
+
+/** Sends the same bytes again now. The attempt is in the call log by the time this returns. */
+export async function resendWebhook(ctx: Context, raw: unknown): Promise<Webhook> {
+  const input = parseInput(resendWebhookInput, raw);
+  const integration = await requireOwnIntegration(ctx, input);
+  const webhook = await ctx.db.webhook.findFirst({
+    where: { id: input.webhook, integrationId: integration.id },
+  });
+  if (!webhook) throw new SelvedgeError("not_found", "The integration has no such webhook.");
+  const sent = await deliver(ctx, { ...webhook, integration });
+  if (!sent) throw new SelvedgeError("conflict", "This webhook is being sent right now.");
+  return toWebhook(sent);
 }

@@ -8,8 +8,7 @@ import { JobRunner } from "../jobs/job-runner";
 import { listCalls } from "../log/read-calls";
 import { connectProject } from "../resources/connections";
 import { runRepl } from "../resources/run-repl";
-import { retryDelayMs } from "./deliver";
-import { resendWebhook } from "./resend";
+import { resendWebhook, retryDelayMs } from "./deliver";
 
 const WEBHOOK = /POST \/webhook/;
 

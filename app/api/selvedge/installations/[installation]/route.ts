@@ -1,8 +1,5 @@
 import { apiRoute } from "@/lib/control/http/api-route";
-import {
-  getInstallation,
-  getInstallationInput,
-} from "@/lib/control/marketplace/installations/read-installations";
+import { getInstallation } from "@/lib/control/marketplace/installations/read-installations";
 import {
   uninstallInput,
   uninstallIntegration,
@@ -11,6 +8,7 @@ import {
   updateInstallation,
   updateInstallationInput,
 } from "@/lib/control/marketplace/installations/update-installation";
+import { getInstallationInput } from "@/lib/control/marketplace/model/installation";
 
 export const GET = apiRoute(getInstallation).describe("Get an installation", getInstallationInput);
 

@@ -1,14 +1,11 @@
 import { apiRoute } from "@/lib/control/http/api-route";
-import {
-  getIntegrationInput,
-  getOwnIntegration,
-} from "@/lib/control/marketplace/integrations/read-integrations";
+import { getOwnIntegration } from "@/lib/control/marketplace/integrations/read-integrations";
 import {
   deleteIntegration,
-  ownIntegrationInput,
   updateIntegration,
   updateIntegrationInput,
 } from "@/lib/control/marketplace/integrations/write-integrations";
+import { getIntegrationInput } from "@/lib/control/marketplace/model/integration";
 
 export const GET = apiRoute(getOwnIntegration).describe(
   "Read an integration that the team develops",
@@ -22,5 +19,5 @@ export const PATCH = apiRoute(updateIntegration).describe(
 
 export const DELETE = apiRoute(deleteIntegration).describe(
   "Delete an integration",
-  ownIntegrationInput,
+  getIntegrationInput,
 );

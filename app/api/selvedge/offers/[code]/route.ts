@@ -1,6 +1,9 @@
 import { apiRoute } from "@/lib/control/http/api-route";
-import { acceptOffer } from "@/lib/control/marketplace/transfers/accept-offer";
-import { offerInput, readOffer } from "@/lib/control/marketplace/transfers/read-offer";
+import {
+  acceptOffer,
+  offerInput,
+  readOffer,
+} from "@/lib/control/marketplace/transfers/accept-offer";
 
 export const GET = apiRoute(readOffer).describe("Get an offer of resources", offerInput);
 

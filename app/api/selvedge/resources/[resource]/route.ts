@@ -1,5 +1,6 @@
 import { apiRoute } from "@/lib/control/http/api-route";
-import { getResource, getResourceInput } from "@/lib/control/marketplace/resources/read-resources";
+import { getResourceInput } from "@/lib/control/marketplace/model/resource";
+import { getResource } from "@/lib/control/marketplace/resources/read-resources";
 import {
   removeResource,
   removeResourceInput,

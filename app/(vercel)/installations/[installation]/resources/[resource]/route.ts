@@ -1,8 +1,8 @@
 import { installationRoute } from "@/lib/control/http/marketplace/installation-route";
+import { partnerResourceInput } from "@/lib/control/marketplace/inbound/context";
 import {
   importResource,
   importResourceInput,
-  partnerResourceInput,
   readResource,
   reportResource,
   reportResourceInput,

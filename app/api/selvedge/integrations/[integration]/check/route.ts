@@ -4,7 +4,7 @@ import {
   checkIntegrationInput,
   getCheckReport,
 } from "@/lib/control/marketplace/check/check-integration";
-import { getIntegrationInput } from "@/lib/control/marketplace/integrations/read-integrations";
+import { getIntegrationInput } from "@/lib/control/marketplace/model/integration";
 
 export const GET = apiRoute(getCheckReport).describe(
   "Read the report of the last contract check",

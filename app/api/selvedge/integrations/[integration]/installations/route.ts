@@ -1,8 +1,6 @@
 import { apiRoute } from "@/lib/control/http/api-route";
-import {
-  getIntegrationInput,
-  listCustomers,
-} from "@/lib/control/marketplace/integrations/read-integrations";
+import { listCustomers } from "@/lib/control/marketplace/integrations/read-integrations";
+import { getIntegrationInput } from "@/lib/control/marketplace/model/integration";
 
 export const GET = apiRoute(async (ctx, input) => ({
   installations: await listCustomers(ctx, input),

@@ -1,10 +1,8 @@
 import { apiRoute } from "@/lib/control/http/api-route";
-import {
-  ownIntegrationInput,
-  rotateClientSecret,
-} from "@/lib/control/marketplace/integrations/write-integrations";
+import { rotateClientSecret } from "@/lib/control/marketplace/integrations/write-integrations";
+import { getIntegrationInput } from "@/lib/control/marketplace/model/integration";
 
 export const POST = apiRoute(rotateClientSecret).describe(
   "Rotate an integration's client secret",
-  ownIntegrationInput,
+  getIntegrationInput,
 );

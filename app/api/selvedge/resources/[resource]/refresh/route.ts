@@ -1,5 +1,5 @@
 import { apiRoute } from "@/lib/control/http/api-route";
-import { getResourceInput } from "@/lib/control/marketplace/resources/read-resources";
+import { getResourceInput } from "@/lib/control/marketplace/model/resource";
 import { refreshResource } from "@/lib/control/marketplace/resources/refresh";
 
 export const POST = apiRoute(refreshResource).describe(

@@ -6,7 +6,7 @@ import { Card } from "@/components/ui/card";
 import { Page } from "@/components/ui/page";
 import { EmptyState } from "@/components/ui/states";
 import { load } from "@/lib/control/http/load-page";
-import { readOffer } from "@/lib/control/marketplace/transfers/read-offer";
+import { readOffer } from "@/lib/control/marketplace/transfers/accept-offer";
 import { isSelvedgeError } from "@/lib/protocol/errors";
 
 export const metadata = { title: "Accept a transfer" };

@@ -1,6 +1,6 @@
 import { apiRoute } from "@/lib/control/http/api-route";
-import { getBalances } from "@/lib/control/marketplace/billing/read-balances";
-import { getInstallationInput } from "@/lib/control/marketplace/installations/read-installations";
+import { getBalances } from "@/lib/control/marketplace/billing/balances";
+import { getInstallationInput } from "@/lib/control/marketplace/model/installation";
 
 export const GET = apiRoute(getBalances).describe(
   "List prepaid balances and top-ups",

@@ -16,7 +16,7 @@ import { refusal } from "@/lib/control/accounts/teams/permissions";
 import { getTeam } from "@/lib/control/accounts/teams/read-teams";
 import { load } from "@/lib/control/http/load-page";
 import { getBillingAccount } from "@/lib/control/marketplace/billing/billing-account";
-import { invoiceName, totalsOf } from "@/lib/control/marketplace/billing/describe-invoice";
+import { invoiceName, totalsOf } from "@/lib/control/marketplace/billing/format";
 import { getInvoice } from "@/lib/control/marketplace/billing/read-invoices";
 import { isUnpaid } from "@/lib/control/marketplace/billing/states";
 import { LINKS } from "@/lib/control/marketplace/contract/links";

@@ -22,7 +22,7 @@ import { Card } from "@/components/ui/card";
 import { Page } from "@/components/ui/page";
 import { EmptyState } from "@/components/ui/states";
 import { load } from "@/lib/control/http/load-page";
-import { getBalances } from "@/lib/control/marketplace/billing/read-balances";
+import { getBalances } from "@/lib/control/marketplace/billing/balances";
 import { getUsage } from "@/lib/control/marketplace/billing/read-usage";
 import { LINKS } from "@/lib/control/marketplace/contract/links";
 import { getInstallation } from "@/lib/control/marketplace/installations/read-installations";

@@ -14,11 +14,11 @@ import { hasUsage, UsageView } from "@/components/marketplace/usage/usage-view";
 import { Card } from "@/components/ui/card";
 import { EmptyState } from "@/components/ui/states";
 import { load } from "@/lib/control/http/load-page";
-import { getBalances } from "@/lib/control/marketplace/billing/read-balances";
+import { getBalances } from "@/lib/control/marketplace/billing/balances";
 import { getUsage } from "@/lib/control/marketplace/billing/read-usage";
 import type { Resource } from "@/lib/control/marketplace/model/resource";
-import { listFlags } from "@/lib/control/marketplace/resources/read-flags";
-import { isOffered } from "@/lib/control/marketplace/transfers/is-offered";
+import { listFlags } from "@/lib/control/marketplace/resources/read-resources";
+import { isOffered } from "@/lib/control/marketplace/transfers/offer-resources";
 
 interface TabProps {
   team: string;

@@ -1,12 +1,12 @@
 import { installationRoute } from "@/lib/control/http/marketplace/installation-route";
+import { partnerResourceInput } from "@/lib/control/marketplace/inbound/context";
 import {
   readConfig,
-  readConfigInput,
   replaceConfig,
   replaceConfigInput,
 } from "@/lib/control/marketplace/inbound/experimentation";
 
-export const GET = installationRoute(readConfig).describe("Get edge config", readConfigInput);
+export const GET = installationRoute(readConfig).describe("Get edge config", partnerResourceInput);
 
 export const PUT = installationRoute(replaceConfig).describe(
   "Replace edge config",
