@@ -81,7 +81,7 @@ async function nextMove({ tx, installation }: Locked, invoice: Invoice, at: Date
   return charge(invoice, at, await cardOf(tx, installation.teamId));
 }
 
-/** Takes each step at the time for which it was due, so a jump of the clock leaves the history that waiting would. */
+/** Takes each due step, dated when it fell due, so that a jump of the clock records the same history as waiting. */
 export async function advanceInvoice(locked: Locked, from: Invoice): Promise<Invoice> {
   const now = await billingNow(locked);
   let invoice = from;

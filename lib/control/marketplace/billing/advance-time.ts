@@ -1,11 +1,10 @@
 import { COUNTER } from "@/lib/control/base/changes/commit-changes";
 import type { Context, Services } from "@/lib/control/base/context";
 import { advanceClock } from "@/lib/control/cdn/clock";
-import { changeInstallation } from "@/lib/control/marketplace/model/installation";
 import { advanceDueInvoice } from "./advance-invoice";
-import { finalizeIfReady } from "./finalize";
+import { finalizeDueInstallation } from "./finalize";
 
-/** Moves the test clock, and answers once invoices and uninstalls have caught up. Providers hear of it after. */
+/** Moves the test clock, and answers once invoices and uninstalls have caught up. Their webhooks are sent later. */
 export async function advanceTime(ctx: Context, raw: unknown): ReturnType<typeof advanceClock> {
   const live = await advanceClock(ctx, raw);
   const passed = { lte: new Date(live.value.now) };
@@ -16,11 +15,8 @@ export async function advanceTime(ctx: Context, raw: unknown): ReturnType<typeof
     orderBy: { dueAt: "asc" },
   });
   for (const { id } of invoices) await advanceDueInvoice(ctx, id);
-  for (const { id } of await ctx.db.installation.findMany({
-    where: { finalizeAt: passed },
-    select,
-  }))
-    await changeInstallation(ctx, id, ({ tx }) => finalizeIfReady(tx, ctx, id));
+  const ending = await ctx.db.installation.findMany({ where: { finalizeAt: passed }, select });
+  for (const { id } of ending) await finalizeDueInstallation(ctx, id);
   return live;
 }
 

@@ -11,7 +11,7 @@ import type { Balances } from "../contract/objects";
 import { toCredit } from "./invoice";
 import { OUTSTANDING, toppedUpCents } from "./top-up";
 
-/** Keeps each balance unless a newer one is held. Returns the `partnerId` of each that is news, and the unknown ids. */
+/** Keeps each balance unless a newer one is held. Returns the `partnerId` of each that was newer, and the unknown ids. */
 export async function storeBalances(
   { tx, installation: { id: installationId } }: Locked,
   { timestamp, balances }: Balances,

@@ -27,9 +27,9 @@ export async function getBillingAccount(ctx: Context, raw: unknown) {
   return {
     card: await cardOf(db, team.id),
     ...eachSum((name) => sum(sums.map((row) => row[name])).toFixed(2)),
-    /** Those that have invoiced the team. */
+    /** The integrations that have invoiced the team. */
     integrations,
-    /** Those that have invoices, newest first. */
+    /** The months that have invoices, newest first. */
     months: [...new Set(sums.map(({ month }) => month))],
     now: await clockNowMs(db, ctx),
     testClock: ctx.settings.testClock,

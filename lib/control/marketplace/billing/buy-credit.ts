@@ -31,7 +31,7 @@ export const buyCreditInput = z.object({
     .string({ error: 'Give dollars as a decimal string, such as "12.50".' })
     .trim()
     .regex(/^\d{1,10}(\.\d{1,2})?$/, "Enter an amount such as 12.50."),
-  /** Requests with the same key make one purchase between them. */
+  /** An idempotency key: requests that share it make one purchase. */
   requestKey: z.string().min(1).max(200).optional(),
 });
 

@@ -91,9 +91,11 @@ export async function checkInvoice(
   const warnings = arithmeticWarnings(invoice);
 
   const live = { installationId, testResult: null, purchase: null };
-  const namesake = externalId && (await tx.invoice.findFirst({ where: { ...live, externalId } }));
-  if (namesake) duplicates.push(`The invoice ${namesake.id} has the externalId "${externalId}".`);
-  const neighbours = await tx.invoice.findMany({
+  const sameExternalId =
+    externalId && (await tx.invoice.findFirst({ where: { ...live, externalId } }));
+  if (sameExternalId)
+    duplicates.push(`The invoice ${sameExternalId.id} has the externalId "${externalId}".`);
+  const overlapping = await tx.invoice.findMany({
     where: {
       ...live,
       state: { not: "draft" },
@@ -101,7 +103,7 @@ export async function checkInvoice(
       periodEnd: { gte: period.start },
     },
   });
-  for (const other of neighbours) {
+  for (const other of overlapping) {
     const subject = sharedSubject(other, invoice);
     const [start, end] = [other.periodStart.toISOString(), other.periodEnd.toISOString()];
     if (subject && start === period.start && end === period.end)

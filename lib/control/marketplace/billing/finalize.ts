@@ -2,6 +2,7 @@ import type { Services } from "@/lib/control/base/context";
 import type { Transaction } from "@/lib/control/base/db/client";
 import type { Prisma } from "@/lib/control/base/db/generated/client";
 import { clockNowMs } from "@/lib/control/cdn/clock";
+import { changeInstallation } from "@/lib/control/marketplace/model/installation";
 import { queueWebhook } from "../webhooks/queue";
 
 /** A live invoice that still has money or credit to move. */
@@ -17,14 +18,14 @@ export const OPEN_INVOICE = {
 function readyToFinalize(nowMs: number): Prisma.InstallationWhereInput {
   return {
     state: "uninstalling",
-    // One that is still current has not had the provider's answer yet.
+    // `current` stays set until the provider has answered the uninstall.
     current: null,
     waitEndsAt: { lte: new Date(nowMs) },
     invoices: { none: OPEN_INVOICE },
   };
 }
 
-/** Ends an installation, and with it its tokens, if nothing holds it any longer. Hold its lock. */
+/** Removes an installation, which ends its tokens, if it is ready to be finalized. Hold its lock. */
 export async function finalizeIfReady(tx: Transaction, services: Services, id: string) {
   const now = await clockNowMs(tx, services);
   await tx.installation.updateMany({
@@ -43,7 +44,11 @@ export async function finalizeIfReady(tx: Transaction, services: Services, id: s
   });
 }
 
-/** The provider has said that no more invoices follow. Hold the installation's lock. */
+export function finalizeDueInstallation(services: Services, id: string): Promise<void> {
+  return changeInstallation(services, id, ({ tx }) => finalizeIfReady(tx, services, id));
+}
+
+/** Ends the wait for last invoices, as when the provider says that none follow. Hold the installation's lock. */
 export async function endWait(tx: Transaction, services: Services, id: string) {
   await tx.installation.update({ where: { id }, data: { waitEndsAt: new Date() } });
   await finalizeIfReady(tx, services, id);

@@ -97,7 +97,7 @@ export interface Move {
   note: string;
   /** Collected if positive, and returned if negative. */
   amount?: string;
-  /** When it takes its next step by itself. Without it, it waits for someone. */
+  /** When the invoice takes its next step by itself. Without it, the invoice waits for a request. */
   dueAt?: Date | null;
   data?: Prisma.InvoiceUpdateInput;
 }
@@ -146,7 +146,7 @@ export async function moveInvoice(
   return invoice;
 }
 
-/** Counting a refund that is under way. */
+/** Whether refunds cover the total, counting one that is under way. */
 export function isWhollyRefunded({ total, refundTotal, refundPending }: Invoice): boolean {
   return dollars(refundTotal)
     .plus(dollars(refundPending ?? 0))

@@ -12,10 +12,10 @@ import { getInvoiceInput, invoiceInput, requireInvoice } from "./read-invoices";
 import { sendCredit } from "./send-credit";
 import { CARDS, cardAccepts, isUnpaid, STATE_NAMES } from "./states";
 
-type Attempt = (locked: Locked, invoice: Invoice, at: Date) => Promise<Move | undefined>;
+type TryPayment = (locked: Locked, invoice: Invoice, at: Date) => Promise<Move | undefined>;
 
-/** An invoice that is paid by the time its turn comes is left as it is. Returns whether it is paid. */
-async function collect(ctx: Context, { id, installationId }: Invoice, attempt: Attempt) {
+/** Tries a payment under the lock, unless the invoice is paid by then. Returns whether it is paid. */
+async function collect(ctx: Context, { id, installationId }: Invoice, attempt: TryPayment) {
   const paid = await changeInstallation(ctx, installationId, async (locked) => {
     const { tx, installation } = locked;
     // Charges that fell due before now come first in its history.

@@ -48,7 +48,7 @@ export async function refundRest(locked: Locked, from: Invoice, reason: string):
   await advanceInvoice(locked, await requestRefund(locked, invoice, { total, reason }));
 }
 
-/** So that nobody pays later for credit that has nowhere to go. */
+/** Cancels the unpaid purchases of what is being removed, so that nobody pays later for credit that cannot be used. */
 export async function cancelUnpaidPurchases(locked: Locked, partnerId: string): Promise<void> {
   const invoices = await locked.tx.invoice.findMany({
     where: { installationId: locked.installation.id, purchase: { partnerId, credit: "unpaid" } },

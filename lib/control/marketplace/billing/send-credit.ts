@@ -2,7 +2,7 @@ import type { Services } from "@/lib/control/base/context";
 import {
   changeInstallation,
   type Locked,
-  WITH_INTEGRATION,
+  WITH_INSTALLATION,
 } from "@/lib/control/marketplace/model/installation";
 import { exchange } from "../client/call-provider";
 import { CALLS } from "../client/calls";
@@ -14,7 +14,7 @@ import { isWhollyRefunded } from "./move-invoice";
 
 const CUT_SHORT = "Selvedge stopped before the provider had answered.";
 
-/** Under the lock, so that a refund which lands meanwhile cannot leave a failure that waits for a retry. */
+/** Takes the lock, so that a purchase which was refunded meanwhile is cancelled instead of awaiting a retry. */
 async function markFailed({ tx }: Locked, invoiceId: string, problem: string, leaseEnd: Date) {
   const invoice = await tx.invoice.findUniqueOrThrow({ where: { id: invoiceId } });
   await tx.purchase.updateMany({
@@ -31,7 +31,7 @@ export async function sendCredit(services: Services, invoiceId: string, signal?:
   const { db } = services;
   const purchase = await db.purchase.findUnique({
     where: { invoiceId },
-    include: { invoice: { include: { installation: { include: WITH_INTEGRATION } } } },
+    include: { invoice: { include: WITH_INSTALLATION } },
   });
   if (!purchase) return;
   const { installation } = purchase.invoice;

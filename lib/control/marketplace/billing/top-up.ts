@@ -24,7 +24,7 @@ import {
 } from "./prepaid";
 import { monthAround } from "./read-invoices";
 
-/** Bought, and neither credited nor given up. */
+/** A purchase that is neither credited nor cancelled. */
 export const OUTSTANDING = {
   credit: { notIn: ["credited", "cancelled"] },
 } satisfies Prisma.PurchaseWhereInput;

@@ -1,12 +1,10 @@
 import { randomUUID } from "node:crypto";
-import { accountInfo } from "@/lib/control/marketplace/installations/install";
+import { upsertCall } from "@/lib/control/marketplace/installations/install";
 import { VERCEL_ISSUER } from "@/lib/protocol/api/vercel-urls";
 import { CALLS } from "../client/calls";
 import { send } from "../client/send";
 import type { Metadata } from "../contract/metadata-schema";
 import type { Plan } from "../contract/objects";
-import { SCOPES } from "../identity/installation-tokens";
-import { TOKEN_SECONDS } from "../identity/tokens";
 import { storeInstallation } from "../installations/store-installation";
 import { openProvider } from "../sso/open-provider";
 import { inspectPlans, oneOfEachKind } from "./check-plans";
@@ -15,23 +13,6 @@ import { type CheckRun, skipped, verdict } from "./check-run";
 
 const section = "Installation";
 const ADVICE = `If the provider refused a good token, compare its client id with the integration's. One written for Vercel needs the issuer ${VERCEL_ISSUER}, and to run under \`selvedge run --provider\`.`;
-
-export async function upsertCall(
-  { services, installation, sandbox }: CheckRun,
-  metadata?: Metadata,
-) {
-  return CALLS.upsertInstallation(installation.id, {
-    scopes: SCOPES,
-    acceptedPolicies: installation.acceptedPolicies,
-    credentials: {
-      access_token: sandbox.token,
-      token_type: "Bearer",
-      expires_in: installation.integration.shortLivedTokens ? TOKEN_SECONDS : undefined,
-    },
-    account: await accountInfo(services, installation),
-    metadata,
-  });
-}
 
 function remember(run: CheckRun, answer: Parameters<typeof storeInstallation>[3]) {
   return run.store(({ tx, installation }) =>
@@ -77,7 +58,7 @@ export async function checkInstallation(
   metadata?: Metadata,
 ): Promise<{ sharedPlan?: Plan } | undefined> {
   const { id, integration } = run.installation;
-  const call = await upsertCall(run, metadata);
+  const call = await upsertCall(run.services, run.installation, run.sandbox.token, metadata);
   const upsert = { section, caller: run.user, call, idempotencyKey: randomUUID() };
   const installed = await run.ask({
     ...upsert,
@@ -120,7 +101,7 @@ export async function checkInstallation(
 
 const RULE = { rule: "sso.login", section: "Installation", title: "Signs a member in" };
 
-/** Opens the login URL as a browser would, and looks whether the provider traded the code for a token. */
+/** Opens the login URL as a browser would, and checks whether the provider traded the code for a token. */
 export async function checkSignIn(run: CheckRun): Promise<void> {
   const { services, sandbox, installation } = run;
   if (!installation.integration.loginUrl)

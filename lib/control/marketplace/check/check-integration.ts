@@ -18,7 +18,7 @@ import { checkInstallation, checkSignIn } from "./check-installation";
 import { checkProductPlans, oneOfEachKind, type Sample } from "./check-plans";
 import { checkPurchase } from "./check-purchase";
 import { checkRemoval } from "./check-removal";
-import { checkProvisioning, checkResource, type Made } from "./check-resource";
+import { checkProvisioning, checkResource, type Provisioned } from "./check-resource";
 import { CheckRun, verdict } from "./check-run";
 import { checkTokens } from "./check-tokens";
 import {
@@ -78,7 +78,7 @@ async function checkProduct(run: CheckRun, sample: Sample, sharedPlan?: Plan) {
       }),
     );
   }
-  let first: Made | undefined;
+  let first: Provisioned | undefined;
   for (const plan of plans) {
     const made = await run.changing(() => checkProvisioning(run, sample, plan));
     if (!made) continue;
@@ -90,14 +90,14 @@ async function checkProduct(run: CheckRun, sample: Sample, sharedPlan?: Plan) {
   return first;
 }
 
-async function checkLife(run: CheckRun, samples: Samples): Promise<void> {
+async function checkLifecycle(run: CheckRun, samples: Samples): Promise<void> {
   for (const sample of samples.products) await checkProductPlans(run, sample, "before");
   if (run.stopped) return;
   try {
     const installed = await run.changing(() => checkInstallation(run, samples.installation));
     if (!installed) return;
     await checkSignIn(run);
-    let made: Made | undefined;
+    let made: Provisioned | undefined;
     for (const sample of samples.products)
       made = (await checkProduct(run, sample, installed.sharedPlan)) ?? made;
     await announceMember(run);
@@ -119,7 +119,7 @@ export async function checkIntegration(ctx: Context, raw: unknown): Promise<Chec
   const startedAt = Date.now();
   const run = new CheckRun(ctx, await openSandbox(ctx, integration));
   try {
-    await checkLife(run, samples);
+    await checkLifecycle(run, samples);
     await reportCallbacks(run);
   } finally {
     await discardSandbox(ctx, run.installation.team);

@@ -1,3 +1,4 @@
+import { usablePlans } from "@/lib/control/marketplace/contract/objects";
 import { dollars } from "../billing/money";
 import { CALLS } from "../client/calls";
 import type { Metadata } from "../contract/metadata-schema";
@@ -11,10 +12,6 @@ export interface Sample {
   metadata: Metadata;
 }
 
-export function usable(plans: Plan[] = []): Plan[] {
-  return plans.filter(({ disabled }) => !disabled);
-}
-
 /** One usable plan of each kind, since each takes another path through a provider. The free one is first. */
 export function oneOfEachKind(plans: Plan[]): Plan[] {
   const kinds = [
@@ -22,7 +19,7 @@ export function oneOfEachKind(plans: Plan[]): Plan[] {
     (plan: Plan) => plan.type === "subscription" && !isFree(plan),
     (plan: Plan) => plan.type === "prepayment",
   ];
-  return kinds.flatMap((isKind) => usable(plans).find(isKind) ?? []);
+  return kinds.flatMap((isKind) => usablePlans(plans).find(isKind) ?? []);
 }
 
 export function inspectPlans({ installation }: CheckRun, plans: Plan[]): Verdict {

@@ -15,7 +15,7 @@ function unlessForgotten(run: CheckRun) {
 
 async function deleteResources(run: CheckRun): Promise<void> {
   const { id } = run.installation;
-  // Whatever there is no time for goes with the installation.
+  // Resources that remain at the deadline are deleted with the installation.
   const deadline = Date.now() + TIMEOUT_MS;
   let deleted: string | undefined;
   for (const partnerId of run.leftovers) {

@@ -1,17 +1,18 @@
 import { randomUUID } from "node:crypto";
 import { z } from "zod";
 import { randomLabel } from "@/lib/control/base/ids";
+import { usablePlans } from "@/lib/control/marketplace/contract/objects";
 import type { Exchange } from "../client/call-provider";
 import { CALLS } from "../client/calls";
 import { isSuccess } from "../client/send";
 import { type Plan, type ProviderResource, pathIdentifier, type Secret } from "../contract/objects";
 import { storeSecrets } from "../resources/secrets";
 import { upsertResource } from "../resources/store-resource";
-import { inspectPlans, type Sample, usable } from "./check-plans";
+import { inspectPlans, type Sample } from "./check-plans";
 import { type CheckRun, unlessMissing, type Verdict, verdict } from "./check-run";
 
 /** A resource that the check has made, and the section of the report that it has. */
-export interface Made extends Sample {
+export interface Provisioned extends Sample {
   section: string;
   plan: Plan;
   resource: ProviderResource & { secrets: Secret[] };
@@ -31,7 +32,7 @@ function idIn(text: string): string | undefined {
   }
 }
 
-/** Notes for the clean-up whatever a request to provision may have made, however it was answered. */
+/** Records for the clean-up any resource that a provisioning call may have made, even if the call failed. */
 export function noteLeftover(run: CheckRun, result: Exchange<unknown> | undefined): void {
   if (!result) return;
   const { status, text } = result;
@@ -61,7 +62,7 @@ export async function checkProvisioning(
   run: CheckRun,
   sample: Sample,
   plan: Plan,
-): Promise<Made | undefined> {
+): Promise<Provisioned | undefined> {
   const section = `${sample.product.name} on ${plan.name}`;
   const call = provisionCall(run, sample, plan);
   const request = { section, caller: run.user, call, idempotencyKey: randomUUID() };
@@ -109,7 +110,12 @@ export async function checkProvisioning(
   return { ...sample, section, plan, resource };
 }
 
-function inspectResource(run: CheckRun, made: Made, answer: ProviderResource, warning?: string) {
+function inspectResource(
+  run: CheckRun,
+  made: Provisioned,
+  answer: ProviderResource,
+  warning?: string,
+) {
   const { fail, warn } = resourceRemarks(run, made, answer);
   const { id } = made.resource;
   return verdict({
@@ -125,7 +131,7 @@ export function judgeAbsence(status: number): Verdict | undefined {
   return verdict({ warn: [!expected && `It answered ${status}, where 403 or 404 is expected.`] });
 }
 
-async function checkChanges(run: CheckRun, made: Made): Promise<void> {
+async function checkChanges(run: CheckRun, made: Provisioned): Promise<void> {
   const { section, resource, product, metadata } = made;
   const { id } = run.installation;
   const name = `check-${randomLabel(8)}`;
@@ -146,7 +152,7 @@ async function checkChanges(run: CheckRun, made: Made): Promise<void> {
     call: CALLS.listResourcePlans(id, resource.id, metadata),
     inspect: ({ plans }) => inspectPlans(run, plans),
   });
-  const other = usable(offered?.plans).find(
+  const other = usablePlans(offered?.plans).find(
     (plan) => plan.id !== made.plan.id && plan.scope === "resource",
   );
   if (!other) return;
@@ -166,7 +172,7 @@ async function checkChanges(run: CheckRun, made: Made): Promise<void> {
 }
 
 /** Reads a resource back, and changes it in every way that a team can. */
-export async function checkResource(run: CheckRun, made: Made): Promise<void> {
+export async function checkResource(run: CheckRun, made: Provisioned): Promise<void> {
   const { section, resource } = made;
   const { id } = run.installation;
   await run.ask({

@@ -12,13 +12,13 @@ import { asSystem, type Caller } from "../identity/tokens";
 import { maskText } from "../log/mask";
 import type { Sandbox } from "./sandbox";
 
-/** After this, only the clean-up runs. */
+/** The time limit of a check. After it, only the clean-up runs. */
 const BUDGET_MS = 120_000;
 
 export type Rule = Pick<Finding, "rule" | "section" | "title">;
 export type Verdict = Pick<Finding, "result" | "messages">;
 
-/** A remark that may not apply, so that `condition && "text"` is one. */
+/** A message, or a falsy value where it does not apply, as from `condition && "text"`. */
 type Remark = string | false | undefined;
 
 const applicable = (remarks: Remark[]) => remarks.filter((remark) => typeof remark === "string");
@@ -40,9 +40,9 @@ export interface Step<Answer> extends Rule, Pick<CallOptions<Answer>, "idempoten
   inspect?(answer: Answer): Verdict;
   /** Judges the status first, where a refusal may be right. It may leave the rest to `inspect`. */
   judge?(status: number): Verdict | undefined;
-  /** Tells the call from its like in the log. */
+  /** Added to the call's name in the log, to tell it from others of that name. */
   note?: string;
-  /** Runs although the rest has been given up. */
+  /** Runs even after the check has stopped. */
   cleansUp?: boolean;
 }
 
@@ -61,9 +61,9 @@ export class CheckRun {
   readonly user: Caller;
   /** The provider's ids of the resources that it may still have. */
   readonly leftovers = new Set<string>();
-  /** Whether it may also have one whose id it never told. */
+  /** Whether the provider may also have a resource whose id it never returned. */
   lostResource = false;
-  /** Whether it may rightly know nothing of what it is asked to delete. */
+  /** Whether an earlier failure excuses a 403 or 404 from the provider during the clean-up. */
   mayHaveForgotten = false;
   private readonly deadline = Date.now() + BUDGET_MS;
   private silent = false;
@@ -77,7 +77,7 @@ export class CheckRun {
     this.user = { ...this.system, user: sandbox.user };
   }
 
-  /** Why no more calls are made but to clean up, if that is so. */
+  /** Why the check has stopped, if it has. Only the clean-up then makes calls. */
   get stopped(): string | undefined {
     if (this.silent) return "The provider had stopped answering.";
     return Date.now() > this.deadline ? `The check had run for ${BUDGET_MS / 1000} s.` : undefined;
@@ -94,12 +94,12 @@ export class CheckRun {
     });
   }
 
-  /** Records what the provider has said, so that its calls back meet what they would in earnest. */
+  /** Stores a provider's answer, so that its calls back find the same state as in a real installation. */
   store<Value>(work: (locked: Locked) => Promise<Value>): Promise<Value> {
     return changeInstallation(this.services, this.installation.id, work);
   }
 
-  /** Meanwhile, a call back about a new resource or plan waits until that is on record. */
+  /** Holds a lease during `work`, so that a call back about a new resource or plan waits until that is stored. */
   changing<Value>(work: () => Promise<Value>): Promise<Value> {
     return attempt(this.services, `${this.installation.id}:check`, work);
   }

@@ -1,16 +1,16 @@
 import { newId } from "@/lib/control/base/ids";
+import { upsertCall } from "@/lib/control/marketplace/installations/install";
 import { CALLS, type Call } from "../client/calls";
 import { isSuccess } from "../client/send";
 import { activeKey, newKeyPair } from "../identity/signing-keys";
 import { type Caller, signToken, TOKEN_SECONDS } from "../identity/tokens";
-import { upsertCall } from "./check-installation";
-import { type Made, noteLeftover, provisionCall } from "./check-resource";
+import { noteLeftover, type Provisioned, provisionCall } from "./check-resource";
 import { type CheckRun, skipped, type Verdict, verdict } from "./check-run";
 
 const section = "Tokens";
 
-/** Never published, and slow to make. */
-let strangeKeys: ReturnType<typeof newKeyPair> | undefined;
+/** A key pair that no provider should trust. It is kept, because it is slow to make. */
+let unpublishedKeys: ReturnType<typeof newKeyPair> | undefined;
 
 function judgeRefusal(status: number, expected = [401, 403]): Verdict {
   if (status === 405) return skipped("The provider does not answer this call.");
@@ -30,24 +30,25 @@ function unsigned(token: string): string {
 }
 
 /** The calls that change something, each of which must verify its token for itself. */
-async function guardedCalls(run: CheckRun, made?: Made): Promise<Call<unknown>[]> {
+async function guardedCalls(run: CheckRun, made?: Provisioned): Promise<Call<unknown>[]> {
   const { id } = run.installation;
   const ofResource = made && [
     provisionCall(run, made, made.plan),
     CALLS.updateResource(id, made.resource.id, { name: made.resource.name }),
     CALLS.deleteResource(id, made.resource.id),
   ];
-  return [await upsertCall(run), ...(ofResource ?? []), CALLS.deleteInstallation(id)];
+  const upsert = await upsertCall(run.services, run.installation, run.sandbox.token);
+  return [upsert, ...(ofResource ?? []), CALLS.deleteInstallation(id)];
 }
 
 /**
  * Sends tokens that differ from a good one in one way each. They name only the check's own
  * installation, and come last, since a provider that accepts one may delete it.
  */
-export async function checkTokens(run: CheckRun, made?: Made): Promise<void> {
+export async function checkTokens(run: CheckRun, made?: Provisioned): Promise<void> {
   const { services, system, user, installation } = run;
-  strangeKeys ??= newKeyPair();
-  const key = { kid: (await activeKey(services)).kid, ...(await strangeKeys) };
+  unpublishedKeys ??= newKeyPair();
+  const key = { kid: (await activeKey(services)).kid, ...(await unpublishedKeys) };
   const now = Math.floor(Date.now() / 1000);
   const expiry = { iat: now - 2 * TOKEN_SECONDS, exp: now - TOKEN_SECONDS };
   const sign = (options?: Parameters<typeof signToken>[2], caller: Caller = system) =>

@@ -15,7 +15,7 @@ export type Ask = <Answer>(
 ) => Promise<Exchange<Answer>>;
 
 const leaseEnd = () => new Date(Date.now() + LEASE_MS);
-/** Past on every server's clock, but recent, since the sweep goes by it to forget an old key. */
+/** The end of a released lease: past on every server's clock, but recent, since the sweep deletes keys by its age. */
 const leaseOver = () => new Date(Date.now() - LEASE_MS);
 
 async function takeLease({ db }: Services, subject: string): Promise<boolean> {

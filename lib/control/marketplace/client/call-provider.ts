@@ -3,11 +3,11 @@ import type { Services } from "@/lib/control/base/context";
 import { type Caller, signToken } from "../identity/tokens";
 import { recordCall } from "../log/record-call";
 import type { Call } from "./calls";
-import { type Reading, readAnswer } from "./read-answer";
+import { type CallOutcome, readAnswer } from "./read-answer";
 import { type Received, send } from "./send";
 
 export interface CallOptions<Answer> {
-  /** Give the same one to every try at the same thing. Without it the call gets a new one. */
+  /** Pass the same key with every retry of a request. Without it the call gets a new one. */
   idempotencyKey?: string;
   /** Names what is wrong with an answer that has the right shape. */
   check?: (answer: Answer) => string | undefined;
@@ -17,7 +17,7 @@ export interface CallOptions<Answer> {
   signal?: AbortSignal;
 }
 
-export type Exchange<Answer> = Reading<Answer> & Received;
+export type Exchange<Answer> = CallOutcome<Answer> & Received;
 
 /**
  * The one way to a provider: signs, sends, validates and logs a call, whatever comes of it.

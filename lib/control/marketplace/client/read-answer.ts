@@ -15,8 +15,8 @@ const CODES: Record<number, ErrorCode> = {
   422: "bad_request",
 };
 
-/** What came of a call. `problems` say how it failed or broke the contract, and `warnings` what was let pass. */
-export type Reading<Answer> = { problems: string[]; warnings: string[] } & (
+/** What came of a call. `problems` say how it failed or broke the contract, and `warnings` what was tolerated. */
+export type CallOutcome<Answer> = { problems: string[]; warnings: string[] } & (
   | { ok: true; answer: Answer }
   | { ok: false; error: SelvedgeError }
 );
@@ -54,7 +54,7 @@ function quote(said: string): string {
 }
 
 /** Providers also answer with plain text, with nothing, and with the error's members at the top. */
-function readRefusal(provider: string, status: number, body: string): Reading<never> {
+function readRefusal(provider: string, status: number, body: string): CallOutcome<never> {
   const json = jsonIfValid(body);
   const nested = z.object({ error: errorSchema }).safeParse(json).data?.error;
   const { code, message, user, fields = [] } = nested ?? errorSchema.safeParse(json).data ?? {};
@@ -102,8 +102,8 @@ export function readAnswer<Answer>(
   call: Call<Answer>,
   { status, text: body, failure }: Received,
   check?: (answer: Answer) => string | undefined,
-): Reading<Answer> {
-  const fail = (message: string, problems: string[]): Reading<Answer> => ({
+): CallOutcome<Answer> {
+  const fail = (message: string, problems: string[]): CallOutcome<Answer> => ({
     ok: false,
     error: new SelvedgeError("provider_error", `${provider} ${message}`),
     problems,

@@ -4,7 +4,7 @@ import { guardedConnector } from "@/lib/net/dialler";
 import { errorCode, errorMessage } from "@/lib/protocol/errors";
 
 export const TIMEOUT_MS = 30_000;
-/** How long a server may be thought to be still at a call before another takes it for dead. */
+/** The lease on a call. After it, another server may assume that the caller has died. */
 export const LEASE_MS = TIMEOUT_MS + 10_000;
 const MAX_ANSWER_BYTES = 2 * 1024 * 1024;
 

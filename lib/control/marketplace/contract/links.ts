@@ -16,7 +16,7 @@ export const LINKS = {
   importExisting: (installationId: string, product: string) =>
     `/sso/import/${installationId}?product=${product}`,
   importReturn: "/sso/imported",
-  /** These two lead to the page in one of the visitor's own teams. */
+  /** `deploy` and `offer` redirect to the page in one of the visitor's own teams. */
   deploy: "/new",
   offer: (code: string) => `/claim/${code}`,
   console: (team: string, slug?: string, tab?: string) =>

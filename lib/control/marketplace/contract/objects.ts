@@ -72,6 +72,10 @@ export function isFree({ type, paymentMethodRequired }: Plan): boolean {
   return type === "subscription" && !paymentMethodRequired;
 }
 
+export function usablePlans(plans: Plan[] = []): Plan[] {
+  return plans.filter(({ disabled }) => !disabled);
+}
+
 const notificationSchema = z.object({
   level: z.enum(["info", "warn", "error"]),
   title: label,

@@ -17,7 +17,7 @@ export function clientSecretOf(
   );
 }
 
-/** Hashes are compared, so the time that it takes says nothing of the secret. */
+/** Compares hashes, so that its timing reveals nothing of the secret. */
 export function isClientSecret(
   { settings }: Services,
   { sealedClientSecret }: { sealedClientSecret: string },
@@ -30,7 +30,7 @@ export function isClientSecret(
 /** The first argument of an operation that a provider calls with its client id and secret. */
 export interface TokenRequest extends Services {
   authorization: string | null;
-  /** Whose call it turns out to be, for the call log. */
+  /** The caller, filled in as it is identified, for the call log. */
   known: { integrationId?: string; installationId: string | null };
 }
 

@@ -1,8 +1,9 @@
 import type { Services } from "@/lib/control/base/context";
 import type { Transaction } from "@/lib/control/base/db/client";
-import type { Prisma } from "@/lib/control/base/db/generated/client";
+import type { InstallationToken, Prisma } from "@/lib/control/base/db/generated/client";
 import { hashSecret, newSecret } from "@/lib/control/base/ids";
-import { type Installed, WITH_INTEGRATION } from "@/lib/control/marketplace/model/installation";
+import type { Installed } from "@/lib/control/marketplace/model/installation";
+import { WITH_INSTALLATION } from "@/lib/control/marketplace/model/installation";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { TOKEN_SECONDS } from "./tokens";
 
@@ -31,7 +32,7 @@ export function liveTokens(installationId: string): Prisma.InstallationTokenWher
   return { installationId, revoked: false, OR };
 }
 
-/** A token that the provider has asked for. Hold the installation's lock. */
+/** Issues a token at the provider's request, up to a limit. Hold the installation's lock. */
 export async function issueAnotherToken(tx: Transaction, installationId: string, expires: boolean) {
   if (
     (await tx.installationToken.count({ where: liveTokens(installationId) })) >= MAX_LIVE_TOKENS
@@ -44,37 +45,29 @@ export async function issueAnotherToken(tx: Transaction, installationId: string,
   return issueToken(tx, installationId, { expires });
 }
 
-/** The installation that a token speaks for, and why it may not if it is dead. */
+const refuse = (message: string) => new SelvedgeError("unauthorized", message);
+
+function refusalOf(row: InstallationToken & { installation: Installed }) {
+  if (row.installation.state === "removed") return refuse(FINALIZED);
+  if (row.revoked) return refuse("The token has been revoked.");
+  if (row.expiresAt && row.expiresAt.getTime() <= Date.now())
+    return refuse("The token has expired. Get one from /v2/oauth/access_token.");
+  if (!row.installation.disabled) return undefined;
+  const message = "The team has disabled this installation.";
+  return new SelvedgeError("integration_configuration_disabled", message);
+}
+
+/** The installation that a token belongs to, with a refusal if the token may not be used. */
 export async function identifyToken(
   { db }: Services,
   token: string | undefined,
 ): Promise<{ installation?: Installed; refusal?: SelvedgeError }> {
-  const refuse = (message: string) => new SelvedgeError("unauthorized", message);
   if (!token)
     return { refusal: refuse("Send the installation's token as `Authorization: Bearer <token>`.") };
   const row = await db.installationToken.findUnique({
     where: { hash: hashSecret(token) },
-    include: { installation: { include: WITH_INTEGRATION } },
+    include: WITH_INSTALLATION,
   });
   if (!row) return { refusal: refuse("This is not an installation's token.") };
-  const { installation, revoked, expiresAt } = row;
-  if (installation.state === "removed")
-    return {
-      installation,
-      refusal: refuse(FINALIZED),
-    };
-  if (revoked) return { installation, refusal: refuse("The token has been revoked.") };
-  if (expiresAt && expiresAt.getTime() <= Date.now())
-    return {
-      installation,
-      refusal: refuse("The token has expired. Get one from /v2/oauth/access_token."),
-    };
-  if (!installation.disabled) return { installation };
-  return {
-    installation,
-    refusal: new SelvedgeError(
-      "integration_configuration_disabled",
-      "The team has disabled this installation.",
-    ),
-  };
+  return { installation: row.installation, refusal: refusalOf(row) };
 }

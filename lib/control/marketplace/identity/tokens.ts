@@ -4,6 +4,7 @@ import type { Context, Services } from "@/lib/control/base/context";
 import type { Transaction } from "@/lib/control/base/db/client";
 import type { Integration } from "@/lib/control/base/db/generated/client";
 import { hashSecret } from "@/lib/control/base/ids";
+import type { Installed } from "@/lib/control/marketplace/model/installation";
 import { ALGORITHM, activeKey, type SigningKey } from "./signing-keys";
 
 export const TOKEN_SECONDS = 3600;
@@ -24,7 +25,7 @@ export interface Caller {
   user?: ProviderUser;
 }
 
-/** What a provider knows a team or a user by. Two providers cannot match theirs up. */
+/** A team's or a user's id as a provider sees it. It is pairwise, so two providers cannot correlate ids. */
 export function pseudonym(integrationId: string, id: string): string {
   return hashSecret(`${integrationId}:${id}`).slice(0, 32);
 }
@@ -42,12 +43,6 @@ export async function findProviderUser(
   if (!member) return undefined;
   const { name, email, emailVerified } = member.user;
   return { id: userId, name, email, emailVerified, role: member.role };
-}
-
-interface Installed {
-  id: string;
-  teamId: string;
-  integration: Integration;
 }
 
 export function asSystem({ id, teamId, integration }: Installed): Caller {
@@ -77,12 +72,12 @@ function claimsOf({ integration, teamId, installationId, user }: Caller): JWTPay
 
 interface TokenOptions {
   type?: "access_token" | "id_token";
-  /** These two make tokens that a provider ought to refuse. */
+  /** Overrides, with which the contract check makes tokens that a provider must refuse. */
   claims?: JWTPayload;
   key?: SigningKey;
 }
 
-/** Providers check it against their own clocks, so its times are real even under the test clock. */
+/** Signs a JWT. Its times are real even under the test clock, since providers check them against their own clocks. */
 export async function signToken(
   services: Services,
   caller: Caller,

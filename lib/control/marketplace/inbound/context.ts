@@ -17,7 +17,7 @@ import { FINALIZED } from "../identity/installation-tokens";
 /** The first argument of an operation that a provider calls with an installation's token. */
 export interface ProviderContext extends Services {
   installation: Installed;
-  /** What was odd and let pass. It goes into the call log. */
+  /** Faults that were tolerated, for the call log. */
   warnings: string[];
 }
 
@@ -25,7 +25,7 @@ export interface ProviderContext extends Services {
 export const partnerInput = { resource: identifier };
 export const partnerResourceInput = z.object(partnerInput);
 
-/** Under the installation's lock, where it may turn out to have been finalized since its token was read. */
+/** Runs `work` under the installation's lock, unless it has been finalized since its token was read. */
 export function changeOwn<Value>(ctx: ProviderContext, work: (locked: Locked) => Promise<Value>) {
   return changeInstallation(ctx, ctx.installation.id, (locked) => {
     if (locked.installation.state === "removed") throw new SelvedgeError("unauthorized", FINALIZED);

@@ -85,14 +85,14 @@ function configResponse(resource: Resource, status = 200): Response {
   return status === 304 ? new Response(null, init) : Response.json(config, init);
 }
 
-function names(condition: string | null, resource: Resource): boolean {
+function matchesEtag(condition: string | null, resource: Resource): boolean {
   return condition === "*" || Boolean(condition?.includes(toConfig(resource).digest));
 }
 
 export async function readConfig(ctx: ProviderContext, raw: unknown, headers: Headers) {
   const resource = await readOwnResource(ctx, parseInput(partnerResourceInput, raw).resource);
   if (!isSyncing(resource)) throw new SelvedgeError("not_found", NOT_SYNCING);
-  return configResponse(resource, names(headers.get("if-none-match"), resource) ? 304 : 200);
+  return configResponse(resource, matchesEtag(headers.get("if-none-match"), resource) ? 304 : 200);
 }
 
 export const replaceConfigInput = z.object({
@@ -107,7 +107,7 @@ export async function replaceConfig(ctx: ProviderContext, raw: unknown, headers:
   const { resource: partnerId, data } = parseInput(replaceConfigInput, raw);
   return changeOwnResource(ctx, partnerId, async ({ tx }, resource) => {
     if (!isSyncing(resource)) throw new SelvedgeError("conflict", NOT_SYNCING);
-    if (headers.has("if-match") && !names(headers.get("if-match"), resource))
+    if (headers.has("if-match") && !matchesEtag(headers.get("if-match"), resource))
       throw new SelvedgeError("precondition_failed", "The config has changed since it was read.");
     return configResponse(
       await tx.resource.update({

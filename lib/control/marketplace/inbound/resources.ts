@@ -112,7 +112,7 @@ export async function reportSecrets(ctx: ProviderContext, raw: unknown): Promise
   });
 }
 
-/** The provider is not asked to delete what it has just said is gone. */
+/** Forgets a resource that the provider has deleted, with no call back to the provider. */
 export async function withdrawResource(ctx: ProviderContext, raw: unknown): Promise<void> {
   await changeOwnResource(ctx, parseInput(partnerResourceInput, raw).resource, forgetResource);
 }

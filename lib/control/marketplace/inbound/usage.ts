@@ -56,7 +56,7 @@ export async function submitBillingData(ctx: ProviderContext, raw: unknown): Pro
   });
 }
 
-/** A balance that is news may set off a top-up, whose credit a job then sends. */
+/** A newer balance may set off a top-up, whose credit a job then sends. */
 export async function submitBalances(ctx: ProviderContext, raw: unknown): Promise<void> {
   const report = parseInput(balancesSchema, raw);
   await awaitResources(

@@ -3,6 +3,7 @@ import { audit } from "@/lib/control/base/audit";
 import type { Context, Services } from "@/lib/control/base/context";
 import { newId, newSecret } from "@/lib/control/base/ids";
 import { parseInput } from "@/lib/control/base/parse-input";
+import type { Metadata } from "@/lib/control/marketplace/contract/metadata-schema";
 import {
   type Installation,
   type Installed,
@@ -44,6 +45,26 @@ export async function accountInfo({ db, settings }: Services, installation: Inst
   };
 }
 
+/** The call that gives a provider a new installation and its first token. */
+export async function upsertCall(
+  services: Services,
+  installation: Installed,
+  token: string,
+  metadata?: Metadata,
+) {
+  return CALLS.upsertInstallation(installation.id, {
+    scopes: SCOPES,
+    acceptedPolicies: installation.acceptedPolicies,
+    credentials: {
+      access_token: token,
+      token_type: "Bearer",
+      expires_in: installation.integration.shortLivedTokens ? TOKEN_SECONDS : undefined,
+    },
+    account: await accountInfo(services, installation),
+    metadata,
+  });
+}
+
 export const installInput = z.object({
   ...integrationInput,
   /** When each policy was accepted. The integration's `eula` and `privacy` are required if it has them. */
@@ -63,7 +84,7 @@ function requirePolicies(
     throw fieldError("bad_request", "acceptedPolicies", `Accept ${missing.join(" and ")} first.`);
 }
 
-/** Commits the installation and its token before the provider hears of them, or takes up those of a try that failed. */
+/** Commits the installation and its token before the provider hears of them, or reuses those of a failed attempt. */
 async function prepare(
   ctx: Context,
   integration: IntegrationRow,
@@ -112,20 +133,8 @@ export async function installIntegration(ctx: Context, raw: unknown): Promise<In
       metadata: metadata ?? {},
     });
     const { id } = installation;
-    const result = await ask(
-      await asUser(ctx, installation),
-      CALLS.upsertInstallation(id, {
-        scopes: SCOPES,
-        acceptedPolicies: installation.acceptedPolicies,
-        credentials: {
-          access_token: token,
-          token_type: "Bearer",
-          expires_in: integration.shortLivedTokens ? TOKEN_SECONDS : undefined,
-        },
-        account: await accountInfo(ctx, installation),
-        metadata,
-      }),
-    );
+    const caller = await asUser(ctx, installation);
+    const result = await ask(caller, await upsertCall(ctx, installation, token, metadata));
     if (wasRefused(result)) await db.installation.delete({ where: { id } });
     const answer = answerOf(result);
 

@@ -99,7 +99,7 @@ export async function registerIntegration(
     .catch(explainTakenSlug);
 }
 
-/** Replaces the products with what `edit` makes of them. Edits take turns, so that none undoes another. */
+/** Replaces the products with what `edit` makes of them. The row's lock keeps one edit from undoing another. */
 function editProducts(
   ctx: Context,
   id: string,
@@ -158,8 +158,8 @@ export async function rotateClientSecret(
   return { id, clientSecret };
 }
 
-/** Why installations in these states keep an integration. What waiting cannot mend comes first. */
-function hindrance(states: string[]): string {
+/** Why installations in these states block the deletion. An active one comes first, since waiting does not end it. */
+function whyUndeletable(states: string[]): string {
   if (states.includes("active"))
     return "is installed. Have each team uninstall it first, or unlist it instead.";
   return states.every((state) => state === "uninstalling")
@@ -183,7 +183,7 @@ export async function deleteIntegration(ctx: Context, raw: unknown): Promise<{ i
     if (holders.length > 0)
       throw new SelvedgeError(
         "conflict",
-        `${name} ${hindrance(holders.map(({ state }) => state))}`,
+        `${name} ${whyUndeletable(holders.map(({ state }) => state))}`,
       );
     await record(tx, ctx, "delete", id);
     await tx.integration.delete({ where: { id } });

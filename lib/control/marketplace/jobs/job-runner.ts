@@ -1,8 +1,7 @@
 import type { Services } from "@/lib/control/base/context";
 import { clockNowMs } from "@/lib/control/cdn/clock";
-import { changeInstallation } from "@/lib/control/marketplace/model/installation";
+import { finalizeDueInstallation } from "@/lib/control/marketplace/billing/finalize";
 import { advanceDueInvoice } from "../billing/advance-invoice";
-import { finalizeIfReady } from "../billing/finalize";
 import { sendCredit } from "../billing/send-credit";
 import { refreshDueInstallation, refreshDueResource } from "../resources/refresh";
 import { deliverDue } from "../webhooks/deliver";
@@ -37,7 +36,7 @@ export async function findDue(services: Services): Promise<Due[]> {
     GROUP BY "integrationId" HAVING max("leasedUntil") <= ${real}`;
 }
 
-/** For each provider. */
+/** How many jobs of one kind run at once for one provider. */
 const MAX_OF_A_KIND = 8;
 const PAUSE_AFTER_BUG_MS = 60_000;
 
@@ -47,8 +46,7 @@ type Job = (services: Services, id: string, signal: AbortSignal) => Promise<unkn
 const JOBS: Record<Due["kind"], Job> = {
   invoice: advanceDueInvoice,
   credit: sendCredit,
-  finalize: (services, id) =>
-    changeInstallation(services, id, ({ tx }) => finalizeIfReady(tx, services, id)),
+  finalize: finalizeDueInstallation,
   resource: refreshDueResource,
   installation: refreshDueInstallation,
   webhooks: deliverDue,

@@ -9,7 +9,7 @@ const MAX_DEPTH = 32;
 const SECRET_KEY = /(secret|token|password|authorization)$/i;
 /** Selvedge's own secrets and JWTs, which an error message may echo. */
 const SECRET_TEXT = /slv_\w{20,}|eyJ[\w-]{8,512}\.[\w-]+\.[\w-]*/g;
-/** What describes a secret without giving it away. */
+/** The members of a secret that may be shown. */
 const PUBLIC_IN_SECRETS = new Set(["name", "prefix", "partial"]);
 
 function maskValue(value: unknown, secret: boolean, depth: number): unknown {
@@ -36,7 +36,7 @@ export function maskText(text: string): string {
   return cut.toWellFormed();
 }
 
-/** With no structure to go by, nothing after the first mention of a secret is kept. */
+/** Masks text that is not JSON, by dropping all that follows the first mention of a secret. */
 function maskUnparsed(text: string): string {
   const mention = /(secrets?|token|password)["']?\s*[:=]/i.exec(text);
   return maskText(mention ? text.slice(0, mention.index + mention[0].length) + MASK : text);

@@ -18,7 +18,7 @@ export interface CallRecord {
   ok: boolean;
   /** Why the call failed or broke the contract. */
   problems: string[];
-  /** What was odd, and let pass. */
+  /** Faults that were tolerated. */
   warnings: string[];
   durationMs: number;
 }

@@ -19,6 +19,7 @@ export const installationInput = {
 export const getInstallationInput = z.object(installationInput);
 
 export const WITH_INTEGRATION = { integration: { include: WITH_PRODUCTS }, team: true } as const;
+export const WITH_INSTALLATION = { installation: { include: WITH_INTEGRATION } } as const;
 export type Installed = InstallationRow & { integration: IntegrationRow; team: Team };
 
 /** Finds one of the team's installations, in any state but `installing`, and checks the caller's role. */
@@ -47,7 +48,7 @@ export function requireActive(installation: Installed): Installed {
   throw new SelvedgeError("conflict", `${integration.name} has been uninstalled.`);
 }
 
-/** For what the provider cannot do without calling back. */
+/** Guards a call during which the provider must call back, which a disabled installation refuses. */
 export function requireEnabled(installation: Installed): Installed {
   if (!installation.disabled) return installation;
   throw new SelvedgeError(
@@ -57,8 +58,8 @@ export function requireEnabled(installation: Installed): Installed {
 }
 
 /**
- * Makes changes to an installation, its resources and its money take turns until the transaction
- * ends, and returns it as it now is. Take it before any project's lock.
+ * Locks an installation, and with it its resources and its money, until the transaction ends.
+ * Returns the current row. Take it before any project's lock.
  */
 export async function lockInstallation(tx: Transaction, id: string): Promise<Installed> {
   await tx.$queryRaw`SELECT 1 FROM "Installation" WHERE id = ${id} FOR NO KEY UPDATE`;

@@ -1,6 +1,7 @@
 import type { Services } from "@/lib/control/base/context";
 import type { Transaction } from "@/lib/control/base/db/client";
 import { clockNowMs } from "@/lib/control/cdn/clock";
+import { usablePlans } from "@/lib/control/marketplace/contract/objects";
 import { fieldError, SelvedgeError } from "@/lib/protocol/errors";
 import type { MetadataSchema } from "../contract/metadata-schema";
 import { isFree, type Plan } from "../contract/objects";
@@ -19,7 +20,7 @@ export async function endPlanSpan(tx: Transaction, services: Services, subject: 
     where: { installationId, partnerId, endedAt: null },
     data: { endedAt: new Date(await clockNowMs(tx, services)) },
   });
-  // A top-up is an order for one plan's credit.
+  // An automatic top-up belongs to one plan, so it ends with the plan.
   await tx.threshold.deleteMany({ where: { installationId, partnerId } });
 }
 
@@ -56,7 +57,7 @@ export async function choosePlan(
   const refuse = (message: string) => fieldError("bad_request", "billingPlanId", message);
   const plan = plans.find(({ id }) => id === planId);
   if (!plan) {
-    const offered = plans.filter(({ disabled }) => !disabled).map(({ id }) => id);
+    const offered = usablePlans(plans).map(({ id }) => id);
     throw refuse(
       `There is no plan "${planId}". The provider offers: ${offered.join(", ") || "none"}.`,
     );

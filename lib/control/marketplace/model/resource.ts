@@ -1,4 +1,5 @@
 /** A resource: how a caller finds one, and the shape in which operations return it. */
+
 import { z } from "zod";
 import { requireTeam, teamInput } from "@/lib/control/accounts/teams/access";
 import type { Permission } from "@/lib/control/accounts/teams/permissions";
@@ -9,7 +10,8 @@ import { hashSecret } from "@/lib/control/base/ids";
 import { TARGETS } from "@/lib/control/cdn/variables/targets";
 import { fieldError, SelvedgeError } from "@/lib/protocol/errors";
 import type { JsonObject, Notification, Plan, Status } from "../contract/objects";
-import { type Installed, WITH_INTEGRATION } from "./installation";
+import type { Installed } from "./installation";
+import { WITH_INSTALLATION } from "./installation";
 import { toProduct } from "./integration";
 
 /** Spread into an operation's schema: Selvedge's id for a resource, or its name. */
@@ -34,14 +36,14 @@ export async function requireResource(
   input: { team?: string; resource: string },
   permission: Permission,
 ): Promise<OwnedResource> {
-  const include = { installation: { include: WITH_INTEGRATION } };
+  const include = WITH_INSTALLATION;
   const byId = await ctx.db.resource.findUnique({ where: { id: input.resource }, include });
   const team = await requireTeam(
     ctx,
     { team: input.team ?? byId?.installation.teamId },
     permission,
   );
-  const [resource, namesake] = byId
+  const [resource, sameName] = byId
     ? [byId]
     : await ctx.db.resource.findMany({
         where: { name: input.resource, installation: { teamId: team.id } },
@@ -49,7 +51,7 @@ export async function requireResource(
       });
   if (resource?.installation.teamId !== team.id)
     throw new SelvedgeError("not_found", `This team has no resource "${input.resource}".`);
-  if (!namesake) return resource;
+  if (!sameName) return resource;
   throw new SelvedgeError(
     "conflict",
     `Several resources are named "${input.resource}". Use an id, such as ${resource.id}.`,
@@ -77,7 +79,7 @@ export async function requirePartnerResource(
   throw new SelvedgeError("not_found", `This installation has no resource "${partnerId}".`);
 }
 
-/** Vercel's CLI finds a resource by its name. */
+/** Names are unique in a team, because Vercel's CLI finds a resource by its name. */
 export async function requireFreeName(tx: Transaction, teamId: string, name: string) {
   if (await tx.resource.count({ where: { name, installation: { teamId } } }))
     throw fieldError("conflict", "name", `This team already has a resource named "${name}".`);
@@ -102,7 +104,7 @@ export function isSyncing({ protocolSettings }: { protocolSettings: unknown }): 
   );
 }
 
-/** What tells a provider of the team's choice. The id follows from `seed`, so that a retry is the same request. */
+/** The `protocolSettings` that turn syncing on or off. The id follows from `seed`, so that a retry is the same request. */
 export function syncingSettings(on: boolean | undefined, seed: string): JsonObject | undefined {
   if (on === undefined) return undefined;
   const edgeConfigId = `ecfg_${hashSecret(seed).slice(0, 24)}`;

@@ -35,7 +35,7 @@ function withRegions(schema: unknown, metadata: Metadata): Metadata {
   return { ...Object.fromEntries(regions), ...metadata };
 }
 
-/** What a person has yet to choose, as opposed to what they got wrong. */
+/** The step that a person must still complete, if the error is a missing choice and not a wrong one. */
 function missingChoice({ details: { fields = {} } }: SelvedgeError, billingPlanId?: string) {
   if (fields.acceptedPolicies) return "install";
   if (Object.values(fields).includes(REQUIRED)) return "metadata";

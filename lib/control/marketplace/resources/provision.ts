@@ -2,6 +2,7 @@ import { z } from "zod";
 import { audit } from "@/lib/control/base/audit";
 import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
+import { usablePlans } from "@/lib/control/marketplace/contract/objects";
 import {
   changeInstallation,
   type Installed,
@@ -48,7 +49,7 @@ async function pickPlan(ctx: Context, installation: Installed, offered: Plan[], 
   const shared = installation.billingPlan as Plan | null;
   const covers = shared && !offered.some(({ scope }) => scope === "resource");
   if (shared && (planId ? planId === shared.id : covers)) return shared;
-  const usable = offered.filter(({ disabled }) => !disabled);
+  const usable = usablePlans(offered);
   const id = planId ?? usable.find(isFree)?.id;
   if (id) return choosePlan(ctx, installation.teamId, offered, id);
   const choices = usable.map((plan) => plan.id).join(", ") || "none";

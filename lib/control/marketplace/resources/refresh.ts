@@ -5,6 +5,7 @@ import { parseInput } from "@/lib/control/base/parse-input";
 import {
   changeInstallation,
   type Installed,
+  WITH_INSTALLATION,
   WITH_INTEGRATION,
 } from "@/lib/control/marketplace/model/installation";
 import { getResourceInput } from "@/lib/control/marketplace/model/resource";
@@ -47,23 +48,26 @@ export async function refreshResource(ctx: Context, raw: unknown): Promise<Resou
   return loadResource(ctx.db, resource.id);
 }
 
-type Mark = (change: {
-  where: { id: string; refreshAt: Date | { lte: Date } };
-  data: { refreshAt: Date | null };
-}) => Promise<{ count: number }>;
+/** The table of resources, or that of installations. */
+interface Refreshable {
+  updateMany(change: {
+    where: { id: string; refreshAt: Date | { lte: Date } };
+    data: { refreshAt: Date | null };
+  }): Promise<{ count: number }>;
+}
 
 /**
  * Claims the row by moving its `refreshAt` ahead, so that a read which a crash cuts short is made
  * again. A provider's failure is in the call log, and is not tried again until its next event.
  */
 async function whileClaimed(
-  mark: Mark,
+  table: Refreshable,
   id: string,
   signal: AbortSignal,
   pull: () => Promise<unknown>,
 ) {
   const refreshAt = new Date(Date.now() + LEASE_MS);
-  const claimed = await mark({
+  const claimed = await table.updateMany({
     where: { id, refreshAt: { lte: new Date() } },
     data: { refreshAt },
   });
@@ -71,35 +75,22 @@ async function whileClaimed(
   await pull().catch((error: unknown) => {
     if (!isSelvedgeError(error)) throw error;
   });
-  await mark({ where: { id, refreshAt }, data: { refreshAt: signal.aborted ? new Date() : null } });
+  const data = { refreshAt: signal.aborted ? new Date() : null };
+  await table.updateMany({ where: { id, refreshAt }, data });
 }
 
 export function refreshDueResource(services: Services, id: string, signal: AbortSignal) {
-  const { resource: resources } = services.db;
-  return whileClaimed(
-    (change) => resources.updateMany(change),
-    id,
-    signal,
-    async () => {
-      const include = { installation: { include: WITH_INTEGRATION } };
-      const resource = await resources.findUnique({ where: { id }, include });
-      if (resource) await pullResource(services, resource, signal);
-    },
-  );
+  const table = services.db.resource;
+  return whileClaimed(table, id, signal, async () => {
+    const resource = await table.findUnique({ where: { id }, include: WITH_INSTALLATION });
+    if (resource) await pullResource(services, resource, signal);
+  });
 }
 
 export function refreshDueInstallation(services: Services, id: string, signal: AbortSignal) {
-  const { installation: installations } = services.db;
-  return whileClaimed(
-    (change) => installations.updateMany(change),
-    id,
-    signal,
-    async () => {
-      const installation = await installations.findUnique({
-        where: { id },
-        include: WITH_INTEGRATION,
-      });
-      if (installation) await pullInstallation(services, installation, signal);
-    },
-  );
+  const table = services.db.installation;
+  return whileClaimed(table, id, signal, async () => {
+    const installation = await table.findUnique({ where: { id }, include: WITH_INTEGRATION });
+    if (installation) await pullInstallation(services, installation, signal);
+  });
 }

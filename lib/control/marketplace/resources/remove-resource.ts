@@ -13,7 +13,7 @@ import { asUser } from "../identity/tokens";
 import { endPlanSpan } from "../model/plans";
 import { disconnect } from "./connections";
 
-/** Ends all that ties a resource to its installation, but for its history of plans. */
+/** Ends a resource's connections, unpaid purchases, plan and balance. Its history of plans stays. */
 export async function releaseResource(locked: Locked, resource: Resource): Promise<void> {
   const { tx, services } = locked;
   const { id, installationId, partnerId } = resource;

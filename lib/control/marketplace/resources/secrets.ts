@@ -8,7 +8,7 @@ import { seal, unseal } from "@/lib/net/sealing";
 import { fieldError } from "@/lib/protocol/errors";
 import { MAX_SECRETS, type Secret } from "../contract/objects";
 
-/** None if they were sealed under a key that this install no longer has. Rotating them mends that. */
+/** A resource's secrets. Until they are rotated, it has none if they were sealed under a key that is gone. */
 export function secretsOf({ settings }: Services, { sealedSecrets }: Resource): Secret[] {
   return JSON.parse(unseal(settings.sealingKey, sealedSecrets) ?? "[]");
 }
@@ -32,7 +32,7 @@ export async function writeVariables(
   secrets: Secret[],
 ): Promise<string[]> {
   await tx.variable.deleteMany({ where: { connectionId } });
-  const rivals = await tx.variable.findMany({
+  const existing = await tx.variable.findMany({
     where: { projectId, key: { in: secrets.map(({ name }) => prefix + name) } },
   });
   const taken = new Set<string>();
@@ -41,7 +41,7 @@ export async function writeVariables(
     const byValue = new Map<string, string[]>();
     for (const target of TARGETS.filter((one) => targets.includes(one))) {
       const text = environmentOverrides?.[target] ?? value;
-      if (rivals.some((rival) => rival.key === key && rival.targets.includes(target)))
+      if (existing.some((other) => other.key === key && other.targets.includes(target)))
         taken.add(key);
       else byValue.set(text, [...(byValue.get(text) ?? []), target]);
     }

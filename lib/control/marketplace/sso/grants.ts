@@ -1,7 +1,7 @@
 import type { Transaction } from "@/lib/control/base/db/client";
 import type { GrantKind, Prisma } from "@/lib/control/base/db/generated/client";
 import { hashSecret, newSecret } from "@/lib/control/base/ids";
-import { WITH_INTEGRATION } from "@/lib/control/marketplace/model/installation";
+import { WITH_INSTALLATION } from "@/lib/control/marketplace/model/installation";
 
 const LIFE_MS: Record<GrantKind, number> = {
   code: 5 * 60_000,
@@ -30,7 +30,7 @@ export async function redeemGrant(
   const hash = hashSecret(secret);
   const grant = await db.grant.findFirst({
     where: { ...where, hash, kind, expiresAt: { gt: new Date() } },
-    include: { installation: { include: WITH_INTEGRATION } },
+    include: WITH_INSTALLATION,
   });
   return grant && (await db.grant.deleteMany({ where: { hash } })).count > 0 ? grant : undefined;
 }

@@ -1,4 +1,5 @@
 /** The receiving side of a transfer: reading an offer, and accepting it. */
+
 import { z } from "zod";
 import { callerTeams, requireTeam, teamInput } from "@/lib/control/accounts/teams/access";
 import { can } from "@/lib/control/accounts/teams/permissions";
@@ -11,6 +12,7 @@ import {
   type Installed,
   lockInstallation,
   requireActive,
+  WITH_INSTALLATION,
   WITH_INTEGRATION,
 } from "@/lib/control/marketplace/model/installation";
 import { SelvedgeError } from "@/lib/protocol/errors";
@@ -32,7 +34,7 @@ export const offerInput = z.object({ ...teamInput, code: z.string().min(1) });
 async function requireOffer({ db }: Context, code: string) {
   const offer = await db.transfer.findUnique({
     where: { codeHash: hashSecret(code) },
-    include: { installation: { include: WITH_INTEGRATION } },
+    include: WITH_INSTALLATION,
   });
   if (!offer || (offer.expiresAt.getTime() <= Date.now() && !offer.targetId))
     throw new SelvedgeError(
@@ -123,7 +125,7 @@ async function requireRoom(
   }
 }
 
-/** Notes the target first, so that if the answer is lost only that team can finish what it began. */
+/** Records the target team before the call, so that if the answer is lost only that team can retry. */
 async function askProvider(
   ctx: Context,
   ask: Ask,
@@ -154,7 +156,7 @@ async function askProvider(
 
 function move(ctx: Context, { offer, resources }: Claim, target: Installed, plan: Plan | null) {
   const { installation: source } = offer;
-  // In one order for everyone, since two teams may be handing each other resources.
+  // Lock in the order of ids, or two teams that hand each other resources could deadlock.
   const firstId = [source.id, target.id].sort()[0] ?? source.id;
   return changeInstallation(ctx, firstId, async (locked) => {
     const { tx } = locked;
@@ -194,7 +196,7 @@ export async function acceptOffer(ctx: Context, raw: unknown): Promise<{ resourc
   const input = parseInput(offerInput, raw);
   await requireClaim(ctx, input);
   return attempt(ctx, transferSubject(hashSecret(input.code)), async (ask) => {
-    // Read again, now that no other team can be at it.
+    // Read again under the lease, which keeps other teams out.
     const claim = await requireClaim(ctx, input);
     const { offer, target } = claim;
     if (!target)

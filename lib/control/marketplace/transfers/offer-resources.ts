@@ -90,7 +90,7 @@ export async function withdrawOffers(ctx: Context, raw: unknown): Promise<{ coun
   });
 }
 
-/** Whether a link is out by which another team could take the resource. */
+/** Whether the resource is in an offer that has not expired. */
 export async function isOffered(ctx: Context, raw: unknown): Promise<boolean> {
   const { id, installationId } = await requireResource(
     ctx,

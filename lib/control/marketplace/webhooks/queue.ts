@@ -34,7 +34,7 @@ export async function queueWebhook(
       installationId,
       type,
       body: JSON.stringify({ id, type, createdAt: now, region: null, payload }),
-      // Due on any clock, in case the server next starts without its test clock.
+      // Real time, so that it is still due if the server next starts without its test clock.
       nextAttemptAt: new Date(),
       giveUpAt: new Date(now + RETRY_FOR_MS),
       leasedUntil: new Date(0),
