@@ -2,6 +2,8 @@
 
 import { toast } from "sonner";
 import { cancelPurchaseAction, retryCreditAction } from "@/app/actions/billing";
+import { SlowNotice } from "@/components/marketplace/provider-feedback";
+import { useTeamAction } from "@/components/marketplace/use-team-action";
 import { useRefusal, useWorkspace } from "@/components/shell/workspace";
 import { Button } from "@/components/ui/button";
 import { buttonStyles } from "@/components/ui/button-styles";
@@ -10,8 +12,6 @@ import { Link } from "@/components/ui/link";
 import type { Purchase } from "@/lib/control/marketplace/billing/buy-credit";
 import { formatMoney } from "@/lib/control/marketplace/billing/format";
 import { LINKS } from "@/lib/control/marketplace/contract/links";
-import { SlowNotice } from "../provider-feedback";
-import { useTeamAction } from "../use-team-action";
 
 export function announcePurchase({ state, amount }: Purchase): void {
   const sum = formatMoney(amount);

@@ -3,6 +3,7 @@
 import { useState } from "react";
 import { toast } from "sonner";
 import { removeThresholdAction, setThresholdAction } from "@/app/actions/billing";
+import { useTeamAction } from "@/components/marketplace/use-team-action";
 import { useRefusal } from "@/components/shell/workspace";
 import { Button } from "@/components/ui/button";
 import { DialogButton } from "@/components/ui/dialog-button";
@@ -10,7 +11,6 @@ import { TextField } from "@/components/ui/field";
 import { FormDialog } from "@/components/ui/form-dialog";
 import type { Prepayment } from "@/lib/control/marketplace/billing/balances";
 import { formatMoney } from "@/lib/control/marketplace/billing/format";
-import { useTeamAction } from "../use-team-action";
 import { boundsOf, type CreditAccount, centsToDollars, parseCents } from "./amounts";
 
 export type Threshold = Prepayment["thresholds"][number];

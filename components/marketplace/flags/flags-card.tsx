@@ -1,11 +1,11 @@
 import { Flag as FlagIcon } from "lucide-react";
+import { ProviderLink, ssoHref } from "@/components/marketplace/status";
 import { Badge } from "@/components/ui/badge";
 import { Card } from "@/components/ui/card";
 import { EmptyState } from "@/components/ui/states";
 import { Table, Td, Th, Tr } from "@/components/ui/table";
 import type { Flag } from "@/lib/control/marketplace/contract/objects";
 import type { Resource } from "@/lib/control/marketplace/model/resource";
-import { ProviderLink, ssoHref } from "../status";
 
 const HEAD = (
   <>

@@ -1,6 +1,8 @@
 "use client";
 
 import { updateResourceAction } from "@/app/actions/resources";
+import { ProviderFeedback } from "@/components/marketplace/provider-feedback";
+import { useTeamAction } from "@/components/marketplace/use-team-action";
 import { useRefusal } from "@/components/shell/workspace";
 import { Card, CardBody } from "@/components/ui/card";
 import { CodeBlock } from "@/components/ui/code";
@@ -8,8 +10,6 @@ import { RelativeTime } from "@/components/ui/relative-time";
 import { Switch } from "@/components/ui/switch";
 import type { Resource } from "@/lib/control/marketplace/model/resource";
 import type { Flags } from "@/lib/control/marketplace/resources/read-resources";
-import { ProviderFeedback } from "../provider-feedback";
-import { useTeamAction } from "../use-team-action";
 
 export function SyncCard({ resource, config }: { resource: Resource; config: Flags["config"] }) {
   const provider = resource.integration.name;

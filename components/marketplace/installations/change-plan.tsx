@@ -3,14 +3,14 @@
 import { useState } from "react";
 import { toast } from "sonner";
 import { updateInstallationAction } from "@/app/actions/installations";
+import { PlanPicker } from "@/components/marketplace/plans/plan-picker";
+import { termsOf } from "@/components/marketplace/plans/plan-summary";
+import { PLAN_PATHS, usePlans } from "@/components/marketplace/plans/use-plans";
+import { ProviderDialog } from "@/components/marketplace/provider-feedback";
+import { useTeamAction } from "@/components/marketplace/use-team-action";
 import { useRefusal } from "@/components/shell/workspace";
 import { DialogButton } from "@/components/ui/dialog-button";
 import type { Installation } from "@/lib/control/marketplace/model/installation";
-import { PlanPicker } from "../plans/plan-picker";
-import { termsOf } from "../plans/plan-summary";
-import { PLAN_PATHS, usePlans } from "../plans/use-plans";
-import { ProviderDialog } from "../provider-feedback";
-import { useTeamAction } from "../use-team-action";
 
 function ChangePlanDialog({
   installation,

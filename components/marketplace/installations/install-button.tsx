@@ -3,14 +3,14 @@
 import { useState } from "react";
 import { toast } from "sonner";
 import { installIntegrationAction } from "@/app/actions/installations";
+import { MetadataFields } from "@/components/marketplace/metadata/metadata-fields";
+import { useMetadata } from "@/components/marketplace/metadata/use-metadata";
+import { ProviderDialog } from "@/components/marketplace/provider-feedback";
+import { useTeamAction } from "@/components/marketplace/use-team-action";
 import { useRefusal, useWorkspace } from "@/components/shell/workspace";
 import { Checkbox } from "@/components/ui/checkbox";
 import { DialogButton } from "@/components/ui/dialog-button";
 import type { Listing } from "@/lib/control/marketplace/model/integration";
-import { MetadataFields } from "../metadata/metadata-fields";
-import { useMetadata } from "../metadata/use-metadata";
-import { ProviderDialog } from "../provider-feedback";
-import { useTeamAction } from "../use-team-action";
 import { policiesOf } from "./policies";
 
 function InstallDialog({ listing, onClose }: { listing: Listing; onClose(): void }) {

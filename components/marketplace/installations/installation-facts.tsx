@@ -1,3 +1,4 @@
+import { PlanName } from "@/components/marketplace/plans/plan-summary";
 import { Card } from "@/components/ui/card";
 import { CopyText } from "@/components/ui/code";
 import { Fact, Facts } from "@/components/ui/facts";
@@ -5,7 +6,6 @@ import { Link } from "@/components/ui/link";
 import { RelativeTime } from "@/components/ui/relative-time";
 import { LINKS } from "@/lib/control/marketplace/contract/links";
 import type { Installation } from "@/lib/control/marketplace/model/installation";
-import { PlanName } from "../plans/plan-summary";
 import { ChangePlanButton } from "./change-plan";
 import { policiesOf } from "./policies";
 

@@ -4,6 +4,8 @@ import { CornerDownLeft } from "lucide-react";
 import { type KeyboardEvent, useRef, useState } from "react";
 import { flushSync } from "react-dom";
 import { runReplAction } from "@/app/actions/resources";
+import { ProviderFeedback } from "@/components/marketplace/provider-feedback";
+import { useTeamAction } from "@/components/marketplace/use-team-action";
 import { useRefusal } from "@/components/shell/workspace";
 import { Button } from "@/components/ui/button";
 import { Card } from "@/components/ui/card";
@@ -12,8 +14,6 @@ import { TextAreaField } from "@/components/ui/field";
 import { Form } from "@/components/ui/form";
 import type { Block } from "@/lib/control/marketplace/contract/blocks";
 import type { Resource } from "@/lib/control/marketplace/model/resource";
-import { ProviderFeedback } from "../provider-feedback";
-import { useTeamAction } from "../use-team-action";
 import { Blocks } from "./blocks";
 
 interface Entry {

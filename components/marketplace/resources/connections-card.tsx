@@ -4,6 +4,7 @@ import { Plug, Unplug } from "lucide-react";
 import { useState } from "react";
 import { toast } from "sonner";
 import { connectProjectAction, disconnectProjectAction } from "@/app/actions/resources";
+import { useTeamAction } from "@/components/marketplace/use-team-action";
 import { projectPath } from "@/components/shell/paths";
 import { useRefusal, useWorkspace } from "@/components/shell/workspace";
 import { Avatar } from "@/components/ui/avatar";
@@ -19,7 +20,6 @@ import { TargetCheckboxes } from "@/components/variables/target-checkboxes";
 import { TARGET_NAMES } from "@/components/variables/target-names";
 import { TARGETS } from "@/lib/control/cdn/variables/targets";
 import type { Resource } from "@/lib/control/marketplace/model/resource";
-import { useTeamAction } from "../use-team-action";
 
 interface ConnectionsProps {
   resource: Resource;

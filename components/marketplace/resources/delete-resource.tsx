@@ -4,6 +4,8 @@ import { useRouter } from "next/navigation";
 import { useState } from "react";
 import { toast } from "sonner";
 import { removeResourceAction } from "@/app/actions/resources";
+import { RemovalDialog } from "@/components/marketplace/removal-dialog";
+import { useTeamAction } from "@/components/marketplace/use-team-action";
 import { useRefusal, useWorkspace } from "@/components/shell/workspace";
 import { Callout } from "@/components/ui/callout";
 import { Card } from "@/components/ui/card";
@@ -11,8 +13,6 @@ import { DialogButton } from "@/components/ui/dialog-button";
 import { TextField } from "@/components/ui/field";
 import { LINKS } from "@/lib/control/marketplace/contract/links";
 import type { Resource } from "@/lib/control/marketplace/model/resource";
-import { RemovalDialog } from "../removal-dialog";
-import { useTeamAction } from "../use-team-action";
 
 function effectOf({ ownership, integration }: Resource): string {
   return ownership === "linked"

@@ -3,15 +3,15 @@
 import { useState } from "react";
 import { toast } from "sonner";
 import { updateResourceAction } from "@/app/actions/resources";
+import { useMetadata } from "@/components/marketplace/metadata/use-metadata";
+import { PlanPicker } from "@/components/marketplace/plans/plan-picker";
+import { PlanSummary, termsOf } from "@/components/marketplace/plans/plan-summary";
+import { PLAN_PATHS, usePlans } from "@/components/marketplace/plans/use-plans";
+import { useTeamAction } from "@/components/marketplace/use-team-action";
 import { useWorkspace } from "@/components/shell/workspace";
 import { Link } from "@/components/ui/link";
 import { LINKS } from "@/lib/control/marketplace/contract/links";
 import type { Resource } from "@/lib/control/marketplace/model/resource";
-import { useMetadata } from "../metadata/use-metadata";
-import { PlanPicker } from "../plans/plan-picker";
-import { PlanSummary, termsOf } from "../plans/plan-summary";
-import { PLAN_PATHS, usePlans } from "../plans/use-plans";
-import { useTeamAction } from "../use-team-action";
 import { ResourceForm } from "./resource-form";
 
 export function EditResourceForm({ resource }: { resource: Resource }) {

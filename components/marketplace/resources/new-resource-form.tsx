@@ -4,6 +4,11 @@ import { useRouter } from "next/navigation";
 import { useState } from "react";
 import { toast } from "sonner";
 import { provisionResourceAction } from "@/app/actions/resources";
+import { useMetadata } from "@/components/marketplace/metadata/use-metadata";
+import { PlanPicker } from "@/components/marketplace/plans/plan-picker";
+import { termsOf } from "@/components/marketplace/plans/plan-summary";
+import { PLAN_PATHS, usePlans } from "@/components/marketplace/plans/use-plans";
+import { useTeamAction } from "@/components/marketplace/use-team-action";
 import { useWorkspace } from "@/components/shell/workspace";
 import { Callout } from "@/components/ui/callout";
 import { LINKS } from "@/lib/control/marketplace/contract/links";
@@ -11,11 +16,6 @@ import type { Metadata } from "@/lib/control/marketplace/contract/metadata-schem
 import { isFree, type Plan } from "@/lib/control/marketplace/contract/objects";
 import type { Installation } from "@/lib/control/marketplace/model/installation";
 import type { Product } from "@/lib/control/marketplace/model/integration";
-import { useMetadata } from "../metadata/use-metadata";
-import { PlanPicker } from "../plans/plan-picker";
-import { termsOf } from "../plans/plan-summary";
-import { PLAN_PATHS, usePlans } from "../plans/use-plans";
-import { useTeamAction } from "../use-team-action";
 import { ResourceForm } from "./resource-form";
 
 interface NewResourceFormProps {

@@ -3,10 +3,10 @@
 import { RotateCw } from "lucide-react";
 import { toast } from "sonner";
 import { refreshResourceAction } from "@/app/actions/resources";
+import { useTeamAction } from "@/components/marketplace/use-team-action";
 import { useRefusal } from "@/components/shell/workspace";
 import { Button } from "@/components/ui/button";
 import type { Resource } from "@/lib/control/marketplace/model/resource";
-import { useTeamAction } from "../use-team-action";
 
 export function RefreshButton({ resource }: { resource: Resource }) {
   const action = useTeamAction(refreshResourceAction, {

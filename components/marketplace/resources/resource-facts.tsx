@@ -1,3 +1,5 @@
+import { describeValue, labelOf } from "@/components/marketplace/metadata/labels";
+import { PlanName } from "@/components/marketplace/plans/plan-summary";
 import { Badge } from "@/components/ui/badge";
 import { Card } from "@/components/ui/card";
 import { CopyText } from "@/components/ui/code";
@@ -7,8 +9,6 @@ import { RelativeTime } from "@/components/ui/relative-time";
 import { LINKS } from "@/lib/control/marketplace/contract/links";
 import { holds, orderedProperties } from "@/lib/control/marketplace/contract/metadata-schema";
 import type { Resource } from "@/lib/control/marketplace/model/resource";
-import { describeValue, labelOf } from "../metadata/labels";
-import { PlanName } from "../plans/plan-summary";
 
 export function ResourceFacts({ team, resource }: { team: string; resource: Resource }) {
   const { id, billingPlan, metadata, product } = resource;

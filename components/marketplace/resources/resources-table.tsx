@@ -1,9 +1,9 @@
+import { RowLink } from "@/components/marketplace/row-link";
+import { StatusBadge } from "@/components/marketplace/status";
 import { RelativeTime } from "@/components/ui/relative-time";
 import { Table, Td, Th, Tr } from "@/components/ui/table";
 import { LINKS } from "@/lib/control/marketplace/contract/links";
 import type { Resource } from "@/lib/control/marketplace/model/resource";
-import { RowLink } from "../row-link";
-import { StatusBadge } from "../status";
 
 const HEAD = (
   <>

@@ -4,6 +4,8 @@ import { Eye, EyeOff, KeyRound } from "lucide-react";
 import { useState } from "react";
 import { toast } from "sonner";
 import { revealSecretsAction, rotateSecretsAction } from "@/app/actions/resources";
+import { ProviderDialog } from "@/components/marketplace/provider-feedback";
+import { useTeamAction } from "@/components/marketplace/use-team-action";
 import { useRefusal } from "@/components/shell/workspace";
 import { Button } from "@/components/ui/button";
 import { Card } from "@/components/ui/card";
@@ -16,8 +18,6 @@ import { TARGET_NAMES } from "@/components/variables/target-names";
 import { TARGETS } from "@/lib/control/cdn/variables/targets";
 import type { Secret } from "@/lib/control/marketplace/contract/objects";
 import type { Resource } from "@/lib/control/marketplace/model/resource";
-import { ProviderDialog } from "../provider-feedback";
-import { useTeamAction } from "../use-team-action";
 
 const DELAYS = {
   0: "At once",

@@ -1,6 +1,6 @@
+import { ssoHref } from "@/components/marketplace/status";
 import { Callout } from "@/components/ui/callout";
 import type { Resource } from "@/lib/control/marketplace/model/resource";
-import { ssoHref } from "../status";
 
 /** What a status asks of the team, where the provider has not said so itself. */
 export function StatusNotice({ resource }: { resource: Resource }) {

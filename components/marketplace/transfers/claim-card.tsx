@@ -3,6 +3,10 @@
 import { useRouter } from "next/navigation";
 import { toast } from "sonner";
 import { acceptOfferAction } from "@/app/actions/resources";
+import { InstallButton } from "@/components/marketplace/installations/install-button";
+import { PlanName } from "@/components/marketplace/plans/plan-summary";
+import { ProviderFeedback } from "@/components/marketplace/provider-feedback";
+import { useTeamAction } from "@/components/marketplace/use-team-action";
 import { useWorkspace } from "@/components/shell/workspace";
 import { Avatar } from "@/components/ui/avatar";
 import { Button } from "@/components/ui/button";
@@ -11,10 +15,6 @@ import { plural } from "@/components/ui/format";
 import { formatMoment } from "@/lib/control/marketplace/billing/format";
 import { LINKS } from "@/lib/control/marketplace/contract/links";
 import type { OfferDetail } from "@/lib/control/marketplace/transfers/accept-offer";
-import { InstallButton } from "../installations/install-button";
-import { PlanName } from "../plans/plan-summary";
-import { ProviderFeedback } from "../provider-feedback";
-import { useTeamAction } from "../use-team-action";
 
 export function ClaimCard({ code, offer }: { code: string; offer: OfferDetail }) {
   const router = useRouter();

@@ -2,6 +2,8 @@
 
 import { toast } from "sonner";
 import { offerResourcesAction, withdrawOffersAction } from "@/app/actions/resources";
+import { ProviderDialog } from "@/components/marketplace/provider-feedback";
+import { useTeamAction } from "@/components/marketplace/use-team-action";
 import { useRefusal } from "@/components/shell/workspace";
 import { Button } from "@/components/ui/button";
 import { Card } from "@/components/ui/card";
@@ -12,8 +14,6 @@ import { DialogButton } from "@/components/ui/dialog-button";
 import { SelectField } from "@/components/ui/field";
 import { formatMoment } from "@/lib/control/marketplace/billing/format";
 import type { Resource } from "@/lib/control/marketplace/model/resource";
-import { ProviderDialog } from "../provider-feedback";
-import { useTeamAction } from "../use-team-action";
 
 const LIFETIMES = { 1: "An hour", 24: "A day", 168: "A week" };
 

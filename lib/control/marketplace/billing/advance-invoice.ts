@@ -4,7 +4,7 @@ import type { Services } from "@/lib/control/base/context";
 import type { Transaction } from "@/lib/control/base/db/client";
 import type { Invoice } from "@/lib/control/base/db/generated/client";
 import { clockNowMs } from "@/lib/control/cdn/clock";
-import { changeInstallation, type Locked } from "@/lib/control/marketplace/model/installation";
+import { changeInstallation, type Locked } from "../model/installation";
 import { formatMoney } from "./format";
 import { dollars } from "./money";
 import { type Move, moveInvoice } from "./move-invoice";

@@ -1,13 +1,9 @@
 import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
 import { clockNowMs } from "@/lib/control/cdn/clock";
-import {
-  getInstallationInput,
-  type Locked,
-  requireInstallation,
-} from "@/lib/control/marketplace/model/installation";
 import { partnerIdOf } from "../contract/billing";
 import type { Balances } from "../contract/objects";
+import { getInstallationInput, type Locked, requireInstallation } from "../model/installation";
 import { toCredit } from "./invoice";
 import { OUTSTANDING, toppedUpCents } from "./top-up";
 

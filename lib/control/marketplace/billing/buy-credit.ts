@@ -2,13 +2,13 @@ import { z } from "zod";
 import { audit } from "@/lib/control/base/audit";
 import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
+import { fieldError, SelvedgeError } from "@/lib/protocol/errors";
 import {
   changeInstallation,
   requireActive,
   requireEnabled,
   requireInstallation,
-} from "@/lib/control/marketplace/model/installation";
-import { fieldError, SelvedgeError } from "@/lib/protocol/errors";
+} from "../model/installation";
 import { toCredit } from "./invoice";
 import { dollars } from "./money";
 import { accountInput, createPurchase, requireAmount, requirePrepaid } from "./prepaid";

@@ -1,6 +1,6 @@
 import type { Invoice, PlanSpan } from "@/lib/control/base/db/generated/client";
-import type { Locked } from "@/lib/control/marketplace/model/installation";
 import { type Discount, type Item, isWithin, type Period, partnerIdOf } from "../contract/billing";
+import type { Locked } from "../model/installation";
 import { WHOLE_INSTALLATION } from "../model/plans";
 import { dollars, sum } from "./money";
 

@@ -2,7 +2,7 @@ import type { Services } from "@/lib/control/base/context";
 import type { Transaction } from "@/lib/control/base/db/client";
 import type { Prisma } from "@/lib/control/base/db/generated/client";
 import { clockNowMs } from "@/lib/control/cdn/clock";
-import { changeInstallation } from "@/lib/control/marketplace/model/installation";
+import { changeInstallation } from "../model/installation";
 import { queueWebhook } from "../webhooks/queue";
 
 /** A live invoice that still has money or credit to move. */

@@ -1,8 +1,8 @@
 import type { Transaction } from "@/lib/control/base/db/client";
 import type { Invoice, Prisma } from "@/lib/control/base/db/generated/client";
 import { newId } from "@/lib/control/base/ids";
-import type { Locked } from "@/lib/control/marketplace/model/installation";
 import type { Discount, Item, Period } from "../contract/billing";
+import type { Locked } from "../model/installation";
 import { queueWebhook } from "../webhooks/queue";
 import { finalizeIfReady } from "./finalize";
 import { dollars, totalOf } from "./money";

@@ -2,13 +2,9 @@
 import { z } from "zod";
 import type { Transaction } from "@/lib/control/base/db/client";
 import type { Invoice } from "@/lib/control/base/db/generated/client";
-import {
-  type Installed,
-  installationInput,
-  type Locked,
-} from "@/lib/control/marketplace/model/installation";
 import { fieldError, SelvedgeError } from "@/lib/protocol/errors";
 import type { Plan } from "../contract/objects";
+import { type Installed, installationInput, type Locked } from "../model/installation";
 import { WHOLE_INSTALLATION } from "../model/plans";
 import { advanceInvoice, billingNow } from "./advance-invoice";
 import { formatMoney } from "./format";

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
-import { changeInstallation } from "@/lib/control/marketplace/model/installation";
 import { DAY_MS, startInstalled } from "@/test/support/marketplace";
 import { JobRunner } from "../jobs/job-runner";
+import { changeInstallation } from "../model/installation";
 import { removeResource } from "../resources/remove-resource";
 import { getBalances } from "./balances";
 import { getBillingAccount, setCard } from "./billing-account";

@@ -5,8 +5,8 @@ import type { Context } from "@/lib/control/base/context";
 import type { Invoice as InvoiceRow } from "@/lib/control/base/db/generated/client";
 import { type Page, pageInput, toPage } from "@/lib/control/base/pagination";
 import { parseInput } from "@/lib/control/base/parse-input";
-import { named } from "@/lib/control/marketplace/model/integration";
 import { SelvedgeError } from "@/lib/protocol/errors";
+import { named } from "../model/integration";
 import { type Invoice, type InvoiceDetail, loadInvoice, toInvoice, WITH_PARTIES } from "./invoice";
 import { INVOICE_STATES } from "./states";
 

@@ -1,13 +1,10 @@
 import { z } from "zod";
 import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
-import {
-  installationInput,
-  requireInstallation,
-} from "@/lib/control/marketplace/model/installation";
-import { requireResource } from "@/lib/control/marketplace/model/resource";
 import { type Discount, type Item, type Metric, partnerIdOf } from "../contract/billing";
+import { installationInput, requireInstallation } from "../model/installation";
 import { WHOLE_INSTALLATION } from "../model/plans";
+import { requireResource } from "../model/resource";
 import { totalOf } from "./money";
 
 const DAYS_SHOWN = 31;

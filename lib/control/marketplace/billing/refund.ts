@@ -1,6 +1,6 @@
 import type { Invoice } from "@/lib/control/base/db/generated/client";
-import type { Locked } from "@/lib/control/marketplace/model/installation";
 import { fieldError, SelvedgeError } from "@/lib/protocol/errors";
+import type { Locked } from "../model/installation";
 import { advanceInvoice, billingNow } from "./advance-invoice";
 import { dollars } from "./money";
 import { moveInvoice } from "./move-invoice";

@@ -1,13 +1,9 @@
 import type { Services } from "@/lib/control/base/context";
-import {
-  changeInstallation,
-  type Locked,
-  WITH_INSTALLATION,
-} from "@/lib/control/marketplace/model/installation";
 import { exchange } from "../client/call-provider";
 import { CALLS } from "../client/calls";
 import { LEASE_MS } from "../client/send";
 import { asSystem, findProviderUser } from "../identity/tokens";
+import { changeInstallation, type Locked, WITH_INSTALLATION } from "../model/installation";
 import { storeBalances } from "./balances";
 import { finalizeIfReady } from "./finalize";
 import { isWhollyRefunded } from "./move-invoice";

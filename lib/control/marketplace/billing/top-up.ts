@@ -4,14 +4,14 @@ import type { Context } from "@/lib/control/base/context";
 import type { Transaction } from "@/lib/control/base/db/client";
 import type { Prisma } from "@/lib/control/base/db/generated/client";
 import { parseInput } from "@/lib/control/base/parse-input";
+import { fieldError } from "@/lib/protocol/errors";
+import type { Plan } from "../contract/objects";
 import {
   changeInstallation,
   type Locked,
   requireActive,
   requireInstallation,
-} from "@/lib/control/marketplace/model/installation";
-import { fieldError } from "@/lib/protocol/errors";
-import type { Plan } from "../contract/objects";
+} from "../model/installation";
 import { billingNow } from "./advance-invoice";
 import { formatMoney } from "./format";
 import { dollars, fromCents, toCents } from "./money";

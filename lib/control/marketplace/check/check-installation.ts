@@ -1,10 +1,10 @@
 import { randomUUID } from "node:crypto";
-import { upsertCall } from "@/lib/control/marketplace/installations/install";
 import { VERCEL_ISSUER } from "@/lib/protocol/api/vercel-urls";
 import { CALLS } from "../client/calls";
 import { send } from "../client/send";
 import type { Metadata } from "../contract/metadata-schema";
 import type { Plan } from "../contract/objects";
+import { upsertCall } from "../installations/install";
 import { storeInstallation } from "../installations/store-installation";
 import { openProvider } from "../sso/open-provider";
 import { inspectPlans, oneOfEachKind } from "./check-plans";

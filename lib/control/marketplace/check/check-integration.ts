@@ -2,12 +2,12 @@ import { z } from "zod";
 import { audit } from "@/lib/control/base/audit";
 import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
-import { getIntegrationInput } from "@/lib/control/marketplace/model/integration";
 import { type CheckReport, countResults } from "@/lib/protocol/api/check-report";
 import { fieldError } from "@/lib/protocol/errors";
 import { type Metadata, type MetadataSchema, metadataInput } from "../contract/metadata-schema";
 import type { Plan } from "../contract/objects";
 import {
+  getIntegrationInput,
   type IntegrationRow,
   integrationInput,
   requireOwnIntegration,

@@ -1,8 +1,7 @@
-import { usablePlans } from "@/lib/control/marketplace/contract/objects";
 import { dollars } from "../billing/money";
 import { CALLS } from "../client/calls";
 import type { Metadata } from "../contract/metadata-schema";
-import { isFree, type Plan } from "../contract/objects";
+import { isFree, type Plan, usablePlans } from "../contract/objects";
 import type { Product } from "../model/integration";
 import { type CheckRun, type Verdict, verdict } from "./check-run";
 

@@ -1,4 +1,4 @@
-import { formatMoney } from "@/lib/control/marketplace/billing/format";
+import { formatMoney } from "../billing/format";
 import { fromCents, sum, toCents } from "../billing/money";
 import { amountProblem, createPurchase } from "../billing/prepaid";
 import { MINIMUM_TOTAL } from "../billing/states";

@@ -1,11 +1,16 @@
 import { randomUUID } from "node:crypto";
 import { z } from "zod";
 import { randomLabel } from "@/lib/control/base/ids";
-import { usablePlans } from "@/lib/control/marketplace/contract/objects";
 import type { Exchange } from "../client/call-provider";
 import { CALLS } from "../client/calls";
 import { isSuccess } from "../client/send";
-import { type Plan, type ProviderResource, pathIdentifier, type Secret } from "../contract/objects";
+import {
+  type Plan,
+  type ProviderResource,
+  pathIdentifier,
+  type Secret,
+  usablePlans,
+} from "../contract/objects";
 import { storeSecrets } from "../resources/secrets";
 import { upsertResource } from "../resources/store-resource";
 import { inspectPlans, type Sample } from "./check-plans";

@@ -1,15 +1,11 @@
 import type { Services } from "@/lib/control/base/context";
-import {
-  changeInstallation,
-  type Installed,
-  type Locked,
-} from "@/lib/control/marketplace/model/installation";
 import type { Finding, Result } from "@/lib/protocol/api/check-report";
 import { attempt } from "../client/attempt";
 import { type CallOptions, type Exchange, exchange } from "../client/call-provider";
 import type { Call } from "../client/calls";
 import { asSystem, type Caller } from "../identity/tokens";
 import { maskText } from "../log/mask";
+import { changeInstallation, type Installed, type Locked } from "../model/installation";
 import type { Sandbox } from "./sandbox";
 
 /** The time limit of a check. After it, only the clean-up runs. */

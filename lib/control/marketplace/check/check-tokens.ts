@@ -1,9 +1,9 @@
 import { newId } from "@/lib/control/base/ids";
-import { upsertCall } from "@/lib/control/marketplace/installations/install";
 import { CALLS, type Call } from "../client/calls";
 import { isSuccess } from "../client/send";
 import { activeKey, newKeyPair } from "../identity/signing-keys";
 import { type Caller, signToken, TOKEN_SECONDS } from "../identity/tokens";
+import { upsertCall } from "../installations/install";
 import { noteLeftover, type Provisioned, provisionCall } from "./check-resource";
 import { type CheckRun, skipped, type Verdict, verdict } from "./check-run";
 

@@ -5,11 +5,11 @@
 import type { Services } from "@/lib/control/base/context";
 import { isUniqueViolation } from "@/lib/control/base/db/client";
 import { newId, randomLabel } from "@/lib/control/base/ids";
-import { type Installed, WITH_INTEGRATION } from "@/lib/control/marketplace/model/installation";
-import type { IntegrationRow } from "@/lib/control/marketplace/model/integration";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { issueToken } from "../identity/installation-tokens";
 import type { ProviderUser } from "../identity/tokens";
+import { type Installed, WITH_INTEGRATION } from "../model/installation";
+import type { IntegrationRow } from "../model/integration";
 
 const NAME = "Contract check";
 /** No team that a person makes can have a dot in its slug. */

@@ -1,6 +1,5 @@
 import { expect, onTestFinished, test } from "vitest";
 import { provideServices } from "@/lib/control/base/services";
-import { requireInstallation } from "@/lib/control/marketplace/model/installation";
 import { startInstalled, startMarketplace } from "@/test/support/marketplace";
 import { asSystem } from "../identity/tokens";
 import { getInstallation, listInstallations } from "../installations/read-installations";
@@ -8,6 +7,7 @@ import { uninstallIntegration } from "../installations/uninstall";
 import { JobRunner } from "../jobs/job-runner";
 import { sweepMarketplace } from "../jobs/sweep";
 import { listCalls } from "../log/read-calls";
+import { requireInstallation } from "../model/installation";
 import { listResources } from "../resources/read-resources";
 import { removeResource } from "../resources/remove-resource";
 import { callProvider } from "./call-provider";

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { formatMoney } from "@/lib/control/marketplace/billing/format";
 import { runs, soup } from "@/test/support/fuzz";
+import { formatMoney } from "../billing/format";
 import { maskBody } from "../log/mask";
 import { parseJsonStream } from "./blocks";
 import { checkMetadata } from "./check-metadata";

@@ -1,5 +1,5 @@
 import { csvText } from "@/lib/control/base/csv-text";
-import { type Line, stateName } from "@/lib/control/marketplace/billing/format";
+import { type Line, stateName } from "../billing/format";
 import type { Invoice, InvoiceDetail } from "../billing/invoice";
 
 /** Text is quoted and defused. A number is Selvedge's own or has passed a schema, and is written bare. */

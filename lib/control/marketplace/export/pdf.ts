@@ -10,7 +10,7 @@ import {
   lineNote,
   stateName,
   totalsOf,
-} from "@/lib/control/marketplace/billing/format";
+} from "../billing/format";
 import type { InvoiceDetail } from "../billing/invoice";
 import { STATE_NAMES } from "../billing/states";
 import { type Cell, Sheet } from "./pdf-sheet";

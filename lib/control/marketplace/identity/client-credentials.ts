@@ -1,6 +1,6 @@
 import { z } from "zod";
-import { changeInstallation } from "@/lib/control/marketplace/model/installation";
 import { isSelvedgeError } from "@/lib/protocol/errors";
+import { changeInstallation } from "../model/installation";
 import { findClient, OAuthError, type TokenRequest, WRONG_CLIENT } from "./client-secret";
 import { issueAnotherToken, SCOPES } from "./installation-tokens";
 import { TOKEN_SECONDS } from "./tokens";

@@ -2,9 +2,8 @@ import type { Services } from "@/lib/control/base/context";
 import type { Transaction } from "@/lib/control/base/db/client";
 import type { InstallationToken, Prisma } from "@/lib/control/base/db/generated/client";
 import { hashSecret, newSecret } from "@/lib/control/base/ids";
-import type { Installed } from "@/lib/control/marketplace/model/installation";
-import { WITH_INSTALLATION } from "@/lib/control/marketplace/model/installation";
 import { SelvedgeError } from "@/lib/protocol/errors";
+import { type Installed, WITH_INSTALLATION } from "../model/installation";
 import { TOKEN_SECONDS } from "./tokens";
 
 export const SCOPES = ["read-write:marketplace", "read:integration-configuration"];

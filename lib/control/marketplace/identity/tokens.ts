@@ -4,7 +4,7 @@ import type { Context, Services } from "@/lib/control/base/context";
 import type { Transaction } from "@/lib/control/base/db/client";
 import type { Integration } from "@/lib/control/base/db/generated/client";
 import { hashSecret } from "@/lib/control/base/ids";
-import type { Installed } from "@/lib/control/marketplace/model/installation";
+import type { Installed } from "../model/installation";
 import { ALGORITHM, activeKey, type SigningKey } from "./signing-keys";
 
 export const TOKEN_SECONDS = 3600;

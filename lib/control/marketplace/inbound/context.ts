@@ -2,17 +2,13 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { z } from "zod";
 import type { Services } from "@/lib/control/base/context";
 import type { Resource } from "@/lib/control/base/db/generated/client";
-import {
-  changeInstallation,
-  type Installed,
-  type Locked,
-} from "@/lib/control/marketplace/model/installation";
-import { requirePartnerResource } from "@/lib/control/marketplace/model/resource";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { isUnderWay } from "../client/attempt";
 import { type Item, partnerIdOf } from "../contract/billing";
 import { identifier } from "../contract/objects";
 import { FINALIZED } from "../identity/installation-tokens";
+import { changeInstallation, type Installed, type Locked } from "../model/installation";
+import { requirePartnerResource } from "../model/resource";
 
 /** The first argument of an operation that a provider calls with an installation's token. */
 export interface ProviderContext extends Services {

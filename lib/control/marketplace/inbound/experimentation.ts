@@ -4,11 +4,11 @@ import { z } from "zod";
 import type { Resource } from "@/lib/control/base/db/generated/client";
 import { hashSecret } from "@/lib/control/base/ids";
 import { parseInput } from "@/lib/control/base/parse-input";
-import { flagFields, identifier, jsonObject } from "@/lib/control/marketplace/contract/objects";
-import type { Locked } from "@/lib/control/marketplace/model/installation";
-import { isSyncing } from "@/lib/control/marketplace/model/resource";
 import { SelvedgeError } from "@/lib/protocol/errors";
+import { flagFields, identifier, jsonObject } from "../contract/objects";
+import type { Locked } from "../model/installation";
 import { jsonColumn } from "../model/json-column";
+import { isSyncing } from "../model/resource";
 import {
   changeOwnResource,
   type ProviderContext,

@@ -1,11 +1,11 @@
 import { z } from "zod";
 import { parseInput } from "@/lib/control/base/parse-input";
-import { accountInfo } from "@/lib/control/marketplace/installations/install";
-import { requirePartnerResource } from "@/lib/control/marketplace/model/resource";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { identifier, installationSchema, optional, statusSchema } from "../contract/objects";
 import { providerRole, pseudonym } from "../identity/tokens";
+import { accountInfo } from "../installations/install";
 import { storeInstallation } from "../installations/store-installation";
+import { requirePartnerResource } from "../model/resource";
 import { awaitResources, changeOwn, type ProviderContext } from "./context";
 
 export async function readInstallation({ installation }: ProviderContext) {

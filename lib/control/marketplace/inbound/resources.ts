@@ -1,9 +1,6 @@
 import { z } from "zod";
 import type { Resource } from "@/lib/control/base/db/generated/client";
 import { parseInput } from "@/lib/control/base/parse-input";
-import { requireActive } from "@/lib/control/marketplace/model/installation";
-import { requireProduct } from "@/lib/control/marketplace/model/integration";
-import { resourceName } from "@/lib/control/marketplace/model/resource";
 import {
   identifier,
   jsonObject,
@@ -14,6 +11,9 @@ import {
   secretsSchema,
   statusSchema,
 } from "../contract/objects";
+import { requireActive } from "../model/installation";
+import { requireProduct } from "../model/integration";
+import { resourceName } from "../model/resource";
 import { forgetResource } from "../resources/remove-resource";
 import { storeSecrets } from "../resources/secrets";
 import { storeResource, upsertResource } from "../resources/store-resource";

@@ -3,19 +3,6 @@ import { audit } from "@/lib/control/base/audit";
 import type { Context, Services } from "@/lib/control/base/context";
 import { newId, newSecret } from "@/lib/control/base/ids";
 import { parseInput } from "@/lib/control/base/parse-input";
-import type { Metadata } from "@/lib/control/marketplace/contract/metadata-schema";
-import {
-  type Installation,
-  type Installed,
-  loadInstallation,
-  lockInstallation,
-  WITH_INTEGRATION,
-} from "@/lib/control/marketplace/model/installation";
-import {
-  type IntegrationRow,
-  integrationInput,
-  requireIntegration,
-} from "@/lib/control/marketplace/model/integration";
 import { seal, unseal } from "@/lib/net/sealing";
 import { fieldError, SelvedgeError } from "@/lib/protocol/errors";
 import { attempt, installSubject } from "../client/attempt";
@@ -23,10 +10,18 @@ import { answerOf, wasRefused } from "../client/call-provider";
 import { CALLS } from "../client/calls";
 import { checkMetadata } from "../contract/check-metadata";
 import { LINKS } from "../contract/links";
-import { type MetadataSchema, metadataInput } from "../contract/metadata-schema";
+import { type Metadata, type MetadataSchema, metadataInput } from "../contract/metadata-schema";
 import { time } from "../contract/objects";
 import { issueToken, SCOPES } from "../identity/installation-tokens";
 import { asUser, TOKEN_SECONDS } from "../identity/tokens";
+import {
+  type Installation,
+  type Installed,
+  loadInstallation,
+  lockInstallation,
+  WITH_INTEGRATION,
+} from "../model/installation";
+import { type IntegrationRow, integrationInput, requireIntegration } from "../model/integration";
 import { storeInstallation } from "./store-installation";
 
 /** The contact is whoever installed it or, once they have left, the team's longest-standing owner. */

@@ -2,15 +2,15 @@ import { z } from "zod";
 import { requireTeam, teamInput } from "@/lib/control/accounts/teams/access";
 import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
-import { getInstallationInput } from "@/lib/control/marketplace/model/installation";
-import { named } from "@/lib/control/marketplace/model/integration";
 import {
+  getInstallationInput,
   type Installation,
   loadInstallation,
   requireInstallation,
   toInstallation,
   WITH_COUNTS,
 } from "../model/installation";
+import { named } from "../model/integration";
 
 export const listInstallationsInput = z.object({
   ...teamInput,

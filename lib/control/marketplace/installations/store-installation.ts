@@ -1,7 +1,7 @@
 import type { Services } from "@/lib/control/base/context";
 import type { Transaction } from "@/lib/control/base/db/client";
-import type { Installed } from "@/lib/control/marketplace/model/installation";
 import type { Notification, Plan } from "../contract/objects";
+import type { Installed } from "../model/installation";
 import { jsonColumn } from "../model/json-column";
 import { trackPlan, WHOLE_INSTALLATION } from "../model/plans";
 

@@ -4,6 +4,13 @@ import type { Context } from "@/lib/control/base/context";
 import type { Transaction } from "@/lib/control/base/db/client";
 import { parseInput } from "@/lib/control/base/parse-input";
 import { clockNowMs } from "@/lib/control/cdn/clock";
+import { SelvedgeError } from "@/lib/protocol/errors";
+import { endWait, finalizeIfReady } from "../billing/finalize";
+import { cancelUnpaidPurchases } from "../billing/refund";
+import { attempt, installSubject } from "../client/attempt";
+import { wasForgotten } from "../client/call-provider";
+import { CALLS } from "../client/calls";
+import { asUser, type Caller } from "../identity/tokens";
 import {
   changeInstallation,
   type Installation,
@@ -13,14 +20,7 @@ import {
   lockInstallation,
   requireActive,
   requireInstallation,
-} from "@/lib/control/marketplace/model/installation";
-import { SelvedgeError } from "@/lib/protocol/errors";
-import { endWait, finalizeIfReady } from "../billing/finalize";
-import { cancelUnpaidPurchases } from "../billing/refund";
-import { attempt, installSubject } from "../client/attempt";
-import { wasForgotten } from "../client/call-provider";
-import { CALLS } from "../client/calls";
-import { asUser, type Caller } from "../identity/tokens";
+} from "../model/installation";
 import { endPlanSpan, WHOLE_INSTALLATION } from "../model/plans";
 
 const WAIT_MS = 24 * 3_600_000;

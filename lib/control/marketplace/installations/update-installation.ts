@@ -2,6 +2,12 @@ import { z } from "zod";
 import { audit } from "@/lib/control/base/audit";
 import type { Context, Services } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
+import { SelvedgeError } from "@/lib/protocol/errors";
+import { attempt } from "../client/attempt";
+import { answerOf, callProvider } from "../client/call-provider";
+import { CALLS } from "../client/calls";
+import { identifier, type Plan } from "../contract/objects";
+import { asSystem, asUser } from "../identity/tokens";
 import {
   changeInstallation,
   getInstallationInput,
@@ -11,13 +17,7 @@ import {
   loadInstallation,
   requireActive,
   requireInstallation,
-} from "@/lib/control/marketplace/model/installation";
-import { SelvedgeError } from "@/lib/protocol/errors";
-import { attempt } from "../client/attempt";
-import { answerOf, callProvider } from "../client/call-provider";
-import { CALLS } from "../client/calls";
-import { identifier, type Plan } from "../contract/objects";
-import { asSystem, asUser } from "../identity/tokens";
+} from "../model/installation";
 import { choosePlan } from "../model/plans";
 import { storeInstallation } from "./store-installation";
 

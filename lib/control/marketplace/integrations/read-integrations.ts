@@ -2,9 +2,9 @@ import { z } from "zod";
 import { requireTeam, teamInput } from "@/lib/control/accounts/teams/access";
 import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
-import { getIntegrationInput } from "@/lib/control/marketplace/model/integration";
 import { type Installation, toInstallation, WITH_COUNTS } from "../model/installation";
 import {
+  getIntegrationInput,
   type Integration,
   type Listing,
   requireIntegration,

@@ -7,11 +7,11 @@ import type { Prisma } from "@/lib/control/base/db/generated/client";
 import { newId, newSecret } from "@/lib/control/base/ids";
 import { parseInput } from "@/lib/control/base/parse-input";
 import { requireDiallable } from "@/lib/control/cdn/deployments/origin-url";
-import { getIntegrationInput } from "@/lib/control/marketplace/model/integration";
 import { seal } from "@/lib/net/sealing";
 import { fieldError, SelvedgeError } from "@/lib/protocol/errors";
 import { TOKEN_SECONDS } from "../identity/tokens";
 import {
+  getIntegrationInput,
   type Integration,
   type IntegrationRow,
   integrationInput,

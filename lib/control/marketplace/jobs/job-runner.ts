@@ -1,7 +1,7 @@
 import type { Services } from "@/lib/control/base/context";
 import { clockNowMs } from "@/lib/control/cdn/clock";
-import { finalizeDueInstallation } from "@/lib/control/marketplace/billing/finalize";
 import { advanceDueInvoice } from "../billing/advance-invoice";
+import { finalizeDueInstallation } from "../billing/finalize";
 import { sendCredit } from "../billing/send-credit";
 import { refreshDueInstallation, refreshDueResource } from "../resources/refresh";
 import { deliverDue } from "../webhooks/deliver";

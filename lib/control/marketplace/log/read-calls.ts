@@ -3,10 +3,7 @@ import type { Context } from "@/lib/control/base/context";
 import type { Webhook as WebhookRow } from "@/lib/control/base/db/generated/client";
 import { type Page, pageInput, toPage } from "@/lib/control/base/pagination";
 import { parseInput } from "@/lib/control/base/parse-input";
-import {
-  integrationInput,
-  requireOwnIntegration,
-} from "@/lib/control/marketplace/model/integration";
+import { integrationInput, requireOwnIntegration } from "../model/integration";
 import type { CallRecord } from "./record-call";
 
 export interface Webhook {

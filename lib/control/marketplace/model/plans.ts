@@ -1,10 +1,9 @@
 import type { Services } from "@/lib/control/base/context";
 import type { Transaction } from "@/lib/control/base/db/client";
 import { clockNowMs } from "@/lib/control/cdn/clock";
-import { usablePlans } from "@/lib/control/marketplace/contract/objects";
 import { fieldError, SelvedgeError } from "@/lib/protocol/errors";
 import type { MetadataSchema } from "../contract/metadata-schema";
-import { isFree, type Plan } from "../contract/objects";
+import { isFree, type Plan, usablePlans } from "../contract/objects";
 
 /** The `partnerId` of what belongs to an installation as a whole. */
 export const WHOLE_INSTALLATION = "";

@@ -10,8 +10,7 @@ import { hashSecret } from "@/lib/control/base/ids";
 import { TARGETS } from "@/lib/control/cdn/variables/targets";
 import { fieldError, SelvedgeError } from "@/lib/protocol/errors";
 import type { JsonObject, Notification, Plan, Status } from "../contract/objects";
-import type { Installed } from "./installation";
-import { WITH_INSTALLATION } from "./installation";
+import { type Installed, WITH_INSTALLATION } from "./installation";
 import { toProduct } from "./integration";
 
 /** Spread into an operation's schema: Selvedge's id for a resource, or its name. */

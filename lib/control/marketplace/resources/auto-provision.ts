@@ -1,7 +1,6 @@
 import { z } from "zod";
 import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
-import { requireIntegration, requireProduct } from "@/lib/control/marketplace/model/integration";
 import { isSelvedgeError, type SelvedgeError } from "@/lib/protocol/errors";
 import { REQUIRED } from "../contract/check-metadata";
 import { LINKS, withQuery } from "../contract/links";
@@ -12,6 +11,7 @@ import {
   optionsOf,
 } from "../contract/metadata-schema";
 import { installInput, installIntegration } from "../installations/install";
+import { requireIntegration, requireProduct } from "../model/integration";
 import { provisionInput, provisionResource } from "./provision";
 
 export const autoProvisionInput = z.object({

@@ -8,8 +8,8 @@ import { parseInput } from "@/lib/control/base/parse-input";
 import { lockProject, projectInput, requireProject } from "@/lib/control/cdn/projects/access";
 import { TARGETS } from "@/lib/control/cdn/variables/targets";
 import { targetInput } from "@/lib/control/cdn/variables/variable-input";
-import { changeInstallation, type Locked } from "@/lib/control/marketplace/model/installation";
 import { fieldError, SelvedgeError } from "@/lib/protocol/errors";
+import { changeInstallation, type Locked } from "../model/installation";
 import {
   loadResource,
   type Resource,

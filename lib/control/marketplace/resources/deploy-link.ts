@@ -2,11 +2,11 @@ import { z } from "zod";
 import { teamInput } from "@/lib/control/accounts/teams/access";
 import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
-import { requireIntegration, requireProduct } from "@/lib/control/marketplace/model/integration";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { LINKS, withQuery } from "../contract/links";
 import { jsonText } from "../contract/metadata-schema";
 import { identifier } from "../contract/objects";
+import { requireIntegration, requireProduct } from "../model/integration";
 
 const text = z.string().optional();
 const named = z.object({ integrationSlug: text, productSlug: text });

@@ -2,7 +2,20 @@ import { z } from "zod";
 import { audit } from "@/lib/control/base/audit";
 import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
-import { usablePlans } from "@/lib/control/marketplace/contract/objects";
+import { fieldError } from "@/lib/protocol/errors";
+import { attempt } from "../client/attempt";
+import { answerOf } from "../client/call-provider";
+import { CALLS } from "../client/calls";
+import { checkMetadata } from "../contract/check-metadata";
+import { metadataInput } from "../contract/metadata-schema";
+import {
+  identifier,
+  isFree,
+  type Plan,
+  type ProviderResource,
+  usablePlans,
+} from "../contract/objects";
+import { asSystem, asUser } from "../identity/tokens";
 import {
   changeInstallation,
   type Installed,
@@ -10,24 +23,16 @@ import {
   requireActive,
   requireEnabled,
   requireInstallation,
-} from "@/lib/control/marketplace/model/installation";
+} from "../model/installation";
+import { requireProduct, toProduct } from "../model/integration";
+import { choosePlan, requirePaidFor } from "../model/plans";
 import {
   loadResource,
   type Resource,
   requireFreeName,
   resourceName,
   syncingSettings,
-} from "@/lib/control/marketplace/model/resource";
-import { fieldError } from "@/lib/protocol/errors";
-import { attempt } from "../client/attempt";
-import { answerOf } from "../client/call-provider";
-import { CALLS } from "../client/calls";
-import { checkMetadata } from "../contract/check-metadata";
-import { metadataInput } from "../contract/metadata-schema";
-import { identifier, isFree, type Plan, type ProviderResource } from "../contract/objects";
-import { asSystem, asUser } from "../identity/tokens";
-import { requireProduct, toProduct } from "../model/integration";
-import { choosePlan, requirePaidFor } from "../model/plans";
+} from "../model/resource";
 import { productPlans } from "./read-plans";
 import { storeSecrets } from "./secrets";
 import { upsertResource } from "./store-resource";

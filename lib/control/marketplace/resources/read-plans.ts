@@ -1,11 +1,6 @@
 import { z } from "zod";
 import type { Context, Services } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
-import {
-  type OwnedResource,
-  requireResource,
-  resourceInput,
-} from "@/lib/control/marketplace/model/resource";
 import { callProvider } from "../client/call-provider";
 import { CALLS } from "../client/calls";
 import { type Metadata, metadataQuery, withDefaults } from "../contract/metadata-schema";
@@ -17,6 +12,7 @@ import {
   requireProduct,
   toProduct,
 } from "../model/integration";
+import { type OwnedResource, requireResource, resourceInput } from "../model/resource";
 
 export async function productPlans(
   services: Services,

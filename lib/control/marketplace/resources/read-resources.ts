@@ -2,10 +2,10 @@ import { z } from "zod";
 import { requireTeam, teamInput } from "@/lib/control/accounts/teams/access";
 import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
-import { named } from "@/lib/control/marketplace/model/integration";
-import { getResourceInput } from "@/lib/control/marketplace/model/resource";
 import type { Flag, JsonObject, Secret } from "../contract/objects";
+import { named } from "../model/integration";
 import {
+  getResourceInput,
   isSyncing,
   loadResource,
   type Resource,

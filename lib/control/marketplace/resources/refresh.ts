@@ -2,13 +2,6 @@
 
 import type { Context, Services } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
-import {
-  changeInstallation,
-  type Installed,
-  WITH_INSTALLATION,
-  WITH_INTEGRATION,
-} from "@/lib/control/marketplace/model/installation";
-import { getResourceInput } from "@/lib/control/marketplace/model/resource";
 import { isSelvedgeError } from "@/lib/protocol/errors";
 import { callProvider } from "../client/call-provider";
 import { CALLS } from "../client/calls";
@@ -16,6 +9,13 @@ import { LEASE_MS } from "../client/send";
 import { asSystem } from "../identity/tokens";
 import { storeInstallation } from "../installations/store-installation";
 import {
+  changeInstallation,
+  type Installed,
+  WITH_INSTALLATION,
+  WITH_INTEGRATION,
+} from "../model/installation";
+import {
+  getResourceInput,
   loadResource,
   type OwnedResource,
   type Resource,

@@ -3,14 +3,14 @@ import { audit } from "@/lib/control/base/audit";
 import type { Context } from "@/lib/control/base/context";
 import type { Resource } from "@/lib/control/base/db/generated/client";
 import { parseInput } from "@/lib/control/base/parse-input";
-import { changeInstallation, type Locked } from "@/lib/control/marketplace/model/installation";
-import { requireResource, resourceInput } from "@/lib/control/marketplace/model/resource";
 import { cancelUnpaidPurchases } from "../billing/refund";
 import { attempt } from "../client/attempt";
 import { wasForgotten } from "../client/call-provider";
 import { CALLS } from "../client/calls";
 import { asUser } from "../identity/tokens";
+import { changeInstallation, type Locked } from "../model/installation";
 import { endPlanSpan } from "../model/plans";
+import { requireResource, resourceInput } from "../model/resource";
 import { disconnect } from "./connections";
 
 /** Ends a resource's connections, unpaid purchases, plan and balance. Its history of plans stays. */

@@ -1,13 +1,13 @@
 import { expect, test } from "vitest";
 import { addVariables } from "@/lib/control/cdn/variables/write-variables";
-import { getBalances } from "@/lib/control/marketplace/billing/balances";
-import { finishImport, startImport } from "@/lib/control/marketplace/sso/open-provider";
 import { unseal } from "@/lib/net/sealing";
 import { invoiceFor, startInstalled, startMarketplace } from "@/test/support/marketplace";
+import { getBalances } from "../billing/balances";
 import { setCard } from "../billing/billing-account";
 import { buyCredit } from "../billing/buy-credit";
 import { getInstallation } from "../installations/read-installations";
 import { updateInstallation } from "../installations/update-installation";
+import { finishImport, startImport } from "../sso/open-provider";
 import { autoProvision } from "./auto-provision";
 import { connectProject, disconnectProject } from "./connections";
 import { followDeployLink } from "./deploy-link";

@@ -1,11 +1,11 @@
 import { z } from "zod";
 import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
-import { requireResource, resourceInput } from "@/lib/control/marketplace/model/resource";
 import { callProvider } from "../client/call-provider";
 import { CALLS } from "../client/calls";
 import type { Block } from "../contract/blocks";
 import { asUser } from "../identity/tokens";
+import { requireResource, resourceInput } from "../model/resource";
 
 export const runReplInput = z.object({
   ...resourceInput,

@@ -3,10 +3,10 @@ import type { Connection, Resource } from "@/lib/control/base/db/generated/clien
 import { newId } from "@/lib/control/base/ids";
 import { TARGETS } from "@/lib/control/cdn/variables/targets";
 import { requireRoom } from "@/lib/control/cdn/variables/write-variables";
-import type { Locked } from "@/lib/control/marketplace/model/installation";
 import { seal, unseal } from "@/lib/net/sealing";
 import { fieldError } from "@/lib/protocol/errors";
 import { MAX_SECRETS, type Secret } from "../contract/objects";
+import type { Locked } from "../model/installation";
 
 /** A resource's secrets. Until they are rotated, it has none if they were sealed under a key that is gone. */
 export function secretsOf({ settings }: Services, { sealedSecrets }: Resource): Secret[] {

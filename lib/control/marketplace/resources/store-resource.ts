@@ -1,8 +1,8 @@
 import type { Resource } from "@/lib/control/base/db/generated/client";
 import { newId } from "@/lib/control/base/ids";
-import type { Locked } from "@/lib/control/marketplace/model/installation";
 import type { JsonObject, Notification, Plan, Status } from "../contract/objects";
 import { storeInstallation } from "../installations/store-installation";
+import type { Locked } from "../model/installation";
 import { jsonColumn } from "../model/json-column";
 import { trackPlan } from "../model/plans";
 

@@ -2,7 +2,16 @@ import { z } from "zod";
 import { audit } from "@/lib/control/base/audit";
 import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
-import { changeInstallation } from "@/lib/control/marketplace/model/installation";
+import { attempt } from "../client/attempt";
+import { answerOf } from "../client/call-provider";
+import { CALLS } from "../client/calls";
+import { checkMetadata } from "../contract/check-metadata";
+import { type Metadata, metadataInput } from "../contract/metadata-schema";
+import { identifier } from "../contract/objects";
+import { asUser } from "../identity/tokens";
+import { changeInstallation } from "../model/installation";
+import { requireProduct, toProduct } from "../model/integration";
+import { choosePlan, requirePaidFor } from "../model/plans";
 import {
   isSyncing,
   loadResource,
@@ -13,16 +22,7 @@ import {
   resourceInput,
   resourceName,
   syncingSettings,
-} from "@/lib/control/marketplace/model/resource";
-import { attempt } from "../client/attempt";
-import { answerOf } from "../client/call-provider";
-import { CALLS } from "../client/calls";
-import { checkMetadata } from "../contract/check-metadata";
-import { type Metadata, metadataInput } from "../contract/metadata-schema";
-import { identifier } from "../contract/objects";
-import { asUser } from "../identity/tokens";
-import { requireProduct, toProduct } from "../model/integration";
-import { choosePlan, requirePaidFor } from "../model/plans";
+} from "../model/resource";
 import { resourcePlans } from "./read-plans";
 import { storeSecrets } from "./secrets";
 import { storeResource } from "./store-resource";

@@ -1,12 +1,8 @@
 import { z } from "zod";
 import { parseInput } from "@/lib/control/base/parse-input";
-import {
-  findClient,
-  type TokenRequest,
-  WRONG_CLIENT,
-} from "@/lib/control/marketplace/identity/client-secret";
 import { fieldError, SelvedgeError } from "@/lib/protocol/errors";
 import { optional } from "../contract/objects";
+import { findClient, type TokenRequest, WRONG_CLIENT } from "../identity/client-secret";
 import { asSystem, findProviderUser, signToken, TOKEN_SECONDS } from "../identity/tokens";
 import { issueGrant, redeemGrant } from "./grants";
 

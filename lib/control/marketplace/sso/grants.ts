@@ -1,7 +1,7 @@
 import type { Transaction } from "@/lib/control/base/db/client";
 import type { GrantKind, Prisma } from "@/lib/control/base/db/generated/client";
 import { hashSecret, newSecret } from "@/lib/control/base/ids";
-import { WITH_INSTALLATION } from "@/lib/control/marketplace/model/installation";
+import { WITH_INSTALLATION } from "../model/installation";
 
 const LIFE_MS: Record<GrantKind, number> = {
   code: 5 * 60_000,

@@ -3,15 +3,15 @@ import { requireAccount } from "@/lib/control/accounts/teams/access";
 import type { Context } from "@/lib/control/base/context";
 import { randomLabel } from "@/lib/control/base/ids";
 import { parseInput } from "@/lib/control/base/parse-input";
+import { SelvedgeError } from "@/lib/protocol/errors";
+import { LINKS, withQuery } from "../contract/links";
 import {
   installationInput,
   requireActive,
   requireEnabled,
   requireInstallation,
-} from "@/lib/control/marketplace/model/installation";
-import { requireProduct } from "@/lib/control/marketplace/model/integration";
-import { SelvedgeError } from "@/lib/protocol/errors";
-import { LINKS, withQuery } from "../contract/links";
+} from "../model/installation";
+import { requireProduct } from "../model/integration";
 import { issueGrant, redeemGrant } from "./grants";
 
 const hint = z.string().max(2048).optional();

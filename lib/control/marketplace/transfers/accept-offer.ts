@@ -7,14 +7,6 @@ import { audit } from "@/lib/control/base/audit";
 import type { Context } from "@/lib/control/base/context";
 import { hashSecret } from "@/lib/control/base/ids";
 import { parseInput } from "@/lib/control/base/parse-input";
-import {
-  changeInstallation,
-  type Installed,
-  lockInstallation,
-  requireActive,
-  WITH_INSTALLATION,
-  WITH_INTEGRATION,
-} from "@/lib/control/marketplace/model/installation";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { type Ask, attempt, transferSubject } from "../client/attempt";
 import { callProvider, exchange, wasRefused } from "../client/call-provider";
@@ -22,6 +14,14 @@ import { CALLS } from "../client/calls";
 import { LINKS } from "../contract/links";
 import type { Plan } from "../contract/objects";
 import { asSystem } from "../identity/tokens";
+import {
+  changeInstallation,
+  type Installed,
+  lockInstallation,
+  requireActive,
+  WITH_INSTALLATION,
+  WITH_INTEGRATION,
+} from "../model/installation";
 import { toListing } from "../model/integration";
 import { jsonColumn } from "../model/json-column";
 import { loadResource, type Resource, requireFreeName } from "../model/resource";

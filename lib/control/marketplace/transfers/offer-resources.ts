@@ -3,19 +3,19 @@ import { audit } from "@/lib/control/base/audit";
 import type { Context } from "@/lib/control/base/context";
 import { hashSecret, newSecret } from "@/lib/control/base/ids";
 import { parseInput } from "@/lib/control/base/parse-input";
+import { fieldError } from "@/lib/protocol/errors";
+import { callProvider } from "../client/call-provider";
+import { CALLS } from "../client/calls";
+import { LINKS } from "../contract/links";
+import { asSystem } from "../identity/tokens";
 import {
   changeInstallation,
   getInstallationInput,
   installationInput,
   requireActive,
   requireInstallation,
-} from "@/lib/control/marketplace/model/installation";
-import { getResourceInput, requireResource } from "@/lib/control/marketplace/model/resource";
-import { fieldError } from "@/lib/protocol/errors";
-import { callProvider } from "../client/call-provider";
-import { CALLS } from "../client/calls";
-import { LINKS } from "../contract/links";
-import { asSystem } from "../identity/tokens";
+} from "../model/installation";
+import { getResourceInput, requireResource } from "../model/resource";
 
 export const offerResourcesInput = z.object({
   ...installationInput,

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
-import { getBalances } from "@/lib/control/marketplace/billing/balances";
 import { invoiceFor, startInstalled } from "@/test/support/marketplace";
+import { getBalances } from "../billing/balances";
 import { buyCredit } from "../billing/buy-credit";
 import { connectProject } from "../resources/connections";
 import { listResources } from "../resources/read-resources";

@@ -4,15 +4,12 @@ import type { Context, Services } from "@/lib/control/base/context";
 import type { Integration, Webhook as WebhookRow } from "@/lib/control/base/db/generated/client";
 import { parseInput } from "@/lib/control/base/parse-input";
 import { clockNowMs } from "@/lib/control/cdn/clock";
-import { toWebhook, type Webhook } from "@/lib/control/marketplace/log/read-calls";
-import {
-  integrationInput,
-  requireOwnIntegration,
-} from "@/lib/control/marketplace/model/integration";
 import { errorMessage, SelvedgeError } from "@/lib/protocol/errors";
 import { isSuccess, LEASE_MS, type Received, send } from "../client/send";
 import { clientSecretOf } from "../identity/client-secret";
+import { toWebhook, type Webhook } from "../log/read-calls";
 import { recordCall } from "../log/record-call";
+import { integrationInput, requireOwnIntegration } from "../model/integration";
 
 const FIRST_DELAY_MS = 10_000;
 const MAX_DELAY_MS = 3_600_000;
