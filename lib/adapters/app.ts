@@ -1,16 +1,16 @@
 /** What runs inside an app. It is one bundle, so that the preload and the handlers share what they know. */
 import { createRequire } from "node:module";
 import { join } from "node:path";
-import { isConfigured } from "./edge-client";
 import { CacheHandler } from "./next/cache-handler";
 import { markResponses } from "./next/mark-responses";
 import { memoryStore, remoteStore } from "./next/result-stores";
 import { UseCacheHandler } from "./next/use-cache";
-import { purgeApi } from "./purge";
-import { currentRequest, scopeRequests } from "./request-scope";
-import { runtimeCache } from "./runtime-cache";
-import { waitUntil } from "./wait-until";
-import { warn } from "./warn";
+import { isConfigured } from "./runtime/edge-client";
+import { purgeApi } from "./runtime/purge";
+import { currentRequest, scopeRequests } from "./runtime/request-scope";
+import { runtimeCache } from "./runtime/runtime-cache";
+import { waitUntil } from "./runtime/wait-until";
+import { warn } from "./runtime/warn";
 
 const FIRST_SUPPORTED_NEXT = 16;
 

@@ -4,7 +4,7 @@
  * helps only once that renewal has ended. So an answer that a purge has reached is held until then.
  */
 import { POSITION_HEADER, parsePosition, predatesPurge } from "@/lib/protocol/http/app-headers";
-import { currentRequest, type RequestScope } from "../request-scope";
+import { currentRequest, type RequestScope } from "../runtime/request-scope";
 import { feed } from "./purge-feed";
 import type { Value } from "./stored-value";
 

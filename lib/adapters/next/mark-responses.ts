@@ -8,7 +8,7 @@ import { existsSync } from "node:fs";
 import { IncomingMessage, ServerResponse } from "node:http";
 import { resolve } from "node:path";
 import { MIDDLEWARE_HEADER, SHARE_HEADER } from "@/lib/protocol/http/app-headers";
-import { warn } from "../warn";
+import { warn } from "../runtime/warn";
 import { type Consulted, PERSONAL, readBuild, readSource } from "./app-routes";
 
 const REQUEST_META = Symbol.for("NextInternalRequestMeta");

@@ -1,8 +1,8 @@
 import { createHash } from "node:crypto";
 import { LRUCache } from "lru-cache";
 import { LIMITS } from "@/lib/protocol/limits";
-import { isConfigured } from "../edge-client";
-import { runtimeCache } from "../runtime-cache";
+import { isConfigured } from "../runtime/edge-client";
+import { runtimeCache } from "../runtime/runtime-cache";
 import { edgeTags } from "./edge-tags";
 import type { ResultStore, StoredResult } from "./use-cache";
 

@@ -1,9 +1,9 @@
 import { EVERY_TAG } from "@/lib/protocol/cache/tags";
 import { LIMITS } from "@/lib/protocol/limits";
-import { EdgeRefusal, isConfigured } from "../edge-client";
-import { purgeTags } from "../purge";
-import { currentRequest } from "../request-scope";
-import { warn } from "../warn";
+import { EdgeRefusal, isConfigured } from "../runtime/edge-client";
+import { purgeTags } from "../runtime/purge";
+import { currentRequest } from "../runtime/request-scope";
+import { warn } from "../runtime/warn";
 import { edgeTags } from "./edge-tags";
 import { feed } from "./purge-feed";
 

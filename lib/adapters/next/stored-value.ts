@@ -2,8 +2,8 @@ import { ENCODED_TAG_HEADER, splitTags, TAG_HEADER } from "@/lib/protocol/cache/
 import type { DataPosition } from "@/lib/protocol/http/app-headers";
 import { formatPosition, POSITION_HEADER } from "@/lib/protocol/http/app-headers";
 import { LIMITS } from "@/lib/protocol/limits";
-import { currentRequest } from "../request-scope";
-import { tagHeaders } from "../tag-headers";
+import { currentRequest } from "../runtime/request-scope";
+import { tagHeaders } from "../runtime/tag-headers";
 import { edgeTags } from "./edge-tags";
 import { withoutStamps } from "./stamp-tags";
 
