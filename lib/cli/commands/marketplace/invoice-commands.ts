@@ -1,12 +1,12 @@
 import { existsSync } from "node:fs";
 import { extname, resolve } from "node:path";
+import { type CommandSpec, FORMAT_OPTION, type Invocation } from "@/lib/cli/invocation";
+import { CliError, type Success } from "@/lib/cli/outcome";
+import { listing, table } from "@/lib/cli/output";
+import { saveDownload } from "@/lib/cli/save-download";
 import { plural } from "@/lib/protocol/text/counts";
-import { type CommandSpec, FORMAT_OPTION, type Invocation } from "../invocation";
-import { CliError, type Success } from "../outcome";
-import { listing, table } from "../output";
-import { saveDownload } from "../save-download";
-import { at, MarketplaceApi } from "./integration/marketplace-api";
-import type { Purchase } from "./integration/shapes";
+import { at, MarketplaceApi } from "./marketplace-api";
+import type { Purchase } from "./shapes";
 
 const CARDS = ["succeeds", "fails_once", "declines"];
 
