@@ -1,6 +1,6 @@
 import { Badge, type Tone } from "@/components/ui/badge";
 import { stateName } from "@/lib/control/marketplace/billing/format";
-import type { Invoice } from "@/lib/control/marketplace/billing/invoice";
+import type { Invoice } from "@/lib/control/marketplace/billing/read-invoices";
 import type { InvoiceState } from "@/lib/control/marketplace/billing/states";
 
 export const STATE_TONES: Record<InvoiceState, Tone> = {

@@ -2,7 +2,7 @@ import { CopyText } from "@/components/ui/code";
 import { Fact, Facts } from "@/components/ui/facts";
 import { Link } from "@/components/ui/link";
 import { formatDay, formatPeriod } from "@/lib/control/marketplace/billing/format";
-import type { Invoice } from "@/lib/control/marketplace/billing/invoice";
+import type { Invoice } from "@/lib/control/marketplace/billing/read-invoices";
 import { LINKS } from "@/lib/control/marketplace/contract/links";
 
 export function InvoiceFacts({ team, invoice }: { team: string; invoice: Invoice }) {

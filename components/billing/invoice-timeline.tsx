@@ -1,7 +1,7 @@
 import { Card, CardBody } from "@/components/ui/card";
 import { cn } from "@/components/ui/cn";
 import { formatMoment } from "@/lib/control/marketplace/billing/format";
-import type { InvoiceDetail } from "@/lib/control/marketplace/billing/invoice";
+import type { InvoiceDetail } from "@/lib/control/marketplace/billing/read-invoices";
 import { STATE_NAMES } from "@/lib/control/marketplace/billing/states";
 import { STATE_TONES } from "./invoice-badge";
 

@@ -6,7 +6,7 @@ import {
   formatPeriod,
   invoiceName,
 } from "@/lib/control/marketplace/billing/format";
-import type { Invoice } from "@/lib/control/marketplace/billing/invoice";
+import type { Invoice } from "@/lib/control/marketplace/billing/read-invoices";
 import { LINKS } from "@/lib/control/marketplace/contract/links";
 import { InvoiceBadge } from "./invoice-badge";
 

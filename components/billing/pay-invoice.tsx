@@ -10,7 +10,7 @@ import { DialogButton } from "@/components/ui/dialog-button";
 import { TextField } from "@/components/ui/field";
 import { FormDialog } from "@/components/ui/form-dialog";
 import { formatMoment, formatMoney } from "@/lib/control/marketplace/billing/format";
-import type { Invoice } from "@/lib/control/marketplace/billing/invoice";
+import type { Invoice } from "@/lib/control/marketplace/billing/read-invoices";
 
 function RecordDialog({ invoice, onClose }: { invoice: Invoice; onClose(): void }) {
   const action = useTeamAction(recordPaymentAction, {

@@ -1,7 +1,11 @@
 import { DATA_PURGES_PATH, type DataPurges } from "@/lib/protocol/api/apps";
 import { EVERY_TAG } from "@/lib/protocol/cache/tags";
-import type { DataPosition } from "@/lib/protocol/http/app-headers";
-import { formatPosition, isSameLog, POSITION_HEADER } from "@/lib/protocol/http/app-headers";
+import {
+  type DataPosition,
+  formatPosition,
+  isSameLog,
+  POSITION_HEADER,
+} from "@/lib/protocol/http/app-headers";
 import { callEdge, isConfigured, ownProjectId } from "../runtime/edge-client";
 import { warn } from "../runtime/warn";
 

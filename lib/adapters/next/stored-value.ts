@@ -1,6 +1,9 @@
 import { ENCODED_TAG_HEADER, splitTags, TAG_HEADER } from "@/lib/protocol/cache/tags";
-import type { DataPosition } from "@/lib/protocol/http/app-headers";
-import { formatPosition, POSITION_HEADER } from "@/lib/protocol/http/app-headers";
+import {
+  type DataPosition,
+  formatPosition,
+  POSITION_HEADER,
+} from "@/lib/protocol/http/app-headers";
 import { LIMITS } from "@/lib/protocol/limits";
 import { currentRequest } from "../runtime/request-scope";
 import { tagHeaders } from "../runtime/tag-headers";

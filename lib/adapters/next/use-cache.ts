@@ -1,6 +1,5 @@
 import { buffer } from "node:stream/consumers";
-import type { DataPosition } from "@/lib/protocol/http/app-headers";
-import { POSITION_HEADER, parsePosition } from "@/lib/protocol/http/app-headers";
+import { type DataPosition, POSITION_HEADER, parsePosition } from "@/lib/protocol/http/app-headers";
 import { currentRequest, type RequestScope } from "../runtime/request-scope";
 import { edgeTags } from "./edge-tags";
 import { feed, nowMs } from "./purge-feed";

@@ -4,7 +4,7 @@ import { clockNowMs } from "@/lib/control/cdn/clock";
 import { partnerIdOf } from "../contract/billing";
 import type { Balances } from "../contract/objects";
 import { getInstallationInput, type Locked, requireInstallation } from "../model/installation";
-import { toCredit } from "./invoice";
+import { toCredit } from "./read-invoices";
 import { OUTSTANDING, toppedUpCents } from "./top-up";
 
 /** Keeps each balance unless a newer one is held. Returns the `partnerId` of each that was newer, and the unknown ids. */

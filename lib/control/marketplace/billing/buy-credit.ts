@@ -9,10 +9,9 @@ import {
   requireEnabled,
   requireInstallation,
 } from "../model/installation";
-import { toCredit } from "./invoice";
 import { dollars } from "./money";
 import { accountInput, createPurchase, requireAmount, requirePrepaid } from "./prepaid";
-import { getInvoiceInput, requireInvoice } from "./read-invoices";
+import { getInvoiceInput, requireInvoice, toCredit } from "./read-invoices";
 import { refundRest } from "./refund";
 import { sendCredit } from "./send-credit";
 

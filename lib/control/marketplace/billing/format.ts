@@ -1,6 +1,6 @@
 /** Money, dates and invoices in the words that pages, PDFs and CSV files share. Pure, so a browser may load it. */
 import type { Discount, Item } from "../contract/billing";
-import type { Invoice } from "./invoice";
+import type { Invoice } from "./read-invoices";
 import { STATE_NAMES } from "./states";
 
 /** Formats a decimal string as it is, with no float on the way. A unit price keeps its fractions of a cent. */

@@ -6,9 +6,14 @@ import { parseInput } from "@/lib/control/base/parse-input";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { changeInstallation, type Locked } from "../model/installation";
 import { advanceInvoice, billingNow, cardOf, payment } from "./advance-invoice";
-import { type InvoiceDetail, loadInvoice } from "./invoice";
 import { type Move, moveInvoice } from "./move-invoice";
-import { getInvoiceInput, invoiceInput, requireInvoice } from "./read-invoices";
+import {
+  getInvoiceInput,
+  type InvoiceDetail,
+  invoiceInput,
+  loadInvoice,
+  requireInvoice,
+} from "./read-invoices";
 import { sendCredit } from "./send-credit";
 import { CARDS, cardAccepts, isUnpaid, STATE_NAMES } from "./states";
 

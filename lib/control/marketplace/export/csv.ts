@@ -1,6 +1,6 @@
 import { csvText } from "@/lib/control/base/csv-text";
 import { type Line, stateName } from "../billing/format";
-import type { Invoice, InvoiceDetail } from "../billing/invoice";
+import type { Invoice, InvoiceDetail } from "../billing/read-invoices";
 
 /** Text is quoted and defused. A number is Selvedge's own or has passed a schema, and is written bare. */
 type Cell = string | null | undefined | { number: string | number };

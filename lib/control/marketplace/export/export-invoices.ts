@@ -1,9 +1,9 @@
 import { z } from "zod";
 import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
-import type { Invoice } from "../billing/invoice";
 import {
   getInvoice,
+  type Invoice,
   invoiceInput,
   listInvoices,
   listInvoicesInput,

@@ -11,7 +11,7 @@ import {
   stateName,
   totalsOf,
 } from "../billing/format";
-import type { InvoiceDetail } from "../billing/invoice";
+import type { InvoiceDetail } from "../billing/read-invoices";
 import { STATE_NAMES } from "../billing/states";
 import { type Cell, Sheet } from "./pdf-sheet";
 

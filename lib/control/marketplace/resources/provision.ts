@@ -2,12 +2,18 @@ import { z } from "zod";
 import { audit } from "@/lib/control/base/audit";
 import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
-import { fieldError } from "@/lib/protocol/errors";
+import { fieldError, isSelvedgeError, type SelvedgeError } from "@/lib/protocol/errors";
 import { attempt } from "../client/attempt";
 import { answerOf } from "../client/call-provider";
 import { CALLS } from "../client/calls";
-import { checkMetadata } from "../contract/check-metadata";
-import { metadataInput } from "../contract/metadata-schema";
+import { checkMetadata, REQUIRED } from "../contract/check-metadata";
+import { LINKS, withQuery } from "../contract/links";
+import {
+  type Metadata,
+  type MetadataSchema,
+  metadataInput,
+  optionsOf,
+} from "../contract/metadata-schema";
 import {
   identifier,
   isFree,
@@ -16,6 +22,7 @@ import {
   usablePlans,
 } from "../contract/objects";
 import { asSystem, asUser } from "../identity/tokens";
+import { installInput, installIntegration } from "../installations/install";
 import {
   changeInstallation,
   type Installed,
@@ -24,7 +31,7 @@ import {
   requireEnabled,
   requireInstallation,
 } from "../model/installation";
-import { requireProduct, toProduct } from "../model/integration";
+import { requireIntegration, requireProduct, toProduct } from "../model/integration";
 import { choosePlan, requirePaidFor } from "../model/plans";
 import {
   loadResource,
@@ -112,4 +119,77 @@ export async function provisionResource(ctx: Context, raw: unknown): Promise<Res
       return loadResource(locked.tx, resource.id);
     });
   });
+}
+
+export const autoProvisionInput = z.object({
+  ...installInput.shape,
+  ...provisionInput.pick({ product: true, name: true, billingPlanId: true, externalId: true })
+    .shape,
+  installationMetadata: metadataInput.default({}),
+});
+
+/** Vercel's CLI leaves the choice of a region to the platform. */
+function withRegions(schema: unknown, metadata: Metadata): Metadata {
+  const { properties = {}, required = [] } = (schema ?? {}) as Partial<MetadataSchema>;
+  const regions = Object.entries(properties).flatMap(([key, property]) => {
+    if (!required.includes(key) || property.default !== undefined) return [];
+    if (!property["ui:control"]?.endsWith("vercel-region")) return [];
+    const first = optionsOf(property, "create")?.find(
+      ({ disabled, hidden }) => !disabled && !hidden,
+    );
+    return first ? [[key, property.type === "array" ? [first.value] : first.value]] : [];
+  });
+  return { ...Object.fromEntries(regions), ...metadata };
+}
+
+/** The step that a person must still complete, if the error is a missing choice and not a wrong one. */
+function missingChoice({ details: { fields = {} } }: SelvedgeError, billingPlanId?: string) {
+  if (fields.acceptedPolicies) return "install";
+  if (Object.values(fields).includes(REQUIRED)) return "metadata";
+  return fields.billingPlanId && !billingPlanId ? "plan" : undefined;
+}
+
+/** Installs if need be, and provisions with defaults. Where those do not suffice it names a page to finish on. */
+export async function autoProvision(ctx: Context, raw: unknown) {
+  const { installationMetadata, ...input } = parseInput(autoProvisionInput, raw);
+  const { team, integration } = await requireIntegration(ctx, input, "integration:install");
+  const product = requireProduct(integration, input.product);
+  const brief = ({ id, slug, name }: { id: string; slug: string; name: string }) => ({
+    id,
+    slug,
+    name,
+  });
+  const subject = { integration: brief(integration), product: brief(product) };
+  try {
+    const { id: installation } = await installIntegration(ctx, {
+      ...input,
+      metadata: withRegions(integration.metadataSchema, installationMetadata),
+    });
+    const metadata = withRegions(product.metadataSchema, input.metadata);
+    const { id, partnerId, name, status, billingPlan } = await provisionResource(ctx, {
+      ...input,
+      installation,
+      metadata,
+    });
+    const resource = { id, externalResourceId: partnerId, name, status };
+    return {
+      kind: "provisioned",
+      ...subject,
+      installation: { id: installation },
+      resource,
+      billingPlan,
+    };
+  } catch (error) {
+    if (!isSelvedgeError(error)) throw error;
+    const kind = missingChoice(error, input.billingPlanId);
+    if (!kind) throw error;
+    const query = {
+      team: team.slug,
+      integration: integration.slug,
+      product: product.slug,
+      "external-id": input.externalId,
+    };
+    const url = withQuery(ctx.settings.url + LINKS.deploy, query);
+    return { kind, ...subject, reason: `${kind}_required`, error_message: error.message, url };
+  }
 }

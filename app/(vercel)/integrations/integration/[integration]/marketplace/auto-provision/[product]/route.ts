@@ -1,8 +1,5 @@
 import { apiRoute } from "@/lib/control/http/api-route";
-import {
-  autoProvision,
-  autoProvisionInput,
-} from "@/lib/control/marketplace/resources/auto-provision";
+import { autoProvision, autoProvisionInput } from "@/lib/control/marketplace/resources/provision";
 
 export const POST = apiRoute(async (ctx, input) => {
   const result = await autoProvision(ctx, input);
