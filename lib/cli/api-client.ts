@@ -1,3 +1,6 @@
+import { createWriteStream } from "node:fs";
+import { rename, rm } from "node:fs/promises";
+import { pipeline } from "node:stream/promises";
 import { CLI_USER_AGENT, PENDING_HEADER } from "@/lib/protocol/api/headers";
 import { errorMessage } from "@/lib/protocol/errors";
 import type { Invocation } from "./invocation";
@@ -181,5 +184,17 @@ export class ApiClient {
       this.invocation.retry(["--token <token>"], "Pass a token, or set SELVEDGE_TOKEN"),
       this.invocation.suggest("login --token <token>", "Or save one for every command"),
     ];
+  }
+}
+
+/** Writes a response's body to a file, whole or not at all: a download that breaks off must not pass for a short one. */
+export async function saveDownload({ body }: Response, file: string): Promise<void> {
+  const draft = `${file}.${process.pid}.part`;
+  try {
+    await pipeline(body?.values() ?? [], createWriteStream(draft));
+    await rename(draft, file);
+  } catch (error) {
+    await rm(draft, { force: true });
+    throw new CliError("export_failed", `Could not save ${file}: ${errorMessage(error)}`);
   }
 }

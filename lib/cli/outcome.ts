@@ -1,3 +1,5 @@
+import type { Complain } from "@/lib/protocol/text/file-text";
+
 export interface Suggestion {
   command: string;
   when: string;
@@ -48,4 +50,10 @@ export class CliError extends Error {
   get exitCode(): number {
     return USAGE.has(this.reason) ? 2 : 1;
   }
+}
+
+/** Makes the errors for faults in one file. */
+export function complainOf(name: string): Complain {
+  return (message, line) =>
+    new CliError("bad_request", `${name}${line ? `, line ${line}` : ""}: ${message}`);
 }

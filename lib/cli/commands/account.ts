@@ -1,21 +1,7 @@
 import { ApiClient, serverOrigin } from "../api-client";
 import { type CommandSpec, FORMAT_OPTION } from "../invocation";
 import { readSaved, settingsFile, teamKey, updateSaved } from "../saved-settings";
-import { findTeam } from "./teams/teams-api";
-
-interface User {
-  id: string;
-  username: string;
-  email: string;
-  name: string;
-  defaultTeamId: string | null;
-}
-
-export async function readUser(api: ApiClient) {
-  const { user } = await api.request<{ user: User }>("GET", "/v2/user");
-  const { id, username, email, name, defaultTeamId } = user;
-  return { user: { id, username, email, name }, defaultTeamId };
-}
+import { findTeam, readUser } from "./teams/teams-api";
 
 const loginCommand: CommandSpec = {
   path: "login",

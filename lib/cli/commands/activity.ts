@@ -3,10 +3,9 @@ import { extname, resolve } from "node:path";
 import { type ActivityEvent, describeEntrance } from "@/lib/protocol/api/activity";
 import { plural } from "@/lib/protocol/text/counts";
 import { parseDurationMs } from "@/lib/protocol/text/units";
-import { ApiClient } from "../api-client";
+import { ApiClient, saveDownload } from "../api-client";
 import { type CommandSpec, FORMAT_OPTION, type Invocation } from "../invocation";
 import { listing } from "../output";
-import { saveDownload } from "../save-download";
 
 const PATH = "/api/selvedge/activity";
 const EXPORT_TIMEOUT_MS = 600_000;

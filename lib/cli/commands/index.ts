@@ -1,22 +1,34 @@
 import type { CommandSpec } from "../invocation";
 import { accountCommands } from "./account";
 import { activityCommand } from "./activity";
-import { cacheCommands } from "./cache";
+import { cacheListCommand } from "./cache/list-command";
+import { purgeCommands } from "./cache/purge-commands";
 import { clockCommand } from "./clock";
 import { completionCommand } from "./completion";
 import { deployCommands } from "./deploy";
 import { domainCommands } from "./domains";
 import { envCommands } from "./env";
-import { envPullCommand } from "./env-pull";
-import { linkCommand } from "./link";
-import { integrationCommands } from "./marketplace";
+import { addCommands } from "./marketplace/add-commands";
+import { browseCommands } from "./marketplace/browse-commands";
+import { checkCommand } from "./marketplace/check-command";
+import { creditCommands } from "./marketplace/credit-commands";
+import { installationCommands } from "./marketplace/installation-commands";
 import { invoiceCommands } from "./marketplace/invoice-commands";
+import { logCommands } from "./marketplace/log-commands";
+import { providerCommands } from "./marketplace/provider-commands";
+import { resourceCommands } from "./marketplace/resource-commands";
+import { transferCommands } from "./marketplace/transfer-commands";
 import { projectCommands } from "./project";
-import { redirectCommands } from "./redirects";
+import { redirectEditCommands } from "./redirects/edit-commands";
+import { redirectFileCommands } from "./redirects/file-commands";
+import { redirectVersionCommands } from "./redirects/version-commands";
 import { regionCommands } from "./regions";
-import { routeCommands } from "./routes";
+import { routeEditCommands } from "./routes/edit-commands";
+import { routeReadCommands } from "./routes/read-commands";
+import { routeVersionCommands } from "./routes/version-commands";
 import { runCommand } from "./run";
-import { teamsCommands } from "./teams";
+import { memberCommands } from "./teams/member-commands";
+import { teamCommands } from "./teams/team-commands";
 import { tokenCommands } from "./tokens";
 import { trafficCommands } from "./traffic";
 
@@ -44,22 +56,34 @@ export const GROUP_ALIASES = {
   teams: ["team"],
 };
 
-/** The commands that talk to a running server. */
+/** The commands that talk to a running server, in the order of the help. */
 export const CLIENT_COMMANDS: CommandSpec[] = [
-  ...cacheCommands,
+  ...purgeCommands,
+  cacheListCommand,
   ...trafficCommands,
-  ...routeCommands,
-  ...redirectCommands,
+  ...routeReadCommands,
+  ...routeEditCommands,
+  ...routeVersionCommands,
+  ...redirectEditCommands,
+  ...redirectFileCommands,
+  ...redirectVersionCommands,
   ...deployCommands,
   ...domainCommands,
   ...envCommands,
-  envPullCommand,
   runCommand,
   ...projectCommands,
-  linkCommand,
-  ...integrationCommands,
+  ...browseCommands,
+  ...addCommands,
+  ...installationCommands,
+  ...resourceCommands,
+  ...creditCommands,
+  ...transferCommands,
+  ...providerCommands,
+  checkCommand,
+  ...logCommands,
   ...invoiceCommands,
-  ...teamsCommands,
+  ...teamCommands,
+  ...memberCommands,
   activityCommand,
   ...tokenCommands,
   ...accountCommands,

@@ -1,11 +1,15 @@
+import { mkdir, readFile, writeFile } from "node:fs/promises";
+import { dirname } from "node:path";
 import type { CacheProfile } from "@/lib/protocol/cache/cache-policy";
+import { errorMessage } from "@/lib/protocol/errors";
 import type { OriginHost } from "@/lib/protocol/log/sites";
 import { plural } from "@/lib/protocol/text/counts";
 import { ApiClient } from "../api-client";
 import { quote } from "../command-line";
 import { type CommandSpec, FORMAT_OPTION, type Invocation } from "../invocation";
+import { CliError } from "../outcome";
 import { listing, table } from "../output";
-import { selectProject } from "../select-project";
+import { defaultProject, linkFile, selectProject } from "../select-project";
 import { type Deployment, describeSource } from "./deployments";
 
 interface Project {
@@ -61,6 +65,34 @@ async function updateProject(invocation: Invocation, json: object, name?: string
   const path = `/v9/projects/${await namedProject(invocation, api, name)}`;
   return describeProject(api, (await api.request<Project>("PATCH", path, { json })).id);
 }
+
+const linkCommand: CommandSpec = {
+  path: "link",
+  summary: "Tie this folder to a project, for this CLI and for Vercel's",
+  examples: ["link", "link --project shop --scope acme"],
+  async run(invocation) {
+    const api = new ApiClient(invocation);
+    const named = invocation.text("project") ?? (await defaultProject(invocation, api));
+    const { id, name, accountId } = await api.request<Record<"id" | "name" | "accountId", string>>(
+      "GET",
+      `/v9/projects/${encodeURIComponent(named)}`,
+    );
+    const file = linkFile(invocation);
+    const earlier = await readFile(file, "utf8").catch(() => undefined);
+    // It may be the folder's link to Vercel itself.
+    if (earlier !== undefined && !earlier.includes(`"${id}"`))
+      await invocation.confirm(`This replaces the link to another project in ${file}.`);
+
+    const link = { projectId: id, orgId: accountId, projectName: name };
+    try {
+      await mkdir(dirname(file), { recursive: true });
+      await writeFile(file, `${JSON.stringify(link, null, 2)}\n`);
+    } catch (error) {
+      throw new CliError("write_failed", `Could not save ${file}: ${errorMessage(error)}`);
+    }
+    return { message: `Linked to ${name}, in ${file}.`, data: { ...link, file } };
+  },
+};
 
 export const projectCommands: CommandSpec[] = [
   {
@@ -193,4 +225,5 @@ export const projectCommands: CommandSpec[] = [
       return { message: `Deleted ${name}.`, data: { removed: { name }, pending: api.pending } };
     },
   },
+  linkCommand,
 ];

@@ -6,7 +6,7 @@ import { describeAmount, INCOMPLETE } from "@/lib/protocol/rpc/copies";
 import type { CachePage } from "@/lib/protocol/rpc/stored-urls";
 import { plural } from "@/lib/protocol/text/counts";
 
-export const listCommand: CommandSpec = {
+export const cacheListCommand: CommandSpec = {
   path: "cache list",
   aliases: ["ls"],
   summary: "List cached URLs, with the age, size and state of each copy",

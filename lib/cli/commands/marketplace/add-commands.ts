@@ -6,8 +6,7 @@ import { CliError, type Success } from "@/lib/cli/outcome";
 import { linkedProject } from "@/lib/cli/select-project";
 import { errorMessage } from "@/lib/protocol/errors";
 import { chooseProduct, fetchPlans, needListing } from "./browse-commands";
-import { CONNECT_OPTIONS, connect, readConnection } from "./connect";
-import { at, MarketplaceApi } from "./marketplace-api";
+import { at, CONNECT_OPTIONS, connect, MarketplaceApi, readConnection } from "./marketplace-api";
 import {
   completeSettings,
   METADATA_OPTION,

@@ -1,9 +1,9 @@
 import { existsSync } from "node:fs";
 import { extname, resolve } from "node:path";
+import { saveDownload } from "@/lib/cli/api-client";
 import { type CommandSpec, FORMAT_OPTION, type Invocation } from "@/lib/cli/invocation";
 import { CliError, type Success } from "@/lib/cli/outcome";
 import { listing, table } from "@/lib/cli/output";
-import { saveDownload } from "@/lib/cli/save-download";
 import { plural } from "@/lib/protocol/text/counts";
 import { at, MarketplaceApi } from "./marketplace-api";
 import type { Purchase } from "./shapes";

@@ -1,9 +1,8 @@
 import { readFile } from "node:fs/promises";
 import { resolve } from "node:path";
 import { cannotRead } from "@/lib/cli/deploy/local-file";
-import { complainOf } from "@/lib/cli/file-problem";
 import { type CommandSpec, FORMAT_OPTION, type Invocation } from "@/lib/cli/invocation";
-import { CliError } from "@/lib/cli/outcome";
+import { CliError, complainOf } from "@/lib/cli/outcome";
 import { listing, table } from "@/lib/cli/output";
 import { plural } from "@/lib/protocol/text/counts";
 import { decodeFileText } from "@/lib/protocol/text/file-text";

@@ -3,8 +3,15 @@ import { CliError } from "@/lib/cli/outcome";
 import { listing, table } from "@/lib/cli/output";
 import { selectProject } from "@/lib/cli/select-project";
 import { errorMessage } from "@/lib/protocol/errors";
-import { CONNECT_OPTIONS, connect, connectionsPath, readConnection } from "./connect";
-import { at, MarketplaceApi, resourceNeed } from "./marketplace-api";
+import {
+  at,
+  CONNECT_OPTIONS,
+  connect,
+  connectionsPath,
+  MarketplaceApi,
+  readConnection,
+  resourceNeed,
+} from "./marketplace-api";
 import { METADATA_OPTION, readPairs, requireKnown, typedSettings } from "./settings";
 import type { Resource } from "./shapes";
 

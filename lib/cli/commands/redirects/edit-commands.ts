@@ -47,7 +47,7 @@ async function readRedirect(invocation: Invocation): Promise<Redirect> {
   }
 }
 
-export const editCommands: CommandSpec[] = [
+export const redirectEditCommands: CommandSpec[] = [
   {
     path: "redirects list",
     aliases: ["ls"],

@@ -1,10 +1,10 @@
 import { createReadStream } from "node:fs";
 import { stat } from "node:fs/promises";
 import { basename, extname, resolve } from "node:path";
+import { saveDownload } from "@/lib/cli/api-client";
 import type { CommandSpec, Invocation } from "@/lib/cli/invocation";
 import { CliError } from "@/lib/cli/outcome";
 import { showProgress } from "@/lib/cli/output";
-import { saveDownload } from "@/lib/cli/save-download";
 import {
   EXPORT_FORMATS,
   type ImportSummary,
@@ -57,7 +57,7 @@ function describe({ added, changed, removed, unchanged, duplicates }: ImportSumm
     .join(", ");
 }
 
-export const fileCommands: CommandSpec[] = [
+export const redirectFileCommands: CommandSpec[] = [
   {
     path: "redirects upload",
     aliases: ["import"],

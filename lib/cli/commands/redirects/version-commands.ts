@@ -58,7 +58,7 @@ async function update(
   };
 }
 
-export const versionCommands: CommandSpec[] = [
+export const redirectVersionCommands: CommandSpec[] = [
   {
     path: "redirects list-versions",
     aliases: ["ls-versions"],

@@ -62,7 +62,7 @@ function switchCommand(word: "enable" | "disable"): CommandSpec {
   };
 }
 
-export const editCommands: CommandSpec[] = [
+export const routeEditCommands: CommandSpec[] = [
   {
     path: "routes add",
     summary: "Stage a new rule",

@@ -1,7 +1,9 @@
 import type { CommandSpec } from "@/lib/cli/invocation";
 import { table } from "@/lib/cli/output";
+import { LIMITS } from "@/lib/protocol/limits";
 import { describeActions, describeConditions } from "@/lib/protocol/routing/describe";
 import { describeDestination } from "@/lib/protocol/routing/describe-destination";
+import { describeReplay, describeUnrecorded, type Replay } from "@/lib/protocol/routing/replay";
 import type { Destination, Step } from "@/lib/protocol/routing/resolution";
 import { plural } from "@/lib/protocol/text/counts";
 import { needRule } from "./edit-commands";
@@ -19,7 +21,21 @@ function stepRow({ matched, layer, name, note, captures }: Step): string[] {
   return [matched ? "✓" : "·", layer, name, [note, ...captured].join(" ")];
 }
 
-export const readCommands: CommandSpec[] = [
+function replayLines({ groups, unrecorded }: Replay): string[] {
+  return [
+    ...groups.flatMap(({ layer, name, changed, examples }) => [
+      `  ~ ${layer === "redirects" ? "Redirect from " : ""}${name}: ${changed}`,
+      ...examples.flatMap(({ method, url, before, after }) => [
+        `      ${method} ${url}`,
+        `        live:   ${before}`,
+        `        staged: ${after}`,
+      ]),
+    ]),
+    ...unrecorded.map((one) => `  Warning: ${describeUnrecorded(one)}`),
+  ];
+}
+
+export const routeReadCommands: CommandSpec[] = [
   {
     path: "routes list",
     aliases: ["ls"],
@@ -109,6 +125,21 @@ export const readCommands: CommandSpec[] = [
         data: test,
         lines: [...table(test.steps.map(stepRow)), ...(headers.length > 0 ? ["", ...headers] : [])],
       };
+    },
+  },
+  {
+    path: "routes replay",
+    summary: "See what the staged rules and redirects would do to recent requests",
+    options: [
+      ["--only <kind>", "rules or redirects (default: both)"],
+      ["--limit <requests>", "how many of the latest requests to replay (default: 1000)"],
+    ],
+    examples: ["routes replay", "routes replay --only redirects --json"],
+    async run(invocation) {
+      const staged = invocation.choice("only", ["rules", "redirects"]);
+      const limit = invocation.wholeNumber("limit", LIMITS.replayedRequests);
+      const replay = await (await RulesApi.open(invocation)).replay({ staged, limit });
+      return { message: describeReplay(replay), data: replay, lines: replayLines(replay) };
     },
   },
 ];

@@ -39,7 +39,7 @@ async function changeVersion(
   };
 }
 
-export const versionCommands: CommandSpec[] = [
+export const routeVersionCommands: CommandSpec[] = [
   {
     path: "routes publish",
     summary: "Make the staged version live",

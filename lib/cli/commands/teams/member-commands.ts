@@ -1,11 +1,10 @@
 import { ApiClient } from "@/lib/cli/api-client";
 import { quote } from "@/lib/cli/command-line";
-import { readUser } from "@/lib/cli/commands/account";
 import { type CommandSpec, FORMAT_OPTION, type Invocation } from "@/lib/cli/invocation";
 import { CliError } from "@/lib/cli/outcome";
 import { listing, table } from "@/lib/cli/output";
 import { plural } from "@/lib/protocol/text/counts";
-import { openTeam, type Team } from "./teams-api";
+import { openTeam, readUser, type Team } from "./teams-api";
 
 const ROLES = ["owner", "member", "developer", "billing", "viewer"];
 

@@ -2,6 +2,20 @@ import { ApiClient } from "@/lib/cli/api-client";
 import type { Invocation } from "@/lib/cli/invocation";
 import { CliError } from "@/lib/cli/outcome";
 
+interface User {
+  id: string;
+  username: string;
+  email: string;
+  name: string;
+  defaultTeamId: string | null;
+}
+
+export async function readUser(api: ApiClient) {
+  const { user } = await api.request<{ user: User }>("GET", "/v2/user");
+  const { id, username, email, name, defaultTeamId } = user;
+  return { user: { id, username, email, name }, defaultTeamId };
+}
+
 export interface Team {
   id: string;
   slug: string;
@@ -21,8 +35,7 @@ export async function findTeam(api: ApiClient, idOrSlug: string): Promise<Team> 
 
 /** The id or slug of the team that commands act on, if the caller has any. */
 export async function currentTeam(api: ApiClient): Promise<string | null> {
-  type Body = { user: { defaultTeamId: string | null } };
-  return api.team ?? (await api.request<Body>("GET", "/v2/user")).user.defaultTeamId;
+  return api.team ?? (await readUser(api)).defaultTeamId;
 }
 
 /** A client, and the team that the command acts on with its path. */
