@@ -1,4 +1,4 @@
-/** What runs inside an app. It is one bundle, so that the preload and the handlers share what they know. */
+/** What runs inside an app. It is one bundle, so that the preload and the handlers share their state. */
 import { createRequire } from "node:module";
 import { join } from "node:path";
 import { CacheHandler } from "./next/cache-handler";

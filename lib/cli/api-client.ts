@@ -4,15 +4,17 @@ import { pipeline } from "node:stream/promises";
 import { CLI_USER_AGENT, PENDING_HEADER } from "@/lib/protocol/api/headers";
 import { errorMessage } from "@/lib/protocol/errors";
 import type { Invocation } from "./invocation";
-import { CliError, type Suggestion } from "./outcome";
+import { CliError, invalidArguments, type Suggestion } from "./outcome";
 import { readSaved, teamKey, updateSaved } from "./saved-settings";
 
 const DEFAULT_URL = "http://127.0.0.1:4400";
 const TIMEOUT_MS = 60_000;
 
-interface Call {
+export type Query = Record<string, string | number | boolean | undefined>;
+
+export interface Call {
   json?: object;
-  query?: Record<string, string | number | boolean | undefined>;
+  query?: Query;
   upload?: Blob | ReadableStream<Uint8Array>;
   timeoutMs?: number;
 }
@@ -34,10 +36,7 @@ export function serverOrigin(invocation: Invocation): string {
     invocation.text("api") ??
     (process.env.SELVEDGE_URL || readSaved(invocation).api || DEFAULT_URL);
   if (/^https?:\/\//.test(url) && URL.canParse(url)) return new URL(url).origin;
-  throw new CliError(
-    "invalid_arguments",
-    `The API's address must be a URL such as ${DEFAULT_URL}.`,
-  );
+  throw invalidArguments(`The API's address must be a URL such as ${DEFAULT_URL}.`);
 }
 
 /** Selvedge's HTTP API, with every failure turned into a `CliError`. */
@@ -49,7 +48,7 @@ export class ApiClient {
   private savedTeam: string | undefined;
 
   constructor(
-    private readonly invocation: Invocation,
+    protected readonly invocation: Invocation,
     token = invocation.text("token") ?? (process.env.SELVEDGE_TOKEN || undefined),
   ) {
     this.url = serverOrigin(invocation);
@@ -95,6 +94,14 @@ export class ApiClient {
     return body as Body;
   }
 
+  get<Body>(path: string, query?: Query): Promise<Body> {
+    return this.request<Body>("GET", path, { query });
+  }
+
+  post<Body>(path: string, json?: object): Promise<Body> {
+    return this.request<Body>("POST", path, { json });
+  }
+
   /** Calls the API and returns a successful response with its body unread. */
   async send(
     method: string,
@@ -102,12 +109,8 @@ export class ApiClient {
     { json, query, upload, timeoutMs = TIMEOUT_MS }: Call = {},
   ): Promise<Response> {
     const url = new URL(path, this.url);
-    for (const [name, value] of Object.entries({
-      ...query,
-      teamId: this.team,
-    })) {
+    for (const [name, value] of Object.entries({ ...query, teamId: this.team }))
       if (value !== undefined) url.searchParams.set(name, String(value));
-    }
     const headers = {
       authorization: `Bearer ${this.token}`,
       "user-agent": CLI_USER_AGENT,

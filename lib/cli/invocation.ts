@@ -1,6 +1,8 @@
+import { existsSync } from "node:fs";
+import { resolve } from "node:path";
 import type { Command } from "commander";
 import { openLine, otherLine, retryLine, rootOf } from "./command-line";
-import { CliError, type Success, type Suggestion } from "./outcome";
+import { CliError, invalidArguments, type Success, type Suggestion } from "./outcome";
 import { type OutputMode, printEvent, showDetails } from "./output";
 
 /** A command's declaration. The runner turns it into parsing, help and output. */
@@ -22,7 +24,7 @@ export const FORMAT_OPTION: [string, string] = [
   "json: the same as --json",
 ];
 
-/** Something that a command cannot do without. */
+/** A required argument. */
 interface Need {
   /** How to supply it, such as `--tag <tag>` or `<name>`. */
   usage: string;
@@ -35,6 +37,8 @@ interface Need {
   /** Where a script can find the value. */
   next?: Suggestion;
 }
+
+type Hints = Pick<Need, "choices" | "next">;
 
 async function askFor({ question, secret, choices }: Need): Promise<string> {
   const { ask, choose } = await import("./prompts");
@@ -65,6 +69,11 @@ export class Invocation {
     return this.command.args[index];
   }
 
+  /** A file or folder that the user named, resolved against `--cwd`. */
+  path(name: string): string {
+    return resolve(this.text("cwd") ?? ".", name);
+  }
+
   /** An option's value, by its name in camel case. */
   text(name: string): string | undefined {
     const value = this.value(name);
@@ -93,12 +102,19 @@ export class Invocation {
     const value = text === undefined ? undefined : read(text);
     if (text === undefined || value !== undefined) return value;
     const flag = name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
-    throw new CliError("invalid_arguments", `--${flag} must be ${expected}, not "${text}".`);
+    throw invalidArguments(`--${flag} must be ${expected}, not "${text}".`);
   }
 
   wholeNumber(name: string, most: number): number | undefined {
     return this.parsed(name, `a whole number from 1 to ${most}`, (text) =>
       /^[1-9]\d*$/.test(text) && Number(text) <= most ? Number(text) : undefined,
+    );
+  }
+
+  /** An option's value as a whole number, with 0 allowed. */
+  count(name: string): number | undefined {
+    return this.parsed(name, "a whole number", (text) =>
+      /^\d+$/.test(text) ? Number(text) : undefined,
     );
   }
 
@@ -117,6 +133,11 @@ export class Invocation {
 
   suggest(words: string, when: string): Suggestion {
     return { command: otherLine(this.command, words), when };
+  }
+
+  /** Suggests the next page of a list, if the API gave a cursor for one. */
+  olderPage(cursor: number | null): Suggestion[] {
+    return cursor === null ? [] : [this.retry([`--next ${cursor}`], "See older ones")];
   }
 
   /** For a fix that is in the browser. */
@@ -148,6 +169,16 @@ export class Invocation {
     return values as { [Index in keyof Needs]: string };
   }
 
+  /** An argument of `need` that stands for the operand at `index`. */
+  operandNeed(index: number, usage: string, question: string, hints?: Hints): Need {
+    return { usage, question, value: this.operand(index), ...hints };
+  }
+
+  /** `need`, for a command that requires only its first operand. */
+  async needOperand(usage: string, question: string, hints?: Hints): Promise<string> {
+    return (await this.need(this.operandNeed(0, usage, question, hints)))[0];
+  }
+
   /** Goes on only with `--yes`, or when a person agrees. `effect` is a whole sentence, and a person sees `details` first. */
   async confirm(effect: string, details: string[] = []): Promise<void> {
     if (this.flag("yes")) return;
@@ -156,6 +187,10 @@ export class Invocation {
     throw new CliError("confirmation_required", `${effect} Confirm with --yes.`, {
       next: [this.retry(["--yes"], "Confirm and run it")],
     });
+  }
+
+  async confirmOverwrite(file: string): Promise<void> {
+    if (existsSync(file)) await this.confirm(`This replaces ${file}.`);
   }
 
   private value(name: string): unknown {

@@ -17,7 +17,7 @@ export interface Success {
   announce?: boolean;
   /** For the few commands that are exempt from JSON: all of stdout, in place of the members above. */
   raw?: string;
-  /** That of another program, which the command ran. */
+  /** The exit code of another program, which the command ran. */
   exitCode?: number;
 }
 
@@ -52,8 +52,12 @@ export class CliError extends Error {
   }
 }
 
-/** Makes the errors for faults in one file. */
-export function complainOf(name: string): Complain {
+export function invalidArguments(message: string): CliError {
+  return new CliError("invalid_arguments", message);
+}
+
+/** Makes errors that name a file and a line in it. */
+export function fileErrors(name: string): Complain {
   return (message, line) =>
     new CliError("bad_request", `${name}${line ? `, line ${line}` : ""}: ${message}`);
 }

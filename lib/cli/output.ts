@@ -107,9 +107,12 @@ export function listing(headings: string[], rows: string[][]): string[] {
   return rows.length > 0 ? table([headings, ...rows]) : [];
 }
 
+export const isoDay = (atMs: number) => new Date(atMs).toISOString().slice(0, 10);
+export const isoTime = (atMs: number) => `${new Date(atMs).toISOString().slice(0, 19)}Z`;
+
 let showsProgress = true;
 
-/** Keeps the terminal clear for JSON. */
+/** Turns progress off, so that a terminal shows only the JSON. */
 export function muteProgress(): void {
   showsProgress = false;
 }
@@ -120,7 +123,7 @@ export function showProgress(text?: string): void {
     process.stderr.write(`\r\u001b[K${plainText(text ?? "")}`);
 }
 
-/** Shows a person what they are about to be asked about. */
+/** Prints the details that precede a confirmation. */
 export function showDetails(lines: string[]): void {
   process.stderr.write(`${lines.map((line) => detail(line, { json: false })).join("\n")}\n`);
 }

@@ -1,12 +1,11 @@
 import { readFile } from "node:fs/promises";
-import { resolve } from "node:path";
 import { detectEncoding } from "@/lib/protocol/text/file-text";
-import type { ApiClient } from "./api-client";
+import { ApiClient } from "./api-client";
 import type { Invocation } from "./invocation";
 import { CliError } from "./outcome";
 
 export function linkFile(invocation: Invocation): string {
-  return resolve(invocation.text("cwd") ?? ".", ".vercel/project.json");
+  return invocation.path(".vercel/project.json");
 }
 
 /** The project that `link` tied the folder to, if any. */
@@ -26,10 +25,7 @@ export async function linkedProject(invocation: Invocation): Promise<string | un
 }
 
 export async function defaultProject(invocation: Invocation, api: ApiClient): Promise<string> {
-  const { projects } = await api.request<{ projects: { id: string; name: string }[] }>(
-    "GET",
-    "/v9/projects",
-  );
+  const { projects } = await api.get<{ projects: { id: string; name: string }[] }>("/v9/projects");
   const obvious =
     projects.length === 1 ? projects[0] : projects.find(({ name }) => name === "default");
   if (obvious) return obvious.id;
@@ -53,7 +49,13 @@ export async function selectProject(invocation: Invocation, api: ApiClient): Pro
   return named ?? defaultProject(invocation, api);
 }
 
-/** That project's path in Selvedge's own API. */
+/** The selected project's path in Selvedge's own API. */
 export async function projectPath(invocation: Invocation, api: ApiClient): Promise<string> {
   return `/api/selvedge/projects/${encodeURIComponent(await selectProject(invocation, api))}`;
+}
+
+/** A client, and the selected project's path. */
+export async function openProject(invocation: Invocation) {
+  const api = new ApiClient(invocation);
+  return { api, project: await projectPath(invocation, api) };
 }

@@ -5,8 +5,7 @@ import {
   POSITION_HEADER,
 } from "@/lib/protocol/http/app-headers";
 import { LIMITS } from "@/lib/protocol/limits";
-import { currentRequest } from "../runtime/request-scope";
-import { tagHeaders } from "../runtime/tag-headers";
+import { currentRequest, tagHeaders } from "../runtime/request-scope";
 import { edgeTags } from "./edge-tags";
 import { withoutStamps } from "./stamp-tags";
 

@@ -5,7 +5,7 @@ import { callEdge } from "./edge-client";
 
 const TIMEOUT_MS = 5000;
 
-type Terms = Pick<AppPurge, "mode" | "layers" | "revalidationDeadlineSeconds">;
+type PurgeOptions = Pick<AppPurge, "mode" | "layers" | "revalidationDeadlineSeconds">;
 type Deadline = Pick<AppPurge, "revalidationDeadlineSeconds">;
 type OneOrMore = string | string[];
 
@@ -14,18 +14,18 @@ async function send(purge: AppPurge): Promise<void> {
 }
 
 /** Resolves once every edge has applied it. */
-export async function purgeTags(given: OneOrMore, terms: Terms): Promise<void> {
+export async function purgeTags(given: OneOrMore, options: PurgeOptions): Promise<void> {
   // An item that names no tag is sent as it is, to be refused.
   const named = [given].flat().flatMap((item) => (/[^\s,]/.test(item) ? splitTags(item) : item));
-  for (const tags of purgeBatches(named)) await send({ ...terms, selector: "tags", tags });
+  for (const tags of purgeBatches(named)) await send({ ...options, selector: "tags", tags });
 }
 
-async function purgeImages(given: OneOrMore, terms: Terms): Promise<void> {
+async function purgeImages(given: OneOrMore, options: PurgeOptions): Promise<void> {
   for (const srcImages of purgeBatches([given].flat(), LIMITS.sourceImagesPerPurge))
-    await send({ ...terms, selector: "srcImages", srcImages });
+    await send({ ...options, selector: "srcImages", srcImages });
 }
 
-function deletion(options?: Deadline): Terms {
+function deletion(options?: Deadline): PurgeOptions {
   return { mode: "delete", revalidationDeadlineSeconds: options?.revalidationDeadlineSeconds };
 }
 

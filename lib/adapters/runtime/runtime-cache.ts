@@ -11,7 +11,7 @@ interface SetOptions {
   name?: string;
 }
 
-/** A cache that fails is a cache that misses. */
+/** Calls the Runtime Cache. A failure counts as a miss, so that the app goes on without it. */
 async function call(
   method: string,
   rest: string,

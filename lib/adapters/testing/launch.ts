@@ -21,7 +21,7 @@ function flags({ origin, config, profile, demo, regions, args = [] }: StartOptio
   ];
 }
 
-/** Without these, a test cannot reach the developer's own database, and a test runner's loaders stay out. */
+/** Leaves out the variables that would point a test at the developer's own database, or load a test runner's hooks. */
 function inheritedEnvironment(): Record<string, string | undefined> {
   const isOwn = (name: string) => /^(SELVEDGE_|NODE_ENV$|NODE_OPTIONS$)/.test(name);
   return Object.fromEntries(Object.entries(process.env).filter(([name]) => !isOwn(name)));

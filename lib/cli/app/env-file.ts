@@ -69,7 +69,7 @@ async function replaceFile(file: string, bytes: string): Promise<void> {
   }
 }
 
-/** Names by what became of them. `kept` are those that the user sets elsewhere in the file. */
+/** Variable names, by outcome. `kept` are those that the user sets elsewhere in the file. */
 export type Written = Record<"written" | "kept" | "unwritable", string[]>;
 
 /** Replaces the pulled part of a `.env` file, and leaves every other byte as it is. */

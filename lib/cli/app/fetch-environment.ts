@@ -1,8 +1,6 @@
-import { resolve } from "node:path";
 import { APP_ENVIRONMENTS } from "@/lib/protocol/log/environments";
-import { ApiClient } from "../api-client";
 import type { CommandSpec, Invocation } from "../invocation";
-import { projectPath } from "../select-project";
+import { openProject } from "../select-project";
 
 export const APP_OPTIONS: NonNullable<CommandSpec["options"]> = [
   ["-e, --environment <name>", "production (the default), preview or development"],
@@ -10,14 +8,13 @@ export const APP_OPTIONS: NonNullable<CommandSpec["options"]> = [
 ];
 
 export function envFile(invocation: Invocation, name = ".env.local"): string {
-  return resolve(invocation.text("cwd") ?? ".", name);
+  return invocation.path(name);
 }
 
 /** The project's variables, the Runtime Cache's and the preload's. */
 export async function fetchEnvironment(invocation: Invocation): Promise<Record<string, string>> {
   const environment = invocation.choice("environment", APP_ENVIRONMENTS);
-  const api = new ApiClient(invocation);
-  const path = `${await projectPath(invocation, api)}/environment`;
+  const { api, project } = await openProject(invocation);
   const query = { environment, region: invocation.text("region") };
-  return (await api.request<{ env: Record<string, string> }>("GET", path, { query })).env;
+  return (await api.get<{ env: Record<string, string> }>(`${project}/environment`, query)).env;
 }

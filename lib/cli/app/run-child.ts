@@ -3,7 +3,7 @@ import { once } from "node:events";
 import { constants } from "node:os";
 import { delimiter, resolve } from "node:path";
 import { errorCode, errorMessage } from "@/lib/protocol/errors";
-import { CliError } from "../outcome";
+import { CliError, invalidArguments } from "../outcome";
 
 const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 
@@ -24,7 +24,7 @@ export async function runChild(
     return code ?? 128 + constants.signals[signal];
   } catch (error) {
     if (errorCode(error) !== "ENOENT")
-      throw new CliError("invalid_arguments", `Cannot run ${program}: ${errorMessage(error)}`);
+      throw invalidArguments(`Cannot run ${program}: ${errorMessage(error)}`);
     throw new CliError("not_found", `There is no program "${program}" to run in ${cwd}.`);
   }
 }

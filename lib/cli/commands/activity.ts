@@ -1,11 +1,10 @@
-import { existsSync } from "node:fs";
-import { extname, resolve } from "node:path";
+import { extname } from "node:path";
 import { type ActivityEvent, describeEntrance } from "@/lib/protocol/api/activity";
 import { plural } from "@/lib/protocol/text/counts";
 import { parseDurationMs } from "@/lib/protocol/text/units";
 import { ApiClient, saveDownload } from "../api-client";
 import { type CommandSpec, FORMAT_OPTION, type Invocation } from "../invocation";
-import { listing } from "../output";
+import { isoTime, listing } from "../output";
 
 const PATH = "/api/selvedge/activity";
 const EXPORT_TIMEOUT_MS = 600_000;
@@ -45,8 +44,8 @@ export const activityCommand: CommandSpec = {
   async run(invocation) {
     const filters = readFilters(invocation);
     const name = invocation.text("export");
-    const file = name && resolve(invocation.text("cwd") ?? ".", name);
-    if (file && existsSync(file)) await invocation.confirm(`This replaces ${file}.`);
+    const file = name && invocation.path(name);
+    if (file) await invocation.confirmOverwrite(file);
     const api = new ApiClient(invocation);
     if (file) {
       const query = { ...filters, format: extname(file) === ".jsonl" ? "jsonl" : "csv" };
@@ -55,13 +54,13 @@ export const activityCommand: CommandSpec = {
       return { message: `Saved the activity to ${file}.`, data: { file } };
     }
 
-    const { events, next } = await api.request<{ events: ActivityEvent[]; next: number | null }>(
-      "GET",
-      PATH,
-      { query: { ...filters, limit: invocation.text("limit"), until: invocation.text("next") } },
-    );
+    const { events, next } = await api.get<{ events: ActivityEvent[]; next: number | null }>(PATH, {
+      ...filters,
+      limit: invocation.text("limit"),
+      until: invocation.text("next"),
+    });
     const rows = events.map((event) => [
-      `${new Date(event.createdAt).toISOString().slice(0, 19)}Z`,
+      isoTime(event.createdAt),
       event.actor.name,
       event.project ? `${event.summary} in ${event.project.name}` : event.summary,
       describeEntrance(event),
@@ -70,7 +69,7 @@ export const activityCommand: CommandSpec = {
       message: `${plural(events.length, "event")}.`,
       data: { events, pagination: { next } },
       lines: listing(["When", "Who", "What", "From"], rows),
-      next: next === null ? [] : [invocation.retry([`--next ${next}`], "See older ones")],
+      next: invocation.olderPage(next),
     };
   },
 };

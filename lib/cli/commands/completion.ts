@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import { commandPath, PROGRAM, quote } from "../command-line";
 import type { CommandSpec } from "../invocation";
-import { CliError } from "../outcome";
+import { invalidArguments } from "../outcome";
 
 const SHELLS = ["bash", "zsh", "fish"] as const;
 type Shell = (typeof SHELLS)[number];
@@ -105,17 +105,10 @@ export const completionCommand: CommandSpec = {
   operands: ["[shell]"],
   examples: ["completion bash >> ~/.bashrc", "completion fish | source"],
   async run(invocation) {
-    const [name] = await invocation.need({
-      usage: "<shell>",
-      question: `For which of ${SHELLS.join(", ")}?`,
-      value: invocation.operand(0),
-    });
+    const name = await invocation.needOperand("<shell>", `For which of ${SHELLS.join(", ")}?`);
     const shell = SHELLS.find((known) => known === name);
     if (!shell)
-      throw new CliError(
-        "invalid_arguments",
-        `The shell must be one of ${SHELLS.join(", ")}, not "${name}".`,
-      );
+      throw invalidArguments(`The shell must be one of ${SHELLS.join(", ")}, not "${name}".`);
     return { message: "", raw: completionScript(invocation.program, shell) };
   },
 };

@@ -1,7 +1,6 @@
-import { resolve } from "node:path";
 import { ApiClient } from "../api-client";
 import type { CommandSpec, Invocation } from "../invocation";
-import { CliError, type Success } from "../outcome";
+import { CliError, invalidArguments, type Success } from "../outcome";
 import { showProgress } from "../output";
 import { projectPath } from "../select-project";
 import { type Deployment, deploymentCommands, describeSource } from "./deployments";
@@ -9,13 +8,12 @@ import { type Deployment, deploymentCommands, describeSource } from "./deploymen
 /** A million redirects take the server a while to read. */
 const DEPLOY_TIMEOUT_MS = 600_000;
 
-/** The current folder is never assumed: it is more often an app's source than a site to publish. */
+/** The folder or origin to deploy. The current folder is no default: it is more often an app's source than a site to publish. */
 async function readSource(
   invocation: Invocation,
 ): Promise<{ folder?: string; originUrl?: string }> {
   const [folder, originUrl] = [invocation.operand(0), invocation.text("origin")];
-  if (folder && originUrl)
-    throw new CliError("invalid_arguments", "Deploy either a folder or --origin, not both.");
+  if (folder && originUrl) throw invalidArguments("Deploy either a folder or --origin, not both.");
   if (originUrl) return { originUrl };
   if (!folder && !invocation.interactive) {
     throw new CliError("missing_arguments", "Name a folder of static files, or --origin <url>.", {
@@ -36,7 +34,7 @@ async function deploy(invocation: Invocation): Promise<Success> {
   const { folder, originUrl } = await readSource(invocation);
   const environment = invocation.flag("prod") ? "production" : "preview";
   const api = new ApiClient(invocation);
-  const local = (path?: string) => path && resolve(invocation.text("cwd") ?? ".", path);
+  const local = (path?: string) => path && invocation.path(path);
   const { gather } = await import("../deploy/gather");
   const { uploadFileList, uploadMissing } = await import("../deploy/upload");
 

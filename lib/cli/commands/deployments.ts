@@ -1,9 +1,8 @@
 import { plural } from "@/lib/protocol/text/counts";
-import { ApiClient } from "../api-client";
 import type { CommandSpec, Invocation } from "../invocation";
 import type { Success } from "../outcome";
-import { table } from "../output";
-import { projectPath } from "../select-project";
+import { listing } from "../output";
+import { openProject } from "../select-project";
 
 export interface Deployment {
   id: string;
@@ -25,10 +24,9 @@ async function switchProduction(
   verb: "promote" | "rollback",
   reference?: string,
 ): Promise<Success> {
-  const api = new ApiClient(invocation);
-  const path = `${await projectPath(invocation, api)}/${verb}`;
-  const { deployment } = await api.request<{ deployment: Deployment }>("POST", path, {
-    json: { deployment: reference },
+  const { api, project } = await openProject(invocation);
+  const { deployment } = await api.post<{ deployment: Deployment }>(`${project}/${verb}`, {
+    deployment: reference,
   });
   const warnings = verb === "promote" ? deployment.warnings : [];
   return {
@@ -37,6 +35,10 @@ async function switchProduction(
     lines: warnings.map((warning) => `  Warning: ${warning}`),
     announce: warnings.length > 0,
   };
+}
+
+function needDeployment(invocation: Invocation): Promise<string> {
+  return invocation.needOperand("<deployment>", "Which deployment? Give its id or URL.");
 }
 
 const listCommand: CommandSpec = {
@@ -50,13 +52,11 @@ const listCommand: CommandSpec = {
   examples: ["list", "list --environment production --json"],
   async run(invocation) {
     const environment = invocation.choice("environment", ["production", "preview"]);
-    const api = new ApiClient(invocation);
-    const { deployments, next } = await api.request<{
+    const { api, project } = await openProject(invocation);
+    const { deployments, next } = await api.get<{
       deployments: (Deployment & { live: boolean })[];
       next: number | null;
-    }>("GET", `${await projectPath(invocation, api)}/deployments`, {
-      query: { environment, until: invocation.text("next") },
-    });
+    }>(`${project}/deployments`, { environment, until: invocation.text("next") });
     const rows = deployments.map((deployment) => [
       deployment.url,
       deployment.environment + (deployment.live ? " (live)" : ""),
@@ -67,7 +67,7 @@ const listCommand: CommandSpec = {
     return {
       message: `${plural(rows.length, "deployment")}.`,
       data: { deployments, pagination: { next } },
-      lines: rows.length > 0 ? table([["URL", "Environment", "Serves", "Created"], ...rows]) : [],
+      lines: listing(["URL", "Environment", "Serves", "Created"], rows),
       next: next === null ? [] : [invocation.suggest(older, "See older ones")],
     };
   },
@@ -79,11 +79,7 @@ const promoteCommand: CommandSpec = {
   operands: ["[deployment]"],
   examples: ["promote web-k3x9a1b2c.localhost --yes"],
   async run(invocation) {
-    const [reference] = await invocation.need({
-      usage: "<deployment>",
-      question: "Which deployment? Give its id or URL.",
-      value: invocation.operand(0),
-    });
+    const reference = await needDeployment(invocation);
     await invocation.confirm(`Visitors will get ${reference} at once.`);
     return switchProduction(invocation, "promote", reference);
   },
@@ -110,18 +106,14 @@ const removeCommand: CommandSpec = {
   operands: ["[deployment]"],
   examples: ["remove web-k3x9a1b2c.localhost --yes"],
   async run(invocation) {
-    const [reference] = await invocation.need({
-      usage: "<deployment>",
-      question: "Which deployment? Give its id or URL.",
-      value: invocation.operand(0),
-    });
+    const reference = await needDeployment(invocation);
     await invocation.confirm(`${reference} will be deleted, and cannot be rolled back to.`);
-    const api = new ApiClient(invocation);
-    // A URL's slashes could not travel in a path, and its host name says as much.
+    const { api, project } = await openProject(invocation);
+    // A URL cannot be a path segment, and its host name identifies the deployment too.
     const name = reference.replace(/^https?:\/\/([^/]*).*/i, "$1");
     const { deployment } = await api.request<{ deployment: Deployment }>(
       "DELETE",
-      `${await projectPath(invocation, api)}/deployments/${encodeURIComponent(name)}`,
+      `${project}/deployments/${encodeURIComponent(name)}`,
     );
     return {
       message: `Deleted ${deployment.id} (${describeSource(deployment)}).`,

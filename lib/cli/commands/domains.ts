@@ -15,13 +15,8 @@ async function domainsPath(invocation: Invocation, api: ApiClient): Promise<stri
   return `/v9/projects/${encodeURIComponent(project)}/domains`;
 }
 
-async function needName(invocation: Invocation): Promise<string> {
-  const [name] = await invocation.need({
-    usage: "<domain>",
-    question: "Which domain?",
-    value: invocation.operand(0),
-  });
-  return name;
+function needName(invocation: Invocation): Promise<string> {
+  return invocation.needOperand("<domain>", "Which domain?");
 }
 
 function describe({ redirect, redirectStatusCode }: Domain): string {
@@ -36,10 +31,7 @@ export const domainCommands: CommandSpec[] = [
     examples: ["domains ls"],
     async run(invocation) {
       const api = new ApiClient(invocation);
-      const { domains } = await api.request<{ domains: Domain[] }>(
-        "GET",
-        await domainsPath(invocation, api),
-      );
+      const { domains } = await api.get<{ domains: Domain[] }>(await domainsPath(invocation, api));
       return {
         message: `${plural(domains.length, "domain")}.`,
         data: { domains },
@@ -68,9 +60,7 @@ export const domainCommands: CommandSpec[] = [
         redirectStatusCode: status && Number(status),
       };
       const api = new ApiClient(invocation);
-      const domain = await api.request<Domain>("POST", await domainsPath(invocation, api), {
-        json,
-      });
+      const domain = await api.post<Domain>(await domainsPath(invocation, api), json);
       return {
         message: `${domain.name} ${describe(domain)}. Point its DNS record at the edge.`,
         data: { domain, pending: api.pending },

@@ -5,8 +5,8 @@ import { decodeFileText } from "@/lib/protocol/text/file-text";
 import { ApiClient } from "../api-client";
 import { APP_OPTIONS, envFile, fetchEnvironment } from "../app/fetch-environment";
 import type { CommandSpec, Invocation } from "../invocation";
-import { CliError, complainOf } from "../outcome";
-import { table } from "../output";
+import { CliError, fileErrors } from "../outcome";
+import { listing } from "../output";
 import { selectProject } from "../select-project";
 
 interface Variable {
@@ -24,11 +24,7 @@ async function envPath(invocation: Invocation, api: ApiClient): Promise<string> 
 }
 
 function nameNeed(invocation: Invocation) {
-  return {
-    usage: "<name>",
-    question: "What is the variable called?",
-    value: invocation.operand(0),
-  };
+  return invocation.operandNeed(0, "<name>", "What is the variable called?");
 }
 
 /** What was piped in, less the line break that `echo` adds. */
@@ -36,7 +32,7 @@ async function readStdin(): Promise<string | undefined> {
   if (process.stdin.isTTY) return undefined;
   const piped = buffer(addAbortSignal(AbortSignal.timeout(STDIN_WAIT_MS), process.stdin));
   const bytes = await piped.catch(() => undefined);
-  return bytes && decodeFileText(bytes, complainOf("The piped value")).replace(/\r?\n$/, "");
+  return bytes && decodeFileText(bytes, fileErrors("The piped value")).replace(/\r?\n$/, "");
 }
 
 async function readValue(invocation: Invocation): Promise<string> {
@@ -60,16 +56,14 @@ const listCommand: CommandSpec = {
   async run(invocation) {
     const api = new ApiClient(invocation);
     const query = { target: invocation.operand(0) };
-    const all = await api.request<{ envs: Variable[] }>("GET", await envPath(invocation, api), {
-      query,
-    });
-    // Output ends up in logs.
+    const all = await api.get<{ envs: Variable[] }>(await envPath(invocation, api), query);
+    // Values are left out, because output ends up in logs.
     const envs = all.envs.map(({ id, key, type, target }) => ({ id, key, type, target }));
     const rows = envs.map(({ key, type, target }) => [key, type, target.join(", ")]);
     return {
       message: `${plural(rows.length, "variable")}.`,
       data: { envs },
-      lines: rows.length > 0 ? table([["Name", "Type", "Environments"], ...rows]) : [],
+      lines: listing(["Name", "Type", "Environments"], rows),
     };
   },
 };
@@ -88,11 +82,14 @@ const addCommand: CommandSpec = {
     "env add API_KEY production --sensitive < key.txt",
   ],
   async run(invocation) {
-    const [key, environments] = await invocation.need(nameNeed(invocation), {
-      usage: "<environments>",
-      question: "For which of production, preview and development? Separate them with commas.",
-      value: invocation.operand(1),
-    });
+    const [key, environments] = await invocation.need(
+      nameNeed(invocation),
+      invocation.operandNeed(
+        1,
+        "<environments>",
+        "For which of production, preview and development? Separate them with commas.",
+      ),
+    );
     const target = environments.split(",").map((name) => name.trim());
     const type = invocation.flag("sensitive") ? "sensitive" : "encrypted";
     const json = { key, target, type, value: await readValue(invocation) };
@@ -123,7 +120,7 @@ const removeCommand: CommandSpec = {
     await invocation.confirm(`${key} will no longer have a value in ${where}.`);
     const api = new ApiClient(invocation);
     const path = await envPath(invocation, api);
-    const { envs } = await api.request<{ envs: Variable[] }>("GET", path, { query: { target } });
+    const { envs } = await api.get<{ envs: Variable[] }>(path, { target });
     const found = envs.filter((variable) => variable.key === key);
     if (found.length === 0) {
       throw new CliError("not_found", `There is no ${key} in ${where}.`, {

@@ -30,7 +30,7 @@ const ORIGIN_HOSTS: OriginHost[] = ["origin", "visitor"];
 const ORIGIN_HOST_HELP = "whose name the origin gets in Host: origin or visitor";
 
 function nameNeed(invocation: Invocation) {
-  return { usage: "<name>", question: "Which project?", value: invocation.operand(0) };
+  return invocation.operandNeed(0, "<name>", "Which project?");
 }
 
 /** The project that the first operand names, or else the one that commands act on. */
@@ -44,10 +44,7 @@ async function namedProject(
 
 async function describeProject(api: ApiClient, idOrName: string) {
   const { pending } = api;
-  const { project } = await api.request<{ project: Project }>(
-    "GET",
-    `/api/selvedge/projects/${idOrName}`,
-  );
+  const { project } = await api.get<{ project: Project }>(`/api/selvedge/projects/${idOrName}`);
   const lines = table([
     ["Id", project.id],
     ["Domains", project.hostnames.join(", ")],
@@ -73,8 +70,7 @@ const linkCommand: CommandSpec = {
   async run(invocation) {
     const api = new ApiClient(invocation);
     const named = invocation.text("project") ?? (await defaultProject(invocation, api));
-    const { id, name, accountId } = await api.request<Record<"id" | "name" | "accountId", string>>(
-      "GET",
+    const { id, name, accountId } = await api.get<Record<"id" | "name" | "accountId", string>>(
       `/v9/projects/${encodeURIComponent(named)}`,
     );
     const file = linkFile(invocation);
@@ -102,8 +98,7 @@ export const projectCommands: CommandSpec[] = [
     options: [FORMAT_OPTION],
     examples: ["project ls", "project ls --scope acme --json"],
     async run(invocation) {
-      const { projects } = await new ApiClient(invocation).request<{ projects: Project[] }>(
-        "GET",
+      const { projects } = await new ApiClient(invocation).get<{ projects: Project[] }>(
         "/api/selvedge/projects",
       );
       const rows = projects.map(({ name, url, production }) => [
@@ -131,18 +126,10 @@ export const projectCommands: CommandSpec[] = [
     async run(invocation) {
       const cacheProfile = invocation.choice("profile", PROFILES);
       const originHost = invocation.choice("originHost", ORIGIN_HOSTS);
-      const [name] = await invocation.need({
-        usage: "<name>",
-        question: "What is the project called?",
-        value: invocation.operand(0),
-      });
+      const name = await invocation.needOperand("<name>", "What is the project called?");
       const api = new ApiClient(invocation);
       const json = { name, originUrl: invocation.text("origin"), cacheProfile, originHost };
-      const { project } = await api.request<{ project: Project }>(
-        "POST",
-        "/api/selvedge/projects",
-        { json },
-      );
+      const { project } = await api.post<{ project: Project }>("/api/selvedge/projects", json);
       const deploy = invocation.suggest(
         `deploy --origin <url> --prod --project ${quote(project.name)}`,
         "Give it an origin",
@@ -170,11 +157,10 @@ export const projectCommands: CommandSpec[] = [
     operands: ["[name]", "[new-name]"],
     examples: ["project rename blog journal"],
     async run(invocation) {
-      const [project, name] = await invocation.need(nameNeed(invocation), {
-        usage: "<new-name>",
-        question: "To what?",
-        value: invocation.operand(1),
-      });
+      const [project, name] = await invocation.need(
+        nameNeed(invocation),
+        invocation.operandNeed(1, "<new-name>", "To what?"),
+      );
       return updateProject(invocation, { name }, project);
     },
   },

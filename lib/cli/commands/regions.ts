@@ -11,10 +11,10 @@ export const regionCommands: CommandSpec[] = [
     summary: "List the edges, with their health and lag",
     examples: ["regions list"],
     async run(invocation) {
-      const report = await new ApiClient(invocation).request<{
+      const report = await new ApiClient(invocation).get<{
         sequence: number;
         edges: EdgeStatus[];
-      }>("GET", "/api/selvedge/regions");
+      }>("/api/selvedge/regions");
       const rows = report.edges.map(({ id, regions, health, applied, lag, url }) =>
         [regions.join(","), id, health, applied, lag, url].map((cell) => String(cell ?? "-")),
       );
@@ -31,10 +31,7 @@ export const regionCommands: CommandSpec[] = [
     operands: ["[node]"],
     examples: ["regions remove-edge edge_k3v9x0q2ab"],
     async run(invocation) {
-      const [node] = await invocation.need({
-        usage: "<node>",
-        question: "Which edge?",
-        value: invocation.operand(0),
+      const node = await invocation.needOperand("<node>", "Which edge?", {
         next: invocation.suggest("regions list", "List the edges"),
       });
       await invocation.confirm(`Purges will count as complete without ${node}.`);

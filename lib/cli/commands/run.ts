@@ -1,15 +1,14 @@
 import { createRequire } from "node:module";
-import { resolve } from "node:path";
 import { APP_VARIABLES, withPreload } from "@/lib/protocol/api/apps";
 import { plainText } from "@/lib/protocol/text/plain-text";
 import { serverOrigin } from "../api-client";
 import { APP_OPTIONS, envFile, fetchEnvironment } from "../app/fetch-environment";
 import type { CommandSpec, Invocation } from "../invocation";
-import { CliError } from "../outcome";
+import { CliError, invalidArguments } from "../outcome";
 
 const CAN_DO_WITHOUT_API = ["unreachable", "timeout", "missing_token"];
 
-/** An app must be able to start while Selvedge is down, and on a machine that has no API token. */
+/** Falls back on the pulled variables, so that an app starts while Selvedge is down, or with no API token. */
 async function appEnvironment(invocation: Invocation): Promise<Record<string, string>> {
   try {
     return await fetchEnvironment(invocation);
@@ -28,7 +27,7 @@ async function appEnvironment(invocation: Invocation): Promise<Record<string, st
 /** A provider belongs to no project, and needs no API token: it signs in as its integration. */
 function providerEnvironment(invocation: Invocation): NodeJS.ProcessEnv {
   if (invocation.text("environment") ?? invocation.text("region"))
-    throw new CliError("invalid_arguments", "--provider takes no --environment or --region.");
+    throw invalidArguments("--provider takes no --environment or --region.");
   return { ...process.env, SELVEDGE_URL: serverOrigin(invocation) };
 }
 
@@ -46,11 +45,7 @@ export const runCommand: CommandSpec = {
     "run --provider -- next dev",
   ],
   async run(invocation) {
-    const [program] = await invocation.need({
-      usage: "<command>",
-      question: "Which program starts the app?",
-      value: invocation.operand(0),
-    });
+    const program = await invocation.needOperand("<command>", "Which program starts the app?");
     const command = invocation.operand(0) ? invocation.operands : program.trim().split(/\s+/);
     const isProvider = invocation.flag("provider");
     const env = isProvider
@@ -61,7 +56,7 @@ export const runCommand: CommandSpec = {
     );
     env.NODE_OPTIONS = withPreload(env.NODE_OPTIONS, preload);
     const { runChild } = await import("../app/run-child");
-    const exitCode = await runChild(command, resolve(invocation.text("cwd") ?? "."), env);
+    const exitCode = await runChild(command, invocation.path("."), env);
     return { message: `${program} has ended.`, raw: "", exitCode };
   },
 };

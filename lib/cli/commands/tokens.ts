@@ -3,7 +3,7 @@ import { parseDurationMs } from "@/lib/protocol/text/units";
 import { ApiClient } from "../api-client";
 import { type CommandSpec, FORMAT_OPTION } from "../invocation";
 import { CliError } from "../outcome";
-import { listing } from "../output";
+import { isoDay, listing } from "../output";
 
 const PATH = "/api/selvedge/tokens";
 const DAY_MS = 86_400_000;
@@ -17,14 +17,14 @@ interface Token {
   lastUsedAt: number | null;
 }
 
-const day = (at: number | null) => (at ? new Date(at).toISOString().slice(0, 10) : "never");
+const day = (at: number | null) => (at ? isoDay(at) : "never");
 
-function reach({ project, permissions }: Token): string {
+function describeScope({ project, permissions }: Token): string {
   return `${permissions?.join(", ") ?? "everything"}${project ? ` in ${project.name}` : ""}`;
 }
 
 async function readTokens(api: ApiClient): Promise<Token[]> {
-  return (await api.request<{ tokens: Token[] }>("GET", PATH)).tokens;
+  return (await api.get<{ tokens: Token[] }>(PATH)).tokens;
 }
 
 const listCommand: CommandSpec = {
@@ -38,7 +38,7 @@ const listCommand: CommandSpec = {
     const rows = tokens.map((token) => [
       token.name,
       token.id,
-      reach(token),
+      describeScope(token),
       day(token.lastUsedAt),
       day(token.expiresAt),
     ]);
@@ -68,11 +68,7 @@ const addCommand: CommandSpec = {
     "tokens add 'CMS hook' --project shop --permission purge:production",
   ],
   async run(invocation) {
-    const [name] = await invocation.need({
-      usage: "<name>",
-      question: "What is the token for?",
-      value: invocation.operand(0),
-    });
+    const name = await invocation.needOperand("<name>", "What is the token for?");
     const expiresInDays = invocation.parsed("expires", "whole days, such as 90d", (text) => {
       const days = /^\d+$/.test(text) ? Number(text) : (parseDurationMs(text) ?? 0) / DAY_MS;
       return days > 0 && Number.isInteger(days) ? days : undefined;
@@ -80,12 +76,12 @@ const addCommand: CommandSpec = {
     const named = invocation.list("permission").flatMap((list) => list.split(","));
     const permissions = named.length > 0 ? named.map((one) => one.trim()) : undefined;
     const json = { name, expiresInDays, permissions, projectId: invocation.text("project") };
-    const { token, secret } = await new ApiClient(invocation).request<{
+    const { token, secret } = await new ApiClient(invocation).post<{
       token: Token;
       secret: string;
-    }>("POST", PATH, { json });
+    }>(PATH, json);
     return {
-      message: `Created ${token.name}, which may do ${reach(token)}. Its secret is shown only now.`,
+      message: `Created ${token.name}, which may do ${describeScope(token)}. Its secret is shown only now.`,
       data: { token, secret },
       lines: [`  ${secret}`],
     };
@@ -99,10 +95,7 @@ const removeCommand: CommandSpec = {
   operands: ["[id]"],
   examples: ["tokens rm 'CMS hook' --yes"],
   async run(invocation) {
-    const [idOrName] = await invocation.need({
-      usage: "<id>",
-      question: "Which token?",
-      value: invocation.operand(0),
+    const idOrName = await invocation.needOperand("<id>", "Which token?", {
       choices: async () => readTokens(new ApiClient(invocation)),
     });
     await invocation.confirm("Whatever uses the token will stop working at once.");

@@ -17,20 +17,19 @@ import {
 import { ApiClient } from "../api-client";
 import { follow } from "../follow";
 import { type CommandSpec, FORMAT_OPTION, type Invocation } from "../invocation";
-import { listing, table } from "../output";
-import { projectPath } from "../select-project";
+import { isoTime, listing, table } from "../output";
+import { openProject, projectPath } from "../select-project";
 
 const PROJECTS = "/api/selvedge/projects";
 const ENVIRONMENTS = ["production", "preview"] as const;
 
 const ms = (milliseconds: number) => `${milliseconds.toFixed(1)} ms`;
-const time = (atMs: number) => `${new Date(atMs).toISOString().slice(0, 19)}Z`;
 
 function cells(request: LoggedRequest): string[] {
   const { atMs, id, region, status, result, reason, method, target } = request;
   const took = ms(durationMs(request)).padStart(9);
   const outcome = [result.padEnd(6), reason.padEnd(11)];
-  return [time(atMs), id, region, String(status), ...outcome, took, `${method} ${target}`];
+  return [isoTime(atMs), id, region, String(status), ...outcome, took, `${method} ${target}`];
 }
 
 /** Prints the newest page and then each new request, oldest first, until it is interrupted. */
@@ -70,10 +69,9 @@ const logsCommand: CommandSpec = {
       environment: invocation.choice("environment", ENVIRONMENTS),
       limit: invocation.text("limit") ?? 50,
     };
-    const api = new ApiClient(invocation);
-    const path = `${await projectPath(invocation, api)}/requests`;
+    const { api, project } = await openProject(invocation);
     const read = (after?: number) =>
-      api.request<RequestPage>("GET", path, { query: { ...filters, after } });
+      api.get<RequestPage>(`${project}/requests`, { ...filters, after });
     if (invocation.flag("follow")) return followRequests(invocation, read);
 
     const { requests, hasMore } = await read();
@@ -91,7 +89,7 @@ function describePurge({ mode, selector, values, actor, createdAt }: PurgeReceip
   const what = selector === "all" ? "everything" : values.join(", ");
   const via = actor.tokenName ? `${actor.via}, ${actor.tokenName}` : actor.via;
   const verb = mode === "delete" ? "deleted" : "invalidated";
-  return `${actor.name} (${via}) ${verb} ${what} at ${time(createdAt)}`;
+  return `${actor.name} (${via}) ${verb} ${what} at ${isoTime(createdAt)}`;
 }
 
 function traceRows({ request, rules, purge }: RequestTrace): string[][] {
@@ -100,7 +98,7 @@ function traceRows({ request, rules, purge }: RequestTrace): string[][] {
   const ignored = droppedTags ? ` (${droppedTags} more ignored)` : "";
   const rows = {
     Id: request.id,
-    When: `${time(request.atMs)}, in ${request.region} (${request.environment})`,
+    When: `${isoTime(request.atMs)}, in ${request.region} (${request.environment})`,
     Why: explain(request),
     Error: request.error,
     Purge: purge && describePurge(purge),
@@ -123,9 +121,9 @@ function traceRows({ request, rules, purge }: RequestTrace): string[][] {
 async function projectOf(url: string, invocation: Invocation, api: ApiClient): Promise<string> {
   if (!/^https?:/i.test(url) || !URL.canParse(url) || invocation.text("project"))
     return projectPath(invocation, api);
-  const { projects } = await api.request<{
+  const { projects } = await api.get<{
     projects: { id: string; hostnames: string[]; url: string }[];
-  }>("GET", PROJECTS);
+  }>(PROJECTS);
   const { hostname, origin } = new URL(url);
   const owner = projects.find((one) => one.hostnames.includes(hostname) || one.url === origin);
   return owner ? `${PROJECTS}/${owner.id}` : projectPath(invocation, api);
@@ -141,18 +139,14 @@ const inspectCommand: CommandSpec = {
     "inspect iad1::3f9a1-1767225600000-00a1b2c3d4e5",
   ],
   async run(invocation) {
-    const [url] = await invocation.need({
-      usage: "<url>",
-      question: "Which URL, path or x-vercel-id?",
-      value: invocation.operand(0),
-    });
+    const url = await invocation.needOperand("<url>", "Which URL, path or x-vercel-id?");
     const api = new ApiClient(invocation);
     const project = await projectOf(url, invocation, api);
     const id = requestIdIn(url);
     const json = { url, region: invocation.text("region") };
     const trace = await (id
-      ? api.request<RequestTrace>("GET", `${project}/requests/${id}`)
-      : api.request<RequestTrace>("POST", `${project}/inspect`, { json }));
+      ? api.get<RequestTrace>(`${project}/requests/${id}`)
+      : api.post<RequestTrace>(`${project}/inspect`, json));
     const { method, status, result } = trace.request;
     return {
       message: `${method} ${requestUrl(trace.request)}: ${status} ${result}`,
@@ -169,9 +163,8 @@ const adviceCommand: CommandSpec = {
   examples: ["advice"],
   async run(invocation) {
     const query = { environment: invocation.choice("environment", ENVIRONMENTS) };
-    const api = new ApiClient(invocation);
-    const path = `${await projectPath(invocation, api)}/advice`;
-    const { advice, examined } = await api.request<AdviceReport>("GET", path, { query });
+    const { api, project } = await openProject(invocation);
+    const { advice, examined } = await api.get<AdviceReport>(`${project}/advice`, query);
     return {
       message: `${plural(advice.length, "finding")} in ${plural(examined, "logged request")}.`,
       data: { advice, examined },

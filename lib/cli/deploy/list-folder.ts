@@ -4,10 +4,10 @@ import ignore from "ignore";
 import { errorCode } from "@/lib/protocol/errors";
 import { LIMITS } from "@/lib/protocol/limits";
 import { detectEncoding } from "@/lib/protocol/text/file-text";
-import { CliError } from "../outcome";
+import { CliError, invalidArguments } from "../outcome";
 import { cannotRead, type FoundFile, isInside } from "./local-file";
 
-/** Secrets and tooling. No `.vercelignore` can bring them back. */
+/** Paths that are never deployed, whatever `.vercelignore` says: secrets and tooling. */
 const NEVER =
   /(^|\/)(\.env[^/]*|\.git|\.hg|\.svn|node_modules|\.selvedge|\.vercel|\.vercelignore|\.gitignore|\.DS_Store)(\/|$)|^vercel\.json$/i;
 
@@ -23,8 +23,7 @@ export async function listFolder(
   folder: string,
 ): Promise<{ files: FoundFile[]; warnings: string[] }> {
   const root = await realpath(folder).catch(cannotRead(folder));
-  if (!(await stat(root)).isDirectory())
-    throw new CliError("invalid_arguments", `${folder} is not a folder.`);
+  if (!(await stat(root)).isDirectory()) throw invalidArguments(`${folder} is not a folder.`);
   const rules = ignore({ allowRelativePaths: true }).add(await readIgnoreFile(root));
   const isLeftOut = (path: string) => NEVER.test(path) || rules.ignores(path);
   const files: FoundFile[] = [];

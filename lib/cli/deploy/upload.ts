@@ -58,7 +58,7 @@ async function postStream(
       if (isLast) controller.close();
     },
   });
-  // When a file fails, the request does too, and would blame the server.
+  // A read error fails the request too, whose own error would blame the server.
   return post(api, projectPath, body).catch((error: unknown) =>
     Promise.reject(readFailure ?? error),
   );
@@ -72,11 +72,9 @@ export async function uploadMissing(
 ): Promise<number> {
   if (files.length === 0) return 0;
   const byHash = new Map(files.map((file) => [file.hash, file]));
-  const { missing } = await api.request<{ missing: string[] }>(
-    "POST",
-    `${projectPath}/files/missing`,
-    { json: { hashes: [...byHash.keys()] } },
-  );
+  const { missing } = await api.post<{ missing: string[] }>(`${projectPath}/files/missing`, {
+    hashes: [...byHash.keys()],
+  });
   const wanted = missing.flatMap((hash) => byHash.get(hash) ?? []);
   const totalBytes = wanted.reduce((sum, { bytes }) => sum + bytes, 0);
   const queue = inBatches(wanted);

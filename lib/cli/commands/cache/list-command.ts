@@ -1,7 +1,6 @@
-import { ApiClient } from "@/lib/cli/api-client";
 import type { CommandSpec } from "@/lib/cli/invocation";
 import { listing } from "@/lib/cli/output";
-import { projectPath } from "@/lib/cli/select-project";
+import { openProject } from "@/lib/cli/select-project";
 import { describeAmount, INCOMPLETE } from "@/lib/protocol/rpc/copies";
 import type { CachePage } from "@/lib/protocol/rpc/stored-urls";
 import { plural } from "@/lib/protocol/text/counts";
@@ -26,9 +25,8 @@ export const cacheListCommand: CommandSpec = {
       environment: invocation.choice("environment", ["production", "preview"]),
       until: invocation.text("next"),
     };
-    const api = new ApiClient(invocation);
-    const path = `${await projectPath(invocation, api)}/cache`;
-    const { next, ...page } = await api.request<CachePage>("GET", path, { query });
+    const { api, project } = await openProject(invocation);
+    const { next, ...page } = await api.get<CachePage>(`${project}/cache`, query);
     const rows = page.urls.flatMap(({ site, target, copies }) =>
       copies.map(({ region, state, ageSeconds, bytes }) => [
         site + target,

@@ -1,14 +1,13 @@
-import { ApiClient } from "@/lib/cli/api-client";
 import type { CommandSpec, Invocation } from "@/lib/cli/invocation";
-import { CliError, type Success } from "@/lib/cli/outcome";
+import { invalidArguments, type Success } from "@/lib/cli/outcome";
 import { listing, table } from "@/lib/cli/output";
-import { projectPath } from "@/lib/cli/select-project";
+import { openProject } from "@/lib/cli/select-project";
 import type { PurgeMode, PurgeReceipt } from "@/lib/protocol/api/receipts";
 import { isHashedTag } from "@/lib/protocol/cache/tags";
 import { COPY_LAYER_NAMES, describeAmount, INCOMPLETE } from "@/lib/protocol/rpc/copies";
 import { describeLoad, type PurgeReach } from "@/lib/protocol/rpc/purge-reach";
 import { plural } from "@/lib/protocol/text/counts";
-import { readWarmTerms, WARM_OPTIONS, warmAndWait } from "./warm";
+import { readWarmOptions, WARM_OPTIONS, warmAndWait } from "./warm";
 
 const DRY_RUN_OPTION: [string, string] = [
   "--dry-run",
@@ -16,11 +15,11 @@ const DRY_RUN_OPTION: [string, string] = [
 ];
 
 async function dryRun(invocation: Invocation, json: object): Promise<Success> {
-  const api = new ApiClient(invocation);
-  const path = `${await projectPath(invocation, api)}/purges/preview`;
-  const { completions: _completions, ...reach } = await api.request<PurgeReach>("POST", path, {
+  const { api, project } = await openProject(invocation);
+  const { completions: _completions, ...reach } = await api.post<PurgeReach>(
+    `${project}/purges/preview`,
     json,
-  });
+  );
   const { matches, places, values, samples, load, isComplete } = reach;
   const effects = Object.entries(describeLoad(load)).map(([mode, text]) => `  To ${mode}: ${text}`);
   return {
@@ -59,26 +58,25 @@ const SELECTOR_OPTIONS: CommandSpec["options"] = [
 
 const LAYERS = { all: ["cdn", "runtime", "data"], cdn: ["cdn"], data: ["runtime", "data"] };
 
-/** `effect` is for a purge that must be confirmed. A dry run never need be. */
+/** A purge with an `effect` must be confirmed, unless it is a dry run. */
 async function sendPurge(
   invocation: Invocation,
   { done, effect }: { done: string; effect?: string },
   json: object,
 ): Promise<Success> {
-  const warmTerms = readWarmTerms(invocation);
+  const warmOptions = readWarmOptions(invocation);
   if (invocation.flag("dryRun")) return dryRun(invocation, json);
   if (effect) await invocation.confirm(effect);
-  const api = new ApiClient(invocation);
-  const path = `${await projectPath(invocation, api)}/purges`;
-  const { purge } = await api.request<{ purge: PurgeReceipt }>("POST", path, { json });
+  const { api, project } = await openProject(invocation);
+  const { purge } = await api.post<{ purge: PurgeReceipt }>(`${project}/purges`, json);
   const rows = purge.regions.map(({ region, status, durationMs }) => [
     region,
     status,
     durationMs === null ? "" : `${durationMs} ms`,
   ]);
   const data = { purge, pending: api.pending };
-  if (!warmTerms) return { message: done, data, lines: table(rows) };
-  const warmed = await warmAndWait(api, `${path}/${purge.id}`, warmTerms);
+  if (!warmOptions) return { message: done, data, lines: table(rows) };
+  const warmed = await warmAndWait(api, `${project}/purges/${purge.id}`, warmOptions);
   return {
     message: `${done} ${warmed.message}`,
     data: { ...data, ...warmed.data },
@@ -92,7 +90,7 @@ async function readSelector(invocation: Invocation): Promise<{ json: object; sub
   const srcImages = invocation.list("srcimg");
   if (srcImages.length > 0) {
     if (invocation.list("tag").length > 0)
-      throw new CliError("invalid_arguments", "Use either --tag or --srcimg, not both.");
+      throw invalidArguments("Use either --tag or --srcimg, not both.");
     return {
       json: { selector: "srcImages", srcImages, target },
       subject: `the variants of ${srcImages.join(", ")}${where}`,
@@ -141,11 +139,7 @@ export const purgeCommands: CommandSpec[] = [
     ],
     examples: ["cache dangerously-delete --tag product-42 --yes"],
     async run(invocation) {
-      const revalidationDeadlineSeconds = invocation.parsed(
-        "revalidationDeadlineSeconds",
-        "a whole number",
-        (text) => (/^\d+$/.test(text) ? Number(text) : undefined),
-      );
+      const revalidationDeadlineSeconds = invocation.count("revalidationDeadlineSeconds");
       const { json, subject } = await readSelector(invocation);
       const effect = `This deletes ${subject}, and the origin must serve it all again.`;
       return sendPurge(

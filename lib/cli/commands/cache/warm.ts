@@ -14,32 +14,32 @@ export const WARM_OPTIONS: NonNullable<CommandSpec["options"]> = [
   ["--warm-rate <fetches>", "how many to begin in a second (default: 10)"],
 ];
 
-export interface WarmTerms {
+export interface WarmOptions {
   limit?: number;
   perSecond?: number;
 }
 
 /** Call it before the purge, so that a wrong flag changes nothing. */
-export function readWarmTerms(invocation: Invocation): WarmTerms | undefined {
+export function readWarmOptions(invocation: Invocation): WarmOptions | undefined {
   const limit = invocation.wholeNumber("warmLimit", LIMITS.warmedCopies);
   const perSecond = invocation.wholeNumber("warmRate", LIMITS.subrequestsPerSecond);
   return invocation.flag("warm") || limit || perSecond ? { limit, perSecond } : undefined;
 }
 
-/** The purge has succeeded by now, so trouble here is reported beside it and fails nothing. */
+/** Warms the purged URLs. The purge has succeeded by now, so a failure is reported but does not fail the command. */
 export async function warmAndWait(
   api: ApiClient,
   purgePath: string,
-  json: WarmTerms,
+  json: WarmOptions,
 ): Promise<{ message: string; data: { warming: JobProgress | null; warmingError?: string } }> {
   type Body = { warming: JobProgress | null };
   const path = `${purgePath}/warm`;
   try {
-    let { warming } = await api.request<Body>("POST", path, { json });
+    let { warming } = await api.post<Body>(path, json);
     while (warming?.state === "running") {
       showProgress(`Warming: ${warming.finished} of ${warming.total}`);
       await sleep(POLL_MS);
-      ({ warming } = await api.request<Body>("GET", path));
+      ({ warming } = await api.get<Body>(path));
     }
     if (!warming) throw new CliError("unavailable", "No edge knows of it.");
     return { message: describeWarming(warming), data: { warming } };

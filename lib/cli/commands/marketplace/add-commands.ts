@@ -16,8 +16,8 @@ import {
 } from "./settings";
 import type { Installation, Listing, Plan, Resource } from "./shapes";
 
-async function look(api: MarketplaceApi, integration: string) {
-  const listed = await api.request<Listing>("GET", at`/integrations/${integration}/listing`);
+async function findListing(api: MarketplaceApi, integration: string) {
+  const listed = await api.get<Listing>(at`/integrations/${integration}/listing`);
   const installed = (await api.installations(listed.id)).find(({ state }) => state === "active");
   return { listed, installed };
 }
@@ -41,10 +41,10 @@ async function install(
     acceptedPolicies: Object.fromEntries([["toc"], ...policies].map(([key]) => [key, now])),
     metadata: typedSettings(listed.metadataSchema, pairs),
   };
-  return api.request("POST", at`/installations`, { json });
+  return api.post(at`/installations`, json);
 }
 
-/** A person picks. A script gets the first free plan, and must name any other. */
+/** Prompts for a plan. A script gets the first free plan, and must name any other. */
 async function choosePlan(invocation: Invocation, offered: Plan[]): Promise<string | undefined> {
   const usable = offered.filter(({ disabled }) => !disabled);
   const hasFree = usable.some(
@@ -68,7 +68,7 @@ async function choosePlan(invocation: Invocation, offered: Plan[]): Promise<stri
   return id;
 }
 
-/** The resource exists by now, so a failure here must not invite a second one. */
+/** Connects a new resource. A failure must not suggest running `add` again, which would make a second one. */
 async function connectNew(
   invocation: Invocation,
   api: MarketplaceApi,
@@ -106,9 +106,9 @@ async function add(invocation: Invocation): Promise<Success> {
   const project =
     invocation.flag("connect") === false ? undefined : (invocation.text("project") ?? linked);
   const api = new MarketplaceApi(invocation);
-  if (project) await api.request("GET", `/v9/projects/${encodeURIComponent(project)}`);
+  if (project) await api.get(`/v9/projects/${encodeURIComponent(project)}`);
 
-  const { listed, installed } = await look(api, integration);
+  const { listed, installed } = await findListing(api, integration);
   const product = await chooseProduct(invocation, listed, named);
   requireKnown(given, [product.metadataSchema, listed.metadataSchema]);
   const schemas = [product.metadataSchema, installed ? null : listed.metadataSchema];
@@ -129,7 +129,7 @@ async function add(invocation: Invocation): Promise<Success> {
     metadata,
     billingPlanId,
   };
-  let resource = await api.request<Resource>("POST", at`/resources`, { json });
+  let resource = await api.post<Resource>(at`/resources`, json);
   const lines: string[] = [];
   if (project) {
     await connectNew(invocation, api, resource, project);
@@ -178,7 +178,7 @@ const acceptTermsCommand: CommandSpec = {
     const [integration] = await needListing(invocation);
     const given = readPairs(invocation);
     const api = new MarketplaceApi(invocation);
-    const { listed, installed } = await look(api, integration);
+    const { listed, installed } = await findListing(api, integration);
     if (installed)
       return { message: `${listed.name} is installed already.`, data: { installation: installed } };
     requireKnown(given, [listed.metadataSchema]);

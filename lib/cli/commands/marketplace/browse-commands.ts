@@ -9,15 +9,12 @@ import type { Listing, Plan, Product } from "./shapes";
 async function browse(invocation: Invocation, query: { search?: string; category?: string } = {}) {
   const api = new MarketplaceApi(invocation);
   type Body = { integrations: Listing[] };
-  return (await api.request<Body>("GET", at`/marketplace`, { query })).integrations;
+  return (await api.get<Body>(at`/marketplace`, query)).integrations;
 }
 
 /** The first operand, as `integration` or `integration/product`. */
 export async function needListing(invocation: Invocation): Promise<[string, string | undefined]> {
-  const [named] = await invocation.need({
-    usage: "<integration>",
-    question: "Which integration?",
-    value: invocation.operand(0),
+  const named = await invocation.needOperand("<integration>", "Which integration?", {
     next: invocation.suggest("integration discover", "See what there is"),
     choices: () => browse(invocation),
   });
@@ -52,7 +49,7 @@ export async function chooseProduct(
 export async function fetchPlans(api: MarketplaceApi, id: string, product: Product, given: object) {
   const path = at`/integrations/${id}/products/${product.slug}/plans`;
   const query = { metadata: JSON.stringify(given) };
-  return (await api.request<{ plans: Plan[] }>("GET", path, { query })).plans;
+  return (await api.get<{ plans: Plan[] }>(path, query)).plans;
 }
 
 const discoverCommand: CommandSpec = {
@@ -92,9 +89,9 @@ const categoriesCommand: CommandSpec = {
   options: [FORMAT_OPTION],
   examples: ["integration categories"],
   async run(invocation) {
-    const categories = await new MarketplaceApi(invocation).request<
-      { slug: string; title: string }[]
-    >("GET", "/v2/integrations/categories");
+    const categories = await new MarketplaceApi(invocation).get<{ slug: string; title: string }[]>(
+      "/v2/integrations/categories",
+    );
     const rows = categories.map(({ slug, title }) => [slug, title]);
     return {
       message: `${plural(categories.length, "category", "categories")}.`,
@@ -113,9 +110,9 @@ async function readPlans(invocation: Invocation): Promise<Plan[]> {
     const path = resource
       ? at`/resources/${resource}/plans`
       : at`/installations/${integration}/plans`;
-    return (await api.request<{ plans: Plan[] }>("GET", path)).plans;
+    return (await api.get<{ plans: Plan[] }>(path)).plans;
   }
-  const listed = await api.request<Listing>("GET", at`/integrations/${integration}/listing`);
+  const listed = await api.get<Listing>(at`/integrations/${integration}/listing`);
   const product = await chooseProduct(invocation, listed, named);
   requireKnown(pairs, [product.metadataSchema]);
   return fetchPlans(api, listed.id, product, typedSettings(product.metadataSchema, pairs));

@@ -1,5 +1,5 @@
 import { randomUUID } from "node:crypto";
-import { type CommandSpec, FORMAT_OPTION, type Invocation } from "@/lib/cli/invocation";
+import { type CommandSpec, FORMAT_OPTION } from "@/lib/cli/invocation";
 import { CliError } from "@/lib/cli/outcome";
 import { listing } from "@/lib/cli/output";
 import { plural } from "@/lib/protocol/text/counts";
@@ -55,10 +55,6 @@ async function findAccount(api: MarketplaceApi, name: string) {
   }
 }
 
-function amountNeed(invocation: Invocation, index: number, name: string, question: string) {
-  return { usage: `<${name}>`, question, value: invocation.operand(index) };
-}
-
 const balanceCommand: CommandSpec = {
   path: "integration balance",
   summary: "Show an integration's prepaid balances and automatic top-ups",
@@ -68,9 +64,8 @@ const balanceCommand: CommandSpec = {
   async run(invocation) {
     const [named] = await invocation.need(installedNeed(invocation));
     const api = new MarketplaceApi(invocation);
-    const { id, integration } = await api.request<Installation>("GET", at`/installations/${named}`);
-    const { balances, thresholds, outstanding } = await api.request<Prepayment>(
-      "GET",
+    const { id, integration } = await api.get<Installation>(at`/installations/${named}`);
+    const { balances, thresholds, outstanding } = await api.get<Prepayment>(
       `/v1/integrations/installations/${id}/billing/balance`,
     );
     const resources = await api.resources(id);
@@ -110,10 +105,9 @@ const usageCommand: CommandSpec = {
   async run(invocation) {
     const [named] = await invocation.need(installedNeed(invocation));
     const resource = invocation.operand(1);
-    const usage = await new MarketplaceApi(invocation).request<Usage>(
-      "GET",
+    const usage = await new MarketplaceApi(invocation).get<Usage>(
       at`/installations/${named}/usage`,
-      { query: { resource } },
+      { resource },
     );
     const metrics = usage.metrics.map(({ name, units, dayValue, periodValue, planValue }) =>
       [name, dayValue, periodValue, planValue ?? "", units].map(String),
@@ -142,7 +136,7 @@ const buyCommand: CommandSpec = {
   async run(invocation) {
     const [name, typed] = await invocation.need(
       resourceNeed(invocation),
-      amountNeed(invocation, 1, "amount", "How many dollars of credit?"),
+      invocation.operandNeed(1, "<amount>", "How many dollars of credit?"),
     );
     const amount = dollars(readCents("The amount", typed));
     await invocation.confirm(`This charges $${amount} to the team's card.`);
@@ -151,7 +145,7 @@ const buyCommand: CommandSpec = {
     const given = invocation.text("requestKey");
     const json = { resource, amount, requestKey: given ?? randomUUID() };
     const purchase = await api
-      .request<Purchase>("POST", at`/installations/${installation}/purchases`, { json })
+      .post<Purchase>(at`/installations/${installation}/purchases`, json)
       .catch((error: unknown) => {
         if (!(error instanceof CliError) || !["timeout", "unreachable"].includes(error.reason))
           throw error;
@@ -171,9 +165,9 @@ const createThresholdCommand: CommandSpec = {
   async run(invocation) {
     const [name, ...typed] = await invocation.need(
       resourceNeed(invocation),
-      amountNeed(invocation, 1, "minimum", "Under how many dollars?"),
-      amountNeed(invocation, 2, "spend", "How many dollars should each top-up buy?"),
-      amountNeed(invocation, 3, "limit", "How many dollars a month at most?"),
+      invocation.operandNeed(1, "<minimum>", "Under how many dollars?"),
+      invocation.operandNeed(2, "<spend>", "How many dollars should each top-up buy?"),
+      invocation.operandNeed(3, "<limit>", "How many dollars a month at most?"),
     );
     const threshold = {
       minimumAmountInCents: readCents("The minimum", typed[0]),

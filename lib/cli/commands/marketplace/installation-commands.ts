@@ -1,6 +1,6 @@
 import { quote } from "@/lib/cli/command-line";
 import { type CommandSpec, FORMAT_OPTION } from "@/lib/cli/invocation";
-import { CliError } from "@/lib/cli/outcome";
+import { CliError, invalidArguments } from "@/lib/cli/outcome";
 import { listing } from "@/lib/cli/output";
 import { linkedProject } from "@/lib/cli/select-project";
 import { plural } from "@/lib/protocol/text/counts";
@@ -50,10 +50,7 @@ const listCommand: CommandSpec = {
       : (invocation.operand(0) ?? invocation.text("project") ?? (await linkedProject(invocation)));
     const api = new MarketplaceApi(invocation);
     const project = named
-      ? await api.request<{ id: string; name: string }>(
-          "GET",
-          `/v9/projects/${encodeURIComponent(named)}`,
-        )
+      ? await api.get<{ id: string; name: string }>(`/v9/projects/${encodeURIComponent(named)}`)
       : undefined;
     const resources = (await api.resources(invocation.text("integration"))).filter(
       ({ connections }) =>
@@ -86,7 +83,7 @@ const openCommand: CommandSpec = {
   async run(invocation) {
     const [named] = await invocation.need(installedNeed(invocation));
     const api = new MarketplaceApi(invocation);
-    const { id, integration } = await api.request<Installation>("GET", at`/installations/${named}`);
+    const { id, integration } = await api.get<Installation>(at`/installations/${named}`);
     const [resourceName, product] = [invocation.operand(1), invocation.text("import")];
     const resource = resourceName ? await api.resource(resourceName) : undefined;
     if (resource && resource.installationId !== id)
@@ -119,8 +116,7 @@ const updateCommand: CommandSpec = {
   examples: ["integration update acme --plan team", "integration update bobbin --disable"],
   async run(invocation) {
     const [disable, enable] = [invocation.flag("disable"), invocation.flag("enable")];
-    if (disable && enable)
-      throw new CliError("invalid_arguments", "Give either --disable or --enable.");
+    if (disable && enable) throw invalidArguments("Give either --disable or --enable.");
     const disabled = enable ? false : disable;
     const plan = {
       usage: "--plan <plan>",

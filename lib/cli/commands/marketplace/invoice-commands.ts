@@ -1,9 +1,8 @@
-import { existsSync } from "node:fs";
-import { extname, resolve } from "node:path";
+import { extname } from "node:path";
 import { saveDownload } from "@/lib/cli/api-client";
 import { type CommandSpec, FORMAT_OPTION, type Invocation } from "@/lib/cli/invocation";
-import { CliError, type Success } from "@/lib/cli/outcome";
-import { listing, table } from "@/lib/cli/output";
+import { invalidArguments, type Success } from "@/lib/cli/outcome";
+import { isoDay, listing, table } from "@/lib/cli/output";
 import { plural } from "@/lib/protocol/text/counts";
 import { at, MarketplaceApi } from "./marketplace-api";
 import type { Purchase } from "./shapes";
@@ -34,16 +33,12 @@ interface InvoiceDetail extends Invoice {
   events: { state: string; note: string; at: number }[];
 }
 
-const day = (time: number) => new Date(time).toISOString().slice(0, 10);
 const nameOf = ({ number, id }: Invoice) => number ?? id;
 
 function invoiceNeed(invocation: Invocation) {
-  return {
-    usage: "<invoice>",
-    question: "Which invoice? Give its number or id.",
-    value: invocation.operand(0),
+  return invocation.operandNeed(0, "<invoice>", "Which invoice? Give its number or id.", {
     next: invocation.suggest("invoices list", "See the invoices"),
-  };
+  });
 }
 
 async function download(
@@ -52,8 +47,8 @@ async function download(
   path: string,
   query: Record<string, string | undefined>,
 ): Promise<Success> {
-  const file = resolve(invocation.text("cwd") ?? ".", name);
-  if (existsSync(file)) await invocation.confirm(`This replaces ${file}.`);
+  const file = invocation.path(name);
+  await invocation.confirmOverwrite(file);
   await saveDownload(await new MarketplaceApi(invocation).send("GET", path, { query }), file);
   return { message: `Saved ${file}.`, data: { file } };
 }
@@ -81,13 +76,13 @@ const listCommand: CommandSpec = {
     const file = invocation.text("export");
     if (file) return download(invocation, file, at`/invoices/export`, filters);
     const query = { ...filters, limit: invocation.text("limit"), until: invocation.text("next") };
-    const { invoices, next } = await new MarketplaceApi(invocation).request<{
+    const { invoices, next } = await new MarketplaceApi(invocation).get<{
       invoices: Invoice[];
       next: number | null;
-    }>("GET", at`/invoices`, { query });
+    }>(at`/invoices`, query);
     const rows = invoices.map((invoice) => [
       nameOf(invoice),
-      day(invoice.invoiceDate),
+      isoDay(invoice.invoiceDate),
       invoice.integration.name,
       invoice.credit?.state === "failed" ? `${invoice.state}, not credited` : invoice.state,
       `$${invoice.total}`,
@@ -96,7 +91,7 @@ const listCommand: CommandSpec = {
       message: `${plural(invoices.length, "invoice")}.`,
       data: { invoices, pagination: { next } },
       lines: listing(["Invoice", "Date", "From", "State", "Total"], rows),
-      next: next === null ? [] : [invocation.retry([`--next ${next}`], "See older ones")],
+      next: invocation.olderPage(next),
     };
   },
 };
@@ -121,11 +116,11 @@ function describe({
     ...(Number(refundTotal) > 0 ? [["Refunded", "", "", `-$${refundTotal}`]] : []),
   ];
   return [
-    `  For ${day(period.start)} to ${day(period.end)}`,
+    `  For ${isoDay(period.start)} to ${isoDay(period.end)}`,
     "",
     ...table(lines),
     "",
-    ...table(events.map((event) => [day(event.at), event.state, event.note])),
+    ...table(events.map((event) => [isoDay(event.at), event.state, event.note])),
   ];
 }
 
@@ -145,7 +140,7 @@ const inspectCommand: CommandSpec = {
       return download(invocation, file, at`/invoices/${named}/export`, { format });
     }
     const api = new MarketplaceApi(invocation);
-    const invoice = await api.request<InvoiceDetail>("GET", at`/invoices/${named}`);
+    const invoice = await api.get<InvoiceDetail>(at`/invoices/${named}`);
     return {
       message: `${nameOf(invoice)} from ${invoice.integration.name}: ${invoice.state}.`,
       data: { invoice },
@@ -173,7 +168,7 @@ const payCommand: CommandSpec = {
     const api = new MarketplaceApi(invocation);
     const path =
       reference === undefined ? at`/invoices/${named}/pay` : at`/invoices/${named}/payment`;
-    const invoice = await api.request<InvoiceDetail>("POST", path, { json: { reference } });
+    const invoice = await api.post<InvoiceDetail>(path, { reference });
     const { id: invoiceId, total: amount, credit } = invoice;
     if (credit) await api.outcomeOf({ invoiceId, amount, ...credit });
     return { message: `${nameOf(invoice)} for $${amount} is paid.`, data: { invoice } };
@@ -188,7 +183,7 @@ const retryCreditCommand: CommandSpec = {
   async run(invocation) {
     const [named] = await invocation.need(invoiceNeed(invocation));
     const api = new MarketplaceApi(invocation);
-    return api.outcomeOf(await api.request("POST", at`/invoices/${named}/credit`));
+    return api.outcomeOf(await api.post(at`/invoices/${named}/credit`));
   },
 };
 
@@ -215,12 +210,12 @@ const cardCommand: CommandSpec = {
   async run(invocation) {
     const card = invocation.operand(0);
     if (card !== undefined && !CARDS.includes(card))
-      throw new CliError("invalid_arguments", `The card must be one of ${CARDS.join(", ")}.`);
+      throw invalidArguments(`The card must be one of ${CARDS.join(", ")}.`);
     const api = new MarketplaceApi(invocation);
     if (card) await api.request("PATCH", at`/billing`, { json: { card } });
     const totals = ["paid", "refunded", "unpaid", "scheduled"] as const;
     type Account = Record<"card" | (typeof totals)[number], string>;
-    const billing = await api.request<Account>("GET", at`/billing`);
+    const billing = await api.get<Account>(at`/billing`);
     return {
       message: `The team's test card is "${billing.card}". No real money moves.`,
       data: { billing },

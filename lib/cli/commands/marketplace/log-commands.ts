@@ -1,7 +1,8 @@
+import type { Query } from "@/lib/cli/api-client";
 import { follow } from "@/lib/cli/follow";
 import { type CommandSpec, FORMAT_OPTION, type Invocation } from "@/lib/cli/invocation";
 import { CliError, type Success } from "@/lib/cli/outcome";
-import { listing } from "@/lib/cli/output";
+import { isoTime, listing } from "@/lib/cli/output";
 import { plural } from "@/lib/protocol/text/counts";
 import { at, MarketplaceApi } from "./marketplace-api";
 import { ownNeed } from "./provider-commands";
@@ -23,12 +24,10 @@ interface LoggedCall {
   webhook: { id: string; state: string; attempts: number } | null;
 }
 
-type Query = Record<string, string | number | boolean | undefined>;
 type ReadLog = (query: Query) => Promise<{ calls: LoggedCall[]; next: number | null }>;
 
 function logOf(api: MarketplaceApi, slug: string, filters: Query = {}): ReadLog {
-  return (query) =>
-    api.request("GET", at`/integrations/${slug}/calls`, { query: { ...filters, ...query } });
+  return (query) => api.get(at`/integrations/${slug}/calls`, { ...filters, ...query });
 }
 
 async function findCall(read: ReadLog, id: string): Promise<LoggedCall> {
@@ -38,7 +37,7 @@ async function findCall(read: ReadLog, id: string): Promise<LoggedCall> {
 }
 
 function cells({ id, createdAt, direction, name, status, problems, warnings }: LoggedCall) {
-  const when = `${new Date(createdAt).toISOString().slice(0, 19)}Z`;
+  const when = isoTime(createdAt);
   return [`${id}`, when, direction, name, `${status ?? "none"}`, problems[0] ?? warnings[0] ?? ""];
 }
 
@@ -116,7 +115,7 @@ const logsCommand: CommandSpec = {
       message: `${plural(calls.length, "call")}, newest first.`,
       data: { calls, pagination: { next } },
       lines: listing(["Id", "When", "Direction", "Call", "Status", "Remark"], calls.map(cells)),
-      next: next === null ? [] : [invocation.retry([`--next ${next}`], "See older ones")],
+      next: invocation.olderPage(next),
     };
   },
 };
@@ -127,16 +126,15 @@ const resendCommand: CommandSpec = {
   operands: ["[slug]", "[id]"],
   examples: ["integration resend bobbin 42"],
   async run(invocation) {
-    const [slug, id] = await invocation.need(ownNeed(invocation), {
-      usage: "<id>",
-      question: "Which webhook?",
-      value: invocation.operand(1),
-    });
+    const [slug, id] = await invocation.need(
+      ownNeed(invocation),
+      invocation.operandNeed(1, "<id>", "Which webhook?"),
+    );
     const api = new MarketplaceApi(invocation);
     const read = logOf(api, slug);
     const event = id.startsWith("evt_") ? id : (await findCall(read, id)).webhook?.id;
     if (!event) throw new CliError("bad_request", "Only a webhook can be sent again.");
-    await api.request("POST", at`/integrations/${slug}/webhooks/${event}/resend`);
+    await api.post(at`/integrations/${slug}/webhooks/${event}/resend`);
     const { calls } = await read({ direction: "webhook" });
     const call = calls.find(({ webhook }) => webhook?.id === event);
     if (call?.ok === false)

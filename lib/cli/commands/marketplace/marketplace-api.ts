@@ -1,6 +1,6 @@
-import { ApiClient } from "@/lib/cli/api-client";
+import { ApiClient, type Call } from "@/lib/cli/api-client";
 import type { CommandSpec, Invocation } from "@/lib/cli/invocation";
-import { CliError, type Success, type Suggestion } from "@/lib/cli/outcome";
+import { CliError, invalidArguments, type Success, type Suggestion } from "@/lib/cli/outcome";
 import { APP_ENVIRONMENTS } from "@/lib/protocol/log/environments";
 import { currentTeam, findTeam } from "../teams/teams-api";
 import type { Installation, Purchase, Resource } from "./shapes";
@@ -8,50 +8,46 @@ import type { Installation, Purchase, Resource } from "./shapes";
 /** An operation may call a provider three times, and each call may take 30 seconds. */
 const TIMEOUT_MS = 100_000;
 
-type Call = NonNullable<Parameters<ApiClient["request"]>[2]>;
-
 /** A path under Selvedge's own API, with each value escaped. */
 export function at(parts: TemplateStringsArray, ...values: string[]): string {
   return `/api/selvedge${String.raw(parts, ...values.map(encodeURIComponent))}`;
 }
 
-/** The API, with time for providers to answer, and a way on from a declined card. */
+/** The API client, with a longer timeout for providers, and suggestions when a card is declined. */
 export class MarketplaceApi extends ApiClient {
-  constructor(private readonly run: Invocation) {
-    super(run);
-  }
-
   override async request<Body>(method: string, path: string, call: Call = {}): Promise<Body> {
     try {
       return await super.request<Body>(method, path, { timeoutMs: TIMEOUT_MS, ...call });
     } catch (error) {
       if (!(error instanceof CliError) || error.reason !== "payment_required") throw error;
-      throw await this.paymentRequired(error.message, this.run.retry([], "Then run it again"));
+      throw await this.paymentRequired(
+        error.message,
+        this.invocation.retry([], "Then run it again"),
+      );
     }
   }
 
   resource(idOrName: string): Promise<Resource & { secretNames: string[] }> {
-    return this.request("GET", at`/resources/${idOrName}`);
+    return this.get(at`/resources/${idOrName}`);
   }
 
   async resources(installation?: string): Promise<Resource[]> {
     const query = { installation };
-    return (await this.request<{ resources: Resource[] }>("GET", at`/resources`, { query }))
-      .resources;
+    return (await this.get<{ resources: Resource[] }>(at`/resources`, query)).resources;
   }
 
   async installations(integration?: string): Promise<Installation[]> {
     type Body = { installations: Installation[] };
     const query = { integration };
-    return (await this.request<Body>("GET", at`/installations`, { query })).installations;
+    return (await this.get<Body>(at`/installations`, query)).installations;
   }
 
-  /** Says what came of a purchase. One that is on record but not credited is a failure. */
+  /** A purchase as a command's result. One that was recorded but not credited is a failure. */
   async outcomeOf(purchase: Purchase): Promise<Success> {
     const { invoiceId, amount, state, problem } = purchase;
     const data = { purchase };
     const invoices = (verb: string, when: string) =>
-      this.run.suggest(`invoices ${verb} ${invoiceId}`, when);
+      this.invocation.suggest(`invoices ${verb} ${invoiceId}`, when);
     if (state === "unpaid") {
       const message = `The card was declined, so the purchase of $${amount} waits for payment.`;
       throw await this.paymentRequired(message, invoices("pay", "Then pay for it"), data);
@@ -76,42 +72,36 @@ export class MarketplaceApi extends ApiClient {
     const billing = `${this.url}/dashboard/${slug}/~/billing`;
     return new CliError("payment_required", message, {
       data,
-      next: [this.run.open(billing, "Choose another payment method"), then],
+      next: [this.invocation.open(billing, "Choose another payment method"), then],
     });
   }
 }
 
 /** The first operand, as an integration that the team has installed. */
 export function installedNeed(invocation: Invocation) {
-  return {
-    usage: "<integration>",
-    question: "Which integration?",
-    value: invocation.operand(0),
+  return invocation.operandNeed(0, "<integration>", "Which integration?", {
     next: invocation.suggest("integration installations", "See what is installed"),
     choices: async () =>
       (await new MarketplaceApi(invocation).installations()).map(({ id, integration }) => ({
         id,
         name: integration.name,
       })),
-  };
+  });
 }
 
 /** The first operand, as a resource's name or id. */
 export function resourceNeed(invocation: Invocation) {
-  return {
-    usage: "<resource>",
-    question: "Which resource?",
-    value: invocation.operand(0),
+  return invocation.operandNeed(0, "<resource>", "Which resource?", {
     next: invocation.suggest("integration list --all", "See the team's resources"),
     choices: () => new MarketplaceApi(invocation).resources(),
-  };
+  });
 }
 
 /** Whole cents for dollars as a person types them. No float is multiplied on the way. */
 export function readCents(name: string, text: string): number {
   const [, whole, fraction = ""] = /^\$?(\d{1,10})(?:\.(\d{1,2}))?$/.exec(text) ?? [];
   if (whole) return Number(whole + fraction.padEnd(2, "0"));
-  throw new CliError("invalid_arguments", `${name} must be dollars, such as 12.50, not "${text}".`);
+  throw invalidArguments(`${name} must be dollars, such as 12.50, not "${text}".`);
 }
 
 export const dollars = (cents: number) => (cents / 100).toFixed(2);
@@ -130,7 +120,7 @@ export function readConnection(invocation: Invocation) {
   const unknown = targets.find((name) => !APP_ENVIRONMENTS.some((known) => known === name));
   if (unknown !== undefined) {
     const message = `--environment must be one of ${APP_ENVIRONMENTS.join(", ")}, not "${unknown}".`;
-    throw new CliError("invalid_arguments", message);
+    throw invalidArguments(message);
   }
   return {
     envVarEnvironments: targets.length > 0 ? targets : undefined,
@@ -143,5 +133,5 @@ export function connectionsPath(resource: string): string {
 }
 
 export function connect(api: MarketplaceApi, resource: string, projectId: string, how: object) {
-  return api.request("POST", connectionsPath(resource), { json: { ...how, projectId } });
+  return api.post(connectionsPath(resource), { ...how, projectId });
 }

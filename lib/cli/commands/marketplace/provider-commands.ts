@@ -1,8 +1,7 @@
 import { readFile } from "node:fs/promises";
-import { resolve } from "node:path";
 import { cannotRead } from "@/lib/cli/deploy/local-file";
 import { type CommandSpec, FORMAT_OPTION, type Invocation } from "@/lib/cli/invocation";
-import { CliError, complainOf } from "@/lib/cli/outcome";
+import { CliError, fileErrors, invalidArguments } from "@/lib/cli/outcome";
 import { listing, table } from "@/lib/cli/output";
 import { plural } from "@/lib/protocol/text/counts";
 import { decodeFileText } from "@/lib/protocol/text/file-text";
@@ -25,19 +24,15 @@ const DERIVED = ["$schema", "id", "teamId", "hasLogin", "hasImport", "createdAt"
 
 async function listOwn(invocation: Invocation): Promise<Integration[]> {
   const api = new MarketplaceApi(invocation);
-  return (await api.request<{ integrations: Integration[] }>("GET", at`/integrations`))
-    .integrations;
+  return (await api.get<{ integrations: Integration[] }>(at`/integrations`)).integrations;
 }
 
 /** The first operand, as an integration that the team develops. */
 export function ownNeed(invocation: Invocation) {
-  return {
-    usage: "<slug>",
-    question: "Which of your integrations?",
-    value: invocation.operand(0),
+  return invocation.operandNeed(0, "<slug>", "Which of your integrations?", {
     next: invocation.suggest("integration inspect", "See the team's own integrations"),
     choices: async () => (await listOwn(invocation)).map(({ slug, name }) => ({ id: slug, name })),
-  };
+  });
 }
 
 const isObject = (value: unknown): value is Record<string, unknown> =>
@@ -52,10 +47,8 @@ interface Manifest {
 /** A misspelt member is refused, since the integration would otherwise lack it without a word. */
 async function readManifest(invocation: Invocation, name: string): Promise<Manifest> {
   const { parseJsonText } = await import("@/lib/protocol/text/json-text");
-  const complain = complainOf(name);
-  const bytes = await readFile(resolve(invocation.text("cwd") ?? ".", name)).catch(
-    cannotRead(name),
-  );
+  const complain = fileErrors(name);
+  const bytes = await readFile(invocation.path(name)).catch(cannotRead(name));
   const { value, lineOf } = parseJsonText(decodeFileText(bytes, complain), complain);
   if (!isObject(value)) throw complain("It must hold one JSON object.", 1);
 
@@ -91,8 +84,7 @@ function readChanges(invocation: Invocation): object {
   const changes = Object.entries(readPairs(invocation, "set")).map(([key, text]) => {
     if (TEXTS.includes(key)) return [key, text];
     if (SWITCHES.includes(key) && ["true", "false"].includes(text)) return [key, text === "true"];
-    throw new CliError(
-      "invalid_arguments",
+    throw invalidArguments(
       `--set takes text for ${TEXTS.join(", ")}, and true or false for ${SWITCHES.join(", ")}.`,
     );
   });
@@ -118,14 +110,10 @@ const registerCommand: CommandSpec = {
   operands: ["[file]"],
   examples: ["integration register integration.json"],
   async run(invocation) {
-    const [file] = await invocation.need({
-      usage: "<file>",
-      question: "Which JSON file describes it?",
-      value: invocation.operand(0),
-    });
+    const file = await invocation.needOperand("<file>", "Which JSON file describes it?");
     const { json, locate } = await readManifest(invocation, file);
     const { clientSecret, ...integration } = await new MarketplaceApi(invocation)
-      .request<Integration & { clientSecret: string }>("POST", at`/integrations`, { json })
+      .post<Integration & { clientSecret: string }>(at`/integrations`, json)
       .catch(locate);
     const { id, slug, name } = integration;
     return {
@@ -160,10 +148,10 @@ const inspectCommand: CommandSpec = {
       };
     }
     const api = new MarketplaceApi(invocation);
-    const integration = await api.request<Integration>("GET", at`/integrations/${slug}`);
-    const { installations } = await api.request<{
+    const integration = await api.get<Integration>(at`/integrations/${slug}`);
+    const { installations } = await api.get<{
       installations: (Installation & { teamName: string })[];
-    }>("GET", at`/integrations/${slug}/installations`);
+    }>(at`/integrations/${slug}/installations`);
     const rows = installations.map((one) => [
       one.teamName,
       one.id,
@@ -203,7 +191,7 @@ const editCommand: CommandSpec = {
     const api = new MarketplaceApi(invocation);
     if (Array.isArray(json.products)) {
       const kept = json.products.map((product) => isObject(product) && product.slug);
-      const { products } = await api.request<Integration>("GET", at`/integrations/${slug}`);
+      const { products } = await api.get<Integration>(at`/integrations/${slug}`);
       const dropped = products.map((product) => product.slug).filter((one) => !kept.includes(one));
       if (dropped.length > 0)
         await invocation.confirm(`This removes the product ${dropped.join(" and ")}.`);
@@ -229,8 +217,7 @@ const rotateCommand: CommandSpec = {
   async run(invocation) {
     const [slug] = await invocation.need(ownNeed(invocation));
     await invocation.confirm(`The old client secret of ${slug} stops working at once.`);
-    const data = await new MarketplaceApi(invocation).request<{ id: string; clientSecret: string }>(
-      "POST",
+    const data = await new MarketplaceApi(invocation).post<{ id: string; clientSecret: string }>(
       at`/integrations/${slug}/secret`,
     );
     return { message: "The new secret is shown only now.", data, lines: credentialLines(data) };

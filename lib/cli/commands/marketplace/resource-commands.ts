@@ -1,5 +1,5 @@
 import { type CommandSpec, FORMAT_OPTION, type Invocation } from "@/lib/cli/invocation";
-import { CliError } from "@/lib/cli/outcome";
+import { CliError, invalidArguments } from "@/lib/cli/outcome";
 import { listing, table } from "@/lib/cli/output";
 import { selectProject } from "@/lib/cli/select-project";
 import { errorMessage } from "@/lib/protocol/errors";
@@ -50,14 +50,14 @@ const inspectCommand: CommandSpec = {
   async run(invocation) {
     const [name] = await invocation.need(resourceNeed(invocation));
     const api = new MarketplaceApi(invocation);
-    const stale = await api.request("POST", at`/resources/${name}/refresh`).then(
+    const stale = await api.post(at`/resources/${name}/refresh`).then(
       () => undefined,
       (error: unknown) => errorMessage(error),
     );
     const resource = await api.resource(name);
-    const { flags } = await api.request<{ flags: Flag[] }>("GET", at`/resources/${name}/flags`);
+    const { flags } = await api.get<{ flags: Flag[] }>(at`/resources/${name}/flags`);
     const { secrets } = invocation.flag("secrets")
-      ? await api.request<{ secrets?: Secret[] }>("GET", at`/resources/${name}/secrets`)
+      ? await api.get<{ secrets?: Secret[] }>(at`/resources/${name}/secrets`)
       : {};
     const flagRows = flags.map(({ slug, category = "flag", description = "" }) => [
       slug,
@@ -143,8 +143,7 @@ const disconnectCommand: CommandSpec = {
   async run(invocation) {
     const [name] = await invocation.need(resourceNeed(invocation));
     const all = invocation.flag("all");
-    if (all && invocation.operand(1))
-      throw new CliError("invalid_arguments", "Give either a project or --all.");
+    if (all && invocation.operand(1)) throw invalidArguments("Give either a project or --all.");
     await invocation.confirm(`${all ? "Every" : "The"} project loses the variables of ${name}.`);
     const api = new MarketplaceApi(invocation);
     const resource = await api.resource(name);
@@ -179,10 +178,9 @@ const rotateCommand: CommandSpec = {
       /^\d+h?$/.test(text) ? Number.parseInt(text, 10) : undefined,
     );
     await invocation.confirm(`Apps that hold the old secrets of ${name} will need the new ones.`);
-    const { done } = await new MarketplaceApi(invocation).request<{ done: boolean }>(
-      "POST",
+    const { done } = await new MarketplaceApi(invocation).post<{ done: boolean }>(
       at`/resources/${name}/secrets/rotate`,
-      { json: { reason: invocation.text("reason"), delayHours } },
+      { reason: invocation.text("reason"), delayHours },
     );
     return {
       message: done ? `${name} has new secrets.` : "The provider will send the new secrets later.",
@@ -241,15 +239,13 @@ const replCommand: CommandSpec = {
   options: [["--read-only", "ask the provider to refuse writes"], FORMAT_OPTION],
   examples: ["integration-resource repl sessions 'GET greeting'"],
   async run(invocation) {
-    const [name, input] = await invocation.need(resourceNeed(invocation), {
-      usage: "<input>",
-      question: "What should it run?",
-      value: invocation.operand(1),
-    });
-    const { blocks } = await new MarketplaceApi(invocation).request<{ blocks: Block[] }>(
-      "POST",
+    const [name, input] = await invocation.need(
+      resourceNeed(invocation),
+      invocation.operandNeed(1, "<input>", "What should it run?"),
+    );
+    const { blocks } = await new MarketplaceApi(invocation).post<{ blocks: Block[] }>(
       at`/resources/${name}/repl`,
-      { json: { input, readOnly: invocation.flag("readOnly") } },
+      { input, readOnly: invocation.flag("readOnly") },
     );
     return { message: `${name} answered.`, data: { blocks }, lines: blocks.flatMap(blockLines) };
   },

@@ -1,6 +1,6 @@
 import { quote } from "@/lib/cli/command-line";
 import type { CommandSpec, Invocation } from "@/lib/cli/invocation";
-import { CliError } from "@/lib/cli/outcome";
+import { CliError, invalidArguments } from "@/lib/cli/outcome";
 import { readSetting } from "@/lib/protocol/text/read-setting";
 import type { SettingsSchema } from "./shapes";
 
@@ -16,7 +16,7 @@ export function readPairs(invocation: Invocation, option = "metadata"): Record<s
     invocation.list(option).map((pair) => {
       const [, key, value] = /^([^=]+)=(.*)$/s.exec(pair) ?? [];
       if (key) return [key, value ?? ""];
-      throw new CliError("invalid_arguments", `--${option} must be key=value, not "${pair}".`);
+      throw invalidArguments(`--${option} must be key=value, not "${pair}".`);
     }),
   );
 }
@@ -27,7 +27,7 @@ export function requireKnown(pairs: Record<string, string>, schemas: (SettingsSc
   const unknown = Object.keys(pairs).find((key) => !known.includes(key));
   if (unknown === undefined) return;
   const has = known.length > 0 ? `The settings are: ${known.join(", ")}.` : "There are none.";
-  throw new CliError("invalid_arguments", `There is no setting "${unknown}". ${has}`);
+  throw invalidArguments(`There is no setting "${unknown}". ${has}`);
 }
 
 /** Those of the pairs that the schema has, in its types. */

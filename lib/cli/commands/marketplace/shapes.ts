@@ -1,4 +1,4 @@
-/** As much of the API's answers as the commands read. Their JSON results hold the whole. */
+/** The members of the API's answers that the commands read. Their JSON output passes on all members. */
 import type { SettingType } from "@/lib/protocol/text/read-setting";
 
 export interface SettingsSchema {

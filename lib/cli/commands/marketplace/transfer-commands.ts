@@ -26,9 +26,7 @@ const offerCommand: CommandSpec = {
   async run(invocation) {
     const [first] = await invocation.need(resourceNeed(invocation));
     const resources = [first, ...invocation.operands.slice(1)];
-    const hours = invocation.parsed("hours", "a whole number", (text) =>
-      /^\d+$/.test(text) ? Number(text) : undefined,
-    );
+    const hours = invocation.count("hours");
     const withdraws = invocation.flag("withdraw");
     if (!withdraws)
       await invocation.confirm(`Any team that has the code can take ${resources.join(", ")}.`);
@@ -38,9 +36,7 @@ const offerCommand: CommandSpec = {
       const { count } = await api.request<{ count: number }>("DELETE", path);
       return { message: `Withdrew ${plural(count, "offer")}.`, data: { count } };
     }
-    const offer = await api.request<{ code: string; url: string }>("POST", path, {
-      json: { resources, hours },
-    });
+    const offer = await api.post<{ code: string; url: string }>(path, { resources, hours });
     return {
       message: "Give the other team this link, which is shown only now.",
       data: { offer },
@@ -56,14 +52,10 @@ const acceptCommand: CommandSpec = {
   options: [FORMAT_OPTION],
   examples: ["integration-resource accept <code> --scope north --yes"],
   async run(invocation) {
-    const [codeOrLink] = await invocation.need({
-      usage: "<code>",
-      question: "What is the offer's code or link?",
-      value: invocation.operand(0),
-    });
+    const codeOrLink = await invocation.needOperand("<code>", "What is the offer's code or link?");
     const path = at`/offers/${codeOrLink.replace(/^https?:.*\//, "")}`;
     const api = new MarketplaceApi(invocation);
-    const offer = await api.request<Offer>("GET", path);
+    const offer = await api.get<Offer>(path);
     const { slug, name } = offer.integration;
     if (!offer.installationId) {
       throw new CliError("not_installed", `Install ${name} first.`, {
@@ -73,7 +65,7 @@ const acceptCommand: CommandSpec = {
     await invocation.confirm(
       `This team takes over ${names(offer.resources)} from ${offer.fromTeam}, and pays for what follows.`,
     );
-    const { resources } = await api.request<{ resources: Resource[] }>("POST", path);
+    const { resources } = await api.post<{ resources: Resource[] }>(path);
     return { message: `Took over ${names(resources)}.`, data: { resources } };
   },
 };

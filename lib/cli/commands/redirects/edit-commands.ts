@@ -1,15 +1,15 @@
 import type { CommandSpec, Invocation } from "@/lib/cli/invocation";
-import { CliError } from "@/lib/cli/outcome";
+import { invalidArguments } from "@/lib/cli/outcome";
 import { errorMessage } from "@/lib/protocol/errors";
 import { parseRedirect } from "@/lib/protocol/redirects/parse-redirect";
 import type { Redirect } from "@/lib/protocol/redirects/redirect";
 import type { RedirectsPage, RedirectsVersion } from "@/lib/protocol/redirects/views";
 import { plural } from "@/lib/protocol/text/counts";
 import {
-  connect,
   findVersion,
   LONG_MS,
   NAME_OPTION,
+  openRedirects,
   redirectLines,
   stagedResult,
 } from "./redirects-api";
@@ -20,20 +20,15 @@ function wholeNumber(invocation: Invocation, name: string): number | undefined {
   );
 }
 
-function needSource(invocation: Invocation) {
-  return {
-    usage: "<source>",
-    question: "Which path or URL is redirected?",
-    value: invocation.operand(0),
-  };
+function sourceNeed(invocation: Invocation) {
+  return invocation.operandNeed(0, "<source>", "Which path or URL is redirected?");
 }
 
 async function readRedirect(invocation: Invocation): Promise<Redirect> {
-  const [source, destination] = await invocation.need(needSource(invocation), {
-    usage: "<destination>",
-    question: "Where to?",
-    value: invocation.operand(1),
-  });
+  const [source, destination] = await invocation.need(
+    sourceNeed(invocation),
+    invocation.operandNeed(1, "<destination>", "Where to?"),
+  );
   try {
     return parseRedirect({
       source,
@@ -43,7 +38,7 @@ async function readRedirect(invocation: Invocation): Promise<Redirect> {
       preserveQueryParams: invocation.flag("preserveQueryParams"),
     });
   } catch (error) {
-    throw new CliError("invalid_arguments", errorMessage(error));
+    throw invalidArguments(errorMessage(error));
   }
 }
 
@@ -68,18 +63,14 @@ export const redirectEditCommands: CommandSpec[] = [
         per_page: wholeNumber(invocation, "perPage") ?? wholeNumber(invocation, "limit"),
       };
       const [staging, named] = [invocation.flag("staging"), invocation.text("version")];
-      if (staging && named)
-        throw new CliError("invalid_arguments", "Use either --staging or --version, not both.");
-      const connection = await connect(invocation);
-      const version =
-        staging || named ? await findVersion(invocation, connection, named) : undefined;
-      const listed = await connection.api.request<RedirectsPage>("GET", connection.path, {
-        query: {
-          ...paging,
-          q: invocation.text("search"),
-          versionId: version?.id,
-          diff: staging && "only",
-        },
+      if (staging && named) throw invalidArguments("Use either --staging or --version, not both.");
+      const client = await openRedirects(invocation);
+      const version = staging || named ? await findVersion(invocation, client, named) : undefined;
+      const listed = await client.api.get<RedirectsPage>(client.path, {
+        ...paging,
+        q: invocation.text("search"),
+        versionId: version?.id,
+        diff: staging && "only",
       });
       const { total, page, perPage } = listed;
       const pages = Math.ceil(total / perPage);
@@ -104,17 +95,17 @@ export const redirectEditCommands: CommandSpec[] = [
     examples: ["redirects add /old /new --status 301"],
     async run(invocation) {
       const redirect = await readRedirect(invocation);
-      const connection = await connect(invocation);
-      const { version } = await connection.api.request<{ version: RedirectsVersion }>(
+      const client = await openRedirects(invocation);
+      const { version } = await client.api.request<{ version: RedirectsVersion }>(
         "POST",
-        `${connection.path}/import`,
+        `${client.path}/import`,
         {
           query: { name: invocation.text("name") },
           json: [redirect],
           timeoutMs: LONG_MS,
         },
       );
-      return stagedResult(invocation, connection, version, {
+      return stagedResult(invocation, client, version, {
         message: `Staged ${redirect.source} → ${redirect.destination} (${redirect.statusCode}).`,
         data: { redirect },
       });
@@ -128,18 +119,18 @@ export const redirectEditCommands: CommandSpec[] = [
     options: [NAME_OPTION],
     examples: ["redirects remove /old --yes"],
     async run(invocation) {
-      const [source] = await invocation.need(needSource(invocation));
+      const [source] = await invocation.need(sourceNeed(invocation));
       await invocation.confirm(`This stages the removal of the redirect from ${source}.`);
-      const connection = await connect(invocation);
-      const { version } = await connection.api.request<{ version: RedirectsVersion }>(
+      const client = await openRedirects(invocation);
+      const { version } = await client.api.request<{ version: RedirectsVersion }>(
         "DELETE",
-        connection.path,
+        client.path,
         {
           json: { redirects: [source], name: invocation.text("name") },
           timeoutMs: LONG_MS,
         },
       );
-      return stagedResult(invocation, connection, version, {
+      return stagedResult(invocation, client, version, {
         message: `Staged the removal of ${source}.`,
         data: { removed: { source } },
       });

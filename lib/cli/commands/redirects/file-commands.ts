@@ -1,6 +1,6 @@
 import { createReadStream } from "node:fs";
 import { stat } from "node:fs/promises";
-import { basename, extname, resolve } from "node:path";
+import { basename, extname } from "node:path";
 import { saveDownload } from "@/lib/cli/api-client";
 import type { CommandSpec, Invocation } from "@/lib/cli/invocation";
 import { CliError } from "@/lib/cli/outcome";
@@ -12,17 +12,16 @@ import {
 } from "@/lib/protocol/redirects/views";
 import { plural } from "@/lib/protocol/text/counts";
 import {
-  connect,
   findVersion,
   LONG_MS,
   NAME_OPTION,
+  openRedirects,
   redirectLines,
   stagedResult,
 } from "./redirects-api";
 
 async function needFile(invocation: Invocation, question: string): Promise<string> {
-  const [file] = await invocation.need({ usage: "<file>", question, value: invocation.operand(0) });
-  return resolve(invocation.text("cwd") ?? ".", file);
+  return invocation.path(await invocation.needOperand("<file>", question));
 }
 
 /** The file's content, with its progress shown as it is taken. */
@@ -79,11 +78,11 @@ export const redirectFileCommands: CommandSpec[] = [
           "This stages the removal of every redirect that is not in the file.",
         );
 
-      const connection = await connect(invocation);
-      const { summary, version } = await connection.api
+      const client = await openRedirects(invocation);
+      const { summary, version } = await client.api
         .request<{ summary: ImportSummary; version?: RedirectsVersion }>(
           "POST",
-          `${connection.path}/import`,
+          `${client.path}/import`,
           {
             query: { overwrite, dryRun, name: invocation.text("name"), fileName: basename(file) },
             upload: withProgress(file, found.size),
@@ -96,7 +95,7 @@ export const redirectFileCommands: CommandSpec[] = [
         data: { summary },
         lines: [...redirectLines(summary.sample), ...summary.notes.map((note) => `  ${note}`)],
       };
-      return version ? stagedResult(invocation, connection, version, result) : result;
+      return version ? stagedResult(invocation, client, version, result) : result;
     },
   },
   {
@@ -114,15 +113,14 @@ export const redirectFileCommands: CommandSpec[] = [
       const format =
         invocation.choice("format", EXPORT_FORMATS) ??
         EXPORT_FORMATS.find((name) => extname(file).toLowerCase() === `.${name}`);
-      if (await stat(file).catch(() => undefined))
-        await invocation.confirm(`This replaces ${file}.`);
-      const connection = await connect(invocation);
+      await invocation.confirmOverwrite(file);
+      const client = await openRedirects(invocation);
       const named = invocation.text("version");
       const version =
         named || invocation.flag("staging")
-          ? await findVersion(invocation, connection, named)
+          ? await findVersion(invocation, client, named)
           : undefined;
-      const response = await connection.api.send("GET", `${connection.path}/export`, {
+      const response = await client.api.send("GET", `${client.path}/export`, {
         query: { format, versionId: version?.id },
         timeoutMs: LONG_MS,
       });

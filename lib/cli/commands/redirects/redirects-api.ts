@@ -1,25 +1,24 @@
-import { ApiClient } from "@/lib/cli/api-client";
+import type { ApiClient } from "@/lib/cli/api-client";
 import type { Invocation } from "@/lib/cli/invocation";
 import { CliError, type Success } from "@/lib/cli/outcome";
 import { table } from "@/lib/cli/output";
-import { projectPath } from "@/lib/cli/select-project";
+import { openProject } from "@/lib/cli/select-project";
 import type { ListedRedirect, RedirectsVersion } from "@/lib/protocol/redirects/views";
 
-/** A million rows, or the wait behind someone else's. */
+/** A timeout long enough to import a million rows, or to wait for another such import. */
 export const LONG_MS = 15 * 60_000;
 
 export const NAME_OPTION: [string, string] = ["--name <name>", "a name for the staged version"];
 
-export interface Connection {
+export interface RedirectsApi {
   api: ApiClient;
   /** The paths of the project and of its redirects in Selvedge's API. */
   project: string;
   path: string;
 }
 
-export async function connect(invocation: Invocation): Promise<Connection> {
-  const api = new ApiClient(invocation);
-  const project = await projectPath(invocation, api);
+export async function openRedirects(invocation: Invocation): Promise<RedirectsApi> {
+  const { api, project } = await openProject(invocation);
   return { api, project, path: `${project}/redirects` };
 }
 
@@ -41,17 +40,17 @@ export function redirectLines(redirects: ListedRedirect[]): string[] {
   );
 }
 
-export async function readVersions({ api, path }: Connection): Promise<RedirectsVersion[]> {
-  return (await api.request<{ versions: RedirectsVersion[] }>("GET", `${path}/versions`)).versions;
+export async function readVersions({ api, path }: RedirectsApi): Promise<RedirectsVersion[]> {
+  return (await api.get<{ versions: RedirectsVersion[] }>(`${path}/versions`)).versions;
 }
 
 /** The version with an id or a name, or with neither the staged one. */
 export async function findVersion(
   invocation: Invocation,
-  connection: Connection,
+  client: RedirectsApi,
   idOrName: string | undefined,
 ): Promise<RedirectsVersion> {
-  const version = (await readVersions(connection)).find(({ id, name, state }) =>
+  const version = (await readVersions(client)).find(({ id, name, state }) =>
     idOrName ? id === idOrName || name === idOrName : state === "staged",
   );
   if (version) return version;
@@ -67,7 +66,7 @@ export async function findVersion(
 /** The result of a command that staged a change. */
 export function stagedResult(
   invocation: Invocation,
-  { api }: Connection,
+  { api }: RedirectsApi,
   version: RedirectsVersion,
   { message, data, lines = [] }: Success,
 ): Success {

@@ -4,10 +4,10 @@ import { table } from "@/lib/cli/output";
 import type { RedirectsPage, RedirectsVersion } from "@/lib/protocol/redirects/views";
 import { plural } from "@/lib/protocol/text/counts";
 import {
-  type Connection,
-  connect,
   findVersion,
   LONG_MS,
+  openRedirects,
+  type RedirectsApi,
   readVersions,
   redirectLines,
 } from "./redirects-api";
@@ -20,10 +20,10 @@ const WORDING = {
   discard: { effect: "This throws the staged redirects away.", done: "Discarded" },
 };
 
-async function readWarnings({ api, project }: Connection) {
+async function readWarnings({ api, project }: RedirectsApi) {
   type Body = { warnings: { kind: string; message: string }[] };
   const query = { staged: "redirects" };
-  return (await api.request<Body>("GET", `${project}/routes/warnings`, { query })).warnings;
+  return (await api.get<Body>(`${project}/routes/warnings`, query)).warnings;
 }
 
 async function update(
@@ -32,18 +32,18 @@ async function update(
   idOrName?: string,
 ): Promise<Success> {
   const { effect, done } = WORDING[action];
-  // A person sees the changes first. A script learns what it lacks before anything is requested.
+  // A person is asked after seeing the changes. A script without `--yes` fails before any request.
   if (!invocation.interactive) await invocation.confirm(effect);
-  const connection = await connect(invocation);
-  const { api, path } = connection;
-  const { id, state } = await findVersion(invocation, connection, idOrName);
+  const client = await openRedirects(invocation);
+  const { api, path } = client;
+  const { id, state } = await findVersion(invocation, client, idOrName);
   if (state === "live") throw new CliError("version_already_live", "That version is already live.");
 
   const query = { versionId: id, diff: "only", per_page: SHOWN_CHANGES };
-  const { redirects, total } = await api.request<RedirectsPage>("GET", path, { query });
+  const { redirects, total } = await api.get<RedirectsPage>(path, query);
   const lines = redirectLines(redirects);
   if (total > SHOWN_CHANGES) lines.push(`  and ${plural(total - SHOWN_CHANGES, "more change")}`);
-  const warnings = action === "promote" ? await readWarnings(connection) : [];
+  const warnings = action === "promote" ? await readWarnings(client) : [];
   const cautions = warnings.map(({ message }) => `  Warning: ${message}`);
   await invocation.confirm(effect, [...lines, ...cautions]);
 
@@ -65,7 +65,7 @@ export const redirectVersionCommands: CommandSpec[] = [
     summary: "List the staged, live and earlier versions",
     examples: ["redirects list-versions"],
     async run(invocation) {
-      const versions = await readVersions(await connect(invocation));
+      const versions = await readVersions(await openRedirects(invocation));
       const rows = versions.map(({ id, state, redirectCount, authorName, name }) => [
         id,
         state,
@@ -94,11 +94,10 @@ export const redirectVersionCommands: CommandSpec[] = [
     operands: ["[version]"],
     examples: ["redirects restore spring-sale --yes"],
     async run(invocation) {
-      const [version] = await invocation.need({
-        usage: "<version>",
-        question: "Which version? Give its id or name.",
-        value: invocation.operand(0),
-      });
+      const version = await invocation.needOperand(
+        "<version>",
+        "Which version? Give its id or name.",
+      );
       return update(invocation, "restore", version);
     },
   },

@@ -7,13 +7,8 @@ import { type Rules, RulesApi, ruleLines, type Version } from "./rules-api";
 
 type Written = { route: Rule; version: Version };
 
-export async function needRule(invocation: Invocation): Promise<string> {
-  const [name] = await invocation.need({
-    usage: "<name-or-id>",
-    question: "Which rule?",
-    value: invocation.operand(0),
-  });
-  return name;
+export function needRule(invocation: Invocation): Promise<string> {
+  return invocation.needOperand("<name-or-id>", "Which rule?");
 }
 
 function readPosition(text: string): { placement: string; referenceId?: string } | undefined {
@@ -82,14 +77,11 @@ export const routeEditCommands: CommandSpec[] = [
       const [srcSyntax, sentence] = [readSyntax(invocation), invocation.text("ai")];
       const [name, src] = sentence
         ? [invocation.operand(0), ""]
-        : await invocation.need(
-            { usage: "<name>", question: "What is the rule called?", value: invocation.operand(0) },
-            {
-              usage: "--src <path>",
-              question: "Which path does it match?",
-              value: invocation.text("src"),
-            },
-          );
+        : await invocation.need(invocation.operandNeed(0, "<name>", "What is the rule called?"), {
+            usage: "--src <path>",
+            question: "Which path does it match?",
+            value: invocation.text("src"),
+          });
       const typed = sentence ? undefined : applyFlags({ src });
       const rules = await RulesApi.open(invocation);
       const drafted = sentence ? await draft(rules, sentence) : undefined;

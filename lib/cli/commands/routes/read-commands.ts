@@ -105,18 +105,18 @@ export const routeReadCommands: CommandSpec[] = [
     ],
     examples: ["routes test /blog/hello --cookie beta=1"],
     async run(invocation) {
-      const [url] = await invocation.need({
-        usage: "<url>",
-        question: "Which path or URL?",
-        value: invocation.operand(0),
-      });
-      const test = await (await RulesApi.open(invocation)).own<RouteTest>("POST", "/test", {
-        url,
-        headers: invocation.list("header").join("\n"),
-        cookies: invocation.list("cookie").join("; "),
-        region: invocation.text("region"),
-        version: invocation.flag("production") ? "live" : "staged",
-      });
+      const url = await invocation.needOperand("<url>", "Which path or URL?");
+      const test = await (await RulesApi.open(invocation)).callSelvedge<RouteTest>(
+        "POST",
+        "/test",
+        {
+          url,
+          headers: invocation.list("header").join("\n"),
+          cookies: invocation.list("cookie").join("; "),
+          region: invocation.text("region"),
+          version: invocation.flag("production") ? "live" : "staged",
+        },
+      );
       const headers = Object.entries(test.responseHeaders).map(
         ([name, value]) => `  ${name}: ${value}`,
       );

@@ -1,5 +1,5 @@
 import type { CommandSpec, Invocation } from "@/lib/cli/invocation";
-import { CliError } from "@/lib/cli/outcome";
+import { CliError, invalidArguments } from "@/lib/cli/outcome";
 import type { Condition, Route, Transform } from "@/lib/protocol/routing/route";
 import {
   type ConditionOperator,
@@ -44,16 +44,12 @@ export const RULE_OPTIONS: NonNullable<CommandSpec["options"]> = [
   ["--description <text>", "a note for colleagues"],
 ];
 
-function invalid(message: string): CliError {
-  return new CliError("invalid_arguments", message);
-}
-
 /** `type:key`, `type:key:operator=value` or `type:key:regex`. A host has no key. */
 function readCondition(text: string): Condition {
   const [, host, type, key, test = ""] =
     /^(?:(host)|(header|cookie|query):([^:]+))(?::(.*))?$/.exec(text) ?? [];
   if (!host && !type)
-    throw invalid(
+    throw invalidArguments(
       `"${text}" is not a condition. Write one such as cookie:beta or header:x-plan:eq=pro.`,
     );
   const [, operator = test && test !== "exists" ? "re" : "exists", value = test] =
@@ -70,7 +66,7 @@ function readTransforms(invocation: Invocation): Transform[] {
     invocation.list(name).map((text): Transform => {
       const [key = "", ...value] = text.split("=");
       if (op !== "delete" && value.length === 0)
-        throw invalid(`${flag} takes name=value, not "${text}".`);
+        throw invalidArguments(`${flag} takes name=value, not "${text}".`);
       return { type, op, target: { key }, args: value.length > 0 ? value.join("=") : undefined };
     }),
   );
@@ -83,7 +79,7 @@ export function readRouteFlags(invocation: Invocation): (base: Route) => Route {
     /^\d{3}$/.test(text) ? Number(text) : undefined,
   );
   if (action === "redirect" && given && !REDIRECT_STATUSES.includes(given))
-    throw invalid(`A redirect's status is one of ${REDIRECT_STATUSES.join(", ")}.`);
+    throw invalidArguments(`A redirect's status is one of ${REDIRECT_STATUSES.join(", ")}.`);
   const [has, missing] = [
     invocation.list("has").map(readCondition),
     invocation.list("missing").map(readCondition),

@@ -44,10 +44,10 @@ export class RulesApi {
   }
 
   list(query: Record<string, string | undefined> = {}): Promise<Rules> {
-    return this.api.request("GET", `/v1/projects/${this.project}/routes`, { query });
+    return this.api.get(`/v1/projects/${this.project}/routes`, query);
   }
 
-  own<Body>(method: string, path: string, json?: object): Promise<Body> {
+  callSelvedge<Body>(method: string, path: string, json?: object): Promise<Body> {
     return this.api.request(method, `/api/selvedge/projects/${this.project}/routes${path}`, {
       json,
     });
@@ -55,7 +55,7 @@ export class RulesApi {
 
   replay(query: { staged?: "rules" | "redirects"; limit?: number }): Promise<Replay> {
     const path = `/api/selvedge/projects/${this.project}/routes/replay`;
-    return this.api.request("GET", path, { query });
+    return this.api.get(path, query);
   }
 
   /** The rule with this id or name. */

@@ -1,6 +1,6 @@
 import type { CommandSpec, Invocation } from "@/lib/cli/invocation";
 import { CliError, type Success } from "@/lib/cli/outcome";
-import { table } from "@/lib/cli/output";
+import { listing } from "@/lib/cli/output";
 import { describeReplay } from "@/lib/protocol/routing/replay";
 import { plural } from "@/lib/protocol/text/counts";
 import { RulesApi, ruleLines, type Version } from "./rules-api";
@@ -22,7 +22,7 @@ async function changeVersion(
     throw new CliError("nothing_staged", "There are no staged changes.");
   const { warnings } =
     action === "promote"
-      ? await rules.own<{ warnings: { message: string }[] }>("GET", "/warnings")
+      ? await rules.callSelvedge<{ warnings: { message: string }[] }>("GET", "/warnings")
       : { warnings: [] };
   const lines = [...ruleLines(changes), ...warnings.map(({ message }) => `  Warning: ${message}`)];
   if (action === "promote" && !invocation.flag("yes"))
@@ -70,11 +70,7 @@ export const routeVersionCommands: CommandSpec[] = [
     operands: ["[version-id]"],
     examples: ["routes restore rv_… --yes"],
     async run(invocation) {
-      const [id] = await invocation.need({
-        usage: "<version-id>",
-        question: "Which version?",
-        value: invocation.operand(0),
-      });
+      const id = await invocation.needOperand("<version-id>", "Which version?");
       return changeVersion(
         invocation,
         "restore",
@@ -103,8 +99,7 @@ export const routeVersionCommands: CommandSpec[] = [
       return {
         message: `${plural(versions.length, "version")}.`,
         data: { versions },
-        lines:
-          rows.length > 0 ? table([["Id", "State", "Rules", "Author", "Changed"], ...rows]) : [],
+        lines: listing(["Id", "State", "Rules", "Author", "Changed"], rows),
       };
     },
   },

@@ -1,7 +1,7 @@
 import { ApiClient } from "@/lib/cli/api-client";
 import { quote } from "@/lib/cli/command-line";
 import { type CommandSpec, FORMAT_OPTION, type Invocation } from "@/lib/cli/invocation";
-import { CliError } from "@/lib/cli/outcome";
+import { CliError, invalidArguments } from "@/lib/cli/outcome";
 import { listing, table } from "@/lib/cli/output";
 import { plural } from "@/lib/protocol/text/counts";
 import { openTeam, readUser, type Team } from "./teams-api";
@@ -15,20 +15,13 @@ interface Roster {
 
 function readRole(text: string): string {
   if (ROLES.includes(text.toLowerCase())) return text.toUpperCase();
-  throw new CliError(
-    "invalid_arguments",
-    `The role must be one of ${ROLES.join(", ")}, not "${text}".`,
-  );
-}
-
-function emailNeed(invocation: Invocation, question: string) {
-  return { usage: "<email>", question, value: invocation.operand(0) };
+  throw invalidArguments(`The role must be one of ${ROLES.join(", ")}, not "${text}".`);
 }
 
 /** The team, and whoever in it has this email address, user name or id: a member, or someone invited. */
 async function findPerson(invocation: Invocation, who: string) {
   const opened = await openTeam(invocation);
-  const roster = await opened.api.request<Roster>("GET", `${opened.path}/members`);
+  const roster = await opened.api.get<Roster>(`${opened.path}/members`);
   const member = roster.members.find(
     ({ uid, username, email }) => uid === who || [username, email].includes(who.toLowerCase()),
   );
@@ -49,10 +42,7 @@ const membersCommand: CommandSpec = {
   examples: ["teams members --scope north"],
   async run(invocation) {
     const { api, path, team } = await openTeam(invocation);
-    const { members, emailInviteCodes: invitations } = await api.request<Roster>(
-      "GET",
-      `${path}/members`,
-    );
+    const { members, emailInviteCodes: invitations } = await api.get<Roster>(`${path}/members`);
     const rows = [
       ...members.map(({ email, role, name }) => [email, role.toLowerCase(), name]),
       ...invitations.map(({ email, role, expired }) => [
@@ -79,16 +69,18 @@ const inviteCommand: CommandSpec = {
   examples: ["teams invite a@example.com b@example.com --role developer"],
   async run(invocation) {
     const [emails] = await invocation.need({
-      ...emailNeed(invocation, "Whom? Give their email addresses."),
+      usage: "<email>",
+      question: "Whom? Give their email addresses.",
       value: invocation.operands.join(" ").trim(),
     });
     const role = readRole(invocation.text("role") ?? "member");
     const { api, path, team } = await openTeam(invocation);
-    const { invitations } = await api.request<{
+    const { invitations } = await api.post<{
       invitations: { email: string; url: string; mail: string }[];
-    }>("POST", `${path}/members`, {
-      json: (emails.match(/[^\s,;]+/g) ?? []).map((email) => ({ email, role })),
-    });
+    }>(
+      `${path}/members`,
+      (emails.match(/[^\s,;]+/g) ?? []).map((email) => ({ email, role })),
+    );
     const isMailed = invitations.every(({ mail }) => mail === "sent");
     return {
       message: `Made ${plural(invitations.length, "invitation")} to ${team.name}.${isMailed ? "" : " Send each person their link."}`,
@@ -104,16 +96,11 @@ const joinCommand: CommandSpec = {
   operands: ["[link]"],
   examples: ["teams join 'https://cdn.example.com/invitation?secret=slv_…'"],
   async run(invocation) {
-    const [link] = await invocation.need({
-      usage: "<link>",
-      question: "What is the invitation's link?",
-      value: invocation.operand(0),
-    });
+    const link = await invocation.needOperand("<link>", "What is the invitation's link?");
     const secret = URL.canParse(link) ? (new URL(link).searchParams.get("secret") ?? "") : link;
-    const { team } = await new ApiClient(invocation).request<{ team: Team }>(
-      "POST",
+    const { team } = await new ApiClient(invocation).post<{ team: Team }>(
       "/api/selvedge/invitations/accept",
-      { json: { secret } },
+      { secret },
     );
     return {
       message: `Joined ${team.name} as ${team.role.toLowerCase()}.`,
@@ -129,12 +116,12 @@ const setRoleCommand: CommandSpec = {
   operands: ["[email]", "[role]"],
   examples: ["teams set-role a@example.com viewer"],
   async run(invocation) {
-    const [who, named] = await invocation.need(emailNeed(invocation, "Whose role?"), {
-      usage: "<role>",
-      question: "Which role?",
-      value: invocation.operand(1),
-      choices: async () => ROLES.map((name) => ({ id: name, name })),
-    });
+    const [who, named] = await invocation.need(
+      invocation.operandNeed(0, "<email>", "Whose role?"),
+      invocation.operandNeed(1, "<role>", "Which role?", {
+        choices: async () => ROLES.map((name) => ({ id: name, name })),
+      }),
+    );
     const role = readRole(named);
     const { api, path, team, member } = await findPerson(invocation, who);
     if (!member) throw noSuchMember(invocation, who, team);
@@ -152,7 +139,7 @@ const removeCommand: CommandSpec = {
   operands: ["[email]"],
   examples: ["teams remove-member a@example.com --yes"],
   async run(invocation) {
-    const [who] = await invocation.need(emailNeed(invocation, "Whom?"));
+    const who = await invocation.needOperand("<email>", "Whom?");
     await invocation.confirm(`${who} and their tokens will lose access to the team at once.`);
     const { api, path, team, member, invitation } = await findPerson(invocation, who);
     const email = (member ?? invitation)?.email;

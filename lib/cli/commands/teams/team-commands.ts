@@ -7,7 +7,7 @@ import { plural } from "@/lib/protocol/text/counts";
 import { currentTeam, findTeam, openTeam, type Team, toTeam, type VercelTeam } from "./teams-api";
 
 async function readTeams(api: ApiClient): Promise<Team[]> {
-  return (await api.request<{ teams: VercelTeam[] }>("GET", "/v2/teams")).teams.map(toTeam);
+  return (await api.get<{ teams: VercelTeam[] }>("/v2/teams")).teams.map(toTeam);
 }
 
 function withAnotherSlug(invocation: Invocation) {
@@ -64,7 +64,7 @@ const addCommand: CommandSpec = {
       { usage: "--name <name>", question: "What is it called?", value: invocation.text("name") },
     );
     const team = await new ApiClient(invocation)
-      .request<VercelTeam>("POST", "/v1/teams", { json: { slug, name } })
+      .post<VercelTeam>("/v1/teams", { slug, name })
       .then(toTeam, withAnotherSlug(invocation));
     return {
       message: `Created ${team.name} (${team.slug}).`,
@@ -84,10 +84,7 @@ const switchCommand: CommandSpec = {
   operands: ["[slug]"],
   examples: ["teams switch", "teams switch north"],
   async run(invocation) {
-    const [slug] = await invocation.need({
-      usage: "<slug>",
-      question: "Which team?",
-      value: invocation.operand(0),
+    const slug = await invocation.needOperand("<slug>", "Which team?", {
       choices: async () => readTeams(new ApiClient(invocation)),
       next: invocation.suggest("teams ls", "See your teams"),
     });
@@ -126,11 +123,7 @@ const deleteCommand: CommandSpec = {
   operands: ["[slug]"],
   examples: ["teams delete north --yes"],
   async run(invocation) {
-    const [slug] = await invocation.need({
-      usage: "<slug>",
-      question: "Which team?",
-      value: invocation.operand(0),
-    });
+    const slug = await invocation.needOperand("<slug>", "Which team?");
     await invocation.confirm(`This deletes ${slug} and all of its projects, for good.`);
     const api = new ApiClient(invocation);
     const { id } = await api.request<Team>("DELETE", `/v1/teams/${encodeURIComponent(slug)}`);

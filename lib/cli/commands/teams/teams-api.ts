@@ -11,7 +11,7 @@ interface User {
 }
 
 export async function readUser(api: ApiClient) {
-  const { user } = await api.request<{ user: User }>("GET", "/v2/user");
+  const { user } = await api.get<{ user: User }>("/v2/user");
   const { id, username, email, name, defaultTeamId } = user;
   return { user: { id, username, email, name }, defaultTeamId };
 }
@@ -30,7 +30,7 @@ export function toTeam({ id, slug, name, membership }: VercelTeam): Team {
 }
 
 export async function findTeam(api: ApiClient, idOrSlug: string): Promise<Team> {
-  return toTeam(await api.request("GET", `/v2/teams/${encodeURIComponent(idOrSlug)}`));
+  return toTeam(await api.get(`/v2/teams/${encodeURIComponent(idOrSlug)}`));
 }
 
 /** The id or slug of the team that commands act on, if the caller has any. */

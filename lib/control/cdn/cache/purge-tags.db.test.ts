@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 import { expect, test } from "vitest";
 import { edgeTags } from "@/lib/adapters/next/edge-tags";
-import { tagHeaders } from "@/lib/adapters/runtime/tag-headers";
+import { tagHeaders } from "@/lib/adapters/runtime/request-scope";
 import { readDataPurges } from "@/lib/control/cdn/apps/data-purges";
 import { appCredential } from "@/lib/net/app-credential";
 import { encodeHeader } from "@/lib/protocol/http/headers";
