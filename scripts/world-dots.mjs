@@ -24,6 +24,6 @@ const runs = Array.from({ length: grid.rows }, (_, row) => {
 
 const credit = "Made by scripts/world-dots.mjs from Natural Earth's 1:110m land (public domain).";
 writeFileSync(
-  new URL("../components/traffic/world-dots.json", import.meta.url),
+  new URL("../components/cdn/traffic/world-dots.json", import.meta.url),
   `${JSON.stringify({ credit, ...grid, land: runs.join("") }, null, 2)}\n`,
 );

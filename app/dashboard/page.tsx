@@ -1,8 +1,8 @@
 import { redirect } from "next/navigation";
-import { AuthCard } from "@/components/auth/auth-card";
-import { TEAM_NAVIGATION } from "@/components/shell/navigation";
-import { projectPath, teamPath } from "@/components/shell/paths";
-import { NoTeam } from "@/components/teams/no-team";
+import { AuthCard } from "@/components/accounts/auth/auth-card";
+import { NoTeam } from "@/components/accounts/teams/no-team";
+import { TEAM_NAVIGATION } from "@/components/workspace/navigation";
+import { projectPath, teamPath } from "@/components/workspace/paths";
 import { getUser } from "@/lib/control/accounts/teams/get-user";
 import { getTeam } from "@/lib/control/accounts/teams/read-teams";
 import { listProjects } from "@/lib/control/cdn/projects/read-projects";

@@ -1,9 +1,9 @@
 import type { LinkRoute } from "@/app/route-props";
-import { AuthCard } from "@/components/auth/auth-card";
-import { SignInForm } from "@/components/auth/sign-in-form";
-import { SignOutButton } from "@/components/auth/sign-out-button";
-import { SsoChoice } from "@/components/auth/sso-button";
-import { AcceptInvitation, SignUpForm } from "@/components/teams/join-team";
+import { AuthCard } from "@/components/accounts/auth/auth-card";
+import { SignInForm } from "@/components/accounts/auth/sign-in-form";
+import { SignOutButton } from "@/components/accounts/auth/sign-out-button";
+import { SsoChoice } from "@/components/accounts/auth/sso-button";
+import { AcceptInvitation, SignUpForm } from "@/components/accounts/teams/join-team";
 import { Callout } from "@/components/ui/callout";
 import { readInvitation } from "@/lib/control/accounts/teams/accept-invitation";
 import { getUser } from "@/lib/control/accounts/teams/get-user";

@@ -1,6 +1,6 @@
 import type { LinkRoute } from "@/app/route-props";
-import { AuthCard } from "@/components/auth/auth-card";
-import { RecoverForm } from "@/components/auth/recover-form";
+import { AuthCard } from "@/components/accounts/auth/auth-card";
+import { RecoverForm } from "@/components/accounts/auth/recover-form";
 import { findRecovery } from "@/lib/control/accounts/auth/recovery";
 import { services } from "@/lib/control/base/services";
 

@@ -1,7 +1,7 @@
 import { redirect } from "next/navigation";
 import type { LinkRoute } from "@/app/route-props";
-import { AuthCard } from "@/components/auth/auth-card";
-import { SetupForm } from "@/components/auth/setup-form";
+import { AuthCard } from "@/components/accounts/auth/auth-card";
+import { SetupForm } from "@/components/accounts/auth/setup-form";
 import { isSetupPending, isSetupSecret } from "@/lib/control/accounts/auth/complete-setup";
 import { services } from "@/lib/control/base/services";
 

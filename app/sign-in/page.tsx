@@ -1,7 +1,7 @@
 import { redirect } from "next/navigation";
-import { AuthCard } from "@/components/auth/auth-card";
-import { SignInForm } from "@/components/auth/sign-in-form";
-import { SsoChoice } from "@/components/auth/sso-button";
+import { AuthCard } from "@/components/accounts/auth/auth-card";
+import { SignInForm } from "@/components/accounts/auth/sign-in-form";
+import { SsoChoice } from "@/components/accounts/auth/sso-button";
 import { isAwaitingFirstAccount } from "@/lib/control/accounts/auth/complete-setup";
 import { returnPath } from "@/lib/control/accounts/auth/return-path";
 import { services } from "@/lib/control/base/services";

@@ -1,5 +1,5 @@
 import { redirect } from "next/navigation";
-import { AuthCard } from "@/components/auth/auth-card";
+import { AuthCard } from "@/components/accounts/auth/auth-card";
 import { Link } from "@/components/ui/link";
 import type { Context } from "@/lib/control/base/context";
 import { load } from "@/lib/control/http/load-page";

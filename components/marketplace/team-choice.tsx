@@ -2,10 +2,10 @@
 
 import { ChevronsUpDown } from "lucide-react";
 import { usePathname, useSearchParams } from "next/navigation";
-import { teamPath } from "@/components/shell/paths";
-import { useWorkspace } from "@/components/shell/workspace";
 import { Button } from "@/components/ui/button";
 import { Menu, MenuLink } from "@/components/ui/menu";
+import { teamPath } from "@/components/workspace/paths";
+import { useWorkspace } from "@/components/workspace/workspace";
 
 /** For a page that a link from outside leads to: the same page and query, in another team. */
 export function TeamChoice() {

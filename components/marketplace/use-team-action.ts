@@ -3,7 +3,7 @@
 import { useEffect, useRef } from "react";
 import { toast } from "sonner";
 import { useAction } from "@/components/hooks/use-action";
-import { useWorkspace } from "@/components/shell/workspace";
+import { useWorkspace } from "@/components/workspace/workspace";
 
 /** `useAction` for the team on show. A second press is dropped even if it comes before the button has been redrawn. */
 export function useTeamAction<Data>(

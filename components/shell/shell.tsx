@@ -3,7 +3,6 @@
 import { Menu, Search } from "lucide-react";
 import { useParams, usePathname } from "next/navigation";
 import type { ReactNode } from "react";
-import { usePalette } from "@/components/palette/use-palette";
 import { Button } from "@/components/ui/button";
 import { buttonStyles } from "@/components/ui/button-styles";
 import { Dialog } from "@/components/ui/dialog";
@@ -11,9 +10,10 @@ import { DialogButton } from "@/components/ui/dialog-button";
 import { Key } from "@/components/ui/key";
 import { Link } from "@/components/ui/link";
 import { Logo } from "@/components/ui/logo";
-import { projectPath, teamPath } from "./paths";
+import { projectPath, teamPath } from "../workspace/paths";
+import { type Workspace, WorkspaceContext } from "../workspace/workspace";
+import { usePalette } from "./palette/use-palette";
 import { Sidebar } from "./sidebar";
-import { type Workspace, WorkspaceContext } from "./workspace";
 
 /** The frame of every dashboard page: a sidebar, which on a phone is a drawer. */
 export function Shell({ workspace, children }: { workspace: Workspace; children: ReactNode }) {

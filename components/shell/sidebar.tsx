@@ -9,11 +9,11 @@ import {
   PROJECT_NAVIGATION,
   TEAM_NAVIGATION,
   TEAM_SECTIONS,
-} from "./navigation";
-import { projectPath, teamPath } from "./paths";
+} from "../workspace/navigation";
+import { projectPath, teamPath } from "../workspace/paths";
+import { useOpenProject, useWorkspace } from "../workspace/workspace";
 import { ProjectSwitcher, TeamSwitcher } from "./switchers";
 import { UserMenu } from "./user-menu";
-import { useOpenProject, useWorkspace } from "./workspace";
 
 /** It spins from the click until the page begins to arrive. */
 function LinkIcon({ icon: Icon }: { icon: LucideIcon }) {

@@ -3,14 +3,14 @@
 import { ChevronsUpDown, LayoutGrid, Plus, Search } from "lucide-react";
 import { usePathname } from "next/navigation";
 import { type ComponentProps, useState } from "react";
-import { NewProjectDialog } from "@/components/projects/new-project";
-import { NewTeamDialog } from "@/components/teams/new-team-dialog";
+import { NewTeamDialog } from "@/components/accounts/teams/new-team-dialog";
+import { NewProjectDialog } from "@/components/cdn/projects/new-project";
 import { Avatar } from "@/components/ui/avatar";
 import { cn } from "@/components/ui/cn";
 import { Menu, MenuItem, MenuLabel, MenuLink, MenuSeparator } from "@/components/ui/menu";
-import { PROJECT_NAVIGATION } from "./navigation";
-import { projectPath, teamPath } from "./paths";
-import { useRefusal, useWorkspace } from "./workspace";
+import { PROJECT_NAVIGATION } from "../workspace/navigation";
+import { projectPath, teamPath } from "../workspace/paths";
+import { useRefusal, useWorkspace } from "../workspace/workspace";
 
 export function SwitcherButton({ className, children, ...props }: ComponentProps<"button">) {
   return (

@@ -11,10 +11,10 @@ import {
   MenuRadioGroup,
   MenuSeparator,
 } from "@/components/ui/menu";
-import { teamPath } from "./paths";
+import { useSignOut } from "../accounts/auth/use-sign-out";
+import { teamPath } from "../workspace/paths";
+import { useWorkspace } from "../workspace/workspace";
 import { Named, SwitcherButton } from "./switchers";
-import { useSignOut } from "./use-sign-out";
-import { useWorkspace } from "./workspace";
 
 export function UserMenu() {
   const { user, team } = useWorkspace();

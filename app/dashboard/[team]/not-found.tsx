@@ -1,11 +1,11 @@
 "use client";
 
 import { SearchX } from "lucide-react";
-import { projectPath, teamPath } from "@/components/shell/paths";
-import { useOpenProject, useWorkspace } from "@/components/shell/workspace";
 import { buttonStyles } from "@/components/ui/button-styles";
 import { Link } from "@/components/ui/link";
 import { EmptyState } from "@/components/ui/states";
+import { projectPath, teamPath } from "@/components/workspace/paths";
+import { useOpenProject, useWorkspace } from "@/components/workspace/workspace";
 
 /** Something that the team does not have. The sidebar stays, to go on from. */
 export default function NotFoundInTeam() {

@@ -1,7 +1,7 @@
 import { LayoutGrid } from "lucide-react";
 import type { TeamRoute } from "@/app/route-props";
-import { NewProjectButton } from "@/components/projects/new-project";
-import { ProjectGrid } from "@/components/projects/project-grid";
+import { NewProjectButton } from "@/components/cdn/projects/new-project";
+import { ProjectGrid } from "@/components/cdn/projects/project-grid";
 import { Card } from "@/components/ui/card";
 import { Page } from "@/components/ui/page";
 import { EmptyState } from "@/components/ui/states";

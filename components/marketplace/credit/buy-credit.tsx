@@ -2,9 +2,9 @@
 
 import { useState } from "react";
 import { buyCreditAction } from "@/app/actions/billing";
-import { useRefusal } from "@/components/shell/workspace";
 import { DialogButton } from "@/components/ui/dialog-button";
 import { TextField } from "@/components/ui/field";
+import { useRefusal } from "@/components/workspace/workspace";
 import { ProviderDialog } from "../provider-feedback";
 import { useTeamAction } from "../use-team-action";
 import { boundsOf, type CreditAccount, formatCents, parseCents, plainAmount } from "./amounts";

@@ -3,11 +3,11 @@
 import { updateResourceAction } from "@/app/actions/resources";
 import { ProviderFeedback } from "@/components/marketplace/provider-feedback";
 import { useTeamAction } from "@/components/marketplace/use-team-action";
-import { useRefusal } from "@/components/shell/workspace";
 import { Card, CardBody } from "@/components/ui/card";
 import { CodeBlock } from "@/components/ui/code";
 import { RelativeTime } from "@/components/ui/relative-time";
 import { Switch } from "@/components/ui/switch";
+import { useRefusal } from "@/components/workspace/workspace";
 import type { Resource } from "@/lib/control/marketplace/model/resource";
 import type { Flags } from "@/lib/control/marketplace/resources/read-resources";
 

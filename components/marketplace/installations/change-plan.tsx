@@ -8,8 +8,8 @@ import { termsOf } from "@/components/marketplace/plans/plan-summary";
 import { PLAN_PATHS, usePlans } from "@/components/marketplace/plans/use-plans";
 import { ProviderDialog } from "@/components/marketplace/provider-feedback";
 import { useTeamAction } from "@/components/marketplace/use-team-action";
-import { useRefusal } from "@/components/shell/workspace";
 import { DialogButton } from "@/components/ui/dialog-button";
+import { useRefusal } from "@/components/workspace/workspace";
 import type { Installation } from "@/lib/control/marketplace/model/installation";
 
 function ChangePlanDialog({

@@ -7,9 +7,9 @@ import { MetadataFields } from "@/components/marketplace/metadata/metadata-field
 import { useMetadata } from "@/components/marketplace/metadata/use-metadata";
 import { ProviderDialog } from "@/components/marketplace/provider-feedback";
 import { useTeamAction } from "@/components/marketplace/use-team-action";
-import { useRefusal, useWorkspace } from "@/components/shell/workspace";
 import { Checkbox } from "@/components/ui/checkbox";
 import { DialogButton } from "@/components/ui/dialog-button";
+import { useRefusal, useWorkspace } from "@/components/workspace/workspace";
 import type { Listing } from "@/lib/control/marketplace/model/integration";
 import { policiesOf } from "./policies";
 

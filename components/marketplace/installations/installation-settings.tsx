@@ -4,11 +4,11 @@ import { toast } from "sonner";
 import { uninstallIntegrationAction, updateInstallationAction } from "@/app/actions/installations";
 import { RemovalDialog } from "@/components/marketplace/removal-dialog";
 import { useTeamAction } from "@/components/marketplace/use-team-action";
-import { useRefusal } from "@/components/shell/workspace";
 import { Card } from "@/components/ui/card";
 import { DialogButton } from "@/components/ui/dialog-button";
 import { plural } from "@/components/ui/format";
 import { Switch } from "@/components/ui/switch";
+import { useRefusal } from "@/components/workspace/workspace";
 import type { Installation } from "@/lib/control/marketplace/model/installation";
 
 export function DisableCard({ installation }: { installation: Installation }) {

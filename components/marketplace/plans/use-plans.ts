@@ -3,7 +3,7 @@
 import { keepPreviousData, useQuery } from "@tanstack/react-query";
 import { fetchApi } from "@/components/hooks/fetch-api";
 import { useSettled } from "@/components/hooks/use-settled";
-import { useWorkspace } from "@/components/shell/workspace";
+import { useWorkspace } from "@/components/workspace/workspace";
 import type { Metadata } from "@/lib/control/marketplace/contract/metadata-schema";
 import type { Plan } from "@/lib/control/marketplace/contract/objects";
 

@@ -6,11 +6,11 @@ import { toast } from "sonner";
 import { removeResourceAction } from "@/app/actions/resources";
 import { RemovalDialog } from "@/components/marketplace/removal-dialog";
 import { useTeamAction } from "@/components/marketplace/use-team-action";
-import { useRefusal, useWorkspace } from "@/components/shell/workspace";
 import { Callout } from "@/components/ui/callout";
 import { Card } from "@/components/ui/card";
 import { DialogButton } from "@/components/ui/dialog-button";
 import { TextField } from "@/components/ui/field";
+import { useRefusal, useWorkspace } from "@/components/workspace/workspace";
 import { LINKS } from "@/lib/control/marketplace/contract/links";
 import type { Resource } from "@/lib/control/marketplace/model/resource";
 

@@ -1,8 +1,8 @@
 "use client";
 
-import { useRefusal } from "@/components/shell/workspace";
 import { Button } from "@/components/ui/button";
 import { buttonStyles } from "@/components/ui/button-styles";
+import { useRefusal } from "@/components/workspace/workspace";
 import { LINKS } from "@/lib/control/marketplace/contract/links";
 
 /** Leads to the provider, where a member picks a resource that they already have. */

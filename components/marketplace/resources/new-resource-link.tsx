@@ -1,10 +1,10 @@
 "use client";
 
 import { Plus } from "lucide-react";
-import { useRefusal, useWorkspace } from "@/components/shell/workspace";
 import { Button } from "@/components/ui/button";
 import { buttonStyles } from "@/components/ui/button-styles";
 import { Link } from "@/components/ui/link";
+import { useRefusal, useWorkspace } from "@/components/workspace/workspace";
 import { LINKS } from "@/lib/control/marketplace/contract/links";
 import type { Product } from "@/lib/control/marketplace/model/integration";
 

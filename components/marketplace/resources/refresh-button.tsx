@@ -4,8 +4,8 @@ import { RotateCw } from "lucide-react";
 import { toast } from "sonner";
 import { refreshResourceAction } from "@/app/actions/resources";
 import { useTeamAction } from "@/components/marketplace/use-team-action";
-import { useRefusal } from "@/components/shell/workspace";
 import { Button } from "@/components/ui/button";
+import { useRefusal } from "@/components/workspace/workspace";
 import type { Resource } from "@/lib/control/marketplace/model/resource";
 
 export function RefreshButton({ resource }: { resource: Resource }) {

@@ -1,11 +1,11 @@
 "use client";
 
 import type { ReactNode } from "react";
-import { useRefusal } from "@/components/shell/workspace";
 import { Button } from "@/components/ui/button";
 import { Card, CardBody, CardFooter } from "@/components/ui/card";
 import { TextField } from "@/components/ui/field";
 import { Form } from "@/components/ui/form";
+import { useRefusal } from "@/components/workspace/workspace";
 import { MetadataFields } from "../metadata/metadata-fields";
 import type { MetadataForm } from "../metadata/use-metadata";
 import { ProviderFeedback } from "../provider-feedback";

@@ -7,11 +7,11 @@ import { InstallButton } from "@/components/marketplace/installations/install-bu
 import { PlanName } from "@/components/marketplace/plans/plan-summary";
 import { ProviderFeedback } from "@/components/marketplace/provider-feedback";
 import { useTeamAction } from "@/components/marketplace/use-team-action";
-import { useWorkspace } from "@/components/shell/workspace";
 import { Avatar } from "@/components/ui/avatar";
 import { Button } from "@/components/ui/button";
 import { Card, CardBody, CardFooter } from "@/components/ui/card";
 import { plural } from "@/components/ui/format";
+import { useWorkspace } from "@/components/workspace/workspace";
 import { formatMoment } from "@/lib/control/marketplace/billing/format";
 import { LINKS } from "@/lib/control/marketplace/contract/links";
 import type { OfferDetail } from "@/lib/control/marketplace/transfers/accept-offer";

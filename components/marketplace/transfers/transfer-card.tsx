@@ -4,7 +4,6 @@ import { toast } from "sonner";
 import { offerResourcesAction, withdrawOffersAction } from "@/app/actions/resources";
 import { ProviderDialog } from "@/components/marketplace/provider-feedback";
 import { useTeamAction } from "@/components/marketplace/use-team-action";
-import { useRefusal } from "@/components/shell/workspace";
 import { Button } from "@/components/ui/button";
 import { Card } from "@/components/ui/card";
 import { CodeBlock } from "@/components/ui/code";
@@ -12,6 +11,7 @@ import { ConfirmButton } from "@/components/ui/confirm-button";
 import { Dialog, DialogBody, DialogFooter } from "@/components/ui/dialog";
 import { DialogButton } from "@/components/ui/dialog-button";
 import { SelectField } from "@/components/ui/field";
+import { useRefusal } from "@/components/workspace/workspace";
 import { formatMoment } from "@/lib/control/marketplace/billing/format";
 import type { Resource } from "@/lib/control/marketplace/model/resource";
 

@@ -1,4 +1,4 @@
-import { LinesTable } from "@/components/billing/lines-table";
+import { LinesTable } from "@/components/marketplace/billing/lines-table";
 import { Card, CardBody } from "@/components/ui/card";
 import { Progress } from "@/components/ui/progress";
 import {

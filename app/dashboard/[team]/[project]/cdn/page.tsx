@@ -1,5 +1,5 @@
 import type { ProjectRoute } from "@/app/route-props";
-import { TrafficView } from "@/components/traffic/traffic-view";
+import { TrafficView } from "@/components/cdn/traffic/traffic-view";
 import { services } from "@/lib/control/base/services";
 import { getProject } from "@/lib/control/cdn/projects/read-projects";
 import { readTraffic } from "@/lib/control/cdn/traffic/read-traffic";

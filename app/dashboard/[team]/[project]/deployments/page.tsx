@@ -1,10 +1,10 @@
 import type { ProjectRoute } from "@/app/route-props";
-import { DeploymentsTable } from "@/components/deployments/deployments-table";
-import { NewDeploymentButton } from "@/components/deployments/new-deployment";
-import { NoDeployment } from "@/components/deployments/no-deployment";
-import { projectPath } from "@/components/shell/paths";
+import { DeploymentsTable } from "@/components/cdn/deployments/deployments-table";
+import { NewDeploymentButton } from "@/components/cdn/deployments/new-deployment";
+import { NoDeployment } from "@/components/cdn/deployments/no-deployment";
 import { Card } from "@/components/ui/card";
 import { Page } from "@/components/ui/page";
+import { projectPath } from "@/components/workspace/paths";
 import { getDeployment, listDeployments } from "@/lib/control/cdn/deployments/deploy";
 import { getProject } from "@/lib/control/cdn/projects/read-projects";
 import { load } from "@/lib/control/http/load-page";

@@ -1,6 +1,6 @@
-import { ProfileForm, SignInCards } from "@/components/account/account-cards";
-import { EmailCard } from "@/components/account/email-card";
-import { ActivityTable } from "@/components/activity/activity-table";
+import { ProfileForm, SignInCards } from "@/components/accounts/account/account-cards";
+import { EmailCard } from "@/components/accounts/account/email-card";
+import { ActivityTable } from "@/components/cdn/activity/activity-table";
 import { Card } from "@/components/ui/card";
 import { Page } from "@/components/ui/page";
 import { getSignInState } from "@/lib/control/accounts/auth/manage-account";

@@ -1,7 +1,7 @@
 import { History, Lock } from "lucide-react";
 import type { TeamRoute } from "@/app/route-props";
-import { ActivityFilters, ExportActivity } from "@/components/activity/activity-filters";
-import { ActivityTable } from "@/components/activity/activity-table";
+import { ActivityFilters, ExportActivity } from "@/components/cdn/activity/activity-filters";
+import { ActivityTable } from "@/components/cdn/activity/activity-table";
 import { buttonStyles } from "@/components/ui/button-styles";
 import { Card, CardFooter } from "@/components/ui/card";
 import { Link } from "@/components/ui/link";

@@ -1,7 +1,7 @@
 import { Lock, SquareTerminal } from "lucide-react";
 import type { TeamRoute } from "@/app/route-props";
-import { IntegrationGrid } from "@/components/console/integration-grid";
-import { RegisterButton } from "@/components/console/register-integration";
+import { IntegrationGrid } from "@/components/marketplace/console/integration-grid";
+import { RegisterButton } from "@/components/marketplace/console/register-integration";
 import { Card } from "@/components/ui/card";
 import { CodeBlock } from "@/components/ui/code";
 import { Page } from "@/components/ui/page";

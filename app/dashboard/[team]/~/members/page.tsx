@@ -1,8 +1,8 @@
 import type { TeamRoute } from "@/app/route-props";
-import { InvitationsTable } from "@/components/teams/invitations-table";
-import { InviteButton } from "@/components/teams/invite-dialog";
-import { MembersTable } from "@/components/teams/members-table";
-import { RolesTable } from "@/components/teams/roles-table";
+import { InvitationsTable } from "@/components/accounts/teams/invitations-table";
+import { InviteButton } from "@/components/accounts/teams/invite-dialog";
+import { MembersTable } from "@/components/accounts/teams/members-table";
+import { RolesTable } from "@/components/accounts/teams/roles-table";
 import { Card } from "@/components/ui/card";
 import { Page } from "@/components/ui/page";
 import { listInvitations } from "@/lib/control/accounts/teams/invitations";

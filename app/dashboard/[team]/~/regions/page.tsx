@@ -1,5 +1,5 @@
 import type { TeamRoute } from "@/app/route-props";
-import { RegionsView } from "@/components/regions/regions-view";
+import { RegionsView } from "@/components/cdn/regions/regions-view";
 import { Page } from "@/components/ui/page";
 import { services } from "@/lib/control/base/services";
 import { readRegions } from "@/lib/control/cdn/list-nodes";

@@ -1,4 +1,4 @@
-import { DeleteTeamCard, TeamSettingsForm } from "@/components/teams/team-settings-form";
+import { DeleteTeamCard, TeamSettingsForm } from "@/components/accounts/teams/team-settings-form";
 import { Page } from "@/components/ui/page";
 
 export const metadata = { title: "Team Settings" };

@@ -1,7 +1,7 @@
 import { KeyRound } from "lucide-react";
 import type { TeamRoute } from "@/app/route-props";
-import { NewTokenButton } from "@/components/tokens/new-token";
-import { TokensTable } from "@/components/tokens/tokens-table";
+import { NewTokenButton } from "@/components/accounts/tokens/new-token";
+import { TokensTable } from "@/components/accounts/tokens/tokens-table";
 import { Card, CardBody } from "@/components/ui/card";
 import { CodeBlock } from "@/components/ui/code";
 import { Page } from "@/components/ui/page";

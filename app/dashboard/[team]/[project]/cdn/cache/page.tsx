@@ -1,6 +1,6 @@
 import type { ProjectRoute } from "@/app/route-props";
-import { CacheBrowser } from "@/components/cache-browser/cache-browser";
-import { PurgeButton } from "@/components/purge/purge-button";
+import { CacheBrowser } from "@/components/cdn/cache/browser/cache-browser";
+import { PurgeButton } from "@/components/cdn/cache/purge/purge-button";
 import { Page } from "@/components/ui/page";
 import { services } from "@/lib/control/base/services";
 import { getProject } from "@/lib/control/cdn/projects/read-projects";

@@ -1,11 +1,11 @@
 import type { ProjectRoute } from "@/app/route-props";
-import { PageActions } from "@/components/redirects/page-actions";
-import { StagedRedirects } from "@/components/redirects/staged-redirects";
-import { HistoryCard, ListCard } from "@/components/redirects/tab-cards";
-import { PAGE_SIZE, urlStateSchema } from "@/components/redirects/url-state";
-import { projectPath } from "@/components/shell/paths";
+import { PageActions } from "@/components/cdn/redirects/page-actions";
+import { StagedRedirects } from "@/components/cdn/redirects/staged-redirects";
+import { HistoryCard, ListCard } from "@/components/cdn/redirects/tab-cards";
+import { PAGE_SIZE, urlStateSchema } from "@/components/cdn/redirects/url-state";
 import { Page } from "@/components/ui/page";
 import { Tabs } from "@/components/ui/tabs";
+import { projectPath } from "@/components/workspace/paths";
 import { getProject } from "@/lib/control/cdn/projects/read-projects";
 import { listRedirects } from "@/lib/control/cdn/redirects/list-redirects";
 import {

@@ -1,7 +1,7 @@
 import type { ProjectRoute } from "@/app/route-props";
-import { ClockCard } from "@/components/simulation/clock-card";
-import { FaultCard } from "@/components/simulation/fault-card";
-import { TrafficCard } from "@/components/simulation/traffic-card";
+import { ClockCard } from "@/components/cdn/simulation/clock-card";
+import { FaultCard } from "@/components/cdn/simulation/fault-card";
+import { TrafficCard } from "@/components/cdn/simulation/traffic-card";
 import { Badge } from "@/components/ui/badge";
 import { Page } from "@/components/ui/page";
 import { services } from "@/lib/control/base/services";

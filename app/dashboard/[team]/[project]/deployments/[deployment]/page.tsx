@@ -1,13 +1,13 @@
 import type { ProjectRoute } from "@/app/route-props";
-import { DeleteDeployment } from "@/components/deployments/delete-deployment";
+import { DeleteDeployment } from "@/components/cdn/deployments/delete-deployment";
 import {
   ConfigCard,
   DeploymentFacts,
   DeploymentWarnings,
-} from "@/components/deployments/deployment-details";
-import { MakeLiveButton } from "@/components/deployments/make-live";
-import { projectPath } from "@/components/shell/paths";
+} from "@/components/cdn/deployments/deployment-details";
+import { MakeLiveButton } from "@/components/cdn/deployments/make-live";
 import { Page } from "@/components/ui/page";
+import { projectPath } from "@/components/workspace/paths";
 import { getDeployment } from "@/lib/control/cdn/deployments/deploy";
 import { getProject } from "@/lib/control/cdn/projects/read-projects";
 import { load } from "@/lib/control/http/load-page";

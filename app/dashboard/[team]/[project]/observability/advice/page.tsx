@@ -1,6 +1,6 @@
 import type { ProjectRoute } from "@/app/route-props";
-import { AdviceView } from "@/components/traffic/advice-view";
-import { EnvironmentFilter } from "@/components/traffic/filters";
+import { AdviceView } from "@/components/cdn/traffic/advice-view";
+import { EnvironmentFilter } from "@/components/cdn/traffic/filters";
 import { Page } from "@/components/ui/page";
 import { getProject } from "@/lib/control/cdn/projects/read-projects";
 import { load } from "@/lib/control/http/load-page";

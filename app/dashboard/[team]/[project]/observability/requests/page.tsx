@@ -1,5 +1,5 @@
 import type { ProjectRoute } from "@/app/route-props";
-import { RequestLog } from "@/components/request-log/request-log";
+import { RequestLog } from "@/components/cdn/requests/request-log";
 import { services } from "@/lib/control/base/services";
 import { getProject } from "@/lib/control/cdn/projects/read-projects";
 import { load } from "@/lib/control/http/load-page";

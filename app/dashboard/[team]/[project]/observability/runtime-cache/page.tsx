@@ -1,6 +1,6 @@
 import type { ProjectRoute } from "@/app/route-props";
-import { AppCredentials } from "@/components/runtime-cache/app-credentials";
-import { RuntimeCacheView } from "@/components/runtime-cache/runtime-cache-view";
+import { AppCredentials } from "@/components/cdn/cache/runtime/app-credentials";
+import { RuntimeCacheView } from "@/components/cdn/cache/runtime/runtime-cache-view";
 import { Page } from "@/components/ui/page";
 import { services } from "@/lib/control/base/services";
 import { getProject } from "@/lib/control/cdn/projects/read-projects";

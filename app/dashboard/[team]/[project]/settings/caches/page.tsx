@@ -1,9 +1,9 @@
 import type { ProjectRoute } from "@/app/route-props";
-import { CacheProfileSetting } from "@/components/projects/cache-profile-setting";
-import { CacheBypassSetting } from "@/components/projects/project-settings";
-import { ShieldSetting } from "@/components/projects/shield-setting";
-import { PurgeButton } from "@/components/purge/purge-button";
-import { PurgeHistory } from "@/components/purge/purge-history";
+import { PurgeButton } from "@/components/cdn/cache/purge/purge-button";
+import { PurgeHistory } from "@/components/cdn/cache/purge/purge-history";
+import { CacheProfileSetting } from "@/components/cdn/projects/cache-profile-setting";
+import { CacheBypassSetting } from "@/components/cdn/projects/project-settings";
+import { ShieldSetting } from "@/components/cdn/projects/shield-setting";
 import { Card } from "@/components/ui/card";
 import { Page } from "@/components/ui/page";
 import { services } from "@/lib/control/base/services";

@@ -1,5 +1,5 @@
 import type { ProjectRoute } from "@/app/route-props";
-import { AddDomainButton, DomainsTable } from "@/components/domains/domains-table";
+import { AddDomainButton, DomainsTable } from "@/components/cdn/domains/domains-table";
 import { Card } from "@/components/ui/card";
 import { Page } from "@/components/ui/page";
 import { listDomains } from "@/lib/control/cdn/domains/read-domains";

@@ -1,9 +1,9 @@
 import { Braces, Lock } from "lucide-react";
 import type { ProjectRoute } from "@/app/route-props";
+import { AddVariableButton, VariablesTable } from "@/components/cdn/variables/variables-table";
 import { Card } from "@/components/ui/card";
 import { Page } from "@/components/ui/page";
 import { EmptyState } from "@/components/ui/states";
-import { AddVariableButton, VariablesTable } from "@/components/variables/variables-table";
 import { refusal } from "@/lib/control/accounts/teams/permissions";
 import { getTeam } from "@/lib/control/accounts/teams/read-teams";
 import { getProject } from "@/lib/control/cdn/projects/read-projects";

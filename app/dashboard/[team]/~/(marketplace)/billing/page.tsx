@@ -1,9 +1,9 @@
 import { Download, ReceiptText, SearchX } from "lucide-react";
 import type { TeamPageRoute } from "@/app/route-props";
-import { AccountSums, SimulationCard } from "@/components/billing/account-cards";
-import { BillingRefused } from "@/components/billing/billing-refused";
-import { InvoiceFilters } from "@/components/billing/invoice-filters";
-import { InvoicesTable } from "@/components/billing/invoices-table";
+import { AccountSums, SimulationCard } from "@/components/marketplace/billing/account-cards";
+import { BillingRefused } from "@/components/marketplace/billing/billing-refused";
+import { InvoiceFilters } from "@/components/marketplace/billing/invoice-filters";
+import { InvoicesTable } from "@/components/marketplace/billing/invoices-table";
 import { buttonStyles } from "@/components/ui/button-styles";
 import { Card, CardFooter } from "@/components/ui/card";
 import { Link } from "@/components/ui/link";

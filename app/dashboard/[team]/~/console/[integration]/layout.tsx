@@ -1,8 +1,8 @@
 import { Store } from "lucide-react";
 import type { ReactNode } from "react";
 import type { ConsoleRoute } from "@/app/route-props";
-import { ConsoleTabs } from "@/components/console/console-tabs";
-import { ListedBadge } from "@/components/console/integration-grid";
+import { ConsoleTabs } from "@/components/marketplace/console/console-tabs";
+import { ListedBadge } from "@/components/marketplace/console/integration-grid";
 import { Avatar } from "@/components/ui/avatar";
 import { buttonStyles } from "@/components/ui/button-styles";
 import { Link } from "@/components/ui/link";

@@ -1,7 +1,7 @@
 import { Blocks } from "lucide-react";
 import type { ConsoleRoute } from "@/app/route-props";
-import { ConnectionCard } from "@/components/console/connection-card";
-import { CustomersTable } from "@/components/console/customers-table";
+import { ConnectionCard } from "@/components/marketplace/console/connection-card";
+import { CustomersTable } from "@/components/marketplace/console/customers-table";
 import { buttonStyles } from "@/components/ui/button-styles";
 import { Card } from "@/components/ui/card";
 import { Link } from "@/components/ui/link";

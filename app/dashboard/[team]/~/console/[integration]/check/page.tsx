@@ -1,7 +1,7 @@
 import { ListChecks } from "lucide-react";
 import type { ConsoleRoute } from "@/app/route-props";
-import { CheckSummary, Findings } from "@/components/console/check-report";
-import { RunCheck } from "@/components/console/run-check";
+import { CheckSummary, Findings } from "@/components/marketplace/console/check-report";
+import { RunCheck } from "@/components/marketplace/console/run-check";
 import { CodeBlock } from "@/components/ui/code";
 import { EmptyState } from "@/components/ui/states";
 import { load } from "@/lib/control/http/load-page";

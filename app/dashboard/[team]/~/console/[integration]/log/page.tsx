@@ -1,6 +1,6 @@
 import type { ConsoleRoute } from "@/app/route-props";
-import { CallLog } from "@/components/console/call-log";
-import { logQuery } from "@/components/console/log-query";
+import { CallLog } from "@/components/marketplace/console/call-log";
+import { logQuery } from "@/components/marketplace/console/log-query";
 import { load } from "@/lib/control/http/load-page";
 import {
   getOwnIntegration,

@@ -1,5 +1,5 @@
 import type { ConsoleRoute } from "@/app/route-props";
-import { Products } from "@/components/console/products";
+import { Products } from "@/components/marketplace/console/products";
 import { load } from "@/lib/control/http/load-page";
 import { getOwnIntegration } from "@/lib/control/marketplace/integrations/read-integrations";
 

@@ -1,5 +1,5 @@
 import type { ConsoleRoute } from "@/app/route-props";
-import { IntegrationSettings } from "@/components/console/integration-settings";
+import { IntegrationSettings } from "@/components/marketplace/console/integration-settings";
 import { load } from "@/lib/control/http/load-page";
 import { getOwnIntegration } from "@/lib/control/marketplace/integrations/read-integrations";
 

@@ -1,0 +1,82 @@
+"use client";
+
+import { Plus } from "lucide-react";
+import { createTokenAction } from "@/app/actions/tokens";
+import { useAction } from "@/components/hooks/use-action";
+import { Button } from "@/components/ui/button";
+import { CodeBlock } from "@/components/ui/code";
+import { Dialog, DialogBody, DialogFooter } from "@/components/ui/dialog";
+import { DialogButton } from "@/components/ui/dialog-button";
+import { SelectField, TextField } from "@/components/ui/field";
+import { FormDialog } from "@/components/ui/form-dialog";
+import { useWorkspace } from "@/components/workspace/workspace";
+import { ReachFields, readReach } from "./reach-fields";
+
+function NewTokenDialog({ onClose }: { onClose(): void }) {
+  const { team } = useWorkspace();
+  const action = useAction(createTokenAction, { fields: ["name", "permissions"] });
+  if (action.result) {
+    return (
+      <Dialog
+        title="Copy your token"
+        description="Selvedge keeps only its hash, so it cannot be shown again."
+        onClose={onClose}
+      >
+        <DialogBody>
+          <CodeBlock text={action.result.secret} label="the token" />
+        </DialogBody>
+        <DialogFooter>
+          <Button variant="primary" onClick={onClose}>
+            Done
+          </Button>
+        </DialogFooter>
+      </Dialog>
+    );
+  }
+  return (
+    <FormDialog
+      title="New token"
+      description="It acts as you, and never has more rights than your role."
+      submitLabel="Create token"
+      action={action}
+      onSubmit={({ name, days, ...values }) =>
+        action.run({
+          name,
+          team: team.id,
+          expiresInDays: Number(days) || null,
+          ...readReach(values),
+        })
+      }
+      onClose={onClose}
+    >
+      <TextField
+        label="Name"
+        name="name"
+        autoComplete="off"
+        placeholder="CMS webhook"
+        hint="Shown in the activity log."
+        error={action.errors.name}
+      />
+      <SelectField label="Expires" name="days" defaultValue="90">
+        <option value="7">In 7 days</option>
+        <option value="30">In 30 days</option>
+        <option value="90">In 90 days</option>
+        <option value="365">In a year</option>
+        <option value="">Never</option>
+      </SelectField>
+      <ReachFields error={action.errors.permissions} />
+    </FormDialog>
+  );
+}
+
+export function NewTokenButton() {
+  return (
+    <DialogButton
+      opensAs="token"
+      variant="primary"
+      dialog={(close) => <NewTokenDialog onClose={close} />}
+    >
+      <Plus /> New token
+    </DialogButton>
+  );
+}

@@ -1,0 +1,126 @@
+"use client";
+
+import type { ReactNode } from "react";
+import { Callout } from "@/components/ui/callout";
+import { Checkbox } from "@/components/ui/checkbox";
+import { Choices } from "@/components/ui/choices";
+import { TextAreaField, TextField } from "@/components/ui/field";
+import { useRefusal } from "@/components/workspace/workspace";
+import type { PurgeMode } from "@/lib/protocol/api/receipts";
+import { LIMITS } from "@/lib/protocol/limits";
+import type { Environment } from "@/lib/protocol/log/sites";
+
+export interface PurgeDraft {
+  mode: PurgeMode;
+  content: "tags" | "images" | "everything";
+  tags: string;
+  /** One source on each line, since a URL may hold a comma. */
+  images: string;
+  environment: Environment | "all";
+  deadline: string;
+  warm: boolean;
+}
+
+interface PurgeFieldsProps {
+  draft: PurgeDraft;
+  errors: Record<string, string>;
+  /** What the purge would reach. */
+  preview: ReactNode;
+  onChange(change: Partial<PurgeDraft>): void;
+}
+
+export function PurgeFields({ draft, errors, preview, onChange }: PurgeFieldsProps) {
+  const refusal = useRefusal("purge:production");
+  return (
+    <>
+      <Choices
+        label="Action"
+        value={draft.mode}
+        onChange={(mode) => onChange({ mode })}
+        choices={[
+          {
+            value: "invalidate",
+            label: "Invalidate",
+            description: "Visitors get the old copy while a new one is fetched.",
+          },
+          {
+            value: "delete",
+            label: "Delete",
+            description: "The old copy is never served again. Visitors wait for the origin.",
+          },
+        ]}
+      />
+      {draft.mode === "delete" && draft.content !== "images" && (
+        <Callout tone="warn">
+          Deleting can cause a stampede: every matching page goes to the origin at once, with no old
+          copy to fall back on if it fails.
+        </Callout>
+      )}
+      <Choices
+        label="Environment"
+        value={draft.environment}
+        onChange={(environment) => onChange({ environment })}
+        hint={refusal}
+        choices={[
+          { value: "all", label: "All", disabled: Boolean(refusal) },
+          { value: "production", label: "Production", disabled: Boolean(refusal) },
+          { value: "preview", label: "Preview" },
+        ]}
+      />
+      <Choices
+        label="Content"
+        value={draft.content}
+        onChange={(content) => onChange({ content })}
+        choices={[
+          { value: "tags", label: "Cache Tag" },
+          { value: "images", label: "Source Image" },
+          { value: "everything", label: "Everything (*)" },
+        ]}
+      />
+      {draft.content === "tags" && (
+        <TextField
+          label="Tags"
+          code
+          autoFocus
+          placeholder="product-42, home"
+          value={draft.tags}
+          onChange={(event) => onChange({ tags: event.target.value })}
+          hint={`Up to ${LIMITS.tagsPerPurge}, separated by commas. Case matters.`}
+          error={errors.tags}
+        />
+      )}
+      {draft.content === "images" && (
+        <TextAreaField
+          label="Source images"
+          rows={3}
+          autoFocus
+          placeholder="/hero.png"
+          value={draft.images}
+          onChange={(event) => onChange({ images: event.target.value })}
+          hint="One on each line: a path, a remote URL, or the address of any variant."
+          error={errors.srcImages}
+        />
+      )}
+      {preview}
+      {draft.mode === "delete" && (
+        <TextField
+          label="Grace period in seconds"
+          inputMode="numeric"
+          autoComplete="off"
+          placeholder="0"
+          value={draft.deadline}
+          onChange={(event) => onChange({ deadline: event.target.value })}
+          hint="Optional. Until it ends, the old copy is served as if invalidated."
+          error={errors.revalidationDeadlineSeconds}
+        />
+      )}
+      {draft.content !== "images" && (
+        <Checkbox
+          label="Then fetch the most requested pages again, 10 a second"
+          checked={draft.warm}
+          onChange={(event) => onChange({ warm: event.target.checked })}
+        />
+      )}
+    </>
+  );
+}

@@ -1,0 +1,112 @@
+"use client";
+
+import { Plus } from "lucide-react";
+import { useState } from "react";
+import { createDeploymentAction } from "@/app/actions/projects";
+import { useAction } from "@/components/hooks/use-action";
+import { announceLive, announceWarnings } from "@/components/ui/announce-live";
+import { Choices } from "@/components/ui/choices";
+import { DialogButton } from "@/components/ui/dialog-button";
+import { TextAreaField, TextField } from "@/components/ui/field";
+import { FormDialog } from "@/components/ui/form-dialog";
+import { useRefusal } from "@/components/workspace/workspace";
+import type { Project } from "@/lib/control/cdn/projects/read-projects";
+import type { Environment } from "@/lib/protocol/log/sites";
+
+function NewDeploymentDialog({
+  project,
+  config,
+  onClose,
+}: {
+  project: Project;
+  config?: string;
+  onClose(): void;
+}) {
+  const refusal = useRefusal("deploy:production");
+  const [environment, setEnvironment] = useState<Environment>(refusal ? "preview" : "production");
+  const action = useAction(createDeploymentAction, {
+    fields: ["originUrl", "config"],
+    onSuccess(created) {
+      announceLive(`Deployed to ${environment}`, created);
+      announceWarnings(created.value.warnings);
+      onClose();
+    },
+  });
+  return (
+    <FormDialog
+      title="New deployment"
+      description="Each deployment has its own address, and starts with an empty cache."
+      submitLabel={`Deploy to ${environment}`}
+      action={action}
+      onSubmit={(values) =>
+        action.run({
+          project: project.id,
+          environment,
+          originUrl: values.originUrl,
+          config: values.config?.trim() ? values.config : undefined,
+        })
+      }
+      onClose={onClose}
+    >
+      <TextField
+        label="Origin URL"
+        name="originUrl"
+        code
+        inputMode="url"
+        placeholder="http://localhost:3000"
+        defaultValue={project.production?.originUrl ?? undefined}
+        hint={
+          <>
+            For a folder of static files, run <code>selvedge deploy</code>.
+          </>
+        }
+        error={action.errors.originUrl}
+      />
+      <TextAreaField
+        label="vercel.json (optional)"
+        name="config"
+        rows={5}
+        defaultValue={config}
+        placeholder={'{ "redirects": [{ "source": "/old", "destination": "/new" }] }'}
+        error={action.errors.config}
+      />
+      <Choices
+        label="Environment"
+        value={environment}
+        onChange={setEnvironment}
+        hint={refusal}
+        choices={[
+          {
+            value: "production",
+            label: "Production",
+            description: "Visitors get it at once.",
+            disabled: Boolean(refusal),
+          },
+          { value: "preview", label: "Preview", description: "Served only at its own address." },
+        ]}
+      />
+    </FormDialog>
+  );
+}
+
+export function NewDeploymentButton({
+  project,
+  config,
+  label = "New deployment",
+}: {
+  project: Project;
+  /** The live deployment's `vercel.json`, which a new one starts from. */
+  config?: string;
+  label?: string;
+}) {
+  return (
+    <DialogButton
+      opensAs="deployment"
+      variant="primary"
+      refusal={useRefusal("deploy:preview")}
+      dialog={(close) => <NewDeploymentDialog project={project} config={config} onClose={close} />}
+    >
+      <Plus /> {label}
+    </DialogButton>
+  );
+}

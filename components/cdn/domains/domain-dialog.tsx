@@ -1,0 +1,90 @@
+"use client";
+
+import { useState } from "react";
+import { addDomainAction, updateDomainAction } from "@/app/actions/domains";
+import { useAction } from "@/components/hooks/use-action";
+import { announceLive } from "@/components/ui/announce-live";
+import { SelectField, TextField } from "@/components/ui/field";
+import { FormDialog } from "@/components/ui/form-dialog";
+import type { Domain } from "@/lib/control/cdn/domains/domain";
+
+const STATUSES = [
+  [307, "Temporary"],
+  [308, "Permanent"],
+  [302, "Found"],
+  [301, "Moved permanently"],
+];
+
+interface DomainDialogProps {
+  projectId: string;
+  domains: Domain[];
+  /** The one to change. Without it, one is added. */
+  domain?: Domain;
+  onClose(): void;
+}
+
+export function DomainDialog({ projectId, domains, domain, onClose }: DomainDialogProps) {
+  const [redirect, setRedirect] = useState(domain?.redirect ?? "");
+  const action = useAction(domain ? updateDomainAction : addDomainAction, {
+    fields: domain ? ["redirect"] : ["name", "redirect"],
+    onSuccess(saved) {
+      announceLive(`${domain ? "Saved" : "Added"} ${saved.value.name}`, saved);
+      onClose();
+    },
+  });
+  const targets = domains.filter((other) => !other.redirect && other.name !== domain?.name);
+  return (
+    <FormDialog
+      title={domain ? `Edit ${domain.name}` : "Add a domain"}
+      description="The edge answers for it at once. Point its DNS record at the edge's machine."
+      submitLabel={domain ? "Save domain" : "Add domain"}
+      action={action}
+      onSubmit={({ name = domain?.name, status }) =>
+        action.run({
+          project: projectId,
+          name,
+          redirect: redirect || null,
+          redirectStatusCode: status ? Number(status) : undefined,
+        })
+      }
+      onClose={onClose}
+    >
+      {!domain && (
+        <TextField
+          label="Domain"
+          name="name"
+          code
+          inputMode="url"
+          placeholder="www.example.com"
+          error={action.errors.name}
+        />
+      )}
+      <SelectField
+        label="Visitors get"
+        value={redirect}
+        onChange={(event) => setRedirect(event.target.value)}
+        error={action.errors.redirect}
+      >
+        <option value="">The production deployment</option>
+        {targets.map(({ name }) => (
+          <option key={name} value={name}>
+            A redirect to {name}
+          </option>
+        ))}
+      </SelectField>
+      {redirect && (
+        <SelectField
+          label="Status"
+          name="status"
+          defaultValue={domain?.redirectStatusCode ?? undefined}
+        >
+          {STATUSES.map(([code, name]) => (
+            <option key={code} value={code}>
+              {code} {name}
+            </option>
+          ))}
+        </SelectField>
+      )}
+    </FormDialog>
+  );
+}

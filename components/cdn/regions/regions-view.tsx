@@ -1,0 +1,74 @@
+"use client";
+
+import { useQuery } from "@tanstack/react-query";
+import { Server } from "lucide-react";
+import { fetchApi } from "@/components/hooks/fetch-api";
+import { Callout } from "@/components/ui/callout";
+import { Card, CardBody } from "@/components/ui/card";
+import { CodeBlock } from "@/components/ui/code";
+import { QueryState } from "@/components/ui/query-state";
+import { EmptyState } from "@/components/ui/states";
+import { useWorkspace } from "@/components/workspace/workspace";
+import type { RegionsReport } from "@/lib/control/cdn/list-nodes";
+import { ControlPlanesTable, EdgesTable } from "./node-tables";
+
+const POLL_MS = 2000;
+
+export function RegionsView({ initial, url }: { initial: RegionsReport; url: string }) {
+  const { team } = useWorkspace();
+  const query = useQuery({
+    queryKey: ["regions", team.id],
+    queryFn: () => fetchApi<RegionsReport>("/regions", { team: team.id }),
+    initialData: initial,
+    refetchInterval: POLL_MS,
+  });
+  return (
+    <QueryState query={query}>
+      {(report) => (
+        <>
+          {report.redis === "unreachable" && (
+            <Callout tone="bad">
+              This control plane cannot reach Redis. Changes are saved, and reach the edges when it
+              is back.
+            </Callout>
+          )}
+          <Card
+            title="Edges"
+            description={`The latest change is number ${report.sequence.toLocaleString("en")}.${report.redis ? "" : " These regions are simulated, in one process."}`}
+          >
+            {report.edges.length > 0 ? (
+              <EdgesTable report={report} onRemoved={query.refetch} />
+            ) : (
+              <EmptyState icon={Server} title="No edges" description="No site is being served." />
+            )}
+          </Card>
+          {report.controlPlanes.length > 0 && (
+            <Card
+              title="Control planes"
+              description="Any of them answers the dashboard and the API."
+            >
+              <ControlPlanesTable planes={report.controlPlanes} />
+            </Card>
+          )}
+          {report.isOperator && (
+            <Card
+              title="Add an edge"
+              description={
+                report.redis
+                  ? "Set SELVEDGE_REDIS_URL, and SELVEDGE_TOKEN to a token that may add edges."
+                  : "Start this server with SELVEDGE_REDIS_URL, and edges on other cores and machines can join it."
+              }
+            >
+              <CardBody>
+                <CodeBlock
+                  text={`selvedge edge --join ${url} --region <region>`}
+                  label="the command"
+                />
+              </CardBody>
+            </Card>
+          )}
+        </>
+      )}
+    </QueryState>
+  );
+}

@@ -1,0 +1,74 @@
+import { TagList } from "@/components/cdn/tag-list";
+import { formatMs } from "@/components/ui/format";
+import { RowButton, Table, Td, Th, Tr } from "@/components/ui/table";
+import type { Probe } from "@/lib/control/cdn/inspect/probe";
+import { explain } from "@/lib/protocol/cache/cache-status";
+import { RegionName } from "../region-name";
+import { CacheBadge, HttpStatus } from "../status-badges";
+
+const HEAD = (
+  <>
+    <Th className="md:w-40">Region</Th>
+    <Th className="md:w-16">Status</Th>
+    <Th className="md:w-32">Cache</Th>
+    <Th wide>Reason</Th>
+    <Th wide>Tags</Th>
+    <Th numeric className="md:w-24">
+      Time
+    </Th>
+  </>
+);
+
+interface ProbeTableProps {
+  regions: string[];
+  /** Absent until a request has been sent. */
+  probes?: Probe[];
+  onOpen(region: string): void;
+  onPurge?(tag: string): void;
+}
+
+export function ProbeTable({ regions, probes, onOpen, onPurge }: ProbeTableProps) {
+  return (
+    <Table label="Responses by region" head={HEAD}>
+      {regions.map((region) => {
+        const probe = probes?.find((candidate) => candidate.region === region);
+        if (!probe || "error" in probe) {
+          return (
+            <Tr key={region}>
+              <Td>
+                <RegionName region={region} />
+              </Td>
+              <Td colSpan={5} className={probe ? "text-bad" : "text-muted"}>
+                {probe?.error ?? "No request sent yet"}
+              </Td>
+            </Tr>
+          );
+        }
+        return (
+          <Tr key={region}>
+            <Td>
+              <RowButton aria-label={`Response from ${region}`} onClick={() => onOpen(region)}>
+                <RegionName region={region} />
+              </RowButton>
+            </Td>
+            <Td>
+              <HttpStatus status={probe.status} />
+            </Td>
+            <Td>
+              <CacheBadge result={probe.trace.result} />
+            </Td>
+            <Td wide className="text-[13px] text-muted">
+              {explain(probe.trace)}
+            </Td>
+            <Td wide>
+              <TagList tags={probe.trace.tags} most={2} onPurge={onPurge} />
+            </Td>
+            <Td numeric className="text-muted">
+              {formatMs(probe.durationMs)}
+            </Td>
+          </Tr>
+        );
+      })}
+    </Table>
+  );
+}

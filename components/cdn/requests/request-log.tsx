@@ -1,0 +1,150 @@
+"use client";
+
+import { keepPreviousData, useQuery } from "@tanstack/react-query";
+import { Pause, Play, ScrollText } from "lucide-react";
+import { useSearchParams } from "next/navigation";
+import { useState } from "react";
+import { ProjectCommand } from "@/components/cdn/project-command";
+import { ENVIRONMENTS, RegionFilter } from "@/components/cdn/traffic/filters";
+import { fetchApi } from "@/components/hooks/fetch-api";
+import { useUrlState } from "@/components/hooks/use-url-state";
+import { Button } from "@/components/ui/button";
+import { Card, CardFooter } from "@/components/ui/card";
+import { plural } from "@/components/ui/format";
+import { Page } from "@/components/ui/page";
+import { QueryState } from "@/components/ui/query-state";
+import { EmptyState } from "@/components/ui/states";
+import { SearchFilter, SelectFilter } from "@/components/ui/url-filters";
+import { CACHE_RESULTS, REASONS } from "@/lib/protocol/cache/reasons";
+import { type RequestPage, requestIdIn } from "@/lib/protocol/traffic/views";
+import { RequestTable } from "./request-table";
+import { TraceSheet } from "./trace-sheet";
+
+const POLL_MS = 2000;
+const PAGE_SIZES = [50, 250, 2000];
+const FILTERS = ["search", "result", "reason", "status", "region", "environment"];
+
+function anyOf(label: string, values: readonly string[]): [string, string][] {
+  return ["", ...values].map((value) => [value, value || label]);
+}
+
+function Filters({ regions }: { regions: string[] }) {
+  const reasons = Object.keys(REASONS).sort();
+  return (
+    <>
+      <SearchFilter name="search" label="URL, tag or x-vercel-id" />
+      <SelectFilter name="result" label="Cache" choices={anyOf("Any result", CACHE_RESULTS)} />
+      <SelectFilter name="reason" label="Reason" choices={anyOf("Any reason", reasons)} />
+      <SelectFilter
+        name="status"
+        label="Status"
+        choices={anyOf("Any status", ["2xx", "3xx", "4xx", "5xx"])}
+      />
+      <RegionFilter regions={regions} />
+      <SelectFilter
+        name="environment"
+        label="Environment"
+        choices={[["", "All environments"], ...ENVIRONMENTS]}
+      />
+    </>
+  );
+}
+
+interface LogProps {
+  project: { id: string; name: string };
+  regions: string[];
+}
+
+export function RequestLog({ project, regions }: LogProps) {
+  const params = useSearchParams();
+  const filters = Object.fromEntries(FILTERS.map((name) => [name, params.get(name) || undefined]));
+  const [search, setSearch] = useUrlState("search");
+  const [selected, select] = useUrlState("request");
+  const pasted = requestIdIn(search ?? "");
+  const openId = pasted ?? selected;
+  const [size, setSize] = useState(0);
+  const [isPaused, setPaused] = useState(false);
+  // Rows must not move away from under an open one.
+  const isLive = !isPaused && !openId;
+  const query = useQuery({
+    queryKey: ["requests", project.id, filters, size],
+    queryFn: () =>
+      fetchApi<RequestPage>(`/projects/${project.id}/requests`, {
+        ...filters,
+        limit: PAGE_SIZES[size],
+      }),
+    refetchInterval: isLive && POLL_MS,
+    refetchOnWindowFocus: isLive,
+    placeholderData: keepPreviousData,
+  });
+  const isFiltered = Object.values(filters).some(Boolean);
+
+  function showOlder() {
+    setPaused(true);
+    setSize(size + 1);
+  }
+
+  function togglePause() {
+    setPaused(!isPaused);
+    if (isPaused) setSize(0);
+  }
+
+  return (
+    <Page
+      title="Requests"
+      description="Select one to see what the edge did with it, and why."
+      actions={
+        <Button className="w-26" onClick={togglePause}>
+          {isPaused ? <Play /> : <Pause />} {isPaused ? "Resume" : "Pause"}
+        </Button>
+      }
+    >
+      <div className="flex flex-wrap gap-2">
+        <Filters regions={regions} />
+      </div>
+      <QueryState query={query}>
+        {({ requests, hasMore }) => (
+          <Card>
+            {requests.length > 0 ? (
+              <>
+                <RequestTable requests={requests} onOpen={select} />
+                <CardFooter hint={`The latest ${plural(requests.length, "request")}.`}>
+                  {hasMore && size + 1 < PAGE_SIZES.length && (
+                    <Button size="sm" onClick={showOlder}>
+                      Show older
+                    </Button>
+                  )}
+                </CardFooter>
+              </>
+            ) : (
+              <EmptyState
+                icon={ScrollText}
+                title={isFiltered ? "No logged request matches" : "No requests yet"}
+                description="Requests through the edge appear here as they happen."
+              >
+                {isFiltered ? (
+                  <Button onClick={() => window.history.replaceState(null, "", location.pathname)}>
+                    Clear the filters
+                  </Button>
+                ) : (
+                  <ProjectCommand project={project} words="inspect /" />
+                )}
+              </EmptyState>
+            )}
+          </Card>
+        )}
+      </QueryState>
+      {openId && (
+        <TraceSheet
+          projectId={project.id}
+          id={openId}
+          ids={query.data?.requests.map(({ id }) => id) ?? []}
+          onSelect={(id) => {
+            if (pasted) setSearch(null);
+            select(id);
+          }}
+        />
+      )}
+    </Page>
+  );
+}

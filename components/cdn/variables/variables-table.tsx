@@ -1,0 +1,146 @@
+"use client";
+
+import { Eye, EyeOff, Plus } from "lucide-react";
+import { useState } from "react";
+import { removeVariableAction } from "@/app/actions/variables";
+import { RowActions } from "@/components/cdn/row-actions";
+import { useUrlState } from "@/components/hooks/use-url-state";
+import { Badge } from "@/components/ui/badge";
+import { Button } from "@/components/ui/button";
+import { CopyText } from "@/components/ui/code";
+import { DialogButton } from "@/components/ui/dialog-button";
+import { plural } from "@/components/ui/format";
+import { Link } from "@/components/ui/link";
+import { RelativeTime } from "@/components/ui/relative-time";
+import { Table, Td, Th, Tr } from "@/components/ui/table";
+import { SearchFilter } from "@/components/ui/url-filters";
+import { useRefusal } from "@/components/workspace/workspace";
+import type { Variable } from "@/lib/control/cdn/variables/variable";
+import { TARGET_NAMES } from "./target-names";
+import { VariableDialog } from "./variable-dialog";
+
+const SEARCHABLE_FROM = 10;
+
+const HEAD = (
+  <>
+    <Th>Name</Th>
+    <Th>Value</Th>
+    <Th wide numeric>
+      Updated
+    </Th>
+    <Th className="w-px">
+      <span className="sr-only">Actions</span>
+    </Th>
+  </>
+);
+
+export function AddVariableButton({ projectId }: { projectId: string }) {
+  return (
+    <DialogButton
+      opensAs="variable"
+      variant="primary"
+      refusal={useRefusal("project:write")}
+      dialog={(close) => <VariableDialog projectId={projectId} onClose={close} />}
+    >
+      <Plus /> New variable
+    </DialogButton>
+  );
+}
+
+function Value({ variable: { key, value, type } }: { variable: Variable }) {
+  const [shown, setShown] = useState(false);
+  if (type === "sensitive") return <Badge>Sensitive</Badge>;
+  if (value === null)
+    return <span className="text-[13px] text-bad">The secret key has changed. Set it again.</span>;
+  return (
+    <div className="flex items-center gap-1">
+      <Button
+        variant="ghost"
+        size="icon"
+        aria-label={`Show the value of ${key}`}
+        aria-pressed={shown}
+        onClick={() => setShown(!shown)}
+      >
+        {shown ? <EyeOff /> : <Eye />}
+      </Button>
+      {shown ? (
+        <CopyText text={value} label={`the value of ${key}`} />
+      ) : (
+        <span aria-hidden className="truncate text-muted">
+          ••••••••
+        </span>
+      )}
+    </div>
+  );
+}
+
+export function VariablesTable({
+  projectId,
+  variables,
+  sources,
+}: {
+  projectId: string;
+  variables: Variable[];
+  /** The Marketplace resources that variables come from, which alone can change them. */
+  sources: { connectionId: string; name: string; href: string }[];
+}) {
+  const search = useUrlState("search")[0]?.trim().toLowerCase() ?? "";
+  const found = variables.filter(({ key }) => key.toLowerCase().includes(search));
+  return (
+    <>
+      {(variables.length >= SEARCHABLE_FROM || search) && (
+        <search className="flex items-center gap-4 px-5 py-3">
+          <SearchFilter name="search" label="Search by name" />
+          <span role="status" className="text-[13px] text-muted tabular-nums">
+            {plural(found.length, "variable")}
+          </span>
+        </search>
+      )}
+      <Table label="Environment variables" head={HEAD}>
+        {found.map((variable) => {
+          const where = variable.target.map((target) => TARGET_NAMES[target]).join(", ");
+          const source = sources.find(({ connectionId }) => connectionId === variable.connectionId);
+          return (
+            <Tr key={variable.id}>
+              <Td className="w-2/5 max-w-0">
+                <code title={variable.key} className="block truncate text-[13px]">
+                  {variable.key}
+                </code>
+                <p className="text-muted text-xs">{where}</p>
+              </Td>
+              <Td className="w-2/5 max-w-0">
+                <Value variable={variable} />
+              </Td>
+              <Td wide numeric className="text-muted">
+                <RelativeTime at={variable.updatedAt} />
+              </Td>
+              <Td>
+                {source ? (
+                  <Link
+                    href={source.href}
+                    className="ml-auto block w-fit max-w-24 truncate rounded-sm text-[13px] text-accent underline-offset-4 hover:underline sm:max-w-40"
+                  >
+                    From {source.name}
+                  </Link>
+                ) : (
+                  <RowActions
+                    name={variable.key}
+                    editor={(close) => (
+                      <VariableDialog projectId={projectId} variable={variable} onClose={close} />
+                    )}
+                    removal={{
+                      description: `Routes lose its value at once in: ${where}. It cannot be brought back.`,
+                      submitLabel: "Remove variable",
+                      action: removeVariableAction,
+                      input: { project: projectId, id: variable.id },
+                    }}
+                  />
+                )}
+              </Td>
+            </Tr>
+          );
+        })}
+      </Table>
+    </>
+  );
+}

@@ -1,0 +1,36 @@
+"use client";
+
+import { FastForward } from "lucide-react";
+import { toast } from "sonner";
+import { advanceTimeAction } from "@/app/actions/billing";
+import { useTeamAction } from "@/components/marketplace/use-team-action";
+import { Button } from "@/components/ui/button";
+import { useRefusal } from "@/components/workspace/workspace";
+import { formatDay, monthAheadMs } from "@/lib/control/marketplace/billing/format";
+
+const DAY_MS = 86_400_000;
+
+export function SkipButtons({ now }: { now: number }) {
+  const refusal = useRefusal("clock:advance");
+  const action = useTeamAction(advanceTimeAction, {
+    toastErrors: true,
+    onSuccess: ({ value }) => toast.success(`It is now ${formatDay(value.now)}`),
+  });
+  const skip = (label: string, milliseconds: number) => (
+    <Button
+      size="sm"
+      refusal={refusal}
+      pending={action.pending}
+      // The first skip may be over before a double click's second half, and time never goes back.
+      onClick={({ detail: clicks }) => clicks < 2 && action.run({ milliseconds })}
+    >
+      <FastForward /> {label}
+    </Button>
+  );
+  return (
+    <div className="flex gap-2">
+      {skip("Skip a day", DAY_MS)}
+      {skip("Skip a month", monthAheadMs(now))}
+    </div>
+  );
+}
