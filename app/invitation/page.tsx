@@ -1,7 +1,7 @@
 import type { LinkRoute } from "@/app/route-props";
 import { AuthCard } from "@/components/accounts/auth/auth-card";
 import { SignInForm } from "@/components/accounts/auth/sign-in-form";
-import { SignOutButton } from "@/components/accounts/auth/sign-out-button";
+import { SignOutButton } from "@/components/accounts/auth/sign-out";
 import { SsoChoice } from "@/components/accounts/auth/sso-button";
 import { AcceptInvitation, SignUpForm } from "@/components/accounts/teams/join-team";
 import { Callout } from "@/components/ui/callout";

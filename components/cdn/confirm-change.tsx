@@ -2,10 +2,10 @@
 
 import type { ComponentProps } from "react";
 import { useAction } from "@/components/hooks/use-action";
+import { announceLive } from "@/components/ui/announce-live";
 import { DialogButton } from "@/components/ui/dialog-button";
 import { FormDialog } from "@/components/ui/form-dialog";
 import type { ActionResult } from "@/lib/control/http/run-action";
-import { announceLive } from "../ui/announce-live";
 
 export interface Change<Result extends { pending: string[] } = { pending: string[] }> {
   title: string;

@@ -11,7 +11,7 @@ type RemovalDialogProps = Omit<ComponentProps<typeof ProviderDialog>, "onSubmit"
 
 const OWN_REFUSALS = ["forbidden", "not_found", "unreachable"];
 
-/** Asks a provider to delete something. Once it has failed to, the team may leave all the same. */
+/** Asks a provider to delete something. If that fails, the team may force the removal. */
 export function RemovalDialog({ input, children, ...dialog }: RemovalDialogProps) {
   const { action, provider } = dialog;
   const [force, setForce] = useState(false);

@@ -32,7 +32,7 @@ export function InstallationBadge({ installation }: { installation: Installation
 }
 
 /** An installation, or a resource of one, as single sign-on needs it. */
-export interface SsoTarget {
+interface SsoTarget {
   integration: { slug: string; name: string; hasLogin: boolean };
   installationId: string;
   partnerId?: string;

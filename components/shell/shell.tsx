@@ -10,8 +10,8 @@ import { DialogButton } from "@/components/ui/dialog-button";
 import { Key } from "@/components/ui/key";
 import { Link } from "@/components/ui/link";
 import { Logo } from "@/components/ui/logo";
-import { projectPath, teamPath } from "../workspace/paths";
-import { type Workspace, WorkspaceContext } from "../workspace/workspace";
+import { projectPath, teamPath } from "@/components/workspace/paths";
+import { type Workspace, WorkspaceContext } from "@/components/workspace/workspace";
 import { usePalette } from "./palette/use-palette";
 import { Sidebar } from "./sidebar";
 

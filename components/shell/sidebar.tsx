@@ -9,9 +9,9 @@ import {
   PROJECT_NAVIGATION,
   TEAM_NAVIGATION,
   TEAM_SECTIONS,
-} from "../workspace/navigation";
-import { projectPath, teamPath } from "../workspace/paths";
-import { useOpenProject, useWorkspace } from "../workspace/workspace";
+} from "@/components/workspace/navigation";
+import { projectPath, teamPath } from "@/components/workspace/paths";
+import { useOpenProject, useWorkspace } from "@/components/workspace/workspace";
 import { ProjectSwitcher, TeamSwitcher } from "./switchers";
 import { UserMenu } from "./user-menu";
 

@@ -8,9 +8,9 @@ import { NewProjectDialog } from "@/components/cdn/projects/new-project";
 import { Avatar } from "@/components/ui/avatar";
 import { cn } from "@/components/ui/cn";
 import { Menu, MenuItem, MenuLabel, MenuLink, MenuSeparator } from "@/components/ui/menu";
-import { PROJECT_NAVIGATION } from "../workspace/navigation";
-import { projectPath, teamPath } from "../workspace/paths";
-import { useRefusal, useWorkspace } from "../workspace/workspace";
+import { PROJECT_NAVIGATION } from "@/components/workspace/navigation";
+import { projectPath, teamPath } from "@/components/workspace/paths";
+import { useRefusal, useWorkspace } from "@/components/workspace/workspace";
 
 export function SwitcherButton({ className, children, ...props }: ComponentProps<"button">) {
   return (

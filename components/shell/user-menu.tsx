@@ -2,6 +2,7 @@
 
 import { LogOut, Monitor, Moon, Sun, UserRound } from "lucide-react";
 import { useTheme } from "next-themes";
+import { useSignOut } from "@/components/accounts/auth/sign-out";
 import {
   Menu,
   MenuItem,
@@ -11,9 +12,8 @@ import {
   MenuRadioGroup,
   MenuSeparator,
 } from "@/components/ui/menu";
-import { useSignOut } from "../accounts/auth/use-sign-out";
-import { teamPath } from "../workspace/paths";
-import { useWorkspace } from "../workspace/workspace";
+import { teamPath } from "@/components/workspace/paths";
+import { useWorkspace } from "@/components/workspace/workspace";
 import { Named, SwitcherButton } from "./switchers";
 
 export function UserMenu() {

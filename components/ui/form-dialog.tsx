@@ -1,6 +1,6 @@
 "use client";
 
-import type { ReactNode } from "react";
+import type { ComponentProps, ReactNode } from "react";
 import { Button } from "./button";
 import { Callout } from "./callout";
 import { Dialog, DialogBody, DialogFooter } from "./dialog";
@@ -49,6 +49,20 @@ export function FormDialog({
           </Button>
         </DialogFooter>
       </Form>
+    </Dialog>
+  );
+}
+
+/** The dialog that follows a form's, with what the form has made. */
+export function ResultDialog({ children, ...dialog }: ComponentProps<typeof Dialog>) {
+  return (
+    <Dialog {...dialog}>
+      <DialogBody>{children}</DialogBody>
+      <DialogFooter>
+        <Button variant="primary" onClick={dialog.onClose}>
+          Done
+        </Button>
+      </DialogFooter>
     </Dialog>
   );
 }

@@ -1,6 +1,7 @@
 "use client";
 
 import { useEffect, useState } from "react";
+import { Badge } from "./badge";
 import { formatRelative } from "./format";
 import { Tooltip } from "./tooltip";
 
@@ -36,4 +37,9 @@ export function RelativeTime({ at }: { at: number }) {
       </time>
     </Tooltip>
   );
+}
+
+export function Expiry({ at }: { at: number | null }) {
+  if (at === null) return "Never";
+  return at <= Date.now() ? <Badge tone="bad">Expired</Badge> : <RelativeTime at={at} />;
 }

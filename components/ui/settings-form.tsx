@@ -18,6 +18,23 @@ interface SettingsFormProps {
   children: ReactNode;
 }
 
+export function SaveFooter({
+  hint,
+  ...button
+}: {
+  hint: ReactNode;
+  pending: boolean;
+  refusal?: string;
+}) {
+  return (
+    <CardFooter hint={hint}>
+      <Button type="submit" variant="primary" size="sm" {...button}>
+        Save
+      </Button>
+    </CardFooter>
+  );
+}
+
 /** A card of fields with its own Save button. */
 export function SettingsForm({
   id,
@@ -36,17 +53,7 @@ export function SettingsForm({
           </fieldset>
           {action.formError && <Callout tone="bad">{action.formError}</Callout>}
         </CardBody>
-        <CardFooter hint={id && <CopyText {...id} />}>
-          <Button
-            type="submit"
-            variant="primary"
-            size="sm"
-            pending={action.pending}
-            refusal={refusal}
-          >
-            Save
-          </Button>
-        </CardFooter>
+        <SaveFooter hint={id && <CopyText {...id} />} pending={action.pending} refusal={refusal} />
       </Form>
     </Card>
   );

@@ -1,7 +1,7 @@
 import { Badge } from "./badge";
 import { Link } from "./link";
 
-export interface Tab {
+interface Tab {
   label: string;
   href: string;
   current: boolean;

@@ -46,7 +46,7 @@ export function SearchFilter({ name, label }: FilterProps) {
     const timer = typed === undefined ? undefined : setTimeout(settle, TYPING_PAUSE_MS, typed);
     return () => clearTimeout(timer);
   }, [typed]);
-  // Once the URL has caught up, it leads again, so that a link can change the text.
+  // Once the URL has caught up with typing, the box follows it again, so that a link can change the text.
   if (typed === (value ?? "")) setTyped(undefined);
   return (
     <TextField

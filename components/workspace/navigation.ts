@@ -158,7 +158,7 @@ export const MARKETPLACE_NAVIGATION: NavigationGroup = {
   ],
 };
 
-/** The ways from a project's pages to the two groups above. */
+/** Links from a project's pages to the two groups above. */
 export const TEAM_SECTIONS: NavigationGroup = {
   links: [
     { label: "Marketplace", icon: Store, page: "marketplace" },

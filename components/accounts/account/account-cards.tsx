@@ -6,7 +6,7 @@ import {
   renameAccountAction,
   signOutEverywhereAction,
 } from "@/app/actions/auth";
-import { NewPasswordField } from "@/components/accounts/auth/new-password-field";
+import { NewPasswordField } from "@/components/accounts/auth/auth-form";
 import { SsoButton } from "@/components/accounts/auth/sso-button";
 import { useAction } from "@/components/hooks/use-action";
 import { Badge } from "@/components/ui/badge";

@@ -3,6 +3,7 @@
 import type { ReactNode } from "react";
 import { Button } from "@/components/ui/button";
 import { Callout } from "@/components/ui/callout";
+import { TextField } from "@/components/ui/field";
 import { Form } from "@/components/ui/form";
 
 interface AuthFormProps {
@@ -22,5 +23,24 @@ export function AuthForm({ submitLabel, action, onSubmit, children }: AuthFormPr
         {submitLabel}
       </Button>
     </Form>
+  );
+}
+
+export function NewPasswordField({
+  label = "Password",
+  error,
+}: {
+  label?: string;
+  error?: string;
+}) {
+  return (
+    <TextField
+      label={label}
+      name="password"
+      type="password"
+      autoComplete="new-password"
+      hint="At least 10 characters."
+      error={error}
+    />
   );
 }

@@ -2,8 +2,7 @@
 
 import { recoverAccountAction } from "@/app/actions/auth";
 import { useAction } from "@/components/hooks/use-action";
-import { AuthForm } from "./auth-form";
-import { NewPasswordField } from "./new-password-field";
+import { AuthForm, NewPasswordField } from "./auth-form";
 
 export function RecoverForm({ secret }: { secret: string }) {
   const action = useAction(recoverAccountAction, { fields: ["password"] });

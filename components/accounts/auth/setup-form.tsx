@@ -3,8 +3,7 @@
 import { completeSetupAction } from "@/app/actions/auth";
 import { useAction } from "@/components/hooks/use-action";
 import { TextField } from "@/components/ui/field";
-import { AuthForm } from "./auth-form";
-import { NewPasswordField } from "./new-password-field";
+import { AuthForm, NewPasswordField } from "./auth-form";
 
 export function SetupForm({ secret }: { secret: string }) {
   const action = useAction(completeSetupAction, {

@@ -24,7 +24,7 @@ export function SsoButton({
   return <Button pending={pending} onClick={() => run({ invitation, next })} {...button} />;
 }
 
-/** The other way in, under a password form. It shows only where a provider is set. */
+/** The single sign-on button, under a password form. It shows only where a provider is set. */
 export function SsoChoice({ name, ...intent }: SsoIntent & { name?: string }) {
   if (!name) return null;
   return (

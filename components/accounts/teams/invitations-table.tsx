@@ -6,7 +6,7 @@ import { revokeInvitationAction } from "@/app/actions/teams";
 import { Badge } from "@/components/ui/badge";
 import { ConfirmButton } from "@/components/ui/confirm-button";
 import { DialogButton } from "@/components/ui/dialog-button";
-import { Expiry } from "@/components/ui/expiry";
+import { Expiry } from "@/components/ui/relative-time";
 import { Table, Td, Th, Tr } from "@/components/ui/table";
 import { useRefusal, useWorkspace } from "@/components/workspace/workspace";
 import type { Invitation } from "@/lib/control/accounts/teams/invitations";

@@ -4,12 +4,10 @@ import { UserPlus } from "lucide-react";
 import { inviteMembersAction } from "@/app/actions/teams";
 import { useAction } from "@/components/hooks/use-action";
 import { Badge } from "@/components/ui/badge";
-import { Button } from "@/components/ui/button";
 import { CodeBlock } from "@/components/ui/code";
-import { Dialog, DialogBody, DialogFooter } from "@/components/ui/dialog";
 import { DialogButton } from "@/components/ui/dialog-button";
 import { TextField } from "@/components/ui/field";
-import { FormDialog } from "@/components/ui/form-dialog";
+import { FormDialog, ResultDialog } from "@/components/ui/form-dialog";
 import { useRefusal, useWorkspace } from "@/components/workspace/workspace";
 import type { Invitation, NewInvitation } from "@/lib/control/accounts/teams/invitations";
 import { LIMITS } from "@/lib/protocol/limits";
@@ -18,29 +16,22 @@ import { RoleField } from "./role-field";
 function Links({ invitations, onClose }: { invitations: NewInvitation[]; onClose(): void }) {
   const isMailed = invitations.every(({ mail }) => mail === "sent");
   return (
-    <Dialog
+    <ResultDialog
       title={isMailed ? "The mail is on its way" : "Send each person their link"}
       description={`A link works once, within ${LIMITS.invitationDays} days, and cannot be shown again.`}
       onClose={onClose}
     >
-      <DialogBody>
-        {invitations.map(({ email, url, mail }) => (
-          <div key={email} className="flex flex-col gap-1.5">
-            <p className="wrap-anywhere flex items-center gap-2 font-medium text-[13px]">
-              {email}
-              {mail === "sent" && <Badge tone="good">Mailed</Badge>}
-              {mail === "failed" && <Badge tone="bad">The mail failed</Badge>}
-            </p>
-            <CodeBlock text={url} label={`the link for ${email}`} />
-          </div>
-        ))}
-      </DialogBody>
-      <DialogFooter>
-        <Button variant="primary" onClick={onClose}>
-          Done
-        </Button>
-      </DialogFooter>
-    </Dialog>
+      {invitations.map(({ email, url, mail }) => (
+        <div key={email} className="flex flex-col gap-1.5">
+          <p className="wrap-anywhere flex items-center gap-2 font-medium text-[13px]">
+            {email}
+            {mail === "sent" && <Badge tone="good">Mailed</Badge>}
+            {mail === "failed" && <Badge tone="bad">The mail failed</Badge>}
+          </p>
+          <CodeBlock text={url} label={`the link for ${email}`} />
+        </div>
+      ))}
+    </ResultDialog>
   );
 }
 

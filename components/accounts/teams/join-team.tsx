@@ -3,8 +3,7 @@
 import { useRouter } from "next/navigation";
 import { signUpAction } from "@/app/actions/auth";
 import { acceptInvitationAction } from "@/app/actions/teams";
-import { AuthForm } from "@/components/accounts/auth/auth-form";
-import { NewPasswordField } from "@/components/accounts/auth/new-password-field";
+import { AuthForm, NewPasswordField } from "@/components/accounts/auth/auth-form";
 import { useAction } from "@/components/hooks/use-action";
 import { TextField } from "@/components/ui/field";
 import { teamPath } from "@/components/workspace/paths";

@@ -1,6 +1,6 @@
 "use client";
 
-import { SignOutButton } from "@/components/accounts/auth/sign-out-button";
+import { SignOutButton } from "@/components/accounts/auth/sign-out";
 import { DialogButton } from "@/components/ui/dialog-button";
 import { NewTeamDialog } from "./new-team-dialog";
 

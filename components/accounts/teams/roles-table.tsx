@@ -8,7 +8,7 @@ import {
   ROLES,
 } from "@/lib/control/accounts/teams/permissions";
 
-/** The very table that operations enforce. */
+/** Each role's permissions, drawn from the table that operations enforce. */
 export function RolesTable() {
   const head = (
     <>

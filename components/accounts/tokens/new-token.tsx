@@ -3,12 +3,10 @@
 import { Plus } from "lucide-react";
 import { createTokenAction } from "@/app/actions/tokens";
 import { useAction } from "@/components/hooks/use-action";
-import { Button } from "@/components/ui/button";
 import { CodeBlock } from "@/components/ui/code";
-import { Dialog, DialogBody, DialogFooter } from "@/components/ui/dialog";
 import { DialogButton } from "@/components/ui/dialog-button";
 import { SelectField, TextField } from "@/components/ui/field";
-import { FormDialog } from "@/components/ui/form-dialog";
+import { FormDialog, ResultDialog } from "@/components/ui/form-dialog";
 import { useWorkspace } from "@/components/workspace/workspace";
 import { ReachFields, readReach } from "./reach-fields";
 
@@ -17,20 +15,13 @@ function NewTokenDialog({ onClose }: { onClose(): void }) {
   const action = useAction(createTokenAction, { fields: ["name", "permissions"] });
   if (action.result) {
     return (
-      <Dialog
+      <ResultDialog
         title="Copy your token"
         description="Selvedge keeps only its hash, so it cannot be shown again."
         onClose={onClose}
       >
-        <DialogBody>
-          <CodeBlock text={action.result.secret} label="the token" />
-        </DialogBody>
-        <DialogFooter>
-          <Button variant="primary" onClick={onClose}>
-            Done
-          </Button>
-        </DialogFooter>
-      </Dialog>
+        <CodeBlock text={action.result.secret} label="the token" />
+      </ResultDialog>
     );
   }
   return (

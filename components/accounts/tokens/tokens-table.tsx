@@ -3,8 +3,7 @@
 import { toast } from "sonner";
 import { revokeTokenAction } from "@/app/actions/tokens";
 import { ConfirmButton } from "@/components/ui/confirm-button";
-import { Expiry } from "@/components/ui/expiry";
-import { RelativeTime } from "@/components/ui/relative-time";
+import { Expiry, RelativeTime } from "@/components/ui/relative-time";
 import { Table, Td, Th, Tr } from "@/components/ui/table";
 import type { Token } from "@/lib/control/accounts/tokens/manage-tokens";
 

@@ -106,7 +106,7 @@ export function Checklist({
   function dismiss() {
     rememberDismissal(site.project.id);
     setShown(false);
-    // Or the Back button would bring the page as it was.
+    // Without a refresh, the Back button would show the checklist again.
     router.refresh();
   }
   return <Steps initial={steps} onDismiss={dismiss} {...site} />;

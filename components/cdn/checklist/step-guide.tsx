@@ -17,7 +17,7 @@ export const STEPS = [
   ["purged", "Purge it"],
 ] as const;
 
-export type Step = (typeof STEPS)[number][0];
+type Step = (typeof STEPS)[number][0];
 
 export interface Site {
   project: Project;

@@ -1,17 +1,22 @@
 "use client";
 
 import { useRouter } from "next/navigation";
+import { useState } from "react";
 import { deleteProjectAction, updateProjectAction } from "@/app/actions/projects";
 import { useAction } from "@/components/hooks/use-action";
 import { announceLive } from "@/components/ui/announce-live";
-import { Card } from "@/components/ui/card";
+import { Card, CardBody } from "@/components/ui/card";
+import { type Choice, Choices } from "@/components/ui/choices";
 import { DeleteCard } from "@/components/ui/delete-card";
-import { TextField } from "@/components/ui/field";
-import { SettingsForm } from "@/components/ui/settings-form";
+import { SelectField, TextField } from "@/components/ui/field";
+import { Form } from "@/components/ui/form";
+import { SaveFooter, SettingsForm } from "@/components/ui/settings-form";
 import { Switch } from "@/components/ui/switch";
 import { projectPath, teamPath } from "@/components/workspace/paths";
 import { useRefusal, useWorkspace } from "@/components/workspace/workspace";
 import type { Project } from "@/lib/control/cdn/projects/read-projects";
+import type { CacheProfile } from "@/lib/protocol/cache/cache-policy";
+import type { OriginHost } from "@/lib/protocol/log/sites";
 
 export function ProjectNameForm({ project }: { project: Project }) {
   const { team } = useWorkspace();
@@ -88,5 +93,148 @@ export function DeleteProjectCard({ project }: { project: Project }) {
         router.replace(teamPath(team.slug));
       }}
     />
+  );
+}
+
+interface ChoiceSettingProps<Field extends keyof Project> {
+  project: Project;
+  field: Field;
+  title: string;
+  description: string;
+  label: string;
+  hint: string;
+  choices: Choice<Project[Field] & string>[];
+}
+
+/** A card that saves one of a few values to a member of the project. */
+function ChoiceSetting<Field extends "cacheProfile" | "originHost">({
+  project,
+  field,
+  label,
+  hint,
+  choices,
+  ...heading
+}: ChoiceSettingProps<Field>) {
+  const refusal = useRefusal("project:write");
+  const [value, setValue] = useState<string>(project[field]);
+  const action = useAction(updateProjectAction, {
+    toastErrors: true,
+    onSuccess: (updated) => announceLive(`${heading.title} saved`, updated),
+  });
+  return (
+    <Card {...heading}>
+      <Form onSubmit={() => action.run({ project: project.id, [field]: value })}>
+        <CardBody>
+          <Choices
+            label={label}
+            value={value}
+            onChange={setValue}
+            choices={choices.map((choice) => ({ ...choice, disabled: Boolean(refusal) }))}
+          />
+        </CardBody>
+        <SaveFooter hint={hint} pending={action.pending} refusal={refusal} />
+      </Form>
+    </Card>
+  );
+}
+
+const PROFILES: Choice<CacheProfile>[] = [
+  {
+    value: "vercel",
+    label: "Vercel",
+    description: "Stores what has s-maxage or max-age, and keeps CDN directives from browsers.",
+  },
+  {
+    value: "standard",
+    label: "Standard",
+    description: "An RFC 9111 shared cache: Expires, heuristics, ranges, and headers left alone.",
+  },
+];
+
+export function CacheProfileSetting({ project }: { project: Project }) {
+  return (
+    <ChoiceSetting
+      project={project}
+      field="cacheProfile"
+      title="Cache profile"
+      description="The rules for what is stored. Tags and purges work in both."
+      label="Profile"
+      hint="Copies stored under one profile are not served under the other."
+      choices={PROFILES}
+    />
+  );
+}
+
+const HOSTS: Choice<OriginHost>[] = [
+  {
+    value: "origin",
+    label: "The origin's",
+    description: "For a hosting platform or a virtual host, which answers only to its own name.",
+  },
+  {
+    value: "visitor",
+    label: "The visitor's",
+    description: "For an app that checks forms or builds links by Host, as Django and Rails do.",
+  },
+];
+
+export function OriginHostSetting({
+  project,
+  suggested,
+}: {
+  project: Project;
+  /** What a new project with this origin would start with. */
+  suggested: OriginHost;
+}) {
+  const hint =
+    suggested === "visitor" && project.originHost === "origin"
+      ? "A new project with this origin would send the visitor's. The app must accept your domains."
+      : "Either way, a redirect that names the origin is rewritten to the visitor's host.";
+  return (
+    <ChoiceSetting
+      project={project}
+      field="originHost"
+      title="Host header"
+      description="Whose name the origin gets in each request."
+      label="Host sent to the origin"
+      hint={hint}
+      choices={HOSTS}
+    />
+  );
+}
+
+export function ShieldSetting({ project, regions }: { project: Project; regions: string[] }) {
+  const action = useAction(updateProjectAction, {
+    onSuccess: (updated) => {
+      const { shieldRegion } = updated.value;
+      announceLive(shieldRegion ? `The shield is ${shieldRegion}` : "The shield is off", updated);
+    },
+  });
+  const current = project.shieldRegion;
+  return (
+    <SettingsForm
+      title="Shield"
+      description="All regions fetch through one, so that a rush costs the origin a single request. Choose the region nearest the origin."
+      refusal={useRefusal("project:write")}
+      action={action}
+      onSubmit={(values) =>
+        action.run({ project: project.id, shieldRegion: values.shieldRegion || null })
+      }
+    >
+      <SelectField
+        label="Shield region"
+        name="shieldRegion"
+        defaultValue={current ?? ""}
+        error={action.errors.shieldRegion}
+      >
+        <option value="">Off</option>
+        {regions.toSorted().map((region) => (
+          <option key={region}>{region}</option>
+        ))}
+        {current && !regions.includes(current) && (
+          <option value={current}>{current} (no edge)</option>
+        )}
+      </SelectField>
+    </SettingsForm>
   );
 }

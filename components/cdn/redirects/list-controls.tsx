@@ -1,7 +1,7 @@
 "use client";
 
 import { ArrowDown, ArrowUp, ChevronLeft, ChevronRight } from "lucide-react";
-import { useRouter, useSearchParams } from "next/navigation";
+import { usePathname, useRouter, useSearchParams } from "next/navigation";
 import { type ComponentProps, type ReactNode, useEffect, useRef } from "react";
 import { Button } from "@/components/ui/button";
 import { buttonStyles } from "@/components/ui/button-styles";
@@ -10,7 +10,20 @@ import { TextField } from "@/components/ui/field";
 import { Link } from "@/components/ui/link";
 import { Th } from "@/components/ui/table";
 import type { SortField } from "@/lib/protocol/redirects/views";
-import { useListUrl } from "./use-list-url";
+
+/** Makes this page's URL with some parameters changed. Any change but the page's starts again at page 1. */
+function useListUrl(): (changes: Record<string, string | number | undefined>) => string {
+  const pathname = usePathname();
+  const current = useSearchParams();
+  return (changes) => {
+    const query = new URLSearchParams(current);
+    for (const [name, value] of Object.entries({ page: undefined, ...changes })) {
+      if (value) query.set(name, `${value}`);
+      else query.delete(name);
+    }
+    return query.size > 0 ? `${pathname}?${query}` : pathname;
+  };
+}
 
 const TYPING_PAUSE_MS = 250;
 
@@ -22,7 +35,7 @@ export function SearchBox() {
   const timer = useRef<ReturnType<typeof setTimeout>>(undefined);
   useEffect(() => () => clearTimeout(timer.current), []);
   useEffect(() => {
-    // The URL lags behind whoever is typing, so it only sets a box that is at rest.
+    // The URL lags behind typing, so it sets the box only when typing has paused.
     if (input.current && document.activeElement !== input.current) input.current.value = search;
   }, [search]);
 

@@ -1,10 +1,10 @@
+import { CacheBadge, HttpStatus } from "@/components/cdn/status-badges";
 import { TagList } from "@/components/cdn/tag-list";
 import { Fact, Facts } from "@/components/ui/facts";
 import { formatBytes, formatMs, formatSeconds } from "@/components/ui/format";
 import { HeaderListing, Listing } from "@/components/ui/listing";
 import type { ProbeAnswer } from "@/lib/control/cdn/inspect/probe";
 import { explain } from "@/lib/protocol/cache/cache-status";
-import { CacheBadge, HttpStatus } from "../status-badges";
 
 export function ProbeDetails({
   probe,

@@ -1,10 +1,10 @@
+import { RegionName } from "@/components/cdn/region-name";
+import { CacheBadge, HttpStatus } from "@/components/cdn/status-badges";
 import { TagList } from "@/components/cdn/tag-list";
 import { formatMs } from "@/components/ui/format";
 import { RowButton, Table, Td, Th, Tr } from "@/components/ui/table";
 import type { Probe } from "@/lib/control/cdn/inspect/probe";
 import { explain } from "@/lib/protocol/cache/cache-status";
-import { RegionName } from "../region-name";
-import { CacheBadge, HttpStatus } from "../status-badges";
 
 const HEAD = (
   <>

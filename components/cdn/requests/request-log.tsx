@@ -13,12 +13,49 @@ import { Card, CardFooter } from "@/components/ui/card";
 import { plural } from "@/components/ui/format";
 import { Page } from "@/components/ui/page";
 import { QueryState } from "@/components/ui/query-state";
+import { RowSheet } from "@/components/ui/row-sheet";
 import { EmptyState } from "@/components/ui/states";
 import { SearchFilter, SelectFilter } from "@/components/ui/url-filters";
 import { CACHE_RESULTS, REASONS } from "@/lib/protocol/cache/reasons";
-import { type RequestPage, requestIdIn } from "@/lib/protocol/traffic/views";
+import {
+  type RequestPage,
+  type RequestTrace,
+  requestIdIn,
+  requestUrl,
+} from "@/lib/protocol/traffic/views";
 import { RequestTable } from "./request-table";
-import { TraceSheet } from "./trace-sheet";
+import { TraceDetails } from "./trace-details";
+
+interface SheetProps {
+  projectId: string;
+  id: string;
+  /** Those of the table's rows. The open request need not be among them. */
+  ids: string[];
+  onSelect(id: string | null): void;
+}
+
+function TraceSheet({ projectId, id, ids, onSelect }: SheetProps) {
+  const query = useQuery({
+    queryKey: ["trace", projectId, id],
+    queryFn: () =>
+      fetchApi<RequestTrace>(`/projects/${projectId}/requests/${encodeURIComponent(id)}`),
+    // A trace never changes, and stays on screen after the log has dropped it.
+    staleTime: Number.POSITIVE_INFINITY,
+    retry: false,
+  });
+  const request = query.data?.request;
+  return (
+    <RowSheet
+      title="Request trace"
+      description={request ? `${request.method} ${requestUrl(request)}` : id}
+      keys={ids}
+      current={id}
+      onSelect={onSelect}
+    >
+      <QueryState query={query}>{(trace) => <TraceDetails {...trace} />}</QueryState>
+    </RowSheet>
+  );
+}
 
 const POLL_MS = 2000;
 const PAGE_SIZES = [50, 250, 2000];

@@ -24,8 +24,7 @@ import {
 } from "./rule-fields";
 import { fromForm, NEW_RULE, toForm } from "./rule-form";
 import { RuleSummary } from "./rule-summary";
-import { SampleMatch } from "./sample-match";
-import { useRulePreview } from "./use-rule-preview";
+import { SampleMatch, useRulePreview } from "./sample-match";
 
 interface RuleEditorProps {
   projectId: string;
@@ -53,7 +52,7 @@ export function RuleEditor({ projectId: project, rule, onClose }: RuleEditorProp
     },
   });
 
-  // While typing, only what has been filled in is criticised. After a submission, everything is.
+  // While typing, only filled-in fields show their errors. After a submission, all do.
   const live = preview?.ok === false ? (preview.error.fields ?? {}) : {};
   const errors = submitted === JSON.stringify(input) ? action.errors : {};
   const filled: Record<string, string> = { src: form.src, dest: form.dest };

@@ -1,4 +1,4 @@
-/** A rule as the editor holds it, and the way back. What the editor has no field for is carried through untouched. */
+/** Converts between a rule and the editor's form. What the editor has no field for is carried through untouched. */
 import type { Condition, Route, Rule, Syntax, Transform } from "@/lib/protocol/routing/route";
 import {
   type ConditionOperator,

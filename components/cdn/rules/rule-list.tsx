@@ -1,26 +1,49 @@
 "use client";
 
 import { arrayMove } from "@dnd-kit/sortable";
+import { useQuery } from "@tanstack/react-query";
 import { Plus, Route, SearchX } from "lucide-react";
 import { useRouter } from "next/navigation";
 import { startTransition, useOptimistic, useState } from "react";
 import { toast } from "sonner";
 import { deleteRulesAction, updateRuleAction } from "@/app/actions/rules";
+import { fetchApi } from "@/components/hooks/fetch-api";
 import { useAction } from "@/components/hooks/use-action";
 import { useUrlState } from "@/components/hooks/use-url-state";
 import { Button } from "@/components/ui/button";
 import { Card, CardFooter } from "@/components/ui/card";
 import { TextField } from "@/components/ui/field";
 import { FormDialog } from "@/components/ui/form-dialog";
-import { plural } from "@/components/ui/format";
+import { formatCount, plural } from "@/components/ui/format";
+import { RelativeTime } from "@/components/ui/relative-time";
 import { EmptyState } from "@/components/ui/states";
 import { useRefusal } from "@/components/workspace/workspace";
 import type { ListedRule } from "@/lib/control/cdn/rules/listed-rule";
+import type { RuleMatches } from "@/lib/control/cdn/rules/rule-matches";
 import { mentions } from "@/lib/protocol/routing/describe";
 import { RuleEditor } from "./rule-editor";
-import { MatchCount, useRuleMatches } from "./rule-matches";
 import { RuleRow } from "./rule-row";
 import { SortableRules } from "./sortable-rules";
+
+const POLL_MS = 15_000;
+
+function useRuleMatches(projectId: string): RuleMatches["rules"] | undefined {
+  return useQuery({
+    queryKey: ["rule-matches", projectId],
+    queryFn: () => fetchApi<RuleMatches>(`/projects/${projectId}/routes/matches`),
+    refetchInterval: POLL_MS,
+  }).data?.rules;
+}
+
+function MatchCount({ seen }: { seen?: RuleMatches["rules"][string] }) {
+  if (!seen) return "No match in 30 days";
+  return (
+    <>
+      {formatCount(seen.matches)} {seen.matches === 1 ? "match" : "matches"}, last{" "}
+      <RelativeTime at={seen.lastAtMs} />
+    </>
+  );
+}
 
 const ROWS_AT_A_TIME = 100;
 const NEW = "new";

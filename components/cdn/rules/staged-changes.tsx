@@ -16,7 +16,7 @@ import { ReplayReport } from "./replay-report";
 import { RoutingWarnings } from "./routing-warnings";
 import { RulesDiff } from "./rules-diff";
 
-export interface StagedRules {
+interface StagedRules {
   projectId: string;
   versionId: string;
   url: string;
@@ -36,7 +36,7 @@ const WORDS = {
   },
 };
 
-/** What is confirmed is the version on show. If a colleague has changed it, the new one is shown instead. */
+/** Confirms the version that is shown. If a colleague has changed it, the new one is shown instead. */
 function ConfirmDialog({
   action: kind,
   projectId,

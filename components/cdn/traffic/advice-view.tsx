@@ -9,8 +9,7 @@ import { QueryState } from "@/components/ui/query-state";
 import { EmptyState } from "@/components/ui/states";
 import type { Advice } from "@/lib/protocol/traffic/views";
 import { useEnvironment } from "./filters";
-import { useProjectLink } from "./use-project-link";
-import { useAdvice } from "./use-traffic";
+import { useAdvice, useProjectLink } from "./use-traffic";
 
 function AdviceCard({ title, evidence, fix, examples }: Advice) {
   const linkTo = useProjectLink();

@@ -26,7 +26,7 @@ const AXIS = {
   tick: { fill: "var(--color-muted)", fontSize: 11 },
 };
 
-export type Step = Totals & { startsAtMs: number; markers: Marker[] };
+type Step = Totals & { startsAtMs: number; markers: Marker[] };
 
 /** Each step with its changes. Those from before the project was made are left out, so that a new one fills its charts. */
 export function toSteps({ series, markers, stepSeconds }: Traffic, createdAtMs: number): Step[] {

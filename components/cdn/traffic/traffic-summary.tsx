@@ -3,8 +3,7 @@
 import { ArrowRight } from "lucide-react";
 import { Link } from "@/components/ui/link";
 import { TrafficFigures } from "./traffic-figures";
-import { useProjectLink } from "./use-project-link";
-import { RANGES, useTraffic } from "./use-traffic";
+import { RANGES, useProjectLink, useTraffic } from "./use-traffic";
 
 /** The last hour's figures, with the way to their charts. They load apart, so that a silent edge does not hold up the page. */
 export function TrafficSummary({ projectId }: { projectId: string }) {

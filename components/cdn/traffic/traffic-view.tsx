@@ -19,8 +19,7 @@ import { Changes, TopPaths, TopReasons } from "./rankings";
 import { RegionMap } from "./region-map";
 import { TimeChart, toSteps } from "./time-chart";
 import { TrafficFigures } from "./traffic-figures";
-import { useProjectLink } from "./use-project-link";
-import { RANGES, useAdvice, useTraffic } from "./use-traffic";
+import { RANGES, useAdvice, useProjectLink, useTraffic } from "./use-traffic";
 
 const RANGE_CHOICES = (Object.keys(RANGES) as Range[]).map((value) => ({ value, label: value }));
 

@@ -1,7 +1,9 @@
 "use client";
 
 import { keepPreviousData, useQuery } from "@tanstack/react-query";
+import { useParams } from "next/navigation";
 import { fetchApi } from "@/components/hooks/fetch-api";
+import { projectPath } from "@/components/workspace/paths";
 import type { Range, Traffic } from "@/lib/control/cdn/traffic/read-traffic";
 import type { Environment } from "@/lib/protocol/log/sites";
 import type { AdviceReport } from "@/lib/protocol/traffic/views";
@@ -15,7 +17,7 @@ export const RANGES: Record<Range, { name: string; pollMs: number }> = {
 };
 const ADVICE_POLL_MS = 15_000;
 
-export type TrafficFilters = { range: Range; environment?: Environment; region?: string };
+type TrafficFilters = { range: Range; environment?: Environment; region?: string };
 
 export function useTraffic(projectId: string, filters: TrafficFilters) {
   return useQuery({
@@ -32,4 +34,22 @@ export function useAdvice(projectId: string, environment: Environment) {
     queryFn: () => fetchApi<AdviceReport>(`/projects/${projectId}/advice`, { environment }),
     refetchInterval: ADVICE_POLL_MS,
   });
+}
+
+const PAGES = {
+  traffic: "cdn",
+  requests: "observability/requests",
+  advice: "observability/advice",
+};
+
+/** Makes links between the open project's views of its traffic. */
+export function useProjectLink() {
+  const { team, project } = useParams<{ team: string; project: string }>();
+  return (page: keyof typeof PAGES, filters: Record<string, string | undefined> = {}) => {
+    const given = Object.entries(filters).flatMap(([name, value]) =>
+      value ? [[name, value]] : [],
+    );
+    const query = given.length > 0 ? `?${new URLSearchParams(given)}` : "";
+    return projectPath(team, project, PAGES[page]) + query;
+  };
 }

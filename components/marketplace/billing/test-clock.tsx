@@ -21,7 +21,7 @@ export function SkipButtons({ now }: { now: number }) {
       size="sm"
       refusal={refusal}
       pending={action.pending}
-      // The first skip may be over before a double click's second half, and time never goes back.
+      // Ignore a double click's second click: the first skip may have ended by then, and a skip cannot be undone.
       onClick={({ detail: clicks }) => clicks < 2 && action.run({ milliseconds })}
     >
       <FastForward /> {label}

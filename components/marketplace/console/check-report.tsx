@@ -86,7 +86,7 @@ function FindingRow({ finding, onOpen }: { finding: Finding; onOpen(): void }) {
   );
 }
 
-/** A section with nothing to mend starts folded. A finding opens the call that shows it. */
+/** A section with no faults starts folded. A finding opens the call that shows it. */
 export function Findings({ integration, report }: { integration: string; report: CheckReport }) {
   const [openId, setOpenId] = useUrlState("call");
   const sections = bySection(report.findings);

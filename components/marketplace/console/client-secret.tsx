@@ -3,11 +3,9 @@
 import { RotateCw } from "lucide-react";
 import { rotateClientSecretAction } from "@/app/actions/console";
 import { useAction } from "@/components/hooks/use-action";
-import { Button } from "@/components/ui/button";
 import { CodeBlock } from "@/components/ui/code";
-import { Dialog, DialogBody, DialogFooter } from "@/components/ui/dialog";
 import { DialogButton } from "@/components/ui/dialog-button";
-import { FormDialog } from "@/components/ui/form-dialog";
+import { FormDialog, ResultDialog } from "@/components/ui/form-dialog";
 
 interface CredentialsProps {
   id: string;
@@ -17,23 +15,16 @@ interface CredentialsProps {
 
 export function CredentialsDialog({ id, clientSecret, onClose }: CredentialsProps) {
   return (
-    <Dialog
+    <ResultDialog
       title="Copy the client secret"
       description="Give these to the provider's server. The secret is not shown again."
       onClose={onClose}
     >
-      <DialogBody>
-        <CodeBlock
-          text={`INTEGRATION_CLIENT_ID=${id}\nINTEGRATION_CLIENT_SECRET=${clientSecret}`}
-          label="the credentials"
-        />
-      </DialogBody>
-      <DialogFooter>
-        <Button variant="primary" onClick={onClose}>
-          Done
-        </Button>
-      </DialogFooter>
-    </Dialog>
+      <CodeBlock
+        text={`INTEGRATION_CLIENT_ID=${id}\nINTEGRATION_CLIENT_SECRET=${clientSecret}`}
+        label="the credentials"
+      />
+    </ResultDialog>
   );
 }
 

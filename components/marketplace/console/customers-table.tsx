@@ -7,7 +7,7 @@ import { RelativeTime } from "@/components/ui/relative-time";
 import { Table, Td, Th, Tr } from "@/components/ui/table";
 import type { Installation } from "@/lib/control/marketplace/model/installation";
 
-export type Customer = Installation & { teamName: string };
+type Customer = Installation & { teamName: string };
 
 const STATES: Record<Installation["state"] | "disabled", [string, Tone]> = {
   installing: ["Installing", "warn"],

@@ -11,7 +11,7 @@ export interface CallsPage {
   next: number | null;
 }
 
-export type CallsQuery = Record<string, string | number | undefined>;
+type CallsQuery = Record<string, string | number | undefined>;
 
 export function callsKey(integration: string): string[] {
   return ["calls", integration];

@@ -1,4 +1,4 @@
-/** Between cents and the dollars that people type, in text so that no float rounds either. */
+/** Converts between cents and the dollars that people type, as text so that no float rounds them. */
 import { formatMoney } from "@/lib/control/marketplace/billing/format";
 import type { Plan } from "@/lib/control/marketplace/contract/objects";
 

@@ -2,11 +2,11 @@
 
 import { useState } from "react";
 import { buyCreditAction } from "@/app/actions/billing";
+import { ProviderDialog } from "@/components/marketplace/provider-feedback";
+import { useTeamAction } from "@/components/marketplace/use-team-action";
 import { DialogButton } from "@/components/ui/dialog-button";
 import { TextField } from "@/components/ui/field";
 import { useRefusal } from "@/components/workspace/workspace";
-import { ProviderDialog } from "../provider-feedback";
-import { useTeamAction } from "../use-team-action";
 import { boundsOf, type CreditAccount, formatCents, parseCents, plainAmount } from "./amounts";
 import { announcePurchase } from "./outstanding-purchase";
 

@@ -1,4 +1,4 @@
-/** Between what a form holds while it is being filled in and the metadata that a provider is sent. */
+/** Converts between a form's values and the metadata that a provider is sent. */
 import {
   type FormMode,
   holds,

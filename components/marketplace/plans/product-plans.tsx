@@ -2,7 +2,7 @@
 
 import type { Plan } from "@/lib/control/marketplace/contract/objects";
 import type { Listing } from "@/lib/control/marketplace/model/integration";
-import { OfferState } from "./offer-state";
+import { OfferState } from "./plan-picker";
 import { PlanSummary } from "./plan-summary";
 import { PLAN_PATHS, usePlans } from "./use-plans";
 

@@ -10,7 +10,7 @@ const COLOURS: [RegExp, string][] = [
   [/gr[ae]y/i, "text-muted"],
 ];
 
-/** Output is only ever added to, so a place in it is a key. */
+/** Output is append-only, so an index is a stable key. */
 function placed<Item>(items: Item[]): [number, Item][] {
   return [...items.entries()];
 }

@@ -1,15 +1,15 @@
 "use client";
 
 import type { ReactNode } from "react";
+import { MetadataFields } from "@/components/marketplace/metadata/metadata-fields";
+import type { MetadataForm } from "@/components/marketplace/metadata/use-metadata";
+import { ProviderFeedback } from "@/components/marketplace/provider-feedback";
+import type { TeamAction } from "@/components/marketplace/use-team-action";
 import { Button } from "@/components/ui/button";
 import { Card, CardBody, CardFooter } from "@/components/ui/card";
 import { TextField } from "@/components/ui/field";
 import { Form } from "@/components/ui/form";
 import { useRefusal } from "@/components/workspace/workspace";
-import { MetadataFields } from "../metadata/metadata-fields";
-import type { MetadataForm } from "../metadata/use-metadata";
-import { ProviderFeedback } from "../provider-feedback";
-import type { TeamAction } from "../use-team-action";
 
 interface ResourceFormProps {
   provider: string;

@@ -4,13 +4,12 @@ import { toast } from "sonner";
 import { offerResourcesAction, withdrawOffersAction } from "@/app/actions/resources";
 import { ProviderDialog } from "@/components/marketplace/provider-feedback";
 import { useTeamAction } from "@/components/marketplace/use-team-action";
-import { Button } from "@/components/ui/button";
 import { Card } from "@/components/ui/card";
 import { CodeBlock } from "@/components/ui/code";
 import { ConfirmButton } from "@/components/ui/confirm-button";
-import { Dialog, DialogBody, DialogFooter } from "@/components/ui/dialog";
 import { DialogButton } from "@/components/ui/dialog-button";
 import { SelectField } from "@/components/ui/field";
+import { ResultDialog } from "@/components/ui/form-dialog";
 import { useRefusal } from "@/components/workspace/workspace";
 import { formatMoment } from "@/lib/control/marketplace/billing/format";
 import type { Resource } from "@/lib/control/marketplace/model/resource";
@@ -22,20 +21,13 @@ function TransferDialog({ resource, onClose }: { resource: Resource; onClose(): 
   const offer = action.result;
   if (offer) {
     return (
-      <Dialog
+      <ResultDialog
         title="Send this link to the other team"
         description={`It is shown only now, and works until ${formatMoment(offer.expiresAt)}. Any team that has it can take ${resource.name}.`}
         onClose={onClose}
       >
-        <DialogBody>
-          <CodeBlock text={offer.url} label="the link" />
-        </DialogBody>
-        <DialogFooter>
-          <Button variant="primary" onClick={onClose}>
-            Done
-          </Button>
-        </DialogFooter>
-      </Dialog>
+        <CodeBlock text={offer.url} label="the link" />
+      </ResultDialog>
     );
   }
   return (

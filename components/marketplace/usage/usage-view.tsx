@@ -39,7 +39,7 @@ export function hasUsage({ metrics, items, discounts }: Usage): boolean {
   return metrics.length + items.length + discounts.length > 0;
 }
 
-/** What a provider has reported. It draws nothing if that is nothing. */
+/** What a provider has reported. It draws nothing if there is no report. */
 export function UsageView({ usage, provider }: { usage: Usage; provider: string }) {
   const { metrics, items, discounts, total, period, reportedAt } = usage;
   if (!hasUsage(usage) || !period || !reportedAt) return null;

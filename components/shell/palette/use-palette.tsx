@@ -1,7 +1,7 @@
 "use client";
 
 import { useEffect, useState, useSyncExternalStore } from "react";
-import { useSignOut } from "@/components/accounts/auth/use-sign-out";
+import { useSignOut } from "@/components/accounts/auth/sign-out";
 import { Palette } from "./palette";
 
 const never = () => () => {};

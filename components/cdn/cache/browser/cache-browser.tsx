@@ -22,7 +22,7 @@ import type { CachePage } from "@/lib/protocol/rpc/stored-urls";
 import { UrlDetails } from "./url-details";
 import { UrlsTable } from "./urls-table";
 
-/** Each reading walks the whole cache. */
+/** The interval is long, because each refresh scans the whole cache. */
 const POLL_MS = 10_000;
 
 const SEARCHES = {

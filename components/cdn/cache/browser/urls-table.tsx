@@ -9,7 +9,7 @@ import { StateBadge } from "./state-badge";
 /** More regions than this are left to the row's details. */
 const REGION_COLUMNS = 4;
 
-/** The youngest of a region's copies stands for them all. */
+/** Shows a region by its youngest copy. */
 function RegionCell({ copies, region }: { copies: StoredCopy[]; region: string }) {
   const [copy] = copies
     .filter((one) => one.region === region || one.region === SHARED_REGION)

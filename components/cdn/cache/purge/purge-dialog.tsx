@@ -47,7 +47,7 @@ interface PurgeDialogProps {
   onClose(): void;
 }
 
-/** Three steps: choose, confirm where the origin will feel it, and read the receipt. */
+/** Three steps: choose, confirm if it will load the origin, and read the receipt. */
 export function PurgeDialog({ projectId, initial, onClose }: PurgeDialogProps) {
   const queries = useQueryClient();
   const environment = useRefusal("purge:production") ? "preview" : "all";

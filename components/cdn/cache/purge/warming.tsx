@@ -15,7 +15,7 @@ const POLL_MS = 500;
 interface WarmingProps {
   projectId: string;
   purgeId: string;
-  /** As it stood when it began. */
+  /** The warming's progress when it began. */
   begun: Warming;
 }
 

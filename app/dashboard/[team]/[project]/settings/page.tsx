@@ -1,6 +1,9 @@
 import type { ProjectRoute } from "@/app/route-props";
-import { OriginHostSetting } from "@/components/cdn/projects/origin-host-setting";
-import { DeleteProjectCard, ProjectNameForm } from "@/components/cdn/projects/project-settings";
+import {
+  DeleteProjectCard,
+  OriginHostSetting,
+  ProjectNameForm,
+} from "@/components/cdn/projects/project-settings";
 import { Page } from "@/components/ui/page";
 import { services } from "@/lib/control/base/services";
 import { defaultOriginHost } from "@/lib/control/cdn/projects/origin-host";

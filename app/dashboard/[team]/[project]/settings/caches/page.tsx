@@ -1,9 +1,11 @@
 import type { ProjectRoute } from "@/app/route-props";
 import { PurgeButton } from "@/components/cdn/cache/purge/purge-button";
 import { PurgeHistory } from "@/components/cdn/cache/purge/purge-history";
-import { CacheProfileSetting } from "@/components/cdn/projects/cache-profile-setting";
-import { CacheBypassSetting } from "@/components/cdn/projects/project-settings";
-import { ShieldSetting } from "@/components/cdn/projects/shield-setting";
+import {
+  CacheBypassSetting,
+  CacheProfileSetting,
+  ShieldSetting,
+} from "@/components/cdn/projects/project-settings";
 import { Card } from "@/components/ui/card";
 import { Page } from "@/components/ui/page";
 import { services } from "@/lib/control/base/services";

@@ -4,7 +4,7 @@ import { signOutAction } from "@/app/actions/auth";
 import { useAction } from "@/components/hooks/use-action";
 import { Button } from "@/components/ui/button";
 
-/** Stays on the page. */
+/** Signs out, and stays on the page. */
 export function SignOutButton() {
   const { run, pending } = useAction(signOutAction, { toastErrors: true });
   return (
@@ -12,4 +12,14 @@ export function SignOutButton() {
       Sign out
     </Button>
   );
+}
+
+/** Signs out and loads a new page, so that nothing of this person's stays in memory. */
+export function useSignOut(): () => void {
+  const { run } = useAction(signOutAction, {
+    toastErrors: true,
+    refresh: false,
+    onSuccess: () => window.location.assign("/sign-in"),
+  });
+  return () => run({});
 }
