@@ -7,7 +7,7 @@ import type { Invocation } from "./invocation";
 import { CliError } from "./outcome";
 
 /** What `login` and `teams switch` remember. */
-export interface SavedSettings {
+interface SavedSettings {
   /** The server that was logged in to last. */
   api?: string;
   /** By the server's origin, so that a token is never sent to another. */

@@ -70,7 +70,7 @@ async function replaceFile(file: string, bytes: string): Promise<void> {
 }
 
 /** Variable names, by outcome. `kept` are those that the user sets elsewhere in the file. */
-export type Written = Record<"written" | "kept" | "unwritable", string[]>;
+type Written = Record<"written" | "kept" | "unwritable", string[]>;
 
 /** Replaces the pulled part of a `.env` file, and leaves every other byte as it is. */
 export async function writePulled(file: string, env: Record<string, string>): Promise<Written> {

@@ -8,7 +8,7 @@ import { listFolder } from "./list-folder";
 import { cannotRead, hashFile, type LocalFile } from "./local-file";
 import { type LocalConfig, readLocalConfig } from "./read-config";
 
-export interface Gathered {
+interface Gathered {
   config?: LocalConfig;
   files: LocalFile[];
   warnings: string[];

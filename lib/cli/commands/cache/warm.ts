@@ -14,7 +14,7 @@ export const WARM_OPTIONS: NonNullable<CommandSpec["options"]> = [
   ["--warm-rate <fetches>", "how many to begin in a second (default: 10)"],
 ];
 
-export interface WarmOptions {
+interface WarmOptions {
   limit?: number;
   perSecond?: number;
 }

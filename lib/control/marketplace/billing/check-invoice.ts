@@ -12,7 +12,7 @@ export interface Submitted {
   discounts: Discount[];
 }
 
-export interface Findings {
+interface Findings {
   errors: string[];
   duplicates: string[];
   warnings: string[];

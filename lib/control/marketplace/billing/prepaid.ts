@@ -18,7 +18,7 @@ const MAXIMUM_PURCHASE = "1000000";
 export const accountInput = { ...installationInput, resource: z.string().min(1).optional() };
 
 /** A resource on a prepayment plan, or an installation that is on one as a whole. */
-export interface Prepaid {
+interface Prepaid {
   partnerId: string;
   plan: Plan;
 }

@@ -15,7 +15,7 @@ import { type Discount, type Item, partnerIdOf } from "../contract/billing";
 import { named } from "../model/integration";
 import { INVOICE_STATES } from "./states";
 
-export const WITH_PARTIES = {
+const WITH_PARTIES = {
   installation: { include: { integration: true, team: true } },
   purchase: true,
 } as const;
@@ -25,7 +25,7 @@ export function toCredit({ credit, problem, buyerId }: Purchase) {
 }
 
 /** An invoice as its team sees it. Its times are billing time, and its sums decimal strings. */
-export function toInvoice(row: Prisma.InvoiceGetPayload<{ include: typeof WITH_PARTIES }>) {
+function toInvoice(row: Prisma.InvoiceGetPayload<{ include: typeof WITH_PARTIES }>) {
   const { id, number, externalId, state, installationId, memo, refundReason } = row;
   const { integration, team } = row.installation;
   return {

@@ -47,7 +47,7 @@ export function noteLeftover(run: CheckRun, result: Exchange<unknown> | undefine
 }
 
 /** How a resource differs from what the provider was asked for, wherever it returns one. */
-export function resourceRemarks(run: CheckRun, { product }: Sample, resource: ProviderResource) {
+function resourceRemarks(run: CheckRun, { product }: Sample, resource: ProviderResource) {
   const { productId, billingPlan, status } = resource;
   return {
     fail: [

@@ -11,7 +11,7 @@ import type { Sandbox } from "./sandbox";
 /** The time limit of a check. After it, only the clean-up runs. */
 const BUDGET_MS = 120_000;
 
-export type Rule = Pick<Finding, "rule" | "section" | "title">;
+type Rule = Pick<Finding, "rule" | "section" | "title">;
 export type Verdict = Pick<Finding, "result" | "messages">;
 
 /** A message, or a falsy value where it does not apply, as from `condition && "text"`. */
@@ -29,7 +29,7 @@ export function skipped(reason: string): Verdict {
   return { result: "skip", messages: [reason] };
 }
 
-export interface Step<Answer> extends Rule, Pick<CallOptions<Answer>, "idempotencyKey" | "token"> {
+interface Step<Answer> extends Rule, Pick<CallOptions<Answer>, "idempotencyKey" | "token"> {
   caller: Caller;
   call: Call<Answer>;
   /** Judges an answer that has the right shape. Without it, the shape is enough. */

@@ -70,10 +70,7 @@ export async function checkWebhookSignature(run: CheckRun): Promise<void> {
 }
 
 /** The sandbox's calls that the check did not make itself. Of those with one name, only the worst. */
-export async function worstCalls(
-  { services, installation }: CheckRun,
-  direction: "inbound" | "webhook",
-) {
+async function worstCalls({ services, installation }: CheckRun, direction: "inbound" | "webhook") {
   const { id: installationId, integrationId } = installation;
   const rows = await services.db.loggedCall.findMany({
     where: { integrationId, installationId, direction },

@@ -8,7 +8,7 @@ export const TIMEOUT_MS = 30_000;
 export const LEASE_MS = TIMEOUT_MS + 10_000;
 const MAX_ANSWER_BYTES = 2 * 1024 * 1024;
 
-export interface Outgoing {
+interface Outgoing {
   method: string;
   url: string;
   headers: Record<string, string>;

@@ -29,7 +29,7 @@ export const submitInvoiceInput = z.object({
   ),
 });
 
-export interface Submission {
+interface Submission {
   invoiceId?: string;
   test: boolean;
   validationErrors?: string[];

@@ -6,7 +6,7 @@ import { sendCredit } from "../billing/send-credit";
 import { refreshDueInstallation, refreshDueResource } from "../resources/refresh";
 import { deliverDue } from "../webhooks/deliver";
 
-export interface Due {
+interface Due {
   kind: "invoice" | "credit" | "finalize" | "resource" | "installation" | "webhooks";
   id: string;
   /** The integration whose provider the job waits for, or "" if it calls none. */
@@ -14,7 +14,7 @@ export interface Due {
 }
 
 /** Everything that is due, in one query on indexed columns, since an idle server asks every second. */
-export async function findDue(services: Services): Promise<Due[]> {
+async function findDue(services: Services): Promise<Due[]> {
   const real = new Date();
   const billing = new Date(await clockNowMs(services.db, services));
   return services.db.$queryRaw<Due[]>`

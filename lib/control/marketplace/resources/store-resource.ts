@@ -7,7 +7,7 @@ import { jsonColumn } from "../model/json-column";
 import { trackPlan } from "../model/plans";
 
 /** What a provider says of a resource. What it leaves out stays as it is. */
-export interface ResourceReport {
+interface ResourceReport {
   name?: string;
   status?: Status;
   ownership?: string;

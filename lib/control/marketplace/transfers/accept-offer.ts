@@ -55,7 +55,7 @@ async function requireOffer({ db }: Context, code: string) {
 }
 
 /** The offer, and the installation of the caller's team that would take it. */
-export async function requireClaim(ctx: Context, input: z.infer<typeof offerInput>) {
+async function requireClaim(ctx: Context, input: z.infer<typeof offerInput>) {
   const team = await requireTeam(ctx, input, "integration:install");
   const { offer, resources } = await requireOffer(ctx, input.code);
   const { teamId, integrationId } = offer.installation;
@@ -72,7 +72,7 @@ export async function requireClaim(ctx: Context, input: z.infer<typeof offerInpu
 export type Claim = Awaited<ReturnType<typeof requireClaim>>;
 
 /** Asks the provider whether the team may have the resources, and on which plan if not their own. */
-export async function verifyClaim(ctx: Context, { offer, target }: Claim): Promise<Plan | null> {
+async function verifyClaim(ctx: Context, { offer, target }: Claim): Promise<Plan | null> {
   if (!target) return null;
   if (offer.targetId) return offer.billingPlan as Plan | null;
   const call = CALLS.verifyTransfer(target.id, offer.providerClaimId);
