@@ -2,6 +2,7 @@
 
 import { LogOut, Monitor, Moon, Sun, UserRound } from "lucide-react";
 import { useTheme } from "next-themes";
+import { useSignOut } from "@/components/accounts/auth/sign-out";
 import {
   Menu,
   MenuItem,
@@ -11,10 +12,9 @@ import {
   MenuRadioGroup,
   MenuSeparator,
 } from "@/components/ui/menu";
-import { teamPath } from "./paths";
+import { teamPath } from "@/components/workspace/paths";
+import { useWorkspace } from "@/components/workspace/workspace";
 import { Named, SwitcherButton } from "./switchers";
-import { useSignOut } from "./use-sign-out";
-import { useWorkspace } from "./workspace";
 
 export function UserMenu() {
   const { user, team } = useWorkspace();

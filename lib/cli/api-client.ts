@@ -1,15 +1,20 @@
+import { createWriteStream } from "node:fs";
+import { rename, rm } from "node:fs/promises";
+import { pipeline } from "node:stream/promises";
 import { CLI_USER_AGENT, PENDING_HEADER } from "@/lib/protocol/api/headers";
 import { errorMessage } from "@/lib/protocol/errors";
 import type { Invocation } from "./invocation";
-import { CliError, type Suggestion } from "./outcome";
+import { CliError, invalidArguments, type Suggestion } from "./outcome";
 import { readSaved, teamKey, updateSaved } from "./saved-settings";
 
 const DEFAULT_URL = "http://127.0.0.1:4400";
 const TIMEOUT_MS = 60_000;
 
-interface Call {
+export type Query = Record<string, string | number | boolean | undefined>;
+
+export interface Call {
   json?: object;
-  query?: Record<string, string | number | boolean | undefined>;
+  query?: Query;
   upload?: Blob | ReadableStream<Uint8Array>;
   timeoutMs?: number;
 }
@@ -31,10 +36,7 @@ export function serverOrigin(invocation: Invocation): string {
     invocation.text("api") ??
     (process.env.SELVEDGE_URL || readSaved(invocation).api || DEFAULT_URL);
   if (/^https?:\/\//.test(url) && URL.canParse(url)) return new URL(url).origin;
-  throw new CliError(
-    "invalid_arguments",
-    `The API's address must be a URL such as ${DEFAULT_URL}.`,
-  );
+  throw invalidArguments(`The API's address must be a URL such as ${DEFAULT_URL}.`);
 }
 
 /** Selvedge's HTTP API, with every failure turned into a `CliError`. */
@@ -46,7 +48,7 @@ export class ApiClient {
   private savedTeam: string | undefined;
 
   constructor(
-    private readonly invocation: Invocation,
+    protected readonly invocation: Invocation,
     token = invocation.text("token") ?? (process.env.SELVEDGE_TOKEN || undefined),
   ) {
     this.url = serverOrigin(invocation);
@@ -92,6 +94,14 @@ export class ApiClient {
     return body as Body;
   }
 
+  get<Body>(path: string, query?: Query): Promise<Body> {
+    return this.request<Body>("GET", path, { query });
+  }
+
+  post<Body>(path: string, json?: object): Promise<Body> {
+    return this.request<Body>("POST", path, { json });
+  }
+
   /** Calls the API and returns a successful response with its body unread. */
   async send(
     method: string,
@@ -99,12 +109,8 @@ export class ApiClient {
     { json, query, upload, timeoutMs = TIMEOUT_MS }: Call = {},
   ): Promise<Response> {
     const url = new URL(path, this.url);
-    for (const [name, value] of Object.entries({
-      ...query,
-      teamId: this.team,
-    })) {
+    for (const [name, value] of Object.entries({ ...query, teamId: this.team }))
       if (value !== undefined) url.searchParams.set(name, String(value));
-    }
     const headers = {
       authorization: `Bearer ${this.token}`,
       "user-agent": CLI_USER_AGENT,
@@ -181,5 +187,17 @@ export class ApiClient {
       this.invocation.retry(["--token <token>"], "Pass a token, or set SELVEDGE_TOKEN"),
       this.invocation.suggest("login --token <token>", "Or save one for every command"),
     ];
+  }
+}
+
+/** Writes a response's body to a file, whole or not at all: a download that breaks off must not pass for a short one. */
+export async function saveDownload({ body }: Response, file: string): Promise<void> {
+  const draft = `${file}.${process.pid}.part`;
+  try {
+    await pipeline(body?.values() ?? [], createWriteStream(draft));
+    await rename(draft, file);
+  } catch (error) {
+    await rm(draft, { force: true });
+    throw new CliError("export_failed", `Could not save ${file}: ${errorMessage(error)}`);
   }
 }

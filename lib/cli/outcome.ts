@@ -1,3 +1,5 @@
+import type { Complain } from "@/lib/protocol/text/file-text";
+
 export interface Suggestion {
   command: string;
   when: string;
@@ -15,7 +17,7 @@ export interface Success {
   announce?: boolean;
   /** For the few commands that are exempt from JSON: all of stdout, in place of the members above. */
   raw?: string;
-  /** That of another program, which the command ran. */
+  /** The exit code of another program, which the command ran. */
   exitCode?: number;
 }
 
@@ -48,4 +50,14 @@ export class CliError extends Error {
   get exitCode(): number {
     return USAGE.has(this.reason) ? 2 : 1;
   }
+}
+
+export function invalidArguments(message: string): CliError {
+  return new CliError("invalid_arguments", message);
+}
+
+/** Makes errors that name a file and a line in it. */
+export function fileErrors(name: string): Complain {
+  return (message, line) =>
+    new CliError("bad_request", `${name}${line ? `, line ${line}` : ""}: ${message}`);
 }

@@ -2,11 +2,11 @@
 
 import { useState } from "react";
 import { buyCreditAction } from "@/app/actions/billing";
-import { useRefusal } from "@/components/shell/workspace";
+import { ProviderDialog } from "@/components/marketplace/provider-feedback";
+import { useTeamAction } from "@/components/marketplace/use-team-action";
 import { DialogButton } from "@/components/ui/dialog-button";
 import { TextField } from "@/components/ui/field";
-import { ProviderDialog } from "../provider-feedback";
-import { useTeamAction } from "../use-team-action";
+import { useRefusal } from "@/components/workspace/workspace";
 import { boundsOf, type CreditAccount, formatCents, parseCents, plainAmount } from "./amounts";
 import { announcePurchase } from "./outstanding-purchase";
 

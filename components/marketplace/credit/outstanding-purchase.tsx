@@ -2,16 +2,16 @@
 
 import { toast } from "sonner";
 import { cancelPurchaseAction, retryCreditAction } from "@/app/actions/billing";
-import { useRefusal, useWorkspace } from "@/components/shell/workspace";
+import { SlowNotice } from "@/components/marketplace/provider-feedback";
+import { useTeamAction } from "@/components/marketplace/use-team-action";
 import { Button } from "@/components/ui/button";
 import { buttonStyles } from "@/components/ui/button-styles";
 import { Callout } from "@/components/ui/callout";
 import { Link } from "@/components/ui/link";
+import { useRefusal, useWorkspace } from "@/components/workspace/workspace";
 import type { Purchase } from "@/lib/control/marketplace/billing/buy-credit";
-import { formatMoney } from "@/lib/control/marketplace/billing/format-money";
-import { LINKS } from "@/lib/control/marketplace/links";
-import { SlowNotice } from "../provider-feedback";
-import { useTeamAction } from "../use-team-action";
+import { formatMoney } from "@/lib/control/marketplace/billing/format";
+import { LINKS } from "@/lib/control/marketplace/contract/links";
 
 export function announcePurchase({ state, amount }: Purchase): void {
   const sum = formatMoney(amount);

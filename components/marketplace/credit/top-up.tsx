@@ -3,14 +3,14 @@
 import { useState } from "react";
 import { toast } from "sonner";
 import { removeThresholdAction, setThresholdAction } from "@/app/actions/billing";
-import { useRefusal } from "@/components/shell/workspace";
+import { useTeamAction } from "@/components/marketplace/use-team-action";
 import { Button } from "@/components/ui/button";
 import { DialogButton } from "@/components/ui/dialog-button";
 import { TextField } from "@/components/ui/field";
 import { FormDialog } from "@/components/ui/form-dialog";
-import { formatMoney } from "@/lib/control/marketplace/billing/format-money";
-import type { Prepayment } from "@/lib/control/marketplace/billing/read-balances";
-import { useTeamAction } from "../use-team-action";
+import { useRefusal } from "@/components/workspace/workspace";
+import type { Prepayment } from "@/lib/control/marketplace/billing/balances";
+import { formatMoney } from "@/lib/control/marketplace/billing/format";
 import { boundsOf, type CreditAccount, centsToDollars, parseCents } from "./amounts";
 
 export type Threshold = Prepayment["thresholds"][number];

@@ -1,15 +1,15 @@
 "use client";
 
 import { updateResourceAction } from "@/app/actions/resources";
-import { useRefusal } from "@/components/shell/workspace";
+import { ProviderFeedback } from "@/components/marketplace/provider-feedback";
+import { useTeamAction } from "@/components/marketplace/use-team-action";
 import { Card, CardBody } from "@/components/ui/card";
 import { CodeBlock } from "@/components/ui/code";
 import { RelativeTime } from "@/components/ui/relative-time";
 import { Switch } from "@/components/ui/switch";
-import type { Flags } from "@/lib/control/marketplace/resources/read-flags";
-import type { Resource } from "@/lib/control/marketplace/resources/resource";
-import { ProviderFeedback } from "../provider-feedback";
-import { useTeamAction } from "../use-team-action";
+import { useRefusal } from "@/components/workspace/workspace";
+import type { Resource } from "@/lib/control/marketplace/model/resource";
+import type { Flags } from "@/lib/control/marketplace/resources/read-resources";
 
 export function SyncCard({ resource, config }: { resource: Resource; config: Flags["config"] }) {
   const provider = resource.integration.name;

@@ -1,11 +1,11 @@
+import { PlanName } from "@/components/marketplace/plans/plan-summary";
 import { Card } from "@/components/ui/card";
 import { CopyText } from "@/components/ui/code";
 import { Fact, Facts } from "@/components/ui/facts";
 import { Link } from "@/components/ui/link";
 import { RelativeTime } from "@/components/ui/relative-time";
-import type { Installation } from "@/lib/control/marketplace/installations/installation";
-import { LINKS } from "@/lib/control/marketplace/links";
-import { PlanName } from "../plans/plan-summary";
+import { LINKS } from "@/lib/control/marketplace/contract/links";
+import type { Installation } from "@/lib/control/marketplace/model/installation";
 import { ChangePlanButton } from "./change-plan";
 import { policiesOf } from "./policies";
 

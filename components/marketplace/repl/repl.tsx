@@ -4,16 +4,16 @@ import { CornerDownLeft } from "lucide-react";
 import { type KeyboardEvent, useRef, useState } from "react";
 import { flushSync } from "react-dom";
 import { runReplAction } from "@/app/actions/resources";
-import { useRefusal } from "@/components/shell/workspace";
+import { ProviderFeedback } from "@/components/marketplace/provider-feedback";
+import { useTeamAction } from "@/components/marketplace/use-team-action";
 import { Button } from "@/components/ui/button";
 import { Card } from "@/components/ui/card";
 import { Checkbox } from "@/components/ui/checkbox";
 import { TextAreaField } from "@/components/ui/field";
 import { Form } from "@/components/ui/form";
+import { useRefusal } from "@/components/workspace/workspace";
 import type { Block } from "@/lib/control/marketplace/contract/blocks";
-import type { Resource } from "@/lib/control/marketplace/resources/resource";
-import { ProviderFeedback } from "../provider-feedback";
-import { useTeamAction } from "../use-team-action";
+import type { Resource } from "@/lib/control/marketplace/model/resource";
 import { Blocks } from "./blocks";
 
 interface Entry {

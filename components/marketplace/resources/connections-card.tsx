@@ -4,8 +4,9 @@ import { Plug, Unplug } from "lucide-react";
 import { useState } from "react";
 import { toast } from "sonner";
 import { connectProjectAction, disconnectProjectAction } from "@/app/actions/resources";
-import { projectPath } from "@/components/shell/paths";
-import { useRefusal, useWorkspace } from "@/components/shell/workspace";
+import { TargetCheckboxes } from "@/components/cdn/variables/target-checkboxes";
+import { TARGET_NAMES } from "@/components/cdn/variables/target-names";
+import { useTeamAction } from "@/components/marketplace/use-team-action";
 import { Avatar } from "@/components/ui/avatar";
 import { Card } from "@/components/ui/card";
 import { ConfirmButton } from "@/components/ui/confirm-button";
@@ -15,11 +16,10 @@ import { FormDialog } from "@/components/ui/form-dialog";
 import { Link } from "@/components/ui/link";
 import { EmptyState } from "@/components/ui/states";
 import { Table, Td, Th, Tr } from "@/components/ui/table";
-import { TargetCheckboxes } from "@/components/variables/target-checkboxes";
-import { TARGET_NAMES } from "@/components/variables/target-names";
+import { projectPath } from "@/components/workspace/paths";
+import { useRefusal, useWorkspace } from "@/components/workspace/workspace";
 import { TARGETS } from "@/lib/control/cdn/variables/targets";
-import type { Resource } from "@/lib/control/marketplace/resources/resource";
-import { useTeamAction } from "../use-team-action";
+import type { Resource } from "@/lib/control/marketplace/model/resource";
 
 interface ConnectionsProps {
   resource: Resource;

@@ -4,15 +4,15 @@ import { useRouter } from "next/navigation";
 import { useState } from "react";
 import { toast } from "sonner";
 import { removeResourceAction } from "@/app/actions/resources";
-import { useRefusal, useWorkspace } from "@/components/shell/workspace";
+import { RemovalDialog } from "@/components/marketplace/removal-dialog";
+import { useTeamAction } from "@/components/marketplace/use-team-action";
 import { Callout } from "@/components/ui/callout";
 import { Card } from "@/components/ui/card";
 import { DialogButton } from "@/components/ui/dialog-button";
 import { TextField } from "@/components/ui/field";
-import { LINKS } from "@/lib/control/marketplace/links";
-import type { Resource } from "@/lib/control/marketplace/resources/resource";
-import { RemovalDialog } from "../removal-dialog";
-import { useTeamAction } from "../use-team-action";
+import { useRefusal, useWorkspace } from "@/components/workspace/workspace";
+import { LINKS } from "@/lib/control/marketplace/contract/links";
+import type { Resource } from "@/lib/control/marketplace/model/resource";
 
 function effectOf({ ownership, integration }: Resource): string {
   return ownership === "linked"

@@ -4,18 +4,18 @@ import { useRouter } from "next/navigation";
 import { useState } from "react";
 import { toast } from "sonner";
 import { provisionResourceAction } from "@/app/actions/resources";
-import { useWorkspace } from "@/components/shell/workspace";
+import { useMetadata } from "@/components/marketplace/metadata/use-metadata";
+import { PlanPicker } from "@/components/marketplace/plans/plan-picker";
+import { termsOf } from "@/components/marketplace/plans/plan-summary";
+import { PLAN_PATHS, usePlans } from "@/components/marketplace/plans/use-plans";
+import { useTeamAction } from "@/components/marketplace/use-team-action";
 import { Callout } from "@/components/ui/callout";
+import { useWorkspace } from "@/components/workspace/workspace";
+import { LINKS } from "@/lib/control/marketplace/contract/links";
 import type { Metadata } from "@/lib/control/marketplace/contract/metadata-schema";
 import { isFree, type Plan } from "@/lib/control/marketplace/contract/objects";
-import type { Installation } from "@/lib/control/marketplace/installations/installation";
-import type { Product } from "@/lib/control/marketplace/integrations/integration";
-import { LINKS } from "@/lib/control/marketplace/links";
-import { useMetadata } from "../metadata/use-metadata";
-import { PlanPicker } from "../plans/plan-picker";
-import { termsOf } from "../plans/plan-summary";
-import { PLAN_PATHS, usePlans } from "../plans/use-plans";
-import { useTeamAction } from "../use-team-action";
+import type { Installation } from "@/lib/control/marketplace/model/installation";
+import type { Product } from "@/lib/control/marketplace/model/integration";
 import { ResourceForm } from "./resource-form";
 
 interface NewResourceFormProps {

@@ -1,14 +1,14 @@
+import { describeValue, labelOf } from "@/components/marketplace/metadata/labels";
+import { PlanName } from "@/components/marketplace/plans/plan-summary";
 import { Badge } from "@/components/ui/badge";
 import { Card } from "@/components/ui/card";
 import { CopyText } from "@/components/ui/code";
 import { Fact, Facts } from "@/components/ui/facts";
 import { Link } from "@/components/ui/link";
 import { RelativeTime } from "@/components/ui/relative-time";
+import { LINKS } from "@/lib/control/marketplace/contract/links";
 import { holds, orderedProperties } from "@/lib/control/marketplace/contract/metadata-schema";
-import { LINKS } from "@/lib/control/marketplace/links";
-import type { Resource } from "@/lib/control/marketplace/resources/resource";
-import { describeValue, labelOf } from "../metadata/labels";
-import { PlanName } from "../plans/plan-summary";
+import type { Resource } from "@/lib/control/marketplace/model/resource";
 
 export function ResourceFacts({ team, resource }: { team: string; resource: Resource }) {
   const { id, billingPlan, metadata, product } = resource;

@@ -4,7 +4,9 @@ import { Eye, EyeOff, KeyRound } from "lucide-react";
 import { useState } from "react";
 import { toast } from "sonner";
 import { revealSecretsAction, rotateSecretsAction } from "@/app/actions/resources";
-import { useRefusal } from "@/components/shell/workspace";
+import { TARGET_NAMES } from "@/components/cdn/variables/target-names";
+import { ProviderDialog } from "@/components/marketplace/provider-feedback";
+import { useTeamAction } from "@/components/marketplace/use-team-action";
 import { Button } from "@/components/ui/button";
 import { Card } from "@/components/ui/card";
 import { CopyText } from "@/components/ui/code";
@@ -12,12 +14,10 @@ import { DialogButton } from "@/components/ui/dialog-button";
 import { SelectField, TextField } from "@/components/ui/field";
 import { EmptyState } from "@/components/ui/states";
 import { Table, Td, Th, Tr } from "@/components/ui/table";
-import { TARGET_NAMES } from "@/components/variables/target-names";
+import { useRefusal } from "@/components/workspace/workspace";
 import { TARGETS } from "@/lib/control/cdn/variables/targets";
 import type { Secret } from "@/lib/control/marketplace/contract/objects";
-import type { Resource } from "@/lib/control/marketplace/resources/resource";
-import { ProviderDialog } from "../provider-feedback";
-import { useTeamAction } from "../use-team-action";
+import type { Resource } from "@/lib/control/marketplace/model/resource";
 
 const DELAYS = {
   0: "At once",

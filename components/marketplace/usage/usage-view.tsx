@@ -1,8 +1,11 @@
-import { LinesTable } from "@/components/billing/lines-table";
+import { LinesTable } from "@/components/marketplace/billing/lines-table";
 import { Card, CardBody } from "@/components/ui/card";
 import { Progress } from "@/components/ui/progress";
-import { formatQuantity } from "@/lib/control/marketplace/billing/describe-invoice";
-import { formatMoment, formatPeriod } from "@/lib/control/marketplace/billing/format-dates";
+import {
+  formatMoment,
+  formatPeriod,
+  formatQuantity,
+} from "@/lib/control/marketplace/billing/format";
 import type { Usage } from "@/lib/control/marketplace/billing/read-usage";
 import type { MetricSeries } from "./series";
 import { UsageChart } from "./usage-chart";
@@ -36,7 +39,7 @@ export function hasUsage({ metrics, items, discounts }: Usage): boolean {
   return metrics.length + items.length + discounts.length > 0;
 }
 
-/** What a provider has reported. It draws nothing if that is nothing. */
+/** What a provider has reported. It draws nothing if there is no report. */
 export function UsageView({ usage, provider }: { usage: Usage; provider: string }) {
   const { metrics, items, discounts, total, period, reportedAt } = usage;
   if (!hasUsage(usage) || !period || !reportedAt) return null;

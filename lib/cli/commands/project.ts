@@ -1,11 +1,15 @@
+import { mkdir, readFile, writeFile } from "node:fs/promises";
+import { dirname } from "node:path";
 import type { CacheProfile } from "@/lib/protocol/cache/cache-policy";
+import { errorMessage } from "@/lib/protocol/errors";
 import type { OriginHost } from "@/lib/protocol/log/sites";
 import { plural } from "@/lib/protocol/text/counts";
 import { ApiClient } from "../api-client";
 import { quote } from "../command-line";
 import { type CommandSpec, FORMAT_OPTION, type Invocation } from "../invocation";
+import { CliError } from "../outcome";
 import { listing, table } from "../output";
-import { selectProject } from "../select-project";
+import { defaultProject, linkFile, selectProject } from "../select-project";
 import { type Deployment, describeSource } from "./deployments";
 
 interface Project {
@@ -26,7 +30,7 @@ const ORIGIN_HOSTS: OriginHost[] = ["origin", "visitor"];
 const ORIGIN_HOST_HELP = "whose name the origin gets in Host: origin or visitor";
 
 function nameNeed(invocation: Invocation) {
-  return { usage: "<name>", question: "Which project?", value: invocation.operand(0) };
+  return invocation.operandNeed(0, "<name>", "Which project?");
 }
 
 /** The project that the first operand names, or else the one that commands act on. */
@@ -40,10 +44,7 @@ async function namedProject(
 
 async function describeProject(api: ApiClient, idOrName: string) {
   const { pending } = api;
-  const { project } = await api.request<{ project: Project }>(
-    "GET",
-    `/api/selvedge/projects/${idOrName}`,
-  );
+  const { project } = await api.get<{ project: Project }>(`/api/selvedge/projects/${idOrName}`);
   const lines = table([
     ["Id", project.id],
     ["Domains", project.hostnames.join(", ")],
@@ -62,6 +63,33 @@ async function updateProject(invocation: Invocation, json: object, name?: string
   return describeProject(api, (await api.request<Project>("PATCH", path, { json })).id);
 }
 
+const linkCommand: CommandSpec = {
+  path: "link",
+  summary: "Tie this folder to a project, for this CLI and for Vercel's",
+  examples: ["link", "link --project shop --scope acme"],
+  async run(invocation) {
+    const api = new ApiClient(invocation);
+    const named = invocation.text("project") ?? (await defaultProject(invocation, api));
+    const { id, name, accountId } = await api.get<Record<"id" | "name" | "accountId", string>>(
+      `/v9/projects/${encodeURIComponent(named)}`,
+    );
+    const file = linkFile(invocation);
+    const earlier = await readFile(file, "utf8").catch(() => undefined);
+    // It may be the folder's link to Vercel itself.
+    if (earlier !== undefined && !earlier.includes(`"${id}"`))
+      await invocation.confirm(`This replaces the link to another project in ${file}.`);
+
+    const link = { projectId: id, orgId: accountId, projectName: name };
+    try {
+      await mkdir(dirname(file), { recursive: true });
+      await writeFile(file, `${JSON.stringify(link, null, 2)}\n`);
+    } catch (error) {
+      throw new CliError("write_failed", `Could not save ${file}: ${errorMessage(error)}`);
+    }
+    return { message: `Linked to ${name}, in ${file}.`, data: { ...link, file } };
+  },
+};
+
 export const projectCommands: CommandSpec[] = [
   {
     path: "project list",
@@ -70,8 +98,7 @@ export const projectCommands: CommandSpec[] = [
     options: [FORMAT_OPTION],
     examples: ["project ls", "project ls --scope acme --json"],
     async run(invocation) {
-      const { projects } = await new ApiClient(invocation).request<{ projects: Project[] }>(
-        "GET",
+      const { projects } = await new ApiClient(invocation).get<{ projects: Project[] }>(
         "/api/selvedge/projects",
       );
       const rows = projects.map(({ name, url, production }) => [
@@ -99,18 +126,10 @@ export const projectCommands: CommandSpec[] = [
     async run(invocation) {
       const cacheProfile = invocation.choice("profile", PROFILES);
       const originHost = invocation.choice("originHost", ORIGIN_HOSTS);
-      const [name] = await invocation.need({
-        usage: "<name>",
-        question: "What is the project called?",
-        value: invocation.operand(0),
-      });
+      const name = await invocation.needOperand("<name>", "What is the project called?");
       const api = new ApiClient(invocation);
       const json = { name, originUrl: invocation.text("origin"), cacheProfile, originHost };
-      const { project } = await api.request<{ project: Project }>(
-        "POST",
-        "/api/selvedge/projects",
-        { json },
-      );
+      const { project } = await api.post<{ project: Project }>("/api/selvedge/projects", json);
       const deploy = invocation.suggest(
         `deploy --origin <url> --prod --project ${quote(project.name)}`,
         "Give it an origin",
@@ -138,11 +157,10 @@ export const projectCommands: CommandSpec[] = [
     operands: ["[name]", "[new-name]"],
     examples: ["project rename blog journal"],
     async run(invocation) {
-      const [project, name] = await invocation.need(nameNeed(invocation), {
-        usage: "<new-name>",
-        question: "To what?",
-        value: invocation.operand(1),
-      });
+      const [project, name] = await invocation.need(
+        nameNeed(invocation),
+        invocation.operandNeed(1, "<new-name>", "To what?"),
+      );
       return updateProject(invocation, { name }, project);
     },
   },
@@ -193,4 +211,5 @@ export const projectCommands: CommandSpec[] = [
       return { message: `Deleted ${name}.`, data: { removed: { name }, pending: api.pending } };
     },
   },
+  linkCommand,
 ];

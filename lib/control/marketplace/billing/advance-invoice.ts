@@ -4,8 +4,8 @@ import type { Services } from "@/lib/control/base/context";
 import type { Transaction } from "@/lib/control/base/db/client";
 import type { Invoice } from "@/lib/control/base/db/generated/client";
 import { clockNowMs } from "@/lib/control/cdn/clock";
-import { changeInstallation, type Locked } from "../installations/change-installation";
-import { formatMoney } from "./format-money";
+import { changeInstallation, type Locked } from "../model/installation";
+import { formatMoney } from "./format";
 import { dollars } from "./money";
 import { type Move, moveInvoice } from "./move-invoice";
 import { CARDS, cardAccepts, RETRIES, RETRY_AFTER_MS, type TestCard } from "./states";
@@ -81,7 +81,7 @@ async function nextMove({ tx, installation }: Locked, invoice: Invoice, at: Date
   return charge(invoice, at, await cardOf(tx, installation.teamId));
 }
 
-/** Takes each step at the time for which it was due, so a jump of the clock leaves the history that waiting would. */
+/** Takes each due step, dated when it fell due, so that a jump of the clock records the same history as waiting. */
 export async function advanceInvoice(locked: Locked, from: Invoice): Promise<Invoice> {
   const now = await billingNow(locked);
   let invoice = from;

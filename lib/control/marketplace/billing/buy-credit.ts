@@ -3,12 +3,15 @@ import { audit } from "@/lib/control/base/audit";
 import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
 import { fieldError, SelvedgeError } from "@/lib/protocol/errors";
-import { requireActive, requireEnabled, requireInstallation } from "../installations/access";
-import { changeInstallation } from "../installations/change-installation";
-import { toCredit } from "./invoice";
+import {
+  changeInstallation,
+  requireActive,
+  requireEnabled,
+  requireInstallation,
+} from "../model/installation";
 import { dollars } from "./money";
 import { accountInput, createPurchase, requireAmount, requirePrepaid } from "./prepaid";
-import { getInvoiceInput, requireInvoice } from "./read-invoices";
+import { getInvoiceInput, requireInvoice, toCredit } from "./read-invoices";
 import { refundRest } from "./refund";
 import { sendCredit } from "./send-credit";
 
@@ -27,7 +30,7 @@ export const buyCreditInput = z.object({
     .string({ error: 'Give dollars as a decimal string, such as "12.50".' })
     .trim()
     .regex(/^\d{1,10}(\.\d{1,2})?$/, "Enter an amount such as 12.50."),
-  /** Requests with the same key make one purchase between them. */
+  /** An idempotency key: requests that share it make one purchase. */
   requestKey: z.string().min(1).max(200).optional(),
 });
 

@@ -1,7 +1,7 @@
 import type { Invoice, PlanSpan } from "@/lib/control/base/db/generated/client";
 import { type Discount, type Item, isWithin, type Period, partnerIdOf } from "../contract/billing";
-import type { Locked } from "../installations/change-installation";
-import { WHOLE_INSTALLATION } from "../plans";
+import type { Locked } from "../model/installation";
+import { WHOLE_INSTALLATION } from "../model/plans";
 import { dollars, sum } from "./money";
 
 export interface Submitted {
@@ -12,7 +12,7 @@ export interface Submitted {
   discounts: Discount[];
 }
 
-export interface Findings {
+interface Findings {
   errors: string[];
   duplicates: string[];
   warnings: string[];
@@ -91,9 +91,11 @@ export async function checkInvoice(
   const warnings = arithmeticWarnings(invoice);
 
   const live = { installationId, testResult: null, purchase: null };
-  const namesake = externalId && (await tx.invoice.findFirst({ where: { ...live, externalId } }));
-  if (namesake) duplicates.push(`The invoice ${namesake.id} has the externalId "${externalId}".`);
-  const neighbours = await tx.invoice.findMany({
+  const sameExternalId =
+    externalId && (await tx.invoice.findFirst({ where: { ...live, externalId } }));
+  if (sameExternalId)
+    duplicates.push(`The invoice ${sameExternalId.id} has the externalId "${externalId}".`);
+  const overlapping = await tx.invoice.findMany({
     where: {
       ...live,
       state: { not: "draft" },
@@ -101,7 +103,7 @@ export async function checkInvoice(
       periodEnd: { gte: period.start },
     },
   });
-  for (const other of neighbours) {
+  for (const other of overlapping) {
     const subject = sharedSubject(other, invoice);
     const [start, end] = [other.periodStart.toISOString(), other.periodEnd.toISOString()];
     if (subject && start === period.start && end === period.end)

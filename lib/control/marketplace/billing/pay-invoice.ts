@@ -4,18 +4,23 @@ import type { Context } from "@/lib/control/base/context";
 import type { Invoice } from "@/lib/control/base/db/generated/client";
 import { parseInput } from "@/lib/control/base/parse-input";
 import { SelvedgeError } from "@/lib/protocol/errors";
-import { changeInstallation, type Locked } from "../installations/change-installation";
+import { changeInstallation, type Locked } from "../model/installation";
 import { advanceInvoice, billingNow, cardOf, payment } from "./advance-invoice";
-import { type InvoiceDetail, loadInvoice } from "./invoice";
 import { type Move, moveInvoice } from "./move-invoice";
-import { getInvoiceInput, invoiceInput, requireInvoice } from "./read-invoices";
+import {
+  getInvoiceInput,
+  type InvoiceDetail,
+  invoiceInput,
+  loadInvoice,
+  requireInvoice,
+} from "./read-invoices";
 import { sendCredit } from "./send-credit";
 import { CARDS, cardAccepts, isUnpaid, STATE_NAMES } from "./states";
 
-type Attempt = (locked: Locked, invoice: Invoice, at: Date) => Promise<Move | undefined>;
+type TryPayment = (locked: Locked, invoice: Invoice, at: Date) => Promise<Move | undefined>;
 
-/** An invoice that is paid by the time its turn comes is left as it is. Returns whether it is paid. */
-async function collect(ctx: Context, { id, installationId }: Invoice, attempt: Attempt) {
+/** Tries a payment under the lock, unless the invoice is paid by then. Returns whether it is paid. */
+async function collect(ctx: Context, { id, installationId }: Invoice, attempt: TryPayment) {
   const paid = await changeInstallation(ctx, installationId, async (locked) => {
     const { tx, installation } = locked;
     // Charges that fell due before now come first in its history.

@@ -4,11 +4,10 @@ import type { Transaction } from "@/lib/control/base/db/client";
 import type { Invoice } from "@/lib/control/base/db/generated/client";
 import { fieldError, SelvedgeError } from "@/lib/protocol/errors";
 import type { Plan } from "../contract/objects";
-import { type Installed, installationInput } from "../installations/access";
-import type { Locked } from "../installations/change-installation";
-import { WHOLE_INSTALLATION } from "../plans";
+import { type Installed, installationInput, type Locked } from "../model/installation";
+import { WHOLE_INSTALLATION } from "../model/plans";
 import { advanceInvoice, billingNow } from "./advance-invoice";
-import { formatMoney } from "./format-money";
+import { formatMoney } from "./format";
 import { dollars } from "./money";
 import { createInvoice } from "./move-invoice";
 import { MINIMUM_TOTAL } from "./states";
@@ -19,7 +18,7 @@ const MAXIMUM_PURCHASE = "1000000";
 export const accountInput = { ...installationInput, resource: z.string().min(1).optional() };
 
 /** A resource on a prepayment plan, or an installation that is on one as a whole. */
-export interface Prepaid {
+interface Prepaid {
   partnerId: string;
   plan: Plan;
 }

@@ -1,12 +1,12 @@
 import { expect, test } from "vitest";
 import { DAY_MS, startInstalled } from "@/test/support/marketplace";
-import { changeInstallation } from "../installations/change-installation";
 import { JobRunner } from "../jobs/job-runner";
+import { changeInstallation } from "../model/installation";
 import { removeResource } from "../resources/remove-resource";
+import { getBalances } from "./balances";
 import { getBillingAccount, setCard } from "./billing-account";
 import { buyCredit, cancelPurchase, retryCredit } from "./buy-credit";
 import { createPurchase } from "./prepaid";
-import { getBalances } from "./read-balances";
 import { setThreshold } from "./top-up";
 
 const CREDIT = /billing\/provision/;

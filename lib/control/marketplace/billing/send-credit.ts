@@ -3,15 +3,14 @@ import { exchange } from "../client/call-provider";
 import { CALLS } from "../client/calls";
 import { LEASE_MS } from "../client/send";
 import { asSystem, findProviderUser } from "../identity/tokens";
-import { WITH_INTEGRATION } from "../installations/access";
-import { changeInstallation, type Locked } from "../installations/change-installation";
-import { finalizeIfReady } from "../installations/finalize";
+import { changeInstallation, type Locked, WITH_INSTALLATION } from "../model/installation";
+import { storeBalances } from "./balances";
+import { finalizeIfReady } from "./finalize";
 import { isWhollyRefunded } from "./move-invoice";
-import { storeBalances } from "./store-balances";
 
 const CUT_SHORT = "Selvedge stopped before the provider had answered.";
 
-/** Under the lock, so that a refund which lands meanwhile cannot leave a failure that waits for a retry. */
+/** Takes the lock, so that a purchase which was refunded meanwhile is cancelled instead of awaiting a retry. */
 async function markFailed({ tx }: Locked, invoiceId: string, problem: string, leaseEnd: Date) {
   const invoice = await tx.invoice.findUniqueOrThrow({ where: { id: invoiceId } });
   await tx.purchase.updateMany({
@@ -28,7 +27,7 @@ export async function sendCredit(services: Services, invoiceId: string, signal?:
   const { db } = services;
   const purchase = await db.purchase.findUnique({
     where: { invoiceId },
-    include: { invoice: { include: { installation: { include: WITH_INTEGRATION } } } },
+    include: { invoice: { include: WITH_INSTALLATION } },
   });
   if (!purchase) return;
   const { installation } = purchase.invoice;

@@ -6,10 +6,14 @@ import type { Prisma } from "@/lib/control/base/db/generated/client";
 import { parseInput } from "@/lib/control/base/parse-input";
 import { fieldError } from "@/lib/protocol/errors";
 import type { Plan } from "../contract/objects";
-import { requireActive, requireInstallation } from "../installations/access";
-import { changeInstallation, type Locked } from "../installations/change-installation";
+import {
+  changeInstallation,
+  type Locked,
+  requireActive,
+  requireInstallation,
+} from "../model/installation";
 import { billingNow } from "./advance-invoice";
-import { formatMoney } from "./format-money";
+import { formatMoney } from "./format";
 import { dollars, fromCents, toCents } from "./money";
 import {
   accountInput,
@@ -20,7 +24,7 @@ import {
 } from "./prepaid";
 import { monthAround } from "./read-invoices";
 
-/** Bought, and neither credited nor given up. */
+/** A purchase that is neither credited nor cancelled. */
 export const OUTSTANDING = {
   credit: { notIn: ["credited", "cancelled"] },
 } satisfies Prisma.PurchaseWhereInput;

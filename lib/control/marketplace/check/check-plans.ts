@@ -1,18 +1,14 @@
 import { dollars } from "../billing/money";
 import { CALLS } from "../client/calls";
 import type { Metadata } from "../contract/metadata-schema";
-import { isFree, type Plan } from "../contract/objects";
-import type { Product } from "../integrations/integration";
+import { isFree, type Plan, usablePlans } from "../contract/objects";
+import type { Product } from "../model/integration";
 import { type CheckRun, type Verdict, verdict } from "./check-run";
 
 /** A product, and the settings with which it is tried. */
 export interface Sample {
   product: Product;
   metadata: Metadata;
-}
-
-export function usable(plans: Plan[] = []): Plan[] {
-  return plans.filter(({ disabled }) => !disabled);
 }
 
 /** One usable plan of each kind, since each takes another path through a provider. The free one is first. */
@@ -22,7 +18,7 @@ export function oneOfEachKind(plans: Plan[]): Plan[] {
     (plan: Plan) => plan.type === "subscription" && !isFree(plan),
     (plan: Plan) => plan.type === "prepayment",
   ];
-  return kinds.flatMap((isKind) => usable(plans).find(isKind) ?? []);
+  return kinds.flatMap((isKind) => usablePlans(plans).find(isKind) ?? []);
 }
 
 export function inspectPlans({ installation }: CheckRun, plans: Plan[]): Verdict {

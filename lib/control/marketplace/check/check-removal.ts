@@ -1,6 +1,6 @@
+import { endWait } from "../billing/finalize";
 import { CALLS } from "../client/calls";
 import { TIMEOUT_MS } from "../client/send";
-import { endWait } from "../installations/finalize";
 import { judgeAbsence } from "./check-resource";
 import { type CheckRun, skipped, verdict } from "./check-run";
 
@@ -15,7 +15,7 @@ function unlessForgotten(run: CheckRun) {
 
 async function deleteResources(run: CheckRun): Promise<void> {
   const { id } = run.installation;
-  // Whatever there is no time for goes with the installation.
+  // Resources that remain at the deadline are deleted with the installation.
   const deadline = Date.now() + TIMEOUT_MS;
   let deleted: string | undefined;
   for (const partnerId of run.leftovers) {

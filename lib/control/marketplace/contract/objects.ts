@@ -72,6 +72,10 @@ export function isFree({ type, paymentMethodRequired }: Plan): boolean {
   return type === "subscription" && !paymentMethodRequired;
 }
 
+export function usablePlans(plans: Plan[] = []): Plan[] {
+  return plans.filter(({ disabled }) => !disabled);
+}
+
 const notificationSchema = z.object({
   level: z.enum(["info", "warn", "error"]),
   title: label,
@@ -148,3 +152,17 @@ export const balancesSchema = z.object({
     .default([]),
 });
 export type Balances = z.infer<typeof balancesSchema>;
+
+/** A flag or an experiment, without its id. */
+export const flagFields = z.object({
+  slug: label,
+  /** Its page at the provider. */
+  origin: paragraph,
+  category: optional(z.enum(["experiment", "flag"])),
+  name: optional(label),
+  description: optional(paragraph),
+  isArchived: optional(z.boolean()),
+  createdAt: optional(z.number()),
+  updatedAt: optional(z.number()),
+});
+export type Flag = z.infer<typeof flagFields> & { id: string };

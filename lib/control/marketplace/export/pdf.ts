@@ -1,15 +1,17 @@
 import { setImmediate } from "node:timers/promises";
 import {
+  formatDay,
+  formatMoment,
+  formatMoney,
+  formatPeriod,
   formatQuantity,
   invoiceName,
   type Line,
   lineNote,
   stateName,
   totalsOf,
-} from "../billing/describe-invoice";
-import { formatDay, formatMoment, formatPeriod } from "../billing/format-dates";
-import { formatMoney } from "../billing/format-money";
-import type { InvoiceDetail } from "../billing/invoice";
+} from "../billing/format";
+import type { InvoiceDetail } from "../billing/read-invoices";
 import { STATE_NAMES } from "../billing/states";
 import { type Cell, Sheet } from "./pdf-sheet";
 

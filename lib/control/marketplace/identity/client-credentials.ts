@@ -1,8 +1,8 @@
 import { z } from "zod";
 import { isSelvedgeError } from "@/lib/protocol/errors";
-import { changeInstallation } from "../installations/change-installation";
+import { changeInstallation } from "../model/installation";
+import { findClient, OAuthError, type TokenRequest, WRONG_CLIENT } from "./client-secret";
 import { issueAnotherToken, SCOPES } from "./installation-tokens";
-import { findClient, OAuthError, type TokenRequest, WRONG_CLIENT } from "./token-request";
 import { TOKEN_SECONDS } from "./tokens";
 
 export const grantTokenInput = z.object({

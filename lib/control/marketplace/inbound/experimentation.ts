@@ -1,15 +1,21 @@
 /** The flags and experiments that a provider lists for a resource, and its copy of their values. */
+
 import { z } from "zod";
 import type { Resource } from "@/lib/control/base/db/generated/client";
 import { hashSecret } from "@/lib/control/base/ids";
 import { parseInput } from "@/lib/control/base/parse-input";
 import { SelvedgeError } from "@/lib/protocol/errors";
-import { flagFields } from "../contract/flags";
-import { identifier, jsonObject } from "../contract/objects";
-import type { Locked } from "../installations/change-installation";
-import { jsonColumn } from "../json-column";
-import { isSyncing } from "../resources/config-syncing";
-import { changeOwnResource, type ProviderContext, partnerInput, readOwnResource } from "./context";
+import { flagFields, identifier, jsonObject } from "../contract/objects";
+import type { Locked } from "../model/installation";
+import { jsonColumn } from "../model/json-column";
+import { isSyncing } from "../model/resource";
+import {
+  changeOwnResource,
+  type ProviderContext,
+  partnerInput,
+  partnerResourceInput,
+  readOwnResource,
+} from "./context";
 
 const MAX_ITEMS = 1000;
 const MAX_CONFIG_BYTES = 512 * 1024;
@@ -79,16 +85,14 @@ function configResponse(resource: Resource, status = 200): Response {
   return status === 304 ? new Response(null, init) : Response.json(config, init);
 }
 
-function names(condition: string | null, resource: Resource): boolean {
+function matchesEtag(condition: string | null, resource: Resource): boolean {
   return condition === "*" || Boolean(condition?.includes(toConfig(resource).digest));
 }
 
-export const readConfigInput = z.object(partnerInput);
-
 export async function readConfig(ctx: ProviderContext, raw: unknown, headers: Headers) {
-  const resource = await readOwnResource(ctx, parseInput(readConfigInput, raw).resource);
+  const resource = await readOwnResource(ctx, parseInput(partnerResourceInput, raw).resource);
   if (!isSyncing(resource)) throw new SelvedgeError("not_found", NOT_SYNCING);
-  return configResponse(resource, names(headers.get("if-none-match"), resource) ? 304 : 200);
+  return configResponse(resource, matchesEtag(headers.get("if-none-match"), resource) ? 304 : 200);
 }
 
 export const replaceConfigInput = z.object({
@@ -103,7 +107,7 @@ export async function replaceConfig(ctx: ProviderContext, raw: unknown, headers:
   const { resource: partnerId, data } = parseInput(replaceConfigInput, raw);
   return changeOwnResource(ctx, partnerId, async ({ tx }, resource) => {
     if (!isSyncing(resource)) throw new SelvedgeError("conflict", NOT_SYNCING);
-    if (headers.has("if-match") && !names(headers.get("if-match"), resource))
+    if (headers.has("if-match") && !matchesEtag(headers.get("if-match"), resource))
       throw new SelvedgeError("precondition_failed", "The config has changed since it was read.");
     return configResponse(
       await tx.resource.update({

@@ -3,11 +3,10 @@ import { parseInput } from "@/lib/control/base/parse-input";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { identifier, installationSchema, optional, statusSchema } from "../contract/objects";
 import { providerRole, pseudonym } from "../identity/tokens";
-import { accountInfo } from "../installations/account";
+import { accountInfo } from "../installations/install";
 import { storeInstallation } from "../installations/store-installation";
-import { requirePartnerResource } from "../resources/access";
-import { awaitResources } from "./await-answers";
-import { changeOwn, type ProviderContext } from "./context";
+import { requirePartnerResource } from "../model/resource";
+import { awaitResources, changeOwn, type ProviderContext } from "./context";
 
 export async function readInstallation({ installation }: ProviderContext) {
   return { id: installation.id, notification: installation.notification ?? undefined };

@@ -11,9 +11,9 @@ import {
   secretsSchema,
   statusSchema,
 } from "../contract/objects";
-import { requireActive } from "../installations/access";
-import { requireProduct } from "../integrations/access";
-import { resourceName } from "../resources/access";
+import { requireActive } from "../model/installation";
+import { requireProduct } from "../model/integration";
+import { resourceName } from "../model/resource";
 import { forgetResource } from "../resources/remove-resource";
 import { storeSecrets } from "../resources/secrets";
 import { storeResource, upsertResource } from "../resources/store-resource";
@@ -22,6 +22,7 @@ import {
   changeOwnResource,
   type ProviderContext,
   partnerInput,
+  partnerResourceInput,
   readOwnResource,
 } from "./context";
 
@@ -45,8 +46,6 @@ export async function readResources(ctx: ProviderContext) {
   });
   return { resources: rows.map((row) => ({ partnerId: row.partnerId, ...toEntry(ctx, row) })) };
 }
-
-export const partnerResourceInput = z.object(partnerInput);
 
 export async function readResource(ctx: ProviderContext, raw: unknown) {
   const row = await readOwnResource(ctx, parseInput(partnerResourceInput, raw).resource);
@@ -113,7 +112,7 @@ export async function reportSecrets(ctx: ProviderContext, raw: unknown): Promise
   });
 }
 
-/** The provider is not asked to delete what it has just said is gone. */
+/** Forgets a resource that the provider has deleted, with no call back to the provider. */
 export async function withdrawResource(ctx: ProviderContext, raw: unknown): Promise<void> {
   await changeOwnResource(ctx, parseInput(partnerResourceInput, raw).resource, forgetResource);
 }

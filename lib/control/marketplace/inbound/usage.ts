@@ -3,7 +3,7 @@
 import { z } from "zod";
 import { parseInput } from "@/lib/control/base/parse-input";
 import { fieldError } from "@/lib/protocol/errors";
-import { storeBalances } from "../billing/store-balances";
+import { storeBalances } from "../billing/balances";
 import { topUpIfLow } from "../billing/top-up";
 import {
   discountsSchema,
@@ -14,8 +14,7 @@ import {
   usageSchema,
 } from "../contract/billing";
 import { balancesSchema, time } from "../contract/objects";
-import { awaitResources } from "./await-answers";
-import { changeOwn, type ProviderContext } from "./context";
+import { awaitResources, changeOwn, type ProviderContext } from "./context";
 
 const DAY_MS = 86_400_000;
 
@@ -57,7 +56,7 @@ export async function submitBillingData(ctx: ProviderContext, raw: unknown): Pro
   });
 }
 
-/** A balance that is news may set off a top-up, whose credit a job then sends. */
+/** A newer balance may set off a top-up, whose credit a job then sends. */
 export async function submitBalances(ctx: ProviderContext, raw: unknown): Promise<void> {
   const report = parseInput(balancesSchema, raw);
   await awaitResources(

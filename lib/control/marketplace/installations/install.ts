@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { audit } from "@/lib/control/base/audit";
-import type { Context } from "@/lib/control/base/context";
+import type { Context, Services } from "@/lib/control/base/context";
 import { newId, newSecret } from "@/lib/control/base/ids";
 import { parseInput } from "@/lib/control/base/parse-input";
 import { seal, unseal } from "@/lib/net/sealing";
@@ -9,15 +9,56 @@ import { attempt, installSubject } from "../client/attempt";
 import { answerOf, wasRefused } from "../client/call-provider";
 import { CALLS } from "../client/calls";
 import { checkMetadata } from "../contract/check-metadata";
-import { type MetadataSchema, metadataInput } from "../contract/metadata-schema";
+import { LINKS } from "../contract/links";
+import { type Metadata, type MetadataSchema, metadataInput } from "../contract/metadata-schema";
 import { time } from "../contract/objects";
 import { issueToken, SCOPES } from "../identity/installation-tokens";
 import { asUser, TOKEN_SECONDS } from "../identity/tokens";
-import { type IntegrationRow, integrationInput, requireIntegration } from "../integrations/access";
-import { type Installed, lockInstallation, WITH_INTEGRATION } from "./access";
-import { accountInfo } from "./account";
-import { type Installation, loadInstallation } from "./installation";
+import {
+  type Installation,
+  type Installed,
+  loadInstallation,
+  lockInstallation,
+  WITH_INTEGRATION,
+} from "../model/installation";
+import { type IntegrationRow, integrationInput, requireIntegration } from "../model/integration";
 import { storeInstallation } from "./store-installation";
+
+/** The contact is whoever installed it or, once they have left, the team's longest-standing owner. */
+export async function accountInfo({ db, settings }: Services, installation: Installed) {
+  const { id, team, installerId } = installation;
+  const members = await db.member.findMany({
+    where: { teamId: team.id, OR: [{ userId: installerId }, { role: "OWNER" }] },
+    include: { user: true },
+    orderBy: { createdAt: "asc" },
+  });
+  const user = (members.find(({ userId }) => userId === installerId) ?? members[0])?.user;
+  return {
+    name: team.name,
+    url: settings.url + LINKS.installation(team.slug, id),
+    contact: user ? { email: user.email, name: user.name } : null,
+  };
+}
+
+/** The call that gives a provider a new installation and its first token. */
+export async function upsertCall(
+  services: Services,
+  installation: Installed,
+  token: string,
+  metadata?: Metadata,
+) {
+  return CALLS.upsertInstallation(installation.id, {
+    scopes: SCOPES,
+    acceptedPolicies: installation.acceptedPolicies,
+    credentials: {
+      access_token: token,
+      token_type: "Bearer",
+      expires_in: installation.integration.shortLivedTokens ? TOKEN_SECONDS : undefined,
+    },
+    account: await accountInfo(services, installation),
+    metadata,
+  });
+}
 
 export const installInput = z.object({
   ...integrationInput,
@@ -38,7 +79,7 @@ function requirePolicies(
     throw fieldError("bad_request", "acceptedPolicies", `Accept ${missing.join(" and ")} first.`);
 }
 
-/** Commits the installation and its token before the provider hears of them, or takes up those of a try that failed. */
+/** Commits the installation and its token before the provider hears of them, or reuses those of a failed attempt. */
 async function prepare(
   ctx: Context,
   integration: IntegrationRow,
@@ -87,20 +128,8 @@ export async function installIntegration(ctx: Context, raw: unknown): Promise<In
       metadata: metadata ?? {},
     });
     const { id } = installation;
-    const result = await ask(
-      await asUser(ctx, installation),
-      CALLS.upsertInstallation(id, {
-        scopes: SCOPES,
-        acceptedPolicies: installation.acceptedPolicies,
-        credentials: {
-          access_token: token,
-          token_type: "Bearer",
-          expires_in: integration.shortLivedTokens ? TOKEN_SECONDS : undefined,
-        },
-        account: await accountInfo(ctx, installation),
-        metadata,
-      }),
-    );
+    const caller = await asUser(ctx, installation);
+    const result = await ask(caller, await upsertCall(ctx, installation, token, metadata));
     if (wasRefused(result)) await db.installation.delete({ where: { id } });
     const answer = answerOf(result);
 

@@ -2,9 +2,15 @@ import { z } from "zod";
 import { requireTeam, teamInput } from "@/lib/control/accounts/teams/access";
 import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
-import { named } from "../integrations/access";
-import { installationInput, requireInstallation } from "./access";
-import { type Installation, loadInstallation, toInstallation, WITH_COUNTS } from "./installation";
+import {
+  getInstallationInput,
+  type Installation,
+  loadInstallation,
+  requireInstallation,
+  toInstallation,
+  WITH_COUNTS,
+} from "../model/installation";
+import { named } from "../model/integration";
 
 export const listInstallationsInput = z.object({
   ...teamInput,
@@ -26,8 +32,6 @@ export async function listInstallations(ctx: Context, raw: unknown): Promise<Ins
   });
   return rows.map(toInstallation);
 }
-
-export const getInstallationInput = z.object(installationInput);
 
 export async function getInstallation(ctx: Context, raw: unknown): Promise<Installation> {
   const { id } = await requireInstallation(ctx, parseInput(getInstallationInput, raw), "team:read");

@@ -8,11 +8,17 @@ import { answerOf, callProvider } from "../client/call-provider";
 import { CALLS } from "../client/calls";
 import { identifier, type Plan } from "../contract/objects";
 import { asSystem, asUser } from "../identity/tokens";
-import { choosePlan } from "../plans";
-import { type Installed, installationInput, requireActive, requireInstallation } from "./access";
-import { changeInstallation } from "./change-installation";
-import { type Installation, loadInstallation } from "./installation";
-import { getInstallationInput } from "./read-installations";
+import {
+  changeInstallation,
+  getInstallationInput,
+  type Installation,
+  type Installed,
+  installationInput,
+  loadInstallation,
+  requireActive,
+  requireInstallation,
+} from "../model/installation";
+import { choosePlan } from "../model/plans";
 import { storeInstallation } from "./store-installation";
 
 async function offeredPlans(services: Services, installation: Installed): Promise<Plan[]> {

@@ -8,12 +8,12 @@ import { attempt } from "../client/attempt";
 import { wasForgotten } from "../client/call-provider";
 import { CALLS } from "../client/calls";
 import { asUser } from "../identity/tokens";
-import { changeInstallation, type Locked } from "../installations/change-installation";
-import { endPlanSpan } from "../plans";
-import { requireResource, resourceInput } from "./access";
+import { changeInstallation, type Locked } from "../model/installation";
+import { endPlanSpan } from "../model/plans";
+import { requireResource, resourceInput } from "../model/resource";
 import { disconnect } from "./connections";
 
-/** Ends all that ties a resource to its installation, but for its history of plans. */
+/** Ends a resource's connections, unpaid purchases, plan and balance. Its history of plans stays. */
 export async function releaseResource(locked: Locked, resource: Resource): Promise<void> {
   const { tx, services } = locked;
   const { id, installationId, partnerId } = resource;

@@ -9,20 +9,21 @@ import { checkMetadata } from "../contract/check-metadata";
 import { type Metadata, metadataInput } from "../contract/metadata-schema";
 import { identifier } from "../contract/objects";
 import { asUser } from "../identity/tokens";
-import { changeInstallation } from "../installations/change-installation";
-import { requireProduct } from "../integrations/access";
-import { toProduct } from "../integrations/integration";
-import { choosePlan, requirePaidFor } from "../plans";
+import { changeInstallation } from "../model/installation";
+import { requireProduct, toProduct } from "../model/integration";
+import { choosePlan, requirePaidFor } from "../model/plans";
 import {
+  isSyncing,
+  loadResource,
+  type Resource,
   requireFreeName,
   requireResource,
   rereadResource,
   resourceInput,
   resourceName,
-} from "./access";
-import { isSyncing, syncingSettings } from "./config-syncing";
+  syncingSettings,
+} from "../model/resource";
 import { resourcePlans } from "./read-plans";
-import { loadResource, type Resource } from "./resource";
 import { storeSecrets } from "./secrets";
 import { storeResource } from "./store-resource";
 

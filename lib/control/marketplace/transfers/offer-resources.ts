@@ -6,10 +6,16 @@ import { parseInput } from "@/lib/control/base/parse-input";
 import { fieldError } from "@/lib/protocol/errors";
 import { callProvider } from "../client/call-provider";
 import { CALLS } from "../client/calls";
+import { LINKS } from "../contract/links";
 import { asSystem } from "../identity/tokens";
-import { installationInput, requireActive, requireInstallation } from "../installations/access";
-import { changeInstallation } from "../installations/change-installation";
-import { LINKS } from "../links";
+import {
+  changeInstallation,
+  getInstallationInput,
+  installationInput,
+  requireActive,
+  requireInstallation,
+} from "../model/installation";
+import { getResourceInput, requireResource } from "../model/resource";
 
 export const offerResourcesInput = z.object({
   ...installationInput,
@@ -68,11 +74,9 @@ export async function offerResources(ctx: Context, raw: unknown): Promise<Offer>
   return { code, url: ctx.settings.url + LINKS.offer(code), expiresAt };
 }
 
-export const withdrawOffersInput = z.object(installationInput);
-
 /** Ends every offer of the installation's resources that no team has begun to accept. */
 export async function withdrawOffers(ctx: Context, raw: unknown): Promise<{ count: number }> {
-  const input = parseInput(withdrawOffersInput, raw);
+  const input = parseInput(getInstallationInput, raw);
   const {
     id: installationId,
     teamId,
@@ -84,4 +88,15 @@ export async function withdrawOffers(ctx: Context, raw: unknown): Promise<{ coun
     if (count > 0) await audit(tx, ctx, { action: "resource.withdraw-offers", teamId, details });
     return { count };
   });
+}
+
+/** Whether the resource is in an offer that has not expired. */
+export async function isOffered(ctx: Context, raw: unknown): Promise<boolean> {
+  const { id, installationId } = await requireResource(
+    ctx,
+    parseInput(getResourceInput, raw),
+    "team:read",
+  );
+  const where = { installationId, resourceIds: { has: id }, expiresAt: { gt: new Date() } };
+  return (await ctx.db.transfer.count({ where })) > 0;
 }

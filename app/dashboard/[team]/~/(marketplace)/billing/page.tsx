@@ -1,9 +1,9 @@
 import { Download, ReceiptText, SearchX } from "lucide-react";
 import type { TeamPageRoute } from "@/app/route-props";
-import { AccountSums, SimulationCard } from "@/components/billing/account-cards";
-import { BillingRefused } from "@/components/billing/billing-refused";
-import { InvoiceFilters } from "@/components/billing/invoice-filters";
-import { InvoicesTable } from "@/components/billing/invoices-table";
+import { AccountSums, SimulationCard } from "@/components/marketplace/billing/account-cards";
+import { BillingRefused } from "@/components/marketplace/billing/billing-refused";
+import { InvoiceFilters } from "@/components/marketplace/billing/invoice-filters";
+import { InvoicesTable } from "@/components/marketplace/billing/invoices-table";
 import { buttonStyles } from "@/components/ui/button-styles";
 import { Card, CardFooter } from "@/components/ui/card";
 import { Link } from "@/components/ui/link";
@@ -14,7 +14,7 @@ import { getTeam } from "@/lib/control/accounts/teams/read-teams";
 import { load } from "@/lib/control/http/load-page";
 import { getBillingAccount } from "@/lib/control/marketplace/billing/billing-account";
 import { listInvoices } from "@/lib/control/marketplace/billing/read-invoices";
-import { LINKS } from "@/lib/control/marketplace/links";
+import { LINKS } from "@/lib/control/marketplace/contract/links";
 
 export const metadata = { title: "Billing" };
 

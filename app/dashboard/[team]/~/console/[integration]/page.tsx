@@ -1,18 +1,18 @@
 import { Blocks } from "lucide-react";
 import type { ConsoleRoute } from "@/app/route-props";
-import { ConnectionCard } from "@/components/console/connection-card";
-import { CustomersTable } from "@/components/console/customers-table";
+import { ConnectionCard } from "@/components/marketplace/console/connection-card";
+import { CustomersTable } from "@/components/marketplace/console/customers-table";
 import { buttonStyles } from "@/components/ui/button-styles";
 import { Card } from "@/components/ui/card";
 import { Link } from "@/components/ui/link";
 import { EmptyState } from "@/components/ui/states";
 import { services } from "@/lib/control/base/services";
 import { load } from "@/lib/control/http/load-page";
+import { LINKS } from "@/lib/control/marketplace/contract/links";
 import {
   getOwnIntegration,
   listCustomers,
 } from "@/lib/control/marketplace/integrations/read-integrations";
-import { LINKS } from "@/lib/control/marketplace/links";
 
 export const metadata = { title: "Provider Console" };
 

@@ -1,12 +1,12 @@
 import { Download } from "lucide-react";
 import type { TeamPageRoute } from "@/app/route-props";
-import { SimulationCard } from "@/components/billing/account-cards";
-import { BillingRefused } from "@/components/billing/billing-refused";
-import { InvoiceBadge } from "@/components/billing/invoice-badge";
-import { InvoiceFacts } from "@/components/billing/invoice-facts";
-import { InvoiceTimeline } from "@/components/billing/invoice-timeline";
-import { LinesTable } from "@/components/billing/lines-table";
-import { UnpaidNotice } from "@/components/billing/pay-invoice";
+import { SimulationCard } from "@/components/marketplace/billing/account-cards";
+import { BillingRefused } from "@/components/marketplace/billing/billing-refused";
+import { InvoiceBadge } from "@/components/marketplace/billing/invoice-badge";
+import { InvoiceFacts } from "@/components/marketplace/billing/invoice-facts";
+import { InvoiceTimeline } from "@/components/marketplace/billing/invoice-timeline";
+import { LinesTable } from "@/components/marketplace/billing/lines-table";
+import { UnpaidNotice } from "@/components/marketplace/billing/pay-invoice";
 import { OutstandingPurchase } from "@/components/marketplace/credit/outstanding-purchase";
 import { ProviderLink, ssoHref } from "@/components/marketplace/status";
 import { buttonStyles } from "@/components/ui/button-styles";
@@ -16,11 +16,11 @@ import { refusal } from "@/lib/control/accounts/teams/permissions";
 import { getTeam } from "@/lib/control/accounts/teams/read-teams";
 import { load } from "@/lib/control/http/load-page";
 import { getBillingAccount } from "@/lib/control/marketplace/billing/billing-account";
-import { invoiceName, totalsOf } from "@/lib/control/marketplace/billing/describe-invoice";
+import { invoiceName, totalsOf } from "@/lib/control/marketplace/billing/format";
 import { getInvoice } from "@/lib/control/marketplace/billing/read-invoices";
 import { isUnpaid } from "@/lib/control/marketplace/billing/states";
+import { LINKS } from "@/lib/control/marketplace/contract/links";
 import { getInstallation } from "@/lib/control/marketplace/installations/read-installations";
-import { LINKS } from "@/lib/control/marketplace/links";
 
 export const metadata = { title: "Invoice" };
 

@@ -1,0 +1,61 @@
+"use client";
+
+import { toast } from "sonner";
+import { revokeTokenAction } from "@/app/actions/tokens";
+import { ConfirmButton } from "@/components/ui/confirm-button";
+import { Expiry, RelativeTime } from "@/components/ui/relative-time";
+import { Table, Td, Th, Tr } from "@/components/ui/table";
+import type { Token } from "@/lib/control/accounts/tokens/manage-tokens";
+
+export function TokensTable({ tokens }: { tokens: Token[] }) {
+  const head = (
+    <>
+      <Th>Name</Th>
+      <Th wide>Created</Th>
+      <Th wide>Last used</Th>
+      <Th>Expires</Th>
+      <Th>
+        <span className="sr-only">Actions</span>
+      </Th>
+    </>
+  );
+  return (
+    <Table label="API tokens" head={head}>
+      {tokens.map((token) => (
+        <Tr key={token.id} className="text-muted">
+          <Td>
+            <span className="wrap-anywhere mr-2 font-medium text-ink">{token.name}</span>
+            <code className="whitespace-nowrap text-xs">…{token.lastFour}</code>
+            <p className="wrap-anywhere text-[13px]">
+              {token.permissions?.join(", ") ?? "All that you can do"}
+              {token.project && ` in ${token.project.name}`}
+            </p>
+          </Td>
+          <Td wide>
+            <RelativeTime at={token.createdAt} />
+          </Td>
+          <Td wide>{token.lastUsedAt ? <RelativeTime at={token.lastUsedAt} /> : "Never"}</Td>
+          <Td>
+            <Expiry at={token.expiresAt} />
+          </Td>
+          <Td numeric className="text-ink">
+            <ConfirmButton
+              size="sm"
+              aria-label={`Revoke ${token.name}`}
+              question={{
+                title: `Revoke ${token.name}?`,
+                description: "Whatever uses this token stops working at once.",
+                submitLabel: "Revoke token",
+                action: revokeTokenAction,
+                input: { id: token.id },
+                onDone: () => toast.success(`Revoked ${token.name}`),
+              }}
+            >
+              Revoke
+            </ConfirmButton>
+          </Td>
+        </Tr>
+      ))}
+    </Table>
+  );
+}
