@@ -1,10 +1,6 @@
-import type {
-  Answer,
-  AnswerMessage,
-  QueryKind,
-  QueryMessage,
-  Question,
-} from "@/lib/protocol/rpc/edge-queries";
+import type { Handlers } from "@/lib/net/rpc";
+import type { EdgeQueries, QueryKind } from "@/lib/protocol/rpc/edge-queries";
+import type { AnswerMessage, QueryMessage } from "@/lib/protocol/rpc/messages";
 import { listVariants } from "../features/images/list-variants";
 import { reportJob, simulateTraffic } from "../features/jobs/answers";
 import { warm } from "../features/jobs/warm";
@@ -15,15 +11,7 @@ import type { Edge } from "../model/request";
 import type { EdgeState } from "../state/state";
 import { reportStatus } from "./health";
 
-type Answerers = {
-  [Kind in QueryKind]: (
-    question: Question<Kind>,
-    state: EdgeState,
-    edge: Edge,
-  ) => Answer<Kind> | Promise<Answer<Kind>>;
-};
-
-const ANSWERERS: Answerers = {
+const ANSWERERS: Handlers<EdgeQueries, [EdgeState, Edge]> = {
   errand: reportJob,
   "origin-fault": (question, _state, { faults }) => faults.answer(question),
   "simulate-traffic": simulateTraffic,

@@ -1,11 +1,10 @@
 import type { AppScope, DataPurges } from "../api/apps";
-import type { ErrorCode } from "../errors";
 import type { DataPosition } from "../http/app-headers";
 import type { PurgeOrder } from "../log/changes";
 import type { TrafficReport } from "../traffic/logged-request";
 
 /** What an edge can ask of the control plane. For an app's call, it has checked the credential. */
-interface EdgeCalls {
+export interface EdgeCalls {
   purge: {
     /** `purge` is as the app sent it. `appliedBy` names an edge that has carried it out already. */
     request: AppScope & { purge: unknown; appliedBy?: string };
@@ -19,17 +18,3 @@ interface EdgeCalls {
 export type CallKind = keyof EdgeCalls;
 export type CallRequest<Kind extends CallKind> = EdgeCalls[Kind]["request"];
 export type CallReply<Kind extends CallKind> = EdgeCalls[Kind]["reply"];
-
-export interface CallMessage<Kind extends CallKind = CallKind> {
-  type: "call";
-  id: number;
-  kind: Kind;
-  request: CallRequest<Kind>;
-}
-
-export interface ReplyMessage {
-  type: "reply";
-  id: number;
-  reply?: unknown;
-  error?: { code: ErrorCode; message: string };
-}

@@ -19,53 +19,39 @@ export interface EdgeStatusReport {
 }
 
 /**
- * What the control plane can ask an edge, by kind. An answer is bounded, so that no question holds
- * up visitors. Whatever a query sets going is the edge's own affair, and ends if it restarts.
+ * What the control plane can ask an edge, by kind. The work for each is bounded, so that no query holds
+ * up visitors. A job or a fault that a query starts lives in the edge's memory, and ends if it restarts.
  */
-interface EdgeQueries {
+export interface EdgeQueries {
   /** The progress of a job. Nodes of the first release know it by this name. */
   errand: {
-    question: JobId & { stop?: true };
-    answer: { edgeId: string; regions: string[]; progress: JobProgress | null };
+    request: JobId & { stop?: true };
+    reply: { edgeId: string; regions: string[]; progress: JobProgress | null };
   };
   /** Without `set` it only reads, and with null it ends the fault. */
   "origin-fault": {
-    question: { projectId: string; set?: OriginFault | null };
-    answer: OriginFault | null;
+    request: { projectId: string; set?: OriginFault | null };
+    reply: OriginFault | null;
   };
   /** `plans` is by `edgeId`. */
   "simulate-traffic": {
-    question: { projectId: string; plans: Record<string, JobPlan> };
-    answer: JobProgress;
+    request: { projectId: string; plans: Record<string, JobPlan> };
+    reply: JobProgress;
   };
-  "stored-urls": { question: BrowseQuestion; answer: StoredUrls & { regions: string[] } };
-  warm: { question: WarmOrder; answer: JobProgress | null };
+  "stored-urls": { request: BrowseQuestion; reply: StoredUrls & { regions: string[] } };
+  warm: { request: WarmOrder; reply: JobProgress | null };
   "image-variants": {
-    question: { projectId: string; environment: Environment | null; sources: string[] };
-    answer: SourceVariants[];
+    request: { projectId: string; environment: Environment | null; sources: string[] };
+    reply: SourceVariants[];
   };
-  "purge-reach": { question: ReachQuestion; answer: PurgeReach & { regions: string[] } };
+  "purge-reach": { request: ReachQuestion; reply: PurgeReach & { regions: string[] } };
   /** Answered once the traffic so far has been stored. */
-  "report-traffic": { question: object; answer: null };
-  "runtime-usage": { question: RuntimeUsageQuestion; answer: RuntimeUsage };
-  "runtime-entry": { question: RuntimeEntryId; answer: InspectedEntry | null };
-  status: { question: object; answer: EdgeStatusReport };
+  "report-traffic": { request: object; reply: null };
+  "runtime-usage": { request: RuntimeUsageQuestion; reply: RuntimeUsage };
+  "runtime-entry": { request: RuntimeEntryId; reply: InspectedEntry | null };
+  status: { request: object; reply: EdgeStatusReport };
 }
 
 export type QueryKind = keyof EdgeQueries;
-export type Question<Kind extends QueryKind> = EdgeQueries[Kind]["question"];
-export type Answer<Kind extends QueryKind> = EdgeQueries[Kind]["answer"];
-
-export interface QueryMessage<Kind extends QueryKind = QueryKind> {
-  type: "query";
-  id: number;
-  kind: Kind;
-  question: Question<Kind>;
-}
-
-/** Without `answer`, the edge was not ready or failed. */
-export interface AnswerMessage {
-  type: "answer";
-  id: number;
-  answer?: unknown;
-}
+export type Question<Kind extends QueryKind> = EdgeQueries[Kind]["request"];
+export type Answer<Kind extends QueryKind> = EdgeQueries[Kind]["reply"];

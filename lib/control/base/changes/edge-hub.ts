@@ -2,11 +2,17 @@ import type { Logger } from "pino";
 import type { Acknowledgement, EdgeNode, Edges } from "@/lib/control/base/context";
 import type { Database } from "@/lib/control/base/db/client";
 import { readSnapshot } from "@/lib/control/cdn/edge-config";
+import { PendingRequests } from "@/lib/net/rpc";
 import type { LogPosition, NumberedChange } from "@/lib/protocol/log/changes";
 import type { NodeDescription } from "@/lib/protocol/rpc/cluster";
-import type { CallMessage, ReplyMessage } from "@/lib/protocol/rpc/edge-calls";
 import type { Answer, QueryKind, Question } from "@/lib/protocol/rpc/edge-queries";
-import type { MessageFromEdge, MessageToEdge } from "@/lib/protocol/rpc/messages";
+import type {
+  AnswerMessage,
+  CallMessage,
+  MessageFromEdge,
+  MessageToEdge,
+  ReplyMessage,
+} from "@/lib/protocol/rpc/messages";
 import { readChanges, readHead } from "./change-log";
 import { OrderedFeed } from "./ordered-feed";
 
@@ -37,9 +43,7 @@ export interface HubNode extends EdgeLink {
 export class EdgeHub implements Edges {
   protected nodes: HubNode[] = [];
   protected readonly feed: OrderedFeed;
-  private readonly unanswered = new Map<number, (answer?: unknown) => void>();
-  /** Starts anywhere, since every control plane of a cluster hears every answer. */
-  private queries = Math.floor(Math.random() * 2 ** 48);
+  private readonly queries = new PendingRequests<AnswerMessage>();
   /** Answers what edges ask for their apps. The host sets it once the services exist. */
   answerCall?: (call: CallMessage) => Promise<ReplyMessage>;
 
@@ -76,7 +80,7 @@ export class EdgeHub implements Edges {
     this.nodes.push(node);
     return async (message) => {
       if (message.type === "replay") return this.replay(node, message.after);
-      if (message.type === "answer") return this.unanswered.get(message.id)?.(message.answer);
+      if (message.type === "answer") return this.queries.receive(message);
       if (message.type === "call") return this.answerCall?.(message).then(node.send);
       node.applied = message.sequence;
       node.heardAtMs = Date.now();
@@ -98,26 +102,16 @@ export class EdgeHub implements Edges {
 
   async ask<Kind extends QueryKind>(
     kind: Kind,
-    question: Question<Kind>,
+    asked: Question<Kind>,
     waitMs = ACKNOWLEDGE_WAIT_MS,
   ): Promise<Answer<Kind>[]> {
-    const round = { round: String(++this.queries) };
-    const reachable = this.nodes.filter((node) => !this.isDown(node));
-    const answers = await Promise.all(
-      reachable.map((node) => {
-        const id = ++this.queries;
-        return new Promise<unknown>((resolve) => {
-          const finish = (answer?: unknown) => {
-            clearTimeout(timer);
-            this.unanswered.delete(id);
-            resolve(answer);
-          };
-          const timer = setTimeout(finish, this.options.waitMs ?? waitMs);
-          this.unanswered.set(id, finish);
-          node.send({ type: "query", id, kind, question: { ...question, ...round } });
-        });
-      }),
-    );
+    const question = { ...asked, round: String(this.queries.nextId()) };
+    const askNode = (node: HubNode) =>
+      new Promise<unknown>((resolve) => {
+        const id = this.queries.add(this.options.waitMs ?? waitMs, (got) => resolve(got?.answer));
+        node.send({ type: "query", id, kind, question });
+      });
+    const answers = await Promise.all(this.nodes.filter((node) => !this.isDown(node)).map(askNode));
     return answers.filter((answer): answer is Answer<Kind> => answer !== undefined);
   }
 

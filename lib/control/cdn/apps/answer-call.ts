@@ -3,20 +3,16 @@ import { parseInput } from "@/lib/control/base/parse-input";
 import { commitPurge } from "@/lib/control/cdn/cache/purge-cache";
 import { purgeInput } from "@/lib/control/cdn/cache/purge-input";
 import { storeReport } from "@/lib/control/cdn/traffic/store-report";
+import type { Handlers } from "@/lib/net/rpc";
 import { isSelvedgeError } from "@/lib/protocol/errors";
-import type {
-  CallKind,
-  CallMessage,
-  CallReply,
-  CallRequest,
-  ReplyMessage,
-} from "@/lib/protocol/rpc/edge-calls";
+import type { CallKind, CallReply, CallRequest, EdgeCalls } from "@/lib/protocol/rpc/edge-calls";
+import type { CallMessage, ReplyMessage } from "@/lib/protocol/rpc/messages";
 import { readDataPurges } from "./data-purges";
 
 /** An app may purge many times a second, so its purges go in the history but not in the activity log. */
 async function purgeForApp(
-  services: Services,
   { projectId, environment, purge, appliedBy }: CallRequest<"purge">,
+  services: Services,
 ): Promise<CallReply<"purge">> {
   const target = environment === "development" ? null : environment;
   const input = parseInput(purgeInput, { ...Object(purge), project: projectId, target });
@@ -31,12 +27,10 @@ async function purgeForApp(
   return { pending };
 }
 
-const ANSWERERS: {
-  [Kind in CallKind]: (services: Services, request: CallRequest<Kind>) => Promise<CallReply<Kind>>;
-} = {
+const ANSWERERS: Handlers<EdgeCalls, [Services]> = {
   purge: purgeForApp,
-  "data-purges": ({ db }, request) => readDataPurges(db, request),
-  traffic: ({ db, countTraffic }, report) => storeReport(db, report, countTraffic),
+  "data-purges": (request, { db }) => readDataPurges(db, request),
+  traffic: (report, { db, countTraffic }) => storeReport(db, report, countTraffic),
 };
 
 /** Answers an edge. It never rejects. */
@@ -45,7 +39,7 @@ export async function answerCall<Kind extends CallKind>(
   { id, kind, request }: CallMessage<Kind>,
 ): Promise<ReplyMessage> {
   try {
-    return { type: "reply", id, reply: await ANSWERERS[kind](services, request) };
+    return { type: "reply", id, reply: await ANSWERERS[kind](request, services) };
   } catch (error) {
     if (isSelvedgeError(error))
       return { type: "reply", id, error: { code: error.code, message: error.message } };

@@ -1,22 +1,16 @@
+import { PendingRequests } from "@/lib/net/rpc";
 import { SelvedgeError } from "@/lib/protocol/errors";
-import type {
-  CallKind,
-  CallMessage,
-  CallReply,
-  CallRequest,
-  ReplyMessage,
-} from "@/lib/protocol/rpc/edge-calls";
+import type { CallKind, CallReply, CallRequest } from "@/lib/protocol/rpc/edge-calls";
+import type { CallMessage, ReplyMessage } from "@/lib/protocol/rpc/messages";
 
 const REPLY_WAIT_MS = 10_000;
 const MAX_UNANSWERED = { perProject: 1024, inAll: 4096 };
 
 /** The edge's requests to the control plane. No visitor's request waits for one. */
 export class ControlCalls {
-  private readonly unanswered = new Map<number, (message: ReplyMessage) => void>();
+  private readonly unanswered = new PendingRequests<ReplyMessage>();
   /** By project. The edge's own calls count under "". */
   private readonly counts = new Map<string, number>();
-  /** Starts anywhere, so that a reply meant for an edge that has died is not taken by its successor. */
-  private lastId = Math.floor(Math.random() * 2 ** 48);
 
   constructor(private readonly send: (message: CallMessage) => void) {}
 
@@ -30,26 +24,19 @@ export class ControlCalls {
       }
       if (this.unanswered.size >= MAX_UNANSWERED.inAll)
         throw new SelvedgeError("unavailable", "The control plane is busy. Try again shortly.");
-      const id = ++this.lastId;
-      const finish = ({ reply, error }: Omit<ReplyMessage, "type" | "id">) => {
-        clearTimeout(timer);
-        this.unanswered.delete(id);
+      const id = this.unanswered.add(REPLY_WAIT_MS, (got) => {
         this.count(owner, -1);
-        if (error) reject(new SelvedgeError(error.code, error.message));
-        else resolve(reply as CallReply<Kind>);
-      };
-      const timer = setTimeout(
-        () => finish({ error: { code: "unavailable", message: "The control plane is silent." } }),
-        REPLY_WAIT_MS,
-      ).unref();
-      this.unanswered.set(id, finish);
+        if (!got) reject(new SelvedgeError("unavailable", "The control plane is silent."));
+        else if (got.error) reject(new SelvedgeError(got.error.code, got.error.message));
+        else resolve(got.reply as CallReply<Kind>);
+      });
       this.count(owner, 1);
       this.send({ type: "call", id, kind, request });
     });
   }
 
   receive(message: ReplyMessage): void {
-    this.unanswered.get(message.id)?.(message);
+    this.unanswered.receive(message);
   }
 
   private count(owner: string, change: number): void {
