@@ -9,7 +9,7 @@ import { Card, CardBody, CardFooter } from "@/components/ui/card";
 import { type Choice, Choices } from "@/components/ui/choices";
 import { Form } from "@/components/ui/form";
 import type { Project } from "@/lib/control/cdn/projects/read-projects";
-import type { CacheProfile } from "@/lib/protocol/cache/cache-policy";
+import type { CacheProfile } from "@/lib/protocol/cache/profiles";
 import { announceLive } from "./announce-live";
 
 const PROFILES: Choice<CacheProfile>[] = [

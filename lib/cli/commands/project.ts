@@ -1,4 +1,4 @@
-import type { CacheProfile } from "@/lib/protocol/cache/cache-policy";
+import type { CacheProfile } from "@/lib/protocol/cache/profiles";
 import type { OriginHost } from "@/lib/protocol/log/sites";
 import { plural } from "@/lib/protocol/text/counts";
 import { ApiClient } from "../api-client";

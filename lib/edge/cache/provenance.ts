@@ -1,5 +1,5 @@
 import { LRUCache } from "lru-cache";
-import type { CacheProfile } from "@/lib/protocol/cache/cache-policy";
+import type { CacheProfile } from "@/lib/protocol/cache/profiles";
 import { cookieValue } from "@/lib/protocol/http/cookies";
 import { headerValue } from "@/lib/protocol/http/headers";
 import { isShownHeader } from "@/lib/protocol/traffic/redact";

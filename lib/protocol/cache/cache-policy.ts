@@ -1,5 +1,6 @@
 import { isNotModified } from "../http/conditional";
 import type { HeaderMap } from "../http/headers";
+import type { CacheProfile } from "./profiles";
 import type { BypassReason } from "./reasons";
 import {
   bypassReason,
@@ -15,9 +16,6 @@ import {
 } from "./response-policy";
 import * as standardRequest from "./standard-request-policy";
 import * as standardResponse from "./standard-response-policy";
-
-export const CACHE_PROFILES = ["vercel", "standard"] as const;
-export type CacheProfile = (typeof CACHE_PROFILES)[number];
 
 type Settings = { allowCacheBypass: boolean };
 

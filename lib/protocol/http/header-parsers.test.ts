@@ -69,6 +69,18 @@ test("a targeted field is read whole or not at all", () => {
   });
 });
 
+test.each([
+  ["max-age=60.0", { "max-age": "0.5" }],
+  [`private, max-age=${"9".repeat(400)}`, { private: "", "max-age": "9".repeat(15) }],
+  ["no-store, max-age=5, no-store=?0", { "max-age": "5" }],
+  ["max-age=(5)", { "max-age": "()" }],
+  [" ", undefined],
+  ["Max-Age=5", undefined],
+])("an odd value in a targeted field gives no false lifetime (%#)", (text, expected) => {
+  const directives = parseTargetedField(text);
+  expect(directives && Object.fromEntries(directives)).toEqual(expected);
+});
+
 test("two requests share a key only if they agree in every field that Vary names", () => {
   const FIELDS = ["a", "b", "constructor", "__proto__"];
   const value = fc.constantFrom(undefined, "", "1", "1, 1", "b:1", "1".repeat(17_000));

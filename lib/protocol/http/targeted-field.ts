@@ -1,14 +1,17 @@
+import { isInnerList, parseDictionary, serializeBareItem } from "structured-headers";
 import type { Directives } from "./cache-control";
 
-// The grammar of a dictionary in RFC 8941 §3.2.
-const KEY = "[a-z*][a-z0-9_.*-]*";
-const ITEM = String.raw`(?:-?\d+(?:\.\d+)?|"(?:[ !#-\[\]-~]|\\["\\])*"|[A-Za-z*][\w!#$%&'*+.^\x60|~:/-]*|:[A-Za-z0-9+/=]*:|\?[01])`;
-const PARAMETERS = `(?:; *${KEY}(?:=${ITEM})?)*`;
-const INNER_LIST = String.raw`\( *(?:${ITEM}${PARAMETERS}(?: +|(?=\))))*\)`;
-const MEMBER = new RegExp(
-  String.raw`(${KEY})(?:=(${ITEM}|${INNER_LIST}))?${PARAMETERS}(?:[ \t]*,[ \t]*(?=.)|$)`,
-  "gy",
-);
+const LARGEST_INTEGER = 999_999_999_999_999;
+
+/**
+ * The library reads `60.0` as 60, but a decimal is no lifetime (RFC 9213 §2.1). And it refuses a field
+ * for one number that is too long, which would lose a `private` beside it.
+ */
+function normaliseNumbers(text: string): string {
+  return text.replace(/(?<==)\d+(\.\d+)?/g, (digits, fraction) =>
+    fraction ? "0.5" : String(Math.min(Number(digits), LARGEST_INTEGER)),
+  );
+}
 
 /**
  * Reads a field such as `CDN-Cache-Control`. One that is empty or malformed counts as absent
@@ -16,12 +19,16 @@ const MEMBER = new RegExp(
  */
 export function parseTargetedField(header = ""): Directives | undefined {
   const text = header.trim();
-  const directives = new Map<string, string>();
-  let length = 0;
-  for (const [member, name = "", value = "?1"] of text.matchAll(MEMBER)) {
-    length += member.length;
-    if (value === "?0") directives.delete(name);
-    else directives.set(name, value === "?1" ? "" : value);
+  if (!text) return undefined;
+  try {
+    const directives = new Map<string, string>();
+    for (const [name, member] of parseDictionary(normaliseNumbers(text))) {
+      if (isInnerList(member)) directives.set(name, "()");
+      else if (member[0] === true) directives.set(name, "");
+      else if (member[0] !== false) directives.set(name, serializeBareItem(member[0]));
+    }
+    return directives;
+  } catch {
+    return undefined;
   }
-  return length > 0 && length === text.length ? directives : undefined;
 }

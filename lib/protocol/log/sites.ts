@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { CACHE_PROFILES } from "../cache/cache-policy";
+import { CACHE_PROFILES } from "../cache/profiles";
 import { imagesSchema } from "../images/config";
 import { deploymentRouteSchema } from "../routing/route";
 

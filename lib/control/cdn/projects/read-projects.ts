@@ -11,7 +11,7 @@ import {
   toDeployment,
 } from "@/lib/control/cdn/deployments/deployment";
 import { siteUrl } from "@/lib/control/cdn/deployments/hostnames";
-import type { CacheProfile } from "@/lib/protocol/cache/cache-policy";
+import type { CacheProfile } from "@/lib/protocol/cache/profiles";
 import type { OriginHost } from "@/lib/protocol/log/sites";
 import { projectScopeInput, requireProject } from "./access";
 import { defaultOriginHost } from "./origin-host";
