@@ -1,0 +1,176 @@
+/** Each test names a private part of Node.js. One that fails means that this version has changed that part. */
+import { spawnSync } from "node:child_process";
+import { once } from "node:events";
+import { readdirSync, readFileSync, writeSync } from "node:fs";
+import { createServer } from "node:http";
+import { connect, Socket } from "node:net";
+import { text } from "node:stream/consumers";
+import { setImmediate as nextTurn } from "node:timers/promises";
+import * as tls from "node:tls";
+import { expect, onTestFinished, test } from "vitest";
+import { certificate } from "@/test/support/certificate";
+import * as internals from "./node-internals";
+
+const GET = "GET / HTTP/1.1\r\nhost: a\r\n\r\n";
+
+const changed = (what) =>
+  `Node.js ${process.version} has changed ${what}. See lib/net/node-internals.ts`;
+
+/** Resolves with an event's arguments, or fails with the part that should have caused it. */
+function awaits(emitter, event, what) {
+  return once(emitter, event, { signal: AbortSignal.timeout(5000) }).catch((cause) => {
+    throw new Error(changed(what), { cause });
+  });
+}
+
+async function listen(server) {
+  await once(server.listen(0, "127.0.0.1"), "listening");
+  onTestFinished(() => void server.close());
+  return { port: server.address().port, host: "127.0.0.1" };
+}
+
+/** Both ends of a connection to an HTTP server. */
+async function connection(server = createServer()) {
+  const client = connect(await listen(server)).on("error", () => {});
+  const [[socket]] = await Promise.all([once(server, "connection"), once(client, "connect")]);
+  onTestFinished(() => void [client.destroy(), socket.destroy()]);
+  return { server, client, socket };
+}
+
+async function exchange(sent = GET) {
+  const ends = await connection();
+  ends.client.write(sent);
+  const [request, response] = await once(ends.server, "request");
+  return { ...ends, request, response };
+}
+
+test("socket._httpMessage is the response being sent, and then the next in the queue", async () => {
+  const { server, client, socket } = await connection();
+  const responses = [];
+  server.on("request", (_request, response) => responses.push(response));
+  client.write(GET + GET);
+  await expect.poll(() => responses.length).toBe(2);
+  for (const response of responses) {
+    expect(internals.currentResponse(socket) === response, changed("_httpMessage")).toBe(true);
+    await once(response.end(), "close");
+  }
+  expect(internals.currentResponse(socket), changed("_httpMessage")).toBeUndefined();
+});
+
+test("socket._parent is the TCP socket under TLS, and its handle stays with it", async () => {
+  const { pem, keyFile } = certificate();
+  const server = tls.createServer({ cert: pem, key: readFileSync(keyFile) });
+  const client = tls.connect({ ...(await listen(server)), ca: pem }).on("error", () => {});
+  const [[plain], [secure]] = await Promise.all([
+    once(server, "connection"),
+    once(server, "secureConnection"),
+  ]);
+  onTestFinished(() => void [secure.destroy(), client.destroy()]);
+  expect(internals.underlyingSocket(secure) === plain, changed("_parent")).toBe(true);
+  expect(internals.detachHandle(secure), changed("the prototype of a TLS socket")).toBeUndefined();
+});
+
+test("socket._handle counts the bytes of a write that the peer has not taken", async () => {
+  const { client, socket } = await connection();
+  const message = changed("_handle.bytesWritten or _handle.writeQueueSize");
+  expect(internals.blockedWriteOffset(socket), message).toBeUndefined();
+  socket.write(Buffer.alloc(64 * 2 ** 20));
+  const first = internals.blockedWriteOffset(socket);
+  expect(first > 0 && first < 64 * 2 ** 20, message).toBe(true);
+  await once(client.resume(), "data");
+  await expect.poll(() => internals.blockedWriteOffset(socket), { message }).toBeUndefined();
+});
+
+test("a paused socket's _handle moves to another, which the HTTP parser reads as a stream", async () => {
+  const front = createServer().removeAllListeners("connection");
+  internals.pauseOnConnect(front);
+  const { client, socket: accepted } = await connection(front);
+  expect(accepted.isPaused(), changed("server.pauseOnConnect")).toBe(true);
+  const detached = internals.detachHandle(accepted);
+  expect(detached, changed("_handle.fd")).toBeDefined();
+
+  const buffer = Buffer.alloc(1024);
+  const rewrite = (bytes) => socket.push(buffer.toString("latin1", 0, bytes).replace("/", "/seen"));
+  const socket = new Socket(internals.adoptingOptions(detached.handle, buffer, rewrite));
+  onTestFinished(() => void socket.destroy());
+  const server = createServer();
+  server.emit("connection", socket);
+  internals.parseFromStream(socket).resume();
+  client.write(GET);
+  const [{ url }] = await awaits(server, "request", "the handle or onread option of a Socket");
+  expect(url, changed("how a data listener takes the handle from the parser")).toBe("/seen");
+  writeSync(detached.fd, "direct");
+  expect(String(await awaits(client, "data", "_handle.fd"))).toBe("direct");
+});
+
+test("error.rawPacket has the bytes that the parser refused", async () => {
+  const { server, client } = await connection();
+  client.write("not http\r\n");
+  const [error] = await once(server, "clientError");
+  expect(String(internals.failedPacket(error)), changed("rawPacket")).toBe("not http\r\n");
+});
+
+test("parser.onIncoming can stop the requests that have been read already", async () => {
+  const { server, client, socket } = await connection();
+  let requests = 0;
+  server.on("request", () => {
+    requests++;
+    socket.destroy();
+    internals.stopParsing(socket);
+  });
+  await once(client.end(GET.repeat(10)).resume(), "close");
+  expect(requests, changed("parser.onIncoming")).toBe(1);
+});
+
+test("response.shouldKeepAlive closes a connection, which it does through socket.destroySoon", async () => {
+  const { client, socket, response } = await exchange();
+  let isIntercepted = false;
+  internals.interceptClose(socket, (asUsual) => {
+    isIntercepted = true;
+    asUsual();
+  });
+  internals.closeAfter(response);
+  response.end();
+  expect(await text(client), changed("shouldKeepAlive")).toContain("Connection: close");
+  expect(isIntercepted, changed("its call of destroySoon")).toBe(true);
+});
+
+test("what a request or a socket receives passes through its push", async () => {
+  const upper = (chunk) => Buffer.from(String(chunk).toUpperCase());
+  const { client, socket, request } = await exchange(
+    "PUT / HTTP/1.1\r\nhost: a\r\ncontent-length: 4\r\n\r\n",
+  );
+  internals.dropReads(request);
+  internals.filterReads(client, upper);
+  client.write("body");
+  await expect.poll(() => request.complete).toBe(true);
+  expect(request.readableLength, changed("its call of request.push")).toBe(0);
+  socket.end("reply");
+  expect(await text(client), changed("its call of socket.push")).toBe("REPLY");
+});
+
+test.each(["_write", "_writev"])("a failed write is reported through socket.%s", async (method) => {
+  const { client, socket } = await connection();
+  const ignored = [];
+  internals.ignoreWriteErrors(client, (error) => ignored.push(error.code) > 0);
+  // Within one turn, so that a write finds the reset before a read does.
+  socket.resetAndDestroy();
+  if (method === "_writev") client.cork();
+  client.write("a");
+  client.write("b");
+  client.uncork();
+  await nextTurn();
+  expect(["EPIPE", "ECONNRESET"], changed(method)).toContain(ignored[0]);
+  expect(client.errored?.syscall, changed(method)).not.toBe("write");
+});
+
+test("V8 knows every flag that is set at run time", () => {
+  const flags = readdirSync("lib", { recursive: true })
+    .filter((name) => /(?<!\.test)\.ts$/.test(name))
+    .flatMap((name) => readFileSync(`lib/${name}`, "utf8").split("\n"))
+    .filter((line) => line.includes("setFlagsFromString("))
+    .flatMap((line) => line.match(/(?<=")--[^"]+/g) ?? []);
+  expect(flags).toContain("--expose-gc");
+  const { stderr } = spawnSync(process.execPath, [...flags, "-e", "0"], { env: {} });
+  expect(String(stderr), `V8 ${process.versions.v8} has dropped a flag`).toBe("");
+});

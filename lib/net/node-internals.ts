@@ -1,0 +1,128 @@
+/**
+ * Every use of a private or undocumented part of Node.js by the edge and the host. Its test says which
+ * of them a new version has changed. Code that runs inside an app has `lib/adapters/next/next-internals.ts`.
+ */
+import type { Server, ServerResponse } from "node:http";
+import { Socket, type SocketConstructorOpts } from "node:net";
+import type { Readable } from "node:stream";
+
+/** libuv's side of a socket. */
+interface Handle {
+  fd?: number;
+  bytesWritten: number;
+  writeQueueSize: number;
+}
+
+type PrivateSocket = Socket & {
+  _handle?: Handle | null;
+  _httpMessage?: ServerResponse | null;
+  _parent?: Socket | null;
+  parser?: { onIncoming: unknown } | null;
+};
+
+export interface DetachedHandle {
+  handle: object;
+  fd: number;
+}
+
+/** The response that an HTTP/1.1 connection is sending. Pipelined ones wait behind it. */
+export function currentResponse(socket: PrivateSocket): ServerResponse | undefined {
+  return socket._httpMessage ?? undefined;
+}
+
+/** The TCP socket that a TLS socket wraps. */
+export function underlyingSocket(socket: PrivateSocket): Socket | undefined {
+  return socket._parent ?? undefined;
+}
+
+/** How many bytes the system has taken, while a write is waiting for it to take more. */
+export function blockedWriteOffset({ _handle: handle }: PrivateSocket): number | undefined {
+  return handle?.writeQueueSize ? handle.bytesWritten - handle.writeQueueSize : undefined;
+}
+
+/**
+ * Takes the handle from an accepted socket, if its descriptor carries the very bytes of the connection.
+ * Under TLS it carries ciphertext, and Windows gives none.
+ */
+export function detachHandle(socket: PrivateSocket): DetachedHandle | undefined {
+  const handle = socket._handle;
+  const isPlain = Object.getPrototypeOf(socket) === Socket.prototype;
+  if (!isPlain || handle?.fd === undefined || handle.fd < 0) return undefined;
+  socket._handle = null;
+  return { handle, fd: handle.fd };
+}
+
+/** The options for a `Socket` that takes over a handle, and reads into `buffer` and not into its stream. */
+export function adoptingOptions(
+  handle: object,
+  buffer: Buffer,
+  callback: (bytes: number) => boolean,
+): SocketConstructorOpts {
+  return { handle, onread: { buffer, callback }, allowHalfOpen: true } as SocketConstructorOpts;
+}
+
+/** The `pauseOnConnect` option, which `http.createServer` does not pass on. */
+export function pauseOnConnect(server: Server): void {
+  Object.assign(server, { pauseOnConnect: true });
+}
+
+/** Has the HTTP parser read from the socket's stream, and not from the handle beneath it. A `data` listener does that. */
+export function parseFromStream(socket: Socket): Socket {
+  return socket.once("data", () => {});
+}
+
+/** The bytes at which the HTTP parser failed, or which it refused with `HPE_PAUSED`. */
+export function failedPacket(error: Error & { rawPacket?: Buffer }): Buffer | undefined {
+  return error.rawPacket;
+}
+
+/** For a connection that has been closed. Node.js would go on to queue every request that it has already read. */
+export function stopParsing({ parser }: PrivateSocket): void {
+  // To the parser, 2 says that the rest is not HTTP.
+  if (parser) parser.onIncoming = () => 2;
+}
+
+/** Has a response whose head is unsent close its connection, without setting a header of its own. */
+export function closeAfter(response: ServerResponse): void {
+  response.shouldKeepAlive = false;
+}
+
+/**
+ * Runs `close` in place of Node's own closing, once the connection's last response is written. It is given
+ * that closing to call. Returns the function that undoes this.
+ */
+export function interceptClose(socket: Socket, close: (asUsual: () => void) => void): () => void {
+  const { destroySoon } = Socket.prototype;
+  const replacement = () => close(() => destroySoon.call(socket));
+  socket.destroySoon = replacement;
+  return () => {
+    if (socket.destroySoon === replacement) socket.destroySoon = destroySoon;
+  };
+}
+
+/** Throws away what the HTTP parser gives a request, and never has it wait. */
+export function dropReads(request: Readable): void {
+  request.push = () => true;
+}
+
+/** Passes what a socket receives through `filter`, before any reader sees it. An empty result is dropped. */
+export function filterReads(socket: Socket, filter: (chunk: Buffer) => Buffer): void {
+  const push = socket.push.bind(socket);
+  socket.push = (chunk: Buffer | null) => {
+    if (!chunk) return push(chunk);
+    const kept = filter(chunk);
+    return kept.length === 0 || push(kept);
+  };
+}
+
+/** Has writes that fail in these ways count as done. Node.js would destroy the socket, with whatever it has not read. */
+export function ignoreWriteErrors(socket: Socket, isIgnored: (error: Error) => boolean): void {
+  type Done = (error?: Error | null) => void;
+  const { _write: write, _writev: writev } = socket;
+  const lenient =
+    (done: Done): Done =>
+    (error) =>
+      done(error && isIgnored(error) ? null : error);
+  socket._write = (chunk, encoding, done) => write.call(socket, chunk, encoding, lenient(done));
+  socket._writev = (chunks, done) => writev?.call(socket, chunks, lenient(done));
+}
