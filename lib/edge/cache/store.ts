@@ -1,10 +1,10 @@
 import { LRUCache } from "lru-cache";
+import { slotsOf } from "@/lib/net/package-internals";
 import type { Encoding } from "@/lib/protocol/http/compression";
 import { type HeaderMap, headerValue } from "@/lib/protocol/http/headers";
 import type { BodyMemory } from "../budgets/body-memory";
 import type { Entry } from "../model/entry";
 import { variantKey } from "./cache-key";
-import { slotsOf } from "./slots";
 
 /** Allows for the objects around an entry's bytes, so that tiny bodies cannot outgrow the cap. */
 const ENTRY_OVERHEAD_BYTES = 1500;

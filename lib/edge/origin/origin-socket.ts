@@ -1,4 +1,5 @@
 import type { Socket } from "node:net";
+import { filterReads, ignoreWriteErrors } from "@/lib/net/node-internals";
 import { errorCode } from "@/lib/protocol/errors";
 
 const STATUS_LINE_BYTES = "HTTP/1.1 100".length;
@@ -7,8 +8,6 @@ const INTERIM = /^HTTP\/1\.\d 1(?!01)\d\d/;
 const END_OF_HEAD = /\n\r?\n/;
 const MAX_INTERIM_BYTES = 16 * 1024;
 const NOTHING = Buffer.alloc(0);
-
-type Written = (error?: Error | null) => void;
 
 /** A socket to an origin, with three corrections to how Node.js and undici treat one. */
 export class OriginSocket {
@@ -19,13 +18,11 @@ export class OriginSocket {
 
   constructor(private readonly socket: Socket) {
     this.readOnAfterFailedWrites();
-    const push = socket.push.bind(socket);
-    socket.push = (chunk: Buffer | null) => {
-      if (!chunk || !this.undecided) return push(chunk);
+    filterReads(socket, (chunk) => {
+      if (!this.undecided) return chunk;
       this.hasAnswered = true;
-      const kept = this.dropContinue(this.undecided, chunk);
-      return kept.length === 0 || push(kept);
-    };
+      return this.dropContinue(this.undecided, chunk);
+    });
   }
 
   get isOpen(): boolean {
@@ -70,13 +67,8 @@ export class OriginSocket {
    * the refusal unread (RFC 9112 §9.5). Reading finds the end of the connection soon enough.
    */
   private readOnAfterFailedWrites(): void {
-    const { socket } = this;
-    const { _write: write, _writev: writev } = socket;
-    const lenient =
-      (done: Written): Written =>
-      (error) =>
-        done(error && ["EPIPE", "ECONNRESET"].includes(errorCode(error) ?? "") ? null : error);
-    socket._write = (chunk, encoding, done) => write.call(socket, chunk, encoding, lenient(done));
-    socket._writev = (chunks, done) => writev?.call(socket, chunks, lenient(done));
+    ignoreWriteErrors(this.socket, (error) =>
+      ["EPIPE", "ECONNRESET"].includes(errorCode(error) ?? ""),
+    );
   }
 }

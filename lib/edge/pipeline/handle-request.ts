@@ -1,5 +1,5 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
-import { stopParsing } from "@/lib/net/queued-response";
+import { closeAfter, stopParsing } from "@/lib/net/node-internals";
 import { APP_PATH, EDGE_HEALTH_PATH } from "@/lib/protocol/api/apps";
 import type { BypassReason } from "@/lib/protocol/cache/reasons";
 import { serveCached } from "../cache/serve-cached";
@@ -52,7 +52,7 @@ function answerFailure(visit: Visit, response: ServerResponse, thrown: unknown):
     // A head that failed halfway leaves its headers behind, and its ideas of how the body is framed.
     for (const name of response.getHeaderNames()) response.removeHeader(name);
     response.statusMessage = "";
-    response.shouldKeepAlive = false;
+    closeAfter(response);
   }
   deliverError(visit, response, error, { result: "BYPASS", reason: "refused" });
 }

@@ -2,6 +2,7 @@ import type { IncomingMessage, ServerResponse } from "node:http";
 import type { Socket } from "node:net";
 import type { Readable } from "node:stream";
 import type { Logger } from "pino";
+import { underlyingSocket } from "@/lib/net/node-internals";
 import { LIMITS } from "@/lib/protocol/limits";
 import { SLICE_BYTES, SMALL_BYTES } from "../budgets/body-memory";
 import type { Capacity } from "../budgets/capacity";
@@ -152,9 +153,9 @@ export class OpenConnections {
     this.grow(tracked.load);
   }
 
-  /** Call when TLS has wrapped a connection. Only the private `_parent` says which. */
-  secured(socket: TrackedSocket & { _parent?: TrackedSocket }, isHttp2: boolean): void {
-    const tracked = socket._parent?.[TRACKED];
+  /** Call when TLS has wrapped a connection. */
+  secured(socket: TrackedSocket, isHttp2: boolean): void {
+    const tracked = (underlyingSocket(socket) as TrackedSocket | undefined)?.[TRACKED];
     socket[TRACKED] = tracked;
     if (tracked && isHttp2) tracked.protocol = "h2";
   }

@@ -4,6 +4,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import type { Logger } from "pino";
 import { openFileStores } from "@/lib/net/file-store";
 import { drainable, listen } from "@/lib/net/listen";
+import { currentResponse, failedPacket, parseFromStream } from "@/lib/net/node-internals";
 import { closeWithConnection } from "@/lib/net/queued-response";
 import { dropStalledPeers } from "@/lib/net/stalled-peers";
 import { discardUnreadBody, linger } from "@/lib/net/unread-bodies";
@@ -71,26 +72,24 @@ function overflowError(packet: Buffer | undefined): EdgeError {
 
 /**
  * Node.js pauses its parser while responses back up, yet TLS goes on to hand it the records that it has
- * read. With a listener for data they wait in the stream instead, as this one then does.
+ * read. Once it reads from the stream they wait there instead, as this packet then does.
  */
 function readLater(socket: Socket, packet: Buffer): void {
-  socket.once("data", () => {}).push(packet);
+  parseFromStream(socket).push(packet);
 }
 
-function refuseMalformed(
-  error: Error & { rawPacket?: Buffer },
-  socket: Socket & { _httpMessage?: unknown },
-): void {
+function refuseMalformed(error: Error, socket: Socket): void {
   const code = errorCode(error) ?? "";
-  if (code === "HPE_PAUSED" && error.rawPacket) return readLater(socket, error.rawPacket);
+  const packet = failedPacket(error);
+  if (code === "HPE_PAUSED" && packet) return readLater(socket, packet);
   // While the connection lingers, the error comes again with each piece that arrives.
   if (code.startsWith("HPE_") && socket.writableEnded) return;
   // With a response in progress, more bytes would corrupt it.
-  if (!code.startsWith("HPE_") || !socket.writable || socket._httpMessage)
+  if (!code.startsWith("HPE_") || !socket.writable || currentResponse(socket))
     return void socket.destroy();
   const { head, body } = errorResponse(
     code === "HPE_HEADER_OVERFLOW"
-      ? overflowError(error.rawPacket)
+      ? overflowError(packet)
       : new EdgeError("MALFORMED_REQUEST_HEADER", "The request is not valid HTTP."),
   );
   const headers = { ...head.headers, connection: "close" };

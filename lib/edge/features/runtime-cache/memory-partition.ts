@@ -1,7 +1,7 @@
 import { setImmediate } from "node:timers/promises";
 import { LRUCache } from "lru-cache";
+import { slotsOf } from "@/lib/net/package-internals";
 import type { AppEnvironment } from "@/lib/protocol/log/environments";
-import { slotsOf } from "../../cache/slots";
 import { type Item, itemBytes, type ListedItem, type Partition, slot } from "./runtime-cache";
 import { Tally } from "./tally";
 

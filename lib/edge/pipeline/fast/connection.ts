@@ -1,7 +1,13 @@
 import { writeSync, writevSync } from "node:fs";
 import type { Server } from "node:http";
-import { Socket, type SocketConstructorOpts } from "node:net";
+import { Socket } from "node:net";
 import type { Logger } from "pino";
+import {
+  adoptingOptions,
+  detachHandle,
+  parseFromStream,
+  pauseOnConnect,
+} from "@/lib/net/node-internals";
 import { errorCode } from "@/lib/protocol/errors";
 import type { BodyMemory } from "../../budgets/body-memory";
 import { reportBug } from "../../model/contain";
@@ -72,8 +78,7 @@ export class Connection extends Socket {
         return true;
       }
     };
-    const onread = { buffer: incoming, callback };
-    super({ handle, onread, allowHalfOpen: true } as SocketConstructorOpts);
+    super(adoptingOptions(handle, incoming, callback));
     // Node.js ends its side as soon as the visitor has.
     this.once("end", this.flush);
   }
@@ -166,17 +171,11 @@ export class Connection extends Socket {
 }
 
 /** Node.js has no public way to give an accepted socket a read buffer, so its handle moves to one that has. */
-function adopt(
-  accepted: Socket & { _handle?: { fd?: number } | null },
-  answer: Answerer,
-  services: Services,
-): Socket {
-  const handle = accepted._handle;
-  // Under TLS the descriptor carries ciphertext, and Windows gives none. There every request goes the long way.
-  const isPlain = Object.getPrototypeOf(accepted) === Socket.prototype;
-  if (!isPlain || handle?.fd === undefined || handle.fd < 0) return accepted;
-  accepted._handle = null;
-  const connection = new Connection(handle, handle.fd, answer, services);
+function adopt(accepted: Socket, answer: Answerer, services: Services): Socket {
+  const detached = detachHandle(accepted);
+  // Under TLS and on Windows, every request goes the long way.
+  if (!detached) return accepted;
+  const connection = new Connection(detached.handle, detached.fd, answer, services);
   // The server counts the accepted socket as open until it is destroyed.
   return connection
     .setMaxListeners(connection.getMaxListeners() + 1)
@@ -186,14 +185,13 @@ function adopt(
 /** Puts `answer` in front of a plain HTTP server. */
 export function interpose(server: Server, answer: Answerer, services: Services): void {
   const emit = server.emit.bind(server) as (event: string, ...args: unknown[]) => boolean;
+  pauseOnConnect(server);
   Object.assign(server, {
-    pauseOnConnect: true,
     emit(event: string, ...args: unknown[]) {
       if (event !== "connection") return emit(event, ...args);
       const socket = adopt(args[0] as Socket, answer, services);
       emit(event, socket);
-      // With a listener for data, Node's parser reads from the stream and not from the handle beneath it.
-      if (socket instanceof Connection) socket.once("data", () => {});
+      if (socket instanceof Connection) parseFromStream(socket);
       socket.resume();
       return true;
     },
