@@ -7,6 +7,7 @@ import {
   isLocalhostName,
   unbracket,
 } from "@/lib/protocol/http/addresses";
+import { startDial } from "./package-internals";
 import { SharedWork } from "./shared-work";
 
 export const ADDRESS_REFUSED = "SELVEDGE_ADDRESS_REFUSED";
@@ -69,8 +70,7 @@ export function guardedConnector(
 
   return (options, callback, onDial) => {
     const dial = () => {
-      // undici returns the socket, although its types do not say so.
-      const socket = connect(options, callback) as unknown as Socket;
+      const socket = startDial(connect, options, callback);
       onDial?.(socket);
     };
     // Node.js calls `lookup` for names only.

@@ -1,5 +1,6 @@
 import type { ServerResponse } from "node:http";
 import type { Socket } from "node:net";
+import { currentResponse } from "./node-internals";
 
 const queues = new WeakMap<Socket, Set<ServerResponse>>();
 
@@ -15,8 +16,9 @@ function queueOf(socket: Socket): Set<ServerResponse> {
 }
 
 /**
- * Closes a pipelined response with its connection. Node.js tells only the one that is being sent, so
- * whatever feeds those behind it would go on for ever. One that is cut as it waits closes the connection in its turn.
+ * Closes a pipelined response with its connection. Node.js closes only the one that is being sent, so
+ * whatever feeds those behind it would go on for ever. A response that is destroyed while it waits
+ * closes the connection when its turn comes.
  */
 export function closeWithConnection(response: ServerResponse): void {
   const queue = queueOf(response.req.socket).add(response);
@@ -30,31 +32,19 @@ export function closeWithConnection(response: ServerResponse): void {
 
 /**
  * Resolves when a connection that asks for an upgrade has sent its earlier responses, or has closed.
- * Node.js lets go of it at once, so an answer would overtake those and be read as theirs.
+ * Node.js hands the socket over at once, so an answer would overtake those and be read as theirs.
  */
-export async function earlierResponsesSent(
-  socket: Socket & { _httpMessage?: ServerResponse | null },
-): Promise<void> {
-  if (!socket._httpMessage) return;
+export async function earlierResponsesSent(socket: Socket): Promise<void> {
+  if (!currentResponse(socket)) return;
   // Node.js no longer passes on a drain or a hang-up, and may still resume the socket with nobody reading.
-  const passDrain = () => socket._httpMessage?.emit("drain");
+  const passDrain = () => currentResponse(socket)?.emit("drain");
   const putBack = (chunk: Buffer) => socket.pause().unshift(chunk);
   const hangUp = () => socket.end();
   socket.on("drain", passDrain).on("data", putBack).on("end", hangUp);
   // If it had stopped the handle for back-pressure, an empty push is what lets the stream start it again.
   socket.push(Buffer.alloc(0));
-  for (
-    let sending = socket._httpMessage;
-    sending && !socket.destroyed;
-    sending = socket._httpMessage
-  )
-    await new Promise((resolve) => sending.once("close", resolve));
+  while (currentResponse(socket) && !socket.destroyed)
+    await new Promise((resolve) => currentResponse(socket)?.once("close", resolve));
   // The last of them started the keep-alive timer.
   socket.off("drain", passDrain).off("data", putBack).off("end", hangUp).pause().setTimeout(0);
-}
-
-/** For a connection that has been closed. Node.js would go on to queue every request that it has already read. */
-export function stopParsing(socket: Socket & { parser?: { onIncoming: unknown } | null }): void {
-  // To the private parser, 2 says that the rest is not HTTP.
-  if (socket.parser) socket.parser.onIncoming = () => 2;
 }

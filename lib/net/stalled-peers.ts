@@ -1,20 +1,13 @@
-import type { ServerResponse } from "node:http";
 import type { Server, Socket } from "node:net";
+import { blockedWriteOffset, currentResponse } from "./node-internals";
 import { openSockets } from "./open-sockets";
 
-type Watched = Socket & {
-  /** libuv's counters, by which Node's own timeouts tell a slow write from a stalled one. */
-  _handle?: { bytesWritten: number; writeQueueSize: number } | null;
-  _httpMessage?: ServerResponse | null;
-  encrypted?: true;
-};
-
 /** How far a peer has got with what the server is waiting for, or "" if it waits for nothing. */
-function progressOf(socket: Watched): string {
+function progressOf(socket: Socket): string {
   // TLS counts a write only once all of it has gone, so the socket beneath is the one to watch.
-  const { bytesWritten = 0, writeQueueSize = 0 } = (!socket.encrypted && socket._handle) || {};
-  if (writeQueueSize > 0) return `took ${bytesWritten - writeQueueSize}`;
-  const request = socket._httpMessage?.req;
+  const offset = "encrypted" in socket ? undefined : blockedWriteOffset(socket);
+  if (offset !== undefined) return `took ${offset}`;
+  const request = currentResponse(socket)?.req;
   // With bytes unread, it is the origin that holds the upload up.
   const awaitsBody = request && !request.complete && request.readableLength === 0;
   return awaitsBody ? `sent ${socket.bytesRead} ${socket.bytesWritten}` : "";
@@ -22,7 +15,8 @@ function progressOf(socket: Watched): string {
 
 /**
  * Closes each connection whose peer has stopped reading a response, or sending a body, for one to two
- * `stallMs`. Node.js would keep the first, and its body, for ever. Call this before listening.
+ * `stallMs`. Node.js would keep one that does not read, and its response, for ever.
+ * Call this before listening.
  */
 export function dropStalledPeers(server: Server, stallMs: number): void {
   const sockets = openSockets(server);

@@ -3,9 +3,11 @@
  * of the next request, or closes with bytes unread, which resets the connection and can take the answer
  * with it (RFC 9112 §9.6). So the rest is read and thrown away, within bounds.
  */
+
 import { type IncomingMessage, type Server, type ServerResponse, STATUS_CODES } from "node:http";
-import { Socket } from "node:net";
+import type { Socket } from "node:net";
 import { errorCode } from "@/lib/protocol/errors";
+import { dropReads, interceptClose } from "./node-internals";
 
 /** More than the largest upload, so that a client which sends all before it reads learns why that was refused. */
 const DISCARD_LIMITS = { bytes: 256 * 1024 * 1024, ms: 30_000 };
@@ -22,7 +24,7 @@ function discardRest(request: IncomingMessage, socket: Socket): void {
   request.unpipe().removeAllListeners("data").removeAllListeners("readable").resume();
   if (!request.destroyed) return;
   // A pipeline that failed leaves it destroyed. It then never flows, and would stop the socket once it was full.
-  request.push = () => true;
+  dropReads(request);
   socket.resume();
 }
 
@@ -48,13 +50,12 @@ export function discardUnreadBody(
   limits = DISCARD_LIMITS,
 ): void {
   const { socket } = request;
-  const closeSoon = Socket.prototype.destroySoon;
-  // Node.js calls this once it has written a connection's last response.
-  const close = () => (request.complete ? closeSoon.call(socket) : linger(socket, limits));
-  socket.destroySoon = close;
+  const undo = interceptClose(socket, (asUsual) =>
+    request.complete ? asUsual() : linger(socket, limits),
+  );
   response.once("finish", () => {
     // An idle connection should not keep its last request in memory.
-    if (socket.destroySoon === close) socket.destroySoon = closeSoon;
+    undo();
     if (request.complete) return;
     discardRest(request, socket);
     bound(socket, limits, () => request.complete);
