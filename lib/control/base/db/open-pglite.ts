@@ -5,7 +5,8 @@ import { freeBytes } from "@/lib/net/free-space";
 import { diskFull } from "@/lib/protocol/errors";
 import { createClient, type OpenDatabase } from "./open-database";
 import { pgliteAdapter } from "./pglite-adapter";
-import { PgliteEngine, type Sync } from "./pglite-engine";
+import { PgliteEngine } from "./pglite-engine";
+import type { Sync } from "./pglite-internals";
 
 const EMPTY_DATABASE_BYTES = 48 * 1024 * 1024;
 

@@ -1,25 +1,12 @@
-/** The only code that touches PGlite's internals. */
-
-import { closeSync } from "node:fs";
 import { setImmediate as nextTurn } from "node:timers/promises";
-import { type Extension, PGlite } from "@electric-sql/pglite";
+import { PGlite } from "@electric-sql/pglite";
 import { freeBytes } from "@/lib/net/free-space";
 import { diskFull, errorMessage, SelvedgeError } from "@/lib/protocol/errors";
+import type { Sync } from "./pglite-internals";
+import { failOnHalt, syncing } from "./pglite-internals";
 
 /** One more file of the write-ahead log, and a little over. */
 const ROOM_TO_RUN_BYTES = 20 * 1024 * 1024;
-/** The exit status by which PGlite unwinds from an ordinary SQL error. */
-const SQL_ERROR_STATUS = 100;
-
-interface Internals {
-  NODEFS: { stream_ops: { fsync?: (stream: { nfd?: number }) => number } };
-  FS: { streams: ({ nfd?: number } | null)[] };
-  _PostgresMainLoopOnce(): void;
-  _PostgresSendReadyForQueryIfNecessary(): void;
-  stackRestore(): void;
-}
-
-export type Sync = (descriptor: number) => void;
 
 interface Run {
   pglite: PGlite;
@@ -28,49 +15,6 @@ interface Run {
 
 function requireRoom(folder: string): void {
   if (freeBytes(folder) < ROOM_TO_RUN_BYTES) throw diskFull();
-}
-
-/**
- * PostgreSQL halts when it cannot write its log. PGlite swallows that and calls it again for ever,
- * so this makes the query fail, and keeps the halted instance away from the files.
- */
-function failOnHalt(run: Run, folder: string): void {
-  const internals = run.pglite.Module as unknown as Internals;
-  const step = internals._PostgresMainLoopOnce;
-  internals._PostgresMainLoopOnce = () => {
-    try {
-      step();
-    } catch (cause) {
-      if ((cause as { status?: number }).status === SQL_ERROR_STATUS) throw cause;
-      run.hasHalted = true;
-      const fail = () => {
-        requireRoom(folder);
-        throw new Error(`The embedded database has halted: ${errorMessage(cause)}`);
-      };
-      // PGlite calls the first from its `catch`, and the second from its `finally`.
-      internals.stackRestore = internals._PostgresSendReadyForQueryIfNecessary = fail;
-      run.pglite.execProtocolRawSync = fail;
-      for (const stream of internals.FS.streams.splice(0))
-        if (stream?.nfd !== undefined) closeSync(stream.nfd);
-      fail();
-    }
-  };
-}
-
-/** Gives PGlite's file system the call that it lacks, before PostgreSQL starts: recovery from a crash needs it too. */
-function syncing(sync: Sync): Extension {
-  const install = (module: unknown) => {
-    (module as Internals).NODEFS.stream_ops.fsync = ({ nfd }) => {
-      if (nfd !== undefined) sync(nfd);
-      return 0;
-    };
-  };
-  return {
-    name: "syncing",
-    setup: async (_pglite, options) => ({
-      emscriptenOpts: { ...options, preRun: [...options.preRun, install] },
-    }),
-  };
 }
 
 /** A PGlite that syncs its commits, and that starts again after a halt, once the disk has room. */
@@ -124,7 +68,11 @@ export class PgliteEngine {
       );
     });
     const run = { pglite, hasHalted: false };
-    failOnHalt(run, this.folder);
+    failOnHalt(pglite, (cause) => {
+      run.hasHalted = true;
+      requireRoom(this.folder);
+      throw new Error(`The embedded database has halted: ${errorMessage(cause)}`);
+    });
     return run;
   }
 }
