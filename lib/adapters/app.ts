@@ -1,9 +1,11 @@
 /** What runs inside an app. It is one bundle, so that the preload and the handlers share what they know. */
+
 import { createRequire } from "node:module";
 import { join } from "node:path";
 import { isConfigured } from "./edge-client";
 import { CacheHandler } from "./next/cache-handler";
 import { markResponses } from "./next/mark-responses";
+import { isDevServer, provideHandlers } from "./next/next-internals";
 import { memoryStore, remoteStore } from "./next/result-stores";
 import { UseCacheHandler } from "./next/use-cache";
 import { purgeApi } from "./purge";
@@ -46,7 +48,7 @@ let isSupported: boolean | undefined;
 /** Asked when Next.js first wants a handler, by which time it has loaded the app's `.env` files. */
 function wantsHandlers(): boolean {
   // `next dev` marks every page uncacheable.
-  if (process.env.__NEXT_DEV_SERVER || !isConfigured()) return false;
+  if (isDevServer() || !isConfigured()) return false;
   isSupported ??= !(Number.parseInt(nextVersion() ?? "", 10) < FIRST_SUPPORTED_NEXT);
   if (!isSupported) warn(`Purges reach the caches of Next.js ${FIRST_SUPPORTED_NEXT} and later.`);
   return isSupported;
@@ -56,7 +58,7 @@ function wantsHandlers(): boolean {
 export function register(): void {
   const globals = globalThis as Record<symbol, unknown>;
   globals[Symbol.for("@vercel/request-context")] = { get: requestContext };
-  globals[Symbol.for("@next/cache-handlers")] = {
+  provideHandlers({
     get FetchCache() {
       return wantsHandlers() ? CacheHandler : undefined;
     },
@@ -66,5 +68,5 @@ export function register(): void {
     get RemoteCache() {
       return wantsHandlers() ? useCacheRemote : undefined;
     },
-  };
+  });
 }

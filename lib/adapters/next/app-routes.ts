@@ -2,43 +2,12 @@
  * What of a request, beyond its URL, Next.js's router may consult before it picks a page. On Vercel
  * that router runs before the cache. Here it runs behind it, so the edge has to be told.
  */
-import { existsSync, readdirSync, readFileSync } from "node:fs";
+
+import { existsSync, readdirSync } from "node:fs";
 import { join } from "node:path";
-import { errorCode } from "@/lib/protocol/errors";
 import { decodeLeniently } from "@/lib/protocol/http/url-text";
-
-interface Condition {
-  type: string;
-  key?: string;
-}
-
-/** A header, redirect or rewrite of `next.config`, as the build writes it. */
-interface ConfiguredRoute {
-  source: string;
-  regex: string;
-  destination?: string;
-  has?: Condition[];
-  missing?: Condition[];
-}
-
-interface RoutesManifest {
-  basePath?: string;
-  i18n?: {
-    locales: string[];
-    defaultLocale: string;
-    domains?: { defaultLocale: string }[];
-    localeDetection?: false;
-  };
-  headers: ConfiguredRoute[];
-  redirects: ConfiguredRoute[];
-  rewrites:
-    | ConfiguredRoute[]
-    | Record<"beforeFiles" | "afterFiles" | "fallback", ConfiguredRoute[]>;
-}
-
-interface Matchers {
-  matchers?: { regexp: string }[];
-}
+import type { ConfiguredRoute, RoutesManifest } from "./next-internals";
+import { readMiddlewarePatterns, readRoutesManifest } from "./next-internals";
 
 /** The request headers that a path's response depends on. Middleware may read any, and counts as `cookie`. */
 export type Consulted = (pathname: string) => string[];
@@ -49,28 +18,6 @@ interface Dependence {
   pattern: RegExp;
   source: string;
   headers: string[];
-}
-
-function readJson<Content>(...path: string[]): Content | undefined {
-  try {
-    return JSON.parse(readFileSync(join(...path), "utf8"));
-  } catch (error) {
-    if (errorCode(error) === "ENOENT") return undefined;
-    throw error;
-  }
-}
-
-/** A matcher's `has` and `missing` are left out: a request that skips the middleware must not fill the cache for one that would not. */
-function middlewarePatterns(distDir: string): RegExp[] {
-  const folder = join(distDir, "server");
-  type Listed<Name extends string> = Record<Name, Record<string, Matchers | undefined>>;
-  const found =
-    readJson<Listed<"middleware">>(folder, "middleware-manifest.json")?.middleware["/"] ??
-    readJson<Listed<"functions">>(folder, "functions-config-manifest.json")?.functions[
-      "/_middleware"
-    ];
-  if (found?.matchers) return found.matchers.map(({ regexp }) => new RegExp(regexp));
-  return found || existsSync(join(folder, "middleware.js")) ? [/^/] : [];
 }
 
 /** The host and the query are in every cache key already. */
@@ -127,10 +74,9 @@ function matchedPaths(page: string, { basePath = "", i18n }: RoutesManifest): st
 
 /** Reads a build's manifests. Throws if they are not there, or are not as Next.js 14 to 16 write them. */
 export function readBuild(distDir: string): Consulted {
-  const routes = readJson<RoutesManifest>(distDir, "routes-manifest.json");
-  if (!routes) throw new Error(`${distDir} has no routes-manifest.json.`);
+  const routes = readRoutesManifest(distDir);
   const { basePath = "", i18n, headers, redirects, rewrites } = routes;
-  const middleware = middlewarePatterns(distDir);
+  const middleware = readMiddlewarePatterns(distDir);
   const dependences = [
     ...[...headers, ...redirects].map(dependenceOf).filter((one) => one.headers.length > 0),
     ...rewriteDependences(

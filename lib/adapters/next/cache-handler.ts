@@ -1,22 +1,13 @@
-import { createRequire } from "node:module";
-import { join } from "node:path";
 import type { DataPosition } from "@/lib/protocol/http/app-headers";
 import { formatPosition, POSITION_HEADER, parsePosition } from "@/lib/protocol/http/app-headers";
 import { edgeTags } from "./edge-tags";
 import { holdLateReaders } from "./hold-late-readers";
+import type { HandlerOptions, Value } from "./next-internals";
+import { collectedTags, emptiedShell, loadBuiltInCache, requestHeaders } from "./next-internals";
 import { feed, nowMs } from "./purge-feed";
 import { revalidate } from "./revalidate";
 import { oldestStamp } from "./stamp-tags";
-import {
-  collectedTags,
-  emptiedShell,
-  forEdge,
-  type Headers,
-  pageTags,
-  type Value,
-} from "./stored-value";
-
-const BUILT_IN = "next/dist/server/lib/incremental-cache/file-system-cache";
+import { forEdge, pageTags } from "./stored-value";
 
 interface Stored {
   lastModified: number;
@@ -36,18 +27,12 @@ interface Handler {
   resetRequestCache(): void;
 }
 
-interface Options {
-  serverDistDir?: string;
-  _requestHeaders?: Headers;
-}
+const builtIn = new Map<string, new (options: HandlerOptions) => Handler>();
 
-const builtIn = new Map<string, new (options: Options) => Handler>();
-
-/** The cache that the app's own copy of Next.js would have used. */
-function openBuiltIn(options: Options): Handler | undefined {
+function openBuiltIn(options: HandlerOptions): Handler | undefined {
   const folder = options.serverDistDir;
   if (!folder) return undefined;
-  const BuiltIn = builtIn.get(folder) ?? createRequire(join(folder, "_"))(BUILT_IN).default;
+  const BuiltIn = builtIn.get(folder) ?? loadBuiltInCache<Handler>(folder);
   builtIn.set(folder, BuiltIn);
   return new BuiltIn(options);
 }
@@ -63,9 +48,9 @@ export class CacheHandler implements Handler {
   /** For each page that has been found, what to call once it has been stored anew. */
   private readonly onRenewal = new Map<string, (() => void)[]>();
 
-  constructor(options: Options) {
+  constructor(options: HandlerOptions) {
     this.inner = openBuiltIn(options);
-    this.told = parsePosition(options._requestHeaders?.[POSITION_HEADER]);
+    this.told = parsePosition(requestHeaders(options)?.[POSITION_HEADER]);
   }
 
   async get(key: string, context: LookUp): Promise<Stored | null> {

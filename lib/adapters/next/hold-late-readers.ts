@@ -3,10 +3,11 @@
  * that found it stale, and asks no handler. The edge fetches again when an answer predates a purge, which
  * helps only once that renewal has ended. So an answer that a purge has reached is held until then.
  */
+
 import { POSITION_HEADER, parsePosition, predatesPurge } from "@/lib/protocol/http/app-headers";
 import { currentRequest, type RequestScope } from "../request-scope";
+import type { Value } from "./next-internals";
 import { feed } from "./purge-feed";
-import type { Value } from "./stored-value";
 
 /** Next.js gives up on a `'use cache'` function after 50 seconds. */
 const LONGEST_HOLD_MS = 60_000;

@@ -1,54 +1,22 @@
-/**
- * Tells the edge of each response that Next.js's router could have made otherwise for another visitor.
- * It rests on private parts of Next.js and Node.js, and `test/system/middleware.test.ts` fails if one changes.
- */
+/** Tells the edge of each response that Next.js's router could have made otherwise for another visitor. */
 
 import { subscribe } from "node:diagnostics_channel";
 import { existsSync } from "node:fs";
-import { IncomingMessage, ServerResponse } from "node:http";
+import { IncomingMessage, type ServerResponse } from "node:http";
 import { resolve } from "node:path";
 import { MIDDLEWARE_HEADER, SHARE_HEADER } from "@/lib/protocol/http/app-headers";
 import { warn } from "../warn";
 import { type Consulted, PERSONAL, readBuild, readSource } from "./app-routes";
+import { addToEveryHead, distDirOf, requestMeta, watchMiddleware } from "./next-internals";
 
-const REQUEST_META = Symbol.for("NextInternalRequestMeta");
-const ROUTERS = Symbol.for("@next/router-server-methods");
-
-type NextRequest = IncomingMessage & {
-  [REQUEST_META]?: { initURL?: string; relativeProjectDir?: string; middlewareInvoke?: boolean };
-};
-/** By the app's folder, relative to the working one. */
-type Routers = Record<string, { nextConfig?: { distDir?: string } }>;
-
-interface HeadWriter {
-  _storeHeader?(this: ServerResponse, statusLine: string, headers: unknown): void;
-}
-
+/** This catches an odd spelling that the manifests' patterns miss, but says nothing of a request that skipped the middleware. */
 const passedMiddleware = new WeakSet<IncomingMessage>();
 /** The requests that Next.js has rewritten to another server. */
 const proxied = new WeakSet<IncomingMessage>();
 const apps = new Map<string, Consulted>();
 
-/**
- * Next.js sets `middlewareInvoke` while the middleware runs, and clears it again. That is sure where
- * the manifests' patterns might miss an odd spelling, but says nothing of a request that skipped it.
- */
-function watchMiddleware(request: NextRequest): void {
-  let isInvoking: boolean | undefined;
-  request[REQUEST_META] = {
-    get middlewareInvoke() {
-      return isInvoking;
-    },
-    set middlewareInvoke(value) {
-      isInvoking = value;
-      if (value) passedMiddleware.add(request);
-    },
-  };
-}
-
 function readApp(folder: string): Consulted {
-  const { distDir = ".next" } =
-    (globalThis as { [ROUTERS]?: Routers })[ROUTERS]?.[folder]?.nextConfig ?? {};
+  const distDir = distDirOf(folder);
   const isDeveloping =
     process.env.NODE_ENV === "development" && !existsSync(resolve(folder, distDir, "BUILD_ID"));
   try {
@@ -68,8 +36,8 @@ function consultedHeaders(url: string, folder = ""): string[] {
 }
 
 /** The lines to add to a response's head. None, if it is not Next.js that answers. */
-function marksFor(request: NextRequest | undefined): string {
-  const { initURL, relativeProjectDir } = request?.[REQUEST_META] ?? {};
+function marksFor(request: IncomingMessage | undefined): string {
+  const { initURL, relativeProjectDir } = requestMeta(request);
   if (!request || (initURL ?? relativeProjectDir) === undefined) return "";
   const consulted = new Set(consultedHeaders(initURL ?? request.url ?? "", relativeProjectDir));
   const isPersonal = consulted.delete(PERSONAL) || passedMiddleware.has(request);
@@ -82,20 +50,12 @@ function marksFor(request: NextRequest | undefined): string {
   ].join("");
 }
 
-/**
- * Every head passes through Node's private `_storeHeader`. Wrapping `writeHead` would miss the request
- * for which Next.js first loads a handler that `next.config` names, since by then it has its own copy.
- */
 export function markResponses(): void {
   subscribe("http.server.request.start", (message) => {
     const { request, response } = message as { request: IncomingMessage; response: ServerResponse };
-    watchMiddleware(request);
+    watchMiddleware(request, () => passedMiddleware.add(request));
     response.on("pipe", (source) => source instanceof IncomingMessage && proxied.add(request));
   });
-  const prototype = ServerResponse.prototype as ServerResponse & HeadWriter;
-  const { _storeHeader: storeHeader } = prototype;
-  if (!storeHeader) return warn("This runtime cannot tell the edge which pages have middleware.");
-  prototype._storeHeader = function (statusLine, headers) {
-    storeHeader.call(this, statusLine + marksFor(this.req), headers);
-  };
+  if (!addToEveryHead(marksFor))
+    warn("This runtime cannot tell the edge which pages have middleware.");
 }

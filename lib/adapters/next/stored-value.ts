@@ -5,36 +5,17 @@ import { LIMITS } from "@/lib/protocol/limits";
 import { currentRequest } from "../request-scope";
 import { tagHeaders } from "../tag-headers";
 import { edgeTags } from "./edge-tags";
+import type { NextHeaders, Value } from "./next-internals";
+import { collectedTags } from "./next-internals";
 import { withoutStamps } from "./stamp-tags";
 
-const NEXT_TAG_HEADER = "x-next-cache-tags";
 const EDGE_POLICY_HEADER = "vercel-cdn-cache-control";
-
-export type Headers = Record<string, string | string[] | number | undefined>;
-
-/** As much of a page, a route handler's response or a `fetch` as concerns purging. */
-export interface Value {
-  kind: string;
-  headers?: Headers;
-  html?: string;
-  /** The parts of a page that the router prefetches, by their paths. */
-  segmentData?: Map<string, Buffer>;
-  /** Where to resume a shell: a length, a colon, that much of React's state, and then cached data. */
-  postponed?: string;
-  /** A `fetch` has no headers of its own to keep its stamp in. */
-  selvedgePosition?: string;
-}
-
-/** As Next.js has collected them, with the stamps of the results that the page used. */
-export function collectedTags({ headers }: Value): string[] {
-  return String(headers?.[NEXT_TAG_HEADER] ?? "").split(",");
-}
 
 export function pageTags(value: Value): string[] {
   return edgeTags(withoutStamps(collectedTags(value)));
 }
 
-function edgeHeaders(value: Value, position: DataPosition | undefined): Headers {
+function edgeHeaders(value: Value, position: DataPosition | undefined): NextHeaders {
   const tags = splitTags([value.headers?.[TAG_HEADER] ?? [], pageTags(value)].flat().join(","));
   const headers = { ...value.headers };
   delete headers[POSITION_HEADER];
@@ -48,7 +29,7 @@ function edgeHeaders(value: Value, position: DataPosition | undefined): Headers 
 }
 
 /** Next.js sends a segment without its page's headers, so reading one adds them to the response. */
-function taggedSegments(segments: Map<string, Buffer>, headers: Headers): Map<string, Buffer> {
+function taggedSegments(segments: Map<string, Buffer>, headers: NextHeaders): Map<string, Buffer> {
   const tagged = new Map(segments);
   tagged.get = (path) => {
     const request = currentRequest();
@@ -69,15 +50,4 @@ export function forEdge(value: Value, position: DataPosition | undefined): Parti
   const headers = edgeHeaders(value, position);
   const { segmentData } = value;
   return { headers, ...(segmentData && { segmentData: taggedSegments(segmentData, headers) }) };
-}
-
-/**
- * What to use of a purged shell. Only a build can make one with no HTML, and Next.js answers 500 if it
- * has to. So such a shell is kept, less its data.
- */
-export function emptiedShell(value: Value): Value | undefined {
-  const [prefix, length] = /^(\d+):/.exec(value.postponed ?? "") ?? [];
-  if (value.html !== "" || !prefix) return undefined;
-  const resumeAt = value.postponed?.slice(0, prefix.length + Number(length));
-  return { ...value, postponed: `${resumeAt}null` };
 }

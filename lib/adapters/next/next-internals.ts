@@ -1,0 +1,185 @@
+/**
+ * Every private name of Next.js that the adapter uses, and the one of Node.js that it needs for them. Its
+ * test says which a new version has changed. The tests with real apps in `test/system/` check how they behave.
+ */
+import { existsSync, readFileSync } from "node:fs";
+import { type IncomingMessage, ServerResponse } from "node:http";
+import { createRequire } from "node:module";
+import { join } from "node:path";
+import { errorCode } from "@/lib/protocol/errors";
+
+const REQUEST_META = Symbol.for("NextInternalRequestMeta");
+const ROUTERS = Symbol.for("@next/router-server-methods");
+const HANDLERS = Symbol.for("@next/cache-handlers");
+const FILE_SYSTEM_CACHE = "next/dist/server/lib/incremental-cache/file-system-cache";
+const NEXT_TAG_HEADER = "x-next-cache-tags";
+
+export type NextHeaders = Record<string, string | string[] | number | undefined>;
+
+/** As much of a cached page, route handler's response or `fetch` as concerns purging. */
+export interface Value {
+  kind: string;
+  headers?: NextHeaders;
+  html?: string;
+  /** The parts of a page that the router prefetches, by their paths. */
+  segmentData?: Map<string, Buffer>;
+  /** Where to resume a shell: a length, a colon, that much of React's state, and then cached data. */
+  postponed?: string;
+  /** Selvedge's own. A `fetch` has no headers to keep its stamp in. */
+  selvedgePosition?: string;
+}
+
+/** What Next.js constructs a `cacheHandler` with. */
+export interface HandlerOptions {
+  serverDistDir?: string;
+  _requestHeaders?: NextHeaders;
+}
+
+/** A header, redirect or rewrite of `next.config`, as the build writes it. */
+export interface ConfiguredRoute {
+  source: string;
+  regex: string;
+  destination?: string;
+  has?: { type: string; key?: string }[];
+  missing?: ConfiguredRoute["has"];
+}
+
+export interface RoutesManifest {
+  basePath?: string;
+  i18n?: {
+    locales: string[];
+    defaultLocale: string;
+    domains?: { defaultLocale: string }[];
+    localeDetection?: false;
+  };
+  headers: ConfiguredRoute[];
+  redirects: ConfiguredRoute[];
+  rewrites:
+    | ConfiguredRoute[]
+    | Record<"beforeFiles" | "afterFiles" | "fallback", ConfiguredRoute[]>;
+}
+
+interface RequestMeta {
+  initURL?: string;
+  /** The app's folder, relative to the working one. */
+  relativeProjectDir?: string;
+  middlewareInvoke?: boolean;
+}
+type NextRequest = IncomingMessage & { [REQUEST_META]?: RequestMeta };
+
+const globals = globalThis as {
+  [ROUTERS]?: Record<string, { nextConfig?: { distDir?: string } }>;
+  [HANDLERS]?: object;
+};
+
+export function isDevServer(): boolean {
+  return Boolean(process.env.__NEXT_DEV_SERVER);
+}
+
+/** Gives Next.js the handlers that it uses where `next.config` names none, as Vercel's platform does. */
+export function provideHandlers(
+  handlers: Record<"FetchCache" | "DefaultCache" | "RemoteCache", unknown>,
+): void {
+  globals[HANDLERS] = handlers;
+}
+
+/** The class of the cache that the app's own copy of Next.js would have used. */
+export function loadBuiltInCache<Handler>(
+  folder: string,
+): new (
+  options: HandlerOptions,
+) => Handler {
+  return createRequire(join(folder, "_"))(FILE_SYSTEM_CACHE).default;
+}
+
+export function requestHeaders(options: HandlerOptions): NextHeaders | undefined {
+  return options._requestHeaders;
+}
+
+/** A page's tags as Next.js has collected them, with the stamps of the results that it used. */
+export function collectedTags({ headers }: Value): string[] {
+  return String(headers?.[NEXT_TAG_HEADER] ?? "").split(",");
+}
+
+/**
+ * What to use of a purged shell. Only a build can make one with no HTML, and Next.js answers 500 if it
+ * has to. So such a shell is kept, less its data.
+ */
+export function emptiedShell(value: Value): Value | undefined {
+  const [prefix, length] = /^(\d+):/.exec(value.postponed ?? "") ?? [];
+  if (value.html !== "" || !prefix) return undefined;
+  const resumeAt = value.postponed?.slice(0, prefix.length + Number(length));
+  return { ...value, postponed: `${resumeAt}null` };
+}
+
+/** What Next.js has noted on a request. */
+export function requestMeta(request: NextRequest | undefined): RequestMeta {
+  return request?.[REQUEST_META] ?? {};
+}
+
+/** Call before Next.js sees the request. It sets `middlewareInvoke` while the middleware runs, and clears it again. */
+export function watchMiddleware(request: NextRequest, onInvoke: () => void): void {
+  let isInvoking: boolean | undefined;
+  request[REQUEST_META] = {
+    get middlewareInvoke() {
+      return isInvoking;
+    },
+    set middlewareInvoke(value) {
+      isInvoking = value;
+      if (value) onInvoke();
+    },
+  };
+}
+
+/** The `distDir` of an app that this process serves. */
+export function distDirOf(relativeProjectDir: string): string {
+  return globals[ROUTERS]?.[relativeProjectDir]?.nextConfig?.distDir ?? ".next";
+}
+
+function readJson<Content>(...path: string[]): Content | undefined {
+  try {
+    return JSON.parse(readFileSync(join(...path), "utf8"));
+  } catch (error) {
+    if (errorCode(error) === "ENOENT") return undefined;
+    throw error;
+  }
+}
+
+export function readRoutesManifest(distDir: string): RoutesManifest {
+  const routes = readJson<RoutesManifest>(distDir, "routes-manifest.json");
+  if (!routes) throw new Error(`${distDir} has no routes-manifest.json.`);
+  return routes;
+}
+
+/** A matcher's `has` and `missing` are left out: a request that skips the middleware must not fill the cache for one that would not. */
+export function readMiddlewarePatterns(distDir: string): RegExp[] {
+  const folder = join(distDir, "server");
+  type Manifest = Record<
+    "middleware" | "functions",
+    Record<string, { matchers?: { regexp: string }[] }>
+  >;
+  const found =
+    readJson<Manifest>(folder, "middleware-manifest.json")?.middleware["/"] ??
+    readJson<Manifest>(folder, "functions-config-manifest.json")?.functions["/_middleware"];
+  if (found?.matchers) return found.matchers.map(({ regexp }) => new RegExp(regexp));
+  return found || existsSync(join(folder, "middleware.js")) ? [/^/] : [];
+}
+
+/**
+ * Adds lines to the head of every response, through Node's `_storeHeader`, and says whether it can. Wrapping
+ * `writeHead` would miss the request for which Next.js first loads a handler that `next.config` names, since
+ * by then Next.js has its own copy.
+ */
+export function addToEveryHead(
+  linesFor: (request: IncomingMessage | undefined) => string,
+): boolean {
+  const prototype = ServerResponse.prototype as ServerResponse & {
+    _storeHeader?(this: ServerResponse, statusLine: string, headers: unknown): void;
+  };
+  const { _storeHeader: storeHeader } = prototype;
+  if (!storeHeader) return false;
+  prototype._storeHeader = function (statusLine, headers) {
+    storeHeader.call(this, statusLine + linesFor(this.req), headers);
+  };
+  return true;
+}
