@@ -3,7 +3,7 @@
 import { Badge } from "@/components/ui/badge";
 import { TextField } from "@/components/ui/field";
 import type { RulePreview } from "@/lib/control/cdn/rules/preview-rule";
-import { describeDestination } from "@/lib/protocol/routing/describe-destination";
+import { describeDestination } from "@/lib/protocol/routing/describe";
 import { Captures } from "./captures";
 
 interface SampleMatchProps {

@@ -2,7 +2,7 @@ import { Check, Minus } from "lucide-react";
 import { Card, CardBody } from "@/components/ui/card";
 import { cn } from "@/components/ui/cn";
 import type { RouteTest } from "@/lib/control/cdn/rules/test-request";
-import { describeDestination } from "@/lib/protocol/routing/describe-destination";
+import { describeDestination } from "@/lib/protocol/routing/describe";
 import type { Step } from "@/lib/protocol/routing/resolution";
 import { Captures } from "./captures";
 

@@ -12,7 +12,8 @@ import { SelectField, TextField } from "@/components/ui/field";
 import { Form } from "@/components/ui/form";
 import { formatCount } from "@/components/ui/format";
 import type { FaultInForce } from "@/lib/control/cdn/inspect/origin-fault";
-import { FAULT_STATUSES, type OriginFault } from "@/lib/protocol/rpc/origin-fault";
+import type { OriginFault } from "@/lib/protocol/rpc/edge-queries";
+import { FAULT_STATUSES } from "@/lib/protocol/rpc/edge-queries";
 
 const POLL_MS = 5000;
 

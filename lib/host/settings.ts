@@ -7,7 +7,7 @@ import type { EdgeOptions } from "@/lib/edge/model/options";
 import type { CacheProfile } from "@/lib/protocol/cache/profiles";
 import { CACHE_PROFILES } from "@/lib/protocol/cache/profiles";
 import { isAddress, isAddressRange, isLoopback, unbracket } from "@/lib/protocol/http/addresses";
-import { parseOriginUrl } from "@/lib/protocol/http/origin-url";
+import { parseOriginUrl } from "@/lib/protocol/http/url-text";
 import { DEFAULT_REGIONS } from "@/lib/protocol/regions/regions";
 import { REGION_NAME } from "@/lib/protocol/rpc/cluster";
 import { parseBytes, parseDurationMs } from "@/lib/protocol/text/units";

@@ -4,7 +4,8 @@ import { mkdir, readdir, rename, rm, stat, utimes } from "node:fs/promises";
 import { join } from "node:path";
 import { pipeline } from "node:stream/promises";
 import { diskFull } from "@/lib/protocol/errors";
-import { DATABASE_RESERVE_BYTES, freeBytes } from "./free-space";
+import { DATABASE_RESERVE_BYTES, freeBytes } from "./disk";
+import { SharedWork } from "./shared-work";
 
 const HASH = /^[0-9a-f]{64}$/;
 /** A file this young may belong to work in progress that has not been recorded yet. */
@@ -95,4 +96,24 @@ export function openFileStores(dataFolder: string): FileStores {
     files: new FileStore(join(dataFolder, "files"), DATABASE_RESERVE_BYTES),
     redirectTables: new FileStore(join(dataFolder, "redirect-tables")),
   };
+}
+
+/** A file store that fetches what it lacks from elsewhere. */
+export abstract class ReplicaStore extends FileStore {
+  private readonly fetching = new SharedWork<void>();
+
+  /** The file's content, or nothing if there is no such file. Rejects if that cannot be told. */
+  protected abstract download(hash: string): Promise<AsyncIterable<Uint8Array> | undefined>;
+
+  override async fetch(hash: string): Promise<string> {
+    await this.fetching.run(hash, () => this.copy(hash));
+    return this.path(hash);
+  }
+
+  private async copy(hash: string): Promise<void> {
+    if ((await super.size(hash)) !== undefined) return;
+    const content = await this.download(hash);
+    if (content && (await super.put(content)) !== hash)
+      throw new Error(`The file ${hash} arrived damaged`);
+  }
 }

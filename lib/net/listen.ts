@@ -1,8 +1,7 @@
 import { once } from "node:events";
 import type { Server } from "node:http";
-import type { AddressInfo, Server as NetServer } from "node:net";
+import type { AddressInfo, Server as NetServer, Socket } from "node:net";
 import { errorCode, errorMessage, SelvedgeError } from "@/lib/protocol/errors";
-import { openSockets } from "./open-sockets";
 
 const IDLE_SWEEP_MS = 25;
 
@@ -52,4 +51,19 @@ export function drainable(server: Server): (graceMs: number) => Promise<void> {
     await new Promise((resolve) => server.close(resolve));
     clearInterval(sweep);
   };
+}
+
+const byServer = new WeakMap<NetServer, Set<Socket>>();
+
+/** A server's connections, upgraded ones too, as they come and go. Call this before listening. */
+export function openSockets(server: NetServer): ReadonlySet<Socket> {
+  const known = byServer.get(server);
+  if (known) return known;
+  const sockets = new Set<Socket>();
+  byServer.set(server, sockets);
+  server.on("connection", (socket) => {
+    // One whose upgrade is declined comes again.
+    if (!sockets.has(socket)) sockets.add(socket.once("close", () => sockets.delete(socket)));
+  });
+  return sockets;
 }

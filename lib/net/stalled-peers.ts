@@ -1,6 +1,6 @@
 import type { Server, Socket } from "node:net";
+import { openSockets } from "./listen";
 import { blockedWriteOffset, currentResponse } from "./node-internals";
-import { openSockets } from "./open-sockets";
 
 /** How far a peer has got with what the server is waiting for, or "" if it waits for nothing. */
 function progressOf(socket: Socket): string {

@@ -1,7 +1,7 @@
 import { once } from "node:events";
 import http from "node:http";
 import { expect, test } from "vitest";
-import { appCredential } from "@/lib/net/app-credential";
+import { appCredential } from "@/lib/net/credentials";
 import { page } from "../support/origin";
 import { cacheClient } from "../support/runtime-cache";
 import { EDGE_OPTIONS, PROJECT, startSite } from "../support/site";

@@ -9,7 +9,7 @@ import { startMember } from "@/lib/edge/server/start-member";
 import { ClusterHub } from "@/lib/host/cluster/cluster-hub";
 import { ControlBus } from "@/lib/host/cluster/control-bus";
 import { serveFiles } from "@/lib/host/cluster/serve-files";
-import { appCredential } from "@/lib/net/app-credential";
+import { appCredential } from "@/lib/net/credentials";
 import { redisNames } from "@/lib/protocol/rpc/cluster";
 import { startControlPlane } from "./control-plane";
 import { send } from "./http";

@@ -1,7 +1,7 @@
 import { hkdfSync, randomBytes } from "node:crypto";
 import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import { writePrivateFile } from "@/lib/net/private-file";
+import { writePrivateFile } from "@/lib/net/disk";
 import { SelvedgeError } from "@/lib/protocol/errors";
 
 export const KEY_FILE = "secret.key";

@@ -1,6 +1,6 @@
 import { pipeline, type Readable, Transform } from "node:stream";
 import type { Dispatcher } from "undici";
-import { nodeAuthorization } from "@/lib/net/cluster-key";
+import { nodeAuthorization } from "@/lib/net/credentials";
 import { errorMessage } from "@/lib/protocol/errors";
 import type { Cancellation } from "../model/cancellation";
 import { EdgeError, projectOverloaded } from "../model/edge-error";

@@ -1,7 +1,6 @@
 import { Readable } from "node:stream";
 import { setTimeout as sleep } from "node:timers/promises";
-import type { Question } from "@/lib/protocol/rpc/edge-queries";
-import type { OriginFault } from "@/lib/protocol/rpc/origin-fault";
+import type { OriginFault, Question } from "@/lib/protocol/rpc/edge-queries";
 import type { Site } from "../model/sites";
 import type { OriginResponse } from "./fetch-origin";
 

@@ -1,7 +1,7 @@
 /** The edge process. The host starts it and talks to it over IPC, or in a cluster through Redis. */
+
 import { setFlagsFromString } from "node:v8";
-import { createLogger } from "@/lib/net/logger";
-import { logStrayOutput } from "@/lib/net/stray-output";
+import { createLogger, logStrayOutput } from "@/lib/net/logger";
 import { errorMessage } from "@/lib/protocol/errors";
 import { capacityOf, descriptorLimit } from "../budgets/capacity";
 import { collectGarbageNear } from "../budgets/collect-garbage";

@@ -4,8 +4,8 @@ import { join } from "node:path";
 import { isServed } from "@/lib/control/base/db/is-served";
 import type { Sql } from "@/lib/control/base/db/sql";
 import { findRootKey, KEY_FILE, type RootKey, writeKeyFile } from "@/lib/control/base/keys";
+import { writePrivateFile } from "@/lib/net/disk";
 import { openFileStores } from "@/lib/net/file-store";
-import { writePrivateFile } from "@/lib/net/private-file";
 import { isDiskFull, SelvedgeError } from "@/lib/protocol/errors";
 import { RESTORE_MARK, stampFolder } from "../data/data-version";
 import {

@@ -2,15 +2,16 @@ import { createReadStream, existsSync } from "node:fs";
 import { readdir, readFile } from "node:fs/promises";
 import { join } from "node:path";
 import type { Migration } from "@/lib/control/base/db/migrate";
-import type { Sql, Transact } from "@/lib/control/base/db/sql";
+import type { Transact } from "@/lib/control/base/db/sql";
+import { identifier, type Sql } from "@/lib/control/base/db/sql";
 import { deriveKeys, type RootKey } from "@/lib/control/base/keys";
 import { USED_FILES } from "@/lib/control/cdn/deployments/sweep-files";
 import { type FileStore, isHash, openFileStores } from "@/lib/net/file-store";
 import { unseal } from "@/lib/net/sealing";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { version } from "@/package.json";
+import type { Column } from "./catalogue";
 import { readCatalogue } from "./catalogue";
-import { dumpRows } from "./dump-rows";
 import {
   DEMO_FILES,
   END,
@@ -157,4 +158,33 @@ export async function* streamBackup(source: BackupSource): AsyncGenerator<Uint8A
   } finally {
     await writing;
   }
+}
+
+const BATCH = { rows: 5000, bytes: 4 * 1024 * 1024 };
+
+/** A table's rows as JSON, in batches that are small however large its rows are. */
+export async function* dumpRows(
+  sql: Sql,
+  table: string,
+  columns: Column[],
+): AsyncGenerator<string[]> {
+  const asText = ({ name }: Column) => `${identifier(name)}::text`;
+  const lengths = columns
+    .filter(({ isVariable }) => isVariable)
+    .map((column) => `coalesce(octet_length(${asText(column)}), 0)`);
+  const widest = await sql.query<{ bytes: number | null }>(
+    `SELECT max(${["1", ...lengths].join(" + ")}) AS bytes FROM ${identifier(table)}`,
+  );
+  const bytes = widest.rows[0]?.bytes;
+  if (!bytes) return;
+  const count = Math.min(BATCH.rows, Math.ceil(BATCH.bytes / bytes));
+
+  await sql.exec(`DECLARE dump NO SCROLL CURSOR FOR
+    SELECT to_json(ARRAY[${columns.map(asText).join()}])::text AS line FROM ${identifier(table)}`);
+  for (;;) {
+    const { rows } = await sql.query<{ line: string }>(`FETCH ${count} FROM dump`);
+    if (rows.length === 0) break;
+    yield rows.map(({ line }) => line);
+  }
+  await sql.exec("CLOSE dump");
 }

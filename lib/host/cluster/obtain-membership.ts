@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import type { Logger } from "pino";
 import { CliError } from "@/lib/cli/outcome";
-import { writePrivateFile } from "@/lib/net/private-file";
+import { writePrivateFile } from "@/lib/net/disk";
 import { CLI_USER_AGENT } from "@/lib/protocol/api/headers";
 import { errorMessage } from "@/lib/protocol/errors";
 import { JOIN_PATH, type Membership } from "@/lib/protocol/rpc/cluster";

@@ -2,7 +2,7 @@ import { createReadStream } from "node:fs";
 import type { IncomingMessage, ServerResponse } from "node:http";
 import { pipeline } from "node:stream/promises";
 import type { Services } from "@/lib/control/base/context";
-import { isFromNode } from "@/lib/net/cluster-key";
+import { isFromNode } from "@/lib/net/credentials";
 import { isHash } from "@/lib/net/file-store";
 import { FILES_PATH } from "@/lib/protocol/rpc/cluster";
 

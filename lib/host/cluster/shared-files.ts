@@ -2,8 +2,7 @@ import { createReadStream } from "node:fs";
 import { readdir } from "node:fs/promises";
 import type pg from "pg";
 import { NOW } from "@/lib/control/base/db/sql";
-import { FILE_GRACE_MS, isHash } from "@/lib/net/file-store";
-import { ReplicaStore } from "@/lib/net/replica-store";
+import { FILE_GRACE_MS, isHash, ReplicaStore } from "@/lib/net/file-store";
 
 const PART_BYTES = 1024 * 1024;
 

@@ -1,10 +1,13 @@
 import { CLIENT_COMMANDS, COMMAND_GROUPS, GROUP_ALIASES } from "@/lib/cli/commands/index";
 import type { Program } from "@/lib/cli/run-cli";
 import { version } from "@/package.json";
-import { backupCommand, restoreCommand } from "./backup-commands";
-import { edgeCommand } from "./edge-command";
-import { recoverCommand } from "./recover-command";
-import { startCommand } from "./start-command";
+import {
+  backupCommand,
+  edgeCommand,
+  recoverCommand,
+  restoreCommand,
+  startCommand,
+} from "./server-commands";
 
 /** Every command of `selvedge`. Those of the server import its code only when they run. */
 export const program: Program = {

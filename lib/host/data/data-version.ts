@@ -1,8 +1,9 @@
 /** What a data folder says of itself, so that it can be refused before anything in it is opened. */
+
 import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { z } from "zod";
-import { writePrivateFile } from "@/lib/net/private-file";
+import { writePrivateFile } from "@/lib/net/disk";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { version } from "@/package.json";
 import type { Storage } from "./storage";

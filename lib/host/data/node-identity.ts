@@ -2,7 +2,7 @@ import { existsSync, readFileSync } from "node:fs";
 import { hostname, networkInterfaces } from "node:os";
 import { join } from "node:path";
 import { randomLabel } from "@/lib/control/base/ids";
-import { writePrivateFile } from "@/lib/net/private-file";
+import { writePrivateFile } from "@/lib/net/disk";
 import type { NodeDescription } from "@/lib/protocol/rpc/cluster";
 import { version } from "@/package.json";
 

@@ -10,8 +10,8 @@ import {
   updateIntegration,
 } from "@/lib/control/marketplace/integrations/write-integrations";
 import { DEMO_FILES } from "@/lib/host/backup/format";
+import { repeat } from "@/lib/host/periodic-jobs";
 import { listen } from "@/lib/net/listen";
-import { repeat } from "../repeat";
 
 const SLUG = "bobbin";
 const TICK_MS = 1000;

@@ -1,8 +1,7 @@
 import { normalisePath, PARENT_SEGMENT } from "../http/url-text";
 import { BudgetExceeded, matchPattern } from "../pattern/match";
-import { PatternTally } from "../pattern/pattern-tally";
 import { escapeRegex, MAX_INSTRUCTIONS, type Program } from "../pattern/program";
-import { compileField, RouteError } from "../pattern/route-error";
+import { compileField, PatternTally, RouteError } from "../pattern/route-patterns";
 import type { ImagesConfig } from "./config";
 import type { ImageSource } from "./source";
 

@@ -1,5 +1,4 @@
 import { z } from "zod";
-import { type RedirectsConfig, redirectsConfigSchema } from "../redirects/config";
 import { type RulesConfig, rulesConfigSchema } from "../routing/route";
 import { APP_ENVIRONMENTS } from "./environments";
 import {
@@ -28,6 +27,15 @@ const purgeOrderSchema = z.object({
   appliedBy: z.string().optional(),
 });
 export type PurgeOrder = z.infer<typeof purgeOrderSchema>;
+
+/** A project's bulk redirects, as lists of hashes in the store of redirect tables, newest first. */
+export const redirectsConfigSchema = z.object({
+  projectId: z.string(),
+  live: z.array(z.string()),
+  /** The whole staged version, and the host name at which the edge serves it. */
+  staged: z.object({ hostname: z.string(), tables: z.array(z.string()) }).nullable(),
+});
+export type RedirectsConfig = z.infer<typeof redirectsConfigSchema>;
 
 /** Changes are stored, so a field that is added later must be optional or have a default. */
 export const changeSchema = z.discriminatedUnion("kind", [

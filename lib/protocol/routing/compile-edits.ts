@@ -1,6 +1,6 @@
 import { SHARE_HEADER } from "../http/app-headers";
 import { LIMITS } from "../limits";
-import { RouteError } from "../pattern/route-error";
+import { RouteError } from "../pattern/route-patterns";
 import { lowerCased } from "./conditions";
 import { HEADER_NAME, isReservedHeader } from "./edits";
 import type { Operators, Route, Transform } from "./route";

@@ -1,5 +1,5 @@
 import type { Program } from "../pattern/program";
-import { RouteError } from "../pattern/route-error";
+import { RouteError } from "../pattern/route-patterns";
 import { type CompiledEdit, checkHeaderEdits, compileEdits } from "./compile-edits";
 import { compileSource } from "./compile-source";
 import { type CompiledCondition, compileCondition } from "./conditions";

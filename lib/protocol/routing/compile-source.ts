@@ -3,7 +3,7 @@ import { errorMessage } from "../errors";
 import { normalisePath } from "../http/url-text";
 import type { Program } from "../pattern/program";
 import { escapeRegex } from "../pattern/program";
-import { compileField, RouteError } from "../pattern/route-error";
+import { compileField, RouteError } from "../pattern/route-patterns";
 import { normaliseSource } from "./normalise-source";
 import type { Syntax } from "./route";
 

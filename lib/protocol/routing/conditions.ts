@@ -1,6 +1,6 @@
 import { matchPattern } from "../pattern/match";
 import type { Program } from "../pattern/program";
-import { compileField, RouteError } from "../pattern/route-error";
+import { compileField, RouteError } from "../pattern/route-patterns";
 import type { RequestView } from "./request-view";
 import type { Condition, Operators } from "./route";
 

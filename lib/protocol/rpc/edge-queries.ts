@@ -1,7 +1,6 @@
 import type { Environment } from "../log/sites";
 import type { SourceVariants } from "./image-variants";
 import type { JobId, JobPlan, JobProgress, WarmOrder } from "./jobs";
-import type { OriginFault } from "./origin-fault";
 import type { PurgeReach, ReachQuestion } from "./purge-reach";
 import type {
   InspectedEntry,
@@ -10,6 +9,18 @@ import type {
   RuntimeUsageQuestion,
 } from "./runtime-cache";
 import type { BrowseQuestion, StoredUrls } from "./stored-urls";
+
+export const FAULT_STATUSES = [500, 502, 503, 504] as const;
+
+/** Trouble that the edge pretends the origins of a project's preview deployments are having. */
+export interface OriginFault {
+  delayMs: number;
+  /** The share of fetches that get `status`, and never reach the origin. */
+  errorPercent: number;
+  status: number;
+  /** In real time. */
+  endsAtMs: number;
+}
 
 export interface EdgeStatusReport {
   /** The last change that it has applied. */

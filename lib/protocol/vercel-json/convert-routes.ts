@@ -1,11 +1,12 @@
 import { type GetRoutesProps, getTransformedRoutes } from "@vercel/routing-utils";
 import { errorMessage } from "../errors";
 import { LIMITS } from "../limits";
-import { PatternTally } from "../pattern/pattern-tally";
+import { PatternTally } from "../pattern/route-patterns";
 import { compileRoute } from "../routing/compile-route";
 import { type DeploymentRoute, deploymentRouteSchema } from "../routing/route";
-import { ConfigError, formatPath, type JsonPath } from "./config-error";
 import { classifyRewrite, type FunctionHints } from "./function-rewrites";
+import type { JsonPath } from "./parse-json";
+import { ConfigError, formatPath } from "./parse-json";
 import type { Config } from "./schema";
 
 type Warn = (warning: string) => void;

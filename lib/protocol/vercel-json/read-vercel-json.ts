@@ -1,11 +1,11 @@
 import type { ImagesConfig } from "../images/config";
 import { patternWarnings } from "../images/patterns";
-import { RouteError } from "../pattern/route-error";
+import { RouteError } from "../pattern/route-patterns";
 import type { DeploymentRoute } from "../routing/route";
-import { ConfigError, formatPath, type JsonPath } from "./config-error";
 import { convertRoutes } from "./convert-routes";
 import { readFunctionHints } from "./function-rewrites";
-import { configProblem, parseConfig } from "./parse-json";
+import type { JsonPath } from "./parse-json";
+import { ConfigError, configProblem, formatPath, parseConfig } from "./parse-json";
 import { type Config, configSchema } from "./schema";
 
 const MAX_WARNINGS = 50;

@@ -1,7 +1,10 @@
 import type { CommandSpec } from "@/lib/cli/invocation";
 import { table } from "@/lib/cli/output";
-import { describeActions, describeConditions } from "@/lib/protocol/routing/describe";
-import { describeDestination } from "@/lib/protocol/routing/describe-destination";
+import {
+  describeActions,
+  describeConditions,
+  describeDestination,
+} from "@/lib/protocol/routing/describe";
 import type { Destination, Step } from "@/lib/protocol/routing/resolution";
 import { plural } from "@/lib/protocol/text/counts";
 import { needRule } from "./edit-commands";

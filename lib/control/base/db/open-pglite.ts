@@ -1,7 +1,7 @@
 import { existsSync, fsyncSync } from "node:fs";
 import { mkdir, rename, rm } from "node:fs/promises";
 import { PGlite } from "@electric-sql/pglite";
-import { freeBytes } from "@/lib/net/free-space";
+import { freeBytes } from "@/lib/net/disk";
 import { diskFull } from "@/lib/protocol/errors";
 import { createClient, type OpenDatabase } from "./open-database";
 import { pgliteAdapter } from "./pglite-adapter";

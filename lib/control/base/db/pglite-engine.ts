@@ -1,6 +1,6 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { PGlite } from "@electric-sql/pglite";
-import { freeBytes } from "@/lib/net/free-space";
+import { freeBytes } from "@/lib/net/disk";
 import { diskFull, errorMessage, SelvedgeError } from "@/lib/protocol/errors";
 import type { Sync } from "./pglite-internals";
 import { failOnHalt, syncing } from "./pglite-internals";

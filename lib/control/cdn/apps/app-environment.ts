@@ -6,7 +6,7 @@ import { parseInput } from "@/lib/control/base/parse-input";
 import { projectInput, requireProject } from "@/lib/control/cdn/projects/access";
 import { changeProject } from "@/lib/control/cdn/projects/change-project";
 import { pullVariables } from "@/lib/control/cdn/variables/read-variables";
-import { appCredential } from "@/lib/net/app-credential";
+import { appCredential } from "@/lib/net/credentials";
 import { APP_VARIABLES, RUNTIME_CACHE_PATH } from "@/lib/protocol/api/apps";
 import { REGION_HEADER } from "@/lib/protocol/regions/regions";
 import { appInput, checkRegion, requireAppAccess } from "./app-access";

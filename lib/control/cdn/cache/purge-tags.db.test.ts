@@ -3,7 +3,7 @@ import { expect, test } from "vitest";
 import { edgeTags } from "@/lib/adapters/next/edge-tags";
 import { tagHeaders } from "@/lib/adapters/tag-headers";
 import { readDataPurges } from "@/lib/control/cdn/apps/data-purges";
-import { appCredential } from "@/lib/net/app-credential";
+import { appCredential } from "@/lib/net/credentials";
 import { encodeHeader } from "@/lib/protocol/http/headers";
 import { startControlPlane } from "@/test/support/control-plane";
 import { page } from "@/test/support/origin";

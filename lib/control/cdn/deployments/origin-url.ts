@@ -2,7 +2,7 @@ import { z } from "zod";
 import { ADDRESS_REFUSED, allowedAddresses } from "@/lib/net/dialler";
 import { errorCode, errorMessage, fieldError } from "@/lib/protocol/errors";
 import type { DialPolicy } from "@/lib/protocol/http/addresses";
-import { parseOriginUrl } from "@/lib/protocol/http/origin-url";
+import { parseOriginUrl } from "@/lib/protocol/http/url-text";
 
 export const originUrlInput = z
   .string({ error: "Enter the origin's URL." })

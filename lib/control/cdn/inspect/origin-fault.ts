@@ -6,8 +6,8 @@ import { wholeNumber } from "@/lib/control/base/schemas";
 import { askEdges } from "@/lib/control/cdn/cache/ask-edges";
 import { projectInput, requireProject } from "@/lib/control/cdn/projects/access";
 import { LIMITS } from "@/lib/protocol/limits";
-import type { Question } from "@/lib/protocol/rpc/edge-queries";
-import { FAULT_STATUSES, type OriginFault } from "@/lib/protocol/rpc/origin-fault";
+import type { OriginFault, Question } from "@/lib/protocol/rpc/edge-queries";
+import { FAULT_STATUSES } from "@/lib/protocol/rpc/edge-queries";
 import { simulationInput } from "./simulate-traffic";
 
 export const setFaultInput = z

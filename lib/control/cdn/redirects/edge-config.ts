@@ -1,5 +1,5 @@
 import type { Transaction } from "@/lib/control/base/db/client";
-import type { RedirectsConfig } from "@/lib/protocol/redirects/config";
+import type { RedirectsConfig } from "@/lib/protocol/log/changes";
 
 /** What the edges know of one project's bulk redirects, or without an id of every project's. */
 export async function readRedirectsConfigs(

@@ -6,7 +6,7 @@ import { parseInput } from "@/lib/control/base/parse-input";
 import { projectInput, requireProject } from "@/lib/control/cdn/projects/access";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { LIMITS } from "@/lib/protocol/limits";
-import { PatternTally } from "@/lib/protocol/pattern/pattern-tally";
+import { PatternTally } from "@/lib/protocol/pattern/route-patterns";
 import { isSame } from "@/lib/protocol/routing/diff";
 import { type Rule, ruleSchema } from "@/lib/protocol/routing/route";
 import type { ListedRule } from "./listed-rule";

@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { SelvedgeError } from "@/lib/protocol/errors";
-import { PatternTally } from "@/lib/protocol/pattern/pattern-tally";
+import { PatternTally } from "@/lib/protocol/pattern/route-patterns";
 import { compileRoute, RouteError } from "@/lib/protocol/routing/compile-route";
 import { type Rule, routeSchema, syntaxSchema } from "@/lib/protocol/routing/route";
 import { inferSyntax, REDIRECT_STATUSES } from "@/lib/protocol/routing/syntax";

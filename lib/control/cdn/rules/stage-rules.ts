@@ -7,7 +7,7 @@ import { localHostname } from "@/lib/control/cdn/deployments/hostnames";
 import { lockProject, type ProjectAccess } from "@/lib/control/cdn/projects/access";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { LIMITS } from "@/lib/protocol/limits";
-import { PatternTally } from "@/lib/protocol/pattern/pattern-tally";
+import { PatternTally } from "@/lib/protocol/pattern/route-patterns";
 import { compileStoredRoute, RouteError } from "@/lib/protocol/routing/compile-route";
 import { diffRules, isSame } from "@/lib/protocol/routing/diff";
 import type { Rule } from "@/lib/protocol/routing/route";

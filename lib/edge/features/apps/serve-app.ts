@@ -1,5 +1,5 @@
 import type { ServerResponse } from "node:http";
-import { verifyAppCredential } from "@/lib/net/app-credential";
+import { verifyAppCredential } from "@/lib/net/credentials";
 import {
   APP_PURGE_PATH,
   DATA_PURGES_PATH,

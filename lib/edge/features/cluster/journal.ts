@@ -1,7 +1,7 @@
 import { appendFileSync, readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import type { Logger } from "pino";
-import { writePrivateFile } from "@/lib/net/private-file";
+import { writePrivateFile } from "@/lib/net/disk";
 import type { NumberedChange, Snapshot } from "@/lib/protocol/log/changes";
 
 /** Past any of these, the edge asks for a new snapshot to begin the file with. */

@@ -1,9 +1,8 @@
 import { readFile } from "node:fs/promises";
 import type { Logger } from "pino";
 import type { Agent } from "undici";
-import { nodeAuthorization } from "@/lib/net/cluster-key";
-import { type FileStores, openFileStores } from "@/lib/net/file-store";
-import { ReplicaStore } from "@/lib/net/replica-store";
+import { nodeAuthorization } from "@/lib/net/credentials";
+import { type FileStores, openFileStores, ReplicaStore } from "@/lib/net/file-store";
 import { errorMessage } from "@/lib/protocol/errors";
 import type { Change, Snapshot } from "@/lib/protocol/log/changes";
 import type { Manifest } from "@/lib/protocol/routing/static-files";

@@ -1,6 +1,6 @@
 import type { ServerResponse } from "node:http";
 import { pipeline } from "node:stream/promises";
-import { isFromNode } from "@/lib/net/cluster-key";
+import { isFromNode } from "@/lib/net/credentials";
 import { headerValue } from "@/lib/protocol/http/headers";
 import { actAsShield } from "../../cache/act-as-shield";
 import { NODE_HEADER, type ShieldAnswer, type ShieldQuestion } from "../../cache/shield-wire";

@@ -1,4 +1,4 @@
-import { describeDestination } from "@/lib/protocol/routing/describe-destination";
+import { describeDestination } from "@/lib/protocol/routing/describe";
 import type { Edit } from "@/lib/protocol/routing/edits";
 import type { Resolution } from "@/lib/protocol/routing/resolution";
 

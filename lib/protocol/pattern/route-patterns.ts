@@ -1,7 +1,34 @@
+/** Compiles the patterns of routes within the limits, and names the field that is at fault. */
+
 import { LIMITS } from "../limits";
 import { formatCount } from "../text/counts";
 import type { Program } from "./program";
-import { RouteError } from "./route-error";
+import { compilePattern, PatternError } from "./program";
+
+/** Why the edge could not run a route. `field` is a path into the route, such as `has.0.value`. */
+export class RouteError extends Error {
+  override readonly name = "RouteError";
+
+  constructor(
+    readonly field: string,
+    message: string,
+  ) {
+    super(message);
+  }
+}
+
+export function compileField(field: string, source: string, ignoreCase: boolean): Program {
+  try {
+    return compilePattern(source, ignoreCase);
+  } catch (error) {
+    // The parser can take more nesting than the compiler's own recursion.
+    if (error instanceof RangeError)
+      throw new RouteError(field, "The pattern is nested too deeply.");
+    throw error instanceof PatternError
+      ? new RouteError(field, `The pattern ${error.message}.`)
+      : error;
+  }
+}
 
 type Compiled = { program?: Program | undefined };
 

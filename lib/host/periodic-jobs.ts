@@ -1,4 +1,5 @@
 import type { Logger } from "pino";
+import type { Database } from "@/lib/control/base/db/client";
 
 /** Runs a job again and again, never two at once, and returns the function that stops it. */
 export function repeat(
@@ -28,4 +29,21 @@ export function repeat(
     clearInterval(timer);
     await running;
   };
+}
+
+/** Timers drift, and a turn that comes a moment early should not be lost. */
+const EARLY = 0.9;
+
+/** Runs a periodic job, unless a control plane on this database has begun it within the period. */
+export async function runOnce(
+  db: Database,
+  name: string,
+  periodMs: number,
+  job: () => Promise<void>,
+): Promise<void> {
+  const claimed = await db.$executeRaw`
+    INSERT INTO "JobTurn" (name, "begunAt") VALUES (${name}, now() AT TIME ZONE 'UTC')
+    ON CONFLICT (name) DO UPDATE SET "begunAt" = excluded."begunAt"
+    WHERE "JobTurn"."begunAt" <= excluded."begunAt" - ${Math.floor(periodMs * EARLY)}::int * interval '1 ms'`;
+  if (claimed > 0) await job();
 }

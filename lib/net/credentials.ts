@@ -1,3 +1,4 @@
+/** Credentials that are signed and not stored, so that an edge can check them with no database. */
 import { createHmac, timingSafeEqual } from "node:crypto";
 import type { AppScope } from "@/lib/protocol/api/apps";
 import { APP_ENVIRONMENTS } from "@/lib/protocol/log/environments";
@@ -26,4 +27,15 @@ export function verifyAppCredential(
   const expected = Buffer.from(appCredential(key, scope, version));
   const given = Buffer.from(credential);
   return given.length === expected.length && timingSafeEqual(given, expected) ? scope : undefined;
+}
+
+/** Shows that a request comes from a node of the cluster, and is good for this one subject. */
+export function nodeAuthorization(sealingKey: string, subject: string | Buffer): string {
+  const key = createHmac("sha256", sealingKey).update("cluster").digest();
+  return `Node ${createHmac("sha256", key).update(subject).digest("hex")}`;
+}
+
+export function isFromNode(sealingKey: string, subject: string | Buffer, given = ""): boolean {
+  const [one, other] = [Buffer.from(given), Buffer.from(nodeAuthorization(sealingKey, subject))];
+  return one.length === other.length && timingSafeEqual(one, other);
 }

@@ -1,4 +1,4 @@
-import { statfsSync } from "node:fs";
+import { renameSync, rmSync, statfsSync, writeFileSync } from "node:fs";
 
 /** What uploads and images leave free, so that they cannot stop purges and publishes. */
 export const DATABASE_RESERVE_BYTES = 64 * 1024 * 1024;
@@ -10,4 +10,15 @@ export function freeBytes(folder: string): number {
     if (blocks > 0) return bavail * bsize;
   } catch {}
   return Number.POSITIVE_INFINITY;
+}
+
+/** Replaces a file whole or not at all. Only its owner may read it. */
+export function writePrivateFile(file: string, text: string): void {
+  const draft = `${file}.new`;
+  try {
+    writeFileSync(draft, text, { mode: 0o600, flush: true });
+    renameSync(draft, file);
+  } finally {
+    rmSync(draft, { force: true });
+  }
 }
