@@ -3,13 +3,15 @@ import type { HeaderMap } from "../http/headers";
 import type { CacheProfile } from "./profiles";
 import type { BypassReason } from "./reasons";
 import {
+  type BypassSettings,
   bypassReason,
   NO_DIRECTIVES,
   type RequestDirectives,
   type RequestFacts,
 } from "./request-policy";
 import {
-  type Circumstances,
+  type FetchFacts,
+  type OriginHead,
   type StorageDecision,
   storageDecision,
   visitorHeaders,
@@ -17,23 +19,18 @@ import {
 import * as standardRequest from "./standard-request-policy";
 import * as standardResponse from "./standard-response-policy";
 
-type Settings = { allowCacheBypass: boolean };
-
-/** All in which the cache profiles differ. The edge has one engine, which asks these. */
+/** Everything that differs between the cache profiles. The edge has one cache engine, which calls these. */
 export interface CachePolicy {
   profile: CacheProfile;
   /** The request fields that are in every key, whatever `Vary` says. */
   keyFields: readonly string[];
   /** Whether a write makes the cache forget its URL (RFC 9111 §4.4). */
   followsWrites: boolean;
-  bypassReason(request: RequestFacts, project: Settings): BypassReason | undefined;
-  directives(request: HeaderMap, project: Settings): RequestDirectives;
+  bypassReason(request: RequestFacts, project: BypassSettings): BypassReason | undefined;
+  directives(request: HeaderMap, project: BypassSettings): RequestDirectives;
   /** The request's fields in the form in which keys compare them. */
   selectors(request: HeaderMap): HeaderMap;
-  storageDecision(
-    response: { status: number; headers: HeaderMap },
-    circumstances: Circumstances,
-  ): StorageDecision;
+  storageDecision(response: OriginHead, facts: FetchFacts): StorageDecision;
   visitorHeaders(origin: HeaderMap): HeaderMap;
   /** Whether the visitor already has this stored response. */
   isNotModified(request: HeaderMap, status: number, stored: HeaderMap): boolean;

@@ -11,6 +11,8 @@ export interface RequestFacts {
   hasBody: boolean;
 }
 
+export type BypassSettings = { allowCacheBypass: boolean };
+
 /** What a request's own `Cache-Control` asks of the cache. */
 export interface RequestDirectives {
   /** Zero has every copy confirmed by the origin. */
@@ -52,7 +54,8 @@ function asksForNoCache(target: string, cookie: string | undefined): boolean {
 }
 
 /** Why no cache can answer a request, in any profile. */
-export function unanswerable({ method, headers, hasBody }: RequestFacts): BypassReason | undefined {
+export function commonBypassReason(request: RequestFacts): BypassReason | undefined {
+  const { method, headers, hasBody } = request;
   if (method !== "GET" && method !== "HEAD") return "method";
   // The body is no part of the key, so it could change what everyone else is served.
   if (hasBody) return "request-body";
@@ -63,10 +66,10 @@ export function unanswerable({ method, headers, hasBody }: RequestFacts): Bypass
 /** Why a request must go straight to the origin, or nothing if the cache may answer it. */
 export function bypassReason(
   request: RequestFacts,
-  project: { allowCacheBypass: boolean },
+  project: BypassSettings,
 ): BypassReason | undefined {
   const { target, headers } = request;
-  const general = unanswerable(request);
+  const general = commonBypassReason(request);
   if (general === "method") return general;
   if (headers.authorization !== undefined) return "authorization";
   if (headers.range !== undefined) return "range";

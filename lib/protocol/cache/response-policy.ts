@@ -19,6 +19,8 @@ const VETOES = ["private", "no-store", "no-cache"] as const;
 const EDGE_DIRECTIVES = ["s-maxage", "stale-while-revalidate", "stale-if-error"];
 const DEFAULT_CACHE_CONTROL = "public, max-age=0, must-revalidate";
 
+export type OriginHead = { status: number; headers: HeaderMap };
+
 export interface StorageTerms {
   lifetime: Lifetime;
   lifetimeHeader: LifetimeHeader;
@@ -34,7 +36,7 @@ export interface StorageTerms {
 }
 
 /** What is known of a fetch beside its response. The times are by the real clock, as an origin's `Date` is. */
-export interface Circumstances {
+export interface FetchFacts {
   capacityBytes: number;
   isAuthorized: boolean;
   requestedAtMs: number;
@@ -43,6 +45,10 @@ export interface Circumstances {
 
 export type StorageDecision =
   { store: true; terms: StorageTerms } | { store: false; reason: UnstoredReason };
+
+export function refuse(reason: UnstoredReason): StorageDecision {
+  return { store: false, reason };
+}
 
 function controlHeader(headers: HeaderMap): ControlHeader {
   return CONTROL_HEADERS.find((name) => headerValue(headers, name)?.trim()) ?? "cache-control";
@@ -78,27 +84,26 @@ function needsMiddleware(headers: HeaderMap): boolean {
   );
 }
 
-/** The last step of a decision in every profile: what no lifetime can make fit for storing. */
-export function lastChecks(
+/** The last step of a decision in every profile: refuses what is unfit to store, whatever its lifetime. */
+export function finalChecks(
   headers: HeaderMap,
   capacityBytes: number,
   terms: Omit<StorageTerms, "maxBodyBytes">,
 ): StorageDecision {
-  if (isEventStream(headers)) return { store: false, reason: "event-stream" };
+  if (isEventStream(headers)) return refuse("event-stream");
   const length = headerValue(headers, "content-length");
   const limit = length === undefined ? LIMITS.cachedStreamedBodyBytes : LIMITS.cachedBodyBytes;
   const maxBodyBytes = Math.min(limit, capacityBytes);
-  if (Number(length) > maxBodyBytes) return { store: false, reason: "too-large" };
-  if (needsMiddleware(headers)) return { store: false, reason: "middleware" };
+  if (Number(length) > maxBodyBytes) return refuse("too-large");
+  if (needsMiddleware(headers)) return refuse("middleware");
   return { store: true, terms: { ...terms, maxBodyBytes } };
 }
 
 /** Decides, from its head alone, whether a response may be shared and on what terms. */
 export function storageDecision(
-  { status, headers }: { status: number; headers: HeaderMap },
+  { status, headers }: OriginHead,
   capacityBytes: number,
 ): StorageDecision {
-  const refuse = (reason: UnstoredReason): StorageDecision => ({ store: false, reason });
   if (!STORED_STATUSES.has(status)) return refuse("status");
   if (headers["set-cookie"] !== undefined) return refuse("set-cookie");
 
@@ -121,7 +126,7 @@ export function storageDecision(
     return refuse("too-old");
   }
   const terms = { lifetime, lifetimeHeader, initialAgeSeconds, vary: [...varies].sort() };
-  return lastChecks(headers, capacityBytes, terms);
+  return finalChecks(headers, capacityBytes, terms);
 }
 
 /** The origin's headers, less those that are meant for the edge or would harm the dashboard. */

@@ -4,13 +4,13 @@ import { isNotModified as matchesValidators } from "../http/conditional";
 import { type HeaderMap, headerTokens, headerValue } from "../http/headers";
 import type { BypassReason } from "./reasons";
 import {
+  type BypassSettings,
+  commonBypassReason,
   NO_DIRECTIVES,
   type RequestDirectives,
   type RequestFacts,
-  unanswerable,
 } from "./request-policy";
-
-type Settings = { allowCacheBypass: boolean };
+import type { OriginHead } from "./response-policy";
 
 /** Lists in which neither case nor space has a meaning. */
 const TOKEN_LISTS = ["accept-encoding", "accept-language"];
@@ -20,14 +20,20 @@ function sentDirectives(request: HeaderMap): Directives | undefined {
   return header === undefined ? undefined : parseCacheControl(header);
 }
 
-export function bypassReason(request: RequestFacts, project: Settings): BypassReason | undefined {
+export function bypassReason(
+  request: RequestFacts,
+  project: BypassSettings,
+): BypassReason | undefined {
   const forbidsStoring =
     project.allowCacheBypass && sentDirectives(request.headers)?.has("no-store");
-  return unanswerable(request) ?? (forbidsStoring ? "no-store-requested" : undefined);
+  return commonBypassReason(request) ?? (forbidsStoring ? "no-store-requested" : undefined);
 }
 
 /** RFC 9111 §5.2.1. A project that shields its origin ignores those that would send a request there. */
-export function directives(request: HeaderMap, { allowCacheBypass }: Settings): RequestDirectives {
+export function directives(
+  request: HeaderMap,
+  { allowCacheBypass }: BypassSettings,
+): RequestDirectives {
   const asked = sentDirectives(request);
   if (!asked) return NO_DIRECTIVES;
   const seconds = (name: string) => {
@@ -63,7 +69,7 @@ export function isNotModified(request: HeaderMap, status: number, stored: Header
 /** The targets at `host` that a response to this request makes out of date (RFC 9111 §4.4). */
 export function writtenTargets(
   request: { method: string; target: string; host: string },
-  response: { status: number; headers: HeaderMap },
+  response: OriginHead,
 ): string[] {
   const isSafe = ["GET", "HEAD", "OPTIONS", "TRACE"].includes(request.method);
   if (isSafe || response.status >= 400) return [];

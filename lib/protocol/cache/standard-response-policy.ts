@@ -5,13 +5,14 @@ import { parseHttpDate } from "../http/http-date";
 import { parseTargetedField } from "../http/targeted-field";
 import { LIMITS } from "../limits";
 import { coversError } from "./freshness";
-import type { UnstoredReason } from "./reasons";
 import {
-  type Circumstances,
   type ControlHeader,
+  type FetchFacts,
+  finalChecks,
   type LifetimeHeader,
-  lastChecks,
+  type OriginHead,
   publicHeaders,
+  refuse,
   type StorageDecision,
   seconds,
   TARGETED_HEADERS,
@@ -42,7 +43,7 @@ function readControl(headers: HeaderMap): Control {
 
 /** RFC 9111 §4.2.1. A lifetime that is malformed is zero, and leaves no room for a guess. */
 function readLifetime(
-  { status, headers }: { status: number; headers: HeaderMap },
+  { status, headers }: OriginHead,
   { header, directives }: Control,
   dateMs: number,
 ): [seconds: number, from: LifetimeHeader] | undefined {
@@ -61,7 +62,7 @@ function readLifetime(
 }
 
 /** RFC 9111 §4.2.3. */
-function initialAge(headers: HeaderMap, dateMs: number, times: Circumstances): number {
+function initialAge(headers: HeaderMap, dateMs: number, times: FetchFacts): number {
   const sinceDate = Math.floor((times.receivedAtMs - dateMs) / 1000);
   // `Date` counts whole seconds, so a response made just now can seem to be a second old.
   const apparent = sinceDate > 1 ? sinceDate : 0;
@@ -80,11 +81,7 @@ function veto(status: number, headers: HeaderMap, directives: Directives) {
   return headerTokens(headers, "vary").includes("*") ? "vary-star" : undefined;
 }
 
-export function storageDecision(
-  response: { status: number; headers: HeaderMap },
-  circumstances: Circumstances,
-): StorageDecision {
-  const refuse = (reason: UnstoredReason): StorageDecision => ({ store: false, reason });
+export function storageDecision(response: OriginHead, facts: FetchFacts): StorageDecision {
   const { status, headers } = response;
   const control = readControl(headers);
   const has = (...names: string[]) => names.some((name) => control.directives.has(name));
@@ -92,9 +89,9 @@ export function storageDecision(
   if (vetoed) return refuse(vetoed);
   // RFC 9111 §3.5.
   const allowsAuthorization = has("public", "s-maxage", "must-revalidate");
-  if (circumstances.isAuthorized && !allowsAuthorization) return refuse("authorization");
+  if (facts.isAuthorized && !allowsAuthorization) return refuse("authorization");
 
-  const { receivedAtMs, capacityBytes } = circumstances;
+  const { receivedAtMs, capacityBytes } = facts;
   const dateMs = parseHttpDate(headerValue(headers, "date"), receivedAtMs) ?? receivedAtMs;
   const [stated, lifetimeHeader] = readLifetime(response, control, dateMs) ?? [0];
   if (!lifetimeHeader) return refuse("no-lifetime");
@@ -110,13 +107,13 @@ export function storageDecision(
   };
 
   // A copy that has expired already is still worth keeping if the origin can confirm it with a 304.
-  const initialAgeSeconds = initialAge(headers, dateMs, circumstances);
+  const initialAgeSeconds = initialAge(headers, dateMs, facts);
   const hasValidator = (headers.etag ?? headers["last-modified"]) !== undefined;
   if (!hasValidator && !coversError(lifetime, initialAgeSeconds)) {
     if (has("no-cache")) return refuse("no-cache");
     return refuse(lifetime.ttlSeconds > 0 ? "too-old" : "no-lifetime");
   }
-  return lastChecks(headers, capacityBytes, {
+  return finalChecks(headers, capacityBytes, {
     lifetime,
     lifetimeHeader,
     initialAgeSeconds,
