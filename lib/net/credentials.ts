@@ -3,17 +3,20 @@ import { createHmac, timingSafeEqual } from "node:crypto";
 import type { AppScope } from "@/lib/protocol/api/apps";
 import { APP_ENVIRONMENTS } from "@/lib/protocol/log/environments";
 
-/**
- * An app's credential is signed rather than stored, so that an edge can check it with no database.
- * Raising the project's `version` withdraws every credential made before.
- */
+/** Compares in constant time, so that the time taken gives away nothing but the length. */
+function isSameSecret(given: string, expected: string): boolean {
+  const [one, other] = [Buffer.from(given), Buffer.from(expected)];
+  return one.length === other.length && timingSafeEqual(one, other);
+}
+
+/** An app's credential. Raising the project's `version` withdraws every one that was made before. */
 export function appCredential(key: string, scope: AppScope, version: number): string {
   const subject = `app.${scope.projectId}.${scope.environment}`;
   const signature = createHmac("sha256", key).update(`${subject}.${version}`).digest("base64url");
   return `${subject}.${signature}`;
 }
 
-/** What a credential opens, if it is genuine and its project still honours it. */
+/** The project and environment of a credential, if it is genuine and its project still honours it. */
 export function verifyAppCredential(
   key: string,
   credential: string,
@@ -24,18 +27,15 @@ export function verifyAppCredential(
   const version = versionOf(projectId);
   if (!environment || version === undefined) return undefined;
   const scope = { projectId, environment };
-  const expected = Buffer.from(appCredential(key, scope, version));
-  const given = Buffer.from(credential);
-  return given.length === expected.length && timingSafeEqual(given, expected) ? scope : undefined;
+  return isSameSecret(credential, appCredential(key, scope, version)) ? scope : undefined;
 }
 
-/** Shows that a request comes from a node of the cluster, and is good for this one subject. */
+/** The `Authorization` by which one node of a cluster asks another. It is valid for this `subject` alone. */
 export function nodeAuthorization(sealingKey: string, subject: string | Buffer): string {
   const key = createHmac("sha256", sealingKey).update("cluster").digest();
   return `Node ${createHmac("sha256", key).update(subject).digest("hex")}`;
 }
 
 export function isFromNode(sealingKey: string, subject: string | Buffer, given = ""): boolean {
-  const [one, other] = [Buffer.from(given), Buffer.from(nodeAuthorization(sealingKey, subject))];
-  return one.length === other.length && timingSafeEqual(one, other);
+  return isSameSecret(given, nodeAuthorization(sealingKey, subject));
 }

@@ -17,7 +17,7 @@ export type Resolver = (hostname: string) => Promise<string[]>;
 
 const lookups = new SharedWork<string[]>();
 
-/** Node.js makes two look-ups at a time, so those of one name are shared, lest a slow name hold up all others. */
+/** Node.js makes two look-ups at a time, so those of one name are shared, or a slow name would hold up all others. */
 const systemResolver: Resolver = async (hostname) => {
   if (isLocalhostName(hostname)) return ["127.0.0.1", "::1"];
   return lookups.run(hostname, async () =>

@@ -20,7 +20,7 @@ type PrivateSocket = Socket & {
   parser?: { onIncoming: unknown } | null;
 };
 
-export interface DetachedHandle {
+interface DetachedHandle {
   handle: object;
   fd: number;
 }

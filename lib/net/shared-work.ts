@@ -1,4 +1,4 @@
-/** Work in progress, by key. Whoever asks for a key meanwhile gets the same result, and nothing is kept after it. */
+/** Single flight: work in progress, by key. Whoever asks for a key meanwhile gets the same result, and nothing is kept after it. */
 export class SharedWork<Value> {
   private readonly running = new Map<string, Promise<Value>>();
 
