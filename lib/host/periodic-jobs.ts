@@ -31,8 +31,8 @@ export function repeat(
   };
 }
 
-/** Timers drift, and a turn that comes a moment early should not be lost. */
-const EARLY = 0.9;
+/** The share of a period after which a job may run again. Timers drift, and one that fires a moment early should count. */
+const EARLIEST = 0.9;
 
 /** Runs a periodic job, unless a control plane on this database has begun it within the period. */
 export async function runOnce(
@@ -44,6 +44,6 @@ export async function runOnce(
   const claimed = await db.$executeRaw`
     INSERT INTO "JobTurn" (name, "begunAt") VALUES (${name}, now() AT TIME ZONE 'UTC')
     ON CONFLICT (name) DO UPDATE SET "begunAt" = excluded."begunAt"
-    WHERE "JobTurn"."begunAt" <= excluded."begunAt" - ${Math.floor(periodMs * EARLY)}::int * interval '1 ms'`;
+    WHERE "JobTurn"."begunAt" <= excluded."begunAt" - ${Math.floor(periodMs * EARLIEST)}::int * interval '1 ms'`;
   if (claimed > 0) await job();
 }

@@ -1,4 +1,4 @@
-/** What a database holds, by its own account, so that a backup suits the schema of any version. */
+/** A database's tables and types, read from PostgreSQL's catalogue, so that a backup suits the schema of any version. */
 import {
   findUnknown,
   HISTORY_TABLE,
@@ -15,7 +15,7 @@ export interface Column {
   sequence: string | null;
 }
 
-export interface Catalogue {
+interface Catalogue {
   applied: string[];
   tables: Map<string, Column[]>;
   enums: string[];
@@ -38,7 +38,7 @@ export async function readCatalogue(sql: Sql, migrations: Migration[]): Promise<
       `The database belongs to another app: it has the migration ${applied[0]}. Nothing was changed.`,
     );
   }
-  // What a newer version added cannot be told from a stranger's.
+  // A newer version's tables cannot be told from another app's, so all are taken.
   const isNewer = findUnknown(applied, migrations) !== undefined;
   const isOurs = (name: string) =>
     isNewer ||

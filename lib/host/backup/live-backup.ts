@@ -22,7 +22,7 @@ export class BackupServer {
 
   constructor(private readonly source: BackupSource & Storage) {}
 
-  /** While it is, no file may be swept: the snapshot may still name it. */
+  /** Whether a backup is running. No file may be swept meanwhile, since its snapshot may still name the file. */
   get isBusy(): boolean {
     return this.running > 0;
   }

@@ -84,6 +84,6 @@ export async function loadBackup(
   await sql.exec(`ANALYZE ${[...tables.keys()].map(identifier)}; ${restoreKeys}`);
   await advanceSequences(sql, tables);
   await migrate(sql, migrations);
-  // The numbers after the backup's last change will be given out again, so no cached copy may keep its own.
+  // A new epoch drops every cache, since the change numbers after the backup's last will be given out again.
   await sql.query(`UPDATE "ChangeCounter" SET epoch = $1`, [newId("epoch")]);
 }

@@ -2,16 +2,15 @@ import { createReadStream, existsSync } from "node:fs";
 import { readdir, readFile } from "node:fs/promises";
 import { join } from "node:path";
 import type { Migration } from "@/lib/control/base/db/migrate";
-import type { Transact } from "@/lib/control/base/db/sql";
-import { identifier, type Sql } from "@/lib/control/base/db/sql";
+import { identifier, type Sql, type Transact } from "@/lib/control/base/db/sql";
 import { deriveKeys, type RootKey } from "@/lib/control/base/keys";
 import { USED_FILES } from "@/lib/control/cdn/deployments/sweep-files";
+import { readParts } from "@/lib/host/cluster/shared-files";
 import { type FileStore, isHash, openFileStores } from "@/lib/net/file-store";
 import { unseal } from "@/lib/net/sealing";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { version } from "@/package.json";
-import type { Column } from "./catalogue";
-import { readCatalogue } from "./catalogue";
+import { type Column, readCatalogue } from "./catalogue";
 import {
   DEMO_FILES,
   END,
@@ -25,7 +24,7 @@ import {
 } from "./format";
 import { TarWriter } from "./tar-writer";
 
-/** Two that describe running processes, and two that hold a cluster's files, which are saved as files. */
+/** The first two describe running processes. The others hold a cluster's files, which are saved as files. */
 const SKIPPED_TABLES = ["ClusterNode", "JobTurn", "StoredFile", "FilePart"];
 
 const SNAPSHOT = `SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY;
@@ -36,6 +35,31 @@ export interface BackupSource {
   migrations: Migration[];
   dataFolder: string;
   key: RootKey;
+}
+
+const BATCH = { rows: 5000, bytes: 4 * 1024 * 1024 };
+
+/** A table's rows as JSON, in batches that are small however large its rows are. */
+async function* dumpRows(sql: Sql, table: string, columns: Column[]): AsyncGenerator<string[]> {
+  const asText = ({ name }: Column) => `${identifier(name)}::text`;
+  const lengths = columns
+    .filter(({ isVariable }) => isVariable)
+    .map((column) => `coalesce(octet_length(${asText(column)}), 0)`);
+  const widest = await sql.query<{ bytes: number | null }>(
+    `SELECT max(${["1", ...lengths].join(" + ")}) AS bytes FROM ${identifier(table)}`,
+  );
+  const bytes = widest.rows[0]?.bytes;
+  if (!bytes) return;
+  const count = Math.min(BATCH.rows, Math.ceil(BATCH.bytes / bytes));
+
+  await sql.exec(`DECLARE dump NO SCROLL CURSOR FOR
+    SELECT to_json(ARRAY[${columns.map(asText).join()}])::text AS line FROM ${identifier(table)}`);
+  for (;;) {
+    const { rows } = await sql.query<{ line: string }>(`FETCH ${count} FROM dump`);
+    if (rows.length === 0) break;
+    yield rows.map(({ line }) => line);
+  }
+  await sql.exec("CLOSE dump");
 }
 
 async function findWrongKey(sql: Sql, key: RootKey): Promise<string[]> {
@@ -60,19 +84,9 @@ async function addSharedFiles(
      FROM "StoredFile" LEFT JOIN "FilePart" USING (store, hash) WHERE store = $1 GROUP BY hash`,
     [name],
   );
-  async function* parts(hash: string) {
-    for (let index = 0; ; index++) {
-      const part = await sql.query<{ content: Uint8Array }>(
-        `SELECT content FROM "FilePart" WHERE store = $1 AND hash = $2 AND index = ${index}`,
-        [name, hash],
-      );
-      if (!part.rows[0]) return;
-      yield part.rows[0].content;
-    }
-  }
   const absent = rows.filter(({ hash }) => !here.has(hash));
   for (const { hash, size } of absent)
-    await tar.add(`${STORE_FOLDERS[name]}/${hash}`, size, parts(hash));
+    await tar.add(`${STORE_FOLDERS[name]}/${hash}`, size, readParts(sql, name, hash));
   return absent.map(({ hash }) => hash);
 }
 
@@ -158,33 +172,4 @@ export async function* streamBackup(source: BackupSource): AsyncGenerator<Uint8A
   } finally {
     await writing;
   }
-}
-
-const BATCH = { rows: 5000, bytes: 4 * 1024 * 1024 };
-
-/** A table's rows as JSON, in batches that are small however large its rows are. */
-export async function* dumpRows(
-  sql: Sql,
-  table: string,
-  columns: Column[],
-): AsyncGenerator<string[]> {
-  const asText = ({ name }: Column) => `${identifier(name)}::text`;
-  const lengths = columns
-    .filter(({ isVariable }) => isVariable)
-    .map((column) => `coalesce(octet_length(${asText(column)}), 0)`);
-  const widest = await sql.query<{ bytes: number | null }>(
-    `SELECT max(${["1", ...lengths].join(" + ")}) AS bytes FROM ${identifier(table)}`,
-  );
-  const bytes = widest.rows[0]?.bytes;
-  if (!bytes) return;
-  const count = Math.min(BATCH.rows, Math.ceil(BATCH.bytes / bytes));
-
-  await sql.exec(`DECLARE dump NO SCROLL CURSOR FOR
-    SELECT to_json(ARRAY[${columns.map(asText).join()}])::text AS line FROM ${identifier(table)}`);
-  for (;;) {
-    const { rows } = await sql.query<{ line: string }>(`FETCH ${count} FROM dump`);
-    if (rows.length === 0) break;
-    yield rows.map(({ line }) => line);
-  }
-  await sql.exec("CLOSE dump");
 }

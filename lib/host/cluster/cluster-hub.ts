@@ -28,7 +28,7 @@ export class ClusterHub extends EdgeHub implements Cluster {
   private readonly members = new Map<string, Member>();
   private controlUrls: string[] = [];
   private epoch = "";
-  private readings = { begun: 0, used: 0 };
+  private refreshes = { begun: 0, used: 0 };
   private beats = 0;
   private sentRoster = "";
 
@@ -48,7 +48,7 @@ export class ClusterHub extends EdgeHub implements Cluster {
   async start(): Promise<void> {
     this.epoch = (await readHead(this.db)).epoch;
     await this.refresh();
-    await this.bus.listen((sent) => this.hear(sent));
+    await this.bus.listen((sent) => this.handle(sent));
   }
 
   edgeUrl(region?: string): string | undefined {
@@ -67,8 +67,8 @@ export class ClusterHub extends EdgeHub implements Cluster {
   }
 
   /**
-   * An edge is registered before it learns the head of the log. So either it has this change before
-   * it says HIT, or the list that is read here, after the commit, names it.
+   * Reads the list of edges after the commit, so that none that is joining is missed. An edge is registered
+   * before it learns the head of the log, so either the list has it, or it has this change before it serves a hit.
    */
   override async publish(changes: NumberedChange[]): Promise<Acknowledgement[]> {
     const sequence = changes.at(-1)?.sequence;
@@ -110,11 +110,11 @@ export class ClusterHub extends EdgeHub implements Cluster {
   }
 
   async refresh(): Promise<void> {
-    const reading = ++this.readings.begun;
+    const refresh = ++this.refreshes.begun;
     const rows = await this.db.clusterNode.findMany({ orderBy: { id: "asc" } });
-    // A reading that began later knows better.
-    if (reading < this.readings.used) return;
-    this.readings.used = reading;
+    // A refresh that began later has already applied newer rows.
+    if (refresh < this.refreshes.used) return;
+    this.refreshes.used = refresh;
     this.controlUrls = rows
       .filter((row) => row.role === "control" && Date.now() - +row.heardAt < DOWN_AFTER_MS)
       .map(({ url }) => url);
@@ -131,7 +131,7 @@ export class ClusterHub extends EdgeHub implements Cluster {
     this.bus.toAll({ kind: "message", epoch: this.epoch, message });
   }
 
-  /** Silence counts only from when this control plane could have heard. */
+  /** An edge's silence counts only from when this control plane last connected to Redis. */
   protected override isDown({ heardAtMs }: HubNode): boolean {
     return Date.now() - Math.max(heardAtMs, this.bus.connectedAtMs) >= DOWN_AFTER_MS;
   }
@@ -159,14 +159,14 @@ export class ClusterHub extends EdgeHub implements Cluster {
     this.members.set(id, { node, receive });
   }
 
-  private async hear({ from, ...sent }: SentByEdge): Promise<void> {
+  private async handle({ from, ...sent }: SentByEdge): Promise<void> {
     switch (sent.kind) {
       case "message": {
         if (!this.members.has(from)) await this.refresh();
         const member = this.members.get(from);
         if (!member) return;
-        const isVoid = sent.message.type === "ack" && sent.epoch !== this.epoch;
-        return member.receive(isVoid ? { type: "ack", sequence: -1 } : sent.message);
+        const isOldEpoch = sent.message.type === "ack" && sent.epoch !== this.epoch;
+        return member.receive(isOldEpoch ? { type: "ack", sequence: -1 } : sent.message);
       }
       case "hello": {
         await registerNode(this.db, sent.node);

@@ -7,8 +7,8 @@ import type { RedisNames, SentByEdge, ToEdge } from "@/lib/protocol/rpc/cluster"
 /** An edge that is further behind the stream than this replays from the database. */
 const STREAM_ENTRIES = 1000;
 const INBOX = { entries: 1000, seconds: 60 };
-/** With this many messages in hand, a control plane leaves the next to the others. */
-const MAX_IN_HAND = 64;
+/** With this many messages in flight, a control plane leaves the next to the others. */
+const MAX_IN_FLIGHT = 64;
 
 const appendToLog = redisScript(
   `redis.call('XADD', KEYS[1], 'MAXLEN', '~', ${STREAM_ENTRIES}, '*', 'json', ARGV[1])`,
@@ -25,13 +25,13 @@ const appendToInbox = redisScript(
 
 /** A control plane's end of Redis. It knows nothing of what the messages mean. */
 export class ControlBus {
-  /** When the edges could last begin to be heard. */
+  /** When it last subscribed to the edges' reports. */
   connectedAtMs = Date.now();
   private readonly writer: Redis;
   private readonly subscriber: Redis;
   private readonly taker: Redis;
   private readonly stopping = new AbortController();
-  private readonly inHand = new Set<Promise<void>>();
+  private readonly inFlight = new Set<Promise<void>>();
 
   constructor(
     url: string,
@@ -65,11 +65,11 @@ export class ControlBus {
     this.subscriber.on("ready", () => subscribe().catch(() => this.subscribeAgain()));
     await subscribe();
     void keepReading(this.stopping.signal, async () => {
-      if (this.inHand.size >= MAX_IN_HAND) await Promise.race(this.inHand);
+      if (this.inFlight.size >= MAX_IN_FLIGHT) await Promise.race(this.inFlight);
       const [, text] = (await this.taker.brpop(this.names.work, BLOCK_MS / 1000)) ?? [];
       if (text === undefined) return;
-      const work: Promise<void> = handle(text).finally(() => this.inHand.delete(work));
-      this.inHand.add(work);
+      const work: Promise<void> = handle(text).finally(() => this.inFlight.delete(work));
+      this.inFlight.add(work);
     });
   }
 
@@ -81,11 +81,11 @@ export class ControlBus {
     this.append(appendToInbox, this.names.inbox(nodeId), sent);
   }
 
-  /** Finishes the messages in hand, and takes no more. */
+  /** Finishes the messages in flight, and takes no more. */
   async stop(): Promise<void> {
     this.stopping.abort();
     this.taker.disconnect();
-    await Promise.all(this.inHand);
+    await Promise.all(this.inFlight);
     this.subscriber.disconnect();
     this.writer.disconnect();
   }

@@ -25,7 +25,7 @@ function readSaved(file: string): Membership | undefined {
   }
 }
 
-/** A refusal is a `CliError`. Any other failure means that this control plane could not say. */
+/** A refusal is a `CliError`. After any other failure, another control plane is worth trying. */
 async function ask(url: string, { token, name, region }: Joining): Promise<Membership> {
   const response = await fetch(url + JOIN_PATH, {
     method: "POST",

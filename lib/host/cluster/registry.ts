@@ -21,7 +21,7 @@ export function describeNode(row: ClusterNode): NodeDescription {
   return { id, name, regions, url, version, startedAtMs: startedAt.getTime() };
 }
 
-/** Only a control plane gives a key. */
+/** Adds or updates a node. One that comes with `sealingKey` is a control plane, and any other an edge. */
 export async function registerNode(
   db: Database,
   { id, startedAtMs, ...node }: NodeDescription,
@@ -71,7 +71,7 @@ export async function forgetLostNodes(db: Database): Promise<void> {
   await db.clusterNode.deleteMany({ where: { heardAt } });
 }
 
-/** Voids every number that has been given out, and with them every cache. */
+/** Starts a new epoch of the change log. Earlier change numbers become void, so every edge drops its cache. */
 export async function beginEpoch(db: Database, ending: string): Promise<void> {
   await db.$transaction(async (tx) => {
     const where = { ...COUNTER, epoch: ending };

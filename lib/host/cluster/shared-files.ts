@@ -1,10 +1,26 @@
 import { createReadStream } from "node:fs";
 import { readdir } from "node:fs/promises";
 import type pg from "pg";
-import { NOW } from "@/lib/control/base/db/sql";
+import { NOW, type Sql } from "@/lib/control/base/db/sql";
 import { FILE_GRACE_MS, isHash, ReplicaStore } from "@/lib/net/file-store";
 
 const PART_BYTES = 1024 * 1024;
+
+/** The content of a file that a cluster keeps in PostgreSQL. */
+export async function* readParts(
+  sql: Pick<Sql, "query">,
+  store: string,
+  hash: string,
+): AsyncGenerator<Uint8Array> {
+  for (let index = 0; ; index++) {
+    const { rows } = await sql.query<{ content: Uint8Array }>(
+      `SELECT content FROM "FilePart" WHERE store = $1 AND hash = $2 AND index = ${index}`,
+      [store, hash],
+    );
+    if (!rows[0]) return;
+    yield rows[0].content;
+  }
+}
 
 /**
  * A file store whose files are kept in PostgreSQL, with the folder as a copy, so that they outlive
@@ -63,17 +79,7 @@ export class SharedFileStore extends ReplicaStore {
       name,
       hash,
     ]);
-    async function* parts() {
-      for (let index = 0; ; index++) {
-        const { rows } = await pool.query<{ content: Buffer }>(
-          `SELECT content FROM "FilePart" WHERE store = $1 AND hash = $2 AND index = $3`,
-          [name, hash, index],
-        );
-        if (!rows[0]) return;
-        yield rows[0].content;
-      }
-    }
-    return file.rowCount ? parts() : undefined;
+    return file.rowCount ? readParts(pool, name, hash) : undefined;
   }
 
   private async share(hash: string): Promise<void> {

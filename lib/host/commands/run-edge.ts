@@ -11,8 +11,8 @@ import { lockDataFolder } from "../data/data-folder";
 import { advertisedHost, nodeIdentity } from "../data/node-identity";
 import { localUrl } from "../http/control-server";
 import { readCluster, readEdge, readHost, readLogLevel } from "../settings";
-import { GRACE_MS, Shutdown } from "../shutdown";
-import { announce } from "./announce";
+import { GRACE_MS, type Shutdown } from "../shutdown";
+import { runServer } from "./run-server";
 
 function readOrigins(text: string): string[] | undefined {
   const urls = text.split(",").map((url) => url.trim());
@@ -98,17 +98,7 @@ async function join(
   };
 }
 
-/** Resolves once the edge is serving, which it does until the process gets a signal. */
 export async function runEdge(invocation: Invocation): Promise<Success> {
   const settings = await readJoinSettings(invocation);
-  for (const stream of [process.stdout, process.stderr]) stream.on("error", () => {});
-  const shutdown = new Shutdown();
-  const joining = join(settings, shutdown);
-  shutdown.onSignal(joining.catch(() => {}));
-  try {
-    return announce(invocation, "edge", await joining);
-  } catch (error) {
-    await shutdown.run();
-    throw error;
-  }
+  return runServer(invocation, "edge", (shutdown) => join(settings, shutdown));
 }

@@ -1,13 +1,16 @@
+import { mkdtemp, rm } from "node:fs/promises";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { setFlagsFromString } from "node:v8";
 import { quote } from "@/lib/cli/command-line";
 import { describeSource } from "@/lib/cli/commands/deployments";
 import type { Invocation } from "@/lib/cli/invocation";
 import type { Success } from "@/lib/cli/outcome";
 import { table } from "@/lib/cli/output";
 import { readSettings } from "../settings";
-import { Shutdown } from "../shutdown";
+import type { Shutdown } from "../shutdown";
 import type { Started } from "../start/start";
-import { announce } from "./announce";
-import { passingDataFolder, stopWithStdin } from "./throwaway";
+import { runServer } from "./run-server";
 
 function describe(started: Started): Success {
   const { url, edgeUrl, tlsUrl, regions, isCluster, teamId, featured, setupUrl } = started;
@@ -49,26 +52,27 @@ function describe(started: Started): Success {
   };
 }
 
-/** Resolves once Selvedge is serving, which it does until the process gets a signal. */
+/** A data folder for `--throwaway`, which is removed at shutdown. */
+async function temporaryDataFolder(shutdown: Shutdown): Promise<string> {
+  // Optimising the embedded database costs seconds, which a short life does not repay.
+  for (const flag of ["--no-wasm-tier-up", "--no-wasm-dynamic-tiering"]) setFlagsFromString(flag);
+  const folder = await mkdtemp(join(tmpdir(), "selvedge-throwaway-"));
+  shutdown.add("release", () => rm(folder, { recursive: true, force: true }));
+  return folder;
+}
+
 export async function runStart(invocation: Invocation): Promise<Success> {
   const settings = await readSettings(invocation);
   // Next.js reports its progress on the console, and stdout is for the result alone.
   console.log = console.info = settings.dev ? console.error : () => {};
-  // Once their reader has gone, reporting that a write failed would fail in turn, without end.
-  for (const stream of [process.stdout, process.stderr]) stream.on("error", () => {});
-  if (invocation.interactive) console.error("Starting Selvedge…");
-
-  const shutdown = new Shutdown();
-  if (invocation.flag("throwaway")) {
-    if (!invocation.text("data")) settings.dataFolder = await passingDataFolder(shutdown);
-    stopWithStdin();
-  }
-  const starting = import("../start/start").then(({ start }) => start(settings, shutdown));
-  shutdown.onSignal(starting.catch(() => {}));
-  try {
-    return announce(invocation, "control", describe(await starting));
-  } catch (error) {
-    await shutdown.run();
-    throw error;
-  }
+  return runServer(invocation, "control", async (shutdown) => {
+    if (invocation.interactive) console.error("Starting Selvedge…");
+    if (invocation.flag("throwaway")) {
+      if (!invocation.text("data")) settings.dataFolder = await temporaryDataFolder(shutdown);
+      // However a parent ends, its child's stdin closes.
+      process.stdin.resume().once("close", () => process.emit("SIGTERM"));
+    }
+    const { start } = await import("../start/start");
+    return describe(await start(settings, shutdown));
+  });
 }

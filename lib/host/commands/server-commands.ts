@@ -2,7 +2,7 @@
 import type { CommandSpec } from "@/lib/cli/invocation";
 
 /** The flags that `start` and `edge` share. */
-export const EDGE_FLAGS: NonNullable<CommandSpec["options"]> = [
+const EDGE_FLAGS: NonNullable<CommandSpec["options"]> = [
   ["--image-cache-size <size>", "disk space for optimised images (default: 1GB)"],
   ["--runtime-cache-size <size>", "Runtime Cache quota per project and region (default: 64MB)"],
   [
@@ -25,7 +25,7 @@ export const EDGE_FLAGS: NonNullable<CommandSpec["options"]> = [
   ["--advertise <host>", "the name or address at which a cluster's other nodes reach this one"],
 ];
 
-export const startCommand: CommandSpec = {
+const startCommand: CommandSpec = {
   path: "start",
   summary: "Run the dashboard, the API and the edge",
   options: [
@@ -62,7 +62,7 @@ export const startCommand: CommandSpec = {
   run: async (invocation) => (await import("./run-start")).runStart(invocation),
 };
 
-export const edgeCommand: CommandSpec = {
+const edgeCommand: CommandSpec = {
   path: "edge",
   summary: "Run one edge of a cluster",
   options: [
@@ -78,7 +78,7 @@ export const edgeCommand: CommandSpec = {
   run: async (invocation) => (await import("./run-edge")).runEdge(invocation),
 };
 
-export const recoverCommand: CommandSpec = {
+const recoverCommand: CommandSpec = {
   path: "recover",
   summary: "On the server's machine, make a one-time link that sets a new password",
   operands: ["[email]"],
@@ -92,7 +92,7 @@ const DATA_OPTION: [string, string] = [
   "the server's data folder (default: .selvedge)",
 ];
 
-export const backupCommand: CommandSpec = {
+const backupCommand: CommandSpec = {
   path: "backup",
   summary:
     "On the server's machine, save its database, key and files, whether or not it is running",
@@ -102,7 +102,7 @@ export const backupCommand: CommandSpec = {
   run: async (invocation) => (await import("./run-backup")).runBackup(invocation),
 };
 
-export const restoreCommand: CommandSpec = {
+const restoreCommand: CommandSpec = {
   path: "restore",
   summary: "Put a backup into a stopped server's data folder and database, of either kind",
   operands: ["[file]"],
@@ -114,3 +114,11 @@ export const restoreCommand: CommandSpec = {
   examples: ["restore monday.tar.gz", "restore monday.tar.gz --dry-run"],
   run: async (invocation) => (await import("./run-restore")).runRestore(invocation),
 };
+
+export const SERVER_COMMANDS = [
+  startCommand,
+  edgeCommand,
+  recoverCommand,
+  backupCommand,
+  restoreCommand,
+];

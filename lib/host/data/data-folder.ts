@@ -23,7 +23,7 @@ const MAX_SOCKET_PATH_BYTES = 100;
 const TAKEOVER_MS = 5000;
 const CLAIM_POLL_MS = 50;
 
-export interface FolderLock {
+interface FolderLock {
   /** Has `handler` answer those who connect to the lock. Until then they get a 503. */
   serve(handler: RequestListener): void;
   release(): Promise<void>;
@@ -35,7 +35,7 @@ function nameOf(real: string): string {
   return `selvedge-${createHash("sha256").update(real).digest("hex").slice(0, 24)}`;
 }
 
-/** The socket is always in the folder. One with too long a path is reached through a passing link. */
+/** The socket is always in the folder. One with too long a path is reached through a temporary link. */
 async function atAddress<Value>(folder: string, use: (address: string) => Promise<Value>) {
   const real = realpathSync(folder);
   if (process.platform === "win32") return use(`\\\\.\\pipe\\${nameOf(real)}`);

@@ -1,4 +1,4 @@
-/** What a data folder says of itself, so that it can be refused before anything in it is opened. */
+/** The version stamp of a data folder, so that it can be refused before anything in it is opened. */
 
 import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
@@ -11,13 +11,13 @@ import type { Storage } from "./storage";
 /** Raise it when this version could not use the folder: for a new layout, or a new major PostgreSQL in PGlite. */
 const LAYOUT = 1;
 const VERSION_FILE = "version.json";
-/** It is there while a restore swaps the database and the key, which cannot be done in one step. */
+/** A file that exists while a restore swaps the database and the key, which cannot be done in one step. */
 export const RESTORE_MARK = "restore.unfinished";
 
 const stampSchema = z.object({
   layout: z.int(),
   version: z.string(),
-  /** The embedded database's last. PostgreSQL can change without the folder, and is asked itself. */
+  /** The embedded database's last migration. PostgreSQL can change without the folder, so its own history is read. */
   migration: z.string().optional(),
 });
 

@@ -12,9 +12,9 @@ export const RETENTION = {
 };
 
 /**
- * Images on an edge's disk and pages on an app's are judged by the history, however old they are. Its
- * readers take the newest purges that suit them, and let the next stand for all before it. So a purge
- * may go once enough newer ones would be chosen wherever it is.
+ * Deletes old purges from the history, which images on an edge's disk and pages on an app's are checked against,
+ * however old they are. Its readers take only the newest purges of a kind, and treat all that is older than those
+ * as purged. So a purge may go once its kind has `kept` newer ones.
  */
 async function trimPurges(db: Database, before: Date, kept: number): Promise<void> {
   await db.$executeRaw`

@@ -24,7 +24,7 @@ export async function describeStorage(place: Omit<Storage, "migrations">): Promi
   return { dataFolder, databaseUrl, secret, migrations };
 }
 
-/** It migrates nothing. The caller holds the folder's lock. */
+/** Opens the database without migrating it. The caller holds the folder's lock. */
 export async function openDatabase(
   { databaseUrl, dataFolder }: Storage,
   name = DATABASE_FOLDER,
@@ -50,14 +50,14 @@ export async function withDatabase<Value>(
   }
 }
 
-/** A password is left out. */
+/** The database as a message names it, with no password. */
 export function nameDatabase({ databaseUrl, dataFolder }: Storage): string {
   if (!databaseUrl) return `the embedded database in ${dataFolder}`;
   const url = URL.canParse(databaseUrl) ? new URL(databaseUrl) : undefined;
   return url ? `PostgreSQL at ${url.host}${url.pathname}` : "PostgreSQL";
 }
 
-/** Under `sudo` a command would leave files that the server's own user cannot write. */
+/** Refuses root in a folder that another user owns. Under `sudo` a command would leave files that the server's own user cannot write. */
 export function requireOwner({ dataFolder }: Storage): void {
   if (process.getuid?.() !== 0) return;
   for (const name of [DATABASE_FOLDER, KEY_FILE]) {

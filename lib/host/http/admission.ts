@@ -4,7 +4,7 @@ import { bearerToken } from "@/lib/protocol/api/headers";
 export const CALL_LIMITS = {
   /** Calls in flight, running or waiting. */
   perCaller: 1024,
-  /** A credential is only a claim until a call has run, so made-up ones must not escape every bound. */
+  /** Calls in flight from one address. A token is unchecked until its call runs, so made-up ones would escape `perCaller`. */
   perAddress: 4096,
   runningPerCaller: 64,
   /** Past this, only a caller with nothing running starts a call. */
@@ -73,7 +73,7 @@ export class Admission {
     const giveUp = () => {
       if (this.dequeue(caller, call)) this.forget(caller, call);
     };
-    // Not the response, which says nothing while it is pipelined behind another.
+    // The request's `close`, since a response emits none while it is pipelined behind another.
     call.request.once("close", giveUp);
     const timeOut = () => {
       giveUp();

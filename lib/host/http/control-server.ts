@@ -26,7 +26,7 @@ const BUSY = new SelvedgeError("rate_limited", "Too many requests at once. Try a
 
 type Handler = (request: IncomingMessage, response: ServerResponse) => unknown;
 
-export interface ControlServer {
+interface ControlServer {
   url: string;
   port: number;
   /** Has `handler` answer the edges that ask for files, from now on. */
@@ -70,7 +70,7 @@ export async function bindControlServer(
   let handleFiles: Handler | undefined;
   const server = createServer(
     (request, response) =>
-      monitor.takes(request, response) ||
+      monitor.tryAnswer(request, response) ||
       ((request.url?.startsWith(FILES_PATH) && handleFiles) || handle)(request, response),
   );
   dropStalledPeers(server, STALL_MS);

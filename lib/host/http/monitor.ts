@@ -46,8 +46,8 @@ export class Monitor {
     this.metrics = settings.metricsToken ? createMetrics() : undefined;
   }
 
-  /** Whether the request is one of its own, which it then answers. */
-  takes(request: IncomingMessage, response: ServerResponse): boolean {
+  /** Answers the request if it is a probe or a scrape, and says whether it was. */
+  tryAnswer(request: IncomingMessage, response: ServerResponse): boolean {
     const name = PATH.exec(request.url ?? "")?.[1];
     if (!name) return false;
     this.answer(name, request)

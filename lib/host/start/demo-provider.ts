@@ -1,5 +1,6 @@
 import { once } from "node:events";
 import { readFile, writeFile } from "node:fs/promises";
+import type { Server } from "node:http";
 import { join } from "node:path";
 import { manifest } from "@/examples/provider/manifest";
 import { createProvider } from "@/examples/provider/server";
@@ -15,6 +16,12 @@ import { listen } from "@/lib/net/listen";
 
 const SLUG = "bobbin";
 const TICK_MS = 1000;
+
+/** Listens on loopback, at the port of `lastUrl` if that is free and otherwise at any. */
+export function listenAsBefore(server: Server, lastUrl?: string | null): Promise<number> {
+  const listenOn = (port: number) => listen(server, { host: "127.0.0.1", port, flag: "--no-demo" });
+  return listenOn(lastUrl ? Number(new URL(lastUrl).port) : 0).catch(() => listenOn(0));
+}
 
 /** Runs the example provider and lists it in the Marketplace. Returns the function that stops it. */
 export async function startDemoProvider(ctx: Context, teamId: string, dataFolder: string) {
@@ -40,11 +47,7 @@ export async function startDemoProvider(ctx: Context, teamId: string, dataFolder
     },
   });
   // Its secrets name its port, so it takes the one that it had if that is free.
-  const listenOn = (port: number) =>
-    listen(server.unref(), { host: "127.0.0.1", port, flag: "--no-demo" });
-  const port = await listenOn(known ? Number(new URL(known.baseUrl).port) : 0).catch(() =>
-    listenOn(0),
-  );
+  const port = await listenAsBefore(server.unref(), known?.baseUrl);
   const fields = { ...manifest(`http://127.0.0.1:${port}`, SLUG), team: teamId };
   if (known && known.baseUrl !== fields.baseUrl)
     await updateIntegration(ctx, {

@@ -16,7 +16,7 @@ import type { Shutdown } from "../shutdown";
 
 const START_LOCK = "SELECT pg_advisory_xact_lock(72707370)";
 
-export interface StartedCluster {
+interface StartedCluster {
   hub: ClusterHub;
   stores: FileStores;
   /** For this control plane's own edge. */
@@ -24,7 +24,7 @@ export interface StartedCluster {
   /** Tells the edges where the log ends, and the other control planes that this one is alive. */
   heartbeat(): Promise<void>;
   /** Runs `work` while no other control plane is doing the same. */
-  alone<Value>(work: () => Promise<Value>): Promise<Value>;
+  withStartLock<Value>(work: () => Promise<Value>): Promise<Value>;
 }
 
 interface Parts {
@@ -46,7 +46,7 @@ export async function startCluster(
   const host = advertisedHost(settings.host, advertise);
   const clusterId = await readClusterId(db);
 
-  // The embedded database has one control plane, whose folder is then all that the files need.
+  // The embedded database has one control plane, so its files need not be shared.
   const pool = databaseUrl ? openPool(databaseUrl) : undefined;
   shutdown.add("release", async () => pool?.end());
   const stores = openFileStores(dataFolder);
@@ -58,7 +58,7 @@ export async function startCluster(
     }
   }
   // The lock is a transaction's, since a pooler would keep a session's after its client had gone.
-  const alone = <Value>(work: () => Promise<Value>) =>
+  const withStartLock = <Value>(work: () => Promise<Value>) =>
     databaseUrl ? transact((sql) => sql.exec(START_LOCK).then(work)) : work();
 
   const self = {
@@ -66,7 +66,7 @@ export async function startCluster(
     regions: [],
     url: `http://${host}:${port}`,
   };
-  await alone(() => registerControlPlane(db, self, sealingKey));
+  await withStartLock(() => registerControlPlane(db, self, sealingKey));
   // If the database is down, the row is forgotten in time.
   shutdown.add("release", () =>
     db.clusterNode.deleteMany({ where: { id: self.id } }).catch(() => {}),
@@ -78,7 +78,7 @@ export async function startCluster(
   return {
     hub,
     stores,
-    alone,
+    withStartLock,
     member: {
       ...redisUrls,
       clusterId,

@@ -127,7 +127,7 @@ export async function start(settings: Settings, shutdown: Shutdown): Promise<Sta
       ...nodeIdentity(dataFolder, "edge"),
       url: services.settings.edgeUrl ?? "",
     });
-  // Without Redis nobody can be heard, which says nothing of who is alive.
+  // While Redis is down every node seems silent, so none is forgotten then.
   if (cluster)
     once(MAINTENANCE_MS, "The sweep of lost nodes", async () =>
       cluster.hub.isConnected ? forgetLostNodes(db) : undefined,
@@ -147,12 +147,13 @@ export async function start(settings: Settings, shutdown: Shutdown): Promise<Sta
   once(MAINTENANCE_MS, "The Marketplace's sweep", () => sweepMarketplace(services));
 
   const projects = () => startProjects(services, settings);
-  const { teamId, featured, startTraffic, stop } = await (cluster?.alone(projects) ?? projects());
+  const starting = cluster?.withStartLock(projects) ?? projects();
+  const { teamId, featured, startTraffic, stop } = await starting;
   shutdown.add("release", stop);
   await control.open();
   monitor.services = services;
   startTraffic?.();
-  // Only now, since a provider that hears from Selvedge calls back.
+  // Jobs start last, since a provider that they call calls the API back.
   const jobs = new JobRunner(services);
   shutdown.add("drain", () => jobs.stop());
   every(HEARTBEAT_MS, "The Marketplace's jobs", () => jobs.poll());

@@ -8,9 +8,8 @@ import { createDeployment } from "@/lib/control/cdn/deployments/deploy";
 import { projectChange } from "@/lib/control/cdn/edge-config";
 import { createProject } from "@/lib/control/cdn/projects/create-project";
 import { loadProject, type Project } from "@/lib/control/cdn/projects/read-projects";
-import { listen } from "@/lib/net/listen";
 import type { Settings } from "../settings";
-import { startDemoProvider } from "./demo-provider";
+import { listenAsBefore, startDemoProvider } from "./demo-provider";
 import { startDemoTraffic } from "./demo-traffic";
 import { applyOriginFlags, findLastStartupDeployment } from "./startup-origin";
 
@@ -24,7 +23,7 @@ interface Operator {
   teamId: string;
 }
 
-export interface StartupProjects {
+interface StartupProjects {
   teamId: string | null;
   /** The project to point a newcomer to. Its production's warnings name any flag that was overruled. */
   featured?: Project;
@@ -60,7 +59,7 @@ async function ensureProject(operator: Operator, name: string): Promise<string> 
   );
 }
 
-/** This concerns every team, so it is the operator's to decide and has no API. */
+/** Makes this the one project that answers unknown host names. That concerns every team, so it has no API. */
 async function answerUnknownHosts(services: Services, projectId: string): Promise<void> {
   await commitChanges(services, async (tx, append) => {
     const turn = (where: object, answersUnknownHosts: boolean) =>
@@ -91,10 +90,7 @@ async function startDemo(operator: Operator, shop: Server): Promise<string> {
   const live = (await findProject(operator, DEMO_PROJECT))?.productionDeployment;
   const last =
     live?.creatorName === OPERATOR_NAME ? live : await findLastStartupDeployment(ctx, project);
-  const listenOn = (port: number) => listen(shop, { host: "127.0.0.1", port, flag: "--no-demo" });
-  await listenOn(last?.originUrl ? Number(new URL(last.originUrl).port) : 0).catch(() =>
-    listenOn(0),
-  );
+  await listenAsBefore(shop, last?.originUrl);
   const originUrl = urlOf(shop);
   const servesShop = !live || !last || live.originUrl === last.originUrl;
   if (servesShop && live?.originUrl !== originUrl)
