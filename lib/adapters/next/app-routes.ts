@@ -6,8 +6,12 @@
 import { existsSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import { decodeLeniently } from "@/lib/protocol/http/url-text";
-import type { ConfiguredRoute, RoutesManifest } from "./next-internals";
-import { readMiddlewarePatterns, readRoutesManifest } from "./next-internals";
+import {
+  type ConfiguredRoute,
+  type RoutesManifest,
+  readMiddlewarePatterns,
+  readRoutesManifest,
+} from "./next-internals";
 
 /** The request headers that a path's response depends on. Middleware may read any, and counts as `cookie`. */
 export type Consulted = (pathname: string) => string[];

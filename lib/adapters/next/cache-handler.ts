@@ -2,8 +2,14 @@ import type { DataPosition } from "@/lib/protocol/http/app-headers";
 import { formatPosition, POSITION_HEADER, parsePosition } from "@/lib/protocol/http/app-headers";
 import { edgeTags } from "./edge-tags";
 import { holdLateReaders } from "./hold-late-readers";
-import type { HandlerOptions, Value } from "./next-internals";
-import { collectedTags, emptiedShell, loadBuiltInCache, requestHeaders } from "./next-internals";
+import {
+  collectedTags,
+  emptiedShell,
+  type HandlerOptions,
+  loadBuiltInCache,
+  requestHeaders,
+  type Value,
+} from "./next-internals";
 import { feed, nowMs } from "./purge-feed";
 import { revalidate } from "./revalidate";
 import { oldestStamp } from "./stamp-tags";

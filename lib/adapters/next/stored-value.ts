@@ -5,8 +5,7 @@ import { LIMITS } from "@/lib/protocol/limits";
 import { currentRequest } from "../request-scope";
 import { tagHeaders } from "../tag-headers";
 import { edgeTags } from "./edge-tags";
-import type { NextHeaders, Value } from "./next-internals";
-import { collectedTags } from "./next-internals";
+import { collectedTags, type NextHeaders, type Value } from "./next-internals";
 import { withoutStamps } from "./stamp-tags";
 
 const EDGE_POLICY_HEADER = "vercel-cdn-cache-control";

@@ -20,7 +20,7 @@ export const RUNTIME_CACHE_HEADERS = {
   name: "x-vercel-cache-item-name",
 } as const;
 
-/** What a credential opens. */
+/** The project and environment that an app's credential is for. */
 export interface AppScope {
   projectId: string;
   environment: AppEnvironment;

@@ -41,7 +41,7 @@ const NOT_REFRESHED = [
 
 /** A stored copy's headers, brought up to date by a 304 (RFC 9111 §3.2). */
 export function refreshedHeaders(stored: HeaderMap, notModified: HeaderMap): HeaderMap {
-  // Leave to share is given for one response, and the 304 may carry one visitor's headers.
+  // The stored share header lapses: it was given for one response, and the 304 may carry one visitor's headers.
   const lapsed = { age: undefined, [SHARE_HEADER]: undefined };
   const headers: HeaderMap = { ...stored, ...lapsed, ...notModified };
   for (const name of NOT_REFRESHED) headers[name] = stored[name];

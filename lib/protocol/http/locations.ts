@@ -1,4 +1,4 @@
-/** An origin knows itself by an address that visitors cannot use, and puts that in its redirects. */
+/** Rewrites an origin's redirects, which name it by an address that visitors cannot use. */
 import { isLoopback, unbracket } from "./addresses";
 import type { HeaderMap } from "./headers";
 

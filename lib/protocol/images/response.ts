@@ -29,7 +29,7 @@ export function sniffImageType(body: Buffer): string | undefined {
 }
 
 /** Where an image's source came from. */
-export type SourceKind = "file" | "origin" | "remote";
+type SourceKind = "file" | "origin" | "remote";
 
 /** How long the edge and browsers may keep an image whose source had the given lifetime. */
 export function imageLifetimes(

@@ -23,13 +23,13 @@ const purgeOrderSchema = z.object({
   values: z.array(z.string()),
   /** Null invalidates. Zero deletes at once, whatever the edge's clock says. */
   deleteAtMs: z.number().nullable(),
-  /** An edge that carried it out before it had a number, and must not do so twice. */
+  /** The id of an edge that applied the purge before it was committed, and must not apply it again. */
   appliedBy: z.string().optional(),
 });
 export type PurgeOrder = z.infer<typeof purgeOrderSchema>;
 
 /** A project's bulk redirects, as lists of hashes in the store of redirect tables, newest first. */
-export const redirectsConfigSchema = z.object({
+const redirectsConfigSchema = z.object({
   projectId: z.string(),
   live: z.array(z.string()),
   /** The whole staged version, and the host name at which the edge serves it. */

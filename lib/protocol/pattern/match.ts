@@ -72,7 +72,7 @@ class Run {
           if (tried[cell] === SUCCEEDED) return succeed(stack);
           holds = tried[cell] !== FAILED;
           if (!holds) break;
-          // Counted as failed from now on: if it succeeds, `succeed` says otherwise.
+          // The choice is marked as failed in advance. `succeed` corrects the mark if it leads to a match.
           tried[cell] = FAILED;
           stack.push(SECOND_CHOICE, instruction.b, cell);
           next = instruction.a;

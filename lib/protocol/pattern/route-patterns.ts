@@ -2,8 +2,7 @@
 
 import { LIMITS } from "../limits";
 import { formatCount } from "../text/counts";
-import type { Program } from "./program";
-import { compilePattern, PatternError } from "./program";
+import { compilePattern, PatternError, type Program } from "./program";
 
 /** Why the edge could not run a route. `field` is a path into the route, such as `has.0.value`. */
 export class RouteError extends Error {

@@ -4,7 +4,7 @@ import { canonicalPath, lookupKey } from "./key";
 import type { Redirect } from "./redirect";
 import { findEntry, keyKinds, kindBit } from "./table";
 
-export interface RedirectMatch {
+interface RedirectMatch {
   source: string;
   status: number;
   /** Ready for the `Location` header, with the request's query if the redirect keeps it. */

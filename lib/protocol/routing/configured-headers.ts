@@ -1,4 +1,4 @@
-/** How the headers that routes set meet the cache: a few shape what is stored, and the rest wait for delivery. */
+/** The response headers that routes set. A few apply before a response is stored, and the rest at delivery. */
 
 import { TAG_HEADER } from "../cache/tags";
 import { SHARE_HEADER } from "../http/app-headers";

@@ -5,7 +5,7 @@ import type { RequestView } from "./request-view";
 import type { Capture } from "./template";
 
 /** The captures of a match, or a way to say why there was none. */
-export type RouteMatch = Map<string, Capture> | (() => string);
+type RouteMatch = Map<string, Capture> | (() => string);
 
 const WRONG_PATH = () => "The path does not match.";
 const WRONG_METHOD = () => "The method does not match.";

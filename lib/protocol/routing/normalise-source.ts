@@ -20,7 +20,7 @@ function respell(run: string, asFile: boolean): string {
   return /^\d/.test(normal) ? `(?:${escapeRegex(normal)})` : escapeRegex(normal);
 }
 
-/** Only in the head. Further on, as in `.*\/\.\./.*`, a dot segment is what the pattern is looking for. */
+/** Dot segments are removed only from a pattern's head. Further on, as in `.*\/\.\./.*`, a dot segment is what the pattern is looking for. */
 function normaliseHead(regex: string): string {
   const [whole = "", anchor, head = ""] = LITERAL_HEAD.exec(regex) ?? [];
   const written = head.replaceAll("\\", "");

@@ -52,7 +52,7 @@ export interface Resolution {
   decidedBy?: Decider;
   /** The ids of the project's rules that matched. */
   matchedRules: string[];
-  /** The headers and cookies that conditions looked at. Beside them, only the method and the URL had a say. */
+  /** The headers and cookies that conditions looked at. The result depends on these, the method and the URL alone. */
   consulted: Consulted[];
   requestEdits: Edit[];
   /** The deployment's edits come first, so that a rule can override them without a release. */

@@ -1,4 +1,4 @@
-/** What control planes and edges say to each other through Redis, around the messages of `changes.ts`. */
+/** What control planes and edges say to each other through Redis, around the messages of `messages.ts`. */
 
 import type { LogPosition, Snapshot } from "../log/changes";
 import type { MessageFromEdge, MessageToEdge } from "./messages";
@@ -46,7 +46,7 @@ export type ToEdge =
   | { kind: "roster"; roster: Roster }
   /** `head` was read after the hello with this nonce, and after the node was registered. */
   | { kind: "welcome"; nonce: string; head: LogPosition; roster: Roster }
-  /** For the edge's disk alone. */
+  /** A snapshot for the edge to save on its disk, and not to apply. */
   | { kind: "checkpoint"; snapshot: Snapshot };
 
 export type FromEdge =
@@ -58,8 +58,8 @@ export type FromEdge =
 export type SentByEdge = FromEdge & { from: string };
 
 /**
- * Every control plane hears these, now or never: a hello that had waited could bring back an edge that
- * has left. Anything else, of whatever kind, waits for exactly one.
+ * Whether a message is published to every control plane. Any other is queued for exactly one. A hello is
+ * never queued, since a late one could register an edge that has left.
  */
 export function isForAll(sent: FromEdge): boolean {
   if (sent.kind === "hello") return true;

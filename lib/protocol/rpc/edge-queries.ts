@@ -12,7 +12,7 @@ import type { BrowseQuestion, StoredUrls } from "./stored-urls";
 
 export const FAULT_STATUSES = [500, 502, 503, 504] as const;
 
-/** Trouble that the edge pretends the origins of a project's preview deployments are having. */
+/** Delays and errors that the edge simulates for the origins of a project's preview deployments. */
 export interface OriginFault {
   delayMs: number;
   /** The share of fetches that get `status`, and never reach the origin. */

@@ -31,7 +31,7 @@ export interface WarmOrder extends JobId, PurgeScope {
   perSecond: number;
 }
 
-/** In the order in which one edge's state outranks another's. */
+/** Where edges differ, the job's state is the earliest of these that any has. */
 const STATES = ["running", "gave-up", "stopped", "done"] as const;
 
 export interface JobProgress {
@@ -41,7 +41,7 @@ export interface JobProgress {
   /** Those that failed included. */
   finished: number;
   failed: number;
-  /** Purged copies that could be fetched again only with something that a visitor alone may send. */
+  /** Purged copies that could be fetched again only with a visitor's cookies or credentials. */
   skipped: number;
   results: Partial<Record<CacheResult, number>>;
 }

@@ -1,6 +1,6 @@
 import type { AppScope } from "../api/apps";
 
-/** The hub adds this to each question. By it, the edges that share a partition agree which is to list it. */
+/** An id that the hub gives one query to all edges. Of those that share a partition, the first to claim it lists the partition. */
 export interface Round {
   round?: string;
 }

@@ -33,7 +33,7 @@ export interface StoredCopy {
 
 /** One URL and its copies. It is written as the request log would write it. */
 export interface StoredUrl extends Amount {
-  /** Lists are in the order of these, which is by path. */
+  /** The sort key of lists, which orders them by path. */
   id: string;
   /** Scheme and host. It is empty for an image of the site's own, which serves all its host names. */
   site: string;

@@ -14,7 +14,7 @@ const PATH_CHARACTERS = 200;
 const STATUS_CLASSES = [undefined, "1xx", "2xx", "3xx", "4xx", "5xx"] as const;
 type StatusClass = NonNullable<(typeof STATUS_CLASSES)[number]>;
 
-export interface PathCounts {
+interface PathCounts {
   requests: number;
   /** Answered from the cache. */
   hits: number;
@@ -38,7 +38,7 @@ export interface Counts {
   rules: [id: string, { matches: number; lastAtMs: number }][];
 }
 
-/** One request, or several that went alike. */
+/** One request, or several with the same outcome. */
 export interface Countable {
   path: string;
   result: CacheResult;

@@ -5,15 +5,14 @@ import { PatternTally } from "../pattern/route-patterns";
 import { compileRoute } from "../routing/compile-route";
 import { type DeploymentRoute, deploymentRouteSchema } from "../routing/route";
 import { classifyRewrite, type FunctionHints } from "./function-rewrites";
-import type { JsonPath } from "./parse-json";
-import { ConfigError, formatPath } from "./parse-json";
+import { ConfigError, formatPath, type JsonPath } from "./parse-json";
 import type { Config } from "./schema";
 
 type Warn = (warning: string) => void;
 type Convert = (path: JsonPath, part: object, extra?: object) => DeploymentRoute[];
 type Mark = (path: JsonPath, source: string, routes: DeploymentRoute[]) => DeploymentRoute[];
 
-/** Converts one entry at a time, so that whatever is wrong can be laid at that entry's door. */
+/** Converts one entry at a time, so that an error can name its entry. */
 function convertEntry(
   tally: PatternTally,
   path: JsonPath,

@@ -4,14 +4,13 @@ import { RouteError } from "../pattern/route-patterns";
 import type { DeploymentRoute } from "../routing/route";
 import { convertRoutes } from "./convert-routes";
 import { readFunctionHints } from "./function-rewrites";
-import type { JsonPath } from "./parse-json";
-import { ConfigError, configProblem, formatPath, parseConfig } from "./parse-json";
+import { ConfigError, configProblem, formatPath, type JsonPath, parseConfig } from "./parse-json";
 import { type Config, configSchema } from "./schema";
 
 const MAX_WARNINGS = 50;
 const HINT_KEYS = ["builds", "functions", "framework"];
 
-export interface VercelJson extends Pick<Config, "cleanUrls" | "bulkRedirectsPath" | "images"> {
+interface VercelJson extends Pick<Config, "cleanUrls" | "bulkRedirectsPath" | "images"> {
   routes: DeploymentRoute[];
   /** A sentence for each thing in the file that Selvedge does not act on. */
   warnings: string[];

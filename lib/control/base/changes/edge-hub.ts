@@ -18,7 +18,7 @@ import { OrderedFeed } from "./ordered-feed";
 
 const ACKNOWLEDGE_WAIT_MS = 2000;
 
-/** The way to one edge. Messages may be lost, repeated or late: the edge asks for what it lacks. */
+/** The link to one edge. Messages may be lost, repeated or late: the edge asks for what it lacks. */
 export interface EdgeLink {
   regions: string[];
   description?: NodeDescription;
@@ -188,7 +188,7 @@ export class EdgeHub implements Edges {
     });
   }
 
-  /** One at a time is enough, since an edge that is still behind after an answer asks again. */
+  /** Sends an edge the changes that it lacks, or a snapshot. One replay at a time is enough, since an edge that is still behind after an answer asks again. */
   private async replay(node: HubNode, after: LogPosition | null): Promise<void> {
     if (node.replaying) return;
     node.replaying = true;

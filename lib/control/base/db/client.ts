@@ -3,7 +3,7 @@ import type { Prisma, PrismaClient } from "./generated/client";
 
 export type Database = PrismaClient;
 
-/** Inside a transaction use only this. On PGlite the outer client would wait for it for ever. */
+/** A transaction's client, the only one to use inside it. On PGlite the outer client would wait for it for ever. */
 export type Transaction = Prisma.TransactionClient;
 
 export function isUniqueViolation(error: unknown): boolean {
@@ -19,7 +19,7 @@ const LOST_MESSAGES = new RegExp(
   `${CONNECTION_SILENT}|Can't reach database server|Server has closed the connection|Connection terminated|is not queryable|timeout exceeded when trying to connect|Code: \`57P0[1-3]\``,
 );
 
-/** Whether the way to the database failed, and not the statement, which may or may not have been carried out. */
+/** Whether the connection to the database failed, and not the statement, which may or may not have been carried out. */
 export function isDatabaseLost(error: unknown): boolean {
   return LOST_CODES.includes(errorCode(error) ?? "") || LOST_MESSAGES.test(errorMessage(error));
 }

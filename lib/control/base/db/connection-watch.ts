@@ -7,8 +7,8 @@ import { setTimeout as sleep } from "node:timers/promises";
 import pg from "pg";
 
 /** How long a statement goes unanswered before the server is asked. */
-export const SILENCE_MS = 3000;
-/** How many times that long it is given when the server cannot be reached, or says that it is still receiving it. */
+const SILENCE_MS = 3000;
+/** How many times `SILENCE_MS` a statement is given when the server cannot be reached, or says that it is still receiving it. */
 const PATIENCE = 5;
 
 export interface Watched {
@@ -29,7 +29,7 @@ interface Backend {
 const TAG = "substring(query FROM '^/\\*[^*]*\\*/')";
 const ACTIVE = `SELECT ${TAG} AS tag, CASE wait_event_type WHEN 'Client' THEN wait_event END AS awaits
   FROM pg_stat_activity WHERE state = 'active' AND ${TAG} = ANY($1)`;
-/** The server has not noticed, and would keep their locks. One that is idle holds none, and may be a pooler's. */
+/** Ends the backends of lost connections, whose locks the server would keep. One that is idle holds none, and may be a pooler's. */
 const END_ORPHANS = `SELECT pg_terminate_backend(pid) FROM pg_stat_activity
   WHERE state <> 'idle' AND ${TAG} = ANY($1)`;
 

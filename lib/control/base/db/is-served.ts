@@ -21,8 +21,8 @@ const ACTIVITY = `
   WHERE datname = current_database()`;
 
 /**
- * Whether a control plane is connected. Its heartbeat keeps one connection open. A pooler's connections
- * keep the name of a client that has gone, and lose that of one which has not, so there it takes a beat to tell.
+ * Whether a control plane is connected. Its heartbeat keeps one connection open. Behind a pooler, a connection's
+ * `application_name` may be that of an earlier client, so there this waits to see a heartbeat's statement.
  */
 export async function isServed(sql: Sql): Promise<boolean> {
   for (const deadline = performance.now() + WATCH_MS; ; await sleep(POLL_MS)) {

@@ -39,7 +39,7 @@ async function startTransaction(engine: PgliteEngine) {
   return transaction;
 }
 
-/** Prisma's way to whichever PGlite the engine is running. */
+/** A Prisma adapter that follows the engine to whichever PGlite it is running. */
 export function pgliteAdapter(engine: PgliteEngine): SqlDriverAdapterFactory {
   const query: PGlite["query"] = (...input) => engine.use((pglite) => pglite.query(...input));
   return {

@@ -2,8 +2,7 @@ import { setImmediate as nextTurn } from "node:timers/promises";
 import { PGlite } from "@electric-sql/pglite";
 import { freeBytes } from "@/lib/net/disk";
 import { diskFull, errorMessage, SelvedgeError } from "@/lib/protocol/errors";
-import type { Sync } from "./pglite-internals";
-import { failOnHalt, syncing } from "./pglite-internals";
+import { failOnHalt, type Sync, syncing } from "./pglite-internals";
 
 /** One more file of the write-ahead log, and a little over. */
 const ROOM_TO_RUN_BYTES = 20 * 1024 * 1024;
@@ -49,7 +48,7 @@ export class PgliteEngine {
     const run = await last?.catch(() => undefined);
     if (run && !run.hasHalted) return run;
     if (this.isClosed) throw new Error("The embedded database is closed");
-    // Of those who find it halted, the first starts it.
+    // The first caller to find it halted starts it again.
     if (!this.run || this.run === last) this.run = this.start();
     return this.run;
   }
