@@ -7,6 +7,7 @@ import {
   isLocalhostName,
   unbracket,
 } from "@/lib/protocol/http/addresses";
+import { startDial } from "./package-internals";
 import { SharedWork } from "./shared-work";
 
 export const ADDRESS_REFUSED = "SELVEDGE_ADDRESS_REFUSED";
@@ -16,7 +17,7 @@ export type Resolver = (hostname: string) => Promise<string[]>;
 
 const lookups = new SharedWork<string[]>();
 
-/** Node.js makes two look-ups at a time, so those of one name are shared, lest a slow name hold up all others. */
+/** Node.js makes two look-ups at a time, so those of one name are shared, or a slow name would hold up all others. */
 const systemResolver: Resolver = async (hostname) => {
   if (isLocalhostName(hostname)) return ["127.0.0.1", "::1"];
   return lookups.run(hostname, async () =>
@@ -69,8 +70,7 @@ export function guardedConnector(
 
   return (options, callback, onDial) => {
     const dial = () => {
-      // undici returns the socket, although its types do not say so.
-      const socket = connect(options, callback) as unknown as Socket;
+      const socket = startDial(connect, options, callback);
       onDial?.(socket);
     };
     // Node.js calls `lookup` for names only.

@@ -15,7 +15,7 @@ import { Switch } from "@/components/ui/switch";
 import { projectPath, teamPath } from "@/components/workspace/paths";
 import { useRefusal, useWorkspace } from "@/components/workspace/workspace";
 import type { Project } from "@/lib/control/cdn/projects/read-projects";
-import type { CacheProfile } from "@/lib/protocol/cache/cache-policy";
+import type { CacheProfile } from "@/lib/protocol/cache/profiles";
 import type { OriginHost } from "@/lib/protocol/log/sites";
 
 export function ProjectNameForm({ project }: { project: Project }) {

@@ -6,7 +6,7 @@ import { useSettled } from "@/components/hooks/use-settled";
 import { Badge } from "@/components/ui/badge";
 import { TextField } from "@/components/ui/field";
 import type { RulePreview } from "@/lib/control/cdn/rules/preview-rule";
-import { describeDestination } from "@/lib/protocol/routing/describe-destination";
+import { describeDestination } from "@/lib/protocol/routing/describe";
 import { Captures } from "./captures";
 
 /** Checks a rule and tries it on a path whenever typing pauses. */

@@ -12,7 +12,7 @@ import { Form } from "@/components/ui/form";
 import { formatCount } from "@/components/ui/format";
 import { useRefusal } from "@/components/workspace/workspace";
 import type { FaultInForce } from "@/lib/control/cdn/inspect/origin-fault";
-import { FAULT_STATUSES, type OriginFault } from "@/lib/protocol/rpc/origin-fault";
+import { FAULT_STATUSES, type OriginFault } from "@/lib/protocol/rpc/edge-queries";
 
 const POLL_MS = 5000;
 

@@ -1,6 +1,6 @@
 import { mkdir, readFile, writeFile } from "node:fs/promises";
 import { dirname } from "node:path";
-import type { CacheProfile } from "@/lib/protocol/cache/cache-policy";
+import type { CacheProfile } from "@/lib/protocol/cache/profiles";
 import { errorMessage } from "@/lib/protocol/errors";
 import type { OriginHost } from "@/lib/protocol/log/sites";
 import { plural } from "@/lib/protocol/text/counts";

@@ -2,14 +2,12 @@
 
 import { freshness } from "@/lib/protocol/cache/freshness";
 import type { StorageTerms } from "@/lib/protocol/cache/response-policy";
-import type { Cancellation } from "../model/cancellation";
-import { CANCELLED } from "../model/cancellation";
+import { CANCELLED, type Cancellation } from "../model/cancellation";
 import type { Entry } from "../model/entry";
 import type { Marks } from "../model/purge-marks";
 import { variantKey } from "./cache-key";
 import type { FillPlan } from "./fill";
-import type { Lookup } from "./lookup";
-import { findCopy } from "./lookup";
+import { findCopy, type Lookup } from "./lookup";
 import type { CacheRequest, SharedFill } from "./region";
 import type { FillResult } from "./reply";
 

@@ -5,12 +5,11 @@ import type { Readable } from "node:stream";
 import { setImmediate } from "node:timers/promises";
 import { LRUCache } from "lru-cache";
 import type { Logger } from "pino";
+import { DATABASE_RESERVE_BYTES } from "@/lib/net/disk";
 import { FileStore, isHash } from "@/lib/net/file-store";
-import { DATABASE_RESERVE_BYTES } from "@/lib/net/free-space";
 import type { FairShare } from "../budgets/fair-share";
 import type { Entry } from "../model/entry";
-import type { FileBody } from "./open-file";
-import { openFile } from "./open-file";
+import { type FileBody, openFile } from "./open-file";
 import type { ByteRange } from "./reply";
 import type { BodyStorage, IncomingBody } from "./store";
 

@@ -1,7 +1,13 @@
 import { judgeCopy, type RequestDirectives } from "@/lib/protocol/cache/request-policy";
 import type { HeaderMap } from "@/lib/protocol/http/headers";
-import type { SharedHead } from "../model/entry";
-import { ageSeconds, type Entry, type EntryState, entryState, isGone } from "../model/entry";
+import {
+  ageSeconds,
+  type Entry,
+  type EntryState,
+  entryState,
+  isGone,
+  type SharedHead,
+} from "../model/entry";
 import { isAuthorized } from "../model/request";
 import { baseKey } from "./cache-key";
 import type { CacheRequest } from "./region";

@@ -3,15 +3,12 @@ import { writtenTargets } from "@/lib/protocol/cache/standard-request-policy";
 import { CANCELLED } from "../model/cancellation";
 import { EdgeError } from "../model/edge-error";
 import { logOriginFailure } from "../model/log";
-import type { RoutedRequest, Visitor } from "../model/request";
-import { isAuthorized } from "../model/request";
-import type { OriginServices } from "../origin/fetch-origin";
-import { fetchOrigin, originRequest } from "../origin/fetch-origin";
+import { isAuthorized, type RoutedRequest, type Visitor } from "../model/request";
+import { fetchOrigin, type OriginServices, originRequest } from "../origin/fetch-origin";
 import type { OriginResponse } from "../origin/response-reader";
 import { Upload } from "../origin/upload";
 import type { CacheRequest } from "./region";
-import type { Reply } from "./reply";
-import { errorReply } from "./reply";
+import { errorReply, type Reply } from "./reply";
 
 /** Why a request to an origin must leave the cache out, if it must. */
 export function whyBypass(request: RoutedRequest): BypassReason | undefined {

@@ -3,8 +3,7 @@ import { cookieValue } from "@/lib/protocol/http/cookies";
 import { headerValue } from "@/lib/protocol/http/headers";
 import { isShownHeader } from "@/lib/protocol/traffic/redact";
 import type { Provenance } from "../model/entry";
-import type { RoutedRequest } from "../model/request";
-import { isAuthorized } from "../model/request";
+import { isAuthorized, type RoutedRequest } from "../model/request";
 import type { CacheRequest } from "./region";
 
 const MAX_FIELDS_CHARACTERS = 2048;

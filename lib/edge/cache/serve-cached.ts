@@ -1,26 +1,26 @@
 /** The content phase for a request to an origin: bypass the cache, or look up and then serve the copy or fill. */
 
-import type { Outcome } from "@/lib/protocol/cache/cache-status";
-import { amended } from "@/lib/protocol/cache/cache-status";
+import { amended, type Outcome } from "@/lib/protocol/cache/cache-status";
 import { isOriginFailure } from "@/lib/protocol/cache/freshness";
 import { headerTokens } from "@/lib/protocol/http/headers";
 import { EdgeError } from "../model/edge-error";
-import type { Entry } from "../model/entry";
-import { canCoverError } from "../model/entry";
+import { canCoverError, type Entry } from "../model/entry";
 import { logContext } from "../model/log";
-import type { Visitor } from "../model/request";
-import { isAuthorized, mayBeLooping } from "../model/request";
+import { isAuthorized, mayBeLooping, type Visitor } from "../model/request";
 import { askShield, chooseShield } from "./ask-shield";
-import type { Miss } from "./collapse";
-import { collapse, describeMiss, needsConfirming } from "./collapse";
-import type { CacheServices, FillPlan } from "./fill";
-import { Fill, usesTiers } from "./fill";
-import type { CopyState, Lookup } from "./lookup";
-import { findCopy, prepareLookup } from "./lookup";
+import { collapse, describeMiss, type Miss, needsConfirming } from "./collapse";
+import { type CacheServices, Fill, type FillPlan, usesTiers } from "./fill";
+import { type CopyState, findCopy, type Lookup, prepareLookup } from "./lookup";
 import { passThrough, whyBypass } from "./pass-through";
 import type { CacheRequest } from "./region";
-import type { Content, FillResult, LookupFacts, Reply } from "./reply";
-import { errorReply, hit } from "./reply";
+import {
+  type Content,
+  errorReply,
+  type FillResult,
+  hit,
+  type LookupFacts,
+  type Reply,
+} from "./reply";
 
 function beginFill(edge: CacheServices, request: CacheRequest, plan: FillPlan): Fill {
   const shield = usesTiers(request, plan)

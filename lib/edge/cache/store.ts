@@ -1,5 +1,6 @@
 import type { Readable } from "node:stream";
 import { LRUCache } from "lru-cache";
+import { slotsOf } from "@/lib/net/package-internals";
 import type { Encoding } from "@/lib/protocol/http/compression";
 import type { HeaderMap } from "@/lib/protocol/http/headers";
 import { EdgeError } from "../model/edge-error";
@@ -179,14 +180,4 @@ export class Store<Body = Buffer, Head extends SharedHead = SharedHead> {
     if (lists.size > 0) this.varyLists.set(baseKey, lists);
     else this.varyLists.delete(baseKey);
   }
-}
-
-/**
- * The array in which a cache keeps its values, to be read and never written. Unlike the cache's own
- * iterators, which follow an order that each hit changes, a walk of it may pause: a value keeps its slot.
- */
-export function slotsOf<Value extends object>(
-  cache: LRUCache<string, Value>,
-): readonly (Value | undefined)[] {
-  return LRUCache.unsafeExposeInternals(cache).valList as (Value | undefined)[];
 }

@@ -1,11 +1,10 @@
-import type { CacheProfile } from "@/lib/protocol/cache/cache-policy";
 import { coversError, freshness } from "@/lib/protocol/cache/freshness";
+import type { CacheProfile } from "@/lib/protocol/cache/profiles";
 import type { StorageTerms } from "@/lib/protocol/cache/response-policy";
 import type { Encoding } from "@/lib/protocol/http/compression";
 import type { HeaderMap } from "@/lib/protocol/http/headers";
 import { LIMITS } from "@/lib/protocol/limits";
-import type { Marks, PurgeStatus } from "./purge-marks";
-import { untouched } from "./purge-marks";
+import { type Marks, type PurgeStatus, untouched } from "./purge-marks";
 import type { Site } from "./sites";
 
 const MEMORY_SECONDS = 60;

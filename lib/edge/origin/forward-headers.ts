@@ -8,8 +8,7 @@ import {
 } from "@/lib/protocol/http/headers";
 import { locationHeaders } from "@/lib/protocol/regions/regions";
 import type { EdgeOptions } from "../model/options";
-import type { EdgeRequest, MessageHead } from "../model/request";
-import { isInspecting } from "../model/request";
+import { type EdgeRequest, isInspecting, type MessageHead } from "../model/request";
 import { forwardedId } from "../model/request-id";
 
 const LOCATION_PREFIX = "x-vercel-ip-";

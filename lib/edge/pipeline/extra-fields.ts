@@ -1,7 +1,6 @@
 /** The header sections around a response's own: interim responses and trailers. Neither is ever stored. */
 
-import type { IncomingMessage } from "node:http";
-import { type ServerResponse, STATUS_CODES } from "node:http";
+import { type IncomingMessage, type ServerResponse, STATUS_CODES } from "node:http";
 import { Http2ServerResponse } from "node:http2";
 import type { Logger } from "pino";
 import { publicHeaders } from "@/lib/protocol/cache/response-policy";

@@ -8,10 +8,10 @@ import {
   type Trace,
 } from "@/lib/protocol/cache/cache-status";
 import { isOriginsTag, responseTags } from "@/lib/protocol/cache/tags";
-import type { Encoding } from "@/lib/protocol/http/compression";
 import {
   chooseEncoding,
   describeEncoded,
+  type Encoding,
   mayCompress,
   varyByEncoding,
 } from "@/lib/protocol/http/compression";
@@ -22,10 +22,14 @@ import { withConfiguredHeaders } from "@/lib/protocol/routing/configured-headers
 import type { CacheRequest } from "../cache/region";
 import type { Output, Reply } from "../cache/reply";
 import type { EdgeError } from "../model/edge-error";
-import type { AgedHead, Entry, ResponseHead, SharedHead } from "../model/entry";
-import { ageSeconds } from "../model/entry";
-import type { EdgeRequest, RoutedRequest } from "../model/request";
-import { isInspecting } from "../model/request";
+import {
+  type AgedHead,
+  ageSeconds,
+  type Entry,
+  type ResponseHead,
+  type SharedHead,
+} from "../model/entry";
+import { type EdgeRequest, isInspecting, type RoutedRequest } from "../model/request";
 import { errorResponse, withRouteEdits } from "../model/response";
 import type { Edge } from "./edge";
 

@@ -7,15 +7,15 @@
 
 import { type IncomingMessage, type Server, type ServerResponse, STATUS_CODES } from "node:http";
 import { Readable } from "node:stream";
-import { closeWithConnection, stopParsing } from "@/lib/net/queued-response";
+import { stopParsing } from "@/lib/net/node-internals";
+import { closeWithConnection } from "@/lib/net/queued-response";
 import { discardUnreadBody } from "@/lib/net/unread-bodies";
 import { APP_PATH, EDGE_HEALTH_PATH } from "@/lib/protocol/api/apps";
 import type { Outcome } from "@/lib/protocol/cache/cache-status";
 import { visitorHeaders } from "@/lib/protocol/cache/response-policy";
 import { headerTokens } from "@/lib/protocol/http/headers";
 import type { CacheRequest } from "../cache/region";
-import type { Reply, Sent } from "../cache/reply";
-import { ownReply } from "../cache/reply";
+import { ownReply, type Reply, type Sent } from "../cache/reply";
 import { serveProxied } from "../cache/serve-cached";
 import { SHIELD_PATH } from "../cache/shield-wire";
 import { serveApp } from "../features/apps/serve-app";
@@ -25,16 +25,14 @@ import { serveFile } from "../features/static/serve-file";
 import { CANCELLED, Cancellation } from "../model/cancellation";
 import { EdgeError } from "../model/edge-error";
 import { asEdgeError, contain } from "../model/log";
-import type { Visitor } from "../model/request";
-import { hasBody } from "../model/request";
+import { hasBody, type Visitor } from "../model/request";
 import { allowsBody } from "../model/response";
 import type { Edge } from "./edge";
 import { interimForwarder } from "./extra-fields";
 import { interpose } from "./fast/connection";
 import { FastPath } from "./fast/fast-path";
 import { filter, filterError } from "./filter";
-import type { FoundSite } from "./route";
-import { accept, checkSize, findSite, route } from "./route";
+import { accept, checkSize, type FoundSite, findSite, route } from "./route";
 import { resetHead, send } from "./send";
 import { declineUpgrade, sendRaw, takeOver, tunnel } from "./tunnel";
 

@@ -2,6 +2,7 @@
 
 import type { ServerResponse } from "node:http";
 import { pipeline, Readable } from "node:stream";
+import { closeAfter } from "@/lib/net/node-internals";
 import { isEventStream } from "@/lib/protocol/cache/response-policy";
 import { errorCode } from "@/lib/protocol/errors";
 import { SLICE_BYTES } from "../budgets/body-memory";
@@ -89,5 +90,5 @@ export function send(
 export function resetHead(response: ServerResponse): void {
   for (const name of response.getHeaderNames()) response.removeHeader(name);
   response.statusMessage = "";
-  response.shouldKeepAlive = false;
+  closeAfter(response);
 }

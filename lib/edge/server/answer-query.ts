@@ -1,11 +1,6 @@
-import type {
-  Answer,
-  AnswerMessage,
-  EdgeStatusReport,
-  QueryKind,
-  QueryMessage,
-  Question,
-} from "@/lib/protocol/rpc/edge-queries";
+import type { Handlers } from "@/lib/net/rpc";
+import type { EdgeQueries, EdgeStatusReport, QueryKind } from "@/lib/protocol/rpc/edge-queries";
+import type { AnswerMessage, QueryMessage } from "@/lib/protocol/rpc/messages";
 import { inspectEntry, reportUsage } from "../features/apps/report-runtime-cache";
 import { reportJob, simulateTraffic } from "../features/jobs/jobs";
 import { warm } from "../features/jobs/warm";
@@ -14,14 +9,6 @@ import { listVariants } from "../features/scan/list-variants";
 import { measureReach } from "../features/scan/purge-reach";
 import type { Edge } from "../pipeline/edge";
 import type { EdgeState } from "../state/state";
-
-type Answerers = {
-  [Kind in QueryKind]: (
-    question: Question<Kind>,
-    state: EdgeState,
-    edge: Edge,
-  ) => Answer<Kind> | Promise<Answer<Kind>>;
-};
 
 function reportStatus(_question: object, state: EdgeState, edge: Edge): EdgeStatusReport {
   const capacityBytes = Math.floor(edge.options.cacheBytes / state.regions.size);
@@ -36,7 +23,7 @@ function reportStatus(_question: object, state: EdgeState, edge: Edge): EdgeStat
   };
 }
 
-const ANSWERERS: Answerers = {
+const ANSWERERS: Handlers<EdgeQueries, [EdgeState, Edge]> = {
   errand: reportJob,
   "origin-fault": (question, _state, { faults }) => faults.answer(question),
   "simulate-traffic": simulateTraffic,

@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import type { Logger } from "pino";
 import { CliError } from "@/lib/cli/outcome";
-import { writePrivateFile } from "@/lib/net/private-file";
+import { writePrivateFile } from "@/lib/net/disk";
 import { CLI_USER_AGENT } from "@/lib/protocol/api/headers";
 import { errorMessage } from "@/lib/protocol/errors";
 import { JOIN_PATH, type Membership } from "@/lib/protocol/rpc/cluster";
@@ -25,7 +25,7 @@ function readSaved(file: string): Membership | undefined {
   }
 }
 
-/** A refusal is a `CliError`. Any other failure means that this control plane could not say. */
+/** A refusal is a `CliError`. After any other failure, another control plane is worth trying. */
 async function ask(url: string, { token, name, region }: Joining): Promise<Membership> {
   const response = await fetch(url + JOIN_PATH, {
     method: "POST",

@@ -13,11 +13,10 @@ import { rollUpTraffic } from "@/lib/control/cdn/traffic/roll-up";
 import { JobRunner } from "@/lib/control/marketplace/jobs/job-runner";
 import { releaseLeases, sweepMarketplace } from "@/lib/control/marketplace/jobs/sweep";
 import { forgetLostNodes } from "@/lib/host/cluster/registry";
-import { runOnce } from "@/lib/host/cluster/run-once";
 import { serveFiles } from "@/lib/host/cluster/serve-files";
+import { repeat, runOnce } from "@/lib/host/periodic-jobs";
 import { openFileStores } from "@/lib/net/file-store";
-import { createLogger } from "@/lib/net/logger";
-import { logStrayOutput } from "@/lib/net/stray-output";
+import { createLogger, logStrayOutput } from "@/lib/net/logger";
 import { BackupServer } from "../backup/live-backup";
 import { upgrade } from "../backup/upgrade";
 import { lockDataFolder } from "../data/data-folder";
@@ -27,7 +26,6 @@ import { applyRetention } from "../data/retention";
 import { describeStorage, openDatabase } from "../data/storage";
 import { bindControlServer, localUrl } from "../http/control-server";
 import { Monitor } from "../http/monitor";
-import { repeat } from "../repeat";
 import type { Settings } from "../settings";
 import { GRACE_MS, type Shutdown } from "../shutdown";
 import { EdgeProcess } from "./edge-process";
@@ -128,7 +126,7 @@ export async function start(settings: Settings, shutdown: Shutdown): Promise<Sta
       ...nodeIdentity(dataFolder, "edge"),
       url: services.settings.edgeUrl ?? "",
     });
-  // Without Redis nobody can be heard, which says nothing of who is alive.
+  // While Redis is down every node seems silent, so none is forgotten then.
   if (cluster)
     once(MAINTENANCE_MS, "The sweep of lost nodes", async () =>
       cluster.hub.isConnected ? forgetLostNodes(db) : undefined,
@@ -148,12 +146,13 @@ export async function start(settings: Settings, shutdown: Shutdown): Promise<Sta
   once(MAINTENANCE_MS, "The Marketplace's sweep", () => sweepMarketplace(services));
 
   const projects = () => startProjects(services, settings);
-  const { teamId, featured, startTraffic, stop } = await (cluster?.alone(projects) ?? projects());
+  const starting = cluster?.withStartLock(projects) ?? projects();
+  const { teamId, featured, startTraffic, stop } = await starting;
   shutdown.add("release", stop);
   await control.open();
   monitor.services = services;
   startTraffic?.();
-  // Only now, since a provider that hears from Selvedge calls back.
+  // Jobs start last, since a provider that they call calls the API back.
   const jobs = new JobRunner(services);
   shutdown.add("drain", () => jobs.stop());
   every(HEARTBEAT_MS, "The Marketplace's jobs", () => jobs.poll());

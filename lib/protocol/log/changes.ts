@@ -1,5 +1,4 @@
 import { z } from "zod";
-import { type RedirectsConfig, redirectsConfigSchema } from "../redirects/config";
 import { type RulesConfig, rulesConfigSchema } from "../routing/route";
 import { APP_ENVIRONMENTS } from "./environments";
 import {
@@ -24,10 +23,19 @@ const purgeOrderSchema = z.object({
   values: z.array(z.string()),
   /** Null invalidates. Zero deletes at once, whatever the edge's clock says. */
   deleteAtMs: z.number().nullable(),
-  /** An edge that carried it out before it had a number, and must not do so twice. */
+  /** The id of an edge that applied the purge before it was committed, and must not apply it again. */
   appliedBy: z.string().optional(),
 });
 export type PurgeOrder = z.infer<typeof purgeOrderSchema>;
+
+/** A project's bulk redirects, as lists of hashes in the store of redirect tables, newest first. */
+const redirectsConfigSchema = z.object({
+  projectId: z.string(),
+  live: z.array(z.string()),
+  /** The whole staged version, and the host name at which the edge serves it. */
+  staged: z.object({ hostname: z.string(), tables: z.array(z.string()) }).nullable(),
+});
+export type RedirectsConfig = z.infer<typeof redirectsConfigSchema>;
 
 /** Changes are stored, so a field that is added later must be optional or have a default. */
 export const changeSchema = z.discriminatedUnion("kind", [

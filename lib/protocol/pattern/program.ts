@@ -239,7 +239,3 @@ export function compilePattern(text: string, ignoreCase: boolean): Program {
     needle: runs.reduce((longest, run) => (run.length > longest.length ? run : longest)),
   };
 }
-
-export function escapeRegex(text: string): string {
-  return text.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&");
-}

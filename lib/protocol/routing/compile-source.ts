@@ -2,8 +2,8 @@ import { sourceToRegex } from "@vercel/routing-utils";
 import { errorMessage } from "../errors";
 import { normalisePath } from "../http/url-text";
 import type { Program } from "../pattern/program";
-import { escapeRegex } from "../pattern/program";
-import { compileField, RouteError } from "../pattern/route-error";
+import { compileField, RouteError } from "../pattern/route-patterns";
+import { escapeRegex } from "../text/plain-text";
 import { normaliseSource } from "./normalise-source";
 import type { Syntax } from "./route";
 

@@ -6,7 +6,7 @@ import {
   removeDotSegments,
   respellAsFile,
 } from "../http/url-text";
-import { escapeRegex } from "../pattern/program";
+import { escapeRegex } from "../text/plain-text";
 
 /** A class, a run of escapes with no quantifier, a character that a URL cannot hold, or any other pair with a backslash. */
 const TOKEN = /\[(?:\\.|[^\]\\])*\]|((?:\\?%[0-9a-fA-F]{2}(?![?*+{]))+)|\\?([^\x21-\x7e])|\\./gsu;
@@ -20,7 +20,7 @@ function respell(run: string, asFile: boolean): string {
   return /^\d/.test(normal) ? `(?:${escapeRegex(normal)})` : escapeRegex(normal);
 }
 
-/** Only in the head. Further on, as in `.*\/\.\./.*`, a dot segment is what the pattern is looking for. */
+/** Dot segments are removed only from a pattern's head. Further on, as in `.*\/\.\./.*`, a dot segment is what the pattern is looking for. */
 function normaliseHead(regex: string): string {
   const [whole = "", anchor, head = ""] = LITERAL_HEAD.exec(regex) ?? [];
   const written = head.replaceAll("\\", "");

@@ -1,4 +1,4 @@
-import { escapeRegex } from "../pattern/program";
+import { escapeRegex } from "../text/plain-text";
 import type { Route, Syntax } from "./route";
 
 /** The syntax of a `src` that came without one. */

@@ -1,18 +1,18 @@
 import { type GetRoutesProps, getTransformedRoutes } from "@vercel/routing-utils";
 import { errorMessage } from "../errors";
 import { LIMITS } from "../limits";
-import { PatternTally } from "../pattern/pattern-tally";
+import { PatternTally } from "../pattern/route-patterns";
 import { compileRoute } from "../routing/compile-route";
 import { type DeploymentRoute, deploymentRouteSchema } from "../routing/route";
-import { ConfigError, formatPath, type JsonPath } from "./config-error";
 import { classifyRewrite, type FunctionHints } from "./function-rewrites";
+import { ConfigError, formatPath, type JsonPath } from "./parse-json";
 import type { Config } from "./schema";
 
 type Warn = (warning: string) => void;
 type Convert = (path: JsonPath, part: object, extra?: object) => DeploymentRoute[];
 type Mark = (path: JsonPath, source: string, routes: DeploymentRoute[]) => DeploymentRoute[];
 
-/** Converts one entry at a time, so that whatever is wrong can be laid at that entry's door. */
+/** Converts one entry at a time, so that an error can name its entry. */
 function convertEntry(
   tally: PatternTally,
   path: JsonPath,

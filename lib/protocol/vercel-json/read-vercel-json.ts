@@ -1,17 +1,16 @@
 import type { ImagesConfig } from "../images/config";
 import { patternWarnings } from "../images/patterns";
-import { RouteError } from "../pattern/route-error";
+import { RouteError } from "../pattern/route-patterns";
 import type { DeploymentRoute } from "../routing/route";
-import { ConfigError, formatPath, type JsonPath } from "./config-error";
 import { convertRoutes } from "./convert-routes";
 import { readFunctionHints } from "./function-rewrites";
-import { configProblem, parseConfig } from "./parse-json";
+import { ConfigError, configProblem, formatPath, type JsonPath, parseConfig } from "./parse-json";
 import { type Config, configSchema } from "./schema";
 
 const MAX_WARNINGS = 50;
 const HINT_KEYS = ["builds", "functions", "framework"];
 
-export interface VercelJson extends Pick<Config, "cleanUrls" | "bulkRedirectsPath" | "images"> {
+interface VercelJson extends Pick<Config, "cleanUrls" | "bulkRedirectsPath" | "images"> {
   routes: DeploymentRoute[];
   /** A sentence for each thing in the file that Selvedge does not act on. */
   warnings: string[];

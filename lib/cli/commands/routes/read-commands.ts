@@ -1,8 +1,11 @@
 import type { CommandSpec } from "@/lib/cli/invocation";
 import { table } from "@/lib/cli/output";
 import { LIMITS } from "@/lib/protocol/limits";
-import { describeActions, describeConditions } from "@/lib/protocol/routing/describe";
-import { describeDestination } from "@/lib/protocol/routing/describe-destination";
+import {
+  describeActions,
+  describeConditions,
+  describeDestination,
+} from "@/lib/protocol/routing/describe";
 import { describeReplay, describeUnrecorded, type Replay } from "@/lib/protocol/routing/replay";
 import type { Destination, Step } from "@/lib/protocol/routing/resolution";
 import { plural } from "@/lib/protocol/text/counts";

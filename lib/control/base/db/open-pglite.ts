@@ -1,11 +1,12 @@
 import { existsSync, fsyncSync } from "node:fs";
 import { mkdir, rename, rm } from "node:fs/promises";
 import { PGlite } from "@electric-sql/pglite";
-import { freeBytes } from "@/lib/net/free-space";
+import { freeBytes } from "@/lib/net/disk";
 import { diskFull } from "@/lib/protocol/errors";
 import { createClient, type OpenDatabase } from "./open-database";
 import { pgliteAdapter } from "./pglite-adapter";
-import { PgliteEngine, type Sync } from "./pglite-engine";
+import { PgliteEngine } from "./pglite-engine";
+import type { Sync } from "./pglite-internals";
 
 const EMPTY_DATABASE_BYTES = 48 * 1024 * 1024;
 

@@ -7,8 +7,7 @@ import {
   requireProject,
 } from "@/lib/control/cdn/projects/access";
 import { fieldError, SelvedgeError } from "@/lib/protocol/errors";
-import type { AppEnvironment } from "@/lib/protocol/log/environments";
-import { APP_ENVIRONMENTS } from "@/lib/protocol/log/environments";
+import { APP_ENVIRONMENTS, type AppEnvironment } from "@/lib/protocol/log/environments";
 import { appPermissions } from "./permissions";
 
 /** Spread into an operation's schema. */

@@ -1,6 +1,5 @@
 import type { PurgeOrder } from "@/lib/protocol/log/changes";
-import type { AppEnvironment } from "@/lib/protocol/log/environments";
-import { APP_ENVIRONMENTS } from "@/lib/protocol/log/environments";
+import { APP_ENVIRONMENTS, type AppEnvironment } from "@/lib/protocol/log/environments";
 import type { RuntimeEntryId } from "@/lib/protocol/rpc/runtime-cache";
 import { PurgeMarks, type PurgeStatus, untouched } from "../../model/purge-marks";
 import { MemoryPartition } from "./memory-partition";

@@ -1,8 +1,7 @@
 import type { Redis } from "ioredis";
 import { EVERY_TAG } from "@/lib/protocol/cache/tags";
 import type { PurgeOrder } from "@/lib/protocol/log/changes";
-import type { AppEnvironment } from "@/lib/protocol/log/environments";
-import { APP_ENVIRONMENTS } from "@/lib/protocol/log/environments";
+import { APP_ENVIRONMENTS, type AppEnvironment } from "@/lib/protocol/log/environments";
 import type { RedisNames } from "@/lib/protocol/rpc/cluster";
 import type { RuntimeEntryId } from "@/lib/protocol/rpc/runtime-cache";
 import type { EdgeOptions } from "../../model/options";

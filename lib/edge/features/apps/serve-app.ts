@@ -1,5 +1,5 @@
 import type { ServerResponse } from "node:http";
-import { verifyAppCredential } from "@/lib/net/app-credential";
+import { verifyAppCredential } from "@/lib/net/credentials";
 import {
   APP_PURGE_PATH,
   DATA_PURGES_PATH,
@@ -13,8 +13,7 @@ import { isSameLog, POSITION_HEADER, parsePosition } from "@/lib/protocol/http/a
 import { headerValue } from "@/lib/protocol/http/headers";
 import { REGION_HEADER } from "@/lib/protocol/regions/regions";
 import type { EdgeRequest } from "../../model/request";
-import type { AppServices } from "./app-call";
-import { type AppAnswer, type AppCall, readBody } from "./app-call";
+import { type AppAnswer, type AppCall, type AppServices, readBody } from "./app-call";
 import { serveRuntimeCache } from "./serve-runtime-cache";
 
 const PURGE_BODY_BYTES = 1024 * 1024;

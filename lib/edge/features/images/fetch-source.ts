@@ -9,8 +9,7 @@ import { withConfiguredHeaders } from "@/lib/protocol/routing/configured-headers
 import { Cancellation } from "../../model/cancellation";
 import { EdgeError, invalidImage, originError } from "../../model/edge-error";
 import type { RoutedRequest } from "../../model/request";
-import type { OriginServices } from "../../origin/fetch-origin";
-import { fetchOrigin } from "../../origin/fetch-origin";
+import { fetchOrigin, type OriginServices } from "../../origin/fetch-origin";
 import type { OriginResponse } from "../../origin/response-reader";
 import { followRedirect, type Place } from "./locate-source";
 import type { Spool } from "./spool";

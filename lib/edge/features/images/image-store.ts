@@ -6,8 +6,7 @@ import type { FairShare } from "../../budgets/fair-share";
 import { DiskStorage } from "../../cache/disk-storage";
 import type { FileBody } from "../../cache/open-file";
 import { Store } from "../../cache/store";
-import type { Entry, SharedHead } from "../../model/entry";
-import { ownHead } from "../../model/entry";
+import { type Entry, ownHead, type SharedHead } from "../../model/entry";
 
 /** What an image's file holds beside the image. */
 const descriptionSchema = z.object({

@@ -1,6 +1,5 @@
 import type { Readable } from "node:stream";
-import type { Outcome } from "@/lib/protocol/cache/cache-status";
-import { amended } from "@/lib/protocol/cache/cache-status";
+import { amended, type Outcome } from "@/lib/protocol/cache/cache-status";
 import { splitTarget } from "@/lib/protocol/http/url-text";
 import { type ImagesConfig, NEXT_DEFAULTS } from "@/lib/protocol/images/config";
 import { readImageRequest } from "@/lib/protocol/images/request";
@@ -11,19 +10,16 @@ import { Reservation } from "../../budgets/body-memory";
 import type { RoutingQueue } from "../../budgets/routing-queue";
 import type { CacheServices } from "../../cache/fill";
 import type { CacheRequest } from "../../cache/region";
-import type { Content, Reply } from "../../cache/reply";
-import { errorReply, hit, optionsReply } from "../../cache/reply";
+import { type Content, errorReply, hit, optionsReply, type Reply } from "../../cache/reply";
 import { serveProxied } from "../../cache/serve-cached";
 import { CANCELLED, Cancellation } from "../../model/cancellation";
 import { EdgeError, invalidImage } from "../../model/edge-error";
 import { type AgedHead, entryState } from "../../model/entry";
 import { logContext, logOriginFailure } from "../../model/log";
 import type { RoutedRequest, Visitor } from "../../model/request";
-import type { ImageHead, StoredImage } from "./image-store";
-import { storeKey } from "./image-store";
+import { type ImageHead, type StoredImage, storeKey } from "./image-store";
 import { locateSource, SOURCE_USER_AGENT, sourceNames } from "./locate-source";
-import type { Optimiser } from "./optimiser";
-import { type ImageOrder, imageKey } from "./optimiser";
+import { type ImageOrder, imageKey, type Optimiser } from "./optimiser";
 import { checkType } from "./transform";
 
 /** How long an image that the edge could not make is left to the origin without another try. */

@@ -1,7 +1,6 @@
 import { LRUCache } from "lru-cache";
 import type { Answer, Question } from "@/lib/protocol/rpc/edge-queries";
-import type { JobId } from "@/lib/protocol/rpc/jobs";
-import { SIMULATION } from "@/lib/protocol/rpc/jobs";
+import { type JobId, SIMULATION } from "@/lib/protocol/rpc/jobs";
 import type { EdgeOptions } from "../../model/options";
 import type { EdgeState } from "../../state/state";
 import { Job, type JobOptions, type Send } from "./job";

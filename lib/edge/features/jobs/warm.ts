@@ -6,8 +6,7 @@ import type { Provenance } from "../../model/entry";
 import type { EdgeState } from "../../state/state";
 import { Busiest } from "../scan/busiest";
 import { markedTags } from "../scan/purge-reach";
-import type { ScanServices } from "../scan/walk-copies";
-import { walkCopies } from "../scan/walk-copies";
+import { type ScanServices, walkCopies } from "../scan/walk-copies";
 import type { Jobs } from "./jobs";
 
 const CONCURRENCY = 4;

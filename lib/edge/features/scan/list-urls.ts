@@ -11,8 +11,14 @@ import {
 import { redactHeaders, redactTarget } from "@/lib/protocol/traffic/redact";
 import { ageSeconds } from "../../model/entry";
 import type { EdgeState } from "../../state/state";
-import type { Address, ScanServices } from "./walk-copies";
-import { addressOf, type Copy, splitAddress, walkCopies } from "./walk-copies";
+import {
+  type Address,
+  addressOf,
+  type Copy,
+  type ScanServices,
+  splitAddress,
+  walkCopies,
+} from "./walk-copies";
 
 const hostOf = (site: string) => site.replace(/^https?:\/\//i, "").toLowerCase();
 

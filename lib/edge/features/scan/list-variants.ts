@@ -4,8 +4,7 @@ import { LISTED_VARIANTS, type SourceVariants } from "@/lib/protocol/rpc/image-v
 import { ageSeconds } from "../../model/entry";
 import type { EdgeState } from "../../state/state";
 import type { ImageStore, StoredImage } from "../images/image-store";
-import { purgeState } from "../scan/walk-copies";
-import type { ScanServices } from "./walk-copies";
+import { purgeState, type ScanServices } from "../scan/walk-copies";
 
 const THUMBNAIL_BYTES = 96 * 1024;
 const MAX_THUMBNAILS = 10;

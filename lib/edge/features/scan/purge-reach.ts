@@ -13,8 +13,7 @@ import {
 } from "@/lib/protocol/rpc/purge-reach";
 import type { EdgeState } from "../../state/state";
 import { Busiest } from "./busiest";
-import type { ScanServices } from "./walk-copies";
-import { addressOf, type Copy, walkCopies } from "./walk-copies";
+import { addressOf, type Copy, type ScanServices, walkCopies } from "./walk-copies";
 
 const FOLLOWED_TAGS = 2000;
 /** Enough for a few URLs, each with its variants in every region. */

@@ -10,8 +10,7 @@ import { compress } from "../../cache/compress";
 import type { CacheServices } from "../../cache/fill";
 import { fileProvenance } from "../../cache/provenance";
 import type { CacheRequest } from "../../cache/region";
-import type { Provenance } from "../../model/entry";
-import { ageSeconds, type Entry, entryState, ownHead } from "../../model/entry";
+import { ageSeconds, type Entry, entryState, ownHead, type Provenance } from "../../model/entry";
 
 export interface FileServices extends Pick<CacheServices, "follower" | "bodies" | "fetches"> {
   stores: FileStores;

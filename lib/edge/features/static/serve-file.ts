@@ -2,18 +2,15 @@ import type { Readable } from "node:stream";
 import type { Outcome } from "@/lib/protocol/cache/cache-status";
 import { chooseEncoding, mayCompress } from "@/lib/protocol/http/compression";
 import { isNotModified } from "@/lib/protocol/http/conditional";
-import type { HeaderMap } from "@/lib/protocol/http/headers";
-import { headerValue } from "@/lib/protocol/http/headers";
+import { type HeaderMap, headerValue } from "@/lib/protocol/http/headers";
 import { type Selection, selectRange } from "@/lib/protocol/http/range";
 import type { StaticFile } from "@/lib/protocol/routing/static-files";
 import { openFile } from "../../cache/open-file";
 import type { CacheRequest } from "../../cache/region";
-import type { Reply } from "../../cache/reply";
-import { hit, optionsReply, ownReply } from "../../cache/reply";
+import { hit, optionsReply, ownReply, type Reply } from "../../cache/reply";
 import type { Entry } from "../../model/entry";
 import { allowsBody, withRouteEdits } from "../../model/response";
-import type { FileServices } from "./file-cache";
-import { cachedFile, compressedFile, fitsCache } from "./file-cache";
+import { cachedFile, compressedFile, type FileServices, fitsCache } from "./file-cache";
 
 const CACHE_CONTROL = "public, max-age=0, must-revalidate";
 

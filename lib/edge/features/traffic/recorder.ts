@@ -6,8 +6,7 @@ import { SLICE_SECONDS, type TrafficReport } from "@/lib/protocol/traffic/logged
 import { type Countable, Tally } from "@/lib/protocol/traffic/tally";
 import type { Sent } from "../../cache/reply";
 import type { EdgeOptions } from "../../model/options";
-import type { RoutedRequest, SiteRequest } from "../../model/request";
-import { isInspecting } from "../../model/request";
+import { isInspecting, type RoutedRequest, type SiteRequest } from "../../model/request";
 import { allowsBody } from "../../model/response";
 import type { Site } from "../../model/sites";
 import { describeRequest } from "./describe-request";
