@@ -1,6 +1,6 @@
 "use server";
 
-import { acceptInvitation } from "@/lib/control/accounts/teams/accept-invitation";
+import { acceptInvitation } from "@/lib/control/accounts/auth/accept-invitation";
 import { changeRole, removeMember } from "@/lib/control/accounts/teams/change-members";
 import { deleteTeam } from "@/lib/control/accounts/teams/delete-team";
 import { inviteMembers, revokeInvitation } from "@/lib/control/accounts/teams/invitations";

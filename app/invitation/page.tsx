@@ -5,7 +5,7 @@ import { SignOutButton } from "@/components/auth/sign-out-button";
 import { SsoChoice } from "@/components/auth/sso-button";
 import { AcceptInvitation, SignUpForm } from "@/components/teams/join-team";
 import { Callout } from "@/components/ui/callout";
-import { readInvitation } from "@/lib/control/accounts/teams/accept-invitation";
+import { readInvitation } from "@/lib/control/accounts/auth/accept-invitation";
 import { getUser } from "@/lib/control/accounts/teams/get-user";
 import { ROLE_NAMES, ROLE_SUMMARIES } from "@/lib/control/accounts/teams/permissions";
 import { services } from "@/lib/control/base/services";

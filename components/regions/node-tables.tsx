@@ -8,7 +8,7 @@ import { Badge, type Tone } from "@/components/ui/badge";
 import { ConfirmButton } from "@/components/ui/confirm-button";
 import { RelativeTime } from "@/components/ui/relative-time";
 import { Table, Td, Th, Tr } from "@/components/ui/table";
-import type { RegionsReport } from "@/lib/control/cdn/list-nodes";
+import type { RegionsReport } from "@/lib/control/cdn/edges/nodes";
 import { regionLocation } from "@/lib/protocol/regions/regions";
 import type { NodeHealth } from "@/lib/protocol/rpc/cluster";
 

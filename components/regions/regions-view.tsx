@@ -9,7 +9,7 @@ import { Card, CardBody } from "@/components/ui/card";
 import { CodeBlock } from "@/components/ui/code";
 import { QueryState } from "@/components/ui/query-state";
 import { EmptyState } from "@/components/ui/states";
-import type { RegionsReport } from "@/lib/control/cdn/list-nodes";
+import type { RegionsReport } from "@/lib/control/cdn/edges/nodes";
 import { ControlPlanesTable, EdgesTable } from "./node-tables";
 
 const POLL_MS = 2000;

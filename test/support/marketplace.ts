@@ -2,7 +2,7 @@ import { onTestFinished } from "vitest";
 import { createTeam } from "@/lib/control/accounts/teams/write-team";
 import { randomLabel } from "@/lib/control/base/ids";
 import { provideServices } from "@/lib/control/base/services";
-import { clockNowMs } from "@/lib/control/cdn/clock";
+import { clockNowMs } from "@/lib/control/cdn/edges/clock";
 import { advanceTime } from "@/lib/control/marketplace/billing/advance-time";
 import { installIntegration } from "@/lib/control/marketplace/installations/install";
 import { registerIntegration } from "@/lib/control/marketplace/integrations/write-integrations";

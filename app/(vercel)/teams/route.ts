@@ -1,6 +1,6 @@
 import { listTeams, listTeamsInput } from "@/lib/control/accounts/teams/read-teams";
 import { createTeam, createTeamInput } from "@/lib/control/accounts/teams/write-team";
-import { refuseProtections } from "@/lib/control/cdn/projects/refuse-protections";
+import { refuseProtections } from "@/lib/control/base/refuse-protections";
 import { apiRoute } from "@/lib/control/http/api-route";
 import { pagination, vercelTeam } from "@/lib/control/http/vercel-shapes";
 

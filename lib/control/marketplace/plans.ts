@@ -1,6 +1,6 @@
 import type { Services } from "@/lib/control/base/context";
 import type { Transaction } from "@/lib/control/base/db/client";
-import { clockNowMs } from "@/lib/control/cdn/clock";
+import { clockNowMs } from "@/lib/control/cdn/edges/clock";
 import { fieldError, SelvedgeError } from "@/lib/protocol/errors";
 import type { MetadataSchema } from "./contract/metadata-schema";
 import { isFree, type Plan } from "./contract/objects";

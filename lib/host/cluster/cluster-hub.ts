@@ -3,7 +3,7 @@ import { EdgeHub, type HubNode, type HubOptions } from "@/lib/control/base/chang
 import type { Acknowledgement, Cluster } from "@/lib/control/base/context";
 import type { Database } from "@/lib/control/base/db/client";
 import type { ClusterNode } from "@/lib/control/base/db/generated/client";
-import { readSnapshot } from "@/lib/control/cdn/edge-config";
+import { readSnapshot } from "@/lib/control/cdn/config/edge-config";
 import type { NumberedChange } from "@/lib/protocol/log/changes";
 import {
   DOWN_AFTER_MS,

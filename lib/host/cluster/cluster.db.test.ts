@@ -11,7 +11,7 @@ import {
 } from "@/lib/control/cdn/apps/runtime-cache";
 import { listPurges } from "@/lib/control/cdn/cache/list-purges";
 import { previewPurge } from "@/lib/control/cdn/cache/preview-purge";
-import { joinCluster, readRegions, removeNode } from "@/lib/control/cdn/list-nodes";
+import { joinCluster, readRegions, removeNode } from "@/lib/control/cdn/edges/nodes";
 import { updateProject } from "@/lib/control/cdn/projects/update-project";
 import { readTraffic } from "@/lib/control/cdn/traffic/read-traffic";
 import { startCluster } from "@/test/support/cluster";

@@ -1,8 +1,8 @@
 import { expect, test } from "vitest";
-import { readImagePurges } from "@/lib/control/base/changes/image-purges";
 import { newId } from "@/lib/control/base/ids";
 import { readDataPurges } from "@/lib/control/cdn/apps/data-purges";
 import { purgeCache } from "@/lib/control/cdn/cache/purge-cache";
+import { readImagePurges } from "@/lib/control/cdn/config/image-purges";
 import { startControlPlane } from "@/test/support/control-plane";
 import { applyRetention, RETENTION } from "./retention";
 

@@ -1,4 +1,4 @@
-import { projectScopeInput } from "@/lib/control/cdn/projects/access";
+import { projectScopeInput } from "@/lib/control/accounts/teams/project-access";
 import { listRedirectsVersions } from "@/lib/control/cdn/redirects/read-versions";
 import {
   updateRedirectsVersion,

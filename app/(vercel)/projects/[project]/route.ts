@@ -1,4 +1,4 @@
-import { projectScopeInput } from "@/lib/control/cdn/projects/access";
+import { projectScopeInput } from "@/lib/control/accounts/teams/project-access";
 import { deleteProject } from "@/lib/control/cdn/projects/delete-project";
 import { getProject } from "@/lib/control/cdn/projects/read-projects";
 import { updateProject, updateProjectInput } from "@/lib/control/cdn/projects/update-project";

@@ -1,4 +1,4 @@
-import { advanceClockInput } from "@/lib/control/cdn/clock";
+import { advanceClockInput } from "@/lib/control/cdn/edges/clock";
 import { liveRoute } from "@/lib/control/http/api-route";
 import { publishedRoute } from "@/lib/control/http/marketplace/published-route";
 import { advanceTime, readClock } from "@/lib/control/marketplace/billing/advance-time";

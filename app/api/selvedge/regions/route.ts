@@ -1,4 +1,4 @@
-import { readRegions, readRegionsInput } from "@/lib/control/cdn/list-nodes";
+import { readRegions, readRegionsInput } from "@/lib/control/cdn/edges/nodes";
 import { apiRoute } from "@/lib/control/http/api-route";
 
 export const GET = apiRoute(readRegions).describe(

@@ -1,15 +1,11 @@
 import { hashPassword } from "better-auth/crypto";
 import { z } from "zod";
-import {
-  findInvitation,
-  joinTeam,
-  type OpenInvitation,
-} from "@/lib/control/accounts/teams/accept-invitation";
 import { isUniqueViolation } from "@/lib/control/base/db/client";
 import { newId } from "@/lib/control/base/ids";
 import { parseInput } from "@/lib/control/base/parse-input";
 import { displayName } from "@/lib/control/base/schemas";
 import { SelvedgeError } from "@/lib/protocol/errors";
+import { findInvitation, joinTeam, type OpenInvitation } from "./accept-invitation";
 import {
   contextOf,
   type Entry,

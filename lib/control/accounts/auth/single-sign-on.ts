@@ -3,7 +3,6 @@
  * owns a team can make an account for any address, so a match of addresses would prove nothing.
  */
 import { z } from "zod";
-import { findInvitation } from "@/lib/control/accounts/teams/accept-invitation";
 import { audit } from "@/lib/control/base/audit";
 import type { Context, Services } from "@/lib/control/base/context";
 import { isUniqueViolation } from "@/lib/control/base/db/client";
@@ -12,6 +11,7 @@ import { parseInput } from "@/lib/control/base/parse-input";
 import { displayName } from "@/lib/control/base/schemas";
 import { seal, unseal } from "@/lib/net/sealing";
 import { SelvedgeError } from "@/lib/protocol/errors";
+import { findInvitation } from "./accept-invitation";
 import { contextOf, type Entry, usernameOf, type Visitor } from "./accounts";
 import { authorizationUrl, type Checks, type Identity, identify } from "./oidc-provider";
 import { returnPath } from "./return-path";

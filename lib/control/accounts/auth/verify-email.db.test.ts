@@ -1,6 +1,5 @@
 import { decodeJwt } from "jose";
 import { expect, onTestFinished, test } from "vitest";
-import { acceptInvitation } from "@/lib/control/accounts/teams/accept-invitation";
 import { getUser } from "@/lib/control/accounts/teams/get-user";
 import { inviteMembers } from "@/lib/control/accounts/teams/invitations";
 import { randomLabel } from "@/lib/control/base/ids";
@@ -9,6 +8,7 @@ import { startControlPlane } from "@/test/support/control-plane";
 import { freePort } from "@/test/support/http";
 import { startMailbox } from "@/test/support/mailbox";
 import { startMarketplace } from "@/test/support/marketplace";
+import { acceptInvitation } from "./accept-invitation";
 import { getSignInState } from "./manage-account";
 import { signUp } from "./sign-up";
 import { confirmEmail, mailEmailCode } from "./verify-email";

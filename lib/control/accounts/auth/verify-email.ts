@@ -10,8 +10,8 @@ import type { Transaction } from "@/lib/control/base/db/client";
 import { hashSecret, randomLabel } from "@/lib/control/base/ids";
 import { parseInput } from "@/lib/control/base/parse-input";
 import { RateLimit } from "@/lib/control/base/rate-limit";
+import { sendMail } from "@/lib/control/base/send-mail";
 import { fieldError, SelvedgeError } from "@/lib/protocol/errors";
-import { sendMail } from "./send-mail";
 
 const CODE = { characters: 12, minutes: 60, perHour: 5 };
 const mailed = new RateLimit("codes", 3_600_000);

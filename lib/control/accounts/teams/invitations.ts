@@ -1,5 +1,4 @@
 import { z } from "zod";
-import type { MailOutcome } from "@/lib/control/accounts/auth/send-mail";
 import { audit } from "@/lib/control/base/audit";
 import type { Context } from "@/lib/control/base/context";
 import type { Transaction } from "@/lib/control/base/db/client";
@@ -7,6 +6,7 @@ import type { Invitation as InvitationRow } from "@/lib/control/base/db/generate
 import { hashSecret, newId, newSecret } from "@/lib/control/base/ids";
 import { parseInput } from "@/lib/control/base/parse-input";
 import { emailAddress } from "@/lib/control/base/schemas";
+import type { MailOutcome } from "@/lib/control/base/send-mail";
 import { fieldError, SelvedgeError } from "@/lib/protocol/errors";
 import { LIMITS } from "@/lib/protocol/limits";
 import { requireTeam, teamInput } from "./access";

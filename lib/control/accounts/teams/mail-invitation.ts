@@ -3,9 +3,9 @@
  * The one in the mail has a signature after its secret, which only the addressee can know.
  */
 import { createHmac } from "node:crypto";
-import { type MailOutcome, sendMail } from "@/lib/control/accounts/auth/send-mail";
 import type { ServiceSettings, Services } from "@/lib/control/base/context";
 import { hashSecret } from "@/lib/control/base/ids";
+import { type MailOutcome, sendMail } from "@/lib/control/base/send-mail";
 import { LIMITS } from "@/lib/protocol/limits";
 import { ROLE_NAMES, ROLE_SUMMARIES, type Role } from "./permissions";
 

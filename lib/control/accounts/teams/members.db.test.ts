@@ -4,7 +4,7 @@ import { getProject } from "@/lib/control/cdn/projects/read-projects";
 import { startControlPlane } from "@/test/support/control-plane";
 import { freePort } from "@/test/support/http";
 import { startMailbox } from "@/test/support/mailbox";
-import { acceptInvitation } from "./accept-invitation";
+import { acceptInvitation } from "../auth/accept-invitation";
 import { changeRole, removeMember } from "./change-members";
 import { deleteTeam } from "./delete-team";
 import { getUser } from "./get-user";

@@ -1,14 +1,14 @@
 import { z } from "zod";
 import { LOOK_UP, requireAccount, teamInput } from "@/lib/control/accounts/teams/access";
 import { type Permission, TOKEN_PERMISSIONS } from "@/lib/control/accounts/teams/permissions";
+import { requireProject } from "@/lib/control/accounts/teams/project-access";
 import { audit } from "@/lib/control/base/audit";
 import type { Context } from "@/lib/control/base/context";
 import type { Prisma } from "@/lib/control/base/db/generated/client";
 import { newSecret } from "@/lib/control/base/ids";
 import { parseInput } from "@/lib/control/base/parse-input";
+import { refuseProtections } from "@/lib/control/base/refuse-protections";
 import { displayName } from "@/lib/control/base/schemas";
-import { requireProject } from "@/lib/control/cdn/projects/access";
-import { refuseProtections } from "@/lib/control/cdn/projects/refuse-protections";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { tokenColumns } from "./token-columns";
 

@@ -1,6 +1,6 @@
 import { expect, test, vi } from "vitest";
-import { advanceClock } from "@/lib/control/cdn/clock";
 import { createDeployment } from "@/lib/control/cdn/deployments/deploy";
+import { advanceClock } from "@/lib/control/cdn/edges/clock";
 import { getProject } from "@/lib/control/cdn/projects/read-projects";
 import { updateProject } from "@/lib/control/cdn/projects/update-project";
 import { Follower } from "@/lib/edge/state/follower";

@@ -1,7 +1,7 @@
 import type { Logger } from "pino";
 import type { Acknowledgement, EdgeNode, Edges } from "@/lib/control/base/context";
 import type { Database } from "@/lib/control/base/db/client";
-import { readSnapshot } from "@/lib/control/cdn/edge-config";
+import { readSnapshot } from "@/lib/control/cdn/config/edge-config";
 import type { LogPosition, NumberedChange } from "@/lib/protocol/log/changes";
 import type { NodeDescription } from "@/lib/protocol/rpc/cluster";
 import type { CallMessage, ReplyMessage } from "@/lib/protocol/rpc/edge-calls";

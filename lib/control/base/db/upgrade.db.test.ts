@@ -4,7 +4,7 @@ import { expect, test } from "vitest";
 import { verifyToken } from "@/lib/control/accounts/tokens/verify-token";
 import { readChanges } from "@/lib/control/base/changes/change-log";
 import { hashSecret } from "@/lib/control/base/ids";
-import { readSnapshot } from "@/lib/control/cdn/edge-config";
+import { readSnapshot } from "@/lib/control/cdn/config/edge-config";
 import { MIGRATIONS, newDatabase } from "@/test/support/control-plane";
 import { scratchFolder } from "@/test/support/scratch";
 

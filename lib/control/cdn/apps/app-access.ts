@@ -1,11 +1,11 @@
 import { z } from "zod";
 import { callerRefusal } from "@/lib/control/accounts/teams/access";
-import type { Context } from "@/lib/control/base/context";
 import {
   type ProjectAccess,
   projectInput,
   requireProject,
-} from "@/lib/control/cdn/projects/access";
+} from "@/lib/control/accounts/teams/project-access";
+import type { Context } from "@/lib/control/base/context";
 import { fieldError, SelvedgeError } from "@/lib/protocol/errors";
 import type { AppEnvironment } from "@/lib/protocol/log/environments";
 import { APP_ENVIRONMENTS } from "@/lib/protocol/log/environments";

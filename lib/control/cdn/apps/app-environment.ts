@@ -1,10 +1,10 @@
 import { z } from "zod";
+import { projectInput, requireProject } from "@/lib/control/accounts/teams/project-access";
 import { audit } from "@/lib/control/base/audit";
 import type { Live } from "@/lib/control/base/changes/commit-changes";
 import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
-import { projectInput, requireProject } from "@/lib/control/cdn/projects/access";
-import { changeProject } from "@/lib/control/cdn/projects/change-project";
+import { changeProject } from "@/lib/control/cdn/config/change-project";
 import { pullVariables } from "@/lib/control/cdn/variables/read-variables";
 import { appCredential } from "@/lib/net/app-credential";
 import { APP_VARIABLES, RUNTIME_CACHE_PATH } from "@/lib/protocol/api/apps";

@@ -1,9 +1,9 @@
 import { z } from "zod";
+import { requireProject } from "@/lib/control/accounts/teams/project-access";
 import { audit } from "@/lib/control/base/audit";
 import { commitChanges, type Live } from "@/lib/control/base/changes/commit-changes";
 import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
-import { requireProject } from "@/lib/control/cdn/projects/access";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { LIMITS } from "@/lib/protocol/limits";
 import {

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { advanceClock } from "@/lib/control/cdn/clock";
+import { advanceClock } from "@/lib/control/cdn/edges/clock";
 import { addVariables } from "@/lib/control/cdn/variables/write-variables";
 import { startControlPlane } from "@/test/support/control-plane";
 import { deploy } from "@/test/support/deploying";

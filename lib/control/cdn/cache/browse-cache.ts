@@ -1,7 +1,7 @@
 import { z } from "zod";
+import { projectInput, requireProject } from "@/lib/control/accounts/teams/project-access";
 import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
-import { projectInput, requireProject } from "@/lib/control/cdn/projects/access";
 import { LIMITS } from "@/lib/protocol/limits";
 import { environmentSchema } from "@/lib/protocol/log/sites";
 import { addAmounts } from "@/lib/protocol/rpc/copies";
@@ -11,7 +11,7 @@ import {
   firstUrls,
   type StoredUrl,
 } from "@/lib/protocol/rpc/stored-urls";
-import { askEdges, heardFromAll } from "./ask-edges";
+import { askEdges, heardFromAll } from "../edges/ask-edges";
 
 const MAX_LISTED = 100;
 const search = z.string().trim().max(LIMITS.urlBytes).optional();

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { readImagePurges } from "@/lib/control/base/changes/image-purges";
+import { readImagePurges } from "@/lib/control/cdn/config/image-purges";
 import { TAGGED_IMAGE } from "@/lib/protocol/images/source";
 import { startControlPlane } from "@/test/support/control-plane";
 import { imagePath, picture, WEBP } from "@/test/support/pictures";

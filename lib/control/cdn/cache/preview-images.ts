@@ -1,7 +1,7 @@
 import { z } from "zod";
+import { projectInput, requireProject } from "@/lib/control/accounts/teams/project-access";
 import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
-import { projectInput, requireProject } from "@/lib/control/cdn/projects/access";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { environmentSchema } from "@/lib/protocol/log/sites";
 import { LISTED_VARIANTS, type SourceVariants } from "@/lib/protocol/rpc/image-variants";

@@ -1,10 +1,10 @@
 import { z } from "zod";
+import { requireProject } from "@/lib/control/accounts/teams/project-access";
 import type { Context, Services } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
-import { requireProject } from "@/lib/control/cdn/projects/access";
 import { LIMITS } from "@/lib/protocol/limits";
 import { mergeReach, type PurgeReach, type ReachQuestion } from "@/lib/protocol/rpc/purge-reach";
-import { askEdges, heardFromAll } from "./ask-edges";
+import { askEdges, heardFromAll } from "../edges/ask-edges";
 import { purgeInput, purgeScope } from "./purge-input";
 
 const [byTags, ...others] = purgeInput.options;

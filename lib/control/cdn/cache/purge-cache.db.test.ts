@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { readChanges, readHead } from "@/lib/control/base/changes/change-log";
-import { advanceClock } from "@/lib/control/cdn/clock";
+import { advanceClock } from "@/lib/control/cdn/edges/clock";
 import { deleteProject } from "@/lib/control/cdn/projects/delete-project";
 import { startControlPlane } from "@/test/support/control-plane";
 import { page } from "@/test/support/origin";

@@ -1,11 +1,11 @@
 import type { z } from "zod";
+import { noSuchProject, requireProject } from "@/lib/control/accounts/teams/project-access";
 import { actorColumns } from "@/lib/control/base/audit";
 import type { Live } from "@/lib/control/base/changes/commit-changes";
 import type { Context } from "@/lib/control/base/context";
 import { newId } from "@/lib/control/base/ids";
 import { parseInput } from "@/lib/control/base/parse-input";
-import { clockNowMs } from "@/lib/control/cdn/clock";
-import { noSuchProject, requireProject } from "@/lib/control/cdn/projects/access";
+import { clockNowMs } from "@/lib/control/cdn/edges/clock";
 import type { PurgeReceipt } from "@/lib/protocol/api/receipts";
 import type { Change } from "@/lib/protocol/log/changes";
 import { commitInGroup } from "./purge-groups";

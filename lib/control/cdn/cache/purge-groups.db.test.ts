@@ -1,6 +1,6 @@
 import { describe, expect, test, vi } from "vitest";
+import { lockProject } from "@/lib/control/accounts/teams/project-access";
 import { readChanges, readHead } from "@/lib/control/base/changes/change-log";
-import { lockProject } from "@/lib/control/cdn/projects/access";
 import { createProject } from "@/lib/control/cdn/projects/create-project";
 import { startControlPlane } from "@/test/support/control-plane";
 import { deferred } from "@/test/support/http";

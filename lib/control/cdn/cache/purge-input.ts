@@ -1,6 +1,6 @@
 import { z } from "zod";
+import { projectInput } from "@/lib/control/accounts/teams/project-access";
 import { hashSecret } from "@/lib/control/base/ids";
-import { projectInput } from "@/lib/control/cdn/projects/access";
 import { fitsIn, splitTags, tagProblem, withHashes } from "@/lib/protocol/cache/tags";
 import { LIMITS } from "@/lib/protocol/limits";
 import { layerSchema } from "@/lib/protocol/log/changes";

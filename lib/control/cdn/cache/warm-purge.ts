@@ -1,13 +1,13 @@
 import { z } from "zod";
+import { projectInput, requireProject } from "@/lib/control/accounts/teams/project-access";
 import { audit } from "@/lib/control/base/audit";
 import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
 import { wholeNumber } from "@/lib/control/base/schemas";
-import { projectInput, requireProject } from "@/lib/control/cdn/projects/access";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { LIMITS } from "@/lib/protocol/limits";
 import { type JobProgress, mergeProgress } from "@/lib/protocol/rpc/jobs";
-import { askEdges } from "./ask-edges";
+import { askEdges } from "../edges/ask-edges";
 import { toReceipt } from "./receipt";
 
 export const warmingInput = z.object({ ...projectInput, purge: z.string() });

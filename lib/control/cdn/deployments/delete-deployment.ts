@@ -1,11 +1,11 @@
 import { z } from "zod";
 import { LOOK_UP } from "@/lib/control/accounts/teams/access";
+import { lockProject, requireProject } from "@/lib/control/accounts/teams/project-access";
 import { audit } from "@/lib/control/base/audit";
 import { commitChanges, type Live } from "@/lib/control/base/changes/commit-changes";
 import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
 import { SelvedgeError } from "@/lib/protocol/errors";
-import { lockProject, requireProject } from "../projects/access";
 import { deploymentInput } from "./deploy";
 import { type Deployment, findDeployment, toDeployment } from "./deployment";
 import { releaseFiles } from "./release-files";

@@ -1,11 +1,15 @@
 import { z } from "zod";
+import {
+  lockProject,
+  projectInput,
+  requireProject,
+} from "@/lib/control/accounts/teams/project-access";
 import { commitChanges, type Live } from "@/lib/control/base/changes/commit-changes";
 import type { Context } from "@/lib/control/base/context";
 import { type Page, pageInput, toPage } from "@/lib/control/base/pagination";
 import { parseInput } from "@/lib/control/base/parse-input";
-import { refuseProtections } from "@/lib/control/cdn/projects/refuse-protections";
+import { refuseProtections } from "@/lib/control/base/refuse-protections";
 import { environmentSchema } from "@/lib/protocol/log/sites";
-import { lockProject, projectInput, requireProject } from "../projects/access";
 import { BULKY_COLUMNS, type Deployment, findDeployment, toDeployment } from "./deployment";
 import { insertDeployment } from "./insert-deployment";
 import { contentInput, prepareContent } from "./prepare-content";

@@ -4,12 +4,12 @@ import type { Context } from "@/lib/control/base/context";
 import type { Transaction } from "@/lib/control/base/db/client";
 import type { Prisma } from "@/lib/control/base/db/generated/client";
 import { newId, randomLabel } from "@/lib/control/base/ids";
-import { deploymentChange, projectChange } from "@/lib/control/cdn/edge-config";
-import { defaultOriginHost, originHostWarning } from "@/lib/control/cdn/projects/origin-host";
+import { deploymentChange, projectChange } from "@/lib/control/cdn/config/edge-config";
 import type { Environment } from "@/lib/protocol/log/sites";
+import { localHostname } from "../domains/hostnames";
 import { type Deployment, toDeployment } from "./deployment";
 import { droppedConfigWarning } from "./dropped-config";
-import { localHostname } from "./hostnames";
+import { defaultOriginHost, originHostWarning } from "./origin-host";
 
 /** The columns that say what a deployment serves. */
 export type Content = Omit<

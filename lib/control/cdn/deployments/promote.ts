@@ -1,13 +1,17 @@
 import { z } from "zod";
+import {
+  lockProject,
+  type ProjectAccess,
+  requireProject,
+} from "@/lib/control/accounts/teams/project-access";
 import { audit } from "@/lib/control/base/audit";
 import { type Append, commitChanges, type Live } from "@/lib/control/base/changes/commit-changes";
 import type { Context } from "@/lib/control/base/context";
 import type { Transaction } from "@/lib/control/base/db/client";
 import type { Deployment as DeploymentRow } from "@/lib/control/base/db/generated/client";
 import { parseInput } from "@/lib/control/base/parse-input";
-import { projectChange } from "@/lib/control/cdn/edge-config";
+import { projectChange } from "@/lib/control/cdn/config/edge-config";
 import { SelvedgeError } from "@/lib/protocol/errors";
-import { lockProject, type ProjectAccess, requireProject } from "../projects/access";
 import { deploymentInput } from "./deploy";
 import { type Deployment, findDeployment, toDeployment } from "./deployment";
 import { type Content, insertDeployment } from "./insert-deployment";

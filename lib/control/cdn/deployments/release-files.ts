@@ -1,8 +1,8 @@
 import { readFile } from "node:fs/promises";
+import { lockProject, type ProjectAccess } from "@/lib/control/accounts/teams/project-access";
 import type { Services } from "@/lib/control/base/context";
 import type { Transaction } from "@/lib/control/base/db/client";
 import type { Manifest } from "@/lib/protocol/routing/static-files";
-import { lockProject, type ProjectAccess } from "../projects/access";
 import { markUndeployed } from "./uploads";
 
 async function filesOf({ stores }: Services, manifest: string): Promise<string[]> {

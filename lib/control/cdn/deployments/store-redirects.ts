@@ -1,5 +1,5 @@
 import { createReadStream } from "node:fs";
-import { readRedirectFile } from "@/lib/control/cdn/redirects/read-file";
+import { readRedirectFile } from "@/lib/control/cdn/redirects/files/read-file";
 import type { FileStore } from "@/lib/net/file-store";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { LIMITS } from "@/lib/protocol/limits";

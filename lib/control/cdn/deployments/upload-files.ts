@@ -1,9 +1,14 @@
 import { z } from "zod";
+import {
+  lockProject,
+  projectInput,
+  projectScopeInput,
+  requireProject,
+} from "@/lib/control/accounts/teams/project-access";
 import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { LIMITS } from "@/lib/protocol/limits";
-import { lockProject, projectInput, projectScopeInput, requireProject } from "../projects/access";
 import { unpack } from "./unpack";
 import { claimFiles, hashInput, recordUploads } from "./uploads";
 

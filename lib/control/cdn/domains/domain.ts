@@ -1,8 +1,8 @@
 import type { ServiceSettings } from "@/lib/control/base/context";
 import type { Transaction } from "@/lib/control/base/db/client";
 import type { Domain as DomainRow } from "@/lib/control/base/db/generated/client";
-import { siteUrl } from "@/lib/control/cdn/deployments/hostnames";
 import { SelvedgeError } from "@/lib/protocol/errors";
+import { siteUrl } from "./hostnames";
 
 export interface Domain {
   name: string;

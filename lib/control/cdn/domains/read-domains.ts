@@ -1,8 +1,8 @@
 import { z } from "zod";
+import { projectInput, requireProject } from "@/lib/control/accounts/teams/project-access";
 import type { Context } from "@/lib/control/base/context";
 import { type Page, pageByTime, pageInput } from "@/lib/control/base/pagination";
 import { parseInput } from "@/lib/control/base/parse-input";
-import { projectInput, requireProject } from "@/lib/control/cdn/projects/access";
 import { type Domain, findDomain, toDomain } from "./domain";
 import { domainNameInput } from "./domain-name";
 

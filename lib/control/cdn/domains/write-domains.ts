@@ -1,16 +1,16 @@
 import { z } from "zod";
+import { projectInput, requireProject } from "@/lib/control/accounts/teams/project-access";
 import type { Live } from "@/lib/control/base/changes/commit-changes";
 import type { Context } from "@/lib/control/base/context";
 import type { Transaction } from "@/lib/control/base/db/client";
 import type { Domain as DomainRow } from "@/lib/control/base/db/generated/client";
 import { parseInput } from "@/lib/control/base/parse-input";
-import { isReservedHostname } from "@/lib/control/cdn/deployments/hostnames";
-import { projectInput, requireProject } from "@/lib/control/cdn/projects/access";
-import { changeProject } from "@/lib/control/cdn/projects/change-project";
-import { refuseProtections } from "@/lib/control/cdn/projects/refuse-protections";
+import { refuseProtections } from "@/lib/control/base/refuse-protections";
+import { changeProject } from "@/lib/control/cdn/config/change-project";
 import { fieldError, SelvedgeError } from "@/lib/protocol/errors";
 import { type Domain, findDomain, toDomain } from "./domain";
 import { domainNameInput } from "./domain-name";
+import { isReservedHostname } from "./hostnames";
 
 const MAX_DOMAINS = 1000;
 const DEFAULT_STATUS = 307;

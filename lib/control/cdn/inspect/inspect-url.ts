@@ -1,8 +1,8 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { z } from "zod";
+import { projectInput, requireProject } from "@/lib/control/accounts/teams/project-access";
 import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
-import { projectInput, requireProject } from "@/lib/control/cdn/projects/access";
 import { loadProject } from "@/lib/control/cdn/projects/read-projects";
 import { findTrace } from "@/lib/control/cdn/traffic/trace-request";
 import { SelvedgeError } from "@/lib/protocol/errors";

@@ -1,10 +1,10 @@
 import { z } from "zod";
+import { projectInput, requireProject } from "@/lib/control/accounts/teams/project-access";
 import { audit } from "@/lib/control/base/audit";
 import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
 import { wholeNumber } from "@/lib/control/base/schemas";
-import { askEdges } from "@/lib/control/cdn/cache/ask-edges";
-import { projectInput, requireProject } from "@/lib/control/cdn/projects/access";
+import { askEdges } from "@/lib/control/cdn/edges/ask-edges";
 import { LIMITS } from "@/lib/protocol/limits";
 import type { Question } from "@/lib/protocol/rpc/edge-queries";
 import { FAULT_STATUSES, type OriginFault } from "@/lib/protocol/rpc/origin-fault";

@@ -1,8 +1,8 @@
 import { z } from "zod";
+import { projectInput, requireProject } from "@/lib/control/accounts/teams/project-access";
 import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
-import { siteUrl } from "@/lib/control/cdn/deployments/hostnames";
-import { projectInput, requireProject } from "@/lib/control/cdn/projects/access";
+import { siteUrl } from "@/lib/control/cdn/domains/hostnames";
 import { loadProject } from "@/lib/control/cdn/projects/read-projects";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { LIMITS } from "@/lib/protocol/limits";

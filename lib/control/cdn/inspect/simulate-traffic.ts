@@ -1,12 +1,12 @@
 import { z } from "zod";
+import { projectInput, requireProject } from "@/lib/control/accounts/teams/project-access";
 import { audit } from "@/lib/control/base/audit";
 import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
 import { wholeNumber } from "@/lib/control/base/schemas";
-import { askEdges } from "@/lib/control/cdn/cache/ask-edges";
 import { findDeployment } from "@/lib/control/cdn/deployments/deployment";
-import { siteUrl } from "@/lib/control/cdn/deployments/hostnames";
-import { projectInput, requireProject } from "@/lib/control/cdn/projects/access";
+import { siteUrl } from "@/lib/control/cdn/domains/hostnames";
+import { askEdges } from "@/lib/control/cdn/edges/ask-edges";
 import { loadProject } from "@/lib/control/cdn/projects/read-projects";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { LIMITS } from "@/lib/protocol/limits";

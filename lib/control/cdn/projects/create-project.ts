@@ -1,20 +1,20 @@
 import { z } from "zod";
 import { requireTeam, teamInput } from "@/lib/control/accounts/teams/access";
+import type { ProjectAccess } from "@/lib/control/accounts/teams/project-access";
 import { audit } from "@/lib/control/base/audit";
 import { commitChanges, type Live } from "@/lib/control/base/changes/commit-changes";
 import type { Context } from "@/lib/control/base/context";
 import type { Transaction } from "@/lib/control/base/db/client";
 import { newId, randomLabel } from "@/lib/control/base/ids";
 import { parseInput } from "@/lib/control/base/parse-input";
-import { isReservedHostname, localHostname } from "@/lib/control/cdn/deployments/hostnames";
+import { refuseProtections } from "@/lib/control/base/refuse-protections";
+import { projectChange } from "@/lib/control/cdn/config/edge-config";
 import { insertDeployment } from "@/lib/control/cdn/deployments/insert-deployment";
 import { originUrlInput, requireDiallable } from "@/lib/control/cdn/deployments/origin-url";
-import { projectChange } from "@/lib/control/cdn/edge-config";
+import { isReservedHostname, localHostname } from "@/lib/control/cdn/domains/hostnames";
 import { cacheProfileSchema, originHostSchema } from "@/lib/protocol/log/sites";
-import type { ProjectAccess } from "./access";
 import { explainTakenName, projectNameInput } from "./project-name";
 import { loadProject, type Project } from "./read-projects";
-import { refuseProtections } from "./refuse-protections";
 
 export const createProjectInput = z.object({
   ...teamInput,

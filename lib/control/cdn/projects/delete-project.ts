@@ -1,9 +1,13 @@
+import {
+  lockProject,
+  projectScopeInput,
+  requireProject,
+} from "@/lib/control/accounts/teams/project-access";
 import { audit } from "@/lib/control/base/audit";
 import { commitChanges, type Live } from "@/lib/control/base/changes/commit-changes";
 import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
 import { dropConnections } from "@/lib/control/marketplace/resources/connections";
-import { lockProject, projectScopeInput, requireProject } from "./access";
 
 export async function deleteProject(ctx: Context, raw: unknown): Promise<Live<void>> {
   const project = await requireProject(ctx, parseInput(projectScopeInput, raw), "project:delete");

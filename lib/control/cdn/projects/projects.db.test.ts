@@ -2,7 +2,7 @@ import { expect, test } from "vitest";
 import { createTeam } from "@/lib/control/accounts/teams/write-team";
 import { randomLabel } from "@/lib/control/base/ids";
 import { listActivity } from "@/lib/control/cdn/activity/list-activity";
-import { projectChange } from "@/lib/control/cdn/edge-config";
+import { projectChange } from "@/lib/control/cdn/config/edge-config";
 import { sendRequest } from "@/lib/control/cdn/inspect/send-request";
 import { startControlPlane } from "@/test/support/control-plane";
 import { page } from "@/test/support/origin";

@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { LOOK_UP, requireTeam, teamInput } from "@/lib/control/accounts/teams/access";
+import { projectScopeInput, requireProject } from "@/lib/control/accounts/teams/project-access";
 import type { Context, Services } from "@/lib/control/base/context";
 import type { Transaction } from "@/lib/control/base/db/client";
 import type { Prisma } from "@/lib/control/base/db/generated/client";
@@ -10,11 +11,10 @@ import {
   type Deployment,
   toDeployment,
 } from "@/lib/control/cdn/deployments/deployment";
-import { siteUrl } from "@/lib/control/cdn/deployments/hostnames";
+import { siteUrl } from "@/lib/control/cdn/domains/hostnames";
 import type { CacheProfile } from "@/lib/protocol/cache/cache-policy";
 import type { OriginHost } from "@/lib/protocol/log/sites";
-import { projectScopeInput, requireProject } from "./access";
-import { defaultOriginHost } from "./origin-host";
+import { defaultOriginHost } from "../deployments/origin-host";
 
 export interface Project {
   id: string;

@@ -1,14 +1,14 @@
 import { z } from "zod";
+import { projectInput, requireProject } from "@/lib/control/accounts/teams/project-access";
 import type { Live } from "@/lib/control/base/changes/commit-changes";
 import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
+import { refuseProtections } from "@/lib/control/base/refuse-protections";
 import { fieldError } from "@/lib/protocol/errors";
 import { cacheProfileSchema, originHostSchema } from "@/lib/protocol/log/sites";
-import { projectInput, requireProject } from "./access";
-import { changeProject } from "./change-project";
+import { changeProject } from "../config/change-project";
 import { explainTakenName, projectNameInput } from "./project-name";
 import { loadProject, type Project } from "./read-projects";
-import { refuseProtections } from "./refuse-protections";
 
 export const updateProjectInput = z.object({
   ...projectInput,

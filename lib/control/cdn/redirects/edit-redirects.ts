@@ -1,8 +1,8 @@
 import { z } from "zod";
+import { requireProject } from "@/lib/control/accounts/teams/project-access";
 import type { Live } from "@/lib/control/base/changes/commit-changes";
 import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
-import { requireProject } from "@/lib/control/cdn/projects/access";
 import { fieldError, SelvedgeError } from "@/lib/protocol/errors";
 import { redirectKey } from "@/lib/protocol/redirects/key";
 import { isBlank, parseRedirect } from "@/lib/protocol/redirects/parse-redirect";

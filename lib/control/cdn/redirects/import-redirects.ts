@@ -1,9 +1,9 @@
 import { z } from "zod";
+import { requireProject } from "@/lib/control/accounts/teams/project-access";
 import type { Live } from "@/lib/control/base/changes/commit-changes";
 import type { Context } from "@/lib/control/base/context";
 import type { Transaction } from "@/lib/control/base/db/client";
 import { parseInput } from "@/lib/control/base/parse-input";
-import { requireProject } from "@/lib/control/cdn/projects/access";
 import { buildTable } from "@/lib/protocol/redirects/build-table";
 import { entries, entryCount } from "@/lib/protocol/redirects/table";
 import type { ImportSummary, RedirectsVersion } from "@/lib/protocol/redirects/views";

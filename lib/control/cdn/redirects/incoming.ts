@@ -5,7 +5,7 @@ import { redirectKey } from "@/lib/protocol/redirects/key";
 import type { Redirect } from "@/lib/protocol/redirects/redirect";
 import { objectReader } from "./files/columns";
 import { located } from "./files/problem";
-import { readRedirectFile } from "./read-file";
+import { readRedirectFile } from "./files/read-file";
 
 const MOST_NOTES = 10;
 

@@ -1,6 +1,6 @@
+import { projectScopeInput, requireProject } from "@/lib/control/accounts/teams/project-access";
 import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
-import { projectScopeInput, requireProject } from "@/lib/control/cdn/projects/access";
 import type { RedirectsVersion } from "@/lib/protocol/redirects/views";
 import { countRows } from "./storage/read-rows";
 import { currentVersions, describeVersion } from "./storage/versions";

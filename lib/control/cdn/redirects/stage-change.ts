@@ -1,11 +1,11 @@
 import { z } from "zod";
+import { type ProjectAccess, projectInput } from "@/lib/control/accounts/teams/project-access";
 import { audit } from "@/lib/control/base/audit";
 import type { Live } from "@/lib/control/base/changes/commit-changes";
 import type { Context } from "@/lib/control/base/context";
 import type { Transaction } from "@/lib/control/base/db/client";
 import { randomLabel } from "@/lib/control/base/ids";
-import { localHostname } from "@/lib/control/cdn/deployments/hostnames";
-import { type ProjectAccess, projectInput } from "@/lib/control/cdn/projects/access";
+import { localHostname } from "@/lib/control/cdn/domains/hostnames";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { LIMITS } from "@/lib/protocol/limits";
 import { entryCount } from "@/lib/protocol/redirects/table";

@@ -1,7 +1,7 @@
 import { z } from "zod";
+import { projectInput, requireProject } from "@/lib/control/accounts/teams/project-access";
 import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
-import { projectInput, requireProject } from "@/lib/control/cdn/projects/access";
 import { encodeUnsafe } from "@/lib/protocol/http/url-text";
 import { LIMITS } from "@/lib/protocol/limits";
 import { sampleMatches } from "@/lib/protocol/pattern/samples";

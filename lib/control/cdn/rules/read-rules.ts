@@ -1,7 +1,7 @@
 import { z } from "zod";
+import { projectInput, requireProject } from "@/lib/control/accounts/teams/project-access";
 import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
-import { projectInput, requireProject } from "@/lib/control/cdn/projects/access";
 import { LIMITS } from "@/lib/protocol/limits";
 import { mentions } from "@/lib/protocol/routing/describe";
 import { diffRules } from "@/lib/protocol/routing/diff";

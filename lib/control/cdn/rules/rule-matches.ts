@@ -1,7 +1,7 @@
 import { z } from "zod";
+import { projectInput } from "@/lib/control/accounts/teams/project-access";
 import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
-import { projectInput } from "@/lib/control/cdn/projects/access";
 import { readTraffic } from "@/lib/control/cdn/traffic/read-traffic";
 
 export const ruleMatchesInput = z.object(projectInput);

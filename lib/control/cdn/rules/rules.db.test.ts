@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { readSnapshot } from "@/lib/control/cdn/edge-config";
+import { readSnapshot } from "@/lib/control/cdn/config/edge-config";
 import { addVariables } from "@/lib/control/cdn/variables/write-variables";
 import { startControlPlane } from "@/test/support/control-plane";
 import { arbitraryRequest, arbitraryRules } from "@/test/support/rules";

@@ -1,10 +1,10 @@
 import { callerRefusal } from "@/lib/control/accounts/teams/access";
+import { lockProject, type ProjectAccess } from "@/lib/control/accounts/teams/project-access";
 import { audit } from "@/lib/control/base/audit";
 import { commitChanges, type Live } from "@/lib/control/base/changes/commit-changes";
 import type { Context } from "@/lib/control/base/context";
 import { newId, randomLabel } from "@/lib/control/base/ids";
-import { localHostname } from "@/lib/control/cdn/deployments/hostnames";
-import { lockProject, type ProjectAccess } from "@/lib/control/cdn/projects/access";
+import { localHostname } from "@/lib/control/cdn/domains/hostnames";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { LIMITS } from "@/lib/protocol/limits";
 import { PatternTally } from "@/lib/protocol/pattern/pattern-tally";

@@ -1,7 +1,7 @@
 import type { ServiceSettings } from "@/lib/control/base/context";
 import type { Transaction } from "@/lib/control/base/db/client";
 import type { RuleVersion as VersionRow } from "@/lib/control/base/db/generated/client";
-import { siteUrl } from "@/lib/control/cdn/deployments/hostnames";
+import { siteUrl } from "@/lib/control/cdn/domains/hostnames";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import type { Rule } from "@/lib/protocol/routing/route";
 

@@ -1,7 +1,7 @@
 import { z } from "zod";
+import { projectInput, requireProject } from "@/lib/control/accounts/teams/project-access";
 import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
-import { projectInput, requireProject } from "@/lib/control/cdn/projects/access";
 import { sampleSources } from "@/lib/control/cdn/redirects/sample-sources";
 import { findWarnings, type RoutingWarning } from "./find-warnings";
 import { loadRouting } from "./load-table";

@@ -1,7 +1,7 @@
 import { z } from "zod";
+import { projectInput, requireProject } from "@/lib/control/accounts/teams/project-access";
 import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
-import { projectInput, requireProject } from "@/lib/control/cdn/projects/access";
 import { CACHE_RESULTS, REASONS, type Reason } from "@/lib/protocol/cache/reasons";
 import { environmentSchema } from "@/lib/protocol/log/sites";
 import type { LoggedRequest } from "@/lib/protocol/traffic/logged-request";

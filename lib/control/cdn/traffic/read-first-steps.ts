@@ -1,7 +1,7 @@
 import { z } from "zod";
+import { projectInput, requireProject } from "@/lib/control/accounts/teams/project-access";
 import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
-import { projectInput, requireProject } from "@/lib/control/cdn/projects/access";
 import { BYPASS_REASONS, type Reason, UNSTORED_REASONS } from "@/lib/protocol/cache/reasons";
 import type { Counts } from "@/lib/protocol/traffic/tally";
 

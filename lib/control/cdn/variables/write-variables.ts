@@ -1,12 +1,12 @@
 import { z } from "zod";
+import { projectInput, requireProject } from "@/lib/control/accounts/teams/project-access";
 import type { Live } from "@/lib/control/base/changes/commit-changes";
 import type { Context } from "@/lib/control/base/context";
 import type { Transaction } from "@/lib/control/base/db/client";
 import type { Variable as VariableRow } from "@/lib/control/base/db/generated/client";
 import { newId } from "@/lib/control/base/ids";
 import { parseInput } from "@/lib/control/base/parse-input";
-import { projectInput, requireProject } from "@/lib/control/cdn/projects/access";
-import { changeProject } from "@/lib/control/cdn/projects/change-project";
+import { changeProject } from "@/lib/control/cdn/config/change-project";
 import { seal } from "@/lib/net/sealing";
 import { fieldError, SelvedgeError } from "@/lib/protocol/errors";
 import { toVariable, type Variable } from "./variable";

@@ -3,7 +3,7 @@
 import type { Services } from "@/lib/control/base/context";
 import type { Transaction } from "@/lib/control/base/db/client";
 import type { Invoice } from "@/lib/control/base/db/generated/client";
-import { clockNowMs } from "@/lib/control/cdn/clock";
+import { clockNowMs } from "@/lib/control/cdn/edges/clock";
 import { changeInstallation, type Locked } from "../installations/change-installation";
 import { formatMoney } from "./format-money";
 import { dollars } from "./money";

@@ -1,6 +1,6 @@
 import { COUNTER } from "@/lib/control/base/changes/commit-changes";
 import type { Context, Services } from "@/lib/control/base/context";
-import { advanceClock } from "@/lib/control/cdn/clock";
+import { advanceClock } from "@/lib/control/cdn/edges/clock";
 import { changeInstallation } from "../installations/change-installation";
 import { finalizeIfReady } from "../installations/finalize";
 import { advanceDueInvoice } from "./advance-invoice";

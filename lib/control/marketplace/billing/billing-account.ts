@@ -3,7 +3,7 @@ import { requireTeam, teamInput } from "@/lib/control/accounts/teams/access";
 import { audit } from "@/lib/control/base/audit";
 import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
-import { clockNowMs } from "@/lib/control/cdn/clock";
+import { clockNowMs } from "@/lib/control/cdn/edges/clock";
 import { cardOf } from "./advance-invoice";
 import { eachSum } from "./invoice-sums";
 import { sum } from "./money";

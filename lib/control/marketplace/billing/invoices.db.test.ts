@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { advanceClock } from "@/lib/control/cdn/clock";
+import { advanceClock } from "@/lib/control/cdn/edges/clock";
 import { DAY_MS, invoiceFor, startInstalled } from "@/test/support/marketplace";
 import { getInstallation } from "../installations/read-installations";
 import { uninstallIntegration } from "../installations/uninstall";

@@ -1,6 +1,6 @@
 import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
-import { clockNowMs } from "@/lib/control/cdn/clock";
+import { clockNowMs } from "@/lib/control/cdn/edges/clock";
 import { requireInstallation } from "../installations/access";
 import { getInstallationInput } from "../installations/read-installations";
 import { toCredit } from "./invoice";

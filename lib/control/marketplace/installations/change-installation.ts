@@ -1,7 +1,7 @@
 import { commitChanges } from "@/lib/control/base/changes/commit-changes";
 import type { Services } from "@/lib/control/base/context";
 import type { Transaction } from "@/lib/control/base/db/client";
-import { projectChange } from "@/lib/control/cdn/edge-config";
+import { projectChange } from "@/lib/control/cdn/config/edge-config";
 import { type Installed, lockInstallation } from "./access";
 
 /** A transaction that holds an installation's lock. */

@@ -1,7 +1,7 @@
 import type { Services } from "@/lib/control/base/context";
 import type { Transaction } from "@/lib/control/base/db/client";
 import type { Prisma } from "@/lib/control/base/db/generated/client";
-import { clockNowMs } from "@/lib/control/cdn/clock";
+import { clockNowMs } from "@/lib/control/cdn/edges/clock";
 import { queueWebhook } from "../webhooks/queue";
 
 /** A live invoice that still has money or credit to move. */

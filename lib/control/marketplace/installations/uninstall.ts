@@ -3,7 +3,7 @@ import { audit } from "@/lib/control/base/audit";
 import type { Context } from "@/lib/control/base/context";
 import type { Transaction } from "@/lib/control/base/db/client";
 import { parseInput } from "@/lib/control/base/parse-input";
-import { clockNowMs } from "@/lib/control/cdn/clock";
+import { clockNowMs } from "@/lib/control/cdn/edges/clock";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { cancelUnpaidPurchases } from "../billing/refund";
 import { attempt, installSubject } from "../client/attempt";

@@ -1,5 +1,5 @@
 import type { Services } from "@/lib/control/base/context";
-import { clockNowMs } from "@/lib/control/cdn/clock";
+import { clockNowMs } from "@/lib/control/cdn/edges/clock";
 
 export interface Due {
   kind: "invoice" | "credit" | "finalize" | "resource" | "installation" | "webhooks";

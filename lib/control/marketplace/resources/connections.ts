@@ -1,11 +1,15 @@
 import { z } from "zod";
+import {
+  lockProject,
+  projectInput,
+  requireProject,
+} from "@/lib/control/accounts/teams/project-access";
 import { audit } from "@/lib/control/base/audit";
 import type { Context, Services } from "@/lib/control/base/context";
 import type { Transaction } from "@/lib/control/base/db/client";
 import type { Prisma } from "@/lib/control/base/db/generated/client";
 import { newId } from "@/lib/control/base/ids";
 import { parseInput } from "@/lib/control/base/parse-input";
-import { lockProject, projectInput, requireProject } from "@/lib/control/cdn/projects/access";
 import { TARGETS } from "@/lib/control/cdn/variables/targets";
 import { targetInput } from "@/lib/control/cdn/variables/variable-input";
 import { fieldError, SelvedgeError } from "@/lib/protocol/errors";

@@ -1,7 +1,7 @@
 import { createHmac } from "node:crypto";
 import type { Services } from "@/lib/control/base/context";
 import type { Integration, Webhook } from "@/lib/control/base/db/generated/client";
-import { clockNowMs } from "@/lib/control/cdn/clock";
+import { clockNowMs } from "@/lib/control/cdn/edges/clock";
 import { errorMessage } from "@/lib/protocol/errors";
 import { isSuccess, LEASE_MS, type Received, send } from "../client/send";
 import { clientSecretOf } from "../identity/client-secret";

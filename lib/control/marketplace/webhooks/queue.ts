@@ -2,7 +2,7 @@ import type { Role } from "@/lib/control/accounts/teams/permissions";
 import type { Services } from "@/lib/control/base/context";
 import type { Transaction } from "@/lib/control/base/db/client";
 import { newId } from "@/lib/control/base/ids";
-import { clockNowMs } from "@/lib/control/cdn/clock";
+import { clockNowMs } from "@/lib/control/cdn/edges/clock";
 import { providerRole, pseudonym } from "../identity/tokens";
 
 const RETRY_FOR_MS = 24 * 3_600_000;

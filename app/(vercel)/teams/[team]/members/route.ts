@@ -4,7 +4,7 @@ import {
   listInvitations,
 } from "@/lib/control/accounts/teams/invitations";
 import { listMembers, listMembersInput } from "@/lib/control/accounts/teams/read-teams";
-import { refuseProtections } from "@/lib/control/cdn/projects/refuse-protections";
+import { refuseProtections } from "@/lib/control/base/refuse-protections";
 import { apiRoute, uploadRoute } from "@/lib/control/http/api-route";
 import { readJson } from "@/lib/control/http/read-json";
 import {

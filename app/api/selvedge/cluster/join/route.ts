@@ -1,4 +1,4 @@
-import { joinCluster, joinClusterInput } from "@/lib/control/cdn/list-nodes";
+import { joinCluster, joinClusterInput } from "@/lib/control/cdn/edges/nodes";
 import { apiRoute } from "@/lib/control/http/api-route";
 
 export const POST = apiRoute(joinCluster).describe(

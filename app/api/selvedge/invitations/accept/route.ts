@@ -1,7 +1,7 @@
 import {
   acceptInvitation,
   acceptInvitationInput,
-} from "@/lib/control/accounts/teams/accept-invitation";
+} from "@/lib/control/accounts/auth/accept-invitation";
 import { apiRoute } from "@/lib/control/http/api-route";
 
 export const POST = apiRoute(async (ctx, input) => ({

@@ -3,7 +3,7 @@ import { OriginHostSetting } from "@/components/projects/origin-host-setting";
 import { DeleteProjectCard, ProjectNameForm } from "@/components/projects/project-settings";
 import { Page } from "@/components/ui/page";
 import { services } from "@/lib/control/base/services";
-import { defaultOriginHost } from "@/lib/control/cdn/projects/origin-host";
+import { defaultOriginHost } from "@/lib/control/cdn/deployments/origin-host";
 import { getProject } from "@/lib/control/cdn/projects/read-projects";
 import { load } from "@/lib/control/http/load-page";
 

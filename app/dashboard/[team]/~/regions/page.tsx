@@ -2,7 +2,7 @@ import type { TeamRoute } from "@/app/route-props";
 import { RegionsView } from "@/components/regions/regions-view";
 import { Page } from "@/components/ui/page";
 import { services } from "@/lib/control/base/services";
-import { readRegions } from "@/lib/control/cdn/list-nodes";
+import { readRegions } from "@/lib/control/cdn/edges/nodes";
 import { load } from "@/lib/control/http/load-page";
 
 export const metadata = { title: "Regions" };

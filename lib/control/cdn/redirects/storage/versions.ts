@@ -2,7 +2,7 @@ import type { ServiceSettings } from "@/lib/control/base/context";
 import type { Transaction } from "@/lib/control/base/db/client";
 import type { RedirectVersion } from "@/lib/control/base/db/generated/client";
 import { newId, randomLabel } from "@/lib/control/base/ids";
-import { siteUrl } from "@/lib/control/cdn/deployments/hostnames";
+import { siteUrl } from "@/lib/control/cdn/domains/hostnames";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import type { RedirectsVersion } from "@/lib/protocol/redirects/views";
 

@@ -1,7 +1,7 @@
 import { z } from "zod";
+import { projectInput, requireProject } from "@/lib/control/accounts/teams/project-access";
 import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
-import { projectInput, requireProject } from "@/lib/control/cdn/projects/access";
 import { isSelvedgeError } from "@/lib/protocol/errors";
 import { type Draft, draftRoute } from "@/lib/protocol/routing/draft";
 import { REDIRECT_STATUSES } from "@/lib/protocol/routing/syntax";

@@ -1,9 +1,9 @@
 import { setImmediate } from "node:timers/promises";
 import { z } from "zod";
+import { projectInput, requireProject } from "@/lib/control/accounts/teams/project-access";
 import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
 import { wholeNumber } from "@/lib/control/base/schemas";
-import { projectInput, requireProject } from "@/lib/control/cdn/projects/access";
 import { readRedirectsConfigs } from "@/lib/control/cdn/redirects/edge-config";
 import { recentRequests } from "@/lib/control/cdn/traffic/logged-requests";
 import { LIMITS } from "@/lib/protocol/limits";

@@ -1,4 +1,4 @@
-import { refuseProtections } from "@/lib/control/cdn/projects/refuse-protections";
+import { refuseProtections } from "@/lib/control/base/refuse-protections";
 import { apiRoute } from "@/lib/control/http/api-route";
 import { vercelStore } from "@/lib/control/http/marketplace/vercel-shapes";
 import {

@@ -4,7 +4,7 @@ import {
   removeMember,
   removeMemberInput,
 } from "@/lib/control/accounts/teams/change-members";
-import { refuseProtections } from "@/lib/control/cdn/projects/refuse-protections";
+import { refuseProtections } from "@/lib/control/base/refuse-protections";
 import { apiRoute } from "@/lib/control/http/api-route";
 
 export const PATCH = apiRoute(async (ctx, input) => {

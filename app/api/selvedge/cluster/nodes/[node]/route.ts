@@ -1,4 +1,4 @@
-import { removeNode, removeNodeInput } from "@/lib/control/cdn/list-nodes";
+import { removeNode, removeNodeInput } from "@/lib/control/cdn/edges/nodes";
 import { apiRoute } from "@/lib/control/http/api-route";
 
 export const DELETE = apiRoute(removeNode).describe("Forget an edge that is gone", removeNodeInput);

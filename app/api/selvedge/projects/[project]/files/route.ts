@@ -1,5 +1,5 @@
+import { projectScopeInput } from "@/lib/control/accounts/teams/project-access";
 import { uploadFiles } from "@/lib/control/cdn/deployments/upload-files";
-import { projectScopeInput } from "@/lib/control/cdn/projects/access";
 import { uploadRoute } from "@/lib/control/http/api-route";
 
 export const POST = uploadRoute(async (ctx, input, request) => ({

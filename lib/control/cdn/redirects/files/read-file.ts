@@ -1,11 +1,11 @@
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { LIMITS } from "@/lib/protocol/limits";
 import type { Redirect } from "@/lib/protocol/redirects/redirect";
-import { decodeText } from "./files/decode-text";
-import { peek, prepend } from "./files/peek";
-import { lineError, located, type Note } from "./files/problem";
-import { readCsv } from "./files/read-csv";
-import { readJson } from "./files/read-json";
+import { decodeText } from "./decode-text";
+import { peek, prepend } from "./peek";
+import { lineError, located, type Note } from "./problem";
+import { readCsv } from "./read-csv";
+import { readJson } from "./read-json";
 
 type Content = AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
 

@@ -6,9 +6,9 @@ import type { Transaction } from "@/lib/control/base/db/client";
 import { hashSecret } from "@/lib/control/base/ids";
 import { parseInput } from "@/lib/control/base/parse-input";
 import { SelvedgeError } from "@/lib/protocol/errors";
-import { LOOK_UP, requireAccount, requireTeam, type Team } from "./access";
-import { lockTeam } from "./lock-team";
-import { cameByMail, unsigned } from "./mail-invitation";
+import { LOOK_UP, requireAccount, requireTeam, type Team } from "../teams/access";
+import { lockTeam } from "../teams/lock-team";
+import { cameByMail, unsigned } from "../teams/mail-invitation";
 
 export const acceptInvitationInput = z.object({ secret: z.string() });
 

@@ -1,9 +1,9 @@
+import { lockProject, type ProjectAccess } from "@/lib/control/accounts/teams/project-access";
 import { audit } from "@/lib/control/base/audit";
 import { commitChanges, type Live } from "@/lib/control/base/changes/commit-changes";
 import type { Context } from "@/lib/control/base/context";
 import type { Transaction } from "@/lib/control/base/db/client";
-import { projectChange } from "@/lib/control/cdn/edge-config";
-import { lockProject, type ProjectAccess } from "./access";
+import { projectChange } from "./edge-config";
 
 type AuditEntry = Parameters<typeof audit>[2];
 

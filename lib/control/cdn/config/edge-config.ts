@@ -1,3 +1,4 @@
+import { COUNTER } from "@/lib/control/base/changes/commit-changes";
 import type { Database, Transaction } from "@/lib/control/base/db/client";
 import type { Change, Snapshot } from "@/lib/protocol/log/changes";
 import {
@@ -6,10 +7,9 @@ import {
   environmentSchema,
   type ProjectConfig,
 } from "@/lib/protocol/log/sites";
-import { COUNTER } from "../base/changes/commit-changes";
-import { readImagePurges } from "../base/changes/image-purges";
-import { readRedirectsConfigs } from "./redirects/edge-config";
-import { readRulesConfigs } from "./rules/edge-config";
+import { readRedirectsConfigs } from "../redirects/edge-config";
+import { readRulesConfigs } from "../rules/edge-config";
+import { readImagePurges } from "./image-purges";
 
 async function readDeployments(tx: Transaction, id?: string): Promise<DeploymentConfig[]> {
   const rows = await tx.deployment.findMany({

@@ -3,7 +3,7 @@ import iconv from "iconv-lite";
 import { expect, test } from "vitest";
 import { isSelvedgeError } from "@/lib/protocol/errors";
 import { runs } from "@/test/support/fuzz";
-import { incomingFile } from "./incoming";
+import { incomingFile } from "../incoming";
 import { readRedirectFile } from "./read-file";
 
 async function read(content, pieceBytes = 1 << 20, note = undefined) {

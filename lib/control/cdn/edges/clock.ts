@@ -1,10 +1,10 @@
 import { z } from "zod";
 import { requireTeam, teamInput } from "@/lib/control/accounts/teams/access";
+import { COUNTER, commitChanges, type Live } from "@/lib/control/base/changes/commit-changes";
 import type { Context, Services } from "@/lib/control/base/context";
 import type { Transaction } from "@/lib/control/base/db/client";
 import { parseInput } from "@/lib/control/base/parse-input";
 import { SelvedgeError } from "@/lib/protocol/errors";
-import { COUNTER, commitChanges, type Live } from "../base/changes/commit-changes";
 
 const TEN_YEARS_MS = 10 * 365 * 86_400_000;
 
