@@ -5,6 +5,7 @@ import { onTestFinished } from "vitest";
 import { newId } from "@/lib/control/base/ids";
 import { answerCall } from "@/lib/control/cdn/apps/answer-call";
 import { purgeCache } from "@/lib/control/cdn/cache/purge-cache";
+import { readSnapshot } from "@/lib/control/cdn/config/edge-config";
 import { startMember } from "@/lib/edge/server/start-member";
 import { ClusterHub } from "@/lib/host/cluster/cluster-hub";
 import { ControlBus } from "@/lib/host/cluster/control-bus";
@@ -35,7 +36,8 @@ export async function startCluster(regions, edgeOptions = {}, startItsRedis = st
 
   async function addPlane() {
     const bus = new ControlBus(redis.url, redisNames(clusterId), log);
-    const hub = new ClusterHub(db, { testClock: false, log, waitMs: 30_000 }, bus, clusterId);
+    const options = { log, waitMs: 30_000, readSnapshot: () => readSnapshot(db, false) };
+    const hub = new ClusterHub(db, options, bus, clusterId);
     const ctx = { ...single.ctx, edges: hub, cluster: hub };
     hub.answerCall = (call) => answerCall(ctx, call);
     await hub.start();

@@ -9,8 +9,10 @@ import { openPglite } from "@/lib/control/base/db/open-pglite";
 import { openPostgres } from "@/lib/control/base/db/open-postgres";
 import { newId, randomLabel } from "@/lib/control/base/ids";
 import { answerCall } from "@/lib/control/cdn/apps/answer-call";
+import { readSnapshot } from "@/lib/control/cdn/config/edge-config";
 import { createProject } from "@/lib/control/cdn/projects/create-project";
 import { startEdge } from "@/lib/edge/server/server";
+import { createServices } from "@/lib/host/start/create-services";
 import { openFileStores } from "@/lib/net/file-store";
 import { send } from "./http";
 import { startOrigin } from "./origin";
@@ -51,7 +53,7 @@ export async function startControlPlane({
   dataFolder ??= scratchFolder();
   await openLog(db);
   const log = pino({ level: "error" });
-  const edges = new EdgeHub(db, { testClock, log, waitMs });
+  const edges = new EdgeHub(db, { log, waitMs, readSnapshot: () => readSnapshot(db, testClock) });
   const origin = await startOrigin();
 
   // While `link.up` is false, messages to the edge are lost.
@@ -77,7 +79,7 @@ export async function startControlPlane({
     sealingKey,
     authSecret: "5e".repeat(32),
   };
-  const services = { db, edges, log, settings, stores: openFileStores(dataFolder) };
+  const services = createServices({ db, edges, log, settings, stores: openFileStores(dataFolder) });
 
   edges.answerCall = (call) => answerCall(services, call);
 

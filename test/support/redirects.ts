@@ -1,4 +1,4 @@
-import { readRedirectsConfigs } from "@/lib/control/cdn/redirects/edge-config";
+import { readRedirectsConfigs } from "@/lib/control/cdn/config/edge-config";
 import { importRedirects } from "@/lib/control/cdn/redirects/import-redirects";
 import { incomingFile, incomingList } from "@/lib/control/cdn/redirects/incoming";
 import { listRedirects } from "@/lib/control/cdn/redirects/list-redirects";

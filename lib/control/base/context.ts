@@ -5,7 +5,8 @@ import type { NumberedChange } from "@/lib/protocol/log/changes";
 import type { NodeDescription, Roster } from "@/lib/protocol/rpc/cluster";
 import type { Answer, QueryKind, Question } from "@/lib/protocol/rpc/edge-queries";
 import type { Counts } from "@/lib/protocol/traffic/tally";
-import type { Database } from "./db/client";
+import type { Database, Transaction } from "./db/client";
+import type { Role } from "./db/generated/client";
 
 /** How long a region took to acknowledge a change, or null if it had not when the wait ended. */
 export interface Acknowledgement {
@@ -84,6 +85,27 @@ export interface StoredSlice {
   counts: Counts;
 }
 
+/**
+ * Hears of changes to teams, members and projects from a layer that they may not import: the Marketplace.
+ * A hook that is given `tx` runs in the change's own transaction, and refuses the change by throwing.
+ */
+export interface Subscriber {
+  /** `role` is null for a member who has left. The team is locked. */
+  memberChanged(
+    tx: Transaction,
+    ctx: Context,
+    member: { teamId: string; userId: string; role: Role | null },
+  ): Promise<void>;
+  /** The project is locked, and its rows are still there. */
+  deletingProject(tx: Transaction, ctx: Context, project: { projectId: string }): Promise<unknown>;
+  /** Runs before the transaction, so it may call out. */
+  beforeDeletingTeam(ctx: Context, teamId: string): Promise<void>;
+  /** Takes the locks that must come before those of the team and its projects. */
+  lockBeforeTeam(tx: Transaction, teamId: string): Promise<void>;
+  /** The team and its projects are locked, and their rows are still there. */
+  deletingTeam(tx: Transaction, ctx: Context, teamId: string): Promise<void>;
+}
+
 /** What the host gives to all operations. */
 export interface Services {
   db: Database;
@@ -92,6 +114,7 @@ export interface Services {
   stores: FileStores;
   settings: ServiceSettings;
   log: Logger;
+  subscriber: Subscriber;
   /** Set while metrics are kept. */
   countTraffic?(slice: StoredSlice): void;
 }

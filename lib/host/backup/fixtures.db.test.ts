@@ -3,8 +3,10 @@ import { expect, onTestFinished, test, vi } from "vitest";
 import { EdgeHub } from "@/lib/control/base/changes/edge-hub";
 import { deriveKeys, findRootKey } from "@/lib/control/base/keys";
 import { provideServices } from "@/lib/control/base/services";
+import { readSnapshot } from "@/lib/control/cdn/config/edge-config";
 import { startEdge } from "@/lib/edge/server/server";
 import { openDatabase } from "@/lib/host/data/storage";
+import { createServices } from "@/lib/host/start/create-services";
 import { openFileStores } from "@/lib/net/file-store";
 import { readAnswer, readVisit } from "@/test/fixtures/answers";
 import { callsTo } from "@/test/support/api-calls";
@@ -19,7 +21,11 @@ async function serve(storage) {
   const { db, close } = await openDatabase(storage);
   const keys = deriveKeys(findRootKey(dataFolder, undefined));
   const log = pino({ level: "error" });
-  const edges = new EdgeHub(db, { testClock: false, log, waitMs: 30_000 });
+  const edges = new EdgeHub(db, {
+    log,
+    waitMs: 30_000,
+    readSnapshot: () => readSnapshot(db, false),
+  });
   const regions = ["iad1", "fra1", "sin1"];
   const edge = await startEdge(
     { ...EDGE_OPTIONS, ...keys, regions, dataFolder },
@@ -37,7 +43,7 @@ async function serve(storage) {
     edgeUrl: `http://127.0.0.1:${edge.port}`,
     dialPolicy,
   };
-  provideServices({ db, edges, log, settings, stores: openFileStores(dataFolder) });
+  provideServices(createServices({ db, edges, log, settings, stores: openFileStores(dataFolder) }));
   return { url, edgePort: edge.port };
 }
 

@@ -3,7 +3,7 @@ import { EdgeHub, type HubNode, type HubOptions } from "@/lib/control/base/chang
 import type { Acknowledgement, Cluster } from "@/lib/control/base/context";
 import type { Database } from "@/lib/control/base/db/client";
 import type { ClusterNode } from "@/lib/control/base/db/generated/client";
-import { readSnapshot } from "@/lib/control/cdn/config/edge-config";
+import { describeNode } from "@/lib/control/cdn/edges/nodes";
 import type { NumberedChange } from "@/lib/protocol/log/changes";
 import {
   DOWN_AFTER_MS,
@@ -13,7 +13,7 @@ import {
 } from "@/lib/protocol/rpc/cluster";
 import type { MessageFromEdge, MessageToEdge } from "@/lib/protocol/rpc/messages";
 import type { ControlBus } from "./control-bus";
-import { beginEpoch, describeNode, noteHeard, registerNode } from "./registry";
+import { beginEpoch, noteHeard, registerNode } from "./registry";
 
 /** The roster is sent when it changes, and again after so many heartbeats. */
 const ROSTER_BEATS = 10;
@@ -176,7 +176,7 @@ export class ClusterHub extends EdgeHub implements Cluster {
         return this.bus.toOne(from, { kind: "welcome", nonce: sent.nonce, head, roster });
       }
       case "checkpoint": {
-        const snapshot = await readSnapshot(this.db, this.options.testClock);
+        const snapshot = await this.options.readSnapshot();
         return this.bus.toOne(from, { kind: "checkpoint", snapshot });
       }
       case "leave":

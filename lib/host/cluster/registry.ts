@@ -1,7 +1,6 @@
 /** Who is in the cluster. It is kept in the database, so that an empty Redis forgets nobody. */
 import { COUNTER } from "@/lib/control/base/changes/commit-changes";
 import type { Database } from "@/lib/control/base/db/client";
-import type { ClusterNode } from "@/lib/control/base/db/generated/client";
 import { hashSecret, newId } from "@/lib/control/base/ids";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import {
@@ -14,11 +13,6 @@ export async function readClusterId(db: Database): Promise<string> {
   const where = { ...COUNTER, clusterId: null };
   await db.changeCounter.updateMany({ where, data: { clusterId: newId("cls") } });
   return (await db.changeCounter.findUniqueOrThrow({ where: COUNTER })).clusterId ?? "";
-}
-
-export function describeNode(row: ClusterNode): NodeDescription {
-  const { id, name, regions, url, version, startedAt } = row;
-  return { id, name, regions, url, version, startedAtMs: startedAt.getTime() };
 }
 
 /** Only a control plane gives a key. */

@@ -2,6 +2,7 @@ import type { Logger } from "pino";
 import type { Database } from "@/lib/control/base/db/client";
 import { openPool } from "@/lib/control/base/db/open-postgres";
 import type { Transact } from "@/lib/control/base/db/sql";
+import { readSnapshot } from "@/lib/control/cdn/config/edge-config";
 import type { MemberSettings } from "@/lib/edge/features/cluster/member";
 import { ClusterHub } from "@/lib/host/cluster/cluster-hub";
 import { ControlBus } from "@/lib/host/cluster/control-bus";
@@ -74,7 +75,12 @@ export async function startCluster(
 
   const bus = new ControlBus(redisUrls.redisUrl, redisNames(clusterId), log);
   shutdown.add("release", () => bus.stop());
-  const hub = new ClusterHub(db, { testClock, log }, bus, clusterId);
+  const hub = new ClusterHub(
+    db,
+    { log, readSnapshot: () => readSnapshot(db, testClock) },
+    bus,
+    clusterId,
+  );
   return {
     hub,
     stores,

@@ -6,6 +6,7 @@ import { isServed } from "@/lib/control/base/db/is-served";
 import { deriveKeys, findRootKey, writeKeyFile } from "@/lib/control/base/keys";
 import { provideServices } from "@/lib/control/base/services";
 import { answerCall } from "@/lib/control/cdn/apps/answer-call";
+import { readSnapshot } from "@/lib/control/cdn/config/edge-config";
 import { sweepFiles } from "@/lib/control/cdn/deployments/sweep-files";
 import type { Project } from "@/lib/control/cdn/projects/read-projects";
 import { rebuildMissingTables, sweepTables } from "@/lib/control/cdn/redirects/maintain-tables";
@@ -31,6 +32,7 @@ import { Monitor } from "../http/monitor";
 import { repeat } from "../repeat";
 import type { Settings } from "../settings";
 import { GRACE_MS, type Shutdown } from "../shutdown";
+import { createServices } from "./create-services";
 import { EdgeProcess } from "./edge-process";
 import { startProjects } from "./startup-projects";
 
@@ -91,8 +93,9 @@ export async function start(settings: Settings, shutdown: Shutdown): Promise<Sta
       { db, transact, log, port: control.port, sealingKey },
       shutdown,
     ));
-  const edges = cluster?.hub ?? new EdgeHub(db, { testClock, log });
-  const services: Services = {
+  const edges =
+    cluster?.hub ?? new EdgeHub(db, { log, readSnapshot: () => readSnapshot(db, testClock) });
+  const services = createServices({
     db,
     edges,
     cluster: cluster?.hub,
@@ -111,7 +114,7 @@ export async function start(settings: Settings, shutdown: Shutdown): Promise<Sta
       dialPolicy: settings.edge.dialPolicy,
     },
     countTraffic: monitor.metrics?.countTraffic,
-  };
+  });
   provideServices(services);
   edges.answerCall = (call) => answerCall(services, call);
   if (cluster) control.serveFiles((request, response) => serveFiles(services, request, response));

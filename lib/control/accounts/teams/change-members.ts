@@ -2,7 +2,6 @@ import { z } from "zod";
 import { audit } from "@/lib/control/base/audit";
 import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
-import { queueMemberChanged } from "@/lib/control/marketplace/webhooks/queue";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { LOOK_UP, type Need, requireAccount, requireTeam, teamInput } from "./access";
 import { lockTeam } from "./lock-team";
@@ -40,7 +39,7 @@ async function setRole(
     // Whoever made an invitation has its link, and could come back through it.
     if (!role || !can(role, "members:manage"))
       await tx.invitation.deleteMany({ where: { teamId, inviterId: userId } });
-    await queueMemberChanged(tx, ctx, { teamId, userId, role });
+    await ctx.subscriber.memberChanged(tx, ctx, { teamId, userId, role });
     const { name, email } = member.user;
     await audit(tx, ctx, {
       action: role ? "member.role" : userId === ctx.actor.userId ? "member.leave" : "member.remove",

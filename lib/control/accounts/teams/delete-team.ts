@@ -3,11 +3,6 @@ import { audit } from "@/lib/control/base/audit";
 import { commitChanges, type Live } from "@/lib/control/base/changes/commit-changes";
 import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
-import {
-  leaveMarketplace,
-  lockInstallations,
-  uninstallAll,
-} from "@/lib/control/marketplace/leave-marketplace";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { requireTeam, teamInput } from "./access";
 
@@ -35,13 +30,13 @@ export async function deleteTeam(ctx: Context, raw: unknown): Promise<Live<{ id:
     "team:manage",
   );
   await requireHeir(ctx, id);
-  await uninstallAll(ctx, id);
+  await ctx.subscriber.beforeDeletingTeam(ctx, id);
   return commitChanges(ctx, async (tx, append) => {
-    await lockInstallations(tx, id);
+    await ctx.subscriber.lockBeforeTeam(tx, id);
     // Projects first, as a change to one takes its lock before it writes a row that refers to the team.
     await tx.$queryRaw`SELECT 1 FROM "Project" WHERE "teamId" = ${id} ORDER BY id FOR UPDATE`;
     await tx.$queryRaw`SELECT 1 FROM "Team" WHERE id = ${id} FOR UPDATE`;
-    await leaveMarketplace(tx, ctx, id);
+    await ctx.subscriber.deletingTeam(tx, ctx, id);
     const projects = await tx.project.findMany({ where: { teamId: id }, select: { id: true } });
     await tx.project.deleteMany({ where: { teamId: id } });
     await tx.team.deleteMany({ where: { id } });

@@ -1,8 +1,7 @@
 import type { Logger } from "pino";
 import type { Acknowledgement, EdgeNode, Edges } from "@/lib/control/base/context";
 import type { Database } from "@/lib/control/base/db/client";
-import { readSnapshot } from "@/lib/control/cdn/config/edge-config";
-import type { LogPosition, NumberedChange } from "@/lib/protocol/log/changes";
+import type { LogPosition, NumberedChange, Snapshot } from "@/lib/protocol/log/changes";
 import type { NodeDescription } from "@/lib/protocol/rpc/cluster";
 import type { CallMessage, ReplyMessage } from "@/lib/protocol/rpc/edge-calls";
 import type { Answer, QueryKind, Question } from "@/lib/protocol/rpc/edge-queries";
@@ -20,7 +19,8 @@ export interface EdgeLink {
 }
 
 export interface HubOptions {
-  testClock: boolean;
+  /** Reads all that an edge needs, for one that the log cannot bring up to date. */
+  readSnapshot(): Promise<Snapshot>;
   log: Logger;
   waitMs?: number;
 }
@@ -202,7 +202,7 @@ export class EdgeHub implements Edges {
       const changes = after && (await readChanges(this.db, after));
       const message: MessageToEdge = changes
         ? { type: "changes", changes }
-        : { type: "snapshot", snapshot: await readSnapshot(this.db, this.options.testClock) };
+        : { type: "snapshot", snapshot: await this.options.readSnapshot() };
       node.replaying = false;
       node.send(message);
     } catch (error) {

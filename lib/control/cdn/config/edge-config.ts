@@ -7,8 +7,8 @@ import {
   environmentSchema,
   type ProjectConfig,
 } from "@/lib/protocol/log/sites";
-import { readRedirectsConfigs } from "../redirects/edge-config";
-import { readRulesConfigs } from "../rules/edge-config";
+import type { RedirectsConfig } from "@/lib/protocol/redirects/config";
+import type { Rule, RulesConfig } from "@/lib/protocol/routing/route";
 import { readImagePurges } from "./image-purges";
 
 async function readDeployments(tx: Transaction, id?: string): Promise<DeploymentConfig[]> {
@@ -75,6 +75,36 @@ async function readProjects(tx: Transaction, id?: string): Promise<ProjectConfig
 export async function projectChange(tx: Transaction, projectId: string): Promise<Change> {
   const [project] = await readProjects(tx, projectId);
   return project ? { kind: "project", project } : { kind: "project-removed", projectId };
+}
+
+/** What the edges know of every project's rules. */
+async function readRulesConfigs(tx: Transaction): Promise<RulesConfig[]> {
+  const versions = await tx.ruleVersion.findMany({ where: { state: { in: ["live", "staged"] } } });
+  return versions.map(({ projectId, hostname, restricted, ...version }) => {
+    const rules = version.rules as Rule[];
+    return hostname
+      ? { projectId, staged: { hostname, rules, restricted } }
+      : { projectId, live: rules };
+  });
+}
+
+/** What the edges know of one project's bulk redirects, or without an id of every project's. */
+export async function readRedirectsConfigs(
+  tx: Transaction,
+  projectId?: string,
+): Promise<RedirectsConfig[]> {
+  const sets = await tx.redirectSet.findMany({
+    where: { projectId },
+    include: { versions: { where: { state: { not: "past" } } } },
+  });
+  return sets.map(({ projectId, versions }) => {
+    const staged = versions.find(({ state }) => state === "staged");
+    return {
+      projectId,
+      live: versions.find(({ state }) => state === "live")?.tables ?? [],
+      staged: staged?.hostname ? { hostname: staged.hostname, tables: staged.tables } : null,
+    };
+  });
 }
 
 /** Everything the edges need, as of one change number. */

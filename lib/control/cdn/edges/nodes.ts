@@ -3,8 +3,8 @@ import { requireTeam, teamInput } from "@/lib/control/accounts/teams/access";
 import { audit } from "@/lib/control/base/audit";
 import { readHead } from "@/lib/control/base/changes/change-log";
 import type { Cluster, Context } from "@/lib/control/base/context";
+import type { ClusterNode } from "@/lib/control/base/db/generated/client";
 import { parseInput } from "@/lib/control/base/parse-input";
-import { describeNode } from "@/lib/host/cluster/registry";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import {
   type EdgeStatus,
@@ -66,6 +66,11 @@ export async function removeNode(ctx: Context, raw: unknown): Promise<object> {
   });
   await cluster.refresh();
   return {};
+}
+
+export function describeNode(row: ClusterNode): NodeDescription {
+  const { id, name, regions, url, version, startedAt } = row;
+  return { id, name, regions, url, version, startedAtMs: startedAt.getTime() };
 }
 
 /** A machine's name and address are shown to the first team alone. */

@@ -7,14 +7,13 @@ import { audit } from "@/lib/control/base/audit";
 import { commitChanges, type Live } from "@/lib/control/base/changes/commit-changes";
 import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
-import { dropConnections } from "@/lib/control/marketplace/resources/connections";
 
 export async function deleteProject(ctx: Context, raw: unknown): Promise<Live<void>> {
   const project = await requireProject(ctx, parseInput(projectScopeInput, raw), "project:delete");
   const { id: projectId, name, team } = project;
   return commitChanges(ctx, async (tx, append) => {
     await lockProject(tx, project);
-    await dropConnections(tx, ctx, { projectId });
+    await ctx.subscriber.deletingProject(tx, ctx, { projectId });
     await tx.project.delete({ where: { id: projectId } });
     await audit(tx, ctx, {
       action: "project.delete",

@@ -1,8 +1,8 @@
 import { commitChanges, type Live } from "@/lib/control/base/changes/commit-changes";
 import type { Services } from "@/lib/control/base/context";
 import type { Transaction } from "@/lib/control/base/db/client";
+import { readRedirectsConfigs } from "@/lib/control/cdn/config/edge-config";
 import { SelvedgeError } from "@/lib/protocol/errors";
-import { readRedirectsConfigs } from "./edge-config";
 import { ensureTables } from "./storage/ensure-tables";
 import { type Current, currentVersions } from "./storage/versions";
 

@@ -1,6 +1,6 @@
 import type { Services } from "@/lib/control/base/context";
+import { readRedirectsConfigs } from "@/lib/control/cdn/config/edge-config";
 import { commitRedirects } from "./commit-redirects";
-import { readRedirectsConfigs } from "./edge-config";
 import { claimTables } from "./storage/ensure-tables";
 
 /** So many past versions of each project keep their tables, and are restored with no rebuilding. */

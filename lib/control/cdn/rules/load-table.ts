@@ -1,6 +1,9 @@
 import type { Context } from "@/lib/control/base/context";
-import { deploymentChange, projectChange } from "@/lib/control/cdn/config/edge-config";
-import { readRedirectsConfigs } from "@/lib/control/cdn/redirects/edge-config";
+import {
+  deploymentChange,
+  projectChange,
+  readRedirectsConfigs,
+} from "@/lib/control/cdn/config/edge-config";
 import { loadDeploymentTable, projectTable } from "@/lib/net/routing-tables";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import type { Environment } from "@/lib/protocol/log/sites";

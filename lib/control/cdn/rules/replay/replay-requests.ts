@@ -4,7 +4,7 @@ import { projectInput, requireProject } from "@/lib/control/accounts/teams/proje
 import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
 import { wholeNumber } from "@/lib/control/base/schemas";
-import { readRedirectsConfigs } from "@/lib/control/cdn/redirects/edge-config";
+import { readRedirectsConfigs } from "@/lib/control/cdn/config/edge-config";
 import { recentRequests } from "@/lib/control/cdn/traffic/logged-requests";
 import { LIMITS } from "@/lib/protocol/limits";
 import { type DiffRow, diffRules, isSame } from "@/lib/protocol/routing/diff";

@@ -1,0 +1,10 @@
+import type { Services } from "@/lib/control/base/context";
+import { marketplaceSubscriber } from "@/lib/control/marketplace/subscriber";
+
+/**
+ * Completes the services, for the product and for tests alike. The subscriber travels in them because
+ * Next.js is bundled apart, and would not see one that the host had registered in a module.
+ */
+export function createServices(parts: Omit<Services, "subscriber">): Services {
+  return { ...parts, subscriber: marketplaceSubscriber };
+}
