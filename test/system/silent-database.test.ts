@@ -16,7 +16,7 @@ test("a change whose connection goes silent gets 503, and its lock does not keep
   origin.reply("/", page("new"));
 
   // Its transaction holds the project and the counter by then.
-  proxy.silenceAfter('INSERT INTO "public"."Change"');
+  proxy.silenceAfter('INSERT INTO "Change"');
   const change = await instance.api("PATCH", "/v9/projects/default", { allowCacheBypass: false });
   expect([change.status, change.headers.get("retry-after")]).toEqual([503, "1"]);
 

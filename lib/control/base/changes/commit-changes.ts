@@ -1,5 +1,7 @@
 import type { Acknowledgement, Services } from "@/lib/control/base/context";
 import type { Transaction } from "@/lib/control/base/db/client";
+import { Prisma } from "@/lib/control/base/db/generated/client";
+import { NOW } from "@/lib/control/base/db/sql";
 import type { Change, NumberedChange } from "@/lib/protocol/log/changes";
 
 export const COUNTER = { id: 1 };
@@ -15,6 +17,41 @@ export interface Live<Value> {
 }
 
 /**
+ * The only writer of the change log. In one statement it gives the changes consecutive numbers and stores
+ * them. It returns the first number, or nothing if `condition` is false, in which case nothing is written.
+ *
+ * `alongside` adds `WITH` queries to the statement, for a caller that cannot afford a transaction's round
+ * trips. They can read `numbered`, which has each change's `sequence` and its `place` in the list, from 1.
+ */
+export async function appendChanges(
+  db: Transaction,
+  changes: Change[],
+  {
+    condition = Prisma.sql`TRUE`,
+    alongside,
+  }: { condition?: Prisma.Sql; alongside?: Prisma.Sql } = {},
+): Promise<number | undefined> {
+  // The counter is a row, because a PostgreSQL sequence would leave gaps and let numbers commit out of order.
+  const [first] = await db.$queryRaw<{ sequence: bigint }[]>`
+    WITH counter AS (
+      UPDATE "ChangeCounter" SET sequence = sequence + ${changes.length}::int
+      WHERE id = ${COUNTER.id} AND ${condition}
+      RETURNING sequence - ${changes.length}::int AS before
+    ),
+    numbered AS (
+      SELECT before + place AS sequence, place, payload
+      FROM counter, jsonb_array_elements(${JSON.stringify(changes)}::text::jsonb) WITH ORDINALITY AS list (payload, place)
+    ),
+    logged AS (
+      INSERT INTO "Change" (sequence, payload, "createdAt")
+      SELECT sequence, payload, ${Prisma.raw(NOW)} FROM numbered
+    )
+    ${alongside ? Prisma.sql`, ${alongside}` : Prisma.empty}
+    SELECT before + 1 AS sequence FROM counter`;
+  return first && Number(first.sequence);
+}
+
+/**
  * Runs `work` in a transaction, and once that has committed sends its changes to the edges and waits
  * for them. An edge that misses a change replays it from the log, so nothing can fail after the commit.
  */
@@ -27,14 +64,10 @@ export async function commitChanges<Value>(
   const value = await services.db.$transaction(
     (tx) =>
       work(tx, async (change) => {
-        // A PostgreSQL sequence would leave gaps, and let numbers commit out of order.
-        const { sequence } = await tx.changeCounter.update({
-          where: COUNTER,
-          data: { sequence: { increment: 1 } },
-        });
-        await tx.change.create({ data: { sequence, payload: change }, select: { sequence: true } });
-        changes.push({ sequence: Number(sequence), change });
-        return Number(sequence);
+        const sequence = await appendChanges(tx, [change]);
+        if (sequence === undefined) throw new Error("The change log has not been opened.");
+        changes.push({ sequence, change });
+        return sequence;
       }),
     options,
   );

@@ -65,6 +65,19 @@ test("a group that fails takes no number, and the one behind it goes on", async 
   expect(results.flatMap(({ value }) => value?.value.sequence ?? [])).toEqual([start.sequence + 1]);
 });
 
+test("a purge of a project that has gone takes no number", async () => {
+  const { ctx, db, project } = await startControlPlane();
+  const start = await readHead(db);
+  const purge = commitPurge(
+    ctx,
+    { id: "prj_gone", name: "gone" },
+    order(project, { tags: ["t"] }),
+    {},
+  );
+  await expect(purge).rejects.toMatchObject({ code: "not_found" });
+  expect(await readHead(db)).toEqual(start);
+});
+
 describe.runIf(process.env.TEST_DATABASE === "postgres")("on PostgreSQL", () => {
   test("purges that wait for their project's lock leave the connections to other projects", async () => {
     const { ctx, db, project, origin } = await startControlPlane();

@@ -1,7 +1,7 @@
-import { COUNTER } from "@/lib/control/base/changes/commit-changes";
+import { appendChanges } from "@/lib/control/base/changes/commit-changes";
 import type { Acknowledgement } from "@/lib/control/base/context";
 import { type Database, isDatabaseLost } from "@/lib/control/base/db/client";
-import type { Purge } from "@/lib/control/base/db/generated/client";
+import { Prisma, type Purge } from "@/lib/control/base/db/generated/client";
 import type { Change } from "@/lib/protocol/log/changes";
 
 /** A purge as the history, the change log and the activity log take it. */
@@ -11,18 +11,13 @@ export interface PurgeRecord {
   audited?: { teamId: string; address: string | undefined; details: object };
 }
 
-/** Does in one statement what `lockProject`, `audit` and `append` do for other changes, since each statement adds milliseconds. */
-async function insert(db: Database, projectId: string, records: PurgeRecord[]) {
-  const [first] = await db.$queryRaw<{ sequence: bigint }[]>`
-    WITH project AS (SELECT id FROM "Project" WHERE id = ${projectId} FOR UPDATE),
-    counter AS (
-      UPDATE "ChangeCounter" SET sequence = sequence + ${records.length}::int
-      WHERE id = ${COUNTER.id} AND EXISTS (SELECT FROM project)
-      RETURNING sequence - ${records.length}::int AS before
-    ),
+/** Inserts each purge into the history and, if it is audited, the activity log. */
+function historyQueries(records: PurgeRecord[]): Prisma.Sql {
+  const items = JSON.stringify(records.map(({ row, audited }) => ({ row, audited })));
+  return Prisma.sql`
     given AS (
-      SELECT before + place AS sequence, item->'row' AS fields, item->'change' AS payload, item->'audited' AS audited
-      FROM counter, jsonb_array_elements(${JSON.stringify(records)}::text::jsonb) WITH ORDINALITY AS list (item, place)
+      SELECT sequence, item->'row' AS fields, item->'audited' AS audited
+      FROM numbered JOIN jsonb_array_elements(${items}::text::jsonb) WITH ORDINALITY AS list (item, place) USING (place)
     ),
     purge AS (
       INSERT INTO "Purge"
@@ -30,35 +25,35 @@ async function insert(db: Database, projectId: string, records: PurgeRecord[]) {
         jsonb_populate_record(NULL::"Purge", fields || jsonb_build_object('sequence', given.sequence)) filled
       RETURNING *
     ),
-    change AS (
-      INSERT INTO "Change" (sequence, payload, "createdAt")
-      SELECT sequence, payload, "createdAt" FROM purge JOIN given USING (sequence)
-    ),
     audit AS (
       INSERT INTO "AuditEvent"
         ("teamId", "projectId", action, details, "actorId", "actorName", via, "tokenName", address, "createdAt")
       SELECT audited->>'teamId', "projectId", 'cache.' || mode, audited->'details',
         "actorId", "actorName", via, "tokenName", audited->>'address', "createdAt"
       FROM purge JOIN given USING (sequence) WHERE audited IS NOT NULL ORDER BY sequence
-    )
-    SELECT before + 1 AS sequence FROM counter`;
-  return first;
+    )`;
 }
 
-/** Commits purges of one project under consecutive numbers. Returns the first, or nothing if the project has gone. */
+/**
+ * Commits purges of one project under consecutive numbers. Returns the first, or nothing if the project has
+ * gone. The project's lock and the history share the change log's statement, since each statement adds milliseconds.
+ */
 export async function recordPurges(
   db: Database,
   projectId: string,
   records: PurgeRecord[],
 ): Promise<number | undefined> {
-  const first = await insert(db, projectId, records).catch(async (error: unknown) => {
+  const changes = records.map(({ change }) => change);
+  return appendChanges(db, changes, {
+    condition: Prisma.sql`EXISTS (SELECT FROM "Project" WHERE id = ${projectId} FOR UPDATE)`,
+    alongside: historyQueries(records),
+  }).catch(async (error: unknown) => {
     // It may be only the answer that was lost, and a committed purge is never reported as a failure.
     const id = records[0]?.row.id;
     const found = isDatabaseLost(error) && (await db.purge.findUnique({ where: { id } }));
-    if (found) return found;
+    if (found) return Number(found.sequence);
     throw error;
   });
-  return first && Number(first.sequence);
 }
 
 export async function recordAcknowledgements(
