@@ -3,7 +3,7 @@ import type { Transaction } from "./db/client";
 
 type Detail = string | number | boolean | null | undefined | string[];
 
-interface AuditEntry {
+export interface AuditEntry {
   action: `${string}.${string}`;
   /** Absent for what concerns a person alone, such as their tokens. */
   teamId?: string;
@@ -21,4 +21,15 @@ export async function audit(tx: Transaction, { actor }: Context, entry: AuditEnt
   await tx.auditEvent.create({
     data: { ...entry, ...actorColumns(actor), address: actor.address },
   });
+}
+
+/** `audit`, for an action on a project. */
+export function auditProject(
+  tx: Transaction,
+  ctx: Context,
+  { id, team }: { id: string; team: { id: string } },
+  action: AuditEntry["action"],
+  details: AuditEntry["details"] = {},
+): Promise<void> {
+  return audit(tx, ctx, { action, teamId: team.id, projectId: id, details });
 }

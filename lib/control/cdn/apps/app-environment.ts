@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { projectInput, requireProject } from "@/lib/control/accounts/teams/project-access";
-import { audit } from "@/lib/control/base/audit";
+import { auditProject } from "@/lib/control/base/audit";
 import type { Live } from "@/lib/control/base/changes/commit-changes";
 import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
@@ -35,7 +35,8 @@ export async function pullEnvironment(
 ): Promise<{ env: Record<string, string> }> {
   const input = parseInput(pullEnvironmentInput, raw);
   const { environment, region } = input;
-  const { id: projectId, team } = await requireAppAccess(ctx, input);
+  const project = await requireAppAccess(ctx, input);
+  const projectId = project.id;
   checkRegion(ctx, region);
   const own = await pullVariables(ctx, { project: projectId, target: environment });
   const { sealingKey } = ctx.settings;
@@ -44,8 +45,7 @@ export async function pullEnvironment(
 
   const { appKeyVersion } = await ctx.db.project.findUniqueOrThrow({ where: { id: projectId } });
   const credential = appCredential(sealingKey, { projectId, environment }, appKeyVersion);
-  const subject = { teamId: team.id, projectId };
-  await audit(ctx.db, ctx, { action: "env.pull", ...subject, details: { environment } });
+  await auditProject(ctx.db, ctx, project, "env.pull", { environment });
   return { env: { ...own, ...cacheVariables(edgeUrl, credential, region) } };
 }
 

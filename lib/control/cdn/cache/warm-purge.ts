@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { projectInput, requireProject } from "@/lib/control/accounts/teams/project-access";
-import { audit } from "@/lib/control/base/audit";
+import { auditProject } from "@/lib/control/base/audit";
 import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
 import { wholeNumber } from "@/lib/control/base/schemas";
@@ -50,11 +50,13 @@ export async function warmPurge(ctx: Context, raw: unknown): Promise<Warming> {
       "conflict",
       `The project has ${LIMITS.warmingsWaiting} warmings under way or waiting. Try again when one has ended.`,
     );
-  await audit(ctx.db, ctx, {
-    action: "cache.warm",
-    teamId: project.team.id,
-    projectId: project.id,
-    details: { id: purge.id, selector, values, environment, copies: warming?.total, perSecond },
+  await auditProject(ctx.db, ctx, project, "cache.warm", {
+    id: purge.id,
+    selector,
+    values,
+    environment,
+    copies: warming?.total,
+    perSecond,
   });
   return { warming };
 }

@@ -1,11 +1,10 @@
 import { lockProject, type ProjectAccess } from "@/lib/control/accounts/teams/project-access";
-import { audit } from "@/lib/control/base/audit";
+import type { AuditEntry } from "@/lib/control/base/audit";
+import { auditProject } from "@/lib/control/base/audit";
 import { commitChanges, type Live } from "@/lib/control/base/changes/commit-changes";
 import type { Context } from "@/lib/control/base/context";
 import type { Transaction } from "@/lib/control/base/db/client";
 import { projectChange } from "./edge-config";
-
-type AuditEntry = Parameters<typeof audit>[2];
 
 /** Runs `work` under the project's lock, audits it, and tells the edges of the project as it then is. */
 export function changeProject<Value>(
@@ -17,7 +16,7 @@ export function changeProject<Value>(
   return commitChanges(ctx, async (tx, append) => {
     await lockProject(tx, project);
     const { value, details } = await work(tx);
-    await audit(tx, ctx, { action, teamId: project.team.id, projectId: project.id, details });
+    await auditProject(tx, ctx, project, action, details);
     await append(await projectChange(tx, project.id));
     return value;
   });

@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { LOOK_UP } from "@/lib/control/accounts/teams/access";
 import { lockProject, requireProject } from "@/lib/control/accounts/teams/project-access";
-import { audit } from "@/lib/control/base/audit";
+import { auditProject } from "@/lib/control/base/audit";
 import { commitChanges, type Live } from "@/lib/control/base/changes/commit-changes";
 import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
@@ -43,12 +43,7 @@ export async function deleteDeployment(ctx: Context, raw: unknown): Promise<Live
     }
     await tx.deployment.updateMany({ where: successors, data: { replacedId } });
     await tx.deployment.delete({ where: { id } });
-    await audit(tx, ctx, {
-      action: "deployment.delete",
-      teamId: project.team.id,
-      projectId,
-      details: { id, environment, hostname },
-    });
+    await auditProject(tx, ctx, project, "deployment.delete", { id, environment, hostname });
     await append({ kind: "deployment-removed", deploymentId: id });
     return toDeployment(ctx.settings, row);
   });

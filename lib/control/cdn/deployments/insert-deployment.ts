@@ -1,4 +1,4 @@
-import { audit } from "@/lib/control/base/audit";
+import { auditProject } from "@/lib/control/base/audit";
 import type { Append } from "@/lib/control/base/changes/commit-changes";
 import type { Context } from "@/lib/control/base/context";
 import type { Transaction } from "@/lib/control/base/db/client";
@@ -63,11 +63,13 @@ export async function insertDeployment(
   const { id, originUrl, fileCount, promotedFromId } = row;
   const decided = originUrl && !originHost ? defaultOriginHost(ctx.settings, originUrl) : undefined;
   if (decided) await tx.project.update({ where: { id: projectId }, data: { originHost: decided } });
-  await audit(tx, ctx, {
-    action: "deployment.create",
-    teamId: project.team.id,
-    projectId,
-    details: { id, environment, originUrl, fileCount, promotedFromId, originHost: decided },
+  await auditProject(tx, ctx, project, "deployment.create", {
+    id,
+    environment,
+    originUrl,
+    fileCount,
+    promotedFromId,
+    originHost: decided,
   });
   if (goesLive)
     await tx.project.update({ where: { id: projectId }, data: { productionDeploymentId: id } });

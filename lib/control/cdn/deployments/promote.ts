@@ -4,7 +4,7 @@ import {
   type ProjectAccess,
   requireProject,
 } from "@/lib/control/accounts/teams/project-access";
-import { audit } from "@/lib/control/base/audit";
+import { auditProject } from "@/lib/control/base/audit";
 import { type Append, commitChanges, type Live } from "@/lib/control/base/changes/commit-changes";
 import type { Context } from "@/lib/control/base/context";
 import type { Transaction } from "@/lib/control/base/db/client";
@@ -35,18 +35,12 @@ async function makeLive(
     verb,
   }: { project: ProjectAccess; target: DeploymentRow; verb: "promote" | "rollback" },
 ): Promise<Deployment> {
-  const { id: projectId, team } = project;
   await tx.project.update({
-    where: { id: projectId },
+    where: { id: project.id },
     data: { productionDeploymentId: target.id },
   });
-  await audit(tx, ctx, {
-    action: `deployment.${verb}`,
-    teamId: team.id,
-    projectId,
-    details: { id: target.id },
-  });
-  await append(await projectChange(tx, projectId));
+  await auditProject(tx, ctx, project, `deployment.${verb}`, { id: target.id });
+  await append(await projectChange(tx, project.id));
   return toDeployment(ctx.settings, target);
 }
 

@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { projectInput, requireProject } from "@/lib/control/accounts/teams/project-access";
-import { audit } from "@/lib/control/base/audit";
+import { auditProject } from "@/lib/control/base/audit";
 import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
 import { wholeNumber } from "@/lib/control/base/schemas";
@@ -41,17 +41,15 @@ export async function readFault(ctx: Context, raw: unknown): Promise<FaultInForc
 /** Makes the origins of the project's preview deployments seem slow or failing, for a time. */
 export async function setFault(ctx: Context, raw: unknown): Promise<FaultInForce> {
   const { delayMs, errorPercent, status, minutes, ...input } = parseInput(setFaultInput, raw);
-  const { id: projectId, team } = await requireProject(ctx, input, "deploy:preview");
+  const project = await requireProject(ctx, input, "deploy:preview");
   const terms = { delayMs, errorPercent, status };
-  const details = { ...terms, minutes };
-  await audit(ctx.db, ctx, { action: "simulation.fault", teamId: team.id, projectId, details });
-  return ask(ctx, { projectId, set: { ...terms, endsAtMs: Date.now() + minutes * 60_000 } });
+  await auditProject(ctx.db, ctx, project, "simulation.fault", { ...terms, minutes });
+  const set = { ...terms, endsAtMs: Date.now() + minutes * 60_000 };
+  return ask(ctx, { projectId: project.id, set });
 }
 
 export async function endFault(ctx: Context, raw: unknown): Promise<FaultInForce> {
-  const input = parseInput(simulationInput, raw);
-  const { id: projectId, team } = await requireProject(ctx, input, "deploy:preview");
-  const subject = { teamId: team.id, projectId };
-  await audit(ctx.db, ctx, { action: "simulation.end-fault", ...subject, details: {} });
-  return ask(ctx, { projectId, set: null });
+  const project = await requireProject(ctx, parseInput(simulationInput, raw), "deploy:preview");
+  await auditProject(ctx.db, ctx, project, "simulation.end-fault");
+  return ask(ctx, { projectId: project.id, set: null });
 }

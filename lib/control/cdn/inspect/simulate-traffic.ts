@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { projectInput, requireProject } from "@/lib/control/accounts/teams/project-access";
-import { audit } from "@/lib/control/base/audit";
+import { auditProject } from "@/lib/control/base/audit";
 import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
 import { wholeNumber } from "@/lib/control/base/schemas";
@@ -98,7 +98,8 @@ function chosenRegions({ edges }: Context, named: string[] | undefined): string[
 export async function simulateTraffic(ctx: Context, raw: unknown): Promise<SimulatedTraffic> {
   const input = parseInput(simulateTrafficInput, raw);
   const need = input.deployment ? "deploy:preview" : "deploy:production";
-  const { id: projectId, team } = await requireProject(ctx, input, need);
+  const access = await requireProject(ctx, input, need);
+  const projectId = access.id;
   const deployment = input.deployment
     ? await findDeployment(ctx.db, projectId, input.deployment)
     : undefined;
@@ -121,11 +122,12 @@ export async function simulateTraffic(ctx: Context, raw: unknown): Promise<Simul
     plan.perSecond += input.perSecond / input.requests;
   }
   const { requests, perSecond, countries } = input;
-  await audit(ctx.db, ctx, {
-    action: "simulation.traffic",
-    teamId: team.id,
-    projectId,
-    details: { host: site.host, requests, perSecond, regions, countries },
+  await auditProject(ctx.db, ctx, access, "simulation.traffic", {
+    host: site.host,
+    requests,
+    perSecond,
+    regions,
+    countries,
   });
   return { traffic: mergeProgress(await askEdges(ctx, "simulate-traffic", { projectId, plans })) };
 }

@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { requireTeam, teamInput } from "@/lib/control/accounts/teams/access";
 import type { ProjectAccess } from "@/lib/control/accounts/teams/project-access";
-import { audit } from "@/lib/control/base/audit";
+import { auditProject } from "@/lib/control/base/audit";
 import { commitChanges, type Live } from "@/lib/control/base/changes/commit-changes";
 import type { Context } from "@/lib/control/base/context";
 import type { Transaction } from "@/lib/control/base/db/client";
@@ -53,12 +53,7 @@ export async function createProject(ctx: Context, raw: unknown): Promise<Live<Pr
       .create({ data: { id: project.id, name, cacheProfile, originHost, teamId: team.id } })
       .catch(explainTakenName);
     await claimHostname(tx, project);
-    await audit(tx, ctx, {
-      action: "project.create",
-      teamId: team.id,
-      projectId: project.id,
-      details: { name, originHost },
-    });
+    await auditProject(tx, ctx, project, "project.create", { name, originHost });
     if (originUrl)
       await insertDeployment(ctx, tx, append, {
         project,

@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { type ProjectAccess, projectInput } from "@/lib/control/accounts/teams/project-access";
-import { audit } from "@/lib/control/base/audit";
+import { auditProject } from "@/lib/control/base/audit";
 import type { Live } from "@/lib/control/base/changes/commit-changes";
 import type { Context } from "@/lib/control/base/context";
 import type { Transaction } from "@/lib/control/base/db/client";
@@ -87,11 +87,11 @@ export async function stageChange(
           },
         });
     await writeRows(tx, version, delta, changed + removed > 0);
-    await audit(tx, ctx, {
-      action: "redirects.stage",
-      teamId: project.team.id,
-      projectId: project.id,
-      details: { versionId: version.id, added, changed, removed },
+    await auditProject(tx, ctx, project, "redirects.stage", {
+      versionId: version.id,
+      added,
+      changed,
+      removed,
     });
     return { version: describeVersion(ctx.settings, version), plan };
   });

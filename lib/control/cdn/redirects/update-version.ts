@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { requireProject } from "@/lib/control/accounts/teams/project-access";
-import { audit } from "@/lib/control/base/audit";
+import { auditProject } from "@/lib/control/base/audit";
 import type { Live } from "@/lib/control/base/changes/commit-changes";
 import type { Context } from "@/lib/control/base/context";
 import type { Transaction } from "@/lib/control/base/db/client";
@@ -48,11 +48,9 @@ export async function updateRedirectsVersion(
     const target = await requireVersion(tx, project.id, id);
     if (target.state !== (action === "restore" ? "past" : "staged"))
       throw new SelvedgeError("conflict", WRONG_STATE[target.state]);
-    await audit(tx, ctx, {
-      action: `redirects.${action}`,
-      teamId: project.team.id,
-      projectId: project.id,
-      details: { versionId: id, redirectCount: target.redirectCount },
+    await auditProject(tx, ctx, project, `redirects.${action}`, {
+      versionId: id,
+      redirectCount: target.redirectCount,
     });
     if (action === "discard") return describeVersion(ctx.settings, await discard(tx, target));
 

@@ -4,7 +4,7 @@ import {
   projectInput,
   requireProject,
 } from "@/lib/control/accounts/teams/project-access";
-import { audit } from "@/lib/control/base/audit";
+import { auditProject } from "@/lib/control/base/audit";
 import { commitChanges, type Live } from "@/lib/control/base/changes/commit-changes";
 import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
@@ -57,12 +57,7 @@ export async function changeVersion(
         "bad_request",
         "This version has never been live. Publish it instead.",
       );
-    await audit(tx, ctx, {
-      action: `rules.${action}`,
-      teamId: project.team.id,
-      projectId,
-      details: { id },
-    });
+    await auditProject(tx, ctx, project, `rules.${action}`, { id });
 
     if (action === "discard") {
       await tx.ruleVersion.delete({ where: { id }, select: { id: true } });

@@ -1,6 +1,6 @@
 import { callerRefusal } from "@/lib/control/accounts/teams/access";
 import { lockProject, type ProjectAccess } from "@/lib/control/accounts/teams/project-access";
-import { audit } from "@/lib/control/base/audit";
+import { auditProject } from "@/lib/control/base/audit";
 import { commitChanges, type Live } from "@/lib/control/base/changes/commit-changes";
 import type { Context } from "@/lib/control/base/context";
 import { newId, randomLabel } from "@/lib/control/base/ids";
@@ -91,11 +91,9 @@ export function stageRules(
     const changed = diffRules(before, rules).flatMap(({ action, name }) =>
       action ? `${action} ${name}` : [],
     );
-    await audit(tx, ctx, {
-      action: "rules.stage",
-      teamId: project.team.id,
-      projectId,
-      details: { changed: changed.slice(0, 20), count: changed.length },
+    await auditProject(tx, ctx, project, "rules.stage", {
+      changed: changed.slice(0, 20),
+      count: changed.length,
     });
     await tx.ruleVersion.deleteMany({ where: { projectId, state: "staged" } });
     const listed = listRows(rules, live);
