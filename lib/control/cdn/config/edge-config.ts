@@ -1,5 +1,6 @@
 import { COUNTER } from "@/lib/control/base/changes/commit-changes";
 import type { Database, Transaction } from "@/lib/control/base/db/client";
+import { currentOf } from "@/lib/control/cdn/versions/transitions";
 import type { Change, Snapshot } from "@/lib/protocol/log/changes";
 import {
   type DeploymentConfig,
@@ -98,10 +99,10 @@ export async function readRedirectsConfigs(
     include: { versions: { where: { state: { not: "past" } } } },
   });
   return sets.map(({ projectId, versions }) => {
-    const staged = versions.find(({ state }) => state === "staged");
+    const { live, staged } = currentOf(versions);
     return {
       projectId,
-      live: versions.find(({ state }) => state === "live")?.tables ?? [],
+      live: live?.tables ?? [],
       staged: staged?.hostname ? { hostname: staged.hostname, tables: staged.tables } : null,
     };
   });

@@ -1,5 +1,6 @@
 import type { ServiceSettings } from "@/lib/control/base/context";
 import type { Transaction } from "@/lib/control/base/db/client";
+import { randomLabel } from "@/lib/control/base/ids";
 
 /** Leaves room for a suffix within the 63 characters of a DNS label. */
 const MAX_NAME_LENGTH = 40;
@@ -15,7 +16,15 @@ export function localHostname(name: string, suffix?: string): string {
   return `${parts.filter(Boolean).join("-")}.localhost`;
 }
 
-const STAGED_HOSTNAME = /-(rules|redirects)-[a-z0-9]{8,}\.localhost$/;
+/** The kinds of configuration that are staged before they are published. */
+const STAGED_KINDS = ["rules", "redirects"] as const;
+export type StagedKind = (typeof STAGED_KINDS)[number];
+
+const STAGED_HOSTNAME = new RegExp(`-(${STAGED_KINDS.join("|")})-[a-z0-9]{8,}\\.localhost$`);
+
+export function stagedHostname(projectName: string, kind: StagedKind): string {
+  return localHostname(projectName, `${kind}-${randomLabel(8)}`);
+}
 
 /** Whether the name is a deployment's, or has the form of a staged version's. */
 export async function isReservedHostname(tx: Transaction, hostname: string): Promise<boolean> {

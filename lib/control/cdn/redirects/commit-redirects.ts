@@ -2,14 +2,16 @@ import { commitChanges, type Live } from "@/lib/control/base/changes/commit-chan
 import type { Services } from "@/lib/control/base/context";
 import type { Transaction } from "@/lib/control/base/db/client";
 import { readRedirectsConfigs } from "@/lib/control/cdn/config/edge-config";
+import type { Current } from "@/lib/control/cdn/versions/transitions";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { ensureTables } from "./storage/ensure-tables";
-import { type Current, currentVersions } from "./storage/versions";
+import type { Version } from "./storage/versions";
+import { currentVersions } from "./storage/versions";
 
 /** A million rows on the embedded database, or the wait behind someone else's million. */
 const TIMEOUT_MS = 15 * 60_000;
 
-export type Locked = Current & { setId: number };
+export type Locked = Current<Version> & { setId: number };
 
 /** Runs `work` while no one else changes the project's redirects, then tells the edges how they stand. */
 export async function commitRedirects<Value>(

@@ -2,7 +2,7 @@ import { projectScopeInput, requireProject } from "@/lib/control/accounts/teams/
 import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
 import type { RedirectsVersion } from "@/lib/protocol/redirects/views";
-import { countRows } from "./storage/read-rows";
+import { countChanges } from "./storage/read-rows";
 import { currentVersions, describeVersion } from "./storage/versions";
 
 /** The staged version, then the live one, then the others by when they were last live. */
@@ -30,8 +30,6 @@ export async function getRedirectsStaging(ctx: Context, raw: unknown): Promise<S
   if (!staged) return null;
   return {
     version: describeVersion(ctx.settings, staged),
-    changeCount: live
-      ? await countRows(ctx.db, { version: staged, diff: { base: live, only: true } })
-      : staged.redirectCount,
+    changeCount: live ? await countChanges(ctx.db, staged, live) : staged.redirectCount,
   };
 }

@@ -1,11 +1,9 @@
 import { z } from "zod";
 import { type ProjectAccess, projectInput } from "@/lib/control/accounts/teams/project-access";
-import { auditProject } from "@/lib/control/base/audit";
 import type { Live } from "@/lib/control/base/changes/commit-changes";
 import type { Context } from "@/lib/control/base/context";
 import type { Transaction } from "@/lib/control/base/db/client";
-import { randomLabel } from "@/lib/control/base/ids";
-import { localHostname } from "@/lib/control/cdn/domains/hostnames";
+import { stageVersion } from "@/lib/control/cdn/versions/transitions";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { LIMITS } from "@/lib/protocol/limits";
 import { entryCount } from "@/lib/protocol/redirects/table";
@@ -66,32 +64,25 @@ export async function stageChange(
     const redirectCount = countAfter(base?.redirectCount ?? 0, plan);
     const store = ctx.stores.redirectTables;
     const startsAfresh = whole && entryCount(delta) * LAYER_RATIO >= redirectCount;
-    const data = {
+    const content = {
       id: nextVersionId(staged),
       name: name || new Date().toISOString(),
       redirectCount,
       tables: await (startsAfresh
         ? addLayer(store, whole, [])
         : addLayer(store, delta, base?.tables ?? [])),
-      authorName: ctx.actor.name,
-      modifiedAt: new Date(),
     };
-    const version = staged
-      ? await tx.redirectVersion.update({ where: { id: staged.id }, data })
-      : await tx.redirectVersion.create({
-          data: {
-            ...data,
-            ...(await branchFromLive(tx, locked)),
-            state: "staged",
-            hostname: localHostname(project.name, `redirects-${randomLabel(8)}`),
-          },
-        });
-    await writeRows(tx, version, delta, changed + removed > 0);
-    await auditProject(tx, ctx, project, "redirects.stage", {
-      versionId: version.id,
-      added,
-      changed,
-      removed,
+    const scope = { tx, ctx, project, current: locked };
+    const details = { versionId: content.id, added, changed, removed };
+    const version = await stageVersion("redirects", scope, details, async (columns) => {
+      const data = { ...content, ...columns };
+      const row = staged
+        ? await tx.redirectVersion.update({ where: { id: staged.id }, data })
+        : await tx.redirectVersion.create({
+            data: { ...data, ...(await branchFromLive(tx, locked)) },
+          });
+      await writeRows(tx, row, delta, changed + removed > 0);
+      return row;
     });
     return { version: describeVersion(ctx.settings, version), plan };
   });

@@ -1,23 +1,27 @@
 import { z } from "zod";
 import { requireProject } from "@/lib/control/accounts/teams/project-access";
-import { auditProject } from "@/lib/control/base/audit";
 import type { Live } from "@/lib/control/base/changes/commit-changes";
 import type { Context } from "@/lib/control/base/context";
-import type { Transaction } from "@/lib/control/base/db/client";
 import { parseInput } from "@/lib/control/base/parse-input";
+import type { VersionStore } from "@/lib/control/cdn/versions/transitions";
+import {
+  applyAction,
+  permissionFor,
+  VERSION_ACTIONS,
+} from "@/lib/control/cdn/versions/transitions";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import type { RedirectsVersion } from "@/lib/protocol/redirects/views";
 import { commitRedirects } from "./commit-redirects";
 import { versionInput } from "./stage-change";
 import { ensureTables } from "./storage/ensure-tables";
-import { countRows } from "./storage/read-rows";
+import { countChanges } from "./storage/read-rows";
 import { describeVersion, requireVersion, type Version } from "./storage/versions";
 import { discardRows } from "./storage/write-rows";
 
 export const updateVersionInput = z.object({
   ...versionInput,
   id: z.string({ error: "Name a version." }).min(1, "Name a version."),
-  action: z.enum(["promote", "restore", "discard"], { error: "Use promote, restore or discard." }),
+  action: z.enum(VERSION_ACTIONS, { error: "Use promote, restore or discard." }),
 });
 
 const WRONG_STATE = {
@@ -26,55 +30,36 @@ const WRONG_STATE = {
   past: "That version is no longer staged. Restore it to make it live again.",
 };
 
-async function discard(tx: Transaction, staged: Version): Promise<Version> {
-  await discardRows(tx, staged);
-  await tx.redirectVersion.delete({ where: { id: staged.id } });
-  return { ...staged, state: "past", hostname: null };
-}
+const STORE: VersionStore<Version> = {
+  kind: "redirects",
+  update: (tx, id, data) => tx.redirectVersion.update({ where: { id }, data }),
+  async remove(tx, staged) {
+    await discardRows(tx, staged);
+    await tx.redirectVersion.delete({ where: { id: staged.id } });
+  },
+  wrongState: (_action, { state }) => new SelvedgeError("conflict", WRONG_STATE[state]),
+};
 
 /** Publishes or discards the staged version, or makes a past one live again. Going live writes no rows. */
 export async function updateRedirectsVersion(
   ctx: Context,
   raw: unknown,
 ): Promise<Live<RedirectsVersion>> {
-  const { id, action, name, ...scope } = parseInput(updateVersionInput, raw);
-  const project = await requireProject(
-    ctx,
-    scope,
-    action === "discard" ? "routes:stage" : "routes:publish",
-  );
+  const { id, action, name, ...input } = parseInput(updateVersionInput, raw);
+  const project = await requireProject(ctx, input, permissionFor(action));
 
-  return commitRedirects(ctx, project.id, async (tx, { live, staged }) => {
+  return commitRedirects(ctx, project.id, async (tx, current) => {
     const target = await requireVersion(tx, project.id, id);
-    if (target.state !== (action === "restore" ? "past" : "staged"))
-      throw new SelvedgeError("conflict", WRONG_STATE[target.state]);
-    await auditProject(tx, ctx, project, `redirects.${action}`, {
-      versionId: id,
-      redirectCount: target.redirectCount,
-    });
-    if (action === "discard") return describeVersion(ctx.settings, await discard(tx, target));
-
+    const details = { versionId: id, redirectCount: target.redirectCount };
+    let version = await applyAction(STORE, { tx, ctx, project, current }, action, target, details);
+    if (name && action !== "discard")
+      version = await tx.redirectVersion.update({ where: { id }, data: { name } });
     if (action === "restore") {
-      await ensureTables(tx, ctx.stores.redirectTables, target);
+      await ensureTables(tx, ctx.stores.redirectTables, version);
+      const { live, staged } = current;
       // Left alone, a staged version with no changes would turn into one that undoes the restore.
-      if (
-        staged &&
-        (await countRows(tx, { version: staged, diff: { base: live, only: true } })) === 0
-      )
-        await discard(tx, staged);
+      if (staged && (await countChanges(tx, staged, live)) === 0) await STORE.remove(tx, staged);
     }
-    if (live) await tx.redirectVersion.update({ where: { id: live.id }, data: { state: "past" } });
-    const version = await tx.redirectVersion.update({
-      where: { id },
-      data: {
-        state: "live",
-        hostname: null,
-        name: name || undefined,
-        previousId: action === "promote" ? live?.id : undefined,
-        liveAt: new Date(),
-        liveByName: ctx.actor.name,
-      },
-    });
     return describeVersion(ctx.settings, version);
   });
 }

@@ -1,10 +1,9 @@
 import { callerRefusal } from "@/lib/control/accounts/teams/access";
 import { lockProject, type ProjectAccess } from "@/lib/control/accounts/teams/project-access";
-import { auditProject } from "@/lib/control/base/audit";
 import { commitChanges, type Live } from "@/lib/control/base/changes/commit-changes";
 import type { Context } from "@/lib/control/base/context";
-import { newId, randomLabel } from "@/lib/control/base/ids";
-import { localHostname } from "@/lib/control/cdn/domains/hostnames";
+import { newId } from "@/lib/control/base/ids";
+import { stageVersion } from "@/lib/control/cdn/versions/transitions";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { LIMITS } from "@/lib/protocol/limits";
 import { PatternTally } from "@/lib/protocol/pattern/pattern-tally";
@@ -91,34 +90,26 @@ export function stageRules(
     const changed = diffRules(before, rules).flatMap(({ action, name }) =>
       action ? `${action} ${name}` : [],
     );
-    await auditProject(tx, ctx, project, "rules.stage", {
-      changed: changed.slice(0, 20),
-      count: changed.length,
+    const scope = { tx, ctx, project, current };
+    const details = { changed: changed.slice(0, 20), count: changed.length };
+    const row = await stageVersion("rules", scope, details, async (columns) => {
+      await tx.ruleVersion.deleteMany({ where: { projectId, state: "staged" } });
+      // Edits that cancel out leave nothing to publish.
+      if (isSame(rules, live)) return undefined;
+      return tx.ruleVersion.create({
+        data: {
+          ...columns,
+          id: newId("rv"),
+          projectId,
+          rules,
+          ruleCount: rules.length,
+          restricted,
+        },
+        omit: { rules: true },
+      });
     });
-    await tx.ruleVersion.deleteMany({ where: { projectId, state: "staged" } });
-    const listed = listRows(rules, live);
-    // Edits that cancel out leave nothing to publish.
-    if (isSame(rules, live)) {
-      await append({ kind: "rules", rules: { projectId, staged: null } });
-      return { version: toVersion(ctx.settings, current.live), rules: listed };
-    }
-
-    const hostname =
-      current.staged?.hostname ?? localHostname(project.name, `rules-${randomLabel(8)}`);
-    const row = await tx.ruleVersion.create({
-      data: {
-        id: newId("rv"),
-        projectId,
-        state: "staged",
-        rules,
-        ruleCount: rules.length,
-        hostname,
-        restricted,
-        authorName: ctx.actor.name,
-      },
-      omit: { rules: true },
-    });
-    await append({ kind: "rules", rules: { projectId, staged: { hostname, rules, restricted } } });
-    return { version: toVersion(ctx.settings, row), rules: listed };
+    const staged = row?.hostname ? { hostname: row.hostname, rules, restricted } : null;
+    await append({ kind: "rules", rules: { projectId, staged } });
+    return { version: toVersion(ctx.settings, row ?? current.live), rules: listRows(rules, live) };
   });
 }

@@ -2,6 +2,8 @@ import type { ServiceSettings } from "@/lib/control/base/context";
 import type { Transaction } from "@/lib/control/base/db/client";
 import type { RuleVersion as VersionRow } from "@/lib/control/base/db/generated/client";
 import { siteUrl } from "@/lib/control/cdn/domains/hostnames";
+import type { Current } from "@/lib/control/cdn/versions/transitions";
+import { currentOf } from "@/lib/control/cdn/versions/transitions";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import type { Rule } from "@/lib/protocol/routing/route";
 
@@ -22,7 +24,8 @@ export interface RuleVersion {
   liveBy?: string;
 }
 
-export type StoredVersion = Omit<VersionRow, "rules"> & { rules: Rule[] };
+export type VersionSummary = Omit<VersionRow, "rules">;
+type StoredVersion = VersionSummary & { rules: Rule[] };
 
 /** Stands for the live version of a project that has never published. */
 export const NO_VERSION: RuleVersion = {
@@ -35,10 +38,7 @@ export const NO_VERSION: RuleVersion = {
   ruleCount: 0,
 };
 
-export function toVersion(
-  settings: ServiceSettings,
-  row: Omit<VersionRow, "rules"> | undefined,
-): RuleVersion {
+export function toVersion(settings: ServiceSettings, row: VersionSummary | undefined): RuleVersion {
   if (!row) return NO_VERSION;
   return {
     id: row.id,
@@ -55,22 +55,14 @@ export function toVersion(
   };
 }
 
-export interface CurrentVersions {
-  live?: StoredVersion;
-  staged?: StoredVersion;
-}
-
 export async function currentVersions(
   tx: Transaction,
   projectId: string,
-): Promise<CurrentVersions> {
-  const rows = (await tx.ruleVersion.findMany({
+): Promise<Current<StoredVersion>> {
+  const rows = await tx.ruleVersion.findMany({
     where: { projectId, state: { in: ["live", "staged"] } },
-  })) as StoredVersion[];
-  return {
-    live: rows.find(({ state }) => state === "live"),
-    staged: rows.find(({ state }) => state === "staged"),
-  };
+  });
+  return currentOf(rows as StoredVersion[]);
 }
 
 export async function findVersion(
@@ -88,7 +80,7 @@ export function noSuchVersion(id: string): SelvedgeError {
   return new SelvedgeError("not_found", `The project has no version "${id}" of its rules.`);
 }
 
-export function changedMeanwhile({ staged, live }: CurrentVersions): SelvedgeError {
+export function changedMeanwhile({ staged, live }: Current<VersionSummary>): SelvedgeError {
   const who = staged?.authorName ?? live?.liveByName ?? "Someone";
   return new SelvedgeError(
     "conflict",

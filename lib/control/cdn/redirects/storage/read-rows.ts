@@ -76,6 +76,11 @@ export async function countRows(db: Transaction, view: View): Promise<number> {
   return row?.total ?? 0;
 }
 
+/** How many rows differ between a version and its base. */
+export function countChanges(db: Transaction, version: Lineage, base?: Lineage): Promise<number> {
+  return countRows(db, { version, diff: { base, only: true } });
+}
+
 export function pageOfRows(db: Transaction, view: View, limit: number, offset = 0) {
   return select(db, view, sql`LIMIT ${limit} OFFSET ${offset}`);
 }

@@ -3,15 +3,12 @@ import type { Transaction } from "@/lib/control/base/db/client";
 import type { RedirectVersion } from "@/lib/control/base/db/generated/client";
 import { newId, randomLabel } from "@/lib/control/base/ids";
 import { siteUrl } from "@/lib/control/cdn/domains/hostnames";
+import type { Current } from "@/lib/control/cdn/versions/transitions";
+import { currentOf } from "@/lib/control/cdn/versions/transitions";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import type { RedirectsVersion } from "@/lib/protocol/redirects/views";
 
 export type Version = RedirectVersion;
-
-export interface Current {
-  live?: Version;
-  staged?: Version;
-}
 
 const RENEWED_CHARACTERS = 8;
 
@@ -22,14 +19,14 @@ export function nextVersionId(staged?: Version): string {
   );
 }
 
-export async function currentVersions(db: Transaction, projectId: string): Promise<Current> {
+export async function currentVersions(
+  db: Transaction,
+  projectId: string,
+): Promise<Current<Version>> {
   const versions = await db.redirectVersion.findMany({
     where: { set: { projectId }, state: { not: "past" } },
   });
-  return {
-    live: versions.find(({ state }) => state === "live"),
-    staged: versions.find(({ state }) => state === "staged"),
-  };
+  return currentOf(versions);
 }
 
 export async function requireVersion(
