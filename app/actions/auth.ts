@@ -1,5 +1,6 @@
 "use server";
 
+import { signUp } from "@/lib/control/accounts/auth/accept-invitation";
 import { completeSetup } from "@/lib/control/accounts/auth/complete-setup";
 import {
   changePassword,
@@ -8,7 +9,6 @@ import {
 } from "@/lib/control/accounts/auth/manage-account";
 import { recoverAccount } from "@/lib/control/accounts/auth/recovery";
 import { signOut } from "@/lib/control/accounts/auth/sessions";
-import { signUp } from "@/lib/control/accounts/auth/sign-up";
 import { confirmEmail, mailEmailCode } from "@/lib/control/accounts/auth/verify-email";
 import { services } from "@/lib/control/base/services";
 import { runAction, runEntryAction, runPublicAction } from "@/lib/control/http/run-action";

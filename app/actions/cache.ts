@@ -1,6 +1,6 @@
 "use server";
 
-import { previewImages } from "@/lib/control/cdn/cache/preview-images";
+import { previewImages } from "@/lib/control/cdn/cache/preview-purge";
 import { purgeCache } from "@/lib/control/cdn/cache/purge-cache";
 import { stopWarming, warmPurge } from "@/lib/control/cdn/cache/warm-purge";
 import { sendRequest } from "@/lib/control/cdn/inspect/send-request";

@@ -1,9 +1,11 @@
 "use server";
 
 import { createDeployment } from "@/lib/control/cdn/deployments/deploy";
-import { createProject } from "@/lib/control/cdn/projects/create-project";
-import { deleteProject } from "@/lib/control/cdn/projects/delete-project";
-import { updateProject } from "@/lib/control/cdn/projects/update-project";
+import {
+  createProject,
+  deleteProject,
+  updateProject,
+} from "@/lib/control/cdn/projects/create-project";
 import { runAction } from "@/lib/control/http/run-action";
 
 export async function createProjectAction(input: unknown) {

@@ -3,8 +3,7 @@ import { AuthCard } from "@/components/auth/auth-card";
 import { TEAM_NAVIGATION } from "@/components/shell/navigation";
 import { projectPath, teamPath } from "@/components/shell/paths";
 import { NoTeam } from "@/components/teams/no-team";
-import { getUser } from "@/lib/control/accounts/teams/get-user";
-import { getTeam } from "@/lib/control/accounts/teams/read-teams";
+import { getTeam, getUser } from "@/lib/control/accounts/teams/read-teams";
 import { listProjects } from "@/lib/control/cdn/projects/read-projects";
 import { load } from "@/lib/control/http/load-page";
 

@@ -6,8 +6,8 @@ import { SsoChoice } from "@/components/auth/sso-button";
 import { AcceptInvitation, SignUpForm } from "@/components/teams/join-team";
 import { Callout } from "@/components/ui/callout";
 import { readInvitation } from "@/lib/control/accounts/auth/accept-invitation";
-import { getUser } from "@/lib/control/accounts/teams/get-user";
 import { ROLE_NAMES, ROLE_SUMMARIES } from "@/lib/control/accounts/teams/permissions";
+import { getUser } from "@/lib/control/accounts/teams/read-teams";
 import { services } from "@/lib/control/base/services";
 import { currentContext, load } from "@/lib/control/http/load-page";
 

@@ -6,7 +6,7 @@ import { useAction } from "@/components/hooks/use-action";
 import { announceLive } from "@/components/projects/announce-live";
 import { SelectField, TextField } from "@/components/ui/field";
 import { FormDialog } from "@/components/ui/form-dialog";
-import type { Domain } from "@/lib/control/cdn/domains/domain";
+import type { Domain } from "@/lib/control/cdn/domains/read-domains";
 
 const STATUSES = [
   [307, "Temporary"],

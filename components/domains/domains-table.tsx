@@ -9,7 +9,7 @@ import { CopyText } from "@/components/ui/code";
 import { DialogButton } from "@/components/ui/dialog-button";
 import { RelativeTime } from "@/components/ui/relative-time";
 import { Table, Td, Th, Tr } from "@/components/ui/table";
-import type { Domain } from "@/lib/control/cdn/domains/domain";
+import type { Domain } from "@/lib/control/cdn/domains/read-domains";
 import { DomainDialog } from "./domain-dialog";
 
 interface DomainsProps {

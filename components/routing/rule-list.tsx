@@ -15,7 +15,7 @@ import { TextField } from "@/components/ui/field";
 import { FormDialog } from "@/components/ui/form-dialog";
 import { plural } from "@/components/ui/format";
 import { EmptyState } from "@/components/ui/states";
-import type { ListedRule } from "@/lib/control/cdn/rules/listed-rule";
+import type { ListedRule } from "@/lib/control/cdn/rules/read-rules";
 import { mentions } from "@/lib/protocol/routing/describe";
 import { RuleEditor } from "./rule-editor";
 import { MatchCount, useRuleMatches } from "./rule-matches";

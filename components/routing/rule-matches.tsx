@@ -4,7 +4,7 @@ import { useQuery } from "@tanstack/react-query";
 import { fetchApi } from "@/components/hooks/fetch-api";
 import { formatCount } from "@/components/ui/format";
 import { RelativeTime } from "@/components/ui/relative-time";
-import type { RuleMatches } from "@/lib/control/cdn/rules/rule-matches";
+import type { RuleMatches } from "@/lib/control/cdn/traffic/read-traffic";
 
 const POLL_MS = 15_000;
 

@@ -11,7 +11,7 @@ import { Menu, MenuItem, MenuSeparator } from "@/components/ui/menu";
 import { ChangeBadge } from "@/components/ui/staging";
 import { Switch } from "@/components/ui/switch";
 import { RowButton } from "@/components/ui/table";
-import type { ListedRule } from "@/lib/control/cdn/rules/listed-rule";
+import type { ListedRule } from "@/lib/control/cdn/rules/read-rules";
 import { describeActions, describeConditions } from "@/lib/protocol/routing/describe";
 
 const TYPE_NAMES = {

@@ -3,8 +3,8 @@
 import { useParams } from "next/navigation";
 import { createContext, use } from "react";
 import type { Team } from "@/lib/control/accounts/teams/access";
-import type { User } from "@/lib/control/accounts/teams/get-user";
 import { type Permission, refusal } from "@/lib/control/accounts/teams/permissions";
+import type { User } from "@/lib/control/accounts/teams/read-teams";
 
 /** Who is signed in, and where they are. */
 export interface Workspace {

@@ -6,8 +6,8 @@ import { announceLive } from "@/components/projects/announce-live";
 import { Checkbox } from "@/components/ui/checkbox";
 import { TextAreaField, TextField } from "@/components/ui/field";
 import { FormDialog } from "@/components/ui/form-dialog";
+import type { Variable } from "@/lib/control/cdn/variables/read-variables";
 import { TARGETS } from "@/lib/control/cdn/variables/targets";
-import type { Variable } from "@/lib/control/cdn/variables/variable";
 import { TargetCheckboxes } from "./target-checkboxes";
 
 interface VariableDialogProps {

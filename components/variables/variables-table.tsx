@@ -15,7 +15,7 @@ import { Link } from "@/components/ui/link";
 import { RelativeTime } from "@/components/ui/relative-time";
 import { Table, Td, Th, Tr } from "@/components/ui/table";
 import { SearchFilter } from "@/components/ui/url-filters";
-import type { Variable } from "@/lib/control/cdn/variables/variable";
+import type { Variable } from "@/lib/control/cdn/variables/read-variables";
 import { TARGET_NAMES } from "./target-names";
 import { VariableDialog } from "./variable-dialog";
 

@@ -3,7 +3,7 @@ import { expect } from "vitest";
 import { cookiePrefix } from "@/lib/control/accounts/auth/sessions";
 import { ROLES } from "@/lib/control/accounts/teams/permissions";
 import { createTeam } from "@/lib/control/accounts/teams/write-team";
-import { tokenColumns } from "@/lib/control/accounts/tokens/token-columns";
+import { tokenColumns } from "@/lib/control/accounts/tokens/verify-token";
 import { newId, newSecret, randomLabel } from "@/lib/control/base/ids";
 import { provideServices } from "@/lib/control/base/services";
 import { createProject } from "@/lib/control/cdn/projects/create-project";

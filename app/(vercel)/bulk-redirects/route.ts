@@ -11,8 +11,7 @@ import {
   streamRedirects,
 } from "@/lib/control/cdn/redirects/list-redirects";
 import { apiRoute, uploadRoute } from "@/lib/control/http/api-route";
-import { withBody } from "@/lib/control/http/redirects/bodies";
-import { readStageBody } from "@/lib/control/http/redirects/read-stage-body";
+import { readStageBody, withBody } from "@/lib/control/http/redirects/read-stage-body";
 import {
   stagedResponse,
   vercelPage,

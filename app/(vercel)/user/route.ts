@@ -1,4 +1,4 @@
-import { getUser } from "@/lib/control/accounts/teams/get-user";
+import { getUser } from "@/lib/control/accounts/teams/read-teams";
 import { apiRoute } from "@/lib/control/http/api-route";
 import { vercelUser } from "@/lib/control/http/vercel-shapes";
 

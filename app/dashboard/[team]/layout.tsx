@@ -1,8 +1,7 @@
 import type { ReactNode } from "react";
 import type { TeamRoute } from "@/app/route-props";
 import { Shell } from "@/components/shell/shell";
-import { getUser } from "@/lib/control/accounts/teams/get-user";
-import { getTeam, listTeams } from "@/lib/control/accounts/teams/read-teams";
+import { getTeam, getUser, listTeams } from "@/lib/control/accounts/teams/read-teams";
 import { listProjects } from "@/lib/control/cdn/projects/read-projects";
 import { load } from "@/lib/control/http/load-page";
 

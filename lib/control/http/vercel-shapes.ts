@@ -1,13 +1,13 @@
 /** Selvedge's records in the shapes that Vercel's CLI and SDK accept. Constant members are ones they require. */
+
 import { getDomain } from "tldts";
 import type { Team } from "@/lib/control/accounts/teams/access";
-import type { User } from "@/lib/control/accounts/teams/get-user";
 import type { Invitation, NewInvitation } from "@/lib/control/accounts/teams/invitations";
-import type { Member } from "@/lib/control/accounts/teams/read-teams";
+import type { Member, User } from "@/lib/control/accounts/teams/read-teams";
 import type { Page } from "@/lib/control/base/pagination";
-import type { Domain } from "@/lib/control/cdn/domains/domain";
+import type { Domain } from "@/lib/control/cdn/domains/read-domains";
 import type { Project } from "@/lib/control/cdn/projects/read-projects";
-import type { Variable } from "@/lib/control/cdn/variables/variable";
+import type { Variable } from "@/lib/control/cdn/variables/read-variables";
 
 export function pagination({ items, next }: Page<unknown>) {
   return { count: items.length, next, prev: null };

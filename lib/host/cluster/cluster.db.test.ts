@@ -12,7 +12,7 @@ import {
 import { listPurges } from "@/lib/control/cdn/cache/list-purges";
 import { previewPurge } from "@/lib/control/cdn/cache/preview-purge";
 import { joinCluster, readRegions, removeNode } from "@/lib/control/cdn/edges/nodes";
-import { updateProject } from "@/lib/control/cdn/projects/update-project";
+import { updateProject } from "@/lib/control/cdn/projects/create-project";
 import { readTraffic } from "@/lib/control/cdn/traffic/read-traffic";
 import { startCluster } from "@/test/support/cluster";
 import { startControlPlane } from "@/test/support/control-plane";

@@ -1,4 +1,5 @@
 /** What `--origin`, `--config` and `--profile` do to a project: each acts when it changes, and not at every start. */
+
 import { createHash } from "node:crypto";
 import { isDeepStrictEqual } from "node:util";
 import { z } from "zod";
@@ -8,7 +9,7 @@ import type { Deployment, Project } from "@/lib/control/base/db/generated/client
 import { createDeployment } from "@/lib/control/cdn/deployments/deploy";
 import { listedFileSchema } from "@/lib/control/cdn/deployments/file-list";
 import { uploadFiles } from "@/lib/control/cdn/deployments/upload-files";
-import { updateProject } from "@/lib/control/cdn/projects/update-project";
+import { updateProject } from "@/lib/control/cdn/projects/create-project";
 import type { Settings } from "../settings";
 
 type Flags = Pick<Settings, "config" | "profile"> & { originUrl: string };

@@ -1,7 +1,10 @@
 import { projectScopeInput } from "@/lib/control/accounts/teams/project-access";
-import { deleteProject } from "@/lib/control/cdn/projects/delete-project";
+import {
+  deleteProject,
+  updateProject,
+  updateProjectInput,
+} from "@/lib/control/cdn/projects/create-project";
 import { getProject } from "@/lib/control/cdn/projects/read-projects";
-import { updateProject, updateProjectInput } from "@/lib/control/cdn/projects/update-project";
 import { apiRoute, liveResponse } from "@/lib/control/http/api-route";
 import { vercelProject } from "@/lib/control/http/vercel-shapes";
 

@@ -1,14 +1,25 @@
+import { hashPassword } from "better-auth/crypto";
 import { z } from "zod";
 import { markVerified } from "@/lib/control/accounts/auth/verify-email";
+import { lockTeam } from "@/lib/control/accounts/teams/access";
 import { audit } from "@/lib/control/base/audit";
 import type { Context, Services } from "@/lib/control/base/context";
 import type { Transaction } from "@/lib/control/base/db/client";
-import { hashSecret } from "@/lib/control/base/ids";
+import { isUniqueViolation } from "@/lib/control/base/db/client";
+import { hashSecret, newId } from "@/lib/control/base/ids";
 import { parseInput } from "@/lib/control/base/parse-input";
+import { displayName } from "@/lib/control/base/schemas";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { LOOK_UP, requireAccount, requireTeam, type Team } from "../teams/access";
-import { lockTeam } from "../teams/lock-team";
 import { cameByMail, unsigned } from "../teams/mail-invitation";
+import {
+  contextOf,
+  type Entry,
+  freeUsername,
+  newPassword,
+  PASSWORD_PROVIDER,
+  type Visitor,
+} from "./accounts";
 
 export const acceptInvitationInput = z.object({ secret: z.string() });
 
@@ -71,4 +82,50 @@ export async function acceptInvitation(ctx: Context, raw: unknown): Promise<Team
     );
   await ctx.db.$transaction((tx) => joinTeam(tx, ctx, invitation));
   return requireTeam(ctx, { team: invitation.teamId }, LOOK_UP);
+}
+
+const signUpInput = z.object({
+  secret: z.string(),
+  name: displayName("your name"),
+  password: newPassword,
+});
+
+interface Login {
+  providerId: string;
+  accountId?: string;
+  password?: string;
+}
+
+/** Makes the account that an invitation is addressed to, as a member of its team. There is no other way to get one. */
+export async function admit(
+  visitor: Visitor,
+  invitation: OpenInvitation,
+  name: string,
+  login: Login,
+): Promise<Entry> {
+  const { email, team } = invitation;
+  const id = newId("usr");
+  await visitor.db
+    .$transaction(async (tx) => {
+      const accounts = { create: { id: newId("acc"), accountId: id, ...login } };
+      const username = await freeUsername(tx, email, id);
+      await tx.user.create({ data: { id, name, email, username, accounts } });
+      await joinTeam(tx, contextOf(visitor, { id, name }), invitation);
+    })
+    .catch((error: unknown) => {
+      throw isUniqueViolation(error)
+        ? new SelvedgeError(
+            "conflict",
+            `${email} has an account. Sign in to accept the invitation.`,
+          )
+        : error;
+    });
+  return { userId: id, path: `/dashboard/${team.slug}` };
+}
+
+export async function signUp(visitor: Visitor, raw: unknown) {
+  const { secret, name, password } = parseInput(signUpInput, raw);
+  const invitation = await findInvitation(visitor, secret);
+  const login = { providerId: PASSWORD_PROVIDER, password: await hashPassword(password) };
+  return admit(visitor, invitation, name, login);
 }

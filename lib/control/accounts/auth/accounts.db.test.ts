@@ -4,9 +4,9 @@ import { inviteMembers } from "@/lib/control/accounts/teams/invitations";
 import { randomLabel } from "@/lib/control/base/ids";
 import { startControlPlane } from "@/test/support/control-plane";
 import { scratchFolder } from "@/test/support/scratch";
+import { signUp } from "./accept-invitation";
 import { beginRecovery, recoverAccount } from "./recovery";
 import { writeTicket } from "./recovery-ticket";
-import { signUp } from "./sign-up";
 
 const password = "a long password";
 const secretOf = ({ url }) => new URL(url).searchParams.get("secret");

@@ -1,4 +1,4 @@
-import { tokenColumns } from "@/lib/control/accounts/tokens/token-columns";
+import { tokenColumns } from "@/lib/control/accounts/tokens/verify-token";
 import { COUNTER } from "@/lib/control/base/changes/commit-changes";
 import type { Database } from "@/lib/control/base/db/client";
 import { hashSecret, newId, newSecret } from "@/lib/control/base/ids";

@@ -2,6 +2,7 @@
  * A person is known by the provider's id for them, never by the email address that it reports. Anyone who
  * owns a team can make an account for any address, so a match of addresses would prove nothing.
  */
+
 import { z } from "zod";
 import { audit } from "@/lib/control/base/audit";
 import type { Context, Services } from "@/lib/control/base/context";
@@ -11,11 +12,10 @@ import { parseInput } from "@/lib/control/base/parse-input";
 import { displayName } from "@/lib/control/base/schemas";
 import { seal, unseal } from "@/lib/net/sealing";
 import { SelvedgeError } from "@/lib/protocol/errors";
-import { findInvitation } from "./accept-invitation";
+import { admit, findInvitation } from "./accept-invitation";
 import { contextOf, type Entry, usernameOf, type Visitor } from "./accounts";
 import { authorizationUrl, type Checks, type Identity, identify } from "./oidc-provider";
 import { returnPath } from "./return-path";
-import { admit } from "./sign-up";
 import { markVerified } from "./verify-email";
 
 export const SSO_SECONDS = 600;

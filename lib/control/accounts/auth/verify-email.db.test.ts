@@ -1,16 +1,15 @@
 import { decodeJwt } from "jose";
 import { expect, onTestFinished, test } from "vitest";
-import { getUser } from "@/lib/control/accounts/teams/get-user";
 import { inviteMembers } from "@/lib/control/accounts/teams/invitations";
+import { getUser } from "@/lib/control/accounts/teams/read-teams";
 import { randomLabel } from "@/lib/control/base/ids";
 import { provisionResource } from "@/lib/control/marketplace/resources/provision";
 import { startControlPlane } from "@/test/support/control-plane";
 import { freePort } from "@/test/support/http";
 import { startMailbox } from "@/test/support/mailbox";
 import { startMarketplace } from "@/test/support/marketplace";
-import { acceptInvitation } from "./accept-invitation";
+import { acceptInvitation, signUp } from "./accept-invitation";
 import { getSignInState } from "./manage-account";
-import { signUp } from "./sign-up";
 import { confirmEmail, mailEmailCode } from "./verify-email";
 
 const secretIn = (text) => /secret=(\S+)/.exec(text)[1];

@@ -3,10 +3,10 @@ import { audit } from "@/lib/control/base/audit";
 import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
 import { SelvedgeError } from "@/lib/protocol/errors";
-import { LOOK_UP, type Need, requireAccount, requireTeam, teamInput } from "./access";
-import { lockTeam } from "./lock-team";
-import { can, LAST_OWNER, type Role } from "./permissions";
-import { roleInput } from "./role-input";
+import { LOOK_UP, lockTeam, type Need, requireAccount, requireTeam, teamInput } from "./access";
+import { can, LAST_OWNER, ROLES, type Role } from "./permissions";
+
+export const roleInput = z.enum(ROLES, { error: `Use one of ${ROLES.join(", ")}.` });
 
 export const removeMemberInput = z.object({ ...teamInput, userId: z.string().min(1) });
 export const changeRoleInput = removeMemberInput.extend({ role: roleInput });

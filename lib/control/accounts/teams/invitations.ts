@@ -9,11 +9,10 @@ import { emailAddress } from "@/lib/control/base/schemas";
 import type { MailOutcome } from "@/lib/control/base/send-mail";
 import { fieldError, SelvedgeError } from "@/lib/protocol/errors";
 import { LIMITS } from "@/lib/protocol/limits";
-import { requireTeam, teamInput } from "./access";
-import { lockTeam } from "./lock-team";
+import { lockTeam, requireTeam, teamInput } from "./access";
+import { roleInput } from "./change-members";
 import { invitationUrl, mailInvitation } from "./mail-invitation";
 import type { Role } from "./permissions";
-import { roleInput } from "./role-input";
 
 export interface Invitation {
   id: string;

@@ -5,12 +5,11 @@ import { startControlPlane } from "@/test/support/control-plane";
 import { freePort } from "@/test/support/http";
 import { startMailbox } from "@/test/support/mailbox";
 import { acceptInvitation } from "../auth/accept-invitation";
+import { lockTeam } from "./access";
 import { changeRole, removeMember } from "./change-members";
 import { deleteTeam } from "./delete-team";
-import { getUser } from "./get-user";
 import { inviteMembers, listInvitations, revokeInvitation } from "./invitations";
-import { lockTeam } from "./lock-team";
-import { listMembers } from "./read-teams";
+import { getUser, listMembers } from "./read-teams";
 
 const GONE = { code: "not_found" };
 const idOf = ({ actor }) => actor.userId;

@@ -56,3 +56,28 @@ export async function listMembers(ctx: Context, raw: unknown): Promise<Page<Memb
     }));
   return pageByTime(members, input);
 }
+
+export interface User {
+  id: string;
+  name: string;
+  username: string;
+  email: string;
+  defaultTeamId: string | null;
+  createdAt: number;
+}
+
+/** The caller. */
+export async function getUser(ctx: Context): Promise<User> {
+  const { id, name, username, email, createdAt } = await ctx.db.user.findUniqueOrThrow({
+    where: { id: ctx.actor.userId },
+  });
+  const [team] = await callerTeams(ctx);
+  return {
+    id,
+    name,
+    username,
+    email,
+    defaultTeamId: team?.id ?? null,
+    createdAt: createdAt.getTime(),
+  };
+}

@@ -10,7 +10,7 @@ import { parseInput } from "@/lib/control/base/parse-input";
 import { refuseProtections } from "@/lib/control/base/refuse-protections";
 import { displayName } from "@/lib/control/base/schemas";
 import { SelvedgeError } from "@/lib/protocol/errors";
-import { tokenColumns } from "./token-columns";
+import { tokenColumns } from "./verify-token";
 
 /** A token acts as the person who made it, with whatever roles they have at the time, or with less. */
 export interface Token {

@@ -1,8 +1,13 @@
 import type { Actor } from "@/lib/control/base/context";
 import type { Database } from "@/lib/control/base/db/client";
 import type { ApiToken } from "@/lib/control/base/db/generated/client";
-import { hashSecret } from "@/lib/control/base/ids";
+import { hashSecret, newId } from "@/lib/control/base/ids";
 import { SelvedgeError } from "@/lib/protocol/errors";
+
+/** What is stored of a token's secret. */
+export function tokenColumns(secret: string) {
+  return { id: newId("tok"), tokenHash: hashSecret(secret), lastFour: secret.slice(-4) };
+}
 
 /** The last use is noted this often at most, so that reading through the API does not keep writing. */
 const LAST_USE_PRECISION_MS = 60_000;

@@ -1,4 +1,6 @@
 import { z } from "zod";
+import { callerRefusal } from "@/lib/control/accounts/teams/access";
+import type { ProjectAccess } from "@/lib/control/accounts/teams/project-access";
 import { projectInput, requireProject } from "@/lib/control/accounts/teams/project-access";
 import { auditProject } from "@/lib/control/base/audit";
 import type { Live } from "@/lib/control/base/changes/commit-changes";
@@ -8,8 +10,35 @@ import { changeProject } from "@/lib/control/cdn/config/change-project";
 import { pullVariables } from "@/lib/control/cdn/variables/read-variables";
 import { appCredential } from "@/lib/net/app-credential";
 import { APP_VARIABLES, RUNTIME_CACHE_PATH } from "@/lib/protocol/api/apps";
+import { fieldError, SelvedgeError } from "@/lib/protocol/errors";
+import type { AppEnvironment } from "@/lib/protocol/log/environments";
+import { APP_ENVIRONMENTS } from "@/lib/protocol/log/environments";
 import { REGION_HEADER } from "@/lib/protocol/regions/regions";
-import { appInput, checkRegion, requireAppAccess } from "./app-access";
+import { appPermissions } from "./permissions";
+
+/** Spread into an operation's schema. */
+export const appInput = {
+  ...projectInput,
+  environment: z.enum(APP_ENVIRONMENTS).default("production"),
+};
+
+/** Checks that the caller may do all that an app of the environment can. */
+export async function requireAppAccess(
+  ctx: Context,
+  input: { team?: string; project: string; environment: AppEnvironment },
+): Promise<ProjectAccess> {
+  const [first, second] = appPermissions(input.environment);
+  const project = await requireProject(ctx, input, first);
+  const reason = callerRefusal(ctx.actor, project.team, second);
+  if (reason) throw new SelvedgeError("forbidden", reason);
+  return project;
+}
+
+export function checkRegion({ edges }: Context, region: string | undefined): void {
+  if (region === undefined || edges.regions.includes(region)) return;
+  const known = edges.regions.join(", ") || "none";
+  throw fieldError("bad_request", "region", `There is no region "${region}". Regions: ${known}.`);
+}
 
 export const pullEnvironmentInput = z.object({ ...appInput, region: z.string().optional() });
 

@@ -15,7 +15,7 @@ import {
   type RuntimeUsage,
   type Usage,
 } from "@/lib/protocol/rpc/runtime-cache";
-import { appInput, checkRegion, requireAppAccess } from "./app-access";
+import { appInput, checkRegion, requireAppAccess } from "./app-environment";
 
 export const runtimeUsageInput = z.object({
   ...appInput,

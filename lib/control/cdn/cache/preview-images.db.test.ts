@@ -3,7 +3,7 @@ import { readImagePurges } from "@/lib/control/cdn/config/image-purges";
 import { TAGGED_IMAGE } from "@/lib/protocol/images/source";
 import { startControlPlane } from "@/test/support/control-plane";
 import { imagePath, picture, WEBP } from "@/test/support/pictures";
-import { previewImages } from "./preview-images";
+import { previewImages } from "./preview-purge";
 import { purgeCache } from "./purge-cache";
 
 test("a preview lists what a purge would reach, for the project's team alone", async () => {

@@ -1,11 +1,14 @@
 import { z } from "zod";
-import { requireProject } from "@/lib/control/accounts/teams/project-access";
+import { projectInput, requireProject } from "@/lib/control/accounts/teams/project-access";
 import type { Context, Services } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
+import { SelvedgeError } from "@/lib/protocol/errors";
 import { LIMITS } from "@/lib/protocol/limits";
+import { environmentSchema } from "@/lib/protocol/log/sites";
+import { LISTED_VARIANTS, type SourceVariants } from "@/lib/protocol/rpc/image-variants";
 import { mergeReach, type PurgeReach, type ReachQuestion } from "@/lib/protocol/rpc/purge-reach";
 import { askEdges, heardFromAll } from "../edges/ask-edges";
-import { purgeInput, purgeScope } from "./purge-input";
+import { purgeInput, purgeScope, srcImages } from "./purge-input";
 
 const [byTags, ...others] = purgeInput.options;
 
@@ -36,4 +39,38 @@ export async function previewPurge(ctx: Context, raw: unknown): Promise<PurgeRea
   const project = await requireProject(ctx, input, "team:read");
   const completing = input.selector === "tags" ? input.completing : undefined;
   return purgeReach(ctx, { ...purgeScope(project.id, input), completing });
+}
+
+export const previewImagesInput = z.object({
+  ...projectInput,
+  srcImages,
+  target: environmentSchema.nullish(),
+});
+
+/** The optimised images that a purge of these sources would reach, over all edges. */
+export async function previewImages(
+  ctx: Context,
+  raw: unknown,
+): Promise<{ images: SourceVariants[] }> {
+  const input = parseInput(previewImagesInput, raw);
+  const project = await requireProject(ctx, input, "team:read");
+  const sources = [...new Set(input.srcImages)];
+  const answers = await ctx.edges.ask("image-variants", {
+    projectId: project.id,
+    environment: input.target ?? null,
+    sources,
+  });
+  if (answers.length === 0 && ctx.edges.regions.length > 0)
+    throw new SelvedgeError("unavailable", "No edge answered. Try again in a moment.");
+  const images = sources.map((source, index) => {
+    const found = answers.flatMap((answer) => answer[index] ?? []);
+    return {
+      source,
+      count: found.reduce((sum, { count }) => sum + count, 0),
+      bytes: found.reduce((sum, { bytes }) => sum + bytes, 0),
+      variants: found.flatMap(({ variants }) => variants).slice(0, LISTED_VARIANTS),
+      thumbnail: found.find(({ thumbnail }) => thumbnail)?.thumbnail,
+    };
+  });
+  return { images };
 }

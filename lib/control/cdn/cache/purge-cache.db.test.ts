@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { readChanges, readHead } from "@/lib/control/base/changes/change-log";
 import { advanceClock } from "@/lib/control/cdn/edges/clock";
-import { deleteProject } from "@/lib/control/cdn/projects/delete-project";
+import { deleteProject } from "@/lib/control/cdn/projects/create-project";
 import { startControlPlane } from "@/test/support/control-plane";
 import { page } from "@/test/support/origin";
 import { listPurges } from "./list-purges";

@@ -8,9 +8,9 @@ import { parseInput } from "@/lib/control/base/parse-input";
 import { clockNowMs } from "@/lib/control/cdn/edges/clock";
 import type { PurgeReceipt } from "@/lib/protocol/api/receipts";
 import type { Change } from "@/lib/protocol/log/changes";
+import { toReceipt } from "./list-purges";
 import { commitInGroup } from "./purge-groups";
 import { purgeInput, purgeScope } from "./purge-input";
-import { toReceipt } from "./receipt";
 
 /** Invalidates or deletes by tag, by source image or altogether. It returns once the edges have it. */
 export async function purgeCache(ctx: Context, raw: unknown): Promise<Live<PurgeReceipt>> {

@@ -8,7 +8,7 @@ import { parseInput } from "@/lib/control/base/parse-input";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { deploymentInput } from "./deploy";
 import { type Deployment, findDeployment, toDeployment } from "./deployment";
-import { releaseFiles } from "./release-files";
+import { releaseFiles } from "./sweep-files";
 
 export const deleteDeploymentInput = z.object(deploymentInput);
 

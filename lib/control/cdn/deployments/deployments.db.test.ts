@@ -3,6 +3,7 @@ import { randomLabel } from "@/lib/control/base/ids";
 import { purgeCache } from "@/lib/control/cdn/cache/purge-cache";
 import { getDomain, listDomains } from "@/lib/control/cdn/domains/read-domains";
 import { addDomain, removeDomain, updateDomain } from "@/lib/control/cdn/domains/write-domains";
+import { deleteProject } from "@/lib/control/cdn/projects/create-project";
 import { listVariables, pullVariables } from "@/lib/control/cdn/variables/read-variables";
 import {
   addVariables,
@@ -12,7 +13,6 @@ import {
 import { startControlPlane } from "@/test/support/control-plane";
 import { deploy, upload } from "@/test/support/deploying";
 import { page } from "@/test/support/origin";
-import { deleteProject } from "../projects/delete-project";
 import { deleteDeployment } from "./delete-deployment";
 import { createDeployment, getDeployment, listDeployments } from "./deploy";
 import { promoteDeployment, rollBack } from "./promote";

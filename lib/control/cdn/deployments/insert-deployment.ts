@@ -2,14 +2,50 @@ import { auditProject } from "@/lib/control/base/audit";
 import type { Append } from "@/lib/control/base/changes/commit-changes";
 import type { Context } from "@/lib/control/base/context";
 import type { Transaction } from "@/lib/control/base/db/client";
-import type { Prisma } from "@/lib/control/base/db/generated/client";
+import type { Deployment as DeploymentRow, Prisma } from "@/lib/control/base/db/generated/client";
 import { newId, randomLabel } from "@/lib/control/base/ids";
 import { deploymentChange, projectChange } from "@/lib/control/cdn/config/edge-config";
 import type { Environment } from "@/lib/protocol/log/sites";
+import { plural } from "@/lib/protocol/text/counts";
+import { parseConfig } from "@/lib/protocol/vercel-json/parse-json";
+import type { Config } from "@/lib/protocol/vercel-json/schema";
 import { localHostname } from "../domains/hostnames";
 import { type Deployment, toDeployment } from "./deployment";
-import { droppedConfigWarning } from "./dropped-config";
 import { defaultOriginHost, originHostWarning } from "./origin-host";
+
+const SOURCES_NAMED = 3;
+const SOURCE_CHARACTERS = 60;
+
+function nameEntries(noun: string, entries: { source?: string; src?: string }[] = []) {
+  const sources = entries.flatMap(({ source, src }) => source ?? src ?? []);
+  if (sources.length === 0) return undefined;
+  const named = sources
+    .slice(0, SOURCES_NAMED)
+    .map((source) => source.slice(0, SOURCE_CHARACTERS).toWellFormed());
+  if (sources.length > SOURCES_NAMED) named.push("…");
+  return `${plural(sources.length, noun)} (${named.join(", ")})`;
+}
+
+/** What production loses when a deployment with no `vercel.json` replaces `live`, if it loses anything. */
+export function droppedConfigWarning(
+  live: Pick<DeploymentRow, "id" | "config" | "redirectCount">,
+): string | undefined {
+  if (live.config === null) return undefined;
+  // It was checked when it was deployed, and must not be refused by a later version's rules.
+  const config = parseConfig(live.config).value as Config;
+  const dropped = [
+    nameEntries("redirect", config.redirects),
+    nameEntries("rewrite", config.rewrites),
+    nameEntries("header rule", config.headers),
+    nameEntries("route", config.routes),
+    live.redirectCount > 0 && plural(live.redirectCount, "bulk redirect"),
+    config.cleanUrls && "cleanUrls",
+    config.trailingSlash !== undefined && "trailingSlash",
+    config.images && "images",
+  ].filter(Boolean);
+  if (dropped.length === 0) return undefined;
+  return `This deployment has no vercel.json, so production dropped ${dropped.join(", ")}. To keep them, roll back to ${live.id}, or deploy again with its file (--config vercel.json).`;
+}
 
 /** The columns that say what a deployment serves. */
 export type Content = Omit<

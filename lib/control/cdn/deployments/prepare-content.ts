@@ -1,14 +1,18 @@
+import { createReadStream } from "node:fs";
 import { readFile } from "node:fs/promises";
 import { z } from "zod";
 import type { Services } from "@/lib/control/base/context";
+import { readRedirectFile } from "@/lib/control/cdn/redirects/files/read-file";
+import type { FileStore } from "@/lib/net/file-store";
 import { refuseBuildOutput } from "@/lib/protocol/api/build-output";
-import { fieldError } from "@/lib/protocol/errors";
+import { fieldError, SelvedgeError } from "@/lib/protocol/errors";
+import { LIMITS } from "@/lib/protocol/limits";
+import { buildTable } from "@/lib/protocol/redirects/build-table";
 import { readVercelJson } from "@/lib/protocol/vercel-json/read-vercel-json";
-import { buildManifest } from "./build-manifest";
-import { listedFileSchema, readFileList, requireUploaded } from "./file-list";
+import type { ListedFile } from "./file-list";
+import { buildManifest, listedFileSchema, readFileList, requireUploaded } from "./file-list";
 import type { Content } from "./insert-deployment";
 import { originUrlInput, requireDiallable } from "./origin-url";
-import { storeRedirects } from "./store-redirects";
 import { hashInput } from "./uploads";
 
 export const contentInput = z.object({
@@ -68,4 +72,33 @@ export async function prepareContent(
   content.fileCount = files.length;
   content.fileBytes = files.reduce((sum, { bytes }) => sum + bytes, 0);
   return { content, hashes: files.map(({ hash }) => hash) };
+}
+
+/** Makes one table of the files that `bulkRedirectsPath` names. Of two equal sources the later wins. */
+export async function storeRedirects(
+  store: FileStore,
+  files: ListedFile[],
+  warn: (warning: string) => void,
+) {
+  let redirectCount = 0;
+  async function* redirects() {
+    for (const { path, hash } of files) {
+      const note = (text: string) => warn(`${path}: ${text}`);
+      for await (const redirect of readRedirectFile(
+        createReadStream(store.path(hash)),
+        path,
+        note,
+      )) {
+        if (++redirectCount > LIMITS.redirects) {
+          throw new SelvedgeError(
+            "bad_request",
+            `bulkRedirectsPath may hold at most ${LIMITS.redirects} redirects.`,
+          );
+        }
+        yield redirect;
+      }
+    }
+  }
+  const redirectTable = await store.put([await buildTable(redirects())]);
+  return { redirectTable, redirectCount };
 }

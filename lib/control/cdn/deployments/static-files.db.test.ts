@@ -6,7 +6,7 @@ import { startControlPlane } from "@/test/support/control-plane";
 import { deploy, upload, uploadNamed } from "@/test/support/deploying";
 import { open, send } from "@/test/support/http";
 import { imagePath, picture, shown } from "@/test/support/pictures";
-import { buildManifest } from "./build-manifest";
+import { buildManifest } from "./file-list";
 import { promoteDeployment } from "./promote";
 
 const SCRIPT = "console.log('hello');\n".repeat(200);

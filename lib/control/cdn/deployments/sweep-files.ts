@@ -1,4 +1,9 @@
+import { readFile } from "node:fs/promises";
+import { lockProject, type ProjectAccess } from "@/lib/control/accounts/teams/project-access";
 import type { Services } from "@/lib/control/base/context";
+import type { Transaction } from "@/lib/control/base/db/client";
+import type { Manifest } from "@/lib/protocol/routing/static-files";
+import { markUndeployed } from "./uploads";
 
 /** How long an upload waits for its deployment. */
 const UNDEPLOYED_MS = 86_400_000;
@@ -18,4 +23,37 @@ export async function sweepFiles(
   });
   const rows = await db.$queryRawUnsafe<{ hash: string }[]>(USED_FILES);
   await stores.files.sweep(new Set(rows.map(({ hash }) => hash)), graceMs);
+}
+
+async function filesOf({ stores }: Services, manifest: string): Promise<string[]> {
+  const text = await readFile(await stores.files.fetch(manifest), "utf8");
+  return Object.values((JSON.parse(text) as Manifest).files).map(({ hash }) => hash);
+}
+
+/** Leaves to the sweep those files of a deleted deployment that no other of the project's serves. */
+export async function releaseFiles(
+  services: Services,
+  project: ProjectAccess,
+  manifest: string,
+): Promise<void> {
+  const unused = new Set(await filesOf(services, manifest));
+  const read = new Set<string>();
+  async function spareWhatIsServed(db: Transaction): Promise<void> {
+    const rows = await db.deployment.findMany({
+      where: { projectId: project.id },
+      select: { manifest: true },
+    });
+    for (const { manifest: other } of rows) {
+      if (!other || read.has(other) || unused.size === 0) continue;
+      read.add(other);
+      for (const hash of await filesOf(services, other)) unused.delete(hash);
+    }
+  }
+  // Most of the reading is done before the lock, which then covers what was deployed meanwhile.
+  await spareWhatIsServed(services.db);
+  await services.db.$transaction(async (tx) => {
+    await lockProject(tx, project);
+    await spareWhatIsServed(tx);
+    await markUndeployed(tx, project.id, unused);
+  });
 }

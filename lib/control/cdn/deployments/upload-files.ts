@@ -5,12 +5,34 @@ import {
   projectScopeInput,
   requireProject,
 } from "@/lib/control/accounts/teams/project-access";
+import { ByteReader } from "@/lib/control/base/byte-reader";
 import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { LIMITS } from "@/lib/protocol/limits";
-import { unpack } from "./unpack";
+import { SIZE_PREFIX_BYTES } from "@/lib/protocol/routing/static-files";
 import { claimFiles, hashInput, recordUploads } from "./uploads";
+
+function cutShort(): SelvedgeError {
+  return new SelvedgeError("bad_request", "The upload ended in the middle of a file.");
+}
+
+/** Splits an upload into its files, holding none in memory. Read each to its end before asking for the next. */
+export async function* unpack(
+  body: AsyncIterable<Uint8Array>,
+): AsyncGenerator<AsyncIterable<Uint8Array>> {
+  const reader = new ByteReader(body, cutShort);
+  while (await reader.hasMore()) {
+    const bytes = (await reader.read(SIZE_PREFIX_BYTES)).readUInt32BE();
+    if (bytes > LIMITS.staticFileBytes) {
+      throw new SelvedgeError(
+        "bad_request",
+        `A file has at most ${LIMITS.staticFileBytes / 1024 ** 2} MB. In an upload, each follows its size as a 32-bit big-endian number.`,
+      );
+    }
+    yield reader.take(bytes);
+  }
+}
 
 export const missingFilesInput = z.object({ ...projectInput, hashes: z.array(hashInput) });
 

@@ -8,9 +8,10 @@ import { parseInput } from "@/lib/control/base/parse-input";
 import { refuseProtections } from "@/lib/control/base/refuse-protections";
 import { changeProject } from "@/lib/control/cdn/config/change-project";
 import { fieldError, SelvedgeError } from "@/lib/protocol/errors";
-import { type Domain, findDomain, toDomain } from "./domain";
 import { domainNameInput } from "./domain-name";
 import { isReservedHostname } from "./hostnames";
+import type { Domain } from "./read-domains";
+import { findDomain, toDomain } from "./read-domains";
 
 const MAX_DOMAINS = 1000;
 const DEFAULT_STATUS = 307;

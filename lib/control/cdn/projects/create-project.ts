@@ -1,20 +1,45 @@
 import { z } from "zod";
 import { requireTeam, teamInput } from "@/lib/control/accounts/teams/access";
 import type { ProjectAccess } from "@/lib/control/accounts/teams/project-access";
+import {
+  lockProject,
+  projectInput,
+  projectScopeInput,
+  requireProject,
+} from "@/lib/control/accounts/teams/project-access";
 import { auditProject } from "@/lib/control/base/audit";
 import { commitChanges, type Live } from "@/lib/control/base/changes/commit-changes";
 import type { Context } from "@/lib/control/base/context";
 import type { Transaction } from "@/lib/control/base/db/client";
+import { isUniqueViolation } from "@/lib/control/base/db/client";
 import { newId, randomLabel } from "@/lib/control/base/ids";
 import { parseInput } from "@/lib/control/base/parse-input";
 import { refuseProtections } from "@/lib/control/base/refuse-protections";
+import { changeProject } from "@/lib/control/cdn/config/change-project";
 import { projectChange } from "@/lib/control/cdn/config/edge-config";
 import { insertDeployment } from "@/lib/control/cdn/deployments/insert-deployment";
 import { originUrlInput, requireDiallable } from "@/lib/control/cdn/deployments/origin-url";
 import { isReservedHostname, localHostname } from "@/lib/control/cdn/domains/hostnames";
+import { fieldError } from "@/lib/protocol/errors";
 import { cacheProfileSchema, originHostSchema } from "@/lib/protocol/log/sites";
-import { explainTakenName, projectNameInput } from "./project-name";
 import { loadProject, type Project } from "./read-projects";
+
+export const projectNameInput = z
+  .string({ error: "Enter a name for the project." })
+  .trim()
+  .min(1, "Enter a name for the project.")
+  .max(100, "Use at most 100 characters.")
+  .regex(
+    /^[a-z0-9][a-z0-9._-]*$/,
+    "Start with a letter or digit, and use only lower-case letters, digits, ., - and _.",
+  )
+  .refine((name) => !name.startsWith("prj_"), "Only ids start with prj_.");
+
+export function explainTakenName(error: unknown): never {
+  throw isUniqueViolation(error)
+    ? fieldError("conflict", "name", "The team already has a project with this name.")
+    : error;
+}
 
 export const createProjectInput = z.object({
   ...teamInput,
@@ -62,5 +87,43 @@ export async function createProject(ctx: Context, raw: unknown): Promise<Live<Pr
       });
     else await append(await projectChange(tx, project.id));
     return loadProject(ctx, tx, project.id);
+  });
+}
+
+export const updateProjectInput = z.object({
+  ...projectInput,
+  name: projectNameInput.optional(),
+  allowCacheBypass: z.boolean().optional(),
+  cacheProfile: cacheProfileSchema.optional(),
+  originHost: originHostSchema.optional(),
+  /** Null turns the shield off. */
+  shieldRegion: z.string({ error: "Name a region, or give null." }).nullish(),
+});
+
+/** A renamed project keeps its host names, so that links to it keep working. */
+export async function updateProject(ctx: Context, raw: unknown): Promise<Live<Project>> {
+  refuseProtections(raw);
+  const { team, project: idOrName, ...details } = parseInput(updateProjectInput, raw);
+  const project = await requireProject(ctx, { team, project: idOrName }, "project:write");
+  const { regions } = ctx.edges;
+  if (typeof details.shieldRegion === "string" && !regions.includes(details.shieldRegion)) {
+    const message = `No edge serves that region. The regions are: ${regions.join(", ") || "none"}.`;
+    throw fieldError("bad_request", "shieldRegion", message);
+  }
+  return changeProject(ctx, project, "project.update", async (tx) => {
+    await tx.project.update({ where: { id: project.id }, data: details }).catch(explainTakenName);
+    return { value: await loadProject(ctx, tx, project.id), details };
+  });
+}
+
+export async function deleteProject(ctx: Context, raw: unknown): Promise<Live<void>> {
+  const project = await requireProject(ctx, parseInput(projectScopeInput, raw), "project:delete");
+  const { id: projectId, name } = project;
+  return commitChanges(ctx, async (tx, append) => {
+    await lockProject(tx, project);
+    await ctx.subscriber.deletingProject(tx, ctx, { projectId });
+    await tx.project.delete({ where: { id: projectId } });
+    await auditProject(tx, ctx, project, "project.delete", { name });
+    await append({ kind: "project-removed", projectId });
   });
 }

@@ -11,8 +11,7 @@ import { commitRedirects } from "./commit-redirects";
 import type { Incoming } from "./incoming";
 import { type Plan, planImport, twinKey } from "./plan-change";
 import { countAfter, stageChange, versionInput } from "./stage-change";
-import { claimTables } from "./storage/ensure-tables";
-import { readTables } from "./storage/layers";
+import { claimTables, readTables } from "./storage/layers";
 import { rowsByKey } from "./storage/read-rows";
 import { currentVersions, type Version } from "./storage/versions";
 

@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { projectInput, requireProject } from "@/lib/control/accounts/teams/project-access";
-import type { Context } from "@/lib/control/base/context";
+import type { Context, Services } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { LIMITS } from "@/lib/protocol/limits";
@@ -110,4 +110,21 @@ export async function streamRedirects(ctx: Context, raw: unknown): Promise<AllRe
     version: opened ? describeVersion(ctx.settings, opened.version) : null,
     batches: batches(),
   };
+}
+
+/** Sources worth checking for loops: those of staged changes first. The caller checks the permission. */
+export async function sampleSources(
+  { db }: Services,
+  projectId: string,
+  limit: number,
+): Promise<string[]> {
+  const { live, staged } = await currentVersions(db, projectId);
+  const version = staged ?? live;
+  if (!version) return [];
+  const changed =
+    staged && live
+      ? await pageOfRows(db, { version, diff: { base: live, only: true } }, limit)
+      : [];
+  const rows = [...changed, ...(await pageOfRows(db, { version }, limit))];
+  return [...new Set(rows.map(({ source }) => source))].slice(0, limit);
 }

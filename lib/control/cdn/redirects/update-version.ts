@@ -13,7 +13,7 @@ import { SelvedgeError } from "@/lib/protocol/errors";
 import type { RedirectsVersion } from "@/lib/protocol/redirects/views";
 import { commitRedirects } from "./commit-redirects";
 import { versionInput } from "./stage-change";
-import { ensureTables } from "./storage/ensure-tables";
+import { ensureTables } from "./storage/layers";
 import { countChanges } from "./storage/read-rows";
 import { describeVersion, requireVersion, type Version } from "./storage/versions";
 import { discardRows } from "./storage/write-rows";

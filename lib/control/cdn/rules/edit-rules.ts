@@ -9,7 +9,7 @@ import { LIMITS } from "@/lib/protocol/limits";
 import { PatternTally } from "@/lib/protocol/pattern/pattern-tally";
 import { isSame } from "@/lib/protocol/routing/diff";
 import { type Rule, ruleSchema } from "@/lib/protocol/routing/route";
-import type { ListedRule } from "./listed-rule";
+import type { ListedRule } from "./read-rules";
 import { ruleInput, toRule } from "./rule-input";
 import { type Staged, stageRules } from "./stage-rules";
 import type { RuleVersion } from "./versions";

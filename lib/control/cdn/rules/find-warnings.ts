@@ -1,5 +1,11 @@
 /** Finds trouble by sending made-up requests through the engine, so it can miss a case but never invents a loop. */
+
 import { setImmediate as breathe } from "node:timers/promises";
+import { z } from "zod";
+import { projectInput, requireProject } from "@/lib/control/accounts/teams/project-access";
+import type { Context } from "@/lib/control/base/context";
+import { parseInput } from "@/lib/control/base/parse-input";
+import { sampleSources } from "@/lib/control/cdn/redirects/list-redirects";
 import { splitTarget } from "@/lib/protocol/http/url-text";
 import { sampleMatches } from "@/lib/protocol/pattern/samples";
 import type { CompiledCondition } from "@/lib/protocol/routing/conditions";
@@ -10,6 +16,7 @@ import type { Decider, RoutingTable } from "@/lib/protocol/routing/resolution";
 import { resolve } from "@/lib/protocol/routing/resolve";
 import type { ListedRoute } from "@/lib/protocol/routing/route-list";
 import type { ProjectRouting } from "./load-table";
+import { loadRouting } from "./load-table";
 import { sampleRequest } from "./sample-requests";
 
 const SAMPLES_PER_ROUTE = 12;
@@ -180,4 +187,23 @@ export async function findWarnings(
     if (url) follow(sampleRequest({ has: [] }, url.pathname, url.hostname));
   }
   return [...found.values()].sort((a, b) => ORDER.indexOf(a.kind) - ORDER.indexOf(b.kind));
+}
+
+const SOURCES_FOLLOWED = 10_000;
+const MAX_WARNINGS = 50;
+
+export const warningsInput = z.object({
+  ...projectInput,
+  staged: z.enum(["rules", "redirects"]).default("rules"),
+});
+
+/** What would be wrong with the project's routing if its staged rules, or its staged redirects, were published. */
+export async function routingWarnings(ctx: Context, raw: unknown): Promise<RoutingWarning[]> {
+  const { staged, ...input } = parseInput(warningsInput, raw);
+  const { id } = await requireProject(ctx, input, "team:read");
+  const routing = await loadRouting(ctx, id, { [staged]: true });
+  return (await findWarnings(routing, await sampleSources(ctx, id, SOURCES_FOLLOWED))).slice(
+    0,
+    MAX_WARNINGS,
+  );
 }

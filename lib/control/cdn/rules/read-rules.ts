@@ -4,8 +4,10 @@ import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
 import { LIMITS } from "@/lib/protocol/limits";
 import { mentions } from "@/lib/protocol/routing/describe";
+import type { DiffRow } from "@/lib/protocol/routing/diff";
 import { diffRules } from "@/lib/protocol/routing/diff";
-import { type ListedRule, listRows } from "./listed-rule";
+import type { Rule } from "@/lib/protocol/routing/route";
+import { type RouteType, routeType } from "@/lib/protocol/routing/syntax";
 import {
   currentVersions,
   findVersion,
@@ -14,6 +16,25 @@ import {
   type RuleVersion,
   toVersion,
 } from "./versions";
+
+/** A rule as the API gives it. `staged` means that it is not live in any form. */
+export type ListedRule = DiffRow & {
+  routeType: RouteType;
+  rawSrc: string;
+  rawDest?: string;
+  staged: boolean;
+};
+
+export function listRows(rows: DiffRow[], live: Rule[]): ListedRule[] {
+  const liveIds = new Set(live.map(({ id }) => id));
+  return rows.map((row) => ({
+    ...row,
+    routeType: routeType(row.route),
+    rawSrc: row.route.src,
+    rawDest: row.route.dest,
+    staged: !liveIds.has(row.id),
+  }));
+}
 
 export const getRulesInput = z.object({
   ...projectInput,

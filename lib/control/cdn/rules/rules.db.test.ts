@@ -6,11 +6,11 @@ import { startControlPlane } from "@/test/support/control-plane";
 import { arbitraryRequest, arbitraryRules } from "@/test/support/rules";
 import { draftRule } from "./drafts/draft-rule";
 import { addRule, deleteRules, putRules, updateRule } from "./edit-rules";
+import { routingWarnings } from "./find-warnings";
 import { previewRule } from "./preview-rule";
 import { changeVersion } from "./publish-rules";
 import { getRules, listRuleVersions } from "./read-rules";
 import { testRequest } from "./test-request";
-import { routingWarnings } from "./warnings";
 
 const CONFLICT = { code: "conflict" };
 

@@ -10,7 +10,8 @@ import { PatternTally } from "@/lib/protocol/pattern/pattern-tally";
 import { compileStoredRoute, RouteError } from "@/lib/protocol/routing/compile-route";
 import { diffRules, isSame } from "@/lib/protocol/routing/diff";
 import type { Rule } from "@/lib/protocol/routing/route";
-import { type ListedRule, listRows } from "./listed-rule";
+import type { ListedRule } from "./read-rules";
+import { listRows } from "./read-rules";
 import {
   changedMeanwhile,
   currentVersions,

@@ -6,8 +6,8 @@ import { addVariables } from "@/lib/control/cdn/variables/write-variables";
 import { startControlPlane } from "@/test/support/control-plane";
 import { rulesOf } from "@/test/support/rules";
 import { putRules } from "./edit-rules";
+import { routingWarnings } from "./find-warnings";
 import { testRequest } from "./test-request";
-import { routingWarnings } from "./warnings";
 
 async function withWarnings() {
   const plane = await startControlPlane();

@@ -79,3 +79,16 @@ export async function readTraffic(ctx: Context, raw: unknown): Promise<Traffic> 
     markers: await readMarkers(ctx.db, projectId, environment, fromMs),
   };
 }
+
+export const ruleMatchesInput = z.object(projectInput);
+
+export interface RuleMatches {
+  /** By rule id. A rule that has not matched is absent. */
+  rules: Record<string, { matches: number; lastAtMs: number }>;
+}
+
+/** How often each rule has matched in production in the last 30 days, and when it last did. */
+export async function readRuleMatches(ctx: Context, raw: unknown): Promise<RuleMatches> {
+  const { total } = await readTraffic(ctx, { ...parseInput(ruleMatchesInput, raw), range: "30d" });
+  return { rules: Object.fromEntries(total.rules) };
+}

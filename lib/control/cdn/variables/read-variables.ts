@@ -1,9 +1,38 @@
 import { z } from "zod";
 import { projectInput, requireProject } from "@/lib/control/accounts/teams/project-access";
-import type { Context } from "@/lib/control/base/context";
+import type { Context, ServiceSettings } from "@/lib/control/base/context";
+import type { Variable as VariableRow } from "@/lib/control/base/db/generated/client";
 import { parseInput } from "@/lib/control/base/parse-input";
-import { toVariable, type Variable } from "./variable";
-import { targetInput } from "./variable-input";
+import { unseal } from "@/lib/net/sealing";
+import { TARGETS, type Target } from "./targets";
+
+export interface Variable {
+  id: string;
+  key: string;
+  /** Null if it is sensitive, or was sealed under a key that this install no longer has. */
+  value: string | null;
+  type: VariableRow["type"];
+  target: Target[];
+  /** Set if it is a secret of a connected Marketplace resource. */
+  connectionId?: string;
+  createdAt: number;
+  updatedAt: number;
+}
+
+export function toVariable({ sealingKey }: ServiceSettings, row: VariableRow): Variable {
+  return {
+    id: row.id,
+    key: row.key,
+    value: row.type === "sensitive" ? null : (unseal(sealingKey, row.sealedValue) ?? null),
+    type: row.type,
+    target: TARGETS.filter((target) => row.targets.includes(target)),
+    connectionId: row.connectionId ?? undefined,
+    createdAt: row.createdAt.getTime(),
+    updatedAt: row.updatedAt.getTime(),
+  };
+}
+
+export const targetInput = z.enum(TARGETS, "Use production, preview or development.");
 
 export const listVariablesInput = z.object({ ...projectInput, target: targetInput.optional() });
 

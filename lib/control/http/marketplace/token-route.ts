@@ -6,7 +6,7 @@ import { describeFailure } from "@/lib/control/http/failure";
 import { parseJson, readText, requireObject } from "@/lib/control/http/read-json";
 import { OAuthError, type TokenRequest } from "@/lib/control/marketplace/identity/token-request";
 import { MASK } from "@/lib/control/marketplace/log/mask";
-import { logInbound } from "./log-inbound";
+import { logInbound } from "./installation-route";
 
 const NO_STORE = { "cache-control": "no-store" };
 

@@ -1,6 +1,9 @@
 import { listVariables, listVariablesInput } from "@/lib/control/cdn/variables/read-variables";
-import { variableInput } from "@/lib/control/cdn/variables/variable-input";
-import { addVariables, addVariablesInput } from "@/lib/control/cdn/variables/write-variables";
+import {
+  addVariables,
+  addVariablesInput,
+  variableInput,
+} from "@/lib/control/cdn/variables/write-variables";
 import { apiRoute, liveResponse, uploadRoute } from "@/lib/control/http/api-route";
 import { readJson } from "@/lib/control/http/read-json";
 import { pagination, vercelVariable } from "@/lib/control/http/vercel-shapes";

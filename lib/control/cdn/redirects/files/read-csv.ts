@@ -5,7 +5,7 @@ import { LIMITS } from "@/lib/protocol/limits";
 import { quoted } from "@/lib/protocol/redirects/parse-redirect";
 import type { Redirect } from "@/lib/protocol/redirects/redirect";
 import { fieldNamed, rowReader } from "./columns";
-import { prepend } from "./peek";
+import { prepend } from "./decode-text";
 import { countLineBreaks, lineError, located, type Note } from "./problem";
 
 const DELIMITERS = [",", ";", "\t", "|"];

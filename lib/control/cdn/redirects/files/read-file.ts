@@ -1,8 +1,7 @@
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { LIMITS } from "@/lib/protocol/limits";
 import type { Redirect } from "@/lib/protocol/redirects/redirect";
-import { decodeText } from "./decode-text";
-import { peek, prepend } from "./peek";
+import { decodeText, peek, prepend } from "./decode-text";
 import { lineError, located, type Note } from "./problem";
 import { readCsv } from "./read-csv";
 import { readJson } from "./read-json";

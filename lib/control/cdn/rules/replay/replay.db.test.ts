@@ -3,13 +3,13 @@ import { expect, test } from "vitest";
 import { saveRedirect } from "@/lib/control/cdn/redirects/edit-redirects";
 import { getRedirectsStaging } from "@/lib/control/cdn/redirects/read-versions";
 import { updateRedirectsVersion } from "@/lib/control/cdn/redirects/update-version";
+import { readRuleMatches } from "@/lib/control/cdn/traffic/read-traffic";
 import { addVariables } from "@/lib/control/cdn/variables/write-variables";
 import { startControlPlane } from "@/test/support/control-plane";
 import { publishRules, stageRules } from "@/test/support/publish-rules";
 import { arbitraryRequest, arbitraryRules, transform } from "@/test/support/rules";
 import { changeVersion } from "../publish-rules";
 import { getRules } from "../read-rules";
-import { readRuleMatches } from "../rule-matches";
 import { replayRequests } from "./replay-requests";
 
 async function start(options = {}) {

@@ -1,4 +1,4 @@
-import { previewImages, previewImagesInput } from "@/lib/control/cdn/cache/preview-images";
+import { previewImages, previewImagesInput } from "@/lib/control/cdn/cache/preview-purge";
 import { apiRoute } from "@/lib/control/http/api-route";
 
 // A POST, because a list of sources can be longer than a URL.

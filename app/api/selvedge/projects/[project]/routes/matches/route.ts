@@ -1,4 +1,4 @@
-import { readRuleMatches, ruleMatchesInput } from "@/lib/control/cdn/rules/rule-matches";
+import { readRuleMatches, ruleMatchesInput } from "@/lib/control/cdn/traffic/read-traffic";
 import { apiRoute } from "@/lib/control/http/api-route";
 
 export const GET = apiRoute(readRuleMatches).describe(

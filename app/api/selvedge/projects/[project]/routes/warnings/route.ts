@@ -1,4 +1,4 @@
-import { routingWarnings, warningsInput } from "@/lib/control/cdn/rules/warnings";
+import { routingWarnings, warningsInput } from "@/lib/control/cdn/rules/find-warnings";
 import { apiRoute } from "@/lib/control/http/api-route";
 
 export const GET = apiRoute(async (ctx, input) => ({
