@@ -5,7 +5,7 @@ import {
   createProject,
   deleteProject,
   updateProject,
-} from "@/lib/control/cdn/projects/create-project";
+} from "@/lib/control/cdn/projects/write-projects";
 import { runAction } from "@/lib/control/http/run-action";
 
 export async function createProjectAction(input: unknown) {

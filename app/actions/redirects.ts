@@ -5,7 +5,7 @@ import {
   revertRedirects,
   saveRedirect,
 } from "@/lib/control/cdn/redirects/edit-redirects";
-import { updateRedirectsVersion } from "@/lib/control/cdn/redirects/update-version";
+import { updateRedirectsVersion } from "@/lib/control/cdn/redirects/publish-redirects";
 import { runAction } from "@/lib/control/http/run-action";
 
 export async function saveRedirectAction(input: unknown) {

@@ -6,7 +6,7 @@ import { createTeam } from "@/lib/control/accounts/teams/write-team";
 import { tokenColumns } from "@/lib/control/accounts/tokens/verify-token";
 import { newId, newSecret, randomLabel } from "@/lib/control/base/ids";
 import { provideServices } from "@/lib/control/base/services";
-import { createProject } from "@/lib/control/cdn/projects/create-project";
+import { createProject } from "@/lib/control/cdn/projects/write-projects";
 import { invoiceFor, startInstalled } from "../support/marketplace";
 
 const authSecret = newSecret();

@@ -10,7 +10,7 @@ import { openPostgres } from "@/lib/control/base/db/open-postgres";
 import { newId, randomLabel } from "@/lib/control/base/ids";
 import { answerCall } from "@/lib/control/cdn/apps/answer-call";
 import { readSnapshot } from "@/lib/control/cdn/config/edge-config";
-import { createProject } from "@/lib/control/cdn/projects/create-project";
+import { createProject } from "@/lib/control/cdn/projects/write-projects";
 import { startEdge } from "@/lib/edge/server/server";
 import { createServices } from "@/lib/host/start/create-services";
 import { openFileStores } from "@/lib/net/file-store";

@@ -11,7 +11,7 @@ import {
   streamRedirects,
 } from "@/lib/control/cdn/redirects/list-redirects";
 import { apiRoute, uploadRoute } from "@/lib/control/http/api-route";
-import { readStageBody, withBody } from "@/lib/control/http/redirects/read-stage-body";
+import { readStageBody, withBody } from "@/lib/control/http/redirects/read-upload";
 import {
   stagedResponse,
   vercelPage,

@@ -1,5 +1,5 @@
-import { createProject, createProjectInput } from "@/lib/control/cdn/projects/create-project";
 import { listProjects, listProjectsInput } from "@/lib/control/cdn/projects/read-projects";
+import { createProject, createProjectInput } from "@/lib/control/cdn/projects/write-projects";
 import { apiRoute, liveResponse } from "@/lib/control/http/api-route";
 import { pagination, vercelProject } from "@/lib/control/http/vercel-shapes";
 

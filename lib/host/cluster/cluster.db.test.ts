@@ -9,10 +9,10 @@ import {
   inspectRuntimeEntry,
   readRuntimeUsage,
 } from "@/lib/control/cdn/apps/runtime-cache";
-import { listPurges } from "@/lib/control/cdn/cache/list-purges";
 import { previewPurge } from "@/lib/control/cdn/cache/preview-purge";
+import { listPurges } from "@/lib/control/cdn/cache/purge-history";
 import { joinCluster, readRegions, removeNode } from "@/lib/control/cdn/edges/nodes";
-import { updateProject } from "@/lib/control/cdn/projects/create-project";
+import { updateProject } from "@/lib/control/cdn/projects/write-projects";
 import { readTraffic } from "@/lib/control/cdn/traffic/read-traffic";
 import { startCluster } from "@/test/support/cluster";
 import { startControlPlane } from "@/test/support/control-plane";

@@ -1,6 +1,6 @@
 import { describe, expect, onTestFinished, test } from "vitest";
 import { readRuntimeUsage } from "@/lib/control/cdn/apps/runtime-cache";
-import { createProject } from "@/lib/control/cdn/projects/create-project";
+import { createProject } from "@/lib/control/cdn/projects/write-projects";
 import { readTraffic } from "@/lib/control/cdn/traffic/read-traffic";
 import { EdgeBus } from "@/lib/edge/features/cluster/edge-bus";
 import { startCluster } from "@/test/support/cluster";

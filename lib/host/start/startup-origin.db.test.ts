@@ -3,8 +3,8 @@ import { Prisma } from "@/lib/control/base/db/generated/client";
 import { deleteDeployment } from "@/lib/control/cdn/deployments/delete-deployment";
 import { createDeployment } from "@/lib/control/cdn/deployments/deploy";
 import { rollBack } from "@/lib/control/cdn/deployments/promote";
-import { createProject, updateProject } from "@/lib/control/cdn/projects/create-project";
 import { getProject } from "@/lib/control/cdn/projects/read-projects";
+import { createProject, updateProject } from "@/lib/control/cdn/projects/write-projects";
 import { startControlPlane } from "@/test/support/control-plane";
 import { applyOriginFlags } from "./startup-origin";
 

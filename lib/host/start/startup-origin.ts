@@ -9,7 +9,7 @@ import type { Deployment, Project } from "@/lib/control/base/db/generated/client
 import { createDeployment } from "@/lib/control/cdn/deployments/deploy";
 import { listedFileSchema } from "@/lib/control/cdn/deployments/file-list";
 import { uploadFiles } from "@/lib/control/cdn/deployments/upload-files";
-import { updateProject } from "@/lib/control/cdn/projects/create-project";
+import { updateProject } from "@/lib/control/cdn/projects/write-projects";
 import type { Settings } from "../settings";
 
 type Flags = Pick<Settings, "config" | "profile"> & { originUrl: string };

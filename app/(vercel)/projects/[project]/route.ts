@@ -1,10 +1,10 @@
 import { projectScopeInput } from "@/lib/control/accounts/teams/project-access";
+import { getProject } from "@/lib/control/cdn/projects/read-projects";
 import {
   deleteProject,
   updateProject,
   updateProjectInput,
-} from "@/lib/control/cdn/projects/create-project";
-import { getProject } from "@/lib/control/cdn/projects/read-projects";
+} from "@/lib/control/cdn/projects/write-projects";
 import { apiRoute, liveResponse } from "@/lib/control/http/api-route";
 import { vercelProject } from "@/lib/control/http/vercel-shapes";
 

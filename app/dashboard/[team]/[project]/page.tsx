@@ -15,7 +15,7 @@ import { Card } from "@/components/ui/card";
 import { Link } from "@/components/ui/link";
 import { Page } from "@/components/ui/page";
 import { services } from "@/lib/control/base/services";
-import { listPurges } from "@/lib/control/cdn/cache/list-purges";
+import { listPurges } from "@/lib/control/cdn/cache/purge-history";
 import { listDeployments } from "@/lib/control/cdn/deployments/deploy";
 import { getProject } from "@/lib/control/cdn/projects/read-projects";
 import { readFirstSteps } from "@/lib/control/cdn/traffic/read-first-steps";

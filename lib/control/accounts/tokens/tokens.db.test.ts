@@ -1,9 +1,9 @@
 import { expect, test } from "vitest";
 import { randomLabel } from "@/lib/control/base/ids";
-import { listPurges } from "@/lib/control/cdn/cache/list-purges";
 import { purgeCache } from "@/lib/control/cdn/cache/purge-cache";
-import { createProject, deleteProject } from "@/lib/control/cdn/projects/create-project";
+import { listPurges } from "@/lib/control/cdn/cache/purge-history";
 import { listProjects } from "@/lib/control/cdn/projects/read-projects";
+import { createProject, deleteProject } from "@/lib/control/cdn/projects/write-projects";
 import { startControlPlane } from "@/test/support/control-plane";
 import { createToken, listTokens, revokeToken } from "./manage-tokens";
 import { verifyToken } from "./verify-token";

@@ -1,8 +1,8 @@
 import { expect, test, vi } from "vitest";
 import { createDeployment } from "@/lib/control/cdn/deployments/deploy";
 import { advanceClock } from "@/lib/control/cdn/edges/clock";
-import { updateProject } from "@/lib/control/cdn/projects/create-project";
 import { getProject } from "@/lib/control/cdn/projects/read-projects";
+import { updateProject } from "@/lib/control/cdn/projects/write-projects";
 import { Follower } from "@/lib/edge/state/follower";
 import { startControlPlane } from "@/test/support/control-plane";
 import { deferred } from "@/test/support/http";

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
-import { listPurges } from "@/lib/control/cdn/cache/list-purges";
 import { purgeCache } from "@/lib/control/cdn/cache/purge-cache";
+import { listPurges } from "@/lib/control/cdn/cache/purge-history";
 import { startControlPlane } from "@/test/support/control-plane";
 import { send } from "@/test/support/http";
 import { page } from "@/test/support/origin";

@@ -1,11 +1,11 @@
 import { expect, test } from "vitest";
 import { readChanges, readHead } from "@/lib/control/base/changes/change-log";
 import { advanceClock } from "@/lib/control/cdn/edges/clock";
-import { deleteProject } from "@/lib/control/cdn/projects/create-project";
+import { deleteProject } from "@/lib/control/cdn/projects/write-projects";
 import { startControlPlane } from "@/test/support/control-plane";
 import { page } from "@/test/support/origin";
-import { listPurges } from "./list-purges";
 import { commitPurge, purgeCache } from "./purge-cache";
+import { listPurges } from "./purge-history";
 import { purgeInput } from "./purge-input";
 
 async function warm(options) {

@@ -8,8 +8,8 @@ import { parseInput } from "@/lib/control/base/parse-input";
 import { clockNowMs } from "@/lib/control/cdn/edges/clock";
 import type { PurgeReceipt } from "@/lib/protocol/api/receipts";
 import type { Change } from "@/lib/protocol/log/changes";
-import { toReceipt } from "./list-purges";
 import { commitInGroup } from "./purge-groups";
+import { toReceipt } from "./purge-history";
 import { purgeInput, purgeScope } from "./purge-input";
 
 /** Invalidates or deletes by tag, by source image or altogether. It returns once the edges have it. */

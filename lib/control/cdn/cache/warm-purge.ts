@@ -8,7 +8,7 @@ import { SelvedgeError } from "@/lib/protocol/errors";
 import { LIMITS } from "@/lib/protocol/limits";
 import { type JobProgress, mergeProgress } from "@/lib/protocol/rpc/jobs";
 import { askEdges } from "../edges/ask-edges";
-import { toReceipt } from "./list-purges";
+import { toReceipt } from "./purge-history";
 
 export const warmingInput = z.object({ ...projectInput, purge: z.string() });
 

@@ -3,7 +3,7 @@ import { randomLabel } from "@/lib/control/base/ids";
 import { purgeCache } from "@/lib/control/cdn/cache/purge-cache";
 import { getDomain, listDomains } from "@/lib/control/cdn/domains/read-domains";
 import { addDomain, removeDomain, updateDomain } from "@/lib/control/cdn/domains/write-domains";
-import { deleteProject } from "@/lib/control/cdn/projects/create-project";
+import { deleteProject } from "@/lib/control/cdn/projects/write-projects";
 import { listVariables, pullVariables } from "@/lib/control/cdn/variables/read-variables";
 import {
   addVariables,

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { randomLabel } from "@/lib/control/base/ids";
-import { createProject } from "@/lib/control/cdn/projects/create-project";
+import { createProject } from "@/lib/control/cdn/projects/write-projects";
 import { startControlPlane } from "@/test/support/control-plane";
 import { page } from "@/test/support/origin";
 import { addDomain, removeDomain, updateDomain } from "./write-domains";

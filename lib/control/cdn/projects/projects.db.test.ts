@@ -7,7 +7,7 @@ import { sendRequest } from "@/lib/control/cdn/inspect/send-request";
 import { startControlPlane } from "@/test/support/control-plane";
 import { page } from "@/test/support/origin";
 import { createDeployment } from "../deployments/deploy";
-import { createProject, deleteProject, updateProject } from "./create-project";
+import { createProject, deleteProject, updateProject } from "./write-projects";
 
 test("a project is served from creation to deletion, under the same address after a rename", async () => {
   const { ctx, project, origin, get } = await startControlPlane();

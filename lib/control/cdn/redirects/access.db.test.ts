@@ -5,8 +5,8 @@ import { exportRedirects } from "./export-redirects";
 import { importRedirects, previewImport } from "./import-redirects";
 import { incomingList } from "./incoming";
 import { listRedirects } from "./list-redirects";
+import { updateRedirectsVersion } from "./publish-redirects";
 import { listRedirectsVersions } from "./read-versions";
-import { updateRedirectsVersion } from "./update-version";
 
 test("a Viewer reads, a Developer stages, a Member publishes, and a stranger does nothing", async () => {
   const { newMember, newUser, project, put } = await start();

@@ -4,7 +4,7 @@ import type { Transaction } from "@/lib/control/base/db/client";
 import { readRedirectsConfigs } from "@/lib/control/cdn/config/edge-config";
 import type { Current } from "@/lib/control/cdn/versions/transitions";
 import { SelvedgeError } from "@/lib/protocol/errors";
-import { ensureTables } from "./storage/layers";
+import { ensureTables } from "./storage/tables";
 import type { Version } from "./storage/versions";
 import { currentVersions } from "./storage/versions";
 

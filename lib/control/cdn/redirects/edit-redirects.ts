@@ -10,7 +10,7 @@ import { isPermanent, sameRedirect } from "@/lib/protocol/redirects/redirect";
 import type { RedirectsVersion } from "@/lib/protocol/redirects/views";
 import { findSources, noSuchSource, sourceInput, sourcesInput } from "./find-sources";
 import { planSwap } from "./plan-change";
-import { stageChange, versionInput } from "./stage-change";
+import { stageChange, versionInput } from "./stage-redirects";
 import { rowsByKey } from "./storage/read-rows";
 
 type Staged = Live<{ version: RedirectsVersion }>;

@@ -10,9 +10,9 @@ import type { ImportSummary, RedirectsVersion } from "@/lib/protocol/redirects/v
 import { commitRedirects } from "./commit-redirects";
 import type { Incoming } from "./incoming";
 import { type Plan, planImport, twinKey } from "./plan-change";
-import { countAfter, stageChange, versionInput } from "./stage-change";
-import { claimTables, readTables } from "./storage/layers";
+import { countAfter, stageChange, versionInput } from "./stage-redirects";
 import { rowsByKey } from "./storage/read-rows";
+import { claimTables, readTables } from "./storage/tables";
 import { currentVersions, type Version } from "./storage/versions";
 
 /** Up to this many rows are looked up in the database, which spares reading a large table. */

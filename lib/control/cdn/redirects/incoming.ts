@@ -4,7 +4,7 @@ import { TableBuilder } from "@/lib/protocol/redirects/build-table";
 import { redirectKey } from "@/lib/protocol/redirects/key";
 import type { Redirect } from "@/lib/protocol/redirects/redirect";
 import { objectReader } from "./files/columns";
-import { located } from "./files/problem";
+import { located } from "./files/errors";
 import { readRedirectFile } from "./files/read-file";
 
 const MOST_NOTES = 10;

@@ -1,7 +1,7 @@
 import type { Services } from "@/lib/control/base/context";
 import { readRedirectsConfigs } from "@/lib/control/cdn/config/edge-config";
 import { commitRedirects } from "./commit-redirects";
-import { claimTables } from "./storage/layers";
+import { claimTables } from "./storage/tables";
 
 /** So many past versions of each project keep their tables, and are restored with no rebuilding. */
 const KEPT_PAST_VERSIONS = 5;

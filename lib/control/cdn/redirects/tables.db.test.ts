@@ -1,6 +1,6 @@
 import { readdir, rm } from "node:fs/promises";
 import { expect, test } from "vitest";
-import { deleteProject } from "@/lib/control/cdn/projects/create-project";
+import { deleteProject } from "@/lib/control/cdn/projects/write-projects";
 import { entryCount } from "@/lib/protocol/redirects/table";
 import { brief, many, row, start } from "@/test/support/redirects";
 import { streamRedirects } from "./list-redirects";

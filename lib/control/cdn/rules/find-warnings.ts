@@ -15,8 +15,8 @@ import { type RequestToRoute, RequestView } from "@/lib/protocol/routing/request
 import type { Decider, RoutingTable } from "@/lib/protocol/routing/resolution";
 import { resolve } from "@/lib/protocol/routing/resolve";
 import type { ListedRoute } from "@/lib/protocol/routing/route-list";
-import type { ProjectRouting } from "./load-table";
-import { loadRouting } from "./load-table";
+import type { ProjectRouting } from "./load-routing";
+import { loadRouting } from "./load-routing";
 import { sampleRequest } from "./sample-requests";
 
 const SAMPLES_PER_ROUTE = 12;

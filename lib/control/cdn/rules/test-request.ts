@@ -9,7 +9,7 @@ import { locationHeaders } from "@/lib/protocol/regions/regions";
 import { editHeaders, HEADER_NAME } from "@/lib/protocol/routing/edits";
 import type { Decider, Destination, Step } from "@/lib/protocol/routing/resolution";
 import { resolve } from "@/lib/protocol/routing/resolve";
-import { loadRouting } from "./load-table";
+import { loadRouting } from "./load-routing";
 
 /** Lines of `Name: value`, as they would be pasted from a browser or a terminal. */
 const headerLines = z

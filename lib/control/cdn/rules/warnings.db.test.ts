@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { createDeployment } from "@/lib/control/cdn/deployments/deploy";
 import { saveRedirect } from "@/lib/control/cdn/redirects/edit-redirects";
-import { updateRedirectsVersion } from "@/lib/control/cdn/redirects/update-version";
+import { updateRedirectsVersion } from "@/lib/control/cdn/redirects/publish-redirects";
 import { addVariables } from "@/lib/control/cdn/variables/write-variables";
 import { startControlPlane } from "@/test/support/control-plane";
 import { rulesOf } from "@/test/support/rules";

@@ -2,7 +2,7 @@ import { expect, test } from "vitest";
 import { purgeCache } from "@/lib/control/cdn/cache/purge-cache";
 import { createDeployment } from "@/lib/control/cdn/deployments/deploy";
 import { inspectUrl } from "@/lib/control/cdn/inspect/inspect-url";
-import { createProject } from "@/lib/control/cdn/projects/create-project";
+import { createProject } from "@/lib/control/cdn/projects/write-projects";
 import { addRule, deleteRules } from "@/lib/control/cdn/rules/edit-rules";
 import { changeVersion } from "@/lib/control/cdn/rules/publish-rules";
 import { startControlPlane } from "@/test/support/control-plane";

@@ -2,7 +2,7 @@ import { z } from "zod";
 import { projectInput, requireProject } from "@/lib/control/accounts/teams/project-access";
 import type { Context, Services } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
-import { toReceipt } from "@/lib/control/cdn/cache/list-purges";
+import { toReceipt } from "@/lib/control/cdn/cache/purge-history";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import type { Rule } from "@/lib/protocol/routing/route";
 import type { LoggedRequest } from "@/lib/protocol/traffic/logged-request";

@@ -2,7 +2,7 @@ import { createHmac } from "node:crypto";
 import { decodeJwt } from "jose";
 import { expect, test } from "vitest";
 import { changeRole, removeMember } from "@/lib/control/accounts/teams/change-members";
-import { deleteProject } from "@/lib/control/cdn/projects/create-project";
+import { deleteProject } from "@/lib/control/cdn/projects/write-projects";
 import { DAY_MS, invoiceFor, startInstalled } from "@/test/support/marketplace";
 import { JobRunner } from "../jobs/job-runner";
 import { listCalls } from "../log/read-calls";

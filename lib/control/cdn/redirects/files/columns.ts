@@ -7,7 +7,7 @@ import {
   type RawRedirect,
 } from "@/lib/protocol/redirects/parse-redirect";
 import type { Redirect } from "@/lib/protocol/redirects/redirect";
-import type { Note } from "./problem";
+import type { Note } from "./errors";
 
 const FIELD_NAMES: [Field, RegExp][] = [
   ["source", /^(redirect)?(source|src|from|old|original|request)(url|uri|path|address|page)?$/],

@@ -1,7 +1,7 @@
 import { isAscii, isUtf8 } from "node:buffer";
 import iconv from "iconv-lite";
 import { SelvedgeError } from "@/lib/protocol/errors";
-import { countLineBreaks, lineError, type Note } from "./problem";
+import { countLineBreaks, lineError, type Note } from "./errors";
 
 /** Reads at least `enough` bytes or characters ahead, and returns them apart from what follows. */
 export async function peek<Chunk extends { length: number }>(

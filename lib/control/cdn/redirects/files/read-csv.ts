@@ -6,7 +6,7 @@ import { quoted } from "@/lib/protocol/redirects/parse-redirect";
 import type { Redirect } from "@/lib/protocol/redirects/redirect";
 import { fieldNamed, rowReader } from "./columns";
 import { prepend } from "./decode-text";
-import { countLineBreaks, lineError, located, type Note } from "./problem";
+import { countLineBreaks, lineError, located, type Note } from "./errors";
 
 const DELIMITERS = [",", ";", "\t", "|"];
 const LINES_ABOVE_HEADER = 50;

@@ -2,7 +2,7 @@ import { SelvedgeError } from "@/lib/protocol/errors";
 import { LIMITS } from "@/lib/protocol/limits";
 import type { Redirect } from "@/lib/protocol/redirects/redirect";
 import { decodeText, peek, prepend } from "./decode-text";
-import { lineError, located, type Note } from "./problem";
+import { lineError, located, type Note } from "./errors";
 import { readCsv } from "./read-csv";
 import { readJson } from "./read-json";
 

@@ -4,7 +4,7 @@ import { LIMITS } from "@/lib/protocol/limits";
 import { quoted } from "@/lib/protocol/redirects/parse-redirect";
 import type { Redirect } from "@/lib/protocol/redirects/redirect";
 import { objectReader } from "./columns";
-import { lineError, located, type Note } from "./problem";
+import { lineError, located, type Note } from "./errors";
 
 /** Bounds what one redirect may make the parser hold. */
 const MOST_TOKENS = 1000;

@@ -4,7 +4,7 @@ import type { RequestToRoute } from "@/lib/protocol/routing/request-view";
 import type { Decider, Resolution } from "@/lib/protocol/routing/resolution";
 import { resolve } from "@/lib/protocol/routing/resolve";
 import { HIDDEN, type LoggedRequest } from "@/lib/protocol/traffic/logged-request";
-import type { ProjectRouting } from "../load-table";
+import type { ProjectRouting } from "../load-routing";
 import { compareOutcomes } from "./outcome";
 import { type BlindRule, findBlindRules } from "./unrecorded";
 

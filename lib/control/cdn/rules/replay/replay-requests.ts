@@ -10,7 +10,7 @@ import { LIMITS } from "@/lib/protocol/limits";
 import { type DiffRow, diffRules, isSame } from "@/lib/protocol/routing/diff";
 import type { Replay } from "@/lib/protocol/routing/replay";
 import type { LoggedRequest } from "@/lib/protocol/traffic/logged-request";
-import { loadRouting } from "../load-table";
+import { loadRouting } from "../load-routing";
 import { currentVersions } from "../versions";
 import { judgeRequest, type Verdict, type Versions } from "./judge-request";
 

@@ -1,5 +1,5 @@
-import { listPurges, listPurgesInput } from "@/lib/control/cdn/cache/list-purges";
 import { purgeCache } from "@/lib/control/cdn/cache/purge-cache";
+import { listPurges, listPurgesInput } from "@/lib/control/cdn/cache/purge-history";
 import { purgeInput } from "@/lib/control/cdn/cache/purge-input";
 import { apiRoute, liveResponse } from "@/lib/control/http/api-route";
 

@@ -7,7 +7,7 @@ import { PurgeHistory } from "@/components/purge/purge-history";
 import { Card } from "@/components/ui/card";
 import { Page } from "@/components/ui/page";
 import { services } from "@/lib/control/base/services";
-import { listPurges } from "@/lib/control/cdn/cache/list-purges";
+import { listPurges } from "@/lib/control/cdn/cache/purge-history";
 import { getProject } from "@/lib/control/cdn/projects/read-projects";
 import { load } from "@/lib/control/http/load-page";
 

@@ -5,7 +5,7 @@ import {
 } from "@/lib/control/cdn/redirects/import-redirects";
 import { incomingFile } from "@/lib/control/cdn/redirects/incoming";
 import { liveResponse, uploadRoute } from "@/lib/control/http/api-route";
-import { withBody } from "@/lib/control/http/redirects/read-stage-body";
+import { withBody } from "@/lib/control/http/redirects/read-upload";
 
 export const POST = uploadRoute((ctx, input, request) =>
   withBody(request, async (body) => {

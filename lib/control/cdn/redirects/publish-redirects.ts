@@ -12,9 +12,9 @@ import {
 import { SelvedgeError } from "@/lib/protocol/errors";
 import type { RedirectsVersion } from "@/lib/protocol/redirects/views";
 import { commitRedirects } from "./commit-redirects";
-import { versionInput } from "./stage-change";
-import { ensureTables } from "./storage/layers";
+import { versionInput } from "./stage-redirects";
 import { countChanges } from "./storage/read-rows";
+import { ensureTables } from "./storage/tables";
 import { describeVersion, requireVersion, type Version } from "./storage/versions";
 import { discardRows } from "./storage/write-rows";
 

@@ -10,7 +10,7 @@ import { entryCount } from "@/lib/protocol/redirects/table";
 import type { RedirectsVersion } from "@/lib/protocol/redirects/views";
 import { commitRedirects, type Locked } from "./commit-redirects";
 import type { Plan } from "./plan-change";
-import { addLayer, LAYER_RATIO } from "./storage/layers";
+import { addLayer, LAYER_RATIO } from "./storage/tables";
 import { describeVersion, nextVersionId } from "./storage/versions";
 import { writeRows } from "./storage/write-rows";
 
