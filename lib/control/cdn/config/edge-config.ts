@@ -1,6 +1,5 @@
 import { COUNTER } from "@/lib/control/base/changes/commit-changes";
 import type { Database, Transaction } from "@/lib/control/base/db/client";
-import { currentOf } from "@/lib/control/cdn/versions/transitions";
 import type { Change, Snapshot } from "@/lib/protocol/log/changes";
 import {
   type DeploymentConfig,
@@ -11,6 +10,7 @@ import {
 import type { RedirectsConfig } from "@/lib/protocol/redirects/config";
 import type { Rule, RulesConfig } from "@/lib/protocol/routing/route";
 import { readImagePurges } from "./image-purges";
+import { currentOf } from "./version-transitions";
 
 async function readDeployments(tx: Transaction, id?: string): Promise<DeploymentConfig[]> {
   const rows = await tx.deployment.findMany({

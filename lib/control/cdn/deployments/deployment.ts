@@ -3,7 +3,7 @@ import type { Transaction } from "@/lib/control/base/db/client";
 import type { Deployment as DeploymentRow } from "@/lib/control/base/db/generated/client";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import type { Environment } from "@/lib/protocol/log/sites";
-import { siteUrl } from "../domains/hostnames";
+import { siteUrl } from "../config/hostnames";
 
 export interface Deployment {
   id: string;

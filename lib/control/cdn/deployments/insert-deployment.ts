@@ -9,7 +9,7 @@ import type { Environment } from "@/lib/protocol/log/sites";
 import { plural } from "@/lib/protocol/text/counts";
 import { parseConfig } from "@/lib/protocol/vercel-json/parse-json";
 import type { Config } from "@/lib/protocol/vercel-json/schema";
-import { localHostname } from "../domains/hostnames";
+import { localHostname } from "../config/hostnames";
 import { type Deployment, toDeployment } from "./deployment";
 import { defaultOriginHost, originHostWarning } from "./origin-host";
 

@@ -6,8 +6,8 @@ import type { Domain as DomainRow } from "@/lib/control/base/db/generated/client
 import { type Page, pageByTime, pageInput } from "@/lib/control/base/pagination";
 import { parseInput } from "@/lib/control/base/parse-input";
 import { SelvedgeError } from "@/lib/protocol/errors";
+import { siteUrl } from "../config/hostnames";
 import { domainNameInput } from "./domain-name";
-import { siteUrl } from "./hostnames";
 
 export interface Domain {
   name: string;

@@ -8,8 +8,8 @@ import { parseInput } from "@/lib/control/base/parse-input";
 import { refuseProtections } from "@/lib/control/base/refuse-protections";
 import { changeProject } from "@/lib/control/cdn/config/change-project";
 import { fieldError, SelvedgeError } from "@/lib/protocol/errors";
+import { isReservedHostname } from "../config/hostnames";
 import { domainNameInput } from "./domain-name";
-import { isReservedHostname } from "./hostnames";
 import type { Domain } from "./read-domains";
 import { findDomain, toDomain } from "./read-domains";
 

@@ -2,7 +2,7 @@ import { z } from "zod";
 import { projectInput, requireProject } from "@/lib/control/accounts/teams/project-access";
 import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
-import { siteUrl } from "@/lib/control/cdn/domains/hostnames";
+import { siteUrl } from "@/lib/control/cdn/config/hostnames";
 import { loadProject } from "@/lib/control/cdn/projects/read-projects";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { LIMITS } from "@/lib/protocol/limits";

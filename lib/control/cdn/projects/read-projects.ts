@@ -6,12 +6,12 @@ import type { Transaction } from "@/lib/control/base/db/client";
 import type { Prisma } from "@/lib/control/base/db/generated/client";
 import { type Page, pageByTime, pageInput } from "@/lib/control/base/pagination";
 import { parseInput } from "@/lib/control/base/parse-input";
+import { siteUrl } from "@/lib/control/cdn/config/hostnames";
 import {
   BULKY_COLUMNS,
   type Deployment,
   toDeployment,
 } from "@/lib/control/cdn/deployments/deployment";
-import { siteUrl } from "@/lib/control/cdn/domains/hostnames";
 import type { CacheProfile } from "@/lib/protocol/cache/cache-policy";
 import type { OriginHost } from "@/lib/protocol/log/sites";
 import { defaultOriginHost } from "../deployments/origin-host";

@@ -2,7 +2,7 @@ import { commitChanges, type Live } from "@/lib/control/base/changes/commit-chan
 import type { Services } from "@/lib/control/base/context";
 import type { Transaction } from "@/lib/control/base/db/client";
 import { readRedirectsConfigs } from "@/lib/control/cdn/config/edge-config";
-import type { Current } from "@/lib/control/cdn/versions/transitions";
+import type { Current } from "@/lib/control/cdn/config/version-transitions";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { ensureTables } from "./storage/tables";
 import type { Version } from "./storage/versions";

@@ -3,12 +3,12 @@ import { requireProject } from "@/lib/control/accounts/teams/project-access";
 import type { Live } from "@/lib/control/base/changes/commit-changes";
 import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
-import type { VersionStore } from "@/lib/control/cdn/versions/transitions";
+import type { VersionStore } from "@/lib/control/cdn/config/version-transitions";
 import {
   applyAction,
   permissionFor,
   VERSION_ACTIONS,
-} from "@/lib/control/cdn/versions/transitions";
+} from "@/lib/control/cdn/config/version-transitions";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import type { RedirectsVersion } from "@/lib/protocol/redirects/views";
 import { commitRedirects } from "./commit-redirects";

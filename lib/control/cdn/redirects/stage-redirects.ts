@@ -3,7 +3,7 @@ import { type ProjectAccess, projectInput } from "@/lib/control/accounts/teams/p
 import type { Live } from "@/lib/control/base/changes/commit-changes";
 import type { Context } from "@/lib/control/base/context";
 import type { Transaction } from "@/lib/control/base/db/client";
-import { stageVersion } from "@/lib/control/cdn/versions/transitions";
+import { stageVersion } from "@/lib/control/cdn/config/version-transitions";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { LIMITS } from "@/lib/protocol/limits";
 import { entryCount } from "@/lib/protocol/redirects/table";

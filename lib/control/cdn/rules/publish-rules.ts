@@ -7,12 +7,12 @@ import {
 import { commitChanges, type Live } from "@/lib/control/base/changes/commit-changes";
 import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
-import type { VersionStore } from "@/lib/control/cdn/versions/transitions";
+import type { VersionStore } from "@/lib/control/cdn/config/version-transitions";
 import {
   applyAction,
   permissionFor,
   VERSION_ACTIONS,
-} from "@/lib/control/cdn/versions/transitions";
+} from "@/lib/control/cdn/config/version-transitions";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import type { VersionSummary } from "./versions";
 import {

@@ -3,7 +3,7 @@ import { lockProject, type ProjectAccess } from "@/lib/control/accounts/teams/pr
 import { commitChanges, type Live } from "@/lib/control/base/changes/commit-changes";
 import type { Context } from "@/lib/control/base/context";
 import { newId } from "@/lib/control/base/ids";
-import { stageVersion } from "@/lib/control/cdn/versions/transitions";
+import { stageVersion } from "@/lib/control/cdn/config/version-transitions";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { LIMITS } from "@/lib/protocol/limits";
 import { PatternTally } from "@/lib/protocol/pattern/pattern-tally";

@@ -1,9 +1,9 @@
 import type { ServiceSettings } from "@/lib/control/base/context";
 import type { Transaction } from "@/lib/control/base/db/client";
 import type { RuleVersion as VersionRow } from "@/lib/control/base/db/generated/client";
-import { siteUrl } from "@/lib/control/cdn/domains/hostnames";
-import type { Current } from "@/lib/control/cdn/versions/transitions";
-import { currentOf } from "@/lib/control/cdn/versions/transitions";
+import { siteUrl } from "@/lib/control/cdn/config/hostnames";
+import type { Current } from "@/lib/control/cdn/config/version-transitions";
+import { currentOf } from "@/lib/control/cdn/config/version-transitions";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import type { Rule } from "@/lib/protocol/routing/route";
 

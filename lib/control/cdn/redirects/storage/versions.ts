@@ -2,9 +2,9 @@ import type { ServiceSettings } from "@/lib/control/base/context";
 import type { Transaction } from "@/lib/control/base/db/client";
 import type { RedirectVersion } from "@/lib/control/base/db/generated/client";
 import { newId, randomLabel } from "@/lib/control/base/ids";
-import { siteUrl } from "@/lib/control/cdn/domains/hostnames";
-import type { Current } from "@/lib/control/cdn/versions/transitions";
-import { currentOf } from "@/lib/control/cdn/versions/transitions";
+import { siteUrl } from "@/lib/control/cdn/config/hostnames";
+import type { Current } from "@/lib/control/cdn/config/version-transitions";
+import { currentOf } from "@/lib/control/cdn/config/version-transitions";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import type { RedirectsVersion } from "@/lib/protocol/redirects/views";
 

@@ -10,8 +10,8 @@ import type { ProjectAccess } from "@/lib/control/accounts/teams/project-access"
 import { type AuditEntry, auditProject } from "@/lib/control/base/audit";
 import type { Context } from "@/lib/control/base/context";
 import type { Transaction } from "@/lib/control/base/db/client";
-import type { StagedKind } from "@/lib/control/cdn/domains/hostnames";
-import { stagedHostname } from "@/lib/control/cdn/domains/hostnames";
+import type { StagedKind } from "./hostnames";
+import { stagedHostname } from "./hostnames";
 
 export const VERSION_ACTIONS = ["promote", "restore", "discard"] as const;
 type Action = (typeof VERSION_ACTIONS)[number];
