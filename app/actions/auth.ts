@@ -11,19 +11,19 @@ import { recoverAccount } from "@/lib/control/accounts/auth/recovery";
 import { signOut } from "@/lib/control/accounts/auth/sessions";
 import { confirmEmail, mailEmailCode } from "@/lib/control/accounts/auth/verify-email";
 import { services } from "@/lib/control/base/services";
-import { runAction, runEntryAction, runPublicAction } from "@/lib/control/http/run-action";
+import { runAction, runPublicAction, runSignInAction } from "@/lib/control/http/run-action";
 import { leaveForProvider } from "@/lib/control/http/sso-cookies";
 
 export async function completeSetupAction(input: unknown) {
-  return runEntryAction(completeSetup, input);
+  return runSignInAction(completeSetup, input);
 }
 
 export async function signUpAction(input: unknown) {
-  return runEntryAction(signUp, input);
+  return runSignInAction(signUp, input);
 }
 
 export async function recoverAccountAction(input: unknown) {
-  return runEntryAction(recoverAccount, input);
+  return runSignInAction(recoverAccount, input);
 }
 
 export async function beginSsoAction(input: unknown) {

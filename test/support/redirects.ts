@@ -1,6 +1,6 @@
 import { readRedirectsConfigs } from "@/lib/control/cdn/config/edge-config";
 import { importRedirects } from "@/lib/control/cdn/redirects/import-redirects";
-import { incomingFile, incomingList } from "@/lib/control/cdn/redirects/incoming";
+import { Collector, incomingFile } from "@/lib/control/cdn/redirects/incoming";
 import { listRedirects } from "@/lib/control/cdn/redirects/list-redirects";
 import { updateRedirectsVersion } from "@/lib/control/cdn/redirects/publish-redirects";
 import { getRedirectsStaging } from "@/lib/control/cdn/redirects/read-versions";
@@ -11,6 +11,12 @@ export const row = (source, destination, more = {}) => ({ source, destination, .
 export const many = (count) =>
   Array.from({ length: count }, (_, n) => row(`/from/${n}`, `/to/${n}`));
 export const brief = ({ action = "", source, destination }) => `${action}${source} ${destination}`;
+
+export function incomingList(values) {
+  const collector = new Collector();
+  for (const value of values) collector.addObject(value);
+  return collector.finish();
+}
 
 export async function start() {
   const plane = await startControlPlane();

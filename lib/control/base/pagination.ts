@@ -1,12 +1,12 @@
 import { z } from "zod";
 
 /** Query parameters arrive as text. */
-const count = z.coerce.number<number | string>().int().nonnegative();
+export const queryInteger = z.coerce.number<number | string>().int().nonnegative();
 
 /** Spread into a list's schema. `until` is the `next` of the page before. */
 export const pageInput = {
-  limit: count.min(1).max(1000).optional(),
-  until: count.max(8.64e15).optional(),
+  limit: queryInteger.min(1).max(1000).optional(),
+  until: queryInteger.max(8.64e15).optional(),
 };
 
 export interface Page<Item> {

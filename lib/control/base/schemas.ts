@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { formatCount } from "@/lib/protocol/text/counts";
 
 /** A name for people to read, on one line. */
 export function displayName(what: string) {
@@ -17,6 +18,6 @@ export const emailAddress = z
   .pipe(z.email("Enter an email address.").max(254));
 
 export function wholeNumber(least: number, most: number) {
-  const rule = `Use a whole number from ${least} to ${most.toLocaleString("en")}.`;
+  const rule = `Use a whole number from ${least} to ${formatCount(most)}.`;
   return z.int(rule).min(least, rule).max(most, rule);
 }

@@ -1,6 +1,6 @@
 import { headers } from "next/headers";
 import { redirect } from "next/navigation";
-import type { Entry, Visitor } from "@/lib/control/accounts/auth/accounts";
+import type { SignInResult, Visitor } from "@/lib/control/accounts/auth/accounts";
 import { startSession } from "@/lib/control/accounts/auth/sessions";
 import type { Context } from "@/lib/control/base/context";
 import { SelvedgeError } from "@/lib/protocol/errors";
@@ -25,8 +25,8 @@ export async function runPublicAction<Data>(
  * Runs an operation that a one-time link authorises, and signs in the person whom it names. It leaves
  * the link's page at once, since Next.js would render that again to say that the link is spent.
  */
-export async function runEntryAction(
-  operation: (visitor: Visitor, raw: unknown) => Promise<Entry>,
+export async function runSignInAction(
+  operation: (visitor: Visitor, raw: unknown) => Promise<SignInResult>,
   input: unknown,
 ): Promise<ActionResult<never>> {
   const result = await runPublicAction(async (requestHeaders) => {

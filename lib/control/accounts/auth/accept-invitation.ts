@@ -14,10 +14,10 @@ import { LOOK_UP, requireAccount, requireTeam, type Team } from "../teams/access
 import { cameByMail, unsigned } from "../teams/mail-invitation";
 import {
   contextOf,
-  type Entry,
   freeUsername,
   newPassword,
   PASSWORD_PROVIDER,
+  type SignInResult,
   type Visitor,
 } from "./accounts";
 
@@ -47,10 +47,10 @@ export async function findInvitation({ db, settings }: Services, secret: string)
   return { ...invitation, provesAddress: cameByMail(settings, secret) };
 }
 
-export type OpenInvitation = Awaited<ReturnType<typeof findInvitation>>;
+type OpenInvitation = Awaited<ReturnType<typeof findInvitation>>;
 
 /** Spends an invitation on the caller. */
-export async function joinTeam(
+async function joinTeam(
   tx: Transaction,
   ctx: Context,
   { id, teamId, email, role, inviterName, provesAddress }: OpenInvitation,
@@ -97,12 +97,12 @@ interface Login {
 }
 
 /** Makes the account that an invitation is addressed to, as a member of its team. There is no other way to get one. */
-export async function admit(
+export async function createInvitedAccount(
   visitor: Visitor,
   invitation: OpenInvitation,
   name: string,
   login: Login,
-): Promise<Entry> {
+): Promise<SignInResult> {
   const { email, team } = invitation;
   const id = newId("usr");
   await visitor.db
@@ -127,5 +127,5 @@ export async function signUp(visitor: Visitor, raw: unknown) {
   const { secret, name, password } = parseInput(signUpInput, raw);
   const invitation = await findInvitation(visitor, secret);
   const login = { providerId: PASSWORD_PROVIDER, password: await hashPassword(password) };
-  return admit(visitor, invitation, name, login);
+  return createInvitedAccount(visitor, invitation, name, login);
 }

@@ -17,7 +17,7 @@ export interface Visitor extends Services {
 }
 
 /** Whom to sign in, and the page to show them if not the dashboard's first. */
-export interface Entry {
+export interface SignInResult {
   userId: string;
   path?: string;
 }

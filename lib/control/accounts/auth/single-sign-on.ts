@@ -12,8 +12,8 @@ import { parseInput } from "@/lib/control/base/parse-input";
 import { displayName } from "@/lib/control/base/schemas";
 import { seal, unseal } from "@/lib/net/sealing";
 import { SelvedgeError } from "@/lib/protocol/errors";
-import { admit, findInvitation } from "./accept-invitation";
-import { contextOf, type Entry, usernameOf, type Visitor } from "./accounts";
+import { createInvitedAccount, findInvitation } from "./accept-invitation";
+import { contextOf, type SignInResult, usernameOf, type Visitor } from "./accounts";
 import { authorizationUrl, type Checks, type Identity, identify } from "./oidc-provider";
 import { returnPath } from "./return-path";
 import { markVerified } from "./verify-email";
@@ -31,7 +31,7 @@ interface Attempt extends SsoIntent, Checks {
 }
 
 /** Where to send the browser, and the sealed attempt for it to bring back. */
-export interface Departure {
+interface ProviderRedirect {
   url: string;
   attempt: string;
 }
@@ -42,7 +42,10 @@ const beginInput = z.object({
   next: z.string().max(1500).optional().catch(undefined),
 });
 
-async function depart(services: Services, intent: SsoIntent): Promise<Departure> {
+async function redirectToProvider(
+  services: Services,
+  intent: SsoIntent,
+): Promise<ProviderRedirect> {
   const { url, checks } = await authorizationUrl(services, intent.asksForEmail);
   const attempt: Attempt = { ...intent, ...checks, expiresAt: Date.now() + SSO_SECONDS * 1000 };
   return { url, attempt: seal(services.settings.authSecret, JSON.stringify(attempt)) };
@@ -52,8 +55,12 @@ export async function beginSso(
   services: Services,
   raw: unknown,
   userId?: string,
-): Promise<Departure> {
-  return depart(services, { ...parseInput(beginInput, raw), userId, asksForEmail: true });
+): Promise<ProviderRedirect> {
+  return redirectToProvider(services, {
+    ...parseInput(beginInput, raw),
+    userId,
+    asksForEmail: true,
+  });
 }
 
 async function connect(ctx: Context, { login }: Identity): Promise<void> {
@@ -72,12 +79,12 @@ async function connect(ctx: Context, { login }: Identity): Promise<void> {
 }
 
 /** Connects the identity to whoever is signed in, or else finds or makes its account. */
-async function enter(
+async function resolveAccount(
   visitor: Visitor,
   identity: Identity,
   attempt: Attempt,
   signedIn?: Context,
-): Promise<Entry> {
+): Promise<SignInResult> {
   const { db } = visitor;
   if (signedIn) {
     await connect(signedIn, identity);
@@ -100,14 +107,14 @@ async function enter(
     );
   const invitation = await findInvitation(visitor, attempt.invitation);
   const name = displayName("a name").safeParse(identity.name).data ?? usernameOf(invitation.email);
-  return admit(visitor, invitation, name, identity.login);
+  return createInvitedAccount(visitor, invitation, name, identity.login);
 }
 
-/** `signedIn` is the browser's session, if it has one. A `Departure` sends it to the provider once more. */
+/** `signedIn` is the browser's session, if it has one. A `ProviderRedirect` sends it to the provider once more. */
 export async function finishSso(
   visitor: Visitor,
   { sealed = "", query, signedIn }: { sealed?: string; query: string; signedIn?: Context },
-): Promise<Entry | Departure> {
+): Promise<SignInResult | ProviderRedirect> {
   const { db, settings } = visitor;
   const attempt: Attempt | null = JSON.parse(unseal(settings.authSecret, sealed) ?? "null");
   if (!attempt || attempt.expiresAt < Date.now() || attempt.userId !== signedIn?.actor.userId)
@@ -117,15 +124,15 @@ export async function finishSso(
     );
   // A client that may not ask for the address can still sign people in.
   if (attempt.asksForEmail && new URLSearchParams(query).get("error") === "invalid_scope")
-    return depart(visitor, { ...attempt, asksForEmail: false });
+    return redirectToProvider(visitor, { ...attempt, asksForEmail: false });
 
   const identity = await identify(visitor, query, attempt);
-  const entry = await enter(visitor, identity, attempt, signedIn);
+  const result = await resolveAccount(visitor, identity, attempt, signedIn);
   const { verifiedEmail } = identity;
   if (verifiedEmail) {
-    const user = await db.user.findUniqueOrThrow({ where: { id: entry.userId } });
+    const user = await db.user.findUniqueOrThrow({ where: { id: result.userId } });
     const ctx = contextOf(visitor, user);
     await db.$transaction((tx) => markVerified(tx, ctx, verifiedEmail, "single sign-on"));
   }
-  return entry;
+  return result;
 }

@@ -9,16 +9,16 @@ import { requireTeam, teamInput } from "./access";
 export const deleteTeamInput = z.object(teamInput).required();
 
 /** The oldest team runs the installation, and deleting it must not hand that to just anyone. */
-async function requireHeir({ db, actor: { userId } }: Context, teamId: string): Promise<void> {
-  const [first, heir] = await db.team.findMany({ orderBy: { createdAt: "asc" }, take: 2 });
+async function requireSuccessor({ db, actor: { userId } }: Context, teamId: string): Promise<void> {
+  const [first, successor] = await db.team.findMany({ orderBy: { createdAt: "asc" }, take: 2 });
   if (first?.id !== teamId) return;
-  const staysWithCaller = heir
-    ? (await db.member.count({ where: { teamId: heir.id, userId, role: "OWNER" } })) > 0
+  const staysWithCaller = successor
+    ? (await db.member.count({ where: { teamId: successor.id, userId, role: "OWNER" } })) > 0
     : (await db.user.count()) === 1;
   if (staysWithCaller) return;
   throw new SelvedgeError(
     "conflict",
-    `This is the server's first team, whose owners run its edges and keys. That passes to the next oldest, so ${heir ? `become an Owner of "${heir.slug}"` : "create another team"} first.`,
+    `This is the server's first team, whose owners run its edges and keys. That passes to the next oldest, so ${successor ? `become an Owner of "${successor.slug}"` : "create another team"} first.`,
   );
 }
 
@@ -29,7 +29,7 @@ export async function deleteTeam(ctx: Context, raw: unknown): Promise<Live<{ id:
     parseInput(deleteTeamInput, raw),
     "team:manage",
   );
-  await requireHeir(ctx, id);
+  await requireSuccessor(ctx, id);
   await ctx.subscriber.beforeDeletingTeam(ctx, id);
   return commitChanges(ctx, async (tx, append) => {
     await ctx.subscriber.lockBeforeTeam(tx, id);

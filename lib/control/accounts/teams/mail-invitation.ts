@@ -9,7 +9,7 @@ import { type MailOutcome, sendMail } from "@/lib/control/base/send-mail";
 import { LIMITS } from "@/lib/protocol/limits";
 import { ROLE_NAMES, ROLE_SUMMARIES, type Role } from "./permissions";
 
-interface Letter {
+interface InvitationMail {
   email: string;
   role: Role;
   inviterName: string;
@@ -39,7 +39,7 @@ export function cameByMail(settings: ServiceSettings, secret: string): boolean {
 /** The link that the inviter is shown works whatever the outcome. */
 export async function mailInvitation(
   services: Services,
-  { email, role, inviterName, teamName, secret }: Letter,
+  { email, role, inviterName, teamName, secret }: InvitationMail,
 ): Promise<MailOutcome> {
   const { settings } = services;
   return sendMail(services, {

@@ -1,7 +1,11 @@
 import { z } from "zod";
 import { callerRefusal } from "@/lib/control/accounts/teams/access";
 import type { ProjectAccess } from "@/lib/control/accounts/teams/project-access";
-import { projectInput, requireProject } from "@/lib/control/accounts/teams/project-access";
+import {
+  projectInput,
+  projectScopeInput,
+  requireProject,
+} from "@/lib/control/accounts/teams/project-access";
 import { auditProject } from "@/lib/control/base/audit";
 import type { Live } from "@/lib/control/base/changes/commit-changes";
 import type { Context } from "@/lib/control/base/context";
@@ -78,11 +82,9 @@ export async function pullEnvironment(
   return { env: { ...own, ...cacheVariables(edgeUrl, credential, region) } };
 }
 
-export const withdrawCredentialsInput = z.object(projectInput);
-
 /** Makes every credential that was pulled for the project useless, in all environments. */
 export async function withdrawCredentials(ctx: Context, raw: unknown): Promise<Live<object>> {
-  const input = parseInput(withdrawCredentialsInput, raw);
+  const input = parseInput(projectScopeInput, raw);
   const project = await requireProject(ctx, input, "project:write");
   return changeProject(ctx, project, "project.withdraw-credentials", async (tx) => {
     await tx.project.update({

@@ -2,7 +2,6 @@ import { z } from "zod";
 import { projectInput, requireProject } from "@/lib/control/accounts/teams/project-access";
 import type { Context, Services } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
-import { SelvedgeError } from "@/lib/protocol/errors";
 import { LIMITS } from "@/lib/protocol/limits";
 import { environmentSchema } from "@/lib/protocol/log/sites";
 import { LISTED_VARIANTS, type SourceVariants } from "@/lib/protocol/rpc/image-variants";
@@ -55,13 +54,12 @@ export async function previewImages(
   const input = parseInput(previewImagesInput, raw);
   const project = await requireProject(ctx, input, "team:read");
   const sources = [...new Set(input.srcImages)];
-  const answers = await ctx.edges.ask("image-variants", {
+  const question = {
     projectId: project.id,
     environment: input.target ?? null,
     sources,
-  });
-  if (answers.length === 0 && ctx.edges.regions.length > 0)
-    throw new SelvedgeError("unavailable", "No edge answered. Try again in a moment.");
+  };
+  const answers = await askEdges(ctx, "image-variants", question, 0);
   const images = sources.map((source, index) => {
     const found = answers.flatMap((answer) => answer[index] ?? []);
     return {

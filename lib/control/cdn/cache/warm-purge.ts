@@ -4,6 +4,7 @@ import { auditProject } from "@/lib/control/base/audit";
 import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
 import { wholeNumber } from "@/lib/control/base/schemas";
+import { jobProgress } from "@/lib/control/cdn/edges/ask-edges";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { LIMITS } from "@/lib/protocol/limits";
 import { type JobProgress, mergeProgress } from "@/lib/protocol/rpc/jobs";
@@ -64,13 +65,11 @@ export async function warmPurge(ctx: Context, raw: unknown): Promise<Warming> {
 export async function readWarming(ctx: Context, raw: unknown): Promise<Warming> {
   const input = parseInput(warmingInput, raw);
   const { id: projectId } = await requireProject(ctx, input, "team:read");
-  const answers = await askEdges(ctx, "errand", { projectId, name: input.purge });
-  return { warming: mergeProgress(answers.map(({ progress }) => progress)) };
+  return { warming: await jobProgress(ctx, { projectId, name: input.purge }) };
 }
 
 export async function stopWarming(ctx: Context, raw: unknown): Promise<Warming> {
   const { project, purge } = await requirePurge(ctx, parseInput(warmingInput, raw));
   const id = { projectId: project.id, name: purge.id };
-  const answers = await askEdges(ctx, "errand", { ...id, stop: true });
-  return { warming: mergeProgress(answers.map(({ progress }) => progress)) };
+  return { warming: await jobProgress(ctx, { ...id, stop: true }) };
 }

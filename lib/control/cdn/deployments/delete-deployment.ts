@@ -1,4 +1,3 @@
-import { z } from "zod";
 import { LOOK_UP } from "@/lib/control/accounts/teams/access";
 import { lockProject, requireProject } from "@/lib/control/accounts/teams/project-access";
 import { auditProject } from "@/lib/control/base/audit";
@@ -10,11 +9,9 @@ import { deploymentInput } from "./deploy";
 import { type Deployment, findDeployment, toDeployment } from "./deployment";
 import { releaseFiles } from "./sweep-files";
 
-export const deleteDeploymentInput = z.object(deploymentInput);
-
 /** Deletes a deployment that is not live. It takes the right to deploy to its environment. */
 export async function deleteDeployment(ctx: Context, raw: unknown): Promise<Live<Deployment>> {
-  const input = parseInput(deleteDeploymentInput, raw);
+  const input = parseInput(deploymentInput, raw);
   const { id: projectId } = await requireProject(ctx, input, LOOK_UP);
   const { id, environment, hostname, manifest } = await findDeployment(
     ctx.db,

@@ -66,20 +66,18 @@ export async function listDeployments(
   return toPage(items, limit, (item) => item.createdAt);
 }
 
-/** Spread into an operation's schema: a deployment's id, host name or URL. */
-export const deploymentInput = {
+/** `deployment` is its id, host name or URL. */
+export const deploymentInput = z.object({
   ...projectInput,
   deployment: z.string({ error: "Name a deployment." }).trim().min(1, "Name a deployment."),
-};
-
-export const getDeploymentInput = z.object(deploymentInput);
+});
 
 /** A deployment, with the text of its `vercel.json`. */
 export async function getDeployment(
   ctx: Context,
   raw: unknown,
 ): Promise<Deployment & { config: string | null }> {
-  const input = parseInput(getDeploymentInput, raw);
+  const input = parseInput(deploymentInput, raw);
   const project = await requireProject(ctx, input, "team:read");
   const row = await findDeployment(ctx.db, project.id, input.deployment);
   return { ...toDeployment(ctx.settings, row), config: row.config };

@@ -27,7 +27,7 @@ function nameEntries(noun: string, entries: { source?: string; src?: string }[] 
 }
 
 /** What production loses when a deployment with no `vercel.json` replaces `live`, if it loses anything. */
-export function droppedConfigWarning(
+function droppedConfigWarning(
   live: Pick<DeploymentRow, "id" | "config" | "redirectCount">,
 ): string | undefined {
   if (live.config === null) return undefined;

@@ -75,7 +75,7 @@ export async function prepareContent(
 }
 
 /** Makes one table of the files that `bulkRedirectsPath` names. Of two equal sources the later wins. */
-export async function storeRedirects(
+async function storeRedirects(
   store: FileStore,
   files: ListedFile[],
   warn: (warning: string) => void,

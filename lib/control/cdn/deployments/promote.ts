@@ -1,4 +1,3 @@
-import { z } from "zod";
 import {
   lockProject,
   type ProjectAccess,
@@ -56,14 +55,12 @@ function copyOf(preview: DeploymentRow): Content {
   };
 }
 
-export const promoteInput = z.object(deploymentInput);
-
 /**
  * Makes a deployment live. A preview is copied to production, because its environment decides its
  * variables, its purges and its `noindex`, and those must not change under its own address.
  */
 export async function promoteDeployment(ctx: Context, raw: unknown): Promise<Live<Deployment>> {
-  const input = parseInput(promoteInput, raw);
+  const input = parseInput(deploymentInput, raw);
   const project = await requireProject(ctx, input, "deploy:production");
   return commitChanges(ctx, async (tx, append) => {
     const live = await lockProduction(tx, project);
@@ -86,7 +83,7 @@ export async function promoteDeployment(ctx: Context, raw: unknown): Promise<Liv
   });
 }
 
-export const rollBackInput = z.object(deploymentInput).partial({ deployment: true });
+export const rollBackInput = deploymentInput.partial({ deployment: true });
 
 /** Goes back to the named production deployment, or else to the one that the live one replaced. */
 export async function rollBack(ctx: Context, raw: unknown): Promise<Live<Deployment>> {

@@ -38,7 +38,7 @@ export async function releaseFiles(
 ): Promise<void> {
   const unused = new Set(await filesOf(services, manifest));
   const read = new Set<string>();
-  async function spareWhatIsServed(db: Transaction): Promise<void> {
+  async function keepServedFiles(db: Transaction): Promise<void> {
     const rows = await db.deployment.findMany({
       where: { projectId: project.id },
       select: { manifest: true },
@@ -50,10 +50,10 @@ export async function releaseFiles(
     }
   }
   // Most of the reading is done before the lock, which then covers what was deployed meanwhile.
-  await spareWhatIsServed(services.db);
+  await keepServedFiles(services.db);
   await services.db.$transaction(async (tx) => {
     await lockProject(tx, project);
-    await spareWhatIsServed(tx);
+    await keepServedFiles(tx);
     await markUndeployed(tx, project.id, unused);
   });
 }

@@ -18,9 +18,7 @@ function cutShort(): SelvedgeError {
 }
 
 /** Splits an upload into its files, holding none in memory. Read each to its end before asking for the next. */
-export async function* unpack(
-  body: AsyncIterable<Uint8Array>,
-): AsyncGenerator<AsyncIterable<Uint8Array>> {
+async function* unpack(body: AsyncIterable<Uint8Array>): AsyncGenerator<AsyncIterable<Uint8Array>> {
   const reader = new ByteReader(body, cutShort);
   while (await reader.hasMore()) {
     const bytes = (await reader.read(SIZE_PREFIX_BYTES)).readUInt32BE();

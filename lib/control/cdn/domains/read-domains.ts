@@ -56,10 +56,10 @@ export async function listDomains(ctx: Context, raw: unknown): Promise<Page<Doma
   );
 }
 
-export const getDomainInput = z.object({ ...projectInput, name: domainNameInput });
+export const namedDomainInput = z.object({ ...projectInput, name: domainNameInput });
 
 export async function getDomain(ctx: Context, raw: unknown): Promise<Domain> {
-  const input = parseInput(getDomainInput, raw);
+  const input = parseInput(namedDomainInput, raw);
   const project = await requireProject(ctx, input, "team:read");
   return toDomain(ctx.settings, await findDomain(ctx.db, project.id, input.name));
 }

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { projectInput, requireProject } from "@/lib/control/accounts/teams/project-access";
+import { requireProject } from "@/lib/control/accounts/teams/project-access";
 import type { Live } from "@/lib/control/base/changes/commit-changes";
 import type { Context } from "@/lib/control/base/context";
 import type { Transaction } from "@/lib/control/base/db/client";
@@ -11,12 +11,11 @@ import { fieldError, SelvedgeError } from "@/lib/protocol/errors";
 import { isReservedHostname } from "../config/hostnames";
 import { domainNameInput } from "./domain-name";
 import type { Domain } from "./read-domains";
-import { findDomain, toDomain } from "./read-domains";
+import { findDomain, namedDomainInput, toDomain } from "./read-domains";
 
 const MAX_DOMAINS = 1000;
 const DEFAULT_STATUS = 307;
 
-export const namedDomainInput = z.object({ ...projectInput, name: domainNameInput });
 export const domainInput = namedDomainInput.extend({
   redirect: domainNameInput.nullish(),
   redirectStatusCode: z.literal([301, 302, 307, 308], "Use 301, 302, 307 or 308.").nullish(),
@@ -48,7 +47,7 @@ async function redirectColumns(
 }
 
 /** Refuses to take a domain out of service while something depends on it. */
-async function requireSpare(
+async function requireRemovable(
   tx: Transaction,
   { name, projectId, builtIn }: DomainRow,
 ): Promise<void> {
@@ -106,7 +105,7 @@ export async function updateDomain(ctx: Context, raw: unknown): Promise<Live<Dom
   return changeProject(ctx, project, "domain.update", async (tx) => {
     const current = await findDomain(tx, project.id, name);
     const redirect = input.redirect === undefined ? current.redirect : input.redirect;
-    if (redirect) await requireSpare(tx, current);
+    if (redirect) await requireRemovable(tx, current);
     const redirectStatusCode = input.redirectStatusCode ?? current.redirectStatus;
     const data = await redirectColumns(tx, project.id, { name, redirect, redirectStatusCode });
     const row = await tx.domain.update({ where: { name }, data });
@@ -118,7 +117,7 @@ export async function removeDomain(ctx: Context, raw: unknown): Promise<Live<Dom
   const { name, ...input } = parseInput(namedDomainInput, raw);
   const project = await requireProject(ctx, input, "project:write");
   return changeProject(ctx, project, "domain.remove", async (tx) => {
-    await requireSpare(tx, await findDomain(tx, project.id, name));
+    await requireRemovable(tx, await findDomain(tx, project.id, name));
     const row = await tx.domain.delete({ where: { name } });
     return { value: toDomain(ctx.settings, row), details: { name } };
   });

@@ -10,8 +10,8 @@ import type { RequestTrace } from "@/lib/protocol/traffic/views";
 import { probeRegions, targetInput } from "./send-request";
 
 /** The edge logs a request when it has ended, which for a body that was not read to its end is a moment later. */
-const LOOKS = 5;
-const LOOK_PAUSE_MS = 100;
+const TRACE_ATTEMPTS = 5;
+const TRACE_RETRY_MS = 100;
 
 export const inspectUrlInput = z.object({
   ...projectInput,
@@ -54,10 +54,10 @@ export async function inspectUrl(ctx: Context, raw: unknown): Promise<RequestTra
   if (!answer || "error" in answer)
     throw new SelvedgeError("conflict", answer?.error ?? "No edge answered.");
   const { "x-vercel-id": id = "", "x-vercel-error": error } = Object.fromEntries(answer.headers);
-  for (let look = 0; look < LOOKS; look++) {
+  for (let attempt = 0; attempt < TRACE_ATTEMPTS; attempt++) {
     const trace = await findTrace(ctx, projectId, id);
     if (trace) return trace;
-    await sleep(LOOK_PAUSE_MS);
+    await sleep(TRACE_RETRY_MS);
   }
   const answered = `The edge answered ${answer.status}${error ? ` (${error})` : ""}`;
   throw new SelvedgeError("conflict", `${answered}, and the project's log has no trace of it.`);

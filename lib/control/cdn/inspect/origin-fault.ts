@@ -1,5 +1,9 @@
 import { z } from "zod";
-import { projectInput, requireProject } from "@/lib/control/accounts/teams/project-access";
+import {
+  projectInput,
+  projectScopeInput,
+  requireProject,
+} from "@/lib/control/accounts/teams/project-access";
 import { auditProject } from "@/lib/control/base/audit";
 import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
@@ -8,7 +12,6 @@ import { askEdges } from "@/lib/control/cdn/edges/ask-edges";
 import { LIMITS } from "@/lib/protocol/limits";
 import type { Question } from "@/lib/protocol/rpc/edge-queries";
 import { FAULT_STATUSES, type OriginFault } from "@/lib/protocol/rpc/origin-fault";
-import { simulationInput } from "./simulate-traffic";
 
 export const setFaultInput = z
   .object({
@@ -34,7 +37,7 @@ async function ask(ctx: Context, question: Question<"origin-fault">): Promise<Fa
 }
 
 export async function readFault(ctx: Context, raw: unknown): Promise<FaultInForce> {
-  const { id } = await requireProject(ctx, parseInput(simulationInput, raw), "team:read");
+  const { id } = await requireProject(ctx, parseInput(projectScopeInput, raw), "team:read");
   return ask(ctx, { projectId: id });
 }
 
@@ -49,7 +52,7 @@ export async function setFault(ctx: Context, raw: unknown): Promise<FaultInForce
 }
 
 export async function endFault(ctx: Context, raw: unknown): Promise<FaultInForce> {
-  const project = await requireProject(ctx, parseInput(simulationInput, raw), "deploy:preview");
+  const project = await requireProject(ctx, parseInput(projectScopeInput, raw), "deploy:preview");
   await auditProject(ctx.db, ctx, project, "simulation.end-fault");
   return ask(ctx, { projectId: project.id, set: null });
 }

@@ -1,12 +1,16 @@
 import { z } from "zod";
-import { projectInput, requireProject } from "@/lib/control/accounts/teams/project-access";
+import {
+  projectInput,
+  projectScopeInput,
+  requireProject,
+} from "@/lib/control/accounts/teams/project-access";
 import { auditProject } from "@/lib/control/base/audit";
 import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
 import { wholeNumber } from "@/lib/control/base/schemas";
 import { siteUrl } from "@/lib/control/cdn/config/hostnames";
 import { findDeployment } from "@/lib/control/cdn/deployments/deployment";
-import { askEdges } from "@/lib/control/cdn/edges/ask-edges";
+import { askEdges, jobProgress } from "@/lib/control/cdn/edges/ask-edges";
 import { loadProject } from "@/lib/control/cdn/projects/read-projects";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { LIMITS } from "@/lib/protocol/limits";
@@ -54,8 +58,6 @@ export const simulateTrafficInput = z.object({
   requests: wholeNumber(1, LIMITS.simulatedRequests).default(100),
   perSecond: wholeNumber(1, LIMITS.subrequestsPerSecond).default(10),
 });
-
-export const simulationInput = z.object(projectInput);
 
 export interface SimulatedTraffic {
   /** The latest run, if the edges remember one. */
@@ -132,17 +134,16 @@ export async function simulateTraffic(ctx: Context, raw: unknown): Promise<Simul
   return { traffic: mergeProgress(await askEdges(ctx, "simulate-traffic", { projectId, plans })) };
 }
 
-async function askAfter(ctx: Context, raw: unknown, stop?: true): Promise<SimulatedTraffic> {
-  const input = parseInput(simulationInput, raw);
+async function latestRun(ctx: Context, raw: unknown, stop?: true): Promise<SimulatedTraffic> {
+  const input = parseInput(projectScopeInput, raw);
   const { id: projectId } = await requireProject(ctx, input, stop ? "deploy:preview" : "team:read");
-  const answers = await askEdges(ctx, "errand", { projectId, name: SIMULATION, stop });
-  return { traffic: mergeProgress(answers.map(({ progress }) => progress)) };
+  return { traffic: await jobProgress(ctx, { projectId, name: SIMULATION, stop }) };
 }
 
 export function readSimulatedTraffic(ctx: Context, raw: unknown): Promise<SimulatedTraffic> {
-  return askAfter(ctx, raw);
+  return latestRun(ctx, raw);
 }
 
 export function stopSimulatedTraffic(ctx: Context, raw: unknown): Promise<SimulatedTraffic> {
-  return askAfter(ctx, raw, true);
+  return latestRun(ctx, raw, true);
 }

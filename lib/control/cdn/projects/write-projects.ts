@@ -24,7 +24,7 @@ import { fieldError } from "@/lib/protocol/errors";
 import { cacheProfileSchema, originHostSchema } from "@/lib/protocol/log/sites";
 import { loadProject, type Project } from "./read-projects";
 
-export const projectNameInput = z
+const projectNameInput = z
   .string({ error: "Enter a name for the project." })
   .trim()
   .min(1, "Enter a name for the project.")
@@ -35,7 +35,7 @@ export const projectNameInput = z
   )
   .refine((name) => !name.startsWith("prj_"), "Only ids start with prj_.");
 
-export function explainTakenName(error: unknown): never {
+function explainTakenName(error: unknown): never {
   throw isUniqueViolation(error)
     ? fieldError("conflict", "name", "The team already has a project with this name.")
     : error;

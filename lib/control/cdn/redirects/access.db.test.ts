@@ -1,9 +1,8 @@
 import { expect, test } from "vitest";
-import { row, start } from "@/test/support/redirects";
+import { incomingList, row, start } from "@/test/support/redirects";
 import { deleteRedirects, patchRedirect, revertRedirects, saveRedirect } from "./edit-redirects";
 import { exportRedirects } from "./export-redirects";
 import { importRedirects, previewImport } from "./import-redirects";
-import { incomingList } from "./incoming";
 import { listRedirects } from "./list-redirects";
 import { updateRedirectsVersion } from "./publish-redirects";
 import { listRedirectsVersions } from "./read-versions";

@@ -1,9 +1,8 @@
 import { Readable } from "node:stream";
 import { expect, test } from "vitest";
-import { row, start } from "@/test/support/redirects";
+import { incomingList, row, start } from "@/test/support/redirects";
 import { exportRedirects } from "./export-redirects";
 import { previewImport } from "./import-redirects";
-import { incomingList } from "./incoming";
 
 test("B1: a spreadsheet's CSV redirects to exactly its destination, with commas or semicolons", async () => {
   const { upload, publish, get } = await start();

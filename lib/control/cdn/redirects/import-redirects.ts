@@ -79,7 +79,7 @@ export async function previewImport(
   let base = staged ?? live;
   if (base && !(await claimTables(ctx.stores.redirectTables, base.tables)))
     base = (
-      await commitRedirects(ctx, project.id, async (_, mended) => mended.staged ?? mended.live)
+      await commitRedirects(ctx, project.id, async (_, rebuilt) => rebuilt.staged ?? rebuilt.live)
     ).value;
   const plan = await planAgainst(ctx, ctx.db, base, incoming, input.overwrite);
   countAfter(base?.redirectCount ?? 0, plan);

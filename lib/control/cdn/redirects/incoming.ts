@@ -3,6 +3,7 @@ import { LIMITS } from "@/lib/protocol/limits";
 import { TableBuilder } from "@/lib/protocol/redirects/build-table";
 import { redirectKey } from "@/lib/protocol/redirects/key";
 import type { Redirect } from "@/lib/protocol/redirects/redirect";
+import { formatCount } from "@/lib/protocol/text/counts";
 import { objectReader } from "./files/columns";
 import { located } from "./files/errors";
 import { readRedirectFile } from "./files/read-file";
@@ -27,7 +28,7 @@ export class Collector {
     if (++this.rows > LIMITS.redirects) {
       throw new SelvedgeError(
         "bad_request",
-        `An upload has at most ${LIMITS.redirects.toLocaleString("en")} redirects.`,
+        `An upload has at most ${formatCount(LIMITS.redirects)} redirects.`,
       );
     }
     this.builder.add({ key: redirectKey(redirect), redirect });
@@ -46,12 +47,6 @@ export class Collector {
   finish(): Incoming {
     return { table: this.builder.finish(), rows: this.rows, notes: [...this.notes] };
   }
-}
-
-export function incomingList(values: unknown[]): Incoming {
-  const collector = new Collector();
-  for (const value of values) collector.addObject(value);
-  return collector.finish();
 }
 
 export async function incomingFile(

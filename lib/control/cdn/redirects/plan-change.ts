@@ -77,7 +77,7 @@ export async function planImport(
 ): Promise<Plan> {
   if (current.length === 0) return planFirstImport(incoming);
   const planner = new Planner();
-  for await (const { key, redirect } of takingTurns(entries([incoming]))) {
+  for await (const { key, redirect } of withYields(entries([incoming]))) {
     planner.set(key, findEntry(current, key)?.redirect, redirect);
     if (overwrite || !redirect) continue;
     // The same source with another case sensitivity is an update, though its key differs.
@@ -86,13 +86,13 @@ export async function planImport(
       planner.set(twin.key, twin.redirect, null);
   }
   if (!overwrite) return planner.finish();
-  for await (const { key, redirect } of takingTurns(entries(current)))
+  for await (const { key, redirect } of withYields(entries(current)))
     if (!findEntry([incoming], key)) planner.set(key, redirect, null);
   return { ...planner.finish(), whole: incoming };
 }
 
 /** Lets other requests and the edges' heartbeat in during a long loop. */
-async function* takingTurns<Item>(items: Iterable<Item>): AsyncGenerator<Item> {
+async function* withYields<Item>(items: Iterable<Item>): AsyncGenerator<Item> {
   let count = 0;
   for (const item of items) {
     if (++count % 10_000 === 0) await setImmediate();

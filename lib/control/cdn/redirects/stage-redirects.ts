@@ -8,6 +8,7 @@ import { SelvedgeError } from "@/lib/protocol/errors";
 import { LIMITS } from "@/lib/protocol/limits";
 import { entryCount } from "@/lib/protocol/redirects/table";
 import type { RedirectsVersion } from "@/lib/protocol/redirects/views";
+import { formatCount } from "@/lib/protocol/text/counts";
 import { commitRedirects, type Locked } from "./commit-redirects";
 import type { Plan } from "./plan-change";
 import { addLayer, LAYER_RATIO } from "./storage/tables";
@@ -34,7 +35,7 @@ export function countAfter(before: number, { added, removed }: Plan): number {
   if (count <= LIMITS.redirects) return count;
   throw new SelvedgeError(
     "bad_request",
-    `A project has at most ${LIMITS.redirects.toLocaleString("en")} redirects, and this would make ${count.toLocaleString("en")}.`,
+    `A project has at most ${formatCount(LIMITS.redirects)} redirects, and this would make ${formatCount(count)}.`,
   );
 }
 

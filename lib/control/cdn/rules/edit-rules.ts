@@ -137,8 +137,8 @@ export async function deleteRules(
   const input = parseInput(deleteRulesInput, raw);
   const project = await requireProject(ctx, input, "routes:stage");
   const edit = (rules: Rule[]) => {
-    const doomed = new Set(input.routeIds.map((id) => find(rules, id)));
-    return rules.filter((rule) => !doomed.has(rule));
+    const removed = new Set(input.routeIds.map((id) => find(rules, id)));
+    return rules.filter((rule) => !removed.has(rule));
   };
   const { value, pending } = await stageRules(ctx, project, edit, input.versionId);
   return { value: { deletedCount: new Set(input.routeIds).size, version: value.version }, pending };

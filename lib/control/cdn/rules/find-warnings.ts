@@ -1,6 +1,6 @@
 /** Finds trouble by sending made-up requests through the engine, so it can miss a case but never invents a loop. */
 
-import { setImmediate as breathe } from "node:timers/promises";
+import { setImmediate } from "node:timers/promises";
 import { z } from "zod";
 import { projectInput, requireProject } from "@/lib/control/accounts/teams/project-access";
 import type { Context } from "@/lib/control/base/context";
@@ -141,10 +141,7 @@ function whyUnreachable(
 }
 
 /** Redirect loops and chains across all layers, and rules that can never match. `sources` are bulk redirects to start from. */
-export async function findWarnings(
-  routing: ProjectRouting,
-  sources: string[],
-): Promise<RoutingWarning[]> {
+async function findWarnings(routing: ProjectRouting, sources: string[]): Promise<RoutingWarning[]> {
   const host =
     routing.hostnames.find((hostname) => !routing.tableFor(hostname).domainRedirect) ?? "localhost";
   const table = routing.tableFor(host);
@@ -163,7 +160,7 @@ export async function findWarnings(
   )) {
     if (!route.enabled) continue;
     // Thousands of routes take seconds, and the control plane has other work.
-    await breathe();
+    await setImmediate();
     const paths = sampleMatches(route.route.program, SAMPLES_PER_ROUTE);
     const startsFreely = route.route.program.prefix === "";
     const targets = paths
@@ -182,7 +179,7 @@ export async function findWarnings(
       });
   }
   for (const [index, source] of sources.entries()) {
-    if (index % 100 === 0) await breathe();
+    if (index % 100 === 0) await setImmediate();
     const url = URL.parse(source, `http://${host}`);
     if (url) follow(sampleRequest({ has: [] }, url.pathname, url.hostname));
   }

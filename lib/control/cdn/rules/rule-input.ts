@@ -33,7 +33,7 @@ export const ruleInput = z.object(
   },
   { error: "Give the rule as an object with a name and a route." },
 );
-export type RuleInput = z.output<typeof ruleInput>;
+type RuleInput = z.output<typeof ruleInput>;
 
 function checkRunnable({ route, srcSyntax }: Rule, tally: PatternTally): void {
   const compiled = compileRoute(route, srcSyntax);

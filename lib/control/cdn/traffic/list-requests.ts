@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { projectInput, requireProject } from "@/lib/control/accounts/teams/project-access";
 import type { Context } from "@/lib/control/base/context";
+import { queryInteger } from "@/lib/control/base/pagination";
 import { parseInput } from "@/lib/control/base/parse-input";
 import { CACHE_RESULTS, REASONS, type Reason } from "@/lib/protocol/cache/reasons";
 import { environmentSchema } from "@/lib/protocol/log/sites";
@@ -8,8 +9,6 @@ import type { LoggedRequest } from "@/lib/protocol/traffic/logged-request";
 import { type RequestPage, requestIdIn, requestUrl } from "@/lib/protocol/traffic/views";
 import { loggedBatches } from "./logged-requests";
 import { KEPT_REQUESTS } from "./store-report";
-
-const count = z.coerce.number<number | string>().int().nonnegative();
 
 export const listRequestsInput = z.object({
   ...projectInput,
@@ -22,8 +21,10 @@ export const listRequestsInput = z.object({
     .regex(/^[1-9](\d\d|xx)$/, "Give a status such as 404, or a class such as 5xx.")
     .optional(),
   search: z.string().trim().optional().describe("Part of the URL, a whole tag, or an x-vercel-id"),
-  limit: count.min(1).max(KEPT_REQUESTS).default(100),
-  after: count.optional().describe("An earlier answer's cursor. All that is newer comes back"),
+  limit: queryInteger.min(1).max(KEPT_REQUESTS).default(100),
+  after: queryInteger
+    .optional()
+    .describe("An earlier answer's cursor. All that is newer comes back"),
 });
 
 function toTest(input: z.output<typeof listRequestsInput>): (request: LoggedRequest) => boolean {

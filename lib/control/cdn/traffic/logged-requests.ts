@@ -5,7 +5,7 @@ import type { LoggedRequest } from "@/lib/protocol/traffic/logged-request";
 const FIRST_PAGE = 8;
 const LARGEST_PAGE = 512;
 
-export interface Batch {
+interface Batch {
   /** Rises with each batch. Pass it as `after` to get only later ones. */
   cursor: number;
   /** Newest first. */

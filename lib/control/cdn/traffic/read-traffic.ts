@@ -1,5 +1,9 @@
 import { z } from "zod";
-import { projectInput, requireProject } from "@/lib/control/accounts/teams/project-access";
+import {
+  projectInput,
+  projectScopeInput,
+  requireProject,
+} from "@/lib/control/accounts/teams/project-access";
 import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
 import { environmentSchema } from "@/lib/protocol/log/sites";
@@ -80,8 +84,6 @@ export async function readTraffic(ctx: Context, raw: unknown): Promise<Traffic> 
   };
 }
 
-export const ruleMatchesInput = z.object(projectInput);
-
 export interface RuleMatches {
   /** By rule id. A rule that has not matched is absent. */
   rules: Record<string, { matches: number; lastAtMs: number }>;
@@ -89,6 +91,6 @@ export interface RuleMatches {
 
 /** How often each rule has matched in production in the last 30 days, and when it last did. */
 export async function readRuleMatches(ctx: Context, raw: unknown): Promise<RuleMatches> {
-  const { total } = await readTraffic(ctx, { ...parseInput(ruleMatchesInput, raw), range: "30d" });
+  const { total } = await readTraffic(ctx, { ...parseInput(projectScopeInput, raw), range: "30d" });
   return { rules: Object.fromEntries(total.rules) };
 }

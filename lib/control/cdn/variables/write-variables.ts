@@ -38,7 +38,7 @@ export const variableInput = z.object({
   // Dropping the branch in silence would give the value to every preview.
   gitBranch: z.literal([null, ""], "Selvedge has no branches, so leave the branch out.").optional(),
 });
-export type VariableInput = z.infer<typeof variableInput>;
+type VariableInput = z.infer<typeof variableInput>;
 
 const MAX_VARIABLES = 1000;
 /** Every change to a project carries all its variables to the edges. */
@@ -48,7 +48,7 @@ function typeOf({ type, visibility }: Partial<VariableInput>): VariableRow["type
   return visibility === "secret" ? "sensitive" : type;
 }
 
-function findRivals(tx: Transaction, projectId: string, key: string, targets: string[]) {
+function findConflicts(tx: Transaction, projectId: string, key: string, targets: string[]) {
   return tx.variable.findMany({ where: { projectId, key, targets: { hasSome: targets } } });
 }
 
@@ -109,9 +109,9 @@ export async function addVariables(ctx: Context, raw: unknown): Promise<Live<Var
     const value: Variable[] = [];
     for (const variable of wanted) {
       const { key, target: targets } = variable;
-      for (const rival of await findRivals(tx, projectId, key, targets)) {
-        if (!upsert) throw taken(rival);
-        await withdraw(tx, requireOwn(rival), targets);
+      for (const existing of await findConflicts(tx, projectId, key, targets)) {
+        if (!upsert) throw taken(existing);
+        await withdraw(tx, requireOwn(existing), targets);
       }
       const sealedValue = seal(ctx.settings.sealingKey, variable.value);
       const type = typeOf(variable) ?? "encrypted";
@@ -144,8 +144,10 @@ export async function updateVariable(ctx: Context, raw: unknown): Promise<Live<V
         "A sensitive value cannot be made readable. Enter a new one.",
       );
     }
-    const rival = (await findRivals(tx, project.id, key, targets)).find((other) => other.id !== id);
-    if (rival) throw taken(rival);
+    const existing = (await findConflicts(tx, project.id, key, targets)).find(
+      (other) => other.id !== id,
+    );
+    if (existing) throw taken(existing);
     const sealedValue = value === undefined ? undefined : seal(ctx.settings.sealingKey, value);
     const row = await tx.variable.update({
       where: { id },

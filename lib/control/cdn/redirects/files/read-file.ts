@@ -1,6 +1,7 @@
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { LIMITS } from "@/lib/protocol/limits";
 import type { Redirect } from "@/lib/protocol/redirects/redirect";
+import { formatCount } from "@/lib/protocol/text/counts";
 import { decodeText, peek, prepend } from "./decode-text";
 import { lineError, located, type Note } from "./errors";
 import { readCsv } from "./read-csv";
@@ -56,7 +57,7 @@ export async function* readRedirectFile(
       if (++rows > LIMITS.redirects) {
         throw new SelvedgeError(
           "bad_request",
-          `A file has at most ${LIMITS.redirects.toLocaleString("en")} redirects.`,
+          `A file has at most ${formatCount(LIMITS.redirects)} redirects.`,
         );
       }
       yield redirect;

@@ -24,7 +24,7 @@ export const draftRuleInput = z.object({
 });
 
 /** Why a draft could not be saved as it is. */
-function flaw(draft: Draft): string | undefined {
+function draftProblem(draft: Draft): string | undefined {
   const primary = draft.actions.filter(({ type }) => type !== "modify");
   if (primary.length > 1) return "A rule has one rewrite, redirect or status at most.";
   if (primary[0]?.type === "redirect" && !REDIRECT_STATUSES.includes(primary[0].status ?? 0))
@@ -61,6 +61,6 @@ export async function draftRule(
     readSentence(prompt, currentRoute) ??
     (model ? await askModel(model, dialPolicy, prompt, currentRoute) : { error: NOT_UNDERSTOOD });
   if ("error" in draft) return draft;
-  const problem = flaw(draft);
+  const problem = draftProblem(draft);
   return problem ? { error: `That would not make a valid rule. ${problem}` } : { route: draft };
 }

@@ -6,7 +6,7 @@ import { resolve } from "@/lib/protocol/routing/resolve";
 import { HIDDEN, type LoggedRequest } from "@/lib/protocol/traffic/logged-request";
 import type { ProjectRouting } from "../load-routing";
 import { compareOutcomes } from "./outcome";
-import { type BlindRule, findBlindRules } from "./unrecorded";
+import { findUncertainRules, type UncertainRule } from "./unrecorded";
 
 export interface Versions {
   live: ProjectRouting;
@@ -17,7 +17,7 @@ export interface Versions {
 
 export type Verdict =
   | { kind: "same" }
-  | { kind: "uncertain"; rules: BlindRule[] }
+  | { kind: "uncertain"; rules: UncertainRule[] }
   | { kind: "changed"; cause: Decider; example: ReplayExample };
 
 function toRequest({ method, host, target, cookies, ...logged }: LoggedRequest): RequestToRoute {
@@ -48,11 +48,11 @@ function findCause(
 export function judgeRequest(logged: LoggedRequest, versions: Versions): Verdict {
   const { changedRules } = versions;
   const request = toRequest(logged);
-  const rules: BlindRule[] = [];
+  const rules: UncertainRule[] = [];
   function run(routing: ProjectRouting): Resolution {
     const table = routing.tableFor(request.hostname);
     const resolution = resolve(request, table);
-    rules.push(...findBlindRules(logged, request, table, resolution, changedRules));
+    rules.push(...findUncertainRules(logged, request, table, resolution, changedRules));
     return resolution;
   }
   const [live, staged] = [run(versions.live), run(versions.staged)];

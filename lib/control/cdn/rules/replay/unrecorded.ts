@@ -8,7 +8,7 @@ import type { ListedRoute } from "@/lib/protocol/routing/route-list";
 import { HIDDEN, type LoggedRequest } from "@/lib/protocol/traffic/logged-request";
 import { MAX_NAMES } from "@/lib/protocol/traffic/redact";
 
-export interface BlindRule {
+export interface UncertainRule {
   ruleId: string;
   name: string;
   tests: string;
@@ -33,7 +33,11 @@ function whatIsUnrecorded(
 }
 
 /** What a rule tests that was not recorded, if all else about it matches. */
-function blindTests({ route }: ListedRoute, logged: LoggedRequest, view: RequestView): string[] {
+function unrecordedTests(
+  { route }: ListedRoute,
+  logged: LoggedRequest,
+  view: RequestView,
+): string[] {
   const unrecorded = (condition: CompiledCondition) => whatIsUnrecorded(condition, logged, view);
   const tests = [...route.has, ...route.missing].flatMap((one) => unrecorded(one) ?? []);
   if (tests.length === 0) return [];
@@ -52,13 +56,13 @@ function blindTests({ route }: ListedRoute, logged: LoggedRequest, view: Request
  * The rules that may or may not have matched, where that matters: those that are being changed, and
  * those that could have taken the request before a changed one did.
  */
-export function findBlindRules(
+export function findUncertainRules(
   logged: LoggedRequest,
   request: RequestToRoute,
   table: RoutingTable,
   { decidedBy, matchedRules }: Resolution,
   changedIds: ReadonlyMap<string, unknown>,
-): BlindRule[] {
+): UncertainRule[] {
   if (decidedBy?.layer === "domain" || decidedBy?.layer === "redirects") return [];
   const view = originalView(request, table);
   const rules = table.rules.candidates(view.lowerPath);
@@ -69,6 +73,8 @@ export function findBlindRules(
   return rules.flatMap((rule, index) => {
     const { id: ruleId = "", name, route } = rule;
     const matters = changedIds.has(ruleId) || (index < lastChanged && route.type !== "transform");
-    return matters ? blindTests(rule, logged, view).map((tests) => ({ ruleId, name, tests })) : [];
+    return matters
+      ? unrecordedTests(rule, logged, view).map((tests) => ({ ruleId, name, tests }))
+      : [];
   });
 }

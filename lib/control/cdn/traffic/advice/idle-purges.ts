@@ -25,7 +25,7 @@ function likelyMeant(tags: string[], known: Set<string>): string | undefined {
 }
 
 /** Recent purges whose tags nothing in the log has. An app's are left out, since it also purges caches of its own. */
-async function suspects(
+async function unmatchedPurges(
   { db }: Services,
   projectId: string,
   environment: Environment,
@@ -53,7 +53,7 @@ export async function idlePurges(
   requests: LoggedRequest[],
 ): Promise<Advice[]> {
   const known = new Set(requests.flatMap(({ tags }) => tags));
-  const purges = await suspects(services, projectId, environment, known);
+  const purges = await unmatchedPurges(services, projectId, environment, known);
   if (purges.length === 0) return [];
   const { values, isComplete } = await purgeReach(services, {
     projectId,

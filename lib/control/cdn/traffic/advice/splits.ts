@@ -25,7 +25,7 @@ function parameters({ target }: LoggedRequest): [string, string][] {
 const familyOf = (name: string) => (TRACKER.test(name) ? "tracking" : `=${name}`);
 
 /** Once a rule takes the parameter out of the key, different URLs share a copy. */
-function isMended(group: Group): boolean {
+function isAlreadyFixed(group: Group): boolean {
   const copies = groupBy(group, (request) => digestOf(request) ?? "");
   const isShared = (copy: Group) => distinct(copy, ({ target }) => target).length > 1;
   return copies.some(([, copy]) => copy.includes(group[0]) && isShared(copy));
@@ -40,7 +40,7 @@ function needlessFetches(family: string, group: Group): LoggedRequest[] {
     family === "tracking"
       ? copies.length >= TRACKED_COPIES
       : copies.length >= MANY_COPIES && distinct(copies, ({ bytes }) => bytes).length === 1;
-  return isSplit && !isMended(group) ? copies : [];
+  return isSplit && !isAlreadyFixed(group) ? copies : [];
 }
 
 export function splittingParameters(requests: LoggedRequest[]): Advice[] {

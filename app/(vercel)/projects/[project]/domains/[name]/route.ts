@@ -1,16 +1,11 @@
-import { getDomain, getDomainInput } from "@/lib/control/cdn/domains/read-domains";
-import {
-  domainInput,
-  namedDomainInput,
-  removeDomain,
-  updateDomain,
-} from "@/lib/control/cdn/domains/write-domains";
+import { getDomain, namedDomainInput } from "@/lib/control/cdn/domains/read-domains";
+import { domainInput, removeDomain, updateDomain } from "@/lib/control/cdn/domains/write-domains";
 import { apiRoute, liveResponse } from "@/lib/control/http/api-route";
 import { vercelDomain } from "@/lib/control/http/vercel-shapes";
 
 export const GET = apiRoute(async (ctx, input) =>
   vercelDomain(await getDomain(ctx, input)),
-).describe("Get a domain", getDomainInput);
+).describe("Get a domain", namedDomainInput);
 
 export const PATCH = apiRoute(async (ctx, input) => {
   const updated = await updateDomain(ctx, input);

@@ -1,15 +1,12 @@
-import {
-  deleteDeployment,
-  deleteDeploymentInput,
-} from "@/lib/control/cdn/deployments/delete-deployment";
-import { getDeployment, getDeploymentInput } from "@/lib/control/cdn/deployments/deploy";
+import { deleteDeployment } from "@/lib/control/cdn/deployments/delete-deployment";
+import { deploymentInput, getDeployment } from "@/lib/control/cdn/deployments/deploy";
 import { apiRoute, liveResponse } from "@/lib/control/http/api-route";
 
 export const GET = apiRoute(async (ctx, input) => ({
   deployment: await getDeployment(ctx, input),
-})).describe("Get a deployment", getDeploymentInput);
+})).describe("Get a deployment", deploymentInput);
 
 export const DELETE = apiRoute(async (ctx, input) => {
   const deleted = await deleteDeployment(ctx, input);
   return liveResponse(deleted, { deployment: deleted.value });
-}).describe("Delete a deployment that is not live", deleteDeploymentInput);
+}).describe("Delete a deployment that is not live", deploymentInput);

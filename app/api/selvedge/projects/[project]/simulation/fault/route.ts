@@ -1,13 +1,16 @@
+import { projectScopeInput } from "@/lib/control/accounts/teams/project-access";
 import {
   endFault,
   readFault,
   setFault,
   setFaultInput,
 } from "@/lib/control/cdn/inspect/origin-fault";
-import { simulationInput } from "@/lib/control/cdn/inspect/simulate-traffic";
 import { apiRoute } from "@/lib/control/http/api-route";
 
-export const GET = apiRoute(readFault).describe("Get the simulated origin fault", simulationInput);
+export const GET = apiRoute(readFault).describe(
+  "Get the simulated origin fault",
+  projectScopeInput,
+);
 
 export const PUT = apiRoute(setFault).describe(
   "Simulate a slow or failing origin in preview",
@@ -16,5 +19,5 @@ export const PUT = apiRoute(setFault).describe(
 
 export const DELETE = apiRoute(endFault).describe(
   "End the simulated origin fault",
-  simulationInput,
+  projectScopeInput,
 );

@@ -1,15 +1,15 @@
+import { projectScopeInput } from "@/lib/control/accounts/teams/project-access";
 import {
   readSimulatedTraffic,
   simulateTraffic,
   simulateTrafficInput,
-  simulationInput,
   stopSimulatedTraffic,
 } from "@/lib/control/cdn/inspect/simulate-traffic";
 import { apiRoute } from "@/lib/control/http/api-route";
 
 export const GET = apiRoute(readSimulatedTraffic).describe(
   "Get the progress of simulated traffic",
-  simulationInput,
+  projectScopeInput,
 );
 
 export const POST = apiRoute(simulateTraffic).describe(
@@ -19,5 +19,5 @@ export const POST = apiRoute(simulateTraffic).describe(
 
 export const DELETE = apiRoute(stopSimulatedTraffic).describe(
   "Stop simulated traffic",
-  simulationInput,
+  projectScopeInput,
 );
