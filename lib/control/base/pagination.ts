@@ -27,7 +27,7 @@ export function toPage<Item>(
 
 /**
  * Pages through a short list that is sorted newest first, with times for cursors as Vercel has them.
- * Items made in the same millisecond stay on one page, since no time could part them.
+ * Items made in the same millisecond stay on one page, since a cursor cannot separate them.
  */
 export function pageByTime<Item extends { createdAt: number }>(
   all: Item[],

@@ -22,7 +22,10 @@ function checkText(text: string): void {
   );
 }
 
-/** Refuses what no schema should have to think of, and what PostgreSQL cannot store. Returns how many values there are. */
+/**
+ * Refuses input that is too large or deep for any schema, and text that PostgreSQL cannot store.
+ * Returns how many values there are.
+ */
 function countStorable(value: unknown, depth = 1, counted = 0): number {
   if (counted > LIMITS.apiValues) throw tooManyValues();
   if (typeof value === "string") checkText(value);

@@ -16,7 +16,7 @@ export class RateLimit {
     private readonly windowMs: number,
   ) {}
 
-  /** Counts one use, or refuses it if there have been `most`. What it returns takes the use back. */
+  /** Counts one use, or refuses it if there have been `most`. Calling the result refunds the use. */
   take(key: string, most: number, nowMs = Date.now()): () => void {
     const known = this.windows.get(key);
     const window =

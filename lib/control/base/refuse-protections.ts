@@ -6,9 +6,9 @@
 import { checkStorable } from "@/lib/control/base/parse-input";
 import { SelvedgeError } from "@/lib/protocol/errors";
 
-/** By its name alone, so that one which Vercel adds later is not missed. */
+/** Matches a protection by its name, so that one which Vercel adds later is refused too. */
 const NAMED_PROTECTION = /protect(ion|ed)/i;
-/** There are no forks to protect from, and Terraform always sends it. */
+/** The one protection that is accepted: there are no forks to protect from, and Terraform always sends it. */
 const HOLDS_ALREADY = "gitForkProtection";
 
 const PROTECTIONS = new Set([

@@ -14,7 +14,7 @@ export interface Failure extends ErrorDetails {
   message: string;
 }
 
-/** What a caller is told of an error. Of a bug they learn only the id under which it was logged. */
+/** The status and body for an error. For a bug, the caller gets only the id under which it was logged. */
 export function describeFailure(error: unknown): { status: number; failure: Failure } {
   if (isSelvedgeError(error)) {
     return {

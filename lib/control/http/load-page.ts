@@ -12,7 +12,7 @@ export const currentContext = cache(
   async (): Promise<Context | undefined> => sessionContext(await headers()),
 );
 
-/** Runs an operation for a page. What the visitor may not see looks the same as what is not there. */
+/** Runs an operation for a page. A refusal shows as 404, so that it does not reveal what exists. */
 export async function load<Data>(
   operation: (ctx: Context, raw: unknown) => Promise<Data>,
   input: object = {},

@@ -3,7 +3,7 @@ import { errorMessage, SelvedgeError } from "@/lib/protocol/errors";
 import { LIMITS } from "@/lib/protocol/limits";
 import { hasMoreValues } from "@/lib/protocol/text/json-size";
 
-/** A caller who hangs up is no fault of the server's. */
+/** The body's chunks. A dropped connection is reported as a bad request, and not logged as a bug. */
 async function* chunksOf({ body }: Request): AsyncGenerator<Uint8Array> {
   try {
     yield* body?.values({ preventCancel: true }) ?? [];

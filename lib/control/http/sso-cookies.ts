@@ -50,7 +50,7 @@ export async function returnFromProvider({ url, headers }: Request): Promise<Res
       location = outcome.path ?? "/dashboard";
     }
   } catch (error) {
-    // In the URL, the message would let anyone put words of their own on the page.
+    // The message travels in a cookie, since a URL parameter would let anyone put their own text on the page.
     await keep("sso-failure", describeFailure(error).failure.message, FAILURE_SECONDS);
   }
   return new Response(null, { status: 303, headers: { location } });

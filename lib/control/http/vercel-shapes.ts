@@ -41,7 +41,7 @@ export function vercelInvitation(invitation: Invitation) {
   };
 }
 
-/** Whether an address has an account is not the inviter's to learn, so the invitation stands in for one. */
+/** The invitation's id stands in for a user's, so that the inviter cannot learn whether the address has an account. */
 export function vercelInvitee({ id, email, role, url }: NewInvitation) {
   return { uid: id, username: email, email, role, url };
 }

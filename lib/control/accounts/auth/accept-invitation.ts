@@ -30,7 +30,7 @@ function notValid(): SelvedgeError {
   );
 }
 
-/** What a link offers, while it is good. Holding the link is all that it takes to know. */
+/** The invitation that a link names, unless it has expired or been used. The secret is its only authorisation. */
 export async function readInvitation(tx: Transaction, secret: string) {
   const invitation = await tx.invitation.findUnique({
     where: { tokenHash: hashSecret(unsigned(secret)), expiresAt: { gt: new Date() } },
@@ -49,7 +49,7 @@ export async function findInvitation({ db, settings }: Services, secret: string)
 
 type OpenInvitation = Awaited<ReturnType<typeof findInvitation>>;
 
-/** Spends an invitation on the caller. */
+/** Adds the caller to the team, and deletes the invitation. */
 async function joinTeam(
   tx: Transaction,
   ctx: Context,

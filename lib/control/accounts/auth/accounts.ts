@@ -16,13 +16,13 @@ export interface Visitor extends Services {
   address?: string;
 }
 
-/** Whom to sign in, and the page to show them if not the dashboard's first. */
+/** The user to start a session for, and the page to open. The default is the dashboard. */
 export interface SignInResult {
   userId: string;
   path?: string;
 }
 
-/** The context of a visitor who has just shown who they are. */
+/** The context of a visitor who has just been authenticated. */
 export function contextOf(
   { address, ...services }: Visitor,
   { id, name }: { id: string; name: string },

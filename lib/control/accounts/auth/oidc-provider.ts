@@ -14,7 +14,7 @@ type ClientAuthMethod = (typeof CLIENT_AUTH_METHODS)[number];
 
 export type OidcSettings = NonNullable<ServiceSettings["oidc"]>;
 
-/** What the browser keeps while it is at the provider, to tie the answer to its own request. */
+/** The state, nonce and PKCE verifier. The browser keeps them, to tie the provider's answer to its own request. */
 export interface Checks {
   state: string;
   nonce: string;
@@ -143,7 +143,7 @@ function verifiedEmailOf({ email, email_verified }: Record<string, unknown>): st
   return isVouched ? emailAddress.safeParse(email).data : undefined;
 }
 
-/** Who the provider says it is. `query` is what it sent the browser back with. */
+/** Exchanges the authorisation code for the person's identity. `query` is the callback URL's. */
 export function identify(services: Services, query: string, checks: Checks): Promise<Identity> {
   return withProvider(services, async ({ config, authenticated }, issuer) => {
     const tokens = await authenticated(() =>

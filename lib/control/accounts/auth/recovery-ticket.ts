@@ -16,7 +16,7 @@ export async function writeTicket(dataFolder: string): Promise<string> {
   return ticket;
 }
 
-/** Whether the ticket was there to spend. */
+/** Deletes the ticket's file, and returns whether it existed. */
 export function spendTicket(dataFolder: string, ticket: string): Promise<boolean> {
   return unlink(ticketFile(dataFolder, ticket)).then(
     () => true,

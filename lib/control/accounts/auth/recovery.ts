@@ -23,7 +23,7 @@ async function noSuchAccount({ db }: Services, email: string): Promise<SelvedgeE
   return new SelvedgeError("not_found", `No account has the address ${email}. Owners: ${known}.`);
 }
 
-/** Makes a link that sets a new password, and voids the last. The ticket is all the authority that it takes. */
+/** Makes a link that sets a new password, and voids the last. A valid ticket is its only authorisation. */
 export async function beginRecovery(
   services: Services,
   raw: unknown,
@@ -52,7 +52,7 @@ export async function beginRecovery(
   return { url: `${settings.url}/recover?secret=${secret}`, expiresAt };
 }
 
-/** Whose account a link recovers, while it is good. */
+/** The user whom a recovery link is for, unless it has expired or been used. */
 export async function findRecovery({ db }: Services, secret: string) {
   const link = await db.recoveryLink.findUnique({
     where: { tokenHash: hashSecret(secret), expiresAt: { gt: new Date() } },

@@ -21,7 +21,7 @@ export function cookiePrefix({ authSecret }: ServiceSettings): string {
   return `${DASHBOARD_COOKIE_PREFIX}.${hashSecret(authSecret).slice(0, 8)}`;
 }
 
-/** Gives a session to someone who has shown who they are by other means than a password. */
+/** A better-auth plugin that starts a session with no password, after a one-time link or single sign-on. */
 const trustedEntry = {
   id: "trusted-entry",
   endpoints: {

@@ -38,7 +38,7 @@ interface ProviderRedirect {
 
 const beginInput = z.object({
   invitation: z.string().max(200).optional(),
-  // The attempt must fit in a cookie, and losing the way back is better than not signing in.
+  // The attempt must fit in a cookie, and dropping the return path is better than failing the sign-in.
   next: z.string().max(1500).optional().catch(undefined),
 });
 

@@ -98,7 +98,7 @@ export async function requireTeam(
   return requireMembership(ctx, input, need);
 }
 
-/** For what belongs to the person and not to a team, such as their tokens. A narrowed token has no part in that. */
+/** For what belongs to the person and not to a team, such as their tokens. It refuses a narrowed token. */
 export function requireAccount({ actor }: Caller): void {
   if (actor.narrowing)
     throw new SelvedgeError(
@@ -108,7 +108,7 @@ export function requireAccount({ actor }: Caller): void {
 }
 
 /**
- * Makes changes to a team's members and invitations take turns until the transaction ends. Rows that only
+ * Serialises changes to a team's members and invitations until the transaction ends. Rows that only
  * refer to the team, such as its activity, do not wait for this lock.
  */
 export async function lockTeam(tx: Transaction, teamId: string): Promise<void> {

@@ -22,7 +22,7 @@ async function setRole(
   const { id: teamId } = await requireTeam(ctx, input, need);
   await ctx.db.$transaction(async (tx) => {
     await lockTeam(tx, teamId);
-    // An owner who was demoted a moment ago must not be able to undo that.
+    // Checked again under the lock, so that an owner who has just been demoted cannot undo that.
     await requireTeam({ db: tx, actor: ctx.actor }, { team: teamId }, need);
     const where = { teamId_userId: { teamId, userId } };
     const member = await tx.member.findUnique({ where, include: { user: true } });
@@ -36,7 +36,7 @@ async function setRole(
 
     if (role) await tx.member.update({ where, data: { role } });
     else await tx.member.delete({ where });
-    // Whoever made an invitation has its link, and could come back through it.
+    // An inviter knows the links of their invitations, and could use one to join again.
     if (!role || !can(role, "members:manage"))
       await tx.invitation.deleteMany({ where: { teamId, inviterId: userId } });
     await ctx.subscriber.memberChanged(tx, ctx, { teamId, userId, role });

@@ -40,7 +40,7 @@ export async function deleteTeam(ctx: Context, raw: unknown): Promise<Live<{ id:
     const projects = await tx.project.findMany({ where: { teamId: id }, select: { id: true } });
     await tx.project.deleteMany({ where: { teamId: id } });
     await tx.team.deleteMany({ where: { id } });
-    // The team's own log goes with it, so this is kept in the person's.
+    // The team's activity log is deleted with it, so this event goes in the caller's own.
     await audit(tx, ctx, { action: "team.delete", details: { slug, name } });
     for (const project of projects)
       await append({ kind: "project-removed", projectId: project.id });

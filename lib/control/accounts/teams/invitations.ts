@@ -23,7 +23,7 @@ export interface Invitation {
   expiresAt: number;
 }
 
-/** Its link is known this once. */
+/** An invitation with its link, which is returned only now because only its hash is stored. */
 export type NewInvitation = Invitation & { url: string; mail: MailOutcome };
 
 const inviteeInput = z.object({ email: emailAddress, role: roleInput.default("MEMBER") });
@@ -92,7 +92,7 @@ export async function inviteMembers(ctx: Context, raw: unknown): Promise<NewInvi
   const invitees = new Map(input.invitations.map((invitee) => [invitee.email, invitee]));
   const made = await ctx.db.$transaction(async (tx) => {
     await lockTeam(tx, team.id);
-    // An owner who was removed a moment ago must not leave a link behind.
+    // Checked again under the lock, so that an owner who has just been removed cannot leave an invitation behind.
     await requireTeam({ db: tx, actor: ctx.actor }, { team: team.id }, "members:manage");
     const invitations = [];
     for (const invitee of invitees.values())

@@ -51,7 +51,7 @@ export async function requireProject(
   return { id: project.id, name: project.name, team };
 }
 
-/** Makes changes to one project take turns until the transaction ends. Take it before the counter. */
+/** Serialises changes to one project until the transaction ends. Take it before appending to the change log. */
 export async function lockProject(
   tx: Transaction,
   { id, name }: { id: string; name: string },

@@ -60,7 +60,7 @@ function expiry(days: number | null | undefined, latest: Date | undefined): Date
   return asked && !(latest && latest < asked) ? asked : latest;
 }
 
-/** The secret is returned this once. */
+/** The secret is returned only now, because only its hash is stored. */
 export async function createToken(
   ctx: Context,
   raw: unknown,

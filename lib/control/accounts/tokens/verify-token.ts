@@ -9,7 +9,7 @@ export function tokenColumns(secret: string) {
   return { id: newId("tok"), tokenHash: hashSecret(secret), lastFour: secret.slice(-4) };
 }
 
-/** The last use is noted this often at most, so that reading through the API does not keep writing. */
+/** `lastUsedAt` is updated at most this often, so that API reads do not each cause a write. */
 const LAST_USE_PRECISION_MS = 60_000;
 
 interface Found extends Omit<ApiToken, "permissions"> {
@@ -18,7 +18,7 @@ interface Found extends Omit<ApiToken, "permissions"> {
   project: { id: string; name: string; teamId: string } | null;
 }
 
-/** Who a token stands for. Vercel's CLI recognises a bad token by 403 with `invalidToken`. */
+/** The actor that an API token authenticates. Vercel's CLI recognises a bad token by 403 with `invalidToken`. */
 export async function verifyToken(db: Database, secret: string): Promise<Omit<Actor, "via">> {
   // Every API call begins here, and Prisma would make three queries of it.
   const [token] = await db.$queryRaw<Found[]>`

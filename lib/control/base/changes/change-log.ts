@@ -18,7 +18,7 @@ export async function readHead(db: Database): Promise<LogPosition> {
   return { epoch, sequence: Number(sequence) };
 }
 
-/** All changes after a position, or nothing if the log cannot lead on from there. */
+/** All changes after a position, or nothing if that is of another epoch or has been trimmed away. */
 export async function readChanges(
   db: Database,
   after: LogPosition,

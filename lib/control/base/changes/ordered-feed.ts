@@ -3,7 +3,7 @@ import type { Database } from "@/lib/control/base/db/client";
 import type { NumberedChange } from "@/lib/protocol/log/changes";
 import { readRange } from "./change-log";
 
-/** Past either of these the gap is left to the edges, which ask for a replay. */
+/** The longest gap that the feed fills, and the longest that it reads. Beyond either, the edges ask for a replay. */
 const GAP = { changes: 1000, readMs: 1000 };
 
 /**

@@ -8,7 +8,7 @@ import type { CallRequest } from "@/lib/protocol/rpc/edge-calls";
 const LISTED_PURGES = 1000;
 
 /**
- * The purges of Next.js's caches that an app has yet to hear of. They come from the history, because
+ * The purges of Next.js's caches that an app has not applied yet. They come from the history, because
  * pages on an app's disk outlast the log. Those too old to list become one purge of everything.
  */
 export async function readDataPurges(

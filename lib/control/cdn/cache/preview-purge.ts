@@ -23,7 +23,7 @@ export const previewPurgeInput = z.discriminatedUnion("selector", [
 ]);
 
 /**
- * What a purge would reach, over all edges. `values` may be of any length, so one walk can count
+ * What a purge would reach, over all edges. `values` may be of any length, so one scan can count
  * the tags of many purges. The caller has checked who is asking.
  */
 export async function purgeReach(services: Services, question: ReachQuestion): Promise<PurgeReach> {

@@ -25,7 +25,7 @@ export interface Warming {
   warming: JobProgress | null;
 }
 
-/** Warming takes the permission that the purge took. */
+/** Finds a purge, and checks the permission that it needed, which warming needs too. */
 async function requirePurge(ctx: Context, input: z.output<typeof warmingInput>) {
   const project = await requireProject(ctx, input, "purge:preview");
   const row = await ctx.db.purge.findFirst({ where: { id: input.purge, projectId: project.id } });

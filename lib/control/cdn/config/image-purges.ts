@@ -3,7 +3,7 @@ import { EVERY_TAG } from "@/lib/protocol/cache/tags";
 import { TAGGED_IMAGE } from "@/lib/protocol/images/source";
 import type { NumberedPurge, PurgeOrder } from "@/lib/protocol/log/changes";
 
-/** For each project, of purges by tag and again of the others. A typical purge counts for 150. */
+/** A project's budget in a snapshot, for purges by tag and again for the others. A typical purge counts for 150. */
 const REMEMBERED_CHARACTERS = 1_000_000;
 const CHARACTERS_PER_PURGE = 120;
 
@@ -14,7 +14,7 @@ interface Row extends Pick<PurgeOrder, "projectId" | "environment" | "selector" 
   createdAt: Date;
   /** Reaches only the images whose source had tags. */
   isByTag: boolean;
-  /** The newest that does not fit. It stands for itself and all before it. */
+  /** Marks the newest purge that is over the budget. It becomes one deletion that covers it and all older ones. */
   isOver: boolean;
 }
 

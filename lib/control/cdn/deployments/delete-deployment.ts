@@ -29,7 +29,7 @@ export async function deleteDeployment(ctx: Context, raw: unknown): Promise<Live
         "Visitors get this deployment. Promote another or roll back, and then delete it.",
       );
     }
-    // A rollback that led here now leads one step further back, but never to where it starts.
+    // Deployments that replaced this one now roll back to the one that it replaced, but never to themselves.
     const { replacedId } = row;
     const successors = { projectId, replacedId: id };
     if (replacedId) {

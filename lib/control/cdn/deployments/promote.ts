@@ -23,7 +23,10 @@ async function lockProduction(
   return tx.deployment.findFirst({ where: { liveIn: { id: project.id } } });
 }
 
-/** Moves the pointer and nothing else. The cache is keyed by deployment, so the target finds its own still there. */
+/**
+ * Points production at a deployment. Nothing is purged: the cache is keyed by deployment, so the
+ * target's entries are still there.
+ */
 async function makeLive(
   ctx: Context,
   tx: Transaction,

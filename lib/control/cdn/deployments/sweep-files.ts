@@ -5,7 +5,7 @@ import type { Transaction } from "@/lib/control/base/db/client";
 import type { Manifest } from "@/lib/protocol/routing/static-files";
 import { markUndeployed } from "./uploads";
 
-/** How long an upload waits for its deployment. */
+/** How long an uploaded file is kept if no deployment uses it. */
 const UNDEPLOYED_MS = 86_400_000;
 
 /** A backup runs this too, on the schema of any version. */
@@ -13,7 +13,7 @@ export const USED_FILES = `SELECT hash FROM "Upload"
   UNION SELECT manifest FROM "Deployment" WHERE manifest IS NOT NULL
   UNION SELECT "redirectTable" FROM "Deployment" WHERE "redirectTable" IS NOT NULL`;
 
-/** Removes the stored files that no deployment uses, and that none is about to. */
+/** Removes the stored files that no deployment uses, except recent uploads. */
 export async function sweepFiles(
   { db, stores }: Pick<Services, "db" | "stores">,
   graceMs = UNDEPLOYED_MS,
@@ -30,7 +30,7 @@ async function filesOf({ stores }: Services, manifest: string): Promise<string[]
   return Object.values((JSON.parse(text) as Manifest).files).map(({ hash }) => hash);
 }
 
-/** Leaves to the sweep those files of a deleted deployment that no other of the project's serves. */
+/** Marks a deleted deployment's files for the sweep, except those that another of the project's deployments serves. */
 export async function releaseFiles(
   services: Services,
   project: ProjectAccess,

@@ -68,7 +68,7 @@ export async function markDeployed(
   }
 }
 
-/** Lets the sweep have the files, once they have waited as long as a new upload would. */
+/** Lets the sweep remove the files, after the same grace period as a new upload has. */
 export async function markUndeployed(
   tx: Transaction,
   projectId: string,

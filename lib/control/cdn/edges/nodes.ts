@@ -16,7 +16,7 @@ import {
   REGION_NAME_RULE,
 } from "@/lib/protocol/rpc/cluster";
 
-/** Anyone can own a team of their own, so only the first team speaks for the installation. */
+/** The oldest team, which operates the installation. Being an owner is not enough, since anyone can create a team. */
 async function firstTeamId({ db }: Context): Promise<string | undefined> {
   return (await db.team.findFirst({ orderBy: { createdAt: "asc" }, select: { id: true } }))?.id;
 }

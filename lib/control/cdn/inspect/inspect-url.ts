@@ -9,7 +9,10 @@ import { SelvedgeError } from "@/lib/protocol/errors";
 import type { RequestTrace } from "@/lib/protocol/traffic/views";
 import { probeRegions, targetInput } from "./send-request";
 
-/** The edge logs a request when it has ended, which for a body that was not read to its end is a moment later. */
+/**
+ * The trace is polled for, because the edge logs a request whose body was left unread a moment after
+ * the probe returns.
+ */
 const TRACE_ATTEMPTS = 5;
 const TRACE_RETRY_MS = 100;
 

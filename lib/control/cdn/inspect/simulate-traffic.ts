@@ -64,7 +64,7 @@ export interface SimulatedTraffic {
   traffic: JobProgress | null;
 }
 
-/** Goes round the regions, then the paths, then the countries, so that each meets all of the others. */
+/** Cycles through the regions, then the paths, then the countries, so that every combination is sent. */
 function planRequests(
   { paths, countries, requests }: z.output<typeof simulateTrafficInput>,
   regions: string[],

@@ -8,18 +8,18 @@ import { ensureTables } from "./storage/tables";
 import type { Version } from "./storage/versions";
 import { currentVersions } from "./storage/versions";
 
-/** A million rows on the embedded database, or the wait behind someone else's million. */
+/** Long enough to write a million rows on the embedded database, or to wait for another such write. */
 const TIMEOUT_MS = 15 * 60_000;
 
 export type Locked = Current<Version> & { setId: number };
 
-/** Runs `work` while no one else changes the project's redirects, then tells the edges how they stand. */
+/** Runs `work` while no one else changes the project's redirects, then sends the edges their new tables. */
 export async function commitRedirects<Value>(
   services: Services,
   projectId: string,
   work: (tx: Transaction, locked: Locked) => Promise<Value>,
 ): Promise<Live<Value>> {
-  // Apart from the transaction, which would otherwise hold the project's row through its foreign key.
+  // Inserted outside the transaction, which would otherwise lock the project's row through its foreign key.
   await services.db.$executeRaw`INSERT INTO "RedirectSet" ("projectId")
     SELECT id FROM "Project" WHERE id = ${projectId}
       AND NOT EXISTS (SELECT FROM "RedirectSet" WHERE "projectId" = ${projectId})

@@ -36,7 +36,7 @@ export function noSuchSource(source: string): SelvedgeError {
   return new SelvedgeError("not_found", `There is no redirect from ${source}.`);
 }
 
-/** For each source, the rows written just so, or failing that the rows that answer for it. */
+/** For each source, the rows with exactly that spelling, or else the first that would match it. */
 export async function findSources(
   db: Transaction,
   version: Version | undefined,

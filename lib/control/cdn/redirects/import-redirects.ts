@@ -23,7 +23,7 @@ export const importInput = z.object({
   overwrite: z.union([z.boolean(), z.stringbool()], { error: "Use true or false." }).default(false),
 });
 
-/** Called only once the caller is known to be allowed. */
+/** Reads the upload. It is called only after the caller has been authorised. */
 type Read = () => Incoming | Promise<Incoming>;
 
 async function planAgainst(

@@ -10,7 +10,7 @@ import { readRedirectFile } from "./files/read-file";
 
 const MOST_NOTES = 10;
 
-/** Redirects that were read to the end and found valid. No transaction waits on a slow sender. */
+/** An upload, read and validated in full first, so that no transaction waits on a slow sender. */
 export interface Incoming {
   table: Uint8Array;
   rows: number;

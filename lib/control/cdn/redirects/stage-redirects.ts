@@ -39,7 +39,7 @@ export function countAfter(before: number, { added, removed }: Plan): number {
   );
 }
 
-/** The next revision, which descends from the live one and from nothing made since. */
+/** The next revision. It descends from the live one, so any made since then are listed as skipped. */
 async function branchFromLive(tx: Transaction, { setId, live }: Locked) {
   const { _max } = await tx.redirectVersion.aggregate({
     where: { setId },

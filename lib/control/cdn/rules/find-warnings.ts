@@ -20,7 +20,7 @@ import { loadRouting } from "./load-routing";
 import { sampleRequest } from "./sample-requests";
 
 const SAMPLES_PER_ROUTE = 12;
-/** About where browsers give up. */
+/** About as many redirects as a browser follows. */
 const MAX_HOPS = 20;
 const HOPS_SHOWN = 4;
 const ORDER = ["loop", "unreachable", "chain"] as const;

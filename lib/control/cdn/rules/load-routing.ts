@@ -18,7 +18,10 @@ export interface ProjectRouting {
   tableFor(hostname: string): RoutingTable;
 }
 
-/** A stand-in of the same kind as the value, so that trying a rule never shows a secret. */
+/**
+ * A placeholder for a variable that is still a URL or a path if the value was, so that testing a rule
+ * never shows a secret.
+ */
 function mask(name: string, value: string): string {
   return `${/^(https?:\/\/|\/)/.exec(value)?.[0] ?? ""}value-of-${name}`;
 }

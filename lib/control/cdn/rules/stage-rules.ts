@@ -47,7 +47,7 @@ function checkPatterns(rules: Rule[], before: Rule[]): void {
   }
 }
 
-/** Once published, a rule could show a secret variable to whoever wrote it. */
+/** Refuses a new rule that uses variables. Once published, it could show a secret to whoever wrote it. */
 function checkVariables(rules: Rule[], known: Rule[]): void {
   const usesVariables = ({ route }: Rule) =>
     [route, ...(route.transforms ?? [])].some(({ env }) => env?.length);
@@ -62,7 +62,7 @@ function checkVariables(rules: Rule[], known: Rule[]): void {
 }
 
 /**
- * Replaces the staged version with an edit of it, or of the live one. Edits take turns, and each starts from
+ * Replaces the staged version with an edit of it, or of the live one. Edits are serialised, and each starts from
  * the last, so none is lost. With `versionId` the edit is refused unless it starts from that version.
  */
 export function stageRules(
@@ -85,7 +85,8 @@ export function stageRules(
     checkPatterns(rules, before);
     const mayPublish = !callerRefusal(ctx.actor, project.team, "routes:publish");
     if (!mayPublish) checkVariables(rules, [...before, ...live]);
-    // Any edit can turn what another rule fills from a variable towards a host of the editor's own.
+    // A restricted version gets preview's variables, since any edit could send another rule's secret
+    // to the editor's own host.
     const restricted = !mayPublish || current.staged?.restricted === true;
 
     const changed = diffRules(before, rules).flatMap(({ action, name }) =>

@@ -21,7 +21,7 @@ export const readFirstStepsInput = z.object({
   fresh: z.stringbool().default(true),
 });
 
-/** A quote in a path is escaped, so in a slice's JSON this can only be a count of results. */
+/** Finds a count of hits in a slice's JSON. It cannot match a path, in which a quote is escaped. */
 const HAS_HITS = '"HIT":';
 
 function obstacleIn({ reasons }: Counts): Reason | null {

@@ -2,7 +2,7 @@ import type { Database } from "@/lib/control/base/db/client";
 import { summarize } from "@/lib/control/cdn/activity/summarize";
 import type { Environment } from "@/lib/protocol/log/sites";
 
-/** Of purges, and as many of the rest. An app may purge many times a second. */
+/** The limit for purges, and separately for other changes, since an app may purge many times a second. */
 const MAX_MARKERS = 200;
 const SUMMARY_CHARACTERS = 200;
 

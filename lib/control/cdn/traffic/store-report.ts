@@ -25,7 +25,10 @@ function dropOldRequests(tx: Transaction, projectId: string): Promise<number> {
       ) AS "batches" WHERE "newer" >= ${KEPT_REQUESTS})`;
 }
 
-/** A path too can hold a credential, as in `/cart;jsessionid=…`. Edges leave this to here, where there are few. */
+/**
+ * A path too can hold a credential, as in `/cart;jsessionid=…`. It is redacted here and not at the
+ * edge, since few paths remain by now.
+ */
 function storedCounts(counts: Counts): string {
   const paths = counts.paths.map(([path, own]) => [redactTarget(path), own]);
   return JSON.stringify({ ...counts, paths });

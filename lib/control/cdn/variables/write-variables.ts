@@ -41,7 +41,7 @@ export const variableInput = z.object({
 type VariableInput = z.infer<typeof variableInput>;
 
 const MAX_VARIABLES = 1000;
-/** Every change to a project carries all its variables to the edges. */
+/** The total is bounded because every change to a project sends all its variables to the edges. */
 const MAX_SEALED_BYTES = 1024 * 1024;
 
 function typeOf({ type, visibility }: Partial<VariableInput>): VariableRow["type"] | undefined {

@@ -2,7 +2,7 @@ import type { Services } from "@/lib/control/base/context";
 import { services } from "@/lib/control/base/services";
 import { type DescribedRoute, describable } from "@/lib/control/http/describe-route";
 
-/** A route that tells anyone the same thing. */
+/** A public route that answers every caller alike, such as the signing keys'. */
 export function publishedRoute<Body extends object>(
   read: (services: Services) => Body | Promise<Body>,
 ) {

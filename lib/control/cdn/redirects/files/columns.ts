@@ -59,7 +59,7 @@ export function rowReader(names: string[], note: Note): (values: unknown[]) => R
   };
 }
 
-/** Leaving out a remark loses nothing. Leaving out a status or a condition would change the redirect. */
+/** Refuses an unknown column that holds a status or a condition, since ignoring it would change the redirect. */
 function refuseSetting(name: string | undefined, value: unknown): void {
   const isCondition = name === "has" || name === "missing";
   if (!isCondition && (typeof value === "object" || !LOOKS_LIKE_SETTING.test(`${value}`.trim())))
@@ -70,7 +70,7 @@ function refuseSetting(name: string | undefined, value: unknown): void {
   );
 }
 
-/** Makes a reader of redirects given as objects. Neighbours nearly always share their keys. */
+/** Makes a reader of redirects given as objects. It reuses the last one's columns, which are nearly always the same. */
 export function objectReader(note: Note): (value: unknown) => Redirect {
   let last: { keys: string; read: ReturnType<typeof rowReader> } | undefined;
   return (value) => {

@@ -25,7 +25,10 @@ export async function* prepend<Chunk>(first: Chunk, rest: AsyncIterable<Chunk>) 
 }
 
 const SAVE_AS_UTF8 = "Save the file as UTF-8 and try again.";
-/** Western words seldom have this many accents in a row. Cyrillic, Greek and Asian text always does. */
+/**
+ * A run of this many non-ASCII bytes is not Windows-1252: Western words seldom have one, and Cyrillic,
+ * Greek and Asian text always does.
+ */
 const FOREIGN_RUN_BYTES = 4;
 /** No value is this long, so a run of non-ASCII bytes need not be held back beyond it. */
 const LONGEST_RUN_BYTES = 1024 * 1024;

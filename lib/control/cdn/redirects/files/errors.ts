@@ -1,6 +1,6 @@
 import { isSelvedgeError, SelvedgeError } from "@/lib/protocol/errors";
 
-/** Takes what a reader decided by itself and a person may want to check, such as a column it left out. */
+/** Receives a parser's warnings, such as of a column that it left out. */
 export type Note = (text: string) => void;
 
 export function lineError(line: number, cause: string): SelvedgeError {

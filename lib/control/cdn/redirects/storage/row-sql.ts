@@ -49,7 +49,7 @@ export function belongsTo(version?: Lineage): Prisma.Sql {
     AND (touched = since OR NOT ended && ${integers(ancestry(version))}))`;
 }
 
-/** True of the rows in `version` and not in `other`. Only rows touched since the two parted can be. */
+/** True of the rows in `version` and not in `other`. Only rows touched since their common ancestor can be. */
 export function onlyIn(version?: Lineage, other?: Lineage): Prisma.Sql {
   const theirs = new Set(ancestry(other));
   const parted = (ancestry(version).findLast((revision) => theirs.has(revision)) ?? 0) + 1;

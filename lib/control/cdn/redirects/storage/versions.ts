@@ -12,7 +12,7 @@ export type Version = RedirectVersion;
 
 const RENEWED_CHARACTERS = 8;
 
-/** A staged version's ids share their start, by which an outdated one is told from a wrong one. */
+/** The id for a staged version's next edit. Its ids share a prefix, which tells an outdated id from an unknown one. */
 export function nextVersionId(staged?: Version): string {
   return (
     (staged?.id ?? newId("rdv")).slice(0, -RENEWED_CHARACTERS) + randomLabel(RENEWED_CHARACTERS)

@@ -20,7 +20,7 @@ function* batches(delta: Uint8Array): Generator<Entry[]> {
   if (batch.length > 0) yield batch;
 }
 
-/** A row that only the staged version ever had goes for good. An inherited one ends here. */
+/** Deletes the rows that the staged version added, and marks inherited ones as ended at its revision. */
 async function removeRows(tx: Transaction, staged: Lineage, keys: string[]): Promise<void> {
   const { setId, revision } = staged;
   await tx.$executeRaw`DELETE FROM "RedirectRow"

@@ -26,7 +26,10 @@ function toRequest({ method, host, target, cookies, ...logged }: LoggedRequest):
   return { method, host, hostname: host.replace(/\.?(:\d+)?$/, ""), target, headers };
 }
 
-/** Whatever changed and now decides, or else used to; failing those, a changed rule that matches. */
+/**
+ * What to blame for a changed outcome: the changed rule or redirect that decides it now, or did
+ * before, or else a changed rule that matches.
+ */
 function findCause(
   [live, staged]: [Resolution, Resolution],
   isRerouted: boolean,

@@ -10,7 +10,7 @@ import { examplesOf, someOf } from "./evidence";
 const RECENT_PURGES = 50;
 const RECENT_MS = 3_600_000;
 
-/** A word, and each that lacks one of its letters. Two that have one in common differ by a slip. */
+/** A tag, and each spelling of it with one letter dropped. Two tags that share a spelling differ by a typo. */
 function spellings(tag: string): string[] {
   const word = tag.toLowerCase().replace(/[-_:./ ]/g, "");
   return [

@@ -12,7 +12,7 @@ import { splittingParameters, splittingVary } from "./splits";
 
 const MAX_OF_A_KIND = 5;
 
-/** Those that can show a wrong or an old page come before those that only cost speed. */
+/** In order of severity: faults that can show a wrong or an old page, then those that only cost speed. */
 const FINDERS = [
   missingPreload,
   foreignTags,

@@ -4,7 +4,7 @@ import type { LoggedRequest } from "@/lib/protocol/traffic/logged-request";
 import { type Advice, requestPath } from "@/lib/protocol/traffic/views";
 import { distinct, examplesOf, groupBy, someOf } from "./evidence";
 
-/** Logged requests that make a path busy. */
+/** How many logged requests make a path worth advice. */
 const BUSY = 10;
 
 export function blockingCookies(requests: LoggedRequest[]): Advice[] {

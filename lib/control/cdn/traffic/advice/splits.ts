@@ -3,13 +3,13 @@ import { HIDDEN, type LoggedRequest } from "@/lib/protocol/traffic/logged-reques
 import { type Advice, keyHeaders, requestPath } from "@/lib/protocol/traffic/views";
 import { distinct, examplesOf, type Group, groupBy, someOf } from "./evidence";
 
-/** Copies that make a split, and for a parameter that is known only to track. */
+/** How many copies of a page count as a split cache. Fewer do if the cause is a known tracking parameter. */
 const MANY_COPIES = 10;
 const TRACKED_COPIES = 3;
 const MAX_PARAMETERS = 20;
 
 const TRACKER = /^(utm_\w+|[gd]clid|fbclid|msclkid|ttclid|twclid|[gw]braid|mc_[ce]id|_ga|_gl)$/i;
-/** In every key, or needed by Next.js's router, so that nobody can do without them. */
+/** Headers that no advice blames: they are in every cache key, or Next.js's router needs them. */
 const NEEDED_FIELD = /^(accept(-encoding)?|rsc|next-router-.*|next-url)$/;
 const NEEDED_PARAMETER = "_rsc";
 
