@@ -1,6 +1,6 @@
 "use server";
 
-import { deleteDeployment } from "@/lib/control/cdn/deployments/delete-deployment";
+import { deleteDeployment } from "@/lib/control/cdn/deployments/deploy";
 import { promoteDeployment, rollBack } from "@/lib/control/cdn/deployments/promote";
 import { runAction } from "@/lib/control/http/run-action";
 

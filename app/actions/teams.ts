@@ -2,9 +2,8 @@
 
 import { acceptInvitation } from "@/lib/control/accounts/auth/accept-invitation";
 import { changeRole, removeMember } from "@/lib/control/accounts/teams/change-members";
-import { deleteTeam } from "@/lib/control/accounts/teams/delete-team";
 import { inviteMembers, revokeInvitation } from "@/lib/control/accounts/teams/invitations";
-import { createTeam, updateTeam } from "@/lib/control/accounts/teams/write-team";
+import { createTeam, deleteTeam, updateTeam } from "@/lib/control/accounts/teams/write-team";
 import { runAction } from "@/lib/control/http/run-action";
 
 export async function createTeamAction(input: unknown) {

@@ -3,7 +3,7 @@ import { RoutingWarnings } from "@/components/routing/routing-warnings";
 import { TextField } from "@/components/ui/field";
 import { plural } from "@/components/ui/format";
 import { StagedBar } from "@/components/ui/staging";
-import type { Staging } from "@/lib/control/cdn/redirects/read-versions";
+import type { Staging } from "@/lib/control/cdn/redirects/list-redirects";
 import { VersionButton } from "./version-button";
 
 export function StagedRedirects({

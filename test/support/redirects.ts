@@ -1,9 +1,8 @@
 import { readRedirectsConfigs } from "@/lib/control/cdn/config/edge-config";
 import { importRedirects } from "@/lib/control/cdn/redirects/import-redirects";
 import { Collector, incomingFile } from "@/lib/control/cdn/redirects/incoming";
-import { listRedirects } from "@/lib/control/cdn/redirects/list-redirects";
+import { getRedirectsStaging, listRedirects } from "@/lib/control/cdn/redirects/list-redirects";
 import { updateRedirectsVersion } from "@/lib/control/cdn/redirects/publish-redirects";
-import { getRedirectsStaging } from "@/lib/control/cdn/redirects/read-versions";
 import { findRedirect } from "@/lib/protocol/redirects/find-redirect";
 import { startControlPlane } from "@/test/support/control-plane";
 

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { deleteTeam } from "@/lib/control/accounts/teams/delete-team";
+import { deleteTeam } from "@/lib/control/accounts/teams/write-team";
 import { startControlPlane } from "@/test/support/control-plane";
 import { invoiceFor, startMarketplace } from "@/test/support/marketplace";
 import { setCard } from "./billing/billing-account";

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { newId } from "@/lib/control/base/ids";
-import { readDataPurges } from "@/lib/control/cdn/apps/data-purges";
+import { readDataPurges } from "@/lib/control/cdn/apps/answer-call";
 import { purgeCache } from "@/lib/control/cdn/cache/purge-cache";
 import { readImagePurges } from "@/lib/control/cdn/config/image-purges";
 import { startControlPlane } from "@/test/support/control-plane";

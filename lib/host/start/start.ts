@@ -9,7 +9,7 @@ import { answerCall } from "@/lib/control/cdn/apps/answer-call";
 import { readSnapshot } from "@/lib/control/cdn/config/edge-config";
 import { sweepFiles } from "@/lib/control/cdn/deployments/sweep-files";
 import type { Project } from "@/lib/control/cdn/projects/read-projects";
-import { rebuildMissingTables, sweepTables } from "@/lib/control/cdn/redirects/maintain-tables";
+import { rebuildMissingTables, sweepTables } from "@/lib/control/cdn/redirects/commit-redirects";
 import { rollUpTraffic } from "@/lib/control/cdn/traffic/roll-up";
 import { JobRunner } from "@/lib/control/marketplace/jobs/job-runner";
 import { releaseLeases } from "@/lib/control/marketplace/jobs/release-leases";

@@ -1,7 +1,6 @@
 import { expect, onTestFinished, test } from "vitest";
 import { Prisma } from "@/lib/control/base/db/generated/client";
-import { deleteDeployment } from "@/lib/control/cdn/deployments/delete-deployment";
-import { createDeployment } from "@/lib/control/cdn/deployments/deploy";
+import { createDeployment, deleteDeployment } from "@/lib/control/cdn/deployments/deploy";
 import { rollBack } from "@/lib/control/cdn/deployments/promote";
 import { getProject } from "@/lib/control/cdn/projects/read-projects";
 import { createProject, updateProject } from "@/lib/control/cdn/projects/write-projects";

@@ -1,6 +1,10 @@
-import { deleteTeam, deleteTeamInput } from "@/lib/control/accounts/teams/delete-team";
 import { getTeam, getTeamInput } from "@/lib/control/accounts/teams/read-teams";
-import { updateTeam, updateTeamInput } from "@/lib/control/accounts/teams/write-team";
+import {
+  deleteTeam,
+  deleteTeamInput,
+  updateTeam,
+  updateTeamInput,
+} from "@/lib/control/accounts/teams/write-team";
 import { refuseProtections } from "@/lib/control/base/refuse-protections";
 import { apiRoute, liveRoute } from "@/lib/control/http/api-route";
 import { vercelTeam } from "@/lib/control/http/vercel-shapes";

@@ -7,9 +7,9 @@ import { startMailbox } from "@/test/support/mailbox";
 import { acceptInvitation } from "../auth/accept-invitation";
 import { lockTeam } from "./access";
 import { changeRole, removeMember } from "./change-members";
-import { deleteTeam } from "./delete-team";
 import { inviteMembers, listInvitations, revokeInvitation } from "./invitations";
 import { getUser, listMembers } from "./read-teams";
+import { deleteTeam } from "./write-team";
 
 const GONE = { code: "not_found" };
 const idOf = ({ actor }) => actor.userId;

@@ -1,7 +1,11 @@
 import { z } from "zod";
-import { LOOK_UP, requireAccount, teamInput } from "@/lib/control/accounts/teams/access";
+import {
+  LOOK_UP,
+  requireAccount,
+  requireProject,
+  teamInput,
+} from "@/lib/control/accounts/teams/access";
 import { type Permission, TOKEN_PERMISSIONS } from "@/lib/control/accounts/teams/permissions";
-import { requireProject } from "@/lib/control/accounts/teams/project-access";
 import { audit } from "@/lib/control/base/audit";
 import type { Context } from "@/lib/control/base/context";
 import type { Prisma } from "@/lib/control/base/db/generated/client";

@@ -1,6 +1,10 @@
 import { z } from "zod";
-import { requireAccount, requireTeam, teamInput } from "@/lib/control/accounts/teams/access";
-import { requireProject } from "@/lib/control/accounts/teams/project-access";
+import {
+  requireAccount,
+  requireProject,
+  requireTeam,
+  teamInput,
+} from "@/lib/control/accounts/teams/access";
 import type { Context } from "@/lib/control/base/context";
 import type { Prisma } from "@/lib/control/base/db/generated/client";
 import { type Page, pageInput, toPage } from "@/lib/control/base/pagination";

@@ -1,9 +1,14 @@
+import { readHead } from "@/lib/control/base/changes/change-log";
 import type { Context, Services } from "@/lib/control/base/context";
+import type { Database } from "@/lib/control/base/db/client";
 import { parseInput } from "@/lib/control/base/parse-input";
 import { commitPurge } from "@/lib/control/cdn/cache/purge-cache";
 import { purgeInput } from "@/lib/control/cdn/cache/purge-input";
 import { storeReport } from "@/lib/control/cdn/traffic/store-report";
+import type { DataPurges } from "@/lib/protocol/api/apps";
+import { EVERY_TAG } from "@/lib/protocol/cache/tags";
 import { isSelvedgeError } from "@/lib/protocol/errors";
+import { isSameLog } from "@/lib/protocol/http/app-headers";
 import type {
   CallKind,
   CallMessage,
@@ -11,7 +16,40 @@ import type {
   CallRequest,
   ReplyMessage,
 } from "@/lib/protocol/rpc/edge-calls";
-import { readDataPurges } from "./data-purges";
+
+const LISTED_PURGES = 1000;
+
+/**
+ * The purges of Next.js's caches that an app has not applied yet. They come from the history, because
+ * pages on an app's disk outlast the log. Those too old to list become one purge of everything.
+ */
+export async function readDataPurges(
+  db: Database,
+  { projectId, environment, after }: CallRequest<"data-purges">,
+  most = LISTED_PURGES,
+): Promise<DataPurges> {
+  const position = { projectId, ...(await readHead(db)) };
+  const known = after && isSameLog(after, position) ? after.sequence : 0;
+  const rows = await db.purge.findMany({
+    where: {
+      projectId,
+      sequence: { gt: known, lte: position.sequence },
+      layers: { has: "data" },
+      selector: { not: "srcImages" },
+      OR: [{ environment: null }, ...(environment === "development" ? [] : [{ environment }])],
+    },
+    select: { sequence: true, selector: true, values: true, createdAt: true },
+    orderBy: { sequence: "desc" },
+    take: most + 1,
+  });
+  const nowMs = Date.now();
+  const purges = rows.map(({ sequence, selector, values, createdAt }, index) => ({
+    sequence: Number(sequence),
+    tags: selector === "all" || index === most ? [EVERY_TAG] : values,
+    ageMs: Math.max(0, nowMs - createdAt.getTime()),
+  }));
+  return { position, purges: purges.reverse() };
+}
 
 /** An app may purge many times a second, so its purges go in the history but not in the activity log. */
 async function purgeForApp(

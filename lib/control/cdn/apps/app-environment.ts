@@ -1,16 +1,16 @@
 import { z } from "zod";
-import { callerRefusal } from "@/lib/control/accounts/teams/access";
-import type { ProjectAccess } from "@/lib/control/accounts/teams/project-access";
+import type { ProjectAccess } from "@/lib/control/accounts/teams/access";
 import {
+  callerRefusal,
   projectInput,
   projectScopeInput,
   requireProject,
-} from "@/lib/control/accounts/teams/project-access";
+} from "@/lib/control/accounts/teams/access";
 import { auditProject } from "@/lib/control/base/audit";
 import type { Live } from "@/lib/control/base/changes/commit-changes";
 import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
-import { changeProject } from "@/lib/control/cdn/config/change-project";
+import { changeProject } from "@/lib/control/cdn/config/edge-config";
 import { pullVariables } from "@/lib/control/cdn/variables/read-variables";
 import { appCredential } from "@/lib/net/app-credential";
 import { APP_VARIABLES, RUNTIME_CACHE_PATH } from "@/lib/protocol/api/apps";

@@ -5,8 +5,8 @@ import { startControlPlane } from "@/test/support/control-plane";
 import { send } from "@/test/support/http";
 import { page } from "@/test/support/origin";
 import { cacheClient } from "@/test/support/runtime-cache";
+import { readDataPurges } from "./answer-call";
 import { pullEnvironment, withdrawCredentials } from "./app-environment";
-import { readDataPurges } from "./data-purges";
 import { deleteRuntimeEntry, inspectRuntimeEntry, readRuntimeUsage } from "./runtime-cache";
 
 async function start() {

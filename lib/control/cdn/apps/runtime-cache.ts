@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { requireProject } from "@/lib/control/accounts/teams/project-access";
+import { requireProject } from "@/lib/control/accounts/teams/access";
 import { audit } from "@/lib/control/base/audit";
 import { commitChanges, type Live } from "@/lib/control/base/changes/commit-changes";
 import type { Context } from "@/lib/control/base/context";

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { projectInput, requireProject } from "@/lib/control/accounts/teams/project-access";
+import { projectInput, requireProject } from "@/lib/control/accounts/teams/access";
 import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
 import { LIMITS } from "@/lib/protocol/limits";

@@ -1,5 +1,5 @@
 import type { z } from "zod";
-import { noSuchProject, requireProject } from "@/lib/control/accounts/teams/project-access";
+import { noSuchProject, requireProject } from "@/lib/control/accounts/teams/access";
 import { actorColumns } from "@/lib/control/base/audit";
 import type { Live } from "@/lib/control/base/changes/commit-changes";
 import type { Context } from "@/lib/control/base/context";

@@ -1,5 +1,5 @@
 import { describe, expect, test, vi } from "vitest";
-import { lockProject } from "@/lib/control/accounts/teams/project-access";
+import { lockProject } from "@/lib/control/accounts/teams/access";
 import { readChanges, readHead } from "@/lib/control/base/changes/change-log";
 import { createProject } from "@/lib/control/cdn/projects/write-projects";
 import { startControlPlane } from "@/test/support/control-plane";

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { projectInput, requireProject } from "@/lib/control/accounts/teams/project-access";
+import { projectInput, requireProject } from "@/lib/control/accounts/teams/access";
 import type { Context, Edges } from "@/lib/control/base/context";
 import type { Purge } from "@/lib/control/base/db/generated/client";
 import { type Page, pageInput, toPage } from "@/lib/control/base/pagination";

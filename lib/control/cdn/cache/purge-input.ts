@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { projectInput } from "@/lib/control/accounts/teams/project-access";
+import { projectInput } from "@/lib/control/accounts/teams/access";
 import { hashSecret } from "@/lib/control/base/ids";
 import { fitsIn, splitTags, tagProblem, withHashes } from "@/lib/protocol/cache/tags";
 import { LIMITS } from "@/lib/protocol/limits";

@@ -2,7 +2,7 @@ import { createHash } from "node:crypto";
 import { expect, test } from "vitest";
 import { edgeTags } from "@/lib/adapters/next/edge-tags";
 import { tagHeaders } from "@/lib/adapters/tag-headers";
-import { readDataPurges } from "@/lib/control/cdn/apps/data-purges";
+import { readDataPurges } from "@/lib/control/cdn/apps/answer-call";
 import { appCredential } from "@/lib/net/app-credential";
 import { encodeHeader } from "@/lib/protocol/http/headers";
 import { startControlPlane } from "@/test/support/control-plane";

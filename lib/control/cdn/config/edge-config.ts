@@ -1,4 +1,9 @@
-import { COUNTER } from "@/lib/control/base/changes/commit-changes";
+import type { ProjectAccess } from "@/lib/control/accounts/teams/access";
+import { lockProject } from "@/lib/control/accounts/teams/access";
+import type { AuditEntry } from "@/lib/control/base/audit";
+import { auditProject } from "@/lib/control/base/audit";
+import { COUNTER, commitChanges, type Live } from "@/lib/control/base/changes/commit-changes";
+import type { Context } from "@/lib/control/base/context";
 import type { Database, Transaction } from "@/lib/control/base/db/client";
 import type { Change, Snapshot } from "@/lib/protocol/log/changes";
 import {
@@ -128,4 +133,20 @@ export function readSnapshot(db: Database, testClock: boolean): Promise<Snapshot
     },
     { isolationLevel: "RepeatableRead" },
   );
+}
+
+/** Runs `work` under the project's lock, audits it, and tells the edges of the project as it then is. */
+export function changeProject<Value>(
+  ctx: Context,
+  project: ProjectAccess,
+  action: AuditEntry["action"],
+  work: (tx: Transaction) => Promise<{ value: Value; details: AuditEntry["details"] }>,
+): Promise<Live<Value>> {
+  return commitChanges(ctx, async (tx, append) => {
+    await lockProject(tx, project);
+    const { value, details } = await work(tx);
+    await auditProject(tx, ctx, project, action, details);
+    await append(await projectChange(tx, project.id));
+    return value;
+  });
 }

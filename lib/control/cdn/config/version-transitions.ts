@@ -5,8 +5,8 @@
  *   stage:    nothing or staged -> staged      promote:  staged -> live, and live -> past
  *   discard:  staged -> nothing                restore:  past -> live, and live -> past
  */
+import type { ProjectAccess } from "@/lib/control/accounts/teams/access";
 import type { Permission } from "@/lib/control/accounts/teams/permissions";
-import type { ProjectAccess } from "@/lib/control/accounts/teams/project-access";
 import { type AuditEntry, auditProject } from "@/lib/control/base/audit";
 import type { Context } from "@/lib/control/base/context";
 import type { Transaction } from "@/lib/control/base/db/client";

@@ -13,8 +13,7 @@ import {
 import { startControlPlane } from "@/test/support/control-plane";
 import { deploy, upload } from "@/test/support/deploying";
 import { page } from "@/test/support/origin";
-import { deleteDeployment } from "./delete-deployment";
-import { createDeployment, getDeployment, listDeployments } from "./deploy";
+import { createDeployment, deleteDeployment, getDeployment, listDeployments } from "./deploy";
 import { promoteDeployment, rollBack } from "./promote";
 import { sweepFiles } from "./sweep-files";
 import { findMissingFiles, uploadFiles } from "./upload-files";

@@ -1,8 +1,5 @@
-import {
-  lockProject,
-  type ProjectAccess,
-  requireProject,
-} from "@/lib/control/accounts/teams/project-access";
+import type { ProjectAccess } from "@/lib/control/accounts/teams/access";
+import { lockProject, requireProject } from "@/lib/control/accounts/teams/access";
 import { auditProject } from "@/lib/control/base/audit";
 import { type Append, commitChanges, type Live } from "@/lib/control/base/changes/commit-changes";
 import type { Context } from "@/lib/control/base/context";

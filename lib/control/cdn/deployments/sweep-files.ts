@@ -1,5 +1,6 @@
 import { readFile } from "node:fs/promises";
-import { lockProject, type ProjectAccess } from "@/lib/control/accounts/teams/project-access";
+import type { ProjectAccess } from "@/lib/control/accounts/teams/access";
+import { lockProject } from "@/lib/control/accounts/teams/access";
 import type { Services } from "@/lib/control/base/context";
 import type { Transaction } from "@/lib/control/base/db/client";
 import type { Manifest } from "@/lib/protocol/routing/static-files";

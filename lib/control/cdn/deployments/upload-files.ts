@@ -4,7 +4,7 @@ import {
   projectInput,
   projectScopeInput,
   requireProject,
-} from "@/lib/control/accounts/teams/project-access";
+} from "@/lib/control/accounts/teams/access";
 import { ByteReader } from "@/lib/control/base/byte-reader";
 import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";

@@ -1,12 +1,12 @@
 import { z } from "zod";
-import { requireProject } from "@/lib/control/accounts/teams/project-access";
+import { requireProject } from "@/lib/control/accounts/teams/access";
 import type { Live } from "@/lib/control/base/changes/commit-changes";
 import type { Context } from "@/lib/control/base/context";
 import type { Transaction } from "@/lib/control/base/db/client";
 import type { Domain as DomainRow } from "@/lib/control/base/db/generated/client";
 import { parseInput } from "@/lib/control/base/parse-input";
 import { refuseProtections } from "@/lib/control/base/refuse-protections";
-import { changeProject } from "@/lib/control/cdn/config/change-project";
+import { changeProject } from "@/lib/control/cdn/config/edge-config";
 import { fieldError, SelvedgeError } from "@/lib/protocol/errors";
 import { isReservedHostname } from "../config/hostnames";
 import { domainNameInput } from "./domain-name";

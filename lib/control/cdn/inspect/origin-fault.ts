@@ -3,7 +3,7 @@ import {
   projectInput,
   projectScopeInput,
   requireProject,
-} from "@/lib/control/accounts/teams/project-access";
+} from "@/lib/control/accounts/teams/access";
 import { auditProject } from "@/lib/control/base/audit";
 import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";

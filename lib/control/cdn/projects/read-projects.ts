@@ -1,6 +1,11 @@
 import { z } from "zod";
-import { LOOK_UP, requireTeam, teamInput } from "@/lib/control/accounts/teams/access";
-import { projectScopeInput, requireProject } from "@/lib/control/accounts/teams/project-access";
+import {
+  LOOK_UP,
+  projectScopeInput,
+  requireProject,
+  requireTeam,
+  teamInput,
+} from "@/lib/control/accounts/teams/access";
 import type { Context, Services } from "@/lib/control/base/context";
 import type { Transaction } from "@/lib/control/base/db/client";
 import type { Prisma } from "@/lib/control/base/db/generated/client";

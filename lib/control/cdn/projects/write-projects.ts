@@ -1,12 +1,13 @@
 import { z } from "zod";
-import { requireTeam, teamInput } from "@/lib/control/accounts/teams/access";
-import type { ProjectAccess } from "@/lib/control/accounts/teams/project-access";
+import type { ProjectAccess } from "@/lib/control/accounts/teams/access";
 import {
   lockProject,
   projectInput,
   projectScopeInput,
   requireProject,
-} from "@/lib/control/accounts/teams/project-access";
+  requireTeam,
+  teamInput,
+} from "@/lib/control/accounts/teams/access";
 import { auditProject } from "@/lib/control/base/audit";
 import { commitChanges, type Live } from "@/lib/control/base/changes/commit-changes";
 import type { Context } from "@/lib/control/base/context";
@@ -15,8 +16,7 @@ import { isUniqueViolation } from "@/lib/control/base/db/client";
 import { newId, randomLabel } from "@/lib/control/base/ids";
 import { parseInput } from "@/lib/control/base/parse-input";
 import { refuseProtections } from "@/lib/control/base/refuse-protections";
-import { changeProject } from "@/lib/control/cdn/config/change-project";
-import { projectChange } from "@/lib/control/cdn/config/edge-config";
+import { changeProject, projectChange } from "@/lib/control/cdn/config/edge-config";
 import { isReservedHostname, localHostname } from "@/lib/control/cdn/config/hostnames";
 import { insertDeployment } from "@/lib/control/cdn/deployments/insert-deployment";
 import { originUrlInput, requireDiallable } from "@/lib/control/cdn/deployments/origin-url";

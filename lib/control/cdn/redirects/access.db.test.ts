@@ -3,9 +3,8 @@ import { incomingList, row, start } from "@/test/support/redirects";
 import { deleteRedirects, patchRedirect, revertRedirects, saveRedirect } from "./edit-redirects";
 import { exportRedirects } from "./export-redirects";
 import { importRedirects, previewImport } from "./import-redirects";
-import { listRedirects } from "./list-redirects";
+import { listRedirects, listRedirectsVersions } from "./list-redirects";
 import { updateRedirectsVersion } from "./publish-redirects";
-import { listRedirectsVersions } from "./read-versions";
 
 test("a Viewer reads, a Developer stages, a Member publishes, and a stranger does nothing", async () => {
   const { newMember, newUser, project, put } = await start();

@@ -1,17 +1,68 @@
 import { z } from "zod";
-import { requireProject } from "@/lib/control/accounts/teams/project-access";
+import { requireProject } from "@/lib/control/accounts/teams/access";
 import type { Live } from "@/lib/control/base/changes/commit-changes";
 import type { Context } from "@/lib/control/base/context";
+import type { Transaction } from "@/lib/control/base/db/client";
 import { parseInput } from "@/lib/control/base/parse-input";
 import { fieldError, SelvedgeError } from "@/lib/protocol/errors";
+import { LIMITS } from "@/lib/protocol/limits";
 import { redirectKey } from "@/lib/protocol/redirects/key";
 import { isBlank, parseRedirect } from "@/lib/protocol/redirects/parse-redirect";
+import type { Redirect } from "@/lib/protocol/redirects/redirect";
 import { isPermanent, sameRedirect } from "@/lib/protocol/redirects/redirect";
 import type { RedirectsVersion } from "@/lib/protocol/redirects/views";
-import { findSources, noSuchSource, sourceInput, sourcesInput } from "./find-sources";
 import { planSwap } from "./plan-change";
 import { stageChange, versionInput } from "./stage-redirects";
 import { rowsByKey } from "./storage/read-rows";
+import type { Version } from "./storage/versions";
+
+const sourceInput = z
+  .string({ error: "Name a source." })
+  .trim()
+  .min(1, "Name a source.")
+  .max(LIMITS.redirectCharacters, `A source has at most ${LIMITS.redirectCharacters} characters.`)
+  .regex(/^\P{Cc}*$/u, "A source has no control characters.");
+
+/** A source can have two redirects, one of them case-sensitive. `only` picks one of the two. */
+interface Wanted {
+  source: string;
+  only?: boolean | undefined;
+}
+
+const sourcesInput = z
+  .array(
+    z.preprocess(
+      (given) => (typeof given === "string" ? { source: given } : given),
+      z
+        .object({ source: sourceInput, caseSensitive: z.boolean().optional() })
+        .transform(({ source, caseSensitive }): Wanted => ({ source, only: caseSensitive })),
+    ),
+    { error: "List the sources." },
+  )
+  .min(1, "List at least one source.");
+
+function noSuchSource(source: string): SelvedgeError {
+  return new SelvedgeError("not_found", `There is no redirect from ${source}.`);
+}
+
+/** For each source, the rows with exactly that spelling, or else the first that would match it. */
+async function findSources(
+  db: Transaction,
+  version: Version | undefined,
+  wanted: Wanted[],
+): Promise<Redirect[][]> {
+  const keysOf = ({ source, only }: Wanted) =>
+    (only === undefined ? [true, false] : [only]).map((caseSensitive) =>
+      redirectKey({ source, caseSensitive }),
+    );
+  const rows = await rowsByKey(db, version, wanted.flatMap(keysOf));
+  const byKey = new Map(rows.map((row) => [redirectKey(row), row]));
+  return wanted.map((one) => {
+    const found = keysOf(one).flatMap((key) => byKey.get(key) ?? []);
+    const exact = found.filter(({ source }) => source === one.source);
+    return exact.length > 0 ? exact : found.slice(0, 1);
+  });
+}
 
 type Staged = Live<{ version: RedirectsVersion }>;
 

@@ -1,5 +1,9 @@
 import { z } from "zod";
-import { projectInput, requireProject } from "@/lib/control/accounts/teams/project-access";
+import {
+  projectInput,
+  projectScopeInput,
+  requireProject,
+} from "@/lib/control/accounts/teams/access";
 import type { Context, Services } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
 import { SelvedgeError } from "@/lib/protocol/errors";
@@ -12,7 +16,14 @@ import {
   SORT_FIELDS,
 } from "@/lib/protocol/redirects/views";
 import { compareRows } from "./plan-change";
-import { countRows, pageOfRows, rowsByKey, scanRows, type View } from "./storage/read-rows";
+import {
+  countChanges,
+  countRows,
+  pageOfRows,
+  rowsByKey,
+  scanRows,
+  type View,
+} from "./storage/read-rows";
 import { currentVersions, describeVersion, requireVersion } from "./storage/versions";
 
 export const listRedirectsInput = z.object({
@@ -127,4 +138,33 @@ export async function sampleSources(
       : [];
   const rows = [...changed, ...(await pageOfRows(db, { version }, limit))];
   return [...new Set(rows.map(({ source }) => source))].slice(0, limit);
+}
+
+/** The staged version, then the live one, then the others by when they were last live. */
+export async function listRedirectsVersions(
+  ctx: Context,
+  raw: unknown,
+): Promise<RedirectsVersion[]> {
+  const project = await requireProject(ctx, parseInput(projectScopeInput, raw), "team:read");
+  const versions = await ctx.db.redirectVersion.findMany({
+    where: { set: { projectId: project.id } },
+    orderBy: [{ state: "asc" }, { liveAt: "desc" }, { revision: "desc" }],
+  });
+  return versions.map((version) => describeVersion(ctx.settings, version));
+}
+
+export interface Staging {
+  version: RedirectsVersion;
+  changeCount: number;
+}
+
+/** The staged version and how many of its rows differ from the live one, if there is one. */
+export async function getRedirectsStaging(ctx: Context, raw: unknown): Promise<Staging | null> {
+  const project = await requireProject(ctx, parseInput(projectScopeInput, raw), "team:read");
+  const { staged, live } = await currentVersions(ctx.db, project.id);
+  if (!staged) return null;
+  return {
+    version: describeVersion(ctx.settings, staged),
+    changeCount: live ? await countChanges(ctx.db, staged, live) : staged.redirectCount,
+  };
 }

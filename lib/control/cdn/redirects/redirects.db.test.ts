@@ -5,8 +5,12 @@ import { deferred } from "@/test/support/http";
 import { many, row, start } from "@/test/support/redirects";
 import { commitRedirects } from "./commit-redirects";
 import { deleteRedirects, patchRedirect, revertRedirects, saveRedirect } from "./edit-redirects";
-import { listRedirects, sampleSources } from "./list-redirects";
-import { getRedirectsStaging, listRedirectsVersions } from "./read-versions";
+import {
+  getRedirectsStaging,
+  listRedirects,
+  listRedirectsVersions,
+  sampleSources,
+} from "./list-redirects";
 
 test("a staged redirect answers only at its own host name until it is published", async () => {
   const { put, get, act, origin } = await start();

@@ -3,8 +3,8 @@ import { expect, test } from "vitest";
 import { deleteProject } from "@/lib/control/cdn/projects/write-projects";
 import { entryCount } from "@/lib/protocol/redirects/table";
 import { brief, many, row, start } from "@/test/support/redirects";
+import { rebuildMissingTables, sweepTables } from "./commit-redirects";
 import { streamRedirects } from "./list-redirects";
-import { rebuildMissingTables, sweepTables } from "./maintain-tables";
 
 test("changing one row of many writes one row and one tiny table, and a restore writes none", async () => {
   const { put, publish, config, rowCount, store, act, answer, run } = await start();

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { projectInput, requireProject } from "@/lib/control/accounts/teams/project-access";
+import { projectInput, requireProject } from "@/lib/control/accounts/teams/access";
 import type { Live } from "@/lib/control/base/changes/commit-changes";
 import type { Context } from "@/lib/control/base/context";
 import { newId } from "@/lib/control/base/ids";

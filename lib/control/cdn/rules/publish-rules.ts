@@ -1,9 +1,5 @@
 import { z } from "zod";
-import {
-  lockProject,
-  projectInput,
-  requireProject,
-} from "@/lib/control/accounts/teams/project-access";
+import { lockProject, projectInput, requireProject } from "@/lib/control/accounts/teams/access";
 import { commitChanges, type Live } from "@/lib/control/base/changes/commit-changes";
 import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";

@@ -1,5 +1,5 @@
-import { callerRefusal } from "@/lib/control/accounts/teams/access";
-import { lockProject, type ProjectAccess } from "@/lib/control/accounts/teams/project-access";
+import type { ProjectAccess } from "@/lib/control/accounts/teams/access";
+import { callerRefusal, lockProject } from "@/lib/control/accounts/teams/access";
 import { commitChanges, type Live } from "@/lib/control/base/changes/commit-changes";
 import type { Context } from "@/lib/control/base/context";
 import { newId } from "@/lib/control/base/ids";

@@ -3,7 +3,7 @@ import {
   projectInput,
   projectScopeInput,
   requireProject,
-} from "@/lib/control/accounts/teams/project-access";
+} from "@/lib/control/accounts/teams/access";
 import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
 import { environmentSchema } from "@/lib/protocol/log/sites";

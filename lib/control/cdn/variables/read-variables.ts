@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { projectInput, requireProject } from "@/lib/control/accounts/teams/project-access";
+import { projectInput, requireProject } from "@/lib/control/accounts/teams/access";
 import type { Context, ServiceSettings } from "@/lib/control/base/context";
 import type { Variable as VariableRow } from "@/lib/control/base/db/generated/client";
 import { parseInput } from "@/lib/control/base/parse-input";

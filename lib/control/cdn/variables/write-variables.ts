@@ -1,12 +1,12 @@
 import { z } from "zod";
-import { projectInput, requireProject } from "@/lib/control/accounts/teams/project-access";
+import { projectInput, requireProject } from "@/lib/control/accounts/teams/access";
 import type { Live } from "@/lib/control/base/changes/commit-changes";
 import type { Context } from "@/lib/control/base/context";
 import type { Transaction } from "@/lib/control/base/db/client";
 import type { Variable as VariableRow } from "@/lib/control/base/db/generated/client";
 import { newId } from "@/lib/control/base/ids";
 import { parseInput } from "@/lib/control/base/parse-input";
-import { changeProject } from "@/lib/control/cdn/config/change-project";
+import { changeProject } from "@/lib/control/cdn/config/edge-config";
 import { seal } from "@/lib/net/sealing";
 import { fieldError, SelvedgeError } from "@/lib/protocol/errors";
 import type { Variable } from "./read-variables";

@@ -1,9 +1,5 @@
 import { z } from "zod";
-import {
-  lockProject,
-  projectInput,
-  requireProject,
-} from "@/lib/control/accounts/teams/project-access";
+import { lockProject, projectInput, requireProject } from "@/lib/control/accounts/teams/access";
 import { audit } from "@/lib/control/base/audit";
 import type { Context, Services } from "@/lib/control/base/context";
 import type { Transaction } from "@/lib/control/base/db/client";

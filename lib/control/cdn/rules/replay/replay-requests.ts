@@ -1,6 +1,6 @@
 import { setImmediate } from "node:timers/promises";
 import { z } from "zod";
-import { projectInput, requireProject } from "@/lib/control/accounts/teams/project-access";
+import { projectInput, requireProject } from "@/lib/control/accounts/teams/access";
 import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
 import { wholeNumber } from "@/lib/control/base/schemas";

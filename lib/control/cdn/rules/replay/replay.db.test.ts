@@ -1,8 +1,8 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { saveRedirect } from "@/lib/control/cdn/redirects/edit-redirects";
+import { getRedirectsStaging } from "@/lib/control/cdn/redirects/list-redirects";
 import { updateRedirectsVersion } from "@/lib/control/cdn/redirects/publish-redirects";
-import { getRedirectsStaging } from "@/lib/control/cdn/redirects/read-versions";
 import { readRuleMatches } from "@/lib/control/cdn/traffic/read-traffic";
 import { addVariables } from "@/lib/control/cdn/variables/write-variables";
 import { startControlPlane } from "@/test/support/control-plane";

@@ -1,4 +1,4 @@
-import { projectScopeInput } from "@/lib/control/accounts/teams/project-access";
+import { projectScopeInput } from "@/lib/control/accounts/teams/access";
 import { withdrawCredentials } from "@/lib/control/cdn/apps/app-environment";
 import { liveRoute } from "@/lib/control/http/api-route";
 

@@ -1,4 +1,4 @@
-import { projectScopeInput } from "@/lib/control/accounts/teams/project-access";
+import { projectScopeInput } from "@/lib/control/accounts/teams/access";
 import { uploadFiles } from "@/lib/control/cdn/deployments/upload-files";
 import { uploadRoute } from "@/lib/control/http/api-route";
 

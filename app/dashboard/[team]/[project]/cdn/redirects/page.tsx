@@ -7,11 +7,11 @@ import { projectPath } from "@/components/shell/paths";
 import { Page } from "@/components/ui/page";
 import { Tabs } from "@/components/ui/tabs";
 import { getProject } from "@/lib/control/cdn/projects/read-projects";
-import { listRedirects } from "@/lib/control/cdn/redirects/list-redirects";
 import {
   getRedirectsStaging,
+  listRedirects,
   listRedirectsVersions,
-} from "@/lib/control/cdn/redirects/read-versions";
+} from "@/lib/control/cdn/redirects/list-redirects";
 import { load } from "@/lib/control/http/load-page";
 
 export const metadata = { title: "Redirects" };

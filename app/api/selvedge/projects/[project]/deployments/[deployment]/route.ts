@@ -1,5 +1,8 @@
-import { deleteDeployment } from "@/lib/control/cdn/deployments/delete-deployment";
-import { deploymentInput, getDeployment } from "@/lib/control/cdn/deployments/deploy";
+import {
+  deleteDeployment,
+  deploymentInput,
+  getDeployment,
+} from "@/lib/control/cdn/deployments/deploy";
 import { apiRoute, liveResponse } from "@/lib/control/http/api-route";
 
 export const GET = apiRoute(async (ctx, input) => ({

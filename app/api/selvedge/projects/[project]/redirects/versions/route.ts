@@ -1,9 +1,9 @@
-import { projectScopeInput } from "@/lib/control/accounts/teams/project-access";
+import { projectScopeInput } from "@/lib/control/accounts/teams/access";
+import { listRedirectsVersions } from "@/lib/control/cdn/redirects/list-redirects";
 import {
   updateRedirectsVersion,
   updateVersionInput,
 } from "@/lib/control/cdn/redirects/publish-redirects";
-import { listRedirectsVersions } from "@/lib/control/cdn/redirects/read-versions";
 import { apiRoute, liveResponse } from "@/lib/control/http/api-route";
 
 export const GET = apiRoute(async (ctx, input) => ({

@@ -1,4 +1,4 @@
-import { projectScopeInput } from "@/lib/control/accounts/teams/project-access";
+import { projectScopeInput } from "@/lib/control/accounts/teams/access";
 import { readRuleMatches } from "@/lib/control/cdn/traffic/read-traffic";
 import { apiRoute } from "@/lib/control/http/api-route";
 

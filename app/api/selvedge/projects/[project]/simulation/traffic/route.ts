@@ -1,4 +1,4 @@
-import { projectScopeInput } from "@/lib/control/accounts/teams/project-access";
+import { projectScopeInput } from "@/lib/control/accounts/teams/access";
 import {
   readSimulatedTraffic,
   simulateTraffic,
