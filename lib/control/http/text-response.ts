@@ -1,3 +1,5 @@
+import type { Download } from "@/lib/control/base/export-file";
+
 /** A response that is produced only as fast as the client reads it. */
 export function textResponse(text: AsyncIterable<string>, headers: HeadersInit): Response {
   const pieces = text[Symbol.asyncIterator]();
@@ -11,12 +13,6 @@ export function textResponse(text: AsyncIterable<string>, headers: HeadersInit):
     cancel: async () => void (await pieces.return?.()),
   });
   return new Response(body, { headers });
-}
-
-export interface Download {
-  fileName: string;
-  contentType: string;
-  text: AsyncIterable<string>;
 }
 
 export function downloadResponse({ fileName, contentType, text }: Download): Response {
