@@ -1,5 +1,6 @@
 "use server";
 
+import { signUp } from "@/lib/control/accounts/auth/accept-invitation";
 import { completeSetup } from "@/lib/control/accounts/auth/complete-setup";
 import {
   changePassword,
@@ -8,22 +9,21 @@ import {
 } from "@/lib/control/accounts/auth/manage-account";
 import { recoverAccount } from "@/lib/control/accounts/auth/recovery";
 import { signOut } from "@/lib/control/accounts/auth/sessions";
-import { signUp } from "@/lib/control/accounts/auth/sign-up";
 import { confirmEmail, mailEmailCode } from "@/lib/control/accounts/auth/verify-email";
 import { services } from "@/lib/control/base/services";
-import { runAction, runEntryAction, runPublicAction } from "@/lib/control/http/run-action";
+import { runAction, runPublicAction, runSignInAction } from "@/lib/control/http/run-action";
 import { leaveForProvider } from "@/lib/control/http/sso-cookies";
 
 export async function completeSetupAction(input: unknown) {
-  return runEntryAction(completeSetup, input);
+  return runSignInAction(completeSetup, input);
 }
 
 export async function signUpAction(input: unknown) {
-  return runEntryAction(signUp, input);
+  return runSignInAction(signUp, input);
 }
 
 export async function recoverAccountAction(input: unknown) {
-  return runEntryAction(recoverAccount, input);
+  return runSignInAction(recoverAccount, input);
 }
 
 export async function beginSsoAction(input: unknown) {

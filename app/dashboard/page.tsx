@@ -3,8 +3,7 @@ import { AuthCard } from "@/components/accounts/auth/auth-card";
 import { NoTeam } from "@/components/accounts/teams/no-team";
 import { TEAM_NAVIGATION } from "@/components/workspace/navigation";
 import { projectPath, teamPath } from "@/components/workspace/paths";
-import { getUser } from "@/lib/control/accounts/teams/get-user";
-import { getTeam } from "@/lib/control/accounts/teams/read-teams";
+import { getTeam, getUser } from "@/lib/control/accounts/teams/read-teams";
 import { listProjects } from "@/lib/control/cdn/projects/read-projects";
 import { load } from "@/lib/control/http/load-page";
 

@@ -5,9 +5,9 @@ import { SignOutButton } from "@/components/accounts/auth/sign-out";
 import { SsoChoice } from "@/components/accounts/auth/sso-button";
 import { AcceptInvitation, SignUpForm } from "@/components/accounts/teams/join-team";
 import { Callout } from "@/components/ui/callout";
-import { readInvitation } from "@/lib/control/accounts/teams/accept-invitation";
-import { getUser } from "@/lib/control/accounts/teams/get-user";
+import { readInvitation } from "@/lib/control/accounts/auth/accept-invitation";
 import { ROLE_NAMES, ROLE_SUMMARIES } from "@/lib/control/accounts/teams/permissions";
+import { getUser } from "@/lib/control/accounts/teams/read-teams";
 import { services } from "@/lib/control/base/services";
 import { currentContext, load } from "@/lib/control/http/load-page";
 

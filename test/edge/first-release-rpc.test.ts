@@ -17,7 +17,7 @@ afterEach(() => void vi.useRealTimers());
 
 describe("a control plane", () => {
   function startHub() {
-    const hub = new EdgeHub(undefined, { log, testClock: false });
+    const hub = new EdgeHub(undefined, { log });
     hub.answerCall = (call) => answerCall({ log }, call);
     const sent = [];
     const link = { regions: ["iad1"], send: (message) => sent.push(JSON.stringify(message)) };

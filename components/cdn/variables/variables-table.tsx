@@ -15,7 +15,7 @@ import { RelativeTime } from "@/components/ui/relative-time";
 import { Table, Td, Th, Tr } from "@/components/ui/table";
 import { SearchFilter } from "@/components/ui/url-filters";
 import { useRefusal } from "@/components/workspace/workspace";
-import type { Variable } from "@/lib/control/cdn/variables/variable";
+import type { Variable } from "@/lib/control/cdn/variables/read-variables";
 import { TARGET_NAMES } from "./target-names";
 import { VariableDialog } from "./variable-dialog";
 

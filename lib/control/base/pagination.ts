@@ -1,12 +1,12 @@
 import { z } from "zod";
 
 /** Query parameters arrive as text. */
-const count = z.coerce.number<number | string>().int().nonnegative();
+export const queryInteger = z.coerce.number<number | string>().int().nonnegative();
 
 /** Spread into a list's schema. `until` is the `next` of the page before. */
 export const pageInput = {
-  limit: count.min(1).max(1000).optional(),
-  until: count.max(8.64e15).optional(),
+  limit: queryInteger.min(1).max(1000).optional(),
+  until: queryInteger.max(8.64e15).optional(),
 };
 
 export interface Page<Item> {
@@ -27,7 +27,7 @@ export function toPage<Item>(
 
 /**
  * Pages through a short list that is sorted newest first, with times for cursors as Vercel has them.
- * Items made in the same millisecond stay on one page, since no time could part them.
+ * Items made in the same millisecond stay on one page, since a cursor cannot separate them.
  */
 export function pageByTime<Item extends { createdAt: number }>(
   all: Item[],

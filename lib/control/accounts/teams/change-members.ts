@@ -2,12 +2,11 @@ import { z } from "zod";
 import { audit } from "@/lib/control/base/audit";
 import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
-import { queueMemberChanged } from "@/lib/control/marketplace/webhooks/queue";
 import { SelvedgeError } from "@/lib/protocol/errors";
-import { LOOK_UP, type Need, requireAccount, requireTeam, teamInput } from "./access";
-import { lockTeam } from "./lock-team";
-import { can, LAST_OWNER, type Role } from "./permissions";
-import { roleInput } from "./role-input";
+import { LOOK_UP, lockTeam, type Need, requireAccount, requireTeam, teamInput } from "./access";
+import { can, LAST_OWNER, ROLES, type Role } from "./permissions";
+
+export const roleInput = z.enum(ROLES, { error: `Use one of ${ROLES.join(", ")}.` });
 
 export const removeMemberInput = z.object({ ...teamInput, userId: z.string().min(1) });
 export const changeRoleInput = removeMemberInput.extend({ role: roleInput });
@@ -23,7 +22,7 @@ async function setRole(
   const { id: teamId } = await requireTeam(ctx, input, need);
   await ctx.db.$transaction(async (tx) => {
     await lockTeam(tx, teamId);
-    // An owner who was demoted a moment ago must not be able to undo that.
+    // Checked again under the lock, so that an owner who has just been demoted cannot undo that.
     await requireTeam({ db: tx, actor: ctx.actor }, { team: teamId }, need);
     const where = { teamId_userId: { teamId, userId } };
     const member = await tx.member.findUnique({ where, include: { user: true } });
@@ -37,10 +36,10 @@ async function setRole(
 
     if (role) await tx.member.update({ where, data: { role } });
     else await tx.member.delete({ where });
-    // Whoever made an invitation has its link, and could come back through it.
+    // An inviter knows the links of their invitations, and could use one to join again.
     if (!role || !can(role, "members:manage"))
       await tx.invitation.deleteMany({ where: { teamId, inviterId: userId } });
-    await queueMemberChanged(tx, ctx, { teamId, userId, role });
+    await ctx.subscriber.memberChanged(tx, ctx, { teamId, userId, role });
     const { name, email } = member.user;
     await audit(tx, ctx, {
       action: role ? "member.role" : userId === ctx.actor.userId ? "member.leave" : "member.remove",

@@ -1,5 +1,4 @@
 import { z } from "zod";
-import type { MailOutcome } from "@/lib/control/accounts/auth/send-mail";
 import { audit } from "@/lib/control/base/audit";
 import type { Context } from "@/lib/control/base/context";
 import type { Transaction } from "@/lib/control/base/db/client";
@@ -7,13 +6,13 @@ import type { Invitation as InvitationRow } from "@/lib/control/base/db/generate
 import { hashSecret, newId, newSecret } from "@/lib/control/base/ids";
 import { parseInput } from "@/lib/control/base/parse-input";
 import { emailAddress } from "@/lib/control/base/schemas";
+import type { MailOutcome } from "@/lib/control/base/send-mail";
 import { fieldError, SelvedgeError } from "@/lib/protocol/errors";
 import { LIMITS } from "@/lib/protocol/limits";
-import { requireTeam, teamInput } from "./access";
-import { lockTeam } from "./lock-team";
+import { lockTeam, requireTeam, teamInput } from "./access";
+import { roleInput } from "./change-members";
 import { invitationUrl, mailInvitation } from "./mail-invitation";
 import type { Role } from "./permissions";
-import { roleInput } from "./role-input";
 
 export interface Invitation {
   id: string;
@@ -24,7 +23,7 @@ export interface Invitation {
   expiresAt: number;
 }
 
-/** Its link is known this once. */
+/** An invitation with its link, which is returned only now because only its hash is stored. */
 export type NewInvitation = Invitation & { url: string; mail: MailOutcome };
 
 const inviteeInput = z.object({ email: emailAddress, role: roleInput.default("MEMBER") });
@@ -93,7 +92,7 @@ export async function inviteMembers(ctx: Context, raw: unknown): Promise<NewInvi
   const invitees = new Map(input.invitations.map((invitee) => [invitee.email, invitee]));
   const made = await ctx.db.$transaction(async (tx) => {
     await lockTeam(tx, team.id);
-    // An owner who was removed a moment ago must not leave a link behind.
+    // Checked again under the lock, so that an owner who has just been removed cannot leave an invitation behind.
     await requireTeam({ db: tx, actor: ctx.actor }, { team: team.id }, "members:manage");
     const invitations = [];
     for (const invitee of invitees.values())

@@ -3,13 +3,13 @@
  * The one in the mail has a signature after its secret, which only the addressee can know.
  */
 import { createHmac } from "node:crypto";
-import { type MailOutcome, sendMail } from "@/lib/control/accounts/auth/send-mail";
 import type { ServiceSettings, Services } from "@/lib/control/base/context";
 import { hashSecret } from "@/lib/control/base/ids";
+import { type MailOutcome, sendMail } from "@/lib/control/base/send-mail";
 import { LIMITS } from "@/lib/protocol/limits";
 import { ROLE_NAMES, ROLE_SUMMARIES, type Role } from "./permissions";
 
-interface Letter {
+interface InvitationMail {
   email: string;
   role: Role;
   inviterName: string;
@@ -39,7 +39,7 @@ export function cameByMail(settings: ServiceSettings, secret: string): boolean {
 /** The link that the inviter is shown works whatever the outcome. */
 export async function mailInvitation(
   services: Services,
-  { email, role, inviterName, teamName, secret }: Letter,
+  { email, role, inviterName, teamName, secret }: InvitationMail,
 ): Promise<MailOutcome> {
   const { settings } = services;
   return sendMail(services, {

@@ -1,16 +1,20 @@
 import { z } from "zod";
-import { LOOK_UP, requireAccount, teamInput } from "@/lib/control/accounts/teams/access";
+import {
+  LOOK_UP,
+  requireAccount,
+  requireProject,
+  teamInput,
+} from "@/lib/control/accounts/teams/access";
 import { type Permission, TOKEN_PERMISSIONS } from "@/lib/control/accounts/teams/permissions";
 import { audit } from "@/lib/control/base/audit";
 import type { Context } from "@/lib/control/base/context";
 import type { Prisma } from "@/lib/control/base/db/generated/client";
 import { newSecret } from "@/lib/control/base/ids";
 import { parseInput } from "@/lib/control/base/parse-input";
+import { refuseProtections } from "@/lib/control/base/refuse-protections";
 import { displayName } from "@/lib/control/base/schemas";
-import { requireProject } from "@/lib/control/cdn/projects/access";
-import { refuseProtections } from "@/lib/control/cdn/projects/refuse-protections";
 import { SelvedgeError } from "@/lib/protocol/errors";
-import { tokenColumns } from "./token-columns";
+import { tokenColumns } from "./verify-token";
 
 /** A token acts as the person who made it, with whatever roles they have at the time, or with less. */
 export interface Token {
@@ -60,7 +64,7 @@ function expiry(days: number | null | undefined, latest: Date | undefined): Date
   return asked && !(latest && latest < asked) ? asked : latest;
 }
 
-/** The secret is returned this once. */
+/** The secret is returned only now, because only its hash is stored. */
 export async function createToken(
   ctx: Context,
   raw: unknown,

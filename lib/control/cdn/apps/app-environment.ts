@@ -1,15 +1,47 @@
 import { z } from "zod";
-import { audit } from "@/lib/control/base/audit";
+import {
+  callerRefusal,
+  type ProjectAccess,
+  projectInput,
+  projectScopeInput,
+  requireProject,
+} from "@/lib/control/accounts/teams/access";
+import { auditProject } from "@/lib/control/base/audit";
 import type { Live } from "@/lib/control/base/changes/commit-changes";
 import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
-import { projectInput, requireProject } from "@/lib/control/cdn/projects/access";
-import { changeProject } from "@/lib/control/cdn/projects/change-project";
+import { changeProject } from "@/lib/control/cdn/config/edge-config";
 import { pullVariables } from "@/lib/control/cdn/variables/read-variables";
 import { appCredential } from "@/lib/net/credentials";
 import { APP_VARIABLES, RUNTIME_CACHE_PATH } from "@/lib/protocol/api/apps";
+import { fieldError, SelvedgeError } from "@/lib/protocol/errors";
+import { APP_ENVIRONMENTS, type AppEnvironment } from "@/lib/protocol/log/environments";
 import { REGION_HEADER } from "@/lib/protocol/regions/regions";
-import { appInput, checkRegion, requireAppAccess } from "./app-access";
+import { appPermissions } from "./permissions";
+
+/** Spread into an operation's schema. */
+export const appInput = {
+  ...projectInput,
+  environment: z.enum(APP_ENVIRONMENTS).default("production"),
+};
+
+/** Checks that the caller may do all that an app of the environment can. */
+export async function requireAppAccess(
+  ctx: Context,
+  input: { team?: string; project: string; environment: AppEnvironment },
+): Promise<ProjectAccess> {
+  const [first, second] = appPermissions(input.environment);
+  const project = await requireProject(ctx, input, first);
+  const reason = callerRefusal(ctx.actor, project.team, second);
+  if (reason) throw new SelvedgeError("forbidden", reason);
+  return project;
+}
+
+export function checkRegion({ edges }: Context, region: string | undefined): void {
+  if (region === undefined || edges.regions.includes(region)) return;
+  const known = edges.regions.join(", ") || "none";
+  throw fieldError("bad_request", "region", `There is no region "${region}". Regions: ${known}.`);
+}
 
 export const pullEnvironmentInput = z.object({ ...appInput, region: z.string().optional() });
 
@@ -35,7 +67,8 @@ export async function pullEnvironment(
 ): Promise<{ env: Record<string, string> }> {
   const input = parseInput(pullEnvironmentInput, raw);
   const { environment, region } = input;
-  const { id: projectId, team } = await requireAppAccess(ctx, input);
+  const project = await requireAppAccess(ctx, input);
+  const projectId = project.id;
   checkRegion(ctx, region);
   const own = await pullVariables(ctx, { project: projectId, target: environment });
   const { sealingKey } = ctx.settings;
@@ -44,16 +77,13 @@ export async function pullEnvironment(
 
   const { appKeyVersion } = await ctx.db.project.findUniqueOrThrow({ where: { id: projectId } });
   const credential = appCredential(sealingKey, { projectId, environment }, appKeyVersion);
-  const subject = { teamId: team.id, projectId };
-  await audit(ctx.db, ctx, { action: "env.pull", ...subject, details: { environment } });
+  await auditProject(ctx.db, ctx, project, "env.pull", { environment });
   return { env: { ...own, ...cacheVariables(edgeUrl, credential, region) } };
 }
 
-export const withdrawCredentialsInput = z.object(projectInput);
-
 /** Makes every credential that was pulled for the project useless, in all environments. */
 export async function withdrawCredentials(ctx: Context, raw: unknown): Promise<Live<object>> {
-  const input = parseInput(withdrawCredentialsInput, raw);
+  const input = parseInput(projectScopeInput, raw);
   const project = await requireProject(ctx, input, "project:write");
   return changeProject(ctx, project, "project.withdraw-credentials", async (tx) => {
     await tx.project.update({

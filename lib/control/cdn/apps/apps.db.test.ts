@@ -1,12 +1,12 @@
 import { expect, test } from "vitest";
-import { listPurges } from "@/lib/control/cdn/cache/list-purges";
 import { purgeCache } from "@/lib/control/cdn/cache/purge-cache";
+import { listPurges } from "@/lib/control/cdn/cache/purge-history";
 import { startControlPlane } from "@/test/support/control-plane";
 import { send } from "@/test/support/http";
 import { page } from "@/test/support/origin";
 import { cacheClient } from "@/test/support/runtime-cache";
+import { readDataPurges } from "./answer-call";
 import { pullEnvironment, withdrawCredentials } from "./app-environment";
-import { readDataPurges } from "./data-purges";
 import { deleteRuntimeEntry, inspectRuntimeEntry, readRuntimeUsage } from "./runtime-cache";
 
 async function start() {

@@ -1,11 +1,13 @@
 import { z } from "zod";
+import { projectInput, requireProject } from "@/lib/control/accounts/teams/access";
 import type { Context, Services } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
-import { requireProject } from "@/lib/control/cdn/projects/access";
 import { LIMITS } from "@/lib/protocol/limits";
+import { environmentSchema } from "@/lib/protocol/log/sites";
+import { LISTED_VARIANTS, type SourceVariants } from "@/lib/protocol/rpc/image-variants";
 import { mergeReach, type PurgeReach, type ReachQuestion } from "@/lib/protocol/rpc/purge-reach";
-import { askEdges, heardFromAll } from "./ask-edges";
-import { purgeInput, purgeScope } from "./purge-input";
+import { askEdges, heardFromAll } from "../edges/ask-edges";
+import { purgeInput, purgeScope, srcImages } from "./purge-input";
 
 const [byTags, ...others] = purgeInput.options;
 
@@ -21,7 +23,7 @@ export const previewPurgeInput = z.discriminatedUnion("selector", [
 ]);
 
 /**
- * What a purge would reach, over all edges. `values` may be of any length, so one walk can count
+ * What a purge would reach, over all edges. `values` may be of any length, so one scan can count
  * the tags of many purges. The caller has checked who is asking.
  */
 export async function purgeReach(services: Services, question: ReachQuestion): Promise<PurgeReach> {
@@ -36,4 +38,37 @@ export async function previewPurge(ctx: Context, raw: unknown): Promise<PurgeRea
   const project = await requireProject(ctx, input, "team:read");
   const completing = input.selector === "tags" ? input.completing : undefined;
   return purgeReach(ctx, { ...purgeScope(project.id, input), completing });
+}
+
+export const previewImagesInput = z.object({
+  ...projectInput,
+  srcImages,
+  target: environmentSchema.nullish(),
+});
+
+/** The optimised images that a purge of these sources would reach, over all edges. */
+export async function previewImages(
+  ctx: Context,
+  raw: unknown,
+): Promise<{ images: SourceVariants[] }> {
+  const input = parseInput(previewImagesInput, raw);
+  const project = await requireProject(ctx, input, "team:read");
+  const sources = [...new Set(input.srcImages)];
+  const question = {
+    projectId: project.id,
+    environment: input.target ?? null,
+    sources,
+  };
+  const answers = await askEdges(ctx, "image-variants", question, 0);
+  const images = sources.map((source, index) => {
+    const found = answers.flatMap((answer) => answer[index] ?? []);
+    return {
+      source,
+      count: found.reduce((sum, { count }) => sum + count, 0),
+      bytes: found.reduce((sum, { bytes }) => sum + bytes, 0),
+      variants: found.flatMap(({ variants }) => variants).slice(0, LISTED_VARIANTS),
+      thumbnail: found.find(({ thumbnail }) => thumbnail)?.thumbnail,
+    };
+  });
+  return { images };
 }

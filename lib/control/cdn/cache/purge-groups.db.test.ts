@@ -1,12 +1,12 @@
 import { describe, expect, test, vi } from "vitest";
+import { lockProject } from "@/lib/control/accounts/teams/access";
 import { readChanges, readHead } from "@/lib/control/base/changes/change-log";
-import { lockProject } from "@/lib/control/cdn/projects/access";
-import { createProject } from "@/lib/control/cdn/projects/create-project";
+import { createProject } from "@/lib/control/cdn/projects/write-projects";
 import { startControlPlane } from "@/test/support/control-plane";
 import { deferred } from "@/test/support/http";
 import { page } from "@/test/support/origin";
-import { listPurges } from "./list-purges";
 import { commitPurge, purgeCache } from "./purge-cache";
+import { listPurges } from "./purge-history";
 import { purgeInput } from "./purge-input";
 
 const order = (project, input) =>
@@ -63,6 +63,19 @@ test("a group that fails takes no number, and the one behind it goes on", async 
     commitPurge(ctx, project, input, {}),
   ]);
   expect(results.flatMap(({ value }) => value?.value.sequence ?? [])).toEqual([start.sequence + 1]);
+});
+
+test("a purge of a project that has gone takes no number", async () => {
+  const { ctx, db, project } = await startControlPlane();
+  const start = await readHead(db);
+  const purge = commitPurge(
+    ctx,
+    { id: "prj_gone", name: "gone" },
+    order(project, { tags: ["t"] }),
+    {},
+  );
+  await expect(purge).rejects.toMatchObject({ code: "not_found" });
+  expect(await readHead(db)).toEqual(start);
 });
 
 describe.runIf(process.env.TEST_DATABASE === "postgres")("on PostgreSQL", () => {

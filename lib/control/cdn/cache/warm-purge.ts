@@ -1,14 +1,14 @@
 import { z } from "zod";
-import { audit } from "@/lib/control/base/audit";
+import { projectInput, requireProject } from "@/lib/control/accounts/teams/access";
+import { auditProject } from "@/lib/control/base/audit";
 import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
 import { wholeNumber } from "@/lib/control/base/schemas";
-import { projectInput, requireProject } from "@/lib/control/cdn/projects/access";
+import { askEdges, jobProgress } from "@/lib/control/cdn/edges/ask-edges";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { LIMITS } from "@/lib/protocol/limits";
 import { type JobProgress, mergeProgress } from "@/lib/protocol/rpc/jobs";
-import { askEdges } from "./ask-edges";
-import { toReceipt } from "./receipt";
+import { toReceipt } from "./purge-history";
 
 export const warmingInput = z.object({ ...projectInput, purge: z.string() });
 
@@ -24,7 +24,7 @@ export interface Warming {
   warming: JobProgress | null;
 }
 
-/** Warming takes the permission that the purge took. */
+/** Finds a purge, and checks the permission that it needed, which warming needs too. */
 async function requirePurge(ctx: Context, input: z.output<typeof warmingInput>) {
   const project = await requireProject(ctx, input, "purge:preview");
   const row = await ctx.db.purge.findFirst({ where: { id: input.purge, projectId: project.id } });
@@ -50,11 +50,13 @@ export async function warmPurge(ctx: Context, raw: unknown): Promise<Warming> {
       "conflict",
       `The project has ${LIMITS.warmingsWaiting} warmings under way or waiting. Try again when one has ended.`,
     );
-  await audit(ctx.db, ctx, {
-    action: "cache.warm",
-    teamId: project.team.id,
-    projectId: project.id,
-    details: { id: purge.id, selector, values, environment, copies: warming?.total, perSecond },
+  await auditProject(ctx.db, ctx, project, "cache.warm", {
+    id: purge.id,
+    selector,
+    values,
+    environment,
+    copies: warming?.total,
+    perSecond,
   });
   return { warming };
 }
@@ -62,13 +64,11 @@ export async function warmPurge(ctx: Context, raw: unknown): Promise<Warming> {
 export async function readWarming(ctx: Context, raw: unknown): Promise<Warming> {
   const input = parseInput(warmingInput, raw);
   const { id: projectId } = await requireProject(ctx, input, "team:read");
-  const answers = await askEdges(ctx, "errand", { projectId, name: input.purge });
-  return { warming: mergeProgress(answers.map(({ progress }) => progress)) };
+  return { warming: await jobProgress(ctx, { projectId, name: input.purge }) };
 }
 
 export async function stopWarming(ctx: Context, raw: unknown): Promise<Warming> {
   const { project, purge } = await requirePurge(ctx, parseInput(warmingInput, raw));
   const id = { projectId: project.id, name: purge.id };
-  const answers = await askEdges(ctx, "errand", { ...id, stop: true });
-  return { warming: mergeProgress(answers.map(({ progress }) => progress)) };
+  return { warming: await jobProgress(ctx, { ...id, stop: true }) };
 }

@@ -1,14 +1,22 @@
 import { z } from "zod";
+import {
+  LOOK_UP,
+  lockProject,
+  projectInput,
+  requireProject,
+} from "@/lib/control/accounts/teams/access";
+import { auditProject } from "@/lib/control/base/audit";
 import { commitChanges, type Live } from "@/lib/control/base/changes/commit-changes";
 import type { Context } from "@/lib/control/base/context";
 import { type Page, pageInput, toPage } from "@/lib/control/base/pagination";
 import { parseInput } from "@/lib/control/base/parse-input";
-import { refuseProtections } from "@/lib/control/cdn/projects/refuse-protections";
+import { refuseProtections } from "@/lib/control/base/refuse-protections";
+import { SelvedgeError } from "@/lib/protocol/errors";
 import { environmentSchema } from "@/lib/protocol/log/sites";
-import { lockProject, projectInput, requireProject } from "../projects/access";
 import { BULKY_COLUMNS, type Deployment, findDeployment, toDeployment } from "./deployment";
 import { insertDeployment } from "./insert-deployment";
 import { contentInput, prepareContent } from "./prepare-content";
+import { releaseFiles } from "./sweep-files";
 import { confirmDeployed, markDeployed } from "./uploads";
 
 const PAGE_SIZE = 20;
@@ -62,21 +70,62 @@ export async function listDeployments(
   return toPage(items, limit, (item) => item.createdAt);
 }
 
-/** Spread into an operation's schema: a deployment's id, host name or URL. */
-export const deploymentInput = {
+/** `deployment` is its id, host name or URL. */
+export const deploymentInput = z.object({
   ...projectInput,
   deployment: z.string({ error: "Name a deployment." }).trim().min(1, "Name a deployment."),
-};
-
-export const getDeploymentInput = z.object(deploymentInput);
+});
 
 /** A deployment, with the text of its `vercel.json`. */
 export async function getDeployment(
   ctx: Context,
   raw: unknown,
 ): Promise<Deployment & { config: string | null }> {
-  const input = parseInput(getDeploymentInput, raw);
+  const input = parseInput(deploymentInput, raw);
   const project = await requireProject(ctx, input, "team:read");
   const row = await findDeployment(ctx.db, project.id, input.deployment);
   return { ...toDeployment(ctx.settings, row), config: row.config };
+}
+
+/** Deletes a deployment that is not live. It takes the right to deploy to its environment. */
+export async function deleteDeployment(ctx: Context, raw: unknown): Promise<Live<Deployment>> {
+  const input = parseInput(deploymentInput, raw);
+  const { id: projectId } = await requireProject(ctx, input, LOOK_UP);
+  const { id, environment, hostname, manifest } = await findDeployment(
+    ctx.db,
+    projectId,
+    input.deployment,
+  );
+  const project = await requireProject(ctx, input, `deploy:${environment}`);
+
+  const deleted = await commitChanges(ctx, async (tx, append) => {
+    await lockProject(tx, project);
+    const row = await findDeployment(tx, projectId, id);
+    if (await tx.project.count({ where: { productionDeploymentId: id } })) {
+      throw new SelvedgeError(
+        "conflict",
+        "Visitors get this deployment. Promote another or roll back, and then delete it.",
+      );
+    }
+    // Deployments that replaced this one now roll back to the one that it replaced, but never to themselves.
+    const { replacedId } = row;
+    const successors = { projectId, replacedId: id };
+    if (replacedId) {
+      await tx.deployment.updateMany({
+        where: { ...successors, id: replacedId },
+        data: { replacedId: null },
+      });
+    }
+    await tx.deployment.updateMany({ where: successors, data: { replacedId } });
+    await tx.deployment.delete({ where: { id } });
+    await auditProject(tx, ctx, project, "deployment.delete", { id, environment, hostname });
+    await append({ kind: "deployment-removed", deploymentId: id });
+    return toDeployment(ctx.settings, row);
+  });
+  if (manifest) {
+    await releaseFiles(ctx, project, manifest).catch((err: unknown) =>
+      ctx.log.warn({ err, deploymentId: id }, "The files of a deleted deployment are kept"),
+    );
+  }
+  return deleted;
 }

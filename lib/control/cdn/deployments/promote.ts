@@ -1,13 +1,16 @@
-import { z } from "zod";
-import { audit } from "@/lib/control/base/audit";
+import {
+  lockProject,
+  type ProjectAccess,
+  requireProject,
+} from "@/lib/control/accounts/teams/access";
+import { auditProject } from "@/lib/control/base/audit";
 import { type Append, commitChanges, type Live } from "@/lib/control/base/changes/commit-changes";
 import type { Context } from "@/lib/control/base/context";
 import type { Transaction } from "@/lib/control/base/db/client";
 import type { Deployment as DeploymentRow } from "@/lib/control/base/db/generated/client";
 import { parseInput } from "@/lib/control/base/parse-input";
-import { projectChange } from "@/lib/control/cdn/edge-config";
+import { projectChange } from "@/lib/control/cdn/config/edge-config";
 import { SelvedgeError } from "@/lib/protocol/errors";
-import { lockProject, type ProjectAccess, requireProject } from "../projects/access";
 import { deploymentInput } from "./deploy";
 import { type Deployment, findDeployment, toDeployment } from "./deployment";
 import { type Content, insertDeployment } from "./insert-deployment";
@@ -20,7 +23,10 @@ async function lockProduction(
   return tx.deployment.findFirst({ where: { liveIn: { id: project.id } } });
 }
 
-/** Moves the pointer and nothing else. The cache is keyed by deployment, so the target finds its own still there. */
+/**
+ * Points production at a deployment. Nothing is purged: the cache is keyed by deployment, so the
+ * target's entries are still there.
+ */
 async function makeLive(
   ctx: Context,
   tx: Transaction,
@@ -31,18 +37,12 @@ async function makeLive(
     verb,
   }: { project: ProjectAccess; target: DeploymentRow; verb: "promote" | "rollback" },
 ): Promise<Deployment> {
-  const { id: projectId, team } = project;
   await tx.project.update({
-    where: { id: projectId },
+    where: { id: project.id },
     data: { productionDeploymentId: target.id },
   });
-  await audit(tx, ctx, {
-    action: `deployment.${verb}`,
-    teamId: team.id,
-    projectId,
-    details: { id: target.id },
-  });
-  await append(await projectChange(tx, projectId));
+  await auditProject(tx, ctx, project, `deployment.${verb}`, { id: target.id });
+  await append(await projectChange(tx, project.id));
   return toDeployment(ctx.settings, target);
 }
 
@@ -58,14 +58,12 @@ function copyOf(preview: DeploymentRow): Content {
   };
 }
 
-export const promoteInput = z.object(deploymentInput);
-
 /**
  * Makes a deployment live. A preview is copied to production, because its environment decides its
  * variables, its purges and its `noindex`, and those must not change under its own address.
  */
 export async function promoteDeployment(ctx: Context, raw: unknown): Promise<Live<Deployment>> {
-  const input = parseInput(promoteInput, raw);
+  const input = parseInput(deploymentInput, raw);
   const project = await requireProject(ctx, input, "deploy:production");
   return commitChanges(ctx, async (tx, append) => {
     const live = await lockProduction(tx, project);
@@ -88,7 +86,7 @@ export async function promoteDeployment(ctx: Context, raw: unknown): Promise<Liv
   });
 }
 
-export const rollBackInput = z.object(deploymentInput).partial({ deployment: true });
+export const rollBackInput = deploymentInput.partial({ deployment: true });
 
 /** Goes back to the named production deployment, or else to the one that the live one replaced. */
 export async function rollBack(ctx: Context, raw: unknown): Promise<Live<Deployment>> {

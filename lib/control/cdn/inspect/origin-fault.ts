@@ -1,13 +1,16 @@
 import { z } from "zod";
-import { audit } from "@/lib/control/base/audit";
+import {
+  projectInput,
+  projectScopeInput,
+  requireProject,
+} from "@/lib/control/accounts/teams/access";
+import { auditProject } from "@/lib/control/base/audit";
 import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
 import { wholeNumber } from "@/lib/control/base/schemas";
-import { askEdges } from "@/lib/control/cdn/cache/ask-edges";
-import { projectInput, requireProject } from "@/lib/control/cdn/projects/access";
+import { askEdges } from "@/lib/control/cdn/edges/ask-edges";
 import { LIMITS } from "@/lib/protocol/limits";
 import { FAULT_STATUSES, type OriginFault, type Question } from "@/lib/protocol/rpc/edge-queries";
-import { simulationInput } from "./simulate-traffic";
 
 export const setFaultInput = z
   .object({
@@ -33,24 +36,22 @@ async function ask(ctx: Context, question: Question<"origin-fault">): Promise<Fa
 }
 
 export async function readFault(ctx: Context, raw: unknown): Promise<FaultInForce> {
-  const { id } = await requireProject(ctx, parseInput(simulationInput, raw), "team:read");
+  const { id } = await requireProject(ctx, parseInput(projectScopeInput, raw), "team:read");
   return ask(ctx, { projectId: id });
 }
 
 /** Makes the origins of the project's preview deployments seem slow or failing, for a time. */
 export async function setFault(ctx: Context, raw: unknown): Promise<FaultInForce> {
   const { delayMs, errorPercent, status, minutes, ...input } = parseInput(setFaultInput, raw);
-  const { id: projectId, team } = await requireProject(ctx, input, "deploy:preview");
+  const project = await requireProject(ctx, input, "deploy:preview");
   const terms = { delayMs, errorPercent, status };
-  const details = { ...terms, minutes };
-  await audit(ctx.db, ctx, { action: "simulation.fault", teamId: team.id, projectId, details });
-  return ask(ctx, { projectId, set: { ...terms, endsAtMs: Date.now() + minutes * 60_000 } });
+  await auditProject(ctx.db, ctx, project, "simulation.fault", { ...terms, minutes });
+  const set = { ...terms, endsAtMs: Date.now() + minutes * 60_000 };
+  return ask(ctx, { projectId: project.id, set });
 }
 
 export async function endFault(ctx: Context, raw: unknown): Promise<FaultInForce> {
-  const input = parseInput(simulationInput, raw);
-  const { id: projectId, team } = await requireProject(ctx, input, "deploy:preview");
-  const subject = { teamId: team.id, projectId };
-  await audit(ctx.db, ctx, { action: "simulation.end-fault", ...subject, details: {} });
-  return ask(ctx, { projectId, set: null });
+  const project = await requireProject(ctx, parseInput(projectScopeInput, raw), "deploy:preview");
+  await auditProject(ctx.db, ctx, project, "simulation.end-fault");
+  return ask(ctx, { projectId: project.id, set: null });
 }

@@ -1,12 +1,16 @@
 import { z } from "zod";
-import { audit } from "@/lib/control/base/audit";
+import {
+  projectInput,
+  projectScopeInput,
+  requireProject,
+} from "@/lib/control/accounts/teams/access";
+import { auditProject } from "@/lib/control/base/audit";
 import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
 import { wholeNumber } from "@/lib/control/base/schemas";
-import { askEdges } from "@/lib/control/cdn/cache/ask-edges";
+import { siteUrl } from "@/lib/control/cdn/config/hostnames";
 import { findDeployment } from "@/lib/control/cdn/deployments/deployment";
-import { siteUrl } from "@/lib/control/cdn/deployments/hostnames";
-import { projectInput, requireProject } from "@/lib/control/cdn/projects/access";
+import { askEdges, jobProgress } from "@/lib/control/cdn/edges/ask-edges";
 import { loadProject } from "@/lib/control/cdn/projects/read-projects";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { LIMITS } from "@/lib/protocol/limits";
@@ -55,14 +59,12 @@ export const simulateTrafficInput = z.object({
   perSecond: wholeNumber(1, LIMITS.subrequestsPerSecond).default(10),
 });
 
-export const simulationInput = z.object(projectInput);
-
 export interface SimulatedTraffic {
   /** The latest run, if the edges remember one. */
   traffic: JobProgress | null;
 }
 
-/** Goes round the regions, then the paths, then the countries, so that each meets all of the others. */
+/** Cycles through the regions, then the paths, then the countries, so that every combination is sent. */
 function planRequests(
   { paths, countries, requests }: z.output<typeof simulateTrafficInput>,
   regions: string[],
@@ -98,7 +100,8 @@ function chosenRegions({ edges }: Context, named: string[] | undefined): string[
 export async function simulateTraffic(ctx: Context, raw: unknown): Promise<SimulatedTraffic> {
   const input = parseInput(simulateTrafficInput, raw);
   const need = input.deployment ? "deploy:preview" : "deploy:production";
-  const { id: projectId, team } = await requireProject(ctx, input, need);
+  const access = await requireProject(ctx, input, need);
+  const projectId = access.id;
   const deployment = input.deployment
     ? await findDeployment(ctx.db, projectId, input.deployment)
     : undefined;
@@ -121,26 +124,26 @@ export async function simulateTraffic(ctx: Context, raw: unknown): Promise<Simul
     plan.perSecond += input.perSecond / input.requests;
   }
   const { requests, perSecond, countries } = input;
-  await audit(ctx.db, ctx, {
-    action: "simulation.traffic",
-    teamId: team.id,
-    projectId,
-    details: { host: site.host, requests, perSecond, regions, countries },
+  await auditProject(ctx.db, ctx, access, "simulation.traffic", {
+    host: site.host,
+    requests,
+    perSecond,
+    regions,
+    countries,
   });
   return { traffic: mergeProgress(await askEdges(ctx, "simulate-traffic", { projectId, plans })) };
 }
 
-async function askAfter(ctx: Context, raw: unknown, stop?: true): Promise<SimulatedTraffic> {
-  const input = parseInput(simulationInput, raw);
+async function latestRun(ctx: Context, raw: unknown, stop?: true): Promise<SimulatedTraffic> {
+  const input = parseInput(projectScopeInput, raw);
   const { id: projectId } = await requireProject(ctx, input, stop ? "deploy:preview" : "team:read");
-  const answers = await askEdges(ctx, "errand", { projectId, name: SIMULATION, stop });
-  return { traffic: mergeProgress(answers.map(({ progress }) => progress)) };
+  return { traffic: await jobProgress(ctx, { projectId, name: SIMULATION, stop }) };
 }
 
 export function readSimulatedTraffic(ctx: Context, raw: unknown): Promise<SimulatedTraffic> {
-  return askAfter(ctx, raw);
+  return latestRun(ctx, raw);
 }
 
 export function stopSimulatedTraffic(ctx: Context, raw: unknown): Promise<SimulatedTraffic> {
-  return askAfter(ctx, raw, true);
+  return latestRun(ctx, raw, true);
 }

@@ -2,14 +2,12 @@ import { expect, test } from "vitest";
 import { createTeam } from "@/lib/control/accounts/teams/write-team";
 import { randomLabel } from "@/lib/control/base/ids";
 import { listActivity } from "@/lib/control/cdn/activity/list-activity";
-import { projectChange } from "@/lib/control/cdn/edge-config";
+import { projectChange } from "@/lib/control/cdn/config/edge-config";
 import { sendRequest } from "@/lib/control/cdn/inspect/send-request";
 import { startControlPlane } from "@/test/support/control-plane";
 import { page } from "@/test/support/origin";
 import { createDeployment } from "../deployments/deploy";
-import { createProject } from "./create-project";
-import { deleteProject } from "./delete-project";
-import { updateProject } from "./update-project";
+import { createProject, deleteProject, updateProject } from "./write-projects";
 
 test("a project is served from creation to deletion, under the same address after a rename", async () => {
   const { ctx, project, origin, get } = await startControlPlane();

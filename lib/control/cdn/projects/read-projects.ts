@@ -1,20 +1,25 @@
 import { z } from "zod";
-import { LOOK_UP, requireTeam, teamInput } from "@/lib/control/accounts/teams/access";
+import {
+  LOOK_UP,
+  projectScopeInput,
+  requireProject,
+  requireTeam,
+  teamInput,
+} from "@/lib/control/accounts/teams/access";
 import type { Context, Services } from "@/lib/control/base/context";
 import type { Transaction } from "@/lib/control/base/db/client";
 import type { Prisma } from "@/lib/control/base/db/generated/client";
 import { type Page, pageByTime, pageInput } from "@/lib/control/base/pagination";
 import { parseInput } from "@/lib/control/base/parse-input";
+import { siteUrl } from "@/lib/control/cdn/config/hostnames";
 import {
   BULKY_COLUMNS,
   type Deployment,
   toDeployment,
 } from "@/lib/control/cdn/deployments/deployment";
-import { siteUrl } from "@/lib/control/cdn/deployments/hostnames";
 import type { CacheProfile } from "@/lib/protocol/cache/profiles";
 import type { OriginHost } from "@/lib/protocol/log/sites";
-import { projectScopeInput, requireProject } from "./access";
-import { defaultOriginHost } from "./origin-host";
+import { defaultOriginHost } from "../deployments/origin-host";
 
 export interface Project {
   id: string;

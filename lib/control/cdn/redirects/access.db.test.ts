@@ -1,12 +1,10 @@
 import { expect, test } from "vitest";
-import { row, start } from "@/test/support/redirects";
+import { incomingList, row, start } from "@/test/support/redirects";
 import { deleteRedirects, patchRedirect, revertRedirects, saveRedirect } from "./edit-redirects";
 import { exportRedirects } from "./export-redirects";
 import { importRedirects, previewImport } from "./import-redirects";
-import { incomingList } from "./incoming";
-import { listRedirects } from "./list-redirects";
-import { listRedirectsVersions } from "./read-versions";
-import { updateRedirectsVersion } from "./update-version";
+import { listRedirects, listRedirectsVersions } from "./list-redirects";
+import { updateRedirectsVersion } from "./publish-redirects";
 
 test("a Viewer reads, a Developer stages, a Member publishes, and a stranger does nothing", async () => {
   const { newMember, newUser, project, put } = await start();

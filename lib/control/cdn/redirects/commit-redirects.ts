@@ -1,23 +1,24 @@
 import { commitChanges, type Live } from "@/lib/control/base/changes/commit-changes";
 import type { Services } from "@/lib/control/base/context";
 import type { Transaction } from "@/lib/control/base/db/client";
+import { readRedirectsConfigs } from "@/lib/control/cdn/config/edge-config";
+import type { Current } from "@/lib/control/cdn/config/version-transitions";
 import { SelvedgeError } from "@/lib/protocol/errors";
-import { readRedirectsConfigs } from "./edge-config";
-import { ensureTables } from "./storage/ensure-tables";
-import { type Current, currentVersions } from "./storage/versions";
+import { claimTables, ensureTables } from "./storage/tables";
+import { currentVersions, type Version } from "./storage/versions";
 
-/** A million rows on the embedded database, or the wait behind someone else's million. */
+/** Long enough to write a million rows on the embedded database, or to wait for another such write. */
 const TIMEOUT_MS = 15 * 60_000;
 
-export type Locked = Current & { setId: number };
+export type Locked = Current<Version> & { setId: number };
 
-/** Runs `work` while no one else changes the project's redirects, then tells the edges how they stand. */
+/** Runs `work` while no one else changes the project's redirects, then sends the edges their new tables. */
 export async function commitRedirects<Value>(
   services: Services,
   projectId: string,
   work: (tx: Transaction, locked: Locked) => Promise<Value>,
 ): Promise<Live<Value>> {
-  // Apart from the transaction, which would otherwise hold the project's row through its foreign key.
+  // Inserted outside the transaction, which would otherwise lock the project's row through its foreign key.
   await services.db.$executeRaw`INSERT INTO "RedirectSet" ("projectId")
     SELECT id FROM "Project" WHERE id = ${projectId}
       AND NOT EXISTS (SELECT FROM "RedirectSet" WHERE "projectId" = ${projectId})
@@ -43,4 +44,26 @@ export async function commitRedirects<Value>(
     { timeout: TIMEOUT_MS },
   );
   return { value, pending };
+}
+
+/** So many past versions of each project keep their tables, and are restored with no rebuilding. */
+const KEPT_PAST_VERSIONS = 5;
+
+/** Rebuilds the tables that the edges need and the data folder lacks, as when only the database was kept. */
+export async function rebuildMissingTables(services: Services): Promise<void> {
+  for (const { projectId, live, staged } of await readRedirectsConfigs(services.db)) {
+    if (await claimTables(services.stores.redirectTables, [...live, ...(staged?.tables ?? [])]))
+      continue;
+    services.log.info({ projectId }, "Rebuilding redirect tables from the database");
+    await commitRedirects(services, projectId, async () => {});
+  }
+}
+
+/** Removes the tables that no staged, live or recent version uses. */
+export async function sweepTables({ db, stores }: Services, graceMs?: number): Promise<void> {
+  const rows = await db.$queryRaw<{ hash: string }[]>`SELECT DISTINCT unnest(tables) AS hash FROM (
+      SELECT tables, state, row_number() OVER (PARTITION BY "setId", state ORDER BY "liveAt" DESC) AS place
+      FROM "RedirectVersion"
+    ) ranked WHERE place <= ${KEPT_PAST_VERSIONS}::int`;
+  await stores.redirectTables.sweep(new Set(rows.map(({ hash }) => hash)), graceMs);
 }

@@ -1,19 +1,18 @@
 import { z } from "zod";
+import { requireProject } from "@/lib/control/accounts/teams/access";
 import type { Live } from "@/lib/control/base/changes/commit-changes";
 import type { Context } from "@/lib/control/base/context";
 import type { Transaction } from "@/lib/control/base/db/client";
 import { parseInput } from "@/lib/control/base/parse-input";
-import { requireProject } from "@/lib/control/cdn/projects/access";
 import { buildTable } from "@/lib/protocol/redirects/build-table";
 import { entries, entryCount } from "@/lib/protocol/redirects/table";
 import type { ImportSummary, RedirectsVersion } from "@/lib/protocol/redirects/views";
 import { commitRedirects } from "./commit-redirects";
 import type { Incoming } from "./incoming";
 import { type Plan, planImport, twinKey } from "./plan-change";
-import { countAfter, stageChange, versionInput } from "./stage-change";
-import { claimTables } from "./storage/ensure-tables";
-import { readTables } from "./storage/layers";
+import { countAfter, stageChange, versionInput } from "./stage-redirects";
 import { rowsByKey } from "./storage/read-rows";
+import { claimTables, readTables } from "./storage/tables";
 import { currentVersions, type Version } from "./storage/versions";
 
 /** Up to this many rows are looked up in the database, which spares reading a large table. */
@@ -24,7 +23,7 @@ export const importInput = z.object({
   overwrite: z.union([z.boolean(), z.stringbool()], { error: "Use true or false." }).default(false),
 });
 
-/** Called only once the caller is known to be allowed. */
+/** Reads the upload. It is called only after the caller has been authorised. */
 type Read = () => Incoming | Promise<Incoming>;
 
 async function planAgainst(
@@ -80,7 +79,7 @@ export async function previewImport(
   let base = staged ?? live;
   if (base && !(await claimTables(ctx.stores.redirectTables, base.tables)))
     base = (
-      await commitRedirects(ctx, project.id, async (_, mended) => mended.staged ?? mended.live)
+      await commitRedirects(ctx, project.id, async (_, rebuilt) => rebuilt.staged ?? rebuilt.live)
     ).value;
   const plan = await planAgainst(ctx, ctx.db, base, incoming, input.overwrite);
   countAfter(base?.redirectCount ?? 0, plan);

@@ -1,7 +1,11 @@
 import { z } from "zod";
-import type { Context } from "@/lib/control/base/context";
+import {
+  projectInput,
+  projectScopeInput,
+  requireProject,
+} from "@/lib/control/accounts/teams/access";
+import type { Context, Services } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
-import { projectInput, requireProject } from "@/lib/control/cdn/projects/access";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { LIMITS } from "@/lib/protocol/limits";
 import { redirectKey } from "@/lib/protocol/redirects/key";
@@ -12,7 +16,14 @@ import {
   SORT_FIELDS,
 } from "@/lib/protocol/redirects/views";
 import { compareRows } from "./plan-change";
-import { countRows, pageOfRows, rowsByKey, scanRows, type View } from "./storage/read-rows";
+import {
+  countChanges,
+  countRows,
+  pageOfRows,
+  rowsByKey,
+  scanRows,
+  type View,
+} from "./storage/read-rows";
 import { currentVersions, describeVersion, requireVersion } from "./storage/versions";
 
 export const listRedirectsInput = z.object({
@@ -109,5 +120,51 @@ export async function streamRedirects(ctx: Context, raw: unknown): Promise<AllRe
   return {
     version: opened ? describeVersion(ctx.settings, opened.version) : null,
     batches: batches(),
+  };
+}
+
+/** Sources worth checking for loops: those of staged changes first. The caller checks the permission. */
+export async function sampleSources(
+  { db }: Services,
+  projectId: string,
+  limit: number,
+): Promise<string[]> {
+  const { live, staged } = await currentVersions(db, projectId);
+  const version = staged ?? live;
+  if (!version) return [];
+  const changed =
+    staged && live
+      ? await pageOfRows(db, { version, diff: { base: live, only: true } }, limit)
+      : [];
+  const rows = [...changed, ...(await pageOfRows(db, { version }, limit))];
+  return [...new Set(rows.map(({ source }) => source))].slice(0, limit);
+}
+
+/** The staged version, then the live one, then the others by when they were last live. */
+export async function listRedirectsVersions(
+  ctx: Context,
+  raw: unknown,
+): Promise<RedirectsVersion[]> {
+  const project = await requireProject(ctx, parseInput(projectScopeInput, raw), "team:read");
+  const versions = await ctx.db.redirectVersion.findMany({
+    where: { set: { projectId: project.id } },
+    orderBy: [{ state: "asc" }, { liveAt: "desc" }, { revision: "desc" }],
+  });
+  return versions.map((version) => describeVersion(ctx.settings, version));
+}
+
+export interface Staging {
+  version: RedirectsVersion;
+  changeCount: number;
+}
+
+/** The staged version and how many of its rows differ from the live one, if there is one. */
+export async function getRedirectsStaging(ctx: Context, raw: unknown): Promise<Staging | null> {
+  const project = await requireProject(ctx, parseInput(projectScopeInput, raw), "team:read");
+  const { staged, live } = await currentVersions(ctx.db, project.id);
+  if (!staged) return null;
+  return {
+    version: describeVersion(ctx.settings, staged),
+    changeCount: live ? await countChanges(ctx.db, staged, live) : staged.redirectCount,
   };
 }

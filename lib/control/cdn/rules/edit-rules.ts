@@ -1,15 +1,15 @@
 import { z } from "zod";
+import { projectInput, requireProject } from "@/lib/control/accounts/teams/access";
 import type { Live } from "@/lib/control/base/changes/commit-changes";
 import type { Context } from "@/lib/control/base/context";
 import { newId } from "@/lib/control/base/ids";
 import { parseInput } from "@/lib/control/base/parse-input";
-import { projectInput, requireProject } from "@/lib/control/cdn/projects/access";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { LIMITS } from "@/lib/protocol/limits";
 import { PatternTally } from "@/lib/protocol/pattern/route-patterns";
 import { isSame } from "@/lib/protocol/routing/diff";
 import { type Rule, ruleSchema } from "@/lib/protocol/routing/route";
-import type { ListedRule } from "./listed-rule";
+import type { ListedRule } from "./read-rules";
 import { ruleInput, toRule } from "./rule-input";
 import { type Staged, stageRules } from "./stage-rules";
 import type { RuleVersion } from "./versions";
@@ -137,8 +137,8 @@ export async function deleteRules(
   const input = parseInput(deleteRulesInput, raw);
   const project = await requireProject(ctx, input, "routes:stage");
   const edit = (rules: Rule[]) => {
-    const doomed = new Set(input.routeIds.map((id) => find(rules, id)));
-    return rules.filter((rule) => !doomed.has(rule));
+    const removed = new Set(input.routeIds.map((id) => find(rules, id)));
+    return rules.filter((rule) => !removed.has(rule));
   };
   const { value, pending } = await stageRules(ctx, project, edit, input.versionId);
   return { value: { deletedCount: new Set(input.routeIds).size, version: value.version }, pending };

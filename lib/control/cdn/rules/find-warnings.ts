@@ -1,5 +1,11 @@
 /** Finds trouble by sending made-up requests through the engine, so it can miss a case but never invents a loop. */
-import { setImmediate as breathe } from "node:timers/promises";
+
+import { setImmediate } from "node:timers/promises";
+import { z } from "zod";
+import { projectInput, requireProject } from "@/lib/control/accounts/teams/access";
+import type { Context } from "@/lib/control/base/context";
+import { parseInput } from "@/lib/control/base/parse-input";
+import { sampleSources } from "@/lib/control/cdn/redirects/list-redirects";
 import { splitTarget } from "@/lib/protocol/http/url-text";
 import { sampleMatches } from "@/lib/protocol/pattern/samples";
 import type { CompiledCondition } from "@/lib/protocol/routing/conditions";
@@ -9,11 +15,11 @@ import { type RequestToRoute, RequestView } from "@/lib/protocol/routing/request
 import type { Decider, RoutingTable } from "@/lib/protocol/routing/resolution";
 import { resolve } from "@/lib/protocol/routing/resolve";
 import type { ListedRoute } from "@/lib/protocol/routing/route-list";
-import type { ProjectRouting } from "./load-table";
+import { loadRouting, type ProjectRouting } from "./load-routing";
 import { sampleRequest } from "./sample-requests";
 
 const SAMPLES_PER_ROUTE = 12;
-/** About where browsers give up. */
+/** About as many redirects as a browser follows. */
 const MAX_HOPS = 20;
 const HOPS_SHOWN = 4;
 const ORDER = ["loop", "unreachable", "chain"] as const;
@@ -134,10 +140,7 @@ function whyUnreachable(
 }
 
 /** Redirect loops and chains across all layers, and rules that can never match. `sources` are bulk redirects to start from. */
-export async function findWarnings(
-  routing: ProjectRouting,
-  sources: string[],
-): Promise<RoutingWarning[]> {
+async function findWarnings(routing: ProjectRouting, sources: string[]): Promise<RoutingWarning[]> {
   const host =
     routing.hostnames.find((hostname) => !routing.tableFor(hostname).domainRedirect) ?? "localhost";
   const table = routing.tableFor(host);
@@ -156,7 +159,7 @@ export async function findWarnings(
   )) {
     if (!route.enabled) continue;
     // Thousands of routes take seconds, and the control plane has other work.
-    await breathe();
+    await setImmediate();
     const paths = sampleMatches(route.route.program, SAMPLES_PER_ROUTE);
     const startsFreely = route.route.program.prefix === "";
     const targets = paths
@@ -175,9 +178,28 @@ export async function findWarnings(
       });
   }
   for (const [index, source] of sources.entries()) {
-    if (index % 100 === 0) await breathe();
+    if (index % 100 === 0) await setImmediate();
     const url = URL.parse(source, `http://${host}`);
     if (url) follow(sampleRequest({ has: [] }, url.pathname, url.hostname));
   }
   return [...found.values()].sort((a, b) => ORDER.indexOf(a.kind) - ORDER.indexOf(b.kind));
+}
+
+const SOURCES_FOLLOWED = 10_000;
+const MAX_WARNINGS = 50;
+
+export const warningsInput = z.object({
+  ...projectInput,
+  staged: z.enum(["rules", "redirects"]).default("rules"),
+});
+
+/** What would be wrong with the project's routing if its staged rules, or its staged redirects, were published. */
+export async function routingWarnings(ctx: Context, raw: unknown): Promise<RoutingWarning[]> {
+  const { staged, ...input } = parseInput(warningsInput, raw);
+  const { id } = await requireProject(ctx, input, "team:read");
+  const routing = await loadRouting(ctx, id, { [staged]: true });
+  return (await findWarnings(routing, await sampleSources(ctx, id, SOURCES_FOLLOWED))).slice(
+    0,
+    MAX_WARNINGS,
+  );
 }

@@ -1,16 +1,16 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { readSnapshot } from "@/lib/control/cdn/edge-config";
+import { readSnapshot } from "@/lib/control/cdn/config/edge-config";
 import { addVariables } from "@/lib/control/cdn/variables/write-variables";
 import { startControlPlane } from "@/test/support/control-plane";
 import { arbitraryRequest, arbitraryRules } from "@/test/support/rules";
 import { draftRule } from "./drafts/draft-rule";
 import { addRule, deleteRules, putRules, updateRule } from "./edit-rules";
+import { routingWarnings } from "./find-warnings";
 import { previewRule } from "./preview-rule";
 import { changeVersion } from "./publish-rules";
 import { getRules, listRuleVersions } from "./read-rules";
 import { testRequest } from "./test-request";
-import { routingWarnings } from "./warnings";
 
 const CONFLICT = { code: "conflict" };
 

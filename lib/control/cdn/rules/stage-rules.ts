@@ -1,17 +1,19 @@
-import { callerRefusal } from "@/lib/control/accounts/teams/access";
-import { audit } from "@/lib/control/base/audit";
+import {
+  callerRefusal,
+  lockProject,
+  type ProjectAccess,
+} from "@/lib/control/accounts/teams/access";
 import { commitChanges, type Live } from "@/lib/control/base/changes/commit-changes";
 import type { Context } from "@/lib/control/base/context";
-import { newId, randomLabel } from "@/lib/control/base/ids";
-import { localHostname } from "@/lib/control/cdn/deployments/hostnames";
-import { lockProject, type ProjectAccess } from "@/lib/control/cdn/projects/access";
+import { newId } from "@/lib/control/base/ids";
+import { stageVersion } from "@/lib/control/cdn/config/version-transitions";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { LIMITS } from "@/lib/protocol/limits";
 import { PatternTally } from "@/lib/protocol/pattern/route-patterns";
 import { compileStoredRoute, RouteError } from "@/lib/protocol/routing/compile-route";
 import { diffRules, isSame } from "@/lib/protocol/routing/diff";
 import type { Rule } from "@/lib/protocol/routing/route";
-import { type ListedRule, listRows } from "./listed-rule";
+import { type ListedRule, listRows } from "./read-rules";
 import {
   changedMeanwhile,
   currentVersions,
@@ -47,7 +49,7 @@ function checkPatterns(rules: Rule[], before: Rule[]): void {
   }
 }
 
-/** Once published, a rule could show a secret variable to whoever wrote it. */
+/** Refuses a new rule that uses variables. Once published, it could show a secret to whoever wrote it. */
 function checkVariables(rules: Rule[], known: Rule[]): void {
   const usesVariables = ({ route }: Rule) =>
     [route, ...(route.transforms ?? [])].some(({ env }) => env?.length);
@@ -62,7 +64,7 @@ function checkVariables(rules: Rule[], known: Rule[]): void {
 }
 
 /**
- * Replaces the staged version with an edit of it, or of the live one. Edits take turns, and each starts from
+ * Replaces the staged version with an edit of it, or of the live one. Edits are serialised, and each starts from
  * the last, so none is lost. With `versionId` the edit is refused unless it starts from that version.
  */
 export function stageRules(
@@ -85,42 +87,33 @@ export function stageRules(
     checkPatterns(rules, before);
     const mayPublish = !callerRefusal(ctx.actor, project.team, "routes:publish");
     if (!mayPublish) checkVariables(rules, [...before, ...live]);
-    // Any edit can turn what another rule fills from a variable towards a host of the editor's own.
+    // A restricted version gets preview's variables, since any edit could send another rule's secret
+    // to the editor's own host.
     const restricted = !mayPublish || current.staged?.restricted === true;
 
     const changed = diffRules(before, rules).flatMap(({ action, name }) =>
       action ? `${action} ${name}` : [],
     );
-    await audit(tx, ctx, {
-      action: "rules.stage",
-      teamId: project.team.id,
-      projectId,
-      details: { changed: changed.slice(0, 20), count: changed.length },
+    const scope = { tx, ctx, project, current };
+    const details = { changed: changed.slice(0, 20), count: changed.length };
+    const row = await stageVersion("rules", scope, details, async (columns) => {
+      await tx.ruleVersion.deleteMany({ where: { projectId, state: "staged" } });
+      // Edits that cancel out leave nothing to publish.
+      if (isSame(rules, live)) return undefined;
+      return tx.ruleVersion.create({
+        data: {
+          ...columns,
+          id: newId("rv"),
+          projectId,
+          rules,
+          ruleCount: rules.length,
+          restricted,
+        },
+        omit: { rules: true },
+      });
     });
-    await tx.ruleVersion.deleteMany({ where: { projectId, state: "staged" } });
-    const listed = listRows(rules, live);
-    // Edits that cancel out leave nothing to publish.
-    if (isSame(rules, live)) {
-      await append({ kind: "rules", rules: { projectId, staged: null } });
-      return { version: toVersion(ctx.settings, current.live), rules: listed };
-    }
-
-    const hostname =
-      current.staged?.hostname ?? localHostname(project.name, `rules-${randomLabel(8)}`);
-    const row = await tx.ruleVersion.create({
-      data: {
-        id: newId("rv"),
-        projectId,
-        state: "staged",
-        rules,
-        ruleCount: rules.length,
-        hostname,
-        restricted,
-        authorName: ctx.actor.name,
-      },
-      omit: { rules: true },
-    });
-    await append({ kind: "rules", rules: { projectId, staged: { hostname, rules, restricted } } });
-    return { version: toVersion(ctx.settings, row), rules: listed };
+    const staged = row?.hostname ? { hostname: row.hostname, rules, restricted } : null;
+    await append({ kind: "rules", rules: { projectId, staged } });
+    return { version: toVersion(ctx.settings, row ?? current.live), rules: listRows(rules, live) };
   });
 }

@@ -1,7 +1,7 @@
 import { z } from "zod";
+import { projectInput, requireProject } from "@/lib/control/accounts/teams/access";
 import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
-import { projectInput, requireProject } from "@/lib/control/cdn/projects/access";
 import { BYPASS_REASONS, type Reason, UNSTORED_REASONS } from "@/lib/protocol/cache/reasons";
 import type { Counts } from "@/lib/protocol/traffic/tally";
 
@@ -21,7 +21,7 @@ export const readFirstStepsInput = z.object({
   fresh: z.stringbool().default(true),
 });
 
-/** A quote in a path is escaped, so in a slice's JSON this can only be a count of results. */
+/** Finds a count of hits in a slice's JSON. It cannot match a path, in which a quote is escaped. */
 const HAS_HITS = '"HIT":';
 
 function obstacleIn({ reasons }: Counts): Reason | null {

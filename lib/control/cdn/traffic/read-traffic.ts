@@ -1,7 +1,11 @@
 import { z } from "zod";
+import {
+  projectInput,
+  projectScopeInput,
+  requireProject,
+} from "@/lib/control/accounts/teams/access";
 import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
-import { projectInput, requireProject } from "@/lib/control/cdn/projects/access";
 import { environmentSchema } from "@/lib/protocol/log/sites";
 import { type Counts, Tally } from "@/lib/protocol/traffic/tally";
 import { type Marker, readMarkers } from "./read-markers";
@@ -78,4 +82,15 @@ export async function readTraffic(ctx: Context, raw: unknown): Promise<Traffic> 
     regions: [...regions].map(([name, tally]) => ({ region: name, ...totalsOf(tally) })),
     markers: await readMarkers(ctx.db, projectId, environment, fromMs),
   };
+}
+
+export interface RuleMatches {
+  /** By rule id. A rule that has not matched is absent. */
+  rules: Record<string, { matches: number; lastAtMs: number }>;
+}
+
+/** How often each rule has matched in production in the last 30 days, and when it last did. */
+export async function readRuleMatches(ctx: Context, raw: unknown): Promise<RuleMatches> {
+  const { total } = await readTraffic(ctx, { ...parseInput(projectScopeInput, raw), range: "30d" });
+  return { rules: Object.fromEntries(total.rules) };
 }

@@ -1,26 +1,53 @@
 import { z } from "zod";
+import { projectInput, requireProject } from "@/lib/control/accounts/teams/access";
 import type { Live } from "@/lib/control/base/changes/commit-changes";
 import type { Context } from "@/lib/control/base/context";
 import type { Transaction } from "@/lib/control/base/db/client";
 import type { Variable as VariableRow } from "@/lib/control/base/db/generated/client";
 import { newId } from "@/lib/control/base/ids";
 import { parseInput } from "@/lib/control/base/parse-input";
-import { projectInput, requireProject } from "@/lib/control/cdn/projects/access";
-import { changeProject } from "@/lib/control/cdn/projects/change-project";
+import { changeProject } from "@/lib/control/cdn/config/edge-config";
 import { seal } from "@/lib/net/sealing";
 import { fieldError, SelvedgeError } from "@/lib/protocol/errors";
-import { toVariable, type Variable } from "./variable";
-import { type VariableInput, variableInput } from "./variable-input";
+import { targetInput, toVariable, type Variable } from "./read-variables";
+
+const MAX_VALUE_BYTES = 64 * 1024;
+
+export const variableInput = z.object({
+  key: z
+    .string({ error: "Enter a name." })
+    .trim()
+    .min(1, "Enter a name.")
+    .max(256, "Use at most 256 characters.")
+    .regex(/^[A-Za-z_]\w*$/, "Use only letters, digits and _, and do not start with a digit."),
+  value: z
+    .string({ error: "Enter a value." })
+    .refine((value) => Buffer.byteLength(value) <= MAX_VALUE_BYTES, "Use at most 64 kB."),
+  type: z
+    .enum(["plain", "encrypted", "sensitive"], "Use plain, encrypted or sensitive.")
+    .optional(),
+  /** With `secret`, Vercel's other way to say sensitive. */
+  visibility: z.string().optional(),
+  target: z.preprocess(
+    (target) => (typeof target === "string" ? [target] : target),
+    z
+      .array(targetInput, "Choose at least one environment.")
+      .min(1, "Choose at least one environment."),
+  ),
+  // Dropping the branch in silence would give the value to every preview.
+  gitBranch: z.literal([null, ""], "Selvedge has no branches, so leave the branch out.").optional(),
+});
+type VariableInput = z.infer<typeof variableInput>;
 
 const MAX_VARIABLES = 1000;
-/** Every change to a project carries all its variables to the edges. */
+/** The total is bounded because every change to a project sends all its variables to the edges. */
 const MAX_SEALED_BYTES = 1024 * 1024;
 
 function typeOf({ type, visibility }: Partial<VariableInput>): VariableRow["type"] | undefined {
   return visibility === "secret" ? "sensitive" : type;
 }
 
-function findRivals(tx: Transaction, projectId: string, key: string, targets: string[]) {
+function findConflicts(tx: Transaction, projectId: string, key: string, targets: string[]) {
   return tx.variable.findMany({ where: { projectId, key, targets: { hasSome: targets } } });
 }
 
@@ -81,9 +108,9 @@ export async function addVariables(ctx: Context, raw: unknown): Promise<Live<Var
     const value: Variable[] = [];
     for (const variable of wanted) {
       const { key, target: targets } = variable;
-      for (const rival of await findRivals(tx, projectId, key, targets)) {
-        if (!upsert) throw taken(rival);
-        await withdraw(tx, requireOwn(rival), targets);
+      for (const existing of await findConflicts(tx, projectId, key, targets)) {
+        if (!upsert) throw taken(existing);
+        await withdraw(tx, requireOwn(existing), targets);
       }
       const sealedValue = seal(ctx.settings.sealingKey, variable.value);
       const type = typeOf(variable) ?? "encrypted";
@@ -116,8 +143,10 @@ export async function updateVariable(ctx: Context, raw: unknown): Promise<Live<V
         "A sensitive value cannot be made readable. Enter a new one.",
       );
     }
-    const rival = (await findRivals(tx, project.id, key, targets)).find((other) => other.id !== id);
-    if (rival) throw taken(rival);
+    const existing = (await findConflicts(tx, project.id, key, targets)).find(
+      (other) => other.id !== id,
+    );
+    if (existing) throw taken(existing);
     const sealedValue = value === undefined ? undefined : seal(ctx.settings.sealingKey, value);
     const row = await tx.variable.update({
       where: { id },

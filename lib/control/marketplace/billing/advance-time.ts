@@ -1,6 +1,6 @@
 import { COUNTER } from "@/lib/control/base/changes/commit-changes";
 import type { Context, Services } from "@/lib/control/base/context";
-import { advanceClock } from "@/lib/control/cdn/clock";
+import { advanceClock } from "@/lib/control/cdn/edges/clock";
 import { advanceDueInvoice } from "./advance-invoice";
 import { finalizeDueInstallation } from "./finalize";
 

@@ -1,5 +1,5 @@
 import type { Services } from "@/lib/control/base/context";
-import { clockNowMs } from "@/lib/control/cdn/clock";
+import { clockNowMs } from "@/lib/control/cdn/edges/clock";
 import { advanceDueInvoice } from "../billing/advance-invoice";
 import { finalizeDueInstallation } from "../billing/finalize";
 import { sendCredit } from "../billing/send-credit";

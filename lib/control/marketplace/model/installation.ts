@@ -1,4 +1,5 @@
 /** An installation: how a caller finds one, its lock, and the shape in which operations return it. */
+
 import { z } from "zod";
 import { requireTeam, teamInput } from "@/lib/control/accounts/teams/access";
 import type { Permission } from "@/lib/control/accounts/teams/permissions";
@@ -6,7 +7,7 @@ import { commitChanges } from "@/lib/control/base/changes/commit-changes";
 import type { Context, Services } from "@/lib/control/base/context";
 import type { Transaction } from "@/lib/control/base/db/client";
 import type { Installation as InstallationRow, Team } from "@/lib/control/base/db/generated/client";
-import { projectChange } from "@/lib/control/cdn/edge-config";
+import { projectChange } from "@/lib/control/cdn/config/edge-config";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import type { Notification, Plan } from "../contract/objects";
 import { type IntegrationRow, toListing, WITH_PRODUCTS } from "./integration";

@@ -3,7 +3,7 @@ import { z } from "zod";
 import type { Context, Services } from "@/lib/control/base/context";
 import type { Integration, Webhook as WebhookRow } from "@/lib/control/base/db/generated/client";
 import { parseInput } from "@/lib/control/base/parse-input";
-import { clockNowMs } from "@/lib/control/cdn/clock";
+import { clockNowMs } from "@/lib/control/cdn/edges/clock";
 import { errorMessage, SelvedgeError } from "@/lib/protocol/errors";
 import { isSuccess, LEASE_MS, type Received, send } from "../client/send";
 import { clientSecretOf } from "../identity/client-secret";

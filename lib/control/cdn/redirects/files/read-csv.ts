@@ -5,8 +5,8 @@ import { LIMITS } from "@/lib/protocol/limits";
 import { quoted } from "@/lib/protocol/redirects/parse-redirect";
 import type { Redirect } from "@/lib/protocol/redirects/redirect";
 import { fieldNamed, rowReader } from "./columns";
-import { prepend } from "./peek";
-import { countLineBreaks, lineError, located, type Note } from "./problem";
+import { prepend } from "./decode-text";
+import { countLineBreaks, lineError, located, type Note } from "./errors";
 
 const DELIMITERS = [",", ";", "\t", "|"];
 const LINES_ABOVE_HEADER = 50;

@@ -2,34 +2,30 @@ import type { ServiceSettings } from "@/lib/control/base/context";
 import type { Transaction } from "@/lib/control/base/db/client";
 import type { RedirectVersion } from "@/lib/control/base/db/generated/client";
 import { newId, randomLabel } from "@/lib/control/base/ids";
-import { siteUrl } from "@/lib/control/cdn/deployments/hostnames";
+import { siteUrl } from "@/lib/control/cdn/config/hostnames";
+import { type Current, currentOf } from "@/lib/control/cdn/config/version-transitions";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import type { RedirectsVersion } from "@/lib/protocol/redirects/views";
 
 export type Version = RedirectVersion;
 
-export interface Current {
-  live?: Version;
-  staged?: Version;
-}
-
 const RENEWED_CHARACTERS = 8;
 
-/** A staged version's ids share their start, by which an outdated one is told from a wrong one. */
+/** The id for a staged version's next edit. Its ids share a prefix, which tells an outdated id from an unknown one. */
 export function nextVersionId(staged?: Version): string {
   return (
     (staged?.id ?? newId("rdv")).slice(0, -RENEWED_CHARACTERS) + randomLabel(RENEWED_CHARACTERS)
   );
 }
 
-export async function currentVersions(db: Transaction, projectId: string): Promise<Current> {
+export async function currentVersions(
+  db: Transaction,
+  projectId: string,
+): Promise<Current<Version>> {
   const versions = await db.redirectVersion.findMany({
     where: { set: { projectId }, state: { not: "past" } },
   });
-  return {
-    live: versions.find(({ state }) => state === "live"),
-    staged: versions.find(({ state }) => state === "staged"),
-  };
+  return currentOf(versions);
 }
 
 export async function requireVersion(

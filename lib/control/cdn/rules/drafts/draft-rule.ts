@@ -1,7 +1,7 @@
 import { z } from "zod";
+import { projectInput, requireProject } from "@/lib/control/accounts/teams/access";
 import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
-import { projectInput, requireProject } from "@/lib/control/cdn/projects/access";
 import { isSelvedgeError } from "@/lib/protocol/errors";
 import { type Draft, draftRoute } from "@/lib/protocol/routing/draft";
 import { REDIRECT_STATUSES } from "@/lib/protocol/routing/syntax";
@@ -24,7 +24,7 @@ export const draftRuleInput = z.object({
 });
 
 /** Why a draft could not be saved as it is. */
-function flaw(draft: Draft): string | undefined {
+function draftProblem(draft: Draft): string | undefined {
   const primary = draft.actions.filter(({ type }) => type !== "modify");
   if (primary.length > 1) return "A rule has one rewrite, redirect or status at most.";
   if (primary[0]?.type === "redirect" && !REDIRECT_STATUSES.includes(primary[0].status ?? 0))
@@ -61,6 +61,6 @@ export async function draftRule(
     readSentence(prompt, currentRoute) ??
     (model ? await askModel(model, dialPolicy, prompt, currentRoute) : { error: NOT_UNDERSTOOD });
   if ("error" in draft) return draft;
-  const problem = flaw(draft);
+  const problem = draftProblem(draft);
   return problem ? { error: `That would not make a valid rule. ${problem}` } : { route: draft };
 }

@@ -1,16 +1,16 @@
 import { setImmediate } from "node:timers/promises";
 import { z } from "zod";
+import { projectInput, requireProject } from "@/lib/control/accounts/teams/access";
 import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
 import { wholeNumber } from "@/lib/control/base/schemas";
-import { projectInput, requireProject } from "@/lib/control/cdn/projects/access";
-import { readRedirectsConfigs } from "@/lib/control/cdn/redirects/edge-config";
+import { readRedirectsConfigs } from "@/lib/control/cdn/config/edge-config";
 import { recentRequests } from "@/lib/control/cdn/traffic/logged-requests";
 import { LIMITS } from "@/lib/protocol/limits";
 import { type DiffRow, diffRules, isSame } from "@/lib/protocol/routing/diff";
 import type { Replay } from "@/lib/protocol/routing/replay";
 import type { LoggedRequest } from "@/lib/protocol/traffic/logged-request";
-import { loadRouting } from "../load-table";
+import { loadRouting } from "../load-routing";
 import { currentVersions } from "../versions";
 import { judgeRequest, type Verdict, type Versions } from "./judge-request";
 

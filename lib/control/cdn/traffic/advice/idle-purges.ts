@@ -10,7 +10,7 @@ import { examplesOf, someOf } from "./evidence";
 const RECENT_PURGES = 50;
 const RECENT_MS = 3_600_000;
 
-/** A word, and each that lacks one of its letters. Two that have one in common differ by a slip. */
+/** A tag, and each spelling of it with one letter dropped. Two tags that share a spelling differ by a typo. */
 function spellings(tag: string): string[] {
   const word = tag.toLowerCase().replace(/[-_:./ ]/g, "");
   return [
@@ -25,7 +25,7 @@ function likelyMeant(tags: string[], known: Set<string>): string | undefined {
 }
 
 /** Recent purges whose tags nothing in the log has. An app's are left out, since it also purges caches of its own. */
-async function suspects(
+async function unmatchedPurges(
   { db }: Services,
   projectId: string,
   environment: Environment,
@@ -53,7 +53,7 @@ export async function idlePurges(
   requests: LoggedRequest[],
 ): Promise<Advice[]> {
   const known = new Set(requests.flatMap(({ tags }) => tags));
-  const purges = await suspects(services, projectId, environment, known);
+  const purges = await unmatchedPurges(services, projectId, environment, known);
   if (purges.length === 0) return [];
   const { values, isComplete } = await purgeReach(services, {
     projectId,

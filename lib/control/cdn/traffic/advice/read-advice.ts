@@ -1,7 +1,7 @@
 import { z } from "zod";
+import { projectInput, requireProject } from "@/lib/control/accounts/teams/access";
 import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
-import { projectInput, requireProject } from "@/lib/control/cdn/projects/access";
 import { environmentSchema } from "@/lib/protocol/log/sites";
 import type { AdviceReport } from "@/lib/protocol/traffic/views";
 import { recentRequests } from "../logged-requests";
@@ -12,7 +12,7 @@ import { splittingParameters, splittingVary } from "./splits";
 
 const MAX_OF_A_KIND = 5;
 
-/** Those that can show a wrong or an old page come before those that only cost speed. */
+/** In order of severity: faults that can show a wrong or an old page, then those that only cost speed. */
 const FINDERS = [
   missingPreload,
   foreignTags,

@@ -1,0 +1,128 @@
+import { z } from "zod";
+import {
+  lockProject,
+  type ProjectAccess,
+  projectInput,
+  projectScopeInput,
+  requireProject,
+  requireTeam,
+  teamInput,
+} from "@/lib/control/accounts/teams/access";
+import { auditProject } from "@/lib/control/base/audit";
+import { commitChanges, type Live } from "@/lib/control/base/changes/commit-changes";
+import type { Context } from "@/lib/control/base/context";
+import { isUniqueViolation, type Transaction } from "@/lib/control/base/db/client";
+import { newId, randomLabel } from "@/lib/control/base/ids";
+import { parseInput } from "@/lib/control/base/parse-input";
+import { refuseProtections } from "@/lib/control/base/refuse-protections";
+import { changeProject, projectChange } from "@/lib/control/cdn/config/edge-config";
+import { isReservedHostname, localHostname } from "@/lib/control/cdn/config/hostnames";
+import { insertDeployment } from "@/lib/control/cdn/deployments/insert-deployment";
+import { originUrlInput, requireDiallable } from "@/lib/control/cdn/deployments/origin-url";
+import { fieldError } from "@/lib/protocol/errors";
+import { cacheProfileSchema, originHostSchema } from "@/lib/protocol/log/sites";
+import { loadProject, type Project } from "./read-projects";
+
+const projectNameInput = z
+  .string({ error: "Enter a name for the project." })
+  .trim()
+  .min(1, "Enter a name for the project.")
+  .max(100, "Use at most 100 characters.")
+  .regex(
+    /^[a-z0-9][a-z0-9._-]*$/,
+    "Start with a letter or digit, and use only lower-case letters, digits, ., - and _.",
+  )
+  .refine((name) => !name.startsWith("prj_"), "Only ids start with prj_.");
+
+function explainTakenName(error: unknown): never {
+  throw isUniqueViolation(error)
+    ? fieldError("conflict", "name", "The team already has a project with this name.")
+    : error;
+}
+
+export const createProjectInput = z.object({
+  ...teamInput,
+  name: projectNameInput,
+  originUrl: originUrlInput.optional(),
+  cacheProfile: cacheProfileSchema.optional(),
+  originHost: originHostSchema.optional(),
+});
+
+/** Names are unique only within a team, so the plainest host name may be another team's. */
+async function claimHostname(tx: Transaction, project: ProjectAccess): Promise<void> {
+  for (const suffix of [undefined, project.team.slug, randomLabel(12)]) {
+    const name = localHostname(project.name, suffix);
+    if (await isReservedHostname(tx, name)) continue;
+    const { count } = await tx.domain.createMany({
+      data: [{ name, projectId: project.id, builtIn: true }],
+      skipDuplicates: true,
+    });
+    if (count > 0) return;
+  }
+}
+
+/** With an `originUrl`, the project is serving it by the time this returns. */
+export async function createProject(ctx: Context, raw: unknown): Promise<Live<Project>> {
+  refuseProtections(raw);
+  const { name, originUrl, cacheProfile, originHost, ...input } = parseInput(
+    createProjectInput,
+    raw,
+  );
+  const team = await requireTeam(ctx, input, "project:write");
+  if (originUrl) await requireDiallable(originUrl, ctx.settings.dialPolicy);
+  const project = { id: newId("prj"), name, team };
+
+  return commitChanges(ctx, async (tx, append) => {
+    await tx.project
+      .create({ data: { id: project.id, name, cacheProfile, originHost, teamId: team.id } })
+      .catch(explainTakenName);
+    await claimHostname(tx, project);
+    await auditProject(tx, ctx, project, "project.create", { name, originHost });
+    if (originUrl)
+      await insertDeployment(ctx, tx, append, {
+        project,
+        environment: "production",
+        content: { originUrl },
+      });
+    else await append(await projectChange(tx, project.id));
+    return loadProject(ctx, tx, project.id);
+  });
+}
+
+export const updateProjectInput = z.object({
+  ...projectInput,
+  name: projectNameInput.optional(),
+  allowCacheBypass: z.boolean().optional(),
+  cacheProfile: cacheProfileSchema.optional(),
+  originHost: originHostSchema.optional(),
+  /** Null turns the shield off. */
+  shieldRegion: z.string({ error: "Name a region, or give null." }).nullish(),
+});
+
+/** A renamed project keeps its host names, so that links to it keep working. */
+export async function updateProject(ctx: Context, raw: unknown): Promise<Live<Project>> {
+  refuseProtections(raw);
+  const { team, project: idOrName, ...details } = parseInput(updateProjectInput, raw);
+  const project = await requireProject(ctx, { team, project: idOrName }, "project:write");
+  const { regions } = ctx.edges;
+  if (typeof details.shieldRegion === "string" && !regions.includes(details.shieldRegion)) {
+    const message = `No edge serves that region. The regions are: ${regions.join(", ") || "none"}.`;
+    throw fieldError("bad_request", "shieldRegion", message);
+  }
+  return changeProject(ctx, project, "project.update", async (tx) => {
+    await tx.project.update({ where: { id: project.id }, data: details }).catch(explainTakenName);
+    return { value: await loadProject(ctx, tx, project.id), details };
+  });
+}
+
+export async function deleteProject(ctx: Context, raw: unknown): Promise<Live<void>> {
+  const project = await requireProject(ctx, parseInput(projectScopeInput, raw), "project:delete");
+  const { id: projectId, name } = project;
+  return commitChanges(ctx, async (tx, append) => {
+    await lockProject(tx, project);
+    await ctx.subscriber.deletingProject(tx, ctx, { projectId });
+    await tx.project.delete({ where: { id: projectId } });
+    await auditProject(tx, ctx, project, "project.delete", { name });
+    await append({ kind: "project-removed", projectId });
+  });
+}
