@@ -4,7 +4,6 @@ export const SORT_FIELDS = ["source", "destination", "statusCode"] as const;
 export type SortField = (typeof SORT_FIELDS)[number];
 
 export const EXPORT_FORMATS = ["csv", "json", "jsonl"] as const;
-export type ExportFormat = (typeof EXPORT_FORMATS)[number];
 
 /** A redirect, and how it differs from the version that it is compared with. */
 export interface ListedRedirect extends Redirect {

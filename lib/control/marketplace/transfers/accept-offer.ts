@@ -69,7 +69,7 @@ async function requireClaim(ctx: Context, input: z.infer<typeof offerInput>) {
     throw new SelvedgeError("conflict", "Another team is accepting this offer.");
   return { offer, resources, target };
 }
-export type Claim = Awaited<ReturnType<typeof requireClaim>>;
+type Claim = Awaited<ReturnType<typeof requireClaim>>;
 
 /** Asks the provider whether the team may have the resources, and on which plan if not their own. */
 async function verifyClaim(ctx: Context, { offer, target }: Claim): Promise<Plan | null> {
