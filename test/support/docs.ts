@@ -29,6 +29,7 @@ function readPage(path) {
 
 export const PAGES = [
   "README.md",
+  "CONTRIBUTING.md",
   ...readdirSync("docs").map((name) => `docs/${name}`),
   ...readdirSync("examples").map((name) => `examples/${name}/README.md`),
 ]
