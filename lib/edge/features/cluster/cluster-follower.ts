@@ -2,7 +2,7 @@ import { randomUUID } from "node:crypto";
 import { CATCH_UP_WAIT_MS, Follower } from "../../state/follower";
 
 export const PULSE_MS = 250;
-/** Shorter than a change waits for its acknowledgements, so none can be answered during a pause that goes unnoticed. */
+/** A longer gap between pulses counts as a pause. It is less than a change waits for its acknowledgements, so no change succeeds during an unnoticed pause. */
 const PAUSE_MS = 1500;
 
 /**
@@ -16,7 +16,7 @@ export class ClusterFollower extends Follower {
   private pulsedAt = performance.now();
   private behindSince: number | undefined;
 
-  /** Visitors wait only at the start of a spell of being behind, or a long one would slow them all. */
+  /** True only for the first moments of being behind. Otherwise a long outage would delay every request. */
   override get isBehind(): boolean {
     if (!this.isInDoubt() && !this.isLagging) {
       this.behindSince = undefined;

@@ -26,7 +26,7 @@ import { LogIntake } from "./log-intake";
 import { Mirror } from "./mirror";
 
 const BEAT_MS = 1000;
-/** A gap is most often two control planes sending out of turn, and closes by itself. */
+/** The wait before asking for a replay. Most gaps in the log are two control planes sending out of turn, and close by themselves. */
 const GAP_WAIT_MS = 50;
 const CHECKPOINT_RETRY_MS = 30_000;
 /** A request waits no longer than this for the region's Redis. */
@@ -170,7 +170,7 @@ export class Member implements EdgeCluster {
         return this.report();
       case "roster":
         this.roster = sent.roster;
-        // It has been forgotten, so changes are being answered without it.
+        // This edge is off the roster, so changes succeed without waiting for it.
         if (!this.follower.doubt && !sent.roster.edges.some(({ id }) => id === this.nodeId))
           this.follower.beginDoubt();
         return;

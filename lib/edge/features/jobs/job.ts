@@ -19,8 +19,8 @@ export class Job {
   private readonly stopping = new AbortController();
   private failuresInARow = 0;
 
-  constructor(private readonly terms: JobOptions) {
-    const { requests, skipped = 0 } = terms;
+  constructor(private readonly options: JobOptions) {
+    const { requests, skipped = 0 } = options;
     const total = requests.length;
     const state = total > 0 ? "running" : "done";
     this.progress = { state, total, finished: 0, failed: 0, skipped, results: {} };
@@ -37,7 +37,7 @@ export class Job {
 
   /** It never rejects. */
   async run(send: Send): Promise<void> {
-    const { requests, perSecond, concurrency } = this.terms;
+    const { requests, perSecond, concurrency } = this.options;
     const { signal } = this.stopping;
     const underWay = new Set<Promise<void>>();
     let dueAt = 0;
@@ -62,7 +62,7 @@ export class Job {
 
   private count(answer: SubrequestResult | undefined): void {
     const { progress } = this;
-    const { isFailure, patience } = this.terms;
+    const { isFailure, patience } = this.options;
     const hasFailed = !answer || isFailure(answer);
     progress.finished++;
     if (answer) progress.results[answer.result] = (progress.results[answer.result] ?? 0) + 1;

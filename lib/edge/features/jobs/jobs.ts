@@ -29,8 +29,8 @@ export class Jobs {
   }
 
   /** Replaces any job of the same name. Those in one queue take turns, so that their rates never add up. */
-  start(id: JobId, queueName: string, terms: JobOptions): Job {
-    const job = new Job(terms);
+  start(id: JobId, queueName: string, options: JobOptions): Job {
+    const job = new Job(options);
     this.known.set(keyOf(id), job);
     const queue = this.queues.get(queueName) ?? { end: Promise.resolve(), length: 0 };
     this.queues.set(queueName, queue);
@@ -59,7 +59,7 @@ export function reportJob(
   return { edgeId: state.id, regions: options.regions, progress: job?.progress ?? null };
 }
 
-/** An edge with no part in a simulation still ends its part in the one before. */
+/** An edge with no plan starts an empty job, which replaces and so stops its last simulation. */
 export function simulateTraffic(
   { projectId, plans }: Question<"simulate-traffic">,
   state: EdgeState,

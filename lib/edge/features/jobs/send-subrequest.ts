@@ -16,7 +16,7 @@ export interface SubrequestResult {
   result: CacheResult;
 }
 
-/** Sends a request in at the edge's own door, so that it is routed, stored and logged like any other. */
+/** Sends a request to the edge's own port, so that it is routed, stored and logged like any other. */
 export async function sendSubrequest(
   { host: address, inspectKey, originTimeoutMs }: EdgeOptions,
   port: number,
