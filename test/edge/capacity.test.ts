@@ -145,6 +145,22 @@ test.each([
   expect(site.logs.map(({ msg }) => msg).join()).toContain("--connection-memory");
 });
 
+test("near the memory bound, bodies and connections get less room, and afterwards all of it again", async () => {
+  const site = await startHangingSite({ connectionBytes: 4 * MB, cacheBytes: 64 * MB });
+  site.origin.reply("/large", page("a".repeat(8 * MB)));
+  const wires = await Promise.all(many(40, () => openWire(site.port)));
+  for (const [index, { socket }] of wires.entries()) socket.write(request(`/hang?${index}`));
+  await expect.poll(() => site.hung.size).toBe(40);
+  const open = () => wires.filter(({ socket }) => !socket.destroyed).length;
+  expect(open()).toBe(40);
+
+  site.edge.scaleBudgets(0.25);
+  await expect.poll(open).toBeLessThan(30);
+  expect((await site.get("/large?1", NEIGHBOUR)).headers["cache-status"]).toContain("no-room");
+  site.edge.scaleBudgets(1);
+  expect((await site.get("/large?2", NEIGHBOUR)).headers["cache-status"]).toContain("stored");
+});
+
 test("a lack of descriptors is named, and is not blamed on the origin", () => {
   const error = originError(Object.assign(new Error("connect EMFILE"), { code: "EMFILE" }));
   expect([error.status, error.code, error.message]).toEqual([

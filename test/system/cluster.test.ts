@@ -16,7 +16,8 @@ const SLOW = { timeout: 45_000, interval: 50 };
 
 async function kill(server) {
   server.isKilled = true;
-  process.kill(server.pid, "SIGKILL");
+  // The whole group, or its edge process would notice and leave in good order.
+  process.kill(-server.pid, "SIGKILL");
   await server.exited;
 }
 
@@ -131,8 +132,8 @@ describe("a cluster on PostgreSQL", { timeout: 120_000 }, () => {
 
   test("a paused edge keeps its region pending, and on waking catches up before it says HIT", async () => {
     await cacheOld("pause");
-    process.kill(edges.b.pid, "SIGSTOP");
-    onTestFinished(() => void process.kill(edges.b.pid, "SIGCONT"));
+    process.kill(-edges.b.pid, "SIGSTOP");
+    onTestFinished(() => void process.kill(-edges.b.pid, "SIGCONT"));
     // This waits in the socket, so the edge finds it before it can hear of anything.
     const waiting = request({
       port: edges.b.edgePort,
@@ -146,7 +147,7 @@ describe("a cluster on PostgreSQL", { timeout: 120_000 }, () => {
     expect(await statuses(receipt)).toEqual({ iad1: "pending", fra1: "acknowledged" });
     expect((await edges.a.get("/pause")).body).toBe("new");
 
-    process.kill(edges.b.pid, "SIGCONT");
+    process.kill(-edges.b.pid, "SIGCONT");
     const { body, cache } = await read((await answered)[0]);
     expect(body === "new" || cache === "STALE", `${cache} ${body}`).toBe(true);
     await expect.poll(async () => (await statuses(receipt)).iad1, SLOW).toBe("late");

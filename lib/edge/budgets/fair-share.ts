@@ -10,11 +10,17 @@ export class FairShare {
   private readonly held = new Map<string, number>();
 
   constructor(
-    capacity: number,
+    private capacity: number,
     /** What each project gets even if that takes the total past `capacity`. */
     private readonly guaranteed = 0,
   ) {
     this.free = capacity;
+  }
+
+  /** What is already held stays held, even past the new capacity. */
+  resize(capacity: number): void {
+    this.free += capacity - this.capacity;
+    this.capacity = capacity;
   }
 
   hasRoom(projectId: string, amount = 1): boolean {

@@ -2,9 +2,9 @@
 
 import { setFlagsFromString } from "node:v8";
 import { createLogger, logStrayOutput } from "@/lib/net/logger";
-import { errorMessage } from "@/lib/protocol/errors";
+import { errorMessage, isSelvedgeError } from "@/lib/protocol/errors";
 import { capacityOf, descriptorLimit } from "../budgets/capacity";
-import { collectGarbageNear } from "./collect-garbage";
+import { holdMemoryUnder } from "./hold-memory";
 import type { EdgeProcessMessage, HostMessage } from "./process-messages";
 import { type RunningEdge, startEdge } from "./server";
 
@@ -33,13 +33,14 @@ process.on("message", async (message: HostMessage) => {
   try {
     const { member } = message;
     const options = { ...message.options, descriptors: descriptorLimit() };
-    collectGarbageNear(capacityOf(options).residentBytes);
+    holdMemoryUnder(capacityOf(options).residentBytes, (part) => edge?.scaleBudgets(part));
     edge = member
       ? await (await import("./start-member")).startMember(options, member, log)
       : await startEdge(options, { send, log });
     send({ type: "listening", port: edge.port, tlsPort: edge.tlsPort });
   } catch (error) {
-    send({ type: "failed", message: errorMessage(error) });
+    const code = isSelvedgeError(error) ? error.code : undefined;
+    send({ type: "failed", message: errorMessage(error), code });
   }
 });
 

@@ -1,3 +1,4 @@
+import type { ErrorCode } from "@/lib/protocol/errors";
 import type { MessageFromEdge, MessageToEdge } from "@/lib/protocol/rpc/messages";
 import type { MemberSettings } from "../features/cluster/member";
 import type { EdgeOptions } from "../model/options";
@@ -10,5 +11,5 @@ export type HostMessage =
 
 export type EdgeProcessMessage =
   | { type: "listening"; port: number; tlsPort?: number }
-  | { type: "failed"; message: string }
+  | { type: "failed"; message: string; code?: ErrorCode }
   | MessageFromEdge;

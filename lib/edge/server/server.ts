@@ -47,6 +47,8 @@ export interface RunningEdge {
   tlsPort?: number;
   /** How many hits the fast path has answered. */
   fastHits(): number;
+  /** Gives bodies and connections this part of their usual memory. */
+  scaleBudgets(part: number): void;
   receive(message: MessageToEdge): void;
   stop(graceMs: number): Promise<void>;
 }
@@ -169,6 +171,11 @@ export async function startEdge(
     port,
     tlsPort: secure?.port,
     fastHits: () => pipeline.fast?.answered ?? 0,
+    scaleBudgets(part) {
+      const usual = capacityOf(options);
+      capacity.connectionBytes = Math.round(part * usual.connectionBytes);
+      bodies.share.resize(Math.round(part * usual.bodyBytes));
+    },
     receive(message) {
       if (message.type === "query") answerQuery(edge, message).then(send);
       else if (message.type === "reply") edge.control.receive(message);

@@ -3,7 +3,7 @@ import type { Invocation } from "@/lib/cli/invocation";
 import { CliError, type Success } from "@/lib/cli/outcome";
 import { table } from "@/lib/cli/output";
 import { readSaved } from "@/lib/cli/saved-settings";
-import { startMember } from "@/lib/edge/server/start-member";
+import { EdgeProcess } from "@/lib/host/start/edge-process";
 import { createLogger, logStrayOutput } from "@/lib/net/logger";
 import { REGION_NAME, REGION_NAME_RULE } from "@/lib/protocol/rpc/cluster";
 import { obtainMembership } from "../cluster/obtain-membership";
@@ -70,21 +70,18 @@ async function join(
     { ...settings, name: node.name },
     log,
   );
-  const edge = await startMember(
-    { ...options, ...keys, dataFolder, portFlag: "--port" },
-    {
-      ...redisUrls,
-      clusterId,
-      node,
-      advertisedHost: advertisedHost(options.host, advertise),
-      controlUrls: [...settings.urls, ...controlUrls],
-      ownsFiles: true,
-    },
-    log,
-  );
+  const edge = new EdgeProcess({ ...options, ...keys, dataFolder, portFlag: "--port" }, log);
   shutdown.add("drain", () => edge.stop(GRACE_MS));
-  const edgeUrl = localUrl(options.host, edge.port);
-  const tlsUrl = edge.tlsPort ? localUrl(options.host, edge.tlsPort, "https") : undefined;
+  const { port, tlsPort } = await edge.start({
+    ...redisUrls,
+    clusterId,
+    node,
+    advertisedHost: advertisedHost(options.host, advertise),
+    controlUrls: [...settings.urls, ...controlUrls],
+    ownsFiles: true,
+  });
+  const edgeUrl = localUrl(options.host, port);
+  const tlsUrl = tlsPort ? localUrl(options.host, tlsPort, "https") : undefined;
   const rows = [
     ["Edge", [edgeUrl, tlsUrl].filter(Boolean).join(", ")],
     ["Region", region],

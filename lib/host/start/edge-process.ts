@@ -106,7 +106,7 @@ export class EdgeProcess {
           resolve(message);
         } else if (message.type === "failed") {
           child.kill("SIGKILL");
-          reject(new SelvedgeError("conflict", message.message));
+          reject(new SelvedgeError((this.member && message.code) || "conflict", message.message));
         } else {
           this.forward?.(message);
         }

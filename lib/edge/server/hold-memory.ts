@@ -6,14 +6,19 @@ const CHECK_MS = { near: 25, far: 200 };
 /** About what V8 lets pile up by itself: 64 MB of buffers, and half as much again as its heap holds. */
 const MARGIN_BYTES = 100 * MB;
 const GROWTH_BYTES = 12 * MB;
+/** The budgets shrink over this last stretch before the bound, and never below this part of their size. */
+const SQUEEZE = { bytes: 60 * MB, least: 0.25 };
 
 function heldBytes(): number {
   const { used_heap_size: heap, external_memory: buffers } = getHeapStatistics();
   return heap + buffers;
 }
 
-/** Collects garbage sooner than V8 would while the process is near its bound, and otherwise never. */
-export function collectGarbageNear(boundBytes: number): void {
+/**
+ * While the process is near its bound, collects garbage sooner than V8 would. Nearer still it scales the
+ * budgets down, to make up for what they do not count: libvips, and what the allocator has not given back.
+ */
+export function holdMemoryUnder(boundBytes: number, scaleBudgets: (part: number) => void): void {
   setFlagsFromString("--expose-gc");
   const collect: (options?: { type: "minor" }) => void = runInNewContext("gc");
   let leastBytes = Infinity;
@@ -21,6 +26,7 @@ export function collectGarbageNear(boundBytes: number): void {
   /** Returns how long to wait before the next check. */
   function check(): number {
     const roomBytes = boundBytes - process.memoryUsage.rss();
+    scaleBudgets(Math.min(1, Math.max(SQUEEZE.least, roomBytes / SQUEEZE.bytes)));
     const held = heldBytes();
     leastBytes = Math.min(leastBytes, held);
     if (roomBytes > 2 * MARGIN_BYTES) return CHECK_MS.far;
