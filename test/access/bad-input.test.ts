@@ -14,6 +14,28 @@ vi.setConfig({ testTimeout: 300_000 * FUZZ_SCALE });
 /** The document takes no input, and only a build can make it. */
 const entrances = (await findEntrances()).filter(({ key }) => key !== "GET ~/openapi.json");
 
+/** It redirects whether it succeeds or fails, and takes a browser's visit to a provider: see e2e/sign-in.spec.ts. */
+const NO_BASELINE = "GET ~/sso/callback";
+
+// Otherwise a route that refused everything would pass the next test.
+test("every route and server action accepts a good input", async () => {
+  const faults = [];
+  let world = await startStockedWorld();
+  for (const entrance of entrances.filter(({ key }) => key !== NO_BASELINE)) {
+    const { sample, send } = await entrance.prepare(world);
+    const { headers, known, extra } = await world.stock(entrance);
+    const refusal = await send(headers, sample(known, extra));
+    for (const error of [...world.bugs.splice(0), refusal].filter(Boolean))
+      faults.push(`${entrance.key}: ${error.message ?? error}`);
+    if (!(await world.isIntact()) || !(await world.hasSameProvider()))
+      world = await startStockedWorld();
+  }
+  expect(
+    faults,
+    "Unless the operation is at fault, give it the record or the member that it lacks in test/access/stock.ts",
+  ).toEqual([]);
+});
+
 test("no route or server action answers odd input with a 5xx", async () => {
   const faults = [];
   let [calls, accepted] = [0, 0];

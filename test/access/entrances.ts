@@ -48,6 +48,7 @@ function prepareRoute(route) {
       if (value !== undefined) input[place][name] = value;
     }
     if (!bodySchema) return input;
+    if (known.body) return { ...input, body: known.body };
     const body = Object.keys(bodySchema).length > 0 ? sampleOf(bodySchema, known) : {};
     return { ...input, body: Array.isArray(body) ? body : { ...body, ...extra } };
   }
@@ -58,7 +59,7 @@ function prepareRoute(route) {
     const request = new Request(`http://127.0.0.1${filled}?${new URLSearchParams(input.query)}`, {
       method,
       headers: current.headers,
-      body: toText(input.body),
+      body: input.body instanceof Blob ? input.body : toText(input.body),
     });
     const response = await handler(request, { params: Promise.resolve(input.path) });
     if (response.status >= 400) return (await response.json()).error;

@@ -1,3 +1,4 @@
+import { randomBytes } from "node:crypto";
 import { makeSignature } from "better-auth/crypto";
 import { expect } from "vitest";
 import { cookiePrefix } from "@/lib/control/accounts/auth/sessions";
@@ -9,7 +10,7 @@ import { provideServices } from "@/lib/control/base/services";
 import { createProject } from "@/lib/control/cdn/projects/create-project";
 import { invoiceFor, startInstalled } from "../support/marketplace";
 
-const authSecret = newSecret();
+const authSecret = randomBytes(32).toString("hex");
 let foundedAtMs = Date.UTC(2000, 0);
 
 /** A team with a project, an installed provider and a member in each role, and the owner of another team. */
@@ -36,6 +37,8 @@ export async function startWorld() {
   );
   expect(invoice).toHaveProperty("invoiceId");
   const secrets = new Map();
+  /** `who` is a role, "outsider", or any person's context. */
+  const idOf = (who) => (people[who] ?? who).actor.userId;
 
   return {
     plane,
@@ -61,10 +64,10 @@ export async function startWorld() {
     },
 
     async tokenHeaders(who, narrowing = {}) {
-      const key = JSON.stringify([who, narrowing]);
+      const userId = idOf(who);
+      const key = JSON.stringify([userId, narrowing]);
       if (!secrets.has(key)) {
         secrets.set(key, newSecret());
-        const { userId } = people[who].actor;
         await db.apiToken.create({
           data: { ...tokenColumns(secrets.get(key)), userId, name: "Walk", ...narrowing },
         });
@@ -75,7 +78,7 @@ export async function startWorld() {
     async sessionHeaders(who) {
       const token = newSecret();
       const expiresAt = new Date(Date.now() + 30 * 86_400_000);
-      const { userId } = people[who].actor;
+      const userId = idOf(who);
       await db.session.create({ data: { id: newId("ses"), token, userId, expiresAt } });
       const value = encodeURIComponent(`${token}.${await makeSignature(token, authSecret)}`);
       return { cookie: `${cookiePrefix(settings)}.session_token=${value}` };
