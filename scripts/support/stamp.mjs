@@ -3,7 +3,7 @@ import { existsSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync 
 import { join } from "node:path";
 import { root } from "./run.mjs";
 
-const NOT_AN_INPUT = /\.test\.ts$|^lib.db.generated/;
+const NOT_AN_INPUT = /\.test\.ts$|^lib.control.base.db.generated/;
 
 /**
  * @param {string} path
