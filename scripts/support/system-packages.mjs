@@ -1,9 +1,9 @@
 import { spawnSync } from "node:child_process";
-import { existsSync, readdirSync } from "node:fs";
-import { delimiter, dirname, join } from "node:path";
+import { existsSync, readdirSync, readFileSync, realpathSync, statSync } from "node:fs";
+import { basename, delimiter, dirname, join } from "node:path";
 import { runTool } from "./run.mjs";
 
-const CHROMIUM_NAMES = ["chromium-headless-shell", "chromium", "chromium-browser", "google-chrome"];
+const CHROMIUM_NAMES = ["chromium-headless-shell", "google-chrome", "chromium", "chromium-browser"];
 
 /** @param {string[]} names */
 export function findOnPath(...names) {
@@ -18,27 +18,39 @@ export function findOnPath(...names) {
 export function aptInstall(...packages) {
   if (!findOnPath("apt-get")) return false;
   const sudo = process.getuid?.() === 0 ? [] : ["sudo", "-n"];
-  return [["update"], ["install", "-y", "--no-install-recommends", ...packages]].every((args) => {
-    const [command = "", ...rest] = [
-      ...sudo,
-      "env",
-      "DEBIAN_FRONTEND=noninteractive",
-      "apt-get",
-      "-qq",
-      ...args,
-    ];
+  /** @param {string[]} args */
+  function aptGet(...args) {
+    // A machine that has just started may still be installing its own updates.
+    const flags = ["-qq", "-o", "DPkg::Lock::Timeout=180"];
+    const words = [...sudo, "env", "DEBIAN_FRONTEND=noninteractive", "apt-get", ...flags, ...args];
+    const [command = "", ...rest] = words;
     return spawnSync(command, rest, { stdio: ["ignore", "ignore", "inherit"] }).status === 0;
-  });
+  }
+  // This fails if any one source is down, which need not be the one with these packages.
+  aptGet("update");
+  return aptGet("install", "-y", "--no-install-recommends", ...packages);
+}
+
+/**
+ * Ubuntu's Chromium is a snap, or a script that starts one. A snap has a /tmp of its own, where Playwright
+ * would find neither the profile nor the downloads.
+ * @param {string} program
+ */
+function isSnap(program) {
+  if (basename(realpathSync(program)) === "snap") return true;
+  return statSync(program).size < 65_536 && readFileSync(program, "utf8").includes("/snap/bin/");
 }
 
 /** The browser for the tests. Without one, Playwright uses the one that it downloaded. */
 function findChromium() {
-  return process.env.SELVEDGE_CHROMIUM || findOnPath(...CHROMIUM_NAMES);
+  const installed = CHROMIUM_NAMES.map((name) => findOnPath(name));
+  return process.env.SELVEDGE_CHROMIUM || installed.find((path) => path && !isSnap(path));
 }
 
 export function ensureChromium() {
   if (findChromium()) return;
   console.error("Installing Chromium…");
+  // Debian has this package, and Ubuntu does not.
   if (!aptInstall("chromium-headless-shell") || !findChromium())
     runTool("@playwright/test/cli.js", ["install", "chromium"]);
 }
