@@ -1,3 +1,4 @@
+import { readdirSync, readFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { defineConfig } from "vitest/config";
 
@@ -8,6 +9,13 @@ const ALL_DATABASE_TESTS = ["lib/**/*.db.test.ts"];
 const PGLITE_TESTS = process.env.ALL_TESTS
   ? ALL_DATABASE_TESTS
   : ["lib/control/*/{db,changes,teams,traffic}/*.db.test.ts", "lib/**/histories.db.test.ts"];
+
+/** Unit tests share a worker and its imports, except those that replace a module, the clock or a global. */
+const ISOLATED_TESTS = ["lib", "components"]
+  .flatMap((top) => readdirSync(top, { recursive: true }).map((name) => `${top}/${name}`))
+  .map((path) => path.replaceAll("\\", "/"))
+  .filter((path) => /(?<!\.db)\.test\.ts$/.test(path))
+  .filter((path) => /\bvi\.(mock|doMock|useFakeTimers|stub)/.test(readFileSync(path, "utf8")));
 
 const database = (engine: "pglite" | "postgres") => ({
   extends: true as const,
@@ -28,15 +36,18 @@ export default defineConfig({
     testTimeout: 60_000,
     hookTimeout: 90_000,
     expect: { poll: { timeout: 15_000, interval: 10 } },
+    tags: [{ name: "full", description: "Slow, or needs Redis, so `npm run test:fast` skips it" }],
     projects: [
       {
         extends: true,
         test: {
           name: "unit",
           include: ["{lib,components}/**/*.test.ts", "test/{docs,layout}/*.test.ts"],
-          exclude: ["**/*.db.test.ts"],
+          exclude: ["**/*.db.test.ts", ...ISOLATED_TESTS],
+          isolate: false,
         },
       },
+      { extends: true, test: { name: "unit-isolated", include: ISOLATED_TESTS } },
       { extends: true, test: { name: "edge", include: ["test/edge/*.test.ts"], isolate: false } },
       database("pglite"),
       database("postgres"),

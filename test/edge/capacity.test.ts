@@ -105,6 +105,7 @@ test("a connection that is still being made ends with its visitor", async () => 
 
 test.each(PROTOCOLS)(
   "when descriptors run short, the project that has the most loses connections, over %s",
+  { tags: "full" },
   async (protocol) => {
     const site = await startHangingSite({ descriptors: 200 });
     const begun = site.origin.stream("/events", { "content-type": "text/event-stream" });

@@ -66,7 +66,10 @@ test("one edge keeps the guarantee", { timeout }, async () => {
   await check(await startWorld(), 400, MUST_MEET);
 });
 
-test("so do two that share a tier in Redis and shield each other", { timeout }, async () => {
+test("so do two that share a tier in Redis and shield each other", {
+  timeout,
+  tags: "full",
+}, async () => {
   const redis = await startRedis();
   onTestFinished(redis.stop);
   await check(await startWorld(redis.url), 150, ["shield", "shared-tier"]);

@@ -87,7 +87,9 @@ test("forty pages that trickle, and take all of a project's compression", async 
   expect((await site.get("/", { ...br, ...NEIGHBOUR })).headers["content-encoding"]).toBe("br");
 });
 
-test("requests that are costly to route wait their turn, and no other does", async () => {
+test("requests that are costly to route wait their turn, and no other does", {
+  tags: "full",
+}, async () => {
   const site = await startSite();
   addNeighbour(site);
   const costly = Array.from({ length: 2000 }, () => ({

@@ -44,7 +44,9 @@ test("a hit is handed to TLS a slice at a time, since TLS copies what it is give
   expect(Math.max(...written.flat().map(([chunk]) => chunk.length))).toBe(SLICE_BYTES);
 });
 
-test("what stalled readers have not taken counts, so their later misses are not read ahead", async () => {
+test("what stalled readers have not taken counts, so their later misses are not read ahead", {
+  tags: "full",
+}, async () => {
   const site = await startSmallSite(20 * MB);
   addNeighbour(site);
   const readers = [];
@@ -66,7 +68,9 @@ test("what stalled readers have not taken counts, so their later misses are not 
   await expect.poll(async () => (await site.get("/large?last")).cache).toBe("HIT");
 });
 
-test("when the cache lets go of more than there is room for, the longest readers are cut off", async () => {
+test("when the cache lets go of more than there is room for, the longest readers are cut off", {
+  tags: "full",
+}, async () => {
   const site = await startSmallSite();
   const readers = [];
   for (let index = 0; index < 5; index++) {
@@ -93,18 +97,22 @@ test("when the cache lets go of more than there is room for, the longest readers
 test.each([
   [25, "and the other still gets it all", true],
   [80, "and the other is cut off once it is too far behind", false],
-])("of two who share a miss of %i MB, the reader goes on, %s", async (megabytes, _, isKept) => {
-  const site = await startSmallSite();
-  const body = Buffer.alloc(megabytes * MB, "0123456");
-  const begun = site.origin.stream("/", page("").headers);
-  const stalled = await site.stall("/");
-  const reader = await site.stall("/");
-  expect(reader.status).toContain("collapsed");
-  (await begun).end(body);
-  expect(body.equals(await reader.rest())).toBe(true);
-  const rest = await stalled.rest();
-  expect(rest !== "cut" && body.equals(rest)).toBe(isKept);
-});
+])(
+  "of two who share a miss of %i MB, the reader goes on, %s",
+  { tags: "full" },
+  async (megabytes, _, isKept) => {
+    const site = await startSmallSite();
+    const body = Buffer.alloc(megabytes * MB, "0123456");
+    const begun = site.origin.stream("/", page("").headers);
+    const stalled = await site.stall("/");
+    const reader = await site.stall("/");
+    expect(reader.status).toContain("collapsed");
+    (await begun).end(body);
+    expect(body.equals(await reader.rest())).toBe(true);
+    const rest = await stalled.rest();
+    expect(rest !== "cut" && body.equals(rest)).toBe(isKept);
+  },
+);
 
 test("a late and slow visitor of a fill gets the rest from the stored copy", async () => {
   const site = await startSmallSite();

@@ -124,7 +124,9 @@ test("a visitor who leaves takes the origin request along", async () => {
   await expect.poll(() => origin.destroyed).toBe(true);
 });
 
-test("a large download is read from the origin no faster than the visitor takes it", async () => {
+test("a large download is read from the origin no faster than the visitor takes it", {
+  tags: "full",
+}, async () => {
   const site = await startSite();
   const chunk = Buffer.alloc(1024 * 1024);
   const begun = site.origin.stream("/big", { "cache-control": "s-maxage=60" });
