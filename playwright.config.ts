@@ -3,7 +3,6 @@ import { chromiumOptions } from "./scripts/support/system-packages.mjs";
 
 /** Left to `npm test -- --all`, so that `npm test` stays under 20 minutes on two cores. */
 const THOROUGH = [
-  /(console|deployments|images|marketplace-links|projects-and-tokens|regions|sign-in)\.spec/,
   /odd-addresses\.spec/,
   /sound with no data|while it loads|a deploy link leads|deleting warns|an edit that collides/,
 ];
@@ -11,6 +10,10 @@ const THOROUGH = [
 export default defineConfig({
   grepInvert: process.env.ALL_TESTS ? undefined : THOROUGH,
   testDir: "e2e",
+  projects: [
+    { name: "browser", testIgnore: "every-page.spec.ts" },
+    { name: "coverage", testMatch: "every-page.spec.ts", dependencies: ["browser"] },
+  ],
   timeout: process.env.ALL_TESTS ? 240_000 : 120_000,
   expect: { timeout: 15_000 },
   workers: 2,

@@ -30,7 +30,7 @@ const test = base.extend({
   },
 });
 test.describe.configure({ mode: "parallel", timeout: IS_THOROUGH ? 1_500_000 : 400_000 });
-test.use({ colorScheme: "dark", viewport: { width: 375, height: 900 } });
+test.use({ isSweep: true, colorScheme: "dark", viewport: { width: 375, height: 900 } });
 
 async function visit(page, url, shown = undefined) {
   await page.goto(url);

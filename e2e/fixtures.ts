@@ -1,9 +1,11 @@
+import { writeFileSync } from "node:fs";
 import AxeBuilder from "@axe-core/playwright";
 import { test as base, expect } from "@playwright/test";
 import { startSelvedge } from "selvedge/testing";
 import { selvedge as cli } from "../test/support/instance";
 import { startOrigin } from "../test/support/origin";
 import { collectErrors } from "./console-errors";
+import { REACHED_FILE, routeOf } from "./pages";
 
 export const IS_THOROUGH = Boolean(process.env.ALL_TESTS);
 export const OWNER = { email: "owner@example.test", password: "a long password" };
@@ -74,9 +76,18 @@ export async function expectSoundEverywhere(page) {
   await page.setViewportSize(size);
 }
 
+/** Adds to `urls` each address that a page of the browser context goes to. */
+function collectNavigations(context, urls) {
+  // A page that redirects shows only as a request, and a move by Next.js's router only as a new address.
+  context.on("request", (request) => request.isNavigationRequest() && urls.push(request.url()));
+  context.on("page", (page) => page.on("framenavigated", (frame) => urls.push(frame.url())));
+}
+
 /** Each test gets the production build, started on an empty data folder. */
 export const test = base.extend({
   selvedgeOptions: [{ demo: true }, { option: true }],
+  /** A sweep opens every page by itself, so it cannot stand for a page's own test. */
+  isSweep: [false, { option: true }],
 
   async selvedge({ selvedgeOptions }, use) {
     const instance = await startSelvedge(selvedgeOptions);
@@ -108,10 +119,25 @@ export const test = base.extend({
     { auto: true },
   ],
 
+  /** Records the pages that the test reached, for `every-page.spec.ts`. */
+  navigations: [
+    async ({ context, selvedge, isSweep }, use, testInfo) => {
+      const urls = [];
+      collectNavigations(context, urls);
+      await use(urls);
+      if (isSweep) return;
+      const own = urls.filter((url) => url.startsWith(`${selvedge.url}/`));
+      const routes = new Set(own.map((url) => routeOf(new URL(url).pathname)));
+      writeFileSync(testInfo.outputPath(REACHED_FILE), JSON.stringify([...routes]));
+    },
+    { auto: true },
+  ],
+
   /** A page in another browser, which has cookies of its own. */
-  async otherPage({ browser, consoleErrors }, use) {
+  async otherPage({ browser, consoleErrors, navigations }, use) {
     const context = await browser.newContext();
     await collectErrors(context, consoleErrors);
+    collectNavigations(context, navigations);
     await use(await context.newPage());
     await context.close();
   },

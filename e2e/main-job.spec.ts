@@ -22,8 +22,10 @@ test("a person signs in, sees MISS turn to HIT in each region, purges a tag and 
     await page.getByRole("button", { name: "Account" }).click();
     await page.getByRole("menuitem", { name: "Sign out" }).click();
     await expect(page).toHaveURL(/sign-in/);
-    await page.goto(selvedge.setupUrl);
-    await expect(page).toHaveURL(/sign-in/);
+    for (const url of [selvedge.setupUrl, selvedge.url]) {
+      await page.goto(url);
+      await expect(page).toHaveURL(/sign-in/);
+    }
     await page.getByLabel("Email").fill(OWNER.email);
     await page.getByLabel("Password").fill("not the password");
     await button(page, "Sign in").click();

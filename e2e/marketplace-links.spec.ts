@@ -1,5 +1,8 @@
 import { expect } from "@playwright/test";
-import { button, expectSound, OWNER, test } from "./fixtures";
+import { acceptedPolicies, startProvider } from "../test/support/provider";
+import { button, expectSound, goTo, link, OWNER, test } from "./fixtures";
+import { clientOf } from "./furnish";
+import { card, heading } from "./shopping";
 
 test("links from a provider and from Vercel's CLI sign a member in, and a broken one says why", async ({
   dashboard: page,
@@ -30,7 +33,52 @@ test("links from a provider and from Vercel's CLI sign a member in, and a broken
   await page.goto(`${url}/api/marketplace/sso?teamId=${teamId}&integrationConfigurationId=${id}`);
   await expect(signedIn).toBeVisible();
 
+  await page.goto(`${url}/new/clone?integration=bobbin&product=kv&defaultResourceName=carts`);
+  await expect(page).toHaveURL(`${url}/dashboard/main/~/marketplace/bobbin/kv?name=carts`);
+  await expect(page.getByLabel("Name")).toHaveValue("carts");
+
   await page.goto(`${url}/new/clone?integration=bobbin&product=sql`);
   await expect(page.getByText('Bobbin has no product "sql". It has: kv.')).toBeVisible();
   await expectSound(page);
+});
+
+test("a member picks a resource at the provider and returns to it, by a link that works once", async ({
+  dashboard: page,
+  selvedge,
+  origin,
+}) => {
+  const call = clientOf(selvedge);
+  const importUrl = `${origin.url}/import`;
+  const provider = await startProvider(selvedge.url, (manifest) =>
+    call("POST", "/api/selvedge/integrations", { ...manifest, slug: "spool", importUrl }),
+  );
+  const { id } = await call("POST", "/api/selvedge/installations", {
+    integration: "spool",
+    acceptedPolicies: acceptedPolicies(),
+  });
+  origin.reply("/import", { headers: { "content-type": "text/html" }, body: "<h1>Pick one</h1>" });
+
+  await page.goto(`${selvedge.url}/dashboard/main/~/marketplace/spool/kv`);
+  await link(page, "Import existing").click();
+  await expect(heading(page)).toHaveText("Pick one");
+  const sent = Object.fromEntries(new URL(page.url()).searchParams);
+  expect(sent.installation_id).toBe(id);
+
+  const asProvider = clientOf(selvedge, { authorization: `Bearer ${provider.tokenOf(id)}` });
+  await asProvider("PUT", `/v1/installations/${id}/resources/old`, {
+    productId: "kv",
+    name: "old-carts",
+    status: "ready",
+    ownership: "linked",
+  });
+  const query = new URLSearchParams({ installation_id: id, resource_id: "old", state: sent.state });
+  await page.goto(`${sent.return}?${query}`);
+  await expect(heading(page)).toHaveText("old-carts");
+  await page.goto(`${sent.return}?${query}`);
+  await expect(page.getByText("This link has expired or has been used.")).toBeVisible();
+
+  await page.goto(`${selvedge.url}/dashboard/main`);
+  await goTo(page, "Installed");
+  await expect(card(page, "Resources")).toContainText("old-carts");
+  await provider.stop();
 });
