@@ -39,12 +39,14 @@ const ENDLESS = [
 ];
 
 test.each(ENDLESS)("only so much is read of %s", async (_what, headers, status) => {
-  const { call, write } = await connect({ bytes: MB, ms: 600_000 });
+  const { call, write, socket } = await connect({ bytes: MB, ms: 600_000 });
   expect(await call("POST /", headers)).toBe(status);
   const sending = async () => {
     for (let sent = 0; sent < 4096; sent++) await write(Buffer.alloc(MB));
   };
-  await expect(sending()).rejects.toThrow(/EPIPE|ECONNRESET|destroyed/);
+  // Node.js 24 fails the write in progress with ECANCELED, and keeps the cause on the socket.
+  const sent = sending().catch((error) => Promise.reject(socket.errored ?? error));
+  await expect(sent).rejects.toThrow(/EPIPE|ECONNRESET|destroyed/);
 });
 
 test.each(ENDLESS)("only so long is spent on %s", async (_what, headers, status) => {
