@@ -114,6 +114,7 @@ async function take(site, { batch, odd, cuts, deleted, seconds, rules }) {
 
 test.each(["vercel", "standard"])(
   "with split, pipelined and malformed requests, both paths give the same answers in the %s profile",
+  { tags: "full", timeout: FUZZ_SCALE * 72_000 },
   async (cacheProfile) => {
     const fast = await startFastSite({ cacheProfile });
     const plain = await startFastSite({ cacheProfile, fastPath: false });
@@ -124,7 +125,6 @@ test.each(["vercel", "standard"])(
     for (const path of ["/a", "/b", "/private"])
       expect(fast.origin.count(path)).toBe(plain.origin.count(path));
   },
-  FUZZ_SCALE * 72_000,
 );
 
 test("a static file is repeated just as the long way serves it, until it is purged", async () => {

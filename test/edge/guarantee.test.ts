@@ -63,7 +63,9 @@ async function check(world, count, mustMeet) {
 const timeout = 120_000 * FUZZ_SCALE;
 
 test("one edge keeps the guarantee", { timeout }, async () => {
-  await check(await startWorld(), 400, MUST_MEET);
+  // `npm run test:fast` plays too few rounds to be sure of meeting the rarest cases.
+  const [count, mustMeet] = process.env.FAST_TESTS ? [100, []] : [400, MUST_MEET];
+  await check(await startWorld(), count, mustMeet);
 });
 
 test("so do two that share a tier in Redis and shield each other", {
