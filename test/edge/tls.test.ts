@@ -90,8 +90,12 @@ test("a new certificate is served once both files have changed, and open connect
     response.destroy();
     return subject.CN;
   };
-  copyFileSync(next.certFile, site.files.certFile);
-  await expect.poll(() => site.logs.map(({ msg }) => msg)).toContain("Kept the old certificate");
+  // `watchFile` takes its first look in the thread pool, and misses a change that comes before it.
+  const logAfterCopy = () => {
+    copyFileSync(next.certFile, site.files.certFile);
+    return site.logs.map(({ msg }) => msg);
+  };
+  await expect.poll(logAfterCopy, { interval: 200 }).toContain("Kept the old certificate");
   expect(await served()).toBe("first");
   copyFileSync(next.keyFile, site.files.keyFile);
   await expect.poll(served, { interval: 200 }).toBe("second");
