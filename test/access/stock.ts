@@ -7,6 +7,7 @@
  * - `who`, `bearer`: the person who calls, or the provider's token, if not the world's own.
  * - `settings`, `services`: what the server has for this call only.
  */
+
 import { hashPassword } from "better-auth/crypto";
 import { OAuth2Server } from "oauth2-mock-server";
 import { onTestFinished } from "vitest";
@@ -16,8 +17,8 @@ import { storePassword } from "@/lib/control/accounts/auth/accounts";
 import { beginRecovery } from "@/lib/control/accounts/auth/recovery";
 import { writeTicket } from "@/lib/control/accounts/auth/recovery-ticket";
 import { mailEmailCode } from "@/lib/control/accounts/auth/verify-email";
-import { getUser } from "@/lib/control/accounts/teams/get-user";
 import { inviteMembers } from "@/lib/control/accounts/teams/invitations";
+import { getUser } from "@/lib/control/accounts/teams/read-teams";
 import { createToken } from "@/lib/control/accounts/tokens/manage-tokens";
 import { hashSecret, newSecret, randomLabel } from "@/lib/control/base/ids";
 import { pullEnvironment } from "@/lib/control/cdn/apps/app-environment";
