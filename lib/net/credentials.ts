@@ -4,7 +4,7 @@ import type { AppScope } from "@/lib/protocol/api/apps";
 import { APP_ENVIRONMENTS } from "@/lib/protocol/log/environments";
 
 /** Compares in constant time, so that the time taken gives away nothing but the length. */
-function isSameSecret(given: string, expected: string): boolean {
+export function isSameSecret(given: string, expected: string): boolean {
   const [one, other] = [Buffer.from(given), Buffer.from(expected)];
   return one.length === other.length && timingSafeEqual(one, other);
 }

@@ -24,6 +24,14 @@ export function* slicesOf(body: Buffer): Generator<Buffer> {
   for (let at = 0; at < body.length; at += SLICE_BYTES) yield body.subarray(at, at + SLICE_BYTES);
 }
 
+/** Copies into memory of its own: a slice of Node's shared pool would keep the whole pool alive. */
+export function joinChunks(chunks: Buffer[], length: number): Buffer {
+  const body = Buffer.allocUnsafeSlow(length);
+  let offset = 0;
+  for (const chunk of chunks) offset += chunk.copy(body, offset);
+  return body;
+}
+
 /** Room for one body that is still arriving. */
 export class Reservation {
   bytes = 0;

@@ -5,7 +5,7 @@ import { collapse, describeMiss } from "./collapse";
 import { type CacheServices, Fill } from "./fill";
 import { findCopy, prepareLookup } from "./lookup";
 import type { CacheRequest } from "./region";
-import type { Tiered } from "./tiered";
+import type { Tiered } from "./reply";
 
 /**
  * Answers another region's miss from `request.region`: with a fresh copy, a share of a fetch in

@@ -10,6 +10,7 @@ import { mayBeLooping } from "../model/request";
 import { actAsShield } from "./act-as-shield";
 import type { CacheServices } from "./fill";
 import type { CacheRequest, Region } from "./region";
+import type { Tiered } from "./reply";
 import {
   NODE_HEADER,
   routedPart,
@@ -17,7 +18,6 @@ import {
   type ShieldAnswer,
   type ShieldQuestion,
 } from "./shield-wire";
-import type { Tiered } from "./tiered";
 
 /** A shield says at once that it has the question, or as soon as it has caught up. */
 const ACCEPT_WAIT_MS = 3000;

@@ -1,5 +1,5 @@
 import { closeSync, fstatSync, openSync, readSync } from "node:fs";
-import { readdir, readFile, rm } from "node:fs/promises";
+import { open, readdir, readFile, rm } from "node:fs/promises";
 import { join } from "node:path";
 import type { Readable } from "node:stream";
 import { setImmediate } from "node:timers/promises";
@@ -8,8 +8,8 @@ import type { Logger } from "pino";
 import { DATABASE_RESERVE_BYTES } from "@/lib/net/disk";
 import { FileStore, isHash } from "@/lib/net/file-store";
 import type { FairShare } from "../budgets/fair-share";
+import { projectOverloaded } from "../model/edge-error";
 import type { Entry } from "../model/entry";
-import { type FileBody, openFile } from "./open-file";
 import type { ByteRange } from "./reply";
 import type { BodyStorage, IncomingBody } from "./store";
 
@@ -19,6 +19,39 @@ const BLOCK_BYTES = 4096;
 const HOT_BYTES = 32 * 1024 * 1024;
 /** How long a start reads descriptions before it lets requests through. */
 const LOAD_TURN_MS = 2;
+
+/** A body that is the whole of a file from `offset` on. */
+export interface FileBody {
+  path: string;
+  offset: number;
+  length: number;
+}
+
+/**
+ * Opens a body on disk, and rejects unless it is whole, so that the failure can still be answered.
+ * The file counts against the project's share of descriptors until the stream has closed.
+ */
+export async function openFile(
+  descriptors: FairShare,
+  projectId: string,
+  { path, offset, length }: FileBody,
+  range?: ByteRange,
+): Promise<Readable> {
+  if (!descriptors.take(projectId)) throw projectOverloaded("open files");
+  let file: Awaited<ReturnType<typeof open>> | undefined;
+  try {
+    file = await open(path);
+    // Short of its stated length, a response would run on into the next.
+    if ((await file.stat()).size !== offset + length) throw new Error(`${path} is cut short`);
+    return file
+      .createReadStream({ start: offset + (range?.start ?? 0), end: range && offset + range.end })
+      .once("close", () => descriptors.giveBack(projectId));
+  } catch (error) {
+    descriptors.giveBack(projectId);
+    await file?.close();
+    throw error;
+  }
+}
 
 function readAt(file: number, position: number, length: number): Buffer {
   const buffer = Buffer.allocUnsafe(length);

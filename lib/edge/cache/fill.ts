@@ -25,7 +25,12 @@ import {
 import { logContext, logOriginFailure } from "../model/log";
 import { untouched } from "../model/purge-marks";
 import { isAuthorized, type Visitor } from "../model/request";
-import { fetchOrigin, type OriginServices, originRequest } from "../origin/fetch-origin";
+import {
+  fetchOrigin,
+  isPassingTrouble,
+  type OriginServices,
+  originRequest,
+} from "../origin/fetch-origin";
 import type { OriginResponse } from "../origin/response-reader";
 import { variantKey } from "./cache-key";
 import type { Compressor } from "./compressor";
@@ -34,8 +39,7 @@ import { fetchProvenance } from "./provenance";
 import type { CacheRequest, SharedFill } from "./region";
 import type { RegionTier } from "./region-tier";
 import { Relay } from "./relay";
-import type { FillResult } from "./reply";
-import { mayUseTiers, type Tiered } from "./tiered";
+import type { FillResult, Tiered } from "./reply";
 
 /** What the cache has only on a node of a cluster. */
 export interface Peers {
@@ -74,17 +78,19 @@ export interface FillPlan {
 /** Gives nothing if the shield has failed. */
 type AskShield = (asker: Cancellation) => Promise<Tiered | undefined>;
 
-export function usesTiers(request: CacheRequest, { unstored, isApart, lookup }: FillPlan): boolean {
-  return !unstored && !isApart && mayUseTiers(request, lookup);
+/** Whether another cache's copy will do for this fill as well as the region's own. */
+export function usesTiers(
+  { site, region, asked }: CacheRequest,
+  { unstored, isApart, lookup: { directives } }: FillPlan,
+): boolean {
+  // Writes are numbered by each node for itself, so such a key means nothing elsewhere.
+  const wasWritten = site.policy.followsWrites && region.writes.last(asked.host, asked.target) > 0;
+  const asksAge = (directives.maxAgeSeconds ?? directives.minFreshSeconds) !== undefined;
+  return !unstored && !isApart && !wasWritten && !asksAge;
 }
 
 /** Of an app that keeps answering with what it rendered before a purge. */
 const MAX_FETCHES = 3;
-
-/** These say that the origin is in trouble, and nothing about the page. */
-function isPassingTrouble(status: number): boolean {
-  return status >= 500 || status === 408 || status === 429;
-}
 
 /** One fetch that may end in the cache: from the region's shared tier, or else the shield, or else the origin. */
 export class Fill implements SharedFill {

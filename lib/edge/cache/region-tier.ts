@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 import { Readable } from "node:stream";
 import type { Redis } from "ioredis";
-import { redisScript } from "@/lib/net/redis-script";
+import { redisScript } from "@/lib/net/redis";
 import type { StorageTerms } from "@/lib/protocol/cache/response-policy";
 import type { HeaderMap } from "@/lib/protocol/http/headers";
 import type { RedisNames } from "@/lib/protocol/rpc/cluster";
@@ -11,7 +11,7 @@ import { variantKey } from "./cache-key";
 import type { Lookup } from "./lookup";
 import { MAKE_ROOM } from "./make-room";
 import type { CacheRequest } from "./region";
-import type { Lineage, Tiered } from "./tiered";
+import type { Lineage, Tiered } from "./reply";
 
 /** Redis serves one command at a time, and a larger body would hold up the change log. */
 const MAX_BODY_BYTES = 2 * 1024 * 1024;

@@ -1,6 +1,6 @@
 import type { Readable, Transform, Writable } from "node:stream";
 import type { Logger } from "pino";
-import { Reservation, SLICE_BYTES, slicesOf } from "../budgets/body-memory";
+import { joinChunks, Reservation, SLICE_BYTES, slicesOf } from "../budgets/body-memory";
 import { contain } from "../model/log";
 
 /** With no room to keep what one visitor has yet to read, the others wait this long for it. */
@@ -27,14 +27,6 @@ interface Cursor {
 }
 
 const costOf = (chunk: Buffer) => Math.max(chunk.length, MIN_CHUNK_BYTES);
-
-/** Copies into memory of its own: a slice of Node's shared pool would keep the whole pool alive. */
-function join(chunks: Buffer[], length: number): Buffer {
-  const body = Buffer.allocUnsafeSlow(length);
-  let offset = 0;
-  for (const chunk of chunks) offset += chunk.copy(body, offset);
-  return body;
-}
 
 /**
  * Streams one origin body to any number of visitors, each at their own pace.
@@ -196,7 +188,7 @@ export class Relay {
   /** Those who are behind read on from the body that the cache holds, so that there is only one. */
   private handOver({ memory, projectId }: Reservation): void {
     const { whole, relayedBytes } = this;
-    const body = whole?.length === relayedBytes ? whole : join(this.chunks, relayedBytes);
+    const body = whole?.length === relayedBytes ? whole : joinChunks(this.chunks, relayedBytes);
     const cursors = [...this.cursors];
     this.cursors.clear();
     this.release(body);

@@ -49,6 +49,23 @@ export type FillResult =
   | (Private & { reason: UnstoredReason })
   | Failed;
 
+/** A copy's change number and age. It keeps them from tier to tier, so that it expires and is purged alike in all. */
+export interface Lineage {
+  /** Every purge with a higher number applies to it. */
+  sequence: number;
+  bornAtMs: number;
+  invalidated?: boolean;
+}
+
+/** An origin's response, as a tier gives it. */
+export interface Tiered {
+  response: OriginResponse;
+  /** Absent if the response was fetched for this request alone. */
+  lineage?: Lineage;
+  /** Set if the tier had it already. */
+  foundIn?: TierReason;
+}
+
 /** What the look-up saw, for the request log and the fast path. */
 export interface LookupFacts {
   /** The key, as far as it is known before the origin has answered. */

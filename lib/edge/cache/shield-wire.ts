@@ -4,7 +4,7 @@ import type { LogPosition } from "@/lib/protocol/log/changes";
 import type { EdgeError } from "../model/edge-error";
 import type { RoutedRequest, SiteRequest } from "../model/request";
 import type { Site } from "../model/sites";
-import type { Tiered } from "./tiered";
+import type { Tiered } from "./reply";
 
 export const SHIELD_PATH = `${APP_PATH}shield`;
 /** Not `Authorization`, which would make the request look like a visitor's with credentials. */

@@ -1,7 +1,7 @@
 /** A request, at each stage of `pipeline/pipeline.ts`. Every stage extends the one before, and none holds a service. */
 
-import { timingSafeEqual } from "node:crypto";
 import type { IncomingMessage } from "node:http";
+import { isSameSecret } from "@/lib/net/credentials";
 import { INSPECT_HEADER } from "@/lib/protocol/cache/cache-status";
 import type { RequestFacts } from "@/lib/protocol/cache/request-policy";
 import type { DataPosition } from "@/lib/protocol/http/app-headers";
@@ -96,7 +96,5 @@ export function isInspecting(
   { message }: EdgeRequest<MessageHead>,
 ): boolean {
   const sent = headerValue(message.headers, INSPECT_HEADER);
-  if (sent === undefined) return false;
-  const [given, expected] = [Buffer.from(sent), Buffer.from(inspectKey)];
-  return given.length === expected.length && timingSafeEqual(given, expected);
+  return sent !== undefined && isSameSecret(sent, inspectKey);
 }

@@ -75,6 +75,11 @@ export function originRequest(
   };
 }
 
+/** These statuses say that the origin is in trouble, and nothing about the page. */
+export function isPassingTrouble(status: number): boolean {
+  return status >= 500 || status === 408 || status === 429;
+}
+
 /** A request as undici takes it. */
 export function dispatchOptions(request: OriginRequest): Dispatcher.DispatchOptions {
   const { path, method, position, host, body } = request;

@@ -28,12 +28,11 @@ import { asEdgeError, contain } from "../model/log";
 import { hasBody, type Visitor } from "../model/request";
 import { allowsBody } from "../model/response";
 import type { Edge } from "./edge";
-import { interimForwarder } from "./extra-fields";
 import { interpose } from "./fast/connection";
 import { FastPath } from "./fast/fast-path";
 import { filter, filterError } from "./filter";
 import { accept, checkSize, type FoundSite, findSite, route } from "./route";
-import { resetHead, send } from "./send";
+import { interimForwarder, resetHead, send } from "./send";
 import { declineUpgrade, sendRaw, takeOver, tunnel } from "./tunnel";
 
 const REFUSED: Outcome = { result: "BYPASS", reason: "refused" };

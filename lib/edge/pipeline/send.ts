@@ -1,19 +1,55 @@
 /** The send phase: writes an output to Node's response, for HTTP/1.1 and HTTP/2 alike. */
 
-import type { ServerResponse } from "node:http";
+import { type IncomingMessage, type ServerResponse, STATUS_CODES } from "node:http";
+import { Http2ServerResponse } from "node:http2";
 import { pipeline, Readable } from "node:stream";
+import type { Logger } from "pino";
 import { closeAfter } from "@/lib/net/node-internals";
-import { isEventStream } from "@/lib/protocol/cache/response-policy";
+import { isEventStream, publicHeaders } from "@/lib/protocol/cache/response-policy";
 import { errorCode } from "@/lib/protocol/errors";
+import { type HeaderMap, headerValue } from "@/lib/protocol/http/headers";
 import { SLICE_BYTES } from "../budgets/body-memory";
 import { Relay } from "../cache/relay";
 import type { Output, Sent } from "../cache/reply";
-import { asEdgeError } from "../model/log";
-import type { EdgeRequest, RoutedRequest } from "../model/request";
-import { allowsBody, headerLines } from "../model/response";
+import { asEdgeError, contain } from "../model/log";
+import type { EdgeRequest, InterimListener, RoutedRequest } from "../model/request";
+import { allowsBody, headerLines, serialiseHead } from "../model/response";
 import type { OriginResponse } from "../origin/response-reader";
 import type { Edge } from "./edge";
-import { forwardTrailers } from "./extra-fields";
+
+/** Nothing slows an origin that sends these to a visitor who does not read. */
+const MAX_INTERIM_RESPONSES = 16;
+
+/** The fields of an interim response or of trailers. One line for each name, since HTTP/2 in Node.js throws at some repeats. */
+function publicFields(given: HeaderMap): Record<string, string> {
+  const { "content-length": _length, "set-cookie": _cookies, ...fields } = publicHeaders(given);
+  return Object.fromEntries(
+    Object.keys(fields).map((name) => [name, headerValue(fields, name) ?? ""]),
+  );
+}
+
+/** Passes an origin's 1xx responses on (RFC 9110 §15.2), such as 103 Early Hints. */
+export function interimForwarder(
+  log: Logger,
+  message: IncomingMessage,
+  response: ServerResponse,
+): InterimListener {
+  let count = 0;
+  return (status, headers) => {
+    if (++count > MAX_INTERIM_RESPONSES || message.httpVersion === "1.0") return;
+    if (response.destroyed || response.headersSent) return;
+    const fields = publicFields(headers);
+    contain(log, () => {
+      if (response instanceof Http2ServerResponse) {
+        if (!response.stream.closed)
+          response.stream.additionalHeaders({ ...fields, ":status": status });
+      } else {
+        // A pipelined response has no socket until its turn, and so goes without.
+        response.socket?.write(serialiseHead(status, STATUS_CODES[status] ?? "", fields));
+      }
+    });
+  };
+}
 
 /** Sends the head now, since the body may be long in coming. `flushHeaders` would re-encode it as UTF-8. */
 function stream(
@@ -44,7 +80,9 @@ function sendPrivate(
   const { readableLength } = origin.body;
   if (readableLength > 0 && String(readableLength) === origin.headers["content-length"])
     return void response.end(origin.body.read());
-  forwardTrailers(edge.log, response, origin);
+  origin.body.once("end", () =>
+    contain(edge.log, () => response.addTrailers(publicFields(origin.trailers ?? {}))),
+  );
   const timeoutMs = edge.options.originTimeoutMs;
   const sourceMayIdle = isEventStream(origin.headers);
   return stream(edge, request, response, new Relay(origin.body, { timeoutMs, sourceMayIdle }));

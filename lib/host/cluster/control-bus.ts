@@ -1,7 +1,13 @@
 import type { Redis } from "ioredis";
 import type { Logger } from "pino";
-import { BLOCK_MS, keepReading, openRedis, redisReady } from "@/lib/net/redis";
-import { type RedisScript, redisScript } from "@/lib/net/redis-script";
+import {
+  BLOCK_MS,
+  keepReading,
+  openRedis,
+  type RedisScript,
+  redisReady,
+  redisScript,
+} from "@/lib/net/redis";
 import type { RedisNames, SentByEdge, ToEdge } from "@/lib/protocol/rpc/cluster";
 
 /** An edge that is further behind the stream than this replays from the database. */

@@ -1,5 +1,5 @@
 import type { Redis } from "ioredis";
-import { redisScript } from "@/lib/net/redis-script";
+import { redisScript } from "@/lib/net/redis";
 import { MAKE_ROOM } from "../make-room";
 
 /**
@@ -124,11 +124,8 @@ interface Operations {
   expire: [[environment: string, maxMarks: number, ...tags: string[]], 0 | 1];
 }
 
-export async function runOnPartition<Name extends keyof Operations>(
-  redis: Redis,
-  keys: [hash: string, order: string],
-  operation: Name,
-  ...values: Operations[Name][0]
-): Promise<Operations[Name][1]> {
-  return (await run(redis, keys, operation, ...values)) as Operations[Name][1];
+/** Gives the function that runs an operation on the partition with these keys. */
+export function partitionScript(redis: Redis, keys: [hash: string, order: string]) {
+  return <Name extends keyof Operations>(operation: Name, ...values: Operations[Name][0]) =>
+    run(redis, keys, operation, ...values) as Promise<Operations[Name][1]>;
 }

@@ -1,18 +1,14 @@
 import type { PurgeOrder } from "@/lib/protocol/log/changes";
-import { APP_ENVIRONMENTS, type AppEnvironment } from "@/lib/protocol/log/environments";
+import type { AppEnvironment } from "@/lib/protocol/log/environments";
 import type { RuntimeEntryId } from "@/lib/protocol/rpc/runtime-cache";
-import { PurgeMarks, type PurgeStatus, untouched } from "../../model/purge-marks";
+import { type PurgeStatus, untouched } from "../../model/purge-marks";
 import { MemoryPartition } from "./memory-partition";
-import type { Item, RuntimeCache, Selection } from "./runtime-cache";
+import { EnvironmentMarks, type Item, type RuntimeCache, type Selection } from "./runtime-cache";
 
 /** A project's Runtime Cache in the edge's own memory. */
 export class ProjectCache implements RuntimeCache {
   private readonly partitions = new Map<string, MemoryPartition>();
-  private readonly marks: Record<AppEnvironment, PurgeMarks> = {
-    production: new PurgeMarks(),
-    preview: new PurgeMarks(),
-    development: new PurgeMarks(),
-  };
+  private readonly marks = new EnvironmentMarks();
   /** Not the log's numbers, because `expireTag` takes effect here before it has one. */
   private purges = 0;
 
@@ -33,11 +29,8 @@ export class ProjectCache implements RuntimeCache {
     return untouched(this.purges);
   }
 
-  /** A null environment covers all. The client has no use for a stale value, so any purge deletes. */
-  expire(environment: AppEnvironment | null, { selector, values }: Selection): void {
-    this.purges++;
-    for (const name of environment ? [environment] : APP_ENVIRONMENTS)
-      this.marks[name].apply(this.purges, { selector, values, deleteAtMs: null });
+  expire(environment: AppEnvironment | null, selection: Selection): void {
+    this.marks.apply(++this.purges, environment, selection);
   }
 
   applyPurge(_sequence: number, purge: PurgeOrder): void {

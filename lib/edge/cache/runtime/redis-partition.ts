@@ -1,10 +1,10 @@
 import { randomUUID } from "node:crypto";
 import type { Redis } from "ioredis";
-import { redisScript } from "@/lib/net/redis-script";
+import { redisScript } from "@/lib/net/redis";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import type { AppEnvironment } from "@/lib/protocol/log/environments";
 import { untouched } from "../../model/purge-marks";
-import { type Found, runOnPartition } from "./partition-script";
+import { type Found, partitionScript } from "./partition-script";
 import { type Item, itemBytes, type ListedItem, type Partition, slot } from "./runtime-cache";
 import { Tally } from "./tally";
 
@@ -39,6 +39,7 @@ function unavailable(cause: unknown): never {
 export class RedisPartition implements Partition {
   private readonly id = randomUUID();
   private readonly keys: [hash: string, order: string];
+  private readonly run: ReturnType<typeof partitionScript>;
   private readonly tallies: Partial<Record<AppEnvironment, Tally>> = {};
 
   constructor(
@@ -48,6 +49,7 @@ export class RedisPartition implements Partition {
     private readonly judge: (item: Omit<Item, "body">) => Verdict,
   ) {
     this.keys = [`${name}:items`, `${name}:order`];
+    this.run = partitionScript(redis, this.keys);
   }
 
   tally(environment: AppEnvironment): Tally {
@@ -58,9 +60,7 @@ export class RedisPartition implements Partition {
   /** A Redis that fails is one that has nothing, so that the app goes on without it. */
   async read(environment: AppEnvironment, key: string): Promise<Item | undefined> {
     const tally = this.tally(environment);
-    const found = await runOnPartition(this.redis, this.keys, "read", slot(environment, key)).catch(
-      () => null,
-    );
+    const found = await this.run("read", slot(environment, key)).catch(() => null);
     if (!found) return void tally.countUnnamedMiss(key);
     const [item, verdict] = await this.keepIfLive(found);
     tally.count(verdict === "live" ? "hits" : "misses", item);
@@ -68,7 +68,7 @@ export class RedisPartition implements Partition {
   }
 
   async peek(environment: AppEnvironment, key: string): Promise<Item | undefined> {
-    const found = await runOnPartition(this.redis, this.keys, "peek", slot(environment, key));
+    const found = await this.run("peek", slot(environment, key));
     if (!found) return undefined;
     const [item, verdict] = await this.keepIfLive(found);
     return verdict === "live" ? { ...item, body: found[4] ?? Buffer.alloc(0) } : undefined;
@@ -78,9 +78,7 @@ export class RedisPartition implements Partition {
     const { body, purgeStatus, hits: _hits, ...rest } = item;
     const bytes = itemBytes(item);
     const description: Description = { ...rest, bytes, sequence: purgeStatus.sequence };
-    const evicted = await runOnPartition(
-      this.redis,
-      this.keys,
+    const evicted = await this.run(
       "write",
       slot(item.environment, item.key),
       JSON.stringify(description),
@@ -95,15 +93,11 @@ export class RedisPartition implements Partition {
   }
 
   async remove(environment: AppEnvironment, key: string): Promise<void> {
-    await runOnPartition(this.redis, this.keys, "remove", slot(environment, key)).catch(
-      unavailable,
-    );
+    await this.run("remove", slot(environment, key)).catch(unavailable);
   }
 
   async expire(environment: AppEnvironment, tags: string[]): Promise<void> {
-    await runOnPartition(this.redis, this.keys, "expire", environment, MAX_MARKS, ...tags).catch(
-      unavailable,
-    );
+    await this.run("expire", environment, MAX_MARKS, ...tags).catch(unavailable);
   }
 
   async claimReport(round = ""): Promise<boolean> {
@@ -141,7 +135,7 @@ export class RedisPartition implements Partition {
     const slots = await this.redis.zrevrange(this.keys[1], 0, -1);
     for (let start = 0; start < slots.length; start += ITEMS_PER_CALL) {
       const some = slots.slice(start, start + ITEMS_PER_CALL);
-      const found = await runOnPartition(this.redis, this.keys, "look", ...some);
+      const found = await this.run("look", ...some);
       yield found.filter((one) => one !== null);
     }
   }
@@ -162,7 +156,7 @@ export class RedisPartition implements Partition {
     const [item, verdict] = this.parse(found);
     if (verdict === "dead") {
       const its = slot(item.environment, item.key);
-      if (await runOnPartition(this.redis, this.keys, "remove", its, found[1]).catch(() => 0))
+      if (await this.run("remove", its, found[1]).catch(() => 0))
         this.tally(item.environment).count("expirations", item);
     }
     return [item, verdict];

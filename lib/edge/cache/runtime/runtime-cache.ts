@@ -1,7 +1,7 @@
 import type { PurgeOrder } from "@/lib/protocol/log/changes";
-import type { AppEnvironment } from "@/lib/protocol/log/environments";
+import { APP_ENVIRONMENTS, type AppEnvironment } from "@/lib/protocol/log/environments";
 import type { RuntimeEntryId } from "@/lib/protocol/rpc/runtime-cache";
-import type { PurgeStatus } from "../../model/purge-marks";
+import { PurgeMarks, type PurgeStatus } from "../../model/purge-marks";
 import type { Tally } from "./tally";
 
 /** About what the objects around a value weigh, so that empty values cannot outgrow the quota. */
@@ -39,6 +39,19 @@ export function slot(environment: AppEnvironment, key: string): string {
 
 type Soon<Value> = Value | Promise<Value>;
 export type Selection = Pick<PurgeOrder, "selector" | "values">;
+
+/** The purges of a project's Runtime Cache. The client has no use for a stale value, so any purge deletes. */
+export class EnvironmentMarks {
+  readonly production = new PurgeMarks();
+  readonly preview = new PurgeMarks();
+  readonly development = new PurgeMarks();
+
+  /** A null environment covers all. */
+  apply(sequence: number, environment: AppEnvironment | null, { selector, values }: Selection) {
+    for (const name of environment ? [environment] : APP_ENVIRONMENTS)
+      this[name].apply(sequence, { selector, values, deleteAtMs: null });
+  }
+}
 
 /** One project's Runtime Cache in one region. Its environments share the quota and nothing else. */
 export interface Partition {

@@ -1,14 +1,14 @@
 import type { Redis } from "ioredis";
 import { EVERY_TAG } from "@/lib/protocol/cache/tags";
 import type { PurgeOrder } from "@/lib/protocol/log/changes";
-import { APP_ENVIRONMENTS, type AppEnvironment } from "@/lib/protocol/log/environments";
+import type { AppEnvironment } from "@/lib/protocol/log/environments";
 import type { RedisNames } from "@/lib/protocol/rpc/cluster";
 import type { RuntimeEntryId } from "@/lib/protocol/rpc/runtime-cache";
 import type { EdgeOptions } from "../../model/options";
-import { PurgeMarks, type PurgeStatus, untouched } from "../../model/purge-marks";
+import { type PurgeStatus, untouched } from "../../model/purge-marks";
 import type { LogState } from "../../model/request";
 import { RedisPartition, type Verdict } from "./redis-partition";
-import type { Item, RuntimeCache, Selection } from "./runtime-cache";
+import { EnvironmentMarks, type Item, type RuntimeCache, type Selection } from "./runtime-cache";
 
 interface Place {
   redis: Redis;
@@ -29,11 +29,7 @@ function entryTag(region: string, key: string): string {
  */
 export class SharedProjectCache implements RuntimeCache {
   private readonly partitions = new Map<string, RedisPartition>();
-  private readonly marks: Record<AppEnvironment, PurgeMarks> = {
-    production: new PurgeMarks(),
-    preview: new PurgeMarks(),
-    development: new PurgeMarks(),
-  };
+  private readonly marks = new EnvironmentMarks();
 
   constructor(private readonly place: Place) {}
 
@@ -60,14 +56,12 @@ export class SharedProjectCache implements RuntimeCache {
     await Promise.all(regions.map((region) => this.partition(region).expire(environment, tags)));
   }
 
-  applyPurge(sequence: number, { environment, selector, values }: PurgeOrder): void {
-    for (const name of environment ? [environment] : APP_ENVIRONMENTS)
-      this.marks[name].apply(sequence, { selector, values, deleteAtMs: null });
+  applyPurge(sequence: number, purge: PurgeOrder): void {
+    this.marks.apply(sequence, purge.environment, purge);
   }
 
   applyRemoval(sequence: number, { region, environment, key }: RuntimeEntryId): void {
-    const values = [entryTag(region, key)];
-    this.marks[environment].apply(sequence, { selector: "tags", values, deleteAtMs: null });
+    this.marks.apply(sequence, environment, { selector: "tags", values: [entryTag(region, key)] });
   }
 
   discard(): void {

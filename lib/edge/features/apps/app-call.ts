@@ -3,6 +3,7 @@ import type { Logger } from "pino";
 import type { AppScope } from "@/lib/protocol/api/apps";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import type { HeaderMap } from "@/lib/protocol/http/headers";
+import { joinChunks } from "../../budgets/body-memory";
 import type { EdgeOptions } from "../../model/options";
 import type { EdgeRequest } from "../../model/request";
 import type { Follower } from "../../state/follower";
@@ -52,8 +53,5 @@ export async function readBody(
   }
   if (bytes > maxBytes)
     throw new SelvedgeError("payload_too_large", `${what} has at most ${maxBytes} bytes.`);
-  // A small buffer from Node's pool would keep the whole of its slab alive for as long as it is stored.
-  const body = Buffer.allocUnsafeSlow(bytes);
-  chunks.reduce((offset, chunk) => offset + chunk.copy(body, offset), 0);
-  return body;
+  return joinChunks(chunks, bytes);
 }

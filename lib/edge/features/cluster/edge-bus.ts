@@ -1,7 +1,6 @@
 import type { Redis } from "ioredis";
 import type { Logger } from "pino";
-import { BLOCK_MS, keepReading, openRedis, redisReady } from "@/lib/net/redis";
-import { redisScript } from "@/lib/net/redis-script";
+import { BLOCK_MS, keepReading, openRedis, redisReady, redisScript } from "@/lib/net/redis";
 import { type FromEdge, isForAll, type RedisNames, type ToEdge } from "@/lib/protocol/rpc/cluster";
 
 /** While no control plane takes them, only the latest messages are kept. */

@@ -9,7 +9,7 @@ import { withConfiguredHeaders } from "@/lib/protocol/routing/configured-headers
 import { Cancellation } from "../../model/cancellation";
 import { EdgeError, invalidImage, originError } from "../../model/edge-error";
 import type { RoutedRequest } from "../../model/request";
-import { fetchOrigin, type OriginServices } from "../../origin/fetch-origin";
+import { fetchOrigin, isPassingTrouble, type OriginServices } from "../../origin/fetch-origin";
 import type { OriginResponse } from "../../origin/response-reader";
 import { followRedirect, type Place } from "./locate-source";
 import type { Spool } from "./spool";
@@ -38,7 +38,7 @@ function checkSize(bytes: number): void {
 
 function statusError({ kind }: Place, status: number): EdgeError {
   const message = `The source answered with status ${status}.`;
-  if (status >= 500 || status === 408 || status === 429)
+  if (isPassingTrouble(status))
     return new EdgeError("OPTIMIZED_EXTERNAL_IMAGE_REQUEST_FAILED", message);
   if (status === 401 || status === 403)
     return new EdgeError("OPTIMIZED_EXTERNAL_IMAGE_REQUEST_UNAUTHORIZED", message);

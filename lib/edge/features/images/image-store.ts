@@ -3,8 +3,7 @@ import { z } from "zod";
 import type { LogPosition } from "@/lib/protocol/log/changes";
 import { environmentSchema } from "@/lib/protocol/log/sites";
 import type { FairShare } from "../../budgets/fair-share";
-import { DiskStorage } from "../../cache/disk-storage";
-import type { FileBody } from "../../cache/open-file";
+import { DiskStorage, type FileBody } from "../../cache/disk-storage";
 import { Store } from "../../cache/store";
 import { type Entry, ownHead, type SharedHead } from "../../model/entry";
 

@@ -4,8 +4,7 @@ import type { JobProgress, Subrequest, WarmOrder } from "@/lib/protocol/rpc/jobs
 import { redactTarget } from "@/lib/protocol/traffic/redact";
 import type { Provenance } from "../../model/entry";
 import type { EdgeState } from "../../state/state";
-import { Busiest } from "../scan/busiest";
-import { markedTags } from "../scan/purge-reach";
+import { Busiest, markedTags } from "../scan/purge-reach";
 import { type ScanServices, walkCopies } from "../scan/walk-copies";
 import type { Jobs } from "./jobs";
 

@@ -4,7 +4,7 @@ import { LISTED_VARIANTS, type SourceVariants } from "@/lib/protocol/rpc/image-v
 import { ageSeconds } from "../../model/entry";
 import type { EdgeState } from "../../state/state";
 import type { ImageStore, StoredImage } from "../images/image-store";
-import { purgeState, type ScanServices } from "../scan/walk-copies";
+import { ownerIn, purgeState, type ScanServices } from "../scan/walk-copies";
 
 const THUMBNAIL_BYTES = 96 * 1024;
 const MAX_THUMBNAILS = 10;
@@ -28,11 +28,7 @@ export async function listVariants(
 ): Promise<SourceVariants[]> {
   await store.open(state);
   const byTag = new Map(sources.flatMap(purgedTags).map((tag) => [tag, [] as StoredImage[]]));
-  const owner = ({ variant }: StoredImage) =>
-    variant.owners.find(
-      (each) =>
-        each.projectId === projectId && each.environment === (environment ?? each.environment),
-    );
+  const owner = ({ variant }: StoredImage) => ownerIn({ projectId, environment }, variant.owners);
   const purged = (image: StoredImage) => purgeState(state, image.variant.owners, image).purged;
   for (const image of store.slots) {
     if (image?.variant.epoch !== state.epoch || !owner(image)) continue;

@@ -71,7 +71,7 @@ export function purgeState(
   return found;
 }
 
-function ownerIn({ projectId, environment }: ScanScope, owners: Site["owners"]) {
+export function ownerIn({ projectId, environment }: ScanScope, owners: Site["owners"]) {
   return owners.find(
     (owner) =>
       owner.projectId === projectId && owner.environment === (environment ?? owner.environment),

@@ -6,7 +6,7 @@ import { LIMITS } from "@/lib/protocol/limits";
 import type { StaticFile } from "@/lib/protocol/routing/static-files";
 import { Reservation } from "../../budgets/body-memory";
 import { WorkQueue } from "../../budgets/work-queue";
-import { compress } from "../../cache/compress";
+import { compress } from "../../cache/compressor";
 import type { CacheServices } from "../../cache/fill";
 import { fileProvenance } from "../../cache/provenance";
 import type { CacheRequest } from "../../cache/region";

@@ -5,7 +5,7 @@ import { isNotModified } from "@/lib/protocol/http/conditional";
 import { type HeaderMap, headerValue } from "@/lib/protocol/http/headers";
 import { type Selection, selectRange } from "@/lib/protocol/http/range";
 import type { StaticFile } from "@/lib/protocol/routing/static-files";
-import { openFile } from "../../cache/open-file";
+import { openFile } from "../../cache/disk-storage";
 import type { CacheRequest } from "../../cache/region";
 import { hit, optionsReply, ownReply, type Reply } from "../../cache/reply";
 import type { Entry } from "../../model/entry";

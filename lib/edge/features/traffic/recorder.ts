@@ -2,7 +2,11 @@ import { setImmediate } from "node:timers/promises";
 import { MUST_LOG_HEADER } from "@/lib/protocol/cache/cache-status";
 import { splitTarget } from "@/lib/protocol/http/url-text";
 import type { Environment } from "@/lib/protocol/log/sites";
-import { SLICE_SECONDS, type TrafficReport } from "@/lib/protocol/traffic/logged-request";
+import {
+  type LoggedRequest,
+  SLICE_SECONDS,
+  type TrafficReport,
+} from "@/lib/protocol/traffic/logged-request";
 import { type Countable, Tally } from "@/lib/protocol/traffic/tally";
 import type { Sent } from "../../cache/reply";
 import type { EdgeOptions } from "../../model/options";
@@ -11,7 +15,6 @@ import { allowsBody } from "../../model/response";
 import type { Site } from "../../model/sites";
 import { describeRequest } from "./describe-request";
 import { Outbox } from "./outbox";
-import { ProjectLog } from "./project-log";
 
 const SLICE_MS = SLICE_SECONDS * 1000;
 /** About a millisecond's work. */
@@ -39,6 +42,39 @@ export function countableOf(
     firstByteMs: answeredAt - request.beganAt,
     matchedRules: "site" in request ? request.matchedRules : [],
   };
+}
+
+/** A burst may use this many seconds' worth at once. */
+const BURST_SECONDS = 10;
+
+/** The allowance comes in small steps, since a run of logged requests holds up those behind it. */
+export const REFILL_MS = 50;
+
+/** One project's logged requests that are yet to be reported. Hits have an allowance apart, so that they crowd nothing out. */
+export class ProjectLog {
+  requests: LoggedRequest[] = [];
+  readonly allowance: { hits: number; others: number };
+
+  constructor(private readonly perSecond: number) {
+    this.allowance = { hits: perSecond * BURST_SECONDS, others: perSecond * BURST_SECONDS };
+  }
+
+  /** Whether there is room for one more, which is then taken. */
+  admit(kind: "hits" | "others"): boolean {
+    if (this.allowance[kind] < 1) return false;
+    this.allowance[kind]--;
+    return true;
+  }
+
+  /** Call every `REFILL_MS`. */
+  refill(): void {
+    const { allowance, perSecond } = this;
+    for (const kind of ["hits", "others"] as const)
+      allowance[kind] = Math.min(
+        perSecond * BURST_SECONDS,
+        allowance[kind] + (perSecond * REFILL_MS) / 1000,
+      );
+  }
 }
 
 /** Counts every request, logs as many as each project's allowance admits, and reports both every few seconds. */

@@ -15,8 +15,7 @@ import { newRequestId } from "../../model/request-id";
 import type { Follower } from "../../state/follower";
 import { Connection } from "./connection";
 import { headersOf, logHit } from "./log-hit";
-import { type Memo, makeMemo, read } from "./memo";
-import { MemoTable } from "./memo-table";
+import { type Memo, MemoTable, makeMemo, read } from "./memo";
 import { type Head, headOf } from "./read-head";
 
 const NO_BODY = Buffer.alloc(0);
