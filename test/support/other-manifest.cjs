@@ -3,6 +3,7 @@ const fs = require("node:fs");
 
 const { readFileSync } = fs;
 fs.readFileSync = (path, ...rest) =>
-  `${path}`.endsWith("middleware-manifest.json") && new Error().stack.includes("middlewarePatterns")
+  `${path}`.endsWith("middleware-manifest.json") &&
+  new Error().stack.includes("readMiddlewarePatterns")
     ? process.env.MANIFEST
     : readFileSync(path, ...rest);
