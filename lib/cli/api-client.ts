@@ -98,15 +98,36 @@ export class ApiClient {
     return this.request<Body>("GET", path, { query });
   }
 
-  post<Body>(path: string, json?: object): Promise<Body> {
-    return this.request<Body>("POST", path, { json });
+  post<Body>(path: string, json?: object, call?: Call): Promise<Body> {
+    return this.request<Body>("POST", path, { ...call, json });
+  }
+
+  patch<Body>(path: string, json: object): Promise<Body> {
+    return this.request<Body>("PATCH", path, { json });
+  }
+
+  delete<Body>(path: string, json?: object): Promise<Body> {
+    return this.request<Body>("DELETE", path, { json });
+  }
+
+  /** Saves an answer to a file, whole or not at all: a download that breaks off must not pass for a short one. */
+  async download(path: string, file: string, call: Call): Promise<void> {
+    const { body } = await this.send("GET", path, call);
+    const draft = `${file}.${process.pid}.part`;
+    try {
+      await pipeline(body?.values() ?? [], createWriteStream(draft));
+      await rename(draft, file);
+    } catch (error) {
+      await rm(draft, { force: true });
+      throw new CliError("export_failed", `Could not save ${file}: ${errorMessage(error)}`);
+    }
   }
 
   /** Calls the API and returns a successful response with its body unread. */
-  async send(
+  private async send(
     method: string,
     path: string,
-    { json, query, upload, timeoutMs = TIMEOUT_MS }: Call = {},
+    { json, query, upload, timeoutMs = TIMEOUT_MS }: Call,
   ): Promise<Response> {
     const url = new URL(path, this.url);
     for (const [name, value] of Object.entries({ ...query, teamId: this.team }))
@@ -120,13 +141,8 @@ export class ApiClient {
     let response: Response;
     try {
       const body = upload ?? (json && JSON.stringify(json));
-      const request = {
-        method,
-        headers,
-        body,
-        duplex: "half",
-        signal: AbortSignal.timeout(timeoutMs),
-      };
+      const signal = AbortSignal.timeout(timeoutMs);
+      const request = { method, headers, body, duplex: "half", signal };
       response = await fetch(url, { ...request, redirect: "manual" });
     } catch (error) {
       throw this.unreachable(error, timeoutMs);
@@ -187,17 +203,5 @@ export class ApiClient {
       this.invocation.retry(["--token <token>"], "Pass a token, or set SELVEDGE_TOKEN"),
       this.invocation.suggest("login --token <token>", "Or save one for every command"),
     ];
-  }
-}
-
-/** Writes a response's body to a file, whole or not at all: a download that breaks off must not pass for a short one. */
-export async function saveDownload({ body }: Response, file: string): Promise<void> {
-  const draft = `${file}.${process.pid}.part`;
-  try {
-    await pipeline(body?.values() ?? [], createWriteStream(draft));
-    await rename(draft, file);
-  } catch (error) {
-    await rm(draft, { force: true });
-    throw new CliError("export_failed", `Could not save ${file}: ${errorMessage(error)}`);
   }
 }

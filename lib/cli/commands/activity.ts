@@ -2,7 +2,7 @@ import { extname } from "node:path";
 import { type ActivityEvent, describeEntrance } from "@/lib/protocol/api/activity";
 import { plural } from "@/lib/protocol/text/counts";
 import { parseDurationMs } from "@/lib/protocol/text/units";
-import { ApiClient, saveDownload } from "../api-client";
+import { ApiClient } from "../api-client";
 import { type CommandSpec, FORMAT_OPTION, type Invocation } from "../invocation";
 import { isoTime, listing } from "../output";
 
@@ -49,8 +49,7 @@ export const activityCommand: CommandSpec = {
     const api = new ApiClient(invocation);
     if (file) {
       const query = { ...filters, format: extname(file) === ".jsonl" ? "jsonl" : "csv" };
-      const call = { query, timeoutMs: EXPORT_TIMEOUT_MS };
-      await saveDownload(await api.send("GET", `${PATH}/export`, call), file);
+      await api.download(`${PATH}/export`, file, { query, timeoutMs: EXPORT_TIMEOUT_MS });
       return { message: `Saved the activity to ${file}.`, data: { file } };
     }
 

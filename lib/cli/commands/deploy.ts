@@ -51,11 +51,9 @@ async function deploy(invocation: Invocation): Promise<Success> {
     config: config?.text,
     redirectFiles: redirectFiles.map(({ path, hash }) => ({ path, hash })),
   };
-  const { deployment } = await api.request<{ deployment: Deployment }>(
-    "POST",
-    `${path}/deployments`,
-    { json, timeoutMs: DEPLOY_TIMEOUT_MS },
-  );
+  const { deployment } = await api.post<{ deployment: Deployment }>(`${path}/deployments`, json, {
+    timeoutMs: DEPLOY_TIMEOUT_MS,
+  });
 
   warnings.push(...deployment.warnings);
   const promote = invocation.suggest(`promote ${deployment.id}`, "Make it live");

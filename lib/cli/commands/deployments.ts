@@ -111,10 +111,8 @@ const removeCommand: CommandSpec = {
     const { api, project } = await openProject(invocation);
     // A URL cannot be a path segment, and its host name identifies the deployment too.
     const name = reference.replace(/^https?:\/\/([^/]*).*/i, "$1");
-    const { deployment } = await api.request<{ deployment: Deployment }>(
-      "DELETE",
-      `${project}/deployments/${encodeURIComponent(name)}`,
-    );
+    const path = `${project}/deployments/${encodeURIComponent(name)}`;
+    const { deployment } = await api.delete<{ deployment: Deployment }>(path);
     return {
       message: `Deleted ${deployment.id} (${describeSource(deployment)}).`,
       data: { deployment, pending: api.pending },

@@ -77,10 +77,7 @@ export const domainCommands: CommandSpec[] = [
       const name = await needName(invocation);
       await invocation.confirm(`${name} will stop serving the project at once.`);
       const api = new ApiClient(invocation);
-      await api.request(
-        "DELETE",
-        `${await domainsPath(invocation, api)}/${encodeURIComponent(name)}`,
-      );
+      await api.delete(`${await domainsPath(invocation, api)}/${encodeURIComponent(name)}`);
       return { message: `Removed ${name}.`, data: { removed: { name }, pending: api.pending } };
     },
   },

@@ -95,10 +95,10 @@ const addCommand: CommandSpec = {
     const json = { key, target, type, value: await readValue(invocation) };
     const api = new ApiClient(invocation);
     const query = { upsert: invocation.flag("force") };
-    const { created } = await api.request<{ created: Variable }>(
-      "POST",
+    const { created } = await api.post<{ created: Variable }>(
       await envPath(invocation, api),
-      { json, query },
+      json,
+      { query },
     );
     return {
       message: `Set ${created.key} for ${created.target.join(", ")}.`,
@@ -130,8 +130,8 @@ const removeCommand: CommandSpec = {
     for (const variable of found) {
       const kept = target ? variable.target.filter((name) => name !== target) : [];
       await (kept.length > 0
-        ? api.request("PATCH", `${path}/${variable.id}`, { json: { target: kept } })
-        : api.request("DELETE", `${path}/${variable.id}`));
+        ? api.patch(`${path}/${variable.id}`, { target: kept })
+        : api.delete(`${path}/${variable.id}`));
     }
     return {
       message: `Removed ${key} from ${target ?? "every environment"}.`,

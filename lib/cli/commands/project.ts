@@ -60,7 +60,7 @@ async function describeProject(api: ApiClient, idOrName: string) {
 async function updateProject(invocation: Invocation, json: object, name?: string) {
   const api = new ApiClient(invocation);
   const path = `/v9/projects/${await namedProject(invocation, api, name)}`;
-  return describeProject(api, (await api.request<Project>("PATCH", path, { json })).id);
+  return describeProject(api, (await api.patch<Project>(path, json)).id);
 }
 
 const linkCommand: CommandSpec = {
@@ -207,7 +207,7 @@ export const projectCommands: CommandSpec[] = [
       const [name] = await invocation.need(nameNeed(invocation));
       await invocation.confirm(`This deletes ${name} and its deployments, for good.`);
       const api = new ApiClient(invocation);
-      await api.request("DELETE", `/v9/projects/${encodeURIComponent(name)}`);
+      await api.delete(`/v9/projects/${encodeURIComponent(name)}`);
       return { message: `Deleted ${name}.`, data: { removed: { name }, pending: api.pending } };
     },
   },

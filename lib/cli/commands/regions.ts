@@ -36,7 +36,7 @@ export const regionCommands: CommandSpec[] = [
       });
       await invocation.confirm(`Purges will count as complete without ${node}.`);
       const path = `/api/selvedge/cluster/nodes/${encodeURIComponent(node)}`;
-      await new ApiClient(invocation).request("DELETE", path);
+      await new ApiClient(invocation).delete(path);
       return { message: `Removed ${node}.`, data: { node } };
     },
   },

@@ -111,7 +111,7 @@ const removeCommand: CommandSpec = {
         next,
         data: { choices },
       });
-    await api.request("DELETE", `${PATH}/${token.id}`);
+    await api.delete(`${PATH}/${token.id}`);
     return { message: `Revoked ${token.name}.`, data: { removed: token } };
   },
 };

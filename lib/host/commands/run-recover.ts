@@ -20,11 +20,8 @@ export async function runRecover(invocation: Invocation): Promise<Success> {
   });
   try {
     // The ticket stands in for a token, which whoever is locked out may not have.
-    const link = await new ApiClient(invocation, ticket).request<{ url: string }>(
-      "POST",
-      "/api/selvedge/recovery",
-      { json: { ticket, email } },
-    );
+    const api = new ApiClient(invocation, ticket);
+    const link = await api.post<{ url: string }>("/api/selvedge/recovery", { ticket, email });
     return {
       message: `This link sets a new password for ${email}, once, within ${LIMITS.recoveryMinutes} minutes.`,
       data: link,

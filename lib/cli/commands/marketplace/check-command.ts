@@ -38,11 +38,9 @@ export const checkCommand: CommandSpec = {
     const json = { product: invocation.text("product"), metadata: readPairs(invocation) };
     const api = new MarketplaceApi(invocation);
     showProgress(`Checking ${slug}…`);
+    const path = at`/integrations/${slug}/check`;
     const { report } = await api
-      .request<{ report: CheckReport }>("POST", at`/integrations/${slug}/check`, {
-        json,
-        timeoutMs: TIMEOUT_MS,
-      })
+      .post<{ report: CheckReport }>(path, json, { timeoutMs: TIMEOUT_MS })
       .finally(showProgress);
     const [data, lines, counts] = [{ report }, reportLines(report), describeCounts(report.counts)];
     if (report.passed && !(invocation.flag("strict") && report.counts.warn > 0))

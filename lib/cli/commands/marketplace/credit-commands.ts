@@ -195,9 +195,7 @@ const removeThresholdCommand: CommandSpec = {
     await invocation.confirm(`The credit of ${name} will be left to run out.`);
     const api = new MarketplaceApi(invocation);
     const { installation, resource } = await findAccount(api, name);
-    await api.request("DELETE", at`/installations/${installation}/threshold`, {
-      json: { resource },
-    });
+    await api.delete(at`/installations/${installation}/threshold`, { resource });
     return { message: `${name} has no automatic top-up.` };
   },
 };

@@ -127,11 +127,9 @@ const updateCommand: CommandSpec = {
       installedNeed(invocation),
       ...(disabled === undefined ? [plan] : []),
     );
-    const installation = await new MarketplaceApi(invocation).request<Installation>(
-      "PATCH",
-      at`/installations/${named}`,
-      { json: { billingPlanId, disabled } },
-    );
+    const json = { billingPlanId, disabled };
+    const api = new MarketplaceApi(invocation);
+    const installation = await api.patch<Installation>(at`/installations/${named}`, json);
     const { integration, billingPlan } = installation;
     const state = installation.disabled ? "disabled" : "enabled";
     return {
@@ -165,9 +163,8 @@ const removeCommand: CommandSpec = {
         ),
       });
     }
-    const installation = await api.request<Installation>("DELETE", at`/installations/${named}`, {
-      json: { force: invocation.flag("force") },
-    });
+    const force = invocation.flag("force");
+    const installation = await api.delete<Installation>(at`/installations/${named}`, { force });
     const waits = installation.state === "removed" ? "" : " It may yet send its last invoices.";
     return {
       message: `Uninstalled ${installation.integration.name}.${waits}`,

@@ -1,5 +1,5 @@
 import { extname } from "node:path";
-import { saveDownload } from "@/lib/cli/api-client";
+import type { Query } from "@/lib/cli/api-client";
 import { type CommandSpec, FORMAT_OPTION, type Invocation } from "@/lib/cli/invocation";
 import { invalidArguments, type Success } from "@/lib/cli/outcome";
 import { isoDay, listing, table } from "@/lib/cli/output";
@@ -45,11 +45,11 @@ async function download(
   invocation: Invocation,
   name: string,
   path: string,
-  query: Record<string, string | undefined>,
+  query: Query,
 ): Promise<Success> {
   const file = invocation.path(name);
   await invocation.confirmOverwrite(file);
-  await saveDownload(await new MarketplaceApi(invocation).send("GET", path, { query }), file);
+  await new MarketplaceApi(invocation).download(path, file, { query });
   return { message: `Saved ${file}.`, data: { file } };
 }
 
@@ -196,7 +196,7 @@ const cancelCommand: CommandSpec = {
     const [named] = await invocation.need(invoiceNeed(invocation));
     await invocation.confirm(`The credit of ${named} will never be sent.`);
     const api = new MarketplaceApi(invocation);
-    const purchase = await api.request<Purchase>("DELETE", at`/invoices/${named}/credit`);
+    const purchase = await api.delete<Purchase>(at`/invoices/${named}/credit`);
     return { message: `Cancelled the purchase of $${purchase.amount}.`, data: { purchase } };
   },
 };
@@ -212,7 +212,7 @@ const cardCommand: CommandSpec = {
     if (card !== undefined && !CARDS.includes(card))
       throw invalidArguments(`The card must be one of ${CARDS.join(", ")}.`);
     const api = new MarketplaceApi(invocation);
-    if (card) await api.request("PATCH", at`/billing`, { json: { card } });
+    if (card) await api.patch(at`/billing`, { card });
     const totals = ["paid", "refunded", "unpaid", "scheduled"] as const;
     type Account = Record<"card" | (typeof totals)[number], string>;
     const billing = await api.get<Account>(at`/billing`);

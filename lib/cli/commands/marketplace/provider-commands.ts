@@ -197,9 +197,7 @@ const editCommand: CommandSpec = {
         await invocation.confirm(`This removes the product ${dropped.join(" and ")}.`);
     }
     const integration = await api
-      .request<Integration>("PATCH", at`/integrations/${slug}`, {
-        json,
-      })
+      .patch<Integration>(at`/integrations/${slug}`, json)
       .catch(Object.keys(changes).length === 0 ? manifest?.locate : undefined);
     return {
       message: `Changed ${integration.name}.`,
@@ -232,10 +230,7 @@ const unregisterCommand: CommandSpec = {
   async run(invocation) {
     const [slug] = await invocation.need(ownNeed(invocation));
     await invocation.confirm(`This deletes ${slug}, its log and this team's invoices from it.`);
-    const removed = await new MarketplaceApi(invocation).request(
-      "DELETE",
-      at`/integrations/${slug}`,
-    );
+    const removed = await new MarketplaceApi(invocation).delete(at`/integrations/${slug}`);
     return { message: `Deleted ${slug}.`, data: { removed } };
   },
 };

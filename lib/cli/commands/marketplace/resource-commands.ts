@@ -108,7 +108,7 @@ const updateCommand: CommandSpec = {
     requireKnown(pairs, [product.metadataSchema]);
     const metadata = hasSettings ? typedSettings(product.metadataSchema, pairs) : undefined;
     const json = { name, billingPlanId, metadata, syncConfig: sync && sync === "on" };
-    const resource = await api.request<Resource>("PATCH", at`/resources/${id}`, { json });
+    const resource = await api.patch<Resource>(at`/resources/${id}`, json);
     return { message: `Changed ${resource.name}.`, data: { resource }, lines: describe(resource) };
   },
 };
@@ -154,7 +154,7 @@ const disconnectCommand: CommandSpec = {
     const [first] = disconnected;
     if (project && !first)
       throw new CliError("not_found", `${resource.name} is not connected to that project.`);
-    await api.request("DELETE", connectionsPath(resource.id) + (project ? `/${first?.id}` : ""));
+    await api.delete(connectionsPath(resource.id) + (project ? `/${first?.id}` : ""));
     const names = disconnected.map(({ projectName }) => projectName).join(", ");
     return {
       message: names ? `Disconnected ${resource.name} from ${names}.` : "It was not connected.",
@@ -211,9 +211,7 @@ const removeCommand: CommandSpec = {
         next: [invocation.retry(["--disconnect-all"], "Take its variables away too")],
       });
     }
-    await api.request("DELETE", at`/resources/${id}`, {
-      json: { force: invocation.flag("force") },
-    });
+    await api.delete(at`/resources/${id}`, { force: invocation.flag("force") });
     return { message: `Deleted ${name}.`, data: { removed: { id, name } } };
   },
 };

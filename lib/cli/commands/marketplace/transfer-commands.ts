@@ -33,7 +33,7 @@ const offerCommand: CommandSpec = {
     const api = new MarketplaceApi(invocation);
     const path = at`/installations/${(await api.resource(first)).installationId}/offers`;
     if (withdraws) {
-      const { count } = await api.request<{ count: number }>("DELETE", path);
+      const { count } = await api.delete<{ count: number }>(path);
       return { message: `Withdrew ${plural(count, "offer")}.`, data: { count } };
     }
     const offer = await api.post<{ code: string; url: string }>(path, { resources, hours });

@@ -1,7 +1,6 @@
 import { createReadStream } from "node:fs";
 import { stat } from "node:fs/promises";
 import { basename, extname } from "node:path";
-import { saveDownload } from "@/lib/cli/api-client";
 import type { CommandSpec, Invocation } from "@/lib/cli/invocation";
 import { CliError } from "@/lib/cli/outcome";
 import { showProgress } from "@/lib/cli/output";
@@ -120,11 +119,8 @@ export const redirectFileCommands: CommandSpec[] = [
         named || invocation.flag("staging")
           ? await findVersion(invocation, client, named)
           : undefined;
-      const response = await client.api.send("GET", `${client.path}/export`, {
-        query: { format, versionId: version?.id },
-        timeoutMs: LONG_MS,
-      });
-      await saveDownload(response, file);
+      const query = { format, versionId: version?.id };
+      await client.api.download(`${client.path}/export`, file, { query, timeoutMs: LONG_MS });
       return { message: `Saved the redirects to ${file}.`, data: { file } };
     },
   },

@@ -125,7 +125,7 @@ const setRoleCommand: CommandSpec = {
     const role = readRole(named);
     const { api, path, team, member } = await findPerson(invocation, who);
     if (!member) throw noSuchMember(invocation, who, team);
-    await api.request("PATCH", `${path}/members/${member.uid}`, { json: { role } });
+    await api.patch(`${path}/members/${member.uid}`, { role });
     return {
       message: `${member.email} is now ${role.toLowerCase()} in ${team.name}.`,
       data: { member: { ...member, role } },
@@ -144,8 +144,7 @@ const removeCommand: CommandSpec = {
     const { api, path, team, member, invitation } = await findPerson(invocation, who);
     const email = (member ?? invitation)?.email;
     if (!email) throw noSuchMember(invocation, who, team);
-    await api.request(
-      "DELETE",
+    await api.delete(
       member ? `${path}/members/${member.uid}` : `${path}/invites/${invitation?.id}`,
     );
     return {
@@ -169,10 +168,8 @@ const leaveCommand: CommandSpec = {
     await invocation.confirm(`You will need a new invitation to come back to ${slug}.`);
     const api = new ApiClient(invocation);
     const { user } = await readUser(api);
-    const { id } = await api.request<Team>(
-      "DELETE",
-      `/v1/teams/${encodeURIComponent(slug)}/members/${user.id}`,
-    );
+    const path = `/v1/teams/${encodeURIComponent(slug)}/members/${user.id}`;
+    const { id } = await api.delete<Team>(path);
     api.forgetTeam(id);
     return { message: `Left ${slug}.`, data: { left: { id } } };
   },

@@ -111,7 +111,7 @@ const renameCommand: CommandSpec = {
       : await invocation.need({ usage: "--name <name>", question: "To what?", value: given });
     const { api, path } = await openTeam(invocation);
     const team = await api
-      .request<VercelTeam>("PATCH", path, { json: { name, slug } })
+      .patch<VercelTeam>(path, { name, slug })
       .then(toTeam, withAnotherSlug(invocation));
     return { message: `The team is now ${team.name} (${team.slug}).`, data: { team } };
   },
@@ -126,7 +126,7 @@ const deleteCommand: CommandSpec = {
     const slug = await invocation.needOperand("<slug>", "Which team?");
     await invocation.confirm(`This deletes ${slug} and all of its projects, for good.`);
     const api = new ApiClient(invocation);
-    const { id } = await api.request<Team>("DELETE", `/v1/teams/${encodeURIComponent(slug)}`);
+    const { id } = await api.delete<Team>(`/v1/teams/${encodeURIComponent(slug)}`);
     api.forgetTeam(id);
     return { message: `Deleted ${slug}.`, data: { removed: { id }, pending: api.pending } };
   },
