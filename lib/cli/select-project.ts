@@ -49,13 +49,18 @@ export async function selectProject(invocation: Invocation, api: ApiClient): Pro
   return named ?? defaultProject(invocation, api);
 }
 
-/** The selected project's path in Selvedge's own API. */
-export async function projectPath(invocation: Invocation, api: ApiClient): Promise<string> {
-  return `/api/selvedge/projects/${encodeURIComponent(await selectProject(invocation, api))}`;
+/** The path, in the API at `root`, of the project that is `named`, or else of the selected one. */
+export async function projectPath(
+  invocation: Invocation,
+  api: ApiClient,
+  root = "/api/selvedge",
+  named?: string,
+): Promise<string> {
+  return `${root}/projects/${encodeURIComponent(named ?? (await selectProject(invocation, api)))}`;
 }
 
-/** A client, and the selected project's path. */
-export async function openProject(invocation: Invocation) {
+/** A client, and the `projectPath`. */
+export async function openProject(invocation: Invocation, root?: string, named?: string) {
   const api = new ApiClient(invocation);
-  return { api, project: await projectPath(invocation, api) };
+  return { api, project: await projectPath(invocation, api, root, named) };
 }

@@ -1,18 +1,12 @@
 import { plural } from "@/lib/protocol/text/counts";
-import { ApiClient } from "../api-client";
 import type { CommandSpec, Invocation } from "../invocation";
 import { table } from "../output";
-import { selectProject } from "../select-project";
+import { openProject } from "../select-project";
 
 interface Domain {
   name: string;
   redirect: string | null;
   redirectStatusCode: number | null;
-}
-
-async function domainsPath(invocation: Invocation, api: ApiClient): Promise<string> {
-  const project = invocation.operand(1) ?? (await selectProject(invocation, api));
-  return `/v9/projects/${encodeURIComponent(project)}/domains`;
 }
 
 function needName(invocation: Invocation): Promise<string> {
@@ -30,8 +24,8 @@ export const domainCommands: CommandSpec[] = [
     summary: "List the project's domains",
     examples: ["domains ls"],
     async run(invocation) {
-      const api = new ApiClient(invocation);
-      const { domains } = await api.get<{ domains: Domain[] }>(await domainsPath(invocation, api));
+      const { api, project } = await openProject(invocation, "/v9");
+      const { domains } = await api.get<{ domains: Domain[] }>(`${project}/domains`);
       return {
         message: `${plural(domains.length, "domain")}.`,
         data: { domains },
@@ -59,8 +53,8 @@ export const domainCommands: CommandSpec[] = [
         redirect: invocation.text("redirect"),
         redirectStatusCode: status && Number(status),
       };
-      const api = new ApiClient(invocation);
-      const domain = await api.post<Domain>(await domainsPath(invocation, api), json);
+      const { api, project } = await openProject(invocation, "/v9", invocation.operand(1));
+      const domain = await api.post<Domain>(`${project}/domains`, json);
       return {
         message: `${domain.name} ${describe(domain)}. Point its DNS record at the edge.`,
         data: { domain, pending: api.pending },
@@ -76,8 +70,8 @@ export const domainCommands: CommandSpec[] = [
     async run(invocation) {
       const name = await needName(invocation);
       await invocation.confirm(`${name} will stop serving the project at once.`);
-      const api = new ApiClient(invocation);
-      await api.delete(`${await domainsPath(invocation, api)}/${encodeURIComponent(name)}`);
+      const { api, project } = await openProject(invocation, "/v9");
+      await api.delete(`${project}/domains/${encodeURIComponent(name)}`);
       return { message: `Removed ${name}.`, data: { removed: { name }, pending: api.pending } };
     },
   },

@@ -2,12 +2,11 @@ import { addAbortSignal } from "node:stream";
 import { buffer } from "node:stream/consumers";
 import { plural } from "@/lib/protocol/text/counts";
 import { decodeFileText } from "@/lib/protocol/text/file-text";
-import { ApiClient } from "../api-client";
 import { APP_OPTIONS, envFile, fetchEnvironment } from "../app/fetch-environment";
 import type { CommandSpec, Invocation } from "../invocation";
 import { CliError, fileErrors } from "../outcome";
 import { listing } from "../output";
-import { selectProject } from "../select-project";
+import { openProject } from "../select-project";
 
 interface Variable {
   id: string;
@@ -18,10 +17,6 @@ interface Variable {
 
 /** A pipe that nobody writes to or closes must not hang a script for ever. */
 const STDIN_WAIT_MS = 30_000;
-
-async function envPath(invocation: Invocation, api: ApiClient): Promise<string> {
-  return `/v10/projects/${encodeURIComponent(await selectProject(invocation, api))}/env`;
-}
 
 function nameNeed(invocation: Invocation) {
   return invocation.operandNeed(0, "<name>", "What is the variable called?");
@@ -54,9 +49,9 @@ const listCommand: CommandSpec = {
   operands: ["[environment]"],
   examples: ["env ls", "env ls production"],
   async run(invocation) {
-    const api = new ApiClient(invocation);
+    const { api, project } = await openProject(invocation, "/v10");
     const query = { target: invocation.operand(0) };
-    const all = await api.get<{ envs: Variable[] }>(await envPath(invocation, api), query);
+    const all = await api.get<{ envs: Variable[] }>(`${project}/env`, query);
     // Values are left out, because output ends up in logs.
     const envs = all.envs.map(({ id, key, type, target }) => ({ id, key, type, target }));
     const rows = envs.map(({ key, type, target }) => [key, type, target.join(", ")]);
@@ -93,13 +88,9 @@ const addCommand: CommandSpec = {
     const target = environments.split(",").map((name) => name.trim());
     const type = invocation.flag("sensitive") ? "sensitive" : "encrypted";
     const json = { key, target, type, value: await readValue(invocation) };
-    const api = new ApiClient(invocation);
+    const { api, project } = await openProject(invocation, "/v10");
     const query = { upsert: invocation.flag("force") };
-    const { created } = await api.post<{ created: Variable }>(
-      await envPath(invocation, api),
-      json,
-      { query },
-    );
+    const { created } = await api.post<{ created: Variable }>(`${project}/env`, json, { query });
     return {
       message: `Set ${created.key} for ${created.target.join(", ")}.`,
       data: { env: { id: created.id, key, type, target }, pending: api.pending },
@@ -118,8 +109,8 @@ const removeCommand: CommandSpec = {
     const target = invocation.operand(1);
     const where = target ?? "any environment";
     await invocation.confirm(`${key} will no longer have a value in ${where}.`);
-    const api = new ApiClient(invocation);
-    const path = await envPath(invocation, api);
+    const { api, project } = await openProject(invocation, "/v10");
+    const path = `${project}/env`;
     const { envs } = await api.get<{ envs: Variable[] }>(path, { target });
     const found = envs.filter((variable) => variable.key === key);
     if (found.length === 0) {

@@ -1,6 +1,6 @@
 import { mkdir, readFile, writeFile } from "node:fs/promises";
 import { dirname } from "node:path";
-import type { CacheProfile } from "@/lib/protocol/cache/profiles";
+import { CACHE_PROFILES, type CacheProfile } from "@/lib/protocol/cache/profiles";
 import { errorMessage } from "@/lib/protocol/errors";
 import type { OriginHost } from "@/lib/protocol/log/sites";
 import { plural } from "@/lib/protocol/text/counts";
@@ -9,7 +9,7 @@ import { quote } from "../command-line";
 import { type CommandSpec, FORMAT_OPTION, type Invocation } from "../invocation";
 import { CliError } from "../outcome";
 import { listing, table } from "../output";
-import { defaultProject, linkFile, selectProject } from "../select-project";
+import { defaultProject, linkFile, openProject } from "../select-project";
 import { type Deployment, describeSource } from "./deployments";
 
 interface Project {
@@ -24,7 +24,6 @@ interface Project {
   production: Deployment | null;
 }
 
-const PROFILES: CacheProfile[] = ["vercel", "standard"];
 const PROFILE_HELP = "the cache profile: vercel, or standard for RFC 9111";
 const ORIGIN_HOSTS: OriginHost[] = ["origin", "visitor"];
 const ORIGIN_HOST_HELP = "whose name the origin gets in Host: origin or visitor";
@@ -33,18 +32,9 @@ function nameNeed(invocation: Invocation) {
   return invocation.operandNeed(0, "<name>", "Which project?");
 }
 
-/** The project that the first operand names, or else the one that commands act on. */
-async function namedProject(
-  invocation: Invocation,
-  api: ApiClient,
-  name = invocation.operand(0),
-): Promise<string> {
-  return encodeURIComponent(name ?? (await selectProject(invocation, api)));
-}
-
-async function describeProject(api: ApiClient, idOrName: string) {
+async function describeProject(api: ApiClient, path: string) {
   const { pending } = api;
-  const { project } = await api.get<{ project: Project }>(`/api/selvedge/projects/${idOrName}`);
+  const { project } = await api.get<{ project: Project }>(path);
   const lines = table([
     ["Id", project.id],
     ["Domains", project.hostnames.join(", ")],
@@ -57,10 +47,10 @@ async function describeProject(api: ApiClient, idOrName: string) {
   return { message: `${project.name} at ${project.url}`, data: { project, pending }, lines };
 }
 
-async function updateProject(invocation: Invocation, json: object, name?: string) {
-  const api = new ApiClient(invocation);
-  const path = `/v9/projects/${await namedProject(invocation, api, name)}`;
-  return describeProject(api, (await api.patch<Project>(path, json)).id);
+async function updateProject(invocation: Invocation, json: object, name = invocation.operand(0)) {
+  const { api, project } = await openProject(invocation, "/v9", name);
+  const { id } = await api.patch<Project>(project, json);
+  return describeProject(api, `/api/selvedge/projects/${id}`);
 }
 
 const linkCommand: CommandSpec = {
@@ -124,7 +114,7 @@ export const projectCommands: CommandSpec[] = [
     ],
     examples: ["project add blog --origin http://localhost:3000"],
     async run(invocation) {
-      const cacheProfile = invocation.choice("profile", PROFILES);
+      const cacheProfile = invocation.choice("profile", CACHE_PROFILES);
       const originHost = invocation.choice("originHost", ORIGIN_HOSTS);
       const name = await invocation.needOperand("<name>", "What is the project called?");
       const api = new ApiClient(invocation);
@@ -147,8 +137,12 @@ export const projectCommands: CommandSpec[] = [
     operands: ["[name]"],
     examples: ["project inspect blog"],
     async run(invocation) {
-      const api = new ApiClient(invocation);
-      return describeProject(api, await namedProject(invocation, api));
+      const { api, project } = await openProject(
+        invocation,
+        "/api/selvedge",
+        invocation.operand(0),
+      );
+      return describeProject(api, project);
     },
   },
   {
@@ -181,7 +175,7 @@ export const projectCommands: CommandSpec[] = [
       "project update blog --shield iad1",
     ],
     async run(invocation) {
-      const cacheProfile = invocation.choice("profile", PROFILES);
+      const cacheProfile = invocation.choice("profile", CACHE_PROFILES);
       const bypass = invocation.choice("cacheBypass", ["on", "off"]);
       const shield = invocation.text("shield");
       const originHost = invocation.choice("originHost", ORIGIN_HOSTS);
