@@ -5,6 +5,12 @@ import { openLine, otherLine, retryLine, rootOf } from "./command-line";
 import { CliError, invalidArguments, type Success, type Suggestion } from "./outcome";
 import { type OutputMode, printEvent, showDetails } from "./output";
 
+export type OptionSpec = [
+  flags: string,
+  description: string,
+  traits?: { repeats?: true; hidden?: true },
+];
+
 /** A command's declaration. The runner turns it into parsing, help and output. */
 export interface CommandSpec {
   /** The words after `selvedge`. */
@@ -13,16 +19,13 @@ export interface CommandSpec {
   summary: string;
   /** In commander's notation, with square brackets: a missing one is asked for by `need`. */
   operands?: string[];
-  options?: [flags: string, description: string, traits?: { repeats?: true; hidden?: true }][];
+  options?: OptionSpec[];
   examples: string[];
   run(invocation: Invocation): Promise<Success>;
 }
 
 /** Vercel's CLI asks for JSON in this way. */
-export const FORMAT_OPTION: [string, string] = [
-  "-F, --format <format>",
-  "json: the same as --json",
-];
+export const FORMAT_OPTION: OptionSpec = ["-F, --format <format>", "json: the same as --json"];
 
 /** A required argument. */
 interface Need {
@@ -80,6 +83,11 @@ export class Invocation {
     return typeof value === "string" ? value : undefined;
   }
 
+  /** The values of several options, for a query whose parameters have the same names. */
+  texts(...names: string[]): Record<string, string | undefined> {
+    return Object.fromEntries(names.map((name) => [name, this.text(name)]));
+  }
+
   /** The values of an option that may be repeated. */
   list(name: string): string[] {
     const value = this.value(name);
@@ -105,8 +113,9 @@ export class Invocation {
     throw invalidArguments(`--${flag} must be ${expected}, not "${text}".`);
   }
 
-  wholeNumber(name: string, most: number): number | undefined {
-    return this.parsed(name, `a whole number from 1 to ${most}`, (text) =>
+  wholeNumber(name: string, most = Infinity): number | undefined {
+    const range = most === Infinity ? "from 1" : `from 1 to ${most}`;
+    return this.parsed(name, `a whole number ${range}`, (text) =>
       /^[1-9]\d*$/.test(text) && Number(text) <= most ? Number(text) : undefined,
     );
   }
@@ -172,6 +181,11 @@ export class Invocation {
   /** An argument of `need` that stands for the operand at `index`. */
   operandNeed(index: number, usage: string, question: string, hints?: Hints): Need {
     return { usage, question, value: this.operand(index), ...hints };
+  }
+
+  /** An argument of `need` that stands for the option `name`. */
+  optionNeed(name: string, usage: string, question: string): Need {
+    return { usage, question, value: this.text(name) };
   }
 
   /** `need`, for a command that requires only its first operand. */

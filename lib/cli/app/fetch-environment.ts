@@ -1,8 +1,8 @@
 import { APP_ENVIRONMENTS } from "@/lib/protocol/log/environments";
-import type { CommandSpec, Invocation } from "../invocation";
+import type { Invocation, OptionSpec } from "../invocation";
 import { openProject } from "../select-project";
 
-export const APP_OPTIONS: NonNullable<CommandSpec["options"]> = [
+export const APP_OPTIONS: OptionSpec[] = [
   ["-e, --environment <name>", "production (the default), preview or development"],
   ["--region <region>", "whose Runtime Cache the app uses (default: the first)"],
 ];

@@ -22,11 +22,7 @@ async function readSource(
       ],
     });
   }
-  const [answer] = await invocation.need({
-    usage: "<folder>",
-    question: "Which folder, or which origin URL?",
-    value: folder,
-  });
+  const answer = await invocation.needOperand("<folder>", "Which folder, or which origin URL?");
   return /^https?:\/\//i.test(answer) ? { originUrl: answer } : { folder: answer };
 }
 

@@ -63,9 +63,7 @@ const logsCommand: CommandSpec = {
       result: invocation.parsed("cache", `one of ${CACHE_RESULTS.join(", ")}`, (text) =>
         CACHE_RESULTS.find((result) => result === text.toUpperCase()),
       ),
-      reason: invocation.text("reason"),
-      status: invocation.text("status"),
-      region: invocation.text("region"),
+      ...invocation.texts("reason", "status", "region"),
       environment: invocation.choice("environment", ENVIRONMENTS),
       limit: invocation.text("limit") ?? 50,
     };

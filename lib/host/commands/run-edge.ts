@@ -24,7 +24,7 @@ async function readJoinSettings(invocation: Invocation) {
   const given = invocation.parsed("join", "a URL such as http://10.0.0.1:4400", readOrigins);
   const [typed, region] = await invocation.need(
     { usage: "--join <url>", question: "Which control plane?", value: given?.join() },
-    { usage: "--region <name>", question: "Which region?", value: invocation.text("region") },
+    invocation.optionNeed("region", "--region <name>", "Which region?"),
   );
   const urls = readOrigins(typed);
   if (!urls) throw new CliError("invalid_arguments", "A control plane's address must be a URL.");

@@ -7,11 +7,7 @@ import { errorCode } from "@/lib/protocol/errors";
 import { LIMITS } from "@/lib/protocol/limits";
 
 export async function runRecover(invocation: Invocation): Promise<Success> {
-  const [email] = await invocation.need({
-    usage: "<email>",
-    question: "What is the account's email address?",
-    value: invocation.operand(0),
-  });
+  const email = await invocation.needOperand("<email>", "What is the account's email address?");
   const folder = resolve(invocation.text("cwd") ?? ".", invocation.text("data") || ".selvedge");
   const ticket = await writeTicket(folder).catch((error: unknown) => {
     throw new CliError("write_failed", `Cannot write in ${folder} (${errorCode(error)}).`, {

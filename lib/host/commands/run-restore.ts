@@ -1,4 +1,3 @@
-import { resolve } from "node:path";
 import type { Invocation } from "@/lib/cli/invocation";
 import { CliError, type Success } from "@/lib/cli/outcome";
 import { findUnknown } from "@/lib/control/base/db/migrate";
@@ -23,12 +22,7 @@ function requireKey(invocation: Invocation, manifest: Manifest, { secret }: Stor
 }
 
 export async function runRestore(invocation: Invocation): Promise<Success> {
-  const [given] = await invocation.need({
-    usage: "<file>",
-    question: "Which backup file?",
-    value: invocation.operand(0),
-  });
-  const file = resolve(invocation.text("cwd") ?? ".", given);
+  const file = invocation.path(await invocation.needOperand("<file>", "Which backup file?"));
   const storage = await describeStorage(readStorageSettings(invocation));
   const contents = await readBackup(file);
   const unknown = findUnknown(contents.manifest.migrations, storage.migrations);

@@ -1,8 +1,8 @@
 /** The commands that run on a server's machine. Each imports its code only when it runs, so that the CLI starts fast. */
-import type { CommandSpec } from "@/lib/cli/invocation";
+import type { CommandSpec, OptionSpec } from "@/lib/cli/invocation";
 
 /** The flags that `start` and `edge` share. */
-const EDGE_FLAGS: NonNullable<CommandSpec["options"]> = [
+const EDGE_FLAGS: OptionSpec[] = [
   ["--image-cache-size <size>", "disk space for optimised images (default: 1GB)"],
   ["--runtime-cache-size <size>", "Runtime Cache quota per project and region (default: 64MB)"],
   [
@@ -87,7 +87,7 @@ const recoverCommand: CommandSpec = {
   run: async (invocation) => (await import("./run-recover")).runRecover(invocation),
 };
 
-const DATA_OPTION: [string, string] = [
+const DATA_OPTION: OptionSpec = [
   "--data <folder>",
   "the server's data folder (default: .selvedge)",
 ];

@@ -19,9 +19,7 @@ export const cacheListCommand: CommandSpec = {
   examples: ["cache list --prefix /products/", "cache list --tag home --json"],
   async run(invocation) {
     const query = {
-      url: invocation.text("url"),
-      prefix: invocation.text("prefix"),
-      tag: invocation.text("tag"),
+      ...invocation.texts("url", "prefix", "tag"),
       environment: invocation.choice("environment", ["production", "preview"]),
       until: invocation.text("next"),
     };

@@ -1,4 +1,4 @@
-import type { CommandSpec, Invocation } from "@/lib/cli/invocation";
+import type { CommandSpec, Invocation, OptionSpec } from "@/lib/cli/invocation";
 import { invalidArguments, type Success } from "@/lib/cli/outcome";
 import { listing, table } from "@/lib/cli/output";
 import { openProject } from "@/lib/cli/select-project";
@@ -9,10 +9,7 @@ import { describeLoad, type PurgeReach } from "@/lib/protocol/rpc/purge-reach";
 import { plural } from "@/lib/protocol/text/counts";
 import { readWarmOptions, WARM_OPTIONS, warmAndWait } from "./warm";
 
-const DRY_RUN_OPTION: [string, string] = [
-  "--dry-run",
-  "count what it would reach, and change nothing",
-];
+const DRY_RUN_OPTION: OptionSpec = ["--dry-run", "count what it would reach, and change nothing"];
 
 async function dryRun(invocation: Invocation, json: object): Promise<Success> {
   const { api, project } = await openProject(invocation);
@@ -48,7 +45,7 @@ async function dryRun(invocation: Invocation, json: object): Promise<Success> {
   };
 }
 
-const SELECTOR_OPTIONS: CommandSpec["options"] = [
+const SELECTOR_OPTIONS: OptionSpec[] = [
   ["--tag <tags>", "cache tags, separated by commas, or * for all", { repeats: true }],
   ["--srcimg <image>", "a source image's path or URL", { repeats: true }],
   ["--environment <name>", "production or preview (default: both)"],

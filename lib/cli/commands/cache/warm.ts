@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { ApiClient } from "@/lib/cli/api-client";
-import type { CommandSpec, Invocation } from "@/lib/cli/invocation";
+import type { Invocation, OptionSpec } from "@/lib/cli/invocation";
 import { CliError } from "@/lib/cli/outcome";
 import { showProgress } from "@/lib/cli/output";
 import { LIMITS } from "@/lib/protocol/limits";
@@ -8,7 +8,7 @@ import { describeWarming, type JobProgress } from "@/lib/protocol/rpc/jobs";
 
 const POLL_MS = 250;
 
-export const WARM_OPTIONS: NonNullable<CommandSpec["options"]> = [
+export const WARM_OPTIONS: OptionSpec[] = [
   ["--warm", "then fetch the most requested of the purged URLs again, and wait for that"],
   ["--warm-limit <copies>", "how many to fetch in each region (default: 100)"],
   ["--warm-rate <fetches>", "how many to begin in a second (default: 10)"],

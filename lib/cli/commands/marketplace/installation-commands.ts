@@ -1,5 +1,5 @@
 import { quote } from "@/lib/cli/command-line";
-import { type CommandSpec, FORMAT_OPTION } from "@/lib/cli/invocation";
+import { type CommandSpec, FORMAT_OPTION, type OptionSpec } from "@/lib/cli/invocation";
 import { CliError, invalidArguments } from "@/lib/cli/outcome";
 import { listing } from "@/lib/cli/output";
 import { linkedProject } from "@/lib/cli/select-project";
@@ -7,7 +7,7 @@ import { plural } from "@/lib/protocol/text/counts";
 import { at, installedNeed, MarketplaceApi } from "./marketplace-api";
 import type { Installation } from "./shapes";
 
-const ONLY_OPTION: [string, string] = ["-i, --integration <slug>", "only this integration's"];
+const ONLY_OPTION: OptionSpec = ["-i, --integration <slug>", "only this integration's"];
 
 const installationsCommand: CommandSpec = {
   path: "integration installations",
@@ -118,11 +118,7 @@ const updateCommand: CommandSpec = {
     const [disable, enable] = [invocation.flag("disable"), invocation.flag("enable")];
     if (disable && enable) throw invalidArguments("Give either --disable or --enable.");
     const disabled = enable ? false : disable;
-    const plan = {
-      usage: "--plan <plan>",
-      question: "Which plan?",
-      value: invocation.text("plan"),
-    };
+    const plan = invocation.optionNeed("plan", "--plan <plan>", "Which plan?");
     const [named, billingPlanId = plan.value] = await invocation.need(
       installedNeed(invocation),
       ...(disabled === undefined ? [plan] : []),

@@ -68,11 +68,7 @@ const listCommand: CommandSpec = {
   ],
   examples: ["invoices ls --state notpaid", "invoices ls --month 2030-01 --export january.csv"],
   async run(invocation) {
-    const filters = {
-      state: invocation.text("state"),
-      integration: invocation.text("integration"),
-      month: invocation.text("month"),
-    };
+    const filters = invocation.texts("state", "integration", "month");
     const file = invocation.text("export");
     if (file) return download(invocation, file, at`/invoices/export`, filters);
     const query = { ...filters, limit: invocation.text("limit"), until: invocation.text("next") };

@@ -1,5 +1,5 @@
 import { ApiClient, type Call } from "@/lib/cli/api-client";
-import type { CommandSpec, Invocation } from "@/lib/cli/invocation";
+import type { Invocation, OptionSpec } from "@/lib/cli/invocation";
 import { CliError, invalidArguments, type Success, type Suggestion } from "@/lib/cli/outcome";
 import { APP_ENVIRONMENTS } from "@/lib/protocol/log/environments";
 import { currentTeam, findTeam } from "../teams/teams-api";
@@ -106,7 +106,7 @@ export function readCents(name: string, text: string): number {
 
 export const dollars = (cents: number) => (cents / 100).toFixed(2);
 
-export const CONNECT_OPTIONS: NonNullable<CommandSpec["options"]> = [
+export const CONNECT_OPTIONS: OptionSpec[] = [
   [
     "-e, --environment <name>",
     "production, preview or development (default: all three)",

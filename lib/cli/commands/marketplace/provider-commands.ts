@@ -180,9 +180,8 @@ const editCommand: CommandSpec = {
   ],
   async run(invocation) {
     const changes = readChanges(invocation);
-    const value = invocation.operand(1);
-    const fileNeed = { usage: "<file>", question: "Which JSON file has the changes?", value };
-    const [slug, file = value] = await invocation.need(
+    const fileNeed = invocation.operandNeed(1, "<file>", "Which JSON file has the changes?");
+    const [slug, file = fileNeed.value] = await invocation.need(
       ownNeed(invocation),
       ...(Object.keys(changes).length > 0 ? [] : [fileNeed]),
     );

@@ -94,11 +94,7 @@ const updateCommand: CommandSpec = {
     const sync = invocation.choice("syncFlags", ["on", "off"]);
     const name = invocation.text("name");
     const hasSettings = Object.keys(pairs).length > 0;
-    const plan = {
-      usage: "--plan <plan>",
-      question: "Which plan?",
-      value: invocation.text("plan"),
-    };
+    const plan = invocation.optionNeed("plan", "--plan <plan>", "Which plan?");
     const [named, billingPlanId = plan.value] = await invocation.need(
       resourceNeed(invocation),
       ...(name || sync || hasSettings ? [] : [plan]),

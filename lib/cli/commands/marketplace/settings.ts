@@ -1,10 +1,10 @@
 import { quote } from "@/lib/cli/command-line";
-import type { CommandSpec, Invocation } from "@/lib/cli/invocation";
+import type { Invocation, OptionSpec } from "@/lib/cli/invocation";
 import { CliError, invalidArguments } from "@/lib/cli/outcome";
 import { readSetting } from "@/lib/protocol/text/read-setting";
 import type { SettingsSchema } from "./shapes";
 
-export const METADATA_OPTION: NonNullable<CommandSpec["options"]>[number] = [
+export const METADATA_OPTION: OptionSpec = [
   "-m, --metadata <key=value>",
   "a setting; a list has commas between its items",
   { repeats: true },

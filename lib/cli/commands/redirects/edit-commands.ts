@@ -14,12 +14,6 @@ import {
   stagedResult,
 } from "./redirects-api";
 
-function wholeNumber(invocation: Invocation, name: string): number | undefined {
-  return invocation.parsed(name, "a whole number from 1", (text) =>
-    /^[1-9]\d*$/.test(text) ? Number(text) : undefined,
-  );
-}
-
 function sourceNeed(invocation: Invocation) {
   return invocation.operandNeed(0, "<source>", "Which path or URL is redirected?");
 }
@@ -59,8 +53,8 @@ export const redirectEditCommands: CommandSpec[] = [
     examples: ["redirects list --search /blog", "redirects list --staging"],
     async run(invocation) {
       const paging = {
-        page: wholeNumber(invocation, "page") ?? wholeNumber(invocation, "next"),
-        per_page: wholeNumber(invocation, "perPage") ?? wholeNumber(invocation, "limit"),
+        page: invocation.wholeNumber("page") ?? invocation.wholeNumber("next"),
+        per_page: invocation.wholeNumber("perPage") ?? invocation.wholeNumber("limit"),
       };
       const [staging, named] = [invocation.flag("staging"), invocation.text("version")];
       if (staging && named) throw invalidArguments("Use either --staging or --version, not both.");

@@ -1,5 +1,5 @@
 import type { ApiClient } from "@/lib/cli/api-client";
-import type { Invocation } from "@/lib/cli/invocation";
+import type { Invocation, OptionSpec } from "@/lib/cli/invocation";
 import { CliError, type Success } from "@/lib/cli/outcome";
 import { table } from "@/lib/cli/output";
 import { openProject } from "@/lib/cli/select-project";
@@ -8,7 +8,7 @@ import type { ListedRedirect, RedirectsVersion } from "@/lib/protocol/redirects/
 /** A timeout long enough to import a million rows, or to wait for another such import. */
 export const LONG_MS = 15 * 60_000;
 
-export const NAME_OPTION: [string, string] = ["--name <name>", "a name for the staged version"];
+export const NAME_OPTION: OptionSpec = ["--name <name>", "a name for the staged version"];
 
 export interface RedirectsApi {
   api: ApiClient;

@@ -77,11 +77,10 @@ export const routeEditCommands: CommandSpec[] = [
       const [srcSyntax, sentence] = [readSyntax(invocation), invocation.text("ai")];
       const [name, src] = sentence
         ? [invocation.operand(0), ""]
-        : await invocation.need(invocation.operandNeed(0, "<name>", "What is the rule called?"), {
-            usage: "--src <path>",
-            question: "Which path does it match?",
-            value: invocation.text("src"),
-          });
+        : await invocation.need(
+            invocation.operandNeed(0, "<name>", "What is the rule called?"),
+            invocation.optionNeed("src", "--src <path>", "Which path does it match?"),
+          );
       const typed = sentence ? undefined : applyFlags({ src });
       const rules = await RulesApi.open(invocation);
       const drafted = sentence ? await draft(rules, sentence) : undefined;

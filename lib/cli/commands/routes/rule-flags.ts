@@ -1,4 +1,4 @@
-import type { CommandSpec, Invocation } from "@/lib/cli/invocation";
+import type { Invocation, OptionSpec } from "@/lib/cli/invocation";
 import { CliError, invalidArguments } from "@/lib/cli/outcome";
 import type { Condition, Route, Transform } from "@/lib/protocol/routing/route";
 import {
@@ -23,7 +23,7 @@ const MODIFIERS = (["set", "append", "delete"] as const).flatMap((op) =>
   })),
 );
 
-export const RULE_OPTIONS: NonNullable<CommandSpec["options"]> = [
+export const RULE_OPTIONS: OptionSpec[] = [
   ["--ai <sentence>", "describe the rule in a sentence"],
   ["--src <path>", "the path to match"],
   ["--src-syntax <syntax>", "equals, path-to-regexp or regex (default: inferred)"],
@@ -36,11 +36,13 @@ export const RULE_OPTIONS: NonNullable<CommandSpec["options"]> = [
     { repeats: true },
   ],
   ["--missing <condition>", "a condition that must not hold", { repeats: true }],
-  ...MODIFIERS.map(({ flag, op }): [string, string, { repeats: true }] => [
-    `${flag} ${op === "delete" ? "<name>" : "<name=value>"}`,
-    "",
-    { repeats: true },
-  ]),
+  ...MODIFIERS.map(
+    ({ flag, op }): OptionSpec => [
+      `${flag} ${op === "delete" ? "<name>" : "<name=value>"}`,
+      "",
+      { repeats: true },
+    ],
+  ),
   ["--description <text>", "a note for colleagues"],
 ];
 

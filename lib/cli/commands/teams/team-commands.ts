@@ -56,12 +56,8 @@ const addCommand: CommandSpec = {
   examples: ["teams add --slug north --name 'North Studio'"],
   async run(invocation) {
     const [slug, name] = await invocation.need(
-      {
-        usage: "--slug <slug>",
-        question: "What is its slug, for URLs and --scope?",
-        value: invocation.text("slug"),
-      },
-      { usage: "--name <name>", question: "What is it called?", value: invocation.text("name") },
+      invocation.optionNeed("slug", "--slug <slug>", "What is its slug, for URLs and --scope?"),
+      invocation.optionNeed("name", "--name <name>", "What is it called?"),
     );
     const team = await new ApiClient(invocation)
       .post<VercelTeam>("/v1/teams", { slug, name })
