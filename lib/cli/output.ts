@@ -1,4 +1,5 @@
 import { styleText } from "node:util";
+import { plural } from "@/lib/protocol/text/counts";
 import { plainJson, plainText } from "@/lib/protocol/text/plain-text";
 import type { CliError, Success, Suggestion } from "./outcome";
 
@@ -105,6 +106,16 @@ export function table(rows: string[][]): string[] {
 /** A table under its headings, or nothing where there are no rows. */
 export function listing(headings: string[], rows: string[][]): string[] {
   return rows.length > 0 ? table([headings, ...rows]) : [];
+}
+
+/** The result of a command that lists things, one to a row, under a count of them. */
+export function listResult(
+  noun: string,
+  data: object,
+  headings: string[],
+  rows: string[][],
+): Success {
+  return { message: `${plural(rows.length, noun)}.`, data, lines: listing(headings, rows) };
 }
 
 export const isoDay = (atMs: number) => new Date(atMs).toISOString().slice(0, 10);

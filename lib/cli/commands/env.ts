@@ -5,7 +5,7 @@ import { decodeFileText } from "@/lib/protocol/text/file-text";
 import { APP_OPTIONS, envFile, fetchEnvironment } from "../app/fetch-environment";
 import type { CommandSpec, Invocation } from "../invocation";
 import { CliError, fileErrors } from "../outcome";
-import { listing } from "../output";
+import { listResult } from "../output";
 import { openProject } from "../select-project";
 
 interface Variable {
@@ -55,11 +55,7 @@ const listCommand: CommandSpec = {
     // Values are left out, because output ends up in logs.
     const envs = all.envs.map(({ id, key, type, target }) => ({ id, key, type, target }));
     const rows = envs.map(({ key, type, target }) => [key, type, target.join(", ")]);
-    return {
-      message: `${plural(rows.length, "variable")}.`,
-      data: { envs },
-      lines: listing(["Name", "Type", "Environments"], rows),
-    };
+    return listResult("variable", { envs }, ["Name", "Type", "Environments"], rows);
   },
 };
 

@@ -3,12 +3,11 @@ import { dirname } from "node:path";
 import { CACHE_PROFILES, type CacheProfile } from "@/lib/protocol/cache/profiles";
 import { errorMessage } from "@/lib/protocol/errors";
 import type { OriginHost } from "@/lib/protocol/log/sites";
-import { plural } from "@/lib/protocol/text/counts";
 import { ApiClient } from "../api-client";
 import { quote } from "../command-line";
 import { type CommandSpec, FORMAT_OPTION, type Invocation } from "../invocation";
 import { CliError } from "../outcome";
-import { listing, table } from "../output";
+import { listResult, table } from "../output";
 import { defaultProject, linkFile, openProject } from "../select-project";
 import { type Deployment, describeSource } from "./deployments";
 
@@ -96,11 +95,7 @@ export const projectCommands: CommandSpec[] = [
         url,
         production ? describeSource(production) : "no deployment",
       ]);
-      return {
-        message: `${plural(projects.length, "project")}.`,
-        data: { projects },
-        lines: listing(["Name", "URL", "Serves"], rows),
-      };
+      return listResult("project", { projects }, ["Name", "URL", "Serves"], rows);
     },
   },
   {

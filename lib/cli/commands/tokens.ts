@@ -1,9 +1,8 @@
-import { plural } from "@/lib/protocol/text/counts";
 import { parseDurationMs } from "@/lib/protocol/text/units";
 import { ApiClient } from "../api-client";
 import { type CommandSpec, FORMAT_OPTION } from "../invocation";
 import { CliError } from "../outcome";
-import { isoDay, listing } from "../output";
+import { isoDay, listResult } from "../output";
 
 const PATH = "/api/selvedge/tokens";
 const DAY_MS = 86_400_000;
@@ -42,11 +41,7 @@ const listCommand: CommandSpec = {
       day(token.lastUsedAt),
       day(token.expiresAt),
     ]);
-    return {
-      message: `${plural(tokens.length, "token")}.`,
-      data: { tokens },
-      lines: listing(["Name", "Id", "May do", "Last used", "Expires"], rows),
-    };
+    return listResult("token", { tokens }, ["Name", "Id", "May do", "Last used", "Expires"], rows);
   },
 };
 

@@ -1,6 +1,6 @@
 import { type CommandSpec, FORMAT_OPTION, type Invocation } from "@/lib/cli/invocation";
 import { CliError } from "@/lib/cli/outcome";
-import { listing } from "@/lib/cli/output";
+import { listing, listResult } from "@/lib/cli/output";
 import { plural } from "@/lib/protocol/text/counts";
 import { at, MarketplaceApi } from "./marketplace-api";
 import { METADATA_OPTION, readPairs, requireKnown, typedSettings } from "./settings";
@@ -138,11 +138,7 @@ const plansCommand: CommandSpec = {
       cost,
       disabled ? "Not with these settings." : description,
     ]);
-    return {
-      message: `${plural(plans.length, "plan")}.`,
-      data: { plans },
-      lines: listing(["Id", "Name", "Type", "Cost", "About"], rows),
-    };
+    return listResult("plan", { plans }, ["Id", "Name", "Type", "Cost", "About"], rows);
   },
 };
 

@@ -1,7 +1,7 @@
 import { quote } from "@/lib/cli/command-line";
 import { type CommandSpec, FORMAT_OPTION, type OptionSpec } from "@/lib/cli/invocation";
 import { CliError, invalidArguments } from "@/lib/cli/outcome";
-import { listing } from "@/lib/cli/output";
+import { listing, listResult } from "@/lib/cli/output";
 import { linkedProject } from "@/lib/cli/select-project";
 import { plural } from "@/lib/protocol/text/counts";
 import { at, installedNeed, MarketplaceApi } from "./marketplace-api";
@@ -25,11 +25,8 @@ const installationsCommand: CommandSpec = {
       rest.billingPlan?.name ?? "by resource",
       String(rest.resourceCount),
     ]);
-    return {
-      message: `${plural(installations.length, "installation")}.`,
-      data: { installations },
-      lines: listing(["Integration", "Id", "State", "Plan", "Resources"], rows),
-    };
+    const headings = ["Integration", "Id", "State", "Plan", "Resources"];
+    return listResult("installation", { installations }, headings, rows);
   },
 };
 

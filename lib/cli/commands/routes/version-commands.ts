@@ -1,8 +1,7 @@
 import type { CommandSpec, Invocation } from "@/lib/cli/invocation";
 import { CliError, type Success } from "@/lib/cli/outcome";
-import { listing } from "@/lib/cli/output";
+import { listResult } from "@/lib/cli/output";
 import { describeReplay } from "@/lib/protocol/routing/replay";
-import { plural } from "@/lib/protocol/text/counts";
 import { RulesApi, ruleLines, type Version } from "./rules-api";
 
 type Action = "promote" | "restore" | "discard";
@@ -96,11 +95,8 @@ export const routeVersionCommands: CommandSpec[] = [
         createdBy,
         new Date(lastModified).toISOString(),
       ]);
-      return {
-        message: `${plural(versions.length, "version")}.`,
-        data: { versions },
-        lines: listing(["Id", "State", "Rules", "Author", "Changed"], rows),
-      };
+      const headings = ["Id", "State", "Rules", "Author", "Changed"];
+      return listResult("version", { versions }, headings, rows);
     },
   },
 ];

@@ -2,8 +2,7 @@ import { ApiClient } from "@/lib/cli/api-client";
 import { quote } from "@/lib/cli/command-line";
 import { type CommandSpec, FORMAT_OPTION, type Invocation } from "@/lib/cli/invocation";
 import { CliError } from "@/lib/cli/outcome";
-import { listing } from "@/lib/cli/output";
-import { plural } from "@/lib/protocol/text/counts";
+import { listResult } from "@/lib/cli/output";
 import { currentTeam, findTeam, openTeam, type Team, toTeam, type VercelTeam } from "./teams-api";
 
 async function readTeams(api: ApiClient): Promise<Team[]> {
@@ -37,11 +36,7 @@ const listCommand: CommandSpec = {
       role.toLowerCase(),
       current ? "current" : "",
     ]);
-    return {
-      message: `${plural(teams.length, "team")}.`,
-      data: { teams },
-      lines: listing(["Slug", "Name", "Role", ""], rows),
-    };
+    return listResult("team", { teams }, ["Slug", "Name", "Role", ""], rows);
   },
 };
 
