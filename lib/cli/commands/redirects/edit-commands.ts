@@ -3,16 +3,8 @@ import { invalidArguments } from "@/lib/cli/outcome";
 import { errorMessage } from "@/lib/protocol/errors";
 import { parseRedirect } from "@/lib/protocol/redirects/parse-redirect";
 import type { Redirect } from "@/lib/protocol/redirects/redirect";
-import type { RedirectsPage, RedirectsVersion } from "@/lib/protocol/redirects/views";
 import { plural } from "@/lib/protocol/text/counts";
-import {
-  findVersion,
-  LONG_MS,
-  NAME_OPTION,
-  openRedirects,
-  redirectLines,
-  stagedResult,
-} from "./redirects-api";
+import { NAME_OPTION, RedirectsApi, redirectLines } from "./redirects-api";
 
 function sourceNeed(invocation: Invocation) {
   return invocation.operandNeed(0, "<source>", "Which path or URL is redirected?");
@@ -58,12 +50,11 @@ export const redirectEditCommands: CommandSpec[] = [
       };
       const [staging, named] = [invocation.flag("staging"), invocation.text("version")];
       if (staging && named) throw invalidArguments("Use either --staging or --version, not both.");
-      const client = await openRedirects(invocation);
-      const version = staging || named ? await findVersion(invocation, client, named) : undefined;
-      const listed = await client.api.get<RedirectsPage>(client.path, {
+      const client = await RedirectsApi.open(invocation);
+      const listed = await client.list({
         ...paging,
         q: invocation.text("search"),
-        versionId: version?.id,
+        versionId: await client.chosenVersionId(),
         diff: staging && "only",
       });
       const { total, page, perPage } = listed;
@@ -89,17 +80,10 @@ export const redirectEditCommands: CommandSpec[] = [
     examples: ["redirects add /old /new --status 301"],
     async run(invocation) {
       const redirect = await readRedirect(invocation);
-      const client = await openRedirects(invocation);
-      const { version } = await client.api.request<{ version: RedirectsVersion }>(
-        "POST",
-        `${client.path}/import`,
-        {
-          query: { name: invocation.text("name") },
-          json: [redirect],
-          timeoutMs: LONG_MS,
-        },
-      );
-      return stagedResult(invocation, client, version, {
+      const client = await RedirectsApi.open(invocation);
+      const query = { name: invocation.text("name") };
+      const { version } = await client.write("POST", "/import", { query, json: [redirect] });
+      return client.staged(version, {
         message: `Staged ${redirect.source} → ${redirect.destination} (${redirect.statusCode}).`,
         data: { redirect },
       });
@@ -115,16 +99,10 @@ export const redirectEditCommands: CommandSpec[] = [
     async run(invocation) {
       const [source] = await invocation.need(sourceNeed(invocation));
       await invocation.confirm(`This stages the removal of the redirect from ${source}.`);
-      const client = await openRedirects(invocation);
-      const { version } = await client.api.request<{ version: RedirectsVersion }>(
-        "DELETE",
-        client.path,
-        {
-          json: { redirects: [source], name: invocation.text("name") },
-          timeoutMs: LONG_MS,
-        },
-      );
-      return stagedResult(invocation, client, version, {
+      const client = await RedirectsApi.open(invocation);
+      const json = { redirects: [source], name: invocation.text("name") };
+      const { version } = await client.write("DELETE", "", { json });
+      return client.staged(version, {
         message: `Staged the removal of ${source}.`,
         data: { removed: { source } },
       });

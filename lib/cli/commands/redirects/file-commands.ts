@@ -10,14 +10,7 @@ import {
   type RedirectsVersion,
 } from "@/lib/protocol/redirects/views";
 import { plural } from "@/lib/protocol/text/counts";
-import {
-  findVersion,
-  LONG_MS,
-  NAME_OPTION,
-  openRedirects,
-  redirectLines,
-  stagedResult,
-} from "./redirects-api";
+import { NAME_OPTION, RedirectsApi, redirectLines } from "./redirects-api";
 
 async function needFile(invocation: Invocation, question: string): Promise<string> {
   return invocation.path(await invocation.needOperand("<file>", question));
@@ -77,24 +70,19 @@ export const redirectFileCommands: CommandSpec[] = [
           "This stages the removal of every redirect that is not in the file.",
         );
 
-      const client = await openRedirects(invocation);
-      const { summary, version } = await client.api
-        .request<{ summary: ImportSummary; version?: RedirectsVersion }>(
-          "POST",
-          `${client.path}/import`,
-          {
-            query: { overwrite, dryRun, name: invocation.text("name"), fileName: basename(file) },
-            upload: withProgress(file, found.size),
-            timeoutMs: LONG_MS,
-          },
-        )
-        .finally(() => showProgress());
+      const client = await RedirectsApi.open(invocation);
+      const { summary, version } = await client
+        .write<{ summary: ImportSummary; version?: RedirectsVersion }>("POST", "/import", {
+          query: { overwrite, dryRun, name: invocation.text("name"), fileName: basename(file) },
+          upload: withProgress(file, found.size),
+        })
+        .finally(showProgress);
       const result = {
         message: `${version ? "Staged" : "Would stage"} ${plural(summary.rows, "row")}: ${describe(summary)}.`,
         data: { summary },
         lines: [...redirectLines(summary.sample), ...summary.notes.map((note) => `  ${note}`)],
       };
-      return version ? stagedResult(invocation, client, version, result) : result;
+      return version ? client.staged(version, result) : result;
     },
   },
   {
@@ -113,14 +101,8 @@ export const redirectFileCommands: CommandSpec[] = [
         invocation.choice("format", EXPORT_FORMATS) ??
         EXPORT_FORMATS.find((name) => extname(file).toLowerCase() === `.${name}`);
       await invocation.confirmOverwrite(file);
-      const client = await openRedirects(invocation);
-      const named = invocation.text("version");
-      const version =
-        named || invocation.flag("staging")
-          ? await findVersion(invocation, client, named)
-          : undefined;
-      const query = { format, versionId: version?.id };
-      await client.api.download(`${client.path}/export`, file, { query, timeoutMs: LONG_MS });
+      const client = await RedirectsApi.open(invocation);
+      await client.download(file, { format, versionId: await client.chosenVersionId() });
       return { message: `Saved the redirects to ${file}.`, data: { file } };
     },
   },

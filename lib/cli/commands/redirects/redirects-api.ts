@@ -1,25 +1,95 @@
-import type { ApiClient } from "@/lib/cli/api-client";
+import type { ApiClient, Call, Query } from "@/lib/cli/api-client";
 import type { Invocation, OptionSpec } from "@/lib/cli/invocation";
 import { CliError, type Success } from "@/lib/cli/outcome";
 import { table } from "@/lib/cli/output";
 import { openProject } from "@/lib/cli/select-project";
-import type { ListedRedirect, RedirectsVersion } from "@/lib/protocol/redirects/views";
+import type {
+  ListedRedirect,
+  RedirectsPage,
+  RedirectsVersion,
+} from "@/lib/protocol/redirects/views";
 
 /** A timeout long enough to import a million rows, or to wait for another such import. */
-export const LONG_MS = 15 * 60_000;
+const LONG_MS = 15 * 60_000;
 
 export const NAME_OPTION: OptionSpec = ["--name <name>", "a name for the staged version"];
 
-export interface RedirectsApi {
-  api: ApiClient;
-  /** The paths of the project and of its redirects in Selvedge's API. */
-  project: string;
-  path: string;
-}
+/** One project's redirects, in Selvedge's own API. */
+export class RedirectsApi {
+  private constructor(
+    private readonly invocation: Invocation,
+    readonly api: ApiClient,
+    readonly project: string,
+  ) {}
 
-export async function openRedirects(invocation: Invocation): Promise<RedirectsApi> {
-  const { api, project } = await openProject(invocation);
-  return { api, project, path: `${project}/redirects` };
+  static async open(invocation: Invocation): Promise<RedirectsApi> {
+    const { api, project } = await openProject(invocation);
+    return new RedirectsApi(invocation, api, project);
+  }
+
+  list(query: Query): Promise<RedirectsPage> {
+    return this.api.get(`${this.project}/redirects`, query);
+  }
+
+  write<Body = { version: RedirectsVersion }>(
+    method: string,
+    path: string,
+    call: Call,
+  ): Promise<Body> {
+    return this.api.request(method, `${this.project}/redirects${path}`, {
+      ...call,
+      timeoutMs: LONG_MS,
+    });
+  }
+
+  download(file: string, query: Query): Promise<void> {
+    return this.api.download(`${this.project}/redirects/export`, file, {
+      query,
+      timeoutMs: LONG_MS,
+    });
+  }
+
+  async versions(): Promise<RedirectsVersion[]> {
+    const path = `${this.project}/redirects/versions`;
+    return (await this.api.get<{ versions: RedirectsVersion[] }>(path)).versions;
+  }
+
+  /** The version with an id or a name, or with neither the staged one. */
+  async findVersion(idOrName: string | undefined): Promise<RedirectsVersion> {
+    const version = (await this.versions()).find(({ id, name, state }) =>
+      idOrName ? id === idOrName || name === idOrName : state === "staged",
+    );
+    if (version) return version;
+    throw new CliError(
+      "not_found",
+      idOrName
+        ? `No version of the redirects has the id or name "${idOrName}".`
+        : "No redirects are staged.",
+      { next: [this.invocation.suggest("redirects list-versions", "See the versions")] },
+    );
+  }
+
+  /** The id of the version that `--version` or `--staging` asks for, if either does. */
+  async chosenVersionId(): Promise<string | undefined> {
+    const named = this.invocation.text("version");
+    return named || this.invocation.flag("staging")
+      ? (await this.findVersion(named)).id
+      : undefined;
+  }
+
+  /** The result of a command that staged a change. */
+  staged(version: RedirectsVersion, { message, data, lines = [] }: Success): Success {
+    const { pending } = this.api;
+    return {
+      message,
+      data: { ...data, version, alias: version.hostname, testUrl: version.url, pending },
+      lines: [...lines, `  Try it at ${version.url}`],
+      next: [
+        this.invocation.suggest("redirects list --staging", "Review all staged changes"),
+        this.invocation.suggest(`redirects promote ${version.id}`, "Publish them"),
+      ],
+    };
+  }
 }
 
 export function redirectLines(redirects: ListedRedirect[]): string[] {
@@ -38,45 +108,4 @@ export function redirectLines(redirects: ListedRedirect[]): string[] {
         .join(", "),
     ]),
   );
-}
-
-export async function readVersions({ api, path }: RedirectsApi): Promise<RedirectsVersion[]> {
-  return (await api.get<{ versions: RedirectsVersion[] }>(`${path}/versions`)).versions;
-}
-
-/** The version with an id or a name, or with neither the staged one. */
-export async function findVersion(
-  invocation: Invocation,
-  client: RedirectsApi,
-  idOrName: string | undefined,
-): Promise<RedirectsVersion> {
-  const version = (await readVersions(client)).find(({ id, name, state }) =>
-    idOrName ? id === idOrName || name === idOrName : state === "staged",
-  );
-  if (version) return version;
-  throw new CliError(
-    "not_found",
-    idOrName
-      ? `No version of the redirects has the id or name "${idOrName}".`
-      : "No redirects are staged.",
-    { next: [invocation.suggest("redirects list-versions", "See the versions")] },
-  );
-}
-
-/** The result of a command that staged a change. */
-export function stagedResult(
-  invocation: Invocation,
-  { api }: RedirectsApi,
-  version: RedirectsVersion,
-  { message, data, lines = [] }: Success,
-): Success {
-  return {
-    message,
-    data: { ...data, version, alias: version.hostname, testUrl: version.url, pending: api.pending },
-    lines: [...lines, `  Try it at ${version.url}`],
-    next: [
-      invocation.suggest("redirects list --staging", "Review all staged changes"),
-      invocation.suggest(`redirects promote ${version.id}`, "Publish them"),
-    ],
-  };
 }

@@ -1,16 +1,8 @@
 import type { CommandSpec, Invocation } from "@/lib/cli/invocation";
 import { CliError, type Success } from "@/lib/cli/outcome";
 import { table } from "@/lib/cli/output";
-import type { RedirectsPage, RedirectsVersion } from "@/lib/protocol/redirects/views";
 import { plural } from "@/lib/protocol/text/counts";
-import {
-  findVersion,
-  LONG_MS,
-  openRedirects,
-  type RedirectsApi,
-  readVersions,
-  redirectLines,
-} from "./redirects-api";
+import { RedirectsApi, redirectLines } from "./redirects-api";
 
 const SHOWN_CHANGES = 20;
 
@@ -34,26 +26,22 @@ async function update(
   const { effect, done } = WORDING[action];
   // A person is asked after seeing the changes. A script without `--yes` fails before any request.
   if (!invocation.interactive) await invocation.confirm(effect);
-  const client = await openRedirects(invocation);
-  const { api, path } = client;
-  const { id, state } = await findVersion(invocation, client, idOrName);
+  const client = await RedirectsApi.open(invocation);
+  const { id, state } = await client.findVersion(idOrName);
   if (state === "live") throw new CliError("version_already_live", "That version is already live.");
 
   const query = { versionId: id, diff: "only", per_page: SHOWN_CHANGES };
-  const { redirects, total } = await api.get<RedirectsPage>(path, query);
+  const { redirects, total } = await client.list(query);
   const lines = redirectLines(redirects);
   if (total > SHOWN_CHANGES) lines.push(`  and ${plural(total - SHOWN_CHANGES, "more change")}`);
   const warnings = action === "promote" ? await readWarnings(client) : [];
   const cautions = warnings.map(({ message }) => `  Warning: ${message}`);
   await invocation.confirm(effect, [...lines, ...cautions]);
 
-  const { version } = await api.request<{ version: RedirectsVersion }>("POST", `${path}/versions`, {
-    json: { id, action },
-    timeoutMs: LONG_MS,
-  });
+  const { version } = await client.write("POST", "/versions", { json: { id, action } });
   return {
     message: `${done} ${version.name}, with ${plural(total, "change")}.`,
-    data: { version, changeCount: total, warnings, pending: api.pending },
+    data: { version, changeCount: total, warnings, pending: client.api.pending },
     lines: cautions,
   };
 }
@@ -65,7 +53,7 @@ export const redirectVersionCommands: CommandSpec[] = [
     summary: "List the staged, live and earlier versions",
     examples: ["redirects list-versions"],
     async run(invocation) {
-      const versions = await readVersions(await openRedirects(invocation));
+      const versions = await (await RedirectsApi.open(invocation)).versions();
       const rows = versions.map(({ id, state, redirectCount, authorName, name }) => [
         id,
         state,

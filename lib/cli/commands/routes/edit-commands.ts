@@ -7,7 +7,7 @@ import { type Rules, RulesApi, ruleLines, type Version } from "./rules-api";
 
 type Written = { route: Rule; version: Version };
 
-export function needRule(invocation: Invocation): Promise<string> {
+function needRule(invocation: Invocation): Promise<string> {
   return invocation.needOperand("<name-or-id>", "Which rule?");
 }
 
@@ -27,8 +27,8 @@ async function draft(rules: RulesApi, prompt: string) {
   return { name, description, srcSyntax: pathCondition.syntax, route: draftRoute(answer.route) };
 }
 
-/** Opens the named rule for a change, which fails if anyone else has edited the rules meanwhile. */
-async function openRule(invocation: Invocation) {
+/** Opens the named rule. Its `patch` fails if anyone else has edited the rules meanwhile. */
+export async function openRule(invocation: Invocation) {
   const name = await needRule(invocation);
   const rules = await RulesApi.open(invocation);
   const all: Rules = await rules.list();

@@ -9,7 +9,7 @@ import {
 import { describeReplay, describeUnrecorded, type Replay } from "@/lib/protocol/routing/replay";
 import type { Destination, Step } from "@/lib/protocol/routing/resolution";
 import { plural } from "@/lib/protocol/text/counts";
-import { needRule } from "./edit-commands";
+import { openRule } from "./edit-commands";
 import { RulesApi, ruleLines } from "./rules-api";
 
 interface RouteTest {
@@ -80,9 +80,7 @@ export const routeReadCommands: CommandSpec[] = [
     operands: ["[name-or-id]"],
     examples: ["routes inspect 'Old blog'"],
     async run(invocation) {
-      const name = await needRule(invocation);
-      const rules = await RulesApi.open(invocation);
-      const rule = rules.pick(await rules.list(), name);
+      const { rule } = await openRule(invocation);
       const rows = [
         ["Id", rule.id],
         ["Path", `${rule.route.src} (${rule.srcSyntax})`],
@@ -109,17 +107,14 @@ export const routeReadCommands: CommandSpec[] = [
     examples: ["routes test /blog/hello --cookie beta=1"],
     async run(invocation) {
       const url = await invocation.needOperand("<url>", "Which path or URL?");
-      const test = await (await RulesApi.open(invocation)).callSelvedge<RouteTest>(
-        "POST",
-        "/test",
-        {
-          url,
-          headers: invocation.list("header").join("\n"),
-          cookies: invocation.list("cookie").join("; "),
-          region: invocation.text("region"),
-          version: invocation.flag("production") ? "live" : "staged",
-        },
-      );
+      const { api, ownPath } = await RulesApi.open(invocation);
+      const test = await api.post<RouteTest>(`${ownPath}/test`, {
+        url,
+        headers: invocation.list("header").join("\n"),
+        cookies: invocation.list("cookie").join("; "),
+        region: invocation.text("region"),
+        version: invocation.flag("production") ? "live" : "staged",
+      });
       const headers = Object.entries(test.responseHeaders).map(
         ([name, value]) => `  ${name}: ${value}`,
       );

@@ -26,7 +26,7 @@ export interface Rules {
 export class RulesApi {
   private constructor(
     private readonly invocation: Invocation,
-    private readonly api: ApiClient,
+    readonly api: ApiClient,
     private readonly project: string,
   ) {}
 
@@ -35,8 +35,9 @@ export class RulesApi {
     return new RulesApi(invocation, api, encodeURIComponent(await selectProject(invocation, api)));
   }
 
-  get pending(): string[] {
-    return this.api.pending;
+  /** The rules' path in Selvedge's own API, which has what Vercel's lacks. */
+  get ownPath(): string {
+    return `/api/selvedge/projects/${this.project}/routes`;
   }
 
   call<Body>(method: string, path: string, json?: object): Promise<Body> {
@@ -47,15 +48,8 @@ export class RulesApi {
     return this.api.get(`/v1/projects/${this.project}/routes`, query);
   }
 
-  callSelvedge<Body>(method: string, path: string, json?: object): Promise<Body> {
-    return this.api.request(method, `/api/selvedge/projects/${this.project}/routes${path}`, {
-      json,
-    });
-  }
-
   replay(query: { staged?: "rules" | "redirects"; limit?: number }): Promise<Replay> {
-    const path = `/api/selvedge/projects/${this.project}/routes/replay`;
-    return this.api.get(path, query);
+    return this.api.get(`${this.ownPath}/replay`, query);
   }
 
   /** The rule with this id or name. */
@@ -81,7 +75,7 @@ export class RulesApi {
       message: isStaging
         ? `${message} Try the staged version at ${url}`
         : `${message} The rules are as they are live.`,
-      data: { ...data, pending: this.pending },
+      data: { ...data, pending: this.api.pending },
       next: isStaging
         ? [this.invocation.suggest("routes publish", "Make the staged version live")]
         : [],

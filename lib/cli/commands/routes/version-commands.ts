@@ -4,16 +4,25 @@ import { listResult } from "@/lib/cli/output";
 import { describeReplay } from "@/lib/protocol/routing/replay";
 import { RulesApi, ruleLines, type Version } from "./rules-api";
 
-type Action = "promote" | "restore" | "discard";
+const wording = (versionId?: string) => ({
+  promote: { effect: "This publishes the staged rules to all visitors.", done: "Published." },
+  discard: {
+    effect: "This throws the staged changes away.",
+    done: "Discarded the staged changes.",
+  },
+  restore: {
+    effect: `This makes version ${versionId} live for all visitors.`,
+    done: "Rolled back.",
+  },
+});
 
 /** Shows a person the diff before asking. A script is asked for `--yes` before anything is fetched. */
 async function changeVersion(
   invocation: Invocation,
-  action: Action,
-  effect: string,
-  done: string,
+  action: "promote" | "restore" | "discard",
   versionId?: string,
 ): Promise<Success> {
+  const { effect, done } = wording(versionId)[action];
   if (!invocation.interactive) await invocation.confirm(effect);
   const rules = await RulesApi.open(invocation);
   const { routes: changes, version } = await rules.list({ diff: "only", versionId });
@@ -21,7 +30,7 @@ async function changeVersion(
     throw new CliError("nothing_staged", "There are no staged changes.");
   const { warnings } =
     action === "promote"
-      ? await rules.callSelvedge<{ warnings: { message: string }[] }>("GET", "/warnings")
+      ? await rules.api.get<{ warnings: { message: string }[] }>(`${rules.ownPath}/warnings`)
       : { warnings: [] };
   const lines = [...ruleLines(changes), ...warnings.map(({ message }) => `  Warning: ${message}`)];
   if (action === "promote" && !invocation.flag("yes"))
@@ -33,7 +42,7 @@ async function changeVersion(
   });
   return {
     message: done,
-    data: { ...result, changes, warnings, pending: rules.pending },
+    data: { ...result, changes, warnings, pending: rules.api.pending },
     lines: invocation.flag("yes") ? lines : [],
   };
 }
@@ -43,25 +52,13 @@ export const routeVersionCommands: CommandSpec[] = [
     path: "routes publish",
     summary: "Make the staged version live",
     examples: ["routes publish", "routes publish --yes"],
-    run: (invocation) =>
-      changeVersion(
-        invocation,
-        "promote",
-        "This publishes the staged rules to all visitors.",
-        "Published.",
-      ),
+    run: (invocation) => changeVersion(invocation, "promote"),
   },
   {
     path: "routes discard-staging",
     summary: "Throw the staged changes away",
     examples: ["routes discard-staging --yes"],
-    run: (invocation) =>
-      changeVersion(
-        invocation,
-        "discard",
-        "This throws the staged changes away.",
-        "Discarded the staged changes.",
-      ),
+    run: (invocation) => changeVersion(invocation, "discard"),
   },
   {
     path: "routes restore",
@@ -70,13 +67,7 @@ export const routeVersionCommands: CommandSpec[] = [
     examples: ["routes restore rv_… --yes"],
     async run(invocation) {
       const id = await invocation.needOperand("<version-id>", "Which version?");
-      return changeVersion(
-        invocation,
-        "restore",
-        `This makes version ${id} live for all visitors.`,
-        "Rolled back.",
-        id,
-      );
+      return changeVersion(invocation, "restore", id);
     },
   },
   {
@@ -84,10 +75,8 @@ export const routeVersionCommands: CommandSpec[] = [
     summary: "List the versions of the rules",
     examples: ["routes list-versions"],
     async run(invocation) {
-      const { versions } = await (await RulesApi.open(invocation)).call<{ versions: Version[] }>(
-        "GET",
-        "/versions",
-      );
+      const rules = await RulesApi.open(invocation);
+      const { versions } = await rules.call<{ versions: Version[] }>("GET", "/versions");
       const rows = versions.map(({ id, isStaging, isLive, ruleCount, createdBy, lastModified }) => [
         id,
         isStaging ? "staged" : isLive ? "live" : "",
