@@ -67,7 +67,8 @@ export function helpLine(command: Command): string {
 }
 
 /** The line that opens a page in this system's browser. */
-export function openLine(url: string, platform = process.platform): string {
+export function openLine(url: string): string {
+  const { platform } = process;
   // `start` takes its first quoted word for a title.
   if (platform === "win32") return `start "" "${new URL(url).href.replaceAll('"', "%22")}"`;
   return `${platform === "darwin" ? "open" : "xdg-open"} ${quote(url)}`;

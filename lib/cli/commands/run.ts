@@ -1,5 +1,10 @@
+import { spawn } from "node:child_process";
+import { once } from "node:events";
 import { createRequire } from "node:module";
+import { constants } from "node:os";
+import { delimiter, resolve } from "node:path";
 import { APP_VARIABLES, withPreload } from "@/lib/protocol/api/apps";
+import { errorCode, errorMessage } from "@/lib/protocol/errors";
 import { plainText } from "@/lib/protocol/text/plain-text";
 import { serverOrigin } from "../api-client";
 import { APP_OPTIONS, envFile, fetchEnvironment } from "../app/fetch-environment";
@@ -31,6 +36,30 @@ function providerEnvironment(invocation: Invocation): NodeJS.ProcessEnv {
   return { ...process.env, SELVEDGE_URL: serverOrigin(invocation) };
 }
 
+const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
+
+/** Runs a program on this terminal, finding it as an npm script would, and returns its exit code. */
+async function runChild(
+  [program = "", ...args]: string[],
+  cwd: string,
+  env: NodeJS.ProcessEnv,
+): Promise<number> {
+  const PATH = [resolve(cwd, "node_modules/.bin"), env.PATH ?? []].flat().join(delimiter);
+  const child = spawn(program, args, { cwd, env: { ...env, PATH }, stdio: "inherit" });
+  for (const signal of SIGNALS) {
+    // A terminal sends its Ctrl-C to the child too, and a second one would cut its shutdown short.
+    process.on(signal, () => (signal === "SIGINT" && process.stdin.isTTY) || child.kill(signal));
+  }
+  try {
+    const [code, signal] = (await once(child, "exit")) as [number | null, NodeJS.Signals];
+    return code ?? 128 + constants.signals[signal];
+  } catch (error) {
+    if (errorCode(error) !== "ENOENT")
+      throw invalidArguments(`Cannot run ${program}: ${errorMessage(error)}`);
+    throw new CliError("not_found", `There is no program "${program}" to run in ${cwd}.`);
+  }
+}
+
 export const runCommand: CommandSpec = {
   path: "run",
   summary: "Run an app with the project's variables, so that its purges and tags reach the edge",
@@ -55,7 +84,6 @@ export const runCommand: CommandSpec = {
       isProvider ? "selvedge/provider" : "selvedge/register",
     );
     env.NODE_OPTIONS = withPreload(env.NODE_OPTIONS, preload);
-    const { runChild } = await import("../app/run-child");
     const exitCode = await runChild(command, invocation.path("."), env);
     return { message: `${program} has ended.`, raw: "", exitCode };
   },

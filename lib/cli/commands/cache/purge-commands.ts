@@ -1,13 +1,62 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import type { ApiClient } from "@/lib/cli/api-client";
 import type { CommandSpec, Invocation, OptionSpec } from "@/lib/cli/invocation";
-import { invalidArguments, type Success } from "@/lib/cli/outcome";
-import { listing, table } from "@/lib/cli/output";
+import { CliError, invalidArguments, type Success } from "@/lib/cli/outcome";
+import { listing, showProgress, table } from "@/lib/cli/output";
 import { openProject } from "@/lib/cli/select-project";
 import type { PurgeMode, PurgeReceipt } from "@/lib/protocol/api/receipts";
 import { isHashedTag } from "@/lib/protocol/cache/tags";
+import { LIMITS } from "@/lib/protocol/limits";
 import { COPY_LAYER_NAMES, describeAmount, INCOMPLETE } from "@/lib/protocol/rpc/copies";
+import { describeWarming, type JobProgress } from "@/lib/protocol/rpc/jobs";
 import { describeLoad, type PurgeReach } from "@/lib/protocol/rpc/purge-reach";
 import { plural } from "@/lib/protocol/text/counts";
-import { readWarmOptions, WARM_OPTIONS, warmAndWait } from "./warm";
+
+const POLL_MS = 250;
+
+const WARM_OPTIONS: OptionSpec[] = [
+  ["--warm", "then fetch the most requested of the purged URLs again, and wait for that"],
+  ["--warm-limit <copies>", "how many to fetch in each region (default: 100)"],
+  ["--warm-rate <fetches>", "how many to begin in a second (default: 10)"],
+];
+
+interface WarmOptions {
+  limit?: number;
+  perSecond?: number;
+}
+
+/** Call it before the purge, so that a wrong flag changes nothing. */
+function readWarmOptions(invocation: Invocation): WarmOptions | undefined {
+  const limit = invocation.wholeNumber("warmLimit", LIMITS.warmedCopies);
+  const perSecond = invocation.wholeNumber("warmRate", LIMITS.subrequestsPerSecond);
+  return invocation.flag("warm") || limit || perSecond ? { limit, perSecond } : undefined;
+}
+
+/** Warms the purged URLs. The purge has succeeded by now, so a failure is reported but does not fail the command. */
+async function warmAndWait(
+  api: ApiClient,
+  purgePath: string,
+  json: WarmOptions,
+): Promise<{ message: string; data: { warming: JobProgress | null; warmingError?: string } }> {
+  type Body = { warming: JobProgress | null };
+  const path = `${purgePath}/warm`;
+  try {
+    let { warming } = await api.post<Body>(path, json);
+    while (warming?.state === "running") {
+      showProgress(`Warming: ${warming.finished} of ${warming.total}`);
+      await sleep(POLL_MS);
+      ({ warming } = await api.get<Body>(path));
+    }
+    if (!warming) throw new CliError("unavailable", "No edge knows of it.");
+    return { message: describeWarming(warming), data: { warming } };
+  } catch (error) {
+    if (!(error instanceof CliError)) throw error;
+    const data = { warming: null, warmingError: error.message };
+    return { message: `The warming failed. ${error.message}`, data };
+  } finally {
+    showProgress();
+  }
+}
 
 const DRY_RUN_OPTION: OptionSpec = ["--dry-run", "count what it would reach, and change nothing"];
 
@@ -114,14 +163,8 @@ export const purgeCommands: CommandSpec[] = [
     ],
     async run(invocation) {
       const { json, subject } = await readSelector(invocation);
-      return sendPurge(
-        invocation,
-        { done: `Invalidated ${subject}.` },
-        {
-          ...json,
-          mode: "invalidate" satisfies PurgeMode,
-        },
-      );
+      const purge = { ...json, mode: "invalidate" satisfies PurgeMode };
+      return sendPurge(invocation, { done: `Invalidated ${subject}.` }, purge);
     },
   },
   {
@@ -139,15 +182,8 @@ export const purgeCommands: CommandSpec[] = [
       const revalidationDeadlineSeconds = invocation.count("revalidationDeadlineSeconds");
       const { json, subject } = await readSelector(invocation);
       const effect = `This deletes ${subject}, and the origin must serve it all again.`;
-      return sendPurge(
-        invocation,
-        { done: `Deleted ${subject}.`, effect },
-        {
-          ...json,
-          mode: "delete" satisfies PurgeMode,
-          revalidationDeadlineSeconds,
-        },
-      );
+      const purge = { ...json, mode: "delete" satisfies PurgeMode, revalidationDeadlineSeconds };
+      return sendPurge(invocation, { done: `Deleted ${subject}.`, effect }, purge);
     },
   },
   {
@@ -163,15 +199,8 @@ export const purgeCommands: CommandSpec[] = [
       const type = invocation.choice("type", ["all", "cdn", "data"]) ?? "all";
       const subject = { all: "every cache", cdn: "the CDN cache", data: "the data cache" }[type];
       const effect = `This empties ${subject} of the project, and the origin must serve it all again.`;
-      return sendPurge(
-        invocation,
-        { done: `Emptied ${subject}.`, effect },
-        {
-          selector: "all",
-          mode: "delete",
-          layers: LAYERS[type],
-        },
-      );
+      const purge = { selector: "all", mode: "delete", layers: LAYERS[type] };
+      return sendPurge(invocation, { done: `Emptied ${subject}.`, effect }, purge);
     },
   },
 ];
