@@ -1,7 +1,6 @@
-import { resolve } from "node:path";
 import type { LocalConfig } from "@/lib/cli/deploy/read-config";
 import type { Invocation } from "@/lib/cli/invocation";
-import { CliError } from "@/lib/cli/outcome";
+import { invalidArguments } from "@/lib/cli/outcome";
 import type { ServiceSettings } from "@/lib/control/base/context";
 import type { EdgeOptions } from "@/lib/edge/model/options";
 import { CACHE_PROFILES, type CacheProfile } from "@/lib/protocol/cache/profiles";
@@ -55,16 +54,16 @@ export interface Settings {
   access: AccessSettings;
 }
 
-function invalid(message: string): CliError {
-  return new CliError("invalid_arguments", message);
-}
-
 function between(least: number, most: number, value: number | undefined): number | undefined {
   return value !== undefined && value >= least && value <= most ? value : undefined;
 }
 
-function readPort(text: string): number | undefined {
-  return /^\d+$/.test(text) ? between(0, 65_535, Number(text)) : undefined;
+function upTo(most: number) {
+  return (text: string) => (/^\d+$/.test(text) ? between(0, most, Number(text)) : undefined);
+}
+
+function readPort(invocation: Invocation, name: string): number | undefined {
+  return invocation.parsed(name, "a port from 0 to 65535", upTo(65_535));
 }
 
 function readSize(text: string): number | undefined {
@@ -73,7 +72,8 @@ function readSize(text: string): number | undefined {
 
 function readImageCacheVariable(): number {
   const bytes = readSize(process.env.SELVEDGE_IMAGE_CACHE_SIZE || "1GB");
-  if (bytes === undefined) throw invalid(`SELVEDGE_IMAGE_CACHE_SIZE must be ${SIZE_RULE}.`);
+  if (bytes === undefined)
+    throw invalidArguments(`SELVEDGE_IMAGE_CACHE_SIZE must be ${SIZE_RULE}.`);
   return bytes;
 }
 
@@ -84,33 +84,38 @@ function listOf(isValid: (item: string) => boolean, most = Number.POSITIVE_INFIN
   };
 }
 
-function readUrl(invocation: Invocation, name: string, flag: string): string | undefined {
-  const text = invocation.text(name);
+/** `name` is the flag or the variable that gave the text. */
+function readUrl(name: string, text: string | undefined): string | undefined {
   if (text === undefined) return undefined;
   const parsed = parseOriginUrl(text);
-  if ("problem" in parsed) throw invalid(`${flag} is not valid. ${parsed.problem}`);
+  if ("problem" in parsed) throw invalidArguments(`${name} is not valid. ${parsed.problem}`);
   return parsed.url;
 }
 
+function readSecret(name: string): string | undefined {
+  const secret = process.env[name] || undefined;
+  if (!secret || secret.length >= MIN_SECRET_LENGTH) return secret;
+  throw invalidArguments(`${name} needs at least ${MIN_SECRET_LENGTH} characters.`);
+}
+
 function readModel(env: NodeJS.ProcessEnv): Settings["model"] {
-  if (!env.SELVEDGE_AI_URL) return undefined;
-  const parsed = parseOriginUrl(env.SELVEDGE_AI_URL);
-  if ("problem" in parsed) throw invalid(`SELVEDGE_AI_URL is not valid. ${parsed.problem}`);
+  const url = readUrl("SELVEDGE_AI_URL", env.SELVEDGE_AI_URL || undefined);
+  if (!url) return undefined;
   if (!env.SELVEDGE_AI_MODEL)
-    throw invalid("SELVEDGE_AI_URL needs SELVEDGE_AI_MODEL, the model's name.");
-  return { url: parsed.url, name: env.SELVEDGE_AI_MODEL, key: env.SELVEDGE_AI_KEY || undefined };
+    throw invalidArguments("SELVEDGE_AI_URL needs SELVEDGE_AI_MODEL, the model's name.");
+  return { url, name: env.SELVEDGE_AI_MODEL, key: env.SELVEDGE_AI_KEY || undefined };
 }
 
 export function readLogLevel(env: NodeJS.ProcessEnv): string {
   const logLevel = env.SELVEDGE_LOG_LEVEL || "warn";
   if (LOG_LEVELS.includes(logLevel)) return logLevel;
-  throw invalid(`SELVEDGE_LOG_LEVEL must be one of ${LOG_LEVELS.join(", ")}.`);
+  throw invalidArguments(`SELVEDGE_LOG_LEVEL must be one of ${LOG_LEVELS.join(", ")}.`);
 }
 
 function readRedisUrl(name: string): string | undefined {
   const url = process.env[name] || undefined;
   if (!url || (/^rediss?:\/\/./.test(url) && URL.canParse(url))) return url;
-  throw invalid(`${name} must be a URL that starts with redis:// or rediss://.`);
+  throw invalidArguments(`${name} must be a URL that starts with redis:// or rediss://.`);
 }
 
 export function readCluster(invocation: Invocation): ClusterSettings | undefined {
@@ -135,34 +140,26 @@ export function readHost(invocation: Invocation): string {
 
 function readTls(invocation: Invocation): EdgeOptions["tls"] {
   const [cert, key] = [invocation.text("tlsCert"), invocation.text("tlsKey")];
-  const port = invocation.parsed("tlsPort", "a port from 0 to 65535", readPort);
+  const port = readPort(invocation, "tlsPort");
   if (cert === undefined && key === undefined && port === undefined) return undefined;
-  if (!cert || !key) throw invalid("HTTPS needs both --tls-cert and --tls-key.");
-  const cwd = invocation.text("cwd") ?? ".";
-  return { port: port ?? 4443, certFile: resolve(cwd, cert), keyFile: resolve(cwd, key) };
+  if (!cert || !key) throw invalidArguments("HTTPS needs both --tls-cert and --tls-key.");
+  return { port: port ?? 4443, certFile: invocation.path(cert), keyFile: invocation.path(key) };
 }
 
 /** A bare `DATABASE_URL` is never read: in a user's shell it is their app's. */
 export function readStorageSettings(invocation: Invocation) {
-  const { env } = process;
-  const databaseUrl = env.SELVEDGE_DATABASE_URL || undefined;
+  const databaseUrl = process.env.SELVEDGE_DATABASE_URL || undefined;
   if (databaseUrl && !/^postgres(ql)?:\/\//.test(databaseUrl)) {
-    throw invalid("SELVEDGE_DATABASE_URL must start with postgres:// or postgresql://.");
+    throw invalidArguments("SELVEDGE_DATABASE_URL must start with postgres:// or postgresql://.");
   }
-  const secret = env.SELVEDGE_SECRET || undefined;
-  if (secret && secret.length < MIN_SECRET_LENGTH) {
-    throw invalid(`SELVEDGE_SECRET needs at least ${MIN_SECRET_LENGTH} characters.`);
-  }
+  const secret = readSecret("SELVEDGE_SECRET");
   const folder = invocation.text("data") || ".selvedge";
-  return { dataFolder: resolve(invocation.text("cwd") ?? ".", folder), databaseUrl, secret };
+  return { dataFolder: invocation.path(folder), databaseUrl, secret };
 }
 
 function readEnvironment(env: NodeJS.ProcessEnv) {
-  const metricsToken = env.SELVEDGE_METRICS_TOKEN || undefined;
-  if (metricsToken && metricsToken.length < MIN_SECRET_LENGTH)
-    throw invalid(`SELVEDGE_METRICS_TOKEN needs at least ${MIN_SECRET_LENGTH} characters.`);
   return {
-    metricsToken,
+    metricsToken: readSecret("SELVEDGE_METRICS_TOKEN"),
     logLevel: readLogLevel(env),
     model: readModel(env),
     access: readAccessSettings(env),
@@ -192,7 +189,7 @@ export function readEdge(
   const regionNames = listOf((name) => REGION_NAME.test(name), MAX_REGIONS);
   return {
     host,
-    port: invocation.parsed(portOption, "a port from 0 to 65535", readPort) ?? 4401,
+    port: readPort(invocation, portOption) ?? 4401,
     tls: readTls(invocation),
     regions:
       invocation.parsed(
@@ -204,10 +201,7 @@ export function readEdge(
     imageCacheBytes:
       invocation.parsed("imageCacheSize", SIZE_RULE, readSize) ?? readImageCacheVariable(),
     runtimeCacheBytes: invocation.parsed("runtimeCacheSize", SIZE_RULE, readSize) ?? 64 * MB,
-    logRate:
-      invocation.parsed("logRate", "a whole number up to 1000", (text) =>
-        /^\d+$/.test(text) ? between(0, 1000, Number(text)) : undefined,
-      ) ?? 100,
+    logRate: invocation.parsed("logRate", "a whole number up to 1000", upTo(1000)) ?? 100,
     connectionBytes: invocation.parsed("connectionMemory", SIZE_RULE, readSize),
     originTimeoutMs: duration("originTimeout") ?? 120_000,
     // Load balancers keep a connection for up to 600 s, and must be the ones to close it.
@@ -222,9 +216,9 @@ export function readEdge(
 async function readConfig(invocation: Invocation): Promise<LocalConfig | undefined> {
   const file = invocation.text("config");
   if (file === undefined) return undefined;
-  if (invocation.text("origin") === undefined) throw invalid("--config needs --origin.");
+  if (invocation.text("origin") === undefined) throw invalidArguments("--config needs --origin.");
   const { readLocalConfig } = await import("@/lib/cli/deploy/read-config");
-  return readLocalConfig(resolve(invocation.text("cwd") ?? ".", file));
+  return readLocalConfig(invocation.path(file));
 }
 
 /** Reads and checks the flags of `selvedge start` and the environment, before anything is touched. */
@@ -232,18 +226,18 @@ export async function readSettings(invocation: Invocation): Promise<Settings> {
   const environment = { ...readStorageSettings(invocation), ...readEnvironment(process.env) };
   const host = readHost(invocation);
   const cluster = readCluster(invocation);
-  const port = invocation.parsed("port", "a port from 0 to 65535", readPort) ?? 4400;
+  const port = readPort(invocation, "port") ?? 4400;
   const edge = readEdge(invocation, host);
   const runsEdge = invocation.flag("edge") !== false;
   if (runsEdge && port !== 0 && port === edge.port)
-    throw invalid(`--port and --edge-port cannot both be ${port}.`);
+    throw invalidArguments(`--port and --edge-port cannot both be ${port}.`);
 
-  const originUrl = readUrl(invocation, "origin", "--origin");
+  const originUrl = readUrl("--origin", invocation.text("origin"));
   const profile = invocation.choice("profile", CACHE_PROFILES);
-  if (profile && !originUrl) throw invalid("--profile needs --origin.");
-  const publicUrl = readUrl(invocation, "publicUrl", "--public-url");
+  if (profile && !originUrl) throw invalidArguments("--profile needs --origin.");
+  const publicUrl = readUrl("--public-url", invocation.text("publicUrl"));
   if (publicUrl && publicUrl !== new URL(publicUrl).origin)
-    throw invalid("--public-url cannot have a path.");
+    throw invalidArguments("--public-url cannot have a path.");
   const isTryout =
     runsEdge &&
     !originUrl &&

@@ -1,7 +1,7 @@
 import { existsSync, rmSync, statSync } from "node:fs";
-import { join, resolve } from "node:path";
+import { join } from "node:path";
 import type { Invocation } from "@/lib/cli/invocation";
-import { CliError, type Success } from "@/lib/cli/outcome";
+import { CliError, invalidArguments, type Success } from "@/lib/cli/outcome";
 import { table } from "@/lib/cli/output";
 import { findPending, readApplied } from "@/lib/control/base/db/migrate";
 import { findRootKey, KEY_FILE } from "@/lib/control/base/keys";
@@ -82,9 +82,8 @@ async function backUp(storage: Storage, save: Save) {
 
 function chooseFile(invocation: Invocation): string {
   const given = invocation.operand(0) || ".";
-  if (given === "-")
-    throw new CliError("invalid_arguments", "A backup goes to a file, and not to stdout.");
-  const path = resolve(invocation.text("cwd") ?? ".", given);
+  if (given === "-") throw invalidArguments("A backup goes to a file, and not to stdout.");
+  const path = invocation.path(given);
   const isFolder = given.endsWith("/") || (existsSync(path) && statSync(path).isDirectory());
   return isFolder ? `${unusedBackupName(path, "selvedge")}.tar.gz` : path;
 }
@@ -97,10 +96,9 @@ export async function runBackup(invocation: Invocation): Promise<Success> {
       next: [invocation.retry(["--data <folder>"], "Name the server's data folder")],
     });
   }
-  if (existsSync(file)) {
-    if (!statSync(file).isFile()) throw new CliError("invalid_arguments", `${file} is not a file.`);
-    await invocation.confirm(`This replaces ${file}.`);
-  }
+  if (existsSync(file) && !statSync(file).isFile())
+    throw invalidArguments(`${file} is not a file.`);
+  await invocation.confirmOverwrite(file);
   for (const signal of ["SIGINT", "SIGTERM"]) {
     process.once(signal, () => {
       rmSync(draftOf(file), { force: true });

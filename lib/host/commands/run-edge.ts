@@ -1,6 +1,5 @@
-import { resolve } from "node:path";
 import type { Invocation } from "@/lib/cli/invocation";
-import { CliError, type Success } from "@/lib/cli/outcome";
+import { CliError, invalidArguments, type Success } from "@/lib/cli/outcome";
 import { table } from "@/lib/cli/output";
 import { readSaved } from "@/lib/cli/saved-settings";
 import { EdgeProcess } from "@/lib/host/start/edge-process";
@@ -27,9 +26,8 @@ async function readJoinSettings(invocation: Invocation) {
     invocation.optionNeed("region", "--region <name>", "Which region?"),
   );
   const urls = readOrigins(typed);
-  if (!urls) throw new CliError("invalid_arguments", "A control plane's address must be a URL.");
-  if (!REGION_NAME.test(region))
-    throw new CliError("invalid_arguments", `--region must be ${REGION_NAME_RULE}.`);
+  if (!urls) throw invalidArguments("A control plane's address must be a URL.");
+  if (!REGION_NAME.test(region)) throw invalidArguments(`--region must be ${REGION_NAME_RULE}.`);
   const cluster = readCluster(invocation);
   if (!cluster) {
     const message = "Set SELVEDGE_REDIS_URL to the Redis that the control planes use.";
@@ -51,7 +49,7 @@ async function readJoinSettings(invocation: Invocation) {
     cluster,
     token: token.trim(),
     edge: { ...readEdge(invocation, readHost(invocation), "port"), regions: [region] },
-    dataFolder: resolve(invocation.text("cwd") ?? ".", invocation.text("data") || ".selvedge-edge"),
+    dataFolder: invocation.path(invocation.text("data") || ".selvedge-edge"),
     logLevel: readLogLevel(process.env),
   };
 }

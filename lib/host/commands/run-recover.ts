@@ -1,4 +1,3 @@
-import { resolve } from "node:path";
 import { ApiClient } from "@/lib/cli/api-client";
 import type { Invocation } from "@/lib/cli/invocation";
 import { CliError, type Success } from "@/lib/cli/outcome";
@@ -8,7 +7,7 @@ import { LIMITS } from "@/lib/protocol/limits";
 
 export async function runRecover(invocation: Invocation): Promise<Success> {
   const email = await invocation.needOperand("<email>", "What is the account's email address?");
-  const folder = resolve(invocation.text("cwd") ?? ".", invocation.text("data") || ".selvedge");
+  const folder = invocation.path(invocation.text("data") || ".selvedge");
   const ticket = await writeTicket(folder).catch((error: unknown) => {
     throw new CliError("write_failed", `Cannot write in ${folder} (${errorCode(error)}).`, {
       next: [invocation.retry(["--data <folder>"], "Name the data folder, as a user who owns it")],
