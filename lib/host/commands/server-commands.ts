@@ -99,7 +99,7 @@ const backupCommand: CommandSpec = {
   operands: ["[file]"],
   options: [DATA_OPTION],
   examples: ["backup", "backup /mnt/backups/monday.tar.gz --data /var/lib/selvedge"],
-  run: async (invocation) => (await import("./run-backup")).runBackup(invocation),
+  run: async (invocation) => (await import("./backup-and-restore")).runBackup(invocation),
 };
 
 const restoreCommand: CommandSpec = {
@@ -112,7 +112,7 @@ const restoreCommand: CommandSpec = {
     ["--without-key", "go on without the backup's SELVEDGE_SECRET, and lose what it encrypted"],
   ],
   examples: ["restore monday.tar.gz", "restore monday.tar.gz --dry-run"],
-  run: async (invocation) => (await import("./run-restore")).runRestore(invocation),
+  run: async (invocation) => (await import("./backup-and-restore")).runRestore(invocation),
 };
 
 export const SERVER_COMMANDS = [

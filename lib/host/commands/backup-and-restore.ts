@@ -3,13 +3,15 @@ import { join } from "node:path";
 import type { Invocation } from "@/lib/cli/invocation";
 import { CliError, invalidArguments, type Success } from "@/lib/cli/outcome";
 import { table } from "@/lib/cli/output";
-import { findPending, readApplied } from "@/lib/control/base/db/migrate";
+import { findPending, findUnknown, readApplied } from "@/lib/control/base/db/migrate";
 import { findRootKey, KEY_FILE } from "@/lib/control/base/keys";
-import type { Contents } from "@/lib/host/backup/read-backup";
+import { keyCheck, type Manifest } from "@/lib/host/backup/format";
+import { type Contents, newerBackup, readBackup } from "@/lib/host/backup/read-backup";
 import { draftOf, saveBackup } from "@/lib/host/backup/save-backup";
 import { streamBackup } from "@/lib/host/backup/write-backup";
 import { plural } from "@/lib/protocol/text/counts";
 import { requestBackup } from "../backup/live-backup";
+import { restore } from "../backup/restore";
 import { lockDataFolder, reachHolder } from "../data/data-folder";
 import { requireUsableFolder } from "../data/data-version";
 import {
@@ -26,7 +28,7 @@ import { readStorageSettings } from "../settings";
 type Save = (backup: AsyncIterable<Uint8Array>) => Promise<Contents>;
 
 /** What both commands say of a backup. */
-export function describeContents({ manifest, rows, files, warnings }: Contents) {
+function describeContents({ manifest, rows, files, warnings }: Contents) {
   const { createdAt, version, key } = manifest;
   const [teams, projects] = [rows.Team ?? 0, rows.Project ?? 0];
   const allRows = Object.values(rows).reduce((sum, count) => sum + count, 0);
@@ -111,5 +113,40 @@ export async function runBackup(invocation: Invocation): Promise<Success> {
     message: `Backed up ${database} to ${file}.`,
     data: { file, bytes: statSync(file).size, ...data },
     lines,
+  };
+}
+
+function requireKey(invocation: Invocation, manifest: Manifest, { secret }: Storage): void {
+  const inUse = secret ?? manifest.key;
+  if (invocation.flag("withoutKey") || (inUse && keyCheck(inUse) === manifest.keyCheck)) return;
+  const remedy = manifest.key
+    ? "The backup has a key of its own, which SELVEDGE_SECRET would hide. Unset it."
+    : `The backup was made under ${secret ? "another" : "a"} SELVEDGE_SECRET. Set that to what it was.`;
+  const when = "If the secret is lost, restore all but variables and the Marketplace's secrets";
+  throw new CliError("wrong_key", remedy, {
+    next: manifest.key ? [] : [invocation.retry(["--without-key"], when)],
+  });
+}
+
+export async function runRestore(invocation: Invocation): Promise<Success> {
+  const file = invocation.path(await invocation.needOperand("<file>", "Which backup file?"));
+  const storage = await describeStorage(readStorageSettings(invocation));
+  const contents = await readBackup(file);
+  const unknown = findUnknown(contents.manifest.migrations, storage.migrations);
+  if (unknown) throw newerBackup(file, `the migration ${unknown}`);
+  requireKey(invocation, contents.manifest, storage);
+  const { data, lines } = describeContents(contents);
+  if (invocation.flag("dryRun"))
+    return { message: `${file} is whole, and this version can restore it.`, data, lines };
+
+  requireOwner(storage);
+  const lock = await lockDataFolder(storage.dataFolder);
+  const confirm = (what: string) =>
+    invocation.confirm(`This replaces ${what}, after saving a copy.`, lines);
+  const replaced = await restore(storage, { file, contents }, confirm).finally(lock.release);
+  return {
+    message: `Restored ${file} into ${nameDatabase(storage)}. Every cache starts empty.`,
+    data: { ...data, replaced },
+    lines: [...lines, ...replaced.map((path) => `  What it replaced is in ${path}`)],
   };
 }
