@@ -45,7 +45,7 @@ function nextVersion(): string | undefined {
 
 let isSupported: boolean | undefined;
 
-/** Asked when Next.js first wants a handler, by which time it has loaded the app's `.env` files. */
+/** Whether to give Next.js the handlers. It asks when it first wants one, by which time it has loaded the app's `.env` files. */
 function wantsHandlers(): boolean {
   // `next dev` marks every page uncacheable.
   if (isDevServer() || !isConfigured()) return false;

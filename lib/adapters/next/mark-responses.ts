@@ -9,7 +9,7 @@ import { warn } from "../runtime/warn";
 import { type Consulted, PERSONAL, readBuild, readSource } from "./app-routes";
 import { addToEveryHead, distDirOf, requestMeta, watchMiddleware } from "./next-internals";
 
-/** This catches an odd spelling that the manifests' patterns miss, but says nothing of a request that skipped the middleware. */
+/** The requests for which middleware ran. This catches an odd spelling that the manifests' patterns miss, but says nothing of a request that skipped the middleware. */
 const passedMiddleware = new WeakSet<IncomingMessage>();
 /** The requests that Next.js has rewritten to another server. */
 const proxied = new WeakSet<IncomingMessage>();

@@ -151,7 +151,7 @@ export function readRoutesManifest(distDir: string): RoutesManifest {
   return routes;
 }
 
-/** A matcher's `has` and `missing` are left out: a request that skips the middleware must not fill the cache for one that would not. */
+/** The paths that middleware matches. A matcher's `has` and `missing` are left out: a request that skips the middleware must not fill the cache for one that would not. */
 export function readMiddlewarePatterns(distDir: string): RegExp[] {
   const folder = join(distDir, "server");
   type Manifest = Record<

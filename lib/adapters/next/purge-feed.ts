@@ -57,7 +57,7 @@ class PurgeFeed {
   private running: Promise<boolean> | undefined;
   private queued: Promise<boolean> | undefined;
 
-  /** `told` comes with a request through the edge. Without it there is no knowing, so it asks. */
+  /** Fetches the purges that are missing. `told` is the position that the edge sent with a request; without one, it always asks. */
   async catchUp(told?: DataPosition): Promise<void> {
     if (!isConfigured() || (told && !this.isBehind && this.hasReached(told))) return;
     const isCurrent = await this.fetchSoon();

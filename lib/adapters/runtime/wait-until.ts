@@ -4,7 +4,7 @@ const SIGNALS = ["SIGTERM", "SIGINT"] as const;
 const GRACE_MS = 10_000;
 const pending = new Set<Promise<unknown>>();
 
-/** An app with a handler of its own decides for itself when to exit. */
+/** Waits for the pending work, and then lets the signal act. An app with a handler of its own decides for itself when to exit. */
 async function finishThenStop(signal: NodeJS.Signals): Promise<void> {
   if (process.listenerCount(signal) > 1) return;
   process.off(signal, finishThenStop);

@@ -3,7 +3,7 @@ import { buffer } from "node:stream/consumers";
 import type { EdgeResponse, RequestOptions } from "@/exports/testing.cjs";
 import { REGION_HEADER } from "@/lib/protocol/regions/regions";
 
-/** `fetch` would refuse a `Host`, add headers that change the cache key, and tidy the path. */
+/** Requests a path from the edge. `fetch` would refuse a `Host`, add headers that change the cache key, and tidy the path. */
 export async function requestEdge(
   edgeUrl: string,
   path: string,

@@ -44,7 +44,7 @@ function variablesIn(bytes: string): Record<string, string> {
   return parse(Buffer.from(bytes, "latin1"));
 }
 
-/** `.env` files have no escapes that all readers share, so it takes the first quotes that give the value back. */
+/** A variable's line, if it can be written. `.env` files have no escapes that all readers share, so it takes the first quotes that give the value back. */
 function assignment(key: string, value: string): string | undefined {
   if (/^(# (Begin|End) selvedge)|\0/m.test(value)) return undefined;
   const quotes = /^[\w@%+=:,./-]*$/.test(value) ? [""] : ["'", "`", '"'];

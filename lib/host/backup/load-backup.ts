@@ -17,7 +17,7 @@ async function dropSchema(sql: Sql, migrations: Migration[]): Promise<void> {
   if (enums.length > 0) await sql.exec(`DROP TYPE ${enums.map(identifier)}`);
 }
 
-/** Rows refer to each other in circles, and only a superuser may turn the checks off. Returns what puts them back. */
+/** Drops the foreign keys, and returns the SQL that puts them back. Rows refer to each other in circles, and only a superuser may turn the checks off. */
 async function dropForeignKeys(sql: Sql, tables: Map<string, Column[]>): Promise<string> {
   const { rows } = await sql.query<{ table: string; name: string; definition: string }>(`
     SELECT relname::text AS table, conname::text AS name, pg_get_constraintdef(k.oid) AS definition

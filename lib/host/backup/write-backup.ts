@@ -24,7 +24,7 @@ import {
 } from "./format";
 import { TarWriter } from "./tar-writer";
 
-/** The first two describe running processes. The others hold a cluster's files, which are saved as files. */
+/** Tables that a backup leaves out. The first two describe running processes. The others hold a cluster's files, which are saved as files. */
 const SKIPPED_TABLES = ["ClusterNode", "JobTurn", "StoredFile", "FilePart"];
 
 const SNAPSHOT = `SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY;

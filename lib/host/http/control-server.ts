@@ -49,7 +49,7 @@ function refuse(response: ServerResponse, { status, code, message, details }: Se
     .end(JSON.stringify({ error: { code, message, ...details } }));
 }
 
-/** Next.js answers 500 for a path that it cannot decode. */
+/** Whether the path's escapes are valid. Next.js answers 500 for a path that it cannot decode. */
 function isDecodable(target = ""): boolean {
   try {
     decodeURIComponent(splitTarget(target).path);

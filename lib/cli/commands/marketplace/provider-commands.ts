@@ -44,7 +44,7 @@ interface Manifest {
   locate(error: unknown): never;
 }
 
-/** A misspelt member is refused, since the integration would otherwise lack it without a word. */
+/** Reads an integration's JSON file. A misspelt member is refused, since the integration would otherwise lack it without a word. */
 async function readManifest(invocation: Invocation, name: string): Promise<Manifest> {
   const { parseJsonText } = await import("@/lib/protocol/text/json-text");
   const complain = fileErrors(name);

@@ -21,7 +21,7 @@ export function readPairs(invocation: Invocation, option = "metadata"): Record<s
   );
 }
 
-/** A mistyped key would otherwise be passed on, and leave its setting at the default. */
+/** Refuses a key that no schema has. It would otherwise be passed on, and leave its setting at the default. */
 export function requireKnown(pairs: Record<string, string>, schemas: (SettingsSchema | null)[]) {
   const known = schemas.flatMap((schema) => Object.keys(schema?.properties ?? {}));
   const unknown = Object.keys(pairs).find((key) => !known.includes(key));
