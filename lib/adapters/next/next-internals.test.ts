@@ -1,11 +1,12 @@
 /** Each test puts a private name to the installed Next.js. One that fails means that this version has changed it. */
+
 import { once } from "node:events";
-import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { createServer, ServerResponse } from "node:http";
 import { createRequire } from "node:module";
-import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { expect, onTestFinished, test, vi } from "vitest";
+import { temporaryFolder } from "@/test/support/temporary-folder";
 import * as internals from "./next-internals";
 
 const require = createRequire(import.meta.url);
@@ -91,8 +92,7 @@ test("a page's tags are in its headers, and a shell's state comes before its dat
 
 test("a build's routes and middleware are in the manifests that are read", () => {
   const names = load("shared/lib/constants");
-  const distDir = mkdtempSync(join(tmpdir(), "selvedge-next-"));
-  onTestFinished(() => rmSync(distDir, { recursive: true }));
+  const distDir = temporaryFolder();
   const server = join(distDir, names.SERVER_DIRECTORY);
   mkdirSync(server);
   const write = (folder, name, value) => writeFileSync(join(folder, name), JSON.stringify(value));

@@ -1,14 +1,12 @@
-import { mkdtempSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { readFileSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";
-import { expect, onTestFinished, test } from "vitest";
+import { expect, test } from "vitest";
+import { temporaryFolder } from "@/test/support/temporary-folder";
 import { readPulled, writePulled } from "./env-file";
 
 function scratchFile(content) {
-  const folder = mkdtempSync(join(tmpdir(), "selvedge-env-"));
-  onTestFinished(() => rmSync(folder, { recursive: true }));
-  const file = join(folder, ".env.local");
+  const file = join(temporaryFolder(), ".env.local");
   if (content !== undefined) writeFileSync(file, content);
   return file;
 }

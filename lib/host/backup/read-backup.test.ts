@@ -1,24 +1,23 @@
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { buffer } from "node:stream/consumers";
 import { gunzipSync, gzipSync } from "node:zlib";
 import fc from "fast-check";
 import { list } from "tar";
-import { afterAll, expect, test } from "vitest";
+import { expect, test } from "vitest";
 import { FIXTURES } from "@/test/support/backups";
+import { temporaryFolder } from "@/test/support/temporary-folder";
 import { END, MANIFEST } from "./format";
 import { readBackup } from "./read-backup";
 import { TarWriter } from "./tar-writer";
 
 const [{ file: fixture }] = FIXTURES;
 const whole = readFileSync(fixture);
-const folder = mkdtempSync(join(tmpdir(), "selvedge-backups-"));
-afterAll(() => rmSync(folder, { recursive: true }));
 
 function read(bytes: Uint8Array | string) {
-  writeFileSync(join(folder, "backup"), bytes);
-  return readBackup(join(folder, "backup"));
+  const file = join(temporaryFolder(), "backup");
+  writeFileSync(file, bytes);
+  return readBackup(file);
 }
 
 async function archiveOf(entries: Record<string, object>) {
@@ -55,7 +54,7 @@ test("one that is cut short or has a wrong bit anywhere is refused", async () =>
 test("another kind of file is told apart from a damaged backup", async () => {
   const others = ["", "source,destination", gzipSync("x".repeat(999)), await archiveOf({ a: {} })];
   for (const other of others) await expect(read(other)).rejects.toThrow("is not a file that");
-  await expect(readBackup(folder)).rejects.toThrow("There is no file");
+  await expect(readBackup(temporaryFolder())).rejects.toThrow("There is no file");
 });
 
 test("a later format, a missing entry and an entry with a strange name are refused", async () => {

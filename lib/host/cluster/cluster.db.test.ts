@@ -1,7 +1,6 @@
 import { appendFileSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import { Redis } from "ioredis";
-import { expect, onTestFinished, test } from "vitest";
+import { expect, test } from "vitest";
 import { readHead } from "@/lib/control/base/changes/change-log";
 import { COUNTER, commitChanges } from "@/lib/control/base/changes/commit-changes";
 import {
@@ -23,9 +22,7 @@ import { page } from "@/test/support/origin";
 
 /** Resolves once the region's tier has so many keys, since an edge writes there after it has answered. */
 async function tierHolds({ redis, names }, region, count) {
-  const client = new Redis(redis.url);
-  onTestFinished(() => client.disconnect());
-  await expect.poll(() => client.keys(`${names.region(region)}copy:*`)).toHaveLength(count);
+  await expect.poll(() => redis.call("KEYS", `${names.region(region)}copy:*`)).toHaveLength(count);
 }
 
 async function asOperator({ db, ctx }) {
@@ -245,9 +242,7 @@ test("a checkpoint shortens an edge's journal, keeps its cache, and is enough to
   const lines = () => readFileSync(journal, "utf8").trim().split("\n").length;
   expect(lines()).toBe(2);
 
-  const client = new Redis(redis.url);
-  onTestFinished(() => client.disconnect());
-  await client.lpush(names.work, JSON.stringify({ kind: "checkpoint", from: edge.id }));
+  await redis.call("LPUSH", names.work, JSON.stringify({ kind: "checkpoint", from: edge.id }));
   await expect.poll(lines).toBe(1);
   expect(await edge.get("/kept")).toMatchObject({ cache: "HIT", detail: undefined });
 

@@ -1,26 +1,12 @@
-import {
-  existsSync,
-  mkdirSync,
-  mkdtempSync,
-  readdirSync,
-  rmSync,
-  utimesSync,
-  writeFileSync,
-} from "node:fs";
-import { tmpdir } from "node:os";
+import { existsSync, mkdirSync, readdirSync, utimesSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, onTestFinished, test, vi } from "vitest";
+import { temporaryFolder } from "@/test/support/temporary-folder";
 import { lockDataFolder, reachHolder } from "./data-folder";
 import { requireUsableFolder, stampFolder } from "./data-version";
 
-function newFolder() {
-  const folder = mkdtempSync(join(tmpdir(), "selvedge-lock-"));
-  onTestFinished(() => rmSync(folder, { recursive: true }));
-  return folder;
-}
-
 test("folders with long paths are locked apart, whatever TMPDIR is", async () => {
-  const long = join(newFolder(), "too-long-for-a-socket-".repeat(6));
+  const long = join(temporaryFolder(), "too-long-for-a-socket-".repeat(6));
   mkdirSync(long);
   onTestFinished(() => void vi.unstubAllEnvs());
   const first = await lockDataFolder(join(long, "one"));
@@ -35,7 +21,7 @@ test("folders with long paths are locked apart, whatever TMPDIR is", async () =>
 });
 
 test("of several starts after a crash one gets the lock, even if a takeover crashed too", async () => {
-  const folder = newFolder();
+  const folder = temporaryFolder();
   for (const name of ["lock", "lock.claim"]) writeFileSync(join(folder, name), "");
   const starts = Promise.allSettled([1, 2, 3].map(() => lockDataFolder(folder)));
   await new Promise((resolve) => setImmediate(resolve));
@@ -47,7 +33,7 @@ test("of several starts after a crash one gets the lock, even if a takeover cras
 });
 
 test("a folder says if it is from a newer version, or half restored", () => {
-  const older = { dataFolder: newFolder(), migrations: [{ name: "0001" }] };
+  const older = { dataFolder: temporaryFolder(), migrations: [{ name: "0001" }] };
   const newer = { ...older, migrations: [{ name: "0001" }, { name: "0002" }] };
   requireUsableFolder(older);
   stampFolder(newer);

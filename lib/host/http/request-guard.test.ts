@@ -1,8 +1,8 @@
 import { expect, test } from "vitest";
 import { guardRefusal } from "./request-guard";
 
-const allows = (method, headers) =>
-  guardRefusal({ method, headers }, "https://cdn.example.test") === undefined;
+const allows = (method, headers, url = undefined) =>
+  guardRefusal({ method, url, headers }, "https://cdn.example.test") === undefined;
 
 test.each([
   ["127.0.0.1:4400", true],
@@ -35,7 +35,5 @@ test.each([
   ["/api/selvedge/tokens", {}, false],
 ])("under a name of the network's own, %s with %o is let through: %s", (url, more, expected) => {
   const headers = { host: "control-1:4400", authorization: "Bearer x", ...more };
-  expect(
-    guardRefusal({ method: "POST", url, headers }, "https://cdn.example.test") === undefined,
-  ).toBe(expected);
+  expect(allows("POST", headers, url)).toBe(expected);
 });
