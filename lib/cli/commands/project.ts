@@ -132,11 +132,8 @@ export const projectCommands: CommandSpec[] = [
     operands: ["[name]"],
     examples: ["project inspect blog"],
     async run(invocation) {
-      const { api, project } = await openProject(
-        invocation,
-        "/api/selvedge",
-        invocation.operand(0),
-      );
+      const name = invocation.operand(0);
+      const { api, project } = await openProject(invocation, "/api/selvedge", name);
       return describeProject(api, project);
     },
   },

@@ -36,17 +36,13 @@ export class RedirectsApi {
     path: string,
     call: Call,
   ): Promise<Body> {
-    return this.api.request(method, `${this.project}/redirects${path}`, {
-      ...call,
-      timeoutMs: LONG_MS,
-    });
+    const url = `${this.project}/redirects${path}`;
+    return this.api.request(method, url, { ...call, timeoutMs: LONG_MS });
   }
 
   download(file: string, query: Query): Promise<void> {
-    return this.api.download(`${this.project}/redirects/export`, file, {
-      query,
-      timeoutMs: LONG_MS,
-    });
+    const path = `${this.project}/redirects/export`;
+    return this.api.download(path, file, { query, timeoutMs: LONG_MS });
   }
 
   async versions(): Promise<RedirectsVersion[]> {
