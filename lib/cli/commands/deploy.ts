@@ -22,11 +22,7 @@ async function readSource(
       ],
     });
   }
-  const [answer] = await invocation.need({
-    usage: "<folder>",
-    question: "Which folder, or which origin URL?",
-    value: folder,
-  });
+  const answer = await invocation.needOperand("<folder>", "Which folder, or which origin URL?");
   return /^https?:\/\//i.test(answer) ? { originUrl: answer } : { folder: answer };
 }
 
@@ -51,11 +47,9 @@ async function deploy(invocation: Invocation): Promise<Success> {
     config: config?.text,
     redirectFiles: redirectFiles.map(({ path, hash }) => ({ path, hash })),
   };
-  const { deployment } = await api.request<{ deployment: Deployment }>(
-    "POST",
-    `${path}/deployments`,
-    { json, timeoutMs: DEPLOY_TIMEOUT_MS },
-  );
+  const { deployment } = await api.post<{ deployment: Deployment }>(`${path}/deployments`, json, {
+    timeoutMs: DEPLOY_TIMEOUT_MS,
+  });
 
   warnings.push(...deployment.warnings);
   const promote = invocation.suggest(`promote ${deployment.id}`, "Make it live");

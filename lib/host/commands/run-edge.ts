@@ -1,6 +1,5 @@
-import { resolve } from "node:path";
 import type { Invocation } from "@/lib/cli/invocation";
-import { CliError, type Success } from "@/lib/cli/outcome";
+import { CliError, invalidArguments, type Success } from "@/lib/cli/outcome";
 import { table } from "@/lib/cli/output";
 import { readSaved } from "@/lib/cli/saved-settings";
 import { EdgeProcess } from "@/lib/host/start/edge-process";
@@ -24,12 +23,11 @@ async function readJoinSettings(invocation: Invocation) {
   const given = invocation.parsed("join", "a URL such as http://10.0.0.1:4400", readOrigins);
   const [typed, region] = await invocation.need(
     { usage: "--join <url>", question: "Which control plane?", value: given?.join() },
-    { usage: "--region <name>", question: "Which region?", value: invocation.text("region") },
+    invocation.optionNeed("region", "--region <name>", "Which region?"),
   );
   const urls = readOrigins(typed);
-  if (!urls) throw new CliError("invalid_arguments", "A control plane's address must be a URL.");
-  if (!REGION_NAME.test(region))
-    throw new CliError("invalid_arguments", `--region must be ${REGION_NAME_RULE}.`);
+  if (!urls) throw invalidArguments("A control plane's address must be a URL.");
+  if (!REGION_NAME.test(region)) throw invalidArguments(`--region must be ${REGION_NAME_RULE}.`);
   const cluster = readCluster(invocation);
   if (!cluster) {
     const message = "Set SELVEDGE_REDIS_URL to the Redis that the control planes use.";
@@ -51,7 +49,7 @@ async function readJoinSettings(invocation: Invocation) {
     cluster,
     token: token.trim(),
     edge: { ...readEdge(invocation, readHost(invocation), "port"), regions: [region] },
-    dataFolder: resolve(invocation.text("cwd") ?? ".", invocation.text("data") || ".selvedge-edge"),
+    dataFolder: invocation.path(invocation.text("data") || ".selvedge-edge"),
     logLevel: readLogLevel(process.env),
   };
 }

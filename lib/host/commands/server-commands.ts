@@ -1,8 +1,8 @@
 /** The commands that run on a server's machine. Each imports its code only when it runs, so that the CLI starts fast. */
-import type { CommandSpec } from "@/lib/cli/invocation";
+import type { CommandSpec, OptionSpec } from "@/lib/cli/invocation";
 
 /** The flags that `start` and `edge` share. */
-const EDGE_FLAGS: NonNullable<CommandSpec["options"]> = [
+const EDGE_FLAGS: OptionSpec[] = [
   ["--image-cache-size <size>", "disk space for optimised images (default: 1GB)"],
   ["--runtime-cache-size <size>", "Runtime Cache quota per project and region (default: 64MB)"],
   [
@@ -87,7 +87,7 @@ const recoverCommand: CommandSpec = {
   run: async (invocation) => (await import("./run-recover")).runRecover(invocation),
 };
 
-const DATA_OPTION: [string, string] = [
+const DATA_OPTION: OptionSpec = [
   "--data <folder>",
   "the server's data folder (default: .selvedge)",
 ];
@@ -99,7 +99,7 @@ const backupCommand: CommandSpec = {
   operands: ["[file]"],
   options: [DATA_OPTION],
   examples: ["backup", "backup /mnt/backups/monday.tar.gz --data /var/lib/selvedge"],
-  run: async (invocation) => (await import("./run-backup")).runBackup(invocation),
+  run: async (invocation) => (await import("./backup-and-restore")).runBackup(invocation),
 };
 
 const restoreCommand: CommandSpec = {
@@ -112,7 +112,7 @@ const restoreCommand: CommandSpec = {
     ["--without-key", "go on without the backup's SELVEDGE_SECRET, and lose what it encrypted"],
   ],
   examples: ["restore monday.tar.gz", "restore monday.tar.gz --dry-run"],
-  run: async (invocation) => (await import("./run-restore")).runRestore(invocation),
+  run: async (invocation) => (await import("./backup-and-restore")).runRestore(invocation),
 };
 
 export const SERVER_COMMANDS = [

@@ -1,13 +1,13 @@
 import { quote } from "@/lib/cli/command-line";
-import { type CommandSpec, FORMAT_OPTION } from "@/lib/cli/invocation";
+import { type CommandSpec, FORMAT_OPTION, type OptionSpec } from "@/lib/cli/invocation";
 import { CliError, invalidArguments } from "@/lib/cli/outcome";
-import { listing } from "@/lib/cli/output";
+import { listing, listResult } from "@/lib/cli/output";
 import { linkedProject } from "@/lib/cli/select-project";
 import { plural } from "@/lib/protocol/text/counts";
 import { at, installedNeed, MarketplaceApi } from "./marketplace-api";
 import type { Installation } from "./shapes";
 
-const ONLY_OPTION: [string, string] = ["-i, --integration <slug>", "only this integration's"];
+const ONLY_OPTION: OptionSpec = ["-i, --integration <slug>", "only this integration's"];
 
 const installationsCommand: CommandSpec = {
   path: "integration installations",
@@ -25,11 +25,8 @@ const installationsCommand: CommandSpec = {
       rest.billingPlan?.name ?? "by resource",
       String(rest.resourceCount),
     ]);
-    return {
-      message: `${plural(installations.length, "installation")}.`,
-      data: { installations },
-      lines: listing(["Integration", "Id", "State", "Plan", "Resources"], rows),
-    };
+    const headings = ["Integration", "Id", "State", "Plan", "Resources"];
+    return listResult("installation", { installations }, headings, rows);
   },
 };
 
@@ -118,20 +115,14 @@ const updateCommand: CommandSpec = {
     const [disable, enable] = [invocation.flag("disable"), invocation.flag("enable")];
     if (disable && enable) throw invalidArguments("Give either --disable or --enable.");
     const disabled = enable ? false : disable;
-    const plan = {
-      usage: "--plan <plan>",
-      question: "Which plan?",
-      value: invocation.text("plan"),
-    };
+    const plan = invocation.optionNeed("plan", "--plan <plan>", "Which plan?");
     const [named, billingPlanId = plan.value] = await invocation.need(
       installedNeed(invocation),
       ...(disabled === undefined ? [plan] : []),
     );
-    const installation = await new MarketplaceApi(invocation).request<Installation>(
-      "PATCH",
-      at`/installations/${named}`,
-      { json: { billingPlanId, disabled } },
-    );
+    const json = { billingPlanId, disabled };
+    const api = new MarketplaceApi(invocation);
+    const installation = await api.patch<Installation>(at`/installations/${named}`, json);
     const { integration, billingPlan } = installation;
     const state = installation.disabled ? "disabled" : "enabled";
     return {
@@ -165,9 +156,8 @@ const removeCommand: CommandSpec = {
         ),
       });
     }
-    const installation = await api.request<Installation>("DELETE", at`/installations/${named}`, {
-      json: { force: invocation.flag("force") },
-    });
+    const force = invocation.flag("force");
+    const installation = await api.delete<Installation>(at`/installations/${named}`, { force });
     const waits = installation.state === "removed" ? "" : " It may yet send its last invoices.";
     return {
       message: `Uninstalled ${installation.integration.name}.${waits}`,

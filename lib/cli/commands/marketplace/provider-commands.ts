@@ -44,7 +44,7 @@ interface Manifest {
   locate(error: unknown): never;
 }
 
-/** A misspelt member is refused, since the integration would otherwise lack it without a word. */
+/** Reads an integration's JSON file. A misspelt member is refused, since the integration would otherwise lack it without a word. */
 async function readManifest(invocation: Invocation, name: string): Promise<Manifest> {
   const { parseJsonText } = await import("@/lib/protocol/text/json-text");
   const complain = fileErrors(name);
@@ -180,9 +180,8 @@ const editCommand: CommandSpec = {
   ],
   async run(invocation) {
     const changes = readChanges(invocation);
-    const value = invocation.operand(1);
-    const fileNeed = { usage: "<file>", question: "Which JSON file has the changes?", value };
-    const [slug, file = value] = await invocation.need(
+    const fileNeed = invocation.operandNeed(1, "<file>", "Which JSON file has the changes?");
+    const [slug, file = fileNeed.value] = await invocation.need(
       ownNeed(invocation),
       ...(Object.keys(changes).length > 0 ? [] : [fileNeed]),
     );
@@ -197,9 +196,7 @@ const editCommand: CommandSpec = {
         await invocation.confirm(`This removes the product ${dropped.join(" and ")}.`);
     }
     const integration = await api
-      .request<Integration>("PATCH", at`/integrations/${slug}`, {
-        json,
-      })
+      .patch<Integration>(at`/integrations/${slug}`, json)
       .catch(Object.keys(changes).length === 0 ? manifest?.locate : undefined);
     return {
       message: `Changed ${integration.name}.`,
@@ -232,10 +229,7 @@ const unregisterCommand: CommandSpec = {
   async run(invocation) {
     const [slug] = await invocation.need(ownNeed(invocation));
     await invocation.confirm(`This deletes ${slug}, its log and this team's invoices from it.`);
-    const removed = await new MarketplaceApi(invocation).request(
-      "DELETE",
-      at`/integrations/${slug}`,
-    );
+    const removed = await new MarketplaceApi(invocation).delete(at`/integrations/${slug}`);
     return { message: `Deleted ${slug}.`, data: { removed } };
   },
 };

@@ -1,10 +1,10 @@
 import { quote } from "@/lib/cli/command-line";
-import type { CommandSpec, Invocation } from "@/lib/cli/invocation";
+import type { Invocation, OptionSpec } from "@/lib/cli/invocation";
 import { CliError, invalidArguments } from "@/lib/cli/outcome";
 import { readSetting } from "@/lib/protocol/text/read-setting";
 import type { SettingsSchema } from "./shapes";
 
-export const METADATA_OPTION: NonNullable<CommandSpec["options"]>[number] = [
+export const METADATA_OPTION: OptionSpec = [
   "-m, --metadata <key=value>",
   "a setting; a list has commas between its items",
   { repeats: true },
@@ -21,7 +21,7 @@ export function readPairs(invocation: Invocation, option = "metadata"): Record<s
   );
 }
 
-/** A mistyped key would otherwise be passed on, and leave its setting at the default. */
+/** Refuses a key that no schema has. It would otherwise be passed on, and leave its setting at the default. */
 export function requireKnown(pairs: Record<string, string>, schemas: (SettingsSchema | null)[]) {
   const known = schemas.flatMap((schema) => Object.keys(schema?.properties ?? {}));
   const unknown = Object.keys(pairs).find((key) => !known.includes(key));

@@ -2,8 +2,7 @@ import { ApiClient } from "@/lib/cli/api-client";
 import { quote } from "@/lib/cli/command-line";
 import { type CommandSpec, FORMAT_OPTION, type Invocation } from "@/lib/cli/invocation";
 import { CliError } from "@/lib/cli/outcome";
-import { listing } from "@/lib/cli/output";
-import { plural } from "@/lib/protocol/text/counts";
+import { listResult } from "@/lib/cli/output";
 import { currentTeam, findTeam, openTeam, type Team, toTeam, type VercelTeam } from "./teams-api";
 
 async function readTeams(api: ApiClient): Promise<Team[]> {
@@ -37,11 +36,7 @@ const listCommand: CommandSpec = {
       role.toLowerCase(),
       current ? "current" : "",
     ]);
-    return {
-      message: `${plural(teams.length, "team")}.`,
-      data: { teams },
-      lines: listing(["Slug", "Name", "Role", ""], rows),
-    };
+    return listResult("team", { teams }, ["Slug", "Name", "Role", ""], rows);
   },
 };
 
@@ -56,12 +51,8 @@ const addCommand: CommandSpec = {
   examples: ["teams add --slug north --name 'North Studio'"],
   async run(invocation) {
     const [slug, name] = await invocation.need(
-      {
-        usage: "--slug <slug>",
-        question: "What is its slug, for URLs and --scope?",
-        value: invocation.text("slug"),
-      },
-      { usage: "--name <name>", question: "What is it called?", value: invocation.text("name") },
+      invocation.optionNeed("slug", "--slug <slug>", "What is its slug, for URLs and --scope?"),
+      invocation.optionNeed("name", "--name <name>", "What is it called?"),
     );
     const team = await new ApiClient(invocation)
       .post<VercelTeam>("/v1/teams", { slug, name })
@@ -111,7 +102,7 @@ const renameCommand: CommandSpec = {
       : await invocation.need({ usage: "--name <name>", question: "To what?", value: given });
     const { api, path } = await openTeam(invocation);
     const team = await api
-      .request<VercelTeam>("PATCH", path, { json: { name, slug } })
+      .patch<VercelTeam>(path, { name, slug })
       .then(toTeam, withAnotherSlug(invocation));
     return { message: `The team is now ${team.name} (${team.slug}).`, data: { team } };
   },
@@ -126,7 +117,7 @@ const deleteCommand: CommandSpec = {
     const slug = await invocation.needOperand("<slug>", "Which team?");
     await invocation.confirm(`This deletes ${slug} and all of its projects, for good.`);
     const api = new ApiClient(invocation);
-    const { id } = await api.request<Team>("DELETE", `/v1/teams/${encodeURIComponent(slug)}`);
+    const { id } = await api.delete<Team>(`/v1/teams/${encodeURIComponent(slug)}`);
     api.forgetTeam(id);
     return { message: `Deleted ${slug}.`, data: { removed: { id }, pending: api.pending } };
   },
