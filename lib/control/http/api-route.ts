@@ -1,6 +1,7 @@
 import type { Visitor } from "@/lib/control/accounts/auth/accounts";
 import type { Live } from "@/lib/control/base/changes/commit-changes";
 import type { Context } from "@/lib/control/base/context";
+import type { Download } from "@/lib/control/base/export-file";
 import { PENDING_HEADER } from "@/lib/protocol/api/headers";
 import { apiContext, visitor } from "./caller";
 import { type BodyOf, describable, type JsonResponse, type Route } from "./describe-route";
@@ -102,5 +103,27 @@ export function liveRoute<Body extends object>(
   return apiRoute(async (ctx, input) => {
     const live = await operation(ctx, input);
     return liveResponse(live, live.value);
+  });
+}
+
+/** A response that is produced only as fast as the client reads it. */
+export function textResponse(text: AsyncIterable<string>, headers: HeadersInit): Response {
+  const pieces = text[Symbol.asyncIterator]();
+  const body = new ReadableStream<Uint8Array>({
+    async pull(controller) {
+      let piece = await pieces.next();
+      while (!piece.done && !piece.value) piece = await pieces.next();
+      if (piece.done) controller.close();
+      else controller.enqueue(Buffer.from(piece.value));
+    },
+    cancel: async () => void (await pieces.return?.()),
+  });
+  return new Response(body, { headers });
+}
+
+export function downloadResponse({ fileName, contentType, text }: Download): Response {
+  return textResponse(text, {
+    "content-type": contentType,
+    "content-disposition": `attachment; filename="${fileName}"`,
   });
 }

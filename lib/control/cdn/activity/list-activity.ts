@@ -6,7 +6,9 @@ import {
   teamInput,
 } from "@/lib/control/accounts/teams/access";
 import type { Context } from "@/lib/control/base/context";
+import { csvText } from "@/lib/control/base/csv-text";
 import type { Prisma } from "@/lib/control/base/db/generated/client";
+import { exportFile } from "@/lib/control/base/export-file";
 import { type Page, pageInput, toPage } from "@/lib/control/base/pagination";
 import { parseInput } from "@/lib/control/base/parse-input";
 import type { ActivityEvent } from "@/lib/protocol/api/activity";
@@ -14,11 +16,12 @@ import { summarize } from "./summarize";
 
 const PAGE_SIZE = 50;
 const OWN_EVENTS = 10;
+const EXPORT_BATCH = 1000;
 
 const time = z.coerce.number<number | string>().int().min(0).max(253_402_300_799_999).optional();
 
 /** Spread into a schema. An empty filter is no filter. */
-export const activityFilters = {
+const activityFilters = {
   ...teamInput,
   project: z.string().optional(),
   action: z.string().optional().describe("An action such as member.role, or a kind such as cache"),
@@ -34,7 +37,7 @@ type Filters = z.output<z.ZodObject<typeof activityFilters>>;
 type Where = Prisma.AuditEventWhereInput;
 
 /** Checks the caller's right to the log, and gives the query for what they ask of it. */
-export async function selectActivity(
+async function selectActivity(
   ctx: Context,
   { team, project, action, actor, via, since, before }: Filters,
 ): Promise<Where> {
@@ -56,7 +59,7 @@ export async function selectActivity(
   };
 }
 
-export async function readEvents(
+async function readEvents(
   { db }: Context,
   where: Where,
   { limit, until }: { limit: number; until?: number },
@@ -114,4 +117,37 @@ export async function listOwnActivity(ctx: Context): Promise<ActivityEvent[]> {
   requireAccount(ctx);
   const where = { teamId: null, actorId: ctx.actor.userId };
   return (await readEvents(ctx, where, { limit: OWN_EVENTS })).items;
+}
+
+export const exportActivityInput = z.object({
+  ...activityFilters,
+  format: z.enum(["csv", "jsonl"], { error: "Use csv or jsonl." }).default("csv"),
+});
+
+const COLUMNS: Record<string, (event: ActivityEvent) => string> = {
+  time: ({ createdAt }) => csvText(new Date(createdAt).toISOString()),
+  actor: ({ actor }) => csvText(actor.name),
+  actorId: ({ actor }) => csvText(actor.id),
+  action: ({ action }) => csvText(action),
+  summary: ({ summary }) => csvText(summary),
+  project: ({ project }) => csvText(project?.name ?? ""),
+  via: ({ via }) => csvText(via),
+  token: ({ tokenName }) => csvText(tokenName ?? ""),
+  address: ({ address }) => csvText(address ?? ""),
+  details: ({ details }) => csvText(JSON.stringify(details)),
+};
+
+/** Every event that the filters match, newest first, read a batch at a time. */
+export async function exportActivity(ctx: Context, raw: unknown) {
+  const { format, ...filters } = parseInput(exportActivityInput, raw);
+  const where = await selectActivity(ctx, filters);
+  async function* batches() {
+    let until: number | undefined;
+    do {
+      const { items, next } = await readEvents(ctx, where, { limit: EXPORT_BATCH, until });
+      yield items;
+      until = next ?? undefined;
+    } while (until !== undefined);
+  }
+  return exportFile("activity", format, COLUMNS, batches());
 }

@@ -1,9 +1,8 @@
 import { expect, test } from "vitest";
 import { incomingList, row, start } from "@/test/support/redirects";
 import { deleteRedirects, patchRedirect, revertRedirects, saveRedirect } from "./edit-redirects";
-import { exportRedirects } from "./export-redirects";
 import { importRedirects, previewImport } from "./import-redirects";
-import { listRedirects, listRedirectsVersions } from "./list-redirects";
+import { exportRedirects, listRedirects, listRedirectsVersions } from "./list-redirects";
 import { updateRedirectsVersion } from "./publish-redirects";
 
 test("a Viewer reads, a Developer stages, a Member publishes, and a stranger does nothing", async () => {

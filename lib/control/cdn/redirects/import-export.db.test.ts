@@ -1,8 +1,8 @@
 import { Readable } from "node:stream";
 import { expect, test } from "vitest";
 import { incomingList, row, start } from "@/test/support/redirects";
-import { exportRedirects } from "./export-redirects";
 import { previewImport } from "./import-redirects";
+import { exportRedirects } from "./list-redirects";
 
 test("B1: a spreadsheet's CSV redirects to exactly its destination, with commas or semicolons", async () => {
   const { upload, publish, get } = await start();

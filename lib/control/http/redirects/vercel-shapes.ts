@@ -1,8 +1,7 @@
 import type { Live } from "@/lib/control/base/changes/commit-changes";
 import type { AllRedirects } from "@/lib/control/cdn/redirects/list-redirects";
-import { liveResponse } from "@/lib/control/http/api-route";
+import { liveResponse, textResponse } from "@/lib/control/http/api-route";
 import type { JsonResponse } from "@/lib/control/http/describe-route";
-import { textResponse } from "@/lib/control/http/text-response";
 import { isPermanent } from "@/lib/protocol/redirects/redirect";
 import type {
   ListedRedirect,

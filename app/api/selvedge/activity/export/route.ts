@@ -1,6 +1,5 @@
-import { exportActivity, exportActivityInput } from "@/lib/control/cdn/activity/export-activity";
-import { apiRoute } from "@/lib/control/http/api-route";
-import { downloadResponse } from "@/lib/control/http/text-response";
+import { exportActivity, exportActivityInput } from "@/lib/control/cdn/activity/list-activity";
+import { apiRoute, downloadResponse } from "@/lib/control/http/api-route";
 
 export const GET = apiRoute(async (ctx, input) =>
   downloadResponse(await exportActivity(ctx, input)),

@@ -1,7 +1,9 @@
-import { exportInput, exportRedirects } from "@/lib/control/cdn/redirects/export-redirects";
-import { listRedirectsInput } from "@/lib/control/cdn/redirects/list-redirects";
-import { apiRoute } from "@/lib/control/http/api-route";
-import { downloadResponse } from "@/lib/control/http/text-response";
+import {
+  exportInput,
+  exportRedirects,
+  listRedirectsInput,
+} from "@/lib/control/cdn/redirects/list-redirects";
+import { apiRoute, downloadResponse } from "@/lib/control/http/api-route";
 
 export const GET = apiRoute(async (ctx, input) =>
   downloadResponse(await exportRedirects(ctx, input)),
