@@ -4,7 +4,7 @@ import { projectInput, requireProject } from "@/lib/control/accounts/teams/acces
 import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
 import { loadProject } from "@/lib/control/cdn/projects/read-projects";
-import { findTrace } from "@/lib/control/cdn/traffic/trace-request";
+import { findTrace } from "@/lib/control/cdn/traffic/request-log";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import type { RequestTrace } from "@/lib/protocol/traffic/views";
 import { probeRegions, targetInput } from "./send-request";

@@ -9,9 +9,8 @@ import { startControlPlane } from "@/test/support/control-plane";
 import { page } from "@/test/support/origin";
 import { transform } from "@/test/support/rules";
 import { readAdvice } from "./advice/read-advice";
-import { listRequests } from "./list-requests";
 import { readTraffic } from "./read-traffic";
-import { traceRequest } from "./trace-request";
+import { listRequests, traceRequest } from "./request-log";
 
 async function start() {
   const plane = await startControlPlane();

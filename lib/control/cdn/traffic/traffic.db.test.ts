@@ -4,8 +4,8 @@ import { Tally } from "@/lib/protocol/traffic/tally";
 import { startControlPlane } from "@/test/support/control-plane";
 import { send } from "@/test/support/http";
 import { page } from "@/test/support/origin";
-import { recentRequests } from "./logged-requests";
 import { readTraffic } from "./read-traffic";
+import { recentRequests } from "./request-log";
 import { rollUpTraffic } from "./roll-up";
 import { KEPT_REQUESTS, storeReport } from "./store-report";
 

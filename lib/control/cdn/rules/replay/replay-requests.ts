@@ -5,7 +5,7 @@ import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
 import { wholeNumber } from "@/lib/control/base/schemas";
 import { readRedirectsConfigs } from "@/lib/control/cdn/config/edge-config";
-import { recentRequests } from "@/lib/control/cdn/traffic/logged-requests";
+import { recentRequests } from "@/lib/control/cdn/traffic/request-log";
 import { LIMITS } from "@/lib/protocol/limits";
 import { type DiffRow, diffRules, isSame } from "@/lib/protocol/routing/diff";
 import type { Replay } from "@/lib/protocol/routing/replay";

@@ -4,7 +4,7 @@ import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
 import { environmentSchema } from "@/lib/protocol/log/sites";
 import type { AdviceReport } from "@/lib/protocol/traffic/views";
-import { recentRequests } from "../logged-requests";
+import { recentRequests } from "../request-log";
 import { KEPT_REQUESTS } from "../store-report";
 import { idlePurges } from "./idle-purges";
 import { blockingCookies, droppedTags, foreignTags, missingPreload } from "./responses";

@@ -1,4 +1,4 @@
-import { listRequests, listRequestsInput } from "@/lib/control/cdn/traffic/list-requests";
+import { listRequests, listRequestsInput } from "@/lib/control/cdn/traffic/request-log";
 import { apiRoute } from "@/lib/control/http/api-route";
 
 export const GET = apiRoute(listRequests).describe(

@@ -1,4 +1,4 @@
-import { traceRequest, traceRequestInput } from "@/lib/control/cdn/traffic/trace-request";
+import { traceRequest, traceRequestInput } from "@/lib/control/cdn/traffic/request-log";
 import { apiRoute } from "@/lib/control/http/api-route";
 
 export const GET = apiRoute(traceRequest).describe(
