@@ -17,7 +17,7 @@ import { BULKY_COLUMNS, type Deployment, findDeployment, toDeployment } from "./
 import { insertDeployment } from "./insert-deployment";
 import { contentInput, prepareContent } from "./prepare-content";
 import { releaseFiles } from "./sweep-files";
-import { confirmDeployed, markDeployed } from "./uploads";
+import { confirmDeployed, markDeployed } from "./upload-files";
 
 const PAGE_SIZE = 20;
 const LATEST_STORABLE_MS = Date.UTC(9999, 0);

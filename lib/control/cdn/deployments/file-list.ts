@@ -7,7 +7,7 @@ import { SelvedgeError } from "@/lib/protocol/errors";
 import { LIMITS } from "@/lib/protocol/limits";
 import type { Manifest } from "@/lib/protocol/routing/static-files";
 import { hasMoreValues } from "@/lib/protocol/text/json-size";
-import { claimFiles, hashInput } from "./uploads";
+import { claimFiles, hashInput } from "./upload-files";
 
 const MAX_PATH_CHARACTERS = 1024;
 const MAX_LIST_BYTES = 64 * 1024 * 1024;

@@ -18,7 +18,7 @@ import {
 } from "./file-list";
 import type { Content } from "./insert-deployment";
 import { originUrlInput, requireDiallable } from "./origin-url";
-import { hashInput } from "./uploads";
+import { hashInput } from "./upload-files";
 
 export const contentInput = z.object({
   originUrl: originUrlInput.optional(),

@@ -3,7 +3,7 @@ import { lockProject, type ProjectAccess } from "@/lib/control/accounts/teams/ac
 import type { Services } from "@/lib/control/base/context";
 import type { Transaction } from "@/lib/control/base/db/client";
 import type { Manifest } from "@/lib/protocol/routing/static-files";
-import { markUndeployed } from "./uploads";
+import { markUndeployed } from "./upload-files";
 
 /** How long an uploaded file is kept if no deployment uses it. */
 const UNDEPLOYED_MS = 86_400_000;
