@@ -32,14 +32,14 @@ async function readDeployments(tx: Transaction, id?: string): Promise<Deployment
   return rows.map((row) => deploymentConfigSchema.parse(row));
 }
 
-/** The change that tells the edges of a new deployment. */
-export async function deploymentChange(tx: Transaction, id: string): Promise<Change> {
+/** What the edges know of one deployment. */
+export async function readDeployment(tx: Transaction, id: string): Promise<DeploymentConfig> {
   const [deployment] = await readDeployments(tx, id);
   if (!deployment) throw new Error(`Deployment ${id} has not been recorded`);
-  return { kind: "deployment", deployment };
+  return deployment;
 }
 
-async function readProjects(tx: Transaction, id?: string): Promise<ProjectConfig[]> {
+export async function readProjects(tx: Transaction, id?: string): Promise<ProjectConfig[]> {
   const projects = await tx.project.findMany({
     where: { id },
     select: {

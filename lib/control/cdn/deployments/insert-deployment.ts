@@ -4,7 +4,7 @@ import type { Context } from "@/lib/control/base/context";
 import type { Transaction } from "@/lib/control/base/db/client";
 import type { Deployment as DeploymentRow, Prisma } from "@/lib/control/base/db/generated/client";
 import { newId, randomLabel } from "@/lib/control/base/ids";
-import { deploymentChange, projectChange } from "@/lib/control/cdn/config/edge-config";
+import { projectChange, readDeployment } from "@/lib/control/cdn/config/edge-config";
 import type { Environment } from "@/lib/protocol/log/sites";
 import { plural } from "@/lib/protocol/text/counts";
 import { parseConfig } from "@/lib/protocol/vercel-json/parse-json";
@@ -109,7 +109,7 @@ export async function insertDeployment(
   });
   if (goesLive)
     await tx.project.update({ where: { id: projectId }, data: { productionDeploymentId: id } });
-  await append(await deploymentChange(tx, id));
+  await append({ kind: "deployment", deployment: await readDeployment(tx, id) });
   await append(await projectChange(tx, projectId));
   return toDeployment(ctx.settings, row);
 }

@@ -1,12 +1,11 @@
 import type { Context } from "@/lib/control/base/context";
 import {
-  deploymentChange,
-  projectChange,
+  readDeployment,
+  readProjects,
   readRedirectsConfigs,
 } from "@/lib/control/cdn/config/edge-config";
 import { loadDeploymentTable, projectTable } from "@/lib/net/routing-tables";
 import { SelvedgeError } from "@/lib/protocol/errors";
-import type { Environment } from "@/lib/protocol/log/sites";
 import type { RoutingTable } from "@/lib/protocol/routing/resolution";
 import { currentVersions } from "./versions";
 
@@ -32,14 +31,10 @@ export async function loadRouting(
   projectId: string,
   staged: { rules?: boolean; redirects?: boolean },
 ): Promise<ProjectRouting> {
-  const change = await projectChange(db, projectId);
-  if (change.kind !== "project")
-    throw new SelvedgeError("not_found", "The project has been deleted.");
-  const { project } = change;
-  const deployed = project.productionDeploymentId
-    ? await deploymentChange(db, project.productionDeploymentId)
-    : undefined;
-  const deployment = deployed?.kind === "deployment" ? deployed.deployment : NO_DEPLOYMENT;
+  const [project] = await readProjects(db, projectId);
+  if (!project) throw new SelvedgeError("not_found", "The project has been deleted.");
+  const liveId = project.productionDeploymentId;
+  const deployment = liveId ? await readDeployment(db, liveId) : NO_DEPLOYMENT;
   for (const hash of [deployment.manifest, deployment.redirectTable])
     if (hash) await stores.files.fetch(hash);
   const own = loadDeploymentTable(stores, deployment);
@@ -51,10 +46,9 @@ export async function loadRouting(
   await Promise.all(hashes.map((hash) => stores.redirectTables.fetch(hash)));
   const redirects = hashes.map((hash) => stores.redirectTables.readSync(hash));
 
-  const environment: Environment = "production";
   const shared = projectTable(project, settings.sealingKey, {
     hostname: "",
-    environment,
+    environment: "production",
     rules,
     hasFiles: deployment.manifest !== null,
   });
