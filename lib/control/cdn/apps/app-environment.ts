@@ -45,21 +45,6 @@ export function checkRegion({ edges }: Context, region: string | undefined): voi
 
 export const pullEnvironmentInput = z.object({ ...appInput, region: z.string().optional() });
 
-function cacheVariables(
-  edgeUrl: string,
-  credential: string,
-  region: string | undefined,
-): Record<string, string> {
-  const headers = { authorization: `Bearer ${credential}`, [REGION_HEADER]: region };
-  return {
-    RUNTIME_CACHE_ENDPOINT: edgeUrl + RUNTIME_CACHE_PATH,
-    RUNTIME_CACHE_HEADERS: JSON.stringify(headers),
-    [APP_VARIABLES.edgeUrl]: edgeUrl,
-    [APP_VARIABLES.credential]: credential,
-    ...(region && { [APP_VARIABLES.region]: region }),
-  };
-}
-
 /** All that an app needs in its environment: the project's variables, the Runtime Cache's and the preload's. */
 export async function pullEnvironment(
   ctx: Context,
@@ -78,7 +63,16 @@ export async function pullEnvironment(
   const { appKeyVersion } = await ctx.db.project.findUniqueOrThrow({ where: { id: projectId } });
   const credential = appCredential(sealingKey, { projectId, environment }, appKeyVersion);
   await auditProject(ctx.db, ctx, project, "env.pull", { environment });
-  return { env: { ...own, ...cacheVariables(edgeUrl, credential, region) } };
+  const headers = { authorization: `Bearer ${credential}`, [REGION_HEADER]: region };
+  const env = {
+    ...own,
+    RUNTIME_CACHE_ENDPOINT: edgeUrl + RUNTIME_CACHE_PATH,
+    RUNTIME_CACHE_HEADERS: JSON.stringify(headers),
+    [APP_VARIABLES.edgeUrl]: edgeUrl,
+    [APP_VARIABLES.credential]: credential,
+    ...(region && { [APP_VARIABLES.region]: region }),
+  };
+  return { env };
 }
 
 /** Makes every credential that was pulled for the project useless, in all environments. */

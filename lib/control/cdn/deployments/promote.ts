@@ -31,11 +31,9 @@ async function makeLive(
   ctx: Context,
   tx: Transaction,
   append: Append,
-  {
-    project,
-    target,
-    verb,
-  }: { project: ProjectAccess; target: DeploymentRow; verb: "promote" | "rollback" },
+  project: ProjectAccess,
+  target: DeploymentRow,
+  verb: "promote" | "rollback",
 ): Promise<Deployment> {
   await tx.project.update({
     where: { id: project.id },
@@ -82,7 +80,7 @@ export async function promoteDeployment(ctx: Context, raw: unknown): Promise<Liv
       where: { id: chosen.id },
       data: { replacedId: live?.id },
     });
-    return makeLive(ctx, tx, append, { project, target, verb: "promote" });
+    return makeLive(ctx, tx, append, project, target, "promote");
   });
 }
 
@@ -108,6 +106,6 @@ export async function rollBack(ctx: Context, raw: unknown): Promise<Live<Deploym
       );
     }
     if (target.id === live?.id) return toDeployment(ctx.settings, live);
-    return makeLive(ctx, tx, append, { project, target, verb: "rollback" });
+    return makeLive(ctx, tx, append, project, target, "rollback");
   });
 }

@@ -7,7 +7,8 @@ import { loadProject } from "@/lib/control/cdn/projects/read-projects";
 import { findTrace } from "@/lib/control/cdn/traffic/request-log";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import type { RequestTrace } from "@/lib/protocol/traffic/views";
-import { probeRegions, targetInput } from "./send-request";
+import { probeRegions } from "./probe";
+import { targetInput } from "./send-request";
 
 /**
  * The trace is polled for, because the edge logs a request whose body was left unread a moment after

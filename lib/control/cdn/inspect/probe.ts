@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 import { once } from "node:events";
 import { get, type IncomingMessage } from "node:http";
-import type { ServiceSettings } from "@/lib/control/base/context";
+import type { Services } from "@/lib/control/base/context";
 import {
   INSPECT_HEADER,
   MUST_LOG_HEADER,
@@ -9,7 +9,7 @@ import {
   type Trace,
 } from "@/lib/protocol/cache/cache-status";
 import { isEventStream } from "@/lib/protocol/cache/response-policy";
-import { errorMessage } from "@/lib/protocol/errors";
+import { errorMessage, SelvedgeError } from "@/lib/protocol/errors";
 import { headerValue } from "@/lib/protocol/http/headers";
 import { LIMITS } from "@/lib/protocol/limits";
 import { REGION_HEADER } from "@/lib/protocol/regions/regions";
@@ -37,7 +37,7 @@ export interface ProbeAnswer {
   body: ProbeBody;
 }
 
-export interface ProbeAddress {
+interface ProbeAddress {
   host: string;
   path: string;
   /** The scheme that the edge is to take the request for. */
@@ -67,9 +67,11 @@ async function readBody(response: IncomingMessage): Promise<ProbeBody> {
 }
 
 /** Sends a real GET through one region. It has the headers of a bare `curl`, and so shares its cache key. */
-export async function probe(
-  { edgeUrl, inspectKey }: ServiceSettings & { edgeUrl: string },
-  { host, path, scheme = "http", region }: ProbeAddress & { region: string },
+async function probe(
+  edgeUrl: string,
+  inspectKey: string,
+  region: string,
+  { host, path, scheme = "http" }: ProbeAddress,
 ): Promise<Probe> {
   const signal = AbortSignal.timeout(TIMEOUT_MS);
   const startedAt = performance.now();
@@ -110,4 +112,22 @@ export async function probe(
       : errorMessage(error);
     return { region, error: `The request failed: ${cause}.` };
   }
+}
+
+/** Probes an address in each of the regions. The caller has checked that the host is the project's. */
+export function probeRegions(
+  { settings: { edgeUrl, inspectKey }, cluster }: Services,
+  regions: string[],
+  address: ProbeAddress,
+): Promise<Probe[]> {
+  if (!edgeUrl)
+    throw new SelvedgeError(
+      "conflict",
+      "This server was started with --no-edge, so there is no edge to ask.",
+    );
+  return Promise.all(
+    regions.map((region) =>
+      probe(cluster?.edgeUrl(region) ?? edgeUrl, inspectKey, region, address),
+    ),
+  );
 }

@@ -6,7 +6,7 @@ import { siteUrl } from "@/lib/control/cdn/config/hostnames";
 import { loadProject } from "@/lib/control/cdn/projects/read-projects";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { LIMITS } from "@/lib/protocol/limits";
-import { type Probe, type ProbeAddress, probe } from "./probe";
+import { type Probe, probeRegions } from "./probe";
 
 /** The path and query as a browser would send them. A whole URL may be pasted too. */
 export function toTarget(text: string): string {
@@ -32,27 +32,6 @@ const sendRequestInput = z.object({
 export interface RequestReport {
   url: string;
   regions: Probe[];
-}
-
-/** The caller has checked that the host is the project's. */
-export function probeRegions(
-  ctx: Context,
-  regions: string[],
-  address: ProbeAddress,
-): Promise<Probe[]> {
-  const { edgeUrl } = ctx.settings;
-  if (!edgeUrl)
-    throw new SelvedgeError(
-      "conflict",
-      "This server was started with --no-edge, so there is no edge to ask.",
-    );
-  const probes = regions.map((region) =>
-    probe(
-      { ...ctx.settings, edgeUrl: ctx.cluster?.edgeUrl(region) ?? edgeUrl },
-      { ...address, region },
-    ),
-  );
-  return Promise.all(probes);
 }
 
 /** Requests one URL in every region, as a visitor would, and reports what the edge did and why. */

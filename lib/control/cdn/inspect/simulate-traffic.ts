@@ -12,7 +12,7 @@ import { siteUrl } from "@/lib/control/cdn/config/hostnames";
 import { findDeployment } from "@/lib/control/cdn/deployments/deployment";
 import { askEdges, jobProgress } from "@/lib/control/cdn/edges/ask-edges";
 import { loadProject } from "@/lib/control/cdn/projects/read-projects";
-import { SelvedgeError } from "@/lib/protocol/errors";
+import { fieldError, SelvedgeError } from "@/lib/protocol/errors";
 import { LIMITS } from "@/lib/protocol/limits";
 import { continentOf } from "@/lib/protocol/regions/countries";
 import {
@@ -93,7 +93,7 @@ function chosenRegions({ edges }: Context, named: string[] | undefined): string[
   const unknown = named?.find((region) => !edges.regions.includes(region));
   if (unknown === undefined) return [...new Set(named ?? edges.regions)];
   const message = `There is no region "${unknown}". Choose from ${edges.regions.join(", ")}.`;
-  throw new SelvedgeError("bad_request", message, { fields: { regions: message } });
+  throw fieldError("bad_request", "regions", message);
 }
 
 /** Has the edges send made-up visitors to a deployment. It replaces any run in progress, and answers once it has begun. */
@@ -134,16 +134,12 @@ export async function simulateTraffic(ctx: Context, raw: unknown): Promise<Simul
   return { traffic: mergeProgress(await askEdges(ctx, "simulate-traffic", { projectId, plans })) };
 }
 
-async function latestRun(ctx: Context, raw: unknown, stop?: true): Promise<SimulatedTraffic> {
-  const input = parseInput(projectScopeInput, raw);
-  const { id: projectId } = await requireProject(ctx, input, stop ? "deploy:preview" : "team:read");
-  return { traffic: await jobProgress(ctx, { projectId, name: SIMULATION, stop }) };
+export async function readSimulatedTraffic(ctx: Context, raw: unknown): Promise<SimulatedTraffic> {
+  const { id } = await requireProject(ctx, parseInput(projectScopeInput, raw), "team:read");
+  return { traffic: await jobProgress(ctx, { projectId: id, name: SIMULATION }) };
 }
 
-export function readSimulatedTraffic(ctx: Context, raw: unknown): Promise<SimulatedTraffic> {
-  return latestRun(ctx, raw);
-}
-
-export function stopSimulatedTraffic(ctx: Context, raw: unknown): Promise<SimulatedTraffic> {
-  return latestRun(ctx, raw, true);
+export async function stopSimulatedTraffic(ctx: Context, raw: unknown): Promise<SimulatedTraffic> {
+  const { id } = await requireProject(ctx, parseInput(projectScopeInput, raw), "deploy:preview");
+  return { traffic: await jobProgress(ctx, { projectId: id, name: SIMULATION, stop: true }) };
 }

@@ -73,7 +73,8 @@ async function openView(ctx: Context, raw: unknown) {
 }
 
 /** Skipped rows cost time, so a page in the second half is read from the far end. */
-async function readPage({ db }: Context, view: View, start: number, end: number, total: number) {
+async function readPage({ db }: Context, view: View, start: number, size: number, total: number) {
+  const end = Math.min(start + size, total);
   if (start >= end) return [];
   if (start <= total - end) return pageOfRows(db, view, end - start, start);
   const backwards = { ...view, descending: !view.descending };
@@ -88,13 +89,7 @@ export async function listRedirects(ctx: Context, raw: unknown): Promise<Redirec
 
   const { version, live, view } = opened;
   const total = view.diff || view.search ? await countRows(ctx.db, view) : version.redirectCount;
-  let redirects = await readPage(
-    ctx,
-    view,
-    (page - 1) * perPage,
-    Math.min(page * perPage, total),
-    total,
-  );
+  let redirects = await readPage(ctx, view, (page - 1) * perPage, perPage, total);
   if (version.state === "staged" && !view.diff) {
     const liveRows = await rowsByKey(ctx.db, live, redirects.map(redirectKey));
     const before = new Map(liveRows.map((row) => [redirectKey(row), row]));

@@ -93,7 +93,12 @@ export async function* readCsv(
         read: rowReader(cells, note),
       };
       const { names, width, read } = columns;
-      checkWidth(cells, width, header.delimiter);
+      if (cells.findLastIndex(Boolean) >= width) {
+        throw new SelvedgeError(
+          "bad_request",
+          `The row has more cells than the header has columns (${width}). Put a value that holds ${quoted(header.delimiter)} in quotes.`,
+        );
+      }
       // The header comes again where files were joined.
       const isRepeat = cells.every((cell, index) => cell.trim() === (names[index] ?? "").trim());
       const isRemark = cells[0]?.[0] === "#";
@@ -105,12 +110,4 @@ export async function* readCsv(
     line += 1 + countLineBreaks(text);
   }
   if (problem) throw lineError(line, problem);
-}
-
-function checkWidth(cells: string[], width: number, delimiter: string): void {
-  if (cells.findLastIndex(Boolean) < width) return;
-  throw new SelvedgeError(
-    "bad_request",
-    `The row has more cells than the header has columns (${width}). Put a value that holds ${quoted(delimiter)} in quotes.`,
-  );
 }

@@ -20,14 +20,15 @@ function* batches(delta: Uint8Array): Generator<Entry[]> {
   if (batch.length > 0) yield batch;
 }
 
-/** Deletes the rows that the staged version added, and marks inherited ones as ended at its revision. */
-async function removeRows(tx: Transaction, staged: Lineage, keys: string[]): Promise<void> {
+/** Deletes the batch's rows that the staged version added, and marks inherited ones as ended at its revision. */
+async function removeRows(tx: Transaction, staged: Lineage, batch: Entry[]): Promise<void> {
   const { setId, revision } = staged;
+  const isInBatch = hasKey(batch.map(({ key }) => key));
   await tx.$executeRaw`DELETE FROM "RedirectRow"
-    WHERE "setId" = ${setId} AND since = ${revision} AND ${hasKey(keys)}`;
+    WHERE "setId" = ${setId} AND since = ${revision} AND ${isInBatch}`;
   await tx.$executeRaw`UPDATE "RedirectRow"
     SET ended = array_append(ended, ${revision}::int), touched = ${revision}
-    WHERE ${belongsTo(staged)} AND ${hasKey(keys)}`;
+    WHERE ${belongsTo(staged)} AND ${isInBatch}`;
 }
 
 async function insertRows(tx: Transaction, { setId, revision }: Lineage, batch: Entry[]) {
@@ -50,12 +51,7 @@ export async function writeRows(
   replaces: boolean,
 ): Promise<void> {
   for (const batch of batches(delta)) {
-    if (replaces)
-      await removeRows(
-        tx,
-        staged,
-        batch.map(({ key }) => key),
-      );
+    if (replaces) await removeRows(tx, staged, batch);
     await insertRows(tx, staged, batch);
   }
 }

@@ -24,28 +24,6 @@ function likelyMeant(tags: string[], known: Set<string>): string | undefined {
   return [...known].find((tag) => spellings(tag).some((one) => one.length > 2 && typed.has(one)));
 }
 
-/** Recent purges whose tags nothing in the log has. An app's are left out, since it also purges caches of its own. */
-async function unmatchedPurges(
-  { db }: Services,
-  projectId: string,
-  environment: Environment,
-  known: Set<string>,
-) {
-  const purges = await db.purge.findMany({
-    where: { projectId },
-    orderBy: { sequence: "desc" },
-    take: RECENT_PURGES,
-  });
-  return purges.filter(
-    (purge) =>
-      purge.selector === "tags" &&
-      purge.via !== "app" &&
-      (purge.environment ?? environment) === environment &&
-      Date.now() - purge.createdAt.getTime() < RECENT_MS &&
-      !purge.values.some((tag) => tag === EVERY_TAG || known.has(tag)),
-  );
-}
-
 /** Purges of tags that no copy has. A purge removes nothing by itself, so the copies that it reached can still be counted. */
 export async function idlePurges(
   services: Services,
@@ -53,7 +31,20 @@ export async function idlePurges(
   requests: LoggedRequest[],
 ): Promise<Advice[]> {
   const known = new Set(requests.flatMap(({ tags }) => tags));
-  const purges = await unmatchedPurges(services, projectId, environment, known);
+  const recent = await services.db.purge.findMany({
+    where: { projectId },
+    orderBy: { sequence: "desc" },
+    take: RECENT_PURGES,
+  });
+  // The purges whose tags nothing in the log has. An app's are left out, since it also purges caches of its own.
+  const purges = recent.filter(
+    (purge) =>
+      purge.selector === "tags" &&
+      purge.via !== "app" &&
+      (purge.environment ?? environment) === environment &&
+      Date.now() - purge.createdAt.getTime() < RECENT_MS &&
+      !purge.values.some((tag) => tag === EVERY_TAG || known.has(tag)),
+  );
   if (purges.length === 0) return [];
   const { values, isComplete } = await purgeReach(services, {
     projectId,
