@@ -26,18 +26,13 @@ function scope(query: Input, params: Input, body: Input = {}): Input {
   };
 }
 
+/** A route handler that answers with what `answer` returns, or with what it throws in Vercel's form. */
 function route<Body>(
-  answer: (
-    ctx: Context,
-    request: Request,
-    query: Input,
-    params: Input,
-  ) => Promise<Response | object>,
+  answer: (request: Request, params: Input) => Promise<Response | object>,
 ): Route<Body> {
   return describable(async (request, { params }) => {
     try {
-      const query = Object.fromEntries(new URL(request.url).searchParams);
-      const result = await answer(await apiContext(request), request, query, await params);
+      const result = await answer(request, await params);
       return result instanceof Response ? result : Response.json(result);
     } catch (error) {
       return failureResponse(error);
@@ -45,20 +40,27 @@ function route<Body>(
   });
 }
 
+function queryOf({ url }: Request): Input {
+  return Object.fromEntries(new URL(url).searchParams);
+}
+
 /** A route handler that leaves the body to `handle`, as an upload needs. Its input is the query. */
 export function uploadRoute<Result extends object>(
   handle: Handler<Result, [request: Request]>,
 ): Route<BodyOf<Result>> {
-  return route((ctx, request, query, params) =>
-    handle(ctx, { ...query, ...scope(query, params) }, request),
-  );
+  return route(async (request, params) => {
+    const query = queryOf(request);
+    return handle(await apiContext(request), { ...query, ...scope(query, params) }, request);
+  });
 }
 
 /** A route handler that names the caller and answers errors in Vercel's form. A read's input is its query, and a write's its body. */
 export function apiRoute<Result extends object>(
   handle: Handler<Result, []>,
 ): Route<BodyOf<Result>> {
-  return route(async (ctx, request, query, params) => {
+  return route(async (request, params) => {
+    const query = queryOf(request);
+    const ctx = await apiContext(request);
     if (request.method === "GET" || request.method === "HEAD") {
       return handle(ctx, {
         ...query,
@@ -75,15 +77,9 @@ export function apiRoute<Result extends object>(
 export function publicRoute<Body extends object>(
   handle: (visitor: Visitor, input: Input, request: Request) => Promise<Body>,
 ): Route<Body> {
-  return describable(async (request) => {
-    try {
-      return Response.json(
-        await handle(visitor(request.headers), await readJsonObject(request), request),
-      );
-    } catch (error) {
-      return failureResponse(error);
-    }
-  });
+  return route(async (request) =>
+    handle(visitor(request.headers), await readJsonObject(request), request),
+  );
 }
 
 /** Answers for a change, naming any region that lags. With no `body` there is no content type either. */
