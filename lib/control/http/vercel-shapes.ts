@@ -46,24 +46,14 @@ export function vercelInvitee({ id, email, role, url }: NewInvitation) {
   return { uid: id, username: email, email, role, url };
 }
 
-export function vercelProject({
-  id,
-  name,
-  teamId,
-  hostnames,
-  production,
-  cacheProfile,
-  originHost,
-  shieldRegion,
-  createdAt,
-  updatedAt,
-}: Project) {
+export function vercelProject(project: Project) {
+  const { name, production } = project;
   const functions = { functionDefaultRegions: [] };
   const live = production && {
     id: production.id,
     name,
     url: production.hostname,
-    alias: hostnames,
+    alias: project.hostnames,
     createdAt: production.createdAt,
     creator: null,
     plan: "pro",
@@ -71,14 +61,14 @@ export function vercelProject({
     type: "LAMBDAS",
   };
   return {
-    id,
+    id: project.id,
     name,
-    accountId: teamId,
-    cacheProfile,
-    originHost,
-    shieldRegion,
-    createdAt,
-    updatedAt,
+    accountId: project.teamId,
+    cacheProfile: project.cacheProfile,
+    originHost: project.originHost,
+    shieldRegion: project.shieldRegion,
+    createdAt: project.createdAt,
+    updatedAt: project.updatedAt,
     targets: live ? { production: live } : {},
     nodeVersion: "22.x",
     alias: [],

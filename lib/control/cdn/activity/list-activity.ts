@@ -9,7 +9,7 @@ import type { Context } from "@/lib/control/base/context";
 import { csvText } from "@/lib/control/base/csv-text";
 import type { Prisma } from "@/lib/control/base/db/generated/client";
 import { exportFile } from "@/lib/control/base/export-file";
-import { type Page, pageInput, toPage } from "@/lib/control/base/pagination";
+import { type Page, pageInput, queryInteger, toPage } from "@/lib/control/base/pagination";
 import { parseInput } from "@/lib/control/base/parse-input";
 import type { ActivityEvent } from "@/lib/protocol/api/activity";
 import { summarize } from "./summarize";
@@ -18,7 +18,7 @@ const PAGE_SIZE = 50;
 const OWN_EVENTS = 10;
 const EXPORT_BATCH = 1000;
 
-const time = z.coerce.number<number | string>().int().min(0).max(253_402_300_799_999).optional();
+const time = queryInteger.max(253_402_300_799_999).optional();
 
 /** Spread into a schema. An empty filter is no filter. */
 const activityFilters = {

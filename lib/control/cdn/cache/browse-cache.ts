@@ -34,10 +34,8 @@ export const browseCacheInput = z
 
 /** What the edges hold for a project, by URL. */
 export async function browseCache(ctx: Context, raw: unknown): Promise<CachePage> {
-  const { environment, url, prefix, tag, limit, until, ...input } = parseInput(
-    browseCacheInput,
-    raw,
-  );
+  const input = parseInput(browseCacheInput, raw);
+  const { environment, url, prefix, tag, limit, until } = input;
   const { id: projectId } = await requireProject(ctx, input, "team:read");
   const answers = await askEdges(ctx, "stored-urls", {
     projectId,

@@ -59,9 +59,7 @@ export async function prepareContent(
       );
     }
     await requireUploaded(services, projectId, redirectFiles);
-    const stored = await storeRedirects(services.stores.files, redirectFiles, (text) =>
-      warnings.push(text),
-    );
+    const stored = await storeRedirects(services.stores.files, redirectFiles, warnings);
     Object.assign(content, stored, { redirectFiles });
   }
   if (!fileList) return { content, hashes: [] };
@@ -80,15 +78,11 @@ export async function prepareContent(
 }
 
 /** Makes one table of the files that `bulkRedirectsPath` names. Of two equal sources the later wins. */
-async function storeRedirects(
-  store: FileStore,
-  files: ListedFile[],
-  warn: (warning: string) => void,
-) {
+async function storeRedirects(store: FileStore, files: ListedFile[], warnings: string[]) {
   let redirectCount = 0;
   async function* redirects() {
     for (const { path, hash } of files) {
-      const note = (text: string) => warn(`${path}: ${text}`);
+      const note = (text: string) => warnings.push(`${path}: ${text}`);
       for await (const redirect of readRedirectFile(
         createReadStream(store.path(hash)),
         path,

@@ -64,10 +64,8 @@ async function claimHostname(tx: Transaction, project: ProjectAccess): Promise<v
 /** With an `originUrl`, the project is serving it by the time this returns. */
 export async function createProject(ctx: Context, raw: unknown): Promise<Live<Project>> {
   refuseProtections(raw);
-  const { name, originUrl, cacheProfile, originHost, ...input } = parseInput(
-    createProjectInput,
-    raw,
-  );
+  const input = parseInput(createProjectInput, raw);
+  const { name, originUrl, cacheProfile, originHost } = input;
   const team = await requireTeam(ctx, input, "project:write");
   if (originUrl) await requireDiallable(originUrl, ctx.settings.dialPolicy);
   const project = { id: newId("prj"), name, team };

@@ -98,18 +98,11 @@ function restoreRule(rules: Rule[], live: Rule[], id: string): Rule[] {
 }
 
 export async function updateRule(ctx: Context, raw: unknown): Promise<RuleResult> {
-  const {
-    routeId: id,
-    route,
-    expected,
-    enabled,
-    position,
-    restore,
-    ...input
-  } = parseInput(updateRuleInput, raw);
+  const input = parseInput(updateRuleInput, raw);
+  const { routeId: id, route, expected, position } = input;
   const project = await requireProject(ctx, input, "routes:stage");
   const edit = (rules: Rule[], live: Rule[]) => {
-    if (restore) return restoreRule(rules, live, id);
+    if (input.restore) return restoreRule(rules, live, id);
     const stored = find(rules, id);
     if (expected && !isSame(expected, stored)) {
       throw new SelvedgeError(
@@ -118,7 +111,7 @@ export async function updateRule(ctx: Context, raw: unknown): Promise<RuleResult
       );
     }
     const replaced = route ? toRule(route, id, "route", stored) : stored;
-    const rule = { ...replaced, enabled: enabled ?? replaced.enabled };
+    const rule = { ...replaced, enabled: input.enabled ?? replaced.enabled };
     const index = rules.indexOf(stored);
     return position ? place(rules.toSpliced(index, 1), rule, position) : rules.with(index, rule);
   };

@@ -54,14 +54,8 @@ export interface RulesView {
 }
 
 export async function getRules(ctx: Context, raw: unknown): Promise<RulesView> {
-  const {
-    versionId,
-    q = "",
-    filter,
-    diff = "false",
-    against,
-    ...input
-  } = parseInput(getRulesInput, raw);
+  const input = parseInput(getRulesInput, raw);
+  const { versionId, q = "", filter, diff = "false", against } = input;
   const { id: projectId } = await requireProject(ctx, input, "team:read");
   const { live, staged } = await currentVersions(ctx.db, projectId);
   let version = versionId ? live : (staged ?? live);

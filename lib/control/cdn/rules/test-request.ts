@@ -74,27 +74,18 @@ function flatten(headers: HeaderMap): Record<string, string> {
 
 /** Runs a made-up request through the edge's own engine, and reports each step. Nothing is fetched. */
 export async function testRequest(ctx: Context, raw: unknown): Promise<RouteTest> {
-  const {
-    url: text,
-    method,
-    headers: given,
-    cookies,
-    region,
-    version,
-    ...input
-  } = parseInput(testRequestInput, raw);
+  const input = parseInput(testRequestInput, raw);
+  const { url: text, method, headers: given, region } = input;
   const { id } = await requireProject(ctx, input, "team:read");
   const project = await loadProject(ctx, ctx.db, id);
-  const routing = await loadRouting(ctx, id, {
-    rules: version === "staged",
-    redirects: version === "staged",
-  });
+  const isStaged = input.version === "staged";
+  const routing = await loadRouting(ctx, id, { rules: isStaged, redirects: isStaged });
 
   const url = new URL(
     /^https?:/i.test(text) ? text : `${project.url}${text.startsWith("/") ? "" : "/"}${text}`,
   );
   url.host = headerValue(given, "host") ?? url.host;
-  const cookie = [headerValue(given, "cookie") ?? "", ...encodeHeader(cookies).split(/\r?\n/)]
+  const cookie = [headerValue(given, "cookie") ?? "", ...encodeHeader(input.cookies).split(/\r?\n/)]
     .map((part) => part.trim())
     .filter(Boolean)
     .join("; ");
