@@ -9,8 +9,14 @@ import { commitPurge, purgeCache } from "./purge-cache";
 import { listPurges } from "./purge-history";
 import { purgeInput } from "./purge-input";
 
-const order = (project, input) =>
-  purgeInput.parse({ project: project.id, mode: "delete", selector: "tags", ...input });
+const order = (project, input = {}) =>
+  purgeInput.parse({
+    project: project.id,
+    mode: "delete",
+    selector: "tags",
+    tags: ["t"],
+    ...input,
+  });
 const many = (count, make) => Array.from({ length: count }, (_, index) => make(index));
 
 test("purges that come together share a commit, and each keeps its own number, receipt and audit event", async () => {
@@ -57,7 +63,7 @@ test("large purges make small groups", async () => {
 test("a group that fails takes no number, and the one behind it goes on", async () => {
   const { ctx, db, project } = await startControlPlane();
   const start = await readHead(db);
-  const input = order(project, { tags: ["t"] });
+  const input = order(project);
   const results = await Promise.allSettled([
     ...many(200, () => commitPurge(ctx, project, input, { auditTeamId: "team_gone" })),
     commitPurge(ctx, project, input, {}),
@@ -68,12 +74,7 @@ test("a group that fails takes no number, and the one behind it goes on", async 
 test("a purge of a project that has gone takes no number", async () => {
   const { ctx, db, project } = await startControlPlane();
   const start = await readHead(db);
-  const purge = commitPurge(
-    ctx,
-    { id: "prj_gone", name: "gone" },
-    order(project, { tags: ["t"] }),
-    {},
-  );
+  const purge = commitPurge(ctx, { id: "prj_gone", name: "gone" }, order(project), {});
   await expect(purge).rejects.toMatchObject({ code: "not_found" });
   expect(await readHead(db)).toEqual(start);
 });
@@ -89,9 +90,9 @@ describe.runIf(process.env.TEST_DATABASE === "postgres")("on PostgreSQL", () => 
       await release.promise;
     });
     await locked.promise;
-    const input = order(project, { tags: ["t"] });
+    const input = order(project);
     const waiting = Promise.all(many(50, () => commitPurge(ctx, project, input, {})));
-    const passed = await purgeCache(ctx, order(other, { tags: ["t"] })).finally(release.resolve);
+    const passed = await purgeCache(ctx, order(other)).finally(release.resolve);
     await holding;
     expect((await waiting)[0].value.sequence).toBe(passed.value.sequence + 1);
   });

@@ -20,8 +20,8 @@ import { findMissingFiles, uploadFiles } from "./upload-files";
 
 async function setUp() {
   const plane = await startControlPlane();
-  const call = (operation, input = {}) =>
-    operation(plane.ctx, { project: plane.project.id, ...input });
+  const call = (operation, input = {}, ...rest) =>
+    operation(plane.ctx, { project: plane.project.id, ...input }, ...rest);
   return { ...plane, call };
 }
 
@@ -126,11 +126,7 @@ test("a bad upload or list of files is refused with its cause", async () => {
     await expect(site.call(createDeployment, { fileList })).rejects.toThrow(cause);
   }
   const send = (...bytes) =>
-    uploadFiles(
-      site.ctx,
-      { project: site.project.id },
-      new Blob([Uint8Array.from(bytes)]).stream(),
-    );
+    site.call(uploadFiles, {}, new Blob([Uint8Array.from(bytes)]).stream());
   await expect(send(0, 0, 0, 2, 65)).rejects.toThrow("ended in the middle");
   await expect(send(255, 0, 0, 0)).rejects.toThrow("at most 200 MB");
   await expect(site.call(createDeployment)).rejects.toThrow("either an origin");

@@ -11,9 +11,9 @@ import { promoteDeployment } from "./promote";
 
 const SCRIPT = "console.log('hello');\n".repeat(200);
 
-async function serve(files) {
+async function serve(files, config = undefined) {
   const plane = await startControlPlane();
-  const { hostname: host } = await deploy(plane, { files });
+  const { hostname: host } = await deploy(plane, { files, config });
   const cache = async (path, headers = {}) => (await plane.get(path, headers)).cache;
   return {
     ...plane,
@@ -109,12 +109,9 @@ test("ranges, preconditions and methods follow RFC 9110", async () => {
 
 test("a CORS preflight succeeds, with the headers that vercel.json gives the file", async () => {
   const cors = [{ key: "Access-Control-Allow-Origin", value: "*" }];
-  const site = await startControlPlane();
   const config = { headers: [{ source: "/(.*)", headers: cors }] };
-  const { hostname: host } = await deploy(site, { files: { "font.woff2": "font" }, config });
-  expect(
-    await send(site.edgePort, "/font.woff2", { method: "OPTIONS", headers: { host } }),
-  ).toMatchObject({
+  const site = await serve({ "font.woff2": "font" }, config);
+  expect(await site.send("OPTIONS", "/font.woff2")).toMatchObject({
     status: 204,
     headers: { "access-control-allow-origin": "*" },
   });
@@ -144,19 +141,16 @@ test("text is compressed as the visitor asks, under a validator of its own", asy
 });
 
 test("a file's compression heeds the headers that routes set", async () => {
-  const plane = await startControlPlane();
   const packed = gzipSync(randomBytes(400));
   const set = (source, key, value) => ({ source, headers: [{ key, value }] });
-  await deploy(plane, {
-    files: { "cors.js": SCRIPT, "signed.js": SCRIPT, "packed.js": packed, LICENSE: SCRIPT },
-    config: {
-      headers: [
-        set("/cors.js", "Vary", "Origin"),
-        set("/signed.js", "Cache-Control", "no-transform"),
-        set("/packed.js", "Content-Encoding", "gzip"),
-        set("/LICENSE", "Content-Type", "text/plain"),
-      ],
-    },
+  const files = { "cors.js": SCRIPT, "signed.js": SCRIPT, "packed.js": packed, LICENSE: SCRIPT };
+  const plane = await serve(files, {
+    headers: [
+      set("/cors.js", "Vary", "Origin"),
+      set("/signed.js", "Cache-Control", "no-transform"),
+      set("/packed.js", "Content-Encoding", "gzip"),
+      set("/LICENSE", "Content-Type", "text/plain"),
+    ],
   });
   const get = (path) => plane.get(path, { "accept-encoding": "br, gzip" });
   expect((await get("/cors.js")).headers.vary).toBe("Origin, Accept-Encoding");

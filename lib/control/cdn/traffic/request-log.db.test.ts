@@ -9,6 +9,7 @@ import { startControlPlane } from "@/test/support/control-plane";
 import { page } from "@/test/support/origin";
 import { transform } from "@/test/support/rules";
 import { readAdvice } from "./advice/read-advice";
+import { readFirstSteps } from "./read-first-steps";
 import { readTraffic } from "./read-traffic";
 import { listRequests, traceRequest } from "./request-log";
 
@@ -230,4 +231,27 @@ test("advice names a purge that matched nothing, and not one whose copy has left
   const [slip, other] = (await call(readAdvice)).advice;
   expect(slip.fix).toContain("Did you mean product-1?");
   expect(other.fix).not.toContain("Did you mean");
+});
+
+const NONE = { deployed: false, requested: false, hit: false, purged: false, obstacle: null };
+
+test("each first step is ticked by the project's own records and traffic", async () => {
+  const { call, project, origin, get, purge } = await start();
+  const read = ({ id } = project) => call(readFirstSteps, { project: id });
+  expect(await read()).toEqual({ ...NONE, deployed: true });
+
+  origin.reply('/"HIT":1', { status: 200, body: "no lifetime" });
+  await get('/"HIT":1');
+  expect(await read()).toMatchObject({ requested: true, hit: false, obstacle: "no-lifetime" });
+
+  origin.reply("/", page("home", ["home"]));
+  await get("/");
+  expect(await read()).toMatchObject({ hit: false });
+  await get("/");
+  expect(await read()).toMatchObject({ hit: true, purged: false, obstacle: null });
+  await purge("delete", ["home"]);
+  expect(await read()).toMatchObject({ purged: true });
+
+  const other = await call(createProject, { name: `${project.name}-2` });
+  expect(await read(other)).toEqual(NONE);
 });
