@@ -47,7 +47,7 @@ export async function readDataPurges(
   return { position, purges: purges.reverse() };
 }
 
-/** An app may purge many times a second, so its purges go in the history but not in the activity log. */
+/** An app's purge. It goes in the history but not the activity log, since an app may purge many times a second. */
 async function purgeForApp(
   { projectId, environment, purge, appliedBy }: CallRequest<"purge">,
   services: Services,

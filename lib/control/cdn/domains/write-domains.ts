@@ -21,7 +21,7 @@ export const domainInput = namedDomainInput.extend({
   gitBranch: z.null("Selvedge has no branches, so a domain always leads to production.").optional(),
 });
 
-/** A redirect leads straight to a domain that serves the project, so none can loop or dangle. */
+/** A domain's redirect, as it is stored. Its target must serve the project, so that none can loop or dangle. */
 async function redirectColumns(
   tx: Transaction,
   projectId: string,

@@ -48,7 +48,7 @@ export const createProjectInput = z.object({
   originHost: originHostSchema.optional(),
 });
 
-/** Names are unique only within a team, so the plainest host name may be another team's. */
+/** Gives a project its `.localhost` name. The plainest may be taken, as names are unique only within a team. */
 async function claimHostname(tx: Transaction, project: ProjectAccess): Promise<void> {
   for (const suffix of [undefined, project.team.slug, randomLabel(12)]) {
     const name = localHostname(project.name, suffix);

@@ -72,7 +72,7 @@ async function openView(ctx: Context, raw: unknown) {
   return { input, opened: { projectId, version, live, view } };
 }
 
-/** Skipped rows cost time, so a page in the second half is read from the far end. */
+/** Reads one page. A page in the second half is read from the far end, because skipped rows cost time. */
 async function readPage({ db }: Context, view: View, start: number, size: number, total: number) {
   const end = Math.min(start + size, total);
   if (start >= end) return [];
@@ -175,8 +175,8 @@ export const exportInput = z.looseObject({
 });
 
 /**
- * An address starts with a slash or with http, so no cell begins a formula. A spreadsheet that splits at
- * semicolons heeds only the quotes that start a row, and could find one inside the destination.
+ * The cells of a CSV export. An address starts with a slash or with http, so no cell begins a formula. The
+ * destination is escaped all the same, since a spreadsheet that splits at semicolons ignores its quotes.
  */
 const COLUMNS: Record<string, (redirect: Redirect) => string> = {
   source: ({ source }) => `"${source.replaceAll('"', '""')}"`,

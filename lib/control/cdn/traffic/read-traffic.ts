@@ -11,7 +11,7 @@ import { type Counts, Tally } from "@/lib/protocol/traffic/tally";
 import { type Marker, readMarkers } from "./read-markers";
 import { startOf } from "./roll-up";
 
-/** No range reaches back to slices that are longer than its step. */
+/** The charts' ranges. Each ends before the age at which slices are merged into ones longer than its step. */
 const RANGES = {
   "5m": { steps: 60, stepSeconds: 5 },
   "1h": { steps: 60, stepSeconds: 60 },

@@ -26,8 +26,8 @@ function dropOldRequests(tx: Transaction, projectId: string): Promise<number> {
 }
 
 /**
- * A path too can hold a credential, as in `/cart;jsessionid=…`. It is redacted here and not at the
- * edge, since few paths remain by now.
+ * Counts as JSON, with their paths redacted, since one can hold a credential, as in `/cart;jsessionid=…`.
+ * That is done here and not at the edge, because few paths remain by now.
  */
 function storedCounts(counts: Counts): string {
   const paths = counts.paths.map(([path, own]) => [redactTarget(path), own]);

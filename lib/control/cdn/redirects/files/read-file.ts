@@ -13,7 +13,7 @@ type Content = AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
 const HEAD_CHARACTERS = 64 * 1024;
 const PIECE_BYTES = 64 * 1024;
 
-/** Small pieces keep the parsers from holding many rows at once, however the content arrives. */
+/** Cuts the content into small pieces, so that the parsers never hold many rows at once. */
 async function* inPieces(content: Content): AsyncGenerator<Uint8Array> {
   let bytes = 0;
   for await (const chunk of content) {
@@ -29,7 +29,7 @@ async function* inPieces(content: Content): AsyncGenerator<Uint8Array> {
   }
 }
 
-/** The content decides the format, because a name can be wrong or missing. */
+/** Picks the parser by the content, because a file's name can be wrong or missing. */
 async function openRows(content: Content, note: Note): Promise<AsyncIterable<Redirect>> {
   const text = await peek(decodeText(inPieces(content), note), HEAD_CHARACTERS);
   const head = text.head.join("").replace(/^\ufeff+/, "");

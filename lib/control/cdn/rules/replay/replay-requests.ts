@@ -26,7 +26,7 @@ export const replayRequestsInput = z.object({
   limit: z.coerce.number().pipe(wholeNumber(1, LIMITS.replayedRequests)).default(1000),
 });
 
-/** A new name or description changes no request. */
+/** Whether a row of the diff can change a request. A new name or description cannot. */
 function altersRouting(row: DiffRow): boolean {
   const { action, previous = row, previousIndex, previousEnabled } = row;
   if (action !== "~") return action !== undefined;
@@ -34,7 +34,7 @@ function altersRouting(row: DiffRow): boolean {
   return isAltered || previousIndex !== undefined || previousEnabled !== undefined;
 }
 
-/** No rule can be tried on a path that the log has cut short. */
+/** Whether a request is production's and has its whole path. No rule can be tried on one that the log cut short. */
 function isReplayable({ environment, isTargetCut, target }: LoggedRequest): boolean {
   return environment === "production" && (!isTargetCut || target.includes("?"));
 }

@@ -16,7 +16,7 @@ export interface UncertainRule {
 
 const NOUNS = { header: "header", cookie: "cookie", query: "query parameter" };
 
-/** Names are recorded, so a test of presence can be judged unless the list was cut short. */
+/** What a condition tests that the log lacks. Names are logged, so presence can be judged unless the list was cut short. */
 function whatIsUnrecorded(
   { type, key, operators, program }: CompiledCondition,
   logged: LoggedRequest,

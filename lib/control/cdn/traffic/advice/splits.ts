@@ -21,10 +21,10 @@ function parameters({ target }: LoggedRequest): [string, string][] {
   return [...new URLSearchParams(query)].slice(0, MAX_PARAMETERS);
 }
 
-/** Trackers come in bunches, so they count as one parameter. */
+/** A parameter's family. All tracking parameters are one, since a URL usually has several. */
 const familyOf = (name: string) => (TRACKER.test(name) ? "tracking" : `=${name}`);
 
-/** Once a rule takes the parameter out of the key, different URLs share a copy. */
+/** Whether the latest copy serves several URLs, which shows that a rule has taken the parameter out of the key. */
 function isAlreadyFixed(group: Group): boolean {
   const copies = groupBy(group, (request) => digestOf(request) ?? "");
   const isShared = (copy: Group) => distinct(copy, ({ target }) => target).length > 1;
