@@ -5,11 +5,15 @@ import {
   requireProject,
 } from "@/lib/control/accounts/teams/access";
 import type { Context, Services } from "@/lib/control/base/context";
+import { csvUrl } from "@/lib/control/base/csv-text";
+import { exportFile } from "@/lib/control/base/export-file";
 import { parseInput } from "@/lib/control/base/parse-input";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { LIMITS } from "@/lib/protocol/limits";
 import { redirectKey } from "@/lib/protocol/redirects/key";
+import type { Redirect } from "@/lib/protocol/redirects/redirect";
 import {
+  EXPORT_FORMATS,
   type ListedRedirect,
   type RedirectsPage,
   type RedirectsVersion,
@@ -68,8 +72,9 @@ async function openView(ctx: Context, raw: unknown) {
   return { input, opened: { projectId, version, live, view } };
 }
 
-/** Skipped rows cost time, so a page in the second half is read from the far end. */
-async function readPage({ db }: Context, view: View, start: number, end: number, total: number) {
+/** Reads one page. A page in the second half is read from the far end, because skipped rows cost time. */
+async function readPage({ db }: Context, view: View, start: number, size: number, total: number) {
+  const end = Math.min(start + size, total);
   if (start >= end) return [];
   if (start <= total - end) return pageOfRows(db, view, end - start, start);
   const backwards = { ...view, descending: !view.descending };
@@ -84,13 +89,7 @@ export async function listRedirects(ctx: Context, raw: unknown): Promise<Redirec
 
   const { version, live, view } = opened;
   const total = view.diff || view.search ? await countRows(ctx.db, view) : version.redirectCount;
-  let redirects = await readPage(
-    ctx,
-    view,
-    (page - 1) * perPage,
-    Math.min(page * perPage, total),
-    total,
-  );
+  let redirects = await readPage(ctx, view, (page - 1) * perPage, perPage, total);
   if (version.state === "staged" && !view.diff) {
     const liveRows = await rowsByKey(ctx.db, live, redirects.map(redirectKey));
     const before = new Map(liveRows.map((row) => [redirectKey(row), row]));
@@ -167,4 +166,30 @@ export async function getRedirectsStaging(ctx: Context, raw: unknown): Promise<S
     version: describeVersion(ctx.settings, staged),
     changeCount: live ? await countChanges(ctx.db, staged, live) : staged.redirectCount,
   };
+}
+
+export const exportInput = z.looseObject({
+  format: z
+    .enum(EXPORT_FORMATS, { error: `Use one of ${EXPORT_FORMATS.join(", ")}.` })
+    .default("csv"),
+});
+
+/**
+ * The cells of a CSV export. An address starts with a slash or with http, so no cell begins a formula. The
+ * destination is escaped all the same, since a spreadsheet that splits at semicolons ignores its quotes.
+ */
+const COLUMNS: Record<string, (redirect: Redirect) => string> = {
+  source: ({ source }) => `"${source.replaceAll('"', '""')}"`,
+  destination: ({ destination }) => csvUrl(destination),
+  statusCode: ({ statusCode }) => `${statusCode}`,
+  caseSensitive: ({ caseSensitive }) => `${caseSensitive}`,
+  preserveQueryParams: ({ preserveQueryParams }) => `${preserveQueryParams}`,
+  query: ({ query }) => `${query}`,
+};
+
+/** A version as a file that imports back to the same redirects. */
+export async function exportRedirects(ctx: Context, raw: unknown) {
+  const { format, ...input } = parseInput(exportInput, raw);
+  const { batches } = await streamRedirects(ctx, { ...input, diff: undefined });
+  return exportFile("redirects", format, COLUMNS, batches);
 }
