@@ -1,7 +1,7 @@
 "use server";
 
 import { runAction } from "@/lib/control/http/run-action";
-import { advanceTime } from "@/lib/control/marketplace/billing/advance-time";
+import { advanceTime } from "@/lib/control/marketplace/billing/advance-invoice";
 import { setCard } from "@/lib/control/marketplace/billing/billing-account";
 import {
   buyCredit,

@@ -6,8 +6,11 @@ import { provisionResource } from "@/lib/control/marketplace/resources/provision
 import { revealSecrets } from "@/lib/control/marketplace/resources/read-resources";
 import { refreshResource } from "@/lib/control/marketplace/resources/refresh";
 import { removeResource } from "@/lib/control/marketplace/resources/remove-resource";
-import { runRepl } from "@/lib/control/marketplace/resources/run-repl";
-import { rotateSecrets, updateResource } from "@/lib/control/marketplace/resources/update-resource";
+import {
+  rotateSecrets,
+  runRepl,
+  updateResource,
+} from "@/lib/control/marketplace/resources/update-resource";
 import { acceptOffer } from "@/lib/control/marketplace/transfers/accept-offer";
 import {
   offerResources,

@@ -3,7 +3,7 @@ import { createTeam } from "@/lib/control/accounts/teams/write-team";
 import { randomLabel } from "@/lib/control/base/ids";
 import { provideServices } from "@/lib/control/base/services";
 import { clockNowMs } from "@/lib/control/cdn/edges/clock";
-import { advanceTime } from "@/lib/control/marketplace/billing/advance-time";
+import { advanceTime } from "@/lib/control/marketplace/billing/advance-invoice";
 import { installIntegration } from "@/lib/control/marketplace/installations/install";
 import { registerIntegration } from "@/lib/control/marketplace/integrations/write-integrations";
 import { JobRunner } from "@/lib/control/marketplace/jobs/job-runner";

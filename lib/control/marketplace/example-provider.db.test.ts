@@ -9,7 +9,7 @@ import { getInstallation } from "./installations/read-installations";
 import { uninstallIntegration } from "./installations/uninstall";
 import { listCalls } from "./log/read-calls";
 import { removeResource } from "./resources/remove-resource";
-import { runRepl } from "./resources/run-repl";
+import { runRepl } from "./resources/update-resource";
 
 test("the example invoices each month, reports what was used, and breaks no rule on the way", async () => {
   const { ctx, integration, installation, provider, provision, advance, settle } =

@@ -1,4 +1,4 @@
-import { publishedRoute } from "@/lib/control/http/marketplace/published-route";
+import { publishedRoute } from "@/lib/control/http/marketplace/provider-routes";
 import { publishedKeys } from "@/lib/control/marketplace/identity/signing-keys";
 
 export const GET = publishedRoute(publishedKeys).describe(

@@ -1,4 +1,4 @@
-import { publishedRoute } from "@/lib/control/http/marketplace/published-route";
+import { publishedRoute } from "@/lib/control/http/marketplace/provider-routes";
 import { discovery } from "@/lib/control/marketplace/identity/tokens";
 
 export const GET = publishedRoute(discovery).describe("Describe the issuer of Marketplace tokens");

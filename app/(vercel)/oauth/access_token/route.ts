@@ -1,4 +1,4 @@
-import { tokenRoute } from "@/lib/control/http/marketplace/token-route";
+import { tokenRoute } from "@/lib/control/http/marketplace/provider-routes";
 import { grantToken, grantTokenInput } from "@/lib/control/marketplace/identity/client-credentials";
 
 export const POST = tokenRoute(grantToken).describe("Get installation token", grantTokenInput);

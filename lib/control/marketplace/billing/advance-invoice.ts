@@ -1,10 +1,12 @@
-/** The steps that an invoice takes by itself as billing time passes. */
+/** Billing time, and the steps that an invoice takes by itself as it passes. */
 
-import type { Services } from "@/lib/control/base/context";
+import { COUNTER } from "@/lib/control/base/changes/commit-changes";
+import type { Context, Services } from "@/lib/control/base/context";
 import type { Transaction } from "@/lib/control/base/db/client";
 import type { Invoice } from "@/lib/control/base/db/generated/client";
-import { clockNowMs } from "@/lib/control/cdn/edges/clock";
+import { advanceClock, clockNowMs } from "@/lib/control/cdn/edges/clock";
 import { changeInstallation, type Locked } from "../model/installation";
+import { finalizeDueInstallation } from "./finalize";
 import { formatMoney } from "./format";
 import { dollars } from "./money";
 import { type Move, moveInvoice } from "./move-invoice";
@@ -96,4 +98,30 @@ export async function advanceDueInvoice(services: Services, id: string): Promise
   await changeInstallation(services, found.installationId, async (locked) => {
     await advanceInvoice(locked, await locked.tx.invoice.findUniqueOrThrow({ where: { id } }));
   });
+}
+
+/** Moves the test clock, and answers once invoices and uninstalls have caught up. Their webhooks are sent later. */
+export async function advanceTime(ctx: Context, raw: unknown): ReturnType<typeof advanceClock> {
+  const live = await advanceClock(ctx, raw);
+  const passed = { lte: new Date(live.value.now) };
+  const select = { id: true };
+  const invoices = await ctx.db.invoice.findMany({
+    where: { dueAt: passed },
+    select,
+    orderBy: { dueAt: "asc" },
+  });
+  for (const { id } of invoices) await advanceDueInvoice(ctx, id);
+  const ending = await ctx.db.installation.findMany({ where: { finalizeAt: passed }, select });
+  for (const { id } of ending) await finalizeDueInstallation(ctx, id);
+  return live;
+}
+
+/** Billing time, for a provider that wants to follow the test clock. */
+export async function readClock({
+  db,
+  settings,
+}: Services): Promise<{ now: number; offsetMs: number }> {
+  const counter = settings.testClock ? await db.changeCounter.findUnique({ where: COUNTER }) : null;
+  const offsetMs = Number(counter?.clockOffsetMs ?? 0);
+  return { now: Date.now() + offsetMs, offsetMs };
 }

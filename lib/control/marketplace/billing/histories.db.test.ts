@@ -3,7 +3,7 @@ import { expect, test } from "vitest";
 import { isSelvedgeError } from "@/lib/protocol/errors";
 import { DAY_MS, invoiceFor, startInstalled } from "@/test/support/marketplace";
 import { JobRunner } from "../jobs/job-runner";
-import { advanceTime } from "./advance-time";
+import { advanceTime } from "./advance-invoice";
 import { getBillingAccount, setCard } from "./billing-account";
 import { buyCredit, cancelPurchase, retryCredit } from "./buy-credit";
 import { payInvoice, recordPayment } from "./pay-invoice";

@@ -8,10 +8,12 @@ import { fieldError } from "@/lib/protocol/errors";
 import type { Plan } from "../contract/objects";
 import {
   changeInstallation,
+  installationInput,
   type Locked,
   requireActive,
   requireInstallation,
 } from "../model/installation";
+import { requirePartnerResource } from "../model/resource";
 import { billingNow } from "./advance-invoice";
 import { formatMoney } from "./format";
 import { dollars, fromCents, toCents } from "./money";
@@ -134,4 +136,25 @@ export async function removeThreshold(ctx: Context, raw: unknown): Promise<void>
       details: { slug: integration.slug },
     });
   });
+}
+
+export const setThresholdsInput = z.object({
+  ...installationInput,
+  thresholds: z
+    .array(
+      setThresholdInput
+        .omit({ team: true, installation: true, resource: true })
+        .extend({ resourceId: z.string().optional() }),
+    )
+    .max(100),
+});
+
+/** Vercel's batch call, whose `resourceId` is the provider's. It stops at the first threshold that is refused. */
+export async function setThresholds(ctx: Context, raw: unknown): Promise<void> {
+  const { thresholds, ...input } = parseInput(setThresholdsInput, raw);
+  const { id } = await requireInstallation(ctx, input, "integration:install");
+  for (const { resourceId, ...threshold } of thresholds) {
+    const resource = resourceId ? await requirePartnerResource(ctx.db, id, resourceId) : undefined;
+    await setThreshold(ctx, { ...input, ...threshold, resource: resource?.id });
+  }
 }

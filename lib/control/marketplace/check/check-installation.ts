@@ -5,7 +5,7 @@ import { send } from "../client/send";
 import type { Metadata } from "../contract/metadata-schema";
 import type { Plan } from "../contract/objects";
 import { upsertCall } from "../installations/install";
-import { storeInstallation } from "../installations/store-installation";
+import { storeInstallation } from "../model/installation";
 import { openProvider } from "../sso/open-provider";
 import { inspectPlans, oneOfEachKind } from "./check-plans";
 import { checkPurchase } from "./check-purchase";

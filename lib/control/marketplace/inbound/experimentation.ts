@@ -7,7 +7,7 @@ import { parseInput } from "@/lib/control/base/parse-input";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { flagFields, identifier, jsonObject } from "../contract/objects";
 import type { Locked } from "../model/installation";
-import { jsonColumn } from "../model/json-column";
+import { jsonColumn } from "../model/integration";
 import { isSyncing } from "../model/resource";
 import {
   changeOwnResource,

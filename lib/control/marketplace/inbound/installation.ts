@@ -4,7 +4,7 @@ import { SelvedgeError } from "@/lib/protocol/errors";
 import { identifier, installationSchema, optional, statusSchema } from "../contract/objects";
 import { providerRole, pseudonym } from "../identity/tokens";
 import { accountInfo } from "../installations/install";
-import { storeInstallation } from "../installations/store-installation";
+import { storeInstallation } from "../model/installation";
 import { requirePartnerResource } from "../model/resource";
 import { awaitResources, changeOwn, type ProviderContext } from "./context";
 

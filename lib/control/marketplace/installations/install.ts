@@ -19,10 +19,10 @@ import {
   type Installed,
   loadInstallation,
   lockInstallation,
+  storeInstallation,
   WITH_INTEGRATION,
 } from "../model/installation";
 import { type IntegrationRow, integrationInput, requireIntegration } from "../model/integration";
-import { storeInstallation } from "./store-installation";
 
 /** The contact is whoever installed it or, once they have left, the team's longest-standing owner. */
 export async function accountInfo({ db, settings }: Services, installation: Installed) {

@@ -17,9 +17,9 @@ import {
   loadInstallation,
   requireActive,
   requireInstallation,
+  storeInstallation,
 } from "../model/installation";
 import { choosePlan } from "../model/plans";
-import { storeInstallation } from "./store-installation";
 
 async function offeredPlans(services: Services, installation: Installed): Promise<Plan[]> {
   const { id, integration } = installation;

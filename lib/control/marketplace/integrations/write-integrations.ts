@@ -15,12 +15,12 @@ import {
   type Integration,
   type IntegrationRow,
   integrationInput,
+  jsonColumn,
   requireOwnIntegration,
   requireProduct,
   toIntegration,
   WITH_PRODUCTS,
 } from "../model/integration";
-import { jsonColumn } from "../model/json-column";
 import { integrationFields, type ProductInput } from "./integration-input";
 
 async function checkUrls(ctx: Context, urls: { baseUrl?: string; webhookUrl?: string | null }) {

@@ -1,4 +1,4 @@
-/** An installation: how a caller finds one, its lock, and the shape in which operations return it. */
+/** An installation: how a caller finds one, its lock, the shape that operations return, and how a report is stored. */
 
 import { z } from "zod";
 import { requireTeam, teamInput } from "@/lib/control/accounts/teams/access";
@@ -10,7 +10,8 @@ import type { Installation as InstallationRow, Team } from "@/lib/control/base/d
 import { projectChange } from "@/lib/control/cdn/config/edge-config";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import type { Notification, Plan } from "../contract/objects";
-import { type IntegrationRow, toListing, WITH_PRODUCTS } from "./integration";
+import { type IntegrationRow, jsonColumn, toListing, WITH_PRODUCTS } from "./integration";
+import { trackPlan, WHOLE_INSTALLATION } from "./plans";
 
 /** Spread into an operation's schema: an installation's id, or the slug of what is installed. */
 export const installationInput = {
@@ -130,4 +131,36 @@ export async function loadInstallation(tx: Transaction, id: string): Promise<Ins
   return toInstallation(
     await tx.installation.findUniqueOrThrow({ where: { id }, include: WITH_COUNTS }),
   );
+}
+
+interface Report {
+  billingPlan?: Plan;
+  notification?: Notification | null;
+  status?: string;
+  externalId?: string;
+}
+
+/** Records what a provider says of an installation. Hold its lock. */
+export async function storeInstallation(
+  tx: Transaction,
+  services: Services,
+  { id, integration, current }: Installed,
+  { billingPlan, notification, status, externalId }: Report,
+): Promise<void> {
+  // Some providers report their last resource's plan here although they bill by resource.
+  const plan: Plan | undefined =
+    integration.installationBilling && current && billingPlan
+      ? { ...billingPlan, scope: "installation" }
+      : undefined;
+  await tx.installation.update({
+    where: { id },
+    data: {
+      status,
+      externalId,
+      billingPlan: jsonColumn(plan),
+      notification: jsonColumn(notification),
+    },
+  });
+  if (plan)
+    await trackPlan(tx, services, { installationId: id, partnerId: WHOLE_INSTALLATION }, plan);
 }

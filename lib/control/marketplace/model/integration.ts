@@ -3,7 +3,7 @@ import { z } from "zod";
 import { requireTeam, type Team, teamInput } from "@/lib/control/accounts/teams/access";
 import type { Permission } from "@/lib/control/accounts/teams/permissions";
 import type { Context } from "@/lib/control/base/context";
-import type { Prisma, Product as ProductRow } from "@/lib/control/base/db/generated/client";
+import { Prisma, type Product as ProductRow } from "@/lib/control/base/db/generated/client";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import type { MetadataSchema } from "../contract/metadata-schema";
 
@@ -120,3 +120,8 @@ export function toIntegration(row: IntegrationRow) {
   };
 }
 export type Integration = ReturnType<typeof toIntegration>;
+
+/** A parsed value for a nullable JSON column: null clears it, and undefined leaves it alone. */
+export function jsonColumn(value: object | null | undefined) {
+  return value === null ? Prisma.DbNull : (value as Prisma.InputJsonObject | undefined);
+}

@@ -7,10 +7,10 @@ import { callProvider } from "../client/call-provider";
 import { CALLS } from "../client/calls";
 import { LEASE_MS } from "../client/send";
 import { asSystem } from "../identity/tokens";
-import { storeInstallation } from "../installations/store-installation";
 import {
   changeInstallation,
   type Installed,
+  storeInstallation,
   WITH_INSTALLATION,
   WITH_INTEGRATION,
 } from "../model/installation";

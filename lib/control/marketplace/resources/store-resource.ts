@@ -1,9 +1,8 @@
 import type { Resource } from "@/lib/control/base/db/generated/client";
 import { newId } from "@/lib/control/base/ids";
 import type { JsonObject, Notification, Plan, Status } from "../contract/objects";
-import { storeInstallation } from "../installations/store-installation";
-import type { Locked } from "../model/installation";
-import { jsonColumn } from "../model/json-column";
+import { type Locked, storeInstallation } from "../model/installation";
+import { jsonColumn } from "../model/integration";
 import { trackPlan } from "../model/plans";
 
 /** What a provider says of a resource. What it leaves out stays as it is. */

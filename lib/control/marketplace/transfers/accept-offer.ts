@@ -22,8 +22,7 @@ import {
   WITH_INSTALLATION,
   WITH_INTEGRATION,
 } from "../model/installation";
-import { toListing } from "../model/integration";
-import { jsonColumn } from "../model/json-column";
+import { jsonColumn, toListing } from "../model/integration";
 import { loadResource, type Resource, requireFreeName } from "../model/resource";
 import { releaseResource } from "../resources/remove-resource";
 import { storeResource } from "../resources/store-resource";

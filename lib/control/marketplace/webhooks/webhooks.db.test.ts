@@ -7,7 +7,7 @@ import { DAY_MS, invoiceFor, startInstalled } from "@/test/support/marketplace";
 import { JobRunner } from "../jobs/job-runner";
 import { listCalls } from "../log/read-calls";
 import { connectProject } from "../resources/connections";
-import { runRepl } from "../resources/run-repl";
+import { runRepl } from "../resources/update-resource";
 import { resendWebhook, retryDelayMs } from "./deliver";
 
 const WEBHOOK = /POST \/webhook/;

@@ -1,4 +1,4 @@
-import { installationRoute } from "@/lib/control/http/marketplace/installation-route";
+import { installationRoute } from "@/lib/control/http/marketplace/provider-routes";
 import { readResources } from "@/lib/control/marketplace/inbound/resources";
 
 export const GET = installationRoute(readResources).describe("List resources");

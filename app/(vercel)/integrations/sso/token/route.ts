@@ -1,4 +1,4 @@
-import { tokenRoute } from "@/lib/control/http/marketplace/token-route";
+import { tokenRoute } from "@/lib/control/http/marketplace/provider-routes";
 import { exchangeCode, exchangeCodeInput } from "@/lib/control/marketplace/sso/grants";
 
 export const POST = tokenRoute(exchangeCode).describe("Exchange SSO token", exchangeCodeInput);

@@ -8,7 +8,7 @@ import { services } from "@/lib/control/base/services";
 import { listDeployments } from "@/lib/control/cdn/deployments/deploy";
 import { getProject } from "@/lib/control/cdn/projects/read-projects";
 import { load } from "@/lib/control/http/load-page";
-import { readClock } from "@/lib/control/marketplace/billing/advance-time";
+import { readClock } from "@/lib/control/marketplace/billing/advance-invoice";
 
 export const metadata = { title: "Simulation" };
 

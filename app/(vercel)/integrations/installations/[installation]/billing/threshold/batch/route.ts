@@ -1,6 +1,6 @@
 import { uploadRoute } from "@/lib/control/http/api-route";
-import { setThresholds, setThresholdsInput } from "@/lib/control/http/marketplace/thresholds";
 import { readJson } from "@/lib/control/http/read-json";
+import { setThresholds, setThresholdsInput } from "@/lib/control/marketplace/billing/top-up";
 
 export const POST = uploadRoute(async (ctx, input, request) => {
   await setThresholds(ctx, { ...input, thresholds: await readJson(request) });

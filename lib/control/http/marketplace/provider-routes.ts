@@ -1,11 +1,15 @@
+/** The routes that a provider calls: with an installation's token, with its client secret, or with neither. */
 import type { z } from "zod";
 import type { Services } from "@/lib/control/base/context";
+import { checkStorable } from "@/lib/control/base/parse-input";
 import { services } from "@/lib/control/base/services";
 import { type BodyOf, type DescribedRoute, describable } from "@/lib/control/http/describe-route";
-import { failureResponse } from "@/lib/control/http/failure";
+import { describeFailure, failureResponse } from "@/lib/control/http/failure";
 import { parseJson, readText, requireObject } from "@/lib/control/http/read-json";
+import { OAuthError, type TokenRequest } from "@/lib/control/marketplace/identity/client-secret";
 import { identifyToken } from "@/lib/control/marketplace/identity/installation-tokens";
 import type { ProviderContext } from "@/lib/control/marketplace/inbound/context";
+import { MASK } from "@/lib/control/marketplace/log/mask";
 import { type CallRecord, recordCall } from "@/lib/control/marketplace/log/record-call";
 import { bearerToken } from "@/lib/protocol/api/headers";
 import { SelvedgeError } from "@/lib/protocol/errors";
@@ -18,7 +22,7 @@ type Known = Pick<
 >;
 
 /** Enters a provider's call, and the answer to it, in its integration's log. */
-export async function logInbound(
+async function logInbound(
   services: Services,
   { method, url, headers }: Request,
   response: Response,
@@ -80,5 +84,69 @@ export function installationRoute<Result>(operation: Operation<Result>, status =
         await logInbound(services(), request, response, startedAt, { ...known, ...notes, name });
       return response;
     }).describe(name, input, { caller: "installation" });
+  return { describe };
+}
+
+const NO_STORE = { "cache-control": "no-store" };
+
+async function readFields(request: Request): Promise<Record<string, unknown>> {
+  const text = await readText(request);
+  const fields = text.trimStart().startsWith("{")
+    ? requireObject(parseJson(text))
+    : Object.fromEntries(new URLSearchParams(text));
+  checkStorable(fields);
+  return fields;
+}
+
+function refusal(error: unknown): { message: string; response: Response } {
+  if (error instanceof OAuthError) {
+    const { code, message, status } = error;
+    const headers = status === 401 ? { "www-authenticate": 'Basic realm="Selvedge"' } : undefined;
+    const body = { error: code, error_description: message };
+    return { message, response: Response.json(body, { status, headers }) };
+  }
+  const { status, failure } = describeFailure(error);
+  return { message: failure.message, response: Response.json({ error: failure }, { status }) };
+}
+
+/** A route at which a provider trades its client secret for tokens. It takes JSON or a form. */
+export function tokenRoute<Body extends object>(
+  operation: (request: TokenRequest, raw: unknown) => Promise<Body>,
+) {
+  const describe = (name: string, input: z.ZodType): DescribedRoute<Body> =>
+    describable<Body>(async (request) => {
+      const startedAt = performance.now();
+      const authorization = request.headers.get("authorization");
+      const asked: TokenRequest = { ...services(), authorization, known: { installationId: null } };
+      const problems: string[] = [];
+      let fields: Record<string, unknown> = {};
+      let response: Response;
+      try {
+        fields = await readFields(request);
+        response = Response.json(await operation(asked, fields), { headers: NO_STORE });
+      } catch (error) {
+        const refused = refusal(error);
+        problems.push(refused.message);
+        response = refused.response;
+      }
+      const { integrationId, installationId } = asked.known;
+      if (integrationId) {
+        const requestBody = JSON.stringify({ ...fields, code: fields.code ? MASK : undefined });
+        const known = { integrationId, installationId, name, requestBody, problems, warnings: [] };
+        await logInbound(asked, request, response, startedAt, known);
+      }
+      return response;
+    }).describe(name, input, { caller: "anyone" });
+  return { describe };
+}
+
+/** A public route that answers every caller alike, such as the signing keys'. */
+export function publishedRoute<Body extends object>(
+  read: (services: Services) => Body | Promise<Body>,
+) {
+  const describe = (summary: string): DescribedRoute<Body> =>
+    describable<Body>(async () =>
+      Response.json(await read(services()), { headers: { "cache-control": "no-cache" } }),
+    ).describe(summary, undefined, { caller: "anyone" });
   return { describe };
 }
