@@ -1,22 +1,8 @@
 import type { Invoice, PlanSpan } from "@/lib/control/base/db/generated/client";
-import { type Discount, type Item, isWithin, type Period, partnerIdOf } from "../contract/billing";
+import { type Item, isWithin, type Period, partnerIdOf, type Submitted } from "../contract/billing";
 import type { Locked } from "../model/installation";
 import { WHOLE_INSTALLATION } from "../model/plans";
 import { dollars, sum } from "./money";
-
-export interface Submitted {
-  externalId?: string;
-  invoiceDate: string;
-  period: Period;
-  items: Item[];
-  discounts: Discount[];
-}
-
-interface Findings {
-  errors: string[];
-  duplicates: string[];
-  warnings: string[];
-}
 
 function planProblem(spans: PlanSpan[], partnerId: string, planId: string, period: Period) {
   if (partnerId && !spans.some((span) => span.partnerId === partnerId))
@@ -80,7 +66,7 @@ function sharedSubject({ installationId, items }: Invoice, submitted: Submitted)
 export async function checkInvoice(
   { tx, installation }: Locked,
   invoice: Submitted,
-): Promise<Findings> {
+): Promise<{ errors: string[]; duplicates: string[]; warnings: string[] }> {
   const installationId = installation.id;
   const { period, externalId } = invoice;
   const spans = await tx.planSpan.findMany({ where: { installationId } });

@@ -1,7 +1,7 @@
 import type { Transaction } from "@/lib/control/base/db/client";
 import type { Invoice, Prisma } from "@/lib/control/base/db/generated/client";
 import { newId } from "@/lib/control/base/ids";
-import type { Discount, Item, Period } from "../contract/billing";
+import type { Submitted } from "../contract/billing";
 import type { Locked } from "../model/installation";
 import { queueWebhook } from "../webhooks/queue";
 import { finalizeIfReady } from "./finalize";
@@ -53,19 +53,9 @@ const EVENTS: Partial<Record<InvoiceState, string>> = {
   refunded: "refunded",
 };
 
-interface NewInvoice {
-  invoiceDate: string;
-  period: Period;
-  items: Item[];
-  discounts: Discount[];
-  externalId?: string;
-  memo?: string;
-  testResult?: InvoiceState;
-}
-
 export async function createInvoice(
   { tx, installation }: Locked,
-  { period, ...fields }: NewInvoice,
+  { period, ...fields }: Submitted & { testResult?: InvoiceState },
   { at, note }: { at: Date; note: string },
 ): Promise<Invoice> {
   const total = totalOf(fields.items, fields.discounts);

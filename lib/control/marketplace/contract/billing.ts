@@ -46,6 +46,16 @@ export const usageSchema = z.array(metricSchema).max(MAX_LINES);
 export const periodSchema = z.object({ start: time, end: time });
 export type Period = z.infer<typeof periodSchema>;
 
+export const invoiceSchema = z.object({
+  externalId: optional(identifier),
+  invoiceDate: time,
+  period: periodSchema,
+  items: itemsSchema,
+  discounts: discountsSchema,
+  memo: optional(paragraph),
+});
+export type Submitted = z.infer<typeof invoiceSchema>;
+
 /** Both ends count. Times in the `Z` form sort as text. */
 export function isWithin(moment: string, { start, end }: Period): boolean {
   return start <= moment && moment <= end;

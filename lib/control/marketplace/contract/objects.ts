@@ -9,6 +9,11 @@ export function optional<Schema extends z.ZodType>(schema: Schema) {
     .optional();
 }
 
+/** Null takes the value away. So does the empty string, since a form and Vercel's SDK cannot send null. */
+export function clearable<Schema extends z.ZodType>(schema: Schema) {
+  return z.preprocess((value) => (value === "" ? null : value), schema.nullable()).optional();
+}
+
 export const identifier = z.string().min(1).max(256);
 /** An id that goes into the path of later calls, where dots alone would name another path. */
 export const pathIdentifier = identifier.regex(/[^.]/, "An id cannot be only dots.");
@@ -31,7 +36,7 @@ export const time = z.iso
   .refine((text) => /^(19[7-9]|[2-8]\d\d)\d/.test(text), "Give a time between 1970 and 8999.")
   .transform((text) => new Date(text).toISOString());
 
-const STATUSES = [
+export const statusSchema = z.enum([
   "ready",
   "pending",
   "onboarding",
@@ -39,8 +44,7 @@ const STATUSES = [
   "resumed",
   "uninstalled",
   "error",
-] as const;
-export const statusSchema = z.enum(STATUSES);
+]);
 export type Status = z.infer<typeof statusSchema>;
 
 const planDetails = z.array(z.object({ label, value: optional(label) })).max(100);
@@ -85,11 +89,7 @@ const notificationSchema = z.object({
   ),
 });
 export type Notification = z.infer<typeof notificationSchema>;
-
-/** Null clears it, as does the empty string, since Vercel's SDK cannot send null. */
-export const notificationChange = z
-  .preprocess((value) => (value === "" ? null : value), notificationSchema.nullable())
-  .optional();
+export const notificationChange = clearable(notificationSchema);
 
 const secretValue = z.string().max(64 * 1024);
 

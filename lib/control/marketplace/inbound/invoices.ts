@@ -9,17 +9,11 @@ import { dollars, totalOf } from "../billing/money";
 import { createInvoice } from "../billing/move-invoice";
 import { requestRefund } from "../billing/refund";
 import { MAXIMUM_TOTAL, MINIMUM_TOTAL } from "../billing/states";
-import { discountsSchema, itemsSchema, periodSchema } from "../contract/billing";
-import { amount, identifier, optional, paragraph, time } from "../contract/objects";
+import { invoiceSchema } from "../contract/billing";
+import { amount, identifier, optional, paragraph } from "../contract/objects";
 import { awaitPlans, changeOwn, type ProviderContext } from "./context";
 
-export const submitInvoiceInput = z.object({
-  externalId: optional(identifier),
-  invoiceDate: time,
-  period: periodSchema,
-  items: itemsSchema,
-  discounts: discountsSchema,
-  memo: optional(paragraph),
+export const submitInvoiceInput = invoiceSchema.extend({
   final: optional(z.boolean()),
   test: optional(
     z.object({

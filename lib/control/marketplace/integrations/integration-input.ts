@@ -2,6 +2,7 @@ import { z } from "zod";
 import { displayName } from "@/lib/control/base/schemas";
 import { originUrlInput } from "@/lib/control/cdn/deployments/origin-url";
 import { metadataSchemaSchema } from "../contract/metadata-schema";
+import { clearable } from "../contract/objects";
 
 const slug = z
   .string({ error: "Enter a slug." })
@@ -12,11 +13,6 @@ const slug = z
   .max(64, "Use at most 64 characters.");
 
 const description = z.string().trim().max(500, "Use at most 500 characters.");
-
-/** A form sends an empty field, and JSON a null, to take a value away. */
-function clearable<Schema extends z.ZodType>(schema: Schema) {
-  return z.preprocess((value) => (value === "" ? null : value), schema.nullable()).optional();
-}
 
 const url = clearable(
   z

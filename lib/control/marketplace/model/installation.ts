@@ -9,7 +9,7 @@ import type { Transaction } from "@/lib/control/base/db/client";
 import type { Installation as InstallationRow, Team } from "@/lib/control/base/db/generated/client";
 import { projectChange } from "@/lib/control/cdn/config/edge-config";
 import { SelvedgeError } from "@/lib/protocol/errors";
-import type { Notification, Plan } from "../contract/objects";
+import type { installationSchema, Notification, Plan } from "../contract/objects";
 import { type IntegrationRow, jsonColumn, toListing, WITH_PRODUCTS } from "./integration";
 import { trackPlan, WHOLE_INSTALLATION } from "./plans";
 
@@ -133,12 +133,7 @@ export async function loadInstallation(tx: Transaction, id: string): Promise<Ins
   );
 }
 
-interface Report {
-  billingPlan?: Plan;
-  notification?: Notification | null;
-  status?: string;
-  externalId?: string;
-}
+type Report = z.infer<typeof installationSchema> & { status?: string; externalId?: string };
 
 /** Records what a provider says of an installation. Hold its lock. */
 export async function storeInstallation(

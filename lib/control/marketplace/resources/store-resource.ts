@@ -1,19 +1,13 @@
 import type { Resource } from "@/lib/control/base/db/generated/client";
 import { newId } from "@/lib/control/base/ids";
-import type { JsonObject, Notification, Plan, Status } from "../contract/objects";
+import type { JsonObject, Plan, ProviderResource, Status } from "../contract/objects";
 import { type Locked, storeInstallation } from "../model/installation";
 import { jsonColumn } from "../model/integration";
 import { trackPlan } from "../model/plans";
 
 /** What a provider says of a resource. What it leaves out stays as it is. */
-interface ResourceReport {
-  name?: string;
-  status?: Status;
+interface ResourceReport extends Partial<Omit<ProviderResource, "id" | "productId">> {
   ownership?: string;
-  metadata?: JsonObject;
-  billingPlan?: Plan;
-  notification?: Notification | null;
-  protocolSettings?: JsonObject;
   extras?: JsonObject;
 }
 
