@@ -27,7 +27,6 @@ async function checkSharedPlans(run: CheckRun, assigned?: Plan): Promise<Plan | 
     rule: "plans.installation",
     section,
     title: "Lists the installation's plans",
-    caller: run.system,
     call: CALLS.listInstallationPlans(id),
     inspect: ({ plans }) => inspectPlans(run, plans),
   });
@@ -38,7 +37,6 @@ async function checkSharedPlans(run: CheckRun, assigned?: Plan): Promise<Plan | 
         rule: "installation.change-plan",
         section,
         title: `Moves to the plan ${plan.name}`,
-        caller: run.user,
         call: CALLS.updateInstallation(id, { billingPlanId: plan.id }),
         inspect: ({ billingPlan = plan }) =>
           verdict({ warn: [billingPlan.id !== plan.id && `It is still on "${billingPlan.id}".`] }),
@@ -59,7 +57,7 @@ export async function checkInstallation(
 ): Promise<{ sharedPlan?: Plan } | undefined> {
   const { id, integration } = run.installation;
   const call = await upsertCall(run.services, run.installation, run.sandbox.token, metadata);
-  const upsert = { section, caller: run.user, call, idempotencyKey: randomUUID() };
+  const upsert = { section, call, idempotencyKey: randomUUID() };
   const installed = await run.ask({
     ...upsert,
     rule: "installation.create",
@@ -92,7 +90,6 @@ export async function checkInstallation(
     rule: "installation.read",
     section,
     title: "Returns the installation",
-    caller: run.system,
     call: CALLS.getInstallation(id),
   });
   if (!integration.installationBilling) return {};

@@ -43,7 +43,6 @@ export async function checkPurchase(
     return sum(counted.map(({ currencyValueInCents }) => currencyValueInCents)).toNumber();
   };
   const request = {
-    caller: run.user,
     call: CALLS.provisionPurchase(id, invoiceId),
     idempotencyKey: `credit-${invoiceId}`,
   };

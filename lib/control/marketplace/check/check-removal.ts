@@ -24,7 +24,6 @@ async function deleteResources(run: CheckRun): Promise<void> {
       rule: "resource.delete",
       section,
       title: `Deletes the resource ${partnerId}`,
-      caller: run.user,
       call: CALLS.deleteResource(id, partnerId),
       judge: unlessForgotten(run),
       cleansUp: true,
@@ -39,7 +38,6 @@ async function deleteResources(run: CheckRun): Promise<void> {
     section,
     title: "No longer has a deleted resource",
     note: "deleted",
-    caller: run.system,
     call: CALLS.getResource(id, deleted),
     judge: judgeAbsence,
     inspect: ({ status }) =>
@@ -64,7 +62,6 @@ export async function checkRemoval(run: CheckRun): Promise<void> {
     rule: "installation.delete",
     section,
     title: "Uninstalls",
-    caller: run.user,
     call: { ...CALLS.deleteInstallation(id), body: { cascadeResourceDeletion } },
     judge: unlessForgotten(run),
     cleansUp: true,

@@ -4,6 +4,7 @@ import { randomLabel } from "@/lib/control/base/ids";
 import type { Exchange } from "../client/call-provider";
 import { CALLS } from "../client/calls";
 import { isSuccess } from "../client/send";
+import { jsonText } from "../contract/metadata-schema";
 import {
   type Plan,
   type ProviderResource,
@@ -29,19 +30,13 @@ export function provisionCall(run: CheckRun, { product, metadata }: Sample, plan
   return CALLS.provisionResource(run.installation.id, body);
 }
 
-function idIn(text: string): string | undefined {
-  try {
-    return z.object({ id: pathIdentifier }).parse(JSON.parse(text)).id;
-  } catch {
-    return undefined;
-  }
-}
+const withId = jsonText(z.object({ id: pathIdentifier }));
 
 /** Records for the clean-up any resource that a provisioning call may have made, even if the call failed. */
 export function noteLeftover(run: CheckRun, result: Exchange<unknown> | undefined): void {
   if (!result) return;
   const { status, text } = result;
-  const id = isSuccess(status) ? idIn(text) : undefined;
+  const id = isSuccess(status) ? withId.safeParse(text).data?.id : undefined;
   if (id) run.leftovers.add(id);
   else run.lostResource ||= status === null || isSuccess(status);
 }
@@ -70,7 +65,7 @@ export async function checkProvisioning(
 ): Promise<Provisioned | undefined> {
   const section = `${sample.product.name} on ${plan.name}`;
   const call = provisionCall(run, sample, plan);
-  const request = { section, caller: run.user, call, idempotencyKey: randomUUID() };
+  const request = { section, call, idempotencyKey: randomUUID() };
   const known = new Set(run.leftovers);
   const first = await run.step({
     ...request,
@@ -144,7 +139,6 @@ async function checkChanges(run: CheckRun, made: Provisioned): Promise<void> {
     rule: "resource.update",
     section,
     title: "Renames it",
-    caller: run.user,
     call: CALLS.updateResource(id, resource.id, { name }),
     inspect: (answer) =>
       inspectResource(run, made, answer, answer.name === name ? undefined : "It kept its name."),
@@ -153,7 +147,6 @@ async function checkChanges(run: CheckRun, made: Provisioned): Promise<void> {
     rule: "plans.resource",
     section,
     title: "Lists the plans that it can move to",
-    caller: run.system,
     call: CALLS.listResourcePlans(id, resource.id, metadata),
     inspect: ({ plans }) => inspectPlans(run, plans),
   });
@@ -165,7 +158,6 @@ async function checkChanges(run: CheckRun, made: Provisioned): Promise<void> {
     rule: "resource.change-plan",
     section,
     title: `Moves it to ${other.name}`,
-    caller: run.user,
     call: CALLS.updateResource(id, resource.id, { billingPlanId: other.id }),
     inspect(answer) {
       const waits = answer.billingPlan?.id === other.id || other.effectiveDate;
@@ -184,7 +176,6 @@ export async function checkResource(run: CheckRun, made: Provisioned): Promise<v
     rule: "resource.read",
     section,
     title: "Returns it",
-    caller: run.system,
     call: CALLS.getResource(id, resource.id),
     inspect: (answer) => inspectResource(run, made, answer),
   });
@@ -194,7 +185,6 @@ export async function checkResource(run: CheckRun, made: Provisioned): Promise<v
     rule: "resource.rotate-secrets",
     section,
     title: "Rotates its secrets",
-    caller: run.user,
     call: CALLS.rotateSecrets(id, resource.id, { reason: "Contract check" }),
     judge: unlessMissing("rotation"),
     inspect: (answer) =>
@@ -211,7 +201,6 @@ export async function checkResource(run: CheckRun, made: Provisioned): Promise<v
     rule: "resource.repl",
     section,
     title: "Answers in its REPL",
-    caller: run.user,
     call: CALLS.runRepl(id, resource.id, { input: "help", readOnly: true }),
     // The check does not know the REPL's language, so to refuse the input is to answer.
     judge: (status) => (status === 400 ? verdict({}) : unlessMissing("REPL")(status)),

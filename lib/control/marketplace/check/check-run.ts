@@ -30,7 +30,8 @@ export function skipped(reason: string): Verdict {
 }
 
 interface Step<Answer> extends Rule, Pick<CallOptions<Answer>, "idempotencyKey" | "token"> {
-  caller: Caller;
+  /** Without it, the system makes a GET and the sandbox's owner any other call, as in real use. */
+  caller?: Caller;
   call: Call<Answer>;
   /** Judges an answer that has the right shape. Without it, the shape is enough. */
   inspect?(answer: Answer): Verdict;
@@ -102,7 +103,8 @@ export class CheckRun {
 
   /** Makes one call and one finding. Returns nothing if the call was not made. */
   async step<Answer>(step: Step<Answer>): Promise<Exchange<Answer> | undefined> {
-    const { caller, call, note, idempotencyKey, token } = step;
+    const { call, note, idempotencyKey, token } = step;
+    const caller = step.caller ?? (call.method === "GET" ? this.system : this.user);
     const reason = step.cleansUp ? undefined : this.stopped;
     if (reason) return void this.report(step, skipped(reason));
 
