@@ -14,12 +14,6 @@ import { type CheckRun, skipped, verdict } from "./check-run";
 const section = "Installation";
 const ADVICE = `If the provider refused a good token, compare its client id with the integration's. One written for Vercel needs the issuer ${VERCEL_ISSUER}, and to run under \`selvedge run --provider\`.`;
 
-function remember(run: CheckRun, answer: Parameters<typeof storeInstallation>[3]) {
-  return run.store(({ tx, installation }) =>
-    storeInstallation(tx, run.services, installation, answer),
-  );
-}
-
 /** Tries each kind of plan that covers a whole installation, and returns the one that is then in force. */
 async function checkSharedPlans(run: CheckRun, assigned?: Plan): Promise<Plan | undefined> {
   const { id } = run.installation;
@@ -43,7 +37,7 @@ async function checkSharedPlans(run: CheckRun, assigned?: Plan): Promise<Plan | 
       });
       if (!changed) continue;
       current = changed.billingPlan ?? plan;
-      await remember(run, { ...changed, billingPlan: current });
+      await run.store((locked) => storeInstallation(locked, { ...changed, billingPlan: current }));
     }
     if (current.type === "prepayment") await checkPurchase(run, section, current);
   }
@@ -77,7 +71,7 @@ export async function checkInstallation(
     run.report(rule, skipped(ADVICE));
     return undefined;
   }
-  await remember(run, installed);
+  await run.store((locked) => storeInstallation(locked, installed));
   await run.services.db.installation.update({ where: { id }, data: { state: "active" } });
 
   await run.ask({

@@ -21,7 +21,7 @@ export async function reportInstallation(ctx: ProviderContext, raw: unknown): Pr
   const report = parseInput(reportInstallationInput, raw);
   if (report.billingPlan && !ctx.installation.integration.installationBilling)
     ctx.warnings.push("`billingPlan` is ignored, since the integration bills by resource.");
-  await changeOwn(ctx, ({ tx, installation }) => storeInstallation(tx, ctx, installation, report));
+  await changeOwn(ctx, (locked) => storeInstallation(locked, report));
 }
 
 export function readAccount(ctx: ProviderContext) {

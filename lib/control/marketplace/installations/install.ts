@@ -134,7 +134,8 @@ export async function installIntegration(ctx: Context, raw: unknown): Promise<In
     const answer = answerOf(result);
 
     return db.$transaction(async (tx) => {
-      await storeInstallation(tx, ctx, await lockInstallation(tx, id), answer);
+      const locked = { tx, services: ctx, installation: await lockInstallation(tx, id) };
+      await storeInstallation(locked, answer);
       await tx.installation.update({
         where: { id },
         data: { state: "active", sealedFirstToken: null },

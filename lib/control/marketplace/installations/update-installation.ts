@@ -43,11 +43,11 @@ async function changePlan(ctx: Context, installation: Installed, billingPlanId: 
   await attempt(ctx, `${id}:plan`, async (ask) => {
     const call = CALLS.updateInstallation(id, { billingPlanId });
     const answer = answerOf(await ask(await asUser(ctx, installation), call));
-    await changeInstallation(ctx, id, async ({ tx, installation: current }) => {
-      const report = { ...answer, billingPlan: answer.billingPlan ?? plan };
-      await storeInstallation(tx, ctx, requireActive(current), report);
+    await changeInstallation(ctx, id, async (locked) => {
+      requireActive(locked.installation);
+      await storeInstallation(locked, { ...answer, billingPlan: answer.billingPlan ?? plan });
       const details = { slug: integration.slug, plan: billingPlanId };
-      await audit(tx, ctx, { action: "integration.change-plan", teamId, details });
+      await audit(locked.tx, ctx, { action: "integration.change-plan", teamId, details });
     });
   });
 }

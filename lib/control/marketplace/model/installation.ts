@@ -135,11 +135,9 @@ export async function loadInstallation(tx: Transaction, id: string): Promise<Ins
 
 type Report = z.infer<typeof installationSchema> & { status?: string; externalId?: string };
 
-/** Records what a provider says of an installation. Hold its lock. */
+/** Records what a provider says of an installation. */
 export async function storeInstallation(
-  tx: Transaction,
-  services: Services,
-  { id, integration, current }: Installed,
+  { tx, services, installation: { id, integration, current } }: Omit<Locked, "changedProjects">,
   { billingPlan, notification, status, externalId }: Report,
 ): Promise<void> {
   // Some providers report their last resource's plan here although they bill by resource.

@@ -4,7 +4,7 @@ import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
 import { fieldError, isSelvedgeError, type SelvedgeError } from "@/lib/protocol/errors";
 import { attempt } from "../client/attempt";
-import { answerOf } from "../client/call-provider";
+import { answerOf, callProvider } from "../client/call-provider";
 import { CALLS } from "../client/calls";
 import { checkMetadata, REQUIRED } from "../contract/check-metadata";
 import { LINKS, withQuery } from "../contract/links";
@@ -40,7 +40,6 @@ import {
   resourceName,
   syncingSettings,
 } from "../model/resource";
-import { productPlans } from "./read-plans";
 import { storeSecrets } from "./secrets";
 import { upsertResource } from "./store-resource";
 
@@ -84,8 +83,9 @@ export async function provisionResource(ctx: Context, raw: unknown): Promise<Res
   const { id, teamId } = requireEnabled(installation);
   const product = toProduct(requireProduct(installation.integration, input.product));
   const metadata = checkMetadata(product.metadataSchema, input.metadata);
-  const offered = await productPlans(ctx, asSystem(installation), product.slug, metadata);
-  const plan = await pickPlan(ctx, installation, offered, input.billingPlanId);
+  const listPlans = CALLS.listProductPlans(product.slug, metadata);
+  const { plans } = await callProvider(ctx, asSystem(installation), listPlans);
+  const plan = await pickPlan(ctx, installation, plans, input.billingPlanId);
   requirePaidFor(product.metadataSchema, metadata, plan);
 
   const subject = `${id}:provision:${name}`;

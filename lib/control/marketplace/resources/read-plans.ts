@@ -5,7 +5,7 @@ import { callProvider } from "../client/call-provider";
 import { CALLS } from "../client/calls";
 import { type Metadata, metadataQuery, withDefaults } from "../contract/metadata-schema";
 import type { Plan } from "../contract/objects";
-import { asSystem, type Caller } from "../identity/tokens";
+import { asSystem } from "../identity/tokens";
 import {
   integrationInput,
   requireIntegration,
@@ -13,15 +13,6 @@ import {
   toProduct,
 } from "../model/integration";
 import { type OwnedResource, requireResource, resourceInput } from "../model/resource";
-
-export async function productPlans(
-  services: Services,
-  caller: Caller,
-  slug: string,
-  metadata: Metadata,
-): Promise<Plan[]> {
-  return (await callProvider(services, caller, CALLS.listProductPlans(slug, metadata))).plans;
-}
 
 export async function resourcePlans(
   services: Services,
@@ -48,7 +39,7 @@ export async function listProductPlans(ctx: Context, raw: unknown): Promise<{ pl
   });
   const caller = { integration, teamId: team.id, installationId: installed?.id ?? null };
   const metadata = withDefaults(metadataSchema, input.metadata);
-  return { plans: await productPlans(ctx, caller, slug, metadata) };
+  return callProvider(ctx, caller, CALLS.listProductPlans(slug, metadata));
 }
 
 export const listResourcePlansInput = z.object({

@@ -9,7 +9,6 @@ import { LEASE_MS } from "../client/send";
 import { asSystem } from "../identity/tokens";
 import {
   changeInstallation,
-  type Installed,
   storeInstallation,
   WITH_INSTALLATION,
   WITH_INTEGRATION,
@@ -31,14 +30,6 @@ async function pullResource(services: Services, resource: OwnedResource, signal?
   await changeInstallation(services, installation.id, async (locked) => {
     await storeResource(locked, (await rereadResource(locked.tx, resource)).id, answer);
   });
-}
-
-async function pullInstallation(services: Services, installation: Installed, signal?: AbortSignal) {
-  const call = CALLS.getInstallation(installation.id);
-  const answer = await callProvider(services, asSystem(installation), call, { signal });
-  await changeInstallation(services, installation.id, ({ tx, installation: current }) =>
-    storeInstallation(tx, services, current, answer),
-  );
 }
 
 export async function refreshResource(ctx: Context, raw: unknown): Promise<Resource> {
@@ -91,6 +82,9 @@ export function refreshDueInstallation(services: Services, id: string, signal: A
   const table = services.db.installation;
   return whileClaimed(table, id, signal, async () => {
     const installation = await table.findUnique({ where: { id }, include: WITH_INTEGRATION });
-    if (installation) await pullInstallation(services, installation, signal);
+    if (!installation) return;
+    const call = CALLS.getInstallation(id);
+    const answer = await callProvider(services, asSystem(installation), call, { signal });
+    await changeInstallation(services, id, (locked) => storeInstallation(locked, answer));
   });
 }

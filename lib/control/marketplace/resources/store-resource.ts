@@ -12,10 +12,11 @@ interface ResourceReport extends Partial<Omit<ProviderResource, "id" | "productI
 }
 
 export async function storeResource(
-  { tx, services, installation }: Locked,
+  locked: Locked,
   id: string,
   { name, status, ownership, metadata, billingPlan, ...report }: ResourceReport,
 ): Promise<Resource> {
+  const { tx, services, installation } = locked;
   const shared =
     installation.integration.installationBilling && billingPlan?.scope === "installation";
   const resource = await tx.resource.update({
@@ -33,7 +34,7 @@ export async function storeResource(
       extras: jsonColumn(report.extras),
     },
   });
-  if (shared) await storeInstallation(tx, services, installation, { billingPlan });
+  if (shared) await storeInstallation(locked, { billingPlan });
   const plan = resource.billingPlan as Plan | null;
   const billed = resource.ownership !== "linked" && plan?.scope === "resource";
   await trackPlan(tx, services, resource, billed ? plan : null);
