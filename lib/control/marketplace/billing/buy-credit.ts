@@ -41,8 +41,8 @@ export async function buyCredit(ctx: Context, raw: unknown): Promise<Purchase> {
   const requestKey = input.requestKey && `${id}:${input.requestKey}`;
   const invoiceId = await changeInstallation(ctx, id, async (locked) => {
     const { tx } = locked;
-    requireEnabled(locked.installation);
-    const prepaid = await requirePrepaid(tx, requireActive(locked.installation), input.resource);
+    requireActive(requireEnabled(locked.installation));
+    const prepaid = await requirePrepaid(locked, input.resource);
     const earlier =
       requestKey &&
       (await tx.purchase.findUnique({ where: { requestKey }, include: { invoice: true } }));

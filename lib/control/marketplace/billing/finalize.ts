@@ -14,26 +14,22 @@ export const OPEN_INVOICE = {
   ],
 } satisfies Prisma.InvoiceWhereInput;
 
-/** Uninstalled, past the wait for last invoices, and with none of them open. */
-function readyToFinalize(nowMs: number): Prisma.InstallationWhereInput {
-  return {
-    state: "uninstalling",
-    // `current` stays set until the provider has answered the uninstall.
-    current: null,
-    waitEndsAt: { lte: new Date(nowMs) },
-    invoices: { none: OPEN_INVOICE },
-  };
-}
-
-/** Removes an installation, which ends its tokens, if it is ready to be finalized. Hold its lock. */
+/** Removes an uninstalled installation, and so ends its tokens, once its wait is over and no invoice is open. Hold its lock. */
 export async function finalizeIfReady(tx: Transaction, services: Services, id: string) {
-  const now = await clockNowMs(tx, services);
+  const now = new Date(await clockNowMs(tx, services));
   await tx.installation.updateMany({
-    where: { id, finalizeAt: { lte: new Date(now) } },
+    where: { id, finalizeAt: { lte: now } },
     data: { finalizeAt: null },
   });
   const [installation] = await tx.installation.updateManyAndReturn({
-    where: { id, ...readyToFinalize(now) },
+    where: {
+      id,
+      state: "uninstalling",
+      // `current` stays set until the provider has answered the uninstall.
+      current: null,
+      waitEndsAt: { lte: now },
+      invoices: { none: OPEN_INVOICE },
+    },
     data: { state: "removed", finalizeAt: null },
   });
   if (!installation) return;

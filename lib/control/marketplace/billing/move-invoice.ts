@@ -6,13 +6,13 @@ import type { Locked } from "../model/installation";
 import { queueWebhook } from "../webhooks/queue";
 import { finalizeIfReady } from "./finalize";
 import { dollars, totalOf } from "./money";
-import { type InvoiceState, MINIMUM_TOTAL, NEXT_STATES } from "./states";
+import { type InvoiceState, isUnpaid, MINIMUM_TOTAL, NEXT_STATES } from "./states";
 
 /** What an invoice adds to each of a team's sums. */
 const SHARES = {
   paid: ({ paidAt, total }: Invoice) => (paidAt ? total : 0),
   refunded: ({ paidAt, refundTotal }: Invoice) => (paidAt ? refundTotal : 0),
-  unpaid: ({ state, total }: Invoice) => (state === "notpaid" || state === "overdue" ? total : 0),
+  unpaid: ({ state, total }: Invoice) => (isUnpaid(state) ? total : 0),
   scheduled: ({ state, total }: Invoice) => (state === "scheduled" ? total : 0),
 };
 

@@ -1,10 +1,9 @@
 /** What prepaid credit belongs to, and the purchase of more. */
 import { z } from "zod";
-import type { Transaction } from "@/lib/control/base/db/client";
 import type { Invoice } from "@/lib/control/base/db/generated/client";
 import { fieldError, SelvedgeError } from "@/lib/protocol/errors";
 import type { Plan } from "../contract/objects";
-import { type Installed, installationInput, type Locked } from "../model/installation";
+import { installationInput, type Locked } from "../model/installation";
 import { WHOLE_INSTALLATION } from "../model/plans";
 import { advanceInvoice, billingNow } from "./advance-invoice";
 import { formatMoney } from "./format";
@@ -24,8 +23,7 @@ interface Prepaid {
 }
 
 export async function requirePrepaid(
-  tx: Transaction,
-  installation: Installed,
+  { tx, installation }: Locked,
   idOrName?: string,
 ): Promise<Prepaid> {
   const resource = idOrName

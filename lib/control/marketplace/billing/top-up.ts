@@ -91,11 +91,8 @@ export async function setThreshold(ctx: Context, raw: unknown): Promise<void> {
   };
   await changeInstallation(ctx, id, async (locked) => {
     const { tx } = locked;
-    const { partnerId, plan } = await requirePrepaid(
-      tx,
-      requireActive(locked.installation),
-      input.resource,
-    );
+    requireActive(locked.installation);
+    const { partnerId, plan } = await requirePrepaid(locked, input.resource);
     if (input.billingPlanId && input.billingPlanId !== plan.id)
       throw fieldError("bad_request", "billingPlanId", `The plan in force is "${plan.id}".`);
     requireAmount(plan, fromCents(amounts.purchaseCents).toFixed(2), "purchaseAmountInCents");
@@ -127,14 +124,11 @@ export const removeThresholdInput = z.object(accountInput);
 export async function removeThreshold(ctx: Context, raw: unknown): Promise<void> {
   const input = parseInput(removeThresholdInput, raw);
   const { id, teamId, integration } = await requireInstallation(ctx, input, "integration:install");
-  await changeInstallation(ctx, id, async ({ tx, installation }) => {
-    const { partnerId } = await requirePrepaid(tx, installation, input.resource);
-    await tx.threshold.deleteMany({ where: { installationId: id, partnerId } });
-    await audit(tx, ctx, {
-      action: "credit.end-top-up",
-      teamId,
-      details: { slug: integration.slug },
-    });
+  await changeInstallation(ctx, id, async (locked) => {
+    const { partnerId } = await requirePrepaid(locked, input.resource);
+    await locked.tx.threshold.deleteMany({ where: { installationId: id, partnerId } });
+    const details = { slug: integration.slug };
+    await audit(locked.tx, ctx, { action: "credit.end-top-up", teamId, details });
   });
 }
 

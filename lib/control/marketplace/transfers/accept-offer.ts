@@ -69,6 +69,8 @@ async function requireClaim(ctx: Context, input: z.infer<typeof offerInput>) {
   return { offer, resources, target };
 }
 type Claim = Awaited<ReturnType<typeof requireClaim>>;
+/** A claim by a team that has installed the integration, with the plan that the provider named, if any. */
+type Verified = Claim & { target: Installed; plan: Plan | null };
 
 /** Asks the provider whether the team may have the resources, and on which plan if not their own. */
 async function verifyClaim(ctx: Context, { offer, target }: Claim): Promise<Plan | null> {
@@ -125,13 +127,7 @@ async function requireRoom(
 }
 
 /** Records the target team before the call, so that if the answer is lost only that team can retry. */
-async function askProvider(
-  ctx: Context,
-  ask: Ask,
-  { offer, resources }: Claim,
-  target: Installed,
-  plan: Plan | null,
-) {
+async function askProvider(ctx: Context, ask: Ask, { offer, resources, target, plan }: Verified) {
   const mark = (targetId: string | null) =>
     ctx.db.transfer.updateMany({
       where: { codeHash: offer.codeHash },
@@ -153,7 +149,7 @@ async function askProvider(
   throw result.error;
 }
 
-function move(ctx: Context, { offer, resources }: Claim, target: Installed, plan: Plan | null) {
+function move(ctx: Context, { offer, resources, target, plan }: Verified) {
   const { installation: source } = offer;
   // Lock in the order of ids, or two teams that hand each other resources could deadlock.
   const firstId = [source.id, target.id].sort()[0] ?? source.id;
@@ -201,8 +197,8 @@ export async function acceptOffer(ctx: Context, raw: unknown): Promise<{ resourc
     if (!target)
       throw new SelvedgeError("conflict", `Install ${offer.installation.integration.name} first.`);
     await requireRoom(ctx, claim, target);
-    const plan = await verifyClaim(ctx, claim);
-    await askProvider(ctx, ask, claim, target, plan);
-    return move(ctx, claim, target, plan);
+    const verified = { ...claim, target, plan: await verifyClaim(ctx, claim) };
+    await askProvider(ctx, ask, verified);
+    return move(ctx, verified);
   });
 }
