@@ -12,8 +12,8 @@ import {
   type Secret,
   usablePlans,
 } from "../contract/objects";
+import { upsertResource } from "../model/resource";
 import { storeSecrets } from "../resources/secrets";
-import { upsertResource } from "../resources/store-resource";
 import { inspectPlans, type Sample } from "./check-plans";
 import { type CheckRun, unlessMissing, type Verdict, verdict } from "./check-run";
 

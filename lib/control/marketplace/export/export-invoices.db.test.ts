@@ -3,7 +3,7 @@ import { expect, test } from "vitest";
 import { DAY_MS, invoiceFor, startInstalled } from "@/test/support/marketplace";
 import { pdfPages } from "@/test/support/pdf";
 import { getBillingAccount, setCard } from "../billing/billing-account";
-import { getRevision } from "../read-revision";
+import { getRevision } from "../installations/read-installations";
 import { exportInvoice, exportInvoices } from "./export-invoices";
 
 const rowsOf = async (response: Response) =>

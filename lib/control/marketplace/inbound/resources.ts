@@ -13,10 +13,9 @@ import {
 } from "../contract/objects";
 import { requireActive } from "../model/installation";
 import { requireProduct } from "../model/integration";
-import { resourceName } from "../model/resource";
+import { resourceName, storeResource, upsertResource } from "../model/resource";
 import { forgetResource } from "../resources/remove-resource";
 import { storeSecrets } from "../resources/secrets";
-import { storeResource, upsertResource } from "../resources/store-resource";
 import {
   changeOwn,
   changeOwnResource,

@@ -1,4 +1,4 @@
-/** An installation: how a caller finds one, its lock, the shape that operations return, and how a report is stored. */
+/** An installation: how a caller finds one, its lock, the shape that operations return, and how one is stored. */
 
 import { z } from "zod";
 import { requireTeam, teamInput } from "@/lib/control/accounts/teams/access";

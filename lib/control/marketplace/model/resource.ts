@@ -1,4 +1,4 @@
-/** A resource: how a caller finds one, and the shape in which operations return it. */
+/** A resource: how a caller finds one, the shape in which operations return it, and how one is stored. */
 
 import { z } from "zod";
 import { requireTeam, teamInput } from "@/lib/control/accounts/teams/access";
@@ -6,12 +6,13 @@ import type { Permission } from "@/lib/control/accounts/teams/permissions";
 import type { Context } from "@/lib/control/base/context";
 import type { Transaction } from "@/lib/control/base/db/client";
 import type { Prisma, Resource as ResourceRow } from "@/lib/control/base/db/generated/client";
-import { hashSecret } from "@/lib/control/base/ids";
+import { hashSecret, newId } from "@/lib/control/base/ids";
 import { TARGETS } from "@/lib/control/cdn/variables/targets";
 import { fieldError, SelvedgeError } from "@/lib/protocol/errors";
-import type { JsonObject, Notification, Plan, Status } from "../contract/objects";
-import { type Installed, WITH_INSTALLATION } from "./installation";
-import { toProduct } from "./integration";
+import type { JsonObject, Notification, Plan, ProviderResource, Status } from "../contract/objects";
+import { type Installed, type Locked, storeInstallation, WITH_INSTALLATION } from "./installation";
+import { jsonColumn, toProduct } from "./integration";
+import { trackPlan } from "./plans";
 
 /** Spread into an operation's schema: Selvedge's id for a resource, or its name. */
 export const resourceInput = {
@@ -154,4 +155,63 @@ export type Resource = ReturnType<typeof toResource>;
 
 export async function loadResource(tx: Transaction, id: string): Promise<Resource> {
   return toResource(await tx.resource.findUniqueOrThrow({ where: { id }, include: WITH_DETAILS }));
+}
+
+/** What a provider says of a resource. What it leaves out stays as it is. */
+interface ResourceReport extends Partial<Omit<ProviderResource, "id" | "productId">> {
+  ownership?: string;
+  extras?: JsonObject;
+}
+
+export async function storeResource(
+  locked: Locked,
+  id: string,
+  { name, status, ownership, metadata, billingPlan, ...report }: ResourceReport,
+): Promise<ResourceRow> {
+  const { tx, services, installation } = locked;
+  const shared =
+    installation.integration.installationBilling && billingPlan?.scope === "installation";
+  const resource = await tx.resource.update({
+    where: { id },
+    data: {
+      name,
+      status,
+      ownership,
+      metadata,
+      billingPlan: jsonColumn(
+        billingPlan && { ...billingPlan, scope: shared ? "installation" : "resource" },
+      ),
+      notification: jsonColumn(report.notification),
+      protocolSettings: jsonColumn(report.protocolSettings),
+      extras: jsonColumn(report.extras),
+    },
+  });
+  if (shared) await storeInstallation(locked, { billingPlan });
+  const plan = resource.billingPlan as Plan | null;
+  const billed = resource.ownership !== "linked" && plan?.scope === "resource";
+  await trackPlan(tx, services, resource, billed ? plan : null);
+  return resource;
+}
+
+export async function upsertResource(
+  locked: Locked,
+  { partnerId, productId }: { partnerId: string; productId: string },
+  report: ResourceReport & { name: string; status: Status },
+): Promise<ResourceRow> {
+  const key = { installationId: locked.installation.id, partnerId };
+  const { name, status } = report;
+  const { id } = await locked.tx.resource.upsert({
+    where: { installationId_partnerId: key },
+    create: {
+      id: newId("store"),
+      ...key,
+      productId,
+      name,
+      status,
+      metadata: {},
+      sealedSecrets: "",
+    },
+    update: { productId },
+  });
+  return storeResource(locked, id, report);
 }

@@ -39,9 +39,9 @@ import {
   requireFreeName,
   resourceName,
   syncingSettings,
+  upsertResource,
 } from "../model/resource";
 import { storeSecrets } from "./secrets";
-import { upsertResource } from "./store-resource";
 
 export const provisionInput = z.object({
   ...installationInput,

@@ -20,8 +20,8 @@ import {
   type Resource,
   requireResource,
   rereadResource,
+  storeResource,
 } from "../model/resource";
-import { storeResource } from "./store-resource";
 
 async function pullResource(services: Services, resource: OwnedResource, signal?: AbortSignal) {
   const { installation, partnerId } = resource;

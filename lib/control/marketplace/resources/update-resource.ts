@@ -22,11 +22,11 @@ import {
   rereadResource,
   resourceInput,
   resourceName,
+  storeResource,
   syncingSettings,
 } from "../model/resource";
 import { resourcePlans } from "./read-plans";
 import { storeSecrets } from "./secrets";
-import { storeResource } from "./store-resource";
 
 export const updateResourceInput = z.object({
   ...resourceInput,

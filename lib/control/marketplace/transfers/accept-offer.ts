@@ -23,9 +23,8 @@ import {
   WITH_INTEGRATION,
 } from "../model/installation";
 import { jsonColumn, toListing } from "../model/integration";
-import { loadResource, type Resource, requireFreeName } from "../model/resource";
+import { loadResource, type Resource, requireFreeName, storeResource } from "../model/resource";
 import { releaseResource } from "../resources/remove-resource";
-import { storeResource } from "../resources/store-resource";
 
 export const offerInput = z.object({ ...teamInput, code: z.string().min(1) });
 
