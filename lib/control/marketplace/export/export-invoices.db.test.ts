@@ -19,11 +19,16 @@ async function startInvoicing() {
     await market.settle();
     return json.invoiceId;
   }
-  return { ...market, resource, now, submit };
+  async function refund(id: string, total: string, reason: string) {
+    const body = { action: "refund", reason, total };
+    await market.api("POST", `/billing/invoices/${id}/actions`, body);
+    await market.settle();
+  }
+  return { ...market, resource, now, submit, refund };
 }
 
 test("an invoice's files hold its exact sums, and the provider's words as text", async () => {
-  const { ctx, resource, now, submit, api, settle, newMember } = await startInvoicing();
+  const { ctx, resource, now, submit, refund, newMember } = await startInvoicing();
   const body = invoiceFor(resource, ["1.10", "2.20"], now, {
     memo: "Zażółć, Привет\r\n) Tj /JavaScript (",
   });
@@ -32,12 +37,7 @@ test("an invoice's files hold its exact sums, and the provider's words as text",
     ...body,
     discounts: [{ billingPlanId: "pro", name: "<b>Welcome</b>", amount: "0.30" }],
   });
-  await api("POST", `/billing/invoices/${invoice}/actions`, {
-    action: "refund",
-    reason: "Outage",
-    total: "1.00",
-  });
-  await settle();
+  await refund(invoice, "1.00", "Outage");
 
   const csv = await exportInvoice(ctx, { invoice, format: "csv" });
   expect(csv.headers.get("content-disposition")).toBe('attachment; filename="INV-0001.csv"');
@@ -98,19 +98,14 @@ test("a long invoice runs over pages under a repeated heading, and loses no line
 });
 
 test("the list follows the filters, and counts no money for a cancelled invoice", async () => {
-  const { ctx, resource, now, submit, api, settle } = await startInvoicing();
+  const { ctx, resource, now, submit, refund } = await startInvoicing();
   await submit(invoiceFor(resource, ["5.00"], now, { externalId: "+1" }));
   await setCard(ctx, { card: "declines" });
   const before = await getRevision(ctx, {});
   expect(await getRevision(ctx, {})).toEqual(before);
   const later = await submit(invoiceFor(resource, ["7.00"], now + 40 * DAY_MS));
   expect(await getRevision(ctx, {})).not.toEqual(before);
-  await api("POST", `/billing/invoices/${later}/actions`, {
-    action: "refund",
-    reason: "Sent in error",
-    total: "7.00",
-  });
-  await settle();
+  await refund(later, "7.00", "Sent in error");
 
   const paid = {
     number: "INV-0001",

@@ -17,6 +17,9 @@ import { rotateSecrets, updateResource } from "./update-resource";
 
 const PROVISION = /POST .*\/resources$/;
 
+const bill = (api, resource, total) =>
+  api("POST", "/billing/invoices", invoiceFor(resource, [total]));
+
 test("secrets become a project's variables, follow every change and never replace its own", async () => {
   const { ctx, db, api, project, provider, provision } = await startInstalled();
   const { id: resource, partnerId } = await provision();
@@ -114,10 +117,9 @@ test("an event or an invoice that overtakes the answer to provisioning or to a c
   let early;
   provider.script(PROVISION, async (_call, next) => {
     const { body } = await next();
-    const invoice = invoiceFor({ partnerId: body.id, billingPlan: body.billingPlan }, ["20"]);
     early = Promise.all([
       api("POST", "/events", { event: { type: "resource.updated", resourceId: body.id } }),
-      api("POST", "/billing/invoices", invoice),
+      bill(api, { partnerId: body.id, billingPlan: body.billingPlan }, "20"),
     ]);
     await api("GET", "/account");
     return { status: 201, body: { ...body, status: "pending" } };
@@ -129,11 +131,7 @@ test("an event or an invoice that overtakes the answer to provisioning or to a c
 
   const free = await provision("free");
   provider.script(/PATCH/, async (_call, next) => {
-    early = api(
-      "POST",
-      "/billing/invoices",
-      invoiceFor({ ...free, billingPlan: { id: "pro" } }, ["20"]),
-    );
+    early = bill(api, { ...free, billingPlan: { id: "pro" } }, "20");
     await api("GET", "/account");
     return next();
   });
@@ -157,7 +155,7 @@ test("with installation-level billing, one plan and one balance cover every reso
   const named = { installation: installation.id };
   const resource = await provision("team");
   expect(resource.billingPlan).toMatchObject(team);
-  expect((await api("POST", "/billing/invoices", invoiceFor(resource, ["30"]))).status).toBe(200);
+  expect((await bill(api, resource, "30")).status).toBe(200);
 
   provider.script(/PATCH/, { status: 204 });
   await updateInstallation(ctx, { ...named, billingPlanId: "credits" });
@@ -203,7 +201,7 @@ test("an imported resource that is only linked is not billed, and not deleted at
   });
   await expect(finishImport(ctx, back)).rejects.toThrow("has been used");
 
-  expect((await api("POST", "/billing/invoices", invoiceFor(resource, ["5"]))).status).toBe(400);
+  expect((await bill(api, resource, "5")).status).toBe(400);
   await removeResource(ctx, { resource: resource.id });
   expect(provider.seen(/DELETE/)).toEqual([]);
 });
