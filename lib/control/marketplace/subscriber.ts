@@ -56,7 +56,7 @@ async function leaveMarketplace(
   }
 }
 
-/** Take these before the locks of the team and its projects, as every change to an installation does. */
+/** Locks a team's installations. Call it before locking the team or a project, the order that every change follows. */
 async function lockInstallations(tx: Transaction, teamId: string): Promise<void> {
   await tx.$queryRaw`SELECT 1 FROM "Installation" WHERE "teamId" = ${teamId} ORDER BY id FOR UPDATE`;
 }

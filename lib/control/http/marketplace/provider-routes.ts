@@ -98,7 +98,7 @@ async function readFields(request: Request): Promise<Record<string, unknown>> {
   return fields;
 }
 
-function refusal(error: unknown): { message: string; response: Response } {
+function tokenRefusal(error: unknown): { message: string; response: Response } {
   if (error instanceof OAuthError) {
     const { code, message, status } = error;
     const headers = status === 401 ? { "www-authenticate": 'Basic realm="Selvedge"' } : undefined;
@@ -125,7 +125,7 @@ export function tokenRoute<Body extends object>(
         fields = await readFields(request);
         response = Response.json(await operation(asked, fields), { headers: NO_STORE });
       } catch (error) {
-        const refused = refusal(error);
+        const refused = tokenRefusal(error);
         problems.push(refused.message);
         response = refused.response;
       }

@@ -60,7 +60,7 @@ export function vercelConfiguration({
   };
 }
 
-/** The CLI has words of its own for these, and shows any other as it is. */
+/** The statuses that Vercel's CLI knows by other names. It shows any other as it is. */
 const STORE_STATUS: Partial<Record<Resource["status"], string>> = {
   ready: "available",
   resumed: "available",

@@ -14,7 +14,7 @@ export const OPEN_INVOICE = {
   ],
 } satisfies Prisma.InvoiceWhereInput;
 
-/** Removes an uninstalled installation, and so ends its tokens, once its wait is over and no invoice is open. Hold its lock. */
+/** Removes an installation, which ends its tokens, once its wait is over and no invoice is open. Hold its lock. */
 export async function finalizeIfReady(tx: Transaction, services: Services, id: string) {
   const now = new Date(await clockNowMs(tx, services));
   await tx.installation.updateMany({

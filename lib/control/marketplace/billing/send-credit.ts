@@ -10,7 +10,7 @@ import { isWhollyRefunded } from "./move-invoice";
 
 const CUT_SHORT = "Selvedge stopped before the provider had answered.";
 
-/** Takes the lock, so that a purchase which was refunded meanwhile is cancelled instead of awaiting a retry. */
+/** Marks a purchase failed, or cancelled if it was refunded meanwhile. The lock keeps a refund from racing it. */
 async function markFailed({ tx }: Locked, invoiceId: string, problem: string, leaseEnd: Date) {
   const invoice = await tx.invoice.findUniqueOrThrow({ where: { id: invoiceId } });
   await tx.purchase.updateMany({

@@ -124,7 +124,7 @@ function inspectResource(
   });
 }
 
-/** For a resource that the provider should not have. */
+/** Judges the status of a read of a resource that the provider should no longer have. */
 export function judgeAbsence(status: number): Verdict | undefined {
   if (isSuccess(status)) return undefined;
   const expected = [403, 404, 410].includes(status);

@@ -142,7 +142,7 @@ export class CheckRun {
   }
 }
 
-/** For a call that a provider need not offer. */
+/** Makes a `judge` that skips an optional call, if the provider does not offer it. */
 export function unlessMissing(what: string) {
   return (status: number) =>
     [404, 405, 501].includes(status)

@@ -24,7 +24,7 @@ export async function sendWebhooks(run: CheckRun): Promise<void> {
   }
 }
 
-/** An event that every provider can be sent while it is installed, whatever its plans. */
+/** Queues a member's change, since every provider can be sent that event, whatever its plans. */
 export async function announceMember(run: CheckRun): Promise<void> {
   const { id: userId, role } = run.sandbox.user;
   const { teamId } = run.installation;
@@ -42,7 +42,7 @@ export async function reportWebhooks(run: CheckRun): Promise<void> {
   }
 }
 
-/** Some providers answer 200 to an event that they ignore, so only a refusal proves anything. */
+/** Sends an event with a wrong signature. A 200 only warns, since some providers give it to events that they ignore. */
 export async function checkWebhookSignature(run: CheckRun): Promise<void> {
   const { services, installation } = run;
   const url = installation.integration.webhookUrl;
@@ -83,8 +83,8 @@ async function worstCalls({ services, installation }: CheckRun, direction: "inbo
 }
 
 /**
- * Only a call in the wrong shape fails. The check changes things faster than any team would, so one
- * that is refused on other grounds may only have come at the wrong moment.
+ * Reports the provider's calls back, of which only a malformed one fails. The check changes things faster
+ * than any team would, so one that is refused on other grounds may only have come at the wrong moment.
  */
 export async function reportCallbacks(run: CheckRun): Promise<void> {
   for (const { id, name, problems, warnings } of await worstCalls(run, "inbound")) {

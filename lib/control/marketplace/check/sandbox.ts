@@ -14,7 +14,7 @@ import type { IntegrationRow } from "../model/integration";
 const NAME = "Contract check";
 /** No team that a person makes can have a dot in its slug. */
 const SLUG_PREFIX = "check.";
-/** Longer than any check can last. */
+/** The age at which a sandbox is swept, which is longer than any check can last. */
 export const ABANDONED_AFTER_MS = 5 * 60_000;
 
 export interface Sandbox {
@@ -23,7 +23,7 @@ export interface Sandbox {
   token: string;
 }
 
-/** The team's slug is unique to the integration, so only one check of it runs at a time. */
+/** Makes a check's team. Its slug is unique to the integration, so only one check of that runs at a time. */
 export async function openSandbox(
   services: Services,
   integration: IntegrationRow,
@@ -70,7 +70,7 @@ export async function openSandbox(
     });
 }
 
-/** Only the call log is left, and in it the webhooks, which are not tried again. */
+/** Deletes a check's team and user. Its calls and webhooks stay in the log, and no webhook is retried. */
 export async function discardSandbox({ db }: Services, team: { id: string; creatorId: string }) {
   await db.$transaction(async (tx) => {
     // The lock lets a call from the provider that is under way finish first.

@@ -12,7 +12,7 @@ import { SelvedgeError } from "@/lib/protocol/errors";
 
 export const ALGORITHM = "RS256";
 const ROTATE_AFTER_MS = 90 * 86_400_000;
-/** Longer than any token that a retired key signed can live. */
+/** How long a retired key stays published, which is longer than any token that it signed can live. */
 const RETIRED_FOR_MS = 2 * 3_600_000;
 
 export interface SigningKey {
@@ -24,7 +24,7 @@ export async function newKeyPair() {
   return promisify(generateKeyPair)("rsa", { modulusLength: 2048 });
 }
 
-/** Of servers that add the same generation at once, the first wins and the others use its key. */
+/** Adds a key. If several servers add the same generation at once, all use the first one's. */
 async function addKey({ db, settings }: Services, generation: number): Promise<void> {
   const { publicKey, privateKey } = await newKeyPair();
   const pem = privateKey.export({ type: "pkcs8", format: "pem" }).toString();

@@ -26,7 +26,7 @@ export async function issueGrant(
   return secret;
 }
 
-/** Uses a grant up, if it is live and fits `where`. Of two that present it at once, one gets it. */
+/** Uses a grant up, if it is live and fits `where`. If two requests present it at once, only one succeeds. */
 export async function redeemGrant(
   db: Transaction,
   kind: GrantKind,
