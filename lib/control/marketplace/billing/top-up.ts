@@ -8,10 +8,12 @@ import { fieldError } from "@/lib/protocol/errors";
 import type { Plan } from "../contract/objects";
 import {
   changeInstallation,
+  installationInput,
   type Locked,
   requireActive,
   requireInstallation,
 } from "../model/installation";
+import { requirePartnerResource } from "../model/resource";
 import { billingNow } from "./advance-invoice";
 import { formatMoney } from "./format";
 import { dollars, fromCents, toCents } from "./money";
@@ -89,11 +91,8 @@ export async function setThreshold(ctx: Context, raw: unknown): Promise<void> {
   };
   await changeInstallation(ctx, id, async (locked) => {
     const { tx } = locked;
-    const { partnerId, plan } = await requirePrepaid(
-      tx,
-      requireActive(locked.installation),
-      input.resource,
-    );
+    requireActive(locked.installation);
+    const { partnerId, plan } = await requirePrepaid(locked, input.resource);
     if (input.billingPlanId && input.billingPlanId !== plan.id)
       throw fieldError("bad_request", "billingPlanId", `The plan in force is "${plan.id}".`);
     requireAmount(plan, fromCents(amounts.purchaseCents).toFixed(2), "purchaseAmountInCents");
@@ -125,13 +124,31 @@ export const removeThresholdInput = z.object(accountInput);
 export async function removeThreshold(ctx: Context, raw: unknown): Promise<void> {
   const input = parseInput(removeThresholdInput, raw);
   const { id, teamId, integration } = await requireInstallation(ctx, input, "integration:install");
-  await changeInstallation(ctx, id, async ({ tx, installation }) => {
-    const { partnerId } = await requirePrepaid(tx, installation, input.resource);
-    await tx.threshold.deleteMany({ where: { installationId: id, partnerId } });
-    await audit(tx, ctx, {
-      action: "credit.end-top-up",
-      teamId,
-      details: { slug: integration.slug },
-    });
+  await changeInstallation(ctx, id, async (locked) => {
+    const { partnerId } = await requirePrepaid(locked, input.resource);
+    await locked.tx.threshold.deleteMany({ where: { installationId: id, partnerId } });
+    const details = { slug: integration.slug };
+    await audit(locked.tx, ctx, { action: "credit.end-top-up", teamId, details });
   });
+}
+
+export const setThresholdsInput = z.object({
+  ...installationInput,
+  thresholds: z
+    .array(
+      setThresholdInput
+        .omit({ team: true, installation: true, resource: true })
+        .extend({ resourceId: z.string().optional() }),
+    )
+    .max(100),
+});
+
+/** Vercel's batch call, whose `resourceId` is the provider's. It stops at the first threshold that is refused. */
+export async function setThresholds(ctx: Context, raw: unknown): Promise<void> {
+  const { thresholds, ...input } = parseInput(setThresholdsInput, raw);
+  const { id } = await requireInstallation(ctx, input, "integration:install");
+  for (const { resourceId, ...threshold } of thresholds) {
+    const resource = resourceId ? await requirePartnerResource(ctx.db, id, resourceId) : undefined;
+    await setThreshold(ctx, { ...input, ...threshold, resource: resource?.id });
+  }
 }

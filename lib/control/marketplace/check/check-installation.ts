@@ -5,7 +5,7 @@ import { send } from "../client/send";
 import type { Metadata } from "../contract/metadata-schema";
 import type { Plan } from "../contract/objects";
 import { upsertCall } from "../installations/install";
-import { storeInstallation } from "../installations/store-installation";
+import { storeInstallation } from "../model/installation";
 import { openProvider } from "../sso/open-provider";
 import { inspectPlans, oneOfEachKind } from "./check-plans";
 import { checkPurchase } from "./check-purchase";
@@ -14,12 +14,6 @@ import { type CheckRun, skipped, verdict } from "./check-run";
 const section = "Installation";
 const ADVICE = `If the provider refused a good token, compare its client id with the integration's. One written for Vercel needs the issuer ${VERCEL_ISSUER}, and to run under \`selvedge run --provider\`.`;
 
-function remember(run: CheckRun, answer: Parameters<typeof storeInstallation>[3]) {
-  return run.store(({ tx, installation }) =>
-    storeInstallation(tx, run.services, installation, answer),
-  );
-}
-
 /** Tries each kind of plan that covers a whole installation, and returns the one that is then in force. */
 async function checkSharedPlans(run: CheckRun, assigned?: Plan): Promise<Plan | undefined> {
   const { id } = run.installation;
@@ -27,7 +21,6 @@ async function checkSharedPlans(run: CheckRun, assigned?: Plan): Promise<Plan | 
     rule: "plans.installation",
     section,
     title: "Lists the installation's plans",
-    caller: run.system,
     call: CALLS.listInstallationPlans(id),
     inspect: ({ plans }) => inspectPlans(run, plans),
   });
@@ -38,14 +31,13 @@ async function checkSharedPlans(run: CheckRun, assigned?: Plan): Promise<Plan | 
         rule: "installation.change-plan",
         section,
         title: `Moves to the plan ${plan.name}`,
-        caller: run.user,
         call: CALLS.updateInstallation(id, { billingPlanId: plan.id }),
         inspect: ({ billingPlan = plan }) =>
           verdict({ warn: [billingPlan.id !== plan.id && `It is still on "${billingPlan.id}".`] }),
       });
       if (!changed) continue;
       current = changed.billingPlan ?? plan;
-      await remember(run, { ...changed, billingPlan: current });
+      await run.store((locked) => storeInstallation(locked, { ...changed, billingPlan: current }));
     }
     if (current.type === "prepayment") await checkPurchase(run, section, current);
   }
@@ -59,7 +51,7 @@ export async function checkInstallation(
 ): Promise<{ sharedPlan?: Plan } | undefined> {
   const { id, integration } = run.installation;
   const call = await upsertCall(run.services, run.installation, run.sandbox.token, metadata);
-  const upsert = { section, caller: run.user, call, idempotencyKey: randomUUID() };
+  const upsert = { section, call, idempotencyKey: randomUUID() };
   const installed = await run.ask({
     ...upsert,
     rule: "installation.create",
@@ -79,7 +71,7 @@ export async function checkInstallation(
     run.report(rule, skipped(ADVICE));
     return undefined;
   }
-  await remember(run, installed);
+  await run.store((locked) => storeInstallation(locked, installed));
   await run.services.db.installation.update({ where: { id }, data: { state: "active" } });
 
   await run.ask({
@@ -92,7 +84,6 @@ export async function checkInstallation(
     rule: "installation.read",
     section,
     title: "Returns the installation",
-    caller: run.system,
     call: CALLS.getInstallation(id),
   });
   if (!integration.installationBilling) return {};

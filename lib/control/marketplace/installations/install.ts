@@ -19,10 +19,10 @@ import {
   type Installed,
   loadInstallation,
   lockInstallation,
+  storeInstallation,
   WITH_INTEGRATION,
 } from "../model/installation";
 import { type IntegrationRow, integrationInput, requireIntegration } from "../model/integration";
-import { storeInstallation } from "./store-installation";
 
 /** The contact is whoever installed it or, once they have left, the team's longest-standing owner. */
 export async function accountInfo({ db, settings }: Services, installation: Installed) {
@@ -134,7 +134,8 @@ export async function installIntegration(ctx: Context, raw: unknown): Promise<In
     const answer = answerOf(result);
 
     return db.$transaction(async (tx) => {
-      await storeInstallation(tx, ctx, await lockInstallation(tx, id), answer);
+      const locked = { tx, services: ctx, installation: await lockInstallation(tx, id) };
+      await storeInstallation(locked, answer);
       await tx.installation.update({
         where: { id },
         data: { state: "active", sealedFirstToken: null },
