@@ -3,21 +3,75 @@
  * A time limit on statements cannot tell that from a migration or an import. So when an answer is overdue,
  * a new connection asks the server whether it is working on the statement.
  */
+import { randomBytes } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
 import pg from "pg";
+import { CONNECTION_SILENT } from "./client";
+import { TAG_START } from "./is-served";
 
 /** How long a statement goes unanswered before the server is asked. */
 const SILENCE_MS = 3000;
 /** How many times `SILENCE_MS` a statement is given when the server cannot be reached, or says that it is still receiving it. */
 const PATIENCE = 5;
+const CONNECT_MS = 10_000;
+const GOODBYE_MS = 2000;
 
-export interface Watched {
+export interface WatchedConfig extends pg.ClientConfig {
+  watch?: ConnectionWatch;
+}
+
+/** A connection to PostgreSQL that tags its statements, and tells a `ConnectionWatch` how long it has waited. */
+export class WatchedClient extends pg.Client {
   /** A comment that begins each of its statements. Behind a pooler nothing else names its backend. */
-  readonly tag: string;
+  tag = "";
+  declare readonly processID: number;
+  /** Set while an answer is awaited. */
+  private heardAt: number | undefined;
+
+  constructor({ watch, ...config }: WatchedConfig = {}) {
+    super({ ...config, connectionTimeoutMillis: CONNECT_MS });
+    // A connection that has failed fails its next query, and is then replaced.
+    this.on("error", () => {});
+    this.on("drain", () => {
+      this.heardAt = undefined;
+    });
+    this.once("end", () => watch?.delete(this));
+    this.connection.once("readyForQuery", () => {
+      this.tag = `${TAG_START}${this.processID} ${randomBytes(6).toString("hex")} */`;
+      this.connection.stream.on("data", () => {
+        this.heardAt &&= performance.now();
+      });
+      watch?.add(this);
+    });
+  }
+
+  get isIdle(): boolean {
+    return this.heardAt === undefined && this.getTransactionStatus() === "I";
+  }
+
   /** For how long it has awaited an answer, with nothing arriving. Zero if it awaits none. */
-  silentMs(): number;
-  readonly isIdle: boolean;
-  cut(): void;
+  silentMs(): number {
+    return this.heardAt === undefined ? 0 : performance.now() - this.heardAt;
+  }
+
+  cut(): void {
+    this.connection.stream.destroy(new Error(CONNECTION_SILENT));
+  }
+
+  /** It stands for every overload of `pg`'s, and returns what that returns. */
+  override query(statement: unknown, ...rest: unknown[]): never {
+    const config = typeof statement === "string" ? { text: statement } : Object(statement);
+    this.heardAt ??= performance.now();
+    const tagged = { ...config, text: `${this.tag} ${config.text}` };
+    return Reflect.apply(super.query, this, [tagged, ...rest]) as never;
+  }
+
+  /** `pg` waits for the server to close, which a silent connection never does. */
+  override end(...callback: unknown[]): Promise<void> {
+    const timer = setTimeout(() => this.connection.stream.destroy(), GOODBYE_MS).unref();
+    this.once("end", () => clearTimeout(timer));
+    return Reflect.apply(super.end, this, callback);
+  }
 }
 
 interface Backend {
@@ -34,7 +88,7 @@ const END_ORPHANS = `SELECT pg_terminate_backend(pid) FROM pg_stat_activity
   WHERE state <> 'idle' AND ${TAG} = ANY($1)`;
 
 export class ConnectionWatch {
-  private readonly watched = new Set<Watched>();
+  private readonly watched = new Set<WatchedClient>();
   private timer: NodeJS.Timeout | undefined;
   private isAsking = false;
   private askedAt = Number.NEGATIVE_INFINITY;
@@ -44,19 +98,19 @@ export class ConnectionWatch {
     private readonly silenceMs = SILENCE_MS,
   ) {}
 
-  add(connection: Watched): void {
+  add(connection: WatchedClient): void {
     this.watched.add(connection);
     this.timer ??= setInterval(() => this.look(), this.silenceMs / 6).unref();
   }
 
-  delete(connection: Watched): void {
+  delete(connection: WatchedClient): void {
     this.watched.delete(connection);
     if (this.watched.size > 0) return;
     clearInterval(this.timer);
     this.timer = undefined;
   }
 
-  private silent(among: Iterable<Watched>, times = 1): Watched[] {
+  private silent(among: Iterable<WatchedClient>, times = 1): WatchedClient[] {
     return [...among].filter((one) => one.silentMs() >= this.silenceMs * times);
   }
 
@@ -85,7 +139,7 @@ export class ConnectionWatch {
     this.isAsking = false;
   }
 
-  private async ask(probe: pg.Client, suspects: Watched[]): Promise<void> {
+  private async ask(probe: pg.Client, suspects: WatchedClient[]): Promise<void> {
     const askedAt = performance.now();
     const tracking = await probe.query("SELECT WHERE current_setting('track_activities')::bool");
     if (tracking.rowCount === 0) return;
@@ -103,7 +157,7 @@ export class ConnectionWatch {
   }
 
   /** The idle connections go too. They have most likely met the same fate, and each would fail a call. */
-  private cut(lost: Watched[]): void {
+  private cut(lost: WatchedClient[]): void {
     if (lost.length === 0) return;
     for (const one of this.watched) if (one.isIdle || lost.includes(one)) one.cut();
   }

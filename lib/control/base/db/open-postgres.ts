@@ -1,10 +1,9 @@
 import { PrismaPg } from "@prisma/adapter-pg";
 import pg from "pg";
 import { errorMessage, SelvedgeError } from "@/lib/protocol/errors";
-import { ConnectionWatch } from "./connection-watch";
+import { ConnectionWatch, WatchedClient, type WatchedConfig } from "./connection-watch";
 import { SERVER_NAME } from "./is-served";
 import { createClient, type OpenDatabase } from "./open-database";
-import { WatchedClient, type WatchedConfig } from "./watched-client";
 
 /** An operator's limits suit a request, and not a migration, a backup or a restore. A migration may use `now()`. */
 const BEGIN = `BEGIN; SET LOCAL timezone = 'UTC';
