@@ -1,4 +1,4 @@
-import type { z } from "zod";
+import { z } from "zod";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { LIMITS } from "@/lib/protocol/limits";
 import { formatCount } from "@/lib/protocol/text/counts";
@@ -73,4 +73,25 @@ export function parseInput<Schema extends z.ZodType>(
   }
   const [field, message] = Object.entries(fields)[0] ?? [];
   throw new SelvedgeError("bad_request", `Invalid \`${field}\`: ${message}`, { fields });
+}
+
+/** A name for people to read, on one line. */
+export function displayName(what: string) {
+  return z
+    .string({ error: `Enter ${what}.` })
+    .trim()
+    .min(1, `Enter ${what}.`)
+    .max(64, "Use at most 64 characters.")
+    .regex(/^\P{Cc}*$/u, "Use one line, with no control characters.");
+}
+
+export const emailAddress = z
+  .string({ error: "Enter an email address." })
+  .trim()
+  .toLowerCase()
+  .pipe(z.email("Enter an email address.").max(254));
+
+export function wholeNumber(least: number, most: number) {
+  const rule = `Use a whole number from ${least} to ${formatCount(most)}.`;
+  return z.int(rule).min(least, rule).max(most, rule);
 }

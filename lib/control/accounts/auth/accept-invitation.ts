@@ -12,8 +12,7 @@ import { audit } from "@/lib/control/base/audit";
 import type { Context, Services } from "@/lib/control/base/context";
 import { isUniqueViolation, type Transaction } from "@/lib/control/base/db/client";
 import { hashSecret, newId } from "@/lib/control/base/ids";
-import { parseInput } from "@/lib/control/base/parse-input";
-import { displayName } from "@/lib/control/base/schemas";
+import { displayName, parseInput } from "@/lib/control/base/parse-input";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { cameByMail, unsigned } from "../teams/mail-invitation";
 import {

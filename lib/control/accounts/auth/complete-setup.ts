@@ -2,8 +2,7 @@ import { hashPassword } from "better-auth/crypto";
 import { z } from "zod";
 import type { Services } from "@/lib/control/base/context";
 import { hashSecret } from "@/lib/control/base/ids";
-import { parseInput } from "@/lib/control/base/parse-input";
-import { displayName, emailAddress } from "@/lib/control/base/schemas";
+import { displayName, emailAddress, parseInput } from "@/lib/control/base/parse-input";
 import { fieldError, SelvedgeError } from "@/lib/protocol/errors";
 import { freeUsername, newPassword, storePassword } from "./accounts";
 

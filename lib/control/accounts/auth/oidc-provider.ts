@@ -2,7 +2,7 @@
 import * as client from "openid-client";
 import { Agent, fetch } from "undici";
 import type { ServiceSettings, Services } from "@/lib/control/base/context";
-import { emailAddress } from "@/lib/control/base/schemas";
+import { emailAddress } from "@/lib/control/base/parse-input";
 import { guardedConnector } from "@/lib/net/dialler";
 import { errorMessage, SelvedgeError } from "@/lib/protocol/errors";
 

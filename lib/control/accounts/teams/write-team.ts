@@ -4,8 +4,7 @@ import { commitChanges, type Live } from "@/lib/control/base/changes/commit-chan
 import type { Context } from "@/lib/control/base/context";
 import { isUniqueViolation } from "@/lib/control/base/db/client";
 import { newId } from "@/lib/control/base/ids";
-import { parseInput } from "@/lib/control/base/parse-input";
-import { displayName } from "@/lib/control/base/schemas";
+import { displayName, parseInput } from "@/lib/control/base/parse-input";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { LOOK_UP, requireAccount, requireTeam, type Team, teamInput } from "./access";
 

@@ -10,9 +10,8 @@ import { audit } from "@/lib/control/base/audit";
 import type { Context } from "@/lib/control/base/context";
 import type { Prisma } from "@/lib/control/base/db/generated/client";
 import { newSecret } from "@/lib/control/base/ids";
-import { parseInput } from "@/lib/control/base/parse-input";
+import { displayName, parseInput } from "@/lib/control/base/parse-input";
 import { refuseProtections } from "@/lib/control/base/refuse-protections";
-import { displayName } from "@/lib/control/base/schemas";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { tokenColumns } from "./verify-token";
 

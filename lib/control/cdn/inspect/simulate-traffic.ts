@@ -6,8 +6,7 @@ import {
 } from "@/lib/control/accounts/teams/access";
 import { auditProject } from "@/lib/control/base/audit";
 import type { Context } from "@/lib/control/base/context";
-import { parseInput } from "@/lib/control/base/parse-input";
-import { wholeNumber } from "@/lib/control/base/schemas";
+import { parseInput, wholeNumber } from "@/lib/control/base/parse-input";
 import { siteUrl } from "@/lib/control/cdn/config/hostnames";
 import { findDeployment } from "@/lib/control/cdn/deployments/deployment";
 import { askEdges, jobProgress } from "@/lib/control/cdn/edges/ask-edges";

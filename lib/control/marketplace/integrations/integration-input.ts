@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { displayName } from "@/lib/control/base/schemas";
+import { displayName } from "@/lib/control/base/parse-input";
 import { originUrlInput } from "@/lib/control/cdn/deployments/origin-url";
 import { metadataSchemaSchema } from "../contract/metadata-schema";
 
