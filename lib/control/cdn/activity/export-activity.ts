@@ -1,7 +1,6 @@
 import { z } from "zod";
 import type { Context } from "@/lib/control/base/context";
-import { csvText } from "@/lib/control/base/csv-text";
-import { exportFile } from "@/lib/control/base/export-file";
+import { csvText, exportFile } from "@/lib/control/base/export-file";
 import { parseInput } from "@/lib/control/base/parse-input";
 import type { ActivityEvent } from "@/lib/protocol/api/activity";
 import { activityFilters, readEvents, selectActivity } from "./list-activity";

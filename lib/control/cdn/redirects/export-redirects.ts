@@ -1,7 +1,6 @@
 import { z } from "zod";
 import type { Context } from "@/lib/control/base/context";
-import { csvUrl } from "@/lib/control/base/csv-text";
-import { exportFile } from "@/lib/control/base/export-file";
+import { csvUrl, exportFile } from "@/lib/control/base/export-file";
 import { parseInput } from "@/lib/control/base/parse-input";
 import type { Redirect } from "@/lib/protocol/redirects/redirect";
 import { EXPORT_FORMATS } from "@/lib/protocol/redirects/views";

@@ -1,4 +1,4 @@
-import { csvText } from "@/lib/control/base/csv-text";
+import { csvText } from "@/lib/control/base/export-file";
 import { type Line, stateName } from "../billing/format";
 import type { Invoice, InvoiceDetail } from "../billing/read-invoices";
 

@@ -2,7 +2,7 @@ import { parse } from "csv-parse/sync";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { runs } from "@/test/support/fuzz";
-import { csvText, csvUrl } from "./csv-text";
+import { csvText, csvUrl } from "./export-file";
 
 test.each([
   ["Pro plan - 3 seats, a@b.test", '"Pro plan - 3 seats, a@b.test"'],
