@@ -5,8 +5,7 @@ import { audit } from "@/lib/control/base/audit";
 import type { Context } from "@/lib/control/base/context";
 import { displayName, parseInput } from "@/lib/control/base/parse-input";
 import { fieldError } from "@/lib/protocol/errors";
-import { newPassword, PASSWORD_PROVIDER, storePassword } from "./accounts";
-import { limitGuesses } from "./limit-guesses";
+import { limitGuesses, newPassword, PASSWORD_PROVIDER, storePassword } from "./accounts";
 
 export interface SignInState {
   hasPassword: boolean;

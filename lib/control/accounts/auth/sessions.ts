@@ -11,8 +11,7 @@ import { parseInput } from "@/lib/control/base/parse-input";
 import { CLIENT_ADDRESS_HEADER } from "@/lib/protocol/api/headers";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { DASHBOARD_COOKIE_PREFIX } from "@/lib/protocol/http/cookies";
-import { contextOf, type Visitor } from "./accounts";
-import { limitGuesses } from "./limit-guesses";
+import { contextOf, limitGuesses, type Visitor } from "./accounts";
 
 const SESSION_SECONDS = 30 * 86_400;
 

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { limitGuesses } from "./limit-guesses";
+import { limitGuesses } from "./accounts";
 
 const guess = (account, address, isRight = false) =>
   limitGuesses({ account, address }, async () => {
