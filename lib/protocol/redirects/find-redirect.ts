@@ -1,8 +1,7 @@
-import { normalisePath } from "../http/url-text";
-import { findDotted } from "./dotted-sources";
-import { canonicalPath, lookupKey } from "./key";
+import { encodeUnsafe, normalisePath } from "../http/url-text";
+import { canonicalPath, lookupKey, normalKey } from "./key";
 import type { Redirect } from "./redirect";
-import { findEntry, keyKinds, kindBit } from "./table";
+import { type Entry, entriesHolding, findEntry, keyKinds, kindBit } from "./table";
 
 interface RedirectMatch {
   source: string;
@@ -17,21 +16,51 @@ const LOOKUP_ORDER = [
   { withHost: false, caseSensitive: true },
   { withHost: false, caseSensitive: false },
 ];
-const NOT_VISIBLE_ASCII = /[^!-~]+/g;
+const NOT_VISIBLE_ASCII = /[^!-~]/;
 
-function escapeForHeader(text: string): string {
-  return text.replace(NOT_VISIBLE_ASCII, (run) => encodeURIComponent(run.toWellFormed()));
+/**
+ * A key keeps the `.` and `..` segments of its source, since it is the identity of stored rows. Requests
+ * lose theirs, so each table's few such keys are indexed by the key that they stand for.
+ */
+const dottedIndexes = new WeakMap<Uint8Array, Map<string, string[]>>();
+
+function dottedIndex(table: Uint8Array): Map<string, string[]> {
+  let index = dottedIndexes.get(table);
+  if (index) return index;
+  index = new Map();
+  for (const { key, redirect } of entriesHolding(table, "/.")) {
+    const normal = normalKey(key);
+    if (!redirect || normal === key) continue;
+    // From `/a/../b` to `/b` only tidies a path, and must not send `/b` to itself.
+    if (normal.split("\u0001")[0] === canonicalPath(redirect.destination).toLowerCase()) continue;
+    const keys = index.get(normal) ?? [];
+    keys.push(key);
+    index.set(normal, keys);
+  }
+  dottedIndexes.set(table, index);
+  return index;
+}
+
+/** The latest redirect whose source has dot segments, and without them has this key. */
+function findDotted(tables: readonly Uint8Array[], key: string): Entry["redirect"] {
+  for (const table of tables) {
+    const stored = dottedIndex(table)
+      .get(key)
+      ?.findLast((one) => findEntry(tables, one)?.redirect);
+    if (stored) return findEntry(tables, stored)?.redirect ?? null;
+  }
+  return null;
 }
 
 function location({ destination, preserveQueryParams }: Redirect, query: string): string {
   // A host name outside ASCII needs Punycode, which percent signs cannot stand in for.
-  const needsParsing = destination[0] !== "/" && destination.search(NOT_VISIBLE_ASCII) >= 0;
-  const target = escapeForHeader(needsParsing ? new URL(destination).href : destination);
+  const needsParsing = destination[0] !== "/" && NOT_VISIBLE_ASCII.test(destination);
+  const target = encodeUnsafe(needsParsing ? new URL(destination).href : destination);
   if (!preserveQueryParams || !query) return target;
   const fragmentAt = target.includes("#") ? target.indexOf("#") : target.length;
   const base = target.slice(0, fragmentAt);
   const joint = !base.includes("?") ? "?" : /[?&]$/.test(base) ? "" : "&";
-  return base + joint + escapeForHeader(query) + target.slice(fragmentAt);
+  return base + joint + encodeUnsafe(query) + target.slice(fragmentAt);
 }
 
 /** The bulk redirect for a request. `path` is as the visitor sent it, and `query` has no `?`. */

@@ -5,14 +5,8 @@ import { REDIRECT_STATUSES, type Redirect } from "./redirect";
 export type Field = keyof Redirect | "permanent";
 export type RawRedirect = Partial<Record<Field, unknown>>;
 
-const BOOLEANS = new Map([
-  ...["true", "t", "yes", "y", "1", "wahr", "vrai", "verdadero"].map(
-    (word) => [word, true] as const,
-  ),
-  ...["false", "f", "no", "n", "0", "falsch", "faux", "falso"].map(
-    (word) => [word, false] as const,
-  ),
-]);
+const TRUE_WORDS = new Set(["true", "t", "yes", "y", "1", "wahr", "vrai", "verdadero"]);
+const FALSE_WORDS = new Set(["false", "f", "no", "n", "0", "falsch", "faux", "falso"]);
 /** As a number, a spreadsheet's `301.0` or `3.01E+02`, or with its name as in `301 Moved Permanently`. */
 const STATUS = /^(\d{3}|\d\.\d+[eE]\+?0?2)(?:[.,]0+|\s[\p{L}\s()-]+)?$/u;
 
@@ -53,9 +47,9 @@ function address(field: "source" | "destination", value: unknown): string {
 
 function flag(field: Field, value: unknown): boolean {
   if (isBlank(value)) return false;
-  const parsed =
-    typeof value === "object" ? undefined : BOOLEANS.get(`${value}`.trim().toLowerCase());
-  if (parsed !== undefined) return parsed;
+  const word = typeof value === "object" ? "" : `${value}`.trim().toLowerCase();
+  if (TRUE_WORDS.has(word)) return true;
+  if (FALSE_WORDS.has(word)) return false;
   throw invalid(field, `${field} must be true or false, not ${quoted(value)}.`);
 }
 
