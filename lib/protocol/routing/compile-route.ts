@@ -3,19 +3,11 @@ import { RouteError } from "../pattern/route-patterns";
 import { type CompiledEdit, checkHeaderEdits, compileEdits } from "./compile-edits";
 import { compileSource } from "./compile-source";
 import { type CompiledCondition, compileCondition } from "./conditions";
-import type { Route, Syntax } from "./route";
+import type { Flow, Route, Syntax } from "./route";
 import { REDIRECT_STATUSES, type RouteType, routeType } from "./syntax";
 import { parseTemplate, type Template, type Vocabulary } from "./template";
 
 export { RouteError };
-
-/** What only a deployment's routes have. */
-interface Flow {
-  continue?: boolean;
-  check?: boolean;
-  methods?: string[];
-  toFunction?: boolean;
-}
 
 export interface CompiledRoute extends Flow {
   program: Program;

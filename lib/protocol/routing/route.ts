@@ -64,16 +64,20 @@ export const routeSchema = z.object({
 });
 export type Route = z.infer<typeof routeSchema>;
 
+/** What only a deployment's routes have. */
+export const flowSchema = z.object({
+  continue: z.boolean().optional(),
+  check: z.boolean().optional(),
+  methods: z.array(z.string()).optional(),
+  /** Its `dest` names a function, so routing ends there and the origin gets the path as it was. */
+  toFunction: z.boolean().optional(),
+});
+export type Flow = z.infer<typeof flowSchema>;
+
 /** `src` is a regular expression. Routes after the `filesystem` marker apply only where no file does. */
 export const deploymentRouteSchema = z.union([
   z.object({ handle: z.literal("filesystem") }),
-  routeSchema.extend({
-    continue: z.boolean().optional(),
-    check: z.boolean().optional(),
-    methods: z.array(z.string()).optional(),
-    /** Its `dest` names a function, so routing ends there and the origin gets the path as it was. */
-    toFunction: z.boolean().optional(),
-  }),
+  routeSchema.extend(flowSchema.shape),
 ]);
 export type DeploymentRoute = z.infer<typeof deploymentRouteSchema>;
 

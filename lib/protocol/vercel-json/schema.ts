@@ -1,9 +1,8 @@
 import { z } from "zod";
 import { imagesSchema } from "../images/config";
-import { routeSchema } from "../routing/route";
+import { flowSchema, routeSchema } from "../routing/route";
 
-const { src, dest, status, has, missing, env, transforms, respectOriginCacheControl } =
-  routeSchema.shape;
+const { src, status, has, missing, env, transforms, respectOriginCacheControl } = routeSchema.shape;
 
 const pattern = { source: src, has, missing };
 /** An object names a service, which Selvedge does not run. */
@@ -38,12 +37,9 @@ const rawRouteSchema = z.strictObject({
   handle: z.string().optional(),
   src: src.optional(),
   source: src.optional(),
-  dest,
   destination: destination.optional(),
   statusCode: status,
-  continue: z.boolean().optional(),
-  check: z.boolean().optional(),
-  methods: z.array(z.string()).optional(),
+  ...flowSchema.omit({ toFunction: true }).shape,
   mitigate: z
     .object({
       action: z.literal(
