@@ -11,6 +11,7 @@ import { readChanges, readHead, trimLog } from "./change-log";
 import { commitChanges } from "./commit-changes";
 
 const NOTHING = { kind: "project-removed", projectId: "prj_none" };
+const commitNothing = (ctx) => commitChanges(ctx, (_tx, append) => append(NOTHING));
 
 test("concurrent changes take gapless numbers, and one that rolls back takes none", async () => {
   const { ctx, db } = await startControlPlane();
@@ -33,16 +34,14 @@ test("concurrent changes take gapless numbers, and one that rolls back takes non
 
 test("after concurrent edits, the last change in the log is the project as the database has it", async () => {
   const { ctx, db, project, origin } = await startControlPlane();
+  const deploy = (environment) =>
+    createDeployment(ctx, { project: project.id, originUrl: origin.url, environment });
   for (const allowCacheBypass of [false, true, false, true, false]) {
     const start = await readHead(db);
     await Promise.all([
-      createDeployment(ctx, {
-        project: project.id,
-        originUrl: origin.url,
-        environment: "production",
-      }),
+      deploy("production"),
       updateProject(ctx, { project: project.id, allowCacheBypass }),
-      createDeployment(ctx, { project: project.id, originUrl: origin.url, environment: "preview" }),
+      deploy("preview"),
     ]);
     const { production } = await getProject(ctx, { project: project.id });
     expect((await readChanges(db, start)).at(-1).change.project).toMatchObject({
@@ -60,7 +59,7 @@ test.each([
   origin.reply("/", page("x"));
   await get("/");
   link.up = false;
-  for (const _ of [1, 2]) await commitChanges(ctx, (_tx, append) => append(NOTHING));
+  for (const _ of [1, 2]) await commitNothing(ctx);
   await trimLog(db, kept);
   link.up = true;
   await edges.announceHead();
@@ -69,7 +68,7 @@ test.each([
 });
 
 test.each([
-  ["a later change", (ctx) => commitChanges(ctx, (_tx, append) => append(NOTHING))],
+  ["a later change", commitNothing],
   ["the heartbeat", (ctx) => ctx.edges.announceHead()],
 ])(
   "a change that %s overtakes leaves no edge thinking that it is behind",
@@ -93,7 +92,7 @@ test.each([
       await resume.promise;
       return edges.publish(changes);
     });
-    const slow = commitChanges(ctx, (_tx, append) => append(NOTHING));
+    const slow = commitNothing(ctx);
     await committed.promise;
     await overtake(ctx);
     expect([asked, follower.position]).toEqual([[], await readHead(db)]);

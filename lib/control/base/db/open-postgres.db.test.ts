@@ -52,12 +52,11 @@ onPostgres.each([
   async function start() {
     const direct = await scratchDatabase();
     const proxy = await startSilentProxy(await reach(direct));
-    return { direct, proxy };
+    return { direct, proxy, ...open(proxy.url, QUICK) };
   }
 
   test("silent connections fail one call, give up their locks, and are all replaced", async () => {
-    const { proxy } = await start();
-    const { db } = open(proxy.url, QUICK);
+    const { proxy, db } = await start();
     const lock = (tx) => tx.$executeRaw`SELECT pg_advisory_xact_lock(1)`;
     await Promise.all([1, 2, 3, 4, 5].map(() => db.$executeRaw`SELECT 1`));
     const cutOff = db.$transaction(async (tx) => {
@@ -70,8 +69,7 @@ onPostgres.each([
   });
 
   test("statements that the server is working on are left alone, however long they take", async () => {
-    const { direct, proxy } = await start();
-    const { db, transact } = open(proxy.url, QUICK);
+    const { direct, proxy, db, transact } = await start();
     const release = await holdLock(direct);
     const long = Promise.all([
       db.$executeRaw`SELECT pg_advisory_xact_lock(1)`,
