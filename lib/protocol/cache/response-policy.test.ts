@@ -3,6 +3,7 @@ import { expect, test } from "vitest";
 import { storageDecision, visitorHeaders } from "./response-policy";
 
 const YEAR = 31_536_000;
+const DEFAULT = "public, max-age=0, must-revalidate";
 const decide = (headers) => storageDecision({ status: 200, headers }, Number.POSITIVE_INFINITY);
 
 function verdict(headers) {
@@ -49,16 +50,13 @@ test.each([
 });
 
 test.each([
-  [{}, "public, max-age=0, must-revalidate"],
-  [
-    { "cache-control": "s-maxage=1, stale-while-revalidate=2, stale-if-error=3" },
-    "public, max-age=0, must-revalidate",
-  ],
+  [{}, DEFAULT],
+  [{ "cache-control": "s-maxage=1, stale-while-revalidate=2, stale-if-error=3" }, DEFAULT],
   [{ "cache-control": "public, S-MAXAGE=1, max-age=5" }, "public, max-age=5"],
   [{ "cache-control": 'no-cache="a, s-maxage",max-age=5' }, 'no-cache="a, s-maxage",max-age=5'],
   [{ "cache-control": "s-maxage=1", "cdn-cache-control": "max-age=2" }, "s-maxage=1"],
   [{ "cache-control": "s-maxage=1", "vercel-cdn-cache-control": "max-age=2" }, "s-maxage=1"],
-  [{ "cdn-cache-control": "max-age=2" }, "public, max-age=0, must-revalidate"],
+  [{ "cdn-cache-control": "max-age=2" }, DEFAULT],
 ])("for %o the visitor gets Cache-Control: %s", (headers, expected) => {
   expect(visitorHeaders(headers)["cache-control"]).toBe(expected);
 });

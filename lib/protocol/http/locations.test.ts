@@ -12,28 +12,19 @@ function addresses(origin, visitor) {
   };
 }
 
+const LOCAL = "http://127.0.0.1:8000";
 const SAME = Symbol("left as it is");
 
 test.each([
-  [
-    "http://127.0.0.1:8000",
-    "https://shop.test",
-    "http://127.0.0.1:8000/a?b=%c3#d",
-    "https://shop.test/a?b=%c3#d",
-  ],
-  ["http://127.0.0.1:8000", "https://shop.test", "https://127.0.0.1:8000/a", "https://shop.test/a"],
-  ["http://127.0.0.1:8000", "https://shop.test", "HTTP://localhost:8000", "https://shop.test/"],
-  ["http://127.0.0.1:8000", "https://shop.test", "//0.0.0.0:8000?a", "https://shop.test/?a"],
-  ["http://127.0.0.1:8000", "https://shop.test", "http://127.0.0.1:8001/a", SAME],
-  [
-    "http://127.0.0.1:8000",
-    "https://shop.test",
-    "https://id.test/?to=http://127.0.0.1:8000/",
-    SAME,
-  ],
-  ["http://127.0.0.1:8000", "https://shop.test", "//other.test/a", SAME],
-  ["http://127.0.0.1:8000", "https://shop.test", "?page=2", SAME],
-  ["http://127.0.0.1:8000", "https://shop.test", "app://done", SAME],
+  [LOCAL, "https://shop.test", "http://127.0.0.1:8000/a?b=%c3#d", "https://shop.test/a?b=%c3#d"],
+  [LOCAL, "https://shop.test", "https://127.0.0.1:8000/a", "https://shop.test/a"],
+  [LOCAL, "https://shop.test", "HTTP://localhost:8000", "https://shop.test/"],
+  [LOCAL, "https://shop.test", "//0.0.0.0:8000?a", "https://shop.test/?a"],
+  [LOCAL, "https://shop.test", "http://127.0.0.1:8001/a", SAME],
+  [LOCAL, "https://shop.test", "https://id.test/?to=http://127.0.0.1:8000/", SAME],
+  [LOCAL, "https://shop.test", "//other.test/a", SAME],
+  [LOCAL, "https://shop.test", "?page=2", SAME],
+  [LOCAL, "https://shop.test", "app://done", SAME],
   ["http://app.test", "http://shop.test:8080", "http://APP.test:80/a", "http://shop.test:8080/a"],
   ["http://app.test", "http://shop.test:8080", "https://app.test/a", "https://shop.test/a"],
   ["http://app.test:81", "https://shop.test/a", "https://app.test:81/a", "https://shop.test/a"],

@@ -5,8 +5,10 @@ import { BudgetExceeded, matchPattern } from "./match";
 import { compilePattern, PatternError } from "./program";
 import { sampleMatches } from "./samples";
 
-const match = (source, text, ignoreCase = false) =>
-  matchPattern(compilePattern(source, ignoreCase), text, { steps: 1e7 });
+const match = (source, text, ignoreCase = false, budget = { steps: 1e7 }) =>
+  matchPattern(compilePattern(source, ignoreCase), text, budget);
+
+const shortSamples = (program) => sampleMatches(program, 2).filter(({ length }) => length < 12);
 
 // Groups capture only outside repeats and lookarounds, where JavaScript and PCRE agree.
 const { pattern } = fc.letrec((tie) => ({
@@ -50,10 +52,7 @@ test("matches and captures are those of JavaScript's own engine", () => {
       (source, texts, ignoreCase) => {
         const program = compilePattern(source, ignoreCase);
         const native = new RegExp(`^(?:${source})$`, ignoreCase ? "i" : "");
-        for (const text of [
-          ...texts,
-          ...sampleMatches(program, 2).filter((sample) => sample.length < 12),
-        ]) {
+        for (const text of [...texts, ...shortSamples(program)]) {
           const expected = native.exec(text)?.slice(1);
           expect(matchPattern(program, text, { steps: 1e7 })).toEqual(expected);
           if (!expected) continue;
@@ -85,7 +84,7 @@ test("any text is refused as a pattern, or matches what JavaScript's own engine 
       throw error;
     }
     const native = new RegExp(`^(?:${written})$`, ignoreCase ? "si" : "s");
-    for (const text of [...some, ...sampleMatches(program, 2).filter(({ length }) => length < 12)])
+    for (const text of [...some, ...shortSamples(program)])
       expect(matchPattern(program, text, { steps: 1e7 }) !== undefined, text).toBe(
         native.test(text),
       );
@@ -103,18 +102,14 @@ test.each([
 ])("the work on %s grows no faster than the text", (source) => {
   const steps = (length) => {
     const budget = { steps: 1e9 };
-    expect(
-      matchPattern(compilePattern(source, false), `${"a".repeat(length)}!`, budget),
-    ).toBeUndefined();
+    expect(match(source, `${"a".repeat(length)}!`, false, budget)).toBeUndefined();
     return 1e9 - budget.steps;
   };
   expect(steps(10_000)).toBeLessThan(steps(1000) * 11);
 });
 
 test("a match stops when the request's budget is spent", () => {
-  expect(() => matchPattern(compilePattern(".*", false), "a".repeat(1000), { steps: 500 })).toThrow(
-    BudgetExceeded,
-  );
+  expect(() => match(".*", "a".repeat(1000), false, { steps: 500 })).toThrow(BudgetExceeded);
 });
 
 test("common lookaheads and PCRE's spellings work", () => {

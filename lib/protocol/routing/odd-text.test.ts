@@ -9,6 +9,7 @@ import { resolve } from "./resolve";
 import { listDeploymentRoutes, listRules } from "./route-list";
 import { findFile } from "./static-files";
 
+const check = (count, ...property) => fc.assert(fc.property(...property), runs(count));
 const PATH_PIECES = ["/", "/", "a", ".", "..", "%2e", "%2E%2e", "%2f", "%5C", "%0d%0a", "%", "%C3"];
 const visible = fc.string({ maxLength: 1 }).map((text) => text.trim());
 const target = soup([...PATH_PIECES, "%00", "?", "&", "=", "$1", "\\", "@"], visible).map(
@@ -17,31 +18,28 @@ const target = soup([...PATH_PIECES, "%00", "?", "&", "=", "$1", "\\", "@"], vis
 
 test("dot segments resolve as in a browser", () => {
   const segment = fc.constantFrom("a", "", ".", "..", "%2e", "%2E%2e", ".%2e");
-  const property = fc.property(fc.array(segment), (segments) => {
+  check(500, fc.array(segment), (segments) => {
     const path = `/${segments.join("/")}`;
     expect(normalisePath(path)).toBe(new URL(`http://host${path}`).pathname);
   });
-  fc.assert(property, runs(500));
 });
 
 test("a query is read as it was written, and written back with the same bytes", () => {
   const text = fc.string({ unit: "binary", maxLength: 5 });
-  const property = fc.property(fc.array(fc.tuple(text, text)), target, (pairs, odd) => {
+  check(300, fc.array(fc.tuple(text, text)), target, (pairs, odd) => {
     const read = parseQuery(`${new URLSearchParams(pairs)}`);
     expect(read.map(({ name, value }) => [name, value])).toEqual(pairs);
     expect(formatQuery(parseQuery(odd))).toBe(odd.replace(/&+/g, "&").replace(/&$/, ""));
   });
-  fc.assert(property, runs(300));
 });
 
 test("no path finds anything but a file of the deployment", () => {
   const file = { hash: "own" };
   const manifest = JSON.parse(JSON.stringify({ files: { "/a": file, "/index.html": file } }));
   const path = soup([...PATH_PIECES, "__proto__", "constructor", "etc/passwd"]);
-  const property = fc.property(path, fc.boolean(), (text, cleanUrls) => {
+  check(500, path, fc.boolean(), (text, cleanUrls) => {
     expect([file, undefined]).toContainEqual(findFile({ ...manifest, cleanUrls }, text));
   });
-  fc.assert(property, runs(500));
 });
 
 test("a route is refused at a field, or else no request makes it break a line or leave the host", () => {
@@ -58,7 +56,7 @@ test("a route is refused at a field, or else no request makes it break a line or
     headers: fc.record({ "x-a": template }, { requiredKeys: [] }),
   });
   let applied = 0;
-  const property = fc.property(route, fc.array(target, { minLength: 3 }), (given, targets) => {
+  check(500, route, fc.array(target, { minLength: 3 }), (given, targets) => {
     const [rule] = rulesOf([given]);
     try {
       compileRoute(rule.route, rule.srcSyntax);
@@ -83,6 +81,5 @@ test("a route is refused at a field, or else no request makes it break a line or
       expect(edits.flatMap(({ values }) => values).join()).not.toMatch(/[\r\n]/);
     }
   });
-  fc.assert(property, runs(500));
   expect(applied).toBeGreaterThan(100);
 });

@@ -8,27 +8,24 @@ import { resolve } from "./resolve";
 import { listDeploymentRoutes, listRules } from "./route-list";
 import { inferSyntax } from "./syntax";
 
-function run(
-  rules,
-  { target, headers = {}, hostname = "web.localhost" },
-  { routes = [], steps = undefined } = {},
-) {
-  const variables = new Map([
-    ["API", "https://api.test"],
-    ["KEY", "secret"],
-  ]);
-  const table = {
-    rules: listRules(rules),
-    routes: listDeploymentRoutes(routes),
-    redirects: [],
-    deploymentRedirects: [],
-    variables,
-  };
-  return resolve({ method: "GET", host: hostname, hostname, target, headers }, table, steps);
+const tableOf = (rules, routes = []) => ({
+  rules: listRules(rules),
+  routes: listDeploymentRoutes(routes),
+  redirects: [],
+  deploymentRedirects: [],
+  variables: new Map(Object.entries({ API: "https://api.test", KEY: "secret" })),
+});
+
+function requestOf({ target, headers = {}, hostname = "web.localhost" }) {
+  return { method: "GET", host: hostname, hostname, target, headers };
 }
 
-function where(routes, target, request = {}, extra = {}) {
-  const { destination: to } = run(rulesOf(routes), { target, ...request }, extra);
+function run(rules, request, { routes = [], steps = undefined } = {}) {
+  return resolve(requestOf(request), tableOf(rules, routes), steps);
+}
+
+function where(routes, target, request = {}) {
+  const { destination: to } = run(rulesOf(routes), { target, ...request });
   return {
     redirect: `${to.status} ${to.location}`,
     status: `${to.status}`,
@@ -219,13 +216,7 @@ test("header edits set, append and delete, and never touch the framing or start 
 test.each(["/%40team/%C3%A9", "/@team/e%CC%81", "/@%74eam/%c3%a9"])(
   "no spelling of a file's path, such as %s, gets past its rule",
   (target) => {
-    const table = {
-      rules: listRules(rulesOf([{ src: "/@team/é", status: 403 }])),
-      routes: listDeploymentRoutes([]),
-      redirects: [],
-      deploymentRedirects: [],
-      findFile: () => ({}),
-    };
+    const table = { ...tableOf(rulesOf([{ src: "/@team/é", status: 403 }])), findFile: () => ({}) };
     expect(resolve({ method: "GET", target, headers: {} }, table).destination).toEqual({
       kind: "status",
       status: 403,
@@ -305,21 +296,10 @@ test("the indexed matcher agrees with a plain one that tries every rule from the
         ...listed,
         route: { ...listed.route, program: { ...listed.route.program, needle: "" } },
       }));
-      const table = {
-        rules: { candidates: () => all },
-        routes: listDeploymentRoutes([]),
-        redirects: [],
-        deploymentRedirects: [],
-        variables: new Map(),
-      };
+      const table = { ...tableOf([]), rules: { candidates: () => all } };
       for (const request of requests) {
         const indexed = run(rules, request);
-        expect(indexed).toEqual(
-          resolve(
-            { method: "GET", host: "web.localhost", hostname: "web.localhost", ...request },
-            table,
-          ),
-        );
+        expect(indexed).toEqual(resolve(requestOf(request), table));
         kinds.add(indexed.destination.kind);
       }
     }),
