@@ -75,7 +75,7 @@ export function isEventStream(headers: HeaderMap): boolean {
   return /^text\/event-stream/i.test(headerValue(headers, "content-type") ?? "");
 }
 
-/** A hit would skip the middleware. Without the preload, only a rewrite shows that there is any. */
+/** Whether Next.js's middleware must see each request, which a hit would skip. Without the preload, only a rewrite shows that there is any. */
 function needsMiddleware(headers: HeaderMap): boolean {
   // An app that rewrites to another passes on that one's mark beside its own.
   const isMarked = headerTokens(headers, MIDDLEWARE_HEADER).some((mark) => mark !== "0");

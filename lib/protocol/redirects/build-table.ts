@@ -13,7 +13,7 @@ import {
   SLOT_BYTES,
 } from "./table";
 
-/** Unknown to whoever writes a file, who could otherwise pick sources that all fall in one slot. */
+/** The hash's seed. It is random, or whoever writes a file could pick sources that all fall in one slot. */
 const [SEED = 0] = crypto.getRandomValues(new Uint32Array(1));
 
 function flagsOf(redirect: Redirect): number {

@@ -12,9 +12,9 @@ import type { Decider, Destination, Resolution, RoutingTable, Step } from "./res
 import type { ListedRoute, RouteList } from "./route-list";
 import { type Bindings, UnsafeCapture } from "./template";
 
-/** Each pattern is linear in the text, but a long URL can meet thousands of them. */
+/** One request's budget for matching. Each pattern is linear in the text, but a long URL can meet thousands. */
 const STEPS_PER_REQUEST = 4_000_000;
-/** Certificate authorities must reach this unchanged. */
+/** ACME challenges are never redirected or rewritten, since certificate authorities must reach them. */
 const ACME_PATH = /^\/\.well-known\/acme-challenge(\/|$)/;
 const EXTERNAL = /^(https?:\/\/[^/]*)(.*)$/i;
 

@@ -1,7 +1,7 @@
 import { type CompiledRoute, compileStoredRoute } from "./compile-route";
 import type { DeploymentRoute, Rule } from "./route";
 
-/** More of a prefix than this would tell few routes apart. */
+/** How much of a path's prefix is indexed. More would tell few routes apart. */
 const INDEXED_CHARACTERS = 48;
 
 export interface ListedRoute {
@@ -60,7 +60,7 @@ const NO_ROUTES = new RouteList([]);
 const MAX_REMEMBERED = 10_000;
 const remembered = new Map<string, CompiledRoute>();
 
-/** Each edit sends a project's whole list again, in which nearly every rule is as it was. */
+/** Compiles a rule and remembers it, since each edit sends a project's whole list again, nearly unchanged. */
 function compileRule({ route, srcSyntax }: Rule, asFile: boolean): CompiledRoute {
   const key = JSON.stringify([srcSyntax, route, asFile]);
   const compiled = remembered.get(key) ?? compileStoredRoute(route, srcSyntax, asFile);

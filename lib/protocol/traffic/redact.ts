@@ -15,7 +15,7 @@ const SHOWN_HEADER =
 const SECRET_PARAMETER =
   /token|secret|pass|pwd|auth|sig|session|jwt|credential|bypass|ticket|key|otp|nonce|hmac|e-?mail|^(code|state|sid)$/i;
 
-/** Parsing an address in full would be a fifth of the cost of logging a request. */
+/** A shortcut for IPv4, since parsing an address in full would be a fifth of the cost of logging a request. */
 const PLAIN_IPV4 = /^((?:(?:25[0-5]|2[0-4]\d|1\d\d|[1-9]?\d)\.){3})\d{1,3}$/;
 
 /** An address's /24 or /48. */

@@ -70,7 +70,7 @@ export async function changePassword(ctx: Context, raw: unknown): Promise<void> 
   });
 }
 
-/** API tokens are not sessions, and go on working. */
+/** Ends all of the caller's sessions. Their API tokens go on working. */
 export async function signOutEverywhere(ctx: Context): Promise<void> {
   requireAccount(ctx);
   await ctx.db.$transaction(async (tx) => {

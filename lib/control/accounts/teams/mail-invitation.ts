@@ -36,7 +36,7 @@ export function cameByMail(settings: ServiceSettings, secret: string): boolean {
   return hashSecret(secret) === hashSecret(signed(settings, unsigned(secret)));
 }
 
-/** The link that the inviter is shown works whatever the outcome. */
+/** Mails the signed link. The link that the inviter is shown works even if this fails. */
 export async function mailInvitation(
   services: Services,
   { email, role, inviterName, teamName, secret }: InvitationMail,

@@ -58,7 +58,7 @@ export const PERMISSIONS = {
 
 export type Permission = keyof typeof PERMISSIONS;
 
-/** What a token can be narrowed to. Whoever may invite could make an owner, and so widen their own reach. */
+/** What a token can be narrowed to. `members:manage` is left out, since it could make an owner and so widen the token's reach. */
 export const TOKEN_PERMISSIONS = (Object.keys(PERMISSIONS) as Permission[]).filter(
   (permission) => permission !== "members:manage",
 );

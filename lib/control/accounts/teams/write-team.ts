@@ -66,7 +66,7 @@ export async function updateTeam(ctx: Context, raw: unknown): Promise<Team> {
 
 export const deleteTeamInput = z.object(teamInput).required();
 
-/** The oldest team runs the installation, and deleting it must not hand that to just anyone. */
+/** Refuses to delete the oldest team unless the caller owns the next, since the oldest runs the installation. */
 async function requireSuccessor({ db, actor: { userId } }: Context, teamId: string): Promise<void> {
   const [first, successor] = await db.team.findMany({ orderBy: { createdAt: "asc" }, take: 2 });
   if (first?.id !== teamId) return;

@@ -58,7 +58,7 @@ export class WatchedClient extends pg.Client {
     this.connection.stream.destroy(new Error(CONNECTION_SILENT));
   }
 
-  /** It stands for every overload of `pg`'s, and returns what that returns. */
+  /** Tags a statement. One signature covers all of `pg`'s overloads, hence the `never`. */
   override query(statement: unknown, ...rest: unknown[]): never {
     const config = typeof statement === "string" ? { text: statement } : Object(statement);
     this.heardAt ??= performance.now();
@@ -156,7 +156,7 @@ export class ConnectionWatch {
     await probe.query(END_ORPHANS, [lost.map(({ tag }) => tag)]).finally(() => this.cut(lost));
   }
 
-  /** The idle connections go too. They have most likely met the same fate, and each would fail a call. */
+  /** Closes the lost connections and the idle ones, which are most likely lost too and would each fail a call. */
   private cut(lost: WatchedClient[]): void {
     if (lost.length === 0) return;
     for (const one of this.watched) if (one.isIdle || lost.includes(one)) one.cut();

@@ -5,7 +5,7 @@ import { ConnectionWatch, WatchedClient, type WatchedConfig } from "./connection
 import { SERVER_NAME } from "./is-served";
 import { createClient, type OpenDatabase } from "./open-database";
 
-/** An operator's limits suit a request, and not a migration, a backup or a restore. A migration may use `now()`. */
+/** Begins a migration, a backup or a restore. It lifts the operator's timeouts, which suit requests, and sets UTC for `now()`. */
 const BEGIN = `BEGIN; SET LOCAL timezone = 'UTC';
   SET LOCAL statement_timeout = 0; SET LOCAL idle_in_transaction_session_timeout = 0`;
 
@@ -26,7 +26,7 @@ export function openPool(url: string): pg.Pool {
   return new pg.Pool({ ...configFor(url), max: 4 }).on("error", () => {});
 }
 
-/** Prisma fetches a row's relations all at once, even in a transaction, and `pg` is ceasing to queue them. */
+/** Runs a transaction's queries one at a time. Prisma sends those for a row's relations at once, and `pg` is ceasing to queue them. */
 class OrderlyPrismaPg extends PrismaPg {
   override async connect() {
     const adapter = await super.connect();
@@ -49,7 +49,7 @@ class OrderlyPrismaPg extends PrismaPg {
   }
 }
 
-/** To `psql`, `sslmode=require` checks no certificate, so a URL that works there can fail here. */
+/** Advice for a certificate error. In `psql`, `sslmode=require` checks no certificate, so a URL that works there can fail here. */
 function certificateAdvice(error: unknown): string {
   return error instanceof pg.DatabaseError || !/certificate/i.test(errorMessage(error))
     ? ""

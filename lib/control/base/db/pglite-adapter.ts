@@ -10,8 +10,8 @@ function connect(client: Partial<Record<"query" | "transaction", unknown>>) {
 }
 
 /**
- * The adapter reports a commit that failed as a success, and leaves a failed rollback unhandled.
- * No isolation level is set, since transactions run one at a time.
+ * Starts a transaction, and mends two faults of the adapter: it reports a failed commit as a success,
+ * and leaves a failed rollback unhandled. No isolation level is set, since transactions run one at a time.
  */
 async function startTransaction(engine: PgliteEngine) {
   let outcome: Promise<unknown> | undefined;
