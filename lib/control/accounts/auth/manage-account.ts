@@ -3,11 +3,9 @@ import { z } from "zod";
 import { requireAccount } from "@/lib/control/accounts/teams/access";
 import { audit } from "@/lib/control/base/audit";
 import type { Context } from "@/lib/control/base/context";
-import { parseInput } from "@/lib/control/base/parse-input";
-import { displayName } from "@/lib/control/base/schemas";
+import { displayName, parseInput } from "@/lib/control/base/parse-input";
 import { fieldError } from "@/lib/protocol/errors";
-import { newPassword, PASSWORD_PROVIDER, storePassword } from "./accounts";
-import { limitGuesses } from "./limit-guesses";
+import { limitGuesses, newPassword, PASSWORD_PROVIDER, storePassword } from "./accounts";
 
 export interface SignInState {
   hasPassword: boolean;
@@ -72,7 +70,7 @@ export async function changePassword(ctx: Context, raw: unknown): Promise<void> 
   });
 }
 
-/** API tokens are not sessions, and go on working. */
+/** Ends all of the caller's sessions. Their API tokens go on working. */
 export async function signOutEverywhere(ctx: Context): Promise<void> {
   requireAccount(ctx);
   await ctx.db.$transaction(async (tx) => {

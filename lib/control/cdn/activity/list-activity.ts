@@ -6,9 +6,8 @@ import {
   teamInput,
 } from "@/lib/control/accounts/teams/access";
 import type { Context } from "@/lib/control/base/context";
-import { csvText } from "@/lib/control/base/csv-text";
 import type { Prisma } from "@/lib/control/base/db/generated/client";
-import { exportFile } from "@/lib/control/base/export-file";
+import { csvText, exportFile } from "@/lib/control/base/export-file";
 import { type Page, pageInput, queryInteger, toPage } from "@/lib/control/base/pagination";
 import { parseInput } from "@/lib/control/base/parse-input";
 import type { ActivityEvent } from "@/lib/protocol/api/activity";

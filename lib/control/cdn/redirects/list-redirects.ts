@@ -5,8 +5,7 @@ import {
   requireProject,
 } from "@/lib/control/accounts/teams/access";
 import type { Context, Services } from "@/lib/control/base/context";
-import { csvUrl } from "@/lib/control/base/csv-text";
-import { exportFile } from "@/lib/control/base/export-file";
+import { csvUrl, exportFile } from "@/lib/control/base/export-file";
 import { parseInput } from "@/lib/control/base/parse-input";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { LIMITS } from "@/lib/protocol/limits";
