@@ -3,8 +3,8 @@
  * unknown members are dropped, as Vercel's clients need, but a caller must never believe that one of these holds.
  */
 
-import { checkStorable } from "@/lib/control/base/parse-input";
 import { SelvedgeError } from "@/lib/protocol/errors";
+import { checkStorable } from "./parse-input";
 
 /** Matches a protection by its name, so that one which Vercel adds later is refused too. */
 const NAMED_PROTECTION = /protect(ion|ed)/i;

@@ -1,5 +1,5 @@
-import type { Services } from "@/lib/control/base/context";
 import { errorMessage } from "@/lib/protocol/errors";
+import type { Services } from "./context";
 
 const TIMEOUT_MS = 10_000;
 

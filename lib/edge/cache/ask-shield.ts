@@ -38,15 +38,10 @@ export function chooseShield(
   const { site, state } = request;
   const regionName = site.project.shieldRegion;
   if (!regionName || mayBeLooping(request)) return undefined;
+  const rankOf = (id: string) => createHash("sha1").update(id).update(baseKey).digest();
   const [node] = (edge.cluster?.roster.edges ?? [])
     .filter(({ regions, isHeard }) => isHeard && regions.includes(regionName))
-    .map(({ id, url }) => ({
-      id,
-      url,
-      rank: createHash("sha1")
-        .update(id + baseKey)
-        .digest(),
-    }))
+    .map(({ id, url }) => ({ id, url, rank: rankOf(id) }))
     .sort((one, other) => one.rank.compare(other.rank));
   if (node && node.id !== edge.cluster?.nodeId) return { regionName, url: node.url };
   const region = state.regions.get(regionName);

@@ -34,10 +34,8 @@ function repeatableFields(request: RoutedRequest, vary: readonly string[]): stri
   return knownFields.get(text);
 }
 
-export function fileProvenance({
-  site,
-  asked: { scheme, host, target },
-}: RoutedRequest): Provenance {
+export function fileProvenance({ site, asked }: RoutedRequest): Provenance {
+  const { scheme, host, target } = asked;
   return { owners: site.owners, scheme, host, target, fetch: undefined };
 }
 

@@ -5,8 +5,6 @@ import { deriveKeys, findRootKey } from "@/lib/control/base/keys";
 import { provideServices } from "@/lib/control/base/services";
 import { readSnapshot } from "@/lib/control/cdn/config/edge-config";
 import { startEdge } from "@/lib/edge/server/server";
-import { openDatabase } from "@/lib/host/data/storage";
-import { createServices } from "@/lib/host/start/create-services";
 import { openFileStores } from "@/lib/net/file-store";
 import { readAnswer, readVisit } from "@/test/fixtures/answers";
 import { callsTo } from "@/test/support/api-calls";
@@ -14,6 +12,8 @@ import { FIXTURES } from "@/test/support/backups";
 import { startRouteServer } from "@/test/support/route-server";
 import { EDGE_OPTIONS } from "@/test/support/site";
 import { newStorage, restoreInto } from "@/test/support/storage";
+import { openDatabase } from "../data/storage";
+import { createServices } from "../start/create-services";
 
 /** The API and an edge, with none of the jobs that would change what is stored. */
 async function serve(storage) {

@@ -5,11 +5,11 @@ import type { Migration } from "@/lib/control/base/db/migrate";
 import { identifier, type Sql, type Transact } from "@/lib/control/base/db/sql";
 import { deriveKeys, type RootKey } from "@/lib/control/base/keys";
 import { USED_FILES } from "@/lib/control/cdn/deployments/sweep-files";
-import { readParts } from "@/lib/host/cluster/shared-files";
 import { type FileStore, isHash, openFileStores } from "@/lib/net/file-store";
 import { unseal } from "@/lib/net/sealing";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { version } from "@/package.json";
+import { readParts } from "../cluster/shared-files";
 import { type Column, readCatalogue } from "./catalogue";
 import {
   DEMO_FILES,

@@ -13,12 +13,12 @@ import { listPurges } from "@/lib/control/cdn/cache/purge-history";
 import { joinCluster, readRegions, removeNode } from "@/lib/control/cdn/edges/nodes";
 import { updateProject } from "@/lib/control/cdn/projects/write-projects";
 import { readTraffic } from "@/lib/control/cdn/traffic/read-traffic";
-import { runOnce } from "@/lib/host/periodic-jobs";
 import { startCluster } from "@/test/support/cluster";
 import { startControlPlane } from "@/test/support/control-plane";
 import { deploy } from "@/test/support/deploying";
 import { send } from "@/test/support/http";
 import { page } from "@/test/support/origin";
+import { runOnce } from "../periodic-jobs";
 
 /** Resolves once the region's tier has so many keys, since an edge writes there after it has answered. */
 async function tierHolds({ redis, names }, region, count) {

@@ -5,13 +5,13 @@ import { CliError, invalidArguments, type Success } from "@/lib/cli/outcome";
 import { table } from "@/lib/cli/output";
 import { findPending, findUnknown, readApplied } from "@/lib/control/base/db/migrate";
 import { findRootKey, KEY_FILE } from "@/lib/control/base/keys";
-import { keyCheck, type Manifest } from "@/lib/host/backup/format";
-import { type Contents, newerBackup, readBackup } from "@/lib/host/backup/read-backup";
-import { draftOf, saveBackup } from "@/lib/host/backup/save-backup";
-import { streamBackup } from "@/lib/host/backup/write-backup";
 import { plural } from "@/lib/protocol/text/counts";
+import { keyCheck, type Manifest } from "../backup/format";
 import { requestBackup } from "../backup/live-backup";
+import { type Contents, newerBackup, readBackup } from "../backup/read-backup";
 import { restore } from "../backup/restore";
+import { draftOf, saveBackup } from "../backup/save-backup";
+import { streamBackup } from "../backup/write-backup";
 import { lockDataFolder, reachHolder } from "../data/data-folder";
 import { requireUsableFolder } from "../data/data-version";
 import {

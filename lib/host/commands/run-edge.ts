@@ -2,7 +2,6 @@ import type { Invocation } from "@/lib/cli/invocation";
 import { CliError, invalidArguments, type Success } from "@/lib/cli/outcome";
 import { table } from "@/lib/cli/output";
 import { readSaved } from "@/lib/cli/saved-settings";
-import { EdgeProcess } from "@/lib/host/start/edge-process";
 import { createLogger, logStrayOutput } from "@/lib/net/logger";
 import { REGION_NAME, REGION_NAME_RULE } from "@/lib/protocol/rpc/cluster";
 import { obtainMembership } from "../cluster/obtain-membership";
@@ -11,6 +10,7 @@ import { advertisedHost, nodeIdentity } from "../data/node-identity";
 import { localUrl } from "../http/control-server";
 import { readCluster, readEdge, readHost, readLogLevel } from "../settings";
 import { GRACE_MS, type Shutdown } from "../shutdown";
+import { EdgeProcess } from "../start/edge-process";
 import { runServer } from "./run-server";
 
 function readOrigins(text: string): string[] | undefined {

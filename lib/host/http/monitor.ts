@@ -3,8 +3,8 @@ import type { IncomingMessage, ServerResponse } from "node:http";
 import { setTimeout as sleep } from "node:timers/promises";
 import { request as call } from "undici";
 import type { Services } from "@/lib/control/base/context";
-import { createMetrics, type Metrics } from "@/lib/host/metrics/metrics";
 import { EDGE_READY_PATH } from "@/lib/protocol/api/apps";
+import { createMetrics, type Metrics } from "../metrics/metrics";
 import type { Settings } from "../settings";
 
 const PATH = /^\/api\/selvedge\/(health|ready|metrics)(?:\?|$)/;

@@ -10,9 +10,9 @@ import {
   registerIntegration,
   updateIntegration,
 } from "@/lib/control/marketplace/integrations/write-integrations";
-import { DEMO_FILES } from "@/lib/host/backup/format";
-import { repeat } from "@/lib/host/periodic-jobs";
 import { listen } from "@/lib/net/listen";
+import { DEMO_FILES } from "../backup/format";
+import { repeat } from "../periodic-jobs";
 
 const SLUG = "bobbin";
 const TICK_MS = 1000;

@@ -1,5 +1,6 @@
 import { cookieValue } from "../http/cookies";
 import { type HeaderMap, headerValue } from "../http/headers";
+import { splitTarget } from "../http/url-text";
 import type { BypassReason } from "./reasons";
 import type { StorageTerms } from "./response-policy";
 
@@ -43,14 +44,7 @@ const NO_CACHE = "_vercel_no_cache";
 
 function asksForNoCache(target: string, cookie: string | undefined): boolean {
   if (cookieValue(cookie, NO_CACHE) === "1") return true;
-  const query = target.indexOf("?");
-  return (
-    query !== -1 &&
-    target
-      .slice(query + 1)
-      .split("&")
-      .includes(`${NO_CACHE}=1`)
-  );
+  return splitTarget(target).query.split("&").includes(`${NO_CACHE}=1`);
 }
 
 /** Why no cache can answer a request, in any profile. */

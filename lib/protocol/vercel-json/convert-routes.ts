@@ -90,14 +90,8 @@ export function convertRoutes(
   warn: Warn,
   hints?: FunctionHints,
 ): DeploymentRoute[] {
-  const {
-    cleanUrls,
-    trailingSlash,
-    routes = [],
-    redirects = [],
-    headers = [],
-    rewrites = [],
-  } = config;
+  const { cleanUrls, trailingSlash } = config;
+  const { routes = [], redirects = [], headers = [], rewrites = [] } = config;
   const count = routes.length + redirects.length + headers.length + rewrites.length;
   if (count > LIMITS.routes) {
     throw new ConfigError(

@@ -1,9 +1,9 @@
-import type { CommandSpec } from "@/lib/cli/invocation";
-import { listing } from "@/lib/cli/output";
-import { openProject } from "@/lib/cli/select-project";
 import { describeAmount, INCOMPLETE } from "@/lib/protocol/rpc/copies";
 import type { CachePage } from "@/lib/protocol/rpc/stored-urls";
 import { plural } from "@/lib/protocol/text/counts";
+import type { CommandSpec } from "../../invocation";
+import { listing } from "../../output";
+import { openProject } from "../../select-project";
 
 export const cacheListCommand: CommandSpec = {
   path: "cache list",

@@ -1,9 +1,4 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import type { ApiClient } from "@/lib/cli/api-client";
-import type { CommandSpec, Invocation, OptionSpec } from "@/lib/cli/invocation";
-import { CliError, invalidArguments, type Success } from "@/lib/cli/outcome";
-import { listing, showProgress, table } from "@/lib/cli/output";
-import { openProject } from "@/lib/cli/select-project";
 import type { PurgeMode, PurgeReceipt } from "@/lib/protocol/api/receipts";
 import { isHashedTag } from "@/lib/protocol/cache/tags";
 import { LIMITS } from "@/lib/protocol/limits";
@@ -11,6 +6,11 @@ import { COPY_LAYER_NAMES, describeAmount, INCOMPLETE } from "@/lib/protocol/rpc
 import { describeWarming, type JobProgress } from "@/lib/protocol/rpc/jobs";
 import { describeLoad, type PurgeReach } from "@/lib/protocol/rpc/purge-reach";
 import { plural } from "@/lib/protocol/text/counts";
+import type { ApiClient } from "../../api-client";
+import type { CommandSpec, Invocation, OptionSpec } from "../../invocation";
+import { CliError, invalidArguments, type Success } from "../../outcome";
+import { listing, showProgress, table } from "../../output";
+import { openProject } from "../../select-project";
 
 const POLL_MS = 250;
 

@@ -1,10 +1,10 @@
 import { randomBytes } from "node:crypto";
-import { envFile, fetchEnvironment } from "@/lib/cli/app/fetch-environment";
-import { quote } from "@/lib/cli/command-line";
-import { type CommandSpec, FORMAT_OPTION, type Invocation } from "@/lib/cli/invocation";
-import { CliError, type Success } from "@/lib/cli/outcome";
-import { linkedProject } from "@/lib/cli/select-project";
 import { errorMessage } from "@/lib/protocol/errors";
+import { envFile, fetchEnvironment } from "../../app/fetch-environment";
+import { quote } from "../../command-line";
+import { type CommandSpec, FORMAT_OPTION, type Invocation } from "../../invocation";
+import { CliError, type Success } from "../../outcome";
+import { linkedProject } from "../../select-project";
 import { chooseProduct, fetchPlans, needListing } from "./browse-commands";
 import { at, CONNECT_OPTIONS, connect, MarketplaceApi, readConnection } from "./marketplace-api";
 import {
@@ -90,7 +90,7 @@ async function connectNew(
 async function pullVariables(invocation: Invocation): Promise<string> {
   const file = envFile(invocation);
   try {
-    const { writePulled } = await import("@/lib/cli/app/env-file");
+    const { writePulled } = await import("../../app/env-file");
     await writePulled(file, await fetchEnvironment(invocation));
     return `  Its variables are in ${file}.`;
   } catch (error) {

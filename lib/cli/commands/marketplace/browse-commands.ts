@@ -1,7 +1,7 @@
-import { type CommandSpec, FORMAT_OPTION, type Invocation } from "@/lib/cli/invocation";
-import { CliError } from "@/lib/cli/outcome";
-import { listing, listResult } from "@/lib/cli/output";
 import { plural } from "@/lib/protocol/text/counts";
+import { type CommandSpec, FORMAT_OPTION, type Invocation } from "../../invocation";
+import { CliError } from "../../outcome";
+import { listing, listResult } from "../../output";
 import { at, MarketplaceApi } from "./marketplace-api";
 import { METADATA_OPTION, readPairs, requireKnown, typedSettings } from "./settings";
 import type { Listing, Plan, Product } from "./shapes";
@@ -30,7 +30,7 @@ export async function chooseProduct(
   const asks = !named && products.length > 1;
   const wanted =
     asks && invocation.interactive
-      ? await (await import("@/lib/cli/prompts")).choose("Which product?", products)
+      ? await (await import("../../prompts")).choose("Which product?", products)
       : named;
   const product = products.find((one) => (wanted ? [one.id, one.slug].includes(wanted) : !asks));
   if (product) return product;

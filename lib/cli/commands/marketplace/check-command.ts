@@ -1,8 +1,8 @@
-import { quote } from "@/lib/cli/command-line";
-import { type CommandSpec, FORMAT_OPTION } from "@/lib/cli/invocation";
-import { CliError } from "@/lib/cli/outcome";
-import { showProgress } from "@/lib/cli/output";
 import { bySection, type CheckReport, describeCounts } from "@/lib/protocol/api/check-report";
+import { quote } from "../../command-line";
+import { type CommandSpec, FORMAT_OPTION } from "../../invocation";
+import { CliError } from "../../outcome";
+import { showProgress } from "../../output";
 import { at, MarketplaceApi } from "./marketplace-api";
 import { ownNeed } from "./provider-commands";
 import { METADATA_OPTION, readPairs } from "./settings";

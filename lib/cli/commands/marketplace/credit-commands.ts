@@ -1,8 +1,8 @@
 import { randomUUID } from "node:crypto";
-import { type CommandSpec, FORMAT_OPTION } from "@/lib/cli/invocation";
-import { CliError } from "@/lib/cli/outcome";
-import { listing } from "@/lib/cli/output";
 import { plural } from "@/lib/protocol/text/counts";
+import { type CommandSpec, FORMAT_OPTION } from "../../invocation";
+import { CliError } from "../../outcome";
+import { listing } from "../../output";
 import {
   at,
   dollars,

@@ -1,9 +1,9 @@
-import { quote } from "@/lib/cli/command-line";
-import { type CommandSpec, FORMAT_OPTION, type OptionSpec } from "@/lib/cli/invocation";
-import { CliError, invalidArguments } from "@/lib/cli/outcome";
-import { listing, listResult } from "@/lib/cli/output";
-import { linkedProject } from "@/lib/cli/select-project";
 import { plural } from "@/lib/protocol/text/counts";
+import { quote } from "../../command-line";
+import { type CommandSpec, FORMAT_OPTION, type OptionSpec } from "../../invocation";
+import { CliError, invalidArguments } from "../../outcome";
+import { listing, listResult } from "../../output";
+import { linkedProject } from "../../select-project";
 import { at, installedNeed, MarketplaceApi } from "./marketplace-api";
 import type { Installation } from "./shapes";
 

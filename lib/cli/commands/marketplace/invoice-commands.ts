@@ -1,9 +1,9 @@
 import { extname } from "node:path";
-import type { Query } from "@/lib/cli/api-client";
-import { type CommandSpec, FORMAT_OPTION, type Invocation } from "@/lib/cli/invocation";
-import { invalidArguments, type Success } from "@/lib/cli/outcome";
-import { isoDay, listing, table } from "@/lib/cli/output";
 import { plural } from "@/lib/protocol/text/counts";
+import type { Query } from "../../api-client";
+import { type CommandSpec, FORMAT_OPTION, type Invocation } from "../../invocation";
+import { invalidArguments, type Success } from "../../outcome";
+import { isoDay, listing, table } from "../../output";
 import { at, MarketplaceApi } from "./marketplace-api";
 import type { Purchase } from "./shapes";
 
@@ -92,14 +92,8 @@ const listCommand: CommandSpec = {
   },
 };
 
-function describe({
-  period,
-  items,
-  discounts,
-  events,
-  total,
-  refundTotal,
-}: InvoiceDetail): string[] {
+function describe(invoice: InvoiceDetail): string[] {
+  const { period, items, discounts, events, total, refundTotal } = invoice;
   const lines = [
     ...items.map((item) => [
       item.name,

@@ -1,9 +1,9 @@
-import type { Query } from "@/lib/cli/api-client";
-import { follow } from "@/lib/cli/follow";
-import { type CommandSpec, FORMAT_OPTION, type Invocation } from "@/lib/cli/invocation";
-import { CliError, type Success } from "@/lib/cli/outcome";
-import { isoTime, listing } from "@/lib/cli/output";
 import { plural } from "@/lib/protocol/text/counts";
+import type { Query } from "../../api-client";
+import { follow } from "../../follow";
+import { type CommandSpec, FORMAT_OPTION, type Invocation } from "../../invocation";
+import { CliError, type Success } from "../../outcome";
+import { isoTime, listing } from "../../output";
 import { at, MarketplaceApi } from "./marketplace-api";
 import { ownNeed } from "./provider-commands";
 

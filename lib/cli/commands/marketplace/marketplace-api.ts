@@ -1,7 +1,7 @@
-import { ApiClient, type Call } from "@/lib/cli/api-client";
-import type { Invocation, OptionSpec } from "@/lib/cli/invocation";
-import { CliError, invalidArguments, type Success, type Suggestion } from "@/lib/cli/outcome";
 import { APP_ENVIRONMENTS } from "@/lib/protocol/log/environments";
+import { ApiClient, type Call } from "../../api-client";
+import type { Invocation, OptionSpec } from "../../invocation";
+import { CliError, invalidArguments, type Success, type Suggestion } from "../../outcome";
 import { currentTeam, findTeam } from "../teams/teams-api";
 import type { Installation, Purchase, Resource } from "./shapes";
 

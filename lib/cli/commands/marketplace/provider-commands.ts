@@ -1,10 +1,10 @@
 import { readFile } from "node:fs/promises";
-import { cannotRead } from "@/lib/cli/deploy/local-file";
-import { type CommandSpec, FORMAT_OPTION, type Invocation } from "@/lib/cli/invocation";
-import { CliError, fileErrors, invalidArguments } from "@/lib/cli/outcome";
-import { listing, table } from "@/lib/cli/output";
 import { plural } from "@/lib/protocol/text/counts";
 import { decodeFileText } from "@/lib/protocol/text/file-text";
+import { cannotRead } from "../../deploy/local-file";
+import { type CommandSpec, FORMAT_OPTION, type Invocation } from "../../invocation";
+import { CliError, fileErrors, invalidArguments } from "../../outcome";
+import { listing, table } from "../../output";
 import { at, MarketplaceApi } from "./marketplace-api";
 import { readPairs } from "./settings";
 import type { Installation, Listing } from "./shapes";

@@ -1,8 +1,8 @@
-import { type CommandSpec, FORMAT_OPTION, type Invocation } from "@/lib/cli/invocation";
-import { CliError, invalidArguments } from "@/lib/cli/outcome";
-import { listing, table } from "@/lib/cli/output";
-import { selectProject } from "@/lib/cli/select-project";
 import { errorMessage } from "@/lib/protocol/errors";
+import { type CommandSpec, FORMAT_OPTION, type Invocation } from "../../invocation";
+import { CliError, invalidArguments } from "../../outcome";
+import { listing, table } from "../../output";
+import { selectProject } from "../../select-project";
 import {
   at,
   CONNECT_OPTIONS,

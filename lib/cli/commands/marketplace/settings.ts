@@ -1,7 +1,7 @@
-import { quote } from "@/lib/cli/command-line";
-import type { Invocation, OptionSpec } from "@/lib/cli/invocation";
-import { CliError, invalidArguments } from "@/lib/cli/outcome";
 import { readSetting } from "@/lib/protocol/text/read-setting";
+import { quote } from "../../command-line";
+import type { Invocation, OptionSpec } from "../../invocation";
+import { CliError, invalidArguments } from "../../outcome";
 import type { SettingsSchema } from "./shapes";
 
 export const METADATA_OPTION: OptionSpec = [
@@ -60,6 +60,6 @@ export async function completeSettings(
   }
   const complete = { ...pairs };
   for (const key of missing)
-    complete[key] = await (await import("@/lib/cli/prompts")).ask(`What is its ${key}?`);
+    complete[key] = await (await import("../../prompts")).ask(`What is its ${key}?`);
   return complete;
 }

@@ -1,6 +1,6 @@
-import { type CommandSpec, FORMAT_OPTION } from "@/lib/cli/invocation";
-import { CliError } from "@/lib/cli/outcome";
 import { plural } from "@/lib/protocol/text/counts";
+import { type CommandSpec, FORMAT_OPTION } from "../../invocation";
+import { CliError } from "../../outcome";
 import { at, MarketplaceApi, resourceNeed } from "./marketplace-api";
 import type { Listing, Resource } from "./shapes";
 

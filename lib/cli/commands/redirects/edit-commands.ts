@@ -1,9 +1,9 @@
-import type { CommandSpec, Invocation } from "@/lib/cli/invocation";
-import { invalidArguments } from "@/lib/cli/outcome";
 import { errorMessage } from "@/lib/protocol/errors";
 import { parseRedirect } from "@/lib/protocol/redirects/parse-redirect";
 import type { Redirect } from "@/lib/protocol/redirects/redirect";
 import { plural } from "@/lib/protocol/text/counts";
+import type { CommandSpec, Invocation } from "../../invocation";
+import { invalidArguments } from "../../outcome";
 import { NAME_OPTION, RedirectsApi, redirectLines } from "./redirects-api";
 
 function sourceNeed(invocation: Invocation) {

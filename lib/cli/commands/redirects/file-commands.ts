@@ -1,15 +1,15 @@
 import { createReadStream } from "node:fs";
 import { stat } from "node:fs/promises";
 import { basename, extname } from "node:path";
-import type { CommandSpec, Invocation } from "@/lib/cli/invocation";
-import { CliError } from "@/lib/cli/outcome";
-import { showProgress } from "@/lib/cli/output";
 import {
   EXPORT_FORMATS,
   type ImportSummary,
   type RedirectsVersion,
 } from "@/lib/protocol/redirects/views";
 import { plural } from "@/lib/protocol/text/counts";
+import type { CommandSpec, Invocation } from "../../invocation";
+import { CliError } from "../../outcome";
+import { showProgress } from "../../output";
 import { NAME_OPTION, RedirectsApi, redirectLines } from "./redirects-api";
 
 async function needFile(invocation: Invocation, question: string): Promise<string> {

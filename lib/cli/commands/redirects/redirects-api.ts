@@ -1,13 +1,13 @@
-import type { ApiClient, Call, Query } from "@/lib/cli/api-client";
-import type { Invocation, OptionSpec } from "@/lib/cli/invocation";
-import { CliError, type Success } from "@/lib/cli/outcome";
-import { table } from "@/lib/cli/output";
-import { openProject } from "@/lib/cli/select-project";
 import type {
   ListedRedirect,
   RedirectsPage,
   RedirectsVersion,
 } from "@/lib/protocol/redirects/views";
+import type { ApiClient, Call, Query } from "../../api-client";
+import type { Invocation, OptionSpec } from "../../invocation";
+import { CliError, type Success } from "../../outcome";
+import { table } from "../../output";
+import { openProject } from "../../select-project";
 
 /** A timeout long enough to import a million rows, or to wait for another such import. */
 const LONG_MS = 15 * 60_000;

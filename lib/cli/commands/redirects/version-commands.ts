@@ -1,7 +1,7 @@
-import type { CommandSpec, Invocation } from "@/lib/cli/invocation";
-import { CliError, type Success } from "@/lib/cli/outcome";
-import { table } from "@/lib/cli/output";
 import { plural } from "@/lib/protocol/text/counts";
+import type { CommandSpec, Invocation } from "../../invocation";
+import { CliError, type Success } from "../../outcome";
+import { table } from "../../output";
 import { RedirectsApi, redirectLines } from "./redirects-api";
 
 const SHOWN_CHANGES = 20;

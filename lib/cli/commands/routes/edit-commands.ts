@@ -1,7 +1,7 @@
-import type { CommandSpec, Invocation } from "@/lib/cli/invocation";
-import { CliError } from "@/lib/cli/outcome";
 import { type Draft, draftRoute } from "@/lib/protocol/routing/draft";
 import type { Rule } from "@/lib/protocol/routing/route";
+import type { CommandSpec, Invocation } from "../../invocation";
+import { CliError } from "../../outcome";
 import { RULE_OPTIONS, readRouteFlags, readSyntax } from "./rule-flags";
 import { type Rules, RulesApi, ruleLines, type Version } from "./rules-api";
 

@@ -1,5 +1,3 @@
-import type { CommandSpec } from "@/lib/cli/invocation";
-import { table } from "@/lib/cli/output";
 import { LIMITS } from "@/lib/protocol/limits";
 import {
   describeActions,
@@ -9,6 +7,8 @@ import {
 import { describeReplay, describeUnrecorded, type Replay } from "@/lib/protocol/routing/replay";
 import type { Destination, Step } from "@/lib/protocol/routing/resolution";
 import { plural } from "@/lib/protocol/text/counts";
+import type { CommandSpec } from "../../invocation";
+import { table } from "../../output";
 import { openRule } from "./edit-commands";
 import { RulesApi, ruleLines } from "./rules-api";
 

@@ -1,5 +1,3 @@
-import type { Invocation, OptionSpec } from "@/lib/cli/invocation";
-import { CliError, invalidArguments } from "@/lib/cli/outcome";
 import type { Condition, Route, Transform } from "@/lib/protocol/routing/route";
 import {
   type ConditionOperator,
@@ -7,6 +5,8 @@ import {
   REDIRECT_STATUSES,
   withVariables,
 } from "@/lib/protocol/routing/syntax";
+import type { Invocation, OptionSpec } from "../../invocation";
+import { CliError, invalidArguments } from "../../outcome";
 
 const PARTS = {
   "response-header": "response.headers",

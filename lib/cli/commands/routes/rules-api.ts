@@ -1,11 +1,11 @@
-import { ApiClient } from "@/lib/cli/api-client";
-import type { Invocation } from "@/lib/cli/invocation";
-import { CliError, type Success } from "@/lib/cli/outcome";
-import { table } from "@/lib/cli/output";
-import { selectProject } from "@/lib/cli/select-project";
 import { describeActions, describeChange } from "@/lib/protocol/routing/describe";
 import type { DiffRow } from "@/lib/protocol/routing/diff";
 import type { Replay } from "@/lib/protocol/routing/replay";
+import { ApiClient } from "../../api-client";
+import type { Invocation } from "../../invocation";
+import { CliError, type Success } from "../../outcome";
+import { table } from "../../output";
+import { selectProject } from "../../select-project";
 
 export interface Version {
   id: string;

@@ -1,7 +1,7 @@
-import type { CommandSpec, Invocation } from "@/lib/cli/invocation";
-import { CliError, type Success } from "@/lib/cli/outcome";
-import { listResult } from "@/lib/cli/output";
 import { describeReplay } from "@/lib/protocol/routing/replay";
+import type { CommandSpec, Invocation } from "../../invocation";
+import { CliError, type Success } from "../../outcome";
+import { listResult } from "../../output";
 import { RulesApi, ruleLines, type Version } from "./rules-api";
 
 const wording = (versionId?: string) => ({

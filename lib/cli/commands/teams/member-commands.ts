@@ -1,9 +1,9 @@
-import { ApiClient } from "@/lib/cli/api-client";
-import { quote } from "@/lib/cli/command-line";
-import { type CommandSpec, FORMAT_OPTION, type Invocation } from "@/lib/cli/invocation";
-import { CliError, invalidArguments } from "@/lib/cli/outcome";
-import { listing, table } from "@/lib/cli/output";
 import { plural } from "@/lib/protocol/text/counts";
+import { ApiClient } from "../../api-client";
+import { quote } from "../../command-line";
+import { type CommandSpec, FORMAT_OPTION, type Invocation } from "../../invocation";
+import { CliError, invalidArguments } from "../../outcome";
+import { listing, table } from "../../output";
 import { openTeam, readUser, type Team } from "./teams-api";
 
 const ROLES = ["owner", "member", "developer", "billing", "viewer"];

@@ -1,8 +1,8 @@
-import { ApiClient } from "@/lib/cli/api-client";
-import { quote } from "@/lib/cli/command-line";
-import { type CommandSpec, FORMAT_OPTION, type Invocation } from "@/lib/cli/invocation";
-import { CliError } from "@/lib/cli/outcome";
-import { listResult } from "@/lib/cli/output";
+import { ApiClient } from "../../api-client";
+import { quote } from "../../command-line";
+import { type CommandSpec, FORMAT_OPTION, type Invocation } from "../../invocation";
+import { CliError } from "../../outcome";
+import { listResult } from "../../output";
 import { currentTeam, findTeam, openTeam, type Team, toTeam, type VercelTeam } from "./teams-api";
 
 async function readTeams(api: ApiClient): Promise<Team[]> {

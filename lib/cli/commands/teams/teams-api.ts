@@ -1,6 +1,6 @@
-import { ApiClient } from "@/lib/cli/api-client";
-import type { Invocation } from "@/lib/cli/invocation";
-import { CliError } from "@/lib/cli/outcome";
+import { ApiClient } from "../../api-client";
+import type { Invocation } from "../../invocation";
+import { CliError } from "../../outcome";
 
 interface User {
   id: string;

@@ -1,19 +1,12 @@
 import { hashPassword } from "better-auth/crypto";
 import { z } from "zod";
-import { markVerified } from "@/lib/control/accounts/auth/verify-email";
-import {
-  LOOK_UP,
-  lockTeam,
-  requireAccount,
-  requireTeam,
-  type Team,
-} from "@/lib/control/accounts/teams/access";
 import { audit } from "@/lib/control/base/audit";
 import type { Context, Services } from "@/lib/control/base/context";
 import { isUniqueViolation, type Transaction } from "@/lib/control/base/db/client";
 import { hashSecret, newId } from "@/lib/control/base/ids";
 import { displayName, parseInput } from "@/lib/control/base/parse-input";
 import { SelvedgeError } from "@/lib/protocol/errors";
+import { LOOK_UP, lockTeam, requireAccount, requireTeam, type Team } from "../teams/access";
 import { cameByMail, unsigned } from "../teams/mail-invitation";
 import {
   contextOf,
@@ -23,6 +16,7 @@ import {
   type SignInResult,
   type Visitor,
 } from "./accounts";
+import { markVerified } from "./verify-email";
 
 export const acceptInvitationInput = z.object({ secret: z.string() });
 

@@ -1,9 +1,9 @@
 import { verifyPassword } from "better-auth/crypto";
 import { expect, test } from "vitest";
-import { inviteMembers } from "@/lib/control/accounts/teams/invitations";
 import { randomLabel } from "@/lib/control/base/ids";
 import { startControlPlane } from "@/test/support/control-plane";
 import { scratchFolder } from "@/test/support/scratch";
+import { inviteMembers } from "../teams/invitations";
 import { signUp } from "./accept-invitation";
 import { beginRecovery, recoverAccount } from "./recovery";
 import { writeTicket } from "./recovery-ticket";

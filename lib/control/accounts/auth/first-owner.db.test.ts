@@ -1,7 +1,7 @@
 import { expect, onTestFinished, test } from "vitest";
-import { verifyToken } from "@/lib/control/accounts/tokens/verify-token";
 import { openLog } from "@/lib/control/base/changes/change-log";
 import { newDatabase } from "@/test/support/control-plane";
+import { verifyToken } from "../tokens/verify-token";
 import { completeSetup } from "./complete-setup";
 import { ensureFirstOwner, renewSetupSecret } from "./first-owner";
 

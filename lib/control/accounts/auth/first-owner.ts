@@ -1,8 +1,8 @@
-import { tokenColumns } from "@/lib/control/accounts/tokens/verify-token";
 import { COUNTER } from "@/lib/control/base/changes/commit-changes";
 import type { Database } from "@/lib/control/base/db/client";
 import { hashSecret, newId, newSecret } from "@/lib/control/base/ids";
 import { SelvedgeError } from "@/lib/protocol/errors";
+import { tokenColumns } from "../tokens/verify-token";
 
 const MIN_TOKEN_LENGTH = 24;
 

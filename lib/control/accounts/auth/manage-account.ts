@@ -1,10 +1,10 @@
 import { hashPassword, verifyPassword } from "better-auth/crypto";
 import { z } from "zod";
-import { requireAccount } from "@/lib/control/accounts/teams/access";
 import { audit } from "@/lib/control/base/audit";
 import type { Context } from "@/lib/control/base/context";
 import { displayName, parseInput } from "@/lib/control/base/parse-input";
 import { fieldError } from "@/lib/protocol/errors";
+import { requireAccount } from "../teams/access";
 import { limitGuesses, newPassword, PASSWORD_PROVIDER, storePassword } from "./accounts";
 
 export interface SignInState {

@@ -2,11 +2,11 @@ import { once } from "node:events";
 import { createServer } from "node:http";
 import { OAuth2Issuer, OAuth2Service } from "oauth2-mock-server";
 import { expect, onTestFinished, test } from "vitest";
-import { inviteMembers } from "@/lib/control/accounts/teams/invitations";
-import { getUser } from "@/lib/control/accounts/teams/read-teams";
 import { randomLabel } from "@/lib/control/base/ids";
 import { readAccessSettings } from "@/lib/host/access-settings";
 import { startControlPlane } from "@/test/support/control-plane";
+import { inviteMembers } from "../teams/invitations";
+import { getUser } from "../teams/read-teams";
 import { beginSso, finishSso } from "./single-sign-on";
 
 const [BASIC, POST] = ["client_secret_basic", "client_secret_post"];

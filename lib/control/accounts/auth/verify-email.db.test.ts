@@ -1,13 +1,13 @@
 import { decodeJwt } from "jose";
 import { expect, onTestFinished, test } from "vitest";
-import { inviteMembers } from "@/lib/control/accounts/teams/invitations";
-import { getUser } from "@/lib/control/accounts/teams/read-teams";
 import { randomLabel } from "@/lib/control/base/ids";
 import { provisionResource } from "@/lib/control/marketplace/resources/provision";
 import { startControlPlane } from "@/test/support/control-plane";
 import { freePort } from "@/test/support/http";
 import { startMailbox } from "@/test/support/mailbox";
 import { startMarketplace } from "@/test/support/marketplace";
+import { inviteMembers } from "../teams/invitations";
+import { getUser } from "../teams/read-teams";
 import { acceptInvitation, signUp } from "./accept-invitation";
 import { getSignInState } from "./manage-account";
 import { confirmEmail, mailEmailCode } from "./verify-email";

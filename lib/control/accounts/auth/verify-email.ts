@@ -3,7 +3,6 @@
  * open would not do: an inviter can make the account, and the addressee's click would then vouch for them.
  */
 import { z } from "zod";
-import { requireAccount } from "@/lib/control/accounts/teams/access";
 import { audit } from "@/lib/control/base/audit";
 import type { Context } from "@/lib/control/base/context";
 import type { Transaction } from "@/lib/control/base/db/client";
@@ -12,6 +11,7 @@ import { parseInput } from "@/lib/control/base/parse-input";
 import { RateLimit } from "@/lib/control/base/rate-limit";
 import { sendMail } from "@/lib/control/base/send-mail";
 import { fieldError, SelvedgeError } from "@/lib/protocol/errors";
+import { requireAccount } from "../teams/access";
 
 const CODE = { characters: 12, minutes: 60, perHour: 5 };
 const mailed = new RateLimit("codes", 3_600_000);

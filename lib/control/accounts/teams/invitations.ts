@@ -40,22 +40,10 @@ export const inviteInput = z.object({
 const listInvitationsInput = z.object(teamInput);
 export const revokeInvitationInput = z.object({ ...teamInput, id: z.string() });
 
-function toInvitation({
-  id,
-  email,
-  role,
-  inviterName,
-  createdAt,
-  expiresAt,
-}: InvitationRow): Invitation {
-  return {
-    id,
-    email,
-    role,
-    inviterName,
-    createdAt: createdAt.getTime(),
-    expiresAt: expiresAt.getTime(),
-  };
+function toInvitation(row: InvitationRow): Invitation {
+  const { id, email, role, inviterName } = row;
+  const times = { createdAt: row.createdAt.getTime(), expiresAt: row.expiresAt.getTime() };
+  return { id, email, role, inviterName, ...times };
 }
 
 async function insertInvitation(

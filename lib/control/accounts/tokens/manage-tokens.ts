@@ -1,11 +1,4 @@
 import { z } from "zod";
-import {
-  LOOK_UP,
-  requireAccount,
-  requireProject,
-  teamInput,
-} from "@/lib/control/accounts/teams/access";
-import { type Permission, TOKEN_PERMISSIONS } from "@/lib/control/accounts/teams/permissions";
 import { audit } from "@/lib/control/base/audit";
 import type { Context } from "@/lib/control/base/context";
 import type { Prisma } from "@/lib/control/base/db/generated/client";
@@ -13,6 +6,8 @@ import { newSecret } from "@/lib/control/base/ids";
 import { displayName, parseInput } from "@/lib/control/base/parse-input";
 import { refuseProtections } from "@/lib/control/base/refuse-protections";
 import { SelvedgeError } from "@/lib/protocol/errors";
+import { LOOK_UP, requireAccount, requireProject, teamInput } from "../teams/access";
+import { type Permission, TOKEN_PERMISSIONS } from "../teams/permissions";
 import { tokenColumns } from "./verify-token";
 
 /** A token acts as the person who made it, with whatever roles they have at the time, or with less. */

@@ -1,6 +1,6 @@
-import type { Database } from "@/lib/control/base/db/client";
-import { newId } from "@/lib/control/base/ids";
 import { changeSchema, type LogPosition, type NumberedChange } from "@/lib/protocol/log/changes";
+import type { Database } from "../db/client";
+import { newId } from "../ids";
 import { COUNTER } from "./commit-changes";
 
 /** An edge that is further behind than this takes a snapshot and starts with an empty cache. */

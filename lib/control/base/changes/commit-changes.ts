@@ -1,8 +1,8 @@
-import type { Acknowledgement, Services } from "@/lib/control/base/context";
-import type { Transaction } from "@/lib/control/base/db/client";
-import { Prisma } from "@/lib/control/base/db/generated/client";
-import { NOW } from "@/lib/control/base/db/sql";
 import type { Change, NumberedChange } from "@/lib/protocol/log/changes";
+import type { Acknowledgement, Services } from "../context";
+import type { Transaction } from "../db/client";
+import { Prisma } from "../db/generated/client";
+import { NOW } from "../db/sql";
 
 export const COUNTER = { id: 1 };
 

@@ -1,6 +1,4 @@
 import type { Logger } from "pino";
-import type { Acknowledgement, EdgeNode, Edges } from "@/lib/control/base/context";
-import type { Database } from "@/lib/control/base/db/client";
 import { PendingRequests } from "@/lib/net/rpc";
 import type { LogPosition, NumberedChange, Snapshot } from "@/lib/protocol/log/changes";
 import type { NodeDescription } from "@/lib/protocol/rpc/cluster";
@@ -12,6 +10,8 @@ import type {
   MessageToEdge,
   ReplyMessage,
 } from "@/lib/protocol/rpc/messages";
+import type { Acknowledgement, EdgeNode, Edges } from "../context";
+import type { Database } from "../db/client";
 import { readChanges, readHead } from "./change-log";
 import { OrderedFeed } from "./ordered-feed";
 

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import type { Database } from "@/lib/control/base/db/client";
 import type { NumberedChange } from "@/lib/protocol/log/changes";
+import type { Database } from "../db/client";
 import { readRange } from "./change-log";
 
 /** The longest gap that the feed fills, and the longest that it reads. Beyond either, the edges ask for a replay. */

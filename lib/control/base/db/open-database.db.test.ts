@@ -2,11 +2,11 @@ import { cpSync, fstatSync, mkdirSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import pg from "pg";
 import { expect, test, vi } from "vitest";
-import { openLog, readHead } from "@/lib/control/base/changes/change-log";
 import { isDiskFull } from "@/lib/protocol/errors";
 import { MIGRATIONS, newDatabase, startControlPlane } from "@/test/support/control-plane";
 import { scratchFolder } from "@/test/support/scratch";
 import { smallDisk } from "@/test/support/small-disk";
+import { openLog, readHead } from "../changes/change-log";
 import { openPglite } from "./open-pglite";
 
 const onPostgres = test.runIf(process.env.TEST_DATABASE === "postgres");

@@ -2,11 +2,11 @@ import { cpSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { verifyToken } from "@/lib/control/accounts/tokens/verify-token";
-import { readChanges } from "@/lib/control/base/changes/change-log";
-import { hashSecret } from "@/lib/control/base/ids";
 import { readSnapshot } from "@/lib/control/cdn/config/edge-config";
 import { MIGRATIONS, newDatabase } from "@/test/support/control-plane";
 import { scratchFolder } from "@/test/support/scratch";
+import { readChanges } from "../changes/change-log";
+import { hashSecret } from "../ids";
 
 const SECRET = "a_token_of_the_first_release";
 const PROJECT = {

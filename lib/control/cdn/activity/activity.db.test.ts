@@ -1,7 +1,7 @@
 import { parse } from "csv-parse/sync";
 import { expect, test } from "vitest";
-import { purgeCache } from "@/lib/control/cdn/cache/purge-cache";
 import { startControlPlane } from "@/test/support/control-plane";
+import { purgeCache } from "../cache/purge-cache";
 import { exportActivity, listActivity } from "./list-activity";
 
 test("the log is one team's own, newest first, and is filtered and paged", async () => {

@@ -2,9 +2,6 @@ import { readHead } from "@/lib/control/base/changes/change-log";
 import type { Context, Services } from "@/lib/control/base/context";
 import type { Database } from "@/lib/control/base/db/client";
 import { parseInput } from "@/lib/control/base/parse-input";
-import { commitPurge } from "@/lib/control/cdn/cache/purge-cache";
-import { purgeInput } from "@/lib/control/cdn/cache/purge-input";
-import { storeReport } from "@/lib/control/cdn/traffic/store-report";
 import type { Handlers } from "@/lib/net/rpc";
 import type { DataPurges } from "@/lib/protocol/api/apps";
 import { EVERY_TAG } from "@/lib/protocol/cache/tags";
@@ -12,6 +9,9 @@ import { isSelvedgeError } from "@/lib/protocol/errors";
 import { isSameLog } from "@/lib/protocol/http/app-headers";
 import type { CallKind, CallReply, CallRequest, EdgeCalls } from "@/lib/protocol/rpc/edge-calls";
 import type { CallMessage, ReplyMessage } from "@/lib/protocol/rpc/messages";
+import { commitPurge } from "../cache/purge-cache";
+import { purgeInput } from "../cache/purge-input";
+import { storeReport } from "../traffic/store-report";
 
 const LISTED_PURGES = 1000;
 

@@ -10,13 +10,13 @@ import { auditProject } from "@/lib/control/base/audit";
 import type { Live } from "@/lib/control/base/changes/commit-changes";
 import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
-import { changeProject } from "@/lib/control/cdn/config/edge-config";
-import { pullVariables } from "@/lib/control/cdn/variables/read-variables";
 import { appCredential } from "@/lib/net/credentials";
 import { APP_VARIABLES, RUNTIME_CACHE_PATH } from "@/lib/protocol/api/apps";
 import { fieldError, SelvedgeError } from "@/lib/protocol/errors";
 import { APP_ENVIRONMENTS, type AppEnvironment } from "@/lib/protocol/log/environments";
 import { REGION_HEADER } from "@/lib/protocol/regions/regions";
+import { changeProject } from "../config/edge-config";
+import { pullVariables } from "../variables/read-variables";
 import { appPermissions } from "./permissions";
 
 /** Spread into an operation's schema. */

@@ -1,10 +1,10 @@
 import { expect, test } from "vitest";
-import { purgeCache } from "@/lib/control/cdn/cache/purge-cache";
-import { listPurges } from "@/lib/control/cdn/cache/purge-history";
 import { startControlPlane } from "@/test/support/control-plane";
 import { send } from "@/test/support/http";
 import { page } from "@/test/support/origin";
 import { cacheClient } from "@/test/support/runtime-cache";
+import { purgeCache } from "../cache/purge-cache";
+import { listPurges } from "../cache/purge-history";
 import { readDataPurges } from "./answer-call";
 import { pullEnvironment, withdrawCredentials } from "./app-environment";
 import { deleteRuntimeEntry, inspectRuntimeEntry, readRuntimeUsage } from "./runtime-cache";

@@ -1,12 +1,12 @@
 import { expect, test } from "vitest";
-import { advanceClock } from "@/lib/control/cdn/edges/clock";
-import { addVariables } from "@/lib/control/cdn/variables/write-variables";
 import { startControlPlane } from "@/test/support/control-plane";
 import { deploy } from "@/test/support/deploying";
 import { page } from "@/test/support/origin";
 import { imagePath, picture } from "@/test/support/pictures";
 import { publishRules } from "@/test/support/publish-rules";
 import { transform } from "@/test/support/rules";
+import { advanceClock } from "../edges/clock";
+import { addVariables } from "../variables/write-variables";
 import { browseCache } from "./browse-cache";
 import { purgeCache } from "./purge-cache";
 

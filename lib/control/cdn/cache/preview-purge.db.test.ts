@@ -1,12 +1,12 @@
 import { expect, test } from "vitest";
-import { pullEnvironment } from "@/lib/control/cdn/apps/app-environment";
-import { readImagePurges } from "@/lib/control/cdn/config/image-purges";
 import { TAGGED_IMAGE } from "@/lib/protocol/images/source";
 import { startControlPlane } from "@/test/support/control-plane";
 import { deploy } from "@/test/support/deploying";
 import { page } from "@/test/support/origin";
 import { imagePath, picture, WEBP } from "@/test/support/pictures";
 import { cacheClient } from "@/test/support/runtime-cache";
+import { pullEnvironment } from "../apps/app-environment";
+import { readImagePurges } from "../config/image-purges";
 import { previewImages, previewPurge, purgeReach } from "./preview-purge";
 import { purgeCache } from "./purge-cache";
 

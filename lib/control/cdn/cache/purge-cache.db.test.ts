@@ -1,9 +1,9 @@
 import { expect, test } from "vitest";
 import { readChanges, readHead } from "@/lib/control/base/changes/change-log";
-import { advanceClock } from "@/lib/control/cdn/edges/clock";
-import { deleteProject } from "@/lib/control/cdn/projects/write-projects";
 import { startControlPlane } from "@/test/support/control-plane";
 import { page } from "@/test/support/origin";
+import { advanceClock } from "../edges/clock";
+import { deleteProject } from "../projects/write-projects";
 import { commitPurge, purgeCache } from "./purge-cache";
 import { listPurges } from "./purge-history";
 import { purgeInput } from "./purge-input";

@@ -1,10 +1,10 @@
 import { describe, expect, test, vi } from "vitest";
 import { lockProject } from "@/lib/control/accounts/teams/access";
 import { readChanges, readHead } from "@/lib/control/base/changes/change-log";
-import { createProject } from "@/lib/control/cdn/projects/write-projects";
 import { startControlPlane } from "@/test/support/control-plane";
 import { deferred } from "@/test/support/http";
 import { page } from "@/test/support/origin";
+import { createProject } from "../projects/write-projects";
 import { commitPurge, purgeCache } from "./purge-cache";
 import { listPurges } from "./purge-history";
 import { purgeInput } from "./purge-input";

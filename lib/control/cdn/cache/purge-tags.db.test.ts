@@ -2,12 +2,12 @@ import { createHash } from "node:crypto";
 import { expect, test } from "vitest";
 import { edgeTags } from "@/lib/adapters/next/edge-tags";
 import { tagHeaders } from "@/lib/adapters/runtime/request-scope";
-import { readDataPurges } from "@/lib/control/cdn/apps/answer-call";
 import { appCredential } from "@/lib/net/credentials";
 import { encodeHeader } from "@/lib/protocol/http/headers";
 import { startControlPlane } from "@/test/support/control-plane";
 import { page } from "@/test/support/origin";
 import { cacheClient } from "@/test/support/runtime-cache";
+import { readDataPurges } from "../apps/answer-call";
 import { purgeCache } from "./purge-cache";
 
 const LONG = "布".repeat(100);

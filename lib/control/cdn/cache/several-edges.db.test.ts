@@ -1,10 +1,10 @@
 import { expect, onTestFinished, test } from "vitest";
-import { readSimulatedTraffic, simulateTraffic } from "@/lib/control/cdn/inspect/simulate-traffic";
 import { startEdge } from "@/lib/edge/server/server";
 import { startControlPlane } from "@/test/support/control-plane";
 import { send } from "@/test/support/http";
 import { page } from "@/test/support/origin";
 import { EDGE_OPTIONS } from "@/test/support/site";
+import { readSimulatedTraffic, simulateTraffic } from "../inspect/simulate-traffic";
 import { browseCache } from "./browse-cache";
 import { previewPurge } from "./preview-purge";
 import { purgeCache } from "./purge-cache";

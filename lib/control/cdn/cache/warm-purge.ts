@@ -3,10 +3,10 @@ import { projectInput, requireProject } from "@/lib/control/accounts/teams/acces
 import { auditProject } from "@/lib/control/base/audit";
 import type { Context } from "@/lib/control/base/context";
 import { parseInput, wholeNumber } from "@/lib/control/base/parse-input";
-import { askEdges, jobProgress } from "@/lib/control/cdn/edges/ask-edges";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { LIMITS } from "@/lib/protocol/limits";
 import { type JobProgress, mergeProgress } from "@/lib/protocol/rpc/jobs";
+import { askEdges, jobProgress } from "../edges/ask-edges";
 import { toReceipt } from "./purge-history";
 
 export const warmingInput = z.object({ ...projectInput, purge: z.string() });

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
-import { addRule } from "@/lib/control/cdn/rules/edit-rules";
-import { changeVersion } from "@/lib/control/cdn/rules/publish-rules";
 import { row, start } from "@/test/support/redirects";
+import { addRule } from "../rules/edit-rules";
+import { changeVersion } from "../rules/publish-rules";
 
 const KINDS = {
   rules: ({ run }) => ({

@@ -1,18 +1,14 @@
 import { expect, test } from "vitest";
 import { randomLabel } from "@/lib/control/base/ids";
-import { purgeCache } from "@/lib/control/cdn/cache/purge-cache";
-import { getDomain, listDomains } from "@/lib/control/cdn/domains/read-domains";
-import { addDomain, removeDomain, updateDomain } from "@/lib/control/cdn/domains/write-domains";
-import { deleteProject } from "@/lib/control/cdn/projects/write-projects";
-import { listVariables, pullVariables } from "@/lib/control/cdn/variables/read-variables";
-import {
-  addVariables,
-  removeVariable,
-  updateVariable,
-} from "@/lib/control/cdn/variables/write-variables";
 import { startControlPlane } from "@/test/support/control-plane";
 import { deploy, upload } from "@/test/support/deploying";
 import { page } from "@/test/support/origin";
+import { purgeCache } from "../cache/purge-cache";
+import { getDomain, listDomains } from "../domains/read-domains";
+import { addDomain, removeDomain, updateDomain } from "../domains/write-domains";
+import { deleteProject } from "../projects/write-projects";
+import { listVariables, pullVariables } from "../variables/read-variables";
+import { addVariables, removeVariable, updateVariable } from "../variables/write-variables";
 import { createDeployment, deleteDeployment, getDeployment, listDeployments } from "./deploy";
 import { promoteDeployment, rollBack } from "./promote";
 import { sweepFiles } from "./sweep-files";

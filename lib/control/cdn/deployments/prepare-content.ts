@@ -2,13 +2,13 @@ import { createReadStream } from "node:fs";
 import { readFile } from "node:fs/promises";
 import { z } from "zod";
 import type { Services } from "@/lib/control/base/context";
-import { readRedirectFile } from "@/lib/control/cdn/redirects/files/read-file";
 import type { FileStore } from "@/lib/net/file-store";
 import { refuseBuildOutput } from "@/lib/protocol/api/build-output";
 import { fieldError, SelvedgeError } from "@/lib/protocol/errors";
 import { LIMITS } from "@/lib/protocol/limits";
 import { buildTable } from "@/lib/protocol/redirects/build-table";
 import { readVercelJson } from "@/lib/protocol/vercel-json/read-vercel-json";
+import { readRedirectFile } from "../redirects/files/read-file";
 import {
   buildManifest,
   type ListedFile,

@@ -1,11 +1,11 @@
 import { randomBytes } from "node:crypto";
 import { brotliDecompressSync, gunzipSync, gzipSync } from "node:zlib";
 import { expect, test } from "vitest";
-import { purgeCache } from "@/lib/control/cdn/cache/purge-cache";
 import { startControlPlane } from "@/test/support/control-plane";
 import { deploy, upload, uploadNamed } from "@/test/support/deploying";
 import { open, send } from "@/test/support/http";
 import { imagePath, picture, shown } from "@/test/support/pictures";
+import { purgeCache } from "../cache/purge-cache";
 import { buildManifest } from "./file-list";
 import { promoteDeployment } from "./promote";
 

@@ -1,8 +1,8 @@
 import { expect, test } from "vitest";
 import { randomLabel } from "@/lib/control/base/ids";
-import { createProject } from "@/lib/control/cdn/projects/write-projects";
 import { startControlPlane } from "@/test/support/control-plane";
 import { page } from "@/test/support/origin";
+import { createProject } from "../projects/write-projects";
 import { addDomain, removeDomain, updateDomain } from "./write-domains";
 
 test("a domain serves, redirects and stops as soon as each call returns", async () => {

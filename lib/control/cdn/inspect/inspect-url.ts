@@ -3,10 +3,10 @@ import { z } from "zod";
 import { projectInput, requireProject } from "@/lib/control/accounts/teams/access";
 import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
-import { loadProject } from "@/lib/control/cdn/projects/read-projects";
-import { findTrace } from "@/lib/control/cdn/traffic/request-log";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import type { RequestTrace } from "@/lib/protocol/traffic/views";
+import { loadProject } from "../projects/read-projects";
+import { findTrace } from "../traffic/request-log";
 import { probeRegions } from "./probe";
 import { targetInput } from "./send-request";
 

@@ -7,9 +7,9 @@ import {
 import { auditProject } from "@/lib/control/base/audit";
 import type { Context } from "@/lib/control/base/context";
 import { parseInput, wholeNumber } from "@/lib/control/base/parse-input";
-import { askEdges } from "@/lib/control/cdn/edges/ask-edges";
 import { LIMITS } from "@/lib/protocol/limits";
 import { FAULT_STATUSES, type OriginFault, type Question } from "@/lib/protocol/rpc/edge-queries";
+import { askEdges } from "../edges/ask-edges";
 
 export const setFaultInput = z
   .object({

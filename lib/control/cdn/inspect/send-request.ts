@@ -2,10 +2,10 @@ import { z } from "zod";
 import { projectInput, requireProject } from "@/lib/control/accounts/teams/access";
 import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
-import { siteUrl } from "@/lib/control/cdn/config/hostnames";
-import { loadProject } from "@/lib/control/cdn/projects/read-projects";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { LIMITS } from "@/lib/protocol/limits";
+import { siteUrl } from "../config/hostnames";
+import { loadProject } from "../projects/read-projects";
 import { type Probe, probeRegions } from "./probe";
 
 /** The path and query as a browser would send them. A whole URL may be pasted too. */

@@ -7,10 +7,6 @@ import {
 import { auditProject } from "@/lib/control/base/audit";
 import type { Context } from "@/lib/control/base/context";
 import { parseInput, wholeNumber } from "@/lib/control/base/parse-input";
-import { siteUrl } from "@/lib/control/cdn/config/hostnames";
-import { findDeployment } from "@/lib/control/cdn/deployments/deployment";
-import { askEdges, jobProgress } from "@/lib/control/cdn/edges/ask-edges";
-import { loadProject } from "@/lib/control/cdn/projects/read-projects";
 import { fieldError, SelvedgeError } from "@/lib/protocol/errors";
 import { LIMITS } from "@/lib/protocol/limits";
 import { continentOf } from "@/lib/protocol/regions/countries";
@@ -21,6 +17,10 @@ import {
   SIMULATION,
   type Subrequest,
 } from "@/lib/protocol/rpc/jobs";
+import { siteUrl } from "../config/hostnames";
+import { findDeployment } from "../deployments/deployment";
+import { askEdges, jobProgress } from "../edges/ask-edges";
+import { loadProject } from "../projects/read-projects";
 import { toTarget } from "./send-request";
 
 const MAX_CHOICES = 20;

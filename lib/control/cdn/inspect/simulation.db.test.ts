@@ -1,9 +1,9 @@
 import { expect, test } from "vitest";
-import { purgeCache } from "@/lib/control/cdn/cache/purge-cache";
-import { addRule } from "@/lib/control/cdn/rules/edit-rules";
 import { startControlPlane } from "@/test/support/control-plane";
 import { deploy } from "@/test/support/deploying";
 import { page } from "@/test/support/origin";
+import { purgeCache } from "../cache/purge-cache";
+import { addRule } from "../rules/edit-rules";
 import { endFault, readFault, setFault } from "./origin-fault";
 import { readSimulatedTraffic, simulateTraffic, stopSimulatedTraffic } from "./simulate-traffic";
 

@@ -1,12 +1,12 @@
 import { expect, test } from "vitest";
 import { createTeam } from "@/lib/control/accounts/teams/write-team";
 import { randomLabel } from "@/lib/control/base/ids";
-import { listActivity } from "@/lib/control/cdn/activity/list-activity";
-import { projectChange } from "@/lib/control/cdn/config/edge-config";
-import { sendRequest } from "@/lib/control/cdn/inspect/send-request";
 import { startControlPlane } from "@/test/support/control-plane";
 import { page } from "@/test/support/origin";
+import { listActivity } from "../activity/list-activity";
+import { projectChange } from "../config/edge-config";
 import { createDeployment } from "../deployments/deploy";
+import { sendRequest } from "../inspect/send-request";
 import { createProject, deleteProject, updateProject } from "./write-projects";
 
 test("a project is served from creation to deletion, under the same address after a rename", async () => {

@@ -11,14 +11,10 @@ import type { Transaction } from "@/lib/control/base/db/client";
 import type { Prisma } from "@/lib/control/base/db/generated/client";
 import { type Page, pageByTime, pageInput } from "@/lib/control/base/pagination";
 import { parseInput } from "@/lib/control/base/parse-input";
-import { siteUrl } from "@/lib/control/cdn/config/hostnames";
-import {
-  BULKY_COLUMNS,
-  type Deployment,
-  toDeployment,
-} from "@/lib/control/cdn/deployments/deployment";
 import type { CacheProfile } from "@/lib/protocol/cache/profiles";
 import type { OriginHost } from "@/lib/protocol/log/sites";
+import { siteUrl } from "../config/hostnames";
+import { BULKY_COLUMNS, type Deployment, toDeployment } from "../deployments/deployment";
 import { defaultOriginHost } from "../deployments/origin-host";
 
 export interface Project {

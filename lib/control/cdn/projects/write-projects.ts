@@ -15,12 +15,12 @@ import { isUniqueViolation, type Transaction } from "@/lib/control/base/db/clien
 import { newId, randomLabel } from "@/lib/control/base/ids";
 import { parseInput } from "@/lib/control/base/parse-input";
 import { refuseProtections } from "@/lib/control/base/refuse-protections";
-import { changeProject, projectChange } from "@/lib/control/cdn/config/edge-config";
-import { isReservedHostname, localHostname } from "@/lib/control/cdn/config/hostnames";
-import { insertDeployment } from "@/lib/control/cdn/deployments/insert-deployment";
-import { originUrlInput, requireDiallable } from "@/lib/control/cdn/deployments/origin-url";
 import { fieldError } from "@/lib/protocol/errors";
 import { cacheProfileSchema, originHostSchema } from "@/lib/protocol/log/sites";
+import { changeProject, projectChange } from "../config/edge-config";
+import { isReservedHostname, localHostname } from "../config/hostnames";
+import { insertDeployment } from "../deployments/insert-deployment";
+import { originUrlInput, requireDiallable } from "../deployments/origin-url";
 import { loadProject, type Project } from "./read-projects";
 
 const projectNameInput = z

@@ -1,9 +1,9 @@
 import { commitChanges, type Live } from "@/lib/control/base/changes/commit-changes";
 import type { Services } from "@/lib/control/base/context";
 import type { Transaction } from "@/lib/control/base/db/client";
-import { readRedirectsConfigs } from "@/lib/control/cdn/config/edge-config";
-import type { Current } from "@/lib/control/cdn/config/version-transitions";
 import { SelvedgeError } from "@/lib/protocol/errors";
+import { readRedirectsConfigs } from "../config/edge-config";
+import type { Current } from "../config/version-transitions";
 import { claimTables, ensureTables } from "./storage/tables";
 import { currentVersions, type Version } from "./storage/versions";
 

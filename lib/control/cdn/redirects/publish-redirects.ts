@@ -3,14 +3,14 @@ import { requireProject } from "@/lib/control/accounts/teams/access";
 import type { Live } from "@/lib/control/base/changes/commit-changes";
 import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
+import { SelvedgeError } from "@/lib/protocol/errors";
+import type { RedirectsVersion } from "@/lib/protocol/redirects/views";
 import {
   applyAction,
   permissionFor,
   VERSION_ACTIONS,
   type VersionStore,
-} from "@/lib/control/cdn/config/version-transitions";
-import { SelvedgeError } from "@/lib/protocol/errors";
-import type { RedirectsVersion } from "@/lib/protocol/redirects/views";
+} from "../config/version-transitions";
 import { commitRedirects } from "./commit-redirects";
 import { versionInput } from "./stage-redirects";
 import { countChanges } from "./storage/read-rows";

@@ -1,8 +1,8 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { purgeCache } from "@/lib/control/cdn/cache/purge-cache";
 import { deferred } from "@/test/support/http";
 import { many, row, start } from "@/test/support/redirects";
+import { purgeCache } from "../cache/purge-cache";
 import { commitRedirects } from "./commit-redirects";
 import { deleteRedirects, patchRedirect, revertRedirects, saveRedirect } from "./edit-redirects";
 import {

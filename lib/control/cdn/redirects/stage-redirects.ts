@@ -3,12 +3,12 @@ import { type ProjectAccess, projectInput } from "@/lib/control/accounts/teams/a
 import type { Live } from "@/lib/control/base/changes/commit-changes";
 import type { Context } from "@/lib/control/base/context";
 import type { Transaction } from "@/lib/control/base/db/client";
-import { stageVersion } from "@/lib/control/cdn/config/version-transitions";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { LIMITS } from "@/lib/protocol/limits";
 import { entryCount } from "@/lib/protocol/redirects/table";
 import type { RedirectsVersion } from "@/lib/protocol/redirects/views";
 import { formatCount } from "@/lib/protocol/text/counts";
+import { stageVersion } from "../config/version-transitions";
 import { commitRedirects, type Locked } from "./commit-redirects";
 import type { Plan } from "./plan-change";
 import { addLayer, LAYER_RATIO } from "./storage/tables";

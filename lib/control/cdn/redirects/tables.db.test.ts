@@ -1,8 +1,8 @@
 import { readdir, rm } from "node:fs/promises";
 import { expect, test } from "vitest";
-import { deleteProject } from "@/lib/control/cdn/projects/write-projects";
 import { entryCount } from "@/lib/protocol/redirects/table";
 import { brief, many, row, start } from "@/test/support/redirects";
+import { deleteProject } from "../projects/write-projects";
 import { rebuildMissingTables, sweepTables } from "./commit-redirects";
 import { streamRedirects } from "./list-redirects";
 

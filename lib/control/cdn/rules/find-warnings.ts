@@ -5,7 +5,6 @@ import { z } from "zod";
 import { projectInput, requireProject } from "@/lib/control/accounts/teams/access";
 import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
-import { sampleSources } from "@/lib/control/cdn/redirects/list-redirects";
 import { splitTarget } from "@/lib/protocol/http/url-text";
 import { sampleMatches } from "@/lib/protocol/pattern/samples";
 import type { CompiledCondition } from "@/lib/protocol/routing/conditions";
@@ -15,6 +14,7 @@ import { type RequestToRoute, RequestView } from "@/lib/protocol/routing/request
 import type { Decider, RoutingTable } from "@/lib/protocol/routing/resolution";
 import { resolve } from "@/lib/protocol/routing/resolve";
 import type { ListedRoute } from "@/lib/protocol/routing/route-list";
+import { sampleSources } from "../redirects/list-redirects";
 import { loadRouting, type ProjectRouting } from "./load-routing";
 import { sampleRequest } from "./sample-requests";
 

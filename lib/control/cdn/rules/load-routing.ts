@@ -1,12 +1,8 @@
 import type { Context } from "@/lib/control/base/context";
-import {
-  readDeployment,
-  readProjects,
-  readRedirectsConfigs,
-} from "@/lib/control/cdn/config/edge-config";
 import { loadDeploymentTable, projectTable } from "@/lib/net/routing-tables";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import type { RoutingTable } from "@/lib/protocol/routing/resolution";
+import { readDeployment, readProjects, readRedirectsConfigs } from "../config/edge-config";
 import { currentVersions } from "./versions";
 
 const NO_DEPLOYMENT = { manifest: null, routes: [], redirectTable: null };

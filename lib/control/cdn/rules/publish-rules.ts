@@ -3,13 +3,13 @@ import { lockProject, projectInput, requireProject } from "@/lib/control/account
 import { commitChanges, type Live } from "@/lib/control/base/changes/commit-changes";
 import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
+import { SelvedgeError } from "@/lib/protocol/errors";
 import {
   applyAction,
   permissionFor,
   VERSION_ACTIONS,
   type VersionStore,
-} from "@/lib/control/cdn/config/version-transitions";
-import { SelvedgeError } from "@/lib/protocol/errors";
+} from "../config/version-transitions";
 import {
   changedMeanwhile,
   currentVersions,

@@ -1,9 +1,9 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { readSnapshot } from "@/lib/control/cdn/config/edge-config";
-import { addVariables } from "@/lib/control/cdn/variables/write-variables";
 import { startControlPlane } from "@/test/support/control-plane";
 import { arbitraryRequest, arbitraryRules } from "@/test/support/rules";
+import { readSnapshot } from "../config/edge-config";
+import { addVariables } from "../variables/write-variables";
 import { draftRule } from "./drafts/draft-rule";
 import { addRule, deleteRules, putRules, updateRule } from "./edit-rules";
 import { routingWarnings } from "./find-warnings";

@@ -6,13 +6,13 @@ import {
 import { commitChanges, type Live } from "@/lib/control/base/changes/commit-changes";
 import type { Context } from "@/lib/control/base/context";
 import { newId } from "@/lib/control/base/ids";
-import { stageVersion } from "@/lib/control/cdn/config/version-transitions";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { LIMITS } from "@/lib/protocol/limits";
 import { PatternTally } from "@/lib/protocol/pattern/route-patterns";
 import { compileStoredRoute, RouteError } from "@/lib/protocol/routing/compile-route";
 import { diffRules, isSame } from "@/lib/protocol/routing/diff";
 import type { Rule } from "@/lib/protocol/routing/route";
+import { stageVersion } from "../config/version-transitions";
 import { type ListedRule, listRows } from "./read-rules";
 import {
   changedMeanwhile,

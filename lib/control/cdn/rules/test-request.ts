@@ -2,13 +2,13 @@ import { z } from "zod";
 import { projectInput, requireProject } from "@/lib/control/accounts/teams/access";
 import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
-import { loadProject } from "@/lib/control/cdn/projects/read-projects";
 import { encodeHeader, type HeaderMap, headerValue } from "@/lib/protocol/http/headers";
 import { LIMITS } from "@/lib/protocol/limits";
 import { locationHeaders } from "@/lib/protocol/regions/regions";
 import { editHeaders, HEADER_NAME } from "@/lib/protocol/routing/edits";
 import type { Decider, Destination, Step } from "@/lib/protocol/routing/resolution";
 import { resolve } from "@/lib/protocol/routing/resolve";
+import { loadProject } from "../projects/read-projects";
 import { loadRouting } from "./load-routing";
 
 /** Lines of `Name: value`, as they would be pasted from a browser or a terminal. */

@@ -1,10 +1,10 @@
 import type { ServiceSettings } from "@/lib/control/base/context";
 import type { Transaction } from "@/lib/control/base/db/client";
 import type { RuleVersion as VersionRow } from "@/lib/control/base/db/generated/client";
-import { siteUrl } from "@/lib/control/cdn/config/hostnames";
-import { type Current, currentOf } from "@/lib/control/cdn/config/version-transitions";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import type { Rule } from "@/lib/protocol/routing/route";
+import { siteUrl } from "../config/hostnames";
+import { type Current, currentOf } from "../config/version-transitions";
 
 export interface RuleVersion {
   id: string;

@@ -1,10 +1,10 @@
 import { expect, test } from "vitest";
-import { createDeployment } from "@/lib/control/cdn/deployments/deploy";
-import { saveRedirect } from "@/lib/control/cdn/redirects/edit-redirects";
-import { updateRedirectsVersion } from "@/lib/control/cdn/redirects/publish-redirects";
-import { addVariables } from "@/lib/control/cdn/variables/write-variables";
 import { startControlPlane } from "@/test/support/control-plane";
 import { rulesOf } from "@/test/support/rules";
+import { createDeployment } from "../deployments/deploy";
+import { saveRedirect } from "../redirects/edit-redirects";
+import { updateRedirectsVersion } from "../redirects/publish-redirects";
+import { addVariables } from "../variables/write-variables";
 import { putRules } from "./edit-rules";
 import { routingWarnings } from "./find-warnings";
 import { testRequest } from "./test-request";

@@ -1,6 +1,6 @@
 import type { Database } from "@/lib/control/base/db/client";
-import { summarize } from "@/lib/control/cdn/activity/summarize";
 import type { Environment } from "@/lib/protocol/log/sites";
+import { summarize } from "../activity/summarize";
 
 /** The limit for purges, and separately for other changes, since an app may purge many times a second. */
 const MAX_MARKERS = 200;

@@ -3,7 +3,6 @@ import { projectInput, requireProject } from "@/lib/control/accounts/teams/acces
 import type { Context, Services } from "@/lib/control/base/context";
 import { queryInteger } from "@/lib/control/base/pagination";
 import { parseInput } from "@/lib/control/base/parse-input";
-import { toReceipt } from "@/lib/control/cdn/cache/purge-history";
 import { CACHE_RESULTS, REASONS, type Reason } from "@/lib/protocol/cache/reasons";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { environmentSchema } from "@/lib/protocol/log/sites";
@@ -15,6 +14,7 @@ import {
   requestIdIn,
   requestUrl,
 } from "@/lib/protocol/traffic/views";
+import { toReceipt } from "../cache/purge-history";
 import { KEPT_REQUESTS } from "./store-report";
 
 /** A page of batches starts small, since the first few are often all that is wanted. */

@@ -1,9 +1,9 @@
 import { expect, test } from "vitest";
-import { purgeCache } from "@/lib/control/cdn/cache/purge-cache";
 import { Tally } from "@/lib/protocol/traffic/tally";
 import { startControlPlane } from "@/test/support/control-plane";
 import { send } from "@/test/support/http";
 import { page } from "@/test/support/origin";
+import { purgeCache } from "../cache/purge-cache";
 import { readTraffic } from "./read-traffic";
 import { recentRequests } from "./request-log";
 import { rollUpTraffic } from "./roll-up";

@@ -6,9 +6,9 @@ import type { Transaction } from "@/lib/control/base/db/client";
 import type { Variable as VariableRow } from "@/lib/control/base/db/generated/client";
 import { newId } from "@/lib/control/base/ids";
 import { parseInput } from "@/lib/control/base/parse-input";
-import { changeProject } from "@/lib/control/cdn/config/edge-config";
 import { seal } from "@/lib/net/sealing";
 import { fieldError, SelvedgeError } from "@/lib/protocol/errors";
+import { changeProject } from "../config/edge-config";
 import { targetInput, toVariable, type Variable } from "./read-variables";
 
 const MAX_VALUE_BYTES = 64 * 1024;

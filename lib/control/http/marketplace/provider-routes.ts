@@ -3,9 +3,6 @@ import type { z } from "zod";
 import type { Services } from "@/lib/control/base/context";
 import { checkStorable } from "@/lib/control/base/parse-input";
 import { services } from "@/lib/control/base/services";
-import { type BodyOf, type DescribedRoute, describable } from "@/lib/control/http/describe-route";
-import { describeFailure, failureResponse } from "@/lib/control/http/failure";
-import { parseJson, readText, requireObject } from "@/lib/control/http/read-json";
 import { OAuthError, type TokenRequest } from "@/lib/control/marketplace/identity/client-secret";
 import { identifyToken } from "@/lib/control/marketplace/identity/installation-tokens";
 import type { ProviderContext } from "@/lib/control/marketplace/inbound/context";
@@ -13,6 +10,9 @@ import { MASK } from "@/lib/control/marketplace/log/mask";
 import { type CallRecord, recordCall } from "@/lib/control/marketplace/log/record-call";
 import { bearerToken } from "@/lib/protocol/api/headers";
 import { SelvedgeError } from "@/lib/protocol/errors";
+import { type BodyOf, type DescribedRoute, describable } from "../describe-route";
+import { describeFailure, failureResponse } from "../failure";
+import { parseJson, readText, requireObject } from "../read-json";
 
 const LOGGED_HEADERS = ["authorization", "content-type", "user-agent", "if-match", "if-none-match"];
 

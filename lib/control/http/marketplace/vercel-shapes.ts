@@ -35,14 +35,8 @@ export function vercelCategories(listings: Listing[]) {
   return [...titles].map(([slug, title]) => ({ id: tagId(slug), slug, title }));
 }
 
-export function vercelConfiguration({
-  id,
-  integration,
-  teamId,
-  installerId,
-  createdAt,
-  updatedAt,
-}: Installation) {
+export function vercelConfiguration(installation: Installation) {
+  const { id, integration, teamId, installerId, createdAt, updatedAt } = installation;
   return {
     id,
     type: "integration-configuration",

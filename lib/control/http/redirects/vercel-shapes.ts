@@ -1,13 +1,13 @@
 import type { Live } from "@/lib/control/base/changes/commit-changes";
 import type { AllRedirects } from "@/lib/control/cdn/redirects/list-redirects";
-import { liveResponse, textResponse } from "@/lib/control/http/api-route";
-import type { JsonResponse } from "@/lib/control/http/describe-route";
 import { isPermanent } from "@/lib/protocol/redirects/redirect";
 import type {
   ListedRedirect,
   RedirectsPage,
   RedirectsVersion,
 } from "@/lib/protocol/redirects/views";
+import { liveResponse, textResponse } from "../api-route";
+import type { JsonResponse } from "../describe-route";
 
 export function vercelVersion(version: RedirectsVersion) {
   return {

@@ -129,14 +129,8 @@ export function monthAround(moment: Date): { gte: Date; lt: Date } {
 
 /** Newest first. Test invoices are left out, and drafts too unless they are asked for. */
 export async function listInvoices(ctx: Context, raw: unknown): Promise<Page<Invoice>> {
-  const {
-    limit = 100,
-    until,
-    state,
-    integration,
-    month,
-    ...input
-  } = parseInput(listInvoicesInput, raw);
+  const input = parseInput(listInvoicesInput, raw);
+  const { limit = 100, until, state, integration, month } = input;
   const team = await requireTeam(ctx, input, "billing:manage");
   const rows = await ctx.db.invoice.findMany({
     where: {

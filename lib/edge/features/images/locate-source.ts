@@ -1,3 +1,4 @@
+import { hostnameOf } from "@/lib/protocol/http/addresses";
 import type { HeaderMap } from "@/lib/protocol/http/headers";
 import { asLocal, type ImageSource, parseSource, sourceText } from "@/lib/protocol/images/source";
 import { LIMITS } from "@/lib/protocol/limits";
@@ -44,16 +45,11 @@ function noImage(source: ImageSource): EdgeError {
   return invalidImage(`The site serves no image at ${sourceText(source)}.`);
 }
 
-function hostnameOf({ asked }: RoutedRequest): string {
-  return asked.host.replace(/\.?(:\d+)?$/, "");
-}
-
 /** A source that is given by one of the site's own URLs is known by its path too. */
 export function sourceNames(request: RoutedRequest, source: ImageSource): ImageSource[] {
   const { project, deployment, origin } = request.site;
-  const isOwn =
-    source.url.origin === origin?.url ||
-    [hostnameOf(request), deployment.hostname, ...project.hostnames].includes(source.url.hostname);
+  const hostnames = [hostnameOf(request.asked.host), deployment.hostname, ...project.hostnames];
+  const isOwn = source.url.origin === origin?.url || hostnames.includes(source.url.hostname);
   return isOwn ? [source, asLocal(source)] : [source];
 }
 
@@ -73,7 +69,7 @@ function routeSource(
 ) {
   const { state, site, message } = request;
   const { host } = request.asked;
-  const hostname = hostnameOf(request);
+  const hostname = hostnameOf(host);
   const asked = { method: "GET", host, hostname, target: sourceText(source), headers, maxSteps };
   try {
     return followRoutes(state.sites, site, asked, message.socket.localPort);

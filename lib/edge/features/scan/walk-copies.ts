@@ -1,5 +1,6 @@
 import { setImmediate } from "node:timers/promises";
 import { freshness } from "@/lib/protocol/cache/freshness";
+import { hostnameOf } from "@/lib/protocol/http/addresses";
 import { splitTarget } from "@/lib/protocol/http/url-text";
 import { isImageEndpoint, taggedSource } from "@/lib/protocol/images/source";
 import type { Layer } from "@/lib/protocol/log/changes";
@@ -87,7 +88,7 @@ function isReachable(
   if (!fetch) return true;
   const profile = sites.project(owners.at(-1)?.projectId ?? "")?.cacheProfile ?? "vercel";
   return (
-    sites.deploymentAt(host.replace(/\.?(:\d+)?$/, "")) === fetch.deploymentId &&
+    sites.deploymentAt(hostnameOf(host)) === fetch.deploymentId &&
     profile === fetch.profile &&
     (profile === "vercel" || region.writes.last(host, target) === fetch.lastWrite)
   );

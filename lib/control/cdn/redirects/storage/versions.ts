@@ -2,10 +2,10 @@ import type { ServiceSettings } from "@/lib/control/base/context";
 import type { Transaction } from "@/lib/control/base/db/client";
 import type { RedirectVersion } from "@/lib/control/base/db/generated/client";
 import { newId, randomLabel } from "@/lib/control/base/ids";
-import { siteUrl } from "@/lib/control/cdn/config/hostnames";
-import { type Current, currentOf } from "@/lib/control/cdn/config/version-transitions";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import type { RedirectsVersion } from "@/lib/protocol/redirects/views";
+import { siteUrl } from "../../config/hostnames";
+import { type Current, currentOf } from "../../config/version-transitions";
 
 export type Version = RedirectVersion;
 

@@ -1,3 +1,4 @@
+import { hostnameOf } from "@/lib/protocol/http/addresses";
 import type { HeaderMap } from "@/lib/protocol/http/headers";
 import { describeDestination } from "@/lib/protocol/routing/describe";
 import type { Edit } from "@/lib/protocol/routing/edits";
@@ -70,7 +71,7 @@ export type Verdict =
 function toRequest({ method, host, target, cookies, ...logged }: LoggedRequest): RequestToRoute {
   const headers: HeaderMap = Object.assign(Object.create(null), logged.headers);
   if (cookies.length > 0) headers.cookie = cookies.map((name) => `${name}=${HIDDEN}`).join("; ");
-  return { method, host, hostname: host.replace(/\.?(:\d+)?$/, ""), target, headers };
+  return { method, host, hostname: hostnameOf(host), target, headers };
 }
 
 /**

@@ -1,13 +1,13 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { saveRedirect } from "@/lib/control/cdn/redirects/edit-redirects";
-import { getRedirectsStaging } from "@/lib/control/cdn/redirects/list-redirects";
-import { updateRedirectsVersion } from "@/lib/control/cdn/redirects/publish-redirects";
-import { readRuleMatches } from "@/lib/control/cdn/traffic/read-traffic";
-import { addVariables } from "@/lib/control/cdn/variables/write-variables";
 import { startControlPlane } from "@/test/support/control-plane";
 import { publishRules, stageRules } from "@/test/support/publish-rules";
 import { arbitraryRequest, arbitraryRules, transform } from "@/test/support/rules";
+import { saveRedirect } from "../../redirects/edit-redirects";
+import { getRedirectsStaging } from "../../redirects/list-redirects";
+import { updateRedirectsVersion } from "../../redirects/publish-redirects";
+import { readRuleMatches } from "../../traffic/read-traffic";
+import { addVariables } from "../../variables/write-variables";
 import { changeVersion } from "../publish-rules";
 import { getRules } from "../read-rules";
 import { replayRequests } from "./replay-requests";

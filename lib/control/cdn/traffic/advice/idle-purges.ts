@@ -1,10 +1,10 @@
 import type { Services } from "@/lib/control/base/context";
-import { purgeReach } from "@/lib/control/cdn/cache/preview-purge";
 import { EVERY_TAG } from "@/lib/protocol/cache/tags";
 import { layerSchema } from "@/lib/protocol/log/changes";
 import type { Environment } from "@/lib/protocol/log/sites";
 import type { LoggedRequest } from "@/lib/protocol/traffic/logged-request";
 import type { Advice } from "@/lib/protocol/traffic/views";
+import { purgeReach } from "../../cache/preview-purge";
 import { examplesOf, someOf } from "./evidence";
 
 const RECENT_PURGES = 50;
