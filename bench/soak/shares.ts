@@ -1,11 +1,14 @@
 /** One project takes all that it can of each thing, on an edge with 1,024 descriptors, and its neighbour is watched. */
 import { readdirSync } from "node:fs";
+import { Agent } from "node:http";
 import { setTimeout as sleep } from "node:timers/promises";
+import { send } from "@/test/support/http";
 import { startTwoProjects } from "./two-projects";
 
 const DESCRIPTORS = 1024;
 const HOLD_MS = 3000;
-const SLOWEST_MS = 1000;
+/** A new connection waits in the system's queue behind the crowd's, since nothing yet shows whose it is. */
+const SLOWEST_MS = { "kept alive": 1000, new: 4000 };
 const COSTLY_RULE = { src: "^/(.*)/[b-z]{3}[0-9]$", status: 403 };
 
 const SCENARIOS = {
@@ -34,19 +37,25 @@ export async function shares(origin): Promise<string[]> {
   const faults = [];
   console.log(`\nA neighbour's requests, on an edge with ${DESCRIPTORS} descriptors`);
   for (const [name, abuse] of Object.entries(SCENARIOS)) {
-    const seen = await site.watchNeighbour(() => abuse(site).then(() => sleep(HOLD_MS)));
-    const [descriptors, fetches] = [
-      readdirSync(`/proc/${site.pid}/fd`).length,
-      await origin.connections(),
-    ];
+    const agent = new Agent({ keepAlive: true });
+    await send(site.edgePort, "/fine", { agent });
+    const abusing = abuse(site).then(() => sleep(HOLD_MS));
+    const [kept, opened] = await Promise.all([
+      site.watchNeighbour(() => abusing, agent),
+      site.watchNeighbour(() => abusing),
+    ]);
+    const descriptors = readdirSync(`/proc/${site.pid}/fd`).length;
+    console.log(`  ${name}: ${descriptors} descriptors, ${await origin.connections()} to origins`);
+    agent.destroy();
     site.crowd.leave();
     origin.hangUp();
-    const slowestMs = Math.round(seen.slowestMs);
-    const figures = `${seen.failed} of ${seen.asked} failed, ${seen.plain} uncompressed, the slowest ${slowestMs} ms`;
-    console.log(
-      `  ${name.padEnd(44)} ${figures}; ${descriptors} descriptors, ${fetches} to origins`,
-    );
-    if (seen.failed + seen.plain > 0 || slowestMs > SLOWEST_MS) faults.push(`${name}: ${figures}.`);
+    for (const [kind, seen] of Object.entries({ "kept alive": kept, new: opened })) {
+      const slowestMs = Math.round(seen.slowestMs);
+      const figures = `${seen.failed} of ${seen.asked} failed, ${seen.plain} uncompressed, the slowest ${slowestMs} ms`;
+      console.log(`    ${kind.padEnd(12)} ${figures}`);
+      if (seen.failed + seen.plain > 0 || slowestMs > SLOWEST_MS[kind])
+        faults.push(`${name}, on ${kind} connections: ${figures}.`);
+    }
   }
   await site.stop();
   return faults;

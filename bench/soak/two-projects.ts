@@ -1,7 +1,9 @@
 import { mkdtempSync } from "node:fs";
+import type { Agent } from "node:http";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { callsTo } from "@/test/support/api-calls";
+import { send } from "@/test/support/http";
 import { startInstance } from "@/test/support/instance";
 import { writeCertificate } from "@/test/support/write-certificate";
 import { scratch } from "../speed/machine";
@@ -28,8 +30,8 @@ export async function startTwoProjects(origin, flags: string[], launcher: string
     calls,
     pid: await instance.edgePid(),
     crowd: crowdAt({ ...instance, tlsPort: Number(new URL(instance.tlsUrl).port), pem }),
-    /** Has the neighbour's visitors ask, each on a new connection, until `work` is done. */
-    async watchNeighbour(work: () => Promise<unknown>) {
+    /** Has the neighbour's visitors ask until `work` is done. Without an `agent`, each opens a connection. */
+    async watchNeighbour(work: () => Promise<unknown>, agent: Agent | false = false) {
       const seen = { asked: 0, failed: 0, plain: 0, slowestMs: 0 };
       let isDone = false;
       const watching = (async () => {
@@ -37,7 +39,8 @@ export async function startTwoProjects(origin, flags: string[], launcher: string
           const beganAt = performance.now();
           const isMiss = seen.asked++ % 2 === 1;
           const path = isMiss ? `/fine?${misses++}` : "/fine";
-          const got = await instance.get(path, { host, "accept-encoding": "br" }).catch(() => {});
+          const headers = { host, "accept-encoding": "br" };
+          const got = await send(instance.edgePort, path, { headers, agent }).catch(() => {});
           seen.slowestMs = Math.max(seen.slowestMs, performance.now() - beganAt);
           if (got?.status !== 200) seen.failed++;
           else if (isMiss && got.headers["content-encoding"] !== "br") seen.plain++;
