@@ -48,7 +48,7 @@ function compressStream(encoding: Encoding): Transform {
 
 /** Gives stored entries their compressed bodies, once each. No hit waits for it. */
 export class Compressor {
-  private readonly streams: FairShare;
+  readonly streams: FairShare;
   private readonly queue = new WorkQueue({ shared: 1, waiting: LIMITS.compressionsWaiting });
   /** By plain body, the encodings that are being made or that turned out to be of no use. */
   private readonly claimed = new WeakMap<Buffer, Set<Encoding>>();

@@ -7,7 +7,7 @@ const CHECK_MS = { near: 25, far: 200 };
 const MARGIN_BYTES = 100 * MB;
 const GROWTH_BYTES = 12 * MB;
 /** The budgets shrink over this last stretch before the bound, and never below this part of their size. */
-const SQUEEZE = { bytes: 60 * MB, least: 0.25 };
+const SQUEEZE = { bytes: 100 * MB, least: 0.125 };
 
 function heldBytes(): number {
   const { used_heap_size: heap, external_memory: buffers } = getHeapStatistics();

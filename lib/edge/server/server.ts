@@ -174,6 +174,7 @@ export async function startEdge(
       const usual = capacityOf(options);
       capacity.connectionBytes = Math.round(part * usual.connectionBytes);
       bodies.share.resize(Math.round(part * usual.bodyBytes));
+      edge.compressor.streams.resize(Math.round(part * usual.compressions));
     },
     receive(message) {
       if (message.type === "query") answerQuery(edge, message).then(send);
