@@ -88,12 +88,9 @@ function sendPrivate(
   return stream(edge, request, response, new Relay(origin.body, { timeoutMs, sourceMayIdle }));
 }
 
-function sendFile(
-  edge: Edge,
-  request: EdgeRequest,
-  response: ServerResponse,
-  file: Readable,
-): void {
+function sendFile(edge: Edge, request: EdgeRequest, response: ServerResponse, file: Readable) {
+  // In Node.js 24, `pipeline` throws at a destination that has closed, and leaves its source open.
+  if (response.destroyed) return void file.destroy();
   edge.connections.noteFetch(request.message);
   pipeline(file, response, (error) => {
     const visitorLeft = errorCode(error)?.startsWith("ERR_STREAM_");

@@ -53,6 +53,7 @@ export function tunnel(edge: Edge, request: RoutedRequest): void {
     },
     onRequestUpgrade(_controller, status, headers, origin) {
       answered = true;
+      if (visitor.destroyed) return void origin.destroy();
       sendHead(status, headers, { connection: "upgrade", upgrade: headers.upgrade });
       // Both ends of the pipeline listen to it, which would pass for a leak.
       visitor.setMaxListeners(2 * visitor.getMaxListeners());

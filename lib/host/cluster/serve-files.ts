@@ -19,6 +19,7 @@ export async function serveFiles(
   try {
     const bytes = isHash(hash) ? await store?.size(hash) : undefined;
     if (!store || bytes === undefined) return refuse(410);
+    if (response.destroyed) return;
     response.writeHead(200, { "content-length": bytes });
     await pipeline(createReadStream(store.path(hash)), response);
   } catch (error) {

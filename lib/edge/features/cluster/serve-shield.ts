@@ -75,7 +75,7 @@ export async function serveShield(
     const { response: origin, ...rest } = await actAsShield(edge, routed, cancellation);
     response.write(line({ ...rest, status: origin.status, headers: origin.headers }));
     // If either side breaks off, the other's connection is cut, which says all that there is to say.
-    await pipeline(origin.body, response).catch(() => {});
+    await pipeline(origin.body, response).catch(() => origin.body.destroy());
   } catch (error) {
     if (!(error instanceof EdgeError)) throw error;
     response.end(line({ error: { code: error.code, message: error.message } }));
