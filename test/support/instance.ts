@@ -103,7 +103,10 @@ async function startServer(args, env, launcher = []) {
       };
     },
     async edgePid() {
-      return Number((await runProgram("pgrep", ["-P", `${child.pid}`])).stdout);
+      const { stdout } = await runProgram("pgrep", ["-P", `${child.pid}`]);
+      // No output would read as 0, and a signal to 0 goes to the test run's whole process group.
+      if (!/^\d+\n$/.test(stdout)) throw new Error(`Expected one edge process, found "${stdout}".`);
+      return Number(stdout);
     },
     async stop() {
       child.kill("SIGTERM");
