@@ -56,6 +56,8 @@ export const LIMITS = {
   redirectRecordBytes: MB,
   redirectCharacters: 2048,
   redirectUploadBytes: 200 * MB,
+  /** Of removed domains, and as many of deleted deployments. */
+  retiredHostnames: 10_000,
   staticFiles: 50_000,
   staticFileBytes: 200 * MB,
   apiBodyBytes: 5 * MB,

@@ -31,6 +31,7 @@ const MUST_MEET = [
     "set-cookie",
     "authorization",
   ],
+  "DEPLOYMENT_NOT_FOUND",
   ...["image HIT", "image STALE", "image REVALIDATED"],
 ];
 
@@ -38,6 +39,7 @@ function* whatItMet({ protocol, request, response: { status, headers, isWhole } 
   yield `${request.isImage ? "image" : protocol} ${headers["x-vercel-cache"]}`;
   yield `${protocol} ${status && !isWhole ? "cut" : status}`;
   yield headers["content-encoding"];
+  yield headers["x-vercel-error"];
   yield* headers["cache-status"]?.split(/; (?:detail=)?/) ?? [];
 }
 

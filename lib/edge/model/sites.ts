@@ -2,7 +2,13 @@ import { LRUCache } from "lru-cache";
 import type { FileStores } from "@/lib/net/file-store";
 import { loadDeploymentTable, projectTable } from "@/lib/net/routing-tables";
 import { type CachePolicy, cachePolicy } from "@/lib/protocol/cache/cache-policy";
+import { LIMITS } from "@/lib/protocol/limits";
 import type { RedirectsConfig } from "@/lib/protocol/log/changes";
+import {
+  isStagedHostname,
+  RETIRED_KINDS,
+  type RetiredHostnames,
+} from "@/lib/protocol/log/hostnames";
 import type { DeploymentConfig, Environment, ProjectConfig } from "@/lib/protocol/log/sites";
 import type { RoutingTable } from "@/lib/protocol/routing/resolution";
 import type { RulesConfig } from "@/lib/protocol/routing/route";
@@ -47,6 +53,11 @@ export class Sites {
   private readonly projects = new Map<string, Project>();
   private readonly deployments = new Map<string, DeploymentConfig>();
   private readonly hosts = new Map<string, Host>();
+  /** Names that have left `hosts`. They are never read with `get`, so the oldest goes first. */
+  private readonly retired = {
+    domain: new LRUCache<string, true>({ max: LIMITS.retiredHostnames }),
+    deployment: new LRUCache<string, true>({ max: LIMITS.retiredHostnames }),
+  };
   private readonly ready = new LRUCache<string, Site>({ max: MAX_READY_SITES });
   private readonly loaded = new LRUCache<string, ReturnType<typeof loadDeploymentTable>>({
     max: MAX_LOADED_DEPLOYMENTS,
@@ -55,7 +66,11 @@ export class Sites {
   constructor(
     private readonly stores: FileStores,
     private readonly sealingKey: string,
-  ) {}
+    retired?: RetiredHostnames,
+  ) {
+    for (const kind of RETIRED_KINDS)
+      for (const hostname of retired?.[kind] ?? []) this.retired[kind].set(hostname, true);
+  }
 
   /** The site of a host name that a project has as its own. */
   named(hostname: string): Site | undefined {
@@ -64,12 +79,14 @@ export class Sites {
 
   /** The site that answers for a host name, if a project does and has something to serve. */
   find(hostname: string): Site | undefined {
-    return this.hosts.has(hostname) ? this.named(hostname) : this.site("", this.fallback);
+    return this.hosts.has(hostname)
+      ? this.named(hostname)
+      : this.site("", this.fallbackFor(hostname));
   }
 
   /** The id of the deployment that answers for a host name. Unlike `find`, it reads no file. */
   deploymentAt(hostname: string): string | null | undefined {
-    const host = this.hosts.get(hostname) ?? this.fallback;
+    const host = this.hosts.get(hostname) ?? this.fallbackFor(hostname);
     return host && (host.deploymentId ?? this.project(host.projectId)?.productionDeploymentId);
   }
 
@@ -84,7 +101,9 @@ export class Sites {
   setProject(config: ProjectConfig): void {
     const projectId = config.id;
     const known = this.changing(projectId);
-    for (const hostname of known?.config.hostnames ?? []) this.hosts.delete(hostname);
+    const kept = new Set(config.hostnames);
+    for (const hostname of known?.config.hostnames ?? [])
+      if (!kept.has(hostname)) this.retire(hostname);
     for (const hostname of config.hostnames) this.hosts.set(hostname, { projectId });
     this.projects.set(projectId, {
       marks: { production: new PurgeMarks(), preview: new PurgeMarks() },
@@ -104,7 +123,7 @@ export class Sites {
     this.projects.delete(projectId);
     for (const [hostname, host] of this.hosts) {
       if (host.projectId !== projectId) continue;
-      this.hosts.delete(hostname);
+      this.retire(hostname);
       if (host.deploymentId) this.deployments.delete(host.deploymentId);
     }
   }
@@ -122,7 +141,7 @@ export class Sites {
     const deployment = this.deployments.get(deploymentId);
     if (!deployment) return;
     this.changing(deployment.projectId);
-    this.hosts.delete(deployment.hostname);
+    this.retire(deployment.hostname);
     this.deployments.delete(deploymentId);
     this.loaded.delete(deploymentId);
   }
@@ -146,12 +165,27 @@ export class Sites {
     }
   }
 
+  /** Where a name that no project has leads. One that a project had must not show another's site. */
+  private fallbackFor(hostname: string): Host | undefined {
+    const { domain, deployment } = this.retired;
+    const wasOurs = domain.has(hostname) || deployment.has(hostname) || isStagedHostname(hostname);
+    return wasOurs ? undefined : this.fallback;
+  }
+
+  /** A staged version's name is told by its form, and takes no room. */
+  private retire(hostname: string): void {
+    const host = this.hosts.get(hostname);
+    this.hosts.delete(hostname);
+    if (!host?.staged)
+      this.retired[host?.deploymentId ? "deployment" : "domain"].set(hostname, true);
+  }
+
   private moveStagedHost(
     from: { hostname: string } | null,
     to: { hostname: string } | null,
     host: Host,
   ): void {
-    if (from) this.hosts.delete(from.hostname);
+    if (from) this.retire(from.hostname);
     if (to) this.hosts.set(to.hostname, host);
   }
 

@@ -54,7 +54,7 @@ export class EdgeState implements LogState {
     this.clockOffsetMs = snapshot.clockOffsetMs;
     const share = Math.floor(cacheBytes / regions.length);
     this.regions = new Map(regions.map((name) => [name, new Region(name, share, bodies)]));
-    this.sites = new Sites(openFileStores(dataFolder), sealingKey);
+    this.sites = new Sites(openFileStores(dataFolder), sealingKey, snapshot.retiredHostnames);
     for (const project of snapshot.projects) this.sites.setProject(project);
     for (const deployment of snapshot.deployments) this.sites.addDeployment(deployment);
     for (const rules of snapshot.rules) this.sites.setRules(rules);

@@ -1,3 +1,4 @@
+import { trimRetiredHostnames } from "@/lib/control/base/changes/retired-hostnames";
 import type { Database } from "@/lib/control/base/db/client";
 import { EVERY_TAG } from "@/lib/protocol/cache/tags";
 
@@ -40,6 +41,7 @@ export async function applyRetention(
 ): Promise<void> {
   const ago = (days: number) => new Date(nowMs - days * DAY_MS);
   await trimPurges(db, ago(purgeDays), purgesOfAKind);
+  await trimRetiredHostnames(db);
   const where = { expiresAt: { lt: ago(expiredDays) } };
   await db.session.deleteMany({ where });
   await db.verification.deleteMany({ where });

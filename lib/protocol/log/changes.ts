@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { type RulesConfig, rulesConfigSchema } from "../routing/route";
 import { APP_ENVIRONMENTS } from "./environments";
+import type { RetiredHostnames } from "./hostnames";
 import {
   type DeploymentConfig,
   deploymentConfigSchema,
@@ -81,6 +82,8 @@ export interface Snapshot extends LogPosition {
   deployments: DeploymentConfig[];
   rules: RulesConfig[];
   redirects: RedirectsConfig[];
+  /** Absent from the snapshot of an older release. */
+  retiredHostnames?: RetiredHostnames;
   /** Earlier purges, for the one cache that is not empty: the images on disk. */
   imagePurges: NumberedPurge[];
   clockOffsetMs: number;

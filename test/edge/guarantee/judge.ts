@@ -1,7 +1,7 @@
 /** The guarantee, as a check of one response. It uses none of the edge's code. */
 import { brotliDecompressSync, gunzipSync } from "node:zlib";
 import { bodyOf, etagOf, LABEL_HEADER, labelIn, PAGES, RANGE } from "./bodies";
-import { owed } from "./sites";
+import { owed, removedHosts } from "./sites";
 
 const DECODERS = { gzip: gunzipSync, br: brotliDecompressSync };
 
@@ -51,6 +51,13 @@ function labelOf({ response }, body, debts) {
 export function findFault(visit, settings, mayFail) {
   const { request, response } = visit;
   const { status, headers, isWhole } = response;
+  const { project, headers: asked } = request;
+  const serving = settings.filter(
+    (one) => !removedHosts(project, one[project]).includes(asked.Host),
+  );
+  if (headers["x-vercel-error"] === "DEPLOYMENT_NOT_FOUND")
+    return serving.length < settings.length ? undefined : "The host name was in use.";
+  if (status !== undefined && serving.length === 0) return "The host name had been removed.";
   if ((!isWhole || status > 304) && !mayFail) return "The request failed, with no cause.";
   if (status === undefined || (status === 502 && headers["x-vercel-error"])) return undefined;
 
@@ -59,7 +66,7 @@ export function findFault(visit, settings, mayFail) {
   if (decode && !request.headers["Accept-Encoding"]?.includes(headers["content-encoding"]))
     return "The encoding is one that was not asked for.";
   const body = decode ? (isWhole ? decode(response.body) : Buffer.alloc(0)) : response.body;
-  const debts = settings.map((one) => owed(request, one));
+  const debts = serving.map((one) => owed(request, one));
   if (status === 304) {
     const etag = headers.etag?.replace(/^W\//, "");
     const isOwed = debts.some(({ label }) => etagOf(label) === etag);

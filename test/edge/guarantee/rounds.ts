@@ -149,6 +149,16 @@ const plot = fc.record({
     .map((steps) => steps.flat(2)),
 });
 
-export const round = fc
-  .noBias(fc.tuple(weighted([2, anyCast], [1, featureCast]), plot))
+/** The shop's second name is added again, and removed once it has copies and memos. The edges may then start anew. */
+const removal = fc.tuple(plot, oneOf([], [{ do: "snapshot" }])).map(([rest, restart]) => {
+  const domains = (count) => ({ do: "publish", project: "shop", changes: { domains: count } });
+  const pages = [{ project: "shop", path: "/page", warm: true }];
+  const steps = [...rest.steps, domains(1), ...restart];
+  return { ...rest, pages, manners: [{ hostIndex: 1 }], setUp: [domains(2)], steps };
+});
+
+const anyRound = fc
+  .tuple(weighted([2, anyCast], [1, featureCast]), plot)
   .map(([chosen, rest]) => ({ ...chosen, ...rest }));
+
+export const round = fc.noBias(weighted([24, anyRound], [1, removal]));

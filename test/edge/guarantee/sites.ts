@@ -5,13 +5,21 @@ import { PAGES } from "./bodies";
 export const PROJECTS = {
   shop: { teamId: "one", hostnames: ["shop.localhost", "www.shop.localhost"] },
   api: { teamId: "one", hostnames: ["api.localhost"] },
-  blog: { teamId: "two", hostnames: ["blog.localhost"], cacheProfile: "standard" },
+  blog: {
+    teamId: "two",
+    hostnames: ["blog.localhost"],
+    cacheProfile: "standard",
+    answersUnknownHosts: true,
+  },
   docs: { teamId: "three", hostnames: ["docs.localhost"], isStatic: true },
 };
 
 export const previewHost = (project) => `${project}-preview.localhost`;
 
-export const FIRST_SETTINGS = { live: 1, rules: "none", shieldRegion: undefined };
+export const FIRST_SETTINGS = { live: 1, rules: "none", shieldRegion: undefined, domains: 2 };
+
+/** The names that a project has had and, under these settings, has removed. */
+export const removedHosts = (project, { domains }) => PROJECTS[project].hostnames.slice(domains);
 
 /** `follow` gives the project and the path that a request for `/page` is rewritten to, if any. */
 export const RULE_SETS = {

@@ -16,7 +16,7 @@ import { rulesOf } from "@/test/support/rules";
 import { deployment, EDGE_OPTIONS, PROJECT } from "@/test/support/site";
 import { bodyOf, PAGES } from "./bodies";
 import { startModelOrigin } from "./origin";
-import { FIRST_SETTINGS, PROJECTS, previewHost, RULE_SETS } from "./sites";
+import { FIRST_SETTINGS, PROJECTS, previewHost, RULE_SETS, removedHosts } from "./sites";
 
 export const REGIONS = ["iad1", "fra1"];
 const IMAGES = { sizes: [64], minimumCacheTTL: 30, dangerouslyAllowSVG: true };
@@ -49,10 +49,11 @@ async function makeDeployments(originUrl, stores) {
   return all;
 }
 
-function projectConfig(id, { live, shieldRegion }) {
-  const { teamId, hostnames, cacheProfile } = PROJECTS[id];
-  const own = { id, teamId, hostnames, cacheProfile, shieldRegion };
-  return { ...PROJECT, ...own, productionDeploymentId: id + live, answersUnknownHosts: false };
+function projectConfig(id, { live, shieldRegion, domains }) {
+  const { teamId, cacheProfile, answersUnknownHosts = false } = PROJECTS[id];
+  const hostnames = PROJECTS[id].hostnames.slice(0, domains);
+  const own = { id, teamId, hostnames, cacheProfile, shieldRegion, answersUnknownHosts };
+  return { ...PROJECT, ...own, productionDeploymentId: id + live };
 }
 
 const rulesConfig = (projectId, { rules }) => ({
@@ -136,6 +137,10 @@ export async function startWorld(redisUrl = undefined) {
       rules: settings.map((entry) => rulesConfig(...entry)),
       deployments,
       redirects: [],
+      retiredHostnames: {
+        domain: settings.flatMap((entry) => removedHosts(...entry)),
+        deployment: [],
+      },
       imagePurges: world.purges,
     };
     tell({ type: "snapshot", snapshot });

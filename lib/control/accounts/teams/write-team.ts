@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { audit } from "@/lib/control/base/audit";
 import { commitChanges, type Live } from "@/lib/control/base/changes/commit-changes";
+import { retireProjects } from "@/lib/control/base/changes/retired-hostnames";
 import type { Context } from "@/lib/control/base/context";
 import { isUniqueViolation } from "@/lib/control/base/db/client";
 import { newId } from "@/lib/control/base/ids";
@@ -96,6 +97,7 @@ export async function deleteTeam(ctx: Context, raw: unknown): Promise<Live<{ id:
     await tx.$queryRaw`SELECT 1 FROM "Team" WHERE id = ${id} FOR UPDATE`;
     await ctx.subscriber.deletingTeam(tx, ctx, id);
     const projects = await tx.project.findMany({ where: { teamId: id }, select: { id: true } });
+    await retireProjects(tx, { teamId: id });
     await tx.project.deleteMany({ where: { teamId: id } });
     await tx.team.deleteMany({ where: { id } });
     // The team's activity log is deleted with it, so this event goes in the caller's own.

@@ -1,6 +1,7 @@
 import { lockProject, type ProjectAccess } from "@/lib/control/accounts/teams/access";
 import { type AuditEntry, auditProject } from "@/lib/control/base/audit";
 import { COUNTER, commitChanges, type Live } from "@/lib/control/base/changes/commit-changes";
+import { readRetiredHostnames } from "@/lib/control/base/changes/retired-hostnames";
 import type { Context } from "@/lib/control/base/context";
 import type { Database, Transaction } from "@/lib/control/base/db/client";
 import type { Change, RedirectsConfig, Snapshot } from "@/lib/protocol/log/changes";
@@ -125,6 +126,7 @@ export function readSnapshot(db: Database, testClock: boolean): Promise<Snapshot
         deployments: await readDeployments(tx),
         rules: await readRulesConfigs(tx),
         redirects: await readRedirectsConfigs(tx),
+        retiredHostnames: await readRetiredHostnames(tx),
         imagePurges: await readImagePurges(tx),
       };
     },

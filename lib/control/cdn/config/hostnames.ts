@@ -1,6 +1,7 @@
 import type { ServiceSettings } from "@/lib/control/base/context";
 import type { Transaction } from "@/lib/control/base/db/client";
 import { randomLabel } from "@/lib/control/base/ids";
+import { isStagedHostname, type StagedKind } from "@/lib/protocol/log/hostnames";
 
 /** Leaves room for a suffix within the 63 characters of a DNS label. */
 const MAX_NAME_LENGTH = 40;
@@ -16,19 +17,13 @@ export function localHostname(name: string, suffix?: string): string {
   return `${parts.filter(Boolean).join("-")}.localhost`;
 }
 
-/** The kinds of configuration that are staged before they are published. */
-const STAGED_KINDS = ["rules", "redirects"] as const;
-export type StagedKind = (typeof STAGED_KINDS)[number];
-
-const STAGED_HOSTNAME = new RegExp(`-(${STAGED_KINDS.join("|")})-[a-z0-9]{8,}\\.localhost$`);
-
 export function stagedHostname(projectName: string, kind: StagedKind): string {
   return localHostname(projectName, `${kind}-${randomLabel(8)}`);
 }
 
 /** Whether the name is a deployment's, or has the form of a staged version's. */
 export async function isReservedHostname(tx: Transaction, hostname: string): Promise<boolean> {
-  return STAGED_HOSTNAME.test(hostname) || (await tx.deployment.count({ where: { hostname } })) > 0;
+  return isStagedHostname(hostname) || (await tx.deployment.count({ where: { hostname } })) > 0;
 }
 
 /** Where a visitor on this machine reaches a host name. */

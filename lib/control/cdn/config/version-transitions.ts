@@ -10,7 +10,8 @@ import type { Permission } from "@/lib/control/accounts/teams/permissions";
 import { type AuditEntry, auditProject } from "@/lib/control/base/audit";
 import type { Context } from "@/lib/control/base/context";
 import type { Transaction } from "@/lib/control/base/db/client";
-import { type StagedKind, stagedHostname } from "./hostnames";
+import type { StagedKind } from "@/lib/protocol/log/hostnames";
+import { stagedHostname } from "./hostnames";
 
 export const VERSION_ACTIONS = ["promote", "restore", "discard"] as const;
 type Action = (typeof VERSION_ACTIONS)[number];

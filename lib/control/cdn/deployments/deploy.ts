@@ -7,6 +7,7 @@ import {
 } from "@/lib/control/accounts/teams/access";
 import { auditProject } from "@/lib/control/base/audit";
 import { commitChanges, type Live } from "@/lib/control/base/changes/commit-changes";
+import { retireHostnames } from "@/lib/control/base/changes/retired-hostnames";
 import type { Context } from "@/lib/control/base/context";
 import { type Page, pageInput, toPage } from "@/lib/control/base/pagination";
 import { parseInput } from "@/lib/control/base/parse-input";
@@ -118,6 +119,7 @@ export async function deleteDeployment(ctx: Context, raw: unknown): Promise<Live
     }
     await tx.deployment.updateMany({ where: successors, data: { replacedId } });
     await tx.deployment.delete({ where: { id } });
+    await retireHostnames(tx, "deployment", [hostname]);
     await auditProject(tx, ctx, project, "deployment.delete", { id, environment, hostname });
     await append({ kind: "deployment-removed", deploymentId: id });
     return toDeployment(ctx.settings, row);

@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { requireProject } from "@/lib/control/accounts/teams/access";
 import type { Live } from "@/lib/control/base/changes/commit-changes";
+import { retireHostnames } from "@/lib/control/base/changes/retired-hostnames";
 import type { Context } from "@/lib/control/base/context";
 import type { Transaction } from "@/lib/control/base/db/client";
 import type { Domain as DomainRow } from "@/lib/control/base/db/generated/client";
@@ -118,6 +119,7 @@ export async function removeDomain(ctx: Context, raw: unknown): Promise<Live<Dom
   return changeProject(ctx, project, "domain.remove", async (tx) => {
     await requireRemovable(tx, await findDomain(tx, project.id, name));
     const row = await tx.domain.delete({ where: { name } });
+    await retireHostnames(tx, "domain", [name]);
     return { value: toDomain(ctx.settings, row), details: { name } };
   });
 }

@@ -10,6 +10,7 @@ import {
 } from "@/lib/control/accounts/teams/access";
 import { auditProject } from "@/lib/control/base/audit";
 import { commitChanges, type Live } from "@/lib/control/base/changes/commit-changes";
+import { retireProjects } from "@/lib/control/base/changes/retired-hostnames";
 import type { Context } from "@/lib/control/base/context";
 import { isUniqueViolation, type Transaction } from "@/lib/control/base/db/client";
 import { newId, randomLabel } from "@/lib/control/base/ids";
@@ -119,6 +120,7 @@ export async function deleteProject(ctx: Context, raw: unknown): Promise<Live<vo
   return commitChanges(ctx, async (tx, append) => {
     await lockProject(tx, project);
     await ctx.subscriber.deletingProject(tx, ctx, { projectId });
+    await retireProjects(tx, { id: projectId });
     await tx.project.delete({ where: { id: projectId } });
     await auditProject(tx, ctx, project, "project.delete", { name });
     await append({ kind: "project-removed", projectId });

@@ -1,0 +1,17 @@
+/** The kinds of configuration that are staged before they are published. */
+const STAGED_KINDS = ["rules", "redirects"] as const;
+export type StagedKind = (typeof STAGED_KINDS)[number];
+
+const STAGED_HOSTNAME = new RegExp(`-(${STAGED_KINDS.join("|")})-[a-z0-9]{8,}\\.localhost$`);
+
+/** Names of this form are reserved for staged versions, so one that leads to none is never anybody's site. */
+export function isStagedHostname(hostname: string): boolean {
+  return STAGED_HOSTNAME.test(hostname);
+}
+
+/** Each kind has its own bound, so that a job that deletes previews all day never pushes a domain out. */
+export const RETIRED_KINDS = ["domain", "deployment"] as const;
+export type RetiredKind = (typeof RETIRED_KINDS)[number];
+
+/** The names that projects once had, oldest first. The project that answers for unknown hosts does not get them. */
+export type RetiredHostnames = Record<RetiredKind, string[]>;
