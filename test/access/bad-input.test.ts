@@ -1,4 +1,5 @@
 import { expect, test, vi } from "vitest";
+import { summarize } from "@/lib/control/cdn/activity/summarize";
 import { FUZZ_SCALE } from "../support/fuzz";
 import { findEntrances } from "./entrances";
 import { describeFault, drawCases, placesIn, toJson } from "./odd-values";
@@ -30,6 +31,11 @@ test("every route and server action accepts a good input", async () => {
     if (!(await world.isIntact()) || !(await world.hasSameProvider()))
       world = await startStockedWorld();
   }
+  // A sentence that names a detail which its operation does not record has a hole in it.
+  const sentences = (await world.plane.db.auditEvent.findMany()).map(({ action, details }) =>
+    summarize(action, details),
+  );
+  expect(sentences.filter((text) => /undefined|null|\[object/.test(text))).toEqual([]);
   expect(
     faults,
     "Unless the operation is at fault, give it the record or the member that it lacks in test/access/stock.ts",

@@ -7,19 +7,19 @@ import { Button } from "@/components/ui/button";
 import { SelectField } from "@/components/ui/field";
 import { Menu, MenuItem, MenuLabel } from "@/components/ui/menu";
 import { useWorkspace } from "@/components/workspace/workspace";
+import { kindName } from "@/lib/control/cdn/activity/summarize";
 import { ENTRANCES } from "@/lib/protocol/api/activity";
 
 interface FiltersProps {
   chosen: Record<string, string>;
   kinds: string[];
   people: { id: string; name: string }[];
+  deletedProjects: { id: string; name: string }[];
 }
 
 const PERIODS = { "1h": "Last hour", "1d": "Last day", "7d": "Last 7 days", "30d": "Last 30 days" };
 
-const asLabel = (kind: string) => kind.charAt(0).toUpperCase() + kind.slice(1).replaceAll("-", " ");
-
-export function ActivityFilters({ chosen, kinds, people }: FiltersProps) {
+export function ActivityFilters({ chosen, kinds, people, deletedProjects }: FiltersProps) {
   const { projectNames } = useWorkspace();
   const [router, pathname] = [useRouter(), usePathname()];
   const [shown, show] = useOptimistic(chosen);
@@ -51,7 +51,9 @@ export function ActivityFilters({ chosen, kinds, people }: FiltersProps) {
         "action",
         "Kind",
         "Every kind",
-        kinds.map((kind) => [kind, asLabel(kind)]),
+        kinds
+          .toSorted((one, other) => kindName(one).localeCompare(kindName(other)))
+          .map((kind) => [kind, kindName(kind)]),
       )}
       {filter(
         "actor",
@@ -59,12 +61,10 @@ export function ActivityFilters({ chosen, kinds, people }: FiltersProps) {
         "Everyone",
         people.map(({ id, name }) => [id, name]),
       )}
-      {filter(
-        "project",
-        "Project",
-        "Every project",
-        projectNames.map((name) => [name, name]),
-      )}
+      {filter("project", "Project", "Every project", [
+        ...projectNames.map((name) => [name, name]),
+        ...deletedProjects.map(({ id, name }) => [id, `${name} (deleted)`]),
+      ])}
       {filter("via", "From", "From anywhere", Object.entries(ENTRANCES))}
       {filter("period", "Period", "All time", Object.entries(PERIODS))}
     </div>

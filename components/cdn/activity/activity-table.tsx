@@ -1,12 +1,13 @@
 "use client";
 
 import { useUrlState } from "@/components/hooks/use-url-state";
-import { CodeBlock } from "@/components/ui/code";
 import { Fact, Facts } from "@/components/ui/facts";
 import { RelativeTime } from "@/components/ui/relative-time";
 import { RowSheet } from "@/components/ui/row-sheet";
 import { RowButton, Table, Td, Th, Tr } from "@/components/ui/table";
-import { type ActivityEvent, describeEntrance } from "@/lib/protocol/api/activity";
+import { describeDetails } from "@/lib/control/cdn/activity/describe-details";
+import { kindName } from "@/lib/control/cdn/activity/summarize";
+import { type ActivityEvent, describeEntrance, describeProject } from "@/lib/protocol/api/activity";
 
 const HEAD = (
   <>
@@ -17,23 +18,24 @@ const HEAD = (
 );
 
 function Details({ event }: { event: ActivityEvent }) {
+  const project = describeProject(event);
   return (
-    <>
-      <Facts className="wrap-anywhere">
-        <Fact label="What" wide>
-          {event.summary}
+    <Facts className="wrap-anywhere">
+      <Fact label="What" wide>
+        {event.summary}
+      </Fact>
+      <Fact label="By">{event.actor.name}</Fact>
+      <Fact label="When">
+        <RelativeTime at={event.createdAt} />
+      </Fact>
+      <Fact label="From">{describeEntrance(event)}</Fact>
+      {project && <Fact label="Project">{project}</Fact>}
+      {describeDetails(event.details).map(([label, text]) => (
+        <Fact key={label} label={label}>
+          {text}
         </Fact>
-        <Fact label="By">{event.actor.name}</Fact>
-        <Fact label="When">
-          <RelativeTime at={event.createdAt} />
-        </Fact>
-        <Fact label="From">{describeEntrance(event)}</Fact>
-        {event.project && <Fact label="Project">{event.project.name}</Fact>}
-      </Facts>
-      {Object.keys(event.details).length > 0 && (
-        <CodeBlock text={JSON.stringify(event.details, null, 2)} label="the details" />
-      )}
-    </>
+      ))}
+    </Facts>
   );
 }
 
@@ -53,8 +55,7 @@ export function ActivityTable({ events }: { events: ActivityEvent[] }) {
                 {event.summary}
               </RowButton>
               <p className="truncate text-[13px] text-muted">
-                {event.actor.name}
-                {event.project && ` in ${event.project.name}`}
+                {[event.actor.name, describeProject(event)].filter(Boolean).join(" in ")}
               </p>
             </Td>
             <Td wide className="text-[13px] text-muted">
@@ -68,7 +69,7 @@ export function ActivityTable({ events }: { events: ActivityEvent[] }) {
       </Table>
       {open && (
         <RowSheet
-          title={open.action}
+          title={kindName(open.action)}
           keys={events.map(({ id }) => `${id}`)}
           current={`${open.id}`}
           onSelect={setOpenId}

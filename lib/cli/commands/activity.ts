@@ -1,5 +1,5 @@
 import { extname } from "node:path";
-import { type ActivityEvent, describeEntrance } from "@/lib/protocol/api/activity";
+import { type ActivityEvent, describeEntrance, describeProject } from "@/lib/protocol/api/activity";
 import { plural } from "@/lib/protocol/text/counts";
 import { parseDurationMs } from "@/lib/protocol/text/units";
 import { ApiClient } from "../api-client";
@@ -61,7 +61,7 @@ export const activityCommand: CommandSpec = {
     const rows = events.map((event) => [
       isoTime(event.createdAt),
       event.actor.name,
-      event.project ? `${event.summary} in ${event.project.name}` : event.summary,
+      [event.summary, describeProject(event)].filter(Boolean).join(" in "),
       describeEntrance(event),
     ]);
     return {

@@ -3,8 +3,58 @@ import type { Transaction } from "./db/client";
 
 type Detail = string | number | boolean | null | undefined | string[];
 
+/** The verbs of each kind of action. One that is added here does not compile until `summarize.ts` has its sentence. */
+export const AUDITED = {
+  account: ["connect", "password", "recover", "rename", "sign-in", "sign-out", "verify"],
+  billing: ["set-card"],
+  cache: ["delete", "delete-entry", "invalidate", "warm"],
+  credit: ["buy", "cancel", "end-top-up", "set-top-up"],
+  deployment: ["create", "delete", "promote", "rollback"],
+  domain: ["add", "remove", "update"],
+  edge: ["join", "remove"],
+  env: ["pull"],
+  integration: [
+    "change-plan",
+    "check",
+    "delete",
+    "disable",
+    "enable",
+    "install",
+    "register",
+    "rotate-secret",
+    "uninstall",
+    "update",
+  ],
+  invitation: ["create", "revoke"],
+  invoice: ["pay"],
+  member: ["join", "leave", "remove", "role"],
+  project: ["create", "delete", "update", "withdraw-credentials"],
+  redirects: ["discard", "promote", "restore", "stage"],
+  resource: [
+    "connect",
+    "create",
+    "disconnect",
+    "offer",
+    "remove",
+    "rotate-secrets",
+    "transfer",
+    "update",
+    "withdraw-offers",
+  ],
+  rules: ["discard", "promote", "restore", "stage"],
+  "signing-key": ["rotate"],
+  simulation: ["end-fault", "fault", "traffic"],
+  team: ["create", "delete", "update"],
+  token: ["create", "revoke"],
+  variable: ["add", "remove", "update"],
+} as const;
+
+export type AuditKind = keyof typeof AUDITED;
+export type AuditVerb<Kind extends AuditKind> = (typeof AUDITED)[Kind][number];
+export type AuditAction = { [Kind in AuditKind]: `${Kind}.${AuditVerb<Kind>}` }[AuditKind];
+
 export interface AuditEntry {
-  action: `${string}.${string}`;
+  action: AuditAction;
   /** Absent for what concerns a person alone, such as their tokens. */
   teamId?: string;
   projectId?: string;

@@ -14,11 +14,18 @@ export interface ActivityEvent {
   details: Record<string, unknown>;
   /** Null where it concerns no project, or the project has been deleted. */
   project: { id: string; name: string } | null;
+  /** The project that it concerns, if that has been deleted, under its last name. */
+  deletedProject: { id: string; name: string } | null;
   actor: { id: string; name: string };
   via: string;
   tokenName: string | null;
   address: string | null;
   createdAt: number;
+}
+
+/** The name of the event's project, marked if that has been deleted. */
+export function describeProject({ project, deletedProject }: ActivityEvent): string | undefined {
+  return deletedProject ? `${deletedProject.name} (deleted)` : project?.name;
 }
 
 export function describeEntrance({ via, tokenName, address }: ActivityEvent): string {

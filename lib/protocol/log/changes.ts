@@ -12,6 +12,7 @@ import {
 
 /** `data` is Next.js's own cache; `runtime` is the Runtime Cache. */
 export const layerSchema = z.enum(["cdn", "runtime", "data"]);
+export const LAYER_NAMES = { cdn: "CDN", runtime: "Runtime Cache", data: "Data Cache" };
 export type Layer = z.infer<typeof layerSchema>;
 
 const purgeOrderSchema = z.object({

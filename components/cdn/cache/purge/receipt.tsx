@@ -8,8 +8,8 @@ import { formatMs, formatSeconds, plural } from "@/components/ui/format";
 import { Table, Td, Th, Tr } from "@/components/ui/table";
 import type { PurgeReceipt, RegionReceipt } from "@/lib/protocol/api/receipts";
 import { EVERY_TAG } from "@/lib/protocol/cache/tags";
+import { LAYER_NAMES } from "@/lib/protocol/log/changes";
 
-const LAYER_NAMES = { cdn: "CDN", runtime: "Runtime Cache", data: "Data Cache" };
 const VIA_NAMES: Record<string, string> = {
   dashboard: "Dashboard",
   api: "API",

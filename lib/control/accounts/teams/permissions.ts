@@ -77,3 +77,10 @@ export function refusal(role: Role, permission: Permission): string | undefined 
   );
   return `The ${ROLE_NAMES[role]} role may not ${action}. That takes the ${needed} role.`;
 }
+
+/** What some permissions allow, in words. */
+export function describePermissions(permissions: readonly string[]): string {
+  return Object.entries(PERMISSIONS)
+    .flatMap(([name, { action }]) => (permissions.includes(name) ? [action] : []))
+    .join("; ");
+}

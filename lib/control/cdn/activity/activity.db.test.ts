@@ -2,7 +2,8 @@ import { parse } from "csv-parse/sync";
 import { expect, test } from "vitest";
 import { startControlPlane } from "@/test/support/control-plane";
 import { purgeCache } from "../cache/purge-cache";
-import { exportActivity, listActivity } from "./list-activity";
+import { deleteProject, updateProject } from "../projects/write-projects";
+import { exportActivity, listActivity, listActivityFacets } from "./list-activity";
 
 test("the log is one team's own, newest first, and is filtered and paged", async () => {
   const { ctx, project, newMember } = await startControlPlane();
@@ -31,6 +32,25 @@ test("the log is one team's own, newest first, and is filtered and paged", async
   expect(await read({ before: 1 })).toEqual([]);
   const { next } = await listActivity(ctx, { limit: 1 });
   expect(await read({ limit: 1, until: next })).toEqual(["Invalidated content tagged a"]);
+});
+
+test("a deleted project keeps its last name in the log, its filter and its export", async () => {
+  const { ctx, project } = await startControlPlane();
+  const other = await startControlPlane();
+  const deleted = { id: project.id, name: "last-name" };
+  await updateProject(ctx, { project: project.id, name: deleted.name });
+  await deleteProject(ctx, { project: project.id });
+
+  for (const idOrName of Object.values(deleted)) {
+    const { items } = await listActivity(ctx, { project: idOrName });
+    expect(items).toMatchObject(Array(4).fill({ project: null, deletedProject: deleted }));
+    await expect(listActivity(other.ctx, { project: idOrName })).rejects.toThrow("no project");
+  }
+  expect((await listActivityFacets(ctx, {})).deletedProjects).toEqual([deleted]);
+  let csv = "";
+  for await (const piece of (await exportActivity(ctx, { action: "deployment" })).text)
+    csv += piece;
+  expect(parse(csv, { columns: true, bom: true })).toMatchObject([{ project: deleted.name }]);
 });
 
 test("an export holds every event across batches, and no cell is a formula", async () => {

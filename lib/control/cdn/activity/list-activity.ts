@@ -11,6 +11,7 @@ import { csvText, exportFile } from "@/lib/control/base/export-file";
 import { type Page, pageInput, queryInteger, toPage } from "@/lib/control/base/pagination";
 import { parseInput } from "@/lib/control/base/parse-input";
 import type { ActivityEvent } from "@/lib/protocol/api/activity";
+import { isSelvedgeError } from "@/lib/protocol/errors";
 import { summarize } from "./summarize";
 
 const PAGE_SIZE = 50;
@@ -35,19 +36,48 @@ export const listActivityInput = z.object({ ...activityFilters, ...pageInput });
 type Filters = z.output<z.ZodObject<typeof activityFilters>>;
 type Where = Prisma.AuditEventWhereInput;
 
+/** A deleted project's name outlives it in the event that deleted it. Newest first. */
+async function deletedProjects({ db }: Context, where: Where) {
+  const rows = await db.auditEvent.findMany({
+    where: { ...where, action: "project.delete" },
+    orderBy: { id: "desc" },
+    take: EXPORT_BATCH,
+  });
+  return rows.map(({ projectId, details }) => ({
+    id: String(projectId),
+    name: String((details as ActivityEvent["details"]).name),
+  }));
+}
+
+/** The team whose log is asked for, and the project that narrows it, which may have been deleted. */
+async function requireScope(ctx: Context, { team, project }: Filters) {
+  const wholeTeam = async () => (await requireTeam(ctx, { team }, "activity:read")).id;
+  if (!project) return { teamId: await wholeTeam() };
+  try {
+    const found = await requireProject(ctx, { team, project }, "activity:read");
+    return { teamId: found.team.id, projectId: found.id };
+  } catch (error) {
+    if (!isSelvedgeError(error) || error.code !== "not_found") throw error;
+    const teamId = await wholeTeam();
+    const deleted = (await deletedProjects(ctx, { teamId })).find(({ id, name }) =>
+      [id, name].includes(project),
+    );
+    if (!deleted) throw error;
+    return { teamId, projectId: deleted.id };
+  }
+}
+
 /** Checks the caller's right to the log, and gives the query for what they ask of it. */
 async function selectActivity(
   ctx: Context,
   { team, project, action, actor, via, since, before }: Filters,
 ): Promise<Where> {
-  const within = project ? await requireProject(ctx, { team, project }, "activity:read") : null;
-  const { id: teamId } = within?.team ?? (await requireTeam(ctx, { team }, "activity:read"));
+  const scope = await requireScope(ctx, { team, project });
   const person = actor
     ? await ctx.db.user.findUnique({ where: { email: actor.toLowerCase() } })
     : null;
   return {
-    teamId,
-    projectId: within?.id,
+    ...scope,
     action: !action ? undefined : action.includes(".") ? action : { startsWith: `${action}.` },
     actorId: person?.id ?? (actor || undefined),
     via: via || undefined,
@@ -59,19 +89,22 @@ async function selectActivity(
 }
 
 async function readEvents(
-  { db }: Context,
+  ctx: Context,
   where: Where,
   { limit, until }: { limit: number; until?: number },
 ): Promise<Page<ActivityEvent>> {
-  const rows = await db.auditEvent.findMany({
+  const rows = await ctx.db.auditEvent.findMany({
     where: { ...where, id: { lte: until } },
     orderBy: { id: "desc" },
     take: limit + 1,
   });
-  const projects = await db.project.findMany({
-    where: { id: { in: [...new Set(rows.flatMap(({ projectId }) => projectId ?? []))] } },
+  const ids = [...new Set(rows.flatMap(({ projectId }) => projectId ?? []))];
+  const projects = await ctx.db.project.findMany({
+    where: { id: { in: ids } },
     select: { id: true, name: true },
   });
+  const deleted =
+    projects.length < ids.length ? await deletedProjects(ctx, { projectId: { in: ids } }) : [];
   const events = rows.map((row): ActivityEvent => {
     const details = row.details as ActivityEvent["details"];
     return {
@@ -80,6 +113,7 @@ async function readEvents(
       summary: summarize(row.action, details),
       details,
       project: projects.find(({ id }) => id === row.projectId) ?? null,
+      deletedProject: deleted.find(({ id }) => id === row.projectId) ?? null,
       actor: { id: row.actorId, name: row.actorName },
       via: row.via,
       tokenName: row.tokenName,
@@ -96,7 +130,7 @@ export async function listActivity(ctx: Context, raw: unknown): Promise<Page<Act
   return readEvents(ctx, await selectActivity(ctx, filters), { limit, until });
 }
 
-/** The kinds of action and the people that the log holds, former members included, to filter it by. */
+/** The kinds of action, people and deleted projects that the log holds, to filter it by. */
 export async function listActivityFacets(ctx: Context, raw: unknown) {
   const where = await selectActivity(ctx, parseInput(z.object(teamInput), raw));
   const groups = await ctx.db.auditEvent.groupBy({ by: ["action", "actorId"], where });
@@ -107,6 +141,7 @@ export async function listActivityFacets(ctx: Context, raw: unknown) {
   });
   return {
     people,
+    deletedProjects: await deletedProjects(ctx, where),
     kinds: [...new Set(groups.map(({ action }) => action.replace(/\..*/, "")))].sort(),
   };
 }
@@ -129,7 +164,7 @@ const COLUMNS: Record<string, (event: ActivityEvent) => string> = {
   actorId: ({ actor }) => csvText(actor.id),
   action: ({ action }) => csvText(action),
   summary: ({ summary }) => csvText(summary),
-  project: ({ project }) => csvText(project?.name ?? ""),
+  project: ({ project, deletedProject }) => csvText((project ?? deletedProject)?.name ?? ""),
   via: ({ via }) => csvText(via),
   token: ({ tokenName }) => csvText(tokenName ?? ""),
   address: ({ address }) => csvText(address ?? ""),

@@ -1,13 +1,5 @@
-import { ROLE_NAMES } from "@/lib/control/accounts/teams/permissions";
-
-type Details = Record<string, unknown>;
-
-const list = (value: unknown) => [value].flat().join(", ");
-
-function role(value: unknown): string {
-  const names: Record<string, string> = ROLE_NAMES;
-  return names[String(value)] ?? String(value);
-}
+import type { AuditAction, AuditKind } from "@/lib/control/base/audit";
+import { capitalized, type Details, list, role } from "./describe-details";
 
 function purged({ selector, values, environment }: Details): string {
   const kind = selector === "tags" ? "content tagged" : "the variants of";
@@ -15,17 +7,35 @@ function purged({ selector, values, environment }: Details): string {
   return environment ? `${what} (${environment})` : what;
 }
 
-function updatedProject({ name, originHost }: Details): string {
-  const text = `Updated the project${name ? ` ${name}` : ""}`;
-  if (!originHost) return text;
-  return `${text}: the origin gets ${originHost === "visitor" ? "the visitor's" : "its own"} Host`;
+/** "the slug is b, and was a", for each of the two that changed. Older events have no earlier value. */
+function renamed({ name, previousName, slug, previousSlug }: Details): unknown[] {
+  const clause = (what: string, now: unknown, before: unknown) =>
+    now && now !== before && `the ${what} is ${now}${before ? ` (was ${before})` : ""}`;
+  return [clause("name", name, previousName), clause("slug", slug, previousSlug)];
 }
 
-const SUMMARIES: Record<string, (details: Details) => string> = {
+function updated(what: string, clauses: unknown[]): string {
+  const changes = clauses.filter(Boolean).join("; ");
+  return changes ? `Updated ${what}: ${changes}` : `Updated ${what}`;
+}
+
+function updatedProject(details: Details): string {
+  const { originHost, cacheProfile, allowCacheBypass, shieldRegion } = details;
+  return updated("the project", [
+    ...renamed(details),
+    originHost && `the origin gets ${originHost === "visitor" ? "the visitor's" : "its own"} Host`,
+    cacheProfile && `the cache profile is ${capitalized(cacheProfile)}`,
+    allowCacheBypass !== undefined && `cache bypass is ${allowCacheBypass ? "allowed" : "off"}`,
+    shieldRegion !== undefined && `the shield is ${shieldRegion ? `in ${shieldRegion}` : "off"}`,
+  ]);
+}
+
+const SUMMARIES: Record<AuditAction, (details: Details) => string> = {
   "account.connect": () => "Connected single sign-on",
   "account.password": () => "Changed the password",
   "account.recover": () => "Set a password by a recovery link",
-  "account.rename": ({ name }) => `Took the name ${name}`,
+  "account.rename": ({ name, previousName }) =>
+    `Took the name ${name}${previousName ? ` (was ${previousName})` : ""}`,
   "account.sign-in": () => "Signed in",
   "account.sign-out": () => "Signed out everywhere",
   "account.verify": ({ email, by }) => `Verified ${email} by ${by}`,
@@ -42,10 +52,24 @@ const SUMMARIES: Record<string, (details: Details) => string> = {
   "deployment.delete": ({ hostname }) => `Deleted the deployment ${hostname}`,
   "deployment.promote": () => "Promoted a deployment",
   "deployment.rollback": () => "Rolled production back",
-  "integration.change-plan": ({ slug, plan }) => `Moved ${slug} to the plan ${plan}`,
+  "domain.add": ({ name }) => `Added the domain ${name}`,
+  "domain.remove": ({ name }) => `Removed the domain ${name}`,
+  "domain.update": ({ name, redirect }) =>
+    updated(`the domain ${name}`, [redirect && `it redirects to ${redirect}`]),
+  "edge.join": ({ name }) => `Added the edge ${name}`,
+  "edge.remove": ({ name }) => `Removed the edge ${name}`,
   "env.pull": ({ environment }) => `Pulled an app's variables for ${environment}`,
+  "integration.change-plan": ({ slug, plan }) => `Moved ${slug} to the plan ${plan}`,
   "integration.check": ({ slug, passed }) =>
     `Checked ${slug}, which ${passed ? "passed" : "failed"}`,
+  "integration.delete": ({ name }) => `Deleted the integration ${name}`,
+  "integration.disable": ({ slug }) => `Turned provider access off for ${slug}`,
+  "integration.enable": ({ slug }) => `Turned provider access on for ${slug}`,
+  "integration.install": ({ name }) => `Installed the integration ${name}`,
+  "integration.register": ({ name }) => `Registered the integration ${name}`,
+  "integration.rotate-secret": ({ name }) => `Rotated the secret of the integration ${name}`,
+  "integration.uninstall": ({ name }) => `Uninstalled the integration ${name}`,
+  "integration.update": ({ name }) => `Updated the integration ${name}`,
   "invitation.create": (details) => `Invited ${details.email} as ${role(details.role)}`,
   "invitation.revoke": ({ email }) => `Withdrew the invitation of ${email}`,
   "invoice.pay": ({ number, total }) => `Paid $${total} for the invoice ${number}`,
@@ -53,6 +77,8 @@ const SUMMARIES: Record<string, (details: Details) => string> = {
   "member.leave": () => "Left the team",
   "member.remove": ({ email }) => `Removed ${email}`,
   "member.role": ({ email, from, to }) => `Changed ${email} from ${role(from)} to ${role(to)}`,
+  "project.create": ({ name }) => `Created the project ${name}`,
+  "project.delete": ({ name }) => `Deleted the project ${name}`,
   "project.update": updatedProject,
   "project.withdraw-credentials": () => "Withdrew the apps' credentials",
   "redirects.discard": () => "Discarded the staged redirects",
@@ -60,31 +86,68 @@ const SUMMARIES: Record<string, (details: Details) => string> = {
   "redirects.restore": () => "Rolled the redirects back",
   "redirects.stage": ({ added, changed, removed }) =>
     `Staged redirects: ${added} added, ${changed} changed, ${removed} removed`,
+  "resource.connect": ({ name }) => `Connected the resource ${name}`,
+  "resource.create": ({ name }) => `Created the resource ${name}`,
+  "resource.disconnect": ({ name }) => `Disconnected the resource ${name}`,
   "resource.offer": ({ names }) => `Offered ${list(names)} to another team`,
+  "resource.remove": ({ name }) => `Removed the resource ${name}`,
+  "resource.rotate-secrets": ({ name }) => `Rotated the secrets of the resource ${name}`,
   "resource.transfer": ({ names, from, to }) => `Moved ${list(names)} from ${from} to ${to}`,
+  "resource.update": ({ name }) => `Updated the resource ${name}`,
   "resource.withdraw-offers": ({ slug }) => `Withdrew the offers of resources at ${slug}`,
   "rules.discard": () => "Discarded the staged rules",
   "rules.promote": () => "Published the rules",
   "rules.restore": () => "Rolled the rules back",
   "rules.stage": ({ changed }) => `Staged rules: ${list(changed) || "no change"}`,
+  "signing-key.rotate": () => "Rotated the Marketplace's signing key",
   "simulation.end-fault": () => "Ended a simulated origin fault",
   "simulation.fault": ({ delayMs, errorPercent }) =>
     `Simulated an origin fault in preview: ${delayMs} ms of delay, ${errorPercent}% errors`,
   "simulation.traffic": ({ requests, host }) => `Sent ${requests} simulated requests to ${host}`,
+  "team.create": ({ name }) => `Created the team ${name}`,
+  "team.delete": ({ name }) => `Deleted the team ${name}`,
+  "team.update": (details) => updated("the team", renamed(details)),
+  "token.create": ({ name }) => `Created the token ${name}`,
+  "token.revoke": ({ name }) => `Revoked the token ${name}`,
+  "variable.add": ({ keys }) =>
+    `Added the ${[keys].flat().length > 1 ? "variables" : "variable"} ${list(keys)}`,
+  "variable.remove": ({ key }) => `Removed the variable ${key}`,
+  "variable.update": ({ key }) => `Updated the variable ${key}`,
 };
 
-/** For any other action whose verb is regular: `domain.add` reads "Added the domain example.com". */
-function plainSummary(action: string, details: Details): string {
-  const [kind = "", verbs = ""] = action.split(".");
-  const [verb = "", ...objects] = verbs.split("-");
-  const past = `${verb.replace(/e$/, "")}ed`;
-  const thing = [...objects, kind.replaceAll("-", " ")].join(" of the ");
-  const name = details.name ?? details.key ?? details.keys ?? details.slug;
-  const text = `${past} the ${thing} ${name === undefined ? "" : list(name)}`.trim();
-  return text.charAt(0).toUpperCase() + text.slice(1);
+const KIND_NAMES: Record<AuditKind, string> = {
+  account: "Account",
+  billing: "Payment method",
+  cache: "Cache",
+  credit: "Credit",
+  deployment: "Deployments",
+  domain: "Domains",
+  edge: "Edges",
+  env: "Pulled variables",
+  integration: "Integrations",
+  invitation: "Invitations",
+  invoice: "Invoices",
+  member: "Members",
+  project: "Projects",
+  redirects: "Redirects",
+  resource: "Resources",
+  rules: "Routing rules",
+  "signing-key": "Signing key",
+  simulation: "Simulation",
+  team: "Team",
+  token: "API tokens",
+  variable: "Environment variables",
+};
+
+/** What happened, in a line that follows the name of whoever did it. A later release may have stored the action. */
+export function summarize(action: string, details: Details): string {
+  return Object.hasOwn(SUMMARIES, action)
+    ? SUMMARIES[action as AuditAction](details)
+    : "Made a change";
 }
 
-/** What happened, in a line that follows the name of whoever did it. */
-export function summarize(action: string, details: Details): string {
-  return SUMMARIES[action]?.(details) ?? plainSummary(action, details);
+/** What people call the kind of an action, given the action or its kind. */
+export function kindName(action: string): string {
+  const kind = action.replace(/\..*/, "");
+  return Object.hasOwn(KIND_NAMES, kind) ? KIND_NAMES[kind as AuditKind] : "Other";
 }

@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { requireTeam, teamInput } from "@/lib/control/accounts/teams/access";
-import { audit } from "@/lib/control/base/audit";
+import { type AuditVerb, audit } from "@/lib/control/base/audit";
 import type { Context } from "@/lib/control/base/context";
 import { isUniqueViolation, type Transaction } from "@/lib/control/base/db/client";
 import type { Prisma } from "@/lib/control/base/db/generated/client";
@@ -59,7 +59,7 @@ async function writeProducts(tx: Transaction, integrationId: string, products: P
   }
 }
 
-async function record(tx: Transaction, ctx: Context, verb: string, id: string) {
+async function record(tx: Transaction, ctx: Context, verb: AuditVerb<"integration">, id: string) {
   const row: IntegrationRow = await tx.integration.findUniqueOrThrow({
     where: { id },
     include: WITH_PRODUCTS,

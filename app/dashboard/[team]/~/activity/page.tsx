@@ -7,6 +7,7 @@ import { Card, CardFooter } from "@/components/ui/card";
 import { Link } from "@/components/ui/link";
 import { Page } from "@/components/ui/page";
 import { EmptyState } from "@/components/ui/states";
+import { teamPath } from "@/components/workspace/paths";
 import { refusal } from "@/lib/control/accounts/teams/permissions";
 import { getTeam } from "@/lib/control/accounts/teams/read-teams";
 import { listActivity, listActivityFacets } from "@/lib/control/cdn/activity/list-activity";
@@ -28,7 +29,11 @@ export default async function ActivityPage({
     return (
       <Page {...HEADING}>
         <Card>
-          <EmptyState icon={Lock} title="The log is hidden from you" description={refused} />
+          <EmptyState icon={Lock} title="The log is hidden from you" description={refused}>
+            <Link href={teamPath(team.slug, "members")} className={buttonStyles()}>
+              See who can change your role
+            </Link>
+          </EmptyState>
         </Card>
       </Page>
     );
@@ -64,7 +69,13 @@ export default async function ActivityPage({
             icon={History}
             title="Nothing to show"
             description="Purges, deployments, publishes and changes to the team appear here, if the filters match them."
-          />
+          >
+            {Object.keys(chosen).length > 0 && (
+              <Link href={teamPath(team.slug, "activity")} className={buttonStyles()}>
+                Clear the filters
+              </Link>
+            )}
+          </EmptyState>
         )}
         {(until || next !== null) && (
           <CardFooter>
