@@ -142,6 +142,28 @@ export const test = base.extend({
     await context.close();
   },
 
+  /** Makes another member of the first team, and gives their page in a browser of their own. */
+  async colleague({ browser, selvedge, consoleErrors, navigations }, use) {
+    const contexts = [];
+    await use(async (role = "MEMBER", name = "Colleague", options = {}) => {
+      const email = `${name.toLowerCase().replaceAll(" ", "-")}@example.test`;
+      const { text } = await selvedge.api("POST", "/v2/teams/main/members", [{ email, role }]);
+      const context = await browser.newContext(options);
+      contexts.push(context);
+      await collectErrors(context, consoleErrors);
+      collectNavigations(context, navigations);
+      const page = await context.newPage();
+      await page.goto(text.match(/http[^"]*\/invitation\?[^"]+/)[0]);
+      await expectInteractive(page);
+      await page.getByLabel("Your name").fill(name);
+      await page.getByLabel("Password").fill(OWNER.password);
+      await button(page, "Create account and join").click();
+      await expect(page).toHaveURL(/\/dashboard\/main$/);
+      return page;
+    });
+    for (const context of contexts) await context.close();
+  },
+
   /** The owner's dashboard, on the demo's overview. */
   async dashboard({ page, selvedge }, use) {
     await createOwner(page, selvedge);

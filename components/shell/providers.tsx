@@ -3,8 +3,9 @@
 import { QueryClient, QueryClientProvider } from "@tanstack/react-query";
 import { ThemeProvider } from "next-themes";
 import { Tooltip } from "radix-ui";
-import { type CSSProperties, type ReactNode, useState } from "react";
+import { type CSSProperties, type ReactNode, useEffect, useState } from "react";
 import { Toaster } from "sonner";
+import { guardDoubleClicks } from "@/components/ui/double-click";
 
 const TOAST_COLOURS = {
   "--normal-bg": "var(--color-raised)",
@@ -21,6 +22,7 @@ export function Providers({ nonce, children }: { nonce?: string; children: React
     () =>
       new QueryClient({ defaultOptions: { queries: { ...ALWAYS, retry: 1 }, mutations: ALWAYS } }),
   );
+  useEffect(guardDoubleClicks, []);
   return (
     <ThemeProvider attribute="data-theme" disableTransitionOnChange nonce={nonce}>
       <QueryClientProvider client={client}>

@@ -1,22 +1,25 @@
 "use client";
 
-import type { ComponentProps, ReactNode } from "react";
+import type { ReactNode } from "react";
+import type { Submission } from "@/components/hooks/use-edit";
 import { Button } from "./button";
-import { Callout } from "./callout";
-import { Dialog, DialogBody, DialogFooter } from "./dialog";
+import { SubmitButton } from "./conflict";
+import { CancelButton, Dialog, DialogBody, DialogFooter, type DialogProps } from "./dialog";
 import { Form } from "./form";
 
-interface FormDialogProps {
-  title: string;
-  description?: ReactNode;
+interface FormDialogProps
+  extends Pick<DialogProps, "title" | "description" | "placement" | "hasInput" | "onClose"> {
   /** Names the effect: "Create project", not "OK". */
   submitLabel: string;
   destructive?: boolean;
   /** Why the form cannot be submitted yet. */
   refusal?: string;
-  action: { pending: boolean; formError?: string };
+  /** Its result is shown only once, so it cannot be closed while that is on its way. */
+  hasSecret?: boolean;
+  action: Submission;
+  /** Stays in view, above the buttons. */
+  notice?: ReactNode;
   onSubmit(values: Record<string, string>): void;
-  onClose(): void;
   children?: ReactNode;
 }
 
@@ -25,36 +28,37 @@ export function FormDialog({
   submitLabel,
   destructive,
   refusal,
+  hasSecret,
   action,
+  notice,
   onSubmit,
   children,
   ...dialog
 }: FormDialogProps) {
   return (
-    <Dialog {...dialog}>
-      <Form onSubmit={onSubmit}>
-        <DialogBody>
-          {children}
-          {action.formError && <Callout tone="bad">{action.formError}</Callout>}
-        </DialogBody>
-        <DialogFooter>
-          <Button onClick={dialog.onClose}>Cancel</Button>
-          <Button
-            type="submit"
+    <Dialog {...dialog} isBusy={action.pending} hasSecret={hasSecret && action.pending}>
+      <Form
+        onSubmit={(values) => refusal || action.pending || onSubmit(values)}
+        className="flex flex-1 flex-col justify-between"
+      >
+        <DialogBody>{children}</DialogBody>
+        <DialogFooter action={action} notice={notice}>
+          <CancelButton />
+          <SubmitButton
+            action={action}
             variant={destructive ? "danger" : "primary"}
-            pending={action.pending}
             refusal={refusal}
           >
             {submitLabel}
-          </Button>
+          </SubmitButton>
         </DialogFooter>
       </Form>
     </Dialog>
   );
 }
 
-/** The dialog that follows a form's, with what the form has made. */
-export function ResultDialog({ children, ...dialog }: ComponentProps<typeof Dialog>) {
+/** The dialog that follows a form's, with what the form has made. Done closes it without a question. */
+export function ResultDialog({ children, ...dialog }: DialogProps) {
   return (
     <Dialog {...dialog}>
       <DialogBody>{children}</DialogBody>

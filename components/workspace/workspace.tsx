@@ -12,6 +12,8 @@ export interface Workspace {
   team: Team;
   teams: Team[];
   projectNames: string[];
+  /** The server is not answering, so all this may be out of date. */
+  isOffline: boolean;
 }
 
 export const WorkspaceContext = createContext<Workspace | null>(null);

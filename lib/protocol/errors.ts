@@ -24,7 +24,9 @@ export interface ErrorDetails {
   /** A page on which a Marketplace provider says more. */
   url?: string;
   /** Says more than `code`, for a script to branch on. */
-  reason?: "slug_unavailable" | "domain_not_found" | "payment_required";
+  reason?: "slug_unavailable" | "domain_not_found" | "payment_required" | "changed";
+  /** With the reason `changed`: the record as it now is. */
+  current?: object;
   missingToken?: true;
   invalidToken?: true;
   retryAfterSeconds?: number;

@@ -42,6 +42,7 @@ export const NEEDS = {
     "POST /teams": {},
     "POST ~/invitations/accept": {},
     "GET ~/tokens": {},
+    "GET ~/workspace": {},
     "POST ~/tokens": {},
     "DELETE ~/tokens/{id}": {},
     acceptInvitationAction: {},

@@ -1,21 +1,21 @@
+import { notFound } from "next/navigation";
 import type { ReactNode } from "react";
 import type { TeamRoute } from "@/app/route-props";
+import { LiveWorkspace } from "@/components/shell/live-workspace";
 import { Shell } from "@/components/shell/shell";
-import { getTeam, getUser, listTeams } from "@/lib/control/accounts/teams/read-teams";
-import { listProjects } from "@/lib/control/cdn/projects/read-projects";
-import { load } from "@/lib/control/http/load-page";
+import { loadFirst } from "@/lib/control/http/load-page";
+import { readWorkspace } from "@/lib/control/http/read-workspace";
 
 export default async function TeamLayout({
   params,
   children,
 }: TeamRoute & { children: ReactNode }) {
-  const scope = await params;
-  const [user, team, teams, projects] = await Promise.all([
-    load(getUser),
-    load(getTeam, scope),
-    load(listTeams),
-    load(listProjects, scope),
-  ]);
-  const projectNames = projects.items.map(({ name }) => name).sort();
-  return <Shell workspace={{ user, team, teams: teams.items, projectNames }}>{children}</Shell>;
+  // A revision that is newer than the page would hide a change from the tab.
+  const { team, ...state } = await loadFirst(readWorkspace, await params);
+  if (!team) notFound();
+  return (
+    <LiveWorkspace drawn={{ ...state, team }}>
+      <Shell>{children}</Shell>
+    </LiveWorkspace>
+  );
 }

@@ -2,6 +2,7 @@ import { z } from "zod";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { LIMITS } from "@/lib/protocol/limits";
 import { formatCount } from "@/lib/protocol/text/counts";
+import { wordIssue } from "./word-issue";
 
 const MAX_FIELDS_NAMED = 50;
 /** Past this many values, a list of every fault would take more memory than it is worth. */
@@ -50,9 +51,10 @@ export function checkStorable(value: unknown): void {
 export function parseStorable<Schema extends z.ZodType>(
   schema: Schema,
   value: unknown,
+  error?: z.core.$ZodErrorMap,
 ): z.ZodSafeParseResult<z.output<Schema>> {
   // Zod sets this option for `z.validate`, and leaves it out of its types.
-  const options: object = { abortEarly: countStorable(value) > MAX_VALUES_REPORTED };
+  const options: object = { error, abortEarly: countStorable(value) > MAX_VALUES_REPORTED };
   return schema.safeParse(value, options);
 }
 
@@ -61,7 +63,7 @@ export function parseInput<Schema extends z.ZodType>(
   schema: Schema,
   raw: unknown,
 ): z.output<Schema> {
-  const result = parseStorable(schema, raw);
+  const result = parseStorable(schema, raw, wordIssue);
   if (result.success) return result.data;
 
   const fields: Record<string, string> = {};

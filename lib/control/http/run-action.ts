@@ -46,10 +46,7 @@ export function runAction<Data>(
   return runPublicAction(async (requestHeaders) => {
     const ctx = await sessionContext(requestHeaders);
     if (!ctx)
-      throw new SelvedgeError(
-        "forbidden",
-        "You have been signed out. Reload the page to sign in again.",
-      );
+      throw new SelvedgeError("forbidden", "You have been signed out.", { missingToken: true });
     countCall(ctx.actor.userId);
     return operation(ctx, input);
   });

@@ -1,4 +1,7 @@
+import { isSame } from "../text/same-json";
 import type { Rule } from "./route";
+
+export { isSame };
 
 export interface RuleChange {
   /** Absent for a rule that has not changed. */
@@ -11,19 +14,6 @@ export interface RuleChange {
 }
 
 export type DiffRow = Rule & RuleChange;
-
-/** JSON with its keys in order, since the database does not keep the order that they came in. */
-function canonical(value: unknown): string {
-  const sorted = (_key: string, member: unknown) =>
-    member && typeof member === "object" && !Array.isArray(member)
-      ? Object.fromEntries(Object.entries(member).sort(([a], [b]) => (a < b ? -1 : 1)))
-      : member;
-  return JSON.stringify(value, sorted);
-}
-
-export function isSame(a: unknown, b: unknown): boolean {
-  return canonical(a) === canonical(b);
-}
 
 /** The longest rising run within the numbers: the rules that stayed in order while others moved. */
 function longestRising(numbers: number[]): Set<number> {
