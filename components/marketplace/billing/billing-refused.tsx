@@ -1,13 +1,12 @@
-import { Lock } from "lucide-react";
+import { RoleRefused } from "@/components/marketplace/role-refused";
 import { Card } from "@/components/ui/card";
 import { Page } from "@/components/ui/page";
-import { EmptyState } from "@/components/ui/states";
 
-export function BillingRefused({ reason }: { reason: string }) {
+export function BillingRefused({ team, reason }: { team: string; reason: string }) {
   return (
     <Page title="Billing">
       <Card>
-        <EmptyState icon={Lock} title="Invoices are hidden from you" description={reason} />
+        <RoleRefused team={team} title="Invoices are hidden from you" reason={reason} />
       </Card>
     </Page>
   );

@@ -2,7 +2,7 @@
 
 import { ChevronRight } from "lucide-react";
 import { useUrlState } from "@/components/hooks/use-url-state";
-import { TONES } from "@/components/ui/badge";
+import { Badge, TONES } from "@/components/ui/badge";
 import { Card } from "@/components/ui/card";
 import { cn } from "@/components/ui/cn";
 import { formatMs } from "@/components/ui/format";
@@ -26,6 +26,38 @@ const COUNTS = {
   pass: ["Passed", "text-good"],
   skip: ["Skipped", ""],
 };
+
+export function CheckRunning({ since }: { since?: number }) {
+  return (
+    <div role="status" className="border-t px-5 py-4">
+      <p className="flex flex-wrap items-center gap-2 font-medium">
+        <Badge tone="accent">Running</Badge> A check is under way
+      </p>
+      <p className="mt-1.5 text-[13px] text-muted">
+        {since && (
+          <>
+            It began <RelativeTime at={since} />.{" "}
+          </>
+        )}
+        It goes on if you leave this page, and its result appears here.
+      </p>
+    </div>
+  );
+}
+
+export function CheckCutShort({ startedAt }: { startedAt: number }) {
+  return (
+    <div role="status" className="border-t px-5 py-4">
+      <p className="flex flex-wrap items-center gap-2 font-medium">
+        <Badge tone="warn">No result</Badge> The last check did not finish
+      </p>
+      <p className="mt-1.5 text-[13px] text-muted">
+        It began <RelativeTime at={startedAt} />, and Selvedge stopped or failed before its end. Run
+        it again.
+      </p>
+    </div>
+  );
+}
 
 /** `outdated` says that the integration has been changed since. */
 export function CheckSummary({ report, outdated }: { report: CheckReport; outdated: boolean }) {

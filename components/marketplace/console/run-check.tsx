@@ -1,59 +1,102 @@
 "use client";
 
-import { Play } from "lucide-react";
-import { type ReactNode, useState } from "react";
+import { ListChecks, Play } from "lucide-react";
+import { useState } from "react";
 import { checkIntegrationAction } from "@/app/actions/console";
 import { useAction } from "@/components/hooks/use-action";
 import { Button } from "@/components/ui/button";
 import { Callout } from "@/components/ui/callout";
 import { Card, CardBody } from "@/components/ui/card";
+import { CodeBlock } from "@/components/ui/code";
 import { TextField } from "@/components/ui/field";
 import { Form } from "@/components/ui/form";
+import { EmptyState } from "@/components/ui/states";
+import { useWorkspace } from "@/components/workspace/workspace";
+import type { CheckStatus } from "@/lib/control/marketplace/check/check-integration";
+import type { Integration } from "@/lib/control/marketplace/model/integration";
+import { CheckCutShort, CheckRunning, CheckSummary, Findings } from "./check-report";
 
 const SETTING = "metadata.";
 
-/** The card that starts a check. It asks for any setting whose value the check could not make up. */
-export function RunCheck({ integration, children }: { integration: string; children: ReactNode }) {
+function NotChecked({ slug }: { slug: string }) {
+  const { team } = useWorkspace();
+  return (
+    <EmptyState
+      icon={ListChecks}
+      title="Not checked yet"
+      description="Start the provider's server, and run the check here or in CI."
+    >
+      <CodeBlock
+        text={`selvedge integration check ${slug} --scope ${team.slug}`}
+        label="the command"
+      />
+    </EmptyState>
+  );
+}
+
+interface RunCheckProps {
+  integration: Pick<Integration, "id" | "slug" | "updatedAt">;
+  status: CheckStatus;
+}
+
+/**
+ * Starts a check, and shows the newest one: a report is hidden once a later check has begun. It asks
+ * for any setting whose value the check could not make up.
+ */
+export function RunCheck({ integration: { id, slug, updatedAt }, status }: RunCheckProps) {
+  const { unfinished } = status;
   const [answered, setAnswered] = useState<string[]>([]);
   const action = useAction(checkIntegrationAction);
   const refused = Object.keys(action.errors)
     .filter((name) => name.startsWith(SETTING))
     .map((name) => name.slice(SETTING.length));
   const asked = [...new Set([...answered, ...refused])];
+  // The action ends before the page has been redrawn with its report.
+  const behind = (action.result?.startedAt ?? 0) > (status.report?.startedAt ?? 0);
+  const running = action.pending || behind || Boolean(unfinished?.running);
+  const report = running || unfinished ? null : status.report;
   const start = (
-    <Button type="submit" variant="primary" pending={action.pending}>
-      <Play /> {action.pending ? "Checking…" : "Run check"}
+    <Button type="submit" variant="primary" pending={running}>
+      <Play /> {running ? "Checking…" : "Run check"}
     </Button>
   );
   return (
-    <Form
-      onSubmit={(metadata) => {
-        setAnswered(asked);
-        action.run({ integration, metadata });
-      }}
-    >
-      <Card
-        title="Contract check"
-        description="Installs, provisions, buys credit and uninstalls as a throwaway team, repeats requests, and sends tokens that must be refused. Nothing is charged."
-        action={start}
+    <>
+      <Form
+        onSubmit={(metadata) => {
+          setAnswered(asked);
+          action.run({ integration: id, metadata });
+        }}
       >
-        <CardBody className="flex flex-col gap-4 empty:hidden">
-          {asked.map((key) => (
-            <TextField
-              key={key}
-              label={`A value for the setting ${key}`}
-              name={key}
-              code
-              className="max-w-sm"
-              error={action.errors[SETTING + key]}
-            />
-          ))}
-          {action.formError && refused.length === 0 && (
-            <Callout tone="bad">{action.formError}</Callout>
+        <Card
+          title="Contract check"
+          description="Installs, provisions, buys credit and uninstalls as a throwaway team, repeats requests, and sends tokens that must be refused. Nothing is charged."
+          action={start}
+        >
+          <CardBody className="flex flex-col gap-4 empty:hidden">
+            {asked.map((key) => (
+              <TextField
+                key={key}
+                label={`A value for the setting ${key}`}
+                name={key}
+                code
+                className="max-w-sm"
+                error={action.errors[SETTING + key]}
+              />
+            ))}
+            {action.formError && refused.length === 0 && (
+              <Callout tone="bad">{action.formError}</Callout>
+            )}
+          </CardBody>
+          {running && (
+            <CheckRunning since={unfinished?.running ? unfinished.startedAt : undefined} />
           )}
-        </CardBody>
-        {children}
-      </Card>
-    </Form>
+          {!running && unfinished && <CheckCutShort startedAt={unfinished.startedAt} />}
+          {!running && !unfinished && !report && <NotChecked slug={slug} />}
+          {report && <CheckSummary report={report} outdated={updatedAt > report.startedAt} />}
+        </Card>
+      </Form>
+      {report && <Findings integration={id} report={report} />}
+    </>
   );
 }

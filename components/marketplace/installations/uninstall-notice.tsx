@@ -26,7 +26,13 @@ export function UninstallNotice({
     <Callout tone="warn">
       {waitEndsAt &&
         `${integration.name} has until ${formatMoment(waitEndsAt)} to send a last invoice. `}
-      The uninstall finishes once all its invoices are paid or refunded.
+      The uninstall finishes once all its invoices are paid or refunded.{" "}
+      <Link
+        href={`${LINKS.invoices(team)}?integration=${integration.slug}`}
+        className="font-medium underline"
+      >
+        See its invoices
+      </Link>
     </Callout>
   );
 }

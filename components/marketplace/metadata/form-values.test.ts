@@ -1,8 +1,8 @@
 import { expect, test } from "vitest";
 import { checkMetadata } from "@/lib/control/marketplace/contract/check-metadata";
-import { metadataSchemaSchema } from "@/lib/control/marketplace/contract/metadata-schema";
+import { labelOf, metadataSchemaSchema } from "@/lib/control/marketplace/contract/metadata-schema";
 import { initialValues, toMetadata } from "./form-values";
-import { describeValue, labelOf } from "./labels";
+import { describeValue } from "./labels";
 
 const schema = metadataSchemaSchema.parse({
   required: ["tls", "compute"],
@@ -59,6 +59,10 @@ test.each([
 test("settings are shown in words", () => {
   const { region, compute, tls } = schema.properties;
   expect(labelOf("readReplicas", tls)).toBe("Read replicas");
+  expect(describeValue(compute, [0.1 + 0.2, 8080])).toBe("0.3 to 8080");
+  expect(describeValue(tls, { minVersion: 1.2, strict: true })).toBe(
+    "Min version: 1.2, Strict: On",
+  );
   expect(describeValue(region, "fra1")).toBe("Frankfurt (fra1)");
   expect(describeValue({ ...region, "ui:control": "vercel-country", enum: ["DE"] }, "DE")).toBe(
     "Germany (DE)",

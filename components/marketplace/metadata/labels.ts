@@ -1,19 +1,12 @@
+import { formatQuantity } from "@/lib/control/marketplace/billing/format";
 import {
   type FormMode,
+  inWords,
   type Option,
   optionsOf,
   type Property,
 } from "@/lib/control/marketplace/contract/metadata-schema";
 import { regionLocation } from "@/lib/protocol/regions/regions";
-
-/** Its `ui:label`, or else its key in words: `readRegions` is "Read regions". */
-export function labelOf(key: string, property: Property): string {
-  const words = key
-    .replace(/([a-z])([A-Z])/g, "$1 $2")
-    .replace(/[_-]+/g, " ")
-    .toLowerCase();
-  return property["ui:label"] ?? words.charAt(0).toUpperCase() + words.slice(1);
-}
 
 function placeName(control: string, code: string): string | undefined {
   if (control.endsWith("vercel-region")) return regionLocation(code)?.city;
@@ -38,5 +31,12 @@ export function describeValue(property: Property, value: unknown): string {
   }
   if (value === undefined || value === null || value === "") return "Not set";
   const option = labelledOptions(property, "update")?.find((one) => one.value === value);
-  return option?.label ?? (typeof value === "object" ? JSON.stringify(value) : String(value));
+  if (option) return option.label;
+  // A whole number may be a port or a year, which takes no separators.
+  if (typeof value === "number" && !Number.isInteger(value)) return formatQuantity(value);
+  if (typeof value !== "object") return String(value);
+  const parts = Object.entries(value).map(
+    ([key, part]) => `${inWords(key)}: ${describeValue(property, part)}`,
+  );
+  return parts.join(", ") || "None";
 }

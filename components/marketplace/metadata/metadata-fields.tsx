@@ -6,13 +6,14 @@ import { Choices } from "@/components/ui/choices";
 import { cn } from "@/components/ui/cn";
 import { SelectField, TextField } from "@/components/ui/field";
 import { Switch } from "@/components/ui/switch";
-import type {
-  MetadataValue,
-  Option,
-  Property,
+import {
+  labelOf,
+  type MetadataValue,
+  type Option,
+  type Property,
 } from "@/lib/control/marketplace/contract/metadata-schema";
 import { isEditable, stepsOf } from "./form-values";
-import { labelledOptions, labelOf } from "./labels";
+import { labelledOptions } from "./labels";
 import { StepSlider } from "./step-slider";
 import type { MetadataForm } from "./use-metadata";
 

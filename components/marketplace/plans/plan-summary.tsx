@@ -1,7 +1,7 @@
 import { Check } from "lucide-react";
 import type { ReactNode } from "react";
 import { Badge } from "@/components/ui/badge";
-import { formatMoney } from "@/lib/control/marketplace/billing/format";
+import { formatDay, formatMoney } from "@/lib/control/marketplace/billing/format";
 import { isFree, type Plan } from "@/lib/control/marketplace/contract/objects";
 
 function costOf(plan: Plan): string {
@@ -16,6 +16,11 @@ export function termsOf(plan: Plan): string {
   if (isFree(plan)) return "This plan is free.";
   const first = plan.initialCharge && `, starting with ${formatMoney(plan.initialCharge)} now`;
   return `The provider's invoices are charged to the team's test card${first ?? ""}.`;
+}
+
+/** Providers give a time, or words of their own. */
+function dayOf(text: string): string {
+  return /^\d{4}-\d\d-\d\d/.test(text) && !Number.isNaN(Date.parse(text)) ? formatDay(text) : text;
 }
 
 export function PlanName({ plan }: { plan: Plan }) {
@@ -55,7 +60,9 @@ export function PlanSummary({ plan, badge }: { plan: Plan; badge?: ReactNode }) 
         </span>
       )}
       {plan.effectiveDate && (
-        <span className="mt-1 text-[13px] text-muted">Takes effect: {plan.effectiveDate}</span>
+        <span className="mt-1 text-[13px] text-muted">
+          Takes effect: {dayOf(plan.effectiveDate)}
+        </span>
       )}
     </span>
   );

@@ -1,4 +1,4 @@
-import { describeValue, labelOf } from "@/components/marketplace/metadata/labels";
+import { describeValue } from "@/components/marketplace/metadata/labels";
 import { PlanName } from "@/components/marketplace/plans/plan-summary";
 import { Badge } from "@/components/ui/badge";
 import { Card } from "@/components/ui/card";
@@ -7,7 +7,11 @@ import { Fact, Facts } from "@/components/ui/facts";
 import { Link } from "@/components/ui/link";
 import { RelativeTime } from "@/components/ui/relative-time";
 import { LINKS } from "@/lib/control/marketplace/contract/links";
-import { holds, orderedProperties } from "@/lib/control/marketplace/contract/metadata-schema";
+import {
+  holds,
+  labelOf,
+  orderedProperties,
+} from "@/lib/control/marketplace/contract/metadata-schema";
 import type { Resource } from "@/lib/control/marketplace/model/resource";
 
 export function ResourceFacts({ team, resource }: { team: string; resource: Resource }) {

@@ -23,9 +23,19 @@ export function StatusNotice({ resource }: { resource: Resource }) {
     return (
       <Callout>{integration.name} is still preparing this resource. This page will update.</Callout>
     );
-  if (status === "suspended")
-    return <Callout tone="warn">{integration.name} has suspended this resource.</Callout>;
-  if (status === "error")
-    return <Callout tone="bad">{integration.name} reports a fault with this resource.</Callout>;
-  return null;
+  if (status !== "suspended" && status !== "error") return null;
+  const support = ssoHref(resource, { path: "support" });
+  return (
+    <Callout tone={status === "error" ? "bad" : "warn"}>
+      {integration.name} {status === "error" ? "reports a fault with" : "has suspended"} this
+      resource.{" "}
+      {support ? (
+        <a href={support} target="_blank" rel="noreferrer" className="font-medium underline">
+          Ask its support
+        </a>
+      ) : (
+        "Press Refresh to ask it again."
+      )}
+    </Callout>
+  );
 }

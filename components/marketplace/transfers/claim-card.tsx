@@ -1,22 +1,28 @@
 "use client";
 
+import { useQuery } from "@tanstack/react-query";
+import { Link2Off, RotateCw } from "lucide-react";
 import { useRouter } from "next/navigation";
 import { toast } from "sonner";
 import { acceptOfferAction } from "@/app/actions/resources";
+import { fetchApi } from "@/components/hooks/fetch-api";
 import { InstallButton } from "@/components/marketplace/installations/install-button";
 import { PlanName } from "@/components/marketplace/plans/plan-summary";
-import { ProviderFeedback } from "@/components/marketplace/provider-feedback";
+import { ProviderFeedback, SlowNotice } from "@/components/marketplace/provider-feedback";
 import { useTeamAction } from "@/components/marketplace/use-team-action";
 import { Avatar } from "@/components/ui/avatar";
 import { Button } from "@/components/ui/button";
+import { buttonStyles } from "@/components/ui/button-styles";
 import { Card, CardBody, CardFooter } from "@/components/ui/card";
 import { plural } from "@/components/ui/format";
+import { Link } from "@/components/ui/link";
+import { EmptyState, Skeleton } from "@/components/ui/states";
 import { useWorkspace } from "@/components/workspace/workspace";
 import { formatMoment } from "@/lib/control/marketplace/billing/format";
 import { LINKS } from "@/lib/control/marketplace/contract/links";
 import type { OfferDetail } from "@/lib/control/marketplace/transfers/accept-offer";
 
-export function ClaimCard({ code, offer }: { code: string; offer: OfferDetail }) {
+function ClaimCard({ code, offer }: { code: string; offer: OfferDetail }) {
   const router = useRouter();
   const { team } = useWorkspace();
   const { integration, installationId, resources } = offer;
@@ -67,6 +73,49 @@ export function ClaimCard({ code, offer }: { code: string; offer: OfferDetail })
           <InstallButton listing={integration} />
         </CardFooter>
       )}
+    </Card>
+  );
+}
+
+/** The browser reads the offer, because the provider is asked about it and may be slow. */
+export function Claim({ code }: { code: string }) {
+  const { team } = useWorkspace();
+  const { data, error, isFetching, refetch } = useQuery({
+    queryKey: ["offer", team.id, code],
+    queryFn: () => fetchApi<OfferDetail>(`/offers/${code}`, { teamId: team.id }),
+    retry: false,
+  });
+  // Accepting ends the offer, so one that has been read stays on show, and the button reports its end.
+  if (data) return <ClaimCard code={code} offer={data} />;
+  if (!error) {
+    return (
+      <>
+        <div role="status" aria-label="Loading">
+          <Skeleton className="h-48 rounded-lg" />
+        </div>
+        <SlowNotice provider="The provider" />
+      </>
+    );
+  }
+  return (
+    <Card>
+      <EmptyState
+        icon={Link2Off}
+        title="This team cannot accept it now"
+        description={error.message}
+      >
+        <div className="flex flex-wrap justify-center gap-2">
+          <Button pending={isFetching} onClick={() => refetch()}>
+            <RotateCw /> Try again
+          </Button>
+          <Link
+            href={LINKS.installations(team.slug)}
+            className={buttonStyles({ variant: "ghost" })}
+          >
+            See the team's resources
+          </Link>
+        </div>
+      </EmptyState>
     </Card>
   );
 }

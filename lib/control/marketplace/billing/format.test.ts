@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { formatPeriod, monthAheadMs } from "./format";
+import { formatPeriod, formatQuantity, monthAheadMs } from "./format";
 
 test.each([
   ["2030-03-15", "2030-04-15"],
@@ -16,4 +16,14 @@ test.each([
   ["2030-05-05T00:00:00Z", "2030-05-05T23:00:00Z", "May 5, 2030"],
 ])("%s to %s reads %s", (start, end, text) => {
   expect(formatPeriod({ start, end })).toBe(text);
+});
+
+test.each([
+  [4272.02797342593, "4,272.03"],
+  [0.1 + 0.2, "0.3"],
+  [0.000012345, "0.0000123"],
+  [123_456_789, "123,456,789"],
+  [0, "0"],
+])("a quantity of %d reads %s", (value, text) => {
+  expect(formatQuantity(value)).toBe(text);
 });

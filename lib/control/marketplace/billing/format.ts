@@ -56,8 +56,11 @@ export function lineNote({ resourceName, details, start, end }: Line): string {
   return [resourceName, details, period].filter(Boolean).join(" · ");
 }
 
+/** Two decimals, or three significant digits where that says more, so that a little is not shown as nothing. */
 export function formatQuantity(value: number): string {
-  return value.toLocaleString("en", { maximumSignificantDigits: 15 });
+  const digits =
+    Math.abs(value) < 1 ? { maximumSignificantDigits: 3 } : { maximumFractionDigits: 2 };
+  return value.toLocaleString("en", digits);
 }
 
 export function totalsOf({ total, refundTotal, paidAt }: Invoice): Total[] {

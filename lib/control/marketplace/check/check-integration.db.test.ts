@@ -90,7 +90,7 @@ test("the example passes every step, and the team's own installation and invoice
   });
 
   const own = { integration: integration.id };
-  expect(await getCheckReport(ctx, own)).toEqual({ report });
+  expect(await getCheckReport(ctx, own)).toEqual({ report, unfinished: null });
   expect((await getOwnIntegration(ctx, own)).updatedAt).toBe(integration.updatedAt);
   // A refusal that was right is no failure in the log.
   expect((await listCalls(ctx, { ...own, failed: true })).items).toEqual([]);
@@ -262,9 +262,15 @@ test("one check runs at a time, and what a crash leaves of it is swept away", as
   const { installation } = await openSandbox(services, integration);
   await sweepMarketplace(services);
   await expect(check(market)).rejects.toThrow("A check of Bobbin is already running.");
+  const status = () => getCheckReport(market.ctx, { integration: integration.id });
+  expect((await status()).unfinished).toMatchObject({ running: true });
 
   const createdAt = new Date(Date.now() - ABANDONED_AFTER_MS - 1);
   await db.team.update({ where: { id: installation.teamId }, data: { createdAt } });
+  expect((await status()).unfinished).toMatchObject({ running: false });
   await sweepMarketplace(services);
   expect(await census(market)).toEqual(before);
+  expect((await status()).unfinished).toMatchObject({ running: false });
+  const report = await check(market);
+  expect(await status()).toEqual({ report, unfinished: null });
 });

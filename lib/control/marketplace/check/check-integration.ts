@@ -29,7 +29,7 @@ import {
   sendWebhooks,
 } from "./check-webhooks";
 import { sampleMetadata } from "./sample-metadata";
-import { discardSandbox, openSandbox } from "./sandbox";
+import { discardSandbox, isRunning, openSandbox } from "./sandbox";
 
 export const checkIntegrationInput = z.object({
   ...integrationInput,
@@ -111,6 +111,27 @@ async function checkLifecycle(run: CheckRun, samples: Samples): Promise<void> {
   await checkWebhookSignature(run);
 }
 
+async function runCheck(run: CheckRun, samples: Samples, startedAt: number): Promise<CheckReport> {
+  await checkLifecycle(run, samples);
+  await reportCallbacks(run);
+  const { findings, stopped, installation } = run;
+  // A check that left steps out has not shown that the provider passes them.
+  if (stopped && findings.every(({ result }) => result !== "fail")) {
+    const rule = { rule: "check.complete", section: "Check", title: "Finishes in time" };
+    run.report(rule, verdict({ fail: [`${stopped} Check one product at a time.`] }));
+  }
+  const counts = countResults(findings);
+  return {
+    passed: counts.fail === 0,
+    counts,
+    baseUrl: installation.integration.baseUrl,
+    installationId: installation.id,
+    startedAt,
+    durationMs: Date.now() - startedAt,
+    findings,
+  };
+}
+
 /** Drives a provider from installation to removal, in a team that exists only meanwhile, and keeps the report. */
 export async function checkIntegration(ctx: Context, raw: unknown): Promise<CheckReport> {
   const input = parseInput(checkIntegrationInput, raw);
@@ -118,45 +139,43 @@ export async function checkIntegration(ctx: Context, raw: unknown): Promise<Chec
   const samples = chooseSamples(integration, input.metadata, input.product);
   const startedAt = Date.now();
   const run = new CheckRun(ctx, await openSandbox(ctx, integration));
+  const { id, slug, teamId } = integration;
   try {
-    await checkLifecycle(run, samples);
-    await reportCallbacks(run);
+    const report = await runCheck(run, samples, startedAt);
+    // The report is stored while the sandbox stands, so that no reader finds the check gone with no result.
+    await ctx.db.$transaction(async (tx) => {
+      // Prisma would move `updatedAt`, which is how the console knows that a report is out of date.
+      await tx.$executeRaw`
+        UPDATE "Integration"
+        SET "checkReport" = ${JSON.stringify(report)}::text::jsonb, "checkStartedAt" = NULL
+        WHERE id = ${id}`;
+      const details = { slug, passed: report.passed };
+      await audit(tx, ctx, { action: "integration.check", teamId, details });
+    });
+    return report;
   } finally {
     await discardSandbox(ctx, run.installation.team);
   }
-  const { findings, stopped } = run;
-  // A check that left steps out has not shown that the provider passes them.
-  if (stopped && findings.every(({ result }) => result !== "fail")) {
-    const rule = { rule: "check.complete", section: "Check", title: "Finishes in time" };
-    run.report(rule, verdict({ fail: [`${stopped} Check one product at a time.`] }));
-  }
-
-  const counts = countResults(findings);
-  const report: CheckReport = {
-    passed: counts.fail === 0,
-    counts,
-    baseUrl: integration.baseUrl,
-    installationId: run.installation.id,
-    startedAt,
-    durationMs: Date.now() - startedAt,
-    findings,
-  };
-  const { id, slug, teamId } = integration;
-  await ctx.db.$transaction(async (tx) => {
-    // Prisma would move `updatedAt`, which is how the console knows that a report is out of date.
-    await tx.$executeRaw`
-      UPDATE "Integration" SET "checkReport" = ${JSON.stringify(report)}::text::jsonb WHERE id = ${id}`;
-    const details = { slug, passed: report.passed };
-    await audit(tx, ctx, { action: "integration.check", teamId, details });
-  });
-  return report;
 }
 
-/** Null until the integration has been checked. */
-export async function getCheckReport(
-  ctx: Context,
-  raw: unknown,
-): Promise<{ report: CheckReport | null }> {
-  const { checkReport } = await requireOwnIntegration(ctx, parseInput(getIntegrationInput, raw));
-  return { report: checkReport as CheckReport | null };
+export interface CheckStatus {
+  /** Of the last check that finished. Null until one has. */
+  report: CheckReport | null;
+  /** A later check that has no report: it is running, or else it was cut short. */
+  unfinished: { startedAt: number; running: boolean } | null;
+}
+
+export async function getCheckReport(ctx: Context, raw: unknown): Promise<CheckStatus> {
+  const { id } = await requireOwnIntegration(ctx, parseInput(getIntegrationInput, raw));
+  // One statement, or a check that ends between two would seem to have been cut short.
+  const [row] = await ctx.db.$queryRaw<
+    { report: CheckReport | null; startedAt: Date | null; running: boolean }[]
+  >`SELECT "checkReport" AS report, "checkStartedAt" AS "startedAt", ${isRunning()} AS running
+    FROM "Integration" WHERE id = ${id}`;
+  return {
+    report: row?.report ?? null,
+    unfinished: row?.startedAt
+      ? { startedAt: row.startedAt.getTime(), running: row.running }
+      : null,
+  };
 }

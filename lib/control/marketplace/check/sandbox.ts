@@ -4,6 +4,7 @@
  */
 import type { Services } from "@/lib/control/base/context";
 import { isUniqueViolation } from "@/lib/control/base/db/client";
+import { Prisma } from "@/lib/control/base/db/generated/client";
 import { newId, randomLabel } from "@/lib/control/base/ids";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { issueToken } from "../identity/installation-tokens";
@@ -16,6 +17,16 @@ const NAME = "Contract check";
 const SLUG_PREFIX = "check.";
 /** The age at which a sandbox is swept, which is longer than any check can last. */
 export const ABANDONED_AFTER_MS = 5 * 60_000;
+
+const abandonedBefore = () => new Date(Date.now() - ABANDONED_AFTER_MS);
+
+/** SQL for whether a check of the "Integration" row in scope is running. */
+export function isRunning(): Prisma.Sql {
+  return Prisma.sql`EXISTS (
+    SELECT 1 FROM "Team"
+    WHERE "Team".slug = ${SLUG_PREFIX} || "Integration".id AND "Team"."createdAt" >= ${abandonedBefore()}
+  )`;
+}
 
 export interface Sandbox {
   installation: Installed;
@@ -60,6 +71,9 @@ export async function openSandbox(
         },
         include: WITH_INTEGRATION,
       });
+      // Prisma would move `updatedAt`, which says when the settings last changed.
+      await tx.$executeRaw`
+        UPDATE "Integration" SET "checkStartedAt" = ${team.createdAt} WHERE id = ${integration.id}`;
       const expires = integration.shortLivedTokens;
       const token = await issueToken(tx, installation.id, { expires });
       return { installation, user: { ...user, role: "OWNER" }, token };
@@ -87,7 +101,7 @@ export async function discardSandbox({ db }: Services, team: { id: string; creat
 
 /** Discards what a server left behind by stopping in the middle of a check. */
 export async function sweepSandboxes(services: Services): Promise<void> {
-  const createdAt = { lt: new Date(Date.now() - ABANDONED_AFTER_MS) };
+  const createdAt = { lt: abandonedBefore() };
   const teams = await services.db.team.findMany({
     where: { slug: { startsWith: SLUG_PREFIX }, createdAt },
   });

@@ -120,3 +120,16 @@ export function withDefaults({ properties }: MetadataSchema, metadata: Metadata)
   );
   return { ...Object.fromEntries(defaults), ...metadata };
 }
+
+/** A provider's key or code in words: `readRegions` is "Read regions". */
+export function inWords(key: string): string {
+  const words = key
+    .replace(/([a-z])([A-Z])/g, "$1 $2")
+    .replace(/[_-]+/g, " ")
+    .toLowerCase();
+  return words.charAt(0).toUpperCase() + words.slice(1);
+}
+
+export function labelOf(key: string, property: Property): string {
+  return property["ui:label"] ?? inWords(key);
+}

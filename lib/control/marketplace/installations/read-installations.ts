@@ -3,6 +3,7 @@ import { requireTeam, teamInput } from "@/lib/control/accounts/teams/access";
 import type { Context } from "@/lib/control/base/context";
 import { hashSecret } from "@/lib/control/base/ids";
 import { parseInput } from "@/lib/control/base/parse-input";
+import { isRunning } from "../check/sandbox";
 import {
   getInstallationInput,
   type Installation,
@@ -41,11 +42,13 @@ export async function getInstallation(ctx: Context, raw: unknown): Promise<Insta
 
 export const getRevisionInput = z.object(teamInput);
 
-/** An opaque value that changes when a provider or a job changes what the team's Marketplace pages show. */
+/** An opaque value that changes when a provider, a job or another team changes what the team's Marketplace pages show. */
 export async function getRevision(ctx: Context, raw: unknown): Promise<{ revision: string }> {
   const { id } = await requireTeam(ctx, parseInput(getRevisionInput, raw), "team:read");
   const [row] = await ctx.db.$queryRaw<[{ marks: string }]>`
-    WITH own AS (SELECT id, "updatedAt" FROM "Installation" WHERE "teamId" = ${id}),
+    WITH own AS (SELECT id, "integrationId", "updatedAt" FROM "Installation" WHERE "teamId" = ${id}),
+      customers AS (SELECT id, state, disabled, "billingPlan"->>'name' FROM "Installation"
+        WHERE "integrationId" IN (SELECT id FROM "Integration" WHERE "teamId" = ${id})),
       resources AS (SELECT id, "updatedAt" FROM "Resource" WHERE "installationId" IN (SELECT id FROM own)),
       invoices AS (SELECT id FROM "Invoice" WHERE "installationId" IN (SELECT id FROM own))
     SELECT concat_ws('|',
@@ -59,7 +62,14 @@ export async function getRevision(ctx: Context, raw: unknown): Promise<{ revisio
       (SELECT sum(extract(epoch FROM timestamp)) FROM "UsageDay"
         WHERE "installationId" IN (SELECT id FROM own)),
       (SELECT sum(hashtext(fields::text)) FROM "ExperimentationItem"
-        WHERE "resourceId" IN (SELECT id FROM resources))
+        WHERE "resourceId" IN (SELECT id FROM resources)),
+      (SELECT sum(extract(epoch FROM "updatedAt")) FROM "Integration"
+        WHERE listed OR id IN (SELECT "integrationId" FROM own)),
+      (SELECT string_agg(concat(id, "checkStartedAt", ${isRunning()}), '' ORDER BY id)
+        FROM "Integration" WHERE "teamId" = ${id}),
+      (SELECT sum(hashtext(customers::text)) FROM customers),
+      (SELECT sum(hashtext(id || "installationId")) FROM "Resource"
+        WHERE "installationId" IN (SELECT id FROM customers))
     ) AS marks`;
   return { revision: hashSecret(row.marks) };
 }

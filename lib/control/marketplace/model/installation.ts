@@ -55,7 +55,7 @@ export function requireEnabled(installation: Installed): Installed {
   if (!installation.disabled) return installation;
   throw new SelvedgeError(
     "conflict",
-    `${installation.integration.name} is disabled. Enable it first.`,
+    `${installation.integration.name} is disabled. Enable it first, with Provider access on its page.`,
   );
 }
 

@@ -2,7 +2,7 @@ import type { Services } from "@/lib/control/base/context";
 import type { Transaction } from "@/lib/control/base/db/client";
 import { clockNowMs } from "@/lib/control/cdn/edges/clock";
 import { fieldError, SelvedgeError } from "@/lib/protocol/errors";
-import type { MetadataSchema } from "../contract/metadata-schema";
+import { labelOf, type MetadataSchema } from "../contract/metadata-schema";
 import { isFree, type Plan, usablePlans } from "../contract/objects";
 
 /** The `partnerId` of what belongs to an installation as a whole. */
@@ -82,7 +82,7 @@ export function requirePaidFor(
     const changed =
       JSON.stringify(metadata[key] || null) !== JSON.stringify(property.default || null);
     if (property["ui:paid-only"] && changed && isFree(plan)) {
-      const message = `${property["ui:label"] ?? key} needs a paid plan.`;
+      const message = `${labelOf(key, property)} needs a paid plan.`;
       throw fieldError("bad_request", `metadata.${key}`, message);
     }
   }

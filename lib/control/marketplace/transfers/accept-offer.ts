@@ -37,7 +37,7 @@ async function requireOffer({ db }: Context, code: string) {
   if (!offer || (offer.expiresAt.getTime() <= Date.now() && !offer.targetId))
     throw new SelvedgeError(
       "not_found",
-      "This offer has expired, or has been accepted or withdrawn.",
+      "This offer has expired, or has been accepted or withdrawn. Ask its sender for a new link.",
     );
   const resources = await db.resource.findMany({
     where: { id: { in: offer.resourceIds }, installationId: offer.installationId },
@@ -47,7 +47,7 @@ async function requireOffer({ db }: Context, code: string) {
   if (resources.length < offer.resourceIds.length)
     throw new SelvedgeError(
       "conflict",
-      "A resource in this offer has since been removed or moved.",
+      "A resource in this offer has since been removed or moved. Ask its sender for a new link.",
     );
   return { offer, resources };
 }
@@ -109,7 +109,7 @@ export async function followClaimLink(ctx: Context, raw: unknown): Promise<{ url
   if (team) return { url: LINKS.claim(team.slug, code) };
   throw new SelvedgeError(
     "forbidden",
-    "Accepting takes an Owner or Member of a team other than the one that made the offer.",
+    "Accepting takes an Owner or Member of a team other than the one that made the offer. Pass the link on to one, or make a team and open it again.",
   );
 }
 

@@ -1,7 +1,8 @@
-import { Lock, SquareTerminal } from "lucide-react";
+import { SquareTerminal } from "lucide-react";
 import type { TeamRoute } from "@/app/route-props";
 import { IntegrationGrid } from "@/components/marketplace/console/integration-grid";
 import { RegisterButton } from "@/components/marketplace/console/register-integration";
+import { RoleRefused } from "@/components/marketplace/role-refused";
 import { Card } from "@/components/ui/card";
 import { CodeBlock } from "@/components/ui/code";
 import { Page } from "@/components/ui/page";
@@ -18,7 +19,7 @@ export default async function ConsolePage({ params }: TeamRoute) {
   const refused = refusal(team.role, "integration:develop");
   const integrations = refused ? [] : await load(listOwnIntegrations, { team: team.id });
   const empty = refused ? (
-    <EmptyState icon={Lock} title="The console is hidden from you" description={refused} />
+    <RoleRefused team={team.slug} title="The console is hidden from you" reason={refused} />
   ) : (
     <EmptyState
       icon={SquareTerminal}

@@ -28,7 +28,7 @@ export default async function BillingPage({
 }: TeamPageRoute<object, Record<(typeof FILTERS)[number] | "until", string>>) {
   const [{ team }, query] = await Promise.all([params, searchParams]);
   const refused = refusal((await load(getTeam, { team })).role, "billing:manage");
-  if (refused) return <BillingRefused reason={refused} />;
+  if (refused) return <BillingRefused team={team} reason={refused} />;
   const filters = Object.fromEntries(
     FILTERS.flatMap((name) => (query[name] ? [[name, query[name]]] : [])),
   );

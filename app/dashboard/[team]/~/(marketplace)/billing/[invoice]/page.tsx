@@ -28,7 +28,7 @@ export default async function InvoicePage({ params }: TeamPageRoute<{ invoice: s
   const scope = await params;
   const { team } = scope;
   const refused = refusal((await load(getTeam, scope)).role, "billing:manage");
-  if (refused) return <BillingRefused reason={refused} />;
+  if (refused) return <BillingRefused team={team} reason={refused} />;
   const [invoice, account] = await Promise.all([
     load(getInvoice, scope),
     load(getBillingAccount, scope),

@@ -1,0 +1,5 @@
+import { Gone } from "@/components/marketplace/gone";
+
+export default function NotFound() {
+  return <Gone kind="listing" />;
+}
