@@ -5,8 +5,9 @@ import { getOwnIntegration } from "../integrations/read-integrations";
 import { updateIntegration } from "../integrations/write-integrations";
 import { sweepMarketplace } from "../jobs/sweep";
 import { listCalls } from "../log/read-calls";
+import { ABANDONED_AFTER_MS } from "../model/check-team";
 import { checkIntegration, getCheckReport } from "./check-integration";
-import { ABANDONED_AFTER_MS, openSandbox } from "./sandbox";
+import { openSandbox } from "./sandbox";
 
 const ALWAYS = Number.POSITIVE_INFINITY;
 const PROVISION = /POST .*\/resources$/;

@@ -6,6 +6,7 @@ import { type CheckReport, countResults } from "@/lib/protocol/api/check-report"
 import { fieldError } from "@/lib/protocol/errors";
 import { type Metadata, type MetadataSchema, metadataInput } from "../contract/metadata-schema";
 import type { Plan } from "../contract/objects";
+import { isBeingChecked } from "../model/check-team";
 import {
   getIntegrationInput,
   type IntegrationRow,
@@ -29,7 +30,7 @@ import {
   sendWebhooks,
 } from "./check-webhooks";
 import { sampleMetadata } from "./sample-metadata";
-import { discardSandbox, isRunning, openSandbox } from "./sandbox";
+import { discardSandbox, openSandbox } from "./sandbox";
 
 export const checkIntegrationInput = z.object({
   ...integrationInput,
@@ -170,7 +171,7 @@ export async function getCheckReport(ctx: Context, raw: unknown): Promise<CheckS
   // One statement, or a check that ends between two would seem to have been cut short.
   const [row] = await ctx.db.$queryRaw<
     { report: CheckReport | null; startedAt: Date | null; running: boolean }[]
-  >`SELECT "checkReport" AS report, "checkStartedAt" AS "startedAt", ${isRunning()} AS running
+  >`SELECT "checkReport" AS report, "checkStartedAt" AS "startedAt", ${isBeingChecked()} AS running
     FROM "Integration" WHERE id = ${id}`;
   return {
     report: row?.report ?? null,

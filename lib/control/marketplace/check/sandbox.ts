@@ -4,29 +4,15 @@
  */
 import type { Services } from "@/lib/control/base/context";
 import { isUniqueViolation } from "@/lib/control/base/db/client";
-import { Prisma } from "@/lib/control/base/db/generated/client";
 import { newId, randomLabel } from "@/lib/control/base/ids";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { issueToken } from "../identity/installation-tokens";
 import type { ProviderUser } from "../identity/tokens";
+import { abandonedBefore, SLUG_PREFIX } from "../model/check-team";
 import { type Installed, WITH_INTEGRATION } from "../model/installation";
 import type { IntegrationRow } from "../model/integration";
 
 const NAME = "Contract check";
-/** No team that a person makes can have a dot in its slug. */
-const SLUG_PREFIX = "check.";
-/** The age at which a sandbox is swept, which is longer than any check can last. */
-export const ABANDONED_AFTER_MS = 5 * 60_000;
-
-const abandonedBefore = () => new Date(Date.now() - ABANDONED_AFTER_MS);
-
-/** SQL for whether a check of the "Integration" row in scope is running. */
-export function isRunning(): Prisma.Sql {
-  return Prisma.sql`EXISTS (
-    SELECT 1 FROM "Team"
-    WHERE "Team".slug = ${SLUG_PREFIX} || "Integration".id AND "Team"."createdAt" >= ${abandonedBefore()}
-  )`;
-}
 
 export interface Sandbox {
   installation: Installed;

@@ -3,7 +3,7 @@ import { requireTeam, teamInput } from "@/lib/control/accounts/teams/access";
 import type { Context } from "@/lib/control/base/context";
 import { hashSecret } from "@/lib/control/base/ids";
 import { parseInput } from "@/lib/control/base/parse-input";
-import { isRunning } from "../check/sandbox";
+import { isBeingChecked } from "../model/check-team";
 import {
   getInstallationInput,
   type Installation,
@@ -65,7 +65,7 @@ export async function getRevision(ctx: Context, raw: unknown): Promise<{ revisio
         WHERE "resourceId" IN (SELECT id FROM resources)),
       (SELECT sum(extract(epoch FROM "updatedAt")) FROM "Integration"
         WHERE listed OR id IN (SELECT "integrationId" FROM own)),
-      (SELECT string_agg(concat(id, "checkStartedAt", ${isRunning()}), '' ORDER BY id)
+      (SELECT string_agg(concat(id, "checkStartedAt", ${isBeingChecked()}), '' ORDER BY id)
         FROM "Integration" WHERE "teamId" = ${id}),
       (SELECT sum(hashtext(customers::text)) FROM customers),
       (SELECT sum(hashtext(id || "installationId")) FROM "Resource"
