@@ -74,6 +74,7 @@ export const NEEDS = {
     "POST ~/projects/{project}/images": {},
     previewImagesAction: {},
     "POST ~/projects/{project}/purges/preview": {},
+    "POST ~/projects/{project}/cache/tags": {},
   },
   "team:manage": {
     "PATCH /teams/{team}": {},

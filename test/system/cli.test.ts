@@ -204,4 +204,11 @@ test("a dry run needs no --yes and changes nothing, and --warm leaves hits behin
   expect(await read()).toBe("HIT v1");
   expect((await purge("--warm")).json.warming).toMatchObject({ state: "done", finished: 3 });
   expect(await read()).toBe("HIT v2");
+
+  const { purge: later, next } = (await purge()).json;
+  expect(next[0].command).toContain(`cache warm ${later.id}`);
+  expect((await cli("cache", "history")).json.purges[0].id).toBe(later.id);
+  const warm = async () => (await cli("cache", "warm", later.id)).json.message;
+  expect(await warm()).toBe("Warmed 3 of 3 copies.");
+  expect(await warm()).toContain("3 copies have been fetched since the purge");
 });

@@ -1,8 +1,10 @@
 import type { CommandSpec } from "../invocation";
 import { accountCommands } from "./account";
 import { activityCommand } from "./activity";
+import { cacheHistoryCommand } from "./cache/history-command";
 import { cacheListCommand } from "./cache/list-command";
 import { purgeCommands } from "./cache/purge-commands";
+import { cacheWarmCommand } from "./cache/warm-command";
 import { clockCommand } from "./clock";
 import { completionCommand } from "./completion";
 import { deployCommands } from "./deploy";
@@ -33,7 +35,7 @@ import { tokenCommands } from "./tokens";
 import { trafficCommands } from "./traffic";
 
 export const COMMAND_GROUPS = {
-  cache: "List and purge cached content",
+  cache: "List, purge and warm cached content",
   routes: "Stage, test and publish routing rules",
   redirects: "Stage, import and publish bulk redirects",
   domains: "Manage a project's domains",
@@ -59,6 +61,8 @@ export const GROUP_ALIASES = {
 /** The commands that talk to a running server, in the order of the help. */
 export const CLIENT_COMMANDS: CommandSpec[] = [
   ...purgeCommands,
+  cacheHistoryCommand,
+  cacheWarmCommand,
   cacheListCommand,
   ...trafficCommands,
   ...routeReadCommands,

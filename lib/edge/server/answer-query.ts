@@ -1,8 +1,9 @@
 import type { Handlers } from "@/lib/net/rpc";
 import type { EdgeQueries, EdgeStatusReport, QueryKind } from "@/lib/protocol/rpc/edge-queries";
 import type { AnswerMessage, QueryMessage } from "@/lib/protocol/rpc/messages";
+import type { BrowseQuestion } from "@/lib/protocol/rpc/stored-urls";
 import { inspectEntry, reportUsage } from "../features/apps/report-runtime-cache";
-import { reportJob, simulateTraffic } from "../features/jobs/jobs";
+import { reportJob, simulateTraffic, warmingQueue } from "../features/jobs/jobs";
 import { warm } from "../features/jobs/warm";
 import { listUrls } from "../features/scan/list-urls";
 import { listVariants } from "../features/scan/list-variants";
@@ -23,11 +24,17 @@ function reportStatus(_question: object, state: EdgeState, edge: Edge): EdgeStat
   };
 }
 
+async function browse(question: BrowseQuestion, state: EdgeState, edge: Edge) {
+  // Read first, since a warming that ends during the scan may have stored copies behind it.
+  const isWarming = edge.jobs.queueLength(warmingQueue(question.projectId)) > 0;
+  return { ...(await listUrls(question, state, edge)), isWarming };
+}
+
 const ANSWERERS: Handlers<EdgeQueries, [EdgeState, Edge]> = {
   errand: reportJob,
   "origin-fault": (question, _state, { faults }) => faults.answer(question),
   "simulate-traffic": simulateTraffic,
-  "stored-urls": listUrls,
+  "stored-urls": browse,
   warm,
   "image-variants": listVariants,
   "purge-reach": measureReach,

@@ -1,5 +1,6 @@
 import { decodeHeader, type HeaderMap, headerValue } from "../http/headers";
 import { LIMITS } from "../limits";
+import { quoteStart } from "../text/plain-text";
 
 export const TAG_HEADER = "vercel-cache-tag";
 
@@ -23,9 +24,10 @@ export function fitsIn(characters: number, text: string): boolean {
 
 /** Why no purge can name this tag, if none can. */
 export function tagProblem(tag: string): string | undefined {
-  if (/\p{Cc}/u.test(tag)) return "A tag cannot hold a line break or control character.";
+  if (/\p{Cc}/u.test(tag))
+    return `The tag ${quoteStart(tag)} holds a line break or control character.`;
   if (!fitsIn(LIMITS.tagCharacters, tag))
-    return `A tag has at most ${LIMITS.tagCharacters} characters.`;
+    return `The tag ${quoteStart(tag)} is too long. A tag has at most ${LIMITS.tagCharacters} characters.`;
   return undefined;
 }
 

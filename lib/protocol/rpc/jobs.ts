@@ -1,5 +1,6 @@
 /** A job is a list of requests that an edge sends to itself, to warm its cache or to simulate visitors. */
 import type { CacheResult } from "../cache/reasons";
+import { plural } from "../text/counts";
 import type { PurgeScope } from "./purge-reach";
 
 /** The name of a project's one simulation. A warming goes by the id of its purge. */
@@ -43,6 +44,8 @@ export interface JobProgress {
   failed: number;
   /** Purged copies that could be fetched again only with a visitor's cookies or credentials. */
   skipped: number;
+  /** Matching copies that are newer than the purge, and so need no fetch. An older edge does not count them. */
+  renewed?: number;
   results: Partial<Record<CacheResult, number>>;
 }
 
@@ -59,8 +62,28 @@ export function mergeProgress(parts: (JobProgress | null)[]): JobProgress | null
     finished: sum(({ finished }) => finished),
     failed: sum(({ failed }) => failed),
     skipped: sum(({ skipped }) => skipped),
+    renewed: sum(({ renewed }) => renewed),
     results: Object.fromEntries(names.map((name) => [name, sum(({ results }) => results[name])])),
   };
+}
+
+/** Why a purge is of a kind that leaves no pages to fetch again, if it is. */
+export function whyNotWarmed({
+  layers,
+  selector,
+}: Pick<PurgeScope, "layers" | "selector">): string | undefined {
+  if (!layers.includes("cdn"))
+    return "There is nothing to warm: this purge left the CDN alone, and only an app can fill its own caches.";
+  if (selector === "srcImages")
+    return "Optimised images are not warmed. Each variant is made again when a visitor next asks for it.";
+  return undefined;
+}
+
+function whyEmpty({ skipped, renewed = 0 }: JobProgress): string {
+  if (renewed > 0)
+    return `There was nothing to warm: ${plural(renewed, "copy has", "copies have")} been fetched since the purge.`;
+  if (skipped > 0) return "Nothing could be warmed.";
+  return "There was nothing to warm: the edges hold no page that this purge reached. They forget a page when they restart, need its room or serve a new deployment.";
 }
 
 /** How a warming stands, in sentences. */
@@ -68,7 +91,7 @@ export function describeWarming(progress: JobProgress): string {
   const { state, total, finished, failed, skipped } = progress;
   const sentences = [
     total === 0
-      ? "There was nothing to warm."
+      ? whyEmpty(progress)
       : `Warmed ${finished - failed} of ${total} ${total === 1 ? "copy" : "copies"}.`,
     failed > 0 && `${failed} failed.`,
     state === "gave-up" && "It stopped, since the origin kept failing.",

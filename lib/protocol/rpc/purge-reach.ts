@@ -118,12 +118,16 @@ function about(count: number, one: string, many: string): string {
 }
 
 /** What to expect from each kind of purge, in sentences. */
-export function describeLoad(load: OriginLoad): Record<PurgeMode, string> {
+export function describeLoad(load: OriginLoad, graceSeconds = 0): Record<PurgeMode, string> {
   const atOnce = Math.round(load.fetchesInFirstSecond);
   const burst = atOnce > 0 ? `, ${formatCount(atOnce)} in its first second` : "";
   const fetches = `${about(load.fetchesInFirstMinute, "fetch", "fetches")} in the first minute${burst}.`;
+  const waiting =
+    graceSeconds > 0
+      ? "Nobody waits during the grace period"
+      : about(load.waitingIfDeleted, "visitor waits", "visitors wait");
   return {
     invalidate: `${fetches} Nobody waits.`,
-    delete: `${fetches} ${about(load.waitingIfDeleted, "visitor waits", "visitors wait")}.`,
+    delete: `${fetches} ${waiting}.`,
   };
 }

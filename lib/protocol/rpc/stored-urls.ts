@@ -41,6 +41,8 @@ export interface StoredUrl extends Amount {
   target: string;
   layer: CopyLayer;
   tags: string[];
+  /** Those of `tags` that some of its copies lack, so that a purge by one would leave copies behind. */
+  partialTags?: string[];
   requestsPerSecond: number;
   /** Fewer than `entries` if a region has many. */
   copies: StoredCopy[];
@@ -51,10 +53,19 @@ export interface StoredUrls {
   matches: Amount;
   urls: StoredUrl[];
   isComplete: boolean;
+  /** A warming is under way or waiting, so the list is about to change. */
+  isWarming?: boolean;
 }
 
 export interface CachePage extends StoredUrls {
   next: string | null;
+}
+
+/** The tags that every copy of a URL has. */
+export function commonTags({ tags, partialTags = [] }: StoredUrl): Set<string> {
+  const common = new Set(tags);
+  for (const tag of partialTags) common.delete(tag);
+  return common;
 }
 
 /** Adds a part of what is stored for a URL to what is known of it. */
@@ -63,7 +74,9 @@ export function addStoredUrl(known: Map<string, StoredUrl>, part: StoredUrl): vo
   if (!url) return void known.set(part.id, part);
   Object.assign(url, addAmounts([url, part]));
   url.requestsPerSecond += part.requestsPerSecond;
+  const [before, added] = [commonTags(url), commonTags(part)];
   url.tags = [...new Set([...url.tags, ...part.tags])].slice(0, LISTED_TAGS);
+  url.partialTags = url.tags.filter((tag) => !before.has(tag) || !added.has(tag));
   for (const copy of part.copies) {
     const listed = url.copies.filter(({ region }) => region === copy.region).length;
     if (listed < LISTED_COPIES_PER_REGION) url.copies.push(copy);

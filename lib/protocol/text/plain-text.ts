@@ -19,3 +19,11 @@ export function plainJson(json: string): string {
 export function escapeRegex(text: string): string {
   return text.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&");
 }
+
+const QUOTED_CHARACTERS = 40;
+
+/** The start of someone's text in quotes, by which a message tells it from the rest of a list. */
+export function quoteStart(text: string): string {
+  const start = plainText(text.slice(0, QUOTED_CHARACTERS)).toWellFormed();
+  return `"${start}${text.length > QUOTED_CHARACTERS ? "…" : ""}"`;
+}

@@ -1,73 +1,48 @@
-import { setTimeout as sleep } from "node:timers/promises";
 import type { PurgeMode, PurgeReceipt } from "@/lib/protocol/api/receipts";
 import { isHashedTag } from "@/lib/protocol/cache/tags";
-import { LIMITS } from "@/lib/protocol/limits";
 import { COPY_LAYER_NAMES, describeAmount, INCOMPLETE } from "@/lib/protocol/rpc/copies";
-import { describeWarming, type JobProgress } from "@/lib/protocol/rpc/jobs";
+import { whyNotWarmed } from "@/lib/protocol/rpc/jobs";
 import { describeLoad, type PurgeReach } from "@/lib/protocol/rpc/purge-reach";
 import { plural } from "@/lib/protocol/text/counts";
-import type { ApiClient } from "../../api-client";
 import type { CommandSpec, Invocation, OptionSpec } from "../../invocation";
 import { CliError, invalidArguments, type Success } from "../../outcome";
-import { listing, showProgress, table } from "../../output";
+import { listing, table } from "../../output";
 import { openProject } from "../../select-project";
-
-const POLL_MS = 250;
+import { readWarmTerms, WARM_TERMS, type WarmTerms, warmAndWait } from "./warm-command";
 
 const WARM_OPTIONS: OptionSpec[] = [
   ["--warm", "then fetch the most requested of the purged URLs again, and wait for that"],
-  ["--warm-limit <copies>", "how many to fetch in each region (default: 100)"],
-  ["--warm-rate <fetches>", "how many to begin in a second (default: 10)"],
+  ...WARM_TERMS,
 ];
 
-interface WarmOptions {
-  limit?: number;
-  perSecond?: number;
-}
-
 /** Call it before the purge, so that a wrong flag changes nothing. */
-function readWarmOptions(invocation: Invocation): WarmOptions | undefined {
-  const limit = invocation.wholeNumber("warmLimit", LIMITS.warmedCopies);
-  const perSecond = invocation.wholeNumber("warmRate", LIMITS.subrequestsPerSecond);
-  return invocation.flag("warm") || limit || perSecond ? { limit, perSecond } : undefined;
+function readWarmOptions(invocation: Invocation): WarmTerms | undefined {
+  const terms = readWarmTerms(invocation);
+  return invocation.flag("warm") || terms.limit || terms.perSecond ? terms : undefined;
 }
 
-/** Warms the purged URLs. The purge has succeeded by now, so a failure is reported but does not fail the command. */
-async function warmAndWait(
-  api: ApiClient,
-  purgePath: string,
-  json: WarmOptions,
-): Promise<{ message: string; data: { warming: JobProgress | null; warmingError?: string } }> {
-  type Body = { warming: JobProgress | null };
-  const path = `${purgePath}/warm`;
-  try {
-    let { warming } = await api.post<Body>(path, json);
-    while (warming?.state === "running") {
-      showProgress(`Warming: ${warming.finished} of ${warming.total}`);
-      await sleep(POLL_MS);
-      ({ warming } = await api.get<Body>(path));
-    }
-    if (!warming) throw new CliError("unavailable", "No edge knows of it.");
-    return { message: describeWarming(warming), data: { warming } };
-  } catch (error) {
-    if (!(error instanceof CliError)) throw error;
-    const data = { warming: null, warmingError: error.message };
-    return { message: `The warming failed. ${error.message}`, data };
-  } finally {
-    showProgress();
-  }
+/** The purge has succeeded by now, so a warming's failure is reported but does not fail the command. */
+function reportFailure(error: unknown): Success {
+  if (!(error instanceof CliError)) throw error;
+  const data = { warming: null, warmingError: error.message };
+  return { message: `The warming failed. ${error.message}`, data };
 }
+
+/** The body of a purge. */
+type Order = { revalidationDeadlineSeconds?: number } & Record<string, unknown>;
 
 const DRY_RUN_OPTION: OptionSpec = ["--dry-run", "count what it would reach, and change nothing"];
 
-async function dryRun(invocation: Invocation, json: object): Promise<Success> {
+async function dryRun(invocation: Invocation, json: Order): Promise<Success> {
   const { api, project } = await openProject(invocation);
   const { completions: _completions, ...reach } = await api.post<PurgeReach>(
     `${project}/purges/preview`,
     json,
   );
   const { matches, places, values, samples, load, isComplete } = reach;
-  const effects = Object.entries(describeLoad(load)).map(([mode, text]) => `  To ${mode}: ${text}`);
+  const effects = Object.entries(describeLoad(load, json.revalidationDeadlineSeconds)).map(
+    ([mode, text]) => `  To ${mode}: ${text}`,
+  );
   return {
     message: `This would reach ${describeAmount(matches, (bytes) => plural(bytes, "byte"))}. Nothing was purged.`,
     data: reach,
@@ -108,7 +83,7 @@ const LAYERS = { all: ["cdn", "runtime", "data"], cdn: ["cdn"], data: ["runtime"
 async function sendPurge(
   invocation: Invocation,
   { done, effect }: { done: string; effect?: string },
-  json: object,
+  json: Order,
 ): Promise<Success> {
   const warmOptions = readWarmOptions(invocation);
   if (invocation.flag("dryRun")) return dryRun(invocation, json);
@@ -121,8 +96,14 @@ async function sendPurge(
     durationMs === null ? "" : `${durationMs} ms`,
   ]);
   const data = { purge, pending: api.pending };
-  if (!warmOptions) return { message: done, data, lines: table(rows) };
-  const warmed = await warmAndWait(api, `${project}/purges/${purge.id}`, warmOptions);
+  if (!warmOptions) {
+    const warm = invocation.suggest(
+      `cache warm ${purge.id}`,
+      "Fetch the busiest of these pages again",
+    );
+    return { message: done, data, lines: table(rows), next: whyNotWarmed(purge) ? [] : [warm] };
+  }
+  const warmed = await warmAndWait(api, project, purge.id, warmOptions).catch(reportFailure);
   return {
     message: `${done} ${warmed.message}`,
     data: { ...data, ...warmed.data },
@@ -181,7 +162,10 @@ export const purgeCommands: CommandSpec[] = [
     async run(invocation) {
       const revalidationDeadlineSeconds = invocation.count("revalidationDeadlineSeconds");
       const { json, subject } = await readSelector(invocation);
-      const effect = `This deletes ${subject}, and the origin must serve it all again.`;
+      const grace = revalidationDeadlineSeconds
+        ? ` after a grace period of ${plural(revalidationDeadlineSeconds, "second")}`
+        : "";
+      const effect = `This deletes ${subject}${grace}, and the origin must serve it all again.`;
       const purge = { ...json, mode: "delete" satisfies PurgeMode, revalidationDeadlineSeconds };
       return sendPurge(invocation, { done: `Deleted ${subject}.`, effect }, purge);
     },

@@ -8,6 +8,7 @@ import { transform } from "@/test/support/rules";
 import { advanceClock } from "../edges/clock";
 import { addVariables } from "../variables/write-variables";
 import { browseCache } from "./browse-cache";
+import { countTags } from "./preview-purge";
 import { purgeCache } from "./purge-cache";
 
 async function start(options = {}) {
@@ -100,4 +101,24 @@ test("it shows no credential and no variable, and no search can spell one out", 
   await deploy(plane, { files: { "index.html": "home" } });
   await get("/");
   expect((await browse()).urls).toMatchObject([{ target: "/", layer: "static", bytes: 4 }]);
+});
+
+test("a URL's tags are counted narrowest first, and those that only some copies have are told apart", async () => {
+  const { ctx, project, origin, get, browse } = await start();
+  const broad = Array.from({ length: 20 }, (_, index) => `site-${index}`);
+  for (const language of ["de", "fr", "en"]) {
+    origin.reply("/a", page("a", [...broad, "a", language], { vary: "accept-language" }));
+    await get("/a", { "accept-language": language });
+  }
+  origin.reply("/b", page("b", broad));
+  await get("/b");
+
+  const [{ tags, partialTags }] = (await browse({ url: "/a" })).urls;
+  expect(partialTags).toEqual(["de", "fr", "en"]);
+  const counted = await countTags(ctx, { project: project.id, tags, target: "production" });
+  expect(counted.tags.slice(2, 5)).toEqual([
+    { tag: "en", entries: 1 },
+    { tag: "a", entries: 3 },
+    { tag: "site-0", entries: 4 },
+  ]);
 });

@@ -54,5 +54,6 @@ export async function browseCache(ctx: Context, raw: unknown): Promise<CachePage
     urls: urls.slice(0, limit),
     next: urls[limit] ? Buffer.from(urls[limit].id).toString("base64url") : null,
     isComplete: answers.every(({ isComplete }) => isComplete) && heardFromAll(ctx, answers),
+    isWarming: answers.some(({ isWarming }) => isWarming),
   };
 }

@@ -2,12 +2,18 @@ import { z } from "zod";
 import { projectInput, requireProject } from "@/lib/control/accounts/teams/access";
 import type { Context, Services } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
+import { isOriginsTag } from "@/lib/protocol/cache/tags";
 import { LIMITS } from "@/lib/protocol/limits";
-import { environmentSchema } from "@/lib/protocol/log/sites";
+import { layerSchema } from "@/lib/protocol/log/changes";
 import { LISTED_VARIANTS, type SourceVariants } from "@/lib/protocol/rpc/image-variants";
-import { mergeReach, type PurgeReach, type ReachQuestion } from "@/lib/protocol/rpc/purge-reach";
+import {
+  mergeReach,
+  type PurgeReach,
+  type ReachQuestion,
+  type TagCount,
+} from "@/lib/protocol/rpc/purge-reach";
 import { askEdges, heardFromAll } from "../edges/ask-edges";
-import { purgeInput, purgeScope, srcImages } from "./purge-input";
+import { purgeInput, purgeScope, purgeTarget, srcImages } from "./purge-input";
 
 const [byTags, ...others] = purgeInput.options;
 
@@ -40,10 +46,40 @@ export async function previewPurge(ctx: Context, raw: unknown): Promise<PurgeRea
   return purgeReach(ctx, { ...purgeScope(project.id, input), completing });
 }
 
+export const countTagsInput = z.object({
+  ...projectInput,
+  tags: z
+    .array(z.string().max(2 * LIMITS.tagCharacters))
+    .min(1)
+    .max(LIMITS.tagsPerResponse),
+  target: purgeTarget,
+});
+
+export interface TagCounts {
+  /** The narrowest first. */
+  tags: TagCount[];
+  isComplete: boolean;
+}
+
+/** What a purge of each tag alone would reach. One scan counts all that a response can have. */
+export async function countTags(ctx: Context, raw: unknown): Promise<TagCounts> {
+  const input = parseInput(countTagsInput, raw);
+  const { id: projectId } = await requireProject(ctx, input, "team:read");
+  const { values, isComplete } = await purgeReach(ctx, {
+    projectId,
+    environment: input.target ?? null,
+    layers: layerSchema.options,
+    selector: "tags",
+    values: [...new Set(input.tags)].filter(isOriginsTag),
+  });
+  const tags = values.map(({ value, entries }) => ({ tag: value, entries }));
+  return { tags: tags.sort((one, other) => one.entries - other.entries), isComplete };
+}
+
 export const previewImagesInput = z.object({
   ...projectInput,
   srcImages,
-  target: environmentSchema.nullish(),
+  target: purgeTarget,
 });
 
 /** The optimised images that a purge of these sources would reach, over all edges. */

@@ -105,7 +105,11 @@ test("input at the limits is accepted, and past them is refused with the cause a
   const head = await readHead(db);
   for (const [input, cause] of [
     [{ tags: tags(17) }, "at most 16 tags"],
-    [{ tags: tags(17).join() }, "at most 16 tags"],
+    [{ tags: tags(17).join() }, 'at most 16 tags. Leave those from "t16" on'],
+    [{ tags: ["a", `long-${"x".repeat(256)}`] }, 'The tag "long-xxx'],
+    [{ selector: "srcImages", srcImages: ["/a.png", "/b\t.png"] }, 'image "/b .png" holds'],
+    [{ selector: "srcImages", srcImages: [`/c${"x".repeat(8192)}`] }, 'image "/cxxx'],
+    [{ selector: "srcImages", srcImages: tags(101) }, "at most 100 source images"],
     [{ tags: [`${"é".repeat(256)}x`] }, "at most 256 characters"],
     [{ tags: `t${" ".repeat(8196)}` }, "at most 8196 characters"],
     [{ tags: [] }, "at least one tag"],

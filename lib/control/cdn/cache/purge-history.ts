@@ -5,6 +5,7 @@ import type { Purge } from "@/lib/control/base/db/generated/client";
 import { type Page, pageInput, toPage } from "@/lib/control/base/pagination";
 import { parseInput } from "@/lib/control/base/parse-input";
 import type { PurgeReceipt, RegionReceipt } from "@/lib/protocol/api/receipts";
+import { SelvedgeError } from "@/lib/protocol/errors";
 
 const acknowledgementsSchema = z.array(
   z.object({ region: z.string(), durationMs: z.number().nullable() }),
@@ -34,6 +35,24 @@ export function toReceipt(edges: Edges, row: Purge): PurgeReceipt {
     regions,
     createdAt: row.createdAt.getTime(),
   };
+}
+
+export const namedPurgeInput = z.object({ ...projectInput, purge: z.string() });
+
+export async function findPurge(
+  ctx: Context,
+  projectId: string,
+  id: string,
+): Promise<PurgeReceipt> {
+  const row = await ctx.db.purge.findFirst({ where: { id, projectId } });
+  if (!row) throw new SelvedgeError("not_found", `The project has no purge "${id}".`);
+  return toReceipt(ctx.edges, row);
+}
+
+export async function getPurge(ctx: Context, raw: unknown): Promise<PurgeReceipt> {
+  const input = parseInput(namedPurgeInput, raw);
+  const project = await requireProject(ctx, input, "team:read");
+  return findPurge(ctx, project.id, input.purge);
 }
 
 export const listPurgesInput = z.object({ ...projectInput, ...pageInput });

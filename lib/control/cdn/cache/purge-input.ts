@@ -1,16 +1,19 @@
 import { z } from "zod";
 import { projectInput } from "@/lib/control/accounts/teams/access";
 import { hashSecret } from "@/lib/control/base/ids";
+import { countProblem, DEADLINE_RULE, sourceProblem } from "@/lib/protocol/cache/purge-problems";
 import { fitsIn, splitTags, tagProblem, withHashes } from "@/lib/protocol/cache/tags";
 import { LIMITS } from "@/lib/protocol/limits";
 import { layerSchema } from "@/lib/protocol/log/changes";
 import { environmentSchema } from "@/lib/protocol/log/sites";
 import type { PurgeScope } from "@/lib/protocol/rpc/purge-reach";
 
-const tag = z.string().superRefine((text, context) => {
-  const problem = tagProblem(text);
-  if (problem) context.addIssue(problem);
-});
+function refusing<Value>(find: (value: Value) => string | undefined) {
+  return (value: Value, context: z.RefinementCtx) => {
+    const problem = find(value);
+    if (problem) context.addIssue(problem);
+  };
+}
 
 /** An array, or the one string that Vercel's CLI sends. Commas separate tags in both. */
 const tags = z
@@ -26,40 +29,29 @@ const tags = z
     "A tag cannot be empty.",
   )
   .transform((given) => splitTags([given].flat().join(",")))
-  .pipe(
-    z
-      .array(z.string())
-      .min(1, "Name at least one tag, or * for everything.")
-      .max(LIMITS.tagsPerPurge, `One purge takes at most ${LIMITS.tagsPerPurge} tags.`),
-  )
-  .pipe(z.array(tag))
+  .pipe(z.array(z.string()).superRefine(refusing((named) => countProblem("tags", named))))
+  .pipe(z.array(z.string().superRefine(refusing(tagProblem))))
   .transform((named) => withHashes(named, hashSecret));
 
 export const srcImages = z
-  .array(
-    z
-      .string()
-      .trim()
-      .min(1, "A source image cannot be empty.")
-      .max(LIMITS.sourceImageCharacters)
-      .regex(/^\P{Cc}*$/u, "A source image cannot hold a line break or control character."),
-    {
-      error: "Give source images as an array of strings.",
-    },
-  )
-  .min(1, "Name at least one source image.")
-  .max(
-    LIMITS.sourceImagesPerPurge,
-    `One purge takes at most ${LIMITS.sourceImagesPerPurge} source images.`,
-  );
+  .array(z.string().trim().superRefine(refusing(sourceProblem)), {
+    error: "Give source images as an array of strings.",
+  })
+  .superRefine(refusing((named) => countProblem("srcImages", named)))
+  .meta({ minItems: 1, maxItems: LIMITS.sourceImagesPerPurge });
 
-const DEADLINE_RULE = `Use a whole number of seconds from 0 to ${LIMITS.lifetimeSeconds}.`;
+/** Without it, every environment. */
+export const purgeTarget = z
+  .enum(
+    environmentSchema.options,
+    'Use "production" or "preview", or name no environment for both.',
+  )
+  .nullish();
 
 const common = {
   ...projectInput,
   mode: z.enum(["invalidate", "delete"]),
-  /** Without it, every environment. */
-  target: environmentSchema.nullish(),
+  target: purgeTarget,
   layers: z.array(layerSchema).min(1).max(layerSchema.options.length).optional(),
   revalidationDeadlineSeconds: z
     .int(DEADLINE_RULE)

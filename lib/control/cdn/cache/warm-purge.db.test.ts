@@ -4,6 +4,7 @@ import { startControlPlane } from "@/test/support/control-plane";
 import { send } from "@/test/support/http";
 import { page } from "@/test/support/origin";
 import { publishRules } from "@/test/support/publish-rules";
+import { browseCache } from "./browse-cache";
 import { purgeCache } from "./purge-cache";
 import { readWarming, stopWarming, warmPurge } from "./warm-purge";
 
@@ -59,6 +60,30 @@ test.each(["invalidate", "delete"])(
     expect((await get("/quiet")).cache).not.toBe("HIT");
   },
 );
+
+test("an earlier purge can be warmed, and a warming with nothing to fetch says why", async () => {
+  const { ctx, project, origin, get, purge } = await start();
+  const reason = async ({ warm }) => (await warm()).reason;
+  const isWarming = async () => (await browseCache(ctx, { project: project.id })).isWarming;
+  expect(await reason(await purge("delete"))).toContain("hold no page that this purge reached");
+  origin.reply("/a", page("a", ["t"]));
+  for (const path of ["/a?1", "/a?2"]) await get(path);
+  const earlier = await purge("delete");
+  expect(await reason(await purge("delete", { layers: ["data"] }))).toContain("left the CDN alone");
+  const ofImages = await purge("delete", { selector: "srcImages", srcImages: ["/a.png"] });
+  expect(await reason(ofImages)).toContain("images are not warmed");
+  await get("/a?1");
+
+  const held = origin.hold("/a");
+  expect(await earlier.warm()).toEqual({
+    warming: expect.objectContaining({ total: 1, renewed: 1 }),
+  });
+  expect(await isWarming()).toBe(true);
+  held.release();
+  await earlier.ended();
+  expect(await isWarming()).toBe(false);
+  expect(await reason(earlier)).toContain("2 copies have been fetched since the purge");
+});
 
 test("a copy that came over https is warmed as such, and no visitor can claim that scheme", async () => {
   const { origin, get, purge, project, edgePort } = await start({

@@ -1,17 +1,20 @@
-import { z } from "zod";
-import { projectInput, requireProject } from "@/lib/control/accounts/teams/access";
+import type { z } from "zod";
+import { requireProject } from "@/lib/control/accounts/teams/access";
 import { auditProject } from "@/lib/control/base/audit";
 import type { Context } from "@/lib/control/base/context";
 import { parseInput, wholeNumber } from "@/lib/control/base/parse-input";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { LIMITS } from "@/lib/protocol/limits";
-import { type JobProgress, mergeProgress } from "@/lib/protocol/rpc/jobs";
+import {
+  describeWarming,
+  type JobProgress,
+  mergeProgress,
+  whyNotWarmed,
+} from "@/lib/protocol/rpc/jobs";
 import { askEdges, jobProgress } from "../edges/ask-edges";
-import { toReceipt } from "./purge-history";
+import { findPurge, namedPurgeInput } from "./purge-history";
 
-export const warmingInput = z.object({ ...projectInput, purge: z.string() });
-
-export const warmPurgeInput = warmingInput.extend({
+export const warmPurgeInput = namedPurgeInput.extend({
   /** How many copies to fetch in each region. */
   limit: wholeNumber(1, LIMITS.warmedCopies).default(100),
   /** Over all regions. */
@@ -21,15 +24,16 @@ export const warmPurgeInput = warmingInput.extend({
 export interface Warming {
   /** Null if it was never warmed, or the edges have restarted since. */
   warming: JobProgress | null;
+  /** Why a warming that was just asked for has nothing to fetch. */
+  reason?: string;
 }
 
 /** Finds a purge, and checks the permission that it needed, which warming needs too. */
-async function requirePurge(ctx: Context, input: z.output<typeof warmingInput>) {
+async function requirePurge(ctx: Context, input: z.output<typeof namedPurgeInput>) {
   const project = await requireProject(ctx, input, "purge:preview");
-  const row = await ctx.db.purge.findFirst({ where: { id: input.purge, projectId: project.id } });
-  if (!row) throw new SelvedgeError("not_found", `The project has no purge "${input.purge}".`);
-  if (row.environment !== "preview") await requireProject(ctx, input, "purge:production");
-  return { project, purge: toReceipt(ctx.edges, row) };
+  const purge = await findPurge(ctx, project.id, input.purge);
+  if (purge.environment !== "preview") await requireProject(ctx, input, "purge:production");
+  return { project, purge };
 }
 
 /** Has the edges fetch again the most requested of the copies that a purge reached. It answers once they have begun. */
@@ -57,17 +61,18 @@ export async function warmPurge(ctx: Context, raw: unknown): Promise<Warming> {
     copies: warming?.total,
     perSecond,
   });
-  return { warming };
+  if (!warming || warming.total > 0) return { warming };
+  return { warming, reason: whyNotWarmed(purge) ?? describeWarming(warming) };
 }
 
 export async function readWarming(ctx: Context, raw: unknown): Promise<Warming> {
-  const input = parseInput(warmingInput, raw);
+  const input = parseInput(namedPurgeInput, raw);
   const { id: projectId } = await requireProject(ctx, input, "team:read");
   return { warming: await jobProgress(ctx, { projectId, name: input.purge }) };
 }
 
 export async function stopWarming(ctx: Context, raw: unknown): Promise<Warming> {
-  const { project, purge } = await requirePurge(ctx, parseInput(warmingInput, raw));
+  const { project, purge } = await requirePurge(ctx, parseInput(namedPurgeInput, raw));
   const id = { projectId: project.id, name: purge.id };
   return { warming: await jobProgress(ctx, { ...id, stop: true }) };
 }

@@ -11,6 +11,7 @@ export interface JobOptions extends JobPlan {
   /** It gives up after this many failures in a row. */
   patience?: number;
   skipped?: number;
+  renewed?: number;
 }
 
 /** One list of requests, sent at a bounded rate. */
@@ -20,10 +21,10 @@ export class Job {
   private failuresInARow = 0;
 
   constructor(private readonly options: JobOptions) {
-    const { requests, skipped = 0 } = options;
+    const { requests, skipped = 0, renewed } = options;
     const total = requests.length;
     const state = total > 0 ? "running" : "done";
-    this.progress = { state, total, finished: 0, failed: 0, skipped, results: {} };
+    this.progress = { state, total, finished: 0, failed: 0, skipped, renewed, results: {} };
   }
 
   get isRunning(): boolean {

@@ -9,6 +9,8 @@ const REMEMBERED = 200;
 
 const keyOf = ({ projectId, name }: JobId) => `${projectId} ${name}`;
 
+export const warmingQueue = (projectId: string) => `${projectId} warm`;
+
 /** An edge's recent jobs. They live in its memory alone. */
 export class Jobs {
   private readonly known = new LRUCache<string, Job>({

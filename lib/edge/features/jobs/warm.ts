@@ -6,7 +6,7 @@ import type { Provenance } from "../../model/entry";
 import type { EdgeState } from "../../state/state";
 import { Busiest, markedTags } from "../scan/purge-reach";
 import { type ScanServices, walkCopies } from "../scan/walk-copies";
-import type { Jobs } from "./jobs";
+import { type Jobs, warmingQueue } from "./jobs";
 
 const CONCURRENCY = 4;
 const PATIENCE = 10;
@@ -35,10 +35,12 @@ export async function warm(
   const regions = new Map<string, Busiest<Provenance>>();
   const layers = order.layers.filter((layer) => layer === "cdn");
   let skipped = 0;
+  let renewed = 0;
   await walkCopies(state, edge, { ...order, layers }, ({ region, tags, purge, entry }) => {
     const provenance = entry?.provenance;
-    if (provenance?.fetch?.method !== "GET" || purge < order.sequence) return;
+    if (provenance?.fetch?.method !== "GET") return;
     if (!named.has(EVERY_TAG) && !tags.some((tag) => named.has(tag))) return;
+    if (purge < order.sequence) return void renewed++;
     if (!provenance.fetch.fields || redactTarget(provenance.target) !== provenance.target)
       return void skipped++;
     const busiest = regions.get(region) ?? new Busiest(order.limit);
@@ -47,7 +49,7 @@ export async function warm(
   });
 
   const { jobs } = edge;
-  const queue = `${order.projectId} warm`;
+  const queue = warmingQueue(order.projectId);
   const earlier = jobs.find(order);
   if (earlier?.isRunning) return earlier.progress;
   if (jobs.queueLength(queue) >= LIMITS.warmingsWaiting) return null;
@@ -61,6 +63,7 @@ export async function warm(
     concurrency: CONCURRENCY,
     patience: PATIENCE,
     skipped,
+    renewed,
     // A stale answer means that the old copy stood in for a fetch that failed.
     isFailure: ({ status, result }) => status >= 500 || status === 429 || result === "STALE",
   }).progress;
