@@ -1,0 +1,2 @@
+-- AlterTable
+ALTER TABLE "RequestBatch" ADD COLUMN     "kind" TEXT;
