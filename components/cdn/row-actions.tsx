@@ -6,14 +6,18 @@ import { DialogButton } from "@/components/ui/dialog-button";
 import { useRefusal } from "@/components/workspace/workspace";
 import { type Change, ConfirmChange } from "./confirm-change";
 
-interface RowActionsProps {
+interface RowActionsProps<Values> {
   name: string;
   editor(close: () => void): ReactNode;
-  removal: Pick<Change, "description" | "submitLabel" | "action" | "input">;
+  removal: Omit<Change<{ pending: string[] }, Values>, "title" | "done">;
 }
 
 /** Edit and remove, for a row of a project's settings. */
-export function RowActions({ name, editor, removal }: RowActionsProps) {
+export function RowActions<Values extends object>({
+  name,
+  editor,
+  removal,
+}: RowActionsProps<Values>) {
   const look = { variant: "ghost", size: "icon", refusal: useRefusal("project:write") } as const;
   const change = {
     ...removal,

@@ -16,6 +16,8 @@ interface ChoicesProps<Value extends string> {
   choices: Choice<Value>[];
   value: Value;
   onChange(value: NoInfer<Value>): void;
+  /** Submits the value with its form, under this name. */
+  name?: string;
   hint?: string;
   hideLabel?: boolean;
 }
@@ -31,6 +33,7 @@ export function Choices<Value extends string>({
   choices,
   value,
   onChange,
+  name,
   hint,
   hideLabel,
 }: ChoicesProps<Value>) {
@@ -43,6 +46,7 @@ export function Choices<Value extends string>({
       </span>
       <RadioGroup.Root
         aria-labelledby={id}
+        name={name}
         value={value}
         onValueChange={(chosen) => onChange(chosen as Value)}
         className={

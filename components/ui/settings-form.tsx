@@ -33,23 +33,6 @@ interface SettingsFormProps {
   children: ReactNode;
 }
 
-export function SaveFooter({
-  hint,
-  ...button
-}: {
-  hint: ReactNode;
-  pending: boolean;
-  refusal?: string;
-}) {
-  return (
-    <CardFooter hint={hint}>
-      <Button type="submit" variant="primary" size="sm" {...button}>
-        Save
-      </Button>
-    </CardFooter>
-  );
-}
-
 /** A card of fields with its own Save button. The fields follow a colleague's change until they are touched. */
 export function SettingsForm({
   id,

@@ -205,6 +205,7 @@ export const NEEDS = {
     "GET ~/resources/{resource}/secrets": {},
     revealSecretsAction: {},
     "GET /projects/{project}/env": {},
+    "GET ~/projects/{project}/env/{id}": {},
     "GET /env/pull/{project}/{target}": {},
   },
   "edge:join": {

@@ -3,23 +3,20 @@
 import { useRouter } from "next/navigation";
 import { toast } from "sonner";
 import { deleteTeamAction, updateTeamAction } from "@/app/actions/teams";
-import { useAction } from "@/components/hooks/use-action";
+import { useEdit } from "@/components/hooks/use-edit";
 import { announceLive } from "@/components/ui/announce-live";
 import { DeleteCard } from "@/components/ui/delete-card";
 import { TextField } from "@/components/ui/field";
 import { SettingsForm } from "@/components/ui/settings-form";
-import { teamPath } from "@/components/workspace/paths";
 import { useRefusal, useWorkspace } from "@/components/workspace/workspace";
 
 export function TeamSettingsForm() {
   const { team } = useWorkspace();
-  const router = useRouter();
-  const action = useAction(updateTeamAction, {
+  const action = useEdit(updateTeamAction, {
+    current: { name: team.name, slug: team.slug },
+    describe: ({ name, slug }) => ({ Name: name, Slug: slug }),
     fields: ["name", "slug"],
-    onSuccess({ slug }) {
-      toast.success("Team saved");
-      router.replace(teamPath(slug, "settings"));
-    },
+    onSuccess: () => toast.success("Team saved"),
   });
   return (
     <SettingsForm
@@ -28,14 +25,19 @@ export function TeamSettingsForm() {
       id={{ text: team.id, label: "the team's id" }}
       refusal={useRefusal("team:manage")}
       action={action}
-      onSubmit={(values) => action.run({ ...values, team: team.id })}
+      onSubmit={(values) => action.save({ team: team.id }, values)}
     >
-      <TextField label="Name" name="name" defaultValue={team.name} error={action.errors.name} />
+      <TextField
+        label="Name"
+        name="name"
+        defaultValue={action.seen?.name}
+        error={action.errors.name}
+      />
       <TextField
         label="Slug"
         name="slug"
         code
-        defaultValue={team.slug}
+        defaultValue={action.seen?.slug}
         error={action.errors.slug}
       />
     </SettingsForm>
@@ -43,7 +45,7 @@ export function TeamSettingsForm() {
 }
 
 export function DeleteTeamCard() {
-  const { team } = useWorkspace();
+  const { team, projectNames } = useWorkspace();
   const router = useRouter();
   return (
     <DeleteCard
@@ -53,6 +55,8 @@ export function DeleteTeamCard() {
       effect="The edge stops serving its projects, and they and the activity log are removed."
       refusal={useRefusal("team:manage")}
       action={deleteTeamAction}
+      current={{ projects: projectNames.toSorted() }}
+      describe={({ projects }) => ({ Projects: projects.join(", ") })}
       input={{ team: team.id }}
       onDone={(deleted) => {
         announceLive(`Deleted ${team.name}`, deleted);

@@ -6,6 +6,7 @@ import { announceWarnings } from "@/components/ui/announce-live";
 import { useRefusal } from "@/components/workspace/workspace";
 import type { Deployment } from "@/lib/control/cdn/deployments/deployment";
 import type { Project } from "@/lib/control/cdn/projects/read-projects";
+import { liveVersion } from "./live-version";
 import { describeSource } from "./source";
 
 interface MakeLiveProps {
@@ -34,6 +35,7 @@ export function MakeLiveButton({ project, deployment, size }: MakeLiveProps) {
       aria-label={label}
       refusal={refusal}
       change={{
+        ...liveVersion(project),
         title: `${label}?`,
         description: `Visitors get ${describeSource(deployment)} at once. ${effect}`,
         submitLabel: goesBack ? "Roll back" : "Promote to production",

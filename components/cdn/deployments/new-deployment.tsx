@@ -3,7 +3,7 @@
 import { Plus } from "lucide-react";
 import { useState } from "react";
 import { createDeploymentAction } from "@/app/actions/projects";
-import { useAction } from "@/components/hooks/use-action";
+import { useEdit } from "@/components/hooks/use-edit";
 import { announceLive, announceWarnings } from "@/components/ui/announce-live";
 import { Choices } from "@/components/ui/choices";
 import { DialogButton } from "@/components/ui/dialog-button";
@@ -12,6 +12,7 @@ import { FormDialog } from "@/components/ui/form-dialog";
 import { useRefusal } from "@/components/workspace/workspace";
 import type { Project } from "@/lib/control/cdn/projects/read-projects";
 import type { Environment } from "@/lib/protocol/log/sites";
+import { liveVersion } from "./live-version";
 
 function NewDeploymentDialog({
   project,
@@ -24,7 +25,8 @@ function NewDeploymentDialog({
 }) {
   const refusal = useRefusal("deploy:production");
   const [environment, setEnvironment] = useState<Environment>(refusal ? "preview" : "production");
-  const action = useAction(createDeploymentAction, {
+  const action = useEdit(createDeploymentAction, {
+    ...liveVersion(project),
     fields: ["originUrl", "config"],
     onSuccess(created) {
       announceLive(`Deployed to ${environment}`, created);
@@ -39,12 +41,15 @@ function NewDeploymentDialog({
       submitLabel={`Deploy to ${environment}`}
       action={action}
       onSubmit={(values) =>
-        action.run({
-          project: project.id,
-          environment,
-          originUrl: values.originUrl,
-          config: values.config?.trim() ? values.config : undefined,
-        })
+        action.runIfUnchanged(
+          {
+            project: project.id,
+            environment,
+            originUrl: values.originUrl,
+            config: values.config?.trim() ? values.config : undefined,
+          },
+          { production: "A new deployment", originUrl: values.originUrl },
+        )
       }
       onClose={onClose}
     >

@@ -2,7 +2,7 @@
 
 import { useState } from "react";
 import { addDomainAction, updateDomainAction } from "@/app/actions/domains";
-import { useAction } from "@/components/hooks/use-action";
+import { useEdit } from "@/components/hooks/use-edit";
 import { announceLive } from "@/components/ui/announce-live";
 import { SelectField, TextField } from "@/components/ui/field";
 import { FormDialog } from "@/components/ui/form-dialog";
@@ -15,6 +15,20 @@ const STATUSES = [
   [301, "Moved permanently"],
 ];
 
+type Target = Pick<Domain, "redirect" | "redirectStatusCode">;
+
+export function describeTarget({ redirect, redirectStatusCode }: Target): string {
+  return redirect ? `Redirects to ${redirect} (${redirectStatusCode})` : "Serves production";
+}
+
+/** What a write to a domain says that it saw. */
+export function domainSubject(domain?: Domain) {
+  return {
+    current: domain && { redirect: domain.redirect, redirectStatusCode: domain.redirectStatusCode },
+    describe: (target: Target) => ({ Domain: describeTarget(target) }),
+  };
+}
+
 interface DomainDialogProps {
   projectId: string;
   domains: Domain[];
@@ -25,7 +39,8 @@ interface DomainDialogProps {
 
 export function DomainDialog({ projectId, domains, domain, onClose }: DomainDialogProps) {
   const [redirect, setRedirect] = useState(domain?.redirect ?? "");
-  const action = useAction(domain ? updateDomainAction : addDomainAction, {
+  const action = useEdit(domain ? updateDomainAction : addDomainAction, {
+    ...domainSubject(domain),
     fields: domain ? ["redirect"] : ["name", "redirect"],
     onSuccess(saved) {
       announceLive(`${domain ? "Saved" : "Added"} ${saved.value.name}`, saved);
@@ -40,12 +55,11 @@ export function DomainDialog({ projectId, domains, domain, onClose }: DomainDial
       submitLabel={domain ? "Save domain" : "Add domain"}
       action={action}
       onSubmit={({ name = domain?.name, status }) =>
-        action.run({
-          project: projectId,
-          name,
-          redirect: redirect || null,
-          redirectStatusCode: status ? Number(status) : undefined,
-        })
+        action.save(
+          { project: projectId, name },
+          { redirect: redirect || null, redirectStatusCode: status ? Number(status) : undefined },
+          ["redirect"],
+        )
       }
       onClose={onClose}
     >

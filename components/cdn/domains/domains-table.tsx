@@ -10,7 +10,7 @@ import { RelativeTime } from "@/components/ui/relative-time";
 import { Table, Td, Th, Tr } from "@/components/ui/table";
 import { useRefusal } from "@/components/workspace/workspace";
 import type { Domain } from "@/lib/control/cdn/domains/read-domains";
-import { DomainDialog } from "./domain-dialog";
+import { DomainDialog, describeTarget, domainSubject } from "./domain-dialog";
 
 interface DomainsProps {
   projectId: string;
@@ -49,11 +49,7 @@ export function DomainsTable(props: DomainsProps) {
         <Tr key={domain.name}>
           <Td className="w-full max-w-0">
             <CopyText text={domain.name} href={domain.url} label={domain.name} />
-            <p className="truncate text-muted text-xs">
-              {domain.redirect
-                ? `Redirects to ${domain.redirect} (${domain.redirectStatusCode})`
-                : "Serves production"}
-            </p>
+            <p className="truncate text-muted text-xs">{describeTarget(domain)}</p>
           </Td>
           <Td wide numeric className="text-muted">
             <RelativeTime at={domain.createdAt} />
@@ -66,6 +62,7 @@ export function DomainsTable(props: DomainsProps) {
                 name={domain.name}
                 editor={(close) => <DomainDialog {...props} domain={domain} onClose={close} />}
                 removal={{
+                  ...domainSubject(domain),
                   description:
                     "It stops leading to this project at once, and any project may then take it.",
                   submitLabel: "Remove domain",

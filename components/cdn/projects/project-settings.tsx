@@ -1,32 +1,29 @@
 "use client";
 
 import { useRouter } from "next/navigation";
-import { useState } from "react";
+import { type ComponentProps, useState } from "react";
 import { deleteProjectAction, updateProjectAction } from "@/app/actions/projects";
 import { useAction } from "@/components/hooks/use-action";
+import { useEdit } from "@/components/hooks/use-edit";
 import { announceLive } from "@/components/ui/announce-live";
-import { Card, CardBody } from "@/components/ui/card";
+import { Card } from "@/components/ui/card";
 import { type Choice, Choices } from "@/components/ui/choices";
 import { DeleteCard } from "@/components/ui/delete-card";
 import { SelectField, TextField } from "@/components/ui/field";
-import { Form } from "@/components/ui/form";
-import { SaveFooter, SettingsForm } from "@/components/ui/settings-form";
+import { SettingsForm } from "@/components/ui/settings-form";
 import { Switch } from "@/components/ui/switch";
-import { projectPath, teamPath } from "@/components/workspace/paths";
+import { teamPath } from "@/components/workspace/paths";
 import { useRefusal, useWorkspace } from "@/components/workspace/workspace";
 import type { Project } from "@/lib/control/cdn/projects/read-projects";
 import type { CacheProfile } from "@/lib/protocol/cache/profiles";
 import type { OriginHost } from "@/lib/protocol/log/sites";
 
 export function ProjectNameForm({ project }: { project: Project }) {
-  const { team } = useWorkspace();
-  const router = useRouter();
-  const action = useAction(updateProjectAction, {
+  const action = useEdit(updateProjectAction, {
+    current: { name: project.name },
+    describe: ({ name }) => ({ Name: name }),
     fields: ["name"],
-    onSuccess(updated) {
-      announceLive("Project saved", updated);
-      router.replace(projectPath(team.slug, updated.value.name, "settings"));
-    },
+    onSuccess: (updated) => announceLive("Project saved", updated),
   });
   return (
     <SettingsForm
@@ -35,14 +32,14 @@ export function ProjectNameForm({ project }: { project: Project }) {
       id={{ text: project.id, label: "the project's id" }}
       refusal={useRefusal("project:write")}
       action={action}
-      onSubmit={(values) => action.run({ ...values, project: project.id })}
+      onSubmit={(values) => action.save({ project: project.id }, values)}
     >
       <TextField
         label="Name"
         hideLabel
         name="name"
         code
-        defaultValue={project.name}
+        defaultValue={action.seen?.name}
         error={action.errors.name}
       />
     </SettingsForm>
@@ -87,6 +84,12 @@ export function DeleteProjectCard({ project }: { project: Project }) {
       effect="The edge stops serving it, and its deployments and purge history are removed."
       refusal={useRefusal("project:delete")}
       action={deleteProjectAction}
+      current={{ name: project.name, hostnames: project.hostnames, production: project.production }}
+      describe={({ name, hostnames, production }) => ({
+        Name: name,
+        Domains: hostnames.join(", "),
+        "In production": production?.hostname,
+      })}
       input={{ project: project.id }}
       onDone={(deleted) => {
         announceLive(`Deleted ${project.name}`, deleted);
@@ -106,35 +109,44 @@ interface ChoiceSettingProps<Field extends keyof Project> {
   choices: Choice<Project[Field] & string>[];
 }
 
+/** `Choices` that keeps its own value, as a form's other fields do. */
+function ChoicesField({
+  start,
+  ...props
+}: { start: string } & Omit<ComponentProps<typeof Choices>, "value" | "onChange">) {
+  const [value, setValue] = useState(start);
+  return <Choices {...props} value={value} onChange={setValue} />;
+}
+
 /** A card that saves one of a few values to a member of the project. */
 function ChoiceSetting<Field extends "cacheProfile" | "originHost">({
   project,
   field,
   label,
-  hint,
   choices,
   ...heading
 }: ChoiceSettingProps<Field>) {
   const refusal = useRefusal("project:write");
-  const [value, setValue] = useState<string>(project[field]);
-  const action = useAction(updateProjectAction, {
-    toastErrors: true,
+  const action = useEdit(updateProjectAction, {
+    current: { [field]: project[field] } as Record<string, string>,
+    describe: (seen) => ({ [label]: choices.find(({ value }) => value === seen[field])?.label }),
     onSuccess: (updated) => announceLive(`${heading.title} saved`, updated),
   });
   return (
-    <Card {...heading}>
-      <Form onSubmit={() => action.run({ project: project.id, [field]: value })}>
-        <CardBody>
-          <Choices
-            label={label}
-            value={value}
-            onChange={setValue}
-            choices={choices.map((choice) => ({ ...choice, disabled: Boolean(refusal) }))}
-          />
-        </CardBody>
-        <SaveFooter hint={hint} pending={action.pending} refusal={refusal} />
-      </Form>
-    </Card>
+    <SettingsForm
+      {...heading}
+      isWide
+      refusal={refusal}
+      action={action}
+      onSubmit={(values) => action.save({ project: project.id }, values)}
+    >
+      <ChoicesField
+        label={label}
+        name={field}
+        start={action.seen?.[field] ?? ""}
+        choices={choices}
+      />
+    </SettingsForm>
   );
 }
 
@@ -204,13 +216,16 @@ export function OriginHostSetting({
 }
 
 export function ShieldSetting({ project, regions }: { project: Project; regions: string[] }) {
-  const action = useAction(updateProjectAction, {
+  const action = useEdit(updateProjectAction, {
+    current: { shieldRegion: project.shieldRegion },
+    describe: ({ shieldRegion }) => ({ "Shield region": shieldRegion ?? "Off" }),
+    fields: ["shieldRegion"],
     onSuccess: (updated) => {
       const { shieldRegion } = updated.value;
       announceLive(shieldRegion ? `The shield is ${shieldRegion}` : "The shield is off", updated);
     },
   });
-  const current = project.shieldRegion;
+  const current = action.seen?.shieldRegion;
   return (
     <SettingsForm
       title="Shield"
@@ -218,7 +233,7 @@ export function ShieldSetting({ project, regions }: { project: Project; regions:
       refusal={useRefusal("project:write")}
       action={action}
       onSubmit={(values) =>
-        action.run({ project: project.id, shieldRegion: values.shieldRegion || null })
+        action.save({ project: project.id }, { shieldRegion: values.shieldRegion || null })
       }
     >
       <SelectField

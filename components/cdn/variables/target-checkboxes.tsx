@@ -3,7 +3,13 @@ import { TARGETS, type Target } from "@/lib/control/cdn/variables/targets";
 import { TARGET_NAMES } from "./target-names";
 
 /** Each is submitted under its environment's name. All start ticked, unless `ticked` says which. */
-export function TargetCheckboxes({ ticked }: { ticked?: Target[] }) {
+export function TargetCheckboxes({
+  ticked,
+  onChange,
+}: {
+  ticked?: Target[];
+  onChange?(ticked: Target[]): void;
+}) {
   return (
     <fieldset>
       <legend className="mb-1.5 font-medium text-[13px]">Environments</legend>
@@ -14,6 +20,11 @@ export function TargetCheckboxes({ ticked }: { ticked?: Target[] }) {
             label={TARGET_NAMES[target]}
             name={target}
             defaultChecked={ticked?.includes(target) ?? true}
+            onChange={({ target: { checked } }) =>
+              onChange?.(
+                TARGETS.filter((name) => (name === target ? checked : ticked?.includes(name))),
+              )
+            }
           />
         ))}
       </div>

@@ -15,9 +15,11 @@ import { RelativeTime } from "@/components/ui/relative-time";
 import { Table, Td, Th, Tr } from "@/components/ui/table";
 import { SearchFilter } from "@/components/ui/url-filters";
 import { useRefusal } from "@/components/workspace/workspace";
-import type { Variable } from "@/lib/control/cdn/variables/read-variables";
+import { lossToRoutes } from "@/lib/control/cdn/variables/cautions";
+import type { ListedVariable } from "@/lib/control/cdn/variables/read-variables";
 import { TARGET_NAMES } from "./target-names";
-import { VariableDialog } from "./variable-dialog";
+import { describeVariable, useVariable } from "./use-variable";
+import { EditVariableDialog, VariableDialog } from "./variable-dialog";
 
 const SEARCHABLE_FROM = 10;
 
@@ -47,10 +49,29 @@ export function AddVariableButton({ projectId }: { projectId: string }) {
   );
 }
 
-function Value({ variable: { key, value, type } }: { variable: Variable }) {
+interface ValueProps {
+  projectId: string;
+  variable: ListedVariable;
+}
+
+function Revealed({ projectId, variable: { id, key } }: ValueProps) {
+  const { data, error } = useVariable(projectId, id, "row");
+  if (error) {
+    return (
+      <span role="alert" className="text-[13px] text-bad">
+        {error.message}
+      </span>
+    );
+  }
+  if (!data) return <span className="text-muted">…</span>;
+  return <CopyText text={data.value ?? ""} label={`the value of ${key}`} />;
+}
+
+function Value(props: ValueProps) {
+  const { key, type, isReadable } = props.variable;
   const [shown, setShown] = useState(false);
   if (type === "sensitive") return <Badge>Sensitive</Badge>;
-  if (value === null)
+  if (!isReadable)
     return <span className="text-[13px] text-bad">The secret key has changed. Set it again.</span>;
   return (
     <div className="flex items-center gap-1">
@@ -64,7 +85,7 @@ function Value({ variable: { key, value, type } }: { variable: Variable }) {
         {shown ? <EyeOff /> : <Eye />}
       </Button>
       {shown ? (
-        <CopyText text={value} label={`the value of ${key}`} />
+        <Revealed {...props} />
       ) : (
         <span aria-hidden className="truncate text-muted">
           ••••••••
@@ -80,7 +101,7 @@ export function VariablesTable({
   sources,
 }: {
   projectId: string;
-  variables: Variable[];
+  variables: ListedVariable[];
   /** The Marketplace resources that variables come from, which alone can change them. */
   sources: { connectionId: string; name: string; href: string }[];
 }) {
@@ -98,7 +119,8 @@ export function VariablesTable({
       )}
       <Table label="Environment variables" head={HEAD}>
         {found.map((variable) => {
-          const where = variable.target.map((target) => TARGET_NAMES[target]).join(", ");
+          const { key, type, target, usedBy, updatedAt } = variable;
+          const where = target.map((name) => TARGET_NAMES[name]).join(", ");
           const source = sources.find(({ connectionId }) => connectionId === variable.connectionId);
           return (
             <Tr key={variable.id}>
@@ -106,10 +128,13 @@ export function VariablesTable({
                 <code title={variable.key} className="block truncate text-[13px]">
                   {variable.key}
                 </code>
-                <p className="text-muted text-xs">{where}</p>
+                <p className="text-muted text-xs" title={usedBy.join("\n")}>
+                  {where}
+                  {usedBy.length > 0 && ` · used by ${plural(usedBy.length, "route")}`}
+                </p>
               </Td>
               <Td className="w-2/5 max-w-0">
-                <Value variable={variable} />
+                <Value projectId={projectId} variable={variable} />
               </Td>
               <Td wide numeric className="text-muted">
                 <RelativeTime at={variable.updatedAt} />
@@ -126,10 +151,15 @@ export function VariablesTable({
                   <RowActions
                     name={variable.key}
                     editor={(close) => (
-                      <VariableDialog projectId={projectId} variable={variable} onClose={close} />
+                      <EditVariableDialog projectId={projectId} listed={variable} onClose={close} />
                     )}
                     removal={{
-                      description: `Routes lose its value at once in: ${where}. It cannot be brought back.`,
+                      description: `${lossToRoutes(usedBy, variable) ?? `It goes at once from: ${where}.`} It cannot be brought back.`,
+                      current: { key, type, target, usedBy, updatedAt },
+                      describe: (version) => ({
+                        ...describeVariable(version),
+                        Updated: <RelativeTime at={version.updatedAt} />,
+                      }),
                       submitLabel: "Remove variable",
                       action: removeVariableAction,
                       input: { project: projectId, id: variable.id },

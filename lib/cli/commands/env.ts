@@ -13,6 +13,7 @@ interface Variable {
   key: string;
   type: string;
   target: string[];
+  warnings?: string[];
 }
 
 /** A pipe that nobody writes to or closes must not hang a script for ever. */
@@ -40,6 +41,10 @@ async function readValue(invocation: Invocation): Promise<string> {
     secret: true,
   });
   return value;
+}
+
+function warningOf(warnings: string[]) {
+  return { lines: warnings.map((text) => `  Warning: ${text}`), announce: warnings.length > 0 };
 }
 
 const listCommand: CommandSpec = {
@@ -87,9 +92,11 @@ const addCommand: CommandSpec = {
     const { api, project } = await openProject(invocation, "/v10");
     const query = { upsert: invocation.flag("force") };
     const { created } = await api.post<{ created: Variable }>(`${project}/env`, json, { query });
+    const { warnings = [] } = created;
     return {
+      ...warningOf(warnings),
       message: `Set ${created.key} for ${created.target.join(", ")}.`,
-      data: { env: { id: created.id, key, type, target }, pending: api.pending },
+      data: { env: { id: created.id, key, type, target }, warnings, pending: api.pending },
     };
   },
 };
@@ -114,15 +121,18 @@ const removeCommand: CommandSpec = {
         next: [invocation.suggest("env ls", "See the variables")],
       });
     }
+    const warnings: string[] = [];
     for (const variable of found) {
       const kept = target ? variable.target.filter((name) => name !== target) : [];
-      await (kept.length > 0
-        ? api.patch(`${path}/${variable.id}`, { target: kept })
-        : api.delete(`${path}/${variable.id}`));
+      const changed = await (kept.length > 0
+        ? api.patch<Variable>(`${path}/${variable.id}`, { target: kept })
+        : api.delete<Variable>(`${path}/${variable.id}`));
+      warnings.push(...(changed.warnings ?? []));
     }
     return {
+      ...warningOf(warnings),
       message: `Removed ${key} from ${target ?? "every environment"}.`,
-      data: { removed: { key }, pending: api.pending },
+      data: { removed: { key }, warnings, pending: api.pending },
     };
   },
 };

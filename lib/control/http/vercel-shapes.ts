@@ -91,6 +91,6 @@ export function vercelDomain({ name, projectId, redirect, redirectStatusCode, cr
   };
 }
 
-export function vercelVariable({ value, ...variable }: Variable) {
+export function vercelVariable({ value, ...variable }: Variable & { warnings?: string[] }) {
   return { ...variable, value: value ?? "", decrypted: value !== null, securityIssues: [] };
 }

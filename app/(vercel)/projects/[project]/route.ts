@@ -2,6 +2,7 @@ import { projectScopeInput } from "@/lib/control/accounts/teams/access";
 import { getProject } from "@/lib/control/cdn/projects/read-projects";
 import {
   deleteProject,
+  deleteProjectInput,
   updateProject,
   updateProjectInput,
 } from "@/lib/control/cdn/projects/write-projects";
@@ -19,4 +20,4 @@ export const PATCH = apiRoute(async (ctx, input) => {
 
 export const DELETE = apiRoute(async (ctx, input) =>
   liveResponse(await deleteProject(ctx, input), undefined, 204),
-).describe("Delete a project", projectScopeInput);
+).describe("Delete a project", deleteProjectInput);

@@ -3,11 +3,12 @@ import { audit } from "@/lib/control/base/audit";
 import { commitChanges, type Live } from "@/lib/control/base/changes/commit-changes";
 import { retireProjects } from "@/lib/control/base/changes/retired-hostnames";
 import type { Context } from "@/lib/control/base/context";
-import { isUniqueViolation } from "@/lib/control/base/db/client";
+import { isUniqueViolation, type Transaction } from "@/lib/control/base/db/client";
+import { expectedInput, requireUnchanged } from "@/lib/control/base/expected";
 import { newId } from "@/lib/control/base/ids";
 import { displayName, parseInput } from "@/lib/control/base/parse-input";
 import { SelvedgeError } from "@/lib/protocol/errors";
-import { LOOK_UP, requireAccount, requireTeam, type Team, teamInput } from "./access";
+import { LOOK_UP, lockTeam, requireAccount, requireTeam, type Team, teamInput } from "./access";
 
 const name = displayName("a name for the team");
 const slug = z
@@ -22,6 +23,7 @@ const slug = z
 export const createTeamInput = z.object({ slug, name: name.optional() });
 export const updateTeamInput = z.object({
   ...teamInput,
+  ...expectedInput,
   slug: slug.optional(),
   name: name.optional(),
 });
@@ -54,18 +56,30 @@ export async function createTeam(ctx: Context, raw: unknown): Promise<Team> {
 }
 
 export async function updateTeam(ctx: Context, raw: unknown): Promise<Team> {
-  const { team, ...details } = parseInput(updateTeamInput, raw);
+  const { team, expected, ...data } = parseInput(updateTeamInput, raw);
   const { id } = await requireTeam(ctx, { team }, "team:manage");
   await ctx.db
     .$transaction(async (tx) => {
-      await tx.team.update({ where: { id }, data: details });
+      await lockTeam(tx, id);
+      const { name, slug } = await tx.team.findUniqueOrThrow({ where: { id } });
+      requireUnchanged("the team", expected, { name, slug });
+      await tx.team.update({ where: { id }, data });
+      const details = { ...data, previousName: name, previousSlug: slug };
       await audit(tx, ctx, { action: "team.update", teamId: id, details });
     })
     .catch(explainTakenSlug);
   return requireTeam(ctx, { team: id }, LOOK_UP);
 }
 
-export const deleteTeamInput = z.object(teamInput).required();
+export const deleteTeamInput = z.object(teamInput).required().extend(expectedInput);
+
+/** Refuses to delete a team that has a project which the caller has not seen. */
+async function requireSeenProjects(tx: Transaction, teamId: string, expected?: object) {
+  const rows = await tx.project.findMany({ where: { teamId }, select: { name: true } });
+  requireUnchanged("the team's projects", expected, {
+    projects: rows.map(({ name }) => name).sort(),
+  });
+}
 
 /** Refuses to delete the oldest team unless the caller owns the next, since the oldest runs the installation. */
 async function requireSuccessor({ db, actor: { userId } }: Context, teamId: string): Promise<void> {
@@ -83,11 +97,9 @@ async function requireSuccessor({ db, actor: { userId } }: Context, teamId: stri
 
 /** Deletes a team with its projects, which the edges stop serving. */
 export async function deleteTeam(ctx: Context, raw: unknown): Promise<Live<{ id: string }>> {
-  const { id, slug, name } = await requireTeam(
-    ctx,
-    parseInput(deleteTeamInput, raw),
-    "team:manage",
-  );
+  const { expected, ...input } = parseInput(deleteTeamInput, raw);
+  const { id, slug, name } = await requireTeam(ctx, input, "team:manage");
+  await requireSeenProjects(ctx.db, id, expected);
   await requireSuccessor(ctx, id);
   await ctx.subscriber.beforeDeletingTeam(ctx, id);
   return commitChanges(ctx, async (tx, append) => {
@@ -95,6 +107,7 @@ export async function deleteTeam(ctx: Context, raw: unknown): Promise<Live<{ id:
     // Projects first, as a change to one takes its lock before it writes a row that refers to the team.
     await tx.$queryRaw`SELECT 1 FROM "Project" WHERE "teamId" = ${id} ORDER BY id FOR UPDATE`;
     await tx.$queryRaw`SELECT 1 FROM "Team" WHERE id = ${id} FOR UPDATE`;
+    await requireSeenProjects(tx, id, expected);
     await ctx.subscriber.deletingTeam(tx, ctx, id);
     const projects = await tx.project.findMany({ where: { teamId: id }, select: { id: true } });
     await retireProjects(tx, { teamId: id });

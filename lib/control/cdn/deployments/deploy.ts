@@ -9,12 +9,19 @@ import { auditProject } from "@/lib/control/base/audit";
 import { commitChanges, type Live } from "@/lib/control/base/changes/commit-changes";
 import { retireHostnames } from "@/lib/control/base/changes/retired-hostnames";
 import type { Context } from "@/lib/control/base/context";
+import { expectedInput } from "@/lib/control/base/expected";
 import { type Page, pageInput, toPage } from "@/lib/control/base/pagination";
 import { parseInput } from "@/lib/control/base/parse-input";
 import { refuseProtections } from "@/lib/control/base/refuse-protections";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { environmentSchema } from "@/lib/protocol/log/sites";
-import { BULKY_COLUMNS, type Deployment, findDeployment, toDeployment } from "./deployment";
+import {
+  BULKY_COLUMNS,
+  type Deployment,
+  findDeployment,
+  requireSeenLive,
+  toDeployment,
+} from "./deployment";
 import { insertDeployment } from "./insert-deployment";
 import { contentInput, prepareContent } from "./prepare-content";
 import { releaseFiles } from "./sweep-files";
@@ -25,19 +32,21 @@ const LATEST_STORABLE_MS = Date.UTC(9999, 0);
 
 export const deployInput = contentInput.extend({
   ...projectInput,
+  ...expectedInput,
   environment: environmentSchema.default("preview"),
 });
 
 /** A new deployment has its own cache key, so it starts with nothing cached but unchanged static files. */
 export async function createDeployment(ctx: Context, raw: unknown): Promise<Live<Deployment>> {
   refuseProtections(raw);
-  const { environment, ...input } = parseInput(deployInput, raw);
+  const { environment, expected, ...input } = parseInput(deployInput, raw);
   const project = await requireProject(ctx, input, `deploy:${environment}`);
   const { content, hashes } = await prepareContent(ctx, project.id, input);
   // Outside the transaction, which a long list would hold open. At worst, files are kept for nothing.
   await markDeployed(ctx.db, project.id, hashes);
   return commitChanges(ctx, async (tx, append) => {
     await lockProject(tx, project);
+    if (environment === "production") await requireSeenLive(tx, project.id, expected);
     await confirmDeployed(tx, project.id, hashes);
     return insertDeployment(ctx, tx, append, { project, environment, content });
   });

@@ -1,6 +1,7 @@
 import type { ServiceSettings } from "@/lib/control/base/context";
 import type { Transaction } from "@/lib/control/base/db/client";
 import type { Deployment as DeploymentRow } from "@/lib/control/base/db/generated/client";
+import { requireUnchanged } from "@/lib/control/base/expected";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import type { Environment } from "@/lib/protocol/log/sites";
 import { siteUrl } from "../config/hostnames";
@@ -72,4 +73,28 @@ export async function findDeployment(
   });
   if (!row) throw new SelvedgeError("not_found", `The project has no deployment "${reference}".`);
   return row;
+}
+
+/** What visitors get: the production deployment's host name, and its origin if it has one. */
+export interface LiveVersion {
+  production: string | null;
+  originUrl: string | null;
+}
+
+/** Refuses to replace a production deployment that the caller has not seen. Call it under the project's lock. */
+export async function requireSeenLive(
+  tx: Transaction,
+  projectId: string,
+  expected?: object,
+): Promise<void> {
+  if (!expected) return;
+  const live = await tx.deployment.findFirst({
+    where: { liveIn: { id: projectId } },
+    select: { hostname: true, originUrl: true },
+  });
+  const current: LiveVersion = {
+    production: live?.hostname ?? null,
+    originUrl: live?.originUrl ?? null,
+  };
+  requireUnchanged("what is in production", expected, current);
 }

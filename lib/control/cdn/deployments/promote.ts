@@ -8,18 +8,21 @@ import { type Append, commitChanges, type Live } from "@/lib/control/base/change
 import type { Context } from "@/lib/control/base/context";
 import type { Transaction } from "@/lib/control/base/db/client";
 import type { Deployment as DeploymentRow } from "@/lib/control/base/db/generated/client";
+import { expectedInput } from "@/lib/control/base/expected";
 import { parseInput } from "@/lib/control/base/parse-input";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { projectChange } from "../config/edge-config";
 import { deploymentInput } from "./deploy";
-import { type Deployment, findDeployment, toDeployment } from "./deployment";
+import { type Deployment, findDeployment, requireSeenLive, toDeployment } from "./deployment";
 import { type Content, insertDeployment } from "./insert-deployment";
 
 async function lockProduction(
   tx: Transaction,
   project: ProjectAccess,
+  expected?: object,
 ): Promise<DeploymentRow | null> {
   await lockProject(tx, project);
+  await requireSeenLive(tx, project.id, expected);
   return tx.deployment.findFirst({ where: { liveIn: { id: project.id } } });
 }
 
@@ -56,15 +59,17 @@ function copyOf(preview: DeploymentRow): Content {
   };
 }
 
+export const promoteInput = deploymentInput.extend(expectedInput);
+
 /**
  * Makes a deployment live. A preview is copied to production, because its environment decides its
  * variables, its purges and its `noindex`, and those must not change under its own address.
  */
 export async function promoteDeployment(ctx: Context, raw: unknown): Promise<Live<Deployment>> {
-  const input = parseInput(deploymentInput, raw);
+  const input = parseInput(promoteInput, raw);
   const project = await requireProject(ctx, input, "deploy:production");
   return commitChanges(ctx, async (tx, append) => {
-    const live = await lockProduction(tx, project);
+    const live = await lockProduction(tx, project, input.expected);
     const chosen = await findDeployment(tx, project.id, input.deployment);
     // Repeating the call changes nothing, so that a retry is safe.
     if (live && [live.id, live.promotedFromId].includes(chosen.id))
@@ -84,14 +89,14 @@ export async function promoteDeployment(ctx: Context, raw: unknown): Promise<Liv
   });
 }
 
-export const rollBackInput = deploymentInput.partial({ deployment: true });
+export const rollBackInput = promoteInput.partial({ deployment: true });
 
 /** Goes back to the named production deployment, or else to the one that the live one replaced. */
 export async function rollBack(ctx: Context, raw: unknown): Promise<Live<Deployment>> {
   const input = parseInput(rollBackInput, raw);
   const project = await requireProject(ctx, input, "deploy:production");
   return commitChanges(ctx, async (tx, append) => {
-    const live = await lockProduction(tx, project);
+    const live = await lockProduction(tx, project, input.expected);
     const reference = input.deployment ?? live?.replacedId;
     if (!reference)
       throw new SelvedgeError(

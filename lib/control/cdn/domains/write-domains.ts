@@ -5,6 +5,7 @@ import { retireHostnames } from "@/lib/control/base/changes/retired-hostnames";
 import type { Context } from "@/lib/control/base/context";
 import type { Transaction } from "@/lib/control/base/db/client";
 import type { Domain as DomainRow } from "@/lib/control/base/db/generated/client";
+import { expectedInput, requireUnchanged } from "@/lib/control/base/expected";
 import { parseInput } from "@/lib/control/base/parse-input";
 import { refuseProtections } from "@/lib/control/base/refuse-protections";
 import { fieldError, SelvedgeError } from "@/lib/protocol/errors";
@@ -96,14 +97,18 @@ export async function addDomain(ctx: Context, raw: unknown): Promise<Live<Domain
   });
 }
 
+export const updateDomainInput = domainInput.extend(expectedInput);
+export const removeDomainInput = namedDomainInput.extend(expectedInput);
+
 /** Sets, changes or with a null `redirect` ends a domain's redirect. */
 export async function updateDomain(ctx: Context, raw: unknown): Promise<Live<Domain>> {
   refuseProtections(raw);
-  const input = parseInput(domainInput, raw);
+  const input = parseInput(updateDomainInput, raw);
   const project = await requireProject(ctx, input, "project:write");
   const { name } = input;
   return changeProject(ctx, project, "domain.update", async (tx) => {
     const current = await findDomain(tx, project.id, name);
+    requireUnchanged(name, input.expected, toDomain(ctx.settings, current));
     const redirect = input.redirect === undefined ? current.redirect : input.redirect;
     if (redirect) await requireRemovable(tx, current);
     const redirectStatusCode = input.redirectStatusCode ?? current.redirectStatus;
@@ -114,10 +119,12 @@ export async function updateDomain(ctx: Context, raw: unknown): Promise<Live<Dom
 }
 
 export async function removeDomain(ctx: Context, raw: unknown): Promise<Live<Domain>> {
-  const { name, ...input } = parseInput(namedDomainInput, raw);
+  const { name, ...input } = parseInput(removeDomainInput, raw);
   const project = await requireProject(ctx, input, "project:write");
   return changeProject(ctx, project, "domain.remove", async (tx) => {
-    await requireRemovable(tx, await findDomain(tx, project.id, name));
+    const current = await findDomain(tx, project.id, name);
+    requireUnchanged(name, input.expected, toDomain(ctx.settings, current));
+    await requireRemovable(tx, current);
     const row = await tx.domain.delete({ where: { name } });
     await retireHostnames(tx, "domain", [name]);
     return { value: toDomain(ctx.settings, row), details: { name } };

@@ -13,6 +13,7 @@ import { commitChanges, type Live } from "@/lib/control/base/changes/commit-chan
 import { retireProjects } from "@/lib/control/base/changes/retired-hostnames";
 import type { Context } from "@/lib/control/base/context";
 import { isUniqueViolation, type Transaction } from "@/lib/control/base/db/client";
+import { expectedInput, requireUnchanged } from "@/lib/control/base/expected";
 import { newId, randomLabel } from "@/lib/control/base/ids";
 import { parseInput } from "@/lib/control/base/parse-input";
 import { refuseProtections } from "@/lib/control/base/refuse-protections";
@@ -90,6 +91,7 @@ export async function createProject(ctx: Context, raw: unknown): Promise<Live<Pr
 
 export const updateProjectInput = z.object({
   ...projectInput,
+  ...expectedInput,
   name: projectNameInput.optional(),
   allowCacheBypass: z.boolean().optional(),
   cacheProfile: cacheProfileSchema.optional(),
@@ -101,7 +103,7 @@ export const updateProjectInput = z.object({
 /** A renamed project keeps its host names, so that links to it keep working. */
 export async function updateProject(ctx: Context, raw: unknown): Promise<Live<Project>> {
   refuseProtections(raw);
-  const { team, project: idOrName, ...details } = parseInput(updateProjectInput, raw);
+  const { team, project: idOrName, expected, ...details } = parseInput(updateProjectInput, raw);
   const project = await requireProject(ctx, { team, project: idOrName }, "project:write");
   const { regions } = ctx.edges;
   if (typeof details.shieldRegion === "string" && !regions.includes(details.shieldRegion)) {
@@ -109,16 +111,23 @@ export async function updateProject(ctx: Context, raw: unknown): Promise<Live<Pr
     throw fieldError("bad_request", "shieldRegion", message);
   }
   return changeProject(ctx, project, "project.update", async (tx) => {
+    const before = await loadProject(ctx, tx, project.id);
+    requireUnchanged(before.name, expected, before);
     await tx.project.update({ where: { id: project.id }, data: details }).catch(explainTakenName);
-    return { value: await loadProject(ctx, tx, project.id), details };
+    const value = await loadProject(ctx, tx, project.id);
+    return { value, details: { ...details, previousName: before.name } };
   });
 }
 
+export const deleteProjectInput = projectScopeInput.extend(expectedInput);
+
 export async function deleteProject(ctx: Context, raw: unknown): Promise<Live<void>> {
-  const project = await requireProject(ctx, parseInput(projectScopeInput, raw), "project:delete");
+  const { expected, ...input } = parseInput(deleteProjectInput, raw);
+  const project = await requireProject(ctx, input, "project:delete");
   const { id: projectId, name } = project;
   return commitChanges(ctx, async (tx, append) => {
     await lockProject(tx, project);
+    if (expected) requireUnchanged(name, expected, await loadProject(ctx, tx, projectId));
     await ctx.subscriber.deletingProject(tx, ctx, { projectId });
     await retireProjects(tx, { id: projectId });
     await tx.project.delete({ where: { id: projectId } });

@@ -1,9 +1,12 @@
 import { z } from "zod";
 import { projectInput, requireProject } from "@/lib/control/accounts/teams/access";
 import type { Context, ServiceSettings } from "@/lib/control/base/context";
+import type { Transaction } from "@/lib/control/base/db/client";
 import type { Variable as VariableRow } from "@/lib/control/base/db/generated/client";
 import { parseInput } from "@/lib/control/base/parse-input";
 import { unseal } from "@/lib/net/sealing";
+import { SelvedgeError } from "@/lib/protocol/errors";
+import { findVariableUses } from "../rules/variable-uses";
 import { TARGETS, type Target } from "./targets";
 
 export interface Variable {
@@ -44,6 +47,55 @@ export async function listVariables(ctx: Context, raw: unknown): Promise<Variabl
     orderBy: [{ key: "asc" }, { createdAt: "asc" }],
   });
   return rows.map((row) => toVariable(ctx.settings, row));
+}
+
+/** A variable, and the names of the routes that expand it. */
+export interface UsedVariable extends Variable {
+  usedBy: string[];
+}
+
+/** A variable as a page may hold it. */
+export interface ListedVariable extends Omit<UsedVariable, "value"> {
+  isReadable: boolean;
+}
+
+export async function listWithoutValues(ctx: Context, raw: unknown): Promise<ListedVariable[]> {
+  const { id } = await requireProject(ctx, parseInput(listVariablesInput, raw), "env:read");
+  const uses = await findVariableUses(ctx.db, id);
+  return (await listVariables(ctx, raw)).map(({ value, ...variable }) => ({
+    ...variable,
+    isReadable: value !== null,
+    usedBy: uses.get(variable.key) ?? [],
+  }));
+}
+
+/** For operations that have already checked the caller's access. */
+export async function loadVariable(
+  { settings }: Context,
+  tx: Transaction,
+  projectId: string,
+  id: string,
+): Promise<UsedVariable> {
+  const row = await tx.variable.findFirst({ where: { id, projectId } });
+  if (!row) {
+    throw new SelvedgeError(
+      "not_found",
+      "The project has no such variable. Someone may have removed it.",
+    );
+  }
+  const usedBy = (await findVariableUses(tx, projectId)).get(row.key) ?? [];
+  return { ...toVariable(settings, row), usedBy };
+}
+
+export const namedVariableInput = z.object({
+  ...projectInput,
+  id: z.string({ error: "Name a variable by its id." }),
+});
+
+export async function getVariable(ctx: Context, raw: unknown): Promise<UsedVariable> {
+  const input = parseInput(namedVariableInput, raw);
+  const project = await requireProject(ctx, input, "env:read");
+  return loadVariable(ctx, ctx.db, project.id, input.id);
 }
 
 export const pullVariablesInput = z.object({

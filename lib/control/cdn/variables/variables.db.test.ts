@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { startControlPlane } from "@/test/support/control-plane";
 import { deploy } from "@/test/support/deploying";
-import { listVariables, pullVariables } from "./read-variables";
+import { getVariable, listVariables, listWithoutValues, pullVariables } from "./read-variables";
 import { addVariables, removeVariable, updateVariable } from "./write-variables";
 
 async function setUp() {
@@ -81,4 +81,39 @@ test("a list with one bad variable adds none, and of concurrent adds one wins", 
   expect(await call(listVariables)).toEqual([]);
   await Promise.allSettled(["1", "2", "3"].map((value) => add({ value })));
   expect(await call(listVariables)).toHaveLength(1);
+});
+
+test("a conflict shows the newer value, but not to a token that may not read it", async () => {
+  const { plane, call, add } = await setUp();
+  const { id } = await add({ value: "old" });
+  await call(updateVariable, { id, value: "newer-secret" });
+  const edit = { project: plane.project.id, id, value: "mine", expected: { value: "old" } };
+  await expect(updateVariable(plane.ctx, edit)).rejects.toMatchObject({
+    details: { reason: "changed", current: { value: "newer-secret" } },
+  });
+  const actor = { ...plane.ctx.actor, narrowing: { permissions: ["project:write"] } };
+  for (const value of ["old", "newer-secret"]) {
+    const guess = { ...edit, expected: { value } };
+    await expect(updateVariable({ ...plane.ctx, actor }, guess)).rejects.toMatchObject({
+      details: { current: { value: null } },
+    });
+  }
+  expect(JSON.stringify(await call(listWithoutValues))).not.toContain("newer-secret");
+  expect(await call(getVariable, { id })).toMatchObject({ value: "newer-secret" });
+});
+
+test("a stray line break, and a change that routes would miss, come back with a warning", async () => {
+  const { plane, call, add } = await setUp();
+  const config = { routes: [{ src: "/go", dest: "/$KEY", env: ["KEY"] }] };
+  await deploy(plane, { config });
+  const { id, warnings } = await add({ value: "a\n", target: ["production", "development"] });
+  expect(warnings).toEqual([expect.stringContaining("ends with a line break")]);
+  const warningsOf = async (operation, input) =>
+    (await call(operation, { id, ...input })).value.warnings;
+  const loss = [expect.stringMatching(/^KEY is used by .*go.*\$KEY goes out in production\.$/)];
+  expect(await warningsOf(updateVariable, { value: "-----BEGIN\nkey\n" })).toBeUndefined();
+  expect(await warningsOf(updateVariable, { target: ["production"] })).toBeUndefined();
+  expect(await warningsOf(updateVariable, { key: "OTHER" })).toEqual(loss);
+  expect(await warningsOf(updateVariable, { key: "KEY" })).toBeUndefined();
+  expect(await warningsOf(removeVariable)).toEqual(loss);
 });

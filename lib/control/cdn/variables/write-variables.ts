@@ -1,15 +1,29 @@
 import { z } from "zod";
-import { projectInput, requireProject } from "@/lib/control/accounts/teams/access";
+import {
+  callerRefusal,
+  type ProjectAccess,
+  projectInput,
+  requireProject,
+} from "@/lib/control/accounts/teams/access";
 import type { Live } from "@/lib/control/base/changes/commit-changes";
 import type { Context } from "@/lib/control/base/context";
 import type { Transaction } from "@/lib/control/base/db/client";
 import type { Variable as VariableRow } from "@/lib/control/base/db/generated/client";
+import { expectedInput, requireUnchanged } from "@/lib/control/base/expected";
 import { newId } from "@/lib/control/base/ids";
 import { parseInput } from "@/lib/control/base/parse-input";
 import { seal } from "@/lib/net/sealing";
 import { fieldError, SelvedgeError } from "@/lib/protocol/errors";
 import { changeProject } from "../config/edge-config";
-import { targetInput, toVariable, type Variable } from "./read-variables";
+import { lossToRoutes, valueFault } from "./cautions";
+import {
+  loadVariable,
+  namedVariableInput,
+  targetInput,
+  toVariable,
+  type UsedVariable,
+  type Variable,
+} from "./read-variables";
 
 const MAX_VALUE_BYTES = 64 * 1024;
 
@@ -66,7 +80,7 @@ export async function requireRoom(tx: Transaction, projectId: string): Promise<v
   }
 }
 
-function requireOwn(row: VariableRow): VariableRow {
+function requireOwn<Row extends { key: string; connectionId?: string | null }>(row: Row): Row {
   if (!row.connectionId) return row;
   throw new SelvedgeError(
     "conflict",
@@ -74,10 +88,24 @@ function requireOwn(row: VariableRow): VariableRow {
   );
 }
 
-async function findVariable(tx: Transaction, projectId: string, id: string): Promise<VariableRow> {
-  const row = await tx.variable.findFirst({ where: { id, projectId } });
-  if (!row) throw new SelvedgeError("not_found", "The project has no such variable.");
-  return requireOwn(row);
+/** The variable, if it is the project's own and is as the caller saw it. */
+async function findSeen(
+  ctx: Context,
+  tx: Transaction,
+  project: ProjectAccess,
+  { id, expected }: { id: string; expected?: object },
+): Promise<UsedVariable> {
+  const current = requireOwn(await loadVariable(ctx, tx, project.id, id));
+  const value = callerRefusal(ctx.actor, project.team, "env:read") ? null : current.value;
+  requireUnchanged(current.key, expected, { ...current, value });
+  return current;
+}
+
+type Written = Variable & { warnings?: string[] };
+
+function warned(variable: Variable, ...cautions: (string | undefined)[]): Written {
+  const warnings = cautions.filter((caution) => caution !== undefined);
+  return warnings.length > 0 ? { ...variable, warnings } : variable;
 }
 
 /** Takes environments away from a variable, which keeps its value in any others. */
@@ -99,13 +127,13 @@ export const addVariablesInput = z.object({
 });
 
 /** Adds all of the variables or none. */
-export async function addVariables(ctx: Context, raw: unknown): Promise<Live<Variable[]>> {
+export async function addVariables(ctx: Context, raw: unknown): Promise<Live<Written[]>> {
   const { variables, upsert, ...input } = parseInput(addVariablesInput, raw);
   const wanted = variables.map((variable) => parseInput(variableInput, variable));
   const project = await requireProject(ctx, input, "project:write");
   const projectId = project.id;
   return changeProject(ctx, project, "variable.add", async (tx) => {
-    const value: Variable[] = [];
+    const value: Written[] = [];
     for (const variable of wanted) {
       const { key, target: targets } = variable;
       for (const existing of await findConflicts(tx, projectId, key, targets)) {
@@ -117,24 +145,24 @@ export async function addVariables(ctx: Context, raw: unknown): Promise<Live<Var
       const row = await tx.variable.create({
         data: { id: newId("env"), projectId, key, sealedValue, type, targets },
       });
-      value.push(toVariable(ctx.settings, row));
+      value.push(warned(toVariable(ctx.settings, row), valueFault(variable.value)));
     }
     await requireRoom(tx, projectId);
     return { value, details: { keys: wanted.map(({ key }) => key) } };
   });
 }
 
-const idInput = { ...projectInput, id: z.string({ error: "Name a variable by its id." }) };
+export const removeVariableInput = namedVariableInput.extend(expectedInput);
 
-export const updateVariableInput = variableInput.partial().extend(idInput);
+export const updateVariableInput = variableInput.partial().extend(removeVariableInput.shape);
 
 /** Changes what is given and keeps the rest. */
-export async function updateVariable(ctx: Context, raw: unknown): Promise<Live<Variable>> {
+export async function updateVariable(ctx: Context, raw: unknown): Promise<Live<Written>> {
   const input = parseInput(updateVariableInput, raw);
   const project = await requireProject(ctx, input, "project:write");
   return changeProject(ctx, project, "variable.update", async (tx) => {
-    const current = await findVariable(tx, project.id, input.id);
-    const { id, key = current.key, target: targets = current.targets, value } = input;
+    const current = await findSeen(ctx, tx, project, input);
+    const { id, key = current.key, target: targets = current.target, value } = input;
     const type = typeOf(input) ?? current.type;
     if (current.type === "sensitive" && type !== "sensitive" && value === undefined) {
       throw fieldError(
@@ -153,20 +181,20 @@ export async function updateVariable(ctx: Context, raw: unknown): Promise<Live<V
       data: { key, targets, type, sealedValue },
     });
     await requireRoom(tx, project.id);
-    return { value: toVariable(ctx.settings, row), details: { key, targets } };
+    const loss = lossToRoutes(current.usedBy, current, { key, target: targets });
+    const written = warned(toVariable(ctx.settings, row), valueFault(value ?? ""), loss);
+    return { value: written, details: { key, targets } };
   });
 }
 
-export const removeVariableInput = z.object(idInput);
-
-export async function removeVariable(ctx: Context, raw: unknown): Promise<Live<Variable>> {
+export async function removeVariable(ctx: Context, raw: unknown): Promise<Live<Written>> {
   const input = parseInput(removeVariableInput, raw);
   const project = await requireProject(ctx, input, "project:write");
   return changeProject(ctx, project, "variable.remove", async (tx) => {
-    const row = await findVariable(tx, project.id, input.id);
-    await tx.variable.delete({ where: { id: row.id } });
+    const current = await findSeen(ctx, tx, project, input);
+    const row = await tx.variable.delete({ where: { id: current.id } });
     return {
-      value: toVariable(ctx.settings, row),
+      value: warned(toVariable(ctx.settings, row), lossToRoutes(current.usedBy, current)),
       details: { key: row.key, targets: row.targets },
     };
   });

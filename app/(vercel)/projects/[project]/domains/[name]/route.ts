@@ -1,5 +1,10 @@
 import { getDomain, namedDomainInput } from "@/lib/control/cdn/domains/read-domains";
-import { domainInput, removeDomain, updateDomain } from "@/lib/control/cdn/domains/write-domains";
+import {
+  removeDomain,
+  removeDomainInput,
+  updateDomain,
+  updateDomainInput,
+} from "@/lib/control/cdn/domains/write-domains";
 import { apiRoute, liveResponse } from "@/lib/control/http/api-route";
 import { vercelDomain } from "@/lib/control/http/vercel-shapes";
 
@@ -10,8 +15,8 @@ export const GET = apiRoute(async (ctx, input) =>
 export const PATCH = apiRoute(async (ctx, input) => {
   const updated = await updateDomain(ctx, input);
   return liveResponse(updated, vercelDomain(updated.value));
-}).describe("Change a domain's redirect", domainInput);
+}).describe("Change a domain's redirect", updateDomainInput);
 
 export const DELETE = apiRoute(async (ctx, input) =>
   liveResponse(await removeDomain(ctx, input), {}),
-).describe("Remove a domain", namedDomainInput);
+).describe("Remove a domain", removeDomainInput);

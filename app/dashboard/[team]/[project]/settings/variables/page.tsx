@@ -7,7 +7,7 @@ import { EmptyState } from "@/components/ui/states";
 import { refusal } from "@/lib/control/accounts/teams/permissions";
 import { getTeam } from "@/lib/control/accounts/teams/read-teams";
 import { getProject } from "@/lib/control/cdn/projects/read-projects";
-import { listVariables } from "@/lib/control/cdn/variables/read-variables";
+import { listWithoutValues } from "@/lib/control/cdn/variables/read-variables";
 import { load } from "@/lib/control/http/load-page";
 import { LINKS } from "@/lib/control/marketplace/contract/links";
 import { listResources } from "@/lib/control/marketplace/resources/read-resources";
@@ -18,7 +18,7 @@ export default async function VariablesPage({ params }: ProjectRoute) {
   const scope = await params;
   const [project, team] = await Promise.all([load(getProject, scope), load(getTeam, scope)]);
   const refused = refusal(team.role, "env:read");
-  const variables = refused ? [] : await load(listVariables, scope);
+  const variables = refused ? [] : await load(listWithoutValues, scope);
   const sources = (await load(listResources, scope)).flatMap(({ id, name, connections }) =>
     connections.map((connection) => ({
       connectionId: connection.id,
