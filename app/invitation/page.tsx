@@ -15,7 +15,7 @@ export const metadata = { title: "Invitation" };
 
 export default async function InvitationPage({ searchParams }: LinkRoute) {
   const secret = String((await searchParams).secret);
-  const invitation = await readInvitation(services().db, secret);
+  const invitation = await readInvitation(services(), secret);
   if (!invitation) {
     return (
       <AuthCard

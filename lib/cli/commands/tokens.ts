@@ -11,6 +11,7 @@ interface Token {
   id: string;
   name: string;
   project: { name: string } | null;
+  team?: { slug: string } | null;
   permissions: string[] | null;
   expiresAt: number | null;
   lastUsedAt: number | null;
@@ -18,8 +19,9 @@ interface Token {
 
 const day = (at: number | null) => (at ? isoDay(at) : "never");
 
-function describeScope({ project, permissions }: Token): string {
-  return `${permissions?.join(", ") ?? "everything"}${project ? ` in ${project.name}` : ""}`;
+function describeScope({ project, team, permissions }: Token): string {
+  const place = project ? ` in ${project.name}${team ? ` (${team.slug})` : ""}` : "";
+  return `${permissions?.join(", ") ?? "everything"}${place}`;
 }
 
 async function readTokens(api: ApiClient): Promise<Token[]> {
@@ -71,14 +73,19 @@ const addCommand: CommandSpec = {
     const named = invocation.list("permission").flatMap((list) => list.split(","));
     const permissions = named.length > 0 ? named.map((one) => one.trim()) : undefined;
     const json = { name, expiresInDays, permissions, projectId: invocation.text("project") };
-    const { token, secret } = await new ApiClient(invocation).post<{
+    const {
+      token,
+      secret,
+      warnings = [],
+    } = await new ApiClient(invocation).post<{
       token: Token;
       secret: string;
+      warnings?: string[];
     }>(PATH, json);
     return {
       message: `Created ${token.name}, which may do ${describeScope(token)}. Its secret is shown only now.`,
-      data: { token, secret },
-      lines: [`  ${secret}`],
+      data: { token, secret, warnings },
+      lines: [`  ${secret}`, ...warnings.map((warning) => `  Warning: ${warning}`)],
     };
   },
 };

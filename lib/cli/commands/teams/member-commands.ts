@@ -1,3 +1,4 @@
+import { splitAddresses } from "@/lib/protocol/text/address-list";
 import { plural } from "@/lib/protocol/text/counts";
 import { ApiClient } from "../../api-client";
 import { quote } from "../../command-line";
@@ -79,7 +80,7 @@ const inviteCommand: CommandSpec = {
       invitations: { email: string; url: string; mail: string }[];
     }>(
       `${path}/members`,
-      (emails.match(/[^\s,;]+/g) ?? []).map((email) => ({ email, role })),
+      splitAddresses(emails).map((email) => ({ email, role })),
     );
     const isMailed = invitations.every(({ mail }) => mail === "sent");
     return {

@@ -16,6 +16,7 @@ import {
   type SignInResult,
   type Visitor,
 } from "./accounts";
+import { lockAddress, weighInvitation } from "./address-claims";
 import { markVerified } from "./verify-email";
 
 export const acceptInvitationInput = z.object({ secret: z.string() });
@@ -28,20 +29,20 @@ function notValid(): SelvedgeError {
 }
 
 /** The invitation that a link names, unless it has expired or been used. The secret is its only authorisation. */
-export async function readInvitation(tx: Transaction, secret: string) {
-  const invitation = await tx.invitation.findUnique({
+export async function readInvitation({ db, settings }: Services, secret: string) {
+  const row = await db.invitation.findUnique({
     where: { tokenHash: hashSecret(unsigned(secret)), expiresAt: { gt: new Date() } },
     include: { team: { select: { name: true, slug: true } } },
   });
-  if (!invitation) return undefined;
-  const hasAccount = (await tx.user.count({ where: { email: invitation.email } })) > 0;
-  return { ...invitation, hasAccount };
+  if (!row) return undefined;
+  const invitation = { ...row, provesAddress: cameByMail(settings, secret) };
+  return { ...invitation, ...(await weighInvitation(db, invitation)) };
 }
 
-export async function findInvitation({ db, settings }: Services, secret: string) {
-  const invitation = await readInvitation(db, secret);
+export async function findInvitation(services: Services, secret: string) {
+  const invitation = await readInvitation(services, secret);
   if (!invitation) throw notValid();
-  return { ...invitation, provesAddress: cameByMail(settings, secret) };
+  return invitation;
 }
 
 type OpenInvitation = Awaited<ReturnType<typeof findInvitation>>;
@@ -77,6 +78,11 @@ export async function acceptInvitation(ctx: Context, raw: unknown): Promise<Team
       "forbidden",
       `This invitation is for ${invitation.email}, and you are ${email}.`,
     );
+  if (!invitation.mayAccept(ctx.actor.userId))
+    throw new SelvedgeError(
+      "forbidden",
+      `${email} belongs to another account. Sign in to that one to accept the invitation.`,
+    );
   await ctx.db.$transaction((tx) => joinTeam(tx, ctx, invitation));
   return requireTeam(ctx, { team: invitation.teamId }, LOOK_UP);
 }
@@ -85,6 +91,7 @@ const signUpInput = z.object({
   secret: z.string(),
   name: displayName("your name"),
   password: newPassword,
+  separate: z.boolean().optional(),
 });
 
 interface Login {
@@ -93,17 +100,33 @@ interface Login {
   password?: string;
 }
 
-/** Makes the account that an invitation is addressed to, as a member of its team. There is no other way to get one. */
+/** Why an invitation's link may make no account while none has its address. */
+export function reservedFor(email: string): string {
+  return `The team that runs this server has invited ${email} too. Accept its invitation first, and then open this link again.`;
+}
+
+/**
+ * Makes the account that an invitation is addressed to, as a member of its team. There is no other way to get one.
+ * `separate` says that any account which has the address is somebody else's.
+ */
 export async function createInvitedAccount(
   visitor: Visitor,
   invitation: OpenInvitation,
-  name: string,
+  { name, separate }: { name: string; separate?: boolean },
   login: Login,
 ): Promise<SignInResult> {
   const { email, team } = invitation;
   const id = newId("usr");
   await visitor.db
     .$transaction(async (tx) => {
+      await lockAddress(tx, email);
+      const { hasAccount, mayMakeAccount } = await weighInvitation(tx, invitation);
+      if (hasAccount && !(separate && mayMakeAccount))
+        throw new SelvedgeError(
+          "conflict",
+          `${email} has an account. Sign in to accept the invitation.`,
+        );
+      if (!mayMakeAccount) throw new SelvedgeError("conflict", reservedFor(email));
       const accounts = { create: { id: newId("acc"), accountId: id, ...login } };
       const username = await freeUsername(tx, email, id);
       await tx.user.create({ data: { id, name, email, username, accounts } });
@@ -111,18 +134,15 @@ export async function createInvitedAccount(
     })
     .catch((error: unknown) => {
       throw isUniqueViolation(error)
-        ? new SelvedgeError(
-            "conflict",
-            `${email} has an account. Sign in to accept the invitation.`,
-          )
+        ? new SelvedgeError("conflict", "Another account was being made just then. Try again.")
         : error;
     });
   return { userId: id, path: `/dashboard/${team.slug}` };
 }
 
 export async function signUp(visitor: Visitor, raw: unknown) {
-  const { secret, name, password } = parseInput(signUpInput, raw);
+  const { secret, password, ...person } = parseInput(signUpInput, raw);
   const invitation = await findInvitation(visitor, secret);
   const login = { providerId: PASSWORD_PROVIDER, password: await hashPassword(password) };
-  return createInvitedAccount(visitor, invitation, name, login);
+  return createInvitedAccount(visitor, invitation, person, login);
 }

@@ -13,6 +13,14 @@ export const newPassword = z
   .min(10, "Use at least 10 characters.")
   .max(128, "Use at most 128 characters.");
 
+export const signInName = z
+  .string({ error: "Enter your email address." })
+  .trim()
+  .toLowerCase()
+  .min(1, "Enter your email address.")
+  .max(254)
+  .describe("An email address, or a user name");
+
 /** Someone who is not signed in. */
 export interface Visitor extends Services {
   address?: string;
@@ -47,6 +55,11 @@ export async function freeUsername(
     : username;
 }
 
+/** Serialises changes to one account until the transaction ends. */
+export async function lockUser(tx: Transaction, userId: string): Promise<void> {
+  await tx.$queryRaw`SELECT 1 FROM "User" WHERE id = ${userId} FOR NO KEY UPDATE`;
+}
+
 /** Replaces a person's password with this hash, voids any recovery link, and ends their sessions but the one to `keep`. */
 export async function storePassword(
   tx: Transaction,
@@ -54,7 +67,7 @@ export async function storePassword(
   hash: string,
   keep?: string,
 ): Promise<void> {
-  await tx.$queryRaw`SELECT 1 FROM "User" WHERE id = ${userId} FOR NO KEY UPDATE`;
+  await lockUser(tx, userId);
   const login = { userId, accountId: userId, providerId: PASSWORD_PROVIDER };
   await tx.account.deleteMany({ where: login });
   await tx.account.create({ data: { id: newId("acc"), ...login, password: hash } });

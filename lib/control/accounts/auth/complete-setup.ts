@@ -5,6 +5,7 @@ import { hashSecret } from "@/lib/control/base/ids";
 import { displayName, emailAddress, parseInput } from "@/lib/control/base/parse-input";
 import { fieldError, SelvedgeError } from "@/lib/protocol/errors";
 import { freeUsername, newPassword, storePassword } from "./accounts";
+import { lockAddress } from "./address-claims";
 
 const completeSetupInput = z.object({
   secret: z.string(),
@@ -39,6 +40,7 @@ export async function completeSetup({ db }: Services, raw: unknown): Promise<{ u
 
   await db.$transaction(async (tx) => {
     if ((await tx.setupLink.deleteMany({ where })).count === 0) throw spent;
+    await lockAddress(tx, email);
     if (await tx.user.count({ where: { email, id: { not: userId } } }))
       throw fieldError("conflict", "email", "Someone who was invited has this address.");
     const username = await freeUsername(tx, email, userId);

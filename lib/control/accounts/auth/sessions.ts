@@ -1,5 +1,5 @@
 import { prismaAdapter } from "better-auth/adapters/prisma";
-import { createAuthEndpoint, isAPIError } from "better-auth/api";
+import { createAuthEndpoint } from "better-auth/api";
 import { setSessionCookie } from "better-auth/cookies";
 import { betterAuth } from "better-auth/minimal";
 import { nextCookies } from "better-auth/next-js";
@@ -11,7 +11,8 @@ import { parseInput } from "@/lib/control/base/parse-input";
 import { CLIENT_ADDRESS_HEADER } from "@/lib/protocol/api/headers";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { DASHBOARD_COOKIE_PREFIX } from "@/lib/protocol/http/cookies";
-import { contextOf, limitGuesses, type Visitor } from "./accounts";
+import { contextOf, signInName, type Visitor } from "./accounts";
+import { checkPassword } from "./check-password";
 
 const SESSION_SECONDS = 30 * 86_400;
 
@@ -20,7 +21,7 @@ export function cookiePrefix({ authSecret }: ServiceSettings): string {
   return `${DASHBOARD_COOKIE_PREFIX}.${hashSecret(authSecret).slice(0, 8)}`;
 }
 
-/** A better-auth plugin that starts a session with no password, after a one-time link or single sign-on. */
+/** A better-auth plugin that starts a session for someone whom a password, a one-time link or single sign-on has let in. */
 const trustedEntry = {
   id: "trusted-entry",
   endpoints: {
@@ -45,7 +46,6 @@ function createAuth({ db, settings }: Services) {
     baseURL: settings.url,
     secret: settings.authSecret,
     database: prismaAdapter(db, { provider: "postgresql", transaction: true }),
-    emailAndPassword: { enabled: true, disableSignUp: true },
     session: { expiresIn: SESSION_SECONDS },
     telemetry: { enabled: false },
     logger: { disabled: true },
@@ -66,26 +66,15 @@ function auth(services: Services) {
 }
 
 export const signInInput = z.object({
-  email: z
-    .string({ error: "Enter your email address." })
-    .trim()
-    .toLowerCase()
-    .min(1, "Enter your email address.")
-    .max(254),
+  email: signInName,
   password: z.string({ error: "Enter your password." }).min(1, "Enter your password."),
 });
 
 /** This and `startSession` set a cookie, so they must run in a route handler or a server action. */
 export async function signIn(visitor: Visitor, headers: Headers, raw: unknown): Promise<void> {
-  const body = parseInput(signInInput, raw);
-  const { user } = await limitGuesses({ account: body.email, address: visitor.address }, () =>
-    auth(visitor)
-      .signInEmail({ body, headers })
-      .catch((error: unknown) => {
-        if (!isAPIError(error) || error.statusCode >= 500) throw error;
-        throw new SelvedgeError("forbidden", "The email address or the password is wrong.");
-      }),
-  );
+  const { email, password } = parseInput(signInInput, raw);
+  const user = await checkPassword(visitor, email, password);
+  await startSession(visitor, headers, user.id);
   await audit(visitor.db, contextOf(visitor, user), { action: "account.sign-in", details: {} });
 }
 

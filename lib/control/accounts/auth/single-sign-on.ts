@@ -37,6 +37,7 @@ interface ProviderRedirect {
 
 const beginInput = z.object({
   invitation: z.string().max(200).optional(),
+  separate: z.boolean().optional(),
   // The attempt must fit in a cookie, and dropping the return path is better than failing the sign-in.
   next: z.string().max(1500).optional().catch(undefined),
 });
@@ -106,7 +107,12 @@ async function resolveAccount(
     );
   const invitation = await findInvitation(visitor, attempt.invitation);
   const name = displayName("a name").safeParse(identity.name).data ?? usernameOf(invitation.email);
-  return createInvitedAccount(visitor, invitation, name, identity.login);
+  return createInvitedAccount(
+    visitor,
+    invitation,
+    { name, separate: attempt.separate },
+    identity.login,
+  );
 }
 
 /** `signedIn` is the browser's session, if it has one. A `ProviderRedirect` sends it to the provider once more. */

@@ -94,6 +94,11 @@ export async function requireTeam(
   return requireMembership(ctx, input, need);
 }
 
+/** The oldest team, which operates the installation. Being an owner is not enough, since anyone can create a team. */
+export async function firstTeamId(tx: Transaction): Promise<string | undefined> {
+  return (await tx.team.findFirst({ orderBy: { createdAt: "asc" }, select: { id: true } }))?.id;
+}
+
 /** For what belongs to the person and not to a team, such as their tokens. It refuses a narrowed token. */
 export function requireAccount({ actor }: Caller): void {
   if (actor.narrowing)

@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { audit } from "@/lib/control/base/audit";
 import type { Context } from "@/lib/control/base/context";
+import { expectedInput, requireUnchanged } from "@/lib/control/base/expected";
 import { parseInput } from "@/lib/control/base/parse-input";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { LOOK_UP, lockTeam, type Need, requireAccount, requireTeam, teamInput } from "./access";
@@ -8,13 +9,17 @@ import { can, LAST_OWNER, ROLES, type Role } from "./permissions";
 
 export const roleInput = z.enum(ROLES, { error: `Use one of ${ROLES.join(", ")}.` });
 
-export const removeMemberInput = z.object({ ...teamInput, userId: z.string().min(1) });
+export const removeMemberInput = z.object({
+  ...teamInput,
+  ...expectedInput,
+  userId: z.string().min(1),
+});
 export const changeRoleInput = removeMemberInput.extend({ role: roleInput });
 
 /** Gives a member a role, or with none removes them. */
 async function setRole(
   ctx: Context,
-  input: { team?: string },
+  input: { team?: string; expected?: object },
   need: Need,
   userId: string,
   role: Role | null,
@@ -26,8 +31,14 @@ async function setRole(
     await requireTeam({ db: tx, actor: ctx.actor }, { team: teamId }, need);
     const where = { teamId_userId: { teamId, userId } };
     const member = await tx.member.findUnique({ where, include: { user: true } });
-    if (!member) throw new SelvedgeError("not_found", "The team has no such member.");
+    if (!member)
+      throw new SelvedgeError(
+        "not_found",
+        "The team has no such member. They may have left, or been removed.",
+      );
     if (member.role === role) return;
+    const { name, email } = member.user;
+    requireUnchanged("this member", input.expected, { userId, name, email, role: member.role });
     if (
       member.role === "OWNER" &&
       (await tx.member.count({ where: { teamId, role: "OWNER" } })) === 1
@@ -40,7 +51,6 @@ async function setRole(
     if (!role || !can(role, "members:manage"))
       await tx.invitation.deleteMany({ where: { teamId, inviterId: userId } });
     await ctx.subscriber.memberChanged(tx, ctx, { teamId, userId, role });
-    const { name, email } = member.user;
     await audit(tx, ctx, {
       action: role ? "member.role" : userId === ctx.actor.userId ? "member.leave" : "member.remove",
       teamId,

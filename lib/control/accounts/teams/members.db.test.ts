@@ -5,6 +5,7 @@ import { startControlPlane } from "@/test/support/control-plane";
 import { freePort } from "@/test/support/http";
 import { startMailbox } from "@/test/support/mailbox";
 import { acceptInvitation } from "../auth/accept-invitation";
+import { renameAccount } from "../auth/manage-account";
 import { lockTeam } from "./access";
 import { changeRole, removeMember } from "./change-members";
 import { inviteMembers, listInvitations, revokeInvitation } from "./invitations";
@@ -65,6 +66,47 @@ test("one bad address invites nobody", async () => {
     await expect(inviteMembers(ctx, { invitations })).rejects.toHaveProperty("details.fields");
   }
   expect(await listInvitations(ctx, {})).toEqual([]);
+});
+
+test("a list may give names, and a refusal names each address at fault", async () => {
+  const { ctx, newMember } = await startControlPlane();
+  const inviteAll = (...emails) =>
+    inviteMembers(ctx, { invitations: emails.map((email) => ({ email })) });
+  await expect(inviteAll("one@", "good@example.test", "Two <two>")).rejects.toHaveProperty(
+    "details.fields.invitations",
+    "“one@” and “Two <two>” are not email addresses.",
+  );
+  const members = [(await getUser(ctx)).email, (await getUser(await newMember("VIEWER"))).email];
+  const { message } = await inviteAll(...members).catch((error) => error);
+  expect(message.match(/\S+@\S+/g).sort()).toEqual(members.sort());
+  expect(await inviteAll("A Guest <Guest@example.test>", "guest@example.test")).toMatchObject([
+    { email: "guest@example.test" },
+  ]);
+});
+
+test("a write from an old page leaves a newer role, invitation or name as it is", async () => {
+  const { ctx, newMember, newUser } = await startControlPlane();
+  const refuses = (write, current) =>
+    expect(write).rejects.toMatchObject({ details: { reason: "changed", current } });
+  const userId = idOf(await newMember("OWNER"));
+  const old = { userId, expected: { role: "VIEWER" } };
+  await refuses(changeRole(ctx, { ...old, role: "MEMBER" }), { role: "OWNER" });
+  await refuses(removeMember(ctx, old), { role: "OWNER" });
+  await removeMember(ctx, { userId, expected: { role: "OWNER" } });
+
+  const guest = await newUser("Guest");
+  const { id, email } = await invite(ctx, guest);
+  const newer = await invite(ctx, guest, "VIEWER");
+  const expected = { id, email };
+  await refuses(revokeInvitation(ctx, { id, expected }), { id: newer.id });
+  await refuses(inviteMembers(ctx, { invitations: [{ email }], expected }), { id: newer.id });
+  await revokeInvitation(ctx, { id, expected: { id: newer.id, email } });
+  expect(await listInvitations(ctx, {})).toEqual([]);
+
+  await renameAccount(ctx, { name: "Second", expected: { name: "Owner" } });
+  await refuses(renameAccount(ctx, { name: "Third", expected: { name: "Owner" } }), {
+    name: "Second",
+  });
 });
 
 test("the link is mailed where SMTP is set, and still works when the mail fails", async () => {

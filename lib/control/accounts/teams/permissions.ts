@@ -68,14 +68,26 @@ export function can(role: Role, permission: Permission): boolean {
   return roles.includes(role);
 }
 
+function takes(permission: Permission): string {
+  const names = PERMISSIONS[permission].roles.map((role) => ROLE_NAMES[role]);
+  return `That takes the ${new Intl.ListFormat("en", { type: "disjunction" }).format(names)} role.`;
+}
+
 /** Why a role may not do something, or nothing if it may. */
 export function refusal(role: Role, permission: Permission): string | undefined {
   if (can(role, permission)) return undefined;
-  const { action, roles } = PERMISSIONS[permission];
-  const needed = new Intl.ListFormat("en", { type: "disjunction" }).format(
-    roles.map((name) => ROLE_NAMES[name]),
-  );
-  return `The ${ROLE_NAMES[role]} role may not ${action}. That takes the ${needed} role.`;
+  return `The ${ROLE_NAMES[role]} role may not ${PERMISSIONS[permission].action}. ${takes(permission)}`;
+}
+
+/** Why a token that reaches these teams could use a permission in none of them, or nothing if it could. */
+export function uselessPermission(
+  permission: Permission,
+  teams: { name: string; role: Role }[],
+): string | undefined {
+  if (teams.some(({ role }) => can(role, permission))) return undefined;
+  const held = teams.map(({ name, role }) => `${ROLE_NAMES[role]} in ${name}`).join(", ");
+  const reason = held ? `your role is ${held}` : "you are in no team";
+  return `This token cannot ${PERMISSIONS[permission].action} while ${reason}. ${takes(permission)}`;
 }
 
 /** What some permissions allow, in words. */

@@ -6,8 +6,8 @@ import { newSecret } from "@/lib/control/base/ids";
 import { displayName, parseInput } from "@/lib/control/base/parse-input";
 import { refuseProtections } from "@/lib/control/base/refuse-protections";
 import { SelvedgeError } from "@/lib/protocol/errors";
-import { LOOK_UP, requireAccount, requireProject, teamInput } from "../teams/access";
-import { type Permission, TOKEN_PERMISSIONS } from "../teams/permissions";
+import { callerTeams, LOOK_UP, requireAccount, requireProject, teamInput } from "../teams/access";
+import { type Permission, TOKEN_PERMISSIONS, uselessPermission } from "../teams/permissions";
 import { tokenColumns } from "./verify-token";
 
 /** A token acts as the person who made it, with whatever roles they have at the time, or with less. */
@@ -17,6 +17,8 @@ export interface Token {
   lastFour: string;
   /** Null where it is not narrowed. */
   project: { id: string; name: string } | null;
+  /** The team of that project. */
+  team: { id: string; slug: string; name: string } | null;
   permissions: Permission[] | null;
   createdAt: number;
   expiresAt: number | null;
@@ -36,7 +38,11 @@ export const createTokenInput = z.object({
 
 export const revokeTokenInput = z.object({ id: z.string() });
 
-const INCLUDE = { project: { select: { id: true, name: true } } } as const;
+const INCLUDE = {
+  project: {
+    select: { id: true, name: true, team: { select: { id: true, slug: true, name: true } } },
+  },
+} as const;
 
 function toToken(row: Prisma.ApiTokenGetPayload<{ include: typeof INCLUDE }>): Token {
   const { id, name, lastFour, project, permissions, createdAt, expiresAt, lastUsedAt } = row;
@@ -44,7 +50,8 @@ function toToken(row: Prisma.ApiTokenGetPayload<{ include: typeof INCLUDE }>): T
     id,
     name,
     lastFour,
-    project,
+    project: project && { id: project.id, name: project.name },
+    team: project?.team ?? null,
     permissions: permissions.length > 0 ? (permissions as Permission[]) : null,
     createdAt: createdAt.getTime(),
     expiresAt: expiresAt?.getTime() ?? null,
@@ -62,7 +69,7 @@ function expiry(days: number | null | undefined, latest: Date | undefined): Date
 export async function createToken(
   ctx: Context,
   raw: unknown,
-): Promise<{ token: Token; secret: string }> {
+): Promise<{ token: Token; secret: string; warnings: string[] }> {
   refuseProtections(raw);
   const { name, expiresInDays, team, ...input } = parseInput(createTokenInput, raw);
   requireAccount(ctx);
@@ -70,6 +77,8 @@ export async function createToken(
     ? await requireProject(ctx, { team, project: input.project }, LOOK_UP)
     : undefined;
   const permissions = TOKEN_PERMISSIONS.filter((one) => input.permissions?.includes(one));
+  const teams = project ? [project.team] : await callerTeams(ctx);
+  const warnings = permissions.flatMap((permission) => uselessPermission(permission, teams) ?? []);
   const secret = newSecret();
   return ctx.db.$transaction(async (tx) => {
     const row = await tx.apiToken.create({
@@ -85,9 +94,9 @@ export async function createToken(
     });
     await audit(tx, ctx, {
       action: "token.create",
-      details: { id: row.id, name, project: project?.name, permissions },
+      details: { id: row.id, name, project: project?.name, team: project?.team.name, permissions },
     });
-    return { token: toToken(row), secret };
+    return { token: toToken(row), secret, warnings };
   });
 }
 

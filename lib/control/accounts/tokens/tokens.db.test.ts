@@ -5,6 +5,7 @@ import { listPurges } from "@/lib/control/cdn/cache/purge-history";
 import { listProjects } from "@/lib/control/cdn/projects/read-projects";
 import { createProject, deleteProject } from "@/lib/control/cdn/projects/write-projects";
 import { startControlPlane } from "@/test/support/control-plane";
+import { createTeam } from "../teams/write-team";
 import { createToken, listTokens, revokeToken } from "./manage-tokens";
 import { verifyToken } from "./verify-token";
 
@@ -33,6 +34,22 @@ test("a token is stored hashed, stands for its maker, and ends when they revoke 
   });
   await revokeToken(ctx, { id: token.id });
   await expect(verifyToken(db, secret)).rejects.toMatchObject(INVALID);
+});
+
+test("a token names its project's team, and warns of what no role within its reach allows", async () => {
+  const { team, project, newMember } = await startControlPlane();
+  const developer = await newMember("DEVELOPER");
+  const purger = { name: "CMS", permissions: ["purge:production", "purge:preview"] };
+  const warnings = [
+    `This token cannot purge production while your role is Developer in ${team.name}. That takes the Owner or Member role.`,
+  ];
+  expect(await createToken(developer, purger)).toMatchObject({ warnings, token: { team: null } });
+  await createTeam(developer, { slug: `own-${randomLabel(8)}` });
+  expect(await createToken(developer, purger)).toMatchObject({ warnings: [] });
+  expect(await createToken(developer, { ...purger, project: project.id })).toMatchObject({
+    warnings,
+    token: { team: { slug: team.slug } },
+  });
 });
 
 test("an expired token is refused", async () => {

@@ -45,6 +45,7 @@ const FACTS: Record<string, [label: string, format?: (value: unknown) => string]
     "May",
     (permissions) => capitalized(describePermissions([permissions].flat().map(String))),
   ],
+  revokedTokens: ["Tokens revoked", count],
   issuer: ["Provider"],
   product: ["Product"],
   plan: ["Plan"],

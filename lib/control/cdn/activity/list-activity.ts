@@ -73,13 +73,11 @@ async function selectActivity(
   { team, project, action, actor, via, since, before }: Filters,
 ): Promise<Where> {
   const scope = await requireScope(ctx, { team, project });
-  const person = actor
-    ? await ctx.db.user.findUnique({ where: { email: actor.toLowerCase() } })
-    : null;
+  const people = actor ? await ctx.db.user.findMany({ where: { email: actor.toLowerCase() } }) : [];
   return {
     ...scope,
     action: !action ? undefined : action.includes(".") ? action : { startsWith: `${action}.` },
-    actorId: person?.id ?? (actor || undefined),
+    actorId: actor ? { in: [actor, ...people.map(({ id }) => id)] } : undefined,
     via: via || undefined,
     createdAt: {
       gte: since ? new Date(since) : undefined,

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { requireTeam, teamInput } from "@/lib/control/accounts/teams/access";
+import { firstTeamId, requireTeam, teamInput } from "@/lib/control/accounts/teams/access";
 import { audit } from "@/lib/control/base/audit";
 import { readHead } from "@/lib/control/base/changes/change-log";
 import type { Cluster, Context } from "@/lib/control/base/context";
@@ -16,13 +16,8 @@ import {
   REGION_NAME_RULE,
 } from "@/lib/protocol/rpc/cluster";
 
-/** The oldest team, which operates the installation. Being an owner is not enough, since anyone can create a team. */
-async function firstTeamId({ db }: Context): Promise<string | undefined> {
-  return (await db.team.findFirst({ orderBy: { createdAt: "asc" }, select: { id: true } }))?.id;
-}
-
 async function requireOperator(ctx: Context): Promise<{ teamId: string; cluster: Cluster }> {
-  const team = await firstTeamId(ctx);
+  const team = await firstTeamId(ctx.db);
   if (!(await ctx.db.member.count({ where: { teamId: team ?? "", userId: ctx.actor.userId } }))) {
     const message = "Only an owner of this installation's first team may add and remove edges.";
     throw new SelvedgeError("forbidden", message);
@@ -91,7 +86,7 @@ export const readRegionsInput = z.object(teamInput);
 
 export async function readRegions(ctx: Context, raw: unknown): Promise<RegionsReport> {
   const team = await requireTeam(ctx, parseInput(readRegionsInput, raw), "team:read");
-  const isOperator = team.id === (await firstTeamId(ctx));
+  const isOperator = team.id === (await firstTeamId(ctx.db));
   const hidden = isOperator ? {} : { name: null, url: null };
   const { cluster } = ctx;
   await cluster?.refresh();

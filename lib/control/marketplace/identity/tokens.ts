@@ -1,4 +1,5 @@
 import { type JWTPayload, SignJWT } from "jose";
+import { publicAddress } from "@/lib/control/accounts/auth/address-claims";
 import { can, type Role } from "@/lib/control/accounts/teams/permissions";
 import type { Context, Services } from "@/lib/control/base/context";
 import type { Transaction } from "@/lib/control/base/db/client";
@@ -41,7 +42,8 @@ export async function findProviderUser(
 ): Promise<ProviderUser | undefined> {
   const member = await db.member.findFirst({ where: { teamId, userId }, include: { user: true } });
   if (!member) return undefined;
-  const { name, email, emailVerified } = member.user;
+  const { name, emailVerified } = member.user;
+  const email = await publicAddress(db, member.user);
   return { id: userId, name, email, emailVerified, role: member.role };
 }
 

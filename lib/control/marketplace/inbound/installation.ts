@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { publicAddress } from "@/lib/control/accounts/auth/address-claims";
 import { parseInput } from "@/lib/control/base/parse-input";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { identifier, installationSchema, optional, statusSchema } from "../contract/objects";
@@ -37,7 +38,12 @@ export async function readMember({ db, installation }: ProviderContext, raw: unk
   const member = members.find(({ userId }) => pseudonym(integrationId, userId) === id);
   if (!member) throw new SelvedgeError("not_found", `The team has no member "${id}".`);
   const { role, user } = member;
-  return { id, role: providerRole(role), globalUserId: user.id, userEmail: user.email };
+  return {
+    id,
+    role: providerRole(role),
+    globalUserId: user.id,
+    userEmail: await publicAddress(db, user),
+  };
 }
 
 export const reportEventInput = z.object({

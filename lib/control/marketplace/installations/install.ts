@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { publicAddress } from "@/lib/control/accounts/auth/address-claims";
 import { audit } from "@/lib/control/base/audit";
 import type { Context, Services } from "@/lib/control/base/context";
 import { newId, newSecret } from "@/lib/control/base/ids";
@@ -36,7 +37,7 @@ export async function accountInfo({ db, settings }: Services, installation: Inst
   return {
     name: team.name,
     url: settings.url + LINKS.installation(team.slug, id),
-    contact: user ? { email: user.email, name: user.name } : null,
+    contact: user ? { email: await publicAddress(db, user), name: user.name } : null,
   };
 }
 
