@@ -170,7 +170,7 @@ test("an open tab follows its role, projects and identity, and ends with its acc
     await goTo(page, "Domains");
     await expect(page.getByRole("heading", { name: "Domains" })).toBeVisible();
     await call("DELETE", membership("Second"));
-    const notice = page.getByRole("heading", { name: "You no longer have access to My team" });
+    const notice = page.getByRole("heading", { name: "You no longer have access to Main" });
     await expect(notice).toBeVisible();
     await expectSound(page);
     await page.goBack();
