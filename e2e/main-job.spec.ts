@@ -95,7 +95,6 @@ test("deleting warns of a stampede and asks first, and bad input is explained at
 
   await page.getByLabel("Grace period").fill("soon");
   await button(page, "Continue").click();
-  await button(page, "Delete 1 tag").click();
   await expect(page.getByLabel("Grace period")).toHaveAccessibleDescription(
     /whole number of seconds/,
   );

@@ -10,15 +10,18 @@ interface FilterProps {
   /** Its query parameter. */
   name: string;
   label: string;
+  /** Parameters that mean nothing under another filter, such as a page's cursor. */
+  resets?: string[];
 }
 
 /** The first choice is the default, and stays out of the URL. */
 export function SelectFilter({
   name,
   label,
+  resets,
   choices,
 }: FilterProps & { choices: [value: string, text: string][] }) {
-  const [value, setValue] = useUrlState(name);
+  const [value, setValue] = useUrlState(name, resets);
   const first = choices[0]?.[0];
   return (
     <SelectField
@@ -38,8 +41,8 @@ export function SelectFilter({
 }
 
 /** It reaches the URL when typing pauses. */
-export function SearchFilter({ name, label }: FilterProps) {
-  const [value, setValue] = useUrlState(name);
+export function SearchFilter({ name, label, resets }: FilterProps) {
+  const [value, setValue] = useUrlState(name, resets);
   const [typed, setTyped] = useState<string>();
   const settle = useEffectEvent((text: string) => setValue(text || null));
   useEffect(() => {

@@ -72,7 +72,6 @@ export const NEEDS = {
     sendRequestAction: {},
     testRequestAction: { url: "/" },
     "POST ~/projects/{project}/images": {},
-    previewImagesAction: {},
     "POST ~/projects/{project}/purges/preview": {},
     "POST ~/projects/{project}/cache/tags": {},
   },
@@ -152,8 +151,6 @@ export const NEEDS = {
   "purge:preview": {
     "POST ~/projects/{project}/purges/{purge}/warm": {},
     "DELETE ~/projects/{project}/purges/{purge}/warm": {},
-    warmPurgeAction: {},
-    stopWarmingAction: {},
     "POST /edge-cache/invalidate-by-tags": PREVIEW,
     "POST /edge-cache/dangerously-delete-by-tags": PREVIEW,
     "POST ~/projects/{project}/purges": PREVIEW,

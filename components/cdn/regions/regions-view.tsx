@@ -13,6 +13,7 @@ import type { RegionsReport } from "@/lib/control/cdn/edges/nodes";
 import { ControlPlanesTable, EdgesTable } from "./node-tables";
 
 const POLL_MS = 2000;
+const OPERATOR_MENDS = "Whoever runs this installation can mend that.";
 
 export function RegionsView({ initial, url }: { initial: RegionsReport; url: string }) {
   const { team } = useWorkspace();
@@ -32,6 +33,15 @@ export function RegionsView({ initial, url }: { initial: RegionsReport; url: str
               is back.
             </Callout>
           )}
+          {report.edges.some(({ health }) => health === "down") && (
+            <Callout tone="warn">
+              While an edge is down, purges and other changes are saved and stay pending for its
+              region.{" "}
+              {report.isOperator
+                ? "Start it again and it catches up, or remove it if it is gone for good."
+                : OPERATOR_MENDS}
+            </Callout>
+          )}
           <Card
             title="Edges"
             description={`The latest change is number ${report.sequence.toLocaleString("en")}.${report.redis ? "" : " These regions are simulated, in one process."}`}
@@ -39,7 +49,11 @@ export function RegionsView({ initial, url }: { initial: RegionsReport; url: str
             {report.edges.length > 0 ? (
               <EdgesTable report={report} onRemoved={query.refetch} />
             ) : (
-              <EmptyState icon={Server} title="No edges" description="No site is being served." />
+              <EmptyState
+                icon={Server}
+                title="No edges"
+                description={`No site is being served. ${report.isOperator ? "Add an edge, as shown below." : OPERATOR_MENDS}`}
+              />
             )}
           </Card>
           {report.controlPlanes.length > 0 && (

@@ -1,11 +1,11 @@
 "use client";
 
 import { keepPreviousData, useQuery } from "@tanstack/react-query";
-import { PackageOpen, SearchX } from "lucide-react";
+import { Flame, PackageOpen, SearchX } from "lucide-react";
 import { useState } from "react";
 import { PurgeDialog } from "@/components/cdn/cache/purge/purge-dialog";
-import type { PurgeDraft } from "@/components/cdn/cache/purge/purge-fields";
-import { purgesKey } from "@/components/cdn/cache/purge/use-purges";
+import type { PurgeDraft } from "@/components/cdn/cache/purge/purge-draft";
+import { cacheKey } from "@/components/cdn/cache/purge/use-purges";
 import { fetchApi } from "@/components/hooks/fetch-api";
 import { useUrlState } from "@/components/hooks/use-url-state";
 import { Button } from "@/components/ui/button";
@@ -24,6 +24,10 @@ import { UrlsTable } from "./urls-table";
 
 /** The interval is long, because each refresh scans the whole cache. */
 const POLL_MS = 10_000;
+const WARMING_POLL_MS = 1000;
+
+/** The query parameters of the page and of the open row. */
+const PLACE = ["until", "open"];
 
 const SEARCHES = {
   prefix: ["By prefix", "Search by the start of a path or URL"],
@@ -42,17 +46,83 @@ interface ResultsProps extends BrowserProps {
   search?: Record<string, string>;
 }
 
+function NoUrls({ page, isSearch }: { page: CachePage; isSearch: boolean }) {
+  const [, setSearch] = useUrlState("search", PLACE);
+  if (page.matches.entries > 0)
+    return (
+      <EmptyState
+        icon={PackageOpen}
+        title="This page is empty now"
+        description="Its copies have been deleted or evicted. The earlier pages have others."
+      />
+    );
+  if (page.isWarming)
+    return (
+      <EmptyState
+        icon={Flame}
+        title="Warming"
+        description="Pages appear here as they are fetched."
+      />
+    );
+  if (!isSearch)
+    return (
+      <EmptyState
+        icon={PackageOpen}
+        title="Nothing is cached"
+        description="A response appears here once a visitor has asked for it and the origin has let it be stored."
+      />
+    );
+  return (
+    <EmptyState
+      icon={SearchX}
+      title="Nothing matches"
+      description="Paths and tags are compared exactly, case included. A deleted copy is not listed."
+    >
+      <Button onClick={() => setSearch(null)}>Clear the search</Button>
+    </EmptyState>
+  );
+}
+
+/** The URL holds only this page's cursor, so the way back is known only for pages that this tab has left. */
+function Pager({ next, isTurning }: { next: string | null; isTurning: boolean }) {
+  const [until, setUntil] = useUrlState("until", ["open"]);
+  const [cameFrom, setCameFrom] = useState<Record<string, string | null>>({});
+  const previous = until && Object.hasOwn(cameFrom, until) ? cameFrom[until] : undefined;
+  function turn(cursor: string) {
+    setCameFrom({ ...cameFrom, [cursor]: until });
+    setUntil(cursor);
+  }
+  return (
+    <div className="flex gap-2">
+      {until && previous !== null && (
+        <Button size="sm" onClick={() => setUntil(null)}>
+          First
+        </Button>
+      )}
+      {previous !== undefined && (
+        <Button size="sm" onClick={() => setUntil(previous)}>
+          Previous
+        </Button>
+      )}
+      {next && (
+        <Button size="sm" pending={isTurning} onClick={() => turn(next)}>
+          Next
+        </Button>
+      )}
+    </div>
+  );
+}
+
 function Results({ projectId, regions, environment, search }: ResultsProps) {
-  const [cursors, setCursors] = useState<string[]>([]);
+  const [until] = useUrlState("until");
   const [openId, setOpenId] = useUrlState("open");
   const [purging, setPurging] = useState<Partial<PurgeDraft>>();
   const refusal = useRefusal(`purge:${environment}`);
-  const filters = { environment, ...search, until: cursors.at(-1) };
+  const filters = { environment, ...search, until: until ?? undefined };
   const query = useQuery({
-    // Under the purges' key, so that a purge refreshes it.
-    queryKey: [...purgesKey(projectId), "cache", filters],
+    queryKey: [...cacheKey(projectId), filters],
     queryFn: () => fetchApi<CachePage>(`/projects/${projectId}/cache`, filters),
-    refetchInterval: POLL_MS,
+    refetchInterval: ({ state }) => (state.data?.isWarming ? WARMING_POLL_MS : POLL_MS),
     placeholderData: keepPreviousData,
   });
   const urls = query.data?.urls ?? [];
@@ -61,67 +131,55 @@ function Results({ projectId, regions, environment, search }: ResultsProps) {
   return (
     <>
       <QueryState query={query}>
-        {({ matches, next, isComplete }) => (
+        {(page) => (
           <>
-            {!isComplete && <Callout tone="warn">{INCOMPLETE}</Callout>}
+            {!page.isComplete && <Callout tone="warn">{INCOMPLETE}</Callout>}
             <Card>
-              {matches.entries === 0 ? (
-                <EmptyState
-                  icon={search ? SearchX : PackageOpen}
-                  title={search ? "Nothing matches" : "Nothing is cached"}
-                  description={
-                    search
-                      ? "Paths and tags are compared exactly, case included."
-                      : "A response appears here once a visitor has asked for it and the origin has let it be stored."
-                  }
-                />
+              {urls.length === 0 ? (
+                <NoUrls page={page} isSearch={search !== undefined} />
               ) : (
-                <>
-                  <UrlsTable
-                    urls={urls}
-                    regions={regions}
-                    onOpen={setOpenId}
-                    onPurge={refusal ? undefined : (tags) => setPurging({ tags })}
-                  />
-                  <CardFooter hint={`${describeAmount(matches, formatBytes)}.`}>
-                    <div className="flex gap-2">
-                      {cursors.length > 0 && (
-                        <Button size="sm" onClick={() => setCursors(cursors.slice(0, -1))}>
-                          Previous
-                        </Button>
-                      )}
-                      {next && (
-                        <Button
-                          size="sm"
-                          pending={query.isPlaceholderData}
-                          onClick={() => setCursors([...cursors, next])}
-                        >
-                          Next
-                        </Button>
-                      )}
-                    </div>
-                  </CardFooter>
-                </>
+                <UrlsTable
+                  urls={urls}
+                  regions={regions}
+                  onOpen={setOpenId}
+                  onPurge={refusal ? undefined : (tags) => setPurging({ tags })}
+                />
+              )}
+              {(until || urls.length > 0) && (
+                <CardFooter
+                  hint={`${describeAmount(page.matches, formatBytes)}.${page.isWarming ? " A warming is under way." : ""}`}
+                >
+                  <Pager next={page.next} isTurning={query.isPlaceholderData} />
+                </CardFooter>
               )}
             </Card>
           </>
         )}
       </QueryState>
-      {open && (
+      {openId && query.data && (
         <RowSheet
           title="Cached URL"
-          keys={urls.map(({ id }) => id)}
-          current={open.id}
+          keys={open ? urls.map(({ id }) => id) : []}
+          current={openId}
           onSelect={setOpenId}
         >
-          <UrlDetails
-            url={open}
-            refusal={refusal}
-            onPurge={(draft) => {
-              setOpenId(null);
-              setPurging(draft);
-            }}
-          />
+          {open ? (
+            <UrlDetails
+              projectId={projectId}
+              environment={environment}
+              url={open}
+              refusal={refusal}
+              onPurge={(draft) => {
+                setOpenId(null);
+                setPurging(draft);
+              }}
+            />
+          ) : (
+            <Callout>
+              This URL is no longer on this page. Its copies may have been deleted or evicted, and
+              come back with the next request for it.
+            </Callout>
+          )}
         </RowSheet>
       )}
       {purging && (
@@ -144,14 +202,16 @@ export function CacheBrowser(props: BrowserProps) {
   return (
     <>
       <div className="flex flex-wrap gap-2">
-        <SearchFilter name="search" label={SEARCHES[kind][1]} />
+        <SearchFilter name="search" resets={PLACE} label={SEARCHES[kind][1]} />
         <SelectFilter
           name="by"
+          resets={PLACE}
           label="Kind of search"
           choices={KINDS.map((one) => [one, SEARCHES[one][0]])}
         />
         <SelectFilter
           name="environment"
+          resets={PLACE}
           label="Environment"
           choices={[
             ["production", "Production"],

@@ -1,17 +1,12 @@
-import { Eraser } from "lucide-react";
-import type { PurgeDraft } from "@/components/cdn/cache/purge/purge-fields";
 import { RegionName } from "@/components/cdn/region-name";
 import { HttpStatus } from "@/components/cdn/status-badges";
 import { TagList } from "@/components/cdn/tag-list";
-import { Button } from "@/components/ui/button";
-import { Callout } from "@/components/ui/callout";
 import { CodeBlock } from "@/components/ui/code";
 import { Fact, Facts } from "@/components/ui/facts";
 import { formatBytes, formatCount, formatSeconds } from "@/components/ui/format";
-import { splitTarget } from "@/lib/protocol/http/url-text";
-import { isImageEndpoint } from "@/lib/protocol/images/source";
 import { COPY_LAYER_NAMES } from "@/lib/protocol/rpc/copies";
-import type { StoredCopy, StoredUrl } from "@/lib/protocol/rpc/stored-urls";
+import type { StoredCopy } from "@/lib/protocol/rpc/stored-urls";
+import { PurgeUrl, type PurgeUrlProps } from "./purge-url";
 import { StateBadge } from "./state-badge";
 
 function Copy({ copy }: { copy: StoredCopy }) {
@@ -41,27 +36,9 @@ function Copy({ copy }: { copy: StoredCopy }) {
   );
 }
 
-/** The narrowest purge that is sure to reach a URL. A source with no query covers it with any. */
-function purgeFor({ layer, site, target, tags }: StoredUrl): [string, Partial<PurgeDraft>] {
-  if (layer === "images") {
-    const { path } = splitTarget(target);
-    const source = isImageEndpoint(path) ? target : site + path;
-    return ["Purge this image", { content: "images", images: source }];
-  }
-  return tags[0] === undefined
-    ? ["Purge everything", { content: "everything" }]
-    : ["Purge by its first tag", { tags: tags[0] }];
-}
-
-interface UrlDetailsProps {
-  url: StoredUrl;
-  refusal?: string;
-  onPurge(draft: Partial<PurgeDraft>): void;
-}
-
-export function UrlDetails({ url, refusal, onPurge }: UrlDetailsProps) {
+export function UrlDetails(props: PurgeUrlProps) {
+  const { url, refusal, onPurge } = props;
   const { site, target, layer, tags, entries, copies, requestsPerSecond } = url;
-  const [label, draft] = purgeFor(url);
   const sorted = copies.toSorted((a, b) => a.region.localeCompare(b.region));
   return (
     <>
@@ -77,6 +54,7 @@ export function UrlDetails({ url, refusal, onPurge }: UrlDetailsProps) {
           <TagList tags={tags} onPurge={refusal ? undefined : (tag) => onPurge({ tags: tag })} />
         </Fact>
       </Facts>
+      <PurgeUrl {...props} />
       <ul aria-label="Copies" className="divide-y rounded-md border">
         {sorted.map((copy, index) => (
           <Copy key={index} copy={copy} />
@@ -87,15 +65,6 @@ export function UrlDetails({ url, refusal, onPurge }: UrlDetailsProps) {
           These are {copies.length} of its {formatCount(entries)} copies.
         </p>
       )}
-      {draft.content === "everything" && (
-        <Callout>
-          A purge picks content by tag, and this has none.{" "}
-          {layer === "cdn" && "Have the origin send Vercel-Cache-Tag to purge it by itself."}
-        </Callout>
-      )}
-      <Button className="self-start" refusal={refusal} onClick={() => onPurge(draft)}>
-        <Eraser /> {label}
-      </Button>
     </>
   );
 }

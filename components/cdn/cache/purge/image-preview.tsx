@@ -2,8 +2,8 @@
 
 import { keepPreviousData, useQuery } from "@tanstack/react-query";
 import { ImageIcon } from "lucide-react";
-import { useEffect, useState } from "react";
-import { previewImagesAction } from "@/app/actions/cache";
+import { fetchApi } from "@/components/hooks/fetch-api";
+import { useSettled } from "@/components/hooks/use-settled";
 import { Badge } from "@/components/ui/badge";
 import { Button } from "@/components/ui/button";
 import { Callout } from "@/components/ui/callout";
@@ -11,8 +11,6 @@ import { formatBytes, formatSeconds, plural } from "@/components/ui/format";
 import { Skeleton } from "@/components/ui/states";
 import type { Environment } from "@/lib/protocol/log/sites";
 import type { SourceVariants, StoredVariant } from "@/lib/protocol/rpc/image-variants";
-
-const TYPING_PAUSE_MS = 250;
 
 function Variant({ variant }: { variant: StoredVariant }) {
   const { width, quality, contentType, bytes, ageSeconds, environment, isInvalidated } = variant;
@@ -74,19 +72,13 @@ interface ImagePreviewProps {
 
 /** What a purge of these source images would reach, as the edges report it. */
 export function ImagePreview({ projectId, sources, environment }: ImagePreviewProps) {
-  const typed = sources.join("\n");
-  const [settled, setSettled] = useState(typed);
-  useEffect(() => {
-    const timer = setTimeout(() => setSettled(typed), TYPING_PAUSE_MS);
-    return () => clearTimeout(timer);
-  }, [typed]);
+  const settled = useSettled(sources.join("\n"));
   const { data, error, refetch } = useQuery({
     queryKey: ["image-variants", projectId, environment, settled],
     async queryFn() {
-      const input = { project: projectId, srcImages: settled.split("\n"), target: environment };
-      const result = await previewImagesAction(input);
-      if (!result.ok) throw new Error(result.error.message);
-      return result.data.images;
+      const input = { srcImages: settled.split("\n"), target: environment };
+      const path = `/projects/${projectId}/images`;
+      return (await fetchApi<{ images: SourceVariants[] }>(path, {}, input)).images;
     },
     placeholderData: keepPreviousData,
     gcTime: 0,
@@ -95,7 +87,7 @@ export function ImagePreview({ projectId, sources, environment }: ImagePreviewPr
 
   if (error)
     return (
-      <Callout tone="bad">
+      <Callout tone="warn">
         <p>The variants could not be listed. {error.message}</p>
         <Button size="sm" className="mt-2" onClick={() => refetch()}>
           Try again

@@ -1,188 +1,215 @@
 "use client";
 
 import { useQueryClient } from "@tanstack/react-query";
-import { useState } from "react";
-import { purgeCacheAction, warmPurgeAction } from "@/app/actions/cache";
+import { useRef, useState } from "react";
+import { purgeCacheAction } from "@/app/actions/cache";
 import { TagList } from "@/components/cdn/tag-list";
 import { useAction } from "@/components/hooks/use-action";
 import { Button } from "@/components/ui/button";
 import { Callout } from "@/components/ui/callout";
-import { Dialog, DialogBody, DialogFooter } from "@/components/ui/dialog";
+import { Checkbox } from "@/components/ui/checkbox";
+import { CancelButton, Dialog, DialogBody, DialogFooter } from "@/components/ui/dialog";
 import { Form } from "@/components/ui/form";
 import { plural } from "@/components/ui/format";
-import { Progress } from "@/components/ui/progress";
 import { useRefusal } from "@/components/workspace/workspace";
-import { EVERY_TAG, splitTags } from "@/lib/protocol/cache/tags";
+import type { PurgeReceipt } from "@/lib/protocol/api/receipts";
+import { EVERY_TAG } from "@/lib/protocol/cache/tags";
+import { whyNotWarmed } from "@/lib/protocol/rpc/jobs";
 import { ImagePreview } from "./image-preview";
-import { type PurgeDraft, PurgeFields } from "./purge-fields";
+import { describeEffect, type PurgeDraft, planPurge } from "./purge-draft";
+import { PurgeFields } from "./purge-fields";
 import { ReachPreview } from "./reach-preview";
 import { Receipt } from "./receipt";
 import { TagSuggestions } from "./tag-suggestions";
-import { purgesKey } from "./use-purges";
+import { purgesKey, usePurge } from "./use-purges";
 import { useReach } from "./use-reach";
-import { WarmingProgress } from "./warming";
-
-const EFFECTS = {
-  invalidate:
-    "Each cached page is fetched from the origin again, in each region, on its next request.",
-  delete:
-    "Each matching page is fetched from the origin again, in each region, while its visitors wait. If the origin is slow or down, so are those pages.",
-};
-
-const IMAGE_EFFECT =
-  "Each variant is made again from its source while its visitor waits. If the source is slow or down, so is the image.";
-
-function selection({ content, tags, images }: PurgeDraft) {
-  if (content !== "images") {
-    const values = content === "everything" ? [EVERY_TAG] : splitTags(tags);
-    return { selector: "tags", noun: "tag", values };
-  }
-  const lines = images.split("\n").map((line) => line.trim());
-  return { selector: "srcImages", noun: "image", values: [...new Set(lines)].filter(Boolean) };
-}
+import { PurgeWarming, useWarm, type Warm } from "./warming";
 
 interface PurgeDialogProps {
   projectId: string;
+  /** Give the `environment` in which a tag was found, or the purge starts out as one of all. */
   initial?: Partial<PurgeDraft>;
   onClose(): void;
+}
+
+function ReceiptDialog({
+  projectId,
+  made,
+  warm,
+  onClose,
+}: PurgeDialogProps & { made: PurgeReceipt; warm: Warm }) {
+  const purge = usePurge(projectId, made.id, made).data ?? made;
+  const isPending = purge.regions.some(({ status }) => status === "pending");
+  return (
+    <Dialog
+      title={isPending ? "Purge saved" : "Purge complete"}
+      description={`Change ${purge.sequence} in the log.`}
+      onClose={onClose}
+    >
+      <DialogBody>
+        <Receipt purge={purge} />
+      </DialogBody>
+      <DialogFooter
+        notice={
+          !whyNotWarmed(purge) && <PurgeWarming projectId={projectId} purge={purge} warm={warm} />
+        }
+      >
+        {/* So that a second Enter closes the receipt, and starts no warming. */}
+        <Button variant="primary" autoFocus onClick={onClose}>
+          Done
+        </Button>
+      </DialogFooter>
+    </Dialog>
+  );
 }
 
 /** Three steps: choose, confirm if it will load the origin, and read the receipt. */
 export function PurgeDialog({ projectId, initial, onClose }: PurgeDialogProps) {
   const queries = useQueryClient();
-  const environment = useRefusal("purge:production") ? "preview" : "all";
-  const [draft, setDraft] = useState<PurgeDraft>({
+  const widest = useRefusal("purge:production") ? "preview" : "all";
+  const [first] = useState<PurgeDraft>({
     mode: "invalidate",
     content: "tags",
     tags: "",
     images: "",
-    environment,
     deadline: "",
     warm: false,
     ...initial,
+    environment: initial?.environment ?? widest,
   });
+  const [draft, setDraft] = useState(first);
   const [confirming, setConfirming] = useState(false);
-  const isImages = draft.content === "images";
+  const [wasRefused, setRefused] = useState(false);
+  const form = useRef<HTMLFormElement>(null);
+  const plan = planPurge(draft);
+  const { mode, selector, values, graceSeconds, problems } = plan;
+  const isImages = selector === "srcImages";
   const target = draft.environment === "all" ? undefined : draft.environment;
-  const warm = useAction(warmPurgeAction, { refresh: false });
+  const warm = useWarm(projectId);
   const action = useAction(purgeCacheAction, {
-    fields: ["tags", "srcImages", "revalidationDeadlineSeconds"],
     refresh: false,
     onSuccess({ value: purge }) {
-      if (draft.warm && !isImages) warm.run({ project: projectId, purge: purge.id });
+      if (draft.warm && !isImages) warm.mutate(purge.id);
       queries.invalidateQueries({ queryKey: purgesKey(projectId) });
     },
   });
   const typed = draft.content === "everything" ? EVERY_TAG : draft.tags;
   const { completions, ...reach } = useReach(projectId, typed, target, !isImages && !action.result);
 
-  if (action.result) {
-    const { value: purge, pending } = action.result;
+  if (action.result)
     return (
-      <Dialog
-        key="receipt"
-        title={pending.length > 0 ? "Purge saved" : "Purge complete"}
-        description={`Change ${purge.sequence} in the log.`}
+      <ReceiptDialog
+        projectId={projectId}
+        made={action.result.value}
+        warm={warm}
         onClose={onClose}
-      >
-        <DialogBody>
-          <Receipt purge={purge} />
-          {warm.pending && <Progress label="Choosing the pages to warm" />}
-          {warm.formError && <Callout tone="warn">Nothing was warmed. {warm.formError}</Callout>}
-          {warm.result && (
-            <WarmingProgress projectId={projectId} purgeId={purge.id} begun={warm.result} />
-          )}
-        </DialogBody>
-        <DialogFooter>
-          <Button variant="primary" onClick={onClose}>
-            Done
-          </Button>
-        </DialogFooter>
-      </Dialog>
+      />
     );
-  }
 
-  const { mode } = draft;
-  const { selector, noun, values } = selection(draft);
   const everything = !isImages && values.includes(EVERY_TAG);
   const verb = mode === "delete" ? "Delete" : "Invalidate";
+  const noun = isImages ? "image" : "tag";
   const label = everything
     ? `${verb} everything`
     : `${verb} ${values.length > 0 ? plural(values.length, noun) : `${noun}s`}`;
   const needsConfirming = values.length > 0 && (mode === "delete" || everything) && !confirming;
 
+  function edit(change: Partial<PurgeDraft>) {
+    if (action.failure) action.reset();
+    setRefused(false);
+    setDraft({ ...draft, ...change });
+  }
+
   function submit() {
+    if (action.pending) return;
+    if (Object.values(problems).some(Boolean)) {
+      // The dialog scrolls to an error as it appears, and this one may have been there a while.
+      const field = form.current?.querySelector<HTMLElement>("[aria-invalid]");
+      field?.focus();
+      field?.parentElement?.scrollIntoView({ block: "nearest" });
+      return setRefused(true);
+    }
     if (needsConfirming) return setConfirming(true);
-    const deadline = mode === "delete" ? draft.deadline.trim() : "";
-    action.run(
-      {
-        project: projectId,
-        selector,
-        mode,
-        [selector]: values,
-        target,
-        revalidationDeadlineSeconds: Number(deadline),
-      },
-      { onSettled: () => setConfirming(false) },
-    );
+    action.run({
+      project: projectId,
+      selector,
+      mode,
+      [selector]: values,
+      target,
+      revalidationDeadlineSeconds: graceSeconds,
+    });
   }
 
   const preview =
-    values.length > 0 &&
+    !problems[selector] &&
     (isImages ? (
       <ImagePreview projectId={projectId} sources={values} environment={target} />
     ) : (
-      <ReachPreview {...reach} mode={mode} />
+      <ReachPreview {...reach} mode={mode} graceSeconds={graceSeconds} />
     ));
-  const suggestions = draft.content === "tags" && (
-    <TagSuggestions
-      typed={typed}
-      completions={completions}
-      onChange={(tags) => setDraft({ ...draft, tags })}
-    />
+  const suggestions = draft.content === "tags" && !(values.length > 0 && problems.tags) && (
+    <TagSuggestions typed={typed} completions={completions} onChange={(tags) => edit({ tags })} />
   );
-  const where =
-    draft.environment === "all" ? "In production and preview." : `In ${draft.environment}.`;
+  const where = target ? `In ${target}.` : "In production and preview.";
   return (
     <Dialog
       title={confirming ? `${label}?` : "Purge cache"}
       description={
         confirming ? where : "It takes effect in every region before you get the receipt."
       }
+      hasInput={(["tags", "images", "deadline"] as const).some(
+        (name) => draft[name] !== first[name],
+      )}
+      isBusy={action.pending}
       onClose={onClose}
     >
-      <Form onSubmit={submit}>
+      <Form ref={form} onSubmit={submit}>
         <DialogBody>
           {confirming ? (
             <>
+              <Callout tone="warn">{describeEffect(plan)}</Callout>
               {!isImages && !everything && <TagList tags={values} />}
               {preview}
-              <Callout tone="warn">{isImages ? IMAGE_EFFECT : EFFECTS[mode]}</Callout>
             </>
           ) : (
             <PurgeFields
               draft={draft}
-              errors={action.errors}
+              // An empty list is no fault until it is submitted.
+              errors={
+                values.length > 0 || wasRefused ? problems : { ...problems, [selector]: undefined }
+              }
               preview={
                 <>
                   {suggestions}
                   {preview}
                 </>
               }
-              onChange={(change) => setDraft({ ...draft, ...change })}
+              onChange={edit}
             />
           )}
-          {action.formError && <Callout tone="bad">{action.formError}</Callout>}
         </DialogBody>
-        <DialogFooter>
-          {/* Keyed by step, so that a second Enter lands on Back and cannot confirm by accident. */}
-          <Button
-            key={`leave-${confirming}`}
-            autoFocus={confirming}
-            onClick={confirming ? () => setConfirming(false) : onClose}
-          >
-            {confirming ? "Back" : "Cancel"}
-          </Button>
+        <DialogFooter
+          action={action}
+          notice={
+            !isImages && (
+              <div className="px-1">
+                <Checkbox
+                  label="Then fetch the most requested pages again, 10 a second"
+                  checked={draft.warm}
+                  onChange={(event) => edit({ warm: event.target.checked })}
+                />
+              </div>
+            )
+          }
+        >
+          {confirming ? (
+            // It takes the focus, so that a second Enter cannot confirm by accident.
+            <Button autoFocus onClick={() => setConfirming(false)}>
+              Back
+            </Button>
+          ) : (
+            <CancelButton />
+          )}
           <Button
             type="submit"
             variant={confirming && mode === "delete" ? "danger" : "primary"}

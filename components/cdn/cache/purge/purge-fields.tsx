@@ -1,29 +1,15 @@
 "use client";
 
 import type { ReactNode } from "react";
-import { Callout } from "@/components/ui/callout";
-import { Checkbox } from "@/components/ui/checkbox";
 import { Choices } from "@/components/ui/choices";
 import { TextAreaField, TextField } from "@/components/ui/field";
 import { useRefusal } from "@/components/workspace/workspace";
-import type { PurgeMode } from "@/lib/protocol/api/receipts";
 import { LIMITS } from "@/lib/protocol/limits";
-import type { Environment } from "@/lib/protocol/log/sites";
-
-export interface PurgeDraft {
-  mode: PurgeMode;
-  content: "tags" | "images" | "everything";
-  tags: string;
-  /** One source on each line, since a URL may hold a comma. */
-  images: string;
-  environment: Environment | "all";
-  deadline: string;
-  warm: boolean;
-}
+import type { PurgeDraft } from "./purge-draft";
 
 interface PurgeFieldsProps {
   draft: PurgeDraft;
-  errors: Record<string, string>;
+  errors: Record<string, string | undefined>;
   /** What the purge would reach. */
   preview: ReactNode;
   onChange(change: Partial<PurgeDraft>): void;
@@ -46,15 +32,22 @@ export function PurgeFields({ draft, errors, preview, onChange }: PurgeFieldsPro
           {
             value: "delete",
             label: "Delete",
-            description: "The old copy is never served again. Visitors wait for the origin.",
+            description:
+              "After any grace period the old copy is gone, and visitors wait for the origin.",
           },
         ]}
       />
-      {draft.mode === "delete" && draft.content !== "images" && (
-        <Callout tone="warn">
-          Deleting can cause a stampede: every matching page goes to the origin at once, with no old
-          copy to fall back on if it fails.
-        </Callout>
+      {draft.mode === "delete" && (
+        <TextField
+          label="Grace period in seconds"
+          inputMode="numeric"
+          autoComplete="off"
+          placeholder="0"
+          value={draft.deadline}
+          onChange={(event) => onChange({ deadline: event.target.value })}
+          hint="Deleting can cause a stampede. Until this ends, the old copy is served as if invalidated."
+          error={errors.revalidationDeadlineSeconds}
+        />
       )}
       <Choices
         label="Environment"
@@ -102,25 +95,6 @@ export function PurgeFields({ draft, errors, preview, onChange }: PurgeFieldsPro
         />
       )}
       {preview}
-      {draft.mode === "delete" && (
-        <TextField
-          label="Grace period in seconds"
-          inputMode="numeric"
-          autoComplete="off"
-          placeholder="0"
-          value={draft.deadline}
-          onChange={(event) => onChange({ deadline: event.target.value })}
-          hint="Optional. Until it ends, the old copy is served as if invalidated."
-          error={errors.revalidationDeadlineSeconds}
-        />
-      )}
-      {draft.content !== "images" && (
-        <Checkbox
-          label="Then fetch the most requested pages again, 10 a second"
-          checked={draft.warm}
-          onChange={(event) => onChange({ warm: event.target.checked })}
-        />
-      )}
     </>
   );
 }

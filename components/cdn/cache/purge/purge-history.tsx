@@ -7,22 +7,14 @@ import { useUrlState } from "@/components/hooks/use-url-state";
 import { Button } from "@/components/ui/button";
 import { buttonStyles } from "@/components/ui/button-styles";
 import { CardFooter } from "@/components/ui/card";
-import { CopyText } from "@/components/ui/code";
-import { Fact, Facts } from "@/components/ui/facts";
 import { Link } from "@/components/ui/link";
 import { RelativeTime } from "@/components/ui/relative-time";
 import { RowSheet } from "@/components/ui/row-sheet";
 import { EmptyState } from "@/components/ui/states";
 import { RowButton, Table, Td, Th, Tr } from "@/components/ui/table";
 import type { PurgeReceipt } from "@/lib/protocol/api/receipts";
-import {
-  environmentName,
-  ModeBadge,
-  PurgeSubject,
-  Receipt,
-  RegionsBadge,
-  viaName,
-} from "./receipt";
+import { PurgeDetails } from "./purge-details";
+import { environmentName, ModeBadge, PurgeSubject, RegionsBadge, viaName } from "./receipt";
 import { type PurgesView, usePurges } from "./use-purges";
 
 const HEAD = (
@@ -103,7 +95,7 @@ export function PurgeHistory({ projectName, paged, ...view }: PurgeHistoryProps)
       {data.items.length === 0 ? (
         <EmptyState
           icon={History}
-          title="Nothing has been purged"
+          title={view.until ? "No older purges" : "Nothing has been purged"}
           description="Purges from the dashboard, the API and the CLI all appear here."
         >
           <ProjectCommand project={{ name: projectName }} words="cache invalidate --tag <tag>" />
@@ -129,26 +121,15 @@ export function PurgeHistory({ projectName, paged, ...view }: PurgeHistoryProps)
         </CardFooter>
       )}
       {paged && <Pager until={view.until} next={data.next} />}
-      {open && (
+      {openId && (
         <RowSheet
           title="Purge receipt"
-          description={`Change ${open.sequence} in the log.`}
-          keys={data.items.map(({ id }) => id)}
-          current={open.id}
+          description={open && `Change ${open.sequence} in the log.`}
+          keys={open ? data.items.map(({ id }) => id) : []}
+          current={openId}
           onSelect={setOpenId}
         >
-          <Receipt purge={open} />
-          <Facts>
-            <Fact label="By">
-              {open.actor.name} <span className="text-muted">{viaName(open)}</span>
-            </Fact>
-            <Fact label="When">
-              <RelativeTime at={open.createdAt} />
-            </Fact>
-            <Fact label="Id" wide>
-              <CopyText text={open.id} label="the purge's id" />
-            </Fact>
-          </Facts>
+          <PurgeDetails key={openId} projectId={view.projectId} id={openId} known={open} />
         </RowSheet>
       )}
     </>

@@ -50,8 +50,12 @@ function Places({ places }: Pick<PurgeReach, "places">) {
   );
 }
 
-function Load({ load, mode }: Pick<PurgeReach, "load"> & { mode: PurgeMode }) {
-  const effects = describeLoad(load);
+function Load({
+  load,
+  mode,
+  graceSeconds,
+}: Pick<PurgeReach, "load"> & Pick<ReachPreviewProps, "mode" | "graceSeconds">) {
+  const effects = describeLoad(load, graceSeconds);
   return (
     <dl className="grid gap-x-4 gap-y-2 border-t px-3 py-2.5 sm:grid-cols-2">
       {(["invalidate", "delete"] as const).map((one) => (
@@ -70,10 +74,11 @@ interface ReachPreviewProps {
   /** The figures are for what was typed a moment ago. */
   isBehind: boolean;
   mode: PurgeMode;
+  graceSeconds: number;
 }
 
 /** What a purge would reach, as the edges report it. */
-export function ReachPreview({ reach, error, isBehind, mode }: ReachPreviewProps) {
+export function ReachPreview({ reach, error, isBehind, ...purge }: ReachPreviewProps) {
   if (error) return <Callout tone="warn">There is no preview. {error.message}</Callout>;
   if (!reach) return <Skeleton className="h-10 shrink-0" />;
   const { matches, places, values, samples, load, isComplete } = reach;
@@ -93,6 +98,11 @@ export function ReachPreview({ reach, error, isBehind, mode }: ReachPreviewProps
         {matches.entries > 0 && unmatched.length > 0 && (
           <p className="text-warn">Nothing has {unmatched.join(" or ")}.</p>
         )}
+        {unmatched.some((tag) => /^(\/|https?:)/i.test(tag)) && (
+          <p className="text-warn">
+            A purge picks pages by tag, not by URL. The Cache Browser shows each URL's tags.
+          </p>
+        )}
         {!isComplete && <p className="text-warn">{INCOMPLETE}</p>}
       </div>
       {places.length > 0 && <Places places={places} />}
@@ -108,7 +118,7 @@ export function ReachPreview({ reach, error, isBehind, mode }: ReachPreviewProps
           </ul>
         </div>
       )}
-      {load.requestsPerSecond > 0 && <Load load={load} mode={mode} />}
+      {load.requestsPerSecond > 0 && <Load load={load} {...purge} />}
     </section>
   );
 }

@@ -86,7 +86,9 @@ export function Receipt({ purge }: { purge: PurgeReceipt }) {
         <Fact label="Action">
           <ModeBadge mode={purge.mode} />
           {purge.deadlineSeconds > 0 && (
-            <span className="text-muted">after {formatSeconds(purge.deadlineSeconds)}</span>
+            <span className="text-muted">
+              after a grace period of {formatSeconds(purge.deadlineSeconds)}
+            </span>
           )}
         </Fact>
         <Fact label="Environment">{environmentName(purge)}</Fact>

@@ -19,6 +19,24 @@ export function purgesKey(projectId: string): string[] {
   return ["purges", projectId];
 }
 
+/** What the edges hold. It is under the purges' key, so that a purge refreshes it. */
+export function cacheKey(projectId: string): string[] {
+  return [...purgesKey(projectId), "cache"];
+}
+
+/** One purge, followed until every region has it. */
+export function usePurge(projectId: string, id: string, known?: PurgeReceipt) {
+  const path = `/projects/${projectId}/purges/${encodeURIComponent(id)}`;
+  return useQuery({
+    queryKey: [...purgesKey(projectId), id],
+    queryFn: async () => (await fetchApi<{ purge: PurgeReceipt }>(path)).purge,
+    initialData: known,
+    refetchInterval: ({ state }) =>
+      Boolean(state.data?.regions.some(({ status }) => status === "pending")) && POLL_MS,
+    retry: false,
+  });
+}
+
 /** Keeps a page of history current, whoever purges and from wherever. */
 export function usePurges({ projectId, limit, until, page }: PurgesView) {
   return useQuery({

@@ -3,14 +3,12 @@
 import { keepPreviousData, useQuery } from "@tanstack/react-query";
 import { fetchApi } from "@/components/hooks/fetch-api";
 import { useSettled } from "@/components/hooks/use-settled";
+import { listProblem } from "@/lib/protocol/cache/purge-problems";
 import { EVERY_TAG, splitTags } from "@/lib/protocol/cache/tags";
 import type { Environment } from "@/lib/protocol/log/sites";
 import type { PurgeReach } from "@/lib/protocol/rpc/purge-reach";
 
-/**
- * What a purge of the typed tags would reach, and the stored tags like the last of them. It is no
- * server action, because those run one at a time and the purge would wait for it.
- */
+/** What a purge of the typed tags would reach, and the stored tags like the last of them. */
 export function useReach(
   projectId: string,
   typed: string,
@@ -18,17 +16,18 @@ export function useReach(
   enabled: boolean,
 ) {
   const settled = useSettled(typed);
+  const tags = splitTags(settled);
+  const asked = tags.length > 0 ? tags : [EVERY_TAG];
   const query = useQuery({
     queryKey: ["purge-reach", projectId, target, settled],
     async queryFn() {
-      const tags = splitTags(settled);
       const reach = await fetchApi<PurgeReach>(
         `/projects/${projectId}/purges/preview`,
         {},
         {
           selector: "tags",
           mode: "invalidate",
-          tags: tags.length > 0 ? tags : [EVERY_TAG],
+          tags: asked,
           target,
           completing: settled.split(",").at(-1)?.trim(),
         },
@@ -39,7 +38,7 @@ export function useReach(
     placeholderData: keepPreviousData,
     gcTime: 0,
     retry: false,
-    enabled,
+    enabled: enabled && !listProblem("tags", asked),
   });
   const { data, error, isPlaceholderData } = query;
   return { ...data, error, isBehind: isPlaceholderData || settled !== typed };

@@ -1,11 +1,15 @@
 "use client";
 
+import { useState } from "react";
+import { PurgeDialog } from "@/components/cdn/cache/purge/purge-dialog";
 import { TagList } from "@/components/cdn/tag-list";
 import { useUrlState } from "@/components/hooks/use-url-state";
+import { Callout } from "@/components/ui/callout";
 import { Card, CardBody, CardFooter } from "@/components/ui/card";
 import { formatBytes, formatCount, formatSeconds } from "@/components/ui/format";
 import { RowSheet } from "@/components/ui/row-sheet";
 import { RowButton, Table, Td, Th, Tr } from "@/components/ui/table";
+import { useRefusal } from "@/components/workspace/workspace";
 import { LISTED_ROWS, type RuntimeEntry } from "@/lib/protocol/rpc/runtime-cache";
 import { EntryDetails, type EntryScope } from "./entry-details";
 
@@ -34,7 +38,21 @@ interface EntriesProps {
 
 export function EntriesTable({ scope, entries, onDeleted }: EntriesProps) {
   const [openId, setOpenId] = useUrlState("entry");
-  const open = entries.find((entry) => idOf(entry) === openId);
+  const listed = entries.find((entry) => idOf(entry) === openId);
+  // A busy app pushes an entry off the list in seconds, which must not close it on its reader.
+  const [lastOpen, setLastOpen] = useState(listed);
+  if (listed && listed !== lastOpen) setLastOpen(listed);
+  const open = listed ?? (lastOpen && idOf(lastOpen) === openId ? lastOpen : undefined);
+
+  const [purgeTag, setPurgeTag] = useState<string>();
+  // No purge is for development alone.
+  const environment = scope.environment === "development" ? undefined : scope.environment;
+  const refusal = useRefusal(`purge:${environment ?? "production"}`);
+  function purge(tag: string) {
+    setOpenId(null);
+    setPurgeTag(tag);
+  }
+  const onPurge = environment && !refusal ? purge : undefined;
   return (
     <Card title="Entries" description="Select one to inspect or delete it.">
       {entries.length === 0 ? (
@@ -54,7 +72,7 @@ export function EntriesTable({ scope, entries, onDeleted }: EntriesProps) {
               </Td>
               <Td className="font-mono text-[13px]">{entry.region}</Td>
               <Td wide>
-                <TagList tags={entry.tags} most={2} />
+                <TagList tags={entry.tags} most={2} onPurge={onPurge} />
               </Td>
               <Td numeric wide>
                 {formatCount(entry.hits)}
@@ -72,23 +90,38 @@ export function EntriesTable({ scope, entries, onDeleted }: EntriesProps) {
       {entries.length === LISTED_ROWS && (
         <CardFooter hint={`These are ${LISTED_ROWS} of the latest. Search for any other.`} />
       )}
-      {open && (
+      {openId && (
         <RowSheet
           title="Runtime Cache entry"
-          keys={entries.map(idOf)}
-          current={idOf(open)}
+          keys={listed ? entries.map(idOf) : []}
+          current={openId}
           onSelect={setOpenId}
         >
-          <EntryDetails
-            key={openId}
-            scope={scope}
-            entry={open}
-            onDeleted={() => {
-              setOpenId(null);
-              onDeleted();
-            }}
-          />
+          {open ? (
+            <EntryDetails
+              key={openId}
+              scope={scope}
+              entry={open}
+              onPurge={onPurge}
+              onDeleted={() => {
+                setOpenId(null);
+                onDeleted();
+              }}
+            />
+          ) : (
+            <Callout>
+              This entry is not in the list. It may have expired or been deleted. If it is only an
+              older one, search for its name or key.
+            </Callout>
+          )}
         </RowSheet>
+      )}
+      {purgeTag && (
+        <PurgeDialog
+          projectId={scope.project}
+          initial={{ tags: purgeTag, environment }}
+          onClose={() => setPurgeTag(undefined)}
+        />
       )}
     </Card>
   );

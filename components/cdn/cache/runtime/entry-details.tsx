@@ -29,6 +29,7 @@ function EntryValue({ scope, entry }: { scope: EntryScope; entry: RuntimeEntry }
     queryKey: ["runtime-entry", scope.project, id],
     queryFn: () => fetchApi<InspectedEntry>(`/projects/${scope.project}/runtime-cache/entry`, id),
     gcTime: 0,
+    retry: false,
   });
   return (
     <QueryState query={query}>
@@ -45,10 +46,11 @@ function EntryValue({ scope, entry }: { scope: EntryScope; entry: RuntimeEntry }
 interface DetailsProps {
   scope: EntryScope;
   entry: RuntimeEntry;
+  onPurge?(tag: string): void;
   onDeleted(): void;
 }
 
-export function EntryDetails({ scope, entry, onDeleted }: DetailsProps) {
+export function EntryDetails({ scope, entry, onPurge, onDeleted }: DetailsProps) {
   const { region, key, remainingSeconds } = entry;
   const [reading, purging] = appPermissions(scope.environment);
   const refusal = [useRefusal(reading), useRefusal(purging)].find(Boolean);
@@ -79,7 +81,7 @@ export function EntryDetails({ scope, entry, onDeleted }: DetailsProps) {
         </Fact>
         <Fact label="Hits">{formatCount(entry.hits)}</Fact>
         <Fact label="Tags" wide>
-          <TagList tags={entry.tags} />
+          <TagList tags={entry.tags} onPurge={onPurge} />
         </Fact>
       </Facts>
       {refusal ? (

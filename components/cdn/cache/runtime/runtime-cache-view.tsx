@@ -2,10 +2,12 @@
 
 import { keepPreviousData, useQuery } from "@tanstack/react-query";
 import { DatabaseZap } from "lucide-react";
+import { cacheKey } from "@/components/cdn/cache/purge/use-purges";
 import { ProjectCommand } from "@/components/cdn/project-command";
 import { TARGET_NAMES } from "@/components/cdn/variables/target-names";
 import { fetchApi } from "@/components/hooks/fetch-api";
 import { useUrlState } from "@/components/hooks/use-url-state";
+import { Button } from "@/components/ui/button";
 import { Card } from "@/components/ui/card";
 import { QueryState } from "@/components/ui/query-state";
 import { EmptyState } from "@/components/ui/states";
@@ -24,12 +26,14 @@ interface ViewProps {
 
 export function RuntimeCacheView({ project, regions }: ViewProps) {
   const [named] = useUrlState("environment");
-  const [region] = useUrlState("region");
+  const [namedRegion, setRegion] = useUrlState("region");
+  // A link may name a region that has gone, which the filter would show as all of them.
+  const region = regions.find((name) => name === namedRegion);
   const [search] = useUrlState("search");
   const environment = APP_ENVIRONMENTS.find((name) => name === named) ?? "production";
-  const filters = { environment, region: region ?? undefined, search: search ?? undefined };
+  const filters = { environment, region, search: search ?? undefined };
   const query = useQuery({
-    queryKey: ["runtime-cache", project.id, filters],
+    queryKey: [...cacheKey(project.id), "runtime", filters],
     queryFn: () => fetchApi<RuntimeCacheReport>(`/projects/${project.id}/runtime-cache`, filters),
     refetchInterval: POLL_MS,
     placeholderData: keepPreviousData,
@@ -53,14 +57,18 @@ export function RuntimeCacheView({ project, regions }: ViewProps) {
       </div>
       <QueryState query={query}>
         {(report) =>
-          report.total.hits + report.total.misses + report.total.writes === 0 ? (
+          Object.values(report.total).every((figure) => figure === 0) ? (
             <Card>
               <EmptyState
                 icon={DatabaseZap}
-                title="No app has used it yet"
+                title={region ? `No app has used it in ${region}` : "No app has used it yet"}
                 description="Start the app through Selvedge, and its reads and writes appear here."
               >
-                <ProjectCommand project={project} words={run} program="next start" />
+                {region ? (
+                  <Button onClick={() => setRegion(null)}>Show all regions</Button>
+                ) : (
+                  <ProjectCommand project={project} words={run} program="next start" />
+                )}
               </EmptyState>
             </Card>
           ) : (

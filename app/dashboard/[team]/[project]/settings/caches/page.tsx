@@ -33,7 +33,10 @@ export default async function CachesPage({
       description="Invalidate or delete cached content by tag or source image, in every region at once."
       actions={<PurgeButton projectId={project.id} variant="primary" />}
     >
-      <Card title="Purge history" description="Who purged what. Select a row for its receipt.">
+      <Card
+        title="Purge history"
+        description="Who purged what. Select a row for its receipt, or to warm its pages."
+      >
         <PurgeHistory
           projectId={project.id}
           projectName={project.name}
