@@ -1,6 +1,4 @@
-/** The kinds of configuration that are staged before they are published. */
-const STAGED_KINDS = ["rules", "redirects"] as const;
-export type StagedKind = (typeof STAGED_KINDS)[number];
+import { STAGED_KINDS } from "../staging/review";
 
 const STAGED_HOSTNAME = new RegExp(`-(${STAGED_KINDS.join("|")})-[a-z0-9]{8,}\\.localhost$`);
 

@@ -25,3 +25,9 @@ export function sameRedirect(a: Redirect, b: Redirect): boolean {
     a.query === b.query
   );
 }
+
+/** The redirect alone, without what a diff adds to it. */
+export function bareRedirect(row: Redirect): Redirect {
+  const { source, destination, statusCode, caseSensitive, preserveQueryParams, query } = row;
+  return { source, destination, statusCode, caseSensitive, preserveQueryParams, query };
+}

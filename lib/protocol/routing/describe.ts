@@ -59,11 +59,14 @@ export function describeActions(route: Route): string[] {
 
 /** How a changed rule differs, such as "Edited, moved from 3 to 1". */
 export function describeChange(row: RuleChange & { enabled: boolean }): string {
-  const { previous, previousEnabled, previousIndex, newIndex } = row;
+  const { previous, previousEnabled, previousIndex, newIndex, follows } = row;
   const moved =
     previousIndex !== undefined &&
     newIndex !== undefined &&
-    `moved from ${previousIndex + 1} to ${newIndex + 1}`;
+    // Others that came, went or moved can leave a moved rule with its old number.
+    (previousIndex === newIndex
+      ? `moved to follow "${follows}"`
+      : `moved from ${previousIndex + 1} to ${newIndex + 1}`);
   const parts = [
     previous && "edited",
     previousEnabled !== undefined && (row.enabled ? "enabled" : "disabled"),

@@ -81,8 +81,10 @@ const SUMMARIES: Record<AuditAction, (details: Details) => string> = {
   "project.delete": ({ name }) => `Deleted the project ${name}`,
   "project.update": updatedProject,
   "project.withdraw-credentials": () => "Withdrew the apps' credentials",
-  "redirects.discard": () => "Discarded the staged redirects",
-  "redirects.promote": () => "Published the redirects",
+  "redirects.discard": ({ mine }) =>
+    mine ? "Discarded their own changes to the redirects" : "Discarded the staged redirects",
+  "redirects.promote": ({ mine }) =>
+    mine ? "Published their own changes to the redirects" : "Published the redirects",
   "redirects.restore": () => "Rolled the redirects back",
   "redirects.stage": ({ added, changed, removed }) =>
     `Staged redirects: ${added} added, ${changed} changed, ${removed} removed`,
@@ -95,8 +97,10 @@ const SUMMARIES: Record<AuditAction, (details: Details) => string> = {
   "resource.transfer": ({ names, from, to }) => `Moved ${list(names)} from ${from} to ${to}`,
   "resource.update": ({ name }) => `Updated the resource ${name}`,
   "resource.withdraw-offers": ({ slug }) => `Withdrew the offers of resources at ${slug}`,
-  "rules.discard": () => "Discarded the staged rules",
-  "rules.promote": () => "Published the rules",
+  "rules.discard": ({ mine }) =>
+    mine ? "Discarded their own changes to the rules" : "Discarded the staged rules",
+  "rules.promote": ({ mine }) =>
+    mine ? "Published their own changes to the rules" : "Published the rules",
   "rules.restore": () => "Rolled the rules back",
   "rules.stage": ({ changed }) => `Staged rules: ${list(changed) || "no change"}`,
   "signing-key.rotate": () => "Rotated the Marketplace's signing key",

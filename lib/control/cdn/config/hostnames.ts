@@ -1,7 +1,8 @@
 import type { ServiceSettings } from "@/lib/control/base/context";
 import type { Transaction } from "@/lib/control/base/db/client";
 import { randomLabel } from "@/lib/control/base/ids";
-import { isStagedHostname, type StagedKind } from "@/lib/protocol/log/hostnames";
+import { isStagedHostname } from "@/lib/protocol/log/hostnames";
+import type { StagedKind } from "@/lib/protocol/staging/review";
 
 /** Leaves room for a suffix within the 63 characters of a DNS label. */
 const MAX_NAME_LENGTH = 40;

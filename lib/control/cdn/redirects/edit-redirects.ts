@@ -3,6 +3,7 @@ import { requireProject } from "@/lib/control/accounts/teams/access";
 import type { Live } from "@/lib/control/base/changes/commit-changes";
 import type { Context } from "@/lib/control/base/context";
 import type { Transaction } from "@/lib/control/base/db/client";
+import { expectedInput, requireUnchanged } from "@/lib/control/base/expected";
 import { parseInput } from "@/lib/control/base/parse-input";
 import { fieldError, SelvedgeError } from "@/lib/protocol/errors";
 import { LIMITS } from "@/lib/protocol/limits";
@@ -10,7 +11,8 @@ import { redirectKey } from "@/lib/protocol/redirects/key";
 import { isBlank, parseRedirect } from "@/lib/protocol/redirects/parse-redirect";
 import { isPermanent, type Redirect, sameRedirect } from "@/lib/protocol/redirects/redirect";
 import type { RedirectsVersion } from "@/lib/protocol/redirects/views";
-import { planSwap } from "./plan-change";
+import { noLongerStaged } from "../config/version-transitions";
+import { compareRows, planSwap } from "./plan-change";
 import { stageChange, versionInput } from "./stage-redirects";
 import { rowsByKey } from "./storage/read-rows";
 import type { Version } from "./storage/versions";
@@ -41,7 +43,10 @@ const sourcesInput = z
   .min(1, "List at least one source.");
 
 function noSuchSource(source: string): SelvedgeError {
-  return new SelvedgeError("not_found", `There is no redirect from ${source}.`);
+  return new SelvedgeError(
+    "not_found",
+    `There is no redirect from ${source}. Someone may have removed it.`,
+  );
 }
 
 /** For each source, the rows with exactly that spelling, or else the first that would match it. */
@@ -66,43 +71,62 @@ async function findSources(
 type Staged = Live<{ version: RedirectsVersion }>;
 
 const fields = z.record(z.string(), z.unknown(), { error: "Give a redirect as an object." });
-const saveInput = z.object({ ...versionInput, redirect: fields, previous: fields.optional() });
+const saveInput = z.object({
+  ...versionInput,
+  ...expectedInput,
+  redirect: fields,
+  previous: fields.optional(),
+});
 export const patchInput = z.object({
   ...versionInput,
+  ...expectedInput,
   redirect: z.looseObject({ source: sourceInput }, { error: "Give a redirect with its source." }),
   restore: z.boolean().optional(),
 });
-export const namedRedirectsInput = z.object({ ...versionInput, redirects: sourcesInput });
+export const namedRedirectsInput = z
+  .object({ ...versionInput, ...expectedInput, redirects: sourcesInput })
+  .refine(({ expected, redirects }) => !expected || redirects.length === 1, {
+    path: ["expected"],
+    error: "This describes one redirect, so name only one.",
+  });
+
+function requireSeen(expected: object | undefined, row: Redirect): void {
+  requireUnchanged(`the redirect from ${row.source}`, expected, row);
+}
 
 function withoutPlan({ value: { version }, pending }: Staged): Staged {
   return { value: { version }, pending };
 }
 
-function taken(source: string, destination: string): SelvedgeError {
-  return fieldError(
+/** The plan that puts `redirect` in the place of `old`, and of no other row. */
+async function planReplacement(
+  tx: Transaction,
+  base: Version | undefined,
+  old: Redirect | undefined,
+  redirect: Redirect,
+) {
+  const [other] = await rowsByKey(tx, base, [redirectKey(redirect)]);
+  if (!other || (old && sameRedirect(other, old))) return planSwap(old ? [old] : [], [redirect]);
+  throw fieldError(
     "conflict",
     "source",
-    `${source} already redirects to ${destination}. Edit that one instead.`,
+    `${other.source} already redirects to ${other.destination}. Edit that one instead.`,
   );
 }
 
-/** Adds a redirect, or replaces `previous`. It never overwrites a row that the caller has not seen. */
+/**
+ * Adds a redirect, or changes the given members of `previous`. It never overwrites what the caller has not seen:
+ * the members in `expected`, or without that all of `previous`.
+ */
 export async function saveRedirect(ctx: Context, raw: unknown): Promise<Staged> {
   const input = parseInput(saveInput, raw);
   const project = await requireProject(ctx, input, "routes:stage");
-  const redirect = parseRedirect(input.redirect);
-  const seen = input.previous ? [parseRedirect(input.previous)] : [];
+  const previous = input.previous && parseRedirect(input.previous);
   return stageChange(ctx, project, input.name, async (tx, { staged, live }) => {
-    const found = await rowsByKey(tx, staged ?? live, [redirect, ...seen].map(redirectKey));
-    if (!seen.every((row) => found.some((other) => sameRedirect(row, other)))) {
-      throw new SelvedgeError(
-        "conflict",
-        "Someone changed or removed this redirect while you were editing it. Reload to see how it stands.",
-      );
-    }
-    const unseen = found.find((row) => !seen.some((other) => sameRedirect(row, other)));
-    if (unseen) throw taken(unseen.source, unseen.destination);
-    return planSwap(seen, [redirect]);
+    const [old] = previous ? await rowsByKey(tx, staged ?? live, [redirectKey(previous)]) : [];
+    if (previous && !old) throw noSuchSource(previous.source);
+    if (old) requireSeen(input.expected ?? previous, old);
+    return planReplacement(tx, staged ?? live, old, parseRedirect({ ...old, ...input.redirect }));
   }).then(withoutPlan);
 }
 
@@ -118,6 +142,7 @@ export async function patchRedirect(ctx: Context, raw: unknown): Promise<Staged>
     const [rows = []] = await findSources(tx, staged ?? live, [{ source: patch.source }]);
     const old = rows.find((row) => row.caseSensitive === patch.caseSensitive) ?? rows[0];
     if (!old) throw noSuchSource(patch.source);
+    requireSeen(input.expected, old);
     // `permanent` picks a status only where it contradicts the present one, so a 301 stays a 301.
     const keepsStatus = isBlank(patch.permanent) || patch.permanent === isPermanent(old.statusCode);
     const redirect = parseRedirect({
@@ -125,9 +150,7 @@ export async function patchRedirect(ctx: Context, raw: unknown): Promise<Staged>
       statusCode: keepsStatus ? old.statusCode : null,
       ...patch,
     });
-    const [other] = await rowsByKey(tx, staged ?? live, [redirectKey(redirect)]);
-    if (other && !sameRedirect(other, old)) throw taken(other.source, other.destination);
-    return planSwap([old], [redirect]);
+    return planReplacement(tx, staged ?? live, old, redirect);
   }).then(withoutPlan);
 }
 
@@ -139,6 +162,7 @@ export async function deleteRedirects(ctx: Context, raw: unknown): Promise<Stage
     const found = await findSources(tx, staged ?? live, input.redirects);
     const missing = input.redirects.find((_, index) => !found[index]?.length);
     if (missing) throw noSuchSource(missing.source);
+    for (const row of found.flat()) requireSeen(input.expected, row);
     return planSwap(found.flat(), []);
   }).then(withoutPlan);
 }
@@ -160,6 +184,11 @@ export async function revertRedirects(ctx: Context, raw: unknown, strict = false
         const isKnown = Boolean(now[index]?.length || then[index]?.length);
         if (strict && !isKnown) throw noSuchSource(source);
         outcome[isKnown ? "restored" : "failedToRestore"].push(source);
+      }
+      if (input.expected) {
+        const change = compareRows(then[0]?.[0], now[0]?.[0]);
+        if (!change) throw noLongerStaged(`the redirect from ${input.redirects[0]?.source}`);
+        requireSeen(input.expected, change);
       }
       const keys = [...now, ...then].flat().map(redirectKey);
       return planSwap(await rowsByKey(tx, staged, keys), await rowsByKey(tx, live, keys));

@@ -18,16 +18,17 @@ import {
   type RedirectsVersion,
   SORT_FIELDS,
 } from "@/lib/protocol/redirects/views";
-import { compareRows } from "./plan-change";
+import { mineInput } from "../config/version-transitions";
 import {
+  changesOf,
   countChanges,
   countRows,
+  lookUp,
   pageOfRows,
-  rowsByKey,
   scanRows,
   type View,
 } from "./storage/read-rows";
-import { currentVersions, describeVersion, requireVersion } from "./storage/versions";
+import { currentVersions, describeVersion, openerOf, requireVersion } from "./storage/versions";
 
 export const listRedirectsInput = z.object({
   ...projectInput,
@@ -38,6 +39,8 @@ export const listRedirectsInput = z.object({
     .optional(),
   /** What a diff compares with: the live version, or the one that this version replaced. */
   against: z.enum(["live", "previous"]).default("live"),
+  /** Only the redirects that the caller changed. */
+  mine: mineInput,
   q: z.string().trim().max(LIMITS.redirectCharacters).optional(),
   page: z.coerce.number().int().min(1).max(LIMITS.redirects).default(1),
   per_page: z.coerce.number().int().min(1).max(250).default(50),
@@ -63,11 +66,15 @@ async function openView(ctx: Context, raw: unknown) {
     sortBy: input.sort_by,
     descending: input.sort_order === "desc",
   };
-  if (input.diff && input.diff !== "false")
-    view.diff = {
-      base: input.against === "live" ? live : await previous(),
-      only: input.diff === "only",
-    };
+  const diff = input.mine ? "only" : (input.diff ?? "false");
+  if (diff !== "false") {
+    view.diff = { base: input.against === "live" ? live : await previous(), only: diff === "only" };
+    // Credits say how a version differs from the one that it was made from, and from no other.
+    const isCredited = input.against === (version.state === "staged" ? "live" : "previous");
+    if (isCredited)
+      view.credit = { opener: openerOf(version), by: input.mine ? ctx.actor.userId : undefined };
+    else if (input.mine) return { input };
+  }
   return { input, opened: { projectId, version, live, view } };
 }
 
@@ -90,9 +97,8 @@ export async function listRedirects(ctx: Context, raw: unknown): Promise<Redirec
   const total = view.diff || view.search ? await countRows(ctx.db, view) : version.redirectCount;
   let redirects = await readPage(ctx, view, (page - 1) * perPage, perPage, total);
   if (version.state === "staged" && !view.diff) {
-    const liveRows = await rowsByKey(ctx.db, live, redirects.map(redirectKey));
-    const before = new Map(liveRows.map((row) => [redirectKey(row), row]));
-    redirects = redirects.map((row) => compareRows(before.get(redirectKey(row)), row) ?? row);
+    const changes = await lookUp(ctx.db, changesOf(version, live), redirects.map(redirectKey));
+    redirects = redirects.map((row) => changes.get(redirectKey(row)) ?? row);
   }
   return { redirects, version: describeVersion(ctx.settings, version), total, page, perPage };
 }
@@ -189,6 +195,6 @@ const COLUMNS: Record<string, (redirect: Redirect) => string> = {
 /** A version as a file that imports back to the same redirects. */
 export async function exportRedirects(ctx: Context, raw: unknown) {
   const { format, ...input } = parseInput(exportInput, raw);
-  const { batches } = await streamRedirects(ctx, { ...input, diff: undefined });
+  const { batches } = await streamRedirects(ctx, { ...input, diff: undefined, mine: undefined });
   return exportFile("redirects", format, COLUMNS, batches);
 }

@@ -27,7 +27,7 @@ export function compareRows(
 }
 
 /** Collects changes. Give it each key at most once. */
-class Planner {
+export class Planner {
   private readonly builder = new TableBuilder();
   private readonly counts = { "+": 0, "~": 0, "-": 0 };
   private readonly sample: ListedRedirect[] = [];

@@ -81,8 +81,13 @@ test("any history of edits, publishing, discarding and restoring agrees with pla
       staged = undefined;
     } else if (kind === "restore" && pastId && pastRows !== live) {
       await act("restore", pastId);
-      if (staged && changes(live, staged).length === 0) staged = undefined;
-      live = pastRows;
+      const [before, draft] = [live, staged ?? live];
+      const carried = paths.map((one) => [
+        one,
+        (before.get(one) === draft.get(one) ? pastRows : draft).get(one),
+      ]);
+      [live, staged] = [pastRows, new Map(carried.filter(([, to]) => to))];
+      if (changes(live, staged).length === 0) staged = undefined;
     } else continue;
 
     expect(await list({ versionId: "staging", diff: "only" })).toEqual(

@@ -7,9 +7,12 @@ import { parseInput } from "@/lib/control/base/parse-input";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { LIMITS } from "@/lib/protocol/limits";
 import { PatternTally } from "@/lib/protocol/pattern/route-patterns";
-import { isSame } from "@/lib/protocol/routing/diff";
-import { type Rule, ruleSchema } from "@/lib/protocol/routing/route";
+import { applyChanges } from "@/lib/protocol/routing/apply-changes";
+import type { DiffRow } from "@/lib/protocol/routing/diff";
+import type { Rule } from "@/lib/protocol/routing/route";
+import { noLongerStaged } from "../config/version-transitions";
 import type { ListedRule } from "./read-rules";
+import { requireSeenPlace, requireSeenRule, seenOrderInput, seenRuleInput } from "./require-seen";
 import { ruleInput, toRule } from "./rule-input";
 import { type Staged, stageRules } from "./stage-rules";
 import type { RuleVersion } from "./versions";
@@ -76,8 +79,8 @@ export const updateRuleInput = z
     routeId: z.string(),
     /** Replaces the whole rule. */
     route: ruleInput.optional(),
-    /** The rule as the caller last saw it. The edit is refused if it has changed since. */
-    expected: ruleSchema.optional(),
+    expected: seenRuleInput,
+    expectedOrder: seenOrderInput,
     enabled: z.boolean().optional(),
     position: positionInput.optional(),
     /** Goes back to the live copy, or removes a rule that has none. */
@@ -89,39 +92,46 @@ export const updateRuleInput = z
     "Give route, enabled, position or restore.",
   );
 
-function restoreRule(rules: Rule[], live: Rule[], id: string): Rule[] {
-  const original = live.find((rule) => rule.id === id);
-  if (!original) return rules.toSpliced(rules.indexOf(find(rules, id)), 1);
-  const others = rules.filter((rule) => rule.id !== id);
-  const earlier = new Set(live.slice(0, live.indexOf(original)).map((rule) => rule.id));
-  return others.toSpliced(others.findLastIndex((rule) => earlier.has(rule.id)) + 1, 0, original);
+type Update = z.output<typeof updateRuleInput>;
+
+function restoreRule(rules: Rule[], live: Rule[], diff: DiffRow[], input: Update): Rule[] {
+  const { routeId: id, expected } = input;
+  const change = diff.find((row) => row.id === id && row.action);
+  if (!change && expected) throw noLongerStaged(`"${expected.name}"`);
+  const rule = change ?? find(rules, id);
+  if (change?.action !== "-") requireSeenRule(expected, find(rules, id));
+  requireSeenPlace(input.expectedOrder, rules, rule);
+  return applyChanges(live, diff, (row) => row !== change).rules;
 }
 
 export async function updateRule(ctx: Context, raw: unknown): Promise<RuleResult> {
   const input = parseInput(updateRuleInput, raw);
   const { routeId: id, route, expected, position } = input;
   const project = await requireProject(ctx, input, "routes:stage");
-  const edit = (rules: Rule[], live: Rule[]) => {
-    if (input.restore) return restoreRule(rules, live, id);
+  const edit = (rules: Rule[], live: Rule[], diff: DiffRow[]) => {
+    if (input.restore) return restoreRule(rules, live, diff, input);
     const stored = find(rules, id);
-    if (expected && !isSame(expected, stored)) {
-      throw new SelvedgeError(
-        "conflict",
-        `Someone has changed "${stored.name}" since you opened it.`,
-      );
-    }
+    requireSeenRule(expected, stored);
+    requireSeenPlace(input.expectedOrder, rules, stored);
     const replaced = route ? toRule(route, id, "route", stored) : stored;
     const rule = { ...replaced, enabled: input.enabled ?? replaced.enabled };
     const index = rules.indexOf(stored);
     return position ? place(rules.toSpliced(index, 1), rule, position) : rules.with(index, rule);
   };
-  return oneRule(await stageRules(ctx, project, edit, input.versionId), id);
+  const movedId = position || input.restore ? id : undefined;
+  return oneRule(await stageRules(ctx, project, edit, input.versionId, movedId), id);
 }
 
-export const deleteRulesInput = z.object({
-  ...common,
-  routeIds: z.array(z.string()).min(1, "Name at least one rule.").max(LIMITS.routes),
-});
+export const deleteRulesInput = z
+  .object({
+    ...common,
+    routeIds: z.array(z.string()).min(1, "Name at least one rule.").max(LIMITS.routes),
+    expected: seenRuleInput,
+  })
+  .refine(({ expected, routeIds }) => !expected || routeIds.length === 1, {
+    path: ["expected"],
+    error: "This describes one rule, so name only one.",
+  });
 
 export async function deleteRules(
   ctx: Context,
@@ -131,6 +141,7 @@ export async function deleteRules(
   const project = await requireProject(ctx, input, "routes:stage");
   const edit = (rules: Rule[]) => {
     const removed = new Set(input.routeIds.map((id) => find(rules, id)));
+    for (const rule of removed) requireSeenRule(input.expected, rule);
     return rules.filter((rule) => !removed.has(rule));
   };
   const { value, pending } = await stageRules(ctx, project, edit, input.versionId);

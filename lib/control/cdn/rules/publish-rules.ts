@@ -3,52 +3,44 @@ import { lockProject, projectInput, requireProject } from "@/lib/control/account
 import { commitChanges, type Live } from "@/lib/control/base/changes/commit-changes";
 import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
-import { SelvedgeError } from "@/lib/protocol/errors";
+import type { Review } from "@/lib/protocol/staging/review";
 import {
   applyAction,
-  permissionFor,
-  VERSION_ACTIONS,
-  type VersionStore,
-} from "../config/version-transitions";
-import {
   changedMeanwhile,
+  checkTransition,
+  permissionFor,
+  reviewAction,
+  reviewInput,
+  transitionInput,
+} from "../config/version-transitions";
+import { stagedConfig } from "./stage-rules";
+import { RULE_STORE } from "./version-store";
+import {
   currentVersions,
   findVersion,
   NO_VERSION,
   noSuchVersion,
   type RuleVersion,
   toVersion,
-  type VersionSummary,
 } from "./versions";
 
-export const changeVersionInput = z.object({
-  ...projectInput,
-  id: z.string(),
-  action: z.enum(VERSION_ACTIONS),
-});
+export const changeVersionInput = z.object({ ...projectInput, id: z.string(), ...transitionInput });
 
-const STORE: VersionStore<VersionSummary> = {
-  kind: "rules",
-  update: (tx, id, data) => tx.ruleVersion.update({ where: { id }, data, omit: { rules: true } }),
-  remove: (tx, { id }) => tx.ruleVersion.delete({ where: { id }, select: { id: true } }),
-  wrongState: (action, _target, current) =>
-    action === "restore"
-      ? new SelvedgeError("bad_request", "This version has never been live. Publish it instead.")
-      : changedMeanwhile(current),
-};
-
-/** Publishes or discards the staged version, or makes an earlier one live again. */
+/** Publishes or discards the staged version or the caller's part of it, or makes an earlier one live again. */
 export async function changeVersion(
   ctx: Context,
   raw: unknown,
 ): Promise<Live<{ version: RuleVersion }>> {
-  const { id, action, ...input } = parseInput(changeVersionInput, raw);
+  const input = parseInput(changeVersionInput, raw);
+  const { id, action } = input;
   const project = await requireProject(ctx, input, permissionFor(action));
   const projectId = project.id;
 
   return commitChanges(ctx, async (tx, append) => {
     await lockProject(tx, project);
     const current = await currentVersions(tx, projectId);
+    const scope = { tx, ctx, project, current };
+    await checkTransition("rules", scope, input);
     // A client that retries after a lost answer finds its work done. The API of redirects answers 409.
     if (action !== "discard" && id === (current.live ?? NO_VERSION).id)
       return { version: toVersion(ctx.settings, current.live) };
@@ -57,12 +49,22 @@ export async function changeVersion(
     // Each edit replaces the staged row, so an unknown id of the right form is taken for an outdated one.
     if (!target)
       throw action !== "restore" && id.startsWith("rv_")
-        ? changedMeanwhile(current)
+        ? await changedMeanwhile(tx, "rules", projectId)
         : noSuchVersion(id);
-    const row = await applyAction(STORE, { tx, ctx, project, current }, action, target, { id });
-    const live = action === "discard" ? undefined : target.rules;
-    const staged = action === "restore" ? undefined : null;
+    const row = await applyAction(RULE_STORE, scope, input, target, ({ id }) => ({ id }));
+    const live = action === "discard" ? undefined : row.rules;
+    const staged = stagedConfig((await currentVersions(tx, projectId)).staged);
     await append({ kind: "rules", rules: { projectId, live, staged } });
     return { version: toVersion(ctx.settings, row) };
   });
+}
+
+/** What `changeVersion` would meet. */
+export async function reviewRules(ctx: Context, raw: unknown): Promise<Review> {
+  const { action, id, ...input } = parseInput(reviewInput, raw);
+  const project = await requireProject(ctx, input, "team:read");
+  const restored = id ? await findVersion(ctx.db, project.id, id) : undefined;
+  if (id && !restored) throw noSuchVersion(id);
+  const current = await currentVersions(ctx.db, project.id);
+  return reviewAction(RULE_STORE, { tx: ctx.db, ctx, project, current }, action, restored);
 }

@@ -7,6 +7,9 @@ import { mentions } from "@/lib/protocol/routing/describe";
 import { type DiffRow, diffRules } from "@/lib/protocol/routing/diff";
 import type { Rule } from "@/lib/protocol/routing/route";
 import { type RouteType, routeType } from "@/lib/protocol/routing/syntax";
+import { isBy } from "@/lib/protocol/staging/authors";
+import { mineInput } from "../config/version-transitions";
+import { creditedDiff } from "./credits";
 import {
   currentVersions,
   findVersion,
@@ -44,6 +47,8 @@ export const getRulesInput = z.object({
   diff: z.enum(["true", "only", "false"]).optional(),
   /** What a diff compares with: the live version, or the one that this one replaced. */
   against: z.enum(["live", "previous"]).default("live"),
+  /** Only the rules that the caller changed. */
+  mine: mineInput,
 });
 
 export interface RulesView {
@@ -55,7 +60,8 @@ export interface RulesView {
 
 export async function getRules(ctx: Context, raw: unknown): Promise<RulesView> {
   const input = parseInput(getRulesInput, raw);
-  const { versionId, q = "", filter, diff = "false", against } = input;
+  const { versionId, q = "", filter, against, mine } = input;
+  const diff = mine ? "only" : (input.diff ?? "false");
   const { id: projectId } = await requireProject(ctx, input, "team:read");
   const { live, staged } = await currentVersions(ctx.db, projectId);
   let version = versionId ? live : (staged ?? live);
@@ -67,12 +73,16 @@ export async function getRules(ctx: Context, raw: unknown): Promise<RulesView> {
   const rules = version?.rules ?? [];
   const base =
     against === "live" ? live : await findVersion(ctx.db, projectId, version?.previousId ?? "");
-  const rows = listRows(
-    diff === "false" ? rules : diffRules(base?.rules ?? [], rules),
-    live?.rules ?? [],
-  );
+  // Credits say how a version differs from the one that it was made from, and from no other.
+  const isCredited = against === (version?.state === "staged" ? "live" : "previous");
+  const compare = () =>
+    isCredited ? creditedDiff(base?.rules, version) : diffRules(base?.rules ?? [], rules);
+  const rows = listRows(diff === "false" ? rules : compare(), live?.rules ?? []);
   const fits = (row: ListedRule) =>
-    (diff !== "only" || row.action) && (!filter || row.routeType === filter) && mentions(row, q);
+    (diff !== "only" || row.action) &&
+    (!mine || isBy(row.authors, ctx.actor.userId)) &&
+    (!filter || row.routeType === filter) &&
+    mentions(row, q);
   return {
     routes: rows.filter(fits),
     version: toVersion(ctx.settings, version),

@@ -61,20 +61,21 @@ test("a rule is tried at the staged host, published, replaced, and rolled back t
 
   await call(changeVersion, { id: first.id, action: "restore" });
   expect((await get("/a")).status).toBe(410);
+  const carried = (await call(getRules)).version;
   expect((await call(listRuleVersions)).map(({ id, isLive }) => [id, isLive])).toEqual([
-    [third.id, false],
+    [carried.id, false],
     [first.id, true],
     [second.id, false],
   ]);
   expect([
     await names({ diff: "only" }),
     await names({ versionId: second.id, against: "previous", diff: "only" }),
-  ]).toEqual(["~a +b", "~a"]);
+  ]).toEqual(["+b", "~a"]);
   expect(
     (await readSnapshot(db, false)).rules.filter(({ projectId }) => projectId === project.id),
   ).toHaveLength(2);
 
-  await call(changeVersion, { id: third.id, action: "discard" });
+  await call(changeVersion, { id: carried.id, action: "discard" });
   expect(await names({ diff: "true" })).toBe("a");
   expect((await get("/b", { host: third.alias })).status).toBe(404);
 });

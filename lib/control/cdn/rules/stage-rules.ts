@@ -10,15 +10,22 @@ import { SelvedgeError } from "@/lib/protocol/errors";
 import { LIMITS } from "@/lib/protocol/limits";
 import { PatternTally } from "@/lib/protocol/pattern/route-patterns";
 import { compileStoredRoute, RouteError } from "@/lib/protocol/routing/compile-route";
-import { diffRules, isSame } from "@/lib/protocol/routing/diff";
+import { type DiffRow, diffRules, isSame } from "@/lib/protocol/routing/diff";
 import type { Rule } from "@/lib/protocol/routing/route";
-import { stageVersion } from "../config/version-transitions";
+import {
+  authorOf,
+  changedMeanwhile,
+  type Scope,
+  stageVersion,
+} from "../config/version-transitions";
+import { credit, stagedDiff } from "./credits";
 import { type ListedRule, listRows } from "./read-rules";
 import {
-  changedMeanwhile,
+  type Credits,
   currentVersions,
   NO_VERSION,
   type RuleVersion,
+  type StoredVersion,
   toVersion,
 } from "./versions";
 
@@ -63,57 +70,99 @@ function checkVariables(rules: Rule[], known: Rule[]): void {
     );
 }
 
+/** Refuses a list that the edges could not hold. `known` rules have been checked together before. */
+export function checkRules(rules: Rule[], known: Rule[] = []): void {
+  checkLimits(rules);
+  checkPatterns(rules, known);
+}
+
+export function mayPublish({ ctx, project }: Scope<StoredVersion>): boolean {
+  return !callerRefusal(ctx.actor, project.team, "routes:publish");
+}
+
+type Columns = Pick<StoredVersion, "state" | "authorName"> &
+  Partial<Pick<StoredVersion, "hostname" | "modifiedAt" | "restricted">>;
+
+export async function createVersion(
+  { tx, project }: Scope<StoredVersion>,
+  rules: Rule[],
+  credits: Credits,
+  columns: Columns,
+): Promise<StoredVersion> {
+  const row = await tx.ruleVersion.create({
+    data: {
+      ...columns,
+      id: newId("rv"),
+      projectId: project.id,
+      rules,
+      ruleCount: rules.length,
+      credits,
+    },
+    omit: { rules: true },
+  });
+  return { ...row, rules, credits };
+}
+
+/** Puts a new version in the staged one's place. Edits that cancel out leave nothing to publish. */
+export async function replaceStaged(
+  scope: Scope<StoredVersion>,
+  rules: Rule[],
+  credits: Credits,
+  columns: Omit<Columns, "state">,
+): Promise<StoredVersion | undefined> {
+  await scope.tx.ruleVersion.deleteMany({
+    where: { projectId: scope.project.id, state: "staged" },
+  });
+  if (Object.keys(credits).length === 0) return undefined;
+  return createVersion(scope, rules, credits, { ...columns, state: "staged" });
+}
+
+/** What the edges know of a staged version. */
+export function stagedConfig(staged?: StoredVersion) {
+  if (!staged?.hostname) return null;
+  const { hostname, rules, restricted } = staged;
+  return { hostname, rules, restricted };
+}
+
 /**
  * Replaces the staged version with an edit of it, or of the live one. Edits are serialised, and each starts from
- * the last, so none is lost. With `versionId` the edit is refused unless it starts from that version.
+ * the last, so none is lost. With `versionId` the edit is refused unless it starts from that version. `movedId`
+ * names the rule that the edit moves, if it moves one.
  */
 export function stageRules(
   ctx: Context,
   project: ProjectAccess,
-  edit: (rules: Rule[], live: Rule[]) => Rule[],
+  edit: (rules: Rule[], live: Rule[], diff: DiffRow[]) => Rule[],
   versionId?: string,
+  movedId?: string,
 ): Promise<Live<Staged>> {
   const projectId = project.id;
   return commitChanges(ctx, async (tx, append) => {
     await lockProject(tx, project);
     const current = await currentVersions(tx, projectId);
+    const scope = { tx, ctx, project, current };
     const base = current.staged ?? current.live;
     if (versionId !== undefined && versionId !== (base ?? NO_VERSION).id)
-      throw changedMeanwhile(current);
+      throw await changedMeanwhile(tx, "rules", projectId);
     const live = current.live?.rules ?? [];
     const before = base?.rules ?? [];
-    const rules = edit(before, live);
-    checkLimits(rules);
-    checkPatterns(rules, before);
-    const mayPublish = !callerRefusal(ctx.actor, project.team, "routes:publish");
-    if (!mayPublish) checkVariables(rules, [...before, ...live]);
+    const earlier = stagedDiff(current);
+    const rules = edit(before, live, earlier);
+    checkRules(rules, before);
+    if (!mayPublish(scope)) checkVariables(rules, [...before, ...live]);
     // A restricted version gets preview's variables, since any edit could send another rule's secret
     // to the editor's own host.
-    const restricted = !mayPublish || current.staged?.restricted === true;
+    const restricted = !mayPublish(scope) || current.staged?.restricted === true;
 
-    const changed = diffRules(before, rules).flatMap(({ action, name }) =>
-      action ? `${action} ${name}` : [],
-    );
-    const scope = { tx, ctx, project, current };
+    const unpublished = earlier.flatMap(({ id, action }) => (action === "+" ? id : []));
+    const edited = diffRules(before, rules, new Set(movedId ? [movedId] : unpublished));
+    const credits = credit(live, rules, earlier, authorOf(ctx), edited);
+    const changed = edited.flatMap(({ action, name }) => (action ? `${action} ${name}` : []));
     const details = { changed: changed.slice(0, 20), count: changed.length };
-    const row = await stageVersion("rules", scope, details, async (columns) => {
-      await tx.ruleVersion.deleteMany({ where: { projectId, state: "staged" } });
-      // Edits that cancel out leave nothing to publish.
-      if (isSame(rules, live)) return undefined;
-      return tx.ruleVersion.create({
-        data: {
-          ...columns,
-          id: newId("rv"),
-          projectId,
-          rules,
-          ruleCount: rules.length,
-          restricted,
-        },
-        omit: { rules: true },
-      });
-    });
-    const staged = row?.hostname ? { hostname: row.hostname, rules, restricted } : null;
-    await append({ kind: "rules", rules: { projectId, staged } });
+    const row = await stageVersion("rules", scope, details, (columns) =>
+      replaceStaged(scope, rules, credits, { ...columns, restricted }),
+    );
+    await append({ kind: "rules", rules: { projectId, staged: stagedConfig(row) } });
     return { version: toVersion(ctx.settings, row ?? current.live), rules: listRows(rules, live) };
   });
 }

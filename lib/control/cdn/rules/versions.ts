@@ -3,6 +3,7 @@ import type { Transaction } from "@/lib/control/base/db/client";
 import type { RuleVersion as VersionRow } from "@/lib/control/base/db/generated/client";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import type { Rule } from "@/lib/protocol/routing/route";
+import { type Author, distinctAuthors } from "@/lib/protocol/staging/authors";
 import { siteUrl } from "../config/hostnames";
 import { type Current, currentOf } from "../config/version-transitions";
 
@@ -11,7 +12,12 @@ export interface RuleVersion {
   /** Vercel's SDK requires it. It means nothing here. */
   s3Key: string;
   lastModified: number;
+  /** Who edited it last. */
   createdBy: string;
+  /** All who have a change in it. */
+  authors: Author[];
+  /** Counts the published versions from 1. */
+  number?: number;
   isStaging: boolean;
   isLive: boolean;
   ruleCount: number;
@@ -23,8 +29,11 @@ export interface RuleVersion {
   liveBy?: string;
 }
 
-export type VersionSummary = Omit<VersionRow, "rules">;
-type StoredVersion = VersionSummary & { rules: Rule[] };
+/** By a changed rule's id. */
+export type Credits = Record<string, { authors: Author[]; moved?: true }>;
+
+type VersionSummary = Omit<VersionRow, "rules">;
+export type StoredVersion = Omit<VersionSummary, "credits"> & { rules: Rule[]; credits: Credits };
 
 /** Stands for the live version of a project that has never published. */
 export const NO_VERSION: RuleVersion = {
@@ -32,6 +41,7 @@ export const NO_VERSION: RuleVersion = {
   s3Key: "",
   lastModified: 0,
   createdBy: "",
+  authors: [],
   isStaging: false,
   isLive: true,
   ruleCount: 0,
@@ -39,11 +49,14 @@ export const NO_VERSION: RuleVersion = {
 
 export function toVersion(settings: ServiceSettings, row: VersionSummary | undefined): RuleVersion {
   if (!row) return NO_VERSION;
+  const authors = Object.values(row.credits as Credits).flatMap((credit) => credit.authors);
   return {
     id: row.id,
     s3Key: row.id,
     lastModified: row.modifiedAt.getTime(),
     createdBy: row.authorName,
+    authors: authors.length > 0 ? distinctAuthors(authors) : [{ id: null, name: row.authorName }],
+    number: row.number ?? undefined,
     isStaging: row.state === "staged",
     isLive: row.state === "live",
     ruleCount: row.ruleCount,
@@ -77,12 +90,4 @@ export async function findVersion(
 
 export function noSuchVersion(id: string): SelvedgeError {
   return new SelvedgeError("not_found", `The project has no version "${id}" of its rules.`);
-}
-
-export function changedMeanwhile({ staged, live }: Current<VersionSummary>): SelvedgeError {
-  const who = staged?.authorName ?? live?.liveByName ?? "Someone";
-  return new SelvedgeError(
-    "conflict",
-    `${who} has changed the rules since you loaded them. Review the changes and try again.`,
-  );
 }

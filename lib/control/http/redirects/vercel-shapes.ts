@@ -16,6 +16,7 @@ export function vercelVersion(version: RedirectsVersion) {
     name: version.name,
     lastModified: version.liveAt ?? version.modifiedAt,
     createdBy: version.authorName,
+    authors: version.authors,
     isStaging: version.state === "staged",
     isLive: version.state === "live",
     redirectCount: version.redirectCount,

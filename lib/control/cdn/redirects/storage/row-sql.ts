@@ -29,6 +29,11 @@ export function hasKey(keys: string[]): Prisma.Sql {
   return Prisma.sql`key = ANY(ARRAY(SELECT convert_to(k, 'UTF8') FROM unnest(${keyLines(keys)}) k))`;
 }
 
+/** True where the person is among a row's `authors`. */
+export function madeBy(userId: string): Prisma.Sql {
+  return Prisma.sql`authors @> ${JSON.stringify([{ id: userId }])}::text::jsonb`;
+}
+
 function integers(values: number[]): Prisma.Sql {
   return Prisma.sql`${`{${values.join()}}`}::text::int[]`;
 }

@@ -4,8 +4,9 @@ import type { RedirectVersion } from "@/lib/control/base/db/generated/client";
 import { newId, randomLabel } from "@/lib/control/base/ids";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import type { RedirectsVersion } from "@/lib/protocol/redirects/views";
+import type { Author } from "@/lib/protocol/staging/authors";
 import { siteUrl } from "../../config/hostnames";
-import { type Current, currentOf } from "../../config/version-transitions";
+import { type Current, changedMeanwhile, currentOf } from "../../config/version-transitions";
 
 export type Version = RedirectVersion;
 
@@ -38,17 +39,21 @@ export async function requireVersion(
   });
   if (version?.id === id) return version;
   throw version
-    ? new SelvedgeError(
-        "conflict",
-        `${version.authorName} changed the staged redirects after you read them. Review them and try again.`,
-      )
+    ? await changedMeanwhile(db, "redirects", projectId)
     : new SelvedgeError("not_found", `This project has no redirects version "${id}".`);
+}
+
+/** The author of each of a version's changes that has no credit. */
+export function openerOf({ openedBy, authorName }: Version): Author {
+  return (openedBy as Author | null) ?? { id: null, name: authorName };
 }
 
 export function describeVersion(settings: ServiceSettings, version: Version): RedirectsVersion {
   const { id, name, state, redirectCount, hostname, authorName, previousId, liveByName } = version;
   return {
     ...{ id, name, state, redirectCount, hostname, authorName, previousId, liveByName },
+    authors: (version.authors as Author[] | null) ?? [openerOf(version)],
+    number: version.number,
     url: hostname && siteUrl(settings, hostname),
     modifiedAt: version.modifiedAt.getTime(),
     liveAt: version.liveAt?.getTime() ?? null,

@@ -14,7 +14,7 @@ const COLUMN_TYPES: Record<keyof Redirect, string> = {
   query: "boolean",
 };
 
-function* batches(delta: Uint8Array): Generator<Entry[]> {
+export function* batches(delta: Uint8Array): Generator<Entry[]> {
   const batch: Entry[] = [];
   for (const entry of entries([delta])) if (batch.push(entry) === BATCH_ROWS) yield batch.splice(0);
   if (batch.length > 0) yield batch;
@@ -27,7 +27,7 @@ async function removeRows(tx: Transaction, staged: Lineage, batch: Entry[]): Pro
   await tx.$executeRaw`DELETE FROM "RedirectRow"
     WHERE "setId" = ${setId} AND since = ${revision} AND ${isInBatch}`;
   await tx.$executeRaw`UPDATE "RedirectRow"
-    SET ended = array_append(ended, ${revision}::int), touched = ${revision}
+    SET ended = array_append(ended, ${revision}::int), touched = greatest(touched, ${revision}::int)
     WHERE ${belongsTo(staged)} AND ${isInBatch}`;
 }
 
@@ -56,10 +56,12 @@ export async function writeRows(
   }
 }
 
-/** Undoes all that the staged version wrote. It has the highest revision, so it is last in `ended`. */
+/** Undoes all that the staged version wrote. A later revision may have ended the same rows, on another branch. */
 export async function discardRows(tx: Transaction, { setId, revision }: Lineage): Promise<void> {
-  const touched = Prisma.sql`"setId" = ${setId} AND touched = ${revision}`;
+  const touched = Prisma.sql`"setId" = ${setId} AND touched >= ${revision}`;
   await tx.$executeRaw`DELETE FROM "RedirectRow" WHERE ${touched} AND since = ${revision}`;
   await tx.$executeRaw`UPDATE "RedirectRow" SET ended = array_remove(ended, ${revision}::int),
-    touched = greatest(since, ended[cardinality(ended) - 1]) WHERE ${touched}`;
+    touched = greatest(since, (SELECT max(other) FROM unnest(ended) other WHERE other <> ${revision}))
+    WHERE ${touched} AND ${revision}::int = ANY(ended)`;
+  await tx.redirectCredit.deleteMany({ where: { setId, revision } });
 }
