@@ -38,7 +38,7 @@ test("the purge dialog shows its errors, survives a double click and an outage, 
       await expectInView(dialog.getByText("Name at least one tag"));
 
       await dialog.getByLabel("Tags").fill(`home, long-${"x".repeat(256)}`);
-      await radio("Delete").scrollIntoViewIfNeeded();
+      await dialog.getByLabel("Grace period").fill("0");
       await button(dialog, "Continue").click();
       await expectInView(dialog.getByText(/^The tag "long-x+…" is too long/));
       await expect(dialog).not.toContainText("Invalid `");
@@ -52,6 +52,7 @@ test("the purge dialog shows its errors, survives a double click and an outage, 
 
       await button(dialog, "Continue").dblclick();
       await expect(dialog).toHaveAccessibleName("Delete everything?");
+      await expectInView(dialog.getByRole("heading"));
       await expectInView(dialog.getByText(/no grace period.*while its visitors wait/));
       await button(dialog, "Back").click();
       await button(dialog, "Cancel").click();
@@ -119,6 +120,9 @@ test("one member purges by the narrowest tag, another warms it, and each sees th
     await button(page, "/denim").click();
     await button(dialog, "Purge by its narrowest tag").click();
     await expect(dialog.getByLabel("Tags")).toHaveValue("denim");
+    await expect(page.getByRole("dialog", { name: "Cached URL" })).toBeHidden();
+    await expectSound(page);
+    await expect(dialog.getByLabel("Tags")).toBeFocused();
     await dialog.getByRole("radio", { name: "Delete" }).click();
     await button(dialog, "Continue").click();
     await expect(dialog).toContainText("In production.");

@@ -1,7 +1,7 @@
 "use client";
 
 import { useQueryClient } from "@tanstack/react-query";
-import { useRef, useState } from "react";
+import { useLayoutEffect, useRef, useState } from "react";
 import { purgeCacheAction } from "@/app/actions/cache";
 import { TagList } from "@/components/cdn/tag-list";
 import { useAction } from "@/components/hooks/use-action";
@@ -95,6 +95,10 @@ export function PurgeDialog({ projectId, initial, onClose }: PurgeDialogProps) {
   });
   const typed = draft.content === "everything" ? EVERY_TAG : draft.tags;
   const { completions, ...reach } = useReach(projectId, typed, target, !isImages && !action.result);
+  // The confirmation is read from its question, however far down the form was.
+  useLayoutEffect(() => {
+    if (confirming) form.current?.closest("[role=dialog]")?.scrollTo(0, 0);
+  }, [confirming]);
 
   if (action.result)
     return (
@@ -169,7 +173,6 @@ export function PurgeDialog({ projectId, initial, onClose }: PurgeDialogProps) {
             <>
               <Callout tone="warn">{describeEffect(plan)}</Callout>
               {!isImages && !everything && <TagList tags={values} />}
-              {preview}
             </>
           ) : (
             <PurgeFields
@@ -178,15 +181,11 @@ export function PurgeDialog({ projectId, initial, onClose }: PurgeDialogProps) {
               errors={
                 values.length > 0 || wasRefused ? problems : { ...problems, [selector]: undefined }
               }
-              preview={
-                <>
-                  {suggestions}
-                  {preview}
-                </>
-              }
+              suggestions={suggestions}
               onChange={edit}
             />
           )}
+          {preview}
         </DialogBody>
         <DialogFooter
           action={action}

@@ -10,56 +10,15 @@ import type { PurgeDraft } from "./purge-draft";
 interface PurgeFieldsProps {
   draft: PurgeDraft;
   errors: Record<string, string | undefined>;
-  /** What the purge would reach. */
-  preview: ReactNode;
+  /** Goes under the tags. */
+  suggestions: ReactNode;
   onChange(change: Partial<PurgeDraft>): void;
 }
 
-export function PurgeFields({ draft, errors, preview, onChange }: PurgeFieldsProps) {
+export function PurgeFields({ draft, errors, suggestions, onChange }: PurgeFieldsProps) {
   const refusal = useRefusal("purge:production");
   return (
     <>
-      <Choices
-        label="Action"
-        value={draft.mode}
-        onChange={(mode) => onChange({ mode })}
-        choices={[
-          {
-            value: "invalidate",
-            label: "Invalidate",
-            description: "Visitors get the old copy while a new one is fetched.",
-          },
-          {
-            value: "delete",
-            label: "Delete",
-            description:
-              "After any grace period the old copy is gone, and visitors wait for the origin.",
-          },
-        ]}
-      />
-      {draft.mode === "delete" && (
-        <TextField
-          label="Grace period in seconds"
-          inputMode="numeric"
-          autoComplete="off"
-          placeholder="0"
-          value={draft.deadline}
-          onChange={(event) => onChange({ deadline: event.target.value })}
-          hint="Deleting can cause a stampede. Until this ends, the old copy is served as if invalidated."
-          error={errors.revalidationDeadlineSeconds}
-        />
-      )}
-      <Choices
-        label="Environment"
-        value={draft.environment}
-        onChange={(environment) => onChange({ environment })}
-        hint={refusal}
-        choices={[
-          { value: "all", label: "All", disabled: Boolean(refusal) },
-          { value: "production", label: "Production", disabled: Boolean(refusal) },
-          { value: "preview", label: "Preview" },
-        ]}
-      />
       <Choices
         label="Content"
         value={draft.content}
@@ -94,7 +53,48 @@ export function PurgeFields({ draft, errors, preview, onChange }: PurgeFieldsPro
           error={errors.srcImages}
         />
       )}
-      {preview}
+      {suggestions}
+      <Choices
+        label="Environment"
+        value={draft.environment}
+        onChange={(environment) => onChange({ environment })}
+        hint={refusal}
+        choices={[
+          { value: "all", label: "All", disabled: Boolean(refusal) },
+          { value: "production", label: "Production", disabled: Boolean(refusal) },
+          { value: "preview", label: "Preview" },
+        ]}
+      />
+      <Choices
+        label="Action"
+        value={draft.mode}
+        onChange={(mode) => onChange({ mode })}
+        choices={[
+          {
+            value: "invalidate",
+            label: "Invalidate",
+            description: "Visitors get the old copy while a new one is fetched.",
+          },
+          {
+            value: "delete",
+            label: "Delete",
+            description:
+              "After any grace period the old copy is gone, and visitors wait for the origin.",
+          },
+        ]}
+      />
+      {draft.mode === "delete" && (
+        <TextField
+          label="Grace period in seconds"
+          inputMode="numeric"
+          autoComplete="off"
+          placeholder="0"
+          value={draft.deadline}
+          onChange={(event) => onChange({ deadline: event.target.value })}
+          hint="Deleting can cause a stampede. Until this ends, the old copy is served as if invalidated."
+          error={errors.revalidationDeadlineSeconds}
+        />
+      )}
     </>
   );
 }

@@ -85,13 +85,11 @@ export function Receipt({ purge }: { purge: PurgeReceipt }) {
       <Facts>
         <Fact label="Action">
           <ModeBadge mode={purge.mode} />
-          {purge.deadlineSeconds > 0 && (
-            <span className="text-muted">
-              after a grace period of {formatSeconds(purge.deadlineSeconds)}
-            </span>
-          )}
         </Fact>
         <Fact label="Environment">{environmentName(purge)}</Fact>
+        {purge.deadlineSeconds > 0 && (
+          <Fact label="Grace period">{formatSeconds(purge.deadlineSeconds)}</Fact>
+        )}
         <Fact label="Content" wide>
           <PurgeSubject purge={purge} />
         </Fact>

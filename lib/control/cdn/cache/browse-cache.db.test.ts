@@ -119,6 +119,6 @@ test("a URL's tags are counted narrowest first, and those that only some copies 
   expect(counted.tags.slice(2, 5)).toEqual([
     { tag: "en", entries: 1 },
     { tag: "a", entries: 3 },
-    { tag: "site-0", entries: 4 },
+    { tag: "site-10", entries: 4 },
   ]);
 });

@@ -73,7 +73,9 @@ export async function countTags(ctx: Context, raw: unknown): Promise<TagCounts> 
     values: [...new Set(input.tags)].filter(isOriginsTag),
   });
   const tags = values.map(({ value, entries }) => ({ tag: value, entries }));
-  return { tags: tags.sort((one, other) => one.entries - other.entries), isComplete };
+  // Of two that reach as much today, `product-42` is likelier than `products` to stay narrow.
+  tags.sort((one, other) => one.entries - other.entries || other.tag.length - one.tag.length);
+  return { tags, isComplete };
 }
 
 export const previewImagesInput = z.object({
