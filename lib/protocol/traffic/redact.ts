@@ -3,6 +3,7 @@ import ipaddr from "ipaddr.js";
 import { isAddress } from "../http/addresses";
 import { type HeaderMap, headerValue } from "../http/headers";
 import { decodeLeniently } from "../http/url-text";
+import { isCredential, type Parameter } from "./credentials";
 import { HIDDEN } from "./logged-request";
 
 export const TARGET_CHARACTERS = 1024;
@@ -12,8 +13,8 @@ export const MAX_NAMES = 50;
 
 const SHOWN_HEADER =
   /^(accept(-encoding|-language)?|user-agent|content-type|cache-control|pragma|range|origin|rsc|next-router-(segment-)?prefetch|(sec-)?purpose|sec-(fetch-\w+|ch-ua(-mobile|-platform)?)|traceparent|x-forwarded-(host|proto|port)|x-vercel-ip-(continent|country|country-region))$/;
-const SECRET_PARAMETER =
-  /token|secret|pass|pwd|auth|sig|session|jwt|credential|bypass|ticket|key|otp|nonce|hmac|e-?mail|^(code|state|sid)$/i;
+const PAIR = /(?<=[?&;#])([^=&;?#]*)=([^&]*)/g;
+const NESTED_PAIR = /(?<![^=&;?#])([^=&;?#]*)=(?=([^&;?#]*))/g;
 
 /** A shortcut for IPv4, since parsing an address in full would be a fifth of the cost of logging a request. */
 const PLAIN_IPV4 = /^((?:(?:25[0-5]|2[0-4]\d|1\d\d|[1-9]?\d)\.){3})\d{1,3}$/;
@@ -29,16 +30,27 @@ export function networkOf(address: string): string {
   return `${ipaddr.fromByteArray(bytes)}/${kept * 8}`;
 }
 
+/** A parameter, and those in its value: a return URL can hold a credential of its own. */
+function parametersIn(name: string, value: string): Parameter[] {
+  const decoded = decodeLeniently(value);
+  const nested = decoded.includes("=") ? [...decoded.matchAll(NESTED_PAIR)] : [];
+  return [
+    [decodeLeniently(name), decoded],
+    ...nested.map(([, inner = "", text = ""]): Parameter => [inner, text]),
+  ];
+}
+
 export function redactTarget(target: string): string {
-  if (!target.includes("=")) return target.slice(0, TARGET_CHARACTERS);
-  return target
-    .slice(0, TARGET_CHARACTERS)
-    .replace(/(?<=[?&;#])([^=&;?#]*)=[^&]*/g, (pair, name: string) => {
-      // A return URL can hold a credential of its own.
-      const [, ...nested] = decodeLeniently(pair).match(/(?<![^=&;?#])[^=&;?#]*(?==)/g) ?? [];
-      const isSecret = [decodeLeniently(name), ...nested].some((one) => SECRET_PARAMETER.test(one));
-      return isSecret ? `${name}=${HIDDEN}` : pair;
-    });
+  const kept = target.slice(0, TARGET_CHARACTERS);
+  if (!kept.includes("=")) return kept;
+  const pairs = [...kept.matchAll(PAIR)].map(([, name = "", value = ""]) =>
+    parametersIn(name, value),
+  );
+  const all = pairs.flat();
+  let index = 0;
+  return kept.replace(PAIR, (pair, name: string) =>
+    pairs[index++]?.some((one) => isCredential(one, all)) ? `${name}=${HIDDEN}` : pair,
+  );
 }
 
 export function isShownHeader(name: string): boolean {

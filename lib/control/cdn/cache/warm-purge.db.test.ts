@@ -106,7 +106,7 @@ test("no cookie or credential is ever sent again", async () => {
   await publishRules(plane, [{ src: "/beta", has: [{ type: "cookie", key: "beta" }], dest: "/a" }]);
   origin.reply("/a", page("a", ["t"]));
   origin.reply("/mine", page("mine", ["t"], { vary: "x-api-key" }));
-  await get("/a?plain", { cookie: "id=s3cret", "x-api-key": "s3cret" });
+  await get("/a?author=ada&state=CA", { cookie: "id=s3cret", "x-api-key": "s3cret" });
   await get("/a?token=s3cret");
   await get("/beta", { cookie: "beta=s3cret" });
   await get("/mine", { "x-api-key": "s3cret" });
@@ -115,7 +115,7 @@ test("no cookie or credential is ever sent again", async () => {
   await warm();
   expect(await ended()).toMatchObject({ total: 1, skipped: 3 });
   const again = [...origin.requests("/a").slice(3), ...origin.requests("/mine").slice(1)];
-  expect(again.map(({ url }) => url)).toEqual(["/a?plain"]);
+  expect(again.map(({ url }) => url)).toEqual(["/a?author=ada&state=CA"]);
   expect(JSON.stringify(again)).not.toMatch(/s3cret|cookie|inspect/);
 });
 
