@@ -40,7 +40,7 @@ test("the overview equals a known mix, and a MISS leads to its reason", async ({
     await expect(figures).toContainText("And 1 with a 4xx");
     await expect(items("Traffic by region")).toHaveText([/iad1.*22$/, /sin1.*10$/, /fra1.*8$/]);
     await expect(items("Top paths").first()).toHaveText("/products/denim 90.4% hits 21");
-    await expect(items("Reasons for misses").first()).toHaveText(/^set-cookie .* 10$/);
+    await expect(items("Reasons for misses").first()).toHaveText("Sets a cookie 10");
     await expect(items("Changes").first()).toContainText("Deleted content tagged product-denim");
     await expect(page.locator("[data-marker=Purge]")).toHaveCount(5);
     await expectSound(page);

@@ -1,6 +1,6 @@
 import { Badge, type Tone } from "@/components/ui/badge";
 import { cn } from "@/components/ui/cn";
-import type { CacheResult } from "@/lib/protocol/cache/reasons";
+import type { CacheResult, Reason } from "@/lib/protocol/cache/reasons";
 
 const CACHE_TONES: Record<CacheResult, Tone> = {
   HIT: "good",
@@ -19,10 +19,15 @@ export function CacheBadge({ result }: { result: CacheResult }) {
   );
 }
 
-export function HttpStatus({ status }: { status: number }) {
+export function HttpStatus({ status, reason }: { status: number; reason?: Reason }) {
   return (
-    <code className={cn("text-[13px]", status >= 400 && "text-warn", status >= 500 && "text-bad")}>
-      {status}
-    </code>
+    <>
+      <code
+        className={cn("text-[13px]", status >= 400 && "text-warn", status >= 500 && "text-bad")}
+      >
+        {status}
+      </code>
+      {reason === "simulated-fault" && <span className="text-muted text-xs"> simulated</span>}
+    </>
   );
 }

@@ -35,6 +35,22 @@ test("an edge is healthy at once, and ready when it can serve", async () => {
   expect(await ask("ready")).toMatchObject({ status: 200, body: '{"current":true}' });
 });
 
+test("simulated visitors and routine misses use up no room for a visitor's hit or an error", async () => {
+  const site = await startSite({ logRate: 0.1 });
+  site.origin.reply("/a", { headers: { "cache-control": "s-maxage=60" } });
+  site.origin.reply("/broken", { status: 500 });
+  for (let time = 0; time < 3; time++) {
+    await site.get("/a", { "x-selvedge-inspect": EDGE_OPTIONS.inspectKey });
+    await site.get("/missing");
+  }
+  await site.get("/a");
+  await site.get("/broken");
+  site.edge.receive({ type: "query", id: 1, kind: "report-traffic", question: {} });
+  const { logs } = site.sent.find(({ kind }) => kind === "traffic").request;
+  const logged = logs[0].requests.map(({ result, target }) => `${result} ${target}`);
+  expect(logged).toEqual(["MISS /a", "MISS /missing", "HIT /a", "MISS /broken"]);
+});
+
 test("an inspected request is logged even where no visitor's is", async () => {
   const site = await startSite({ logRate: 0 });
   await site.get("/visited");

@@ -2,9 +2,9 @@
 
 import { useQuery } from "@tanstack/react-query";
 import { Check, X } from "lucide-react";
-import { useRouter } from "next/navigation";
 import { type ReactNode, useEffect, useState } from "react";
 import { fetchApi } from "@/components/hooks/fetch-api";
+import { useRedraw } from "@/components/hooks/use-redraw";
 import { Button } from "@/components/ui/button";
 import { Card } from "@/components/ui/card";
 import { cn } from "@/components/ui/cn";
@@ -18,7 +18,7 @@ const nextOf = (steps: FirstSteps) => STEPS.find(([step]) => !steps[step])?.[0];
 
 function Steps({ initial, onDismiss, ...site }: Site & { initial: FirstSteps; onDismiss(): void }) {
   const { id, production } = site.project;
-  const router = useRouter();
+  const redraw = useRedraw();
   const { data } = useQuery({
     queryKey: ["first-steps", id],
     queryFn: () => fetchApi<FirstSteps>(`/projects/${id}/first-steps`),
@@ -29,8 +29,8 @@ function Steps({ initial, onDismiss, ...site }: Site & { initial: FirstSteps; on
   // A deployment from a terminal changes the rest of the page too.
   const isPageBehind = data.deployed && !production;
   useEffect(() => {
-    if (isPageBehind) router.refresh();
-  }, [isPageBehind, router]);
+    if (isPageBehind) redraw();
+  }, [isPageBehind, redraw]);
 
   const steps = { ...data, deployed: Boolean(production) };
   const next = nextOf(steps);
@@ -68,7 +68,7 @@ function Steps({ initial, onDismiss, ...site }: Site & { initial: FirstSteps; on
           </ol>
           <div className="flex min-w-0 flex-col gap-3 text-muted md:pt-1.5">
             {next ? (
-              <StepGuide step={next} obstacle={steps.obstacle} {...site} />
+              <StepGuide step={next} obstacle={steps.explanation} {...site} />
             ) : (
               <p>
                 The site is cached, and you can purge it. From here, add a domain, write routing
@@ -100,14 +100,14 @@ export function Checklist({
   children,
   ...site
 }: Site & { steps?: FirstSteps; children: ReactNode }) {
-  const router = useRouter();
+  const redraw = useRedraw();
   const [isShown, setShown] = useState(() => Boolean(steps && nextOf(steps)));
   if (!isShown || !steps) return children;
   function dismiss() {
     rememberDismissal(site.project.id);
     setShown(false);
-    // Without a refresh, the Back button would show the checklist again.
-    router.refresh();
+    // Without a redraw, the Back button would show the checklist again.
+    redraw();
   }
   return <Steps initial={steps} onDismiss={dismiss} {...site} />;
 }

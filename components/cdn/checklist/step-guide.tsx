@@ -2,13 +2,14 @@
 
 import { NewDeploymentButton } from "@/components/cdn/deployments/new-deployment";
 import { ProjectCommand } from "@/components/cdn/project-command";
+import { CureText } from "@/components/cdn/requests/cure";
 import { Callout } from "@/components/ui/callout";
 import { CodeBlock } from "@/components/ui/code";
 import { Link } from "@/components/ui/link";
 import { teamPath } from "@/components/workspace/paths";
 import { useRefusal, useWorkspace } from "@/components/workspace/workspace";
 import type { Project } from "@/lib/control/cdn/projects/read-projects";
-import { REASONS, type Reason } from "@/lib/protocol/cache/reasons";
+import type { Explanation } from "@/lib/protocol/cache/explain";
 
 export const STEPS = [
   ["deployed", "Deploy a site"],
@@ -50,7 +51,7 @@ export function StepGuide({
   obstacle,
   project,
   apiUrl,
-}: Site & { step: Step; obstacle: Reason | null }) {
+}: Site & { step: Step; obstacle: Explanation | null }) {
   const purgeRefusal = useRefusal("purge:preview");
   const curl = <CodeBlock text={`curl -s -o /dev/null -D - ${project.url}`} label="the command" />;
   switch (step) {
@@ -84,12 +85,7 @@ export function StepGuide({
           <p>Ask for the same page again. If the edge could keep a copy, it answers from that.</p>
           {obstacle && (
             <Callout tone="warn">
-              Nothing was kept. {REASONS[obstacle]}{" "}
-              {obstacle === "no-lifetime" && (
-                <>
-                  Have the origin send <code>Cache-Control: s-maxage=60</code>.
-                </>
-              )}
+              Nothing was kept. {obstacle.why} {obstacle.cure && <CureText {...obstacle.cure} />}
             </Callout>
           )}
           {curl}

@@ -3,14 +3,14 @@ import { TagList } from "@/components/cdn/tag-list";
 import { Fact, Facts } from "@/components/ui/facts";
 import { formatBytes, formatMs, formatSeconds } from "@/components/ui/format";
 import { HeaderListing, Listing } from "@/components/ui/listing";
-import type { ProbeAnswer } from "@/lib/control/cdn/inspect/probe";
-import { explain } from "@/lib/protocol/cache/cache-status";
+import type { ExplainedAnswer } from "@/lib/control/cdn/inspect/send-request";
+import { ExplanationFacts } from "./cure";
 
 export function ProbeDetails({
   probe,
   onPurge,
 }: {
-  probe: ProbeAnswer;
+  probe: ExplainedAnswer;
   onPurge?(tag: string): void;
 }) {
   const { status, durationMs, trace, headers, body } = probe;
@@ -21,15 +21,13 @@ export function ProbeDetails({
     <>
       <Facts className="grid-cols-3">
         <Fact label="Status">
-          <HttpStatus status={status} />
+          <HttpStatus status={status} reason={trace.reason} />
         </Fact>
         <Fact label="Cache">
           <CacheBadge result={trace.result} />
         </Fact>
         <Fact label="Time">{formatMs(durationMs)}</Fact>
-        <Fact label="Reason" wide>
-          {explain(trace)}
-        </Fact>
+        <ExplanationFacts {...probe.explanation} />
         {trace.lifetime && (
           <Fact label="Lifetime" wide>
             {formatSeconds(trace.lifetime.ttlSeconds)}, from{" "}

@@ -3,8 +3,7 @@ import { CacheBadge, HttpStatus } from "@/components/cdn/status-badges";
 import { TagList } from "@/components/cdn/tag-list";
 import { formatMs } from "@/components/ui/format";
 import { RowButton, Table, Td, Th, Tr } from "@/components/ui/table";
-import type { Probe } from "@/lib/control/cdn/inspect/probe";
-import { explain } from "@/lib/protocol/cache/cache-status";
+import type { RequestReport } from "@/lib/control/cdn/inspect/send-request";
 
 const HEAD = (
   <>
@@ -22,7 +21,7 @@ const HEAD = (
 interface ProbeTableProps {
   regions: string[];
   /** Absent until a request has been sent. */
-  probes?: Probe[];
+  probes?: RequestReport["regions"];
   onOpen(region: string): void;
   onPurge?(tag: string): void;
 }
@@ -52,13 +51,13 @@ export function ProbeTable({ regions, probes, onOpen, onPurge }: ProbeTableProps
               </RowButton>
             </Td>
             <Td>
-              <HttpStatus status={probe.status} />
+              <HttpStatus status={probe.status} reason={probe.trace.reason} />
             </Td>
             <Td>
               <CacheBadge result={probe.trace.result} />
             </Td>
             <Td wide className="text-[13px] text-muted">
-              {explain(probe.trace)}
+              {probe.explanation.why}
             </Td>
             <Td wide>
               <TagList tags={probe.trace.tags} most={2} onPurge={onPurge} />

@@ -9,10 +9,12 @@ import { ENVIRONMENTS, RegionFilter } from "@/components/cdn/traffic/filters";
 import { fetchApi } from "@/components/hooks/fetch-api";
 import { useUrlState } from "@/components/hooks/use-url-state";
 import { Button } from "@/components/ui/button";
+import { Callout } from "@/components/ui/callout";
 import { Card, CardFooter } from "@/components/ui/card";
 import { plural } from "@/components/ui/format";
 import { Page } from "@/components/ui/page";
 import { QueryState } from "@/components/ui/query-state";
+import { RelativeTime } from "@/components/ui/relative-time";
 import { RowSheet } from "@/components/ui/row-sheet";
 import { EmptyState } from "@/components/ui/states";
 import { SearchFilter, SelectFilter } from "@/components/ui/url-filters";
@@ -23,8 +25,10 @@ import {
   requestIdIn,
   requestUrl,
 } from "@/lib/protocol/traffic/views";
+import { CureText } from "./cure";
 import { RequestTable } from "./request-table";
 import { TraceDetails } from "./trace-details";
+import { useTagPurge } from "./use-tag-purge";
 
 interface SheetProps {
   projectId: string;
@@ -40,20 +44,35 @@ function TraceSheet({ projectId, id, ids, onSelect }: SheetProps) {
     queryFn: () =>
       fetchApi<RequestTrace>(`/projects/${projectId}/requests/${encodeURIComponent(id)}`),
     // A trace never changes, and stays on screen after the log has dropped it.
-    staleTime: Number.POSITIVE_INFINITY,
+    staleTime: "static",
     retry: false,
   });
   const request = query.data?.request;
+  const { onPurge, dialog } = useTagPurge(projectId, query.data?.cacheEnvironment);
   return (
-    <RowSheet
-      title="Request trace"
-      description={request ? `${request.method} ${requestUrl(request)}` : id}
-      keys={ids}
-      current={id}
-      onSelect={onSelect}
-    >
-      <QueryState query={query}>{(trace) => <TraceDetails {...trace} />}</QueryState>
-    </RowSheet>
+    <>
+      <RowSheet
+        title="Request trace"
+        description={request ? `${request.method} ${requestUrl(request)}` : id}
+        keys={ids}
+        current={id}
+        onSelect={onSelect}
+      >
+        <QueryState query={query}>
+          {(trace) => <TraceDetails {...trace} onPurge={onPurge} />}
+        </QueryState>
+      </RowSheet>
+      {dialog}
+    </>
+  );
+}
+
+function Dropped({ beforeMs }: { beforeMs: number }) {
+  return (
+    <>
+      Older requests have been dropped: of those from before <RelativeTime at={beforeMs} />, at most
+      the latest of each kind are left.
+    </>
   );
 }
 
@@ -66,12 +85,14 @@ function anyOf(label: string, values: readonly string[]): [string, string][] {
 }
 
 function Filters({ regions }: { regions: string[] }) {
-  const reasons = Object.keys(REASONS).sort();
+  const reasons = Object.entries(REASONS)
+    .map(([reason, [label]]): [string, string] => [reason, label])
+    .sort(([, one], [, other]) => one.localeCompare(other));
   return (
     <>
       <SearchFilter name="search" label="URL, tag or x-vercel-id" />
       <SelectFilter name="result" label="Cache" choices={anyOf("Any result", CACHE_RESULTS)} />
-      <SelectFilter name="reason" label="Reason" choices={anyOf("Any reason", reasons)} />
+      <SelectFilter name="reason" label="Reason" choices={[["", "Any reason"], ...reasons]} />
       <SelectFilter
         name="status"
         label="Status"
@@ -116,6 +137,10 @@ export function RequestLog({ project, regions }: LogProps) {
   });
   const isFiltered = Object.values(filters).some(Boolean);
 
+  const chosen = Object.entries(query.data?.explanations ?? {}).find(
+    ([reason]) => reason === filters.reason,
+  )?.[1];
+
   function showOlder() {
     setPaused(true);
     setSize(size + 1);
@@ -139,13 +164,25 @@ export function RequestLog({ project, regions }: LogProps) {
       <div className="flex flex-wrap gap-2">
         <Filters regions={regions} />
       </div>
+      {chosen?.cure && (
+        <Callout>
+          {chosen.why} <CureText {...chosen.cure} />
+        </Callout>
+      )}
       <QueryState query={query}>
-        {({ requests, hasMore }) => (
+        {({ requests, hasMore, droppedBeforeMs }) => (
           <Card>
             {requests.length > 0 ? (
               <>
                 <RequestTable requests={requests} onOpen={select} />
-                <CardFooter hint={`The latest ${plural(requests.length, "request")}.`}>
+                <CardFooter
+                  hint={
+                    <>
+                      The latest {plural(requests.length, "request")}.{" "}
+                      {droppedBeforeMs && !hasMore && <Dropped beforeMs={droppedBeforeMs} />}
+                    </>
+                  }
+                >
                   {hasMore && size + 1 < PAGE_SIZES.length && (
                     <Button size="sm" onClick={showOlder}>
                       Show older
@@ -156,8 +193,17 @@ export function RequestLog({ project, regions }: LogProps) {
             ) : (
               <EmptyState
                 icon={ScrollText}
-                title={isFiltered ? "No logged request matches" : "No requests yet"}
-                description="Requests through the edge appear here as they happen."
+                title={
+                  isFiltered
+                    ? "No logged request matches"
+                    : `No requests ${droppedBeforeMs ? "lately" : "yet"}`
+                }
+                description={
+                  <>
+                    {droppedBeforeMs && <Dropped beforeMs={droppedBeforeMs} />} Requests through the
+                    edge appear here as they happen.
+                  </>
+                }
               >
                 {isFiltered ? (
                   <Button onClick={() => window.history.replaceState(null, "", location.pathname)}>

@@ -1,9 +1,8 @@
 "use client";
 
 import { SendHorizontal } from "lucide-react";
-import { useState } from "react";
-import { sendRequestAction } from "@/app/actions/cache";
-import { PurgeDialog } from "@/components/cdn/cache/purge/purge-dialog";
+import { type ReactNode, useState } from "react";
+import { routeAction } from "@/components/hooks/fetch-api";
 import { useAction } from "@/components/hooks/use-action";
 import { useUrlState } from "@/components/hooks/use-url-state";
 import { Badge } from "@/components/ui/badge";
@@ -13,11 +12,12 @@ import { Card, CardBody, CardFooter } from "@/components/ui/card";
 import { SelectField, TextField } from "@/components/ui/field";
 import { Form } from "@/components/ui/form";
 import { RowSheet } from "@/components/ui/row-sheet";
-import { useRefusal } from "@/components/workspace/workspace";
 import type { Deployment } from "@/lib/control/cdn/deployments/deployment";
 import type { RequestReport } from "@/lib/control/cdn/inspect/send-request";
+import { CureText } from "./cure";
 import { ProbeDetails } from "./probe-details";
 import { ProbeTable } from "./probe-table";
+import { useTagPurge } from "./use-tag-purge";
 
 interface RequestPanelProps {
   projectId: string;
@@ -27,17 +27,15 @@ interface RequestPanelProps {
 }
 
 /** The next thing worth trying, given what the edge has just said. */
-function advice(report: RequestReport | undefined, mayPurge: boolean): string {
-  const [probe] = report?.regions ?? [];
-  if (!probe || "error" in probe)
-    return "Each region has its own cache, so each starts with a MISS.";
-  const { result, reason, stored, tags, lifetime } = probe.trace;
-  if (reason === "origin-error")
-    return "Check that the origin is running, or point a new deployment at another.";
-  if (reason === "no-lifetime")
-    return "To cache this, have the origin send Cache-Control: s-maxage=60.";
+function advice(report: RequestReport | undefined, mayPurge: boolean): ReactNode {
+  const answers = report?.regions.filter((probe) => "trace" in probe) ?? [];
+  const probe = answers.find(({ explanation }) => explanation.cure) ?? answers[0];
+  if (!probe) return "Each region has its own cache, so each starts with a MISS.";
+  const { result, reason, stored, forward, tags, lifetime } = probe.trace;
   if (reason === "static-file") return "Send it again to get the file as a HIT.";
-  if (stored || result === "STALE") return "Send it again to get the new copy as a HIT.";
+  const isRenewed = stored || (result === "STALE" && !forward && reason !== "unconfirmed");
+  if (isRenewed && lifetime?.ttlSeconds) return "Send it again to get the new copy as a HIT.";
+  if (probe.explanation.cure) return <CureText {...probe.explanation.cure} />;
   if (result === "HIT" && lifetime && tags.length === 0)
     return "To purge this by tag, have the origin send Vercel-Cache-Tag.";
   return result === "HIT" && tags.length > 0 && mayPurge
@@ -49,9 +47,8 @@ export function RequestPanel({ projectId, regions, isSimulated, previews }: Requ
   const [path, setPath] = useUrlState("path");
   const [report, setReport] = useState<RequestReport>();
   const [openRegion, setOpenRegion] = useState<string | null>(null);
-  const [purgeTag, setPurgeTag] = useState<string>();
-  const onPurge = useRefusal("purge:preview") ? undefined : setPurgeTag;
-  const action = useAction(sendRequestAction, {
+  const { onPurge, dialog } = useTagPurge(projectId, report?.environment);
+  const action = useAction(routeAction<RequestReport>(`/projects/${projectId}/probes`), {
     fields: ["path"],
     refresh: false,
     onSuccess(sent) {
@@ -74,7 +71,6 @@ export function RequestPanel({ projectId, regions, isSimulated, previews }: Requ
         <Form
           onSubmit={(values) =>
             action.run({
-              project: projectId,
               path: values.path,
               deploymentId: values.deploymentId || undefined,
             })
@@ -129,13 +125,7 @@ export function RequestPanel({ projectId, regions, isSimulated, previews }: Requ
           <ProbeDetails probe={open} onPurge={onPurge} />
         </RowSheet>
       )}
-      {purgeTag && (
-        <PurgeDialog
-          projectId={projectId}
-          initial={{ tags: purgeTag }}
-          onClose={() => setPurgeTag(undefined)}
-        />
-      )}
+      {dialog}
     </Card>
   );
 }

@@ -1,6 +1,7 @@
 import { CacheBadge, HttpStatus } from "@/components/cdn/status-badges";
 import { formatBytes, formatMs } from "@/components/ui/format";
 import { RowButton, Table, Td, Th, Tr } from "@/components/ui/table";
+import { labelOf } from "@/lib/protocol/cache/explain";
 import type { LoggedRequest } from "@/lib/protocol/traffic/logged-request";
 import { durationMs } from "@/lib/protocol/traffic/views";
 
@@ -52,13 +53,13 @@ export function RequestTable({
             </RowButton>
           </Td>
           <Td>
-            <HttpStatus status={request.status} />
+            <HttpStatus status={request.status} reason={request.reason} />
           </Td>
           <Td className="max-md:pr-5">
             <CacheBadge result={request.result} />
           </Td>
-          <Td wide className="min-w-28 font-mono text-muted text-xs">
-            {request.reason}
+          <Td wide className="min-w-28 text-muted">
+            {labelOf(request)}
           </Td>
           <Td wide className="font-mono">
             {request.region}

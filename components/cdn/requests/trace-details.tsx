@@ -10,7 +10,6 @@ import { Fact, Facts } from "@/components/ui/facts";
 import { formatBytes, formatMs, formatSeconds, plural } from "@/components/ui/format";
 import { HeaderListing } from "@/components/ui/listing";
 import { RelativeTime } from "@/components/ui/relative-time";
-import { explain } from "@/lib/protocol/cache/cache-status";
 import type { LoggedRequest } from "@/lib/protocol/traffic/logged-request";
 import {
   describeRouting,
@@ -18,6 +17,7 @@ import {
   PHASE_NAMES,
   type RequestTrace,
 } from "@/lib/protocol/traffic/views";
+import { ExplanationFacts } from "./cure";
 
 const PHASE_COLOURS = [
   ["routing", "var(--color-chart-soft)"],
@@ -49,7 +49,9 @@ function Phases({ phases }: Pick<LoggedRequest, "phases">) {
   );
 }
 
-function CacheFacts({ request }: { request: LoggedRequest }) {
+type TraceProps = RequestTrace & { onPurge?(tag: string): void };
+
+function CacheFacts({ request, onPurge }: Pick<TraceProps, "request" | "onPurge">) {
   const { key, lifetime, ttlSeconds = 0, droppedTags, foreignTagHeader } = request;
   const left = `${formatSeconds(Math.abs(ttlSeconds))} ${ttlSeconds < 0 ? "past it" : "left"}`;
   return (
@@ -76,7 +78,7 @@ function CacheFacts({ request }: { request: LoggedRequest }) {
         </Fact>
       )}
       <Fact label="Tags" wide>
-        <TagList tags={request.tags} />
+        <TagList tags={request.tags} onPurge={onPurge} />
         {droppedTags && <Badge tone="warn">{plural(droppedTags, "tag")} over the limit</Badge>}
         {foreignTagHeader && <Badge tone="warn">{foreignTagHeader} is not read</Badge>}
       </Fact>
@@ -85,15 +87,17 @@ function CacheFacts({ request }: { request: LoggedRequest }) {
 }
 
 /** One request's way through the edge, with the answer to "why?" first. */
-export function TraceDetails({ request, rules, purge }: RequestTrace) {
-  const { status, result, region, error, originStatus, cookies } = request;
+export function TraceDetails({ request, explanation, rules, purge, onPurge }: TraceProps) {
+  const { status, result, region, collapsed, originStatus, cookies } = request;
   return (
     <>
       <Facts className="grid-cols-3">
         <Fact label="Status">
-          <HttpStatus status={status} />
+          <HttpStatus status={status} reason={request.reason} />
           {originStatus && originStatus !== status && (
-            <span className="text-[13px] text-muted">(origin {originStatus})</span>
+            <span className="text-[13px] text-muted">
+              ({request.isSimulated ? "simulated" : "origin"} {originStatus})
+            </span>
           )}
         </Fact>
         <Fact label="Cache">
@@ -102,10 +106,10 @@ export function TraceDetails({ request, rules, purge }: RequestTrace) {
         <Fact label="Region">
           <RegionName region={region} />
         </Fact>
-        <Fact label="Reason" wide>
-          {explain(request)} {request.collapsed && "It shared a fetch that another request began."}
-          {error && <Badge tone="bad">{error}</Badge>}
-        </Fact>
+        <ExplanationFacts
+          {...explanation}
+          note={collapsed ? "It shared a fetch that another request began." : undefined}
+        />
         {purge && (
           <Fact label="Purge" wide>
             <ModeBadge mode={purge.mode} /> <PurgeSubject purge={purge} /> by {purge.actor.name}{" "}
@@ -121,12 +125,12 @@ export function TraceDetails({ request, rules, purge }: RequestTrace) {
           <Fact label="Rules that matched" wide>
             {rules.map(({ id, name }) => (
               <Badge key={id} tone="accent" className="max-w-full">
-                <span className="truncate">{name ?? id}</span>
+                <span className="truncate">{name ?? "A rule that has been deleted"}</span>
               </Badge>
             ))}
           </Fact>
         )}
-        <CacheFacts request={request} />
+        <CacheFacts request={request} onPurge={onPurge} />
         <Fact label="Time" wide>
           <Phases phases={request.phases} />
         </Fact>

@@ -1,20 +1,21 @@
 "use client";
 
-import { useQuery } from "@tanstack/react-query";
-import { endFaultAction, setFaultAction } from "@/app/actions/simulation";
-import { fetchApi } from "@/components/hooks/fetch-api";
+import { useEffect, useEffectEvent } from "react";
+import { routeAction } from "@/components/hooks/fetch-api";
 import { useAction } from "@/components/hooks/use-action";
+import { useEdit } from "@/components/hooks/use-edit";
 import { Button } from "@/components/ui/button";
 import { Callout } from "@/components/ui/callout";
 import { Card, CardBody, CardFooter } from "@/components/ui/card";
+import { SubmissionNotice, SubmitButton } from "@/components/ui/conflict";
 import { SelectField, TextField } from "@/components/ui/field";
 import { Form } from "@/components/ui/form";
 import { formatCount } from "@/components/ui/format";
 import { useRefusal } from "@/components/workspace/workspace";
 import type { FaultInForce } from "@/lib/control/cdn/inspect/origin-fault";
 import { FAULT_STATUSES, type OriginFault } from "@/lib/protocol/rpc/edge-queries";
-
-const POLL_MS = 5000;
+import { isSame } from "@/lib/protocol/text/same-json";
+import { faultPath, useFault } from "./use-fault";
 
 const FIELDS = [
   ["delayMs", "Delay in ms", 0],
@@ -30,6 +31,12 @@ function describeFault({ delayMs, errorPercent, status }: OriginFault): string {
   return effects.filter(Boolean).join(" and ");
 }
 
+const endOf = ({ endsAtMs }: OriginFault) => new Date(endsAtMs).toLocaleTimeString();
+
+function describe({ fault }: FaultInForce) {
+  return { Fetches: fault && describeFault(fault), Until: fault && endOf(fault) };
+}
+
 export function FaultCard({
   projectId: project,
   hasPreview,
@@ -38,28 +45,40 @@ export function FaultCard({
   hasPreview: boolean;
 }) {
   const refusal = useRefusal("deploy:preview");
-  const { data, error, refetch } = useQuery({
-    queryKey: ["origin-fault", project],
-    queryFn: () => fetchApi<FaultInForce>(`/projects/${project}/simulation/fault`),
-    refetchInterval: POLL_MS,
-  });
+  const { data, error, refetch } = useFault(project);
   const after = { refresh: false, onSuccess: () => refetch() };
-  const start = useAction(setFaultAction, { ...after, fields: FIELDS.map(([name]) => name) });
-  const end = useAction(endFaultAction, { ...after, toastErrors: true });
+  const start = useEdit(routeAction(faultPath(project), "PUT"), {
+    ...after,
+    current: data,
+    describe,
+    fields: FIELDS.map(([name]) => name),
+  });
+  const end = useAction(routeAction(faultPath(project), "DELETE"), { ...after, toastErrors: true });
   const fault = data?.fault;
-  const failure = start.formError ?? error?.message;
+  // The card shows the fault in force, so the person has seen each one that arrives.
+  const follow = useEffectEvent(start.restart);
+  const isBehind = !isSame(start.seen, data) && !start.conflict && !start.pending;
+  useEffect(() => {
+    if (isBehind) follow();
+  }, [isBehind]);
+
+  function submit(values: Record<string, string>) {
+    const { minutes, ...terms } = {
+      delayMs: Number(values.delayMs),
+      errorPercent: Number(values.errorPercent),
+      status: Number(values.status),
+      minutes: Number(values.minutes),
+    };
+    const mine = { ...terms, endsAtMs: Date.now() + minutes * 60_000 };
+    start.runIfUnchanged({ ...terms, minutes }, { fault: mine });
+  }
 
   return (
     <Card
       title="Simulated origin faults"
       description="Make the origin seem slow or failing to preview deployments. Production is never affected."
     >
-      <Form
-        onSubmit={(values) => {
-          const numbers = Object.entries(values).map(([name, text]) => [name, Number(text)]);
-          start.run({ project, ...Object.fromEntries(numbers) });
-        }}
-      >
+      <Form onSubmit={submit}>
         <CardBody className="flex flex-col gap-4">
           <div className="grid grid-cols-2 gap-4 sm:grid-cols-4">
             {FIELDS.map(([name, label, initial]) => (
@@ -78,11 +97,10 @@ export function FaultCard({
               ))}
             </SelectField>
           </div>
-          {failure && <Callout tone="bad">{failure}</Callout>}
+          <SubmissionNotice {...start} formError={start.formError ?? error?.message} />
           {fault && (
             <Callout tone="warn">
-              Until {new Date(fault.endsAtMs).toLocaleTimeString()}, of preview's fetches{" "}
-              {describeFault(fault)}.
+              Until {endOf(fault)}, of preview's fetches {describeFault(fault)}.
             </Callout>
           )}
         </CardBody>
@@ -93,20 +111,25 @@ export function FaultCard({
               : "The project has no preview deployment yet."
           }
         >
-          <div className="flex gap-2">
-            {fault && (
+          <div className="flex flex-wrap justify-end gap-2">
+            {start.conflict && (
+              <Button size="sm" onClick={start.restart}>
+                Keep theirs
+              </Button>
+            )}
+            {fault && !start.conflict && (
               <Button
                 size="sm"
                 refusal={refusal}
                 pending={end.pending}
-                onClick={() => end.run({ project })}
+                onClick={() => end.run({ expected: data })}
               >
                 End fault
               </Button>
             )}
-            <Button type="submit" size="sm" refusal={refusal} pending={start.pending}>
+            <SubmitButton action={start} size="sm" refusal={refusal}>
               {fault ? "Change fault" : "Start fault"}
-            </Button>
+            </SubmitButton>
           </div>
         </CardFooter>
       </Form>

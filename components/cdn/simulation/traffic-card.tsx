@@ -3,9 +3,9 @@
 import { useQuery } from "@tanstack/react-query";
 import { Play } from "lucide-react";
 import { useState } from "react";
-import { simulateTrafficAction, stopSimulatedTrafficAction } from "@/app/actions/simulation";
 import { CacheBadge } from "@/components/cdn/status-badges";
-import { fetchApi } from "@/components/hooks/fetch-api";
+import { useProjectLink } from "@/components/cdn/traffic/use-traffic";
+import { fetchApi, routeAction } from "@/components/hooks/fetch-api";
 import { useAction } from "@/components/hooks/use-action";
 import { Button } from "@/components/ui/button";
 import { Callout } from "@/components/ui/callout";
@@ -14,15 +14,18 @@ import { Checkbox } from "@/components/ui/checkbox";
 import { SelectField, TextAreaField, TextField } from "@/components/ui/field";
 import { Form } from "@/components/ui/form";
 import { formatCount, plural } from "@/components/ui/format";
+import { Link } from "@/components/ui/link";
 import { Progress } from "@/components/ui/progress";
 import { useRefusal } from "@/components/workspace/workspace";
 import type { SimulatedTraffic } from "@/lib/control/cdn/inspect/simulate-traffic";
 import type { CacheResult } from "@/lib/protocol/cache/reasons";
 import type { JobProgress } from "@/lib/protocol/rpc/jobs";
+import { useFault } from "./use-fault";
 
 const POLL_MS = 500;
 
-function Run({ traffic }: { traffic: JobProgress }) {
+function Run({ traffic, hasFault }: { traffic: JobProgress; hasFault: boolean }) {
+  const linkTo = useProjectLink();
   const { state, finished, total, failed, results } = traffic;
   const verb = state === "stopped" ? "Stopped after" : "Sent";
   return (
@@ -37,7 +40,16 @@ function Run({ traffic }: { traffic: JobProgress }) {
             <CacheBadge result={result as CacheResult} /> {formatCount(count)}
           </li>
         ))}
-        {failed > 0 && <li className="text-bad">{formatCount(failed)} failed</li>}
+        {failed > 0 && (
+          <li className="text-bad">
+            {formatCount(failed)} failed{hasFault && ", with a simulated fault in force in preview"}
+          </li>
+        )}
+        <li>
+          <Link href={linkTo("requests")} className="underline underline-offset-4">
+            See why in Requests
+          </Link>
+        </li>
       </ul>
     </section>
   );
@@ -53,15 +65,17 @@ export function TrafficCard({ projectId: project, regions, previews }: TrafficCa
   const [deployment, setDeployment] = useState("");
   const refusal = useRefusal(deployment ? "deploy:preview" : "deploy:production");
   const stopRefusal = useRefusal("deploy:preview");
+  const path = `/projects/${project}/simulation/traffic`;
+  const hasFault = Boolean(useFault(project).data?.fault?.errorPercent);
   const { data, error, refetch } = useQuery({
     queryKey: ["simulated-traffic", project],
-    queryFn: () => fetchApi<SimulatedTraffic>(`/projects/${project}/simulation/traffic`),
+    queryFn: () => fetchApi<SimulatedTraffic>(path),
     refetchInterval: ({ state }) => state.data?.traffic?.state === "running" && POLL_MS,
   });
   const after = { refresh: false, onSuccess: () => refetch() };
   const fields = ["paths", "regions", "countries", "requests", "perSecond"];
-  const send = useAction(simulateTrafficAction, { ...after, fields });
-  const stop = useAction(stopSimulatedTrafficAction, { ...after, toastErrors: true });
+  const send = useAction(routeAction(path), { ...after, fields });
+  const stop = useAction(routeAction(path, "DELETE"), { ...after, toastErrors: true });
   const failure = send.errors.regions ?? send.formError ?? error?.message;
 
   return (
@@ -72,7 +86,6 @@ export function TrafficCard({ projectId: project, regions, previews }: TrafficCa
       <Form
         onSubmit={(values) =>
           send.run({
-            project,
             deployment: deployment || undefined,
             paths: values.paths?.split("\n").filter((line) => line.trim()),
             regions: regions.filter((region) => values[`region:${region}`]),
@@ -141,16 +154,22 @@ export function TrafficCard({ projectId: project, regions, previews }: TrafficCa
               <Callout tone="bad">{failure}</Callout>
             </div>
           )}
-          {data?.traffic && <Run traffic={data.traffic} />}
+          {data?.traffic && <Run traffic={data.traffic} hasFault={hasFault} />}
         </CardBody>
-        <CardFooter hint="Their user agent is selvedge-simulation.">
+        <CardFooter
+          hint={
+            data?.traffic?.state === "running"
+              ? "A new run replaces the one in progress."
+              : "Their user agent is selvedge-simulation."
+          }
+        >
           <div className="flex gap-2">
             {data?.traffic?.state === "running" && (
               <Button
                 size="sm"
                 refusal={stopRefusal}
                 pending={stop.pending}
-                onClick={() => stop.run({ project })}
+                onClick={() => stop.run({})}
               >
                 Stop
               </Button>

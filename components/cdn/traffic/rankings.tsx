@@ -1,6 +1,7 @@
 "use client";
 
 import type { ReactNode } from "react";
+import { CureText } from "@/components/cdn/requests/cure";
 import { Card } from "@/components/ui/card";
 import { cn } from "@/components/ui/cn";
 import { formatCount, formatShare } from "@/components/ui/format";
@@ -8,7 +9,8 @@ import { Link } from "@/components/ui/link";
 import { RelativeTime } from "@/components/ui/relative-time";
 import { Tooltip } from "@/components/ui/tooltip";
 import type { Marker } from "@/lib/control/cdn/traffic/read-markers";
-import { REASONS, type Reason } from "@/lib/protocol/cache/reasons";
+import type { Explanations } from "@/lib/protocol/cache/explain";
+import type { Reason } from "@/lib/protocol/cache/reasons";
 import type { Counts } from "@/lib/protocol/traffic/tally";
 import { Swatch } from "./legend";
 import { MARKER_KINDS } from "./measures";
@@ -18,7 +20,9 @@ const CHANGES = 5;
 
 type LogLink = (filters: Record<string, string>) => string;
 
-function ListCard({ title, empty, rows }: { title: string; empty: string; rows: ReactNode[] }) {
+type ListCardProps = { title: string; empty: string; rows: ReactNode[]; children?: ReactNode };
+
+function ListCard({ title, empty, rows, children }: ListCardProps) {
   return (
     <Card className="pb-3">
       <h2 className="px-5 pt-4 pb-2 font-medium">{title}</h2>
@@ -29,6 +33,7 @@ function ListCard({ title, empty, rows }: { title: string; empty: string; rows: 
           {rows.slice(0, ROWS)}
         </ol>
       )}
+      {children}
     </Card>
   );
 }
@@ -80,24 +85,41 @@ export function TopPaths({ paths, toLog }: Pick<Counts, "paths"> & { toLog: LogL
   return <ListCard title="Top paths" empty="No path has been requested." rows={rows} />;
 }
 
-export function TopReasons({ reasons, toLog }: Pick<Counts, "reasons"> & { toLog: LogLink }) {
+interface TopReasonsProps extends Pick<Counts, "reasons"> {
+  explanations: Explanations;
+  toLog: LogLink;
+}
+
+export function TopReasons({ reasons, explanations, toLog }: TopReasonsProps) {
   const ranked = (Object.entries(reasons) as [Reason, number][]).sort(
     ([, one], [, other]) => other - one,
   );
-  const rows = ranked.map(([reason, count]) => (
-    <Rank
-      key={reason}
-      href={toLog({ reason })}
-      share={count / (ranked[0]?.[1] ?? 1)}
-      tone="bg-warn-wash"
-      tip={REASONS[reason]}
-      count={count}
-    >
-      <code className="shrink-0 text-xs">{reason}</code>{" "}
-      <span className="flex-1 truncate text-muted text-xs">{REASONS[reason]}</span>
-    </Rank>
-  ));
-  return <ListCard title="Reasons for misses" empty="Nothing missed the cache." rows={rows} />;
+  const rows = ranked.map(([reason, count]) => {
+    const { label, why = "", cure } = explanations[reason] ?? {};
+    return (
+      <Rank
+        key={reason}
+        href={toLog({ reason })}
+        share={count / (ranked[0]?.[1] ?? 1)}
+        tone="bg-warn-wash"
+        tip={`${why} ${cure?.text.replaceAll("`", "") ?? ""}`}
+        count={count}
+      >
+        <span className="flex-1 truncate">{label}</span>
+      </Rank>
+    );
+  });
+  const commonest = ranked[0] && explanations[ranked[0][0]];
+  return (
+    <ListCard title="Reasons for misses" empty="Nothing missed the cache." rows={rows}>
+      {commonest?.cure && (
+        <p className="wrap-anywhere px-5 pt-3 text-[13px] text-muted">
+          <span className="font-medium text-ink">{commonest.label}:</span>{" "}
+          <CureText {...commonest.cure} /> {rows.length > 1 && "Select another reason for its fix."}
+        </p>
+      )}
+    </ListCard>
+  );
 }
 
 export function Changes({ markers }: { markers: Marker[] }) {

@@ -1,17 +1,22 @@
 import { Figure, Figures } from "@/components/ui/figures";
 import { formatBytes, formatCount, formatMs, formatShare } from "@/components/ui/format";
 import type { Totals } from "@/lib/control/cdn/traffic/read-traffic";
-import { latencyPercentile } from "@/lib/protocol/traffic/tally";
+import { type Counts, latencyPercentile } from "@/lib/protocol/traffic/tally";
 import { hitsOf } from "./measures";
 
 /** Without `total`, dashes hold the figures' place. */
-export function TrafficFigures({ total, period }: { total?: Totals; period: string }) {
+export function TrafficFigures({ total, period }: { total?: Counts; period: string }) {
   const count = (of: (totals: Totals) => number | undefined) =>
     total ? formatCount(of(total) ?? 0) : "–";
   const latency = (share: number) => {
     const ms = total && latencyPercentile(total.latency, share);
     return ms === undefined ? "–" : formatMs(ms);
   };
+  const simulated = total?.reasons["simulated-fault"];
+  const errorNotes = [
+    simulated && `${formatCount(simulated)} simulated`,
+    total?.statuses["4xx"] && `And ${formatCount(total.statuses["4xx"])} with a 4xx`,
+  ];
   return (
     <Figures label="Traffic figures">
       <Figure label="Requests" value={count(({ requests }) => requests)} note={period} />
@@ -33,11 +38,7 @@ export function TrafficFigures({ total, period }: { total?: Totals; period: stri
       <Figure
         label="Server errors"
         value={count(({ statuses }) => statuses["5xx"])}
-        note={
-          total?.statuses["4xx"]
-            ? `And ${formatCount(total.statuses["4xx"])} with a 4xx`
-            : "With a 5xx status"
-        }
+        note={errorNotes.filter(Boolean).join(". ") || "With a 5xx status"}
       />
       <Figure
         label="Median latency"

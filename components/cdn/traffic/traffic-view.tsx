@@ -35,7 +35,8 @@ export function TrafficView({ project, regions, isSimulated, defaultRange }: Vie
   const range = RANGE_CHOICES.find(({ value }) => value === named)?.value ?? defaultRange;
   const place = { environment: useEnvironment(), region: useUrlState("region")[0] ?? undefined };
   const query = useTraffic(project.id, { range, ...place });
-  const findings = useAdvice(project.id, place.environment).data?.advice.length;
+  const report = useAdvice(project.id, place.environment).data;
+  const findings = report && report.advice.length + Math.min(report.misses.length, 1);
   const linkTo = useProjectLink();
   const toLog = (filters: Record<string, string>) => linkTo("requests", { ...place, ...filters });
 
@@ -59,7 +60,7 @@ export function TrafficView({ project, regions, isSimulated, defaultRange }: Vie
         </div>
         <div className="grid grid-cols-1 gap-4 xl:grid-cols-3">
           <TopPaths paths={total.paths} toLog={toLog} />
-          <TopReasons reasons={total.reasons} toLog={toLog} />
+          <TopReasons reasons={total.reasons} explanations={traffic.explanations} toLog={toLog} />
           <Changes markers={traffic.markers} />
         </div>
       </>

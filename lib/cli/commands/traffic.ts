@@ -1,12 +1,13 @@
 import type { PurgeReceipt } from "@/lib/protocol/api/receipts";
-import { explain } from "@/lib/protocol/cache/cache-status";
-import { CACHE_RESULTS } from "@/lib/protocol/cache/reasons";
+import { type Explanations, explain } from "@/lib/protocol/cache/explain";
+import { CACHE_RESULTS, type Reason } from "@/lib/protocol/cache/reasons";
 import { plural } from "@/lib/protocol/text/counts";
 import type { LoggedRequest } from "@/lib/protocol/traffic/logged-request";
 import {
   type AdviceReport,
   describeRouting,
   durationMs,
+  ENOUGH_TO_JUDGE,
   keyHeaders,
   PHASE_NAMES,
   type RequestPage,
@@ -28,16 +29,31 @@ const ms = (milliseconds: number) => `${milliseconds.toFixed(1)} ms`;
 function cells(request: LoggedRequest): string[] {
   const { atMs, id, region, status, result, reason, method, target } = request;
   const took = ms(durationMs(request)).padStart(9);
-  const outcome = [result.padEnd(6), reason.padEnd(11)];
+  const outcome = [
+    result.padEnd(6),
+    (request.isSimulated ? `${reason} (simulated)` : reason).padEnd(11),
+  ];
   return [isoTime(atMs), id, region, String(status), ...outcome, took, `${method} ${target}`];
 }
 
-/** Prints the newest page and then each new request, oldest first, until it is interrupted. */
+/** A server of an earlier release sends no explanations. */
+function cureLines(explanations: Explanations = {}): string[] {
+  return Object.entries(explanations).flatMap(([reason, one]) =>
+    one?.cure ? [`  ${reason}: ${one.why}`, `    Fix: ${one.cure.text}`] : [],
+  );
+}
+
+/** Prints the newest page and then each new request, oldest first, until it is interrupted. A reason's cure comes once. */
 function followRequests(invocation: Invocation, read: (after?: number) => Promise<RequestPage>) {
+  const explained = new Set<Reason>();
   return follow(async (after) => {
-    const { requests, cursor } = await read(after);
-    for (const request of requests.toReversed())
-      invocation.emit(request, cells(request).join("  "));
+    const { requests, cursor, explanations } = await read(after);
+    for (const request of requests.toReversed()) {
+      const { reason } = request;
+      const cure = explained.has(reason) ? [] : cureLines({ [reason]: explanations?.[reason] });
+      explained.add(reason);
+      invocation.emit(request, [cells(request).join("  "), ...cure].join("\n"));
+    }
     return cursor;
   });
 }
@@ -72,12 +88,20 @@ const logsCommand: CommandSpec = {
       api.get<RequestPage>(`${project}/requests`, { ...filters, after });
     if (invocation.flag("follow")) return followRequests(invocation, read);
 
-    const { requests, hasMore } = await read();
+    const { requests, hasMore, explanations, droppedBeforeMs } = await read();
+    const cures = cureLines(explanations);
+    const dropped =
+      droppedBeforeMs && !hasMore
+        ? ` Most from before ${isoTime(droppedBeforeMs)} have been dropped.`
+        : "";
     const headings = ["When", "Id", "Region", "Status", "Cache", "Reason", "Time", "Request"];
     return {
-      message: `${plural(requests.length, "request")}, newest first.`,
-      data: { requests, hasMore },
-      lines: listing(headings, requests.map(cells)),
+      message: `${plural(requests.length, "request")}, newest first.${dropped}`,
+      data: { requests, hasMore, explanations, droppedBeforeMs },
+      lines: [
+        ...listing(headings, requests.map(cells)),
+        ...(cures.length > 0 ? ["", ...cures] : []),
+      ],
       next: requests.slice(0, 1).map(({ id }) => invocation.suggest(`inspect ${id}`, "Trace one")),
     };
   },
@@ -90,14 +114,17 @@ function describePurge({ mode, selector, values, actor, createdAt }: PurgeReceip
   return `${actor.name} (${via}) ${verb} ${what} at ${isoTime(createdAt)}`;
 }
 
-function traceRows({ request, rules, purge }: RequestTrace): string[][] {
+function traceRows({ request, explanation, rules, purge }: RequestTrace): string[][] {
+  // A server of an earlier release sends none.
+  const { why, cure } = explanation ?? explain(request, "vercel");
   const { lifetime, key, phases, ttlSeconds = 0, droppedTags } = request;
   const left = ttlSeconds < 0 ? `${-ttlSeconds} s past it` : `${ttlSeconds} s left`;
   const ignored = droppedTags ? ` (${droppedTags} more ignored)` : "";
   const rows = {
     Id: request.id,
     When: `${isoTime(request.atMs)}, in ${request.region} (${request.environment})`,
-    Why: explain(request),
+    Why: why,
+    Fix: cure?.text,
     Error: request.error,
     Purge: purge && describePurge(purge),
     Routing: describeRouting(request),
@@ -162,16 +189,30 @@ const adviceCommand: CommandSpec = {
   async run(invocation) {
     const query = { environment: invocation.choice("environment", ENVIRONMENTS) };
     const { api, project } = await openProject(invocation);
-    const { advice, examined } = await api.get<AdviceReport>(`${project}/advice`, query);
+    const report = await api.get<AdviceReport>(`${project}/advice`, query);
+    const { advice, examined, verdict, misses = [] } = report;
+    const missed = misses.reduce((sum, { requests }) => sum + requests, 0);
+    const message = [
+      `${plural(advice.length, "finding")} in ${plural(examined, "logged request")}.`,
+      missed > 0 && `${plural(missed, "request")} missed the cache for other reasons.`,
+      verdict === "too-few" &&
+        `That is too little traffic to judge, which takes ${ENOUGH_TO_JUDGE}.`,
+    ];
+    const entry = (title: string, evidence: string, fix = "") => [
+      "",
+      `  ${title}`,
+      `    ${evidence}`,
+      `    Fix: ${fix}`,
+    ];
     return {
-      message: `${plural(advice.length, "finding")} in ${plural(examined, "logged request")}.`,
-      data: { advice, examined },
-      lines: advice.flatMap(({ title, evidence, fix }) => [
-        "",
-        `  ${title}`,
-        `    ${evidence}`,
-        `    Fix: ${fix}`,
-      ]),
+      message: message.filter(Boolean).join(" "),
+      data: report,
+      lines: [
+        ...advice.flatMap(({ title, evidence, fix }) => entry(title, evidence, fix)),
+        ...misses.flatMap(({ label, requests, why, cure }) =>
+          entry(`${label}: ${plural(requests, "request")}`, why, cure?.text),
+        ),
+      ],
     };
   },
 };

@@ -7,6 +7,7 @@ import { EdgeError } from "../model/edge-error";
 import { canCoverError, type Entry } from "../model/entry";
 import { logContext } from "../model/log";
 import { isAuthorized, mayBeLooping, type Visitor } from "../model/request";
+import { isSimulated } from "../origin/faults";
 import { askShield, chooseShield } from "./ask-shield";
 import { collapse, describeMiss, type Miss, needsConfirming } from "./collapse";
 import { type CacheServices, Fill, type FillPlan, usesTiers } from "./fill";
@@ -79,10 +80,14 @@ function coverFailure(
   const originStatus = result.kind === "private" ? result.response.status : undefined;
   const hasFailed = originStatus ? isOriginFailure(originStatus) : result.kind === "failed";
   if (!hasFailed || !previous || !canCoverError(previous, site.marks, state.nowMs())) return;
-  return {
-    content: { kind: "stored", head: previous },
-    outcome: { result: "STALE", reason: "stale-if-error", forward: "stale", originStatus },
+  const outcome: Outcome = {
+    result: "STALE",
+    reason: "stale-if-error",
+    forward: "stale",
+    originStatus,
   };
+  if (result.kind === "private" && isSimulated(result.response)) outcome.isSimulated = true;
+  return { content: { kind: "stored", head: previous }, outcome };
 }
 
 function fillOutcome({ follower }: CacheServices, result: FillResult, missed: Outcome): Outcome {

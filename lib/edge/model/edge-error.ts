@@ -1,4 +1,5 @@
 import { ADDRESS_REFUSED } from "@/lib/net/dialler";
+import type { EdgeErrorCode } from "@/lib/protocol/cache/edge-errors";
 import { errorCode } from "@/lib/protocol/errors";
 import { LIMITS } from "@/lib/protocol/limits";
 
@@ -30,7 +31,7 @@ const STATUS = {
   ROUTER_EXTERNAL_TARGET_ERROR: 504,
   NOT_CACHED: 504,
   INFINITE_LOOP_DETECTED: 508,
-} as const;
+} as const satisfies Record<EdgeErrorCode, number>;
 
 /** An answer that the edge gives itself. Visitors read the message, so it names no origin address. */
 export class EdgeError extends Error {

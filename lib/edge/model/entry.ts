@@ -1,6 +1,6 @@
 import { coversError, freshness } from "@/lib/protocol/cache/freshness";
 import type { CacheProfile } from "@/lib/protocol/cache/profiles";
-import type { StorageTerms } from "@/lib/protocol/cache/response-policy";
+import type { ControlHeader, StorageTerms } from "@/lib/protocol/cache/response-policy";
 import type { Encoding } from "@/lib/protocol/http/compression";
 import type { HeaderMap } from "@/lib/protocol/http/headers";
 import { LIMITS } from "@/lib/protocol/limits";
@@ -54,6 +54,8 @@ export interface ResponseHead {
   tags: string[];
   terms?: Pick<StorageTerms, "lifetime" | "lifetimeHeader"> & { vary?: string[] };
   originHeaders?: HeaderMap;
+  /** Of a response that is not kept: the header that decided in place of `Cache-Control`. */
+  controlHeader?: ControlHeader;
   key?: string;
   /** An entry hands this on to the one that renews it. */
   demand?: Demand;

@@ -6,6 +6,13 @@ import type { OriginResponse } from "./response-reader";
 
 const MESSAGE = Buffer.from("This origin error is simulated.\n");
 
+/** A header, so that it survives the way from a shield. Like every `x-selvedge-` header, it reaches no visitor. */
+const SIMULATED_HEADER = "x-selvedge-simulated";
+
+export function isSimulated({ headers }: OriginResponse): boolean {
+  return headers[SIMULATED_HEADER] !== undefined;
+}
+
 /** A simulated fault in force. */
 export class Fault {
   /** Errors are spread evenly and not by chance, so that a run can be repeated. */
@@ -22,6 +29,7 @@ export class Fault {
     if (delayMs > 0) await sleep(delayMs, undefined, { ref: false });
     if (!fails) return undefined;
     const headers = {
+      [SIMULATED_HEADER]: "1",
       "cache-control": "no-store",
       "content-type": "text/plain; charset=utf-8",
       "content-length": String(MESSAGE.length),

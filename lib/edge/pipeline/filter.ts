@@ -7,6 +7,7 @@ import {
   TRACE_HEADER,
   type Trace,
 } from "@/lib/protocol/cache/cache-status";
+import { targetedHeader } from "@/lib/protocol/cache/response-policy";
 import { isOriginsTag, responseTags } from "@/lib/protocol/cache/tags";
 import {
   chooseEncoding,
@@ -31,11 +32,18 @@ import {
 } from "../model/entry";
 import { type EdgeRequest, isInspecting, type RoutedRequest } from "../model/request";
 import { errorResponse, withRouteEdits } from "../model/response";
+import { isSimulated } from "../origin/faults";
 import type { Edge } from "./edge";
 
-function encodeTrace({ tags, terms }: ResponseHead, outcome: Outcome): string {
-  const { lifetime, lifetimeHeader } = terms ?? {};
-  const trace: Trace = { ...outcome, tags: tags.filter(isOriginsTag), lifetime, lifetimeHeader };
+function encodeTrace(head: ResponseHead, outcome: Outcome): string {
+  const trace: Trace = {
+    ...outcome,
+    tags: head.tags.filter(isOriginsTag),
+    lifetime: head.terms?.lifetime,
+    lifetimeHeader: head.terms?.lifetimeHeader,
+    controlHeader: head.controlHeader,
+    error: headerValue(head.headers, "x-vercel-error"),
+  };
   return Buffer.from(JSON.stringify(trace)).toString("base64");
 }
 
@@ -49,6 +57,7 @@ export function unsharedHead(
     status: response.status,
     headers: request.site.policy.visitorHeaders(headers),
     originHeaders: response.headers,
+    controlHeader: targetedHeader(headers),
     tags: responseTags(headers).tags,
   };
 }
@@ -207,7 +216,8 @@ function filterContent(edge: Edge, request: CacheRequest, { content, outcome }: 
     }
     case "private": {
       const { response } = content;
-      const told = amended(outcome, { originStatus: response.status });
+      const reason = isSimulated(response) ? "simulated-fault" : outcome.reason;
+      const told = amended(outcome, { reason, originStatus: response.status });
       const output = filterHead(edge, request, unsharedHead(request, response), told, response);
       // A fill withholds the visitor's validators from the origin, so they are answered here.
       output.status = statusFor(request, output.head, outcome.result !== "BYPASS");

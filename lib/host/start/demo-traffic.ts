@@ -7,6 +7,7 @@ import { commitPurge } from "@/lib/control/cdn/cache/purge-cache";
 import { purgeInput } from "@/lib/control/cdn/cache/purge-input";
 import { loadProject, type Project } from "@/lib/control/cdn/projects/read-projects";
 import { REGION_HEADER } from "@/lib/protocol/regions/regions";
+import { AGENTS } from "@/lib/protocol/traffic/agents";
 
 /** A demo that has been left running goes quiet. */
 const DURATION_MS = 3_600_000;
@@ -20,7 +21,7 @@ const REQUEST_MS = 5000;
 const HEADERS = {
   accept: "text/html,*/*;q=0.5",
   "accept-encoding": "gzip",
-  "user-agent": "selvedge-demo",
+  "user-agent": AGENTS.demo,
 };
 
 /** Visitors come in waves. */

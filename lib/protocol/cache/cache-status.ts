@@ -1,6 +1,6 @@
 import type { Lifetime } from "./freshness";
-import { type CacheResult, LOOKUP_REASONS, REASONS, type Reason } from "./reasons";
-import type { LifetimeHeader } from "./response-policy";
+import { type CacheResult, LOOKUP_REASONS, type Reason } from "./reasons";
+import type { ControlHeader, LifetimeHeader } from "./response-policy";
 
 /** What happened to one request, and why. */
 export interface Outcome {
@@ -14,6 +14,8 @@ export interface Outcome {
   collapsed?: boolean;
   /** Freshness left; negative once the copy has expired. */
   ttlSeconds?: number;
+  /** The failure that an old copy stood in for was a simulated one. */
+  isSimulated?: true;
 }
 
 /** An outcome with changes. Spelled out, since V8 is slow both to make a spread copy and to read one. */
@@ -26,6 +28,7 @@ export function amended(outcome: Outcome, changes: Partial<Outcome>): Outcome {
     stored: changes.stored ?? outcome.stored,
     collapsed: changes.collapsed ?? outcome.collapsed,
     ttlSeconds: changes.ttlSeconds ?? outcome.ttlSeconds,
+    isSimulated: outcome.isSimulated,
   };
 }
 
@@ -56,13 +59,8 @@ export interface Trace extends Outcome {
   tags: string[];
   lifetime?: Lifetime;
   lifetimeHeader?: LifetimeHeader;
-}
-
-/** Why the edge answered as it did, and what it did next. */
-export function explain({ result, reason, stored, forward }: Trace): string {
-  const why = REASONS[reason];
-  if (stored) return `${why} The new response was stored.`;
-  if (result === "STALE" && !forward && reason !== "unconfirmed")
-    return `${why} A new one is being fetched.`;
-  return why;
+  /** Of a response that was not stored: the header that decided so, unless it is `Cache-Control`. */
+  controlHeader?: ControlHeader;
+  /** `x-vercel-error`. */
+  error?: string;
 }

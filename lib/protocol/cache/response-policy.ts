@@ -9,10 +9,9 @@ import { TAG_HEADER } from "./tags";
 
 const STORED_STATUSES = new Set([200, 301, 302, 307, 308, 404, 410]);
 
-export const TARGETED_HEADERS = ["vercel-cdn-cache-control", "cdn-cache-control"] as const;
 /** In order of priority. The first that is present decides alone (RFC 9213 §2.2). */
-const CONTROL_HEADERS = [...TARGETED_HEADERS, "cache-control"] as const;
-export type ControlHeader = (typeof CONTROL_HEADERS)[number];
+export const TARGETED_HEADERS = ["vercel-cdn-cache-control", "cdn-cache-control"] as const;
+export type ControlHeader = (typeof TARGETED_HEADERS)[number] | "cache-control";
 export type LifetimeHeader = ControlHeader | "expires" | "last-modified";
 
 const VETOES = ["private", "no-store", "no-cache"] as const;
@@ -50,8 +49,13 @@ export function refuse(reason: UnstoredReason): StorageDecision {
   return { store: false, reason };
 }
 
+/** The header that decides in place of `Cache-Control`, if one does. */
+export function targetedHeader(headers: HeaderMap): ControlHeader | undefined {
+  return TARGETED_HEADERS.find((name) => headerValue(headers, name)?.trim());
+}
+
 function controlHeader(headers: HeaderMap): ControlHeader {
-  return CONTROL_HEADERS.find((name) => headerValue(headers, name)?.trim()) ?? "cache-control";
+  return targetedHeader(headers) ?? "cache-control";
 }
 
 export function seconds(value: string | undefined): number {

@@ -75,3 +75,8 @@ export function encodeHeader(text: string): string {
     Array.from(new TextEncoder().encode(run), (byte) => String.fromCharCode(byte)).join(""),
   );
 }
+
+/** A header's name as people write it, such as `CDN-Cache-Control`. */
+export function headerName(name: string): string {
+  return name.replace(/\bcdn\b|\b[a-z]/g, (part) => part.toUpperCase());
+}

@@ -31,8 +31,6 @@ export interface LoggedRequest extends Trace {
   bytes: number;
   /** The visitor left, or the origin broke off, before the end. */
   isIncomplete?: true;
-  /** `x-vercel-error`. */
-  error?: string;
   /** Absent if routing refused it. */
   destination?: Destination["kind"];
   decidedBy?: Decider;

@@ -50,7 +50,7 @@ export interface Countable {
 }
 
 /** Whether the visitor got a stored copy, fresh or not. */
-function isFromCache(result: CacheResult): boolean {
+export function isFromCache(result: CacheResult): boolean {
   return result === "HIT" || result === "STALE";
 }
 

@@ -1,5 +1,10 @@
 /** What the API says of traffic, for the dashboard and the CLI alike. */
+
 import type { PurgeReceipt } from "../api/receipts";
+import type { Cure } from "../cache/cures";
+import type { Explanation, Explanations } from "../cache/explain";
+import type { Reason } from "../cache/reasons";
+import type { Environment } from "../log/sites";
 import type { LoggedRequest } from "./logged-request";
 
 export interface RequestPage {
@@ -9,10 +14,17 @@ export interface RequestPage {
   cursor: number;
   /** Whether older requests match too. */
   hasMore: boolean;
+  /** Of requests from before this time, only the latest of each kind are left. Null if none has been dropped. */
+  droppedBeforeMs: number | null;
+  /** Of each reason that the requests have. */
+  explanations: Explanations;
 }
 
 export interface RequestTrace {
   request: LoggedRequest;
+  explanation: Explanation;
+  /** Whose purges reach its copy. A staged version's host name is logged as preview, and has production's copies. */
+  cacheEnvironment: Environment;
   /** Those that matched, in order. `name` is null for one that no kept version has. */
   rules: { id: string; name: string | null }[];
   /** The purge that had reached the copy. */
@@ -23,6 +35,7 @@ export interface Advice {
   kind:
     | "no-preload"
     | "set-cookie"
+    | "not-stored"
     | "foreign-tags"
     | "dropped-tags"
     | "query"
@@ -30,7 +43,9 @@ export interface Advice {
     | "idle-purge";
   title: string;
   evidence: string;
+  /** Text between backticks is a header or a command. */
   fix: string;
+  place?: Cure["place"];
   /** Logged requests that show it, newest first. */
   examples: { id: string; target: string }[];
 }
@@ -39,7 +54,14 @@ export interface AdviceReport {
   /** How many logged requests were looked at. */
   examined: number;
   advice: Advice[];
+  /** `clear` only if there are enough requests to judge by, and `advice` and `misses` are empty. */
+  verdict: "findings" | "too-few" | "clear";
+  /** Why the requests that no finding explains went to the origin, if they are many. The commonest is first. */
+  misses: (Explanation & { reason: Reason; requests: number; examples: Advice["examples"] })[];
 }
+
+/** With fewer logged requests, finding nothing proves nothing. */
+export const ENOUGH_TO_JUDGE = 50;
 
 /** The id in an `x-vercel-id`, pasted with or without its regions and the header's name. */
 export function requestIdIn(text: string): string | undefined {

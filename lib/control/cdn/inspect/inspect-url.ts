@@ -3,6 +3,7 @@ import { z } from "zod";
 import { projectInput, requireProject } from "@/lib/control/accounts/teams/access";
 import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
+import { explain } from "@/lib/protocol/cache/explain";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import type { RequestTrace } from "@/lib/protocol/traffic/views";
 import { loadProject } from "../projects/read-projects";
@@ -63,6 +64,8 @@ export async function inspectUrl(ctx: Context, raw: unknown): Promise<RequestTra
     if (trace) return trace;
     await sleep(TRACE_RETRY_MS);
   }
+  const { why, cure } = explain(answer.trace, project.cacheProfile);
   const answered = `The edge answered ${answer.status}${error ? ` (${error})` : ""}`;
-  throw new SelvedgeError("conflict", `${answered}, and the project's log has no trace of it.`);
+  const untraced = `${answered}, and the project's log has no trace of it.`;
+  throw new SelvedgeError("conflict", [untraced, why, cure?.text].filter(Boolean).join(" "));
 }

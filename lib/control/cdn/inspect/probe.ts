@@ -9,10 +9,11 @@ import {
   type Trace,
 } from "@/lib/protocol/cache/cache-status";
 import { isEventStream } from "@/lib/protocol/cache/response-policy";
-import { errorMessage, SelvedgeError } from "@/lib/protocol/errors";
+import { SelvedgeError } from "@/lib/protocol/errors";
 import { headerValue } from "@/lib/protocol/http/headers";
 import { LIMITS } from "@/lib/protocol/limits";
 import { REGION_HEADER } from "@/lib/protocol/regions/regions";
+import { AGENTS } from "@/lib/protocol/traffic/agents";
 
 const TIMEOUT_MS = 30_000;
 const PREVIEW_BYTES = 16 * 1024;
@@ -44,7 +45,7 @@ interface ProbeAddress {
   scheme?: string;
 }
 
-export type Probe = ProbeAnswer | { region: string; error: string };
+export type Probe<Answer = ProbeAnswer> = Answer | { region: string; error: string };
 
 async function readBody(response: IncomingMessage): Promise<ProbeBody> {
   const hash = createHash("sha256");
@@ -68,8 +69,8 @@ async function readBody(response: IncomingMessage): Promise<ProbeBody> {
 
 /** Sends a real GET through one region. It has the headers of a bare `curl`, and so shares its cache key. */
 async function probe(
+  { settings: { inspectKey }, log }: Services,
   edgeUrl: string,
-  inspectKey: string,
   region: string,
   { host, path, scheme = "http" }: ProbeAddress,
 ): Promise<Probe> {
@@ -84,7 +85,7 @@ async function probe(
       headers: {
         host,
         accept: "*/*",
-        "user-agent": "selvedge-dashboard",
+        "user-agent": AGENTS.probe,
         "x-forwarded-proto": scheme,
         [REGION_HEADER]: region,
         [INSPECT_HEADER]: inspectKey,
@@ -107,19 +108,21 @@ async function probe(
       body,
     };
   } catch (error) {
-    const cause = signal.aborted
-      ? `no complete answer within ${TIMEOUT_MS / 1000} seconds`
-      : errorMessage(error);
-    return { region, error: `The request failed: ${cause}.` };
+    const failure = signal.aborted
+      ? `No complete answer came within ${TIMEOUT_MS / 1000} seconds. Check that the origin is answering.`
+      : "The connection to the edge failed or broke off. Check the edge under Regions, and the origin's log.";
+    log.debug({ err: error, region }, "A probe failed");
+    return { region, error: failure };
   }
 }
 
 /** Probes an address in each of the regions. The caller has checked that the host is the project's. */
 export function probeRegions(
-  { settings: { edgeUrl, inspectKey }, cluster }: Services,
+  services: Services,
   regions: string[],
   address: ProbeAddress,
 ): Promise<Probe[]> {
+  const { edgeUrl } = services.settings;
   if (!edgeUrl)
     throw new SelvedgeError(
       "conflict",
@@ -127,7 +130,7 @@ export function probeRegions(
     );
   return Promise.all(
     regions.map((region) =>
-      probe(cluster?.edgeUrl(region) ?? edgeUrl, inspectKey, region, address),
+      probe(services, services.cluster?.edgeUrl(region) ?? edgeUrl, region, address),
     ),
   );
 }

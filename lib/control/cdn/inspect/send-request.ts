@@ -2,11 +2,13 @@ import { z } from "zod";
 import { projectInput, requireProject } from "@/lib/control/accounts/teams/access";
 import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
+import { type Explanation, explain } from "@/lib/protocol/cache/explain";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { LIMITS } from "@/lib/protocol/limits";
+import type { Environment } from "@/lib/protocol/log/sites";
 import { siteUrl } from "../config/hostnames";
 import { loadProject } from "../projects/read-projects";
-import { type Probe, probeRegions } from "./probe";
+import { type Probe, type ProbeAnswer, probeRegions } from "./probe";
 
 /** The path and query as a browser would send them. A whole URL may be pasted too. */
 export function toTarget(text: string): string {
@@ -22,30 +24,42 @@ export const targetInput = z
   .transform(toTarget)
   .pipe(z.string().max(LIMITS.urlBytes, `A URL has at most ${LIMITS.urlBytes} bytes.`));
 
-const sendRequestInput = z.object({
+export const sendRequestInput = z.object({
   ...projectInput,
   path: targetInput,
-  /** Without it, the project's own address. */
-  deploymentId: z.string().optional(),
+  deploymentId: z.string().optional().describe("Without it, the project's own address"),
 });
+
+export type ExplainedAnswer = ProbeAnswer & { explanation: Explanation };
 
 export interface RequestReport {
   url: string;
-  regions: Probe[];
+  /** Whose purges reach these responses. */
+  environment: Environment;
+  regions: Probe<ExplainedAnswer>[];
 }
 
 /** Requests one URL in every region, as a visitor would, and reports what the edge did and why. */
 export async function sendRequest(ctx: Context, raw: unknown): Promise<RequestReport> {
   const { path, deploymentId, ...input } = parseInput(sendRequestInput, raw);
   const { id: projectId } = await requireProject(ctx, input, "team:read");
-  let { url: site } = await loadProject(ctx, ctx.db, projectId);
+  const project = await loadProject(ctx, ctx.db, projectId);
+  let site = project.url;
+  let environment: Environment = "production";
   if (deploymentId) {
     const deployment = await ctx.db.deployment.findFirst({
       where: { id: deploymentId, projectId },
     });
     if (!deployment) throw new SelvedgeError("not_found", "The project has no such deployment.");
     site = siteUrl(ctx.settings, deployment.hostname);
+    environment = deployment.environment;
   }
   const { host } = new URL(site);
-  return { url: site + path, regions: await probeRegions(ctx, ctx.edges.regions, { host, path }) };
+  const probes = await probeRegions(ctx, ctx.edges.regions, { host, path });
+  const regions = probes.map((probe) =>
+    "error" in probe
+      ? probe
+      : { ...probe, explanation: explain(probe.trace, project.cacheProfile) },
+  );
+  return { url: site + path, environment, regions };
 }

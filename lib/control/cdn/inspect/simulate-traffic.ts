@@ -17,6 +17,7 @@ import {
   SIMULATION,
   type Subrequest,
 } from "@/lib/protocol/rpc/jobs";
+import { AGENTS } from "@/lib/protocol/traffic/agents";
 import { siteUrl } from "../config/hostnames";
 import { findDeployment } from "../deployments/deployment";
 import { askEdges, jobProgress } from "../edges/ask-edges";
@@ -75,7 +76,7 @@ function planRequests(
   }));
   const common = {
     accept: "*/*",
-    "user-agent": "selvedge-simulation",
+    "user-agent": AGENTS.simulation,
     "x-forwarded-proto": protocol.slice(0, -1),
   };
   const round = (places.length > 0 ? places : [{}]).flatMap((place) =>

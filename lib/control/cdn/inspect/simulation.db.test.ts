@@ -4,6 +4,9 @@ import { deploy } from "@/test/support/deploying";
 import { page } from "@/test/support/origin";
 import { purgeCache } from "../cache/purge-cache";
 import { addRule } from "../rules/edit-rules";
+import { readTraffic } from "../traffic/read-traffic";
+import { traceRequest } from "../traffic/request-log";
+import { inspectUrl } from "./inspect-url";
 import { endFault, readFault, setFault } from "./origin-fault";
 import { readSimulatedTraffic, simulateTraffic, stopSimulatedTraffic } from "./simulate-traffic";
 
@@ -103,4 +106,46 @@ test("a fault strikes preview deployments alone, where an old copy may cover it"
     { fault: null },
     [200, 200, 200, 200],
   ]);
+});
+
+test("a simulated error is called so, even where an old copy covers it", async () => {
+  const plane = await start();
+  const { call, origin, get } = plane;
+  const { hostname } = await deploy(plane, { environment: "preview" });
+  const why = async (path) =>
+    (await call(inspectUrl, { url: `http://${hostname}${path}` })).explanation;
+  origin.reply(
+    "/kept",
+    page("kept", ["t"], { "cache-control": "s-maxage=60, stale-if-error=600" }),
+  );
+  origin.reply("/real", { status: 503 });
+  expect((await why("/real")).why).not.toContain("simulated");
+  await get("/kept", { host: hostname });
+  await call(purgeCache, { mode: "invalidate", selector: "tags", tags: ["t"] });
+  await call(setFault, { errorPercent: 100 });
+
+  expect(await why("/a")).toMatchObject({
+    why: expect.stringContaining("This 503 is simulated"),
+    cure: { place: "simulation" },
+  });
+  const passed = await get("/a", { host: hostname, authorization: "Bearer a" });
+  expect(passed.headers["cache-status"]).toContain("detail=simulated-fault");
+  const covered = await get("/kept", { host: hostname, pragma: "no-cache" });
+  expect(await call(traceRequest, { id: covered.headers["x-vercel-id"] })).toMatchObject({
+    request: { reason: "stale-if-error" },
+    explanation: { why: expect.stringContaining("503 was simulated") },
+  });
+  const { total } = await call(readTraffic, { environment: "preview" });
+  expect([total.statuses["5xx"], total.reasons["simulated-fault"]]).toEqual([3, 2]);
+});
+
+test("a fault that its caller has not seen is neither replaced nor ended", async () => {
+  const { call } = await start();
+  const theirs = await call(setFault, { delayMs: 5 });
+  for (const operation of [setFault, endFault]) {
+    const stale = call(operation, { delayMs: 9, expected: { fault: null } });
+    await expect(stale).rejects.toThrow("Someone has changed the simulated fault");
+  }
+  expect(await call(endFault, { expected: theirs })).toEqual({ fault: null });
+  expect((await call(setFault, { delayMs: 9, expected: theirs })).fault.delayMs).toBe(9);
 });

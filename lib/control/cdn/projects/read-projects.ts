@@ -75,6 +75,11 @@ export async function loadProject(
   );
 }
 
+export async function cacheProfileOf(db: Transaction, id: string): Promise<CacheProfile> {
+  const row = await db.project.findUnique({ where: { id }, select: { cacheProfile: true } });
+  return row?.cacheProfile ?? "vercel";
+}
+
 export async function getProject(ctx: Context, raw: unknown): Promise<Project> {
   const { id } = await requireProject(ctx, parseInput(projectScopeInput, raw), LOOK_UP);
   return loadProject(ctx, ctx.db, id);

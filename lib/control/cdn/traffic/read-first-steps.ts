@@ -2,8 +2,10 @@ import { z } from "zod";
 import { projectInput, requireProject } from "@/lib/control/accounts/teams/access";
 import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
+import { type Explanation, explainReason } from "@/lib/protocol/cache/explain";
 import { BYPASS_REASONS, type Reason, UNSTORED_REASONS } from "@/lib/protocol/cache/reasons";
 import type { Counts } from "@/lib/protocol/traffic/tally";
+import { cacheProfileOf } from "../projects/read-projects";
 
 /** How far a project has come towards its first HIT and its first purge. */
 export interface FirstSteps {
@@ -13,6 +15,8 @@ export interface FirstSteps {
   purged: boolean;
   /** Before the first HIT: what most often kept the latest requests out of the cache. */
   obstacle: Reason | null;
+  /** Of the obstacle. */
+  explanation: Explanation | null;
 }
 
 export const readFirstStepsInput = z.object({
@@ -48,11 +52,13 @@ export async function readFirstSteps(ctx: Context, raw: unknown): Promise<FirstS
     }),
     db.purge.findFirst({ where: { projectId }, select: { id: true } }),
   ]);
+  const obstacle = latest && !hit ? obstacleIn(JSON.parse(latest.counts)) : null;
   return {
     deployed: deployment !== null,
     requested: latest !== null,
     hit: hit !== null,
     purged: purge !== null,
-    obstacle: latest && !hit ? obstacleIn(JSON.parse(latest.counts)) : null,
+    obstacle,
+    explanation: obstacle && explainReason(obstacle, await cacheProfileOf(db, projectId)),
   };
 }

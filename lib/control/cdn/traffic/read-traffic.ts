@@ -6,8 +6,11 @@ import {
 } from "@/lib/control/accounts/teams/access";
 import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
+import { type Explanations, explainReasons } from "@/lib/protocol/cache/explain";
+import type { Reason } from "@/lib/protocol/cache/reasons";
 import { environmentSchema } from "@/lib/protocol/log/sites";
 import { type Counts, Tally } from "@/lib/protocol/traffic/tally";
+import { cacheProfileOf } from "../projects/read-projects";
 import { type Marker, readMarkers } from "./read-markers";
 import { startOf } from "./roll-up";
 
@@ -35,6 +38,8 @@ export interface Traffic {
   fromMs: number;
   stepSeconds: number;
   total: Counts;
+  /** Of each reason in `total`. */
+  explanations: Explanations;
   /** One for each step, oldest first. The last is still running. */
   series: (Totals & { startsAtMs: number })[];
   regions: (Totals & { region: string })[];
@@ -71,10 +76,13 @@ export async function readTraffic(ctx: Context, raw: unknown): Promise<Traffic> 
     // An edge's clock may run ahead of this one.
     series[Math.min(steps - 1, Math.floor((+row.startsAt - fromMs) / stepMs))]?.merge(counts);
   }
+  const counts = total.toCounts();
+  const reasons = Object.keys(counts.reasons) as Reason[];
   return {
     fromMs,
     stepSeconds,
-    total: total.toCounts(),
+    total: counts,
+    explanations: explainReasons(reasons, await cacheProfileOf(ctx.db, projectId)),
     series: series.map((tally, step) => ({
       startsAtMs: fromMs + step * stepMs,
       ...totalsOf(tally),

@@ -5,7 +5,8 @@ import { transform } from "@/test/support/rules";
 import { purgeCache } from "../cache/purge-cache";
 import { createDeployment } from "../deployments/deploy";
 import { inspectUrl } from "../inspect/inspect-url";
-import { createProject } from "../projects/write-projects";
+import { sendRequest } from "../inspect/send-request";
+import { createProject, updateProject } from "../projects/write-projects";
 import { addRule, deleteRules } from "../rules/edit-rules";
 import { changeVersion } from "../rules/publish-rules";
 import { readAdvice } from "./advice/read-advice";
@@ -212,6 +213,110 @@ test("advice is silent on a site that only looks split", async () => {
   expect(await titles()).toEqual([]);
 });
 
+test("advice gives a busy page that is not stored its cure, and is all clear only once it is mended", async () => {
+  const { call, origin, get, purge } = await start();
+  const faults = { "/own": { "cdn-cache-control": "private" }, "/varied": { vary: "Cookie" } };
+  for (const [path, headers] of Object.entries(faults)) origin.reply(path, page("a", [], headers));
+  await get("/own");
+  expect(await call(readAdvice)).toMatchObject({ verdict: "too-few", advice: [], misses: [] });
+
+  await times(11, () => Promise.all([get("/own"), get("/varied")]));
+  await times(10, (index) => get(`/quiet/${index}`));
+  expect((await call(readAdvice)).advice).toMatchObject([
+    {
+      title: "Being marked private keeps /own out of the cache",
+      fix: expect.stringContaining("`CDN-Cache-Control: s-maxage=60`"),
+    },
+    {
+      title: "Vary: Cookie keeps /varied out of the cache",
+      fix: expect.stringContaining("take `Cookie` out of `Vary`"),
+    },
+    { title: expect.stringMatching(/^Having no lifetime keeps \/quiet.* and 7 more out/) },
+  ]);
+
+  await purge("delete", ["*"]);
+  for (const path of Object.keys(faults)) {
+    origin.reply(path, page("a"));
+    await get(path);
+    await times(40, () => get(path));
+  }
+  expect(await call(readAdvice)).toMatchObject({ verdict: "clear", advice: [], misses: [] });
+
+  await times(20, () => get("/own", { authorization: "Bearer a" }));
+  expect(await call(readAdvice)).toMatchObject({
+    verdict: "findings",
+    misses: [{ reason: "authorization", requests: 20, cure: { place: "rules" } }, { requests: 10 }],
+  });
+});
+
+test("advice finds times, random numbers and sessions in the query, whatever the page's size", async () => {
+  const { origin, get, publish, titles } = await start();
+  let size = 0;
+  origin.reply("/a", () => page("x".repeat(++size)));
+  const now = Date.now();
+  async function visit(round) {
+    for (let index = 4 * round; index < 4 * round + 4; index++) {
+      await get(`/a?t=${1_700_000_000 + index}&sessionid=s${index}`);
+      await get(`/a?page=2&_=${index}&loaded=${now + index}`);
+    }
+  }
+  await visit(0);
+  await times(3, (index) => get(`/a?${now + index}`));
+  const bare = "The query splits the cache by a timestamp or random number";
+  expect(await titles()).toEqual([
+    "The query splits the cache by _, loaded and t",
+    "The query splits the cache by sessionid",
+    bare,
+  ]);
+
+  const names = ["t", "sessionid", "_", "loaded"];
+  const transforms = names.map((name) => transform("request.query", "delete", name));
+  await publish("Share", { src: "/a", transforms });
+  await visit(1);
+  expect(await titles()).toEqual([bare]);
+});
+
+test("ids and versions that look like times are not blamed, though misses still deny the all-clear", async () => {
+  const { call, origin, get } = await start();
+  origin.reply("/a", ({ url }) => page("x".repeat(Number(url.slice(-2)))));
+  await times(50, (index) => get(`/a?order=${1_500_000_010 + index}`));
+  for (let time = 0; time < 9; time++) await get(`/a?v=${1_700_000_010 + (time % 3)}`);
+  expect(await call(readAdvice)).toMatchObject({
+    verdict: "findings",
+    advice: [],
+    misses: [{ reason: "cold", requests: 50 }],
+  });
+});
+
+test("each answer that gives a reason gives its cure, for the project's profile", async () => {
+  const { call, origin } = await start();
+  origin.reply("/a", { ...page("a"), status: 412 });
+  const cures = async () =>
+    [
+      (await call(sendRequest, { path: "/a" })).regions[0].explanation,
+      (await call(inspectUrl, { url: "/a" })).explanation,
+      (await call(listRequests)).explanations.status,
+      (await call(readTraffic)).explanations.status,
+      (await call(readFirstSteps)).explanation,
+    ].map(({ cure }) => cure.text);
+  expect(await cures()).toEqual(
+    Array(5).fill(expect.stringContaining("choose the standard profile")),
+  );
+  await call(updateProject, { cacheProfile: "standard" });
+  expect(await cures()).toEqual(Array(5).fill(expect.stringContaining("fits one request alone")));
+});
+
+test("a staged version's request is logged as preview, and purged in production", async () => {
+  const { call, edgePort } = await start();
+  const { version } = await call(addRule, {
+    route: { name: "x", route: { src: "/x", status: 410 } },
+  });
+  expect(await call(inspectUrl, { url: `http://${version.alias}:${edgePort}/a` })).toMatchObject({
+    request: { environment: "preview" },
+    cacheEnvironment: "production",
+  });
+});
+
 test("advice names a purge that matched nothing, and not one whose copy has left the log", async () => {
   const { call, db, project, origin, get, purge, titles } = await start();
   origin.reply("/old", page("a", ["old"]));
@@ -233,7 +338,14 @@ test("advice names a purge that matched nothing, and not one whose copy has left
   expect(other.fix).not.toContain("Did you mean");
 });
 
-const NONE = { deployed: false, requested: false, hit: false, purged: false, obstacle: null };
+const NONE = {
+  deployed: false,
+  requested: false,
+  hit: false,
+  purged: false,
+  obstacle: null,
+  explanation: null,
+};
 
 test("each first step is ticked by the project's own records and traffic", async () => {
   const { call, project, origin, get, purge } = await start();

@@ -3,6 +3,7 @@ import { projectInput, requireProject } from "@/lib/control/accounts/teams/acces
 import type { Context, Services } from "@/lib/control/base/context";
 import { queryInteger } from "@/lib/control/base/pagination";
 import { parseInput } from "@/lib/control/base/parse-input";
+import { explain, explainReasons } from "@/lib/protocol/cache/explain";
 import { CACHE_RESULTS, REASONS, type Reason } from "@/lib/protocol/cache/reasons";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { environmentSchema } from "@/lib/protocol/log/sites";
@@ -15,38 +16,56 @@ import {
   requestUrl,
 } from "@/lib/protocol/traffic/views";
 import { toReceipt } from "../cache/purge-history";
-import { KEPT_REQUESTS } from "./store-report";
+import { cacheProfileOf } from "../projects/read-projects";
+import { droppedBeforeMs, KEPT_REQUESTS } from "./retention";
 
 /** A page of batches starts small, since the first few are often all that is wanted. */
-const FIRST_PAGE = 8;
+const FIRST_PAGE = 32;
 const LARGEST_PAGE = 512;
 
-interface Batch {
-  /** Rises with each batch. Pass it as `after` to get only later ones. */
+interface Report {
+  /** Rises with each report. Pass it as `after` to get only later ones. */
   cursor: number;
   /** Newest first. */
   requests: LoggedRequest[];
 }
 
+type Batch = { id: bigint; requests: string; createdAt: Date };
+
+/** After the edge's name, an id has the time of arrival and a serial number. */
+const arrival = ({ id }: LoggedRequest) => id.slice(id.indexOf("-"));
+
+/** Puts the batches of one report, which are apart by kind, back in order. */
+function toReport(batches: Batch[]): Report {
+  const requests = batches.flatMap((batch): LoggedRequest[] => JSON.parse(batch.requests));
+  requests.sort((one, other) => (arrival(one) < arrival(other) ? 1 : -1));
+  return { cursor: Number(batches[0]?.id), requests };
+}
+
 /** A project's log up to this moment, newest first. The caller has checked who is asking. */
-async function* loggedBatches(
+async function* loggedReports(
   { db, edges }: Services,
   projectId: string,
   after = 0,
-): AsyncGenerator<Batch> {
+): AsyncGenerator<Report> {
   await edges.ask("report-traffic", {});
-  let before: bigint | undefined;
+  let batches: Batch[] = [];
   for (let take = FIRST_PAGE; ; take = Math.min(4 * take, LARGEST_PAGE)) {
-    const rows = await db.requestBatch.findMany({
-      where: { projectId, id: { gt: after, lt: before } },
+    const rows: Batch[] = await db.requestBatch.findMany({
+      where: { projectId, id: { gt: after, lt: batches.at(-1)?.id } },
       orderBy: { id: "desc" },
       take,
     });
-    for (const { id, requests } of rows)
-      yield { cursor: Number(id), requests: (JSON.parse(requests) as LoggedRequest[]).reverse() };
-    if (rows.length < take) return;
-    before = rows.at(-1)?.id;
+    for (const row of rows) {
+      if (batches[0] && +batches[0].createdAt !== +row.createdAt) {
+        yield toReport(batches);
+        batches = [];
+      }
+      batches.push(row);
+    }
+    if (rows.length < take) break;
   }
+  if (batches.length > 0) yield toReport(batches);
 }
 
 /** The latest logged requests that pass a test, newest first. */
@@ -57,7 +76,7 @@ export async function recentRequests(
   isWanted: (request: LoggedRequest) => boolean = () => true,
 ): Promise<LoggedRequest[]> {
   const found: LoggedRequest[] = [];
-  for await (const { requests } of loggedBatches(services, projectId)) {
+  for await (const { requests } of loggedReports(services, projectId)) {
     found.push(...requests.filter(isWanted));
     if (found.length >= most) break;
   }
@@ -103,14 +122,21 @@ export async function listRequests(ctx: Context, raw: unknown): Promise<RequestP
   const limit = input.after === undefined ? input.limit : Number.POSITIVE_INFINITY;
   const found: LoggedRequest[] = [];
   let cursor = input.after ?? 0;
-  for await (const batch of loggedBatches(ctx, projectId, input.after)) {
-    cursor = Math.max(cursor, batch.cursor);
-    found.push(...batch.requests.filter(isWanted));
+  for await (const report of loggedReports(ctx, projectId, input.after)) {
+    cursor = Math.max(cursor, report.cursor);
+    found.push(...report.requests.filter(isWanted));
     if (found.length > limit) break;
   }
-  // Several edges' batches overlap in time.
+  // Several edges' reports overlap in time.
   const requests = found.slice(0, limit).sort((one, other) => other.atMs - one.atMs);
-  return { requests, cursor, hasMore: found.length > limit };
+  const reasons = requests.map(({ reason }) => reason);
+  return {
+    requests,
+    cursor,
+    hasMore: found.length > limit,
+    droppedBeforeMs: await droppedBeforeMs(ctx.db, projectId),
+    explanations: explainReasons(reasons, await cacheProfileOf(ctx.db, projectId)),
+  };
 }
 
 /** Names the matched rules as they were called at the time. One that was only staged then has its present name. */
@@ -148,8 +174,14 @@ export async function findTrace(
     request.purge === undefined
       ? null
       : await services.db.purge.findFirst({ where: { projectId, sequence: request.purge } });
+  const deployment = await services.db.deployment.findFirst({
+    where: { id: request.deploymentId, projectId },
+    select: { environment: true },
+  });
   return {
     request,
+    explanation: explain(request, await cacheProfileOf(services.db, projectId)),
+    cacheEnvironment: deployment?.environment ?? request.environment,
     rules: await nameRules(services, projectId, request),
     purge: purge && toReceipt(services.edges, purge),
   };
@@ -168,6 +200,6 @@ export async function traceRequest(ctx: Context, raw: unknown): Promise<RequestT
   if (trace) return trace;
   throw new SelvedgeError(
     "not_found",
-    "This project's log has no such request. It keeps only the latest, and under heavy traffic only a sample.",
+    "This project's log has no such request. It drops older ones, and under heavy traffic keeps only a sample. Send the request again for a new trace.",
   );
 }

@@ -1,6 +1,7 @@
 import type { Database } from "@/lib/control/base/db/client";
 import { SLICE_SECONDS } from "@/lib/protocol/traffic/logged-request";
 import { Tally } from "@/lib/protocol/traffic/tally";
+import { LOG_KEPT_SECONDS } from "./retention";
 
 const MINUTE = 60;
 const HOUR = 3600;
@@ -14,7 +15,6 @@ const TIERS = [
   { seconds: 6 * HOUR, keptSeconds: 31 * DAY },
 ] as const;
 
-const LOG_KEPT_SECONDS = 7 * DAY;
 const ROWS_PER_STEP = 2000;
 
 /** Merges some of the slices of one length that start before `until`, and says whether there may be more. */

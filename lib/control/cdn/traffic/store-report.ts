@@ -3,9 +3,7 @@ import type { Database, Transaction } from "@/lib/control/base/db/client";
 import { SLICE_SECONDS, type TrafficReport } from "@/lib/protocol/traffic/logged-request";
 import { redactTarget } from "@/lib/protocol/traffic/redact";
 import type { Counts } from "@/lib/protocol/traffic/tally";
-
-/** A project keeps at least this many of its latest logged requests. */
-export const KEPT_REQUESTS = 2000;
+import { keepRequests } from "./retention";
 
 /** Whether a report is new, in which case it is noted as stored. */
 async function claim(tx: Transaction, { sender, serial }: TrafficReport): Promise<boolean> {
@@ -14,15 +12,6 @@ async function claim(tx: Transaction, { sender, serial }: TrafficReport): Promis
     ON CONFLICT ("id") DO UPDATE SET "serial" = EXCLUDED."serial", "updatedAt" = EXCLUDED."updatedAt"
     WHERE "TrafficSender"."serial" < EXCLUDED."serial"`;
   return changed > 0;
-}
-
-function dropOldRequests(tx: Transaction, projectId: string): Promise<number> {
-  return tx.$executeRaw`
-    DELETE FROM "RequestBatch" WHERE "id" IN (
-      SELECT "id" FROM (
-        SELECT "id", sum("size") OVER (ORDER BY "id" DESC) - "size" AS "newer"
-        FROM "RequestBatch" WHERE "projectId" = ${projectId}
-      ) AS "batches" WHERE "newer" >= ${KEPT_REQUESTS})`;
 }
 
 /**
@@ -62,12 +51,8 @@ export async function storeReport(
         counts: storedCounts(counts),
       })),
     });
-    for (const { projectId, requests } of report.logs.filter(exists)) {
-      await tx.requestBatch.createMany({
-        data: { projectId, size: requests.length, requests: JSON.stringify(requests) },
-      });
-      await dropOldRequests(tx, projectId);
-    }
+    for (const { projectId, requests } of report.logs.filter(exists))
+      await keepRequests(tx, projectId, requests);
     return report.slices.flatMap((slice) => {
       const owner = names.get(slice.projectId);
       return owner ? [{ ...slice, ...owner }] : [];

@@ -5,9 +5,10 @@ import { send } from "@/test/support/http";
 import { page } from "@/test/support/origin";
 import { purgeCache } from "../cache/purge-cache";
 import { readTraffic } from "./read-traffic";
-import { recentRequests } from "./request-log";
+import { listRequests, recentRequests } from "./request-log";
+import { KEPT_OF_A_KIND, KEPT_REQUESTS } from "./retention";
 import { rollUpTraffic } from "./roll-up";
-import { KEPT_REQUESTS, storeReport } from "./store-report";
+import { storeReport } from "./store-report";
 
 const DAY_MS = 86_400_000;
 
@@ -127,12 +128,65 @@ test("rolling up keeps every count within its retention, in fewer rows", async (
   expect(rows.length).toBeLessThan(8);
 });
 
-test("the log keeps the latest requests, and no more than it must", async () => {
+/** Stores reports of made-up requests, whose `target` is their place in the order of arrival. */
+function logger(db, projectId) {
+  let [serial, count] = [0, 0];
+  return (...groups) => {
+    const requests = groups.flatMap(([times, agent, facts]) =>
+      Array.from({ length: times }, () => ({
+        ...{ result: "HIT", reason: "fresh", status: 200, environment: "production", tags: [] },
+        id: `edge-${1e12 + count}-0`,
+        target: String(count++),
+        headers: { "user-agent": agent },
+        ...facts,
+      })),
+    );
+    return storeReport(db, report(projectId, ++serial, { requests }));
+  };
+}
+
+test("the log keeps the latest requests whole and in order, and no more than it must", async () => {
   const { ctx, db, project } = await startControlPlane();
-  for (let serial = 0; serial < 12; serial++) {
-    const requests = Array.from({ length: 200 }, (_, index) => ({ id: serial * 200 + index }));
-    await storeReport(db, report(project.id, serial + 1, { requests }));
-  }
-  const ids = (await recentRequests(ctx, project.id, 10_000)).map(({ id }) => id);
-  expect(ids).toEqual(Array.from({ length: KEPT_REQUESTS }, (_, index) => 2399 - index));
+  const log = logger(db, project.id);
+  const miss = { result: "MISS", reason: "cold" };
+  for (let time = 0; time < 24; time++)
+    await log([30, "curl"], [20, "curl", miss], [30, "selvedge-demo"], [20, "curl"]);
+  const kept = (await recentRequests(ctx, project.id, 10_000)).map(({ target }) => Number(target));
+  expect(kept).toEqual(Array.from({ length: KEPT_REQUESTS }, (_, index) => 2399 - index));
+});
+
+test("a person's requests and rare results outlive ten minutes of the demo, and a busy site's routine", async () => {
+  const { ctx, db, project } = await startControlPlane();
+  const log = logger(db, project.id);
+  const list = (filters) => listRequests(ctx, { project: project.id, ...filters });
+  const found = async (search) => (await list({ search })).requests.length;
+  await log(
+    [1, "selvedge-dashboard", { target: "/sent" }],
+    [1, "curl", { target: "/hit" }],
+    [1, "Firefox", { target: "/stale", result: "STALE", reason: "invalidated" }],
+    [1, "Firefox", { target: "/broken", result: "MISS", reason: "private", status: 500 }],
+    [1, "selvedge-demo", { target: "/made-up" }],
+  );
+  const survivors = () =>
+    Promise.all(["/sent", "/hit", "/stale", "/broken", "/made-up"].map(found));
+  expect((await list()).droppedBeforeMs).toBeNull();
+
+  const stale = { result: "STALE", reason: "invalidated" };
+  for (let time = 0; time < 12; time++)
+    await log([700, "selvedge-demo"], [50, "selvedge-demo", stale], [50, "selvedge-warm"]);
+  expect(await survivors()).toEqual([1, 1, 1, 1, 0]);
+  expect((await list()).droppedBeforeMs).toBeGreaterThan(Date.now() - 60_000);
+
+  for (let time = 0; time < 6; time++)
+    await log([500, "Firefox"], [500, "Firefox", { result: "MISS", reason: "private" }]);
+  expect(await survivors()).toEqual([1, 0, 1, 1, 0]);
+  const kept = await recentRequests(ctx, project.id, 10_000);
+  expect(kept).toHaveLength(KEPT_REQUESTS + KEPT_OF_A_KIND + 3);
+});
+
+test("a log that age has emptied says so", async () => {
+  const { ctx, db, project } = await startControlPlane();
+  await storeReport(db, report(project.id, 1, { ageMs: 8 * DAY_MS }));
+  const { requests, droppedBeforeMs } = await listRequests(ctx, { project: project.id });
+  expect([requests, Math.round((Date.now() - droppedBeforeMs) / DAY_MS)]).toEqual([[], 7]);
 });

@@ -1,6 +1,7 @@
 import { EVERY_TAG } from "@/lib/protocol/cache/tags";
 import { LIMITS } from "@/lib/protocol/limits";
 import type { JobProgress, Subrequest, WarmOrder } from "@/lib/protocol/rpc/jobs";
+import { AGENTS } from "@/lib/protocol/traffic/agents";
 import { redactTarget } from "@/lib/protocol/traffic/redact";
 import type { Provenance } from "../../model/entry";
 import type { EdgeState } from "../../state/state";
@@ -13,7 +14,7 @@ const PATIENCE = 10;
 
 function repeat(region: string, { scheme, host, target, fetch }: Provenance): Subrequest {
   const headers = {
-    "user-agent": "selvedge-warm",
+    "user-agent": AGENTS.warming,
     // An invalidated copy would otherwise be renewed in the background, where nothing bounds or reports it.
     pragma: "no-cache",
     ...JSON.parse(fetch?.fields ?? "{}"),

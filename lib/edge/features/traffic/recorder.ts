@@ -50,17 +50,22 @@ const BURST_SECONDS = 10;
 /** The allowance comes in small steps, since a run of logged requests holds up those behind it. */
 export const REFILL_MS = 50;
 
-/** One project's logged requests that are yet to be reported. Hits have an allowance apart, so that they crowd nothing out. */
+/** `jobs` are the edge's own requests, which warm or simulate. */
+const ALLOWANCES = ["hits", "others", "errors", "jobs"] as const;
+type Allowance = (typeof ALLOWANCES)[number];
+
+/** One project's logged requests that are yet to be reported. Each kind has an allowance apart, so that none crowds another out. */
 export class ProjectLog {
   requests: LoggedRequest[] = [];
-  readonly allowance: { hits: number; others: number };
+  readonly allowance: Record<Allowance, number>;
 
   constructor(private readonly perSecond: number) {
-    this.allowance = { hits: perSecond * BURST_SECONDS, others: perSecond * BURST_SECONDS };
+    const burst = perSecond * BURST_SECONDS;
+    this.allowance = { hits: burst, others: burst, errors: burst, jobs: burst };
   }
 
   /** Whether there is room for one more, which is then taken. */
-  admit(kind: "hits" | "others"): boolean {
+  admit(kind: Allowance): boolean {
     if (this.allowance[kind] < 1) return false;
     this.allowance[kind]--;
     return true;
@@ -69,7 +74,7 @@ export class ProjectLog {
   /** Call every `REFILL_MS`. */
   refill(): void {
     const { allowance, perSecond } = this;
-    for (const kind of ["hits", "others"] as const)
+    for (const kind of ALLOWANCES)
       allowance[kind] = Math.min(
         perSecond * BURST_SECONDS,
         allowance[kind] + (perSecond * REFILL_MS) / 1000,
@@ -132,9 +137,10 @@ export class Recorder {
     head.demand?.add(1, nowMs);
 
     const log = this.log(askedSite.project.id);
-    const isTraced =
-      message.headers[MUST_LOG_HEADER] !== undefined && isInspecting(this.options, request);
-    if (!log.admit(result === "HIT" ? "hits" : "others") && !isTraced) return;
+    const isAdmitted = isInspecting(this.options, request)
+      ? message.headers[MUST_LOG_HEADER] !== undefined || log.admit("jobs")
+      : log.admit(result === "HIT" ? "hits" : status >= 500 ? "errors" : "others");
+    if (!isAdmitted) return;
     const routed = "site" in request ? request : undefined;
     const answered = { head, outcome, answeredAt, lookup, status, bytes, isComplete, routed };
     log.requests.push(describeRequest(this.options, request, answered, nowMs));

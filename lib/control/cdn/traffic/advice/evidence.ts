@@ -7,6 +7,9 @@ const NAMED = 3;
 /** Requests that have something in common, newest first. There is at least one. */
 export type Group = [LoggedRequest, ...LoggedRequest[]];
 
+/** Advice, with all the requests that it accounts for. */
+export type Finding = Omit<Advice, "examples"> & { requests: LoggedRequest[] };
+
 /** Groups by each key that a request has, the largest group first. */
 export function groupBy(
   requests: LoggedRequest[],

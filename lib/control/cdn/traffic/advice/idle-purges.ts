@@ -3,9 +3,8 @@ import { EVERY_TAG } from "@/lib/protocol/cache/tags";
 import { layerSchema } from "@/lib/protocol/log/changes";
 import type { Environment } from "@/lib/protocol/log/sites";
 import type { LoggedRequest } from "@/lib/protocol/traffic/logged-request";
-import type { Advice } from "@/lib/protocol/traffic/views";
 import { purgeReach } from "../../cache/preview-purge";
-import { examplesOf, someOf } from "./evidence";
+import { type Finding, someOf } from "./evidence";
 
 const RECENT_PURGES = 50;
 const RECENT_MS = 3_600_000;
@@ -29,7 +28,7 @@ export async function idlePurges(
   services: Services,
   { projectId, environment }: { projectId: string; environment: Environment },
   requests: LoggedRequest[],
-): Promise<Advice[]> {
+): Promise<Finding[]> {
   const known = new Set(requests.flatMap(({ tags }) => tags));
   const recent = await services.db.purge.findMany({
     where: { projectId },
@@ -59,7 +58,7 @@ export async function idlePurges(
   const idle = purges.filter((purge) => purge.values.every((tag) => unused.has(tag)));
   return idle
     .filter((purge) => purge === idle.find((one) => one.values.join() === purge.values.join()))
-    .map(({ values: tags, actorName }): Advice => {
+    .map(({ values: tags, actorName }): Finding => {
       const meant = likelyMeant(tags, known);
       return {
         kind: "idle-purge",
@@ -67,8 +66,8 @@ export async function idlePurges(
         evidence: `${actorName} sent it within the last hour. No copy in the CDN or the Runtime Cache has ${tags.length > 1 ? "any of those tags" : "that tag"}, and no logged response does.`,
         fix: meant
           ? `Did you mean ${meant}? A tag must match exactly, in case too.`
-          : "Check that the origin sends the tag in Vercel-Cache-Tag, spelt the same. If its pages had not been cached yet, nothing is wrong.",
-        examples: examplesOf(requests.filter((one) => meant && one.tags.includes(meant))),
+          : "Check that the origin sends the tag in `Vercel-Cache-Tag`, spelt the same. If its pages had not been cached yet, nothing is wrong.",
+        requests: requests.filter((one) => meant && one.tags.includes(meant)),
       };
     });
 }

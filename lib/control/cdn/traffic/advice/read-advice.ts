@@ -3,11 +3,14 @@ import { projectInput, requireProject } from "@/lib/control/accounts/teams/acces
 import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
 import { environmentSchema } from "@/lib/protocol/log/sites";
-import type { AdviceReport } from "@/lib/protocol/traffic/views";
+import { type AdviceReport, ENOUGH_TO_JUDGE } from "@/lib/protocol/traffic/views";
+import { cacheProfileOf } from "../../projects/read-projects";
 import { recentRequests } from "../request-log";
-import { KEPT_REQUESTS } from "../store-report";
+import { KEPT_REQUESTS } from "../retention";
+import { examplesOf } from "./evidence";
 import { idlePurges } from "./idle-purges";
-import { blockingCookies, droppedTags, foreignTags, missingPreload } from "./responses";
+import { otherMisses, unstoredPages } from "./misses";
+import { droppedTags, foreignTags, missingPreload } from "./responses";
 import { splittingParameters, splittingVary } from "./splits";
 
 const MAX_OF_A_KIND = 5;
@@ -17,7 +20,7 @@ const FINDERS = [
   missingPreload,
   foreignTags,
   droppedTags,
-  blockingCookies,
+  unstoredPages,
   splittingParameters,
   splittingVary,
 ];
@@ -37,12 +40,23 @@ export async function readAdvice(ctx: Context, raw: unknown): Promise<AdviceRepo
     KEPT_REQUESTS,
     (request) => request.environment === environment,
   );
+  const profile = await cacheProfileOf(ctx.db, projectId);
   const found = [
     await idlePurges(ctx, { projectId, environment }, requests),
-    ...FINDERS.map((find) => find(requests)),
-  ];
+    ...FINDERS.map((find) => find(requests, profile)),
+  ].flat();
+  const findings = found.filter(
+    (one) => found.filter(({ kind }) => kind === one.kind).indexOf(one) < MAX_OF_A_KIND,
+  );
+  const misses = otherMisses(requests, findings, profile);
+  const quiet = requests.length < ENOUGH_TO_JUDGE ? "too-few" : "clear";
   return {
     examined: requests.length,
-    advice: found.flatMap((advice) => advice.slice(0, MAX_OF_A_KIND)),
+    verdict: findings.length + misses.length > 0 ? "findings" : quiet,
+    advice: findings.map(({ requests: shown, ...one }) => ({
+      ...one,
+      examples: examplesOf(shown),
+    })),
+    misses,
   };
 }

@@ -1,6 +1,7 @@
 import { projectScopeInput } from "@/lib/control/accounts/teams/access";
 import {
   endFault,
+  endFaultInput,
   readFault,
   setFault,
   setFaultInput,
@@ -17,7 +18,4 @@ export const PUT = apiRoute(setFault).describe(
   setFaultInput,
 );
 
-export const DELETE = apiRoute(endFault).describe(
-  "End the simulated origin fault",
-  projectScopeInput,
-);
+export const DELETE = apiRoute(endFault).describe("End the simulated origin fault", endFaultInput);
