@@ -1,6 +1,6 @@
 import { expect } from "@playwright/test";
 import { acceptedPolicies, startProvider } from "../test/support/provider";
-import { button, expectSound, goTo, link, OWNER, test } from "./fixtures";
+import { button, expectSound, link, OWNER, test } from "./fixtures";
 import { clientOf } from "./furnish";
 import { card, heading } from "./shopping";
 
@@ -76,9 +76,9 @@ test("a member picks a resource at the provider and returns to it, by a link tha
   await expect(heading(page)).toHaveText("old-carts");
   await page.goto(`${sent.return}?${query}`);
   await expect(page.getByText("This link has expired or has been used.")).toBeVisible();
-
-  await page.goto(`${selvedge.url}/dashboard/main`);
-  await goTo(page, "Installed");
+  await page.goto(`${sent.return}?installation_id=${id}`);
+  await expect(page.getByText("Part of it is missing or damaged.")).toBeVisible();
+  await link(page, "Manage Bobbin").click();
   await expect(card(page, "Resources")).toContainText("old-carts");
   await provider.stop();
 });

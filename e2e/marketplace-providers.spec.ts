@@ -1,16 +1,7 @@
 /** The team's pages against a provider that the test holds, spoils and stops. */
 import { expect } from "@playwright/test";
 import { deferred } from "../test/support/http";
-import { acceptedPolicies, startProvider } from "../test/support/provider";
-import {
-  test as base,
-  button,
-  expectSound,
-  expectSoundEverywhere,
-  goTo,
-  link,
-  OWNER,
-} from "./fixtures";
+import { button, expectSound, expectSoundEverywhere, goTo, link, OWNER } from "./fixtures";
 import {
   acceptAndInstall,
   badge,
@@ -22,55 +13,7 @@ import {
   openTab,
   plan,
 } from "./shopping";
-
-const SETTINGS = {
-  tier: {
-    type: "string",
-    "ui:control": "radio-button",
-    "ui:options": [
-      { value: "shared", label: "Shared", description: "Beside other teams." },
-      { value: "own", label: "Dedicated", description: "A machine to itself." },
-      { value: "old", label: "Retired", hidden: true },
-    ],
-  },
-  readRegions: {
-    type: "array",
-    items: { type: "string" },
-    "ui:control": "multi-vercel-region",
-    "ui:options": ["fra1", "sin1"],
-  },
-  compute: {
-    type: "array",
-    items: { type: "number" },
-    default: [1, 2],
-    "ui:control": "slider",
-    "ui:steps": [0.5, 1, 2, 8],
-  },
-  shard: { type: "string", default: "a", "ui:control": "input", "ui:hidden": true },
-};
-
-const test = base.extend({
-  async provider({ selvedge }, use) {
-    const provider = await startProvider(selvedge.url, async (manifest) => {
-      Object.assign(manifest.products[0].metadataSchema.properties, SETTINGS);
-      const fields = { ...manifest, slug: "spool", name: "Spool", listed: true };
-      return (await selvedge.api("POST", "/api/selvedge/integrations", fields)).json;
-    });
-    await use(provider);
-    await provider.stop();
-  },
-});
-
-async function provision(selvedge, name, billingPlanId) {
-  const path = "/v1/integrations/integration/spool/marketplace/auto-provision/kv";
-  const body = { name, billingPlanId, acceptedPolicies: acceptedPolicies() };
-  const { resource, installation } = (await selvedge.api("POST", path, body)).json;
-  return {
-    ...resource,
-    installationId: installation.id,
-    url: `${selvedge.url}/dashboard/main/~/resources/${resource.id}`,
-  };
-}
+import { provision, test } from "./spool";
 
 test("prepaid credit is bought once, sent again when it fails, topped up, and transferred", async ({
   otherPage: viewer,
@@ -94,7 +37,9 @@ test("prepaid credit is bought once, sent again when it fails, topped up, and tr
 
   // The purchase is made, its answer is lost, and the person tries again.
   await page.getByLabel("Amount in dollars").fill("$10");
-  await page.route(resource.url, (route) => route.fetch().then(() => route.abort()), { times: 1 });
+  await page.route(/\/purchases\?/, (route) => route.fetch().then(() => route.abort()), {
+    times: 1,
+  });
   await button(page, "Pay $10.00").dblclick();
   await expect(dialog(page)).toContainText("Selvedge did not answer.");
   await button(page, "Pay $10.00").dblclick();
@@ -157,6 +102,8 @@ test("prepaid credit is bought once, sent again when it fails, topped up, and tr
     await button(viewer, "Create account and join").click();
     await goTo(viewer, "Billing");
     await expect(viewer.getByText("The Viewer role may not see invoices")).toBeVisible();
+    await link(viewer, "Find an Owner").click();
+    await expect(heading(viewer)).toHaveText("Members");
     await viewer.goto(resource.url);
     await expectRefusal(viewer, "Show values", "may not read environment variables");
     for (const name of ["Buy credit", "Rotate…", "Connect a project"])
@@ -215,7 +162,7 @@ test("a deploy link leads through a provider that is down, slow and wrong, and l
   await button(page, "Install").click();
   await provider.stop();
   await acceptAndInstall(page);
-  await expect(dialog(page).getByRole("alert")).toContainText("Spool could not be reached");
+  await expect(dialog(page).getByRole("alert")).toContainText("Spool could not be reached. Try");
   await provider.restart();
   const mend = provider.script(/plans/, { status: 200, body: "<html>" }, 10);
   await button(page, "Accept and install").click();

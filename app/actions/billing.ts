@@ -3,32 +3,11 @@
 import { runAction } from "@/lib/control/http/run-action";
 import { advanceTime } from "@/lib/control/marketplace/billing/advance-invoice";
 import { setCard } from "@/lib/control/marketplace/billing/billing-account";
-import {
-  buyCredit,
-  cancelPurchase,
-  retryCredit,
-} from "@/lib/control/marketplace/billing/buy-credit";
-import { payInvoice, recordPayment } from "@/lib/control/marketplace/billing/pay-invoice";
+import { cancelPurchase } from "@/lib/control/marketplace/billing/buy-credit";
 import { removeThreshold, setThreshold } from "@/lib/control/marketplace/billing/top-up";
 
 export async function setCardAction(input: unknown) {
   return runAction(setCard, input);
-}
-
-export async function payInvoiceAction(input: unknown) {
-  return runAction(payInvoice, input);
-}
-
-export async function recordPaymentAction(input: unknown) {
-  return runAction(recordPayment, input);
-}
-
-export async function buyCreditAction(input: unknown) {
-  return runAction(buyCredit, input);
-}
-
-export async function retryCreditAction(input: unknown) {
-  return runAction(retryCredit, input);
 }
 
 export async function cancelPurchaseAction(input: unknown) {

@@ -12,7 +12,7 @@ export const UNREACHABLE: Failure = {
 export function forPeople(failure: Failure): Failure {
   const message = failure.missingToken
     ? "You have been signed out."
-    : failure.message.replace(/^Invalid `[^`]*`: /, "");
+    : (failure.summary ?? failure.message).replace(/^Invalid `[^`]*`: /, "");
   return { ...failure, message };
 }
 

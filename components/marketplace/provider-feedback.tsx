@@ -2,9 +2,10 @@
 
 import { Hourglass } from "lucide-react";
 import { type ComponentProps, useEffect, useState } from "react";
+import type { Submission } from "@/components/hooks/use-edit";
 import { Callout } from "@/components/ui/callout";
 import { FormDialog } from "@/components/ui/form-dialog";
-import type { TeamAction } from "./use-team-action";
+import type { Failure } from "@/lib/control/http/failure";
 
 const PATIENCE_MS = 3000;
 
@@ -24,16 +25,22 @@ export function SlowNotice({ provider }: { provider: string }) {
   );
 }
 
+/** A `useAction` or a `useEdit` that waits on a provider. */
+export interface ProviderAction extends Submission {
+  failure?: Failure;
+  errors: Record<string, string>;
+}
+
 interface FeedbackProps {
   provider: string;
-  action: TeamAction;
+  action: ProviderAction;
 }
 
 /** How a call to a provider is going. Its own words are shown even when it also marks fields. */
 export function ProviderFeedback({ provider, action }: FeedbackProps) {
   const { pending, failure, errors, formError } = action;
   if (pending) return <SlowNotice provider={provider} />;
-  if (!failure) return null;
+  if (!failure || failure.reason === "changed") return null;
   const repeatsField = Object.values(errors).some((error) => failure.message.endsWith(error));
   if (repeatsField && !formError && !failure.url) return null;
   return (
@@ -52,13 +59,13 @@ export function ProviderFeedback({ provider, action }: FeedbackProps) {
 export function ProviderDialog({
   provider,
   action,
-  children,
   ...dialog
 }: FeedbackProps & Omit<ComponentProps<typeof FormDialog>, "action">) {
   return (
-    <FormDialog {...dialog} action={{ pending: action.pending }}>
-      {children}
-      <ProviderFeedback provider={provider} action={action} />
-    </FormDialog>
+    <FormDialog
+      {...dialog}
+      action={{ pending: action.pending, conflict: action.conflict }}
+      notice={<ProviderFeedback provider={provider} action={action} />}
+    />
   );
 }

@@ -5,19 +5,22 @@ import { Checkbox } from "@/components/ui/checkbox";
 import { ProviderDialog } from "./provider-feedback";
 
 type RemovalDialogProps = Omit<ComponentProps<typeof ProviderDialog>, "onSubmit"> & {
-  input: object;
+  onRemove(input: { force: boolean }): void;
   children?: ReactNode;
 };
 
 const OWN_REFUSALS = ["forbidden", "not_found", "unreachable"];
 
 /** Asks a provider to delete something. If that fails, the team may force the removal. */
-export function RemovalDialog({ input, children, ...dialog }: RemovalDialogProps) {
-  const { action, provider } = dialog;
+export function RemovalDialog({ onRemove, children, ...dialog }: RemovalDialogProps) {
+  const {
+    provider,
+    action: { failure },
+  } = dialog;
   const [force, setForce] = useState(false);
-  const failed = action.failure && !OWN_REFUSALS.includes(action.failure.code);
+  const failed = failure && failure.reason !== "changed" && !OWN_REFUSALS.includes(failure.code);
   return (
-    <ProviderDialog {...dialog} destructive onSubmit={() => action.run({ ...input, force })}>
+    <ProviderDialog {...dialog} destructive hasInput={false} onSubmit={() => onRemove({ force })}>
       {children}
       {(failed || force) && (
         <Checkbox

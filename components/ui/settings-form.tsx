@@ -1,22 +1,13 @@
 "use client";
 
-import { type ReactNode, useEffect, useEffectEvent, useState } from "react";
-import type { Submission } from "@/components/hooks/use-edit";
-import { useHold } from "@/components/hooks/use-redraw";
+import type { ReactNode } from "react";
+import { type SettingsAction, useFollowing } from "@/components/hooks/use-following";
 import { Button } from "./button";
 import { Card, CardBody, CardFooter } from "./card";
 import { cn } from "./cn";
 import { CopyText } from "./code";
 import { SubmissionNotice, SubmitButton } from "./conflict";
 import { Form } from "./form";
-
-/** A `useAction`, or a `useEdit` whose `seen` gives the fields their default values. */
-interface SettingsAction extends Submission {
-  result?: unknown;
-  round?: number;
-  version?: string;
-  restart?(): void;
-}
 
 interface SettingsFormProps {
   title: string;
@@ -44,30 +35,13 @@ export function SettingsForm({
   children,
   ...heading
 }: SettingsFormProps) {
-  const { result, round, version } = action;
-  const [isTouched, setTouched] = useState(false);
-  const [shown, setShown] = useState(version);
-  useHold("address", isTouched);
-  useEffect(() => {
-    if (result !== undefined) setTouched(false);
-  }, [result]);
-  function restart() {
-    setTouched(false);
-    setShown(version);
-    action.restart?.();
-  }
-  const follow = useEffectEvent(restart);
-  const isBehind = version !== shown && !isTouched && !action.pending;
-  useEffect(() => {
-    if (isBehind) follow();
-  }, [isBehind]);
-
+  const { touch, restart } = useFollowing(action);
   return (
     <Card {...heading}>
-      <Form onSubmit={onSubmit} onChange={() => setTouched(true)}>
+      <Form onSubmit={onSubmit} onChange={touch}>
         <CardBody className="flex flex-col gap-4">
           <fieldset
-            key={round}
+            key={action.round}
             disabled={Boolean(refusal)}
             className={cn("grid min-w-0 gap-4", !isWide && "max-w-2xl sm:grid-cols-2")}
           >

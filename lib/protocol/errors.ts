@@ -21,6 +21,8 @@ export type ErrorCode = keyof typeof HTTP_STATUS;
 export interface ErrorDetails {
   /** A message for each input field at fault, so that a form can show it in place. */
   fields?: Record<string, string>;
+  /** `message` without the detail that only a developer can use. The dashboard shows this instead. */
+  summary?: string;
   /** A page on which a Marketplace provider says more. */
   url?: string;
   /** Says more than `code`, for a script to branch on. */

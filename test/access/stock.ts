@@ -244,7 +244,7 @@ const MARKETPLACE = [
     },
   ],
   [
-    /webhooks\/|resendWebhook/,
+    /webhooks\//,
     async ({ db, integration: { id: integrationId } }) => ({
       webhook: (await db.webhook.findFirstOrThrow({ where: { integrationId } })).id,
     }),
@@ -260,7 +260,7 @@ const MARKETPLACE = [
     },
   ],
   [
-    /~\/offers\/|acceptOffer/,
+    /~\/offers\//,
     async (world) => {
       const resources = [(await world.provision()).id];
       const installation = world.installation.id;
@@ -276,7 +276,7 @@ const MARKETPLACE = [
     },
   ],
   [
-    /\/credit$|retryCredit|cancelPurchase/,
+    /\/credit$|cancelPurchase/,
     async ({ ctx, installation, provider, provision }) => {
       const order = { installation: installation.id, resource: (await provision("prepaid")).id };
       provider.script(/billing\/provision/, { status: 500, body: "Out of disk" });
@@ -284,7 +284,7 @@ const MARKETPLACE = [
     },
   ],
   [/invoices\/\{invoice\}\/actions/, async () => ({ total: "0.01" })],
-  [/\/repl$|runRepl/, async () => ({ input: "KEYS" })],
+  [/\/repl$/, async () => ({ input: "KEYS" })],
   [
     /connections\/\{connection\}/,
     async ({ ctx, db, project, provision }) => {
@@ -328,7 +328,7 @@ const MARKETPLACE = [
     }),
   ],
   [
-    /purchases|threshold|buyCredit/i,
+    /purchases|threshold/i,
     async ({ provision }, { key }) => {
       const { id, partnerId } = await provision("prepaid");
       const threshold = {
@@ -356,7 +356,7 @@ const MARKETPLACE = [
     },
   ],
   [
-    /^DELETE .*(resources|stores\/integration)\/\{resource\}$|removeResource/,
+    /^DELETE .*(resources|stores\/integration)\/\{resource\}$/,
     async ({ provision }, { caller }) => {
       const { id, partnerId } = await provision();
       return { resource: caller === "installation" ? partnerId : id };

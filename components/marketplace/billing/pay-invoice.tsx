@@ -1,8 +1,9 @@
 "use client";
 
 import { toast } from "sonner";
-import { payInvoiceAction, recordPaymentAction } from "@/app/actions/billing";
-import { useTeamAction } from "@/components/marketplace/use-team-action";
+import { useAction } from "@/components/hooks/use-action";
+import { useEdit } from "@/components/hooks/use-edit";
+import { useTeamRoute } from "@/components/marketplace/use-team-route";
 import { Button } from "@/components/ui/button";
 import { Callout } from "@/components/ui/callout";
 import { DialogButton } from "@/components/ui/dialog-button";
@@ -13,7 +14,9 @@ import { formatMoment, formatMoney } from "@/lib/control/marketplace/billing/for
 import type { Invoice } from "@/lib/control/marketplace/billing/read-invoices";
 
 function RecordDialog({ invoice, onClose }: { invoice: Invoice; onClose(): void }) {
-  const action = useTeamAction(recordPaymentAction, {
+  const action = useEdit(useTeamRoute(`/invoices/${invoice.id}/payment`), {
+    current: { paidAt: invoice.paidAt },
+    describe: ({ paidAt }) => ({ Paid: paidAt === null ? "Not yet" : formatMoment(paidAt) }),
     fields: ["reference"],
     onSuccess() {
       toast.success(`Marked ${invoice.number} as paid`);
@@ -25,8 +28,9 @@ function RecordDialog({ invoice, onClose }: { invoice: Invoice; onClose(): void 
       title="Record a payment made elsewhere"
       description={`The card is not charged, and ${invoice.integration.name} is told that ${formatMoney(invoice.total)} is paid. This cannot be undone.`}
       submitLabel="Mark as paid"
+      refusal={action.conflict && "It is paid already."}
       action={action}
-      onSubmit={({ reference }) => action.run({ invoice: invoice.id, reference })}
+      onSubmit={({ reference }) => action.runIfUnchanged({ reference })}
       onClose={onClose}
     >
       <TextField
@@ -43,7 +47,7 @@ function RecordDialog({ invoice, onClose }: { invoice: Invoice; onClose(): void 
 /** Why an invoice is unpaid, and the ways to pay it. */
 export function UnpaidNotice({ invoice }: { invoice: Invoice }) {
   const { state, nextChargeAt, total } = invoice;
-  const pay = useTeamAction(payInvoiceAction, {
+  const pay = useAction(useTeamRoute(`/invoices/${invoice.id}/pay`), {
     toastErrors: true,
     onSuccess: () => toast.success(`Paid ${invoice.number}`),
   });
@@ -53,12 +57,7 @@ export function UnpaidNotice({ invoice }: { invoice: Invoice }) {
         ? `The card was declined. It will be tried again on ${formatMoment(nextChargeAt)}.`
         : `Every try at the card failed, and no more will be made. ${invoice.integration.name} may limit its service.`}
       <div className="mt-2 flex flex-wrap gap-2 text-ink">
-        <Button
-          size="sm"
-          variant="primary"
-          pending={pay.pending}
-          onClick={() => pay.run({ invoice: invoice.id })}
-        >
+        <Button size="sm" variant="primary" pending={pay.pending} onClick={() => pay.run({})}>
           Pay {formatMoney(total)} now
         </Button>
         <DialogButton

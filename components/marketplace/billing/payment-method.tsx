@@ -4,10 +4,11 @@ import { CreditCard } from "lucide-react";
 import { useState } from "react";
 import { toast } from "sonner";
 import { setCardAction } from "@/app/actions/billing";
-import { useTeamAction } from "@/components/marketplace/use-team-action";
+import { useEdit } from "@/components/hooks/use-edit";
 import { Choices } from "@/components/ui/choices";
 import { DialogButton } from "@/components/ui/dialog-button";
 import { FormDialog } from "@/components/ui/form-dialog";
+import { useWorkspace } from "@/components/workspace/workspace";
 import { CARDS, type TestCard } from "@/lib/control/marketplace/billing/states";
 
 const CHOICES = (Object.keys(CARDS) as TestCard[]).map((value) => ({
@@ -18,7 +19,10 @@ const CHOICES = (Object.keys(CARDS) as TestCard[]).map((value) => ({
 
 function CardDialog({ current, onClose }: { current: TestCard; onClose(): void }) {
   const [card, setCard] = useState(current);
-  const action = useTeamAction(setCardAction, {
+  const { team } = useWorkspace();
+  const action = useEdit(setCardAction, {
+    current: { card: current },
+    describe: (account) => ({ Card: CARDS[account.card].name }),
     onSuccess() {
       toast.success(`Invoices now go to ${CARDS[card].name}`);
       onClose();
@@ -30,7 +34,7 @@ function CardDialog({ current, onClose }: { current: TestCard; onClose(): void }
       description="These cards are simulated, and no money moves. Unpaid invoices use the new one at their next try."
       submitLabel="Use this card"
       action={action}
-      onSubmit={() => action.run({ card })}
+      onSubmit={() => action.runIfUnchanged({ team: team.id, card }, { card })}
       onClose={onClose}
     >
       <div className="**:[[role=radiogroup]]:grid-cols-1">

@@ -3,8 +3,8 @@
 import { useQueryClient } from "@tanstack/react-query";
 import { ArrowDownLeft, ArrowUpRight, type LucideIcon, Send, Webhook } from "lucide-react";
 import { toast } from "sonner";
-import { resendWebhookAction } from "@/app/actions/console";
 import { HttpStatus } from "@/components/cdn/status-badges";
+import { routeAction } from "@/components/hooks/fetch-api";
 import { useAction } from "@/components/hooks/use-action";
 import { Button } from "@/components/ui/button";
 import { Callout } from "@/components/ui/callout";
@@ -46,8 +46,9 @@ function Body({ title, text }: { title: string; text: string }) {
 }
 
 function Delivery({ call: { integrationId, webhook } }: { call: LoggedCall }) {
+  const path = `/integrations/${integrationId}/webhooks/${webhook?.id}/resend`;
   const client = useQueryClient();
-  const action = useAction(resendWebhookAction, {
+  const action = useAction(routeAction(path), {
     toastErrors: true,
     refresh: false,
     onSuccess() {
@@ -69,11 +70,7 @@ function Delivery({ call: { integrationId, webhook } }: { call: LoggedCall }) {
             `, and the next at ${new Date(webhook.nextAttemptAt).toLocaleString()}`}
         </p>
       </div>
-      <Button
-        size="sm"
-        pending={action.pending}
-        onClick={() => action.run({ integration: integrationId, webhook: webhook.id })}
-      >
+      <Button size="sm" pending={action.pending} onClick={() => action.run({})}>
         <Send /> Resend
       </Button>
     </section>

@@ -2,10 +2,12 @@
 
 import { RotateCw } from "lucide-react";
 import { rotateClientSecretAction } from "@/app/actions/console";
-import { useAction } from "@/components/hooks/use-action";
+import { useEdit } from "@/components/hooks/use-edit";
 import { CodeBlock } from "@/components/ui/code";
 import { DialogButton } from "@/components/ui/dialog-button";
 import { FormDialog, ResultDialog } from "@/components/ui/form-dialog";
+import { formatMoment } from "@/lib/control/marketplace/billing/format";
+import type { Integration } from "@/lib/control/marketplace/model/integration";
 
 interface CredentialsProps {
   id: string;
@@ -18,6 +20,7 @@ export function CredentialsDialog({ id, clientSecret, onClose }: CredentialsProp
     <ResultDialog
       title="Copy the client secret"
       description="Give these to the provider's server. The secret is not shown again."
+      hasSecret
       onClose={onClose}
     >
       <CodeBlock
@@ -28,8 +31,13 @@ export function CredentialsDialog({ id, clientSecret, onClose }: CredentialsProp
   );
 }
 
-function RotateDialog({ integration, onClose }: { integration: string; onClose(): void }) {
-  const action = useAction(rotateClientSecretAction);
+type Rotatable = Pick<Integration, "id" | "secretRotatedAt">;
+
+function RotateDialog({ id, secretRotatedAt, onClose }: Rotatable & { onClose(): void }) {
+  const action = useEdit(rotateClientSecretAction, {
+    current: { secretRotatedAt },
+    describe: ({ secretRotatedAt: at }) => ({ "Secret rotated": at ? formatMoment(at) : "Never" }),
+  });
   if (action.result) return <CredentialsDialog {...action.result} onClose={onClose} />;
   return (
     <FormDialog
@@ -37,19 +45,17 @@ function RotateDialog({ integration, onClose }: { integration: string; onClose()
       description="The old secret stops working at once. Until the provider has the new one, it can neither sign people in nor verify webhooks."
       submitLabel="Rotate secret"
       destructive
+      hasSecret
       action={action}
-      onSubmit={() => action.run({ integration })}
+      onSubmit={() => action.runIfUnchanged({ integration: id })}
       onClose={onClose}
     />
   );
 }
 
-export function RotateSecretButton({ integration }: { integration: string }) {
+export function RotateSecretButton(integration: Rotatable) {
   return (
-    <DialogButton
-      size="sm"
-      dialog={(close) => <RotateDialog integration={integration} onClose={close} />}
-    >
+    <DialogButton size="sm" dialog={(close) => <RotateDialog {...integration} onClose={close} />}>
       <RotateCw /> Rotate secret…
     </DialogButton>
   );

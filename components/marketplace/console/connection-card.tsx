@@ -26,7 +26,7 @@ export function ConnectionCard({ integration, url }: { integration: Integration;
           ))}
           <Fact label="Client secret">
             <span className="mr-2 text-muted">Shown only when it is made</span>
-            <RotateSecretButton integration={integration.id} />
+            <RotateSecretButton id={integration.id} secretRotatedAt={integration.secretRotatedAt} />
           </Fact>
           <Fact label="Calls go to">
             <CopyText text={integration.baseUrl} label="the base URL" />

@@ -12,11 +12,12 @@ const TABS = [
   { label: "Settings", segment: "settings" },
 ];
 
-export function ConsoleTabs({ team, slug }: { team: string; slug: string }) {
+/** The links name the integration by its id, which a colleague cannot change under an open page. */
+export function ConsoleTabs({ team, id }: { team: string; id: string }) {
   const open = useSelectedLayoutSegment() ?? undefined;
   const tabs = TABS.map(({ label, segment }) => ({
     label,
-    href: LINKS.console(team, slug, segment),
+    href: LINKS.console(team, id, segment),
     current: segment === open,
   }));
   return <Tabs label="Integration" tabs={tabs} />;

@@ -19,10 +19,10 @@ export function IntegrationGrid({
 }) {
   return (
     <ul aria-label="Integrations" className="grid gap-4 sm:grid-cols-2 xl:grid-cols-3">
-      {integrations.map(({ id, slug, name, baseUrl, listed, products, updatedAt }) => (
+      {integrations.map(({ id, name, baseUrl, listed, products, updatedAt }) => (
         <li key={id} className="min-w-0">
           <Link
-            href={LINKS.console(team, slug)}
+            href={LINKS.console(team, id)}
             className="block rounded-lg border bg-surface p-5 shadow-card transition-colors hover:border-line-strong"
           >
             <div className="flex items-center gap-3">

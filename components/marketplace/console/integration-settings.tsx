@@ -1,9 +1,12 @@
 "use client";
 
-import { useRouter } from "next/navigation";
+import { useParams, useRouter } from "next/navigation";
 import { toast } from "sonner";
-import { deleteIntegrationAction, updateIntegrationAction } from "@/app/actions/console";
+import { deleteIntegrationAction } from "@/app/actions/console";
+import { routeAction } from "@/components/hooks/fetch-api";
 import { useAction } from "@/components/hooks/use-action";
+import { useEdit } from "@/components/hooks/use-edit";
+import { useRedraw } from "@/components/hooks/use-redraw";
 import { Card } from "@/components/ui/card";
 import { DeleteCard } from "@/components/ui/delete-card";
 import { TextField } from "@/components/ui/field";
@@ -13,7 +16,7 @@ import { useWorkspace } from "@/components/workspace/workspace";
 import { LINKS } from "@/lib/control/marketplace/contract/links";
 import type { Integration } from "@/lib/control/marketplace/model/integration";
 import { VERCEL_ISSUER } from "@/lib/protocol/api/vercel-urls";
-import { SchemaField, useSchemaText } from "./schema-field";
+import { describeSchema, SchemaField, useSchemaText } from "./schema-field";
 
 type Props = { integration: Integration };
 type KeyOf<Value> = {
@@ -82,32 +85,52 @@ const OPTIONS: Option[] = [
   },
 ];
 
+type Fields = Section["fields"];
+
+const updateOf = ({ id }: Integration) => routeAction<Integration>(`/integrations/${id}`, "PATCH");
+
+function membersOf(
+  integration: Integration,
+  fields: { name: keyof Integration }[],
+): Partial<Integration> {
+  return Object.fromEntries(fields.map(({ name }) => [name, integration[name]]));
+}
+
+function describeFields(members: Partial<Integration>, fields: Fields) {
+  return Object.fromEntries(fields.map(({ name, label }) => [label, members[name]]));
+}
+
 function SectionForm({ integration, fields, ...heading }: Props & Section) {
   const { team } = useWorkspace();
   const router = useRouter();
-  const action = useAction(updateIntegrationAction, {
+  const named = useParams().integration;
+  const redraw = useRedraw();
+  const action = useEdit(updateOf(integration), {
+    current: membersOf(integration, fields),
+    describe: (members) => describeFields(members, fields),
     fields: fields.map(({ name }) => name),
-    // A refresh would ask for the page under its old slug.
+    // The page's address may hold the old slug.
     refresh: false,
-    onSuccess({ slug }) {
+    onSuccess({ id, slug }) {
       toast.success(`${heading.title} saved`);
-      if (slug === integration.slug) router.refresh();
-      else router.replace(LINKS.console(team.slug, slug, "settings"));
+      if (named === id || named === slug) redraw();
+      else router.replace(LINKS.console(team.slug, id, "settings"));
     },
   });
+  function save(values: Record<string, string>) {
+    // An empty field is no change to a member that is null.
+    const given = fields.filter(({ name }) => values[name] || action.seen?.[name] !== null);
+    action.save({}, Object.fromEntries(given.map(({ name }) => [name, values[name]])));
+  }
   return (
-    <SettingsForm
-      {...heading}
-      action={action}
-      onSubmit={(values) => action.run({ ...values, integration: integration.id })}
-    >
+    <SettingsForm {...heading} action={action} onSubmit={save}>
       {fields.map(({ prose, wide, ...field }) => (
         <TextField
           key={field.name}
           {...field}
           code={!prose}
           className={wide && "col-span-full"}
-          defaultValue={integration[field.name] ?? ""}
+          defaultValue={action.seen?.[field.name] ?? ""}
           error={action.errors[field.name]}
         />
       ))}
@@ -116,7 +139,7 @@ function SectionForm({ integration, fields, ...heading }: Props & Section) {
 }
 
 function OptionCard({ integration, name, ...heading }: Props & Option) {
-  const action = useAction(updateIntegrationAction, {
+  const action = useAction(updateOf(integration), {
     toastErrors: true,
     onSuccess: (saved) => toast.success(`${heading.title}: ${saved[name] ? "on" : "off"}`),
   });
@@ -124,7 +147,7 @@ function OptionCard({ integration, name, ...heading }: Props & Option) {
     <Switch
       label={heading.title}
       checked={integration[name]}
-      onChange={(checked) => action.run({ integration: integration.id, [name]: checked })}
+      onChange={(checked) => action.run({ [name]: checked })}
     />
   );
   return <Card {...heading} action={control} />;
@@ -132,7 +155,9 @@ function OptionCard({ integration, name, ...heading }: Props & Option) {
 
 function InstallationSchemaForm({ integration }: Props) {
   const schemaText = useSchemaText();
-  const action = useAction(updateIntegrationAction, {
+  const action = useEdit(updateOf(integration), {
+    current: { metadataSchema: integration.metadataSchema },
+    describe: ({ metadataSchema }) => describeSchema(metadataSchema),
     fields: ["metadataSchema"],
     onSuccess: () => toast.success("Installation settings saved"),
   });
@@ -142,13 +167,14 @@ function InstallationSchemaForm({ integration }: Props) {
       description="What a team is asked once, as it installs."
       action={action}
       onSubmit={(values) =>
-        schemaText.read(values.metadataSchema, (metadataSchema = null) =>
-          action.run({ integration: integration.id, metadataSchema }),
-        )
+        schemaText.read(values.metadataSchema, (schema) => {
+          const change = { metadataSchema: schema ?? null };
+          action.runIfUnchanged(change, change);
+        })
       }
     >
       <SchemaField
-        schema={integration.metadataSchema}
+        schema={action.seen?.metadataSchema}
         rows={6}
         hint="Leave it empty to ask nothing."
         problem={schemaText.problem}
@@ -156,6 +182,27 @@ function InstallationSchemaForm({ integration }: Props) {
       />
     </SettingsForm>
   );
+}
+
+const ALL_FIELDS = SECTIONS.flatMap(({ fields }) => fields);
+const ALL_MEMBERS = [
+  ...ALL_FIELDS,
+  ...OPTIONS,
+  { name: "metadataSchema" },
+  { name: "products" },
+] as const;
+
+function describeIntegration(members: Partial<Integration>) {
+  const products = members.products?.map(({ name, description, metadataSchema }) => [
+    `Product ${name}`,
+    [description, JSON.stringify(metadataSchema)].filter(Boolean).join("\n"),
+  ]);
+  return {
+    ...describeFields(members, ALL_FIELDS),
+    ...Object.fromEntries(OPTIONS.map(({ name, title }) => [title, members[name] ? "On" : "Off"])),
+    ...describeSchema(members.metadataSchema),
+    ...Object.fromEntries(products ?? []),
+  };
 }
 
 export function IntegrationSettings({ integration }: Props) {
@@ -177,6 +224,8 @@ export function IntegrationSettings({ integration }: Props) {
         effect="Its products, its log and this team's invoices from it are removed."
         action={deleteIntegrationAction}
         input={{ integration: integration.id }}
+        current={membersOf(integration, [...ALL_MEMBERS])}
+        describe={describeIntegration}
         onDone={() => {
           toast.success(`Deleted ${integration.name}`);
           router.replace(LINKS.console(team.slug));

@@ -3,7 +3,7 @@
 import { Pencil, Plus, Trash2 } from "lucide-react";
 import { toast } from "sonner";
 import { removeProductAction, saveProductAction } from "@/app/actions/console";
-import { useAction } from "@/components/hooks/use-action";
+import { useEdit } from "@/components/hooks/use-edit";
 import { Badge } from "@/components/ui/badge";
 import { Card } from "@/components/ui/card";
 import { ConfirmButton } from "@/components/ui/confirm-button";
@@ -14,7 +14,7 @@ import { Table, Td, Th, Tr } from "@/components/ui/table";
 import { orderedProperties } from "@/lib/control/marketplace/contract/metadata-schema";
 import type { Integration, Product } from "@/lib/control/marketplace/model/integration";
 import { NameFields } from "./name-fields";
-import { SchemaField, useSchemaText } from "./schema-field";
+import { describeSchema, SchemaField, useSchemaText } from "./schema-field";
 
 interface ProductDialogProps {
   integration: string;
@@ -23,33 +23,42 @@ interface ProductDialogProps {
   onClose(): void;
 }
 
+const NO_SETTINGS: Product["metadataSchema"] = { type: "object", properties: {} };
+
+function describeProduct({ name, description, metadataSchema }: Product) {
+  return { Name: name, Description: description, ...describeSchema(metadataSchema) };
+}
+
 function ProductDialog({ integration, product, onClose }: ProductDialogProps) {
   const schemaText = useSchemaText();
-  const action = useAction(saveProductAction, {
+  const action = useEdit(saveProductAction, {
+    current: product,
+    describe: describeProduct,
     fields: ["name", "slug", "description", "metadataSchema"],
     onSuccess() {
       toast.success("Product saved");
       onClose();
     },
   });
-  const { errors } = action;
+  const { errors, seen } = action;
+  function submit({ slug, name, description, metadataSchema: text }: Record<string, string>) {
+    schemaText.read(text, (metadataSchema = NO_SETTINGS) => {
+      const values = { name, description, metadataSchema };
+      if (!seen) return action.save({ integration, slug, isNew: true }, values);
+      const target = { integration, slug: seen.slug };
+      // The order of a schema's settings is that of its form, and `save` does not count order as a change.
+      if (JSON.stringify(metadataSchema) === JSON.stringify(seen.metadataSchema))
+        action.save(target, values);
+      else action.save({ ...target, metadataSchema }, values, ["metadataSchema"]);
+    });
+  }
   return (
     <FormDialog
       title={product ? `Edit ${product.name}` : "New product"}
       description="Its plans come from the provider, which is asked whenever a setting changes."
       submitLabel="Save product"
       action={action}
-      onSubmit={(values) =>
-        schemaText.read(values.metadataSchema, (metadataSchema) =>
-          action.run({
-            slug: product?.slug,
-            ...values,
-            metadataSchema,
-            integration,
-            isNew: !product,
-          }),
-        )
-      }
+      onSubmit={submit}
       onClose={onClose}
     >
       {product ? (
@@ -129,6 +138,8 @@ function ProductRow({ integration, product }: { integration: Integration; produc
               submitLabel: "Remove product",
               action: removeProductAction,
               input: { integration: integration.id, product: id },
+              current: product,
+              describe: describeProduct,
               onDone: () => toast.success(`Removed ${name}`),
             }}
           >

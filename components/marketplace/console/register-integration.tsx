@@ -2,13 +2,14 @@
 
 import { Plus } from "lucide-react";
 import { useRouter } from "next/navigation";
-import { registerIntegrationAction } from "@/app/actions/console";
 import { useAction } from "@/components/hooks/use-action";
+import { useTeamRoute } from "@/components/marketplace/use-team-route";
 import { DialogButton } from "@/components/ui/dialog-button";
 import { TextField } from "@/components/ui/field";
 import { FormDialog } from "@/components/ui/form-dialog";
 import { useRefusal, useWorkspace } from "@/components/workspace/workspace";
 import { LINKS } from "@/lib/control/marketplace/contract/links";
+import type { Integration } from "@/lib/control/marketplace/model/integration";
 import { CredentialsDialog } from "./client-secret";
 import { NameFields } from "./name-fields";
 
@@ -17,14 +18,14 @@ const PRODUCT = "products.0.";
 function RegisterDialog({ onClose }: { onClose(): void }) {
   const { team } = useWorkspace();
   const router = useRouter();
-  const action = useAction(registerIntegrationAction, {
+  const action = useAction(useTeamRoute<Integration & { clientSecret: string }>("/integrations"), {
     fields: ["name", "slug", "baseUrl", "webhookUrl", `${PRODUCT}name`, `${PRODUCT}slug`],
   });
   const { result, errors } = action;
   if (result) {
     const open = () => {
       onClose();
-      router.push(LINKS.console(team.slug, result.slug));
+      router.push(LINKS.console(team.slug, result.id));
     };
     return <CredentialsDialog {...result} onClose={open} />;
   }
@@ -33,10 +34,11 @@ function RegisterDialog({ onClose }: { onClose(): void }) {
       title="Register an integration"
       description="Only this team can find it until you list it in its settings."
       submitLabel="Register"
+      hasSecret
       action={action}
       onSubmit={(values) => {
         const products = [{ name: values[`${PRODUCT}name`], slug: values[`${PRODUCT}slug`] }];
-        action.run({ ...values, products, listed: false, team: team.id });
+        action.run({ ...values, products, listed: false });
       }}
       onClose={onClose}
     >

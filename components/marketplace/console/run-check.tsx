@@ -2,7 +2,7 @@
 
 import { ListChecks, Play } from "lucide-react";
 import { useState } from "react";
-import { checkIntegrationAction } from "@/app/actions/console";
+import { routeAction } from "@/components/hooks/fetch-api";
 import { useAction } from "@/components/hooks/use-action";
 import { Button } from "@/components/ui/button";
 import { Callout } from "@/components/ui/callout";
@@ -13,10 +13,10 @@ import { Form } from "@/components/ui/form";
 import { EmptyState } from "@/components/ui/states";
 import { useWorkspace } from "@/components/workspace/workspace";
 import type { CheckStatus } from "@/lib/control/marketplace/check/check-integration";
+import { SETTING } from "@/lib/control/marketplace/contract/compared";
 import type { Integration } from "@/lib/control/marketplace/model/integration";
+import type { CheckReport } from "@/lib/protocol/api/check-report";
 import { CheckCutShort, CheckRunning, CheckSummary, Findings } from "./check-report";
-
-const SETTING = "metadata.";
 
 function NotChecked({ slug }: { slug: string }) {
   const { team } = useWorkspace();
@@ -46,13 +46,13 @@ interface RunCheckProps {
 export function RunCheck({ integration: { id, slug, updatedAt }, status }: RunCheckProps) {
   const { unfinished } = status;
   const [answered, setAnswered] = useState<string[]>([]);
-  const action = useAction(checkIntegrationAction);
+  const action = useAction(routeAction<{ report: CheckReport }>(`/integrations/${id}/check`));
   const refused = Object.keys(action.errors)
     .filter((name) => name.startsWith(SETTING))
     .map((name) => name.slice(SETTING.length));
   const asked = [...new Set([...answered, ...refused])];
   // The action ends before the page has been redrawn with its report.
-  const behind = (action.result?.startedAt ?? 0) > (status.report?.startedAt ?? 0);
+  const behind = (action.result?.report.startedAt ?? 0) > (status.report?.startedAt ?? 0);
   const running = action.pending || behind || Boolean(unfinished?.running);
   const report = running || unfinished ? null : status.report;
   const start = (
@@ -65,7 +65,7 @@ export function RunCheck({ integration: { id, slug, updatedAt }, status }: RunCh
       <Form
         onSubmit={(metadata) => {
           setAnswered(asked);
-          action.run({ integration: id, metadata });
+          action.run({ metadata });
         }}
       >
         <Card

@@ -21,7 +21,7 @@ const complain = (message: string, line?: number) =>
 /** Reads the text of a `SchemaField`. `submit` gets the schema, or nothing for an empty field. */
 export function useSchemaText() {
   const [problem, setProblem] = useState<string>();
-  function read(text: string | undefined, submit: (schema: unknown) => void): void {
+  function read(text: string | undefined, submit: (schema?: MetadataSchema) => void): void {
     let schema: unknown;
     try {
       schema = text?.trim() ? parseJsonText(text, complain).value : undefined;
@@ -29,9 +29,20 @@ export function useSchemaText() {
       return setProblem(errorMessage(error));
     }
     setProblem(undefined);
-    submit(schema);
+    // The operation validates it.
+    submit(schema as MetadataSchema | undefined);
   }
   return { problem, read };
+}
+
+/** A row for each setting, so that a conflict shows which of them differ. */
+export function describeSchema(schema?: MetadataSchema | null): Record<string, string> {
+  const { properties, ...rest } = schema ?? { properties: undefined };
+  const settings = Object.entries(properties ?? {}).map(([key, property]) => [
+    `Setting ${key}`,
+    JSON.stringify(property),
+  ]);
+  return { Schema: schema ? JSON.stringify(rest) : "", ...Object.fromEntries(settings) };
 }
 
 interface SchemaFieldProps {

@@ -1,12 +1,13 @@
 "use client";
 
 import { useState } from "react";
-import { buyCreditAction } from "@/app/actions/billing";
+import { useAction } from "@/components/hooks/use-action";
 import { ProviderDialog } from "@/components/marketplace/provider-feedback";
-import { useTeamAction } from "@/components/marketplace/use-team-action";
+import { useTeamRoute } from "@/components/marketplace/use-team-route";
 import { DialogButton } from "@/components/ui/dialog-button";
 import { TextField } from "@/components/ui/field";
 import { useRefusal } from "@/components/workspace/workspace";
+import type { Purchase } from "@/lib/control/marketplace/billing/buy-credit";
 import { boundsOf, type CreditAccount, formatCents, parseCents, plainAmount } from "./amounts";
 import { announcePurchase } from "./outstanding-purchase";
 
@@ -15,7 +16,7 @@ function BuyCreditDialog({ account, onClose }: { account: CreditAccount; onClose
   const [amount, setAmount] = useState(plan.minimumAmount ?? "");
   // Sent with every try, so that one whose answer was lost is not charged again.
   const [formKey] = useState(() => crypto.getRandomValues(new Uint32Array(4)).join("-"));
-  const action = useTeamAction(buyCreditAction, {
+  const action = useAction(useTeamRoute<Purchase>(`/installations/${installation}/purchases`), {
     fields: ["amount"],
     onSuccess(purchase) {
       announcePurchase(purchase);
@@ -32,7 +33,6 @@ function BuyCreditDialog({ account, onClose }: { account: CreditAccount; onClose
       action={action}
       onSubmit={() =>
         action.run({
-          installation,
           resource: resource?.id,
           amount: plainAmount(amount),
           requestKey: `${formKey}:${cents}`,

@@ -1,9 +1,10 @@
 "use client";
 
 import { toast } from "sonner";
-import { cancelPurchaseAction, retryCreditAction } from "@/app/actions/billing";
+import { cancelPurchaseAction } from "@/app/actions/billing";
+import { useAction } from "@/components/hooks/use-action";
 import { SlowNotice } from "@/components/marketplace/provider-feedback";
-import { useTeamAction } from "@/components/marketplace/use-team-action";
+import { useTeamRoute } from "@/components/marketplace/use-team-route";
 import { Button } from "@/components/ui/button";
 import { buttonStyles } from "@/components/ui/button-styles";
 import { Callout } from "@/components/ui/callout";
@@ -36,8 +37,8 @@ export function OutstandingPurchase({ provider, purchase, linked }: OutstandingP
   const refusal = useRefusal("integration:install");
   const mayRead = !useRefusal("billing:manage");
   const options = { toastErrors: true, onSuccess: announcePurchase };
-  const retry = useTeamAction(retryCreditAction, options);
-  const cancel = useTeamAction(cancelPurchaseAction, options);
+  const retry = useAction(useTeamRoute<Purchase>(`/invoices/${invoice}/credit`), options);
+  const cancel = useAction(cancelPurchaseAction, options);
   const what = `${purchase.automatic ? "A top-up" : "A purchase"} of ${formatMoney(purchase.amount)}`;
   if (state === "credited" || state === "cancelled") return null;
   if (state === "due" || state === "sending")
@@ -50,12 +51,7 @@ export function OutstandingPurchase({ provider, purchase, linked }: OutstandingP
         : `${what} is not paid, because the card was declined. The credit follows the payment.`}
       <div className="mt-2 flex flex-wrap items-center gap-2 text-ink">
         {failed && (
-          <Button
-            size="sm"
-            refusal={refusal}
-            pending={retry.pending}
-            onClick={() => retry.run({ invoice })}
-          >
+          <Button size="sm" refusal={refusal} pending={retry.pending} onClick={() => retry.run({})}>
             Send again
           </Button>
         )}

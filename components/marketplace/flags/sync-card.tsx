@@ -1,8 +1,8 @@
 "use client";
 
-import { updateResourceAction } from "@/app/actions/resources";
+import { useAction } from "@/components/hooks/use-action";
 import { ProviderFeedback } from "@/components/marketplace/provider-feedback";
-import { useTeamAction } from "@/components/marketplace/use-team-action";
+import { useTeamRoute } from "@/components/marketplace/use-team-route";
 import { Card, CardBody } from "@/components/ui/card";
 import { CodeBlock } from "@/components/ui/code";
 import { RelativeTime } from "@/components/ui/relative-time";
@@ -13,7 +13,7 @@ import type { Flags } from "@/lib/control/marketplace/resources/read-resources";
 
 export function SyncCard({ resource, config }: { resource: Resource; config: Flags["config"] }) {
   const provider = resource.integration.name;
-  const action = useTeamAction(updateResourceAction);
+  const action = useAction(useTeamRoute(`/resources/${resource.id}`, "PATCH"));
   return (
     <Card
       title="Sync values"
@@ -23,7 +23,7 @@ export function SyncCard({ resource, config }: { resource: Resource; config: Fla
           label="Sync values"
           checked={resource.syncConfig !== action.pending}
           refusal={useRefusal("integration:install")}
-          onChange={(syncConfig) => action.run({ resource: resource.id, syncConfig })}
+          onChange={(syncConfig) => action.run({ syncConfig })}
         />
       }
     >

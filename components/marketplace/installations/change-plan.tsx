@@ -2,15 +2,16 @@
 
 import { useState } from "react";
 import { toast } from "sonner";
-import { updateInstallationAction } from "@/app/actions/installations";
+import { useEdit } from "@/components/hooks/use-edit";
 import { PlanPicker } from "@/components/marketplace/plans/plan-picker";
 import { termsOf } from "@/components/marketplace/plans/plan-summary";
 import { PLAN_PATHS, usePlans } from "@/components/marketplace/plans/use-plans";
 import { ProviderDialog } from "@/components/marketplace/provider-feedback";
-import { useTeamAction } from "@/components/marketplace/use-team-action";
+import { useTeamRoute } from "@/components/marketplace/use-team-route";
 import { DialogButton } from "@/components/ui/dialog-button";
 import { useRefusal } from "@/components/workspace/workspace";
 import type { Installation } from "@/lib/control/marketplace/model/installation";
+import { installationSubject } from "./installation-subject";
 
 function ChangePlanDialog({
   installation,
@@ -23,7 +24,8 @@ function ChangePlanDialog({
   const offer = usePlans(PLAN_PATHS.installation(id));
   const [chosenId, choose] = useState(current?.id);
   const next = offer.plans?.find((plan) => plan.id === chosenId && plan.id !== current?.id);
-  const action = useTeamAction(updateInstallationAction, {
+  const action = useEdit(useTeamRoute(`/installations/${id}`, "PATCH"), {
+    ...installationSubject(installation, next),
     fields: ["billingPlanId"],
     onSuccess() {
       toast.success("Changed the plan");
@@ -38,7 +40,7 @@ function ChangePlanDialog({
       refusal={next ? undefined : "Choose another plan first."}
       provider={integration.name}
       action={action}
-      onSubmit={() => action.run({ installation: id, billingPlanId: chosenId })}
+      onSubmit={() => action.save({}, { billingPlanId: chosenId })}
       onClose={onClose}
     >
       <PlanPicker

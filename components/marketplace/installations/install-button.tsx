@@ -2,11 +2,11 @@
 
 import { useState } from "react";
 import { toast } from "sonner";
-import { installIntegrationAction } from "@/app/actions/installations";
+import { useAction } from "@/components/hooks/use-action";
 import { MetadataFields } from "@/components/marketplace/metadata/metadata-fields";
 import { useMetadata } from "@/components/marketplace/metadata/use-metadata";
 import { ProviderDialog } from "@/components/marketplace/provider-feedback";
-import { useTeamAction } from "@/components/marketplace/use-team-action";
+import { useTeamRoute } from "@/components/marketplace/use-team-route";
 import { Checkbox } from "@/components/ui/checkbox";
 import { DialogButton } from "@/components/ui/dialog-button";
 import { useRefusal, useWorkspace } from "@/components/workspace/workspace";
@@ -19,7 +19,7 @@ function InstallDialog({ listing, onClose }: { listing: Listing; onClose(): void
   const policies = policiesOf(listing);
   const [accepted, setAccepted] = useState<Record<string, string | undefined>>({});
   const settings = useMetadata(listing.metadataSchema, "create");
-  const action = useTeamAction(installIntegrationAction, {
+  const action = useAction(useTeamRoute("/installations"), {
     fields: settings.errorKeys,
     onSuccess() {
       toast.success(`Installed ${name}`);

@@ -1,19 +1,21 @@
 "use client";
 
 import { toast } from "sonner";
-import { uninstallIntegrationAction, updateInstallationAction } from "@/app/actions/installations";
+import { useAction } from "@/components/hooks/use-action";
+import { useEdit } from "@/components/hooks/use-edit";
 import { RemovalDialog } from "@/components/marketplace/removal-dialog";
-import { useTeamAction } from "@/components/marketplace/use-team-action";
+import { useTeamRoute } from "@/components/marketplace/use-team-route";
 import { Card } from "@/components/ui/card";
 import { DialogButton } from "@/components/ui/dialog-button";
 import { plural } from "@/components/ui/format";
 import { Switch } from "@/components/ui/switch";
 import { useRefusal } from "@/components/workspace/workspace";
 import type { Installation } from "@/lib/control/marketplace/model/installation";
+import { installationSubject } from "./installation-subject";
 
 export function DisableCard({ installation }: { installation: Installation }) {
   const { id, disabled, integration } = installation;
-  const action = useTeamAction(updateInstallationAction, { toastErrors: true });
+  const action = useAction(useTeamRoute(`/installations/${id}`, "PATCH"), { toastErrors: true });
   return (
     <Card
       title="Provider access"
@@ -23,7 +25,7 @@ export function DisableCard({ installation }: { installation: Installation }) {
           label="Provider access"
           checked={!disabled}
           refusal={useRefusal("integration:install")}
-          onChange={(enabled) => action.run({ installation: id, disabled: !enabled })}
+          onChange={(enabled) => action.run({ disabled: !enabled })}
         />
       }
     />
@@ -38,7 +40,8 @@ function UninstallDialog({
   onClose(): void;
 }) {
   const { name } = installation.integration;
-  const action = useTeamAction(uninstallIntegrationAction, {
+  const action = useEdit(useTeamRoute(`/installations/${installation.id}`, "DELETE"), {
+    ...installationSubject(installation),
     onSuccess() {
       toast.success(`Uninstalled ${name}`);
       onClose();
@@ -51,7 +54,7 @@ function UninstallDialog({
       submitLabel="Uninstall"
       provider={name}
       action={action}
-      input={{ installation: installation.id }}
+      onRemove={action.runIfUnchanged}
       onClose={onClose}
     />
   );

@@ -1,6 +1,7 @@
 "use client";
 
 import { useState } from "react";
+import { SETTING } from "@/lib/control/marketplace/contract/compared";
 import {
   type FormMode,
   holds,
@@ -13,6 +14,15 @@ import { initialValues, toMetadata } from "./form-values";
 
 const NO_SETTINGS: MetadataSchema = { type: "object", properties: {} };
 
+function fieldsOf(schema: MetadataSchema, mode: FormMode) {
+  return orderedProperties(schema).filter(([, field]) => !holds(field["ui:hidden"], mode));
+}
+
+/** The errors that the form shows at its fields. */
+export function errorKeysOf(schema: MetadataSchema, mode: FormMode): string[] {
+  return fieldsOf(schema, mode).map(([key]) => SETTING + key);
+}
+
 /** The state of a form that is drawn from a metadata schema. */
 export function useMetadata(
   given: MetadataSchema | null,
@@ -22,12 +32,11 @@ export function useMetadata(
   const schema = given ?? NO_SETTINGS;
   const [edits, setEdits] = useState<Metadata>({});
   const initial = initialValues(schema, mode, start);
-  const fields = orderedProperties(schema).filter(([, field]) => !holds(field["ui:hidden"], mode));
   return {
     mode,
-    fields,
+    fields: fieldsOf(schema, mode),
     required: schema.required ?? [],
-    errorKeys: fields.map(([key]) => `metadata.${key}`),
+    errorKeys: errorKeysOf(schema, mode),
     values: { ...initial, ...edits },
     metadata: toMetadata(schema, initial, edits),
     set: (key: string, value: MetadataValue) => setEdits((all) => ({ ...all, [key]: value })),

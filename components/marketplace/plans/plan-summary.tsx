@@ -23,6 +23,13 @@ function dayOf(text: string): string {
   return /^\d{4}-\d\d-\d\d/.test(text) && !Number.isNaN(Date.parse(text)) ? formatDay(text) : text;
 }
 
+/** The name and cost of the plan with this id, as text. */
+export function planNamed(id: string | null, known: (Plan | null | undefined)[]): string {
+  const plan = known.find((one) => one?.id === id);
+  if (!plan) return id === null ? "None" : "Another plan";
+  return [...new Set([plan.name, costOf(plan)])].join(", ");
+}
+
 export function PlanName({ plan }: { plan: Plan }) {
   const cost = costOf(plan);
   return (

@@ -16,7 +16,7 @@ export function ProductPlans({
   product: string;
   initial?: Plan[];
 }) {
-  const offer = usePlans(PLAN_PATHS.product(listing.slug, product), undefined, initial);
+  const offer = usePlans(PLAN_PATHS.product(listing.slug, product), undefined, { initial });
   if (!offer.plans?.length) return <OfferState provider={listing.name} offer={offer} />;
   return (
     <ul aria-label="Plans" className="grid gap-3 md:grid-cols-[repeat(auto-fit,minmax(15rem,1fr))]">

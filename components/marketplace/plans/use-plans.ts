@@ -13,22 +13,24 @@ export const PLAN_PATHS = {
   installation: (id: string) => `/installations/${id}/plans`,
 };
 
-/**
- * What a provider offers, asked again whenever the settings change. It is a GET because server
- * actions take turns, and a slow provider would hold up every other.
- */
-export function usePlans(path: string, metadata?: Metadata, initial?: Plan[]) {
+/** What a provider offers, asked again whenever the settings or the plan in force change. */
+export function usePlans(
+  path: string,
+  metadata?: Metadata,
+  { initial, currentId }: { initial?: Plan[]; currentId?: string } = {},
+) {
   const teamId = useWorkspace().team.id;
   const typed = metadata ? JSON.stringify(metadata) : "";
   const settled = useSettled(typed);
   const { data, error, isFetching, refetch } = useQuery({
-    queryKey: ["plans", teamId, path, settled],
+    queryKey: ["plans", teamId, path, settled, currentId],
     queryFn: () => fetchApi<{ plans: Plan[] }>(path, { teamId, metadata: settled || undefined }),
     placeholderData: keepPreviousData,
     initialData: initial && { plans: initial },
-    refetchOnMount: !initial,
+    // Otherwise each change in the team would call the provider from every open tab.
+    staleTime: "static",
+    gcTime: 0,
     retry: false,
-    refetchOnWindowFocus: false,
   });
   return {
     plans: error ? undefined : data?.plans,

@@ -3,9 +3,9 @@
 import { CornerDownLeft } from "lucide-react";
 import { type KeyboardEvent, useRef, useState } from "react";
 import { flushSync } from "react-dom";
-import { runReplAction } from "@/app/actions/resources";
+import { useAction } from "@/components/hooks/use-action";
 import { ProviderFeedback } from "@/components/marketplace/provider-feedback";
-import { useTeamAction } from "@/components/marketplace/use-team-action";
+import { useTeamRoute } from "@/components/marketplace/use-team-route";
 import { Button } from "@/components/ui/button";
 import { Card } from "@/components/ui/card";
 import { Checkbox } from "@/components/ui/checkbox";
@@ -30,7 +30,7 @@ export function Repl({ resource }: { resource: Resource }) {
   const [input, setInput] = useState("");
   const [readOnly, setReadOnly] = useState(true);
   const [recalled, setRecalled] = useState(0);
-  const action = useTeamAction(runReplAction, {
+  const action = useAction(useTeamRoute<{ blocks: Block[] }>(`/resources/${resource.id}/repl`), {
     fields: ["input"],
     refresh: false,
     onSuccess({ blocks }) {
@@ -40,7 +40,7 @@ export function Repl({ resource }: { resource: Resource }) {
       setRecalled(0);
     },
   });
-  const run = () => action.run({ resource: resource.id, input, readOnly });
+  const run = () => action.run({ input, readOnly });
 
   function onKeyDown(event: KeyboardEvent) {
     if (action.pending || event.nativeEvent.isComposing) return;

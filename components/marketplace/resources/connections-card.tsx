@@ -6,7 +6,7 @@ import { toast } from "sonner";
 import { connectProjectAction, disconnectProjectAction } from "@/app/actions/resources";
 import { TargetCheckboxes } from "@/components/cdn/variables/target-checkboxes";
 import { TARGET_NAMES } from "@/components/cdn/variables/target-names";
-import { useTeamAction } from "@/components/marketplace/use-team-action";
+import { useAction } from "@/components/hooks/use-action";
 import { Avatar } from "@/components/ui/avatar";
 import { Card } from "@/components/ui/card";
 import { ConfirmButton } from "@/components/ui/confirm-button";
@@ -43,7 +43,8 @@ function ConnectDialog({
   onClose,
 }: ConnectionsProps & { projects: string[]; onClose(): void }) {
   const [prefix, setPrefix] = useState("");
-  const action = useTeamAction(connectProjectAction, {
+  const { team } = useWorkspace();
+  const action = useAction(connectProjectAction, {
     fields: ["project", "prefix"],
     onSuccess() {
       toast.success("Connected the project");
@@ -58,6 +59,7 @@ function ConnectDialog({
       action={action}
       onSubmit={(values) =>
         action.run({
+          team: team.id,
           resource: resource.id,
           project: values.project,
           targets: TARGETS.filter((target) => values[target]),

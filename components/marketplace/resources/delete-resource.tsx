@@ -3,9 +3,9 @@
 import { useRouter } from "next/navigation";
 import { useState } from "react";
 import { toast } from "sonner";
-import { removeResourceAction } from "@/app/actions/resources";
+import { useEdit } from "@/components/hooks/use-edit";
 import { RemovalDialog } from "@/components/marketplace/removal-dialog";
-import { useTeamAction } from "@/components/marketplace/use-team-action";
+import { useTeamRoute } from "@/components/marketplace/use-team-route";
 import { Callout } from "@/components/ui/callout";
 import { Card } from "@/components/ui/card";
 import { DialogButton } from "@/components/ui/dialog-button";
@@ -13,6 +13,7 @@ import { TextField } from "@/components/ui/field";
 import { useRefusal, useWorkspace } from "@/components/workspace/workspace";
 import { LINKS } from "@/lib/control/marketplace/contract/links";
 import type { Resource } from "@/lib/control/marketplace/model/resource";
+import { resourceSubject } from "./resource-subject";
 
 function effectOf({ ownership, integration }: Resource): string {
   return ownership === "linked"
@@ -25,7 +26,8 @@ function DeleteDialog({ resource, onClose }: { resource: Resource; onClose(): vo
   const router = useRouter();
   const { team } = useWorkspace();
   const [typed, setTyped] = useState("");
-  const action = useTeamAction(removeResourceAction, {
+  const action = useEdit(useTeamRoute(`/resources/${id}`, "DELETE"), {
+    ...resourceSubject(resource),
     refresh: false,
     onSuccess() {
       toast.success(`Deleted ${name}`);
@@ -40,7 +42,7 @@ function DeleteDialog({ resource, onClose }: { resource: Resource; onClose(): vo
       refusal={typed.trim() === name.trim() ? undefined : "Type the resource's name first."}
       provider={resource.integration.name}
       action={{ ...action, pending: action.pending || Boolean(action.result) }}
-      input={{ resource: id }}
+      onRemove={action.runIfUnchanged}
       onClose={onClose}
     >
       {connections.length > 0 && (

@@ -3,12 +3,12 @@
 import { useRouter } from "next/navigation";
 import { useState } from "react";
 import { toast } from "sonner";
-import { provisionResourceAction } from "@/app/actions/resources";
+import { useAction } from "@/components/hooks/use-action";
 import { useMetadata } from "@/components/marketplace/metadata/use-metadata";
 import { PlanPicker } from "@/components/marketplace/plans/plan-picker";
 import { termsOf } from "@/components/marketplace/plans/plan-summary";
 import { PLAN_PATHS, usePlans } from "@/components/marketplace/plans/use-plans";
-import { useTeamAction } from "@/components/marketplace/use-team-action";
+import { useTeamRoute } from "@/components/marketplace/use-team-route";
 import { Callout } from "@/components/ui/callout";
 import { useWorkspace } from "@/components/workspace/workspace";
 import { LINKS } from "@/lib/control/marketplace/contract/links";
@@ -16,6 +16,7 @@ import type { Metadata } from "@/lib/control/marketplace/contract/metadata-schem
 import { isFree, type Plan } from "@/lib/control/marketplace/contract/objects";
 import type { Installation } from "@/lib/control/marketplace/model/installation";
 import type { Product } from "@/lib/control/marketplace/model/integration";
+import type { Resource } from "@/lib/control/marketplace/model/resource";
 import { ResourceForm } from "./resource-form";
 
 interface NewResourceFormProps {
@@ -48,7 +49,7 @@ export function NewResourceForm({
   const plan = plans?.find(
     (one) => !one.disabled && (chosenId ? one.id === chosenId : isFree(one)),
   );
-  const action = useTeamAction(provisionResourceAction, {
+  const action = useAction(useTeamRoute<Resource>("/resources"), {
     fields: ["name", "billingPlanId", ...settings.errorKeys],
     refresh: false,
     onSuccess({ id, name }) {

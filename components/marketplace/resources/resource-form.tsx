@@ -3,10 +3,10 @@
 import type { ReactNode } from "react";
 import { MetadataFields } from "@/components/marketplace/metadata/metadata-fields";
 import type { MetadataForm } from "@/components/marketplace/metadata/use-metadata";
-import { ProviderFeedback } from "@/components/marketplace/provider-feedback";
-import type { TeamAction } from "@/components/marketplace/use-team-action";
+import { type ProviderAction, ProviderFeedback } from "@/components/marketplace/provider-feedback";
 import { Button } from "@/components/ui/button";
 import { Card, CardBody, CardFooter } from "@/components/ui/card";
+import { ConflictView, SubmitButton } from "@/components/ui/conflict";
 import { TextField } from "@/components/ui/field";
 import { Form } from "@/components/ui/form";
 import { useRefusal } from "@/components/workspace/workspace";
@@ -23,7 +23,10 @@ interface ResourceFormProps {
   submitLabel: string;
   /** Why the form cannot be submitted yet. */
   blocker?: string;
-  action: TeamAction;
+  action: ProviderAction;
+  onRename?(): void;
+  /** Drops the input after a conflict. */
+  onKeepTheirs?(): void;
   onSubmit(values: Record<string, string>): void;
 }
 
@@ -41,6 +44,7 @@ export function ResourceForm({ provider, settings, action, ...form }: ResourceFo
               autoComplete="off"
               placeholder="my-app-data"
               defaultValue={form.name}
+              onChange={form.onRename}
               error={action.errors.name}
             />
             <MetadataFields settings={settings} errors={action.errors} />
@@ -52,16 +56,15 @@ export function ResourceForm({ provider, settings, action, ...form }: ResourceFo
         <CardBody className="flex flex-col gap-4">
           {form.plans}
           <ProviderFeedback provider={provider} action={action} />
+          {action.conflict && <ConflictView {...action.conflict} />}
         </CardBody>
         <CardFooter hint={form.terms}>
-          <Button
-            type="submit"
-            variant="primary"
-            pending={action.pending}
-            refusal={refusal ?? form.blocker}
-          >
-            {form.submitLabel}
-          </Button>
+          <div className="flex flex-wrap justify-end gap-2">
+            {action.conflict && <Button onClick={form.onKeepTheirs}>Keep theirs</Button>}
+            <SubmitButton action={action} refusal={refusal ?? form.blocker}>
+              {form.submitLabel}
+            </SubmitButton>
+          </div>
         </CardFooter>
       </Card>
     </Form>

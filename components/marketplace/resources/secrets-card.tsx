@@ -1,20 +1,23 @@
 "use client";
 
+import { useQuery } from "@tanstack/react-query";
 import { Eye, EyeOff, KeyRound } from "lucide-react";
 import { useState } from "react";
 import { toast } from "sonner";
-import { revealSecretsAction, rotateSecretsAction } from "@/app/actions/resources";
 import { TARGET_NAMES } from "@/components/cdn/variables/target-names";
+import { fetchApi } from "@/components/hooks/fetch-api";
+import { useAction } from "@/components/hooks/use-action";
 import { ProviderDialog } from "@/components/marketplace/provider-feedback";
-import { useTeamAction } from "@/components/marketplace/use-team-action";
+import { useTeamRoute } from "@/components/marketplace/use-team-route";
 import { Button } from "@/components/ui/button";
-import { Card } from "@/components/ui/card";
+import { Callout } from "@/components/ui/callout";
+import { Card, CardBody } from "@/components/ui/card";
 import { CopyText } from "@/components/ui/code";
 import { DialogButton } from "@/components/ui/dialog-button";
 import { SelectField, TextField } from "@/components/ui/field";
 import { EmptyState } from "@/components/ui/states";
 import { Table, Td, Th, Tr } from "@/components/ui/table";
-import { useRefusal } from "@/components/workspace/workspace";
+import { useRefusal, useWorkspace } from "@/components/workspace/workspace";
 import { TARGETS } from "@/lib/control/cdn/variables/targets";
 import type { Secret } from "@/lib/control/marketplace/contract/objects";
 import type { Resource } from "@/lib/control/marketplace/model/resource";
@@ -29,13 +32,18 @@ const DELAYS = {
 
 function RotateDialog({ resource, onClose }: { resource: Resource; onClose(): void }) {
   const provider = resource.integration.name;
-  const action = useTeamAction(rotateSecretsAction, {
-    fields: ["reason"],
-    onSuccess({ done }) {
-      toast.success(done ? "Rotated the secrets" : `${provider} will send the new secrets shortly`);
-      onClose();
+  const action = useAction(
+    useTeamRoute<{ done: boolean }>(`/resources/${resource.id}/secrets/rotate`),
+    {
+      fields: ["reason"],
+      onSuccess({ done }) {
+        toast.success(
+          done ? "Rotated the secrets" : `${provider} will send the new secrets shortly`,
+        );
+        onClose();
+      },
     },
-  });
+  );
   return (
     <ProviderDialog
       title={`Rotate the secrets of ${resource.name}?`}
@@ -43,9 +51,7 @@ function RotateDialog({ resource, onClose }: { resource: Resource; onClose(): vo
       submitLabel="Rotate secrets"
       provider={provider}
       action={action}
-      onSubmit={({ reason, delay }) =>
-        action.run({ resource: resource.id, reason, delayHours: Number(delay) })
-      }
+      onSubmit={({ reason, delay }) => action.run({ reason, delayHours: Number(delay) })}
       onClose={onClose}
     >
       <SelectField label="The old secrets stop working" name="delay">
@@ -84,22 +90,27 @@ function Values({ secret: { name, value, environmentOverrides = {} } }: { secret
 
 /** The values are not in the page. They are fetched when asked for, and forgotten when the resource changes. */
 export function SecretsCard({ resource, names }: { resource: Resource; names: string[] }) {
-  const [revealed, setRevealed] = useState<{ secrets: Secret[]; updatedAt: number }>();
-  const reveal = useTeamAction(revealSecretsAction, {
-    toastErrors: true,
-    refresh: false,
-    onSuccess: ({ secrets }) => setRevealed({ secrets, updatedAt: resource.updatedAt }),
-  });
-  const secrets = revealed?.updatedAt === resource.updatedAt ? revealed.secrets : undefined;
+  const teamId = useWorkspace().team.id;
   const readRefusal = useRefusal("env:read");
+  const [revealedAt, setRevealedAt] = useState<number>();
+  const isRevealed = revealedAt === resource.updatedAt && !readRefusal;
+  const { data, error, isLoading, refetch } = useQuery({
+    queryKey: ["secrets", resource.id, isRevealed],
+    queryFn: () => fetchApi<{ secrets: Secret[] }>(`/resources/${resource.id}/secrets`, { teamId }),
+    enabled: isRevealed,
+    gcTime: 0,
+  });
+  const secrets = error ? undefined : data?.secrets;
   const actions = (
     <div className="flex gap-2">
       {names.length > 0 && (
         <Button
           size="sm"
           refusal={readRefusal}
-          pending={reveal.pending}
-          onClick={() => (secrets ? setRevealed(undefined) : reveal.run({ resource: resource.id }))}
+          pending={isLoading}
+          onClick={() =>
+            error ? refetch() : setRevealedAt(secrets ? undefined : resource.updatedAt)
+          }
         >
           {secrets ? <EyeOff /> : <Eye />} {secrets ? "Hide values" : "Show values"}
         </Button>
@@ -121,6 +132,11 @@ export function SecretsCard({ resource, names }: { resource: Resource; names: st
   );
   return (
     <Card title="Secrets" action={actions}>
+      {error && (
+        <CardBody>
+          <Callout tone="bad">{error.message}</Callout>
+        </CardBody>
+      )}
       {names.length === 0 ? (
         <EmptyState
           icon={KeyRound}

@@ -4,12 +4,12 @@ import { useQuery } from "@tanstack/react-query";
 import { Link2Off, RotateCw } from "lucide-react";
 import { useRouter } from "next/navigation";
 import { toast } from "sonner";
-import { acceptOfferAction } from "@/app/actions/resources";
 import { fetchApi } from "@/components/hooks/fetch-api";
+import { useAction } from "@/components/hooks/use-action";
 import { InstallButton } from "@/components/marketplace/installations/install-button";
 import { PlanName } from "@/components/marketplace/plans/plan-summary";
 import { ProviderFeedback, SlowNotice } from "@/components/marketplace/provider-feedback";
-import { useTeamAction } from "@/components/marketplace/use-team-action";
+import { useTeamRoute } from "@/components/marketplace/use-team-route";
 import { Avatar } from "@/components/ui/avatar";
 import { Button } from "@/components/ui/button";
 import { buttonStyles } from "@/components/ui/button-styles";
@@ -20,6 +20,7 @@ import { EmptyState, Skeleton } from "@/components/ui/states";
 import { useWorkspace } from "@/components/workspace/workspace";
 import { formatMoment } from "@/lib/control/marketplace/billing/format";
 import { LINKS } from "@/lib/control/marketplace/contract/links";
+import type { Resource } from "@/lib/control/marketplace/model/resource";
 import type { OfferDetail } from "@/lib/control/marketplace/transfers/accept-offer";
 
 function ClaimCard({ code, offer }: { code: string; offer: OfferDetail }) {
@@ -27,7 +28,7 @@ function ClaimCard({ code, offer }: { code: string; offer: OfferDetail }) {
   const { team } = useWorkspace();
   const { integration, installationId, resources } = offer;
   const count = plural(resources.length, "resource");
-  const action = useTeamAction(acceptOfferAction, {
+  const action = useAction(useTeamRoute<{ resources: Resource[] }>(`/offers/${code}`), {
     refresh: false,
     onSuccess({ resources: [first, second] }) {
       toast.success(`${team.name} now has ${count} more`);
@@ -63,7 +64,7 @@ function ClaimCard({ code, offer }: { code: string; offer: OfferDetail }) {
           <Button
             variant="primary"
             pending={action.pending || Boolean(action.result)}
-            onClick={() => action.run({ code })}
+            onClick={() => action.run({})}
           >
             Accept {count}
           </Button>

@@ -2,6 +2,7 @@ import { z } from "zod";
 import { requireTeam, teamInput } from "@/lib/control/accounts/teams/access";
 import { audit } from "@/lib/control/base/audit";
 import type { Context } from "@/lib/control/base/context";
+import { expectedInput, requireUnchanged } from "@/lib/control/base/expected";
 import { parseInput } from "@/lib/control/base/parse-input";
 import { clockNowMs } from "@/lib/control/cdn/edges/clock";
 import { cardOf } from "./advance-invoice";
@@ -41,6 +42,7 @@ const CARD_KINDS = Object.keys(CARDS) as TestCard[];
 
 export const setCardInput = z.object({
   ...teamInput,
+  ...expectedInput,
   card: z.enum(CARD_KINDS, `Use one of ${CARD_KINDS.join(", ")}.`),
 });
 
@@ -49,6 +51,8 @@ export async function setCard(ctx: Context, raw: unknown): Promise<{ card: TestC
   const { id: teamId } = await requireTeam(ctx, input, "billing:manage");
   await ctx.db.$transaction(async (tx) => {
     await tx.billingAccount.createMany({ data: { teamId }, skipDuplicates: true });
+    await tx.$queryRaw`SELECT 1 FROM "BillingAccount" WHERE "teamId" = ${teamId} FOR UPDATE`;
+    requireUnchanged("the payment method", input.expected, { card: await cardOf(tx, teamId) });
     await tx.billingAccount.update({ where: { teamId }, data: { card } });
     await audit(tx, ctx, {
       action: "billing.set-card",

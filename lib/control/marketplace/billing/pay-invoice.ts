@@ -2,6 +2,7 @@ import { z } from "zod";
 import { audit } from "@/lib/control/base/audit";
 import type { Context } from "@/lib/control/base/context";
 import type { Invoice } from "@/lib/control/base/db/generated/client";
+import { expectedInput, requireUnchanged } from "@/lib/control/base/expected";
 import { parseInput } from "@/lib/control/base/parse-input";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { changeInstallation, type Locked } from "../model/installation";
@@ -20,7 +21,12 @@ import { CARDS, cardAccepts, isUnpaid, STATE_NAMES } from "./states";
 type TryPayment = (locked: Locked, invoice: Invoice, at: Date) => Promise<Move | undefined>;
 
 /** Tries a payment under the lock, unless the invoice is paid by then. Returns whether it is paid. */
-async function collect(ctx: Context, { id, installationId }: Invoice, attempt: TryPayment) {
+async function collect(
+  ctx: Context,
+  { id, installationId }: Invoice,
+  attempt: TryPayment,
+  expected?: object,
+) {
   const paid = await changeInstallation(ctx, installationId, async (locked) => {
     const { tx, installation } = locked;
     // Charges that fell due before now come first in its history.
@@ -28,6 +34,7 @@ async function collect(ctx: Context, { id, installationId }: Invoice, attempt: T
       locked,
       await tx.invoice.findUniqueOrThrow({ where: { id } }),
     );
+    if (expected) requireUnchanged("this invoice", expected, await loadInvoice(tx, id));
     if (invoice.state === "paid") return true;
     if (!isUnpaid(invoice.state)) {
       const state = STATE_NAMES[invoice.state].toLowerCase();
@@ -62,6 +69,7 @@ export async function payInvoice(ctx: Context, raw: unknown): Promise<InvoiceDet
 
 export const recordPaymentInput = z.object({
   ...invoiceInput,
+  ...expectedInput,
   /** Such as the number of a bank transfer. */
   reference: z.string().trim().max(200, "Use at most 200 characters.").default(""),
 });
@@ -70,6 +78,11 @@ export async function recordPayment(ctx: Context, raw: unknown): Promise<Invoice
   const { reference, ...input } = parseInput(recordPaymentInput, raw);
   const found = await requireInvoice(ctx, input, "billing:record");
   const note = `Paid elsewhere, as recorded by ${ctx.actor.name}${reference && `: ${reference}`}`;
-  await collect(ctx, found, async (_locked, invoice, at) => payment(invoice, at, note));
+  await collect(
+    ctx,
+    found,
+    async (_locked, invoice, at) => payment(invoice, at, note),
+    input.expected,
+  );
   return loadInvoice(ctx.db, found.id);
 }

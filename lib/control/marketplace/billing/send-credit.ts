@@ -54,7 +54,10 @@ export async function sendCredit(services: Services, invoiceId: string, signal?:
     { idempotencyKey: `credit-${invoiceId}`, signal },
   );
   await settle(async (locked) => {
-    if (!result.ok) return markFailed(locked, invoiceId, result.error.message, leasedUntil);
+    if (!result.ok) {
+      const { details, message } = result.error;
+      return markFailed(locked, invoiceId, details.summary ?? message, leasedUntil);
+    }
     await locked.tx.purchase.update({ where: { invoiceId }, data: { credit: "credited" } });
     await storeBalances(locked, result.answer);
   });

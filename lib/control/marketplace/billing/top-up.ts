@@ -3,6 +3,7 @@ import { audit } from "@/lib/control/base/audit";
 import type { Context } from "@/lib/control/base/context";
 import type { Transaction } from "@/lib/control/base/db/client";
 import type { Prisma } from "@/lib/control/base/db/generated/client";
+import { expectedInput, requireUnchanged } from "@/lib/control/base/expected";
 import { parseInput } from "@/lib/control/base/parse-input";
 import { fieldError } from "@/lib/protocol/errors";
 import type { Plan } from "../contract/objects";
@@ -70,10 +71,21 @@ export async function topUpIfLow(locked: Locked, partnerId: string): Promise<voi
     await createPurchase(locked, { partnerId, plan }, amount);
 }
 
+/** A top-up that is off has null for each amount. */
+async function requireThresholdUnchanged(tx: Transaction, subject: Subject, expected?: object) {
+  const row = await tx.threshold.findFirst({ where: subject });
+  requireUnchanged("the automatic top-up", expected, {
+    minimumAmountInCents: row?.minimumCents ?? null,
+    purchaseAmountInCents: row?.purchaseCents ?? null,
+    maximumAmountPerPeriodInCents: row?.monthlyCents ?? null,
+  });
+}
+
 const cents = z.int("Give whole cents.").min(0, "Give 0 or more.").max(2e9, "That is too much.");
 
 export const setThresholdInput = z.object({
   ...accountInput,
+  ...expectedInput,
   billingPlanId: z.string().optional(),
   minimumAmountInCents: cents,
   purchaseAmountInCents: cents,
@@ -105,6 +117,7 @@ export async function setThreshold(ctx: Context, raw: unknown): Promise<void> {
       throw refuseLimit(`The plan allows at most ${formatMoney(cap)} of top-ups a month.`);
 
     const subject = { installationId: id, partnerId };
+    await requireThresholdUnchanged(tx, subject, input.expected);
     const repeated = await tx.threshold.count({ where: { ...subject, ...amounts } });
     const fields = { ...amounts, planId: plan.id, metadata: input.metadata };
     await tx.threshold.upsert({
@@ -119,14 +132,16 @@ export async function setThreshold(ctx: Context, raw: unknown): Promise<void> {
   });
 }
 
-export const removeThresholdInput = z.object(accountInput);
+export const removeThresholdInput = z.object({ ...accountInput, ...expectedInput });
 
 export async function removeThreshold(ctx: Context, raw: unknown): Promise<void> {
   const input = parseInput(removeThresholdInput, raw);
   const { id, teamId, integration } = await requireInstallation(ctx, input, "integration:install");
   await changeInstallation(ctx, id, async (locked) => {
     const { partnerId } = await requirePrepaid(locked, input.resource);
-    await locked.tx.threshold.deleteMany({ where: { installationId: id, partnerId } });
+    const subject = { installationId: id, partnerId };
+    await requireThresholdUnchanged(locked.tx, subject, input.expected);
+    await locked.tx.threshold.deleteMany({ where: subject });
     const details = { slug: integration.slug };
     await audit(locked.tx, ctx, { action: "credit.end-top-up", teamId, details });
   });

@@ -56,7 +56,9 @@ test("whatever a provider answers, the customer is told why, nothing is stored a
   ];
   for (const [index, [reply, expected]] of cases.entries()) {
     provider.script(PROVISION, reply);
-    await expect(provision(), `case ${index}`).rejects.toMatchObject(
+    const error = await provision().catch((thrown) => thrown);
+    expect(error.details.summary ?? error.message).not.toMatch(/`|JSON|expected|closed|\d\.$/);
+    expect(error, `case ${index}`).toMatchObject(
       typeof expected === "string"
         ? { code: "provider_error", message: expect.stringContaining(expected) }
         : expected,

@@ -2,6 +2,7 @@ import { z } from "zod";
 import { parseStorable } from "@/lib/control/base/parse-input";
 import { type ErrorCode, errorMessage, SelvedgeError } from "@/lib/protocol/errors";
 import { hasMoreValues } from "@/lib/protocol/text/json-size";
+import { inWords } from "../contract/metadata-schema";
 import { maskBody, maskText } from "../log/mask";
 import type { Call } from "./calls";
 import { isSuccess, type Received } from "./send";
@@ -9,6 +10,8 @@ import { isSuccess, type Received } from "./send";
 const MAX_PROBLEMS = 20;
 const MAX_ERROR_VALUES = 5000;
 const MAX_QUOTED = 500;
+const UNUSABLE = "gave an answer that Selvedge cannot use";
+const WAY_ON = "Try again, and tell its makers if this goes on.";
 const CODES: Record<number, ErrorCode> = {
   400: "bad_request",
   409: "conflict",
@@ -61,6 +64,10 @@ function readRefusal(provider: string, status: number, body: string): CallOutcom
   const plain = json === undefined && !body.includes("<") ? maskBody(body) : undefined;
   const reason = quote(message ?? code ?? plain ?? "");
   const answered = `answered ${status}${reason ? `: ${reason}` : "."}`;
+  const inItsWords = quote(message ?? (code ? inWords(code) : plain) ?? "");
+  const summary = inItsWords
+    ? `${provider} answered ${status}: ${inItsWords}`
+    : `${provider} ${status >= 500 ? "failed" : "refused"}, and gave no reason. ${WAY_ON}`;
   const named = fields.map(({ key, message = "The provider refused this value." }) => [
     key === "name" || key === "billingPlanId" || key.startsWith("metadata.")
       ? key
@@ -72,7 +79,11 @@ function readRefusal(provider: string, status: number, body: string): CallOutcom
     error: new SelvedgeError(
       CODES[status] ?? "provider_error",
       user?.message ? quote(user.message) : `${provider} ${answered}`,
-      { url: user?.url, fields: named.length > 0 ? Object.fromEntries(named) : undefined },
+      {
+        summary: user?.message ? undefined : summary,
+        url: user?.url,
+        fields: named.length > 0 ? Object.fromEntries(named) : undefined,
+      },
     ),
     problems: [`The provider ${answered}`],
     warnings:
@@ -103,18 +114,21 @@ export function readAnswer<Answer>(
   { status, text: body, failure }: Received,
   check?: (answer: Answer) => string | undefined,
 ): CallOutcome<Answer> {
-  const fail = (message: string, problems: string[]): CallOutcome<Answer> => ({
+  const fail = (message: string, summary: string, problems: string[]): CallOutcome<Answer> => ({
     ok: false,
-    error: new SelvedgeError("provider_error", `${provider} ${message}`),
+    error: new SelvedgeError("provider_error", `${provider} ${message}`, {
+      summary: `${provider} ${summary}. ${WAY_ON}`,
+    }),
     problems,
     warnings: [],
   });
-  if (status === null) return fail(`${failure}.`, [`The provider ${failure}.`]);
+  if (status === null)
+    return fail(`${failure}.`, failure?.split(":")[0] ?? "", [`The provider ${failure}.`]);
   const answers = isSuccess(status) || (status === call.alsoAnswers && body !== "");
   const read = answers ? readBody(call, body) : [];
   if (Array.isArray(read) && !isSuccess(status)) return readRefusal(provider, status, body);
   const problems = Array.isArray(read) ? read : [check?.(read.answer) ?? []].flat();
   if (Array.isArray(read) || problems.length > 0)
-    return fail(`gave an answer that Selvedge cannot use. ${problems[0]}`, problems);
+    return fail(`${UNUSABLE}. ${problems[0]}`, UNUSABLE, problems);
   return { ok: true, answer: read.answer, problems, warnings: [] };
 }

@@ -20,7 +20,7 @@ interface Outgoing {
 export interface Received {
   status: number | null;
   text: string;
-  /** Why there is no answer. It completes a sentence that begins with the provider's name. */
+  /** Why there is no answer. It completes a sentence that begins with the provider's name, with any detail after a colon. */
   failure?: string;
   durationMs: number;
 }

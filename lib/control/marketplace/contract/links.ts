@@ -19,8 +19,8 @@ export const LINKS = {
   /** `deploy` and `offer` redirect to the page in one of the visitor's own teams. */
   deploy: "/new",
   offer: (code: string) => `/claim/${code}`,
-  console: (team: string, slug?: string, tab?: string) =>
-    under(team, ["console", slug, tab].filter(Boolean).join("/")),
+  console: (team: string, integration?: string, tab?: string) =>
+    under(team, ["console", integration, tab].filter(Boolean).join("/")),
   /** Opens the provider's own site, signed in. */
   sso: (slug: string, installationId: string, context: Record<string, string> = {}) =>
     `/sso/integrations/${slug}/${installationId}?${new URLSearchParams(context)}`.replace(

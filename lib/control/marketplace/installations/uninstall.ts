@@ -2,6 +2,7 @@ import { z } from "zod";
 import { audit } from "@/lib/control/base/audit";
 import type { Context } from "@/lib/control/base/context";
 import type { Transaction } from "@/lib/control/base/db/client";
+import { expectedInput } from "@/lib/control/base/expected";
 import { parseInput } from "@/lib/control/base/parse-input";
 import { clockNowMs } from "@/lib/control/cdn/edges/clock";
 import { SelvedgeError } from "@/lib/protocol/errors";
@@ -20,6 +21,7 @@ import {
   lockInstallation,
   requireActive,
   requireInstallation,
+  requireInstallationUnchanged,
 } from "../model/installation";
 import { endPlanSpan, WHOLE_INSTALLATION } from "../model/plans";
 
@@ -27,6 +29,7 @@ const WAIT_MS = 24 * 3_600_000;
 
 export const uninstallInput = z.object({
   ...installationInput,
+  ...expectedInput,
   /** Goes ahead although the provider fails or refuses. */
   force: z.boolean().default(false),
 });
@@ -45,12 +48,13 @@ async function requireNoResources(tx: Transaction, { id, integration }: Installe
  * The wait begins before the provider is asked: it may send its last invoice or finalize while it
  * answers, and no resource can arrive meanwhile. If it fails, the installation is active again.
  */
-async function beginWait(ctx: Context, id: string): Promise<void> {
+async function beginWait(ctx: Context, id: string, expected?: object): Promise<void> {
   await ctx.db.$transaction(async (tx) => {
     const installation = await lockInstallation(tx, id);
     // Still current if a crash cut an earlier try short.
     if (!installation.current) requireActive(installation);
     await requireNoResources(tx, installation);
+    await requireInstallationUnchanged(tx, id, expected);
     const waitEndsAt = new Date((await clockNowMs(tx, ctx)) + WAIT_MS);
     await tx.installation.update({
       where: { id },
@@ -64,10 +68,11 @@ export async function uninstall(
   installation: Installed,
   caller: Caller,
   force: boolean,
+  expected?: object,
 ) {
   const { id, teamId, integration, disabled } = installation;
   return attempt(ctx, installSubject(teamId, integration.id), async (ask) => {
-    await beginWait(ctx, id);
+    await beginWait(ctx, id, expected);
     const result = await ask(caller, CALLS.deleteInstallation(id));
     if (!result.ok && !wasForgotten(result) && !force) {
       const data = { state: "active", waitEndsAt: null, disabled } as const;
@@ -92,5 +97,5 @@ export async function uninstall(
 export async function uninstallIntegration(ctx: Context, raw: unknown): Promise<Installation> {
   const input = parseInput(uninstallInput, raw);
   const installation = await requireInstallation(ctx, input, "integration:install");
-  return uninstall(ctx, installation, await asUser(ctx, installation), input.force);
+  return uninstall(ctx, installation, await asUser(ctx, installation), input.force, input.expected);
 }

@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { audit } from "@/lib/control/base/audit";
 import type { Context, Services } from "@/lib/control/base/context";
+import { expectedInput } from "@/lib/control/base/expected";
 import { parseInput } from "@/lib/control/base/parse-input";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { attempt } from "../client/attempt";
@@ -17,6 +18,7 @@ import {
   loadInstallation,
   requireActive,
   requireInstallation,
+  requireInstallationUnchanged,
   storeInstallation,
 } from "../model/installation";
 import { choosePlan } from "../model/plans";
@@ -37,10 +39,16 @@ export async function listInstallationPlans(
   return { plans: await offeredPlans(ctx, await requireInstallation(ctx, input, "team:read")) };
 }
 
-async function changePlan(ctx: Context, installation: Installed, billingPlanId: string) {
+async function changePlan(
+  ctx: Context,
+  installation: Installed,
+  billingPlanId: string,
+  expected?: object,
+) {
   const { id, teamId, integration } = installation;
   const plan = await choosePlan(ctx, teamId, await offeredPlans(ctx, installation), billingPlanId);
   await attempt(ctx, `${id}:plan`, async (ask) => {
+    await requireInstallationUnchanged(ctx.db, id, expected);
     const call = CALLS.updateInstallation(id, { billingPlanId });
     const answer = answerOf(await ask(await asUser(ctx, installation), call));
     await changeInstallation(ctx, id, async (locked) => {
@@ -54,18 +62,20 @@ async function changePlan(ctx: Context, installation: Installed, billingPlanId: 
 
 export const updateInstallationInput = z.object({
   ...installationInput,
+  ...expectedInput,
   billingPlanId: identifier.optional(),
   /** While it is disabled, the provider's calls are refused. */
   disabled: z.boolean().optional(),
 });
 
 export async function updateInstallation(ctx: Context, raw: unknown): Promise<Installation> {
-  const { billingPlanId, disabled, ...input } = parseInput(updateInstallationInput, raw);
+  const { billingPlanId, disabled, expected, ...input } = parseInput(updateInstallationInput, raw);
   const installation = requireActive(await requireInstallation(ctx, input, "integration:install"));
   const { id, teamId, integration } = installation;
-  if (billingPlanId) await changePlan(ctx, installation, billingPlanId);
+  if (billingPlanId) await changePlan(ctx, installation, billingPlanId, expected);
   if (disabled !== undefined) {
     await changeInstallation(ctx, id, async ({ tx, installation: current }) => {
+      if (!billingPlanId) await requireInstallationUnchanged(tx, id, expected);
       await tx.installation.update({
         where: { id: requireActive(current).id },
         data: { disabled },

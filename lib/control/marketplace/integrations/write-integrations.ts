@@ -4,6 +4,7 @@ import { type AuditVerb, audit } from "@/lib/control/base/audit";
 import type { Context } from "@/lib/control/base/context";
 import { isUniqueViolation, type Transaction } from "@/lib/control/base/db/client";
 import type { Prisma } from "@/lib/control/base/db/generated/client";
+import { expectedInput, requireUnchanged } from "@/lib/control/base/expected";
 import { newId, newSecret } from "@/lib/control/base/ids";
 import { parseInput } from "@/lib/control/base/parse-input";
 import { requireDiallable } from "@/lib/control/cdn/deployments/origin-url";
@@ -11,7 +12,6 @@ import { seal } from "@/lib/net/sealing";
 import { fieldError, SelvedgeError } from "@/lib/protocol/errors";
 import { TOKEN_SECONDS } from "../identity/tokens";
 import {
-  getIntegrationInput,
   type Integration,
   type IntegrationRow,
   integrationInput,
@@ -19,6 +19,7 @@ import {
   requireOwnIntegration,
   requireProduct,
   toIntegration,
+  toProduct,
   WITH_PRODUCTS,
 } from "../model/integration";
 import { integrationFields, type ProductInput } from "./integration-input";
@@ -99,6 +100,19 @@ export async function registerIntegration(
     .catch(explainTakenSlug);
 }
 
+/** Locks the integration until the transaction ends, and returns it as it then is. */
+async function lockIntegration(tx: Transaction, id: string): Promise<IntegrationRow> {
+  await tx.$queryRaw`SELECT 1 FROM "Integration" WHERE id = ${id} FOR NO KEY UPDATE`;
+  const row = await tx.integration.findUnique({ where: { id }, include: WITH_PRODUCTS });
+  if (!row) throw new SelvedgeError("not_found", "Someone has deleted this integration.");
+  return row;
+}
+
+async function lockUnchanged(tx: Transaction, id: string, expected?: object): Promise<void> {
+  const current = toIntegration(await lockIntegration(tx, id));
+  requireUnchanged(current.name, expected, current);
+}
+
 /** Replaces the products with what `edit` makes of them. The row's lock keeps one edit from undoing another. */
 function editProducts(
   ctx: Context,
@@ -106,20 +120,23 @@ function editProducts(
   edit: (current: IntegrationRow) => object[],
 ): Promise<Integration> {
   return ctx.db.$transaction(async (tx) => {
-    const data = { updatedAt: new Date() };
-    const current = await tx.integration.update({ where: { id }, data, include: WITH_PRODUCTS });
-    const input = { products: edit(current) };
+    const input = { products: edit(await lockIntegration(tx, id)) };
+    await tx.integration.update({ where: { id }, data: { updatedAt: new Date() } });
     const { products } = parseInput(integrationFields.pick({ products: true }), input);
     await writeProducts(tx, id, products);
     return record(tx, ctx, "update", id);
   });
 }
 
-export const updateIntegrationInput = integrationFields.partial().extend(integrationInput);
+export const seenIntegrationInput = z.object({ ...integrationInput, ...expectedInput });
+
+export const updateIntegrationInput = integrationFields
+  .partial()
+  .extend(seenIntegrationInput.shape);
 
 /** Changes what is given and keeps the rest. `products`, if given, is the whole list. */
 export async function updateIntegration(ctx: Context, raw: unknown): Promise<Integration> {
-  const { team, integration, products, metadataSchema, ...fields } = parseInput(
+  const { team, integration, expected, products, metadataSchema, ...fields } = parseInput(
     updateIntegrationInput,
     raw,
   );
@@ -127,6 +144,7 @@ export async function updateIntegration(ctx: Context, raw: unknown): Promise<Int
   await checkUrls(ctx, fields);
   return ctx.db
     .$transaction(async (tx) => {
+      await lockUnchanged(tx, id, expected);
       await tx.integration.update({
         where: { id },
         data: { ...fields, metadataSchema: jsonColumn(metadataSchema) },
@@ -148,11 +166,14 @@ export async function rotateClientSecret(
   ctx: Context,
   raw: unknown,
 ): Promise<{ id: string; clientSecret: string }> {
-  const { id } = await requireOwnIntegration(ctx, parseInput(getIntegrationInput, raw));
+  const input = parseInput(seenIntegrationInput, raw);
+  const { id } = await requireOwnIntegration(ctx, input);
   const clientSecret = newSecret();
   await ctx.db.$transaction(async (tx) => {
+    await lockUnchanged(tx, id, input.expected);
     const sealedClientSecret = seal(ctx.settings.sealingKey, clientSecret);
-    await tx.integration.update({ where: { id }, data: { sealedClientSecret } });
+    const data = { sealedClientSecret, secretRotatedAt: new Date() };
+    await tx.integration.update({ where: { id }, data });
     await record(tx, ctx, "rotate-secret", id);
   });
   return { id, clientSecret };
@@ -169,12 +190,11 @@ function whyUndeletable(states: string[]): string {
 
 /** Refused while a team has it installed, or has invoices from it, which are that team's records. */
 export async function deleteIntegration(ctx: Context, raw: unknown): Promise<{ id: string }> {
-  const { id, name, teamId } = await requireOwnIntegration(
-    ctx,
-    parseInput(getIntegrationInput, raw),
-  );
+  const input = parseInput(seenIntegrationInput, raw);
+  const { id, name, teamId } = await requireOwnIntegration(ctx, input);
   await ctx.db.$transaction(async (tx) => {
     await tx.$queryRaw`SELECT 1 FROM "Integration" WHERE id = ${id} FOR UPDATE`;
+    await lockUnchanged(tx, id, input.expected);
     const holders = await tx.installation.findMany({
       where: { integrationId: id, ...inUseBeyond(teamId) },
       select: { state: true },
@@ -201,26 +221,39 @@ export function inUseBeyond(teamId: string): Prisma.InstallationWhereInput {
   };
 }
 
-const saveProductInput = integrationFields.shape.products.element.extend({
-  ...integrationInput,
-  /** Refuses a slug that is taken, instead of replacing that product. */
+const productFields = integrationFields.shape.products.element;
+
+const saveProductInput = seenIntegrationInput.extend({
+  slug: productFields.shape.slug,
+  name: productFields.shape.name.optional(),
+  description: productFields.shape.description.unwrap().optional(),
+  metadataSchema: productFields.shape.metadataSchema.unwrap().optional(),
+  /** Refuses a slug that is taken, instead of changing that product. */
   isNew: z.boolean().default(false),
 });
 
-/** Saves one product, not the list, so that a page which is out of date cannot drop those that it has not seen. */
+/** Saves what is given of one product, so that a page which is out of date cannot undo what it has not seen. */
 export async function saveProduct(ctx: Context, raw: unknown): Promise<Integration> {
-  const { team, integration, isNew, ...product } = parseInput(saveProductInput, raw);
+  const { team, integration, expected, isNew, ...given } = parseInput(saveProductInput, raw);
   const { id } = await requireOwnIntegration(ctx, { team, integration });
   return editProducts(ctx, id, ({ products }) => {
-    const index = products.findIndex(({ slug }) => slug === product.slug);
-    if (index < 0) return [...products, product];
+    const found = products.find(({ slug }) => slug === given.slug);
+    if (!found && expected)
+      throw new SelvedgeError(
+        "not_found",
+        "Someone has removed this product. Add it as a new one.",
+      );
+    if (!found) return [...products, parseInput(productFields, given)];
     if (isNew) throw fieldError("conflict", "slug", "Another product has this slug.");
-    return products.map((other, place) => (place === index ? product : other));
+    requireUnchanged(found.name, expected, toProduct(found));
+    const { name = found.name, description = found.description } = given;
+    const metadataSchema = given.metadataSchema ?? found.metadataSchema;
+    const saved = { ...found, name, description, metadataSchema };
+    return products.map((product) => (product === found ? saved : product));
   });
 }
 
-const removeProductInput = z.object({
-  ...integrationInput,
+const removeProductInput = seenIntegrationInput.extend({
   product: z.string({ error: "Name a product." }),
 });
 
@@ -229,6 +262,7 @@ export async function removeProduct(ctx: Context, raw: unknown): Promise<Integra
   const { id } = await requireOwnIntegration(ctx, input);
   return editProducts(ctx, id, (current) => {
     const removed = requireProduct(current, input.product);
+    requireUnchanged(removed.name, input.expected, toProduct(removed));
     return current.products.filter((product) => product !== removed);
   });
 }

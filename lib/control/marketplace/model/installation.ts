@@ -7,8 +7,10 @@ import { commitChanges } from "@/lib/control/base/changes/commit-changes";
 import type { Context, Services } from "@/lib/control/base/context";
 import type { Transaction } from "@/lib/control/base/db/client";
 import type { Installation as InstallationRow, Team } from "@/lib/control/base/db/generated/client";
+import { requireUnchanged } from "@/lib/control/base/expected";
 import { projectChange } from "@/lib/control/cdn/config/edge-config";
 import { SelvedgeError } from "@/lib/protocol/errors";
+import { planMember } from "../contract/compared";
 import type { installationSchema, Notification, Plan } from "../contract/objects";
 import { type IntegrationRow, jsonColumn, toListing, WITH_PRODUCTS } from "./integration";
 import { trackPlan, WHOLE_INSTALLATION } from "./plans";
@@ -131,6 +133,12 @@ export async function loadInstallation(tx: Transaction, id: string): Promise<Ins
   return toInstallation(
     await tx.installation.findUniqueOrThrow({ where: { id }, include: WITH_COUNTS }),
   );
+}
+
+export async function requireInstallationUnchanged(tx: Transaction, id: string, expected?: object) {
+  const installation = await loadInstallation(tx, id);
+  const current = { ...installation, ...planMember(installation) };
+  requireUnchanged(`the team's ${installation.integration.name}`, expected, current);
 }
 
 type Report = z.infer<typeof installationSchema> & { status?: string; externalId?: string };

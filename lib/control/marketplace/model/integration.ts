@@ -115,6 +115,7 @@ export function toIntegration(row: IntegrationRow) {
     importUrl,
     issuer,
     shortLivedTokens: row.shortLivedTokens,
+    secretRotatedAt: row.secretRotatedAt?.getTime() ?? null,
     createdAt: row.createdAt.getTime(),
     updatedAt: row.updatedAt.getTime(),
   };

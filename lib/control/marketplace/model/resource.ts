@@ -6,9 +6,11 @@ import type { Permission } from "@/lib/control/accounts/teams/permissions";
 import type { Context } from "@/lib/control/base/context";
 import type { Transaction } from "@/lib/control/base/db/client";
 import type { Prisma, Resource as ResourceRow } from "@/lib/control/base/db/generated/client";
+import { requireUnchanged } from "@/lib/control/base/expected";
 import { hashSecret, newId } from "@/lib/control/base/ids";
 import { TARGETS } from "@/lib/control/cdn/variables/targets";
 import { fieldError, SelvedgeError } from "@/lib/protocol/errors";
+import { planMember, settingMembers } from "../contract/compared";
 import type { JsonObject, Notification, Plan, ProviderResource, Status } from "../contract/objects";
 import { type Installed, type Locked, storeInstallation, WITH_INSTALLATION } from "./installation";
 import { jsonColumn, toProduct } from "./integration";
@@ -155,6 +157,19 @@ export type Resource = ReturnType<typeof toResource>;
 
 export async function loadResource(tx: Transaction, id: string): Promise<Resource> {
   return toResource(await tx.resource.findUniqueOrThrow({ where: { id }, include: WITH_DETAILS }));
+}
+
+/** The resource as it now is, if that is how the caller saw it. Hold its lease, which keeps other members out. */
+export async function rereadUnchanged(
+  tx: Transaction,
+  found: OwnedResource,
+  expected?: object,
+): Promise<OwnedResource> {
+  const row = await rereadResource(tx, found);
+  const resource = await loadResource(tx, row.id);
+  const current = { ...resource, ...planMember(resource), ...settingMembers(resource.metadata) };
+  requireUnchanged(resource.name, expected, current);
+  return { ...row, installation: found.installation };
 }
 
 /** What a provider says of a resource. What it leaves out stays as it is. */

@@ -125,7 +125,10 @@ export async function disconnectProject(ctx: Context, raw: unknown): Promise<Res
     const { id, name } = await rereadResource(tx, found);
     const projectIds = await disconnect(locked, id, input.connection);
     if (input.connection && projectIds.length === 0)
-      throw new SelvedgeError("not_found", `${name} has no such connection.`);
+      throw new SelvedgeError(
+        "not_found",
+        `${name} has no such connection. Someone may have ended it already.`,
+      );
     const entry = { teamId: installation.teamId, details: { name } };
     for (const projectId of projectIds)
       await audit(tx, ctx, { action: "resource.disconnect", projectId, ...entry });

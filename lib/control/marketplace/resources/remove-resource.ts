@@ -2,6 +2,7 @@ import { z } from "zod";
 import { audit } from "@/lib/control/base/audit";
 import type { Context } from "@/lib/control/base/context";
 import type { Resource } from "@/lib/control/base/db/generated/client";
+import { expectedInput } from "@/lib/control/base/expected";
 import { parseInput } from "@/lib/control/base/parse-input";
 import { cancelUnpaidPurchases } from "../billing/refund";
 import { attempt } from "../client/attempt";
@@ -10,7 +11,7 @@ import { CALLS } from "../client/calls";
 import { asUser } from "../identity/tokens";
 import { changeInstallation, type Locked } from "../model/installation";
 import { endPlanSpan } from "../model/plans";
-import { requireResource, resourceInput } from "../model/resource";
+import { requireResource, rereadUnchanged, resourceInput } from "../model/resource";
 import { disconnect } from "./connections";
 
 /** Ends a resource's connections, unpaid purchases, plan and balance. Its history of plans stays. */
@@ -30,6 +31,7 @@ export async function forgetResource(locked: Locked, resource: Resource): Promis
 
 export const removeResourceInput = z.object({
   ...resourceInput,
+  ...expectedInput,
   /** Goes ahead although the provider fails or refuses. */
   force: z.boolean().default(false),
 });
@@ -40,6 +42,7 @@ export async function removeResource(ctx: Context, raw: unknown): Promise<{ id: 
   const resource = await requireResource(ctx, input, "integration:install");
   const { id, name, installation, installationId } = resource;
   return attempt(ctx, `${installationId}:${id}`, async (ask) => {
+    await rereadUnchanged(ctx.db, resource, input.expected);
     if (resource.ownership !== "linked") {
       const call = CALLS.deleteResource(installationId, resource.partnerId);
       const result = await ask(await asUser(ctx, installation), call);

@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { audit } from "@/lib/control/base/audit";
 import type { Context } from "@/lib/control/base/context";
+import { expectedInput } from "@/lib/control/base/expected";
 import { parseInput } from "@/lib/control/base/parse-input";
 import { attempt } from "../client/attempt";
 import { answerOf, callProvider } from "../client/call-provider";
@@ -20,6 +21,7 @@ import {
   requireFreeName,
   requireResource,
   rereadResource,
+  rereadUnchanged,
   resourceInput,
   resourceName,
   storeResource,
@@ -30,6 +32,7 @@ import { storeSecrets } from "./secrets";
 
 export const updateResourceInput = z.object({
   ...resourceInput,
+  ...expectedInput,
   name: resourceName.optional(),
   /** Settings that are left out keep their values. */
   metadata: metadataInput.optional(),
@@ -40,24 +43,25 @@ export const updateResourceInput = z.object({
 /** Asks the provider for a change, and records the resource as it then reports it. */
 export async function updateResource(ctx: Context, raw: unknown): Promise<Resource> {
   const { name, billingPlanId, ...input } = parseInput(updateResourceInput, raw);
-  const resource = await requireResource(ctx, input, "integration:install");
-  const { id, installation, installationId } = resource;
+  const found = await requireResource(ctx, input, "integration:install");
+  const { id, installation, installationId } = found;
   const { teamId } = installation;
-  const product = toProduct(requireProduct(installation.integration, resource.productId));
-  const before = resource.metadata as Metadata;
-  const metadata =
-    input.metadata &&
-    checkMetadata(product.metadataSchema, { ...before, ...input.metadata }, before);
-  if (name && name !== resource.name) await requireFreeName(ctx.db, teamId, name);
-  const wanted = metadata ?? before;
-  const plan = billingPlanId
-    ? await choosePlan(ctx, teamId, await resourcePlans(ctx, resource, wanted), billingPlanId)
-    : (await loadResource(ctx.db, id)).billingPlan;
-  if (plan && (billingPlanId || metadata)) requirePaidFor(product.metadataSchema, wanted, plan);
-  const switches = input.syncConfig !== isSyncing(resource);
-  const protocolSettings = switches ? syncingSettings(input.syncConfig, id) : undefined;
-
   return attempt(ctx, `${installationId}:${id}`, async (ask) => {
+    // The provider is sent every setting, so the rest must be read once no other change can come between.
+    const resource = await rereadUnchanged(ctx.db, found, input.expected);
+    const product = toProduct(requireProduct(installation.integration, resource.productId));
+    const before = resource.metadata as Metadata;
+    const metadata =
+      input.metadata &&
+      checkMetadata(product.metadataSchema, { ...before, ...input.metadata }, before);
+    if (name && name !== resource.name) await requireFreeName(ctx.db, teamId, name);
+    const wanted = metadata ?? before;
+    const plan = billingPlanId
+      ? await choosePlan(ctx, teamId, await resourcePlans(ctx, resource, wanted), billingPlanId)
+      : (await loadResource(ctx.db, id)).billingPlan;
+    if (plan && (billingPlanId || metadata)) requirePaidFor(product.metadataSchema, wanted, plan);
+    const switches = input.syncConfig !== isSyncing(resource);
+    const protocolSettings = switches ? syncingSettings(input.syncConfig, id) : undefined;
     const body = { name, metadata, billingPlanId, protocolSettings };
     const call = CALLS.updateResource(installationId, resource.partnerId, body);
     const answer = answerOf(await ask(await asUser(ctx, installation), call));

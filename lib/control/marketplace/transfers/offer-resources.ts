@@ -1,6 +1,8 @@
 import { z } from "zod";
 import { audit } from "@/lib/control/base/audit";
 import type { Context } from "@/lib/control/base/context";
+import type { Transaction } from "@/lib/control/base/db/client";
+import { expectedInput, requireUnchanged } from "@/lib/control/base/expected";
 import { hashSecret, newSecret } from "@/lib/control/base/ids";
 import { parseInput } from "@/lib/control/base/parse-input";
 import { fieldError } from "@/lib/protocol/errors";
@@ -15,7 +17,6 @@ import {
   requireActive,
   requireInstallation,
 } from "../model/installation";
-import { getResourceInput, requireResource } from "../model/resource";
 
 export const offerResourcesInput = z.object({
   ...installationInput,
@@ -74,29 +75,46 @@ export async function offerResources(ctx: Context, raw: unknown): Promise<Offer>
   return { code, url: ctx.settings.url + LINKS.offer(code), expiresAt };
 }
 
+/** The offers of an installation that have not expired. */
+async function openOffers(tx: Transaction, installationId: string) {
+  const offers = await tx.transfer.findMany({
+    where: { installationId, expiresAt: { gt: new Date() } },
+    orderBy: [{ expiresAt: "asc" }, { codeHash: "asc" }],
+  });
+  const resources = await tx.resource.findMany({
+    where: { id: { in: offers.flatMap(({ resourceIds }) => resourceIds) }, installationId },
+    select: { id: true, name: true },
+    orderBy: { name: "asc" },
+  });
+  return {
+    offers: offers.map(({ resourceIds, expiresAt }) => ({
+      resources: resources.filter(({ id }) => resourceIds.includes(id)),
+      expiresAt: expiresAt.getTime(),
+    })),
+  };
+}
+export type OpenOffers = Awaited<ReturnType<typeof openOffers>>;
+
+export async function listOffers(ctx: Context, raw: unknown): Promise<OpenOffers> {
+  const { id } = await requireInstallation(ctx, parseInput(getInstallationInput, raw), "team:read");
+  return openOffers(ctx.db, id);
+}
+
+export const withdrawOffersInput = z.object({ ...installationInput, ...expectedInput });
+
 /** Ends every offer of the installation's resources that no team has begun to accept. */
 export async function withdrawOffers(ctx: Context, raw: unknown): Promise<{ count: number }> {
-  const input = parseInput(getInstallationInput, raw);
+  const input = parseInput(withdrawOffersInput, raw);
   const {
     id: installationId,
     teamId,
     integration,
   } = await requireInstallation(ctx, input, "integration:install");
   return changeInstallation(ctx, installationId, async ({ tx }) => {
+    requireUnchanged("the transfer links", input.expected, await openOffers(tx, installationId));
     const { count } = await tx.transfer.deleteMany({ where: { installationId, targetId: null } });
     const details = { slug: integration.slug, count };
     if (count > 0) await audit(tx, ctx, { action: "resource.withdraw-offers", teamId, details });
     return { count };
   });
-}
-
-/** Whether the resource is in an offer that has not expired. */
-export async function isOffered(ctx: Context, raw: unknown): Promise<boolean> {
-  const { id, installationId } = await requireResource(
-    ctx,
-    parseInput(getResourceInput, raw),
-    "team:read",
-  );
-  const where = { installationId, resourceIds: { has: id }, expiresAt: { gt: new Date() } };
-  return (await ctx.db.transfer.count({ where })) > 0;
 }

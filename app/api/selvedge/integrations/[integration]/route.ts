@@ -2,6 +2,7 @@ import { apiRoute } from "@/lib/control/http/api-route";
 import { getOwnIntegration } from "@/lib/control/marketplace/integrations/read-integrations";
 import {
   deleteIntegration,
+  seenIntegrationInput,
   updateIntegration,
   updateIntegrationInput,
 } from "@/lib/control/marketplace/integrations/write-integrations";
@@ -19,5 +20,5 @@ export const PATCH = apiRoute(updateIntegration).describe(
 
 export const DELETE = apiRoute(deleteIntegration).describe(
   "Delete an integration",
-  getIntegrationInput,
+  seenIntegrationInput,
 );

@@ -1,9 +1,9 @@
 import { apiRoute } from "@/lib/control/http/api-route";
-import { getInstallationInput } from "@/lib/control/marketplace/model/installation";
 import {
   offerResources,
   offerResourcesInput,
   withdrawOffers,
+  withdrawOffersInput,
 } from "@/lib/control/marketplace/transfers/offer-resources";
 
 export const POST = apiRoute(offerResources).describe(
@@ -13,5 +13,5 @@ export const POST = apiRoute(offerResources).describe(
 
 export const DELETE = apiRoute(withdrawOffers).describe(
   "Withdraw the offers of an installation's resources",
-  getInstallationInput,
+  withdrawOffersInput,
 );

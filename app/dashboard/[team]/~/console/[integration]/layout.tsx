@@ -16,7 +16,7 @@ export default async function IntegrationLayout({
   children,
 }: Pick<ConsoleRoute, "params"> & { children: ReactNode }) {
   const scope = await params;
-  const { slug, name, description, listed } = await load(getOwnIntegration, scope);
+  const { id, slug, name, description, listed } = await load(getOwnIntegration, scope);
   return (
     <Page
       title={name}
@@ -30,7 +30,7 @@ export default async function IntegrationLayout({
         </Link>
       }
     >
-      <ConsoleTabs team={scope.team} slug={slug} />
+      <ConsoleTabs team={scope.team} id={id} />
       {children}
     </Page>
   );

@@ -22,13 +22,13 @@ export default async function IntegrationPage({ params }: ConsoleRoute) {
     load(getOwnIntegration, scope),
     load(listCustomers, scope),
   ]);
-  const { slug } = integration;
+  const { id, slug } = integration;
   return (
     <>
       <ConnectionCard integration={integration} url={services().settings.url} />
       <Card title="Installations" description="Every team that has it, or has had it.">
         {customers.length > 0 ? (
-          <CustomersTable customers={customers} log={LINKS.console(scope.team, slug, "log")} />
+          <CustomersTable customers={customers} log={LINKS.console(scope.team, id, "log")} />
         ) : (
           <EmptyState
             icon={Blocks}

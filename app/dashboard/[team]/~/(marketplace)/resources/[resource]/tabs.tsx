@@ -18,7 +18,7 @@ import { getBalances } from "@/lib/control/marketplace/billing/balances";
 import { getUsage } from "@/lib/control/marketplace/billing/read-usage";
 import type { Resource } from "@/lib/control/marketplace/model/resource";
 import { listFlags } from "@/lib/control/marketplace/resources/read-resources";
-import { isOffered } from "@/lib/control/marketplace/transfers/offer-resources";
+import { listOffers } from "@/lib/control/marketplace/transfers/offer-resources";
 
 interface TabProps {
   team: string;
@@ -82,13 +82,11 @@ async function Flags({ team, resource }: TabProps) {
 }
 
 async function Settings({ team, resource }: TabProps) {
-  const offered = await load(isOffered, { team, resource: resource.id });
-  // A change that is saved, here or by the provider, starts the form afresh.
-  const version = JSON.stringify([resource.name, resource.metadata, resource.billingPlan?.id]);
+  const { offers } = await load(listOffers, { team, installation: resource.installationId });
   return (
     <>
-      <EditResourceForm key={version} resource={resource} />
-      <TransferCard resource={resource} offered={offered} />
+      <EditResourceForm resource={resource} />
+      <TransferCard resource={resource} offers={offers} />
       <DeleteResourceCard resource={resource} />
     </>
   );

@@ -1,0 +1,44 @@
+import { describeValue } from "@/components/marketplace/metadata/labels";
+import { planNamed } from "@/components/marketplace/plans/plan-summary";
+import {
+  planMember,
+  settingMembers,
+  settingsIn,
+} from "@/lib/control/marketplace/contract/compared";
+import {
+  holds,
+  labelOf,
+  orderedProperties,
+} from "@/lib/control/marketplace/contract/metadata-schema";
+import type { Plan } from "@/lib/control/marketplace/contract/objects";
+import type { Resource } from "@/lib/control/marketplace/model/resource";
+
+export interface ResourceMembers extends Pick<Resource, "name" | "connections"> {
+  billingPlanId: string | null;
+  billingPlan?: Plan | null;
+  [setting: `metadata.${string}`]: unknown;
+}
+
+/** What an edit or a delete says that it saw of a resource. `next` is the plan that is asked for. */
+export function resourceSubject(resource: Resource, next?: Plan) {
+  const { name, connections, metadata, product } = resource;
+  const current: ResourceMembers = {
+    name,
+    connections,
+    ...planMember(resource),
+    ...settingMembers(metadata),
+  };
+  function describe(members: ResourceMembers) {
+    const values = settingsIn(members);
+    const settings = orderedProperties(product.metadataSchema)
+      .filter(([, property]) => !holds(property["ui:hidden"], "update"))
+      .map(([key, property]) => [labelOf(key, property), describeValue(property, values[key])]);
+    return {
+      Name: members.name,
+      Plan: planNamed(members.billingPlanId, [members.billingPlan, resource.billingPlan, next]),
+      ...Object.fromEntries(settings),
+      Projects: members.connections.map(({ projectName }) => projectName).join(", "),
+    };
+  }
+  return { current, describe };
+}
