@@ -159,6 +159,15 @@ test("an open tab follows its role, projects and identity, and ends with its acc
   await button(page, "Show the value of HOST").click();
   await expect(page.getByText("the-secret")).toBeVisible();
 
+  await test.step("a link that is followed offline waits for the server", async () => {
+    await other.context().setOffline(true);
+    await goTo(other, "Deployments");
+    await expect(other.getByText("this page may be out of date")).toBeVisible();
+    await other.context().setOffline(false);
+    await expect(other.getByRole("heading", { name: "Deployments" })).toBeVisible();
+    await expect(other.getByText("this page may be out of date")).toBeHidden();
+  });
+
   await test.step("signing in as someone else, in another tab", async () => {
     await signIn(page, selvedge, "second@example.test");
     await expect(page.getByRole("complementary")).toContainText("Second");

@@ -17,7 +17,7 @@ export interface Redrawing {
 
 export const RedrawContext = createContext<Redrawing | null>(null);
 
-/** Brings the page and its queries up to date after the person's own write. It is safe offline. */
+/** Brings the page and its queries up to date after the person's own write. */
 export function useRedraw(): () => void {
   const router = useRouter();
   return use(RedrawContext)?.redraw ?? router.refresh;

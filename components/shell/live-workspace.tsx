@@ -38,7 +38,7 @@ function useMovedPath(drawn: Team, { team, projects }: Partial<WorkspaceState>) 
 
 /**
  * Keeps a tab in step with the server. It asks Next.js for a page only just after the server has
- * answered that the page is there, because a refresh that fails ends on the browser's error page.
+ * answered that the page is there, since a team that has been renamed or left has no pages at its old address.
  */
 export function LiveWorkspace({
   drawn,

@@ -6,6 +6,7 @@ import { Tooltip } from "radix-ui";
 import { type CSSProperties, type ReactNode, useEffect, useState } from "react";
 import { Toaster } from "sonner";
 import { guardDoubleClicks } from "@/components/ui/double-click";
+import { makePagesPatient } from "./patient-pages";
 
 const TOAST_COLOURS = {
   "--normal-bg": "var(--color-raised)",
@@ -23,6 +24,7 @@ export function Providers({ nonce, children }: { nonce?: string; children: React
       new QueryClient({ defaultOptions: { queries: { ...ALWAYS, retry: 1 }, mutations: ALWAYS } }),
   );
   useEffect(guardDoubleClicks, []);
+  useEffect(makePagesPatient, []);
   return (
     <ThemeProvider attribute="data-theme" disableTransitionOnChange nonce={nonce}>
       <QueryClientProvider client={client}>

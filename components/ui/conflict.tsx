@@ -11,7 +11,11 @@ const takeFocus = (element: HTMLElement | null) => element?.focus();
 
 /** A colleague's version beside the person's own, both whole. */
 export function ConflictView({ message, theirs, mine, isEdit }: Conflict) {
-  const labels = Object.keys({ ...mine, ...theirs });
+  const isAlike = (label: string) => theirs[label] === mine[label];
+  // What differs comes first, since a long record scrolls.
+  const labels = Object.keys({ ...mine, ...theirs }).toSorted(
+    (a, b) => Number(isAlike(a)) - Number(isAlike(b)),
+  );
   const cell = "wrap-anywhere whitespace-pre-line py-1 pl-3 text-left align-top";
   return (
     <section
@@ -30,14 +34,14 @@ export function ConflictView({ message, theirs, mine, isEdit }: Conflict) {
         <table className="mt-1.5 w-full table-fixed">
           <thead className="text-muted">
             <tr>
-              <td className="w-1/4" />
+              <td className="w-22 sm:w-28" />
               <th className={cn(cell, "font-medium")}>Theirs</th>
               <th className={cn(cell, "font-medium")}>{isEdit ? "Yours" : "You saw"}</th>
             </tr>
           </thead>
           <tbody>
             {labels.map((label) => {
-              const look = cn(cell, theirs[label] === mine[label] ? "text-muted" : "font-medium");
+              const look = cn(cell, isAlike(label) ? "text-muted" : "font-medium");
               return (
                 <tr key={label} className="border-warn/20 border-t">
                   <th scope="row" className={cn(cell, "pl-0 font-normal text-muted")}>

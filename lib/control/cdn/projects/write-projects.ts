@@ -112,7 +112,7 @@ export async function updateProject(ctx: Context, raw: unknown): Promise<Live<Pr
   }
   return changeProject(ctx, project, "project.update", async (tx) => {
     const before = await loadProject(ctx, tx, project.id);
-    requireUnchanged(before.name, expected, before);
+    requireUnchanged("the project", expected, before);
     await tx.project.update({ where: { id: project.id }, data: details }).catch(explainTakenName);
     const value = await loadProject(ctx, tx, project.id);
     return { value, details: { ...details, previousName: before.name } };
