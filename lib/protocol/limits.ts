@@ -21,6 +21,7 @@ export const LIMITS = {
   quickRoutingSteps: 20_000,
   costlyRoutingsWaiting: 512,
   tagCharacters: 256,
+  tagHeaders: 8,
   tagsPerResponse: 128,
   tagsPerPurge: 16,
   tagListCharacters: 8196,

@@ -1,6 +1,7 @@
 import { mkdir, readFile, writeFile } from "node:fs/promises";
 import { dirname } from "node:path";
 import { CACHE_PROFILES, type CacheProfile } from "@/lib/protocol/cache/profiles";
+import { type ChosenSettings, describeSettings } from "@/lib/protocol/cache/settings";
 import { errorMessage } from "@/lib/protocol/errors";
 import type { OriginHost } from "@/lib/protocol/log/sites";
 import { ApiClient } from "../api-client";
@@ -10,8 +11,9 @@ import { CliError } from "../outcome";
 import { listResult, table } from "../output";
 import { defaultProject, linkFile, openProject } from "../select-project";
 import { type Deployment, describeSource } from "./deployments";
+import { readSettingFlags, SETTING_OPTIONS } from "./setting-flags";
 
-interface Project {
+interface Project extends ChosenSettings {
   id: string;
   name: string;
   url: string;
@@ -42,6 +44,7 @@ async function describeProject(api: ApiClient, path: string) {
     ["Origin host", project.originHost],
     ["Shield", project.shieldRegion ?? "off"],
     ["Cache bypass", project.allowCacheBypass ? "allowed" : "refused"],
+    ...Object.entries(describeSettings(project)),
   ]);
   return { message: `${project.name} at ${project.url}`, data: { project, pending }, lines };
 }
@@ -159,6 +162,7 @@ export const projectCommands: CommandSpec[] = [
       ["--profile <name>", PROFILE_HELP],
       ["--origin-host <whose>", ORIGIN_HOST_HELP],
       ["--shield <region>", "the region through which the others fetch, or off"],
+      ...SETTING_OPTIONS,
     ],
     examples: [
       "project update blog --cache-bypass off",
@@ -171,8 +175,13 @@ export const projectCommands: CommandSpec[] = [
       const bypass = invocation.choice("cacheBypass", ["on", "off"]);
       const shield = invocation.text("shield");
       const originHost = invocation.choice("originHost", ORIGIN_HOSTS);
-      const others = { cacheProfile, originHost, shieldRegion: shield === "off" ? null : shield };
-      if ((cacheProfile || originHost || shield) && !bypass)
+      const others = {
+        cacheProfile,
+        originHost,
+        shieldRegion: shield === "off" ? null : shield,
+        ...readSettingFlags(invocation),
+      };
+      if (Object.values(others).some((value) => value !== undefined) && !bypass)
         return updateProject(invocation, others);
       const [state] = await invocation.need({
         usage: "--cache-bypass <state>",

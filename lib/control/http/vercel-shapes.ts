@@ -8,6 +8,7 @@ import type { Page } from "@/lib/control/base/pagination";
 import type { Domain } from "@/lib/control/cdn/domains/read-domains";
 import type { Project } from "@/lib/control/cdn/projects/read-projects";
 import type { Variable } from "@/lib/control/cdn/variables/read-variables";
+import { settingsOf } from "@/lib/protocol/cache/settings";
 
 export function pagination({ items, next }: Page<unknown>) {
   return { count: items.length, next, prev: null };
@@ -67,6 +68,7 @@ export function vercelProject(project: Project) {
     cacheProfile: project.cacheProfile,
     originHost: project.originHost,
     shieldRegion: project.shieldRegion,
+    ...settingsOf(project),
     createdAt: project.createdAt,
     updatedAt: project.updatedAt,
     targets: live ? { production: live } : {},

@@ -359,7 +359,7 @@ export class Fill implements SharedFill {
 
   private describe(response: OriginResponse, headers: HeaderMap, terms: StorageTerms): SharedHead {
     const { request, plan } = this;
-    const { tags, dropped } = responseTags(headers);
+    const { tags, dropped } = responseTags(headers, request.site.settings.tagHeaders);
     if (dropped.length > 0) {
       this.edge.log.warn(
         { ...logContext(request), dropped: dropped.length, first: dropped[0]?.slice(0, 300) },

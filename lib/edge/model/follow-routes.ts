@@ -97,7 +97,7 @@ export function followRoutes(
   edgePort: number | undefined,
 ): Routed {
   let site = first;
-  let scope = site.deployment.id;
+  let { scope } = site;
   let resolution = resolve(request, site.routing);
   editRequest(request, resolution);
 
@@ -134,6 +134,6 @@ export function followRoutes(
       owners: [...site.owners, ...child.owners],
       isPreview: site.isPreview,
     };
-    scope += `>${child.deployment.id}`;
+    scope += `>${child.scope}`;
   }
 }

@@ -2,6 +2,7 @@ import { LRUCache } from "lru-cache";
 import type { FileStores } from "@/lib/net/file-store";
 import { loadDeploymentTable, projectTable } from "@/lib/net/routing-tables";
 import { type CachePolicy, cachePolicy } from "@/lib/protocol/cache/cache-policy";
+import { type CacheSettings, settingsScope, withDefaults } from "@/lib/protocol/cache/settings";
 import { LIMITS } from "@/lib/protocol/limits";
 import type { RedirectsConfig } from "@/lib/protocol/log/changes";
 import {
@@ -24,6 +25,9 @@ export interface Site {
   /** Absent for a static deployment. */
   origin?: { url: string; basePath: string };
   policy: CachePolicy;
+  settings: CacheSettings;
+  /** The deployment and the settings, as they stand in a key. */
+  scope: string;
   marks: Marks;
   /** Whose purges `marks` holds: more than one, after a rewrite to another project. */
   owners: { projectId: string; environment: Environment }[];
@@ -231,7 +235,10 @@ export class Sites {
       rules: (staged === "rules" && rules.staged?.rules) || rules.live,
       hasFiles: deployment.manifest !== null,
     });
+    const settings = withDefaults(config.cacheSettings, config.cacheProfile);
     return {
+      settings,
+      scope: deployment.id + settingsScope(settings),
       project: config,
       deployment,
       origin: url && { url: url.origin, basePath: url.pathname.replace(/\/$/, "") },

@@ -58,7 +58,7 @@ export function unsharedHead(
     headers: request.site.policy.visitorHeaders(headers),
     originHeaders: response.headers,
     controlHeader: targetedHeader(headers),
-    tags: responseTags(headers).tags,
+    tags: responseTags(headers, request.site.settings.tagHeaders).tags,
   };
 }
 

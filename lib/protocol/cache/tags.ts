@@ -72,9 +72,21 @@ function encodedTags(headers: HeaderMap): string {
   }
 }
 
-/** The tags of a response, and those left out for being too long or too many. */
-export function responseTags(headers: HeaderMap): { tags: string[]; dropped: string[] } {
-  const header = headerValue(headers, TAG_HEADER) ?? "";
+/** Fastly's and Varnish's headers have spaces between their tags, and the others commas. */
+const SPACED_TAG_HEADERS = /^(surrogate-key|xkey|cache-tags)$/;
+
+function foreignTags(headers: HeaderMap, name: string): string {
+  const list = headerValue(headers, name) ?? "";
+  return SPACED_TAG_HEADERS.test(name) ? list.replace(/[ \t]+/g, ",") : list;
+}
+
+/** The tags of a response, from `tagHeaders` too, and those left out for being too long or too many. */
+export function responseTags(
+  headers: HeaderMap,
+  tagHeaders: string[] = [],
+): { tags: string[]; dropped: string[] } {
+  let header = headerValue(headers, TAG_HEADER) ?? "";
+  for (const name of tagHeaders) header += `,${foreignTags(headers, name.toLowerCase())}`;
   if (!header && !headers[ENCODED_TAG_HEADER]) return { tags: [], dropped: [] };
   const list = [...header.split(",").map(decodeHeader), encodedTags(headers)];
   const tags: string[] = [];

@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { CACHE_PROFILES } from "../cache/profiles";
+import { chosenSettingsSchema } from "../cache/settings";
 import { imagesSchema } from "../images/config";
 import { deploymentRouteSchema } from "../routing/route";
 
@@ -33,6 +34,7 @@ export const projectConfigSchema = z.object({
   cacheProfile: cacheProfileSchema.optional(),
   /** Whose name the origin gets in `Host`. Absent means `origin`. */
   originHost: originHostSchema.optional(),
+  cacheSettings: chosenSettingsSchema.optional(),
   /** The region through which the others fetch. */
   shieldRegion: z.string().nullish(),
   /** Goes into the signature of the credentials of its apps. */

@@ -20,13 +20,14 @@ function updated(what: string, clauses: unknown[]): string {
 }
 
 function updatedProject(details: Details): string {
-  const { originHost, cacheProfile, allowCacheBypass, shieldRegion } = details;
+  const { originHost, cacheProfile, allowCacheBypass, shieldRegion, settings } = details;
   return updated("the project", [
     ...renamed(details),
     originHost && `the origin gets ${originHost === "visitor" ? "the visitor's" : "its own"} Host`,
     cacheProfile && `the cache profile is ${capitalized(cacheProfile)}`,
     allowCacheBypass !== undefined && `cache bypass is ${allowCacheBypass ? "allowed" : "off"}`,
     shieldRegion !== undefined && `the shield is ${shieldRegion ? `in ${shieldRegion}` : "off"}`,
+    ...[settings].flat(),
   ]);
 }
 

@@ -4,6 +4,7 @@ import { COUNTER, commitChanges, type Live } from "@/lib/control/base/changes/co
 import { readRetiredHostnames } from "@/lib/control/base/changes/retired-hostnames";
 import type { Context } from "@/lib/control/base/context";
 import type { Database, Transaction } from "@/lib/control/base/db/client";
+import { chosenSettingsSchema } from "@/lib/protocol/cache/settings";
 import type { Change, RedirectsConfig, Snapshot } from "@/lib/protocol/log/changes";
 import {
   type DeploymentConfig,
@@ -51,6 +52,7 @@ export async function readProjects(tx: Transaction, id?: string): Promise<Projec
       allowCacheBypass: true,
       cacheProfile: true,
       originHost: true,
+      cacheSettings: true,
       shieldRegion: true,
       appKeyVersion: true,
       domains: true,
@@ -59,6 +61,7 @@ export async function readProjects(tx: Transaction, id?: string): Promise<Projec
   });
   return projects.map(({ domains, variables, originHost, ...project }) => ({
     ...project,
+    cacheSettings: chosenSettingsSchema.parse(project.cacheSettings),
     originHost: originHost ?? undefined,
     domainRedirects: domains.flatMap(({ name, redirect, redirectStatus }) =>
       redirect && redirectStatus ? [{ hostname: name, to: redirect, status: redirectStatus }] : [],

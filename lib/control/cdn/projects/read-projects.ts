@@ -12,12 +12,17 @@ import type { Prisma } from "@/lib/control/base/db/generated/client";
 import { type Page, pageByTime, pageInput } from "@/lib/control/base/pagination";
 import { parseInput } from "@/lib/control/base/parse-input";
 import type { CacheProfile } from "@/lib/protocol/cache/profiles";
+import {
+  type CacheSettings,
+  chosenSettingsSchema,
+  withDefaults,
+} from "@/lib/protocol/cache/settings";
 import type { OriginHost } from "@/lib/protocol/log/sites";
 import { siteUrl } from "../config/hostnames";
 import { BULKY_COLUMNS, type Deployment, toDeployment } from "../deployments/deployment";
 import { defaultOriginHost } from "../deployments/origin-host";
 
-export interface Project {
+export interface Project extends CacheSettings {
   id: string;
   teamId: string;
   name: string;
@@ -57,6 +62,7 @@ function toProject(
     cacheProfile: row.cacheProfile,
     originHost: row.originHost ?? defaultOriginHost(settings),
     shieldRegion: row.shieldRegion,
+    ...withDefaults(chosenSettingsSchema.parse(row.cacheSettings), row.cacheProfile),
     production: productionDeployment && toDeployment(settings, productionDeployment),
     createdAt: row.createdAt.getTime(),
     updatedAt: row.updatedAt.getTime(),

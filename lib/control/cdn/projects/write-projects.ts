@@ -17,6 +17,7 @@ import { expectedInput, requireUnchanged } from "@/lib/control/base/expected";
 import { newId, randomLabel } from "@/lib/control/base/ids";
 import { parseInput } from "@/lib/control/base/parse-input";
 import { refuseProtections } from "@/lib/control/base/refuse-protections";
+import { chosenSettingsSchema, describeSettings } from "@/lib/protocol/cache/settings";
 import { fieldError } from "@/lib/protocol/errors";
 import { cacheProfileSchema, originHostSchema } from "@/lib/protocol/log/sites";
 import { changeProject, projectChange } from "../config/edge-config";
@@ -89,9 +90,7 @@ export async function createProject(ctx: Context, raw: unknown): Promise<Live<Pr
   });
 }
 
-export const updateProjectInput = z.object({
-  ...projectInput,
-  ...expectedInput,
+const columnsInput = z.object({
   name: projectNameInput.optional(),
   allowCacheBypass: z.boolean().optional(),
   cacheProfile: cacheProfileSchema.optional(),
@@ -100,11 +99,22 @@ export const updateProjectInput = z.object({
   shieldRegion: z.string({ error: "Name a region, or give null." }).nullish(),
 });
 
+export const updateProjectInput = columnsInput.extend({
+  ...projectInput,
+  ...expectedInput,
+  ...chosenSettingsSchema.shape,
+});
+
 /** A renamed project keeps its host names, so that links to it keep working. */
 export async function updateProject(ctx: Context, raw: unknown): Promise<Live<Project>> {
   refuseProtections(raw);
-  const { team, project: idOrName, expected, ...details } = parseInput(updateProjectInput, raw);
-  const project = await requireProject(ctx, { team, project: idOrName }, "project:write");
+  const input = parseInput(updateProjectInput, raw);
+  const details = columnsInput.parse(input);
+  const given = Object.entries(chosenSettingsSchema.parse(input)).filter(
+    ([, value]) => value !== undefined,
+  );
+  const chosen = Object.fromEntries(given);
+  const project = await requireProject(ctx, input, "project:write");
   const { regions } = ctx.edges;
   if (typeof details.shieldRegion === "string" && !regions.includes(details.shieldRegion)) {
     const message = `No edge serves that region. The regions are: ${regions.join(", ") || "none"}.`;
@@ -112,10 +122,12 @@ export async function updateProject(ctx: Context, raw: unknown): Promise<Live<Pr
   }
   return changeProject(ctx, project, "project.update", async (tx) => {
     const before = await loadProject(ctx, tx, project.id);
-    requireUnchanged("the project", expected, before);
+    requireUnchanged("the project", input.expected, before);
     await tx.project.update({ where: { id: project.id }, data: details }).catch(explainTakenName);
+    await tx.$executeRaw`UPDATE "Project" SET "cacheSettings" = "cacheSettings" || ${JSON.stringify(chosen)}::jsonb WHERE id = ${project.id}`;
+    const settings = Object.entries(describeSettings(chosen)).map((words) => words.join(": "));
     const value = await loadProject(ctx, tx, project.id);
-    return { value, details: { ...details, previousName: before.name } };
+    return { value, details: { ...details, settings, previousName: before.name } };
   });
 }
 

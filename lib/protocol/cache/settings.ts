@@ -1,0 +1,55 @@
+/**
+ * The members of a project that tune its cache. One added here is stored, read and written by the API,
+ * sent to the edges and named in the activity log. Its flag is in the CLI's `setting-flags.ts`.
+ */
+import { z } from "zod";
+import { LIMITS } from "../limits";
+import type { CacheProfile } from "./profiles";
+
+export const cacheSettingsSchema = z.object({
+  /** More response headers that carry tags. */
+  tagHeaders: z
+    .array(
+      z
+        .string()
+        .trim()
+        .regex(/^[\w-]{1,64}$/, "Give a header's name, such as Surrogate-Key."),
+    )
+    .max(LIMITS.tagHeaders, `Name at most ${LIMITS.tagHeaders} headers.`),
+});
+export type CacheSettings = z.infer<typeof cacheSettingsSchema>;
+
+/** Only those that someone has set are stored, so a default may follow the profile. */
+export const chosenSettingsSchema = cacheSettingsSchema.partial();
+export type ChosenSettings = z.infer<typeof chosenSettingsSchema>;
+
+export function withDefaults(chosen: ChosenSettings = {}, _profile?: CacheProfile): CacheSettings {
+  return {
+    tagHeaders: [],
+    ...chosen,
+  };
+}
+
+/** The settings among a project's other members. */
+export function settingsOf(project: CacheSettings): CacheSettings {
+  return cacheSettingsSchema.parse(project);
+}
+
+/** Stands in each key, so that a copy which was stored under other settings is not found. Empty for the defaults. */
+export function settingsScope({ tagHeaders }: CacheSettings): string {
+  const parts = [tagHeaders.length > 0 && `tags=${tagHeaders}`];
+  return parts.map((part) => (part ? `;${part}` : "")).join("");
+}
+
+const WORDS: { [Name in keyof CacheSettings]: (value: CacheSettings[Name]) => [string, string] } = {
+  tagHeaders: (names) => ["Tag headers", ["Vercel-Cache-Tag", ...names].join(", ")],
+};
+
+/** Each setting that is given, as its label and its value in a person's words. */
+export function describeSettings(settings: ChosenSettings): Record<string, string> {
+  const describe = <Name extends keyof CacheSettings>(name: Name) => {
+    const value = settings[name] as CacheSettings[Name] | undefined;
+    return value === undefined ? [] : [WORDS[name](value)];
+  };
+  return Object.fromEntries(cacheSettingsSchema.keyof().options.flatMap(describe));
+}

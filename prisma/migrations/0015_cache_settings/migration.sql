@@ -1,0 +1,2 @@
+-- AlterTable
+ALTER TABLE "Project" ADD COLUMN     "cacheSettings" JSONB NOT NULL DEFAULT '{}';
