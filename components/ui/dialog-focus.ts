@@ -19,6 +19,8 @@ export function rememberOpeners(dialog: Element, openers: Element[]): void {
 /** If the opener has gone with its row, the page's content is the nearest thing. */
 export function returnFocus(openers: Element[]): void {
   const opener = openers.find(({ isConnected }) => isConnected);
+  // A dialog that has taken this one's place keeps the focus.
+  if (document.activeElement?.closest("[role=dialog]")?.contains(opener ?? null) === false) return;
   if (opener instanceof HTMLElement) opener.focus();
   else if (!document.querySelector("[role=dialog]"))
     document.getElementById("content")?.focus({ preventScroll: true });

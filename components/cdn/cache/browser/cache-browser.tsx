@@ -182,7 +182,7 @@ function Results({ projectId, regions, environment, search }: ResultsProps) {
           )}
         </RowSheet>
       )}
-      {purging && (
+      {purging && !openId && (
         <PurgeDialog
           projectId={projectId}
           initial={{ ...purging, environment }}

@@ -116,7 +116,7 @@ export function EntriesTable({ scope, entries, onDeleted }: EntriesProps) {
           )}
         </RowSheet>
       )}
-      {purgeTag && (
+      {purgeTag && !openId && (
         <PurgeDialog
           projectId={scope.project}
           initial={{ tags: purgeTag, environment }}
