@@ -29,7 +29,7 @@ test("a member creates, reorders, tests, publishes and rolls back rules", async 
     await expect(editor.getByText("did not understand")).toBeVisible();
     await editor.getByLabel("Describe it").fill("redirect /cloth/* to /products/* permanently");
     await button(editor, "Fill in").click();
-    await expect(editor.getByLabel("Path", { exact: true })).toHaveValue("/cloth/:path*");
+    await expect(editor.getByLabel("Path", { exact: true })).toHaveValue("/cloth/:path(.*)?");
     await editor.getByLabel("Name").fill("Old cloth");
     await editor.getByLabel("Try it on").fill("/cloth/denim");
     await expect(editor.getByText("Redirects with 308 to /products/denim")).toBeVisible();
@@ -42,7 +42,7 @@ test("a member creates, reorders, tests, publishes and rolls back rules", async 
     await editor.getByRole("radio", { name: "Rewrite" }).click();
     await editor.getByLabel("Destination").fill("/products/:name");
     await expect(editor.getByLabel("Path", { exact: true })).toHaveAccessibleDescription(
-      /write \/:path\*/,
+      /write \/cloth\/:path\(\.\*\)/,
     );
     await editor.getByLabel("Path", { exact: true }).fill("/cloth/:name");
     await button(editor, "Add condition").click();

@@ -1,10 +1,7 @@
 "use server";
 
-import { draftRule } from "@/lib/control/cdn/rules/drafts/draft-rule";
 import { addRule, deleteRules, updateRule } from "@/lib/control/cdn/rules/edit-rules";
-import { previewRule } from "@/lib/control/cdn/rules/preview-rule";
 import { changeVersion } from "@/lib/control/cdn/rules/publish-rules";
-import { testRequest } from "@/lib/control/cdn/rules/test-request";
 import { runAction } from "@/lib/control/http/run-action";
 
 export async function addRuleAction(input: unknown) {
@@ -21,16 +18,4 @@ export async function deleteRulesAction(input: unknown) {
 
 export async function changeVersionAction(input: unknown) {
   return runAction(changeVersion, input);
-}
-
-export async function draftRuleAction(input: unknown) {
-  return runAction(draftRule, input);
-}
-
-export async function previewRuleAction(input: unknown) {
-  return runAction(previewRule, input);
-}
-
-export async function testRequestAction(input: unknown) {
-  return runAction(testRequest, input);
 }

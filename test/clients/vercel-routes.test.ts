@@ -122,8 +122,8 @@ test("every projectRoutes call of the SDK changes, or reads, what the edge does"
   expect(
     (await call("generateRoute", { prompt: "redirect /blog/* to /news/* permanently" })).route,
   ).toMatchObject({
-    pathCondition: { value: "/blog/:path*", syntax: "path-to-regexp" },
-    actions: [{ type: "redirect", dest: "/news/:path*", status: 308 }],
+    pathCondition: { value: "/blog/:path(.*)?", syntax: "path-to-regexp" },
+    actions: [{ type: "redirect", dest: "/news/:path", status: 308 }],
   });
   const emptied = {
     name: "c",

@@ -12,7 +12,19 @@ test("rules are staged, tested, published and taken back from the command line",
     "selvedge routes add x --src /x --action redirect --dest <destination>",
   );
 
-  await routes("add", "--ai", "redirect /blog/* to /news/* permanently");
+  const mistaken = ["add", "x", "--src", "/x", "--dest", "www.example.test/$key"];
+  expect((await routes(...mistaken, "--dry-run")).warnings).toMatchObject([
+    { message: expect.stringContaining("Write https://") },
+    { message: expect.stringContaining("--env key") },
+  ]);
+  expect((await routes(...mistaken, "--env", "key")).warnings[1].message).toContain(
+    "no variable key",
+  );
+  expect((await routes("edit", "x", "--dest", "/k/*")).warnings).toMatchObject([{ field: "dest" }]);
+  await routes("delete", "x", "--yes");
+
+  const { example } = await routes("add", "--ai", "redirect /blog/* to /news/* permanently");
+  expect(example.outcome).toEqual(["Redirects with 308 to /news/example"]);
   const { version } = await routes(
     "add",
     "Pro",

@@ -7,7 +7,12 @@ import { Callout } from "@/components/ui/callout";
 import { Skeleton } from "@/components/ui/states";
 import type { RoutingWarning } from "@/lib/control/cdn/rules/find-warnings";
 
-const TITLES = { loop: "Redirect loop.", chain: "Redirect chain.", unreachable: "Never matches." };
+const TITLES = {
+  loop: "Redirect loop.",
+  chain: "Redirect chain.",
+  unreachable: "Never matches.",
+  mistake: "Likely mistake.",
+};
 
 interface RoutingWarningsProps {
   projectId: string;

@@ -1,8 +1,13 @@
 "use client";
 
 import { Plus, X } from "lucide-react";
-import type { ReactNode } from "react";
+import { type AriaAttributes, type ReactNode, useId } from "react";
 import { Button } from "@/components/ui/button";
+
+export interface RowFault {
+  field: string;
+  message: string;
+}
 
 interface RowListProps<Row> {
   title: string;
@@ -12,7 +17,13 @@ interface RowListProps<Row> {
   rows: Row[];
   newRow(): Row;
   onChange(rows: Row[]): void;
-  children(row: Row, change: (part: Partial<Row>) => void): ReactNode;
+  errorOf(rowId: number): RowFault | undefined;
+  /** `blame` gives the attributes that tie a cell to the row's error, if that is about one of `fields`. */
+  children(
+    row: Row,
+    change: (part: Partial<Row>) => void,
+    blame: (...fields: string[]) => AriaAttributes,
+  ): ReactNode;
 }
 
 /** A part of a form that has any number of rows. */
@@ -23,8 +34,18 @@ export function RowList<Row extends { rowId: number }>({
   rows,
   newRow,
   onChange,
+  errorOf,
   children,
 }: RowListProps<Row>) {
+  const id = useId();
+  const blame =
+    ({ rowId }: Row) =>
+    (...fields: string[]) => {
+      const fault = errorOf(rowId);
+      return fault && fields.includes(fault.field)
+        ? { "aria-invalid": true, "aria-describedby": id + rowId }
+        : {};
+    };
   return (
     <div className="flex flex-col gap-2">
       <div className="flex items-center justify-between gap-3">
@@ -43,7 +64,8 @@ export function RowList<Row extends { rowId: number }>({
           className="flex min-w-0 items-start gap-1.5 max-sm:rounded-md max-sm:border max-sm:p-2"
         >
           <div className="grid min-w-0 flex-1 grid-cols-2 gap-2 sm:grid-cols-[7rem_10rem_1fr_1fr]">
-            {children(row, (part) => onChange(rows.with(index, { ...row, ...part })))}
+            {children(row, (part) => onChange(rows.with(index, { ...row, ...part })), blame(row))}
+            <RowError id={id + row.rowId} error={errorOf(row.rowId)?.message} />
           </div>
           <Button
             variant="ghost"
@@ -57,6 +79,16 @@ export function RowList<Row extends { rowId: number }>({
         </fieldset>
       ))}
     </div>
+  );
+}
+
+/** A row's error, under all its cells, which are too narrow for a cure. */
+function RowError({ id, error }: { id: string; error?: string }) {
+  if (!error) return null;
+  return (
+    <p id={id} role="alert" className="wrap-anywhere col-span-full text-[13px] text-bad">
+      {error}
+    </p>
   );
 }
 

@@ -4,7 +4,7 @@ import { Choices } from "@/components/ui/choices";
 import { SelectField, TextField } from "@/components/ui/field";
 import { describeCondition, describeTransform } from "@/lib/protocol/routing/describe";
 import type { ConditionOperator } from "@/lib/protocol/routing/syntax";
-import { FixedRow, RowList } from "./row-list";
+import { FixedRow, type RowFault, RowList } from "./row-list";
 import {
   type ConditionRow,
   conditionRow,
@@ -12,18 +12,19 @@ import {
   modifyRow,
   type RuleForm,
 } from "./rule-form";
+import { SYNTAX_NAMES } from "./rule-summary";
 
 export interface FieldsProps {
   form: RuleForm;
   onChange(part: Partial<RuleForm>): void;
   /** The error of a field of the route, such as `src`. */
   errorAt(field: string): string | undefined;
-  rowError(rowId: number, field: string): string | undefined;
+  rowError(rowId: number): RowFault | undefined;
 }
 
 const PATH_HELP = {
   equals: ["/pricing", "The whole path, without the query."],
-  "path-to-regexp": ["/blog/:slug", ":name matches one segment, and :name* all the rest."],
+  "path-to-regexp": ["/blog/:slug", ":name matches one segment, and :name(.*) all the rest."],
   regex: ["^/posts/(\\d+)$", "Matches the whole path. Groups are $1, $2 or $name."],
 } as const;
 
@@ -51,9 +52,11 @@ export function PathFields({ form, onChange, errorAt }: FieldsProps) {
         value={form.syntax}
         onChange={(event) => onChange({ syntax: event.target.value as RuleForm["syntax"] })}
       >
-        <option value="equals">Exact path</option>
-        <option value="path-to-regexp">Pattern</option>
-        <option value="regex">Regex</option>
+        {Object.entries(SYNTAX_NAMES).map(([syntax, name]) => (
+          <option key={syntax} value={syntax}>
+            {name}
+          </option>
+        ))}
       </SelectField>
       <TextField
         label="Path"
@@ -77,8 +80,9 @@ export function ConditionFields({ form, onChange, rowError }: FieldsProps) {
       rows={form.conditions}
       newRow={() => conditionRow()}
       onChange={(conditions) => onChange({ conditions })}
+      errorOf={rowError}
     >
-      {(row, change) =>
+      {(row, change, blame) =>
         row.fixed ? (
           <FixedRow text={describeCondition(row.fixed, row.negated)} />
         ) : (
@@ -103,14 +107,14 @@ export function ConditionFields({ form, onChange, rowError }: FieldsProps) {
                 placeholder="name"
                 value={row.key}
                 onChange={(event) => change({ key: event.target.value })}
-                error={rowError(row.rowId, "key")}
+                {...blame("key")}
               />
             )}
             <SelectField
               label="Test"
               hideLabel
               value={`${row.negated ? "!" : ""}${row.operator}`}
-              error={row.operator === "exists" ? rowError(row.rowId, "value") : undefined}
+              {...(row.operator === "exists" && blame("value"))}
               onChange={({ target: { value } }) =>
                 change({
                   operator: value.replace("!", "") as ConditionOperator,
@@ -135,7 +139,7 @@ export function ConditionFields({ form, onChange, rowError }: FieldsProps) {
                 placeholder="value"
                 value={row.value}
                 onChange={(event) => change({ value: event.target.value })}
-                error={rowError(row.rowId, "value")}
+                {...blame("value")}
               />
             )}
           </>
@@ -217,8 +221,9 @@ export function ModifyFields({ form, onChange, rowError }: FieldsProps) {
       rows={form.modifications}
       newRow={() => modifyRow()}
       onChange={(modifications) => onChange({ modifications })}
+      errorOf={rowError}
     >
-      {(row, change) =>
+      {(row, change, blame) =>
         row.fixed ? (
           <FixedRow text={describeTransform(row.fixed)} />
         ) : (
@@ -250,7 +255,7 @@ export function ModifyFields({ form, onChange, rowError }: FieldsProps) {
               placeholder="name"
               value={row.key}
               onChange={(event) => change({ key: event.target.value })}
-              error={rowError(row.rowId, "target") ?? rowError(row.rowId, "")}
+              {...blame("target", "")}
             />
             <TextField
               label="Value"
@@ -259,7 +264,7 @@ export function ModifyFields({ form, onChange, rowError }: FieldsProps) {
               placeholder={row.op === "delete" ? "any value" : "value"}
               value={row.value}
               onChange={(event) => change({ value: event.target.value })}
-              error={rowError(row.rowId, "args")}
+              {...blame("args", "")}
             />
           </>
         )

@@ -1,13 +1,14 @@
 /** Converts between a rule and the editor's form. What the editor has no field for is carried through untouched. */
 import type { Condition, Route, Rule, Syntax, Transform } from "@/lib/protocol/routing/route";
+import { withVariables } from "@/lib/protocol/routing/route-texts";
 import {
   type ConditionOperator,
   conditionValue,
   type RouteType,
   readConditionValue,
   routeType,
-  withVariables,
 } from "@/lib/protocol/routing/syntax";
+import { isSame } from "@/lib/protocol/text/same-json";
 
 export interface ConditionRow {
   rowId: number;
@@ -43,6 +44,8 @@ export interface RuleForm {
   carried: Pick<Route, "env" | "caseSensitive" | "respectOriginCacheControl">;
 }
 
+export type RuleValues = Omit<Rule, "id">;
+
 let rows = 0;
 
 export function conditionRow(
@@ -71,7 +74,7 @@ export function modifyRow(
   return isPlain ? { ...row, key: String(target.key), value: args } : { ...row, fixed: transform };
 }
 
-export const NEW_RULE: Omit<Rule, "id"> = {
+export const NEW_RULE: RuleValues = {
   name: "",
   enabled: true,
   srcSyntax: "path-to-regexp",
@@ -84,7 +87,7 @@ export function toForm({
   enabled,
   srcSyntax,
   route,
-}: Omit<Rule, "id">): RuleForm {
+}: RuleValues): RuleForm {
   const {
     src,
     dest,
@@ -137,8 +140,8 @@ function toTransform({ type, op, key, value, fixed }: ModifyRow): Transform {
   );
 }
 
-/** The input for the operation, and for each row the path at which its errors will be. */
-export function fromForm(form: RuleForm): { input: object; paths: Map<number, string> } {
+/** The input for the operation, and for each row the path in the route at which its errors will be. */
+export function fromForm(form: RuleForm): { input: RuleValues; paths: Map<number, string> } {
   const paths = new Map<number, string>();
   const lists = {
     has: [] as Condition[],
@@ -148,7 +151,7 @@ export function fromForm(form: RuleForm): { input: object; paths: Map<number, st
   const headers: Record<string, string> = {};
   for (const row of form.conditions) {
     const list = row.negated ? "missing" : "has";
-    paths.set(row.rowId, `route.route.${list}.${lists[list].push(toCondition(row)) - 1}`);
+    paths.set(row.rowId, `${list}.${lists[list].push(toCondition(row)) - 1}`);
   }
   for (const row of form.modifications) {
     const key = row.key.trim();
@@ -158,23 +161,37 @@ export function fromForm(form: RuleForm): { input: object; paths: Map<number, st
       !Object.hasOwn(headers, key);
     if (row.type === "response.headers" && row.op === "set" && !row.fixed && isFirst) {
       headers[key] = row.value;
-      paths.set(row.rowId, `route.route.headers.${key}`);
-    } else
-      paths.set(row.rowId, `route.route.transforms.${lists.transforms.push(toTransform(row)) - 1}`);
+      paths.set(row.rowId, `headers.${key}`);
+    } else paths.set(row.rowId, `transforms.${lists.transforms.push(toTransform(row)) - 1}`);
   }
 
   const { name, description, enabled, syntax, action } = form;
-  const route = withVariables({
-    ...form.carried,
-    ...Object.fromEntries(
-      Object.entries({ ...lists, headers }).filter(([, part]) => Object.keys(part).length > 0),
-    ),
-    src: form.src.trim(),
-    dest: action === "redirect" || action === "rewrite" ? form.dest.trim() : undefined,
-    status:
-      action === "transform" || (action === "rewrite" && !form.status)
-        ? undefined
-        : Number(form.status) || 0,
-  });
+  const route = withVariables(
+    {
+      ...form.carried,
+      ...Object.fromEntries(
+        Object.entries({ ...lists, headers }).filter(([, part]) => Object.keys(part).length > 0),
+      ),
+      src: form.src.trim(),
+      dest: action === "redirect" || action === "rewrite" ? form.dest.trim() : undefined,
+      status:
+        action === "transform" || (action === "rewrite" && !form.status)
+          ? undefined
+          : Number(form.status) || 0,
+    },
+    { anyCase: true },
+  );
   return { input: { name, description, enabled, srcSyntax: syntax, route }, paths };
+}
+
+/** The members that differ. A path and its syntax only make sense together. */
+export function changesBetween(before: RuleValues, after: RuleValues): Partial<RuleValues> {
+  const { name, description, srcSyntax, route } = after;
+  const words = {
+    ...(name !== before.name && { name }),
+    ...(description !== before.description && { description }),
+  };
+  const isSameRoute = srcSyntax === before.srcSyntax && isSame(route, before.route);
+  // Saving an untouched form lists the variables that the stored rule may lack.
+  return isSameRoute && Object.keys(words).length > 0 ? words : { ...words, srcSyntax, route };
 }

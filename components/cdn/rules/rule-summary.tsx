@@ -1,5 +1,6 @@
+import type { Description } from "@/components/hooks/use-edit";
 import { describeActions, describeConditions } from "@/lib/protocol/routing/describe";
-import type { Route } from "@/lib/protocol/routing/route";
+import type { Route, Rule } from "@/lib/protocol/routing/route";
 
 export function routeLines(route: Route): string[] {
   return [
@@ -10,11 +11,15 @@ export function routeLines(route: Route): string[] {
   ];
 }
 
-/** All that a rule does, a line each. */
-export function RuleSummary({ route }: { route: Route }) {
-  return (
-    <pre className="wrap-anywhere whitespace-pre-wrap text-xs leading-5">
-      {routeLines(route).join("\n")}
-    </pre>
-  );
+export const SYNTAX_NAMES = { equals: "Exact path", "path-to-regexp": "Pattern", regex: "Regex" };
+
+/** A whole rule, for a conflict. */
+export function describeRule({ name, description, enabled, srcSyntax, route }: Rule): Description {
+  return {
+    Name: name,
+    ...(description && { Description: description }),
+    State: enabled ? "Switched on" : "Switched off",
+    Match: SYNTAX_NAMES[srcSyntax],
+    Rule: routeLines(route).join("\n"),
+  };
 }

@@ -2,25 +2,30 @@
 
 import { Play } from "lucide-react";
 import { useState } from "react";
-import { testRequestAction } from "@/app/actions/rules";
+import { routeAction } from "@/components/hooks/fetch-api";
 import { useAction } from "@/components/hooks/use-action";
 import { useUrlState } from "@/components/hooks/use-url-state";
 import { Button } from "@/components/ui/button";
 import { Callout } from "@/components/ui/callout";
 import { Card, CardBody } from "@/components/ui/card";
+import { Checkbox } from "@/components/ui/checkbox";
 import { Choices } from "@/components/ui/choices";
 import { SelectField, TextAreaField, TextField } from "@/components/ui/field";
 import { Form } from "@/components/ui/form";
+import type { RouteTest } from "@/lib/control/cdn/rules/test-request";
 import { regionLocation } from "@/lib/protocol/regions/regions";
 import { TestResult } from "./test-result";
 
 export function RuleTester({ projectId, regions }: { projectId: string; regions: string[] }) {
   const [url, setUrl] = useUrlState("url");
   const [version, setVersion] = useState<"staged" | "live">("staged");
-  const { run, pending, result, errors, formError } = useAction(testRequestAction, {
-    fields: ["url", "headers", "cookies"],
-    refresh: false,
-  });
+  const { run, pending, result, errors, formError } = useAction(
+    routeAction<RouteTest>(`/projects/${projectId}/routes/test`),
+    {
+      fields: ["url", "headers", "cookies"],
+      refresh: false,
+    },
+  );
   return (
     <>
       <Card
@@ -30,7 +35,7 @@ export function RuleTester({ projectId, regions }: { projectId: string; regions:
         <Form
           onSubmit={(values) => {
             setUrl(values.url || null);
-            run({ ...values, project: projectId, version });
+            run({ ...values, version });
           }}
         >
           <CardBody className="grid gap-4 sm:grid-cols-2">
@@ -68,7 +73,7 @@ export function RuleTester({ projectId, regions }: { projectId: string; regions:
               value={version}
               onChange={setVersion}
               choices={[
-                { value: "staged", label: "With staged changes" },
+                { value: "staged", label: "With staged rules" },
                 { value: "live", label: "Live" },
               ]}
             />
@@ -80,6 +85,13 @@ export function RuleTester({ projectId, regions }: { projectId: string; regions:
                 </option>
               ))}
             </SelectField>
+            <div className="col-span-full">
+              <Checkbox
+                label="Include staged bulk redirects, which are published apart"
+                name="redirects"
+                value="staged"
+              />
+            </div>
             {formError && (
               <div className="col-span-full">
                 <Callout tone="bad">{formError}</Callout>

@@ -1,4 +1,5 @@
 import { Check, Minus } from "lucide-react";
+import { Callout } from "@/components/ui/callout";
 import { Card, CardBody } from "@/components/ui/card";
 import { cn } from "@/components/ui/cn";
 import type { RouteTest } from "@/lib/control/cdn/rules/test-request";
@@ -71,6 +72,11 @@ export function TestResult({ test }: { test: RouteTest }) {
   ];
   return (
     <>
+      {test.notes.map((note) => (
+        <Callout key={note} tone="warn">
+          {note}
+        </Callout>
+      ))}
       <Card
         title="Result"
         description={

@@ -129,8 +129,16 @@ test.each([
   ["a{99999999999}", "too large"],
   ["\\Aa", "\\A"],
   ["[[:alpha:]]", "POSIX"],
-  ["a++", "not a valid regular expression"],
-  ["/help/(", "unterminated group"],
+  ["a++", "nothing before it to repeat; write .*"],
+  ["/help/(", "never closed; add a )"],
+  ["/help/)", "never opened; remove it"],
+  ["/[a", "never closed; add a ]"],
+  ["[z-a]", "range that runs backwards"],
+  ["a{5,2}", "count that runs backwards"],
+  ["a\\", "ends with a lone"],
+  ["(?<a>x)(?<a>y)", "the same name"],
+  ["(?<1>x)", "use letters, digits and _"],
+  ["(?>a)", "kind of group"],
 ])("%s is refused, with the reason", (source, reason) => {
   expect(() => compilePattern(source, false)).toThrow(reason);
 });

@@ -76,7 +76,10 @@ function checkEscapes({ raw }: AST.Node): void {
   const unknown = raw
     .match(/\\./g)
     ?.find((escaped) => /\\[aeg-mopqyzA-CE-RT-VX-Z1-9]/.test(escaped));
-  if (unknown) throw new PatternError(`uses ${unknown}, which is not supported`);
+  if (unknown)
+    throw new PatternError(
+      `uses ${unknown}, which is not supported; write ^ and $ for the ends, and a range such as [a-z] for a set`,
+    );
   if (/^\[.*\[:\w+:\]$/.test(raw))
     throw new PatternError("uses a POSIX class; write a range such as [a-z]");
 }
@@ -140,7 +143,9 @@ class Compiler {
       case "Assertion":
         return this.assertion(node, scope);
       default:
-        throw new PatternError("uses a backreference, which cannot be matched in linear time");
+        throw new PatternError(
+          "uses a backreference, which cannot be matched in linear time; write out what it should repeat",
+        );
     }
   }
 
@@ -157,7 +162,9 @@ class Compiler {
     const unbounded = max === Number.POSITIVE_INFINITY;
     if (min > MAX_INSTRUCTIONS) throw new PatternError("is too large; use smaller repeat counts");
     if (max > 1 && canBeEmpty(element))
-      throw new PatternError(`repeats something that can be empty, in ${raw}`);
+      throw new PatternError(
+        `repeats something that can be empty, in ${raw}; make the inner part match at least one character`,
+      );
     for (let count = 0; count < min; count++) this.element(element, scope);
     const splits: [Instruction, number][] = [];
     for (let count = min; count < (unbounded ? min + 1 : max); count++) {
@@ -210,13 +217,55 @@ function fixedText([only, other]: AST.Alternative[]): string {
   return parts.join("");
 }
 
+/** The parser's complaints, each as what is wrong and how to mend it. */
+const SYNTAX_FAULTS: [complaint: RegExp, fault: string][] = [
+  [
+    /unterminated group/i,
+    "has a ( that is never closed; add a ), or write \\( for the bracket itself",
+  ],
+  [
+    /unmatched '\)'/i,
+    "has a ) that was never opened; remove it, or write \\) for the bracket itself",
+  ],
+  [
+    /unterminated character class/i,
+    "has a [ that is never closed; add a ], or write \\[ for the bracket itself",
+  ],
+  [
+    /nothing to repeat/i,
+    "has a *, +, ? or count with nothing before it to repeat; write .* for any text, or put \\ before the sign itself",
+  ],
+  [
+    /range out of order/i,
+    "has a range that runs backwards; write it like [a-z], or put the - last",
+  ],
+  [
+    /numbers out of order/i,
+    "has a count that runs backwards; put the smaller number first, as in {2,5}",
+  ],
+  [/at end of pattern/i, "ends with a lone \\; remove it"],
+  [/duplicate capture group/i, "gives two groups the same name; rename one"],
+  [
+    /group name|named/i,
+    "has a group's name that cannot be read; use letters, digits and _, as in (?<id>…)",
+  ],
+  [
+    /invalid group/i,
+    "has a kind of group that is not supported; use (…), (?:…), (?<name>…) or a lookaround",
+  ],
+];
+
 function parse(source: string): AST.Pattern {
   try {
     return new RegExpParser({ ecmaVersion: 2024 }).parsePattern(source);
   } catch (error) {
-    const cause =
-      error instanceof SyntaxError ? error.message.replace(/^.*: /s, "") : "Nested too deeply";
-    throw new PatternError(`is not a valid regular expression: ${cause.toLowerCase()}`);
+    if (!(error instanceof SyntaxError))
+      throw new PatternError("is nested too deeply; use fewer brackets");
+    const complaint = error.message.replace(/^.*: /s, "");
+    throw new PatternError(
+      SYNTAX_FAULTS.find(([known]) => known.test(complaint))?.[1] ??
+        "is not a regular expression; put \\ before each sign that stands for itself",
+    );
   }
 }
 

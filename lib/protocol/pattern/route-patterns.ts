@@ -22,7 +22,7 @@ export function compileField(field: string, source: string, ignoreCase: boolean)
   } catch (error) {
     // The parser can take more nesting than the compiler's own recursion.
     if (error instanceof RangeError)
-      throw new RouteError(field, "The pattern is nested too deeply.");
+      throw new RouteError(field, "The pattern is nested too deeply; use fewer brackets.");
     throw error instanceof PatternError
       ? new RouteError(field, `The pattern ${error.message}.`)
       : error;
@@ -45,7 +45,7 @@ export class PatternTally {
     if (this.instructions <= LIMITS.patternInstructionsInAll) return;
     throw new RouteError(
       "src",
-      `With counted repeats such as {1000} written out, the patterns take more than ${formatCount(LIMITS.patternInstructionsInAll)} instructions in all.`,
+      `With counted repeats such as {1000} written out, the patterns take more than ${formatCount(LIMITS.patternInstructionsInAll)} instructions in all. Use smaller counts.`,
     );
   }
 }

@@ -57,10 +57,7 @@ function compileTransform(
 
   const key = target?.key;
   if (!key || (typeof key === "object" && Object.keys(key).length === 0)) {
-    throw new RouteError(
-      `${field}.target`,
-      "Name the header or parameter to change, as target.key.",
-    );
+    throw new RouteError(`${field}.target`, "Name the header or parameter to change.");
   }
   if (op !== "delete" && texts.length === 0)
     throw new RouteError(`${field}.args`, `Give a value to ${op}.`);

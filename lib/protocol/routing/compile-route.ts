@@ -16,6 +16,8 @@ export interface CompiledRoute extends Flow {
   has: CompiledCondition[];
   missing: CompiledCondition[];
   type: RouteType;
+  /** What its texts can refer to. */
+  vocabulary: Vocabulary;
   dest?: Template;
   status?: number;
   /** The captures that a rewrite adds to its query. */
@@ -43,7 +45,10 @@ function compileDest(dest: string, type: RouteType, vocabulary: Vocabulary): Tem
 
   const outline = template.map((part) => (typeof part === "string" ? part : "x")).join("");
   const unknown = vocabulary.colons ? /\/:([a-z_]\w*)/i.exec(outline)?.[1] : undefined;
-  if (unknown) throw refuse(`The destination uses :${unknown}, which the path does not capture.`);
+  if (unknown)
+    throw refuse(
+      `The destination uses :${unknown}, which the path does not capture. Put :${unknown} in the path, or use a name that is there.`,
+    );
   if (typeof template[0] !== "string") return template;
 
   const isHttp = /^https?:\/\/[^/]/i.test(outline);
@@ -52,7 +57,9 @@ function compileDest(dest: string, type: RouteType, vocabulary: Vocabulary): Tem
     throw refuse("The destination is not a valid URL, or holds a user name.");
   const leaves = /^([a-z][a-z0-9+.-]*:|\/\/)/i.test(outline);
   if (type === "rewrite" && leaves && !isHttp)
-    throw refuse("A rewrite leads to a path, or to an http or https URL.");
+    throw refuse(
+      "A rewrite leads to a path, or to an http or https URL. Start it with / or https://.",
+    );
   return template;
 }
 
@@ -114,6 +121,7 @@ export function compileStoredRoute(
     has,
     missing,
     type,
+    vocabulary,
     dest,
     status: route.status,
     queryNames: dest && type === "rewrite" && vocabulary.colons ? namesForQuery(dest, named) : [],

@@ -52,25 +52,44 @@ function normaliseSource(regex: string, asFile: boolean): string {
   return normaliseHead(respelled);
 }
 
+export const NO_QUERY = "A path holds no query or fragment. Add a condition on the query instead.";
+
+/** What is wrong with a path-to-regexp pattern and how to mend it, given its parser's complaint. */
+function explainPattern(src: string, complaint: string): string {
+  const at = Number(/ at (\d+)/.exec(complaint)?.[1]);
+  if (complaint.includes("MODIFIER")) {
+    if (src[at] === "?") return NO_QUERY;
+    if (src[at] === "+") return "A + can only follow a :name. Write \\+ for the sign itself.";
+    const mended = `${src.slice(0, at)}:path(.*)${src.slice(at + 1).replace(/^\*+/, "")}`;
+    return `A * can only follow a :name. For any text, write ${mended}`;
+  }
+  if (complaint.includes("parameter name"))
+    return "A colon starts a name, as in :slug. Write \\: for the colon itself.";
+  if (complaint.includes("cannot start with"))
+    return "A group cannot start with a question mark. Put it inside another, as in /((?!api/).*).";
+  if (complaint.includes("Capturing groups"))
+    return "One group cannot capture inside another. Write the inner one as (?:…).";
+  if (complaint.includes("Unbalanced"))
+    return "A ( is never closed. Add a ), or write \\( for the bracket itself.";
+  if (complaint.includes("Missing pattern"))
+    return "The brackets are empty. Write (.*) for any text, or remove them.";
+  if (/OPEN|CLOSE/.test(complaint))
+    return "Braces go in pairs, around at most one :name. Write \\{ and \\} for the braces themselves.";
+  return "A group in the pattern is not a regular expression. Write (.*) for any text, and put \\ before each sign that stands for itself.";
+}
+
 function toRegex(src: string, syntax: Syntax): { src: string; segments?: string[] } {
   if (syntax === "regex") return { src };
   if (!src.startsWith("/") && (syntax === "equals" || !/^[({:]/.test(src)))
     throw new RouteError("src", "A path starts with a slash.");
   if (syntax === "equals") {
-    if (/[?#]/.test(src))
-      throw new RouteError(
-        "src",
-        "A path holds no query or fragment. Add a condition on the query instead.",
-      );
+    if (/[?#]/.test(src)) throw new RouteError("src", NO_QUERY);
     return { src: escapeRegex(normalisePath(src)) };
   }
   try {
     return sourceToRegex(src);
   } catch (error) {
-    const hint = /(^|\/)\*/.test(src)
-      ? " For the rest of a path, write /:path* in place of /*."
-      : "";
-    throw new RouteError("src", `The pattern is not valid: ${errorMessage(error)}.${hint}`);
+    throw new RouteError("src", explainPattern(src, errorMessage(error)));
   }
 }
 

@@ -238,8 +238,17 @@ test("a request that would cost too much is refused, not run", () => {
 test.each([
   [{ src: "old" }, "src", "starts with a slash"],
   [{ src: "/a?b=1", srcSyntax: "equals" }, "src", "no query"],
-  [{ src: "/blog/*", srcSyntax: "path-to-regexp" }, "src", "/:path*"],
-  [{ src: "/help/(?!faq)", srcSyntax: "path-to-regexp" }, "src", "not valid"],
+  [{ src: "/blog/*", srcSyntax: "path-to-regexp" }, "src", "write /blog/:path(.*)"],
+  [{ src: "/a*/b", srcSyntax: "path-to-regexp" }, "src", "write /a:path(.*)/b"],
+  [{ src: "/a?b=1", srcSyntax: "path-to-regexp" }, "src", "condition on the query"],
+  [{ src: "/c++", srcSyntax: "path-to-regexp" }, "src", "Write \\+"],
+  [{ src: "/a:/b", srcSyntax: "path-to-regexp" }, "src", "Write \\:"],
+  [{ src: "/(a", srcSyntax: "path-to-regexp" }, "src", "never closed"],
+  [{ src: "/()", srcSyntax: "path-to-regexp" }, "src", "are empty"],
+  [{ src: "/((a))", srcSyntax: "path-to-regexp" }, "src", "(?:…)"],
+  [{ src: "/{a", srcSyntax: "path-to-regexp" }, "src", "in pairs"],
+  [{ src: "/(*)", srcSyntax: "path-to-regexp" }, "src", "Write (.*)"],
+  [{ src: "/help/(?!faq)", srcSyntax: "path-to-regexp" }, "src", "inside another"],
   [{ src: `^${"(".repeat(2000)}a${")".repeat(2000)}\\1` }, "src", "The pattern"],
   [{ src: "/:a", dest: "/:b" }, "dest", ":b"],
   [{ src: "/", dest: "ftp://files.test" }, "dest", "http or https"],
@@ -268,7 +277,7 @@ test.each([
   [
     { src: "/", transforms: [{ type: "request.headers", op: "set", target: {}, args: "x" }] },
     "transforms.0.target",
-    "target.key",
+    "Name the header",
   ],
   [
     { src: "/", transforms: [{ type: "request.path", op: "set", args: "//x" }] },
@@ -278,7 +287,7 @@ test.each([
   [
     { src: "/", missing: [{ type: "cookie", key: "a", value: "(" }] },
     "missing.0.value",
-    "not a valid",
+    "never closed",
   ],
   [{ src: "/", has: [{ type: "header" }] }, "has.0.key", "Name the header"],
 ])("route %# is refused at its field", (route, field, reason) => {

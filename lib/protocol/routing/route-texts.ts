@@ -41,3 +41,34 @@ export function usedVariables(route: Route): string[] {
   );
   return [...new Set(used)];
 }
+
+/** Whether `$name` can be read as one of the route's captures, judged without compiling it. */
+function isCapture({ src, has = [] }: Route, name: string): boolean {
+  const declared = new RegExp(`[<:]${name}\\b`);
+  return (
+    /^\d/.test(name) ||
+    declared.test(src) ||
+    has.some(({ type, key = "", value }) => {
+      const own =
+        type === "host" ? "host" : value ? "" : type === "header" ? key.toLowerCase() : key;
+      return own.split(/\W/)[0] === name || JSON.stringify(value ?? "").includes(`<${name}>`);
+    })
+  );
+}
+
+/**
+ * The route with `env` listing the `$NAME`s that it mentions and does not capture. As with Vercel's
+ * CLI, only those in upper case count, unless `anyCase` is set.
+ */
+export function withVariables(route: Route, { anyCase = false } = {}): Route {
+  const texts = routeTexts(route);
+  const kept = (route.env ?? []).filter((name) => texts.some(({ text }) => text.includes(name)));
+  const added = texts.flatMap(({ text, env }) =>
+    mentionedNames(text).filter(
+      (name) =>
+        !env.includes(name) && (anyCase || name === name.toUpperCase()) && !isCapture(route, name),
+    ),
+  );
+  const env = [...new Set([...kept, ...added])];
+  return { ...route, env: env.length > 0 ? env : undefined };
+}

@@ -43,22 +43,3 @@ export function readConditionValue(value: string | undefined): {
   }
   return { operator: "re", text: value };
 }
-
-/** The route with `env` listing the upper-case `$NAME`s that it mentions and does not capture. */
-export function withVariables(route: Route): Route {
-  const { dest, headers, transforms, src, has } = route;
-  const texts = [
-    dest ?? "",
-    ...Object.values(headers ?? {}),
-    ...(transforms ?? []).flatMap(({ args }) => args ?? []),
-  ];
-  const captured = JSON.stringify([src, has]);
-  const mentioned = texts.flatMap((text) =>
-    [...text.matchAll(/\$\{?([A-Z_][A-Z0-9_]*)\b/g)].map(([, name = ""]) => name),
-  );
-  const kept = (route.env ?? []).filter((name) => texts.some((text) => text.includes(name)));
-  const env = [
-    ...new Set([...kept, ...mentioned.filter((name) => !captured.includes(`<${name}>`))]),
-  ];
-  return { ...route, env: env.length > 0 ? env : undefined };
-}

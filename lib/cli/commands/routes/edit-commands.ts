@@ -1,11 +1,25 @@
 import { type Draft, draftRoute } from "@/lib/protocol/routing/draft";
+import type { RuleExample } from "@/lib/protocol/routing/example";
+import type { Mistake } from "@/lib/protocol/routing/find-mistakes";
 import type { Rule } from "@/lib/protocol/routing/route";
 import type { CommandSpec, Invocation } from "../../invocation";
 import { CliError } from "../../outcome";
+import { table } from "../../output";
 import { RULE_OPTIONS, readRouteFlags, readSyntax } from "./rule-flags";
 import { type Rules, RulesApi, ruleLines, type Version } from "./rules-api";
 
-type Written = { route: Rule; version: Version };
+type Written = { route: Rule; version: Version; warnings?: Mistake[] };
+
+function warningLines({ warnings = [] }: { warnings?: Mistake[] }): string[] {
+  return warnings.map(({ message }) => `  Warning: ${message}`);
+}
+
+function exampleLines(example: RuleExample): string[] {
+  return table([
+    ["Example", example.request.join(", ")],
+    ...example.outcome.map((line, index) => [index === 0 ? "Outcome" : "", line]),
+  ]);
+}
 
 function needRule(invocation: Invocation): Promise<string> {
   return invocation.needOperand("<name-or-id>", "Which rule?");
@@ -33,14 +47,13 @@ export async function openRule(invocation: Invocation) {
   const rules = await RulesApi.open(invocation);
   const all: Rules = await rules.list();
   const rule = rules.pick(all, name);
-  const patch = async (message: string, json: object) =>
-    rules.staged(
-      message,
-      await rules.call<Written>("PATCH", `/${encodeURIComponent(rule.id)}`, {
-        ...json,
-        versionId: all.version.id,
-      }),
-    );
+  const patch = async (message: string, json: object) => {
+    const written = await rules.call<Written>("PATCH", `/${encodeURIComponent(rule.id)}`, {
+      ...json,
+      versionId: all.version.id,
+    });
+    return { ...rules.staged(message, written), lines: warningLines(written) };
+  };
   return { rules, all, rule, patch };
 }
 
@@ -66,6 +79,7 @@ export const routeEditCommands: CommandSpec[] = [
       ...RULE_OPTIONS,
       ["--position <position>", `${POSITIONS} (default: end)`],
       ["--disabled", "add it turned off"],
+      ["--dry-run", "show an example request and its outcome, and stage nothing"],
     ],
     examples: [
       "routes add 'Old blog' --src '/blog/:path*' --dest '/news/:path*' --status 308",
@@ -91,10 +105,30 @@ export const routeEditCommands: CommandSpec[] = [
         srcSyntax: srcSyntax ?? drafted?.srcSyntax,
         route: drafted ? applyFlags(drafted.route) : typed,
       };
+      const isDry = invocation.flag("dryRun");
+      const example =
+        drafted || isDry
+          ? await rules.api.post<RuleExample>(`${rules.ownPath}/preview`, { route })
+          : undefined;
+      const shown = example ? exampleLines(example) : [];
+      if (example && isDry) {
+        const { warnings } = example;
+        return {
+          message: `"${route.name}" was not staged.`,
+          data: { route, example, warnings },
+          lines: [...shown, ...warningLines(example)],
+        };
+      }
+      // A script cannot be asked, and finds the example in the result.
+      if (example && invocation.interactive)
+        await invocation.confirm(`This stages "${route.name}".`, shown);
       const written = await rules.call<Written>("POST", "", { route, position });
       return {
-        ...rules.staged(`Added "${written.route.name}".`, written),
-        lines: ruleLines([written.route]),
+        ...rules.staged(`Added "${written.route.name}".`, {
+          ...written,
+          ...(example && { example }),
+        }),
+        lines: [...ruleLines([written.route]), ...shown, ...warningLines(written)],
       };
     },
   },

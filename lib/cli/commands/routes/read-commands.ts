@@ -17,6 +17,7 @@ interface RouteTest {
   destination: Destination;
   request?: { url: string };
   responseHeaders: Record<string, string>;
+  notes?: string[];
 }
 
 function stepRow({ matched, layer, name, note, captures }: Step): string[] {
@@ -102,7 +103,8 @@ export const routeReadCommands: CommandSpec[] = [
       ["--header <line>", "a request header, as 'Name: value'", { repeats: true }],
       ["--cookie <name=value>", "a cookie", { repeats: true }],
       ["--region <region>", "add that region's made-up location"],
-      ["--production", "use the live version, not the staged one"],
+      ["--production", "use the live rules, not the staged ones"],
+      ["--staged-redirects", "use the staged bulk redirects, not the live ones"],
     ],
     examples: ["routes test /blog/hello --cookie beta=1"],
     async run(invocation) {
@@ -114,6 +116,7 @@ export const routeReadCommands: CommandSpec[] = [
         cookies: invocation.list("cookie").join("; "),
         region: invocation.text("region"),
         version: invocation.flag("production") ? "live" : "staged",
+        redirects: invocation.flag("stagedRedirects") ? "staged" : "live",
       });
       const headers = Object.entries(test.responseHeaders).map(
         ([name, value]) => `  ${name}: ${value}`,
@@ -121,7 +124,11 @@ export const routeReadCommands: CommandSpec[] = [
       return {
         message: describeDestination(test.destination, test.request?.url),
         data: test,
-        lines: [...table(test.steps.map(stepRow)), ...(headers.length > 0 ? ["", ...headers] : [])],
+        lines: [
+          ...table(test.steps.map(stepRow)),
+          ...(headers.length > 0 ? ["", ...headers] : []),
+          ...(test.notes ?? []).map((note) => `  Warning: ${note}`),
+        ],
       };
     },
   },

@@ -1,9 +1,9 @@
 import type { Condition, Route, Transform } from "@/lib/protocol/routing/route";
+import { withVariables } from "@/lib/protocol/routing/route-texts";
 import {
   type ConditionOperator,
   conditionValue,
   REDIRECT_STATUSES,
-  withVariables,
 } from "@/lib/protocol/routing/syntax";
 import type { Invocation, OptionSpec } from "../../invocation";
 import { CliError, invalidArguments } from "../../outcome";
@@ -43,6 +43,7 @@ export const RULE_OPTIONS: OptionSpec[] = [
       { repeats: true },
     ],
   ),
+  ["--env <name>", "expand this variable too; names in upper case always are", { repeats: true }],
   ["--description <text>", "a note for colleagues"],
 ];
 
@@ -109,8 +110,9 @@ export function readRouteFlags(invocation: Invocation): (base: Route) => Route {
         next: [invocation.retry([usage], "Fill in the placeholder and run it again")],
       });
     }
-    return withVariables({
+    const route = withVariables({
       ...base,
+      env: [...(base.env ?? []), ...invocation.list("env")],
       src: invocation.text("src") ?? base.src,
       dest,
       status,
@@ -119,6 +121,9 @@ export function readRouteFlags(invocation: Invocation): (base: Route) => Route {
       headers: invocation.flag("clearTransforms") ? undefined : base.headers,
       transforms: joined("clearTransforms", base.transforms, transforms),
     });
+    const unused = invocation.list("env").find((name) => !route.env?.includes(name));
+    if (unused) throw invalidArguments(`--env names ${unused}, but the rule has no $${unused}.`);
+    return route;
   };
 }
 

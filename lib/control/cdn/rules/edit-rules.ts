@@ -11,9 +11,10 @@ import { applyChanges } from "@/lib/protocol/routing/apply-changes";
 import type { DiffRow } from "@/lib/protocol/routing/diff";
 import type { Rule } from "@/lib/protocol/routing/route";
 import { noLongerStaged } from "../config/version-transitions";
+import { type RuleChecker, type RuleWarning, ruleChecker, strictInput } from "./check-rules";
 import type { ListedRule } from "./read-rules";
 import { requireSeenPlace, requireSeenRule, seenOrderInput, seenRuleInput } from "./require-seen";
-import { ruleInput, toRule } from "./rule-input";
+import { ruleInput } from "./rule-input";
 import { type Staged, stageRules } from "./stage-rules";
 import type { RuleVersion } from "./versions";
 
@@ -30,7 +31,7 @@ const positionInput = z
   );
 type Position = z.output<typeof positionInput>;
 
-type RuleResult = Live<{ route?: ListedRule; version: RuleVersion }>;
+type RuleResult = Live<{ route?: ListedRule; version: RuleVersion; warnings: RuleWarning[] }>;
 
 function find(rules: Rule[], id: string): Rule {
   const rule = rules.find((candidate) => candidate.id === id);
@@ -53,12 +54,20 @@ function place(
   );
 }
 
-function oneRule({ value: { rules, version }, pending }: Live<Staged>, id: string): RuleResult {
-  return { value: { route: rules.find((rule) => rule.id === id), version }, pending };
+function oneRule(
+  { value: { rules, version }, pending }: Live<Staged>,
+  id: string,
+  checker: RuleChecker,
+): RuleResult {
+  return {
+    value: { route: rules.find((rule) => rule.id === id), version, warnings: checker.warnings() },
+    pending,
+  };
 }
 
 export const addRuleInput = z.object({
   ...common,
+  ...strictInput,
   route: ruleInput,
   position: positionInput.optional(),
 });
@@ -66,19 +75,24 @@ export const addRuleInput = z.object({
 export async function addRule(ctx: Context, raw: unknown): Promise<RuleResult> {
   const input = parseInput(addRuleInput, raw);
   const project = await requireProject(ctx, input, "routes:stage");
-  const rule = toRule(input.route, newId("rt"), "route");
+  const checker = await ruleChecker(ctx, project, input);
+  const rule = checker.toRule(input.route, newId("rt"), "route");
   return oneRule(
     await stageRules(ctx, project, (rules) => place(rules, rule, input.position), input.versionId),
     rule.id,
+    checker,
   );
 }
 
 export const updateRuleInput = z
   .object({
     ...common,
+    ...strictInput,
     routeId: z.string(),
     /** Replaces the whole rule. */
     route: ruleInput.optional(),
+    /** Replaces these members, and leaves the others. */
+    changes: ruleInput.omit({ enabled: true }).partial().optional(),
     expected: seenRuleInput,
     expectedOrder: seenOrderInput,
     enabled: z.boolean().optional(),
@@ -87,10 +101,11 @@ export const updateRuleInput = z
     restore: z.boolean().optional(),
   })
   .refine(
-    ({ route, enabled, position, restore }) =>
-      route || position || restore || enabled !== undefined,
-    "Give route, enabled, position or restore.",
-  );
+    ({ route, changes, enabled, position, restore }) =>
+      route || changes || position || restore || enabled !== undefined,
+    "Give route, changes, enabled, position or restore.",
+  )
+  .refine(({ route, changes }) => !(route && changes), "Give route or changes, not both.");
 
 type Update = z.output<typeof updateRuleInput>;
 
@@ -106,20 +121,22 @@ function restoreRule(rules: Rule[], live: Rule[], diff: DiffRow[], input: Update
 
 export async function updateRule(ctx: Context, raw: unknown): Promise<RuleResult> {
   const input = parseInput(updateRuleInput, raw);
-  const { routeId: id, route, expected, position } = input;
+  const { routeId: id, changes, expected, position } = input;
   const project = await requireProject(ctx, input, "routes:stage");
+  const checker = await ruleChecker(ctx, project, input);
   const edit = (rules: Rule[], live: Rule[], diff: DiffRow[]) => {
     if (input.restore) return restoreRule(rules, live, diff, input);
     const stored = find(rules, id);
     requireSeenRule(expected, stored);
     requireSeenPlace(input.expectedOrder, rules, stored);
-    const replaced = route ? toRule(route, id, "route", stored) : stored;
+    const route = changes ? { ...stored, ...changes } : input.route;
+    const replaced = route ? checker.toRule(route, id, "route", stored) : stored;
     const rule = { ...replaced, enabled: input.enabled ?? replaced.enabled };
     const index = rules.indexOf(stored);
     return position ? place(rules.toSpliced(index, 1), rule, position) : rules.with(index, rule);
   };
   const movedId = position || input.restore ? id : undefined;
-  return oneRule(await stageRules(ctx, project, edit, input.versionId, movedId), id);
+  return oneRule(await stageRules(ctx, project, edit, input.versionId, movedId), id, checker);
 }
 
 export const deleteRulesInput = z
@@ -150,6 +167,7 @@ export async function deleteRules(
 
 export const putRulesInput = z.object({
   ...common,
+  ...strictInput,
   overwrite: z.boolean().optional(),
   routes: z
     .array(
@@ -172,19 +190,20 @@ export const putRulesInput = z.object({
 export async function putRules(
   ctx: Context,
   raw: unknown,
-): Promise<Live<{ version: RuleVersion }>> {
+): Promise<Live<{ version: RuleVersion; warnings: RuleWarning[] }>> {
   const { routes = [], overwrite, ...input } = parseInput(putRulesInput, raw);
   const project = await requireProject(ctx, input, "routes:stage");
+  const checker = await ruleChecker(ctx, project, input);
   const edit = (rules: Rule[]) => {
     const stored = new Map(rules.map((rule) => [rule.id, rule]));
     const tally = new PatternTally();
     const given = routes.map(({ id = newId("rt"), ...rule }, index) =>
-      toRule(rule, id, `routes.${index}`, stored.get(id), tally),
+      checker.toRule(rule, id, `routes.${index}`, stored.get(id), tally),
     );
     return overwrite
       ? given
       : [...new Map([...rules, ...given].map((rule) => [rule.id, rule])).values()];
   };
   const { value, pending } = await stageRules(ctx, project, edit, input.versionId);
-  return { value: { version: value.version }, pending };
+  return { value: { version: value.version, warnings: checker.warnings() }, pending };
 }

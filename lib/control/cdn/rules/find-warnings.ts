@@ -6,23 +6,25 @@ import { projectInput, requireProject } from "@/lib/control/accounts/teams/acces
 import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
 import { splitTarget } from "@/lib/protocol/http/url-text";
+import { examplePath } from "@/lib/protocol/pattern/examples";
 import { sampleMatches } from "@/lib/protocol/pattern/samples";
 import type { CompiledCondition } from "@/lib/protocol/routing/conditions";
 import { isSame } from "@/lib/protocol/routing/diff";
+import { findMistakes, type Variables } from "@/lib/protocol/routing/find-mistakes";
 import { matchRoute } from "@/lib/protocol/routing/match-route";
 import { type RequestToRoute, RequestView } from "@/lib/protocol/routing/request-view";
 import type { Decider, RoutingTable } from "@/lib/protocol/routing/resolution";
 import { resolve } from "@/lib/protocol/routing/resolve";
 import type { ListedRoute } from "@/lib/protocol/routing/route-list";
 import { sampleSources } from "../redirects/list-redirects";
-import { loadRouting, type ProjectRouting } from "./load-routing";
+import { loadRouting, loadVariables, type ProjectRouting } from "./load-routing";
 import { sampleRequest } from "./sample-requests";
 
 const SAMPLES_PER_ROUTE = 12;
 /** About as many redirects as a browser follows. */
 const MAX_HOPS = 20;
 const HOPS_SHOWN = 4;
-const ORDER = ["loop", "unreachable", "chain"] as const;
+const ORDER = ["loop", "unreachable", "mistake", "chain"] as const;
 
 export interface RoutingWarning {
   kind: (typeof ORDER)[number];
@@ -139,8 +141,12 @@ function whyUnreachable(
   return deciders.length > 0 ? `${listed(deciders)} takes its requests first` : undefined;
 }
 
-/** Redirect loops and chains across all layers, and rules that can never match. `sources` are bulk redirects to start from. */
-async function findWarnings(routing: ProjectRouting, sources: string[]): Promise<RoutingWarning[]> {
+/** Redirect loops and chains across all layers, rules that can never match, and mistakes in the others. `sources` are bulk redirects to start from. */
+async function findWarnings(
+  routing: ProjectRouting,
+  variables: Variables,
+  sources: string[],
+): Promise<RoutingWarning[]> {
   const host =
     routing.hostnames.find((hostname) => !routing.tableFor(hostname).domainRedirect) ?? "localhost";
   const table = routing.tableFor(host);
@@ -160,8 +166,10 @@ async function findWarnings(routing: ProjectRouting, sources: string[]): Promise
     if (!route.enabled) continue;
     // Thousands of routes take seconds, and the control plane has other work.
     await setImmediate();
-    const paths = sampleMatches(route.route.program, SAMPLES_PER_ROUTE);
-    const startsFreely = route.route.program.prefix === "";
+    const { program } = route.route;
+    // The first request that shows a fault is the one that is quoted.
+    const paths = [examplePath(program) ?? [], sampleMatches(program, SAMPLES_PER_ROUTE)].flat();
+    const startsFreely = program.prefix === "";
     const targets = paths
       .map((path) => (startsFreely && !path.startsWith("/") ? `/${path}` : path))
       .filter((path) => path.startsWith("/"));
@@ -175,6 +183,14 @@ async function findWarnings(routing: ProjectRouting, sources: string[]): Promise
         kind: "unreachable",
         message: `The rule "${route.name}" never takes effect: ${cause}.`,
         ruleIds: [route.id],
+      });
+    const rule = route.id && !cause ? routing.rules[route.position] : undefined;
+    const mistake = rule && findMistakes(rule, variables).find(({ isMinor }) => !isMinor);
+    if (mistake)
+      found.set(rule.id, {
+        kind: "mistake",
+        message: `In the rule "${rule.name}": ${mistake.message}`,
+        ruleIds: [rule.id],
       });
   }
   for (const [index, source] of sources.entries()) {
@@ -198,7 +214,8 @@ export async function routingWarnings(ctx: Context, raw: unknown): Promise<Routi
   const { staged, ...input } = parseInput(warningsInput, raw);
   const { id } = await requireProject(ctx, input, "team:read");
   const routing = await loadRouting(ctx, id, { [staged]: true });
-  return (await findWarnings(routing, await sampleSources(ctx, id, SOURCES_FOLLOWED))).slice(
+  const sources = await sampleSources(ctx, id, SOURCES_FOLLOWED);
+  return (await findWarnings(routing, await loadVariables(ctx, id), sources)).slice(
     0,
     MAX_WARNINGS,
   );

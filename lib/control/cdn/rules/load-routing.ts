@@ -1,7 +1,10 @@
 import type { Context } from "@/lib/control/base/context";
 import { loadDeploymentTable, projectTable } from "@/lib/net/routing-tables";
 import { SelvedgeError } from "@/lib/protocol/errors";
+import type { Environment, ProjectConfig } from "@/lib/protocol/log/sites";
+import type { Variables } from "@/lib/protocol/routing/find-mistakes";
 import type { RoutingTable } from "@/lib/protocol/routing/resolution";
+import type { Rule } from "@/lib/protocol/routing/route";
 import { readDeployment, readProjects, readRedirectsConfigs } from "../config/edge-config";
 import { currentVersions } from "./versions";
 
@@ -9,16 +12,41 @@ const NO_DEPLOYMENT = { manifest: null, routes: [], redirectTable: null };
 
 export interface ProjectRouting {
   hostnames: string[];
+  rules: Rule[];
+  /** Whether there are any, be they in the tables or not. */
+  hasStagedRedirects: boolean;
   /** The table that the edge would use for one of the project's host names. */
   tableFor(hostname: string): RoutingTable;
 }
 
 /**
- * A placeholder for a variable that is still a URL or a path if the value was, so that testing a rule
+ * Each variable as a placeholder that is still a URL or a path if the value was, so that testing a rule
  * never shows a secret.
  */
-function mask(name: string, value: string): string {
-  return `${/^(https?:\/\/|\/)/.exec(value)?.[0] ?? ""}value-of-${name}`;
+export function maskVariables(variables: ReadonlyMap<string, string>): Map<string, string> {
+  return new Map(
+    [...variables].map(([name, value]) => [
+      name,
+      `${/^(https?:\/\/|\/)/.exec(value)?.[0] ?? ""}value-of-${name}`,
+    ]),
+  );
+}
+
+async function readProject(db: Context["db"], projectId: string): Promise<ProjectConfig> {
+  const [project] = await readProjects(db, projectId);
+  if (!project) throw new SelvedgeError("not_found", "The project has been deleted.");
+  return project;
+}
+
+/** The values that the edge would expand. They are secret: judge them, and never show them. */
+export async function loadVariables(
+  { db, settings }: Context,
+  projectId: string,
+): Promise<Variables> {
+  const project = await readProject(db, projectId);
+  const valuesIn = (environment: Environment) =>
+    projectTable(project, settings.sealingKey, { hostname: "", environment, rules: [] }).variables;
+  return { production: valuesIn("production"), preview: valuesIn("preview") };
 }
 
 /** What the edge routes a project's production requests by, with some layers as staged. */
@@ -27,8 +55,7 @@ export async function loadRouting(
   projectId: string,
   staged: { rules?: boolean; redirects?: boolean },
 ): Promise<ProjectRouting> {
-  const [project] = await readProjects(db, projectId);
-  if (!project) throw new SelvedgeError("not_found", "The project has been deleted.");
+  const project = await readProject(db, projectId);
   const liveId = project.productionDeploymentId;
   const deployment = liveId ? await readDeployment(db, liveId) : NO_DEPLOYMENT;
   for (const hash of [deployment.manifest, deployment.redirectTable])
@@ -48,10 +75,10 @@ export async function loadRouting(
     rules,
     hasFiles: deployment.manifest !== null,
   });
-  const variables = new Map(
-    [...shared.variables].map(([name, value]) => [name, mask(name, value)]),
-  );
+  const variables = maskVariables(shared.variables);
   return {
+    rules,
+    hasStagedRedirects: Boolean(bulk?.staged),
     hostnames: project.hostnames,
     tableFor: (hostname) => ({
       ...own,

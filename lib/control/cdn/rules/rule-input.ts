@@ -46,6 +46,24 @@ function checkRunnable({ route, srcSyntax }: Rule, tally: PatternTally): void {
     throw new RouteError("actions", "Give the rule something to do.");
 }
 
+type Fault = Pick<RouteError, "field" | "message">;
+
+/** Refuses a rule that stands at `at` in the input, with the first fault of each of its fields. */
+export function ruleError(
+  { name }: Rule,
+  at: string,
+  first: Fault,
+  ...others: Fault[]
+): SelvedgeError {
+  const fields: Record<string, string> = {};
+  for (const { field, message } of [first, ...others]) fields[`${at}.route.${field}`] ??= message;
+  return new SelvedgeError(
+    "bad_request",
+    `Invalid \`${first.field}\` in the rule "${name}": ${first.message}`,
+    { fields },
+  );
+}
+
 /**
  * A rule as it is stored, checked by compiling it as the edge will. `field` says where it stands in the
  * input. Some clients cannot send `srcSyntax`, so a `stored` rule with the same `src` lends its own.
@@ -68,13 +86,7 @@ export function toRule(
   try {
     checkRunnable(rule, tally);
   } catch (error) {
-    if (!(error instanceof RouteError)) throw error;
-    const fields = { [`${field}.route.${error.field}`]: error.message };
-    throw new SelvedgeError(
-      "bad_request",
-      `Invalid \`${error.field}\` in the rule "${name}": ${error.message}`,
-      { fields },
-    );
+    throw error instanceof RouteError ? ruleError(rule, field, error) : error;
   }
   return rule;
 }

@@ -269,10 +269,15 @@ test("a model is asked only for what the reader does not understand, and its ans
     "Hide",
   );
   expect(origin.requests("/v1/chat/completions")[0].headers.authorization).toBe("Bearer k");
+  expect((await answering(draft("^/docs/.*$"))).example).toMatchObject({
+    request: ["GET /docs/example"],
+    destination: { status: 410 },
+  });
+  expect(await answering(draft("/docs*"))).toEqual({ error: expect.stringContaining("/docs.*") });
   expect(await answering(draft("(a*)*"))).toEqual({
     error: expect.stringContaining("can be empty"),
   });
-  expect(await answering("Sorry.")).toEqual({ error: "The model's answer was not a rule." });
+  expect(await answering("Sorry.")).toEqual({ error: expect.stringContaining("was not a rule") });
   expect(await call(listRuleVersions)).toEqual([]);
 });
 

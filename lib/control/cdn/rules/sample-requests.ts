@@ -5,20 +5,20 @@ import {
   mergeQueries,
   splitTarget,
 } from "@/lib/protocol/http/url-text";
-import { sampleMatches } from "@/lib/protocol/pattern/samples";
+import { exampleValue } from "@/lib/protocol/pattern/examples";
 import type { CompiledRoute } from "@/lib/protocol/routing/compile-route";
 import type { CompiledCondition } from "@/lib/protocol/routing/conditions";
 import type { RequestToRoute } from "@/lib/protocol/routing/request-view";
 
 function sampleValue({ program, operators = {} }: CompiledCondition): string {
-  if (program) return sampleMatches(program, 1)[0] ?? "";
+  if (program) return exampleValue(program) ?? "";
   const { eq, inc, pre = "", suf = "", gt, gte, lt, lte } = operators;
   const number =
     gte ??
     lte ??
     (gt === undefined ? undefined : gt + 1) ??
     (lt === undefined ? undefined : lt - 1);
-  return String(eq ?? inc?.[0] ?? number ?? `${pre}x${suf}`);
+  return String(eq ?? inc?.[0] ?? number ?? `${pre}example${suf}`);
 }
 
 /** A request for the target that meets the route's conditions, as far as one can be made up. */

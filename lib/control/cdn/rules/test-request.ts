@@ -2,12 +2,16 @@ import { z } from "zod";
 import { projectInput, requireProject } from "@/lib/control/accounts/teams/access";
 import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
+import { fieldError } from "@/lib/protocol/errors";
 import { encodeHeader, type HeaderMap, headerValue } from "@/lib/protocol/http/headers";
 import { LIMITS } from "@/lib/protocol/limits";
 import { locationHeaders } from "@/lib/protocol/regions/regions";
+import { describeDestination } from "@/lib/protocol/routing/describe";
 import { editHeaders, HEADER_NAME } from "@/lib/protocol/routing/edits";
 import type { Decider, Destination, Step } from "@/lib/protocol/routing/resolution";
 import { resolve } from "@/lib/protocol/routing/resolve";
+import { NOT_A_URL, typedUrl } from "@/lib/protocol/routing/typed-address";
+import { isSame } from "@/lib/protocol/text/same-json";
 import { loadProject } from "../projects/read-projects";
 import { loadRouting } from "./load-routing";
 
@@ -36,8 +40,7 @@ export const testRequestInput = z.object({
     .string({ error: "Enter a path or a URL." })
     .trim()
     .min(1, "Enter a path or a URL.")
-    .max(LIMITS.urlBytes)
-    .refine((url) => !/^https?:/i.test(url) || URL.canParse(url), "This is not a valid URL."),
+    .max(LIMITS.urlBytes),
   method: z
     .string()
     .regex(/^[A-Z]{1,20}$/, "Use a method such as GET.")
@@ -47,7 +50,10 @@ export const testRequestInput = z.object({
   cookies: z.string().max(LIMITS.requestHeaderBytes).default(""),
   /** Adds that region's made-up location headers. */
   region: z.string().optional(),
+  /** Of the rules. */
   version: z.enum(["staged", "live"]).default("staged"),
+  /** The version of the bulk redirects, which are published apart. */
+  redirects: z.enum(["staged", "live"]).default("live"),
 });
 
 export interface RouteTest {
@@ -62,6 +68,8 @@ export interface RouteTest {
   /** The response headers that routes remove. */
   removedHeaders: string[];
   cacheable: boolean;
+  /** What could make a real request end otherwise. */
+  notes: string[];
 }
 
 function flatten(headers: HeaderMap): Record<string, string> {
@@ -78,12 +86,11 @@ export async function testRequest(ctx: Context, raw: unknown): Promise<RouteTest
   const { url: text, method, headers: given, region } = input;
   const { id } = await requireProject(ctx, input, "team:read");
   const project = await loadProject(ctx, ctx.db, id);
-  const isStaged = input.version === "staged";
-  const routing = await loadRouting(ctx, id, { rules: isStaged, redirects: isStaged });
+  const staged = { rules: input.version === "staged", redirects: input.redirects === "staged" };
+  const routing = await loadRouting(ctx, id, staged);
 
-  const url = new URL(
-    /^https?:/i.test(text) ? text : `${project.url}${text.startsWith("/") ? "" : "/"}${text}`,
-  );
+  const url = typedUrl(text, project.url);
+  if (!url) throw fieldError("bad_request", "url", NOT_A_URL);
   url.host = headerValue(given, "host") ?? url.host;
   const cookie = [headerValue(given, "cookie") ?? "", ...encodeHeader(input.cookies).split(/\r?\n/)]
     .map((part) => part.trim())
@@ -100,12 +107,20 @@ export async function testRequest(ctx: Context, raw: unknown): Promise<RouteTest
 
   const steps: Step[] = [];
   const target = url.href.slice(url.origin.length).replace(/#.*/, "");
-  const resolution = resolve(
-    { method, host: url.host, hostname: url.hostname, target, headers },
-    routing.tableFor(url.hostname),
-    steps,
-  );
+  const request = { method, host: url.host, hostname: url.hostname, target, headers };
+  const resolution = resolve(request, routing.tableFor(url.hostname), steps);
   const { destination, decidedBy, cacheable } = resolution;
+  const notes = routing.hostnames.includes(url.hostname)
+    ? []
+    : [`${url.hostname} is not one of the project's domains. It was tested as if it were.`];
+  if (routing.hasStagedRedirects && !staged.redirects) {
+    const { tableFor } = await loadRouting(ctx, id, { ...staged, redirects: true });
+    const later = resolve(request, tableFor(url.hostname)).destination;
+    if (!isSame(later, destination))
+      notes.push(
+        `Staged bulk redirects were left out. Once they are published: ${describeDestination(later)}`,
+      );
+  }
   editHeaders(headers, resolution.requestEdits, "request");
   const edits = [...resolution.deploymentEdits, ...resolution.ruleEdits];
   const response: HeaderMap =
@@ -131,5 +146,6 @@ export async function testRequest(ctx: Context, raw: unknown): Promise<RouteTest
         : [],
     ),
     cacheable,
+    notes,
   };
 }

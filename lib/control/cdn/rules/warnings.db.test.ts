@@ -5,8 +5,11 @@ import { createDeployment } from "../deployments/deploy";
 import { saveRedirect } from "../redirects/edit-redirects";
 import { updateRedirectsVersion } from "../redirects/publish-redirects";
 import { addVariables } from "../variables/write-variables";
-import { putRules } from "./edit-rules";
+import { draftRule } from "./drafts/draft-rule";
+import { addRule, putRules, updateRule } from "./edit-rules";
 import { routingWarnings } from "./find-warnings";
+import { previewRule } from "./preview-rule";
+import { getRules } from "./read-rules";
 import { testRequest } from "./test-request";
 
 async function withWarnings() {
@@ -34,7 +37,7 @@ test("loops, chains and rules that never match are found, each once", async () =
     [[to("/Shop", "/shop")], "loop: /shop → /shop never ends"],
     [[to("/:p*", "/en/:p*")], "loop: "],
     [[to("/a", `https://${project.hostnames[0]}/a`, { has: beta })], "loop: "],
-    [[to("/a/:x", "/b/:x"), to("/b/:x", "https://other.test/")], "chain: /a/x"],
+    [[to("/a/:x", "/b/:x"), to("/b/:x", "https://other.test/")], "chain: /a/example → /b/example"],
     [
       [to("/blog/:p*", "/news"), to("/blog/:id(\\d+)", "/post", { has: beta })],
       'unreachable: The rule "r1" never takes effect: the rule "r0" takes its requests first.',
@@ -42,6 +45,7 @@ test("loops, chains and rules that never match are found, each once", async () =
     [[to("/a", "/b", { has: beta, missing: [{ type: "cookie", key: "beta" }] })], "contradict"],
     [[to("^/a\\?x=1$", "/b")], "never holds the query"],
     [[to("^blog$", "/b")], "starts with a slash"],
+    [[to("/a", "$GONE/b", { env: ["GONE"] })], 'mistake: In the rule "r0": The project has no'],
   ]) {
     expect(await warnings(routes)).toEqual([expect.stringContaining(expected)]);
   }
@@ -98,4 +102,97 @@ test("the tester shows where a variable goes, and never its value", async () => 
   const result = await call(testRequest, { url: "/a" });
   expect(result.request.url).toBe("https://value-of-api/a");
   expect(JSON.stringify(result)).not.toContain("s3cret");
+});
+
+test("a mistake is staged with a warning, and refused at its field if the caller is strict", async () => {
+  const { call } = await withWarnings();
+  const target = ["production", "preview"];
+  await call(addVariables, { variables: [{ key: "KEY", value: "s3cret\n", target }] });
+  const route = to("/a", "www.example.test", { headers: { x: "$KEY" }, env: ["KEY"] });
+  const rule = { name: "Away", route };
+  const fields = {
+    "route.route.dest": expect.stringContaining("https://www.example.test"),
+    "route.route.headers.x": expect.stringContaining("line break"),
+  };
+  await expect(call(addRule, { route: rule, strict: true })).rejects.toMatchObject({
+    details: { fields },
+  });
+  expect((await call(getRules)).routes).toEqual([]);
+
+  const { value: added } = await call(addRule, { route: rule });
+  const routeId = added.route.id;
+  expect(added.warnings).toMatchObject([
+    { ruleId: routeId, field: "dest" },
+    { field: "headers.x" },
+  ]);
+  for (const { warnings } of [
+    (await call(updateRule, { routeId, changes: { name: "Renamed" } })).value,
+    (await call(putRules, { routes: [rule] })).value,
+    await call(previewRule, { route: rule }),
+  ])
+    expect(warnings.map(({ message }) => message)).toEqual(Object.values(fields));
+  await expect(call(updateRule, { routeId, route: rule, strict: true })).rejects.toMatchObject({
+    details: { fields },
+  });
+});
+
+test("a preview tells nothing of variables to someone who may not read them", async () => {
+  const { ctx, db, call, project } = await withWarnings();
+  await call(addVariables, {
+    variables: [{ key: "API", value: "https://s3cret.test", target: ["production"] }],
+  });
+  const route = { name: "a", route: { src: "/a", dest: "$API/$OTHER", env: ["API", "OTHER"] } };
+  const preview = () => previewRule(ctx, { project: project.id, route });
+  expect(await preview()).toMatchObject({
+    outcome: ["Fetches https://value-of-api/$OTHER"],
+    warnings: [{}, {}],
+  });
+  await db.member.updateMany({ data: { role: "VIEWER" } });
+  expect(await preview()).toMatchObject({ outcome: ["Fetches /$API/$OTHER"], warnings: [] });
+});
+
+test("a draft comes with an example that the engine has run, and has no mistake", async () => {
+  const { call } = await withWarnings();
+  const example = async (prompt) => {
+    const { example, error } = await call(draftRule, { prompt });
+    return error ?? [...example.request, ...example.outcome].join(" | ");
+  };
+  for (const [prompt, expected] of [
+    [
+      "block /admin* when cookie session is not present",
+      "GET /admin/example | cookie session is missing | Answers with 403",
+    ],
+    [
+      "remove header Cookie if host is a.test",
+      "GET /example | host: a.test | Fetches /example | and will delete request header Cookie",
+    ],
+    ["strip query parameter utm_source", "GET /example?utm_source=example | Fetches /example"],
+    ["redirect /a to www.example.test", "Write https://www.example.test"],
+    ["block /a when host is https://a.test", "Write a.test"],
+    ["set header x-key to $MISSING", "no variable MISSING"],
+    ["block /a on Sundays", 'did not understand "on Sundays"'],
+  ])
+    expect(await example(prompt)).toContain(expected);
+});
+
+test("the tester leaves staged redirects out unless asked, and reads a host with no scheme", async () => {
+  const { call, warnings } = await withWarnings();
+  await warnings([{ src: "/blog/x", status: 410, has: [{ type: "host", value: "shop\\.test" }] }]);
+  await call(saveRedirect, { redirect: { source: "/blog/x", destination: "/moved" } });
+  expect(await call(testRequest, { url: "shop.test/blog/x" })).toMatchObject({
+    url: "http://shop.test/blog/x",
+    destination: { status: 410 },
+    notes: [
+      expect.stringContaining("not one of the project's"),
+      expect.stringContaining("to /moved"),
+    ],
+  });
+  expect(await call(testRequest, { url: "blog/x", redirects: "staged" })).toMatchObject({
+    destination: { location: "/moved" },
+    notes: [],
+  });
+  expect(await call(testRequest, { url: "index.php/x" })).toMatchObject({
+    destination: { target: "/index.php/x" },
+    notes: [],
+  });
 });

@@ -9,6 +9,7 @@ import { draftSchema } from "./draft-schema";
 
 const TIMEOUT_MS = 30_000;
 const MAX_ANSWER_BYTES = 256 * 1024;
+const WAY_ON = "Try again, or fill the rule in yourself.";
 
 const INSTRUCTIONS = `You turn a request into one CDN routing rule. Answer with one JSON object and nothing else:
 {"name": string, "description": string,
@@ -16,8 +17,8 @@ const INSTRUCTIONS = `You turn a request into one CDN routing rule. Answer with 
  "conditions": [{"field": "host" | "header" | "cookie" | "query", "operator": "eq" | "contains" | "re" | "exists", "key"?: string, "value"?: string, "missing": boolean}],
  "actions": [{"type": "rewrite", "dest": string} | {"type": "redirect", "dest": string, "status": 301 | 302 | 307 | 308} | {"type": "set-status", "status": number}
    | {"type": "modify", "subType": "response-headers" | "transform-request-header" | "transform-request-query", "headers": [{"key": string, "value"?: string, "op": "set" | "append" | "delete"}]}]}
-At most one action is not "modify". Prefer path-to-regexp, as in /blog/:slug or /docs/:path*, and use the same parameters in "dest".
-A path never holds the query. If the request is not about routing, answer {"error": "<one sentence>"}.`;
+At most one action is not "modify". Prefer path-to-regexp, as in /blog/:slug or /docs/:path(.*)?, and use the same parameters in "dest".
+A path never holds the query. If the request is not about routing, or one rule cannot do all that it asks, answer {"error": "<one sentence>"}.`;
 
 const completionSchema = z.object({
   choices: z.tuple([z.object({ message: z.object({ content: z.string() }) })], z.unknown()),
@@ -56,14 +57,15 @@ export async function askModel(
       }),
     });
     text = await body.text();
-    if (statusCode !== 200) return { error: `The model's server answered ${statusCode}.` };
+    if (statusCode !== 200)
+      return { error: `The model's server answered ${statusCode}. ${WAY_ON}` };
   } catch (error) {
     if (signal.aborted)
       throw new SelvedgeError(
         "timeout",
-        `The model did not answer within ${TIMEOUT_MS / 1000} seconds.`,
+        `The model did not answer within ${TIMEOUT_MS / 1000} seconds. ${WAY_ON}`,
       );
-    return { error: `The model could not be reached: ${errorMessage(error)}` };
+    return { error: `The model could not be reached (${errorMessage(error)}). ${WAY_ON}` };
   } finally {
     await dispatcher.destroy();
   }
@@ -75,6 +77,6 @@ export async function askModel(
       JSON.parse(answer.slice(answer.indexOf("{"), answer.lastIndexOf("}") + 1)),
     );
   } catch {
-    return { error: "The model's answer was not a rule." };
+    return { error: `The model's answer was not a rule. ${WAY_ON}` };
   }
 }
