@@ -44,7 +44,8 @@ test("two members edit one resource, and neither loses work or waits for the pro
     await expect(heading(a)).toHaveText("tasks");
     await button(a, "Save").click();
     await expect(versions(a, "Most keys")).toHaveText(["400", "300"]);
-    await expect(conflict(a)).toBeInViewport();
+    await expect(conflict(a)).toBeInViewport({ ratio: 1 });
+    await expect(button(a, "Keep theirs")).toBeInViewport({ ratio: 1 });
     await expectSound(a);
     await a.getByLabel("Most keys").press("Enter");
     await expect(conflict(a)).toBeVisible();
@@ -69,8 +70,11 @@ test("two members edit one resource, and neither loses work or waits for the pro
     held.release();
   });
 
-  await test.step("a delete on a phone shows the project that was connected meanwhile", async () => {
+  await test.step("a phone shows an error, and the project that was connected before a delete", async () => {
     await b.setViewportSize({ width: 375, height: 667 });
+    await b.getByLabel("Most keys").fill("many");
+    await button(b, "Save").click();
+    await expect(b.getByText("Enter a number.")).toBeInViewport();
     await button(b, "Delete…").click();
     await b.getByLabel("Type tasks to confirm").fill("tasks");
     await button(a, "Connect a project").click();
@@ -78,6 +82,7 @@ test("two members edit one resource, and neither loses work or waits for the pro
     await expect(card(a, "Connected projects")).toContainText("demo-shop");
     await button(b, "Delete resource").click();
     await expect(versions(b, "Projects")).toHaveText(["demo-shop", "None"]);
+    await expect(versions(b, "Projects").first()).toBeInViewport();
     await expect(button(b, "Delete resource anyway")).toBeInViewport({ ratio: 1 });
     await button(b, "Delete resource anyway").click();
     await link(a, "See the team's resources").click();

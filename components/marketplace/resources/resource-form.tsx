@@ -1,6 +1,6 @@
 "use client";
 
-import type { ReactNode } from "react";
+import { type ReactNode, useEffect, useRef } from "react";
 import { MetadataFields } from "@/components/marketplace/metadata/metadata-fields";
 import type { MetadataForm } from "@/components/marketplace/metadata/use-metadata";
 import { type ProviderAction, ProviderFeedback } from "@/components/marketplace/provider-feedback";
@@ -33,8 +33,18 @@ interface ResourceFormProps {
 /** A resource's settings, beside the plans that depend on them. */
 export function ResourceForm({ provider, settings, action, ...form }: ResourceFormProps) {
   const refusal = useRefusal("integration:install");
+  const element = useRef<HTMLFormElement>(null);
+  const { failure } = action;
+  const isConflict = action.conflict !== undefined && failure?.reason === "changed";
+  // The form is long: bring in the first error, or for a conflict the buttons that settle it.
+  useEffect(() => {
+    if (!failure) return;
+    element.current
+      ?.querySelector(isConflict ? "[data-actions]" : "[role=alert]")
+      ?.scrollIntoView({ block: isConflict ? "nearest" : "center" });
+  }, [failure, isConflict]);
   return (
-    <Form onSubmit={form.onSubmit} className="grid items-start gap-5 lg:grid-cols-2">
+    <Form ref={element} onSubmit={form.onSubmit} className="grid items-start gap-5 lg:grid-cols-2">
       <Card title="Settings">
         <CardBody>
           <fieldset disabled={Boolean(refusal)} className="flex min-w-0 flex-col gap-5">
@@ -59,7 +69,7 @@ export function ResourceForm({ provider, settings, action, ...form }: ResourceFo
           {action.conflict && <ConflictView {...action.conflict} />}
         </CardBody>
         <CardFooter hint={form.terms}>
-          <div className="flex flex-wrap justify-end gap-2">
+          <div data-actions className="flex scroll-mb-4 flex-wrap justify-end gap-2">
             {action.conflict && <Button onClick={form.onKeepTheirs}>Keep theirs</Button>}
             <SubmitButton action={action} refusal={refusal ?? form.blocker}>
               {form.submitLabel}

@@ -29,16 +29,19 @@ export function resourceSubject(resource: Resource, next?: Plan) {
     ...settingMembers(metadata),
   };
   function describe(members: ResourceMembers) {
+    const own = {
+      Name: members.name,
+      Plan: planNamed(members.billingPlanId, [members.billingPlan, resource.billingPlan, next]),
+      Projects: members.connections.map(({ projectName }) => projectName).join(", "),
+    };
     const values = settingsIn(members);
     const settings = orderedProperties(product.metadataSchema)
       .filter(([, property]) => !holds(property["ui:hidden"], "update"))
-      .map(([key, property]) => [labelOf(key, property), describeValue(property, values[key])]);
-    return {
-      Name: members.name,
-      Plan: planNamed(members.billingPlanId, [members.billingPlan, resource.billingPlan, next]),
-      ...Object.fromEntries(settings),
-      Projects: members.connections.map(({ projectName }) => projectName).join(", "),
-    };
+      .map(([key, property]) => {
+        const label = labelOf(key, property);
+        return [label in own ? `${label} (setting)` : label, describeValue(property, values[key])];
+      });
+    return { ...own, ...Object.fromEntries(settings) };
   }
   return { current, describe };
 }

@@ -109,8 +109,7 @@ async function lockIntegration(tx: Transaction, id: string): Promise<Integration
 }
 
 async function lockUnchanged(tx: Transaction, id: string, expected?: object): Promise<void> {
-  const current = toIntegration(await lockIntegration(tx, id));
-  requireUnchanged(current.name, expected, current);
+  requireUnchanged("this integration", expected, toIntegration(await lockIntegration(tx, id)));
 }
 
 /** Replaces the products with what `edit` makes of them. The row's lock keeps one edit from undoing another. */
@@ -245,7 +244,7 @@ export async function saveProduct(ctx: Context, raw: unknown): Promise<Integrati
       );
     if (!found) return [...products, parseInput(productFields, given)];
     if (isNew) throw fieldError("conflict", "slug", "Another product has this slug.");
-    requireUnchanged(found.name, expected, toProduct(found));
+    requireUnchanged("this product", expected, toProduct(found));
     const { name = found.name, description = found.description } = given;
     const metadataSchema = given.metadataSchema ?? found.metadataSchema;
     const saved = { ...found, name, description, metadataSchema };
@@ -262,7 +261,7 @@ export async function removeProduct(ctx: Context, raw: unknown): Promise<Integra
   const { id } = await requireOwnIntegration(ctx, input);
   return editProducts(ctx, id, (current) => {
     const removed = requireProduct(current, input.product);
-    requireUnchanged(removed.name, input.expected, toProduct(removed));
+    requireUnchanged("this product", input.expected, toProduct(removed));
     return current.products.filter((product) => product !== removed);
   });
 }

@@ -138,7 +138,7 @@ export async function loadInstallation(tx: Transaction, id: string): Promise<Ins
 export async function requireInstallationUnchanged(tx: Transaction, id: string, expected?: object) {
   const installation = await loadInstallation(tx, id);
   const current = { ...installation, ...planMember(installation) };
-  requireUnchanged(`the team's ${installation.integration.name}`, expected, current);
+  requireUnchanged("this installation", expected, current);
 }
 
 type Report = z.infer<typeof installationSchema> & { status?: string; externalId?: string };

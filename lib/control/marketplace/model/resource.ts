@@ -168,7 +168,7 @@ export async function rereadUnchanged(
   const row = await rereadResource(tx, found);
   const resource = await loadResource(tx, row.id);
   const current = { ...resource, ...planMember(resource), ...settingMembers(resource.metadata) };
-  requireUnchanged(resource.name, expected, current);
+  requireUnchanged("this resource", expected, current);
   return { ...row, installation: found.installation };
 }
 

@@ -159,6 +159,13 @@ test("with installation-level billing, one plan and one balance cover every reso
 
   provider.script(/PATCH/, { status: 204 });
   await updateInstallation(ctx, { ...named, billingPlanId: "credits" });
+  await expect(
+    updateInstallation(ctx, {
+      ...named,
+      billingPlanId: "team",
+      expected: { billingPlanId: "team" },
+    }),
+  ).rejects.toMatchObject({ details: { current: { billingPlanId: "credits" } } });
   const balances = [{ currencyValueInCents: 900, credit: "90 tokens" }];
   provider.script(/billing\/provision/, { status: 200, body: { timestamp: new Date(), balances } });
   expect(await buyCredit(ctx, { ...named, resource: resource.id, amount: "9" })).toMatchObject({
