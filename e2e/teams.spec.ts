@@ -15,7 +15,7 @@ test("an invited Viewer joins, cannot purge and is told why, is promoted, and is
   await button(owner, "Invite").click();
   await owner.getByLabel("Email").fill("not an address");
   await button(owner, "Create invitation").click();
-  await expect(owner.getByText("Enter an email address.")).toBeVisible();
+  await expect(owner.getByText("“not an address” is not an email address.")).toBeVisible();
   await owner.getByLabel("Email").fill(GUEST);
   await owner.getByLabel("Role", { exact: true }).selectOption("Viewer");
   await button(owner, "Create invitation").click();

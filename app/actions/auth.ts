@@ -9,7 +9,7 @@ import {
 } from "@/lib/control/accounts/auth/manage-account";
 import { recoverAccount } from "@/lib/control/accounts/auth/recovery";
 import { signOut } from "@/lib/control/accounts/auth/sessions";
-import { confirmEmail, mailEmailCode } from "@/lib/control/accounts/auth/verify-email";
+import { confirmEmail } from "@/lib/control/accounts/auth/verify-email";
 import { services } from "@/lib/control/base/services";
 import { runAction, runPublicAction, runSignInAction } from "@/lib/control/http/run-action";
 import { leaveForProvider } from "@/lib/control/http/sso-cookies";
@@ -44,10 +44,6 @@ export async function renameAccountAction(input: unknown) {
 
 export async function changePasswordAction(input: unknown) {
   return runAction(changePassword, input);
-}
-
-export async function mailEmailCodeAction() {
-  return runAction(mailEmailCode, {});
 }
 
 export async function confirmEmailAction(input: unknown) {

@@ -2,7 +2,7 @@
 
 import { acceptInvitation } from "@/lib/control/accounts/auth/accept-invitation";
 import { changeRole, removeMember } from "@/lib/control/accounts/teams/change-members";
-import { inviteMembers, revokeInvitation } from "@/lib/control/accounts/teams/invitations";
+import { revokeInvitation } from "@/lib/control/accounts/teams/invitations";
 import { createTeam, deleteTeam, updateTeam } from "@/lib/control/accounts/teams/write-team";
 import { runAction } from "@/lib/control/http/run-action";
 
@@ -16,10 +16,6 @@ export async function updateTeamAction(input: unknown) {
 
 export async function deleteTeamAction(input: unknown) {
   return runAction(deleteTeam, input);
-}
-
-export async function inviteMembersAction(input: unknown) {
-  return runAction(inviteMembers, input);
 }
 
 export async function revokeInvitationAction(input: unknown) {

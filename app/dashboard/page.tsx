@@ -1,7 +1,7 @@
 import { redirect } from "next/navigation";
 import { AuthCard } from "@/components/accounts/auth/auth-card";
 import { NoTeam } from "@/components/accounts/teams/no-team";
-import { TEAM_NAVIGATION } from "@/components/workspace/navigation";
+import { OWN_PAGES, TEAM_NAVIGATION } from "@/components/workspace/navigation";
 import { projectPath, teamPath } from "@/components/workspace/paths";
 import { getTeam, getUser } from "@/lib/control/accounts/teams/read-teams";
 import { listProjects } from "@/lib/control/cdn/projects/read-projects";
@@ -16,7 +16,9 @@ export default async function DashboardPage({
   searchParams: Promise<{ to?: string }>;
 }) {
   const user = await load(getUser);
+  const { to } = await searchParams;
   if (!user.defaultTeamId) {
+    if (to === "account" || to === "tokens") redirect(OWN_PAGES[to].path);
     return (
       <AuthCard
         title="You are not in a team"
@@ -27,7 +29,6 @@ export default async function DashboardPage({
     );
   }
   const team = await load(getTeam);
-  const { to } = await searchParams;
   if (to && PAGES.includes(to)) redirect(teamPath(team.slug, to));
   const [first, second] = (await load(listProjects, { team: team.id, limit: 2 })).items;
   redirect(first && !second ? projectPath(team.slug, first.name) : teamPath(team.slug));

@@ -2,6 +2,7 @@ import { redirect } from "next/navigation";
 import type { LinkRoute } from "@/app/route-props";
 import { AuthCard } from "@/components/accounts/auth/auth-card";
 import { SetupForm } from "@/components/accounts/auth/setup-form";
+import { WayIn } from "@/components/accounts/auth/way-in";
 import { isSetupPending, isSetupSecret } from "@/lib/control/accounts/auth/complete-setup";
 import { services } from "@/lib/control/base/services";
 
@@ -15,7 +16,9 @@ export default async function SetupPage({ searchParams }: LinkRoute) {
       <AuthCard
         title="This link is no longer valid"
         description="Each start of Selvedge prints a new link in the terminal. Open the latest one."
-      />
+      >
+        <WayIn />
+      </AuthCard>
     );
   }
   return (

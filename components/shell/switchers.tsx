@@ -28,10 +28,10 @@ export function SwitcherButton({ className, children, ...props }: ComponentProps
   );
 }
 
-export function Named({ name, round }: { name: string; round?: boolean }) {
+function Named({ name }: { name: string }) {
   return (
     <>
-      <Avatar name={name} round={round} />
+      <Avatar name={name} />
       <span className="truncate">{name}</span>
     </>
   );

@@ -3,6 +3,7 @@
 import { LogOut, Monitor, Moon, Sun, UserRound } from "lucide-react";
 import { useTheme } from "next-themes";
 import { useSignOut } from "@/components/accounts/auth/sign-out";
+import { Avatar } from "@/components/ui/avatar";
 import {
   Menu,
   MenuItem,
@@ -14,15 +15,18 @@ import {
 } from "@/components/ui/menu";
 import { teamPath } from "@/components/workspace/paths";
 import { useWorkspace } from "@/components/workspace/workspace";
-import { Named, SwitcherButton } from "./switchers";
+import { SwitcherButton } from "./switchers";
 
 export function UserMenu() {
   const { user, team } = useWorkspace();
   const { theme, setTheme } = useTheme();
   const signOut = useSignOut();
+  // A team that is named after its owner would otherwise stand in the sidebar twice.
+  const shownAs = user.name.toLowerCase() === team.name.toLowerCase() ? user.email : user.name;
   const trigger = (
     <SwitcherButton aria-label={`Account: ${user.name}`}>
-      <Named name={user.name} round />
+      <Avatar name={user.name} round />
+      <span className="truncate">{shownAs}</span>
     </SwitcherButton>
   );
   return (

@@ -1,12 +1,13 @@
 "use client";
 
 import { type ComponentProps, type ReactNode, useEffect, useEffectEvent, useState } from "react";
+import { toast } from "sonner";
 import { useUrlState } from "@/components/hooks/use-url-state";
 import { Button } from "./button";
 
 interface DialogButtonProps extends ComponentProps<typeof Button> {
   dialog(close: () => void): ReactNode;
-  /** A link to the page with `?dialog=` and this word presses the button. */
+  /** A link to the page with `?dialog=` and this word presses the button, or says why it cannot. */
   opensAs?: string;
 }
 
@@ -28,7 +29,12 @@ export function DialogButton({ dialog, opensAs, ...button }: DialogButtonProps) 
   return (
     <>
       <Button aria-haspopup="dialog" onClick={() => setOpen(true)} {...button} />
-      {opensAs && !button.refusal && <OpenFromLink word={opensAs} onOpen={() => setOpen(true)} />}
+      {opensAs && (
+        <OpenFromLink
+          word={opensAs}
+          onOpen={() => (button.refusal ? toast.error(button.refusal) : setOpen(true))}
+        />
+      )}
       {open && dialog(() => setOpen(false))}
     </>
   );

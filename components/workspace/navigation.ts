@@ -92,7 +92,7 @@ export const PROJECT_NAVIGATION: NavigationGroup[] = [
         label: "General",
         icon: SlidersHorizontal,
         page: "settings",
-        keywords: "settings rename host header",
+        keywords: "settings rename change name delete project host header",
       },
       { label: "Domains", icon: Globe, page: "settings/domains" },
       {
@@ -115,17 +115,27 @@ export const TEAM_NAVIGATION: NavigationGroup = {
   label: "Team",
   links: [
     { label: "Projects", icon: LayoutGrid },
-    { label: "Members", icon: Users, page: "members", keywords: "people roles" },
+    {
+      label: "Members",
+      icon: Users,
+      page: "members",
+      keywords: "people users roles permissions change remove invitations withdraw",
+    },
     { label: "Regions", icon: Server, page: "regions", keywords: "edges nodes cluster" },
     {
       label: "Activity",
       icon: History,
       page: "activity",
       needs: "activity:read",
-      keywords: "audit log",
+      keywords: "audit log history export",
     },
-    { label: "API Tokens", icon: KeyRound, page: "tokens" },
-    { label: "Team Settings", icon: Settings, page: "settings" },
+    { label: "API Tokens", icon: KeyRound, page: "tokens", keywords: "keys revoke delete" },
+    {
+      label: "Team Settings",
+      icon: Settings,
+      page: "settings",
+      keywords: "rename change name slug delete",
+    },
   ],
 };
 
@@ -156,6 +166,12 @@ export const MARKETPLACE_NAVIGATION: NavigationGroup = {
       needs: "integration:develop",
     },
   ],
+};
+
+/** A person's own pages, and where someone in no team finds them. */
+export const OWN_PAGES = {
+  account: { label: "Account", path: "/account" },
+  tokens: { label: "API Tokens", path: "/account/tokens" },
 };
 
 /** Links from a project's pages to the two groups above. */

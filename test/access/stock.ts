@@ -105,7 +105,7 @@ const ACCOUNTS = [
     },
   ],
   [
-    /mailEmailCode/,
+    /email-code/,
     async ({ newUser }) => ({
       who: await newUser("Guest"),
       settings: { mail: (await newMailbox()).mail },

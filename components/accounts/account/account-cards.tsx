@@ -9,6 +9,7 @@ import {
 import { NewPasswordField } from "@/components/accounts/auth/auth-form";
 import { SsoButton } from "@/components/accounts/auth/sso-button";
 import { useAction } from "@/components/hooks/use-action";
+import { useEdit } from "@/components/hooks/use-edit";
 import { Badge } from "@/components/ui/badge";
 import { Card } from "@/components/ui/card";
 import { ConfirmButton } from "@/components/ui/confirm-button";
@@ -17,12 +18,13 @@ import { TextField } from "@/components/ui/field";
 import { FormDialog } from "@/components/ui/form-dialog";
 import { plural } from "@/components/ui/format";
 import { SettingsForm } from "@/components/ui/settings-form";
-import { useWorkspace } from "@/components/workspace/workspace";
 import type { SignInState } from "@/lib/control/accounts/auth/manage-account";
+import type { User } from "@/lib/control/accounts/teams/read-teams";
 
-export function ProfileForm() {
-  const { user } = useWorkspace();
-  const action = useAction(renameAccountAction, {
+export function ProfileForm({ user }: { user: User }) {
+  const action = useEdit(renameAccountAction, {
+    current: { name: user.name },
+    describe: ({ name }) => ({ Name: name }),
     fields: ["name"],
     onSuccess: () => toast.success("Name saved"),
   });
@@ -32,9 +34,14 @@ export function ProfileForm() {
       description="Your name is shown to your teams, and in their activity."
       id={{ text: user.id, label: "your id" }}
       action={action}
-      onSubmit={action.run}
+      onSubmit={({ name }) => action.save({}, { name })}
     >
-      <TextField label="Name" name="name" defaultValue={user.name} error={action.errors.name} />
+      <TextField
+        label="Name"
+        name="name"
+        defaultValue={action.seen?.name}
+        error={action.errors.name}
+      />
       <TextField label="Email" value={user.email} disabled />
     </SettingsForm>
   );
@@ -72,6 +79,7 @@ function PasswordDialog({ onClose }: { onClose(): void }) {
 export function SignInCards({ hasPassword, sso, sessionCount }: SignInState) {
   const change = (
     <DialogButton
+      opensAs="password"
       refusal={hasPassword ? undefined : "You sign in through a provider, and have no password."}
       dialog={(close) => <PasswordDialog onClose={close} />}
     >
@@ -80,6 +88,7 @@ export function SignInCards({ hasPassword, sso, sessionCount }: SignInState) {
   );
   const signOut = (
     <ConfirmButton
+      opensAs="sign-out"
       question={{
         title: "Sign out everywhere?",
         description: "This browser is signed out too. Your API tokens go on working.",

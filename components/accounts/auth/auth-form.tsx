@@ -5,16 +5,19 @@ import { Button } from "@/components/ui/button";
 import { Callout } from "@/components/ui/callout";
 import { TextField } from "@/components/ui/field";
 import { Form } from "@/components/ui/form";
+import { WayIn } from "./way-in";
 
 interface AuthFormProps {
   submitLabel: string;
-  action: { pending: boolean; formError?: string };
+  action: { pending: boolean; formError?: string; failure?: { code: string } };
+  /** It spends a one-time link, which may have been spent since the page was drawn. */
+  spendsLink?: boolean;
   onSubmit(values: Record<string, string>): void;
   children?: ReactNode;
 }
 
 /** The form inside an `AuthCard`. */
-export function AuthForm({ submitLabel, action, onSubmit, children }: AuthFormProps) {
+export function AuthForm({ submitLabel, action, spendsLink, onSubmit, children }: AuthFormProps) {
   return (
     <Form onSubmit={onSubmit} className="flex flex-col gap-4">
       {children}
@@ -22,6 +25,7 @@ export function AuthForm({ submitLabel, action, onSubmit, children }: AuthFormPr
       <Button type="submit" variant="primary" pending={action.pending} className="mt-1">
         {submitLabel}
       </Button>
+      {spendsLink && ["forbidden", "not_found"].includes(action.failure?.code ?? "") && <WayIn />}
     </Form>
   );
 }

@@ -13,6 +13,7 @@ export function SetupForm({ secret }: { secret: string }) {
   return (
     <AuthForm
       submitLabel="Create account"
+      spendsLink
       action={action}
       onSubmit={(values) => action.run({ ...values, secret })}
     >
@@ -26,7 +27,13 @@ export function SetupForm({ secret }: { secret: string }) {
         error={errors.email}
       />
       <NewPasswordField error={errors.password} />
-      <TextField label="Team name" name="teamName" defaultValue="My team" error={errors.teamName} />
+      <TextField
+        label="Team name"
+        name="teamName"
+        autoComplete="organization"
+        defaultValue="My team"
+        error={errors.teamName}
+      />
     </AuthForm>
   );
 }

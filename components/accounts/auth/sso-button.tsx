@@ -8,11 +8,14 @@ import { Button } from "@/components/ui/button";
 /** What the sign-in is for: an invitation's secret, or the page to come back to. */
 interface SsoIntent {
   invitation?: string;
+  /** The invitation makes an account, although another has its address. */
+  separate?: boolean;
   next?: string;
 }
 
 export function SsoButton({
   invitation,
+  separate,
   next,
   ...button
 }: SsoIntent & ComponentProps<typeof Button>) {
@@ -21,7 +24,9 @@ export function SsoButton({
     refresh: false,
     onSuccess: ({ url }) => window.location.assign(url),
   });
-  return <Button pending={pending} onClick={() => run({ invitation, next })} {...button} />;
+  return (
+    <Button pending={pending} onClick={() => run({ invitation, separate, next })} {...button} />
+  );
 }
 
 /** The single sign-on button, under a password form. It shows only where a provider is set. */

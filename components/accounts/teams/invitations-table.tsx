@@ -11,12 +11,13 @@ import { Table, Td, Th, Tr } from "@/components/ui/table";
 import { useRefusal, useWorkspace } from "@/components/workspace/workspace";
 import type { Invitation } from "@/lib/control/accounts/teams/invitations";
 import { ROLE_NAMES } from "@/lib/control/accounts/teams/permissions";
-import { InviteDialog } from "./invite-dialog";
+import { describeInvitation, InviteDialog } from "./invite-dialog";
+import { ROW_BUTTON, RowActions } from "./row-actions";
 
 const HEAD = (
   <>
     <Th>Invited</Th>
-    <Th>Role</Th>
+    <Th wide>Role</Th>
     <Th wide numeric>
       Expires
     </Th>
@@ -28,7 +29,7 @@ const HEAD = (
 
 export function InvitationsTable({ invitations }: { invitations: Invitation[] }) {
   const { team } = useWorkspace();
-  const look = { variant: "ghost", size: "icon", refusal: useRefusal("members:manage") } as const;
+  const look = { ...ROW_BUTTON, refusal: useRefusal("members:manage") };
   return (
     <Table label="Invitations" head={HEAD}>
       {invitations.map((invitation) => {
@@ -39,15 +40,19 @@ export function InvitationsTable({ invitations }: { invitations: Invitation[] })
             <Td className="wrap-anywhere md:w-1/2">
               <p className="font-medium">{email}</p>
               <p className="text-[13px] text-muted">by {inviterName}</p>
+              <p className="text-[13px] md:hidden">
+                {ROLE_NAMES[role]}
+                {expiresAt < Date.now() && ", expired"}
+              </p>
             </Td>
-            <Td>
+            <Td wide>
               <Badge>{ROLE_NAMES[role]}</Badge>
             </Td>
             <Td wide numeric className="text-muted">
               <Expiry at={expiresAt} />
             </Td>
             <Td>
-              <div className="flex justify-end gap-1">
+              <RowActions>
                 <DialogButton
                   {...look}
                   aria-label={`Invite ${email} again`}
@@ -63,13 +68,15 @@ export function InvitationsTable({ invitations }: { invitations: Invitation[] })
                     description: "Its link stops working at once.",
                     submitLabel: "Withdraw invitation",
                     action: revokeInvitationAction,
+                    current: invitation,
+                    describe: describeInvitation,
                     input: { team: team.id, id },
                     onDone: () => toast.success("Invitation withdrawn"),
                   }}
                 >
                   <Trash2 />
                 </ConfirmButton>
-              </div>
+              </RowActions>
             </Td>
           </Tr>
         );

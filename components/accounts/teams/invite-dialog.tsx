@@ -1,16 +1,20 @@
 "use client";
 
 import { UserPlus } from "lucide-react";
-import { inviteMembersAction } from "@/app/actions/teams";
-import { useAction } from "@/components/hooks/use-action";
+import { useState } from "react";
+import { routeAction } from "@/components/hooks/fetch-api";
+import { useEdit } from "@/components/hooks/use-edit";
 import { Badge } from "@/components/ui/badge";
+import { Callout } from "@/components/ui/callout";
 import { CodeBlock } from "@/components/ui/code";
 import { DialogButton } from "@/components/ui/dialog-button";
 import { TextField } from "@/components/ui/field";
 import { FormDialog, ResultDialog } from "@/components/ui/form-dialog";
 import { useRefusal, useWorkspace } from "@/components/workspace/workspace";
 import type { Invitation, NewInvitation } from "@/lib/control/accounts/teams/invitations";
+import { ROLE_NAMES, type Role } from "@/lib/control/accounts/teams/permissions";
 import { LIMITS } from "@/lib/protocol/limits";
+import { splitAddresses } from "@/lib/protocol/text/address-list";
 import { RoleField } from "./role-field";
 
 function Links({ invitations, onClose }: { invitations: NewInvitation[]; onClose(): void }) {
@@ -19,6 +23,7 @@ function Links({ invitations, onClose }: { invitations: NewInvitation[]; onClose
     <ResultDialog
       title={isMailed ? "The mail is on its way" : "Send each person their link"}
       description={`A link works once, within ${LIMITS.invitationDays} days, and cannot be shown again.`}
+      hasSecret={!isMailed}
       onClose={onClose}
     >
       {invitations.map(({ email, url, mail }) => (
@@ -35,22 +40,55 @@ function Links({ invitations, onClose }: { invitations: NewInvitation[]; onClose
   );
 }
 
-/** With `earlier`, it invites that person again. */
-export function InviteDialog({ earlier, onClose }: { earlier?: Invitation; onClose(): void }) {
-  const { team } = useWorkspace();
-  const action = useAction(inviteMembersAction, { fields: ["invitations"] });
-  if (action.result) return <Links invitations={action.result} onClose={onClose} />;
+export function describeInvitation({ email, role, inviterName, createdAt }: Invitation) {
+  return {
+    Email: email,
+    Role: ROLE_NAMES[role],
+    "Invited by": inviterName,
+    "Link made": new Date(createdAt).toLocaleString("en", {
+      dateStyle: "medium",
+      timeStyle: "medium",
+    }),
+  };
+}
+
+interface InviteDialogProps {
+  /** The invitation to make again. */
+  earlier?: Invitation;
+  /** The addresses that have a link. */
+  invited?: string[];
+  onClose(): void;
+}
+
+export function InviteDialog({ earlier, invited = [], onClose }: InviteDialogProps) {
+  const { team, user } = useWorkspace();
+  const [typed, setTyped] = useState(earlier?.email ?? "");
+  const action = useEdit(routeAction<{ invitations: NewInvitation[] }>("/invitations"), {
+    current: earlier,
+    describe: describeInvitation,
+    fields: ["invitations"],
+  });
+  if (action.result) return <Links invitations={action.result.invitations} onClose={onClose} />;
+  const emails = splitAddresses(typed);
+  const repeated = invited.filter((email) => emails.some((one) => one.toLowerCase() === email));
   return (
     <FormDialog
       title={`Invite to ${team.name}`}
       description={earlier && "The new link replaces the earlier one."}
       submitLabel="Create invitation"
+      hasSecret
       action={action}
-      onSubmit={({ emails = "", role }) =>
-        action.run({
-          team: team.id,
-          invitations: (emails.match(/[^\s,;]+/g) ?? []).map((email) => ({ email, role })),
-        })
+      notice={
+        repeated.length > 0 &&
+        !action.pending && (
+          <Callout tone="warn">This replaces the earlier link of {repeated.join(", ")}.</Callout>
+        )
+      }
+      onSubmit={({ role }) =>
+        action.runIfUnchanged(
+          { team: team.id, invitations: emails.map((email) => ({ email, role })) },
+          { role: role as Role, inviterName: user.name, createdAt: Date.now() },
+        )
       }
       onClose={onClose}
     >
@@ -60,8 +98,12 @@ export function InviteDialog({ earlier, onClose }: { earlier?: Invitation; onClo
         inputMode="email"
         autoComplete="off"
         placeholder="name@example.com"
-        defaultValue={earlier?.email}
-        hint="Separate several addresses with commas."
+        value={typed}
+        readOnly={Boolean(earlier)}
+        onChange={({ target }) => setTyped(target.value)}
+        hint={
+          earlier ? undefined : "Separate several addresses with commas. Name <address> works too."
+        }
         error={action.errors.invitations}
       />
       <RoleField initial={earlier?.role ?? "MEMBER"} />
@@ -69,13 +111,13 @@ export function InviteDialog({ earlier, onClose }: { earlier?: Invitation; onClo
   );
 }
 
-export function InviteButton() {
+export function InviteButton({ invited }: { invited: string[] }) {
   return (
     <DialogButton
       opensAs="invitation"
       variant="primary"
       refusal={useRefusal("members:manage")}
-      dialog={(close) => <InviteDialog onClose={close} />}
+      dialog={(close) => <InviteDialog invited={invited} onClose={close} />}
     >
       <UserPlus /> Invite
     </DialogButton>

@@ -3,20 +3,28 @@
 import { LogOut, Pencil, Trash2 } from "lucide-react";
 import { toast } from "sonner";
 import { changeRoleAction, removeMemberAction } from "@/app/actions/teams";
-import { useAction } from "@/components/hooks/use-action";
+import { type Subject, useEdit } from "@/components/hooks/use-edit";
 import { ConfirmButton } from "@/components/ui/confirm-button";
 import { DialogButton } from "@/components/ui/dialog-button";
 import { FormDialog } from "@/components/ui/form-dialog";
 import { useRefusal, useWorkspace } from "@/components/workspace/workspace";
-import { LAST_OWNER } from "@/lib/control/accounts/teams/permissions";
+import { LAST_OWNER, ROLE_NAMES, type Role } from "@/lib/control/accounts/teams/permissions";
 import type { Member } from "@/lib/control/accounts/teams/read-teams";
 import { RoleField } from "./role-field";
+import { ROW_BUTTON, RowActions } from "./row-actions";
 
-const LOOK = { variant: "ghost", size: "icon" } as const;
+/** A write depends on the member's role, and not on their name. */
+function subjectOf({ name, email, role }: Member): Subject<{ role: Role }> {
+  return {
+    current: { role },
+    describe: (seen) => ({ Member: `${name} (${email})`, Role: ROLE_NAMES[seen.role] }),
+  };
+}
 
 function RoleDialog({ member, onClose }: { member: Member; onClose(): void }) {
   const { team } = useWorkspace();
-  const action = useAction(changeRoleAction, {
+  const action = useEdit(changeRoleAction, {
+    ...subjectOf(member),
     onSuccess() {
       toast.success("Role changed");
       onClose();
@@ -28,7 +36,12 @@ function RoleDialog({ member, onClose }: { member: Member; onClose(): void }) {
       description="It applies at once, to their tokens too."
       submitLabel="Change role"
       action={action}
-      onSubmit={({ role }) => action.run({ team: team.id, userId: member.userId, role })}
+      onSubmit={({ role }) =>
+        action.runIfUnchanged(
+          { team: team.id, userId: member.userId, role },
+          { role: role as Role },
+        )
+      }
       onClose={onClose}
     >
       <RoleField initial={member.role} />
@@ -42,9 +55,9 @@ export function MemberActions({ member, isLastOwner }: { member: Member; isLastO
   const refusal = useRefusal("members:manage") ?? stuck;
   const removal = { action: removeMemberAction, input: { team: team.id, userId: member.userId } };
   return (
-    <div className="flex justify-end gap-1">
+    <RowActions>
       <DialogButton
-        {...LOOK}
+        {...ROW_BUTTON}
         refusal={refusal}
         aria-label={`Change the role of ${member.name}`}
         dialog={(close) => <RoleDialog member={member} onClose={close} />}
@@ -53,7 +66,8 @@ export function MemberActions({ member, isLastOwner }: { member: Member; isLastO
       </DialogButton>
       {member.userId === user.id ? (
         <ConfirmButton
-          {...LOOK}
+          {...ROW_BUTTON}
+          opensAs="leave"
           refusal={stuck}
           aria-label="Leave the team"
           question={{
@@ -68,13 +82,14 @@ export function MemberActions({ member, isLastOwner }: { member: Member; isLastO
         </ConfirmButton>
       ) : (
         <ConfirmButton
-          {...LOOK}
+          {...ROW_BUTTON}
           refusal={refusal}
           aria-label={`Remove ${member.name}`}
           question={{
             ...removal,
+            ...subjectOf(member),
             title: `Remove ${member.name}?`,
-            description: "They and their tokens lose access to the team at once.",
+            description: `${member.email} and their tokens lose access to the team at once.`,
             submitLabel: "Remove member",
             onDone: () => toast.success(`Removed ${member.name}`),
           }}
@@ -82,6 +97,6 @@ export function MemberActions({ member, isLastOwner }: { member: Member; isLastO
           <Trash2 />
         </ConfirmButton>
       )}
-    </div>
+    </RowActions>
   );
 }

@@ -14,7 +14,7 @@ export function MembersTable({ members }: { members: Member[] }) {
       head={
         <>
           <Th>Member</Th>
-          <Th>Role</Th>
+          <Th wide>Role</Th>
           <Th wide numeric>
             Joined
           </Th>
@@ -32,10 +32,11 @@ export function MembersTable({ members }: { members: Member[] }) {
               <div className="wrap-anywhere">
                 <p className="font-medium">{member.name}</p>
                 <p className="text-[13px] text-muted">{member.email}</p>
+                <p className="text-[13px] md:hidden">{ROLE_NAMES[member.role]}</p>
               </div>
             </div>
           </Td>
-          <Td>
+          <Td wide>
             <Badge>{ROLE_NAMES[member.role]}</Badge>
           </Td>
           <Td wide numeric className="text-muted">

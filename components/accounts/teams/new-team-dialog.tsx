@@ -6,8 +6,8 @@ import { createTeamAction } from "@/app/actions/teams";
 import { useAction } from "@/components/hooks/use-action";
 import { TextField } from "@/components/ui/field";
 import { FormDialog } from "@/components/ui/form-dialog";
-import { toSlug } from "@/components/ui/format";
 import { teamPath } from "@/components/workspace/paths";
+import { suggestSlug } from "./suggest-slug";
 
 export function NewTeamDialog({ onClose }: { onClose(): void }) {
   const router = useRouter();
@@ -40,7 +40,7 @@ export function NewTeamDialog({ onClose }: { onClose(): void }) {
         label="Slug"
         name="slug"
         code
-        value={ownSlug ?? toSlug(name)}
+        value={ownSlug ?? suggestSlug(name)}
         onChange={(event) => setOwnSlug(event.target.value)}
         hint="Used in URLs and with --scope."
         error={action.errors.slug}

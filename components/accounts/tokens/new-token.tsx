@@ -3,40 +3,45 @@
 import { Plus } from "lucide-react";
 import { createTokenAction } from "@/app/actions/tokens";
 import { useAction } from "@/components/hooks/use-action";
+import { Callout } from "@/components/ui/callout";
 import { CodeBlock } from "@/components/ui/code";
 import { DialogButton } from "@/components/ui/dialog-button";
 import { SelectField, TextField } from "@/components/ui/field";
 import { FormDialog, ResultDialog } from "@/components/ui/form-dialog";
-import { useWorkspace } from "@/components/workspace/workspace";
-import { ReachFields, readReach } from "./reach-fields";
+import { ReachFields, useReach } from "./reach-fields";
 
 function NewTokenDialog({ onClose }: { onClose(): void }) {
-  const { team } = useWorkspace();
+  const reach = useReach();
   const action = useAction(createTokenAction, { fields: ["name", "permissions"] });
   if (action.result) {
     return (
       <ResultDialog
         title="Copy your token"
         description="Selvedge keeps only its hash, so it cannot be shown again."
+        hasSecret
         onClose={onClose}
       >
         <CodeBlock text={action.result.secret} label="the token" />
+        {action.result.warnings.map((warning) => (
+          <Callout key={warning} tone="warn">
+            {warning}
+          </Callout>
+        ))}
       </ResultDialog>
     );
   }
+  const objection = reach.refusal ?? reach.caution;
   return (
     <FormDialog
       title="New token"
       description="It acts as you, and never has more rights than your role."
       submitLabel="Create token"
+      hasSecret
+      refusal={reach.refusal}
+      notice={objection && <Callout tone={reach.refusal ? "bad" : "warn"}>{objection}</Callout>}
       action={action}
-      onSubmit={({ name, days, ...values }) =>
-        action.run({
-          name,
-          team: team.id,
-          expiresInDays: Number(days) || null,
-          ...readReach(values),
-        })
+      onSubmit={({ name, days }) =>
+        action.run({ name, expiresInDays: Number(days) || null, ...reach.input })
       }
       onClose={onClose}
     >
@@ -55,7 +60,7 @@ function NewTokenDialog({ onClose }: { onClose(): void }) {
         <option value="365">In a year</option>
         <option value="">Never</option>
       </SelectField>
-      <ReachFields error={action.errors.permissions} />
+      <ReachFields reach={reach} error={action.errors.permissions} />
     </FormDialog>
   );
 }

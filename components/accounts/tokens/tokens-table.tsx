@@ -5,7 +5,14 @@ import { revokeTokenAction } from "@/app/actions/tokens";
 import { ConfirmButton } from "@/components/ui/confirm-button";
 import { Expiry, RelativeTime } from "@/components/ui/relative-time";
 import { Table, Td, Th, Tr } from "@/components/ui/table";
+import { describePermissions } from "@/lib/control/accounts/teams/permissions";
 import type { Token } from "@/lib/control/accounts/tokens/manage-tokens";
+
+function describePlace({ project, team }: Token): string {
+  return project && team
+    ? `In ${project.name}, of ${team.name} (${team.slug})`
+    : "In all your teams";
+}
 
 export function TokensTable({ tokens }: { tokens: Token[] }) {
   const head = (
@@ -26,10 +33,10 @@ export function TokensTable({ tokens }: { tokens: Token[] }) {
           <Td>
             <span className="wrap-anywhere mr-2 font-medium text-ink">{token.name}</span>
             <code className="whitespace-nowrap text-xs">…{token.lastFour}</code>
-            <p className="wrap-anywhere text-[13px]">
-              {token.permissions?.join(", ") ?? "All that you can do"}
-              {token.project && ` in ${token.project.name}`}
+            <p className="wrap-anywhere text-[13px] first-letter:uppercase">
+              {token.permissions ? describePermissions(token.permissions) : "All that you can do"}
             </p>
+            <p className="wrap-anywhere text-[13px]">{describePlace(token)}</p>
           </Td>
           <Td wide>
             <RelativeTime at={token.createdAt} />
@@ -44,7 +51,7 @@ export function TokensTable({ tokens }: { tokens: Token[] }) {
               aria-label={`Revoke ${token.name}`}
               question={{
                 title: `Revoke ${token.name}?`,
-                description: "Whatever uses this token stops working at once.",
+                description: `${describePlace(token)}, ending in ${token.lastFour}. Whatever uses this token stops working at once.`,
                 submitLabel: "Revoke token",
                 action: revokeTokenAction,
                 input: { id: token.id },

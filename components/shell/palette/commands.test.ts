@@ -4,7 +4,7 @@ import { listCommands, searchCommands } from "./commands";
 function commandsOf(role, open = "shop") {
   const team = { id: "team_1", slug: "acme", name: "Acme", role };
   const teams = [team, { id: "team_2", slug: "other", name: "Other" }];
-  return listCommands({ team, teams, projectNames: ["blog", "shop"] }, open);
+  return listCommands({ team, teams, projectNames: ["blog", "shop"] }, open, {});
 }
 
 test.each([
@@ -19,6 +19,27 @@ test.each([
   ["(", undefined],
 ])("%j leads first to %s", (typed, path) => {
   expect(searchCommands(commandsOf("OWNER"), typed)[0]?.effect).toBe(path);
+});
+
+test.each([
+  ["new team", "New team"],
+  ["create a team", "New team"],
+  ["change password", "Change password"],
+  ["reset my password", "Change password"],
+  ["leave", "Leave the team"],
+  ["logout", "Sign out"],
+  ["log out", "Sign out"],
+  ["sign-out", "Sign out"],
+  ["logout everywhere", "Sign out everywhere"],
+  ["dark mode", "Dark theme"],
+  ["light mode", "Light theme"],
+  ["delete this team", "Team Settings"],
+  ["delete project", "General"],
+  ["change role", "Members"],
+  ["revoke token", "API Tokens"],
+  ["verify email", "Account"],
+])("%j finds %s first", (typed, label) => {
+  expect(searchCommands(commandsOf("OWNER"), typed)[0]?.label).toBe(label);
 });
 
 test.each([

@@ -1,8 +1,14 @@
 import {
+  DoorOpen,
   Eraser,
   FlaskConical,
+  LockKeyhole,
+  LogOut,
   type LucideIcon,
+  Monitor,
+  Moon,
   Plus,
+  Sun,
   Upload,
   UserPlus,
   UserRound,
@@ -18,6 +24,7 @@ import type { Workspace } from "@/components/workspace/workspace";
 import { can } from "@/lib/control/accounts/teams/permissions";
 
 export interface Command {
+  /** Outside the palette's headings, it is listed only as the answer to a search. */
   group: string;
   label: string;
   /** The project or the part of the dashboard that it belongs to. */
@@ -112,11 +119,61 @@ const ACCOUNT: Destination = {
   label: "Account",
   icon: UserRound,
   page: "account",
-  keywords: "password profile email",
+  keywords: "profile change name rename verify email address sso single sign-on sessions settings",
 };
 
+const RARE_ACTIONS: Destination[] = [
+  {
+    label: "Change password",
+    icon: LockKeyhole,
+    page: "account?dialog=password",
+    keywords: "new reset set update",
+  },
+  { label: "Leave the team", icon: DoorOpen, page: "members?dialog=leave", keywords: "quit exit" },
+  {
+    label: "Sign out everywhere",
+    icon: LogOut,
+    page: "account?dialog=sign-out",
+    keywords: "log out all sessions browsers devices",
+  },
+];
+
+/** What the palette does without going to a page. */
+export interface Effects {
+  newTeam(): void;
+  setTheme(theme: string): void;
+  signOut(): void;
+}
+
+function preferences({ setTheme, signOut }: Effects): Command[] {
+  const group = "Preferences";
+  const theme = (name: string, icon: LucideIcon, words: string) => ({
+    group,
+    label: `${name} theme`,
+    icon,
+    keywords: `${words} mode appearance colours colors switch toggle`,
+    effect: () => setTheme(name.toLowerCase()),
+  });
+  return [
+    theme("Light", Sun, "day"),
+    theme("Dark", Moon, "night"),
+    theme("System", Monitor, "automatic"),
+    {
+      group,
+      label: "Sign out",
+      icon: LogOut,
+      keywords: "log out log off sign off",
+      effect: signOut,
+    },
+  ];
+}
+
 /** All the places that the person's role lets them go, from the open project or from none. */
-export function listCommands({ team, teams, projectNames }: Workspace, open?: string): Command[] {
+export function listCommands(
+  { team, teams, projectNames }: Workspace,
+  open: string | undefined,
+  effects: Effects,
+): Command[] {
   const from = (
     destinations: Destination[],
     rest: Omit<Command, "label" | "effect">,
@@ -140,6 +197,13 @@ export function listCommands({ team, teams, projectNames }: Workspace, open?: st
   return [
     ...(open ? within(open) : []),
     ...from(TEAM_ACTIONS, { group: "Actions" }),
+    {
+      group: "Actions",
+      label: "New team",
+      icon: Plus,
+      keywords: "add create organisation organization workspace",
+      effect: effects.newTeam,
+    },
     ...others.map((name) => ({
       group: "Projects",
       label: name,
@@ -159,15 +223,24 @@ export function listCommands({ team, teams, projectNames }: Workspace, open?: st
         keywords: `switch ${slug}`,
         effect: teamPath(slug),
       })),
+    ...preferences(effects),
+    ...from(RARE_ACTIONS, { group: "Rare" }),
     ...others.flatMap(within),
   ];
 }
 
+const FILLERS = ["a", "an", "the", "my", "this"];
+
 /** The commands that have every typed word: those here before those in other projects, and by label before by keyword. */
 export function searchCommands(commands: Command[], typed: string): Command[] {
   const query = typed.trim().toLowerCase();
-  const words = query.split(/\s+/);
-  const hasWords = (text: string) => words.every((word) => text.toLowerCase().includes(word));
+  const words = query
+    .split(/\s+/)
+    .filter((word, _, all) => all.length === 1 || !FILLERS.includes(word));
+  // "logout" and "log-out" are "log out".
+  const joined = (text: string) =>
+    text.toLowerCase().replace(/(?<=sign|log)[ -](?=out|off|on)/g, "");
+  const hasWords = (text: string) => words.every((word) => joined(text).includes(joined(word)));
   function rank({ label, isRemote }: Command): number {
     const name = label.toLowerCase();
     const closeness = [name === query, name.startsWith(query), hasWords(name), true].indexOf(true);

@@ -1,6 +1,6 @@
 "use client";
 
-import { LogOut, Monitor, Moon, Search, Sun } from "lucide-react";
+import { Search } from "lucide-react";
 import { useRouter } from "next/navigation";
 import { useTheme } from "next-themes";
 import { type KeyboardEvent, useEffect, useId, useRef, useState } from "react";
@@ -8,7 +8,7 @@ import { Avatar } from "@/components/ui/avatar";
 import { Dialog } from "@/components/ui/dialog";
 import { Key } from "@/components/ui/key";
 import { useOpenProject, useWorkspace } from "@/components/workspace/workspace";
-import { type Command, listCommands, searchCommands } from "./commands";
+import { type Command, type Effects, listCommands, searchCommands } from "./commands";
 
 const GROUPS = ["Actions", "Projects", "Pages", "Teams", "Preferences"];
 /** Typing finds the rest. */
@@ -64,18 +64,11 @@ function Option({
 }
 
 /** The focus stays in the field, as ARIA's combobox pattern has it. */
-export function Palette({ onSignOut, onClose }: { onSignOut(): void; onClose(): void }) {
+export function Palette({ onClose, ...effects }: Omit<Effects, "setTheme"> & { onClose(): void }) {
   const router = useRouter();
   const { setTheme } = useTheme();
   const [typed, setTyped] = useState("");
-  const group = "Preferences";
-  const commands: Command[] = [
-    ...listCommands(useWorkspace(), useOpenProject()),
-    { group, label: "Light theme", icon: Sun, effect: () => setTheme("light") },
-    { group, label: "Dark theme", icon: Moon, effect: () => setTheme("dark") },
-    { group, label: "System theme", icon: Monitor, effect: () => setTheme("system") },
-    { group, label: "Sign out", icon: LogOut, keywords: "log out", effect: onSignOut },
-  ];
+  const commands = listCommands(useWorkspace(), useOpenProject(), { ...effects, setTheme });
   const groups = arrange(commands, typed).filter(([, listed]) => listed.length > 0);
 
   const listed = groups.flatMap(([, members]) => members);

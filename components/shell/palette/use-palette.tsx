@@ -2,6 +2,7 @@
 
 import { useEffect, useState, useSyncExternalStore } from "react";
 import { useSignOut } from "@/components/accounts/auth/sign-out";
+import { NewTeamDialog } from "@/components/accounts/teams/new-team-dialog";
 import { Palette } from "./palette";
 
 const never = () => () => {};
@@ -9,6 +10,7 @@ const never = () => () => {};
 /** The command palette: what to render, how to open it, and its shortcut as this keyboard spells it. */
 export function usePalette() {
   const [isOpen, setOpen] = useState(false);
+  const [isCreatingTeam, setCreatingTeam] = useState(false);
   const signOut = useSignOut();
   const isApple = useSyncExternalStore(
     never,
@@ -30,7 +32,18 @@ export function usePalette() {
     return () => document.removeEventListener("keydown", toggle);
   }, [isApple]);
   return {
-    palette: isOpen && <Palette onSignOut={signOut} onClose={() => setOpen(false)} />,
+    palette: (
+      <>
+        {isOpen && (
+          <Palette
+            signOut={signOut}
+            newTeam={() => setCreatingTeam(true)}
+            onClose={() => setOpen(false)}
+          />
+        )}
+        {isCreatingTeam && <NewTeamDialog onClose={() => setCreatingTeam(false)} />}
+      </>
+    ),
     open: () => setOpen(true),
     shortcut: isApple ? "⌘ K" : "Ctrl K",
   };

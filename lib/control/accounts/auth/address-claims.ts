@@ -70,6 +70,7 @@ export async function weighInvitation(tx: Transaction, { teamId, email, provesAd
   const isReserved = offered === CLAIM.none && (await tx.invitation.count({ where: waiting })) > 0;
   return {
     hasAccount: accounts.length > 0,
+    isReserved,
     mayMakeAccount: !isReserved && (strongest === CLAIM.none || offered > strongest),
     mayAccept: (userId: string) =>
       accounts.some(({ id, claim }) => id === userId && Math.max(claim, offered) >= strongest),

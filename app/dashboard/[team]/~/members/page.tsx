@@ -21,7 +21,7 @@ export default async function MembersPage({ params }: TeamRoute) {
     <Page
       title="Members"
       description="Who is in the team, and what each role may do."
-      actions={<InviteButton />}
+      actions={<InviteButton invited={invitations.map(({ email }) => email)} />}
     >
       <Card>
         <MembersTable members={items} />
