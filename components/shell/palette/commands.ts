@@ -243,8 +243,9 @@ export function searchCommands(commands: Command[], typed: string): Command[] {
   const hasWords = (text: string) => words.every((word) => joined(text).includes(joined(word)));
   function rank({ label, isRemote }: Command): number {
     const name = label.toLowerCase();
-    const closeness = [name === query, name.startsWith(query), hasWords(name), true].indexOf(true);
-    return closeness + (isRemote ? 4 : 0);
+    const hasSome = words.some((word) => name.includes(word));
+    const steps = [name === query, name.startsWith(query), hasWords(name), hasSome, true];
+    return steps.indexOf(true) + (isRemote ? steps.length : 0);
   }
   return commands
     .filter(({ label, place = "", keywords = "" }) => hasWords(`${label} ${place} ${keywords}`))
