@@ -211,7 +211,7 @@ const CDN = [
     },
   ],
   [
-    /warm/i,
+    /\{purge\}/,
     async ({ ctx, project }) => {
       const order = { project: project.id, mode: "delete", selector: "all" };
       return { purge: (await purgeCache(ctx, order)).value.id };

@@ -7,6 +7,7 @@ import {
 import { randomLabel } from "@/lib/control/base/ids";
 import { createDeployment, deleteDeployment } from "@/lib/control/cdn/deployments/deploy";
 import { addDomain, removeDomain } from "@/lib/control/cdn/domains/write-domains";
+import { inspectUrl } from "@/lib/control/cdn/inspect/inspect-url";
 import {
   createProject,
   deleteProject,
@@ -69,6 +70,9 @@ test("a name that a project had is not found, on a running, a restarted and a ne
       expect((await edge.get("/", { host })).status, host).toBe(gone.includes(host) ? 404 : 200);
   }
   await check(nodes[0]);
+  await expect(run(inspectUrl, { url: `http://${removed}/` })).rejects.toThrow(
+    "add it to a project",
+  );
   await nodes[0].stop();
   await check(await addEdge("iad1", nodes[0]));
   await check(await addEdge("fra1"));

@@ -4,6 +4,7 @@
  */
 import { LIMITS } from "@/lib/protocol/limits";
 import {
+  isStagedHostname,
   RETIRED_KINDS,
   type RetiredHostnames,
   type RetiredKind,
@@ -41,6 +42,11 @@ export async function retireProjects(
     "deployment",
     deployments.map(({ hostname }) => hostname),
   );
+}
+
+/** Of a name that no project has now, whether one had it. */
+export async function wasRetired(db: Transaction, name: string): Promise<boolean> {
+  return isStagedHostname(name) || (await db.retiredHostname.count({ where: { name } })) > 0;
 }
 
 export async function readRetiredHostnames(tx: Transaction): Promise<RetiredHostnames> {

@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { z } from "zod";
 import { projectInput, requireProject } from "@/lib/control/accounts/teams/access";
+import { wasRetired } from "@/lib/control/base/changes/retired-hostnames";
 import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
 import { explain } from "@/lib/protocol/cache/explain";
@@ -50,6 +51,10 @@ export async function inspectUrl(ctx: Context, raw: unknown): Promise<RequestTra
   const owner = await ownerOf(ctx, hostname);
   if (owner ? owner !== projectId : !project.answersUnknownHosts)
     throw new SelvedgeError("bad_request", `${project.name} does not answer for ${hostname}.`);
+  if (!owner && (await wasRetired(ctx.db, hostname))) {
+    const message = `${hostname} answers 404: its domain, deployment or staged version is gone. To serve a domain again, add it to a project.`;
+    throw new SelvedgeError("conflict", message);
+  }
   const { regions } = ctx.edges;
   if (input.region && !regions.includes(input.region))
     throw new SelvedgeError("bad_request", `The region must be one of: ${regions.join(", ")}.`);
