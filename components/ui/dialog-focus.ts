@@ -35,7 +35,7 @@ export function keepErrorsInView(dialog: HTMLElement): () => void {
       (alert) => !shown.has(alert) && !footer?.contains(alert),
     );
     for (const alert of fresh) shown.add(alert);
-    dialog.style.scrollPadding = `5rem 0 ${(footer?.offsetHeight ?? 0) + 12}px`;
+    dialog.style.setProperty("--above-footer", `${(footer?.offsetHeight ?? 0) + 12}px`);
     fresh[0]?.scrollIntoView({ block: "nearest" });
   });
   observer.observe(dialog, { subtree: true, childList: true, attributeFilter: ["role"] });

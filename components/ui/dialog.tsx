@@ -210,7 +210,11 @@ export function Dialog({
 }
 
 export function DialogBody({ children }: { children: ReactNode }) {
-  return <div className="flex flex-col gap-4 px-5 pb-5 empty:hidden">{children}</div>;
+  return (
+    <div className="flex flex-col gap-4 px-5 pb-5 empty:hidden **:scroll-mt-20 **:scroll-mb-(--above-footer)">
+      {children}
+    </div>
+  );
 }
 
 /** Stays in view however long the dialog is. Above its buttons are `action`'s error or conflict, and `notice`. */
