@@ -105,7 +105,7 @@ const ACCOUNTS = [
     },
   ],
   [
-    /mailEmailCode/,
+    /email-code/,
     async ({ newUser }) => ({
       who: await newUser("Guest"),
       settings: { mail: (await newMailbox()).mail },
@@ -211,7 +211,7 @@ const CDN = [
     },
   ],
   [
-    /warm/i,
+    /\{purge\}/,
     async ({ ctx, project }) => {
       const order = { project: project.id, mode: "delete", selector: "all" };
       return { purge: (await purgeCache(ctx, order)).value.id };
