@@ -31,7 +31,9 @@ test("redirects are imported from a CSV, edited, published, exported and restore
   await expect(page.getByText("No redirects yet")).toBeVisible();
   await button(page, "Import").click();
   await dialog.getByLabel("File of redirects").setInputFiles(csv(ROWS.with(4, "/old/4;new;301")));
-  await expect(dialog.getByRole("alert")).toContainText('moves.csv: Line 7: The destination "new"');
+  await expect(dialog.getByRole("list", { name: "Refused rows" })).toContainText(
+    /Line 7.*The destination "new"/,
+  );
   await dialog.getByLabel("File of redirects").setInputFiles(csv(ROWS));
   await expect(dialog.getByRole("region", { name: "Preview" })).toContainText(
     "and 112 more changes",

@@ -27,6 +27,7 @@ interface ErrorBody {
     url?: string;
     fields?: Record<string, string>;
     invalidToken?: boolean;
+    report?: object;
   };
 }
 
@@ -185,6 +186,7 @@ export class ApiClient {
     return new CliError(error.reason ?? error.code, error.message, {
       next: this.remedies(error),
       field: Object.keys(error.fields ?? {})[0],
+      data: error.report && { report: error.report },
     });
   }
 

@@ -29,6 +29,8 @@ export interface ErrorDetails {
   reason?: "slug_unavailable" | "domain_not_found" | "payment_required" | "changed";
   /** With the reason `changed`: the record as it now is. */
   current?: object;
+  /** What was found in a refused file of redirects: a `FileReport`. */
+  report?: object;
   missingToken?: true;
   invalidToken?: true;
   retryAfterSeconds?: number;

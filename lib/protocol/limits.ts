@@ -56,6 +56,10 @@ export const LIMITS = {
   redirectRecordBytes: MB,
   redirectCharacters: 2048,
   redirectUploadBytes: 200 * MB,
+  /** Of the bad rows in one upload: how many are listed, and how many, of what size in all, can be left out. */
+  refusedRowsListed: 100,
+  refusedRows: 10_000,
+  refusedRowsCharacters: 8 * MB,
   /** Of removed domains, and as many of deleted deployments. */
   retiredHostnames: 10_000,
   staticFiles: 50_000,

@@ -3,6 +3,7 @@ import { importRedirects } from "@/lib/control/cdn/redirects/import-redirects";
 import { Collector, incomingFile } from "@/lib/control/cdn/redirects/incoming";
 import { getRedirectsStaging, listRedirects } from "@/lib/control/cdn/redirects/list-redirects";
 import { updateRedirectsVersion } from "@/lib/control/cdn/redirects/publish-redirects";
+import { importWithRules } from "@/lib/control/cdn/rules/import-with-rules";
 import { findRedirect } from "@/lib/protocol/redirects/find-redirect";
 import { startControlPlane } from "@/test/support/control-plane";
 
@@ -33,7 +34,9 @@ export async function start() {
     config,
     put: async (rows, input) => (await run(importRedirects, input, () => incomingList(rows))).value,
     upload: (text, input) =>
-      run(importRedirects, input, () => incomingFile([Buffer.from(text)], "list.csv")),
+      run(importWithRules, input, (options) =>
+        incomingFile([Buffer.from(text)], "list.csv", options),
+      ),
     publish: async () => act("promote", (await run(getRedirectsStaging)).version.id),
     list: async (input) => (await run(listRedirects, input)).redirects.map(brief),
     rowCount: () => db.redirectRow.count({ where: { set: { projectId: project.id } } }),

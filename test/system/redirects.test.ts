@@ -62,6 +62,32 @@ test("an early bad row of a large upload is reported by its line", async () => {
   expect((await redirects("upload", file)).message).toMatch(/^big.csv: Line 2: /);
 });
 
+test("the CLI lists bad rows and columns, saves what it refused, and stages patterns as rules", async () => {
+  const folder = scratchFolder();
+  writeFileSync(join(folder, "in.csv"), "Was,Is\n/m1,/b\nx,/b\n/m2/*,/n/*\n/m3,y\n");
+  const upload = (...flags) => redirects("upload", "in.csv", "--cwd", folder, ...flags);
+  const unknown = await upload();
+  expect(unknown.report.columns.map(({ name }) => name)).toEqual(["Was", "Is"]);
+  expect(unknown.next[0].command).toContain("--source-column <column>");
+
+  const columns = ["--source-column", "Was", "--destination-column", "2"];
+  const refused = await upload(...columns);
+  expect(refused.report.refused.rows.map(({ line }) => line)).toEqual([3, 5]);
+  expect(refused.next[0].command).toContain("--skip-bad-rows");
+
+  const rest = [...columns, "--skip-bad-rows", "--patterns", "rules", "--default-status", "301"];
+  const { baseVersionId } = (await upload(...rest, "--dry-run")).summary;
+  expect(await upload(...rest, "--refused", "bad.csv")).toMatchObject({
+    summary: { added: 1, rules: 1, sample: [{ source: "/m1", statusCode: 301 }] },
+  });
+  expect(readFileSync(join(folder, "bad.csv"), "utf8")).toMatch(/\n3,.*"x","\/b"\r\n5,.*"y"\r\n$/);
+  expect(await upload(...rest, "--base-version", baseVersionId)).toMatchObject({
+    reason: "conflict",
+  });
+  await site.instance.cli("routes", "publish", "--yes");
+  expect(await goesTo("/m2/a")).toBe("/n/a");
+});
+
 test("a malformed call is a 400 that names the cause", async () => {
   const url = `${site.instance.url}/v1/bulk-redirects?projectId=default`;
   async function put(body, headers = {}) {

@@ -45,7 +45,8 @@ export const PUT = uploadRoute(async (ctx, query, request) => {
       "Send a list as `redirects`, or a file as `bulkRedirectsFile`.",
     );
   });
-  return stagedResponse(staged);
+  const { notes } = staged.value.summary;
+  return stagedResponse(staged, notes.length > 0 ? notes : undefined);
 }).describe(
   "Stage redirects, from `redirects` in JSON or `bulkRedirectsFile` in a form",
   importInput,

@@ -3,14 +3,14 @@
 import { FileUp } from "lucide-react";
 import { formatBytes } from "@/components/ui/format";
 
-/** The input covers the whole area, so the browser takes both clicks and dropped files. */
+/** The input covers the whole area, so the browser takes both clicks and dropped files. It takes any name, since `_redirects` has no extension. */
 export function FilePicker({
   file,
-  disabled,
+  format,
   onPick,
 }: {
   file?: File;
-  disabled: boolean;
+  format?: string;
   onPick(file: File): void;
 }) {
   return (
@@ -19,14 +19,14 @@ export function FilePicker({
       <div className="min-w-0">
         <p className="truncate font-medium">{file?.name ?? "Choose a file, or drop it here"}</p>
         <p className="text-[13px] text-muted">
-          {file ? formatBytes(file.size) : "CSV, JSON or JSONL, with up to a million rows"}
+          {file
+            ? [format, formatBytes(file.size)].filter(Boolean).join(" · ")
+            : "CSV or JSON of up to a million rows, or a file from WordPress Redirection, Shopify, Netlify or Cloudflare"}
         </p>
       </div>
       <input
         type="file"
         aria-label="File of redirects"
-        accept=".csv,.tsv,.txt,.json,.jsonl,.ndjson"
-        disabled={disabled}
         className="absolute inset-0 size-full cursor-pointer opacity-0"
         onChange={({ target }) => {
           const picked = target.files?.[0];

@@ -2,45 +2,62 @@
 
 import { useMutation } from "@tanstack/react-query";
 import { useEffect, useRef, useState } from "react";
-import type { ImportSummary } from "@/lib/protocol/redirects/views";
+import { toast } from "sonner";
+import { ApiError, forPeople } from "@/components/hooks/fetch-api";
+import type { Failure } from "@/lib/control/http/failure";
+import type { ImportSummary, ReadOptions } from "@/lib/protocol/redirects/import-report";
 
-interface Upload {
+export interface Upload extends ReadOptions {
   file: File;
   overwrite: boolean;
+  versionId?: string;
 }
 
-type Answer = { summary?: ImportSummary; error?: { message: string } } | null;
+type Answer = { summary?: ImportSummary; error?: Failure } | null;
 
-/** Sends a file to be imported, or with `dryRun` only checked. `fetch` cannot report an upload's progress. */
-export function useUpload(projectId: string, dryRun: boolean) {
+const NO_ANSWER: Failure = {
+  code: "unreachable",
+  message:
+    "The upload failed. Check your connection and try again. If the file has changed since you chose it, choose it again.",
+};
+
+/** Sends a file to be imported, or with no `onStaged` only checked. `fetch` cannot report an upload's progress. */
+export function useUpload(projectId: string, onStaged?: (summary: ImportSummary) => void) {
+  const dryRun = !onStaged;
+  const isMounted = useRef(false);
   const [sentShare, setSentShare] = useState(0);
   const running = useRef<XMLHttpRequest>(null);
-  useEffect(() => () => running.current?.abort(), []);
+  // Closing the dialog ends a check, and lets an import finish.
+  useEffect(() => {
+    isMounted.current = true;
+    return () => {
+      isMounted.current = false;
+      if (dryRun) running.current?.abort();
+    };
+  }, [dryRun]);
 
-  const mutation = useMutation({
-    mutationFn: ({ file, overwrite }: Upload) =>
-      new Promise<ImportSummary>((resolve, reject) => {
+  const mutation = useMutation<ImportSummary, ApiError, Upload>({
+    mutationFn: ({ file, ...options }) =>
+      new Promise((resolve, reject) => {
         running.current?.abort();
         setSentShare(0);
         const request = new XMLHttpRequest();
         running.current = request;
-        const query = new URLSearchParams({
-          fileName: file.name,
-          overwrite: `${overwrite}`,
-          dryRun: `${dryRun}`,
-        });
+        const query = new URLSearchParams({ fileName: file.name, dryRun: `${dryRun}` });
+        for (const [name, value] of Object.entries(options))
+          if (value !== undefined) query.set(name, `${value}`);
         request.open("POST", `/api/selvedge/projects/${projectId}/redirects/import?${query}`);
         request.responseType = "json";
         request.upload.onprogress = ({ loaded, total }) => setSentShare(loaded / total);
         request.onloadend = () => {
           const answer: Answer = request.response;
-          if (answer?.summary) return resolve(answer.summary);
-          const fallback =
-            "The upload failed. If the file has changed since you chose it, choose it again.";
-          reject(new Error(answer?.error?.message ?? fallback));
+          if (answer?.summary) resolve(answer.summary);
+          else reject(new ApiError(forPeople(answer?.error ?? NO_ANSWER)));
         };
         request.send(file);
       }),
+    onSuccess: onStaged,
+    onError: ({ message }) => dryRun || isMounted.current || toast.error(message),
   });
   return { ...mutation, sentShare };
 }

@@ -32,7 +32,15 @@ export class TableBuilder {
   private count = 0;
   private kinds = 0;
 
-  add({ key, redirect }: Entry): void {
+  /** Where the record for a key is, if there is one. Places grow in the order of adding. */
+  placeOf(key: string): number | undefined {
+    const offset = this.slots.readUInt32LE(this.slotFor(hashKey(key, SEED), key) + 4);
+    return offset === 0 ? undefined : offset - 1;
+  }
+
+  /** Returns the place of the new record. */
+  add({ key, redirect }: Entry): number {
+    const place = this.used;
     if ((this.count + 1) * 2 * SLOT_BYTES > this.slots.length) this.growSlots();
     const hash = hashKey(key, SEED);
     const slot = this.slotFor(hash, key);
@@ -44,6 +52,7 @@ export class TableBuilder {
     this.slots.writeUInt32LE(this.used + 1, slot + 4);
     this.kinds |= kindBit(key[0] !== "/", key.includes("\u0001"));
     this.writeRecord(key, redirect);
+    return place;
   }
 
   finish(): Uint8Array {

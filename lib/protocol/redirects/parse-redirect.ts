@@ -15,7 +15,7 @@ export function quoted(value: unknown): string {
   return text.length > 80 ? `${text.slice(0, 80).toWellFormed()}…` : text;
 }
 
-function invalid(field: Field, message: string) {
+function invalid(field: string, message: string) {
   return fieldError("bad_request", field, message);
 }
 
@@ -23,7 +23,7 @@ export function isBlank(value: unknown): boolean {
   return value === undefined || value === null || (typeof value === "string" && !value.trim());
 }
 
-function address(field: "source" | "destination", value: unknown): string {
+export function parseAddress(field: "source" | "destination", value: unknown): string {
   if (isBlank(value)) throw invalid(field, `The ${field} is missing.`);
   if (typeof value !== "string")
     throw invalid(field, `The ${field} must be text, not ${quoted(value)}.`);
@@ -45,16 +45,20 @@ function address(field: "source" | "destination", value: unknown): string {
   return text;
 }
 
-function flag(field: Field, value: unknown): boolean {
-  if (isBlank(value)) return false;
+/** True or false in any of their usual spellings, and nothing for any other value. */
+export function readFlag(value: unknown): boolean | undefined {
   const word = typeof value === "object" ? "" : `${value}`.trim().toLowerCase();
-  if (TRUE_WORDS.has(word)) return true;
-  if (FALSE_WORDS.has(word)) return false;
+  return TRUE_WORDS.has(word) || (FALSE_WORDS.has(word) ? false : undefined);
+}
+
+export function parseFlag(field: string, value: unknown): boolean {
+  const flag = isBlank(value) ? false : readFlag(value);
+  if (flag !== undefined) return flag;
   throw invalid(field, `${field} must be true or false, not ${quoted(value)}.`);
 }
 
-function status({ statusCode, permanent }: RawRedirect): number {
-  const implied = flag("permanent", permanent) ? 308 : 307;
+export function parseStatus({ statusCode, permanent }: RawRedirect): number {
+  const implied = parseFlag("permanent", permanent) ? 308 : 307;
   if (isBlank(statusCode)) return implied;
   const given = typeof statusCode === "object" ? null : STATUS.exec(`${statusCode}`.trim());
   const known = REDIRECT_STATUSES.find((code) => code === Number(given?.[1]));
@@ -65,9 +69,14 @@ function status({ statusCode, permanent }: RawRedirect): number {
   );
 }
 
+/** Whether a source was probably meant to match many paths, as `/blog/*`, `/docs/:path` and `/p/(.+)` are. */
+export function looksLikePattern(source: string): boolean {
+  return /\*|\/:[a-z_]|^\^|\(\.\+\)|\\[dw.]|\[\^\/\]|\[0-9\]/i.test(source);
+}
+
 /** Validates one redirect, wherever it came from. It runs a million times for a file, hence no schema. */
 export function parseRedirect(raw: RawRedirect): Redirect {
-  const source = address("source", raw.source);
+  const source = parseAddress("source", raw.source);
   if (/[?#]/.test(source)) {
     throw invalid(
       "source",
@@ -76,10 +85,10 @@ export function parseRedirect(raw: RawRedirect): Redirect {
   }
   return {
     source,
-    destination: address("destination", raw.destination),
-    statusCode: status(raw),
-    caseSensitive: flag("caseSensitive", raw.caseSensitive),
-    preserveQueryParams: flag("preserveQueryParams", raw.preserveQueryParams),
-    query: flag("query", raw.query),
+    destination: parseAddress("destination", raw.destination),
+    statusCode: parseStatus(raw),
+    caseSensitive: parseFlag("caseSensitive", raw.caseSensitive),
+    preserveQueryParams: parseFlag("preserveQueryParams", raw.preserveQueryParams),
+    query: parseFlag("query", raw.query),
   };
 }

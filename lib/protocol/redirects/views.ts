@@ -54,14 +54,3 @@ export interface ChangeCounts {
   changed: number;
   removed: number;
 }
-
-/** What an import does, or would do, to the staged version. */
-export interface ImportSummary extends ChangeCounts {
-  rows: number;
-  /** Rows that a later row with the same source replaced. */
-  duplicates: number;
-  unchanged: number;
-  /** The first few changes. */
-  sample: ListedRedirect[];
-  notes: string[];
-}

@@ -7,8 +7,9 @@ import { refuseBuildOutput } from "@/lib/protocol/api/build-output";
 import { fieldError, SelvedgeError } from "@/lib/protocol/errors";
 import { LIMITS } from "@/lib/protocol/limits";
 import { buildTable } from "@/lib/protocol/redirects/build-table";
+import { entries, entryCount } from "@/lib/protocol/redirects/table";
 import { readVercelJson } from "@/lib/protocol/vercel-json/read-vercel-json";
-import { readRedirectFile } from "../redirects/files/read-file";
+import { readRedirectFile } from "../redirects/incoming";
 import {
   buildManifest,
   type ListedFile,
@@ -82,20 +83,17 @@ async function storeRedirects(store: FileStore, files: ListedFile[], warnings: s
   let redirectCount = 0;
   async function* redirects() {
     for (const { path, hash } of files) {
-      const note = (text: string) => warnings.push(`${path}: ${text}`);
-      for await (const redirect of readRedirectFile(
-        createReadStream(store.path(hash)),
-        path,
-        note,
-      )) {
-        if (++redirectCount > LIMITS.redirects) {
-          throw new SelvedgeError(
-            "bad_request",
-            `bulkRedirectsPath may hold at most ${LIMITS.redirects} redirects.`,
-          );
-        }
-        yield redirect;
+      const content = createReadStream(store.path(hash));
+      const { table, report, duplicates } = await readRedirectFile(content, path);
+      warnings.push(...report.notes.map((note) => `${path}: ${note}`));
+      redirectCount += entryCount(table) + duplicates;
+      if (redirectCount > LIMITS.redirects) {
+        throw new SelvedgeError(
+          "bad_request",
+          `bulkRedirectsPath may hold at most ${LIMITS.redirects} redirects.`,
+        );
       }
+      for (const { redirect } of entries([table])) if (redirect) yield redirect;
     }
   }
   const redirectTable = await store.put([await buildTable(redirects())]);

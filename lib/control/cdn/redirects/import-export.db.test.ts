@@ -1,6 +1,8 @@
 import { Readable } from "node:stream";
 import { expect, test } from "vitest";
-import { incomingList, row, start } from "@/test/support/redirects";
+import { SAMPLES } from "@/test/support/redirect-files";
+import { incomingList, many, row, start } from "@/test/support/redirects";
+import { getRules } from "../rules/read-rules";
 import { previewImport } from "./import-redirects";
 import { exportRedirects } from "./list-redirects";
 
@@ -41,7 +43,8 @@ test("a preview says what an import then does, and a bad row imports nothing", a
   await expect(upload("source,destination\n/x,/y\nz,/y")).rejects.toThrow("list.csv: Line 3");
   await expect(upload("source,destination\n", { overwrite: true })).rejects.toThrow("no redirects");
   expect(await list({ versionId: "staging" })).toEqual(["+/changed /1", "+/gone /1", "+/same /1"]);
-  expect((await put(rows, { overwrite: true })).summary).toEqual(preview);
+  const { unpublished: _, ...foreseen } = preview;
+  expect((await put(rows, { overwrite: true })).summary).toEqual(foreseen);
   expect(await list({ versionId: "staging" })).toEqual(["+/changed /2", "+/NEW /2", "+/same /1"]);
 });
 
@@ -78,4 +81,50 @@ test("nor does one that a spreadsheet splits at semicolons", async () => {
   await put([row("/a", "/b;=1+1")]);
   const { text } = await run(exportRedirects, { format: "csv", versionId: "staging" });
   expect((await Readable.from(text).toArray()).join("")).toContain('"/a","/b;%3D1+1"');
+});
+
+test("replacing all is refused once the redirects have changed since its preview, and the next lists the change", async () => {
+  const { put, run, publish, list } = await start();
+  const preview = () =>
+    run(previewImport, { overwrite: true }, () => incomingList([row("/a", "/b")]));
+  const replace = ({ baseVersionId }) =>
+    put([row("/a", "/b")], { overwrite: true, versionId: baseVersionId });
+  const ofNothing = await preview();
+  await put(many(30));
+  await expect(replace(ofNothing)).rejects.toMatchObject({ code: "conflict" });
+  await publish();
+  const seen = await preview();
+  expect(seen).toMatchObject({ removed: 30, unpublished: undefined });
+
+  await put([row("/theirs", "/x")]);
+  await expect(replace(seen)).rejects.toMatchObject({ code: "conflict" });
+  expect(await list({ versionId: "staging", q: "theirs" })).toEqual(["+/theirs /x"]);
+  const again = await preview();
+  expect(again.unpublished).toMatchObject({
+    count: 1,
+    sample: [{ source: "/theirs", action: "-" }],
+  });
+  expect((await replace(again)).summary.removed).toBe(31);
+});
+
+test("patterns are staged as rules once, however often their file is imported", async () => {
+  const { upload, run } = await start();
+  const options = { patterns: "rules", skipBadRows: "true" };
+  expect((await upload("/blog/* /first/:splat", options)).value.version).toBeUndefined();
+  const { version, summary } = (await upload(SAMPLES.netlify, options)).value;
+  expect(version.name).toBe("Import of list.csv");
+  await upload(SAMPLES.netlify.replace("/journal/", "/diary/"), options);
+  const { routes } = await run(getRules);
+  expect(routes).toHaveLength(summary.rules);
+  expect(routes[0]).toMatchObject({
+    name: "Imported: /blog/*",
+    route: { dest: expect.stringContaining("/diary/"), status: 301 },
+  });
+});
+
+test("a list that only looks like patterns is staged as exact paths, with a note", async () => {
+  const { put, list } = await start();
+  const { summary } = await put([row("/a", "/b"), row("/blog/*", "/news")]);
+  expect(await list({ versionId: "staging" })).toEqual(["+/a /b", "+/blog/* /news"]);
+  expect(summary.notes).toEqual([expect.stringMatching(/routing rule.*redirect 2 "\/blog\/\*"/)]);
 });

@@ -92,7 +92,7 @@ export async function planImport(
 }
 
 /** Lets other requests and the edges' heartbeat in during a long loop. */
-async function* withYields<Item>(items: Iterable<Item>): AsyncGenerator<Item> {
+export async function* withYields<Item>(items: Iterable<Item>): AsyncGenerator<Item> {
   let count = 0;
   for (const item of items) {
     if (++count % 10_000 === 0) await setImmediate();

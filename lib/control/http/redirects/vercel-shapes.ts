@@ -28,9 +28,9 @@ function vercelRedirect({ previous: _, ...redirect }: ListedRedirect) {
   return { ...redirect, permanent: isPermanent(redirect.statusCode) };
 }
 
-export function stagedResponse(staged: Live<{ version: RedirectsVersion }>) {
+export function stagedResponse(staged: Live<{ version: RedirectsVersion }>, notes?: string[]) {
   const { version } = staged.value;
-  return liveResponse(staged, { alias: version.hostname, version: vercelVersion(version) });
+  return liveResponse(staged, { alias: version.hostname, version: vercelVersion(version), notes });
 }
 
 export function vercelPage({ redirects, version, total, page, perPage }: RedirectsPage) {

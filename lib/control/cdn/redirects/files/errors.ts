@@ -3,8 +3,12 @@ import { isSelvedgeError, SelvedgeError } from "@/lib/protocol/errors";
 /** Receives a parser's warnings, such as of a column that it left out. */
 export type Note = (text: string) => void;
 
+export function badInput(message: string): SelvedgeError {
+  return new SelvedgeError("bad_request", message);
+}
+
 export function lineError(line: number, cause: string): SelvedgeError {
-  return new SelvedgeError("bad_request", `Line ${line}: ${cause}`);
+  return badInput(`Line ${line}: ${cause}`);
 }
 
 /** The same error, saying where it happened. A bug passes through as it is. */

@@ -1,62 +1,95 @@
 import { pipeline } from "node:stream";
-import { type CsvError, parse } from "csv-parse";
-import { SelvedgeError } from "@/lib/protocol/errors";
+import { type CsvError, type Options, parse } from "csv-parse";
+import { parse as parseWhole } from "csv-parse/sync";
 import { LIMITS } from "@/lib/protocol/limits";
+import { lacksColumns } from "@/lib/protocol/redirects/import-report";
 import { quoted } from "@/lib/protocol/redirects/parse-redirect";
-import type { Redirect } from "@/lib/protocol/redirects/redirect";
-import { fieldNamed, rowReader } from "./columns";
+import { checkChoices, dialectOf, listColumns, rowReader } from "./columns";
 import { prepend } from "./decode-text";
-import { countLineBreaks, lineError, located, type Note } from "./errors";
+import { badInput, countLineBreaks, lineError, located } from "./errors";
+import { findLayout, type Layout } from "./find-layout";
+import { attempt, type Meaning, type Reading, type Row } from "./row";
 
-const DELIMITERS = [",", ";", "\t", "|"];
-const LINES_ABOVE_HEADER = 50;
 const LONGEST_ROW_BYTES = 128 * 1024;
-const LOOKS_LIKE_ROW = /^["\s]*(\/|https?:)[^,;\t|]*[,;\t|]["\s]*(\/|https?:)/i;
-
-function isHeader(cells: string[]): boolean {
-  if (cells.some((cell) => /^["\s]*\//.test(cell))) return false;
-  const fields = cells.map(fieldNamed);
-  return fields.includes("source") && fields.includes("destination");
-}
-
-/** The header is the first line that names both required columns, and it shows the delimiter. */
-function findHeader(head: string): { line: number; offset: number; delimiter: string } {
-  const lines = head.split(/(?<=\n|\r(?!\n))/, LINES_ABOVE_HEADER);
-  let offset = 0;
-  for (const [index, text] of lines.entries()) {
-    const delimiter = DELIMITERS.find((candidate) => isHeader(text.split(candidate)));
-    if (delimiter) return { line: index + 1, offset, delimiter };
-    if (LOOKS_LIKE_ROW.test(text)) break;
-    offset += text.length;
-  }
-  const first = lines.findIndex((text) => text.trim());
-  throw lineError(
-    first + 1,
-    `The redirects need a header row above them that names the columns source and destination. The file starts with ${quoted(lines[first]?.trim() ?? "")}.`,
-  );
-}
+const MISPLACED_QUOTE =
+  'A quotation mark is out of place. Put the whole cell in quotes, and write " as "".';
+/** What a spreadsheet shows for a formula that failed, in English or another language. */
+const FORMULA_ERROR = /^#(N\/[A-Z]|NV|NB|[\p{Lu}/0¡¿]+[!?])$/u;
 
 function syntaxProblem(error?: CsvError): string {
   const code = error?.code;
   if (code === "CSV_QUOTE_NOT_CLOSED") return "A quotation mark is opened and never closed.";
   if (code === "CSV_MAX_RECORD_SIZE")
     return "The row is too long. A quotation mark may be left open.";
-  return 'A quotation mark is out of place. Put the whole cell in quotes, and write " as "".';
+  return MISPLACED_QUOTE;
 }
 
-/** RFC 4180, and what spreadsheets make of it. `head` is the start of the text and `rest` all after it. */
+/** The cells of one record, or nothing if its quotes break RFC 4180. */
+function parseStrictly(raw: string, syntax: Options): string[] | undefined {
+  try {
+    return parseWhole(raw, { ...syntax, trim: true })[0];
+  } catch {
+    return undefined;
+  }
+}
+
+/** Makes a reader of the rows under a header. It gives nothing for one that holds no data. */
+function tableReader(header: string[], layout: Layout, reading: Reading) {
+  const { options } = reading;
+  const width = layout.names?.length ?? header.findLastIndex(Boolean) + 1;
+  const names = header.slice(0, width);
+  const dialect = dialectOf(names, layout.first);
+  reading.format = dialect?.format ?? "csv";
+  reading.names = names;
+  reading.columns = listColumns(names, layout.first, options, { dialect });
+  checkChoices(names, options);
+  const read = rowReader(names, reading, dialect);
+  if (reading.columns.length === width && lacksColumns(reading)) {
+    const listed = reading.columns.slice(0, 10).map(({ name }) => quoted(name));
+    throw badInput(
+      `Choose which columns hold the source and the destination. The file has ${listed.join(", ")}.`,
+    );
+  }
+  if (layout.names && !dialect && !options.sourceColumn)
+    reading.note("The file has no header, so its first address in a row was taken as the source.");
+
+  return (cells: string[]): Meaning | undefined => {
+    const [start = ""] = cells;
+    if (FORMULA_ERROR.test(start)) return { kind: "omitted", why: "formula", source: start };
+    if (start[0] === "#") {
+      const holdsAddress = cells.slice(1).some((cell) => /^(\/|https?:)/.test(cell));
+      return holdsAddress ? { kind: "omitted", why: "remark", source: start } : undefined;
+    }
+    if (cells.findLastIndex(Boolean) >= width) {
+      throw badInput(
+        `The row has more cells than the table has columns (${width}). Put a value that holds ${quoted(layout.delimiter)} in quotes.`,
+      );
+    }
+    // The header comes again where files were joined.
+    const isRepeat = cells.every((cell, index) => cell.trim() === (names[index] ?? "").trim());
+    return isRepeat ? undefined : read(cells);
+  };
+}
+
+/** RFC 4180, and what spreadsheets make of it. `head` is the first lines of the text and `rest` all after them. */
 export async function* readCsv(
-  head: string,
+  head: string[],
   rest: AsyncIterable<string>,
-  note: Note,
-): AsyncGenerator<Redirect> {
-  const header = findHeader(head);
-  let problem: string | undefined;
-  const parser = parse({
-    delimiter: header.delimiter,
+  reading: Reading,
+): AsyncGenerator<Row> {
+  const layout = findLayout(head, reading.options);
+  const syntax: Options = {
+    delimiter: layout.delimiter,
     record_delimiter: ["\r\n", "\n", "\r"],
     relax_column_count: true,
-    trim: true,
+    ltrim: true,
+  };
+  let problem: string | undefined;
+  const parser = parse({
+    ...syntax,
+    // A stray quote then spoils only its own row, which is parsed again to find it.
+    relax_quotes: true,
+    raw: true,
     max_record_size: LONGEST_ROW_BYTES,
     // An error would destroy the stream with rows unread, and those are what count the lines.
     skip_records_with_error: true,
@@ -79,35 +112,36 @@ export async function* readCsv(
     }
   }
   // A failure upstream destroys the parser, and so is thrown by the loop below.
-  pipeline(bounded(prepend(head.slice(header.offset), rest)), parser, () => {});
+  pipeline(bounded(prepend(head.slice(layout.start).join(""), rest)), parser, () => {});
 
-  let line = header.line;
-  let columns: { names: string[]; width: number; read: ReturnType<typeof rowReader> } | undefined;
-  for await (const cells of parser as AsyncIterable<string[]>) {
-    const text = cells.join("");
-    let redirect: Redirect | undefined;
-    try {
-      columns ??= {
-        names: cells,
-        width: cells.findLastIndex(Boolean) + 1,
-        read: rowReader(cells, note),
-      };
-      const { names, width, read } = columns;
-      if (cells.findLastIndex(Boolean) >= width) {
-        throw new SelvedgeError(
-          "bad_request",
-          `The row has more cells than the header has columns (${width}). Put a value that holds ${quoted(header.delimiter)} in quotes.`,
-        );
+  let next = layout.start + 1;
+  let read: ReturnType<typeof tableReader> | undefined;
+  for await (const { record, raw } of parser as AsyncIterable<{
+    record: string[];
+    raw: string;
+  }>) {
+    const text = record.join("");
+    const line = next;
+    next += 1 + countLineBreaks(text);
+    const strict = text.includes('"') ? parseStrictly(raw, syntax) : record;
+    const isMisquoted = !strict;
+    const cells = (strict ?? record).map((cell) => cell.trimEnd());
+    // It may have swallowed the rows after it.
+    if (isMisquoted && next > line + 1) throw lineError(line, MISPLACED_QUOTE);
+    if (!read) {
+      try {
+        read = tableReader(layout.names ?? cells, layout, reading);
+      } catch (error) {
+        throw located(`Line ${line}`, error);
       }
-      // The header comes again where files were joined.
-      const isRepeat = cells.every((cell, index) => cell.trim() === (names[index] ?? "").trim());
-      const isRemark = cells[0]?.[0] === "#";
-      if (text.trim() && !isRepeat && !isRemark) redirect = read(cells);
-    } catch (error) {
-      throw located(`Line ${line}`, error);
+      if (!layout.names) continue;
     }
-    if (redirect) yield redirect;
-    line += 1 + countLineBreaks(text);
+    if (!text.trim()) continue;
+    const meaning: Meaning | undefined =
+      isMisquoted && text[0] !== "#"
+        ? { kind: "refused", reason: MISPLACED_QUOTE }
+        : attempt(() => read?.(cells));
+    if (meaning) yield { line, meaning, original: cells };
   }
-  if (problem) throw lineError(line, problem);
+  if (problem) throw lineError(next, problem);
 }

@@ -2,18 +2,18 @@ import fc from "fast-check";
 import iconv from "iconv-lite";
 import { expect, test } from "vitest";
 import { isSelvedgeError } from "@/lib/protocol/errors";
+import { entries } from "@/lib/protocol/redirects/table";
 import { runs } from "@/test/support/fuzz";
+import { SAMPLES } from "@/test/support/redirect-files";
 import { incomingFile } from "../incoming";
-import { readRedirectFile } from "./read-file";
 
-async function read(content, pieceBytes = 1 << 20, note = undefined) {
+async function read(content, pieceBytes = 1 << 20) {
   const bytes = Buffer.from(content);
   const pieces = [];
   for (let at = 0; at < bytes.length; at += pieceBytes)
     pieces.push(bytes.subarray(at, at + pieceBytes));
-  const rows = [];
-  for await (const row of readRedirectFile(pieces, "list", note)) rows.push(row);
-  return rows;
+  const { table } = await incomingFile(pieces, "list");
+  return [...entries([table])].map(({ redirect }) => redirect);
 }
 
 const DEFAULTS = {
@@ -57,8 +57,8 @@ test.each([
 const HEADER = "source,destination\n";
 test.each([
   ["", "The file is empty."],
-  ["/a,/b\n", "Line 1: The redirects need a header row"],
-  [`/a,/b\n${HEADER}/c,/d`, "Line 1: The redirects need a header row"],
+  ["Dear all\n", "Line 1: The redirects need a header row"],
+  [`/a,/b\n${HEADER}/c,/d`, 'Line 2: The source "source" must be a path'],
   [`Title\n\n${HEADER}/a,/b\n\nc,/d`, 'Line 6: The source "c" must be a path'],
   [`${HEADER}/a\n`, "Line 2: The destination is missing."],
   [`${HEADER}/a,/b,c\n`, "Line 2: The row has more cells"],
@@ -68,6 +68,7 @@ test.each([
   [`${HEADER}/a,/${"b".repeat(2048)}\n`, "Line 2: The destination has more than 2048"],
   [`${HEADER}/a,/b\n/c,"/d\n/e,/f\n`, "Line 3: A quotation mark is opened"],
   [`${HEADER}/a,/b\n/c,"/d"x\n/e,/f\n`, "Line 3: A quotation mark is out of place"],
+  ['source,destination,note\n/a,/b,"x\n/c,/d,"y"\n', "Line 2: A quotation mark is out of place"],
   ['source,destination,note\n/a,/b,"x\ny"\n/c,,', "Line 4: The destination is missing."],
   ["source,from,destination\n", 'Line 1: "source" and "from" both stand for source'],
   ["source,destination,kind\n/a,/b,301", 'Line 2: "kind" holds "301"'],
@@ -89,8 +90,8 @@ test.each([
   ['{"source":"/a","destination":"/b","has":[]}', 'Line 1 (redirect 1): "has" holds'],
   ['// moves\n[{"source":"/a"}]', "Line 1: JSON cannot start with a comment"],
   ['{"source":"/a",}', "Line 1: This is not valid JSON.* a comma too many"],
-  ['[\r\n{"source":"/a",\r"source":"/b"}]', 'Line 3: "source" appears twice'],
-  ['{"redirects":[]}', "Line 1: The redirects are wrapped"],
+  ['[\r\n{"source":"/a",\r"source":"/b"}]', 'Line 2 (redirect 1): "source" appears twice'],
+  ['{"redirects":[]}', "The file holds no redirects."],
 ])("bad file %# is refused with its line and cause", async (content, cause) => {
   const pattern = new RegExp(`^list: ${cause.replace(/[()?]/g, "\\$&")}`);
   await expect(read(content)).rejects.toThrow(pattern);
@@ -107,7 +108,9 @@ test("a bad row far into a file has the right line", async () => {
 test.each([
   [`${HEADER}/a,/b\n`, ",", "Line 3: The row is too long"],
   [`${HEADER}/a,/b\n`, ',"\n"', "Line 3: The row is too long"],
-  [`${HEADER}/a,"/b"x\n`, "/c,/d\n", "Line 2: A quotation mark is out of place"],
+  [HEADER, '/a,"/b"x\n', /Line 2: A quotation mark is out of place.* More than 10,000 rows/],
+  ["/a /b\n", "c", "Line 2: The row is too long"],
+  ['{"redirects":[]', ',"a":1', "This is too large"],
   ['[\n{"source":"', "a", "Line 2: This is too large to be one redirect"],
   ["//", "\t", "Line 1: The redirects need a header row"],
 ])(
@@ -124,10 +127,8 @@ test.each([
 );
 
 test("what the reader decided by itself is noted", async () => {
-  const notes = [];
-  await read(Buffer.from("source,destination,Owner\n/é,/b,Ann", "latin1"), 9, (text) =>
-    notes.push(text),
-  );
+  const content = Buffer.from("source,destination,Owner\n/é,/b,Ann", "latin1");
+  const { notes } = (await incomingFile([content])).report;
   expect(notes.sort()).toEqual([
     expect.stringContaining('"Owner"'),
     expect.stringContaining("Windows-1252"),
@@ -138,13 +139,16 @@ test("a damaged file is read or refused, and never crashes the reader", async ()
   const damage = fc.array(fc.tuple(fc.nat(), fc.nat(255)), { minLength: 1, maxLength: 4 });
   await fc.assert(
     fc.asyncProperty(
-      fc.constantFrom(CLEAN, JSON.stringify(EXPECTED)),
+      fc.constantFrom(CLEAN, JSON.stringify(EXPECTED), ...Object.values(SAMPLES)),
       damage,
       async (text, edits) => {
         const bytes = Buffer.from(text);
         for (const [at, byte] of edits) bytes[at % bytes.length] = byte;
-        const outcome = await read(bytes, 16).catch((error) => error);
-        expect(Array.isArray(outcome) || isSelvedgeError(outcome)).toBe(true);
+        await incomingFile([bytes], "list", { patterns: "rules", refusedFile: true }).catch(
+          (error) => {
+            if (!isSelvedgeError(error)) throw error;
+          },
+        );
       },
     ),
     runs(1000),

@@ -1,13 +1,13 @@
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { LIMITS } from "@/lib/protocol/limits";
-import type { Redirect } from "@/lib/protocol/redirects/redirect";
-import { formatCount } from "@/lib/protocol/text/counts";
 import { decodeText, peek, prepend } from "./decode-text";
-import { lineError, located, type Note } from "./errors";
+import { badInput } from "./errors";
 import { readCsv } from "./read-csv";
-import { readJson } from "./read-json";
+import { jsonDepth, readJson } from "./read-json";
+import { isNetlify, readNetlify } from "./read-netlify";
+import type { Reading, Row } from "./row";
 
-type Content = AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
+export type Content = AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
 
 /** Enough text to hold a header and whatever stands above it. */
 const HEAD_CHARACTERS = 64 * 1024;
@@ -29,40 +29,22 @@ async function* inPieces(content: Content): AsyncGenerator<Uint8Array> {
   }
 }
 
-/** Picks the parser by the content, because a file's name can be wrong or missing. */
-async function openRows(content: Content, note: Note): Promise<AsyncIterable<Redirect>> {
-  const text = await peek(decodeText(inPieces(content), note), HEAD_CHARACTERS);
-  const head = text.head.join("").replace(/^\ufeff+/, "");
-  if (!head.trim()) throw new SelvedgeError("bad_request", "The file is empty.");
-  if (/^\s*(```|\/\/|\/\*)(.*\S)?\s+[[{]\s*[{"]/.test(head))
-    throw lineError(1, "JSON cannot start with a comment or a code fence. Remove it.");
-  const isArray = /^\s*\[\s*([{[\]"\d]|$)/.test(head);
-  return isArray || /^\s*\{/.test(head)
-    ? readJson(prepend(head, text.rest), isArray, note)
-    : readCsv(head, text.rest, note);
-}
-
 /**
- * The redirects of a CSV, JSON or JSONL file, validated, as they are read. A bad row ends the
- * iteration with an error that names the file, the line and the cause.
+ * The rows of a file, as they are read. The content picks the parser, because a file's name can be
+ * wrong or missing. A bad row is a row like any other, and only a fault that hides the rest is thrown.
  */
-export async function* readRedirectFile(
+export async function openRows(
   content: Content,
   fileName: string,
-  note: Note = () => {},
-): AsyncIterable<Redirect> {
-  try {
-    let rows = 0;
-    for await (const redirect of await openRows(content, note)) {
-      if (++rows > LIMITS.redirects) {
-        throw new SelvedgeError(
-          "bad_request",
-          `A file has at most ${formatCount(LIMITS.redirects)} redirects.`,
-        );
-      }
-      yield redirect;
-    }
-  } catch (error) {
-    throw located(fileName, error);
-  }
+  reading: Reading,
+): Promise<AsyncIterable<Row>> {
+  const text = await peek(decodeText(inPieces(content), reading.note), HEAD_CHARACTERS);
+  const head = text.head.join("").replace(/^\ufeff+/, "");
+  if (!head.trim()) throw badInput("The file is empty.");
+  const depth = jsonDepth(head);
+  if (depth !== undefined) return readJson(prepend(head, text.rest), depth, reading);
+  const lines = head.split(/(?<=\n|\r(?!\n))/);
+  return isNetlify(lines, fileName)
+    ? readNetlify(prepend(head, text.rest), reading)
+    : readCsv(lines, text.rest, reading);
 }
