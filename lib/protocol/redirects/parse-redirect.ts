@@ -7,6 +7,8 @@ export type RawRedirect = Partial<Record<Field, unknown>>;
 
 const TRUE_WORDS = new Set(["true", "t", "yes", "y", "1", "wahr", "vrai", "verdadero"]);
 const FALSE_WORDS = new Set(["false", "f", "no", "n", "0", "falsch", "faux", "falso"]);
+/** What a spreadsheet adds to a 0 or a 1, as in `1.0` and `1.00E+00`. */
+const ZERO_FRACTION = /(?<=^[01])([.,]0+)?(e\+?0+)?$/;
 /** As a number, a spreadsheet's `301.0` or `3.01E+02`, or with its name as in `301 Moved Permanently`. */
 const STATUS = /^(\d{3}|\d\.\d+[eE]\+?0?2)(?:[.,]0+|\s[\p{L}\s()-]+)?$/u;
 
@@ -47,7 +49,8 @@ export function parseAddress(field: "source" | "destination", value: unknown): s
 
 /** True or false in any of their usual spellings, and nothing for any other value. */
 export function readFlag(value: unknown): boolean | undefined {
-  const word = typeof value === "object" ? "" : `${value}`.trim().toLowerCase();
+  const word =
+    typeof value === "object" ? "" : `${value}`.trim().toLowerCase().replace(ZERO_FRACTION, "");
   return TRUE_WORDS.has(word) || (FALSE_WORDS.has(word) ? false : undefined);
 }
 

@@ -255,6 +255,8 @@ test.each([
   ["/a,/b\n/c,/d,302", {}, ["/a /b 307", "/c /d 302"]],
   ["7\t/a\t/b", {}, ["/a /b 307"]],
   ["/a;/b", { sourceColumn: "2", destinationColumn: "1" }, ["/b /a 307"]],
+  ["/a,/b,3.01E+02", {}, ["/a /b 301"]],
+  ["source,target,regex,code\n/a,/b,0.0,302.0\n/c,/d,1.00E+00,301", {}, ["/a /b 302"]],
   ["/a,/b,0,302", {}, ["/a /b 302"]],
   ["source,from,to\n/a,/b,/c", { sourceColumn: "from" }, ["/b /c 307"]],
   ['[{"was":"/a","is":"/b"}]', { sourceColumn: "was", destinationColumn: "is" }, ["/a /b 307"]],

@@ -1,6 +1,11 @@
 import { isSelvedgeError, SelvedgeError } from "@/lib/protocol/errors";
 import { LIMITS } from "@/lib/protocol/limits";
-import type { FileReport, PatternRows, ReadOptions } from "@/lib/protocol/redirects/import-report";
+import {
+  type FileReport,
+  type PatternRows,
+  placeName,
+  type ReadOptions,
+} from "@/lib/protocol/redirects/import-report";
 import { redirectKey } from "@/lib/protocol/redirects/key";
 import type { Redirect } from "@/lib/protocol/redirects/redirect";
 import type { Rule } from "@/lib/protocol/routing/route";
@@ -189,6 +194,9 @@ export async function incomingFile(
   const incoming = await readRedirectFile(...file);
   const { fileName, rows, report } = incoming;
   if (rows > 0 || report.patterns.count > 0) return incoming;
-  const what = report.refused.count > 0 ? "Every row is refused." : "The file holds no redirects.";
+  const [first] = report.refused.rows;
+  const what = first
+    ? `Every row is refused. ${placeName(first)}: ${first.reason}`
+    : "The file holds no redirects.";
   throw new SelvedgeError("bad_request", `${fileName ?? UNNAMED}: ${what}`, { report });
 }

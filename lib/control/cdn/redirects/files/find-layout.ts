@@ -8,7 +8,7 @@ import { BARE_URL } from "./formats";
 const DELIMITERS = [",", ";", "\t", "|"];
 const LINES_ABOVE_HEADER = 50;
 const LOOKS_LIKE_ROW = /^["\s]*(\/|https?:)[^,;\t|]*[,;\t|]["\s]*(\/|https?:)/i;
-const STATUS = /^30[12378]\b/;
+const STATUS = /^(30[12378]\b|3\.0\d+e)/i;
 const CLOUDFLARE_NAMES = [
   "Source URL",
   "Target URL",
@@ -73,7 +73,8 @@ function guessNames(rows: string[][]): string[] {
   if (source === undefined || destination === undefined) return names;
   names[source] = "Source";
   names[destination] = "Destination";
-  if (rows.some((cells) => STATUS.test(cells[destination + 1] ?? "")))
+  // Rows further down may have a status where these have none.
+  if (destination === width - 1 || rows.some((cells) => STATUS.test(cells[destination + 1] ?? "")))
     names[destination + 1] = "Status";
   return names;
 }

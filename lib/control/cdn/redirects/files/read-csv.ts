@@ -51,7 +51,7 @@ function tableReader(header: string[], layout: Layout, reading: Reading) {
     );
   }
   if (layout.names && !dialect && !options.sourceColumn)
-    reading.note("The file has no header, so its first address in a row was taken as the source.");
+    reading.note("The file has no header. Check that the right columns were taken.");
 
   return (cells: string[]): Meaning | undefined => {
     const [start = ""] = cells;
