@@ -1,8 +1,8 @@
 "use client";
 
+import { CureText } from "@/components/cdn/cure";
 import { NewDeploymentButton } from "@/components/cdn/deployments/new-deployment";
 import { ProjectCommand } from "@/components/cdn/project-command";
-import { CureText } from "@/components/cdn/requests/cure";
 import { Callout } from "@/components/ui/callout";
 import { CodeBlock } from "@/components/ui/code";
 import { Link } from "@/components/ui/link";

@@ -1,10 +1,10 @@
+import { ExplanationFacts } from "@/components/cdn/cure";
 import { CacheBadge, HttpStatus } from "@/components/cdn/status-badges";
 import { TagList } from "@/components/cdn/tag-list";
 import { Fact, Facts } from "@/components/ui/facts";
 import { formatBytes, formatMs, formatSeconds } from "@/components/ui/format";
 import { HeaderListing, Listing } from "@/components/ui/listing";
 import type { ExplainedAnswer } from "@/lib/control/cdn/inspect/send-request";
-import { ExplanationFacts } from "./cure";
 
 export function ProbeDetails({
   probe,

@@ -4,6 +4,7 @@ import { keepPreviousData, useQuery } from "@tanstack/react-query";
 import { Pause, Play, ScrollText } from "lucide-react";
 import { useSearchParams } from "next/navigation";
 import { useState } from "react";
+import { CureText } from "@/components/cdn/cure";
 import { ProjectCommand } from "@/components/cdn/project-command";
 import { ENVIRONMENTS, RegionFilter } from "@/components/cdn/traffic/filters";
 import { fetchApi } from "@/components/hooks/fetch-api";
@@ -25,7 +26,6 @@ import {
   requestIdIn,
   requestUrl,
 } from "@/lib/protocol/traffic/views";
-import { CureText } from "./cure";
 import { RequestTable } from "./request-table";
 import { TraceDetails } from "./trace-details";
 import { useTagPurge } from "./use-tag-purge";
@@ -70,8 +70,8 @@ function TraceSheet({ projectId, id, ids, onSelect }: SheetProps) {
 function Dropped({ beforeMs }: { beforeMs: number }) {
   return (
     <>
-      Older requests have been dropped: of those from before <RelativeTime at={beforeMs} />, at most
-      the latest of each kind are left.
+      Older requests have been dropped, but for the latest of each kind. The full log begins{" "}
+      <RelativeTime at={beforeMs} />.
     </>
   );
 }

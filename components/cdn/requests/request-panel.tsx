@@ -2,6 +2,7 @@
 
 import { SendHorizontal } from "lucide-react";
 import { type ReactNode, useState } from "react";
+import { CureText } from "@/components/cdn/cure";
 import { routeAction } from "@/components/hooks/fetch-api";
 import { useAction } from "@/components/hooks/use-action";
 import { useUrlState } from "@/components/hooks/use-url-state";
@@ -14,7 +15,6 @@ import { Form } from "@/components/ui/form";
 import { RowSheet } from "@/components/ui/row-sheet";
 import type { Deployment } from "@/lib/control/cdn/deployments/deployment";
 import type { RequestReport } from "@/lib/control/cdn/inspect/send-request";
-import { CureText } from "./cure";
 import { ProbeDetails } from "./probe-details";
 import { ProbeTable } from "./probe-table";
 import { useTagPurge } from "./use-tag-purge";

@@ -1,4 +1,5 @@
 import { ModeBadge, PurgeSubject, viaName } from "@/components/cdn/cache/purge/receipt";
+import { ExplanationFacts } from "@/components/cdn/cure";
 import { RegionName } from "@/components/cdn/region-name";
 import { CacheBadge, HttpStatus } from "@/components/cdn/status-badges";
 import { TagList } from "@/components/cdn/tag-list";
@@ -17,7 +18,6 @@ import {
   PHASE_NAMES,
   type RequestTrace,
 } from "@/lib/protocol/traffic/views";
-import { ExplanationFacts } from "./cure";
 
 const PHASE_COLOURS = [
   ["routing", "var(--color-chart-soft)"],

@@ -1,7 +1,7 @@
 "use client";
 
 import { CircleCheck, Lightbulb } from "lucide-react";
-import { CureText } from "@/components/cdn/requests/cure";
+import { CureText } from "@/components/cdn/cure";
 import { buttonStyles } from "@/components/ui/button-styles";
 import { Card, CardBody } from "@/components/ui/card";
 import { Fact, Facts } from "@/components/ui/facts";

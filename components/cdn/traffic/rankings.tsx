@@ -1,7 +1,7 @@
 "use client";
 
 import type { ReactNode } from "react";
-import { CureText } from "@/components/cdn/requests/cure";
+import { CureText } from "@/components/cdn/cure";
 import { Card } from "@/components/ui/card";
 import { cn } from "@/components/ui/cn";
 import { formatCount, formatShare } from "@/components/ui/format";
@@ -115,7 +115,10 @@ export function TopReasons({ reasons, explanations, toLog }: TopReasonsProps) {
       {commonest?.cure && (
         <p className="wrap-anywhere px-5 pt-3 text-[13px] text-muted">
           <span className="font-medium text-ink">{commonest.label}:</span>{" "}
-          <CureText {...commonest.cure} /> {rows.length > 1 && "Select another reason for its fix."}
+          <CureText {...commonest.cure} />{" "}
+          {rows.length > 1 && (
+            <span className="mt-1 block">Select another reason for its fix.</span>
+          )}
         </p>
       )}
     </ListCard>

@@ -36,3 +36,13 @@ test("an origin's error is not taken for the edge's, nor for a status worth stor
     cure: { text: expect.stringContaining("origin's own log") },
   });
 });
+
+test("a missing page is called missing before its lifetime is blamed", () => {
+  const { why, cure } = explain(missed({ reason: "no-store", originStatus: 404 }), "vercel");
+  expect(why).toBe("The origin answered 404. The response is marked no-store.");
+  expect(cure.text).toMatch(/^Correct the link.*s-maxage/);
+});
+
+test("a reason from a later release's edge breaks no page", () => {
+  expect(explain(missed({ reason: "later" }), "vercel")).toMatchObject({ cure: null });
+});

@@ -16,13 +16,18 @@ export interface Explanation {
 
 export type Explanations = Partial<Record<Reason, Explanation>>;
 
+/** An edge of a later release may give a reason that is unknown here. */
+function wordsFor(reason: Reason) {
+  return REASONS[reason] ?? ["Another reason", "An edge of a later release gave the reason."];
+}
+
 /** A reason in general, for when there is no one request to explain. */
 export function explainReason(
   reason: Reason,
   profile: CacheProfile,
   controlHeader = "cache-control",
 ): Explanation {
-  const [label, why] = REASONS[reason];
+  const [label, why] = wordsFor(reason);
   const cure = cureFor(reason, { profile, control: headerName(controlHeader) });
   return { label, why, cure: cure ?? null };
 }
@@ -33,7 +38,14 @@ export function explainReasons(reasons: Reason[], profile: CacheProfile): Explan
 }
 
 export function labelOf({ reason, isSimulated }: Trace): string {
-  return isSimulated ? "Old copy, simulated fault" : REASONS[reason][0];
+  return isSimulated ? "Old copy, simulated fault" : wordsFor(reason)[0];
+}
+
+/** A page that is broken or missing needs mending before it needs caching. */
+function cureForStatus(status: number, cure: Cure | null): Cure | null {
+  if (status >= 500) return { text: "Read the origin's own log, and mend the error there." };
+  if (status !== 404 || !cure) return cure;
+  return { ...cure, text: `Correct the link or redirect it, or else cache the 404. ${cure.text}` };
 }
 
 export function explain(trace: Trace, profile: CacheProfile): Explanation {
@@ -53,9 +65,9 @@ export function explain(trace: Trace, profile: CacheProfile): Explanation {
     const covered = `The origin's ${originStatus} was simulated, and the old copy was served.`;
     return { label: labelOf(trace), why: covered, cure };
   }
-  if (result === "MISS" && originStatus >= 500 && !stored) {
-    const text = "Read the origin's own log, and mend the error there.";
-    return { label, why: `The origin answered ${originStatus}. ${why}`, cure: { text } };
+  if (result === "MISS" && originStatus >= 400 && !stored) {
+    const cure = cureForStatus(originStatus, general.cure);
+    return { label, why: `The origin answered ${originStatus}. ${why}`, cure };
   }
   // The standard profile keeps such a response only to have the origin confirm it each time.
   if (stored && lifetime?.ttlSeconds === 0) {

@@ -249,6 +249,18 @@ test("advice gives a busy page that is not stored its cure, and is all clear onl
   });
 });
 
+test("an origin that is failing behind old copies denies the all-clear", async () => {
+  const { call, origin, get, purge } = await start();
+  origin.reply("/a", page("a", ["t"], { "cache-control": "s-maxage=60, stale-if-error=60" }));
+  await get("/a");
+  await purge("invalidate", ["t"]);
+  origin.reply("/a", { status: 500 });
+  await times(50, () => get("/a", { pragma: "no-cache" }));
+  expect((await call(readAdvice)).misses).toMatchObject([
+    { reason: "stale-if-error", requests: 50 },
+  ]);
+});
+
 test("advice finds times, random numbers and sessions in the query, whatever the page's size", async () => {
   const { origin, get, publish, titles } = await start();
   let size = 0;

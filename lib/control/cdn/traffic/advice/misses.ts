@@ -35,17 +35,25 @@ const FREE: Reason[] = ["redirect", "rule-status", "static-file"];
 /** The misses that would happen again, going by what came after them. */
 function lastingMisses(requests: LoggedRequest[]): LoggedRequest[] {
   const consulted = requests.filter(({ result }) => result !== "BYPASS");
-  const mended = new Set(
-    groupBy(consulted, requestUrl).flatMap(([url, [latest]]) => (latest.lifetime ? url : [])),
-  );
+  const storedOfLate = (keyOf: (request: LoggedRequest) => string, times: number) => {
+    const groups = groupBy(consulted, keyOf).filter(
+      ([, group]) => group.length >= times && group.slice(0, times).every((one) => one.lifetime),
+    );
+    const keys = new Set(groups.map(([key]) => key));
+    return (request: LoggedRequest) => keys.has(keyOf(request));
+  };
+  // One stored response does not clear a path, whose other queries may still be blocked.
+  const mended = [storedOfLate(requestUrl, 1), storedOfLate(requestPath, BUSY)];
   const reused = new Set(
     requests.flatMap(({ result, key }) => (isFromCache(result) && key ? key.digest : [])),
   );
   return requests.filter((request) => {
     const { result, reason, key } = request;
+    // The visitor got a copy, but only after the origin had failed.
+    if (reason === "stale-if-error") return true;
     if (isFromCache(result) || FREE.includes(reason)) return false;
     if (reason === "cold") return !reused.has(key?.digest ?? "");
-    return !(reason in UNSTORED_REASONS && mended.has(requestUrl(request)));
+    return !(reason in UNSTORED_REASONS && mended.some((isMended) => isMended(request)));
   });
 }
 

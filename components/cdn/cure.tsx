@@ -23,7 +23,7 @@ export function CureText({ text, place }: Cure) {
     <span>
       {[...text.matchAll(/`([^`]+)`|[^`]+|`/g)].map(({ 0: plain, 1: code, index }) =>
         code ? (
-          <code key={index} className="text-[0.92em] text-ink">
+          <code key={index} className="inline-block text-[0.92em] text-ink">
             {code}
           </code>
         ) : (
