@@ -65,7 +65,9 @@ test("the overview equals a known mix, and a MISS leads to its reason", async ({
     await page.getByLabel("Cache", { exact: true }).selectOption("MISS");
     await expect(rows).toHaveCount(13);
     await rows.first().getByRole("button").click();
-    await expect(fact(sheet, "Reason")).toHaveText("The response is marked no-store.");
+    await expect(fact(sheet, "Reason")).toHaveText(
+      "The origin answered 404. The response is marked no-store.",
+    );
     await page.keyboard.press("ArrowDown");
     await expect(fact(sheet, "Reason")).toHaveText("The response sets a cookie.");
     await page.keyboard.press("Escape");
