@@ -44,6 +44,11 @@ test.each([
     "transforms.0.target",
     "request header",
   ],
+  [
+    { missing: [{ type: "header", key: "x", value: "^\\$API$" }], status: 403 },
+    "missing.0.value",
+    "does not expand",
+  ],
   [header("$MISSING", ["MISSING"]), "headers.x", "no variable MISSING"],
   [header("$api", ["api"]), "headers.x", "Write $API"],
   [header("$lower_key"), "headers.x", "--env lower_key"],
@@ -57,6 +62,7 @@ test.each([
 });
 
 test.each([
+  [{ src: "/api/:rest*", dest: "https://api.test" }, "write https://api.test/:rest"],
   [header("$LIVE", ["LIVE"]), "no value for preview"],
   [{ src: "/admin/:path*", status: 403 }, "write :path(.*)?"],
 ])("%j may be meant", (route, cure) => {

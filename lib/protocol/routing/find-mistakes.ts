@@ -70,6 +70,9 @@ function hostMistake(text: string, isRegex: boolean, hasPort: boolean): Finding 
 
 function conditionValueMistake({ type, key = "", value }: Condition): Finding {
   const isHeader = type === "header" && key.toLowerCase() === "host";
+  const variable = /\$\\*\{?([A-Z][A-Z\d_]+)\b/.exec(JSON.stringify(value ?? ""))?.[1];
+  if (variable)
+    return `A condition does not expand variables, so it looks for the text $${variable}. Write the value itself, or if that text is meant, a regex with [$].`;
   if (type !== "host" && !isHeader) return undefined;
   if (typeof value !== "object") {
     const { operator, text } = readConditionValue(value);
@@ -113,6 +116,16 @@ function literalText(template: Template): string {
   return template.map((part) => (typeof part === "string" ? part : "\0")).join("");
 }
 
+function droppedPath(dest: string, compiled: CompiledRoute): Finding {
+  const capture = firstCapture(compiled);
+  if (!capture || compiled.type !== "rewrite" || !/^https?:\/\/[^/\0]+\/?$/i.test(dest))
+    return undefined;
+  return {
+    message: `Every path that matches fetches that site's front page. To pass the path on, write ${dest.replace(/\/$/, "")}/${capture}`,
+    isMinor: true,
+  };
+}
+
 function destinationMistake(dest: string, compiled: CompiledRoute): Finding {
   const text = literalText(compiled.dest ?? []);
   if (dest !== dest.trim()) return "The space around the destination is sent with it. Remove it.";
@@ -134,7 +147,7 @@ function destinationMistake(dest: string, compiled: CompiledRoute): Finding {
       : "A * in a destination is sent as it is. Capture that part in the path, as in /old/:path(.*), and write :path here.";
   }
   const name = /\/(:[a-z_]\w*)/i.exec(path)?.[1];
-  if (!name) return undefined;
+  if (!name) return droppedPath(text, compiled);
   return `${name} is sent as it is, since only a pattern fills it in. ${capture ? `Write ${capture} for what the regex captured.` : `Match the path as a pattern that has ${name}.`}`;
 }
 

@@ -5,8 +5,8 @@ import { Unclear } from "./words";
 
 const REGEX = /^\^|\$$|[/(]\.[*+]|\\|\||\][*+{]/;
 /** A `:name` with its own pattern and modifier, a run of stars, or a sign that a pattern would not take as it is. */
-const PIECE = /(:[a-z_]\w*(?:\([^)]*\))?[*+?]?)|(\*+)|[(){}+:]/gi;
-const PARAMETER = /(?<!\(\?):[a-z_]/i;
+const PIECE = /((?<![a-z\d]):[a-z_]\w*(?:\([^)]*\))?[*+?]?)|(\*+)|[(){}+:]/gi;
+const PARAMETER = /(?<!\(\?|[a-z\d]):[a-z_]/i;
 
 interface Target {
   /** As written, or `/*` for the whole site. */
@@ -36,19 +36,24 @@ function readQuery(query: string): DraftCondition[] {
   });
 }
 
-/** Refuses a destination that leaves it open what becomes of the text that the stars matched. */
-function checkStars(path: string, stars: string[], dest: string, isRewrite: boolean): void {
-  const used = dest.match(/.?\*+/g) ?? [];
-  if (used.length === 0) {
-    const isSite = /^https?:\/\/[^/]+$/i.test(dest);
-    const isFolder = isRewrite && /^https?:/i.test(dest) && !/\/\/.+\/.*\.\w+(\?|$)/.test(dest);
-    if (stars.length === 0 || /[:$](path|\d)\b/.test(dest) || !(isSite || isFolder)) return;
-    const base = dest.replace(/\/$/, "");
-    const whole = isSite && path !== "/*" ? `, or ${base}${path} to keep all of it` : "";
-    throw new Unclear(
-      `It is unclear what becomes of the rest of the path. Write ${base}/* to pass on what * matched${whole}.`,
-    );
-  }
+/** Refuses to send many paths to the root of a site, or to proxy them to a folder, without the part that varies. */
+function checkRestIsKept(path: string, { dest = "", isRewrite }: Target): void {
+  const base = dest.replace(/^\$\w+/, "https://host");
+  const isSite = /^https?:\/\/[^/]+$/i.test(base);
+  const isFolder = isRewrite && /^https?:/i.test(base) && !/\/\/.+\/.*\.\w+(\?|$)/.test(base);
+  if (!(isSite || isFolder) || /\*|\$|[/=]:[a-z_]/i.test(base)) return;
+  const site = dest.replace(/\/$/, "");
+  const whole = isSite && path !== "/*" ? `, or ${site}${path} to keep all of it` : "";
+  const cure = /^[^:^]*\/\*$/.test(path)
+    ? `Write ${site}/* to pass on what * matched${whole}.`
+    : `Put what the path captures in the destination, as in "/api/* to ${site}/*".`;
+  throw new Unclear(`It is unclear what becomes of the rest of the path. ${cure}`);
+}
+
+/** `stars` has the character before each star of the path. */
+function checkStars(stars: string[], dest: string): void {
+  const used = dest.replace(/(:[a-z_]\w*)\*/gi, "$1").match(/.?\*+/g) ?? [];
+  if (used.length === 0) return;
   if (used.length !== stars.length)
     throw new Unclear("The destination needs one * for each * in the path, or none.");
   const differ = (before: string, index: number) =>
@@ -59,7 +64,8 @@ function checkStars(path: string, stars: string[], dest: string, isRewrite: bool
     );
 }
 
-function readWildcards(path: string, { dest, isRewrite }: Target): Omit<ReadPath, "conditions"> {
+function readWildcards(path: string, target: Target): Omit<ReadPath, "conditions"> {
+  const { dest, isRewrite } = target;
   if (!`${path}${dest}`.includes("*") && !PARAMETER.test(path))
     return { pathCondition: { value: path, syntax: "equals" }, dest };
   // A rewrite would add a name that its destination does not use to the query.
@@ -79,8 +85,8 @@ function readWildcards(path: string, { dest, isRewrite }: Target): Omit<ReadPath
     // `:path*` would miss a path that ends with a slash. The ? lets /blog/* match /blog too.
     return `${label}(.*)${before === "/" && after === "" && at > 1 ? "?" : ""}`;
   });
-  const written = dest?.replace(/(:[a-z_]\w*)\*/gi, "$1");
-  if (written !== undefined) checkStars(path, stars, written, isRewrite);
+  if (path.includes("*") || PARAMETER.test(path)) checkRestIsKept(path, target);
+  checkStars(stars, dest ?? "");
   const filled = dest?.replace(/:[a-z_]\w*\*|\*+(\w?)/gi, (piece, next?: string) => {
     if (next === undefined) return piece;
     const name = names.shift() ?? "";
@@ -96,12 +102,17 @@ export function readPath(target: Target): ReadPath {
   if (isRegex) {
     if (isUnder)
       throw new Unclear('A regex cannot follow "under". Say "on" or "for" in its place.');
+    if (/\.[*+]/.test(written)) checkRestIsKept(written, target);
     return { pathCondition: { value: written, syntax: "regex" }, conditions: [], dest };
   }
   const [placeholder, name] = /[[{<]\W*(\w+)[\]}>]+/.exec(`${written} ${dest ?? ""}`) ?? [];
   if (placeholder && !/\(.*\)/.test(written) && !dest?.includes(`$${placeholder}`))
     throw new Unclear(
       `Write :${name} in place of ${placeholder}, for a part of the path that varies.`,
+    );
+  if (/\w\.\*/.test(written) && !written.includes("("))
+    throw new Unclear(
+      `${written} could be a regex or a file name. Write ${written.replaceAll(".*", "*")} for any text there, or start a regex with ^.`,
     );
   if (written.includes("#"))
     throw new Unclear(

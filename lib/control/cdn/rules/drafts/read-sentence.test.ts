@@ -24,6 +24,8 @@ const READINGS = [
   ],
   ["redirect /old to /new, permanently", "/old | redirect 308 to /new"],
   ['redirect "/old" to `/new`, with a 302', "/old | redirect 302 to /new"],
+  ["redirect /old to /new,permanently", "/old | redirect 308 to /new"],
+  ['block "/w_1,h_1/a:b"', "/w_1,h_1/a:b | answer with 403"],
   ["Redirect /Old to /New with a 301", "/Old | redirect 301 to /New"],
   ["move /u/:id to /users/:id", "/u/:id | redirect 307 to /users/:id"],
   ["move /u/:rest* to /users/:rest*", "/u/:rest* | redirect 307 to /users/:rest*"],
@@ -143,9 +145,11 @@ test.each([
   ["block /a unless cookie a exists and cookie b exists", ["and cookie b exists"]],
   ["block /a when cookie session is not valid", ["is not valid"]],
   ["block /a when no cookie", ["when no cookie"]],
+  ["block /a,/b", [", /b"]],
+  ["cache /a for 1.5 hours", ["1.5"]],
   ["remove every header", []],
   ["redirect /a to /b; permanently", ["/b;"]],
-  ['set header X-A to "b', ['"b']],
+  ['set header X-A to "b', ["X-A", '"b']],
 ])("%s is refused, with the words that are in the way", (sentence, unread) => {
   expect(readSentence(sentence)).toEqual({ unread });
 });
@@ -156,6 +160,11 @@ test.each([
     "https://api.test/* to pass on what * matched, or https://api.test/api/*",
   ],
   ["proxy /api/* to https://api.test/v1/", "Write https://api.test/v1/*"],
+  ["proxy /api/* to $API", "Write $API/*"],
+  ["proxy /api/:rest* to https://api.test", "Put what the path captures"],
+  ["proxy ^/api/.*$ to https://api.test", "Put what the path captures"],
+  ["block /admin.*", "Write /admin*"],
+  ["block /a if header user-agent matches bot", "contains bot"],
   ["redirect everything to https://new.test", "Write https://new.test/*"],
   ["redirect /a to /b/*", "one * for each"],
   ["redirect /*/a/* to /b/*", "one * for each"],

@@ -153,10 +153,15 @@ const NEW_DESTINATION = whole(`(?:change|set) the destination to ${DEST}`);
 
 /** Beyond this, no search is made for the fewest words that are in the way. */
 const MAX_WORDS_SEARCHED = 40;
-/** A plain word, or one with stray punctuation or half a pair of quotes. Paths and numbers are not to blame. */
-const MISFIT = /^[\p{L}'’]+$|[;:.!?"”]$|^["“]/u;
+/** Addresses, whole numbers, commas and quotations, which are not to blame when a sentence cannot be read. */
+const OPERAND = whole(`(?:(?:[/^]|https?:)${BARE_REST}(?<![?)])|\\d+|,|${QUOTATION})`);
 const KNOWN_WORDS = new Set(
-  [...FORMS.map(([pattern]) => pattern), ...CONDITION_FORMS, "please permanently temporarily"]
+  [
+    ...FORMS.map(([pattern]) => pattern),
+    ...CONDITION_FORMS,
+    "please permanently temporarily",
+    ...Object.keys(UNITS).map((unit) => `${unit}s`),
+  ]
     .join(" ")
     .replace(/\(\?<\w+>|\\\w/g, " ")
     .match(/[a-z]+/g),
@@ -174,6 +179,10 @@ function toCondition(parts: Parts, unless: boolean): DraftCondition {
   if (parts.isBare && (operator === "re" ? /(^|\w)\*/ : /\*/).test(value))
     throw new Unclear(
       `A * in "${value}" does not stand for any text. Say "contains" with a part of it, "matches" with a regex that has .*, or put it in quotes.`,
+    );
+  if (parts.isBare && operator === "re" && /^[\w-]+$/.test(value))
+    throw new Unclear(
+      `A regex must match the whole value. Say "is ${value}" or "contains ${value}".`,
     );
   const negations = [
     none,
@@ -286,7 +295,7 @@ class Reader {
   unread(): string[] {
     const { list } = this.words;
     const strange = (run: string[]) =>
-      run.filter((word) => MISFIT.test(word) && !KNOWN_WORDS.has(word.toLowerCase()));
+      run.filter((word) => !OPERAND.test(word) && !KNOWN_WORDS.has(word.toLowerCase()));
     const longest = list.length > MAX_WORDS_SEARCHED ? 0 : list.length - 1;
     for (let length = 1; length <= longest; length++) {
       const runs: string[][] = [];

@@ -28,6 +28,8 @@ export class Words {
       })
       .replace(/[.!] *$/, "")
       .replace(/,(?= |$)/g, " ,")
+      // In an address, a comma outside brackets is likelier to be a missing space.
+      .replace(/(?<!\S)(?:\/|https?:)[^\s({[]*(?!\S)/gi, (word) => word.replaceAll(",", " , "))
       .split(" ")
       .filter(Boolean);
   }
