@@ -62,6 +62,8 @@ test("files from elsewhere are imported in part, by chosen columns, and never ov
   await button(dialog, "Stage 6 changes").click();
   await expect(dialog.getByRole("alert")).toContainText("Nothing was imported");
   await expect(dialog.getByRole("region", { name: "Unpublished work" })).toContainText("/theirs");
+  await page.keyboard.press("Enter");
+  await expect(button(dialog, "Stage 7 changes")).not.toBeFocused();
   expect((await selvedge.get("/theirs", { host })).headers.location).toBe("/kept");
   await button(dialog, "Stage 7 changes").click();
   await expect(dialog).toBeHidden();

@@ -7,7 +7,7 @@ import { Button } from "./button";
 import { Callout } from "./callout";
 import { cn } from "./cn";
 
-const takeFocus = (element: HTMLElement | null) => element?.focus();
+export const takeFocus = (element: HTMLElement | null) => element?.focus();
 
 /** A colleague's version beside the person's own, both whole. */
 export function ConflictView({ message, theirs, mine, isEdit }: Conflict) {

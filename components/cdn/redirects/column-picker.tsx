@@ -27,18 +27,12 @@ interface ColumnPickerProps {
 
 export function ColumnPicker({ columns, chosen, usualStatus, onChange }: ColumnPickerProps) {
   const idOf = (option: ColumnOption) =>
-    chosen[option] ??
-    columns.find(({ field }) => field === COLUMN_OPTIONS[option])?.id ??
-    (option === "statusColumn" ? NO_COLUMN : "");
-  /** All three are sent, so that the server reads what the person sees. Taking another's column swaps the two. */
+    chosen[option] ?? columns.find(({ field }) => field === COLUMN_OPTIONS[option])?.id;
+  /** Taking another's column swaps the two. */
   function choose(option: ColumnOption, id: string) {
-    const change: ReadOptions = {};
-    for (const [other] of LABELS) {
-      const given = idOf(other) === id ? idOf(option) : idOf(other);
-      const blank = other === "statusColumn" ? NO_COLUMN : undefined;
-      change[other] = given && given !== NO_COLUMN ? given : blank;
-    }
-    onChange({ ...change, [option]: id });
+    const [other] = LABELS.find(([one]) => one !== option && idOf(one) === id) ?? [];
+    const given = idOf(option) === NO_COLUMN ? undefined : idOf(option);
+    onChange({ ...(other && { [other]: given }), [option]: id });
   }
   return (
     <div className="grid gap-3 sm:grid-cols-2">
@@ -46,16 +40,13 @@ export function ColumnPicker({ columns, chosen, usualStatus, onChange }: ColumnP
         <SelectField
           key={option}
           label={label}
-          value={idOf(option)}
+          value={idOf(option) ?? ""}
           onChange={({ target }) => choose(option, target.value)}
         >
-          {option === "statusColumn" ? (
-            <option value={NO_COLUMN}>None</option>
-          ) : (
-            <option value="" disabled>
-              Choose a column
-            </option>
-          )}
+          <option value="" disabled>
+            {option === "statusColumn" ? "Not found" : "Choose a column"}
+          </option>
+          {option === "statusColumn" && <option value={NO_COLUMN}>None</option>}
           {columns.map(({ id, name, example }) => (
             <option key={id} value={id}>
               {example ? `${name} (${example})` : name}

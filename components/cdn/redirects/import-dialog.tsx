@@ -7,6 +7,7 @@ import { Button } from "@/components/ui/button";
 import { Callout } from "@/components/ui/callout";
 import { Checkbox } from "@/components/ui/checkbox";
 import { CodeBlock } from "@/components/ui/code";
+import { takeFocus } from "@/components/ui/conflict";
 import { FormDialog } from "@/components/ui/form-dialog";
 import { plural } from "@/components/ui/format";
 import { Progress } from "@/components/ui/progress";
@@ -31,8 +32,10 @@ import {
 import { OptionSwitch } from "./option-switch";
 import { type Upload, useUpload } from "./use-upload";
 
-const EXAMPLE = "source,destination,statusCode\n/old-page,/new-page,301";
+const EXAMPLE = "source,destination,status\n/old-page,/new-page,301";
 const TOO_LARGE = `A file of redirects has at most ${LIMITS.redirectUploadBytes / 1024 ** 2} MB.`;
+
+const FIXED_COLUMNS: FileReport["format"][] = ["wordpress-csv", "cloudflare"];
 
 type Choice = Partial<Upload> & { overwrite: boolean };
 
@@ -116,9 +119,10 @@ export function ImportDialog({ projectId, onClose }: { projectId: string; onClos
       notice={
         <>
           {isConflict && (
-            <Callout tone="bad">
-              {save.error?.message} Nothing was imported, and the preview is new.
-            </Callout>
+            // A second Enter then lands here, and stages nothing.
+            <div ref={takeFocus} tabIndex={-1} className="outline-none">
+              <Callout tone="bad">Nothing was imported. {save.error?.message}</Callout>
+            </div>
           )}
           {preview.error && !preview.error.failure.report && (
             <Button size="sm" className="self-start" onClick={() => check(choice)}>
@@ -165,7 +169,7 @@ export function ImportDialog({ projectId, onClose }: { projectId: string; onClos
         {needsColumns && (
           <Callout>Choose the column of old addresses and the column of new ones.</Callout>
         )}
-        {report?.columns && (
+        {report?.columns && !FIXED_COLUMNS.includes(report.format) && (
           <ColumnPicker
             columns={report.columns}
             chosen={choice}

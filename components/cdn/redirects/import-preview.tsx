@@ -140,10 +140,12 @@ export function Notes({ notes }: { notes: string[] }) {
   );
 }
 
+const scrollTo = (element: HTMLElement | null) => void element?.scrollIntoView({ block: "start" });
+
 /** Staged work, perhaps a colleague's, that replacing all redirects would undo. */
 export function Unpublished({ count, sample }: NonNullable<ImportSummary["unpublished"]>) {
   return (
-    <section aria-label="Unpublished work" className="flex flex-col gap-2">
+    <section ref={scrollTo} aria-label="Unpublished work" className="flex flex-col gap-2">
       <h3 className="font-medium text-warn">
         This undoes {plural(count, "staged change")} not yet published
       </h3>

@@ -7,6 +7,10 @@ export type RawRedirect = Partial<Record<Field, unknown>>;
 
 const TRUE_WORDS = new Set(["true", "t", "yes", "y", "1", "wahr", "vrai", "verdadero"]);
 const FALSE_WORDS = new Set(["false", "f", "no", "n", "0", "falsch", "faux", "falso"]);
+const FLAG_NAMES: Record<string, string> = {
+  caseSensitive: "Matching letter case",
+  preserveQueryParams: "Keeping the query",
+};
 /** What a spreadsheet adds to a 0 or a 1, as in `1.0` and `1.00E+00`. */
 const ZERO_FRACTION = /(?<=^[01])([.,]0+)?(e\+?0+)?$/;
 /** As a number, a spreadsheet's `301.0` or `3.01E+02`, or with its name as in `301 Moved Permanently`. */
@@ -57,7 +61,10 @@ export function readFlag(value: unknown): boolean | undefined {
 export function parseFlag(field: string, value: unknown): boolean {
   const flag = isBlank(value) ? false : readFlag(value);
   if (flag !== undefined) return flag;
-  throw invalid(field, `${field} must be true or false, not ${quoted(value)}.`);
+  throw invalid(
+    field,
+    `${FLAG_NAMES[field] ?? field} must be true or false, not ${quoted(value)}.`,
+  );
 }
 
 export function parseStatus({ statusCode, permanent }: RawRedirect): number {

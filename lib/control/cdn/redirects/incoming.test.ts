@@ -238,7 +238,7 @@ test("columns with other names are offered, and read once chosen", async () => {
     name: "Old WordPress URL",
     example: "/café",
   });
-  const rest = { statusColumn: "none", defaultStatus: 301 };
+  const rest = { defaultStatus: 301 };
   for (const [sourceColumn, destinationColumn] of [
     ["2", "4"],
     ["old wordpress url", "New Docs URL"],
@@ -263,4 +263,15 @@ test.each([
   ['{"redirects":[{"source":"/a","destination":"/b","permanent":true}]}', {}, ["/a /b 308"]],
 ])("%j is read with %j", async (text, options, rows) => {
   expect(rowsOf(await read(text, options))).toEqual(rows);
+});
+
+test("chosen columns drop no status unless that is chosen too, and no choice is ignored", async () => {
+  const [text, chosen] = ["Was,Is,Kind\n/a,/b,302", { sourceColumn: "1", destinationColumn: "2" }];
+  expect((await refusal(text, chosen)).message).toContain('"Kind" holds "302"');
+  expect(rowsOf(await read(text, { ...chosen, statusColumn: "Kind" }))).toEqual(["/a /b 302"]);
+  expect(rowsOf(await read(text, { ...chosen, statusColumn: "none" }))).toEqual(["/a /b 307"]);
+  const objects = '{"from":"/a","to":"/b"}\n{"from":"/c","to":"/d","kind":302}';
+  expect(rowsOf(await read(objects, { statusColumn: "kind" }))).toEqual(["/a /b 307", "/c /d 302"]);
+  for (const other of [objects, SAMPLES.netlify])
+    expect((await refusal(other, { statusColumn: "sort" })).message).toContain('no column "sort"');
 });

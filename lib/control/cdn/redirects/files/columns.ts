@@ -40,7 +40,8 @@ const MARK_NAMES: Names = [
 /** Columns that keep records, whose numbers could be mistaken for a status. */
 const BOOKKEEPING =
   /^(|id|no|row|line|problem|index|unnamed\d*|hits|count|clicks|visits|views|notes?|comments?)$/;
-const LOOKS_LIKE_SETTING = /^(30[12378]|true|false|t|f|yes|no|permanent|temporary)$/i;
+const STATUS = /^(30[12378]|permanent|temporary)$/i;
+const SETTING = /^(30[12378]|true|false|t|f|yes|no|permanent|temporary)$/i;
 const MOST_COLUMNS_OFFERED = 100;
 
 interface Dialect {
@@ -70,6 +71,7 @@ const CLOUDFLARE: Dialect = {
     ["subpaths", /^subpathmatching$/],
     ["pathSuffix", /^preservepathsuffix$/],
   ],
+  note: "Each row applies only on its own host, so add that host to the project's domains.",
   read: readCloudflare,
 };
 const SHOPIFY: Dialect = { format: "shopify", read: readShopify };
@@ -166,13 +168,11 @@ export function rowReader(
   dialect?: Dialect,
 ): (values: unknown[]) => Meaning {
   const roles = rolesOf(names, options, dialect);
-  // Whoever has chosen the status column, or none, has seen the others.
-  const isIgnored = names.map(
-    (name) =>
-      BOOKKEEPING.test(simplify(name)) ||
-      dialect?.quiet?.test(simplify(name)) ||
-      (options.statusColumn && name !== "has" && name !== "missing"),
-  );
+  const isBookkeeping = names
+    .map(simplify)
+    .map((name) => BOOKKEEPING.test(name) || dialect?.quiet?.test(name));
+  // Whoever has chosen columns has seen the others, but may still have missed the statuses.
+  const suspect = options.statusColumn ? undefined : choices(options).length > 0 ? STATUS : SETTING;
   if (dialect?.note) note(dialect.note);
   for (const [index, role] of roles.entries()) {
     const name = names[index];
@@ -193,7 +193,8 @@ export function rowReader(
       const role = roles[index];
       const value = values[index];
       if (role) cells[role] = value;
-      else if (!isIgnored[index] && !isBlank(value)) refuseSetting(names[index], value);
+      else if (!isBookkeeping[index] && !isBlank(value))
+        refuseSetting(names[index], value, suspect);
     }
     if (status && isBlank(cells.statusCode) && isBlank(cells.permanent)) cells.statusCode = status;
     return read(cells);
@@ -201,12 +202,12 @@ export function rowReader(
 }
 
 /** Refuses an unknown column that holds a status or a condition, since ignoring it would change the redirect. */
-function refuseSetting(name: string | undefined, value: unknown): void {
+function refuseSetting(name: string | undefined, value: unknown, suspect?: RegExp): void {
   if (name === "has" || name === "missing")
     throw badInput(`${quoted(name)} holds a condition, which only a routing rule can test.`);
-  if (typeof value === "object" || !LOOKS_LIKE_SETTING.test(`${value}`.trim())) return;
+  if (typeof value === "object" || !suspect?.test(`${value}`.trim())) return;
   throw badInput(
-    `${name ? quoted(name) : "A column with no name"} holds ${quoted(value)}, but is not a field of a bulk redirect. Remove or rename it, or choose the status column.`,
+    `${name ? quoted(name) : "A column with no name"} holds ${quoted(value)}, but is not a field of a bulk redirect. Remove or rename it, or choose a status column or none.`,
   );
 }
 
@@ -229,8 +230,18 @@ export function objectReader(
     }
     const names = Object.keys(value);
     const keys = names.join("\0");
-    reading.columns ??= listColumns(names, Object.values(value), options);
-    if (last?.keys !== keys) last = { keys, read: rowReader(names, reading) };
+    if (last?.keys !== keys) {
+      // Objects may each have other keys.
+      const known = reading.columns ?? [];
+      if (known.length < MOST_COLUMNS_OFFERED) {
+        const found = listColumns(names, Object.values(value), options);
+        reading.columns = [
+          ...known,
+          ...found.filter(({ id }) => !known.some((one) => one.id === id)),
+        ];
+      }
+      last = { keys, read: rowReader(names, reading) };
+    }
     return last.read(Object.values(value));
   }
   return (value) => attempt(() => read(value));

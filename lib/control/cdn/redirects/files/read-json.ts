@@ -2,7 +2,7 @@ import { JSONParser, TokenType } from "@streamparser/json";
 import { errorMessage, isSelvedgeError } from "@/lib/protocol/errors";
 import { LIMITS } from "@/lib/protocol/limits";
 import { quoted } from "@/lib/protocol/redirects/parse-redirect";
-import { objectReader } from "./columns";
+import { checkChoices, objectReader } from "./columns";
 import { lineError } from "./errors";
 import type { Meaning, Reading, Row } from "./row";
 
@@ -20,7 +20,9 @@ export function jsonDepth(head: string): Depth | undefined {
     throw lineError(1, "JSON cannot start with a comment or a code fence. Remove it.");
   if (/^\s*\[\s*([{[\]"\d]|$)/.test(head)) return 1;
   if (!/^\s*\{/.test(head)) return undefined;
-  return /(?<!\\)"(redirects"\s*:\s*\[|module_id"\s*:)/.test(head) ? 2 : 0;
+  if (/^\s*\{[^{[]*"(source|destination)"\s*:/.test(head)) return 0;
+  // Redirection's groups come first, and may fill the head.
+  return /(?<!\\)"redirects"\s*:\s*\[|^\s*\{\s*"plugin"\s*:\s*\{\s*"version"/.test(head) ? 2 : 0;
 }
 
 function isDisabledGroup(value: unknown): value is { id: unknown } {
@@ -112,4 +114,5 @@ export async function* readJson(
   }
   if (at.depth > 0) throw lineError(at.itemLine, "The file ends before its JSON does.");
   feed(() => parser.end());
+  checkChoices(reading.columns?.map(({ id }) => id) ?? [], reading.options);
 }

@@ -2,12 +2,12 @@ import { LIMITS } from "@/lib/protocol/limits";
 import { parseAddress, quoted } from "@/lib/protocol/redirects/parse-redirect";
 import type { Condition } from "@/lib/protocol/routing/route";
 import { escapeRegex } from "@/lib/protocol/text/plain-text";
+import { checkChoices } from "./columns";
 import { badInput, lineError } from "./errors";
 import { exact, onlyAddsHttps, pattern, redirectAction } from "./formats";
 import { type Action, offerForAddress } from "./offer-rule";
 import { attempt, type Meaning, type Reading, type Row } from "./row";
 
-const ADDRESS = /^(\/|https?:\/\/)/i;
 const RULE = /^(\/|https?:\/\/)\S*(?<![,;|])(\s+[^\s/=]+=\S*)*\s+(\/|https?:\/\/)/i;
 const LINES_TO_JUDGE_BY = 20;
 
@@ -19,7 +19,8 @@ export function isNetlify(lines: string[], fileName: string): boolean {
     .slice(0, LINES_TO_JUDGE_BY);
   const rules = rows.filter((line) => RULE.test(line));
   if (rules.length * 2 < rows.length || !rules.length) return false;
-  if (!ADDRESS.test(rows[0] ?? "") && /[,;|\t]/.test(rows[0] ?? "")) return false;
+  const mayBeHeader = (line: string) => !line.includes("/") && /[,;|\t]/.test(line);
+  if (rows.some(mayBeHeader)) return false;
   return (
     fileName.includes("_redirects") ||
     rules.some((line) => /^\S+( |\t\t)|\s\d{3}!|:splat/.test(line))
@@ -81,6 +82,7 @@ export async function* readNetlify(
   reading: Reading,
 ): AsyncGenerator<Row> {
   reading.format = "netlify";
+  checkChoices([], reading.options);
   let line = 0;
   function* rows(lines: string[]): Generator<Row> {
     for (const original of lines) {
