@@ -53,9 +53,10 @@ export const PUT = uploadRoute(async (ctx, query, request) => {
   { upload: "application/json" },
 );
 
-export const PATCH = apiRoute(async (ctx, input) =>
-  stagedResponse(await patchRedirect(ctx, input)),
-).describe("Stage a change to one redirect", patchInput);
+export const PATCH = apiRoute(async (ctx, input) => {
+  const staged = await patchRedirect(ctx, input);
+  return stagedResponse(staged, staged.value.notes);
+}).describe("Stage a change to one redirect", patchInput);
 
 export const DELETE = apiRoute(async (ctx, input) =>
   stagedResponse(await deleteRedirects(ctx, input)),

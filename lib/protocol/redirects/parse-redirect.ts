@@ -84,6 +84,26 @@ export function looksLikePattern(source: string): boolean {
   return /\*|\/:[a-z_]|^\^|\(\.\+\)|\\[dw.]|\[\^\/\]|\[0-9\]/i.test(source);
 }
 
+/** Whether a destination's path has a `*`, `:name` or `$1`, which only a routing rule fills in. */
+export function hasPlaceholder(destination: string): boolean {
+  return /^[^?#]*?(\*|\/:[a-z_]|\$\d)/i.test(destination);
+}
+
+/** What is valid in these members of a redirect but surely not meant, as a sentence for each field. */
+export function findPatternMistakes({ source, destination }: RawRedirect): Record<string, string> {
+  const cure = "Use a routing rule for many paths, or write %2A, %3A or %24 for the sign itself.";
+  return {
+    ...(typeof source === "string" &&
+      looksLikePattern(source) && {
+        source: `A redirect matches one exact path, and no pattern. ${cure}`,
+      }),
+    ...(typeof destination === "string" &&
+      hasPlaceholder(destination) && {
+        destination: `A redirect's destination is sent as it is, and nothing is filled in. ${cure}`,
+      }),
+  };
+}
+
 /** Validates one redirect, wherever it came from. It runs a million times for a file, hence no schema. */
 export function parseRedirect(raw: RawRedirect): Redirect {
   const source = parseAddress("source", raw.source);

@@ -1,5 +1,5 @@
 import { errorMessage } from "@/lib/protocol/errors";
-import { parseRedirect } from "@/lib/protocol/redirects/parse-redirect";
+import { findPatternMistakes, parseRedirect } from "@/lib/protocol/redirects/parse-redirect";
 import type { Redirect } from "@/lib/protocol/redirects/redirect";
 import { plural } from "@/lib/protocol/text/counts";
 import type { CommandSpec, Invocation } from "../../invocation";
@@ -83,9 +83,11 @@ export const redirectEditCommands: CommandSpec[] = [
       const client = await RedirectsApi.open(invocation);
       const query = { name: invocation.text("name") };
       const { version } = await client.write("POST", "/import", { query, json: [redirect] });
+      const notes = Object.values(findPatternMistakes(redirect));
       return client.staged(version, {
+        lines: notes.map((note) => `  Warning: ${note}`),
         message: `Staged ${redirect.source} → ${redirect.destination} (${redirect.statusCode}).`,
-        data: { redirect },
+        data: { redirect, notes },
       });
     },
   },

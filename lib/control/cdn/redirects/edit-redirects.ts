@@ -8,7 +8,11 @@ import { parseInput } from "@/lib/control/base/parse-input";
 import { fieldError, SelvedgeError } from "@/lib/protocol/errors";
 import { LIMITS } from "@/lib/protocol/limits";
 import { redirectKey } from "@/lib/protocol/redirects/key";
-import { isBlank, parseRedirect } from "@/lib/protocol/redirects/parse-redirect";
+import {
+  findPatternMistakes,
+  isBlank,
+  parseRedirect,
+} from "@/lib/protocol/redirects/parse-redirect";
 import { isPermanent, type Redirect, sameRedirect } from "@/lib/protocol/redirects/redirect";
 import type { RedirectsVersion } from "@/lib/protocol/redirects/views";
 import { noLongerStaged } from "../config/version-transitions";
@@ -68,7 +72,7 @@ async function findSources(
   });
 }
 
-type Staged = Live<{ version: RedirectsVersion }>;
+type Staged = Live<{ version: RedirectsVersion; notes?: string[] }>;
 
 const fields = z.record(z.string(), z.unknown(), { error: "Give a redirect as an object." });
 const saveInput = z.object({
@@ -121,6 +125,9 @@ async function planReplacement(
 export async function saveRedirect(ctx: Context, raw: unknown): Promise<Staged> {
   const input = parseInput(saveInput, raw);
   const project = await requireProject(ctx, input, "routes:stage");
+  const mistakes = findPatternMistakes(input.redirect);
+  const [mistake] = Object.values(mistakes);
+  if (mistake) throw new SelvedgeError("bad_request", mistake, { fields: mistakes });
   const previous = input.previous && parseRedirect(input.previous);
   return stageChange(ctx, project, input.name, async (tx, { staged, live }) => {
     const [old] = previous ? await rowsByKey(tx, staged ?? live, [redirectKey(previous)]) : [];
@@ -138,20 +145,28 @@ export async function patchRedirect(ctx: Context, raw: unknown): Promise<Staged>
     return withoutPlan(reverted);
   }
   const project = await requireProject(ctx, input, "routes:stage");
-  return stageChange(ctx, project, input.name, async (tx, { staged, live }) => {
-    const [rows = []] = await findSources(tx, staged ?? live, [{ source: patch.source }]);
-    const old = rows.find((row) => row.caseSensitive === patch.caseSensitive) ?? rows[0];
-    if (!old) throw noSuchSource(patch.source);
-    requireSeen(input.expected, old);
-    // `permanent` picks a status only where it contradicts the present one, so a 301 stays a 301.
-    const keepsStatus = isBlank(patch.permanent) || patch.permanent === isPermanent(old.statusCode);
-    const redirect = parseRedirect({
-      ...old,
-      statusCode: keepsStatus ? old.statusCode : null,
-      ...patch,
-    });
-    return planReplacement(tx, staged ?? live, old, redirect);
-  }).then(withoutPlan);
+  const { value, pending } = await stageChange(
+    ctx,
+    project,
+    input.name,
+    async (tx, { staged, live }) => {
+      const [rows = []] = await findSources(tx, staged ?? live, [{ source: patch.source }]);
+      const old = rows.find((row) => row.caseSensitive === patch.caseSensitive) ?? rows[0];
+      if (!old) throw noSuchSource(patch.source);
+      requireSeen(input.expected, old);
+      // `permanent` picks a status only where it contradicts the present one, so a 301 stays a 301.
+      const keepsStatus =
+        isBlank(patch.permanent) || patch.permanent === isPermanent(old.statusCode);
+      const redirect = parseRedirect({
+        ...old,
+        statusCode: keepsStatus ? old.statusCode : null,
+        ...patch,
+      });
+      return planReplacement(tx, staged ?? live, old, redirect);
+    },
+  );
+  const { destination: note } = findPatternMistakes(patch);
+  return { value: { version: value.version, notes: note ? [note] : undefined }, pending };
 }
 
 /** Removes redirects by source. If one is not there, none is removed. */

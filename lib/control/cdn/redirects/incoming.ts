@@ -7,6 +7,7 @@ import {
   type ReadOptions,
 } from "@/lib/protocol/redirects/import-report";
 import { redirectKey } from "@/lib/protocol/redirects/key";
+import { hasPlaceholder } from "@/lib/protocol/redirects/parse-redirect";
 import type { Redirect } from "@/lib/protocol/redirects/redirect";
 import type { Rule } from "@/lib/protocol/routing/route";
 import { formatCount, plural } from "@/lib/protocol/text/counts";
@@ -106,6 +107,7 @@ export class Collector {
       if (firstWins) return;
     } else if (earlier) this.counts.slashes--;
     this.table.set(key, redirect, row);
+    if (hasPlaceholder(redirect.destination)) this.named.add("literal", row, source);
 
     const other = eitherSlash && otherSlash(redirect);
     if (!other || this.table.originOf(redirectKey(other))) return;

@@ -25,6 +25,21 @@ test("a staged redirect answers only at its own host name until it is published"
   expect((await get("/a")).status).toBe(307);
 });
 
+test("a wildcard is refused in the editor, and staged with a note over the API", async () => {
+  const { put, run } = await start();
+  const fields = {
+    source: expect.stringContaining("routing rule"),
+    destination: expect.stringContaining("as it is"),
+  };
+  await expect(run(saveRedirect, { redirect: row("/j/*", "/k/*") })).rejects.toMatchObject({
+    details: { fields },
+  });
+  const { summary } = await put([row("/a", "/k/:splat"), row("/b", "/find?q=*")]);
+  expect(summary.notes).toEqual([expect.stringMatching(/^1 row kept with .*"\/a"/)]);
+  const patched = await run(patchRedirect, { redirect: row("/b", "/k/$1") });
+  expect(patched.value.notes).toEqual([fields.destination]);
+});
+
 test("any history of edits, publishing, discarding and restoring agrees with plain copies", async () => {
   const paths = ["/a", "/b", "/c", "/d"];
   const rows = fc.array(fc.tuple(fc.constantFrom(...paths), fc.constantFrom("/1", "/2")), {

@@ -13,6 +13,7 @@ const FATES = {
   https: "left out for only changing http to https, which would loop here",
   pattern: "left out, since only a routing rule can do the same",
   exact: "kept for one exact address, though only a routing rule can match more",
+  literal: "kept with a *, :name or $1 in the destination, which only a routing rule fills in",
   hidden: "hidden by a bulk redirect for the same path, which applies before any rule",
 };
 
