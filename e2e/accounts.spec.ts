@@ -36,7 +36,17 @@ test("two owners, one on a phone, manage members without undoing each other or l
   selvedge,
 }) => {
   const phone = await colleague("OWNER", "Second", PHONE);
-  await (await colleague("VIEWER", "Third")).close();
+  const viewer = await colleague("VIEWER", "Third");
+  const { secret } = await viewer.evaluate(async () => {
+    const made = await fetch("/api/selvedge/tokens", { method: "POST", body: '{"name":"CLI"}' });
+    return made.json();
+  });
+  await viewer.close();
+  const hook = ["Hook", "--permission", "purge:preview", "--token", secret];
+  expect((await selvedge.cli("tokens", "add", ...hook)).json.warnings).toEqual([
+    expect.stringContaining("cannot purge preview while your role is Viewer"),
+  ]);
+
   const members = `${selvedge.url}/dashboard/main/~/members`;
   await Promise.all([open(page, members), open(phone, members)]);
   const [change, remove] = await Promise.all(
