@@ -1,5 +1,6 @@
 import { expect } from "@playwright/test";
 import { startProvider } from "../test/support/provider";
+import { walkDialogs } from "./dialog-walk";
 import {
   test as base,
   button,
@@ -101,6 +102,24 @@ test("every page passes axe, fits the window and keeps markup as text", async ({
   await page.context().clearCookies();
   await visit(page, values.invitationUrl, MARKUP);
   for (const door of DOORS.slice(1)) await visit(page, selvedge.url + door);
+});
+
+test("every dialog keeps its input, its buttons and its errors in view", async ({
+  page,
+  selvedge,
+  origin,
+  provider,
+}) => {
+  await createOwner(page, selvedge);
+  const values = await furnish({ selvedge, origin, provider }, 1);
+  const tried = new Set<string>();
+  for (const view of ROUTES.filter((route) => route.startsWith("/dashboard/")).flatMap(viewsOf)) {
+    await page.goto(selvedge.url + pathOf(view, values));
+    await expectInteractive(page);
+    await expect(page.getByRole("status", { name: /^Loading/ }), view).toHaveCount(0);
+    await walkDialogs(page, tried);
+  }
+  expect(tried.size).toBeGreaterThan(30);
 });
 
 test("every page is sound with no data", async ({ dashboard: page, selvedge }) => {

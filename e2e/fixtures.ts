@@ -6,6 +6,7 @@ import { selvedge as cli } from "../test/support/instance";
 import { startOrigin } from "../test/support/origin";
 import { collectErrors } from "./console-errors";
 import { REACHED_FILE, routeOf } from "./pages";
+import { rawWordsOn } from "./raw-words";
 
 export const IS_THOROUGH = Boolean(process.env.ALL_TESTS);
 export const OWNER = { email: "owner@example.test", password: "a long password" };
@@ -33,7 +34,7 @@ export async function goTo(page, ...names) {
 }
 
 /**
- * The page passes axe and fits its window and its cards, once it has settled. While Next.js refreshes a page its
+ * The page passes axe, shows no raw words and fits its window and its cards, once it has settled. While Next.js refreshes a page its
  * title is briefly gone, and while a dialog fades in its contrast is low.
  */
 export async function expectSound(page) {
@@ -58,6 +59,7 @@ export async function expectSound(page) {
             .map((box) => box.textContent.slice(0, 80)),
         );
       expect(cutOff, page.url()).toEqual([]);
+      expect(await rawWordsOn(page), page.url()).toEqual([]);
     })
     .toPass({ timeout: 15_000 });
 }

@@ -3,7 +3,7 @@
 import { acceptInvitation } from "@/lib/control/accounts/auth/accept-invitation";
 import { changeRole, removeMember } from "@/lib/control/accounts/teams/change-members";
 import { revokeInvitation } from "@/lib/control/accounts/teams/invitations";
-import { createTeam, deleteTeam, updateTeam } from "@/lib/control/accounts/teams/write-team";
+import { createTeam, updateTeam } from "@/lib/control/accounts/teams/write-team";
 import { runAction } from "@/lib/control/http/run-action";
 
 export async function createTeamAction(input: unknown) {
@@ -12,10 +12,6 @@ export async function createTeamAction(input: unknown) {
 
 export async function updateTeamAction(input: unknown) {
   return runAction(updateTeam, input);
-}
-
-export async function deleteTeamAction(input: unknown) {
-  return runAction(deleteTeam, input);
 }
 
 export async function revokeInvitationAction(input: unknown) {

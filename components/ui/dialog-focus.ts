@@ -4,7 +4,9 @@ const openersOf = new WeakMap<Element, Element[]>();
 /** The control that has the focus, and what opened the menu or the dialog around it, which may close first. */
 export function findOpeners(): Element[] {
   const focused = globalThis.document?.activeElement;
-  if (!focused || focused === document.body) return [];
+  if (!focused) return [];
+  if (focused === document.body)
+    return openersOf.get(document.querySelector("[role=dialog]") ?? focused) ?? [];
   const menuButton = document.getElementById(
     focused.closest("[role=menu]")?.getAttribute("aria-labelledby") ?? "",
   );
@@ -26,10 +28,13 @@ export function returnFocus(openers: Element[]): void {
     document.getElementById("content")?.focus({ preventScroll: true });
 }
 
-/** Scrolls to each error as it appears, clear of the footer. Returns the function that stops it. */
+/**
+ * Scrolls to each error as it appears, and at a submission to one that is already there. Returns the
+ * function that stops it.
+ */
 export function keepErrorsInView(dialog: HTMLElement): () => void {
-  const shown = new WeakSet<Element>();
-  const observer = new MutationObserver(() => {
+  let shown = new WeakSet<Element>();
+  function showNewError() {
     const footer = dialog.querySelector<HTMLElement>("[data-footer]");
     const fresh = [...dialog.querySelectorAll("[role=alert]")].filter(
       (alert) => !shown.has(alert) && !footer?.contains(alert),
@@ -37,7 +42,16 @@ export function keepErrorsInView(dialog: HTMLElement): () => void {
     for (const alert of fresh) shown.add(alert);
     dialog.style.setProperty("--above-footer", `${(footer?.offsetHeight ?? 0) + 12}px`);
     fresh[0]?.scrollIntoView({ block: "nearest" });
-  });
+  }
+  function onSubmit() {
+    shown = new WeakSet();
+    showNewError();
+  }
+  const observer = new MutationObserver(showNewError);
   observer.observe(dialog, { subtree: true, childList: true, attributeFilter: ["role"] });
-  return () => observer.disconnect();
+  dialog.addEventListener("submit", onSubmit);
+  return () => {
+    observer.disconnect();
+    dialog.removeEventListener("submit", onSubmit);
+  };
 }

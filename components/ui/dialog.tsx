@@ -19,6 +19,7 @@ const PLACEMENTS = {
   left: "inset-y-0 left-0 w-72 animate-slide border-r [--slide-from:-1.5rem]",
 };
 const OVERLAY = "fixed inset-0 z-40 animate-fade bg-scrim";
+const keepFocus = (event: { preventDefault(): void }) => event.preventDefault();
 
 /** What closing would cost, and how to ask. A question with no `leave` has one answer. */
 const LOSSES = {
@@ -158,7 +159,12 @@ export function Dialog({
     <Primitive.Root open onOpenChange={askToClose}>
       <Primitive.Portal>
         {/* A whole click closes it, and not a press, so that the guard against double clicks applies. */}
-        <Primitive.Overlay data-overlay className={OVERLAY} onClick={askToClose} />
+        <Primitive.Overlay
+          data-overlay
+          className={OVERLAY}
+          onMouseDown={keepFocus}
+          onClick={askToClose}
+        />
         <Primitive.Content
           {...(description ? {} : { "aria-describedby": undefined })}
           {...watch}

@@ -77,7 +77,7 @@ export const NEEDS = {
   "team:manage": {
     "PATCH /teams/{team}": {},
     "DELETE /teams/{team}": {},
-    deleteTeamAction: {},
+    "DELETE ~/teams/{team}": {},
     updateTeamAction: {},
     "POST ~/signing-keys/rotate": {},
   },

@@ -145,7 +145,7 @@ const ACCOUNTS = [
     },
   ],
   [
-    /^DELETE \/teams\/\{team\}$|deleteTeam/,
+    /^DELETE ~?\/teams\/\{team\}$/,
     async ({ newTeam }) => {
       const { owner, team } = await newTeam();
       return { who: owner, team: team.id };

@@ -2,7 +2,8 @@
 
 import { useRouter } from "next/navigation";
 import { toast } from "sonner";
-import { deleteTeamAction, updateTeamAction } from "@/app/actions/teams";
+import { updateTeamAction } from "@/app/actions/teams";
+import { liveRouteAction } from "@/components/hooks/fetch-api";
 import { useEdit } from "@/components/hooks/use-edit";
 import { announceLive } from "@/components/ui/announce-live";
 import { DeleteCard } from "@/components/ui/delete-card";
@@ -47,6 +48,7 @@ export function TeamSettingsForm() {
 export function DeleteTeamCard() {
   const { team, projectNames } = useWorkspace();
   const router = useRouter();
+  const remove = liveRouteAction(`/teams/${team.id}`, "DELETE");
   return (
     <DeleteCard
       noun="team"
@@ -54,7 +56,7 @@ export function DeleteTeamCard() {
       description="Stops serving all of its projects. Its members keep their accounts."
       effect="The edge stops serving its projects, and they and the activity log are removed."
       refusal={useRefusal("team:manage")}
-      action={deleteTeamAction}
+      action={remove}
       current={{ projects: projectNames.toSorted() }}
       describe={({ projects }) => ({ Projects: projects.join(", ") })}
       input={{ team: team.id }}

@@ -68,9 +68,17 @@ export function RegionsView({ initial, url }: { initial: RegionsReport; url: str
             <Card
               title="Add an edge"
               description={
-                report.redis
-                  ? "Set SELVEDGE_REDIS_URL, and SELVEDGE_TOKEN to a token that may add edges."
-                  : "Start this server with SELVEDGE_REDIS_URL, and edges on other cores and machines can join it."
+                report.redis ? (
+                  <>
+                    Set <code>SELVEDGE_REDIS_URL</code>, and <code>SELVEDGE_TOKEN</code> to a token
+                    that may add edges.
+                  </>
+                ) : (
+                  <>
+                    Start this server with <code>SELVEDGE_REDIS_URL</code>, and edges on other cores
+                    and machines can join it.
+                  </>
+                )
               }
             >
               <CardBody>

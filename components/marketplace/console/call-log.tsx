@@ -46,7 +46,11 @@ function CallRow({ call, onOpen }: { call: LoggedCall; onOpen(): void }) {
         <RowButton onClick={onOpen} className="flex max-w-full items-center gap-2">
           <Icon role="img" aria-label={`${direction}:`} className="size-4 shrink-0 text-muted" />
           <span title={call.name} className="truncate">
-            {call.name}
+            {call.direction === "webhook" ? (
+              <code className="text-[13px]">{call.name}</code>
+            ) : (
+              call.name
+            )}
           </span>
         </RowButton>
       </Td>

@@ -64,7 +64,7 @@ function ProductDialog({ integration, product, onClose }: ProductDialogProps) {
       {product ? (
         <TextField label="Name" name="name" defaultValue={product.name} error={errors.name} />
       ) : (
-        <NameFields hint="Sent as productId. It is fixed." errors={errors} />
+        <NameFields hint="Your server gets it as the product's id. It is fixed." errors={errors} />
       )}
       <TextField
         label="Description"

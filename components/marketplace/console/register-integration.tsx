@@ -61,7 +61,7 @@ function RegisterDialog({ onClose }: { onClose(): void }) {
       <NameFields
         labels={["First product", "Product slug"]}
         prefix={PRODUCT}
-        hint="Sent as productId."
+        hint="Your server gets it as the product's id."
         errors={errors}
       />
     </FormDialog>

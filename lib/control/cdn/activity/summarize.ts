@@ -113,8 +113,7 @@ const SUMMARIES: Record<AuditAction, (details: Details) => string> = {
   "team.update": (details) => updated("the team", renamed(details)),
   "token.create": ({ name }) => `Created the token ${name}`,
   "token.revoke": ({ name }) => `Revoked the token ${name}`,
-  "variable.add": ({ keys }) =>
-    `Added the ${[keys].flat().length > 1 ? "variables" : "variable"} ${list(keys)}`,
+  "variable.add": ({ keys }) => `Added the variable ${list(keys)}`,
   "variable.remove": ({ key }) => `Removed the variable ${key}`,
   "variable.update": ({ key }) => `Updated the variable ${key}`,
 };
