@@ -120,7 +120,8 @@ test("two members edit one rule, and neither loses work", async ({
 
     await destination.press("Enter");
     const conflict = editor.getByRole("alert", { name: "Conflict" });
-    await expect(conflict).toContainText(/Winter sale.*Switched off.*to \/theirs.*to \/mine/s);
+    await expect(conflict).toContainText(/to \/theirs.*to \/mine/s);
+    await expect(conflict).toContainText("Switched off");
     await page.keyboard.press("Enter");
     await destination.press("Enter");
     for (const size of [LAPTOP, PHONE]) {

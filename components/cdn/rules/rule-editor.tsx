@@ -13,6 +13,7 @@ import { TextField } from "@/components/ui/field";
 import { Form } from "@/components/ui/form";
 import { useRefusal } from "@/components/workspace/workspace";
 import type { Live } from "@/lib/control/base/changes/commit-changes";
+import { bareRule } from "@/lib/protocol/routing/diff";
 import { type Draft, draftRoute } from "@/lib/protocol/routing/draft";
 import type { Rule } from "@/lib/protocol/routing/route";
 import { isSame } from "@/lib/protocol/text/same-json";
@@ -37,10 +38,6 @@ interface RuleEditorProps {
 
 /** The errors that a field or a row of the form shows. Any other goes above the buttons. */
 const PLACED = /^(name|description|src|dest|status|headers\.|(has|missing|transforms)\.\d)/;
-
-function stored({ id, name, description, enabled, srcSyntax, route }: Rule): Rule {
-  return { id, name, description, enabled, srcSyntax, route };
-}
 
 /** An operation's errors by their place in the rule or its route, wherever its input had the rule. */
 function byField(errors: Record<string, string>): Record<string, string> {
@@ -68,7 +65,7 @@ export function RuleEditor({ projectId: project, rule, onClose }: RuleEditorProp
   }
   const add = useAction(addRuleAction, { onSuccess });
   const edit = useEdit(updateRuleAction, {
-    current: rule && stored(rule),
+    current: rule && bareRule(rule),
     describe: describeRule,
     onSuccess,
   });

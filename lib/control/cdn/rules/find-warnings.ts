@@ -198,6 +198,9 @@ async function findWarnings(
     const url = URL.parse(source, `http://${host}`);
     if (url) follow(sampleRequest({ has: [] }, url.pathname, url.hostname));
   }
+  // Mending a loop mends a chain through the same redirects.
+  for (const key of found.keys())
+    if (key.startsWith("loop")) found.delete(key.replace("loop", "chain"));
   return [...found.values()].sort((a, b) => ORDER.indexOf(a.kind) - ORDER.indexOf(b.kind));
 }
 
