@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
 import { entries } from "@/lib/protocol/redirects/table";
+import { findMistakes } from "@/lib/protocol/routing/find-mistakes";
 import { resolve } from "@/lib/protocol/routing/resolve";
 import { listDeploymentRoutes, listRules } from "@/lib/protocol/routing/route-list";
 import { SAMPLES } from "@/test/support/redirect-files";
@@ -123,6 +124,7 @@ test.each([
     expect(incoming.report.format).toBe(format);
     const answers = Object.keys(expected).map((address) => [address, answer(incoming, address)]);
     expect(Object.fromEntries(answers)).toEqual(expected);
+    expect(incoming.rules.flatMap((rule) => findMistakes(rule))).toEqual([]);
     const bytes = [...Buffer.from(text)].map((byte) => Uint8Array.of(byte));
     expect(await incomingFile(bytes, "list", ALL)).toEqual(incoming);
   },
@@ -220,6 +222,7 @@ test.each([
 test.each([
   ["^/(a)\\1$,/b", "This cannot be a routing rule."],
   ["^/a\\?id=(\\d+),/b", "matches a query"],
+  ["^/a\0$,/b", "NUL character"],
   ["old$,/b", "start the pattern"],
   ["^/a$,/u/[userid]", "Only WordPress"],
   ["^/a$,/unknown", "depends on a condition"],

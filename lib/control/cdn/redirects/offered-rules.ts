@@ -1,4 +1,5 @@
 import { createHash } from "node:crypto";
+import { parseStorable } from "@/lib/control/base/parse-input";
 import { LIMITS } from "@/lib/protocol/limits";
 import type { Place } from "@/lib/protocol/redirects/import-report";
 import { redirectKey } from "@/lib/protocol/redirects/key";
@@ -25,7 +26,7 @@ function idOf({ srcSyntax, route: { src, has } }: Offer): string {
 /** The rule, compiled as the edge will compile it, so that a fault is reported with its row. */
 function check(offer: Offer, source: string): Rule {
   const refuse = (cause?: string) => badInput(`This cannot be a routing rule. ${cause}`);
-  const { data: route, error } = routeSchema.safeParse(offer.route);
+  const { data: route, error } = parseStorable(routeSchema, offer.route);
   if (!route) throw refuse(error.issues[0]?.message);
   try {
     compileRoute(route, offer.srcSyntax);
