@@ -20,6 +20,8 @@ export const LIMITS = {
   unwatchedFetches: 128,
   quickRoutingSteps: 20_000,
   costlyRoutingsWaiting: 512,
+  keyNames: 64,
+  keyNameCharacters: 100,
   tagCharacters: 256,
   tagHeaders: 8,
   tagsPerResponse: 128,

@@ -8,6 +8,7 @@ import { expect, onTestFinished, test } from "vitest";
 import { FUZZ_SCALE, runs } from "@/test/support/fuzz";
 import { startRedis } from "@/test/support/redis";
 import { PROTOCOLS } from "@/test/support/visitors";
+import { LABEL_HEADER, PAGES } from "./guarantee/bodies";
 import { play } from "./guarantee/play";
 import { round } from "./guarantee/rounds";
 import { startWorld } from "./guarantee/world";
@@ -32,12 +33,18 @@ const MUST_MEET = [
     "authorization",
   ],
   "DEPLOYMENT_NOT_FOUND",
+  ...["tracked link shared", "tracked link private", "asset of an earlier deployment"],
   ...["image HIT", "image STALE", "image REVALIDATED"],
 ];
 
-function* whatItMet({ protocol, request, response: { status, headers, isWhole } }) {
+function* whatItMet({ protocol, request, sent, response: { status, headers, isWhole } }) {
   yield `${request.isImage ? "image" : protocol} ${headers["x-vercel-cache"]}`;
   yield `${protocol} ${status && !isWhole ? "cut" : status}`;
+  const label = JSON.parse(headers[LABEL_HEADER] ?? "{}");
+  if (label.query && label.query !== request.query) yield "tracked link shared";
+  if (label.visitor && label.query.includes("utm_")) yield "tracked link private";
+  if (label.calledAs && PAGES[label.path].isImmutable && label.calledAs !== sent.deploymentHost)
+    yield "asset of an earlier deployment";
   yield headers["content-encoding"];
   yield headers["x-vercel-error"];
   yield* headers["cache-status"]?.split(/; (?:detail=)?/) ?? [];

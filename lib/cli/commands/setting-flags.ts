@@ -1,8 +1,17 @@
+import type { CacheKeyChange } from "@/lib/protocol/cache/key-settings";
 import type { ChosenSettings } from "@/lib/protocol/cache/settings";
 import type { Invocation } from "../invocation";
 
+export const KEY_OPTIONS: [string, string][] = [
+  ["--ignore-query <names>", "query parameters to leave out of the key, such as utm_*, or none"],
+  ["--only-query <names>", "the only query parameters in the key, or none to lift that"],
+  ["--sort-query <state>", "on or off: whether the key leaves out the parameters' order"],
+  ["--share-across-clients <state>", "on or off: leave Accept and Accept-Encoding to Vary"],
+];
+
 /** The flags of `project update` that tune the cache. */
 export const SETTING_OPTIONS: [string, string][] = [
+  ...KEY_OPTIONS,
   ["--tag-headers <names>", "more response headers that carry tags, with commas between, or none"],
 ];
 
@@ -11,9 +20,26 @@ function names(invocation: Invocation, flag: string): string[] | undefined {
   return text === "none" ? [] : text?.split(",").map((name) => name.trim());
 }
 
+export function readKeyFlags(invocation: Invocation): CacheKeyChange | undefined {
+  const isOn = (flag: string) => {
+    const state = invocation.choice(flag, ["on", "off"]);
+    return state === undefined ? undefined : state === "on";
+  };
+  const change = {
+    ignoreQuery: names(invocation, "ignoreQuery"),
+    onlyQuery: names(invocation, "onlyQuery"),
+    sortQuery: isOn("sortQuery"),
+    shareAcrossClients: isOn("shareAcrossClients"),
+  };
+  return Object.values(change).some((value) => value !== undefined) ? change : undefined;
+}
+
 /** A member is undefined if its flag was not given. */
-export function readSettingFlags(invocation: Invocation): ChosenSettings {
+export function readSettingFlags(
+  invocation: Invocation,
+): Omit<ChosenSettings, "cacheKey"> & { cacheKey?: CacheKeyChange } {
   return {
+    cacheKey: readKeyFlags(invocation),
     tagHeaders: names(invocation, "tagHeaders"),
   };
 }

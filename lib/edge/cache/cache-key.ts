@@ -1,5 +1,7 @@
 import { createHash } from "node:crypto";
+import { isHashedAsset } from "@/lib/protocol/cache/hashed-assets";
 import { type HeaderMap, headerValue } from "@/lib/protocol/http/headers";
+import type { RoutedRequest } from "../model/request";
 
 /** V8 hashes a longer string by its length alone, so a table of such keys would be searched one by one. */
 const LONGEST_KEY = 16_383;
@@ -14,6 +16,17 @@ export interface KeyParts {
   /** Changes with each write to the URL, in a profile that follows writes. */
   lastWrite: number | undefined;
   headers: HeaderMap;
+}
+
+/** The scope that a hashed asset has in place of the request's own. After a rewrite to another project there is none. */
+export function scopeOfAsset({ site, scope, target }: RoutedRequest): string | undefined {
+  if (!isHashedAsset(target) || !site.assetScope || site.owners.length > 1) return undefined;
+  return site.assetScope + scope.slice(site.deployment.id.length);
+}
+
+/** The URL by which writes are noted. It is the same for all that the key settings make one. */
+export function writtenTarget({ site, asked }: RoutedRequest): string {
+  return site.policy.keyTarget(asked.target);
 }
 
 // No part of a request can hold a line feed, so joining with one keeps keys unambiguous.

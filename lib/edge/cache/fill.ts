@@ -1,5 +1,6 @@
 import type { Dispatcher } from "undici";
 import { isOriginFailure } from "@/lib/protocol/cache/freshness";
+import { assetTerms } from "@/lib/protocol/cache/hashed-assets";
 import type { UnstoredReason } from "@/lib/protocol/cache/reasons";
 import type { StorageTerms } from "@/lib/protocol/cache/response-policy";
 import { responseTags } from "@/lib/protocol/cache/tags";
@@ -32,7 +33,7 @@ import {
   originRequest,
 } from "../origin/fetch-origin";
 import type { OriginResponse } from "../origin/response-reader";
-import { variantKey } from "./cache-key";
+import { scopeOfAsset, variantKey, writtenTarget } from "./cache-key";
 import type { Compressor } from "./compressor";
 import type { Lookup } from "./lookup";
 import { fetchProvenance } from "./provenance";
@@ -80,11 +81,13 @@ type AskShield = (asker: Cancellation) => Promise<Tiered | undefined>;
 
 /** Whether another cache's copy will do for this fill as well as the region's own. */
 export function usesTiers(
-  { site, region, asked }: CacheRequest,
+  request: CacheRequest,
   { unstored, isApart, lookup: { directives } }: FillPlan,
 ): boolean {
   // Writes are numbered by each node for itself, so such a key means nothing elsewhere.
-  const wasWritten = site.policy.followsWrites && region.writes.last(asked.host, asked.target) > 0;
+  const wasWritten =
+    request.site.policy.followsWrites &&
+    request.region.writes.last(request.asked.host, writtenTarget(request)) > 0;
   const asksAge = (directives.maxAgeSeconds ?? directives.minFreshSeconds) !== undefined;
   return !unstored && !isApart && !wasWritten && !asksAge;
 }
@@ -239,8 +242,11 @@ export class Fill implements SharedFill {
     // A body of unknown length shows that it is too large only after its head has been sent.
     if (plan.unstored === "too-large" && response.headers["content-length"] === undefined)
       return this.handToOwner(response, "too-large");
-    const head = this.describe(response, headers, decision.terms);
-    head.provenance = fetchProvenance(request, decision.terms.vary, receivedAtMs - requestedAtMs);
+    const terms = scopeOfAsset(request)
+      ? assetTerms({ status: response.status, headers }, decision.terms)
+      : decision.terms;
+    const head = this.describe(response, headers, terms);
+    head.provenance = fetchProvenance(request, terms.vary, receivedAtMs - requestedAtMs);
     request.region.forgetUnstored(plan.fillKey);
     return confirmed ? this.confirm(head, confirmed) : this.share(response, head);
   }
@@ -343,6 +349,7 @@ export class Fill implements SharedFill {
   private put(entry: Entry): void {
     const { edge, request, plan } = this;
     request.region.store.put(entry, plan.lookup.selectors);
+    request.region.languages.note(entry, plan.lookup.selectors);
     if (this.usesTiers && this.tiered?.foundIn !== "shared-tier")
       edge.cluster?.tier.put(request, entry);
   }

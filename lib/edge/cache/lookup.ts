@@ -1,3 +1,4 @@
+import { DEPLOYMENT_FIELD } from "@/lib/protocol/cache/hashed-assets";
 import { judgeCopy, type RequestDirectives } from "@/lib/protocol/cache/request-policy";
 import type { HeaderMap } from "@/lib/protocol/http/headers";
 import {
@@ -9,7 +10,7 @@ import {
   type SharedHead,
 } from "../model/entry";
 import { isAuthorized } from "../model/request";
-import { baseKey } from "./cache-key";
+import { baseKey, scopeOfAsset, writtenTarget } from "./cache-key";
 import type { CacheRequest } from "./region";
 
 /** How one request finds its copy. */
@@ -26,13 +27,18 @@ export interface Lookup {
 export type CopyState = EntryState | "declined";
 
 export function prepareLookup(request: CacheRequest, method: string): Lookup {
-  const { site, region, asked, target, scope, headers } = request;
+  const { site, region, asked, target, headers } = request;
   const { policy } = site;
   const { scheme, host } = asked;
-  const lastWrite = policy.followsWrites ? region.writes.last(host, asked.target) : undefined;
+  const lastWrite = policy.followsWrites
+    ? region.writes.last(host, writtenTarget(request))
+    : undefined;
+  const assetScope = scopeOfAsset(request);
+  const scope = assetScope ?? request.scope;
+  const selectors = policy.selectors(headers);
   return {
     baseKey: baseKey({ method, scheme, host, target, scope, lastWrite, headers }, policy),
-    selectors: policy.selectors(headers),
+    selectors: assetScope ? { ...selectors, [DEPLOYMENT_FIELD]: site.deployment.id } : selectors,
     directives: policy.directives(headers, site.project),
     lastWrite,
   };
@@ -57,4 +63,13 @@ export function findCopy(request: CacheRequest, lookup: Lookup): [Entry, CopySta
   const entry = request.region.store.find(lookup.baseKey, lookup.selectors);
   if (!entry || (isAuthorized(request) && !entry.terms.allowsAuthorization)) return [];
   return [entry, copyState(request, lookup, entry)];
+}
+
+/** A fresh copy in the visitor's first language, for a request that has no copy of its own. */
+export function findInLanguage(request: CacheRequest, lookup: Lookup): Entry | undefined {
+  if (request.site.policy.profile !== "standard") return undefined;
+  return request.region.languages.find(lookup.baseKey, lookup.selectors, (selectors) => {
+    const [entry, state] = findCopy(request, { ...lookup, selectors });
+    return state === "fresh" ? entry : undefined;
+  });
 }

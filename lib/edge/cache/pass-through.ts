@@ -20,10 +20,10 @@ export function whyBypass(request: RoutedRequest): BypassReason | undefined {
   return request.site.policy.bypassReason(facts, request.site.project);
 }
 
-function noteWrite({ region, method, asked }: CacheRequest, response: OriginResponse): void {
+function noteWrite({ site, region, method, asked }: CacheRequest, response: OriginResponse): void {
   const { host, target } = asked;
   for (const written of writtenTargets({ method, host, target }, response))
-    region.writes.note(host, written);
+    region.writes.note(host, site.policy.keyTarget(written));
 }
 
 /** Streams a request to the origin, with the cache left out. */

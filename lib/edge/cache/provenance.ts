@@ -1,9 +1,11 @@
 import { LRUCache } from "lru-cache";
+import { DEPLOYMENT_FIELD } from "@/lib/protocol/cache/hashed-assets";
 import { cookieValue } from "@/lib/protocol/http/cookies";
 import { headerValue } from "@/lib/protocol/http/headers";
 import { isShownHeader } from "@/lib/protocol/traffic/redact";
 import type { Provenance } from "../model/entry";
 import { isAuthorized, type RoutedRequest } from "../model/request";
+import { scopeOfAsset, writtenTarget } from "./cache-key";
 import type { CacheRequest } from "./region";
 
 const MAX_FIELDS_CHARACTERS = 2048;
@@ -45,13 +47,20 @@ export function fetchProvenance(
   durationMs: number,
 ): Provenance {
   const { site, askedSite, region, method } = request;
-  const { scheme, host, target } = request.asked;
+  const { scheme, host } = request.asked;
+  const keyed = writtenTarget(request);
+  // A copy goes by the URL that its visitors have in common, unless a route may have read the rest.
+  const isCommon = !request.decidedBy && request.matchedRules.length === 0;
+  const target = isCommon && request.target.endsWith(keyed) ? keyed : request.asked.target;
+  const outlivesDeployment = scopeOfAsset(request) && !vary.includes(DEPLOYMENT_FIELD);
   const { profile, followsWrites } = site.policy;
   const fetch = {
     method,
     deploymentId: askedSite.deployment.id,
+    assetScope: outlivesDeployment ? site.assetScope : undefined,
+    settingsScope: site.settingsScope,
     profile,
-    lastWrite: followsWrites ? region.writes.last(host, target) : 0,
+    lastWrite: followsWrites ? region.writes.last(host, keyed) : 0,
     durationMs,
     fields: repeatableFields(request, vary),
   };

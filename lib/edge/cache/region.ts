@@ -5,6 +5,7 @@ import type { BodyMemory } from "../budgets/body-memory";
 import type { Cancellation } from "../model/cancellation";
 import type { Marks } from "../model/purge-marks";
 import type { LogState, RoutedRequest } from "../model/request";
+import { Languages } from "./languages";
 import { MemoryStorage } from "./memory-storage";
 import type { FillResult } from "./reply";
 import { Store } from "./store";
@@ -53,6 +54,8 @@ export interface SharedFill {
 export interface CacheRequest extends RoutedRequest {
   state: LogState & { regions: ReadonlyMap<string, Region> };
   region: Region;
+  /** Set if key settings have changed `target`: the same request with the visitor's own query. */
+  whole?: CacheRequest;
 }
 
 /** One region's cache, which shares nothing with any other. */
@@ -60,6 +63,7 @@ export class Region {
   readonly store: Store;
   /** The fetches that other requests may wait for, by key. */
   readonly fills = new Map<string, SharedFill>();
+  readonly languages = new Languages();
   readonly writes = new WriteMarks();
   private fetches = 0;
   private readonly unstored = new LRUCache<string, UnstoredNote>({

@@ -11,7 +11,8 @@ import { isSimulated } from "../origin/faults";
 import { askShield, chooseShield } from "./ask-shield";
 import { collapse, describeMiss, type Miss, needsConfirming } from "./collapse";
 import { type CacheServices, Fill, type FillPlan, usesTiers } from "./fill";
-import { type CopyState, findCopy, type Lookup, prepareLookup } from "./lookup";
+import { isRedirect, keyRequest, mustFetchOnce, needsWholeQuery } from "./keyed-request";
+import { type CopyState, findCopy, findInLanguage, type Lookup, prepareLookup } from "./lookup";
 import { passThrough, whyBypass } from "./pass-through";
 import type { CacheRequest } from "./region";
 import {
@@ -35,23 +36,15 @@ function beginFill(edge: CacheServices, request: CacheRequest, plan: FillPlan): 
   );
 }
 
-/** Renews an entry with no visitor waiting, unless a fetch that no purge has overtaken is already at it. */
-function renewInBackground(
-  edge: CacheServices,
-  request: CacheRequest,
-  lookup: Lookup,
-  previous: Entry,
-): void {
-  const running = request.region.fills.get(previous.key);
-  if (running && !request.site.marks.purgedSince(running.sequence, previous.tags)) return;
+/** Fills with no visitor waiting, unless a fetch that no purge has overtaken is already at it. */
+function fillInBackground(edge: CacheServices, request: CacheRequest, miss: Miss): void {
+  const running = request.region.fills.get(miss.fillKey);
+  if (running && !request.site.marks.purgedSince(running.sequence, miss.previous?.tags ?? []))
+    return;
   // A later request asks again.
   if (!edge.unwatched.hasRoom(request.site.project.id)) return;
   const headers = { ...request.headers, range: undefined, "if-range": undefined };
-  beginFill(
-    edge,
-    { ...request, headers },
-    { lookup, fillKey: previous.key, previous },
-  ).result.catch((err: unknown) =>
+  beginFill(edge, { ...request, headers }, miss).result.catch((err: unknown) =>
     edge.log.error({ ...logContext(request), err }, "A renewal failed"),
   );
 }
@@ -107,8 +100,16 @@ async function serveMiss(
   found: ReturnType<typeof findCopy>,
   facts: LookupFacts,
 ): Promise<Reply> {
-  const { region, site, state } = request;
+  const { region, site, state, whole } = request;
   const miss = describeMiss(request, lookup, found);
+  if (whole && region.recentlyUnstored(miss.fillKey, site.marks, state.nowMs()))
+    return serveCached(edge, whole, visitor);
+  if (whole && mustFetchOnce(request)) {
+    const reply = await serveCached(edge, whole, visitor);
+    // The origin has shown that the page is the same for all, so a second fetch is harmless.
+    if (reply.outcome.stored) fillInBackground(edge, request, miss);
+    return reply;
+  }
   const { previous } = miss;
   // The answer to credentials or to a range is seldom one that others can use, or the reverse.
   const isApart = isAuthorized(request) || request.headers.range !== undefined;
@@ -120,7 +121,7 @@ async function serveMiss(
     mayJoin: () => !isApart && !needsOwnAnswer && !mayBeLooping(request),
     acceptsFailure(result) {
       cover = coverFailure(request, miss, result);
-      return cover !== undefined;
+      return cover !== undefined || (whole !== undefined && needsWholeQuery(result));
     },
     beginFill(fillKey) {
       const unstored = region.recentlyUnstored(fillKey, site.marks, state.nowMs());
@@ -130,6 +131,10 @@ async function serveMiss(
   });
   cover ??= coverFailure(request, miss, result);
   if (cover) return { ...cover, lookup: facts };
+  if (whole && (fill ? needsWholeQuery(result) : isRedirect(result.head.status))) {
+    if (result.kind === "private" && !isCollapsed) result.response.body.destroy();
+    return serveCached(edge, whole, visitor);
+  }
   const own = whyMissed(miss, found[1]);
   const missed = isCollapsed ? amended(own, { result: "MISS", collapsed: true }) : own;
   return {
@@ -137,6 +142,17 @@ async function serveMiss(
     outcome: fill ? fillOutcome(edge, result, missed) : missed,
     lookup: facts,
   };
+}
+
+function serveFresh(
+  edge: CacheServices,
+  { whole }: CacheRequest,
+  visitor: Visitor,
+  head: Entry,
+  lookup: LookupFacts,
+): Reply | Promise<Reply> {
+  if (whole && isRedirect(head.status)) return serveCached(edge, whole, visitor);
+  return { content: { kind: "stored", head }, outcome: hit(edge.follower), lookup };
 }
 
 function serveCached(
@@ -149,8 +165,7 @@ function serveCached(
     const asGet = prepareLookup(request, "GET");
     const [head, state] = findCopy(request, asGet);
     const lookup = { lastWrite: asGet.lastWrite };
-    if (head && state === "fresh")
-      return { content: { kind: "stored", head }, outcome: hit(edge.follower), lookup };
+    if (head && state === "fresh") return serveFresh(edge, request, visitor, head, lookup);
   }
 
   const lookup = prepareLookup(request, request.method);
@@ -158,12 +173,13 @@ function serveCached(
   const [head, state] = found;
   const { baseKey, lastWrite } = lookup;
   const facts = { baseKey, lastWrite, purge: head?.purgeStatus.purge };
-  if (head && state === "fresh")
-    return { content: { kind: "stored", head }, outcome: hit(edge.follower), lookup: facts };
+  const fresh = head ? state === "fresh" && head : findInLanguage(request, lookup);
+  if (fresh) return serveFresh(edge, request, visitor, fresh, facts);
 
   const isStale = state === "stale" || state === "invalidated";
   if (head && isStale && !headerTokens(request.headers, "pragma").includes("no-cache")) {
-    renewInBackground(edge, request, lookup, head);
+    fillInBackground(edge, request, { lookup, fillKey: head.key, previous: head });
+    if (request.whole && isRedirect(head.status)) return serveCached(edge, request.whole, visitor);
     const outcome: Outcome = { result: "STALE", reason: state === "stale" ? "expired" : state };
     return { content: { kind: "stored", head }, outcome, lookup: facts };
   }
@@ -179,5 +195,7 @@ export function serveProxied(
   visitor: Visitor,
 ): Reply | Promise<Reply> {
   const bypass = whyBypass(request);
-  return bypass ? passThrough(edge, request, visitor, bypass) : serveCached(edge, request, visitor);
+  return bypass
+    ? passThrough(edge, request, visitor, bypass)
+    : serveCached(edge, keyRequest(request), visitor);
 }

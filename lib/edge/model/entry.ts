@@ -38,6 +38,9 @@ export interface Provenance {
   fetch?: {
     method: string;
     deploymentId: string;
+    /** Set for a hashed asset that serves every deployment with this scope. */
+    assetScope?: string;
+    settingsScope?: string;
     profile: CacheProfile;
     lastWrite: number;
     durationMs: number;

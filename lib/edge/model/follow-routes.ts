@@ -62,6 +62,7 @@ function conclude(site: Site, resolution: Resolution, scope: string, original: s
     decidedBy,
     matchedRules,
     consulted,
+    writtenParameters: resolution.writtenParameters,
   };
   if (!("target" in destination)) return routed;
 
@@ -123,6 +124,7 @@ export function followRoutes(
       decidedBy: resolution.decidedBy,
       matchedRules: resolution.matchedRules,
       consulted: [...resolution.consulted, ...inner.consulted],
+      writtenParameters: [resolution, inner].flatMap((one) => one.writtenParameters ?? []),
       requestEdits: [...resolution.requestEdits, ...inner.requestEdits],
       deploymentEdits: [...inner.deploymentEdits, ...resolution.deploymentEdits],
       ruleEdits: [...inner.ruleEdits, ...resolution.ruleEdits],

@@ -34,7 +34,8 @@ export interface SiteRequest<Message = IncomingMessage> extends EdgeRequest<Mess
 }
 
 /** Where routing has sent a request. */
-export interface Routed extends Pick<Resolution, "decidedBy" | "matchedRules" | "consulted"> {
+export interface Routed
+  extends Pick<Resolution, "decidedBy" | "matchedRules" | "consulted" | "writtenParameters"> {
   /** The site that answers, which after a rewrite to another project is that project's. */
   site: Site;
   destination: Exclude<Destination, { kind: "refused" | "missing" }>;

@@ -2,6 +2,7 @@ import { LRUCache } from "lru-cache";
 import type { FileStores } from "@/lib/net/file-store";
 import { loadDeploymentTable, projectTable } from "@/lib/net/routing-tables";
 import { type CachePolicy, cachePolicy } from "@/lib/protocol/cache/cache-policy";
+import { assetScope } from "@/lib/protocol/cache/hashed-assets";
 import { type CacheSettings, settingsScope, withDefaults } from "@/lib/protocol/cache/settings";
 import { LIMITS } from "@/lib/protocol/limits";
 import type { RedirectsConfig } from "@/lib/protocol/log/changes";
@@ -18,14 +19,27 @@ import { type Marks, PurgeMarks } from "./purge-marks";
 const MAX_READY_SITES = 500;
 const MAX_LOADED_DEPLOYMENTS = 100;
 
+/** How a project caches. It is compiled when the project changes. */
+interface Caching {
+  policy: CachePolicy;
+  settings: CacheSettings;
+  settingsScope: string;
+}
+
+function compileCaching({ cacheSettings, cacheProfile }: ProjectConfig): Caching {
+  const settings = withDefaults(cacheSettings, cacheProfile);
+  const policy = cachePolicy(cacheProfile, settings.cacheKey);
+  return { policy, settings, settingsScope: settingsScope(settings) };
+}
+
 /** What a host name leads to. */
-export interface Site {
+export interface Site extends Caching {
   project: ProjectConfig;
   deployment: DeploymentConfig;
   /** Absent for a static deployment. */
   origin?: { url: string; basePath: string };
-  policy: CachePolicy;
-  settings: CacheSettings;
+  /** Stands for the deployment in the key of a hashed asset. */
+  assetScope: string | undefined;
   /** The deployment and the settings, as they stand in a key. */
   scope: string;
   marks: Marks;
@@ -38,6 +52,7 @@ export interface Site {
 
 interface Project {
   config: ProjectConfig;
+  caching: Caching;
   marks: Record<Environment, PurgeMarks>;
   rules: Required<Omit<RulesConfig, "projectId">>;
   redirects: Omit<RedirectsConfig, "projectId">;
@@ -94,6 +109,15 @@ export class Sites {
     return host && (host.deploymentId ?? this.project(host.projectId)?.productionDeploymentId);
   }
 
+  assetScopeAt(hostname: string): string | undefined {
+    const deployment = this.deployments.get(this.deploymentAt(hostname) ?? "");
+    return deployment && assetScope(deployment);
+  }
+
+  caching(projectId: string): Caching | undefined {
+    return this.projects.get(projectId)?.caching;
+  }
+
   project(projectId: string): ProjectConfig | undefined {
     return this.projects.get(projectId)?.config;
   }
@@ -116,6 +140,7 @@ export class Sites {
       tables: new Map(),
       ...known,
       config,
+      caching: compileCaching(config),
     });
     if (config.answersUnknownHosts) this.fallback = { projectId };
     else if (this.fallback?.projectId === projectId) this.fallback = undefined;
@@ -235,14 +260,13 @@ export class Sites {
       rules: (staged === "rules" && rules.staged?.rules) || rules.live,
       hasFiles: deployment.manifest !== null,
     });
-    const settings = withDefaults(config.cacheSettings, config.cacheProfile);
     return {
-      settings,
-      scope: deployment.id + settingsScope(settings),
+      ...project.caching,
+      scope: deployment.id + project.caching.settingsScope,
+      assetScope: assetScope(deployment),
       project: config,
       deployment,
       origin: url && { url: url.origin, basePath: url.pathname.replace(/\/$/, "") },
-      policy: cachePolicy(config.cacheProfile),
       marks: project.marks[deployment.environment],
       owners: [{ projectId: config.id, environment: deployment.environment }],
       routing: { ...own, ...shared, redirects: hashes.flatMap((hash) => tables.get(hash) ?? []) },

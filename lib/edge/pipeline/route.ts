@@ -130,6 +130,7 @@ function routeWithin(request: FoundSite, maxSteps: number | undefined): CacheReq
     decidedBy: routed.decidedBy,
     matchedRules: routed.matchedRules,
     consulted: routed.consulted,
+    writtenParameters: routed.writtenParameters,
     state,
     region: request.region,
     routedAt: performance.now(),

@@ -1,5 +1,6 @@
 import { isNotModified } from "../http/conditional";
 import type { HeaderMap } from "../http/headers";
+import { compileKeyTarget, EXACT_KEY, type KeyTarget } from "./key-settings";
 import type { CacheProfile } from "./profiles";
 import type { BypassReason } from "./reasons";
 import {
@@ -16,11 +17,12 @@ import {
   storageDecision,
   visitorHeaders,
 } from "./response-policy";
+import { varyingByClient } from "./shared-clients";
 import * as standardRequest from "./standard-request-policy";
 import * as standardResponse from "./standard-response-policy";
 
 /** Everything that differs between the cache profiles. The edge has one cache engine, which calls these. */
-export interface CachePolicy {
+interface ProfilePolicy {
   profile: CacheProfile;
   /** The request fields that are in every key, whatever `Vary` says. */
   keyFields: readonly string[];
@@ -36,7 +38,13 @@ export interface CachePolicy {
   isNotModified(request: HeaderMap, status: number, stored: HeaderMap): boolean;
 }
 
-const POLICIES: Record<CacheProfile, CachePolicy> = {
+/** A profile's policy, under a project's key settings. */
+export interface CachePolicy extends ProfilePolicy {
+  keyTarget: KeyTarget;
+  sharesClients: boolean;
+}
+
+const POLICIES: Record<CacheProfile, ProfilePolicy> = {
   vercel: {
     profile: "vercel",
     keyFields: ["accept", "accept-encoding"],
@@ -61,6 +69,15 @@ const POLICIES: Record<CacheProfile, CachePolicy> = {
   },
 };
 
-export function cachePolicy(profile: CacheProfile = "vercel"): CachePolicy {
-  return POLICIES[profile];
+export function cachePolicy(profile: CacheProfile = "vercel", key = EXACT_KEY): CachePolicy {
+  const own = POLICIES[profile];
+  const policy = { ...own, keyTarget: compileKeyTarget(key), sharesClients: false };
+  if (!key.shareAcrossClients) return policy;
+  return {
+    ...policy,
+    sharesClients: true,
+    keyFields: [],
+    storageDecision: (response, ...rest) =>
+      varyingByClient(own.storageDecision(response, ...rest), response.headers),
+  };
 }

@@ -112,7 +112,10 @@ const CURES: Record<
   "simulated-fault": at("simulation", "End the fault under CDN → Simulation, or wait for its end."),
 
   cold: ({ profile }) =>
-    `The next request for this URL finds a copy. If few are repeated, remove parameters that change with each visit, and keep \`Vary\` short.${profile === "standard" ? "" : " Each `Accept` and `Accept-Encoding` has its own copy."}`,
+    at(
+      "caches",
+      `The next request for this URL finds a copy. If few are repeated, have the cache key ignore parameters that change with each visit, and keep \`Vary\` short.${profile === "standard" ? "" : " Each `Accept` and `Accept-Encoding` has its own copy, unless the key is shared across clients."}`,
+    ),
   expired: ({ profile, control }) =>
     `For longer hits and no wait, have the origin send \`${control}: s-maxage=3600, stale-while-revalidate=86400\`${profile === "standard" ? ", with no `no-cache` or `must-revalidate`" : ""}, and purge by tag when the page changes.`,
   invalidated:

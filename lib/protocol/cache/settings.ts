@@ -4,9 +4,11 @@
  */
 import { z } from "zod";
 import { LIMITS } from "../limits";
+import { cacheKeySchema, describeCacheKey, EXACT_KEY, keyScope } from "./key-settings";
 import type { CacheProfile } from "./profiles";
 
 export const cacheSettingsSchema = z.object({
+  cacheKey: cacheKeySchema,
   /** More response headers that carry tags. */
   tagHeaders: z
     .array(
@@ -25,6 +27,7 @@ export type ChosenSettings = z.infer<typeof chosenSettingsSchema>;
 
 export function withDefaults(chosen: ChosenSettings = {}, _profile?: CacheProfile): CacheSettings {
   return {
+    cacheKey: EXACT_KEY,
     tagHeaders: [],
     ...chosen,
   };
@@ -36,12 +39,13 @@ export function settingsOf(project: CacheSettings): CacheSettings {
 }
 
 /** Stands in each key, so that a copy which was stored under other settings is not found. Empty for the defaults. */
-export function settingsScope({ tagHeaders }: CacheSettings): string {
-  const parts = [tagHeaders.length > 0 && `tags=${tagHeaders}`];
+export function settingsScope({ cacheKey, tagHeaders }: CacheSettings): string {
+  const parts = [keyScope(cacheKey), tagHeaders.length > 0 && `tags=${tagHeaders}`];
   return parts.map((part) => (part ? `;${part}` : "")).join("");
 }
 
 const WORDS: { [Name in keyof CacheSettings]: (value: CacheSettings[Name]) => [string, string] } = {
+  cacheKey: (key) => ["Cache key", describeCacheKey(key)],
   tagHeaders: (names) => ["Tag headers", ["Vercel-Cache-Tag", ...names].join(", ")],
 };
 

@@ -17,6 +17,8 @@ export class Effects {
   /** The path that the origin is to see, whatever the routing. */
   path: string | undefined;
   cacheable = true;
+  /** In lower case, the query parameters that routes have given a value. */
+  readonly written: string[] = [];
 
   add(route: CompiledRoute, bindings: Bindings, layer: "rules" | "deployment"): void {
     this.cacheable &&= route.cacheable;
@@ -32,9 +34,12 @@ export class Effects {
           : type === "request.headers"
             ? this.request
             : this.response[layer];
+      const name = Array.isArray(key) ? expand(key, bindings) : key;
+      if (edits === this.query && op !== "delete" && typeof name === "string")
+        this.written.push(name.toLowerCase());
       edits.push({
         op,
-        key: Array.isArray(key) ? expand(key, bindings) : key,
+        key: name,
         values: values.map((value) => expand(value, bindings)),
       });
     }
@@ -46,7 +51,7 @@ export function expandDestination(
   route: CompiledRoute,
   bindings: Bindings,
   requestQuery: string,
-): { base: string; query: string; fragment: string } {
+): { base: string; query: string; fragment: string; written: string[] } {
   const url = expandUrl(route.dest ?? [], bindings);
   const fragmentAt = url.includes("#") ? url.indexOf("#") : url.length;
   const { path: base, query } = splitTarget(url.slice(0, fragmentAt));
@@ -61,5 +66,6 @@ export function expandDestination(
     base,
     query: mergeQueries(requestQuery, [query, ...added].filter(Boolean).join("&")),
     fragment: url.slice(fragmentAt),
+    written: [...written, ...route.queryNames].map((name) => name.toLowerCase()),
   };
 }

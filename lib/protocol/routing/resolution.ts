@@ -54,6 +54,8 @@ export interface Resolution {
   matchedRules: string[];
   /** The headers and cookies that conditions looked at. The result depends on these, the method and the URL alone. */
   consulted: Consulted[];
+  /** In lower case, the query parameters that routes have given a value. No key setting leaves one out. */
+  writtenParameters?: string[];
   requestEdits: Edit[];
   /** The deployment's edits come first, so that a rule can override them without a release. */
   deploymentEdits: Edit[];

@@ -196,7 +196,8 @@ class Resolver {
       return true;
     }
 
-    const expanded = expandDestination(route, bindings, this.view.query);
+    const { written, ...expanded } = expandDestination(route, bindings, this.view.query);
+    this.effects.written.push(...written);
     this.note(`${route.type === "redirect" ? "Redirects" : "Rewrites"} to ${expanded.base}.`);
     if (route.type === "redirect") {
       this.outcome = { status, ...expanded };
@@ -266,6 +267,7 @@ export function resolve(request: RequestToRoute, table: RoutingTable, steps?: St
     decidedBy,
     matchedRules,
     consulted: resolver.original.consulted,
+    writtenParameters: effects.written,
     requestEdits: effects.request,
     deploymentEdits: effects.response.deployment,
     ruleEdits: effects.response.rules,

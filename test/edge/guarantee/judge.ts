@@ -1,7 +1,7 @@
 /** The guarantee, as a check of one response. It uses none of the edge's code. */
 import { brotliDecompressSync, gunzipSync } from "node:zlib";
 import { bodyOf, etagOf, LABEL_HEADER, labelIn, PAGES, RANGE } from "./bodies";
-import { owed, removedHosts } from "./sites";
+import { allOwed, removedHosts } from "./sites";
 
 const DECODERS = { gzip: gunzipSync, br: brotliDecompressSync };
 
@@ -66,7 +66,7 @@ export function findFault(visit, settings, mayFail) {
   if (decode && !request.headers["Accept-Encoding"]?.includes(headers["content-encoding"]))
     return "The encoding is one that was not asked for.";
   const body = decode ? (isWhole ? decode(response.body) : Buffer.alloc(0)) : response.body;
-  const debts = serving.map((one) => owed(request, one));
+  const debts = serving.flatMap((one) => allOwed(request, one));
   if (status === 304) {
     const etag = headers.etag?.replace(/^W\//, "");
     const isOwed = debts.some(({ label }) => etagOf(label) === etag);
@@ -80,6 +80,8 @@ export function findFault(visit, settings, mayFail) {
   if (!debt) return `It was made for another request: ${JSON.stringify(label)}`;
   if (!request.isImage && label.visitor && label.visitor !== request.headers["x-visitor"])
     return `It was made for another visitor: ${JSON.stringify(label)}`;
+  if (!request.isImage && label.visitor && status === 200 && label.query !== request.query)
+    return `It was made for this visitor without their query: ${JSON.stringify(label)}`;
   if (!hasItsBytes(visit, label, body))
     return `Its bytes are not those of ${JSON.stringify(label)}`;
   const purge = findPurge(visit, label, debt.owners);

@@ -6,10 +6,11 @@ import { bodyOf, etagOf, LABEL_HEADER, PAGES, RANGE } from "./bodies";
 const FRAMINGS = ["length", "chunks", "close"];
 
 function labelFor({ url, headers }, version) {
-  const [, deployment, path, query] = /^\/(\w+)(\/[\w-]+)\?(.*)$/.exec(url);
+  const [, deployment, path, query] = /^\/(\w+)(\/[\w.-]+)\?(.*)$/.exec(url);
   const [scheme, host] = [headers["x-forwarded-proto"], headers["x-forwarded-host"]];
   const variant = PAGES[path].vary && headers[PAGES[path].vary];
-  return { deployment, scheme, host, path, query, variant, version };
+  const calledAs = headers["x-vercel-deployment-url"];
+  return { deployment, calledAs, scheme, host, path, query, variant, version };
 }
 
 /** `fate` is `ok`, `private`, or the status of an error. */

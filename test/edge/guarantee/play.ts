@@ -10,7 +10,7 @@ const TURNS = 8;
 const pick = (list, index) => list[index % list.length];
 
 /** The query keeps a round's copies apart from those of earlier ones. */
-function makeRequest({ project, path }, manner, { protocol, query, serial, settings }) {
+function makeRequest({ project, path }, manner, { protocol, query: name, serial, settings }) {
   const { isPreview, hostIndex = 0, hasValidator, offersUpgrade } = manner;
   const { hostnames, isStatic } = PROJECTS[project];
   const isImage = path === "/picture";
@@ -19,6 +19,7 @@ function makeRequest({ project, path }, manner, { protocol, query, serial, setti
   const headers = { Host, "x-visitor": `${serial}`, ...manner.headers };
   if (offersUpgrade && protocol !== "h2")
     Object.assign(headers, { Connection: "Upgrade", Upgrade: "h2c" });
+  const query = manner.tracker && !isImage ? `${name}&utm_id=${manner.tracker}` : name;
   const url = `${path}?${query}`;
   const target = isImage ? `/_vercel/image?w=64&q=75&url=${encodeURIComponent(url)}` : url;
   const scheme = protocol === "plain" ? "http" : "https";
@@ -59,7 +60,8 @@ export async function play(world, round, name) {
     const since = history.length - 1;
     const facts = { protocol, query: name, serial: visits.length, settings: history[since] };
     const request = makeRequest(pick(pages, page), pick(manners, manner), facts);
-    const sent = { nowMs: world.nowMs, purges: [...world.purges] };
+    const deploymentHost = `${request.project}${facts.settings[request.project].live}.localhost`;
+    const sent = { deploymentHost, nowMs: world.nowMs, purges: [...world.purges] };
     const judged = visitor.ask(request).then((response) => {
       const visit = { protocol, request, sent, response };
       const mayFail = hasFailedFetch || visitor.hasLeft;

@@ -4,7 +4,7 @@
  */
 import fc from "fast-check";
 import { RANGE } from "./bodies";
-import { PROJECTS, RULE_SETS } from "./sites";
+import { PROJECTS, RULE_SETS, SHARED_KEY } from "./sites";
 
 const oneOf = fc.constantFrom;
 const weighted = (...pairs) =>
@@ -28,6 +28,7 @@ const manner = weighted(
       { headers: { "x-selvedge-region": "fra1" } },
       { headers: { "x-selvedge-region": "fra1", "x-lang": "de" } },
       { headers: { Authorization: "Bearer own" } },
+      { tracker: "mail" },
       { hasValidator: true },
       { offersUpgrade: true },
       { method: "HEAD" },
@@ -58,7 +59,8 @@ const purge = step("purge", {
 const publish = step("publish", {
   project: oneOf(...Object.keys(PROJECTS), "shop"),
   changes: fc.oneof(
-    fc.record({ live: oneOf(1, 2) }),
+    fc.record({ live: oneOf(1, 2, 3) }),
+    fc.record({ cacheKey: oneOf(undefined, SHARED_KEY) }),
     fc.record({ rules: oneOf(...Object.keys(RULE_SETS)) }),
     fc.record({ shieldRegion: oneOf(undefined, "iad1", "fra1") }),
   ),
@@ -161,4 +163,31 @@ const anyRound = fc
   .tuple(weighted([2, anyCast], [1, featureCast]), plot)
   .map(([chosen, rest]) => ({ ...chosen, ...rest }));
 
-export const round = fc.noBias(weighted([24, anyRound], [1, removal]));
+/** Links and clients that the key settings bring together, on pages that may be shared and pages that may not. */
+const sharing = fc
+  .tuple(plot, eitherProfile, oneOf("/negotiated", "/mine", "/sign-in", "/lenient"))
+  .map(([rest, project, other]) => ({
+    ...rest,
+    pages: ["/page", other].map((path) => ({ project, path, warm: path === "/page" })),
+    manners: [
+      { tracker: "mail", headers: { accept: "text/html", "Accept-Encoding": "gzip, br" } },
+      { tracker: "ad", headers: { accept: "*/*" } },
+    ],
+    setUp: [{ project, changes: { cacheKey: SHARED_KEY } }],
+  }));
+
+/** Assets have copies and memos when the same origin, or another, is deployed. */
+const redeploying = fc.tuple(plot, eitherProfile, oneOf(3, 3, 2)).map(([rest, project, live]) => {
+  const deploy = (live) => ({ do: "publish", project, changes: { live } });
+  const pages = ["/app.3f2a9c1b.js", "/dev.3f2a9c1b.js"].map((path) => ({
+    project,
+    path,
+    warm: true,
+  }));
+  const steps = rest.steps.toSpliced(rest.steps.length % 4, 0, deploy(live));
+  return { ...rest, pages, manners: [{}], setUp: [deploy(1)], steps };
+});
+
+export const round = fc.noBias(
+  weighted([24, anyRound], [1, removal], [2, sharing], [1, redeploying]),
+);

@@ -1,7 +1,7 @@
 /** The model's projects, what can be published to them, and where a request should then lead. */
 import { PAGES } from "./bodies";
 
-/** Each has the deployments `<name>1` and `<name>2`, either of which can be live, and `<name>Preview`. */
+/** Each has the deployments `<name>1` to `<name>3`, any of which can be live, and `<name>Preview`. */
 export const PROJECTS = {
   shop: { teamId: "one", hostnames: ["shop.localhost", "www.shop.localhost"] },
   api: { teamId: "one", hostnames: ["api.localhost"] },
@@ -15,6 +15,16 @@ export const PROJECTS = {
 };
 
 export const previewHost = (project) => `${project}-preview.localhost`;
+
+/** A project's third deployment has the origin of its first. */
+export const originOf = (deployment) => deployment.replace(/3$/, "1");
+
+export const SHARED_KEY = {
+  ignoreQuery: ["utm_*"],
+  onlyQuery: [],
+  sortQuery: true,
+  shareAcrossClients: true,
+};
 
 export const FIRST_SETTINGS = { live: 1, rules: "none", shieldRegion: undefined, domains: 2 };
 
@@ -60,6 +70,23 @@ export function owed({ project, isPreview, isImage, path, query, scheme, headers
     return { owners, label: { deployment: any, path, query } };
   }
   const variant = PAGES[answeringPath].vary && headers[PAGES[answeringPath].vary];
-  const label = { deployment, scheme, host: headers.Host, path: answeringPath, query, variant };
-  return { owners, label };
+  const label = {
+    deployment: originOf(deployment),
+    scheme,
+    host: headers.Host,
+    path: answeringPath,
+    query,
+    variant,
+  };
+  // Any deployment of the same origin may have fetched an immutable asset.
+  if (!PAGES[answeringPath].isImmutable)
+    label.calledAs = isLive ? `${deployment}.localhost` : previewHost(project);
+  return { owners, label, ignoresTrackers: settings[answering].cacheKey !== undefined };
+}
+
+/** What is `owed`, and under `SHARED_KEY` also the page that was made with no tracking parameter. */
+export function allOwed(request, settings) {
+  const debt = owed(request, settings);
+  const query = request.query.replace(/&utm_.*/, "");
+  return debt.ignoresTrackers ? [debt, { ...debt, label: { ...debt.label, query } }] : [debt];
 }

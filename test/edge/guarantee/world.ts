@@ -16,7 +16,7 @@ import { rulesOf } from "@/test/support/rules";
 import { deployment, EDGE_OPTIONS, PROJECT } from "@/test/support/site";
 import { bodyOf, PAGES } from "./bodies";
 import { startModelOrigin } from "./origin";
-import { FIRST_SETTINGS, PROJECTS, previewHost, RULE_SETS, removedHosts } from "./sites";
+import { FIRST_SETTINGS, originOf, PROJECTS, previewHost, RULE_SETS, removedHosts } from "./sites";
 
 export const REGIONS = ["iad1", "fra1"];
 const IMAGES = { sizes: [64], minimumCacheTTL: 30, dangerouslyAllowSVG: true };
@@ -36,10 +36,15 @@ async function putFiles({ files: store }, id) {
 async function makeDeployments(originUrl, stores) {
   const all = [];
   for (const [name, { isStatic }] of Object.entries(PROJECTS)) {
-    for (const id of [`${name}1`, `${name}2`, `${name}Preview`]) {
+    for (const id of [`${name}1`, `${name}2`, `${name}3`, `${name}Preview`]) {
       const isPreview = id.endsWith("Preview");
       all.push({
-        ...deployment(id, `${originUrl}/${id}`, isPreview ? "preview" : "production", name),
+        ...deployment(
+          id,
+          `${originUrl}/${originOf(id)}`,
+          isPreview ? "preview" : "production",
+          name,
+        ),
         hostname: isPreview ? previewHost(name) : `${id}.localhost`,
         images: IMAGES,
         ...(isStatic && { originUrl: null, manifest: await putFiles(stores, id) }),
@@ -49,11 +54,12 @@ async function makeDeployments(originUrl, stores) {
   return all;
 }
 
-function projectConfig(id, { live, shieldRegion, domains }) {
+function projectConfig(id, { live, shieldRegion, domains, cacheKey }) {
   const { teamId, cacheProfile, answersUnknownHosts = false } = PROJECTS[id];
   const hostnames = PROJECTS[id].hostnames.slice(0, domains);
   const own = { id, teamId, hostnames, cacheProfile, shieldRegion, answersUnknownHosts };
-  return { ...PROJECT, ...own, productionDeploymentId: id + live };
+  const cacheSettings = { ...(cacheKey && { cacheKey }) };
+  return { ...PROJECT, ...own, cacheSettings, productionDeploymentId: id + live };
 }
 
 const rulesConfig = (projectId, { rules }) => ({

@@ -12,16 +12,20 @@ function needsOwnHost(originUrl: string): boolean {
   return protocol === "https:" || Boolean(isIcann && domain);
 }
 
+/** A public install's projects are real sites, and start with what those want. */
+export function isLocalInstall({ dialPolicy }: Pick<ServiceSettings, "dialPolicy">): boolean {
+  return dialPolicy.privateRanges === "all";
+}
+
 /**
  * What a project starts with. A real site's app must see the name that visitors use, or its forms and
  * links break. A local install fronts development servers, which often refuse any name but their own.
  */
 export function defaultOriginHost(
-  { dialPolicy }: Pick<ServiceSettings, "dialPolicy">,
+  settings: Pick<ServiceSettings, "dialPolicy">,
   originUrl?: string | null,
 ): OriginHost {
-  const isLocal = dialPolicy.privateRanges === "all";
-  return isLocal || (originUrl && needsOwnHost(originUrl)) ? "origin" : "visitor";
+  return isLocalInstall(settings) || (originUrl && needsOwnHost(originUrl)) ? "origin" : "visitor";
 }
 
 /** For a project that sends the visitor's `Host`, and moves to an origin that may not answer to it. */

@@ -17,12 +17,19 @@ import { expectedInput, requireUnchanged } from "@/lib/control/base/expected";
 import { newId, randomLabel } from "@/lib/control/base/ids";
 import { parseInput } from "@/lib/control/base/parse-input";
 import { refuseProtections } from "@/lib/control/base/refuse-protections";
+import {
+  cacheKeyInput,
+  changeCacheKey,
+  EXACT_KEY,
+  recommendedKey,
+} from "@/lib/protocol/cache/key-settings";
 import { chosenSettingsSchema, describeSettings } from "@/lib/protocol/cache/settings";
 import { fieldError } from "@/lib/protocol/errors";
 import { cacheProfileSchema, originHostSchema } from "@/lib/protocol/log/sites";
 import { changeProject, projectChange } from "../config/edge-config";
 import { isReservedHostname, localHostname } from "../config/hostnames";
 import { insertDeployment } from "../deployments/insert-deployment";
+import { isLocalInstall } from "../deployments/origin-host";
 import { originUrlInput, requireDiallable } from "../deployments/origin-url";
 import { loadProject, type Project } from "./read-projects";
 
@@ -49,6 +56,7 @@ export const createProjectInput = z.object({
   originUrl: originUrlInput.optional(),
   cacheProfile: cacheProfileSchema.optional(),
   originHost: originHostSchema.optional(),
+  cacheKey: cacheKeyInput.optional(),
 });
 
 /** Gives a project its `.localhost` name. The plainest may be taken, as names are unique only within a team. */
@@ -72,10 +80,15 @@ export async function createProject(ctx: Context, raw: unknown): Promise<Live<Pr
   const team = await requireTeam(ctx, input, "project:write");
   if (originUrl) await requireDiallable(originUrl, ctx.settings.dialPolicy);
   const project = { id: newId("prj"), name, team };
+  // A local install stands in for Vercel, whose key leaves nothing out.
+  const first = isLocalInstall(ctx.settings) ? EXACT_KEY : recommendedKey();
+  const cacheSettings = { cacheKey: changeCacheKey(first, input.cacheKey) };
 
   return commitChanges(ctx, async (tx, append) => {
     await tx.project
-      .create({ data: { id: project.id, name, cacheProfile, originHost, teamId: team.id } })
+      .create({
+        data: { id: project.id, name, cacheProfile, originHost, cacheSettings, teamId: team.id },
+      })
       .catch(explainTakenName);
     await claimHostname(tx, project);
     await auditProject(tx, ctx, project, "project.create", { name, originHost });
@@ -103,12 +116,13 @@ export const updateProjectInput = columnsInput.extend({
   ...projectInput,
   ...expectedInput,
   ...chosenSettingsSchema.shape,
+  cacheKey: cacheKeyInput.optional(),
 });
 
 /** A renamed project keeps its host names, so that links to it keep working. */
 export async function updateProject(ctx: Context, raw: unknown): Promise<Live<Project>> {
   refuseProtections(raw);
-  const input = parseInput(updateProjectInput, raw);
+  const { cacheKey, ...input } = parseInput(updateProjectInput, raw);
   const details = columnsInput.parse(input);
   const given = Object.entries(chosenSettingsSchema.parse(input)).filter(
     ([, value]) => value !== undefined,
@@ -123,6 +137,7 @@ export async function updateProject(ctx: Context, raw: unknown): Promise<Live<Pr
   return changeProject(ctx, project, "project.update", async (tx) => {
     const before = await loadProject(ctx, tx, project.id);
     requireUnchanged("the project", input.expected, before);
+    if (cacheKey) chosen.cacheKey = changeCacheKey(before.cacheKey, cacheKey);
     await tx.project.update({ where: { id: project.id }, data: details }).catch(explainTakenName);
     await tx.$executeRaw`UPDATE "Project" SET "cacheSettings" = "cacheSettings" || ${JSON.stringify(chosen)}::jsonb WHERE id = ${project.id}`;
     const settings = Object.entries(describeSettings(chosen)).map((words) => words.join(": "));

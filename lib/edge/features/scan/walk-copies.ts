@@ -79,18 +79,23 @@ export function ownerIn({ projectId, environment }: ScanScope, owners: Site["own
   );
 }
 
-/** A new deployment, a change of profile or a write leaves copies behind that no request leads to. */
+/** A new deployment, a change of profile or settings, or a write leaves copies behind that no request leads to. */
 function isReachable(
   { sites }: EdgeState,
   region: Region,
   { owners, host, target, fetch }: Provenance,
 ): boolean {
   if (!fetch) return true;
-  const profile = sites.project(owners.at(-1)?.projectId ?? "")?.cacheProfile ?? "vercel";
+  const { policy, settingsScope } = sites.caching(owners.at(-1)?.projectId ?? "") ?? {};
+  const isDeployed = fetch.assetScope
+    ? sites.assetScopeAt(hostnameOf(host)) === fetch.assetScope
+    : sites.deploymentAt(hostnameOf(host)) === fetch.deploymentId;
   return (
-    sites.deploymentAt(hostnameOf(host)) === fetch.deploymentId &&
-    profile === fetch.profile &&
-    (profile === "vercel" || region.writes.last(host, target) === fetch.lastWrite)
+    isDeployed &&
+    policy?.profile === fetch.profile &&
+    settingsScope === (fetch.settingsScope ?? "") &&
+    (!policy.followsWrites ||
+      region.writes.last(host, policy.keyTarget(target)) === fetch.lastWrite)
   );
 }
 

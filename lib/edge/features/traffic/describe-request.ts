@@ -1,4 +1,5 @@
 import { hash } from "node:crypto";
+import { DEPLOYMENT_FIELD } from "@/lib/protocol/cache/hashed-assets";
 import { isOriginsTag, responseTags } from "@/lib/protocol/cache/tags";
 import { clientAddress } from "@/lib/protocol/http/addresses";
 import { MIDDLEWARE_HEADER } from "@/lib/protocol/http/app-headers";
@@ -61,7 +62,9 @@ function keyFacts(
   const { keyFields } = (routed?.site ?? site).policy;
   return {
     digest: hash("sha256", sealingKey + key).slice(0, 12),
-    fields: [...new Set([...keyFields, ...(head.terms?.vary ?? [])])],
+    fields: [...new Set([...keyFields, ...(head.terms?.vary ?? [])])].filter(
+      (name) => name !== DEPLOYMENT_FIELD,
+    ),
   };
 }
 

@@ -4,6 +4,7 @@ import { NO_DIRECTIVES } from "@/lib/protocol/cache/request-policy";
 import { cookieValue } from "@/lib/protocol/http/cookies";
 import type { HeaderMap } from "@/lib/protocol/http/headers";
 import type { Countable } from "@/lib/protocol/traffic/tally";
+import { writtenTarget } from "../../cache/cache-key";
 import type { CacheRequest, Region } from "../../cache/region";
 import type { Output } from "../../cache/reply";
 import type { Answered } from "../../features/traffic/describe-request";
@@ -142,7 +143,10 @@ export function makeMemo(
     fetchOrder: entry.fetchOrder,
     body: countable.bytes > 0 ? new WeakRef(body) : undefined,
     mixings: region.store.mixings,
-    written: lookup?.lastWrite === undefined ? undefined : { host, target, last: lookup.lastWrite },
+    written:
+      lookup?.lastWrite === undefined
+        ? undefined
+        : { host, target: writtenTarget(request), last: lookup.lastWrite },
     head: fixedHead(status, headers, keepAliveSeconds),
     hasTtl: outcome.ttlSeconds !== undefined,
     needsDate: headers.date === undefined,
