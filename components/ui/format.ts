@@ -1,4 +1,4 @@
-export { formatCount, plural } from "@/lib/protocol/text/counts";
+export { formatCount, formatShare, plural } from "@/lib/protocol/text/counts";
 
 const SPANS = [
   ["y", 31_536_000],
@@ -38,11 +38,6 @@ export function formatBytes(bytes: number): string {
   const units = ["kB", "MB", "GB", "TB"];
   const power = Math.min(units.length, Math.floor(Math.log2(bytes) / 10));
   return `${(bytes / 1024 ** power).toFixed(1)} ${units[power - 1]}`;
-}
-
-/** Rounded down, so that only the whole is 100%. A dash where there is no whole. */
-export function formatShare(part: number, whole: number): string {
-  return whole === 0 ? "–" : `${Math.floor((1000 * part) / whole) / 10}%`;
 }
 
 export function toSlug(name: string): string {

@@ -21,7 +21,8 @@ interface SettingsFormProps {
   refusal?: string;
   action: SettingsAction;
   onSubmit(values: Record<string, string>): void;
-  children: ReactNode;
+  /** A function gets `touch`, for a button that fills in fields, which makes no change event. */
+  children: ReactNode | ((touch: () => void) => ReactNode);
 }
 
 /** A card of fields with its own Save button. The fields follow a colleague's change until they are touched. */
@@ -45,7 +46,7 @@ export function SettingsForm({
             disabled={Boolean(refusal)}
             className={cn("grid min-w-0 gap-4", !isWide && "max-w-2xl sm:grid-cols-2")}
           >
-            {children}
+            {typeof children === "function" ? children(touch) : children}
           </fieldset>
           <SubmissionNotice {...action} />
         </CardBody>

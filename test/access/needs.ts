@@ -73,6 +73,7 @@ export const NEEDS = {
     "POST ~/projects/{project}/images": {},
     "POST ~/projects/{project}/purges/preview": {},
     "POST ~/projects/{project}/cache/tags": {},
+    "POST ~/projects/{project}/cache/key-replay": {},
   },
   "team:manage": {
     "PATCH /teams/{team}": {},

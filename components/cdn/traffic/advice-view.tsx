@@ -1,17 +1,28 @@
 "use client";
 
+import { useQueryClient } from "@tanstack/react-query";
 import { CircleCheck, Lightbulb } from "lucide-react";
+import { updateProjectAction } from "@/app/actions/projects";
 import { CureText } from "@/components/cdn/cure";
+import { ReplayNote } from "@/components/cdn/projects/replay-note";
+import { useAction } from "@/components/hooks/use-action";
+import { announceLive } from "@/components/ui/announce-live";
+import { Button } from "@/components/ui/button";
 import { buttonStyles } from "@/components/ui/button-styles";
-import { Card, CardBody } from "@/components/ui/card";
+import { Card, CardBody, CardFooter } from "@/components/ui/card";
 import { Fact, Facts } from "@/components/ui/facts";
 import { formatShare, plural } from "@/components/ui/format";
 import { Link } from "@/components/ui/link";
 import { QueryState } from "@/components/ui/query-state";
 import { EmptyState } from "@/components/ui/states";
+import { useRefusal } from "@/components/workspace/workspace";
+import type { CacheKey } from "@/lib/protocol/cache/key-settings";
 import { type Advice, type AdviceReport, ENOUGH_TO_JUDGE } from "@/lib/protocol/traffic/views";
 import { useEnvironment } from "./filters";
 import { useAdvice, useProjectLink } from "./use-traffic";
+
+/** What fits in a button on a phone. */
+const LABEL_CHARACTERS = 24;
 
 function Examples({ examples }: Pick<Advice, "examples">) {
   const linkTo = useProjectLink();
@@ -41,6 +52,44 @@ function Finding({ evidence, fix, place, examples }: Omit<Advice, "kind" | "titl
       </Fact>
       <Examples examples={examples} />
     </Facts>
+  );
+}
+
+/** Saves the setting that mends a finding, unless a colleague has changed the key since the advice was made. */
+function ApplySetting({
+  projectId,
+  current,
+  cacheKey,
+}: {
+  projectId: string;
+  current: CacheKey;
+  cacheKey: CacheKey;
+}) {
+  const queries = useQueryClient();
+  const action = useAction(updateProjectAction, {
+    toastErrors: true,
+    onSuccess(updated) {
+      announceLive("Cache key saved", updated);
+      void queries.invalidateQueries({ queryKey: ["advice", projectId] });
+    },
+  });
+  const added = cacheKey.ignoreQuery.filter((name) => !current.ignoreQuery.includes(name));
+  const named = added.join(", ");
+  const ignoring = named.length <= LABEL_CHARACTERS ? named : plural(added.length, "parameter");
+  return (
+    <CardFooter hint="The cache starts afresh.">
+      <Button
+        size="sm"
+        variant="primary"
+        pending={action.pending}
+        refusal={useRefusal("project:write")}
+        onClick={() =>
+          action.run({ project: projectId, cacheKey, expected: { cacheKey: current } })
+        }
+      >
+        {added.length > 0 ? `Ignore ${ignoring}` : "Share across clients"}
+      </Button>
+    </CardFooter>
   );
 }
 
@@ -90,11 +139,19 @@ export function AdviceView({ projectId }: { projectId: string }) {
     <QueryState query={useAdvice(projectId, useEnvironment())}>
       {(report) => (
         <>
-          {report.advice.map(({ title, ...finding }) => (
+          {report.advice.map(({ title, setting, ...finding }) => (
             <Card key={title} title={title} className="wrap-anywhere">
-              <CardBody>
+              <CardBody className="flex flex-col gap-4">
                 <Finding {...finding} />
+                {setting && <ReplayNote replay={setting} />}
               </CardBody>
+              {setting && (
+                <ApplySetting
+                  projectId={projectId}
+                  current={report.cacheKey}
+                  cacheKey={setting.cacheKey}
+                />
+              )}
             </Card>
           ))}
           {report.misses.length > 0 && <Misses {...report} />}

@@ -1,5 +1,6 @@
-import type { CacheKeyChange } from "@/lib/protocol/cache/key-settings";
+import type { CacheKey, CacheKeyChange } from "@/lib/protocol/cache/key-settings";
 import type { ChosenSettings } from "@/lib/protocol/cache/settings";
+import { quote } from "../command-line";
 import type { Invocation } from "../invocation";
 
 export const KEY_OPTIONS: [string, string][] = [
@@ -32,6 +33,13 @@ export function readKeyFlags(invocation: Invocation): CacheKeyChange | undefined
     shareAcrossClients: isOn("shareAcrossClients"),
   };
   return Object.values(change).some((value) => value !== undefined) ? change : undefined;
+}
+
+/** The flag that makes the change which a finding offers. */
+export function keyFlags(from: CacheKey, to: CacheKey): string {
+  return to.shareAcrossClients === from.shareAcrossClients
+    ? `--ignore-query ${quote(to.ignoreQuery.join())}`
+    : "--share-across-clients on";
 }
 
 /** A member is undefined if its flag was not given. */

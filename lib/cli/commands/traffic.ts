@@ -2,6 +2,7 @@ import type { PurgeReceipt } from "@/lib/protocol/api/receipts";
 import { type Explanations, explain } from "@/lib/protocol/cache/explain";
 import { CACHE_RESULTS, type Reason } from "@/lib/protocol/cache/reasons";
 import { plural } from "@/lib/protocol/text/counts";
+import { describeKeyReplay } from "@/lib/protocol/traffic/key-replay";
 import type { LoggedRequest } from "@/lib/protocol/traffic/logged-request";
 import {
   type AdviceReport,
@@ -20,6 +21,8 @@ import { follow } from "../follow";
 import { type CommandSpec, FORMAT_OPTION, type Invocation } from "../invocation";
 import { isoTime, listing, table } from "../output";
 import { openProject, projectPath } from "../select-project";
+import { replayKeyCommand } from "./replay-key";
+import { keyFlags } from "./setting-flags";
 
 const PROJECTS = "/api/selvedge/projects";
 const ENVIRONMENTS = ["production", "preview"] as const;
@@ -207,8 +210,19 @@ const adviceCommand: CommandSpec = {
     return {
       message: message.filter(Boolean).join(" "),
       data: report,
+      next: advice.flatMap(({ title, setting }) =>
+        setting
+          ? invocation.suggest(
+              `project update ${keyFlags(report.cacheKey, setting.cacheKey)}`,
+              `Mend this: ${title}`,
+            )
+          : [],
+      ),
       lines: [
-        ...advice.flatMap(({ title, evidence, fix }) => entry(title, evidence, fix)),
+        ...advice.flatMap(({ title, evidence, fix, setting }) => [
+          ...entry(title, evidence, fix),
+          ...(setting ? [`    ${describeKeyReplay(setting)}`] : []),
+        ]),
         ...misses.flatMap(({ label, requests, why, cure }) =>
           entry(`${label}: ${plural(requests, "request")}`, why, cure?.text),
         ),
@@ -217,4 +231,4 @@ const adviceCommand: CommandSpec = {
   },
 };
 
-export const trafficCommands = [logsCommand, inspectCommand, adviceCommand];
+export const trafficCommands = [logsCommand, inspectCommand, adviceCommand, replayKeyCommand];

@@ -3,8 +3,10 @@
 import type { PurgeReceipt } from "../api/receipts";
 import type { Cure } from "../cache/cures";
 import type { Explanation, Explanations } from "../cache/explain";
+import type { CacheKey } from "../cache/key-settings";
 import type { Reason } from "../cache/reasons";
 import type { Environment } from "../log/sites";
+import type { KeyReplay } from "./key-replay";
 import type { LoggedRequest } from "./logged-request";
 
 export interface RequestPage {
@@ -39,6 +41,7 @@ export interface Advice {
     | "foreign-tags"
     | "dropped-tags"
     | "query"
+    | "clients"
     | "vary"
     | "idle-purge";
   title: string;
@@ -46,6 +49,8 @@ export interface Advice {
   /** Text between backticks is a header or a command. */
   fix: string;
   place?: Cure["place"];
+  /** The cache key setting that mends it, if one does, and what that would have done. */
+  setting?: KeyReplay;
   /** Logged requests that show it, newest first. */
   examples: { id: string; target: string }[];
 }
@@ -53,6 +58,8 @@ export interface Advice {
 export interface AdviceReport {
   /** How many logged requests were looked at. */
   examined: number;
+  /** The project's setting, to which each finding's own adds. */
+  cacheKey: CacheKey;
   advice: Advice[];
   /** `clear` only if there are enough requests to judge by, and `advice` and `misses` are empty. */
   verdict: "findings" | "too-few" | "clear";

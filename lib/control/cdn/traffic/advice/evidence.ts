@@ -1,3 +1,4 @@
+import type { CacheKey } from "@/lib/protocol/cache/key-settings";
 import type { LoggedRequest } from "@/lib/protocol/traffic/logged-request";
 import type { Advice } from "@/lib/protocol/traffic/views";
 
@@ -8,7 +9,10 @@ const NAMED = 3;
 export type Group = [LoggedRequest, ...LoggedRequest[]];
 
 /** Advice, with all the requests that it accounts for. */
-export type Finding = Omit<Advice, "examples"> & { requests: LoggedRequest[] };
+export type Finding = Omit<Advice, "examples" | "setting"> & {
+  requests: LoggedRequest[];
+  cacheKey?: CacheKey;
+};
 
 /** Groups by each key that a request has, the largest group first. */
 export function groupBy(

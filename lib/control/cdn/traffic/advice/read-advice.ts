@@ -4,26 +4,20 @@ import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
 import { environmentSchema } from "@/lib/protocol/log/sites";
 import { type AdviceReport, ENOUGH_TO_JUDGE } from "@/lib/protocol/traffic/views";
-import { cacheProfileOf } from "../../projects/read-projects";
+import { loadProject } from "../../projects/read-projects";
 import { recentRequests } from "../request-log";
 import { KEPT_REQUESTS } from "../retention";
 import { examplesOf } from "./evidence";
 import { idlePurges } from "./idle-purges";
 import { otherMisses, unstoredPages } from "./misses";
+import { compareKeys } from "./replay-key";
 import { droppedTags, foreignTags, missingPreload } from "./responses";
-import { splittingParameters, splittingVary } from "./splits";
+import { splittingClients, splittingParameters, splittingVary } from "./splits";
 
 const MAX_OF_A_KIND = 5;
 
 /** In order of severity: faults that can show a wrong or an old page, then those that only cost speed. */
-const FINDERS = [
-  missingPreload,
-  foreignTags,
-  droppedTags,
-  unstoredPages,
-  splittingParameters,
-  splittingVary,
-];
+const FINDERS = [missingPreload, foreignTags, droppedTags, unstoredPages];
 
 export const readAdviceInput = z.object({
   ...projectInput,
@@ -40,10 +34,14 @@ export async function readAdvice(ctx: Context, raw: unknown): Promise<AdviceRepo
     KEPT_REQUESTS,
     (request) => request.environment === environment,
   );
-  const profile = await cacheProfileOf(ctx.db, projectId);
+  const project = await loadProject(ctx, ctx.db, projectId);
+  const profile = project.cacheProfile;
   const found = [
     await idlePurges(ctx, { projectId, environment }, requests),
     ...FINDERS.map((find) => find(requests, profile)),
+    splittingParameters(requests, project.cacheKey),
+    splittingClients(requests, project),
+    splittingVary(requests),
   ].flat();
   const findings = found.filter(
     (one) => found.filter(({ kind }) => kind === one.kind).indexOf(one) < MAX_OF_A_KIND,
@@ -52,9 +50,11 @@ export async function readAdvice(ctx: Context, raw: unknown): Promise<AdviceRepo
   const quiet = requests.length < ENOUGH_TO_JUDGE ? "too-few" : "clear";
   return {
     examined: requests.length,
+    cacheKey: project.cacheKey,
     verdict: findings.length + misses.length > 0 ? "findings" : quiet,
-    advice: findings.map(({ requests: shown, ...one }) => ({
+    advice: findings.map(({ requests: shown, cacheKey, ...one }) => ({
       ...one,
+      setting: cacheKey && compareKeys(requests, project, cacheKey),
       examples: examplesOf(shown),
     })),
     misses,

@@ -1,15 +1,24 @@
 /** Advice on one page that is stored many times over. */
+import {
+  type CacheKey,
+  cacheKeyInput,
+  ignoring,
+  leavesOut,
+} from "@/lib/protocol/cache/key-settings";
 import { HIDDEN, type LoggedRequest } from "@/lib/protocol/traffic/logged-request";
 import { isFromCache } from "@/lib/protocol/traffic/tally";
 import { keyHeaders, requestPath } from "@/lib/protocol/traffic/views";
 import { distinct, type Finding, type Group, groupBy, someOf } from "./evidence";
 import { isNeedless, type Needless, parametersOf } from "./parameters";
+import { type Caching, replayedHits } from "./replay-key";
 
 /** How many copies of a page count as a split cache. Fewer do if the parameter is known to be needless. */
 const MANY_COPIES = 10;
 const FEW_COPIES = 3;
+/** How many fetches, and what share of all requests, make it worth sharing copies across clients. */
+const NEEDLESS_FETCHES = { count: 5, share: 0.02 };
 
-/** Headers that no advice blames: they are in every cache key, or Next.js's router needs them. */
+/** Headers that no advice blames: they have a finding of their own, or Next.js's router needs them. */
 const NEEDED_FIELD = /^(accept(-encoding)?|rsc|next-router-.*|next-url)$/;
 
 const digestOf = ({ key }: LoggedRequest) => key?.digest ?? "";
@@ -19,16 +28,16 @@ const pageOf = (request: LoggedRequest) => requestPath(request).replace(/;jsessi
 const deleteIt = (names: string) =>
   `If the origin does not need ${names}, add a routing rule that deletes it from the request's query.`;
 const ignoreIt = (names: string) =>
-  `${deleteIt(names)} Visitors then share one copy, and scripts in the page still see the whole URL.`;
+  `If the origin does not need ${names}, have the cache key ignore it. Visitors then share one copy, and scripts in the page still see the whole URL.`;
 
 const FIXES: Record<Needless, (names: string) => string> = {
   tracking: ignoreIt,
   session: (names) =>
     `Keep the session in a cookie, and out of links. ${deleteIt(names)} If the page is personal, send \`Cache-Control: private\`.`,
   changing: (names) =>
-    `Have the page stop adding a new value each time, and purge by tag when the content changes. ${deleteIt(names)}`,
+    `Have the page stop adding a new value each time, and purge by tag when the content changes. ${ignoreIt(names)}`,
   bare: () =>
-    "Have the page stop adding it, and purge by tag when the content changes. Or give it a name, such as `?t=`, and add a routing rule that deletes that from the request's query.",
+    "Have the page stop adding it, and purge by tag when the content changes. Or give it a name, such as `?t=`, and have the cache key ignore that.",
 };
 
 /** Whether the latest copy serves several URLs, which shows that a rule has taken the parameter out of the key. */
@@ -57,9 +66,20 @@ function needlessFetches(family: string, all: Group): LoggedRequest[] {
   return isSplit && !isAlreadyFixed(all) ? fetches : [];
 }
 
-export function splittingParameters(requests: LoggedRequest[]): Finding[] {
+/** The setting that leaves these out, if there is one. The names are visitors', so none may act as a pattern. */
+function keyWithout(current: CacheKey, names: string[]): CacheKey | undefined {
+  if (names.some((name) => name.includes("*") || name !== name.trim())) return undefined;
+  const key = ignoring(
+    current,
+    names.map((name) => name.replace(/^utm_.*/, "utm_*")),
+  );
+  return cacheKeyInput.safeParse(key).success ? key : undefined;
+}
+
+export function splittingParameters(requests: LoggedRequest[], current: CacheKey): Finding[] {
+  const isLeftOut = leavesOut(current);
   const families = groupBy(requests.filter(isCached), (request) =>
-    parametersOf(request).flatMap(({ family }) => family ?? []),
+    parametersOf(request).flatMap(({ name, family }) => (family && !isLeftOut(name) ? family : [])),
   );
   return families.flatMap(([family, all]): Finding[] => {
     if (all.length < FEW_COPIES) return [];
@@ -73,7 +93,10 @@ export function splittingParameters(requests: LoggedRequest[]): Finding[] {
     const copies = alike.flatMap(([, group]) => needlessFetches(family, group));
     if (copies.length === 0) return [];
     const sent = copies.flatMap(parametersOf).filter((one) => one.family === family);
-    const names = someOf([...new Set(sent.map(({ name }) => name))].sort());
+    const keyed = [...new Set(sent.map(({ name }) => name))].filter((name) => !isLeftOut(name));
+    const names = someOf(keyed.sort());
+    // A session may choose the page, and a bare value has no name to ignore.
+    const isIgnorable = family !== "session" && family !== "bare";
     const sameSize = isNeedless(family) ? "" : ", and each page was the same size every time";
     return [
       {
@@ -81,11 +104,32 @@ export function splittingParameters(requests: LoggedRequest[]): Finding[] {
         title: `The query splits the cache by ${family === "bare" ? "a timestamp or random number" : names}`,
         evidence: `${copies.length} copies of ${someOf(distinct(copies, pageOf))} were fetched for URLs that name the same page${sameSize}.`,
         fix: (isNeedless(family) ? FIXES[family] : ignoreIt)(names),
-        place: "rules",
+        place: family === "session" ? "rules" : "caches",
+        cacheKey: isIgnorable ? keyWithout(current, keyed) : undefined,
         requests: copies,
       },
     ];
   });
+}
+
+export function splittingClients(requests: LoggedRequest[], project: Caching): Finding[] {
+  if (project.cacheKey.shareAcrossClients) return [];
+  const cacheKey = { ...project.cacheKey, shareAcrossClients: true };
+  const already = replayedHits(requests, project, project.cacheKey);
+  const saved = [...replayedHits(requests, project, cacheKey)].filter((one) => !already.has(one));
+  const { count, share } = NEEDLESS_FETCHES;
+  if (saved.length < Math.max(count, share * requests.length)) return [];
+  return [
+    {
+      kind: "clients",
+      title: "Each kind of client has its own copy",
+      evidence: `${saved.length} requests for ${someOf(distinct(saved, requestPath))} went to the origin, although a copy was there for another Accept or Accept-Encoding.`,
+      fix: "Share copies across clients. If the origin answers one URL in several formats, it must send `Vary: Accept`.",
+      place: "caches",
+      cacheKey,
+      requests: saved,
+    },
+  ];
 }
 
 function ownFields({ key }: LoggedRequest): string[] {
