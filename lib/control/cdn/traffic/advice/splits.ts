@@ -116,7 +116,10 @@ export function splittingClients(requests: LoggedRequest[], project: Caching): F
   if (project.cacheKey.shareAcrossClients) return [];
   const cacheKey = { ...project.cacheKey, shareAcrossClients: true };
   const already = replayedHits(requests, project, project.cacheKey);
-  const saved = [...replayedHits(requests, project, cacheKey)].filter((one) => !already.has(one));
+  // A client that takes only certain formats may be choosing between them.
+  const saved = [...replayedHits(requests, project, cacheKey)].filter(
+    (one) => !already.has(one) && (one.headers.accept ?? "*/*").includes("*/*"),
+  );
   const { count, share } = NEEDLESS_FETCHES;
   if (saved.length < Math.max(count, share * requests.length)) return [];
   return [
