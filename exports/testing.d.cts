@@ -53,6 +53,8 @@ export type Purge = {
   | ({ mode: "invalidate" | "delete"; revalidationDeadlineSeconds?: number } & (
       | { tags: string[] }
       | { srcImages: string[] }
+      | { urls: string[] }
+      | { prefixes: string[] }
     ))
   | { everything: true }
 );

@@ -26,6 +26,7 @@ export const LIMITS = {
   tagHeaders: 8,
   tagsPerResponse: 128,
   tagsPerPurge: 16,
+  urlsPerPurge: 100,
   tagListCharacters: 8196,
   warmedCopies: 1000,
   warmingsWaiting: 5,

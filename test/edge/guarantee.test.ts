@@ -35,6 +35,7 @@ const MUST_MEET = [
   "DEPLOYMENT_NOT_FOUND",
   ...["tracked link shared", "tracked link private", "asset of an earlier deployment"],
   ...["image HIT", "image STALE", "image REVALIDATED"],
+  ...["urls", "prefixes"].flatMap((selector) => [`${selector} STALE`, `${selector} REVALIDATED`]),
 ];
 
 function* whatItMet({ protocol, request, sent, response: { status, headers, isWhole } }) {
@@ -46,6 +47,8 @@ function* whatItMet({ protocol, request, sent, response: { status, headers, isWh
   if (label.calledAs && PAGES[label.path].isImmutable && label.calledAs !== sent.deploymentHost)
     yield "asset of an earlier deployment";
   yield headers["content-encoding"];
+  if (sent.purges.length === 1 && !request.headers.Pragma)
+    yield `${sent.purges[0].purge.selector} ${headers["x-vercel-cache"]}`;
   yield headers["x-vercel-error"];
   yield* headers["cache-status"]?.split(/; (?:detail=)?/) ?? [];
 }

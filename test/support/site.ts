@@ -3,6 +3,7 @@ import { Agent } from "node:http";
 import pino from "pino";
 import { expect, onTestFinished } from "vitest";
 import { startEdge } from "@/lib/edge/server/server";
+import { forEveryRelease } from "@/lib/protocol/purge/urls";
 import { open, send } from "./http";
 import { startOrigin } from "./origin";
 
@@ -139,7 +140,8 @@ export async function startSite({
     },
     purge(order) {
       const every = { projectId: PROJECT.id, environment: null, layers: ["cdn"], selector: "tags" };
-      site.change({ kind: "purge", purge: { ...every, values: [], deleteAtMs: 0, ...order } });
+      const purge = forEveryRelease({ ...every, values: [], deleteAtMs: 0, ...order });
+      site.change({ kind: "purge", purge });
     },
     invalidate: (...values) => site.purge({ values, deleteAtMs: null }),
     delete: (...values) => site.purge({ values }),

@@ -32,7 +32,8 @@ function accepted<Json>({ status, headers, text, json }: ApiResponse<Json>): Jso
 
 function purgeBody(purge: Purge): object {
   if ("everything" in purge) return { ...purge, mode: "delete", selector: "all" };
-  return { ...purge, selector: "tags" in purge ? "tags" : "srcImages" };
+  const selector = ["tags", "urls", "prefixes"].find((name) => name in purge) ?? "srcImages";
+  return { ...purge, selector };
 }
 
 export async function startSelvedge(options: StartOptions = {}): Promise<Selvedge> {

@@ -1,6 +1,7 @@
 import type { PurgeReceipt } from "@/lib/protocol/api/receipts";
 import { type Explanations, explain } from "@/lib/protocol/cache/explain";
 import { CACHE_RESULTS, type Reason } from "@/lib/protocol/cache/reasons";
+import { purgedNames } from "@/lib/protocol/purge/urls";
 import { plural } from "@/lib/protocol/text/counts";
 import { describeKeyReplay } from "@/lib/protocol/traffic/key-replay";
 import type { LoggedRequest } from "@/lib/protocol/traffic/logged-request";
@@ -111,7 +112,7 @@ const logsCommand: CommandSpec = {
 };
 
 function describePurge({ mode, selector, values, actor, createdAt }: PurgeReceipt): string {
-  const what = selector === "all" ? "everything" : values.join(", ");
+  const what = selector === "all" ? "everything" : purgedNames({ selector, values }).join(", ");
   const via = actor.tokenName ? `${actor.via}, ${actor.tokenName}` : actor.via;
   const verb = mode === "delete" ? "deleted" : "invalidated";
   return `${actor.name} (${via}) ${verb} ${what} at ${isoTime(createdAt)}`;

@@ -1,6 +1,7 @@
 import { PassThrough } from "node:stream";
 import type { Cancellation } from "../model/cancellation";
 import type { Entry } from "../model/entry";
+import { lineageSequence } from "../model/purge-marks";
 import { collapse, describeMiss } from "./collapse";
 import { type CacheServices, Fill } from "./fill";
 import { findCopy, prepareLookup } from "./lookup";
@@ -22,7 +23,7 @@ export async function actAsShield(
     body: await request.region.store.read(entry, request.site.project.id),
   });
   const copy = async (entry: Entry): Promise<Tiered> => ({
-    lineage: { sequence: entry.purgeStatus.sequence, bornAtMs: entry.bornAtMs },
+    lineage: { sequence: lineageSequence(entry.purgeStatus), bornAtMs: entry.bornAtMs },
     response: await whole(entry),
   });
   const lookup = prepareLookup(request, request.method);
@@ -40,7 +41,8 @@ export async function actAsShield(
   if (result.kind === "failed") throw result.error;
   if (result.kind === "private") return { response: result.response };
   const { bornAtMs, purgeStatus, status, originHeaders } = result.head;
-  const lineage = { sequence: fill.sequence, bornAtMs, invalidated: purgeStatus.invalidated };
+  const sequence = Math.min(fill.sequence, lineageSequence(purgeStatus));
+  const lineage = { sequence, bornAtMs, invalidated: purgeStatus.invalidated };
   if (result.kind === "stored") return { response: await whole(result.head), lineage };
   const body = new PassThrough();
   result.relay.add(body);

@@ -87,6 +87,7 @@ async function askNode(
     asked,
     profile: site.policy.profile,
     owners: site.owners,
+    urls: site.urls,
     routed: routedPart(request),
   };
   const json = JSON.stringify(question);

@@ -3,7 +3,7 @@
 import { freshness } from "@/lib/protocol/cache/freshness";
 import type { StorageTerms } from "@/lib/protocol/cache/response-policy";
 import { CANCELLED, type Cancellation } from "../model/cancellation";
-import type { Entry } from "../model/entry";
+import type { Entry, SharedHead } from "../model/entry";
 import type { Marks } from "../model/purge-marks";
 import { variantKey } from "./cache-key";
 import type { FillPlan } from "./fill";
@@ -81,6 +81,12 @@ export type Collapsed = { isCollapsed: boolean } & (
   | { fill?: undefined; result: { kind: "stored"; head: Entry } }
 );
 
+/** A fill may bring a body that is older than itself, from a tier or by a 304, which it has judged for its own URL alone. */
+function predatesPurgeByUrl({ purgeStatus, tags }: SharedHead, { arrivedAt, marks }: Waiter) {
+  const { urlSequence = arrivedAt } = purgeStatus;
+  return urlSequence < arrivedAt && marks.purgedSince(urlSequence, tags);
+}
+
 const tagsOfFill = (result: FillResult) => ("head" in result ? result.head.tags : []);
 
 /** Answers a miss with the fill of another request where that is right, and otherwise with one of its own. */
@@ -103,7 +109,7 @@ export async function collapse(
 
     fillKey = variantKey(lookup.baseKey, result.head.terms.vary, lookup.selectors);
     const isWhole = result.kind === "stored" || result.relay.isJoinable;
-    if (isOvertaken) fill.withdraw();
+    if (isOvertaken || predatesPurgeByUrl(result.head, waiter)) fill.withdraw();
     else if (fillKey === result.head.key && isWhole) return { fill, result, isCollapsed: true };
     const [head, found] = findCopy(request, lookup);
     if (head && found === "fresh") return { result: { kind: "stored", head }, isCollapsed: true };

@@ -302,8 +302,11 @@ export class Fill implements SharedFill {
     return { ...head, headers, body, isCompressible: head.isCompressible && mayCompress(headers) };
   }
 
-  private confirm(head: SharedHead, { body, encoded }: Entry): FillResult {
+  private confirm(head: SharedHead, { body, encoded, purgeStatus }: Entry): FillResult {
     this.end();
+    // Another URL that shares the copy may have been purged, and must not get this body again.
+    if (purgeStatus.urlSequence !== undefined)
+      head.purgeStatus.urlSequence = purgeStatus.urlSequence;
     const entry = { ...this.toEntry(head, body), encoded };
     const stored = this.isWanted(head);
     if (stored) this.put(entry);

@@ -6,7 +6,7 @@ import type { StorageTerms } from "@/lib/protocol/cache/response-policy";
 import type { HeaderMap } from "@/lib/protocol/http/headers";
 import type { RedisNames } from "@/lib/protocol/rpc/cluster";
 import { type Entry, entryState } from "../model/entry";
-import { untouched } from "../model/purge-marks";
+import { lineageSequence, untouched } from "../model/purge-marks";
 import { variantKey } from "./cache-key";
 import type { Lookup } from "./lookup";
 import { MAKE_ROOM } from "./make-room";
@@ -84,7 +84,7 @@ export class RegionTier {
     const keptMs = Math.min(bornAtMs + terms.lifetime.ttlSeconds * 1000 - nowMs, MAX_KEPT_MS);
     const write = (key: string, value: Buffer) =>
       storeCopy(this.redis, [this.name(request, key)], value, Math.ceil(keptMs)).catch(() => {});
-    const { sequence } = entry.purgeStatus;
+    const sequence = lineageSequence(entry.purgeStatus);
     const head: StoredHead = { status, headers, tags, terms, bornAtMs, sequence };
     void write(entry.key, pack({ head }, body));
     if (terms.vary.length > 0) void write(entry.baseKey, pack({ vary: terms.vary }));

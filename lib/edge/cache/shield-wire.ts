@@ -35,6 +35,8 @@ export interface ShieldQuestion {
   asked: SiteRequest["asked"];
   profile: string;
   owners: Site["owners"];
+  /** Absent from the question of an older release. */
+  urls?: Site["urls"];
   routed: ReturnType<typeof routedPart>;
 }
 

@@ -8,7 +8,8 @@ import { resolve } from "@/lib/protocol/routing/resolve";
 import { EdgeError } from "./edge-error";
 import { JointMarks } from "./purge-marks";
 import type { Routed } from "./request";
-import type { Site, Sites } from "./sites";
+import { type Site, type Sites, siteAt } from "./sites";
+import type { AskedUrl } from "./url-marks";
 
 const MAX_PROJECTS_PASSED = 5;
 
@@ -80,6 +81,15 @@ function conclude(site: Site, resolution: Resolution, scope: string, original: s
   return routed;
 }
 
+/** Adds the path of the site's own that a rewrite has led to, which is the only one that its app knows. */
+function withDestination(urls: AskedUrl[], destination: Destination): AskedUrl[] {
+  const last = urls.at(-1);
+  const isOwn = "target" in destination && !("origin" in destination && destination.origin);
+  const target = destination.kind === "file" ? destination.path : isOwn && destination.target;
+  if (last && target && target !== last.target) urls.push({ host: last.host, target });
+  return urls;
+}
+
 /** The edits go to a copy, so that the request log sees what the visitor sent and no variable. */
 function editRequest(request: RequestToRoute, { requestEdits }: Resolution): void {
   if (requestEdits.length === 0) return;
@@ -99,6 +109,7 @@ export function followRoutes(
 ): Routed {
   let site = first;
   let { scope } = site;
+  const urls = [{ host: request.host, target: request.target }];
   let resolution = resolve(request, site.routing);
   editRequest(request, resolution);
 
@@ -106,7 +117,12 @@ export function followRoutes(
     const outer = resolution.destination;
     const [child, url] = childSite(sites, site, outer, edgePort) ?? [];
     if (!child || !url || outer.kind !== "proxy")
-      return conclude(site, resolution, scope, request.target);
+      return conclude(
+        siteAt(site, withDestination(urls, outer)),
+        resolution,
+        scope,
+        request.target,
+      );
     if (passed === MAX_PROJECTS_PASSED)
       throw new EdgeError("INFINITE_LOOP_DETECTED", "Projects rewrite to each other in a loop.");
 
@@ -136,6 +152,9 @@ export function followRoutes(
       owners: [...site.owners, ...child.owners],
       isPreview: site.isPreview,
     };
+    // The other project's settings make the key, so they say which of the visitor's URLs share a copy.
+    const keyed = { host: request.host, target: child.policy.keyTarget(request.target) };
+    urls.push(keyed, { host: url.host, target: outer.target });
     scope += `>${child.scope}`;
   }
 }

@@ -1,26 +1,22 @@
+import type { KeyTarget } from "@/lib/protocol/cache/key-settings";
 import { EVERY_TAG } from "@/lib/protocol/cache/tags";
 import { purgedTags } from "@/lib/protocol/images/source";
 import type { PurgeOrder } from "@/lib/protocol/log/changes";
+import { isUrlSelector } from "@/lib/protocol/purge/urls";
+import { type Mark, markOf, mergeMarks } from "./mark";
+import { type AskedUrl, UrlMarks } from "./url-marks";
 
 const MAX_MARKS = 100_000;
-const MAX_DELETIONS_PER_TAG = 8;
-
-interface Deletion {
-  sequence: number;
-  atMs: number;
-}
-
-interface Mark {
-  /** The latest purge of either kind. */
-  sequence: number;
-  /** Ascending in both sequence and deadline. */
-  deletions: Deletion[];
-}
 
 /** How purges have affected one response. */
 export interface PurgeStatus {
   /** Purges up to this number are accounted for. It starts as the number current when the fetch began. */
   sequence: number;
+  /**
+   * Purges by URL are accounted for only up to this number, if it is set. Several URLs may share a copy,
+   * so no request can settle such a purge for the others, and each compares its own URL with the marks.
+   */
+  urlSequence?: number;
   invalidated: boolean;
   deleteAtMs: number;
   /** Older than the floor, so that it counts as never stored. */
@@ -33,21 +29,33 @@ export function untouched(sequence: number): PurgeStatus {
   return { sequence, invalidated: false, deleteAtMs: Number.POSITIVE_INFINITY, dropped: false };
 }
 
-function withDeletion(earlier: Deletion[], added: Deletion): Deletion[] {
-  // The new deletion covers all that the earlier ones do, so only a sooner deadline still matters.
-  const deletions = [...earlier.filter(({ atMs }) => atMs < added.atMs), added];
-  const [first, second] = deletions;
-  if (first && second && deletions.length > MAX_DELETIONS_PER_TAG) {
-    // Merging can only bring a deletion forward.
-    deletions.splice(0, 2, { sequence: second.sequence, atMs: first.atMs });
-  }
-  return deletions;
+/** The number that a copy takes to another tier, where any of its URLs may be asked for. */
+export function lineageSequence({ sequence, urlSequence = sequence }: PurgeStatus): number {
+  return urlSequence;
+}
+
+function dropIfOlder(purgeStatus: PurgeStatus, since: number, floor: number): void {
+  if (since >= floor) return;
+  purgeStatus.dropped = true;
+  purgeStatus.purge = floor;
+}
+
+/** Notes a mark in the status of a response that it names, unless all its purges came before `since`. */
+function applyMark(purgeStatus: PurgeStatus, mark: Mark | undefined, since: number): void {
+  if (!mark || mark.sequence <= since) return;
+  purgeStatus.invalidated = true;
+  purgeStatus.purge = Math.max(purgeStatus.purge ?? 0, mark.sequence);
+  const soonest = mark.deletions.find(({ sequence }) => sequence > since);
+  if (soonest) purgeStatus.deleteAtMs = Math.min(purgeStatus.deleteAtMs, soonest.atMs);
 }
 
 /** What purges have done to the responses of one site. */
 export abstract class Marks {
   /** The number of the latest purge. */
   abstract readonly latest: number;
+
+  /** The marks of the purges by URL and by prefix that name any of these. */
+  abstract findByUrl(urls: readonly AskedUrl[]): Mark[];
 
   /** Brings a response's purge status up to date. It costs nothing unless there has been a purge since. */
   abstract update(purgeStatus: PurgeStatus, tags: readonly string[]): PurgeStatus;
@@ -77,10 +85,49 @@ export class JointMarks extends Marks {
     return Math.max(this.parent.latest, this.child.latest);
   }
 
+  findByUrl(urls: readonly AskedUrl[]): Mark[] {
+    return [...this.parent.findByUrl(urls), ...this.child.findByUrl(urls)];
+  }
+
   update(purgeStatus: PurgeStatus, tags: readonly string[]): PurgeStatus {
     const { sequence } = purgeStatus;
     this.parent.update(purgeStatus, tags).sequence = sequence;
     this.child.update(purgeStatus, tags).sequence = Math.max(sequence, this.latest);
+    return purgeStatus;
+  }
+}
+
+/**
+ * A site's marks as one request sees them: a purge of any of its URLs applies to whichever copy it finds.
+ * It searches once after each purge, so the fast path, which keeps it in a memo, only compares numbers.
+ */
+export class RequestMarks extends Marks {
+  private found: Mark[] | undefined;
+  private foundAt = -1;
+
+  constructor(
+    private readonly site: Marks,
+    private readonly urls: readonly AskedUrl[],
+  ) {
+    super();
+  }
+
+  get latest(): number {
+    return this.site.latest;
+  }
+
+  findByUrl(urls: readonly AskedUrl[]): Mark[] {
+    return this.site.findByUrl(urls);
+  }
+
+  update(purgeStatus: PurgeStatus, tags: readonly string[]): PurgeStatus {
+    const { urlSequence } = this.site.update(purgeStatus, tags);
+    if (urlSequence === undefined) return purgeStatus;
+    if (!this.found || this.foundAt !== this.latest) {
+      this.found = this.site.findByUrl(this.urls);
+      this.foundAt = this.latest;
+    }
+    for (const mark of this.found) applyMark(purgeStatus, mark, urlSequence);
     return purgeStatus;
   }
 }
@@ -94,6 +141,11 @@ export class PurgeMarks extends Marks {
   private floor = 0;
   /** Ordered from the least to the most recently purged. */
   private readonly marks = new Map<string, Mark>();
+  private byUrl: UrlMarks | undefined;
+  private keyTarget: KeyTarget = (target) => target;
+  private latestByUrl = 0;
+  /** Like `floor`, for a status's `urlSequence`. */
+  private urlFloor = 0;
 
   constructor(private readonly maxMarks = MAX_MARKS) {
     super();
@@ -101,39 +153,57 @@ export class PurgeMarks extends Marks {
 
   apply(
     sequence: number,
-    { selector, values, deleteAtMs }: Pick<PurgeOrder, "selector" | "values" | "deleteAtMs">,
+    order: Pick<PurgeOrder, "selector" | "values" | "deleteAtMs" | "only">,
   ): void {
     this.latest = sequence;
-    if (selector === "all") {
-      this.floor = sequence;
+    const { selector, values } = order.only ?? order;
+    const mark = markOf(sequence, order.deleteAtMs);
+    if (isUrlSelector(selector)) {
+      this.latestByUrl = sequence;
+      this.byUrl ??= new UrlMarks(this.keyTarget);
+      this.byUrl.add(selector, values, mark);
+      this.urlFloor = Math.max(this.urlFloor, this.byUrl.floor);
+    } else if (selector === "tags" || selector === "srcImages") {
+      this.markTags(selector === "tags" ? values : values.flatMap(purgedTags), mark);
+    } else {
+      // This is `all`, or a later release's selector, which could name any copy.
+      this.floor = this.urlFloor = sequence;
       this.marks.clear();
-      return;
+      this.byUrl = undefined;
     }
-    for (const tag of selector === "srcImages" ? values.flatMap(purgedTags) : values) {
-      let deletions = this.marks.get(tag)?.deletions ?? [];
-      if (deleteAtMs !== null) deletions = withDeletion(deletions, { sequence, atMs: deleteAtMs });
-      this.marks.delete(tag);
-      this.marks.set(tag, { sequence, deletions });
-    }
-    if (this.marks.size > this.maxMarks) this.foldOldestHalf();
+  }
+
+  /** Has URLs compared as the project's key settings leave them. */
+  keyBy(keyTarget: KeyTarget): void {
+    this.keyTarget = keyTarget;
+    this.byUrl?.rekey(keyTarget);
+    this.urlFloor = Math.max(this.urlFloor, this.byUrl?.floor ?? 0);
+  }
+
+  findByUrl(urls: readonly AskedUrl[]): Mark[] {
+    return this.byUrl?.find(urls) ?? [];
   }
 
   update(purgeStatus: PurgeStatus, tags: readonly string[]): PurgeStatus {
+    if (purgeStatus.urlSequence !== undefined)
+      dropIfOlder(purgeStatus, purgeStatus.urlSequence, this.urlFloor);
     if (purgeStatus.sequence >= this.latest) return purgeStatus;
-    if (purgeStatus.sequence < this.floor) {
-      purgeStatus.dropped = true;
-      purgeStatus.purge = this.floor;
-    }
+    if (purgeStatus.sequence < this.latestByUrl) purgeStatus.urlSequence ??= purgeStatus.sequence;
+    dropIfOlder(purgeStatus, purgeStatus.sequence, Math.max(this.floor, this.urlFloor));
     for (const tag of [EVERY_TAG, ...tags]) {
-      const mark = this.marks.get(tag);
-      if (!mark || mark.sequence <= purgeStatus.sequence) continue;
-      purgeStatus.invalidated = true;
-      purgeStatus.purge = Math.max(purgeStatus.purge ?? 0, mark.sequence);
-      const soonest = mark.deletions.find(({ sequence }) => sequence > purgeStatus.sequence);
-      if (soonest) purgeStatus.deleteAtMs = Math.min(purgeStatus.deleteAtMs, soonest.atMs);
+      applyMark(purgeStatus, this.marks.get(tag), purgeStatus.sequence);
     }
     purgeStatus.sequence = this.latest;
     return purgeStatus;
+  }
+
+  private markTags(tags: readonly string[], mark: Mark): void {
+    for (const tag of tags) {
+      const merged = mergeMarks(this.marks.get(tag), mark);
+      this.marks.delete(tag);
+      this.marks.set(tag, merged);
+    }
+    if (this.marks.size > this.maxMarks) this.foldOldestHalf();
   }
 
   private foldOldestHalf(): void {

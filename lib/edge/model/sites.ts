@@ -14,7 +14,8 @@ import {
 import type { DeploymentConfig, Environment, ProjectConfig } from "@/lib/protocol/log/sites";
 import type { RoutingTable } from "@/lib/protocol/routing/resolution";
 import type { RulesConfig } from "@/lib/protocol/routing/route";
-import { type Marks, PurgeMarks } from "./purge-marks";
+import { type Marks, PurgeMarks, RequestMarks } from "./purge-marks";
+import type { AskedUrl } from "./url-marks";
 
 const MAX_READY_SITES = 500;
 const MAX_LOADED_DEPLOYMENTS = 100;
@@ -42,12 +43,23 @@ export interface Site extends Caching {
   assetScope: string | undefined;
   /** The deployment and the settings, as they stand in a key. */
   scope: string;
+  /** Once a request has been routed, these hold the purges of its `urls` too. */
   marks: Marks;
+  /** Set by routing: the URL that the visitor asked for, and those of the site's own that it was rewritten to. */
+  urls: readonly AskedUrl[];
   /** Whose purges `marks` holds: more than one, after a rewrite to another project. */
   owners: { projectId: string; environment: Environment }[];
   routing: RoutingTable;
   /** A preview deployment or a staged version, which search engines should leave alone. */
   isPreview: boolean;
+}
+
+/** A site as a request with these URLs sees it. */
+export function siteAt(site: Site, urls: readonly AskedUrl[]): Site {
+  const seen = { ...site };
+  seen.urls = urls;
+  seen.marks = new RequestMarks(site.marks, urls);
+  return seen;
 }
 
 interface Project {
@@ -133,14 +145,18 @@ export class Sites {
     for (const hostname of known?.config.hostnames ?? [])
       if (!kept.has(hostname)) this.retire(hostname);
     for (const hostname of config.hostnames) this.hosts.set(hostname, { projectId });
+    const caching = compileCaching(config);
+    const marks = known?.marks ?? { production: new PurgeMarks(), preview: new PurgeMarks() };
+    if (caching.settingsScope !== known?.caching.settingsScope)
+      for (const own of Object.values(marks)) own.keyBy(caching.policy.keyTarget);
     this.projects.set(projectId, {
-      marks: { production: new PurgeMarks(), preview: new PurgeMarks() },
+      marks,
       rules: { live: [], staged: null },
       redirects: { live: [], staged: null },
       tables: new Map(),
       ...known,
       config,
-      caching: compileCaching(config),
+      caching,
     });
     if (config.answersUnknownHosts) this.fallback = { projectId };
     else if (this.fallback?.projectId === projectId) this.fallback = undefined;
@@ -268,6 +284,7 @@ export class Sites {
       deployment,
       origin: url && { url: url.origin, basePath: url.pathname.replace(/\/$/, "") },
       marks: project.marks[deployment.environment],
+      urls: [],
       owners: [{ projectId: config.id, environment: deployment.environment }],
       routing: { ...own, ...shared, redirects: hashes.flatMap((hash) => tables.get(hash) ?? []) },
       isPreview: staged !== undefined || deployment.environment === "preview",

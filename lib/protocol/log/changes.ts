@@ -20,9 +20,14 @@ const purgeOrderSchema = z.object({
   /** Null covers every environment. */
   environment: environmentSchema.nullable(),
   layers: z.array(layerSchema),
-  selector: z.enum(["tags", "srcImages", "all"]),
-  /** The tags or source images; empty for `all`. */
+  selector: z.enum(["tags", "srcImages", "urls", "prefixes", "all"]),
+  /** What the selector names; empty for `all`. */
   values: z.array(z.string()),
+  /**
+   * In the log, a selector that the first releases lack is given here, and the order itself is for the tag `*`.
+   * Their control planes can then still read the log, and their edges purge too much, and never too little.
+   */
+  only: z.object({ selector: z.string(), values: z.array(z.string()) }).optional(),
   /** Null invalidates. Zero deletes at once, whatever the edge's clock says. */
   deleteAtMs: z.number().nullable(),
   /** The id of an edge that applied the purge before it was committed, and must not apply it again. */

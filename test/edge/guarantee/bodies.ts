@@ -11,6 +11,7 @@ const SMALL = 600;
 /** What the origin serves. A `personal` page is made for one visitor. */
 export const PAGES = {
   "/page": { tags: ["a"], control: "s-maxage=30" },
+  "/alias": { tags: ["a"], control: "s-maxage=30" },
   "/lenient": {
     tags: ["a", "b"],
     control: "s-maxage=30, stale-while-revalidate=30, stale-if-error=90",

@@ -11,10 +11,28 @@ function fits(label, wanted) {
   );
 }
 
+/**
+ * A purge by URL goes by what the visitor asked for, wherever that was rewritten to. An image goes by its source too.
+ * A body that was made with no tracking parameter, for a visitor who sent one, goes by its URL with any.
+ */
+function namesUrl({ selector, values }, { target, path, query, headers }, label) {
+  const urls = [target, `${path}?${query}`].flatMap((one) => [
+    one,
+    `https://${headers.Host}${one}`,
+  ]);
+  const isKeyed = label.query !== undefined && label.query !== query;
+  const keyed = (url) => (isKeyed ? url.replace(/&utm_.*/, "") : url);
+  return values.some((value) =>
+    urls.some((url) => (selector === "urls" ? keyed(url) === keyed(value) : url.startsWith(value))),
+  );
+}
+
 function reaches({ projectId, environment, selector, values }, request, label, owners) {
   const isOwner = (owner) =>
     owner.project === projectId && (environment ?? owner.environment) === owner.environment;
   if (!owners.some(isOwner)) return false;
+  if (selector === "urls" || selector === "prefixes")
+    return namesUrl({ selector, values }, request, label);
   if (selector === "srcImages") return request.isImage && values.includes(label.path);
   return selector === "all" || values.some((tag) => ["*", ...PAGES[label.path].tags].includes(tag));
 }

@@ -28,10 +28,24 @@ function makeRequest({ project, path }, manner, { protocol, query: name, serial,
   return request;
 }
 
-function purgeOrder({ environment, what, deadlineSeconds }, { project, path }, nowMs) {
+/** By what a purge can name the URL that a plain request for a page has. */
+const URL_PURGES = {
+  path: ({ target }) => ["urls", target],
+  tracked: ({ target }) => ["urls", `${target}&utm_id=ad`],
+  url: ({ target, headers }) => ["urls", `https://${headers.Host}${target}`],
+  source: ({ path, query }) => ["urls", `${path}?${query}`],
+  prefix: ({ target }) => ["prefixes", target.slice(0, 3)],
+  host: ({ headers }) => ["prefixes", `https://${headers.Host}/`],
+};
+
+function purgeOrder({ environment, what, deadlineSeconds }, { project, path }, nowMs, query) {
   const deleteAtMs = deadlineSeconds === null ? null : nowMs + deadlineSeconds * 1000;
   const order = { projectId: project, environment, deleteAtMs };
   if (what === "all") return { ...order, selector: "all", values: [] };
+  if (what in URL_PURGES) {
+    const [selector, value] = URL_PURGES[what](makeRequest({ project, path }, {}, { query }));
+    return { ...order, selector, values: [value] };
+  }
   if (what !== "own") return { ...order, selector: "tags", values: [what] };
   return path === "/picture"
     ? { ...order, selector: "srcImages", values: [path] }
@@ -86,7 +100,7 @@ export async function play(world, round, name) {
       origin.answer(which, fate);
     },
     "answer all": ({ fate }) => [...origin.held].map(() => actions.answer({ which: 0, fate })),
-    purge: (step) => world.purge(purgeOrder(step, pick(pages, step.page), world.nowMs)),
+    purge: (step) => world.purge(purgeOrder(step, pick(pages, step.page), world.nowMs, name)),
     advance({ seconds }) {
       world.nowMs += seconds * 1000;
     },

@@ -51,8 +51,11 @@ const page = fc.record({
 const purge = step("purge", {
   page: index,
   environment: oneOf(null, null, null, "production", "preview"),
-  /** `own` is a tag of that page, or its source if it is an image. */
-  what: oneOf("own", "own", "own", "own", "a", "b", "*", "all"),
+  /** `own` is a tag of that page, or its source if it is an image. The second list is of purges by its URL. */
+  what: weighted(
+    [3, oneOf("own", "own", "own", "own", "a", "b", "*", "all")],
+    [2, oneOf("path", "tracked", "url", "source", "prefix", "host")],
+  ),
   deadlineSeconds: oneOf(0, 0, 0, null, null, 10, 40),
 });
 
@@ -188,6 +191,33 @@ const redeploying = fc.tuple(plot, eitherProfile, oneOf(3, 3, 2)).map(([rest, pr
   return { ...rest, pages, manners: [{}], setUp: [deploy(1)], steps };
 });
 
+/**
+ * Two URLs share a copy, and the first is deleted. The second asks before it does, and so may have the old body
+ * confirmed by a 304, or bring it from another tier, in a fetch that the first then joins.
+ */
+const aliasing = fc
+  .tuple(plot, eitherProfile, oneOf(undefined, "iad1"), oneOf(0, 1), oneOf(0, 35), fc.boolean())
+  .map(([rest, project, shieldRegion, manner, ageSeconds, isJoined]) => {
+    const ask = (page) => ({ do: "ask", visitor: page, requests: [{ page, manner }] });
+    const answer = { do: "answer all", fate: "ok" };
+    const steps = [
+      { do: "ask", visitor: 0, requests: [{ page: 0, manner: 0 }] },
+      answer,
+      { do: "advance", seconds: ageSeconds },
+      { do: "purge", page: 0, environment: null, what: "path", deadlineSeconds: 0 },
+      ask(1),
+      ...(isJoined ? [] : [answer, answer]),
+      ask(0),
+    ];
+    return {
+      ...rest,
+      pages: ["/alias", "/page"].map((path) => ({ project, path, warm: false })),
+      manners: [{}, { headers: FAR }],
+      setUp: [{ rules: "alias" }, { shieldRegion }].map((changes) => ({ project, changes })),
+      steps,
+    };
+  });
+
 export const round = fc.noBias(
-  weighted([24, anyRound], [1, removal], [2, sharing], [1, redeploying]),
+  weighted([24, anyRound], [1, removal], [2, sharing], [1, redeploying], [3, aliasing]),
 );

@@ -38,6 +38,8 @@ export const RULE_SETS = {
     routes: [{ src: "/page", dest: "/lenient" }],
     follow: (project) => [project, "/lenient"],
   },
+  /** `/alias` shares the copy of `/page`. */
+  alias: { routes: [{ src: "/alias", dest: "/page" }], follow: () => undefined },
   beta: {
     routes: [{ src: "/page", has: [{ type: "cookie", key: "beta", value: "1" }], dest: "/varied" }],
     follow: (project, { Cookie }) => (Cookie === "beta=1" ? [project, "/varied"] : undefined),
@@ -55,6 +57,7 @@ export const RULE_SETS = {
  */
 export function owed({ project, isPreview, isImage, path, query, scheme, headers }, settings) {
   const owners = [{ project, environment: isPreview ? "preview" : "production" }];
+  if (path === "/alias" && settings[project].rules === "alias") path = "/page";
   const follow = (id) =>
     (path === "/page" && RULE_SETS[settings[id].rules].follow(id, headers)) || [id, path];
   // After a rewrite to another project, that project's rules apply.

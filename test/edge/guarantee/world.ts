@@ -10,6 +10,7 @@ import { startEdge } from "@/lib/edge/server/server";
 import { Follower } from "@/lib/edge/state/follower";
 import { openFileStores } from "@/lib/net/file-store";
 import { openRedis, redisReady } from "@/lib/net/redis";
+import { forEveryRelease } from "@/lib/protocol/purge/urls";
 import { redisNames } from "@/lib/protocol/rpc/cluster";
 import { certificate } from "@/test/support/certificate";
 import { rulesOf } from "@/test/support/rules";
@@ -165,7 +166,7 @@ export async function startWorld(redisUrl = undefined) {
     },
     purge(order) {
       const purge = { layers: ["cdn"], ...order };
-      commit({ kind: "purge", purge });
+      commit({ kind: "purge", purge: forEveryRelease(purge) });
       world.purges.push({ sequence: world.sequence, purge });
     },
   });

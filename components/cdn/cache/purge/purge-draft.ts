@@ -1,10 +1,10 @@
 /** What the purge dialog holds, and what that comes to. */
 import { formatSeconds } from "@/components/ui/format";
 import type { PurgeMode } from "@/lib/protocol/api/receipts";
-import { DEADLINE_RULE, type ListSelector, listProblem } from "@/lib/protocol/cache/purge-problems";
 import { EVERY_TAG, splitTags } from "@/lib/protocol/cache/tags";
 import { LIMITS } from "@/lib/protocol/limits";
 import type { Environment } from "@/lib/protocol/log/sites";
+import { DEADLINE_RULE, type ListSelector, listProblem } from "@/lib/protocol/purge/problems";
 
 export interface PurgeDraft {
   mode: PurgeMode;

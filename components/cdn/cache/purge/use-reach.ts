@@ -3,9 +3,9 @@
 import { keepPreviousData, useQuery } from "@tanstack/react-query";
 import { fetchApi } from "@/components/hooks/fetch-api";
 import { useSettled } from "@/components/hooks/use-settled";
-import { listProblem } from "@/lib/protocol/cache/purge-problems";
 import { EVERY_TAG, splitTags } from "@/lib/protocol/cache/tags";
 import type { Environment } from "@/lib/protocol/log/sites";
+import { listProblem } from "@/lib/protocol/purge/problems";
 import type { PurgeReach } from "@/lib/protocol/rpc/purge-reach";
 
 /** What a purge of the typed tags would reach, and the stored tags like the last of them. */

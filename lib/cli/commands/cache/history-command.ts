@@ -1,4 +1,5 @@
 import type { PurgeReceipt } from "@/lib/protocol/api/receipts";
+import { purgedNames } from "@/lib/protocol/purge/urls";
 import { plural } from "@/lib/protocol/text/counts";
 import type { CommandSpec } from "../../invocation";
 import { isoTime, listing } from "../../output";
@@ -15,14 +16,16 @@ export const cacheHistoryCommand: CommandSpec = {
       `${project}/purges`,
       { until: invocation.text("next") },
     );
-    const rows = purges.map(({ id, createdAt, actor, mode, environment, values, layers }) => [
-      id,
-      isoTime(createdAt),
-      actor.name,
-      mode,
-      environment ?? "all",
-      values.join(", ") || `all of ${layers.join(", ")}`,
-    ]);
+    const rows = purges.map(
+      ({ id, createdAt, actor, mode, environment, selector, values, layers }) => [
+        id,
+        isoTime(createdAt),
+        actor.name,
+        mode,
+        environment ?? "all",
+        purgedNames({ selector, values }).join(", ") || `all of ${layers.join(", ")}`,
+      ],
+    );
     return {
       message: `${plural(purges.length, "purge")}.`,
       data: { purges, pagination: { next } },

@@ -72,6 +72,8 @@ async function dryRun(invocation: Invocation, json: Order): Promise<Success> {
 const SELECTOR_OPTIONS: OptionSpec[] = [
   ["--tag <tags>", "cache tags, separated by commas, or * for all", { repeats: true }],
   ["--srcimg <image>", "a source image's path or URL", { repeats: true }],
+  ["--url <url>", "a full URL, or a path on all of the project's hosts", { repeats: true }],
+  ["--prefix <prefix>", "every URL that starts with this path or URL", { repeats: true }],
   ["--environment <name>", "production or preview (default: both)"],
   DRY_RUN_OPTION,
   ...WARM_OPTIONS,
@@ -111,16 +113,27 @@ async function sendPurge(
   };
 }
 
+/** The selectors other than tags, by their flags. */
+const LISTS: Record<string, { selector: string; words: string }> = {
+  srcimg: { selector: "srcImages", words: "the variants of " },
+  url: { selector: "urls", words: "" },
+  prefix: { selector: "prefixes", words: "all that starts with " },
+};
+
 async function readSelector(invocation: Invocation): Promise<{ json: object; subject: string }> {
   const target = invocation.choice("environment", ["production", "preview"]);
   const where = target ? ` in ${target}` : "";
-  const srcImages = invocation.list("srcimg");
-  if (srcImages.length > 0) {
-    if (invocation.list("tag").length > 0)
-      throw invalidArguments("Use either --tag or --srcimg, not both.");
+  const [first, second] = ["tag", ...Object.keys(LISTS)].filter(
+    (flag) => invocation.list(flag).length > 0,
+  );
+  if (second) throw invalidArguments(`Use either --${first} or --${second}, not both.`);
+  const list = first && LISTS[first];
+  if (list) {
+    const { selector, words } = list;
+    const values = invocation.list(first);
     return {
-      json: { selector: "srcImages", srcImages, target },
-      subject: `the variants of ${srcImages.join(", ")}${where}`,
+      json: { selector, [selector]: values, target },
+      subject: `${words}${values.join(", ")}${where}`,
     };
   }
   const [tags] = await invocation.need({
@@ -138,6 +151,8 @@ export const purgeCommands: CommandSpec[] = [
     options: SELECTOR_OPTIONS,
     examples: [
       "cache invalidate --tag products,home",
+      "cache invalidate --url /pricing",
+      "cache invalidate --prefix /blog/",
       "cache invalidate --tag products --dry-run",
       "cache invalidate --tag products --warm",
       "cache invalidate --tag '*' --environment preview",
@@ -158,7 +173,10 @@ export const purgeCommands: CommandSpec[] = [
         "serve the old copy as stale for this long first",
       ],
     ],
-    examples: ["cache dangerously-delete --tag product-42 --yes"],
+    examples: [
+      "cache dangerously-delete --tag product-42 --yes",
+      "cache dangerously-delete --url /pricing --yes",
+    ],
     async run(invocation) {
       const revalidationDeadlineSeconds = invocation.count("revalidationDeadlineSeconds");
       const { json, subject } = await readSelector(invocation);

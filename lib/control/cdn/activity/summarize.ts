@@ -1,9 +1,15 @@
 import type { AuditAction, AuditKind } from "@/lib/control/base/audit";
 import { capitalized, type Details, list, role } from "./describe-details";
 
+const PURGED: Record<string, string> = {
+  tags: "content tagged ",
+  srcImages: "the variants of ",
+  prefixes: "all that starts with ",
+};
+
 function purged({ selector, values, environment }: Details): string {
-  const kind = selector === "tags" ? "content tagged" : "the variants of";
-  const what = selector === "all" ? "the whole cache" : `${kind} ${list(values)}`;
+  const kind = PURGED[String(selector)] ?? "";
+  const what = selector === "all" ? "the whole cache" : `${kind}${list(values)}`;
   return environment ? `${what} (${environment})` : what;
 }
 

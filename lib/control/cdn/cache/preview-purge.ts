@@ -14,6 +14,7 @@ import {
 } from "@/lib/protocol/rpc/purge-reach";
 import { askEdges, heardFromAll } from "../edges/ask-edges";
 import { purgeInput, purgeScope, purgeTarget, srcImages } from "./purge-input";
+import { resolveHosts } from "./resolve-hosts";
 
 const [byTags, ...others] = purgeInput.options;
 
@@ -43,7 +44,8 @@ export async function previewPurge(ctx: Context, raw: unknown): Promise<PurgeRea
   const input = parseInput(previewPurgeInput, raw);
   const project = await requireProject(ctx, input, "team:read");
   const completing = input.selector === "tags" ? input.completing : undefined;
-  return purgeReach(ctx, { ...purgeScope(project.id, input), completing });
+  const scope = await resolveHosts(ctx.db, purgeScope(project.id, input));
+  return purgeReach(ctx, { ...scope, completing });
 }
 
 export const countTagsInput = z.object({

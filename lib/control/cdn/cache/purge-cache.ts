@@ -7,12 +7,14 @@ import { newId } from "@/lib/control/base/ids";
 import { parseInput } from "@/lib/control/base/parse-input";
 import type { PurgeReceipt } from "@/lib/protocol/api/receipts";
 import type { Change } from "@/lib/protocol/log/changes";
+import { forEveryRelease, storedValues } from "@/lib/protocol/purge/urls";
 import { clockNowMs } from "../edges/clock";
 import { commitInGroup } from "./purge-groups";
 import { toReceipt } from "./purge-history";
 import { purgeInput, purgeScope } from "./purge-input";
+import { resolveHosts } from "./resolve-hosts";
 
-/** Invalidates or deletes by tag, by source image or altogether. It returns once the edges have it. */
+/** Invalidates or deletes by tag, source image, URL or prefix, or altogether. It returns once the edges have it. */
 export async function purgeCache(ctx: Context, raw: unknown): Promise<Live<PurgeReceipt>> {
   const input = parseInput(purgeInput, raw);
   const project = await requireProject(ctx, input, `purge:${input.target ?? "production"}`);
@@ -28,17 +30,22 @@ export async function commitPurge(
 ): Promise<Live<PurgeReceipt>> {
   const { mode } = input;
   const deadlineSeconds = mode === "delete" ? (input.revalidationDeadlineSeconds ?? 0) : 0;
-  const scope = purgeScope(project.id, input);
+  const scope = await resolveHosts(ctx.db, purgeScope(project.id, input));
 
   const details = { id: newId("prg"), ...scope, deadlineSeconds };
   const deadlineMs =
     deadlineSeconds > 0 ? (await clockNowMs(ctx.db, ctx)) + deadlineSeconds * 1000 : 0;
   const change: Change = {
     kind: "purge",
-    purge: { ...scope, deleteAtMs: mode === "delete" ? deadlineMs : null, appliedBy },
+    purge: {
+      ...forEveryRelease(scope),
+      deleteAtMs: mode === "delete" ? deadlineMs : null,
+      appliedBy,
+    },
   };
   const row = {
     ...details,
+    values: storedValues(scope.selector, scope.values),
     ...actorColumns(ctx.actor),
     tokenName: ctx.actor.tokenName ?? null,
     mode,

@@ -6,13 +6,14 @@ import { type Page, pageInput, toPage } from "@/lib/control/base/pagination";
 import { parseInput } from "@/lib/control/base/parse-input";
 import type { PurgeReceipt, RegionReceipt } from "@/lib/protocol/api/receipts";
 import { SelvedgeError } from "@/lib/protocol/errors";
+import { namedValues } from "@/lib/protocol/purge/urls";
 
 const acknowledgementsSchema = z.array(
   z.object({ region: z.string(), durationMs: z.number().nullable() }),
 );
 
 export function toReceipt(edges: Edges, row: Purge): PurgeReceipt {
-  const { id, mode, selector, values, layers, environment, deadlineSeconds } = row;
+  const { id, mode, selector, layers, environment, deadlineSeconds } = row;
   const sequence = Number(row.sequence);
   const regions = acknowledgementsSchema
     .parse(row.acknowledgements)
@@ -28,7 +29,7 @@ export function toReceipt(edges: Edges, row: Purge): PurgeReceipt {
     id,
     sequence,
     ...({ mode, selector, layers } as Pick<PurgeReceipt, "mode" | "selector" | "layers">),
-    values,
+    values: namedValues(row),
     environment,
     deadlineSeconds,
     actor: { name: row.actorName, via: row.via, tokenName: row.tokenName },

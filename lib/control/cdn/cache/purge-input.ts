@@ -1,11 +1,12 @@
 import { z } from "zod";
 import { projectInput } from "@/lib/control/accounts/teams/access";
 import { hashSecret } from "@/lib/control/base/ids";
-import { countProblem, DEADLINE_RULE, sourceProblem } from "@/lib/protocol/cache/purge-problems";
 import { fitsIn, splitTags, tagProblem, withHashes } from "@/lib/protocol/cache/tags";
 import { LIMITS } from "@/lib/protocol/limits";
 import { layerSchema } from "@/lib/protocol/log/changes";
 import { environmentSchema } from "@/lib/protocol/log/sites";
+import { countProblem, DEADLINE_RULE, sourceProblem } from "@/lib/protocol/purge/problems";
+import { readPurgedUrl, type UrlSelector } from "@/lib/protocol/purge/urls";
 import type { PurgeScope } from "@/lib/protocol/rpc/purge-reach";
 
 function refusing<Value>(find: (value: Value) => string | undefined) {
@@ -40,6 +41,19 @@ export const srcImages = z
   .superRefine(refusing((named) => countProblem("srcImages", named)))
   .meta({ minItems: 1, maxItems: LIMITS.sourceImagesPerPurge });
 
+function urlList(selector: UrlSelector) {
+  const one = z.string().transform((typed, context) => {
+    const read = readPurgedUrl(selector, typed);
+    if (read.problem === undefined) return read.value;
+    context.addIssue(read.problem);
+    return z.NEVER;
+  });
+  return z
+    .array(one, { error: `Give ${selector} as an array of strings.` })
+    .superRefine(refusing((named) => countProblem(selector, named)))
+    .meta({ minItems: 1, maxItems: LIMITS.urlsPerPurge });
+}
+
 /** Without it, every environment. */
 export const purgeTarget = z
   .enum(
@@ -60,9 +74,19 @@ const common = {
     .nullish(),
 };
 
+const byUrl = {
+  ...common,
+  layers: z
+    .array(z.literal("cdn", "Only the CDN keeps copies by URL. Purge the other layers by tag."))
+    .length(1)
+    .optional(),
+};
+
 export const purgeInput = z.discriminatedUnion("selector", [
   z.object({ ...common, selector: z.literal("tags"), tags }),
   z.object({ ...common, selector: z.literal("srcImages"), srcImages }),
+  z.object({ ...byUrl, selector: z.literal("urls"), urls: urlList("urls") }),
+  z.object({ ...byUrl, selector: z.literal("prefixes"), prefixes: urlList("prefixes") }),
   z.object({
     ...common,
     selector: z.literal("all"),
@@ -71,14 +95,22 @@ export const purgeInput = z.discriminatedUnion("selector", [
   }),
 ]);
 
+function valuesOf(input: z.output<typeof purgeInput>): string[] {
+  if (input.selector === "tags") return input.tags;
+  if (input.selector === "srcImages") return input.srcImages;
+  if (input.selector === "urls") return input.urls;
+  return input.selector === "prefixes" ? input.prefixes : [];
+}
+
 /** What a purge applies to, with its defaults filled in. */
 export function purgeScope(projectId: string, input: z.output<typeof purgeInput>): PurgeScope {
   const { selector } = input;
   return {
     projectId,
     environment: input.target ?? null,
-    layers: input.layers ?? (selector === "srcImages" ? ["cdn"] : layerSchema.options),
+    layers:
+      input.layers ?? (selector === "tags" || selector === "all" ? layerSchema.options : ["cdn"]),
     selector,
-    values: selector === "tags" ? input.tags : selector === "srcImages" ? input.srcImages : [],
+    values: valuesOf(input),
   };
 }

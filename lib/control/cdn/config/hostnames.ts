@@ -27,6 +27,20 @@ export async function isReservedHostname(tx: Transaction, hostname: string): Pro
   return isStagedHostname(hostname) || (await tx.deployment.count({ where: { hostname } })) > 0;
 }
 
+/** The id of the project that has a host name, if any does. */
+export async function ownerOfHostname(
+  db: Transaction,
+  hostname: string,
+): Promise<string | undefined> {
+  const named = { where: { hostname }, select: { projectId: true } };
+  const owner =
+    (await db.domain.findUnique({ where: { name: hostname } })) ??
+    (await db.deployment.findFirst(named)) ??
+    (await db.ruleVersion.findFirst(named)) ??
+    (await db.redirectVersion.findFirst({ where: { hostname }, select: { set: true } }))?.set;
+  return owner?.projectId;
+}
+
 /** Where a visitor on this machine reaches a host name. */
 export function siteUrl({ edgeUrl }: ServiceSettings, hostname: string): string {
   const port = edgeUrl && new URL(edgeUrl).port;

@@ -7,6 +7,7 @@ import { parseInput } from "@/lib/control/base/parse-input";
 import { explain } from "@/lib/protocol/cache/explain";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import type { RequestTrace } from "@/lib/protocol/traffic/views";
+import { ownerOfHostname } from "../config/hostnames";
 import { loadProject } from "../projects/read-projects";
 import { findTrace } from "../traffic/request-log";
 import { probeRegions } from "./probe";
@@ -31,24 +32,13 @@ export const inspectUrlInput = z.object({
   region: z.string().optional().describe("The first, if left out"),
 });
 
-/** The id of the project that has a host name, if any does. */
-async function ownerOf({ db }: Context, hostname: string): Promise<string | undefined> {
-  const named = { where: { hostname }, select: { projectId: true } };
-  const owner =
-    (await db.domain.findUnique({ where: { name: hostname } })) ??
-    (await db.deployment.findFirst(named)) ??
-    (await db.ruleVersion.findFirst(named)) ??
-    (await db.redirectVersion.findFirst({ where: { hostname }, select: { set: true } }))?.set;
-  return owner?.projectId;
-}
-
 /** Requests a URL through the edge, as a visitor would, and gives its trace. */
 export async function inspectUrl(ctx: Context, raw: unknown): Promise<RequestTrace> {
   const input = parseInput(inspectUrlInput, raw);
   const { id: projectId } = await requireProject(ctx, input, "team:read");
   const project = await loadProject(ctx, ctx.db, projectId);
   const { host, hostname, protocol } = new URL(input.url.startsWith("/") ? project.url : input.url);
-  const owner = await ownerOf(ctx, hostname);
+  const owner = await ownerOfHostname(ctx.db, hostname);
   if (owner ? owner !== projectId : !project.answersUnknownHosts)
     throw new SelvedgeError("bad_request", `${project.name} does not answer for ${hostname}.`);
   if (!owner && (await wasRetired(ctx.db, hostname))) {

@@ -1,5 +1,6 @@
 import type { Database } from "@/lib/control/base/db/client";
 import type { Environment } from "@/lib/protocol/log/sites";
+import { namedValues } from "@/lib/protocol/purge/urls";
 import { summarize } from "../activity/summarize";
 
 /** The limit for purges, and separately for other changes, since an app may purge many times a second. */
@@ -50,7 +51,10 @@ export async function readMarkers(
           id,
           kind: "purge",
           atMs: createdAt.getTime(),
-          summary: summarize(`cache.${mode}`, { selector, values }).slice(0, SUMMARY_CHARACTERS),
+          summary: summarize(`cache.${mode}`, {
+            selector,
+            values: namedValues({ selector, values }),
+          }).slice(0, SUMMARY_CHARACTERS),
           by: actorName,
         }),
       ),

@@ -11,6 +11,7 @@ import type { Cancellation } from "../../model/cancellation";
 import { EdgeError } from "../../model/edge-error";
 import { JointMarks, type Marks } from "../../model/purge-marks";
 import type { EdgeRequest } from "../../model/request";
+import { siteAt } from "../../model/sites";
 import type { Follower } from "../../state/follower";
 import { readBody } from "../apps/app-call";
 
@@ -38,11 +39,8 @@ function adopt(
   );
   if (!region || own?.policy.profile !== question.profile || all.length < owners.length)
     return undefined;
-  const site = {
-    ...own,
-    owners,
-    marks: all.reduce((outer, inner) => new JointMarks(outer, inner)),
-  };
+  const marks = all.reduce((outer, inner) => new JointMarks(outer, inner));
+  const site = siteAt({ ...own, owners, marks }, question.urls ?? [question.asked]);
   // The fetch is counted here. The request is counted by the edge that the visitor reached.
   const askedSite = state.sites.named(question.askedHost) ?? site;
   const { asked, routed } = question;

@@ -1,11 +1,10 @@
-import { EVERY_TAG } from "@/lib/protocol/cache/tags";
 import { LIMITS } from "@/lib/protocol/limits";
 import type { JobProgress, Subrequest, WarmOrder } from "@/lib/protocol/rpc/jobs";
 import { AGENTS } from "@/lib/protocol/traffic/agents";
 import { redactTarget } from "@/lib/protocol/traffic/redact";
 import type { Provenance } from "../../model/entry";
 import type { EdgeState } from "../../state/state";
-import { Busiest, markedTags } from "../scan/purge-reach";
+import { Busiest, purgeMatcher } from "../scan/purge-reach";
 import { type ScanServices, walkCopies } from "../scan/walk-copies";
 import { type Jobs, warmingQueue } from "./jobs";
 
@@ -32,15 +31,16 @@ export async function warm(
   state: EdgeState,
   edge: ScanServices & { jobs: Jobs },
 ): Promise<JobProgress | null> {
-  const named = new Set(markedTags(order));
+  const match = purgeMatcher(state, order);
   const regions = new Map<string, Busiest<Provenance>>();
   const layers = order.layers.filter((layer) => layer === "cdn");
   let skipped = 0;
   let renewed = 0;
-  await walkCopies(state, edge, { ...order, layers }, ({ region, tags, purge, entry }) => {
+  await walkCopies(state, edge, { ...order, layers }, (copy) => {
+    const { region, purge, entry } = copy;
     const provenance = entry?.provenance;
     if (provenance?.fetch?.method !== "GET") return;
-    if (!named.has(EVERY_TAG) && !tags.some((tag) => named.has(tag))) return;
+    if (match(copy).length === 0) return;
     if (purge < order.sequence) return void renewed++;
     if (!provenance.fetch.fields || redactTarget(provenance.target) !== provenance.target)
       return void skipped++;

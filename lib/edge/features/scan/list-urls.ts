@@ -1,5 +1,6 @@
 import { isOriginsTag } from "@/lib/protocol/cache/tags";
 import { decodeLeniently } from "@/lib/protocol/http/url-text";
+import { splitAddress } from "@/lib/protocol/purge/urls";
 import type { Answer } from "@/lib/protocol/rpc/edge-queries";
 import {
   addStoredUrl,
@@ -11,14 +12,7 @@ import {
 import { redactHeaders, redactTarget } from "@/lib/protocol/traffic/redact";
 import { ageSeconds } from "../../model/entry";
 import type { EdgeState } from "../../state/state";
-import {
-  type Address,
-  addressOf,
-  type Copy,
-  type ScanServices,
-  splitAddress,
-  walkCopies,
-} from "./walk-copies";
+import { type Address, addressOf, type Copy, type ScanServices, walkCopies } from "./walk-copies";
 
 const hostOf = (site: string) => site.replace(/^https?:\/\//i, "").toLowerCase();
 

@@ -1,5 +1,7 @@
+import { cachePolicy } from "@/lib/protocol/cache/cache-policy";
 import { EVERY_TAG, isOriginsTag } from "@/lib/protocol/cache/tags";
 import { purgedTags } from "@/lib/protocol/images/source";
+import { isUrlSelector } from "@/lib/protocol/purge/urls";
 import { addAmounts } from "@/lib/protocol/rpc/copies";
 import type { Answer } from "@/lib/protocol/rpc/edge-queries";
 import {
@@ -11,7 +13,10 @@ import {
   type PurgeScope,
   type ReachQuestion,
 } from "@/lib/protocol/rpc/purge-reach";
+import { markOf } from "../../model/mark";
+import { UrlMarks } from "../../model/url-marks";
 import type { EdgeState } from "../../state/state";
+import { storedUrls } from "./stored-urls";
 import { addressOf, type Copy, type ScanServices, walkCopies } from "./walk-copies";
 
 const FOLLOWED_TAGS = 2000;
@@ -37,10 +42,31 @@ export class Busiest<Item> {
   }
 }
 
-/** The tags on which `PurgeMarks` would note this purge. */
-export function markedTags({ selector, values }: PurgeScope): string[] {
-  if (selector === "all") return [EVERY_TAG];
-  return selector === "srcImages" ? values.flatMap(purgedTags) : values;
+/** Tells which of a purge's values name a copy, by their places in its list. A purge of everything has the one place 0. */
+export function purgeMatcher(
+  state: EdgeState,
+  { projectId, selector, values }: PurgeScope,
+): (copy: Copy) => number[] {
+  if (isUrlSelector(selector)) {
+    const { keyTarget } = state.sites.caching(projectId)?.policy ?? cachePolicy();
+    const marksOf = (named: string[]) => {
+      const marks = new UrlMarks(keyTarget);
+      marks.add(selector, named, markOf(1, null));
+      return marks;
+    };
+    const [all, each] = [marksOf(values), values.map((value) => marksOf([value]))];
+    return ({ entry, image }) => {
+      const head = entry ?? image;
+      const urls = head ? storedUrls(state, head) : [];
+      if (all.find(urls).length === 0) return [];
+      return each.flatMap((marks, place) => (marks.find(urls).length > 0 ? place : []));
+    };
+  }
+  const places = new Map<string, number[]>();
+  for (const [place, value] of (selector === "all" ? [EVERY_TAG] : values).entries())
+    for (const tag of selector === "srcImages" ? purgedTags(value) : [value])
+      places.set(tag, [...(places.get(tag) ?? []), place]);
+  return ({ tags }) => [...new Set([EVERY_TAG, ...tags].flatMap((tag) => places.get(tag) ?? []))];
 }
 
 /** Requests are taken to arrive at random, at the copy's recent rate. */
@@ -62,12 +88,8 @@ export async function measureReach(
   state: EdgeState,
   edge: ScanServices,
 ): Promise<Answer<"purge-reach">> {
-  const named = new Set(markedTags(question));
-  const counts = question.values.map((value) => ({
-    value,
-    tags: markedTags({ ...question, values: [value] }),
-    entries: 0,
-  }));
+  const match = purgeMatcher(state, question);
+  const counts = question.values.map((value) => ({ value, entries: 0 }));
   const completing = question.completing?.toLowerCase();
   const offered = new Map<string, number>();
   const places = new Map<string, PurgeReach["places"][number]>();
@@ -84,10 +106,9 @@ export async function measureReach(
   const isComplete = await walkCopies(state, edge, question, (copy) => {
     if (copy.state === "deleted" && !question.includeDeleted) return;
     for (const tag of copy.tags) if (tag !== EVERY_TAG) offer(tag);
-    const matched = [EVERY_TAG, ...copy.tags].filter((tag) => named.has(tag));
+    const matched = match(copy);
     if (matched.length === 0) return;
-    for (const count of counts)
-      if (count.tags.some((tag) => matched.includes(tag))) count.entries++;
+    for (const count of matched.flatMap((place) => counts[place] ?? [])) count.entries++;
     const { region, layer } = copy;
     const key = `${region} ${layer}`;
     const place = places.get(key) ?? { region, layer, entries: 0, bytes: 0 };
@@ -106,7 +127,7 @@ export async function measureReach(
   return {
     matches: addAmounts([...places.values()]),
     places: [...places.values()],
-    values: counts.map(({ value, entries }) => ({ value, entries })),
+    values: counts,
     samples: bestSamples(samples),
     load,
     completions: bestCompletions(

@@ -5,6 +5,7 @@ import { splitTarget } from "@/lib/protocol/http/url-text";
 import { isImageEndpoint, taggedSource } from "@/lib/protocol/images/source";
 import type { Layer } from "@/lib/protocol/log/changes";
 import type { AppEnvironment } from "@/lib/protocol/log/environments";
+import { splitAddress } from "@/lib/protocol/purge/urls";
 import {
   type CopyLayer,
   SCAN_MS,
@@ -18,12 +19,13 @@ import type { Region } from "../../cache/region";
 import { valueBytes } from "../../cache/runtime/runtime-cache";
 import { ageSeconds, type Entry, type Provenance } from "../../model/entry";
 import type { EdgeOptions } from "../../model/options";
-import type { PurgeStatus } from "../../model/purge-marks";
+import { RequestMarks } from "../../model/purge-marks";
 import type { Site } from "../../model/sites";
 import type { EdgeState } from "../../state/state";
 import type { StoredImage } from "../images/image-store";
 import type { Optimiser } from "../images/optimiser";
 import type { Recorder } from "../traffic/recorder";
+import { type Judged, storedUrls } from "./stored-urls";
 
 const TURN_MS = 1;
 const SLOTS_PER_CLOCK_READING = 64;
@@ -60,11 +62,14 @@ function nextTurn(): Promise<unknown> {
 export function purgeState(
   state: EdgeState,
   owners: Site["owners"],
-  { purgeStatus, tags }: { purgeStatus: PurgeStatus; tags: readonly string[] },
+  head: Judged,
 ): { purged?: "invalidated" | "deleted"; purge: number } {
   const found: ReturnType<typeof purgeState> = { purge: 0 };
   for (const { projectId, environment } of owners) {
-    const now = state.sites.marks(projectId)?.[environment].update({ ...purgeStatus }, tags);
+    const marks = state.sites.marks(projectId)?.[environment];
+    const now = marks?.update({ ...head.purgeStatus }, head.tags);
+    if (marks && now?.urlSequence !== undefined)
+      new RequestMarks(marks, storedUrls(state, head)).update(now, head.tags);
     if (!now || now.dropped || now.deleteAtMs <= state.nowMs()) found.purged = "deleted";
     else if (now.invalidated) found.purged ??= "invalidated";
     found.purge = Math.max(found.purge, now?.purge ?? 0);
@@ -193,11 +198,6 @@ export interface Address {
   /** Scheme and host. It is empty for an image of the site's own, which serves all its host names. */
   site: string;
   target: string;
-}
-
-export function splitAddress(pathOrUrl: string): Address {
-  const [, site = "", target = ""] = /^(https?:\/\/[^/?]*)?(.*)$/is.exec(pathOrUrl) ?? [];
-  return { site, target };
 }
 
 /** An optimised image goes by its source. A Runtime Cache item has no address. */

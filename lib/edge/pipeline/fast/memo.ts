@@ -168,7 +168,7 @@ export function makeMemo(
 
 /** The variants of one request that are kept, by `Vary` or by a route's conditions. */
 const MAX_VARIANTS = 4;
-const MEMO_OVERHEAD_BYTES = 800;
+const MEMO_OVERHEAD_BYTES = 1100;
 
 /** Memos by request, capped in bytes. It keeps two generations, since an exact order of use would cost every hit. */
 export class MemoTable {

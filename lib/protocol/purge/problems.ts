@@ -1,8 +1,10 @@
 /** What is wrong with a purge, in sentences. The API refuses with them, and the dialog shows them before it asks. */
+
+import { tagProblem } from "../cache/tags";
 import { LIMITS } from "../limits";
 import { formatCount } from "../text/counts";
 import { quoteStart } from "../text/plain-text";
-import { tagProblem } from "./tags";
+import { readPurgedUrl } from "./urls";
 
 export const DEADLINE_RULE = `Use a whole number of seconds from 0 to ${LIMITS.lifetimeSeconds}.`;
 
@@ -27,6 +29,18 @@ const LISTS = {
     noun: "source images",
     most: LIMITS.sourceImagesPerPurge,
     problem: sourceProblem,
+  },
+  urls: {
+    none: "Name at least one URL or path.",
+    noun: "URLs",
+    most: LIMITS.urlsPerPurge,
+    problem: (url: string) => readPurgedUrl("urls", url).problem,
+  },
+  prefixes: {
+    none: "Name at least one prefix, such as /blog/.",
+    noun: "prefixes",
+    most: LIMITS.urlsPerPurge,
+    problem: (prefix: string) => readPurgedUrl("prefixes", prefix).problem,
   },
 };
 export type ListSelector = keyof typeof LISTS;

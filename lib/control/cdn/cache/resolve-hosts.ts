@@ -1,0 +1,37 @@
+import type { Database } from "@/lib/control/base/db/client";
+import { SelvedgeError } from "@/lib/protocol/errors";
+import { isUrlSelector, spellPurged, splitAddress } from "@/lib/protocol/purge/urls";
+import type { PurgeScope } from "@/lib/protocol/rpc/purge-reach";
+import { ownerOfHostname } from "../config/hostnames";
+
+/** The host name at which a project keeps the copies of one that a purge names. */
+async function servingHostname(db: Database, scope: PurgeScope, hostname: string) {
+  const { projectId, selector } = scope;
+  const domain = await db.domain.findFirst({ where: { name: hostname, projectId } });
+  if (domain) return domain.redirect ?? hostname;
+  const owner = await ownerOfHostname(db, hostname);
+  const isFallback = () =>
+    db.project.count({ where: { id: projectId, answersUnknownHosts: true } });
+  if (owner ? owner === projectId : await isFallback()) return hostname;
+  const message = `The project does not answer for ${hostname}. Name one of its hosts, or a path alone for all of them.`;
+  throw new SelvedgeError("bad_request", message, { fields: { [selector]: message } });
+}
+
+/**
+ * Refuses a purge of a URL on a host that is not the project's, since it would reach nothing.
+ * A domain that only redirects has no copies, so it stands for the one that it leads to.
+ */
+export async function resolveHosts(db: Database, scope: PurgeScope): Promise<PurgeScope> {
+  const { selector } = scope;
+  if (!isUrlSelector(selector)) return scope;
+  const serving = new Map([["", ""]]);
+  const values = new Set<string>();
+  for (const value of scope.values) {
+    const { hostname } = spellPurged(selector, value);
+    const own = serving.get(hostname) ?? (await servingHostname(db, scope, hostname));
+    serving.set(hostname, own);
+    const { site, target } = splitAddress(value);
+    values.add(site.replace(`//${hostname}`, `//${own}`) + target);
+  }
+  return { ...scope, values: [...values] };
+}
