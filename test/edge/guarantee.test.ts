@@ -33,7 +33,12 @@ const MUST_MEET = [
     "authorization",
   ],
   "DEPLOYMENT_NOT_FOUND",
-  ...["tracked link shared", "tracked link private", "asset of an earlier deployment"],
+  ...[
+    "tracked link shared",
+    "tracked link private",
+    "asset of an earlier deployment",
+    "first language",
+  ],
   ...["image HIT", "image STALE", "image REVALIDATED"],
   ...["urls", "prefixes"].flatMap((selector) => [`${selector} STALE`, `${selector} REVALIDATED`]),
 ];
@@ -46,6 +51,8 @@ function* whatItMet({ protocol, request, sent, response: { status, headers, isWh
   if (label.visitor && label.query.includes("utm_")) yield "tracked link private";
   if (label.calledAs && PAGES[label.path].isImmutable && label.calledAs !== sent.deploymentHost)
     yield "asset of an earlier deployment";
+  if (label.languages !== request.headers["accept-language"] && label.languages)
+    yield "first language";
   yield headers["content-encoding"];
   if (sent.purges.length === 1 && !request.headers.Pragma)
     yield `${sent.purges[0].purge.selector} ${headers["x-vercel-cache"]}`;

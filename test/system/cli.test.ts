@@ -110,6 +110,24 @@ test("project update sets whose Host the origin gets, and nothing else", async (
   }
 });
 
+test("project update changes the members of the key that it is given, and cache replay none", async () => {
+  const update = async (...flags) =>
+    (await cli("project", "update", ...flags)).json.project.cacheKey;
+  await update("--ignore-query", "utm_*, ref", "--sort-query", "on");
+  const replay = await cli("cache", "replay", "--share-across-clients", "on");
+  expect(replay.json.cacheKey).toMatchObject({
+    ignoreQuery: ["utm_*", "ref"],
+    shareAcrossClients: true,
+  });
+  expect(await update("--ignore-query", "none")).toEqual({
+    ignoreQuery: [],
+    onlyQuery: [],
+    sortQuery: true,
+    shareAcrossClients: false,
+  });
+  await update("--sort-query", "off");
+});
+
 test("the test clock expires what is cached", async () => {
   const read = await site.warmPage([]);
   expect((await cli("clock", "advance", "90s")).json).toMatchObject({

@@ -1,7 +1,7 @@
 "use client";
 
 import { keepPreviousData, useQuery } from "@tanstack/react-query";
-import { useState } from "react";
+import { useRef, useState } from "react";
 import { updateProjectAction } from "@/app/actions/projects";
 import { fetchApi } from "@/components/hooks/fetch-api";
 import { useEdit } from "@/components/hooks/use-edit";
@@ -10,7 +10,7 @@ import { announceLive } from "@/components/ui/announce-live";
 import { Button } from "@/components/ui/button";
 import { Callout } from "@/components/ui/callout";
 import { Checkbox } from "@/components/ui/checkbox";
-import { TextField } from "@/components/ui/field";
+import { TextAreaField } from "@/components/ui/field";
 import { SettingsForm } from "@/components/ui/settings-form";
 import { useRefusal } from "@/components/workspace/workspace";
 import type { Project } from "@/lib/control/cdn/projects/read-projects";
@@ -80,14 +80,16 @@ function KeyFields({
   onOffer(): void;
 }) {
   const [typed, setTyped] = useState(toTyped(saved));
+  const ignored = useRef<HTMLTextAreaElement>(null);
   const key = toKey(typed);
   const problems = cacheKeyInput.safeParse(key).error?.issues ?? [];
   const list = (name: keyof CacheKey) => ({
     name,
     code: true,
+    rows: 3,
     value: typed[name],
     error: problems.find(({ path }) => path[0] === name)?.message,
-    onChange: ({ target }: { target: HTMLInputElement }) =>
+    onChange: ({ target }: { target: HTMLTextAreaElement }) =>
       setTyped({ ...typed, [name]: target.value }),
   });
   const box = (name: keyof CacheKey) => ({
@@ -99,12 +101,13 @@ function KeyFields({
   return (
     <>
       <div className="grid gap-4 md:grid-cols-2">
-        <TextField
+        <TextAreaField
           label="Ignored query parameters"
           hint="With commas between. A name may end in *, as in utm_*."
+          ref={ignored}
           {...list("ignoreQuery")}
         />
-        <TextField
+        <TextAreaField
           label="The only query parameters that count"
           hint="Leave it empty, and all count that are not ignored."
           {...list("onlyQuery")}
@@ -124,6 +127,8 @@ function KeyFields({
             onClick={() => {
               setTyped(toTyped(recommendedKey(key)));
               onOffer();
+              // This button is about to go.
+              ignored.current?.focus();
             }}
           >
             Fill in the recommended key

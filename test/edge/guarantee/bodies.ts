@@ -19,6 +19,7 @@ export const PAGES = {
   },
   "/varied": { tags: ["b"], control: "s-maxage=30, stale-if-error=30", vary: "x-lang" },
   "/negotiated": { tags: ["b"], control: "s-maxage=30", vary: "accept" },
+  "/translated": { tags: ["a"], control: "s-maxage=30", vary: "accept-language" },
   "/app.3f2a9c1b.js": { tags: ["a"], control: "s-maxage=30, immutable", isImmutable: true },
   "/dev.3f2a9c1b.js": { tags: ["a"], control: "s-maxage=30" },
   "/untagged": { tags: [], control: "s-maxage=30" },
@@ -38,6 +39,12 @@ export const PAGES = {
   },
   "/picture": { tags: ["b"], control: "s-maxage=30", type: "image/svg+xml" },
 };
+
+/** The value that a page varies by. Of a list of languages, the origin takes the first. */
+export function variantOf(path, headers) {
+  const { vary } = PAGES[path];
+  return vary === "accept-language" ? headers[vary]?.split(",")[0] : vary && headers[vary];
+}
 
 /** It begins as an SVG, which the image optimiser passes on unchanged. */
 export function bodyOf(label) {

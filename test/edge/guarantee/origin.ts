@@ -1,16 +1,17 @@
 import { once } from "node:events";
 import http from "node:http";
 import { onTestFinished } from "vitest";
-import { bodyOf, etagOf, LABEL_HEADER, PAGES, RANGE } from "./bodies";
+import { bodyOf, etagOf, LABEL_HEADER, PAGES, RANGE, variantOf } from "./bodies";
 
 const FRAMINGS = ["length", "chunks", "close"];
 
 function labelFor({ url, headers }, version) {
   const [, deployment, path, query] = /^\/(\w+)(\/[\w.-]+)\?(.*)$/.exec(url);
   const [scheme, host] = [headers["x-forwarded-proto"], headers["x-forwarded-host"]];
-  const variant = PAGES[path].vary && headers[PAGES[path].vary];
+  const variant = variantOf(path, headers);
   const calledAs = headers["x-vercel-deployment-url"];
-  return { deployment, calledAs, scheme, host, path, query, variant, version };
+  const languages = headers["accept-language"];
+  return { deployment, calledAs, languages, scheme, host, path, query, variant, version };
 }
 
 /** `fate` is `ok`, `private`, or the status of an error. */
@@ -26,6 +27,7 @@ function replyTo(request, label, fate) {
     "vercel-cache-tag": page.tags.join(),
     etag: etagOf(label),
     ...(page.vary && { vary: page.vary }),
+    ...(label.languages && { "content-language": label.languages.split(",")[0] }),
     ...page.headers,
   };
   if (!isPersonal && request.headers["if-none-match"] === headers.etag)

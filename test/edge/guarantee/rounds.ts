@@ -135,8 +135,14 @@ function cast(project, paths, headerSets, changes = { rules: "none" }) {
 /** A feature shows only with the pages, requests and settings that belong together. */
 const eitherProfile = oneOf("shop", "blog");
 const [DE, FR, FAR] = [{ "x-lang": "de" }, { "x-lang": "fr" }, { "x-selvedge-region": "fra1" }];
+const LANGUAGES = ["de, fr;q=0.5", "de, en;q=0.5", "fr, de;q=0.5", "fr, de"];
 const featureCast = fc.oneof(
   cast(eitherProfile, ["/varied"], [DE, FR]),
+  cast(
+    oneOf("blog"),
+    ["/translated"],
+    LANGUAGES.map((list) => ({ "accept-language": list })),
+  ),
   cast(eitherProfile, ["/page"], [{}, { Cookie: "beta=1" }], { rules: "beta" }),
   cast(eitherProfile, ["/varied"], [DE, { ...DE, ...FAR }, { ...FR, ...FAR }], {
     shieldRegion: "iad1",

@@ -1,5 +1,5 @@
 /** The model's projects, what can be published to them, and where a request should then lead. */
-import { PAGES } from "./bodies";
+import { PAGES, variantOf } from "./bodies";
 
 /** Each has the deployments `<name>1` to `<name>3`, any of which can be live, and `<name>Preview`. */
 export const PROJECTS = {
@@ -72,7 +72,7 @@ export function owed({ project, isPreview, isImage, path, query, scheme, headers
     const any = new RegExp(`^${project}${isPreview ? "Preview" : "\\d"}$`);
     return { owners, label: { deployment: any, path, query } };
   }
-  const variant = PAGES[answeringPath].vary && headers[PAGES[answeringPath].vary];
+  const variant = variantOf(answeringPath, headers);
   const label = {
     deployment: originOf(deployment),
     scheme,
