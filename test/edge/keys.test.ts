@@ -1,8 +1,8 @@
 import { gzipSync } from "node:zlib";
-import { describe, expect, test } from "vitest";
+import { describe, expect, onTestFinished, test } from "vitest";
 import { EXACT_KEY } from "@/lib/protocol/cache/key-settings";
 import { CLIENTS } from "../support/clients";
-import { page } from "../support/origin";
+import { page, startOrigin } from "../support/origin";
 import { rulesOf } from "../support/rules";
 import { deployment, PROJECT, startSite } from "../support/site";
 
@@ -236,11 +236,13 @@ describe("a hashed asset", () => {
 
   test("is not shared with another origin, or with a project that takes over the host name", async () => {
     const site = await startKeyed({});
-    for (const base of ["", "/v2"])
-      site.origin.reply(base + ASSET, page(`js${base}`, [], IMMUTABLE));
+    const moved = await startOrigin();
+    onTestFinished(moved.stop);
+    site.origin.reply(ASSET, page("js", [], IMMUTABLE));
+    moved.reply(ASSET, page("moved", [], IMMUTABLE));
     await site.get(ASSET);
-    site.deploy({ originUrl: `${site.origin.url}/v2` });
-    expect((await site.get(ASSET)).body).toBe("js/v2");
+    site.deploy({ originUrl: moved.url });
+    expect((await site.get(ASSET)).body).toBe("moved");
     site.setKey({});
     expect(await site.get(ASSET)).toMatchObject({ cache: "HIT", body: "js" });
 

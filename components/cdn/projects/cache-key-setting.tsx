@@ -85,8 +85,6 @@ function KeyFields({
   const problems = cacheKeyInput.safeParse(key).error?.issues ?? [];
   const list = (name: keyof CacheKey) => ({
     name,
-    code: true,
-    rows: 3,
     value: typed[name],
     error: problems.find(({ path }) => path[0] === name)?.message,
     onChange: ({ target }: { target: HTMLTextAreaElement }) =>
