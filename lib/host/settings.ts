@@ -198,6 +198,10 @@ export function readEdge(
         regionNames,
       ) ?? DEFAULT_REGIONS,
     cacheBytes: invocation.parsed("cacheSize", SIZE_RULE, readSize) ?? 512 * MB,
+    diskCacheBytes:
+      invocation.parsed("diskCacheSize", `0, or ${SIZE_RULE}`, (text) =>
+        text === "0" || parseBytes(text) === 0 ? 0 : readSize(text),
+      ) ?? 10 * 1024 * MB,
     imageCacheBytes:
       invocation.parsed("imageCacheSize", SIZE_RULE, readSize) ?? readImageCacheVariable(),
     runtimeCacheBytes: invocation.parsed("runtimeCacheSize", SIZE_RULE, readSize) ?? 64 * MB,

@@ -41,9 +41,22 @@ const MUST_MEET = [
   ],
   ...["image HIT", "image STALE", "image REVALIDATED"],
   ...["urls", "prefixes"].flatMap((selector) => [`${selector} STALE`, `${selector} REVALIDATED`]),
+  ...[
+    "read from disk",
+    "A record is damaged",
+    "HIT after a restart",
+    "REVALIDATED after a restart",
+  ],
 ];
 
-function* whatItMet({ protocol, request, sent, response: { status, headers, isWhole } }) {
+function* whatItMet({
+  protocol,
+  request,
+  sent,
+  response: { status, headers, isWhole },
+  isFirstSinceStart,
+}) {
+  if (isFirstSinceStart && !request.isImage) yield `${headers["x-vercel-cache"]} after a restart`;
   yield `${request.isImage ? "image" : protocol} ${headers["x-vercel-cache"]}`;
   yield `${protocol} ${status && !isWhole ? "cut" : status}`;
   const label = JSON.parse(headers[LABEL_HEADER] ?? "{}");
@@ -61,7 +74,7 @@ function* whatItMet({ protocol, request, sent, response: { status, headers, isWh
 }
 
 async function check(world, count, mustMeet) {
-  const met = new Set();
+  const { met } = world;
   for (const [index, one] of fc.sample(round, runs(count)).entries()) {
     const visits = await play(world, one, `round=${index}`);
     const faults = visits
@@ -73,10 +86,10 @@ async function check(world, count, mustMeet) {
       }));
     expect([...faults, ...world.errors].slice(0, 3), JSON.stringify(one)).toEqual([]);
     for (const visit of visits) for (const what of whatItMet(visit)) met.add(what);
+    world.takeStock();
   }
-  expect(mustMeet.filter((what) => !met.has(what))).toEqual([]);
+  expect(["fast path", ...mustMeet].filter((what) => !met.has(what))).toEqual([]);
   expect(world.origin.confirmations).toBeGreaterThan(0);
-  for (const edge of world.edges) expect(edge.fastHits()).toBeGreaterThan(0);
 }
 
 const timeout = 120_000 * FUZZ_SCALE;

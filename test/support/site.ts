@@ -51,6 +51,25 @@ export function deployment(id, originUrl, environment = "production", projectId 
   };
 }
 
+function snapshotAfter(first, changes) {
+  const all = (kind) =>
+    changes.flatMap(({ sequence, change }) =>
+      change.kind === kind ? { sequence, ...change } : [],
+    );
+  const purgesOf = (layer) => all("purge").filter(({ purge }) => purge.layers.includes(layer));
+  const removals = all("runtime-entry-removed");
+  return {
+    ...first,
+    sequence: changes.at(-1)?.sequence ?? 0,
+    clockOffsetMs: all("clock").at(-1)?.offsetMs ?? 0,
+    projects: [...first.projects, ...all("project").map(({ project }) => project)],
+    deployments: [...first.deployments, ...all("deployment").map((one) => one.deployment)],
+    rules: all("rules").map(({ rules }) => rules),
+    imagePurges: purgesOf("cdn"),
+    runtimeHistory: { purges: purgesOf("runtime"), removals, removalsAfter: 0 },
+  };
+}
+
 /**
  * A real edge in front of a scripted origin, for the length of one test. The test plays the control
  * plane, and the clock stands still until it is advanced.
@@ -68,24 +87,28 @@ export async function startSite({
   let nowMs = Date.UTC(2030, 0, 1);
   const clock = { isBroken: false };
   let sequence = 0;
+  let isDown = false;
   let arrivals = 0;
   let deployments = 0;
   origin.server.prependListener("request", (_request, response) =>
     response.setHeader("date", new Date(nowMs).toUTCString()),
   );
 
-  const edge = await startEdge(
-    { ...EDGE_OPTIONS, ...options },
-    {
-      send: (message) => sent.push(message),
-      log: pino({}, { write: (line) => logs.push(JSON.parse(line)) }),
-      wallClock() {
-        if (clock.isBroken) throw new Error("The clock is broken");
-        return nowMs;
+  const changes = [];
+  const start = (more = {}) =>
+    startEdge(
+      { ...EDGE_OPTIONS, ...options, ...more },
+      {
+        send: (message) => sent.push(message),
+        log: pino({}, { write: (line) => logs.push(JSON.parse(line)) }),
+        wallClock() {
+          if (clock.isBroken) throw new Error("The clock is broken");
+          return nowMs;
+        },
+        fastPath,
       },
-      fastPath,
-    },
-  );
+    );
+  let edge = await start();
   const snapshot = {
     epoch: "first",
     sequence,
@@ -130,7 +153,29 @@ export async function startSite({
       nowMs += seconds * 1000;
     },
     change(change) {
-      edge.receive({ type: "changes", changes: [{ sequence: ++sequence, change }] });
+      changes.push({ sequence: ++sequence, change });
+      if (!isDown) edge.receive({ type: "changes", changes: changes.slice(-1) });
+    },
+    /** Stops the edge and starts another on its port, with a snapshot that has all changes so far. */
+    async restart({ meanwhile = () => {}, told = {}, head = 0, ...more } = {}) {
+      await edge.stop(0);
+      agent.destroy();
+      isDown = true;
+      await meanwhile();
+      isDown = false;
+      edge = site.edge = await start({ port: edge.port, ...more });
+      const now = { ...snapshotAfter(snapshot, changes), ...told };
+      sequence = now.sequence;
+      edge.receive({ type: "snapshot", snapshot: now });
+      if (head) edge.receive({ type: "head", head: { epoch: now.epoch, sequence: head } });
+    },
+    /** Puts a query to the edge, as a control plane does. */
+    async ask(kind, question = {}) {
+      const id = -sent.length - 1;
+      edge.receive({ type: "query", id, kind, question });
+      const answer = () => sent.find((message) => message.type === "answer" && message.id === id);
+      await expect.poll(answer, { interval: 2 }).toBeDefined();
+      return answer().answer;
     },
     /** Puts a new deployment of the same origin into production. */
     deploy(fields) {

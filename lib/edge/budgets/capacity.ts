@@ -5,6 +5,8 @@ import type { EdgeOptions } from "../model/options";
 const MB = 1024 * 1024;
 /** For listeners, logs, Redis, other nodes, and files that are open for a moment. */
 const RESERVED_DESCRIPTORS = 100;
+/** For the files of the disk tier. */
+const DISK_DESCRIPTORS = 40;
 /** About what a connection to an origin holds. */
 const FETCH_BYTES = 32 * 1024;
 
@@ -27,10 +29,12 @@ export function capacityOf({
   cacheBytes,
   connectionBytes: given,
   descriptors = Infinity,
+  diskCacheBytes,
 }: EdgeOptions): Capacity {
   const usual = 20 * MB + cacheBytes / 4;
   const connectionBytes = given ?? usual;
-  const usable = Math.max(descriptors - RESERVED_DESCRIPTORS, descriptors / 2);
+  const reserved = RESERVED_DESCRIPTORS + (diskCacheBytes ? DISK_DESCRIPTORS : 0);
+  const usable = Math.max(descriptors - reserved, descriptors / 2);
   return {
     bodyBytes: 40 * MB + cacheBytes / 8,
     connectionBytes,

@@ -4,7 +4,7 @@ import type { Entry } from "../model/entry";
 import { lineageSequence } from "../model/purge-marks";
 import { collapse, describeMiss } from "./collapse";
 import { type CacheServices, Fill } from "./fill";
-import { findCopy, prepareLookup } from "./lookup";
+import { lookUp, prepareLookup } from "./lookup";
 import type { CacheRequest } from "./region";
 import type { Tiered } from "./reply";
 
@@ -27,7 +27,8 @@ export async function actAsShield(
     response: await whole(entry),
   });
   const lookup = prepareLookup(request, request.method);
-  const found = findCopy(request, lookup);
+  const looking = lookUp(request, lookup);
+  const found = looking instanceof Promise ? await looking : looking;
   if (found[0] && found[1] === "fresh") return { ...(await copy(found[0])), foundIn: "shield" };
 
   const miss = describeMiss(request, lookup, found);

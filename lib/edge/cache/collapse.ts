@@ -7,7 +7,7 @@ import type { Entry, SharedHead } from "../model/entry";
 import type { Marks } from "../model/purge-marks";
 import { variantKey } from "./cache-key";
 import type { FillPlan } from "./fill";
-import { findCopy, type Lookup } from "./lookup";
+import { type Found, findCopy, type Lookup } from "./lookup";
 import type { CacheRequest, SharedFill } from "./region";
 import type { FillResult } from "./reply";
 
@@ -60,7 +60,7 @@ export type Miss = Pick<FillPlan, "lookup" | "fillKey" | "previous">;
 export function describeMiss(
   { region }: CacheRequest,
   lookup: Lookup,
-  [entry, state]: ReturnType<typeof findCopy>,
+  [entry, state]: Found,
 ): Miss {
   if (entry && state !== "dropped") return { lookup, fillKey: entry.key, previous: entry };
   const vary = region.store.knownVary(lookup.baseKey);

@@ -58,11 +58,25 @@ function copyState(
   return verdict === "tolerated" && !head.purgeStatus.invalidated ? "stale" : found;
 }
 
+export type Found = [Entry, CopyState] | [];
+
 /** A request with credentials sees only the copies that say they are for everyone. */
-export function findCopy(request: CacheRequest, lookup: Lookup): [Entry, CopyState] | [] {
-  const entry = request.region.store.find(lookup.baseKey, lookup.selectors);
+function judge(request: CacheRequest, lookup: Lookup, entry: Entry | undefined): Found {
   if (!entry || (isAuthorized(request) && !entry.terms.allowsAuthorization)) return [];
   return [entry, copyState(request, lookup, entry)];
+}
+
+/** A request's first look. It waits only for a large body that is on disk, and judges that once it has been read. */
+export function lookUp(request: CacheRequest, lookup: Lookup): Found | Promise<Found> {
+  const entry = request.region.store.findSoon(lookup.baseKey, lookup.selectors);
+  return entry instanceof Promise
+    ? entry.then((loaded) => judge(request, lookup, loaded))
+    : judge(request, lookup, entry);
+}
+
+/** A look that never waits, for a copy that is likely to be in memory if it is anywhere. */
+export function findCopy(request: CacheRequest, lookup: Lookup): Found {
+  return judge(request, lookup, request.region.store.find(lookup.baseKey, lookup.selectors));
 }
 
 /** A fresh copy in the visitor's first language, for a request that has no copy of its own. */

@@ -65,7 +65,6 @@ export class RegionTier {
     if (!found || "vary" in found || !follower.isCurrent) return undefined;
     const { status, headers, sequence, bornAtMs } = found.head;
     const head = { ...found.head, purgeStatus: untouched(sequence) };
-    if (sequence < state.knowsPurgesAfter) return undefined;
     if (entryState(head, site.marks, state.nowMs()) !== "fresh") return undefined;
     return {
       response: { status, headers, body: Readable.from([found.body], { objectMode: false }) },

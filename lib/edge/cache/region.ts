@@ -1,4 +1,3 @@
-import { crc32 } from "node:zlib";
 import { LRUCache } from "lru-cache";
 import type { UnstoredReason } from "@/lib/protocol/cache/reasons";
 import type { BodyMemory } from "../budgets/body-memory";
@@ -6,13 +5,13 @@ import type { Cancellation } from "../model/cancellation";
 import type { Marks } from "../model/purge-marks";
 import type { LogState, RoutedRequest } from "../model/request";
 import { Languages } from "./languages";
-import { MemoryStorage } from "./memory-storage";
+import type { DiskTier } from "./disk/disk-tier";
+import type { LocalMarks } from "./disk/local-marks";
+import { RegionStore } from "./region-store";
 import type { FillResult } from "./reply";
-import { Store } from "./store";
 
 const UNSTORED_MEMORY_MS = 120_000;
 const UNSTORED_MEMORY_BYTES = 2 * 1024 * 1024;
-const WRITE_SLOTS = 2 ** 18;
 
 interface UnstoredNote {
   reason: UnstoredReason;
@@ -22,20 +21,20 @@ interface UnstoredNote {
 
 /**
  * The last write to each URL, as a number that is part of its cache key. So a write puts every
- * variant, and every fetch in progress, out of reach at once. URLs share a fixed number of slots,
- * and one that shares a slot with a written URL merely misses once.
+ * variant, and every fetch in progress, out of reach at once.
  */
 class WriteMarks {
-  private slots: Uint32Array | undefined;
-  private writes = 0;
+  constructor(
+    private readonly region: string,
+    private readonly marks: LocalMarks,
+  ) {}
 
   note(host: string, target: string): void {
-    this.slots ??= new Uint32Array(WRITE_SLOTS);
-    this.slots[crc32(host + target) % WRITE_SLOTS] = ++this.writes;
+    this.marks.note("write", `${this.region} ${host}${target}`);
   }
 
   last(host: string, target: string): number {
-    return this.slots?.[crc32(host + target) % WRITE_SLOTS] ?? 0;
+    return this.marks.slots ? this.marks.last("write", `${this.region} ${host}${target}`) : 0;
   }
 }
 
@@ -58,14 +57,13 @@ export interface CacheRequest extends RoutedRequest {
   whole?: CacheRequest;
 }
 
-/** One region's cache, which shares nothing with any other. */
+/** One region's cache, which shares no copy with any other. */
 export class Region {
-  readonly store: Store;
+  readonly store: RegionStore;
   /** The fetches that other requests may wait for, by key. */
   readonly fills = new Map<string, SharedFill>();
   readonly languages = new Languages();
-  readonly writes = new WriteMarks();
-  private fetches = 0;
+  readonly writes: WriteMarks;
   private readonly unstored = new LRUCache<string, UnstoredNote>({
     maxSize: UNSTORED_MEMORY_BYTES,
     sizeCalculation: (_note, key) => key.length + 200,
@@ -75,12 +73,14 @@ export class Region {
     readonly name: string,
     capacityBytes: number,
     bodies: BodyMemory,
+    private readonly disk: DiskTier,
   ) {
-    this.store = new Store(capacityBytes, new MemoryStorage(bodies));
+    this.store = new RegionStore(name, capacityBytes, bodies, disk);
+    this.writes = new WriteMarks(name, disk.marks);
   }
 
   nextFetchOrder(): number {
-    return ++this.fetches;
+    return this.disk.nextFetchOrder();
   }
 
   /** Hit-for-miss: notes that a key's responses are not for sharing, so that its requests stop waiting for each other. */

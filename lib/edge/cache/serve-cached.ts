@@ -12,7 +12,7 @@ import { askShield, chooseShield } from "./ask-shield";
 import { collapse, describeMiss, type Miss, needsConfirming } from "./collapse";
 import { type CacheServices, Fill, type FillPlan, usesTiers } from "./fill";
 import { isRedirect, keyRequest, mustFetchOnce, needsWholeQuery } from "./keyed-request";
-import { type CopyState, findCopy, findInLanguage, type Lookup, prepareLookup } from "./lookup";
+import { type CopyState, type Found, findCopy, findInLanguage, type Lookup, lookUp, prepareLookup } from "./lookup";
 import { passThrough, whyBypass } from "./pass-through";
 import type { CacheRequest } from "./region";
 import {
@@ -97,7 +97,7 @@ async function serveMiss(
   request: CacheRequest,
   visitor: Visitor,
   lookup: Lookup,
-  found: ReturnType<typeof findCopy>,
+  found: Found,
   facts: LookupFacts,
 ): Promise<Reply> {
   const { region, site, state, whole } = request;
@@ -169,7 +169,19 @@ function serveCached(
   }
 
   const lookup = prepareLookup(request, request.method);
-  const found = findCopy(request, lookup);
+  const found = lookUp(request, lookup);
+  return found instanceof Promise
+    ? found.then((loaded) => serveFound(edge, request, visitor, lookup, loaded))
+    : serveFound(edge, request, visitor, lookup, found);
+}
+
+function serveFound(
+  edge: CacheServices,
+  request: CacheRequest,
+  visitor: Visitor,
+  lookup: Lookup,
+  found: Found,
+): Reply | Promise<Reply> {
   const [head, state] = found;
   const { baseKey, lastWrite } = lookup;
   const facts = { baseKey, lastWrite, purge: head?.purgeStatus.purge };

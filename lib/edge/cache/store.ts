@@ -89,12 +89,12 @@ export class Store<Body = Buffer, Head extends SharedHead = SharedHead> {
 
   /** The most recently fetched entry that fits the request (RFC 9111 §4.1). */
   find(baseKey: string, request: HeaderMap): (Head & Entry<Body>) | undefined {
-    let found = this.entries.get(baseKey);
-    for (const { fields } of this.varyLists.get(baseKey)?.values() ?? []) {
-      const entry = this.entries.get(variantKey(baseKey, fields, request));
-      if (entry && entry.fetchOrder > (found?.fetchOrder ?? 0)) found = entry;
-    }
-    return found;
+    return this.findHeld(baseKey, request);
+  }
+
+  /** An entry by its whole key, which does not count as used. */
+  peek(key: string): (Head & Entry<Body>) | undefined {
+    return this.entries.peek(key);
   }
 
   /** The fields by which other entries of this URL vary. */
@@ -123,7 +123,7 @@ export class Store<Body = Buffer, Head extends SharedHead = SharedHead> {
    * did. A slow fetch never replaces a later one.
    */
   put(entry: Head & Entry<Body>, request: HeaderMap): boolean {
-    const isLatest = this.removeOlder(entry.baseKey, request, entry.fetchOrder);
+    const isLatest = this.removeOlderHeld(entry.baseKey, request, entry.fetchOrder);
     const lists = this.varyLists.get(entry.baseKey);
     if (isLatest && (!lists || lists.size < MAX_VARY_LISTS || lists.has(entry.terms.vary.join()))) {
       this.entries.set(entry.key, entry);
@@ -156,15 +156,28 @@ export class Store<Body = Buffer, Head extends SharedHead = SharedHead> {
 
   /** Removes what fits the request and was fetched before `fetchOrder`, unless something newer fits too. */
   removeOlder(baseKey: string, request: HeaderMap, fetchOrder: number): boolean {
-    for (let old = this.find(baseKey, request); old; old = this.find(baseKey, request)) {
-      if (old.fetchOrder > fetchOrder) return false;
-      this.entries.delete(old.key);
-    }
-    return true;
+    return this.removeOlderHeld(baseKey, request, fetchOrder);
   }
 
   clear(): void {
     this.entries.clear();
+  }
+
+  protected findHeld(baseKey: string, request: HeaderMap): (Head & Entry<Body>) | undefined {
+    let found = this.entries.get(baseKey);
+    for (const { fields } of this.varyLists.get(baseKey)?.values() ?? []) {
+      const entry = this.entries.get(variantKey(baseKey, fields, request));
+      if (entry && entry.fetchOrder > (found?.fetchOrder ?? 0)) found = entry;
+    }
+    return found;
+  }
+
+  private removeOlderHeld(baseKey: string, request: HeaderMap, fetchOrder: number): boolean {
+    for (let old = this.findHeld(baseKey, request); old; old = this.findHeld(baseKey, request)) {
+      if (old.fetchOrder > fetchOrder) return false;
+      this.entries.delete(old.key);
+    }
+    return true;
   }
 
   private count(entry: Entry<Body>, step: 1 | -1): void {

@@ -8,13 +8,21 @@ import { type Marks, type PurgeStatus, untouched } from "./purge-marks";
 import type { Site } from "./sites";
 
 const MEMORY_SECONDS = 60;
+const REPEAT_REPORT_MS = 10_000;
 
 /** How often a copy is asked for. Older requests fade away over about a minute, in real time. */
 export class Demand {
   private weight = 0;
   private atMs = 0;
+  private reportsAtMs = 0;
+  /** Called at the second request, and then at most every ten seconds while more come. */
+  onRepeat: (() => void) | undefined;
 
   add(requests: number, nowMs: number): void {
+    if (nowMs >= this.reportsAtMs && this.atMs > 0) {
+      this.reportsAtMs = nowMs + REPEAT_REPORT_MS;
+      this.onRepeat?.();
+    }
     this.weight = this.faded(nowMs) + requests;
     this.atMs = nowMs;
   }
@@ -72,18 +80,20 @@ export interface AgedHead extends ResponseHead {
   purgeStatus: PurgeStatus;
 }
 
-/** The head of a response that may be shared. */
+/** The head of a response that may be shared. The disk tier saves it as JSON, so a member must be plain data. */
 export interface SharedHead extends AgedHead {
   terms: StorageTerms;
   /** Kept so that a 304 can be merged into them and judged afresh. */
   originHeaders: HeaderMap;
   baseKey: string;
   key: string;
-  /** Rises with each fetch that the region begins. */
+  /** Rises with each fetch that the edge begins, from one start to the next too. */
   fetchOrder: number;
   isCompressible?: boolean;
   /** An entry without it is left out of previews and the cache browser. */
   provenance?: Provenance;
+  /** Of its record on disk, if it has had one. */
+  recordId?: string;
 }
 
 /** A stored response, image or static file. Its body is in memory, or else wherever its store's `BodyStorage` keeps it. */

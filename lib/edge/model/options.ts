@@ -17,6 +17,8 @@ export interface EdgeOptions {
   descriptors?: number;
   /** How long an idle connection is kept. */
   keepAliveMs: number;
+  /** For the disk tier, which all regions share. Without it, or at zero, there is none. */
+  diskCacheBytes?: number;
   /** On disk, for optimised images, which all regions share. */
   imageCacheBytes: number;
   /** The Runtime Cache's quota for each project in each region. */

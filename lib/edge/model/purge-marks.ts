@@ -1,6 +1,6 @@
 import type { KeyTarget } from "@/lib/protocol/cache/key-settings";
-import { EVERY_TAG } from "@/lib/protocol/cache/tags";
-import { purgedTags } from "@/lib/protocol/images/source";
+import { EVERY_TAG, isOriginsTag } from "@/lib/protocol/cache/tags";
+import { purgedTags, TAGGED_IMAGE } from "@/lib/protocol/images/source";
 import type { PurgeOrder } from "@/lib/protocol/log/changes";
 import { isUrlSelector } from "@/lib/protocol/purge/urls";
 import { type Mark, markOf, mergeMarks } from "./mark";
@@ -190,7 +190,9 @@ export class PurgeMarks extends Marks {
     if (purgeStatus.sequence >= this.latest) return purgeStatus;
     if (purgeStatus.sequence < this.latestByUrl) purgeStatus.urlSequence ??= purgeStatus.sequence;
     dropIfOlder(purgeStatus, purgeStatus.sequence, Math.max(this.floor, this.urlFloor));
-    for (const tag of [EVERY_TAG, ...tags]) {
+    // A snapshot purges this tag in place of the purges by tag that it has no room for.
+    const implied = tags.some(isOriginsTag) ? [EVERY_TAG, TAGGED_IMAGE] : [EVERY_TAG];
+    for (const tag of [...implied, ...tags]) {
       applyMark(purgeStatus, this.marks.get(tag), purgeStatus.sequence);
     }
     purgeStatus.sequence = this.latest;

@@ -52,8 +52,6 @@ export interface Routed
 /** What a request sees of the change log and the clocks. */
 export interface LogState extends LogPosition {
   sites: Sites;
-  /** The marks hold every purge of the CDN with a higher number, so they can judge another node's copy of that age. */
-  knowsPurgesAfter: number;
   nowMs(): number;
   /** The real time, which the test clock does not move. */
   wallClock(): number;

@@ -13,7 +13,15 @@ import type { EdgeState } from "../state/state";
 
 function reportStatus(_question: object, state: EdgeState, edge: Edge): EdgeStatusReport {
   const capacityBytes = Math.floor(edge.options.cacheBytes / state.regions.size);
+  const { records, reads } = state.disk;
   return {
+    disk: records && {
+      usedBytes: records.usedBytes,
+      capacityBytes: records.limitBytes,
+      records: records.count,
+      indexBytes: records.indexBytes,
+      reads,
+    },
     sequence: state.sequence,
     residentBytes: process.memoryUsage.rss(),
     regions: [...state.regions.values()].map(({ name, store }) => ({

@@ -18,14 +18,17 @@ function heldBytes(): number {
  * While the process is near its bound, collects garbage sooner than V8 would. Nearer still it scales the
  * budgets down, to make up for what they do not count: libvips, and what the allocator has not given back.
  */
-export function holdMemoryUnder(boundBytes: number, scaleBudgets: (part: number) => void): void {
+export function holdMemoryUnder(
+  boundBytes: () => number,
+  scaleBudgets: (part: number) => void,
+): void {
   setFlagsFromString("--expose-gc");
   const collect: (options?: { type: "minor" }) => void = runInNewContext("gc");
   let leastBytes = Infinity;
 
   /** Returns how long to wait before the next check. */
   function check(): number {
-    const roomBytes = boundBytes - process.memoryUsage.rss();
+    const roomBytes = boundBytes() - process.memoryUsage.rss();
     scaleBudgets(Math.min(1, Math.max(SQUEEZE.least, roomBytes / SQUEEZE.bytes)));
     const held = heldBytes();
     leastBytes = Math.min(leastBytes, held);

@@ -33,7 +33,11 @@ process.on("message", async (message: HostMessage) => {
   try {
     const { member } = message;
     const options = { ...message.options, descriptors: descriptorLimit() };
-    holdMemoryUnder(capacityOf(options).residentBytes, (part) => edge?.scaleBudgets(part));
+    const { residentBytes } = capacityOf(options);
+    holdMemoryUnder(
+      () => residentBytes + (edge?.indexBytes() ?? 0),
+      (part) => edge?.scaleBudgets(part),
+    );
     edge = member
       ? await (await import("./start-member")).startMember(options, member, log)
       : await startEdge(options, { send, log });

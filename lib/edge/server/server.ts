@@ -17,6 +17,7 @@ import { FairShare } from "../budgets/fair-share";
 import { OpenConnections } from "../budgets/open-connections";
 import { RoutingQueue } from "../budgets/routing-queue";
 import { Compressor } from "../cache/compressor";
+import { DiskTier } from "../cache/disk/disk-tier";
 import { ControlCalls } from "../features/apps/control-calls";
 import type { EdgeCluster } from "../features/cluster/member";
 import { Optimiser } from "../features/images/optimiser";
@@ -46,6 +47,8 @@ export interface RunningEdge {
   tlsPort?: number;
   /** How many hits the fast path has answered. */
   fastHits(): number;
+  /** The memory that it takes to find the copies on disk. */
+  indexBytes(): number;
   /** Gives bodies and connections this part of their usual memory. */
   scaleBudgets(part: number): void;
   receive(message: MessageToEdge): void;
@@ -106,7 +109,12 @@ export async function startEdge(
   const createState = (snapshot: Snapshot) => {
     // A download or a WebSocket would keep the whole of the old cache in memory.
     for (const { store } of follower.state?.regions.values() ?? []) store.clear();
-    return new EdgeState(snapshot, options, wallClock, bodies, cluster?.makeRuntimeCache);
+    let disk = follower.state?.disk;
+    if (disk?.epoch !== snapshot.epoch) {
+      disk?.close();
+      disk = new DiskTier(options, snapshot.epoch, log);
+    }
+    return new EdgeState(snapshot, options, wallClock, bodies, disk, cluster?.makeRuntimeCache);
   };
   const follower: Follower = cluster?.follow(createState) ?? new Follower(send, createState);
   const control = new ControlCalls(send);
@@ -163,13 +171,17 @@ export async function startEdge(
     await drain(0);
     throw error;
   });
-  const ticker = setInterval(() => follower.tick(), 1000);
+  const ticker = setInterval(() => {
+    follower.tick();
+    follower.state?.disk.tick();
+  }, 1000);
   const refiller = setInterval(() => contain(log, () => edge.traffic.tick()), REFILL_MS);
 
   return {
     port,
     tlsPort: secure?.port,
     fastHits: () => pipeline.fast?.answered ?? 0,
+    indexBytes: () => follower.state?.disk.records?.indexBytes ?? 0,
     scaleBudgets(part) {
       const usual = capacityOf(options);
       capacity.connectionBytes = Math.round(part * usual.connectionBytes);
@@ -180,6 +192,8 @@ export async function startEdge(
       if (message.type === "query") answerQuery(edge, message).then(send);
       else if (message.type === "reply") edge.control.receive(message);
       else follower.receive(message);
+      // Not at once, since a node of a cluster starts with an old snapshot and the changes that follow it.
+      queueMicrotask(() => follower.state?.disk.follow(follower.state, follower.isCurrent));
       // The first request for an image should not be the one to begin reading the disk.
       if (follower.state) void edge.images.store.open(follower.state);
     },
@@ -190,6 +204,7 @@ export async function startEdge(
       await Promise.all([drain(graceMs), secure?.stop(graceMs)]);
       if (graceMs > 0) await Promise.race([edge.traffic.flush(), sleep(LAST_REPORT_MS)]);
       edge.origins.closeAll();
+      await follower.state?.disk.stop(graceMs > 0);
     },
   };
 }

@@ -1,12 +1,13 @@
 import { randomUUID } from "node:crypto";
 import { openFileStores } from "@/lib/net/file-store";
 import type { DataPosition } from "@/lib/protocol/http/app-headers";
-import { TAGGED_IMAGE } from "@/lib/protocol/images/source";
 import type { NumberedChange, NumberedPurge, Snapshot } from "@/lib/protocol/log/changes";
 import type { BodyMemory } from "../budgets/body-memory";
+import type { DiskTier } from "../cache/disk/disk-tier";
 import { Region } from "../cache/region";
 import { ProjectCache } from "../cache/runtime/project-cache";
 import type { RuntimeCache } from "../cache/runtime/runtime-cache";
+import { eraseSavedItem, expireAllSavedItems } from "../cache/runtime/saved-items";
 import type { EdgeOptions } from "../model/options";
 import type { LogState } from "../model/request";
 import { Sites } from "../model/sites";
@@ -15,7 +16,7 @@ export type RuntimeCacheMaker = (state: EdgeState, projectId: string) => Runtime
 
 /**
  * A snapshot, the changes since, and the caches filled under them. A new snapshot replaces the whole
- * object, so a fetch that was in progress can only write to a cache that nobody reads any more.
+ * object, and so empties memory. The disk stays, and the snapshot's purges judge what is on it.
  */
 export class EdgeState implements LogState {
   readonly id = randomUUID();
@@ -26,10 +27,9 @@ export class EdgeState implements LogState {
   sequence: number;
   /** Replaced at each change that could send a request elsewhere. */
   routing = {};
-  private clockOffsetMs: number;
+  clockOffsetMs: number;
   /** The number of its snapshot. */
   readonly firstSequence: number;
-  readonly knowsPurgesAfter: number;
   private readonly runtimeCacheBytes: number;
   private readonly runtimeCaches = new Map<string, RuntimeCache>();
   /** By project, the number of the latest purge of Next.js's caches. */
@@ -40,26 +40,24 @@ export class EdgeState implements LogState {
     { regions, cacheBytes, runtimeCacheBytes, dataFolder, sealingKey }: EdgeOptions,
     readonly wallClock: () => number,
     bodies: BodyMemory,
+    readonly disk: DiskTier,
     private readonly makeSharedCache?: RuntimeCacheMaker,
   ) {
     this.epoch = snapshot.epoch;
     this.sequence = snapshot.sequence;
     this.firstSequence = snapshot.sequence;
-    // Where the snapshot has no room for old purges by tag, what stands in for them reaches images alone.
-    this.knowsPurgesAfter =
-      snapshot.imagePurges.findLast(({ purge }) => purge.values.includes(TAGGED_IMAGE))?.sequence ??
-      0;
     this.createdAtMs = wallClock();
     this.runtimeCacheBytes = runtimeCacheBytes;
     this.clockOffsetMs = snapshot.clockOffsetMs;
     const share = Math.floor(cacheBytes / regions.length);
-    this.regions = new Map(regions.map((name) => [name, new Region(name, share, bodies)]));
+    this.regions = new Map(regions.map((name) => [name, new Region(name, share, bodies, disk)]));
     this.sites = new Sites(openFileStores(dataFolder), sealingKey, snapshot.retiredHostnames);
     for (const project of snapshot.projects) this.sites.setProject(project);
     for (const deployment of snapshot.deployments) this.sites.addDeployment(deployment);
     for (const rules of snapshot.rules) this.sites.setRules(rules);
     for (const redirects of snapshot.redirects) this.sites.setRedirects(redirects);
     for (const purge of snapshot.imagePurges) this.markPurge(purge);
+    if (!makeSharedCache) this.recallRuntimeChanges(snapshot);
   }
 
   nowMs(): number {
@@ -70,7 +68,7 @@ export class EdgeState implements LogState {
     const cache =
       this.runtimeCaches.get(projectId) ??
       this.makeSharedCache?.(this, projectId) ??
-      new ProjectCache(this.runtimeCacheBytes, this);
+      new ProjectCache(projectId, this.runtimeCacheBytes, this);
     this.runtimeCaches.set(projectId, cache);
     return cache;
   }
@@ -108,7 +106,7 @@ export class EdgeState implements LogState {
         this.markPurge({ sequence, purge: change.purge });
         break;
       case "runtime-entry-removed":
-        this.cacheInUse(change.entry.projectId)?.applyRemoval(sequence, change.entry);
+        this.runtimeCache(change.entry.projectId).applyRemoval(sequence, change.entry);
         break;
       case "clock":
         this.clockOffsetMs = change.offsetMs;
@@ -120,9 +118,16 @@ export class EdgeState implements LogState {
     this.sequence = sequence;
   }
 
-  /** A shared cache may hold items although this edge has never looked at it. */
-  private cacheInUse(projectId: string): RuntimeCache | undefined {
-    return this.makeSharedCache ? this.runtimeCache(projectId) : this.runtimeCaches.get(projectId);
+  /** Brings the Runtime Cache's items on disk up to the snapshot. */
+  private recallRuntimeChanges({ runtimeHistory: history }: Snapshot): void {
+    const { disk } = this;
+    if (!history || disk.sequence < history.removalsAfter) expireAllSavedItems(disk);
+    for (const { sequence, entry } of history?.removals ?? [])
+      if (sequence > disk.sequence) eraseSavedItem(disk, entry);
+    for (const { sequence, purge } of history?.purges ?? []) {
+      const cache = this.runtimeCache(purge.projectId);
+      if (cache instanceof ProjectCache) cache.history.apply(sequence, purge.environment, purge);
+    }
   }
 
   private markPurge({ sequence, purge }: NumberedPurge): void {
@@ -130,7 +135,7 @@ export class EdgeState implements LogState {
     const marks = layers.includes("cdn") ? this.sites.marks(projectId) : undefined;
     if (environment !== "preview") marks?.production.apply(sequence, purge);
     if (environment !== "production") marks?.preview.apply(sequence, purge);
-    if (layers.includes("runtime")) this.cacheInUse(projectId)?.applyPurge(sequence, purge);
+    if (layers.includes("runtime")) this.runtimeCache(projectId).applyPurge(sequence, purge);
     if (layers.includes("data")) this.dataPurges.set(projectId, sequence);
   }
 }

@@ -25,7 +25,7 @@ import { streamBackup } from "./write-backup";
 /** The embedded database is built under this name, and takes the old one's place when it is whole. */
 const DRAFT_FOLDER = "database.restoring";
 /** Caches, which belong to the history that a restore undoes. */
-const CACHES = /^images$|\.journal$/;
+const CACHES = /^images$|^disk-cache$|\.journal$/;
 
 interface Backup {
   file: string;

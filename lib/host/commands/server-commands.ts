@@ -3,6 +3,7 @@ import type { CommandSpec, OptionSpec } from "@/lib/cli/invocation";
 
 /** The flags that `start` and `edge` share. */
 const EDGE_FLAGS: OptionSpec[] = [
+  ["--disk-cache-size <size>", "disk space for cached responses; 0 for none (default: 10GB)"],
   ["--image-cache-size <size>", "disk space for optimised images (default: 1GB)"],
   ["--runtime-cache-size <size>", "Runtime Cache quota per project and region (default: 64MB)"],
   [

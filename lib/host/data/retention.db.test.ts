@@ -2,7 +2,7 @@ import { expect, test } from "vitest";
 import { newId } from "@/lib/control/base/ids";
 import { readDataPurges } from "@/lib/control/cdn/apps/answer-call";
 import { purgeCache } from "@/lib/control/cdn/cache/purge-cache";
-import { readImagePurges } from "@/lib/control/cdn/config/image-purges";
+import { readRememberedPurges } from "@/lib/control/cdn/config/remembered-purges";
 import { startControlPlane } from "@/test/support/control-plane";
 import { applyRetention, RETENTION } from "./retention";
 
@@ -16,7 +16,7 @@ test("old purges go, and images and apps are told just what they were before", a
   await purge({ selector: "tags", tags: ["rare"], target: "preview" });
   for (let n = 0; n < 8; n++) await purge({ selector: "tags", tags: [`t${n}`] });
   const told = async () => [
-    (await readImagePurges(db, 300)).filter((one) => one.purge.projectId === projectId),
+    (await readRememberedPurges(db, "cdn", 300)).filter((one) => one.purge.projectId === projectId),
     (await readDataPurges(db, { projectId, environment: "production" }, 2)).purges.map(
       ({ sequence, tags }) => [sequence, tags],
     ),

@@ -7,13 +7,13 @@ const DAY_MS = 86_400_000;
 export const RETENTION = {
   /** As long as the traffic on whose charts purges are marked. */
   purgeDays: 31,
-  /** More than `readImagePurges` or `readDataPurges` ever reads of one kind. */
+  /** More than `readRememberedPurges` or `readDataPurges` ever reads of one kind. */
   purgesOfAKind: 10_000,
   expiredDays: 90,
 };
 
 /**
- * Deletes old purges from the history, which images on an edge's disk and pages on an app's are checked against,
+ * Deletes old purges from the history, which copies on an edge's disk and pages on an app's are checked against,
  * however old they are. Its readers take only the newest purges of a kind, and treat all that is older than those
  * as purged. So a purge may go once its kind has `kept` newer ones.
  */

@@ -11,6 +11,15 @@ const GAUGES = {
   cache_capacity_bytes: "Memory that cached responses may take",
 };
 
+/** An edge's regions share its disk, so these are sums over all edges. */
+const DISK_GAUGES = {
+  usedBytes: ["bytes", "Disk space that cached responses and Runtime Cache items take"],
+  capacityBytes: ["capacity_bytes", "Disk space that they may take"],
+  records: ["records", "Copies, items and lists of variants on disk"],
+  indexBytes: ["index_bytes", "Memory that it takes to find them"],
+  reads: ["reads", "Copies that the running edges have read back from disk"],
+} as const;
+
 export interface Metrics {
   contentType: string;
   countTraffic(slice: StoredSlice): void;
@@ -45,6 +54,10 @@ async function scrapeEdges({ db, edges }: Services): Promise<string> {
       const value = values[name as keyof typeof GAUGES];
       if (value !== undefined) gauge.set({ region }, value);
     }
+  }
+  for (const [figure, [name, help]] of Object.entries(DISK_GAUGES)) {
+    const gauge = new Gauge({ name: `selvedge_disk_cache_${name}`, help, registers: [registry] });
+    gauge.set(sum(statuses.map(({ disk }) => disk?.[figure as keyof typeof DISK_GAUGES] ?? 0)));
   }
   return registry.metrics();
 }

@@ -49,7 +49,7 @@ export function asLocal({ url }: ImageSource): ImageSource {
   return { isLocal: true, url: new URL(LOCAL_BASE + url.pathname + url.search) };
 }
 
-/** Marks an image that also has tags from its source's response. */
+/** Marks an image that also has tags from its source's response. A purge of it reaches any copy that has tags. */
 export const TAGGED_IMAGE = ",tagged-image";
 
 /** The source of the variant at a path and query, if they are the image endpoint's. */

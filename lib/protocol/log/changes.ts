@@ -82,7 +82,14 @@ export interface LogPosition {
   sequence: number;
 }
 
-/** All that an edge with an empty cache needs in order to serve. */
+export interface RuntimeHistory {
+  purges: NumberedPurge[];
+  /** The removals of single items that have a higher number than `removalsAfter`. */
+  removals: { sequence: number; entry: Extract<Change, { entry: object }>["entry"] }[];
+  removalsAfter: number;
+}
+
+/** All that an edge needs in order to serve. */
 export interface Snapshot extends LogPosition {
   projects: ProjectConfig[];
   deployments: DeploymentConfig[];
@@ -90,8 +97,10 @@ export interface Snapshot extends LogPosition {
   redirects: RedirectsConfig[];
   /** Absent from the snapshot of an older release. */
   retiredHostnames?: RetiredHostnames;
-  /** Earlier purges, for the one cache that is not empty: the images on disk. */
+  /** Earlier purges of the CDN, which judge all that is on disk or in a shared tier. The first release had only images there. */
   imagePurges: NumberedPurge[];
+  /** The same for the Runtime Cache. Absent from the snapshot of an older release. */
+  runtimeHistory?: RuntimeHistory;
   clockOffsetMs: number;
 }
 

@@ -27,6 +27,8 @@ export interface EdgeStatusReport {
   sequence: number;
   residentBytes: number;
   regions: { region: string; usedBytes: number; capacityBytes: number }[];
+  /** Absent while it has no disk tier. `capacityBytes` is less than was asked for where the disk is short of room. */
+  disk?: Record<"usedBytes" | "capacityBytes" | "records" | "indexBytes" | "reads", number>;
 }
 
 /**

@@ -58,6 +58,7 @@ export async function play(world, round, name) {
   const { pages, manners, protocols } = round;
   const [visits, opened, visitors] = [[], [], []];
   let hasFailedFetch = false;
+  let isRestarted = false;
   world.purges = [];
 
   function visitorAt(index) {
@@ -76,8 +77,10 @@ export async function play(world, round, name) {
     const request = makeRequest(pick(pages, page), pick(manners, manner), facts);
     const deploymentHost = `${request.project}${facts.settings[request.project].live}.localhost`;
     const sent = { deploymentHost, nowMs: world.nowMs, purges: [...world.purges] };
+    const isFirstSinceStart = isRestarted;
+    isRestarted = false;
     const judged = visitor.ask(request).then((response) => {
-      const visit = { protocol, request, sent, response };
+      const visit = { protocol, request, sent, response, isFirstSinceStart };
       const mayFail = hasFailedFetch || visitor.hasLeft;
       return { ...visit, fault: findFault(visit, history.slice(since), mayFail) };
     });
@@ -111,6 +114,21 @@ export async function play(world, round, name) {
       if (changes.rules !== "sibling" || project === "shop") world.publish(project, changes);
     },
     snapshot: world.sendSnapshot,
+    damage: world.damage,
+    async restart({ isKilled, meanwhile }) {
+      for (const visitor of opened) Object.assign(visitor, { hasLeft: true }).leave();
+      await world.restart(isKilled, () => meanwhile.map((step) => actions[step.do](step)));
+      isRestarted = true;
+    },
+    /** Other pages take all of the memory of a region. */
+    async crowd() {
+      const visitor = connectVisitor("plain", world.edges[0]);
+      for (const index of [0, 1, 2, 3]) {
+        const target = `/large?${name}-crowd-${index}`;
+        await visitor.ask({ method: "GET", target, headers: { Host: "api.localhost" } });
+      }
+      visitor.leave();
+    },
   };
 
   for (const step of round.setUp) actions.publish(step);
@@ -118,12 +136,14 @@ export async function play(world, round, name) {
   actions.advance({ seconds: round.ageSeconds });
   origin.isHolding = true;
   for (const step of round.steps) {
-    actions[step.do](step);
+    const acting = actions[step.do](step);
+    if (step.do === "restart") await acting;
     for (let turn = 0; turn < TURNS; turn++) await setImmediate();
   }
   origin.stopHolding();
   for (const visitor of opened) visitor.resume();
   await Promise.all(visits);
+  for (const step of round.ending) await actions[step.do](step);
   // This shows what the steps have left behind, in any tier or memo.
   await everyoneAsks([...pages.keys()]);
   for (const visitor of opened) visitor.leave();

@@ -77,6 +77,18 @@ const how = oneOf("politely", "abruptly", "reset");
 /** Every visitor asks for one page, each in the next manner if it is `mixed`. */
 const rush = step("rush", { request, mixed: oneOf(false, false, true) });
 
+const damage = step("damage", {
+  file: index,
+  how: oneOf("flip", "flip", "flip", "cut", "remove"),
+  /** How far from the end of the file, where the round's own copies are. */
+  back: oneOf(3, 30, 300, 3000, 300_000),
+});
+const restart = step("restart", {
+  isKilled: fc.boolean(),
+  meanwhile: fc.array(weighted([3, purge], [1, publish], [2, damage]), { maxLength: 2 }),
+});
+const crowd = step("crowd");
+
 const anyStep = weighted(
   [6, step("ask", { visitor: index, requests })],
   [3, rush],
@@ -87,7 +99,7 @@ const anyStep = weighted(
   [1, step("leave", { visitor: index, how })],
   [1, step("pause", { visitor: index })],
   [1, step("resume", { visitor: index })],
-  [1, weighted([5, publish], [1, step("snapshot")])],
+  [1, weighted([5, publish], [1, step("snapshot")], [1, damage], [1, restart])],
 );
 
 const pipeline = (visitor, first) => ({
@@ -158,6 +170,13 @@ const plot = fc.record({
   steps: fc
     .tuple(race, fc.array(weighted([5, anyStep], [1, race]), { maxLength: 20, size: "max" }))
     .map((steps) => steps.flat(2)),
+  /** Once all requests have been answered, and before the last look at what is stored. */
+  ending: weighted(
+    [20, fc.constant([])],
+    [3, fc.tuple(restart)],
+    [1, fc.tuple(crowd, purge)],
+    [2, fc.tuple(step("snapshot"), damage, damage, damage)],
+  ),
 });
 
 /** The shop's second name is added again, and removed once it has copies and memos. The edges may then start anew. */

@@ -13,6 +13,7 @@ import { openRedis, redisReady } from "@/lib/net/redis";
 import { forEveryRelease } from "@/lib/protocol/purge/urls";
 import { redisNames } from "@/lib/protocol/rpc/cluster";
 import { certificate } from "@/test/support/certificate";
+import { copyFolder, damage } from "@/test/support/damage";
 import { rulesOf } from "@/test/support/rules";
 import { deployment, EDGE_OPTIONS, PROJECT } from "@/test/support/site";
 import { bodyOf, PAGES } from "./bodies";
@@ -23,6 +24,8 @@ export const REGIONS = ["iad1", "fra1"];
 const IMAGES = { sizes: [64], minimumCacheTTL: 30, dangerouslyAllowSVG: true };
 /** Room for three large bodies in a region, so that copies are evicted too. */
 const CACHE_BYTES = 7_000_000;
+/** Small enough that segments are evicted, and what was asked for again is moved. */
+const DISK_BYTES = 8_000_000;
 
 /** A static deployment has each page as a file. */
 async function putFiles({ files: store }, id) {
@@ -96,9 +99,16 @@ export async function startWorld(redisUrl = undefined) {
     purges: [],
     edges: [],
     errors: [],
+    /** What has happened that no response shows. */
+    met: new Set(),
   };
   const origin = await startModelOrigin(() => world.sequence);
-  const log = pino({ level: "error" }, { write: (line) => world.errors.push(JSON.parse(line)) });
+  function write(line) {
+    const { level, cause } = JSON.parse(line);
+    if (level >= 50) world.errors.push(JSON.parse(line));
+    else world.met.add(cause);
+  }
+  const log = pino({ level: "warn" }, { write });
   const { pem: ca, ...files } = certificate();
   const roster = { edges: [], controlUrls: [] };
   let deployments;
@@ -113,12 +123,18 @@ export async function startWorld(redisUrl = undefined) {
       dataFolder,
       regions: REGIONS,
       cacheBytes: CACHE_BYTES,
-      tls: { port: 0, ...files },
+      diskCacheBytes: DISK_BYTES,
     };
-    const surroundings = { send: () => {}, log, wallClock: () => world.nowMs, cluster };
-    const edge = await startEdge({ ...EDGE_OPTIONS, ...own }, surroundings);
+    const send = ({ answer }) => answer?.disk?.reads && world.met.add("read from disk");
+    const surroundings = { send, log, wallClock: () => world.nowMs, cluster };
+    const edge = { ca, port: 0, tlsPort: 0, diskFolder: join(dataFolder, "disk-cache") };
+    edge.start = async () => {
+      const ports = { port: edge.port, tls: { port: edge.tlsPort, ...files } };
+      Object.assign(edge, await startEdge({ ...EDGE_OPTIONS, ...own, ...ports }, surroundings));
+    };
+    await edge.start();
     onTestFinished(() => edge.stop(0));
-    world.edges.push({ ...edge, ca });
+    world.edges.push(edge);
     roster.edges.push({
       id,
       url: `http://127.0.0.1:${edge.port}`,
@@ -127,7 +143,9 @@ export async function startWorld(redisUrl = undefined) {
     });
   }
 
+  let isDown = false;
   function tell(message) {
+    if (isDown) return;
     for (const edge of world.edges) edge.receive(message);
   }
   const commit = (change) =>
@@ -157,6 +175,26 @@ export async function startWorld(redisUrl = undefined) {
   return Object.assign(world, {
     origin,
     sendSnapshot,
+    /** Notes in `met` what the edges have counted since they started. */
+    takeStock() {
+      tell({ type: "query", id: 1, kind: "status", question: {} });
+      if (world.edges.every((edge) => edge.fastHits() > 0)) world.met.add("fast path");
+    },
+    damage(harm) {
+      for (const { diskFolder } of world.edges) damage(diskFolder, harm);
+    },
+    /** An edge that is `killed` leaves its files as they are at this instant, whatever it was writing. */
+    async restart(isKilled, meanwhile) {
+      world.takeStock();
+      const putBack = isKilled ? world.edges.map(({ diskFolder }) => copyFolder(diskFolder)) : [];
+      await Promise.all(world.edges.map((edge) => edge.stop(0)));
+      for (const put of putBack) put();
+      isDown = true;
+      meanwhile();
+      for (const edge of world.edges) await edge.start();
+      isDown = false;
+      sendSnapshot();
+    },
     publish(id, changes) {
       const before = world.history.at(-1);
       const settings = { ...before[id], ...changes };

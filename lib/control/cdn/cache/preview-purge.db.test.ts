@@ -6,7 +6,7 @@ import { page } from "@/test/support/origin";
 import { imagePath, picture, WEBP } from "@/test/support/pictures";
 import { cacheClient } from "@/test/support/runtime-cache";
 import { pullEnvironment } from "../apps/app-environment";
-import { readImagePurges } from "../config/image-purges";
+import { readRememberedPurges } from "../config/remembered-purges";
 import { previewImages, previewPurge, purgeReach } from "./preview-purge";
 import { purgeCache } from "./purge-cache";
 
@@ -157,7 +157,7 @@ test("purges too old for a snapshot become one that deletes all they could reach
     await purge({ mode: "invalidate", selector: "srcImages", srcImages: [`/${name}`] });
     await purge({ mode: "invalidate", tags: [name] });
   }
-  const purges = (await readImagePurges(db, 200)).map(({ purge }) => purge);
+  const purges = (await readRememberedPurges(db, "cdn", 200)).map(({ purge }) => purge);
   expect(purges.filter(({ projectId }) => projectId === project.id)).toMatchObject([
     { selector: "all", deleteAtMs: 0 },
     { values: [TAGGED_IMAGE], deleteAtMs: 0 },

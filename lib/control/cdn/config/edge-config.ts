@@ -13,7 +13,7 @@ import {
   type ProjectConfig,
 } from "@/lib/protocol/log/sites";
 import type { Rule, RulesConfig } from "@/lib/protocol/routing/route";
-import { readImagePurges } from "./image-purges";
+import { readRememberedPurges, readRuntimeHistory } from "./remembered-purges";
 import { currentOf } from "./version-transitions";
 
 async function readDeployments(tx: Transaction, id?: string): Promise<DeploymentConfig[]> {
@@ -130,7 +130,8 @@ export function readSnapshot(db: Database, testClock: boolean): Promise<Snapshot
         rules: await readRulesConfigs(tx),
         redirects: await readRedirectsConfigs(tx),
         retiredHostnames: await readRetiredHostnames(tx),
-        imagePurges: await readImagePurges(tx),
+        imagePurges: await readRememberedPurges(tx, "cdn"),
+        runtimeHistory: await readRuntimeHistory(tx, Number(sequence)),
       };
     },
     { isolationLevel: "RepeatableRead" },

@@ -9,6 +9,12 @@ const ITEM_OVERHEAD_BYTES = 500;
 const TAG_OVERHEAD_BYTES = 32;
 const NOTHING = Buffer.alloc(0);
 
+/** How far the log and this edge's own expiries had come when a write began. */
+export interface WritePosition {
+  sequence: number;
+  mark: number;
+}
+
 export interface Item {
   environment: AppEnvironment;
   key: string;
@@ -19,6 +25,8 @@ export interface Item {
   expiresAtMs: number;
   purgeStatus: PurgeStatus;
   hits: number;
+  /** What judges it on disk after a restart. */
+  began?: WritePosition;
 }
 
 /** An item without its value. */

@@ -56,6 +56,7 @@ async function get(call: AppCall, key: string): Promise<AppAnswer> {
 
 async function readItem({ message, state, scope, edge }: AppCall, key: string): Promise<Item> {
   const purgeStatus = state.runtimeCache(scope.projectId).purgeStatus();
+  const began = { sequence: state.sequence, mark: state.disk.marks.latest };
   const body = await readBody(message, LIMITS.runtimeItemBytes, "An entry");
   const header = (name: string) => headerValue(message.headers, name);
   const storedAtMs = state.nowMs();
@@ -69,6 +70,7 @@ async function readItem({ message, state, scope, edge }: AppCall, key: string): 
     expiresAtMs: storedAtMs + lifetimeSeconds(header(HEADERS.lifetime)) * 1000,
     purgeStatus,
     hits: 0,
+    began,
   };
   if (itemBytes(item) > edge.options.runtimeCacheBytes)
     throw new SelvedgeError("payload_too_large", "The entry is larger than the project's quota.");
@@ -81,13 +83,16 @@ async function set(call: AppCall, key: string): Promise<AppAnswer> {
     await remove(call, key);
     throw error;
   });
-  if (item.expiresAtMs === item.storedAtMs) return remove(call, key);
+  // A snapshot that came meanwhile has brought the old value back from disk, and cannot judge this one.
+  const isOutdated = call.state !== call.edge.follower.state;
+  if (item.expiresAtMs === item.storedAtMs || isOutdated) return remove(call, key);
   await partitionOf(call).write(item);
   return DONE;
 }
 
 async function remove(call: AppCall, key: string): Promise<AppAnswer> {
-  await partitionOf(call).remove(call.scope.environment, key);
+  const { state = call.state } = call.edge.follower;
+  await partitionOf({ ...call, state }).remove(call.scope.environment, key);
   return DONE;
 }
 

@@ -17,7 +17,7 @@ import type { Round } from "@/lib/protocol/rpc/runtime-cache";
 import { redactTarget } from "@/lib/protocol/traffic/redact";
 import type { Region } from "../../cache/region";
 import { valueBytes } from "../../cache/runtime/runtime-cache";
-import { ageSeconds, type Entry, type Provenance } from "../../model/entry";
+import { ageSeconds, type Provenance, type SharedHead } from "../../model/entry";
 import type { EdgeOptions } from "../../model/options";
 import { RequestMarks } from "../../model/purge-marks";
 import type { Site } from "../../model/sites";
@@ -28,7 +28,8 @@ import type { Recorder } from "../traffic/recorder";
 import { type Judged, storedUrls } from "./stored-urls";
 
 const TURN_MS = 1;
-const SLOTS_PER_CLOCK_READING = 64;
+/** Each record is a read from disk, which may be slow. */
+const PER_CLOCK_READING = { slots: 64, records: 4 };
 
 export interface ScanServices {
   options: EdgeOptions;
@@ -46,7 +47,8 @@ export interface Copy {
   state: StoredState;
   /** The number of the latest purge that has reached it, or zero. */
   purge: number;
-  entry?: Entry;
+  /** Its head. One that is on disk alone has no keys and no demand. */
+  entry?: SharedHead;
   image?: StoredImage;
 }
 
@@ -108,9 +110,10 @@ function entryCopy(
   state: EdgeState,
   scope: ScanScope,
   region: Region,
-  entry: Entry,
+  entry: SharedHead,
+  bytes: number,
 ): Copy | undefined {
-  const { provenance, tags, body, terms } = entry;
+  const { provenance, tags, terms } = entry;
   const owner = provenance && ownerIn(scope, provenance.owners);
   if (!owner || !isReachable(state, region, provenance)) return undefined;
   const { purged, purge } = purgeState(state, provenance.owners, entry);
@@ -121,7 +124,7 @@ function entryCopy(
     region: region.name,
     environment: owner.environment,
     tags,
-    bytes: body.length,
+    bytes,
     state: purged === "deleted" || byAge !== "expired" ? (purged ?? byAge) : byAge,
     purge,
     entry,
@@ -155,26 +158,33 @@ export async function walkCopies(
   const endsAt = performance.now() + SCAN_MS;
   let turnEndsAt = 0;
   async function walk<Value>(
-    slots: readonly (Value | undefined)[],
+    values: Iterable<Value | undefined>,
     read: (value: Value) => Copy | undefined,
+    perReading = PER_CLOCK_READING.slots,
   ): Promise<void> {
-    for (let index = 0, { length } = slots; index < length; index++) {
-      if (index % SLOTS_PER_CLOCK_READING === 0 && performance.now() >= turnEndsAt) {
+    let index = 0;
+    for (const value of values) {
+      if (index++ % perReading === 0 && performance.now() >= turnEndsAt) {
         await nextTurn();
         if (performance.now() >= endsAt) return;
         turnEndsAt = performance.now() + TURN_MS;
       }
-      const value = slots[index];
       const copy = value && read(value);
       if (copy) visit(copy);
     }
   }
 
   const { regions } = edge.options;
+  const inMemory = new Set<string | undefined>();
   edge.traffic.gather();
   if (scope.layers.includes("cdn")) {
-    for (const region of state.regions.values())
-      await walk(region.store.slots, (entry) => entryCopy(state, scope, region, entry));
+    for (const region of state.regions.values()) {
+      await walk(region.store.slots, (entry) => {
+        const copy = entryCopy(state, scope, region, entry, entry.body.length);
+        if (copy && entry.recordId) inMemory.add(entry.recordId);
+        return copy;
+      });
+    }
     const place = (regions.length === 1 && regions[0]) || SHARED_REGION;
     await edge.images.store.open(state);
     await walk(edge.images.store.slots, (image) => imageCopy(state, scope, place, image));
@@ -189,6 +199,15 @@ export async function walkCopies(
       const bytes = valueBytes(item);
       return { layer: "runtime", region, environment, tags, bytes, state: found, purge: 0 };
     });
+  }
+  // Last, since it is by far the largest, and the likeliest to be cut short.
+  for (const region of scope.layers.includes("cdn") ? state.regions.values() : []) {
+    await walk(
+      region.store.savedCopies(scope.projectId),
+      ({ head, bytes }) =>
+        inMemory.has(head.recordId) ? undefined : entryCopy(state, scope, region, head, bytes),
+      PER_CLOCK_READING.records,
+    );
   }
   return performance.now() < endsAt;
 }

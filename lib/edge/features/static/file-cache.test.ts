@@ -1,12 +1,16 @@
+import pino from "pino";
 import { expect, test } from "vitest";
+import { EDGE_OPTIONS } from "@/test/support/site";
 import { BodyMemory } from "../../budgets/body-memory";
+import { DiskTier } from "../../cache/disk/disk-tier";
 import { Region } from "../../cache/region";
 import { compressedFile } from "./file-cache";
 
 test("a file is compressed once, however many requests and regions want it", async () => {
   const bodies = new BodyMemory(1 << 20);
+  const disk = new DiskTier(EDGE_OPTIONS, "first", pino());
   const regions = new Map(
-    ["iad1", "fra1"].map((name) => [name, new Region(name, 1 << 20, bodies)]),
+    ["iad1", "fra1"].map((name) => [name, new Region(name, 1 << 20, bodies, disk)]),
   );
   const state = { regions, sequence: 0, nowMs: () => 0 };
   const body = Buffer.from("text ".repeat(500));

@@ -45,7 +45,7 @@ async function keep(
   const body = await content;
   if (!body) return undefined;
   const facts = { bornAtMs: state.nowMs(), fetchOrder: region.nextFetchOrder(), provenance };
-  region.store.put({ ...ownHead(key, sequence, { ...facts, tags: [] }), body }, {});
+  region.store.putInMemory({ ...ownHead(key, sequence, { ...facts, tags: [] }), body });
   return body;
 }
 
@@ -65,7 +65,7 @@ export async function cachedFile(
   const { region, site, state } = request;
   // Each environment has purges of its own.
   const key = `file\n${site.project.id}\n${site.deployment.environment}\n${hash}`;
-  const entry = region.store.find(key, {});
+  const entry = region.store.get(key);
   if (entry && entryState(entry, site.marks, state.nowMs()) === "fresh") {
     return { body: entry.body, entry, ageSeconds: ageSeconds(entry, state.nowMs()) };
   }
@@ -85,10 +85,10 @@ export function compressedFile(
   encoding: Encoding,
 ): Buffer | Promise<Buffer | undefined> {
   const key = `${encoding}\n${request.site.project.id}\n${hash}`;
-  const own = request.region.store.find(key, {});
+  const own = request.region.store.get(key);
   if (own) return own.body;
   for (const { store } of request.state.regions.values()) {
-    const other = store.find(key, {});
+    const other = store.get(key);
     if (other) return keep(request, key, other.body);
   }
   return keep(

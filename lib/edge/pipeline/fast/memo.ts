@@ -131,7 +131,7 @@ export function makeMemo(
   if (reading === null || hasDirectives || editsWhatVaries(request)) return undefined;
   // A HEAD's own copy gives way to a GET's as soon as there is one.
   if (method === "HEAD" && lookup?.baseKey !== undefined) return undefined;
-  if (!region.store.isUniform(entry.baseKey)) return undefined;
+  if (!region.store.peek(entry.key) || !region.store.isUniform(entry.baseKey)) return undefined;
   // A repeat takes some microseconds, which is less than it would cost to measure.
   countable.firstByteMs = 0;
   return {

@@ -1,0 +1,276 @@
+import { SharedWork } from "@/lib/net/shared-work";
+import type { Encoding } from "@/lib/protocol/http/compression";
+import type { HeaderMap } from "@/lib/protocol/http/headers";
+import { type BodyMemory, SMALL_BYTES } from "../budgets/body-memory";
+import { WorkQueue } from "../budgets/work-queue";
+import { Demand, type Entry, type SharedHead } from "../model/entry";
+import { variantKey } from "./cache-key";
+import type { DiskTier } from "./disk/disk-tier";
+import { type DiskRecord, idWord, type RecordId } from "./disk/record";
+import { QUICK_BYTES } from "./disk/record-log";
+import { MemoryStorage } from "./memory-storage";
+import {
+  NO_OWNER,
+  ownerOf,
+  ownersOf,
+  type Saved,
+  type SavedCopy,
+  type SavedVariants,
+  saveCopy,
+  savedHead,
+  withBodies,
+} from "./saved-copy";
+import { Store } from "./store";
+
+/** How many of the latest reads from disk are remembered, at most. */
+const RECENT_READS = 2 ** 14;
+/** Bounds the bodies that are on their way into memory, and leaves threads of Node's pool to others. */
+const loads = new WorkQueue({ shared: 2 });
+
+/** Where on disk the copy for a request is, if there is one. */
+interface Spot {
+  id: RecordId;
+  key: string;
+  under?: SavedCopy["under"];
+}
+
+/**
+ * A region's copies, in memory and behind that on disk. Each is written to both, so one that leaves memory
+ * costs no write. A copy from disk has the change number of its fetch, and is judged like any other.
+ */
+export class RegionStore extends Store {
+  private readonly loading = new SharedWork<void>();
+  private readonly recentReads: Int32Array;
+
+  constructor(
+    private readonly region: string,
+    private readonly capacityBytes: number,
+    bodies: BodyMemory,
+    private readonly disk: DiskTier,
+  ) {
+    super(capacityBytes, new MemoryStorage(bodies));
+    this.recentReads = new Int32Array(Math.min(RECENT_READS, Math.ceil(capacityBytes / 2 ** 16)));
+  }
+
+  /** Looks in memory and then on disk, and blocks while it reads. Where a large body is likely, use `findSoon`. */
+  override find(baseKey: string, request: HeaderMap): Entry | undefined {
+    return this.findHeld(baseKey, request) ?? (this.readBack(baseKey, request, false) as Entry);
+  }
+
+  /** The same, except that it gives a promise for a large body on disk. */
+  findSoon(baseKey: string, request: HeaderMap): Entry | undefined | Promise<Entry | undefined> {
+    return this.findHeld(baseKey, request) ?? this.readBack(baseKey, request, true);
+  }
+
+  override knownVary(baseKey: string): string[] {
+    const known = super.knownVary(baseKey);
+    if (known.length > 0 || !this.disk.records) return known;
+    const saved = this.savedAt(this.idOf(baseKey));
+    return saved && "vary" in saved ? saved.vary : known;
+  }
+
+  override put(entry: Entry, request: HeaderMap): boolean {
+    const records = this.disk.records;
+    if (!records) return super.put(entry, request);
+    const held = this.findHeld(entry.baseKey, request);
+    if (held?.recordId && isSameUnusable(held, entry) && records.lengthOf(held.recordId) > 0)
+      return super.put(this.link(entry, held.recordId), request);
+    const older = this.locate(entry.baseKey, request);
+    // A copy that is being renewed has been asked for again.
+    const isProven = records.lengthOf(older.id) > 0;
+    if (!this.eraseOlder(older.id, entry.fetchOrder) || !super.put(entry, request)) return false;
+    const { id, under } = this.makeSpot(entry);
+    this.save(id, this.link(entry, id), under, isProven);
+    return true;
+  }
+
+  /** For what is on disk already, as a static file is. Find it with `get`. */
+  putInMemory(entry: Entry): boolean {
+    return super.put(entry, {});
+  }
+
+  /** A promise while the disk is behind. Whoever stores much in a row waits for it, or some is kept in memory alone. */
+  backlog(): Promise<void> | undefined {
+    return this.disk.records?.backlog();
+  }
+
+  override remove(entry: Entry): void {
+    super.remove(entry);
+    if (entry.recordId) this.eraseOlder(entry.recordId, entry.fetchOrder);
+  }
+
+  override removeOlder(baseKey: string, request: HeaderMap, fetchOrder: number): boolean {
+    const isLatest =
+      !this.disk.records || this.eraseOlder(this.locate(baseKey, request).id, fetchOrder);
+    return super.removeOlder(baseKey, request, fetchOrder) && isLatest;
+  }
+
+  override addEncoded(of: Pick<Entry, "key" | "body">, encoding: Encoding, form: Buffer): boolean {
+    const fits = super.addEncoded(of, encoding, form);
+    const entry = this.peek(of.key);
+    const id = entry?.encoded?.[encoding] === form && entry.recordId;
+    const saved = id && this.savedAt(id);
+    if (saved && "head" in saved && saved.head.fetchOrder === entry.fetchOrder)
+      this.save(id, entry, saved.under, this.disk.records?.isProven(id) ?? false);
+    return fits;
+  }
+
+  /** For a scan, the copies on disk that may be a project's, with nothing in between now and then. Their keys are empty. */
+  *savedCopies(projectId: string): Generator<{ head: SharedHead; bytes: number } | undefined> {
+    const { disk } = this;
+    for (const record of disk.records?.heads(ownersOf(this.region, projectId)) ?? []) {
+      const saved: Saved | undefined = record && JSON.parse(record.head);
+      const head = saved && "head" in saved && this.isReachable(saved) && savedHead(disk, saved);
+      if (head) head.recordId = record?.id;
+      yield head ? { head, bytes: saved.bytes } : undefined;
+    }
+  }
+
+  private isReachable({ under }: SavedCopy): boolean {
+    return !under || (this.savedAt(under[0]) as SavedVariants)?.generation === under[1];
+  }
+
+  private idOf(key: string, generation: number | "" = ""): RecordId {
+    return this.disk.idOf(`${this.region} ${generation} ${key}`);
+  }
+
+  private savedAt(id: RecordId): Saved | undefined {
+    const head = this.disk.records?.readHead(id);
+    return head === undefined ? undefined : JSON.parse(head);
+  }
+
+  private locate(baseKey: string, request: HeaderMap): Spot {
+    const id = this.idOf(baseKey);
+    const length = this.disk.records?.lengthOf(id) ?? 0;
+    const saved = length > 0 ? undefined : this.savedAt(variantsId(id));
+    if (!saved || !("vary" in saved)) return { id, key: baseKey };
+    const key = variantKey(baseKey, saved.vary, request);
+    return { id: this.idOf(key, saved.generation), key, under: [variantsId(id), saved.generation] };
+  }
+
+  /** Where a new entry goes. The disk holds a URL's copies by one `Vary` list only, which is the latest. */
+  private makeSpot({ baseKey, key, terms: { vary }, fetchOrder }: Entry): Spot {
+    const id = this.idOf(baseKey);
+    const listId = variantsId(id);
+    const records = this.disk.records;
+    if (vary.length === 0) {
+      records?.erase(listId);
+      return { id, key };
+    }
+    let saved = this.savedAt(listId) as SavedVariants | undefined;
+    if (saved?.vary.join() !== vary.join()) {
+      saved = { vary, generation: fetchOrder };
+      records?.write(listId, NO_OWNER, JSON.stringify(saved), [], false);
+    }
+    return { id: this.idOf(key, saved.generation), key, under: [listId, saved.generation] };
+  }
+
+  private save(id: RecordId, entry: Entry, under: Spot["under"], isProven: boolean): void {
+    const { head, parts } = saveCopy(this.disk, entry, under);
+    this.disk.records?.write(id, ownerOf(this.region, entry), head, parts, isProven);
+    if (under && isProven) this.disk.records?.touch(under[0]);
+  }
+
+  /** False if the copy there was fetched later. */
+  private eraseOlder(id: RecordId, fetchOrder: number): boolean {
+    const saved = this.savedAt(id);
+    if (saved && "head" in saved && saved.head.fetchOrder > fetchOrder) return false;
+    if (saved) this.disk.records?.erase(id);
+    return true;
+  }
+
+  /** Has the hits of a copy in memory count for its record too. */
+  private link(entry: Entry, id: RecordId): Entry {
+    entry.recordId = id;
+    if (entry.demand)
+      entry.demand.onRepeat = this.toucher(
+        id,
+        entry.terms.vary.length > 0 ? entry.baseKey : undefined,
+      );
+    return entry;
+  }
+
+  /** A method of its own, so that the closure keeps no entry alive. */
+  private toucher(id: RecordId, variedKey: string | undefined): () => void {
+    return () => {
+      this.disk.records?.touch(id);
+      if (variedKey) this.disk.records?.touch(variantsId(this.idOf(variedKey)));
+    };
+  }
+
+  private readBack(baseKey: string, request: HeaderMap, mayWait: boolean) {
+    const records = this.disk.records;
+    if (!records || !this.disk.isConfirmed) return undefined;
+    const spot = this.locate(baseKey, request);
+    const length = records.lengthOf(spot.id);
+    if (length === 0) return undefined;
+    if (!mayWait || length <= QUICK_BYTES)
+      return this.revive(baseKey, request, spot, records.read(spot.id), length);
+    const load = async () => {
+      const take = await records.load(spot.id);
+      const isStill =
+        this.locate(baseKey, request).id === spot.id && !this.findHeld(baseKey, request);
+      if (isStill) this.revive(baseKey, request, spot, take?.(), length);
+    };
+    return this.loading.run(spot.id, () => loads.run(load)).then(() => this.find(baseKey, request));
+  }
+
+  private revive(
+    baseKey: string,
+    request: HeaderMap,
+    { id, key, under }: Spot,
+    record: DiskRecord | undefined,
+    length: number,
+  ): Entry | undefined {
+    const { disk } = this;
+    if (!record) return undefined;
+    const saved: SavedCopy = JSON.parse(record.head);
+    const head = savedHead(disk, saved);
+    if (!head) return undefined;
+    disk.reads++;
+    disk.records?.touch(id);
+    if (under) disk.records?.touch(under[0]);
+    head.baseKey = baseKey;
+    head.key = key;
+    head.recordId = id;
+    const isKept = this.admits(id, length) || (head.isCompressible && !saved.forms);
+    let content = record.body;
+    if (length <= QUICK_BYTES) {
+      // A slice of Node's shared pool would keep the whole pool alive.
+      content = isKept
+        ? Buffer.allocUnsafeSlow(content.length)
+        : Buffer.allocUnsafe(content.length);
+      record.body.copy(content);
+    }
+    const entry = withBodies(head, saved, content);
+    if (!isKept) return entry;
+    entry.demand = new Demand();
+    super.put(this.link(entry, id), request);
+    return entry;
+  }
+
+  /** Whether a copy comes back into memory. In one that is full, a small one must have been read lately too, or a scan would empty it. */
+  private admits(id: RecordId, length: number): boolean {
+    if (length > SMALL_BYTES || this.usedBytes + 2 * SMALL_BYTES < this.capacityBytes) return true;
+    const [at, mark] = [(idWord(id, 2) >>> 0) % this.recentReads.length, idWord(id, 3)];
+    const wasRead = this.recentReads[at] === mark;
+    this.recentReads[at] = mark;
+    return wasRead;
+  }
+}
+
+/** The id of a URL's `SavedVariants`. It is that of its base key with the halves swapped, which saves a hash. */
+function variantsId(id: RecordId): RecordId {
+  return id.slice(id.length / 2) + id.slice(0, id.length / 2);
+}
+
+/** A copy that has no lifetime is confirmed for every request. Writing it again each time would gain nothing. */
+function isSameUnusable(held: Entry, entry: Entry): boolean {
+  return (
+    held.body === entry.body &&
+    held.key === entry.key &&
+    held.tags.join() === entry.tags.join() &&
+    JSON.stringify(held.terms.lifetime) === JSON.stringify(entry.terms.lifetime) &&
+    entry.terms.lifetime.ttlSeconds === 0
+  );
+}
