@@ -7,7 +7,7 @@ import { startOrigin } from "../support/origin";
 import { imagePath, picture, shown } from "../support/pictures";
 import { scratchFolder } from "../support/scratch";
 
-test("images, their purges and the cache profile outlive a restart", async () => {
+test("images, pages, their purges and the cache profile outlive a restart", async () => {
   const origin = await startOrigin();
   const data = scratchFolder();
   let instance = await startInstance(data, ["--origin", origin.url, "--profile", "standard"]);
@@ -16,11 +16,12 @@ test("images, their purges and the cache profile outlive a restart", async () =>
   const seeAll = () => Promise.all(sources.map((url) => instance.get(imagePath(url)).then(shown)));
   async function paint(colour) {
     const body = await picture(colour);
-    for (const url of sources) origin.reply(url, { body, headers: { "vercel-cache-tag": url } });
+    for (const url of sources) origin.reply(url, { body, headers: { "vercel-cache-tag": url, "cache-control": "s-maxage=600" } });
   }
 
   await paint("red");
   await seeAll();
+  for (const url of sources) await instance.get(url);
   await paint("blue");
   await instance.cli("cache", "invalidate", "--srcimg", "/stale.png");
   await instance.cli("cache", "dangerously-delete", "--srcimg", "/deleted.png", "--yes");
@@ -42,6 +43,9 @@ test("images, their purges and the cache profile outlive a restart", async () =>
       (seen) => `${seen} png 64x32`,
     ),
   );
+
+  const pages = await Promise.all(["/kept.png", "/tagged.png"].map((url) => instance.get(url)));
+  expect(pages.map(({ cache }) => cache)).toEqual(["HIT", "REVALIDATED"]);
 
   expect((await instance.api("GET", "/v9/projects/default")).json.cacheProfile).toBe("standard");
   const refused = await instance.api("PATCH", "/v9/projects/default", { cacheProfile: "rfc" });

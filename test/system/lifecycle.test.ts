@@ -127,8 +127,9 @@ test("a paused edge is named as pending, and a dead one is replaced", async () =
 
   process.kill(edgePid, "SIGKILL");
   await expect
-    .poll(() => instance.get("/").catch(() => undefined))
+    .poll(() => instance.get("/?new").catch(() => undefined))
     .toMatchObject({ cache: "MISS", body: "v2" });
+  expect((await instance.get("/")).body).toBe("v2");
   expect(
     (await instance.api("POST", PURGE, { tags: ["t"] })).headers.has("x-selvedge-pending"),
   ).toBe(false);
