@@ -16,7 +16,11 @@ test("images, pages, their purges and the cache profile outlive a restart", asyn
   const seeAll = () => Promise.all(sources.map((url) => instance.get(imagePath(url)).then(shown)));
   async function paint(colour) {
     const body = await picture(colour);
-    for (const url of sources) origin.reply(url, { body, headers: { "vercel-cache-tag": url, "cache-control": "s-maxage=600" } });
+    for (const url of sources)
+      origin.reply(url, {
+        body,
+        headers: { "vercel-cache-tag": url, "cache-control": "s-maxage=600" },
+      });
   }
 
   await paint("red");

@@ -4,9 +4,9 @@ import type { BodyMemory } from "../budgets/body-memory";
 import type { Cancellation } from "../model/cancellation";
 import type { Marks } from "../model/purge-marks";
 import type { LogState, RoutedRequest } from "../model/request";
-import { Languages } from "./languages";
 import type { DiskTier } from "./disk/disk-tier";
 import type { LocalMarks } from "./disk/local-marks";
+import { Languages } from "./languages";
 import { RegionStore } from "./region-store";
 import type { FillResult } from "./reply";
 

@@ -12,7 +12,15 @@ import { askShield, chooseShield } from "./ask-shield";
 import { collapse, describeMiss, type Miss, needsConfirming } from "./collapse";
 import { type CacheServices, Fill, type FillPlan, usesTiers } from "./fill";
 import { isRedirect, keyRequest, mustFetchOnce, needsWholeQuery } from "./keyed-request";
-import { type CopyState, type Found, findCopy, findInLanguage, type Lookup, lookUp, prepareLookup } from "./lookup";
+import {
+  type CopyState,
+  type Found,
+  findCopy,
+  findInLanguage,
+  type Lookup,
+  lookUp,
+  prepareLookup,
+} from "./lookup";
 import { passThrough, whyBypass } from "./pass-through";
 import type { CacheRequest } from "./region";
 import {

@@ -11,7 +11,14 @@ import {
   type RecordId,
 } from "./record";
 import { MAX_ROWS, MAX_SEGMENTS, type Place, placeOf, RecordIndex, rowOf } from "./record-index";
-import { MAX_RECORD_BYTES, MAX_SEGMENT_BYTES, type Queue, SEGMENT_FILE, Segment, weightOf } from "./segment";
+import {
+  MAX_RECORD_BYTES,
+  MAX_SEGMENT_BYTES,
+  type Queue,
+  SEGMENT_FILE,
+  Segment,
+  weightOf,
+} from "./segment";
 
 const MB = 1024 * 1024;
 /** The capacity is cut into so many segments, and a whole one is evicted at a time. */
