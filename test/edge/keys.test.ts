@@ -109,6 +109,13 @@ describe("a parameter that is left out", () => {
     expect(site.fetched()).toEqual(["/a?b=2&z=1", "/a?b=2&z=1"]);
   });
 
+  test("is not in the cache browser, which finds the copy by any link", async () => {
+    const site = await startKeyed(TRACKERS);
+    await site.get("/a?utm_id=1&b=2");
+    const { urls } = await site.scan("stored-urls", { url: "/a?b=2&utm_id=3", limit: 10 });
+    expect(urls).toMatchObject([{ target: "/a?b=2" }]);
+  });
+
   test("reaches the origin when the cache is bypassed", async () => {
     const site = await startKeyed({ ignoreQuery: ["*"], ...SHARED });
     await site.send("/a?b=1", { method: "POST", headers: CLIENTS.chrome });

@@ -1,7 +1,7 @@
 import { mkdir, readFile, writeFile } from "node:fs/promises";
 import { dirname } from "node:path";
 import { CACHE_PROFILES, type CacheProfile } from "@/lib/protocol/cache/profiles";
-import { type ChosenSettings, describeSettings } from "@/lib/protocol/cache/settings";
+import type { ChosenSettings } from "@/lib/protocol/cache/settings";
 import { errorMessage } from "@/lib/protocol/errors";
 import type { OriginHost } from "@/lib/protocol/log/sites";
 import { ApiClient } from "../api-client";
@@ -36,6 +36,8 @@ function nameNeed(invocation: Invocation) {
 async function describeProject(api: ApiClient, path: string) {
   const { pending } = api;
   const { project } = await api.get<{ project: Project }>(path);
+  // It brings zod with it, which would slow the start of every command.
+  const { describeSettings } = await import("@/lib/protocol/cache/settings");
   const lines = table([
     ["Id", project.id],
     ["Domains", project.hostnames.join(", ")],

@@ -17,17 +17,23 @@ import { type Address, addressOf, type Copy, type ScanServices, walkCopies } fro
 const hostOf = (site: string) => site.replace(/^https?:\/\//i, "").toLowerCase();
 
 /** Both sides are redacted before they are compared, so that no search can spell out a hidden value. */
-function addressTest({ url, prefix }: BrowseQuestion): (address: Address) => boolean {
+function addressTest(
+  { url, prefix, projectId }: BrowseQuestion,
+  { sites }: EdgeState,
+): (address: Address) => boolean {
   const text = url ?? prefix;
   if (!text) return () => true;
   const given = splitAddress(text.replace(/#.*/s, ""));
   const host = hostOf(given.site);
   const path = given.target.startsWith("/") ? given.target : `/${given.target}`;
-  const wanted = decodeLeniently(redactTarget(path));
+  const spell = (target: string) => decodeLeniently(redactTarget(target));
+  const wanted = spell(path);
+  // A copy that several links share is listed without what the key leaves out.
+  const shared = spell(sites.caching(projectId)?.policy.keyTarget(path) ?? path);
   return ({ site, target }) => {
     if (host && site && hostOf(site) !== host) return false;
     const spelled = decodeLeniently(target);
-    return url ? spelled === wanted : spelled.startsWith(wanted);
+    return url ? spelled === wanted || spelled === shared : spelled.startsWith(wanted);
   };
 }
 
@@ -67,7 +73,7 @@ export async function listUrls(
   edge: ScanServices,
 ): Promise<Answer<"stored-urls">> {
   const { tag, from = "", limit } = question;
-  const fits = addressTest(question);
+  const fits = addressTest(question, state);
   const matches = { entries: 0, bytes: 0 };
   let known = new Map<string, StoredUrl>();
   let lastId: string | undefined;
