@@ -11,6 +11,9 @@ export const LIMITS = {
   responseHeaderBytes: 128 * KB,
   cachedBodyBytes: 10 * MB,
   cachedStreamedBodyBytes: 20 * MB,
+  /** Of a project that caches large bodies, which are stored in slices. */
+  slicedBodyBytes: 5 * 1024 * MB,
+  sliceBytes: MB,
   lifetimeSeconds: 31_536_000,
   heuristicSeconds: 86_400,
   compressionsStreaming: 32,

@@ -4,6 +4,7 @@ import { explain } from "@/lib/protocol/cache/explain";
 import { CACHE_PROFILES } from "@/lib/protocol/cache/profiles";
 import { REASONS } from "@/lib/protocol/cache/reasons";
 import { LIMITS } from "@/lib/protocol/limits";
+import { rangedFile } from "@/test/support/ranged-file";
 import { page } from "../support/origin";
 import { rulesOf, transform } from "../support/rules";
 import { EDGE_OPTIONS, PROJECT, startSite } from "../support/site";
@@ -30,6 +31,10 @@ const configure = (words, settings) => (world, cure) => {
   const project = { ...world.site.snapshot.projects[0], ...settings };
   world.site.change({ kind: "project", project });
 };
+const cacheLargeBodies = configure("`cacheLargeBodies`", {
+  cacheSettings: { cacheLargeBodies: true },
+});
+const LARGE = Buffer.alloc(LIMITS.cachedBodyBytes + 1, "a");
 const chooseStandard = configure("standard profile", { cacheProfile: "standard" });
 const turnOffBypass = configure("turn off Cache bypass", { allowCacheBypass: false });
 
@@ -71,7 +76,7 @@ const CASES = {
     {
       only: "vercel",
       ...asks({ range: "bytes=0-1" }),
-      cures: [drop("request", "range"), chooseStandard],
+      cures: [drop("request", "range"), cacheLargeBodies],
     },
   ],
   "request-body": [
@@ -148,13 +153,30 @@ const CASES = {
       ],
     },
   ],
+  "no-validator": [
+    {
+      only: "standard",
+      ...asks({ range: "bytes=5-9" }),
+      before: ({ site }) => site.origin.reply("/a", rangedFile(LARGE, { etag: undefined }).script),
+      cures: [drop("request", "range")],
+    },
+  ],
+  partial: [
+    {
+      only: "standard",
+      ...asks({ range: `bytes=${LIMITS.sliceBytes}-` }),
+      before({ site }) {
+        site.origin.reply("/a", rangedFile(LARGE.subarray(0, 2 * LIMITS.sliceBytes)).script);
+        return site.get("/a", { range: "bytes=0-1" });
+      },
+      cures: [set("request", "the next request", {})],
+    },
+  ],
   "too-large": [
     {
-      ...sends(
-        { "content-length": LIMITS.cachedBodyBytes + 1 },
-        { body: "a".repeat(LIMITS.cachedBodyBytes + 1) },
-      ),
-      cures: [set("reply", "10 MB", page("a".repeat(LIMITS.cachedBodyBytes)))],
+      only: "vercel",
+      ...sends({ "content-length": LIMITS.cachedBodyBytes + 1 }, { body: LARGE }),
+      cures: [set("reply", "10 MB", page(LARGE.subarray(1))), cacheLargeBodies],
     },
   ],
   "event-stream": [

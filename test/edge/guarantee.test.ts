@@ -39,6 +39,7 @@ const MUST_MEET = [
     "asset of an earlier deployment",
     "first language",
   ],
+  ...["fwd=partial", "slices HIT", "slices STALE", "slices REVALIDATED"],
   ...["image HIT", "image STALE", "image REVALIDATED"],
   ...["urls", "prefixes"].flatMap((selector) => [`${selector} STALE`, `${selector} REVALIDATED`]),
   ...[
@@ -66,6 +67,7 @@ function* whatItMet({
     yield "asset of an earlier deployment";
   if (label.languages !== request.headers["accept-language"] && label.languages)
     yield "first language";
+  if (request.path === "/film" && status === 206) yield `slices ${headers["x-vercel-cache"]}`;
   yield headers["content-encoding"];
   if (sent.purges.length === 1 && !request.headers.Pragma)
     yield `${sent.purges[0].purge.selector} ${headers["x-vercel-cache"]}`;

@@ -194,7 +194,7 @@ test.each([
   },
 );
 
-test("T3: ranges come from a stored body, and a part is never stored", async () => {
+test("T3: ranges come from a stored body, which a small one is fetched whole for", async () => {
   const site = await start();
   const headers = control("max-age=60", { etag: '"a"' });
   site.origin.reply("/", (request) => {
@@ -207,7 +207,7 @@ test("T3: ranges come from a stored body, and a part is never stored", async () 
     return `${response.status} ${response.headers["content-range"]} ${seen(response)}`;
   };
   expect(await ask("0-1")).toBe("206 bytes 0-1/10 MISS 01");
-  expect(await site.see()).toBe("MISS 0123456789");
+  expect(await site.see()).toBe("HIT 0123456789");
   expect(await ask("-3", { "if-range": '"a"' })).toBe("206 bytes 7-9/10 HIT 789");
   expect(await ask("10-")).toBe("416 bytes */10 HIT ");
   expect(await ask("0-1", { "if-range": '"b"' })).toBe("200 undefined HIT 0123456789");

@@ -33,7 +33,10 @@ export async function read(response) {
     status: response.statusCode,
     headers,
     bytes,
-    body: bytes.toString(),
+    // Decoding megabytes that are not text takes long.
+    get body() {
+      return bytes.toString();
+    },
     cache: headers["x-vercel-cache"],
     cacheStatus: headers["cache-status"],
     detail: /detail=([\w-]+)/.exec(headers["cache-status"] ?? "")?.[1],

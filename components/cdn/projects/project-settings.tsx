@@ -110,7 +110,7 @@ interface ChoiceSettingProps<Field extends keyof Project> {
 }
 
 /** `Choices` that keeps its own value, as a form's other fields do. */
-function ChoicesField({
+export function ChoicesField({
   start,
   ...props
 }: { start: string } & Omit<ComponentProps<typeof Choices>, "value" | "onChange">) {

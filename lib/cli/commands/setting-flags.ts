@@ -13,6 +13,7 @@ export const KEY_OPTIONS: [string, string][] = [
 /** The flags of `project update` that tune the cache. */
 export const SETTING_OPTIONS: [string, string][] = [
   ...KEY_OPTIONS,
+  ["--cache-large-bodies <state>", "on or off: whether ranges and bodies over 10 MB are stored"],
   ["--tag-headers <names>", "more response headers that carry tags, with commas between, or none"],
 ];
 
@@ -46,8 +47,10 @@ export function keyFlags(from: CacheKey, to: CacheKey): string {
 export function readSettingFlags(
   invocation: Invocation,
 ): Omit<ChosenSettings, "cacheKey"> & { cacheKey?: CacheKeyChange } {
+  const large = invocation.choice("cacheLargeBodies", ["on", "off"]);
   return {
     cacheKey: readKeyFlags(invocation),
+    cacheLargeBodies: large && large === "on",
     tagHeaders: names(invocation, "tagHeaders"),
   };
 }

@@ -1,12 +1,17 @@
 import { PassThrough } from "node:stream";
+import { firstSlice, partHeaders, sliceAt, sliceSpan } from "@/lib/protocol/http/partial";
 import type { Cancellation } from "../model/cancellation";
 import type { Entry } from "../model/entry";
 import { lineageSequence } from "../model/purge-marks";
+import { fetchOrigin, originRequest } from "../origin/fetch-origin";
+import type { OriginResponse } from "../origin/response-reader";
 import { collapse, describeMiss } from "./collapse";
 import { type CacheServices, Fill } from "./fill";
 import { lookUp, prepareLookup } from "./lookup";
+import { MAX_RESTARTS, OUTDATED, readSlices, type SliceSource, UNSHARED } from "./read-slices";
 import type { CacheRequest } from "./region";
 import type { Tiered } from "./reply";
+import { isSliced } from "./slice-store";
 
 /**
  * Answers another region's miss from `request.region`: with a fresh copy, a share of a fetch in
@@ -17,11 +22,49 @@ export async function actAsShield(
   request: CacheRequest,
   cancellation: Cancellation,
 ): Promise<Tiered> {
-  const whole = async (entry: Entry) => ({
-    status: entry.status,
-    headers: { ...entry.originHeaders },
-    body: await request.region.store.read(entry, request.site.project.id),
-  });
+  for (let restarts = 0; ; restarts++) {
+    try {
+      return await answer(edge, request, cancellation);
+    } catch (error) {
+      if (error !== OUTDATED && error !== UNSHARED) throw error;
+      if (error === OUTDATED && restarts < MAX_RESTARTS) continue;
+      const sent = originRequest(edge, request, { cancellation });
+      return { response: await fetchOrigin(edge.origins, sent) };
+    }
+  }
+}
+
+/** A large body, or the slice of it that the asker would have had from the origin. */
+async function slicedResponse(
+  source: SliceSource,
+  reading: Parameters<typeof readSlices>[2],
+): Promise<OriginResponse> {
+  const { sliced, originHeaders } = source.head;
+  const { bytes } = sliced;
+  const index = sliced.version === undefined ? undefined : firstSlice(source.request.headers);
+  const span =
+    index === undefined
+      ? { start: 0, end: bytes }
+      : sliceSpan(Math.min(index, sliceAt(bytes - 1)), bytes);
+  const { body } = await readSlices(source, span, reading);
+  return index === undefined
+    ? { status: 200, headers: { ...originHeaders }, body }
+    : { status: 206, headers: partHeaders(originHeaders, { ...span, bytes }), body };
+}
+
+async function answer(
+  edge: CacheServices,
+  request: CacheRequest,
+  cancellation: Cancellation,
+): Promise<Tiered> {
+  const whole = async (entry: Entry, isJustFetched = false) =>
+    isSliced(entry)
+      ? slicedResponse({ edge, request, head: entry }, { cancellation, isJustFetched })
+      : {
+          status: entry.status,
+          headers: { ...entry.originHeaders },
+          body: await request.region.store.read(entry, request.site.project.id),
+        };
   const copy = async (entry: Entry): Promise<Tiered> => ({
     lineage: { sequence: lineageSequence(entry.purgeStatus), bornAtMs: entry.bornAtMs },
     response: await whole(entry),
@@ -44,7 +87,7 @@ export async function actAsShield(
   const { bornAtMs, purgeStatus, status, originHeaders } = result.head;
   const sequence = Math.min(fill.sequence, lineageSequence(purgeStatus));
   const lineage = { sequence, bornAtMs, invalidated: purgeStatus.invalidated };
-  if (result.kind === "stored") return { response: await whole(result.head), lineage };
+  if (result.kind === "stored") return { response: await whole(result.head, true), lineage };
   const body = new PassThrough();
   result.relay.add(body);
   const foundIn = result.foundIn && "shield";

@@ -41,6 +41,17 @@ import type { CacheRequest, SharedFill } from "./region";
 import type { RegionTier } from "./region-tier";
 import { Relay } from "./relay";
 import type { FillResult, Tiered } from "./reply";
+import { beginSlicing, dropSlices } from "./slice-store";
+import {
+  type Asking,
+  askingHeaders,
+  asksForSlice,
+  type Examined,
+  examine,
+  ownRange,
+  prefersWhole,
+  whyUnkept,
+} from "./slices/range-fill";
 
 /** What the cache has only on a node of a cluster. */
 export interface Peers {
@@ -82,14 +93,15 @@ type AskShield = (asker: Cancellation) => Promise<Tiered | undefined>;
 /** Whether another cache's copy will do for this fill as well as the region's own. */
 export function usesTiers(
   request: CacheRequest,
-  { unstored, isApart, lookup: { directives } }: FillPlan,
+  { unstored, isApart, lookup: { directives } }: Omit<FillPlan, "fillKey">,
 ): boolean {
   // Writes are numbered by each node for itself, so such a key means nothing elsewhere.
   const wasWritten =
     request.site.policy.followsWrites &&
     request.region.writes.last(request.asked.host, writtenTarget(request)) > 0;
   const asksAge = (directives.maxAgeSeconds ?? directives.minFreshSeconds) !== undefined;
-  return !unstored && !isApart && !wasWritten && !asksAge;
+  // Another node would take a visitor's credentials for a rule's, and share what they were answered.
+  return !unstored && !isApart && !wasWritten && !asksAge && !isAuthorized(request);
 }
 
 /** Of an app that keeps answering with what it rendered before a purge. */
@@ -105,6 +117,9 @@ export class Fill implements SharedFill {
   private readonly usesTiers: boolean;
   private tiered: Tiered | undefined;
   private isOutdated = false;
+  private asking: Asking;
+  /** Set once an answer has been of no use, and the origin is asked for another. */
+  private isRepeat = false;
   private readonly cancellation = new Cancellation();
   private watchers = 0;
   /** `unwatched` while it goes on with nobody waiting, and so counts against its project's share of those. */
@@ -121,6 +136,7 @@ export class Fill implements SharedFill {
     if (!plan.unstored && !plan.isApart) request.region.fills.set(plan.fillKey, this);
     this.usesTiers = usesTiers(request, plan);
     this.usesShield = askShield !== undefined;
+    this.asking = !plan.unstored && !plan.isApart && asksForSlice(request) ? "slice" : "own";
     if (plan.owner) this.watch(plan.owner.cancellation);
     else this.goOnUnwatched();
     this.result = this.run().catch((error: unknown) => {
@@ -177,7 +193,7 @@ export class Fill implements SharedFill {
   /** The old copy, if a 304 may renew it. A purged one is fetched whole, since its validator may be what is wrong. */
   private revalidatable(): Entry | undefined {
     const { previous, unstored } = this.plan;
-    if (!previous || unstored || this.tiered) return undefined;
+    if (!previous || unstored || this.tiered || this.isRepeat) return undefined;
     return this.request.site.marks.isPurged(previous.purgeStatus, previous.tags)
       ? undefined
       : previous;
@@ -185,9 +201,8 @@ export class Fill implements SharedFill {
 
   private async askOrigin(validated: Entry | undefined): Promise<OriginResponse> {
     const { edge, request, plan, cancellation } = this;
-    const headers = plan.unstored
-      ? request.headers
-      : withValidators(request.headers, validated?.originHeaders);
+    const asked = askingHeaders(request.headers, this.asking);
+    const headers = plan.unstored ? asked : withValidators(asked, validated?.originHeaders);
     const onInterim = plan.owner?.onInterim;
     const sent = originRequest(edge, request, { headers, cancellation, onInterim });
     for (let fetches = 1; ; fetches++) {
@@ -202,7 +217,10 @@ export class Fill implements SharedFill {
   private async run(): Promise<FillResult> {
     const { edge, request, plan } = this;
     const requestedAtMs = request.state.wallClock();
-    if (this.usesShield || (this.usesTiers && edge.cluster)) this.tiered = await this.askTiers();
+    const hasTiers = !this.isRepeat && (this.usesShield || (this.usesTiers && edge.cluster));
+    this.tiered = hasTiers ? await this.askTiers() : undefined;
+    // A shield that shares nothing has asked for the visitor's own range.
+    if (this.tiered && !this.tiered.lineage) this.asking = "own";
     let validated = this.revalidatable();
     let fetched = this.tiered?.response ?? (await this.askOrigin(validated));
     if (fetched.status === 304 && validated && !this.revalidatable()) {
@@ -218,7 +236,8 @@ export class Fill implements SharedFill {
     if (this.isCovered(fetched.status)) return this.keepPrivate(fetched, "status");
 
     const confirmed = fetched.status === 304 ? validated : undefined;
-    let response = fetched;
+    const found = this.examine(fetched, receivedAtMs);
+    let response = found?.response ?? fetched;
     if (confirmed) {
       fetched.body.resume();
       response = {
@@ -229,8 +248,11 @@ export class Fill implements SharedFill {
     }
 
     const headers = withConfiguredHeaders(response, request.headers, request.edits.atFill);
+    // The profile's limit is on bodies in one piece. The answer to a HEAD has none.
+    const isExempt = found?.isSliced || confirmed?.sliced;
+    const judged = isExempt ? { ...headers, "content-length": undefined } : headers;
     const decision = request.site.policy.storageDecision(
-      { status: response.status, headers },
+      { status: response.status, headers: judged },
       {
         capacityBytes: request.region.store.maxBodyBytes,
         isAuthorized: isAuthorized(request),
@@ -238,7 +260,17 @@ export class Fill implements SharedFill {
         receivedAtMs,
       },
     );
-    if (!decision.store) return this.keepPrivate(response, decision.reason);
+    if (!decision.store) {
+      if (request.headers.range !== undefined && [206, 416].includes(fetched.status))
+        return this.declinePart(fetched, found, decision.reason);
+      if (!confirmed?.sliced) return this.keepPrivate(response, decision.reason);
+      this.noteUnstored(decision.reason);
+      return this.askAgain(response, "own");
+    }
+    const unkept = found?.isPart ? whyUnkept(found) : undefined;
+    if (found?.isPart && this.asking === "slice" && prefersWhole(found, request.headers))
+      return this.askAgain(response, "whole");
+    if (unkept) return this.declinePart(fetched, found, unkept);
     // A body of unknown length shows that it is too large only after its head has been sent.
     if (plan.unstored === "too-large" && response.headers["content-length"] === undefined)
       return this.handToOwner(response, "too-large");
@@ -248,7 +280,51 @@ export class Fill implements SharedFill {
     const head = this.describe(response, headers, terms);
     head.provenance = fetchProvenance(request, terms.vary, receivedAtMs - requestedAtMs);
     request.region.forgetUnstored(plan.fillKey);
-    return confirmed ? this.confirm(head, confirmed) : this.share(response, head);
+    if (confirmed) return this.confirm(head, confirmed);
+    const isSliced = found?.isSliced && request.method === "GET";
+    return isSliced ? this.slice(fetched, found, head) : this.share(response, head);
+  }
+
+  private examine(fetched: OriginResponse, nowMs: number): Examined | undefined {
+    const { site, region, method, headers } = this.request;
+    const isUnasked = fetched.status === 206 && (method !== "GET" || headers.range === undefined);
+    if (!site.settings.cacheLargeBodies || isUnasked) return undefined;
+    return examine(fetched, region.store, nowMs);
+  }
+
+  private askAgain(useless: OriginResponse, asking: Asking): Promise<FillResult> {
+    useless.body.destroy();
+    this.asking = asking;
+    this.isRepeat = true;
+    return this.run();
+  }
+
+  /** Answers with the visitor's own range, where the origin's answer to a range is not to be stored. */
+  private declinePart(
+    fetched: OriginResponse,
+    found: Examined | undefined,
+    reason: UnstoredReason,
+  ): FillResult | Promise<FillResult> {
+    const { request, plan } = this;
+    if (this.asking !== "slice") {
+      // The answer to one visitor's range says nothing new about the page.
+      const own = { ...fetched, body: found?.response.body ?? fetched.body };
+      return this.handToOwner(own, reason === "status" ? (plan.unstored ?? reason) : reason);
+    }
+    // For a while, ranges then go to the origin as they are.
+    if (fetched.status === 206) this.noteUnstored(reason);
+    const own = found && ownRange(found, request.headers);
+    return own ? this.handToOwner(own, reason) : this.askAgain(fetched, "own");
+  }
+
+  private slice(fetched: OriginResponse, found: Examined, head: SharedHead): FillResult {
+    const stored = this.isWanted(head);
+    const put = (entry: Entry) => stored && this.put(entry);
+    const entry = beginSlicing(this.edge, this.request, head, found, put);
+    if (!entry) return this.handToOwner(found.response, "no-room");
+    this.end();
+    const foundIn = this.tiered?.foundIn;
+    return { kind: "stored", head: entry, originStatus: fetched.status, stored, foundIn };
   }
 
   /** An error that the old copy is to stand in for must not replace it, whatever its lifetime. */
@@ -274,10 +350,9 @@ export class Fill implements SharedFill {
   private keepPrivate(response: OriginResponse, reason: UnstoredReason): FillResult {
     // A 304 to the visitor's own validators says nothing new about the page.
     if (response.status === 304) return this.handToOwner(response, this.plan.unstored ?? reason);
-    // Nor does the answer to a range, or to one visitor's credentials.
-    const isOwn =
-      ([206, 416].includes(response.status) && this.plan.isApart) || isAuthorized(this.request);
-    if (!isOwn && !isPassingTrouble(response.status)) this.noteUnstored(reason);
+    // Nor does the answer to one visitor's credentials.
+    if (!isAuthorized(this.request) && !isPassingTrouble(response.status))
+      this.noteUnstored(reason);
     return this.handToOwner(response, reason);
   }
 
@@ -287,6 +362,7 @@ export class Fill implements SharedFill {
     const { lookup, fillKey, previous } = this.plan;
     if (previous) this.edge.cluster?.tier.remove(this.request, previous);
     if (!region.store.removeOlder(lookup.baseKey, lookup.selectors, this.order)) return;
+    dropSlices(this.edge, this.request, previous);
     region.noteUnstored(fillKey, { reason, sequence: this.sequence, atMs: state.nowMs() });
   }
 
@@ -302,12 +378,14 @@ export class Fill implements SharedFill {
     return { ...head, headers, body, isCompressible: head.isCompressible && mayCompress(headers) };
   }
 
-  private confirm(head: SharedHead, { body, encoded, purgeStatus }: Entry): FillResult {
+  private confirm(head: SharedHead, { body, encoded, purgeStatus, sliced }: Entry): FillResult {
     this.end();
     // Another URL that shares the copy may have been purged, and must not get this body again.
     if (purgeStatus.urlSequence !== undefined)
       head.purgeStatus.urlSequence = purgeStatus.urlSequence;
-    const entry = { ...this.toEntry(head, body), encoded };
+    const entry = sliced
+      ? { ...head, body, sliced, isCompressible: false }
+      : { ...this.toEntry(head, body), encoded };
     const stored = this.isWanted(head);
     if (stored) this.put(entry);
     return { kind: "stored", head: entry, originStatus: 304, stored };
@@ -349,18 +427,20 @@ export class Fill implements SharedFill {
     };
   }
 
-  private put(entry: Entry): void {
+  private put(entry: Entry): boolean {
     const { edge, request, plan } = this;
-    request.region.store.put(entry, plan.lookup.selectors);
+    const isKept = request.region.store.put(entry, plan.lookup.selectors);
     request.region.languages.note(entry, plan.lookup.selectors);
-    if (this.usesTiers && this.tiered?.foundIn !== "shared-tier")
+    // The shared tier has no slices, so a head there would pass for an empty body.
+    if (this.usesTiers && this.tiered?.foundIn !== "shared-tier" && !entry.sliced)
       edge.cluster?.tier.put(request, entry);
+    return isKept;
   }
 
   /** Stores an entry, and has it compressed for all the visitors whose key it can have. */
   private store(entry: Entry): void {
     const { site, headers } = this.request;
-    this.put(entry);
+    if (this.put(entry)) dropSlices(this.edge, this.request, this.plan.previous);
     if (!entry.isCompressible) return;
     const isKeyed = [...site.policy.keyFields, ...entry.terms.vary].includes("accept-encoding");
     for (const encoding of isKeyed ? [chooseEncoding(headers)] : ENCODINGS)

@@ -84,6 +84,7 @@ export function findInLanguage(request: CacheRequest, lookup: Lookup): Entry | u
   if (request.site.policy.profile !== "standard") return undefined;
   return request.region.languages.find(lookup.baseKey, lookup.selectors, (selectors) => {
     const [entry, state] = findCopy(request, { ...lookup, selectors });
-    return state === "fresh" ? entry : undefined;
+    // Missing slices would be fetched with this request's field, which may select another body.
+    return state === "fresh" && !entry?.sliced ? entry : undefined;
   });
 }

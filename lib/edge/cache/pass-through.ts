@@ -14,9 +14,11 @@ import { errorReply, type Reply } from "./reply";
 export function whyBypass(request: RoutedRequest): BypassReason | undefined {
   if (!request.cacheable) return "rule-opt-out";
   const isRulesOwn = request.headers.authorization !== undefined && !isAuthorized(request);
-  const facts = isRulesOwn
+  let facts = isRulesOwn
     ? { ...request, headers: { ...request.headers, authorization: undefined } }
     : request;
+  if (request.headers.range !== undefined && request.site.settings.cacheLargeBodies)
+    facts = { ...facts, headers: { ...facts.headers, range: undefined } };
   return request.site.policy.bypassReason(facts, request.site.project);
 }
 

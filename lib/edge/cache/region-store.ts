@@ -89,6 +89,24 @@ export class RegionStore extends Store {
     return super.put(entry, {});
   }
 
+  /** Whether there is an entry with no `Vary` under this key. It reads nothing, and counts as no use. */
+  has(key: string): boolean {
+    if (this.peek(key)) return true;
+    return this.disk.isConfirmed && (this.disk.records?.lengthOf(this.idOf(key)) ?? 0) > 0;
+  }
+
+  /** Frees an entry's memory, if the disk has it too. */
+  leaveOnDisk(key: string): void {
+    const entry = this.peek(key);
+    const isSaved = entry?.recordId && this.disk.records?.lengthOf(entry.recordId);
+    if (isSaved && this.disk.isConfirmed) super.remove(entry);
+  }
+
+  /** How much the disk may hold, which is nothing while it is off or has failed. */
+  get diskBytes(): number {
+    return this.disk.records?.limitBytes ?? 0;
+  }
+
   /** A promise while the disk is behind. Whoever stores much in a row waits for it, or some is kept in memory alone. */
   backlog(): Promise<void> | undefined {
     return this.disk.records?.backlog();

@@ -9,6 +9,7 @@ import type { LocalMarks } from "./disk/local-marks";
 import { Languages } from "./languages";
 import { RegionStore } from "./region-store";
 import type { FillResult } from "./reply";
+import type { SlicedBody } from "./slices/sliced-body";
 
 const UNSTORED_MEMORY_MS = 120_000;
 const UNSTORED_MEMORY_BYTES = 2 * 1024 * 1024;
@@ -63,6 +64,10 @@ export class Region {
   /** The fetches that other requests may wait for, by key. */
   readonly fills = new Map<string, SharedFill>();
   readonly languages = new Languages();
+  /** The large bodies that are being read or fetched, by id. */
+  readonly slicedBodies = new Map<string, SlicedBody>();
+  /** The keys of the slices that are likely to be in memory, from the least to the most recently read. */
+  readonly recentSlices = new Map<string, { id: string; index: number }>();
   readonly writes: WriteMarks;
   private readonly unstored = new LRUCache<string, UnstoredNote>({
     maxSize: UNSTORED_MEMORY_BYTES,

@@ -5,8 +5,8 @@ import type { Outcome } from "@/lib/protocol/cache/cache-status";
 import type { Reason, TierReason, UnstoredReason } from "@/lib/protocol/cache/reasons";
 import type { Encoding } from "@/lib/protocol/http/compression";
 import type { HeaderMap } from "@/lib/protocol/http/headers";
-import type { EdgeError } from "../model/edge-error";
-import type { AgedHead, Entry, ResponseHead, SharedHead } from "../model/entry";
+import { EdgeError } from "../model/edge-error";
+import type { AgedHead, Entry, ResponseHead, SharedHead, Slicing } from "../model/entry";
 import type { OriginResponse } from "../origin/response-reader";
 import type { Relay } from "./relay";
 
@@ -33,6 +33,8 @@ export type Content =
   | Arriving
   | Private
   | Failed
+  /** `body` is the part of a large one that this visitor is to get, if any. */
+  | { kind: "sliced"; head: SharedHead & { sliced: Slicing }; body?: Readable }
   | { kind: "image"; head: AgedHead; body: Buffer | Readable }
   /** A static file, a redirect or a status, whose head needs only the routes' edits. `entry` holds `body`. */
   | { kind: "own"; head: ResponseHead; body?: Buffer | Readable; range?: ByteRange; entry?: Entry };
@@ -116,6 +118,11 @@ export function hit({ isCurrent }: { isCurrent: boolean }): Outcome {
 
 export function errorReply(error: EdgeError, outcome: Outcome): Reply {
   return { content: { kind: "failed", error }, outcome };
+}
+
+export function notCached(): Reply {
+  const error = new EdgeError("NOT_CACHED", "The request has only-if-cached, and no copy will do.");
+  return errorReply(error, { result: "MISS", reason: "refused" });
 }
 
 /** A reply that the edge gives with no cache and no origin involved. */

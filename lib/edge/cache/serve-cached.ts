@@ -3,7 +3,7 @@
 import { amended, type Outcome } from "@/lib/protocol/cache/cache-status";
 import { isOriginFailure } from "@/lib/protocol/cache/freshness";
 import { headerTokens } from "@/lib/protocol/http/headers";
-import { EdgeError } from "../model/edge-error";
+import { sliceSpan, withRange } from "@/lib/protocol/http/partial";
 import { canCoverError, type Entry } from "../model/entry";
 import { logContext } from "../model/log";
 import { isAuthorized, mayBeLooping, type Visitor } from "../model/request";
@@ -25,12 +25,15 @@ import { passThrough, whyBypass } from "./pass-through";
 import type { CacheRequest } from "./region";
 import {
   type Content,
-  errorReply,
   type FillResult,
   hit,
   type LookupFacts,
+  notCached,
   type Reply,
 } from "./reply";
+import { serveSliced } from "./serve-sliced";
+import { isSliced } from "./slice-store";
+import { asksForSlice } from "./slices/range-fill";
 
 function beginFill(edge: CacheServices, request: CacheRequest, plan: FillPlan): Fill {
   const shield = usesTiers(request, plan)
@@ -51,7 +54,8 @@ function fillInBackground(edge: CacheServices, request: CacheRequest, miss: Miss
     return;
   // A later request asks again.
   if (!edge.unwatched.hasRoom(request.site.project.id)) return;
-  const headers = { ...request.headers, range: undefined, "if-range": undefined };
+  const span = miss.previous?.sliced?.version ? sliceSpan(0) : undefined;
+  const headers = withRange(request.headers, span);
   beginFill(edge, { ...request, headers }, miss).result.catch((err: unknown) =>
     edge.log.error({ ...logContext(request), err }, "A renewal failed"),
   );
@@ -111,16 +115,17 @@ async function serveMiss(
   const { region, site, state, whole } = request;
   const miss = describeMiss(request, lookup, found);
   if (whole && region.recentlyUnstored(miss.fillKey, site.marks, state.nowMs()))
-    return serveCached(edge, whole, visitor);
+    return serveWithBody(edge, whole, visitor);
   if (whole && mustFetchOnce(request)) {
-    const reply = await serveCached(edge, whole, visitor);
+    const reply = await serveWithBody(edge, whole, visitor);
     // The origin has shown that the page is the same for all, so a second fetch is harmless.
     if (reply.outcome.stored) fillInBackground(edge, request, miss);
     return reply;
   }
   const { previous } = miss;
-  // The answer to credentials or to a range is seldom one that others can use, or the reverse.
-  const isApart = isAuthorized(request) || request.headers.range !== undefined;
+  // The answer to credentials or to a range of its own is seldom one that others can use, or the reverse.
+  const isApart =
+    isAuthorized(request) || (request.headers.range !== undefined && !asksForSlice(request));
   const needsOwnAnswer =
     lookup.directives.maxAgeSeconds === 0 || (previous && needsConfirming(previous.terms));
   let cover: Reply | undefined;
@@ -141,7 +146,7 @@ async function serveMiss(
   if (cover) return { ...cover, lookup: facts };
   if (whole && (fill ? needsWholeQuery(result) : isRedirect(result.head.status))) {
     if (result.kind === "private" && !isCollapsed) result.response.body.destroy();
-    return serveCached(edge, whole, visitor);
+    return serveWithBody(edge, whole, visitor);
   }
   const own = whyMissed(miss, found[1]);
   const missed = isCollapsed ? amended(own, { result: "MISS", collapsed: true }) : own;
@@ -159,7 +164,7 @@ function serveFresh(
   head: Entry,
   lookup: LookupFacts,
 ): Reply | Promise<Reply> {
-  if (whole && isRedirect(head.status)) return serveCached(edge, whole, visitor);
+  if (whole && isRedirect(head.status)) return serveWithBody(edge, whole, visitor);
   return { content: { kind: "stored", head }, outcome: hit(edge.follower), lookup };
 }
 
@@ -199,14 +204,31 @@ function serveFound(
   const isStale = state === "stale" || state === "invalidated";
   if (head && isStale && !headerTokens(request.headers, "pragma").includes("no-cache")) {
     fillInBackground(edge, request, { lookup, fillKey: head.key, previous: head });
-    if (request.whole && isRedirect(head.status)) return serveCached(edge, request.whole, visitor);
+    if (request.whole && isRedirect(head.status))
+      return serveWithBody(edge, request.whole, visitor);
     const outcome: Outcome = { result: "STALE", reason: state === "stale" ? "expired" : state };
     return { content: { kind: "stored", head }, outcome, lookup: facts };
   }
   if (!lookup.directives.onlyIfCached)
     return serveMiss(edge, request, visitor, lookup, found, facts);
-  const error = new EdgeError("NOT_CACHED", "The request has only-if-cached, and no copy will do.");
-  return { ...errorReply(error, { result: "MISS", reason: "refused" }), lookup: facts };
+  return { ...notCached(), lookup: facts };
+}
+
+/** The look-up and the fill treat the head of a large body like any copy. Its slices are found here. */
+function serveWithBody(
+  edge: CacheServices,
+  request: CacheRequest,
+  visitor: Visitor,
+  restarts = 0,
+  reply = serveCached(edge, request, visitor),
+): Reply | Promise<Reply> {
+  if (reply instanceof Promise)
+    return reply.then((found) => serveWithBody(edge, request, visitor, restarts, found));
+  const { content } = reply;
+  if (content.kind !== "stored" || !isSliced(content.head)) return reply;
+  return serveSliced(edge, request, visitor, { ...reply, head: content.head }, restarts).then(
+    (served) => served ?? serveWithBody(edge, request, visitor, restarts + 1),
+  );
 }
 
 export function serveProxied(
@@ -217,5 +239,5 @@ export function serveProxied(
   const bypass = whyBypass(request);
   return bypass
     ? passThrough(edge, request, visitor, bypass)
-    : serveCached(edge, keyRequest(request), visitor);
+    : serveWithBody(edge, keyRequest(request), visitor);
 }

@@ -80,6 +80,15 @@ export interface AgedHead extends ResponseHead {
   purgeStatus: PurgeStatus;
 }
 
+/** What leads from the head of a large body to its slices. */
+export interface Slicing {
+  /** Is in each slice's key. It is random, and passes only to a head that is known to be of the same bytes. */
+  id: string;
+  bytes: number;
+  /** What a response must match to give a slice. Absent with no strong validator, when only the first can. */
+  version?: string;
+}
+
 /** The head of a response that may be shared. The disk tier saves it as JSON, so a member must be plain data. */
 export interface SharedHead extends AgedHead {
   terms: StorageTerms;
@@ -90,6 +99,8 @@ export interface SharedHead extends AgedHead {
   /** Rises with each fetch that the edge begins, from one start to the next too. */
   fetchOrder: number;
   isCompressible?: boolean;
+  /** Set if the body is stored in slices. The entry's own is then empty. */
+  sliced?: Slicing;
   /** An entry without it is left out of previews and the cache browser. */
   provenance?: Provenance;
   /** Of its record on disk, if it has had one. */

@@ -2,6 +2,7 @@
 
 import { TAG_HEADER } from "@/lib/protocol/cache/tags";
 import { SHARE_HEADER } from "@/lib/protocol/http/app-headers";
+import { isNotModified } from "@/lib/protocol/http/conditional";
 import type { HeaderMap } from "@/lib/protocol/http/headers";
 import { editHeaders } from "@/lib/protocol/routing/edits";
 import type { EdgeError } from "./edge-error";
@@ -53,6 +54,18 @@ export function withRouteEdits(headers: HeaderMap, { edits, site }: RoutedReques
   return edited["cache-control"] === headers["cache-control"]
     ? { ...edited, ...FOR_THE_EDGE }
     : site.policy.visitorHeaders(edited);
+}
+
+/** The response's status, or the one that a route or the visitor's validators put in its place. */
+export function statusFor(
+  { destination, headers, site }: RoutedRequest,
+  head: ResponseHead,
+  answersValidators = true,
+): number {
+  const own =
+    (head.status === 200 && destination.kind === "proxy" && destination.status) || head.status;
+  const isKnown = head.terms ? site.policy.isNotModified : isNotModified;
+  return answersValidators && isKnown(headers, own, head.headers) ? 304 : own;
 }
 
 /** An `EdgeError` as a plain-text response. */

@@ -16,12 +16,13 @@ import {
   mayCompress,
   varyByEncoding,
 } from "@/lib/protocol/http/compression";
-import { isNotModified } from "@/lib/protocol/http/conditional";
 import { type HeaderMap, headerValue, newHeaders } from "@/lib/protocol/http/headers";
 import { selectRange } from "@/lib/protocol/http/range";
 import { withConfiguredHeaders } from "@/lib/protocol/routing/configured-headers";
 import type { CacheRequest } from "../cache/region";
-import type { Output, Reply } from "../cache/reply";
+import { Relay } from "../cache/relay";
+import type { Content, Output, Reply } from "../cache/reply";
+import { spanFilter } from "../cache/slices/cut-out";
 import type { EdgeError } from "../model/edge-error";
 import {
   type AgedHead,
@@ -31,7 +32,7 @@ import {
   type SharedHead,
 } from "../model/entry";
 import { type EdgeRequest, isInspecting, type RoutedRequest } from "../model/request";
-import { errorResponse, withRouteEdits } from "../model/response";
+import { errorResponse, statusFor, withRouteEdits } from "../model/response";
 import { isSimulated } from "../origin/faults";
 import type { Edge } from "./edge";
 
@@ -123,18 +124,6 @@ export function filterError(
   return filterHead(edge, request, head, outcome, body);
 }
 
-/** The response's status, or the one that a route or the visitor's validators put in its place. */
-function statusFor(
-  { destination, headers, site }: RoutedRequest,
-  head: ResponseHead,
-  answersValidators = true,
-): number {
-  const own =
-    (head.status === 200 && destination.kind === "proxy" && destination.status) || head.status;
-  const isKnown = head.terms ? site.policy.isNotModified : isNotModified;
-  return answersValidators && isKnown(headers, own, head.headers) ? 304 : own;
-}
-
 function filterAged(
   edge: Edge,
   request: RoutedRequest,
@@ -162,14 +151,14 @@ function negotiate(
   return chooseEncoding(request.headers);
 }
 
-/** Answers a request's `Range` from a stored body, and says whether it did. */
-function filterRange(request: RoutedRequest, { headers, body }: Entry, output: Output): boolean {
-  const part = selectRange(request, headers, body.length);
+/** Answers a request's `Range` from a shared body of so many bytes, and says whether it did. */
+function filterRange(request: RoutedRequest, bytes: number, output: Output): boolean {
+  const part = selectRange(request, output.head.headers, bytes);
   if (part.status === 200 || output.status !== 200) return false;
   output.status = part.status;
   if (part.status === 206) {
     output.range = part;
-    output.headers["content-range"] = `bytes ${part.start}-${part.end}/${body.length}`;
+    output.headers["content-range"] = `bytes ${part.start}-${part.end}/${bytes}`;
     output.headers["content-length"] = String(part.end - part.start + 1);
     return true;
   }
@@ -179,7 +168,7 @@ function filterRange(request: RoutedRequest, { headers, body }: Entry, output: O
     "cache-control": "no-store",
     "cdn-cache-control": undefined,
     "content-encoding": undefined,
-    "content-range": `bytes */${body.length}`,
+    "content-range": `bytes */${bytes}`,
     "content-length": "0",
   });
   return true;
@@ -188,7 +177,7 @@ function filterRange(request: RoutedRequest, { headers, body }: Entry, output: O
 function filterStored(edge: Edge, request: CacheRequest, entry: Entry, outcome: Outcome): Output {
   const output = filterAged(edge, request, { head: entry, body: entry.body }, outcome);
   const encoding = negotiate(request, entry, output.headers);
-  if (request.headers.range && filterRange(request, entry, output)) return output;
+  if (request.headers.range && filterRange(request, entry.body.length, output)) return output;
   const encoded = encoding && entry.encoded?.[encoding];
   if (encoded) describeEncoded(output.headers, encoding, encoded.length);
   else if (encoding) edge.compressor.request(request, entry, encoding);
@@ -197,10 +186,38 @@ function filterStored(edge: Edge, request: CacheRequest, entry: Entry, outcome: 
   return output;
 }
 
+function filterSliced(
+  edge: Edge,
+  request: CacheRequest,
+  { head, body }: Extract<Content, { kind: "sliced" }>,
+  outcome: Outcome,
+): Output {
+  const stall = { timeoutMs: edge.options.originTimeoutMs, sourceMayIdle: false };
+  const output = filterAged(edge, request, { head, body: body && new Relay(body, stall) }, outcome);
+  output.headers["accept-ranges"] = "bytes";
+  filterRange(request, head.sliced.bytes, output);
+  return output;
+}
+
+/** The same for a body that is still arriving, if its length is known. */
+function filterArrivingRange(request: RoutedRequest, relay: Relay, output: Output): boolean {
+  const length = output.head.headers["content-length"];
+  if (!request.site.settings.cacheLargeBodies || length === undefined) return false;
+  if (!filterRange(request, Number(length), output)) return false;
+  if (output.range) {
+    const part = spanFilter({ start: output.range.start, end: output.range.end + 1 });
+    relay.add(part);
+    output.body = part;
+  }
+  return true;
+}
+
 function filterContent(edge: Edge, request: CacheRequest, { content, outcome }: Reply): Output {
   switch (content.kind) {
     case "stored":
       return filterStored(edge, request, content.head, outcome);
+    case "sliced":
+      return filterSliced(edge, request, content, outcome);
     case "image":
       return filterAged(edge, request, content, outcome);
     case "failed":
@@ -209,6 +226,7 @@ function filterContent(edge: Edge, request: CacheRequest, { content, outcome }: 
       const { head, relay, encoded } = content;
       const output = filterAged(edge, request, { head, body: relay }, outcome);
       const encoding = negotiate(request, head, output.headers);
+      if (request.headers.range && filterArrivingRange(request, relay, output)) return output;
       if (!encoding || encoding !== encoded?.encoding || !encoded.relay.isJoinable) return output;
       describeEncoded(output.headers, encoding);
       output.body = encoded.relay;

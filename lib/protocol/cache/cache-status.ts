@@ -7,7 +7,7 @@ export interface Outcome {
   result: CacheResult;
   reason: Reason;
   /** RFC 9211 §2.2. Absent when the request did not go on to the origin. */
-  forward?: "bypass" | "method" | "uri-miss" | "vary-miss" | "request" | "stale";
+  forward?: "bypass" | "method" | "uri-miss" | "vary-miss" | "request" | "stale" | "partial";
   originStatus?: number;
   stored?: boolean;
   /** The request shared a fetch that another one began. */

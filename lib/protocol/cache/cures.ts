@@ -25,6 +25,8 @@ const lifetime = ({ control }: CureFacts) => `\`${control}: s-maxage=60\``;
 const inPlaceOf = (directive: string) => (facts: CureFacts) =>
   `If the page is the same for everyone, have the origin send ${lifetime(facts)} in place of \`${directive}\`. A personal page needs no change.`;
 
+const LARGE_BODIES = "Large bodies (`cacheLargeBodies`) under Settings → Caches";
+
 const SPLIT_UP = `Keep it to ${megabytes(LIMITS.cachedBodyBytes)} or less, by compressing or splitting it. If it is smaller already, start Selvedge with a larger \`--cache-size\`.`;
 
 const CURES: Record<
@@ -41,7 +43,7 @@ const CURES: Record<
         ),
   range: at(
     "caches",
-    "Ask with no `Range`, or choose the standard profile under Settings → Caches, which serves ranges from a stored copy.",
+    `Ask with no \`Range\`, or turn on ${LARGE_BODIES}, which stores ranges and serves them.`,
   ),
   "request-body": "Send the request with no body, and put its input in the URL.",
   precondition:
@@ -94,7 +96,12 @@ const CURES: Record<
     ),
   "too-old": ({ profile, control }) =>
     `Raise \`s-maxage\` in \`${control}\` above the response's \`Age\`, or point the deployment past the cache that is in front of the origin.${profile === "standard" ? " Check the origin's clock too, since its `Date` counts." : ""}`,
-  "too-large": SPLIT_UP,
+  "too-large": at(
+    "caches",
+    `Turn on ${LARGE_BODIES}, or keep it to ${megabytes(LIMITS.cachedBodyBytes)} or less. With that on, a body of up to ${LIMITS.slicedBodyBytes / 1024 ** 3} GB needs a \`Content-Length\`, and room in \`--disk-cache-size\` or \`--cache-size\`.`,
+  ),
+  "no-validator":
+    "Have the origin send an `ETag` with no `W/`, or a `Last-Modified`. Failing that, ask once with no `Range`, which stores the whole body.",
   "no-room":
     "It is stored once the others have arrived. If this is frequent, start Selvedge with a larger `--cache-size`.",
   "event-stream":
@@ -116,6 +123,8 @@ const CURES: Record<
       "caches",
       `The next request for this URL finds a copy. If few are repeated, have the cache key ignore parameters that change with each visit, and keep \`Vary\` short.${profile === "standard" ? "" : " Each `Accept` and `Accept-Encoding` has its own copy, unless the key is shared across clients."}`,
     ),
+  partial:
+    "The missing slices are fetched and stored, so the next request for these bytes finds them.",
   expired: ({ profile, control }) =>
     `For longer hits and no wait, have the origin send \`${control}: s-maxage=3600, stale-while-revalidate=86400\`${profile === "standard" ? ", with no `no-cache` or `must-revalidate`" : ""}, and purge by tag when the page changes.`,
   invalidated:

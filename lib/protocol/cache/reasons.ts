@@ -35,6 +35,10 @@ export const UNSTORED_REASONS = {
   ],
   "too-old": ["Too old on arrival", "The response's Age is already past its lifetime."],
   "too-large": ["Too large", "The body is larger than the cache accepts."],
+  "no-validator": [
+    "Range with no validator",
+    "The response is a part, and has no strong validator to tell its other parts by.",
+  ],
   "no-room": [
     "No room",
     "The project's other large bodies took all of its room for arriving ones.",
@@ -57,6 +61,7 @@ export const UNSTORED_REASONS = {
 export const LOOKUP_REASONS = {
   fresh: ["Fresh copy", "A fresh copy was in this region's cache."],
   cold: ["No copy yet", "This region had no copy."],
+  partial: ["Stored in part", "This region had only some slices of the body."],
   expired: ["Expired", "The copy had outlived its lifetime."],
   invalidated: ["Invalidated", "The copy was invalidated."],
   deleted: ["Deleted by a purge", "The copy was deleted by a purge."],

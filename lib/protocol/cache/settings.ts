@@ -9,6 +9,8 @@ import type { CacheProfile } from "./profiles";
 
 export const cacheSettingsSchema = z.object({
   cacheKey: cacheKeySchema,
+  /** Stores large bodies in slices, and ranges as the slices that they fall in. */
+  cacheLargeBodies: z.boolean(),
   /** More response headers that carry tags. */
   tagHeaders: z
     .array(
@@ -25,9 +27,10 @@ export type CacheSettings = z.infer<typeof cacheSettingsSchema>;
 export const chosenSettingsSchema = cacheSettingsSchema.partial();
 export type ChosenSettings = z.infer<typeof chosenSettingsSchema>;
 
-export function withDefaults(chosen: ChosenSettings = {}, _profile?: CacheProfile): CacheSettings {
+export function withDefaults(chosen: ChosenSettings = {}, profile?: CacheProfile): CacheSettings {
   return {
     cacheKey: EXACT_KEY,
+    cacheLargeBodies: profile === "standard",
     tagHeaders: [],
     ...chosen,
   };
@@ -38,14 +41,19 @@ export function settingsOf(project: CacheSettings): CacheSettings {
   return cacheSettingsSchema.parse(project);
 }
 
-/** Stands in each key, so that a copy which was stored under other settings is not found. Empty for the defaults. */
-export function settingsScope({ cacheKey, tagHeaders }: CacheSettings): string {
-  const parts = [keyScope(cacheKey), tagHeaders.length > 0 && `tags=${tagHeaders}`];
+/** Stands in each key, so that a copy which was stored under other settings is not found. Empty for the vercel profile's defaults. */
+export function settingsScope({ cacheKey, cacheLargeBodies, tagHeaders }: CacheSettings): string {
+  const parts = [
+    keyScope(cacheKey),
+    tagHeaders.length > 0 && `tags=${tagHeaders}`,
+    cacheLargeBodies && "large",
+  ];
   return parts.map((part) => (part ? `;${part}` : "")).join("");
 }
 
 const WORDS: { [Name in keyof CacheSettings]: (value: CacheSettings[Name]) => [string, string] } = {
   cacheKey: (key) => ["Cache key", describeCacheKey(key)],
+  cacheLargeBodies: (isOn) => ["Large bodies", isOn ? "On" : "Off"],
   tagHeaders: (names) => ["Tag headers", ["Vercel-Cache-Tag", ...names].join(", ")],
 };
 

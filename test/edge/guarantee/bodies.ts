@@ -4,7 +4,20 @@ import { hash } from "node:crypto";
 /** Repeats the label, for the responses that have no body or only part of one. */
 export const LABEL_HEADER = "x-label";
 
-export const RANGE = { header: "bytes=100-199", start: 100, end: 200 };
+const SLICE = 1024 * 1024;
+
+export const RANGES = {
+  early: "bytes=100-199",
+  acrossSlices: `bytes=${SLICE - 50}-${SLICE + 49}`,
+  late: `bytes=${2 * SLICE + 100}-`,
+  all: "bytes=0-",
+};
+
+/** The first byte that a range asks for, and the one after its last. */
+export function spanOf(range, bytes) {
+  const [, first, last] = /^bytes=(\d+)-(\d*)$/.exec(range);
+  return [Number(first), Math.min(last ? Number(last) + 1 : bytes, bytes)];
+}
 
 const SMALL = 600;
 
@@ -24,6 +37,13 @@ export const PAGES = {
   "/dev.3f2a9c1b.js": { tags: ["a"], control: "s-maxage=30" },
   "/untagged": { tags: [], control: "s-maxage=30" },
   "/large": { tags: ["a"], control: "s-maxage=30", bytes: 1_000_000, type: "video/mp4" },
+  /** A range has it stored in three slices. */
+  "/film": {
+    tags: ["a"],
+    control: "s-maxage=30, stale-while-revalidate=30",
+    bytes: 2 * SLICE + 5000,
+    type: "video/mp4",
+  },
   "/mine": { tags: ["a"], control: "private", personal: true },
   "/members": {
     tags: ["a"],

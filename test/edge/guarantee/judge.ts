@@ -1,6 +1,6 @@
 /** The guarantee, as a check of one response. It uses none of the edge's code. */
 import { brotliDecompressSync, gunzipSync } from "node:zlib";
-import { bodyOf, etagOf, LABEL_HEADER, labelIn, PAGES, RANGE } from "./bodies";
+import { bodyOf, etagOf, LABEL_HEADER, labelIn, PAGES, spanOf } from "./bodies";
 import { allOwed, removedHosts } from "./sites";
 
 const DECODERS = { gzip: gunzipSync, br: brotliDecompressSync };
@@ -49,7 +49,8 @@ function findPurge({ request, sent, response }, label, owners) {
 
 function hasItsBytes({ request, response: { status, isWhole } }, label, body) {
   if (request.method === "HEAD" || status === 304) return true;
-  const whole = status === 206 ? bodyOf(label).subarray(RANGE.start, RANGE.end) : bodyOf(label);
+  const all = bodyOf(label);
+  const whole = status === 206 ? all.subarray(...spanOf(request.headers.Range, all.length)) : all;
   return body.equals(isWhole ? whole : whole.subarray(0, body.length));
 }
 

@@ -1,7 +1,7 @@
 import { once } from "node:events";
 import http from "node:http";
 import { onTestFinished } from "vitest";
-import { bodyOf, etagOf, LABEL_HEADER, PAGES, RANGE, variantOf } from "./bodies";
+import { bodyOf, etagOf, LABEL_HEADER, PAGES, spanOf, variantOf } from "./bodies";
 
 const FRAMINGS = ["length", "chunks", "close"];
 
@@ -25,7 +25,9 @@ function replyTo(request, label, fate) {
     "cache-control": isPrivate ? "private" : authorization ? "max-age=30" : page.control,
     "content-type": page.type ?? "text/html",
     "vercel-cache-tag": page.tags.join(),
-    etag: etagOf(label),
+    // Slices are put together by it, so the film's has to be true.
+    etag:
+      label.path === "/film" ? etagOf(label).replace(/"$/, `-${label.version}"`) : etagOf(label),
     ...(page.vary && { vary: page.vary }),
     ...(label.languages && { "content-language": label.languages.split(",")[0] }),
     ...page.headers,
@@ -36,11 +38,12 @@ function replyTo(request, label, fate) {
   const own = isPersonal ? { ...label, visitor: request.headers["x-visitor"] ?? "nobody" } : label;
   headers[LABEL_HEADER] = JSON.stringify(own);
   const body = bodyOf(own);
-  // Only the large page honours a range, as many origins ignore it for what they render.
-  if (isError || !request.headers.range || label.path !== "/large")
+  // Only the large pages honour a range, as many origins ignore it for what they render.
+  if (isError || !request.headers.range || page.type !== "video/mp4")
     return { status: isError ? fate : 200, headers, body };
-  headers["content-range"] = `bytes ${RANGE.start}-${RANGE.end - 1}/${body.length}`;
-  return { status: 206, headers, body: body.subarray(RANGE.start, RANGE.end) };
+  const [start, end] = spanOf(request.headers.range, body.length);
+  headers["content-range"] = `bytes ${start}-${end - 1}/${body.length}`;
+  return { status: 206, headers, body: body.subarray(start, end) };
 }
 
 /**

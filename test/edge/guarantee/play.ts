@@ -1,6 +1,6 @@
 import { setImmediate } from "node:timers/promises";
 import { connectVisitor } from "@/test/support/visitors";
-import { etagOf, PAGES } from "./bodies";
+import { etagOf, LABEL_HEADER, PAGES } from "./bodies";
 import { findFault } from "./judge";
 import { owed, PROJECTS, previewHost } from "./sites";
 
@@ -59,6 +59,7 @@ export async function play(world, round, name) {
   const [visits, opened, visitors] = [[], [], []];
   let hasFailedFetch = false;
   let isRestarted = false;
+  let hasRefused = false;
   world.purges = [];
 
   function visitorAt(index) {
@@ -81,7 +82,11 @@ export async function play(world, round, name) {
     isRestarted = false;
     const judged = visitor.ask(request).then((response) => {
       const visit = { protocol, request, sent, response, isFirstSinceStart };
-      const mayFail = hasFailedFetch || visitor.hasLeft;
+      // A body in slices is cut if the origin will not give the rest, or has another version by then.
+      // Whatever is pipelined behind it then gets no head.
+      const { version = firstVersion } = JSON.parse(response.headers[LABEL_HEADER] ?? "{}");
+      const mayBeCut = request.path === "/film" && (hasRefused || version < world.sequence);
+      const mayFail = hasFailedFetch || visitor.hasLeft || mayBeCut;
       return { ...visit, fault: findFault(visit, history.slice(since), mayFail) };
     });
     visits.push(judged);
@@ -100,6 +105,7 @@ export async function play(world, round, name) {
       protocols.map((_, at) => ask(visitorAt(at), { page, manner: manner + (mixed ? at : 0) })),
     answer({ which, fate }) {
       hasFailedFetch ||= fate === "cut" || typeof fate === "number";
+      hasRefused ||= fate === "private";
       origin.answer(which, fate);
     },
     "answer all": ({ fate }) => [...origin.held].map(() => actions.answer({ which: 0, fate })),
@@ -132,6 +138,7 @@ export async function play(world, round, name) {
   };
 
   for (const step of round.setUp) actions.publish(step);
+  const firstVersion = world.sequence;
   await everyoneAsks([...pages.keys()].filter((page) => pages[page].warm));
   actions.advance({ seconds: round.ageSeconds });
   origin.isHolding = true;

@@ -3,7 +3,7 @@
  * meet often: a race needs the same URL several times over.
  */
 import fc from "fast-check";
-import { RANGE } from "./bodies";
+import { RANGES } from "./bodies";
 import { PROJECTS, RULE_SETS, SHARED_KEY } from "./sites";
 
 const oneOf = fc.constantFrom;
@@ -22,7 +22,7 @@ const manner = weighted(
       { headers: { "x-lang": "fr", "Accept-Encoding": "gzip" } },
       { headers: { "Accept-Encoding": "br" } },
       { headers: { Cookie: "beta=1" } },
-      { headers: { Range: RANGE.header } },
+      { headers: { Range: RANGES.early } },
       { headers: { Pragma: "no-cache", "Cache-Control": "no-cache" } },
       { headers: { "Cache-Control": "max-stale" } },
       { headers: { "x-selvedge-region": "fra1" } },
@@ -159,7 +159,7 @@ const featureCast = fc.oneof(
   cast(eitherProfile, ["/varied"], [DE, { ...DE, ...FAR }, { ...FR, ...FAR }], {
     shieldRegion: "iad1",
   }),
-  cast(oneOf("shop", "blog", "docs"), ["/large", "/page"], [{}, { Range: RANGE.header }]),
+  cast(oneOf("shop", "blog", "docs"), ["/large", "/page"], [{}, { Range: RANGES.early }]),
   cast(oneOf("shop"), ["/page", "/picture"], [{}], { rules: "sibling" }),
 );
 
@@ -216,6 +216,24 @@ const redeploying = fc.tuple(plot, eitherProfile, oneOf(3, 3, 2)).map(([rest, pr
   return { ...rest, pages, manners: [{}], setUp: [deploy(1)], steps };
 });
 
+/** Ranges and downloads of a body in slices, in one region or through a shield. */
+const seeking = fc
+  .tuple(
+    plot,
+    fc.shuffledSubarray([...Object.values(RANGES), undefined], { minLength: 2, maxLength: 2 }),
+    oneOf(undefined, "iad1"),
+    fc.boolean(),
+  )
+  .map(([rest, ranges, shieldRegion, warm]) => ({
+    ...rest,
+    protocols: rest.protocols.slice(0, 2),
+    pages: [{ project: "blog", path: "/film", warm }],
+    manners: ranges.map((Range, at) => ({
+      headers: { ...(Range && { Range }), ...(shieldRegion && at === 0 && FAR) },
+    })),
+    setUp: [{ project: "blog", changes: { shieldRegion } }],
+  }));
+
 /**
  * Two URLs share a copy, and the first is deleted. The second asks before it does, and so may have the old body
  * confirmed by a 304, or bring it from another tier, in a fetch that the first then joins.
@@ -244,5 +262,12 @@ const aliasing = fc
   });
 
 export const round = fc.noBias(
-  weighted([24, anyRound], [1, removal], [2, sharing], [1, redeploying], [3, aliasing]),
+  weighted(
+    [24, anyRound],
+    [1, removal],
+    [2, sharing],
+    [1, redeploying],
+    [3, aliasing],
+    [2, seeking],
+  ),
 );

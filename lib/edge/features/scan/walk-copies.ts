@@ -124,7 +124,7 @@ function entryCopy(
     region: region.name,
     environment: owner.environment,
     tags,
-    bytes,
+    bytes: entry.sliced?.bytes ?? bytes,
     state: purged === "deleted" || byAge !== "expired" ? (purged ?? byAge) : byAge,
     purge,
     entry,

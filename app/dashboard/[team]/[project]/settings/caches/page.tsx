@@ -2,6 +2,7 @@ import type { ProjectRoute } from "@/app/route-props";
 import { PurgeButton } from "@/components/cdn/cache/purge/purge-button";
 import { PurgeHistory } from "@/components/cdn/cache/purge/purge-history";
 import { CacheKeySetting } from "@/components/cdn/projects/cache-key-setting";
+import { LargeBodiesSetting } from "@/components/cdn/projects/large-bodies-setting";
 import {
   CacheBypassSetting,
   CacheProfileSetting,
@@ -49,6 +50,7 @@ export default async function CachesPage({
       </Card>
       <CacheProfileSetting project={project} />
       <CacheKeySetting project={project} />
+      <LargeBodiesSetting project={project} />
       <ShieldSetting project={project} regions={services().edges.regions} />
       <CacheBypassSetting project={project} />
     </Page>
