@@ -1,5 +1,5 @@
 import type { KeyTarget } from "@/lib/protocol/cache/key-settings";
-import { hostnameOf } from "@/lib/protocol/http/addresses";
+import { hostnameOf } from "@/lib/protocol/http/url-text";
 import { variantSource } from "@/lib/protocol/images/source";
 import { spellPurged, spellTarget, type UrlSelector } from "@/lib/protocol/purge/urls";
 import { type Mark, mergeMarks } from "./mark";

@@ -89,8 +89,3 @@ export function dialRefusal(address: string, policy: DialPolicy): string | undef
   if (policy.privateRanges.some((allowed) => contains(allowed, parsed))) return undefined;
   return `${address} is a private address; start Selvedge with --allow-private ${address} to allow it`;
 }
-
-/** A `Host` without its port and any final dot. */
-export function hostnameOf(host: string): string {
-  return host.replace(/\.?(:\d+)?$/, "");
-}

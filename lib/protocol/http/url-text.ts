@@ -117,3 +117,8 @@ export function parseOriginUrl(text: string): { url: string } | { problem: strin
     return { problem: `Use at most ${MAX_ORIGIN_LENGTH} characters.` };
   return { url: url.origin + url.pathname.replace(/\/+$/, "") };
 }
+
+/** A `Host` without its port and any final dot. */
+export function hostnameOf(host: string): string {
+  return host.replace(/\.?(:\d+)?$/, "");
+}

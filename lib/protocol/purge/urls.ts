@@ -1,8 +1,13 @@
 /** The URLs and prefixes that a purge names: how a person may write them, and the one spelling in which edges compare them. */
 
 import { EVERY_TAG } from "../cache/tags";
-import { hostnameOf } from "../http/addresses";
-import { encodeUnsafe, joinTarget, removeDotSegments, splitTarget } from "../http/url-text";
+import {
+  encodeUnsafe,
+  hostnameOf,
+  joinTarget,
+  removeDotSegments,
+  splitTarget,
+} from "../http/url-text";
 import { LIMITS } from "../limits";
 import type { PurgeOrder } from "../log/changes";
 import { leadingHost } from "../routing/typed-address";

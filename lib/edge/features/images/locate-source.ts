@@ -1,5 +1,5 @@
-import { hostnameOf } from "@/lib/protocol/http/addresses";
 import type { HeaderMap } from "@/lib/protocol/http/headers";
+import { hostnameOf } from "@/lib/protocol/http/url-text";
 import { asLocal, type ImageSource, parseSource, sourceText } from "@/lib/protocol/images/source";
 import { LIMITS } from "@/lib/protocol/limits";
 import type { Edit } from "@/lib/protocol/routing/edits";

@@ -1,7 +1,6 @@
 import { setImmediate } from "node:timers/promises";
 import { freshness } from "@/lib/protocol/cache/freshness";
-import { hostnameOf } from "@/lib/protocol/http/addresses";
-import { splitTarget } from "@/lib/protocol/http/url-text";
+import { hostnameOf, splitTarget } from "@/lib/protocol/http/url-text";
 import { isImageEndpoint, taggedSource } from "@/lib/protocol/images/source";
 import type { Layer } from "@/lib/protocol/log/changes";
 import type { AppEnvironment } from "@/lib/protocol/log/environments";

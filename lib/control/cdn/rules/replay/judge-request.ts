@@ -1,5 +1,5 @@
-import { hostnameOf } from "@/lib/protocol/http/addresses";
 import type { HeaderMap } from "@/lib/protocol/http/headers";
+import { hostnameOf } from "@/lib/protocol/http/url-text";
 import { describeDestination } from "@/lib/protocol/routing/describe";
 import type { Edit } from "@/lib/protocol/routing/edits";
 import type { ReplayExample } from "@/lib/protocol/routing/replay";
