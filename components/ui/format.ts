@@ -1,23 +1,7 @@
+import { SPANS } from "@/lib/protocol/text/units";
+
 export { formatCount, formatShare, plural } from "@/lib/protocol/text/counts";
-
-const SPANS = [
-  ["y", 31_536_000],
-  ["d", 86_400],
-  ["h", 3600],
-  ["m", 60],
-  ["s", 1],
-] as const;
-
-/** The two largest units of a span, such as "1h 5m". */
-export function formatSeconds(total: number): string {
-  const parts: string[] = [];
-  let rest = total;
-  for (const [unit, seconds] of SPANS) {
-    if (rest >= seconds) parts.push(`${Math.floor(rest / seconds)}${unit}`);
-    rest %= seconds;
-  }
-  return parts.slice(0, 2).join(" ") || "0s";
-}
+export { formatSeconds } from "@/lib/protocol/text/units";
 
 export function formatRelative(at: number, now: number): string {
   const distance = Math.abs(now - at) / 1000;

@@ -19,6 +19,8 @@ export const LIMITS = {
   compressionsStreaming: 32,
   compressionsOfItsOwn: 2,
   compressionsWaiting: 64,
+  compressedChunksWaiting: 8,
+  errorPagesBytes: 32 * KB,
   fetchesOfItsOwn: 4,
   unwatchedFetches: 128,
   quickRoutingSteps: 20_000,

@@ -5,6 +5,7 @@ import { CACHE_PROFILES } from "@/lib/protocol/cache/profiles";
 import { REASONS } from "@/lib/protocol/cache/reasons";
 import { LIMITS } from "@/lib/protocol/limits";
 import { rangedFile } from "@/test/support/ranged-file";
+import { traceOf } from "../support/http";
 import { page } from "../support/origin";
 import { rulesOf, transform } from "../support/rules";
 import { EDGE_OPTIONS, PROJECT, startSite } from "../support/site";
@@ -261,7 +262,7 @@ test.each(RUNS)("$reason is cured in the $profile profile (%#)", async (run) => 
     async ask() {
       const headers = { ...world.request.headers, "x-selvedge-inspect": EDGE_OPTIONS.inspectKey };
       const response = await site.send("/a", { ...world.request, headers });
-      return JSON.parse(Buffer.from(response.headers["x-selvedge-trace"], "base64").toString());
+      return traceOf(response);
     },
   };
   site.origin.reply("/a", () => world.reply);

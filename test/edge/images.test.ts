@@ -5,6 +5,7 @@ import sharp from "sharp";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { ImageStore } from "@/lib/edge/features/images/image-store";
 import { LIMITS } from "@/lib/protocol/limits";
+import { INSPECTING, traceOf } from "../support/http";
 import { startImageSite } from "../support/image-site";
 import { page, startOrigin } from "../support/origin";
 import { imagePath, picture, shown, WEBP } from "../support/pictures";
@@ -63,7 +64,7 @@ test("GIFs and animations pass through, and SVG only while it is allowed", async
     expect((await site.get(imagePath(`/${index}`), WEBP)).bytes).toEqual(body);
   }
   site.deploy({ sizes: [64] });
-  expect((await site.get(imagePath("/2"), WEBP)).body).toContain("dangerouslyAllowSVG");
+  expect(await site.see("/2")).toContain("dangerouslyAllowSVG");
 });
 
 test("what cannot be optimised is refused, with the cause", async () => {
@@ -82,9 +83,9 @@ test("what cannot be optimised is refused, with the cause", async () => {
     [imagePath("/hero.png", 65), '"w" must be one of 64'],
     [imagePath(`${site.origin.url}/hero.png`), "remotePatterns"],
   ]) {
-    const response = await site.get(path);
+    const response = await site.get(path, INSPECTING);
     expect(refusal(response)).toBe("400 INVALID_IMAGE_OPTIMIZE_REQUEST");
-    expect(response.body).toContain(cause);
+    expect(traceOf(response).errorDetail).toContain(cause);
   }
   const posted = await site.send(imagePath("/hero.png"), { method: "POST" });
   expect([posted.status, posted.headers.allow]).toEqual([405, "GET, HEAD"]);

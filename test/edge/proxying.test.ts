@@ -222,7 +222,7 @@ test.each(["GET", "POST"])(
     expect(response).toMatchObject({
       status: 502,
       detail: "origin-error",
-      body: expect.stringContaining("refused the connection"),
+      body: expect.stringContaining("could not be reached"),
       headers: {
         "cache-control": "no-store",
         "x-vercel-error": "ROUTER_EXTERNAL_TARGET_CONNECTION_ERROR",

@@ -43,6 +43,13 @@ export async function read(response) {
   };
 }
 
+/** The header with which a test's edge gives a trace. */
+export const INSPECTING = { "x-selvedge-inspect": "inspect-key" };
+
+export function traceOf({ headers }) {
+  return JSON.parse(Buffer.from(headers["x-selvedge-trace"], "base64").toString());
+}
+
 export async function send(port, path, options = {}) {
   return read(await open(port, path, options));
 }

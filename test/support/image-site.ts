@@ -2,6 +2,7 @@ import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { onTestFinished } from "vitest";
+import { INSPECTING, traceOf } from "./http";
 import { imagePath, picture, shown } from "./pictures";
 import { startSite } from "./site";
 
@@ -12,8 +13,11 @@ export async function startImageSite(config = undefined, options = {}) {
   const site = await startSite({ dataFolder, ...options });
   const helpers = {
     folder: join(dataFolder, "images"),
-    see: async (url, width = 64, headers = {}) =>
-      shown(await site.get(imagePath(url, width), headers)),
+    /** A refusal is shown in the words of its trace. */
+    async see(url, width = 64, headers = {}) {
+      const response = await site.get(imagePath(url, width), { ...INSPECTING, ...headers });
+      return shown({ ...response, body: traceOf(response).errorDetail ?? response.body });
+    },
     async paint(path, colour, tags = []) {
       const headers = { "vercel-cache-tag": tags.join() };
       site.origin.reply(path, { body: await picture(colour), headers });

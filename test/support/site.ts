@@ -77,11 +77,12 @@ function snapshotAfter(first, changes) {
 export async function startSite({
   basePath = "",
   cacheProfile = undefined,
+  cacheSettings = undefined,
   fastPath = true,
   ...options
 } = {}) {
   const origin = await startOrigin();
-  const project = { ...PROJECT, cacheProfile };
+  const project = { ...PROJECT, cacheProfile, cacheSettings };
   const logs = [];
   const sent = [];
   let nowMs = Date.UTC(2030, 0, 1);

@@ -1,7 +1,9 @@
 import type { CacheKey, CacheKeyChange } from "@/lib/protocol/cache/key-settings";
-import type { ChosenSettings } from "@/lib/protocol/cache/settings";
+import { type ChosenSettings, COMPRESS_UNSTORED } from "@/lib/protocol/cache/settings";
+import { parseDurationMs } from "@/lib/protocol/text/units";
 import { quote } from "../command-line";
 import type { Invocation } from "../invocation";
+import { readErrorPages } from "./error-page-files";
 
 export const KEY_OPTIONS: [string, string][] = [
   ["--ignore-query <names>", "query parameters to leave out of the key, such as utm_*, or none"],
@@ -14,12 +16,20 @@ export const KEY_OPTIONS: [string, string][] = [
 export const SETTING_OPTIONS: [string, string][] = [
   ...KEY_OPTIONS,
   ["--cache-large-bodies <state>", "on or off: whether ranges and bodies over 10 MB are stored"],
+  ["--stale-if-error <time>", "how long an expired copy stands in for a failing origin, or off"],
+  ["--error-pages <pages>", "HTML for the edge's errors, as 5xx=down.html,404=gone.html, or none"],
+  ["--compress-unstored <when>", "off, on, or always, which includes cookies and Authorization"],
   ["--tag-headers <names>", "more response headers that carry tags, with commas between, or none"],
 ];
 
 function names(invocation: Invocation, flag: string): string[] | undefined {
   const text = invocation.text(flag);
   return text === "none" ? [] : text?.split(",").map((name) => name.trim());
+}
+
+function wholeSeconds(text: string): number | undefined {
+  const seconds = text === "off" || text === "0" ? 0 : Number(parseDurationMs(text)) / 1000;
+  return Number.isInteger(seconds) ? seconds : undefined;
 }
 
 export function readKeyFlags(invocation: Invocation): CacheKeyChange | undefined {
@@ -51,6 +61,13 @@ export function readSettingFlags(
   return {
     cacheKey: readKeyFlags(invocation),
     cacheLargeBodies: large && large === "on",
+    staleIfErrorSeconds: invocation.parsed(
+      "staleIfError",
+      "off, or a time such as 90s, 12h or 7d",
+      wholeSeconds,
+    ),
+    errorPages: readErrorPages(invocation, names(invocation, "errorPages")),
+    compressUnstored: invocation.choice("compressUnstored", COMPRESS_UNSTORED),
     tagHeaders: names(invocation, "tagHeaders"),
   };
 }

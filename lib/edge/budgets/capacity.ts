@@ -18,7 +18,7 @@ export interface Capacity {
   connections: number;
   /** Connections to origins, and files that are being streamed. */
   fetches: number;
-  /** Misses that are compressed as they arrive. Each takes about 2.5 MB. */
+  /** Responses that are compressed as they arrive. Each takes about 2.5 MB. */
   compressions: number;
   memoBytes: number;
   /** What the whole process stays under, with the garbage that all of these leave. */

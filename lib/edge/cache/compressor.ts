@@ -1,12 +1,13 @@
-import type { Transform } from "node:stream";
+import type { Readable, Transform } from "node:stream";
 import { promisify } from "node:util";
 import { brotliCompress, constants, createBrotliCompress, createGzip, gzip } from "node:zlib";
 import type { Logger } from "pino";
-import type { Encoding } from "@/lib/protocol/http/compression";
+import { ENCODINGS, type Encoding } from "@/lib/protocol/http/compression";
 import { LIMITS } from "@/lib/protocol/limits";
 import { FairShare } from "../budgets/fair-share";
 import { WorkQueue } from "../budgets/work-queue";
 import type { Entry } from "../model/entry";
+import { EncodedBody } from "./encoded-body";
 import type { CacheRequest } from "./region";
 import type { Relay } from "./relay";
 import type { EncodedStream } from "./reply";
@@ -17,6 +18,8 @@ const THOROUGH_BYTES = 1024 * 1024;
 const [QUICK, THOROUGH] = [5, 9];
 /** Brotli's own window of 4 MB has it hold 12 to 40 MB for each body. */
 const WINDOW_BITS = { least: 16, streamed: 18, most: 20 };
+/** The memory of an unstored body's encoder, in places of `Compressor.streams`. */
+const PLACES: Record<Encoding, number> = { br: 1, gzip: 1 / 8 };
 
 /** Node.js runs Brotli and gzip in its thread pool. */
 export async function compress(body: Buffer, encoding: Encoding): Promise<Buffer> {
@@ -46,10 +49,12 @@ function compressStream(encoding: Encoding): Transform {
       });
 }
 
-/** Gives stored entries their compressed bodies, once each. No hit waits for it. */
+/** Gives stored entries their compressed bodies, once each, and compresses the rest as they stream. No hit waits for it. */
 export class Compressor {
   readonly streams: FairShare;
   private readonly queue = new WorkQueue({ shared: 1, waiting: LIMITS.compressionsWaiting });
+  /** The chunks of unstored bodies, which leave the rest of the thread pool to files, images and stored bodies. */
+  private readonly chunks = new WorkQueue({ shared: 1, waiting: LIMITS.compressedChunksWaiting });
   /** By plain body, the encodings that are being made or that turned out to be of no use. */
   private readonly claimed = new WeakMap<Buffer, Set<Encoding>>();
 
@@ -68,9 +73,7 @@ export class Compressor {
   ): EncodedStream | undefined {
     const projectId = site.project.id;
     if (!this.streams.take(projectId)) return undefined;
-    const encoder = compressStream(encoding);
-    encoder.once("close", () => this.streams.giveBack(projectId));
-    encoder.on("error", (err) => this.log.warn({ err }, "Could not compress a response"));
+    const encoder = this.openEncoder(projectId, encoding, 1);
     let owner: Entry | undefined;
     const relay = plain.through(encoder, (result) => {
       if (!owner) return;
@@ -83,6 +86,26 @@ export class Compressor {
       else if (!entry) relay.stopRetaining();
     };
     return { encoding, relay, attach };
+  }
+
+  /**
+   * The encodings for which an unstored body has memory and processor time now. One place is always left
+   * for a fill. Brotli and event streams, which may stay for hours, leave another for gzipped pages.
+   */
+  affordable(projectId: string, isEventStream: boolean): Encoding[] {
+    if (this.chunks.isFull(projectId)) return [];
+    return ENCODINGS.filter((encoding) => {
+      const spare = isEventStream || encoding === "br" ? 2 : 1;
+      const isFit = !isEventStream || encoding === "gzip";
+      return isFit && this.streams.hasRoom(projectId, PLACES[encoding] + spare);
+    });
+  }
+
+  /** Compresses an unstored body in an encoding that is `affordable`. Destroy the result if it is not read. */
+  encode(projectId: string, plain: Readable, encoding: Encoding): Readable {
+    this.streams.giveBack(projectId, -PLACES[encoding]);
+    const encoder = this.openEncoder(projectId, encoding, PLACES[encoding]);
+    return new EncodedBody(plain, encoder, (work) => this.chunks.run(work, projectId));
   }
 
   /** Compresses a stored body in the background. If the queue is full, a later hit asks again. */
@@ -100,6 +123,13 @@ export class Compressor {
     this.queue
       .run(job, projectId)
       .catch((err: unknown) => this.log.warn({ err }, "Could not compress a response"));
+  }
+
+  /** It gives back the places that were taken for it when it closes. */
+  private openEncoder(projectId: string, encoding: Encoding, places: number): Transform {
+    return compressStream(encoding)
+      .once("close", () => this.streams.giveBack(projectId, places))
+      .on("error", (err) => this.log.warn({ err }, "Could not compress a response"));
   }
 
   private keep(

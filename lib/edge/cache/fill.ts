@@ -331,9 +331,7 @@ export class Fill implements SharedFill {
   private isCovered(status: number): boolean {
     const { previous } = this.plan;
     const { site, state } = this.request;
-    return (
-      isOriginFailure(status) && !!previous && canCoverError(previous, site.marks, state.nowMs())
-    );
+    return isOriginFailure(status) && !!previous && canCoverError(previous, site, state.nowMs());
   }
 
   private handToOwner(response: OriginResponse, reason: UnstoredReason): FillResult {

@@ -84,7 +84,7 @@ function coverFailure(
 ): Reply | undefined {
   const originStatus = result.kind === "private" ? result.response.status : undefined;
   const hasFailed = originStatus ? isOriginFailure(originStatus) : result.kind === "failed";
-  if (!hasFailed || !previous || !canCoverError(previous, site.marks, state.nowMs())) return;
+  if (!hasFailed || !previous || !canCoverError(previous, site, state.nowMs())) return;
   const outcome: Outcome = {
     result: "STALE",
     reason: "stale-if-error",

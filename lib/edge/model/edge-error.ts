@@ -33,14 +33,33 @@ const STATUS = {
   INFINITE_LOOP_DETECTED: 508,
 } as const satisfies Record<EdgeErrorCode, number>;
 
-/** An answer that the edge gives itself. Visitors read the message, so it names no origin address. */
+/** All that a visitor is told of a failure that is not of their making. */
+const APOLOGIES: Partial<Record<number, string>> = {
+  502: "This site could not be reached. Try again later.",
+  503: "This site is busy. Try again in a moment.",
+  504: "This site did not answer in time. Try again later.",
+};
+
+interface EdgeErrorOptions extends ErrorOptions {
+  /** What a visitor is told in place of the message. */
+  forVisitor?: string;
+}
+
+/**
+ * An answer that the edge gives itself. The message goes in the trace and the request log, which a whole
+ * team reads, so it names no address. A visitor reads it only where the request is at fault.
+ */
 export class EdgeError extends Error {
+  readonly forVisitor: string;
+
   constructor(
     readonly code: keyof typeof STATUS,
     message: string,
-    options?: ErrorOptions,
+    options?: EdgeErrorOptions,
   ) {
     super(message, options);
+    const apology = APOLOGIES[this.status] ?? "This site could not answer the request.";
+    this.forVisitor = options?.forVisitor ?? (this.status < 500 ? message : apology);
   }
 
   get status(): number {
@@ -61,8 +80,14 @@ export function invalidImage(message: string, cause?: unknown): EdgeError {
   return new EdgeError("INVALID_IMAGE_OPTIMIZE_REQUEST", message, { cause });
 }
 
+/** For an image that a setting rules out. The message names the setting. */
+export function imageNotAllowed(message: string): EdgeError {
+  const forVisitor = "This site does not allow that image.";
+  return new EdgeError("INVALID_IMAGE_OPTIMIZE_REQUEST", message, { forVisitor });
+}
+
 export function projectOverloaded(what: string): EdgeError {
-  const message = `This site is using all of its share of the edge's ${what}. Try again in a moment.`;
+  const message = `This site is using all of its share of the edge's ${what}.`;
   return new EdgeError("PROJECT_OVERLOADED", message);
 }
 
@@ -74,7 +99,7 @@ export function outOfDescriptors(cause: unknown): EdgeError | undefined {
   return new EdgeError("EDGE_OUT_OF_DESCRIPTORS", message, { cause });
 }
 
-/** Says in a visitor's terms why a fetch failed. */
+/** Says why a fetch failed. */
 export function originError(cause: unknown): EdgeError {
   const code = errorCode(cause) ?? "";
   const error = (name: EdgeError["code"], message: string) =>
@@ -101,6 +126,6 @@ export function originError(cause: unknown): EdgeError {
     "ROUTER_EXTERNAL_TARGET_CONNECTION_ERROR",
     code === "ECONNREFUSED"
       ? "The origin refused the connection. Check that it is running."
-      : "The origin closed the connection or sent an answer that is not valid HTTP.",
+      : `The origin closed the connection or sent an answer that is not valid HTTP${code && ` (${code})`}.`,
   );
 }

@@ -67,6 +67,8 @@ export interface ResponseHead {
   originHeaders?: HeaderMap;
   /** Of a response that is not kept: the header that decided in place of `Cache-Control`. */
   controlHeader?: ControlHeader;
+  /** Of an error of the edge's own: its message, which the visitor may not have been told. */
+  errorDetail?: string;
   key?: string;
   /** An entry hands this on to the one that renews it. */
   demand?: Demand;
@@ -154,7 +156,13 @@ export function isGone(state: EntryState): boolean {
 }
 
 /** Whether the entry may stand in for a fetch that failed. A deleted one never does. */
-export function canCoverError(entry: Entry, marks: Marks, nowMs: number): boolean {
+export function canCoverError(
+  entry: SharedHead,
+  { marks, settings }: Site,
+  nowMs: number,
+): boolean {
   if (isGone(entryState(entry, marks, nowMs))) return false;
-  return coversError(entry.terms.lifetime, ageSeconds(entry, nowMs));
+  const { lifetime, allowsProjectStale } = entry.terms;
+  const projectSeconds = allowsProjectStale ? settings.staleIfErrorSeconds : 0;
+  return coversError(lifetime, ageSeconds(entry, nowMs), projectSeconds);
 }

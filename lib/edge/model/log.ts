@@ -17,6 +17,12 @@ export function logOriginFailure(log: Logger, request: RoutedRequest, error: Edg
   log.warn({ ...logContext(request), origin: request.origin, cause }, error.message);
 }
 
+/** Logs a fault in a site's set-up, of which its visitor is told nothing. A 503 passes, and comes in floods. */
+export function logRefusal(log: Logger, { id }: EdgeRequest, error: EdgeError): void {
+  if (error.status >= 500 && error.status !== 503)
+    log.warn({ requestId: id, code: error.code }, error.message);
+}
+
 /** Anything but an `EdgeError` is a bug: it is logged, and the visitor gets only the request's id. */
 export function asEdgeError(log: Logger, { id }: EdgeRequest, error: unknown): EdgeError {
   if (error instanceof EdgeError) return error;

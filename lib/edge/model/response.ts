@@ -1,5 +1,6 @@
 /** What every way of writing a response has in common. */
 
+import { choosePage, fillPage } from "@/lib/protocol/cache/error-pages";
 import { TAG_HEADER } from "@/lib/protocol/cache/tags";
 import { SHARE_HEADER } from "@/lib/protocol/http/app-headers";
 import { isNotModified } from "@/lib/protocol/http/conditional";
@@ -7,7 +8,7 @@ import type { HeaderMap } from "@/lib/protocol/http/headers";
 import { editHeaders } from "@/lib/protocol/routing/edits";
 import type { EdgeError } from "./edge-error";
 import type { ResponseHead } from "./entry";
-import type { RoutedRequest } from "./request";
+import type { EdgeRequest, RoutedRequest, SiteRequest } from "./request";
 
 /** A 304 describes no body (RFC 9110 §15.4.5). */
 const BODY_HEADERS = ["content-length", "content-type", "content-encoding", "content-language"];
@@ -68,18 +69,30 @@ export function statusFor(
   return answersValidators && isKnown(headers, own, head.headers) ? 304 : own;
 }
 
-/** An `EdgeError` as a plain-text response. */
-export function errorResponse(error: EdgeError): { head: ResponseHead; body: Buffer } {
-  const body = Buffer.from(`${error.message}\n\n${error.code}\n`);
+/** The page that the visitor's site has for this error, if any. */
+function ownPage({ status, code }: EdgeError, { askedSite, message, id }: SiteRequest) {
+  const html = choosePage(askedSite.settings.errorPages, status, message.headers);
+  return html && fillPage(html, { status, code, requestId: id });
+}
+
+/** An `EdgeError` as a response: the project's page, or else plain text. */
+export function errorResponse(
+  error: EdgeError,
+  request?: EdgeRequest | SiteRequest,
+): { head: ResponseHead; body: Buffer } {
+  const page = request && "askedSite" in request ? ownPage(error, request) : undefined;
+  // The id leads whoever runs the site to the cause.
+  const id = request && error.status >= 500 ? `${request.id}\n` : "";
+  const body = Buffer.from(page ?? `${error.forVisitor}\n\n${error.code}\n${id}`);
   const headers = {
     "cache-control": "no-store",
-    "content-type": "text/plain; charset=utf-8",
+    "content-type": `text/${page ? "html" : "plain"}; charset=utf-8`,
     "content-length": String(body.length),
     "x-content-type-options": "nosniff",
     "x-vercel-error": error.code,
     ...ERROR_HEADERS[error.code],
   };
-  return { head: { status: error.status, headers, tags: [] }, body };
+  return { head: { status: error.status, headers, tags: [], errorDetail: error.message }, body };
 }
 
 /** A response's head as bytes, for a socket that Node's HTTP server has let go of. */

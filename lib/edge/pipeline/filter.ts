@@ -44,6 +44,7 @@ function encodeTrace(head: ResponseHead, outcome: Outcome): string {
     lifetimeHeader: head.terms?.lifetimeHeader,
     controlHeader: head.controlHeader,
     error: headerValue(head.headers, "x-vercel-error"),
+    errorDetail: head.errorDetail?.slice(0, 300),
   };
   return Buffer.from(JSON.stringify(trace)).toString("base64");
 }
@@ -120,8 +121,12 @@ export function filterError(
   error: EdgeError,
   outcome: Outcome,
 ): Output {
-  const { head, body } = errorResponse(error);
-  return filterHead(edge, request, head, outcome, body);
+  const { head, body } = errorResponse(error, request);
+  const output = filterHead(edge, request, head, outcome, body);
+  // Whatever a route has set, no cache may keep it, and it is what it says it is.
+  const barred = { "cdn-cache-control": undefined, "content-encoding": undefined };
+  Object.assign(output.headers, head.headers, barred);
+  return output;
 }
 
 function filterAged(

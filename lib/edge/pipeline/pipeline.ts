@@ -24,9 +24,10 @@ import { serveImage } from "../features/images/serve-image";
 import { serveFile } from "../features/static/serve-file";
 import { CANCELLED, Cancellation } from "../model/cancellation";
 import { EdgeError } from "../model/edge-error";
-import { asEdgeError, contain } from "../model/log";
+import { asEdgeError, contain, logRefusal } from "../model/log";
 import { hasBody, type Visitor } from "../model/request";
 import { allowsBody } from "../model/response";
+import { compressUnstored } from "./compress-unstored";
 import type { Edge } from "./edge";
 import { interpose } from "./fast/connection";
 import { FastPath } from "./fast/fast-path";
@@ -128,14 +129,18 @@ export class Pipeline {
       const body = "body" in reply.content ? reply.content.body : undefined;
       if (body instanceof Readable) cancellation.onCancel(() => body.destroy());
 
-      sent = send(edge, routed, filter(edge, routed, reply), response);
+      const output = filter(edge, routed, reply);
+      if (reply.content.kind === "private")
+        compressUnstored(edge, routed, reply.content.response, output, cancellation);
+      sent = send(edge, routed, output, response);
     } catch (thrown) {
       if (thrown === CANCELLED) return;
       const refuse = () => {
         const error = asEdgeError(edge.log, request, thrown);
         if (response.headersSent) return void response.destroy();
-        if (error !== thrown) resetHead(response);
-        sent = send(edge, request, filterError(edge, request, error, REFUSED), response);
+        if (error === thrown) logRefusal(edge.log, request, error);
+        else resetHead(response);
+        sent = send(edge, request, filterError(edge, found ?? request, error, REFUSED), response);
       };
       contain(edge.log, refuse, response);
     }

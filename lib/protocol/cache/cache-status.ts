@@ -63,4 +63,6 @@ export interface Trace extends Outcome {
   controlHeader?: ControlHeader;
   /** `x-vercel-error`. */
   error?: string;
+  /** What went wrong, of an error that the edge gave itself. */
+  errorDetail?: string;
 }

@@ -15,7 +15,7 @@ export const EDGE_ERRORS = {
   ],
   INVALID_IMAGE_OPTIMIZE_REQUEST: [
     "The image's source, width or quality is not allowed, or the source is no image.",
-    "The response's body says which. Change the request, or allow it under `images` in vercel.json.",
+    "Change the request, or allow it under `images` in vercel.json.",
   ],
   UNKNOWN_REGION: [
     "The request names a region that this edge does not serve.",

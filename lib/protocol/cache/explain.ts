@@ -57,7 +57,8 @@ export function explain(trace: Trace, profile: CacheProfile): Explanation {
 
   const error =
     (reason === "origin-error" || reason === "refused") && describeEdgeError(trace.error);
-  if (error) return { label, why: error[0], cure: { text: error[1], place: error[2] } };
+  if (error)
+    return { label, why: trace.errorDetail ?? error[0], cure: { text: error[1], place: error[2] } };
   if (reason === "simulated-fault")
     return { ...general, why: `This ${originStatus} is simulated, and the origin was not asked.` };
   if (trace.isSimulated) {

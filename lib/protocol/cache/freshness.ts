@@ -1,3 +1,5 @@
+import type { Directives } from "../http/cache-control";
+
 export interface Lifetime {
   ttlSeconds: number;
   staleWhileRevalidateSeconds: number;
@@ -14,10 +16,21 @@ export function freshness(lifetime: Lifetime, ageSeconds: number): Freshness {
   return ageSeconds < staleUntil ? "stale" : "expired";
 }
 
-/** Whether the copy may replace a failed fetch (RFC 5861 §4). */
-export function coversError(lifetime: Lifetime, ageSeconds: number): boolean {
-  const graceSeconds = Math.max(lifetime.staleIfErrorSeconds, lifetime.staleWhileRevalidateSeconds);
-  return ageSeconds < lifetime.ttlSeconds + graceSeconds;
+/** Whether the copy may replace a failed fetch (RFC 5861 §4). `projectSeconds` is the project's own window. */
+export function coversError(lifetime: Lifetime, ageSeconds: number, projectSeconds = 0): boolean {
+  const { ttlSeconds, staleIfErrorSeconds, staleWhileRevalidateSeconds } = lifetime;
+  const graceSeconds = Math.max(staleIfErrorSeconds, staleWhileRevalidateSeconds, projectSeconds);
+  return ageSeconds < ttlSeconds + graceSeconds;
+}
+
+/** RFC 9111 §4.2.4, less `s-maxage`, on which the profiles differ. */
+export function forbidsStale(directives: Directives): boolean {
+  return ["no-cache", "must-revalidate", "proxy-revalidate"].some((name) => directives.has(name));
+}
+
+/** Whether a response leaves it to the project how long it may stand in for a failing origin. */
+export function leavesStaleToProject(directives: Directives): boolean {
+  return !forbidsStale(directives) && !directives.has("stale-if-error");
 }
 
 /** The statuses that count as an error for `stale-if-error`. */

@@ -3,7 +3,7 @@ import { type Directives, parseCacheControl, withoutDirectives } from "../http/c
 import { isDashboardCookie } from "../http/cookies";
 import { endToEndHeaders, type HeaderMap, headerTokens, headerValue } from "../http/headers";
 import { LIMITS } from "../limits";
-import type { Lifetime } from "./freshness";
+import { type Lifetime, leavesStaleToProject } from "./freshness";
 import type { UnstoredReason } from "./reasons";
 import { TAG_HEADER } from "./tags";
 
@@ -32,6 +32,8 @@ export interface StorageTerms {
   allowsAuthorization?: boolean;
   /** A request's `max-stale` may have it served after it has expired. */
   allowsMaxStale?: boolean;
+  /** The project's `staleIfErrorSeconds` applies to it. */
+  allowsProjectStale?: boolean;
 }
 
 /** What is known of a fetch beside its response. The times are by the real clock, as an origin's `Date` is. */
@@ -129,8 +131,14 @@ export function storageDecision(
   if (initialAgeSeconds >= lifetime.ttlSeconds + lifetime.staleWhileRevalidateSeconds) {
     return refuse("too-old");
   }
-  const terms = { lifetime, lifetimeHeader, initialAgeSeconds, vary: [...varies].sort() };
-  return finalChecks(headers, capacityBytes, terms);
+  return finalChecks(headers, capacityBytes, {
+    lifetime,
+    lifetimeHeader,
+    initialAgeSeconds,
+    vary: [...varies].sort(),
+    // Here `s-maxage` is the usual way to give a lifetime, and forbids nothing.
+    allowsProjectStale: leavesStaleToProject(directives),
+  });
 }
 
 /** The origin's headers, less those that are meant for the edge or would harm the dashboard. */

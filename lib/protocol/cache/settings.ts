@@ -4,10 +4,22 @@
  */
 import { z } from "zod";
 import { LIMITS } from "../limits";
+import { formatSeconds } from "../text/units";
+import { describeErrorPages, errorPagesSchema } from "./error-pages";
 import { cacheKeySchema, describeCacheKey, EXACT_KEY, keyScope } from "./key-settings";
 import type { CacheProfile } from "./profiles";
 
+/** `on` leaves alone a response that sets a cookie or answers `Authorization`. */
+export const COMPRESS_UNSTORED = ["off", "on", "always"] as const;
+
+const STALE_RULE = "Give whole seconds, from 0 to a year.";
+const STANDARD_STALE_SECONDS = 86_400;
+
 export const cacheSettingsSchema = z.object({
+  /** For how long an expired copy stands in for a failing origin, if its response does not say. */
+  staleIfErrorSeconds: z.int(STALE_RULE).min(0, STALE_RULE).max(LIMITS.lifetimeSeconds, STALE_RULE),
+  errorPages: errorPagesSchema,
+  compressUnstored: z.enum(COMPRESS_UNSTORED, 'Use "off", "on" or "always".'),
   cacheKey: cacheKeySchema,
   /** Stores large bodies in slices, and ranges as the slices that they fall in. */
   cacheLargeBodies: z.boolean(),
@@ -29,6 +41,9 @@ export type ChosenSettings = z.infer<typeof chosenSettingsSchema>;
 
 export function withDefaults(chosen: ChosenSettings = {}, profile?: CacheProfile): CacheSettings {
   return {
+    staleIfErrorSeconds: profile === "standard" ? STANDARD_STALE_SECONDS : 0,
+    errorPages: {},
+    compressUnstored: "off",
     cacheKey: EXACT_KEY,
     cacheLargeBodies: profile === "standard",
     tagHeaders: [],
@@ -52,6 +67,9 @@ export function settingsScope({ cacheKey, cacheLargeBodies, tagHeaders }: CacheS
 }
 
 const WORDS: { [Name in keyof CacheSettings]: (value: CacheSettings[Name]) => [string, string] } = {
+  staleIfErrorSeconds: (seconds) => ["Stale if error", seconds ? formatSeconds(seconds) : "off"],
+  errorPages: (pages) => ["Error pages", describeErrorPages(pages)],
+  compressUnstored: (when) => ["Compress unstored", when],
   cacheKey: (key) => ["Cache key", describeCacheKey(key)],
   cacheLargeBodies: (isOn) => ["Large bodies", isOn ? "On" : "Off"],
   tagHeaders: (names) => ["Tag headers", ["Vercel-Cache-Tag", ...names].join(", ")],

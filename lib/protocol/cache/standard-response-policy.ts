@@ -4,7 +4,7 @@ import { type HeaderMap, headerTokens, headerValue } from "../http/headers";
 import { parseHttpDate } from "../http/http-date";
 import { parseTargetedField } from "../http/targeted-field";
 import { LIMITS } from "../limits";
-import { coversError } from "./freshness";
+import { coversError, forbidsStale, isOriginFailure, leavesStaleToProject } from "./freshness";
 import {
   type ControlHeader,
   type FetchFacts,
@@ -97,9 +97,8 @@ export function storageDecision(response: OriginHead, facts: FetchFacts): Storag
   if (!lifetimeHeader) return refuse("no-lifetime");
   const capped = (value: number) =>
     Math.min(Math.max(Math.floor(value), 0), LIMITS.lifetimeSeconds);
-  const forbidsStale = has("no-cache", "must-revalidate", "proxy-revalidate");
-  const window = (name: string) =>
-    forbidsStale ? 0 : capped(seconds(control.directives.get(name)));
+  const isStrict = forbidsStale(control.directives);
+  const window = (name: string) => (isStrict ? 0 : capped(seconds(control.directives.get(name))));
   const lifetime = {
     ttlSeconds: has("no-cache") ? 0 : capped(stated),
     staleWhileRevalidateSeconds: window("stale-while-revalidate"),
@@ -120,7 +119,13 @@ export function storageDecision(response: OriginHead, facts: FetchFacts): Storag
     vary: [...new Set(headerTokens(headers, "vary"))].sort(),
     allowsAuthorization,
     // `s-maxage` bars what a visitor asks for (§5.2.2.10), and not the origin's own stale windows.
-    allowsMaxStale: !forbidsStale && !has("s-maxage"),
+    allowsMaxStale: !isStrict && !has("s-maxage"),
+    allowsProjectStale:
+      leavesStaleToProject(control.directives) &&
+      !has("s-maxage") &&
+      !isOriginFailure(status) &&
+      // One that had expired on arrival may be personal: only the origin's 304 ever shares it.
+      initialAgeSeconds < lifetime.ttlSeconds,
   });
 }
 

@@ -31,13 +31,16 @@ export function mayCompress(headers: HeaderMap): boolean {
 }
 
 /** The encoding that the visitor likes best, if it takes any (RFC 9110 §12.5.3). */
-export function chooseEncoding(request: HeaderMap): Encoding | undefined {
+export function chooseEncoding(
+  request: HeaderMap,
+  offered: readonly Encoding[] = ENCODINGS,
+): Encoding | undefined {
   // Ranges count the bytes of the content itself, which is what players and downloaders expect.
   if (request["accept-encoding"] === undefined || request.range !== undefined) return undefined;
   const weights = headerWeights(request, "accept-encoding");
   let best: Encoding | undefined;
   let bestWeight = 0;
-  for (const encoding of ENCODINGS) {
+  for (const encoding of offered) {
     const weight = weights.get(encoding) ?? weights.get("*") ?? 0;
     if (weight > bestWeight) [best, bestWeight] = [encoding, weight];
   }

@@ -31,7 +31,7 @@ export function readImageRequest(
   config: ImagesConfig,
   query: URLSearchParams,
   headers: HeaderMap,
-): ImageRequest | { problem: string } {
+): ImageRequest | { problem: string; namesSetting?: true } {
   const unclear = ["url", "w", "q"].find((name) => query.getAll(name).length !== 1);
   if (unclear) return { problem: `Give the parameter "${unclear}" exactly once.` };
 
@@ -42,7 +42,7 @@ export function readImageRequest(
     return { problem: '"url" cannot be the image endpoint itself.' };
   if (!isAllowedSource(config, source)) {
     const list = source.isLocal ? "localPatterns" : "remotePatterns";
-    return { problem: `"url" is not allowed by images.${list}.` };
+    return { problem: `"url" is not allowed by images.${list}.`, namesSetting: true };
   }
 
   const { sizes, qualities } = config;

@@ -16,3 +16,22 @@ export function parseBytes(text: string): number | undefined {
 export function parseDurationMs(text: string): number | undefined {
   return parseQuantity(text, MILLISECONDS);
 }
+
+export const SPANS = [
+  ["y", 31_536_000],
+  ["d", 86_400],
+  ["h", 3600],
+  ["m", 60],
+  ["s", 1],
+] as const;
+
+/** The two largest units of a span, such as "1h 5m". */
+export function formatSeconds(total: number): string {
+  const parts: string[] = [];
+  let rest = total;
+  for (const [unit, seconds] of SPANS) {
+    if (rest >= seconds) parts.push(`${Math.floor(rest / seconds)}${unit}`);
+    rest %= seconds;
+  }
+  return parts.slice(0, 2).join(" ") || "0s";
+}

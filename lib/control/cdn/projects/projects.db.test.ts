@@ -96,6 +96,27 @@ test("whose Host the origin gets is stored, logged and told to the edges", async
   );
 });
 
+test("a new project compresses what is not stored only on a public install", async () => {
+  const { ctx, project } = await startControlPlane();
+  const { value } = await createProject(onPublicInstall(ctx), { name: "real" });
+  expect([project.compressUnstored, value.compressUnstored]).toEqual(["off", "on"]);
+});
+
+test("error pages are bounded, reach the edges, and stay out of the activity log", async () => {
+  const { ctx, db, project } = await startControlPlane();
+  const update = (errorPages) => updateProject(ctx, { project: project.id, errorPages });
+  const errorPages = { "5xx": "é".repeat(16_000), 404: "x".repeat(768) };
+  await update(errorPages);
+  expect((await projectChange(db, project.id)).project.cacheSettings).toMatchObject({ errorPages });
+  expect((await listActivity(ctx, {})).items[0].summary).toContain(
+    "5xx (32,000 bytes), 404 (768 bytes)",
+  );
+  await expect(update({ ...errorPages, 502: "x" })).rejects.toThrow("32,768 bytes in all");
+  await expect(update({ 418: "x" })).rejects.toThrow("one of 5xx, 500");
+  await expect(update({ 502: " " })).rejects.toThrow("Give the page's HTML");
+  expect((await update({})).value.errorPages).toEqual({});
+});
+
 test("on a public install a project's first origin decides its Host, unless someone has chosen", async () => {
   const plane = await startControlPlane();
   const ctx = onPublicInstall(plane.ctx);

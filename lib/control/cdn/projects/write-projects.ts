@@ -72,6 +72,13 @@ async function claimHostname(tx: Transaction, project: ProjectAccess): Promise<v
   }
 }
 
+/** A public install starts a project with what a real site wants. A local one stands in for Vercel, and keeps the defaults. */
+function firstSettings({ settings }: Context) {
+  return isLocalInstall(settings)
+    ? { cacheKey: EXACT_KEY }
+    : { cacheKey: recommendedKey(), compressUnstored: "on" as const };
+}
+
 /** With an `originUrl`, the project is serving it by the time this returns. */
 export async function createProject(ctx: Context, raw: unknown): Promise<Live<Project>> {
   refuseProtections(raw);
@@ -80,9 +87,8 @@ export async function createProject(ctx: Context, raw: unknown): Promise<Live<Pr
   const team = await requireTeam(ctx, input, "project:write");
   if (originUrl) await requireDiallable(originUrl, ctx.settings.dialPolicy);
   const project = { id: newId("prj"), name, team };
-  // A local install stands in for Vercel, whose key leaves nothing out.
-  const first = isLocalInstall(ctx.settings) ? EXACT_KEY : recommendedKey();
-  const cacheSettings = { cacheKey: changeCacheKey(first, input.cacheKey) };
+  const first = firstSettings(ctx);
+  const cacheSettings = { ...first, cacheKey: changeCacheKey(first.cacheKey, input.cacheKey) };
 
   return commitChanges(ctx, async (tx, append) => {
     await tx.project

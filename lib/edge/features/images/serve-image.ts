@@ -13,7 +13,7 @@ import type { CacheRequest } from "../../cache/region";
 import { type Content, errorReply, hit, optionsReply, type Reply } from "../../cache/reply";
 import { serveProxied } from "../../cache/serve-cached";
 import { CANCELLED, Cancellation } from "../../model/cancellation";
-import { EdgeError, invalidImage } from "../../model/edge-error";
+import { EdgeError, imageNotAllowed, invalidImage } from "../../model/edge-error";
 import { type AgedHead, entryState } from "../../model/entry";
 import { logContext, logOriginFailure } from "../../model/log";
 import type { RoutedRequest, Visitor } from "../../model/request";
@@ -56,7 +56,8 @@ function readOrder(
     throw invalidImage("An optimised image cannot be the source of another.");
   const config = settings(request);
   const variant = readImageRequest(config, query, request.headers);
-  if ("problem" in variant) throw invalidImage(variant.problem);
+  if ("problem" in variant)
+    throw (variant.namesSetting ? imageNotAllowed : invalidImage)(variant.problem);
   const { isLocal, url } = variant.source;
   // The origin may pass this endpoint on to another app, to which the path means another picture.
   if (isLocal && request.site.origin && !url.pathname.startsWith(`${basePath}/`))

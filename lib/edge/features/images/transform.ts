@@ -2,7 +2,7 @@ import type { Sharp } from "sharp";
 import type { Variant } from "@/lib/protocol/images/request";
 import { SVG, sniffImageType } from "@/lib/protocol/images/response";
 import { LIMITS } from "@/lib/protocol/limits";
-import { invalidImage } from "../../model/edge-error";
+import { imageNotAllowed, invalidImage } from "../../model/edge-error";
 
 const TRANSFORMED = ["image/jpeg", "image/png", "image/webp", "image/avif"];
 const TIMEOUT_SECONDS = 30;
@@ -65,7 +65,7 @@ async function resize(source: Picture, { width, quality, format }: Variant): Pro
 
 export function checkType(contentType: string, allowsSvg = false): void {
   if (contentType === SVG && !allowsSvg)
-    throw invalidImage("The source is an SVG, which needs images.dangerouslyAllowSVG.");
+    throw imageNotAllowed("The source is an SVG, which needs images.dangerouslyAllowSVG.");
 }
 
 /** Makes a variant in the thread pool. Other formats than the four, and animations, stay as they are. */

@@ -115,6 +115,7 @@ export function describeRequest(
     bytes,
     isIncomplete: !isComplete || undefined,
     error: headerValue(head.headers, "x-vercel-error")?.slice(0, 100),
+    errorDetail: head.errorDetail?.slice(0, 300),
     destination: routed?.destination.kind,
     decidedBy: routed?.decidedBy,
     matchedRules: routed?.matchedRules.slice(0, 50) ?? [],
