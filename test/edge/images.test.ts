@@ -114,7 +114,7 @@ test("a remote source is followed through three redirects, and its trouble is a 
     expect(refusal(await remote(path))).toBe(`502 OPTIMIZED_EXTERNAL_IMAGE_REQUEST_${code}`);
   }
   const own = `http://127.0.0.1:${site.port}${imagePath("/hero.png")}`;
-  expect((await site.get(imagePath(own))).body).toContain("status 400");
+  expect(await site.see(own)).toContain("status 400");
 });
 
 test("the dial policy holds for a remote source and for where it redirects", async () => {

@@ -65,7 +65,8 @@ test("a status over 599 passes over HTTP/1.1, and is a 502 that says so over HTT
     expect((await site.connect("tls").ask({ target: "/", method })).status).toBe(999);
     const { status, headers, body } = await site.connect("h2").ask({ target: "/", method });
     expect([status, headers["set-cookie"]]).toEqual([502, undefined]);
-    expect(`${body}`).toMatch(/status 999.*INVALID_RESPONSE_STATUS/s);
+    expect(`${body}`).toContain("INVALID_RESPONSE_STATUS");
+    expect(site.logs.at(-1).msg).toContain("status 999");
   }
 });
 

@@ -128,6 +128,22 @@ test("project update changes the members of the key that it is given, and cache 
   await update("--sort-query", "off");
 });
 
+test("project update takes a stale time, compression, and error pages from files", async () => {
+  const file = join(scratchFolder(), "down.html");
+  writeFileSync(file, "<h1>Später</h1>");
+  const update = async (...flags) => (await cli("project", "update", ...flags)).json;
+  const set = (time, when, pages) =>
+    update("--stale-if-error", time, "--compress-unstored", when, "--error-pages", pages);
+  expect((await set("2h", "on", `5xx=${file}`)).project).toMatchObject({
+    staleIfErrorSeconds: 7200,
+    compressUnstored: "on",
+    errorPages: { "5xx": "<h1>Später</h1>" },
+  });
+  expect((await update("--error-pages", "502=absent.html")).message).toContain("absent.html: It");
+  const { project } = await set("off", "off", "none");
+  expect([project.staleIfErrorSeconds, project.errorPages]).toEqual([0, {}]);
+});
+
 test("the test clock expires what is cached", async () => {
   const read = await site.warmPage([]);
   expect((await cli("clock", "advance", "90s")).json).toMatchObject({

@@ -119,7 +119,7 @@ export function ChoicesField({
 }
 
 /** A card that saves one of a few values to a member of the project. */
-function ChoiceSetting<Field extends "cacheProfile" | "originHost">({
+export function ChoiceSetting<Field extends "cacheProfile" | "originHost" | "compressUnstored">({
   project,
   field,
   label,

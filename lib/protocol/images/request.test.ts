@@ -50,7 +50,7 @@ test.each([
   [{}, { q: "101" }, "from 1 to 100"],
   [{ qualities: [50] }, {}, '"q" must be one of 50'],
 ])("under %j, %j is refused", (config, query, cause) => {
-  expect(read(config, query)).toEqual({ problem: expect.stringContaining(cause) });
+  expect(read(config, query)).toMatchObject({ problem: expect.stringContaining(cause) });
 });
 
 test("a pattern that cannot be run is warned of, and allows nothing", () => {

@@ -3,11 +3,14 @@ import { PurgeButton } from "@/components/cdn/cache/purge/purge-button";
 import { PurgeHistory } from "@/components/cdn/cache/purge/purge-history";
 import { CacheKeySetting } from "@/components/cdn/projects/cache-key-setting";
 import { LargeBodiesSetting } from "@/components/cdn/projects/large-bodies-setting";
+import { CompressionSetting } from "@/components/cdn/projects/compression-setting";
+import { ErrorPagesSetting } from "@/components/cdn/projects/error-pages-setting";
 import {
   CacheBypassSetting,
   CacheProfileSetting,
   ShieldSetting,
 } from "@/components/cdn/projects/project-settings";
+import { StaleIfErrorSetting } from "@/components/cdn/projects/stale-setting";
 import { Card } from "@/components/ui/card";
 import { Page } from "@/components/ui/page";
 import { services } from "@/lib/control/base/services";
@@ -51,6 +54,9 @@ export default async function CachesPage({
       <CacheProfileSetting project={project} />
       <CacheKeySetting project={project} />
       <LargeBodiesSetting project={project} />
+      <CompressionSetting project={project} />
+      <StaleIfErrorSetting project={project} />
+      <ErrorPagesSetting project={project} />
       <ShieldSetting project={project} regions={services().edges.regions} />
       <CacheBypassSetting project={project} />
     </Page>
