@@ -33,6 +33,7 @@ const MUST_MEET = [
     "authorization",
   ],
   "DEPLOYMENT_NOT_FOUND",
+  ...["covered for the project's time", "error page", "unstored gzip", "unstored br"],
   ...[
     "tracked link shared",
     "tracked link private",
@@ -68,6 +69,10 @@ function* whatItMet({
   if (label.languages !== request.headers["accept-language"] && label.languages)
     yield "first language";
   if (request.path === "/film" && status === 206) yield `slices ${headers["x-vercel-cache"]}`;
+  if (label.path === "/brief" && headers["cache-status"].includes("stale-if-error"))
+    yield "covered for the project's time";
+  if (status === 502 && headers["content-type"].startsWith("text/html")) yield "error page";
+  if (label.visitor && !headers.age) yield `unstored ${headers["content-encoding"]}`;
   yield headers["content-encoding"];
   if (sent.purges.length === 1 && !request.headers.Pragma)
     yield `${sent.purges[0].purge.selector} ${headers["x-vercel-cache"]}`;

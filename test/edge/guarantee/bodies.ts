@@ -35,6 +35,10 @@ export const PAGES = {
   "/translated": { tags: ["a"], control: "s-maxage=30", vary: "accept-language" },
   "/app.3f2a9c1b.js": { tags: ["a"], control: "s-maxage=30, immutable", isImmutable: true },
   "/dev.3f2a9c1b.js": { tags: ["a"], control: "s-maxage=30" },
+  "/brief": { tags: ["a"], control: "max-age=30" },
+  "/strict": { tags: ["a"], control: "max-age=30, must-revalidate" },
+  /** The standard profile stores it, for the origin to confirm each time. */
+  "/greeting": { tags: ["a"], control: "max-age=0", personal: true },
   "/untagged": { tags: [], control: "s-maxage=30" },
   "/large": { tags: ["a"], control: "s-maxage=30", bytes: 1_000_000, type: "video/mp4" },
   /** A range has it stored in three slices. */

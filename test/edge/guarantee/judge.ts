@@ -78,7 +78,10 @@ export function findFault(visit, settings, mayFail) {
     return serving.length < settings.length ? undefined : "The host name was in use.";
   if (status !== undefined && serving.length === 0) return "The host name had been removed.";
   if ((!isWhole || status > 304) && !mayFail) return "The request failed, with no cause.";
-  if (status === undefined || (status === 502 && headers["x-vercel-error"])) return undefined;
+  const isEdgesError = status === 502 && headers["x-vercel-error"];
+  if (isEdgesError && isWhole && request.method !== "HEAD" && `${response.body}` !== project)
+    return "The error page is not that of the project.";
+  if (status === undefined || isEdgesError) return undefined;
 
   if (status === 206 && !request.headers.Range) return "No range was asked for.";
   const decode = request.method !== "HEAD" && DECODERS[headers["content-encoding"]];
@@ -101,6 +104,8 @@ export function findFault(visit, settings, mayFail) {
     return `It was made for another visitor: ${JSON.stringify(label)}`;
   if (!request.isImage && label.visitor && status === 200 && label.query !== request.query)
     return `It was made for this visitor without their query: ${JSON.stringify(label)}`;
+  if (label.path === "/strict" && headers["cache-status"].includes("stale-if-error"))
+    return "The response forbids serving it stale.";
   if (!hasItsBytes(visit, label, body))
     return `Its bytes are not those of ${JSON.stringify(label)}`;
   const purge = findPurge(visit, label, debt.owners);

@@ -261,10 +261,30 @@ const aliasing = fc
     };
   });
 
+/** The origin fails when copies have expired, and one of them may be deleted before it does or as it does. */
+const outage = fc
+  .tuple(plot, eitherProfile, oneOf("/strict", "/greeting"), oneOf("cut", 503), oneOf(0, 1, 2))
+  .map(([rest, project, other, fate, purgeAt]) => {
+    const asks = [0, 1].map((page) => ({ do: "rush", request: { page, manner: 0 }, mixed: true }));
+    // A failure on a kept connection is tried once more, and one that is not covered by each who waited.
+    const fail = Array(3).fill({ do: "answer all", fate });
+    const deletion = { do: "purge", page: 0, environment: null, what: "own", deadlineSeconds: 0 };
+    const steps = [...asks, ...fail];
+    return {
+      ...rest,
+      pages: ["/brief", other].map((path) => ({ project, path, warm: true })),
+      manners: ["gzip", "br"].map((encoding) => ({ headers: { "Accept-Encoding": encoding } })),
+      setUp: [],
+      ageSeconds: 35,
+      steps: purgeAt === 2 ? steps : steps.toSpliced(2 * purgeAt, 0, deletion),
+    };
+  });
+
 export const round = fc.noBias(
   weighted(
     [24, anyRound],
     [1, removal],
+    [2, outage],
     [2, sharing],
     [1, redeploying],
     [3, aliasing],

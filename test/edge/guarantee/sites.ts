@@ -28,6 +28,13 @@ export const SHARED_KEY = {
 
 export const FIRST_SETTINGS = { live: 1, rules: "none", shieldRegion: undefined, domains: 2 };
 
+/** Each project's error page is its name. */
+export const outageSettings = (project) => ({
+  staleIfErrorSeconds: 600,
+  compressUnstored: project === "blog" ? "always" : "on",
+  errorPages: { "5xx": project },
+});
+
 /** The names that a project has had and, under these settings, has removed. */
 export const removedHosts = (project, { domains }) => PROJECTS[project].hostnames.slice(domains);
 

@@ -18,7 +18,15 @@ import { rulesOf } from "@/test/support/rules";
 import { deployment, EDGE_OPTIONS, PROJECT } from "@/test/support/site";
 import { bodyOf, PAGES } from "./bodies";
 import { startModelOrigin } from "./origin";
-import { FIRST_SETTINGS, originOf, PROJECTS, previewHost, RULE_SETS, removedHosts } from "./sites";
+import {
+  FIRST_SETTINGS,
+  originOf,
+  outageSettings,
+  PROJECTS,
+  previewHost,
+  RULE_SETS,
+  removedHosts,
+} from "./sites";
 
 export const REGIONS = ["iad1", "fra1"];
 const IMAGES = { sizes: [64], minimumCacheTTL: 30, dangerouslyAllowSVG: true };
@@ -62,7 +70,7 @@ function projectConfig(id, { live, shieldRegion, domains, cacheKey }) {
   const { teamId, cacheProfile, answersUnknownHosts = false } = PROJECTS[id];
   const hostnames = PROJECTS[id].hostnames.slice(0, domains);
   const own = { id, teamId, hostnames, cacheProfile, shieldRegion, answersUnknownHosts };
-  const cacheSettings = { ...(cacheKey && { cacheKey }) };
+  const cacheSettings = { ...outageSettings(id), ...(cacheKey && { cacheKey }) };
   return { ...PROJECT, ...own, cacheSettings, productionDeploymentId: id + live };
 }
 
