@@ -1,8 +1,11 @@
 import { readFileSync, statSync } from "node:fs";
-import { ERROR_PAGE_KEYS, type ErrorPages } from "@/lib/protocol/cache/error-pages";
+import {
+  ERROR_PAGE_KEYS,
+  type ErrorPages,
+  PAGES_TOO_LARGE,
+} from "@/lib/protocol/cache/error-pages";
 import { errorMessage } from "@/lib/protocol/errors";
 import { LIMITS } from "@/lib/protocol/limits";
-import { formatCount } from "@/lib/protocol/text/counts";
 import { decodeFileText } from "@/lib/protocol/text/file-text";
 import type { Invocation } from "../invocation";
 import { fileErrors, invalidArguments } from "../outcome";
@@ -16,7 +19,7 @@ function readPage(path: string, name: string): string {
     throw complain(`It could not be read: ${errorMessage(error)}`);
   }
   if (bytes) return decodeFileText(bytes, complain);
-  throw complain(`The error pages may take ${formatCount(LIMITS.errorPagesBytes)} bytes in all.`);
+  throw complain(PAGES_TOO_LARGE);
 }
 
 /** Reads the files that `--error-pages` names, each as `STATUS=FILE`. */

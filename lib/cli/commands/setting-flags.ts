@@ -1,5 +1,6 @@
 import type { CacheKey, CacheKeyChange } from "@/lib/protocol/cache/key-settings";
-import { type ChosenSettings, COMPRESS_UNSTORED } from "@/lib/protocol/cache/settings";
+import type { ChosenSettings } from "@/lib/protocol/cache/settings";
+import { COMPRESS_UNSTORED } from "@/lib/protocol/http/compression";
 import { parseDurationMs } from "@/lib/protocol/text/units";
 import { quote } from "../command-line";
 import type { Invocation } from "../invocation";

@@ -121,7 +121,8 @@ export function errorReply(error: EdgeError, outcome: Outcome): Reply {
 }
 
 export function notCached(): Reply {
-  const error = new EdgeError("NOT_CACHED", "The request has only-if-cached, and no copy will do.");
+  const message = "The request has only-if-cached, and no copy will do.";
+  const error = new EdgeError("NOT_CACHED", message, { forVisitor: message });
   return errorReply(error, { result: "MISS", reason: "refused" });
 }
 

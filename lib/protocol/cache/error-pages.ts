@@ -1,5 +1,4 @@
 /** A project's own HTML for the edge's errors. */
-import { z } from "zod";
 import { type HeaderMap, headerWeights } from "../http/headers";
 import { LIMITS } from "../limits";
 import { formatCount } from "../text/counts";
@@ -10,22 +9,11 @@ export const ERROR_PAGE_KEYS = [
   ...(["4xx", "400", "404", "405"] as const),
 ];
 export type ErrorPageKey = (typeof ERROR_PAGE_KEYS)[number];
+export type ErrorPages = Partial<Record<ErrorPageKey, string>>;
 
 export const pageBytes = (html: string) => new TextEncoder().encode(html).length;
 
-const page = z.string().regex(/\S/, "Give the page's HTML.").optional();
-const shape = Object.fromEntries(ERROR_PAGE_KEYS.map((key) => [key, page]));
-
-/** They are small because each change to a project carries them to the edges. */
-export const errorPagesSchema = z
-  .strictObject(shape as Record<ErrorPageKey, typeof page>, {
-    error: `Give an object of pages, each for one of ${ERROR_PAGE_KEYS.join(", ")}.`,
-  })
-  .refine(
-    (pages) => pageBytes(Object.values(pages).join("")) <= LIMITS.errorPagesBytes,
-    `The error pages may take ${formatCount(LIMITS.errorPagesBytes)} bytes in all.`,
-  );
-export type ErrorPages = z.infer<typeof errorPagesSchema>;
+export const PAGES_TOO_LARGE = `The error pages may take ${formatCount(LIMITS.errorPagesBytes)} bytes in all.`;
 
 export function describeErrorPages(pages: ErrorPages): string {
   const each = ERROR_PAGE_KEYS.flatMap((key) =>

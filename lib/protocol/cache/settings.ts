@@ -3,14 +3,31 @@
  * sent to the edges and named in the activity log. Its flag is in the CLI's `setting-flags.ts`.
  */
 import { z } from "zod";
+import { COMPRESS_UNSTORED } from "../http/compression";
 import { LIMITS } from "../limits";
 import { formatSeconds } from "../text/units";
-import { describeErrorPages, errorPagesSchema } from "./error-pages";
+import {
+  describeErrorPages,
+  ERROR_PAGE_KEYS,
+  type ErrorPageKey,
+  PAGES_TOO_LARGE,
+  pageBytes,
+} from "./error-pages";
 import { cacheKeySchema, describeCacheKey, EXACT_KEY, keyScope } from "./key-settings";
 import type { CacheProfile } from "./profiles";
 
-/** `on` leaves alone a response that sets a cookie or answers `Authorization`. */
-export const COMPRESS_UNSTORED = ["off", "on", "always"] as const;
+const page = z.string().regex(/\S/, "Give the page's HTML.").optional();
+const shape = Object.fromEntries(ERROR_PAGE_KEYS.map((key) => [key, page]));
+
+/** They are small because each change to a project carries them to the edges. */
+const errorPagesSchema = z
+  .strictObject(shape as Record<ErrorPageKey, typeof page>, {
+    error: `Give an object of pages, each for one of ${ERROR_PAGE_KEYS.join(", ")}.`,
+  })
+  .refine(
+    (pages) => pageBytes(Object.values(pages).join("")) <= LIMITS.errorPagesBytes,
+    PAGES_TOO_LARGE,
+  );
 
 const STALE_RULE = "Give whole seconds, from 0 to a year.";
 const STANDARD_STALE_SECONDS = 86_400;

@@ -4,6 +4,9 @@ import { type HeaderMap, headerValue, headerWeights } from "./headers";
 export const ENCODINGS = ["br", "gzip"] as const;
 export type Encoding = (typeof ENCODINGS)[number];
 
+/** `on` leaves alone a response that sets a cookie or answers `Authorization`. */
+export const COMPRESS_UNSTORED = ["off", "on", "always"] as const;
+
 const COMPRESSIBLE =
   /^text\/|^font\/[ot]tf|[/+-](json|xml|javascript|wasm|yaml|toml)\s*(;|$)|icon$/i;
 /** Below this, the headers that compression adds outweigh what it saves. */

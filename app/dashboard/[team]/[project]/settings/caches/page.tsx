@@ -2,9 +2,9 @@ import type { ProjectRoute } from "@/app/route-props";
 import { PurgeButton } from "@/components/cdn/cache/purge/purge-button";
 import { PurgeHistory } from "@/components/cdn/cache/purge/purge-history";
 import { CacheKeySetting } from "@/components/cdn/projects/cache-key-setting";
-import { LargeBodiesSetting } from "@/components/cdn/projects/large-bodies-setting";
 import { CompressionSetting } from "@/components/cdn/projects/compression-setting";
 import { ErrorPagesSetting } from "@/components/cdn/projects/error-pages-setting";
+import { LargeBodiesSetting } from "@/components/cdn/projects/large-bodies-setting";
 import {
   CacheBypassSetting,
   CacheProfileSetting,
