@@ -92,7 +92,7 @@ test("redirects are imported from a CSV, edited, published, exported and restore
   );
   await button(page, "Delete /old/000").click();
   await button(page, "Discard").click();
-  await button(dialog, "Discard").click();
+  await button(dialog, "Discard 1 change").click();
   await expect(rows.first()).toContainText("/old/000");
 
   await page.emulateMedia({ colorScheme: "dark" });

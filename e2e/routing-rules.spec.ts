@@ -164,9 +164,9 @@ test("an edit that collides with a colleague's shows theirs, and keeps what was 
   await selvedge.api("POST", rules, {
     route: { name: "Unseen", route: { src: "/x", status: 410 } },
   });
-  await button(page.getByRole("dialog"), "Publish 1 change").click();
-  await expect(page.getByRole("dialog", { name: "Publish 2 changes?" })).toContainText(
-    "has changed the rules",
-  );
+  await expect(page.getByRole("dialog")).toContainText("has changed the rules");
+  await expect(button(page.getByRole("dialog"), "Publish 1 change")).toBeDisabled();
+  await button(page, "Review the changes").click();
+  await expect(page.getByRole("dialog", { name: "Publish 2 changes?" })).toContainText("Unseen");
   expect((await selvedge.get("/x")).status).toBe(404);
 });

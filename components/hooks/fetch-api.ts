@@ -43,7 +43,7 @@ function sending(method: string, json: unknown): RequestInit {
 /** Reads one of Selvedge's own endpoints as the signed-in person, for react-query. With `json` it is a POST. */
 export async function fetchApi<Body>(
   path: string,
-  query: Record<string, string | number | undefined> = {},
+  query: Record<string, string | number | boolean | undefined> = {},
   json?: object,
   signal?: AbortSignal,
 ): Promise<Body> {

@@ -111,6 +111,7 @@ export function LiveWorkspace({
         team: state.team,
         teams: state.teams,
         projectNames: state.projects.map(({ name }) => name),
+        revision: state.revision,
         isOffline: isError,
       },
     [state, isError],

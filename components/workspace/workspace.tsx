@@ -12,6 +12,8 @@ export interface Workspace {
   team: Team;
   teams: Team[];
   projectNames: string[];
+  /** Changes with anything of the team's. A query keyed by it stays live while a dialog holds the page. */
+  revision: string;
   /** The server is not answering, so all this may be out of date. */
   isOffline: boolean;
 }

@@ -2,12 +2,11 @@
 
 import { useQuery } from "@tanstack/react-query";
 import { fetchApi } from "@/components/hooks/fetch-api";
-import { Button } from "@/components/ui/button";
-import { Callout } from "@/components/ui/callout";
 import { plural } from "@/components/ui/format";
-import { ChangeBadge } from "@/components/ui/staging";
+import { ChangeBadge, ChangedBy } from "@/components/ui/staging";
 import { Skeleton } from "@/components/ui/states";
 import type { ListedRedirect, RedirectsPage } from "@/lib/protocol/redirects/views";
+import { ReadFailure } from "../staging/notices";
 import { Address, Options, Previous, rowId } from "./redirect-cells";
 
 /** The first rows of a diff that has `total` in all. */
@@ -25,6 +24,7 @@ export function ChangeList({ changes, total }: { changes: ListedRedirect[]; tota
               <Address text={change.source} />
               <Address text={`→\u00a0${change.destination}`} />
               <Options redirect={change} />
+              <ChangedBy authors={change.authors} />
             </div>
             <Previous redirect={change} />
           </div>
@@ -44,31 +44,19 @@ interface VersionDiffProps {
   projectId: string;
   versionId: string;
   against: "live" | "previous";
+  mine?: boolean;
   rows: number;
 }
 
 /** How a version differs from the live one, or from the one that it replaced. */
-export function VersionDiff({ projectId, versionId, against, rows }: VersionDiffProps) {
-  const { data, error, refetch } = useQuery({
-    queryKey: ["redirects-diff", projectId, versionId, against, rows],
-    queryFn: () =>
-      fetchApi<RedirectsPage>(`/projects/${projectId}/redirects`, {
-        versionId,
-        against,
-        diff: "only",
-        per_page: rows,
-      }),
+export function VersionDiff({ projectId, versionId, against, mine, rows }: VersionDiffProps) {
+  const asked = { versionId, against, diff: "only", mine, per_page: rows };
+  const query = useQuery({
+    queryKey: ["redirects-diff", projectId, asked],
+    queryFn: () => fetchApi<RedirectsPage>(`/projects/${projectId}/redirects`, asked),
     // What is live may have changed by the next time that this opens.
     gcTime: 0,
   });
-  if (data) return <ChangeList changes={data.redirects} total={data.total} />;
-  if (!error) return <Skeleton className="h-20" />;
-  return (
-    <Callout tone="bad">
-      {error.message}{" "}
-      <Button size="sm" onClick={() => refetch()}>
-        Try again
-      </Button>
-    </Callout>
-  );
+  if (query.data) return <ChangeList changes={query.data.redirects} total={query.data.total} />;
+  return query.error ? <ReadFailure query={query} /> : <Skeleton className="h-20" />;
 }

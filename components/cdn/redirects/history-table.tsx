@@ -1,19 +1,23 @@
 "use client";
 
 import { Download } from "lucide-react";
+import { useState } from "react";
 import { useUrlState } from "@/components/hooks/use-url-state";
 import { Badge } from "@/components/ui/badge";
+import { Button } from "@/components/ui/button";
 import { buttonStyles } from "@/components/ui/button-styles";
-import { Callout } from "@/components/ui/callout";
 import { CopyText } from "@/components/ui/code";
 import { Dialog, DialogBody } from "@/components/ui/dialog";
 import { Fact, Facts } from "@/components/ui/facts";
 import { RelativeTime } from "@/components/ui/relative-time";
 import { RowButton, Table, Td, Th, Tr } from "@/components/ui/table";
-import type { RedirectsVersion } from "@/lib/protocol/redirects/views";
+import { useRefusal } from "@/components/workspace/workspace";
+import { type RedirectsVersion, versionLabel } from "@/lib/protocol/redirects/views";
+import { listNames } from "@/lib/protocol/staging/authors";
+import { RestoreDialog } from "../staging/version-dialog";
 import { VersionDiff } from "./change-list";
 import { exportUrl } from "./export-menu";
-import { VersionButton } from "./version-button";
+import { REDIRECT_VERSIONING } from "./staged-redirects";
 
 const SHOWN_CHANGES = 100;
 
@@ -29,13 +33,14 @@ function VersionSheet({
   return (
     <Dialog
       placement="right"
-      title={version.name}
+      isForReading
+      title={versionLabel(version)}
       description="What this version changed when it was first published."
       onClose={onClose}
     >
       <DialogBody>
         <Facts>
-          <Fact label="Last edited by">{version.authorName}</Fact>
+          <Fact label="Changed by">{listNames(version.authors)}</Fact>
           <Fact label="Made live by">{version.liveByName}</Fact>
           <Fact label="Id">
             <CopyText text={version.id} label="the version's id" />
@@ -65,13 +70,13 @@ function VersionSheet({
 export function HistoryTable({
   projectId,
   versions,
-  hasStaged,
 }: {
   projectId: string;
   versions: RedirectsVersion[];
-  hasStaged: boolean;
 }) {
   const [openId, setOpenId] = useUrlState("version");
+  const refusal = useRefusal("routes:publish");
+  const [restoring, setRestoring] = useState<RedirectsVersion>();
   const open = versions.find(({ id }) => id === openId);
   return (
     <>
@@ -83,8 +88,8 @@ export function HistoryTable({
             <Th wide numeric>
               Redirects
             </Th>
-            <Th wide>Made live by</Th>
-            <Th>When</Th>
+            <Th wide>Changed by</Th>
+            <Th>Went live</Th>
             <Th numeric>
               <span className="sr-only">State</span>
             </Th>
@@ -98,40 +103,48 @@ export function HistoryTable({
                 className="wrap-anywhere font-medium"
                 onClick={() => setOpenId(version.id)}
               >
-                {version.name}
+                {versionLabel(version)}
               </RowButton>
             </Td>
             <Td wide numeric>
               {version.redirectCount.toLocaleString("en")}
             </Td>
-            <Td wide>{version.liveByName}</Td>
-            <Td className="whitespace-nowrap text-muted">
-              <RelativeTime at={version.liveAt ?? version.modifiedAt} />
+            <Td wide className="wrap-anywhere">
+              {listNames(version.authors)}
+            </Td>
+            <Td className="text-muted">
+              <RelativeTime at={version.liveAt ?? version.modifiedAt} />{" "}
+              <span className="wrap-anywhere max-md:hidden">by {version.liveByName}</span>
             </Td>
             <Td numeric>
               {version.state === "live" ? (
                 <Badge tone="good">Live</Badge>
               ) : (
-                <span className="relative z-10">
-                  <VersionButton
-                    projectId={projectId}
-                    versionId={version.id}
-                    action="restore"
-                    label="Restore"
-                  >
-                    {hasStaged && (
-                      <Callout tone="warn">
-                        The staged version stays as it is, so publishing it later would undo this
-                        restore. Discard it if you do not want that.
-                      </Callout>
-                    )}
-                  </VersionButton>
-                </span>
+                <Button
+                  size="sm"
+                  className="relative z-10"
+                  aria-haspopup="dialog"
+                  refusal={refusal}
+                  onClick={() => setRestoring(version)}
+                >
+                  Restore
+                </Button>
               )}
             </Td>
           </Tr>
         ))}
       </Table>
+      {restoring && (
+        <RestoreDialog
+          versioning={REDIRECT_VERSIONING}
+          projectId={projectId}
+          versionId={restoring.id}
+          title={`Restore ${versionLabel(restoring)}?`}
+          submitLabel="Restore"
+          done="Restored the redirects"
+          onClose={() => setRestoring(undefined)}
+        />
+      )}
       {open && (
         <VersionSheet projectId={projectId} version={open} onClose={() => setOpenId(null)} />
       )}

@@ -1,4 +1,6 @@
+import type { Description } from "@/components/hooks/use-edit";
 import { Badge } from "@/components/ui/badge";
+import { CHANGE_NAMES } from "@/components/ui/staging";
 import type { Redirect } from "@/lib/protocol/redirects/redirect";
 import type { ListedRedirect } from "@/lib/protocol/redirects/views";
 
@@ -27,6 +29,18 @@ function optionNames({ caseSensitive, preserveQueryParams }: Redirect): string[]
   return [caseSensitive ? "Case-sensitive" : "", preserveQueryParams ? "Keeps query" : ""].filter(
     Boolean,
   );
+}
+
+/** A whole redirect, for a conflict. */
+export function describeRedirect(redirect: ListedRedirect): Description {
+  const { source, destination, statusCode, action } = redirect;
+  return {
+    ...(action && { "Staged change": CHANGE_NAMES[action] }),
+    Source: source,
+    Destination: destination,
+    Status: `${statusCode} ${STATUS_NAMES[statusCode]}`,
+    Options: optionNames(redirect).join(", "),
+  };
 }
 
 export function Options({ redirect }: { redirect: Redirect }) {

@@ -1,15 +1,18 @@
 "use client";
 
 import { useState } from "react";
+import { flushSync } from "react-dom";
 import { toast } from "sonner";
 import { saveRedirectAction } from "@/app/actions/redirects";
-import { useAction } from "@/components/hooks/use-action";
+import { useEdit } from "@/components/hooks/use-edit";
+import { Button } from "@/components/ui/button";
+import { Callout } from "@/components/ui/callout";
 import { SelectField, TextField } from "@/components/ui/field";
 import { FormDialog } from "@/components/ui/form-dialog";
 import { useRefusal } from "@/components/workspace/workspace";
 import { REDIRECT_STATUSES, type Redirect } from "@/lib/protocol/redirects/redirect";
 import { OptionSwitch } from "./option-switch";
-import { STATUS_NAMES } from "./redirect-cells";
+import { describeRedirect, STATUS_NAMES } from "./redirect-cells";
 
 interface RedirectDialogProps {
   projectId: string;
@@ -18,35 +21,64 @@ interface RedirectDialogProps {
   onClose(): void;
 }
 
-export function RedirectDialog({ projectId, previous: given, onClose }: RedirectDialogProps) {
-  // The row as it was when editing began, which is how the server notices someone else's change.
-  const [previous] = useState(given);
+export function RedirectDialog({ projectId, previous, onClose }: RedirectDialogProps) {
+  const [isNew, setNew] = useState(!previous);
   const [caseSensitive, setCaseSensitive] = useState(previous?.caseSensitive ?? false);
   const [preserveQueryParams, setPreserveQueryParams] = useState(
     previous?.preserveQueryParams ?? false,
   );
-  const action = useAction(saveRedirectAction, {
+  function save(input: unknown) {
+    const { expected, ...redirect } = input as { expected?: object };
+    return saveRedirectAction({
+      project: projectId,
+      redirect,
+      ...(!isNew && { previous, expected }),
+    });
+  }
+  const action = useEdit(save, {
+    current: previous,
+    describe: describeRedirect,
     fields: ["source", "destination"],
     onSuccess() {
       toast.success("Staged the redirect");
       onClose();
     },
   });
+  const removal = action.failure?.code === "not_found" && !isNew && (
+    <Callout tone="bad">
+      <p>Someone has removed this redirect since you opened it. Nothing has been saved.</p>
+      <Button
+        size="sm"
+        className="mt-2"
+        onClick={({ currentTarget: { form } }) => {
+          flushSync(() => setNew(true));
+          form?.requestSubmit();
+        }}
+      >
+        Stage yours as a new redirect
+      </Button>
+    </Callout>
+  );
   return (
     <FormDialog
       title={previous ? "Edit redirect" : "Add redirect"}
       description="Visitors see it once you publish."
       submitLabel="Stage redirect"
       refusal={useRefusal("routes:stage")}
-      action={action}
+      action={removal ? { pending: action.pending } : action}
+      notice={removal}
       onClose={onClose}
-      onSubmit={(values) =>
-        action.run({
-          project: projectId,
-          previous,
-          redirect: { ...values, caseSensitive, preserveQueryParams, query: previous?.query },
-        })
-      }
+      onSubmit={({ source, destination, statusCode }) => {
+        const values = {
+          source,
+          destination,
+          statusCode: Number(statusCode),
+          caseSensitive,
+          preserveQueryParams,
+        };
+        if (isNew) action.run({ ...previous, ...values });
+        else action.save({}, values);
+      }}
     >
       <TextField
         code

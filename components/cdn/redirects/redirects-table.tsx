@@ -1,50 +1,62 @@
 "use client";
 
 import { Pencil, Trash2, Undo2 } from "lucide-react";
-import { toast } from "sonner";
+import { useState } from "react";
 import { deleteRedirectsAction, revertRedirectsAction } from "@/app/actions/redirects";
-import { useAction } from "@/components/hooks/use-action";
 import { useUrlState } from "@/components/hooks/use-url-state";
 import { Button } from "@/components/ui/button";
-import { ChangeBadge } from "@/components/ui/staging";
+import { ChangeBadge, ChangedBy } from "@/components/ui/staging";
 import { Table, Td, Th, Tr } from "@/components/ui/table";
 import { useRefusal } from "@/components/workspace/workspace";
+import { bareRedirect } from "@/lib/protocol/redirects/redirect";
 import type { ListedRedirect } from "@/lib/protocol/redirects/views";
+import { StagingNote } from "../staging/notices";
+import { useRowWrite } from "../staging/use-row-write";
 import { SortHeader } from "./list-controls";
-import { Address, Options, Previous, rowId, STATUS_NAMES } from "./redirect-cells";
+import {
+  Address,
+  describeRedirect,
+  Options,
+  Previous,
+  rowId,
+  STATUS_NAMES,
+} from "./redirect-cells";
 import { RedirectDialog } from "./redirect-dialog";
 
-interface RowProps {
-  projectId: string;
-  redirect: ListedRedirect;
-}
-
 const ROW_ACTIONS = {
-  Delete: { action: deleteRedirectsAction, icon: Trash2, done: "Staged the removal of" },
-  Undo: { action: revertRedirectsAction, icon: Undo2, done: "Undid the change to" },
+  Delete: {
+    action: deleteRedirectsAction,
+    icon: Trash2,
+    done: "Staged the removal of",
+    what: "the redirect from",
+  },
+  Undo: {
+    action: revertRedirectsAction,
+    icon: Undo2,
+    done: "Undid the change to",
+    what: "the change to",
+  },
 };
 
-function RowAction({
-  verb,
+/** The form for the row that the address names, as that row was when the form opened. */
+function OpenRedirect({
   projectId,
-  redirect: { source, caseSensitive },
-}: RowProps & { verb: keyof typeof ROW_ACTIONS }) {
-  const { action, icon: Icon, done } = ROW_ACTIONS[verb];
-  const { run, pending } = useAction<unknown>(action, {
-    toastErrors: true,
-    onSuccess: () => toast.success(`${done} ${source}`),
-  });
+  redirect,
+  onClose,
+}: {
+  projectId: string;
+  redirect?: ListedRedirect;
+  onClose(): void;
+}) {
+  const [opened] = useState(redirect);
+  if (opened)
+    return (
+      <RedirectDialog projectId={projectId} previous={bareRedirect(opened)} onClose={onClose} />
+    );
   return (
-    <Button
-      variant="ghost"
-      size="icon"
-      aria-label={`${verb} ${source}`}
-      pending={pending}
-      refusal={useRefusal("routes:stage")}
-      onClick={() => run({ project: projectId, redirects: [{ source, caseSensitive }] })}
-    >
-      <Icon />
-    </Button>
+    <StagingNote title="This redirect is not here" tab="changes" onClose={onClose}>
+      Someone may have removed it, or it is now on another page. Search for its source to find out.
+    </StagingNote>
   );
 }
 
@@ -61,6 +73,26 @@ export function RedirectsTable({
   const [editing, setEditing] = useUrlState("edit");
   const refusal = useRefusal("routes:stage");
   const edited = redirects.find((redirect) => rowId(redirect) === editing);
+  const { write, isWriting, dialog } = useRowWrite(describeRedirect);
+  const verb = isDiff ? "Undo" : "Delete";
+  const { action, icon: Icon, done, what } = ROW_ACTIONS[verb];
+  const seenOf = (row: ListedRedirect) => ({
+    ...bareRedirect(row),
+    ...(isDiff && { action: row.action }),
+  });
+
+  function act(row: ListedRedirect) {
+    const { source, caseSensitive } = row;
+    return write({
+      action,
+      input: { project: projectId, redirects: [{ source, caseSensitive }] },
+      seen: seenOf(row),
+      verb,
+      name: `${what} ${source}`,
+      done: `${done} ${source}`,
+    });
+  }
+
   return (
     <>
       <Table
@@ -87,6 +119,7 @@ export function RedirectsTable({
                 <Address text={redirect.source} />
                 {redirect.action && <ChangeBadge action={redirect.action} />}
                 <Options redirect={redirect} />
+                <ChangedBy authors={redirect.authors} />
               </div>
               <div className="mt-0.5 text-muted md:hidden">
                 <Address text={`→\u00a0${redirect.destination}`} />
@@ -113,19 +146,30 @@ export function RedirectsTable({
                     <Pencil />
                   </Button>
                 )}
-                <RowAction
-                  verb={isDiff ? "Undo" : "Delete"}
-                  projectId={projectId}
-                  redirect={redirect}
-                />
+                <Button
+                  variant="ghost"
+                  size="icon"
+                  aria-label={`${verb} ${redirect.source}`}
+                  pending={isWriting(seenOf(redirect))}
+                  refusal={refusal}
+                  onClick={() => act(redirect)}
+                >
+                  <Icon />
+                </Button>
               </div>
             </Td>
           </Tr>
         ))}
       </Table>
-      {edited && (
-        <RedirectDialog projectId={projectId} previous={edited} onClose={() => setEditing(null)} />
+      {editing && (
+        <OpenRedirect
+          key={editing}
+          projectId={projectId}
+          redirect={edited}
+          onClose={() => setEditing(null)}
+        />
       )}
+      {dialog}
     </>
   );
 }

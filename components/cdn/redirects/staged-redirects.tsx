@@ -1,36 +1,30 @@
-import { ReplayReport } from "@/components/cdn/rules/replay-report";
-import { RoutingWarnings } from "@/components/cdn/rules/routing-warnings";
-import { TextField } from "@/components/ui/field";
-import { plural } from "@/components/ui/format";
-import { StagedBar } from "@/components/ui/staging";
-import type { Staging } from "@/lib/control/cdn/redirects/list-redirects";
-import { VersionButton } from "./version-button";
+"use client";
 
-export function StagedRedirects({
-  projectId,
-  staging: { version, changeCount },
-}: {
-  projectId: string;
-  staging: Staging;
-}) {
-  const target = { projectId, versionId: version.id };
+import { updateRedirectsVersionAction } from "@/app/actions/redirects";
+import { ReplayReport } from "../rules/replay-report";
+import { RoutingWarnings } from "../rules/routing-warnings";
+import { StagedBar, type StagedBarProps } from "../staging/staged-bar";
+import type { ChangesProps, Versioning } from "../staging/version-dialog";
+import { VersionDiff } from "./change-list";
+
+const SHOWN_CHANGES = 6;
+
+function Changes({ isForPublishing, ...version }: ChangesProps) {
   return (
-    <StagedBar count={changeCount} url={version.url ?? ""}>
-      <VersionButton {...target} action="discard" label="Discard" />
-      <VersionButton
-        {...target}
-        action="promote"
-        variant="primary"
-        label={`Publish ${plural(changeCount, "change")}`}
-      >
-        <RoutingWarnings projectId={projectId} staged="redirects" versionId={version.id} />
-        <ReplayReport projectId={projectId} staged="redirects" versionId={version.id} />
-        <TextField
-          name="name"
-          label="Name"
-          hint="Optional. It labels this version in the history."
-        />
-      </VersionButton>
-    </StagedBar>
+    <>
+      <VersionDiff {...version} against="live" rows={SHOWN_CHANGES} />
+      {isForPublishing && <RoutingWarnings {...version} staged="redirects" />}
+      {isForPublishing && <ReplayReport {...version} staged="redirects" />}
+    </>
   );
+}
+
+export const REDIRECT_VERSIONING: Versioning = {
+  kind: "redirects",
+  update: updateRedirectsVersionAction,
+  Changes,
+};
+
+export function StagedRedirects(props: StagedBarProps) {
+  return <StagedBar {...props} versioning={REDIRECT_VERSIONING} />;
 }

@@ -77,10 +77,9 @@ interface HistoryCardProps {
   projectId: string;
   versions: RedirectsVersion[];
   page: number;
-  hasStaged: boolean;
 }
 
-export function HistoryCard({ projectId, versions, page: wanted, hasStaged }: HistoryCardProps) {
+export function HistoryCard({ projectId, versions, page: wanted }: HistoryCardProps) {
   const published = versions.filter(({ state }) => state !== "staged");
   const page = Math.min(wanted, Math.ceil(published.length / PAGE_SIZE));
   return (
@@ -89,7 +88,6 @@ export function HistoryCard({ projectId, versions, page: wanted, hasStaged }: Hi
         <HistoryTable
           projectId={projectId}
           versions={published.slice((page - 1) * PAGE_SIZE, page * PAGE_SIZE)}
-          hasStaged={hasStaged}
         />
       ) : (
         <EmptyState

@@ -45,13 +45,15 @@ interface ReplayReportProps {
   staged: "rules" | "redirects";
   /** Replays again when this changes. */
   versionId: string;
+  /** Only the person's own changes. */
+  mine?: boolean;
 }
 
 /** What publishing would have done to production's latest requests. */
-export function ReplayReport({ projectId, staged, versionId }: ReplayReportProps) {
+export function ReplayReport({ projectId, staged, versionId, mine }: ReplayReportProps) {
   const { data: replay, error } = useQuery({
-    queryKey: ["replay", projectId, staged, versionId],
-    queryFn: () => fetchApi<Replay>(`/projects/${projectId}/routes/replay`, { staged }),
+    queryKey: ["replay", projectId, staged, versionId, mine],
+    queryFn: () => fetchApi<Replay>(`/projects/${projectId}/routes/replay`, { staged, mine }),
     gcTime: 0,
   });
   if (error)

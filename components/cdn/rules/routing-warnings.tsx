@@ -19,15 +19,18 @@ interface RoutingWarningsProps {
   staged: "rules" | "redirects";
   /** Checks again when this changes. */
   versionId?: string;
+  /** Only the person's own changes. */
+  mine?: boolean;
 }
 
 /** What would be wrong once the staged version is published, across redirects, rules and `vercel.json`. */
-export function RoutingWarnings({ projectId, staged, versionId }: RoutingWarningsProps) {
+export function RoutingWarnings({ projectId, staged, versionId, mine }: RoutingWarningsProps) {
   const { data, error } = useQuery({
-    queryKey: ["routing-warnings", projectId, staged, versionId],
+    queryKey: ["routing-warnings", projectId, staged, versionId, mine],
     queryFn: () =>
       fetchApi<{ warnings: RoutingWarning[] }>(`/projects/${projectId}/routes/warnings`, {
         staged,
+        mine,
       }),
     gcTime: 0,
   });

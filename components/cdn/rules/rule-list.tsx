@@ -3,12 +3,10 @@
 import { arrayMove } from "@dnd-kit/sortable";
 import { useQuery } from "@tanstack/react-query";
 import { Plus, Route, SearchX } from "lucide-react";
-import { useRouter } from "next/navigation";
-import { startTransition, useOptimistic, useState } from "react";
-import { toast } from "sonner";
+import { useState } from "react";
 import { deleteRulesAction, updateRuleAction } from "@/app/actions/rules";
 import { fetchApi } from "@/components/hooks/fetch-api";
-import { useAction } from "@/components/hooks/use-action";
+import { useEdit } from "@/components/hooks/use-edit";
 import { useUrlState } from "@/components/hooks/use-url-state";
 import { Button } from "@/components/ui/button";
 import { Card, CardFooter } from "@/components/ui/card";
@@ -21,8 +19,12 @@ import { useRefusal } from "@/components/workspace/workspace";
 import type { ListedRule } from "@/lib/control/cdn/rules/read-rules";
 import type { RuleMatches } from "@/lib/control/cdn/traffic/read-traffic";
 import { mentions } from "@/lib/protocol/routing/describe";
+import { bareRule } from "@/lib/protocol/routing/diff";
+import { StagingNote } from "../staging/notices";
+import { useRowWrite } from "../staging/use-row-write";
 import { RuleEditor } from "./rule-editor";
 import { RuleRow } from "./rule-row";
+import { describeRule } from "./rule-summary";
 import { SortableRules } from "./sortable-rules";
 
 const POLL_MS = 15_000;
@@ -57,7 +59,18 @@ function DeleteRuleDialog({
   rule: ListedRule;
   onClose(): void;
 }) {
-  const action = useAction(deleteRulesAction, { onSuccess: onClose });
+  const action = useEdit(deleteRulesAction, {
+    current: bareRule(rule),
+    describe: describeRule,
+    onSuccess: onClose,
+  });
+  if (action.failure?.code === "not_found") {
+    return (
+      <StagingNote title="This rule is gone" tab="changes" onClose={onClose}>
+        Someone else has deleted {rule.name} since you opened this.
+      </StagingNote>
+    );
+  }
   return (
     <FormDialog
       title={`Delete ${rule.name}?`}
@@ -69,16 +82,48 @@ function DeleteRuleDialog({
       submitLabel="Delete rule"
       destructive
       action={action}
-      onSubmit={() => action.run({ project: projectId, routeIds: [rule.id] })}
+      onSubmit={() => action.runIfUnchanged({ project: projectId, routeIds: [rule.id] })}
       onClose={onClose}
     />
   );
 }
 
-export function RuleList({ projectId, rules: saved }: { projectId: string; rules: ListedRule[] }) {
-  const router = useRouter();
+/** The editor for the rule that the address names. One that has gone is never taken for a new rule. */
+function OpenRule({
+  projectId,
+  id,
+  rule,
+  onOpen,
+}: {
+  projectId: string;
+  id: string;
+  rule?: ListedRule;
+  onOpen(id: string | null): void;
+}) {
+  const [isGone] = useState(!rule && id !== NEW);
   const refusal = useRefusal("routes:stage");
-  const [rules, showAtOnce] = useOptimistic(saved);
+  const close = () => onOpen(null);
+  if (!isGone) return <RuleEditor projectId={projectId} rule={rule} onClose={close} />;
+  const startAfresh = (
+    <Button refusal={refusal} onClick={() => onOpen(NEW)}>
+      New rule
+    </Button>
+  );
+  return (
+    <StagingNote title="This rule is gone" tab="history" button={startAfresh} onClose={close}>
+      The project has no such rule now. If its removal is only staged, Changes can undo that. If it
+      was published, History has it.
+    </StagingNote>
+  );
+}
+
+export function RuleList({ projectId, rules: saved }: { projectId: string; rules: ListedRule[] }) {
+  const refusal = useRefusal("routes:stage");
+  const { write, isWriting, dialog } = useRowWrite(describeRule);
+  // A switch or a move shows at once, and until the page has been drawn again with it.
+  const [ahead, setAhead] = useState<{ of: ListedRule[]; rules: ListedRule[] }>();
+  if (ahead && ahead.of !== saved) setAhead(isWriting() ? { ...ahead, of: saved } : undefined);
+  const rules = ahead?.rules ?? saved;
   const [query, setQuery] = useUrlState("q");
   const [search, setSearch] = useState(query ?? "");
   const [openId, setOpenId] = useUrlState("rule");
@@ -87,21 +132,22 @@ export function RuleList({ projectId, rules: saved }: { projectId: string; rules
   const matches = useRuleMatches(projectId);
   const found = rules.filter((rule) => mentions(rule, search));
 
-  function change(expected: ListedRule[], input: object) {
-    startTransition(async () => {
-      showAtOnce(expected);
-      const result = await updateRuleAction({ project: projectId, ...input }).catch(
-        () => undefined,
-      );
-      if (!result?.ok)
-        toast.error(result?.error.message ?? "Selvedge did not answer, so nothing was changed.");
-      if (result) startTransition(router.refresh);
+  async function change(rule: ListedRule, verb: string, input: object, result: ListedRule[]) {
+    setAhead({ of: saved, rules: result });
+    const isDone = await write({
+      action: updateRuleAction,
+      input: { project: projectId, routeId: rule.id, ...input },
+      seen: bareRule(rule),
+      verb,
+      name: rule.name,
     });
+    if (!isDone) setAhead(undefined);
   }
 
   function move(from: number, to: number) {
     const position = { placement: to > from ? "after" : "before", referenceId: rules[to]?.id };
-    change(arrayMove(rules, from, to), { routeId: rules[from]?.id, position });
+    const input = { position, expectedOrder: rules.map(({ id }) => id) };
+    if (rules[from]) void change(rules[from], "Move", input, arrayMove(rules, from, to));
   }
 
   const indexOf = (id: string) => rules.findIndex((rule) => rule.id === id);
@@ -164,7 +210,12 @@ export function RuleList({ projectId, rules: saved }: { projectId: string; rules
                   dragRefusal={refusal ?? (search ? "Clear the search to reorder." : undefined)}
                   onEdit={() => setOpenId(rule.id)}
                   onEnable={(enabled) =>
-                    change(rules.with(index, { ...rule, enabled }), { routeId: rule.id, enabled })
+                    change(
+                      rule,
+                      enabled ? "Enable" : "Disable",
+                      { enabled },
+                      rules.with(index, { ...rule, enabled }),
+                    )
                   }
                   onMove={(to) => move(index, to - 1)}
                   onDelete={() => setDoomed(rule)}
@@ -184,13 +235,15 @@ export function RuleList({ projectId, rules: saved }: { projectId: string; rules
         </>
       )}
       {openId && (
-        <RuleEditor
+        <OpenRule
           key={openId}
           projectId={projectId}
+          id={openId}
           rule={rules[indexOf(openId)]}
-          onClose={() => setOpenId(null)}
+          onOpen={setOpenId}
         />
       )}
+      {dialog}
       {doomed && (
         <DeleteRuleDialog
           projectId={projectId}

@@ -8,7 +8,7 @@ import { Badge } from "@/components/ui/badge";
 import { Button } from "@/components/ui/button";
 import { cn } from "@/components/ui/cn";
 import { Menu, MenuItem, MenuSeparator } from "@/components/ui/menu";
-import { ChangeBadge } from "@/components/ui/staging";
+import { ChangeBadge, ChangedBy } from "@/components/ui/staging";
 import { Switch } from "@/components/ui/switch";
 import { RowButton } from "@/components/ui/table";
 import type { ListedRule } from "@/lib/control/cdn/rules/read-rules";
@@ -105,6 +105,11 @@ export function RuleRow({
             {action && <ChangeBadge action={action} />}
             {!enabled && <Badge>Off</Badge>}
           </div>
+          {action && (
+            <p className="truncate">
+              <ChangedBy authors={rule.authors} />
+            </p>
+          )}
           {description && <p className="truncate text-[13px] text-muted">{description}</p>}
           {usage && <p className="truncate text-muted text-xs leading-5">{usage}</p>}
         </div>

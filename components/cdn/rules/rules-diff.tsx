@@ -1,6 +1,6 @@
 import type { ReactNode } from "react";
 import { cn } from "@/components/ui/cn";
-import { ChangeBadge } from "@/components/ui/staging";
+import { ChangeBadge, ChangedBy } from "@/components/ui/staging";
 import { describeChange } from "@/lib/protocol/routing/describe";
 import type { DiffRow } from "@/lib/protocol/routing/diff";
 import type { Rule } from "@/lib/protocol/routing/route";
@@ -55,8 +55,9 @@ export function RulesDiff({
           <div className="flex min-h-11 flex-wrap items-center gap-x-2.5 border-b py-1.5 pr-2 pl-3">
             <ChangeBadge action={row.action ?? "~"} />
             <span className="wrap-anywhere min-w-0 font-medium">{row.name}</span>
-            <span className="mr-auto text-[13px] text-muted">
-              {describeChange(row) || (row.enabled ? "" : "disabled")}
+            <span className="wrap-anywhere mr-auto min-w-0 text-[13px] text-muted">
+              {describeChange(row) || (row.enabled ? "" : "disabled")}{" "}
+              <ChangedBy authors={row.authors} />
             </span>
             {control?.(row)}
           </div>

@@ -7,6 +7,7 @@ import type { ApiClient, Call, Query } from "../../api-client";
 import type { Invocation, OptionSpec } from "../../invocation";
 import { CliError, type Success } from "../../outcome";
 import { table } from "../../output";
+import { byline } from "../../review-action";
 import { openProject } from "../../select-project";
 
 /** A timeout long enough to import a million rows, or to wait for another such import. */
@@ -99,6 +100,7 @@ export function redirectLines(redirects: ListedRedirect[]): string[] {
         row.caseSensitive && "case-sensitive",
         row.preserveQueryParams && "keeps the query",
         row.previous && `was ${row.previous.destination} (${row.previous.statusCode})`,
+        byline(row.authors),
       ]
         .filter(Boolean)
         .join(", "),

@@ -1,47 +1,67 @@
+import { versionLabel } from "@/lib/protocol/redirects/views";
+import { listNames } from "@/lib/protocol/staging/authors";
+import type { VersionAction } from "@/lib/protocol/staging/review";
 import { plural } from "@/lib/protocol/text/counts";
 import type { CommandSpec, Invocation } from "../../invocation";
 import { CliError, type Success } from "../../outcome";
 import { table } from "../../output";
+import { MINE_OPTION, reviewAction } from "../../review-action";
 import { RedirectsApi, redirectLines } from "./redirects-api";
 
 const SHOWN_CHANGES = 20;
 
-const WORDING = {
-  promote: { effect: "This publishes the staged redirects.", done: "Published" },
+const wording = (whose: string) => ({
+  promote: { effect: `This publishes ${whose} staged redirects.`, done: "Published" },
   restore: { effect: "This makes an earlier version of the redirects live.", done: "Restored" },
-  discard: { effect: "This throws the staged redirects away.", done: "Discarded" },
-};
+  discard: { effect: `This throws ${whose} staged redirects away.`, done: "Discarded" },
+});
 
-async function readWarnings({ api, project }: RedirectsApi) {
+async function readWarnings({ api, project }: RedirectsApi, whose: { mine?: "true" }) {
   type Body = { warnings: { kind: string; message: string }[] };
-  const query = { staged: "redirects" };
+  const query = { staged: "redirects", ...whose };
   return (await api.get<Body>(`${project}/routes/warnings`, query)).warnings;
 }
 
 async function update(
   invocation: Invocation,
-  action: keyof typeof WORDING,
+  action: VersionAction,
   idOrName?: string,
 ): Promise<Success> {
-  const { effect, done } = WORDING[action];
+  const mine = action !== "restore" && invocation.flag("mine");
+  const whose = mine ? ({ mine: "true" } as const) : {};
+  const { effect, done } = wording(mine ? "your" : "the")[action];
   // A person is asked after seeing the changes. A script without `--yes` fails before any request.
   if (!invocation.interactive) await invocation.confirm(effect);
   const client = await RedirectsApi.open(invocation);
   const { id, state } = await client.findVersion(idOrName);
   if (state === "live") throw new CliError("version_already_live", "That version is already live.");
 
-  const query = { versionId: id, diff: "only", per_page: SHOWN_CHANGES };
+  const place = {
+    api: client.api,
+    path: `${client.project}/redirects`,
+    kind: "redirects",
+  } as const;
+  const { notes, expected } = await reviewAction(invocation, place, { action, id, mine });
+  const query = { versionId: id, diff: "only", per_page: SHOWN_CHANGES, ...whose };
   const { redirects, total } = await client.list(query);
   const lines = redirectLines(redirects);
   if (total > SHOWN_CHANGES) lines.push(`  and ${plural(total - SHOWN_CHANGES, "more change")}`);
-  const warnings = action === "promote" ? await readWarnings(client) : [];
-  const cautions = warnings.map(({ message }) => `  Warning: ${message}`);
+  const warnings = action === "promote" ? await readWarnings(client, whose) : [];
+  const cautions = [
+    ...notes.map((note) => `  ${note}`),
+    ...warnings.map(({ message }) => `  Warning: ${message}`),
+  ];
   await invocation.confirm(effect, [...lines, ...cautions]);
 
-  const { version } = await client.write("POST", "/versions", { json: { id, action } });
+  const json = { id, action, mine, expected };
+  const { version } = await client.write("POST", "/versions", { json });
+  const count = plural(total, "change");
   return {
-    message: `${done} ${version.name}, with ${plural(total, "change")}.`,
-    data: { version, changeCount: total, warnings, pending: client.api.pending },
+    message:
+      action === "discard"
+        ? `${done} ${count}.`
+        : `${done} ${versionLabel(version)}, with ${count}.`,
+    data: { version, changeCount: total, warnings, notes, pending: client.api.pending },
     lines: cautions,
   };
 }
@@ -54,11 +74,11 @@ export const redirectVersionCommands: CommandSpec[] = [
     examples: ["redirects list-versions"],
     async run(invocation) {
       const versions = await (await RedirectsApi.open(invocation)).versions();
-      const rows = versions.map(({ id, state, redirectCount, authorName, name }) => [
+      const rows = versions.map(({ id, state, redirectCount, authors, name }) => [
         id,
         state,
         plural(redirectCount, "redirect"),
-        authorName,
+        listNames(authors),
         name,
       ]);
       return {
@@ -73,6 +93,7 @@ export const redirectVersionCommands: CommandSpec[] = [
     aliases: ["publish"],
     summary: "Publish the staged version; name it to be sure that nobody has changed it since",
     operands: ["[version]"],
+    options: [MINE_OPTION],
     examples: ["redirects promote", "redirects promote spring-sale --yes"],
     run: (invocation) => update(invocation, "promote", invocation.operand(0)),
   },
@@ -93,6 +114,7 @@ export const redirectVersionCommands: CommandSpec[] = [
     path: "redirects discard",
     aliases: ["discard-staging"],
     summary: "Throw the staged changes away",
+    options: [MINE_OPTION],
     examples: ["redirects discard --yes"],
     run: (invocation) => update(invocation, "discard"),
   },

@@ -204,7 +204,7 @@ export const routeEditCommands: CommandSpec[] = [
       const rule = rules.pick(await rules.list(), name);
       return rules.staged(
         `Removed "${rule.name}".`,
-        await rules.call<Written>("DELETE", "", { routeIds: [rule.id] }),
+        await rules.call<Written>("DELETE", "", { routeIds: [rule.id], expected: rule }),
       );
     },
   },

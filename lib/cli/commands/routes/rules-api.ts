@@ -1,10 +1,12 @@
 import { describeActions, describeChange } from "@/lib/protocol/routing/describe";
 import type { DiffRow } from "@/lib/protocol/routing/diff";
 import type { Replay } from "@/lib/protocol/routing/replay";
+import type { Author } from "@/lib/protocol/staging/authors";
 import { ApiClient } from "../../api-client";
 import type { Invocation } from "../../invocation";
 import { CliError, type Success } from "../../outcome";
 import { table } from "../../output";
+import { byline } from "../../review-action";
 import { selectProject } from "../../select-project";
 
 export interface Version {
@@ -13,6 +15,7 @@ export interface Version {
   isLive: boolean;
   ruleCount: number;
   createdBy: string;
+  authors: Author[];
   lastModified: number;
   url?: string;
 }
@@ -48,7 +51,11 @@ export class RulesApi {
     return this.api.get(`/v1/projects/${this.project}/routes`, query);
   }
 
-  replay(query: { staged?: "rules" | "redirects"; limit?: number }): Promise<Replay> {
+  replay(query: {
+    staged?: "rules" | "redirects";
+    mine?: "true";
+    limit?: number;
+  }): Promise<Replay> {
     return this.api.get(`${this.ownPath}/replay`, query);
   }
 
@@ -89,7 +96,7 @@ export function ruleLines(rules: DiffRow[]): string[] {
       `${rule.action ?? " "} ${rule.name}`,
       rule.route.src,
       describeActions(rule.route).join("; "),
-      describeChange(rule) || (rule.enabled ? "" : "disabled"),
+      `${describeChange(rule) || (rule.enabled ? "" : "disabled")} ${byline(rule.authors)}`.trim(),
     ]),
   );
 }

@@ -1,14 +1,16 @@
 import { describeReplay } from "@/lib/protocol/routing/replay";
+import { listNames } from "@/lib/protocol/staging/authors";
 import type { CommandSpec, Invocation } from "../../invocation";
 import { CliError, type Success } from "../../outcome";
 import { listResult } from "../../output";
+import { MINE_OPTION, reviewAction } from "../../review-action";
 import { RulesApi, ruleLines, type Version } from "./rules-api";
 
-const wording = (versionId?: string) => ({
-  promote: { effect: "This publishes the staged rules to all visitors.", done: "Published." },
+const wording = (whose: string, versionId?: string) => ({
+  promote: { effect: `This publishes ${whose} staged rules to all visitors.`, done: "Published." },
   discard: {
-    effect: "This throws the staged changes away.",
-    done: "Discarded the staged changes.",
+    effect: `This throws ${whose} staged changes away.`,
+    done: `Discarded ${whose} staged changes.`,
   },
   restore: {
     effect: `This makes version ${versionId} live for all visitors.`,
@@ -22,27 +24,39 @@ async function changeVersion(
   action: "promote" | "restore" | "discard",
   versionId?: string,
 ): Promise<Success> {
-  const { effect, done } = wording(versionId)[action];
+  const mine = action !== "restore" && invocation.flag("mine");
+  const whose = mine ? ({ mine: "true" } as const) : {};
+  const { effect, done } = wording(mine ? "your" : "the", versionId)[action];
   if (!invocation.interactive) await invocation.confirm(effect);
   const rules = await RulesApi.open(invocation);
-  const { routes: changes, version } = await rules.list({ diff: "only", versionId });
+  const { routes: changes, version } = await rules.list({ diff: "only", versionId, ...whose });
   if (action !== "restore" && !version.isStaging)
     throw new CliError("nothing_staged", "There are no staged changes.");
+  const place = { api: rules.api, path: rules.ownPath, kind: "rules" } as const;
+  const { notes = [], expected } = version.isLive
+    ? {}
+    : await reviewAction(invocation, place, { action, id: version.id, mine });
   const { warnings } =
     action === "promote"
-      ? await rules.api.get<{ warnings: { message: string }[] }>(`${rules.ownPath}/warnings`)
+      ? await rules.api.get<{ warnings: { message: string }[] }>(`${rules.ownPath}/warnings`, whose)
       : { warnings: [] };
-  const lines = [...ruleLines(changes), ...warnings.map(({ message }) => `  Warning: ${message}`)];
+  const lines = [
+    ...ruleLines(changes),
+    ...notes.map((note) => `  ${note}`),
+    ...warnings.map(({ message }) => `  Warning: ${message}`),
+  ];
   if (action === "promote" && !invocation.flag("yes"))
-    lines.push(`  ${describeReplay(await rules.replay({ staged: "rules" }))}`);
+    lines.push(`  ${describeReplay(await rules.replay({ staged: "rules", ...whose }))}`);
   await invocation.confirm(effect, lines);
   const result = await rules.call<{ version: Version }>("POST", "/versions", {
     id: version.id,
     action,
+    mine,
+    expected,
   });
   return {
     message: done,
-    data: { ...result, changes, warnings, pending: rules.api.pending },
+    data: { ...result, changes, warnings, notes, pending: rules.api.pending },
     lines: invocation.flag("yes") ? lines : [],
   };
 }
@@ -51,12 +65,14 @@ export const routeVersionCommands: CommandSpec[] = [
   {
     path: "routes publish",
     summary: "Make the staged version live",
-    examples: ["routes publish", "routes publish --yes"],
+    options: [MINE_OPTION],
+    examples: ["routes publish", "routes publish --mine --yes"],
     run: (invocation) => changeVersion(invocation, "promote"),
   },
   {
     path: "routes discard-staging",
     summary: "Throw the staged changes away",
+    options: [MINE_OPTION],
     examples: ["routes discard-staging --yes"],
     run: (invocation) => changeVersion(invocation, "discard"),
   },
@@ -77,14 +93,14 @@ export const routeVersionCommands: CommandSpec[] = [
     async run(invocation) {
       const rules = await RulesApi.open(invocation);
       const { versions } = await rules.call<{ versions: Version[] }>("GET", "/versions");
-      const rows = versions.map(({ id, isStaging, isLive, ruleCount, createdBy, lastModified }) => [
+      const rows = versions.map(({ id, isStaging, isLive, ruleCount, authors, lastModified }) => [
         id,
         isStaging ? "staged" : isLive ? "live" : "",
         String(ruleCount),
-        createdBy,
+        listNames(authors),
         new Date(lastModified).toISOString(),
       ]);
-      const headings = ["Id", "State", "Rules", "Author", "Changed"];
+      const headings = ["Id", "State", "Rules", "Authors", "Changed"];
       return listResult("version", { versions }, headings, rows);
     },
   },

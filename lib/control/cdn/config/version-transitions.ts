@@ -14,7 +14,7 @@ import type { Permission } from "@/lib/control/accounts/teams/permissions";
 import { type AuditEntry, auditProject } from "@/lib/control/base/audit";
 import type { Context } from "@/lib/control/base/context";
 import type { Transaction } from "@/lib/control/base/db/client";
-import { SelvedgeError } from "@/lib/protocol/errors";
+import { isSelvedgeError, SelvedgeError } from "@/lib/protocol/errors";
 import { type Author, distinctAuthors, isBy, listNames } from "@/lib/protocol/staging/authors";
 import {
   describeLastAction,
@@ -224,7 +224,10 @@ async function divide<Version extends Versioned>(
     ? `${others} changed ${joint.example} too, and the edits cannot be taken apart.`
     : staged && store.orderObstacle?.(scope, staged, action);
   const verb = action === "discard" ? "discard" : "publish";
-  const obstacle = cause && `${cause} Undo that change, or ${verb} everyone's changes together.`;
+  const obstacle =
+    own.length === 0
+      ? "None of the staged changes is yours."
+      : cause && `${cause} Undo that change, or ${verb} everyone's changes together.`;
   return {
     changeCount: countOf(shares),
     authors: authorsOf(shares),
@@ -256,10 +259,17 @@ async function leavesOthers<Version extends Versioned>(
   action: VersionAction,
 ): Promise<boolean> {
   const { changeCount, own } = await divide(store, scope, action);
-  if (own.changeCount === 0)
-    throw new SelvedgeError("conflict", "None of the staged changes is yours.");
   if (own.obstacle) throw new SelvedgeError("conflict", own.obstacle);
   return own.changeCount < changeCount;
+}
+
+/** The restored version and the staged changes may pass a limit together. */
+function explainOverflow(error: unknown): never {
+  if (!isSelvedgeError(error) || error.code !== "bad_request") throw error;
+  throw new SelvedgeError(
+    "conflict",
+    `The staged changes cannot be carried over to that version. ${error.message} Discard or undo them, and try again.`,
+  );
 }
 
 /**
@@ -290,7 +300,7 @@ export async function applyAction<Version extends Versioned>(
       action === "promote" ? (await store.countPublished(tx, project.id)) + 1 : undefined;
     const version = isPartial ? await store.splitOwn(scope, target) : target;
     if (action === "restore" && current.staged)
-      await store.carryOver(scope, current.staged, target);
+      await store.carryOver(scope, current.staged, target).catch(explainOverflow);
     if (current.live) await store.update(tx, current.live.id, { state: "past" });
     return store.update(tx, version.id, {
       state: "live",

@@ -15,7 +15,7 @@ import {
   scanChanges,
   type View,
 } from "./storage/read-rows";
-import type { Version } from "./storage/versions";
+import { currentVersions, type Version } from "./storage/versions";
 
 function sidesOf(row: ListedRedirect): { before?: Redirect; after?: Redirect } {
   const redirect = bareRedirect(row);
@@ -36,6 +36,18 @@ export async function planChanges(
     }
   }
   return { make: make.finish(), undo: undo.finish() };
+}
+
+/** One person's staged changes, as tables to lay over the live ones. */
+export async function ownLayer(
+  db: Transaction,
+  projectId: string,
+  userId: string,
+): Promise<Uint8Array[]> {
+  const { staged, live } = await currentVersions(db, projectId);
+  return staged
+    ? [(await planChanges(db, changesOf(staged, live, { by: userId }))).make.delta]
+    : [];
 }
 
 /** One redirect of the draft after a rollback, from how it is live, staged and in the restored version. */

@@ -16,6 +16,7 @@ import { type RequestToRoute, RequestView } from "@/lib/protocol/routing/request
 import type { Decider, RoutingTable } from "@/lib/protocol/routing/resolution";
 import { resolve } from "@/lib/protocol/routing/resolve";
 import type { ListedRoute } from "@/lib/protocol/routing/route-list";
+import { mineInput } from "../config/version-transitions";
 import { sampleSources } from "../redirects/list-redirects";
 import { loadRouting, loadVariables, type ProjectRouting } from "./load-routing";
 import { sampleRequest } from "./sample-requests";
@@ -210,13 +211,14 @@ const MAX_WARNINGS = 50;
 export const warningsInput = z.object({
   ...projectInput,
   staged: z.enum(["rules", "redirects"]).default("rules"),
+  mine: mineInput,
 });
 
 /** What would be wrong with the project's routing if its staged rules, or its staged redirects, were published. */
 export async function routingWarnings(ctx: Context, raw: unknown): Promise<RoutingWarning[]> {
-  const { staged, ...input } = parseInput(warningsInput, raw);
+  const { staged, mine, ...input } = parseInput(warningsInput, raw);
   const { id } = await requireProject(ctx, input, "team:read");
-  const routing = await loadRouting(ctx, id, { [staged]: true });
+  const routing = await loadRouting(ctx, id, { [staged]: true, mine });
   const sources = await sampleSources(ctx, id, SOURCES_FOLLOWED);
   return (await findWarnings(routing, await loadVariables(ctx, id), sources)).slice(
     0,

@@ -6,6 +6,8 @@ import type { Variables } from "@/lib/protocol/routing/find-mistakes";
 import type { RoutingTable } from "@/lib/protocol/routing/resolution";
 import type { Rule } from "@/lib/protocol/routing/route";
 import { readDeployment, readProjects, readRedirectsConfigs } from "../config/edge-config";
+import { ownLayer } from "../redirects/plan-draft";
+import { withOwnChanges } from "./credits";
 import { currentVersions } from "./versions";
 
 const NO_DEPLOYMENT = { manifest: null, routes: [], redirectTable: null };
@@ -49,11 +51,11 @@ export async function loadVariables(
   return { production: valuesIn("production"), preview: valuesIn("preview") };
 }
 
-/** What the edge routes a project's production requests by, with some layers as staged. */
+/** What the edge routes a project's production requests by, with some layers as staged, or as the caller's own changes would make them. */
 export async function loadRouting(
-  { db, stores, settings }: Context,
+  { db, stores, settings, actor }: Context,
   projectId: string,
-  staged: { rules?: boolean; redirects?: boolean },
+  staged: { rules?: boolean; redirects?: boolean; mine?: boolean },
 ): Promise<ProjectRouting> {
   const project = await readProject(db, projectId);
   const liveId = project.productionDeploymentId;
@@ -63,11 +65,16 @@ export async function loadRouting(
   const own = loadDeploymentTable(stores, deployment);
 
   const versions = await currentVersions(db, projectId);
-  const rules = ((staged.rules && versions.staged) || versions.live)?.rules ?? [];
+  const { rules = [] } =
+    staged.rules && staged.mine
+      ? withOwnChanges(versions, actor.userId)
+      : (staged.rules && versions.staged) || versions.live || {};
   const [bulk] = await readRedirectsConfigs(db, projectId);
-  const hashes = (staged.redirects && bulk?.staged?.tables) || bulk?.live || [];
+  const hashes = (staged.redirects && !staged.mine && bulk?.staged?.tables) || bulk?.live || [];
   await Promise.all(hashes.map((hash) => stores.redirectTables.fetch(hash)));
-  const redirects = hashes.map((hash) => stores.redirectTables.readSync(hash));
+  const redirects: Uint8Array[] = hashes.map((hash) => stores.redirectTables.readSync(hash));
+  if (staged.redirects && staged.mine)
+    redirects.unshift(...(await ownLayer(db, projectId, actor.userId)));
 
   const shared = projectTable(project, settings.sealingKey, {
     hostname: "",

@@ -47,8 +47,8 @@ export const RULE_STORE: VersionStore<StoredVersion> = {
     const { placed, other } = apply(current, ctx.actor.userId).crossing ?? {};
     if (!placed || !other) return undefined;
     return action === "discard"
-      ? `${listNames(placed.authors)} placed "${placed.name}", and without your move of "${other.name}" the two would run in the other order.`
-      : `${listNames(other.authors)} moved "${other.name}", and without that move it and your "${placed.name}" would run in the other order.`;
+      ? `${listNames(placed.authors)} placed "${placed.name}". Without your move of "${other.name}", the two would run in the opposite order.`
+      : `${listNames(other.authors)} moved "${other.name}". Without that move, "${other.name}" and your "${placed.name}" would run in the opposite order.`;
   },
 
   async splitOwn(scope, staged) {
@@ -66,7 +66,7 @@ export const RULE_STORE: VersionStore<StoredVersion> = {
     return restage(scope, staged, scope.current.live?.rules ?? [], rules);
   },
 
-  carryOver(scope, staged, restored) {
+  async carryOver(scope, staged, restored) {
     const { rules } = applyChanges(restored.rules, stagedDiff(scope.current));
     checkRules(rules);
     return restage(scope, staged, restored.rules, rules);

@@ -4,11 +4,14 @@ import { projectInput, requireProject } from "@/lib/control/accounts/teams/acces
 import type { Context } from "@/lib/control/base/context";
 import { parseInput, wholeNumber } from "@/lib/control/base/parse-input";
 import { LIMITS } from "@/lib/protocol/limits";
-import { type DiffRow, diffRules, isSame } from "@/lib/protocol/routing/diff";
+import { type DiffRow, isSame } from "@/lib/protocol/routing/diff";
 import type { Replay } from "@/lib/protocol/routing/replay";
+import { isBy } from "@/lib/protocol/staging/authors";
 import type { LoggedRequest } from "@/lib/protocol/traffic/logged-request";
 import { readRedirectsConfigs } from "../../config/edge-config";
+import { mineInput } from "../../config/version-transitions";
 import { recentRequests } from "../../traffic/request-log";
+import { stagedDiff } from "../credits";
 import { loadRouting } from "../load-routing";
 import { currentVersions } from "../versions";
 import { judgeRequest, type Verdict, type Versions } from "./judge-request";
@@ -22,6 +25,7 @@ export const replayRequestsInput = z.object({
   ...projectInput,
   /** Which staged changes to apply. Rules and redirects are published apart. */
   staged: z.enum(["all", "rules", "redirects"]).default("all"),
+  mine: mineInput,
   limit: z.coerce.number().pipe(wholeNumber(1, LIMITS.replayedRequests)).default(1000),
 });
 
@@ -77,16 +81,18 @@ class Findings {
 
 /** Runs production's latest logged requests through the live and the staged routing. Nothing is fetched. */
 export async function replayRequests(ctx: Context, raw: unknown): Promise<Replay> {
-  const { staged: which, limit, ...input } = parseInput(replayRequestsInput, raw);
+  const { staged: which, mine, limit, ...input } = parseInput(replayRequestsInput, raw);
   const { id: projectId } = await requireProject(ctx, input, "team:read");
   const rules = await currentVersions(ctx.db, projectId);
   const [redirects] = await readRedirectsConfigs(ctx.db, projectId);
-  const stagedRules = which === "redirects" ? undefined : rules.staged?.rules;
   const layers = {
-    rules: stagedRules !== undefined,
+    mine,
+    rules: which !== "redirects" && Boolean(rules.staged),
     redirects: which !== "rules" && Boolean(redirects?.staged),
   };
-  const diff = stagedRules ? diffRules(rules.live?.rules ?? [], stagedRules) : [];
+  const diff = (layers.rules ? stagedDiff(rules) : []).filter(
+    ({ authors }) => !mine || isBy(authors, ctx.actor.userId),
+  );
   const versions: Versions = {
     live: await loadRouting(ctx, projectId, {}),
     staged: await loadRouting(ctx, projectId, layers),

@@ -42,7 +42,11 @@ export default async function RedirectsPage({ params, searchParams }: ProjectRou
     tab === "history" ? load(listRedirectsVersions, scope) : loadList(listInput, page),
   ]);
   const path = projectPath(scope.team, scope.project, "cdn/redirects");
-  const count = staging?.changeCount;
+  const { version, changeCount: count } = staging ?? {};
+  const staged =
+    version?.url && count
+      ? { stagedId: version.id, url: version.url, changeCount: count, authors: version.authors }
+      : undefined;
 
   return (
     <Page
@@ -50,7 +54,7 @@ export default async function RedirectsPage({ params, searchParams }: ProjectRou
       description="Exact paths that redirect at the edge, before any routing rule."
       actions={<PageActions projectId={project.id} />}
     >
-      {staging && count ? <StagedRedirects projectId={project.id} staging={staging} /> : null}
+      <StagedRedirects projectId={project.id} staged={staged} />
       <Tabs
         label="Views of the redirects"
         tabs={[
@@ -60,12 +64,7 @@ export default async function RedirectsPage({ params, searchParams }: ProjectRou
         ]}
       />
       {Array.isArray(content) ? (
-        <HistoryCard
-          projectId={project.id}
-          versions={content}
-          page={page}
-          hasStaged={Boolean(count)}
-        />
+        <HistoryCard projectId={project.id} versions={content} page={page} />
       ) : (
         <ListCard key={tab} project={project} listed={content} isDiff={isDiff} search={q} />
       )}

@@ -51,8 +51,14 @@ export default async function RulesPage({
     load(getRules, { ...scope, diff: "true" }),
   ]);
   const changes = routes.filter(({ action }) => action);
+  const rules = routes.filter(({ action }) => action !== "-");
   const staged = version.url
-    ? { projectId, versionId: version.id, url: version.url, changes }
+    ? {
+        stagedId: version.id,
+        url: version.url,
+        changeCount: changes.length,
+        authors: version.authors,
+      }
     : undefined;
   const path = projectPath(scope.team, scope.project, "cdn/rules");
   const tab = Object.keys(TABS).find((name) => name === query.tab) ?? "rules";
@@ -62,7 +68,7 @@ export default async function RulesPage({
       title="Routing Rules"
       description="Change how the site routes, try it, and publish, with no new deployment."
     >
-      {staged && <StagedRulesBar {...staged} />}
+      <StagedRulesBar projectId={projectId} staged={staged} />
       <Tabs
         label="Routing Rules"
         tabs={Object.entries(TABS).map(([name, label]) => ({
@@ -72,10 +78,15 @@ export default async function RulesPage({
           count: name === "changes" ? changes.length : undefined,
         }))}
       />
-      {tab === "rules" && (
-        <RuleList projectId={projectId} rules={routes.filter(({ action }) => action !== "-")} />
+      {tab === "rules" && <RuleList projectId={projectId} rules={rules} />}
+      {tab === "changes" && staged && (
+        <StagedChanges
+          projectId={projectId}
+          versionId={version.id}
+          changes={changes}
+          order={rules.map(({ id }) => id)}
+        />
       )}
-      {tab === "changes" && staged && <StagedChanges {...staged} />}
       {tab === "changes" && !staged && (
         <Card>
           <EmptyState
