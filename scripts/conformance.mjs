@@ -9,7 +9,7 @@ import { CACHES, startCache } from "./conformance/caches.mjs";
 import { installSuite, runSuite, SUITE, serveSuite } from "./conformance/suite.mjs";
 import { build } from "./support/build.mjs";
 
-const TARGETS = { required: 0.95, optimal: 0.85 };
+const TARGETS = { required: 0.95, optimal: 0.85, check: 1 };
 
 /** @param {import("./conformance/suite.mjs").Verdict[]} verdicts */
 function score(verdicts) {

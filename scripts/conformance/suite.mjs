@@ -13,6 +13,9 @@ export const SUITE = "http-cache-tests@0.4.5";
 const LEFT_OUT =
   /^(age-parse-|stale-close-)|^(headers-store|304-etag-update-response)-Set-Cookie$|^other-set-cookie$/;
 
+/** The suite takes no side on a test of the kind "check". These are of what the standard profile promises. */
+const PROMISED = /^stale-(sie-)?(close|503)$/;
+
 /**
  * @typedef {{ id: string, kind?: string, browser_only?: boolean, depends_on?: string[] }} Test
  * @typedef {{ id: string, kind: string, failure?: string }} Verdict
@@ -72,12 +75,13 @@ export async function runSuite(suite, url) {
   const pass = determineTestResult([{ tests: [{ id: "any" }] }], "any", { any: true });
   return groups
     .flatMap(({ tests }) => tests)
-    .filter(({ id, kind, browser_only }) => kind !== "check" && !browser_only && !LEFT_OUT.test(id))
+    .filter(({ id, kind }) => kind !== "check" || PROMISED.test(id))
+    .filter(({ id, browser_only }) => !browser_only && !LEFT_OUT.test(id))
     .map(({ id, kind = "required", depends_on }) => ({
       id,
       kind,
       failure:
-        determineTestResult(groups, id, results) === pass
+        (kind === "check" ? results[id] === true : determineTestResult(groups, id, results) === pass)
           ? undefined
           : (results[id]?.[1] ?? `depends on ${depends_on?.join(", ")}`),
     }));
