@@ -80,9 +80,12 @@ export async function runSuite(suite, url) {
     .map(({ id, kind = "required", depends_on }) => ({
       id,
       kind,
-      failure:
-        (kind === "check" ? results[id] === true : determineTestResult(groups, id, results) === pass)
-          ? undefined
-          : (results[id]?.[1] ?? `depends on ${depends_on?.join(", ")}`),
+      failure: (
+        kind === "check"
+          ? results[id] === true
+          : determineTestResult(groups, id, results) === pass
+      )
+        ? undefined
+        : (results[id]?.[1] ?? `depends on ${depends_on?.join(", ")}`),
     }));
 }
