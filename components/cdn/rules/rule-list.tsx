@@ -152,7 +152,12 @@ export function RuleList({ projectId, rules: saved }: { projectId: string; rules
 
   const indexOf = (id: string) => rules.findIndex((rule) => rule.id === id);
   const newRule = (
-    <Button variant="primary" refusal={refusal} onClick={() => setOpenId(NEW)}>
+    <Button
+      variant="primary"
+      aria-haspopup="dialog"
+      refusal={refusal}
+      onClick={() => setOpenId(NEW)}
+    >
       <Plus /> New rule
     </Button>
   );

@@ -1,5 +1,4 @@
 import type { z } from "zod";
-import { formatCount } from "@/lib/protocol/text/counts";
 
 const TYPES: Record<string, string> = {
   string: "text",
@@ -21,7 +20,7 @@ const FORMATS: Record<string, string> = {
 
 function amount(origin: string, limit: number | bigint): string {
   const unit = { string: " character", array: " item", set: " item" }[origin];
-  return formatCount(Number(limit)) + (unit ? unit + (limit === 1 ? "" : "s") : "");
+  return unit ? `${limit}${unit}${limit === 1 ? "" : "s"}` : `${limit}`;
 }
 
 /** A sentence in place of Zod's own message, for a check whose schema gives none. */
