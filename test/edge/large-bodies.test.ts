@@ -108,6 +108,23 @@ test("a visitor who leaves a download does not have the rest of it fetched", asy
   expect(file.sent).toEqual(slices(10, 11));
 });
 
+test("a slice that there is no room to share is fetched for its visitor alone", async () => {
+  const seeks = 44;
+  const body = noise((seeks + 1) * MB);
+  const { site, ask } = await startFilm({ body, regions: ["iad1"], cacheBytes: 56 * MB });
+  const seek = (index) => ask(`${(index + 1) * MB + 7}-${(index + 1) * MB + 70_000}`);
+  await ask("0-1");
+  const held = Array.from({ length: seeks }, () => site.origin.hold("/film"));
+  const answers = [];
+  for (const [index, { requested }] of held.entries()) {
+    answers.push(seek(index));
+    await requested;
+  }
+  for (const { release } of held) release();
+  expect(new Set(await Promise.all(answers))).toEqual(new Set(["206 MISS"]));
+  expect([await seek(0), await seek(seeks - 1)]).toEqual(["206 HIT", "206 MISS"]);
+});
+
 test("conditions, odd ranges and HEAD are answered from the head", async () => {
   const { site, file, ask } = await startFilm();
   await ask("0-1");
