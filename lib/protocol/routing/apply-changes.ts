@@ -1,8 +1,9 @@
 /** Puts some of a draft's changes on a list of rules, which need not be the one that the draft began from. */
 import { mergeMembers } from "../staging/merge";
 import type { Overlap } from "../staging/review";
+import { isSame } from "../text/same-json";
 import { compileRoute, RouteError } from "./compile-route";
-import { bareRule, type DiffRow, diffRules, isMoved, isSame, movedIds } from "./diff";
+import { bareRule, type DiffRow, diffRules, isMoved, movedIds } from "./diff";
 import type { Rule } from "./route";
 import { routeType } from "./syntax";
 

@@ -2,8 +2,6 @@ import type { Author } from "../staging/authors";
 import { isSame } from "../text/same-json";
 import type { Rule } from "./route";
 
-export { isSame };
-
 export interface RuleChange {
   /** Absent for a rule that has not changed. */
   action?: "+" | "-" | "~";

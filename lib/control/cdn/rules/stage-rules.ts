@@ -10,8 +10,9 @@ import { SelvedgeError } from "@/lib/protocol/errors";
 import { LIMITS } from "@/lib/protocol/limits";
 import { PatternTally } from "@/lib/protocol/pattern/route-patterns";
 import { compileStoredRoute, RouteError } from "@/lib/protocol/routing/compile-route";
-import { type DiffRow, diffRules, isSame } from "@/lib/protocol/routing/diff";
+import { type DiffRow, diffRules } from "@/lib/protocol/routing/diff";
 import type { Rule } from "@/lib/protocol/routing/route";
+import { isSame } from "@/lib/protocol/text/same-json";
 import {
   authorOf,
   changedMeanwhile,

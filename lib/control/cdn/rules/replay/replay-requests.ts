@@ -4,9 +4,10 @@ import { projectInput, requireProject } from "@/lib/control/accounts/teams/acces
 import type { Context } from "@/lib/control/base/context";
 import { parseInput, wholeNumber } from "@/lib/control/base/parse-input";
 import { LIMITS } from "@/lib/protocol/limits";
-import { type DiffRow, isSame } from "@/lib/protocol/routing/diff";
+import type { DiffRow } from "@/lib/protocol/routing/diff";
 import type { Replay } from "@/lib/protocol/routing/replay";
 import { isBy } from "@/lib/protocol/staging/authors";
+import { isSame } from "@/lib/protocol/text/same-json";
 import type { LoggedRequest } from "@/lib/protocol/traffic/logged-request";
 import { readRedirectsConfigs } from "../../config/edge-config";
 import { mineInput } from "../../config/version-transitions";
