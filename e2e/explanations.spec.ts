@@ -80,7 +80,7 @@ test("a miss says what to do, a preview's tag purges preview alone, and a held o
     await invalidate();
     const purge = await latestPurge();
     expect([purge.id === id, purge.environment]).toEqual([false, "preview"]);
-    await page.keyboard.press("Escape");
+    await button(trace, "Close").click();
   });
 
   await test.step("advice does not judge by a few requests", async () => {
