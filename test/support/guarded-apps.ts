@@ -64,6 +64,7 @@ export const PAGES_ROUTER = {
     redirects: () => ${JSON.stringify([
       { source: "/account/", missing: cookie("member"), destination: "/open/", permanent: false },
     ])},
+    rewrites: () => [{ source: "/news/:slug/", destination: "/posts/:slug/" }],
     i18n: { locales: ["en", "fr"], defaultLocale: "en" },
     cacheHandler: process.env.HANDLER,
   };`,
@@ -76,4 +77,19 @@ export const PAGES_ROUTER = {
   "pages/members.js": staticPage("for members"),
   "pages/account.js": staticPage("for members"),
   "pages/gated.js": staticPage("for members"),
+  // Each post is what the CMS says. The build has none, and finds that `later` is missing.
+  "pages/posts/[...slug].js": `export default ({ text }) => <p>{text ?? "loading"}</p>;
+    export const getStaticPaths = () => ({ paths: ["/posts/later"], fallback: "blocking" });
+    export async function getStaticProps() {
+      const post = process.env.CMS_URL && (await fetch(process.env.CMS_URL));
+      if (post?.status === 500) throw new Error("The CMS is down");
+      return post?.ok ? { props: { text: await post.text() } } : { notFound: true };
+    }`,
+  "pages/api/revalidate.js": `export default (request, response) =>
+    response.revalidate(request.query.path).then(() => response.end(), () => response.status(500).end());`,
+  "app/renew/route.js": `import { revalidatePath } from "next/cache";
+    export function POST(request) {
+      revalidatePath(request.nextUrl.searchParams.get("path"));
+      return new Response();
+    }`,
 };

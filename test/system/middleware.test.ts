@@ -142,6 +142,95 @@ describe("with the Pages Router, middleware.js, a base path, locales and trailin
     await expectAllGuarded();
   });
 
+  async function startBlog(text) {
+    const cms = await startOrigin();
+    onTestFinished(cms.stop);
+    cms.reply("/", text ? { body: text } : { status: 404 });
+    const env = { CMS_URL: cms.url };
+    onTestFinished((await start(underSelvedge(...nextStart()), { cwd: folder, env })).stop);
+    const call = async (route, path) =>
+      (
+        await selvedge.request(`/docs/${route}/?path=${encodeURIComponent(path)}`, {
+          method: "POST",
+        })
+      ).status;
+    return { cms, call };
+  }
+
+  const post = async (path, headers) => {
+    const { status, cache, body } = await visit(path, headers);
+    return `${status} ${cache} ${/"text":"(.*?)"/.exec(body)?.[1]}`;
+  };
+
+  test.each([
+    ["res.revalidate", "api/revalidate", "/docs/posts/caf%C3%A9/1/", "caf%C3%A9/1"],
+    ["revalidatePath", "renew", "/posts/two", "two"],
+  ])(
+    "%s reaches a page, its data and its other URLs, with one render",
+    async (_, route, named, slug) => {
+      const { cms, call } = await startBlog("v1");
+      const data = `/docs/_next/data/${readFileSync(`${folder}/built/BUILD_ID`, "utf8")}`;
+      const paths = [
+        `/docs/posts/${slug}/`,
+        `/docs/posts/${slug}/?a=1`,
+        `${data}/en/posts/${slug}.json`,
+      ];
+      if (slug === "two") paths.push("/docs/news/two/");
+      // Next.js answers requests that come together from one look-up.
+      await Promise.all([...paths, "/docs/posts/other/"].map((path) => visit(path)));
+      for (const path of paths) expect(await post(path)).toBe("200 HIT v1");
+      cms.reply("/", { body: "v2" });
+      const renders = cms.count("/");
+      expect(await call(route, named)).toBe(200);
+      for (const path of paths) expect(await post(path)).toBe("200 REVALIDATED v2");
+      expect(cms.count("/")).toBe(renders + 1);
+      expect(await post("/docs/posts/other/")).toBe("200 HIT v1");
+    },
+  );
+
+  test("res.revalidate publishes a page that was missing, keeps it if a render fails, and withdraws it", async () => {
+    const { cms, call } = await startBlog();
+    const path = "/docs/posts/later/";
+    await visit(path);
+    expect(await post(path)).toBe("404 HIT undefined");
+    for (const [reply, status, shown] of [
+      [{ body: "v1" }, 200, /^200 .* v1/],
+      [{ status: 500 }, 500, /^200 .* v1/],
+      [{ status: 404 }, 200, /^404/],
+    ]) {
+      cms.reply("/", reply);
+      expect(await call("api/revalidate", path)).toBe(status);
+      expect(await post(path)).toMatch(shown);
+    }
+  });
+
+  test("a page's render that a revalidation overtakes is not kept, nor a deleted page whose render fails", async () => {
+    const { cms, call } = await startBlog("v1");
+    const path = "/docs/posts/raced/";
+    const held = cms.hold("/");
+    const first = visit(path);
+    await held.requested;
+    cms.reply("/", { body: "v2" });
+    await call("renew", "/posts/raced");
+    const second = post(`${path}?second`);
+    held.release();
+    await first;
+    expect([await second, await post(path)]).toEqual([
+      expect.stringMatching(/v2$/),
+      expect.stringMatching(/v2$/),
+    ]);
+    cms.reply("/", { status: 500 });
+    await call("renew", "/posts/raced");
+    for (const _ of [1, 2]) expect(await post(path)).toMatch(/^500/);
+  });
+
+  test("a visitor who sends Next.js's header for revalidation, without its secret, purges nothing", async () => {
+    await startBlog("v1");
+    await visit("/docs/posts/kept/");
+    await visit("/docs/posts/kept/?other", { "x-prerender-revalidate": "wrong" });
+    expect(await post("/docs/posts/kept/")).toBe("200 HIT v1");
+  });
+
   async function startWithManifest(MANIFEST) {
     const NODE_OPTIONS = withPreload("", resolve("test/support/other-manifest.cjs"));
     const app = await start(underSelvedge(...nextStart()), {

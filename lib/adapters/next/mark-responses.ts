@@ -1,18 +1,29 @@
-/** Tells the edge of each response that Next.js's router could have made otherwise for another visitor. */
+/** Tells the edge of each response that Next.js's router could have made otherwise for another visitor, and tags the Pages Router's. */
 
 import { subscribe } from "node:diagnostics_channel";
 import { existsSync } from "node:fs";
 import { IncomingMessage, type ServerResponse } from "node:http";
 import { resolve } from "node:path";
+import { ENCODED_TAG_HEADER } from "@/lib/protocol/cache/tags";
 import { MIDDLEWARE_HEADER, SHARE_HEADER } from "@/lib/protocol/http/app-headers";
+import { encodeComponent } from "@/lib/protocol/http/url-text";
 import { warn } from "../runtime/warn";
 import { type Consulted, PERSONAL, readBuild, readSource } from "./app-routes";
-import { addToEveryHead, distDirOf, requestMeta, watchMiddleware } from "./next-internals";
+import {
+  addToEveryHead,
+  distDirOf,
+  requestMeta,
+  watchMiddleware,
+  watchPages,
+} from "./next-internals";
+import { pathTags } from "./pages-router";
 
 /** The requests for which middleware ran. This catches an odd spelling that the manifests' patterns miss, but says nothing of a request that skipped the middleware. */
 const passedMiddleware = new WeakSet<IncomingMessage>();
 /** The requests that Next.js has rewritten to another server. */
 const proxied = new WeakSet<IncomingMessage>();
+/** The paths of the Pages Router's pages that each request has been matched to. */
+const pages = new WeakMap<IncomingMessage, Set<string>>();
 const apps = new Map<string, Consulted>();
 
 function readApp(folder: string): Consulted {
@@ -35,6 +46,14 @@ function consultedHeaders(url: string, folder = ""): string[] {
   return URL.canParse(url, base) ? consulted(new URL(url, base).pathname) : [PERSONAL];
 }
 
+function tagLine(request: IncomingMessage): string {
+  const { locale } = requestMeta(request);
+  const tags = [...(pages.get(request) ?? [])].flatMap((path) =>
+    locale ? pathTags(`/${locale}${path}`.replace(/\/$/, ""), [locale]) : pathTags(path, []),
+  );
+  return tags.length > 0 ? `${ENCODED_TAG_HEADER}: ${encodeComponent(tags.join())}\r\n` : "";
+}
+
 /** The lines to add to a response's head. None, if it is not Next.js that answers. */
 function marksFor(request: IncomingMessage | undefined): string {
   const { initURL, relativeProjectDir } = requestMeta(request);
@@ -47,6 +66,7 @@ function marksFor(request: IncomingMessage | undefined): string {
     `${MIDDLEWARE_HEADER}: ${isPersonal ? 1 : 0}\r\n`,
     isVetoed ? `${SHARE_HEADER}: 0\r\n` : "",
     consulted.size > 0 ? `Vary: ${[...consulted].join(", ")}\r\n` : "",
+    tagLine(request),
   ].join("");
 }
 
@@ -54,6 +74,7 @@ export function markResponses(): void {
   subscribe("http.server.request.start", (message) => {
     const { request, response } = message as { request: IncomingMessage; response: ServerResponse };
     watchMiddleware(request, () => passedMiddleware.add(request));
+    watchPages(request, (path) => pages.set(request, (pages.get(request) ?? new Set()).add(path)));
     response.on("pipe", (source) => source instanceof IncomingMessage && proxied.add(request));
   });
   if (!addToEveryHead(marksFor))

@@ -26,6 +26,9 @@ test.each([
   ["server/lib/router-server.js", "RouterServerContextSymbol][relativeProjectDir] = {"],
   ["server/lib/router-utils/resolve-routes.js", "(req, 'initURL', "],
   ["server/lib/router-utils/resolve-routes.js", "(req, 'middlewareInvoke', true)"],
+  ["server/base-server.js", "(req, 'match', "],
+  ["server/base-server.js", "(req, 'locale', "],
+  ["server/lib/incremental-cache/index.js", "lastModified) === -1"],
   ["server/response-cache/types.d.ts", "segmentData: Map<string, Buffer>"],
   ["server/response-cache/types.d.ts", "postponed: string"],
   ["build/index.js", "functionsConfigManifest.functions['/_middleware'] = {"],
@@ -42,6 +45,12 @@ test("Next.js keeps its notes on a request in the object that is watched", () =>
   addRequestMeta(request, "middlewareInvoke", false);
   expect(internals.requestMeta(request).initURL, changed("NextInternalRequestMeta")).toBe("/a");
   expect(onInvoke, changed("how it writes NextInternalRequestMeta")).toHaveBeenCalledOnce();
+});
+
+test.each(["/", "/index", "/index/a", "/fr/a/$/b"])("the path %s is read from its key", (path) => {
+  const { getRouteCacheKey } = load("server/lib/route-cache-key");
+  const key = getRouteCacheKey(path, { kind: "PAGES", sourceRoute: "/[[...all]]" });
+  expect(internals.keyPath(key), changed("its cache keys")).toBe(path);
 });
 
 test("an app's distDir is in the router's context", () => {

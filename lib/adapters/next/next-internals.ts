@@ -12,6 +12,7 @@ const REQUEST_META = Symbol.for("NextInternalRequestMeta");
 const ROUTERS = Symbol.for("@next/router-server-methods");
 const HANDLERS = Symbol.for("@next/cache-handlers");
 const FILE_SYSTEM_CACHE = "next/dist/server/lib/incremental-cache/file-system-cache";
+const REVALIDATE_HEADER = "x-prerender-revalidate";
 const NEXT_TAG_HEADER = "x-next-cache-tags";
 
 export type NextHeaders = Record<string, string | string[] | number | undefined>;
@@ -59,11 +60,18 @@ export interface RoutesManifest {
     | Record<"beforeFiles" | "afterFiles" | "fallback", ConfiguredRoute[]>;
 }
 
+interface RouteMatch {
+  definition: { kind: string; pathname: string };
+  params?: Record<string, string | string[] | undefined>;
+}
+
 interface RequestMeta {
   initURL?: string;
   /** The app's folder, relative to the working one. */
   relativeProjectDir?: string;
   middlewareInvoke?: boolean;
+  match?: RouteMatch;
+  locale?: string;
 }
 type NextRequest = IncomingMessage & { [REQUEST_META]?: RequestMeta };
 
@@ -131,6 +139,47 @@ export function watchMiddleware(request: NextRequest, onInvoke: () => void): voi
   };
 }
 
+/**
+ * Call after `watchMiddleware`. It gives the path of each page of the Pages Router that the request is matched to,
+ * after rewrites and with no locale. There may be several, as when a page is not found and `/404` takes its place.
+ */
+export function watchPages(request: NextRequest, onPage: (path: string) => void): void {
+  let current: RouteMatch | undefined;
+  Object.defineProperty(requestMeta(request), "match", {
+    configurable: true,
+    enumerable: true,
+    get: () => current,
+    set(match: RouteMatch | undefined) {
+      current = match;
+      if (match?.definition.kind !== "PAGES") return;
+      const fill = (_segment: string, name: string) =>
+        ["", match.params?.[name] ?? []].flat().join("/");
+      onPage(match.definition.pathname.replace(/\/\[+(?:\.{3})?([^\]]+)\]+/g, fill) || "/");
+    },
+  });
+}
+
+/** The tag that `revalidatePath` purges for a path. */
+export function pathTag(path: string): string {
+  return `_N_T_${path}`;
+}
+
+/** The path that a page's cache key stands for. Later versions put a namespace before it. */
+export function keyPath(key: string): string {
+  return key.replace(/^\/route-cache\/.*?\/\$(?=\/)/, "").replace(/^\/index(?=\/|$)/, "") || "/";
+}
+
+/** Whether this is the request that `res.revalidate` makes. It proves that with a secret of the build. */
+export function isOnDemand(options: HandlerOptions): boolean {
+  const sent = requestHeaders(options)?.[REVALIDATE_HEADER];
+  if (sent === undefined || !options.serverDistDir) return false;
+  type Preview = { previewModeId?: string };
+  const preview =
+    readJson<Preview>(options.serverDistDir, "preview-props.json") ??
+    readJson<{ preview?: Preview }>(options.serverDistDir, "../prerender-manifest.json")?.preview;
+  return sent === preview?.previewModeId;
+}
+
 /** The `distDir` of an app that this process serves. */
 export function distDirOf(relativeProjectDir: string): string {
   return globals[ROUTERS]?.[relativeProjectDir]?.nextConfig?.distDir ?? ".next";
@@ -143,6 +192,10 @@ function readJson<Content>(...path: string[]): Content | undefined {
     if (errorCode(error) === "ENOENT") return undefined;
     throw error;
   }
+}
+
+export function readLocales(serverDistDir: string): string[] {
+  return readJson<RoutesManifest>(serverDistDir, "../routes-manifest.json")?.i18n?.locales ?? [];
 }
 
 export function readRoutesManifest(distDir: string): RoutesManifest {

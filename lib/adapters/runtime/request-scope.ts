@@ -53,6 +53,10 @@ export class RequestScope {
       this.response.appendHeader(name, String(value));
   }
 
+  setHeader(name: string, value: string | string[] | number | undefined): void {
+    if (value !== undefined && !this.response.headersSent) this.response.setHeader(name, value);
+  }
+
   /** Keeps the response open until `work` has settled, so that its end means that the work is done. */
   endAfter(work: Promise<unknown>): void {
     const { response } = this;
