@@ -19,6 +19,7 @@ import { SearchFilter, SelectFilter } from "@/components/ui/url-filters";
 import { useRefusal } from "@/components/workspace/workspace";
 import { describeAmount, INCOMPLETE } from "@/lib/protocol/rpc/copies";
 import type { CachePage } from "@/lib/protocol/rpc/stored-urls";
+import { SelectionBar } from "./selection-bar";
 import { UrlDetails } from "./url-details";
 import { UrlsTable } from "./urls-table";
 
@@ -117,6 +118,7 @@ function Results({ projectId, regions, environment, search }: ResultsProps) {
   const [until] = useUrlState("until");
   const [openId, setOpenId] = useUrlState("open");
   const [purging, setPurging] = useState<Partial<PurgeDraft>>();
+  const [selectedIds, setSelectedIds] = useState<string[]>([]);
   const refusal = useRefusal(`purge:${environment}`);
   const filters = { environment, ...search, until: until ?? undefined };
   const query = useQuery({
@@ -127,6 +129,9 @@ function Results({ projectId, regions, environment, search }: ResultsProps) {
   });
   const urls = query.data?.urls ?? [];
   const open = urls.find(({ id }) => id === openId);
+  // Only rows that are in view count, so that nothing unseen is purged.
+  const selected = refusal ? [] : urls.filter(({ id }) => selectedIds.includes(id));
+  const selection = { ids: selected.map(({ id }) => id), set: setSelectedIds };
 
   return (
     <>
@@ -143,6 +148,7 @@ function Results({ projectId, regions, environment, search }: ResultsProps) {
                   regions={regions}
                   onOpen={setOpenId}
                   onPurge={refusal ? undefined : (tags) => setPurging({ tags })}
+ selection={refusal ? undefined : selection}
                 />
               )}
               {(until || urls.length > 0) && (
@@ -156,6 +162,9 @@ function Results({ projectId, regions, environment, search }: ResultsProps) {
           </>
         )}
       </QueryState>
+      {selected.length > 0 && (
+        <SelectionBar rows={selected} onPurge={setPurging} onClear={() => setSelectedIds([])} />
+      )}
       {openId && query.data && (
         <RowSheet
           title="Cached URL"

@@ -1,7 +1,7 @@
 "use client";
 
 import { useQuery } from "@tanstack/react-query";
-import { Eraser } from "lucide-react";
+import { Eraser, Flame } from "lucide-react";
 import type { ReactNode } from "react";
 import type { PurgeDraft } from "@/components/cdn/cache/purge/purge-draft";
 import { cacheKey } from "@/components/cdn/cache/purge/use-purges";
@@ -14,6 +14,7 @@ import { splitTarget } from "@/lib/protocol/http/url-text";
 import { isImageEndpoint } from "@/lib/protocol/images/source";
 import type { Environment } from "@/lib/protocol/log/sites";
 import { commonTags, type StoredUrl } from "@/lib/protocol/rpc/stored-urls";
+import { isWhole, rowDraft, WARMING } from "./url-drafts";
 
 export interface PurgeUrlProps {
   projectId: string;
@@ -27,15 +28,18 @@ interface OfferProps extends Pick<PurgeUrlProps, "refusal" | "onPurge"> {
   label: string;
   /** Absent while it is being worked out. */
   draft?: Partial<PurgeDraft>;
+  /** Another button. */
+  beside?: ReactNode;
   children: ReactNode;
 }
 
-function Offer({ label, draft, refusal, onPurge, children }: OfferProps) {
+function Offer({ label, draft, refusal, onPurge, beside, children }: OfferProps) {
   return (
     <div className="flex flex-col items-start gap-1.5">
-      <Button refusal={refusal} pending={!draft} onClick={() => draft && onPurge(draft)}>
+      <div className="flex flex-wrap gap-2">
+<Button refusal={refusal} pending={!draft} onClick={() => draft && onPurge(draft)}>
         <Eraser /> {label}
-      </Button>
+      </Button>{beside}</div>
       <p role="status" className="wrap-anywhere text-[13px] text-muted">
         {children}
       </p>
@@ -87,7 +91,7 @@ function NarrowestTag({
   );
 }
 
-/** The narrowest purge that is sure to reach all of a URL's copies. */
+/** The narrowest purges that are sure to reach all of a URL's copies. */
 export function PurgeUrl(props: PurgeUrlProps) {
   const { layer, site, target } = props.url;
   if (layer === "images") {
@@ -100,14 +104,22 @@ export function PurgeUrl(props: PurgeUrlProps) {
       </Offer>
     );
   }
-  const tags = [...commonTags(props.url)].filter((tag) => !tagProblem(tag));
-  if (tags.length > 0) return <NarrowestTag {...props} tags={tags} />;
+  const { url, refusal, onPurge } = props;
+  const draft = rowDraft(url);
+  const tags = [...commonTags(url)].filter((tag) => !tagProblem(tag));
+  const warm = layer === "cdn" && isWhole(url) && (
+    <Button refusal={refusal} onClick={() => onPurge({ ...draft, ...WARMING })}>
+      <Flame /> Purge and warm
+    </Button>
+  );
   return (
-    <Offer {...props} label="Purge everything" draft={{ content: "everything" }}>
-      A purge picks content by tag, and{" "}
-      {props.url.tags.length > 0 ? "no one tag is on all of these copies" : "this has none"}.{" "}
-      {layer === "cdn" &&
-        "Have the origin send a Vercel-Cache-Tag of its own to purge it by itself."}
-    </Offer>
+    <>
+      <Offer {...props} label={isWhole(url) ? "Purge this URL" : "Purge by prefix"} draft={draft} beside={warm}>
+        {isWhole(url)
+          ? "It reaches every variant, in every region."
+          : "Part of this URL is not shown, so it reaches all that start with the part before."}
+      </Offer>
+      {tags.length > 0 && <NarrowestTag {...props} tags={tags} />}
+    </>
   );
 }

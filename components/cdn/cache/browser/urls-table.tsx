@@ -1,3 +1,5 @@
+import type { ComponentProps } from "react";
+import { isWhole } from "./url-drafts";
 import { TagList } from "@/components/cdn/tag-list";
 import { Badge } from "@/components/ui/badge";
 import { formatBytes, formatSeconds } from "@/components/ui/format";
@@ -26,12 +28,33 @@ interface UrlsTableProps {
   regions: string[];
   onOpen(id: string): void;
   onPurge?(tag: string): void;
+  /** The ids of the selected rows. It is absent for someone who may not purge. */
+  selection?: { ids: string[]; set(ids: string[]): void };
 }
 
-export function UrlsTable({ urls, regions, onOpen, onPurge }: UrlsTableProps) {
+/** It lies above the row's own button; the label gives a finger more to hit. */
+function SelectBox(input: ComponentProps<"input">) {
+  return (
+    <label className="relative z-10 -m-2 flex w-fit p-2">
+      <input type="checkbox" className="size-4 accent-accent" {...input} />
+    </label>
+  );
+}
+
+export function UrlsTable({ urls, regions, onOpen, onPurge, selection }: UrlsTableProps) {
   const shown = regions.slice(0, REGION_COLUMNS);
+  const selectable = urls.filter(isWhole).map(({ id }) => id);
   const head = (
     <>
+      {selection && (
+        <Th className="w-0 pr-0 sm:pr-0">
+          <SelectBox
+            aria-label="Select all on this page"
+            checked={selectable.length > 0 && selection.ids.length === selectable.length}
+            onChange={({ target }) => selection.set(target.checked ? selectable : [])}
+          />
+        </Th>
+      )}
       <Th>URL</Th>
       <Th wide>Tags</Th>
       {shown.map((region) => (
@@ -47,6 +70,19 @@ export function UrlsTable({ urls, regions, onOpen, onPurge }: UrlsTableProps) {
     <Table label="Cached URLs" head={head}>
       {urls.map(({ id, site, target, layer, tags, copies, entries, bytes }) => (
         <Tr key={id}>
+          {selection && (
+            <Td className="pr-0 sm:pr-0">
+              <SelectBox
+                aria-label={`Select ${site}${target}`}
+                disabled={!selectable.includes(id)}
+                title={selectable.includes(id) ? undefined : "Part of this URL is not shown. Open it to purge it by prefix."}
+                checked={selection.ids.includes(id)}
+                onChange={({ target: { checked } }) =>
+                  selection.set(checked ? [...selection.ids, id] : selection.ids.filter((one) => one !== id))
+                }
+              />
+            </Td>
+          )}
           <Td className="w-full max-w-0 md:w-1/4 md:min-w-44">
             <div className="flex items-center gap-2">
               <RowButton className="truncate font-mono text-[13px]" onClick={() => onOpen(id)}>

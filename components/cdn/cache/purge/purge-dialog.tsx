@@ -16,7 +16,7 @@ import type { PurgeReceipt } from "@/lib/protocol/api/receipts";
 import { EVERY_TAG } from "@/lib/protocol/cache/tags";
 import { whyNotWarmed } from "@/lib/protocol/rpc/jobs";
 import { ImagePreview } from "./image-preview";
-import { describeEffect, type PurgeDraft, planPurge } from "./purge-draft";
+import { describeEffect, isSweeping, type PurgeDraft, planPurge, typedText } from "./purge-draft";
 import { PurgeFields } from "./purge-fields";
 import { ReachPreview } from "./reach-preview";
 import { Receipt } from "./receipt";
@@ -24,6 +24,13 @@ import { TagSuggestions } from "./tag-suggestions";
 import { purgesKey, usePurge } from "./use-purges";
 import { useReach } from "./use-reach";
 import { PurgeWarming, useWarm, type Warm } from "./warming";
+
+const NOUNS = {
+  tags: ["tag", "tags"],
+  urls: ["URL", "URLs"],
+  prefixes: ["prefix", "prefixes"],
+  srcImages: ["image", "images"],
+} as const;
 
 interface PurgeDialogProps {
   projectId: string;
@@ -71,6 +78,8 @@ export function PurgeDialog({ projectId, initial, onClose }: PurgeDialogProps) {
     mode: "invalidate",
     content: "tags",
     tags: "",
+    urls: "",
+    prefixes: "",
     images: "",
     deadline: "",
     warm: false,
@@ -93,8 +102,8 @@ export function PurgeDialog({ projectId, initial, onClose }: PurgeDialogProps) {
       queries.invalidateQueries({ queryKey: purgesKey(projectId) });
     },
   });
-  const typed = draft.content === "everything" ? EVERY_TAG : draft.tags;
-  const { completions, ...reach } = useReach(projectId, typed, target, !isImages && !action.result);
+  const typed = typedText(draft);
+  const { completions, ...reach } = useReach(projectId, selector, typed, target, !isImages && !action.result);
   // The confirmation is read from its question, however far down the form was.
   useLayoutEffect(() => {
     if (confirming) form.current?.closest("[role=dialog]")?.scrollTo(0, 0);
@@ -110,13 +119,13 @@ export function PurgeDialog({ projectId, initial, onClose }: PurgeDialogProps) {
       />
     );
 
-  const everything = !isImages && values.includes(EVERY_TAG);
+  const everything = selector === "tags" && values.includes(EVERY_TAG);
   const verb = mode === "delete" ? "Delete" : "Invalidate";
-  const noun = isImages ? "image" : "tag";
+  const [one, many] = NOUNS[selector];
   const label = everything
     ? `${verb} everything`
-    : `${verb} ${values.length > 0 ? plural(values.length, noun) : `${noun}s`}`;
-  const needsConfirming = values.length > 0 && (mode === "delete" || everything) && !confirming;
+    : `${verb} ${values.length > 0 ? plural(values.length, one, many) : many}`;
+  const needsConfirming = values.length > 0 && (mode === "delete" || isSweeping(plan)) && !confirming;
 
   function edit(change: Partial<PurgeDraft>) {
     if (action.failure) action.reset();
@@ -149,7 +158,7 @@ export function PurgeDialog({ projectId, initial, onClose }: PurgeDialogProps) {
     (isImages ? (
       <ImagePreview projectId={projectId} sources={values} environment={target} />
     ) : (
-      <ReachPreview {...reach} mode={mode} graceSeconds={graceSeconds} />
+      <ReachPreview {...reach} selector={selector} mode={mode} graceSeconds={graceSeconds} />
     ));
   const suggestions = draft.content === "tags" && !(values.length > 0 && problems.tags) && (
     <TagSuggestions typed={typed} completions={completions} onChange={(tags) => edit({ tags })} />
@@ -161,7 +170,7 @@ export function PurgeDialog({ projectId, initial, onClose }: PurgeDialogProps) {
       description={
         confirming ? where : "It takes effect in every region before you get the receipt."
       }
-      hasInput={(["tags", "images", "deadline"] as const).some(
+      hasInput={(["tags", "urls", "prefixes", "images", "deadline"] as const).some(
         (name) => draft[name] !== first[name],
       )}
       isBusy={action.pending}

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { describeEffect, planPurge } from "./purge-draft";
+import { describeEffect, isSweeping, planPurge } from "./purge-draft";
 
 const plan = (change) =>
   planPurge({
@@ -31,4 +31,13 @@ test.each([
   ["5m", false],
 ])("a grace period of %s is accepted: %s", (deadline, isAccepted) => {
   expect(!plan({ deadline }).problems.revalidationDeadlineSeconds).toBe(isAccepted);
+});
+
+test.each([
+  [{ tags: "a, *" }, true],
+  [{ content: "prefixes", prefixes: "/blog/\nhttps://shop.test" }, true],
+  [{ content: "prefixes", prefixes: "/blog/" }, false],
+  [{ content: "urls", urls: "/" }, false],
+])("%o reaches every page: %s", (change, expected) => {
+  expect(isSweeping(plan(change))).toBe(expected);
 });

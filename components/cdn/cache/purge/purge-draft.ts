@@ -2,15 +2,18 @@
 import { formatSeconds } from "@/components/ui/format";
 import type { PurgeMode } from "@/lib/protocol/api/receipts";
 import { EVERY_TAG, splitTags } from "@/lib/protocol/cache/tags";
+import { readPurgedUrl, splitAddress } from "@/lib/protocol/purge/urls";
 import { LIMITS } from "@/lib/protocol/limits";
 import type { Environment } from "@/lib/protocol/log/sites";
 import { DEADLINE_RULE, type ListSelector, listProblem } from "@/lib/protocol/purge/problems";
 
 export interface PurgeDraft {
   mode: PurgeMode;
-  content: "tags" | "images" | "everything";
+  content: "tags" | "urls" | "prefixes" | "images" | "everything";
   tags: string;
-  /** One source on each line, since a URL may hold a comma. */
+  /** These three have one on each line, since a URL may hold a comma. */
+  urls: string;
+  prefixes: string;
   images: string;
   environment: Environment | "all";
   deadline: string;
@@ -26,15 +29,37 @@ export interface PurgePlan {
   problems: Record<string, string | undefined>;
 }
 
-function valuesOf({ content, tags, images }: PurgeDraft): string[] {
-  if (content !== "images") return content === "everything" ? [EVERY_TAG] : splitTags(tags);
-  return [...new Set(images.split("\n").map((line) => line.trim()))].filter(Boolean);
+const SELECTORS = {
+  tags: "tags",
+  everything: "tags",
+  urls: "urls",
+  prefixes: "prefixes",
+  images: "srcImages",
+} as const;
+
+/** The text of the chosen kind of content. */
+export function typedText(draft: PurgeDraft): string {
+  return draft.content === "everything" ? EVERY_TAG : draft[draft.content];
+}
+
+export function splitValues(selector: ListSelector, typed: string): string[] {
+  if (selector === "tags") return splitTags(typed);
+  return [...new Set(typed.split("\n").map((line) => line.trim()))].filter(Boolean);
+}
+
+/** Whether a purge reaches every page, on one host or on all. */
+export function isSweeping({ selector, values }: PurgePlan): boolean {
+  if (selector === "tags") return values.includes(EVERY_TAG);
+  return selector === "prefixes" && values.some((typed) => {
+    const read = readPurgedUrl(selector, typed);
+    return read.problem === undefined && splitAddress(read.value).target === "/";
+  });
 }
 
 export function planPurge(draft: PurgeDraft): PurgePlan {
   const { mode } = draft;
-  const selector = draft.content === "images" ? "srcImages" : "tags";
-  const values = valuesOf(draft);
+  const selector = SELECTORS[draft.content];
+  const values = splitValues(selector, typedText(draft));
   const deadline = mode === "delete" ? draft.deadline.trim() : "";
   const isDeadline = /^\d*$/.test(deadline) && Number(deadline) <= LIMITS.lifetimeSeconds;
   return {

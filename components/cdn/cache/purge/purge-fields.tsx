@@ -7,6 +7,24 @@ import { useRefusal } from "@/components/workspace/workspace";
 import { LIMITS } from "@/lib/protocol/limits";
 import type { PurgeDraft } from "./purge-draft";
 
+const LISTS = {
+  urls: {
+    label: "URLs",
+    placeholder: "/pricing",
+    hint: "One on each line, with its query. A full URL is for that host, and a path for all of the project's.",
+  },
+  prefixes: {
+    label: "Prefixes",
+    placeholder: "/blog/",
+    hint: "One on each line: the start of a path or of a full URL. /blog reaches /blogger too, and /blog/ does not.",
+  },
+  images: {
+    label: "Source images",
+    placeholder: "/hero.png",
+    hint: "One on each line: a path, a remote URL, or the address of any variant.",
+  },
+};
+
 interface PurgeFieldsProps {
   draft: PurgeDraft;
   errors: Record<string, string | undefined>;
@@ -17,6 +35,7 @@ interface PurgeFieldsProps {
 
 export function PurgeFields({ draft, errors, suggestions, onChange }: PurgeFieldsProps) {
   const refusal = useRefusal("purge:production");
+  const { content } = draft;
   return (
     <>
       <Choices
@@ -25,6 +44,8 @@ export function PurgeFields({ draft, errors, suggestions, onChange }: PurgeField
         onChange={(content) => onChange({ content })}
         choices={[
           { value: "tags", label: "Cache Tag" },
+          { value: "urls", label: "URL" },
+          { value: "prefixes", label: "Prefix" },
           { value: "images", label: "Source Image" },
           { value: "everything", label: "Everything (*)" },
         ]}
@@ -41,16 +62,15 @@ export function PurgeFields({ draft, errors, suggestions, onChange }: PurgeField
           error={errors.tags}
         />
       )}
-      {draft.content === "images" && (
+      {content !== "tags" && content !== "everything" && (
         <TextAreaField
-          label="Source images"
+          key={content}
+          {...LISTS[content]}
           rows={3}
           autoFocus
-          placeholder="/hero.png"
-          value={draft.images}
-          onChange={(event) => onChange({ images: event.target.value })}
-          hint="One on each line: a path, a remote URL, or the address of any variant."
-          error={errors.srcImages}
+          value={draft[content]}
+          onChange={(event) => onChange({ [content]: event.target.value })}
+          error={errors[content === "images" ? "srcImages" : content]}
         />
       )}
       {suggestions}

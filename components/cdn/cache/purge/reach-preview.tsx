@@ -4,6 +4,7 @@ import { formatBytes, formatCount } from "@/components/ui/format";
 import { Skeleton } from "@/components/ui/states";
 import { Table, Td, Th, Tr } from "@/components/ui/table";
 import type { PurgeMode } from "@/lib/protocol/api/receipts";
+import type { ListSelector } from "@/lib/protocol/purge/problems";
 import { COPY_LAYER_NAMES, describeAmount, INCOMPLETE } from "@/lib/protocol/rpc/copies";
 import { describeLoad, type PurgeReach } from "@/lib/protocol/rpc/purge-reach";
 
@@ -73,12 +74,13 @@ interface ReachPreviewProps {
   error: Error | null;
   /** The figures are for what was typed a moment ago. */
   isBehind: boolean;
+  selector: ListSelector;
   mode: PurgeMode;
   graceSeconds: number;
 }
 
 /** What a purge would reach, as the edges report it. */
-export function ReachPreview({ reach, error, isBehind, ...purge }: ReachPreviewProps) {
+export function ReachPreview({ reach, error, isBehind, selector, ...purge }: ReachPreviewProps) {
   if (error) return <Callout tone="warn">There is no preview. {error.message}</Callout>;
   if (!reach) return <Skeleton className="h-10 shrink-0" />;
   const { matches, places, values, samples, load, isComplete } = reach;
@@ -96,11 +98,11 @@ export function ReachPreview({ reach, error, isBehind, ...purge }: ReachPreviewP
             : "Nothing that the edge holds matches."}
         </p>
         {matches.entries > 0 && unmatched.length > 0 && (
-          <p className="text-warn">Nothing has {unmatched.join(" or ")}.</p>
+          <p className="text-warn">Nothing {selector === "tags" ? "has" : "matches"} {unmatched.join(" or ")}.</p>
         )}
-        {unmatched.some((tag) => /^(\/|https?:)/i.test(tag)) && (
+        {selector === "tags" && unmatched.some((tag) => /^(\/|https?:)/i.test(tag)) && (
           <p className="text-warn">
-            A purge picks pages by tag, not by URL. The Cache Browser shows each URL's tags.
+            This is read as a tag. To purge a page by its address, choose URL or Prefix.
           </p>
         )}
         {!isComplete && <p className="text-warn">{INCOMPLETE}</p>}

@@ -18,6 +18,8 @@ const VIA_NAMES: Record<string, string> = {
   startup: "Server",
 };
 
+const KINDS = { srcImages: "Image", urls: "URL", prefixes: "Prefix" };
+
 export function ModeBadge({ mode }: Pick<PurgeReceipt, "mode">) {
   return mode === "delete" ? (
     <Badge tone="bad">Delete</Badge>
@@ -41,7 +43,7 @@ export function PurgeSubject({ purge, most }: { purge: PurgeReceipt; most?: numb
   if (purge.selector === "tags" && purge.values.includes(EVERY_TAG)) return <span>Everything</span>;
   return (
     <div className="flex min-w-0 flex-wrap items-center gap-1.5">
-      {purge.selector === "srcImages" && <span className="text-muted">Image</span>}
+      {purge.selector !== "tags" && <span className="text-muted">{KINDS[purge.selector]}</span>}
       <TagList tags={purge.values} most={most} />
     </div>
   );

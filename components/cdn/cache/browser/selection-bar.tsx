@@ -1,0 +1,38 @@
+import { Eraser, Flame } from "lucide-react";
+import type { PurgeDraft } from "@/components/cdn/cache/purge/purge-draft";
+import { Button } from "@/components/ui/button";
+import { plural } from "@/components/ui/format";
+import type { StoredUrl } from "@/lib/protocol/rpc/stored-urls";
+import { urlsDraft, WARMING } from "./url-drafts";
+
+interface SelectionBarProps {
+  rows: StoredUrl[];
+  onPurge(draft: Partial<PurgeDraft>): void;
+  onClear(): void;
+}
+
+/** What can be done with the selected rows. It stays in view under a long table. */
+export function SelectionBar({ rows, onPurge, onClear }: SelectionBarProps) {
+  const draft = urlsDraft(rows);
+  return (
+    <section
+      aria-label="Selection"
+      className="sticky bottom-4 z-20 flex flex-wrap items-center gap-2 rounded-lg border bg-raised px-4 py-2.5 shadow-card"
+    >
+      <p role="status" className="mr-auto font-medium text-[13px] max-sm:w-full">
+        {plural(rows.length, "URL")} selected
+      </p>
+      <Button size="sm" onClick={onClear}>
+        Clear
+      </Button>
+      {rows.some(({ layer }) => layer === "cdn") && (
+        <Button size="sm" onClick={() => onPurge({ ...draft, ...WARMING })}>
+          <Flame /> Purge and warm
+        </Button>
+      )}
+      <Button size="sm" variant="primary" onClick={() => onPurge(draft)}>
+        <Eraser /> Purge
+      </Button>
+    </section>
+  );
+}
