@@ -153,3 +153,69 @@ test("one member purges by the narrowest tag, another warms it, and each sees th
     await expect(sheet).toContainText("denim");
   });
 });
+
+test("pages with no tag are purged by a selection of rows, by one row, and by a prefix", async ({
+  dashboard: page,
+  selvedge,
+  origin,
+}) => {
+  const dialog = page.getByRole("dialog");
+  const get = async (path) => {
+    const { cache, body } = await selvedge.get(path, { host: "loom.localhost" });
+    return `${cache} ${body}`;
+  };
+  const paths = ["/blog/a", "/blog/b", "/blog/c", "/file"];
+  const publish = (body) => paths.map((path) => origin.reply(path, cacheable(body, [], LONG)));
+  publish("v1");
+  await selvedge.cli("project", "add", "loom");
+  await selvedge.cli("deploy", "--origin", origin.url, "--prod", "--project", "loom");
+  await Promise.all(["/blog/a", "/blog/b", "/blog/c", "/file?token=abc"].map(get));
+  publish("v2");
+  await page.goto(`${selvedge.url}/dashboard/main/loom/cdn/cache`);
+  await expectInteractive(page);
+
+  await test.step("a selection is purged and warmed", async () => {
+    await page.getByRole("checkbox", { name: "Select all" }).check();
+    await page.getByRole("checkbox", { name: /blog\/c$/ }).uncheck();
+    await expect(page.getByRole("region", { name: "Selection" })).toContainText("2 URLs selected");
+    await expectSound(page);
+    await button(page, "Purge and warm").click();
+    await expect(dialog).toContainText("Reaches 2 entries");
+    await button(dialog, "Invalidate 2 URLs").click();
+    await expect(dialog).toContainText("Warmed 2 of 2 copies.");
+    await button(dialog, "Done").click();
+    expect([await get("/blog/a"), await get("/blog/c")]).toEqual(["HIT v2", "HIT v1"]);
+  });
+
+  await test.step("a row whose query is hidden goes by what is shown", async () => {
+    await page.getByRole("button", { name: /^\/file/ }).click();
+    await button(dialog, "Purge by prefix").click();
+    await expect(dialog.getByLabel("Prefixes")).toHaveValue(/\/file\?token=$/);
+    await expect(dialog).toContainText("Reaches 1 entry");
+    await button(dialog, "Cancel").click();
+  });
+
+  await test.step("a mistake is named, and a prefix is deleted", async () => {
+    await button(page, "/blog/c").click();
+    await expect(dialog).toContainText("It reaches every variant");
+    await button(dialog, "Purge this URL").click();
+    await dialog.getByLabel("URLs").fill("/blog/*");
+    await expect(dialog).toContainText("Purge by prefix to reach all below it");
+    await dialog.getByLabel("URLs").fill("https://elsewhere.test/blog/c");
+    await button(dialog, "Invalidate 1 URL").click();
+    await expect(dialog.getByRole("alert").last()).toContainText(
+      "does not answer for elsewhere.test",
+    );
+    await dialog.getByRole("radio", { name: "Prefix" }).click();
+    await dialog.getByLabel("Prefixes").fill("/blog/");
+    await dialog.getByRole("radio", { name: "Delete" }).click();
+    await expect(dialog).toContainText("Reaches 3 entries");
+    await button(dialog, "Continue").click();
+    await button(dialog, "Delete 1 prefix").click();
+    await expect(dialog).toContainText(/Prefix\s*\/blog\//);
+    expect(await get("/blog/c")).toBe("REVALIDATED v2");
+    const flags = ["--url", "loom.localhost/blog/c#top", "--project", "loom", "--yes"];
+    await selvedge.cli("cache", "dangerously-delete", ...flags);
+    expect(await get("/blog/c")).toBe("REVALIDATED v2");
+  });
+});

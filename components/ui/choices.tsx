@@ -50,7 +50,9 @@ export function Choices<Value extends string>({
         value={value}
         onValueChange={(chosen) => onChange(chosen as Value)}
         className={
-          asCards ? "grid gap-2.5 sm:grid-cols-2" : "flex flex-wrap gap-0.5 rounded-md bg-wash p-0.75"
+          asCards
+            ? "grid gap-2.5 sm:grid-cols-2"
+            : "flex flex-wrap gap-0.5 rounded-md bg-wash p-0.75"
         }
       >
         {choices.map((choice) => (

@@ -8,17 +8,18 @@ import { page } from "../support/origin";
 import { imagePath, WEBP } from "../support/pictures";
 import { rulesOf } from "../support/rules";
 import { addNeighbour, NEIGHBOUR, PROJECT, startSite } from "../support/site";
+import { temporaryFolder } from "../support/temporary-folder";
 
 const FAR = { "x-selvedge-region": "fra1" };
+const ALIASES = rulesOf([{ src: "^/(a|b)$", dest: "/shared" }]);
 const urls = (...values) => ({ selector: "urls", values });
 const prefixes = (...values) => ({ selector: "prefixes", values });
 
 /** `/a` and `/b` are rewritten to `/shared`, and so have one copy, of v1. The origin has moved on to v2, and confirms any copy. */
-async function sharing(settings = {}) {
-  const site = await startSite();
+async function sharing(settings = {}, options = {}) {
+  const site = await startSite(options);
   site.change({ kind: "project", project: { ...PROJECT, ...settings } });
-  const live = rulesOf([{ src: "^/(a|b)$", dest: "/shared" }]);
-  site.change({ kind: "rules", rules: { projectId: PROJECT.id, live } });
+  site.change({ kind: "rules", rules: { projectId: PROJECT.id, live: ALIASES } });
   site.origin.reply("/shared", page("v1", [], { etag: '"same"' }));
   await site.get("/a");
   site.origin.reply("/shared", ({ headers }) => ({
@@ -119,6 +120,25 @@ test("nor does a fetch from the shield that the deleted URL's request has waited
   held.release();
   expect([(await first).body, (await responses)[0].body]).toEqual(["v1", "v2"]);
 });
+
+test.each([urls("/b"), prefixes("/b")])(
+  "%j holds on disk, though it came before a 304 or while the edge was down",
+  async (order) => {
+    const site = await sharing({}, { dataFolder: temporaryFolder(), diskCacheBytes: 2 ** 26 });
+    const rules = [{ projectId: PROJECT.id, live: ALIASES }];
+    site.purge(order);
+    site.advance(61);
+    await site.get("/a");
+    await site.restart({ told: { rules } });
+    expect(await site.get("/a")).toMatchObject({ cache: "HIT", body: "v1" });
+    expect(await site.get("/b")).toMatchObject({ cache: "REVALIDATED", body: "v2" });
+    await site.restart({ told: { rules }, meanwhile: () => site.purge(order) });
+    expect([(await site.get("/a")).cache, (await site.get("/b")).cache]).toEqual([
+      "HIT",
+      "REVALIDATED",
+    ]);
+  },
+);
 
 test("a fetch in flight is neither joined nor kept for a URL that is deleted meanwhile", async () => {
   const site = await startSite();

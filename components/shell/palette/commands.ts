@@ -45,7 +45,7 @@ const PROJECT_ACTIONS: Destination[] = [
     icon: Eraser,
     page: "settings/caches?dialog=purge",
     needs: "purge:preview",
-    keywords: "invalidate delete clear tag",
+    keywords: "invalidate delete clear tag url prefix",
   },
   {
     label: "New deployment",

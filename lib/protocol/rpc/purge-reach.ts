@@ -39,7 +39,7 @@ export interface PurgeReach {
   matches: Amount;
   /** Only those with a match. */
   places: (Amount & { region: string; layer: CopyLayer })[];
-  /** Each tag or source image that was named, in order. */
+  /** Each value that was named, in order. */
   values: { value: string; entries: number }[];
   /** The most requested first. */
   samples: { url: string; requestsPerSecond: number }[];

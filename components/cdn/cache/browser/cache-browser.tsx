@@ -148,7 +148,7 @@ function Results({ projectId, regions, environment, search }: ResultsProps) {
                   regions={regions}
                   onOpen={setOpenId}
                   onPurge={refusal ? undefined : (tags) => setPurging({ tags })}
- selection={refusal ? undefined : selection}
+                  selection={refusal ? undefined : selection}
                 />
               )}
               {(until || urls.length > 0) && (

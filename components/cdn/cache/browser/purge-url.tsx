@@ -37,9 +37,11 @@ function Offer({ label, draft, refusal, onPurge, beside, children }: OfferProps)
   return (
     <div className="flex flex-col items-start gap-1.5">
       <div className="flex flex-wrap gap-2">
-<Button refusal={refusal} pending={!draft} onClick={() => draft && onPurge(draft)}>
-        <Eraser /> {label}
-      </Button>{beside}</div>
+        <Button refusal={refusal} pending={!draft} onClick={() => draft && onPurge(draft)}>
+          <Eraser /> {label}
+        </Button>
+        {beside}
+      </div>
       <p role="status" className="wrap-anywhere text-[13px] text-muted">
         {children}
       </p>
@@ -114,7 +116,12 @@ export function PurgeUrl(props: PurgeUrlProps) {
   );
   return (
     <>
-      <Offer {...props} label={isWhole(url) ? "Purge this URL" : "Purge by prefix"} draft={draft} beside={warm}>
+      <Offer
+        {...props}
+        label={isWhole(url) ? "Purge this URL" : "Purge by prefix"}
+        draft={draft}
+        beside={warm}
+      >
         {isWhole(url)
           ? "It reaches every variant, in every region."
           : "Part of this URL is not shown, so it reaches all that start with the part before."}

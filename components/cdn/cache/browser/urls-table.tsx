@@ -1,5 +1,4 @@
 import type { ComponentProps } from "react";
-import { isWhole } from "./url-drafts";
 import { TagList } from "@/components/cdn/tag-list";
 import { Badge } from "@/components/ui/badge";
 import { formatBytes, formatSeconds } from "@/components/ui/format";
@@ -7,6 +6,7 @@ import { RowButton, Table, Td, Th, Tr } from "@/components/ui/table";
 import { COPY_LAYER_NAMES, SHARED_REGION } from "@/lib/protocol/rpc/copies";
 import type { StoredCopy, StoredUrl } from "@/lib/protocol/rpc/stored-urls";
 import { StateBadge } from "./state-badge";
+import { isWhole } from "./url-drafts";
 
 /** More regions than this are left to the row's details. */
 const REGION_COLUMNS = 4;
@@ -75,10 +75,16 @@ export function UrlsTable({ urls, regions, onOpen, onPurge, selection }: UrlsTab
               <SelectBox
                 aria-label={`Select ${site}${target}`}
                 disabled={!selectable.includes(id)}
-                title={selectable.includes(id) ? undefined : "Part of this URL is not shown. Open it to purge it by prefix."}
+                title={
+                  selectable.includes(id)
+                    ? undefined
+                    : "Part of this URL is not shown. Open it to purge it by prefix."
+                }
                 checked={selection.ids.includes(id)}
                 onChange={({ target: { checked } }) =>
-                  selection.set(checked ? [...selection.ids, id] : selection.ids.filter((one) => one !== id))
+                  selection.set(
+                    checked ? [...selection.ids, id] : selection.ids.filter((one) => one !== id),
+                  )
                 }
               />
             </Td>

@@ -103,7 +103,13 @@ export function PurgeDialog({ projectId, initial, onClose }: PurgeDialogProps) {
     },
   });
   const typed = typedText(draft);
-  const { completions, ...reach } = useReach(projectId, selector, typed, target, !isImages && !action.result);
+  const { completions, ...reach } = useReach(
+    projectId,
+    selector,
+    typed,
+    target,
+    !isImages && !action.result,
+  );
   // The confirmation is read from its question, however far down the form was.
   useLayoutEffect(() => {
     if (confirming) form.current?.closest("[role=dialog]")?.scrollTo(0, 0);
@@ -125,7 +131,8 @@ export function PurgeDialog({ projectId, initial, onClose }: PurgeDialogProps) {
   const label = everything
     ? `${verb} everything`
     : `${verb} ${values.length > 0 ? plural(values.length, one, many) : many}`;
-  const needsConfirming = values.length > 0 && (mode === "delete" || isSweeping(plan)) && !confirming;
+  const needsConfirming =
+    values.length > 0 && (mode === "delete" || isSweeping(plan)) && !confirming;
 
   function edit(change: Partial<PurgeDraft>) {
     if (action.failure) action.reset();

@@ -2,10 +2,10 @@
 import { formatSeconds } from "@/components/ui/format";
 import type { PurgeMode } from "@/lib/protocol/api/receipts";
 import { EVERY_TAG, splitTags } from "@/lib/protocol/cache/tags";
-import { readPurgedUrl, splitAddress } from "@/lib/protocol/purge/urls";
 import { LIMITS } from "@/lib/protocol/limits";
 import type { Environment } from "@/lib/protocol/log/sites";
 import { DEADLINE_RULE, type ListSelector, listProblem } from "@/lib/protocol/purge/problems";
+import { readPurgedUrl, splitAddress } from "@/lib/protocol/purge/urls";
 
 export interface PurgeDraft {
   mode: PurgeMode;
@@ -50,10 +50,13 @@ export function splitValues(selector: ListSelector, typed: string): string[] {
 /** Whether a purge reaches every page, on one host or on all. */
 export function isSweeping({ selector, values }: PurgePlan): boolean {
   if (selector === "tags") return values.includes(EVERY_TAG);
-  return selector === "prefixes" && values.some((typed) => {
-    const read = readPurgedUrl(selector, typed);
-    return read.problem === undefined && splitAddress(read.value).target === "/";
-  });
+  return (
+    selector === "prefixes" &&
+    values.some((typed) => {
+      const read = readPurgedUrl(selector, typed);
+      return read.problem === undefined && splitAddress(read.value).target === "/";
+    })
+  );
 }
 
 export function planPurge(draft: PurgeDraft): PurgePlan {

@@ -98,7 +98,9 @@ export function ReachPreview({ reach, error, isBehind, selector, ...purge }: Rea
             : "Nothing that the edge holds matches."}
         </p>
         {matches.entries > 0 && unmatched.length > 0 && (
-          <p className="text-warn">Nothing {selector === "tags" ? "has" : "matches"} {unmatched.join(" or ")}.</p>
+          <p className="text-warn">
+            Nothing {selector === "tags" ? "has" : "matches"} {unmatched.join(" or ")}.
+          </p>
         )}
         {selector === "tags" && unmatched.some((tag) => /^(\/|https?:)/i.test(tag)) && (
           <p className="text-warn">

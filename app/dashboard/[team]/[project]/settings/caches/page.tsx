@@ -35,7 +35,7 @@ export default async function CachesPage({
   return (
     <Page
       title="Caches"
-      description="Invalidate or delete cached content by tag or source image, in every region at once."
+      description="Invalidate or delete cached content by tag, URL, prefix or source image, in every region at once."
       actions={<PurgeButton projectId={project.id} variant="primary" />}
     >
       <Card
