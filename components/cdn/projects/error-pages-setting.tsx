@@ -48,7 +48,7 @@ function Preview({ html, status }: { html: string; status: ErrorPageKey }) {
           title={`Preview of the ${status} page`}
           sandbox=""
           srcDoc={page}
-          className="scheme-light min-h-48 w-full flex-1 rounded-md border bg-white"
+          className="scheme-light min-h-48 w-full flex-1 rounded-md border bg-[#fff]"
         />
       ) : (
         <p className="grid min-h-24 flex-1 place-items-center rounded-md border border-dashed p-4 text-center text-muted">
