@@ -13,7 +13,7 @@ export default async function CacheBrowserPage({ params }: ProjectRoute) {
   return (
     <Page
       title="Cache Browser"
-      description="What each region holds right now. Select a URL for its copies, or a tag to purge it."
+      description="What each region holds right now. Open a URL for its copies, or tick several to purge them."
       actions={<PurgeButton projectId={id} />}
     >
       <CacheBrowser projectId={id} regions={services().edges.regions} />
