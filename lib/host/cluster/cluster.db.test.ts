@@ -88,6 +88,23 @@ test("a fetch that a purge overtook does not reach another edge through the shar
   expect(await nodes[1].get("/")).toMatchObject({ cache: "MISS", body: "new" });
 });
 
+test("a renewal that a visitor's credentials begin leaves no personal page at the shield", async () => {
+  const { ctx, project, nodes, origin, purge } = await startCluster(["iad1", "fra1"]);
+  const [shield, near] = nodes;
+  await updateProject(ctx, { project: project.id, shieldRegion: "iad1", cacheProfile: "standard" });
+  origin.reply("/", ({ headers }) =>
+    headers.authorization
+      ? { body: "personal", headers: { "cache-control": "max-age=600" } }
+      : page("public", ["t"]),
+  );
+  await near.get("/");
+  await purge("invalidate", ["t"]);
+  expect((await near.get("/", { authorization: "Bearer a" })).cache).toBe("STALE");
+  await expect.poll(() => origin.count("/")).toBe(2);
+  await expect.poll(async () => (await shield.get("/")).cache).toBe("HIT");
+  expect((await shield.get("/")).body).toBe("public");
+});
+
 test("with a shield, a deletion and then a rush on every node cost the origin one fetch", async () => {
   const { ctx, project, nodes, origin, purge } = await startCluster([
     "iad1",
