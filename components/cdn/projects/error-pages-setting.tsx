@@ -107,7 +107,12 @@ export function ErrorPagesSetting({ project }: { project: Project }) {
     <SettingsForm
       title="Error pages"
       description="Your own HTML for the errors that the edge gives. Put styles and images in the page, since the origin may be down."
-      hint="{{status}}, {{code}} and {{requestId}} are filled in. An origin's own error pages pass unchanged."
+      hint={
+        <span>
+          <code>{"{{status}}"}</code>, <code>{"{{code}}"}</code> and <code>{"{{requestId}}"}</code>{" "}
+          are filled in. An origin's own error pages pass unchanged.
+        </span>
+      }
       isWide
       refusal={useRefusal("project:write")}
       action={action}
