@@ -77,7 +77,7 @@ test("domains and variables are added, changed and removed", async ({
   await button(page, "Remove www.shop.test").click();
   await button(page, "Remove domain").click();
   await expect(page.getByText("Removed www.shop.test")).toBeVisible();
-  expect(await status()).toBe(200);
+  expect(await status()).toBe(404);
 
   await link(page, "Environment Variables").click();
   await button(page, "New variable").click();

@@ -3,8 +3,9 @@ const RAW = {
   "a quoted field": /`[^`\s]+`/,
   "a name in camel case": /\b[a-z]{2,}(?:[A-Z][a-z]+)+\b(?!\()/,
   "a code": /\b(?:[a-z]+(?:_[a-z]+)+|[A-Z]{2,}(?:_[A-Z]{2,}){2,})\b(?![=./])/,
+  // A webhook's type, which starts with `marketplace.`, is a name that its provider knows.
   "an action's code":
-    /\b(?:team|project|member|variable|domain|deployment|rules|redirects|token|account|resource|installation|integration|invoice)\.[a-z-]+\b/,
+    /(?<!marketplace\.)\b(?:team|project|member|variable|domain|deployment|rules|redirects|token|account|resource|installation|integration|invoice)\.[a-z-]+\b/,
   "a parser's message":
     /Invalid (?:input|option|string|regular)|Unexpected \w+|Too (?:big|small):|expected \w+, received|\bat position \d/,
   "a time for machines": /\d{4}-\d\d-\d\dT\d\d:\d\d/,
