@@ -139,6 +139,18 @@ test("a page that Next.js itself calls stale is not taken as fresh", async () =>
   expect((await site.nextHit("/")).body).toBe("v2");
 });
 
+test("a visitor gets an app's stale answer at once, and a renewal waits for the new one", async () => {
+  const site = await startSite();
+  site.origin.reply("/", ({ headers }) =>
+    headers["x-selvedge-await"] ? page("v2") : page("v1", [], { "x-selvedge-stale": "1" }),
+  );
+  expect(await site.get("/")).toMatchObject({ cache: "MISS", body: "v1" });
+  expect(site.origin.count("/")).toBe(1);
+  expect((await site.get("/")).cache).toBe("STALE");
+  expect((await site.nextHit("/")).body).toBe("v2");
+  expect(site.origin.count("/")).toBe(3);
+});
+
 const MODIFIED = "Tue, 01 Jan 2030 00:00:00 GMT";
 
 test.each([

@@ -4,7 +4,7 @@
  */
 const DATA = `import { get } from "node:http";
   import { text } from "node:stream/consumers";
-  import { cacheLife, cacheTag } from "next/cache";
+  import { cacheLife, cacheTag, revalidateTag, unstable_cache } from "next/cache";
 
   export function ask(path) {
     const { DATA_URL } = process.env;
@@ -43,14 +43,19 @@ const DATA = `import { get } from "node:http";
     return ask("/" + item);
   }
 
+  const fetched = (item) =>
+    fetch(process.env.DATA_URL + "/" + item, { cache: "force-cache", next: { tags: [item] } }).then((got) => got.text());
+  const legacy = (item) => unstable_cache(ask, [], { tags: [item] })("/" + item);
+  const revalidate = (item) => revalidateTag(item, "max");
+
   /** Calls the named functions in order, and gives the last result. */
   export async function call(calls) {
     let result = "nothing";
-    for (const [name, argument] of calls) result = await { ask, price, label }[name](argument);
+    for (const [name, argument] of calls) result = await { ask, price, label, fetched, legacy, revalidate }[name](argument);
     return result;
   }`;
 
-const IMPORT = 'import { label, news, step } from "../../data";';
+const IMPORT = 'import { label, news, price, step } from "../../data";';
 const page = (read) => `${IMPORT} export default async () => <p>{"It is " + ${read}}</p>;`;
 const route = (read) =>
   `${IMPORT} export const GET = async () => new Response("It is " + ${read});`;
@@ -64,6 +69,20 @@ export const RACING_APP = {
   "app/route-label/route.js": route(labelled("satin")),
   "app/news/page.js": page('await news("news")'),
   "app/feed/route.js": route('await news("feed")'),
+  "app/cord/page.js": page('await price("cord")'),
+  "app/tweed/route.js": `import { price } from "../../data";
+    export async function GET() {
+      const found = await price("tweed");
+      if (found === "broken") throw new Error("The data is broken");
+      return new Response("It is " + found);
+    }`,
+  "app/lace/route.js": route('await price("lace")'),
+  "app/cloth/[item]/page.js": `import { price } from "../../../data";
+    export const generateStaticParams = () => [{ item: "silk" }, { item: "wool" }];
+    export default async ({ params }) => <p>{"It is " + (await price((await params).item))}</p>;`,
+  "app/shared-call/route.js": `import { call } from "../../data";
+    const headers = { "cache-control": "s-maxage=600", "vercel-cache-tag": "shared" };
+    export const GET = async ({ url }) => new Response("It is " + (await call(new URL(url).searchParams)), { headers });`,
   // Pages and route handlers each have a copy of the functions, and share no work.
   "app/route-call/route.js": `import { call } from "../../data";
     export const GET = async ({ url }) => new Response("It is " + (await call(new URL(url).searchParams)));`,

@@ -1,4 +1,4 @@
-/** A deletion that comes while a real Next.js is at work: nothing made from the old data outlives it. */
+/** Purges that come while a real Next.js is at work. Nothing made from old data outlives a deletion, or passes for fresh after an invalidation. */
 import { readdirSync, utimesSync } from "node:fs";
 import { join } from "node:path";
 import { startSelvedge } from "selvedge/testing";
@@ -123,3 +123,103 @@ test.each([
     expect(await visit(`/${item}`)).toBe("HIT new");
   },
 );
+
+/** Invalidates an item, and holds the renewal that follows until the test releases it. */
+async function invalidate(item, purge = () => selvedge.invalidate(item)) {
+  data.reply(`/${item}`, { body: "new" });
+  const renewal = data.hold(`/${item}`);
+  await purge();
+  return renewal;
+}
+
+test.each([
+  ["'use cache'", "price", "route"],
+  ["'use cache' in a streamed page", "price", "page"],
+  ["fetch", "fetched", "route"],
+  ["unstable_cache", "legacy", "route"],
+])(
+  "%s is stale while it renews after an invalidation, and not after a deletion",
+  async (_, name, kind) => {
+    const item = `${name}-${kind}`;
+    const read = () => call(`${name}=${item}`, kind);
+    data.reply(`/${item}`, { body: "old" });
+    expect([await read(), await read()]).toEqual(["old", "old"]);
+    const renewal = await invalidate(item);
+    expect(await read()).toBe("old");
+    await renewal.requested;
+    renewal.release();
+    await expect.poll(read).toBe("new");
+
+    data.reply(`/${item}`, { body: "newest" });
+    await selvedge.delete(item);
+    await selvedge.invalidate(item);
+    expect(await read()).toBe("newest");
+  },
+);
+
+test("revalidateTag with 'max' is an invalidation in the instance that calls it", async () => {
+  data.reply("/gauze", { body: "old" });
+  await call("price=gauze");
+  const renewal = await invalidate("gauze", () => call("revalidate=gauze"));
+  expect(await call("price=gauze")).toBe("old");
+  renewal.release();
+  await expect.poll(() => call("price=gauze")).toBe("new");
+});
+
+test.each([
+  ["page", "/cord", "cord", "built"],
+  ["static route handler", "/lace", "lace", "built"],
+  ["response that is made from stale data", "/shared-call?price=felt", "felt", "old"],
+])(
+  "an invalidated %s is served at once, and the edge does not keep it as fresh",
+  async (_, path, item, old) => {
+    data.reply(`/${item}`, { body: "old" });
+    if (old === "old") await selvedge.request(`${path}&price=${item}`);
+    const renewal = await invalidate(item);
+    expect(await visit(path)).toBe(`MISS ${old}`);
+    await renewal.requested;
+    expect(await visit(path)).toBe(`STALE ${old}`);
+    renewal.release();
+    await expect.poll(() => visit(path)).toBe("HIT new");
+  },
+);
+
+test("a prefetch of an invalidated page of a dynamic route gets that page, and in time the new one", async () => {
+  const headers = { rsc: "1", "next-router-prefetch": "1" };
+  const { location = "/cloth/wool" } = (await selvedge.request("/cloth/wool", { headers })).headers;
+  const prefetch = async () => {
+    const { status, cache, body } = await selvedge.request(location, { headers });
+    return `${status} ${cache} ${shown(body)}`;
+  };
+  const renewal = await invalidate("wool");
+  expect(await prefetch()).toMatch(/^200 (MISS|STALE) built$/);
+  expect(await prefetch()).toBe("200 STALE built");
+  renewal.release();
+  await expect.poll(prefetch).toBe("200 HIT new");
+});
+
+test("neither a stale page nor its renewal outlives a deletion", async () => {
+  const renewal = await invalidate("silk");
+  expect(await visit("/cloth/silk")).toBe("MISS built");
+  await renewal.requested;
+  data.reply("/silk", { body: "newest" });
+  await selvedge.delete("silk");
+  const visitor = visit("/cloth/silk");
+  for (let trip = 0; trip < 10; trip++) await call("");
+  renewal.release();
+  expect(await visitor).toMatch(/ newest$/);
+});
+
+test("a page whose renewal fails stays stale", async () => {
+  data.reply("/tweed", { body: "broken" });
+  await selvedge.invalidate("tweed");
+  expect(await visit("/tweed")).toBe("MISS built");
+  await expect.poll(app.output).toContain("The data is broken");
+  expect([await visit("/tweed?again"), await visit("/tweed?again")]).toEqual([
+    "MISS built",
+    "STALE built",
+  ]);
+  data.reply("/tweed", { body: "new" });
+  await selvedge.invalidate("tweed");
+  await expect.poll(() => visit("/tweed")).toBe("HIT new");
+});

@@ -1,4 +1,5 @@
 import {
+  AWAIT_HEADER,
   type DataPosition,
   formatPosition,
   POSITION_HEADER,
@@ -15,11 +16,13 @@ import {
   loadBuiltInCache,
   readLocales,
   requestHeaders,
+  staleHeaders,
   type Value,
 } from "./next-internals";
 import { ownTag, pathTags, sendPosition } from "./pages-router";
 import { feed, nowMs } from "./purge-feed";
 import { revalidate } from "./revalidate";
+import { takeStaleData } from "./stale-data";
 import { oldestStamp } from "./stamp-tags";
 import { forEdge, pageTags } from "./stored-value";
 
@@ -32,6 +35,7 @@ interface LookUp {
   kind?: string;
   tags?: string[];
   softTags?: string[];
+  revalidate?: number | false;
   /** The shell of a dynamic route, which stands in for a page that is not cached. */
   isFallback?: boolean;
 }
@@ -76,10 +80,16 @@ export class CacheHandler implements Handler {
   private owesPurge: boolean;
   /** A purged page of the Pages Router, which Next.js would store again if its render failed. */
   private purgedPage: Value | undefined;
+  /** The invalidated pages that Next.js has been given. */
+  private readonly stalePages = new WeakSet<Value>();
+  private readonly folder: string;
+  private readonly isAwaited: boolean;
 
   constructor(options: HandlerOptions) {
     this.locales = localesOf(options);
     this.owesPurge = isOnDemand(options);
+    this.folder = options.serverDistDir ?? "";
+    this.isAwaited = requestHeaders(options)?.[AWAIT_HEADER] !== undefined;
     this.inner = openBuiltIn(options);
     this.told = parsePosition(requestHeaders(options)?.[POSITION_HEADER]);
   }
@@ -109,28 +119,41 @@ export class CacheHandler implements Handler {
     const isBuiltShell = context.isFallback && !position && !isPagesRouter;
     if (isPagesRouter) asked.push(...pathTags(keyPath(key), this.locales));
     const tags = isBuiltShell ? "unknown" : [...asked, ...(value ? pageTags(value) : [])];
-    const isPurged = () => feed.isPurged({ position, atMs, tags });
-    if (isPurged() && isPagesRouter && !context.isFallback) {
+    const judge = () => feed.judge({ position, atMs, tags });
+    const state = judge();
+    if (state !== "fresh" && isPagesRouter && !context.isFallback) {
       // It counts as expired. With nothing at all, Next.js would send a fallback, or the 404 that the build found.
       this.purgedPage = value ?? undefined;
       return { value, lastModified: -1 };
     }
-    if (isPurged()) {
-      const shell = context.isFallback && value && emptiedShell(value);
-      return shell ? { ...stored, value: shell } : null;
+    if (value?.kind === "FETCH") {
+      if (state === "fresh") return stored;
+      // Next.js renews data that is older than its lifetime.
+      const isServed = state === "stale" && context.revalidate !== Infinity && takeStaleData();
+      return isServed ? { ...stored, lastModified: Number.MIN_SAFE_INTEGER } : null;
     }
-    if (!value || value.kind === "FETCH") return stored;
-    const page = { ...value, ...forEdge(value, feed.position) };
+    if (!value) return state === "fresh" ? stored : null;
+
+    const sent = { ...value, ...forEdge(value, feed.position) };
+    // Next.js cannot renew a shell that has no HTML.
+    const emptied = state !== "fresh" && context.isFallback && emptiedShell(value);
+    const headers = state === "stale" && !emptied && staleHeaders(this.folder, sent);
+    if (state !== "fresh" && !headers) return emptied ? { ...stored, value: emptied } : null;
     const renewed = new Promise<void>((resolve) =>
       this.onRenewal.set(key, [...(this.onRenewal.get(key) ?? []), resolve]),
     );
-    const held = holdLateReaders(page, { isPurged, renewed });
-    return { ...stored, value: isPagesRouter ? sendPosition(held) : held };
+    const isDeleted = () => judge() === "deleted";
+    const page = holdLateReaders(headers ? { ...sent, headers } : sent, { isDeleted, renewed });
+    if (!headers) return { ...stored, value: isPagesRouter ? sendPosition(page) : page };
+    this.stalePages.add(page);
+    // At -1 Next.js renews before it answers. Otherwise a prefetch, which starts no renewal, would stay stale.
+    return { ...stored, value: page, lastModified: this.isAwaited ? -1 : atMs };
   }
 
   async set(key: string, value: Value | null, context: unknown): Promise<void> {
     try {
-      await this.store(key, value, context);
+      // When a renewal fails, Next.js stores the old page again, which would pass it off as new.
+      if (!value || !this.stalePages.has(value)) await this.store(key, value, context);
     } finally {
       for (const resolve of this.onRenewal.get(key) ?? []) resolve();
       this.onRenewal.delete(key);
@@ -171,7 +194,7 @@ export class CacheHandler implements Handler {
     // While it is behind, the app renders from no cache at all.
     if (feed.isBehind) return this.told;
     const tags = page.kind === "PAGES" ? pathTags(keyPath(key), this.locales) : pageTags(page);
-    const isOvertaken = feed.isPurged({ position: stamp, atMs: nowMs(), tags });
-    return isOvertaken ? stamp : feed.position;
+    const state = feed.judge({ position: stamp, atMs: nowMs(), tags });
+    return state === "fresh" ? feed.position : stamp;
   }
 }

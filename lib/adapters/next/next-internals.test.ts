@@ -31,6 +31,7 @@ test.each([
   ["server/lib/incremental-cache/index.js", "lastModified) === -1"],
   ["server/response-cache/types.d.ts", "segmentData: Map<string, Buffer>"],
   ["server/response-cache/types.d.ts", "postponed: string"],
+  ["server/lib/incremental-cache/index.js", "cacheData.lastModified) === -1"],
   ["build/index.js", "functionsConfigManifest.functions['/_middleware'] = {"],
 ])("%s still has %s", (path, text) => {
   expect(source(path).includes(text), changed(text)).toBe(true);
@@ -149,4 +150,16 @@ test("Node.js writes every head through _storeHeader", async () => {
   onTestFinished(() => void server.close().closeAllConnections());
   const { headers } = await fetch(`http://127.0.0.1:${server.address().port}/a`);
   expect(headers.get("x-url"), message).toBe("/a");
+});
+
+test("Next.js takes a page with the stale headers for stale, and not for expired", () => {
+  const { areTagsStale, areTagsExpired } = load(
+    "server/lib/incremental-cache/tags-manifest.external",
+  );
+  const page = { kind: "APP_PAGE", headers: { "x-next-cache-tags": "a" } };
+  const tags = internals.collectedTags({ headers: internals.staleHeaders(process.cwd(), page) });
+  const verdict = [areTagsStale(tags, Date.now()), areTagsExpired(tags, Date.now())];
+  expect(verdict, changed("tagsManifest")).toEqual([true, false]);
+  expect(areTagsStale(["a"], 0)).toBe(false);
+  expect(internals.staleHeaders(process.cwd(), { kind: "PAGES" })).toBeUndefined();
 });

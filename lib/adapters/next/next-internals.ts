@@ -13,7 +13,9 @@ const ROUTERS = Symbol.for("@next/router-server-methods");
 const HANDLERS = Symbol.for("@next/cache-handlers");
 const FILE_SYSTEM_CACHE = "next/dist/server/lib/incremental-cache/file-system-cache";
 const REVALIDATE_HEADER = "x-prerender-revalidate";
+const TAGS_MANIFEST = "next/dist/server/lib/incremental-cache/tags-manifest.external";
 const NEXT_TAG_HEADER = "x-next-cache-tags";
+const STALE_TAG = "_selvedge_stale";
 
 export type NextHeaders = Record<string, string | string[] | number | undefined>;
 
@@ -110,7 +112,20 @@ export function collectedTags({ headers }: Value): string[] {
 }
 
 /**
- * What to use of a purged shell. Only a build can make one with no HTML, and Next.js answers 500 if it
+ * Headers with which Next.js serves a page and renews it: they add a tag that its own record of revalidations
+ * has as stale for ever. There are none if it would take the page for fresh, as it does those of the Pages Router.
+ */
+export function staleHeaders(folder: string, { kind, headers }: Value): NextHeaders | undefined {
+  if (kind !== "APP_PAGE" && kind !== "APP_ROUTE") return undefined;
+  const { tagsManifest, areTagsStale } = createRequire(join(folder, "_"))(TAGS_MANIFEST);
+  if (!areTagsStale) return undefined;
+  tagsManifest.set(STALE_TAG, { stale: Number.POSITIVE_INFINITY });
+  const tags = [headers?.[NEXT_TAG_HEADER], STALE_TAG].filter(Boolean);
+  return { ...headers, [NEXT_TAG_HEADER]: tags.join() };
+}
+
+/**
+ * What to use of a deleted shell. Only a build can make one with no HTML, and Next.js answers 500 if it
  * has to. So such a shell is kept, less its data.
  */
 export function emptiedShell(value: Value): Value | undefined {

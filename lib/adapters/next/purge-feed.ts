@@ -6,6 +6,7 @@ import {
   isSameLog,
   POSITION_HEADER,
 } from "@/lib/protocol/http/app-headers";
+import { LIMITS } from "@/lib/protocol/limits";
 import { callEdge, isConfigured, ownProjectId } from "../runtime/edge-client";
 import { warn } from "../runtime/warn";
 
@@ -45,15 +46,27 @@ interface Provenance {
   tags: string[] | "unknown";
 }
 
+/** The marks of one kind of purge. */
+class Purges {
+  bySequence = new Marks();
+  readonly byTime = new Marks();
+  /** The app's own revalidations, which hold here even if Selvedge never hears of them. */
+  readonly own = new Marks();
+
+  reach({ position, atMs, tags }: Provenance, followed: DataPosition | undefined): boolean {
+    if (this.own.latest(tags) >= atMs) return true;
+    if (!position || !followed) return this.byTime.latest(tags) >= atMs;
+    return !isSameLog(position, followed) || this.bySequence.latest(tags) > position.sequence;
+  }
+}
+
 /** What this process knows of the purges of Next.js's caches, wherever they were made. */
 class PurgeFeed {
   position: DataPosition | undefined;
   /** The edge has told of a purge that could not be fetched, so nothing that is cached can be trusted. */
   isBehind = false;
-  private bySequence = new Marks();
-  private readonly byTime = new Marks();
-  /** The app's own revalidations, which hold here even if Selvedge never hears of them. */
-  private readonly own = new Marks();
+  private readonly deletions = new Purges();
+  private readonly invalidations = new Purges();
   private running: Promise<boolean> | undefined;
   private queued: Promise<boolean> | undefined;
 
@@ -66,14 +79,15 @@ class PurgeFeed {
       this.isBehind = true;
   }
 
-  noteOwn(tags: string[]): void {
-    this.own.note(tags, nowMs());
+  /** `expire` is the seconds for which Next.js was told that it may serve what is stale. */
+  noteOwn(tags: string[], expire = 0): void {
+    const kind = expire >= LIMITS.lifetimeSeconds ? this.invalidations : this.deletions;
+    kind.own.note(tags, nowMs());
   }
 
-  isPurged({ position, atMs, tags }: Provenance): boolean {
-    if (this.isBehind || this.own.latest(tags) >= atMs) return true;
-    if (!position || !this.position) return this.byTime.latest(tags) >= atMs;
-    return !isSameLog(position, this.position) || this.bySequence.latest(tags) > position.sequence;
+  judge(made: Provenance): "fresh" | "stale" | "deleted" {
+    if (this.isBehind || this.deletions.reach(made, this.position)) return "deleted";
+    return this.invalidations.reach(made, this.position) ? "stale" : "fresh";
   }
 
   private hasReached(told: DataPosition): boolean {
@@ -109,10 +123,12 @@ class PurgeFeed {
   }
 
   private learn({ position, purges }: DataPurges): void {
-    if (this.position && !isSameLog(this.position, position)) this.bySequence = new Marks();
-    for (const { sequence, tags, ageMs } of purges) {
-      this.bySequence.note(tags, sequence);
-      this.byTime.note(tags, nowMs() - ageMs);
+    if (this.position && !isSameLog(this.position, position))
+      for (const kind of [this.deletions, this.invalidations]) kind.bySequence = new Marks();
+    for (const { sequence, tags, ageMs, allowsStale } of purges) {
+      const kind = allowsStale ? this.invalidations : this.deletions;
+      kind.bySequence.note(tags, sequence);
+      kind.byTime.note(tags, nowMs() - ageMs);
     }
     this.position = position;
   }

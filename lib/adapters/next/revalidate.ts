@@ -49,10 +49,10 @@ async function sendUnsent(): Promise<void> {
 export function revalidate(given: string[], durations?: { expire?: number }): Promise<void> {
   const tags = edgeTags(given);
   if (tags.length === 0) return Promise.resolve();
-  feed.noteOwn(tags);
+  const expire = durations ? (durations.expire ?? Infinity) : 0;
+  feed.noteOwn(tags, expire);
   if (!isConfigured()) return Promise.resolve();
 
-  const expire = durations ? (durations.expire ?? Infinity) : 0;
   owe(tags, Math.max(0, Math.floor(Math.min(expire, LIMITS.lifetimeSeconds))));
   gathering ??= Promise.resolve().then(async () => {
     gathering = undefined;

@@ -4,6 +4,7 @@ import { currentRequest, type RequestScope } from "../runtime/request-scope";
 import { edgeTags } from "./edge-tags";
 import { feed, nowMs } from "./purge-feed";
 import { revalidate } from "./revalidate";
+import { takeStaleData } from "./stale-data";
 import { oldestStamp, stampTags, withoutStamps } from "./stamp-tags";
 
 /** Times are in seconds, apart from `timestamp`. */
@@ -63,9 +64,19 @@ export class UseCacheHandler {
   async get(key: string, softTags: string[] = []): Promise<Entry | undefined> {
     await this.writing.get(key);
     const found = await this.store.get(key);
-    if (!found || !this.isUsable(found, softTags)) return undefined;
-    const { bytes, position: _, tags, ...terms } = found;
-    return { ...terms, tags: [...tags, ...stampTags(feed.position)], value: streamOf(bytes) };
+    if (!found || nowMs() > found.timestamp + found.expire * 1000) return undefined;
+    const { bytes, position, tags, ...terms } = found;
+    const known = edgeTags([...tags, ...softTags]);
+    const state = feed.judge({ position, atMs: terms.timestamp, tags: known });
+    const stamped = (stamp: DataPosition | undefined) => ({
+      ...terms,
+      tags: [...tags, ...stampTags(stamp)],
+      value: streamOf(bytes),
+    });
+    if (state === "fresh") return stamped(feed.position);
+    if (state === "deleted" || !position || !takeStaleData()) return undefined;
+    // Next.js renews a result that is past `revalidate`. With its old stamp, whatever is made from it is stale too.
+    return { ...stamped(position), revalidate: -1 };
   }
 
   async set(key: string, pending: Promise<Entry>): Promise<void> {
@@ -77,11 +88,6 @@ export class UseCacheHandler {
 
   updateTags(tags: string[], durations?: { expire?: number }): Promise<void> {
     return revalidate(tags, durations);
-  }
-
-  private isUsable({ position, timestamp, expire, tags }: StoredResult, softTags: string[]) {
-    if (nowMs() > timestamp + expire * 1000) return false;
-    return !feed.isPurged({ position, atMs: timestamp, tags: edgeTags([...tags, ...softTags]) });
   }
 
   private async write(key: string, pending: Promise<Entry>): Promise<void> {

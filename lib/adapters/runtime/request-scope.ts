@@ -38,7 +38,7 @@ export class RequestScope {
 
   constructor(
     readonly request: IncomingMessage,
-    private readonly response: ServerResponse,
+    readonly response: ServerResponse,
   ) {}
 
   /** Tags that come after the head has gone are dropped. */

@@ -4,10 +4,15 @@ import { assetTerms } from "@/lib/protocol/cache/hashed-assets";
 import type { UnstoredReason } from "@/lib/protocol/cache/reasons";
 import type { StorageTerms } from "@/lib/protocol/cache/response-policy";
 import { responseTags } from "@/lib/protocol/cache/tags";
-import { predatesPurge } from "@/lib/protocol/http/app-headers";
+import {
+  AWAIT_HEADER,
+  canAwaitRenewal,
+  isStaleInApp,
+  predatesPurge,
+} from "@/lib/protocol/http/app-headers";
 import { chooseEncoding, ENCODINGS, mayCompress } from "@/lib/protocol/http/compression";
 import { refreshedHeaders, withValidators } from "@/lib/protocol/http/conditional";
-import { type HeaderMap, headerValue } from "@/lib/protocol/http/headers";
+import type { HeaderMap } from "@/lib/protocol/http/headers";
 import { sourceTags, variantSource } from "@/lib/protocol/images/source";
 import { withConfiguredHeaders } from "@/lib/protocol/routing/configured-headers";
 import type { Roster } from "@/lib/protocol/rpc/cluster";
@@ -208,9 +213,12 @@ export class Fill implements SharedFill {
     for (let fetches = 1; ; fetches++) {
       const fetched = await fetchOrigin(edge.origins, sent);
       this.isOutdated = predatesPurge(sent.position, fetched.headers);
-      if (!this.isOutdated || fetches === MAX_FETCHES) return fetched;
-      // The app let this request share a render that began before a purge. That render has now ended.
+      // A visitor gets a stale page at once. A renewal has no use for one.
+      const awaits = !plan.owner && canAwaitRenewal(fetched.headers);
+      if (!(this.isOutdated || awaits) || fetches === MAX_FETCHES) return fetched;
+      // An outdated answer shared a render that began before a purge. That render has now ended.
       fetched.body.destroy();
+      if (awaits) sent.headers = { ...headers, [AWAIT_HEADER]: "1" };
     }
   }
 
@@ -457,8 +465,7 @@ export class Fill implements SharedFill {
     const lineage = this.tiered?.lineage;
     const purgeStatus = untouched(lineage?.sequence ?? this.sequence);
     // Next.js serves a revalidated page once more with its full lifetime, which would undo a purge.
-    purgeStatus.invalidated =
-      this.isOutdated || lineage?.invalidated || headerValue(headers, "x-nextjs-cache") === "STALE";
+    purgeStatus.invalidated = this.isOutdated || lineage?.invalidated || isStaleInApp(headers);
     // A rewrite may lead to another server's image endpoint.
     const source = variantSource(request.target);
     const imageTags = request.imageTags ?? (source ? sourceTags(source) : []);

@@ -43,8 +43,14 @@ export const APP_VARIABLES = {
 /** The purges of Next.js's caches up to `position`, oldest first. */
 export interface DataPurges {
   position: DataPosition;
-  /** An age, not a time, so that the app's clock need not agree with the server's. */
-  purges: { sequence: number; tags: string[]; ageMs: number }[];
+  purges: {
+    sequence: number;
+    tags: string[];
+    /** An age, not a time, so that the app's clock need not agree with the server's. */
+    ageMs: number;
+    /** What it reaches may be served while it is renewed. */
+    allowsStale?: boolean;
+  }[];
 }
 
 /** A value for `NODE_OPTIONS` that also loads `file`. */

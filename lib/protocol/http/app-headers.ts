@@ -7,6 +7,11 @@ import type { HeaderMap } from "./headers";
  */
 export const POSITION_HEADER = "x-selvedge-position";
 
+/** In a response: the app made it from invalidated data, which it is now renewing. */
+export const STALE_HEADER = "x-selvedge-stale";
+/** In a request: no visitor is waiting, so the app is to finish renewing before it answers. */
+export const AWAIT_HEADER = "x-selvedge-await";
+
 /** On each response of Next.js: `1` if its middleware could have decided it, so that it is not stored, and else `0`. */
 export const MIDDLEWARE_HEADER = "x-selvedge-middleware";
 /**
@@ -41,4 +46,16 @@ export function predatesPurge(sent: string | undefined, response: HeaderMap): bo
   const reached = parsePosition(response[POSITION_HEADER]);
   const told = reached && parsePosition(sent);
   return !!told && isSameLog(told, reached) && reached.sequence < told.sequence;
+}
+
+/** Whether an app says that it is renewing what it has answered with. Next.js gives such a page its full lifetime. */
+export function isStaleInApp(response: HeaderMap): boolean {
+  return response["x-nextjs-cache"] === "STALE" || response[STALE_HEADER] !== undefined;
+}
+
+/** Whether a stale answer is from an app that heeds `AWAIT_HEADER`. */
+export function canAwaitRenewal(response: HeaderMap): boolean {
+  return (
+    isStaleInApp(response) && (response[POSITION_HEADER] ?? response[STALE_HEADER]) !== undefined
+  );
 }

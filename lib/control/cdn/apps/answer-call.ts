@@ -7,6 +7,7 @@ import type { DataPurges } from "@/lib/protocol/api/apps";
 import { EVERY_TAG } from "@/lib/protocol/cache/tags";
 import { isSelvedgeError } from "@/lib/protocol/errors";
 import { isSameLog } from "@/lib/protocol/http/app-headers";
+import { LIMITS } from "@/lib/protocol/limits";
 import type { CallKind, CallReply, CallRequest, EdgeCalls } from "@/lib/protocol/rpc/edge-calls";
 import type { CallMessage, ReplyMessage } from "@/lib/protocol/rpc/messages";
 import { commitPurge } from "../cache/purge-cache";
@@ -17,7 +18,8 @@ const LISTED_PURGES = 1000;
 
 /**
  * The purges of Next.js's caches that an app has not applied yet. They come from the history, because
- * pages on an app's disk outlast the log. Those too old to list become one purge of everything.
+ * pages on an app's disk outlast the log. Those too old to list become one deletion of everything.
+ * A deletion whose deadline is as far off as any lifetime, as `revalidateTag(tag, "max")` makes, counts as an invalidation.
  */
 export async function readDataPurges(
   db: Database,
@@ -34,15 +36,24 @@ export async function readDataPurges(
       selector: { not: "srcImages" },
       OR: [{ environment: null }, ...(environment === "development" ? [] : [{ environment }])],
     },
-    select: { sequence: true, selector: true, values: true, createdAt: true },
+    select: {
+      sequence: true,
+      selector: true,
+      values: true,
+      createdAt: true,
+      mode: true,
+      deadlineSeconds: true,
+    },
     orderBy: { sequence: "desc" },
     take: most + 1,
   });
   const nowMs = Date.now();
-  const purges = rows.map(({ sequence, selector, values, createdAt }, index) => ({
+  const purges = rows.map(({ sequence, selector, values, createdAt, ...how }, index) => ({
     sequence: Number(sequence),
     tags: selector === "all" || index === most ? [EVERY_TAG] : values,
     ageMs: Math.max(0, nowMs - createdAt.getTime()),
+    allowsStale:
+      index < most && (how.mode === "invalidate" || how.deadlineSeconds >= LIMITS.lifetimeSeconds),
   }));
   return { position, purges: purges.reverse() };
 }

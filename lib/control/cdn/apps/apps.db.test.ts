@@ -155,4 +155,12 @@ test("an app hears of the purges that concern it, and of too many as one of ever
   expect(await tags({ ...app, after })).toEqual(["a", "b", "c"]);
   expect(await tags({ ...app, after }, 1)).toEqual(["*", "c"]);
   expect(await tags({ ...app, after: (await readDataPurges(db, app)).position })).toEqual([]);
+
+  for (const revalidationDeadlineSeconds of [31_535_999, 31_536_000])
+    await purge({ revalidationDeadlineSeconds });
+  const stale = async (most) =>
+    (await readDataPurges(db, { ...app, after }, most)).purges.map((one) => one.allowsStale);
+  expect(await stale()).toEqual([false, false, true, false, true]);
+  // What stands in for the older ones must cover their deletions.
+  expect(await stale(2)).toEqual([false, false, true]);
 });
