@@ -1,4 +1,4 @@
-/** Installs what only the tests need: the servers and Vercel's clients. */
+/** Installs what only the tests need: the servers, and Vercel's, Fastly's and Cloudflare's clients. */
 import { install } from "./support/install.mjs";
 import {
   aptInstall,

@@ -32,6 +32,8 @@ export const LIMITS = {
   tagsPerResponse: 128,
   tagsPerPurge: 16,
   urlsPerPurge: 100,
+  /** Of one kind, in one of Fastly's or Cloudflare's purge calls. */
+  foreignPurgeItems: 500,
   tagListCharacters: 8196,
   warmedCopies: 1000,
   warmingsWaiting: 5,

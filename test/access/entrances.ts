@@ -32,6 +32,19 @@ function objectOf(parameters, place) {
   };
 }
 
+const CODES = {
+  401: "unauthorized",
+  403: "forbidden",
+  404: "not_found",
+  500: "internal_server_error",
+  503: "unavailable",
+};
+
+/** Fastly's and Cloudflare's errors have no code of Selvedge's, so the status gives it. */
+function errorOf(status, { error, detail, errors }) {
+  return error ?? { code: CODES[status] ?? "bad_request", message: detail ?? errors[0].message };
+}
+
 /** The request is made as the OpenAPI document says, so a document that misleads fails the walk too. */
 function prepareRoute(route) {
   const { method, path, handler } = route;
@@ -62,7 +75,7 @@ function prepareRoute(route) {
       body: input.body instanceof Blob ? input.body : toText(input.body),
     });
     const response = await handler(request, { params: Promise.resolve(input.path) });
-    if (response.status >= 400) return (await response.json()).error;
+    if (response.status >= 400) return errorOf(response.status, await response.json());
     await response.arrayBuffer();
   }
 

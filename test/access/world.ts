@@ -54,6 +54,7 @@ export async function startWorld() {
       userId: bystander.actor.userId,
       deployment: project.production.id,
       originUrl: origin.url,
+      siteUrl: project.url,
     },
     /** More of the team's records, which those who must be refused ask for. */
     guarded: {

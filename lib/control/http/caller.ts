@@ -39,7 +39,10 @@ export async function sessionContext(headers: Headers): Promise<Context | undefi
  * The context of an API call. The dashboard's live views and uploads use its session on Selvedge's own
  * paths; the host has already refused any write that did not come from its pages.
  */
-export async function apiContext({ url, headers }: Request): Promise<Context> {
+export async function apiContext({
+  url,
+  headers,
+}: Pick<Request, "url" | "headers">): Promise<Context> {
   const secret = bearerToken(headers.get("authorization"));
   if (secret) {
     const via = CLI_AGENTS.some((name) => headers.get("user-agent")?.startsWith(name))

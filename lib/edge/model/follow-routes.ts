@@ -51,7 +51,7 @@ function conclude(site: Site, resolution: Resolution, scope: string, original: s
   if (destination.kind === "refused") throw REFUSALS[destination.cause]();
   if (destination.kind === "missing")
     throw new EdgeError("NOT_FOUND", "The page could not be found.");
-  const edits = splitResponseEdits(resolution, "target" in destination);
+  const edits = splitResponseEdits(resolution, "target" in destination, site.settings.tagHeaders);
   const routed: Routed = {
     site,
     destination,

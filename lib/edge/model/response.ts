@@ -1,6 +1,7 @@
 /** What every way of writing a response has in common. */
 
 import { choosePage, fillPage } from "@/lib/protocol/cache/error-pages";
+import { dropTagHeaders } from "@/lib/protocol/cache/tag-headers";
 import { TAG_HEADER } from "@/lib/protocol/cache/tags";
 import { SHARE_HEADER } from "@/lib/protocol/http/app-headers";
 import { isNotModified } from "@/lib/protocol/http/conditional";
@@ -53,7 +54,7 @@ export function withRouteEdits(headers: HeaderMap, { edits, site }: RoutedReques
   const edited = { ...headers };
   editHeaders(edited, edits.atDelivery, "response");
   return edited["cache-control"] === headers["cache-control"]
-    ? { ...edited, ...FOR_THE_EDGE }
+    ? dropTagHeaders({ ...edited, ...FOR_THE_EDGE }, site.settings.tagHeaders)
     : site.policy.visitorHeaders(edited);
 }
 

@@ -29,7 +29,7 @@ interface Caching {
 
 function compileCaching({ cacheSettings, cacheProfile }: ProjectConfig): Caching {
   const settings = withDefaults(cacheSettings, cacheProfile);
-  const policy = cachePolicy(cacheProfile, settings.cacheKey);
+  const policy = cachePolicy(cacheProfile, settings.cacheKey, settings.tagHeaders);
   return { policy, settings, settingsScope: settingsScope(settings) };
 }
 

@@ -11,6 +11,7 @@ import { packageRoot } from "../package-root";
 import type { Settings } from "../settings";
 import { Admission } from "./admission";
 import { setContentPolicy } from "./content-policy";
+import { withOneSegment } from "./fastly-target";
 import type { Monitor } from "./monitor";
 import { guardRefusal } from "./request-guard";
 
@@ -108,6 +109,7 @@ export async function bindControlServer(
       handle = (request, response) => {
         const refusal = guardRefusal(request, url);
         if (refusal) return refuse(response, new SelvedgeError("forbidden", refusal));
+        request.url &&= withOneSegment(request.url);
         if (!isDecodable(request.url)) return refuse(response, UNDECODABLE);
         const { headers, socket } = request;
         const address = clientAddress(

@@ -20,6 +20,7 @@ import {
 import { varyingByClient } from "./shared-clients";
 import * as standardRequest from "./standard-request-policy";
 import * as standardResponse from "./standard-response-policy";
+import { dropTagHeaders } from "./tag-headers";
 
 /** Everything that differs between the cache profiles. The edge has one cache engine, which calls these. */
 interface ProfilePolicy {
@@ -69,9 +70,15 @@ const POLICIES: Record<CacheProfile, ProfilePolicy> = {
   },
 };
 
-export function cachePolicy(profile: CacheProfile = "vercel", key = EXACT_KEY): CachePolicy {
+export function cachePolicy(
+  profile: CacheProfile = "vercel",
+  key = EXACT_KEY,
+  tagHeaders: string[] = [],
+): CachePolicy {
   const own = POLICIES[profile];
   const policy = { ...own, keyTarget: compileKeyTarget(key), sharesClients: false };
+  if (tagHeaders.length > 0)
+    policy.visitorHeaders = (origin) => dropTagHeaders(own.visitorHeaders(origin), tagHeaders);
   if (!key.shareAcrossClients) return policy;
   return {
     ...policy,

@@ -15,6 +15,7 @@ import {
 } from "./error-pages";
 import { cacheKeySchema, describeCacheKey, EXACT_KEY, keyScope } from "./key-settings";
 import type { CacheProfile } from "./profiles";
+import { tagHeadersSchema } from "./tag-headers";
 
 const page = z.string().regex(/\S/, "Give the page's HTML.").optional();
 const shape = Object.fromEntries(ERROR_PAGE_KEYS.map((key) => [key, page]));
@@ -41,14 +42,7 @@ export const cacheSettingsSchema = z.object({
   /** Stores large bodies in slices, and ranges as the slices that they fall in. */
   cacheLargeBodies: z.boolean(),
   /** More response headers that carry tags. */
-  tagHeaders: z
-    .array(
-      z
-        .string()
-        .trim()
-        .regex(/^[\w-]{1,64}$/, "Give a header's name, such as Surrogate-Key."),
-    )
-    .max(LIMITS.tagHeaders, `Name at most ${LIMITS.tagHeaders} headers.`),
+  tagHeaders: tagHeadersSchema,
 });
 export type CacheSettings = z.infer<typeof cacheSettingsSchema>;
 

@@ -72,8 +72,8 @@ function encodedTags(headers: HeaderMap): string {
   }
 }
 
-/** Fastly's and Varnish's headers have spaces between their tags, and the others commas. */
-const SPACED_TAG_HEADERS = /^(surrogate-key|xkey|cache-tags)$/;
+/** Fastly's, Varnish's and Drupal's headers have spaces between their tags. Commas part tags in every header. */
+const SPACED_TAG_HEADERS = /(^|-)(surrogate-keys?|xkey|cache-tags)$/;
 
 function foreignTags(headers: HeaderMap, name: string): string {
   const list = headerValue(headers, name) ?? "";

@@ -23,16 +23,18 @@ export interface ResponseEdits {
 export function splitResponseEdits(
   { deploymentEdits, ruleEdits }: Resolution,
   fromOrigin: boolean,
+  tagHeaders: string[],
 ): ResponseEdits {
   const all = [...deploymentEdits, ...ruleEdits];
   if (!fromOrigin) return { atFill: [], atDelivery: all };
-  const shaping = [...AT_FILL, "cache-control"];
+  const forEdge = [...AT_FILL, ...tagHeaders.map((name) => name.toLowerCase())];
+  const shaping = [...forEdge, "cache-control"];
   return {
     atFill: all.filter((edit) => isFor(edit, shaping)),
     // An origin's `Cache-Control` beats one in `vercel.json`. A rule still has the last word towards visitors.
     atDelivery: [
       ...deploymentEdits.filter((edit) => !isFor(edit, shaping)),
-      ...ruleEdits.filter((edit) => !isFor(edit, AT_FILL)),
+      ...ruleEdits.filter((edit) => !isFor(edit, forEdge)),
     ],
   };
 }

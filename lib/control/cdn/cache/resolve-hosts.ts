@@ -4,15 +4,18 @@ import { isUrlSelector, spellPurged, splitAddress } from "@/lib/protocol/purge/u
 import type { PurgeScope } from "@/lib/protocol/rpc/purge-reach";
 import { ownerOfHostname } from "../config/hostnames";
 
+/** The id of the project that a visitor reaches at a host name. */
+export async function projectAnswering(db: Database, hostname: string) {
+  const fallback = { where: { answersUnknownHosts: true }, select: { id: true } };
+  return (await ownerOfHostname(db, hostname)) ?? (await db.project.findFirst(fallback))?.id;
+}
+
 /** The host name at which a project keeps the copies of one that a purge names. */
 async function servingHostname(db: Database, scope: PurgeScope, hostname: string) {
   const { projectId, selector } = scope;
   const domain = await db.domain.findFirst({ where: { name: hostname, projectId } });
   if (domain) return domain.redirect ?? hostname;
-  const owner = await ownerOfHostname(db, hostname);
-  const isFallback = () =>
-    db.project.count({ where: { id: projectId, answersUnknownHosts: true } });
-  if (owner ? owner === projectId : await isFallback()) return hostname;
+  if ((await projectAnswering(db, hostname)) === projectId) return hostname;
   const message = `The project does not answer for ${hostname}. Name one of its hosts, or a path alone for all of them.`;
   throw new SelvedgeError("bad_request", message, { fields: { [selector]: message } });
 }

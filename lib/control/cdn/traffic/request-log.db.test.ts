@@ -160,7 +160,7 @@ test("advice finds each fault, and withdraws once it is mended", async () => {
   };
   await visit("a");
   expect(await titles()).toEqual([
-    "The origin sends Surrogate-Key, which Selvedge does not read",
+    "The origin sends Surrogate-Key, which this project does not read",
     "Tags over the limit are being ignored",
     "Set-Cookie keeps /cookie out of the cache",
     "The query splits the cache by r",

@@ -58,7 +58,7 @@ function unreachable(error: unknown): never {
 
 async function readSource(
   { headers, body }: OriginResponse,
-  { names }: Place,
+  { names, site }: Place,
   spool: Spool,
 ): Promise<FetchedSource> {
   checkSize(Number(headers["content-length"]));
@@ -82,7 +82,7 @@ async function readSource(
     codings: headerTokens(headers, "content-encoding"),
     names,
     seconds: Math.min(seconds || 0, LIMITS.lifetimeSeconds),
-    tags: responseTags(headers).tags,
+    tags: responseTags(headers, site.settings.tagHeaders).tags,
   };
 }
 

@@ -42,7 +42,10 @@ function digest(content: string | Buffer): string {
 /** The key names no deployment and no region, so an image outlives the first and serves all of the second. */
 export function imageKey({ source, width, quality, format }: ImageRequest, place: Place): string {
   const content = place.kind === "file" ? place.file.hash : [place.source.url, place.identity];
-  return digest(JSON.stringify([place.site.owners, source.url, content, width, quality, format]));
+  const { owners, settings } = place.site;
+  // A variant that was made under other tag headers lacks tags that a purge may now name.
+  const parts = [owners, source.url, content, width, quality, format, ...settings.tagHeaders];
+  return digest(JSON.stringify(parts));
 }
 
 /** Makes and keeps the images of one edge. */

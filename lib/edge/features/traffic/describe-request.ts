@@ -32,17 +32,20 @@ export interface Answered extends Pick<Output, "head" | "outcome" | "answeredAt"
     | undefined;
 }
 
-function tagFacts({ tags, originHeaders = {} }: ResponseHead) {
+function tagFacts({ tags, originHeaders = {} }: ResponseHead, { settings }: Site) {
   let room = LOGGED_TAG_CHARACTERS;
   const own = tags.filter(isOriginsTag);
+  const isRead = (name: string) => settings.tagHeaders.some((one) => one.toLowerCase() === name);
   return {
     tags: own.filter((tag) => {
       room -= tag.length;
       return room >= 0;
     }),
-    droppedTags: responseTags(originHeaders).dropped.length || undefined,
+    droppedTags: responseTags(originHeaders, settings.tagHeaders).dropped.length || undefined,
     foreignTagHeader:
-      own.length > 0 ? undefined : FOREIGN_TAG_HEADERS.find((name) => originHeaders[name]),
+      own.length > 0
+        ? undefined
+        : FOREIGN_TAG_HEADERS.find((name) => originHeaders[name] && !isRead(name)),
   };
 }
 
@@ -87,7 +90,7 @@ export function describeRequest(
   const { message, id, regionName, peer, beganAt, askedSite: site, asked } = request;
   const { head, outcome, status, bytes, isComplete, routed, lookup } = answered;
   const vary = headerTokens(head.originHeaders ?? {}, "vary").slice(0, 20);
-  const { tags, droppedTags, foreignTagHeader } = tagFacts(head);
+  const { tags, droppedTags, foreignTagHeader } = tagFacts(head, routed?.site ?? site);
   // Spelled out, since a spread makes V8 add each later field the slow way.
   return {
     result: outcome.result,

@@ -16,9 +16,6 @@ import { splittingClients, splittingParameters, splittingVary } from "./splits";
 
 const MAX_OF_A_KIND = 5;
 
-/** In order of severity: faults that can show a wrong or an old page, then those that only cost speed. */
-const FINDERS = [missingPreload, foreignTags, droppedTags, unstoredPages];
-
 export const readAdviceInput = z.object({
   ...projectInput,
   environment: environmentSchema.default("production"),
@@ -36,9 +33,13 @@ export async function readAdvice(ctx: Context, raw: unknown): Promise<AdviceRepo
   );
   const project = await loadProject(ctx, ctx.db, projectId);
   const profile = project.cacheProfile;
+  // In order of severity: faults that can show a wrong or an old page, then those that only cost speed.
   const found = [
     await idlePurges(ctx, { projectId, environment }, requests),
-    ...FINDERS.map((find) => find(requests, profile)),
+    missingPreload(requests),
+    foreignTags(requests, project.tagHeaders),
+    droppedTags(requests),
+    unstoredPages(requests, profile),
     splittingParameters(requests, project.cacheKey),
     splittingClients(requests, project),
     splittingVary(requests),

@@ -28,15 +28,18 @@ export function missingPreload(requests: LoggedRequest[]): Finding[] {
   ];
 }
 
-export function foreignTags(requests: LoggedRequest[]): Finding[] {
-  const groups = groupBy(latestStored(requests), (request) => request.foreignTagHeader ?? []);
+export function foreignTags(requests: LoggedRequest[], tagHeaders: string[]): Finding[] {
+  const read = tagHeaders.map((name) => name.toLowerCase());
+  const groups = groupBy(latestStored(requests), ({ foreignTagHeader: header }) =>
+    header && !read.includes(header) ? header : [],
+  );
   return groups.map(([header, group]) => {
     const name = headerName(header);
     return {
       kind: "foreign-tags",
-      title: `The origin sends ${name}, which Selvedge does not read`,
+      title: `The origin sends ${name}, which this project does not read`,
       evidence: `${someOf(distinct(group, requestPath))} came with ${name} and no Vercel-Cache-Tag, so no purge by those tags can reach the cached copies.`,
-      fix: "Have the origin send the same tags in `Vercel-Cache-Tag`, with commas between them.",
+      fix: `Add ${name} to Tag headers in the project's Caches settings, or run \`selvedge project update --tag-headers ${[...tagHeaders, name].join()}\`.`,
       requests: group,
     };
   });

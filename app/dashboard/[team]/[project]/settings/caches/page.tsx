@@ -11,6 +11,7 @@ import {
   ShieldSetting,
 } from "@/components/cdn/projects/project-settings";
 import { StaleIfErrorSetting } from "@/components/cdn/projects/stale-setting";
+import { TagHeadersSetting } from "@/components/cdn/projects/tag-headers-setting";
 import { Card } from "@/components/ui/card";
 import { Page } from "@/components/ui/page";
 import { services } from "@/lib/control/base/services";
@@ -57,6 +58,7 @@ export default async function CachesPage({
       <CompressionSetting project={project} />
       <StaleIfErrorSetting project={project} />
       <ErrorPagesSetting project={project} />
+      <TagHeadersSetting project={project} />
       <ShieldSetting project={project} regions={services().edges.regions} />
       <CacheBypassSetting project={project} />
     </Page>

@@ -1,0 +1,3 @@
+import { purgeKeyRoute } from "@/lib/control/http/other-cdns/fastly";
+
+export const POST = purgeKeyRoute;

@@ -1,0 +1,3 @@
+import { purgeKeysRoute } from "@/lib/control/http/other-cdns/fastly";
+
+export const POST = purgeKeysRoute;
