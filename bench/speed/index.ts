@@ -1,5 +1,6 @@
 /** `npm run bench [-- PART…]` measures Selvedge beside nginx and Varnish. It needs Linux and two idle cores. */
 
+import { disk } from "./disk";
 import { OTHER_CORE, pin } from "./machine";
 import { memory } from "./memory";
 import { purgeTime } from "./purging";
@@ -15,6 +16,7 @@ const PARTS: Record<string, (field: throughput.Field) => Promise<void>> = {
   routing: throughput.withRouting,
   purge: purgeTime,
   memory,
+  disk,
 };
 
 const named = process.argv.slice(2);

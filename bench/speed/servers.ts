@@ -1,4 +1,4 @@
-import { mkdirSync, mkdtempSync, writeFileSync } from "node:fs";
+import { chmodSync, mkdtempSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { type Selvedge, startSelvedge } from "selvedge/testing";
 import { freePort } from "@/scripts/support/free-port.mjs";
@@ -14,9 +14,9 @@ import {
 } from "./machine";
 
 async function startNginx(name: string, core: string, http: string, server: string) {
-  const [folder, port] = [join(scratch, name), await freePort()];
+  const [folder, port] = [mkdtempSync(join(scratch, `${name}-`)), await freePort()];
   const temporary = ["client_body", "proxy", "fastcgi", "uwsgi", "scgi"];
-  mkdirSync(folder);
+  chmodSync(folder, 0o755);
   writeFileSync(
     join(folder, "nginx.conf"),
     `daemon off; worker_processes 1; pid nginx.pid; worker_rlimit_nofile 20000;
