@@ -5,7 +5,7 @@ import { type Edge, startEdge, startNginxProxy } from "./servers";
 import type { Field } from "./throughput";
 
 const COPIES = Number(process.env.BENCH_COPIES ?? 1_000_000);
-const METRICS_TOKEN = "token-of-the-benchmark";
+const ENV = { SELVEDGE_METRICS_TOKEN: "token-of-the-benchmark" };
 /** Bodies in kB, and the memory cache in MB, of which the bodies together are ten times. */
 const SETS = [
   [100, 64],
@@ -13,13 +13,13 @@ const SETS = [
 ] as const;
 
 async function gauge({ selvedge }: Edge, name: string): Promise<number> {
-  const headers = { authorization: `Bearer ${METRICS_TOKEN}` };
-  const text = await (await fetch(`${selvedge.url}/metrics`, { headers })).text();
+  const headers = { authorization: `Bearer ${ENV.SELVEDGE_METRICS_TOKEN}` };
+  const text = await (await fetch(`${selvedge.url}/api/selvedge/metrics`, { headers })).text();
   return Number(new RegExp(`^selvedge_disk_cache_${name} (.*)`, "m").exec(text)?.[1]);
 }
 
 async function hits({ origin }: Field, kilobytes: number, cacheMb: number): Promise<void> {
-  const edge = await startEdge("Selvedge", origin, ["--cache-size", `${cacheMb}MB`]);
+  const edge = await startEdge("Selvedge", origin, ["--cache-size", `${cacheMb}MB`], ENV);
   const nginx = await startNginxProxy(origin);
   const urls = Math.ceil((10 * cacheMb * 1024) / kilobytes);
   const work = { prefix: `/${kilobytes}k/disk/`, urls };
@@ -33,7 +33,7 @@ async function hits({ origin }: Field, kilobytes: number, cacheMb: number): Prom
 
 /** Kills an edge, and times its successor from then to its first hit. */
 async function startUp({ origin }: Field): Promise<void> {
-  const edge = await startEdge("Selvedge", origin, ["--cache-size", "64MB"]);
+  const edge = await startEdge("Selvedge", origin, ["--cache-size", "64MB"], ENV);
   await fill(edge, { prefix: "/1k/many/", urls: COPIES });
   const ask = () => fetch(`${edge.url}/1k/many/first`).catch(() => undefined);
   await ask();
@@ -55,7 +55,6 @@ async function startUp({ origin }: Field): Promise<void> {
 }
 
 export async function disk(field: Field): Promise<void> {
-  process.env.SELVEDGE_METRICS_TOKEN = METRICS_TOKEN;
   for (const [kilobytes, cacheMb] of SETS) await hits(field, kilobytes, cacheMb);
   await startUp(field);
 }

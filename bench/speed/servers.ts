@@ -84,11 +84,17 @@ export async function startVarnish(origin: Server): Promise<Server> {
 export type Edge = Server & { selvedge: Selvedge };
 
 /** Selvedge as shipped, with one region. Its edge has the proxies' core, and its control plane the other. */
-export async function startEdge(name: string, origin: Server, args: string[] = []): Promise<Edge> {
+export async function startEdge(
+  name: string,
+  origin: Server,
+  args: string[] = [],
+  env: Record<string, string> = {},
+): Promise<Edge> {
   const others = edgeProcesses();
   const selvedge = await startSelvedge({
     origin: origin.url,
     regions: ["iad1"],
+    env,
     args: [...args, "--data", mkdtempSync(join(scratch, "data-"))],
   });
   const pids = edgeProcesses().filter((pid) => !others.includes(pid));

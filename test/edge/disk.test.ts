@@ -207,6 +207,51 @@ test("copies that have left memory are hits, and scans count each once", async (
   await expect.poll(() => site.origin.count("/a")).toBe(65);
 });
 
+test("the fast path repeats a hit from disk until a purge, a write, a new variant or damage forbids it", async () => {
+  const site = await start({
+    cacheBytes: 300_000,
+    regions: ["iad1"],
+    cacheProfile: "standard",
+    logRate: 0,
+  });
+  let version = 1;
+  let vary = "x-lang";
+  const bodyOf = (url, language) => `${version} ${url} ${language}`.padEnd(30_000);
+  site.origin.reply("/a", ({ url, headers }) =>
+    page(bodyOf(url, headers["x-lang"]), [url.slice(3)], { vary }),
+  );
+  const get = (name, headers = {}) => site.get(`/a?${name}`, { "x-lang": "de", ...headers });
+  const seen = async (...asked) => (await get(...asked)).body.trim();
+  const names = ["tagged", "named", "written", "varied", "other", "expired", "damaged"];
+  // In between come so many others that no copy is taken for a popular one, and brought back into memory.
+  const others = Array.from({ length: 60 }, (_, index) => `other-${index}`);
+  let before;
+  for (const _turn of [1, 2, 3]) {
+    before = site.edge.fastDiskHits();
+    for (const name of [...names, ...others]) expect(await seen(name)).toBe(`1 /a?${name} de`);
+  }
+  expect(site.edge.fastDiskHits() - before).toBeGreaterThan(50);
+
+  version = 2;
+  site.delete("tagged");
+  site.purge({ selector: "urls", values: ["/a?named"] });
+  await site.send("/a?written", { method: "POST" });
+  vary = "x-other";
+  await get("varied", { "x-lang": "fr" });
+  for (const name of others) await get(name);
+  expect(await seen("varied")).toBe("2 /a?varied fr");
+  for (const name of ["tagged", "named", "written"])
+    expect(await seen(name)).toBe(`2 /a?${name} de`);
+  expect(await seen("other", { "x-lang": "it" })).toBe("2 /a?other it");
+  for (const file of site.files()) {
+    const at = readFileSync(file).indexOf("1 /a?damaged de");
+    if (at >= 0) damageFile(file, "flip", statSync(file).size - at);
+  }
+  expect(await seen("damaged")).toBe("2 /a?damaged de");
+  site.advance(60);
+  expect(await seen("expired")).toBe("2 /a?expired de");
+});
+
 test("a page that is asked for in memory keeps its place on disk through a scan", async () => {
   const site = await start({ diskCacheBytes: 2 * MB });
   await site.warm("/hot", "/once");

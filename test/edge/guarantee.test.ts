@@ -45,6 +45,7 @@ const MUST_MEET = [
   ...["urls", "prefixes"].flatMap((selector) => [`${selector} STALE`, `${selector} REVALIDATED`]),
   ...[
     "read from disk",
+    "fast path from disk",
     "A record is damaged",
     "HIT after a restart",
     "REVALIDATED after a restart",

@@ -1,7 +1,7 @@
 import { SharedWork } from "@/lib/net/shared-work";
 import type { Encoding } from "@/lib/protocol/http/compression";
 import type { HeaderMap } from "@/lib/protocol/http/headers";
-import { type BodyMemory, SMALL_BYTES } from "../budgets/body-memory";
+import { type BodyMemory, joinChunks, SMALL_BYTES } from "../budgets/body-memory";
 import { WorkQueue } from "../budgets/work-queue";
 import { Demand, type Entry, type SharedHead } from "../model/entry";
 import { variantKey } from "./cache-key";
@@ -60,6 +60,21 @@ export class RegionStore extends Store {
   /** The same, except that it gives a promise for a large body on disk. */
   findSoon(baseKey: string, request: HeaderMap): Entry | undefined | Promise<Entry | undefined> {
     return this.findHeld(baseKey, request) ?? this.readBack(baseKey, request, true);
+  }
+
+  /**
+   * For the fast path, a copy that `find` has read from disk and left there. Nothing if it has since been
+   * displaced, or should now come back into memory. It has no keys.
+   */
+  readAgain(id: RecordId, borrow: (bytes: number) => Buffer): Entry | undefined {
+    const { records } = this.disk;
+    const length = records?.lengthOf(id);
+    const record = length && !this.admits(id, length) && records?.read(id, borrow(length));
+    if (!record) return undefined;
+    const saved: SavedCopy = JSON.parse(record.head);
+    if (!this.isReachable(saved)) return undefined;
+    this.countRead(id, saved.under);
+    return withBodies(saved.head, saved, record.body);
   }
 
   override knownVary(baseKey: string): string[] {
@@ -245,21 +260,13 @@ export class RegionStore extends Store {
     const saved: SavedCopy = JSON.parse(record.head);
     const head = savedHead(disk, saved);
     if (!head) return undefined;
-    disk.reads++;
-    disk.records?.touch(id);
-    if (under) disk.records?.touch(under[0]);
+    this.countRead(id, under);
     head.baseKey = baseKey;
     head.key = key;
     head.recordId = id;
     const isKept = this.admits(id, length) || (head.isCompressible && !saved.forms);
-    let content = record.body;
-    if (length <= QUICK_BYTES) {
-      // A slice of Node's shared pool would keep the whole pool alive.
-      content = isKept
-        ? Buffer.allocUnsafeSlow(content.length)
-        : Buffer.allocUnsafe(content.length);
-      record.body.copy(content);
-    }
+    const { body } = record;
+    const content = length > QUICK_BYTES ? body : joinChunks([body], body.length);
     const entry = withBodies(head, saved, content);
     if (!isKept) return entry;
     entry.demand = new Demand();
@@ -267,13 +274,21 @@ export class RegionStore extends Store {
     return entry;
   }
 
-  /** Whether a copy comes back into memory. In one that is full, a small one must have been read lately too, or a scan would empty it. */
+  private countRead(id: RecordId, under: Spot["under"]): void {
+    this.disk.reads++;
+    this.disk.records?.touch(id);
+    if (under) this.disk.records?.touch(under[0]);
+  }
+
+  /** Whether a copy comes back into memory. In one that is full, a small one must have been read twice lately, or a scan would empty it. */
   private admits(id: RecordId, length: number): boolean {
     if (length > SMALL_BYTES || this.usedBytes + 2 * SMALL_BYTES < this.capacityBytes) return true;
-    const [at, mark] = [(idWord(id, 2) >>> 0) % this.recentReads.length, idWord(id, 3)];
-    const wasRead = this.recentReads[at] === mark;
-    this.recentReads[at] = mark;
-    return wasRead;
+    // A slot holds a part of an id, and in its last two bits a count.
+    const [at, mark] = [(idWord(id, 2) >>> 0) % this.recentReads.length, idWord(id, 3) & ~3];
+    const held = this.recentReads[at] ?? 0;
+    const earlier = (held & ~3) === mark ? held & 3 : 0;
+    this.recentReads[at] = mark | Math.min(3, earlier + 1);
+    return earlier >= 2;
   }
 }
 

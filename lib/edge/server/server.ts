@@ -47,6 +47,8 @@ export interface RunningEdge {
   tlsPort?: number;
   /** How many hits the fast path has answered. */
   fastHits(): number;
+  /** How many of those it read from disk. */
+  fastDiskHits(): number;
   /** The memory that it takes to find the copies on disk. */
   indexBytes(): number;
   /** Gives bodies and connections this part of their usual memory. */
@@ -181,6 +183,7 @@ export async function startEdge(
     port,
     tlsPort: secure?.port,
     fastHits: () => pipeline.fast?.answered ?? 0,
+    fastDiskHits: () => pipeline.fast?.answeredFromDisk ?? 0,
     indexBytes: () => follower.state?.disk.records?.indexBytes ?? 0,
     scaleBudgets(part) {
       const usual = capacityOf(options);

@@ -83,7 +83,7 @@ function whyEmpty({ skipped, renewed = 0 }: JobProgress): string {
   if (renewed > 0)
     return `There was nothing to warm: ${plural(renewed, "copy has", "copies have")} been fetched since the purge.`;
   if (skipped > 0) return "Nothing could be warmed.";
-  return "There was nothing to warm: the edges hold no page that this purge reached. They forget a page when they restart, need its room or serve a new deployment.";
+  return "There was nothing to warm: the edges hold no page that this purge reached. They forget a page when they need its room or serve a new deployment.";
 }
 
 /** How a warming stands, in sentences. */

@@ -126,13 +126,17 @@ export async function play(world, round, name) {
       await world.restart(isKilled, () => meanwhile.map((step) => actions[step.do](step)));
       isRestarted = true;
     },
-    /** Other pages take all of the memory of a region. */
+    /** Other pages take all of the memory of a region. The round's own are then read from disk, which leaves memos there. */
     async crowd() {
       const visitor = connectVisitor("plain", world.edges[0]);
-      for (const index of [0, 1, 2, 3]) {
-        const target = `/large?${name}-crowd-${index}`;
+      for (const [index, path] of [
+        ...Array(4).fill("/large"),
+        ...Array(7).fill("/lenient"),
+      ].entries()) {
+        const target = `${path}?${name}-crowd-${index}`;
         await visitor.ask({ method: "GET", target, headers: { Host: "api.localhost" } });
       }
+      for (const page of pages.keys()) await ask(visitor, { page, manner: 0 });
       visitor.leave();
     },
   };

@@ -172,9 +172,10 @@ const plot = fc.record({
     .map((steps) => steps.flat(2)),
   /** Once all requests have been answered, and before the last look at what is stored. */
   ending: weighted(
-    [20, fc.constant([])],
-    [3, fc.tuple(restart)],
-    [1, fc.tuple(crowd, purge)],
+    [45, fc.constant([])],
+    [4, fc.tuple(restart)],
+    [2, fc.tuple(crowd, purge)],
+    [1, fc.tuple(crowd)],
     [2, fc.tuple(step("snapshot"), damage, damage, damage)],
   ),
 });

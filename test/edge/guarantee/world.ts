@@ -33,7 +33,7 @@ const IMAGES = { sizes: [64], minimumCacheTTL: 30, dangerouslyAllowSVG: true };
 /** Room for three large bodies in a region, so that copies are evicted too. */
 const CACHE_BYTES = 7_000_000;
 /** Small enough that segments are evicted, and what was asked for again is moved. */
-const DISK_BYTES = 8_000_000;
+const DISK_BYTES = 5_000_000;
 
 /** A static deployment has each page as a file. */
 async function putFiles({ files: store }, id) {
@@ -132,6 +132,8 @@ export async function startWorld(redisUrl = undefined) {
       regions: REGIONS,
       cacheBytes: CACHE_BYTES,
       diskCacheBytes: DISK_BYTES,
+      // The fast path reads from disk only the hits that the log has no room for.
+      logRate: 1,
     };
     const send = ({ answer }) => answer?.disk?.reads && world.met.add("read from disk");
     const surroundings = { send, log, wallClock: () => world.nowMs, cluster };
@@ -187,6 +189,7 @@ export async function startWorld(redisUrl = undefined) {
     takeStock() {
       tell({ type: "query", id: 1, kind: "status", question: {} });
       if (world.edges.every((edge) => edge.fastHits() > 0)) world.met.add("fast path");
+      if (world.edges.some((edge) => edge.fastDiskHits() > 0)) world.met.add("fast path from disk");
     },
     damage(harm) {
       for (const { diskFolder } of world.edges) damage(diskFolder, harm);

@@ -120,8 +120,8 @@ export class RecordLog {
     return this.waiting.get(id)?.length ?? 0;
   }
 
-  /** Blocks while it reads. A body of up to `QUICK_BYTES` is good only until the next read. */
-  read(id: RecordId): DiskRecord | undefined {
+  /** Blocks while it reads. Unless it is given a buffer, a body of up to `QUICK_BYTES` is good only until the next read. */
+  read(id: RecordId, into?: Buffer): DiskRecord | undefined {
     const place = this.find(id);
     if (!place) {
       const write = this.waiting.get(id);
@@ -129,7 +129,7 @@ export class RecordLog {
     }
     const [segment, row] = [this.index.segmentOf(place), rowOf(place)];
     const length = segment.get(row, "length");
-    const buffer = length > QUICK_BYTES ? Buffer.allocUnsafeSlow(length) : scratch;
+    const buffer = into ?? (length > QUICK_BYTES ? Buffer.allocUnsafeSlow(length) : scratch);
     return this.believe(id, parseRecord(segment.readInto(buffer, row)));
   }
 

@@ -19,6 +19,9 @@ const END_OF_HEAD = "\r\n\r\n";
 const incoming = Buffer.allocUnsafeSlow(64 * 1024);
 const outgoing = Buffer.allocUnsafeSlow(16 * 1024);
 
+const lent = Buffer.allocUnsafeSlow(512 * 1024);
+let lentBytes = 0;
+
 /** The connections that hold an answer. */
 let holding: Connection[] = [];
 
@@ -30,6 +33,14 @@ function flushAll(): void {
   const connections = holding;
   holding = [];
   for (const connection of connections) connection.flush();
+  lentBytes = 0;
+}
+
+/** Room for a body that is to be sent in this turn. A new buffer for each would cost more than its read from disk. */
+export function borrow(bytes: number): Buffer {
+  if (lentBytes + bytes > lent.length) flushAll();
+  lentBytes += bytes;
+  return lent.subarray(lentBytes - bytes, lentBytes);
 }
 
 interface Services {
@@ -118,7 +129,8 @@ export class Connection extends Socket {
     if (sent < head.length) this.write(head.slice(sent), "latin1");
     if (sent === total) return;
     const release = this.services.bodies.hold(this.heldFor, body, this);
-    this.write(body.subarray(Math.max(0, sent - head.length)), release);
+    const rest = body.subarray(Math.max(0, sent - head.length));
+    this.write(body.buffer === lent.buffer ? Buffer.from(rest) : rest, release);
   }
 
   private get isIdle(): boolean {

@@ -9,13 +9,15 @@ import type { Capacity } from "../../budgets/capacity";
 import type { CacheRequest } from "../../cache/region";
 import type { Output } from "../../cache/reply";
 import type { Recorder } from "../../features/traffic/recorder";
-import { ageSeconds, type Entry, entryState } from "../../model/entry";
+import { ageSeconds, type Entry } from "../../model/entry";
 import type { EdgeOptions } from "../../model/options";
+import type { LogState } from "../../model/request";
 import { newRequestId } from "../../model/request-id";
 import type { Follower } from "../../state/follower";
 import { Connection } from "./connection";
+import { DiskMemos } from "./disk-memos";
 import { headersOf, logHit } from "./log-hit";
-import { type Memo, MemoTable, makeMemo, read } from "./memo";
+import { isFresh, type Memo, MemoTable, makeMemo, read } from "./memo";
 import { type Head, headOf } from "./read-head";
 
 const NO_BODY = Buffer.alloc(0);
@@ -26,11 +28,10 @@ function keyOf({ line, fields }: Head, { isTrusted }: Connection): string | unde
 }
 
 function freshEntry(memo: Memo, nowMs: number): Entry | undefined {
-  const { region, written } = memo;
+  const { region } = memo;
   const entry = region.store.get(memo.entryKey);
   if (entry?.fetchOrder !== memo.fetchOrder || region.store.mixings !== memo.mixings) return;
-  if (written && region.writes.last(written.host, written.target) !== written.last) return;
-  return entryState(entry, memo.marks, nowMs) === "fresh" ? entry : undefined;
+  return isFresh(memo, entry, nowMs) ? entry : undefined;
 }
 
 let date = { second: 0, line: "" };
@@ -39,6 +40,18 @@ function dateLine(): string {
   const second = Math.floor(Date.now() / 1000);
   if (second !== date.second) date = { second, line: `\r\nDate: ${new Date().toUTCString()}` };
   return date.line;
+}
+
+function wholeHead(
+  { head, needsDate }: Pick<Memo, "head" | "needsDate">,
+  ttlSeconds: number | undefined,
+  age: number,
+  regionName: string,
+  id: string,
+): string {
+  const ttl = ttlSeconds === undefined ? "" : `; ttl=${ttlSeconds}`;
+  const date = needsDate ? dateLine() : "";
+  return `${head}${ttl}\r\nage: ${age}\r\nx-vercel-id: ${regionName}::${id}${date}\r\n\r\n`;
 }
 
 interface FastServices {
@@ -51,7 +64,9 @@ interface FastServices {
 export class FastPath {
   /** How many requests it has answered. */
   answered = 0;
+  answeredFromDisk = 0;
   private table: MemoTable | undefined;
+  private diskMemos: DiskMemos | undefined;
   /** The edge's `routing` when the table was begun. */
   private routing: object | undefined;
   private uncounted: Memo[] = [];
@@ -83,13 +98,17 @@ export class FastPath {
     if (!head || !key || routing !== this.routing) return;
     const log = this.edge.traffic.log(askedSite.project.id);
     const memo = makeMemo(request, head.fields, output, log, this.server.keepAliveTimeout / 1000);
-    if (memo) table.add(key, memo);
+    if (!memo) return;
+    if (request.region.store.peek(memo.entryKey)) return table.add(key, memo);
+    this.diskMemos?.add(key, memo, request, output);
   }
 
   private currentTable(): MemoTable {
-    const routing = this.edge.follower.state?.routing;
+    const { state } = this.edge.follower;
+    const routing = state?.routing;
     if (!this.table || routing !== this.routing) {
       this.table = new MemoTable(this.edge.capacity.memoBytes);
+      this.diskMemos = state && new DiskMemos(state.disk);
       this.routing = routing;
     }
     return this.table;
@@ -108,22 +127,21 @@ export class FastPath {
   answer(head: Head, connection: Connection): boolean {
     const { state, isCurrent } = this.edge.follower;
     const memo = this.find(head, connection);
-    if (!memo || !state || !isCurrent) return false;
+    if (!state || !isCurrent) return false;
+    if (!memo) return this.answerFromDisk(head, connection, state);
     const nowMs = state.nowMs();
     const entry = freshEntry(memo, nowMs);
     const body = memo.body ? memo.body.deref() : NO_BODY;
-    if (!entry || !body) return false;
+    if (!entry || !body) return this.answerFromDisk(head, connection, state);
     const beganAt = memo.log.allowance.hits >= 1 ? performance.now() : undefined;
     const headers = beganAt === undefined ? undefined : headersOf(head.fields);
     if (beganAt !== undefined && !headers) return false;
 
     const age = ageSeconds(entry, nowMs);
     const ttlSeconds = memo.hasTtl ? entry.terms.lifetime.ttlSeconds - age : undefined;
-    const ttl = ttlSeconds === undefined ? "" : `; ttl=${ttlSeconds}`;
     const [regionName, id] = [memo.region.name, newRequestId()];
-    const date = memo.needsDate ? dateLine() : "";
     connection.send(
-      `${memo.head}${ttl}\r\nage: ${age}\r\nx-vercel-id: ${regionName}::${id}${date}\r\n\r\n`,
+      wholeHead(memo, ttlSeconds, age, regionName, id),
       body,
       memo.facts.routed.site.project.id,
     );
@@ -135,6 +153,23 @@ export class FastPath {
     }
     if (memo.hits++ === 0) this.uncounted.push(memo);
     this.answered++;
+    return true;
+  }
+
+  private answerFromDisk(head: Head, connection: Connection, state: LogState): boolean {
+    const key = keyOf(head, connection);
+    const nowMs = state.nowMs();
+    const hit = key !== undefined && this.diskMemos?.find(key, head.fields, nowMs);
+    if (!hit) return false;
+    const { memo, entry, body } = hit;
+    const { site, region } = hit.shape;
+    const age = ageSeconds(entry, nowMs);
+    const ttlSeconds = memo.hasTtl ? entry.terms.lifetime.ttlSeconds - age : undefined;
+    const text = wholeHead(memo, ttlSeconds, age, region.name, newRequestId());
+    connection.send(text, body, site.project.id);
+    this.edge.traffic.tally(site, region.name).count(memo.countable, state.wallClock());
+    this.answered++;
+    this.answeredFromDisk++;
     return true;
   }
 

@@ -9,7 +9,7 @@ import type { CacheRequest, Region } from "../../cache/region";
 import type { Output } from "../../cache/reply";
 import type { Answered } from "../../features/traffic/describe-request";
 import { countableOf, type ProjectLog } from "../../features/traffic/recorder";
-import type { Demand, Entry, ResponseHead } from "../../model/entry";
+import { type Demand, type Entry, entryState, type ResponseHead } from "../../model/entry";
 import type { Marks } from "../../model/purge-marks";
 import type { RoutedRequest } from "../../model/request";
 import { headerLines } from "../../model/response";
@@ -56,6 +56,16 @@ export interface Memo {
   countable: Countable;
   /** How often it has been repeated since that was last counted. */
   hits: number;
+}
+
+/** Whether a memo's entry may still be served as it was. */
+export function isFresh(
+  { region, marks, written }: Pick<Memo, "region" | "marks" | "written">,
+  entry: Entry,
+  nowMs: number,
+): boolean {
+  if (written && region.writes.last(written.host, written.target) !== written.last) return false;
+  return entryState(entry, marks, nowMs) === "fresh";
 }
 
 const MAX_READINGS = 1000;
@@ -131,7 +141,7 @@ export function makeMemo(
   if (reading === null || hasDirectives || editsWhatVaries(request)) return undefined;
   // A HEAD's own copy gives way to a GET's as soon as there is one.
   if (method === "HEAD" && lookup?.baseKey !== undefined) return undefined;
-  if (!region.store.peek(entry.key) || !region.store.isUniform(entry.baseKey)) return undefined;
+  if (!region.store.isUniform(entry.baseKey)) return undefined;
   // A repeat takes some microseconds, which is less than it would cost to measure.
   countable.firstByteMs = 0;
   return {
