@@ -1,5 +1,5 @@
 import { SharedWork } from "@/lib/net/shared-work";
-import type { Encoding } from "@/lib/protocol/http/compression";
+import { chooseEncoding, type Encoding } from "@/lib/protocol/http/compression";
 import type { HeaderMap } from "@/lib/protocol/http/headers";
 import { type BodyMemory, joinChunks, SMALL_BYTES } from "../budgets/body-memory";
 import { WorkQueue } from "../budgets/work-queue";
@@ -264,7 +264,10 @@ export class RegionStore extends Store {
     head.baseKey = baseKey;
     head.key = key;
     head.recordId = id;
-    const isKept = this.admits(id, length) || (head.isCompressible && !saved.forms);
+    // Only a copy in memory can be given a compressed form.
+    const wanted = head.isCompressible && chooseEncoding(request);
+    const lacksForm = wanted && !saved.forms?.some(([encoding]) => encoding === wanted);
+    const isKept = this.admits(id, length) || lacksForm;
     const { body } = record;
     const content = length > QUICK_BYTES ? body : joinChunks([body], body.length);
     const entry = withBodies(head, saved, content);

@@ -33,7 +33,7 @@ const IMAGES = { sizes: [64], minimumCacheTTL: 30, dangerouslyAllowSVG: true };
 /** Room for three large bodies in a region, so that copies are evicted too. */
 const CACHE_BYTES = 7_000_000;
 /** Small enough that segments are evicted, and what was asked for again is moved. */
-const DISK_BYTES = 5_000_000;
+const DISK_BYTES = 8_000_000;
 
 /** A static deployment has each page as a file. */
 async function putFiles({ files: store }, id) {

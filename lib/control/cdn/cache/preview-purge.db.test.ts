@@ -6,6 +6,8 @@ import { page } from "@/test/support/origin";
 import { imagePath, picture, WEBP } from "@/test/support/pictures";
 import { cacheClient } from "@/test/support/runtime-cache";
 import { pullEnvironment } from "../apps/app-environment";
+import { deleteRuntimeEntry } from "../apps/runtime-cache";
+import { readSnapshot } from "../config/edge-config";
 import { readRememberedPurges } from "../config/remembered-purges";
 import { previewImages, previewPurge, purgeReach } from "./preview-purge";
 import { purgeCache } from "./purge-cache";
@@ -164,4 +166,21 @@ test("purges too old for a snapshot become one that deletes all they could reach
     { values: ["/c"], deleteAtMs: null },
     { values: ["c"], deleteAtMs: null },
   ]);
+});
+
+test("a snapshot tells of the Runtime Cache's purges and removals, apart from the CDN's", async () => {
+  const { ctx, db, project, purge } = await start();
+  await purge({ mode: "delete", tags: ["pages"], layers: ["cdn"] });
+  await purge({ mode: "delete", tags: ["items"], layers: ["runtime"] });
+  const place = { environment: "production", region: "iad1", key: "one" };
+  await deleteRuntimeEntry(ctx, { project: project.id, ...place });
+  const { sequence, imagePurges, runtimeHistory } = await readSnapshot(db, false);
+  const tagsIn = (purges) =>
+    purges.flatMap(({ purge }) => (purge.projectId === project.id ? purge.values : []));
+  expect([tagsIn(imagePurges), tagsIn(runtimeHistory.purges)]).toEqual([["pages"], ["items"]]);
+  expect(runtimeHistory.removals.at(-1)).toEqual({
+    sequence,
+    entry: { projectId: project.id, ...place },
+  });
+  expect(runtimeHistory.removalsAfter).toBeLessThan(sequence - 2);
 });
