@@ -68,6 +68,18 @@ test("a copy outlives a restart, with its headers, its age, its region and its c
   expect([far.cache, (await ask()).cache]).toEqual(["MISS", "MISS"]);
 });
 
+test("a request that has waited for the edge to start gets the copy", async () => {
+  const site = await start();
+  await site.warm("/a");
+  let early;
+  await site.restart({
+    async beforeSnapshot() {
+      early = await site.rush(1, () => site.get("/a"));
+    },
+  });
+  expect(await early.responses).toMatchObject([{ cache: "HIT" }]);
+});
+
 test("variants come back apart, and a large body does too", async () => {
   const site = await start();
   const bodyFor = (language) => language.repeat(MB);

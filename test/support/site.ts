@@ -158,13 +158,20 @@ export async function startSite({
       if (!isDown) edge.receive({ type: "changes", changes: changes.slice(-1) });
     },
     /** Stops the edge and starts another on its port, with a snapshot that has all changes so far. */
-    async restart({ meanwhile = () => {}, told = {}, head = 0, ...more } = {}) {
+    async restart({
+      meanwhile = () => {},
+      beforeSnapshot = () => {},
+      told = {},
+      head = 0,
+      ...more
+    } = {}) {
       await edge.stop(0);
       agent.destroy();
       isDown = true;
       await meanwhile();
       isDown = false;
       edge = site.edge = await start({ port: edge.port, ...more });
+      await beforeSnapshot();
       const now = { ...snapshotAfter(snapshot, changes), ...told };
       sequence = now.sequence;
       edge.receive({ type: "snapshot", snapshot: now });

@@ -192,11 +192,12 @@ export async function startEdge(
       edge.compressor.streams.resize(Math.round(part * usual.compressions));
     },
     receive(message) {
+      // Not at once, since a node of a cluster starts with an old snapshot and the changes that follow it.
+      // Yet it is queued first, so that it comes before the requests that the message lets go on.
+      queueMicrotask(() => follower.state?.disk.follow(follower.state, follower.isCurrent));
       if (message.type === "query") answerQuery(edge, message).then(send);
       else if (message.type === "reply") edge.control.receive(message);
       else follower.receive(message);
-      // Not at once, since a node of a cluster starts with an old snapshot and the changes that follow it.
-      queueMicrotask(() => follower.state?.disk.follow(follower.state, follower.isCurrent));
       // The first request for an image should not be the one to begin reading the disk.
       if (follower.state) void edge.images.store.open(follower.state);
     },
