@@ -174,8 +174,7 @@ const plot = fc.record({
   ending: weighted(
     [45, fc.constant([])],
     [4, fc.tuple(restart)],
-    [2, fc.tuple(crowd, purge)],
-    [1, fc.tuple(crowd)],
+    [1, fc.tuple(crowd, purge)],
     [2, fc.tuple(step("snapshot"), damage, damage, damage)],
   ),
 });
@@ -187,6 +186,17 @@ const removal = fc.tuple(plot, oneOf([], [{ do: "snapshot" }])).map(([rest, rest
   const steps = [...rest.steps, domains(1), ...restart];
   return { ...rest, pages, manners: [{ hostIndex: 1 }], setUp: [domains(2)], steps };
 });
+
+/** Copies leave memory and get memos on disk. The fast path is then asked for them, after a purge of some. */
+const crowded = fc.tuple(eitherProfile, purge).map(([project, step]) => ({
+  pages: ["/page", "/varied", "/untagged"].map((path) => ({ project, path, warm: true })),
+  manners: [{}],
+  setUp: [],
+  protocols: ["plain"],
+  ageSeconds: 0,
+  steps: [],
+  ending: [{ do: "crowd" }, step],
+}));
 
 const anyRound = fc
   .tuple(weighted([2, anyCast], [1, featureCast]), plot)
@@ -285,6 +295,7 @@ export const round = fc.noBias(
   weighted(
     [24, anyRound],
     [1, removal],
+    [1, crowded],
     [2, outage],
     [2, sharing],
     [1, redeploying],
