@@ -9,6 +9,7 @@ import { temporaryFolder } from "@/test/support/temporary-folder";
 const BYTES = 11 * MB + 500;
 const [FIRST, SECOND] = [noise(BYTES), noise(BYTES, "second")];
 const FAR = { "x-selvedge-region": "fra1" };
+const DATED = { etag: undefined, "last-modified": "Mon, 01 Jan 2029 00:00:00 GMT" };
 
 /** The range of each of these slices, as the origin is asked for it. */
 const slices = (...indexes) =>
@@ -289,6 +290,20 @@ describe("two versions are never spliced", () => {
     expect(response.bytes.equals(SECOND.subarray(0, MB + 1))).toBe(true);
     expect([await ask("0-1"), await ask(`0-${MB}`)]).toEqual(["206 HIT", "206 MISS"]);
   });
+
+  test.each([{ vary: "cookie" }, { "cache-control": "no-cache" }])(
+    "nor does one with %o that has only its date and length in common with the body",
+    async (personal) => {
+      const { site, file, ask } = await startFilm({ headers: DATED });
+      await ask("0-1");
+      const own = rangedFile(SECOND, { ...DATED, ...personal });
+      site.origin.reply("/film", (request) =>
+        (request.headers.cookie ? own : file).script(request),
+      );
+      await site.get("/film", { cookie: "id=1", range: `bytes=${MB}-${MB + 99}` });
+      expect(await ask(`${MB}-${MB + 99}`)).toBe("206 MISS");
+    },
+  );
 });
 
 describe("origins that do less", () => {

@@ -1,7 +1,9 @@
 /** Reads a span of a large body, and fetches the slices that it lacks. Two versions never meet in one response. */
+import type { StorageTerms } from "@/lib/protocol/cache/response-policy";
 import type { HeaderMap } from "@/lib/protocol/http/headers";
 import {
   extentOf,
+  hasStrongTag,
   isWholeSlices,
   type Span,
   sliceAt,
@@ -17,6 +19,7 @@ import { logContext, logOriginFailure } from "../model/log";
 import { isAuthorized } from "../model/request";
 import { fetchOrigin, originRequest } from "../origin/fetch-origin";
 import type { OriginResponse } from "../origin/response-reader";
+import { needsConfirming } from "./collapse";
 import type { CacheServices } from "./fill";
 import type { CacheRequest } from "./region";
 import { type SlicedEntry, slicedBody, storedHead } from "./slice-store";
@@ -40,6 +43,12 @@ export interface SliceSource {
   request: CacheRequest;
   head: SlicedEntry;
   askShield?(headers: HeaderMap): Promise<OriginResponse | undefined>;
+}
+
+/** Whether a response is for fewer visitors than the head is. The version covers the encoding. */
+function isNarrower(part: StorageTerms, head: StorageTerms): boolean {
+  if (needsConfirming(part) && !needsConfirming(head)) return true;
+  return part.vary.some((name) => name !== "accept-encoding" && !head.vary.includes(name));
 }
 
 function asPart(
@@ -66,6 +75,7 @@ function asPart(
   );
   if (!decision.store) return UNSHARED;
   if (versionOf(response.headers, extent.bytes) !== head.sliced.version) return OUTDATED;
+  if (!hasStrongTag(response.headers) && isNarrower(decision.terms, head.terms)) return UNSHARED;
   const isWanted = extent.start <= wanted.start && extent.end >= wanted.end;
   return isWanted && isWholeSlices(extent) ? { ...extent, body: response.body } : UNSHARED;
 }

@@ -69,16 +69,21 @@ export function acceptsRanges(response: HeaderMap): boolean {
   return headerTokens(response, "accept-ranges").includes("bytes");
 }
 
+/** Unlike a date, such a tag also tells a URL's variants apart (RFC 9110 §8.8.3). */
+export function hasStrongTag(response: HeaderMap): boolean {
+  return headerValue(response, "etag")?.startsWith('"') ?? false;
+}
+
 /** What two responses must have in common to be parts of one body. It proves that only if `hasStrongValidator`. */
 export function versionOf(response: HeaderMap, bytes: number): string {
   const etag = headerValue(response, "etag");
-  const modified = etag?.startsWith('"') ? "" : headerValue(response, "last-modified");
+  const modified = hasStrongTag(response) ? "" : headerValue(response, "last-modified");
   return [bytes, headerValue(response, "content-encoding"), etag, modified].join("\n");
 }
 
 /** RFC 9110 §8.8.1. A date is strong once a second has passed, since a second change could otherwise share it (§8.8.2.2). */
 export function hasStrongValidator(response: HeaderMap, nowMs: number): boolean {
-  if (headerValue(response, "etag")?.startsWith('"')) return true;
+  if (hasStrongTag(response)) return true;
   const [dateMs, modifiedMs] = ["date", "last-modified"].map((name) =>
     parseHttpDate(headerValue(response, name), nowMs),
   );
