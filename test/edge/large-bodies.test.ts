@@ -304,6 +304,13 @@ describe("two versions are never spliced", () => {
       expect(await ask(`${MB}-${MB + 99}`)).toBe("206 MISS");
     },
   );
+
+  test("a body that must be confirmed is not shared for having the same date and length", async () => {
+    const { file, ask } = await startFilm({ headers: { ...DATED, "cache-control": "no-cache" } });
+    await ask();
+    file.body = SECOND;
+    await ask();
+  });
 });
 
 describe("origins that do less", () => {

@@ -1,9 +1,7 @@
 /** Request collapsing: requests for the same thing share one fetch, unless a purge rules that out. */
 
-import { freshness } from "@/lib/protocol/cache/freshness";
-import type { StorageTerms } from "@/lib/protocol/cache/response-policy";
 import { CANCELLED, type Cancellation } from "../model/cancellation";
-import type { Entry, SharedHead } from "../model/entry";
+import { type Entry, needsConfirming, type SharedHead } from "../model/entry";
 import type { Marks } from "../model/purge-marks";
 import { variantKey } from "./cache-key";
 import type { FillPlan } from "./fill";
@@ -47,11 +45,6 @@ export function joinFetch<Result extends object>(
   return fetch
     .wait(cancellation)
     .then((result) => ({ result, isOvertaken: isOvertaken(tagsOf(result)) }));
-}
-
-/** A response that had expired on arrival serves only the request that the origin made it for. */
-export function needsConfirming({ lifetime, initialAgeSeconds }: StorageTerms): boolean {
-  return freshness(lifetime, initialAgeSeconds) === "expired";
 }
 
 /** A request that needs the origin before it can be answered. */

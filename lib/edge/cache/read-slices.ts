@@ -14,12 +14,11 @@ import {
 import { withConfiguredHeaders } from "@/lib/protocol/routing/configured-headers";
 import { type Cancellation, unlessCancelled } from "../model/cancellation";
 import { EdgeError } from "../model/edge-error";
-import { entryState, isGone } from "../model/entry";
+import { entryState, isGone, needsConfirming } from "../model/entry";
 import { logContext, logOriginFailure } from "../model/log";
 import { isAuthorized } from "../model/request";
 import { fetchOrigin, originRequest } from "../origin/fetch-origin";
 import type { OriginResponse } from "../origin/response-reader";
-import { needsConfirming } from "./collapse";
 import type { CacheServices } from "./fill";
 import type { CacheRequest } from "./region";
 import { type SlicedEntry, slicedBody, storedHead } from "./slice-store";

@@ -4,12 +4,12 @@ import { amended, type Outcome } from "@/lib/protocol/cache/cache-status";
 import { isOriginFailure } from "@/lib/protocol/cache/freshness";
 import { headerTokens } from "@/lib/protocol/http/headers";
 import { sliceSpan, withRange } from "@/lib/protocol/http/partial";
-import { canCoverError, type Entry } from "../model/entry";
+import { canCoverError, type Entry, needsConfirming } from "../model/entry";
 import { logContext } from "../model/log";
 import { isAuthorized, mayBeLooping, type Visitor } from "../model/request";
 import { isSimulated } from "../origin/faults";
 import { askShield, chooseShield } from "./ask-shield";
-import { collapse, describeMiss, type Miss, needsConfirming } from "./collapse";
+import { collapse, describeMiss, type Miss } from "./collapse";
 import { type CacheServices, Fill, type FillPlan, usesTiers } from "./fill";
 import { isRedirect, keyRequest, mustFetchOnce, needsWholeQuery } from "./keyed-request";
 import {

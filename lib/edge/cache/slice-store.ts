@@ -1,8 +1,14 @@
 /** A large body is a head with no body of its own, and an ordinary entry for each slice. Only the head leads to those. */
 import { randomUUID } from "node:crypto";
-import { acceptsRanges } from "@/lib/protocol/http/partial";
+import { acceptsRanges, hasStrongTag } from "@/lib/protocol/http/partial";
 import { LIMITS } from "@/lib/protocol/limits";
-import { type Entry, ownHead, type SharedHead, type Slicing } from "../model/entry";
+import {
+  type Entry,
+  needsConfirming,
+  ownHead,
+  type SharedHead,
+  type Slicing,
+} from "../model/entry";
 import { prepareLookup } from "./lookup";
 import type { CacheRequest, Region } from "./region";
 import type { Examined } from "./slices/range-fill";
@@ -111,6 +117,8 @@ export function beginSlicing(
     version !== undefined &&
     old?.sliced?.version === version &&
     old.key === head.key &&
+    // One that had expired on arrival may be personal, and a date does not show whose it is.
+    (hasStrongTag(response.headers) || ![old, head].some(({ terms }) => needsConfirming(terms))) &&
     ![old, head].some(({ purgeStatus, tags }) => site.marks.isPurged(purgeStatus, tags)) &&
     head.purgeStatus.urlSequence === undefined;
   // As after a 304: another URL that shares the old slices may have been purged.

@@ -151,6 +151,11 @@ export function entryState(head: AgedHead, marks: Marks, nowMs: number): EntrySt
   return purgeStatus.invalidated && byAge !== "expired" ? "invalidated" : byAge;
 }
 
+/** A response that had expired on arrival serves only the request that the origin made it for. */
+export function needsConfirming({ lifetime, initialAgeSeconds }: StorageTerms): boolean {
+  return freshness(lifetime, initialAgeSeconds) === "expired";
+}
+
 export function isGone(state: EntryState): boolean {
   return state === "deleted" || state === "dropped";
 }
