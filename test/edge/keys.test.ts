@@ -183,6 +183,18 @@ describe("a parameter that is left out", () => {
     expect((await site.get((await site.get("/a")).headers.location)).body).toBe("here");
   });
 
+  test("is not sent round by the expired redirect of the bare URL while the origin is down", async () => {
+    const site = await startKeyed(TRACKERS, "standard");
+    const headers = { "cache-control": "max-age=60" };
+    const moved = { status: 308, headers: { ...headers, location: "/a?utm_id=0" } };
+    site.origin.reply("/a", ({ url }) => (url === "/a" ? moved : { headers, body: "here" }));
+    await site.results(["/a", "/a?utm_id=0"]);
+    site.advance(61);
+    site.origin.reply("/a", { status: 503 });
+    expect(await site.get("/a")).toMatchObject({ status: 308, cache: "STALE" });
+    expect(await site.get("/a?utm_id=0")).toMatchObject({ body: "here", cache: "STALE" });
+  });
+
   test.each(["/a?token=abc&utm_id=1", "/users/confirm/abc?utm_id=1"])(
     "never has %s sent twice, unless the page turns out to be for everyone",
     async (target) => {

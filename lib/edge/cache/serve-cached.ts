@@ -143,6 +143,8 @@ async function serveMiss(
     },
   });
   cover ??= coverFailure(request, miss, result);
+  if (cover && whole && previous && isRedirect(previous.status))
+    return serveWithBody(edge, whole, visitor);
   if (cover) return { ...cover, lookup: facts };
   if (whole && (fill ? needsWholeQuery(result) : isRedirect(result.head.status))) {
     if (result.kind === "private" && !isCollapsed) result.response.body.destroy();
