@@ -14,6 +14,8 @@ test("images, pages, their purges and the cache profile outlive a restart", asyn
   onTestFinished(() => Promise.all([instance.stop(), origin.stop()]));
   const sources = ["/kept.png", "/stale.png", "/deleted.png", "/tagged.png"];
   const seeAll = () => Promise.all(sources.map((url) => instance.get(imagePath(url)).then(shown)));
+  // The port is part of a key, and each start takes another.
+  const getPage = (url) => instance.get(url, { host: "localhost" });
   async function paint(colour) {
     const body = await picture(colour);
     for (const url of sources)
@@ -25,7 +27,7 @@ test("images, pages, their purges and the cache profile outlive a restart", asyn
 
   await paint("red");
   await seeAll();
-  for (const url of sources) await instance.get(url);
+  for (const url of sources) await getPage(url);
   await paint("blue");
   await instance.cli("cache", "invalidate", "--srcimg", "/stale.png");
   await instance.cli("cache", "dangerously-delete", "--srcimg", "/deleted.png", "--yes");
@@ -48,7 +50,7 @@ test("images, pages, their purges and the cache profile outlive a restart", asyn
     ),
   );
 
-  const pages = await Promise.all(["/kept.png", "/tagged.png"].map((url) => instance.get(url)));
+  const pages = await Promise.all(["/kept.png", "/tagged.png"].map(getPage));
   expect(pages.map(({ cache }) => cache)).toEqual(["HIT", "REVALIDATED"]);
 
   expect((await instance.api("GET", "/v9/projects/default")).json.cacheProfile).toBe("standard");
