@@ -117,3 +117,15 @@ test("a stray line break, and a change that routes would miss, come back with a 
   expect(await warningsOf(updateVariable, { key: "KEY" })).toBeUndefined();
   expect(await warningsOf(removeVariable)).toEqual(loss);
 });
+
+test("a token that may not read variables gets no stored value back from a write", async () => {
+  const { plane, call, add } = await setUp();
+  const { id } = await add({ value: "stored-secret" });
+  const actor = { ...plane.ctx.actor, narrowing: { permissions: ["project:write"] } };
+  const narrowed = (operation) => (ctx, input) => operation({ ...ctx, actor }, input);
+  const shown = async (operation, input) => (await call(operation, { id, ...input })).value.value;
+  expect(await shown(updateVariable)).toBe("stored-secret");
+  expect(await shown(narrowed(updateVariable))).toBeNull();
+  expect(await shown(narrowed(updateVariable), { value: "sent" })).toBe("sent");
+  expect(await shown(narrowed(removeVariable))).toBeNull();
+});

@@ -88,7 +88,7 @@ function requireOwn<Row extends { key: string; connectionId?: string | null }>(r
   );
 }
 
-/** The variable, if it is the project's own and is as the caller saw it. */
+/** The variable, if it is the project's own and is as the caller saw it. Its value is null unless they may read it. */
 async function findSeen(
   ctx: Context,
   tx: Transaction,
@@ -97,8 +97,9 @@ async function findSeen(
 ): Promise<UsedVariable> {
   const current = requireOwn(await loadVariable(ctx, tx, project.id, id));
   const value = callerRefusal(ctx.actor, project.team, "env:read") ? null : current.value;
-  requireUnchanged(current.key, expected, { ...current, value });
-  return current;
+  const seen = { ...current, value };
+  requireUnchanged(current.key, expected, seen);
+  return seen;
 }
 
 type Written = Variable & { warnings?: string[] };
@@ -182,8 +183,9 @@ export async function updateVariable(ctx: Context, raw: unknown): Promise<Live<W
     });
     await requireRoom(tx, project.id);
     const loss = lossToRoutes(current.usedBy, current, { key, target: targets });
-    const written = warned(toVariable(ctx.settings, row), valueFault(value ?? ""), loss);
-    return { value: written, details: { key, targets } };
+    const saved = toVariable(ctx.settings, row);
+    if (value === undefined && current.value === null) saved.value = null;
+    return { value: warned(saved, valueFault(value ?? ""), loss), details: { key, targets } };
   });
 }
 
@@ -193,8 +195,9 @@ export async function removeVariable(ctx: Context, raw: unknown): Promise<Live<W
   return changeProject(ctx, project, "variable.remove", async (tx) => {
     const current = await findSeen(ctx, tx, project, input);
     const row = await tx.variable.delete({ where: { id: current.id } });
+    const removed = { ...toVariable(ctx.settings, row), value: current.value };
     return {
-      value: warned(toVariable(ctx.settings, row), lossToRoutes(current.usedBy, current)),
+      value: warned(removed, lossToRoutes(current.usedBy, current)),
       details: { key: row.key, targets: row.targets },
     };
   });
