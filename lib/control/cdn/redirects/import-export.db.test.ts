@@ -128,3 +128,15 @@ test("a list that only looks like patterns is staged as exact paths, with a note
   expect(await list({ versionId: "staging" })).toEqual(["+/a /b", "+/blog/* /news"]);
   expect(summary.notes).toEqual([expect.stringMatching(/routing rule.*redirect 2 "\/blog\/\*"/)]);
 });
+
+test("a file whose every row is left out replaces nothing", async () => {
+  const { put, upload, list } = await start();
+  await put([row("/a", "/b")]);
+  for (const [text, options] of [
+    ["/blog/* /news/:splat", { patterns: "skip" }],
+    ["/api/* https://api.example.test/:splat 200", {}],
+  ]) {
+    await expect(upload(text, { overwrite: true, ...options })).rejects.toThrow("Every row");
+  }
+  expect(await list({ versionId: "staging" })).toEqual(["+/a /b"]);
+});

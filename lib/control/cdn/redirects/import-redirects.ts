@@ -4,6 +4,7 @@ import type { Live } from "@/lib/control/base/changes/commit-changes";
 import type { Context } from "@/lib/control/base/context";
 import type { Transaction } from "@/lib/control/base/db/client";
 import { parseInput } from "@/lib/control/base/parse-input";
+import { SelvedgeError } from "@/lib/protocol/errors";
 import { buildTable } from "@/lib/protocol/redirects/build-table";
 import {
   type ImportSummary,
@@ -103,7 +104,12 @@ export async function importRedirects(
   const input = parseInput(importFileInput, raw);
   const project = await requireProject(ctx, input, "routes:stage");
   const incoming = await read(input);
-  const { fileName } = incoming;
+  const { fileName, rows, rules, report } = incoming;
+  if (input.overwrite && rows + rules.length === 0 && report.patterns.count > 0) {
+    const message =
+      "Every row is left out, so replacing would only remove all the redirects. Import the patterns as routing rules.";
+    throw new SelvedgeError("bad_request", message, { report });
+  }
   const name =
     input.name || (fileName && `Import of ${plainText(fileName)}`.slice(0, 256).toWellFormed());
   let base: Version | undefined;
