@@ -3,11 +3,11 @@ const RAW = {
   "a quoted field": /`[^`\s]+`/,
   "a name in camel case": /\b[a-z]{2,}(?:[A-Z][a-z]+)+\b(?!\()/,
   "a code": /\b(?:[a-z]+(?:_[a-z]+)+|[A-Z]{2,}(?:_[A-Z]{2,}){2,})\b(?![=./])/,
-  // A webhook's type, which starts with `marketplace.`, is a name that its provider knows.
+  // A webhook's type, which starts with `marketplace.` or `integration-`, is a name that its provider knows.
   "an action's code":
-    /(?<!marketplace\.)\b(?:team|project|member|variable|domain|deployment|rules|redirects|token|account|resource|installation|integration|invoice)\.[a-z-]+\b/,
+    /(?<!marketplace\.|integration-)\b(?:team|project|member|variable|domain|deployment|rules|redirects|token|account|resource|installation|integration|invoice)\.[a-z-]+\b/,
   "a parser's message":
-    /Invalid (?:input|option|string|regular)|Unexpected \w+|Too (?:big|small):|expected \w+, received|\bat position \d/,
+    /Invalid (?:input|option|string|regular)|Unexpected \w+|Too (?:big|small):|expected \w+, received|JSON at position/,
   "a time for machines": /\d{4}-\d\d-\d\dT\d\d:\d\d/,
   "an unrounded figure": /\d\.\d{6,}/,
   "a missing value": /\b(?:undefined|NaN|null)\b|\[object /,

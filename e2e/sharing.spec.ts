@@ -168,6 +168,28 @@ test("an open tab follows its role, projects and identity, and ends with its acc
     await expect(other.getByText("this page may be out of date")).toBeHidden();
   });
 
+  await test.step("a filter that is chosen during a redraw is kept, and so is the page", async () => {
+    await goTo(other, "Requests");
+    const result = other.getByRole("combobox").filter({ hasText: "Any result" });
+    await result.selectOption("MISS");
+    await expect(other).toHaveURL(/result=MISS/);
+    await other.setViewportSize({ width: 1280, height: 200 });
+    await other.evaluate("window.isSamePage = true; scrollTo(0, 60)");
+    const redraw = new Promise((resolve) => other.route(/_rsc/, resolve, { times: 1 }));
+    await call("POST", "/v10/projects", { name: "another" });
+    const held = await redraw;
+    await result.selectOption("HIT");
+    await held.continue();
+    await expect(result).toHaveValue("HIT");
+    const again = other.waitForResponse(/result=HIT&_rsc/);
+    await call("DELETE", "/v9/projects/another");
+    await again;
+    // This waits for the redraw too.
+    await result.selectOption("STALE");
+    await expect(other).toHaveURL(/result=STALE/);
+    expect(await other.evaluate("[window.isSamePage, scrollY]")).toEqual([true, 60]);
+  });
+
   await test.step("signing in as someone else, in another tab", async () => {
     await signIn(page, selvedge, "second@example.test");
     await expect(page.getByRole("complementary")).toContainText("Second");

@@ -13,6 +13,8 @@ export interface Redrawing {
   redraw(): void;
   /** Returns the function that lets go. */
   hold(what: Hold): () => void;
+  /** Does the work now, or once the redraw that is under way has ended. */
+  afterRedraw(work: () => void): void;
 }
 
 export const RedrawContext = createContext<Redrawing | null>(null);

@@ -9,6 +9,7 @@ import { WorkspaceContext } from "@/components/workspace/workspace";
 import type { Team } from "@/lib/control/accounts/teams/access";
 import type { WorkspaceState } from "@/lib/control/http/read-workspace";
 import { AccessEnded } from "./access-ended";
+import { usePageRefresh } from "./use-page-refresh";
 
 const POLL_MS = 2000;
 /** A connection that has gone silent would otherwise stop the polling for minutes. */
@@ -66,9 +67,11 @@ export function LiveWorkspace({
   const holds = useRef<Record<Hold, number>>({ page: 0, address: 0 });
   const [ownWrites, setOwnWrites] = useState(0);
   const ownWritesShown = useRef(0);
+  const { isRefreshing, refresh, afterRefresh } = usePageRefresh();
   const redrawing = useMemo(
     (): Redrawing => ({
       redraw: () => void refetch().then(() => setOwnWrites((count) => count + 1)),
+      afterRedraw: afterRefresh,
       hold(what) {
         holds.current[what]++;
         return () => {
@@ -76,7 +79,7 @@ export function LiveWorkspace({
         };
       },
     }),
-    [refetch],
+    [refetch, afterRefresh],
   );
 
   const catchUp = useEffectEvent((_answeredAt: number, writes: number) => {
@@ -89,15 +92,15 @@ export function LiveWorkspace({
     }
     const isOwn = writes !== ownWritesShown.current;
     if (!isOwn && (page > 0 || state.revision === shown.current)) return;
+    if (!refresh()) return;
     shown.current = state.revision;
     ownWritesShown.current = writes;
-    router.refresh();
     void queries.invalidateQueries(
       { predicate: ({ queryKey }) => queryKey[0] !== KEY },
       { cancelRefetch: isOwn },
     );
   });
-  useEffect(() => catchUp(dataUpdatedAt, ownWrites), [dataUpdatedAt, ownWrites]);
+  useEffect(() => catchUp(dataUpdatedAt, ownWrites), [dataUpdatedAt, ownWrites, isRefreshing]);
 
   const hasEnded = !state?.team;
   useEffect(() => {

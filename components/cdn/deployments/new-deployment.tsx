@@ -40,17 +40,16 @@ function NewDeploymentDialog({
       description="Each deployment has its own address, and starts with an empty cache."
       submitLabel={`Deploy to ${environment}`}
       action={action}
-      onSubmit={(values) =>
-        action.runIfUnchanged(
-          {
-            project: project.id,
-            environment,
-            originUrl: values.originUrl,
-            config: values.config?.trim() ? values.config : undefined,
-          },
-          { production: "A new deployment", originUrl: values.originUrl },
-        )
-      }
+      onSubmit={({ originUrl, config: text }) => {
+        const input = {
+          project: project.id,
+          environment,
+          originUrl,
+          config: text?.trim() ? text : undefined,
+        };
+        if (environment === "preview") action.run(input);
+        else action.runIfUnchanged(input, { production: "A new deployment", originUrl });
+      }}
       onClose={onClose}
     >
       <TextField

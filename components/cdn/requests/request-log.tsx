@@ -8,7 +8,7 @@ import { CureText } from "@/components/cdn/cure";
 import { ProjectCommand } from "@/components/cdn/project-command";
 import { ENVIRONMENTS, RegionFilter } from "@/components/cdn/traffic/filters";
 import { fetchApi } from "@/components/hooks/fetch-api";
-import { useUrlState } from "@/components/hooks/use-url-state";
+import { useEditQuery, useUrlState } from "@/components/hooks/use-url-state";
 import { Button } from "@/components/ui/button";
 import { Callout } from "@/components/ui/callout";
 import { Card, CardFooter } from "@/components/ui/card";
@@ -118,6 +118,7 @@ export function RequestLog({ project, regions }: LogProps) {
   const filters = Object.fromEntries(FILTERS.map((name) => [name, params.get(name) || undefined]));
   const [search, setSearch] = useUrlState("search");
   const [selected, select] = useUrlState("request");
+  const editQuery = useEditQuery();
   const pasted = requestIdIn(search ?? "");
   const openId = pasted ?? selected;
   const [size, setSize] = useState(0);
@@ -206,7 +207,13 @@ export function RequestLog({ project, regions }: LogProps) {
                 }
               >
                 {isFiltered ? (
-                  <Button onClick={() => window.history.replaceState(null, "", location.pathname)}>
+                  <Button
+                    onClick={() =>
+                      editQuery((query) => {
+                        for (const name of FILTERS) query.delete(name);
+                      })
+                    }
+                  >
                     Clear the filters
                   </Button>
                 ) : (

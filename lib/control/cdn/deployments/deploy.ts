@@ -46,7 +46,7 @@ export async function createDeployment(ctx: Context, raw: unknown): Promise<Live
   await markDeployed(ctx.db, project.id, hashes);
   return commitChanges(ctx, async (tx, append) => {
     await lockProject(tx, project);
-    if (environment === "production") await requireSeenLive(tx, project.id, expected);
+    await requireSeenLive(tx, project.id, expected);
     await confirmDeployed(tx, project.id, hashes);
     return insertDeployment(ctx, tx, append, { project, environment, content });
   });
