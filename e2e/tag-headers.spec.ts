@@ -22,11 +22,11 @@ test("Advice names the setting for another CDN's tags, and its card saves it", a
   await page.goto(`${selvedge.url}/dashboard/main/moved/settings/caches`);
   await expectInteractive(page);
   const card = page.getByRole("region", { name: "Tag headers" });
-  await card.getByLabel("Headers that carry tags").fill("Surrogate-Key, Set-Cookie");
+  await card.getByLabel("Header names").fill("Surrogate-Key, Set-Cookie");
   await button(card, "Save").click();
   await expect(card.getByRole("alert")).toContainText("Set-Cookie cannot carry tags");
   await expectSound(page);
-  await card.getByLabel("Headers that carry tags").fill("Surrogate-Key xkey");
+  await card.getByLabel("Header names").fill("Surrogate-Key xkey");
   await button(card, "Save").click();
   await expect(page.getByText("Tag headers saved")).toBeVisible();
   const { json } = await selvedge.api("GET", "/v9/projects/moved");

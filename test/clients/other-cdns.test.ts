@@ -20,6 +20,7 @@ beforeAll(async () => {
     "Surrogate-Key,Cache-Tag",
   );
   expect(updated.code, updated.stderr).toBe(0);
+  await site.instance.api("POST", "/v10/projects", { name: "elsewhere" });
 });
 
 let pages = 0;
@@ -156,6 +157,7 @@ describe("Cloudflare's client", () => {
     [{ tags: ["cf-a"], cache_keys: ["a"] }, TOKEN, 400, "cache_keys"],
     [{ tags: ["cf-a"], purge_everything: true }, TOKEN, 400, "alone"],
     [{ tags: ["cf-a"], files: [`https://${HOST}/*`] }, TOKEN, 400, "Purge by prefix"],
+    [{ tags: ["cf-a"], files: ["http://elsewhere.localhost/"] }, TOKEN, 400, "does not answer"],
     [{ purge_everything: false }, TOKEN, 400, "Say what to purge"],
   ])(
     "%j is refused in Cloudflare's form, and purges nothing",

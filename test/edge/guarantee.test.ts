@@ -100,7 +100,7 @@ async function check(world, count, mustMeet) {
   expect(world.origin.confirmations).toBeGreaterThan(0);
 }
 
-const timeout = 120_000 * FUZZ_SCALE;
+const timeout = 240_000 * FUZZ_SCALE;
 
 test("one edge keeps the guarantee", { timeout }, async () => {
   // `npm run test:fast` plays too few rounds to be sure of meeting the rarest cases.

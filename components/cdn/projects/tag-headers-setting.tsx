@@ -30,7 +30,7 @@ export function TagHeadersSetting({ project }: { project: Project }) {
       }
     >
       <TextField
-        label="Headers that carry tags"
+        label="Header names"
         hint="With commas between, such as Surrogate-Key, Cache-Tag, Cache-Tags or xkey."
         name="tagHeaders"
         code

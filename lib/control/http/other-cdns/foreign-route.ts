@@ -1,9 +1,12 @@
 /** What Fastly's and Cloudflare's purge calls have in common. Each only translates to `purgeCache` and back. */
+
+import { requireProject } from "@/lib/control/accounts/teams/access";
 import type { Live } from "@/lib/control/base/changes/commit-changes";
 import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
 import { purgeCache } from "@/lib/control/cdn/cache/purge-cache";
-import { purgeInput } from "@/lib/control/cdn/cache/purge-input";
+import { purgeInput, purgeScope } from "@/lib/control/cdn/cache/purge-input";
+import { resolveHosts } from "@/lib/control/cdn/cache/resolve-hosts";
 import { EVERY_TAG, purgeBatches, splitTags } from "@/lib/protocol/cache/tags";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { LIMITS } from "@/lib/protocol/limits";
@@ -89,14 +92,17 @@ export function everything({ mode }: Scope): Selection[] {
   return [{ ...selection, layers: ["cdn"] }];
 }
 
-/** Makes each purge, or none if one is malformed, and gives the id of the first. */
+/** Makes each purge, or none if one would be refused, and gives the id of the first. */
 export async function purgeEach(
   ctx: Context,
   { team, project, mode }: Scope,
   selections: Selection[],
 ): Promise<Live<string>> {
   const inputs = selections.map((selection) => ({ team, project, mode, ...selection }));
-  for (const input of inputs) parseInput(purgeInput, input);
+  for (const input of inputs.map((raw) => parseInput(purgeInput, raw))) {
+    const { id } = await requireProject(ctx, input, "purge:production");
+    await resolveHosts(ctx.db, purgeScope(id, input));
+  }
   const purges = await Promise.all(inputs.map((input) => purgeCache(ctx, input)));
   return {
     value: purges[0]?.value.id ?? "",
