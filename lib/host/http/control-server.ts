@@ -1,4 +1,5 @@
 import { createServer, type IncomingMessage, type ServerResponse } from "node:http";
+import { setTimeout } from "node:timers/promises";
 import { drainable, listen } from "@/lib/net/listen";
 import { dropStalledPeers } from "@/lib/net/stalled-peers";
 import { discardUnreadBodies } from "@/lib/net/unread-bodies";
@@ -69,6 +70,8 @@ export async function bindControlServer(
   let handle: Handler = (_request, response) => refuse(response, STARTING);
   let closeApp = async () => {};
   let handleFiles: Handler | undefined;
+  /** A request goes on after its caller has left, and needs the database until it ends. */
+  const running = new Set<Promise<void>>();
   const server = createServer(
     (request, response) =>
       monitor.tryAnswer(request, response) ||
@@ -125,13 +128,20 @@ export async function bindControlServer(
         admission.admit({
           request,
           address,
-          run: () => render(request, response),
+          run() {
+            const rendered = render(request, response).finally(() => running.delete(rendered));
+            running.add(rendered);
+            return rendered;
+          },
           refuse: () => refuse(response, BUSY),
         });
       };
     },
     async stop(graceMs) {
-      await drain(dev ? 0 : graceMs);
+      const waitMs = dev ? 0 : graceMs;
+      const deadline = setTimeout(waitMs);
+      await drain(waitMs);
+      await Promise.race([Promise.allSettled(running), deadline]);
       await closeApp();
     },
   };
