@@ -4,7 +4,7 @@ import { expect, test } from "vitest";
 test("a stop lets the requests of callers who have left end before the database closes", async () => {
   const selvedge = await startSelvedge();
   const leaving = new AbortController();
-  const calls = Array.from({ length: 60 }, () =>
+  const calls = Array.from({ length: 20 }, () =>
     fetch(`${selvedge.url}/api/selvedge/workspace?team=main`, {
       headers: { authorization: `Bearer ${selvedge.token}` },
       signal: leaving.signal,

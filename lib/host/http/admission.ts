@@ -45,6 +45,7 @@ export class Admission {
   private readonly callers = new Map<string, Caller>();
   private readonly inFlightByAddress = new Map<string, number>();
   private running = 0;
+  private onIdle: (() => void) | undefined;
   private isTurnDue = false;
   private hasAccepted = false;
   private startedAt = 0;
@@ -55,6 +56,14 @@ export class Admission {
   ) {
     server.on("connection", () => {
       this.hasAccepted = true;
+    });
+  }
+
+  /** Resolves once no call is running. It has one waiter at a time. */
+  idle(): Promise<void> {
+    return new Promise((resolve) => {
+      this.onIdle = resolve;
+      if (this.running === 0) resolve();
     });
   }
 
@@ -121,7 +130,7 @@ export class Admission {
       const finish = () => resolve(clearInterval(timer));
       void call.run().finally(finish);
     });
-    this.running--;
+    if (--this.running === 0) this.onIdle?.();
     caller.running--;
     this.forget(caller, call);
     this.scheduleTurn();

@@ -17,6 +17,8 @@ import type { Monitor } from "./monitor";
 import { guardRefusal } from "./request-guard";
 
 const STALL_MS = 120_000;
+/** At a stop, for the calls whose clients have left. They still need the database, but some never end. */
+const ORPHANS_MS = 2000;
 const STARTING = new SelvedgeError("unavailable", "Selvedge is starting. Try again in a moment.");
 const UNDECODABLE = new SelvedgeError(
   "bad_request",
@@ -70,8 +72,6 @@ export async function bindControlServer(
   let handle: Handler = (_request, response) => refuse(response, STARTING);
   let closeApp = async () => {};
   let handleFiles: Handler | undefined;
-  /** A request goes on after its caller has left, and needs the database until it ends. */
-  const running = new Set<Promise<void>>();
   const server = createServer(
     (request, response) =>
       monitor.tryAnswer(request, response) ||
@@ -128,20 +128,14 @@ export async function bindControlServer(
         admission.admit({
           request,
           address,
-          run() {
-            const rendered = render(request, response).finally(() => running.delete(rendered));
-            running.add(rendered);
-            return rendered;
-          },
+          run: () => render(request, response),
           refuse: () => refuse(response, BUSY),
         });
       };
     },
     async stop(graceMs) {
-      const waitMs = dev ? 0 : graceMs;
-      const deadline = setTimeout(waitMs);
-      await drain(waitMs);
-      await Promise.race([Promise.allSettled(running), deadline]);
+      await drain(dev ? 0 : graceMs);
+      await Promise.race([admission.idle(), setTimeout(ORPHANS_MS)]);
       await closeApp();
     },
   };
