@@ -1,7 +1,7 @@
 import { defineConfig } from "@playwright/test";
 import { chromiumOptions } from "./scripts/support/system-packages.mjs";
 
-/** Left to `npm test -- --all`, so that `npm test` stays under 20 minutes on two cores. */
+/** Left to `npm test -- --all`, so that `npm test` stays near 20 minutes on two cores. */
 const THOROUGH = [
   /odd-addresses\.spec/,
   /sound with no data|while it loads|a deploy link leads|deleting warns|an edit that collides/,
