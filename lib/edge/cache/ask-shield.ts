@@ -8,7 +8,7 @@ import { EdgeError, projectOverloaded } from "../model/edge-error";
 import { logContext } from "../model/log";
 import { mayBeLooping } from "../model/request";
 import { actAsShield } from "./act-as-shield";
-import type { CacheServices } from "./fill";
+import type { CacheServices } from "./fill-plan";
 import type { CacheRequest, Region } from "./region";
 import type { Tiered } from "./reply";
 import {

@@ -4,7 +4,7 @@ import { CANCELLED, type Cancellation } from "../model/cancellation";
 import { type Entry, needsConfirming, type SharedHead } from "../model/entry";
 import type { Marks } from "../model/purge-marks";
 import { variantKey } from "./cache-key";
-import type { FillPlan } from "./fill";
+import type { FillPlan } from "./fill-plan";
 import { type Found, findCopy, type Lookup } from "./lookup";
 import type { CacheRequest, SharedFill } from "./region";
 import type { FillResult } from "./reply";

@@ -1,4 +1,3 @@
-import type { Dispatcher } from "undici";
 import { isOriginFailure } from "@/lib/protocol/cache/freshness";
 import { assetTerms } from "@/lib/protocol/cache/hashed-assets";
 import type { UnstoredReason } from "@/lib/protocol/cache/reasons";
@@ -15,9 +14,7 @@ import { refreshedHeaders, withValidators } from "@/lib/protocol/http/conditiona
 import type { HeaderMap } from "@/lib/protocol/http/headers";
 import { sourceTags, variantSource } from "@/lib/protocol/images/source";
 import { withConfiguredHeaders } from "@/lib/protocol/routing/configured-headers";
-import type { Roster } from "@/lib/protocol/rpc/cluster";
-import { type BodyMemory, Reservation, SLICE_BYTES } from "../budgets/body-memory";
-import type { FairShare } from "../budgets/fair-share";
+import { Reservation, SLICE_BYTES } from "../budgets/body-memory";
 import { Cancellation, unlessCancelled } from "../model/cancellation";
 import { EdgeError, originError } from "../model/edge-error";
 import {
@@ -30,20 +27,13 @@ import {
 } from "../model/entry";
 import { logContext, logOriginFailure } from "../model/log";
 import { untouched } from "../model/purge-marks";
-import { isAuthorized, type Visitor } from "../model/request";
-import {
-  fetchOrigin,
-  isPassingTrouble,
-  type OriginServices,
-  originRequest,
-} from "../origin/fetch-origin";
+import { isAuthorized } from "../model/request";
+import { fetchOrigin, isPassingTrouble, originRequest } from "../origin/fetch-origin";
 import type { OriginResponse } from "../origin/response-reader";
-import { scopeOfAsset, variantKey, writtenTarget } from "./cache-key";
-import type { Compressor } from "./compressor";
-import type { Lookup } from "./lookup";
+import { scopeOfAsset, variantKey } from "./cache-key";
+import { type CacheServices, type FillPlan, usesTiers } from "./fill-plan";
 import { fetchProvenance } from "./provenance";
 import type { CacheRequest, SharedFill } from "./region";
-import type { RegionTier } from "./region-tier";
 import { Relay } from "./relay";
 import type { FillResult, Tiered } from "./reply";
 import { beginSlicing, dropSlices } from "./slice-store";
@@ -58,56 +48,8 @@ import {
   whyUnkept,
 } from "./slices/range-fill";
 
-/** What the cache has only on a node of a cluster. */
-export interface Peers {
-  nodeId: string;
-  roster: Roster;
-  /** For requests to other nodes, whose addresses are the operator's and not a project's. */
-  agent: Dispatcher;
-  tier: RegionTier;
-}
-
-export interface CacheServices extends OriginServices {
-  follower: { isCurrent: boolean };
-  cluster?: Peers;
-  bodies: BodyMemory;
-  compressor: Compressor;
-  /** Connections to origins, and files that are being streamed. */
-  fetches: FairShare;
-  /** The fills that no visitor is waiting for. */
-  unwatched: FairShare;
-}
-
-export interface FillPlan {
-  lookup: Lookup;
-  /** The key under which other requests find this fill: the whole key, as far as it can be guessed. */
-  fillKey: string;
-  /** The copy that is being renewed. */
-  previous?: Entry;
-  /** Set when the key's last response was not stored. Such a fill is likely to serve one visitor. */
-  unstored?: UnstoredReason;
-  /** Of the request that it is made for. A renewal in the background has none. */
-  owner?: Visitor;
-  /** Nobody is to wait for this fill. */
-  isApart?: boolean;
-}
-
 /** Gives nothing if the shield has failed. */
 type AskShield = (asker: Cancellation) => Promise<Tiered | undefined>;
-
-/** Whether another cache's copy will do for this fill as well as the region's own. */
-export function usesTiers(
-  request: CacheRequest,
-  { unstored, isApart, lookup: { directives } }: Omit<FillPlan, "fillKey">,
-): boolean {
-  // Writes are numbered by each node for itself, so such a key means nothing elsewhere.
-  const wasWritten =
-    request.site.policy.followsWrites &&
-    request.region.writes.last(request.asked.host, writtenTarget(request)) > 0;
-  const asksAge = (directives.maxAgeSeconds ?? directives.minFreshSeconds) !== undefined;
-  // Another node would take a visitor's credentials for a rule's, and share what they were answered.
-  return !unstored && !isApart && !wasWritten && !asksAge && !isAuthorized(request);
-}
 
 /** Of an app that keeps answering with what it rendered before a purge. */
 const MAX_FETCHES = 3;

@@ -19,7 +19,7 @@ import { logContext, logOriginFailure } from "../model/log";
 import { isAuthorized } from "../model/request";
 import { fetchOrigin, originRequest } from "../origin/fetch-origin";
 import type { OriginResponse } from "../origin/response-reader";
-import type { CacheServices } from "./fill";
+import type { CacheServices } from "./fill-plan";
 import type { CacheRequest } from "./region";
 import { type SlicedEntry, slicedBody, storedHead } from "./slice-store";
 import { SliceReader } from "./slices/slice-reader";

@@ -10,7 +10,8 @@ import { isAuthorized, mayBeLooping, type Visitor } from "../model/request";
 import { isSimulated } from "../origin/faults";
 import { askShield, chooseShield } from "./ask-shield";
 import { collapse, describeMiss, type Miss } from "./collapse";
-import { type CacheServices, Fill, type FillPlan, usesTiers } from "./fill";
+import { Fill } from "./fill";
+import { type CacheServices, type FillPlan, usesTiers } from "./fill-plan";
 import { isRedirect, keyRequest, mustFetchOnce, needsWholeQuery } from "./keyed-request";
 import {
   type CopyState,

@@ -6,7 +6,7 @@ import { logOriginFailure } from "../model/log";
 import type { Visitor } from "../model/request";
 import { statusFor } from "../model/response";
 import { askShield, chooseShield } from "./ask-shield";
-import { type CacheServices, usesTiers } from "./fill";
+import { type CacheServices, usesTiers } from "./fill-plan";
 import { type Lookup, prepareLookup } from "./lookup";
 import { passThrough } from "./pass-through";
 import { MAX_RESTARTS, OUTDATED, readSlices, type SliceSource, UNSHARED } from "./read-slices";

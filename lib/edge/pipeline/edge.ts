@@ -2,7 +2,7 @@ import type { FileStores } from "@/lib/net/file-store";
 import type { Capacity } from "../budgets/capacity";
 import type { OpenConnections } from "../budgets/open-connections";
 import type { RoutingQueue } from "../budgets/routing-queue";
-import type { CacheServices } from "../cache/fill";
+import type { CacheServices } from "../cache/fill-plan";
 import type { ControlCalls } from "../features/apps/control-calls";
 import type { Optimiser } from "../features/images/optimiser";
 import type { Jobs } from "../features/jobs/jobs";

@@ -13,7 +13,7 @@ import {
   type ToEdge,
 } from "@/lib/protocol/rpc/cluster";
 import type { MessageFromEdge, MessageToEdge } from "@/lib/protocol/rpc/messages";
-import type { Peers } from "../../cache/fill";
+import type { Peers } from "../../cache/fill-plan";
 import { RegionTier } from "../../cache/region-tier";
 import { SharedProjectCache } from "../../cache/runtime/shared-project-cache";
 import type { EdgeOptions } from "../../model/options";

@@ -4,7 +4,7 @@ import { isFromNode } from "@/lib/net/credentials";
 import { headerValue } from "@/lib/protocol/http/headers";
 import type { OpenConnections } from "../../budgets/open-connections";
 import { actAsShield } from "../../cache/act-as-shield";
-import type { CacheServices } from "../../cache/fill";
+import type { CacheServices } from "../../cache/fill-plan";
 import type { CacheRequest } from "../../cache/region";
 import { NODE_HEADER, type ShieldAnswer, type ShieldQuestion } from "../../cache/shield-wire";
 import type { Cancellation } from "../../model/cancellation";

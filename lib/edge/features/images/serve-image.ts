@@ -8,7 +8,7 @@ import { imageBasePath, sourceTags, variantSource } from "@/lib/protocol/images/
 import { LIMITS } from "@/lib/protocol/limits";
 import { Reservation } from "../../budgets/body-memory";
 import type { RoutingQueue } from "../../budgets/routing-queue";
-import type { CacheServices } from "../../cache/fill";
+import type { CacheServices } from "../../cache/fill-plan";
 import type { CacheRequest } from "../../cache/region";
 import { type Content, errorReply, hit, optionsReply, type Reply } from "../../cache/reply";
 import { serveProxied } from "../../cache/serve-cached";

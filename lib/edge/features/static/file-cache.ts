@@ -7,7 +7,7 @@ import type { StaticFile } from "@/lib/protocol/routing/static-files";
 import { Reservation } from "../../budgets/body-memory";
 import { WorkQueue } from "../../budgets/work-queue";
 import { compress } from "../../cache/compressor";
-import type { CacheServices } from "../../cache/fill";
+import type { CacheServices } from "../../cache/fill-plan";
 import { fileProvenance } from "../../cache/provenance";
 import type { CacheRequest } from "../../cache/region";
 import { ageSeconds, type Entry, entryState, ownHead, type Provenance } from "../../model/entry";
