@@ -2,7 +2,7 @@
 
 import type { Choice } from "@/components/ui/choices";
 import type { Project } from "@/lib/control/cdn/projects/read-projects";
-import { ChoiceSetting } from "./project-settings";
+import { ChoiceSetting } from "./choice-setting";
 
 const CHOICES: Choice<Project["compressUnstored"]>[] = [
   { value: "off", label: "Off", description: "Sends them as the origin did." },

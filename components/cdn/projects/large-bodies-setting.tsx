@@ -9,7 +9,7 @@ import { useRefusal } from "@/components/workspace/workspace";
 import type { Project } from "@/lib/control/cdn/projects/read-projects";
 import { describeSettings } from "@/lib/protocol/cache/settings";
 import { LIMITS } from "@/lib/protocol/limits";
-import { ChoicesField } from "./project-settings";
+import { ChoicesField } from "./choice-setting";
 
 const STATES: Choice<"on" | "off">[] = [
   {

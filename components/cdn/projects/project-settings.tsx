@@ -1,13 +1,12 @@
 "use client";
 
 import { useRouter } from "next/navigation";
-import { type ComponentProps, useState } from "react";
 import { deleteProjectAction, updateProjectAction } from "@/app/actions/projects";
 import { useAction } from "@/components/hooks/use-action";
 import { useEdit } from "@/components/hooks/use-edit";
 import { announceLive } from "@/components/ui/announce-live";
 import { Card } from "@/components/ui/card";
-import { type Choice, Choices } from "@/components/ui/choices";
+import type { Choice } from "@/components/ui/choices";
 import { DeleteCard } from "@/components/ui/delete-card";
 import { SelectField, TextField } from "@/components/ui/field";
 import { SettingsForm } from "@/components/ui/settings-form";
@@ -17,6 +16,7 @@ import { useRefusal, useWorkspace } from "@/components/workspace/workspace";
 import type { Project } from "@/lib/control/cdn/projects/read-projects";
 import type { CacheProfile } from "@/lib/protocol/cache/profiles";
 import type { OriginHost } from "@/lib/protocol/log/sites";
+import { ChoiceSetting } from "./choice-setting";
 
 export function ProjectNameForm({ project }: { project: Project }) {
   const action = useEdit(updateProjectAction, {
@@ -96,57 +96,6 @@ export function DeleteProjectCard({ project }: { project: Project }) {
         router.replace(teamPath(team.slug));
       }}
     />
-  );
-}
-
-interface ChoiceSettingProps<Field extends keyof Project> {
-  project: Project;
-  field: Field;
-  title: string;
-  description: string;
-  label: string;
-  hint: string;
-  choices: Choice<Project[Field] & string>[];
-}
-
-/** `Choices` that keeps its own value, as a form's other fields do. */
-export function ChoicesField({
-  start,
-  ...props
-}: { start: string } & Omit<ComponentProps<typeof Choices>, "value" | "onChange">) {
-  const [value, setValue] = useState(start);
-  return <Choices {...props} value={value} onChange={setValue} />;
-}
-
-/** A card that saves one of a few values to a member of the project. */
-export function ChoiceSetting<Field extends "cacheProfile" | "originHost" | "compressUnstored">({
-  project,
-  field,
-  label,
-  choices,
-  ...heading
-}: ChoiceSettingProps<Field>) {
-  const refusal = useRefusal("project:write");
-  const action = useEdit(updateProjectAction, {
-    current: { [field]: project[field] } as Record<string, string>,
-    describe: (seen) => ({ [label]: choices.find(({ value }) => value === seen[field])?.label }),
-    onSuccess: (updated) => announceLive(`${heading.title} saved`, updated),
-  });
-  return (
-    <SettingsForm
-      {...heading}
-      isWide
-      refusal={refusal}
-      action={action}
-      onSubmit={(values) => action.save({ project: project.id }, values)}
-    >
-      <ChoicesField
-        label={label}
-        name={field}
-        start={action.seen?.[field] ?? ""}
-        choices={choices}
-      />
-    </SettingsForm>
   );
 }
 
