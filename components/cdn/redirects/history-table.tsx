@@ -2,16 +2,13 @@
 
 import { Download } from "lucide-react";
 import { useState } from "react";
+import { LiveOrRestore, VersionFacts } from "@/components/cdn/staging/history-parts";
 import { useUrlState } from "@/components/hooks/use-url-state";
-import { Badge } from "@/components/ui/badge";
-import { Button } from "@/components/ui/button";
 import { buttonStyles } from "@/components/ui/button-styles";
-import { CopyText } from "@/components/ui/code";
 import { Dialog, DialogBody } from "@/components/ui/dialog";
 import { Fact, Facts } from "@/components/ui/facts";
 import { RelativeTime } from "@/components/ui/relative-time";
 import { RowButton, Table, Td, Th, Tr } from "@/components/ui/table";
-import { useRefusal } from "@/components/workspace/workspace";
 import { type RedirectsVersion, versionLabel } from "@/lib/protocol/redirects/views";
 import { listNames } from "@/lib/protocol/staging/authors";
 import { RestoreDialog } from "../staging/version-dialog";
@@ -40,11 +37,7 @@ function VersionSheet({
     >
       <DialogBody>
         <Facts>
-          <Fact label="Changed by">{listNames(version.authors)}</Fact>
-          <Fact label="Made live by">{version.liveByName}</Fact>
-          <Fact label="Id">
-            <CopyText text={version.id} label="the version's id" />
-          </Fact>
+          <VersionFacts id={version.id} authors={version.authors} liveBy={version.liveByName} />
           <Fact label="Redirects">
             {version.redirectCount.toLocaleString("en")}
             <a
@@ -75,7 +68,6 @@ export function HistoryTable({
   versions: RedirectsVersion[];
 }) {
   const [openId, setOpenId] = useUrlState("version");
-  const refusal = useRefusal("routes:publish");
   const [restoring, setRestoring] = useState<RedirectsVersion>();
   const open = versions.find(({ id }) => id === openId);
   return (
@@ -117,19 +109,11 @@ export function HistoryTable({
               <span className="wrap-anywhere max-md:hidden">by {version.liveByName}</span>
             </Td>
             <Td numeric>
-              {version.state === "live" ? (
-                <Badge tone="good">Live</Badge>
-              ) : (
-                <Button
-                  size="sm"
-                  className="relative z-10"
-                  aria-haspopup="dialog"
-                  refusal={refusal}
-                  onClick={() => setRestoring(version)}
-                >
-                  Restore
-                </Button>
-              )}
+              <LiveOrRestore
+                isLive={version.state === "live"}
+                label="Restore"
+                onRestore={() => setRestoring(version)}
+              />
             </Td>
           </Tr>
         ))}

@@ -2,20 +2,17 @@
 
 import { History } from "lucide-react";
 import { useState } from "react";
+import { LiveOrRestore, VersionFacts } from "@/components/cdn/staging/history-parts";
 import { useUrlState } from "@/components/hooks/use-url-state";
-import { Badge } from "@/components/ui/badge";
-import { Button } from "@/components/ui/button";
 import { buttonStyles } from "@/components/ui/button-styles";
 import { Card, CardFooter } from "@/components/ui/card";
-import { CopyText } from "@/components/ui/code";
-import { Fact, Facts } from "@/components/ui/facts";
+import { Facts } from "@/components/ui/facts";
 import { plural } from "@/components/ui/format";
 import { Link } from "@/components/ui/link";
 import { RelativeTime } from "@/components/ui/relative-time";
 import { RowSheet } from "@/components/ui/row-sheet";
 import { EmptyState } from "@/components/ui/states";
 import { RowButton, Table, Td, Th, Tr } from "@/components/ui/table";
-import { useRefusal } from "@/components/workspace/workspace";
 import type { RuleVersion } from "@/lib/control/cdn/rules/versions";
 import { listNames } from "@/lib/protocol/staging/authors";
 import { RestoreDialog } from "../staging/version-dialog";
@@ -42,7 +39,6 @@ export function RuleHistory({
   versions: RuleVersion[];
   olderHref?: string;
 }) {
-  const refusal = useRefusal("routes:publish");
   const [openId, setOpenId] = useUrlState("version");
   const [restoring, setRestoring] = useState<RuleVersion>();
   const open = versions.find(({ id }) => id === openId);
@@ -81,19 +77,11 @@ export function RuleHistory({
               <span className="max-md:hidden">by {version.liveBy}</span>
             </Td>
             <Td numeric>
-              {version.isLive ? (
-                <Badge tone="good">Live</Badge>
-              ) : (
-                <Button
-                  size="sm"
-                  className="relative z-10"
-                  aria-haspopup="dialog"
-                  refusal={refusal}
-                  onClick={() => setRestoring(version)}
-                >
-                  Roll back
-                </Button>
-              )}
+              <LiveOrRestore
+                isLive={version.isLive}
+                label="Roll back"
+                onRestore={() => setRestoring(version)}
+              />
             </Td>
           </Tr>
         ))}
@@ -114,11 +102,7 @@ export function RuleHistory({
           onSelect={setOpenId}
         >
           <Facts>
-            <Fact label="Changed by">{listNames(open.authors)}</Fact>
-            <Fact label="Made live by">{open.liveBy}</Fact>
-            <Fact label="Id">
-              <CopyText text={open.id} label="the version's id" />
-            </Fact>
+            <VersionFacts id={open.id} authors={open.authors} liveBy={open.liveBy} />
           </Facts>
           <VersionDiff projectId={projectId} versionId={open.id} against="previous" />
         </RowSheet>
