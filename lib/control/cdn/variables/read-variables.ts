@@ -39,14 +39,18 @@ export const targetInput = z.enum(TARGETS, "Use production, preview or developme
 
 export const listVariablesInput = z.object({ ...projectInput, target: targetInput.optional() });
 
-export async function listVariables(ctx: Context, raw: unknown): Promise<Variable[]> {
+async function readVariables(ctx: Context, raw: unknown) {
   const { target, ...input } = parseInput(listVariablesInput, raw);
   const { id: projectId } = await requireProject(ctx, input, "env:read");
   const rows = await ctx.db.variable.findMany({
     where: { projectId, targets: target && { has: target } },
     orderBy: [{ key: "asc" }, { createdAt: "asc" }],
   });
-  return rows.map((row) => toVariable(ctx.settings, row));
+  return { projectId, variables: rows.map((row) => toVariable(ctx.settings, row)) };
+}
+
+export async function listVariables(ctx: Context, raw: unknown): Promise<Variable[]> {
+  return (await readVariables(ctx, raw)).variables;
 }
 
 /** A variable, and the names of the routes that expand it. */
@@ -60,9 +64,9 @@ export interface ListedVariable extends Omit<UsedVariable, "value"> {
 }
 
 export async function listWithoutValues(ctx: Context, raw: unknown): Promise<ListedVariable[]> {
-  const { id } = await requireProject(ctx, parseInput(listVariablesInput, raw), "env:read");
-  const uses = await findVariableUses(ctx.db, id);
-  return (await listVariables(ctx, raw)).map(({ value, ...variable }) => ({
+  const { projectId, variables } = await readVariables(ctx, raw);
+  const uses = await findVariableUses(ctx.db, projectId);
+  return variables.map(({ value, ...variable }) => ({
     ...variable,
     isReadable: value !== null,
     usedBy: uses.get(variable.key) ?? [],
