@@ -186,6 +186,12 @@ export function readEdge(
     invocation.parsed(name, "a duration from 1s to 1d", (text) =>
       between(1000, DAY_MS, parseDurationMs(text)),
     );
+  const geoipFiles = invocation
+    .parsed("geoip", "MMDB files, separated by commas", listOf(Boolean))
+    ?.map((file) => invocation.path(file));
+  const simulates = invocation.flag("simulateLocations") === true;
+  if (geoipFiles && simulates)
+    throw invalidArguments("--geoip gives real locations, so leave out --simulate-locations.");
   const regionNames = listOf((name) => REGION_NAME.test(name), MAX_REGIONS);
   return {
     host,
@@ -212,7 +218,8 @@ export function readEdge(
     keepAliveMs: duration("keepAlive") ?? 620_000,
     dialPolicy: { privateRanges: isLocal ? "all" : allowPrivate },
     trustedProxies,
-    simulateLocations: isLocal || invocation.flag("simulateLocations") === true,
+    simulateLocations: simulates || (isLocal && !geoipFiles),
+    geoipFiles,
     hsts: invocation.flag("hsts") === true,
   };
 }

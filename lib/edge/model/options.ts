@@ -30,6 +30,8 @@ export interface EdgeOptions {
   dialPolicy: DialPolicy;
   trustedProxies: string[];
   simulateLocations: boolean;
+  /** MMDB files that give each client its real location. */
+  geoipFiles?: string[];
   hsts: boolean;
   inspectKey: string;
   sealingKey: string;

@@ -6,15 +6,12 @@ import {
   headerTokens,
   headerValue,
 } from "@/lib/protocol/http/headers";
-import { locationHeaders } from "@/lib/protocol/regions/regions";
-import type { EdgeOptions } from "../model/options";
+import { type LocationSources, locateClient } from "../model/client-location";
 import { type EdgeRequest, isInspecting, type MessageHead } from "../model/request";
 import { forwardedId } from "../model/request-id";
 
-const LOCATION_PREFIX = "x-vercel-ip-";
-
 /** `Host` is chosen when the origin is asked, and Node.js has already answered `Expect`. */
-const NOT_FORWARDED = /^(host$|expect$|forwarded$|x-forwarded-|x-selvedge-)/;
+const NOT_FORWARDED = /^(host$|expect$|forwarded$|x-forwarded-|x-selvedge-|x-vercel-ip-)/;
 
 /** The start of a name, for what a trusted proxy may add to the fields that the edge writes itself. */
 export const VOUCHED_FIELD = "x-forwarded-(?!(?:for|host|port|proto)(?![^:]))";
@@ -25,21 +22,16 @@ const VOUCHED = new RegExp(`^${VOUCHED_FIELD}`);
  * `vouched` joins the key too: an origin acts on `X-Forwarded-User` or `-Prefix` without a `Vary`.
  */
 export function forwardHeaders(
-  options: EdgeOptions,
+  edge: LocationSources,
   request: EdgeRequest<MessageHead>,
   { host, deploymentHost }: { host: string; deploymentHost: string },
 ): { headers: HeaderMap; scheme: string; vouched: string } {
+  const { options } = edge;
   const { message, id, regionName, peer } = request;
   const incoming = message.headers;
-  // The edge's own subrequests name the scheme, and may name the country, as a proxy would.
-  const isOwn = isInspecting(options, request);
-  const trusted = isOwn || isInRanges(peer, options.trustedProxies);
-  const simulates = options.simulateLocations && !(isOwn && incoming[`${LOCATION_PREFIX}country`]);
-  const keepsLocation = trusted && !simulates;
-  const headers = endToEndHeaders(
-    incoming,
-    (name) => NOT_FORWARDED.test(name) || (!keepsLocation && name.startsWith(LOCATION_PREFIX)),
-  );
+  // The edge's own subrequests name the scheme, as a proxy would.
+  const trusted = isInspecting(options, request) || isInRanges(peer, options.trustedProxies);
+  const headers = endToEndHeaders(incoming, (name) => NOT_FORWARDED.test(name));
 
   let vouched = "";
   for (const name of trusted ? Object.keys(incoming).sort() : []) {
@@ -65,6 +57,6 @@ export function forwardHeaders(
   headers["x-forwarded-port"] = /:(\d+)$/.exec(host)?.[1] ?? (secure ? "443" : "80");
   headers["x-vercel-deployment-url"] = deploymentHost;
   headers["x-vercel-id"] = forwardedId(regionName, id, headerValue(incoming, "x-vercel-id"));
-  if (simulates) Object.assign(headers, locationHeaders(regionName));
+  Object.assign(headers, locateClient(edge, request, client).headers);
   return { headers, scheme, vouched };
 }

@@ -7,6 +7,7 @@ import type { ControlCalls } from "../features/apps/control-calls";
 import type { Optimiser } from "../features/images/optimiser";
 import type { Jobs } from "../features/jobs/jobs";
 import type { Recorder } from "../features/traffic/recorder";
+import type { GeoIp } from "../model/geoip";
 import type { Follower } from "../state/follower";
 
 /** All that the requests to one edge share. Each part below the pipeline declares the little of it that it uses. */
@@ -20,4 +21,5 @@ export interface Edge extends CacheServices {
   images: Optimiser;
   traffic: Recorder;
   jobs: Jobs;
+  geoip?: GeoIp;
 }

@@ -80,7 +80,7 @@ export function findSite(edge: Edge, request: EdgeRequest): FoundSite {
   if (!site) throw new EdgeError("DEPLOYMENT_NOT_FOUND", `No deployment answers for ${hostname}.`);
 
   const deploymentHost = site.deployment.hostname;
-  const { headers, scheme, vouched } = forwardHeaders(edge.options, request, {
+  const { headers, scheme, vouched } = forwardHeaders(edge, request, {
     host,
     deploymentHost,
   });

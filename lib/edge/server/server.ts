@@ -25,6 +25,7 @@ import { Jobs } from "../features/jobs/jobs";
 import { sendSubrequest } from "../features/jobs/send-subrequest";
 import { REFILL_MS, Recorder } from "../features/traffic/recorder";
 import { EdgeError, headersTooLarge, urlTooLong } from "../model/edge-error";
+import { GeoIp } from "../model/geoip";
 import { contain, logAcceptFailure } from "../model/log";
 import type { EdgeOptions } from "../model/options";
 import type { SiteRequest } from "../model/request";
@@ -49,7 +50,7 @@ export interface RunningEdge {
   fastHits(): number;
   /** How many of those it read from disk. */
   fastDiskHits(): number;
-  /** The memory that it takes to find the copies on disk. */
+  /** The memory that it takes to find the copies on disk, and clients' locations. */
   indexBytes(): number;
   /** Gives bodies and connections this part of their usual memory. */
   scaleBudgets(part: number): void;
@@ -105,6 +106,7 @@ export async function startEdge(
   options: EdgeOptions,
   { send, log, wallClock = Date.now, cluster, fastPath = true }: Surroundings,
 ): Promise<RunningEdge> {
+  const geoip = options.geoipFiles && (await GeoIp.open(options.geoipFiles, log));
   const capacity = capacityOf(options);
   const bodies = new BodyMemory(capacity.bodyBytes);
   const fetches = new FairShare(capacity.fetches, LIMITS.fetchesOfItsOwn);
@@ -137,6 +139,7 @@ export async function startEdge(
   const edge: Edge = {
     ...fetching,
     cluster,
+    geoip,
     follower,
     control,
     traffic,
@@ -184,7 +187,7 @@ export async function startEdge(
     tlsPort: secure?.port,
     fastHits: () => pipeline.fast?.answered ?? 0,
     fastDiskHits: () => pipeline.fast?.answeredFromDisk ?? 0,
-    indexBytes: () => follower.state?.disk.records?.indexBytes ?? 0,
+    indexBytes: () => (follower.state?.disk.records?.indexBytes ?? 0) + (geoip?.bytes ?? 0),
     scaleBudgets(part) {
       const usual = capacityOf(options);
       capacity.connectionBytes = Math.round(part * usual.connectionBytes);
@@ -204,6 +207,7 @@ export async function startEdge(
     async stop(graceMs) {
       clearInterval(ticker);
       clearInterval(refiller);
+      geoip?.close();
       edge.jobs.stopAll();
       await Promise.all([drain(graceMs), secure?.stop(graceMs)]);
       if (graceMs > 0) await Promise.race([edge.traffic.flush(), sleep(LAST_REPORT_MS)]);

@@ -18,6 +18,7 @@ const EDGE_FLAGS: OptionSpec[] = [
   ],
   ["--allow-private <ranges>", "private addresses or CIDR ranges that origins may have"],
   ["--trusted-proxy <ranges>", "proxies whose X-Forwarded-* and location headers are believed"],
+  ["--geoip <files>", "MMDB files (city or country, and ASN) that give real locations"],
   ["--simulate-locations", "send made-up locations although not on loopback alone"],
   ["--hsts", "send Strict-Transport-Security from the edge"],
   ["--tls-cert <file>", "serve HTTPS and HTTP/2 with this certificate chain, in PEM"],

@@ -1,3 +1,6 @@
+import type { HeaderMap } from "../http/headers";
+import { decodeLeniently } from "../http/url-text";
+
 export interface Location {
   city: string;
   continent: string;
@@ -7,6 +10,8 @@ export interface Location {
   longitude: number;
   timezone: string;
   postalCode: string;
+  /** The autonomous system that announces the address. */
+  asNumber?: number;
 }
 
 type Row = [string, string, string, string, number, number, string, string];
@@ -43,23 +48,58 @@ export function regionLocation(region: string): Location | undefined {
   return { city, continent, country, countryRegion, latitude, longitude, timezone, postalCode };
 }
 
-function describeLocation(region: string): Record<string, string> {
-  const location = regionLocation(region);
-  if (!location) return {};
+export const LOCATION_PREFIX = "x-vercel-ip-";
+
+const HEADER_NAMES: Record<keyof Location, string> = {
+  continent: "x-vercel-ip-continent",
+  country: "x-vercel-ip-country",
+  countryRegion: "x-vercel-ip-country-region",
+  city: "x-vercel-ip-city",
+  latitude: "x-vercel-ip-latitude",
+  longitude: "x-vercel-ip-longitude",
+  timezone: "x-vercel-ip-timezone",
+  postalCode: "x-vercel-ip-postal-code",
+  asNumber: "x-vercel-ip-as-number",
+};
+
+/** What is known of where a client is, and the headers that tell an origin. */
+export interface ClientLocation
+  extends Partial<Pick<Location, "continent" | "country" | "countryRegion" | "city" | "asNumber">> {
+  headers: Readonly<HeaderMap>;
+}
+
+export const NOWHERE: ClientLocation = { headers: {} };
+
+export function withHeaders(location: Partial<Location>): ClientLocation {
+  const headers: HeaderMap = {};
+  for (const [member, name] of Object.entries(HEADER_NAMES)) {
+    const value = location[member as keyof Location];
+    if (value === undefined) continue;
+    headers[name] = member === "city" ? encodeURIComponent(value) : String(value);
+  }
+  return { ...location, headers };
+}
+
+/** The location that a request's own headers state, for a sender that is believed. */
+export function statedLocation(given: HeaderMap): ClientLocation {
+  const headers: HeaderMap = {};
+  for (const name in given) if (name.startsWith(LOCATION_PREFIX)) headers[name] = given[name];
+  const read = (member: keyof Location) => headers[HEADER_NAMES[member]]?.toString();
+  const city = read("city");
   return {
-    "x-vercel-ip-continent": location.continent,
-    "x-vercel-ip-country": location.country,
-    "x-vercel-ip-country-region": location.countryRegion,
-    "x-vercel-ip-city": encodeURIComponent(location.city),
-    "x-vercel-ip-latitude": String(location.latitude),
-    "x-vercel-ip-longitude": String(location.longitude),
-    "x-vercel-ip-timezone": location.timezone,
-    "x-vercel-ip-postal-code": location.postalCode,
+    continent: read("continent"),
+    country: read("country"),
+    countryRegion: read("countryRegion"),
+    city: city && decodeLeniently(city),
+    asNumber: Number(read("asNumber")) || undefined,
+    headers,
   };
 }
 
-const LOCATION_HEADERS = new Map(Object.keys(ROWS).map((name) => [name, describeLocation(name)]));
+const SIMULATED = new Map(
+  Object.keys(ROWS).map((name) => [name, withHeaders(regionLocation(name) ?? {})]),
+);
 
-export function locationHeaders(region: string): Readonly<Record<string, string>> {
-  return LOCATION_HEADERS.get(region) ?? {};
+export function simulatedLocation(region: string): ClientLocation {
+  return SIMULATED.get(region) ?? NOWHERE;
 }

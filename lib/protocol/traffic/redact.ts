@@ -12,7 +12,7 @@ const NAME_CHARACTERS = 64;
 export const MAX_NAMES = 50;
 
 const SHOWN_HEADER =
-  /^(accept(-encoding|-language)?|user-agent|content-type|cache-control|pragma|range|origin|rsc|next-router-(segment-)?prefetch|(sec-)?purpose|sec-(fetch-\w+|ch-ua(-mobile|-platform)?)|traceparent|x-forwarded-(host|proto|port)|x-vercel-ip-(continent|country|country-region))$/;
+  /^(accept(-encoding|-language)?|user-agent|content-type|cache-control|pragma|range|origin|rsc|next-router-(segment-)?prefetch|(sec-)?purpose|sec-(fetch-\w+|ch-ua(-mobile|-platform)?)|traceparent|x-forwarded-(host|proto|port)|x-vercel-ip-(continent|country|country-region|as-number))$/;
 const PAIR = /(?<=[?&;#])([^=&;?#]*)=([^&]*)/g;
 const NESTED_PAIR = /(?<![^=&;?#])([^=&;?#]*)=(?=([^&;?#]*))/g;
 

@@ -5,7 +5,7 @@ import { parseInput } from "@/lib/control/base/parse-input";
 import { fieldError } from "@/lib/protocol/errors";
 import { encodeHeader, type HeaderMap, headerValue } from "@/lib/protocol/http/headers";
 import { LIMITS } from "@/lib/protocol/limits";
-import { locationHeaders } from "@/lib/protocol/regions/regions";
+import { simulatedLocation } from "@/lib/protocol/regions/regions";
 import { describeDestination } from "@/lib/protocol/routing/describe";
 import { editHeaders, HEADER_NAME } from "@/lib/protocol/routing/edits";
 import type { Decider, Destination, Step } from "@/lib/protocol/routing/resolution";
@@ -99,7 +99,7 @@ export async function testRequest(ctx: Context, raw: unknown): Promise<RouteTest
   const headers: HeaderMap = {
     "x-forwarded-host": url.host,
     "x-forwarded-proto": url.protocol.slice(0, -1),
-    ...(region ? locationHeaders(region) : {}),
+    ...(region ? simulatedLocation(region).headers : {}),
     ...given,
     host: undefined,
     cookie: cookie || undefined,

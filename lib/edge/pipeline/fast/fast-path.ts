@@ -9,15 +9,15 @@ import type { Capacity } from "../../budgets/capacity";
 import type { CacheRequest } from "../../cache/region";
 import type { Output } from "../../cache/reply";
 import type { Recorder } from "../../features/traffic/recorder";
+import type { LocationSources } from "../../model/client-location";
 import { ageSeconds, type Entry } from "../../model/entry";
-import type { EdgeOptions } from "../../model/options";
 import type { LogState } from "../../model/request";
 import { newRequestId } from "../../model/request-id";
 import type { Follower } from "../../state/follower";
 import { Connection } from "./connection";
 import { DiskMemos } from "./disk-memos";
 import { headersOf, logHit } from "./log-hit";
-import { isFresh, type Memo, MemoTable, makeMemo, read } from "./memo";
+import { isFresh, type Memo, MemoTable, makeMemo, read, readsLocation } from "./memo";
 import { type Head, headOf } from "./read-head";
 
 const NO_BODY = Buffer.alloc(0);
@@ -54,8 +54,7 @@ function wholeHead(
   return `${head}${ttl}\r\nage: ${age}\r\nx-vercel-id: ${regionName}::${id}${date}\r\n\r\n`;
 }
 
-interface FastServices {
-  options: EdgeOptions;
+interface FastServices extends LocationSources {
   capacity: Capacity;
   follower: Follower;
   traffic: Recorder;
@@ -96,6 +95,7 @@ export class FastPath {
     const key = head && keyOf(head, message.socket);
     const table = this.currentTable();
     if (!head || !key || routing !== this.routing) return;
+    if (this.edge.geoip && readsLocation(request, output.copy.entry)) return;
     const log = this.edge.traffic.log(askedSite.project.id);
     const memo = makeMemo(request, head.fields, output, log, this.server.keepAliveTimeout / 1000);
     if (!memo) return;
@@ -149,7 +149,7 @@ export class FastPath {
       const message = { method: memo.facts.method, headers, socket: connection };
       const peer = connection.remoteAddress ?? "";
       const request = { message, id, regionName, peer, beganAt };
-      logHit(this.edge.options, request, { memo, entry, ttlSeconds }, state.wallClock());
+      logHit(this.edge, request, { memo, entry, ttlSeconds }, state.wallClock());
     }
     if (memo.hits++ === 0) this.uncounted.push(memo);
     this.answered++;

@@ -3,8 +3,8 @@
 import type { IncomingHttpHeaders } from "node:http";
 import { newHeaders } from "@/lib/protocol/http/headers";
 import { describeRequest } from "../../features/traffic/describe-request";
+import type { LocationSources } from "../../model/client-location";
 import type { Entry } from "../../model/entry";
-import type { EdgeOptions } from "../../model/options";
 import type { EdgeRequest, MessageHead } from "../../model/request";
 import { forwardHeaders } from "../../origin/forward-headers";
 import type { Memo } from "./memo";
@@ -24,7 +24,7 @@ export function headersOf({ text }: Fields): IncomingHttpHeaders | undefined {
 }
 
 export function logHit(
-  options: EdgeOptions,
+  edge: LocationSources,
   request: EdgeRequest<MessageHead>,
   { memo, entry, ttlSeconds }: { memo: Memo; entry: Entry; ttlSeconds: number | undefined },
   nowMs: number,
@@ -33,9 +33,9 @@ export function logHit(
   const { host, target, reason, head = entry } = facts;
   const answeredAt = performance.now();
   const deploymentHost = site.deployment.hostname;
-  const { headers, scheme } = forwardHeaders(options, request, { host, deploymentHost });
+  const { headers, scheme } = forwardHeaders(edge, request, { host, deploymentHost });
   const logged = describeRequest(
-    options,
+    edge.options,
     { ...request, askedSite: site, asked: { host, scheme, target, headers } },
     {
       head,

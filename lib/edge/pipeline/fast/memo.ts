@@ -3,6 +3,7 @@ import type { Reason } from "@/lib/protocol/cache/reasons";
 import { NO_DIRECTIVES } from "@/lib/protocol/cache/request-policy";
 import { cookieValue } from "@/lib/protocol/http/cookies";
 import type { HeaderMap } from "@/lib/protocol/http/headers";
+import { LOCATION_PREFIX } from "@/lib/protocol/regions/regions";
 import type { Countable } from "@/lib/protocol/traffic/tally";
 import { writtenTarget } from "../../cache/cache-key";
 import type { CacheRequest, Region } from "../../cache/region";
@@ -66,6 +67,12 @@ export function isFresh(
 ): boolean {
   if (written && region.writes.last(written.host, written.target) !== written.last) return false;
   return entryState(entry, marks, nowMs) === "fresh";
+}
+
+/** Whether `Vary` or a route names a location header. One that comes from the client's address is in none of the request's lines. */
+export function readsLocation({ consulted }: RoutedRequest, entry: Entry): boolean {
+  const names = [...entry.terms.vary, ...consulted.map(({ key }) => key)];
+  return names.some((name) => name.startsWith(LOCATION_PREFIX));
 }
 
 const MAX_READINGS = 1000;
