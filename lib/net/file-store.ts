@@ -87,7 +87,7 @@ export class FileStore {
 export interface FileStores {
   /** What deployments hold. These exist nowhere else. */
   files: FileStore;
-  /** Projects' bulk redirects in the form that the edge reads. The database can rebuild them. */
+  /** Projects' bulk redirects and firewalls, in the form that the edge reads. The database can rebuild them. */
   redirectTables: FileStore;
 }
 

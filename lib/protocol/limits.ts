@@ -62,6 +62,14 @@ export const LIMITS = {
   routeEdits: 100,
   routeVariables: 64,
   patternInstructionsInAll: 1_000_000,
+  firewallRules: 250,
+  firewallGroups: 25,
+  /** In one group. */
+  firewallConditions: 25,
+  firewallListValues: 1000,
+  firewallValueCharacters: 2048,
+  firewallLimitKeys: 4,
+  firewallIpBlocks: 20_000,
   redirects: 1_000_000,
   /** Of one row or object, with all that is no field of a redirect. */
   redirectRecordBytes: MB,

@@ -4,6 +4,7 @@ import { loadDeploymentTable, projectTable } from "@/lib/net/routing-tables";
 import { type CachePolicy, cachePolicy } from "@/lib/protocol/cache/cache-policy";
 import { assetScope } from "@/lib/protocol/cache/hashed-assets";
 import { type CacheSettings, settingsScope, withDefaults } from "@/lib/protocol/cache/settings";
+import type { LiveFirewall } from "@/lib/protocol/firewall/config";
 import { LIMITS } from "@/lib/protocol/limits";
 import type { RedirectsConfig } from "@/lib/protocol/log/changes";
 import {
@@ -50,6 +51,8 @@ export interface Site extends Caching {
   /** Whose purges `marks` holds: more than one, after a rewrite to another project. */
   owners: { projectId: string; environment: Environment }[];
   routing: RoutingTable;
+  /** One object for all of the project's sites, until the firewall changes. */
+  firewall: LiveFirewall | undefined;
   /** A preview deployment or a staged version, which search engines should leave alone. */
   isPreview: boolean;
 }
@@ -66,7 +69,9 @@ interface Project {
   config: ProjectConfig;
   caching: Caching;
   marks: Record<Environment, PurgeMarks>;
-  rules: Required<Omit<RulesConfig, "projectId">>;
+  rules: Required<Omit<RulesConfig, "projectId" | "firewall">>;
+  /** Its file is read when a site first needs it. */
+  firewall?: { hash: string; live?: LiveFirewall };
   redirects: Omit<RedirectsConfig, "projectId">;
   /** The redirect tables that have been read, by hash. */
   tables: Map<string, Uint8Array>;
@@ -138,6 +143,14 @@ export class Sites {
     return this.projects.get(projectId)?.marks;
   }
 
+  /** Throws if the file cannot be read, so that nothing is served without it. */
+  firewall(projectId: string): LiveFirewall | undefined {
+    const firewall = this.projects.get(projectId)?.firewall;
+    if (!firewall) return undefined;
+    firewall.live ??= JSON.parse(this.stores.redirectTables.readSync(firewall.hash).toString());
+    return firewall.live;
+  }
+
   setProject(config: ProjectConfig): void {
     const projectId = config.id;
     const known = this.changing(projectId);
@@ -191,9 +204,11 @@ export class Sites {
     this.loaded.delete(deploymentId);
   }
 
-  setRules({ projectId, live, staged }: RulesConfig): void {
+  setRules({ projectId, live, staged, firewall }: RulesConfig): void {
     const project = this.changing(projectId);
     if (!project) return;
+    if (firewall !== undefined && firewall !== project.firewall?.hash)
+      project.firewall = firewall === null ? undefined : { hash: firewall };
     if (live) project.rules.live = live;
     if (staged === undefined) return;
     this.moveStagedHost(project.rules.staged, staged, { projectId, staged: "rules" });
@@ -287,6 +302,7 @@ export class Sites {
       urls: [],
       owners: [{ projectId: config.id, environment: deployment.environment }],
       routing: { ...own, ...shared, redirects: hashes.flatMap((hash) => tables.get(hash) ?? []) },
+      firewall: this.firewall(config.id),
       isPreview: staged !== undefined || deployment.environment === "preview",
     };
   }

@@ -107,5 +107,10 @@ export const rulesConfigSchema = z.object({
     })
     .nullable()
     .optional(),
+  /**
+   * The hash of the project's `LiveFirewall` in the store of redirect tables, or null for none. It is here because
+   * the control planes of the first releases cannot read a log that has a new kind of change.
+   */
+  firewall: z.string().nullable().optional(),
 });
 export type RulesConfig = z.infer<typeof rulesConfigSchema>;

@@ -24,10 +24,11 @@ class MirroredStore extends ReplicaStore {
 }
 
 /** The parts of a snapshot that name files, in the form of changes. */
-export function asChanges({ deployments, projects, redirects }: Snapshot): Change[] {
+export function asChanges({ deployments, projects, rules, redirects }: Snapshot): Change[] {
   return [
     ...deployments.map((deployment) => ({ kind: "deployment" as const, deployment })),
     ...projects.map((project) => ({ kind: "project" as const, project })),
+    ...rules.map((config) => ({ kind: "rules" as const, rules: config })),
     ...redirects.map((config) => ({ kind: "redirects" as const, redirects: config })),
   ];
 }
@@ -40,11 +41,12 @@ function routingFiles(changes: Change[]): Record<keyof FileStores, string[]> {
         ? [change.deployment.manifest ?? [], change.deployment.redirectTable ?? []].flat()
         : [],
     ),
-    redirectTables: changes.flatMap((change) =>
-      change.kind === "redirects"
+    redirectTables: changes.flatMap((change) => {
+      if (change.kind === "rules") return change.rules.firewall ?? [];
+      return change.kind === "redirects"
         ? [...change.redirects.live, ...(change.redirects.staged?.tables ?? [])]
-        : [],
-    ),
+        : [];
+    }),
   };
 }
 
