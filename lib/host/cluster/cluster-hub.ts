@@ -4,7 +4,7 @@ import type { Acknowledgement, Cluster } from "@/lib/control/base/context";
 import type { Database } from "@/lib/control/base/db/client";
 import type { ClusterNode } from "@/lib/control/base/db/generated/client";
 import { describeNode } from "@/lib/control/cdn/edges/nodes";
-import type { NumberedChange } from "@/lib/protocol/log/changes";
+import type { NumberedChange, Snapshot } from "@/lib/protocol/log/changes";
 import {
   DOWN_AFTER_MS,
   type Roster,
@@ -13,13 +13,26 @@ import {
 } from "@/lib/protocol/rpc/cluster";
 import type { MessageFromEdge, MessageToEdge } from "@/lib/protocol/rpc/messages";
 import type { ControlBus } from "./control-bus";
-import { beginEpoch, noteHeard, registerNode } from "./registry";
+import { beginEpoch, noteHeard, registerEdge } from "./registry";
 
 /** The roster is sent when it changes, and again after so many heartbeats. */
 const ROSTER_BEATS = 10;
 
+/** An edge that takes this has no site, and ignores every change, since those are of another epoch. */
+const NO_SITES: Snapshot = {
+  epoch: "turned-away",
+  sequence: 0,
+  projects: [],
+  deployments: [],
+  rules: [],
+  redirects: [],
+  imagePurges: [],
+  clockOffsetMs: 0,
+};
+
 interface Member {
   node: HubNode;
+  guards: string[];
   receive(message: MessageFromEdge): Promise<void>;
 }
 
@@ -144,9 +157,10 @@ export class ClusterHub extends EdgeHub implements Cluster {
   }
 
   private admit(row: ClusterNode): void {
-    const { id, regions } = row;
+    const { id, regions, guards } = row;
     const description = describeNode(row);
     const known = this.members.get(id);
+    if (known) known.guards = guards;
     if (known) return void Object.assign(known.node, { description, regions });
     const receive = this.connect({
       description,
@@ -156,7 +170,15 @@ export class ClusterHub extends EdgeHub implements Cluster {
     const node = this.nodes.at(-1) as HubNode;
     node.applied = Number(row.applied);
     node.heardAtMs = row.heardAt.getTime();
-    this.members.set(id, { node, receive });
+    this.members.set(id, { node, guards, receive });
+  }
+
+  /** Silence would not do: the edge would serve from the snapshot that it has saved. */
+  private turnAway(id: string, lacking: string[]): void {
+    const why = "An edge of an older release serves nothing until it is upgraded";
+    this.options.log.warn({ node: id, lacking }, why);
+    const message = { type: "snapshot" as const, snapshot: NO_SITES };
+    this.bus.toOne(id, { kind: "message", epoch: NO_SITES.epoch, message });
   }
 
   private async handle({ from, ...sent }: SentByEdge): Promise<void> {
@@ -166,11 +188,17 @@ export class ClusterHub extends EdgeHub implements Cluster {
         const member = this.members.get(from);
         if (!member) return;
         const isOldEpoch = sent.message.type === "ack" && sent.epoch !== this.epoch;
-        return member.receive(isOldEpoch ? { type: "ack", sequence: -1 } : sent.message);
+        await member.receive(isOldEpoch ? { type: "ack", sequence: -1 } : sent.message);
+        // An edge that was upgraded first has greeted only a control plane that knew of no guards.
+        if (!sent.guards?.some((guard) => !member.guards.includes(guard))) return;
+        member.guards = [...sent.guards];
+        const data = { guards: member.guards };
+        return void (await this.db.clusterNode.updateMany({ where: { id: from }, data }));
       }
       case "hello": {
-        await registerNode(this.db, sent.node);
+        const lacking = await registerEdge(this.db, sent.node, sent.guards);
         await this.refresh();
+        if (lacking.length > 0) return this.turnAway(from, lacking);
         const [head, roster] = [await readHead(this.db), this.roster()];
         this.announceRoster();
         return this.bus.toOne(from, { kind: "welcome", nonce: sent.nonce, head, roster });

@@ -1,11 +1,13 @@
 /** Who is in the cluster. It is kept in the database, so that an empty Redis forgets nobody. */
 import { COUNTER } from "@/lib/control/base/changes/commit-changes";
-import type { Database } from "@/lib/control/base/db/client";
+import { lockRequiredGuards } from "@/lib/control/base/changes/require-guard";
+import type { Database, Transaction } from "@/lib/control/base/db/client";
 import { hashSecret, newId } from "@/lib/control/base/ids";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import {
   DOWN_AFTER_MS,
   FORGOTTEN_AFTER_MS,
+  GUARDS,
   type NodeDescription,
 } from "@/lib/protocol/rpc/cluster";
 
@@ -17,15 +19,29 @@ export async function readClusterId(db: Database): Promise<string> {
 
 /** Adds or updates a node. One that comes with `sealingKey` is a control plane, and any other an edge. */
 export async function registerNode(
-  db: Database,
-  { id, startedAtMs, ...node }: NodeDescription,
+  db: Transaction,
+  { id, startedAtMs, ...node }: NodeDescription & { guards?: string[] },
   sealingKey?: string,
 ): Promise<void> {
   const role = sealingKey
-    ? { role: "control" as const, keyHash: hashSecret(sealingKey) }
+    ? { role: "control" as const, keyHash: hashSecret(sealingKey), guards: [...GUARDS] }
     : { role: "edge" as const };
   const data = { ...node, ...role, startedAt: new Date(startedAtMs), heardAt: new Date() };
   await db.clusterNode.upsert({ where: { id }, create: { id, ...data }, update: data });
+}
+
+/** Registers an edge, unless it lacks a guard that is in use. It returns those that it lacks. */
+export function registerEdge(
+  db: Database,
+  node: NodeDescription,
+  guards: readonly string[] = [],
+): Promise<string[]> {
+  return db.$transaction(async (tx) => {
+    const lacking = (await lockRequiredGuards(tx)).filter((guard) => !guards.includes(guard));
+    if (lacking.length > 0) await tx.clusterNode.deleteMany({ where: { id: node.id } });
+    else await registerNode(tx, { ...node, guards: [...guards] });
+    return lacking;
+  });
 }
 
 /** Refuses a control plane whose key differs from that of one that is running. */

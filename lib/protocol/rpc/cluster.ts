@@ -17,6 +17,10 @@ export const DOWN_AFTER_MS = 10_000;
 /** After this long it is no longer part of the cluster. */
 export const FORGOTTEN_AFTER_MS = 3_600_000;
 
+/** What this release enforces, and an older one would ignore in silence. See `requireGuard`. */
+export const GUARDS = ["protection", "firewall"] as const;
+export type Guard = (typeof GUARDS)[number];
+
 /** What an edge is given when it joins. */
 export interface Membership {
   clusterId: string;
@@ -50,8 +54,9 @@ export type ToEdge =
   | { kind: "checkpoint"; snapshot: Snapshot };
 
 export type FromEdge =
-  | { kind: "message"; epoch?: string; message: MessageFromEdge }
-  | { kind: "hello"; nonce: string; node: NodeDescription }
+  | { kind: "message"; epoch?: string; message: MessageFromEdge; guards?: readonly string[] }
+  /** `guards` is not part of `node`, which an older control plane stores whole. An older edge sends none. */
+  | { kind: "hello"; nonce: string; node: NodeDescription; guards?: readonly string[] }
   | { kind: "checkpoint" }
   | { kind: "leave"; startedAtMs: number };
 

@@ -7,6 +7,7 @@ import { openRedis, redisReady } from "@/lib/net/redis";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import type { Snapshot } from "@/lib/protocol/log/changes";
 import {
+  GUARDS,
   type NodeDescription,
   type Roster,
   redisNames,
@@ -118,7 +119,8 @@ export class Member implements EdgeCluster {
     const { follower, bus, settings, log } = this;
     const url = `http://${settings.advertisedHost}:${edge.port}`;
     const node = { ...settings.node, regions: this.options.regions, url };
-    const greet = () => follower.doubt && bus.send({ kind: "hello", nonce: follower.doubt, node });
+    const greet = () =>
+      follower.doubt && bus.send({ kind: "hello", nonce: follower.doubt, node, guards: GUARDS });
     follower.onDoubt = greet;
     this.intake = new LogIntake(follower, edge.receive, this.journal, this.mirror, log);
     const isRestored = this.intake.restore();
@@ -182,7 +184,8 @@ export class Member implements EdgeCluster {
   /** An acknowledgement is also the sign of life. */
   private report(): void {
     const { epoch, sequence = -1 } = this.follower.position ?? {};
-    void this.bus.send({ kind: "message", epoch, message: { type: "ack", sequence } });
+    const message = { type: "ack" as const, sequence };
+    void this.bus.send({ kind: "message", epoch, message, guards: GUARDS });
   }
 
   private beat(): void {
