@@ -10,6 +10,7 @@ import { DEFAULT_REGIONS } from "@/lib/protocol/regions/regions";
 import { REGION_NAME } from "@/lib/protocol/rpc/cluster";
 import { parseBytes, parseDurationMs } from "@/lib/protocol/text/units";
 import { type AccessSettings, readAccessSettings } from "./access-settings";
+import { readDnsSettings } from "./dns-settings";
 
 const MB = 1024 * 1024;
 const DAY_MS = 86_400_000;
@@ -52,6 +53,7 @@ export interface Settings {
   logLevel: string;
   model?: ServiceSettings["model"];
   access: AccessSettings;
+  dns: ServiceSettings["dns"];
 }
 
 function between(least: number, most: number, value: number | undefined): number | undefined {
@@ -266,6 +268,7 @@ export async function readSettings(invocation: Invocation): Promise<Settings> {
     host,
     port,
     publicUrl,
+    dns: readDnsSettings(invocation, host, publicUrl),
     originUrl,
     profile,
     config: await readConfig(invocation),

@@ -61,6 +61,12 @@ export interface ServiceSettings {
   /** An OpenAI-compatible model that drafts routing rules, if the operator has named one. */
   model?: { url: string; name: string; key?: string };
   dataFolder?: string;
+  dns?: {
+    /** Asked in place of the system's resolvers. */
+    server?: string;
+    /** What a domain must point at: addresses, or one host name. */
+    publicAddresses: string[];
+  };
   /** The SMTP server that sends invitations. */
   mail?: { url: string; from: string };
   /** An OpenID Connect provider that people may sign in through. */

@@ -43,6 +43,8 @@ const startCommand: CommandSpec = {
     ["--port <port>", "the dashboard's and API's port; 0 picks a free one (default: 4400)"],
     ["--edge-port <port>", "the edge's port; 0 picks a free one (default: 4401)"],
     ["--public-url <url>", "the dashboard's address, if people reach it by a name"],
+    ["--public-address <list>", "what domains must point at (default: the name in --public-url)"],
+    ["--dns-server <address>", "the DNS server to ask about domains (default: the system's)"],
     ["--regions <list>", "the simulated regions (default: iad1,fra1,sin1)"],
     ["--cache-size <size>", "memory for the cache, split evenly between regions (default: 512MB)"],
     ...EDGE_FLAGS,

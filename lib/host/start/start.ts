@@ -101,6 +101,7 @@ export async function start(settings: Settings, shutdown: Shutdown): Promise<Sta
     settings: {
       ...keys,
       ...settings.access,
+      dns: settings.dns,
       dataFolder,
       model,
       url,

@@ -7,6 +7,25 @@ export function isStagedHostname(hostname: string): boolean {
   return STAGED_HOSTNAME.test(hostname);
 }
 
+export const MAX_HOSTNAME_LENGTH = 253;
+
+export function isWildcard(name: string): boolean {
+  return name.startsWith("*.");
+}
+
+export function withoutWildcard(name: string): string {
+  return isWildcard(name) ? name.slice(2) : name;
+}
+
+/** The wildcards that would cover a host name, nearest first. One covers any depth, and not its own base. */
+export function wildcardsOver(hostname: string): string[] {
+  const wildcards: string[] = [];
+  if (hostname.length > MAX_HOSTNAME_LENGTH || isStagedHostname(hostname)) return wildcards;
+  for (let dot = hostname.indexOf(".", 1); dot > 0; dot = hostname.indexOf(".", dot + 1))
+    wildcards.push(`*${hostname.slice(dot)}`);
+  return wildcards;
+}
+
 /** Each kind has its own bound, so that a job that deletes previews all day never pushes a domain out. */
 export const RETIRED_KINDS = ["domain", "deployment"] as const;
 export type RetiredKind = (typeof RETIRED_KINDS)[number];

@@ -1,5 +1,7 @@
 import { domainToASCII } from "node:url";
+import { getDomain } from "tldts";
 import { z } from "zod";
+import { withoutWildcard } from "@/lib/protocol/log/hostnames";
 
 const LABEL = /^[a-z0-9]([a-z0-9-]{0,61}[a-z0-9])?$/;
 const MAX_LENGTH = 253;
@@ -23,6 +25,11 @@ export function parseDomainName(text: string): { name: string } | { problem: str
     return { problem: "Use a domain name such as www.example.com." };
   }
   return /\.\d+$/.test(name) ? { problem: "Use a name, not an IP address." } : { name };
+}
+
+/** The name that was registered, by the public suffix list. Null for a suffix itself, such as `co.uk`. */
+export function apexOf(name: string): string | null {
+  return getDomain(withoutWildcard(name), { allowPrivateDomains: true });
 }
 
 export const domainNameInput = z
