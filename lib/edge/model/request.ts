@@ -9,6 +9,7 @@ import { type HeaderMap, headerValue } from "@/lib/protocol/http/headers";
 import type { LogPosition } from "@/lib/protocol/log/changes";
 import type { ResponseEdits } from "@/lib/protocol/routing/configured-headers";
 import type { Destination, Resolution } from "@/lib/protocol/routing/resolution";
+import type { FirewallMatch } from "@/lib/protocol/traffic/firewall-counts";
 import type { Cancellation } from "./cancellation";
 import type { EdgeOptions } from "./options";
 import type { Site, Sites } from "./sites";
@@ -31,6 +32,8 @@ export interface SiteRequest<Message = IncomingMessage> extends EdgeRequest<Mess
   askedSite: Site;
   /** The request as the site's rules see it, before they change it. */
   asked: { host: string; scheme: string; target: string; headers: HeaderMap };
+  /** What admission matched, for the counts and the log. */
+  firewall?: readonly FirewallMatch[];
 }
 
 /** Where routing has sent a request. */

@@ -35,6 +35,11 @@ export function trafficMetrics(registry: Registry): (slice: StoredSlice) => void
     "project",
     "reason",
   ]);
+  const firewall = counter(
+    "firewall_actions",
+    "Requests that the firewall matched, by what it did",
+    [...PLACE, "action"],
+  );
   const latency = new Map<string, number[]>();
   registry.registerMetric(
     histogramOf("selvedge_first_byte_seconds", "Time until a response's head is ready", latency),
@@ -52,6 +57,8 @@ export function trafficMetrics(registry: Registry): (slice: StoredSlice) => void
       responses.inc({ ...place, status }, count);
     for (const [reason, count] of Object.entries(counts.reasons))
       misses.inc({ ...owner, reason }, count);
+    for (const [action, count] of Object.entries(counts.firewall?.actions ?? {}))
+      firewall.inc({ ...place, action }, count);
     bytes.inc(place, counts.bytes);
     fetches.inc(place, counts.originFetches);
     const sums = latency.get(region) ?? [];

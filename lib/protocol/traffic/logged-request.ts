@@ -1,7 +1,8 @@
 import type { Trace } from "../cache/cache-status";
 import type { Environment } from "../log/sites";
 import type { Decider, Destination } from "../routing/resolution";
-import type { Counts } from "./tally";
+import type { FirewallMatch } from "./firewall-counts";
+import type { StoredCounts } from "./tally";
 
 /** Stands for a value that was sent and not recorded. */
 export const HIDDEN = "(hidden)";
@@ -36,6 +37,8 @@ export interface LoggedRequest extends Trace {
   decidedBy?: Decider;
   /** The ids of the project's rules that matched. */
   matchedRules: string[];
+  /** The firewall's IP blocks and rules that matched, in order, and what each did. */
+  firewall?: readonly FirewallMatch[];
   /** Requests with one `digest` share a copy. `fields` are the request headers that went into it. */
   key?: { digest: string; fields: string[] };
   /** The response's own `Vary`, in lower case. */
@@ -62,7 +65,7 @@ export interface TrafficReport {
     environment: Environment;
     region: string;
     startsAtMs: number;
-    counts: Counts;
+    counts: StoredCounts;
   }[];
   /** Oldest first. */
   logs: { projectId: string; requests: LoggedRequest[] }[];

@@ -1,4 +1,16 @@
 import type { CacheResult, Reason } from "../cache/reasons";
+import {
+  type ClientCounts,
+  type EffectCounts,
+  type FirewallCounts,
+  type FirewallMatch,
+  isStopped,
+  type MatchCounts,
+  strongestEffect,
+  sumOf,
+} from "./firewall-counts";
+import { clientOf } from "./redact";
+import { TopCounts } from "./top-counts";
 
 /** The upper bounds of the buckets for time to first byte. One more bucket holds the rest. */
 export const LATENCY_BOUNDS_MS = [
@@ -10,6 +22,10 @@ export const LATENCY_BOUNDS_MS = [
 const FOLLOWED_PATHS = 2000;
 const STORED_PATHS = 50;
 const PATH_CHARACTERS = 200;
+const FOLLOWED_CLIENTS = 1000;
+const STORED_CLIENTS = 25;
+/** Of the firewall's rules and IP blocks. */
+const STORED_MATCHES = 500;
 
 const STATUS_CLASSES = [undefined, "1xx", "2xx", "3xx", "4xx", "5xx"] as const;
 type StatusClass = NonNullable<(typeof STATUS_CLASSES)[number]>;
@@ -21,7 +37,10 @@ interface PathCounts {
   bytes: number;
 }
 
-/** Some traffic, counted. All is exact but `paths`, which has only the busiest. */
+/**
+ * Some traffic, counted. All is exact but `paths`, which has only the busiest. A request that the firewall
+ * stopped is only in `firewall`, so that a flood changes neither the hit ratio nor the latency.
+ */
 export interface Counts {
   requests: number;
   /** Of bodies, as sent. */
@@ -36,6 +55,14 @@ export interface Counts {
   latency: number[];
   paths: [path: string, PathCounts][];
   rules: [id: string, { matches: number; lastAtMs: number }][];
+  /** Absent if nothing matched. */
+  firewall?: FirewallCounts;
+}
+
+/** Counts as an edge reports them and the database keeps them. Not everyone who may read the rest may see addresses. */
+export interface StoredCounts extends Counts {
+  /** The busiest. An earlier release counted none. */
+  clients?: [address: string, ClientCounts][];
 }
 
 /** One request, or several with the same outcome. */
@@ -47,6 +74,7 @@ export interface Countable {
   bytes: number;
   firstByteMs: number;
   matchedRules: readonly string[];
+  firewall?: readonly FirewallMatch[];
 }
 
 /** Whether the visitor got a stored copy, fresh or not. */
@@ -85,10 +113,15 @@ export class Tally {
   private readonly latency: number[] = Array(LATENCY_BOUNDS_MS.length + 1).fill(0);
   private readonly paths = new Map<string, PathCounts>();
   private readonly rules: Map<string, Counts["rules"][number][1]> = new Map();
+  private readonly actions: EffectCounts = {};
+  private readonly matches = new Map<string, MatchCounts>();
+  private readonly clients = new TopCounts(FOLLOWED_CLIENTS, () => ({ requests: 0, stopped: 0 }));
 
   constructor(private readonly maxPaths = FOLLOWED_PATHS) {}
 
   count(request: Countable, atMs: number, times = 1): void {
+    if (request.firewall) this.countFirewall(request.firewall, times, atMs);
+    if (isStopped(request)) return;
     const { result, reason, status, firstByteMs } = request;
     const bytes = request.bytes * times;
     const hits = isFromCache(result) ? times : 0;
@@ -106,6 +139,20 @@ export class Tally {
     for (const id of request.matchedRules) this.countRule(id, times, atMs);
   }
 
+  countClient(address: string, requests: number, stopped: number): void {
+    const counts = this.clients.add(clientOf(address), requests);
+    counts.requests += requests;
+    counts.stopped += stopped;
+  }
+
+  /** Adds the clients of some counts, each as `rename` calls it. */
+  mergeClients({ clients = [] }: StoredCounts, rename = (address: string) => address): this {
+    for (const [address, { requests, stopped }] of clients)
+      this.countClient(rename(address), requests, stopped);
+    return this;
+  }
+
+  /** Adds all but the clients. */
   merge(counts: Counts): this {
     this.requests += counts.requests;
     this.bytes += counts.bytes;
@@ -118,6 +165,9 @@ export class Tally {
     for (const [path, { requests, hits, bytes }] of counts.paths)
       this.countPath(path, requests, hits, bytes);
     for (const [id, { matches, lastAtMs }] of counts.rules) this.countRule(id, matches, lastAtMs);
+    addAll(this.actions, counts.firewall?.actions ?? {});
+    for (const [id, { actions, lastAtMs }] of counts.firewall?.matches ?? [])
+      addAll(this.matchCounts(id, lastAtMs), actions);
     return this;
   }
 
@@ -129,7 +179,37 @@ export class Tally {
       latency: this.latency.slice(0, this.latency.findLastIndex(Boolean) + 1),
       paths: paths.slice(0, STORED_PATHS),
       rules: [...this.rules],
+      firewall: this.matches.size > 0 ? this.firewallCounts() : undefined,
     };
+  }
+
+  toStoredCounts(): StoredCounts {
+    const clients = this.clients.top(STORED_CLIENTS, ({ requests }) => requests);
+    return { ...this.toCounts(), clients };
+  }
+
+  private firewallCounts(): FirewallCounts {
+    const matches = [...this.matches].sort(
+      ([, one], [, other]) => sumOf(other.actions) - sumOf(one.actions),
+    );
+    return { actions: this.actions, matches: matches.slice(0, STORED_MATCHES) };
+  }
+
+  private countFirewall(matches: readonly FirewallMatch[], times: number, atMs: number): void {
+    const effect = strongestEffect(matches);
+    if (effect) this.actions[effect] = (this.actions[effect] ?? 0) + times;
+    for (const { id, action } of matches) {
+      const actions = this.matchCounts(id, atMs);
+      actions[action] = (actions[action] ?? 0) + times;
+    }
+  }
+
+  /** Notes when a firewall rule last matched, and returns its counts to add to. */
+  private matchCounts(id: string, atMs: number): EffectCounts {
+    const counts = this.matches.get(id) ?? { actions: {}, lastAtMs: 0 };
+    this.matches.set(id, counts);
+    counts.lastAtMs = Math.max(counts.lastAtMs, atMs);
+    return counts.actions;
   }
 
   private countPath(path: string, requests: number, hits: number, bytes: number): void {

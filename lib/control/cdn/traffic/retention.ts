@@ -1,6 +1,7 @@
 /** Which logged requests a project keeps: all of the latest, and before those, the latest of each kind. */
 import type { Database, Transaction } from "@/lib/control/base/db/client";
 import { AGENTS } from "@/lib/protocol/traffic/agents";
+import { strongestEffect } from "@/lib/protocol/traffic/firewall-counts";
 import type { LoggedRequest } from "@/lib/protocol/traffic/logged-request";
 
 export const KEPT_REQUESTS = 2000;
@@ -12,13 +13,17 @@ const BATCH_REQUESTS = 100;
 const MADE_UP_AGENTS: string[] = [AGENTS.demo, AGENTS.simulation, AGENTS.warming];
 
 /** A request gives way only to newer ones of its kind. A made-up visitor's hit has none. */
-function kindOf({ headers, environment, status, result, reason }: LoggedRequest): string | null {
+function kindOf(request: LoggedRequest): string | null {
+  const { headers, environment, status, result, reason } = request;
   const agent = headers["user-agent"] ?? "";
   if (agent === AGENTS.probe) return "sent";
   if (MADE_UP_AGENTS.includes(agent)) {
     if (status >= 500) return "made-up-error";
     return result === "HIT" ? null : "made-up";
   }
+  const effect = strongestEffect(request.firewall);
+  if (effect && effect !== "allow" && effect !== "bypass" && status < 500)
+    return `firewall-${effect}`;
   if (environment === "preview") return "preview";
   if (status >= 400) return status >= 500 ? "5xx" : "4xx";
   return reason;

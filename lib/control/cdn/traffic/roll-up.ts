@@ -1,6 +1,7 @@
 import type { Database } from "@/lib/control/base/db/client";
 import { SLICE_SECONDS } from "@/lib/protocol/traffic/logged-request";
-import { Tally } from "@/lib/protocol/traffic/tally";
+import { networkOf } from "@/lib/protocol/traffic/redact";
+import { type StoredCounts, Tally } from "@/lib/protocol/traffic/tally";
 import { LOG_KEPT_SECONDS } from "./retention";
 
 const MINUTE = 60;
@@ -14,6 +15,9 @@ const TIERS = [
   { seconds: 30 * MINUTE, keptSeconds: 2 * DAY },
   { seconds: 6 * HOUR, keptSeconds: 31 * DAY },
 ] as const;
+
+/** Longer slices have networks in place of clients' addresses. */
+export const LONGEST_WITH_ADDRESSES_SECONDS = MINUTE;
 
 const ROWS_PER_STEP = 2000;
 
@@ -32,17 +36,19 @@ function mergeSome(db: Database, from: number, into: number, until: Date): Promi
     if (count !== rows.length) throw new Error("Another control plane is rolling traffic up.");
 
     const merged = new Map<string, { row: (typeof rows)[number]; tally: Tally }>();
+    const rename = into > LONGEST_WITH_ADDRESSES_SECONDS ? networkOf : undefined;
     for (const row of rows) {
       row.startsAt = startOf(row.startsAt.getTime(), into);
       const key = [row.projectId, row.environment, row.region, row.startsAt.getTime()].join();
       const tally = merged.get(key)?.tally ?? new Tally(Number.POSITIVE_INFINITY);
-      merged.set(key, { row, tally: tally.merge(JSON.parse(row.counts)) });
+      const counts: StoredCounts = JSON.parse(row.counts);
+      merged.set(key, { row, tally: tally.merge(counts).mergeClients(counts, rename) });
     }
     await tx.trafficSlice.createMany({
       data: [...merged.values()].map(({ row: { id: _, ...row }, tally }) => ({
         ...row,
         seconds: into,
-        counts: JSON.stringify(tally.toCounts()),
+        counts: JSON.stringify(tally.toStoredCounts()),
       })),
     });
     return rows.length === ROWS_PER_STEP;

@@ -122,6 +122,7 @@ export function describeRequest(
     destination: routed?.destination.kind,
     decidedBy: routed?.decidedBy,
     matchedRules: routed?.matchedRules.slice(0, 50) ?? [],
+    firewall: request.firewall?.slice(-50),
     key: keyFacts(options.sealingKey, site, answered),
     vary: vary.length > 0 ? vary : undefined,
     lifetime: head.terms?.lifetime,

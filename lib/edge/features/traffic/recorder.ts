@@ -1,7 +1,9 @@
 import { setImmediate } from "node:timers/promises";
 import { MUST_LOG_HEADER } from "@/lib/protocol/cache/cache-status";
+import { headerValue } from "@/lib/protocol/http/headers";
 import { splitTarget } from "@/lib/protocol/http/url-text";
 import type { Environment } from "@/lib/protocol/log/sites";
+import { isStopped } from "@/lib/protocol/traffic/firewall-counts";
 import {
   type LoggedRequest,
   SLICE_SECONDS,
@@ -41,6 +43,7 @@ export function countableOf(
     bytes: hasBody ? (relay?.relayedBytes ?? (Number(headers["content-length"]) || 0)) : 0,
     firstByteMs: answeredAt - request.beganAt,
     matchedRules: "site" in request ? request.matchedRules : [],
+    firewall: request.firewall,
   };
 }
 
@@ -50,8 +53,8 @@ const BURST_SECONDS = 10;
 /** The allowance comes in small steps, since a run of logged requests holds up those behind it. */
 export const REFILL_MS = 50;
 
-/** `jobs` are the edge's own requests, which warm or simulate. */
-const ALLOWANCES = ["hits", "others", "errors", "jobs"] as const;
+/** `jobs` are the edge's own requests, which warm or simulate. `stopped` are those that the firewall answered. */
+const ALLOWANCES = ["hits", "others", "errors", "jobs", "stopped"] as const;
 type Allowance = (typeof ALLOWANCES)[number];
 
 /** One project's logged requests that are yet to be reported. Each kind has an allowance apart, so that none crowds another out. */
@@ -61,7 +64,7 @@ export class ProjectLog {
 
   constructor(private readonly perSecond: number) {
     const burst = perSecond * BURST_SECONDS;
-    this.allowance = { hits: burst, others: burst, errors: burst, jobs: burst };
+    this.allowance = { hits: burst, others: burst, errors: burst, jobs: burst, stopped: burst };
   }
 
   /** Whether there is room for one more, which is then taken. */
@@ -133,13 +136,18 @@ export class Recorder {
     const countable = countableOf(request, sent, status);
     const { result, bytes } = countable;
     const nowMs = this.wallClock();
-    this.tally(askedSite, regionName).count(countable, nowMs);
+    const tally = this.tally(askedSite, regionName);
+    const [isOwn, stopped] = [isInspecting(this.options, request), isStopped(request)];
+    tally.count(countable, nowMs);
+    const client = headerValue(request.asked.headers, "x-real-ip");
+    if (client && !isOwn) tally.countClient(client, 1, Number(stopped));
     head.demand?.add(1, nowMs);
 
     const log = this.log(askedSite.project.id);
-    const isAdmitted = isInspecting(this.options, request)
+    const kind = result === "HIT" ? "hits" : status >= 500 ? "errors" : "others";
+    const isAdmitted = isOwn
       ? message.headers[MUST_LOG_HEADER] !== undefined || log.admit("jobs")
-      : log.admit(result === "HIT" ? "hits" : status >= 500 ? "errors" : "others");
+      : log.admit(stopped ? "stopped" : kind);
     if (!isAdmitted) return;
     const routed = "site" in request ? request : undefined;
     const answered = { head, outcome, answeredAt, lookup, status, bytes, isComplete, routed };
@@ -175,7 +183,7 @@ export class Recorder {
     const slices = [...this.slices.values()].map(({ tally, ...slice }) => ({
       ...slice,
       startsAtMs,
-      counts: tally.toCounts(),
+      counts: tally.toStoredCounts(),
     }));
     const logs = [...this.logs]
       .map(([projectId, log]) => ({ projectId, requests: log.requests.splice(0) }))

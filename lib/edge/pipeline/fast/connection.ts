@@ -11,6 +11,7 @@ import {
 import { errorCode } from "@/lib/protocol/errors";
 import type { BodyMemory } from "../../budgets/body-memory";
 import { reportBug } from "../../model/log";
+import type { ClientRun } from "./client-hits";
 import { type Fields, type Head, MAX_HEAD_BYTES, readHead } from "./read-head";
 
 const END_OF_HEAD = "\r\n\r\n";
@@ -62,6 +63,7 @@ export class Connection extends Socket {
   /** How many requests Node.js has been given and has not finished answering. */
   unanswered = 0;
   isTrusted = false;
+  run: ClientRun | undefined = undefined;
   private hasBegun = false;
   /** False for good after a request that is not plain, since only Node.js knows where that one ends. */
   private isFramed = true;

@@ -14,6 +14,7 @@ import { ageSeconds, type Entry } from "../../model/entry";
 import type { LogState } from "../../model/request";
 import { newRequestId } from "../../model/request-id";
 import type { Follower } from "../../state/follower";
+import { ClientHits } from "./client-hits";
 import { Connection } from "./connection";
 import { DiskMemos } from "./disk-memos";
 import { headersOf, logHit } from "./log-hit";
@@ -69,11 +70,13 @@ export class FastPath {
   /** The edge's `routing` when the table was begun. */
   private routing: object | undefined;
   private uncounted: Memo[] = [];
+  private readonly clients: ClientHits;
 
   constructor(
     private readonly edge: FastServices,
     private readonly server: Server,
   ) {
+    this.clients = new ClientHits(edge.traffic, edge.options.trustedProxies);
     edge.traffic.gather = (most) => this.count(most);
     server.on("connection", (socket) => {
       if (socket instanceof Connection)
@@ -152,6 +155,7 @@ export class FastPath {
       logHit(this.edge, request, { memo, entry, ttlSeconds }, state.wallClock());
     }
     if (memo.hits++ === 0) this.uncounted.push(memo);
+    this.clients.add(connection, head.fields, memo.site, regionName);
     this.answered++;
     return true;
   }
@@ -168,6 +172,7 @@ export class FastPath {
     const text = wholeHead(memo, ttlSeconds, age, region.name, newRequestId());
     connection.send(text, body, site.project.id);
     this.edge.traffic.tally(site, region.name).count(memo.countable, state.wallClock());
+    this.clients.add(connection, head.fields, site, region.name);
     this.answered++;
     this.answeredFromDisk++;
     return true;
@@ -180,6 +185,7 @@ export class FastPath {
       memo.demand?.add(memo.hits, nowMs);
       memo.hits = 0;
     }
+    this.clients.gather();
     // Lets go of the memos of a routing that has been replaced, even if no request comes.
     this.currentTable();
     return this.uncounted.length;

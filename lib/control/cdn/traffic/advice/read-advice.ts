@@ -3,6 +3,7 @@ import { projectInput, requireProject } from "@/lib/control/accounts/teams/acces
 import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
 import { environmentSchema } from "@/lib/protocol/log/sites";
+import { isStopped } from "@/lib/protocol/traffic/firewall-counts";
 import { type AdviceReport, ENOUGH_TO_JUDGE } from "@/lib/protocol/traffic/views";
 import { loadProject } from "../../projects/read-projects";
 import { recentRequests } from "../request-log";
@@ -29,7 +30,7 @@ export async function readAdvice(ctx: Context, raw: unknown): Promise<AdviceRepo
     ctx,
     projectId,
     KEPT_REQUESTS,
-    (request) => request.environment === environment,
+    (request) => request.environment === environment && !isStopped(request),
   );
   const project = await loadProject(ctx, ctx.db, projectId);
   const profile = project.cacheProfile;
