@@ -10,9 +10,11 @@ import { type DiskRecord, idWord, type RecordId } from "./disk/record";
 import { QUICK_BYTES } from "./disk/record-log";
 import { MemoryStorage } from "./memory-storage";
 import {
+  type BareCopy,
   NO_OWNER,
   ownerOf,
   ownersOf,
+  parseSaved,
   type Saved,
   type SavedCopy,
   type SavedVariants,
@@ -64,14 +66,14 @@ export class RegionStore extends Store {
 
   /**
    * For the fast path, a copy that `find` has read from disk and left there. Nothing if it has since been
-   * displaced, or should now come back into memory. It has no keys.
+   * displaced, or should now come back into memory.
    */
-  readAgain(id: RecordId, borrow: (bytes: number) => Buffer): Entry | undefined {
+  readAgain(id: RecordId, borrow: (bytes: number) => Buffer): BareCopy | undefined {
     const { records } = this.disk;
     const length = records?.lengthOf(id);
     const record = length && !this.admits(id, length) && records?.read(id, borrow(length));
     if (!record) return undefined;
-    const saved: SavedCopy = JSON.parse(record.head);
+    const saved = parseSaved<SavedCopy>(record.head);
     if (!this.isReachable(saved)) return undefined;
     this.countRead(id, saved.under);
     return withBodies(saved.head, saved, record.body);
@@ -150,13 +152,15 @@ export class RegionStore extends Store {
 
   /** For a scan, the copies on disk that may be a project's, with nothing in between now and then. Their keys are empty. */
   *savedCopies(projectId: string): Generator<{ head: SharedHead; bytes: number } | undefined> {
-    const { disk } = this;
-    for (const record of disk.records?.heads(ownersOf(this.region, projectId)) ?? []) {
-      const saved: Saved | undefined = record && JSON.parse(record.head);
-      const head = saved && "head" in saved && this.isReachable(saved) && savedHead(disk, saved);
-      if (head) head.recordId = record?.id;
-      yield head ? { head, bytes: saved.bytes } : undefined;
-    }
+    for (const record of this.disk.records?.heads(ownersOf(this.region, projectId)) ?? [])
+      yield record && this.scanned(record);
+  }
+
+  private scanned({ id, head: text }: Omit<DiskRecord, "body">) {
+    const saved = parseSaved(text);
+    if (!("head" in saved) || !this.isReachable(saved)) return undefined;
+    const head = savedHead(this.disk, saved, text);
+    return head && { head: Object.assign(head, { recordId: id }), bytes: saved.bytes };
   }
 
   private isReachable({ under }: SavedCopy): boolean {
@@ -169,7 +173,7 @@ export class RegionStore extends Store {
 
   private savedAt(id: RecordId): Saved | undefined {
     const head = this.disk.records?.readHead(id);
-    return head === undefined ? undefined : JSON.parse(head);
+    return head === undefined ? undefined : parseSaved(head);
   }
 
   private locate(baseKey: string, request: HeaderMap): Spot {
@@ -257,8 +261,8 @@ export class RegionStore extends Store {
   ): Entry | undefined {
     const { disk } = this;
     if (!record) return undefined;
-    const saved: SavedCopy = JSON.parse(record.head);
-    const head = savedHead(disk, saved);
+    const saved = parseSaved<SavedCopy>(record.head);
+    const head = savedHead(disk, saved, record.head);
     if (!head) return undefined;
     this.countRead(id, under);
     head.baseKey = baseKey;

@@ -16,7 +16,6 @@ import { isRedirect, keyRequest, mustFetchOnce, needsWholeQuery } from "./keyed-
 import {
   type CopyState,
   type Found,
-  findCopy,
   findInLanguage,
   type Lookup,
   lookUp,
@@ -176,14 +175,22 @@ function serveCached(
   request: CacheRequest,
   visitor: Visitor,
 ): Reply | Promise<Reply> {
-  if (request.method === "HEAD") {
-    // RFC 9110 §9.3.2: a GET's copy has all that a HEAD needs. The reverse is not so.
-    const asGet = prepareLookup(request, "GET");
-    const [head, state] = findCopy(request, asGet);
-    const lookup = { lastWrite: asGet.lastWrite };
-    if (head && state === "fresh") return serveFresh(edge, request, visitor, head, lookup);
-  }
+  if (request.method !== "HEAD") return serveOwnMethod(edge, request, visitor);
+  // RFC 9110 §9.3.2: a GET's copy has all that a HEAD needs. The reverse is not so.
+  const asGet = prepareLookup(request, "GET");
+  const serve = ([head, state]: Found) =>
+    head && state === "fresh"
+      ? serveFresh(edge, request, visitor, head, { lastWrite: asGet.lastWrite })
+      : serveOwnMethod(edge, request, visitor);
+  const found = lookUp(request, asGet);
+  return found instanceof Promise ? found.then(serve) : serve(found);
+}
 
+function serveOwnMethod(
+  edge: CacheServices,
+  request: CacheRequest,
+  visitor: Visitor,
+): Reply | Promise<Reply> {
   const lookup = prepareLookup(request, request.method);
   const found = lookUp(request, lookup);
   return found instanceof Promise

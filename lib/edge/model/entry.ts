@@ -142,7 +142,10 @@ export function ageSeconds(head: { bornAtMs: number }, nowMs: number): number {
   return Math.max(0, Math.floor((nowMs - head.bornAtMs) / 1000));
 }
 
-export function entryState(head: AgedHead, marks: Marks, nowMs: number): EntryState {
+/** All that decides whether a copy may be served. */
+export type Validity = Pick<AgedHead, "bornAtMs" | "purgeStatus" | "tags" | "terms">;
+
+export function entryState(head: Validity, marks: Marks, nowMs: number): EntryState {
   const purgeStatus = marks.update(head.purgeStatus, head.tags);
   if (purgeStatus.dropped) return "dropped";
   if (nowMs >= purgeStatus.deleteAtMs) return "deleted";

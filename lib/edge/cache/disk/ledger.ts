@@ -4,7 +4,7 @@ import { crc32 } from "node:zlib";
 import { writeAt } from "./segment";
 
 /** Raise it with any change that would make a release misread the files or the heads of another. */
-const FORMAT = 1;
+const FORMAT = 2;
 /** One sector, which a disk writes whole. */
 const HEADER_BYTES = 512;
 

@@ -4,8 +4,7 @@ import { redactTarget } from "@/lib/protocol/traffic/redact";
 import type { DiskTier } from "../../cache/disk/disk-tier";
 import type { CacheRequest } from "../../cache/region";
 import type { Output } from "../../cache/reply";
-import { NO_OWNER } from "../../cache/saved-copy";
-import type { Entry } from "../../model/entry";
+import { type BareCopy, NO_OWNER } from "../../cache/saved-copy";
 import { RequestMarks } from "../../model/purge-marks";
 import type { AskedUrl } from "../../model/url-marks";
 import { borrow } from "./connection";
@@ -31,7 +30,7 @@ interface SavedMemo
 export interface DiskHit {
   memo: SavedMemo;
   shape: Shape;
-  entry: Entry;
+  entry: BareCopy;
   body: Buffer;
 }
 

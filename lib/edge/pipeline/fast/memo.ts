@@ -10,7 +10,13 @@ import type { CacheRequest, Region } from "../../cache/region";
 import type { Output } from "../../cache/reply";
 import type { Answered } from "../../features/traffic/describe-request";
 import { countableOf, type ProjectLog } from "../../features/traffic/recorder";
-import { type Demand, type Entry, entryState, type ResponseHead } from "../../model/entry";
+import {
+  type Demand,
+  type Entry,
+  entryState,
+  type ResponseHead,
+  type Validity,
+} from "../../model/entry";
 import type { Marks } from "../../model/purge-marks";
 import type { RoutedRequest } from "../../model/request";
 import { headerLines } from "../../model/response";
@@ -62,7 +68,7 @@ export interface Memo {
 /** Whether a memo's entry may still be served as it was. */
 export function isFresh(
   { region, marks, written }: Pick<Memo, "region" | "marks" | "written">,
-  entry: Entry,
+  entry: Validity,
   nowMs: number,
 ): boolean {
   if (written && region.writes.last(written.host, written.target) !== written.last) return false;
