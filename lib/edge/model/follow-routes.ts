@@ -46,7 +46,13 @@ function childSite(
   return isSibling ? [child, url] : undefined;
 }
 
-function conclude(site: Site, resolution: Resolution, scope: string, original: string): Routed {
+function conclude(
+  site: Site,
+  resolution: Resolution,
+  scope: string,
+  original: string,
+  gated: Routed["gated"],
+): Routed {
   const { destination, cacheable, requestEdits, decidedBy, matchedRules, consulted } = resolution;
   if (destination.kind === "refused") throw REFUSALS[destination.cause]();
   if (destination.kind === "missing")
@@ -64,6 +70,7 @@ function conclude(site: Site, resolution: Resolution, scope: string, original: s
     matchedRules,
     consulted,
     writtenParameters: resolution.writtenParameters,
+    gated,
   };
   if (!("target" in destination)) return routed;
 
@@ -109,6 +116,7 @@ export function followRoutes(
 ): Routed {
   let site = first;
   let { scope } = site;
+  let gated: Routed["gated"];
   const urls = [{ host: request.host, target: request.target }];
   let resolution = resolve(request, site.routing);
   editRequest(request, resolution);
@@ -122,11 +130,16 @@ export function followRoutes(
         resolution,
         scope,
         request.target,
+        gated,
       );
     if (passed === MAX_PROJECTS_PASSED)
       throw new EdgeError("INFINITE_LOOP_DETECTED", "Projects rewrite to each other in a loop.");
 
     request.headers = { ...request.headers, "x-vercel-deployment-url": child.deployment.hostname };
+    if (child.gate) {
+      const { headers } = request;
+      gated = [...(gated ?? []), { site: child, host: url.host, target: outer.target, headers }];
+    }
     const inner = resolve(
       { ...request, host: url.host, hostname: url.hostname, target: outer.target },
       child.routing,

@@ -50,6 +50,8 @@ export interface Routed
   scope: string;
   edits: ResponseEdits;
   cacheable: boolean;
+  /** The other projects with a gate that rewrites have led through, and what each was asked. */
+  gated?: { site: Site; host: string; target: string; headers: HeaderMap }[];
 }
 
 /** What a request sees of the change log and the clocks. */

@@ -15,6 +15,7 @@ import {
 import type { DeploymentConfig, Environment, ProjectConfig } from "@/lib/protocol/log/sites";
 import type { RoutingTable } from "@/lib/protocol/routing/resolution";
 import type { RulesConfig } from "@/lib/protocol/routing/route";
+import type { Gate } from "./gate";
 import { type Marks, PurgeMarks, RequestMarks } from "./purge-marks";
 import type { AskedUrl } from "./url-marks";
 
@@ -53,6 +54,7 @@ export interface Site extends Caching {
   routing: RoutingTable;
   /** One object for all of the project's sites, until the firewall changes. */
   firewall: LiveFirewall | undefined;
+  gate: Gate | undefined;
   /** A preview deployment or a staged version, which search engines should leave alone. */
   isPreview: boolean;
 }
@@ -303,6 +305,7 @@ export class Sites {
       owners: [{ projectId: config.id, environment: deployment.environment }],
       routing: { ...own, ...shared, redirects: hashes.flatMap((hash) => tables.get(hash) ?? []) },
       firewall: this.firewall(config.id),
+      gate: undefined,
       isPreview: staged !== undefined || deployment.environment === "preview",
     };
   }

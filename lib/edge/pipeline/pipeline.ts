@@ -2,7 +2,7 @@
  * A request's way through the edge. It comes in by one of three entrances: the fast path, the long way
  * or an upgrade. The long way runs every phase, each of which returns its outcome to the next:
  *
- *     accept > find the site > route > content > filter > send > log
+ *     accept > find the site > admit > route > content > filter > send > log
  */
 
 import { type IncomingMessage, type Server, type ServerResponse, STATUS_CODES } from "node:http";
@@ -15,23 +15,25 @@ import type { Outcome } from "@/lib/protocol/cache/cache-status";
 import { visitorHeaders } from "@/lib/protocol/cache/response-policy";
 import { headerTokens } from "@/lib/protocol/http/headers";
 import type { CacheRequest } from "../cache/region";
-import { ownReply, type Reply, type Sent } from "../cache/reply";
+import { type Output, ownReply, type Reply, type Sent } from "../cache/reply";
 import { serveProxied } from "../cache/serve-cached";
 import { SHIELD_PATH } from "../cache/shield-wire";
 import { serveApp } from "../features/apps/serve-app";
 import { serveShield } from "../features/cluster/serve-shield";
 import { serveImage } from "../features/images/serve-image";
 import { serveFile } from "../features/static/serve-file";
+import { type Answer, handOver, takeHandedOver } from "../model/admission";
 import { CANCELLED, Cancellation } from "../model/cancellation";
 import { EdgeError } from "../model/edge-error";
 import { asEdgeError, contain, logRefusal } from "../model/log";
 import { hasBody, type Visitor } from "../model/request";
 import { allowsBody } from "../model/response";
+import { admit, admitMessage, admitRewrites } from "./admit";
 import { compressUnstored } from "./compress-unstored";
 import type { Edge } from "./edge";
 import { interpose } from "./fast/connection";
 import { FastPath } from "./fast/fast-path";
-import { filter, filterError } from "./filter";
+import { filter, filterError, filterHead } from "./filter";
 import { accept, checkSize, type FoundSite, findSite, route } from "./route";
 import { interimForwarder, resetHead, send } from "./send";
 import { declineUpgrade, sendRaw, takeOver, tunnel } from "./tunnel";
@@ -59,6 +61,12 @@ function serveRouted({ status, location }: { status: number; location?: string }
   return ownReply(status, headers, location === undefined ? "rule-status" : "redirect", body);
 }
 
+/** What admission gives in place of the site's response. No route has a say in it. */
+async function turnAway(edge: Edge, request: FoundSite, answer: Answer): Promise<Output> {
+  const { head, body, reason = "refused" } = await answer(request);
+  return filterHead(edge, request, head, { result: "BYPASS", reason }, body);
+}
+
 export class Pipeline {
   readonly fast: FastPath | undefined;
 
@@ -69,7 +77,7 @@ export class Pipeline {
     hasFastPath: boolean,
   ) {
     // The fast path sees a plain connection's bytes before Node.js does, and repeats hits that the long way gave.
-    const fast = hasFastPath ? new FastPath(edge, server) : undefined;
+    const fast = hasFastPath ? new FastPath(edge, server, (one) => admit(edge, one)) : undefined;
     if (fast) interpose(server, (head, connection) => fast.answer(head, connection), edge);
     this.fast = fast;
 
@@ -90,6 +98,7 @@ export class Pipeline {
   async handleRequest(message: IncomingMessage, response: ServerResponse): Promise<void> {
     const { edge } = this;
     const request = accept(edge, message);
+    const handedOver = takeHandedOver(message);
     const release = edge.connections.begin(message, response);
     if (!release) return stopParsing(message.socket);
     const cancellation = new Cancellation();
@@ -119,8 +128,19 @@ export class Pipeline {
       found = findSite(edge, request);
       edge.connections.noteSite(found);
 
+      const { answer } = admitMessage(edge, found, handedOver);
+      if (answer) {
+        sent = send(edge, found, await turnAway(edge, found, answer), response);
+        return;
+      }
+
       const routing = route(edge, found);
       routed = routing instanceof Promise ? await routing : routing;
+      const inner = routed.gated && admitRewrites(edge, found, routed).answer;
+      if (inner) {
+        sent = send(edge, found, await turnAway(edge, found, inner), response);
+        return;
+      }
 
       const onInterim = interimForwarder(edge.log, message, response);
       const finding = findContent(edge, routed, { cancellation, onInterim });
@@ -146,7 +166,7 @@ export class Pipeline {
     }
   }
 
-  /** A WebSocket is routed and then tunnelled. Any other upgrade goes back to the long way. A `CONNECT` comes here too. */
+  /** A WebSocket is admitted, routed and tunnelled. Any other upgrade goes back to the long way. A `CONNECT` comes here too. */
   private async handleUpgrade(message: IncomingMessage, unparsed: Buffer): Promise<void> {
     const { edge } = this;
     if (!(await takeOver(message.socket, unparsed))) return;
@@ -163,7 +183,18 @@ export class Pipeline {
       if (isWebSocket) {
         if (edge.follower.isBehind) await edge.follower.caughtUp();
         found = findSite(edge, request);
+        const admission = admitMessage(edge, found);
+        if (admission.answer)
+          return sendRaw(edge, found, await turnAway(edge, found, admission.answer));
         routed = await route(edge, found);
+        if (routed.destination.kind === "proxy") {
+          const { answer } = admitRewrites(edge, found, routed);
+          if (answer) return sendRaw(edge, found, await turnAway(edge, found, answer));
+        } else if (message.headers.expect === undefined) {
+          // Node.js may answer an `Expect` by itself, and the next request would then pass for this one.
+          const { askedSite: site, asked } = found;
+          handOver(message.socket, { site, target: asked.target, admission });
+        }
       }
       if (message.socket.destroyed) return;
       if (routed?.destination.kind === "proxy") tunnel(edge, routed);

@@ -131,6 +131,7 @@ function routeWithin(request: FoundSite, maxSteps: number | undefined): CacheReq
     matchedRules: routed.matchedRules,
     consulted: routed.consulted,
     writtenParameters: routed.writtenParameters,
+    gated: routed.gated,
     state,
     region: request.region,
     routedAt: performance.now(),

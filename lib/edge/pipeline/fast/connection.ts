@@ -9,6 +9,8 @@ import {
   pauseOnConnect,
 } from "@/lib/net/node-internals";
 import { errorCode } from "@/lib/protocol/errors";
+import type { Client } from "@/lib/protocol/http/client";
+import type { HeaderLines } from "@/lib/protocol/http/request-head";
 import type { BodyMemory } from "../../budgets/body-memory";
 import { reportBug } from "../../model/log";
 import type { ClientRun } from "./client-hits";
@@ -64,6 +66,8 @@ export class Connection extends Socket {
   unanswered = 0;
   isTrusted = false;
   run: ClientRun | undefined = undefined;
+  /** Who sent the last request that met a gate, with which fields, and the `X-Forwarded-For` that said so. */
+  sender: { client: Client; fields: Fields; lines: HeaderLines; hops?: string } | undefined;
   private hasBegun = false;
   /** False for good after a request that is not plain, since only Node.js knows where that one ends. */
   private isFramed = true;

@@ -23,6 +23,8 @@ interface SavedMemo
   /** A hash of the memo's, which may hold a cookie. */
   read?: string;
   recordId: string;
+  /** Set if the site has a gate. */
+  line?: Memo["line"];
   encoding: Encoding | undefined;
   urls: readonly AskedUrl[];
 }
@@ -60,6 +62,7 @@ export class DiskMemos {
     const saved: SavedMemo = {
       ...{ fetchOrder, written, head, hasTtl, needsDate, shape, recordId, urls },
       countable: memo.countable,
+      line: site.gate && memo.line,
       read: reading && disk.idOf(memo.read),
       encoding: forms.find(([, form]) => form === copy.body)?.[0],
     };

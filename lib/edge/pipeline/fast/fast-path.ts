@@ -1,14 +1,18 @@
 /**
  * The fast path for hits. It decides nothing itself: it repeats the answer that the long way gave to a
  * request with the same deciding lines, for as long as the routing is the same and the entry is fresh.
+ * Admission is never repeated: each request to a site with a gate is admitted by itself.
  */
 
 import type { IncomingMessage, Server } from "node:http";
-import { isInRanges } from "@/lib/protocol/http/addresses";
+import { clientAddress, isInRanges } from "@/lib/protocol/http/addresses";
+import { Client } from "@/lib/protocol/http/client";
+import { RequestHead, type RequestLine, textLines } from "@/lib/protocol/http/request-head";
 import type { Capacity } from "../../budgets/capacity";
 import type { CacheRequest } from "../../cache/region";
 import type { Output } from "../../cache/reply";
 import type { Recorder } from "../../features/traffic/recorder";
+import { type Admission, type AdmissionRequest, handOver } from "../../model/admission";
 import type { LocationSources } from "../../model/client-location";
 import { ageSeconds, type Entry } from "../../model/entry";
 import type { LogState } from "../../model/request";
@@ -19,7 +23,7 @@ import { Connection } from "./connection";
 import { DiskMemos } from "./disk-memos";
 import { headersOf, logHit } from "./log-hit";
 import { isFresh, type Memo, MemoTable, makeMemo, read, readsLocation } from "./memo";
-import { type Head, headOf } from "./read-head";
+import { type Fields, type Head, headOf } from "./read-head";
 
 const NO_BODY = Buffer.alloc(0);
 
@@ -75,6 +79,7 @@ export class FastPath {
   constructor(
     private readonly edge: FastServices,
     private readonly server: Server,
+    private readonly admit: (request: AdmissionRequest) => Admission,
   ) {
     this.clients = new ClientHits(edge.traffic, edge.options.trustedProxies);
     edge.traffic.gather = (most) => this.count(most);
@@ -139,6 +144,8 @@ export class FastPath {
     const beganAt = memo.log.allowance.hits >= 1 ? performance.now() : undefined;
     const headers = beganAt === undefined ? undefined : headersOf(head.fields);
     if (beganAt !== undefined && !headers) return false;
+    if (memo.site.gate && !this.passes(head.fields, connection, state, memo, memo.line))
+      return false;
 
     const age = ageSeconds(entry, nowMs);
     const ttlSeconds = memo.hasTtl ? entry.terms.lifetime.ttlSeconds - age : undefined;
@@ -149,7 +156,7 @@ export class FastPath {
       memo.facts.routed.site.project.id,
     );
     if (beganAt !== undefined && headers && memo.log.admit("hits")) {
-      const message = { method: memo.facts.method, headers, socket: connection };
+      const message = { method: memo.line.method, headers, socket: connection };
       const peer = connection.remoteAddress ?? "";
       const request = { message, id, regionName, peer, beganAt };
       logHit(this.edge, request, { memo, entry, ttlSeconds }, state.wallClock());
@@ -167,6 +174,11 @@ export class FastPath {
     if (!hit) return false;
     const { memo, entry, body } = hit;
     const { site, region } = hit.shape;
+    if (
+      site.gate &&
+      !(memo.line && this.passes(head.fields, connection, state, hit.shape, memo.line))
+    )
+      return false;
     const age = ageSeconds(entry, nowMs);
     const ttlSeconds = memo.hasTtl ? entry.terms.lifetime.ttlSeconds - age : undefined;
     const text = wholeHead(memo, ttlSeconds, age, region.name, newRequestId());
@@ -176,6 +188,44 @@ export class FastPath {
     this.answered++;
     this.answeredFromDisk++;
     return true;
+  }
+
+  /** Behind a proxy, each request on a connection may be another client's. */
+  private senderOf(fields: Fields, connection: Connection) {
+    const last = connection.sender;
+    if (last?.fields === fields) return last;
+    const lines = textLines(fields.text);
+    const hops = connection.isTrusted ? lines("x-forwarded-for").join() : undefined;
+    const { remoteAddress = "" } = connection;
+    const { trustedProxies } = this.edge.options;
+    const client =
+      last && last.hops === hops
+        ? last.client
+        : new Client(clientAddress(remoteAddress, { "x-forwarded-for": hops }, trustedProxies));
+    connection.sender = { client, fields, lines, hops };
+    return connection.sender;
+  }
+
+  /** Call last, when nothing else can send the request the long way. A refusal is for the long way to give. */
+  private passes(
+    fields: Fields,
+    connection: Connection,
+    state: LogState,
+    { site, region }: Pick<Memo, "site" | "region">,
+    line: RequestLine,
+  ): boolean {
+    const { client, lines } = this.senderOf(fields, connection);
+    const admission = this.admit({
+      client,
+      head: new RequestHead(line, lines),
+      site,
+      state,
+      regionName: region.name,
+      isOwn: false,
+      isRewritten: false,
+    });
+    if (admission.answer) handOver(connection, { site, target: line.target, admission });
+    return !admission.answer;
   }
 
   private count(most = Infinity): number {

@@ -30,7 +30,8 @@ export function logHit(
   nowMs: number,
 ): void {
   const { site, facts, countable } = memo;
-  const { host, target, reason, head = entry } = facts;
+  const { host, target } = memo.line;
+  const { reason, head = entry } = facts;
   const answeredAt = performance.now();
   const deploymentHost = site.deployment.hostname;
   const { headers, scheme } = forwardHeaders(edge, request, { host, deploymentHost });

@@ -3,6 +3,7 @@ import type { Reason } from "@/lib/protocol/cache/reasons";
 import { NO_DIRECTIVES } from "@/lib/protocol/cache/request-policy";
 import { cookieValue } from "@/lib/protocol/http/cookies";
 import type { HeaderMap } from "@/lib/protocol/http/headers";
+import type { RequestLine } from "@/lib/protocol/http/request-head";
 import { LOCATION_PREFIX } from "@/lib/protocol/regions/regions";
 import type { Countable } from "@/lib/protocol/traffic/tally";
 import { writtenTarget } from "../../cache/cache-key";
@@ -52,9 +53,10 @@ export interface Memo {
   hasTtl: boolean;
   needsDate: boolean;
   site: Site;
+  line: RequestLine;
   log: ProjectLog;
   /** The rest of what the request log says of it. `head` is set if it is not the entry's own. */
-  facts: Record<"host" | "target" | "method", string> & {
+  facts: {
     routed: Omit<NonNullable<Answered["routed"]>, "routedAt">;
     reason: Reason;
     head: ResponseHead | undefined;
@@ -144,9 +146,9 @@ export function makeMemo(
   keepAliveSeconds: number,
 ): Memo | undefined {
   const { site, region, method, destination, decidedBy, matchedRules } = request;
-  const { host, target } = request.asked;
+  const { scheme, host, target } = request.asked;
   const { copy, status, headers, outcome, lookup } = output;
-  if (!copy || outcome.result !== "HIT") return undefined;
+  if (!copy || outcome.result !== "HIT" || request.gated) return undefined;
   const countable = countableOf(request, { output }, status);
   const { entry, body } = copy;
   const reading = readingOf(request, entry);
@@ -175,10 +177,8 @@ export function makeMemo(
     needsDate: headers.date === undefined,
     site: request.askedSite,
     log,
+    line: { method, scheme, host, target },
     facts: {
-      host,
-      target,
-      method,
       routed: { site, destination, decidedBy, matchedRules },
       reason: outcome.reason,
       head: output.head === entry ? undefined : output.head,

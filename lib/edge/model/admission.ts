@@ -1,0 +1,60 @@
+/** What `pipeline/admit.ts` and its checks share. */
+
+import type { IncomingMessage } from "node:http";
+import type { Socket } from "node:net";
+import type { Reason } from "@/lib/protocol/cache/reasons";
+import type { Client } from "@/lib/protocol/http/client";
+import type { RequestHead } from "@/lib/protocol/http/request-head";
+import type { ResponseHead } from "./entry";
+import type { LogState, SiteRequest } from "./request";
+import type { Site } from "./sites";
+
+/** A request, as a site's checks see it. */
+export interface AdmissionRequest {
+  client: Client;
+  head: RequestHead;
+  site: Site;
+  state: LogState;
+  regionName: string;
+  /** It has the inspection key: it warms, simulates or traces for the project. */
+  isOwn: boolean;
+  /** It asked for another project, whose route has rewritten it to this one. `head` is as that route left it. */
+  isRewritten: boolean;
+}
+
+/** A response that the edge gives in place of the site's. `errorResponse` makes one. */
+export interface OwnResponse {
+  head: ResponseHead;
+  body: Buffer;
+  /** `refused` unless set. */
+  reason?: Reason;
+}
+
+/** Makes the response to a request that may not go on. It may read the request's body, and may throw an `EdgeError`. */
+export type Answer = (request: SiteRequest) => OwnResponse | Promise<OwnResponse>;
+
+export interface Admission {
+  /** Absent if the request goes on. */
+  answer?: Answer;
+}
+
+/** What one entrance has decided about a request that it leaves to the long way. */
+export interface HandedOver {
+  site: Site;
+  target: string;
+  admission: Admission;
+}
+
+const handedOver = new WeakMap<Socket, HandedOver>();
+
+/** Keeps the long way from counting a request again. It must be the next that Node.js reports on the socket. */
+export function handOver(socket: Socket, decided: HandedOver): void {
+  handedOver.set(socket, decided);
+}
+
+/** Call as each request begins, so that no later one finds it. */
+export function takeHandedOver({ socket }: IncomingMessage): HandedOver | undefined {
+  const decided = handedOver.get(socket);
+  if (decided) handedOver.delete(socket);
+  return decided;
+}
