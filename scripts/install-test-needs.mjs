@@ -2,6 +2,7 @@
 import { install } from "./support/install.mjs";
 import {
   aptInstall,
+  ensurePebble,
   ensurePgBouncer,
   ensurePostgres,
   ensureRedis,
@@ -11,6 +12,7 @@ import {
 ensurePostgres();
 ensurePgBouncer();
 ensureRedis();
+ensurePebble();
 // The system tests make a network namespace, find a child process, open a pseudo-terminal and make certificates.
 if (!["ip", "pgrep", "script", "openssl"].every((name) => findOnPath(name)))
   aptInstall("iproute2", "procps", "bsdutils", "openssl");

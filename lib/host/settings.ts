@@ -141,11 +141,16 @@ export function readHost(invocation: Invocation): string {
 }
 
 function readTls(invocation: Invocation): EdgeOptions["tls"] {
-  const [cert, key] = [invocation.text("tlsCert"), invocation.text("tlsKey")];
+  const [certs, keys] = [invocation.list("tlsCert"), invocation.list("tlsKey")];
   const port = readPort(invocation, "tlsPort");
-  if (cert === undefined && key === undefined && port === undefined) return undefined;
-  if (!cert || !key) throw invalidArguments("HTTPS needs both --tls-cert and --tls-key.");
-  return { port: port ?? 4443, certFile: invocation.path(cert), keyFile: invocation.path(key) };
+  if (certs.length !== keys.length || [...certs, ...keys].includes(""))
+    throw invalidArguments("HTTPS needs both --tls-cert and --tls-key, once for each certificate.");
+  if (certs.length === 0 && port === undefined && !invocation.flag("acme")) return undefined;
+  const files = certs.map((cert, index) => ({
+    certFile: invocation.path(cert),
+    keyFile: invocation.path(keys[index] ?? ""),
+  }));
+  return { port: port ?? 4443, files };
 }
 
 /** A bare `DATABASE_URL` is never read: in a user's shell it is their app's. */

@@ -88,6 +88,16 @@ export function ensureRedis() {
   throw new Error("The tests need Redis 7 or later. Install it, with redis-server on PATH.");
 }
 
+/** The paths of Pebble, a certificate authority for tests, and of the DNS server that comes with it. */
+export function ensurePebble() {
+  if (!findOnPath("pebble-challtestsrv")) aptInstall("pebble");
+  const [ca, dns] = [findOnPath("pebble"), findOnPath("pebble-challtestsrv")];
+  if (ca && dns) return { ca, dns };
+  throw new Error(
+    "The tests need Pebble. Install it, with pebble and pebble-challtestsrv on PATH.",
+  );
+}
+
 /** How to start Chromium so that it makes no requests of its own. */
 export function chromiumOptions() {
   const off = ["gpu", "quic", "background-networking", "component-update", "sync"];

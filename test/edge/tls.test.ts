@@ -10,7 +10,7 @@ import { startSite } from "@/test/support/site";
 
 async function startSecure(name, trusted = [], options = {}) {
   const { pem, ...files } = certificate(name);
-  const site = await startSite({ tls: { port: 0, ...files }, ...options });
+  const site = await startSite({ tls: { port: 0, files: [files] }, ...options });
   const url = `https://127.0.0.1:${site.edge.tlsPort}`;
   const ca = [pem, ...trusted];
   const session = connect(url, { ca });
@@ -103,11 +103,8 @@ test("a new certificate is served once both files have changed, and open connect
 });
 
 test("a key that is not the certificate's stops the start", async () => {
-  const tls = {
-    port: 0,
-    certFile: certificate("one").certFile,
-    keyFile: certificate("other").keyFile,
-  };
+  const files = [{ certFile: certificate("one").certFile, keyFile: certificate("other").keyFile }];
+  const tls = { port: 0, files };
   await expect(startSite({ tls })).rejects.toThrow("Cannot use --tls-cert and --tls-key");
 });
 

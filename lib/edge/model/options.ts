@@ -1,12 +1,17 @@
 import type { DialPolicy } from "@/lib/protocol/http/addresses";
 
+export interface KeyPairFiles {
+  certFile: string;
+  keyFile: string;
+}
+
 /** How one edge process runs. Unlike the snapshot, none of this changes while it does. */
 export interface EdgeOptions {
   host: string;
   port: number;
   /** The flag that sets `port`, if it is not `--edge-port`. */
   portFlag?: string;
-  tls?: { port: number; certFile: string; keyFile: string };
+  tls?: { port: number; files: KeyPairFiles[] };
   /** The first is the default. */
   regions: string[];
   /** Shared evenly between the regions. */

@@ -128,6 +128,18 @@ export class Sites {
     return host && (host.deploymentId ?? this.project(host.projectId)?.productionDeploymentId);
   }
 
+  /** The team of the project that has a host name. To answer for unknown hosts is not to have them. */
+  teamAt(hostname: string): string | undefined {
+    return this.project(this.hosts.get(hostname)?.projectId ?? "")?.teamId;
+  }
+
+  /** Whether a host name is a deployment's or a staged version's own. */
+  isGeneratedName(hostname: string): boolean {
+    const host = this.hosts.get(hostname);
+    const own = this.deployments.get(host?.deploymentId ?? "")?.hostname;
+    return host?.staged !== undefined || own === hostname;
+  }
+
   assetScopeAt(hostname: string): string | undefined {
     const deployment = this.deployments.get(this.deploymentAt(hostname) ?? "");
     return deployment && assetScope(deployment);

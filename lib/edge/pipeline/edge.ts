@@ -4,6 +4,7 @@ import type { OpenConnections } from "../budgets/open-connections";
 import type { RoutingQueue } from "../budgets/routing-queue";
 import type { CacheServices } from "../cache/fill-plan";
 import type { ControlCalls } from "../features/apps/control-calls";
+import type { CertificateFiles } from "../features/certificates/certificate-files";
 import type { Optimiser } from "../features/images/optimiser";
 import type { Jobs } from "../features/jobs/jobs";
 import type { Recorder } from "../features/traffic/recorder";
@@ -21,5 +22,6 @@ export interface Edge extends CacheServices {
   images: Optimiser;
   traffic: Recorder;
   jobs: Jobs;
+  certificateFiles: CertificateFiles;
   geoip?: GeoIp;
 }

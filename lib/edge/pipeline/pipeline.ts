@@ -19,6 +19,7 @@ import { type Output, ownReply, type Reply, type Sent } from "../cache/reply";
 import { serveProxied } from "../cache/serve-cached";
 import { SHIELD_PATH } from "../cache/shield-wire";
 import { serveApp } from "../features/apps/serve-app";
+import { serveChallenge } from "../features/certificates/serve-challenge";
 import { serveShield } from "../features/cluster/serve-shield";
 import { serveImage } from "../features/images/serve-image";
 import { serveFile } from "../features/static/serve-file";
@@ -121,6 +122,8 @@ export class Pipeline {
       const { url } = message;
       checkSize(message);
       if (edge.follower.isBehind && url !== EDGE_HEALTH_PATH) await edge.follower.caughtUp();
+      // Before all that a project can set, since none of it may stop a renewal.
+      if (serveChallenge(edge.follower, message, response)) return;
       // Other nodes and apps call these paths on any host.
       if (url === SHIELD_PATH) return await serveShield(edge, request, response, cancellation);
       if (url?.startsWith(APP_PATH)) return await serveApp(edge, request, response);

@@ -22,6 +22,7 @@ function reportStatus(_question: object, state: EdgeState, edge: Edge): EdgeStat
       indexBytes: records.indexBytes,
       reads,
     },
+    certificateFiles: edge.options.tls && edge.certificateFiles.facts,
     sequence: state.sequence,
     residentBytes: process.memoryUsage.rss(),
     regions: [...state.regions.values()].map(({ name, store }) => ({

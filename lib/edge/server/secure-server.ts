@@ -1,37 +1,29 @@
-import { readFileSync, unwatchFile, watchFile } from "node:fs";
 import type { Server } from "node:http";
 import * as http2 from "node:http2";
-import type { Socket } from "node:net";
-import { createServer as createTlsServer, type TLSSocket } from "node:tls";
+import { createServer } from "node:net";
+import { createServer as createTlsServer, type TLSSocket, type TlsOptions } from "node:tls";
 import { listen, openSockets } from "@/lib/net/listen";
 import { dropStalledPeers } from "@/lib/net/stalled-peers";
-import { errorMessage, SelvedgeError } from "@/lib/protocol/errors";
 import { LIMITS } from "@/lib/protocol/limits";
+import { peekClientHello } from "../features/certificates/client-hello";
+import { Sni } from "../features/certificates/sni";
 import { contain, logAcceptFailure } from "../model/log";
-import type { EdgeOptions } from "../model/options";
 import type { Edge } from "../pipeline/edge";
 import type { Pipeline } from "../pipeline/pipeline";
 import { asHttp1, Response } from "./http2-as-http1";
 
-const WATCH_MS = 1000;
 const HANDSHAKE_MS = 10_000;
 const MAX_STREAMS = 128;
 /** Node.js counts what waits to be sent, which is a slice or two for each stream, and refuses new streams past this. */
 const SESSION_MEGABYTES = 32;
 const SESSION_WINDOW_BYTES = 4 * LIMITS.uploadWindowBytes;
 
-type Tls = NonNullable<EdgeOptions["tls"]>;
-
 export interface SecureServer {
   port: number;
   stop(graceMs: number): Promise<void>;
 }
 
-function readPair({ certFile, keyFile }: Tls): { cert: Buffer; key: Buffer } {
-  return { cert: readFileSync(certFile), key: readFileSync(keyFile) };
-}
-
-/** Ends TLS, if the edge has a certificate. HTTP/2 is served here, and any other connection is handed to the edge's own server. */
+/** Ends TLS, if the edge has a port for it. HTTP/2 is served here, and any other connection is handed to the edge's own server. */
 export async function startSecureServer(
   edge: Edge,
   plain: Server,
@@ -74,40 +66,41 @@ export async function startSecureServer(
     edge.connections.secured(socket, server === h2);
     contain(log, () => server.emit("connection", socket), socket);
   };
-  const server = createTlsServer(
-    { ALPNProtocols: ["h2", "http/1.1"], handshakeTimeout: HANDSHAKE_MS, noDelay: true },
-    onSecure,
-  );
-  server.on("connection", (socket: Socket) => edge.connections.add(socket, "tls"));
-  server.on("tlsClientError", (_error, socket) => socket.destroy());
+  const createTerminator = (options: TlsOptions) =>
+    createTlsServer(
+      { ALPNProtocols: ["h2", "http/1.1"], handshakeTimeout: HANDSHAKE_MS, ...options },
+      onSecure,
+    ).on("tlsClientError", (_error, socket) => socket.destroy());
+  const sni = new Sni(edge);
+  const named = createTerminator({
+    SNICallback: (name, done) => sni.contextFor(name).then((context) => done(null, context), done),
+  });
+  // Node.js adds the chosen certificate to a server's default one, and if their keys are of different kinds
+  // OpenSSL may present either. So the default has a server of its own, for clients that name no host.
+  const { loaded } = edge.certificateFiles;
+  const nameless = createTerminator({ ...loaded[0]?.pair });
+
+  const server = createServer({ noDelay: true }, (socket) => {
+    edge.connections.add(socket, "tls");
+    const slow = setTimeout(() => socket.destroy(), HANDSHAKE_MS);
+    socket.on("error", () => {}).once("close", () => clearTimeout(slow));
+    peekClientHello(socket, (isNameless) => {
+      clearTimeout(slow);
+      contain(log, () => (isNameless ? nameless : named).emit("connection", socket), socket);
+    });
+  });
   dropStalledPeers(server, originTimeoutMs);
   const sockets = openSockets(server);
-  try {
-    server.setSecureContext(readPair(tls));
-  } catch (error) {
-    const message = `Cannot use --tls-cert and --tls-key: ${errorMessage(error)}`;
-    throw new SelvedgeError("bad_request", message);
-  }
   const port = await listen(server, { host, port: tls.port, flag: "--tls-port" });
   server.on("error", logAcceptFailure(log));
-
-  // The two files seldom change in the same instant. A pair that does not match waits for the other half.
-  const reload = () => {
-    try {
-      server.setSecureContext(readPair(tls));
-      log.info("Loaded a new certificate");
-    } catch (error) {
-      log.warn({ cause: errorMessage(error) }, "Kept the old certificate");
-    }
-  };
-  // Polling follows a symbolic link that is swapped, as Certbot and Kubernetes do.
-  const files = [tls.certFile, tls.keyFile];
-  for (const file of files) watchFile(file, { interval: WATCH_MS }, reload);
+  const unwatch = edge.certificateFiles.watch(() =>
+    nameless.setSecureContext({ ...loaded[0]?.pair }),
+  );
 
   return {
     port,
     async stop(graceMs) {
-      for (const file of files) unwatchFile(file, reload);
+      unwatch();
       for (const session of sessions) session.close();
       const cut = setTimeout(() => {
         for (const socket of sockets) socket.destroy();

@@ -19,6 +19,7 @@ import { RoutingQueue } from "../budgets/routing-queue";
 import { Compressor } from "../cache/compressor";
 import { DiskTier } from "../cache/disk/disk-tier";
 import { ControlCalls } from "../features/apps/control-calls";
+import { CertificateFiles } from "../features/certificates/certificate-files";
 import type { EdgeCluster } from "../features/cluster/member";
 import { Optimiser } from "../features/images/optimiser";
 import { Jobs } from "../features/jobs/jobs";
@@ -107,6 +108,7 @@ export async function startEdge(
   { send, log, wallClock = Date.now, cluster, fastPath = true }: Surroundings,
 ): Promise<RunningEdge> {
   const geoip = options.geoipFiles && (await GeoIp.open(options.geoipFiles, log));
+  const certificateFiles = new CertificateFiles(options.tls?.files ?? [], log);
   const capacity = capacityOf(options);
   const bodies = new BodyMemory(capacity.bodyBytes);
   const fetches = new FairShare(capacity.fetches, LIMITS.fetchesOfItsOwn);
@@ -145,6 +147,7 @@ export async function startEdge(
     traffic,
     capacity,
     connections,
+    certificateFiles,
     // So many for each project, whatever the others have.
     unwatched: new FairShare(0, Math.min(LIMITS.unwatchedFetches, capacity.fetches / 4)),
     bodies,

@@ -97,7 +97,9 @@ export class Follower {
     // A late answer to an earlier request must not undo what has been acknowledged since.
     if (sameEpoch && snapshot.sequence <= (this.state?.sequence ?? 0)) return;
     if (this.state && !sameEpoch) this.head = 0;
+    const certificates = this.state?.certificates;
     this.state = this.createState(snapshot);
+    if (certificates && sameEpoch && !snapshot.tls) this.state.certificates = certificates;
   }
 
   private report(): void {

@@ -8,6 +8,7 @@ import { Region } from "../cache/region";
 import { ProjectCache } from "../cache/runtime/project-cache";
 import type { RuntimeCache } from "../cache/runtime/runtime-cache";
 import { eraseSavedItem, expireAllSavedItems } from "../cache/runtime/saved-items";
+import { Certificates } from "../model/certificates";
 import type { EdgeOptions } from "../model/options";
 import type { LogState } from "../model/request";
 import { Sites } from "../model/sites";
@@ -24,6 +25,7 @@ export class EdgeState implements LogState {
   readonly epoch: string;
   readonly regions: ReadonlyMap<string, Region>;
   readonly sites: Sites;
+  certificates: Certificates;
   sequence: number;
   /** Replaced at each change that could send a request elsewhere. */
   routing = {};
@@ -52,6 +54,7 @@ export class EdgeState implements LogState {
     const share = Math.floor(cacheBytes / regions.length);
     this.regions = new Map(regions.map((name) => [name, new Region(name, share, bodies, disk)]));
     this.sites = new Sites(openFileStores(dataFolder), sealingKey, snapshot.retiredHostnames);
+    this.certificates = new Certificates(snapshot.tls);
     for (const project of snapshot.projects) this.sites.setProject(project);
     for (const deployment of snapshot.deployments) this.sites.addDeployment(deployment);
     for (const rules of snapshot.rules) this.sites.setRules(rules);
@@ -107,6 +110,15 @@ export class EdgeState implements LogState {
         break;
       case "runtime-entry-removed":
         this.runtimeCache(change.entry.projectId).applyRemoval(sequence, change.entry);
+        break;
+      case "certificate":
+        this.certificates.set(change.certificate);
+        break;
+      case "certificate-removed":
+        this.certificates.remove(change.certificateId);
+        break;
+      case "acme-challenges":
+        this.certificates.setChallenges(change.challenges);
         break;
       case "clock":
         this.clockOffsetMs = change.offsetMs;

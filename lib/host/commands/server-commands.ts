@@ -21,9 +21,9 @@ const EDGE_FLAGS: OptionSpec[] = [
   ["--geoip <files>", "MMDB files (city or country, and ASN) that give real locations"],
   ["--simulate-locations", "send made-up locations although not on loopback alone"],
   ["--hsts", "send Strict-Transport-Security from the edge"],
-  ["--tls-cert <file>", "serve HTTPS and HTTP/2 with this certificate chain, in PEM"],
-  ["--tls-key <file>", "the certificate's private key; both are read again when they change"],
-  ["--tls-port <port>", "the edge's HTTPS port; 0 picks a free one (default: 4443)"],
+  ["--tls-cert <file>", "a certificate chain in PEM; repeat it for several", { repeats: true }],
+  ["--tls-key <file>", "its private key; both are read again when they change", { repeats: true }],
+  ["--tls-port <port>", "serve HTTPS and HTTP/2 on this port; 0 picks a free one (default: 4443)"],
   ["--advertise <host>", "the name or address at which a cluster's other nodes reach this one"],
 ];
 

@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { type RulesConfig, rulesConfigSchema } from "../routing/route";
+import { certificateConfigSchema, challengesConfigSchema, type TlsConfig } from "./certificates";
 import { APP_ENVIRONMENTS } from "./environments";
 import type { RetiredHostnames } from "./hostnames";
 import {
@@ -62,6 +63,9 @@ export const changeSchema = z.discriminatedUnion("kind", [
       key: z.string(),
     }),
   }),
+  z.object({ kind: z.literal("certificate"), certificate: certificateConfigSchema }),
+  z.object({ kind: z.literal("certificate-removed"), certificateId: z.string() }),
+  z.object({ kind: z.literal("acme-challenges"), challenges: challengesConfigSchema }),
   z.object({ kind: z.literal("clock"), offsetMs: z.number() }),
 ]);
 export type Change = z.infer<typeof changeSchema>;
@@ -101,6 +105,8 @@ export interface Snapshot extends LogPosition {
   imagePurges: NumberedPurge[];
   /** The same for the Runtime Cache. Absent from the snapshot of an older release. */
   runtimeHistory?: RuntimeHistory;
+  /** Absent from the snapshot of an older release, and an edge then keeps what it has. */
+  tls?: TlsConfig;
   clockOffsetMs: number;
 }
 

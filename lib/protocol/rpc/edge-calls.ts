@@ -12,6 +12,8 @@ export interface EdgeCalls {
     reply: { pending: string[]; local?: Pick<PurgeOrder, "selector" | "values"> };
   };
   "data-purges": { request: AppScope & { after?: DataPosition }; reply: DataPurges };
+  /** Someone has opened a preview that no certificate covers. `isOrdered` says that one is worth waiting for. */
+  "certificate-wanted": { request: { hostname: string }; reply: { isOrdered: boolean } };
   traffic: { request: TrafficReport; reply: null };
 }
 

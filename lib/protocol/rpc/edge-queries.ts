@@ -1,3 +1,4 @@
+import type { CertificateFacts } from "../log/certificates";
 import type { Environment } from "../log/sites";
 import type { SourceVariants } from "./image-variants";
 import type { JobId, JobPlan, JobProgress, WarmOrder } from "./jobs";
@@ -29,6 +30,8 @@ export interface EdgeStatusReport {
   regions: { region: string; usedBytes: number; capacityBytes: number }[];
   /** Absent while it has no disk tier. `capacityBytes` is less than was asked for where the disk is short of room. */
   disk?: Record<"usedBytes" | "capacityBytes" | "records" | "indexBytes" | "reads", number>;
+  /** Absent while it has no TLS port. */
+  certificateFiles?: CertificateFacts[];
 }
 
 /**

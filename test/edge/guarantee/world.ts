@@ -139,7 +139,7 @@ export async function startWorld(redisUrl = undefined) {
     const surroundings = { send, log, wallClock: () => world.nowMs, cluster };
     const edge = { ca, port: 0, tlsPort: 0, diskFolder: join(dataFolder, "disk-cache") };
     edge.start = async () => {
-      const ports = { port: edge.port, tls: { port: edge.tlsPort, ...files } };
+      const ports = { port: edge.port, tls: { port: edge.tlsPort, files: [files] } };
       Object.assign(edge, await startEdge({ ...EDGE_OPTIONS, ...own, ...ports }, surroundings));
     };
     await edge.start();

@@ -79,6 +79,7 @@ async function purgeForApp(
 const ANSWERERS: Handlers<EdgeCalls, [Services]> = {
   purge: purgeForApp,
   "data-purges": (request, { db }) => readDataPurges(db, request),
+  "certificate-wanted": async () => ({ isOrdered: false }),
   traffic: (report, { db, countTraffic }) => storeReport(db, report, countTraffic),
 };
 
