@@ -26,7 +26,12 @@ export interface ErrorDetails {
   /** A page on which a Marketplace provider says more. */
   url?: string;
   /** Says more than `code`, for a script to branch on. */
-  reason?: "slug_unavailable" | "domain_not_found" | "payment_required" | "changed";
+  reason?:
+    | "slug_unavailable"
+    | "domain_not_found"
+    | "missing_txt_record"
+    | "payment_required"
+    | "changed";
   /** With the reason `changed`: the record as it now is. */
   current?: object;
   /** What was found in a refused file of redirects: a `FileReport`. */

@@ -42,6 +42,7 @@ async function deploy(invocation: Invocation): Promise<Success> {
   showProgress("Deploying…");
   const json = {
     environment,
+    gitBranch: invocation.text("branch"),
     originUrl,
     fileList: folder && (await uploadFileList(api, path, files)),
     config: config?.text,
@@ -72,6 +73,7 @@ const deployCommand: CommandSpec = {
   options: [
     ["--origin <url>", "the site to stand in front of, in place of a folder"],
     ["--config <file>", "a vercel.json (default: the folder's own)"],
+    ["--branch <name>", "its branch; a preview takes over the domains that follow that branch"],
     ["--prod", "make it the production deployment (default: preview)"],
   ],
   examples: ["deploy dist", "deploy --origin http://localhost:3000 --config vercel.json --prod"],

@@ -1,6 +1,7 @@
 import type { PurgeReceipt } from "@/lib/protocol/api/receipts";
 import { type Explanations, explain } from "@/lib/protocol/cache/explain";
 import { CACHE_RESULTS, type Reason } from "@/lib/protocol/cache/reasons";
+import { nearestDomain } from "@/lib/protocol/log/hostnames";
 import { purgedNames } from "@/lib/protocol/purge/urls";
 import { plural } from "@/lib/protocol/text/counts";
 import { describeKeyReplay } from "@/lib/protocol/traffic/key-replay";
@@ -154,7 +155,12 @@ async function projectOf(url: string, invocation: Invocation, api: ApiClient): P
     projects: { id: string; hostnames: string[]; url: string }[];
   }>(PROJECTS);
   const { hostname, origin } = new URL(url);
-  const owner = projects.find((one) => one.hostnames.includes(hostname) || one.url === origin);
+  const domain =
+    nearestDomain(
+      projects.flatMap((one) => one.hostnames),
+      hostname,
+    ) ?? hostname;
+  const owner = projects.find((one) => one.hostnames.includes(domain) || one.url === origin);
   return owner ? `${PROJECTS}/${owner.id}` : projectPath(invocation, api);
 }
 

@@ -10,7 +10,7 @@ export const AUDITED = {
   cache: ["delete", "delete-entry", "invalidate", "warm"],
   credit: ["buy", "cancel", "end-top-up", "set-top-up"],
   deployment: ["create", "delete", "promote", "rollback"],
-  domain: ["add", "remove", "update"],
+  domain: ["add", "lose", "remove", "update", "verify"],
   edge: ["join", "remove"],
   env: ["pull"],
   integration: [

@@ -1,11 +1,9 @@
 /** Selvedge's records in the shapes that Vercel's CLI and SDK accept. Constant members are ones they require. */
 
-import { getDomain } from "tldts";
 import type { Team } from "@/lib/control/accounts/teams/access";
 import type { Invitation, NewInvitation } from "@/lib/control/accounts/teams/invitations";
 import type { Member, User } from "@/lib/control/accounts/teams/read-teams";
 import type { Page } from "@/lib/control/base/pagination";
-import type { Domain } from "@/lib/control/cdn/domains/read-domains";
 import type { Project } from "@/lib/control/cdn/projects/read-projects";
 import type { Variable } from "@/lib/control/cdn/variables/read-variables";
 import { settingsOf } from "@/lib/protocol/cache/settings";
@@ -77,19 +75,6 @@ export function vercelProject(project: Project) {
     deploymentExpiration: {},
     resourceConfig: functions,
     defaultResourceConfig: functions,
-  };
-}
-
-export function vercelDomain({ name, projectId, redirect, redirectStatusCode, createdAt }: Domain) {
-  // Whoever points a name at the edge has proved enough, so there is no verification step.
-  return {
-    name,
-    apexName: getDomain(name) ?? name,
-    projectId,
-    verified: true,
-    redirect,
-    redirectStatusCode,
-    createdAt,
   };
 }
 

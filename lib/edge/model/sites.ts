@@ -9,8 +9,10 @@ import { LIMITS } from "@/lib/protocol/limits";
 import type { RedirectsConfig } from "@/lib/protocol/log/changes";
 import {
   isStagedHostname,
+  isWildcard,
   RETIRED_KINDS,
   type RetiredHostnames,
+  wildcardsOver,
 } from "@/lib/protocol/log/hostnames";
 import type { DeploymentConfig, Environment, ProjectConfig } from "@/lib/protocol/log/sites";
 import type { RoutingTable } from "@/lib/protocol/routing/resolution";
@@ -81,13 +83,18 @@ interface Project {
 
 interface Host {
   projectId: string;
+  /** Set for a deployment's own name. */
   deploymentId?: string;
+  /** Set for a domain that does not lead to production. */
+  pin?: { deploymentId: string | null };
   staged?: "rules" | "redirects";
 }
 
 /** The projects and deployments that the edge knows, by host name. Each site is made ready when it is first asked for. */
 export class Sites {
   private fallback: Host | undefined;
+  /** Whether there is or was a wildcard. Until then no name is taken apart. */
+  private hasWildcards = false;
   private readonly projects = new Map<string, Project>();
   private readonly deployments = new Map<string, DeploymentConfig>();
   private readonly hosts = new Map<string, Host>();
@@ -108,24 +115,26 @@ export class Sites {
   ) {
     for (const kind of RETIRED_KINDS)
       for (const hostname of retired?.[kind] ?? []) this.retired[kind].set(hostname, true);
+    this.hasWildcards = retired?.domain.some(isWildcard) ?? false;
   }
 
   /** The site of a host name that a project has as its own. */
   named(hostname: string): Site | undefined {
-    return this.site(hostname, this.hosts.get(hostname));
+    const name = this.nameFor(hostname);
+    return this.site(name, this.hosts.get(name));
   }
 
   /** The site that answers for a host name, if a project does and has something to serve. */
   find(hostname: string): Site | undefined {
-    return this.hosts.has(hostname)
-      ? this.named(hostname)
-      : this.site("", this.fallbackFor(hostname));
+    const name = this.nameFor(hostname);
+    const host = this.hosts.get(name);
+    return host ? this.site(name, host) : this.site("", this.fallbackFor(hostname));
   }
 
   /** The id of the deployment that answers for a host name. Unlike `find`, it reads no file. */
   deploymentAt(hostname: string): string | null | undefined {
-    const host = this.hosts.get(hostname) ?? this.fallbackFor(hostname);
-    return host && (host.deploymentId ?? this.project(host.projectId)?.productionDeploymentId);
+    const host = this.hosts.get(this.nameFor(hostname)) ?? this.fallbackFor(hostname);
+    return host && this.deploymentOf(host);
   }
 
   /** The team of the project that has a host name. To answer for unknown hosts is not to have them. */
@@ -172,6 +181,8 @@ export class Sites {
     for (const hostname of known?.config.hostnames ?? [])
       if (!kept.has(hostname)) this.retire(hostname);
     for (const hostname of config.hostnames) this.hosts.set(hostname, { projectId });
+    for (const pin of config.pinnedDomains ?? []) this.hosts.set(pin.hostname, { projectId, pin });
+    this.hasWildcards ||= config.hostnames.some(isWildcard);
     const caching = compileCaching(config);
     const marks = known?.marks ?? { production: new PurgeMarks(), preview: new PurgeMarks() };
     if (caching.settingsScope !== known?.caching.settingsScope)
@@ -208,7 +219,7 @@ export class Sites {
     });
   }
 
-  /** It is never the live one, so only its own host name leads to it. */
+  /** It is never the live one, and a domain that is pinned to it then leads nowhere. */
   removeDeployment(deploymentId: string): void {
     const deployment = this.deployments.get(deploymentId);
     if (!deployment) return;
@@ -239,11 +250,23 @@ export class Sites {
     }
   }
 
+  /** The name in `hosts` that stands for a host name. All under a wildcard share it, and so one ready site. */
+  private nameFor(hostname: string): string {
+    if (!this.hasWildcards || this.hosts.has(hostname)) return hostname;
+    return wildcardsOver(hostname).find((wildcard) => this.hosts.has(wildcard)) ?? hostname;
+  }
+
+  private deploymentOf({ projectId, deploymentId, pin }: Host): string | null | undefined {
+    if (pin) return pin.deploymentId;
+    return deploymentId ?? this.project(projectId)?.productionDeploymentId;
+  }
+
   /** Where a name that no project has leads. One that a project had must not show another's site. */
   private fallbackFor(hostname: string): Host | undefined {
     const { domain, deployment } = this.retired;
     const wasOurs = domain.has(hostname) || deployment.has(hostname) || isStagedHostname(hostname);
-    return wasOurs ? undefined : this.fallback;
+    const wasCovered = this.hasWildcards && wildcardsOver(hostname).some((one) => domain.has(one));
+    return wasOurs || wasCovered ? undefined : this.fallback;
   }
 
   /** A staged version's name is told by its form, and takes no room. */
@@ -275,9 +298,7 @@ export class Sites {
     let site = host && this.ready.get(key);
     if (site || !host) return site;
     const project = this.projects.get(host.projectId);
-    const deployment = this.deployments.get(
-      host.deploymentId ?? project?.config.productionDeploymentId ?? "",
-    );
+    const deployment = this.deployments.get(this.deploymentOf(host) ?? "");
     if (!project || !deployment) return undefined;
     site = this.prepare(key, host, project, deployment);
     this.ready.set(key, site);

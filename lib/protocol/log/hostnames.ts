@@ -26,6 +26,11 @@ export function wildcardsOver(hostname: string): string[] {
   return wildcards;
 }
 
+/** Of these domains, the one that answers for a host name: the name itself, or else the nearest wildcard. */
+export function nearestDomain(domains: readonly string[], hostname: string): string | undefined {
+  return [hostname, ...wildcardsOver(hostname)].find((name) => domains.includes(name));
+}
+
 /** Each kind has its own bound, so that a job that deletes previews all day never pushes a domain out. */
 export const RETIRED_KINDS = ["domain", "deployment"] as const;
 export type RetiredKind = (typeof RETIRED_KINDS)[number];

@@ -15,10 +15,14 @@ export type OriginHost = z.infer<typeof originHostSchema>;
 export const projectConfigSchema = z.object({
   id: z.string(),
   teamId: z.string(),
-  /** All of the project's domains, those that only redirect included. */
+  /** All of the project's domains, wildcards and those that only redirect included. */
   hostnames: z.array(z.string()),
   /** Domains that send every request on to the same path at another host name. */
   domainRedirects: z.array(z.object({ hostname: z.string(), to: z.string(), status: z.number() })),
+  /** Domains that lead to a deployment of their own, or with null to none, and never to production. */
+  pinnedDomains: z
+    .array(z.object({ hostname: z.string(), deploymentId: z.string().nullable() }))
+    .optional(),
   /** For routes to expand. Values are sealed, since changes are stored and passed around. */
   variables: z.array(
     z.object({

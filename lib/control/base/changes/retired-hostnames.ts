@@ -8,6 +8,7 @@ import {
   RETIRED_KINDS,
   type RetiredHostnames,
   type RetiredKind,
+  wildcardsOver,
 } from "@/lib/protocol/log/hostnames";
 import type { Transaction } from "../db/client";
 import { Prisma } from "../db/generated/client";
@@ -44,9 +45,10 @@ export async function retireProjects(
   );
 }
 
-/** Of a name that no project has now, whether one had it. */
+/** Of a name that no project has now, whether one had it, or a wildcard over it. */
 export async function wasRetired(db: Transaction, name: string): Promise<boolean> {
-  return isStagedHostname(name) || (await db.retiredHostname.count({ where: { name } })) > 0;
+  const where = { name: { in: [name, ...wildcardsOver(name)] } };
+  return isStagedHostname(name) || (await db.retiredHostname.count({ where })) > 0;
 }
 
 export async function readRetiredHostnames(tx: Transaction): Promise<RetiredHostnames> {

@@ -32,6 +32,8 @@ const FACTS: Record<string, [label: string, format?: (value: unknown) => string]
   fileCount: ["Files", count],
   redirect: ["Redirects to"],
   redirectStatus: ["Status"],
+  gitBranch: ["Branch"],
+  deploymentId: ["Deployment"],
   redirectCount: ["Redirects", count],
   copies: ["Copies", count],
   perSecond: ["Requests a second", count],

@@ -59,10 +59,17 @@ const SUMMARIES: Record<AuditAction, (details: Details) => string> = {
   "deployment.delete": ({ hostname }) => `Deleted the deployment ${hostname}`,
   "deployment.promote": () => "Promoted a deployment",
   "deployment.rollback": () => "Rolled production back",
-  "domain.add": ({ name }) => `Added the domain ${name}`,
+  "domain.add": ({ name, awaitsProof }) =>
+    `Added the domain ${name}${awaitsProof ? ", which waits to be verified" : ""}`,
+  "domain.lose": ({ name }) => `Took the domain ${name} away, by proving in DNS that it is theirs`,
   "domain.remove": ({ name }) => `Removed the domain ${name}`,
-  "domain.update": ({ name, redirect }) =>
-    updated(`the domain ${name}`, [redirect && `it redirects to ${redirect}`]),
+  "domain.update": ({ name, redirect, gitBranch, deploymentId }) =>
+    updated(`the domain ${name}`, [
+      redirect && `it redirects to ${redirect}`,
+      gitBranch && `it follows the branch ${gitBranch}`,
+      deploymentId && "it is pinned to a deployment",
+    ]),
+  "domain.verify": ({ name }) => `Verified the domain ${name}`,
   "edge.join": ({ name }) => `Added the edge ${name}`,
   "edge.remove": ({ name }) => `Removed the edge ${name}`,
   "env.pull": ({ environment }) => `Pulled an app's variables for ${environment}`,

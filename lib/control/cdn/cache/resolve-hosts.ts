@@ -2,7 +2,7 @@ import type { Database } from "@/lib/control/base/db/client";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { isUrlSelector, spellPurged, splitAddress } from "@/lib/protocol/purge/urls";
 import type { PurgeScope } from "@/lib/protocol/rpc/purge-reach";
-import { ownerOfHostname } from "../config/hostnames";
+import { domainCovering, ownerOfHostname } from "../config/hostnames";
 
 /** The id of the project that a visitor reaches at a host name. */
 export async function projectAnswering(db: Database, hostname: string) {
@@ -13,11 +13,18 @@ export async function projectAnswering(db: Database, hostname: string) {
 /** The host name at which a project keeps the copies of one that a purge names. */
 async function servingHostname(db: Database, scope: PurgeScope, hostname: string) {
   const { projectId, selector } = scope;
-  const domain = await db.domain.findFirst({ where: { name: hostname, projectId } });
-  if (domain) return domain.redirect ?? hostname;
+  const refuse = (message: string) =>
+    new SelvedgeError("bad_request", message, { fields: { [selector]: message } });
+  if (hostname.includes("*"))
+    throw refuse(
+      `Name one host under ${hostname}, or a path alone for all of the project's hosts.`,
+    );
+  const domain = await domainCovering(db, hostname);
+  if (domain?.projectId === projectId) return domain.redirect ?? hostname;
   if ((await projectAnswering(db, hostname)) === projectId) return hostname;
-  const message = `The project does not answer for ${hostname}. Name one of its hosts, or a path alone for all of them.`;
-  throw new SelvedgeError("bad_request", message, { fields: { [selector]: message } });
+  throw refuse(
+    `The project does not answer for ${hostname}. Name one of its hosts, or a path alone for all of them.`,
+  );
 }
 
 /**

@@ -13,6 +13,7 @@ import {
   type ProjectConfig,
 } from "@/lib/protocol/log/sites";
 import type { Rule, RulesConfig } from "@/lib/protocol/routing/route";
+import { isPinned, readPinnedDeployments } from "./pinned-domains";
 import { readRememberedPurges, readRuntimeHistory } from "./remembered-purges";
 import { currentOf } from "./version-transitions";
 
@@ -59,6 +60,10 @@ export async function readProjects(tx: Transaction, id?: string): Promise<Projec
       variables: { where: { targets: { hasSome: environmentSchema.options } } },
     },
   });
+  const pinned = await readPinnedDeployments(
+    tx,
+    projects.flatMap(({ domains }) => domains),
+  );
   return projects.map(({ domains, variables, originHost, ...project }) => ({
     ...project,
     cacheSettings: chosenSettingsSchema.parse(project.cacheSettings),
@@ -66,6 +71,9 @@ export async function readProjects(tx: Transaction, id?: string): Promise<Projec
     domainRedirects: domains.flatMap(({ name, redirect, redirectStatus }) =>
       redirect && redirectStatus ? [{ hostname: name, to: redirect, status: redirectStatus }] : [],
     ),
+    pinnedDomains: domains
+      .filter(isPinned)
+      .map(({ name }) => ({ hostname: name, deploymentId: pinned.get(name)?.id ?? null })),
     variables: variables.map(({ key, sealedValue, targets }) => ({
       key,
       sealedValue,

@@ -1,7 +1,7 @@
 import type { ServiceSettings } from "@/lib/control/base/context";
 import type { Transaction } from "@/lib/control/base/db/client";
 import { randomLabel } from "@/lib/control/base/ids";
-import { isStagedHostname } from "@/lib/protocol/log/hostnames";
+import { isStagedHostname, nearestDomain, wildcardsOver } from "@/lib/protocol/log/hostnames";
 import type { StagedKind } from "@/lib/protocol/staging/review";
 
 /** Leaves room for a suffix within the 63 characters of a DNS label. */
@@ -27,6 +27,18 @@ export async function isReservedHostname(tx: Transaction, hostname: string): Pro
   return isStagedHostname(hostname) || (await tx.deployment.count({ where: { hostname } })) > 0;
 }
 
+/** The domain that covers a host name: the name itself, or else the nearest wildcard. */
+export async function domainCovering(db: Transaction, hostname: string) {
+  const rows = await db.domain.findMany({
+    where: { name: { in: [hostname, ...wildcardsOver(hostname)] } },
+  });
+  const nearest = nearestDomain(
+    rows.map(({ name }) => name),
+    hostname,
+  );
+  return rows.find(({ name }) => name === nearest);
+}
+
 /** The id of the project that has a host name, if any does. */
 export async function ownerOfHostname(
   db: Transaction,
@@ -34,10 +46,10 @@ export async function ownerOfHostname(
 ): Promise<string | undefined> {
   const named = { where: { hostname }, select: { projectId: true } };
   const owner =
-    (await db.domain.findUnique({ where: { name: hostname } })) ??
     (await db.deployment.findFirst(named)) ??
     (await db.ruleVersion.findFirst(named)) ??
-    (await db.redirectVersion.findFirst({ where: { hostname }, select: { set: true } }))?.set;
+    (await db.redirectVersion.findFirst({ where: { hostname }, select: { set: true } }))?.set ??
+    (await domainCovering(db, hostname));
   return owner?.projectId;
 }
 

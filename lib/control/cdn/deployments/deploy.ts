@@ -15,8 +15,10 @@ import { parseInput } from "@/lib/control/base/parse-input";
 import { refuseProtections } from "@/lib/control/base/refuse-protections";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { environmentSchema } from "@/lib/protocol/log/sites";
+import { projectChange } from "../config/edge-config";
 import {
   BULKY_COLUMNS,
+  branchInput,
   type Deployment,
   findDeployment,
   requireSeenLive,
@@ -34,12 +36,13 @@ export const deployInput = contentInput.extend({
   ...projectInput,
   ...expectedInput,
   environment: environmentSchema.default("preview"),
+  gitBranch: branchInput.optional().describe("A preview takes over the domains that follow it"),
 });
 
 /** A new deployment has its own cache key, so it starts with nothing cached but unchanged static files. */
 export async function createDeployment(ctx: Context, raw: unknown): Promise<Live<Deployment>> {
   refuseProtections(raw);
-  const { environment, expected, ...input } = parseInput(deployInput, raw);
+  const { environment, expected, gitBranch, ...input } = parseInput(deployInput, raw);
   const project = await requireProject(ctx, input, `deploy:${environment}`);
   const { content, hashes } = await prepareContent(ctx, project.id, input);
   // Outside the transaction, which a long list would hold open. At worst, files are kept for nothing.
@@ -48,7 +51,11 @@ export async function createDeployment(ctx: Context, raw: unknown): Promise<Live
     await lockProject(tx, project);
     await requireSeenLive(tx, project.id, expected);
     await confirmDeployed(tx, project.id, hashes);
-    return insertDeployment(ctx, tx, append, { project, environment, content });
+    return insertDeployment(ctx, tx, append, {
+      project,
+      environment,
+      content: { ...content, gitBranch },
+    });
   });
 }
 
@@ -130,6 +137,8 @@ export async function deleteDeployment(ctx: Context, raw: unknown): Promise<Live
     await tx.deployment.delete({ where: { id } });
     await retireHostnames(tx, "deployment", [hostname]);
     await auditProject(tx, ctx, project, "deployment.delete", { id, environment, hostname });
+    // A domain that follows the branch goes back to its preview before this one.
+    if (row.gitBranch) await append(await projectChange(tx, projectId));
     await append({ kind: "deployment-removed", deploymentId: id });
     return toDeployment(ctx.settings, row);
   });

@@ -1,3 +1,4 @@
+import { z } from "zod";
 import type { ServiceSettings } from "@/lib/control/base/context";
 import type { Transaction } from "@/lib/control/base/db/client";
 import type { Deployment as DeploymentRow } from "@/lib/control/base/db/generated/client";
@@ -5,6 +6,13 @@ import { requireUnchanged } from "@/lib/control/base/expected";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import type { Environment } from "@/lib/protocol/log/sites";
 import { siteUrl } from "../config/hostnames";
+
+export const branchInput = z
+  .string({ error: "Name a branch." })
+  .trim()
+  .min(1, "Name a branch.")
+  .max(250, "A branch's name has at most 250 characters.")
+  .regex(/^[^\s\p{Cc}~^:?*[\\]*$/u, "A branch's name has no spaces, and none of ~ ^ : ? * [ \\.");
 
 export interface Deployment {
   id: string;
@@ -20,6 +28,7 @@ export interface Deployment {
   redirectCount: number;
   /** What its `vercel.json` holds that Selvedge does not act on, and what production lost by it. */
   warnings: string[];
+  gitBranch: string | null;
   /** The preview of which this is the production copy. */
   promotedFromId: string | null;
   /** Where a rollback from this deployment leads. */
@@ -51,6 +60,7 @@ export function toDeployment(
     routeCount: row.routeCount,
     redirectCount: row.redirectCount,
     warnings: row.warnings,
+    gitBranch: row.gitBranch,
     promotedFromId: row.promotedFromId,
     replacedId: row.replacedId,
     creatorName: row.creatorName,

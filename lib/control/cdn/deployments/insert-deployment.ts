@@ -105,6 +105,7 @@ export async function insertDeployment(
     originUrl,
     fileCount,
     promotedFromId,
+    gitBranch: row.gitBranch ?? undefined,
     originHost: decided,
   });
   if (goesLive)

@@ -4,6 +4,7 @@ import { parseDomainName } from "./domain-name";
 test.each([
   [" WWW.Example.test. ", "www.example.test"],
   ["https://example.test/", "example.test"],
+  ["*.Bücher.test", "*.xn--bcher-kva.test"],
   ["bücher.test", "xn--bcher-kva.test"],
 ])("%j is %s", (text, name) => {
   expect(parseDomainName(text)).toEqual({ name });
@@ -15,7 +16,10 @@ test.each([
   ["-a.test", "such as"],
   ["a\n.test", "such as"],
   [`${"a".repeat(64)}.test`, "such as"],
-  ["*.example.test", "Wildcards"],
+  ["a.*.example.test", "whole first label"],
+  ["*shop.example.test", "whole first label"],
+  ["*.*.example.test", "whole first label"],
+  ["*.", "whole first label"],
   ["example.test:8080", "no port"],
   ["example.test/shop", "no port or path"],
   ["0x7f.1", "IP address"],

@@ -1,26 +1,26 @@
 import { domainToASCII } from "node:url";
 import { getDomain } from "tldts";
 import { z } from "zod";
-import { withoutWildcard } from "@/lib/protocol/log/hostnames";
+import { isWildcard, MAX_HOSTNAME_LENGTH, withoutWildcard } from "@/lib/protocol/log/hostnames";
 
 const LABEL = /^[a-z0-9]([a-z0-9-]{0,61}[a-z0-9])?$/;
-const MAX_LENGTH = 253;
 
-/** A host name as it arrives in `Host`, or what is wrong with the text. A pasted site address will do. */
+/** A host name as it arrives in `Host`, a wildcard, or what is wrong with the text. A pasted site address will do. */
 export function parseDomainName(text: string): { name: string } | { problem: string } {
   const bare = text
     .trim()
     .replace(/^https?:\/\//i, "")
     .replace(/\.?\/?$/, "");
-  if (bare.includes("*"))
-    return { problem: "Wildcards are not supported. Add each name by itself." };
+  const base = withoutWildcard(bare);
+  if (base.includes("*"))
+    return { problem: "A wildcard is a whole first label, as in *.example.com." };
   if (/[/\\:?#@]/.test(bare)) return { problem: "Give the name alone, with no port or path." };
-  const name = /\s/.test(bare) ? "" : domainToASCII(bare);
-  const labels = name.split(".");
+  const ascii = /\s/.test(base) ? "" : domainToASCII(base);
+  const name = isWildcard(bare) ? `*.${ascii}` : ascii;
   if (
-    name.length > MAX_LENGTH ||
-    labels.length < 2 ||
-    !labels.every((label) => LABEL.test(label))
+    name.length > MAX_HOSTNAME_LENGTH ||
+    !name.includes(".") ||
+    !ascii.split(".").every((label) => LABEL.test(label))
   ) {
     return { problem: "Use a domain name such as www.example.com." };
   }

@@ -1,106 +1,70 @@
-import { z } from "zod";
-import { requireProject } from "@/lib/control/accounts/teams/access";
-import type { Live } from "@/lib/control/base/changes/commit-changes";
+import { lockProject, requireProject } from "@/lib/control/accounts/teams/access";
+import { auditProject } from "@/lib/control/base/audit";
+import { commitChanges, type Live } from "@/lib/control/base/changes/commit-changes";
 import { retireHostnames } from "@/lib/control/base/changes/retired-hostnames";
 import type { Context } from "@/lib/control/base/context";
-import type { Transaction } from "@/lib/control/base/db/client";
-import type { Domain as DomainRow } from "@/lib/control/base/db/generated/client";
 import { expectedInput, requireUnchanged } from "@/lib/control/base/expected";
+import { randomLabel } from "@/lib/control/base/ids";
 import { parseInput } from "@/lib/control/base/parse-input";
 import { refuseProtections } from "@/lib/control/base/refuse-protections";
 import { fieldError, SelvedgeError } from "@/lib/protocol/errors";
-import { changeProject } from "../config/edge-config";
-import { isReservedHostname } from "../config/hostnames";
-import { domainNameInput } from "./domain-name";
-import { type Domain, findDomain, namedDomainInput, toDomain } from "./read-domains";
+import { changeProject, projectChange } from "../config/edge-config";
+import {
+  changeTarget,
+  PRODUCTION,
+  requireCapableNodes,
+  requireNoRedirectTo,
+  targetInput,
+} from "./domain-target";
+import { lockApex, needsProof } from "./ownership";
+import { type Domain, describeDomain, findDomain, isClaim, namedDomainInput } from "./read-domains";
 
 const MAX_DOMAINS = 1000;
-const DEFAULT_STATUS = 307;
 
-export const domainInput = namedDomainInput.extend({
-  redirect: domainNameInput.nullish(),
-  redirectStatusCode: z.literal([301, 302, 307, 308], "Use 301, 302, 307 or 308.").nullish(),
-  gitBranch: z.null("Selvedge has no branches, so a domain always leads to production.").optional(),
-});
+export const domainInput = namedDomainInput.extend(targetInput.shape);
 
-/** A domain's redirect, as it is stored. Its target must serve the project, so that none can loop or dangle. */
-async function redirectColumns(
-  tx: Transaction,
-  projectId: string,
-  {
-    name,
-    redirect,
-    redirectStatusCode,
-  }: { name: string; redirect?: string | null; redirectStatusCode?: number | null },
-) {
-  if (!redirect) return { redirect: null, redirectStatus: null };
-  const target = await tx.domain.findFirst({
-    where: { projectId, name: redirect, redirect: null },
-  });
-  if (!target || redirect === name) {
-    throw fieldError(
-      "bad_request",
-      "redirect",
-      "Redirect to another of the project's domains, one that does not itself redirect.",
-    );
-  }
-  return { redirect, redirectStatus: redirectStatusCode ?? DEFAULT_STATUS };
+function builtInRefusal(name: string): SelvedgeError {
+  const message = `${name} is the project's own address, and always serves it.`;
+  return new SelvedgeError("conflict", message);
 }
 
-/** Refuses to take a domain out of service while something depends on it. */
-async function requireRemovable(
-  tx: Transaction,
-  { name, projectId, builtIn }: DomainRow,
-): Promise<void> {
-  if (builtIn)
-    throw new SelvedgeError(
-      "conflict",
-      `${name} is the project's own address, and always serves it.`,
-    );
-  const source = await tx.domain.findFirst({ where: { projectId, redirect: name } });
-  if (source)
-    throw new SelvedgeError(
-      "conflict",
-      `${source.name} redirects to ${name}. Change or remove it first.`,
-    );
-}
-
+/** The domain is served when this returns, unless it has a `proof` to give first. */
 export async function addDomain(ctx: Context, raw: unknown): Promise<Live<Domain>> {
   refuseProtections(raw);
   const input = parseInput(domainInput, raw);
   const project = await requireProject(ctx, input, "project:write");
   const { name } = input;
-  const projectId = project.id;
-  return changeProject(ctx, project, "domain.add", async (tx) => {
-    if (await isReservedHostname(tx, name)) {
-      throw fieldError(
-        "conflict",
-        "name",
-        `${name} is reserved for a deployment or a staged version.`,
-      );
-    }
-    if ((await tx.domain.count({ where: { projectId } })) >= MAX_DOMAINS) {
+  const named = { name, projectId: project.id };
+  return commitChanges(ctx, async (tx, append) => {
+    await lockApex(tx, name);
+    await lockProject(tx, project);
+    if (await tx.domainClaim.count({ where: named }))
+      throw fieldError("conflict", "name", `${name} is already added, and waits to be verified.`);
+    const awaitsProof = await needsProof(tx, ctx.settings, project, name);
+    const all = { where: { projectId: project.id } };
+    if ((await tx.domain.count(all)) + (await tx.domainClaim.count(all)) >= MAX_DOMAINS)
       throw new SelvedgeError("bad_request", `A project has at most ${MAX_DOMAINS} domains.`);
+    const target = await changeTarget(tx, named, PRODUCTION, input);
+    const data = { ...named, ...target };
+    await auditProject(tx, ctx, project, "domain.add", { name, ...target, awaitsProof });
+    if (awaitsProof) {
+      const claim = await tx.domainClaim.create({ data: { ...data, token: randomLabel(24) } });
+      return describeDomain(ctx, tx, claim);
     }
-    const columns = await redirectColumns(tx, projectId, input);
-    const [row] = await tx.domain.createManyAndReturn({
-      data: [{ name, projectId, ...columns }],
-      skipDuplicates: true,
-    });
-    if (row) return { value: toDomain(ctx.settings, row), details: { name, ...columns } };
-    const isOwn = await tx.domain.count({ where: { name, projectId } });
-    throw fieldError(
-      "conflict",
-      "name",
-      `${name} already belongs to ${isOwn ? "this" : "another"} project.`,
-    );
+    // A new project takes its `.localhost` name without the lock.
+    const [row] = await tx.domain.createManyAndReturn({ data, skipDuplicates: true });
+    if (!row) throw fieldError("conflict", "name", `${name} already belongs to another project.`);
+    const domain = await describeDomain(ctx, tx, row);
+    await requireCapableNodes(tx, ctx, row);
+    await append(await projectChange(tx, project.id));
+    return domain;
   });
 }
 
 export const updateDomainInput = domainInput.extend(expectedInput);
 export const removeDomainInput = namedDomainInput.extend(expectedInput);
 
-/** Sets, changes or with a null `redirect` ends a domain's redirect. */
+/** Changes where a domain leads. With no redirect, branch or deployment left, it leads to production. */
 export async function updateDomain(ctx: Context, raw: unknown): Promise<Live<Domain>> {
   refuseProtections(raw);
   const input = parseInput(updateDomainInput, raw);
@@ -108,13 +72,20 @@ export async function updateDomain(ctx: Context, raw: unknown): Promise<Live<Dom
   const { name } = input;
   return changeProject(ctx, project, "domain.update", async (tx) => {
     const current = await findDomain(tx, project.id, name);
-    requireUnchanged(name, input.expected, toDomain(ctx.settings, current));
-    const redirect = input.redirect === undefined ? current.redirect : input.redirect;
-    if (redirect) await requireRemovable(tx, current);
-    const redirectStatusCode = input.redirectStatusCode ?? current.redirectStatus;
-    const data = await redirectColumns(tx, project.id, { name, redirect, redirectStatusCode });
-    const row = await tx.domain.update({ where: { name }, data });
-    return { value: toDomain(ctx.settings, row), details: { name, ...data } };
+    const seen = await describeDomain(ctx, tx, current);
+    requireUnchanged(name, input.expected, seen);
+    if (seen.builtIn && (input.redirect || input.gitBranch || input.deploymentId))
+      throw builtInRefusal(name);
+    const data = await changeTarget(tx, current, current, input);
+    const row = isClaim(current)
+      ? await tx.domainClaim.update({
+          where: { projectId_name: { projectId: project.id, name } },
+          data,
+        })
+      : await tx.domain.update({ where: { name }, data });
+    const value = await describeDomain(ctx, tx, row);
+    if (!isClaim(row)) await requireCapableNodes(tx, ctx, row);
+    return { value, details: { name, ...data } };
   });
 }
 
@@ -123,10 +94,16 @@ export async function removeDomain(ctx: Context, raw: unknown): Promise<Live<Dom
   const project = await requireProject(ctx, input, "project:write");
   return changeProject(ctx, project, "domain.remove", async (tx) => {
     const current = await findDomain(tx, project.id, name);
-    requireUnchanged(name, input.expected, toDomain(ctx.settings, current));
-    await requireRemovable(tx, current);
-    const row = await tx.domain.delete({ where: { name } });
-    await retireHostnames(tx, "domain", [name]);
-    return { value: toDomain(ctx.settings, row), details: { name } };
+    const value = await describeDomain(ctx, tx, current);
+    requireUnchanged(name, input.expected, value);
+    if (value.builtIn) throw builtInRefusal(name);
+    if (isClaim(current)) {
+      await tx.domainClaim.deleteMany({ where: { projectId: project.id, name } });
+    } else {
+      await requireNoRedirectTo(tx, current);
+      await tx.domain.delete({ where: { name } });
+      await retireHostnames(tx, "domain", [name]);
+    }
+    return { value, details: { name } };
   });
 }

@@ -6,6 +6,7 @@ import { projectInput, requireProject } from "@/lib/control/accounts/teams/acces
 import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
 import { splitTarget } from "@/lib/protocol/http/url-text";
+import { isWildcard, nearestDomain } from "@/lib/protocol/log/hostnames";
 import { examplePath } from "@/lib/protocol/pattern/examples";
 import { sampleMatches } from "@/lib/protocol/pattern/samples";
 import type { CompiledCondition } from "@/lib/protocol/routing/conditions";
@@ -67,7 +68,7 @@ function redirectWarning(
     const target = url.pathname + url.search;
     deciders.push(decidedBy);
     trail.push(url.hostname === request.hostname ? target : url.host + target);
-    if (url.hostname !== start.hostname && !routing.hostnames.includes(url.hostname)) break;
+    if (url.hostname !== start.hostname && !nearestDomain(routing.hostnames, url.hostname)) break;
     const isAbsolute = destination.kind === "redirect" && destination.location.startsWith("https:");
     const headers = isAbsolute
       ? { ...request.headers, "x-forwarded-proto": "https" }
@@ -149,7 +150,8 @@ async function findWarnings(
   sources: string[],
 ): Promise<RoutingWarning[]> {
   const host =
-    routing.hostnames.find((hostname) => !routing.tableFor(hostname).domainRedirect) ?? "localhost";
+    routing.hostnames.find((name) => !isWildcard(name) && !routing.tableFor(name).domainRedirect) ??
+    "localhost";
   const table = routing.tableFor(host);
   const found = new Map<string, RoutingWarning>();
   const follow = (request: RequestToRoute) => {

@@ -1,6 +1,7 @@
 import type { Context } from "@/lib/control/base/context";
 import { loadDeploymentTable, projectTable } from "@/lib/net/routing-tables";
 import { SelvedgeError } from "@/lib/protocol/errors";
+import { nearestDomain } from "@/lib/protocol/log/hostnames";
 import type { Environment, ProjectConfig } from "@/lib/protocol/log/sites";
 import type { Variables } from "@/lib/protocol/routing/find-mistakes";
 import type { RoutingTable } from "@/lib/protocol/routing/resolution";
@@ -10,10 +11,18 @@ import { ownLayer } from "../redirects/plan-draft";
 import { withOwnChanges } from "./credits";
 import { currentVersions } from "./versions";
 
-const NO_DEPLOYMENT = { manifest: null, routes: [], redirectTable: null };
+const NO_DEPLOYMENT = {
+  manifest: null,
+  routes: [],
+  redirectTable: null,
+  originUrl: null,
+  environment: "production" as const,
+};
 
 export interface ProjectRouting {
   hostnames: string[];
+  /** That of the deployment whose routes are in the tables. */
+  originUrl: string | null;
   rules: Rule[];
   /** Whether there are any, be they in the tables or not. */
   hasStagedRedirects: boolean;
@@ -51,15 +60,26 @@ export async function loadVariables(
   return { production: valuesIn("production"), preview: valuesIn("preview") };
 }
 
-/** What the edge routes a project's production requests by, with some layers as staged, or as the caller's own changes would make them. */
+/**
+ * What the edge routes a project's requests by, with some layers as staged, or as the caller's own changes would
+ * make them. It is production's routing, unless the host name `at` is pinned to a deployment.
+ */
 export async function loadRouting(
   { db, stores, settings, actor }: Context,
   projectId: string,
   staged: { rules?: boolean; redirects?: boolean; mine?: boolean },
+  at = "",
 ): Promise<ProjectRouting> {
   const project = await readProject(db, projectId);
-  const liveId = project.productionDeploymentId;
-  const deployment = liveId ? await readDeployment(db, liveId) : NO_DEPLOYMENT;
+  const domainOf = <Domain extends { hostname: string }>(hostname: string, list: Domain[] = []) => {
+    const nearest = list.length > 0 && nearestDomain(project.hostnames, hostname);
+    return list.find((domain) => domain.hostname === nearest);
+  };
+  const pin = domainOf(at, project.pinnedDomains);
+  if (pin && !pin.deploymentId)
+    throw new SelvedgeError("conflict", `${at} answers 404: it leads to no deployment now.`);
+  const id = pin?.deploymentId ?? project.productionDeploymentId;
+  const deployment = id ? await readDeployment(db, id) : NO_DEPLOYMENT;
   for (const hash of [deployment.manifest, deployment.redirectTable])
     if (hash) await stores.files.fetch(hash);
   const own = loadDeploymentTable(stores, deployment);
@@ -78,7 +98,7 @@ export async function loadRouting(
 
   const shared = projectTable(project, settings.sealingKey, {
     hostname: "",
-    environment: "production",
+    environment: deployment.environment,
     rules,
     hasFiles: deployment.manifest !== null,
   });
@@ -87,12 +107,13 @@ export async function loadRouting(
     rules,
     hasStagedRedirects: Boolean(bulk?.staged),
     hostnames: project.hostnames,
+    originUrl: deployment.originUrl,
     tableFor: (hostname) => ({
       ...own,
       ...shared,
       redirects,
       variables,
-      domainRedirect: project.domainRedirects.find((redirect) => redirect.hostname === hostname),
+      domainRedirect: domainOf(hostname, project.domainRedirects),
     }),
   };
 }

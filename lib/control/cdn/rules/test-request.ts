@@ -5,6 +5,7 @@ import { parseInput } from "@/lib/control/base/parse-input";
 import { fieldError } from "@/lib/protocol/errors";
 import { encodeHeader, type HeaderMap, headerValue } from "@/lib/protocol/http/headers";
 import { LIMITS } from "@/lib/protocol/limits";
+import { nearestDomain } from "@/lib/protocol/log/hostnames";
 import { simulatedLocation } from "@/lib/protocol/regions/regions";
 import { describeDestination } from "@/lib/protocol/routing/describe";
 import { editHeaders, HEADER_NAME } from "@/lib/protocol/routing/edits";
@@ -87,11 +88,11 @@ export async function testRequest(ctx: Context, raw: unknown): Promise<RouteTest
   const { id } = await requireProject(ctx, input, "team:read");
   const project = await loadProject(ctx, ctx.db, id);
   const staged = { rules: input.version === "staged", redirects: input.redirects === "staged" };
-  const routing = await loadRouting(ctx, id, staged);
 
   const url = typedUrl(text, project.url);
   if (!url) throw fieldError("bad_request", "url", NOT_A_URL);
   url.host = headerValue(given, "host") ?? url.host;
+  const routing = await loadRouting(ctx, id, staged, url.hostname);
   const cookie = [headerValue(given, "cookie") ?? "", ...encodeHeader(input.cookies).split(/\r?\n/)]
     .map((part) => part.trim())
     .filter(Boolean)
@@ -110,11 +111,11 @@ export async function testRequest(ctx: Context, raw: unknown): Promise<RouteTest
   const request = { method, host: url.host, hostname: url.hostname, target, headers };
   const resolution = resolve(request, routing.tableFor(url.hostname), steps);
   const { destination, decidedBy, cacheable } = resolution;
-  const notes = routing.hostnames.includes(url.hostname)
+  const notes = nearestDomain(routing.hostnames, url.hostname)
     ? []
     : [`${url.hostname} is not one of the project's domains. It was tested as if it were.`];
   if (routing.hasStagedRedirects && !staged.redirects) {
-    const { tableFor } = await loadRouting(ctx, id, { ...staged, redirects: true });
+    const { tableFor } = await loadRouting(ctx, id, { ...staged, redirects: true }, url.hostname);
     const later = resolve(request, tableFor(url.hostname)).destination;
     if (!isSame(later, destination))
       notes.push(
@@ -129,7 +130,7 @@ export async function testRequest(ctx: Context, raw: unknown): Promise<RouteTest
 
   const origin =
     destination.kind === "proxy"
-      ? (destination.origin ?? project.production?.originUrl ?? "") + destination.target
+      ? (destination.origin ?? routing.originUrl ?? "") + destination.target
       : undefined;
   return {
     url: url.origin + target,

@@ -2,6 +2,7 @@ import type { HeaderMap } from "@/lib/protocol/http/headers";
 import { hostnameOf } from "@/lib/protocol/http/url-text";
 import { asLocal, type ImageSource, parseSource, sourceText } from "@/lib/protocol/images/source";
 import { LIMITS } from "@/lib/protocol/limits";
+import { nearestDomain } from "@/lib/protocol/log/hostnames";
 import type { Edit } from "@/lib/protocol/routing/edits";
 import type { Destination } from "@/lib/protocol/routing/resolution";
 import type { StaticFile } from "@/lib/protocol/routing/static-files";
@@ -49,7 +50,7 @@ function noImage(source: ImageSource): EdgeError {
 export function sourceNames(request: RoutedRequest, source: ImageSource): ImageSource[] {
   const { project, deployment, origin } = request.site;
   const hostnames = [hostnameOf(request.asked.host), deployment.hostname, ...project.hostnames];
-  const isOwn = source.url.origin === origin?.url || hostnames.includes(source.url.hostname);
+  const isOwn = source.url.origin === origin?.url || nearestDomain(hostnames, source.url.hostname);
   return isOwn ? [source, asLocal(source)] : [source];
 }
 

@@ -1,7 +1,7 @@
 import { cachePolicy } from "@/lib/protocol/cache/cache-policy";
 import { EVERY_TAG, isOriginsTag } from "@/lib/protocol/cache/tags";
 import { purgedTags } from "@/lib/protocol/images/source";
-import { isUrlSelector } from "@/lib/protocol/purge/urls";
+import { isUrlSelector, spellPurged } from "@/lib/protocol/purge/urls";
 import { addAmounts } from "@/lib/protocol/rpc/copies";
 import type { Answer } from "@/lib/protocol/rpc/edge-queries";
 import {
@@ -55,9 +55,10 @@ export function purgeMatcher(
       return marks;
     };
     const [all, each] = [marksOf(values), values.map((value) => marksOf([value]))];
+    const hosts = [...new Set(values.map((value) => spellPurged(selector, value).hostname))];
     return ({ entry, image }) => {
       const head = entry ?? image;
-      const urls = head ? storedUrls(state, head) : [];
+      const urls = head ? storedUrls(state, head, hosts) : [];
       if (all.find(urls).length === 0) return [];
       return each.flatMap((marks, place) => (marks.find(urls).length > 0 ? place : []));
     };

@@ -1,7 +1,8 @@
 import { listDomains, listDomainsInput } from "@/lib/control/cdn/domains/read-domains";
 import { addDomain, domainInput } from "@/lib/control/cdn/domains/write-domains";
 import { apiRoute, liveResponse } from "@/lib/control/http/api-route";
-import { pagination, vercelDomain } from "@/lib/control/http/vercel-shapes";
+import { vercelDomain } from "@/lib/control/http/vercel-domains";
+import { pagination } from "@/lib/control/http/vercel-shapes";
 
 export const GET = apiRoute(async (ctx, input) => {
   const page = await listDomains(ctx, input);

@@ -6,7 +6,7 @@ import {
   updateDomainInput,
 } from "@/lib/control/cdn/domains/write-domains";
 import { apiRoute, liveResponse } from "@/lib/control/http/api-route";
-import { vercelDomain } from "@/lib/control/http/vercel-shapes";
+import { vercelDomain } from "@/lib/control/http/vercel-domains";
 
 export const GET = apiRoute(async (ctx, input) =>
   vercelDomain(await getDomain(ctx, input)),
@@ -15,7 +15,7 @@ export const GET = apiRoute(async (ctx, input) =>
 export const PATCH = apiRoute(async (ctx, input) => {
   const updated = await updateDomain(ctx, input);
   return liveResponse(updated, vercelDomain(updated.value));
-}).describe("Change a domain's redirect", updateDomainInput);
+}).describe("Change where a domain leads", updateDomainInput);
 
 export const DELETE = apiRoute(async (ctx, input) =>
   liveResponse(await removeDomain(ctx, input), {}),

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { vercelDomain } from "./vercel-shapes";
+import { vercelDomain } from "./vercel-domains";
 
 test.each([
   ["shop.example.co.uk", "example.co.uk"],
