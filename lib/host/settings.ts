@@ -11,6 +11,7 @@ import { REGION_NAME } from "@/lib/protocol/rpc/cluster";
 import { parseBytes, parseDurationMs } from "@/lib/protocol/text/units";
 import { type AccessSettings, readAccessSettings } from "./access-settings";
 import { readDnsSettings } from "./dns-settings";
+import { type FrontDoorSettings, readFrontDoorSettings } from "./front-door-settings";
 
 const MB = 1024 * 1024;
 const DAY_MS = 86_400_000;
@@ -32,6 +33,7 @@ export interface Settings {
   host: string;
   port: number;
   publicUrl?: string;
+  frontDoor: FrontDoorSettings;
   originUrl?: string;
   /** The `vercel.json` that goes with the origin. */
   config?: LocalConfig;
@@ -273,6 +275,7 @@ export async function readSettings(invocation: Invocation): Promise<Settings> {
     host,
     port,
     publicUrl,
+    frontDoor: readFrontDoorSettings(invocation, publicUrl, edge.tls),
     dns: readDnsSettings(invocation, host, publicUrl),
     originUrl,
     profile,

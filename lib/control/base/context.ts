@@ -52,6 +52,12 @@ export interface ServiceSettings {
   url: string;
   /** Where this machine reaches its edge, or else one of the cluster's. Null if there is none. */
   edgeUrl: string | null;
+  /** Has the scheme and port at which visitors reach the sites, if those are not `edgeUrl`'s. */
+  publicEdgeUrl?: string;
+  /** Set if the edges serve the dashboard. */
+  dashboardHostname?: string;
+  /** Deployments and staged versions have names under it. */
+  previewDomain?: string;
   testClock: boolean;
   dialPolicy: DialPolicy;
   authSecret: string;

@@ -135,7 +135,7 @@ export function followRoutes(
     if (passed === MAX_PROJECTS_PASSED)
       throw new EdgeError("INFINITE_LOOP_DETECTED", "Projects rewrite to each other in a loop.");
 
-    request.headers = { ...request.headers, "x-vercel-deployment-url": child.deployment.hostname };
+    request.headers = { ...request.headers, "x-vercel-deployment-url": child.deploymentHost };
     if (child.gate) {
       const { headers } = request;
       gated = [...(gated ?? []), { site: child, host: url.host, target: outer.target, headers }];

@@ -38,6 +38,8 @@ export interface EdgeOptions {
   /** MMDB files that give each client its real location. */
   geoipFiles?: string[];
   hsts: boolean;
+  /** Where the control plane on this machine listens, if there is one. */
+  controlUrl?: string;
   inspectKey: string;
   sealingKey: string;
   /** Holds the file stores. */

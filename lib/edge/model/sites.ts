@@ -8,6 +8,13 @@ import type { LiveFirewall } from "@/lib/protocol/firewall/config";
 import { LIMITS } from "@/lib/protocol/limits";
 import type { RedirectsConfig } from "@/lib/protocol/log/changes";
 import {
+  type FrontDoor,
+  isOwnHostname,
+  previewHostname,
+  storedHostname,
+  wasOwnHostname,
+} from "@/lib/protocol/log/front-door";
+import {
   isStagedHostname,
   isWildcard,
   RETIRED_KINDS,
@@ -41,6 +48,8 @@ function compileCaching({ cacheSettings, cacheProfile }: ProjectConfig): Caching
 export interface Site extends Caching {
   project: ProjectConfig;
   deployment: DeploymentConfig;
+  /** The deployment's name, under the preview domain if there is one. */
+  deploymentHost: string;
   /** Absent for a static deployment. */
   origin?: { url: string; basePath: string };
   /** Stands for the deployment in the key of a hashed asset. */
@@ -92,6 +101,7 @@ interface Host {
 
 /** The projects and deployments that the edge knows, by host name. Each site is made ready when it is first asked for. */
 export class Sites {
+  frontDoor: FrontDoor = {};
   private fallback: Host | undefined;
   /** Whether there is or was a wildcard. Until then no name is taken apart. */
   private hasWildcards = false;
@@ -139,14 +149,15 @@ export class Sites {
 
   /** The team of the project that has a host name. To answer for unknown hosts is not to have them. */
   teamAt(hostname: string): string | undefined {
-    return this.project(this.hosts.get(hostname)?.projectId ?? "")?.teamId;
+    return this.project(this.hosts.get(this.nameFor(hostname))?.projectId ?? "")?.teamId;
   }
 
   /** Whether a host name is a deployment's or a staged version's own. */
   isGeneratedName(hostname: string): boolean {
-    const host = this.hosts.get(hostname);
+    const stored = storedHostname(this.frontDoor, hostname) ?? hostname;
+    const host = this.hosts.get(stored);
     const own = this.deployments.get(host?.deploymentId ?? "")?.hostname;
-    return host?.staged !== undefined || own === hostname;
+    return host?.staged !== undefined || own === stored;
   }
 
   assetScopeAt(hostname: string): string | undefined {
@@ -172,6 +183,11 @@ export class Sites {
     if (!firewall) return undefined;
     firewall.live ??= JSON.parse(this.stores.redirectTables.readSync(firewall.hash).toString());
     return firewall.live;
+  }
+
+  setFrontDoor(frontDoor: FrontDoor): void {
+    this.frontDoor = frontDoor;
+    this.ready.clear();
   }
 
   setProject(config: ProjectConfig): void {
@@ -252,8 +268,16 @@ export class Sites {
 
   /** The name in `hosts` that stands for a host name. All under a wildcard share it, and so one ready site. */
   private nameFor(hostname: string): string {
+    if (isOwnHostname(this.frontDoor, hostname)) return this.nameForOwn(hostname);
     if (!this.hasWildcards || this.hosts.has(hostname)) return hostname;
     return wildcardsOver(hostname).find((wildcard) => this.hosts.has(wildcard)) ?? hostname;
+  }
+
+  /** No wildcard covers these. A domain that is older than the flags stays, unless it is the dashboard's name or a preview's. */
+  private nameForOwn(hostname: string): string {
+    if (hostname === this.frontDoor.dashboardHostname) return "";
+    const stored = storedHostname(this.frontDoor, hostname);
+    return stored && this.isGeneratedName(stored) ? stored : hostname;
   }
 
   private deploymentOf({ projectId, deploymentId, pin }: Host): string | null | undefined {
@@ -263,10 +287,13 @@ export class Sites {
 
   /** Where a name that no project has leads. One that a project had must not show another's site. */
   private fallbackFor(hostname: string): Host | undefined {
+    if (isOwnHostname(this.frontDoor, hostname)) return undefined;
     const { domain, deployment } = this.retired;
     const wasOurs = domain.has(hostname) || deployment.has(hostname) || isStagedHostname(hostname);
     const wasCovered = this.hasWildcards && wildcardsOver(hostname).some((one) => domain.has(one));
-    return wasOurs || wasCovered ? undefined : this.fallback;
+    return wasOurs || wasCovered || wasOwnHostname(this.frontDoor, hostname)
+      ? undefined
+      : this.fallback;
   }
 
   /** A staged version's name is told by its form, and takes no room. */
@@ -332,6 +359,7 @@ export class Sites {
       assetScope: assetScope(deployment),
       project: config,
       deployment,
+      deploymentHost: previewHostname(this.frontDoor, deployment.hostname),
       origin: url && { url: url.origin, basePath: url.pathname.replace(/\/$/, "") },
       marks: project.marks[deployment.environment],
       urls: [],

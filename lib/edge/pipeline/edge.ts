@@ -9,12 +9,14 @@ import type { Optimiser } from "../features/images/optimiser";
 import type { Jobs } from "../features/jobs/jobs";
 import type { Recorder } from "../features/traffic/recorder";
 import type { GeoIp } from "../model/geoip";
+import type { ControlPlanes } from "../origin/control-planes";
 import type { Follower } from "../state/follower";
 
 /** All that the requests to one edge share. Each part below the pipeline declares the little of it that it uses. */
 export interface Edge extends CacheServices {
   follower: Follower;
   control: ControlCalls;
+  controlPlanes: ControlPlanes;
   capacity: Capacity;
   connections: OpenConnections;
   routing: RoutingQueue;

@@ -31,6 +31,7 @@ import { hasBody, type Visitor } from "../model/request";
 import { allowsBody } from "../model/response";
 import { admit, admitMessage, admitRewrites } from "./admit";
 import { compressUnstored } from "./compress-unstored";
+import { dashboardAsked, serveDashboard } from "./dashboard";
 import type { Edge } from "./edge";
 import { interpose } from "./fast/connection";
 import { FastPath } from "./fast/fast-path";
@@ -127,6 +128,11 @@ export class Pipeline {
       // Other nodes and apps call these paths on any host.
       if (url === SHIELD_PATH) return await serveShield(edge, request, response, cancellation);
       if (url?.startsWith(APP_PATH)) return await serveApp(edge, request, response);
+      const dashboard = dashboardAsked(edge, message);
+      if (dashboard) {
+        const output = await serveDashboard(edge, request, dashboard, cancellation);
+        return void send(edge, request, output, response);
+      }
 
       found = findSite(edge, request);
       edge.connections.noteSite(found);

@@ -38,7 +38,10 @@ export function checkSize({ url = "", rawHeaders }: IncomingMessage): void {
 }
 
 /** The target is never decoded or normalised, so the origin gets the bytes that the visitor sent. */
-function readAddress({ url = "", headers }: IncomingMessage): { host: string; target: string } {
+export function readAddress({ url = "", headers }: IncomingMessage): {
+  host: string;
+  target: string;
+} {
   if (url.startsWith("/")) return { host: headers.host?.toLowerCase() ?? NO_HOST, target: url };
   // RFC 9112 §3.2.2: the host in an absolute target outranks the header.
   const [, host, rest] = ABSOLUTE_TARGET.exec(url) ?? [];
@@ -46,6 +49,11 @@ function readAddress({ url = "", headers }: IncomingMessage): { host: string; ta
     throw new EdgeError("INVALID_REQUEST_PATH", "The request target must start with a slash.");
   }
   return { host: host.toLowerCase(), target: rest.startsWith("/") ? rest : `/${rest}` };
+}
+
+/** Nothing if `host` is not valid. */
+export function hostnameOf(host: string): string | undefined {
+  return HOST.exec(host)?.[1];
 }
 
 /** A request to a site, and what routing it will need. */
@@ -63,7 +71,7 @@ export interface FoundSite extends SiteRequest {
 export function findSite(edge: Edge, request: EdgeRequest): FoundSite {
   const { message, id, regionName, peer, beganAt } = request;
   const { host, target } = readAddress(message);
-  const hostname = HOST.exec(host)?.[1];
+  const hostname = hostnameOf(host);
   if (!hostname) throw new EdgeError("MALFORMED_REQUEST_HEADER", "The Host header is not valid.");
   if (isLooping(headerValue(message.headers, "x-vercel-id"))) {
     throw new EdgeError("INFINITE_LOOP_DETECTED", "The origin leads back to this edge.");
@@ -79,7 +87,7 @@ export function findSite(edge: Edge, request: EdgeRequest): FoundSite {
   const site = state.sites.find(hostname);
   if (!site) throw new EdgeError("DEPLOYMENT_NOT_FOUND", `No deployment answers for ${hostname}.`);
 
-  const deploymentHost = site.deployment.hostname;
+  const { deploymentHost } = site;
   const { headers, scheme, vouched } = forwardHeaders(edge, request, {
     host,
     deploymentHost,

@@ -31,6 +31,7 @@ import { contain, logAcceptFailure } from "../model/log";
 import type { EdgeOptions } from "../model/options";
 import type { SiteRequest } from "../model/request";
 import { errorResponse, serialiseHead } from "../model/response";
+import { ControlPlanes } from "../origin/control-planes";
 import { Faults } from "../origin/faults";
 import { OriginPool } from "../origin/origin-pool";
 import type { Edge } from "../pipeline/edge";
@@ -144,6 +145,11 @@ export async function startEdge(
     geoip,
     follower,
     control,
+    controlPlanes: new ControlPlanes(
+      () => [options.controlUrl ?? [], cluster?.roster.controlUrls ?? []].flat(),
+      fetches,
+      log,
+    ),
     traffic,
     capacity,
     connections,
@@ -215,6 +221,7 @@ export async function startEdge(
       await Promise.all([drain(graceMs), secure?.stop(graceMs)]);
       if (graceMs > 0) await Promise.race([edge.traffic.flush(), sleep(LAST_REPORT_MS)]);
       edge.origins.closeAll();
+      edge.controlPlanes.close();
       await follower.state?.disk.stop(graceMs > 0);
     },
   };

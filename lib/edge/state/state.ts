@@ -55,6 +55,7 @@ export class EdgeState implements LogState {
     this.regions = new Map(regions.map((name) => [name, new Region(name, share, bodies, disk)]));
     this.sites = new Sites(openFileStores(dataFolder), sealingKey, snapshot.retiredHostnames);
     this.certificates = new Certificates(snapshot.tls);
+    this.sites.setFrontDoor(snapshot.frontDoor ?? {});
     for (const project of snapshot.projects) this.sites.setProject(project);
     for (const deployment of snapshot.deployments) this.sites.addDeployment(deployment);
     for (const rules of snapshot.rules) this.sites.setRules(rules);
@@ -98,6 +99,7 @@ export class EdgeState implements LogState {
         break;
       case "deployment-removed":
         this.sites.removeDeployment(change.deploymentId);
+        if (change.frontDoor) this.sites.setFrontDoor(change.frontDoor);
         break;
       case "rules":
         this.sites.setRules(change.rules);

@@ -1,11 +1,16 @@
 import { createServer, type IncomingMessage, type ServerResponse } from "node:http";
 import { setTimeout } from "node:timers/promises";
+import { verifyClient } from "@/lib/net/forwarded-client";
 import { drainable, listen } from "@/lib/net/listen";
 import { dropStalledPeers } from "@/lib/net/stalled-peers";
 import { discardUnreadBodies } from "@/lib/net/unread-bodies";
-import { CLIENT_ADDRESS_HEADER, TARGET_HEADER } from "@/lib/protocol/api/headers";
+import {
+  CLIENT_ADDRESS_HEADER,
+  FORWARDED_CLIENT_HEADER,
+  TARGET_HEADER,
+} from "@/lib/protocol/api/headers";
 import { SelvedgeError } from "@/lib/protocol/errors";
-import { clientAddress } from "@/lib/protocol/http/addresses";
+import { callerAddress } from "@/lib/protocol/http/callers";
 import { splitTarget } from "@/lib/protocol/http/url-text";
 import { FILES_PATH } from "@/lib/protocol/rpc/cluster";
 import { packageRoot } from "../package-root";
@@ -32,6 +37,8 @@ type Handler = (request: IncomingMessage, response: ServerResponse) => unknown;
 
 interface ControlServer {
   url: string;
+  /** Where this machine reaches it. */
+  localUrl: string;
   port: number;
   /** Has `handler` answer the edges that ask for files, from now on. */
   serveFiles(handler: Handler): void;
@@ -67,16 +74,23 @@ function isDecodable(target = ""): boolean {
 export async function bindControlServer(
   settings: Settings,
   monitor: Monitor,
+  sealingKey: string,
 ): Promise<ControlServer> {
   const { host, dev } = settings;
   let handle: Handler = (_request, response) => refuse(response, STARTING);
   let closeApp = async () => {};
   let handleFiles: Handler | undefined;
-  const server = createServer(
-    (request, response) =>
-      monitor.tryAnswer(request, response) ||
-      ((request.url?.startsWith(FILES_PATH) && handleFiles) || handle)(request, response),
-  );
+  const server = createServer((request, response) => {
+    const { headers, socket, url = "" } = request;
+    const forwarded = verifyClient(sealingKey, String(headers[FORWARDED_CLIENT_HEADER] ?? ""));
+    if (forwarded === undefined) delete headers[FORWARDED_CLIENT_HEADER];
+    headers[CLIENT_ADDRESS_HEADER] =
+      forwarded ?? callerAddress(socket.remoteAddress ?? "", headers, settings.edge.trustedProxies);
+    // The edge is public, and probes, metrics and a cluster's files are for whoever can reach this port.
+    if (forwarded !== undefined) return handle(request, response);
+    if (monitor.tryAnswer(request, response)) return;
+    ((url.startsWith(FILES_PATH) && handleFiles) || handle)(request, response);
+  });
   dropStalledPeers(server, STALL_MS);
   discardUnreadBodies(server);
   server.keepAliveTimeout = settings.edge.keepAliveMs;
@@ -87,6 +101,7 @@ export async function bindControlServer(
 
   return {
     url,
+    localUrl: localUrl(host, port),
     port,
     serveFiles(handler) {
       handleFiles = handler;
@@ -114,13 +129,8 @@ export async function bindControlServer(
         if (refusal) return refuse(response, new SelvedgeError("forbidden", refusal));
         request.url &&= withOneSegment(request.url);
         if (!isDecodable(request.url)) return refuse(response, UNDECODABLE);
-        const { headers, socket } = request;
-        const address = clientAddress(
-          socket.remoteAddress ?? "",
-          headers,
-          settings.edge.trustedProxies,
-        );
-        headers[CLIENT_ADDRESS_HEADER] = address;
+        const { headers } = request;
+        const address = String(headers[CLIENT_ADDRESS_HEADER]);
         headers[TARGET_HEADER] = request.url;
         // Next.js compares this with `Origin`, which the guard has already judged.
         headers["x-forwarded-host"] = headers.origin === url ? new URL(url).host : headers.host;

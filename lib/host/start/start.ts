@@ -1,6 +1,7 @@
 import { ensureFirstOwner, renewSetupSecret } from "@/lib/control/accounts/auth/first-owner";
 import { openLog, trimLog } from "@/lib/control/base/changes/change-log";
 import { EdgeHub } from "@/lib/control/base/changes/edge-hub";
+import { storeFrontDoor } from "@/lib/control/base/changes/front-door";
 import type { Services } from "@/lib/control/base/context";
 import { isServed } from "@/lib/control/base/db/is-served";
 import { deriveKeys, findRootKey, writeKeyFile } from "@/lib/control/base/keys";
@@ -49,6 +50,15 @@ export interface Started {
   setupUrl?: string;
 }
 
+/** A URL with the scheme and port of the sites' public names, unless those are the edge's plain port. */
+function publicEdgeUrl({ publicUrl, frontDoor, edge, host }: Settings, tlsPort?: number) {
+  if (frontDoor.dashboardHostname) return publicUrl;
+  // A proxy that gives the dashboard HTTPS gives the sites HTTPS too.
+  if (edge.trustedProxies.length > 0 && publicUrl?.startsWith("https:"))
+    return `https://${new URL(publicUrl).hostname}`;
+  return tlsPort ? localUrl(host, tlsPort, "https") : undefined;
+}
+
 /** Starts each part, and tells `shutdown` how to stop it. The lock and the ports come first, as they fail fastest. */
 export async function start(settings: Settings, shutdown: Shutdown): Promise<Started> {
   const log = createLogger("control", settings.logLevel);
@@ -63,10 +73,13 @@ export async function start(settings: Settings, shutdown: Shutdown): Promise<Sta
   const { inspectKey, sealingKey } = keys;
 
   const monitor = new Monitor(settings);
-  const control = await bindControlServer(settings, monitor);
+  const control = await bindControlServer(settings, monitor, sealingKey);
   shutdown.add("drain", () => control.stop(GRACE_MS));
   const edge = settings.runsEdge
-    ? new EdgeProcess({ ...settings.edge, inspectKey, sealingKey, dataFolder }, log)
+    ? new EdgeProcess(
+        { ...settings.edge, controlUrl: control.localUrl, inspectKey, sealingKey, dataFolder },
+        log,
+      )
     : undefined;
   shutdown.add("drain", async () => edge?.stop(GRACE_MS));
   // The edge of a cluster cannot start before its control plane has.
@@ -80,6 +93,7 @@ export async function start(settings: Settings, shutdown: Shutdown): Promise<Sta
   await ensureFirstOwner(db, settings.firstToken);
 
   const { url } = control;
+  await storeFrontDoor(db, { ...settings.frontDoor, dashboardUrl: url }, Boolean(settings.cluster));
   const cluster =
     settings.cluster &&
     (await (
@@ -101,12 +115,16 @@ export async function start(settings: Settings, shutdown: Shutdown): Promise<Sta
     settings: {
       ...keys,
       ...settings.access,
+      ...settings.frontDoor,
       dns: settings.dns,
       dataFolder,
       model,
       url,
       get edgeUrl() {
         return ports ? localUrl(settings.host, ports.port) : (cluster?.hub.edgeUrl() ?? null);
+      },
+      get publicEdgeUrl() {
+        return publicEdgeUrl(settings, ports?.tlsPort);
       },
       testClock,
       dialPolicy: settings.edge.dialPolicy,

@@ -4,6 +4,9 @@ export const PENDING_HEADER = "x-selvedge-pending";
 /** Set by the host on every request to the control plane, over anything that the caller sent. */
 export const CLIENT_ADDRESS_HEADER = "x-selvedge-client-address";
 
+/** Set and signed by an edge that hands the dashboard's request on. The host removes one that is not genuine. */
+export const FORWARDED_CLIENT_HEADER = "x-selvedge-client";
+
 /** Also set by the host: the path and query that were asked for, which Next.js does not tell a page. */
 export const TARGET_HEADER = "x-selvedge-target";
 

@@ -2,6 +2,7 @@ import { z } from "zod";
 import { type RulesConfig, rulesConfigSchema } from "../routing/route";
 import { certificateConfigSchema, challengesConfigSchema, type TlsConfig } from "./certificates";
 import { APP_ENVIRONMENTS } from "./environments";
+import { type FrontDoor, frontDoorSchema } from "./front-door";
 import type { RetiredHostnames } from "./hostnames";
 import {
   type DeploymentConfig,
@@ -50,7 +51,12 @@ export const changeSchema = z.discriminatedUnion("kind", [
   z.object({ kind: z.literal("project"), project: projectConfigSchema }),
   z.object({ kind: z.literal("project-removed"), projectId: z.string() }),
   z.object({ kind: z.literal("deployment"), deployment: deploymentConfigSchema }),
-  z.object({ kind: z.literal("deployment-removed"), deploymentId: z.string() }),
+  z.object({
+    kind: z.literal("deployment-removed"),
+    deploymentId: z.string(),
+    /** The first releases cannot read a new kind of change, so this one travels as the removal of no deployment. */
+    frontDoor: frontDoorSchema.optional(),
+  }),
   z.object({ kind: z.literal("rules"), rules: rulesConfigSchema }),
   z.object({ kind: z.literal("redirects"), redirects: redirectsConfigSchema }),
   z.object({ kind: z.literal("purge"), purge: purgeOrderSchema }),
@@ -101,6 +107,7 @@ export interface Snapshot extends LogPosition {
   redirects: RedirectsConfig[];
   /** Absent from the snapshot of an older release. */
   retiredHostnames?: RetiredHostnames;
+  frontDoor?: FrontDoor;
   /** Earlier purges of the CDN, which judge all that is on disk or in a shared tier. The first release had only images there. */
   imagePurges: NumberedPurge[];
   /** The same for the Runtime Cache. Absent from the snapshot of an older release. */

@@ -3,6 +3,7 @@
  * remove them, and this record is for the snapshot with which an edge starts.
  */
 import { LIMITS } from "@/lib/protocol/limits";
+import { isOwnHostname, wasOwnHostname } from "@/lib/protocol/log/front-door";
 import {
   isStagedHostname,
   RETIRED_KINDS,
@@ -13,6 +14,7 @@ import {
 import type { Transaction } from "../db/client";
 import { Prisma } from "../db/generated/client";
 import { NOW } from "../db/sql";
+import { readFrontDoor } from "./front-door";
 
 export async function retireHostnames(
   tx: Transaction,
@@ -45,8 +47,10 @@ export async function retireProjects(
   );
 }
 
-/** Of a name that no project has now, whether one had it, or a wildcard over it. */
+/** Of a name that no project has now, whether one had it, or a wildcard over it. The installation's own names count too. */
 export async function wasRetired(db: Transaction, name: string): Promise<boolean> {
+  const door = await readFrontDoor(db);
+  if (isOwnHostname(door, name) || wasOwnHostname(door, name)) return true;
   const where = { name: { in: [name, ...wildcardsOver(name)] } };
   return isStagedHostname(name) || (await db.retiredHostname.count({ where })) > 0;
 }

@@ -1,6 +1,7 @@
 import { lockProject, type ProjectAccess } from "@/lib/control/accounts/teams/access";
 import { type AuditEntry, auditProject } from "@/lib/control/base/audit";
 import { COUNTER, commitChanges, type Live } from "@/lib/control/base/changes/commit-changes";
+import { readFrontDoor } from "@/lib/control/base/changes/front-door";
 import { readRetiredHostnames } from "@/lib/control/base/changes/retired-hostnames";
 import type { Context } from "@/lib/control/base/context";
 import type { Database, Transaction } from "@/lib/control/base/db/client";
@@ -138,6 +139,7 @@ export function readSnapshot(db: Database, testClock: boolean): Promise<Snapshot
         rules: await readRulesConfigs(tx),
         redirects: await readRedirectsConfigs(tx),
         retiredHostnames: await readRetiredHostnames(tx),
+        frontDoor: await readFrontDoor(tx),
         imagePurges: await readRememberedPurges(tx, "cdn"),
         runtimeHistory: await readRuntimeHistory(tx, Number(sequence)),
       };

@@ -1,11 +1,13 @@
 import { z } from "zod";
+import { readFrontDoor } from "@/lib/control/base/changes/front-door";
 import type { ServiceSettings } from "@/lib/control/base/context";
 import type { Transaction } from "@/lib/control/base/db/client";
 import type { Deployment as DeploymentRow } from "@/lib/control/base/db/generated/client";
 import { requireUnchanged } from "@/lib/control/base/expected";
 import { SelvedgeError } from "@/lib/protocol/errors";
+import { previewHostname, storedHostname } from "@/lib/protocol/log/front-door";
 import type { Environment } from "@/lib/protocol/log/sites";
-import { siteUrl } from "../config/hostnames";
+import { previewUrl } from "../config/hostnames";
 
 export const branchInput = z
   .string({ error: "Name a branch." })
@@ -52,8 +54,8 @@ export function toDeployment(
   return {
     id: row.id,
     environment: row.environment,
-    hostname: row.hostname,
-    url: siteUrl(settings, row.hostname),
+    hostname: previewHostname(settings, row.hostname),
+    url: previewUrl(settings, row.hostname),
     originUrl: row.originUrl,
     fileCount: row.fileCount,
     fileBytes: Number(row.fileBytes),
@@ -74,10 +76,11 @@ export async function findDeployment(
   projectId: string,
   reference: string,
 ): Promise<DeploymentRow> {
-  const hostname = reference
+  const [named = ""] = reference
     .toLowerCase()
     .replace(/^https?:\/\//, "")
-    .split(/[:/]/)[0];
+    .split(/[:/]/);
+  const hostname = storedHostname(await readFrontDoor(tx), named) ?? named;
   const row = await tx.deployment.findFirst({
     where: { projectId, OR: [{ id: reference }, { hostname }] },
   });
@@ -103,7 +106,7 @@ export async function requireSeenLive(
     select: { hostname: true, originUrl: true },
   });
   const current: LiveVersion = {
-    production: live?.hostname ?? null,
+    production: live && previewHostname(await readFrontDoor(tx), live.hostname),
     originUrl: live?.originUrl ?? null,
   };
   requireUnchanged("what is in production", expected, current);

@@ -6,7 +6,7 @@ import { type Explanation, explain } from "@/lib/protocol/cache/explain";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { LIMITS } from "@/lib/protocol/limits";
 import type { Environment } from "@/lib/protocol/log/sites";
-import { siteUrl } from "../config/hostnames";
+import { previewUrl } from "../config/hostnames";
 import { loadProject } from "../projects/read-projects";
 import { type Probe, type ProbeAnswer, probeRegions } from "./probe";
 
@@ -51,11 +51,12 @@ export async function sendRequest(ctx: Context, raw: unknown): Promise<RequestRe
       where: { id: deploymentId, projectId },
     });
     if (!deployment) throw new SelvedgeError("not_found", "The project has no such deployment.");
-    site = siteUrl(ctx.settings, deployment.hostname);
+    site = previewUrl(ctx.settings, deployment.hostname);
     environment = deployment.environment;
   }
-  const { host } = new URL(site);
-  const probes = await probeRegions(ctx, ctx.edges.regions, { host, path });
+  const { host, protocol } = new URL(site);
+  const scheme = protocol.slice(0, -1);
+  const probes = await probeRegions(ctx, ctx.edges.regions, { host, path, scheme });
   const regions = probes.map((probe) =>
     "error" in probe
       ? probe

@@ -18,7 +18,7 @@ import {
   type Subrequest,
 } from "@/lib/protocol/rpc/jobs";
 import { AGENTS } from "@/lib/protocol/traffic/agents";
-import { siteUrl } from "../config/hostnames";
+import { previewUrl } from "../config/hostnames";
 import { findDeployment } from "../deployments/deployment";
 import { askEdges, jobProgress } from "../edges/ask-edges";
 import { loadProject } from "../projects/read-projects";
@@ -110,7 +110,7 @@ export async function simulateTraffic(ctx: Context, raw: unknown): Promise<Simul
   const project = await loadProject(ctx, ctx.db, projectId);
   if (!deployment && !project.production)
     throw new SelvedgeError("conflict", "The project has no production deployment to send to.");
-  const site = new URL(deployment ? siteUrl(ctx.settings, deployment.hostname) : project.url);
+  const site = new URL(deployment ? previewUrl(ctx.settings, deployment.hostname) : project.url);
   const regions = chosenRegions(ctx, input.regions);
 
   const edges = await askEdges(ctx, "errand", { projectId, name: SIMULATION });

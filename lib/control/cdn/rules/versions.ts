@@ -2,9 +2,10 @@ import type { ServiceSettings } from "@/lib/control/base/context";
 import type { Transaction } from "@/lib/control/base/db/client";
 import type { RuleVersion as VersionRow } from "@/lib/control/base/db/generated/client";
 import { SelvedgeError } from "@/lib/protocol/errors";
+import { previewHostname } from "@/lib/protocol/log/front-door";
 import type { Rule } from "@/lib/protocol/routing/route";
 import { type Author, distinctAuthors } from "@/lib/protocol/staging/authors";
-import { siteUrl } from "../config/hostnames";
+import { previewUrl } from "../config/hostnames";
 import { type Current, currentOf } from "../config/version-transitions";
 
 export interface RuleVersion {
@@ -60,8 +61,8 @@ export function toVersion(settings: ServiceSettings, row: VersionSummary | undef
     isStaging: row.state === "staged",
     isLive: row.state === "live",
     ruleCount: row.ruleCount,
-    alias: row.hostname ?? undefined,
-    url: row.hostname ? siteUrl(settings, row.hostname) : undefined,
+    alias: row.hostname ? previewHostname(settings, row.hostname) : undefined,
+    url: row.hostname ? previewUrl(settings, row.hostname) : undefined,
     liveAt: row.liveAt?.getTime(),
     liveBy: row.liveByName ?? undefined,
   };

@@ -33,7 +33,7 @@ export function logHit(
   const { host, target } = memo.line;
   const { reason, head = entry } = facts;
   const answeredAt = performance.now();
-  const deploymentHost = site.deployment.hostname;
+  const { deploymentHost } = site;
   const { headers, scheme } = forwardHeaders(edge, request, { host, deploymentHost });
   const logged = describeRequest(
     edge.options,

@@ -3,9 +3,10 @@ import type { Transaction } from "@/lib/control/base/db/client";
 import type { RedirectVersion } from "@/lib/control/base/db/generated/client";
 import { newId, randomLabel } from "@/lib/control/base/ids";
 import { SelvedgeError } from "@/lib/protocol/errors";
+import { previewHostname } from "@/lib/protocol/log/front-door";
 import type { RedirectsVersion } from "@/lib/protocol/redirects/views";
 import type { Author } from "@/lib/protocol/staging/authors";
-import { siteUrl } from "../../config/hostnames";
+import { previewUrl } from "../../config/hostnames";
 import { type Current, changedMeanwhile, currentOf } from "../../config/version-transitions";
 
 export type Version = RedirectVersion;
@@ -51,10 +52,11 @@ export function openerOf({ openedBy, authorName }: Version): Author {
 export function describeVersion(settings: ServiceSettings, version: Version): RedirectsVersion {
   const { id, name, state, redirectCount, hostname, authorName, previousId, liveByName } = version;
   return {
-    ...{ id, name, state, redirectCount, hostname, authorName, previousId, liveByName },
+    ...{ id, name, state, redirectCount, authorName, previousId, liveByName },
+    hostname: hostname && previewHostname(settings, hostname),
     authors: (version.authors as Author[] | null) ?? [openerOf(version)],
     number: version.number,
-    url: hostname && siteUrl(settings, hostname),
+    url: hostname && previewUrl(settings, hostname),
     modifiedAt: version.modifiedAt.getTime(),
     liveAt: version.liveAt?.getTime() ?? null,
   };
