@@ -9,6 +9,7 @@ import type { Explanation } from "@/lib/protocol/cache/explain";
 
 const PLACES: Record<CurePlace, [name: string, page: string]> = {
   rules: ["Routing Rules", "cdn/rules"],
+  firewall: ["Firewall", "cdn/firewall"],
   caches: ["the cache settings", "settings/caches"],
   deployments: ["Deployments", "deployments"],
   simulation: ["Simulation", "cdn/simulation"],

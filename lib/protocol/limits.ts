@@ -70,6 +70,8 @@ export const LIMITS = {
   firewallValueCharacters: 2048,
   firewallLimitKeys: 4,
   firewallIpBlocks: 20_000,
+  firewallSteps: 4_000_000,
+  rateCountersOfItsOwn: 1000,
   redirects: 1_000_000,
   /** Of one row or object, with all that is no field of a redirect. */
   redirectRecordBytes: MB,

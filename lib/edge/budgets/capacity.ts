@@ -21,6 +21,8 @@ export interface Capacity {
   /** Responses that are compressed as they arrive. Each takes about 2.5 MB. */
   compressions: number;
   memoBytes: number;
+  /** Clients that rate limits are counting, or that a verdict sticks to. Each takes about 250 bytes. */
+  rateCounters: number;
   /** What the whole process stays under, with the garbage that all of these leave. */
   residentBytes: number;
 }
@@ -42,6 +44,7 @@ export function capacityOf({
     fetches: Math.floor(Math.min(usable * 0.4, connectionBytes / FETCH_BYTES)),
     compressions: Math.min(4 + Math.floor(cacheBytes / (16 * MB)), LIMITS.compressionsStreaming),
     memoBytes: Math.max(8 * MB, cacheBytes / 8),
+    rateCounters: Math.floor(Math.min(20_000 + cacheBytes / 4096, 1_000_000)),
     residentBytes: 1.5 * (cacheBytes + Math.max(0, connectionBytes - usual)) + 250 * MB,
   };
 }

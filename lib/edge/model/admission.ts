@@ -3,23 +3,24 @@
 import type { IncomingMessage } from "node:http";
 import type { Socket } from "node:net";
 import type { Reason } from "@/lib/protocol/cache/reasons";
-import type { Client } from "@/lib/protocol/http/client";
-import type { RequestHead } from "@/lib/protocol/http/request-head";
+import type { LineMatches, SenderMatches } from "@/lib/protocol/firewall/firewall";
+import type { FirewallRequest } from "@/lib/protocol/firewall/request";
+import type { FirewallMatch } from "@/lib/protocol/traffic/firewall-counts";
 import type { ResponseHead } from "./entry";
 import type { LogState, SiteRequest } from "./request";
 import type { Site } from "./sites";
 
 /** A request, as a site's checks see it. */
-export interface AdmissionRequest {
-  client: Client;
-  head: RequestHead;
+export interface AdmissionRequest extends FirewallRequest {
   site: Site;
   state: LogState;
-  regionName: string;
   /** It has the inspection key: it warms, simulates or traces for the project. */
   isOwn: boolean;
   /** It asked for another project, whose route has rewritten it to this one. `head` is as that route left it. */
   isRewritten: boolean;
+  /** Where the fast path keeps what the firewall has matched. */
+  lineMatches?: LineMatches;
+  senderMatches?: SenderMatches;
 }
 
 /** A response that the edge gives in place of the site's. `errorResponse` makes one. */
@@ -36,7 +37,11 @@ export type Answer = (request: SiteRequest) => OwnResponse | Promise<OwnResponse
 export interface Admission {
   /** Absent if the request goes on. */
   answer?: Answer;
+  /** The firewall's blocks and rules that had a say, if any did. */
+  matches?: readonly FirewallMatch[];
 }
+
+export const ADMITTED: Admission = { matches: undefined, answer: undefined };
 
 /** What one entrance has decided about a request that it leaves to the long way. */
 export interface HandedOver {

@@ -1,4 +1,7 @@
+import type { Firewall } from "@/lib/protocol/firewall/firewall";
+
 /** What a request must pass before it is routed. A site that has none of these has no gate. */
 export interface Gate {
-  firewall?: never;
+  /** One object for all of the project's sites, until the firewall changes. */
+  firewall?: Firewall;
 }

@@ -4,7 +4,7 @@ import { loadDeploymentTable, projectTable } from "@/lib/net/routing-tables";
 import { type CachePolicy, cachePolicy } from "@/lib/protocol/cache/cache-policy";
 import { assetScope } from "@/lib/protocol/cache/hashed-assets";
 import { type CacheSettings, settingsScope, withDefaults } from "@/lib/protocol/cache/settings";
-import type { LiveFirewall } from "@/lib/protocol/firewall/config";
+import { Firewall } from "@/lib/protocol/firewall/firewall";
 import { LIMITS } from "@/lib/protocol/limits";
 import type { RedirectsConfig } from "@/lib/protocol/log/changes";
 import {
@@ -63,8 +63,6 @@ export interface Site extends Caching {
   /** Whose purges `marks` holds: more than one, after a rewrite to another project. */
   owners: { projectId: string; environment: Environment }[];
   routing: RoutingTable;
-  /** One object for all of the project's sites, until the firewall changes. */
-  firewall: LiveFirewall | undefined;
   gate: Gate | undefined;
   /** A preview deployment or a staged version, which search engines should leave alone. */
   isPreview: boolean;
@@ -84,7 +82,7 @@ interface Project {
   marks: Record<Environment, PurgeMarks>;
   rules: Required<Omit<RulesConfig, "projectId" | "firewall">>;
   /** Its file is read when a site first needs it. */
-  firewall?: { hash: string; live?: LiveFirewall };
+  firewall?: { hash: string; compiled?: Firewall };
   redirects: Omit<RedirectsConfig, "projectId">;
   /** The redirect tables that have been read, by hash. */
   tables: Map<string, Uint8Array>;
@@ -178,11 +176,12 @@ export class Sites {
   }
 
   /** Throws if the file cannot be read, so that nothing is served without it. */
-  firewall(projectId: string): LiveFirewall | undefined {
+  private firewall(projectId: string): Firewall | undefined {
     const firewall = this.projects.get(projectId)?.firewall;
     if (!firewall) return undefined;
-    firewall.live ??= JSON.parse(this.stores.redirectTables.readSync(firewall.hash).toString());
-    return firewall.live;
+    const read = () => JSON.parse(this.stores.redirectTables.readSync(firewall.hash).toString());
+    firewall.compiled ??= new Firewall(read());
+    return firewall.compiled;
   }
 
   setFrontDoor(frontDoor: FrontDoor): void {
@@ -345,6 +344,7 @@ export class Sites {
     for (const hash of hashes)
       if (!tables.has(hash)) tables.set(hash, this.stores.redirectTables.readSync(hash));
 
+    const firewall = this.firewall(config.id);
     const url = deployment.originUrl === null ? undefined : new URL(deployment.originUrl);
     const shared = projectTable(config, this.sealingKey, {
       hostname,
@@ -365,8 +365,7 @@ export class Sites {
       urls: [],
       owners: [{ projectId: config.id, environment: deployment.environment }],
       routing: { ...own, ...shared, redirects: hashes.flatMap((hash) => tables.get(hash) ?? []) },
-      firewall: this.firewall(config.id),
-      gate: undefined,
+      gate: firewall && { firewall },
       isPreview: staged !== undefined || deployment.environment === "preview",
     };
   }

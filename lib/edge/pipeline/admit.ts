@@ -3,50 +3,93 @@
  * A site with no `gate` has nothing to check.
  */
 
-import { clientAddress } from "@/lib/protocol/http/addresses";
 import { Client } from "@/lib/protocol/http/client";
+import { headerValue } from "@/lib/protocol/http/headers";
 import { mapLines, RequestHead, rawLines } from "@/lib/protocol/http/request-head";
-import type { Admission, AdmissionRequest, HandedOver } from "../model/admission";
+import { LIMITS } from "@/lib/protocol/limits";
+import { checkFirewall } from "../features/firewall/check-firewall";
+import {
+  ADMITTED,
+  type Admission,
+  type AdmissionRequest,
+  type HandedOver,
+} from "../model/admission";
+import { locateClient } from "../model/client-location";
+import { TooCostly } from "../model/follow-routes";
 import { isInspecting, type RoutedRequest } from "../model/request";
 import type { Edge } from "./edge";
 import type { FoundSite } from "./route";
 
-const ADMITTED: Admission = {};
-
-/** Decides whether a request may go on. It counts the request, so call it once. */
-export function admit(_edge: Edge, _request: AdmissionRequest): Admission {
-  return ADMITTED;
+/**
+ * Decides whether a request may go on. It counts the request, so call it once.
+ * If matching takes more than `maxSteps` it throws `TooCostly`, and has counted nothing.
+ */
+function admit(edge: Edge, request: AdmissionRequest, maxSteps: number | undefined): Admission {
+  const { firewall } = request.site.gate ?? {};
+  return firewall ? checkFirewall(edge.counters, firewall, request, maxSteps) : ADMITTED;
 }
 
-function admissionRequest({ options }: Edge, request: FoundSite): AdmissionRequest {
-  const { message, peer, askedSite, state, regionName } = request;
-  const { scheme, host, target } = request.asked;
+/** For the fast path, which cannot wait. It gives nothing for a request that is costly to match. */
+export function admitAtOnce(edge: Edge, request: AdmissionRequest): Admission | undefined {
+  try {
+    return admit(edge, request, LIMITS.quickRoutingSteps);
+  } catch (error) {
+    if (error instanceof TooCostly) return undefined;
+    throw error;
+  }
+}
+
+/** A request that is costly to match waits its turn, as it does for routing. */
+function admitInTurn(edge: Edge, found: FoundSite, request: AdmissionRequest) {
+  return edge.routing.run(found, (maxSteps) => admit(edge, request, maxSteps));
+}
+
+function admissionRequest(edge: Edge, request: FoundSite): AdmissionRequest {
+  const { message, askedSite, state, regionName } = request;
+  const { scheme, host, target, headers } = request.asked;
   const line = { method: message.method ?? "GET", scheme, host, target };
+  const client = new Client(headerValue(headers, "x-real-ip") ?? "");
+  let location: ReturnType<typeof locateClient> | undefined;
   return {
-    client: new Client(clientAddress(peer, message.headers, options.trustedProxies)),
+    client,
     head: new RequestHead(line, rawLines(message.rawHeaders)),
+    protocol: `HTTP/${message.httpVersion}`,
+    environment: askedSite.isPreview ? "preview" : "production",
+    regionName,
+    locate: () => (location ??= locateClient(edge, request, client.address)),
     site: askedSite,
     state,
-    regionName,
-    isOwn: isInspecting(options, request),
+    isOwn: isInspecting(edge.options, request),
     isRewritten: false,
   };
 }
 
-/** Admits a request that Node.js has parsed. */
-export function admitMessage(edge: Edge, request: FoundSite, earlier?: HandedOver): Admission {
+/** Admits a request that Node.js has parsed, unless an earlier entrance has. */
+export function admitMessage(
+  edge: Edge,
+  request: FoundSite,
+  earlier?: HandedOver,
+): Admission | Promise<Admission> {
   const { askedSite, asked } = request;
   if (!askedSite.gate) return ADMITTED;
   if (earlier?.site === askedSite && earlier.target === asked.target) return earlier.admission;
-  return admit(edge, admissionRequest(edge, request));
+  return admitInTurn(edge, request, admissionRequest(edge, request));
 }
 
 /** A rewrite to another project passes that project's gate too, as it would if it went over the network. */
-export function admitRewrites(edge: Edge, request: FoundSite, routed: RoutedRequest): Admission {
-  for (const { site, host, target, headers } of routed.gated ?? []) {
+export async function admitRewrites(
+  edge: Edge,
+  request: FoundSite,
+  { gated = [] }: RoutedRequest,
+): Promise<Admission> {
+  for (const { site, host, target, headers } of gated) {
     const first = admissionRequest(edge, request);
     const head = new RequestHead({ ...first.head.line, host, target }, mapLines(headers));
-    const admission = admit(edge, { ...first, site, head, isRewritten: true });
+    const environment = site.isPreview ? "preview" : "production";
+    const inner = { ...first, site, head, environment, isRewritten: true } as const;
+    const admission = await admitInTurn(edge, request, inner);
+    const tally = admission.matches && edge.traffic.tally(site, request.regionName);
+    tally?.countFirewall(admission.matches ?? [], 1, request.state.wallClock());
     if (admission.answer) return admission;
   }
   return ADMITTED;

@@ -5,6 +5,7 @@ import type { RoutingQueue } from "../budgets/routing-queue";
 import type { CacheServices } from "../cache/fill-plan";
 import type { ControlCalls } from "../features/apps/control-calls";
 import type { CertificateFiles } from "../features/certificates/certificate-files";
+import type { RateCounters } from "../features/firewall/rate-counters";
 import type { Optimiser } from "../features/images/optimiser";
 import type { Jobs } from "../features/jobs/jobs";
 import type { Recorder } from "../features/traffic/recorder";
@@ -24,6 +25,7 @@ export interface Edge extends CacheServices {
   images: Optimiser;
   traffic: Recorder;
   jobs: Jobs;
+  counters: RateCounters;
   certificateFiles: CertificateFiles;
   geoip?: GeoIp;
 }

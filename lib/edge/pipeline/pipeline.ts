@@ -29,7 +29,7 @@ import { EdgeError } from "../model/edge-error";
 import { asEdgeError, contain, logRefusal } from "../model/log";
 import { hasBody, type Visitor } from "../model/request";
 import { allowsBody } from "../model/response";
-import { admit, admitMessage, admitRewrites } from "./admit";
+import { admitAtOnce, admitMessage, admitRewrites } from "./admit";
 import { compressUnstored } from "./compress-unstored";
 import { dashboardAsked, serveDashboard } from "./dashboard";
 import type { Edge } from "./edge";
@@ -79,7 +79,9 @@ export class Pipeline {
     hasFastPath: boolean,
   ) {
     // The fast path sees a plain connection's bytes before Node.js does, and repeats hits that the long way gave.
-    const fast = hasFastPath ? new FastPath(edge, server, (one) => admit(edge, one)) : undefined;
+    const fast = hasFastPath
+      ? new FastPath(edge, server, (one) => admitAtOnce(edge, one))
+      : undefined;
     if (fast) interpose(server, (head, connection) => fast.answer(head, connection), edge);
     this.fast = fast;
 
@@ -137,7 +139,9 @@ export class Pipeline {
       found = findSite(edge, request);
       edge.connections.noteSite(found);
 
-      const { answer } = admitMessage(edge, found, handedOver);
+      const admitting = admitMessage(edge, found, handedOver);
+      const { answer, matches } = admitting instanceof Promise ? await admitting : admitting;
+      found.firewall = matches;
       if (answer) {
         sent = send(edge, found, await turnAway(edge, found, answer), response);
         return;
@@ -145,7 +149,7 @@ export class Pipeline {
 
       const routing = route(edge, found);
       routed = routing instanceof Promise ? await routing : routing;
-      const inner = routed.gated && admitRewrites(edge, found, routed).answer;
+      const inner = routed.gated && (await admitRewrites(edge, found, routed)).answer;
       if (inner) {
         sent = send(edge, found, await turnAway(edge, found, inner), response);
         return;
@@ -192,12 +196,13 @@ export class Pipeline {
       if (isWebSocket) {
         if (edge.follower.isBehind) await edge.follower.caughtUp();
         found = findSite(edge, request);
-        const admission = admitMessage(edge, found);
+        const admission = await admitMessage(edge, found);
+        found.firewall = admission.matches;
         if (admission.answer)
           return sendRaw(edge, found, await turnAway(edge, found, admission.answer));
         routed = await route(edge, found);
         if (routed.destination.kind === "proxy") {
-          const { answer } = admitRewrites(edge, found, routed);
+          const { answer } = await admitRewrites(edge, found, routed);
           if (answer) return sendRaw(edge, found, await turnAway(edge, found, answer));
         } else if (message.headers.expect === undefined) {
           // Node.js may answer an `Expect` by itself, and the next request would then pass for this one.

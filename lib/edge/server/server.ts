@@ -21,6 +21,7 @@ import { DiskTier } from "../cache/disk/disk-tier";
 import { ControlCalls } from "../features/apps/control-calls";
 import { CertificateFiles } from "../features/certificates/certificate-files";
 import type { EdgeCluster } from "../features/cluster/member";
+import { RateCounters } from "../features/firewall/rate-counters";
 import { Optimiser } from "../features/images/optimiser";
 import { Jobs } from "../features/jobs/jobs";
 import { sendSubrequest } from "../features/jobs/send-subrequest";
@@ -157,6 +158,7 @@ export async function startEdge(
     // So many for each project, whatever the others have.
     unwatched: new FairShare(0, Math.min(LIMITS.unwatchedFetches, capacity.fetches / 4)),
     bodies,
+    counters: new RateCounters(capacity.rateCounters),
     routing: new RoutingQueue(),
     compressor: new Compressor(capacity.compressions, log),
     images: new Optimiser(fetching),
@@ -188,6 +190,7 @@ export async function startEdge(
   const ticker = setInterval(() => {
     follower.tick();
     follower.state?.disk.tick();
+    contain(log, () => edge.counters.size > 0 && edge.counters.sweep(follower.state?.nowMs() ?? 0));
   }, 1000);
   const refiller = setInterval(() => contain(log, () => edge.traffic.tick()), REFILL_MS);
 

@@ -4,7 +4,7 @@ import type { CacheProfile } from "./profiles";
 import type { HitReason, Reason } from "./reasons";
 
 /** The part of the dashboard in which a cure is carried out. */
-export type CurePlace = "rules" | "caches" | "deployments" | "simulation" | "regions";
+export type CurePlace = "rules" | "caches" | "deployments" | "simulation" | "regions" | "firewall";
 
 export interface Cure {
   text: string;

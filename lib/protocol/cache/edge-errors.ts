@@ -33,6 +33,16 @@ export const EDGE_ERRORS = {
     "rules",
   ],
   INVALID_REQUEST_METHOD: ["This address does not take the request's method.", "Ask with `GET`."],
+  FIREWALL_DENIED: [
+    "An IP block or a rule of the firewall denied the request.",
+    "If it should have been served, narrow or remove that block or rule, and publish the firewall.",
+    "firewall",
+  ],
+  RATE_LIMITED: [
+    "The client is over one of the firewall's rate limits.",
+    "Have it wait as long as `Retry-After` says, raise the limit, or add a system bypass for its address.",
+    "firewall",
+  ],
   URL_TOO_LONG: [
     "The URL is longer than the edge accepts.",
     "Move its data into a request's body.",

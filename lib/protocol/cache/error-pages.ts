@@ -6,7 +6,7 @@ import { formatCount } from "../text/counts";
 /** The classes, and each status that the edge can give once it knows the site. */
 export const ERROR_PAGE_KEYS = [
   ...(["5xx", "500", "502", "503", "504", "508"] as const),
-  ...(["4xx", "400", "404", "405"] as const),
+  ...(["4xx", "400", "403", "404", "405", "429"] as const),
 ];
 export type ErrorPageKey = (typeof ERROR_PAGE_KEYS)[number];
 export type ErrorPages = Partial<Record<ErrorPageKey, string>>;

@@ -1,24 +1,28 @@
 import ipaddr from "ipaddr.js";
+import { addressGroups, isMapped, sortKey } from "./address-ranges";
 import { isAddress } from "./addresses";
 
 /** Whoever sent a request: the connection's other end, or the address that a trusted proxy names. */
 export class Client {
   /** In its shortest spelling, and as IPv4 if it is mapped. Empty if the connection has closed. */
-  readonly address: string;
+  readonly address: string = "";
   /** What a limit counts by: an IPv4 address, or the /64 of an IPv6 one, since a subscriber has all of that. */
-  readonly subscriber: string;
-  /** Its place among all addresses, as a number for IPv4. */
-  readonly position: number | bigint | undefined;
+  readonly subscriber: string = "";
+  /** For `AddressRanges`. */
+  readonly sortKey: string = "";
 
   constructor(text: string) {
-    const parsed = isAddress(text) ? ipaddr.process(text.replace(/%.*/, "")) : undefined;
-    this.address = parsed?.toString() ?? "";
-    this.subscriber = this.address;
-    if (parsed instanceof ipaddr.IPv6) {
-      this.subscriber = `${new ipaddr.IPv6([...parsed.parts.slice(0, 4), 0, 0, 0, 0])}/64`;
-      this.position = parsed.parts.reduce((sum, part) => (sum << 16n) | BigInt(part), 0n);
+    if (!isAddress(text)) return;
+    const given = addressGroups(text);
+    const groups = isMapped(given) ? given.slice(6) : given;
+    this.sortKey = sortKey(groups);
+    if (groups.length === 2) {
+      const [high = 0, low = 0] = groups;
+      this.address = [high >> 8, high & 255, low >> 8, low & 255].join(".");
+      this.subscriber = this.address;
     } else {
-      this.position = parsed?.octets.reduce((sum, octet) => sum * 256 + octet, 0);
+      this.address = new ipaddr.IPv6(groups).toString();
+      this.subscriber = `${new ipaddr.IPv6(groups.fill(0, 4))}/64`;
     }
   }
 }

@@ -62,6 +62,8 @@ const HEADER_NAMES: Record<keyof Location, string> = {
   asNumber: "x-vercel-ip-as-number",
 };
 
+export const LOCATION_HEADERS = Object.values(HEADER_NAMES);
+
 /** What is known of where a client is, and the headers that tell an origin. */
 export interface ClientLocation
   extends Partial<Pick<Location, "continent" | "country" | "countryRegion" | "city" | "asNumber">> {

@@ -195,7 +195,7 @@ export class Tally {
     return { actions: this.actions, matches: matches.slice(0, STORED_MATCHES) };
   }
 
-  private countFirewall(matches: readonly FirewallMatch[], times: number, atMs: number): void {
+  countFirewall(matches: readonly FirewallMatch[], times: number, atMs: number): void {
     const effect = strongestEffect(matches);
     if (effect) this.actions[effect] = (this.actions[effect] ?? 0) + times;
     for (const { id, action } of matches) {

@@ -100,7 +100,7 @@ export class Recorder {
 
   constructor(
     private readonly options: EdgeOptions,
-    private readonly wallClock: () => number,
+    readonly wallClock: () => number,
     send: (report: TrafficReport) => Promise<unknown>,
   ) {
     this.outbox = new Outbox(send);

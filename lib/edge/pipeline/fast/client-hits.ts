@@ -1,4 +1,5 @@
 import { clientAddress } from "@/lib/protocol/http/addresses";
+import type { FirewallMatch } from "@/lib/protocol/traffic/firewall-counts";
 import type { Recorder } from "../../features/traffic/recorder";
 import type { Site } from "../../model/sites";
 import { type Fields, linesNamed, select } from "./read-head";
@@ -10,14 +11,28 @@ const ONE_HOP = /^\r\n[^:]+: ((?:(?:25[0-5]|2[0-4]\d|1\d\d|[1-9]?\d)(?:\.(?!$)|$
 /** Past this many, runs are counted at once, so that they take bounded memory and time. */
 const MAX_UNCOUNTED = 256;
 
+const MAX_OUTCOMES = 8;
+
+type Matches = readonly FirewallMatch[];
+
+function isSame(one: Matches, other: Matches): boolean {
+  if (one.length !== other.length) return false;
+  for (let at = 0; at < one.length; at++)
+    if (one[at]?.id !== other[at]?.id || one[at]?.action !== other[at]?.action) return false;
+  return true;
+}
+
 /** Successive hits on one connection, by one client of one site. */
 export interface ClientRun {
-  site: Site;
+  /** Dropped once it is counted, so that an idle connection keeps no old firewall in memory. */
+  site: Site | undefined;
   region: string;
   peer: string;
   /** The lines of `X-Forwarded-For`, if the peer is a trusted proxy. */
   forwardedFor: string;
   hits: number;
+  /** Those that the firewall matched, by what it matched. */
+  matched: { matches: Matches; hits: number }[] | undefined;
 }
 
 interface Counted {
@@ -37,21 +52,41 @@ export class ClientHits {
     private readonly trustedProxies: string[],
   ) {}
 
-  add(connection: Counted, fields: Fields, site: Site, region: string): void {
+  add(connection: Counted, fields: Fields, site: Site, region: string, matches?: Matches): void {
     const forwardedFor = connection.isTrusted ? this.forwardedFor(fields) : "";
     let { run } = connection;
-    if (run?.site !== site || run.forwardedFor !== forwardedFor) {
-      run = { site, region, peer: connection.remoteAddress ?? "", forwardedFor, hits: 0 };
+    if (
+      run?.site !== site ||
+      run.forwardedFor !== forwardedFor ||
+      run.matched?.length === MAX_OUTCOMES
+    ) {
+      run = {
+        site,
+        region,
+        peer: connection.remoteAddress ?? "",
+        forwardedFor,
+        hits: 0,
+        matched: undefined,
+      };
       connection.run = run;
+    }
+    if (matches) {
+      const known = run.matched?.find((one) => isSame(one.matches, matches));
+      if (known) known.hits++;
+      else run.matched = [...(run.matched ?? []), { matches, hits: 1 }];
     }
     if (run.hits++ === 0 && this.uncounted.push(run) >= MAX_UNCOUNTED) this.gather();
   }
 
   gather(): void {
     for (const run of this.uncounted) {
+      if (!run.site) continue;
+      const tally = this.traffic.tally(run.site, run.region);
       const client = ONE_HOP.exec(run.forwardedFor)?.[1] ?? this.addressOf(run);
-      this.traffic.tally(run.site, run.region).countClient(client, run.hits, 0);
-      run.hits = 0;
+      tally.countClient(client, run.hits, 0);
+      for (const { matches, hits } of run.matched ?? [])
+        tally.countFirewall(matches, hits, this.traffic.wallClock());
+      run.site = undefined;
     }
     this.uncounted = [];
   }

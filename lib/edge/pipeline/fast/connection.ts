@@ -9,8 +9,10 @@ import {
   pauseOnConnect,
 } from "@/lib/net/node-internals";
 import { errorCode } from "@/lib/protocol/errors";
+import type { SenderMatches } from "@/lib/protocol/firewall/firewall";
 import type { Client } from "@/lib/protocol/http/client";
 import type { HeaderLines } from "@/lib/protocol/http/request-head";
+import type { ClientLocation } from "@/lib/protocol/regions/regions";
 import type { BodyMemory } from "../../budgets/body-memory";
 import { reportBug } from "../../model/log";
 import type { ClientRun } from "./client-hits";
@@ -52,6 +54,18 @@ interface Services {
   connections: { noteBuffered(bytes: number): void };
 }
 
+/** Who sent a connection's last request that met a gate, and with which fields. */
+export interface Sender {
+  peer: string;
+  /** The `X-Forwarded-For` that names the client, if the peer is a trusted proxy. */
+  hops: string | undefined;
+  client: Client;
+  fields: Fields;
+  lines: HeaderLines;
+  locate(): ClientLocation;
+  matches: SenderMatches;
+}
+
 /** Answers a request with `send` and returns true, or leaves it to Node.js. */
 export type Answerer = (head: Head, connection: Connection) => boolean;
 
@@ -66,8 +80,7 @@ export class Connection extends Socket {
   unanswered = 0;
   isTrusted = false;
   run: ClientRun | undefined = undefined;
-  /** Who sent the last request that met a gate, with which fields, and the `X-Forwarded-For` that said so. */
-  sender: { client: Client; fields: Fields; lines: HeaderLines; hops?: string } | undefined;
+  sender: Sender | undefined = undefined;
   private hasBegun = false;
   /** False for good after a request that is not plain, since only Node.js knows where that one ends. */
   private isFramed = true;

@@ -5,25 +5,24 @@
  */
 
 import type { IncomingMessage, Server } from "node:http";
-import { clientAddress, isInRanges } from "@/lib/protocol/http/addresses";
-import { Client } from "@/lib/protocol/http/client";
-import { RequestHead, type RequestLine, textLines } from "@/lib/protocol/http/request-head";
+import { isInRanges } from "@/lib/protocol/http/addresses";
 import type { Capacity } from "../../budgets/capacity";
 import type { CacheRequest } from "../../cache/region";
 import type { Output } from "../../cache/reply";
 import type { Recorder } from "../../features/traffic/recorder";
-import { type Admission, type AdmissionRequest, handOver } from "../../model/admission";
+import { ADMITTED } from "../../model/admission";
 import type { LocationSources } from "../../model/client-location";
 import { ageSeconds, type Entry } from "../../model/entry";
 import type { LogState } from "../../model/request";
 import { newRequestId } from "../../model/request-id";
 import type { Follower } from "../../state/follower";
+import { type Admitter, admitHit } from "./admit-hit";
 import { ClientHits } from "./client-hits";
 import { Connection } from "./connection";
 import { DiskMemos } from "./disk-memos";
 import { headersOf, logHit } from "./log-hit";
 import { isFresh, type Memo, MemoTable, makeMemo, read, readsLocation } from "./memo";
-import { type Fields, type Head, headOf } from "./read-head";
+import { type Head, headOf } from "./read-head";
 
 const NO_BODY = Buffer.alloc(0);
 
@@ -79,7 +78,7 @@ export class FastPath {
   constructor(
     private readonly edge: FastServices,
     private readonly server: Server,
-    private readonly admit: (request: AdmissionRequest) => Admission,
+    private readonly admit: Admitter,
   ) {
     this.clients = new ClientHits(edge.traffic, edge.options.trustedProxies);
     edge.traffic.gather = (most) => this.count(most);
@@ -144,8 +143,10 @@ export class FastPath {
     const beganAt = memo.log.allowance.hits >= 1 ? performance.now() : undefined;
     const headers = beganAt === undefined ? undefined : headersOf(head.fields);
     if (beganAt !== undefined && !headers) return false;
-    if (memo.site.gate && !this.passes(head.fields, connection, state, memo, memo.line))
-      return false;
+    const admission = memo.site.gate
+      ? admitHit(this.edge, this.admit, connection, head.fields, memo, state)
+      : ADMITTED;
+    if (!admission) return false;
 
     const age = ageSeconds(entry, nowMs);
     const ttlSeconds = memo.hasTtl ? entry.terms.lifetime.ttlSeconds - age : undefined;
@@ -158,11 +159,11 @@ export class FastPath {
     if (beganAt !== undefined && headers && memo.log.admit("hits")) {
       const message = { method: memo.line.method, headers, socket: connection };
       const peer = connection.remoteAddress ?? "";
-      const request = { message, id, regionName, peer, beganAt };
+      const request = { message, id, regionName, peer, beganAt, firewall: admission.matches };
       logHit(this.edge, request, { memo, entry, ttlSeconds }, state.wallClock());
     }
     if (memo.hits++ === 0) this.uncounted.push(memo);
-    this.clients.add(connection, head.fields, memo.site, regionName);
+    this.clients.add(connection, head.fields, memo.site, regionName, admission.matches);
     this.answered++;
     return true;
   }
@@ -174,58 +175,21 @@ export class FastPath {
     if (!hit) return false;
     const { memo, entry, body } = hit;
     const { site, region } = hit.shape;
-    if (
-      site.gate &&
-      !(memo.line && this.passes(head.fields, connection, state, hit.shape, memo.line))
-    )
-      return false;
+    const { line } = memo;
+    const admission = site.gate
+      ? line &&
+        admitHit(this.edge, this.admit, connection, head.fields, { site, region, line }, state)
+      : ADMITTED;
+    if (!admission) return false;
     const age = ageSeconds(entry, nowMs);
     const ttlSeconds = memo.hasTtl ? entry.terms.lifetime.ttlSeconds - age : undefined;
     const text = wholeHead(memo, ttlSeconds, age, region.name, newRequestId());
     connection.send(text, body, site.project.id);
     this.edge.traffic.tally(site, region.name).count(memo.countable, state.wallClock());
-    this.clients.add(connection, head.fields, site, region.name);
+    this.clients.add(connection, head.fields, site, region.name, admission.matches);
     this.answered++;
     this.answeredFromDisk++;
     return true;
-  }
-
-  /** Behind a proxy, each request on a connection may be another client's. */
-  private senderOf(fields: Fields, connection: Connection) {
-    const last = connection.sender;
-    if (last?.fields === fields) return last;
-    const lines = textLines(fields.text);
-    const hops = connection.isTrusted ? lines("x-forwarded-for").join() : undefined;
-    const { remoteAddress = "" } = connection;
-    const { trustedProxies } = this.edge.options;
-    const client =
-      last && last.hops === hops
-        ? last.client
-        : new Client(clientAddress(remoteAddress, { "x-forwarded-for": hops }, trustedProxies));
-    connection.sender = { client, fields, lines, hops };
-    return connection.sender;
-  }
-
-  /** Call last, when nothing else can send the request the long way. A refusal is for the long way to give. */
-  private passes(
-    fields: Fields,
-    connection: Connection,
-    state: LogState,
-    { site, region }: Pick<Memo, "site" | "region">,
-    line: RequestLine,
-  ): boolean {
-    const { client, lines } = this.senderOf(fields, connection);
-    const admission = this.admit({
-      client,
-      head: new RequestHead(line, lines),
-      site,
-      state,
-      regionName: region.name,
-      isOwn: false,
-      isRewritten: false,
-    });
-    if (admission.answer) handOver(connection, { site, target: line.target, admission });
-    return !admission.answer;
   }
 
   private count(most = Infinity): number {

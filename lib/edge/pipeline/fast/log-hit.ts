@@ -5,7 +5,7 @@ import { newHeaders } from "@/lib/protocol/http/headers";
 import { describeRequest } from "../../features/traffic/describe-request";
 import type { LocationSources } from "../../model/client-location";
 import type { Entry } from "../../model/entry";
-import type { EdgeRequest, MessageHead } from "../../model/request";
+import type { EdgeRequest, MessageHead, SiteRequest } from "../../model/request";
 import { forwardHeaders } from "../../origin/forward-headers";
 import type { Memo } from "./memo";
 import type { Fields } from "./read-head";
@@ -25,7 +25,7 @@ export function headersOf({ text }: Fields): IncomingHttpHeaders | undefined {
 
 export function logHit(
   edge: LocationSources,
-  request: EdgeRequest<MessageHead>,
+  request: EdgeRequest<MessageHead> & Pick<SiteRequest, "firewall">,
   { memo, entry, ttlSeconds }: { memo: Memo; entry: Entry; ttlSeconds: number | undefined },
   nowMs: number,
 ): void {

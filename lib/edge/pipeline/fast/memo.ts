@@ -1,6 +1,7 @@
 import { STATUS_CODES } from "node:http";
 import type { Reason } from "@/lib/protocol/cache/reasons";
 import { NO_DIRECTIVES } from "@/lib/protocol/cache/request-policy";
+import type { LineMatches } from "@/lib/protocol/firewall/firewall";
 import { cookieValue } from "@/lib/protocol/http/cookies";
 import type { HeaderMap } from "@/lib/protocol/http/headers";
 import type { RequestLine } from "@/lib/protocol/http/request-head";
@@ -54,6 +55,7 @@ export interface Memo {
   needsDate: boolean;
   site: Site;
   line: RequestLine;
+  lineMatches?: LineMatches;
   log: ProjectLog;
   /** The rest of what the request log says of it. `head` is set if it is not the entry's own. */
   facts: {
@@ -159,6 +161,8 @@ export function makeMemo(
   if (!region.store.isUniform(entry.baseKey)) return undefined;
   // A repeat takes some microseconds, which is less than it would cost to measure.
   countable.firstByteMs = 0;
+  // The firewall judges each repeat by itself.
+  countable.firewall = undefined;
   return {
     reading,
     read: reading ? detached(read(fields, reading)) : "",
@@ -178,6 +182,7 @@ export function makeMemo(
     site: request.askedSite,
     log,
     line: { method, scheme, host, target },
+    lineMatches: request.askedSite.gate && {},
     facts: {
       routed: { site, destination, decidedBy, matchedRules },
       reason: outcome.reason,

@@ -1,0 +1,57 @@
+/** The firewall's part in admission: runs it with this edge's counters, and words its refusals. */
+
+import type { Firewall, Verdict } from "@/lib/protocol/firewall/firewall";
+import { BudgetExceeded } from "@/lib/protocol/pattern/match";
+import type { Admission, AdmissionRequest, Answer } from "../../model/admission";
+import { EdgeError } from "../../model/edge-error";
+import { TooCostly } from "../../model/follow-routes";
+import { errorResponse } from "../../model/response";
+import type { RateCounters } from "./rate-counters";
+
+function answerTo(stop: NonNullable<Verdict["stop"]>, id: string | undefined): Answer {
+  if (stop.action === "redirect") {
+    // It may depend on who asks, so not even a permanent one may be kept.
+    const headers = { location: stop.location, "cache-control": "no-store", "content-length": "0" };
+    const head = { status: stop.status, headers, tags: [] };
+    return () => ({ head, body: Buffer.alloc(0), reason: "redirect" });
+  }
+  return (request) => {
+    const error =
+      stop.action === "deny"
+        ? new EdgeError("FIREWALL_DENIED", `The firewall denied the request, by ${id}.`, {
+            forVisitor: "This site does not accept the request.",
+          })
+        : new EdgeError("RATE_LIMITED", `The client is over the rate limit of ${id}.`, {
+            forVisitor: "There have been too many requests. Try again later.",
+          });
+    const response = errorResponse(error, request);
+    if (stop.action === "rate_limit")
+      response.head.headers["retry-after"] = String(stop.retryAfterSeconds);
+    return response;
+  };
+}
+
+/** Throws `TooCostly` if matching takes more than `maxSteps`, and has then counted nothing. */
+export function checkFirewall(
+  counters: RateCounters,
+  firewall: Firewall,
+  request: AdmissionRequest,
+  maxSteps: number | undefined,
+): Admission {
+  const { site, regionName, state, isOwn, lineMatches, senderMatches } = request;
+  try {
+    const { matches, stop } = firewall.judge(request, {
+      counters: isOwn ? undefined : counters.of(site.project.id, regionName),
+      nowMs: state.nowMs(),
+      maxSteps,
+      line: lineMatches,
+      sender: senderMatches,
+    });
+    return {
+      matches: matches.length > 0 ? matches : undefined,
+      answer: stop && answerTo(stop, matches.at(-1)?.id),
+    };
+  } catch (error) {
+    throw error instanceof BudgetExceeded ? new TooCostly() : error;
+  }
+}

@@ -1,0 +1,180 @@
+/** The counts of rate limits, and the verdicts that stick, for one edge process. Nothing else holds any. */
+
+import { hash } from "node:crypto";
+import type { RateLimit } from "@/lib/protocol/firewall/config";
+import type { Counters } from "@/lib/protocol/firewall/firewall";
+import { LIMITS } from "@/lib/protocol/limits";
+import { FairShare } from "../../budgets/fair-share";
+
+/** A longer key is kept as its hash. */
+const KEY_CHARACTERS = 44;
+/** Of so many counters, picked at random, the least used makes room for a new one. */
+const EVICTION_SAMPLES = 8;
+/** How many counters a sweep looks at in all, beyond one for each project. */
+const SWEPT_AT_ONCE = 5000;
+/** The real clock may be corrected by this much. A longer step back is a test clock's, and ends the count. */
+const CLOCK_SLIP_MS = 5000;
+
+interface Counter {
+  table: Table;
+  name: string;
+  key: string;
+  /** The requests in the window, or the tokens that are gone from the bucket. */
+  used: number;
+  /** Every request that it has seen, refused ones too. */
+  requests: number;
+  atMs: number;
+  /** From then on it is as good as none. */
+  untilMs: number;
+}
+
+function isLive({ atMs, untilMs }: Counter, nowMs: number): boolean {
+  return nowMs < untilMs && nowMs > atMs - CLOCK_SLIP_MS;
+}
+
+function shortened(key: string): string {
+  return key.length > KEY_CHARACTERS ? hash("sha256", key, "base64") : key;
+}
+
+/** One project's counters in one region. */
+class Table implements Counters {
+  private readonly byName = new Map<string, Map<string, Counter>>();
+
+  constructor(private readonly project: ProjectCounters) {}
+
+  take(name: string, key: string, { algo, limit, window }: RateLimit, nowMs: number): number {
+    const counter = this.open(name, key, nowMs);
+    const windowMs = window * 1000;
+    if (algo === "fixed_window") {
+      if (counter.used === 0) counter.untilMs = nowMs + windowMs;
+      return ++counter.used > limit ? counter.untilMs - nowMs : 0;
+    }
+    const refilled = (Math.max(0, nowMs - counter.atMs) * limit) / windowMs;
+    counter.used = Math.max(0, counter.used - refilled);
+    counter.atMs = nowMs;
+    // Thirds of a token do not add up exactly.
+    const lacking = counter.used + 1 - limit - 1e-6;
+    if (lacking > 0) return (lacking * windowMs) / limit;
+    counter.untilMs = nowMs + Math.ceil((++counter.used * windowMs) / limit);
+    return 0;
+  }
+
+  hold(name: string, key: string, forMs: number, nowMs: number): void {
+    this.open(name, key, nowMs).untilMs = nowMs + forMs;
+  }
+
+  held(name: string, key: string, nowMs: number): number {
+    const counter = this.byName.get(name)?.get(shortened(key));
+    if (!counter || !isLive(counter, nowMs)) return 0;
+    counter.requests++;
+    return counter.untilMs - nowMs;
+  }
+
+  forget({ name, key }: Counter): void {
+    const counters = this.byName.get(name);
+    if (counters?.delete(key) && counters.size === 0) this.byName.delete(name);
+  }
+
+  /** A key's counter, begun again if it has ended. */
+  private open(name: string, given: string, nowMs: number): Counter {
+    const key = shortened(given);
+    const counter = this.byName.get(name)?.get(key) ?? this.add(name, key, nowMs);
+    if (!isLive(counter, nowMs)) {
+      counter.used = counter.requests = 0;
+      counter.atMs = nowMs;
+    }
+    counter.requests++;
+    return counter;
+  }
+
+  private add(name: string, given: string, nowMs: number): Counter {
+    // A copy, since a value that was cut from a request would keep all of it alive.
+    const key = Buffer.from(given).toString();
+    const counter = { table: this, name, key, used: 0, requests: 0, atMs: nowMs, untilMs: nowMs };
+    this.project.add(counter, nowMs);
+    this.byName.set(name, (this.byName.get(name) ?? new Map()).set(key, counter));
+    return counter;
+  }
+}
+
+class ProjectCounters {
+  readonly regions = new Map<string, Table>();
+  readonly all: Counter[] = [];
+  private sweptTo = 0;
+
+  constructor(
+    private readonly projectId: string,
+    private readonly share: FairShare,
+  ) {}
+
+  /**
+   * A new client always gets a counter, so a flood shuts nobody out. It takes the place of one that has seen
+   * few requests, so to be forgotten an abuser must fill most of the share with keys as busy as its own.
+   */
+  add(counter: Counter, nowMs: number): void {
+    const { all } = this;
+    if (this.share.take(this.projectId)) return void all.push(counter);
+    let [place, least] = [0, Infinity];
+    for (let sampled = 0; sampled < EVICTION_SAMPLES && least > 0; sampled++) {
+      const at = Math.floor(Math.random() * all.length);
+      const other = all[at] as Counter;
+      const worth = isLive(other, nowMs) ? other.requests : 0;
+      if (worth < least) [place, least] = [at, worth];
+    }
+    all[place]?.table.forget(all[place] as Counter);
+    all[place] = counter;
+  }
+
+  sweep(most: number, nowMs: number): void {
+    const { all } = this;
+    for (let left = Math.min(most, all.length); left > 0; left--) {
+      if (this.sweptTo >= all.length) this.sweptTo = 0;
+      const counter = all[this.sweptTo] as Counter;
+      if (isLive(counter, nowMs)) {
+        this.sweptTo++;
+        continue;
+      }
+      counter.table.forget(counter);
+      all[this.sweptTo] = all.at(-1) as Counter;
+      all.pop();
+      this.share.giveBack(this.projectId);
+    }
+  }
+}
+
+export class RateCounters {
+  private readonly projects = new Map<string, ProjectCounters>();
+  private readonly share: FairShare;
+
+  constructor(private readonly capacity: number) {
+    this.share = new FairShare(capacity, LIMITS.rateCountersOfItsOwn);
+  }
+
+  get size(): number {
+    return this.capacity - this.share.free;
+  }
+
+  /** Do not keep the result, since a sweep may drop it. */
+  of(projectId: string, regionName: string): Counters {
+    let project = this.projects.get(projectId);
+    if (!project) {
+      project = new ProjectCounters(projectId, this.share);
+      this.projects.set(projectId, project);
+    }
+    let table = project.regions.get(regionName);
+    if (!table) {
+      table = new Table(project);
+      project.regions.set(regionName, table);
+    }
+    return table;
+  }
+
+  /** Gives back the room of some counters that have ended. Call it every second. */
+  sweep(nowMs: number): void {
+    const part = SWEPT_AT_ONCE / Math.max(1, this.size);
+    for (const [projectId, project] of this.projects) {
+      project.sweep(Math.ceil(project.all.length * part), nowMs);
+      if (project.all.length === 0) this.projects.delete(projectId);
+    }
+  }
+}
