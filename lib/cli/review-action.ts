@@ -16,7 +16,11 @@ export function byline(authors?: Author[]): string {
   return authors ? `by ${listNames(authors)}` : "";
 }
 
-const LIST_STAGED = { rules: "routes list --diff", redirects: "redirects list --staging" };
+const LIST_STAGED = {
+  rules: "routes list --diff",
+  redirects: "redirects list --staging",
+  firewall: "firewall diff",
+};
 
 /**
  * Refuses `--mine` before a person is asked, if it cannot be done. For a restore it gives the sentences that say what

@@ -69,9 +69,13 @@ export const LIMITS = {
   firewallListValues: 1000,
   firewallValueCharacters: 2048,
   firewallLimitKeys: 4,
+  firewallRuleBytes: 512 * KB,
   firewallIpBlocks: 20_000,
   firewallSteps: 4_000_000,
   rateCountersOfItsOwn: 1000,
+  firewallBypasses: 100,
+  /** Past versions that are kept. */
+  firewallVersions: 100,
   redirects: 1_000_000,
   /** Of one row or object, with all that is no field of a redirect. */
   redirectRecordBytes: MB,

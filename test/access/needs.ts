@@ -11,6 +11,7 @@ const RULE = { route: { name: "Walk", route: { src: "/a", dest: "/b" } } };
 const REDIRECT = { redirect: { source: "/a", destination: "/b" } };
 const VARIABLES = { variables: [{ key: "WALK", value: "1", target: ["preview"] }] };
 const DOMAIN = { name: "walk.example.test" };
+const FIREWALL_CHANGE = { action: "ip.insert", value: { ip: "203.0.113.7" } };
 const PREVIEW = { target: "preview" };
 const deploy = (environment) => (known) => ({ environment, originUrl: known.originUrl });
 
@@ -204,6 +205,14 @@ export const NEEDS = {
     "POST ~/projects/{project}/redirects/versions": { action: "restore" },
     changeVersionAction: { action: "restore" },
     updateRedirectsVersionAction: { action: "promote" },
+  },
+  "firewall:stage": {
+    "PATCH ~/projects/{project}/firewall": FIREWALL_CHANGE,
+    "POST ~/projects/{project}/firewall/versions": { action: "discard" },
+  },
+  "firewall:publish": {
+    "POST ~/projects/{project}/firewall/versions": { action: "promote" },
+    "POST ~/projects/{project}/firewall/block": { ip: "203.0.113.7" },
   },
   "env:read": {
     "GET ~/resources/{resource}/secrets": {},

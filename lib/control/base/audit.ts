@@ -13,6 +13,7 @@ export const AUDITED = {
   domain: ["add", "lose", "remove", "update", "verify"],
   edge: ["join", "remove"],
   env: ["pull"],
+  firewall: ["add-bypass", "apply", "discard", "promote", "remove-bypass", "restore", "stage"],
   integration: [
     "change-plan",
     "check",

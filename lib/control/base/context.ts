@@ -67,6 +67,8 @@ export interface ServiceSettings {
   /** An OpenAI-compatible model that drafts routing rules, if the operator has named one. */
   model?: { url: string; name: string; key?: string };
   dataFolder?: string;
+  /** False if it is known that no request has a location. */
+  hasLocations?: boolean;
   dns?: {
     /** Asked in place of the system's resolvers. */
     server?: string;

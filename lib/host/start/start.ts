@@ -9,6 +9,7 @@ import { provideServices } from "@/lib/control/base/services";
 import { answerCall } from "@/lib/control/cdn/apps/answer-call";
 import { readSnapshot } from "@/lib/control/cdn/config/edge-config";
 import { sweepFiles } from "@/lib/control/cdn/deployments/sweep-files";
+import { rebuildFirewallFiles } from "@/lib/control/cdn/firewall/commit-firewall";
 import type { Project } from "@/lib/control/cdn/projects/read-projects";
 import { rebuildMissingTables, sweepTables } from "@/lib/control/cdn/redirects/commit-redirects";
 import { rollUpTraffic } from "@/lib/control/cdn/traffic/roll-up";
@@ -141,6 +142,7 @@ export async function start(settings: Settings, shutdown: Shutdown): Promise<Sta
   const once = (pauseMs: number, name: string, job: () => Promise<void>) =>
     every(pauseMs, name, () => runOnce(db, name, pauseMs, job));
   await rebuildMissingTables(services);
+  await rebuildFirewallFiles(services);
   every(HEARTBEAT_MS, "The heartbeat", () => cluster?.heartbeat() ?? edges.announceHead());
   if (cluster) ports = await edge?.start(cluster.member);
   else

@@ -28,6 +28,9 @@ export const UNSUPPORTED = {
   bypassSystem: "bypassSystem is not supported. Add a system bypass for the address.",
   logHeaders: "logHeaders is not supported. The request log has the headers that are safe to show.",
   ruleSets: "Selvedge has no managed rule sets. Write custom rules in their place.",
+  botId: BOT,
+  allSources:
+    "Selvedge has no automatic mitigations to pause. Name an address or a range, or switch a rate limit off.",
   attackMode:
     "Attack mode is not supported, because Selvedge serves no browser challenges. Add a rule with the action rate_limit or deny.",
 } as const;

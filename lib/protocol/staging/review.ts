@@ -2,16 +2,18 @@
 import { plural } from "../text/counts";
 import { type Author, listNames } from "./authors";
 
-/** The kinds of configuration that are staged before they are published. */
+/** The kinds of configuration whose staged version is served at a host name of its own. */
 export const STAGED_KINDS = ["rules", "redirects"] as const;
-export type StagedKind = (typeof STAGED_KINDS)[number];
+/** The kinds of configuration that are staged before they are published. */
+export type StagedKind = (typeof STAGED_KINDS)[number] | "firewall";
 
 export const VERSION_ACTIONS = ["promote", "restore", "discard"] as const;
 export type VersionAction = (typeof VERSION_ACTIONS)[number];
 
 /** The latest thing that anyone did to a kind's versions. */
 export interface LastAction {
-  action: VersionAction | "stage";
+  /** `apply` is a change that went live without being staged. */
+  action: VersionAction | "stage" | "apply";
   by: string;
   /** It reached only that person's own changes. */
   mine: boolean;
@@ -47,6 +49,7 @@ export function describeLastAction(kind: StagedKind, last: LastAction | null): s
   const whose = last.mine ? `their own changes to the ${kind}` : `the staged ${kind}`;
   return {
     stage: `${last.by} has changed the ${kind}`,
+    apply: `${last.by} has changed the live ${kind}`,
     promote: `${last.by} has published ${whose}`,
     discard: `${last.by} has discarded ${whose}`,
     restore: `${last.by} has rolled the ${kind} back`,
@@ -55,7 +58,7 @@ export function describeLastAction(kind: StagedKind, last: LastAction | null): s
 
 function describeOverlap(kind: StagedKind, { name, authors, outcome }: Overlap): string {
   const change = `the change by ${listNames(authors)}`;
-  const off = kind === "rules" ? ", switched off" : "";
+  const off = { rules: ", switched off", redirects: "", firewall: ", off if it is a rule" }[kind];
   return {
     merged: `${name} changes too. Only what ${change} altered stays staged.`,
     added: `${name} is removed. So that ${change} is not lost, it stays staged as a new one${off}.`,

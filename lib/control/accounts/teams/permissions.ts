@@ -41,6 +41,11 @@ export const PERMISSIONS = {
     roles: ["OWNER", "MEMBER", "DEVELOPER"],
   },
   "routes:publish": { action: "publish routing rules and redirects", roles: ["OWNER", "MEMBER"] },
+  "firewall:stage": {
+    action: "stage changes to the firewall, and see whole addresses in it",
+    roles: ["OWNER", "MEMBER", "DEVELOPER"],
+  },
+  "firewall:publish": { action: "publish changes to the firewall", roles: ["OWNER", "MEMBER"] },
   "env:read": { action: "read environment variables", roles: ["OWNER", "MEMBER", "DEVELOPER"] },
   "integration:install": {
     action: "install integrations and manage their resources",

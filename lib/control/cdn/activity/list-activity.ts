@@ -12,6 +12,7 @@ import { type Page, pageInput, queryInteger, toPage } from "@/lib/control/base/p
 import { parseInput } from "@/lib/control/base/parse-input";
 import type { ActivityEvent } from "@/lib/protocol/api/activity";
 import { isSelvedgeError } from "@/lib/protocol/errors";
+import { maskAddresses } from "@/lib/protocol/firewall/mask";
 import { summarize } from "./summarize";
 
 const PAGE_SIZE = 50;
@@ -103,8 +104,11 @@ async function readEvents(
   });
   const deleted =
     projects.length < ids.length ? await deletedProjects(ctx, { projectId: { in: ids } }) : [];
+  // Every role that reads the log may edit the firewall, but a token may be narrower.
+  const isMasked = ctx.actor.narrowing?.permissions?.includes("firewall:stage") === false;
   const events = rows.map((row): ActivityEvent => {
-    const details = row.details as ActivityEvent["details"];
+    const stored = row.details as ActivityEvent["details"];
+    const details = isMasked && row.action.startsWith("firewall.") ? maskAddresses(stored) : stored;
     return {
       id: Number(row.id),
       action: row.action,

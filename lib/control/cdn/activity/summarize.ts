@@ -1,4 +1,5 @@
 import type { AuditAction, AuditKind } from "@/lib/control/base/audit";
+import { formatCount } from "@/lib/protocol/text/counts";
 import { capitalized, type Details, list, role } from "./describe-details";
 
 const PURGED: Record<string, string> = {
@@ -37,6 +38,12 @@ function updatedProject(details: Details): string {
   ]);
 }
 
+/** Only the first few of `count` are kept. */
+function changedItems({ changed, count }: Details): string {
+  const more = Number(count) - [changed].flat().length;
+  return `${list(changed) || "no change"}${more > 0 ? ` and ${formatCount(more)} more` : ""}`;
+}
+
 const SUMMARIES: Record<AuditAction, (details: Details) => string> = {
   "account.connect": () => "Connected single sign-on",
   "account.password": () => "Changed the password",
@@ -73,6 +80,15 @@ const SUMMARIES: Record<AuditAction, (details: Details) => string> = {
   "edge.join": ({ name }) => `Added the edge ${name}`,
   "edge.remove": ({ name }) => `Removed the edge ${name}`,
   "env.pull": ({ environment }) => `Pulled an app's variables for ${environment}`,
+  "firewall.add-bypass": ({ ip }) => `Exempted ${ip} from the firewall's rate limits`,
+  "firewall.apply": (details) => `Changed the live firewall: ${changedItems(details)}`,
+  "firewall.discard": ({ mine }) =>
+    mine ? "Discarded their own changes to the firewall" : "Discarded the staged firewall",
+  "firewall.promote": ({ mine }) =>
+    mine ? "Published their own changes to the firewall" : "Published the firewall",
+  "firewall.remove-bypass": ({ ip }) => `Ended the system bypass of ${ip}`,
+  "firewall.restore": ({ number }) => `Rolled the firewall back to version ${number}`,
+  "firewall.stage": (details) => `Staged in the firewall: ${changedItems(details)}`,
   "integration.change-plan": ({ slug, plan }) => `Moved ${slug} to the plan ${plan}`,
   "integration.check": ({ slug, passed }) =>
     `Checked ${slug}, which ${passed ? "passed" : "failed"}`,
@@ -116,7 +132,7 @@ const SUMMARIES: Record<AuditAction, (details: Details) => string> = {
   "rules.promote": ({ mine }) =>
     mine ? "Published their own changes to the rules" : "Published the rules",
   "rules.restore": () => "Rolled the rules back",
-  "rules.stage": ({ changed }) => `Staged rules: ${list(changed) || "no change"}`,
+  "rules.stage": (details) => `Staged rules: ${changedItems(details)}`,
   "signing-key.rotate": () => "Rotated the Marketplace's signing key",
   "simulation.end-fault": () => "Ended a simulated origin fault",
   "simulation.fault": ({ delayMs, errorPercent }) =>
@@ -141,6 +157,7 @@ const KIND_NAMES: Record<AuditKind, string> = {
   domain: "Domains",
   edge: "Edges",
   env: "Pulled variables",
+  firewall: "Firewall",
   integration: "Integrations",
   invitation: "Invitations",
   invoice: "Invoices",

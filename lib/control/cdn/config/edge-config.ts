@@ -93,15 +93,17 @@ export async function projectChange(tx: Transaction, projectId: string): Promise
   return project ? { kind: "project", project } : { kind: "project-removed", projectId };
 }
 
-/** What the edges know of every project's rules. */
+/** What the edges know of every project's rules and firewall. */
 async function readRulesConfigs(tx: Transaction): Promise<RulesConfig[]> {
   const versions = await tx.ruleVersion.findMany({ where: { state: { in: ["live", "staged"] } } });
-  return versions.map(({ projectId, hostname, restricted, ...version }) => {
+  const firewalls = await tx.firewallFile.findMany();
+  const routing = versions.map(({ projectId, hostname, restricted, ...version }) => {
     const rules = version.rules as Rule[];
     return hostname
       ? { projectId, staged: { hostname, rules, restricted } }
       : { projectId, live: rules };
   });
+  return [...routing, ...firewalls.map(({ projectId, hash }) => ({ projectId, firewall: hash }))];
 }
 
 /** What the edges know of one project's bulk redirects, or without an id of every project's. */

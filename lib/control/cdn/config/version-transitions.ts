@@ -1,12 +1,12 @@
 /**
- * The life cycle of versioned configuration, such as rules and redirects. A project has at most one staged
- * and one live version of each kind. The caller holds the kind's lock, and tells the edges afterwards.
+ * The life cycle of versioned configuration, such as rules, redirects and the firewall. A project has at most one
+ * staged and one live version of each kind. The caller holds the kind's lock, and tells the edges afterwards.
  *
  *   stage:    nothing or staged -> staged      promote:  staged -> live, and live -> past
  *   discard:  staged -> nothing                restore:  past -> live, and live -> past
  *
  * A member may promote or discard only their own changes, and the others' stay staged. A restore carries the staged
- * changes over to the restored version.
+ * changes over to the restored version, and so does `publishAtOnce` to a version that was never staged.
  */
 import { z } from "zod";
 import { type ProjectAccess, projectInput } from "@/lib/control/accounts/teams/access";
@@ -55,7 +55,8 @@ export const reviewInput = z.object({
 /** The columns that every kind has, and that only the transitions write. */
 interface Columns {
   state: "staged" | "live" | "past";
-  hostname: string | null;
+  /** The firewall has none. */
+  hostname?: string | null;
   previousId: string | null;
   liveAt: Date | null;
   liveByName: string | null;
@@ -118,8 +119,11 @@ export function currentOf<Version extends Pick<Columns, "state">>(
   };
 }
 
-export function permissionFor(action: VersionAction): Permission {
-  return action === "discard" ? "routes:stage" : "routes:publish";
+export function permissionFor(
+  action: VersionAction,
+  area: "routes" | "firewall" = "routes",
+): Permission {
+  return action === "discard" ? `${area}:stage` : `${area}:publish`;
 }
 
 /**
@@ -152,7 +156,7 @@ async function lastAction(
   kind: StagedKind,
   projectId: string,
 ): Promise<LastAction | null> {
-  const actions = ["stage", ...VERSION_ACTIONS] as const;
+  const actions = ["stage", "apply", ...VERSION_ACTIONS] as const;
   const event = await tx.auditEvent.findFirst({
     where: { projectId, action: { in: actions.map((action) => `${kind}.${action}`) } },
     orderBy: { id: "desc" },
@@ -272,6 +276,46 @@ function explainOverflow(error: unknown): never {
   );
 }
 
+/** `number` is for a version that has not been live before. */
+async function goLive<Version extends Versioned>(
+  store: VersionStore<Version>,
+  { tx, ctx, current }: Scope<Version>,
+  version: Version,
+  number?: number,
+): Promise<Version> {
+  if (current.live) await store.update(tx, current.live.id, { state: "past" });
+  return store.update(tx, version.id, {
+    state: "live",
+    hostname: null,
+    number,
+    previousId: number === undefined ? undefined : current.live?.id,
+    liveAt: new Date(),
+    liveByName: ctx.actor.name,
+  });
+}
+
+/** Makes a past version live beneath the staged changes. */
+async function replaceLive<Version extends Versioned>(
+  store: VersionStore<Version>,
+  scope: Scope<Version>,
+  version: Version,
+  number?: number,
+): Promise<Version> {
+  const { staged } = scope.current;
+  if (staged) await store.carryOver(scope, staged, version).catch(explainOverflow);
+  return goLive(store, scope, version, number);
+}
+
+/** Publishes the past version that `create` stores, and nobody's staged changes. The caller audits it. */
+export async function publishAtOnce<Version extends Versioned>(
+  store: VersionStore<Version>,
+  scope: Scope<Version>,
+  create: () => Promise<Version>,
+): Promise<Version> {
+  const number = (await store.countPublished(scope.tx, scope.project.id)) + 1;
+  return replaceLive(store, scope, await create(), number);
+}
+
 /**
  * Promotes, restores or discards `target`. Returns the version that went live, or the discarded one, or what is
  * still staged after discarding the caller's own changes.
@@ -283,7 +327,7 @@ export async function applyAction<Version extends Versioned>(
   target: Version,
   details: (version: Version) => AuditEntry["details"],
 ): Promise<Version> {
-  const { tx, ctx, project, current } = scope;
+  const { tx, ctx, project } = scope;
   if (target.state !== (action === "restore" ? "past" : "staged"))
     throw await store.wrongState(scope, action, target);
   const isPartial = mine && (await leavesOthers(store, scope, action));
@@ -295,24 +339,13 @@ export async function applyAction<Version extends Versioned>(
     return left ?? { ...target, state: "past", hostname: null };
   }
 
-  async function goLive(): Promise<Version> {
-    const number =
-      action === "promote" ? (await store.countPublished(tx, project.id)) + 1 : undefined;
-    const version = isPartial ? await store.splitOwn(scope, target) : target;
-    if (action === "restore" && current.staged)
-      await store.carryOver(scope, current.staged, target).catch(explainOverflow);
-    if (current.live) await store.update(tx, current.live.id, { state: "past" });
-    return store.update(tx, version.id, {
-      state: "live",
-      hostname: null,
-      number,
-      previousId: action === "promote" ? current.live?.id : undefined,
-      liveAt: new Date(),
-      liveByName: ctx.actor.name,
-    });
+  async function publish(): Promise<Version> {
+    if (action === "restore") return replaceLive(store, scope, target);
+    const number = (await store.countPublished(tx, project.id)) + 1;
+    return goLive(store, scope, isPartial ? await store.splitOwn(scope, target) : target, number);
   }
 
-  const version = await (action === "discard" ? discard() : goLive());
+  const version = await (action === "discard" ? discard() : publish());
   await auditProject(tx, ctx, project, `${store.kind}.${action}`, {
     ...details(action === "discard" ? target : version),
     mine: isPartial || undefined,

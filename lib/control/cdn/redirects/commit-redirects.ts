@@ -59,11 +59,12 @@ export async function rebuildMissingTables(services: Services): Promise<void> {
   }
 }
 
-/** Removes the tables that no staged, live or recent version uses. */
+/** Removes the tables that no staged, live or recent version uses. The firewalls' files share their store. */
 export async function sweepTables({ db, stores }: Services, graceMs?: number): Promise<void> {
   const rows = await db.$queryRaw<{ hash: string }[]>`SELECT DISTINCT unnest(tables) AS hash FROM (
       SELECT tables, state, row_number() OVER (PARTITION BY "setId", state ORDER BY "liveAt" DESC) AS place
       FROM "RedirectVersion"
-    ) ranked WHERE place <= ${KEPT_PAST_VERSIONS}::int`;
+    ) ranked WHERE place <= ${KEPT_PAST_VERSIONS}::int
+    UNION SELECT hash FROM "FirewallFile"`;
   await stores.redirectTables.sweep(new Set(rows.map(({ hash }) => hash)), graceMs);
 }

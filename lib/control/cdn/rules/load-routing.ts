@@ -8,8 +8,7 @@ import type { RoutingTable } from "@/lib/protocol/routing/resolution";
 import type { Rule } from "@/lib/protocol/routing/route";
 import { readDeployment, readProjects, readRedirectsConfigs } from "../config/edge-config";
 import { ownLayer } from "../redirects/plan-draft";
-import { withOwnChanges } from "./credits";
-import { currentVersions } from "./versions";
+import { currentVersions, withOwnChanges } from "./versions";
 
 const NO_DEPLOYMENT = {
   manifest: null,

@@ -9,8 +9,8 @@ import type { Rule } from "@/lib/protocol/routing/route";
 import { type RouteType, routeType } from "@/lib/protocol/routing/syntax";
 import { isBy } from "@/lib/protocol/staging/authors";
 import { mineInput } from "../config/version-transitions";
-import { creditedDiff } from "./credits";
 import {
+  creditedDiff,
   currentVersions,
   findVersion,
   NO_VERSION,

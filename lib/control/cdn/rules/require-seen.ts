@@ -19,8 +19,8 @@ export function requireSeenRule(seen: z.output<typeof seenRuleInput>, stored: Ru
 /** Refuses if the rule has come, gone or changed places with another. Other rules may come and go. */
 export function requireSeenPlace(
   seen: string[] | undefined,
-  rules: Rule[],
-  { id, name }: Rule,
+  rules: Pick<Rule, "id">[],
+  { id, name }: Pick<Rule, "id" | "name">,
 ): void {
   if (!seen) return;
   const ids = rules.map((rule) => rule.id);

@@ -10,23 +10,24 @@ import { SelvedgeError } from "@/lib/protocol/errors";
 import { LIMITS } from "@/lib/protocol/limits";
 import { PatternTally } from "@/lib/protocol/pattern/route-patterns";
 import { compileStoredRoute, RouteError } from "@/lib/protocol/routing/compile-route";
-import { type DiffRow, diffRules } from "@/lib/protocol/routing/diff";
+import type { DiffRow } from "@/lib/protocol/routing/diff";
 import type { Rule } from "@/lib/protocol/routing/route";
 import { isSame } from "@/lib/protocol/text/same-json";
+import type { Credits } from "../config/list-versions";
 import {
   authorOf,
   changedMeanwhile,
   type Scope,
   stageVersion,
 } from "../config/version-transitions";
-import { credit, stagedDiff } from "./credits";
 import { type ListedRule, listRows } from "./read-rules";
 import {
-  type Credits,
   currentVersions,
   NO_VERSION,
+  RULE_CREDITS,
   type RuleVersion,
   type StoredVersion,
+  stagedDiff,
   toVersion,
 } from "./versions";
 
@@ -155,11 +156,8 @@ export function stageRules(
     // to the editor's own host.
     const restricted = !mayPublish(scope) || current.staged?.restricted === true;
 
-    const unpublished = earlier.flatMap(({ id, action }) => (action === "+" ? id : []));
-    const edited = diffRules(before, rules, new Set(movedId ? [movedId] : unpublished));
-    const credits = credit(live, rules, earlier, authorOf(ctx), edited);
-    const changed = edited.flatMap(({ action, name }) => (action ? `${action} ${name}` : []));
-    const details = { changed: changed.slice(0, 20), count: changed.length };
+    const editor = authorOf(ctx);
+    const { credits, details } = RULE_CREDITS.creditEdit(current, earlier, rules, editor, movedId);
     const row = await stageVersion("rules", scope, details, (columns) =>
       replaceStaged(scope, rules, credits, { ...columns, restricted }),
     );

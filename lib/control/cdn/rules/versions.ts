@@ -3,9 +3,11 @@ import type { Transaction } from "@/lib/control/base/db/client";
 import type { RuleVersion as VersionRow } from "@/lib/control/base/db/generated/client";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { previewHostname } from "@/lib/protocol/log/front-door";
+import { RULE_LIST } from "@/lib/protocol/routing/apply-changes";
 import type { Rule } from "@/lib/protocol/routing/route";
 import { type Author, distinctAuthors } from "@/lib/protocol/staging/authors";
 import { previewUrl } from "../config/hostnames";
+import { type Credits, listCredits } from "../config/list-versions";
 import { type Current, currentOf } from "../config/version-transitions";
 
 export interface RuleVersion {
@@ -30,8 +32,8 @@ export interface RuleVersion {
   liveBy?: string;
 }
 
-/** By a changed rule's id. */
-export type Credits = Record<string, { authors: Author[]; moved?: true }>;
+export const RULE_CREDITS = listCredits(RULE_LIST);
+export const { creditedDiff, stagedDiff, withOwnChanges } = RULE_CREDITS;
 
 type VersionSummary = Omit<VersionRow, "rules">;
 export type StoredVersion = Omit<VersionSummary, "credits"> & { rules: Rule[]; credits: Credits };

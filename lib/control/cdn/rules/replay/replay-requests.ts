@@ -12,9 +12,8 @@ import type { LoggedRequest } from "@/lib/protocol/traffic/logged-request";
 import { readRedirectsConfigs } from "../../config/edge-config";
 import { mineInput } from "../../config/version-transitions";
 import { recentRequests } from "../../traffic/request-log";
-import { stagedDiff } from "../credits";
 import { loadRouting } from "../load-routing";
-import { currentVersions } from "../versions";
+import { currentVersions, stagedDiff } from "../versions";
 import { judgeRequest, type Verdict, type Versions } from "./judge-request";
 
 const EXAMPLES = 3;
