@@ -9,7 +9,7 @@ function reported(site) {
 
 /** Asks for `/a` on one connection as each of these in turn, and returns how many requests each client has made. */
 async function requestsByClient(options, hops) {
-  const site = await startFastSite({ ...options, wallClock: () => 0 });
+  const site = await startFastSite(options);
   const wire = await openWire(site.port);
   for (const hop of hops) await ask(wire, request("/a", { "X-Forwarded-For": hop }));
   expect(site.edge.fastHits()).toBeGreaterThanOrEqual(hops.length - 3);
