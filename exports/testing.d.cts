@@ -122,6 +122,8 @@ export interface Selvedge {
     environment?: "production" | "preview" | "development";
     region?: string;
   }): Promise<Record<string, string>>;
+  /** The header that passes a project's protection, for `request` or Playwright's `extraHTTPHeaders`. It makes a secret if there is none. */
+  bypassHeaders(project?: string): Promise<Record<string, string>>;
   /** Calls any part of the API as the owner. An object is sent as JSON. It resolves whatever the status. */
   api<Json = unknown>(
     method: string,

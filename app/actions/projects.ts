@@ -6,6 +6,7 @@ import {
   deleteProject,
   updateProject,
 } from "@/lib/control/cdn/projects/write-projects";
+import { updateBypassSecrets } from "@/lib/control/cdn/protection/bypass-secrets";
 import { runAction } from "@/lib/control/http/run-action";
 
 export async function createProjectAction(input: unknown) {
@@ -14,6 +15,10 @@ export async function createProjectAction(input: unknown) {
 
 export async function updateProjectAction(input: unknown) {
   return runAction(updateProject, input);
+}
+
+export async function updateBypassSecretsAction(input: unknown) {
+  return runAction(updateBypassSecrets, input);
 }
 
 export async function deleteProjectAction(input: unknown) {

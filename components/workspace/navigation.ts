@@ -13,6 +13,7 @@ import {
   Layers,
   LayoutGrid,
   Lightbulb,
+  LockKeyhole,
   type LucideIcon,
   PackageSearch,
   ReceiptText,
@@ -95,6 +96,12 @@ export const PROJECT_NAVIGATION: NavigationGroup[] = [
         keywords: "settings rename change name delete project host header",
       },
       { label: "Domains", icon: Globe, page: "settings/domains" },
+      {
+        label: "Protection",
+        icon: LockKeyhole,
+        page: "settings/protection",
+        keywords: "password private previews trusted addresses bypass secret",
+      },
       {
         label: "Environment Variables",
         icon: Braces,

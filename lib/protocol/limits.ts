@@ -98,6 +98,16 @@ export const LIMITS = {
   wrongPasswords: 20,
   wrongPasswordsInAll: 200,
   passwordWindowMinutes: 15,
+  trustedAddresses: 500,
+  bypassSecrets: 20,
+  sitePasswordCharacters: 72,
+  /** Of one project, while their hashes are worked out one at a time. */
+  sitePasswordsWaiting: 64,
+  signInCodeSeconds: 60,
+  memberPassHours: 24,
+  /** For a password or a bypass secret. */
+  passDays: 7,
+  verifiedPasses: 10_000,
   recoveryMinutes: 60,
   invitationDays: 7,
   invitationsPerCall: 50,

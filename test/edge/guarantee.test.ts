@@ -33,6 +33,7 @@ const MUST_MEET = [
     "authorization",
   ],
   "DEPLOYMENT_NOT_FOUND",
+  ...["DEPLOYMENT_PROTECTED", "protected HIT"],
   ...["covered for the project's time", "error page", "unstored gzip", "unstored br"],
   ...[
     "tracked link shared",
@@ -77,6 +78,7 @@ function* whatItMet({
   yield headers["content-encoding"];
   if (sent.purges.length === 1 && !request.headers.Pragma)
     yield `${sent.purges[0].purge.selector} ${headers["x-vercel-cache"]}`;
+  if (request.pass && status === 200) yield `protected ${headers["x-vercel-cache"]}`;
   yield headers["x-vercel-error"];
   yield* headers["cache-status"]?.split(/; (?:detail=)?/) ?? [];
 }

@@ -134,13 +134,15 @@ const TRUSTED = { deploymentType: "all", addresses: [{ value: "203.0.113.7" }] }
 const PROJECT = "/v9/projects/default";
 
 test.each([
-  ["PATCH", PROJECT, { name: "locked", passwordProtection: PASSWORD }],
-  ["PATCH", PROJECT, { ssoProtection: { deploymentType: "preview" } }],
-  ["PATCH", PROJECT, { trustedIps: TRUSTED }],
+  [
+    "PATCH",
+    PROJECT,
+    { name: "locked", passwordProtection: PASSWORD, passport: { connectorId: "a" } },
+  ],
+  ["PATCH", PROJECT, { optionsAllowlist: { paths: [{ value: "/api" }] } }],
   ["PATCH", PROJECT, { autoAssignCustomDomains: false }],
   ["PATCH", PROJECT, { tomorrowsProtection: true }],
-  ["POST", "/v11/projects", { name: "locked", ssoProtection: { deploymentType: "all" } }],
-  ["POST", "/api/selvedge/projects", { name: "locked", passwordProtection: PASSWORD }],
+  ["POST", "/v11/projects", { name: "locked", trustedSources: { projects: { a: true } } }],
   ["POST", "/api/selvedge/projects/default/deployments", { trustedIps: TRUSTED }],
   ["POST", `${PROJECT}/domains`, { name: "staging.test", customEnvironmentId: "env_1" }],
   ["PATCH", `${PROJECT}/domains/default.localhost`, { customEnvironmentId: "env_1" }],

@@ -3,6 +3,7 @@ import { join } from "node:path";
 import type { ApiResponse, Purge, Selvedge, StartOptions } from "@/exports/testing.cjs";
 import { withPreload } from "@/lib/protocol/api/apps";
 import { PENDING_HEADER } from "@/lib/protocol/api/headers";
+import { BYPASS_FIELD } from "@/lib/protocol/protection/names";
 import { launch, type Server } from "./launch";
 import { requestEdge } from "./request-edge";
 
@@ -66,6 +67,15 @@ export async function startSelvedge(options: StartOptions = {}): Promise<Selvedg
     },
     async advanceClock(seconds) {
       await call("POST", "/api/selvedge/clock", { milliseconds: Math.round(seconds * 1000) });
+    },
+    async bypassHeaders(name) {
+      const path = `${name ? `projects/${encodeURIComponent(name)}` : project()}/protection-bypass`;
+      const first = async (method: string, prefix: string) =>
+        Object.keys(
+          (await call<{ protectionBypass: object }>(method, prefix + path)).protectionBypass,
+        )[0];
+      const secret = (await first("GET", "/api/selvedge/")) ?? (await first("PATCH", "/v1/"));
+      return { [BYPASS_FIELD]: secret ?? "" };
     },
     async appEnv(scope = {}) {
       const query = new URLSearchParams(Object.entries(scope).filter(([, value]) => value));

@@ -21,6 +21,7 @@ import { providerCommands } from "./marketplace/provider-commands";
 import { resourceCommands } from "./marketplace/resource-commands";
 import { transferCommands } from "./marketplace/transfer-commands";
 import { projectCommands } from "./project";
+import { bypassCommands } from "./protection";
 import { redirectEditCommands } from "./redirects/edit-commands";
 import { redirectFileCommands } from "./redirects/file-commands";
 import { redirectVersionCommands } from "./redirects/version-commands";
@@ -40,6 +41,7 @@ export const COMMAND_GROUPS = {
   redirects: "Stage, import and publish bulk redirects",
   domains: "Manage a project's domains",
   env: "Manage a project's environment variables",
+  bypass: "Manage the secrets with which scripts pass protection",
   integration: "Install Marketplace integrations, and develop your own",
   "integration-resource": "Manage what integrations have provisioned",
   invoices: "Read and pay invoices from integrations",
@@ -76,6 +78,7 @@ export const CLIENT_COMMANDS: CommandSpec[] = [
   ...envCommands,
   runCommand,
   ...projectCommands,
+  ...bypassCommands,
   ...browseCommands,
   ...addCommands,
   ...installationCommands,

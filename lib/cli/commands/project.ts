@@ -4,6 +4,7 @@ import { CACHE_PROFILES, type CacheProfile } from "@/lib/protocol/cache/profiles
 import type { ChosenSettings } from "@/lib/protocol/cache/settings";
 import { errorMessage } from "@/lib/protocol/errors";
 import type { OriginHost } from "@/lib/protocol/log/sites";
+import { describeProtection, type ProtectionSettings } from "@/lib/protocol/protection/names";
 import { ApiClient } from "../api-client";
 import { quote } from "../command-line";
 import { type CommandSpec, FORMAT_OPTION, type Invocation } from "../invocation";
@@ -11,9 +12,10 @@ import { CliError } from "../outcome";
 import { listResult, table } from "../output";
 import { defaultProject, linkFile, openProject } from "../select-project";
 import { type Deployment, describeSource } from "./deployments";
+import { PROTECTION_OPTIONS, readProtectionFlags } from "./protection";
 import { readSettingFlags, SETTING_OPTIONS } from "./setting-flags";
 
-interface Project extends ChosenSettings {
+interface Project extends ChosenSettings, ProtectionSettings {
   id: string;
   name: string;
   url: string;
@@ -47,6 +49,7 @@ async function describeProject(api: ApiClient, path: string) {
     ["Shield", project.shieldRegion ?? "off"],
     ["Cache bypass", project.allowCacheBypass ? "allowed" : "refused"],
     ...Object.entries(describeSettings(project)),
+    ...Object.entries(describeProtection(project)),
   ]);
   return { message: `${project.name} at ${project.url}`, data: { project, pending }, lines };
 }
@@ -165,12 +168,14 @@ export const projectCommands: CommandSpec[] = [
       ["--origin-host <whose>", ORIGIN_HOST_HELP],
       ["--shield <region>", "the region through which the others fetch, or off"],
       ...SETTING_OPTIONS,
+      ...PROTECTION_OPTIONS,
     ],
     examples: [
       "project update blog --cache-bypass off",
       "project update blog --profile standard",
       "project update blog --origin-host visitor",
       "project update blog --shield iad1",
+      "project update blog --sso-protection preview",
     ],
     async run(invocation) {
       const cacheProfile = invocation.choice("profile", CACHE_PROFILES);
@@ -182,6 +187,7 @@ export const projectCommands: CommandSpec[] = [
         originHost,
         shieldRegion: shield === "off" ? null : shield,
         ...readSettingFlags(invocation),
+        ...readProtectionFlags(invocation),
       };
       if (Object.values(others).some((value) => value !== undefined) && !bypass)
         return updateProject(invocation, others);

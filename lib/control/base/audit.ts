@@ -29,7 +29,7 @@ export const AUDITED = {
   invitation: ["create", "revoke"],
   invoice: ["pay"],
   member: ["join", "leave", "remove", "role"],
-  project: ["create", "delete", "update", "withdraw-credentials"],
+  project: ["bypass", "create", "delete", "update", "withdraw-credentials"],
   redirects: ["discard", "promote", "restore", "stage"],
   resource: [
     "connect",

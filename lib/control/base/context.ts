@@ -1,7 +1,7 @@
 import type { Logger } from "pino";
 import type { FileStores } from "@/lib/net/file-store";
 import type { DialPolicy } from "@/lib/protocol/http/addresses";
-import type { NumberedChange } from "@/lib/protocol/log/changes";
+import type { Change, NumberedChange } from "@/lib/protocol/log/changes";
 import type { NodeDescription, Roster } from "@/lib/protocol/rpc/cluster";
 import type { Answer, QueryKind, Question } from "@/lib/protocol/rpc/edge-queries";
 import type { Counts } from "@/lib/protocol/traffic/tally";
@@ -100,7 +100,7 @@ export interface StoredSlice {
 }
 
 /**
- * Hears of changes to teams, members and projects from a layer that they may not import: the Marketplace.
+ * Hears of changes to teams, members and projects from a layer that they may not import: the Marketplace, and protection.
  * A hook that is given `tx` runs in the change's own transaction, and refuses the change by throwing.
  */
 export interface Subscriber {
@@ -110,6 +110,8 @@ export interface Subscriber {
     ctx: Context,
     member: { teamId: string; userId: string; role: Role | null },
   ): Promise<void>;
+  /** The team and its projects are locked. It returns what the edges must be told. */
+  memberRemoved(tx: Transaction, teamId: string): Promise<Change[]>;
   /** The project is locked, and its rows are still there. */
   deletingProject(tx: Transaction, ctx: Context, project: { projectId: string }): Promise<unknown>;
   /** Runs before the transaction, so it may call out. */

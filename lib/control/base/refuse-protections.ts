@@ -58,11 +58,16 @@ function isProtection([name, value]: [string, unknown]): boolean {
   return isKnown && asksForSomething(value);
 }
 
-/** Call it with an operation's raw input. It names members, and never their values, which may be passwords. */
-export function refuseProtections(raw: unknown): void {
+/**
+ * Call it with an operation's raw input, and the members that the operation does act on. It names members,
+ * and never their values, which may be passwords.
+ */
+export function refuseProtections(raw: unknown, enforced: string[] = []): void {
   if (typeof raw !== "object" || raw === null) return;
   checkStorable(raw);
-  const [name] = Object.entries(raw).find(isProtection) ?? [];
+  const [name] =
+    Object.entries(raw).find((member) => !enforced.includes(member[0]) && isProtection(member)) ??
+    [];
   if (name === undefined) return;
   const message = "Selvedge does not enforce this, so nothing was changed. Leave it out.";
   throw new SelvedgeError("bad_request", `Unsupported \`${name}\`: ${message}`, {

@@ -61,7 +61,7 @@ async function lockInstallations(tx: Transaction, teamId: string): Promise<void>
   await tx.$queryRaw`SELECT 1 FROM "Installation" WHERE "teamId" = ${teamId} ORDER BY id FOR UPDATE`;
 }
 
-export const marketplaceSubscriber: Subscriber = {
+export const marketplaceSubscriber: Omit<Subscriber, "memberRemoved"> = {
   memberChanged: queueMemberChanged,
   deletingProject: dropConnections,
   beforeDeletingTeam: uninstallAll,

@@ -12,6 +12,8 @@ import type { Site } from "./sites";
 
 /** A request, as a site's checks see it. */
 export interface AdmissionRequest extends FirewallRequest {
+  /** Set if the visitor sent bypass parameters, which are not in `head`. */
+  sentTarget?: string;
   site: Site;
   state: LogState;
   /** It has the inspection key: it warms, simulates or traces for the project. */

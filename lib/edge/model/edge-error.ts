@@ -2,6 +2,7 @@ import { ADDRESS_REFUSED } from "@/lib/net/dialler";
 import type { EdgeErrorCode } from "@/lib/protocol/cache/edge-errors";
 import { errorCode } from "@/lib/protocol/errors";
 import { LIMITS } from "@/lib/protocol/limits";
+import { BYPASS_FIELD } from "@/lib/protocol/protection/names";
 
 /** The codes are those of Vercel's `x-vercel-error`, where it has one. */
 const STATUS = {
@@ -10,11 +11,14 @@ const STATUS = {
   INVALID_IMAGE_OPTIMIZE_REQUEST: 400,
   UNKNOWN_REGION: 400,
   FIREWALL_DENIED: 403,
+  DEPLOYMENT_PROTECTED: 401,
+  UNTRUSTED_ADDRESS: 403,
   DEPLOYMENT_NOT_FOUND: 404,
   NOT_FOUND: 404,
   INVALID_REQUEST_METHOD: 405,
   URL_TOO_LONG: 414,
   RATE_LIMITED: 429,
+  TOO_MANY_ATTEMPTS: 429,
   REQUEST_HEADER_TOO_LARGE: 431,
   INTERNAL_UNEXPECTED_ERROR: 500,
   DNS_HOSTNAME_NOT_FOUND: 502,
@@ -76,6 +80,11 @@ export function urlTooLong(): EdgeError {
 export function headersTooLarge(): EdgeError {
   const message = `The request's headers are larger than ${LIMITS.requestHeaderBytes} bytes.`;
   return new EdgeError("REQUEST_HEADER_TOO_LARGE", message);
+}
+
+export function deploymentProtected(problem = "This site is protected."): EdgeError {
+  const ways = `Open it in a browser, or send a bypass secret of its project in the ${BYPASS_FIELD} header.`;
+  return new EdgeError("DEPLOYMENT_PROTECTED", `${problem} ${ways}`);
 }
 
 export function invalidImage(message: string, cause?: unknown): EdgeError {

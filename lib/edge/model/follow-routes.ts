@@ -6,6 +6,7 @@ import type { RequestToRoute } from "@/lib/protocol/routing/request-view";
 import type { Destination, Resolution } from "@/lib/protocol/routing/resolution";
 import { resolve } from "@/lib/protocol/routing/resolve";
 import { EdgeError } from "./edge-error";
+import { dropBypassHeaders, isBypassField } from "./protection";
 import { JointMarks } from "./purge-marks";
 import type { Routed } from "./request";
 import { type Site, type Sites, siteAt } from "./sites";
@@ -139,6 +140,14 @@ export function followRoutes(
     if (child.gate) {
       const { headers } = request;
       gated = [...(gated ?? []), { site: child, host: url.host, target: outer.target, headers }];
+    }
+    if (child.gate?.protection) {
+      // Its secret is for its gate, and goes neither to the origin nor into the key.
+      request.headers = dropBypassHeaders({ ...request.headers });
+      const requestEdits = resolution.requestEdits.filter(
+        ({ key }) => typeof key !== "string" || !isBypassField(key.toLowerCase()),
+      );
+      resolution = { ...resolution, requestEdits };
     }
     const inner = resolve(
       { ...request, host: url.host, hostname: url.hostname, target: outer.target },

@@ -15,6 +15,8 @@ import type { EdgeRequest, RoutedRequest, SiteRequest } from "./request";
 const BODY_HEADERS = ["content-length", "content-type", "content-encoding", "content-language"];
 
 const ERROR_HEADERS: Partial<Record<EdgeError["code"], HeaderMap>> = {
+  // RFC 9110 §15.5.2 asks for a challenge. Browsers know none of this name, and show the page.
+  DEPLOYMENT_PROTECTED: { "www-authenticate": "Selvedge" },
   INVALID_REQUEST_METHOD: { allow: "GET, HEAD" },
   PROJECT_OVERLOADED: { "retry-after": "1" },
   IMAGE_QUEUE_FULL: { "retry-after": "1" },

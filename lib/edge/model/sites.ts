@@ -25,6 +25,7 @@ import type { DeploymentConfig, Environment, ProjectConfig } from "@/lib/protoco
 import type { RoutingTable } from "@/lib/protocol/routing/resolution";
 import type { RulesConfig } from "@/lib/protocol/routing/route";
 import type { Gate } from "./gate";
+import { compileProtection } from "./protection";
 import { type Marks, PurgeMarks, RequestMarks } from "./purge-marks";
 import type { AskedUrl } from "./url-marks";
 
@@ -333,7 +334,7 @@ export class Sites {
 
   private prepare(
     hostname: string,
-    { staged }: Host,
+    { staged, deploymentId, pin }: Host,
     project: Project,
     deployment: DeploymentConfig,
   ): Site {
@@ -353,6 +354,9 @@ export class Sites {
       rules: (staged === "rules" && rules.staged?.rules) || rules.live,
       hasFiles: deployment.manifest !== null,
     });
+    const isPreview = staged !== undefined || deployment.environment === "preview";
+    const kind = isPreview ? "preview" : deploymentId || pin ? "deployment" : "production";
+    const protection = compileProtection(config, kind, this.sealingKey);
     return {
       ...project.caching,
       scope: deployment.id + project.caching.settingsScope,
@@ -365,8 +369,8 @@ export class Sites {
       urls: [],
       owners: [{ projectId: config.id, environment: deployment.environment }],
       routing: { ...own, ...shared, redirects: hashes.flatMap((hash) => tables.get(hash) ?? []) },
-      gate: firewall && { firewall },
-      isPreview: staged !== undefined || deployment.environment === "preview",
+      gate: (firewall ?? protection) && { firewall, protection },
+      isPreview,
     };
   }
 }

@@ -8,6 +8,7 @@ import { headerValue } from "@/lib/protocol/http/headers";
 import { mapLines, RequestHead, rawLines } from "@/lib/protocol/http/request-head";
 import { LIMITS } from "@/lib/protocol/limits";
 import { checkFirewall } from "../features/firewall/check-firewall";
+import { checkProtection } from "../features/protection/check-protection";
 import {
   ADMITTED,
   type Admission,
@@ -25,8 +26,12 @@ import type { FoundSite } from "./route";
  * If matching takes more than `maxSteps` it throws `TooCostly`, and has counted nothing.
  */
 function admit(edge: Edge, request: AdmissionRequest, maxSteps: number | undefined): Admission {
-  const { firewall } = request.site.gate ?? {};
-  return firewall ? checkFirewall(edge.counters, firewall, request, maxSteps) : ADMITTED;
+  const { firewall, protection } = request.site.gate ?? {};
+  const admission = firewall ? checkFirewall(edge.counters, firewall, request, maxSteps) : ADMITTED;
+  // A firewall rule's `bypass` skips only the rest of the firewall.
+  if (!protection || admission.answer) return admission;
+  const answer = checkProtection(edge, request, protection);
+  return answer ? { ...admission, answer } : admission;
 }
 
 /** For the fast path, which cannot wait. It gives nothing for a request that is costly to match. */
@@ -57,6 +62,7 @@ function admissionRequest(edge: Edge, request: FoundSite): AdmissionRequest {
     environment: askedSite.isPreview ? "preview" : "production",
     regionName,
     locate: () => (location ??= locateClient(edge, request, client.address)),
+    sentTarget: request.sentTarget,
     site: askedSite,
     state,
     isOwn: isInspecting(edge.options, request),

@@ -8,13 +8,14 @@ import type { CertificateFiles } from "../features/certificates/certificate-file
 import type { RateCounters } from "../features/firewall/rate-counters";
 import type { Optimiser } from "../features/images/optimiser";
 import type { Jobs } from "../features/jobs/jobs";
+import type { ProtectionServices } from "../features/protection/sign-in";
 import type { Recorder } from "../features/traffic/recorder";
 import type { GeoIp } from "../model/geoip";
 import type { ControlPlanes } from "../origin/control-planes";
 import type { Follower } from "../state/follower";
 
 /** All that the requests to one edge share. Each part below the pipeline declares the little of it that it uses. */
-export interface Edge extends CacheServices {
+export interface Edge extends CacheServices, ProtectionServices {
   follower: Follower;
   control: ControlCalls;
   controlPlanes: ControlPlanes;

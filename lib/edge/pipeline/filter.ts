@@ -31,6 +31,7 @@ import {
   type ResponseHead,
   type SharedHead,
 } from "../model/entry";
+import { markPrivate } from "../model/protection";
 import { type EdgeRequest, isInspecting, type RoutedRequest } from "../model/request";
 import { errorResponse, statusFor, withRouteEdits } from "../model/response";
 import { isSimulated } from "../origin/faults";
@@ -64,6 +65,10 @@ export function unsharedHead(
   };
 }
 
+function isProtected({ askedSite, gated }: RoutedRequest): boolean | undefined {
+  return askedSite.gate?.protection?.isOn || gated?.some(({ site }) => site.gate?.protection?.isOn);
+}
+
 /** A response's headers with the routes' edits made and the edge's own added. */
 function responseHeaders(
   { options }: Edge,
@@ -87,6 +92,7 @@ function responseHeaders(
       ? routed.headers["x-vercel-id"]
       : `${request.regionName}::${request.id}`;
   if (options.hsts) headers["strict-transport-security"] ??= "max-age=63072000";
+  if (routed && isProtected(routed)) markPrivate(headers);
   if (routed?.site.isPreview) headers["x-robots-tag"] = "noindex";
   if (isInspecting(options, request)) headers[TRACE_HEADER] = encodeTrace(head, outcome);
   // Last, because Node.js re-encodes a `Content-Disposition` that follows it.

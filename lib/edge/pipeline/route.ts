@@ -5,6 +5,7 @@ import { REGION_HEADER } from "@/lib/protocol/regions/regions";
 import type { CacheRequest, Region } from "../cache/region";
 import { EdgeError, headersTooLarge, urlTooLong } from "../model/edge-error";
 import { followRoutes } from "../model/follow-routes";
+import { dropBypassHeaders, withoutBypassQuery } from "../model/protection";
 import { type EdgeRequest, hasBody, type SiteRequest } from "../model/request";
 import { isLooping, newRequestId } from "../model/request-id";
 import { forwardHeaders } from "../origin/forward-headers";
@@ -63,6 +64,8 @@ export interface FoundSite extends SiteRequest {
   routing: object;
   region: Region;
   hostname: string;
+  /** Set if `asked.target` has lost bypass parameters. */
+  sentTarget: string | undefined;
   /** What a trusted proxy has said of the request, for the key. */
   vouched: string;
 }
@@ -70,7 +73,7 @@ export interface FoundSite extends SiteRequest {
 /** Finds the region and the site of a request. Throws an `EdgeError` if there is none. */
 export function findSite(edge: Edge, request: EdgeRequest): FoundSite {
   const { message, id, regionName, peer, beganAt } = request;
-  const { host, target } = readAddress(message);
+  const { host, target: sent } = readAddress(message);
   const hostname = hostnameOf(host);
   if (!hostname) throw new EdgeError("MALFORMED_REQUEST_HEADER", "The Host header is not valid.");
   if (isLooping(headerValue(message.headers, "x-vercel-id"))) {
@@ -92,6 +95,9 @@ export function findSite(edge: Edge, request: EdgeRequest): FoundSite {
     host,
     deploymentHost,
   });
+  // Admission alone reads a bypass secret, so no key, origin or log ever has one.
+  const target = site.gate?.protection ? withoutBypassQuery(sent) : sent;
+  if (site.gate?.protection) dropBypassHeaders(headers);
   // Each stage is spelled out, since a spread costs more than all the rest of the phase.
   return {
     message,
@@ -106,6 +112,7 @@ export function findSite(edge: Edge, request: EdgeRequest): FoundSite {
     routing: state.routing,
     region,
     hostname,
+    sentTarget: target === sent ? undefined : sent,
     vouched,
   };
 }

@@ -25,6 +25,8 @@ import { RateCounters } from "../features/firewall/rate-counters";
 import { Optimiser } from "../features/images/optimiser";
 import { Jobs } from "../features/jobs/jobs";
 import { sendSubrequest } from "../features/jobs/send-subrequest";
+import { Guesses } from "../features/protection/guesses";
+import { Passes } from "../features/protection/passes";
 import { REFILL_MS, Recorder } from "../features/traffic/recorder";
 import { EdgeError, headersTooLarge, urlTooLong } from "../model/edge-error";
 import { GeoIp } from "../model/geoip";
@@ -159,6 +161,8 @@ export async function startEdge(
     unwatched: new FairShare(0, Math.min(LIMITS.unwatchedFetches, capacity.fetches / 4)),
     bodies,
     counters: new RateCounters(capacity.rateCounters),
+    passes: new Passes(options.sealingKey),
+    guesses: new Guesses(),
     routing: new RoutingQueue(),
     compressor: new Compressor(capacity.compressions, log),
     images: new Optimiser(fetching),

@@ -1,4 +1,5 @@
 import type { Services } from "@/lib/control/base/context";
+import { withdrawMemberPasses } from "@/lib/control/cdn/protection/stored-protection";
 import { marketplaceSubscriber } from "@/lib/control/marketplace/subscriber";
 
 /**
@@ -6,5 +7,8 @@ import { marketplaceSubscriber } from "@/lib/control/marketplace/subscriber";
  * Next.js is bundled apart, and would not see one that the host had registered in a module.
  */
 export function createServices(parts: Omit<Services, "subscriber">): Services {
-  return { ...parts, subscriber: marketplaceSubscriber };
+  return {
+    ...parts,
+    subscriber: { ...marketplaceSubscriber, memberRemoved: withdrawMemberPasses },
+  };
 }

@@ -22,6 +22,18 @@ export const EDGE_ERRORS = {
     "Give `x-selvedge-region` a name from Regions, or leave it out.",
     "regions",
   ],
+  DEPLOYMENT_PROTECTED: [
+    "The site is protected, and the request has no pass.",
+    "Sign in or enter the password in a browser. Have a script, or another project's rule, send `x-vercel-protection-bypass`.",
+  ],
+  UNTRUSTED_ADDRESS: [
+    "The client's address is not one that the project trusts.",
+    "Add it under Protection, or have the client send `x-vercel-protection-bypass`.",
+  ],
+  TOO_MANY_ATTEMPTS: [
+    "There have been too many attempts to get into this protected site.",
+    "Wait for the time that `Retry-After` gives.",
+  ],
   DEPLOYMENT_NOT_FOUND: [
     "No deployment answers for this host name.",
     "Deploy to production, or use the address of a deployment that still exists.",

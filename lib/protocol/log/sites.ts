@@ -2,6 +2,7 @@ import { z } from "zod";
 import { CACHE_PROFILES } from "../cache/profiles";
 import { chosenSettingsSchema } from "../cache/settings";
 import { imagesSchema } from "../images/config";
+import { storedProtectionSchema } from "../protection/config";
 import { deploymentRouteSchema } from "../routing/route";
 
 export const environmentSchema = z.enum(["production", "preview"]);
@@ -39,6 +40,8 @@ export const projectConfigSchema = z.object({
   /** Whose name the origin gets in `Host`. Absent means `origin`. */
   originHost: originHostSchema.optional(),
   cacheSettings: chosenSettingsSchema.optional(),
+  /** An older node would drop this. See `requireGuard`. */
+  protection: storedProtectionSchema.optional(),
   /** The region through which the others fetch. */
   shieldRegion: z.string().nullish(),
   /** Goes into the signature of the credentials of its apps. */

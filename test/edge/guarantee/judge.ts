@@ -1,7 +1,7 @@
 /** The guarantee, as a check of one response. It uses none of the edge's code. */
 import { brotliDecompressSync, gunzipSync } from "node:zlib";
 import { bodyOf, etagOf, LABEL_HEADER, labelIn, PAGES, spanOf } from "./bodies";
-import { allOwed, removedHosts } from "./sites";
+import { allOwed, isLetIn, removedHosts } from "./sites";
 
 const DECODERS = { gzip: gunzipSync, br: brotliDecompressSync };
 
@@ -77,6 +77,13 @@ export function findFault(visit, settings, mayFail) {
   if (headers["x-vercel-error"] === "DEPLOYMENT_NOT_FOUND")
     return serving.length < settings.length ? undefined : "The host name was in use.";
   if (status !== undefined && serving.length === 0) return "The host name had been removed.";
+  const letIn = serving.filter((one) => isLetIn(request, one[project]));
+  if (headers["x-vercel-error"] === "DEPLOYMENT_PROTECTED")
+    return letIn.length < serving.length ? undefined : "The visitor should have been let in.";
+  if (status !== undefined && letIn.length === 0) return "The visitor had no pass.";
+  const isPrivate = /^(private|no-store)/.test(headers["cache-control"]);
+  if (status !== undefined && serving.every((one) => one[project].lock) && !isPrivate)
+    return "A shared cache could keep it.";
   if ((!isWhole || status > 304) && !mayFail) return "The request failed, with no cause.";
   const isEdgesError = status === 502 && headers["x-vercel-error"];
   if (isEdgesError && isWhole && request.method !== "HEAD" && `${response.body}` !== project)

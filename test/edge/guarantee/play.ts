@@ -1,4 +1,5 @@
 import { setImmediate } from "node:timers/promises";
+import { BYPASS, memberPass } from "@/test/support/protection";
 import { connectVisitor } from "@/test/support/visitors";
 import { etagOf, LABEL_HEADER, PAGES } from "./bodies";
 import { findFault } from "./judge";
@@ -11,19 +12,35 @@ const pick = (list, index) => list[index % list.length];
 
 /** The query keeps a round's copies apart from those of earlier ones. */
 function makeRequest({ project, path }, manner, { protocol, query: name, serial, settings }) {
-  const { isPreview, hostIndex = 0, hasValidator, offersUpgrade } = manner;
+  const { isPreview, hostIndex = 0, hasValidator, offersUpgrade, pass } = manner;
   const { hostnames, isStatic } = PROJECTS[project];
   const isImage = path === "/picture";
   const method = isImage || isStatic ? "GET" : (manner.method ?? "GET");
   const Host = isPreview ? previewHost(project) : pick(hostnames, hostIndex);
   const headers = { Host, "x-visitor": `${serial}`, ...manner.headers };
+  if (pass)
+    Object.assign(
+      headers,
+      pass === "secret" ? BYPASS : { Cookie: memberPass(project, Host, pass) },
+    );
   if (offersUpgrade && protocol !== "h2")
     Object.assign(headers, { Connection: "Upgrade", Upgrade: "h2c" });
   const query = manner.tracker && !isImage ? `${name}&utm_id=${manner.tracker}` : name;
   const url = `${path}?${query}`;
   const target = isImage ? `/_vercel/image?w=64&q=75&url=${encodeURIComponent(url)}` : url;
   const scheme = protocol === "plain" ? "http" : "https";
-  const request = { method, target, headers, project, isPreview, isImage, path, query, scheme };
+  const request = {
+    method,
+    target,
+    headers,
+    project,
+    isPreview,
+    isImage,
+    path,
+    query,
+    scheme,
+    pass,
+  };
   if (hasValidator) headers["If-None-Match"] = etagOf(owed(request, settings).label);
   return request;
 }
@@ -158,5 +175,9 @@ export async function play(world, round, name) {
   // This shows what the steps have left behind, in any tier or memo.
   await everyoneAsks([...pages.keys()]);
   for (const visitor of opened) visitor.leave();
-  return Promise.all(visits);
+  const judged = await Promise.all(visits);
+  // Later rounds have no passes, and would show nothing behind a lock.
+  for (const [id, { lock }] of Object.entries(history.at(-1)))
+    if (lock) world.publish(id, { lock: undefined });
+  return judged;
 }

@@ -291,10 +291,27 @@ const outage = fc
     };
   });
 
+/** A project that may have copies and memos is protected, and later its passes are withdrawn. Some visitors have a good one. */
+const locking = fc
+  .tuple(plot, oneOf("shop", "blog", "docs"), oneOf("/page", "/picture", "/large"), index)
+  .map(([rest, project, other, at]) => {
+    const lock = (lock) => ({ do: "publish", project, changes: { lock } });
+    const paths = project === "docs" ? ["/page"] : ["/page", other];
+    const steps = rest.steps.toSpliced(at % 3, 0, lock("1")).toSpliced(at, 0, lock("2"));
+    return {
+      ...rest,
+      pages: paths.map((path) => ({ project, path, warm: true })),
+      manners: [{ pass: "2" }, {}, { pass: at % 2 ? "secret" : "1" }],
+      setUp: at % 4 === 0 ? [lock("1")] : [],
+      steps,
+    };
+  });
+
 export const round = fc.noBias(
   weighted(
     [24, anyRound],
     [1, removal],
+    [2, locking],
     [1, crowded],
     [2, outage],
     [2, sharing],

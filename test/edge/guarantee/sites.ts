@@ -38,6 +38,9 @@ export const outageSettings = (project) => ({
 /** The names that a project has had and, under these settings, has removed. */
 export const removedHosts = (project, { domains }) => PROJECTS[project].hostnames.slice(domains);
 
+/** `lock` is the version of a project's protection. A request's `pass` is the version that it signed in under, or the secret. */
+export const isLetIn = ({ pass }, { lock }) => !lock || pass === lock || pass === "secret";
+
 /** `follow` gives the project and the path that a request for `/page` is rewritten to, if any. */
 export const RULE_SETS = {
   none: { routes: [], follow: () => undefined },

@@ -14,6 +14,7 @@ import { forEveryRelease } from "@/lib/protocol/purge/urls";
 import { redisNames } from "@/lib/protocol/rpc/cluster";
 import { certificate } from "@/test/support/certificate";
 import { copyFolder, damage } from "@/test/support/damage";
+import { membersOnly } from "@/test/support/protection";
 import { rulesOf } from "@/test/support/rules";
 import { deployment, EDGE_OPTIONS, PROJECT } from "@/test/support/site";
 import { bodyOf, PAGES } from "./bodies";
@@ -66,12 +67,13 @@ async function makeDeployments(originUrl, stores) {
   return all;
 }
 
-function projectConfig(id, { live, shieldRegion, domains, cacheKey }) {
+function projectConfig(id, { live, shieldRegion, domains, cacheKey, lock }) {
   const { teamId, cacheProfile, answersUnknownHosts = false } = PROJECTS[id];
   const hostnames = PROJECTS[id].hostnames.slice(0, domains);
   const own = { id, teamId, hostnames, cacheProfile, shieldRegion, answersUnknownHosts };
   const cacheSettings = { ...outageSettings(id), ...(cacheKey && { cacheKey }) };
-  return { ...PROJECT, ...own, cacheSettings, productionDeploymentId: id + live };
+  const protection = lock && membersOnly(lock);
+  return { ...PROJECT, ...own, cacheSettings, protection, productionDeploymentId: id + live };
 }
 
 const rulesConfig = (projectId, { rules }) => ({

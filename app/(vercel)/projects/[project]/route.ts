@@ -6,12 +6,14 @@ import {
   updateProject,
   updateProjectInput,
 } from "@/lib/control/cdn/projects/write-projects";
+import { visibleSecrets } from "@/lib/control/cdn/protection/bypass-secrets";
 import { apiRoute, liveResponse } from "@/lib/control/http/api-route";
 import { vercelProject } from "@/lib/control/http/vercel-shapes";
 
-export const GET = apiRoute(async (ctx, input) =>
-  vercelProject(await getProject(ctx, input)),
-).describe("Get a project", projectScopeInput);
+export const GET = apiRoute(async (ctx, input) => ({
+  ...vercelProject(await getProject(ctx, input)),
+  ...(await visibleSecrets(ctx, input)),
+})).describe("Get a project", projectScopeInput);
 
 export const PATCH = apiRoute(async (ctx, input) => {
   const updated = await updateProject(ctx, input);

@@ -2,7 +2,7 @@ import { z } from "zod";
 import type { Context, Services } from "@/lib/control/base/context";
 import type { Transaction } from "@/lib/control/base/db/client";
 import { newId, randomLabel } from "@/lib/control/base/ids";
-import { RateLimit } from "@/lib/control/base/rate-limit";
+import { RateLimit } from "@/lib/net/rate-limit";
 import { LIMITS } from "@/lib/protocol/limits";
 
 /** better-auth's name for the way of signing in that is a password. */

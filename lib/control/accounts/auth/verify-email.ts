@@ -8,8 +8,8 @@ import type { Context } from "@/lib/control/base/context";
 import type { Transaction } from "@/lib/control/base/db/client";
 import { hashSecret, randomLabel } from "@/lib/control/base/ids";
 import { parseInput } from "@/lib/control/base/parse-input";
-import { RateLimit } from "@/lib/control/base/rate-limit";
 import { sendMail } from "@/lib/control/base/send-mail";
+import { RateLimit } from "@/lib/net/rate-limit";
 import { fieldError, SelvedgeError } from "@/lib/protocol/errors";
 import { requireAccount } from "../teams/access";
 

@@ -119,6 +119,12 @@ export async function lockTeam(tx: Transaction, teamId: string): Promise<void> {
   if (rows.length === 0) throw new SelvedgeError("not_found", "The team has been deleted.");
 }
 
+/** Locks all of a team's projects. They come before the team, as a change to one takes its lock before it writes a row that refers to the team. */
+export async function lockProjects(tx: Transaction, ctx: Context, teamId: string): Promise<void> {
+  await ctx.subscriber.lockBeforeTeam(tx, teamId);
+  await tx.$queryRaw`SELECT 1 FROM "Project" WHERE "teamId" = ${teamId} ORDER BY id FOR UPDATE`;
+}
+
 /** Spread into an operation's schema: a project's id or name, and optionally its team. */
 export const projectInput = {
   ...teamInput,

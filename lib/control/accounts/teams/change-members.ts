@@ -1,10 +1,19 @@
 import { z } from "zod";
 import { audit } from "@/lib/control/base/audit";
+import { commitChanges } from "@/lib/control/base/changes/commit-changes";
 import type { Context } from "@/lib/control/base/context";
 import { expectedInput, requireUnchanged } from "@/lib/control/base/expected";
 import { parseInput } from "@/lib/control/base/parse-input";
 import { SelvedgeError } from "@/lib/protocol/errors";
-import { LOOK_UP, lockTeam, type Need, requireAccount, requireTeam, teamInput } from "./access";
+import {
+  LOOK_UP,
+  lockProjects,
+  lockTeam,
+  type Need,
+  requireAccount,
+  requireTeam,
+  teamInput,
+} from "./access";
 import { can, LAST_OWNER, ROLES, type Role } from "./permissions";
 
 export const roleInput = z.enum(ROLES, { error: `Use one of ${ROLES.join(", ")}.` });
@@ -25,7 +34,8 @@ async function setRole(
   role: Role | null,
 ): Promise<{ id: string }> {
   const { id: teamId } = await requireTeam(ctx, input, need);
-  await ctx.db.$transaction(async (tx) => {
+  await commitChanges(ctx, async (tx, append) => {
+    if (!role) await lockProjects(tx, ctx, teamId);
     await lockTeam(tx, teamId);
     // Checked again under the lock, so that an owner who has just been demoted cannot undo that.
     await requireTeam({ db: tx, actor: ctx.actor }, { team: teamId }, need);
@@ -56,6 +66,8 @@ async function setRole(
       teamId,
       details: { name, email, from: member.role, to: role },
     });
+    if (!role)
+      for (const change of await ctx.subscriber.memberRemoved(tx, teamId)) await append(change);
   });
   return { id: teamId };
 }

@@ -8,7 +8,15 @@ import { expectedInput, requireUnchanged } from "@/lib/control/base/expected";
 import { newId } from "@/lib/control/base/ids";
 import { displayName, parseInput } from "@/lib/control/base/parse-input";
 import { SelvedgeError } from "@/lib/protocol/errors";
-import { LOOK_UP, lockTeam, requireAccount, requireTeam, type Team, teamInput } from "./access";
+import {
+  LOOK_UP,
+  lockProjects,
+  lockTeam,
+  requireAccount,
+  requireTeam,
+  type Team,
+  teamInput,
+} from "./access";
 
 const name = displayName("a name for the team");
 const slug = z
@@ -103,9 +111,7 @@ export async function deleteTeam(ctx: Context, raw: unknown): Promise<Live<{ id:
   await requireSuccessor(ctx, id);
   await ctx.subscriber.beforeDeletingTeam(ctx, id);
   return commitChanges(ctx, async (tx, append) => {
-    await ctx.subscriber.lockBeforeTeam(tx, id);
-    // Projects first, as a change to one takes its lock before it writes a row that refers to the team.
-    await tx.$queryRaw`SELECT 1 FROM "Project" WHERE "teamId" = ${id} ORDER BY id FOR UPDATE`;
+    await lockProjects(tx, ctx, id);
     await tx.$queryRaw`SELECT 1 FROM "Team" WHERE id = ${id} FOR UPDATE`;
     await requireSeenProjects(tx, id, expected);
     await ctx.subscriber.deletingTeam(tx, ctx, id);

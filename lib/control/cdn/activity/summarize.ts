@@ -107,6 +107,7 @@ const SUMMARIES: Record<AuditAction, (details: Details) => string> = {
   "member.leave": () => "Left the team",
   "member.remove": ({ email }) => `Removed ${email}`,
   "member.role": ({ email, from, to }) => `Changed ${email} from ${role(from)} to ${role(to)}`,
+  "project.bypass": ({ verbs }) => `Changed the bypass secrets: ${list(verbs)}`,
   "project.create": ({ name }) => `Created the project ${name}`,
   "project.delete": ({ name }) => `Deleted the project ${name}`,
   "project.update": updatedProject,

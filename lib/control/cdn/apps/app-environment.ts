@@ -16,6 +16,7 @@ import { fieldError, SelvedgeError } from "@/lib/protocol/errors";
 import { APP_ENVIRONMENTS, type AppEnvironment } from "@/lib/protocol/log/environments";
 import { REGION_HEADER } from "@/lib/protocol/regions/regions";
 import { changeProject } from "../config/edge-config";
+import { bypassEnvironment } from "../protection/bypass-secrets";
 import { pullVariables } from "../variables/read-variables";
 import { appPermissions } from "./permissions";
 
@@ -55,7 +56,10 @@ export async function pullEnvironment(
   const project = await requireAppAccess(ctx, input);
   const projectId = project.id;
   checkRegion(ctx, region);
-  const own = await pullVariables(ctx, { project: projectId, target: environment });
+  const own = {
+    ...(await bypassEnvironment(ctx, project)),
+    ...(await pullVariables(ctx, { project: projectId, target: environment })),
+  };
   const { sealingKey } = ctx.settings;
   const edgeUrl = (region && ctx.cluster?.edgeUrl(region)) || ctx.settings.edgeUrl;
   if (!edgeUrl) return { env: own };

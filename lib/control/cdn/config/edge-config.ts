@@ -13,6 +13,7 @@ import {
   environmentSchema,
   type ProjectConfig,
 } from "@/lib/protocol/log/sites";
+import { storedProtectionSchema } from "@/lib/protocol/protection/config";
 import type { Rule, RulesConfig } from "@/lib/protocol/routing/route";
 import { isPinned, readPinnedDeployments } from "./pinned-domains";
 import { readRememberedPurges, readRuntimeHistory } from "./remembered-purges";
@@ -55,6 +56,7 @@ export async function readProjects(tx: Transaction, id?: string): Promise<Projec
       cacheProfile: true,
       originHost: true,
       cacheSettings: true,
+      protection: true,
       shieldRegion: true,
       appKeyVersion: true,
       domains: true,
@@ -68,6 +70,7 @@ export async function readProjects(tx: Transaction, id?: string): Promise<Projec
   return projects.map(({ domains, variables, originHost, ...project }) => ({
     ...project,
     cacheSettings: chosenSettingsSchema.parse(project.cacheSettings),
+    protection: storedProtectionSchema.parse(project.protection),
     originHost: originHost ?? undefined,
     domainRedirects: domains.flatMap(({ name, redirect, redirectStatus }) =>
       redirect && redirectStatus ? [{ hostname: name, to: redirect, status: redirectStatus }] : [],

@@ -140,11 +140,11 @@ test("on a public install a project's first origin decides its Host, unless some
   ]);
 });
 
-test("a change that asks for protection is refused whole, at that field", async () => {
+test("a change that asks for a protection that is not built is refused whole, at that field", async () => {
   const { ctx, db, project } = await startControlPlane();
-  const passwordProtection = { deploymentType: "all", password: "open-sesame" };
+  const optionsAllowlist = { paths: [{ value: "/api" }] };
   await expect(
-    updateProject(ctx, { project: project.id, name: "locked", passwordProtection }),
-  ).rejects.toMatchObject({ details: { fields: { passwordProtection: expect.any(String) } } });
+    updateProject(ctx, { project: project.id, name: "locked", optionsAllowlist }),
+  ).rejects.toMatchObject({ details: { fields: { optionsAllowlist: expect.any(String) } } });
   expect((await db.project.findUnique({ where: { id: project.id } })).name).toBe(project.name);
 });

@@ -18,11 +18,13 @@ import {
   withDefaults,
 } from "@/lib/protocol/cache/settings";
 import type { OriginHost } from "@/lib/protocol/log/sites";
+import type { ProtectionSettings } from "@/lib/protocol/protection/names";
 import { siteUrl } from "../config/hostnames";
 import { BULKY_COLUMNS, type Deployment, toDeployment } from "../deployments/deployment";
 import { defaultOriginHost } from "../deployments/origin-host";
+import { protectionSettings } from "../protection/stored-protection";
 
-export interface Project extends CacheSettings {
+export interface Project extends CacheSettings, ProtectionSettings {
   id: string;
   teamId: string;
   name: string;
@@ -63,6 +65,7 @@ function toProject(
     originHost: row.originHost ?? defaultOriginHost(settings),
     shieldRegion: row.shieldRegion,
     ...withDefaults(chosenSettingsSchema.parse(row.cacheSettings), row.cacheProfile),
+    ...protectionSettings(row.protection),
     production: productionDeployment && toDeployment(settings, productionDeployment),
     createdAt: row.createdAt.getTime(),
     updatedAt: row.updatedAt.getTime(),

@@ -26,11 +26,13 @@ import {
 import { chosenSettingsSchema, describeSettings } from "@/lib/protocol/cache/settings";
 import { fieldError } from "@/lib/protocol/errors";
 import { cacheProfileSchema, originHostSchema } from "@/lib/protocol/log/sites";
+import { protectionInput } from "@/lib/protocol/protection/config";
 import { changeProject, projectChange } from "../config/edge-config";
 import { isReservedHostname, localHostname } from "../config/hostnames";
 import { insertDeployment } from "../deployments/insert-deployment";
 import { isLocalInstall } from "../deployments/origin-host";
 import { originUrlInput, requireDiallable } from "../deployments/origin-url";
+import { firstProtection, prepareProtection } from "../protection/stored-protection";
 import { loadProject, type Project } from "./read-projects";
 
 const projectNameInput = z
@@ -57,7 +59,10 @@ export const createProjectInput = z.object({
   cacheProfile: cacheProfileSchema.optional(),
   originHost: originHostSchema.optional(),
   cacheKey: cacheKeyInput.optional(),
+  ...protectionInput.shape,
 });
+
+const ENFORCED = Object.keys(protectionInput.shape);
 
 /** Gives a project its `.localhost` name. The plainest may be taken, as names are unique only within a team. */
 async function claimHostname(tx: Transaction, project: ProjectAccess): Promise<void> {
@@ -81,7 +86,7 @@ function firstSettings({ settings }: Context) {
 
 /** With an `originUrl`, the project is serving it by the time this returns. */
 export async function createProject(ctx: Context, raw: unknown): Promise<Live<Project>> {
-  refuseProtections(raw);
+  refuseProtections(raw, ENFORCED);
   const input = parseInput(createProjectInput, raw);
   const { name, originUrl, cacheProfile, originHost } = input;
   const team = await requireTeam(ctx, input, "project:write");
@@ -89,6 +94,7 @@ export async function createProject(ctx: Context, raw: unknown): Promise<Live<Pr
   const project = { id: newId("prj"), name, team };
   const first = firstSettings(ctx);
   const cacheSettings = { ...first, cacheKey: changeCacheKey(first.cacheKey, input.cacheKey) };
+  const protect = await prepareProtection(ctx, { ...(await firstProtection(ctx)), ...input });
 
   return commitChanges(ctx, async (tx, append) => {
     await tx.project
@@ -97,7 +103,8 @@ export async function createProject(ctx: Context, raw: unknown): Promise<Live<Pr
       })
       .catch(explainTakenName);
     await claimHostname(tx, project);
-    await auditProject(tx, ctx, project, "project.create", { name, originHost });
+    const settings = await protect(tx, project.id);
+    await auditProject(tx, ctx, project, "project.create", { name, originHost, settings });
     if (originUrl)
       await insertDeployment(ctx, tx, append, {
         project,
@@ -122,12 +129,13 @@ export const updateProjectInput = columnsInput.extend({
   ...projectInput,
   ...expectedInput,
   ...chosenSettingsSchema.shape,
+  ...protectionInput.shape,
   cacheKey: cacheKeyInput.optional(),
 });
 
 /** A renamed project keeps its host names, so that links to it keep working. */
 export async function updateProject(ctx: Context, raw: unknown): Promise<Live<Project>> {
-  refuseProtections(raw);
+  refuseProtections(raw, ENFORCED);
   const { cacheKey, ...input } = parseInput(updateProjectInput, raw);
   const details = columnsInput.parse(input);
   const given = Object.entries(chosenSettingsSchema.parse(input)).filter(
@@ -140,6 +148,7 @@ export async function updateProject(ctx: Context, raw: unknown): Promise<Live<Pr
     const message = `No edge serves that region. The regions are: ${regions.join(", ") || "none"}.`;
     throw fieldError("bad_request", "shieldRegion", message);
   }
+  const protect = await prepareProtection(ctx, input);
   return changeProject(ctx, project, "project.update", async (tx) => {
     const before = await loadProject(ctx, tx, project.id);
     requireUnchanged("the project", input.expected, before);
@@ -147,6 +156,7 @@ export async function updateProject(ctx: Context, raw: unknown): Promise<Live<Pr
     await tx.project.update({ where: { id: project.id }, data: details }).catch(explainTakenName);
     await tx.$executeRaw`UPDATE "Project" SET "cacheSettings" = "cacheSettings" || ${JSON.stringify(chosen)}::jsonb WHERE id = ${project.id}`;
     const settings = Object.entries(describeSettings(chosen)).map((words) => words.join(": "));
+    settings.push(...(await protect(tx, project.id)));
     const value = await loadProject(ctx, tx, project.id);
     return { value, details: { ...details, settings, previousName: before.name } };
   });

@@ -1,14 +1,16 @@
-import type { HeaderMap } from "@/lib/protocol/http/headers";
+import { type HeaderMap, headerValue } from "@/lib/protocol/http/headers";
 import { hostnameOf } from "@/lib/protocol/http/url-text";
 import { asLocal, type ImageSource, parseSource, sourceText } from "@/lib/protocol/images/source";
 import { LIMITS } from "@/lib/protocol/limits";
 import { nearestDomain } from "@/lib/protocol/log/hostnames";
+import { BYPASS_FIELD } from "@/lib/protocol/protection/names";
 import type { Edit } from "@/lib/protocol/routing/edits";
 import type { Destination } from "@/lib/protocol/routing/resolution";
 import type { StaticFile } from "@/lib/protocol/routing/static-files";
 import { EdgeError, invalidImage } from "../../model/edge-error";
 import { followRoutes } from "../../model/follow-routes";
-import type { RoutedRequest } from "../../model/request";
+import { isBypassSecret } from "../../model/protection";
+import type { Routed, RoutedRequest } from "../../model/request";
 import type { Site } from "../../model/sites";
 
 export const SOURCE_USER_AGENT = "selvedge-images";
@@ -79,6 +81,24 @@ function routeSource(
   }
 }
 
+/** Everyone is served the result, so only a secret that the route sends opens another project. */
+function requireOpen({ gated = [] }: Routed): void {
+  for (const { site, headers } of gated) {
+    const protection = site.gate?.protection;
+    if (!protection?.isOn || isBypassSecret(protection, headerValue(headers, BYPASS_FIELD)))
+      continue;
+    const message = "The source is in another project, which is protected.";
+    throw new EdgeError("OPTIMIZED_EXTERNAL_IMAGE_REQUEST_UNAUTHORIZED", message);
+  }
+}
+
+/** A protected site's image may be given by its whole URL, which would refuse a fetch over the network. */
+function isOwnProtected({ site, state, asked }: RoutedRequest, { url }: ImageSource): boolean {
+  if (!site.gate?.protection?.isOn) return false;
+  if (url.port !== "" && !asked.host.endsWith(`:${url.port}`)) return false;
+  return state.sites.named(url.hostname)?.deployment.id === site.deployment.id;
+}
+
 /** Finds a source. A local one goes through the site's routes, as a visitor's request for it would. */
 export function locateSource(
   request: RoutedRequest,
@@ -90,6 +110,8 @@ export function locateSource(
   const names = [...earlier, ...sourceNames(request, source)];
   const headers = sourceHeaders();
   if (!source.isLocal) {
+    if (isOwnProtected(request, source))
+      return locateSource(request, asLocal(source), { redirects, names }, maxSteps);
     const address = { origin: source.url.origin, path: source.url.pathname + source.url.search };
     return {
       site,
@@ -105,6 +127,7 @@ export function locateSource(
   }
 
   const routed = routeSource(request, source, headers, maxSteps);
+  requireOpen(routed);
   const { destination, origin = "" } = routed;
   const found = {
     site: routed.site,

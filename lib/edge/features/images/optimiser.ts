@@ -42,9 +42,13 @@ function digest(content: string | Buffer): string {
 /** The key names no deployment and no region, so an image outlives the first and serves all of the second. */
 export function imageKey({ source, width, quality, format }: ImageRequest, place: Place): string {
   const content = place.kind === "file" ? place.file.hash : [place.source.url, place.identity];
-  const { owners, settings } = place.site;
+  const { owners, settings, gate, deployment, project } = place.site;
   // A variant that was made under other tag headers lacks tags that a purge may now name.
   const parts = [owners, source.url, content, width, quality, format, ...settings.tagHeaders];
+  // What a protected production deployment shows before it is promoted must not reach the open site.
+  const isWithheld =
+    deployment.environment === "production" && deployment.id !== project.productionDeploymentId;
+  if (gate?.protection?.isOn && isWithheld) parts.push(deployment.id);
   return digest(JSON.stringify(parts));
 }
 

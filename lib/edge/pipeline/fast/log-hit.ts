@@ -5,6 +5,7 @@ import { newHeaders } from "@/lib/protocol/http/headers";
 import { describeRequest } from "../../features/traffic/describe-request";
 import type { LocationSources } from "../../model/client-location";
 import type { Entry } from "../../model/entry";
+import { dropBypassHeaders } from "../../model/protection";
 import type { EdgeRequest, MessageHead, SiteRequest } from "../../model/request";
 import { forwardHeaders } from "../../origin/forward-headers";
 import type { Memo } from "./memo";
@@ -35,6 +36,7 @@ export function logHit(
   const answeredAt = performance.now();
   const { deploymentHost } = site;
   const { headers, scheme } = forwardHeaders(edge, request, { host, deploymentHost });
+  if (site.gate?.protection) dropBypassHeaders(headers);
   const logged = describeRequest(
     edge.options,
     { ...request, askedSite: site, asked: { host, scheme, target, headers } },

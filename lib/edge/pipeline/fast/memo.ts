@@ -151,6 +151,8 @@ export function makeMemo(
   const { scheme, host, target } = request.asked;
   const { copy, status, headers, outcome, lookup } = output;
   if (!copy || outcome.result !== "HIT" || request.gated) return undefined;
+  // The request's line, which would be the memo's key, holds a bypass secret.
+  if (request.askedSite.gate?.protection && target !== request.message.url) return undefined;
   const countable = countableOf(request, { output }, status);
   const { entry, body } = copy;
   const reading = readingOf(request, entry);

@@ -26,7 +26,7 @@ export const GET = apiRoute(async (ctx, input) => {
 /** The body is one invitation or an array of them. Vercel's clients read the first from the top of the answer. */
 export const POST = uploadRoute(async (ctx, input, request) => {
   const invitees = [await readJson(request)].flat();
-  invitees.forEach(refuseProtections);
+  invitees.forEach((one) => void refuseProtections(one));
   const invitations = await inviteMembers(ctx, { ...input, invitations: invitees });
   return { ...invitations.map(vercelInvitee)[0], invitations };
 }).describe("Invite people to a team", inviteInput, { body: "invitations" });

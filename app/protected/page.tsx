@@ -1,0 +1,31 @@
+import { redirect } from "next/navigation";
+import { AuthCard } from "@/components/accounts/auth/auth-card";
+import { SignOutButton } from "@/components/accounts/auth/sign-out";
+import { authoriseVisit } from "@/lib/control/cdn/protection/authorise-visit";
+import { load } from "@/lib/control/http/load-page";
+
+export const metadata = { title: "Protected site" };
+
+/** A protected site sends its visitor here, and a member of its team goes straight back. */
+export default async function ProtectedPage({ searchParams }: { searchParams: Promise<object> }) {
+  const visit = await load(authoriseVisit, await searchParams);
+  if (visit.kind === "member") redirect(visit.url);
+  if (visit.kind === "bad-link") {
+    return (
+      <AuthCard
+        title="This link cannot sign you in"
+        description="It does not lead to a site of this server that takes a team sign-in. Open the site again, at the address that its project shows."
+      />
+    );
+  }
+  return (
+    <AuthCard
+      title="You are not in this site's team"
+      description={`Only its members may open ${visit.host}. Ask an owner of the team for an invitation, or sign in with another account.`}
+    >
+      <div className="flex flex-col">
+        <SignOutButton />
+      </div>
+    </AuthCard>
+  );
+}
