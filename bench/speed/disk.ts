@@ -32,7 +32,7 @@ async function hits({ origin }: Field, kilobytes: number, cacheMb: number): Prom
 }
 
 /** Kills an edge, and times its successor from then to its first hit. */
-async function startUp({ origin }: Field): Promise<void> {
+export async function startWithManyCopies({ origin }: Field): Promise<void> {
   const edge = await startEdge("Selvedge", origin, ["--cache-size", "64MB"], ENV);
   await fill(edge, { prefix: "/1k/many/", urls: COPIES });
   const ask = () => fetch(`${edge.url}/1k/many/first`).catch(() => undefined);
@@ -56,5 +56,4 @@ async function startUp({ origin }: Field): Promise<void> {
 
 export async function disk(field: Field): Promise<void> {
   for (const [kilobytes, cacheMb] of SETS) await hits(field, kilobytes, cacheMb);
-  await startUp(field);
 }

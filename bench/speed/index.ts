@@ -1,6 +1,7 @@
 /** `npm run bench [-- PART…]` measures Selvedge beside nginx and Varnish. It needs Linux and two idle cores. */
 
-import { disk } from "./disk";
+import { disk, startWithManyCopies } from "./disk";
+import { largeBody } from "./large-body";
 import { OTHER_CORE, pin } from "./machine";
 import { memory } from "./memory";
 import { purgeTime } from "./purging";
@@ -17,6 +18,8 @@ const PARTS: Record<string, (field: throughput.Field) => Promise<void>> = {
   purge: purgeTime,
   memory,
   disk,
+  start: startWithManyCopies,
+  video: largeBody,
 };
 
 const named = process.argv.slice(2);

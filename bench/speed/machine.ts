@@ -57,6 +57,10 @@ export function cpuMicroseconds(pids: number[]): number {
   return ticks.reduce((sum, count) => sum + count, 0) * MICROSECONDS_PER_TICK;
 }
 
+export function bytesWritten(pids: number[]): number {
+  return pids.reduce((sum, pid) => sum + Number(/wchar: (\d+)/.exec(proc(pid, "io"))?.[1]), 0);
+}
+
 export function megabytes(pid: number, field: "VmRSS" | "VmHWM"): number {
   return Number(new RegExp(`${field}:\\s*(\\d+)`).exec(proc(pid, "status"))?.[1]) / 1024;
 }

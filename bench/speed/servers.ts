@@ -33,7 +33,7 @@ async function startNginx(name: string, core: string, http: string, server: stri
   return startPinned(name, core, port, command);
 }
 
-/** `/<kilobytes>k/<tag>/<anything>` may be cached for a day, and `/private` not at all. */
+/** `/<kilobytes>k/<tag>/<anything>` and `/largest` may be cached for a day, and `/private` not at all. */
 export function startOrigin(): Promise<Server> {
   for (const kilobytes of [1, 5, 100])
     writeFileSync(join(scratch, `${kilobytes}k`), "x".repeat(kilobytes * 1024));
@@ -46,6 +46,7 @@ export function startOrigin(): Promise<Server> {
       add_header Vercel-Cache-Tag $tag; add_header xkey $tag;
       try_files /$size =404;
     }
+    location = /largest { add_header Cache-Control "public, s-maxage=86400"; }
     location /private { add_header Cache-Control "private, no-store"; try_files /1k =404; }`,
   );
 }
