@@ -6,35 +6,37 @@ import { type Subject, useEdit } from "@/components/hooks/use-edit";
 import { DialogButton } from "./dialog-button";
 import { FormDialog } from "./form-dialog";
 
-interface Question<Values> extends Subject<Values> {
+export interface Question<Result, Values> extends Subject<Values> {
   title: string;
   description: string;
   submitLabel: string;
-  action: Action<unknown>;
+  /** True unless it is set. */
+  destructive?: boolean;
+  action: Action<Result>;
   input?: object;
-  onDone(): void;
+  onDone(result: Result): void;
 }
 
-function Confirmation<Values extends object>({
+function Confirmation<Result, Values extends object>({
   action: serverAction,
   input = {},
   current,
   describe,
   onDone,
   ...dialog
-}: Question<Values> & { onClose(): void }) {
+}: Question<Result, Values> & { onClose(): void }) {
   const action = useEdit(serverAction, {
     current,
     describe,
-    onSuccess() {
+    onSuccess(result) {
       dialog.onClose();
-      onDone();
+      onDone(result);
     },
   });
   return (
     <FormDialog
-      {...dialog}
       destructive
+      {...dialog}
       action={action}
       onSubmit={() => action.runIfUnchanged(input)}
     />
@@ -42,10 +44,10 @@ function Confirmation<Values extends object>({
 }
 
 /** A button that asks before it takes something away. */
-export function ConfirmButton<Values extends object>({
+export function ConfirmButton<Result, Values extends object>({
   question,
   ...button
-}: { question: Question<Values> } & Omit<ComponentProps<typeof DialogButton>, "dialog">) {
+}: { question: Question<Result, Values> } & Omit<ComponentProps<typeof DialogButton>, "dialog">) {
   return (
     <DialogButton {...button} dialog={(close) => <Confirmation {...question} onClose={close} />} />
   );
