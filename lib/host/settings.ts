@@ -31,6 +31,8 @@ export interface Settings {
   /** Whether data from an older version is backed up before it is migrated. */
   upgradeBackup: boolean;
   host: string;
+  /** The address on which `port` listens. */
+  controlHost: string;
   port: number;
   publicUrl?: string;
   frontDoor: FrontDoorSettings;
@@ -136,10 +138,10 @@ export function readCluster(invocation: Invocation): ClusterSettings | undefined
   return { redisUrl, regionRedisUrl: readRedisUrl("SELVEDGE_REGION_REDIS_URL"), advertise };
 }
 
-export function readHost(invocation: Invocation): string {
+export function readHost(invocation: Invocation, option = "host", usual = "127.0.0.1"): string {
   // An empty host would mean every interface.
   const read = (text: string) => unbracket(text.trim()) || undefined;
-  return invocation.parsed("host", "an address or a host name", read) ?? "127.0.0.1";
+  return invocation.parsed(option, "an address or a host name", read) ?? usual;
 }
 
 function readTls(invocation: Invocation): EdgeOptions["tls"] {
@@ -190,7 +192,8 @@ export function readEdge(
   const trustedProxies = ranges("trustedProxy");
   const allowPrivate = ranges("allowPrivate");
   // Behind a proxy, a loopback listener is as public as any other.
-  const isLocal = isLoopback(host) && trustedProxies.length === 0;
+  const hosts = [host, readHost(invocation, "controlHost", host)];
+  const isLocal = hosts.every(isLoopback) && trustedProxies.length === 0;
   const duration = (name: string) =>
     invocation.parsed(name, "a duration from 1s to 1d", (text) =>
       between(1000, DAY_MS, parseDurationMs(text)),
@@ -258,6 +261,15 @@ export async function readSettings(invocation: Invocation): Promise<Settings> {
   const publicUrl = readUrl("--public-url", invocation.text("publicUrl"));
   if (publicUrl && publicUrl !== new URL(publicUrl).origin)
     throw invalidArguments("--public-url cannot have a path.");
+  const frontDoor = readFrontDoorSettings(invocation, publicUrl, edge.tls);
+  // Without one of these flags, a proxy on another machine may be in front of the control port.
+  const isBehindEdge =
+    frontDoor.dashboardHostname && ["acme", "edgeDashboard"].some((name) => invocation.flag(name));
+  const controlHost = readHost(
+    invocation,
+    "controlHost",
+    isBehindEdge && !cluster ? "127.0.0.1" : host,
+  );
   const isTryout =
     runsEdge &&
     !originUrl &&
@@ -275,7 +287,8 @@ export async function readSettings(invocation: Invocation): Promise<Settings> {
     host,
     port,
     publicUrl,
-    frontDoor: readFrontDoorSettings(invocation, publicUrl, edge.tls),
+    frontDoor,
+    controlHost,
     dns: readDnsSettings(invocation, host, publicUrl),
     originUrl,
     profile,

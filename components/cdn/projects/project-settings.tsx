@@ -73,6 +73,35 @@ export function CacheBypassSetting({ project }: { project: Project }) {
   return <Card title="Cache bypass" description={description} action={control} />;
 }
 
+export function HttpsRedirectSetting({
+  project,
+  isSuggested,
+}: {
+  project: Project;
+  /** Whether a new project would start with it. */
+  isSuggested: boolean;
+}) {
+  const action = useAction(updateProjectAction, {
+    toastErrors: true,
+    onSuccess: (updated) =>
+      announceLive(
+        `The redirect to HTTPS is ${updated.value.redirectToHttps ? "on" : "off"}`,
+        updated,
+      ),
+  });
+  const control = (
+    <Switch
+      label="Redirect to HTTPS"
+      checked={project.redirectToHttps}
+      refusal={useRefusal("project:write")}
+      onChange={(redirectToHttps) => action.run({ project: project.id, redirectToHttps })}
+    />
+  );
+  const offer = isSuggested && !project.redirectToHttps ? " New projects start with this on." : "";
+  const description = `Sends a visitor who comes by plain HTTP to the same address on HTTPS. A domain with no certificate yet is served as before.${offer}`;
+  return <Card title="Redirect to HTTPS" description={description} action={control} />;
+}
+
 export function DeleteProjectCard({ project }: { project: Project }) {
   const { team } = useWorkspace();
   const router = useRouter();

@@ -21,6 +21,7 @@ interface Project extends ChosenSettings, ProtectionSettings {
   url: string;
   hostnames: string[];
   allowCacheBypass: boolean;
+  redirectToHttps: boolean;
   cacheProfile: CacheProfile;
   originHost: OriginHost;
   shieldRegion: string | null;
@@ -46,6 +47,7 @@ async function describeProject(api: ApiClient, path: string) {
     ["Serves", project.production ? describeSource(project.production) : "no deployment"],
     ["Cache profile", project.cacheProfile],
     ["Origin host", project.originHost],
+    ["Redirect to HTTPS", project.redirectToHttps ? "on" : "off"],
     ["Shield", project.shieldRegion ?? "off"],
     ["Cache bypass", project.allowCacheBypass ? "allowed" : "refused"],
     ...Object.entries(describeSettings(project)),
@@ -166,6 +168,7 @@ export const projectCommands: CommandSpec[] = [
       ["--cache-bypass <state>", "on or off: whether a visitor may skip the cache"],
       ["--profile <name>", PROFILE_HELP],
       ["--origin-host <whose>", ORIGIN_HOST_HELP],
+      ["--redirect-to-https <state>", "on or off: whether plain HTTP is redirected to HTTPS"],
       ["--shield <region>", "the region through which the others fetch, or off"],
       ...SETTING_OPTIONS,
       ...PROTECTION_OPTIONS,
@@ -182,7 +185,9 @@ export const projectCommands: CommandSpec[] = [
       const bypass = invocation.choice("cacheBypass", ["on", "off"]);
       const shield = invocation.text("shield");
       const originHost = invocation.choice("originHost", ORIGIN_HOSTS);
+      const redirect = invocation.choice("redirectToHttps", ["on", "off"]);
       const others = {
+        redirectToHttps: redirect && redirect === "on",
         cacheProfile,
         originHost,
         shieldRegion: shield === "off" ? null : shield,

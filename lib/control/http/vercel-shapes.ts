@@ -65,6 +65,7 @@ export function vercelProject(project: Project) {
     accountId: project.teamId,
     cacheProfile: project.cacheProfile,
     originHost: project.originHost,
+    redirectToHttps: project.redirectToHttps,
     shieldRegion: project.shieldRegion,
     ...settingsOf(project),
     ssoProtection: project.ssoProtection,

@@ -14,11 +14,10 @@ import { schemeOf } from "../origin/forward-headers";
 import { Upload } from "../origin/upload";
 import type { Edge } from "./edge";
 import { filterHead } from "./filter";
-import { claimsHttps, redirectHead } from "./https-redirect";
+import { claimsHttps, redirectTo } from "./https-redirect";
 import { hostnameOf, readAddress } from "./route";
 
 const PASSED: Outcome = { result: "BYPASS", reason: "rule-opt-out", forward: "bypass" };
-const REDIRECTED: Outcome = { result: "BYPASS", reason: "redirect" };
 const NOT_FORWARDED = /^(host$|expect$|forwarded$|x-forwarded-|x-selvedge-client)/;
 
 /** The dashboard's address, if the request is for its name. */
@@ -40,8 +39,7 @@ export async function serveDashboard(
   const { target } = readAddress(message);
   const scheme = schemeOf(options, request);
   if (dashboard.protocol === "https:" && scheme !== "https") {
-    if (!claimsHttps(message))
-      return filterHead(edge, request, redirectHead(dashboard.origin + target), REDIRECTED);
+    if (!claimsHttps(message)) return redirectTo(edge, request, dashboard.origin + target);
     const cause = "The dashboard needs HTTPS. If a proxy ends TLS, name it in --trusted-proxy.";
     throw new EdgeError("MALFORMED_REQUEST_HEADER", cause, { forVisitor: cause });
   }

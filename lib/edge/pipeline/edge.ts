@@ -29,4 +29,6 @@ export interface Edge extends CacheServices, ProtectionServices {
   counters: RateCounters;
   certificateFiles: CertificateFiles;
   geoip?: GeoIp;
+  /** Set once the edge listens for TLS. */
+  https?: { port: number; covers(hostname: string): boolean };
 }

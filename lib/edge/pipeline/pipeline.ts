@@ -36,6 +36,7 @@ import type { Edge } from "./edge";
 import { interpose } from "./fast/connection";
 import { FastPath } from "./fast/fast-path";
 import { filter, filterError, filterHead } from "./filter";
+import { redirectToHttps } from "./https-redirect";
 import { accept, checkSize, type FoundSite, findSite, route } from "./route";
 import { interimForwarder, resetHead, send } from "./send";
 import { declineUpgrade, sendRaw, takeOver, tunnel } from "./tunnel";
@@ -139,6 +140,13 @@ export class Pipeline {
       found = findSite(edge, request);
       edge.connections.noteSite(found);
 
+      // Before admission, which may ask for a password.
+      const redirect = redirectToHttps(edge, found);
+      if (redirect) {
+        sent = send(edge, found, redirect, response);
+        return;
+      }
+
       const admitting = admitMessage(edge, found, handedOver);
       const { answer, matches } = admitting instanceof Promise ? await admitting : admitting;
       found.firewall = matches;
@@ -196,6 +204,8 @@ export class Pipeline {
       if (isWebSocket) {
         if (edge.follower.isBehind) await edge.follower.caughtUp();
         found = findSite(edge, request);
+        const redirect = redirectToHttps(edge, found);
+        if (redirect) return sendRaw(edge, found, redirect);
         const admission = await admitMessage(edge, found);
         found.firewall = admission.matches;
         if (admission.answer)

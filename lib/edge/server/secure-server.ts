@@ -93,6 +93,7 @@ export async function startSecureServer(
   const sockets = openSockets(server);
   const port = await listen(server, { host, port: tls.port, flag: "--tls-port" });
   server.on("error", logAcceptFailure(log));
+  edge.https = { port, covers: (hostname) => sni.isCovered(hostname) };
   const unwatch = edge.certificateFiles.watch(() =>
     nameless.setSecureContext({ ...loaded[0]?.pair }),
   );

@@ -20,6 +20,7 @@ function describe(started: Started): Success {
       ? ["Dashboard", setupUrl, "(one-time link: it makes you the owner)"]
       : ["Dashboard", url],
   ];
+  if (started.controlUrl) rows.push(["Control port", started.controlUrl]);
   if (edgeUrl && siteUrl) {
     const origin = featured?.production && describeSource(featured.production);
     rows.push([
@@ -38,6 +39,7 @@ function describe(started: Started): Success {
     message: "Selvedge is running. Press Ctrl-C to stop it.",
     data: {
       url,
+      controlUrl: started.controlUrl,
       edgeUrl,
       tlsUrl,
       teamId,

@@ -41,6 +41,7 @@ const startCommand: CommandSpec = {
     ["--data <folder>", "where to keep the database and keys (default: .selvedge)"],
     ["--host <address>", "the address to listen on (default: 127.0.0.1)"],
     ["--port <port>", "the dashboard's and API's port; 0 picks a free one (default: 4400)"],
+    ["--control-host <address>", "another address for --port to listen on than --host"],
     ["--edge-port <port>", "the edge's port; 0 picks a free one (default: 4401)"],
     ["--public-url <url>", "the dashboard's address, if people reach it by a name"],
     ["--public-address <list>", "what domains must point at (default: the name in --public-url)"],

@@ -11,6 +11,7 @@ import {
 } from "@/lib/protocol/api/headers";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { callerAddress } from "@/lib/protocol/http/callers";
+import { withoutDisguisedCookies } from "@/lib/protocol/http/cookies";
 import { splitTarget } from "@/lib/protocol/http/url-text";
 import { FILES_PATH } from "@/lib/protocol/rpc/cluster";
 import { packageRoot } from "../package-root";
@@ -76,7 +77,7 @@ export async function bindControlServer(
   monitor: Monitor,
   sealingKey: string,
 ): Promise<ControlServer> {
-  const { host, dev } = settings;
+  const { controlHost: host, dev } = settings;
   let handle: Handler = (_request, response) => refuse(response, STARTING);
   let closeApp = async () => {};
   let handleFiles: Handler | undefined;
@@ -131,6 +132,7 @@ export async function bindControlServer(
         if (!isDecodable(request.url)) return refuse(response, UNDECODABLE);
         const { headers } = request;
         const address = String(headers[CLIENT_ADDRESS_HEADER]);
+        headers.cookie &&= withoutDisguisedCookies(headers.cookie);
         headers[TARGET_HEADER] = request.url;
         // Next.js compares this with `Origin`, which the guard has already judged.
         headers["x-forwarded-host"] = headers.origin === url ? new URL(url).host : headers.host;

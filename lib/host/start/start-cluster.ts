@@ -65,7 +65,7 @@ export async function startCluster(
   const self = {
     ...nodeIdentity(dataFolder, "control"),
     regions: [],
-    url: `http://${host}:${port}`,
+    url: `http://${advertisedHost(settings.controlHost, advertise)}:${port}`,
   };
   await withStartLock(() => registerControlPlane(db, self, sealingKey));
   // If the database is down, the row is forgotten in time.
@@ -90,7 +90,7 @@ export async function startCluster(
       clusterId,
       node: nodeIdentity(dataFolder, "edge"),
       advertisedHost: host,
-      controlUrls: [localUrl(settings.host, port)],
+      controlUrls: [localUrl(settings.controlHost, port)],
       ownsFiles: false,
     },
     async heartbeat() {

@@ -42,6 +42,8 @@ const RETENTION_MS = 86_400_000;
 
 export interface Started {
   url: string;
+  /** Where this machine reaches the control port, if the edge serves `url`. */
+  controlUrl?: string;
   edgeUrl: string | null;
   tlsUrl?: string;
   regions: string[];
@@ -184,6 +186,7 @@ export async function start(settings: Settings, shutdown: Shutdown): Promise<Sta
   const secret = await renewSetupSecret(db);
   return {
     url,
+    controlUrl: settings.frontDoor.dashboardHostname && control.localUrl,
     edgeUrl: services.settings.edgeUrl,
     tlsUrl: ports?.tlsPort ? localUrl(settings.host, ports.tlsPort, "https") : undefined,
     regions: edges.regions,

@@ -20,6 +20,14 @@ export function withoutDashboardCookies(header: string): string | undefined {
   return kept.join(";").trim() || undefined;
 }
 
+/** A browser checks a `__Host-` prefix only at the very start of a name, and parsers trim more than spaces before it. */
+export function withoutDisguisedCookies(header: string): string {
+  return header
+    .split(";")
+    .filter((pair) => /^ *[!-~]/.test(pair))
+    .join(";");
+}
+
 export function cookieValue(header: string | undefined, name: string): string | undefined {
   for (const pair of header?.split(";") ?? []) {
     const equals = pair.indexOf("=");

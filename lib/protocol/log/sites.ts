@@ -35,6 +35,7 @@ export const projectConfigSchema = z.object({
   productionDeploymentId: z.string().nullable(),
   answersUnknownHosts: z.boolean(),
   allowCacheBypass: z.boolean(),
+  redirectToHttps: z.boolean().optional(),
   /** Absent means `vercel`. */
   cacheProfile: cacheProfileSchema.optional(),
   /** Whose name the origin gets in `Host`. Absent means `origin`. */

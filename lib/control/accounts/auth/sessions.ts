@@ -16,9 +16,16 @@ import { checkPassword } from "./check-password";
 
 const SESSION_SECONDS = 30 * 86_400;
 
+const isSecure = ({ url }: ServiceSettings) => url.startsWith("https:");
+
 /** Cookies ignore the port, so each installation on a machine needs names of its own. */
-export function cookiePrefix({ authSecret }: ServiceSettings): string {
+function ownPrefix({ authSecret }: ServiceSettings): string {
   return `${DASHBOARD_COOKIE_PREFIX}.${hashSecret(authSecret).slice(0, 8)}`;
+}
+
+/** No other host can set a `__Host-` cookie, not even one of the same domain. Browsers take those only over HTTPS. */
+export function cookiePrefix(settings: ServiceSettings): string {
+  return (isSecure(settings) ? "__Host-" : "") + ownPrefix(settings);
 }
 
 /** A better-auth plugin that starts a session for someone whom a password, a one-time link or single sign-on has let in. */
@@ -41,28 +48,39 @@ const trustedEntry = {
 };
 
 /** None of better-auth's HTTP endpoints is mounted, so there is no way in but the functions below. */
-function createAuth({ db, settings }: Services) {
+function createAuth({ db, settings }: Services, cookies: "current" | "former") {
+  const isFormer = cookies === "former";
+  const secure = isSecure(settings);
   return betterAuth({
     baseURL: settings.url,
-    secret: settings.authSecret,
+    // With a secret of its own, a new session cannot be planted in someone's browser under the former name.
+    secret: settings.authSecret + (secure && !isFormer ? ".host" : ""),
     database: prismaAdapter(db, { provider: "postgresql", transaction: true }),
-    session: { expiresIn: SESSION_SECONDS },
+    session: { expiresIn: SESSION_SECONDS, disableSessionRefresh: isFormer },
     telemetry: { enabled: false },
     logger: { disabled: true },
     advanced: {
-      cookiePrefix: cookiePrefix(settings),
-      useSecureCookies: settings.url.startsWith("https:"),
+      cookiePrefix: isFormer ? ownPrefix(settings) : cookiePrefix(settings),
+      useSecureCookies: isFormer,
+      defaultCookieAttributes: { secure },
       ipAddress: { ipAddressHeaders: [CLIENT_ADDRESS_HEADER] },
     },
     plugins: [trustedEntry, nextCookies()],
   });
 }
 
-let instance: ReturnType<typeof createAuth> | undefined;
+const instances: Partial<Record<"current" | "former", ReturnType<typeof createAuth>>> = {};
 
-function auth(services: Services) {
-  instance ??= createAuth(services);
-  return instance.api;
+function auth(services: Services, cookies: "current" | "former" = "current") {
+  instances[cookies] ??= createAuth(services, cookies);
+  return instances[cookies].api;
+}
+
+/** Earlier releases gave a `__Secure-` cookie over HTTPS. Such a session lasts out its term, and is not renewed. */
+function formerAuth(services: Services, headers: Headers) {
+  const { settings } = services;
+  const hasCookie = headers.get("cookie")?.includes(`__Secure-${ownPrefix(settings)}.`);
+  return hasCookie && isSecure(settings) ? auth(services, "former") : undefined;
 }
 
 export const signInInput = z.object({
@@ -88,13 +106,16 @@ export async function startSession(
 
 export async function signOut(services: Services, headers: Headers): Promise<void> {
   await auth(services).signOut({ headers });
+  await formerAuth(services, headers)?.signOut({ headers });
 }
 
 export async function sessionActor(
   services: Services,
   headers: Headers,
 ): Promise<Omit<Actor, "via"> | undefined> {
-  const session = await auth(services).getSession({ headers });
+  const session =
+    (await auth(services).getSession({ headers })) ??
+    (await formerAuth(services, headers)?.getSession({ headers }));
   return session
     ? { userId: session.user.id, name: session.user.name, sessionId: session.session.id }
     : undefined;

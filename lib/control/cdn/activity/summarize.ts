@@ -33,6 +33,8 @@ function updatedProject(details: Details): string {
     originHost && `the origin gets ${originHost === "visitor" ? "the visitor's" : "its own"} Host`,
     cacheProfile && `the cache profile is ${capitalized(cacheProfile)}`,
     allowCacheBypass !== undefined && `cache bypass is ${allowCacheBypass ? "allowed" : "off"}`,
+    details.redirectToHttps !== undefined &&
+      `the redirect to HTTPS is ${details.redirectToHttps ? "on" : "off"}`,
     shieldRegion !== undefined && `the shield is ${shieldRegion ? `in ${shieldRegion}` : "off"}`,
     ...[settings].flat(),
   ]);

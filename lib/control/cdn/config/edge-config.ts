@@ -53,6 +53,7 @@ export async function readProjects(tx: Transaction, id?: string): Promise<Projec
       productionDeploymentId: true,
       answersUnknownHosts: true,
       allowCacheBypass: true,
+      redirectToHttps: true,
       cacheProfile: true,
       originHost: true,
       cacheSettings: true,

@@ -17,6 +17,11 @@ export function isLocalInstall({ dialPolicy }: Pick<ServiceSettings, "dialPolicy
   return dialPolicy.privateRanges === "all";
 }
 
+/** What a project starts with: on, for a public install whose sites have HTTPS. */
+export function defaultRedirectToHttps(settings: ServiceSettings): boolean {
+  return !isLocalInstall(settings) && settings.publicEdgeUrl?.startsWith("https:") === true;
+}
+
 /**
  * What a project starts with. A real site's app must see the name that visitors use, or its forms and
  * links break. A local install fronts development servers, which often refuse any name but their own.

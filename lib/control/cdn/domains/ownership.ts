@@ -54,7 +54,7 @@ export async function needsProof(
     throw fieldError("bad_request", "name", message);
   }
   if (await isReservedHostname(tx, name))
-    throw refuse("is reserved for a deployment or a staged version");
+    throw refuse("is reserved for the dashboard, a deployment or a staged version");
 
   const holder = await tx.project.findFirst({
     where: { domains: { some: { name } } },

@@ -6,7 +6,7 @@ import {
   requireTeam,
   teamInput,
 } from "@/lib/control/accounts/teams/access";
-import type { Context, Services } from "@/lib/control/base/context";
+import type { Context, ServiceSettings, Services } from "@/lib/control/base/context";
 import type { Transaction } from "@/lib/control/base/db/client";
 import type { Prisma } from "@/lib/control/base/db/generated/client";
 import { type Page, pageByTime, pageInput } from "@/lib/control/base/pagination";
@@ -17,6 +17,7 @@ import {
   chosenSettingsSchema,
   withDefaults,
 } from "@/lib/protocol/cache/settings";
+import { isWildcard } from "@/lib/protocol/log/hostnames";
 import type { OriginHost } from "@/lib/protocol/log/sites";
 import type { ProtectionSettings } from "@/lib/protocol/protection/names";
 import { siteUrl } from "../config/hostnames";
@@ -29,10 +30,11 @@ export interface Project extends CacheSettings, ProtectionSettings {
   teamId: string;
   name: string;
   hostnames: string[];
-  /** Where a visitor on this machine finds the site. */
+  /** Where a visitor finds the site. */
   url: string;
   answersUnknownHosts: boolean;
   allowCacheBypass: boolean;
+  redirectToHttps: boolean;
   cacheProfile: CacheProfile;
   originHost: OriginHost;
   shieldRegion: string | null;
@@ -46,10 +48,21 @@ const INCLUDE = {
   domains: { orderBy: { createdAt: "asc" } },
 } as const;
 
-function toProject(
-  { settings }: Services,
-  row: Prisma.ProjectGetPayload<{ include: typeof INCLUDE }>,
-): Project {
+type Row = Prisma.ProjectGetPayload<{ include: typeof INCLUDE }>;
+
+/** Where the sites have a public address, it is that of the first domain which serves production. */
+function projectUrl(settings: ServiceSettings, { domains, answersUnknownHosts }: Row): string {
+  const own = domains.find(
+    ({ name, builtIn, redirect, gitBranch, deploymentId }) =>
+      !(builtIn || redirect || gitBranch || deploymentId || isWildcard(name)),
+  );
+  if (own && settings.publicEdgeUrl) return siteUrl(settings, own.name);
+  return (
+    (answersUnknownHosts && settings.edgeUrl) || siteUrl(settings, domains[0]?.name ?? "localhost")
+  );
+}
+
+function toProject({ settings }: Services, row: Row): Project {
   const { id, teamId, name, answersUnknownHosts, allowCacheBypass, productionDeployment } = row;
   const hostnames = row.domains.map((domain) => domain.name);
   return {
@@ -57,10 +70,10 @@ function toProject(
     teamId,
     name,
     hostnames,
-    url:
-      (answersUnknownHosts && settings.edgeUrl) || siteUrl(settings, hostnames[0] ?? "localhost"),
+    url: projectUrl(settings, row),
     answersUnknownHosts,
     allowCacheBypass,
+    redirectToHttps: row.redirectToHttps,
     cacheProfile: row.cacheProfile,
     originHost: row.originHost ?? defaultOriginHost(settings),
     shieldRegion: row.shieldRegion,

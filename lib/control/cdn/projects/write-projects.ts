@@ -30,7 +30,7 @@ import { protectionInput } from "@/lib/protocol/protection/config";
 import { changeProject, projectChange } from "../config/edge-config";
 import { isReservedHostname, localHostname } from "../config/hostnames";
 import { insertDeployment } from "../deployments/insert-deployment";
-import { isLocalInstall } from "../deployments/origin-host";
+import { defaultRedirectToHttps, isLocalInstall } from "../deployments/origin-host";
 import { originUrlInput, requireDiallable } from "../deployments/origin-url";
 import { firstProtection, prepareProtection } from "../protection/stored-protection";
 import { loadProject, type Project } from "./read-projects";
@@ -58,6 +58,7 @@ export const createProjectInput = z.object({
   originUrl: originUrlInput.optional(),
   cacheProfile: cacheProfileSchema.optional(),
   originHost: originHostSchema.optional(),
+  redirectToHttps: z.boolean().optional(),
   cacheKey: cacheKeyInput.optional(),
   ...protectionInput.shape,
 });
@@ -92,6 +93,7 @@ export async function createProject(ctx: Context, raw: unknown): Promise<Live<Pr
   const team = await requireTeam(ctx, input, "project:write");
   if (originUrl) await requireDiallable(originUrl, ctx.settings.dialPolicy);
   const project = { id: newId("prj"), name, team };
+  const redirectToHttps = input.redirectToHttps ?? defaultRedirectToHttps(ctx.settings);
   const first = firstSettings(ctx);
   const cacheSettings = { ...first, cacheKey: changeCacheKey(first.cacheKey, input.cacheKey) };
   const protect = await prepareProtection(ctx, { ...(await firstProtection(ctx)), ...input });
@@ -99,7 +101,15 @@ export async function createProject(ctx: Context, raw: unknown): Promise<Live<Pr
   return commitChanges(ctx, async (tx, append) => {
     await tx.project
       .create({
-        data: { id: project.id, name, cacheProfile, originHost, cacheSettings, teamId: team.id },
+        data: {
+          id: project.id,
+          name,
+          cacheProfile,
+          originHost,
+          redirectToHttps,
+          cacheSettings,
+          teamId: team.id,
+        },
       })
       .catch(explainTakenName);
     await claimHostname(tx, project);
@@ -119,6 +129,7 @@ export async function createProject(ctx: Context, raw: unknown): Promise<Live<Pr
 const columnsInput = z.object({
   name: projectNameInput.optional(),
   allowCacheBypass: z.boolean().optional(),
+  redirectToHttps: z.boolean().optional(),
   cacheProfile: cacheProfileSchema.optional(),
   originHost: originHostSchema.optional(),
   /** Null turns the shield off. */

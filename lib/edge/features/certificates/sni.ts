@@ -48,7 +48,8 @@ export class Sni {
     return pickCertificate([...this.edge.certificateFiles.loaded, ...stored], hostname, Date.now());
   }
 
-  private isCovered(hostname: string): boolean {
+  /** Whether a certificate for the name is here and has not ended. */
+  isCovered(hostname: string): boolean {
     return (this.pick(hostname)?.expiresAtMs ?? 0) > Date.now();
   }
 

@@ -102,6 +102,8 @@ export class FastPath {
     const key = head && keyOf(head, message.socket);
     const table = this.currentTable();
     if (!head || !key || routing !== this.routing) return;
+    // A certificate file that covers the name may come at any time, and begins the redirect.
+    if (askedSite.project.redirectToHttps && request.asked.scheme === "http") return;
     if (this.edge.geoip && readsLocation(request, output.copy.entry)) return;
     const log = this.edge.traffic.log(askedSite.project.id);
     const memo = makeMemo(request, head.fields, output, log, this.server.keepAliveTimeout / 1000);

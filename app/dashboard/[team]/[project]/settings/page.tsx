@@ -1,12 +1,16 @@
 import type { ProjectRoute } from "@/app/route-props";
 import {
   DeleteProjectCard,
+  HttpsRedirectSetting,
   OriginHostSetting,
   ProjectNameForm,
 } from "@/components/cdn/projects/project-settings";
 import { Page } from "@/components/ui/page";
 import { services } from "@/lib/control/base/services";
-import { defaultOriginHost } from "@/lib/control/cdn/deployments/origin-host";
+import {
+  defaultOriginHost,
+  defaultRedirectToHttps,
+} from "@/lib/control/cdn/deployments/origin-host";
 import { getProject } from "@/lib/control/cdn/projects/read-projects";
 import { load } from "@/lib/control/http/load-page";
 
@@ -20,6 +24,10 @@ export default async function ProjectSettingsPage({ params }: ProjectRoute) {
       <OriginHostSetting
         project={project}
         suggested={defaultOriginHost(services().settings, project.production?.originUrl)}
+      />
+      <HttpsRedirectSetting
+        project={project}
+        isSuggested={defaultRedirectToHttps(services().settings)}
       />
       <DeleteProjectCard project={project} />
     </Page>

@@ -9,12 +9,15 @@ export const metadata = { title: "Regions" };
 
 export default async function RegionsPage({ params }: TeamRoute) {
   const report = await load(readRegions, await params);
+  const { url, dashboardHostname } = services().settings;
+  // No edge can join through another.
+  const joinUrl = (dashboardHostname && report.controlPlanes[0]?.url) || url;
   return (
     <Page
       title="Regions"
       description="The machines that serve your sites, and how far each has followed the change log."
     >
-      <RegionsView initial={report} url={services().settings.url} />
+      <RegionsView initial={report} url={joinUrl} />
     </Page>
   );
 }
