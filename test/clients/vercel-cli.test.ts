@@ -92,3 +92,11 @@ test("teams add, invite, switch and members, and project add", async () => {
   ]);
   expect((await read("/projects?slug=north")).projects).toMatchObject([{ name: "blog" }]);
 });
+
+test("project protection turns sign-in on, makes a secret, and shows both", async () => {
+  await site.instance.api("POST", "/v9/projects", { name: "locked" });
+  await vercel.ok("project", "protection", "enable", "locked", "--sso", "--protection-bypass");
+  const { json } = await vercel.ok("project", "protection", "locked");
+  expect(json.ssoProtection).toEqual({ deploymentType: "prod_deployment_urls_and_all_previews" });
+  expect(Object.values(json.protectionBypass)).toMatchObject([{ scope: "automation-bypass" }]);
+});

@@ -84,3 +84,34 @@ test("it creates, renames, invites to and deletes a team", async () => {
   await teams.deleteTeam({ teamId, requestBody: {} });
   await expect(teams.getTeam({ teamId })).rejects.toMatchObject({ statusCode: 404 });
 });
+
+test("it protects a project, and makes a secret that gets past that", async () => {
+  const { projects } = sdk();
+  const ssoProtection = { deploymentType: "all" };
+  const { id: idOrName } = await projects.createProject({
+    requestBody: { name: "locked", ssoProtection },
+  });
+  await site.instance.api("POST", `/api/selvedge/projects/${idOrName}/deployments`, {
+    originUrl: site.origin.url,
+    environment: "production",
+  });
+  const addresses = [{ value: "203.0.113.0/24", note: "Office" }];
+  const trustedIps = { deploymentType: "production", addresses, protectionMode: "exclusive" };
+  const passwordProtection = { deploymentType: "preview", password: "open-sesame" };
+  const requestBody = { trustedIps, passwordProtection };
+  const updated = await projects.updateProject({ idOrName, requestBody });
+  expect(updated).toMatchObject({ ssoProtection, trustedIps, passwordProtection: {} });
+
+  const { protectionBypass } = await projects.updateProjectProtectionBypass({
+    idOrName,
+    requestBody: { generate: { note: "CI" } },
+  });
+  const [[secret, bypass]] = Object.entries(protectionBypass);
+  expect(bypass).toMatchObject({ scope: "automation-bypass", note: "CI", isEnvVar: true });
+  site.origin.reply("/locked", { body: "inside" });
+  const status = async (more) =>
+    (await site.instance.get("/locked", { host: "locked.localhost", ...more })).status;
+  expect([await status({}), await status({ "x-vercel-protection-bypass": secret })]).toEqual([
+    401, 200,
+  ]);
+});

@@ -29,6 +29,7 @@ const ANSWERS = {
   path: "/old",
   position: "start",
   role: "viewer",
+  secret: "0".repeat(32),
   shell: "bash",
   source: "/old",
   spend: "20",

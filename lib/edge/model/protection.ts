@@ -2,8 +2,7 @@
 
 import { isSameSecret } from "@/lib/net/credentials";
 import { unseal } from "@/lib/net/sealing";
-import { isInRanges } from "@/lib/protocol/http/addresses";
-import type { Client } from "@/lib/protocol/http/client";
+import { AddressRanges } from "@/lib/protocol/http/address-ranges";
 import { type HeaderMap, headerValue } from "@/lib/protocol/http/headers";
 import { formatQuery, joinTarget, parseQuery, splitTarget } from "@/lib/protocol/http/url-text";
 import type { ProjectConfig } from "@/lib/protocol/log/sites";
@@ -22,7 +21,7 @@ export interface Protection {
   member?: { version: string };
   /** `hash` is absent if it was sealed under another key, and then no password is right. */
   password?: { version: string; hash: string | undefined };
-  addresses?: { has(client: Client): boolean; isRequired: boolean };
+  addresses?: { ranges: AddressRanges<{ value: string }>; isRequired: boolean };
   secrets: string[];
 }
 
@@ -40,7 +39,6 @@ export function compileProtection(
   );
   const isOn = Boolean(member ?? password ?? trusted);
   if (!isOn && secrets.length === 0) return undefined;
-  const ranges = trusted?.addresses.map(({ value }) => value) ?? [];
   return {
     isOn,
     member,
@@ -49,7 +47,7 @@ export function compileProtection(
       hash: unseal(sealingKey, password.sealedHash),
     },
     addresses: trusted && {
-      has: ({ address }) => isInRanges(address, ranges),
+      ranges: new AddressRanges(trusted.addresses, ({ value }) => value),
       isRequired: trusted.protectionMode === "additional" || !(member ?? password),
     },
     secrets,

@@ -17,8 +17,7 @@ const addressInput = z.strictObject({
     .refine((text) => isAddressRange(text) && !text.includes("%"), {
       error: ({ input }) =>
         `"${String(input).slice(0, 50)}" is not an address or a range, such as 203.0.113.7 or 203.0.113.0/24.`,
-    })
-    .meta({ examples: ["203.0.113.7"] }),
+    }),
   note: noteInput.optional(),
 });
 

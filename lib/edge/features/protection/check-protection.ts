@@ -58,7 +58,8 @@ export function checkProtection(
   if (secret) return offerCookie(edge, request, protection, secret, query);
 
   // What an edge has sent on comes from that edge's address, or names one that a route has written.
-  const isTrusted = addresses?.has(client) && head.header("x-vercel-id") === undefined;
+  const isTrusted =
+    addresses?.ranges.holding(client).length && head.header("x-vercel-id") === undefined;
   if (addresses?.isRequired && !isTrusted)
     return edge.passes.isHeldBy(request, protection, "bypass") ? undefined : refuseAddress(request);
 
