@@ -10,6 +10,7 @@ import { DEFAULT_REGIONS } from "@/lib/protocol/regions/regions";
 import { REGION_NAME } from "@/lib/protocol/rpc/cluster";
 import { parseBytes, parseDurationMs } from "@/lib/protocol/text/units";
 import { type AccessSettings, readAccessSettings } from "./access-settings";
+import { readAcmeSettings } from "./acme-settings";
 import { readDnsSettings } from "./dns-settings";
 import { type FrontDoorSettings, readFrontDoorSettings } from "./front-door-settings";
 
@@ -57,6 +58,7 @@ export interface Settings {
   logLevel: string;
   model?: ServiceSettings["model"];
   access: AccessSettings;
+  acme?: ServiceSettings["acme"];
   dns: ServiceSettings["dns"];
 }
 
@@ -290,6 +292,7 @@ export async function readSettings(invocation: Invocation): Promise<Settings> {
     frontDoor,
     controlHost,
     dns: readDnsSettings(invocation, host, publicUrl),
+    acme: readAcmeSettings(invocation),
     originUrl,
     profile,
     config: await readConfig(invocation),

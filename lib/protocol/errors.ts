@@ -4,12 +4,16 @@ const HTTP_STATUS = {
   forbidden: 403,
   integration_configuration_disabled: 403,
   not_found: 404,
+  // Vercel's CLI branches on these two.
+  cert_not_found: 404,
+  cert_order_not_found: 404,
   timeout: 408,
   conflict: 409,
   precondition_failed: 412,
   payload_too_large: 413,
   // Not a 5xx, which Vercel's CLI would repeat, and a provider might then act on twice.
   provider_error: 424,
+  challenge_error: 424,
   rate_limited: 429,
   unavailable: 503,
   disk_full: 507,

@@ -87,6 +87,13 @@ export const LIMITS = {
   refusedRowsCharacters: 8 * MB,
   /** Of removed domains, and as many of deleted deployments. */
   retiredHostnames: 10_000,
+  /** For each team, as is the next. */
+  uploadedCertificates: 100,
+  requestedCertificates: 100,
+  certificateNames: 20,
+  certificateCharacters: 32 * 1024,
+  /** Half of what Let's Encrypt gives to one registered domain. */
+  previewCertificatesPerWeek: 25,
   staticFiles: 50_000,
   staticFileBytes: 200 * MB,
   apiBodyBytes: 5 * MB,

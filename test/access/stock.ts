@@ -23,6 +23,7 @@ import { createToken } from "@/lib/control/accounts/tokens/manage-tokens";
 import { hashSecret, newSecret, randomLabel } from "@/lib/control/base/ids";
 import { pullEnvironment } from "@/lib/control/cdn/apps/app-environment";
 import { purgeCache } from "@/lib/control/cdn/cache/purge-cache";
+import { uploadCertificate } from "@/lib/control/cdn/certificates/write-certificates";
 import { addDomain } from "@/lib/control/cdn/domains/write-domains";
 import { saveRedirect } from "@/lib/control/cdn/redirects/edit-redirects";
 import { addRule } from "@/lib/control/cdn/rules/edit-rules";
@@ -39,9 +40,12 @@ import { startMailbox } from "../support/mailbox";
 import { invoiceFor } from "../support/marketplace";
 import { cacheClient } from "../support/runtime-cache";
 import { scratchFolder } from "../support/scratch";
+import { signCertificate } from "../support/sign-certificate";
 
 const PASSWORD = "the present password";
 const passwordHash = await hashPassword(PASSWORD);
+
+const KEY_PAIR = signCertificate(["walk.example.test"]);
 
 const newEmail = () => `${randomLabel(8)}@example.test`;
 const queryOf = (url) => Object.fromEntries(new URL(url).searchParams);
@@ -154,6 +158,22 @@ const ACCOUNTS = [
 ];
 
 const CDN = [
+  [
+    /^(POST|PATCH) \/certs|certificates\/retry/,
+    async ({ ctx, db, project }) => {
+      // No job runs here, so the name has its certificate already. acme.db.test.ts has a real CA.
+      const name = `${randomLabel(8)}.example.test`;
+      await addDomain(ctx, { project: project.id, name });
+      const { id } = (await uploadCertificate(ctx, KEY_PAIR)).value;
+      await db.certificate.update({ where: { id }, data: { source: "acme", names: [name] } });
+      const settings = { acme: { directory: "https://127.0.0.1/unused" } };
+      return { name, domains: [name], op: "startOrder", extra: { domains: [name] }, settings };
+    },
+  ],
+  [
+    /\/certs|Certificate/,
+    async ({ ctx }) => ({ ...KEY_PAIR, id: (await uploadCertificate(ctx, KEY_PAIR)).value.id }),
+  ],
   [
     /cluster\/|removeNode/,
     async () => {

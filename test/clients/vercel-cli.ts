@@ -15,8 +15,9 @@ const canIsolate =
 /**
  * Vercel's own CLI, in a folder and with a home of its own. Its crash reports have no off switch, so
  * where the system allows it runs in a network namespace from which only the API can be reached.
+ * `typed` is its input, for a command that asks and has no `--yes`.
  */
-export function vercelCli(instance) {
+export function vercelCli(instance, typed = "") {
   const [cwd, home] = [scratchFolder(), scratchFolder()];
   const env = {
     PATH,
@@ -39,7 +40,8 @@ export function vercelCli(instance) {
 
   async function run(...words) {
     const args = [resolve("test/clients/node_modules/.bin/vercel"), ...words, ...globals];
-    if (!canIsolate) return runProgram(process.execPath, args, { cwd, env });
+    const options = { cwd, env, input: typed };
+    if (!canIsolate) return runProgram(process.execPath, args, options);
     const socketPath = join(scratchFolder(), "api");
     const outside = net.createServer((socket) =>
       pipeline(socket, net.connect(instance.port, "127.0.0.1"), socket, () => {}),
@@ -51,10 +53,11 @@ export function vercelCli(instance) {
       socketPath,
       `${instance.port}`,
     ];
-    return runProgram("unshare", [...UNSHARE, ...bridge, process.execPath, ...args], {
-      cwd,
-      env,
-    }).finally(() => outside.close());
+    return runProgram(
+      "unshare",
+      [...UNSHARE, ...bridge, process.execPath, ...args],
+      options,
+    ).finally(() => outside.close());
   }
 
   return {

@@ -9,6 +9,7 @@ import { FUZZ_SCALE, runs } from "@/test/support/fuzz";
 import { startRedis } from "@/test/support/redis";
 import { PROTOCOLS } from "@/test/support/visitors";
 import { LABEL_HEADER, PAGES } from "./guarantee/bodies";
+import { playChallenge } from "./guarantee/challenges";
 import { play } from "./guarantee/play";
 import { round } from "./guarantee/rounds";
 import { startWorld } from "./guarantee/world";
@@ -33,6 +34,7 @@ const MUST_MEET = [
     "authorization",
   ],
   "DEPLOYMENT_NOT_FOUND",
+  "ACME challenge",
   ...["DEPLOYMENT_PROTECTED", "protected HIT"],
   ...["covered for the project's time", "error page", "unstored gzip", "unstored br"],
   ...[
@@ -96,6 +98,7 @@ async function check(world, count, mustMeet) {
       }));
     expect([...faults, ...world.errors].slice(0, 3), JSON.stringify(one)).toEqual([]);
     for (const visit of visits) for (const what of whatItMet(visit)) met.add(what);
+    if (index % 50 === 0) expect(await playChallenge(world, `token-${index}`)).toEqual([]);
     world.takeStock();
   }
   expect(["fast path", ...mustMeet].filter((what) => !met.has(what))).toEqual([]);

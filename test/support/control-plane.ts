@@ -107,6 +107,7 @@ export async function startControlPlane({
     team,
     project,
     edgePort: edge.port,
+    tlsPort: edge.tlsPort,
     newUser,
     async newMember(role) {
       const member = await newUser(role);

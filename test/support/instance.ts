@@ -19,12 +19,13 @@ export function cleanEnv(extra = {}) {
 }
 
 /** Runs a program to its end. `json` is its stdout, parsed on demand. */
-export async function runProgram(command, args, options = {}) {
+export async function runProgram(command, args, { input = "", ...options } = {}) {
   const child = spawn(command, args, {
     env: cleanEnv(),
-    stdio: ["ignore", "pipe", "pipe"],
+    stdio: [input ? "pipe" : "ignore", "pipe", "pipe"],
     ...options,
   });
+  if (input) child.stdin.on("error", () => {}).end(input);
   const text = async (stream) => Buffer.concat(await stream.toArray()).toString();
   const [stdout, stderr, [code]] = await Promise.all([
     text(child.stdout),

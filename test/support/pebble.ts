@@ -98,6 +98,7 @@ export async function startPebble({ httpPort = undefined, lifeSeconds = 90 * 86_
       await tellDns("add-a", { host: name, addresses: [address] });
     },
     addTxt: (name, value) => tellDns("set-txt", { host: `${name}.`, value }),
+    accounts: () => count(/There are now \d+ accounts/g),
     orders: () => count(/Added order /g),
     validations: () => count(/Pulled a task from the Tasks queue/g),
     async stop() {

@@ -5,6 +5,7 @@ import { cacheHistoryCommand } from "./cache/history-command";
 import { cacheListCommand } from "./cache/list-command";
 import { purgeCommands } from "./cache/purge-commands";
 import { cacheWarmCommand } from "./cache/warm-command";
+import { certCommands } from "./certs";
 import { clockCommand } from "./clock";
 import { completionCommand } from "./completion";
 import { deployCommands } from "./deploy";
@@ -40,6 +41,7 @@ export const COMMAND_GROUPS = {
   routes: "Stage, test and publish routing rules",
   redirects: "Stage, import and publish bulk redirects",
   domains: "Manage a project's domains",
+  certs: "Manage the team's TLS certificates",
   env: "Manage a project's environment variables",
   bypass: "Manage the secrets with which scripts pass protection",
   integration: "Install Marketplace integrations, and develop your own",
@@ -54,6 +56,7 @@ export const COMMAND_GROUPS = {
 
 /** Other spellings that Vercel's CLI takes. */
 export const GROUP_ALIASES = {
+  certs: ["cert"],
   domains: ["domain"],
   "integration-resource": ["ir"],
   project: ["projects"],
@@ -75,6 +78,7 @@ export const CLIENT_COMMANDS: CommandSpec[] = [
   ...redirectVersionCommands,
   ...deployCommands,
   ...domainCommands,
+  ...certCommands,
   ...envCommands,
   runCommand,
   ...projectCommands,

@@ -8,6 +8,7 @@ export const AUDITED = {
   account: ["connect", "password", "recover", "rename", "sign-in", "sign-out", "verify"],
   billing: ["set-card"],
   cache: ["delete", "delete-entry", "invalidate", "warm"],
+  certificate: ["issue", "remove", "renew", "request", "upload"],
   credit: ["buy", "cancel", "end-top-up", "set-top-up"],
   deployment: ["create", "delete", "promote", "rollback"],
   domain: ["add", "lose", "remove", "update", "verify"],

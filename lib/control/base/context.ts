@@ -75,6 +75,8 @@ export interface ServiceSettings {
     /** What a domain must point at: addresses, or one host name. */
     publicAddresses: string[];
   };
+  /** The certificate authority, if this server orders certificates. */
+  acme?: { directory: string; email?: string };
   /** The SMTP server that sends invitations. */
   mail?: { url: string; from: string };
   /** An OpenID Connect provider that people may sign in through. */

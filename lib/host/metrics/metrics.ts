@@ -1,6 +1,7 @@
 import { collectDefaultMetrics, Gauge, Registry } from "prom-client";
 import { readHead } from "@/lib/control/base/changes/change-log";
 import type { Services, StoredSlice } from "@/lib/control/base/context";
+import { certificateMetrics } from "./certificate-metrics";
 import { trafficMetrics } from "./traffic-metrics";
 
 const GAUGES = {
@@ -28,11 +29,16 @@ export interface Metrics {
 }
 
 /** What the edges are like now. It is made anew each time, so that a region that has gone leaves nothing behind. */
-async function scrapeEdges({ db, edges }: Services): Promise<string> {
+async function scrapeEdges(services: Services): Promise<string> {
+  const { db, edges } = services;
   const registry = new Registry();
   // The counters are worth having even while the database is down.
   const head = await readHead(db).catch(() => undefined);
-  const [statuses] = await Promise.all([edges.ask("status", {}), edges.ask("report-traffic", {})]);
+  const [statuses] = await Promise.all([
+    edges.ask("status", {}),
+    edges.ask("report-traffic", {}),
+    head && certificateMetrics(registry, services).catch(() => {}),
+  ]);
   const sum = (values: number[]) => values.reduce((total, value) => total + value, 0);
   const figures = edges.regions.map((region) => {
     const own = statuses.flatMap(({ regions, ...edge }) =>

@@ -122,6 +122,7 @@ export async function start(settings: Settings, shutdown: Shutdown): Promise<Sta
       dns: settings.dns,
       dataFolder,
       model,
+      acme: settings.acme,
       url,
       get edgeUrl() {
         return ports ? localUrl(settings.host, ports.port) : (cluster?.hub.edgeUrl() ?? null);
@@ -182,6 +183,12 @@ export async function start(settings: Settings, shutdown: Shutdown): Promise<Sta
   const jobs = new JobRunner(services);
   shutdown.add("drain", () => jobs.stop());
   every(HEARTBEAT_MS, "The Marketplace's jobs", () => jobs.poll());
+  if (settings.acme) {
+    const { CertificateJobs } = await import("@/lib/control/cdn/certificates/certificate-jobs");
+    const certificates = new CertificateJobs(services, settings.acme);
+    shutdown.add("drain", () => certificates.stop());
+    every(HEARTBEAT_MS, "The certificate jobs", () => certificates.poll());
+  }
 
   const secret = await renewSetupSecret(db);
   return {

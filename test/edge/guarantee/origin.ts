@@ -59,6 +59,7 @@ export async function startModelOrigin(currentVersion) {
   }
 
   const server = http.createServer({ keepAliveTimeout: 0 }, (request, response) => {
+    if (request.url.includes("/.well-known/")) return void response.writeHead(404).end();
     const label = labelFor(request, currentVersion());
     response.sendDate = false;
     wait((fate) => {

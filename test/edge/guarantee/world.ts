@@ -186,6 +186,7 @@ export async function startWorld(redisUrl = undefined) {
 
   return Object.assign(world, {
     origin,
+    commit,
     sendSnapshot,
     /** Notes in `met` what the edges have counted since they started. */
     takeStock() {

@@ -12,6 +12,7 @@ import type { CallKind, CallReply, CallRequest, EdgeCalls } from "@/lib/protocol
 import type { CallMessage, ReplyMessage } from "@/lib/protocol/rpc/messages";
 import { commitPurge } from "../cache/purge-cache";
 import { purgeInput } from "../cache/purge-input";
+import { orderForPreview } from "../certificates/plan-orders";
 import { storeReport } from "../traffic/store-report";
 
 const LISTED_PURGES = 1000;
@@ -79,7 +80,7 @@ async function purgeForApp(
 const ANSWERERS: Handlers<EdgeCalls, [Services]> = {
   purge: purgeForApp,
   "data-purges": (request, { db }) => readDataPurges(db, request),
-  "certificate-wanted": async () => ({ isOrdered: false }),
+  "certificate-wanted": orderForPreview,
   traffic: (report, { db, countTraffic }) => storeReport(db, report, countTraffic),
 };
 

@@ -17,6 +17,7 @@ import { storedProtectionSchema } from "@/lib/protocol/protection/config";
 import type { Rule, RulesConfig } from "@/lib/protocol/routing/route";
 import { isPinned, readPinnedDeployments } from "./pinned-domains";
 import { readRememberedPurges, readRuntimeHistory } from "./remembered-purges";
+import { readTlsConfig } from "./tls-config";
 import { currentOf } from "./version-transitions";
 
 async function readDeployments(tx: Transaction, id?: string): Promise<DeploymentConfig[]> {
@@ -146,6 +147,7 @@ export function readSnapshot(db: Database, testClock: boolean): Promise<Snapshot
         redirects: await readRedirectsConfigs(tx),
         retiredHostnames: await readRetiredHostnames(tx),
         frontDoor: await readFrontDoor(tx),
+        tls: await readTlsConfig(tx),
         imagePurges: await readRememberedPurges(tx, "cdn"),
         runtimeHistory: await readRuntimeHistory(tx, Number(sequence)),
       };

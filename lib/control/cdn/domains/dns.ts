@@ -16,11 +16,11 @@ const WILDCARD_PROBE = "selvedge-dns-check";
 
 type DnsSettings = Pick<ServiceSettings, "dns" | "dialPolicy">;
 
-export interface DnsRecord {
+export type DnsRecord = {
   type: "A" | "AAAA" | "CNAME" | "TXT";
   name: string;
   value: string;
-}
+};
 
 export interface DnsCheck {
   /**

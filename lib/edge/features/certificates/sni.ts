@@ -5,6 +5,7 @@ import type { Logger } from "pino";
 import { unseal } from "@/lib/net/sealing";
 import { isLocalhostName } from "@/lib/protocol/http/addresses";
 import { type CertificateConfig, pickCertificate } from "@/lib/protocol/log/certificates";
+import { storedHostname } from "@/lib/protocol/log/front-door";
 import type { EdgeOptions } from "../../model/options";
 import type { Follower } from "../../state/follower";
 import type { ControlCalls } from "../apps/control-calls";
@@ -55,7 +56,10 @@ export class Sni {
 
   private isOrderedOnDemand(hostname: string): boolean {
     const sites = this.edge.follower.state?.sites;
-    return !isLocalhostName(hostname) && sites?.isGeneratedName(hostname) === true;
+    if (!sites || isLocalhostName(hostname)) return false;
+    return (
+      storedHostname(sites.frontDoor, hostname) !== undefined && sites.isGeneratedName(hostname)
+    );
   }
 
   /** Most previews are never opened, so one gets its certificate at its first handshake. */
@@ -70,7 +74,8 @@ export class Sni {
       while (isOrdered && !this.isCovered(hostname) && Date.now() < deadline)
         await sleep(ORDER_WAIT.stepMs, undefined, { ref: false });
     };
-    const waiting = wait().catch(() => {});
+    const timeUp = sleep(ORDER_WAIT.inAllMs, undefined, { ref: false });
+    const waiting = Promise.race([wait().catch(() => {}), timeUp]);
     asked.set(hostname, waiting);
     return waiting;
   }
