@@ -8,7 +8,8 @@ import { type OutputMode, printEvent, showDetails } from "./output";
 export type OptionSpec = [
   flags: string,
   description: string,
-  traits?: { repeats?: true; hidden?: true },
+  /** A switch that `separates` goes into the values of that repeated option, at the place where it was typed. */
+  traits?: { repeats?: true; hidden?: true; separates?: string },
 ];
 
 /** A command's declaration. The runner turns it into parsing, help and output. */

@@ -1,4 +1,4 @@
-/** What the commands that publish, discard and restore rules and redirects have in common. */
+/** What the commands that publish, discard and restore rules, redirects and the firewall have in common. */
 import { type Author, listNames } from "@/lib/protocol/staging/authors";
 import {
   describeCarryOver,
@@ -14,6 +14,25 @@ export const MINE_OPTION: OptionSpec = ["--mine", "only your own changes; the ot
 
 export function byline(authors?: Author[]): string {
   return authors ? `by ${listNames(authors)}` : "";
+}
+
+/** For each action, what a person confirms and what they are told afterwards. */
+export function versionWording(noun: string, mine?: boolean, versionId?: string) {
+  const whose = mine ? "your" : "the";
+  return {
+    promote: {
+      effect: `This publishes ${whose} staged ${noun} to all visitors.`,
+      done: "Published.",
+    },
+    discard: {
+      effect: `This throws ${whose} staged changes away.`,
+      done: `Discarded ${whose} staged changes.`,
+    },
+    restore: {
+      effect: `This makes version ${versionId} live for all visitors.`,
+      done: "Rolled back.",
+    },
+  };
 }
 
 const LIST_STAGED = {

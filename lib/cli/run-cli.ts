@@ -13,7 +13,7 @@ import {
 
 export interface Program {
   version: string;
-  /** A summary for each first word that has subcommands. */
+  /** A summary for each path that has subcommands. */
   groups: Record<string, string>;
   groupAliases: Record<string, string[]>;
   commands: CommandSpec[];
@@ -67,15 +67,24 @@ function createRoot(writeOut: (text: string) => void): Command {
     .exitOverride();
 }
 
-function declare(root: Command, { groups, groupAliases }: Program, spec: CommandSpec): Command {
-  const [first = "", second] = spec.path.split(" ");
-  const group = () =>
-    root.commands.find((command) => command.name() === first) ??
-    root
-      .command(first)
-      .description(groups[first] ?? "")
-      .aliases(groupAliases[first] ?? []);
-  const command = (second ? group().command(second) : root.command(first))
+/** The group with this path, such as `firewall rules`. It is made if it is new. */
+function groupAt(root: Command, { groups, groupAliases }: Program, words: string[]): Command {
+  return words.reduce((parent, word, index) => {
+    const path = words.slice(0, index + 1).join(" ");
+    return (
+      parent.commands.find((command) => command.name() === word) ??
+      parent
+        .command(word)
+        .description(groups[path] ?? "")
+        .aliases(groupAliases[path] ?? [])
+    );
+  }, root);
+}
+
+function declare(root: Command, program: Program, spec: CommandSpec): Command {
+  const words = spec.path.split(" ");
+  const command = groupAt(root, program, words.slice(0, -1))
+    .command(words.at(-1) ?? "")
     .description(spec.summary)
     .aliases(spec.aliases ?? []);
   for (const operand of spec.operands ?? []) command.argument(operand);
@@ -83,6 +92,16 @@ function declare(root: Command, { groups, groupAliases }: Program, spec: Command
     const option = new Option(flags, description).hideHelp(traits?.hidden ?? false);
     if (traits?.repeats) option.argParser((value, earlier: string[] = []) => [...earlier, value]);
     command.addOption(option);
+    const list = traits?.separates;
+    if (list)
+      command.on(`option:${option.name()}`, () => {
+        command.setOptionValueWithSource(
+          list,
+          [...(command.getOptionValue(list) ?? []), flags],
+          "cli",
+        );
+        command.setOptionValueWithSource(option.attributeName(), undefined, "default");
+      });
   }
   refuseRepeats(command);
   return addExamples(command, spec.examples);
@@ -167,16 +186,12 @@ export async function runCli(program: Program, argv: string[]): Promise<number> 
     });
   }
   addExamples(root, program.examples);
-  for (const name of Object.keys(program.groups)) {
-    const group = root.commands.find((command) => command.name() === name);
-    const members = program.commands.filter(({ path }) => path.startsWith(`${name} `));
-    if (group)
-      addExamples(
-        group,
-        members.flatMap(({ examples }) => examples.slice(0, 1)),
-      );
-  }
-  for (const command of [root, ...root.commands]) {
+  const groups = Object.keys(program.groups).flatMap((path) => {
+    const members = program.commands.filter((spec) => spec.path.startsWith(`${path} `));
+    const examples = members.flatMap((spec) => spec.examples.slice(0, 1));
+    return members.length > 0 ? addExamples(groupAt(root, program, path.split(" ")), examples) : [];
+  });
+  for (const command of new Set([root, ...root.commands, ...groups])) {
     command.hook("preSubcommand", (_parent, subcommand) => {
       reached = subcommand;
     });

@@ -66,6 +66,7 @@ export const NEEDS = {
     "GET ~/projects/{project}": {},
   },
   "team:read": {
+    "POST /metrics/v1": (known) => ({ scope: { projectIds: [known.project] } }),
     "GET /projects/{project}/domains/{name}": DOMAIN,
     "GET /domains/{name}": DOMAIN,
     "GET /domains/{name}/config": DOMAIN,
@@ -217,10 +218,18 @@ export const NEEDS = {
     updateRedirectsVersionAction: { action: "promote" },
   },
   "firewall:stage": {
+    "PATCH /security/firewall/config/draft": FIREWALL_CHANGE,
+    "DELETE /security/firewall/config/draft": {},
     "PATCH ~/projects/{project}/firewall": FIREWALL_CHANGE,
     "POST ~/projects/{project}/firewall/versions": { action: "discard" },
   },
   "firewall:publish": {
+    "PUT /security/firewall/config": {},
+    "PATCH /security/firewall/config": FIREWALL_CHANGE,
+    "POST /security/firewall/config/{version}/activate": {},
+    "POST /security/firewall/bypass": { sourceIp: "203.0.113.7" },
+    "DELETE /security/firewall/bypass": { sourceIp: "203.0.113.7" },
+    "POST /security/attack-mode": {},
     "POST ~/projects/{project}/firewall/versions": { action: "promote" },
     "POST ~/projects/{project}/firewall/block": { ip: "203.0.113.7" },
   },

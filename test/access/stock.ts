@@ -25,6 +25,8 @@ import { pullEnvironment } from "@/lib/control/cdn/apps/app-environment";
 import { purgeCache } from "@/lib/control/cdn/cache/purge-cache";
 import { uploadCertificate } from "@/lib/control/cdn/certificates/write-certificates";
 import { addDomain } from "@/lib/control/cdn/domains/write-domains";
+import { editFirewall, putFirewall } from "@/lib/control/cdn/firewall/edit-firewall";
+import { addBypass } from "@/lib/control/cdn/firewall/system-bypass";
 import { saveRedirect } from "@/lib/control/cdn/redirects/edit-redirects";
 import { addRule } from "@/lib/control/cdn/rules/edit-rules";
 import { addVariables } from "@/lib/control/cdn/variables/write-variables";
@@ -158,6 +160,20 @@ const ACCOUNTS = [
 ];
 
 const CDN = [
+  [/metrics\/v1/, async ({ project }) => ({ projectIds: [project.id] })],
+  [
+    /firewall|blockAddress/i,
+    async ({ ctx, project }, { key }) => {
+      const [scope, ip] = [{ project: project.id }, "203.0.113.7"];
+      const conditionGroup = [{ conditions: [{ type: "path", op: "eq", value: "/firewall" }] }];
+      const value = { name: "Walk", conditionGroup, action: { mitigate: { action: "log" } } };
+      await putFirewall(ctx, { ...scope, firewallEnabled: true });
+      await addBypass(ctx, { ...scope, sourceIp: ip });
+      const staged = await editFirewall(ctx, { ...scope, action: "rules.insert", value });
+      const extra = key === "DELETE /security/firewall/bypass" ? { sourceIp: ip } : {};
+      return { id: staged.value.version.id, version: "draft", value, ip, sourceIp: ip, extra };
+    },
+  ],
   [
     /^(POST|PATCH) \/certs|certificates\/retry/,
     async ({ ctx, db, project }) => {

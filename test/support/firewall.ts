@@ -21,3 +21,9 @@ export async function firewallChange(
   const firewall = live ? await store.put([Buffer.from(JSON.stringify(live))]) : null;
   return { kind: "rules", rules: { projectId, firewall } };
 }
+
+/** A rule, with no id, for one path. */
+export function pathRule(name, path, mitigate = { action: "deny" }) {
+  const conditionGroup = [{ conditions: [{ type: "path", op: "eq", value: path }] }];
+  return { name, active: true, conditionGroup, action: { mitigate } };
+}

@@ -16,8 +16,11 @@ const site = useFrontedSite(["--test-clock"]);
 
 /** What to type for a `<placeholder>`, where "walk" would not be accepted. */
 const ANSWERS = {
+  action: "log",
+  address: "203.0.113.7",
   amount: "10",
   command: "true",
+  condition: "'path pre /walk'",
   destination: "/new",
   domain: "walk.example.test",
   duration: "1s",
@@ -26,6 +29,7 @@ const ANSWERS = {
   file: "redirects.csv",
   limit: "100",
   minimum: "5",
+  number: "1",
   path: "/old",
   position: "start",
   role: "viewer",

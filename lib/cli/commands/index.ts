@@ -11,6 +11,9 @@ import { completionCommand } from "./completion";
 import { deployCommands } from "./deploy";
 import { domainCommands } from "./domains";
 import { envCommands } from "./env";
+import { addressCommands } from "./firewall/address-commands";
+import { firewallRuleCommands } from "./firewall/rule-commands";
+import { firewallVersionCommands } from "./firewall/version-commands";
 import { addCommands } from "./marketplace/add-commands";
 import { browseCommands } from "./marketplace/browse-commands";
 import { checkCommand } from "./marketplace/check-command";
@@ -40,6 +43,10 @@ export const COMMAND_GROUPS = {
   cache: "List, purge and warm cached content",
   routes: "Stage, test and publish routing rules",
   redirects: "Stage, import and publish bulk redirects",
+  firewall: "Stage and publish firewall rules and IP blocks",
+  "firewall rules": "Stage changes to the firewall's rules",
+  "firewall ip-blocks": "Block addresses and ranges",
+  "firewall system-bypass": "Exempt addresses from rate limits",
   domains: "Manage a project's domains",
   certs: "Manage the team's TLS certificates",
   env: "Manage a project's environment variables",
@@ -76,6 +83,9 @@ export const CLIENT_COMMANDS: CommandSpec[] = [
   ...redirectEditCommands,
   ...redirectFileCommands,
   ...redirectVersionCommands,
+  ...firewallVersionCommands,
+  ...firewallRuleCommands,
+  ...addressCommands,
   ...deployCommands,
   ...domainCommands,
   ...certCommands,

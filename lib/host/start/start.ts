@@ -62,6 +62,14 @@ function publicEdgeUrl({ publicUrl, frontDoor, edge, host }: Settings, tlsPort?:
   return tlsPort ? localUrl(host, tlsPort, "https") : undefined;
 }
 
+function knowsLocations({
+  geoipFiles,
+  simulateLocations,
+  trustedProxies,
+}: Settings["edge"]): boolean {
+  return Boolean(geoipFiles || simulateLocations) || trustedProxies.length > 0;
+}
+
 /** Starts each part, and tells `shutdown` how to stop it. The lock and the ports come first, as they fail fastest. */
 export async function start(settings: Settings, shutdown: Shutdown): Promise<Started> {
   const log = createLogger("control", settings.logLevel);
@@ -121,6 +129,8 @@ export async function start(settings: Settings, shutdown: Shutdown): Promise<Sta
       ...settings.frontDoor,
       dns: settings.dns,
       dataFolder,
+      // The other edges of a cluster have settings of their own.
+      hasLocations: Boolean(settings.cluster) || knowsLocations(settings.edge),
       model,
       acme: settings.acme,
       url,

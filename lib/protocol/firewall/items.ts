@@ -86,7 +86,7 @@ function changed<Item extends FirewallItem, Value extends object>(
 ): Changed<Value> {
   if (!row.action) return valueOfItem(row);
   const { action, previousIndex, newIndex, follows, previousEnabled, authors } = row;
-  const previous = row.previous && valueOfItem(row.previous as Item);
+  const previous = row.previous?.part === row.part ? valueOfItem(row.previous as Item) : undefined;
   const change = { action, previousIndex, newIndex, follows, previousEnabled, previous, authors };
   return { ...valueOfItem(row), change };
 }

@@ -3,7 +3,7 @@ import { networkOf } from "../traffic/redact";
 
 /** What may be an address or a range, also as a pattern spells one. A product's version, as in `Chrome/1.2.3.4`, is not. */
 const CANDIDATE =
-  /(?<![\w.]|[a-z]\/)((?:[\da-f]{0,4}:){2,7}(?:\d{1,3}(?:\.\d{1,3}){3}|[\da-f]{0,4})|\d{1,3}(?:\\?\.\d{1,3}){3})(?:\/(\d{1,3}))?/gi;
+  /(?<![\dA-Za-z.]|[A-Z][a-z]{1,16}\/)((?:[\dA-Fa-f]{0,4}:){2,7}(?:\d{1,3}(?:\.\d{1,3}){3}|[\dA-Fa-f]{0,4})|\d{1,3}(?:\\?\.\d{1,3}){3})(?:\/(\d{1,3}))?/g;
 
 function maskText(text: string): string {
   return text.replace(CANDIDATE, (whole, spelled: string, bits?: string) => {

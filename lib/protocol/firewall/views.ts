@@ -38,11 +38,38 @@ export interface FirewallView extends FirewallDiff {
   isMasked: boolean;
 }
 
-export interface BypassView {
-  id: string;
-  ip: string;
-  hostname: string;
-  note: string;
-  createdAt: number;
-  expiresAt: number | null;
+export interface EditResult {
+  /** The rule or IP block that was added or changed. */
+  id?: string;
+  /** How many items the edit changed. */
+  count: number;
+  /** The draft after a staged edit, if any change is left; otherwise the live version. */
+  version: FirewallVersion;
+  warnings: FirewallWarning[];
+}
+
+/** A system bypass, in Vercel's shape. */
+export interface Bypass {
+  Id: string;
+  OwnerId: string;
+  ProjectId: string;
+  Ip: string;
+  /** `*` for all of the project's. */
+  Domain: string;
+  IsProjectRule: boolean;
+  Action: "bypass";
+  Note: string;
+  CreatedAt: string;
+  UpdatedAt: string;
+  UpdatedAtHour: string;
+  /** In epoch seconds. */
+  ExpiresAt: number | null;
+}
+
+export const FIREWALL_METRIC = "vercel.firewall_action.count";
+
+export interface MetricRow {
+  timestamp?: string;
+  dimensions: Record<string, string>;
+  values: { value: number };
 }

@@ -1,5 +1,5 @@
 /** Rules in words, for the dashboard and the CLI. */
-import type { RuleChange } from "./diff";
+import type { ItemChange } from "../staging/diff-list";
 import type { Destination } from "./resolution";
 import type { Condition, Route, Rule, Transform } from "./route";
 import { readConditionValue, routeType } from "./syntax";
@@ -58,7 +58,7 @@ export function describeActions(route: Route): string[] {
 }
 
 /** How a changed rule differs, such as "Edited, moved from 3 to 1". */
-export function describeChange(row: RuleChange & { enabled: boolean }): string {
+export function describeChange(row: ItemChange<object> & { enabled: boolean }): string {
   const { previous, previousEnabled, previousIndex, newIndex, follows } = row;
   const moved =
     previousIndex !== undefined &&

@@ -3,20 +3,8 @@ import { listNames } from "@/lib/protocol/staging/authors";
 import type { CommandSpec, Invocation } from "../../invocation";
 import { CliError, type Success } from "../../outcome";
 import { listResult } from "../../output";
-import { MINE_OPTION, reviewAction } from "../../review-action";
+import { MINE_OPTION, reviewAction, versionWording } from "../../review-action";
 import { RulesApi, ruleLines, type Version } from "./rules-api";
-
-const wording = (whose: string, versionId?: string) => ({
-  promote: { effect: `This publishes ${whose} staged rules to all visitors.`, done: "Published." },
-  discard: {
-    effect: `This throws ${whose} staged changes away.`,
-    done: `Discarded ${whose} staged changes.`,
-  },
-  restore: {
-    effect: `This makes version ${versionId} live for all visitors.`,
-    done: "Rolled back.",
-  },
-});
 
 /** Shows a person the diff before asking. A script is asked for `--yes` before anything is fetched. */
 async function changeVersion(
@@ -26,7 +14,7 @@ async function changeVersion(
 ): Promise<Success> {
   const mine = action !== "restore" && invocation.flag("mine");
   const whose = mine ? ({ mine: "true" } as const) : {};
-  const { effect, done } = wording(mine ? "your" : "the", versionId)[action];
+  const { effect, done } = versionWording("rules", mine, versionId)[action];
   if (!invocation.interactive) await invocation.confirm(effect);
   const rules = await RulesApi.open(invocation);
   const { routes: changes, version } = await rules.list({ diff: "only", versionId, ...whose });

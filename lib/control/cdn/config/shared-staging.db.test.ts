@@ -1,7 +1,11 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { LIMITS } from "@/lib/protocol/limits";
+import { pathRule } from "@/test/support/firewall";
 import { incomingList, many, row, start } from "@/test/support/redirects";
+import { editFirewall } from "../firewall/edit-firewall";
+import { changeFirewallVersion, reviewFirewall } from "../firewall/publish-firewall";
+import { getFirewall, listFirewallVersions } from "../firewall/read-firewall";
 import { deleteRedirects, revertRedirects, saveRedirect } from "../redirects/edit-redirects";
 import { importRedirects } from "../redirects/import-redirects";
 import { listRedirects, listRedirectsVersions } from "../redirects/list-redirects";
@@ -12,7 +16,7 @@ import { changeVersion, reviewRules } from "../rules/publish-rules";
 import { getRules, listRuleVersions } from "../rules/read-rules";
 import { readSnapshot } from "./edge-config";
 
-/** Both kinds as redirects from `/name`, behind the same words. */
+/** Each kind as redirects from `/name`, behind the same words. */
 const KINDS = {
   rules: (call) => ({
     set: (name, dest) =>
@@ -21,6 +25,7 @@ const KINDS = {
       }),
     remove: (name, expected) => call(deleteRules, { routeIds: [name], expected }),
     undo: (name, expected) => call(updateRule, { routeId: name, restore: true, expected }),
+    enable: (routeId) => call(updateRule, { routeId, enabled: true }),
     update: async (input) => (await call(changeVersion, input)).version,
     review: (input) => call(reviewRules, input),
     versions: () => call(listRuleVersions),
@@ -39,6 +44,28 @@ const KINDS = {
       return input ? redirects : redirects.map(({ authors: _, previous: __, ...seen }) => seen);
     },
     brief: ({ source, destination }) => `${source.slice(1)} ${destination}`,
+  }),
+  firewall: (call) => ({
+    async set(id, location) {
+      const value = pathRule(id, `/${id}`, { action: "redirect", redirect: { location } });
+      await call(editFirewall, { action: "rules.update", id, value }).catch(() =>
+        call(editFirewall, { action: "rules.insert", id, value }),
+      );
+    },
+    remove: (id, seen) => call(editFirewall, { action: "rules.remove", id, expected: seen?.rule }),
+    undo: (id, seen) => call(editFirewall, { action: "undo", id, expected: seen?.rule }),
+    enable: (id) => call(editFirewall, { action: "rules.patch", id, value: { active: true } }),
+    update: async (input) => (await call(changeFirewallVersion, input)).version,
+    review: (input) => call(reviewFirewall, input),
+    versions: () => call(listFirewallVersions),
+    rows: async (input) =>
+      (await call(getFirewall, input)).rules.map(({ change, ...rule }) => ({
+        id: rule.id,
+        enabled: rule.active,
+        rule,
+        ...change,
+      })),
+    brief: ({ rule }) => `${rule.name} ${rule.action.mitigate.redirect.location}`,
   }),
 };
 
@@ -76,6 +103,8 @@ async function startTeam(kind) {
 }
 
 const kinds = Object.keys(KINDS);
+/** Those that route, and whose staged version has a host name. */
+const routingKinds = ["rules", "redirects"];
 const conflict = (message) => ({ code: "conflict", message: expect.stringMatching(message) });
 
 test.each(kinds)(
@@ -159,8 +188,7 @@ test.each(kinds)(
         [live, staged] = [earlier.content, taking(earlier.content, staged, changed())];
         // A rule that is carried over without its original is switched off, which plain copies do not hold.
         for (const { id, enabled, authors: by } of await who.rows({ diff: "true" }))
-          if (enabled === false)
-            await (by[0].name === "A" ? a : b).call(updateRule, { routeId: id, enabled: true });
+          if (enabled === false) await (by[0].name === "A" ? a : b).enable(id);
       } else continue;
       // Nor do they hold an order, in which alone a rule that was added twice may differ.
       for (const { id, action, previous } of await who.rows({ diff: "only" }))
@@ -271,7 +299,8 @@ test.each(kinds)(
     await a.update({ action: "restore", id: good.id });
     expect(await a.changes()).toEqual(["+q /mended B", "+s /new B"]);
     const [{ alias, hostname = alias }] = await a.versions();
-    expect([await goesTo("p", hostname), await goesTo("s", hostname)]).toEqual(["/good", "/new"]);
+    if (routingKinds.includes(kind))
+      expect([await goesTo("p", hostname), await goesTo("s", hostname)]).toEqual(["/good", "/new"]);
     await expect(b.update({ action: "promote", id: stagedId })).rejects.toMatchObject(
       conflict("A has rolled"),
     );
@@ -280,29 +309,35 @@ test.each(kinds)(
   },
 );
 
-test.each(kinds)("the warnings for one's own changes to %s are about those alone", async (kind) => {
-  const { a, b } = await startTeam(kind);
-  await b.set("q", "/p");
-  await b.act("promote");
-  await b.remove("q");
-  await a.set("p", "/q");
-  const found = async (mine) =>
-    (await a.call(routingWarnings, { staged: kind, mine })).map((warning) => warning.kind);
-  expect([await found(false), await found(true)]).toEqual([[], ["loop"]]);
-  expect(await a.changes({ mine: true })).toEqual(["+p /q A"]);
-});
+test.each(routingKinds)(
+  "the warnings for one's own changes to %s are about those alone",
+  async (kind) => {
+    const { a, b } = await startTeam(kind);
+    await b.set("q", "/p");
+    await b.act("promote");
+    await b.remove("q");
+    await a.set("p", "/q");
+    const found = async (mine) =>
+      (await a.call(routingWarnings, { staged: kind, mine })).map((warning) => warning.kind);
+    expect([await found(false), await found(true)]).toEqual([[], ["loop"]]);
+    expect(await a.changes({ mine: true })).toEqual(["+p /q A"]);
+  },
+);
 
-test.each(kinds)("%s that an earlier release staged stay their last editor's", async (kind) => {
-  const { a, b, db, project } = await startTeam(kind);
-  await a.set("p", "/1");
-  await db.$executeRaw`UPDATE "RuleVersion" SET credits = '{}' WHERE "projectId" = ${project.id}`;
-  await db.$executeRaw`UPDATE "RedirectVersion" SET "openedBy" = NULL
+test.each(routingKinds)(
+  "%s that an earlier release staged stay their last editor's",
+  async (kind) => {
+    const { a, b, db, project } = await startTeam(kind);
+    await a.set("p", "/1");
+    await db.$executeRaw`UPDATE "RuleVersion" SET credits = '{}' WHERE "projectId" = ${project.id}`;
+    await db.$executeRaw`UPDATE "RedirectVersion" SET "openedBy" = NULL
     WHERE "setId" IN (SELECT id FROM "RedirectSet" WHERE "projectId" = ${project.id})`;
-  await b.set("q", "/1");
-  expect(await a.changes()).toEqual(["+p /1 A", "+q /1 B"]);
-  await b.act("promote", { mine: true });
-  expect(await a.changes()).toEqual(["+p /1 A"]);
-});
+    await b.set("q", "/1");
+    expect(await a.changes()).toEqual(["+p /1 A", "+q /1 B"]);
+    await b.act("promote", { mine: true });
+    expect(await a.changes()).toEqual(["+p /1 A"]);
+  },
+);
 
 test("a move is credited to the rule that was moved, says what it saw, and can be in the way", async () => {
   const { a, b } = await startTeam("rules");

@@ -6,11 +6,10 @@ import type { Context } from "@/lib/control/base/context";
 import { newId } from "@/lib/control/base/ids";
 import { parseInput } from "@/lib/control/base/parse-input";
 import { fieldError, SelvedgeError } from "@/lib/protocol/errors";
-import type { FirewallWarning } from "@/lib/protocol/firewall/find-warnings";
 import { configOf, type FirewallItem, ipItem, itemsOf } from "@/lib/protocol/firewall/items";
 import { rangeKey } from "@/lib/protocol/firewall/ranges";
 import { UNSUPPORTED } from "@/lib/protocol/firewall/unsupported";
-import type { FirewallVersion } from "@/lib/protocol/firewall/views";
+import type { EditResult } from "@/lib/protocol/firewall/views";
 import { LIMITS } from "@/lib/protocol/limits";
 import {
   authorOf,
@@ -26,6 +25,7 @@ import {
   blockValue,
   changeSchema,
   type Edited,
+  givenId,
   offOnly,
   ruleValue,
   scopeInput,
@@ -41,14 +41,6 @@ export interface Outcome extends Current<StoredFirewall> {
   id?: string;
   /** How many items the edit changed. */
   count: number;
-}
-
-export interface EditResult {
-  id?: string;
-  count: number;
-  /** The draft after a staged edit, if any change is left; otherwise the live version. */
-  version: FirewallVersion;
-  warnings: FirewallWarning[];
 }
 
 function briefly(operation: (ctx: Context, raw: unknown) => Promise<Live<Outcome>>) {
@@ -171,13 +163,6 @@ export const blockAddress = briefly(async (ctx, raw) => {
     return { items: index < 0 ? [...live, item] : live.with(index, item), id: item.id };
   });
 });
-
-const givenId = {
-  id: z
-    .string()
-    .regex(/^[\w.:-]{0,64}$/, "An id has only letters, digits, _, ., : and -, and at most 64.")
-    .nullish(),
-};
 
 export const putFirewallInput = scopeInput.extend({
   firewallEnabled: z.boolean(),

@@ -51,6 +51,14 @@ export const scopeInput = z.object({
     ),
 });
 
+/** The id of a new rule or IP block, if its author chooses one. */
+export const givenId = {
+  id: z
+    .string()
+    .regex(/^[\w.:-]{0,64}$/, "An id has only letters, digits, _, ., : and -, and at most 64.")
+    .nullish(),
+};
+
 const itemId = z.string().min(1).max(256);
 
 function change<const Action extends string[], Shape extends z.ZodRawShape>(
@@ -65,11 +73,11 @@ const seen = { id: itemId, ...expectedInput };
 export const changeSchema = z.discriminatedUnion(
   "action",
   [
-    change(["rules.insert"], { value: ruleValue }),
+    change(["rules.insert"], { ...givenId, value: ruleValue }),
     change(["rules.update"], { ...seen, value: ruleValue }),
     change(["rules.priority"], { ...seen, value: z.int().min(0), expectedOrder: seenOrderInput }),
     change(["rules.remove", "ip.remove"], seen),
-    change(["ip.insert"], { value: blockValue }),
+    change(["ip.insert"], { ...givenId, value: blockValue }),
     change(["ip.update"], { ...seen, value: blockValue }),
     change(["firewallEnabled"], { value: z.boolean() }),
     // The next three are Selvedge's own. The first replaces only the members that it is given.
@@ -121,6 +129,11 @@ function find(
   return item;
 }
 
+function freeId(items: FirewallItem[], prefix: string, given?: string | null): string {
+  if (!items.some(({ id }) => id === given)) return given || newId(prefix);
+  throw fieldError("conflict", "id", `A rule or an IP block already has the id "${given}".`);
+}
+
 export function blocksByRange(items: FirewallItem[]): Map<string, IpItem> {
   return new Map(
     items.filter((item) => item.part === "ip").map((one) => [rangeKey(one.block), one]),
@@ -162,7 +175,7 @@ export function applyEdit(
   });
   switch (input.action) {
     case "rules.insert": {
-      const id = newId("rule");
+      const id = freeId(items, "rule", input.id);
       return { items: items.toSpliced(ruleCount, 0, ruleItem({ id, ...input.value })), id };
     }
     case "rules.update":
@@ -190,7 +203,10 @@ export function applyEdit(
     case "ip.remove":
       return { items: items.toSpliced(items.indexOf(find(items, input)), 1) };
     case "ip.insert": {
-      const item = requireNewRange(items, ipItem({ id: newId("ip"), ...input.value }));
+      const item = requireNewRange(
+        items,
+        ipItem({ id: freeId(items, "ip", input.id), ...input.value }),
+      );
       return { items: [...items, item], id: item.id };
     }
     case "ip.update":

@@ -78,7 +78,8 @@ export async function selectVersion(
 /** A block is found by its text, or by an address that lies in its range. */
 function blockFinder(q: string): (block: IpBlock) => boolean {
   const bits = isPlainRange(q) ? rangeBits(q) : undefined;
-  return ({ ip, hostname, notes = "" }) =>
+  return ({ id, ip, hostname, notes = "" }) =>
+    id.toLowerCase() === q ||
     `${ip} ${hostname} ${notes}`.toLowerCase().includes(q) ||
     (bits?.startsWith(rangeBits(ip)) ?? false);
 }

@@ -1,6 +1,10 @@
 /** Vercel's system bypass exempts from its automatic mitigations. Selvedge has none, and exempts from rate limits. */
 import { z } from "zod";
-import { projectInput, requireProject } from "@/lib/control/accounts/teams/access";
+import {
+  type ProjectAccess,
+  projectInput,
+  requireProject,
+} from "@/lib/control/accounts/teams/access";
 import { auditProject } from "@/lib/control/base/audit";
 import type { Live } from "@/lib/control/base/changes/commit-changes";
 import type { Context } from "@/lib/control/base/context";
@@ -12,7 +16,7 @@ import { fieldError, SelvedgeError } from "@/lib/protocol/errors";
 import { ALL_HOSTS, hostnameSchema, rangeSchema } from "@/lib/protocol/firewall/config";
 import { rangeKey } from "@/lib/protocol/firewall/ranges";
 import { UNSUPPORTED } from "@/lib/protocol/firewall/unsupported";
-import type { BypassView } from "@/lib/protocol/firewall/views";
+import type { Bypass } from "@/lib/protocol/firewall/views";
 import { LIMITS } from "@/lib/protocol/limits";
 import { clockNowMs } from "../edges/clock";
 import { commitFirewall } from "./commit-firewall";
@@ -20,14 +24,21 @@ import { forCaller } from "./read-firewall";
 
 const TEN_YEARS_MS = 10 * 365 * 86_400_000;
 
-function toView({ id, ip, hostname, note, createdAt, expiresAt }: FirewallBypass): BypassView {
+function toView({ team }: ProjectAccess, row: FirewallBypass): Bypass {
+  const time = row.createdAt.toISOString();
   return {
-    id,
-    ip,
-    hostname,
-    note,
-    createdAt: createdAt.getTime(),
-    expiresAt: expiresAt?.getTime() ?? null,
+    Id: row.id,
+    OwnerId: team.id,
+    ProjectId: row.projectId,
+    Ip: row.ip,
+    Domain: row.hostname,
+    IsProjectRule: row.hostname === ALL_HOSTS,
+    Action: "bypass",
+    Note: row.note,
+    CreatedAt: time,
+    UpdatedAt: time,
+    UpdatedAtHour: time.slice(0, 13),
+    ExpiresAt: row.expiresAt && Math.ceil(row.expiresAt.getTime() / 1000),
   };
 }
 
@@ -48,32 +59,31 @@ export const listBypassesInput = z.object({
   offset: z.string().optional().describe("The id after which to begin"),
 });
 
-export async function listBypasses(
-  ctx: Context,
-  raw: unknown,
-): Promise<{ bypasses: BypassView[]; next?: string }> {
+export async function listBypasses(ctx: Context, raw: unknown) {
   const { sourceIp, domain, projectScope, limit, offset, ...input } = parseInput(
     listBypassesInput,
     raw,
   );
   const project = await requireProject(ctx, input, "team:read");
-  const all = forCaller(ctx, project, (await currentBypasses(ctx.db, ctx, project.id)).map(toView));
+  const rows = await currentBypasses(ctx.db, ctx, project.id);
+  const all = forCaller(
+    ctx,
+    project,
+    rows.map((row) => toView(project, row)),
+  );
   const found = all
-    .slice(all.findIndex(({ id }) => id === offset) + 1)
-    .filter(
-      ({ ip, hostname }) =>
-        (!sourceIp || ip === sourceIp) &&
-        (!domain || hostname === domain) &&
-        (!projectScope || hostname === ALL_HOSTS),
-    );
-  const bypasses = found.slice(0, limit);
-  return { bypasses, next: bypasses.length < found.length ? bypasses.at(-1)?.id : undefined };
+    .slice(all.findIndex(({ Id }) => Id === offset) + 1)
+    .filter(({ Ip, Domain }) => (sourceIp ?? Ip) === Ip && (domain ?? Domain) === Domain)
+    .filter(({ IsProjectRule }) => IsProjectRule || !projectScope);
+  const result = found.slice(0, limit);
+  const last = result.length < found.length ? result.at(-1) : undefined;
+  return { result, pagination: last && { Id: last.Id, OwnerId: last.OwnerId } };
 }
 
 export const removeBypassInput = z.object({
   ...projectInput,
-  sourceIp: rangeSchema.optional(),
   allSources: z.boolean().optional(),
+  sourceIp: rangeSchema.optional(),
   domain: hostnameSchema.optional(),
   projectScope: z.boolean().optional(),
 });
@@ -94,7 +104,10 @@ function hostnameOf({ domain, projectScope }: z.output<typeof removeBypassInput>
 }
 
 /** It is live at once, and replaces any for the same range and host. */
-export async function addBypass(ctx: Context, raw: unknown): Promise<Live<BypassView>> {
+export async function addBypass(
+  ctx: Context,
+  raw: unknown,
+): Promise<Live<{ ok: true; result: Bypass[] }>> {
   const { note, ttl, ...input } = parseInput(addBypassInput, raw);
   const entry = { ip: input.sourceIp, hostname: hostnameOf(input) };
   const project = await requireProject(ctx, input, "firewall:publish");
@@ -116,7 +129,7 @@ export async function addBypass(ctx: Context, raw: unknown): Promise<Live<Bypass
       data: { id: newId("byp"), projectId, ...entry, note, expiresAt },
     });
     await auditProject(tx, ctx, project, "firewall.add-bypass", { ...entry, note });
-    return toView(row);
+    return { ok: true, result: [toView(project, row)] };
   });
 }
 
