@@ -293,6 +293,12 @@ describe("another project", () => {
     expect((await site.get("/", SIBLING)).headers["cache-control"]).toMatch(/^private/);
   });
 
+  test("cannot probe a protected site", async () => {
+    const site = await start(membersOnly());
+    const probe = (id) => site.status({ ...WEB, ...INSPECTING, "x-selvedge-project": id });
+    expect([await probe(PROJECT.id), await probe("prj_2")]).toEqual([200, 401]);
+  });
+
   test("of another team gains nothing from the edge's own address being trusted", async () => {
     const trustedIps = { deploymentType: "all", addresses: [{ value: "127.0.0.1" }] };
     const site = await start({ trustedIps });

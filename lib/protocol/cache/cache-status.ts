@@ -51,6 +51,8 @@ export function formatCacheStatus(outcome: Outcome): string {
 export const INSPECT_HEADER = "x-selvedge-inspect";
 /** Beside the inspection key, it has the request logged however full the log is. */
 export const MUST_LOG_HEADER = "x-selvedge-must-log";
+/** Beside the inspection key, it names the only project whose protection the request may pass. */
+export const PROBED_PROJECT_HEADER = "x-selvedge-project";
 /** Holds a `Trace` as JSON, in base64. */
 export const TRACE_HEADER = "x-selvedge-trace";
 

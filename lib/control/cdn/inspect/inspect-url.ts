@@ -49,7 +49,12 @@ export async function inspectUrl(ctx: Context, raw: unknown): Promise<RequestTra
   if (input.region && !regions.includes(input.region))
     throw new SelvedgeError("bad_request", `The region must be one of: ${regions.join(", ")}.`);
 
-  const address = { host, path: parseInput(targetInput, input.url), scheme: protocol.slice(0, -1) };
+  const address = {
+    projectId,
+    host,
+    path: parseInput(targetInput, input.url),
+    scheme: protocol.slice(0, -1),
+  };
   const [answer] = await probeRegions(ctx, [input.region ?? regions[0] ?? ""], address);
   if (!answer || "error" in answer)
     throw new SelvedgeError("conflict", answer?.error ?? "No edge answered.");

@@ -5,6 +5,7 @@ import type { Services } from "@/lib/control/base/context";
 import {
   INSPECT_HEADER,
   MUST_LOG_HEADER,
+  PROBED_PROJECT_HEADER,
   TRACE_HEADER,
   type Trace,
 } from "@/lib/protocol/cache/cache-status";
@@ -39,6 +40,7 @@ export interface ProbeAnswer {
 }
 
 interface ProbeAddress {
+  projectId: string;
   host: string;
   path: string;
   /** The scheme that the edge is to take the request for. */
@@ -72,7 +74,7 @@ async function probe(
   { settings: { inspectKey }, log }: Services,
   edgeUrl: string,
   region: string,
-  { host, path, scheme = "http" }: ProbeAddress,
+  { projectId, host, path, scheme = "http" }: ProbeAddress,
 ): Promise<Probe> {
   const signal = AbortSignal.timeout(TIMEOUT_MS);
   const startedAt = performance.now();
@@ -90,6 +92,7 @@ async function probe(
         [REGION_HEADER]: region,
         [INSPECT_HEADER]: inspectKey,
         [MUST_LOG_HEADER]: "1",
+        [PROBED_PROJECT_HEADER]: projectId,
       },
     }).on("error", () => {});
     const [response] = (await once(request, "response")) as [IncomingMessage];

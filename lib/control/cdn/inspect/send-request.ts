@@ -56,7 +56,7 @@ export async function sendRequest(ctx: Context, raw: unknown): Promise<RequestRe
   }
   const { host, protocol } = new URL(site);
   const scheme = protocol.slice(0, -1);
-  const probes = await probeRegions(ctx, ctx.edges.regions, { host, path, scheme });
+  const probes = await probeRegions(ctx, ctx.edges.regions, { projectId, host, path, scheme });
   const regions = probes.map((probe) =>
     "error" in probe
       ? probe

@@ -1,3 +1,4 @@
+import { PROBED_PROJECT_HEADER } from "@/lib/protocol/cache/cache-status";
 import { splitTarget } from "@/lib/protocol/http/url-text";
 import { BYPASS_FIELD, PROTECTION_PATH, SET_COOKIE_FIELD } from "@/lib/protocol/protection/names";
 import type { AdmissionRequest, Answer } from "../../model/admission";
@@ -48,8 +49,10 @@ export function checkProtection(
 ): Answer | undefined {
   if (!protection.isOn) return undefined;
   if (request.isRewritten) return checkRewritten(request, protection);
-  if (request.isOwn) return undefined;
-  const { head, client, sentTarget } = request;
+  const { head, client, sentTarget, site } = request;
+  // A probe shows its answer to the project that sent it, wherever its host name has come to lead.
+  if (request.isOwn && (head.header(PROBED_PROJECT_HEADER) ?? site.project.id) === site.project.id)
+    return undefined;
   const { member, password, addresses } = protection;
 
   const query = sentTarget ? new URLSearchParams(splitTarget(sentTarget).query) : undefined;
