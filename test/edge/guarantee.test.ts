@@ -12,6 +12,7 @@ import { LABEL_HEADER, PAGES } from "./guarantee/bodies";
 import { playChallenge } from "./guarantee/challenges";
 import { play } from "./guarantee/play";
 import { round } from "./guarantee/rounds";
+import { PREVIEW_DOMAIN } from "./guarantee/sites";
 import { startWorld } from "./guarantee/world";
 
 /** A run that met none of one of these would have shown nothing about it. */
@@ -35,6 +36,7 @@ const MUST_MEET = [
   ],
   "DEPLOYMENT_NOT_FOUND",
   "ACME challenge",
+  "HIT under the preview domain",
   ...["DEPLOYMENT_PROTECTED", "protected HIT"],
   ...["covered for the project's time", "error page", "unstored gzip", "unstored br"],
   ...[
@@ -65,6 +67,8 @@ function* whatItMet({
   if (isFirstSinceStart && !request.isImage) yield `${headers["x-vercel-cache"]} after a restart`;
   yield `${request.isImage ? "image" : protocol} ${headers["x-vercel-cache"]}`;
   yield `${protocol} ${status && !isWhole ? "cut" : status}`;
+  if (request.headers.Host.endsWith(PREVIEW_DOMAIN))
+    yield `${headers["x-vercel-cache"]} under the preview domain`;
   const label = JSON.parse(headers[LABEL_HEADER] ?? "{}");
   if (label.query && label.query !== request.query) yield "tracked link shared";
   if (label.visitor && label.query.includes("utm_")) yield "tracked link private";

@@ -5,8 +5,8 @@ import { onTestFinished } from "vitest";
 import { writeCertificate } from "./write-certificate";
 
 /** A certificate in files that last for one test. */
-export function certificate(name = undefined) {
+export function certificate(name = undefined, hostnames = []) {
   const folder = mkdtempSync(join(tmpdir(), "selvedge-tls-"));
   onTestFinished(() => rmSync(folder, { recursive: true }));
-  return writeCertificate(folder, name);
+  return writeCertificate(folder, name, hostnames);
 }

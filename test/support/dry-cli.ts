@@ -3,20 +3,20 @@ import { runCli } from "@/lib/cli/run-cli";
 import { program } from "@/lib/host/commands/program";
 
 /** The program, with commands that only say who they are. */
-const dry = {
+const dry = (run) => ({
   ...program,
   commands: program.commands.map((spec) => ({
     ...spec,
-    run: async () => ({ message: spec.path }),
+    run: run ?? (async () => ({ message: spec.path })),
   })),
-};
+});
 
-/** What the real parser makes of these words. No command is run. */
-export async function parse(words) {
+/** What the real parser makes of these words. No command is run, but `run` is in its place. */
+export async function parse(words, run = undefined) {
   const stdout = vi.spyOn(process.stdout, "write").mockReturnValue(true);
   const stderr = vi.spyOn(process.stderr, "write").mockReturnValue(true);
   try {
-    const code = await runCli(dry, ["--json", ...words]);
+    const code = await runCli(dry(run), ["--json", ...words]);
     return { code, ...JSON.parse(stdout.mock.calls.map(([text]) => text).join("")) };
   } finally {
     stdout.mockRestore();

@@ -37,3 +37,24 @@ test.each([
   const headers = { host: "control-1:4400", authorization: "Bearer x", ...more };
   expect(allows("POST", headers, url)).toBe(expected);
 });
+
+test.each([
+  ["POST", { origin: "https://cdn.example.test" }, true],
+  ["POST", { origin: "http://cdn.example.test" }, false],
+  ["POST", { origin: "https://preview.cdn.example.test" }, false],
+  ["GET", { "sec-fetch-site": "same-site", "sec-fetch-dest": "document" }, true],
+  ["GET", { "sec-fetch-site": "same-site", "sec-fetch-dest": "script" }, false],
+  ["GET", { "sec-fetch-site": "same-origin", "sec-fetch-dest": "script" }, true],
+])("at the public name, a %s with a cookie and %o is let through: %s", (method, more, expected) => {
+  expect(allows(method, { host: "cdn.example.test", cookie: "a=1", ...more })).toBe(expected);
+});
+
+test.each([
+  ["/api/selvedge/cluster/join", false],
+  ["/v1/api/selvedge/cluster/%6Aoin?a", false],
+  ["/api/selvedge/cluster/x/../join", false],
+  ["/api/selvedge/tokens", true],
+])("through an edge, %s is let through: %s", (url, expected) => {
+  const headers = { host: "cdn.example.test", authorization: "Bearer x", "x-selvedge-client": "a" };
+  expect(allows("POST", headers, url)).toBe(expected);
+});

@@ -8,7 +8,7 @@ import { responseTags } from "../cache/tags";
 import { LIMITS } from "../limits";
 import { parseCacheControl, withoutDirectives } from "./cache-control";
 import { chooseEncoding } from "./compression";
-import { cookieValue, withoutDashboardCookies } from "./cookies";
+import { cookieValue, withoutDashboardCookies, withoutDisguisedCookies } from "./cookies";
 import { decodeHeader, encodeHeader } from "./headers";
 import { parseHttpDate } from "./http-date";
 import { parseTargetedField } from "./targeted-field";
@@ -152,4 +152,10 @@ test("text survives a header, and a response's tags are within the limits whatev
       expect([...tag].length).toBeLessThanOrEqual(LIMITS.tagCharacters);
     }
   });
+});
+
+test("a cookie that only trimming would give a __Host- name is dropped", () => {
+  expect(withoutDisguisedCookies("a=1; \xa0__Host-s=planted; __Host-s=own")).toBe(
+    "a=1; __Host-s=own",
+  );
 });

@@ -3,7 +3,7 @@ import { BYPASS, memberPass } from "@/test/support/protection";
 import { connectVisitor } from "@/test/support/visitors";
 import { etagOf, LABEL_HEADER, PAGES } from "./bodies";
 import { findFault } from "./judge";
-import { owed, PROJECTS, previewHost } from "./sites";
+import { owed, PREVIEW_DOMAIN, PROJECTS, previewHost } from "./sites";
 
 /** Enough turns of the event loop for bytes to go from a visitor to the origin, or back. No verdict rests on it. */
 const TURNS = 8;
@@ -16,7 +16,8 @@ function makeRequest({ project, path }, manner, { protocol, query: name, serial,
   const { hostnames, isStatic } = PROJECTS[project];
   const isImage = path === "/picture";
   const method = isImage || isStatic ? "GET" : (manner.method ?? "GET");
-  const Host = isPreview ? previewHost(project) : pick(hostnames, hostIndex);
+  const previewHosts = [previewHost(project), previewHost(project, PREVIEW_DOMAIN)];
+  const Host = pick(isPreview ? previewHosts : hostnames, hostIndex);
   const headers = { Host, "x-visitor": `${serial}`, ...manner.headers };
   if (pass)
     Object.assign(
@@ -93,7 +94,7 @@ export async function play(world, round, name) {
     const since = history.length - 1;
     const facts = { protocol, query: name, serial: visits.length, settings: history[since] };
     const request = makeRequest(pick(pages, page), pick(manners, manner), facts);
-    const deploymentHost = `${request.project}${facts.settings[request.project].live}.localhost`;
+    const deploymentHost = `${request.project}${facts.settings[request.project].live}.${PREVIEW_DOMAIN}`;
     const sent = { deploymentHost, nowMs: world.nowMs, purges: [...world.purges] };
     const isFirstSinceStart = isRestarted;
     isRestarted = false;

@@ -14,7 +14,10 @@ export const PROJECTS = {
   docs: { teamId: "three", hostnames: ["docs.localhost"], isStatic: true },
 };
 
-export const previewHost = (project) => `${project}-preview.localhost`;
+export const PREVIEW_DOMAIN = "preview.test";
+
+/** A preview has its stored name, and one under the preview domain. */
+export const previewHost = (project, domain = "localhost") => `${project}-preview.${domain}`;
 
 /** A project's third deployment has the origin of its first. */
 export const originOf = (deployment) => deployment.replace(/3$/, "1");
@@ -93,7 +96,9 @@ export function owed({ project, isPreview, isImage, path, query, scheme, headers
   };
   // Any deployment of the same origin may have fetched an immutable asset.
   if (!PAGES[answeringPath].isImmutable)
-    label.calledAs = isLive ? `${deployment}.localhost` : previewHost(project);
+    label.calledAs = isLive
+      ? `${deployment}.${PREVIEW_DOMAIN}`
+      : previewHost(project, PREVIEW_DOMAIN);
   return { owners, label, ignoresTrackers: settings[answering].cacheKey !== undefined };
 }
 

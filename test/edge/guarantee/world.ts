@@ -23,6 +23,7 @@ import {
   FIRST_SETTINGS,
   originOf,
   outageSettings,
+  PREVIEW_DOMAIN,
   PROJECTS,
   previewHost,
   RULE_SETS,
@@ -178,6 +179,7 @@ export async function startWorld(redisUrl = undefined) {
         domain: settings.flatMap((entry) => removedHosts(...entry)),
         deployment: [],
       },
+      frontDoor: { previewDomain: PREVIEW_DOMAIN },
       imagePurges: world.purges,
     };
     tell({ type: "snapshot", snapshot });
