@@ -34,6 +34,7 @@ const manner = weighted(
       { method: "HEAD" },
       { method: "POST" },
       { isPreview: true },
+      { isPreview: true, hostIndex: 1 },
       { hostIndex: 1 },
     ),
   ],
