@@ -56,7 +56,7 @@ describe("the dashboard's name", () => {
         expect(site.control.count("/page")).toBe(count);
       }
       const seen = site.control.requests("/page")[0].headers;
-      expect(seen).toMatchObject({ host: DASHBOARD, cookie, "x-forwarded-proto": "https" });
+      expect(seen).toMatchObject({ host: DASHBOARD, cookie });
       expect(seen).not.toHaveProperty("x-forwarded-for");
       expect(site.clientOf("/page")).toBe("127.0.0.1");
       const body = "upload ".repeat(100_000);

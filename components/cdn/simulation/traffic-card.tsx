@@ -131,7 +131,7 @@ export function TrafficCard({ projectId: project, regions, previews }: TrafficCa
               code
               placeholder="DE, JP"
               className="col-span-full"
-              hint="Optional. Without any, each region's own."
+              hint="Optional. Without any, a request has its region's made-up location, if locations are simulated."
               error={send.errors.countries}
             />
             <TextField

@@ -37,8 +37,7 @@ export async function serveDashboard(
   const { options } = edge;
   const { message, peer } = request;
   const { target } = readAddress(message);
-  const scheme = schemeOf(options, request);
-  if (dashboard.protocol === "https:" && scheme !== "https") {
+  if (dashboard.protocol === "https:" && schemeOf(options, request) !== "https") {
     if (!claimsHttps(message)) return redirectTo(edge, request, dashboard.origin + target);
     const cause = "The dashboard needs HTTPS. If a proxy ends TLS, name it in --trusted-proxy.";
     throw new EdgeError("MALFORMED_REQUEST_HEADER", cause, { forVisitor: cause });
@@ -47,7 +46,6 @@ export async function serveDashboard(
   const headers = endToEndHeaders(message.headers, (name) => NOT_FORWARDED.test(name));
   const client = callerAddress(peer, message.headers, options.trustedProxies);
   headers[FORWARDED_CLIENT_HEADER] = signClient(options.sealingKey, client);
-  headers["x-forwarded-proto"] = scheme;
   edge.connections.noteFetch(message);
   const response = await edge.controlPlanes.fetch({
     path: target,

@@ -13,7 +13,19 @@ test("a running edge learns the dashboard's name, and passes over a control plan
   ])
     await registerNode(db, { id, url, name: id, regions: [], version: "0", startedAtMs: 0 }, "key");
   const host = "cdn.example.test";
-  await storeFrontDoor(db, { dashboardUrl: `http://${host}`, dashboardHostname: host }, true);
+  const store = () =>
+    storeFrontDoor(db, { dashboardUrl: `http://${host}`, dashboardHostname: host }, true);
+  await registerNode(db, {
+    id: "older",
+    url: "",
+    name: "",
+    regions: [],
+    version: "0",
+    startedAtMs: 0,
+  });
+  await expect(store()).rejects.toThrow("these nodes first: older. Until then");
+  await db.clusterNode.delete({ where: { id: "older" } });
+  await store();
   onTestFinished(() => storeFrontDoor(db, {}, false));
   await ctx.cluster.refresh();
   await ctx.edges.announceHead();

@@ -136,6 +136,8 @@ export async function bindControlServer(
         headers[TARGET_HEADER] = request.url;
         // Next.js compares this with `Origin`, which the guard has already judged.
         headers["x-forwarded-host"] = headers.origin === url ? new URL(url).host : headers.host;
+        // The public scheme is that of `url`. Given this, Next.js would call its own plain port over TLS.
+        delete headers["x-forwarded-proto"];
         setContentPolicy(request, response, dev);
         admission.admit({
           request,
