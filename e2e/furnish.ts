@@ -55,6 +55,22 @@ async function furnishProject(selvedge, origin, rows) {
   const { version } = await call("PUT", routes, { routes: rules, overwrite: true });
   await call("POST", `${routes}/versions`, { id: version.id, action: "promote" });
   await call("POST", routes, { route: { name: `${MARKUP} 2`, route: { src: "/x", status: 410 } } });
+  const conditionGroup = [
+    { conditions: [{ type: "header", key: "x-note", op: "eq", value: NAME }] },
+  ];
+  const stage = (action, value) => call("PATCH", `${own}/firewall`, { action, value });
+  const logging = { conditionGroup, action: { mitigate: { action: "log" } } };
+  await stage("rules.insert", { ...logging, name: NAME, description: rules[0].description });
+  await stage(
+    "ip.import",
+    numbered(rows, NAME, "note").map((notes, at) => ({
+      ip: `192.0.2.${at}`,
+      hostname: host,
+      notes,
+    })),
+  );
+  await call("POST", `${own}/firewall/versions`, { id: "draft", action: "promote" });
+  await stage("rules.insert", { ...logging, name: `${MARKUP} 2` });
   const redirects = numbered(rows, NAME.replace(" ", "_"), "moved").map((path) => ({
     source: `/from/${path}`,
     destination: `https://example.test/${"long".repeat(40)}`,

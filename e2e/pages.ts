@@ -8,6 +8,7 @@ const PROJECT = "/dashboard/[team]/[project]";
 const VIEWS = {
   [`${PROJECT}/cdn/rules`]: ["?tab=changes", "?tab=test", "?tab=history"],
   [`${PROJECT}/cdn/redirects`]: ["?tab=changes", "?tab=history"],
+  [`${PROJECT}/cdn/firewall`]: ["?tab=rules", "?tab=ips", "?tab=changes", "?tab=history"],
   [`${TEAM}/resources/[resource]`]: ["?tab=usage", "?tab=repl", "?tab=flags", "?tab=settings"],
 };
 

@@ -1,9 +1,13 @@
-import { toast } from "sonner";
+import { type ExternalToast, toast } from "sonner";
 
 /** Reports a change, and is honest about any region that does not have it yet. */
-export function announceLive(message: string, { pending }: { pending: string[] }): void {
-  if (pending.length === 0) toast.success(message);
-  else toast.warning(`${message}. Still on its way to ${pending.join(", ")}.`);
+export function announceLive(
+  message: string,
+  { pending }: { pending: string[] },
+  options?: ExternalToast,
+): void {
+  if (pending.length === 0) toast.success(message, options);
+  else toast.warning(`${message}. Still on its way to ${pending.join(", ")}.`, options);
 }
 
 /** Shows a deployment's first warnings for long enough to read them. Its page has them all. */

@@ -232,6 +232,7 @@ export const NEEDS = {
     "POST /security/attack-mode": {},
     "POST ~/projects/{project}/firewall/versions": { action: "promote" },
     "POST ~/projects/{project}/firewall/block": { ip: "203.0.113.7" },
+    editLiveFirewallAction: FIREWALL_CHANGE,
   },
   "env:read": {
     "GET ~/resources/{resource}/secrets": {},

@@ -110,6 +110,7 @@ export function HistoryTable({
             </Td>
             <Td numeric>
               <LiveOrRestore
+                kind="redirects"
                 isLive={version.state === "live"}
                 label="Restore"
                 onRestore={() => setRestoring(version)}

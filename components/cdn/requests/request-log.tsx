@@ -20,6 +20,7 @@ import { RowSheet } from "@/components/ui/row-sheet";
 import { EmptyState } from "@/components/ui/states";
 import { SearchFilter, SelectFilter } from "@/components/ui/url-filters";
 import { CACHE_RESULTS, REASONS } from "@/lib/protocol/cache/reasons";
+import { EFFECT_NAMES } from "@/lib/protocol/traffic/firewall-counts";
 import {
   type RequestPage,
   type RequestTrace,
@@ -78,10 +79,26 @@ function Dropped({ beforeMs }: { beforeMs: number }) {
 
 const POLL_MS = 2000;
 const PAGE_SIZES = [50, 250, 2000];
-const FILTERS = ["search", "result", "reason", "status", "region", "environment"];
+const FILTERS = ["search", "result", "reason", "status", "firewall", "region", "environment"];
 
 function anyOf(label: string, values: readonly string[]): [string, string][] {
   return ["", ...values].map((value) => [value, value || label]);
+}
+
+/** The firewall's page links here with the id of one rule or IP block. */
+function FirewallFilter({ names }: { names?: RequestPage["firewallNames"] }) {
+  const [chosen] = useUrlState("firewall");
+  const choices: [string, string][] = [
+    ["", "Firewall or not"],
+    ["any", "Any firewall match"],
+    ...Object.entries(EFFECT_NAMES),
+  ];
+  if (chosen && !choices.some(([value]) => value === chosen))
+    choices.push([
+      chosen,
+      new Map(Object.entries(names ?? {})).get(chosen)?.slice(0, 30) ?? "One firewall rule",
+    ]);
+  return <SelectFilter name="firewall" label="Firewall" choices={choices} />;
 }
 
 function Filters({ regions }: { regions: string[] }) {
@@ -164,6 +181,7 @@ export function RequestLog({ project, regions }: LogProps) {
     >
       <div className="flex flex-wrap gap-2">
         <Filters regions={regions} />
+        <FirewallFilter names={query.data?.firewallNames} />
       </div>
       {chosen?.cure && (
         <Callout>
@@ -171,11 +189,11 @@ export function RequestLog({ project, regions }: LogProps) {
         </Callout>
       )}
       <QueryState query={query}>
-        {({ requests, hasMore, droppedBeforeMs }) => (
+        {({ requests, hasMore, droppedBeforeMs, firewallNames }) => (
           <Card>
             {requests.length > 0 ? (
               <>
-                <RequestTable requests={requests} onOpen={select} />
+                <RequestTable requests={requests} firewallNames={firewallNames} onOpen={select} />
                 <CardFooter
                   hint={
                     <>

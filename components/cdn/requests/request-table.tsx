@@ -3,7 +3,7 @@ import { formatBytes, formatMs } from "@/components/ui/format";
 import { RowButton, Table, Td, Th, Tr } from "@/components/ui/table";
 import { labelOf } from "@/lib/protocol/cache/explain";
 import type { LoggedRequest } from "@/lib/protocol/traffic/logged-request";
-import { durationMs } from "@/lib/protocol/traffic/views";
+import { describeMatch, durationMs } from "@/lib/protocol/traffic/views";
 
 const CLOCK = new Intl.DateTimeFormat("en", { timeStyle: "medium", hourCycle: "h23" });
 const DATE = new Intl.DateTimeFormat("en", { month: "short", day: "numeric" });
@@ -30,11 +30,21 @@ function when(atMs: number): string {
   return day === DATE.format() ? CLOCK.format(atMs) : `${day}, ${CLOCK.format(atMs)}`;
 }
 
+/** The firewall's part comes first, unless it only let the request through. */
+function reasonOf(request: LoggedRequest, names?: Record<string, string>): string {
+  const match = request.firewall?.findLast(
+    ({ action }) => action !== "allow" && action !== "bypass",
+  );
+  return match ? describeMatch(match, names) : labelOf(request);
+}
+
 export function RequestTable({
   requests,
+  firewallNames,
   onOpen,
 }: {
   requests: LoggedRequest[];
+  firewallNames?: Record<string, string>;
   onOpen(id: string): void;
 }) {
   return (
@@ -58,8 +68,8 @@ export function RequestTable({
           <Td className="max-md:pr-5">
             <CacheBadge result={request.result} />
           </Td>
-          <Td wide className="min-w-28 text-muted">
-            {labelOf(request)}
+          <Td wide className="min-w-28 max-w-56 truncate text-muted">
+            {reasonOf(request, firewallNames)}
           </Td>
           <Td wide className="font-mono">
             {request.region}

@@ -1,5 +1,6 @@
 import { ModeBadge, PurgeSubject, viaName } from "@/components/cdn/cache/purge/receipt";
 import { ExplanationFacts } from "@/components/cdn/cure";
+import { ACTION_TONES } from "@/components/cdn/firewall/summaries";
 import { RegionName } from "@/components/cdn/region-name";
 import { CacheBadge, HttpStatus } from "@/components/cdn/status-badges";
 import { TagList } from "@/components/cdn/tag-list";
@@ -13,6 +14,7 @@ import { HeaderListing } from "@/components/ui/listing";
 import { RelativeTime } from "@/components/ui/relative-time";
 import type { LoggedRequest } from "@/lib/protocol/traffic/logged-request";
 import {
+  describeMatch,
   describeRouting,
   keyHeaders,
   PHASE_NAMES,
@@ -87,7 +89,14 @@ function CacheFacts({ request, onPurge }: Pick<TraceProps, "request" | "onPurge"
 }
 
 /** One request's way through the edge, with the answer to "why?" first. */
-export function TraceDetails({ request, explanation, rules, purge, onPurge }: TraceProps) {
+export function TraceDetails({
+  request,
+  explanation,
+  rules,
+  purge,
+  firewallNames,
+  onPurge,
+}: TraceProps) {
   const { status, result, region, collapsed, originStatus, cookies } = request;
   return (
     <>
@@ -116,6 +125,15 @@ export function TraceDetails({ request, explanation, rules, purge, onPurge }: Tr
             <span className="text-muted">
               ({viaName(purge)}), <RelativeTime at={purge.createdAt} />
             </span>
+          </Fact>
+        )}
+        {request.firewall && (
+          <Fact label="Firewall" wide>
+            {request.firewall.map((match) => (
+              <Badge key={match.id} tone={ACTION_TONES[match.action]} className="max-w-full">
+                <span className="truncate">{describeMatch(match, firewallNames)}</span>
+              </Badge>
+            ))}
           </Fact>
         )}
         <Fact label="Routing" wide>

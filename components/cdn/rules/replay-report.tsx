@@ -9,6 +9,7 @@ import { plural } from "@/components/ui/format";
 import { RelativeTime } from "@/components/ui/relative-time";
 import { Skeleton } from "@/components/ui/states";
 import { describeReplay, describeUnrecorded, type Replay } from "@/lib/protocol/routing/replay";
+import type { StagedKind } from "@/lib/protocol/staging/review";
 
 function Group({ group, isOpen }: { group: Replay["groups"][number]; isOpen: boolean }) {
   const { layer, name, changed, examples } = group;
@@ -42,18 +43,21 @@ function Group({ group, isOpen }: { group: Replay["groups"][number]; isOpen: boo
 
 interface ReplayReportProps {
   projectId: string;
-  staged: "rules" | "redirects";
+  staged: StagedKind;
   /** Replays again when this changes. */
   versionId: string;
   /** Only the person's own changes. */
   mine?: boolean;
 }
 
-/** What publishing would have done to production's latest requests. */
+/** What publishing would have done to the latest requests. */
 export function ReplayReport({ projectId, staged, versionId, mine }: ReplayReportProps) {
   const { data: replay, error } = useQuery({
     queryKey: ["replay", projectId, staged, versionId, mine],
-    queryFn: () => fetchApi<Replay>(`/projects/${projectId}/routes/replay`, { staged, mine }),
+    queryFn: () =>
+      staged === "firewall"
+        ? fetchApi<Replay>(`/projects/${projectId}/firewall/replay`, { mine })
+        : fetchApi<Replay>(`/projects/${projectId}/routes/replay`, { staged, mine }),
     gcTime: 0,
   });
   if (error)
@@ -77,9 +81,15 @@ export function ReplayReport({ projectId, staged, versionId, mine }: ReplayRepor
           </p>
           {replay.sinceMs !== null && (
             <p className="text-muted">
-              Replayed from production's log. The oldest came <RelativeTime at={replay.sinceMs} />.
+              Replayed from {staged === "firewall" ? "the request" : "production's"} log. The oldest
+              came <RelativeTime at={replay.sinceMs} />.
             </p>
           )}
+          {replay.notes?.map((note) => (
+            <p key={note} className="wrap-anywhere mt-1 text-muted">
+              {note}
+            </p>
+          ))}
         </div>
       </div>
       {replay.groups.map((group, index) => (

@@ -3,6 +3,7 @@
 import { Plus, X } from "lucide-react";
 import { type AriaAttributes, type ReactNode, useId } from "react";
 import { Button } from "@/components/ui/button";
+import { cn } from "@/components/ui/cn";
 
 export interface RowFault {
   field: string;
@@ -14,6 +15,8 @@ interface RowListProps<Row> {
   /** What one row is, as in "Add condition". */
   noun: string;
   hint: string;
+  /** The grid of a row's cells on a wide screen. */
+  columns?: string;
   rows: Row[];
   newRow(): Row;
   onChange(rows: Row[]): void;
@@ -31,6 +34,7 @@ export function RowList<Row extends { rowId: number }>({
   title,
   noun,
   hint,
+  columns = "sm:grid-cols-[7rem_10rem_1fr_1fr]",
   rows,
   newRow,
   onChange,
@@ -63,7 +67,7 @@ export function RowList<Row extends { rowId: number }>({
           aria-label={`${noun} ${index + 1}`}
           className="flex min-w-0 items-start gap-1.5 max-sm:rounded-md max-sm:border max-sm:p-2"
         >
-          <div className="grid min-w-0 flex-1 grid-cols-2 gap-2 sm:grid-cols-[7rem_10rem_1fr_1fr]">
+          <div className={cn("grid min-w-0 flex-1 grid-cols-2 gap-2", columns)}>
             {children(row, (part) => onChange(rows.with(index, { ...row, ...part })), blame(row))}
             <RowError id={id + row.rowId} error={errorOf(row.rowId)?.message} />
           </div>

@@ -8,6 +8,7 @@ import { deleteRulesAction, updateRuleAction } from "@/app/actions/rules";
 import { fetchApi } from "@/components/hooks/fetch-api";
 import { useEdit } from "@/components/hooks/use-edit";
 import { useUrlState } from "@/components/hooks/use-url-state";
+import { Badge } from "@/components/ui/badge";
 import { Button } from "@/components/ui/button";
 import { Card, CardFooter } from "@/components/ui/card";
 import { TextField } from "@/components/ui/field";
@@ -18,10 +19,10 @@ import { EmptyState } from "@/components/ui/states";
 import { useRefusal } from "@/components/workspace/workspace";
 import type { ListedRule } from "@/lib/control/cdn/rules/read-rules";
 import type { RuleMatches } from "@/lib/control/cdn/traffic/read-traffic";
-import { mentions } from "@/lib/protocol/routing/describe";
+import { describeActions, describeConditions, mentions } from "@/lib/protocol/routing/describe";
 import { bareRule } from "@/lib/protocol/routing/diff";
 import { StagingNote } from "../staging/notices";
-import { useRowWrite } from "../staging/use-row-write";
+import { useRowsAhead } from "../staging/use-row-write";
 import { RuleEditor } from "./rule-editor";
 import { RuleRow } from "./rule-row";
 import { describeRule } from "./rule-summary";
@@ -43,6 +44,28 @@ function MatchCount({ seen }: { seen?: RuleMatches["rules"][string] }) {
     <>
       {formatCount(seen.matches)} {seen.matches === 1 ? "match" : "matches"}, last{" "}
       <RelativeTime at={seen.lastAtMs} />
+    </>
+  );
+}
+
+const TYPE_NAMES = {
+  redirect: "Redirect",
+  rewrite: "Rewrite",
+  set_status: "Status",
+  transform: "Modify",
+};
+
+function RouteSummary({ route }: Pick<ListedRule, "route">) {
+  const [first, ...more] = describeActions(route);
+  const conditions = describeConditions(route).join(" and ");
+  return (
+    <>
+      <p className="truncate">
+        {route.src} {conditions && <span className="text-muted">if {conditions}</span>}
+      </p>
+      <p className="truncate text-muted">
+        {first} {more.length > 0 && `+${more.length} more`}
+      </p>
     </>
   );
 }
@@ -119,11 +142,7 @@ function OpenRule({
 
 export function RuleList({ projectId, rules: saved }: { projectId: string; rules: ListedRule[] }) {
   const refusal = useRefusal("routes:stage");
-  const { write, isWriting, dialog } = useRowWrite(describeRule);
-  // A switch or a move shows at once, and until the page has been drawn again with it.
-  const [ahead, setAhead] = useState<{ of: ListedRule[]; rules: ListedRule[] }>();
-  if (ahead && ahead.of !== saved) setAhead(isWriting() ? { ...ahead, of: saved } : undefined);
-  const rules = ahead?.rules ?? saved;
+  const { rows: rules, write, dialog } = useRowsAhead(saved, describeRule);
   const [query, setQuery] = useUrlState("q");
   const [search, setSearch] = useState(query ?? "");
   const [openId, setOpenId] = useUrlState("rule");
@@ -132,16 +151,14 @@ export function RuleList({ projectId, rules: saved }: { projectId: string; rules
   const matches = useRuleMatches(projectId);
   const found = rules.filter((rule) => mentions(rule, search));
 
-  async function change(rule: ListedRule, verb: string, input: object, result: ListedRule[]) {
-    setAhead({ of: saved, rules: result });
-    const isDone = await write({
+  function change(rule: ListedRule, verb: string, input: object, result: ListedRule[]) {
+    return write(result, {
       action: updateRuleAction,
       input: { project: projectId, routeId: rule.id, ...input },
       seen: bareRule(rule),
       verb,
       name: rule.name,
     });
-    if (!isDone) setAhead(undefined);
   }
 
   function move(from: number, to: number) {
@@ -208,6 +225,7 @@ export function RuleList({ projectId, rules: saved }: { projectId: string; rules
                 <RuleRow
                   key={rule.id}
                   rule={rule}
+                  kind={<Badge>{TYPE_NAMES[rule.routeType]}</Badge>}
                   position={index + 1}
                   isLast={index === rules.length - 1}
                   usage={matches && rule.action !== "+" && <MatchCount seen={matches[rule.id]} />}
@@ -224,7 +242,9 @@ export function RuleList({ projectId, rules: saved }: { projectId: string; rules
                   }
                   onMove={(to) => move(index, to - 1)}
                   onDelete={() => setDoomed(rule)}
-                />
+                >
+                  <RouteSummary route={rule.route} />
+                </RuleRow>
               );
             })}
           </SortableRules>

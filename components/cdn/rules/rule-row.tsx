@@ -8,21 +8,25 @@ import { Badge } from "@/components/ui/badge";
 import { Button } from "@/components/ui/button";
 import { cn } from "@/components/ui/cn";
 import { Menu, MenuItem, MenuSeparator } from "@/components/ui/menu";
-import { ChangeBadge, ChangedBy } from "@/components/ui/staging";
+import { type CHANGE_NAMES, ChangeBadge, ChangedBy } from "@/components/ui/staging";
 import { Switch } from "@/components/ui/switch";
 import { RowButton } from "@/components/ui/table";
-import type { ListedRule } from "@/lib/control/cdn/rules/read-rules";
-import { describeActions, describeConditions } from "@/lib/protocol/routing/describe";
-
-const TYPE_NAMES = {
-  redirect: "Redirect",
-  rewrite: "Rewrite",
-  set_status: "Status",
-  transform: "Modify",
-};
+import type { Author } from "@/lib/protocol/staging/authors";
 
 interface RuleRowProps {
-  rule: ListedRule;
+  rule: {
+    id: string;
+    name: string;
+    description?: string;
+    enabled: boolean;
+    /** How it is staged, and by whom. */
+    action?: keyof typeof CHANGE_NAMES;
+    authors?: Author[];
+  };
+  /** What it matches and does, in two lines. */
+  children: ReactNode;
+  /** A badge for what it does. */
+  kind: ReactNode;
   /** From 1, among all the rules. */
   position: number;
   isLast: boolean;
@@ -37,8 +41,11 @@ interface RuleRowProps {
   onDelete(): void;
 }
 
+/** A row of an ordered list of rules, for routing or the firewall. */
 export function RuleRow({
   rule,
+  children,
+  kind,
   position,
   isLast,
   usage,
@@ -49,7 +56,7 @@ export function RuleRow({
   onMove,
   onDelete,
 }: RuleRowProps) {
-  const { name, description, enabled, route, action } = rule;
+  const { name, description, enabled, action } = rule;
   const {
     attributes,
     listeners,
@@ -59,8 +66,6 @@ export function RuleRow({
     transition,
     isDragging,
   } = useSortable({ id: rule.id, disabled: Boolean(dragRefusal) });
-  const [first, ...more] = describeActions(route);
-  const conditions = describeConditions(route).join(" and ");
   const menuButton = (
     <Button
       variant="ghost"
@@ -113,18 +118,9 @@ export function RuleRow({
           {description && <p className="truncate text-[13px] text-muted">{description}</p>}
           {usage && <p className="truncate text-muted text-xs leading-5">{usage}</p>}
         </div>
-        <div className="min-w-0 font-mono text-xs leading-5">
-          <p className="truncate">
-            {route.src} {conditions && <span className="text-muted">if {conditions}</span>}
-          </p>
-          <p className="truncate text-muted">
-            {first} {more.length > 0 && `+${more.length} more`}
-          </p>
-        </div>
+        <div className="min-w-0 self-center font-mono text-xs leading-5">{children}</div>
       </div>
-      <span className="w-18 max-sm:hidden">
-        <Badge>{TYPE_NAMES[rule.routeType]}</Badge>
-      </span>
+      <span className="w-20 max-sm:hidden">{kind}</span>
       <Switch label={`Enable ${name}`} checked={enabled} refusal={refusal} onChange={onEnable} />
       <Menu align="end" trigger={menuButton}>
         <MenuItem onSelect={onEdit}>

@@ -7,12 +7,13 @@ import { Skeleton } from "@/components/ui/states";
 import type { RulesView } from "@/lib/control/cdn/rules/read-rules";
 import { ReadFailure } from "../staging/notices";
 import type { ChangesProps, Versioning } from "../staging/version-dialog";
+import { type HistoryProps, VersionHistory } from "../staging/version-history";
 import { ReplayReport } from "./replay-report";
 import { RoutingWarnings } from "./routing-warnings";
 import { RulesDiff } from "./rules-diff";
 
 /** How a version differs from the live one, or from the one that it replaced. */
-export function VersionDiff({
+function VersionDiff({
   projectId,
   versionId,
   against,
@@ -46,3 +47,7 @@ function Changes({ isForPublishing, ...version }: ChangesProps) {
 }
 
 export const RULE_VERSIONING: Versioning = { kind: "rules", update: changeVersionAction, Changes };
+
+export function RuleHistory(props: HistoryProps) {
+  return <VersionHistory {...props} versioning={RULE_VERSIONING} Diff={VersionDiff} />;
+}

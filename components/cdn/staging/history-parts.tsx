@@ -4,20 +4,23 @@ import { Badge } from "@/components/ui/badge";
 import { Button } from "@/components/ui/button";
 import { CopyText } from "@/components/ui/code";
 import { Fact } from "@/components/ui/facts";
-import { useRefusal } from "@/components/workspace/workspace";
 import { type Author, listNames } from "@/lib/protocol/staging/authors";
+import type { StagedKind } from "@/lib/protocol/staging/review";
+import { useStagingRefusal } from "./version-dialog";
 
 /** Ends a row of a history: the version is live, or can be made so. */
 export function LiveOrRestore({
+  kind,
   isLive,
   label,
   onRestore,
 }: {
+  kind: StagedKind;
   isLive: boolean;
   label: string;
   onRestore(): void;
 }) {
-  const refusal = useRefusal("routes:publish");
+  const refusal = useStagingRefusal(kind, "publish");
   if (isLive) return <Badge tone="good">Live</Badge>;
   return (
     <Button

@@ -4,13 +4,13 @@ import { useState } from "react";
 import { Button } from "@/components/ui/button";
 import { CopyText } from "@/components/ui/code";
 import { plural } from "@/components/ui/format";
-import { useRefusal } from "@/components/workspace/workspace";
 import { listNames } from "@/lib/protocol/staging/authors";
-import { type Draft, DraftDialog, type Versioning } from "./version-dialog";
+import { type Draft, DraftDialog, useStagingRefusal, type Versioning } from "./version-dialog";
 
 export interface StagedBarProps {
   projectId: string;
-  staged?: Draft & { url: string };
+  /** The firewall has no `url` to be tried at. */
+  staged?: Draft & { url?: string };
 }
 
 /** Says whose changes are staged and where to try them. Render it always, so that its dialog outlives the changes. */
@@ -20,7 +20,8 @@ export function StagedBar({
   staged,
 }: StagedBarProps & { versioning: Versioning }) {
   const [open, setOpen] = useState<{ action: "promote" | "discard"; draft: Draft }>();
-  const [stageRefusal, publishRefusal] = [useRefusal("routes:stage"), useRefusal("routes:publish")];
+  const stageRefusal = useStagingRefusal(versioning.kind, "stage");
+  const publishRefusal = useStagingRefusal(versioning.kind, "publish");
   return (
     <>
       {staged && (
@@ -32,11 +33,13 @@ export function StagedBar({
             <span className="font-medium">{plural(staged.changeCount, "staged change")}</span>{" "}
             <span className="text-muted">by {listNames(staged.authors)}</span>
           </p>
-          <div className="flex min-w-0 flex-1 basis-56 items-center gap-1.5 text-muted">
-            <span className="whitespace-nowrap">Try at</span>
-            <CopyText text={staged.url} href={staged.url} label="the staged version's URL" />
-          </div>
-          <div className="flex flex-wrap gap-2">
+          {staged.url && (
+            <div className="flex min-w-0 flex-1 basis-56 items-center gap-1.5 text-muted">
+              <span className="whitespace-nowrap">Try at</span>
+              <CopyText text={staged.url} href={staged.url} label="the staged version's URL" />
+            </div>
+          )}
+          <div className="ml-auto flex flex-wrap gap-2">
             <Button
               size="sm"
               aria-haspopup="dialog"

@@ -89,3 +89,21 @@ export function useRowWrite<Values extends object>(describe: (values: Values) =>
   const isWriting = (row?: Values) => running.some(({ seen }) => !row || isSame(seen, row));
   return { write, isWriting, dialog };
 }
+
+/** `useRowWrite` for a list in which a switch or a move shows at once, and until the page has been drawn again with it. */
+export function useRowsAhead<Row, Values extends object>(
+  saved: Row[],
+  describe: (values: Values) => Description,
+) {
+  const { write, isWriting, dialog } = useRowWrite(describe);
+  const [ahead, setAhead] = useState<{ of: Row[]; rows: Row[] }>();
+  if (ahead && ahead.of !== saved) setAhead(isWriting() ? { ...ahead, of: saved } : undefined);
+  return {
+    rows: ahead?.rows ?? saved,
+    dialog,
+    async write(rows: Row[], row: RowWrite<Values>): Promise<void> {
+      setAhead({ of: saved, rows });
+      if (!(await write(row))) setAhead(undefined);
+    },
+  };
+}

@@ -11,7 +11,7 @@ import { Choices } from "@/components/ui/choices";
 import { TextField } from "@/components/ui/field";
 import { FormDialog } from "@/components/ui/form-dialog";
 import { formatCount, plural } from "@/components/ui/format";
-import { useWorkspace } from "@/components/workspace/workspace";
+import { useRefusal, useWorkspace } from "@/components/workspace/workspace";
 import { type Author, isBy } from "@/lib/protocol/staging/authors";
 import {
   describeCarryOver,
@@ -29,12 +29,17 @@ export interface ChangesProps {
   isForPublishing?: boolean;
 }
 
-/** What the dialogs need to know of rules or of redirects. */
+/** What the dialogs need to know of rules, redirects or the firewall. */
 export interface Versioning {
   kind: StagedKind;
   update: Action<{ pending: string[] }>;
   /** How a version differs from the live one. */
   Changes: ComponentType<ChangesProps>;
+}
+
+/** Why the signed-in person may not stage or publish this kind, or nothing if they may. */
+export function useStagingRefusal(kind: StagedKind, step: "stage" | "publish") {
+  return useRefusal(`${kind === "firewall" ? kind : "routes"}:${step}`);
 }
 
 /** The staged version, as a page shows it. */

@@ -7,25 +7,25 @@ export function hitsOf({ results }: Totals): number {
   return (results.HIT ?? 0) + (results.STALE ?? 0);
 }
 
-interface Series {
+interface Series<Step> {
   name: string;
   colour: string;
-  of(totals: Totals): number | undefined;
+  of(step: Step): number | undefined;
 }
 
 /** What one chart draws: bars that stack, or lines on a logarithmic scale. */
-export interface Measure {
+export interface Measure<Step = Totals> {
   title: string;
   shape: "bars" | "lines";
-  series: Series[];
+  series: Series<Step>[];
   format(value: number): string;
   /** Shorter, for the axis. */
   tick(value: number): string;
 }
 
 const COMPACT = new Intl.NumberFormat("en", { notation: "compact" });
-const COUNTS = { shape: "bars", format: formatCount, tick: COMPACT.format } as const;
-const [MAIN, SOFT, AMBER, RED, GREY] = [
+export const COUNTS = { shape: "bars", format: formatCount, tick: COMPACT.format } as const;
+export const [MAIN, SOFT, AMBER, RED, GREY] = [
   "var(--color-chart)",
   "var(--color-chart-soft)",
   "var(--color-chart-warn)",

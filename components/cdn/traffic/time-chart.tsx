@@ -13,7 +13,6 @@ import {
 import { Card } from "@/components/ui/card";
 import { cn } from "@/components/ui/cn";
 import type { Marker } from "@/lib/control/cdn/traffic/read-markers";
-import type { Totals, Traffic } from "@/lib/control/cdn/traffic/read-traffic";
 import { Legend, Swatch } from "./legend";
 import { MARKER_KINDS, type Measure } from "./measures";
 
@@ -26,10 +25,19 @@ const AXIS = {
   tick: { fill: "var(--color-muted)", fontSize: 11 },
 };
 
-type Step = Totals & { startsAtMs: number; markers: Marker[] };
+type Step = { startsAtMs: number; markers: Marker[] };
+
+interface Timeline<Counted> {
+  series: (Counted & { startsAtMs: number; requests: number })[];
+  markers: Marker[];
+  stepSeconds: number;
+}
 
 /** Each step with its changes. Those from before the project was made are left out, so that a new one fills its charts. */
-export function toSteps({ series, markers, stepSeconds }: Traffic, createdAtMs: number): Step[] {
+export function toSteps<Counted>(
+  { series, markers, stepSeconds }: Timeline<Counted>,
+  createdAtMs: number,
+): (Counted & Step)[] {
   const stepMs = stepSeconds * 1000;
   return series
     .filter(
@@ -56,7 +64,15 @@ function timeFormats(stepSeconds: number) {
   return { tick: format(stepSeconds > 3600 ? date : time), whole: format({ ...date, ...time }) };
 }
 
-function Tip({ step, measure, when }: { step: Step; measure: Measure; when: string }) {
+function Tip<Counted>({
+  step,
+  measure,
+  when,
+}: {
+  step: Counted & Step;
+  measure: Measure<Counted>;
+  when: string;
+}) {
   const more = step.markers.length - MARKERS_IN_TIP;
   return (
     <div className="flex w-48 flex-col gap-1 rounded-md border bg-raised px-2.5 py-2 text-xs shadow-pop">
@@ -102,23 +118,29 @@ function Pins({ step, viewBox }: { step: Step; viewBox?: { x: number; y: number 
 }
 
 /** A hit and a miss are a hundredfold apart, and on an even scale the median would lie on the axis. */
-function logarithmic(steps: Step[], series: Measure["series"]) {
+function logarithmic<Counted>(steps: Counted[], series: Measure<Counted>["series"]) {
   const values = steps.flatMap((step) => series.map(({ of }) => of(step) ?? 0));
   const top = Math.max(1, Math.ceil(Math.log10(Math.max(...values))));
   const ticks = [0.1, 10 ** Math.floor((top - 1) / 2), 10 ** top];
   return { scale: "log" as const, domain: [0.1, 10 ** top], ticks, allowDecimals: true };
 }
 
-interface ChartProps {
-  measure: Measure;
-  steps: Step[];
+interface ChartProps<Counted> {
+  measure: Measure<Counted>;
+  steps: (Counted & Step)[];
   stepSeconds: number;
   /** The main chart is taller, and explains the markers. */
   isMain?: boolean;
   className?: string;
 }
 
-export function TimeChart({ measure, steps, stepSeconds, isMain, className }: ChartProps) {
+export function TimeChart<Counted>({
+  measure,
+  steps,
+  stepSeconds,
+  isMain,
+  className,
+}: ChartProps<Counted>) {
   const { title, series, shape } = measure;
   const time = timeFormats(stepSeconds);
   const marked = steps.filter(({ markers }) => markers.length > 0);

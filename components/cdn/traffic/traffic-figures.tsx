@@ -1,6 +1,7 @@
 import { Figure, Figures } from "@/components/ui/figures";
 import { formatBytes, formatCount, formatMs, formatShare } from "@/components/ui/format";
 import type { Totals } from "@/lib/control/cdn/traffic/read-traffic";
+import { stoppedOf } from "@/lib/protocol/traffic/firewall-counts";
 import { type Counts, latencyPercentile } from "@/lib/protocol/traffic/tally";
 import { hitsOf } from "./measures";
 
@@ -17,9 +18,14 @@ export function TrafficFigures({ total, period }: { total?: Counts; period: stri
     simulated && `${formatCount(simulated)} simulated`,
     total?.statuses["4xx"] && `And ${formatCount(total.statuses["4xx"])} with a 4xx`,
   ];
+  const stopped = stoppedOf(total?.firewall?.actions ?? {});
   return (
     <Figures label="Traffic figures">
-      <Figure label="Requests" value={count(({ requests }) => requests)} note={period} />
+      <Figure
+        label="Requests"
+        value={count(({ requests }) => requests)}
+        note={stopped > 0 ? `And ${formatCount(stopped)} stopped by the firewall` : period}
+      />
       <Figure
         label="Hit ratio"
         value={total ? formatShare(hitsOf(total), total.requests) : "–"}

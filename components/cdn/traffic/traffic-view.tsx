@@ -4,7 +4,6 @@ import { Activity, Lightbulb } from "lucide-react";
 import { useUrlState } from "@/components/hooks/use-url-state";
 import { buttonStyles } from "@/components/ui/button-styles";
 import { Card } from "@/components/ui/card";
-import { Choices } from "@/components/ui/choices";
 import { CodeBlock } from "@/components/ui/code";
 import { plural } from "@/components/ui/format";
 import { Link } from "@/components/ui/link";
@@ -13,15 +12,13 @@ import { QueryState } from "@/components/ui/query-state";
 import { EmptyState } from "@/components/ui/states";
 import type { Project } from "@/lib/control/cdn/projects/read-projects";
 import type { Range, Traffic } from "@/lib/control/cdn/traffic/read-traffic";
-import { EnvironmentFilter, RegionFilter, useEnvironment } from "./filters";
+import { EnvironmentFilter, RegionFilter, useEnvironment, useRange } from "./filters";
 import { DETAILS, REQUESTS } from "./measures";
 import { Changes, TopPaths, TopReasons } from "./rankings";
 import { RegionMap } from "./region-map";
 import { TimeChart, toSteps } from "./time-chart";
 import { TrafficFigures } from "./traffic-figures";
 import { RANGES, useAdvice, useProjectLink, useTraffic } from "./use-traffic";
-
-const RANGE_CHOICES = (Object.keys(RANGES) as Range[]).map((value) => ({ value, label: value }));
 
 interface ViewProps {
   project: Pick<Project, "id" | "url" | "createdAt">;
@@ -31,8 +28,7 @@ interface ViewProps {
 }
 
 export function TrafficView({ project, regions, isSimulated, defaultRange }: ViewProps) {
-  const [named, setRange] = useUrlState("range");
-  const range = RANGE_CHOICES.find(({ value }) => value === named)?.value ?? defaultRange;
+  const { range, rangeFilter } = useRange(defaultRange);
   const place = { environment: useEnvironment(), region: useUrlState("region")[0] ?? undefined };
   const query = useTraffic(project.id, { range, ...place });
   const report = useAdvice(project.id, place.environment).data;
@@ -79,7 +75,7 @@ export function TrafficView({ project, regions, isSimulated, defaultRange }: Vie
     <>
       <EnvironmentFilter />
       <RegionFilter regions={regions} />
-      <Choices label="Range" hideLabel choices={RANGE_CHOICES} value={range} onChange={setRange} />
+      {rangeFilter}
     </>
   );
   return (

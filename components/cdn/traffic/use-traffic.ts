@@ -38,6 +38,7 @@ export function useAdvice(projectId: string, environment: Environment) {
 
 const PAGES = {
   traffic: "cdn",
+  firewall: "cdn/firewall",
   simulation: "cdn/simulation",
   requests: "observability/requests",
   advice: "observability/advice",

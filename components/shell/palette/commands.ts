@@ -1,4 +1,5 @@
 import {
+  Ban,
   DoorOpen,
   Eraser,
   FlaskConical,
@@ -75,6 +76,20 @@ const PROJECT_ACTIONS: Destination[] = [
     page: "cdn/redirects?dialog=import",
     needs: "routes:stage",
     keywords: "upload csv",
+  },
+  {
+    label: "New firewall rule",
+    icon: Plus,
+    page: "cdn/firewall?tab=rules&rule=new",
+    needs: "firewall:stage",
+    keywords: "add create rate limit deny waf",
+  },
+  {
+    label: "Block addresses",
+    icon: Ban,
+    page: "cdn/firewall?tab=ips&dialog=block",
+    needs: "firewall:stage",
+    keywords: "ban deny ip range firewall",
   },
   {
     label: "New domain",

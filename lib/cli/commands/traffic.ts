@@ -8,6 +8,7 @@ import { describeKeyReplay } from "@/lib/protocol/traffic/key-replay";
 import type { LoggedRequest } from "@/lib/protocol/traffic/logged-request";
 import {
   type AdviceReport,
+  describeMatch,
   describeRouting,
   durationMs,
   ENOUGH_TO_JUDGE,
@@ -31,14 +32,19 @@ const ENVIRONMENTS = ["production", "preview"] as const;
 
 const ms = (milliseconds: number) => `${milliseconds.toFixed(1)} ms`;
 
-function cells(request: LoggedRequest): string[] {
+function cells(request: LoggedRequest, names?: Record<string, string>): string[] {
   const { atMs, id, region, status, result, reason, method, target } = request;
   const took = ms(durationMs(request)).padStart(9);
   const outcome = [
     result.padEnd(6),
     (request.isSimulated ? `${reason} (simulated)` : reason).padEnd(11),
   ];
-  return [isoTime(atMs), id, region, String(status), ...outcome, took, `${method} ${target}`];
+  const asked = [
+    method,
+    target,
+    ...(request.firewall ?? []).map((one) => `[${describeMatch(one, names)}]`),
+  ];
+  return [isoTime(atMs), id, region, String(status), ...outcome, took, asked.join(" ")];
 }
 
 /** A server of an earlier release sends no explanations. */
@@ -52,12 +58,12 @@ function cureLines(explanations: Explanations = {}): string[] {
 function followRequests(invocation: Invocation, read: (after?: number) => Promise<RequestPage>) {
   const explained = new Set<Reason>();
   return follow(async (after) => {
-    const { requests, cursor, explanations } = await read(after);
+    const { requests, cursor, explanations, firewallNames } = await read(after);
     for (const request of requests.toReversed()) {
       const { reason } = request;
       const cure = explained.has(reason) ? [] : cureLines({ [reason]: explanations?.[reason] });
       explained.add(reason);
-      invocation.emit(request, [cells(request).join("  "), ...cure].join("\n"));
+      invocation.emit(request, [cells(request, firewallNames).join("  "), ...cure].join("\n"));
     }
     return cursor;
   });
@@ -72,6 +78,7 @@ const logsCommand: CommandSpec = {
     ["--cache <result>", "HIT, MISS, STALE, REVALIDATED, BYPASS or PRERENDER"],
     ["--reason <reason>", "why, such as set-cookie"],
     ["--status <status>", "a status such as 404, or a class such as 5xx"],
+    ["--firewall <match>", "a firewall rule's id, an action such as deny or log, or any"],
     ["--region <region>", "only this region's"],
     ["-e, --environment <name>", "production or preview"],
     ["--limit <count>", "how many, up to 2000 (default: 50)"],
@@ -84,7 +91,7 @@ const logsCommand: CommandSpec = {
       result: invocation.parsed("cache", `one of ${CACHE_RESULTS.join(", ")}`, (text) =>
         CACHE_RESULTS.find((result) => result === text.toUpperCase()),
       ),
-      ...invocation.texts("reason", "status", "region"),
+      ...invocation.texts("reason", "status", "region", "firewall"),
       environment: invocation.choice("environment", ENVIRONMENTS),
       limit: invocation.text("limit") ?? 50,
     };
@@ -93,7 +100,7 @@ const logsCommand: CommandSpec = {
       api.get<RequestPage>(`${project}/requests`, { ...filters, after });
     if (invocation.flag("follow")) return followRequests(invocation, read);
 
-    const { requests, hasMore, explanations, droppedBeforeMs } = await read();
+    const { requests, hasMore, explanations, droppedBeforeMs, firewallNames } = await read();
     const cures = cureLines(explanations);
     const dropped =
       droppedBeforeMs && !hasMore
@@ -102,9 +109,12 @@ const logsCommand: CommandSpec = {
     const headings = ["When", "Id", "Region", "Status", "Cache", "Reason", "Time", "Request"];
     return {
       message: `${plural(requests.length, "request")}, newest first.${dropped}`,
-      data: { requests, hasMore, explanations, droppedBeforeMs },
+      data: { requests, hasMore, explanations, droppedBeforeMs, firewallNames },
       lines: [
-        ...listing(headings, requests.map(cells)),
+        ...listing(
+          headings,
+          requests.map((one) => cells(one, firewallNames)),
+        ),
         ...(cures.length > 0 ? ["", ...cures] : []),
       ],
       next: requests.slice(0, 1).map(({ id }) => invocation.suggest(`inspect ${id}`, "Trace one")),
@@ -119,7 +129,13 @@ function describePurge({ mode, selector, values, actor, createdAt }: PurgeReceip
   return `${actor.name} (${via}) ${verb} ${what} at ${isoTime(createdAt)}`;
 }
 
-function traceRows({ request, explanation, rules, purge }: RequestTrace): string[][] {
+function traceRows({
+  request,
+  explanation,
+  rules,
+  purge,
+  firewallNames,
+}: RequestTrace): string[][] {
   // A server of an earlier release sends none.
   const { why, cure } = explanation ?? explain(request, "vercel");
   const { lifetime, key, phases, ttlSeconds = 0, droppedTags } = request;
@@ -132,6 +148,7 @@ function traceRows({ request, explanation, rules, purge }: RequestTrace): string
     Fix: cure?.text,
     Error: request.error,
     Purge: purge && describePurge(purge),
+    Firewall: request.firewall?.map((one) => describeMatch(one, firewallNames)).join("; "),
     Routing: describeRouting(request),
     Rules: rules.map(({ id, name }) => name ?? id).join(", ") || "None matched",
     Key:

@@ -118,7 +118,7 @@ function keyOf({ keys }: Rule, { client, head }: FirewallRequest): string {
   return key;
 }
 
-function isForHost({ hostname }: { hostname: string }, { host }: RequestLine): boolean {
+export function isForHost({ hostname }: { hostname: string }, { host }: RequestLine): boolean {
   return hostname === ALL_HOSTS || hostname === hostnameOf(host);
 }
 

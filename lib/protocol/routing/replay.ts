@@ -11,6 +11,15 @@ export interface ReplayExample {
   after: string;
 }
 
+const OUTCOMES = {
+  denied: "denied",
+  limited: "rate limited",
+  redirected: "redirected",
+  logged: "logged",
+  letIn: "let in",
+};
+export type FirewallOutcome = keyof typeof OUTCOMES;
+
 /** What publishing would have done to recent requests. */
 export interface Replay {
   hasStaged: boolean;
@@ -26,13 +35,23 @@ export interface Replay {
   groups: (Decider & { changed: number; examples: ReplayExample[] })[];
   /** Why requests are uncertain. `tests` is such as "the value of the cookie beta". */
   unrecorded: { ruleId: string; name: string; tests: string; requests: number }[];
+  /** Only for the firewall: the changed requests, by what the staged version would do to them. */
+  outcomes?: Partial<Record<FirewallOutcome, number>>;
+  /** Only for the firewall: what its rate limits would count, and how far to trust that. */
+  notes?: string[];
 }
 
-export function describeReplay({ hasStaged, total, changed, uncertain }: Replay): string {
+export function describeReplay({ hasStaged, total, changed, uncertain, outcomes }: Replay): string {
   if (!hasStaged) return "Nothing is staged, so no request would change.";
-  if (total === 0) return "Production has logged no request to replay.";
+  if (total === 0)
+    return `${outcomes ? "The project" : "Production"} has logged no request to replay.`;
+  const parts = Object.entries(OUTCOMES).flatMap(([outcome, words]) => {
+    const count = outcomes?.[outcome as FirewallOutcome];
+    return count ? `${formatCount(count)} ${words}` : [];
+  });
+  const how = parts.length > 0 ? ` (${parts.join(", ")})` : "";
   const doubt = uncertain > 0 ? `, and ${formatCount(uncertain)} cannot be judged` : "";
-  return `${formatCount(changed)} of ${plural(total, "recent request")} would change${doubt}.`;
+  return `${formatCount(changed)} of ${plural(total, "recent request")} would change${how}${doubt}.`;
 }
 
 export function describeUnrecorded({

@@ -1,6 +1,7 @@
 /** What of a request may be recorded. Nothing that could sign someone in, or single them out, is. */
 import ipaddr from "ipaddr.js";
 import { isAddress } from "../http/addresses";
+import { Client } from "../http/client";
 import { type HeaderMap, headerValue } from "../http/headers";
 import { decodeLeniently } from "../http/url-text";
 import { isCredential, type Parameter } from "./credentials";
@@ -19,16 +20,9 @@ const NESTED_PAIR = /(?<![^=&;?#])([^=&;?#]*)=(?=([^&;?#]*))/g;
 /** A shortcut for IPv4, since parsing an address in full would be a fifth of the cost of logging a request. */
 const PLAIN_IPV4 = /^((?:(?:25[0-5]|2[0-4]\d|1\d\d|[1-9]?\d)\.){3})\d{1,3}$/;
 
-function prefixOf(address: ipaddr.IPv4 | ipaddr.IPv6, keptBytes: number): string {
-  const bytes = address.toByteArray().map((byte, index) => (index < keptBytes ? byte : 0));
-  return `${ipaddr.fromByteArray(bytes)}/${keptBytes * 8}`;
-}
-
 /** What counts as one client: an IPv4 address, or the /64 within which an IPv6 host picks its own. A range stays as it is. */
 export function clientOf(address: string): string {
-  if (!address.includes(":") || !isAddress(address)) return address;
-  const parsed = ipaddr.process(address);
-  return parsed.kind() === "ipv4" ? parsed.toString() : prefixOf(parsed, 8);
+  return address.includes(":") && !address.includes("/") ? new Client(address).subscriber : address;
 }
 
 /** The /24 or /48 of an address, or of a range within one. */
@@ -38,7 +32,9 @@ export function networkOf(client: string): string {
   if (network) return `${network}0/24`;
   if (!isAddress(address)) return "";
   const parsed = ipaddr.process(address);
-  return prefixOf(parsed, parsed.kind() === "ipv4" ? 3 : 6);
+  const kept = parsed.kind() === "ipv4" ? 3 : 6;
+  const bytes = parsed.toByteArray().map((byte, index) => (index < kept ? byte : 0));
+  return `${ipaddr.fromByteArray(bytes)}/${kept * 8}`;
 }
 
 /** A parameter, and those in its value: a return URL can hold a credential of its own. */

@@ -6,6 +6,7 @@ import type { Explanation, Explanations } from "../cache/explain";
 import type { CacheKey } from "../cache/key-settings";
 import type { Reason } from "../cache/reasons";
 import type { Environment } from "../log/sites";
+import { EFFECT_NAMES, type FirewallMatch, isStopped } from "./firewall-counts";
 import type { KeyReplay } from "./key-replay";
 import type { LoggedRequest } from "./logged-request";
 
@@ -20,6 +21,8 @@ export interface RequestPage {
   droppedBeforeMs: number | null;
   /** Of each reason that the requests have. */
   explanations: Explanations;
+  /** By id, of the firewall's rules and IP blocks that the requests matched. One that is long gone has none. */
+  firewallNames?: Record<string, string>;
 }
 
 export interface RequestTrace {
@@ -29,6 +32,7 @@ export interface RequestTrace {
   cacheEnvironment: Environment;
   /** Those that matched, in order. `name` is null for one that no kept version has. */
   rules: { id: string; name: string | null }[];
+  firewallNames?: RequestPage["firewallNames"];
   /** The purge that had reached the copy. */
   purge: PurgeReceipt | null;
 }
@@ -110,9 +114,19 @@ const DECIDERS = {
 };
 
 /** Where routing sent a request, and what decided so. */
-export function describeRouting({ destination = "refused", decidedBy }: LoggedRequest): string {
+export function describeRouting(request: LoggedRequest): string {
+  const { destination = "refused", decidedBy } = request;
+  if (isStopped(request)) return "Stopped by the firewall, before routing";
   const by = decidedBy ? `, by ${DECIDERS[decidedBy.layer]} "${decidedBy.name}"` : "";
   return DESTINATIONS[destination] + by;
+}
+
+/** Such as `Denied: Probes for secrets`. */
+export function describeMatch(
+  { id, action }: FirewallMatch,
+  names: Record<string, string> = {},
+): string {
+  return `${EFFECT_NAMES[action]}: ${Object.hasOwn(names, id) ? names[id] : id}`;
 }
 
 /** What a request's cache key is made of, beside the deployment, the method and the URL. */

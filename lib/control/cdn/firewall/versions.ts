@@ -72,3 +72,14 @@ export async function findVersion(
 export function noSuchVersion(id: string): SelvedgeError {
   return new SelvedgeError("not_found", `The project has no version "${id}" of its firewall.`);
 }
+
+export async function liveFirewallItems(
+  tx: Transaction,
+  projectId: string,
+): Promise<FirewallItem[]> {
+  const row = await tx.firewallVersion.findFirst({
+    where: { projectId, state: "live" },
+    select: { config: true },
+  });
+  return row ? itemsOf(JSON.parse(row.config) as FirewallConfig) : [];
+}

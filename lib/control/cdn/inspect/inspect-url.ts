@@ -35,7 +35,8 @@ export const inspectUrlInput = z.object({
 /** Requests a URL through the edge, as a visitor would, and gives its trace. */
 export async function inspectUrl(ctx: Context, raw: unknown): Promise<RequestTrace> {
   const input = parseInput(inspectUrlInput, raw);
-  const { id: projectId } = await requireProject(ctx, input, "team:read");
+  const access = await requireProject(ctx, input, "team:read");
+  const projectId = access.id;
   const project = await loadProject(ctx, ctx.db, projectId);
   const { host, hostname, protocol } = new URL(input.url.startsWith("/") ? project.url : input.url);
   const owner = await ownerOfHostname(ctx.db, hostname);
@@ -60,7 +61,7 @@ export async function inspectUrl(ctx: Context, raw: unknown): Promise<RequestTra
     throw new SelvedgeError("conflict", answer?.error ?? "No edge answered.");
   const { "x-vercel-id": id = "", "x-vercel-error": error } = Object.fromEntries(answer.headers);
   for (let attempt = 0; attempt < TRACE_ATTEMPTS; attempt++) {
-    const trace = await findTrace(ctx, projectId, id);
+    const trace = await findTrace(ctx, access, id);
     if (trace) return trace;
     await sleep(TRACE_RETRY_MS);
   }

@@ -1,4 +1,5 @@
 import type { Database } from "@/lib/control/base/db/client";
+import type { AuditEvent } from "@/lib/control/base/db/generated/client";
 import type { Environment } from "@/lib/protocol/log/sites";
 import { namedValues } from "@/lib/protocol/purge/urls";
 import { summarize } from "../activity/summarize";
@@ -8,6 +9,7 @@ const MAX_MARKERS = 200;
 const SUMMARY_CHARACTERS = 200;
 
 const PUBLISHES = ["rules.promote", "rules.restore", "redirects.promote", "redirects.restore"];
+const FIREWALL_CHANGES = ["firewall.promote", "firewall.restore", "firewall.apply"];
 const SWITCHES = ["deployment.promote", "deployment.rollback"];
 
 /** A change that may explain a turn in the traffic. */
@@ -17,6 +19,25 @@ export interface Marker {
   atMs: number;
   summary: string;
   by: string;
+}
+
+function toMarker(event: AuditEvent, kind: Marker["kind"], summary: string): Marker {
+  const { id, createdAt, actorName } = event;
+  return { id: String(id), kind, atMs: createdAt.getTime(), summary, by: actorName };
+}
+
+/** The latest changes to the live firewall since a moment, newest first. */
+export async function readFirewallMarkers(
+  db: Database,
+  projectId: string,
+  sinceMs: number,
+): Promise<Marker[]> {
+  const events = await db.auditEvent.findMany({
+    where: { projectId, createdAt: { gte: new Date(sinceMs) }, action: { in: FIREWALL_CHANGES } },
+    orderBy: { createdAt: "desc" },
+    take: MAX_MARKERS,
+  });
+  return events.map((event) => toMarker(event, "publish", "Changed the live firewall"));
 }
 
 /** The latest changes to one environment since a moment, newest first. */
@@ -58,14 +79,12 @@ export async function readMarkers(
           by: actorName,
         }),
       ),
-    ...events.map(
-      ({ id, action, createdAt, actorName }): Marker => ({
-        id: String(id),
-        kind: PUBLISHES.includes(action) ? "publish" : "deployment",
-        atMs: createdAt.getTime(),
-        summary: summarize(action, { environment }),
-        by: actorName,
-      }),
+    ...events.map((event) =>
+      toMarker(
+        event,
+        PUBLISHES.includes(event.action) ? "publish" : "deployment",
+        summarize(event.action, { environment }),
+      ),
     ),
   ];
   return markers.filter(({ atMs }) => atMs >= sinceMs).sort((one, other) => other.atMs - one.atMs);

@@ -4,12 +4,12 @@ import {
   projectScopeInput,
   requireProject,
 } from "@/lib/control/accounts/teams/access";
-import type { Context } from "@/lib/control/base/context";
+import type { Context, Services } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
 import { type Explanations, explainReasons } from "@/lib/protocol/cache/explain";
 import type { Reason } from "@/lib/protocol/cache/reasons";
-import { environmentSchema } from "@/lib/protocol/log/sites";
-import { type Counts, Tally } from "@/lib/protocol/traffic/tally";
+import { type Environment, environmentSchema } from "@/lib/protocol/log/sites";
+import { type Counts, type StoredCounts, Tally } from "@/lib/protocol/traffic/tally";
 import { cacheProfileOf } from "../projects/read-projects";
 import { type Marker, readMarkers } from "./read-markers";
 import { startOf } from "./roll-up";
@@ -32,7 +32,7 @@ export const readTrafficInput = z.object({
   region: z.string().optional(),
 });
 
-export type Totals = Omit<Counts, "paths" | "rules" | "reasons">;
+export type Totals = Omit<Counts, "paths" | "rules" | "reasons" | "firewall">;
 
 export interface Traffic {
   fromMs: number;
@@ -47,8 +47,31 @@ export interface Traffic {
 }
 
 function totalsOf(tally: Tally): Totals {
-  const { paths: _paths, rules: _rules, reasons: _reasons, ...totals } = tally.toCounts();
-  return totals;
+  const { requests, bytes, originFetches, results, statuses, latency } = tally.toCounts();
+  return { requests, bytes, originFetches, results, statuses, latency };
+}
+
+/** A project's slices over a range, up to this moment, each with its step. The caller has checked who is asking. */
+export async function readSlices(
+  { db, edges }: Services,
+  range: Range,
+  place: { projectId: string; environment?: Environment; region?: string },
+) {
+  const { steps, stepSeconds } = RANGES[range];
+  const stepMs = stepSeconds * 1000;
+  await edges.ask("report-traffic", {});
+  const fromMs = startOf(Date.now(), stepSeconds).getTime() - (steps - 1) * stepMs;
+  const rows = await db.trafficSlice.findMany({
+    where: { ...place, startsAt: { gte: new Date(fromMs) } },
+    select: { region: true, startsAt: true, counts: true },
+  });
+  const slices = rows.map(({ region, startsAt, counts }) => ({
+    region,
+    // An edge's clock may run ahead of this one.
+    step: Math.min(steps - 1, Math.floor((+startsAt - fromMs) / stepMs)),
+    counts: JSON.parse(counts) as StoredCounts,
+  }));
+  return { fromMs, steps, stepSeconds, slices };
 }
 
 /** A project's traffic over a range, up to this moment. */
@@ -56,26 +79,16 @@ export async function readTraffic(ctx: Context, raw: unknown): Promise<Traffic> 
   const input = parseInput(readTrafficInput, raw);
   const { id: projectId } = await requireProject(ctx, input, "team:read");
   const { environment, region } = input;
-  const { steps, stepSeconds } = RANGES[input.range];
-  const stepMs = stepSeconds * 1000;
-  await ctx.edges.ask("report-traffic", {});
-  const fromMs = startOf(Date.now(), stepSeconds).getTime() - (steps - 1) * stepMs;
-  const rows = await ctx.db.trafficSlice.findMany({
-    where: { projectId, environment, region, startsAt: { gte: new Date(fromMs) } },
-    select: { region: true, startsAt: true, counts: true },
-  });
+  const place = { projectId, environment, region };
+  const { fromMs, steps, stepSeconds, slices } = await readSlices(ctx, input.range, place);
 
   const total = new Tally(Number.POSITIVE_INFINITY);
   const series = Array.from({ length: steps }, () => new Tally(0));
-  const named = region ? [region] : [...ctx.edges.regions, ...rows.map((row) => row.region)];
+  const named = region ? [region] : [...ctx.edges.regions, ...slices.map((one) => one.region)];
   const regions = new Map(named.map((name) => [name, new Tally(0)]));
-  for (const row of rows) {
-    const counts: Counts = JSON.parse(row.counts);
-    total.merge(counts);
-    regions.get(row.region)?.merge(counts);
-    // An edge's clock may run ahead of this one.
-    series[Math.min(steps - 1, Math.floor((+row.startsAt - fromMs) / stepMs))]?.merge(counts);
-  }
+  for (const slice of slices)
+    for (const tally of [total, regions.get(slice.region), series[slice.step]])
+      tally?.merge(slice.counts);
   const counts = total.toCounts();
   const reasons = Object.keys(counts.reasons) as Reason[];
   return {
@@ -84,7 +97,7 @@ export async function readTraffic(ctx: Context, raw: unknown): Promise<Traffic> 
     total: counts,
     explanations: explainReasons(reasons, await cacheProfileOf(ctx.db, projectId)),
     series: series.map((tally, step) => ({
-      startsAtMs: fromMs + step * stepMs,
+      startsAtMs: fromMs + step * stepSeconds * 1000,
       ...totalsOf(tally),
     })),
     regions: [...regions].map(([name, tally]) => ({ region: name, ...totalsOf(tally) })),

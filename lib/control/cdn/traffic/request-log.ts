@@ -1,5 +1,9 @@
 import { z } from "zod";
-import { projectInput, requireProject } from "@/lib/control/accounts/teams/access";
+import {
+  type ProjectAccess,
+  projectInput,
+  requireProject,
+} from "@/lib/control/accounts/teams/access";
 import type { Context, Services } from "@/lib/control/base/context";
 import { queryInteger } from "@/lib/control/base/pagination";
 import { parseInput } from "@/lib/control/base/parse-input";
@@ -8,6 +12,7 @@ import { CACHE_RESULTS, REASONS, type Reason } from "@/lib/protocol/cache/reason
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { environmentSchema } from "@/lib/protocol/log/sites";
 import type { Rule } from "@/lib/protocol/routing/route";
+import type { FirewallMatch } from "@/lib/protocol/traffic/firewall-counts";
 import type { LoggedRequest } from "@/lib/protocol/traffic/logged-request";
 import {
   type RequestPage,
@@ -16,6 +21,8 @@ import {
   requestUrl,
 } from "@/lib/protocol/traffic/views";
 import { toReceipt } from "../cache/purge-history";
+import { nameMatches } from "../firewall/name-matches";
+import { forCaller } from "../firewall/read-firewall";
 import { cacheProfileOf } from "../projects/read-projects";
 import { droppedBeforeMs, KEPT_REQUESTS } from "./retention";
 
@@ -94,6 +101,12 @@ export const listRequestsInput = z.object({
     .regex(/^[1-9](\d\d|xx)$/, "Give a status such as 404, or a class such as 5xx.")
     .optional(),
   search: z.string().trim().optional().describe("Part of the URL, a whole tag, or an x-vercel-id"),
+  firewall: z
+    .string()
+    .optional()
+    .describe(
+      "The id of a firewall rule or an IP block that matched, what one did (such as deny, rate_limit or log), or any",
+    ),
   limit: queryInteger.min(1).max(KEPT_REQUESTS).default(100),
   after: queryInteger
     .optional()
@@ -101,11 +114,13 @@ export const listRequestsInput = z.object({
 });
 
 function toTest(input: z.output<typeof listRequestsInput>): (request: LoggedRequest) => boolean {
-  const { search = "", status = "" } = input;
+  const { search = "", status = "", firewall } = input;
   const id = requestIdIn(search);
   if (id) return (request) => request.id === id;
   const text = search.toLowerCase();
+  const isSought = ({ id, action }: FirewallMatch) => ["any", id, action].includes(firewall ?? "");
   return (request) =>
+    (!firewall || (request.firewall ?? []).some(isSought)) &&
     (["environment", "region", "result", "reason"] as const).every(
       (name) => !input[name] || input[name] === request[name],
     ) &&
@@ -116,7 +131,8 @@ function toTest(input: z.output<typeof listRequestsInput>): (request: LoggedRequ
 /** A project's latest logged requests. An `x-vercel-id` finds its request whatever the other filters say. */
 export async function listRequests(ctx: Context, raw: unknown): Promise<RequestPage> {
   const input = parseInput(listRequestsInput, raw);
-  const { id: projectId } = await requireProject(ctx, input, "team:read");
+  const project = await requireProject(ctx, input, "team:read");
+  const projectId = project.id;
   const isWanted = toTest(input);
   // Cutting a follower's page short would leave a gap in what it prints.
   const limit = input.after === undefined ? input.limit : Number.POSITIVE_INFINITY;
@@ -136,6 +152,7 @@ export async function listRequests(ctx: Context, raw: unknown): Promise<RequestP
     hasMore: found.length > limit,
     droppedBeforeMs: await droppedBeforeMs(ctx.db, projectId),
     explanations: explainReasons(reasons, await cacheProfileOf(ctx.db, projectId)),
+    firewallNames: forCaller(ctx, project, await nameMatches(ctx.db, projectId, requests)),
   };
 }
 
@@ -163,27 +180,29 @@ async function nameRules(
 
 /** The trace of a logged request, if it is in the log. The caller has checked who is asking. */
 export async function findTrace(
-  services: Services,
-  projectId: string,
+  ctx: Context,
+  project: ProjectAccess,
   given: string,
 ): Promise<RequestTrace | undefined> {
+  const projectId = project.id;
   const id = requestIdIn(given);
-  const [request] = await recentRequests(services, projectId, 1, (one) => one.id === id);
+  const [request] = await recentRequests(ctx, projectId, 1, (one) => one.id === id);
   if (!request) return undefined;
   const purge =
     request.purge === undefined
       ? null
-      : await services.db.purge.findFirst({ where: { projectId, sequence: request.purge } });
-  const deployment = await services.db.deployment.findFirst({
+      : await ctx.db.purge.findFirst({ where: { projectId, sequence: request.purge } });
+  const deployment = await ctx.db.deployment.findFirst({
     where: { id: request.deploymentId, projectId },
     select: { environment: true },
   });
   return {
     request,
-    explanation: explain(request, await cacheProfileOf(services.db, projectId)),
+    explanation: explain(request, await cacheProfileOf(ctx.db, projectId)),
     cacheEnvironment: deployment?.environment ?? request.environment,
-    rules: await nameRules(services, projectId, request),
-    purge: purge && toReceipt(services.edges, purge),
+    rules: await nameRules(ctx, projectId, request),
+    firewallNames: forCaller(ctx, project, await nameMatches(ctx.db, projectId, [request])),
+    purge: purge && toReceipt(ctx.edges, purge),
   };
 }
 
@@ -195,8 +214,8 @@ export const traceRequestInput = z.object({
 /** All that is known of one logged request. */
 export async function traceRequest(ctx: Context, raw: unknown): Promise<RequestTrace> {
   const input = parseInput(traceRequestInput, raw);
-  const { id: projectId } = await requireProject(ctx, input, "team:read");
-  const trace = await findTrace(ctx, projectId, input.id);
+  const project = await requireProject(ctx, input, "team:read");
+  const trace = await findTrace(ctx, project, input.id);
   if (trace) return trace;
   throw new SelvedgeError(
     "not_found",

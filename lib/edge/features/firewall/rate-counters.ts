@@ -3,6 +3,7 @@
 import { hash } from "node:crypto";
 import type { RateLimit } from "@/lib/protocol/firewall/config";
 import type { Counters } from "@/lib/protocol/firewall/firewall";
+import { takeFrom, type Usage } from "@/lib/protocol/firewall/rate-limit";
 import { LIMITS } from "@/lib/protocol/limits";
 import { FairShare } from "../../budgets/fair-share";
 
@@ -15,17 +16,12 @@ const SWEPT_AT_ONCE = 5000;
 /** The real clock may be corrected by this much. A longer step back is a test clock's, and ends the count. */
 const CLOCK_SLIP_MS = 5000;
 
-interface Counter {
+interface Counter extends Usage {
   table: Table;
   name: string;
   key: string;
-  /** The requests in the window, or the tokens that are gone from the bucket. */
-  used: number;
   /** Every request that it has seen, refused ones too. */
   requests: number;
-  atMs: number;
-  /** From then on it is as good as none. */
-  untilMs: number;
 }
 
 function isLive({ atMs, untilMs }: Counter, nowMs: number): boolean {
@@ -42,21 +38,8 @@ class Table implements Counters {
 
   constructor(private readonly project: ProjectCounters) {}
 
-  take(name: string, key: string, { algo, limit, window }: RateLimit, nowMs: number): number {
-    const counter = this.open(name, key, nowMs);
-    const windowMs = window * 1000;
-    if (algo === "fixed_window") {
-      if (counter.used === 0) counter.untilMs = nowMs + windowMs;
-      return ++counter.used > limit ? counter.untilMs - nowMs : 0;
-    }
-    const refilled = (Math.max(0, nowMs - counter.atMs) * limit) / windowMs;
-    counter.used = Math.max(0, counter.used - refilled);
-    counter.atMs = nowMs;
-    // Thirds of a token do not add up exactly.
-    const lacking = counter.used + 1 - limit - 1e-6;
-    if (lacking > 0) return (lacking * windowMs) / limit;
-    counter.untilMs = nowMs + Math.ceil((++counter.used * windowMs) / limit);
-    return 0;
+  take(name: string, key: string, limit: RateLimit, nowMs: number): number {
+    return takeFrom(this.open(name, key, nowMs), limit, nowMs);
   }
 
   hold(name: string, key: string, forMs: number, nowMs: number): void {

@@ -2,7 +2,7 @@ import type { HeaderMap } from "@/lib/protocol/http/headers";
 import { hostnameOf } from "@/lib/protocol/http/url-text";
 import { describeDestination } from "@/lib/protocol/routing/describe";
 import type { Edit } from "@/lib/protocol/routing/edits";
-import type { ReplayExample } from "@/lib/protocol/routing/replay";
+import type { FirewallOutcome, ReplayExample } from "@/lib/protocol/routing/replay";
 import type { RequestToRoute } from "@/lib/protocol/routing/request-view";
 import type { Decider, Resolution } from "@/lib/protocol/routing/resolution";
 import { resolve } from "@/lib/protocol/routing/resolve";
@@ -66,9 +66,15 @@ export interface Versions {
 export type Verdict =
   | { kind: "same" }
   | { kind: "uncertain"; rules: UncertainRule[] }
-  | { kind: "changed"; cause: Decider; example: ReplayExample };
+  | { kind: "changed"; cause: Decider; example: ReplayExample; outcome?: FirewallOutcome };
 
-function toRequest({ method, host, target, cookies, ...logged }: LoggedRequest): RequestToRoute {
+export function toRequest({
+  method,
+  host,
+  target,
+  cookies,
+  ...logged
+}: LoggedRequest): RequestToRoute {
   const headers: HeaderMap = Object.assign(Object.create(null), logged.headers);
   if (cookies.length > 0) headers.cookie = cookies.map((name) => `${name}=${HIDDEN}`).join("; ");
   return { method, host, hostname: hostnameOf(host), target, headers };

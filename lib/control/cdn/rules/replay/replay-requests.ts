@@ -8,6 +8,7 @@ import type { DiffRow } from "@/lib/protocol/routing/diff";
 import type { Replay } from "@/lib/protocol/routing/replay";
 import { isBy } from "@/lib/protocol/staging/authors";
 import { isSame } from "@/lib/protocol/text/same-json";
+import { isStopped } from "@/lib/protocol/traffic/firewall-counts";
 import type { LoggedRequest } from "@/lib/protocol/traffic/logged-request";
 import { readRedirectsConfigs } from "../../config/edge-config";
 import { mineInput } from "../../config/version-transitions";
@@ -37,17 +38,24 @@ function altersRouting(row: DiffRow): boolean {
   return isAltered || previousIndex !== undefined || previousEnabled !== undefined;
 }
 
-/** Whether a request is production's and has its whole path. No rule can be tried on one that the log cut short. */
-function isReplayable({ environment, isTargetCut, target }: LoggedRequest): boolean {
-  return environment === "production" && (!isTargetCut || target.includes("?"));
+/** No rule can be tried on a path that the log cut short. */
+export function hasWholePath({ isTargetCut, target }: LoggedRequest): boolean {
+  return !isTargetCut || target.includes("?");
+}
+
+function wasRouted(request: LoggedRequest): boolean {
+  return request.environment === "production" && hasWholePath(request) && !isStopped(request);
 }
 
 class Findings {
+  readonly outcomes: NonNullable<Replay["outcomes"]> = {};
+  private sinceMs: number | null = null;
   private readonly counts = { total: 0, changed: 0, uncertain: 0 };
   private readonly groups = new Map<string, Replay["groups"][number]>();
   private readonly unrecorded = new Map<string, Replay["unrecorded"][number]>();
 
-  add(verdict: Verdict): void {
+  add({ atMs }: LoggedRequest, verdict: Verdict): void {
+    this.sinceMs = Math.min(this.sinceMs ?? atMs, atMs);
     this.counts.total++;
     if (verdict.kind === "same") return;
     this.counts[verdict.kind]++;
@@ -59,7 +67,8 @@ class Findings {
         });
       return;
     }
-    const { cause, example } = verdict;
+    const { cause, example, outcome } = verdict;
+    if (outcome) this.outcomes[outcome] = (this.outcomes[outcome] ?? 0) + 1;
     const key = cause.ruleId ?? cause.name;
     const group = this.groups.get(key) ?? { ...cause, changed: 0, examples: [] };
     this.groups.set(key, group);
@@ -68,15 +77,35 @@ class Findings {
       group.examples.push(example);
   }
 
-  summarise(): Omit<Replay, "hasStaged" | "sinceMs"> {
+  summarise(): Omit<Replay, "hasStaged"> {
     const groups = [...this.groups.values()].sort((a, b) => b.changed - a.changed);
     const unrecorded = [...this.unrecorded.values()].sort((a, b) => b.requests - a.requests);
     return {
       ...this.counts,
+      sinceMs: this.sinceMs,
       groups: groups.slice(0, LISTED_GROUPS),
       unrecorded: unrecorded.slice(0, LISTED_GROUPS),
     };
   }
+}
+
+/** Judges requests in turn, with pauses for other work, for a bounded time. */
+export async function judgeAll(
+  requests: LoggedRequest[],
+  judge: (request: LoggedRequest) => Verdict,
+): Promise<Findings> {
+  const findings = new Findings();
+  const endsAt = performance.now() + MOST_MS;
+  let turnEndsAt = 0;
+  for (const request of requests) {
+    if (performance.now() >= turnEndsAt) {
+      await setImmediate();
+      if (performance.now() >= endsAt) break;
+      turnEndsAt = performance.now() + TURN_MS;
+    }
+    findings.add(request, judge(request));
+  }
+  return findings;
 }
 
 /** Runs production's latest logged requests through the live and the staged routing. Nothing is fetched. */
@@ -99,19 +128,7 @@ export async function replayRequests(ctx: Context, raw: unknown): Promise<Replay
     changedRules: new Map(diff.filter(altersRouting).map(({ id, name }) => [id, name])),
   };
 
-  const requests = await recentRequests(ctx, projectId, limit, isReplayable);
-  const findings = new Findings();
-  const endsAt = performance.now() + MOST_MS;
-  let turnEndsAt = 0;
-  let sinceMs: number | null = null;
-  for (const request of requests) {
-    if (performance.now() >= turnEndsAt) {
-      await setImmediate();
-      if (performance.now() >= endsAt) break;
-      turnEndsAt = performance.now() + TURN_MS;
-    }
-    findings.add(judgeRequest(request, versions));
-    sinceMs = Math.min(sinceMs ?? request.atMs, request.atMs);
-  }
-  return { hasStaged: layers.rules || layers.redirects, sinceMs, ...findings.summarise() };
+  const requests = await recentRequests(ctx, projectId, limit, wasRouted);
+  const findings = await judgeAll(requests, (request) => judgeRequest(request, versions));
+  return { hasStaged: layers.rules || layers.redirects, ...findings.summarise() };
 }

@@ -15,6 +15,7 @@ import { environmentSchema } from "@/lib/protocol/log/sites";
 import { AGENTS } from "@/lib/protocol/traffic/agents";
 import type { KeyReplay } from "@/lib/protocol/traffic/key-replay";
 import { HIDDEN, type LoggedRequest } from "@/lib/protocol/traffic/logged-request";
+import { isStopped } from "@/lib/protocol/traffic/firewall-counts";
 import { isFromCache } from "@/lib/protocol/traffic/tally";
 import { requestPath } from "@/lib/protocol/traffic/views";
 import { loadProject, type Project } from "../../projects/read-projects";
@@ -138,7 +139,8 @@ export async function replayCacheKey(ctx: Context, raw: unknown): Promise<KeyRep
   const { environment, cacheKey, ...input } = parseInput(replayCacheKeyInput, raw);
   const { id } = await requireProject(ctx, input, "team:read");
   const project = await loadProject(ctx, ctx.db, id);
-  const isWanted = (request: LoggedRequest) => request.environment === environment;
+  const isWanted = (request: LoggedRequest) =>
+    request.environment === environment && !isStopped(request);
   const requests = await recentRequests(ctx, id, KEPT_REQUESTS, isWanted);
   return compareKeys(requests, project, changeCacheKey(project.cacheKey, cacheKey));
 }

@@ -1,10 +1,11 @@
 import { CircleCheck } from "lucide-react";
 import type { ProjectRoute } from "@/app/route-props";
-import { RuleHistory } from "@/components/cdn/rules/rule-history";
 import { RuleList } from "@/components/cdn/rules/rule-list";
 import { RuleTester } from "@/components/cdn/rules/rule-tester";
+import { RuleHistory } from "@/components/cdn/rules/rule-versioning";
 import { StagedChanges, StagedRulesBar } from "@/components/cdn/rules/staged-changes";
 import { Card } from "@/components/ui/card";
+import { plural } from "@/components/ui/format";
 import { Page } from "@/components/ui/page";
 import { EmptyState } from "@/components/ui/states";
 import { Tabs } from "@/components/ui/tabs";
@@ -37,7 +38,14 @@ async function History({
     versions.length > VERSIONS_PER_PAGE
       ? `${path}?tab=history&skip=${Number(skip) + VERSIONS_PER_PAGE}`
       : undefined;
-  const published = versions.slice(0, VERSIONS_PER_PAGE).filter(({ isStaging }) => !isStaging);
+  const published = versions
+    .slice(0, VERSIONS_PER_PAGE)
+    .filter(({ isStaging }) => !isStaging)
+    .map((version) => ({
+      ...version,
+      contents: plural(version.ruleCount, "rule"),
+      liveAt: version.liveAt ?? version.lastModified,
+    }));
   return <RuleHistory projectId={projectId} versions={published} olderHref={olderHref} />;
 }
 

@@ -1,27 +1,41 @@
 "use client";
 
 import { History } from "lucide-react";
-import { useState } from "react";
-import { LiveOrRestore, VersionFacts } from "@/components/cdn/staging/history-parts";
+import { type ComponentType, useState } from "react";
 import { useUrlState } from "@/components/hooks/use-url-state";
 import { buttonStyles } from "@/components/ui/button-styles";
 import { Card, CardFooter } from "@/components/ui/card";
 import { Facts } from "@/components/ui/facts";
-import { plural } from "@/components/ui/format";
 import { Link } from "@/components/ui/link";
 import { RelativeTime } from "@/components/ui/relative-time";
 import { RowSheet } from "@/components/ui/row-sheet";
 import { EmptyState } from "@/components/ui/states";
 import { RowButton, Table, Td, Th, Tr } from "@/components/ui/table";
-import type { RuleVersion } from "@/lib/control/cdn/rules/versions";
-import { listNames } from "@/lib/protocol/staging/authors";
-import { RestoreDialog } from "../staging/version-dialog";
-import { RULE_VERSIONING, VersionDiff } from "./rule-versioning";
+import { type Author, listNames } from "@/lib/protocol/staging/authors";
+import { LiveOrRestore, VersionFacts } from "./history-parts";
+import { type ChangesProps, RestoreDialog, type Versioning } from "./version-dialog";
+
+interface PublishedVersion {
+  id: string;
+  number?: number | null;
+  /** Such as "3 rules". */
+  contents: string;
+  authors: Author[];
+  isLive: boolean;
+  liveAt: number;
+  liveBy?: string | null;
+}
+
+export interface HistoryProps {
+  projectId: string;
+  versions: PublishedVersion[];
+  olderHref?: string;
+}
 
 const HEAD = (
   <>
     <Th>Version</Th>
-    <Th wide>Rules</Th>
+    <Th wide>Holds</Th>
     <Th wide>Changed by</Th>
     <Th>Went live</Th>
     <Th>
@@ -30,17 +44,19 @@ const HEAD = (
   </>
 );
 
-export function RuleHistory({
+/** The published versions of the routing rules or the firewall. */
+export function VersionHistory({
+  versioning,
+  Diff,
   projectId,
   versions,
   olderHref,
-}: {
-  projectId: string;
-  versions: RuleVersion[];
-  olderHref?: string;
+}: HistoryProps & {
+  versioning: Versioning;
+  Diff: ComponentType<ChangesProps & { against: "previous" }>;
 }) {
   const [openId, setOpenId] = useUrlState("version");
-  const [restoring, setRestoring] = useState<RuleVersion>();
+  const [restoring, setRestoring] = useState<PublishedVersion>();
   const open = versions.find(({ id }) => id === openId);
   if (versions.length === 0) {
     return (
@@ -67,17 +83,18 @@ export function RuleHistory({
               </RowButton>
             </Td>
             <Td wide className="text-muted">
-              {plural(version.ruleCount, "rule")}
+              {version.contents}
             </Td>
             <Td wide className="wrap-anywhere">
               {listNames(version.authors)}
             </Td>
             <Td className="text-muted">
-              <RelativeTime at={version.liveAt ?? version.lastModified} />{" "}
+              <RelativeTime at={version.liveAt} />{" "}
               <span className="max-md:hidden">by {version.liveBy}</span>
             </Td>
             <Td numeric>
               <LiveOrRestore
+                kind={versioning.kind}
                 isLive={version.isLive}
                 label="Roll back"
                 onRestore={() => setRestoring(version)}
@@ -104,12 +121,12 @@ export function RuleHistory({
           <Facts>
             <VersionFacts id={open.id} authors={open.authors} liveBy={open.liveBy} />
           </Facts>
-          <VersionDiff projectId={projectId} versionId={open.id} against="previous" />
+          <Diff projectId={projectId} versionId={open.id} against="previous" />
         </RowSheet>
       )}
       {restoring && (
         <RestoreDialog
-          versioning={RULE_VERSIONING}
+          versioning={versioning}
           projectId={projectId}
           versionId={restoring.id}
           title={`Roll back to version ${restoring.number}?`}
