@@ -115,3 +115,64 @@ test("a team adds a domain, and opens a protected preview to some and not to oth
     await expect.poll(async () => (await visitor.reload()).status()).toBe(200);
   });
 });
+
+test.describe("behind a proxy", () => {
+  test.use({ selvedgeOptions: { demo: true, args: ["--trusted-proxy", "127.0.0.1"] } });
+
+  test("a team rate-limits a client, blocks it with a click, and rolls back", async ({
+    dashboard: page,
+    selvedge,
+    origin,
+  }) => {
+    const CLIENT = "203.0.113.7";
+    origin.reply("/api/stock", cacheable("12"));
+    await selvedge.cli("project", "add", "mill", "--origin", origin.url);
+    async function statuses(times, client = CLIENT) {
+      const headers = { host: "mill.localhost", "x-forwarded-for": client };
+      const got = [];
+      while (got.length < times) got.push((await selvedge.get("/api/stock", headers)).status);
+      return got;
+    }
+    const dialog = page.getByRole("dialog");
+    const tab = (name) => link(page.getByRole("navigation", { name: "Firewall" }), name).click();
+    const client = page.getByRole("row", { name: CLIENT });
+    await statuses(5);
+    await statuses(1, "198.51.100.9");
+
+    await page.goto(`${selvedge.url}/dashboard/main/mill/cdn/firewall`);
+    await expect(client.getByRole("cell").nth(1)).toHaveText(/^5/);
+    await link(page, "Add a rule").click();
+    await button(dialog, "Rate limit the API").click();
+    await dialog.getByLabel("Requests").fill("0");
+    await button(dialog, "Stage rule").click();
+    await expect(dialog.getByLabel("Requests")).toHaveAccessibleDescription(/from 1 to/);
+    await dialog.getByLabel("Requests").fill("3");
+    await button(dialog, "Stage rule").click();
+
+    await button(page, "Publish 1 change").click();
+    await expect(dialog).toContainText("2 of 6 recent requests would change (2 rate limited)");
+    await expect(dialog).toContainText("+ allow 3 requests in 1m for each ip, then answer 429");
+    await button(dialog, "Publish 1 change").click();
+    await expect(dialog).toBeHidden();
+    expect(await statuses(4)).toEqual([200, 200, 200, 429]);
+    await tab("Overview");
+    await expect(page.getByRole("list", { name: "Matches" })).toContainText(
+      "1 rate limited, 3 within the limit",
+    );
+
+    await button(client, `Block ${CLIENT}`).click();
+    await button(page, "Undo").click();
+    await expect(page.getByText("Removed the block")).toBeVisible();
+    expect(await statuses(1)).not.toEqual([403]);
+    await button(client, `Block ${CLIENT}`).click();
+    await expect(client).toContainText("Blocked");
+    expect([await statuses(1), await statuses(1, "198.51.100.9")]).toEqual([[403], [200]]);
+
+    await tab("History");
+    await button(page.getByRole("row", { name: "Version 1" }), "Roll back").click();
+    await expect(dialog).toContainText(`- deny ${CLIENT} on all hosts`);
+    await button(dialog, "Roll back").click();
+    await expect(dialog).toBeHidden();
+    expect(await statuses(1)).not.toEqual([403]);
+  });
+});
