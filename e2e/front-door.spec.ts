@@ -117,7 +117,12 @@ test("a team adds a domain, and opens a protected preview to some and not to oth
 });
 
 test.describe("behind a proxy", () => {
-  test.use({ selvedgeOptions: { demo: true, args: ["--trusted-proxy", "127.0.0.1"] } });
+  test.use({
+    selvedgeOptions: {
+      demo: true,
+      args: ["--trusted-proxy", "127.0.0.1", "--allow-private", "127.0.0.1"],
+    },
+  });
 
   test("a team rate-limits a client, blocks it with a click, and rolls back", async ({
     dashboard: page,

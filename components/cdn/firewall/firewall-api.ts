@@ -2,10 +2,9 @@
 
 import { keepPreviousData, useQuery } from "@tanstack/react-query";
 import { fetchApi, liveRouteAction } from "@/components/hooks/fetch-api";
-import type { EditResult } from "@/lib/control/cdn/firewall/edit-firewall";
 import type { FirewallTraffic } from "@/lib/control/cdn/traffic/read-firewall-traffic";
 import type { Range } from "@/lib/control/cdn/traffic/read-traffic";
-import type { FirewallView } from "@/lib/protocol/firewall/views";
+import type { EditResult, FirewallView } from "@/lib/protocol/firewall/views";
 import { RANGES } from "../traffic/use-traffic";
 
 /** A write for `useAction`, whose input names the `project`. It is no server action, since a pasted list may be megabytes. */

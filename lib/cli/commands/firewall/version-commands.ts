@@ -3,6 +3,8 @@ import {
   type FirewallVersion,
   type MetricRow,
 } from "@/lib/protocol/firewall/views";
+import { LIMITS } from "@/lib/protocol/limits";
+import { describeReplay, type Replay } from "@/lib/protocol/routing/replay";
 import { listNames } from "@/lib/protocol/staging/authors";
 import type { VersionAction } from "@/lib/protocol/staging/review";
 import { formatCount, plural } from "@/lib/protocol/text/counts";
@@ -10,6 +12,7 @@ import type { CommandSpec, Invocation } from "../../invocation";
 import { CliError, type Success } from "../../outcome";
 import { isoTime, listResult, table } from "../../output";
 import { MINE_OPTION, reviewAction, versionWording } from "../../review-action";
+import { replayLines } from "../routes/read-commands";
 import { diffLines, FirewallApi, warningLines } from "./firewall-api";
 
 const DAY_MS = 86_400_000;
@@ -138,6 +141,22 @@ export const firewallVersionCommands: CommandSpec[] = [
         data: view,
         lines: [...diffLines(view), ...warningLines(view)],
       };
+    },
+  },
+  {
+    path: "firewall replay",
+    summary: "See what the staged changes would do to recent requests",
+    options: [
+      ["--mine", "only your own changes"],
+      ["--limit <requests>", "how many of the latest requests to replay (default: 1000)"],
+    ],
+    examples: ["firewall replay"],
+    async run(invocation) {
+      const limit = invocation.wholeNumber("limit", LIMITS.replayedRequests);
+      const query = { limit, mine: invocation.flag("mine") };
+      const { api, path } = await FirewallApi.open(invocation);
+      const replay = await api.get<Replay>(`${path}/replay`, query);
+      return { message: describeReplay(replay), data: replay, lines: replayLines(replay) };
     },
   },
   {

@@ -25,7 +25,7 @@ function stepRow({ matched, layer, name, note, captures }: Step): string[] {
   return [matched ? "✓" : "·", layer, name, [note, ...captured].join(" ")];
 }
 
-function replayLines({ groups, unrecorded }: Replay): string[] {
+export function replayLines({ groups, unrecorded, notes = [] }: Replay): string[] {
   return [
     ...groups.flatMap(({ layer, name, changed, examples }) => [
       `  ~ ${layer === "redirects" ? "Redirect from " : ""}${name}: ${changed}`,
@@ -36,6 +36,7 @@ function replayLines({ groups, unrecorded }: Replay): string[] {
       ]),
     ]),
     ...unrecorded.map((one) => `  Warning: ${describeUnrecorded(one)}`),
+    ...notes.map((note) => `  ${note}`),
   ];
 }
 

@@ -22,7 +22,7 @@ import { Tally } from "@/lib/protocol/traffic/tally";
 import { forCaller, seesAddresses } from "../firewall/read-firewall";
 import { liveFirewallItems } from "../firewall/versions";
 import { type Marker, readFirewallMarkers } from "./read-markers";
-import { readSlices, readTrafficInput } from "./read-traffic";
+import { readTrafficInput, readTrafficSlices } from "./read-traffic";
 import { LONGEST_WITH_ADDRESSES_SECONDS } from "./roll-up";
 
 const LISTED_BLOCKS = 10;
@@ -99,7 +99,7 @@ export async function readFirewallTraffic(ctx: Context, raw: unknown): Promise<F
   const { range, environment, ...input } = parseInput(readFirewallTrafficInput, raw);
   const project = await requireProject(ctx, input, "team:read");
   const place = { projectId: project.id, environment };
-  const { fromMs, steps, stepSeconds, slices } = await readSlices(ctx, range, place);
+  const { fromMs, steps, stepSeconds, slices } = await readTrafficSlices(ctx, range, place);
   const tooOld = stepSeconds > LONGEST_WITH_ADDRESSES_SECONDS ? "range" : undefined;
   const maskedFor = seesAddresses(ctx, project) ? tooOld : "role";
 

@@ -52,7 +52,7 @@ function totalsOf(tally: Tally): Totals {
 }
 
 /** A project's slices over a range, up to this moment, each with its step. The caller has checked who is asking. */
-export async function readSlices(
+export async function readTrafficSlices(
   { db, edges }: Services,
   range: Range,
   place: { projectId: string; environment?: Environment; region?: string },
@@ -80,7 +80,7 @@ export async function readTraffic(ctx: Context, raw: unknown): Promise<Traffic> 
   const { id: projectId } = await requireProject(ctx, input, "team:read");
   const { environment, region } = input;
   const place = { projectId, environment, region };
-  const { fromMs, steps, stepSeconds, slices } = await readSlices(ctx, input.range, place);
+  const { fromMs, steps, stepSeconds, slices } = await readTrafficSlices(ctx, input.range, place);
 
   const total = new Tally(Number.POSITIVE_INFINITY);
   const series = Array.from({ length: steps }, () => new Tally(0));

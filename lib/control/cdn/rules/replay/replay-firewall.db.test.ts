@@ -27,8 +27,13 @@ test("the prediction equals what the edge does after Publish", async () => {
   expect(replay).toMatchObject({ total: 9, changed: 4, uncertain: 0 });
   expect(replay.outcomes).toEqual({ limited: 2, denied: 1, letIn: 1 });
   expect(replay.groups.map(({ name }) => name)).toEqual(["Limit", "Probes", "192.0.2.7"]);
-  expect(replay.groups[2].examples).toMatchObject([{ before: "denied, with a 403", after: "let in" }]);
-  expect(replay.notes).toEqual(['"Limit" would count 5 of them.', expect.stringContaining("estimate")]);
+  expect(replay.groups[2].examples).toMatchObject([
+    { before: "denied, with a 403", after: "let in" },
+  ]);
+  expect(replay.notes).toEqual([
+    '"Limit" would count 5 of them.',
+    expect.stringContaining("estimate"),
+  ]);
   const masked = await call(replayFirewall, {}, await newMember("VIEWER"));
   expect(JSON.stringify(masked)).not.toContain("192.0.2.7");
 
@@ -46,7 +51,11 @@ test("what the log does not have is reported, and not taken for no match", async
   for (const key of ["a", "b"]) await askAs("198.51.100.1", "/api/a", 1, { "x-key": key });
 
   await stage({ action: "ip.import", value: [{ ip: "203.0.113.7" }, { ip: "192.0.0.0/16" }] });
-  await stageRule("Plan", [under("/admin"), { type: "cookie", key: "plan", op: "eq", value: "free" }], DENY);
+  await stageRule(
+    "Plan",
+    [under("/admin"), { type: "cookie", key: "plan", op: "eq", value: "free" }],
+    DENY,
+  );
   await stageRule("Spam", [{ type: "header", key: "Referer", op: "sub", value: "spam" }], DENY);
   await stageRule("Keys", [under("/api/")], limitOf(1, ["header:x-key"]));
   const replay = await call(replayFirewall);

@@ -13,9 +13,9 @@ import {
 import { encodingKind } from "@/lib/protocol/cache/shared-clients";
 import { environmentSchema } from "@/lib/protocol/log/sites";
 import { AGENTS } from "@/lib/protocol/traffic/agents";
+import { isStopped } from "@/lib/protocol/traffic/firewall-counts";
 import type { KeyReplay } from "@/lib/protocol/traffic/key-replay";
 import { HIDDEN, type LoggedRequest } from "@/lib/protocol/traffic/logged-request";
-import { isStopped } from "@/lib/protocol/traffic/firewall-counts";
 import { isFromCache } from "@/lib/protocol/traffic/tally";
 import { requestPath } from "@/lib/protocol/traffic/views";
 import { loadProject, type Project } from "../../projects/read-projects";

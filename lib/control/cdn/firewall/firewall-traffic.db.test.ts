@@ -1,11 +1,11 @@
 import { expect, test } from "vitest";
 import { limitOf, startBehindProxy, under } from "@/test/support/firewall-plane";
-import { blockAddress, editLiveFirewall } from "../firewall/edit-firewall";
-import { readAdvice } from "./advice/read-advice";
-import { readFirewallTraffic } from "./read-firewall-traffic";
-import { readTraffic } from "./read-traffic";
-import { listRequests, traceRequest } from "./request-log";
-import { rollUpTraffic } from "./roll-up";
+import { readAdvice } from "../traffic/advice/read-advice";
+import { readFirewallTraffic } from "../traffic/read-firewall-traffic";
+import { readTraffic } from "../traffic/read-traffic";
+import { listRequests, traceRequest } from "../traffic/request-log";
+import { rollUpTraffic } from "../traffic/roll-up";
+import { blockAddress, editLiveFirewall } from "./edit-firewall";
 
 const [BUSY, QUIET] = ["203.0.113.7", "198.51.100.9"];
 
@@ -41,7 +41,13 @@ test("each rule's matches are counted and logged, and what it stops leaves the c
   expect((await call(readAdvice)).examined).toBe(4);
 
   const found = async (firewall) => (await call(listRequests, { firewall })).requests;
-  for (const [filter, count] of [[watch, 6], [limit, 6], ["rate_limit", 2], ["any", 10], ["bypass", 0]])
+  for (const [filter, count] of [
+    [watch, 6],
+    [limit, 6],
+    ["rate_limit", 2],
+    ["any", 10],
+    ["bypass", 0],
+  ])
     expect(await found(filter), filter).toHaveLength(count);
   await call(editLiveFirewall, { action: "ip.remove", id: block.id });
   expect(await call(traceRequest, { id: (await found("deny"))[0].id })).toMatchObject({
@@ -55,7 +61,11 @@ test("whole addresses are only for those who may edit the firewall, and only for
   await askAs(BUSY, "/", 3);
   await askAs("203.0.113.8", "/");
   const clientsOf = async (input, caller) =>
-    (await call(readFirewallTraffic, input, caller)).clients.map(({ client, requests, risk }) => [client, requests, risk]);
+    (await call(readFirewallTraffic, input, caller)).clients.map(({ client, requests, risk }) => [
+      client,
+      requests,
+      risk,
+    ]);
   expect(await clientsOf({}, { ...ctx, actor: { ...ctx.actor, address: BUSY } })).toEqual([
     [BUSY, 3, "own"],
     ["203.0.113.8", 1, undefined],
