@@ -7,6 +7,8 @@ import { announceLive } from "@/components/ui/announce-live";
 import { SelectField, TextField } from "@/components/ui/field";
 import { FormDialog } from "@/components/ui/form-dialog";
 import type { Domain } from "@/lib/control/cdn/domains/read-domains";
+import { type DomainTarget, describeTarget } from "@/lib/protocol/api/domains";
+import { isWildcard } from "@/lib/protocol/log/hostnames";
 
 const STATUSES = [
   [307, "Temporary"],
@@ -15,18 +17,25 @@ const STATUSES = [
   [301, "Moved permanently"],
 ];
 
-type Target = Pick<Domain, "redirect" | "redirectStatusCode">;
-
-export function describeTarget({ redirect, redirectStatusCode }: Target): string {
-  return redirect ? `Redirects to ${redirect} (${redirectStatusCode})` : "Serves production";
-}
+/** Choices of "Visitors get" that no domain's name can be. */
+const [BRANCH, DEPLOYMENT] = ["branch", "deployment"];
 
 /** What a write to a domain says that it saw. */
 export function domainSubject(domain?: Domain) {
   return {
-    current: domain && { redirect: domain.redirect, redirectStatusCode: domain.redirectStatusCode },
-    describe: (target: Target) => ({ Domain: describeTarget(target) }),
+    current: domain && {
+      redirect: domain.redirect,
+      redirectStatusCode: domain.redirectStatusCode,
+      gitBranch: domain.gitBranch,
+      deploymentId: domain.deploymentId,
+    },
+    describe: (target: DomainTarget) => ({ Domain: `It ${describeTarget(target)}` }),
   };
+}
+
+function choiceOf(domain?: Domain): string {
+  if (domain?.gitBranch) return BRANCH;
+  return domain?.deploymentId ? DEPLOYMENT : (domain?.redirect ?? "");
 }
 
 interface DomainDialogProps {
@@ -38,27 +47,41 @@ interface DomainDialogProps {
 }
 
 export function DomainDialog({ projectId, domains, domain, onClose }: DomainDialogProps) {
-  const [redirect, setRedirect] = useState(domain?.redirect ?? "");
+  const [choice, setChoice] = useState(choiceOf(domain));
+  const redirect = ["", BRANCH, DEPLOYMENT].includes(choice) ? null : choice;
   const action = useEdit(domain ? updateDomainAction : addDomainAction, {
     ...domainSubject(domain),
-    fields: domain ? ["redirect"] : ["name", "redirect"],
+    fields: [...(domain ? [] : ["name"]), "redirect", "gitBranch", "deploymentId"],
     onSuccess(saved) {
-      announceLive(`${domain ? "Saved" : "Added"} ${saved.value.name}`, saved);
+      const { name, proof } = saved.value;
+      const added = proof ? `Added ${name}, which waits to be verified` : `Added ${name}`;
+      announceLive(domain ? `Saved ${name}` : added, saved);
       onClose();
     },
   });
-  const targets = domains.filter((other) => !other.redirect && other.name !== domain?.name);
+  const targets = domains
+    .filter((other) => !other.redirect && !other.proof && !isWildcard(other.name))
+    .map(({ name }) => name)
+    .filter((name) => name !== domain?.name && name !== domain?.redirect)
+    .concat(domain?.redirect ?? []);
   return (
     <FormDialog
       title={domain ? `Edit ${domain.name}` : "Add a domain"}
-      description="The edge answers for it at once. Point its DNS record at the edge's machine."
+      description={
+        domain ? "Visitors get the change at once." : "Add it here, then point its DNS at the edge."
+      }
       submitLabel={domain ? "Save domain" : "Add domain"}
       action={action}
-      onSubmit={({ name = domain?.name, status }) =>
+      onSubmit={({ name = domain?.name, status, gitBranch = null, deploymentId = null }) =>
         action.save(
           { project: projectId, name },
-          { redirect: redirect || null, redirectStatusCode: status ? Number(status) : undefined },
-          ["redirect"],
+          {
+            redirect,
+            redirectStatusCode: status ? Number(status) : undefined,
+            gitBranch,
+            deploymentId,
+          },
+          ["redirect", "gitBranch", "deploymentId"],
         )
       }
       onClose={onClose}
@@ -70,22 +93,46 @@ export function DomainDialog({ projectId, domains, domain, onClose }: DomainDial
           code
           inputMode="url"
           placeholder="www.example.com"
+          hint="*.example.com stands for every name under example.com."
           error={action.errors.name}
         />
       )}
       <SelectField
         label="Visitors get"
-        value={redirect}
-        onChange={(event) => setRedirect(event.target.value)}
+        value={choice}
+        onChange={(event) => setChoice(event.target.value)}
         error={action.errors.redirect}
       >
         <option value="">The production deployment</option>
-        {targets.map(({ name }) => (
+        <option value={BRANCH}>The latest preview of a branch</option>
+        <option value={DEPLOYMENT}>One deployment</option>
+        {targets.map((name) => (
           <option key={name} value={name}>
             A redirect to {name}
           </option>
         ))}
       </SelectField>
+      {choice === BRANCH && (
+        <TextField
+          label="Branch"
+          name="gitBranch"
+          code
+          defaultValue={domain?.gitBranch ?? undefined}
+          placeholder="staging"
+          hint="As given to selvedge deploy --branch."
+          error={action.errors.gitBranch}
+        />
+      )}
+      {choice === DEPLOYMENT && (
+        <TextField
+          label="Deployment"
+          name="deploymentId"
+          code
+          defaultValue={domain?.deploymentId ?? undefined}
+          hint="Its id or URL. If it is deleted, the domain answers 404."
+          error={action.errors.deploymentId}
+        />
+      )}
       {redirect && (
         <SelectField
           label="Status"

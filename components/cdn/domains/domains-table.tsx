@@ -10,7 +10,13 @@ import { RelativeTime } from "@/components/ui/relative-time";
 import { Table, Td, Th, Tr } from "@/components/ui/table";
 import { useRefusal } from "@/components/workspace/workspace";
 import type { Domain } from "@/lib/control/cdn/domains/read-domains";
-import { DomainDialog, describeTarget, domainSubject } from "./domain-dialog";
+import { describeDeadEnd, describeTarget } from "@/lib/protocol/api/domains";
+import { isWildcard } from "@/lib/protocol/log/hostnames";
+import { DomainDialog, domainSubject } from "./domain-dialog";
+import { DomainDns, DomainProof } from "./domain-status";
+
+/** In a longer list, the other domains are checked when someone asks. */
+const CHECKED_AT_ONCE = 20;
 
 interface DomainsProps {
   projectId: string;
@@ -42,21 +48,41 @@ export function AddDomainButton(props: DomainsProps) {
   );
 }
 
+function Target({ domain }: { domain: Domain }) {
+  const { deployment, proof } = domain;
+  const deadEnd = !proof && describeDeadEnd(domain);
+  const text = describeTarget({
+    ...domain,
+    deploymentId: domain.deploymentId && (deployment?.hostname ?? domain.deploymentId),
+  });
+  return (
+    <>
+      <p className="wrap-anywhere text-muted text-xs">
+        {proof ? `Once verified, it ${text}` : text.replace(/^(?:is )?(.)/, (_, first) => first.toUpperCase())}
+      </p>
+      {deadEnd && <p className="text-warn text-xs">{deadEnd}</p>}
+    </>
+  );
+}
+
 export function DomainsTable(props: DomainsProps) {
+  const newest = props.domains.slice(-CHECKED_AT_ONCE);
   return (
     <Table label="Domains" head={HEAD}>
       {props.domains.map((domain) => (
-        <Tr key={domain.name}>
+        <Tr key={domain.name} className="align-top">
           <Td className="w-full max-w-0">
-            <CopyText text={domain.name} href={domain.url} label={domain.name} />
-            <p className="truncate text-muted text-xs">{describeTarget(domain)}</p>
+            <CopyText text={domain.name} href={domain.proof || isWildcard(domain.name) ? undefined : domain.url} label={domain.name} />
+            <Target domain={domain} />
+            {domain.proof && <DomainProof domain={domain} proof={domain.proof} />}
+            {domain.checksDns && <DomainDns domain={domain} atOnce={newest.includes(domain)} />}
           </Td>
-          <Td wide numeric className="text-muted">
+          <Td wide numeric className="pt-3.5 text-muted">
             <RelativeTime at={domain.createdAt} />
           </Td>
           <Td numeric>
             {domain.builtIn ? (
-              <Badge>Built in</Badge>
+              <Badge className="mt-1">Built in</Badge>
             ) : (
               <RowActions
                 name={domain.name}

@@ -9,29 +9,26 @@ import type {
 } from "@/lib/control/base/db/generated/client";
 import { type Page, pageByTime, pageInput } from "@/lib/control/base/pagination";
 import { parseInput } from "@/lib/control/base/parse-input";
+import type { DomainTarget } from "@/lib/protocol/api/domains";
 import { SelvedgeError } from "@/lib/protocol/errors";
-import { isWildcard, withoutWildcard } from "@/lib/protocol/log/hostnames";
 import { environmentSchema } from "@/lib/protocol/log/sites";
 import { siteUrl } from "../config/hostnames";
 import { type PinnedDeployment, readPinnedDeployments } from "../config/pinned-domains";
-import type { DnsRecord } from "./dns";
+import { asksDns, type DnsRecord } from "./dns";
 import { apexOf, domainNameInput } from "./domain-name";
 
-export interface Domain {
+export interface Domain extends DomainTarget {
   name: string;
   projectId: string;
-  /** For a wildcard, that of one name under it. */
   url: string;
   /** The project's own `.localhost` name, which it always keeps. */
   builtIn: boolean;
-  redirect: string | null;
-  redirectStatusCode: number | null;
-  gitBranch: string | null;
-  deploymentId: string | null;
   /** What `gitBranch` or `deploymentId` leads to now, if anything. */
   deployment: PinnedDeployment | null;
   /** Until this record is found in DNS, the domain is not served. Null if no proof is owed. */
   proof: DnsRecord | null;
+  /** Whether the server would ask DNS about it. */
+  checksDns: boolean;
   createdAt: number;
 }
 
@@ -53,7 +50,7 @@ function toDomain({ settings }: Services, row: StoredDomain, pinned?: PinnedDepl
   return {
     name,
     projectId,
-    url: siteUrl(settings, isWildcard(name) ? `www.${withoutWildcard(name)}` : name),
+    url: siteUrl(settings, name),
     builtIn: !isClaim(row) && row.builtIn,
     redirect,
     redirectStatusCode: row.redirectStatus,
@@ -61,6 +58,7 @@ function toDomain({ settings }: Services, row: StoredDomain, pinned?: PinnedDepl
     deploymentId,
     deployment: (!isClaim(row) && pinned) || null,
     proof: isClaim(row) ? proofRecord(row) : null,
+    checksDns: asksDns(settings, name),
     createdAt: row.createdAt.getTime(),
   };
 }

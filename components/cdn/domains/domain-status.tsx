@@ -1,0 +1,122 @@
+"use client";
+
+import { useQuery } from "@tanstack/react-query";
+import { RefreshCw } from "lucide-react";
+import { fetchApi, liveRouteAction } from "@/components/hooks/fetch-api";
+import { useAction } from "@/components/hooks/use-action";
+import { announceLive } from "@/components/ui/announce-live";
+import { Badge, type Tone } from "@/components/ui/badge";
+import { Button } from "@/components/ui/button";
+import { Callout } from "@/components/ui/callout";
+import { CopyButton } from "@/components/ui/code";
+import { useRefusal } from "@/components/workspace/workspace";
+import type { DnsCheck, DnsRecord } from "@/lib/control/cdn/domains/dns";
+import type { Domain } from "@/lib/control/cdn/domains/read-domains";
+
+const STATUSES: Record<DnsCheck["status"], [Tone, string]> = {
+  here: ["good", "Points here"],
+  elsewhere: ["bad", "Points elsewhere"],
+  missing: ["warn", "No DNS record"],
+  unknown: ["warn", "DNS unknown"],
+  unchecked: ["neutral", "DNS not checked"],
+};
+
+function RecordPart({ label, text, of }: { label: string; text: string; of?: string }) {
+  return (
+    <div className="min-w-0">
+      <dt className="text-muted text-xs">{label}</dt>
+      <dd className="flex items-start gap-1">
+        <code className="wrap-anywhere min-w-0 text-[13px] leading-6">{text}</code>
+        {of && <CopyButton text={text} label={`the ${label.toLowerCase()} of ${of}`} />}
+      </dd>
+    </div>
+  );
+}
+
+function Records({ records }: { records: DnsRecord[] }) {
+  return records.map(({ type, name, value }) => (
+    <dl
+      key={value}
+      className="grid gap-x-4 gap-y-1 rounded-md border bg-canvas px-3 py-2 md:grid-cols-[3.5rem_2fr_3fr]"
+    >
+      <RecordPart label="Type" text={type} />
+      <RecordPart label="Name" text={name} of={`the ${type} record`} />
+      <RecordPart label="Value" text={value} of={`the ${type} record`} />
+    </dl>
+  ));
+}
+
+/** For a domain that waits for proof: the record to set, and the button that looks for it. */
+export function DomainProof({ domain, proof }: { domain: Domain; proof: DnsRecord }) {
+  const { projectId, name } = domain;
+  const verify = useAction(
+    liveRouteAction(`/v9/projects/${projectId}/domains/${encodeURIComponent(name)}/verify`),
+    { onSuccess: (verified) => announceLive(`Verified ${name}`, verified) },
+  );
+  return (
+    <div className="mt-2 flex flex-col gap-2 pb-1">
+      <div className="flex flex-wrap items-center gap-2">
+        <Badge tone="warn">Not verified</Badge>
+        <Button
+          size="sm"
+          aria-label={`Verify ${name}`}
+          refusal={useRefusal("project:write")}
+          pending={verify.pending}
+          onClick={() => verify.run({})}
+        >
+          Verify
+        </Button>
+      </div>
+      <p className="text-[13px] text-muted">
+        Another team has this name, or one above or below it. It is served once this record proves
+        that it is yours.
+      </p>
+      <Records records={[proof]} />
+      {verify.formError && <Callout tone="bad">{verify.formError}</Callout>}
+    </div>
+  );
+}
+
+/** Whether DNS points here, and what to set if it does not. Without `atOnce` it waits for its button. */
+export function DomainDns({ domain, atOnce }: { domain: Domain; atOnce: boolean }) {
+  const { projectId, name } = domain;
+  const { data, error, isFetching, refetch } = useQuery({
+    queryKey: ["domain-dns", projectId, name],
+    queryFn: () =>
+      fetchApi<{ dns: DnsCheck }>(`/v6/domains/${encodeURIComponent(name)}/config`, { projectId }),
+    enabled: atOnce,
+    // Otherwise each change in the team would ask DNS from every open tab.
+    staleTime: "static",
+    gcTime: 0,
+    retry: false,
+  });
+  const dns = error ? undefined : data?.dns;
+  const [tone, word] = STATUSES[dns?.status ?? (error ? "unknown" : "unchecked")];
+  const verb = dns || error || atOnce ? "Check again" : "Check DNS";
+  const isAmiss = dns !== undefined && dns.status !== "here";
+  return (
+    <div className="mt-2 flex flex-col gap-2 pb-1">
+      <div className="flex flex-wrap items-center gap-2">
+        <span role="status" className="flex">
+          <Badge tone={tone}>{isFetching && !dns ? "Checking DNS" : word}</Badge>
+        </span>
+        <Button
+          size="sm"
+          variant="ghost"
+          aria-label={`${verb}: ${name}`}
+          pending={isFetching}
+          onClick={() => refetch()}
+        >
+          <RefreshCw /> {verb}
+        </Button>
+      </div>
+      {(error || isAmiss) && (
+        <p className="wrap-anywhere text-[13px] text-muted">
+          {error?.message ?? dns?.message}
+          {isAmiss && dns.wanted.length > 0 && " At your DNS provider, give it only this:"}
+        </p>
+      )}
+      {isAmiss && <Records records={dns.wanted} />}
+    </div>
+  );
+}
