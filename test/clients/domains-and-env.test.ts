@@ -1,12 +1,20 @@
 import { Vercel } from "@vercel/sdk";
-import { expect, test } from "vitest";
+import { afterAll, expect, test } from "vitest";
 import { useFrontedSite } from "../support/fronted-site";
 import { TOKEN } from "../support/instance";
+import { startDns } from "../support/pebble";
 import { vercelCli } from "./vercel-cli";
 
-const site = useFrontedSite();
+const dns = await startDns();
+afterAll(dns.stop);
+// Behind a proxy the install is public, and so asks for proof.
+const site = useFrontedSite([
+  ...["--trusted-proxy", "127.0.0.2", "--allow-private", "127.0.0.1"],
+  ...["--dns-server", dns.server, "--public-address", "127.0.0.1"],
+]);
 const idOrName = "default";
-const projects = () => new Vercel({ bearerToken: TOKEN, serverURL: site.instance.url }).projects;
+const sdk = () => new Vercel({ bearerToken: TOKEN, serverURL: site.instance.url });
+const projects = () => sdk().projects;
 
 /** Deploys a route that shows the variable's value at the edge, and returns a way to read it. */
 async function watch(key) {
@@ -20,7 +28,7 @@ async function watch(key) {
   return async () => (await site.instance.get("/")).headers["x-value"];
 }
 
-test("vercel env and vercel domains add", async () => {
+test("vercel env and vercel domains", async () => {
   const vercel = vercelCli(site.instance);
   const value = await watch("FROM_CLI");
   await vercel.ok("link", "--yes", "--project", idOrName);
@@ -40,6 +48,13 @@ test("vercel env and vercel domains add", async () => {
   await vercel.ok("domains", "add", "blog.test", "blog");
   await site.instance.get("/post", { host: "blog.test" });
   expect(site.origin.count("/blog/post")).toBe(1);
+  const said = async (...words) => Object.values(await vercel.ok("domains", ...words)).join("");
+  expect(await said("ls")).toMatch(/1 Domain found.*blog\.test/s);
+  expect(await said("inspect", "blog.test")).toMatch(/blog +blog\.test.*not configured properly/s);
+  await dns.point("blog.test");
+  expect(await said("verify", "blog.test")).toContain("configured-correctly");
+  await said("rm", "blog.test", "--yes");
+  expect((await site.instance.get("/post", { host: "blog.test" })).status).toBe(404);
 });
 
 test("the SDK's domain calls", async () => {
@@ -63,6 +78,50 @@ test("the SDK's domain calls", async () => {
   expect((await projects().getProjectDomains({ idOrName })).domains).toHaveLength(3);
   await projects().removeProjectDomain({ idOrName, domain });
   expect(await status()).toBe(404);
+});
+
+test("the SDK and `selvedge domains` check DNS, follow a branch and give proof", async () => {
+  const { api, cli, get } = site.instance;
+  const domain = "*.proof.test";
+  await projects().addProjectDomain({ idOrName, requestBody: { name: "proof.test" } });
+  const { id: teamId } = await sdk().teams.createTeam({ slug: "second" });
+  await api("POST", `/projects?teamId=${teamId}`, { name: "rival", originUrl: site.origin.url });
+  const rival = { idOrName: "rival", teamId };
+  const own = async (...words) =>
+    (await cli(...words, "--scope", "second", "--project", "rival")).json;
+  const added = await projects().addProjectDomain({
+    ...rival,
+    requestBody: { name: domain, gitBranch: "next" },
+  });
+  expect(added).toMatchObject({
+    verified: false,
+    gitBranch: "next",
+    verification: [{ type: "TXT", domain: "_vercel.proof.test" }],
+  });
+  expect(await own("domains", "verify", domain)).toMatchObject({ reason: "missing_txt_record" });
+  await dns.addTxt("_vercel.proof.test", added.verification[0].value);
+  expect((await projects().verifyProjectDomain({ ...rival, domain })).verified).toBe(true);
+
+  await own("deploy", "--origin", `${site.origin.url}/next`, "--branch", "next");
+  await get("/a", { host: "one.proof.test" });
+  expect(site.origin.count("/next/a")).toBe(1);
+  expect((await own("domains", "update", domain, "--prod")).message).toContain("serves production");
+
+  const { domains } = sdk();
+  expect((await own("domains", "inspect", domain)).dns.status).toBe("missing");
+  expect(await domains.getDomainConfig({ domain, teamId })).toMatchObject({
+    misconfigured: true,
+    recommendedIPv4: [{ value: ["127.0.0.1"] }],
+  });
+  await dns.point("selvedge-dns-check.proof.test");
+  expect(await domains.getDomainConfig({ domain, teamId })).toMatchObject({
+    misconfigured: false,
+    configuredBy: "A",
+  });
+  expect((await domains.getDomains({ teamId })).domains).toMatchObject([{ name: domain }]);
+  expect((await domains.getDomain({ domain, teamId })).domain.verified).toBe(true);
+  await domains.deleteDomain({ domain, teamId });
+  expect((await get("/a", { host: "one.proof.test" })).status).toBe(404);
 });
 
 test("the SDK's variable calls", async () => {

@@ -38,6 +38,7 @@ const MUST_MEET = [
   "ACME challenge",
   "HIT under the preview domain",
   ...["DEPLOYMENT_PROTECTED", "protected HIT"],
+  ...["wildcard HIT", "wildcard REVALIDATED", "wildcard DEPLOYMENT_NOT_FOUND", "pinned HIT"],
   ...["covered for the project's time", "error page", "unstored gzip", "unstored br"],
   ...[
     "tracked link shared",
@@ -69,6 +70,9 @@ function* whatItMet({
   yield `${protocol} ${status && !isWhole ? "cut" : status}`;
   if (request.headers.Host.endsWith(PREVIEW_DOMAIN))
     yield `${headers["x-vercel-cache"]} under the preview domain`;
+  if (request.domain.startsWith("*"))
+    yield `wildcard ${headers["x-vercel-error"] ?? headers["x-vercel-cache"]}`;
+  if (request.domain.includes(".staging.")) yield `pinned ${headers["x-vercel-cache"]}`;
   const label = JSON.parse(headers[LABEL_HEADER] ?? "{}");
   if (label.query && label.query !== request.query) yield "tracked link shared";
   if (label.visitor && label.query.includes("utm_")) yield "tracked link private";

@@ -41,19 +41,49 @@ async function run(program, args, ports, env = {}) {
   };
 }
 
+const at = (port) => `127.0.0.1:${port}`;
+
+/** Pebble's DNS server, in which no name has an address until `point` gives it one. */
+export async function startDns() {
+  const ports = [await freePort(), await freePort()];
+  const [server, admin] = ports.map(at);
+  const off = ["http01", "https01", "tlsalpn01", "defaultIPv4", "defaultIPv6"].map(
+    (flag) => `-${flag}=`,
+  );
+  const { stop } = await run(
+    ensurePebble().dns,
+    ["-dns01", server, "-management", admin, ...off],
+    ports,
+  );
+  const tell = (path, body) =>
+    fetch(`http://${admin}/${path}`, { method: "POST", body: JSON.stringify(body) });
+  return {
+    server,
+    stop,
+    /** Replaces the name's address of that family. */
+    async point(name, address = "127.0.0.1") {
+      const type = address.includes(":") ? "aaaa" : "a";
+      await tell(`clear-${type}`, { host: name });
+      await tell(`add-${type}`, { host: name, addresses: [address] });
+    },
+    alias: (name, target) => tell("set-cname", { host: name, target }),
+    addTxt: (name, value) => tell("set-txt", { host: `${name}.`, value }),
+  };
+}
+
 /**
- * Pebble, a real ACME CA, with a DNS server of its own in which no name has an address until `point` gives it
- * 127.0.0.1. It validates on `httpPort`, which is for an edge to listen on. Give a server `flags` and `env`.
+ * Pebble, a real ACME CA, with a DNS server of its own.
+ * It validates on `httpPort`, which is for an edge to listen on. Give a server `flags` and `env`.
  */
 export async function startPebble({ httpPort = undefined, lifeSeconds = 90 * 86_400 } = {}) {
   const programs = ensurePebble();
   const folder = mkdtempSync(join(tmpdir(), "selvedge-pebble-"));
   const { certFile, keyFile, pem } = writeCertificate(folder, "pebble");
+  const dns = await startDns();
   const ports = [];
-  while (ports.length < 5) ports.push(await freePort());
-  const [port, adminPort, dnsPort, dnsAdminPort] = ports;
-  httpPort ??= ports[4];
-  const at = (number) => `127.0.0.1:${number}`;
+  while (ports.length < 3) ports.push(await freePort());
+  const [port, adminPort] = ports;
+  httpPort ??= ports[2];
   const config = join(folder, "config.json");
   const pebble = {
     listenAddress: at(port),
@@ -64,40 +94,30 @@ export async function startPebble({ httpPort = undefined, lifeSeconds = 90 * 86_
     certificateValidityPeriod: lifeSeconds,
   };
   writeFileSync(config, JSON.stringify({ pebble }));
-  const off = ["http01", "https01", "tlsalpn01", "defaultIPv4", "defaultIPv6"].map(
-    (flag) => `-${flag}=`,
-  );
-  const [dns, ca] = await Promise.all([
-    run(
-      programs.dns,
-      ["-dns01", at(dnsPort), "-management", at(dnsAdminPort), ...off],
-      [dnsPort, dnsAdminPort],
-    ),
-    run(programs.ca, ["-config", config, "-dnsserver", at(dnsPort)], [port, adminPort], {
+  const ca = await run(
+    programs.ca,
+    ["-config", config, "-dnsserver", dns.server],
+    [port, adminPort],
+    {
       PEBBLE_VA_NOSLEEP: "1",
       PEBBLE_AUTHZREUSE: "0",
-    }),
-  ]);
+    },
+  );
   const [answer] = await once(get(`https://${at(adminPort)}/roots/0`, { ca: pem }), "response");
-  const tellDns = (path, body) =>
-    fetch(`http://${at(dnsAdminPort)}/${path}`, { method: "POST", body: JSON.stringify(body) });
   const directory = `https://${at(port)}/dir`;
   const count = (pattern) => ca.output().match(pattern)?.length ?? 0;
 
   return {
     directory,
     httpPort,
-    dnsServer: at(dnsPort),
-    flags: ["--acme", "--acme-directory", directory, "--dns-server", at(dnsPort)],
+    dnsServer: dns.server,
+    flags: ["--acme", "--acme-directory", directory, "--dns-server", dns.server],
     env: { NODE_EXTRA_CA_CERTS: certFile },
     /** The certificate of its API, and the root of those that it issues. */
     apiCertificate: pem,
     root: Buffer.concat(await answer.toArray()).toString(),
-    async point(name, address = "127.0.0.1") {
-      await tellDns("clear-a", { host: name });
-      await tellDns("add-a", { host: name, addresses: [address] });
-    },
-    addTxt: (name, value) => tellDns("set-txt", { host: `${name}.`, value }),
+    point: dns.point,
+    addTxt: dns.addTxt,
     accounts: () => count(/There are now \d+ accounts/g),
     orders: () => count(/Added order /g),
     validations: () => count(/Pulled a task from the Tasks queue/g),

@@ -17,7 +17,8 @@ interface Subject {
   deployment: Deployment;
 }
 
-const EFFECT = "Its address stops leading to it, and it can no longer be made live.";
+const EFFECT =
+  "Its address and any domain that is pinned to it stop leading to it, and it can no longer be made live.";
 const IS_LIVE = "Visitors get this deployment. Promote another or roll back first.";
 
 function DeleteDialog({ project, deployment, onClose }: Subject & { onClose(): void }) {

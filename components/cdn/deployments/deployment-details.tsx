@@ -15,7 +15,7 @@ export function DeploymentFacts({
   deployment: Deployment;
   live: Deployment | null;
 }) {
-  const { id, url, promotedFromId, createdAt, creatorName } = deployment;
+  const { id, url, gitBranch, promotedFromId, createdAt, creatorName } = deployment;
   return (
     <Card>
       <Facts className="grid-cols-1 px-5 py-4 sm:grid-cols-2">
@@ -33,6 +33,11 @@ export function DeploymentFacts({
         <Fact label="Id">
           <CopyText text={id} label="the deployment's id" />
         </Fact>
+        {gitBranch && (
+          <Fact label="Branch">
+            <CopyText text={gitBranch} label="the branch's name" />
+          </Fact>
+        )}
         {promotedFromId && (
           <Fact label="Promoted from">
             <CopyText text={promotedFromId} label="the preview's id" />

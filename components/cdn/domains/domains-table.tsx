@@ -58,7 +58,9 @@ function Target({ domain }: { domain: Domain }) {
   return (
     <>
       <p className="wrap-anywhere text-muted text-xs">
-        {proof ? `Once verified, it ${text}` : text.replace(/^(?:is )?(.)/, (_, first) => first.toUpperCase())}
+        {proof
+          ? `Once verified, it ${text}`
+          : text.replace(/^(?:is )?(.)/, (_, first) => first.toUpperCase())}
       </p>
       {deadEnd && <p className="text-warn text-xs">{deadEnd}</p>}
     </>
@@ -72,7 +74,11 @@ export function DomainsTable(props: DomainsProps) {
       {props.domains.map((domain) => (
         <Tr key={domain.name} className="align-top">
           <Td className="w-full max-w-0">
-            <CopyText text={domain.name} href={domain.proof || isWildcard(domain.name) ? undefined : domain.url} label={domain.name} />
+            <CopyText
+              text={domain.name}
+              href={domain.proof || isWildcard(domain.name) ? undefined : domain.url}
+              label={domain.name}
+            />
             <Target domain={domain} />
             {domain.proof && <DomainProof domain={domain} proof={domain.proof} />}
             {domain.checksDns && <DomainDns domain={domain} atOnce={newest.includes(domain)} />}

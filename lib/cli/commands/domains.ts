@@ -1,5 +1,6 @@
 import { type DomainTarget, describeDeadEnd, describeTarget } from "@/lib/protocol/api/domains";
 import { plural } from "@/lib/protocol/text/counts";
+import { quote } from "../command-line";
 import type { CommandSpec, Invocation, OptionSpec } from "../invocation";
 import { CliError, invalidArguments, type Success } from "../outcome";
 import { table } from "../output";
@@ -55,10 +56,14 @@ function report(invocation: Invocation, domain: Domain, data: object, dns?: DnsC
   const { name, projectId, verified, verification = [] } = domain;
   const records = [
     ...verification.map((record) => [record.type, record.domain, record.value]),
-    ...(dns && dns.status !== "here" ? dns.wanted : []).map((one) => [one.type, one.name, one.value]),
+    ...(dns && dns.status !== "here" ? dns.wanted : []).map((one) => [
+      one.type,
+      one.name,
+      one.value,
+    ]),
   ];
   const suggest = (verb: string, when: string) =>
-    invocation.suggest(`domains ${verb} '${name}' --project ${projectId}`, when);
+    invocation.suggest(`domains ${verb} ${quote(name)} --project ${projectId}`, when);
   return {
     message: [name, describe(domain), dns?.message].filter(Boolean).join(" "),
     data: { domain, ...data },
@@ -109,7 +114,10 @@ export const domainCommands: CommandSpec[] = [
     summary: "Change where a domain leads",
     operands: ["[domain]"],
     options: [...TARGET_OPTIONS, ["--prod", "serve the production deployment"]],
-    examples: ["domains update staging.example.com --branch next", "domains update www.example.com --prod"],
+    examples: [
+      "domains update staging.example.com --branch next",
+      "domains update www.example.com --prod",
+    ],
     async run(invocation) {
       const name = await needName(invocation);
       const target = readTarget(invocation);

@@ -70,10 +70,8 @@ function labelOf({ response }, body, debts) {
 export function findFault(visit, settings, mayFail) {
   const { request, response } = visit;
   const { status, headers, isWhole } = response;
-  const { project, headers: asked } = request;
-  const serving = settings.filter(
-    (one) => !removedHosts(project, one[project]).includes(asked.Host),
-  );
+  const { project, domain } = request;
+  const serving = settings.filter((one) => !removedHosts(project, one[project]).includes(domain));
   if (headers["x-vercel-error"] === "DEPLOYMENT_NOT_FOUND")
     return serving.length < settings.length ? undefined : "The host name was in use.";
   if (status !== undefined && serving.length === 0) return "The host name had been removed.";

@@ -3,7 +3,7 @@ import { BYPASS, memberPass } from "@/test/support/protection";
 import { connectVisitor } from "@/test/support/visitors";
 import { etagOf, LABEL_HEADER, PAGES } from "./bodies";
 import { findFault } from "./judge";
-import { owed, PREVIEW_DOMAIN, PROJECTS, previewHost } from "./sites";
+import { owed, PREVIEW_DOMAIN, PROJECTS, pinnedHost, previewHost } from "./sites";
 
 /** Enough turns of the event loop for bytes to go from a visitor to the origin, or back. No verdict rests on it. */
 const TURNS = 8;
@@ -12,12 +12,17 @@ const pick = (list, index) => list[index % list.length];
 
 /** The query keeps a round's copies apart from those of earlier ones. */
 function makeRequest({ project, path }, manner, { protocol, query: name, serial, settings }) {
-  const { isPreview, hostIndex = 0, hasValidator, offersUpgrade, pass } = manner;
+  const { isPreview, hostIndex = 0, subdomain = "a", hasValidator, offersUpgrade, pass } = manner;
   const { hostnames, isStatic } = PROJECTS[project];
   const isImage = path === "/picture";
   const method = isImage || isStatic ? "GET" : (manner.method ?? "GET");
-  const previewHosts = [previewHost(project), previewHost(project, PREVIEW_DOMAIN)];
-  const Host = pick(isPreview ? previewHosts : hostnames, hostIndex);
+  const previewHosts = [
+    previewHost(project),
+    previewHost(project, PREVIEW_DOMAIN),
+    pinnedHost(project),
+  ];
+  const domain = pick(isPreview ? previewHosts : hostnames, hostIndex);
+  const Host = domain.replace("*", subdomain);
   const headers = { Host, "x-visitor": `${serial}`, ...manner.headers };
   if (pass)
     Object.assign(
@@ -35,6 +40,7 @@ function makeRequest({ project, path }, manner, { protocol, query: name, serial,
     target,
     headers,
     project,
+    domain,
     isPreview,
     isImage,
     path,
@@ -56,12 +62,20 @@ const URL_PURGES = {
   host: ({ headers }) => ["prefixes", `https://${headers.Host}/`],
 };
 
-function purgeOrder({ environment, what, deadlineSeconds }, { project, path }, nowMs, query) {
+function purgeOrder(
+  { environment, what, deadlineSeconds },
+  { project, path },
+  { isPreview, hostIndex, subdomain },
+  nowMs,
+  query,
+) {
   const deleteAtMs = deadlineSeconds === null ? null : nowMs + deadlineSeconds * 1000;
   const order = { projectId: project, environment, deleteAtMs };
   if (what === "all") return { ...order, selector: "all", values: [] };
   if (what in URL_PURGES) {
-    const [selector, value] = URL_PURGES[what](makeRequest({ project, path }, {}, { query }));
+    const [selector, value] = URL_PURGES[what](
+      makeRequest({ project, path }, { isPreview, hostIndex, subdomain }, { query }),
+    );
     return { ...order, selector, values: [value] };
   }
   if (what !== "own") return { ...order, selector: "tags", values: [what] };
@@ -127,7 +141,8 @@ export async function play(world, round, name) {
       origin.answer(which, fate);
     },
     "answer all": ({ fate }) => [...origin.held].map(() => actions.answer({ which: 0, fate })),
-    purge: (step) => world.purge(purgeOrder(step, pick(pages, step.page), world.nowMs, name)),
+    purge: (step) =>
+      world.purge(purgeOrder(step, pick(pages, step.page), manners[0], world.nowMs, name)),
     advance({ seconds }) {
       world.nowMs += seconds * 1000;
     },

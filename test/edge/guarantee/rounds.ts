@@ -180,12 +180,33 @@ const plot = fc.record({
   ),
 });
 
-/** The shop's second name is added again, and removed once it has copies and memos. The edges may then start anew. */
+/** Hosts under the shop's wildcard and under a nearer one, a name of its own there, and a domain that leads to a preview. */
+const WILDCARD_MANNERS = [{ hostIndex: 2 }, { hostIndex: 2, subdomain: "b.c" }];
+const hosts = fc
+  .tuple(
+    plot,
+    oneOf("/page", "/page", "/picture"),
+    oneOf({ hostIndex: 1 }, { hostIndex: 2, isPreview: true }),
+  )
+  .map(([rest, path, other]) => ({
+    ...rest,
+    pages: ["shop", "api"].map((project) => ({ project, path, warm: true })),
+    manners: [...WILDCARD_MANNERS, other],
+    setUp: [{ project: "shop", changes: { domains: 3 } }],
+  }));
+
+/** The shop's second name and its wildcard are added again, and removed once they have copies and memos. The edges may then start anew. */
 const removal = fc.tuple(plot, oneOf([], [{ do: "snapshot" }])).map(([rest, restart]) => {
   const domains = (count) => ({ do: "publish", project: "shop", changes: { domains: count } });
   const pages = [{ project: "shop", path: "/page", warm: true }];
   const steps = [...rest.steps, domains(1), ...restart];
-  return { ...rest, pages, manners: [{ hostIndex: 1 }], setUp: [domains(2)], steps };
+  return {
+    ...rest,
+    pages,
+    manners: [{ hostIndex: 1 }, { hostIndex: 2 }],
+    setUp: [domains(3)],
+    steps,
+  };
 });
 
 /** Copies leave memory and get memos on disk. The fast path is then asked for them, after a purge of some. */
@@ -313,6 +334,7 @@ export const round = fc.noBias(
     [24, anyRound],
     [1, removal],
     [2, locking],
+    [2, hosts],
     [1, crowded],
     [2, outage],
     [2, sharing],

@@ -3,8 +3,9 @@ import { PAGES, variantOf } from "./bodies";
 
 /** Each has the deployments `<name>1` to `<name>3`, any of which can be live, and `<name>Preview`. */
 export const PROJECTS = {
-  shop: { teamId: "one", hostnames: ["shop.localhost", "www.shop.localhost"] },
-  api: { teamId: "one", hostnames: ["api.localhost"] },
+  shop: { teamId: "one", hostnames: ["shop.localhost", "www.shop.localhost", "*.shop.test"] },
+  // Both of its other names are under the shop's wildcard.
+  api: { teamId: "one", hostnames: ["api.localhost", "api.shop.test", "*.eu.shop.test"] },
   blog: {
     teamId: "two",
     hostnames: ["blog.localhost"],
@@ -19,6 +20,9 @@ export const PREVIEW_DOMAIN = "preview.test";
 /** A preview has its stored name, and one under the preview domain. */
 export const previewHost = (project, domain = "localhost") => `${project}-preview.${domain}`;
 
+/** A domain that leads to the same preview. */
+export const pinnedHost = (project) => `${project}.staging.shop.test`;
+
 /** A project's third deployment has the origin of its first. */
 export const originOf = (deployment) => deployment.replace(/3$/, "1");
 
@@ -29,7 +33,7 @@ export const SHARED_KEY = {
   shareAcrossClients: true,
 };
 
-export const FIRST_SETTINGS = { live: 1, rules: "none", shieldRegion: undefined, domains: 2 };
+export const FIRST_SETTINGS = { live: 1, rules: "none", shieldRegion: undefined, domains: 3 };
 
 /** Each project's error page is its name. */
 export const outageSettings = (project) => ({

@@ -25,6 +25,7 @@ import {
   outageSettings,
   PREVIEW_DOMAIN,
   PROJECTS,
+  pinnedHost,
   previewHost,
   RULE_SETS,
   removedHosts,
@@ -70,11 +71,19 @@ async function makeDeployments(originUrl, stores) {
 
 function projectConfig(id, { live, shieldRegion, domains, cacheKey, lock }) {
   const { teamId, cacheProfile, answersUnknownHosts = false } = PROJECTS[id];
-  const hostnames = PROJECTS[id].hostnames.slice(0, domains);
+  const hostnames = [...PROJECTS[id].hostnames.slice(0, domains), pinnedHost(id)];
+  const pinnedDomains = [{ hostname: pinnedHost(id), deploymentId: `${id}Preview` }];
   const own = { id, teamId, hostnames, cacheProfile, shieldRegion, answersUnknownHosts };
   const cacheSettings = { ...outageSettings(id), ...(cacheKey && { cacheKey }) };
   const protection = lock && membersOnly(lock);
-  return { ...PROJECT, ...own, cacheSettings, protection, productionDeploymentId: id + live };
+  return {
+    ...PROJECT,
+    ...own,
+    pinnedDomains,
+    cacheSettings,
+    protection,
+    productionDeploymentId: id + live,
+  };
 }
 
 const rulesConfig = (projectId, { rules }) => ({

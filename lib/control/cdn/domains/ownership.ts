@@ -1,5 +1,6 @@
 /** Who may have a name. On a public install, one that overlaps another team's domain takes proof. */
-import type { ProjectAccess } from "@/lib/control/accounts/teams/access";
+import { firstTeamId, type ProjectAccess } from "@/lib/control/accounts/teams/access";
+import { readFrontDoor } from "@/lib/control/base/changes/front-door";
 import type { ServiceSettings } from "@/lib/control/base/context";
 import type { Transaction } from "@/lib/control/base/db/client";
 import { fieldError } from "@/lib/protocol/errors";
@@ -15,7 +16,7 @@ export async function lockApex(tx: Transaction, name: string): Promise<void> {
   await tx.$executeRaw`SELECT pg_advisory_xact_lock(hashtextextended(${key}, 0))`;
 }
 
-/** Whether another team has the nearest domain above a name, or any below it. */
+/** Whether another team has the nearest domain above a name, or any below it. The installation's own names are its first team's. */
 async function overlapsAnotherTeam(tx: Transaction, teamId: string, name: string) {
   const base = withoutWildcard(name);
   const above = wildcardsOver(base).flatMap((wildcard) => [wildcard, withoutWildcard(wildcard)]);
@@ -29,10 +30,15 @@ async function overlapsAnotherTeam(tx: Transaction, teamId: string, name: string
     },
     select: { name: true, project: { select: { teamId: true } } },
   });
-  const apex = apexOf(name);
-  const teams = new Map(
-    rows.filter((row) => apexOf(row.name) === apex).map((row) => [row.name, row.project.teamId]),
+  const teams = new Map<string, string | undefined>(
+    rows.map((row) => [row.name, row.project.teamId]),
   );
+  const { dashboardHostname, previewDomain } = await readFrontDoor(tx);
+  for (const own of [dashboardHostname, previewDomain && `*.${previewDomain}`]) {
+    if (own && (above.includes(own) || own.endsWith(`.${base}`)))
+      teams.set(own, await firstTeamId(tx));
+  }
+  for (const other of teams.keys()) if (apexOf(other) !== apexOf(name)) teams.delete(other);
   const nearest = above.find((parent) => teams.has(parent));
   return [...teams].some(
     ([other, team]) => team !== teamId && (other === nearest || !above.includes(other)),

@@ -11,6 +11,7 @@ import { type Page, pageByTime, pageInput } from "@/lib/control/base/pagination"
 import { parseInput } from "@/lib/control/base/parse-input";
 import type { DomainTarget } from "@/lib/protocol/api/domains";
 import { SelvedgeError } from "@/lib/protocol/errors";
+import { previewHostname } from "@/lib/protocol/log/front-door";
 import { environmentSchema } from "@/lib/protocol/log/sites";
 import { siteUrl } from "../config/hostnames";
 import { type PinnedDeployment, readPinnedDeployments } from "../config/pinned-domains";
@@ -56,7 +57,10 @@ function toDomain({ settings }: Services, row: StoredDomain, pinned?: PinnedDepl
     redirectStatusCode: row.redirectStatus,
     gitBranch,
     deploymentId,
-    deployment: (!isClaim(row) && pinned) || null,
+    deployment:
+      pinned && !isClaim(row)
+        ? { ...pinned, hostname: previewHostname(settings, pinned.hostname) }
+        : null,
     proof: isClaim(row) ? proofRecord(row) : null,
     checksDns: asksDns(settings, name),
     createdAt: row.createdAt.getTime(),
