@@ -133,8 +133,7 @@ test("a branch's domain follows its latest preview, and never shows production",
   });
   const tested = await call(testRequest, { url: `http://${name}/a` });
   expect(tested.request.url).toBe(`${origin.url}/first/a`);
-  const purge = (environment) =>
-    call(purgeCache, { selector: "urls", urls: ["/a"], mode: "delete", environment });
+  const purge = (target) => call(purgeCache, { selector: "all", mode: "delete", target });
   await purge("production");
   expect(await see(name)).toBe("HIT first");
   await purge("preview");
