@@ -1,5 +1,6 @@
+import { expect } from "@playwright/test";
 import { startDns } from "../test/support/pebble";
-import { button, expect, expectSoundEverywhere, goTo, test } from "./fixtures";
+import { button, expectSoundEverywhere, goTo, test } from "./fixtures";
 
 let dns;
 test.use({

@@ -103,6 +103,9 @@ test("the SDK and `selvedge domains` check DNS, follow a branch and give proof",
   expect((await projects().verifyProjectDomain({ ...rival, domain })).verified).toBe(true);
 
   await own("deploy", "--origin", `${site.origin.url}/next`, "--branch", "next");
+  // A new project's previews are protected here, and so is a domain that leads to one.
+  expect((await get("/a", { host: "one.proof.test" })).status).toBe(401);
+  await projects().updateProject({ ...rival, requestBody: { ssoProtection: null } });
   await get("/a", { host: "one.proof.test" });
   expect(site.origin.count("/next/a")).toBe(1);
   expect((await own("domains", "update", domain, "--prod")).message).toContain("serves production");
