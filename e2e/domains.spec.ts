@@ -18,7 +18,7 @@ test("a domain is proved, pointed here and given a branch", async ({
   dashboard: page,
   selvedge,
 }) => {
-  await selvedge.cli("teams", "add", "--slug", "squatters");
+  await selvedge.cli("teams", "add", "--slug", "squatters", "--name", "Squatters");
   await selvedge.cli("project", "add", "parked", "--scope", "squatters");
   await selvedge.cli("domains", "add", "shop.test", "parked", "--scope", "squatters");
 
