@@ -37,19 +37,18 @@ import type { CacheRequest, SharedFill } from "./region";
 import { Relay } from "./relay";
 import type { FillResult, Tiered } from "./reply";
 import { beginSlicing, dropSlices } from "./slice-store";
-import {
-  type Asking,
-  askingHeaders,
-  asksForSlice,
-  type Examined,
-  examine,
-  ownRange,
-  prefersWhole,
-  whyUnkept,
-} from "./slices/range-fill";
+import { type Detour, type Examined, judgedHeaders, RangeFill } from "./slices/range-fill";
 
 /** Gives nothing if the shield has failed. */
 type AskShield = (asker: Cancellation) => Promise<Tiered | undefined>;
+
+interface Fetched {
+  fetched: OriginResponse;
+  /** The old copy, if the answer is a 304 to its validators. */
+  confirmed: Entry | undefined;
+  requestedAtMs: number;
+  receivedAtMs: number;
+}
 
 /** Of an app that keeps answering with what it rendered before a purge. */
 const MAX_FETCHES = 3;
@@ -64,7 +63,7 @@ export class Fill implements SharedFill {
   private readonly usesTiers: boolean;
   private tiered: Tiered | undefined;
   private isOutdated = false;
-  private asking: Asking;
+  private readonly ranges: RangeFill;
   /** Set once an answer has been of no use, and the origin is asked for another. */
   private isRepeat = false;
   private readonly cancellation = new Cancellation();
@@ -83,7 +82,7 @@ export class Fill implements SharedFill {
     if (!plan.unstored && !plan.isApart) request.region.fills.set(plan.fillKey, this);
     this.usesTiers = usesTiers(request, plan);
     this.usesShield = askShield !== undefined;
-    this.asking = !plan.unstored && !plan.isApart && asksForSlice(request) ? "slice" : "own";
+    this.ranges = new RangeFill(request, plan);
     if (plan.owner) this.watch(plan.owner.cancellation);
     else this.goOnUnwatched();
     this.result = this.run().catch((error: unknown) => {
@@ -148,7 +147,7 @@ export class Fill implements SharedFill {
 
   private async askOrigin(validated: Entry | undefined): Promise<OriginResponse> {
     const { edge, request, plan, cancellation } = this;
-    const asked = askingHeaders(request.headers, this.asking);
+    const asked = this.ranges.headers();
     const headers = plan.unstored ? asked : withValidators(asked, validated?.originHeaders);
     const onInterim = plan.owner?.onInterim;
     const sent = originRequest(edge, request, { headers, cancellation, onInterim });
@@ -164,13 +163,13 @@ export class Fill implements SharedFill {
     }
   }
 
-  private async run(): Promise<FillResult> {
-    const { edge, request, plan } = this;
+  private async fetch(): Promise<Fetched> {
+    const { edge, request } = this;
     const requestedAtMs = request.state.wallClock();
     const hasTiers = !this.isRepeat && (this.usesShield || (this.usesTiers && edge.cluster));
     this.tiered = hasTiers ? await this.askTiers() : undefined;
     // A shield that shares nothing has asked for the visitor's own range.
-    if (this.tiered && !this.tiered.lineage) this.asking = "own";
+    if (this.tiered && !this.tiered.lineage) this.ranges.asking = "own";
     let validated = this.revalidatable();
     let fetched = this.tiered?.response ?? (await this.askOrigin(validated));
     if (fetched.status === 304 && validated && !this.revalidatable()) {
@@ -179,30 +178,26 @@ export class Fill implements SharedFill {
       validated = undefined;
       fetched = await this.askOrigin(undefined);
     }
-
     const receivedAtMs = request.state.wallClock();
     // RFC 9110 §6.6.1.
     fetched.headers.date ??= new Date(receivedAtMs).toUTCString();
+    const confirmed = fetched.status === 304 ? validated : undefined;
+    return { fetched, confirmed, requestedAtMs, receivedAtMs };
+  }
+
+  private async run(): Promise<FillResult> {
+    const { request, plan, ranges } = this;
+    const { fetched, confirmed, requestedAtMs, receivedAtMs } = await this.fetch();
     if (this.isCovered(fetched.status)) return this.keepPrivate(fetched, "status");
 
-    const confirmed = fetched.status === 304 ? validated : undefined;
-    const found = this.examine(fetched, receivedAtMs);
-    let response = found?.response ?? fetched;
-    if (confirmed) {
-      fetched.body.resume();
-      response = {
-        status: confirmed.status,
-        headers: refreshedHeaders(confirmed.originHeaders, fetched.headers),
-        body: await request.region.store.read(confirmed, request.site.project.id),
-      };
-    }
-
+    const found = ranges.examine(fetched, receivedAtMs);
+    const response = confirmed
+      ? await this.refresh(confirmed, fetched)
+      : (found?.response ?? fetched);
+    const answer = { fetched, response, found, confirmed };
     const headers = withConfiguredHeaders(response, request.headers, request.edits.atFill);
-    // The profile's limit is on bodies in one piece. The answer to a HEAD has none.
-    const isExempt = found?.isSliced || confirmed?.sliced;
-    const judged = isExempt ? { ...headers, "content-length": undefined } : headers;
     const decision = request.site.policy.storageDecision(
-      { status: response.status, headers: judged },
+      { status: response.status, headers: judgedHeaders(answer, headers) },
       {
         capacityBytes: request.region.store.maxBodyBytes,
         isAuthorized: isAuthorized(request),
@@ -210,20 +205,15 @@ export class Fill implements SharedFill {
         receivedAtMs,
       },
     );
-    if (!decision.store) {
-      if (request.headers.range !== undefined && [206, 416].includes(fetched.status))
-        return this.declinePart(fetched, found, decision.reason);
-      if (!confirmed?.sliced) return this.keepPrivate(response, decision.reason);
-      this.noteUnstored(decision.reason);
-      return this.askAgain(response, "own");
-    }
-    const unkept = found?.isPart ? whyUnkept(found) : undefined;
-    if (found?.isPart && this.asking === "slice" && prefersWhole(found, request.headers))
-      return this.askAgain(response, "whole");
-    if (unkept) return this.declinePart(fetched, found, unkept);
+    const detour = decision.store
+      ? ranges.ifShared(answer)
+      : ranges.ifUnshared(answer, decision.reason);
+    if (detour) return this.takeDetour(detour);
+    if (!decision.store) return this.keepPrivate(response, decision.reason);
     // A body of unknown length shows that it is too large only after its head has been sent.
     if (plan.unstored === "too-large" && response.headers["content-length"] === undefined)
       return this.handToOwner(response, "too-large");
+
     const terms = scopeOfAsset(request)
       ? assetTerms({ status: response.status, headers }, decision.terms)
       : decision.terms;
@@ -235,36 +225,24 @@ export class Fill implements SharedFill {
     return isSliced ? this.slice(fetched, found, head) : this.share(response, head);
   }
 
-  private examine(fetched: OriginResponse, nowMs: number): Examined | undefined {
-    const { site, region, method, headers } = this.request;
-    const isUnasked = fetched.status === 206 && (method !== "GET" || headers.range === undefined);
-    if (!site.settings.cacheLargeBodies || isUnasked) return undefined;
-    return examine(fetched, region.store, nowMs);
+  /** The old copy as a response, with the headers of the 304 that has confirmed it. */
+  private async refresh(confirmed: Entry, notModified: OriginResponse): Promise<OriginResponse> {
+    const { region, site } = this.request;
+    notModified.body.resume();
+    return {
+      status: confirmed.status,
+      headers: refreshedHeaders(confirmed.originHeaders, notModified.headers),
+      body: await region.store.read(confirmed, site.project.id),
+    };
   }
 
-  private askAgain(useless: OriginResponse, asking: Asking): Promise<FillResult> {
-    useless.body.destroy();
-    this.asking = asking;
+  private takeDetour(detour: Detour): FillResult | Promise<FillResult> {
+    if (detour.unstored) this.noteUnstored(detour.unstored);
+    if ("own" in detour) return this.handToOwner(detour.own, detour.reason);
+    detour.useless.body.destroy();
+    this.ranges.asking = detour.askFor;
     this.isRepeat = true;
     return this.run();
-  }
-
-  /** Answers with the visitor's own range, where the origin's answer to a range is not to be stored. */
-  private declinePart(
-    fetched: OriginResponse,
-    found: Examined | undefined,
-    reason: UnstoredReason,
-  ): FillResult | Promise<FillResult> {
-    const { request, plan } = this;
-    if (this.asking !== "slice") {
-      // The answer to one visitor's range says nothing new about the page.
-      const own = { ...fetched, body: found?.response.body ?? fetched.body };
-      return this.handToOwner(own, reason === "status" ? (plan.unstored ?? reason) : reason);
-    }
-    // For a while, ranges then go to the origin as they are.
-    if (fetched.status === 206) this.noteUnstored(reason);
-    const own = found && ownRange(found, request.headers);
-    return own ? this.handToOwner(own, reason) : this.askAgain(fetched, "own");
   }
 
   private slice(fetched: OriginResponse, found: Examined, head: SharedHead): FillResult {

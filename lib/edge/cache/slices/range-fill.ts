@@ -17,20 +17,16 @@ import {
 } from "@/lib/protocol/http/partial";
 import { selectRange } from "@/lib/protocol/http/range";
 import { LIMITS } from "@/lib/protocol/limits";
+import type { Entry } from "../../model/entry";
 import type { RoutedRequest } from "../../model/request";
 import type { OriginResponse } from "../../origin/response-reader";
 import { cutOut } from "./cut-out";
 
 /** What a fill asks for in place of the visitor's range: its first slice, the whole body, or that very range. */
-export type Asking = "slice" | "whole" | "own";
+type Asking = "slice" | "whole" | "own";
 
 export function asksForSlice({ site, method, headers }: RoutedRequest): boolean {
   return site.settings.cacheLargeBodies && method === "GET" && firstSlice(headers) !== undefined;
-}
-
-export function askingHeaders(request: HeaderMap, asking: Asking): HeaderMap {
-  if (asking === "own") return request;
-  return withRange(request, asking === "slice" ? sliceSpan(firstSlice(request) ?? 0) : undefined);
 }
 
 export interface Room {
@@ -75,23 +71,103 @@ export function examine(fetched: OriginResponse, room: Room, nowMs: number): Exa
 }
 
 /** Why a part that may be shared cannot be kept. */
-export function whyUnkept({ extent, version }: Examined): UnstoredReason | undefined {
+function whyUnkept({ extent, version }: Examined): UnstoredReason | undefined {
   if (version === undefined) return "no-validator";
   return isWholeSlices(extent) ? undefined : "status";
 }
 
 /** Whether to ask for the whole in place of a part: where the part cannot be kept, or slices would go out uncompressed. */
-export function prefersWhole(found: Examined, request: HeaderMap): boolean {
+function prefersWhole(found: Examined, request: HeaderMap): boolean {
   if (!whyUnkept(found)) return found.isSmall && mayCompress(found.response.headers);
   return found.isSmall || /^bytes=0-$/i.test(headerValue(request, "range") ?? "");
 }
 
 /** The visitor's own range, if this part has all of it. */
-export function ownRange(found: Examined, headers: HeaderMap): OriginResponse | undefined {
+function ownRange(found: Examined, headers: HeaderMap): OriginResponse | undefined {
   const { response, extent } = found;
   const asked = selectRange({ method: "GET", headers }, response.headers, extent.bytes);
   if (asked.status !== 206 || asked.start < extent.start || asked.end >= extent.end) return;
   const own = { start: asked.start, end: asked.end + 1, bytes: extent.bytes };
   const body = cutOut(response.body, extent.start, own);
   return { status: 206, headers: partHeaders(response.headers, own), body };
+}
+
+/** What a fill has been answered. */
+interface Answer {
+  fetched: OriginResponse;
+  /** The whole that `fetched` is a part of, or the copy that it has confirmed, or else itself. */
+  response: OriginResponse;
+  found: Examined | undefined;
+  confirmed: Entry | undefined;
+}
+
+/** The headers that decide on storing. The profile's limit on length is for bodies in one piece. */
+export function judgedHeaders({ found, confirmed }: Answer, headers: HeaderMap): HeaderMap {
+  const isSliced = found?.isSliced || confirmed?.sliced;
+  return isSliced ? { ...headers, "content-length": undefined } : headers;
+}
+
+/** What a fill is to do with an answer in place of the usual: give it to its owner alone, or ask for another. */
+export type Detour = {
+  /** Set if the key is to be noted as one whose responses are not stored. */
+  unstored?: UnstoredReason;
+} & ({ own: OriginResponse; reason: UnstoredReason } | { useless: OriginResponse; askFor: Asking });
+
+/** One fill's decisions on ranges and slices. */
+export class RangeFill {
+  asking: Asking;
+
+  constructor(
+    private readonly request: RoutedRequest & { region: { store: Room } },
+    private readonly plan: { unstored?: UnstoredReason; isApart?: boolean },
+  ) {
+    this.asking = !plan.unstored && !plan.isApart && asksForSlice(request) ? "slice" : "own";
+  }
+
+  /** The headers to send to the origin. */
+  headers(): HeaderMap {
+    const { headers } = this.request;
+    if (this.asking === "own") return headers;
+    const span = this.asking === "slice" ? sliceSpan(firstSlice(headers) ?? 0) : undefined;
+    return withRange(headers, span);
+  }
+
+  examine(fetched: OriginResponse, nowMs: number): Examined | undefined {
+    const { site, region, method, headers } = this.request;
+    const isUnasked = fetched.status === 206 && (method !== "GET" || headers.range === undefined);
+    if (!site.settings.cacheLargeBodies || isUnasked) return undefined;
+    return examine(fetched, region.store, nowMs);
+  }
+
+  /** For an answer that the profile would store. */
+  ifShared(answer: Answer): Detour | undefined {
+    const { found, response } = answer;
+    if (!found?.isPart) return undefined;
+    if (this.asking === "slice" && prefersWhole(found, this.request.headers))
+      return { useless: response, askFor: "whole" };
+    const unkept = whyUnkept(found);
+    return unkept && this.declinePart(answer, unkept);
+  }
+
+  /** For an answer that the profile would not store. */
+  ifUnshared(answer: Answer, reason: UnstoredReason): Detour | undefined {
+    const { fetched, response, confirmed } = answer;
+    if (this.request.headers.range !== undefined && [206, 416].includes(fetched.status))
+      return this.declinePart(answer, reason);
+    // The head of a large body has no bytes to give to the owner.
+    return confirmed?.sliced && { unstored: reason, useless: response, askFor: "own" };
+  }
+
+  /** Answers with the visitor's own range, where the origin's answer to a range is not to be stored. */
+  private declinePart({ fetched, found }: Answer, reason: UnstoredReason): Detour {
+    if (this.asking !== "slice") {
+      // The answer to one visitor's range says nothing new about the page.
+      const own = { ...fetched, body: found?.response.body ?? fetched.body };
+      return { own, reason: reason === "status" ? (this.plan.unstored ?? reason) : reason };
+    }
+    // For a while, ranges then go to the origin as they are.
+    const unstored = fetched.status === 206 ? reason : undefined;
+    const own = found && ownRange(found, this.request.headers);
+    return own ? { unstored, own, reason } : { unstored, useless: fetched, askFor: "own" };
+  }
 }
