@@ -45,6 +45,18 @@ test("an entry lasts for its lifetime, or for ever without one, and across deplo
   expect(await cache.get("lasting")).toBe("kept");
 });
 
+test("a result of 'use cache: remote' outlasts an invalidation, but no deletion or expired tag", async () => {
+  const { site, cache } = await start();
+  const purge = (tag, deleteAtMs) => site.purge({ layers: ["runtime"], values: [tag], deleteAtMs });
+  const tags = ["kept", "deleted", "expired"];
+  for (const tag of tags) await cache.set(tag, "old", { tags: tag, name: "use cache: remote" });
+  await cache.set("own", "old", { tags: "kept" });
+  purge("deleted", Number.MAX_SAFE_INTEGER);
+  purge("*", null);
+  await cache.expire("expired");
+  expect(await Promise.all([...tags, "own"].map(cache.get))).toEqual(["old", 404, 404, 404]);
+});
+
 test("a credential opens one project and environment, and a region has its own entries", async () => {
   const { site, cache } = await start();
   site.change({ kind: "project", project: { ...PROJECT, id: "prj_2", hostnames: [] } });

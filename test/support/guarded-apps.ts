@@ -77,9 +77,9 @@ export const PAGES_ROUTER = {
   "pages/members.js": staticPage("for members"),
   "pages/account.js": staticPage("for members"),
   "pages/gated.js": staticPage("for members"),
-  // Each post is what the CMS says. The build has none, and finds that `later` is missing.
+  // Each post is what the CMS says. The build has none, and finds that `late` and `later` are missing.
   "pages/posts/[...slug].js": `export default ({ text }) => <p>{text ?? "loading"}</p>;
-    export const getStaticPaths = () => ({ paths: ["/posts/later"], fallback: "blocking" });
+    export const getStaticPaths = () => ({ paths: ["/posts/late", "/posts/later"], fallback: "blocking" });
     export async function getStaticProps() {
       const post = process.env.CMS_URL && (await fetch(process.env.CMS_URL));
       if (post?.status === 500) throw new Error("The CMS is down");

@@ -19,6 +19,13 @@ const DATA = `import { get } from "node:http";
     return ask("/" + item);
   }
 
+  export async function remote(item) {
+    "use cache: remote";
+    cacheLife("max");
+    cacheTag(item);
+    return ask("/" + item);
+  }
+
   export async function label(item) {
     "use cache";
     cacheLife("max");
@@ -48,10 +55,17 @@ const DATA = `import { get } from "node:http";
   const legacy = (item) => unstable_cache(ask, [], { tags: [item] })("/" + item);
   const revalidate = (item) => revalidateTag(item, "max");
 
+  /** The first request to come waits for the second, and they go on together. */
+  const meetings = new Map();
+  function meet(name) {
+    if (meetings.has(name)) return meetings.get(name)().then(() => {}).then(() => {});
+    return new Promise((resolve) => meetings.set(name, async () => resolve()));
+  }
+
   /** Calls the named functions in order, and gives the last result. */
   export async function call(calls) {
     let result = "nothing";
-    for (const [name, argument] of calls) result = await { ask, price, label, fetched, legacy, revalidate }[name](argument);
+    for (const [name, argument] of calls) result = await { ask, meet, price, remote, label, fetched, legacy, revalidate }[name](argument);
     return result;
   }`;
 
@@ -62,7 +76,7 @@ const route = (read) =>
 const labelled = (item) => `(await Promise.all([label("${item}"), step("${item}")]))[0]`;
 
 export const RACING_APP = {
-  "next.config.mjs": "export default { cacheComponents: true };",
+  "next.config.mjs": "export default { cacheComponents: true, partialPrefetching: true };",
   "data.js": DATA,
   "app/layout.js": "export default ({ children }) => <html><body>{children}</body></html>;",
   "app/page-label/page.js": page(labelled("twill")),
@@ -80,6 +94,24 @@ export const RACING_APP = {
   "app/cloth/[item]/page.js": `import { price } from "../../../data";
     export const generateStaticParams = () => [{ item: "silk" }, { item: "wool" }];
     export default async ({ params }) => <p>{"It is " + (await price((await params).item))}</p>;`,
+  // Its layout is too large to be sent with the page, so it has a segment that the route's shell lacks.
+  "app/bolt/[item]/layout.js": `import { price } from "../../../data";
+    export const generateStaticParams = () => [{ item: "jute" }, { item: "hemp" }];
+    const filler = Array.from({ length: 900 }, (_, index) => Math.sqrt(index)).join();
+    export default async ({ params, children }) =>
+      <div title={filler}>{"It is " + (await price((await params).item))}{children}</div>;`,
+  "app/bolt/[item]/page.js": "export default () => <hr />;",
+  "app/streamed-call/route.js": `import { call } from "../../data";
+    const headers = { "cache-control": "s-maxage=600", "vercel-cache-tag": "crepe" };
+    export function GET({ url }) {
+      const calls = new URL(url).searchParams;
+      async function start(body) {
+        body.enqueue(Buffer.from("It is "));
+        body.enqueue(Buffer.from(await call(calls)));
+        body.close();
+      }
+      return new Response(new ReadableStream({ start }), { headers });
+    }`,
   "app/shared-call/route.js": `import { call } from "../../data";
     const headers = { "cache-control": "s-maxage=600", "vercel-cache-tag": "shared" };
     export const GET = async ({ url }) => new Response("It is " + (await call(new URL(url).searchParams)), { headers });`,

@@ -188,6 +188,38 @@ describe("with the Pages Router, middleware.js, a base path, locales and trailin
     },
   );
 
+  test("an invalidated page is served while it renews, and a deleted one is not", async () => {
+    const { cms } = await startBlog("v1");
+    const [path, tag] = ["/docs/posts/worn/", "_N_T_/posts/worn"];
+    await visit(path);
+    cms.reply("/", { body: "v2" });
+    const renewal = cms.hold("/");
+    await selvedge.invalidate(tag);
+    expect(await post(`${path}?a`)).toBe("200 MISS v1");
+    await renewal.requested;
+    expect(await post(`${path}?a`)).toBe("200 STALE v1");
+    renewal.release();
+    await expect.poll(() => post(`${path}?a`)).toBe("200 HIT v2");
+    expect((await visit(`${path}?a`)).headers["cache-status"]).toMatch(/ttl=3153\d{4}/);
+
+    const overtaken = cms.hold("/");
+    await selvedge.invalidate(tag);
+    expect(await post(`${path}?b`)).toBe("200 MISS v2");
+    await overtaken.requested;
+    cms.reply("/", { body: "v3" });
+    await selvedge.delete(tag);
+    const visitor = post(`${path}?c`);
+    for (let trip = 0; trip < 5; trip++) await visit(`/docs/open/?${trip}`);
+    overtaken.release();
+    expect(await visitor).toMatch(/ v3$/);
+  });
+
+  test("a purge reaches a page that the build found missing, before its first visit", async () => {
+    await startBlog("v1");
+    await selvedge.delete("_N_T_/posts/late");
+    expect(await post("/docs/posts/late/")).toBe("200 MISS v1");
+  });
+
   test("res.revalidate publishes a page that was missing, keeps it if a render fails, and withdraws it", async () => {
     const { cms, call } = await startBlog();
     const path = "/docs/posts/later/";

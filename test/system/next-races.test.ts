@@ -135,6 +135,7 @@ async function invalidate(item, purge = () => selvedge.invalidate(item)) {
 test.each([
   ["'use cache'", "price", "route"],
   ["'use cache' in a streamed page", "price", "page"],
+  ["'use cache: remote'", "remote", "route"],
   ["fetch", "fetched", "route"],
   ["unstable_cache", "legacy", "route"],
 ])(
@@ -147,6 +148,7 @@ test.each([
     const renewal = await invalidate(item);
     expect(await read()).toBe("old");
     await renewal.requested;
+    expect(await read()).toBe("old");
     renewal.release();
     await expect.poll(read).toBe("new");
 
@@ -183,6 +185,56 @@ test.each([
     await expect.poll(() => visit(path)).toBe("HIT new");
   },
 );
+
+test.each([
+  ["response", "shared", "voile"],
+  ["response whose head has gone", "streamed", "crepe"],
+])("nor a %s that joins another request's stale look-up", async (_, kind, item) => {
+  data.reply(`/${item}`, { body: "old" });
+  await call(`remote=${item}`);
+  await call(`remote=${item}`);
+  const renewal = await invalidate(item);
+  const calls = `ask=/${item}-comes&meet=${item}&remote=${item}`;
+  const leader = await holdAt(`/${item}-comes`, () => call(calls));
+  const path = `/${kind}-call?${calls}`;
+  const joiner = await holdAt(`/${item}-comes`, () => visit(path));
+  const led = leader.finish();
+  await call("");
+  expect([await joiner.finish(), await led]).toEqual(["MISS old", "old"]);
+  expect(await visit(path)).toBe("STALE old");
+  renewal.release();
+  await expect.poll(() => visit(path)).toBe("HIT new");
+});
+
+test("a response that joins a function from before a deletion is not kept", async () => {
+  data.reply("/serge", { body: "old" });
+  const running = await holdAt("/serge", () => call("price=serge"));
+  await change("serge");
+  const path = "/shared-call?ask=/serge-comes&price=serge";
+  const joined = (await holdAt("/serge-comes", () => visit(path))).finish();
+  for (let trip = 0; trip < 3; trip++) await call("");
+  await Promise.all([running.finish(), joined]);
+  expect(await visit(path)).toMatch(/ new$/);
+});
+
+test.each([
+  ["an invalidation", "jute", "invalidate", "built"],
+  ["a deletion", "hemp", "delete", "new"],
+])("after %s, a built page still has each of its segments", async (_, item, mode, expected) => {
+  async function prefetch(segment) {
+    const headers = { rsc: "1", "next-router-prefetch": "1", ...segment };
+    const first = await selvedge.request(`/bolt/${item}`, { headers });
+    const { location } = first.headers;
+    const { status, body } = location ? await selvedge.request(location, { headers }) : first;
+    return `${status} ${shown(body)}`;
+  }
+  data.reply(`/${item}`, { body: "new" });
+  await selvedge[mode](item);
+  const layout = { "next-router-segment-prefetch": "/bolt/$d$item" };
+  expect(await prefetch(layout)).toBe(`200 ${expected}`);
+  expect(await prefetch({})).toMatch(new RegExp(`^200 (${expected}|new)$`));
+  await expect.poll(() => visit(`/bolt/${item}`)).toBe("HIT new");
+});
 
 test("a prefetch of an invalidated page of a dynamic route gets that page, and in time the new one", async () => {
   const headers = { rsc: "1", "next-router-prefetch": "1" };

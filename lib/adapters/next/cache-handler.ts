@@ -9,14 +9,19 @@ import { edgeTags } from "./edge-tags";
 import { holdLateReaders } from "./hold-late-readers";
 import {
   collectedTags,
+  EXPIRED,
   emptiedShell,
   type HandlerOptions,
+  isOfDynamicRoute,
   isOnDemand,
   keyPath,
   loadBuiltInCache,
   readLocales,
+  readMissingPages,
   requestHeaders,
+  type Stored,
   staleHeaders,
+  staleTerms,
   type Value,
 } from "./next-internals";
 import { ownTag, pathTags, sendPosition } from "./pages-router";
@@ -26,11 +31,6 @@ import { takeStaleData } from "./stale-data";
 import { oldestStamp } from "./stamp-tags";
 import { forEdge, pageTags } from "./stored-value";
 
-interface Stored {
-  lastModified: number;
-  value: Value | null;
-}
-
 interface LookUp {
   kind?: string;
   tags?: string[];
@@ -38,6 +38,7 @@ interface LookUp {
   revalidate?: number | false;
   /** The shell of a dynamic route, which stands in for a page that is not cached. */
   isFallback?: boolean;
+  isRoutePPREnabled?: boolean;
 }
 
 interface Handler {
@@ -56,13 +57,19 @@ function openBuiltIn(options: HandlerOptions): Handler | undefined {
   return new BuiltIn(options);
 }
 
-const appLocales = new Map<string, string[]>();
+const builds = new Map<
+  string,
+  { locales: string[]; missing?: ReturnType<typeof readMissingPages> }
+>();
 
-function localesOf({ serverDistDir: folder }: HandlerOptions): string[] {
-  if (!folder) return [];
-  const locales = appLocales.get(folder) ?? readLocales(folder);
-  appLocales.set(folder, locales);
-  return locales;
+function buildIn(folder: string) {
+  const build =
+    builds.get(folder) ??
+    (folder
+      ? { locales: readLocales(folder), missing: readMissingPages(folder) }
+      : { locales: [] });
+  builds.set(folder, build);
+  return build;
 }
 
 /** Next.js's `cacheHandler`: its own cache of pages, route handlers and `fetch`, made to heed purges. There is one for each request. */
@@ -78,17 +85,15 @@ export class CacheHandler implements Handler {
   private readonly locales: string[];
   /** Set for the request that `res.revalidate` makes, until its page has been purged. */
   private owesPurge: boolean;
-  /** A purged page of the Pages Router, which Next.js would store again if its render failed. */
-  private purgedPage: Value | undefined;
-  /** The invalidated pages that Next.js has been given. */
-  private readonly stalePages = new WeakSet<Value>();
+  /** What Next.js has been given for purged pages: each value, or the page's key where it got none. */
+  private readonly purgedPages = new Set<Value | string>();
   private readonly folder: string;
   private readonly isAwaited: boolean;
 
   constructor(options: HandlerOptions) {
-    this.locales = localesOf(options);
     this.owesPurge = isOnDemand(options);
     this.folder = options.serverDistDir ?? "";
+    this.locales = buildIn(this.folder).locales;
     this.isAwaited = requestHeaders(options)?.[AWAIT_HEADER] !== undefined;
     this.inner = openBuiltIn(options);
     this.told = parsePosition(requestHeaders(options)?.[POSITION_HEADER]);
@@ -109,7 +114,7 @@ export class CacheHandler implements Handler {
     await this.caughtUp;
     if (!this.stamps.has(key)) this.stamps.set(key, feed.position);
     const stored = await this.inner?.get(key, context);
-    if (!stored) return null;
+    if (!stored) return context.kind === "PAGES" ? this.findMissing(key) : null;
 
     const { value, lastModified: atMs } = stored;
     const position = parsePosition(value?.selvedgePosition ?? value?.headers?.[POSITION_HEADER]);
@@ -121,10 +126,11 @@ export class CacheHandler implements Handler {
     const tags = isBuiltShell ? "unknown" : [...asked, ...(value ? pageTags(value) : [])];
     const judge = () => feed.judge({ position, atMs, tags });
     const state = judge();
-    if (state !== "fresh" && isPagesRouter && !context.isFallback) {
-      // It counts as expired. With nothing at all, Next.js would send a fallback, or the 404 that the build found.
-      this.purgedPage = value ?? undefined;
-      return { value, lastModified: -1 };
+    const isPurgedPage = state !== "fresh" && isPagesRouter && !context.isFallback;
+    const terms = isPurgedPage && state === "stale" && staleTerms(stored, nowMs());
+    if (isPurgedPage && !terms) {
+      if (value) this.purgedPages.add(value);
+      return { value, lastModified: EXPIRED };
     }
     if (value?.kind === "FETCH") {
       if (state === "fresh") return stored;
@@ -138,22 +144,41 @@ export class CacheHandler implements Handler {
     // Next.js cannot renew a shell that has no HTML.
     const emptied = state !== "fresh" && context.isFallback && emptiedShell(value);
     const headers = state === "stale" && !emptied && staleHeaders(this.folder, sent);
-    if (state !== "fresh" && !headers) return emptied ? { ...stored, value: emptied } : null;
+    if (emptied) return { ...stored, value: emptied };
+    if (state !== "fresh" && !headers && !terms) {
+      if (context.isFallback || !context.isRoutePPREnabled || !isOfDynamicRoute(key, value))
+        return null;
+      // The route's shell would stand in, and it answers 404 for each of the page's segments that it lacks.
+      // The value is left out, since Next.js resumes a navigation from the data of even an expired page.
+      this.purgedPages.add(key);
+      return { value: null, lastModified: EXPIRED };
+    }
     const renewed = new Promise<void>((resolve) =>
       this.onRenewal.set(key, [...(this.onRenewal.get(key) ?? []), resolve]),
     );
     const isDeleted = () => judge() === "deleted";
     const page = holdLateReaders(headers ? { ...sent, headers } : sent, { isDeleted, renewed });
-    if (!headers) return { ...stored, value: isPagesRouter ? sendPosition(page) : page };
-    this.stalePages.add(page);
-    // At -1 Next.js renews before it answers. Otherwise a prefetch, which starts no renewal, would stay stale.
-    return { ...stored, value: page, lastModified: this.isAwaited ? -1 : atMs };
+    if (isPagesRouter) sendPosition(page);
+    if (state === "fresh") return { ...stored, value: page };
+    this.purgedPages.add(page);
+    // The edge's renewal waits for the app's. Otherwise a prefetch, which starts none, would stay stale.
+    return { ...stored, ...terms, ...(this.isAwaited && { lastModified: EXPIRED }), value: page };
+  }
+
+  /** Next.js would repeat the 404 that the build found, whatever has been purged since. */
+  private findMissing(key: string): Stored | null {
+    const { missing } = buildIn(this.folder);
+    const path = keyPath(key);
+    if (!missing?.paths.has(path)) return null;
+    const made = { position: undefined, atMs: missing.atMs, tags: pathTags(path, this.locales) };
+    if (feed.judge(made) === "fresh") return null;
+    return { value: null, lastModified: EXPIRED };
   }
 
   async set(key: string, value: Value | null, context: unknown): Promise<void> {
     try {
       // When a renewal fails, Next.js stores the old page again, which would pass it off as new.
-      if (!value || !this.stalePages.has(value)) await this.store(key, value, context);
+      if (!this.purgedPages.has(value ?? key)) await this.store(key, value, context);
     } finally {
       for (const resolve of this.onRenewal.get(key) ?? []) resolve();
       this.onRenewal.delete(key);
@@ -170,7 +195,6 @@ export class CacheHandler implements Handler {
   }
 
   private async store(key: string, value: Value | null, context: unknown): Promise<void> {
-    if (value === this.purgedPage) return;
     const began = this.stamps.has(key) ? this.stamps.get(key) : this.firstStamp;
     this.stamps.delete(key);
     const stamp = oldestStamp(began, value ? collectedTags(value) : []);

@@ -32,6 +32,10 @@ test.each([
   ["server/response-cache/types.d.ts", "segmentData: Map<string, Buffer>"],
   ["server/response-cache/types.d.ts", "postponed: string"],
   ["server/lib/incremental-cache/index.js", "cacheData.lastModified) === -1"],
+  ["server/lib/incremental-cache/index.js", "cacheControl = cacheData.cacheControl"],
+  ["server/lib/incremental-cache/index.js", "prerenderManifest.notFoundRoutes.includes(cacheKey)"],
+  ["server/use-cache/use-cache-wrapper.js", "stream = sharedCacheResult.entry.fork()"],
+  ["server/use-cache/use-cache-wrapper.js", "this.stream.tee()"],
   ["build/index.js", "functionsConfigManifest.functions['/_middleware'] = {"],
 ])("%s still has %s", (path, text) => {
   expect(source(path).includes(text), changed(text)).toBe(true);

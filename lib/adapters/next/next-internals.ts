@@ -2,7 +2,7 @@
  * Every private name of Next.js that the adapter uses, and the one of Node.js that it needs for them. Its
  * test says which a new version has changed. The tests with real apps in `test/system/` check how they behave.
  */
-import { existsSync, readFileSync } from "node:fs";
+import { existsSync, readFileSync, statSync } from "node:fs";
 import { type IncomingMessage, ServerResponse } from "node:http";
 import { createRequire } from "node:module";
 import { join } from "node:path";
@@ -16,6 +16,8 @@ const REVALIDATE_HEADER = "x-prerender-revalidate";
 const TAGS_MANIFEST = "next/dist/server/lib/incremental-cache/tags-manifest.external";
 const NEXT_TAG_HEADER = "x-next-cache-tags";
 const STALE_TAG = "_selvedge_stale";
+/** The lifetime that is sent with a stale page whose own is endless or unknown. */
+const STALE_PAGE_SECONDS = 60;
 
 export type NextHeaders = Record<string, string | string[] | number | undefined>;
 
@@ -31,6 +33,17 @@ export interface Value {
   /** Selvedge's own. A `fetch` has no headers to keep its stamp in. */
   selvedgePosition?: string;
 }
+
+/** What a `cacheHandler` gives for a key. */
+export interface Stored {
+  lastModified: number;
+  value: Value | null;
+  /** Its lifetime, in seconds. A version that reads this has the member in all that its own cache gives. */
+  cacheControl?: { revalidate: number | false; expire?: number };
+}
+
+/** With this, Next.js renders a page before it answers. With nothing at all, it may send a shell or a 404 instead. */
+export const EXPIRED = -1;
 
 /** What Next.js constructs a `cacheHandler` with. */
 export interface HandlerOptions {
@@ -125,6 +138,33 @@ export function staleHeaders(folder: string, { kind, headers }: Value): NextHead
 }
 
 /**
+ * Terms with which Next.js serves a page of the Pages Router and renews it, since it reads no tags there.
+ * There are none if this version goes by the build's lifetime, which may be for ever.
+ */
+export function staleTerms(stored: Stored, nowMs: number): Omit<Stored, "value"> | undefined {
+  if (stored.value?.kind !== "PAGES" || !("cacheControl" in stored)) return undefined;
+  const revalidate = stored.cacheControl?.revalidate || STALE_PAGE_SECONDS;
+  const lastModified = Math.min(stored.lastModified, nowMs - (revalidate + 1) * 1000);
+  return { lastModified, cacheControl: { revalidate, expire: stored.cacheControl?.expire } };
+}
+
+/** Whether this is one path of a dynamic route, for which Next.js may have a shell. Such a segment's name starts with `$`. */
+export function isOfDynamicRoute(key: string, { segmentData }: Value): boolean {
+  const segments = [...(segmentData?.keys() ?? [])];
+  return !keyPath(key).includes("[") && segments.some((path) => path.includes("/$"));
+}
+
+/** Calls `onFork` in the request of each caller that Next.js gives a `'use cache'` result to. Each gets a branch of its stream. */
+export function watchForks(stream: ReadableStream, onFork: () => void): void {
+  stream.tee = () => {
+    onFork();
+    const branches = ReadableStream.prototype.tee.call(stream);
+    for (const branch of branches) watchForks(branch, onFork);
+    return branches;
+  };
+}
+
+/**
  * What to use of a deleted shell. Only a build can make one with no HTML, and Next.js answers 500 if it
  * has to. So such a shell is kept, less its data.
  */
@@ -211,6 +251,13 @@ function readJson<Content>(...path: string[]): Content | undefined {
 
 export function readLocales(serverDistDir: string): string[] {
   return readJson<RoutesManifest>(serverDistDir, "../routes-manifest.json")?.i18n?.locales ?? [];
+}
+
+/** The paths for which the build's `getStaticProps` found nothing, and when. Next.js stores no file for them. */
+export function readMissingPages(serverDistDir: string): { paths: Set<string>; atMs: number } {
+  const file = join(serverDistDir, "../prerender-manifest.json");
+  const manifest = readJson<{ notFoundRoutes?: string[] }>(file);
+  return { paths: new Set(manifest?.notFoundRoutes), atMs: manifest ? statSync(file).mtimeMs : 0 };
 }
 
 export function readRoutesManifest(distDir: string): RoutesManifest {

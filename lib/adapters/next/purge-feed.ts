@@ -38,7 +38,7 @@ class Marks extends Map<string, number> {
 }
 
 /** When and from what a cached value was made. */
-interface Provenance {
+export interface Provenance {
   /** How far the purges had been followed when work on it began. A build's output has none. */
   position: DataPosition | undefined;
   atMs: number;

@@ -1,5 +1,6 @@
 import { createHash } from "node:crypto";
 import { LRUCache } from "lru-cache";
+import { REMOTE_RESULT_NAME } from "@/lib/protocol/api/apps";
 import { LIMITS } from "@/lib/protocol/limits";
 import { isConfigured } from "../runtime/edge-client";
 import { runtimeCache } from "../runtime/runtime-cache";
@@ -8,7 +9,6 @@ import type { ResultStore, StoredResult } from "./use-cache";
 
 /** Next.js's own default. It does not tell a handler of `cacheMaxMemorySize`. */
 const MEMORY_BYTES = 50 * 1024 * 1024;
-const REMOTE_NAME = "use cache: remote";
 
 const memory = new LRUCache<string, StoredResult>({
   maxSize: MEMORY_BYTES,
@@ -48,6 +48,6 @@ export const remoteStore: ResultStore = {
     // Any tags left off here still count, since the app checks all of them against the purges.
     const tags = edgeTags(result.tags).slice(0, LIMITS.tagsPerResponse);
     const ttl = Math.min(result.expire, LIMITS.lifetimeSeconds);
-    await runtimeCache.set(remoteKey(key), value, { name: REMOTE_NAME, tags, ttl });
+    await runtimeCache.set(remoteKey(key), value, { name: REMOTE_RESULT_NAME, tags, ttl });
   },
 };

@@ -10,7 +10,7 @@ import { edgeTags } from "./edge-tags";
 import { collectedTags, type NextHeaders, type Value } from "./next-internals";
 import { withoutStamps } from "./stamp-tags";
 
-const EDGE_POLICY_HEADER = "vercel-cdn-cache-control";
+export const EDGE_POLICY_HEADER = "vercel-cdn-cache-control";
 
 export function pageTags(value: Value): string[] {
   return edgeTags(withoutStamps(collectedTags(value)));

@@ -4,6 +4,7 @@ import { currentRequest, type RequestScope } from "../runtime/request-scope";
 import { edgeTags } from "./edge-tags";
 import { feed, nowMs } from "./purge-feed";
 import { revalidate } from "./revalidate";
+import { unshareIfPurged, watchJoiners } from "./shared-results";
 import { takeStaleData } from "./stale-data";
 import { oldestStamp, stampTags, withoutStamps } from "./stamp-tags";
 
@@ -43,6 +44,11 @@ function streamOf(bytes: Buffer): ReadableStream<Uint8Array> {
   });
 }
 
+/** Terms with which Next.js renews a result. A page that shares the look-up takes this lifetime, and allows no shorter one. */
+function pastRevalidate(): Partial<Terms> {
+  return { revalidate: 1, timestamp: nowMs() - 1001 };
+}
+
 /** One of Next.js's `cacheHandlers`: the results of `'use cache'` functions, made to heed purges. */
 export class UseCacheHandler {
   private readonly writing = new Map<string, Promise<void>>();
@@ -68,15 +74,13 @@ export class UseCacheHandler {
     const { bytes, position, tags, ...terms } = found;
     const known = edgeTags([...tags, ...softTags]);
     const state = feed.judge({ position, atMs: terms.timestamp, tags: known });
-    const stamped = (stamp: DataPosition | undefined) => ({
-      ...terms,
-      tags: [...tags, ...stampTags(stamp)],
-      value: streamOf(bytes),
-    });
-    if (state === "fresh") return stamped(feed.position);
-    if (state === "deleted" || !position || !takeStaleData()) return undefined;
-    // Next.js renews a result that is past `revalidate`. With its old stamp, whatever is made from it is stale too.
-    return { ...stamped(position), revalidate: -1 };
+    if (state === "deleted" || (state === "stale" && !(position && takeStaleData())))
+      return undefined;
+    const value = streamOf(bytes);
+    watchJoiners(value, state === "stale" ? edgeTags(tags) : undefined);
+    if (state === "fresh") return { ...terms, value, tags: [...tags, ...stampTags(feed.position)] };
+    // With its old stamp, whatever is made from it is stale too.
+    return { ...terms, ...pastRevalidate(), value, tags: [...tags, ...stampTags(position)] };
   }
 
   async set(key: string, pending: Promise<Entry>): Promise<void> {
@@ -101,6 +105,7 @@ export class UseCacheHandler {
       const bytes = await buffer(value);
       if (expire > 0)
         await this.store.set(key, { tags, timestamp, stale, revalidate, expire, bytes, position });
+      await unshareIfPurged({ position, atMs: timestamp, tags: edgeTags(tags) });
     } catch {
       // The function failed, which Next.js reports to its caller. There is nothing to keep.
     }

@@ -98,6 +98,9 @@ export class RequestScope {
 
 const storage = new AsyncLocalStorage<RequestScope>();
 
+/** Those whose responses have not closed. */
+export const openRequests = new Set<RequestScope>();
+
 export function currentRequest(): RequestScope | undefined {
   return storage.getStore();
 }
@@ -109,6 +112,8 @@ export function scopeRequests(): void {
     const [request, response] = args as [IncomingMessage, ServerResponse | undefined];
     if (event !== "request" || !response?.setHeader) return emit();
     const scope = new RequestScope(request, response);
+    openRequests.add(scope);
+    response.once("close", () => openRequests.delete(scope));
     // The body's events come from the socket, which is outside the scope.
     const emitOnRequest = request.emit;
     request.emit = (...parts: unknown[]) =>

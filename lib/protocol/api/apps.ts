@@ -20,6 +20,9 @@ export const RUNTIME_CACHE_HEADERS = {
   name: "x-vercel-cache-item-name",
 } as const;
 
+/** Names a result of `'use cache: remote'` in the Runtime Cache. It outlasts an invalidation there, since the app judges it. */
+export const REMOTE_RESULT_NAME = "use cache: remote";
+
 /** The project and environment that an app's credential is for. */
 export interface AppScope {
   projectId: string;

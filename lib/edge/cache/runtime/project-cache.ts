@@ -57,8 +57,7 @@ export class ProjectCache implements RuntimeCache {
     this.partitions.clear();
   }
 
-  private isLive({ environment, purgeStatus, tags, expiresAtMs }: Omit<Item, "body">): boolean {
-    const { invalidated, dropped } = this.marks[environment].update(purgeStatus, tags);
-    return !invalidated && !dropped && this.state.nowMs() < expiresAtMs;
+  private isLive(item: Omit<Item, "body">): boolean {
+    return !this.marks.hasRemoved(item, item.purgeStatus) && this.state.nowMs() < item.expiresAtMs;
   }
 }

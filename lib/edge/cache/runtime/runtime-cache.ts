@@ -1,3 +1,4 @@
+import { REMOTE_RESULT_NAME } from "@/lib/protocol/api/apps";
 import type { PurgeOrder } from "@/lib/protocol/log/changes";
 import { APP_ENVIRONMENTS, type AppEnvironment } from "@/lib/protocol/log/environments";
 import type { RuntimeEntryId } from "@/lib/protocol/rpc/runtime-cache";
@@ -46,18 +47,27 @@ export function slot(environment: AppEnvironment, key: string): string {
 }
 
 type Soon<Value> = Value | Promise<Value>;
-export type Selection = Pick<PurgeOrder, "selector" | "values">;
+/** It deletes, unless `deleteAtMs` is null. */
+export type Selection = Pick<PurgeOrder, "selector" | "values"> & { deleteAtMs?: number | null };
 
-/** The purges of a project's Runtime Cache. The client has no use for a stale value, so any purge deletes. */
+/** The purges of a project's Runtime Cache. */
 export class EnvironmentMarks {
   readonly production = new PurgeMarks();
   readonly preview = new PurgeMarks();
   readonly development = new PurgeMarks();
 
   /** A null environment covers all. */
-  apply(sequence: number, environment: AppEnvironment | null, { selector, values }: Selection) {
+  apply(sequence: number, environment: AppEnvironment | null, selection: Selection) {
+    const { selector, values } = selection;
+    const deleteAtMs = selection.deleteAtMs === null ? null : 0;
     for (const name of environment ? [environment] : APP_ENVIRONMENTS)
-      this[name].apply(sequence, { selector, values, deleteAtMs: null });
+      this[name].apply(sequence, { selector, values, deleteAtMs });
+  }
+
+  /** `getCache()` has no use for a stale value, so any purge removes its items. Next.js serves one while it renews it. */
+  hasRemoved(item: Pick<Item, "environment" | "name" | "tags">, status: PurgeStatus): boolean {
+    const { invalidated, dropped, deleteAtMs } = this[item.environment].update(status, item.tags);
+    return dropped || (item.name === REMOTE_RESULT_NAME ? deleteAtMs === 0 : invalidated);
   }
 }
 

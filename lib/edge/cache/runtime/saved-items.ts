@@ -109,12 +109,13 @@ export class SavedItems {
     return undefined;
   }
 
-  private wasPurged({ environment, tags, began }: Omit<SavedItem, "sealed">): boolean {
+  private wasPurged(item: Omit<SavedItem, "sealed"> & { name: string }): boolean {
+    const { environment, tags, began } = item;
     const names = [EVERY_TAG, ...tags].map((tag) =>
       tagName(this.place.projectId, environment, tag),
     );
     return (
-      this.history[environment].purgedSince(began.sequence, tags) ||
+      this.history.hasRemoved(item, untouched(began.sequence)) ||
       [EVERYTHING, ...names].some((name) => this.disk.marks.last("expiry", name) > began.mark)
     );
   }

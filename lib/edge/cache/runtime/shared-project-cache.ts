@@ -70,9 +70,9 @@ export class SharedProjectCache implements RuntimeCache {
 
   private judge(region: string, item: Omit<Item, "body">): Verdict {
     const { state } = this.place;
-    const { environment, purgeStatus, tags, key, expiresAtMs } = item;
-    const allTags = [...tags, entryTag(region, key)];
-    if (this.marks[environment].purgedSince(purgeStatus.sequence, allTags)) return "dead";
+    const { purgeStatus, key, expiresAtMs } = item;
+    const tags = [...item.tags, entryTag(region, key)];
+    if (this.marks.hasRemoved({ ...item, tags }, untouched(purgeStatus.sequence))) return "dead";
     if (state.nowMs() >= expiresAtMs) return "dead";
     return purgeStatus.sequence < state.firstSequence ? "unknown" : "live";
   }
