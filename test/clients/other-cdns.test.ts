@@ -3,6 +3,7 @@ import Cloudflare from "cloudflare";
 import Fastly from "fastly";
 import { beforeAll, describe, expect, test } from "vitest";
 import { useFrontedSite } from "../support/fronted-site";
+import { send } from "../support/http";
 import { TOKEN } from "../support/instance";
 import { page } from "../support/origin";
 
@@ -111,6 +112,39 @@ describe("Fastly's client", () => {
       status,
       body: { msg: expect.any(String), detail: expect.stringContaining(words) },
     });
+    expect(await read()).toEqual([KEPT, KEPT]);
+  });
+});
+
+describe("a PURGE that is sent to the site", () => {
+  const purge = (url, headers) =>
+    send(site.instance.edgePort, url.slice(HOST.length), {
+      method: "PURGE",
+      headers: { host: HOST, ...headers },
+    });
+  const atOrigin = (folder) =>
+    site.origin.requests(`${folder}/post`).filter(({ method }) => method === "PURGE");
+
+  test.each([
+    ["?q=a%26b*", {}, DELETED],
+    ["", { "fastly-soft-purge": "1" }, INVALIDATED],
+  ])("purges /post%s with a token and %j", async (end, soft, expected) => {
+    const { url, folder, read } = await warm(end);
+    const { status, body } = await purge(url, { "fastly-key": TOKEN, ...soft });
+    expect([status, JSON.parse(body).status]).toEqual([200, "ok"]);
+    expect(await read()).toEqual([expected, KEPT]);
+    expect(atOrigin(folder)).toEqual([]);
+  });
+
+  test.each([
+    [{}, 200, 1],
+    [{ "fastly-key": "a-key-of-fastlys-own" }, 200, 1],
+    [{ "fastly-key": "slv_revoked" }, 401, 0],
+    [{ "fastly-key": TOKEN, "fastly-soft-purge": "2" }, 400, 0],
+  ])("with %j purges nothing, and gets %i", async (headers, status, passed) => {
+    const { url, folder, read } = await warm();
+    expect((await purge(url, headers)).status).toBe(status);
+    expect(atOrigin(folder)).toHaveLength(passed);
     expect(await read()).toEqual([KEPT, KEPT]);
   });
 });

@@ -1,4 +1,5 @@
 import { createHash, randomInt } from "node:crypto";
+import { SECRET_PREFIX } from "@/lib/protocol/api/headers";
 
 const LOWER = "abcdefghijklmnopqrstuvwxyz0123456789";
 const MIXED = `${LOWER}ABCDEFGHIJKLMNOPQRSTUVWXYZ`;
@@ -19,7 +20,7 @@ export function randomLabel(length: number): string {
 
 /** 238 random bits, in the only characters that Vercel's CLI accepts in a token. */
 export function newSecret(): string {
-  return `slv_${randomText(MIXED, 40)}`;
+  return SECRET_PREFIX + randomText(MIXED, 40);
 }
 
 /** Secrets are too long to guess, so a fast hash protects them. */

@@ -5,7 +5,12 @@ import type { Context } from "@/lib/control/base/context";
 import { hashSecret } from "@/lib/control/base/ids";
 import { services } from "@/lib/control/base/services";
 import { RateLimit } from "@/lib/net/rate-limit";
-import { bearerToken, CLI_USER_AGENT, CLIENT_ADDRESS_HEADER } from "@/lib/protocol/api/headers";
+import {
+  bearerToken,
+  CLI_USER_AGENT,
+  CLIENT_ADDRESS_HEADER,
+  WRONG_TOKENS,
+} from "@/lib/protocol/api/headers";
 import { isSelvedgeError, SelvedgeError } from "@/lib/protocol/errors";
 import { LIMITS } from "@/lib/protocol/limits";
 
@@ -16,7 +21,7 @@ function address(headers: Headers): string | undefined {
 }
 
 const calls = new RateLimit("requests", 60_000);
-const wrongTokens = new RateLimit("requests with a wrong token", 60_000);
+const wrongTokens = new RateLimit(WRONG_TOKENS, 60_000);
 
 /** Counts a call against one token, or one signed-in person. */
 export function countCall(caller: string): void {

@@ -35,6 +35,7 @@ import { dashboardAsked, serveDashboard } from "./dashboard";
 import type { Edge } from "./edge";
 import { interpose } from "./fast/connection";
 import { FastPath } from "./fast/fast-path";
+import { serveFastlyPurge } from "./fastly-purge";
 import { filter, filterError, filterHead } from "./filter";
 import { redirectToHttps } from "./https-redirect";
 import { accept, checkSize, type FoundSite, findSite, route } from "./route";
@@ -152,6 +153,13 @@ export class Pipeline {
       found.firewall = matches;
       if (answer) {
         sent = send(edge, found, await turnAway(edge, found, answer), response);
+        return;
+      }
+
+      const purged =
+        message.method === "PURGE" && (await serveFastlyPurge(edge, found, cancellation));
+      if (purged) {
+        sent = send(edge, found, purged, response);
         return;
       }
 

@@ -18,3 +18,8 @@ export const NONCE_HEADER = "x-selvedge-nonce";
 export function bearerToken(authorization: string | null | undefined): string | undefined {
   return /^Bearer +(\S+)$/i.exec(authorization ?? "")?.[1];
 }
+
+/** Begins each token that Selvedge makes. */
+export const SECRET_PREFIX = "slv_";
+/** In the 429 for a token that is not known, and in no other. */
+export const WRONG_TOKENS = "requests with a wrong token";
