@@ -218,4 +218,15 @@ test("pages with no tag are purged by a selection of rows, by one row, and by a 
     await selvedge.cli("cache", "dangerously-delete", ...flags);
     expect(await get("/blog/c")).toBe("REVALIDATED v2");
   });
+
+  await test.step("a row is warmed with no purge", async () => {
+    await selvedge.cli("cache", "invalidate", "--url", "/blog/c", "--project", "loom");
+    publish("v3");
+    await page.reload();
+    await expectInteractive(page);
+    await page.getByRole("button", { name: /^\/blog\/c/ }).click();
+    await dialog.getByRole("button", { name: "Warm", exact: true }).click();
+    await expect(page.getByText(/^Warmed (\d) of \1 cop/)).toBeVisible();
+    expect(await get("/blog/c")).toBe("HIT v3");
+  });
 });

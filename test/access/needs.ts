@@ -164,6 +164,7 @@ export const NEEDS = {
   "purge:preview": {
     "POST ~/projects/{project}/purges/{purge}/warm": {},
     "DELETE ~/projects/{project}/purges/{purge}/warm": {},
+    "POST ~/projects/{project}/cache/warm": { ...PREVIEW, urls: ["/walk"] },
     "POST /edge-cache/invalidate-by-tags": PREVIEW,
     "POST /edge-cache/dangerously-delete-by-tags": PREVIEW,
     "POST ~/projects/{project}/purges": PREVIEW,
@@ -183,6 +184,7 @@ export const NEEDS = {
     "POST /client/v4/zones/{project}/invalidate_cache": { tags: ["walk"] },
     "DELETE /data-cache/purge-all": {},
     "POST ~/projects/{project}/purges": {},
+    "POST ~/projects/{project}/cache/warm": { urls: ["/walk"] },
     purgeCacheAction: {},
   },
   "routes:stage": {

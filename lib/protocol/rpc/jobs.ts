@@ -3,7 +3,7 @@ import type { CacheResult } from "../cache/reasons";
 import { plural } from "../text/counts";
 import type { PurgeScope } from "./purge-reach";
 
-/** The name of a project's one simulation. A warming goes by the id of its purge. */
+/** The name of a project's one simulation. A warming goes by the id of its purge, or by one of its own. */
 export const SIMULATION = "simulation";
 
 export interface JobId {
@@ -25,7 +25,7 @@ export interface JobPlan {
 }
 
 export interface WarmOrder extends JobId, PurgeScope {
-  /** The purge's number. */
+  /** The purge's number. With 0 there was none, and the URLs are fetched wherever they have no fresh copy. */
   sequence: number;
   /** Copies in each region. */
   limit: number;
@@ -44,7 +44,7 @@ export interface JobProgress {
   failed: number;
   /** Purged copies that could be fetched again only with a visitor's cookies or credentials. */
   skipped: number;
-  /** Matching copies that are newer than the purge, and so need no fetch. An older edge does not count them. */
+  /** Matching copies that are newer than the purge, or fresh if there was none, and so need no fetch. An older edge does not count them. */
   renewed?: number;
   results: Partial<Record<CacheResult, number>>;
 }

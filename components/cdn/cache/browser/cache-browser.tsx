@@ -163,7 +163,13 @@ function Results({ projectId, regions, environment, search }: ResultsProps) {
         )}
       </QueryState>
       {selected.length > 0 && (
-        <SelectionBar rows={selected} onPurge={setPurging} onClear={() => setSelectedIds([])} />
+        <SelectionBar
+          projectId={projectId}
+          environment={environment}
+          rows={selected}
+          onPurge={setPurging}
+          onClear={() => setSelectedIds([])}
+        />
       )}
       {openId && query.data && (
         <RowSheet

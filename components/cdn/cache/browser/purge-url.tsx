@@ -14,7 +14,8 @@ import { splitTarget } from "@/lib/protocol/http/url-text";
 import { isImageEndpoint } from "@/lib/protocol/images/source";
 import type { Environment } from "@/lib/protocol/log/sites";
 import { commonTags, type StoredUrl } from "@/lib/protocol/rpc/stored-urls";
-import { isWhole, rowDraft, WARMING } from "./url-drafts";
+import { isWarmable, isWhole, rowDraft, WARMING } from "./url-drafts";
+import { WarmButton } from "./warm-button";
 
 export interface PurgeUrlProps {
   projectId: string;
@@ -28,7 +29,7 @@ interface OfferProps extends Pick<PurgeUrlProps, "refusal" | "onPurge"> {
   label: string;
   /** Absent while it is being worked out. */
   draft?: Partial<PurgeDraft>;
-  /** Another button. */
+  /** More buttons. */
   beside?: ReactNode;
   children: ReactNode;
 }
@@ -106,13 +107,16 @@ export function PurgeUrl(props: PurgeUrlProps) {
       </Offer>
     );
   }
-  const { url, refusal, onPurge } = props;
+  const { projectId, environment, url, refusal, onPurge } = props;
   const draft = rowDraft(url);
   const tags = [...commonTags(url)].filter((tag) => !tagProblem(tag));
-  const warm = layer === "cdn" && isWhole(url) && (
-    <Button refusal={refusal} onClick={() => onPurge({ ...draft, ...WARMING })}>
-      <Flame /> Purge and warm
-    </Button>
+  const warm = isWarmable(url) && (
+    <>
+      <Button refusal={refusal} onClick={() => onPurge({ ...draft, ...WARMING })}>
+        <Flame /> Purge and warm
+      </Button>
+      <WarmButton projectId={projectId} environment={environment} rows={[url]} refusal={refusal} />
+    </>
   );
   return (
     <>

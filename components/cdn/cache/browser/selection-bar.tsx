@@ -2,18 +2,23 @@ import { Eraser, Flame } from "lucide-react";
 import type { PurgeDraft } from "@/components/cdn/cache/purge/purge-draft";
 import { Button } from "@/components/ui/button";
 import { plural } from "@/components/ui/format";
+import type { Environment } from "@/lib/protocol/log/sites";
 import type { StoredUrl } from "@/lib/protocol/rpc/stored-urls";
-import { urlsDraft, WARMING } from "./url-drafts";
+import { isWarmable, urlsDraft, WARMING } from "./url-drafts";
+import { WarmButton } from "./warm-button";
 
 interface SelectionBarProps {
+  projectId: string;
+  environment: Environment;
   rows: StoredUrl[];
   onPurge(draft: Partial<PurgeDraft>): void;
   onClear(): void;
 }
 
 /** What can be done with the selected rows. It stays in view under a long table. */
-export function SelectionBar({ rows, onPurge, onClear }: SelectionBarProps) {
+export function SelectionBar({ rows, onPurge, onClear, ...scope }: SelectionBarProps) {
   const draft = urlsDraft(rows);
+  const pages = rows.filter(isWarmable);
   return (
     <section
       aria-label="Selection"
@@ -25,7 +30,8 @@ export function SelectionBar({ rows, onPurge, onClear }: SelectionBarProps) {
       <Button size="sm" onClick={onClear}>
         Clear
       </Button>
-      {rows.some(({ layer }) => layer === "cdn") && (
+      {pages.length > 0 && <WarmButton {...scope} size="sm" rows={pages} />}
+      {pages.length > 0 && (
         <Button size="sm" onClick={() => onPurge({ ...draft, ...WARMING })}>
           <Flame /> Purge and warm
         </Button>

@@ -12,8 +12,10 @@ export function isWhole({ target }: StoredUrl): boolean {
   return !target.includes(HIDDEN) && target.length < TARGET_CHARACTERS;
 }
 
+export const isWarmable = (row: StoredUrl) => row.layer === "cdn" && isWhole(row);
+
 /** An image goes by its source, whose host need not be the project's. */
-function addressOf({ layer, site, target }: StoredUrl): string {
+export function addressOf({ layer, site, target }: StoredUrl): string {
   return (layer === "images" ? "" : site) + target.replaceAll("*", "%2A");
 }
 

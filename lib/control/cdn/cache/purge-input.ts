@@ -41,7 +41,7 @@ export const srcImages = z
   .superRefine(refusing((named) => countProblem("srcImages", named)))
   .meta({ minItems: 1, maxItems: LIMITS.sourceImagesPerPurge });
 
-function urlList(selector: UrlSelector) {
+export function urlList(selector: UrlSelector) {
   const one = z.string().transform((typed, context) => {
     const read = readPurgedUrl(selector, typed);
     if (read.problem === undefined) return read.value;

@@ -6,7 +6,7 @@ import { page } from "@/test/support/origin";
 import { publishRules } from "@/test/support/publish-rules";
 import { browseCache } from "./browse-cache";
 import { purgeCache } from "./purge-cache";
-import { readWarming, stopWarming, warmPurge } from "./warm-purge";
+import { readUrlWarming, readWarming, stopWarming, warmPurge, warmUrls } from "./warm-purge";
 
 async function start(options = {}) {
   const plane = await startControlPlane(options);
@@ -139,4 +139,32 @@ test("it keeps few fetches under way, takes turns, can be stopped, and gives up 
   for (const { release } of holds) release();
   expect((await stopWarming(ctx, first.input)).warming.state).toBe("stopped");
   expect(await second.ended()).toMatchObject({ state: "gave-up", total: 30, failed: 10 });
+});
+
+test("URLs are warmed with no purge, wherever they have no fresh copy", async () => {
+  const { ctx, project, origin, get, purge } = await start();
+  const warm = (...urls) => warmUrls(ctx, { project: project.id, urls, perSecond: 100 });
+  origin.reply("/worn", page("v1", ["t"]));
+  for (const path of ["/fresh", "/other"]) origin.reply(path, page("v1"));
+  await Promise.all(["/worn", "/fresh", "/other"].map((path) => get(path)));
+  origin.reply("/worn", page("v2", ["t"]));
+  await purge("invalidate");
+
+  const { id } = await warm("/worn", "/fresh");
+  const read = async () => (await readUrlWarming(ctx, { project: project.id, id })).warming;
+  await expect.poll(read).toMatchObject({ state: "done", failed: 0, renewed: 1 });
+  const { regions } = ctx.edges;
+  expect(["/worn", "/fresh", "/other"].map(origin.count)).toEqual([
+    regions.length + 1,
+    regions.length,
+    1,
+  ]);
+  for (const region of regions)
+    expect(await get("/worn", { "x-selvedge-region": region })).toMatchObject({
+      cache: "HIT",
+      body: "v2",
+    });
+  expect(await ctx.db.purge.count({ where: { projectId: project.id } })).toBe(1);
+  expect((await warm("/worn")).reason).toContain("every copy is fresh");
+  expect((await warm("/never")).reason).toContain("hold no page");
 });

@@ -1,7 +1,12 @@
-import type { z } from "zod";
-import { requireProject } from "@/lib/control/accounts/teams/access";
+import { z } from "zod";
+import {
+  type ProjectAccess,
+  projectInput,
+  requireProject,
+} from "@/lib/control/accounts/teams/access";
 import { auditProject } from "@/lib/control/base/audit";
 import type { Context } from "@/lib/control/base/context";
+import { newId } from "@/lib/control/base/ids";
 import { parseInput, wholeNumber } from "@/lib/control/base/parse-input";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { LIMITS } from "@/lib/protocol/limits";
@@ -9,17 +14,29 @@ import {
   describeWarming,
   type JobProgress,
   mergeProgress,
+  type WarmOrder,
   whyNotWarmed,
 } from "@/lib/protocol/rpc/jobs";
 import { askEdges, jobProgress } from "../edges/ask-edges";
 import { findPurge, namedPurgeInput } from "./purge-history";
+import { purgeTarget, urlList } from "./purge-input";
+import { resolveHosts } from "./resolve-hosts";
 
-export const warmPurgeInput = namedPurgeInput.extend({
+const terms = {
   /** How many copies to fetch in each region. */
   limit: wholeNumber(1, LIMITS.warmedCopies).default(100),
   /** Over all regions. */
   perSecond: wholeNumber(1, LIMITS.subrequestsPerSecond).default(10),
+};
+
+export const warmPurgeInput = namedPurgeInput.extend(terms);
+export const warmUrlsInput = z.object({
+  ...projectInput,
+  ...terms,
+  urls: urlList("urls"),
+  target: purgeTarget,
 });
+export const urlWarmingInput = z.object({ ...projectInput, id: z.string().max(100) });
 
 export interface Warming {
   /** Null if it was never warmed, or the edges have restarted since. */
@@ -36,15 +53,15 @@ async function requirePurge(ctx: Context, input: z.output<typeof namedPurgeInput
   return { project, purge };
 }
 
-/** Has the edges fetch again the most requested of the copies that a purge reached. It answers once they have begun. */
-export async function warmPurge(ctx: Context, raw: unknown): Promise<Warming> {
-  const { limit, perSecond, ...input } = parseInput(warmPurgeInput, raw);
-  const { project, purge } = await requirePurge(ctx, input);
-  const { sequence, environment, layers, selector, values } = purge;
-  const id = { projectId: project.id, name: purge.id };
-  const { length: edges } = await askEdges(ctx, "errand", id);
+async function beginWarming(
+  ctx: Context,
+  project: ProjectAccess,
+  order: WarmOrder,
+): Promise<JobProgress | null> {
+  const { projectId, name, selector, values, environment, perSecond } = order;
+  const { length: edges } = await askEdges(ctx, "errand", { projectId, name });
   const answers = await askEdges(ctx, "warm", {
-    ...{ ...id, sequence, environment, layers, selector, values, limit },
+    ...order,
     perSecond: perSecond / Math.max(1, edges),
   });
   const warming = mergeProgress(answers);
@@ -53,16 +70,54 @@ export async function warmPurge(ctx: Context, raw: unknown): Promise<Warming> {
       "conflict",
       `The project has ${LIMITS.warmingsWaiting} warmings under way or waiting. Try again when one has ended.`,
     );
-  await auditProject(ctx.db, ctx, project, "cache.warm", {
-    id: purge.id,
-    selector,
-    values,
-    environment,
-    copies: warming?.total,
-    perSecond,
-  });
+  const details = { id: name, selector, values, environment, copies: warming?.total, perSecond };
+  await auditProject(ctx.db, ctx, project, "cache.warm", details);
+  return warming;
+}
+
+/** Has the edges fetch again the most requested of the copies that a purge reached. It answers once they have begun. */
+export async function warmPurge(ctx: Context, raw: unknown): Promise<Warming> {
+  const { limit, perSecond, ...input } = parseInput(warmPurgeInput, raw);
+  const { project, purge } = await requirePurge(ctx, input);
+  const { id: name, sequence, environment, layers, selector, values } = purge;
+  const scope = { projectId: project.id, environment, layers, selector, values };
+  const warming = await beginWarming(ctx, project, { ...scope, name, sequence, limit, perSecond });
   if (!warming || warming.total > 0) return { warming };
   return { warming, reason: whyNotWarmed(purge) ?? describeWarming(warming) };
+}
+
+export interface UrlWarming extends Warming {
+  id: string;
+}
+
+function whyNoUrls({ renewed, skipped }: JobProgress): string {
+  if (skipped > 0)
+    return "Nothing could be warmed: it would take a visitor's cookies or credentials.";
+  return renewed
+    ? "There was nothing to warm: every copy is fresh."
+    : "There was nothing to warm: the edges hold no page with such a URL.";
+}
+
+/** Has the edges fetch stored URLs wherever they have no fresh copy, with no purge. It answers once they have begun. */
+export async function warmUrls(ctx: Context, raw: unknown): Promise<UrlWarming> {
+  const { urls: values, target, limit, perSecond, ...input } = parseInput(warmUrlsInput, raw);
+  const project = await requireProject(ctx, input, `purge:${target ?? "production"}`);
+  const scope = await resolveHosts(ctx.db, {
+    projectId: project.id,
+    environment: target ?? null,
+    layers: ["cdn"],
+    selector: "urls",
+    values,
+  });
+  const id = newId("wrm");
+  const order = { ...scope, name: id, sequence: 0, limit, perSecond };
+  const warming = await beginWarming(ctx, project, order);
+  return { id, warming, reason: warming?.total === 0 ? whyNoUrls(warming) : undefined };
+}
+
+export async function readUrlWarming(ctx: Context, raw: unknown): Promise<Warming> {
+  const { id, ...input } = parseInput(urlWarmingInput, raw);
+  return readWarming(ctx, { ...input, purge: id });
 }
 
 export async function readWarming(ctx: Context, raw: unknown): Promise<Warming> {

@@ -5,7 +5,7 @@ import { redactTarget } from "@/lib/protocol/traffic/redact";
 import type { Provenance } from "../../model/entry";
 import type { EdgeState } from "../../state/state";
 import { Busiest, purgeMatcher } from "../scan/purge-reach";
-import { type ScanServices, walkCopies } from "../scan/walk-copies";
+import { type Copy, type ScanServices, walkCopies } from "../scan/walk-copies";
 import { type Jobs, warmingQueue } from "./jobs";
 
 const CONCURRENCY = 4;
@@ -22,42 +22,92 @@ function repeat(region: string, { scheme, host, target, fetch }: Provenance): Su
   return { region, host, target, headers };
 }
 
-/**
- * Fetches again the most requested of the copies that a purge has reached and no visitor has yet
- * renewed. It gives null if too many of the project's warmings are waiting.
- */
+interface Choice {
+  requests: Subrequest[];
+  skipped: number;
+  renewed: number;
+}
+
+/** Shows `visit` each copy that the order names, unless only a visitor could ask for it again. */
+async function walkPages(
+  order: WarmOrder,
+  state: EdgeState,
+  edge: ScanServices,
+  isDone: (copy: Copy) => boolean,
+  visit: (copy: Copy, provenance: Provenance) => void,
+): Promise<Omit<Choice, "requests">> {
+  const match = purgeMatcher(state, order);
+  const layers = order.layers.filter((layer) => layer === "cdn");
+  const counts = { skipped: 0, renewed: 0 };
+  await walkCopies(state, edge, { ...order, layers }, (copy) => {
+    const provenance = copy.entry?.provenance;
+    if (provenance?.fetch?.method !== "GET" || match(copy).length === 0) return;
+    const isRepeatable =
+      provenance.fetch.fields && redactTarget(provenance.target) === provenance.target;
+    if (isDone(copy)) counts.renewed++;
+    else if (!isRepeatable) counts.skipped++;
+    if (isRepeatable) visit(copy, provenance);
+  });
+  return counts;
+}
+
+/** The most requested of the copies that a purge has reached and no visitor has yet renewed. */
+async function choosePurged(
+  order: WarmOrder,
+  state: EdgeState,
+  edge: ScanServices,
+): Promise<Choice> {
+  const regions = new Map<string, Busiest<Provenance>>();
+  const isRenewed = ({ purge }: Copy) => purge < order.sequence;
+  const counts = await walkPages(order, state, edge, isRenewed, (copy, provenance) => {
+    if (isRenewed(copy)) return;
+    const busiest = regions.get(copy.region) ?? new Busiest(order.limit);
+    regions.set(copy.region, busiest);
+    busiest.offer(provenance, copy.entry?.demand?.perSecond(state.wallClock()) ?? 0);
+  });
+  const requests = [...regions]
+    .flatMap(([region, busiest]) => busiest.list().map((kept) => ({ region, ...kept })))
+    .sort((a, b) => b.perSecond - a.perSecond)
+    .map(({ region, item }) => repeat(region, item));
+  return { ...counts, requests };
+}
+
+/** Each variant that any of the edge's regions has, for each of them in which it is not fresh. */
+async function chooseUnfresh(
+  order: WarmOrder,
+  state: EdgeState,
+  edge: ScanServices,
+): Promise<Choice> {
+  const variants = new Map<string, { provenance: Provenance; freshIn: Set<string> }>();
+  const isFresh = (copy: Copy) => copy.state === "fresh";
+  const counts = await walkPages(order, state, edge, isFresh, (copy, provenance) => {
+    const key = JSON.stringify(repeat("", provenance));
+    if (!variants.has(key) && variants.size < LIMITS.warmedCopies)
+      variants.set(key, { provenance, freshIn: new Set() });
+    if (isFresh(copy)) variants.get(key)?.freshIn.add(copy.region);
+  });
+  const requests = edge.options.regions.flatMap((region) =>
+    [...variants.values()]
+      .filter(({ freshIn }) => !freshIn.has(region))
+      .slice(0, order.limit)
+      .map(({ provenance }) => repeat(region, provenance)),
+  );
+  return { ...counts, requests };
+}
+
+/** Begins a warming. It gives null if too many of the project's are waiting. */
 export async function warm(
   order: WarmOrder,
   state: EdgeState,
   edge: ScanServices & { jobs: Jobs },
 ): Promise<JobProgress | null> {
-  const match = purgeMatcher(state, order);
-  const regions = new Map<string, Busiest<Provenance>>();
-  const layers = order.layers.filter((layer) => layer === "cdn");
-  let skipped = 0;
-  let renewed = 0;
-  await walkCopies(state, edge, { ...order, layers }, (copy) => {
-    const { region, purge, entry } = copy;
-    const provenance = entry?.provenance;
-    if (provenance?.fetch?.method !== "GET") return;
-    if (match(copy).length === 0) return;
-    if (purge < order.sequence) return void renewed++;
-    if (!provenance.fetch.fields || redactTarget(provenance.target) !== provenance.target)
-      return void skipped++;
-    const busiest = regions.get(region) ?? new Busiest(order.limit);
-    regions.set(region, busiest);
-    busiest.offer(provenance, entry?.demand?.perSecond(state.wallClock()) ?? 0);
-  });
-
+  const choose = order.sequence === 0 ? chooseUnfresh : choosePurged;
+  const { requests, skipped, renewed } = await choose(order, state, edge);
   const { jobs } = edge;
   const queue = warmingQueue(order.projectId);
   const earlier = jobs.find(order);
   if (earlier?.isRunning) return earlier.progress;
   if (jobs.queueLength(queue) >= LIMITS.warmingsWaiting) return null;
-  const requests = [...regions]
-    .flatMap(([region, busiest]) => busiest.list().map((kept) => ({ region, ...kept })))
-    .sort((a, b) => b.perSecond - a.perSecond)
-    .map(({ region, item }) => repeat(region, item));
   return jobs.start(order, queue, {
     requests,
     perSecond: order.perSecond,
