@@ -8,7 +8,7 @@ import { expect, onTestFinished, test } from "vitest";
 import { FUZZ_SCALE, runs } from "@/test/support/fuzz";
 import { startRedis } from "@/test/support/redis";
 import { PROTOCOLS } from "@/test/support/visitors";
-import { LABEL_HEADER, PAGES } from "./guarantee/bodies";
+import { FOREIGN_TAG, LABEL_HEADER, PAGES } from "./guarantee/bodies";
 import { playChallenge } from "./guarantee/challenges";
 import { play } from "./guarantee/play";
 import { round } from "./guarantee/rounds";
@@ -39,6 +39,8 @@ const MUST_MEET = [
   "HIT under the preview domain",
   ...["DEPLOYMENT_PROTECTED", "protected HIT"],
   ...["wildcard HIT", "wildcard REVALIDATED", "wildcard DEPLOYMENT_NOT_FOUND", "pinned HIT"],
+  ...["a stand-in while the origin hangs", "a stand-in for a HEAD", "the shield's stand-in"],
+  "foreign tag REVALIDATED",
   ...["covered for the project's time", "error page", "unstored gzip", "unstored br"],
   ...[
     "tracked link shared",
@@ -64,6 +66,7 @@ function* whatItMet({
   sent,
   response: { status, headers, isWhole },
   isFirstSinceStart,
+  hasFailedFetch,
 }) {
   if (isFirstSinceStart && !request.isImage) yield `${headers["x-vercel-cache"]} after a restart`;
   yield `${request.isImage ? "image" : protocol} ${headers["x-vercel-cache"]}`;
@@ -83,6 +86,13 @@ function* whatItMet({
   if (request.path === "/film" && status === 206) yield `slices ${headers["x-vercel-cache"]}`;
   if (label.path === "/brief" && headers["cache-status"].includes("stale-if-error"))
     yield "covered for the project's time";
+  if (headers["cache-status"]?.includes("stale-if-error")) {
+    if (!hasFailedFetch) yield "a stand-in while the origin hangs";
+    if (request.method === "HEAD") yield "a stand-in for a HEAD";
+    if (!headers["cache-status"].includes("ttl=")) yield "the shield's stand-in";
+  }
+  if (sent.purges.length === 1 && sent.purges[0].purge.values.includes(FOREIGN_TAG))
+    yield `foreign tag ${headers["x-vercel-cache"]}`;
   if (status === 502 && headers["content-type"].startsWith("text/html")) yield "error page";
   if (label.visitor && !headers.age) yield `unstored ${headers["content-encoding"]}`;
   yield headers["content-encoding"];
@@ -127,5 +137,9 @@ test("so do two that share a tier in Redis and shield each other", {
 }, async () => {
   const redis = await startRedis();
   onTestFinished(redis.stop);
-  await check(await startWorld(redis.url), 150, ["shield", "shared-tier"]);
+  await check(await startWorld(redis.url), 150, [
+    ...["shield", "shared-tier", "the shield's stand-in"],
+    // A shield's refusal, when its settings are not the asker's.
+    "status 409",
+  ]);
 });

@@ -195,22 +195,49 @@ describe("a parameter that is left out", () => {
     expect(await site.get("/a?utm_id=0")).toMatchObject({ body: "here", cache: "STALE" });
   });
 
-  test.each(["/a?token=abc&utm_id=1", "/users/confirm/abc?utm_id=1"])(
-    "never has %s sent twice, unless the page turns out to be for everyone",
-    async (target) => {
-      const site = await startKeyed(TRACKERS);
-      const [path] = target.split("?");
-      site.origin.reply(path, { status: 302, headers: { location: "/", "set-cookie": "id=1" } });
-      await site.get(target);
-      expect(site.fetched(path)).toEqual([target]);
+  test.each([
+    "/a?token=abc&utm_id=1",
+    "/users/confirm/abc?utm_id=1",
+    "/r/k7Qx92?utm_id=1",
+    "/a?c=830274&utm_id=1",
+    "/get/qwhzkvbnrtplmxsd?utm_id=1",
+  ])("never has %s sent twice, unless the page turns out to be for everyone", async (target) => {
+    const site = await startKeyed(TRACKERS);
+    const [path] = target.split("?");
+    site.origin.reply(path, { status: 302, headers: { location: "/", "set-cookie": "id=1" } });
+    await site.get(target);
+    expect(site.fetched(path)).toEqual([target]);
 
-      site.origin.reply(path, ({ url }) => page(url));
-      await site.get(target);
-      await expect.poll(() => countCopies(site)).toBe(2);
-      const shared = { cache: "HIT", body: target.replace(/.utm_id=1/, "") };
-      expect(await site.get(`${target}2`)).toMatchObject(shared);
-    },
-  );
+    site.origin.reply(path, ({ url }) => page(url));
+    await site.get(target);
+    await expect.poll(() => countCopies(site)).toBe(2);
+    const shared = { cache: "HIT", body: target.replace(/.utm_id=1/, "") };
+    expect(await site.get(`${target}2`)).toMatchObject(shared);
+  });
+
+  test("is not sent twice with a link whose redirect may be stored", async () => {
+    const site = await startKeyed(TRACKERS);
+    site.origin.reply("/r/k7Qx92", { ...page("", [], { location: "/a" }), status: 302 });
+    await site.get("/r/k7Qx92?utm_id=1");
+    await site.get("/a");
+    expect(site.fetched("/r/k7Qx92")).toEqual(["/r/k7Qx92?utm_id=1"]);
+  });
+
+  test("costs a rush for a page with an id in its path two fetches, and its renewal one", async () => {
+    const site = await startKeyed(TRACKERS);
+    const path = "/p/SKU83027";
+    site.origin.reply(path, ({ url }) => page(url, ["a"]));
+    const held = site.origin.hold(path);
+    const first = site.get(`${path}?utm_id=first`);
+    await held.requested;
+    const { responses } = await site.rush(5, (id) => site.get(`${path}?utm_id=${id}`));
+    held.release();
+    expect((await first).body).toBe(`${path}?utm_id=first`);
+    expect((await responses).map(({ body }) => body)).toEqual(Array(5).fill(path));
+    site.delete("a");
+    await site.get(`${path}?utm_id=last`);
+    expect(site.fetched(path)).toEqual([`${path}?utm_id=first`, path, path]);
+  });
 
   test("does not hide a write from the other links, in the standard profile", async () => {
     const site = await startKeyed(TRACKERS, "standard");

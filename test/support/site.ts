@@ -15,6 +15,7 @@ export const EDGE_OPTIONS = {
   imageCacheBytes: 64 * 1024 * 1024,
   runtimeCacheBytes: 64 * 1024 * 1024,
   originTimeoutMs: 60_000,
+  staleWaitMs: 60_000,
   keepAliveMs: 620_000,
   logRate: 100,
   dialPolicy: { privateRanges: "all" },
@@ -96,19 +97,17 @@ export async function startSite({
   );
 
   const changes = [];
-  const start = (more = {}) =>
-    startEdge(
-      { ...EDGE_OPTIONS, ...options, ...more },
-      {
-        send: (message) => sent.push(message),
-        log: pino({}, { write: (line) => logs.push(JSON.parse(line)) }),
-        wallClock() {
-          if (clock.isBroken) throw new Error("The clock is broken");
-          return nowMs;
-        },
-        fastPath,
+  const first = { ...EDGE_OPTIONS, ...options };
+  const start = (more = undefined) =>
+    startEdge(more ? { ...first, ...more } : first, {
+      send: (message) => sent.push(message),
+      log: pino({}, { write: (line) => logs.push(JSON.parse(line)) }),
+      wallClock() {
+        if (clock.isBroken) throw new Error("The clock is broken");
+        return nowMs;
       },
-    );
+      fastPath,
+    });
   let edge = await start();
   const snapshot = {
     epoch: "first",
@@ -142,6 +141,8 @@ export async function startSite({
   const site = {
     origin,
     edge,
+    /** Those that the edge reads, until it is restarted. */
+    options: first,
     clock,
     logs,
     sent,

@@ -1,11 +1,11 @@
 import { PassThrough } from "node:stream";
 import { firstSlice, partHeaders, sliceAt, sliceSpan } from "@/lib/protocol/http/partial";
 import type { Cancellation } from "../model/cancellation";
-import type { Entry } from "../model/entry";
+import { ageSeconds, type Entry } from "../model/entry";
 import { lineageSequence } from "../model/purge-marks";
 import { fetchOrigin, originRequest } from "../origin/fetch-origin";
 import type { OriginResponse } from "../origin/response-reader";
-import { collapse, describeMiss } from "./collapse";
+import { type Collapsing, collapse, describeMiss } from "./collapse";
 import { Fill } from "./fill";
 import type { CacheServices } from "./fill-plan";
 import { lookUp, prepareLookup } from "./lookup";
@@ -13,19 +13,22 @@ import { MAX_RESTARTS, OUTDATED, readSlices, type SliceSource, UNSHARED } from "
 import type { CacheRequest } from "./region";
 import type { Tiered } from "./reply";
 import { isSliced } from "./slice-store";
+import { fillOrStandIn } from "./stand-in";
 
 /**
  * Answers another region's miss from `request.region`: with a fresh copy, a share of a fetch in
  * progress, or a new fetch. This edge must have applied every change that the asker has.
+ * If the asker `wantsStandIn`, it may get an expired copy when the origin fails.
  */
 export async function actAsShield(
   edge: CacheServices,
   request: CacheRequest,
   cancellation: Cancellation,
+  wantsStandIn: boolean,
 ): Promise<Tiered> {
   for (let restarts = 0; ; restarts++) {
     try {
-      return await answer(edge, request, cancellation);
+      return await answer(edge, request, cancellation, wantsStandIn);
     } catch (error) {
       if (error !== OUTDATED && error !== UNSHARED) throw error;
       if (error === OUTDATED && restarts < MAX_RESTARTS) continue;
@@ -57,6 +60,7 @@ async function answer(
   edge: CacheServices,
   request: CacheRequest,
   cancellation: Cancellation,
+  wantsStandIn: boolean,
 ): Promise<Tiered> {
   const whole = async (entry: Entry, isJustFetched = false) =>
     isSliced(entry)
@@ -76,12 +80,23 @@ async function answer(
   if (found[0] && found[1] === "fresh") return { ...(await copy(found[0])), foundIn: "shield" };
 
   const miss = describeMiss(request, lookup, found);
-  const { fill, result } = await collapse(request, miss, {
+  const collapsing: Collapsing = {
     cancellation,
     // Two nodes that disagree on which is the shield would otherwise wait for each other.
     mayJoin: ({ usesShield }) => !usesShield,
-    beginFill: (fillKey) => new Fill(edge, request, { ...miss, fillKey, owner: { cancellation } }),
-  });
+    beginFill: (fillKey, owner) =>
+      new Fill(edge, request, { ...miss, fillKey, owner: { cancellation: owner } }),
+  };
+  // A large body may lack slices, which only the origin has.
+  const answered = await (wantsStandIn && !miss.previous?.sliced && !miss.ofGet?.sliced
+    ? fillOrStandIn(edge, request, miss, collapsing)
+    : collapse(request, miss, collapsing));
+  if ("copy" in answered) {
+    const response = await whole(answered.copy);
+    response.headers.age = String(ageSeconds(answered.copy, request.state.nowMs()));
+    return { response, standIn: answered.outcome };
+  }
+  const { fill, result } = answered;
   if (!fill) return copy(result.head);
   if (result.kind === "failed") throw result.error;
   if (result.kind === "private") return { response: result.response };

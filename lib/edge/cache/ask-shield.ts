@@ -12,6 +12,7 @@ import type { CacheServices } from "./fill-plan";
 import type { CacheRequest, Region } from "./region";
 import type { Tiered } from "./reply";
 import {
+  cachingOf,
   NODE_HEADER,
   routedPart,
   SHIELD_PATH,
@@ -77,6 +78,7 @@ async function askNode(
   agent: Dispatcher,
   { url, regionName }: { url: string; regionName: string },
   asker: Cancellation,
+  wantsStandIn: boolean,
 ): Promise<Tiered> {
   const { state, site, askedSite, asked } = request;
   const question: ShieldQuestion = {
@@ -85,10 +87,11 @@ async function askNode(
     deploymentHost: site.deployment.hostname,
     askedHost: askedSite.deployment.hostname,
     asked,
-    profile: site.policy.profile,
+    profile: cachingOf(site),
     owners: site.owners,
     urls: site.urls,
     routed: routedPart(request),
+    wantsStandIn,
   };
   const json = JSON.stringify(question);
   if (!edge.fetches.take(site.project.id)) throw projectOverloaded("connections to origins");
@@ -127,13 +130,17 @@ export async function askShield(
   request: CacheRequest,
   shield: Shield,
   asker: Cancellation,
+  wantsStandIn = false,
 ): Promise<Tiered | undefined> {
   if ("region" in shield) {
     const { region } = shield;
-    return actAsShield(edge, { ...request, region, regionName: region.name }, asker);
+    return actAsShield(edge, { ...request, region, regionName: region.name }, asker, wantsStandIn);
   }
   try {
-    return edge.cluster && (await askNode(edge, request, edge.cluster.agent, shield, asker));
+    return (
+      edge.cluster &&
+      (await askNode(edge, request, edge.cluster.agent, shield, asker, wantsStandIn))
+    );
   } catch (error) {
     if (error instanceof EdgeError || asker.isCancelled) throw error;
     const details = { ...logContext(request), shield: shield.url, cause: errorMessage(error) };

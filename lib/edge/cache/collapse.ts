@@ -5,7 +5,7 @@ import { type Entry, needsConfirming, type SharedHead } from "../model/entry";
 import type { Marks } from "../model/purge-marks";
 import { variantKey } from "./cache-key";
 import type { FillPlan } from "./fill-plan";
-import { type Found, findCopy, type Lookup } from "./lookup";
+import { type Found, findCopy, type Lookup, prepareLookup } from "./lookup";
 import type { CacheRequest, SharedFill } from "./region";
 import type { FillResult } from "./reply";
 
@@ -48,24 +48,22 @@ export function joinFetch<Result extends object>(
 }
 
 /** A request that needs the origin before it can be answered. */
-export type Miss = Pick<FillPlan, "lookup" | "fillKey" | "previous">;
+export type Miss = Pick<FillPlan, "lookup" | "fillKey" | "previous" | "ofGet">;
 
-export function describeMiss(
-  { region }: CacheRequest,
-  lookup: Lookup,
-  [entry, state]: Found,
-): Miss {
-  if (entry && state !== "dropped") return { lookup, fillKey: entry.key, previous: entry };
-  const vary = region.store.knownVary(lookup.baseKey);
-  return { lookup, fillKey: variantKey(lookup.baseKey, vary, lookup.selectors) };
+export function describeMiss(request: CacheRequest, lookup: Lookup, [entry, state]: Found): Miss {
+  const [ofGet] = request.method === "HEAD" ? findCopy(request, prepareLookup(request, "GET")) : [];
+  if (entry && state !== "dropped") return { lookup, fillKey: entry.key, previous: entry, ofGet };
+  const vary = request.region.store.knownVary(lookup.baseKey);
+  return { lookup, fillKey: variantKey(lookup.baseKey, vary, lookup.selectors), ofGet };
 }
 
-interface Collapsing {
+export interface Collapsing {
   cancellation: Cancellation;
   mayJoin(fill: SharedFill): boolean;
   /** Whether another request's failure is this one's too. */
   acceptsFailure?(result: FillResult): boolean;
-  beginFill(fillKey: string): SharedFill;
+  /** `owner` ends when this request stops waiting for the fill. */
+  beginFill(fillKey: string, owner: Cancellation): SharedFill;
 }
 
 /** Without a `fill`, the result is a copy that another request has stored meanwhile. */
@@ -108,6 +106,6 @@ export async function collapse(
     if (head && found === "fresh") return { result: { kind: "stored", head }, isCollapsed: true };
   }
   if (cancellation.isCancelled) throw CANCELLED;
-  const fill = beginFill(fillKey);
+  const fill = beginFill(fillKey, cancellation);
   return { fill, result: await fill.wait(cancellation), isCollapsed: false };
 }

@@ -5,7 +5,7 @@ import type { UnstoredReason } from "@/lib/protocol/cache/reasons";
 import type { Roster } from "@/lib/protocol/rpc/cluster";
 import type { BodyMemory } from "../budgets/body-memory";
 import type { FairShare } from "../budgets/fair-share";
-import type { Entry } from "../model/entry";
+import { canCoverError, type Entry } from "../model/entry";
 import { isAuthorized, type Visitor } from "../model/request";
 import type { OriginServices } from "../origin/fetch-origin";
 import { writtenTarget } from "./cache-key";
@@ -40,6 +40,8 @@ export interface FillPlan {
   fillKey: string;
   /** The copy that is being renewed. */
   previous?: Entry;
+  /** For a HEAD, the copy that a GET would find. */
+  ofGet?: Entry;
   /** Set when the key's last response was not stored. Such a fill is likely to serve one visitor. */
   unstored?: UnstoredReason;
   /** Of the request that it is made for. A renewal in the background has none. */
@@ -60,4 +62,12 @@ export function usesTiers(
   const asksAge = (directives.maxAgeSeconds ?? directives.minFreshSeconds) !== undefined;
   // Another node would take a visitor's credentials for a rule's, and share what they were answered.
   return !unstored && !isApart && !wasWritten && !asksAge && !isAuthorized(request);
+}
+
+/** The copy that may be served if the fill fails. Ask anew after any wait, since a deletion may have come. */
+export function findStandIn(
+  { site, state }: CacheRequest,
+  { previous, ofGet }: Pick<FillPlan, "previous" | "ofGet">,
+): Entry | undefined {
+  return [previous, ofGet].find((copy) => copy && canCoverError(copy, site, state.nowMs()));
 }

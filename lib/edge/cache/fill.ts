@@ -17,21 +17,14 @@ import { withConfiguredHeaders } from "@/lib/protocol/routing/configured-headers
 import { Reservation, SLICE_BYTES } from "../budgets/body-memory";
 import { Cancellation, unlessCancelled } from "../model/cancellation";
 import { EdgeError, originError } from "../model/edge-error";
-import {
-  canCoverError,
-  Demand,
-  type Entry,
-  entryState,
-  isGone,
-  type SharedHead,
-} from "../model/entry";
+import { Demand, type Entry, entryState, isGone, type SharedHead } from "../model/entry";
 import { logContext, logOriginFailure } from "../model/log";
 import { untouched } from "../model/purge-marks";
 import { isAuthorized } from "../model/request";
 import { fetchOrigin, isPassingTrouble, originRequest } from "../origin/fetch-origin";
 import type { OriginResponse } from "../origin/response-reader";
 import { scopeOfAsset, variantKey } from "./cache-key";
-import { type CacheServices, type FillPlan, usesTiers } from "./fill-plan";
+import { type CacheServices, type FillPlan, findStandIn, usesTiers } from "./fill-plan";
 import { fetchProvenance } from "./provenance";
 import type { CacheRequest, SharedFill } from "./region";
 import { Relay } from "./relay";
@@ -41,6 +34,8 @@ import { type Detour, type Examined, judgedHeaders, RangeFill } from "./slices/r
 
 /** Gives nothing if the shield has failed. */
 type AskShield = (asker: Cancellation) => Promise<Tiered | undefined>;
+
+type PrivateResult = Extract<FillResult, { kind: "private" }>;
 
 interface Fetched {
   fetched: OriginResponse;
@@ -56,7 +51,6 @@ const MAX_FETCHES = 3;
 /** One fetch that may end in the cache: from the region's shared tier, or else the shield, or else the origin. */
 export class Fill implements SharedFill {
   readonly sequence: number;
-  /** Resolves once the response's head is known. */
   readonly result: Promise<FillResult>;
   readonly usesShield: boolean;
   private readonly order: number;
@@ -188,7 +182,12 @@ export class Fill implements SharedFill {
   private async run(): Promise<FillResult> {
     const { request, plan, ranges } = this;
     const { fetched, confirmed, requestedAtMs, receivedAtMs } = await this.fetch();
-    if (this.isCovered(fetched.status)) return this.keepPrivate(fetched, "status");
+    const { standIn, foundIn } = this.tiered ?? {};
+    if (standIn) return { ...this.handToOwner(fetched, "status"), standIn };
+    const hasFailed = isOriginFailure(fetched.status);
+    if (!hasFailed && !foundIn) request.region.silences.noteAnswer(request);
+    // An error that an old copy is to stand in for must not be stored, whatever its lifetime.
+    if (hasFailed && findStandIn(request, plan)) return this.keepPrivate(fetched, "status");
 
     const found = ranges.examine(fetched, receivedAtMs);
     const response = confirmed
@@ -255,14 +254,7 @@ export class Fill implements SharedFill {
     return { kind: "stored", head: entry, originStatus: fetched.status, stored, foundIn };
   }
 
-  /** An error that the old copy is to stand in for must not replace it, whatever its lifetime. */
-  private isCovered(status: number): boolean {
-    const { previous } = this.plan;
-    const { site, state } = this.request;
-    return isOriginFailure(status) && !!previous && canCoverError(previous, site, state.nowMs());
-  }
-
-  private handToOwner(response: OriginResponse, reason: UnstoredReason): FillResult {
+  private handToOwner(response: OriginResponse, reason: UnstoredReason): PrivateResult {
     this.end();
     const discard = () => {
       response.body.destroy();

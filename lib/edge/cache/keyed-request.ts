@@ -3,9 +3,10 @@
  * copy could depend on it. Where the page turns out to need the visitor's own query, the `whole`
  * request is served in its place, under a key that has all of that query.
  */
+import { isHashedAsset } from "@/lib/protocol/cache/hashed-assets";
 import { encodingKind } from "@/lib/protocol/cache/shared-clients";
-import { newHeaders } from "@/lib/protocol/http/headers";
-import { splitTarget } from "@/lib/protocol/http/url-text";
+import { headerValue, newHeaders } from "@/lib/protocol/http/headers";
+import { decodeLeniently, splitTarget } from "@/lib/protocol/http/url-text";
 import { redactTarget } from "@/lib/protocol/traffic/redact";
 import { isAuthorized } from "../model/request";
 import { isPassingTrouble } from "../origin/fetch-origin";
@@ -15,6 +16,10 @@ import type { FillResult } from "./reply";
 /** Words in the path of a link that may work only once. Mailers add tracking parameters to those too. */
 const ONE_TIME_PATH =
   /(?<![a-z])(?:confirm|verif|activat|reset|recover|unlock|unsubscribe|magic|invit|accept|redeem|callback|token|(?:log|sign)[-_]?(?:in|up)|o?auth(?!or))/i;
+
+/** A word or a small number, which anyone could guess. A link that works once needs something else. */
+const GUESSABLE = /^(?:[\p{Ll}\p{Lo}\p{M}]{0,14}|\d{1,4})$/u;
+const SUBRESOURCE = /^(?:image|script|style|font|video|audio)$/;
 
 export function keyRequest(request: CacheRequest): CacheRequest {
   const { policy } = request.site;
@@ -38,6 +43,7 @@ export function needsWholeQuery(result: FillResult): boolean {
   if (result.kind === "failed") return false;
   if (result.kind !== "private") return isRedirect(result.head.status);
   const { status } = result.response;
+  if (result.standIn) return isRedirect(status);
   return status === 500 || !isPassingTrouble(status);
 }
 
@@ -49,4 +55,12 @@ export function mustFetchOnce(request: CacheRequest): boolean {
     ONE_TIME_PATH.test(splitTarget(target).path) ||
     redactTarget(target) !== target
   );
+}
+
+/** Whether a request could be for a link that works once, by anything in it that might be the secret. */
+export function mayHoldSecret({ target, headers }: CacheRequest): boolean {
+  if (isHashedAsset(target) || SUBRESOURCE.test(headerValue(headers, "sec-fetch-dest") ?? ""))
+    return false;
+  const words = decodeLeniently(target).split(/[^\p{L}\p{M}\p{N}]+/u);
+  return !words.every((word) => GUESSABLE.test(word));
 }

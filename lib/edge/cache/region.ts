@@ -9,6 +9,7 @@ import type { LocalMarks } from "./disk/local-marks";
 import { Languages } from "./languages";
 import { RegionStore } from "./region-store";
 import type { FillResult } from "./reply";
+import { Silences } from "./silences";
 import type { SlicedBody } from "./slices/sliced-body";
 
 const UNSTORED_MEMORY_MS = 120_000;
@@ -44,6 +45,8 @@ export interface SharedFill {
   /** The change number when the fetch began. Every later purge applies to its response. */
   readonly sequence: number;
   readonly usesShield: boolean;
+  /** Resolves once the response's head is known. */
+  readonly result: Promise<FillResult>;
   /** Rejects with `CANCELLED` if the waiter leaves. */
   wait(waiter: Cancellation): Promise<FillResult>;
   /** Stops further requests from waiting for it. */
@@ -63,6 +66,9 @@ export class Region {
   readonly store: RegionStore;
   /** The fetches that other requests may wait for, by key. */
   readonly fills = new Map<string, SharedFill>();
+  /** By key, the requests that have gone to the origin with their own query, to see if the page may be shared. */
+  readonly trials = new Map<string, Promise<unknown>>();
+  readonly silences = new Silences();
   readonly languages = new Languages();
   /** The large bodies that are being read or fetched, by id. */
   readonly slicedBodies = new Map<string, SlicedBody>();

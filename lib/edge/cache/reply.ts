@@ -48,7 +48,7 @@ export type FillResult =
       /** Set if another tier had it, so that the origin was not asked. */
       foundIn?: TierReason;
     })
-  | (Private & { reason: UnstoredReason })
+  | (Private & { reason: UnstoredReason; standIn?: Tiered["standIn"] })
   | Failed;
 
 /** A copy's change number and age. It keeps them from tier to tier, so that it expires and is purged alike in all. */
@@ -66,6 +66,8 @@ export interface Tiered {
   lineage?: Lineage;
   /** Set if the tier had it already. */
   foundIn?: TierReason;
+  /** Set if it is the shield's expired copy, in place of the origin's answer. It is not to be stored. */
+  standIn?: Outcome;
 }
 
 /** What the look-up saw, for the request log and the fast path. */

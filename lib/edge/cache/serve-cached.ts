@@ -1,18 +1,22 @@
 /** The content phase for a request to an origin: bypass the cache, or look up and then serve the copy or fill. */
 
 import { amended, type Outcome } from "@/lib/protocol/cache/cache-status";
-import { isOriginFailure } from "@/lib/protocol/cache/freshness";
 import { headerTokens } from "@/lib/protocol/http/headers";
 import { sliceSpan, withRange } from "@/lib/protocol/http/partial";
-import { canCoverError, type Entry, needsConfirming } from "../model/entry";
-import { logContext } from "../model/log";
+import { unlessCancelled } from "../model/cancellation";
+import { type Entry, needsConfirming } from "../model/entry";
 import { isAuthorized, mayBeLooping, type Visitor } from "../model/request";
-import { isSimulated } from "../origin/faults";
 import { askShield, chooseShield } from "./ask-shield";
-import { collapse, describeMiss, type Miss } from "./collapse";
+import { describeMiss, type Miss } from "./collapse";
 import { Fill } from "./fill";
-import { type CacheServices, type FillPlan, usesTiers } from "./fill-plan";
-import { isRedirect, keyRequest, mustFetchOnce, needsWholeQuery } from "./keyed-request";
+import { type CacheServices, type FillPlan, findStandIn, usesTiers } from "./fill-plan";
+import {
+  isRedirect,
+  keyRequest,
+  mayHoldSecret,
+  mustFetchOnce,
+  needsWholeQuery,
+} from "./keyed-request";
 import {
   type CopyState,
   type Found,
@@ -23,42 +27,40 @@ import {
 } from "./lookup";
 import { passThrough, whyBypass } from "./pass-through";
 import type { CacheRequest } from "./region";
-import {
-  type Content,
-  type FillResult,
-  hit,
-  type LookupFacts,
-  notCached,
-  type Reply,
-} from "./reply";
+import { type FillResult, hit, type LookupFacts, notCached, type Reply } from "./reply";
 import { serveSliced } from "./serve-sliced";
 import { isSliced } from "./slice-store";
 import { asksForSlice } from "./slices/range-fill";
+import { fillOrStandIn, logIfFails } from "./stand-in";
 
 function beginFill(edge: CacheServices, request: CacheRequest, plan: FillPlan): Fill {
   const shield = usesTiers(request, plan)
     ? chooseShield(edge, request, plan.lookup.baseKey)
     : undefined;
+  const wantsStandIn = plan.owner !== undefined && !findStandIn(request, plan);
   return new Fill(
     edge,
     request,
     plan,
-    shield && ((asker) => askShield(edge, request, shield, asker)),
+    shield && ((asker) => askShield(edge, request, shield, asker, wantsStandIn)),
   );
 }
 
 /** Fills with no visitor waiting, unless a fetch that no purge has overtaken is already at it. */
-function fillInBackground(edge: CacheServices, request: CacheRequest, miss: Miss): void {
+function fillInBackground(
+  edge: CacheServices,
+  request: CacheRequest,
+  miss: Miss,
+  sliced = miss.previous?.sliced,
+): void {
   const running = request.region.fills.get(miss.fillKey);
   if (running && !request.site.marks.purgedSince(running.sequence, miss.previous?.tags ?? []))
     return;
   // A later request asks again.
   if (!edge.unwatched.hasRoom(request.site.project.id)) return;
-  const span = miss.previous?.sliced?.version ? sliceSpan(0) : undefined;
+  const span = sliced?.version ? sliceSpan(0) : undefined;
   const headers = withRange(request.headers, span);
-  beginFill(edge, { ...request, headers }, miss).result.catch((err: unknown) =>
-    edge.log.error({ ...logContext(request), err }, "A renewal failed"),
-  );
+  logIfFails(edge, request, beginFill(edge, { ...request, headers }, miss));
 }
 
 /** What to report of a miss whose fetch succeeds and is stored. */
@@ -76,32 +78,64 @@ function whyMissed({ lookup, fillKey }: Miss, state: CopyState | undefined): Out
   };
 }
 
-/** The old copy, if the fetch has failed and that copy may stand in for it. */
-function coverFailure(
-  { site, state }: CacheRequest,
-  { previous }: Miss,
-  result: Content,
-): Reply | undefined {
-  const originStatus = result.kind === "private" ? result.response.status : undefined;
-  const hasFailed = originStatus ? isOriginFailure(originStatus) : result.kind === "failed";
-  if (!hasFailed || !previous || !canCoverError(previous, site, state.nowMs())) return;
-  const outcome: Outcome = {
-    result: "STALE",
-    reason: "stale-if-error",
-    forward: "stale",
-    originStatus,
-  };
-  if (result.kind === "private" && isSimulated(result.response)) outcome.isSimulated = true;
-  return { content: { kind: "stored", head: previous }, outcome };
-}
-
 function fillOutcome({ follower }: CacheServices, result: FillResult, missed: Outcome): Outcome {
   if (result.kind === "failed") return amended(missed, { result: "MISS", reason: "origin-error" });
-  if (result.kind === "private") return amended(missed, { result: "MISS", reason: result.reason });
+  if (result.kind === "private")
+    return result.standIn ?? amended(missed, { result: "MISS", reason: result.reason });
   const { stored, originStatus, foundIn } = result;
   return foundIn && stored && follower.isCurrent
     ? { result: "HIT", reason: foundIn }
     : amended(missed, { reason: stored ? missed.reason : "purged", stored, originStatus });
+}
+
+/** Sends the visitor's own query first, and fetches the shared copy only if that answer is one for everyone. */
+async function tryWhole(
+  edge: CacheServices,
+  request: CacheRequest,
+  whole: CacheRequest,
+  visitor: Visitor,
+  miss: Miss,
+): Promise<Reply> {
+  const reply = await serveWithBody(edge, whole, visitor);
+  const { content, outcome } = reply;
+  if (outcome.stored && "head" in content && !isRedirect(content.head.status))
+    fillInBackground(
+      edge,
+      request,
+      miss,
+      content.kind === "sliced" ? content.head.sliced : undefined,
+    );
+  return reply;
+}
+
+/**
+ * Serves a request that has parameters outside its key with all of them, where a fetch without them would be
+ * in vain or might spend a link that works once. It gives nothing if the shared fetch is to go ahead.
+ */
+function serveWhole(
+  edge: CacheServices,
+  request: CacheRequest,
+  whole: CacheRequest,
+  visitor: Visitor,
+  miss: Miss,
+  [known]: Found,
+): Promise<Reply> | undefined {
+  const { region, site, state } = request;
+  const { fillKey } = miss;
+  const tryOwn = () => tryWhole(edge, request, whole, visitor, miss);
+  if (mustFetchOnce(request) || region.recentlyUnstored(fillKey, site.marks, state.nowMs()))
+    return tryOwn();
+  const isShared = () => region.fills.has(fillKey) || (known && known.status < 300);
+  if (!mayHoldSecret(request) || isShared()) return undefined;
+  const running = region.trials.get(fillKey);
+  if (running)
+    return unlessCancelled(running, visitor.cancellation).then(() =>
+      isShared() ? serveWithBody(edge, request, visitor) : tryOwn(),
+    );
+  const trial = tryOwn();
+  const end = () => region.trials.delete(fillKey);
+  region.trials.set(fillKey, trial.then(end, end));
+  return trial;
 }
 
 async function serveMiss(
@@ -114,38 +148,30 @@ async function serveMiss(
 ): Promise<Reply> {
   const { region, site, state, whole } = request;
   const miss = describeMiss(request, lookup, found);
-  if (whole && region.recentlyUnstored(miss.fillKey, site.marks, state.nowMs()))
-    return serveWithBody(edge, whole, visitor);
-  if (whole && mustFetchOnce(request)) {
-    const reply = await serveWithBody(edge, whole, visitor);
-    // The origin has shown that the page is the same for all, so a second fetch is harmless.
-    if (reply.outcome.stored) fillInBackground(edge, request, miss);
-    return reply;
-  }
+  const served = whole && serveWhole(edge, request, whole, visitor, miss, found);
+  if (served) return served;
   const { previous } = miss;
   // The answer to credentials or to a range of its own is seldom one that others can use, or the reverse.
   const isApart =
     isAuthorized(request) || (request.headers.range !== undefined && !asksForSlice(request));
   const needsOwnAnswer =
     lookup.directives.maxAgeSeconds === 0 || (previous && needsConfirming(previous.terms));
-  let cover: Reply | undefined;
-  const { fill, result, isCollapsed } = await collapse(request, miss, {
+  const answered = await fillOrStandIn(edge, request, miss, {
     cancellation: visitor.cancellation,
     mayJoin: () => !isApart && !needsOwnAnswer && !mayBeLooping(request),
-    acceptsFailure(result) {
-      cover = coverFailure(request, miss, result);
-      return cover !== undefined || (whole !== undefined && needsWholeQuery(result));
-    },
-    beginFill(fillKey) {
+    acceptsFailure: (result) => whole !== undefined && needsWholeQuery(result),
+    beginFill(fillKey, cancellation) {
       const unstored = region.recentlyUnstored(fillKey, site.marks, state.nowMs());
-      const plan = { lookup, fillKey, previous, unstored, isApart, owner: visitor };
-      return beginFill(edge, request, plan);
+      const owner = { cancellation, onInterim: visitor.onInterim };
+      return beginFill(edge, request, { ...miss, fillKey, unstored, isApart, owner });
     },
   });
-  cover ??= coverFailure(request, miss, result);
-  if (cover && whole && previous && isRedirect(previous.status))
-    return serveWithBody(edge, whole, visitor);
-  if (cover) return { ...cover, lookup: facts };
+  if ("copy" in answered) {
+    const { copy: head, outcome } = answered;
+    if (whole && isRedirect(head.status)) return serveWithBody(edge, whole, visitor);
+    return { content: { kind: "stored", head }, outcome, lookup: facts };
+  }
+  const { fill, result, isCollapsed } = answered;
   if (whole && (fill ? needsWholeQuery(result) : isRedirect(result.head.status))) {
     if (result.kind === "private" && !isCollapsed) result.response.body.destroy();
     return serveWithBody(edge, whole, visitor);

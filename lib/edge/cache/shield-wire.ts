@@ -25,6 +25,14 @@ export function routedPart(request: RoutedRequest) {
   };
 }
 
+/**
+ * What a shield must share with the asker, whose key it stores under: the profile, and the settings that are in a key.
+ * It is one text, so that a release that knows only of profiles refuses too.
+ */
+export function cachingOf({ policy, settingsScope }: Site): string {
+  return policy.profile + settingsScope;
+}
+
 export interface ShieldQuestion {
   /** How far the asker has followed the log. */
   position: LogPosition;
@@ -33,11 +41,14 @@ export interface ShieldQuestion {
   /** The deployment that the visitor asked, before any rewrite to another project, and how. */
   askedHost: string;
   asked: SiteRequest["asked"];
+  /** As `cachingOf` gives it. */
   profile: string;
   owners: Site["owners"];
   /** Absent from the question of an older release. */
   urls?: Site["urls"];
   routed: ReturnType<typeof routedPart>;
+  /** Whether an expired copy will do if the origin fails. An older release would take one for fresh, and does not ask. */
+  wantsStandIn?: boolean;
 }
 
 /** The first line of the answer's body. The origin's body follows it. */

@@ -30,6 +30,8 @@ export interface EdgeOptions {
   runtimeCacheBytes: number;
   /** How long an origin may take to answer, and how long a body may stall in either direction. */
   originTimeoutMs: number;
+  /** How long a visitor waits for the origin when an expired copy could stand in. Absent, it is 2 seconds. */
+  staleWaitMs?: number;
   /** How many hits, and how many other requests, each project may log in a second. */
   logRate: number;
   dialPolicy: DialPolicy;

@@ -246,7 +246,9 @@ function filterContent(edge: Edge, request: CacheRequest, { content, outcome }: 
     case "private": {
       const { response } = content;
       const reason = isSimulated(response) ? "simulated-fault" : outcome.reason;
-      const told = amended(outcome, { reason, originStatus: response.status });
+      // A shield's expired copy has not the origin's status.
+      const originStatus = outcome.result === "STALE" ? undefined : response.status;
+      const told = amended(outcome, { reason, originStatus });
       const output = filterHead(edge, request, unsharedHead(request, response), told, response);
       // A fill withholds the visitor's validators from the origin, so they are answered here.
       output.status = statusFor(request, output.head, outcome.result !== "BYPASS");

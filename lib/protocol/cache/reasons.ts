@@ -67,7 +67,10 @@ export const LOOKUP_REASONS = {
   deleted: ["Deleted by a purge", "The copy was deleted by a purge."],
   pragma: ["Hard reload", "The copy was stale and the request has Pragma: no-cache."],
   declined: ["Fresher copy wanted", "The request's Cache-Control asks for a fresher copy."],
-  "stale-if-error": ["Old copy, origin failed", "The origin failed, so the old copy was served."],
+  "stale-if-error": [
+    "Old copy, origin failed",
+    "The origin failed or was slow, so the old copy was served.",
+  ],
   unconfirmed: [
     "Edge out of touch",
     "The edge is out of touch with the control plane and may have missed a purge.",

@@ -4,6 +4,9 @@ import { hash } from "node:crypto";
 /** Repeats the label, for the responses that have no body or only part of one. */
 export const LABEL_HEADER = "x-label";
 
+/** Every page has it in `Surrogate-Key`, which only a project with `tagHeaders` reads. */
+export const FOREIGN_TAG = "foreign";
+
 const SLICE = 1024 * 1024;
 
 export const RANGES = {
@@ -35,6 +38,8 @@ export const PAGES = {
   "/translated": { tags: ["a"], control: "s-maxage=30", vary: "accept-language" },
   "/app.3f2a9c1b.js": { tags: ["a"], control: "s-maxage=30, immutable", isImmutable: true },
   "/dev.3f2a9c1b.js": { tags: ["a"], control: "s-maxage=30" },
+  /** It could be a link that works once. */
+  "/k7Qx92": { tags: ["a"], control: "s-maxage=30" },
   "/brief": { tags: ["a"], control: "max-age=30" },
   "/strict": { tags: ["a"], control: "max-age=30, must-revalidate" },
   /** The standard profile stores it, for the origin to confirm each time. */

@@ -1,6 +1,6 @@
 /** The guarantee, as a check of one response. It uses none of the edge's code. */
 import { brotliDecompressSync, gunzipSync } from "node:zlib";
-import { bodyOf, etagOf, LABEL_HEADER, labelIn, PAGES, spanOf } from "./bodies";
+import { bodyOf, etagOf, FOREIGN_TAG, LABEL_HEADER, labelIn, PAGES, spanOf } from "./bodies";
 import { allOwed, isLetIn, removedHosts } from "./sites";
 
 const DECODERS = { gzip: gunzipSync, br: brotliDecompressSync };
@@ -27,23 +27,29 @@ function namesUrl({ selector, values }, { target, path, query, headers }, label)
   );
 }
 
-function reaches({ projectId, environment, selector, values }, request, label, owners) {
+function reaches(
+  { projectId, environment, selector, values },
+  request,
+  label,
+  { owners, foreignTags },
+) {
   const isOwner = (owner) =>
     owner.project === projectId && (environment ?? owner.environment) === owner.environment;
   if (!owners.some(isOwner)) return false;
   if (selector === "urls" || selector === "prefixes")
     return namesUrl({ selector, values }, request, label);
   if (selector === "srcImages") return request.isImage && values.includes(label.path);
-  return selector === "all" || values.some((tag) => ["*", ...PAGES[label.path].tags].includes(tag));
+  const tags = ["*", ...PAGES[label.path].tags, ...foreignTags];
+  return selector === "all" || values.some((tag) => tags.includes(tag));
 }
 
 /** A request is judged by the purges that had succeeded when it was sent. */
-function findPurge({ request, sent, response }, label, owners) {
+function findPurge({ request, sent, response }, label, debt) {
   const isStale = response.headers["x-vercel-cache"] === "STALE";
   return sent.purges.find(({ sequence, purge }) => {
     const isDeleted = purge.selector === "all" || (purge.deleteAtMs ?? Infinity) <= sent.nowMs;
     const isOlder = label.version < sequence;
-    return isOlder && reaches(purge, request, label, owners) && (isDeleted || !isStale);
+    return isOlder && reaches(purge, request, label, debt) && (isDeleted || !isStale);
   });
 }
 
@@ -113,6 +119,7 @@ export function findFault(visit, settings, mayFail) {
     return "The response forbids serving it stale.";
   if (!hasItsBytes(visit, label, body))
     return `Its bytes are not those of ${JSON.stringify(label)}`;
-  const purge = findPurge(visit, label, debt.owners);
+  const foreignTags = debts.every((one) => one.readsForeignTags) ? [FOREIGN_TAG] : [];
+  const purge = findPurge(visit, label, { owners: debt.owners, foreignTags });
   return purge && `Version ${label.version} was purged by ${JSON.stringify(purge)}`;
 }

@@ -1,7 +1,7 @@
 import { once } from "node:events";
 import http from "node:http";
 import { onTestFinished } from "vitest";
-import { bodyOf, etagOf, LABEL_HEADER, PAGES, spanOf, variantOf } from "./bodies";
+import { bodyOf, etagOf, FOREIGN_TAG, LABEL_HEADER, PAGES, spanOf, variantOf } from "./bodies";
 
 const FRAMINGS = ["length", "chunks", "close"];
 
@@ -25,6 +25,7 @@ function replyTo(request, label, fate) {
     "cache-control": isPrivate ? "private" : authorization ? "max-age=30" : page.control,
     "content-type": page.type ?? "text/html",
     "vercel-cache-tag": page.tags.join(),
+    "surrogate-key": FOREIGN_TAG,
     // Slices are put together by it, so the film's has to be true.
     etag:
       label.path === "/film" ? etagOf(label).replace(/"$/, `-${label.version}"`) : etagOf(label),

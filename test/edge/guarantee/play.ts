@@ -105,7 +105,7 @@ export async function play(world, round, name) {
 
   function ask(visitor, { page, manner }) {
     const { protocol } = visitor;
-    const since = history.length - 1;
+    const since = world.settled ?? history.length - 1;
     const facts = { protocol, query: name, serial: visits.length, settings: history[since] };
     const request = makeRequest(pick(pages, page), pick(manners, manner), facts);
     const deploymentHost = `${request.project}${facts.settings[request.project].live}.${PREVIEW_DOMAIN}`;
@@ -113,7 +113,7 @@ export async function play(world, round, name) {
     const isFirstSinceStart = isRestarted;
     isRestarted = false;
     const judged = visitor.ask(request).then((response) => {
-      const visit = { protocol, request, sent, response, isFirstSinceStart };
+      const visit = { protocol, request, sent, response, isFirstSinceStart, hasFailedFetch };
       // A body in slices is cut if the origin will not give the rest, or has another version by then.
       // Whatever is pipelined behind it then gets no head.
       const { version = firstVersion } = JSON.parse(response.headers[LABEL_HEADER] ?? "{}");
@@ -152,6 +152,12 @@ export async function play(world, round, name) {
     publish({ project, changes }) {
       if (changes.rules !== "sibling" || project === "shop") world.publish(project, changes);
     },
+    /** The first edge asks for each page while only the other has a change. */
+    "run ahead": (step) =>
+      world.lag(async () => {
+        actions.publish(step);
+        for (const page of pages.keys()) await ask(visitorAt(0), { page, manner: 0 });
+      }),
     snapshot: world.sendSnapshot,
     damage: world.damage,
     async restart({ isKilled, meanwhile }) {
@@ -179,11 +185,13 @@ export async function play(world, round, name) {
   await everyoneAsks([...pages.keys()].filter((page) => pages[page].warm));
   actions.advance({ seconds: round.ageSeconds });
   origin.isHolding = true;
+  world.setStaleWait(round.staleWaitMs);
   for (const step of round.steps) {
     const acting = actions[step.do](step);
     if (step.do === "restart") await acting;
     for (let turn = 0; turn < TURNS; turn++) await setImmediate();
   }
+  world.setStaleWait();
   origin.stopHolding();
   for (const visitor of opened) visitor.resume();
   await Promise.all(visits);

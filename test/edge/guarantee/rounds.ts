@@ -3,8 +3,8 @@
  * meet often: a race needs the same URL several times over.
  */
 import fc from "fast-check";
-import { RANGES } from "./bodies";
-import { PROJECTS, RULE_SETS, SHARED_KEY } from "./sites";
+import { FOREIGN_TAG, RANGES } from "./bodies";
+import { PROJECTS, RULE_SETS, SHARED_KEY, TAG_HEADERS } from "./sites";
 
 const oneOf = fc.constantFrom;
 const weighted = (...pairs) =>
@@ -54,7 +54,7 @@ const purge = step("purge", {
   environment: oneOf(null, null, null, "production", "preview"),
   /** `own` is a tag of that page, or its source if it is an image. The second list is of purges by its URL. */
   what: weighted(
-    [3, oneOf("own", "own", "own", "own", "a", "b", "*", "all")],
+    [3, oneOf("own", "own", "own", "own", "a", "b", "*", "all", FOREIGN_TAG)],
     [2, oneOf("path", "tracked", "url", "source", "prefix", "host")],
   ),
   deadlineSeconds: oneOf(0, 0, 0, null, null, 10, 40),
@@ -65,6 +65,7 @@ const publish = step("publish", {
   changes: fc.oneof(
     fc.record({ live: oneOf(1, 2, 3) }),
     fc.record({ cacheKey: oneOf(undefined, SHARED_KEY) }),
+    fc.record({ tagHeaders: oneOf(undefined, TAG_HEADERS) }),
     fc.record({ rules: oneOf(...Object.keys(RULE_SETS)) }),
     fc.record({ shieldRegion: oneOf(undefined, "iad1", "fra1") }),
   ),
@@ -226,7 +227,7 @@ const anyRound = fc
 
 /** Links and clients that the key settings bring together, on pages that may be shared and pages that may not. */
 const sharing = fc
-  .tuple(plot, eitherProfile, oneOf("/negotiated", "/mine", "/sign-in", "/lenient"))
+  .tuple(plot, eitherProfile, oneOf("/negotiated", "/mine", "/sign-in", "/lenient", "/k7Qx92"))
   .map(([rest, project, other]) => ({
     ...rest,
     pages: ["/page", other].map((path) => ({ project, path, warm: path === "/page" })),
@@ -329,6 +330,57 @@ const locking = fc
     };
   });
 
+/** The origin hangs or fails when only the shield's region has a copy, for a GET. That may be deleted at any step. */
+const hanging = fc
+  .tuple(plot, eitherProfile, oneOf(0, undefined), fc.nat(9))
+  .map(([rest, project, staleWaitMs, purgeAt]) => {
+    const ask = (manner) => ({ do: "ask", visitor: manner, requests: [{ page: 0, manner }] });
+    const answer = (fate) => Array(2).fill({ do: "answer all", fate });
+    const deletion = { do: "purge", page: 0, environment: null, what: "own", deadlineSeconds: 0 };
+    const outage = [
+      ask(0),
+      ask(1),
+      ask(2),
+      ...(staleWaitMs === 0 ? [ask(0), ask(1), ask(2)] : []),
+      ...answer(503),
+    ];
+    return {
+      ...rest,
+      protocols: ["plain", "plain", "plain"],
+      pages: [{ project, path: "/brief", warm: false }],
+      manners: [{}, { headers: FAR }, { method: "HEAD" }],
+      setUp: [{ project, changes: { shieldRegion: "iad1" } }],
+      staleWaitMs,
+      steps: [
+        ask(0),
+        ...answer("ok"),
+        ...answer("ok"),
+        { do: "advance", seconds: 35 },
+        ...outage.toSpliced(purgeAt, 0, deletion),
+      ],
+    };
+  });
+
+/** A shield is asked when it has newer settings than the asker. They are then changed back, and a foreign tag is deleted. */
+const outrun = fc
+  .tuple(eitherProfile, oneOf({}, { cacheKey: SHARED_KEY }))
+  .map(([project, alsoChanged]) => {
+    const first = { shieldRegion: "iad1", tagHeaders: TAG_HEADERS, cacheKey: undefined };
+    return {
+      pages: ["/lenient", "/varied", "/untagged"].map((path) => ({ project, path, warm: false })),
+      manners: [{ headers: FAR }],
+      setUp: [{ project, changes: first }],
+      protocols: ["plain"],
+      ageSeconds: 0,
+      steps: [],
+      ending: [
+        { do: "run ahead", project, changes: { tagHeaders: undefined, ...alsoChanged } },
+        { do: "publish", project, changes: first },
+        { do: "purge", page: 0, environment: null, what: FOREIGN_TAG, deadlineSeconds: 0 },
+      ],
+    };
+  });
+
 export const round = fc.noBias(
   weighted(
     [24, anyRound],
@@ -337,6 +389,8 @@ export const round = fc.noBias(
     [2, hosts],
     [1, crowded],
     [2, outage],
+    [2, hanging],
+    [1, outrun],
     [2, sharing],
     [1, redeploying],
     [3, aliasing],

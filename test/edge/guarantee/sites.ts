@@ -33,6 +33,8 @@ export const SHARED_KEY = {
   shareAcrossClients: true,
 };
 
+export const TAG_HEADERS = ["Surrogate-Key"];
+
 export const FIRST_SETTINGS = { live: 1, rules: "none", shieldRegion: undefined, domains: 3 };
 
 /** Each project's error page is its name. */
@@ -103,7 +105,8 @@ export function owed({ project, isPreview, isImage, path, query, scheme, headers
     label.calledAs = isLive
       ? `${deployment}.${PREVIEW_DOMAIN}`
       : previewHost(project, PREVIEW_DOMAIN);
-  return { owners, label, ignoresTrackers: settings[answering].cacheKey !== undefined };
+  const { cacheKey, tagHeaders } = settings[answering];
+  return { owners, label, ignoresTrackers: !!cacheKey, readsForeignTags: !!tagHeaders };
 }
 
 /** What is `owed`, and under `SHARED_KEY` also the page that was made with no tracking parameter. */

@@ -69,12 +69,16 @@ async function makeDeployments(originUrl, stores) {
   return all;
 }
 
-function projectConfig(id, { live, shieldRegion, domains, cacheKey, lock }) {
+function projectConfig(id, { live, shieldRegion, domains, cacheKey, lock, tagHeaders }) {
   const { teamId, cacheProfile, answersUnknownHosts = false } = PROJECTS[id];
   const hostnames = [...PROJECTS[id].hostnames.slice(0, domains), pinnedHost(id)];
   const pinnedDomains = [{ hostname: pinnedHost(id), deploymentId: `${id}Preview` }];
   const own = { id, teamId, hostnames, cacheProfile, shieldRegion, answersUnknownHosts };
-  const cacheSettings = { ...outageSettings(id), ...(cacheKey && { cacheKey }) };
+  const cacheSettings = {
+    ...outageSettings(id),
+    ...(cacheKey && { cacheKey }),
+    ...(tagHeaders && { tagHeaders }),
+  };
   const protection = lock && membersOnly(lock);
   return {
     ...PROJECT,
@@ -116,6 +120,8 @@ export async function startWorld(redisUrl = undefined) {
     sequence: 0,
     /** Each project's settings, anew after every publish. */
     history: [Object.fromEntries(Object.keys(PROJECTS).map((id) => [id, FIRST_SETTINGS]))],
+    /** While an edge lags, the place in `history` that all have reached. */
+    settled: undefined,
     purges: [],
     edges: [],
     errors: [],
@@ -152,7 +158,8 @@ export async function startWorld(redisUrl = undefined) {
     const edge = { ca, port: 0, tlsPort: 0, diskFolder: join(dataFolder, "disk-cache") };
     edge.start = async () => {
       const ports = { port: edge.port, tls: { port: edge.tlsPort, files: [files] } };
-      Object.assign(edge, await startEdge({ ...EDGE_OPTIONS, ...own, ...ports }, surroundings));
+      edge.options = { ...EDGE_OPTIONS, ...own, ...ports };
+      Object.assign(edge, await startEdge(edge.options, surroundings));
     };
     await edge.start();
     onTestFinished(() => edge.stop(0));
@@ -166,9 +173,12 @@ export async function startWorld(redisUrl = undefined) {
   }
 
   let isDown = false;
+  /** What the first edge has yet to hear, while it lags. */
+  let backlog;
   function tell(message) {
     if (isDown) return;
-    for (const edge of world.edges) edge.receive(message);
+    backlog?.push(message);
+    for (const edge of world.edges.slice(backlog ? 1 : 0)) edge.receive(message);
   }
   const commit = (change) =>
     tell({ type: "changes", changes: [{ sequence: ++world.sequence, change }] });
@@ -204,6 +214,17 @@ export async function startWorld(redisUrl = undefined) {
       tell({ type: "query", id: 1, kind: "status", question: {} });
       if (world.edges.every((edge) => edge.fastHits() > 0)) world.met.add("fast path");
       if (world.edges.some((edge) => edge.fastDiskHits() > 0)) world.met.add("fast path from disk");
+    },
+    /** The first edge hears of no change until `work` has ended. */
+    async lag(work) {
+      backlog = [];
+      world.settled = world.history.length - 1;
+      await work();
+      for (const message of backlog) world.edges[0].receive(message);
+      backlog = world.settled = undefined;
+    },
+    setStaleWait(staleWaitMs = EDGE_OPTIONS.staleWaitMs) {
+      for (const { options } of world.edges) options.staleWaitMs = staleWaitMs;
     },
     damage(harm) {
       for (const { diskFolder } of world.edges) damage(diskFolder, harm);

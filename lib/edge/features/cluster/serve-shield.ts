@@ -6,7 +6,12 @@ import type { OpenConnections } from "../../budgets/open-connections";
 import { actAsShield } from "../../cache/act-as-shield";
 import type { CacheServices } from "../../cache/fill-plan";
 import type { CacheRequest } from "../../cache/region";
-import { NODE_HEADER, type ShieldAnswer, type ShieldQuestion } from "../../cache/shield-wire";
+import {
+  cachingOf,
+  NODE_HEADER,
+  type ShieldAnswer,
+  type ShieldQuestion,
+} from "../../cache/shield-wire";
 import type { Cancellation } from "../../model/cancellation";
 import { EdgeError } from "../../model/edge-error";
 import { JointMarks, type Marks } from "../../model/purge-marks";
@@ -37,7 +42,7 @@ function adopt(
   const all = owners.flatMap<Marks>(
     (one) => state.sites.marks(one.projectId)?.[one.environment] ?? [],
   );
-  if (!region || own?.policy.profile !== question.profile || all.length < owners.length)
+  if (!region || !own || cachingOf(own) !== question.profile || all.length < owners.length)
     return undefined;
   const marks = all.reduce((outer, inner) => new JointMarks(outer, inner));
   const site = siteAt({ ...own, owners, marks }, question.urls ?? [question.asked]);
@@ -70,7 +75,8 @@ export async function serveShield(
   response.writeHead(200).flushHeaders();
   const line = (answer: ShieldAnswer) => `${JSON.stringify(answer)}\n`;
   try {
-    const { response: origin, ...rest } = await actAsShield(edge, routed, cancellation);
+    const answering = actAsShield(edge, routed, cancellation, question.wantsStandIn === true);
+    const { response: origin, ...rest } = await answering;
     response.write(line({ ...rest, status: origin.status, headers: origin.headers }));
     // If either side breaks off, the other's connection is cut, which says all that there is to say.
     await pipeline(origin.body, response).catch(() => origin.body.destroy());
