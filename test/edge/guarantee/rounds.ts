@@ -387,7 +387,7 @@ export const round = fc.noBias(
     [1, removal],
     [2, locking],
     [2, hosts],
-    [1, crowded],
+    [2, crowded],
     [2, outage],
     [2, hanging],
     [1, outrun],
