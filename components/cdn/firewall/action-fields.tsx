@@ -108,12 +108,12 @@ export function ActionFields(props: FieldsProps) {
         {form.action === "redirect" && <RedirectFields {...props} />}
         {canLast(form) && (
           <SelectField
-            label="Keep the client out"
+            label="Shut the client out"
             className={form.action === "deny" ? "max-sm:col-span-2" : undefined}
             value={form.duration}
             onChange={({ target }) => onChange({ duration: target.value as RuleForm["duration"] })}
           >
-            <option value="">No longer</option>
+            <option value="">For this request</option>
             {DURATIONS.map((duration) => (
               <option key={duration} value={duration}>
                 For {formatSeconds(DURATION_SECONDS[duration])}

@@ -7,9 +7,10 @@ import { useEdit } from "@/components/hooks/use-edit";
 import { SelectField, TextAreaField, TextField } from "@/components/ui/field";
 import { FormDialog } from "@/components/ui/form-dialog";
 import { formatCount, plural } from "@/components/ui/format";
+import { errorMessage } from "@/lib/protocol/errors";
 import { ALL_HOSTS, IP_ACTIONS, type IpBlock } from "@/lib/protocol/firewall/config";
+import { readRangeFile } from "@/lib/protocol/firewall/range-file";
 import { stageChange } from "./firewall-api";
-import { readAddressList } from "./read-address-list";
 import { ACTION_NAMES, describeItem } from "./summaries";
 
 const STAGES = "Saving stages it. Visitors see nothing until you publish.";
@@ -19,10 +20,13 @@ interface DialogProps {
   onClose(): void;
 }
 
-/** The first error in a member of any of the blocks that were sent, and which block that is. */
-function faultIn(errors: Record<string, string>, member: keyof IpBlock) {
-  const [at, message] = Object.entries(errors).find(([one]) => one.endsWith(`.${member}`)) ?? [];
-  return message ? { index: Number(at?.split(".")[1]), message } : undefined;
+/** The first error in a member of any of the blocks that were sent. */
+function faultIn(errors: Record<string, string>, member: keyof IpBlock): string | undefined {
+  return Object.entries(errors).find(([at]) => at.endsWith(`.${member}`))?.[1];
+}
+
+function complain(message: string, line?: number): Error {
+  return new Error(line ? `Line ${line}: ${message}` : message);
 }
 
 function submission<Action extends { errors: Record<string, string> }>(action: Action): Action {
@@ -49,7 +53,7 @@ function BlockFields({ block, errors }: { block?: IpBlock; errors: Record<string
           code
           placeholder="All hosts"
           defaultValue={block?.hostname === ALL_HOSTS ? "" : block?.hostname}
-          error={faultIn(errors, "hostname")?.message}
+          error={faultIn(errors, "hostname")}
         />
       </div>
       <TextField
@@ -58,7 +62,7 @@ function BlockFields({ block, errors }: { block?: IpBlock; errors: Record<string
         autoComplete="off"
         placeholder="Optional"
         defaultValue={block?.notes}
-        error={faultIn(errors, "notes")?.message}
+        error={faultIn(errors, "notes")}
       />
     </>
   );
@@ -70,28 +74,27 @@ function toBlock({ action, hostname, notes }: Record<string, string>) {
 
 /** Stages one address, or a pasted list of thousands. */
 export function AddBlocksDialog({ projectId: project, onClose }: DialogProps) {
-  const [sent, setSent] = useState<ReturnType<typeof readAddressList>>([]);
+  const [list, setList] = useState<{ count: number; fault?: string }>({ count: 0 });
   const action = useAction(stageChange, {
     onSuccess({ value: { count } }) {
-      const known = sent.length - count;
+      const known = list.count - count;
       const skipped = known > 0 ? `. Skipped ${formatCount(known)} already listed.` : "";
       toast.success(`Staged ${plural(count, "IP block")}${skipped}`);
       onClose();
     },
   });
-  const fault = faultIn(action.errors, "ip");
-  const line = fault && sent.length > 1 ? `Line ${sent[fault.index]?.line}: ` : "";
 
   function submit(values: Record<string, string>) {
-    const listed = readAddressList(values.addresses ?? "");
-    const shared = toBlock(values);
-    setSent(listed);
-    const value = (listed.length > 0 ? listed : [{ ip: "", note: "" }]).map(({ ip, note }) => ({
-      ...shared,
-      ip,
-      notes: shared.notes ?? (note || undefined),
-    }));
-    action.run({ project, action: "ip.import", value });
+    const { notes, ...shared } = toBlock(values);
+    try {
+      const ranges = readRangeFile(new TextEncoder().encode(values.addresses), complain);
+      const value = ranges.map((one) => ({ ...shared, ip: one.ip, notes: one.notes ?? notes }));
+      setList({ count: value.length });
+      action.run({ project, action: "ip.import", value });
+    } catch (error) {
+      action.reset();
+      setList({ count: 0, fault: errorMessage(error) });
+    }
   }
   return (
     <FormDialog
@@ -107,8 +110,8 @@ export function AddBlocksDialog({ projectId: project, onClose }: DialogProps) {
         name="addresses"
         rows={6}
         placeholder={"203.0.113.7\n198.51.100.0/24 # a scraper\n2001:db8::/48"}
-        hint="Type one, or paste a list. What follows # or ; on a line is its note."
-        error={fault && line + fault.message}
+        hint="One to a line, with any note after it. You can paste a block list, CSV or nginx's deny lines."
+        error={list.fault ?? faultIn(action.errors, "ip")}
       />
       <BlockFields errors={action.errors} />
     </FormDialog>
@@ -143,7 +146,7 @@ export function EditBlockDialog({
         name="ip"
         code
         defaultValue={block.ip}
-        error={faultIn(action.errors, "ip")?.message}
+        error={faultIn(action.errors, "ip")}
       />
       <BlockFields block={block} errors={action.errors} />
     </FormDialog>

@@ -85,9 +85,10 @@ function anyOf(label: string, values: readonly string[]): [string, string][] {
   return ["", ...values].map((value) => [value, value || label]);
 }
 
-/** The firewall's page links here with the id of one rule or IP block. */
+/** The firewall's page links here with the id of one rule or IP block. A project without one is spared the control. */
 function FirewallFilter({ names }: { names?: RequestPage["firewallNames"] }) {
   const [chosen] = useUrlState("firewall");
+  if (!chosen && Object.keys(names ?? {}).length === 0) return null;
   const choices: [string, string][] = [
     ["", "Firewall or not"],
     ["any", "Any firewall match"],

@@ -2,6 +2,7 @@ import { readFile } from "node:fs/promises";
 import { errorMessage } from "@/lib/protocol/errors";
 import { isPlainRange } from "@/lib/protocol/firewall/conditions";
 import { ALL_HOSTS, type IpBlock } from "@/lib/protocol/firewall/config";
+import { readRangeFile } from "@/lib/protocol/firewall/range-file";
 import { rangeBits } from "@/lib/protocol/firewall/ranges";
 import type { Bypass, EditResult } from "@/lib/protocol/firewall/views";
 import { LIMITS } from "@/lib/protocol/limits";
@@ -10,7 +11,6 @@ import type { CommandSpec, Invocation, OptionSpec } from "../../invocation";
 import { CliError, fileErrors } from "../../outcome";
 import { isoTime, listResult } from "../../output";
 import { blockRows, FirewallApi, hostsOf, stateOf } from "./firewall-api";
-import { readRangeFile } from "./range-file";
 
 const HOSTNAME: OptionSpec = [
   "--hostname <name>",
