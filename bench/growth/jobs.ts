@@ -90,6 +90,24 @@ export function controlJobs({ calls: { call, deploy } }, origin) {
         return () => call("GET", `${project.own}/routes/warnings`);
       }),
     ],
+    "Stage and publish one IP block beside many": [
+      1000,
+      "ranges",
+      inProject(async ({ id, own }, count) => {
+        const ips = list(count, (n) => ({ ip: `10.${n >> 8}.${n & 255}.0/24` }));
+        await call("PUT", `/v1/security/firewall/config?projectId=${id}`, {
+          firewallEnabled: true,
+          ips,
+        });
+        return async () => {
+          await call("PATCH", `${own}/firewall`, {
+            action: "ip.insert",
+            value: { ip: "192.0.2.1" },
+          });
+          await call("POST", `${own}/firewall/versions`, { action: "promote", id: "draft" });
+        };
+      }),
+    ],
     "Add variables": [
       100,
       "variables",

@@ -8,7 +8,7 @@ import { TOKEN } from "../support/instance";
 import { scratchFolder } from "../support/scratch";
 import { vercelCli } from "./vercel-cli";
 
-const site = useFrontedSite(["--trusted-proxy", "127.0.0.1"]);
+const site = useFrontedSite(["--trusted-proxy", "127.0.0.1", "--allow-private", "127.0.0.1"]);
 const CLIENT = "203.0.113.7";
 
 /** The origin answers 404 to whatever reaches it. */
@@ -106,7 +106,7 @@ test.runIf(process.env.ALL_TESTS)(
     await ok("rules", "disable", "Slow", "--yes");
     await ok("ip-blocks", "unblock", CLIENT, "--yes");
     expect(await ok("diff")).toMatch(
-      /Modified rule "Moved".*Reordered rule.*Disabled rule "Slow".*Removed IP block/s,
+      /Modified rule "Moved".*Disabled rule "Slow".*Reordered rule.*Removed IP block/s,
     );
     await ok("rules", "enable", "Slow", "--yes");
     await ok("publish", "--yes");

@@ -4,6 +4,7 @@ import { expect, onTestFinished, test } from "vitest";
 import { readVisit } from "../fixtures/answers";
 import { callsTo } from "../support/api-calls";
 import { FIXTURES } from "../support/backups";
+import { pathRule } from "../support/firewall";
 import { selvedge, startInstance } from "../support/instance";
 import { scratchDatabase, scratchFolder } from "../support/scratch";
 
@@ -38,6 +39,10 @@ test("a running embedded server is backed up, and comes back on PostgreSQL", {
 
   const embedded = await start(data);
   await callsTo(embedded.url).call("POST", "/v10/projects/site/domains", { name: "new.test" });
+  await callsTo(embedded.url).call("PUT", "/v1/security/firewall/config?projectId=site", {
+    firewallEnabled: true,
+    rules: [pathRule("Walled", "/walled")],
+  });
   const made = await cli(["backup", backups, "--data", data]);
   expect(made).toMatchObject({ status: "ok", teams: 2, projects: 2, hasKey: true, warnings: [] });
   expect(statSync(made.file).mode & 0o077).toBe(0);
@@ -54,6 +59,7 @@ test("a running embedded server is backed up, and comes back on PostgreSQL", {
   for (const [address, visit] of Object.entries(fixture.visits))
     expect(await readVisit(server.edgePort, address), address).toEqual(visit);
   expect((await server.get("/", { host: "new.test" })).body).toBe("<h1>Second</h1>");
+  expect((await server.get("/walled", { host: "new.test" })).status).toBe(403);
   expect((await server.api("POST", "/api/selvedge/session", fixture.owner)).status).toBe(200);
   await server.stop();
 

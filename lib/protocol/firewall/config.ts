@@ -98,7 +98,7 @@ const mitigateSchema = z
     /** Only with `deny` and `rate_limit`. */
     actionDuration: unused(z.enum(DURATIONS)),
     bypassSystem: unused(z.literal(false, UNSUPPORTED.bypassSystem)),
-    logHeaders: unused(z.tuple([], UNSUPPORTED.logHeaders)),
+    logHeaders: unused(z.array(z.string(), UNSUPPORTED.logHeaders).max(0, UNSUPPORTED.logHeaders)),
   })
   .superRefine(({ action, rateLimit, redirect, actionDuration }, ctx) => {
     const refuse = (member: string, message: string) =>
