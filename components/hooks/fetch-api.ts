@@ -25,8 +25,7 @@ export class ApiError extends Error {
 
 async function callApi<Body>(path: string, init: RequestInit): Promise<ActionResult<Live<Body>>> {
   try {
-    // A path that starts with a version is one of Vercel's.
-    const response = await fetch(/^\/v\d+\//.test(path) ? path : `/api/selvedge${path}`, init);
+    const response = await fetch(`/api/selvedge${path}`, init);
     const body = JSON.parse((await response.text()) || "{}");
     const pending = response.headers.get(PENDING_HEADER)?.split(", ") ?? [];
     if (response.ok) return { ok: true, data: { value: body, pending } };

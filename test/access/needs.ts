@@ -68,6 +68,7 @@ export const NEEDS = {
   "team:read": {
     "POST /metrics/v1": (known) => ({ scope: { projectIds: [known.project] } }),
     "GET /projects/{project}/domains/{name}": DOMAIN,
+    "GET ~/projects/{project}/domains/{name}/dns": DOMAIN,
     "GET /domains/{name}": DOMAIN,
     "GET /domains/{name}/config": DOMAIN,
     "GET /domains/{name}/project-domains": DOMAIN,
@@ -114,6 +115,7 @@ export const NEEDS = {
     "PATCH /projects/{project}/domains/{name}": DOMAIN,
     "DELETE /projects/{project}/domains/{name}": DOMAIN,
     "POST /projects/{project}/domains/{name}/verify": DOMAIN,
+    "POST ~/projects/{project}/domains/{name}/verify": DOMAIN,
     "DELETE /domains/{name}": DOMAIN,
     "PUT /certs": {},
     "POST /certs": {},

@@ -21,6 +21,10 @@ const STATUSES: Record<DnsCheck["status"], [Tone, string]> = {
   unchecked: ["neutral", "DNS not checked"],
 };
 
+function pathOf({ projectId, name }: Domain): string {
+  return `/projects/${projectId}/domains/${encodeURIComponent(name)}`;
+}
+
 function RecordPart({ label, text, of }: { label: string; text: string; of?: string }) {
   return (
     <div className="min-w-0">
@@ -48,11 +52,10 @@ function Records({ records }: { records: DnsRecord[] }) {
 
 /** For a domain that waits for proof: the record to set, and the button that looks for it. */
 export function DomainProof({ domain, proof }: { domain: Domain; proof: DnsRecord }) {
-  const { projectId, name } = domain;
-  const verify = useAction(
-    liveRouteAction(`/v9/projects/${projectId}/domains/${encodeURIComponent(name)}/verify`),
-    { onSuccess: (verified) => announceLive(`Verified ${name}`, verified) },
-  );
+  const { name } = domain;
+  const verify = useAction(liveRouteAction(`${pathOf(domain)}/verify`), {
+    onSuccess: (verified) => announceLive(`Verified ${name}`, verified),
+  });
   return (
     <div className="mt-2 flex flex-col gap-2 pb-1">
       <div className="flex flex-wrap items-center gap-2">
@@ -82,8 +85,7 @@ export function DomainDns({ domain, atOnce }: { domain: Domain; atOnce: boolean 
   const { projectId, name } = domain;
   const { data, error, isFetching, refetch } = useQuery({
     queryKey: ["domain-dns", projectId, name],
-    queryFn: () =>
-      fetchApi<{ dns: DnsCheck }>(`/v6/domains/${encodeURIComponent(name)}/config`, { projectId }),
+    queryFn: () => fetchApi<{ dns: DnsCheck }>(`${pathOf(domain)}/dns`),
     enabled: atOnce,
     // Otherwise each change in the team would ask DNS from every open tab.
     staleTime: "static",
