@@ -368,9 +368,9 @@ const outrun = fc
     const first = { shieldRegion: "iad1", tagHeaders: TAG_HEADERS, cacheKey: undefined };
     return {
       pages: ["/lenient", "/varied", "/untagged"].map((path) => ({ project, path, warm: false })),
-      manners: [{ headers: FAR }],
+      manners: [{ headers: FAR }, { hasValidator: true }],
       setUp: [{ project, changes: first }],
-      protocols: ["plain"],
+      protocols: ["plain", "tls", "h2"],
       ageSeconds: 0,
       steps: [],
       ending: [
