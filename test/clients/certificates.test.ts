@@ -51,7 +51,7 @@ function startPlane(data, args, moreEnv) {
 
 // The CA validates at the edge that is not the control plane's own.
 function startEdge() {
-  const args = ["--join", plane.url, "--region", "fra1", "--tls-port", "0"];
+  const args = ["--join", plane.controlUrl, "--region", "fra1", "--tls-port", "0"];
   return startJoinedEdge(edgeData, [...args, "--port", `${pebble.httpPort}`], {
     SELVEDGE_REDIS_URL: redis.url,
   });
@@ -103,14 +103,16 @@ test("both edges get and renew certificates, whatever else a project does with a
   for (const [index, name] of names.entries()) await issued(name, first[index]);
   expect(pebble.orders()).toBe(6);
   const authorization = `Bearer ${METRICS_TOKEN}`;
-  const metrics = await fetch(`${plane.url}/api/selvedge/metrics`, { headers: { authorization } });
+  const metrics = await fetch(`${plane.controlUrl}/api/selvedge/metrics`, {
+    headers: { authorization },
+  });
   expect(await metrics.text()).toContain(
     'selvedge_certificate_days_left{name="shop.test",source="acme"} 6',
   );
 });
 
 test("vercel certs, the SDK and selvedge certs", async () => {
-  const vercel = vercelCli(plane, "y\n");
+  const vercel = vercelCli({ ...plane, url: plane.controlUrl }, "y\n");
   const say = async (...words) => {
     const { stdout, stderr } = await vercel.ok("certs", ...words);
     return stdout + stderr;
@@ -126,7 +128,7 @@ test("vercel certs, the SDK and selvedge certs", async () => {
   expect(await say("add", ...files)).toContain("own.test");
   await addDomain("own.test");
   expect(await presented(portOf(edge), "own.test")).toMatchObject({ issuer: { CN: "Issuer" } });
-  expect(await say("ls")).toMatch(/own\.test.*no\n[\s\S]*shop\.test.*yes/);
+  expect(await say("ls")).toMatch(/own\.test .* no [\s\S]*shop\.test .* yes /);
   await say("rm", "own.test");
   expect(await presented(portOf(edge), "own.test")).toBeUndefined();
 
@@ -141,7 +143,7 @@ test("vercel certs, the SDK and selvedge certs", async () => {
   await issued("any.shop.test");
   expect(await say("issue", "shop.test", "www.shop.test")).toContain("created");
 
-  const { certs } = new Vercel({ bearerToken: TOKEN, serverURL: plane.url });
+  const { certs } = new Vercel({ bearerToken: TOKEN, serverURL: plane.controlUrl });
   const { id } = await certs.uploadCert({ requestBody: { ...own, ca: issuer.cert } });
   expect(await certs.getCertById({ id })).toMatchObject({ cns: ["own.test"], autoRenew: false });
   const ordered = await certs.issueCert({ requestBody: { cns: ["shop.test"] } });

@@ -78,19 +78,21 @@ async function startServer(args, env, launcher = []) {
   const [line] = await Promise.race([once(createInterface(child.stdout), "line"), exited]);
   const started = JSON.parse(line);
   if (started?.status !== "ok") throw new Error(`Selvedge did not start: ${line} ${output.stderr}`);
+  // A public name may be made up, and is never dialled.
+  const ownUrl = started.controlUrl ?? started.url;
   const edgePort = started.edgeUrl && Number(new URL(started.edgeUrl).port);
 
   return {
     ...started,
     pid: child.pid,
-    port: started.url && Number(new URL(started.url).port),
+    port: ownUrl && Number(new URL(ownUrl).port),
     edgePort,
     output,
     exited,
     get: (path, headers = {}) => send(edgePort, path, { headers }),
-    cli: (...words) => selvedge(words, { SELVEDGE_URL: started.url, SELVEDGE_TOKEN: TOKEN }),
+    cli: (...words) => selvedge(words, { SELVEDGE_URL: ownUrl, SELVEDGE_TOKEN: TOKEN }),
     async api(method, path, body = undefined, headers = {}) {
-      const response = await fetch(started.url + path, {
+      const response = await fetch(ownUrl + path, {
         method,
         body: typeof body === "object" ? JSON.stringify(body) : body,
         headers: { authorization: `Bearer ${TOKEN}`, ...headers },

@@ -132,11 +132,17 @@ test("a name with no address spends nothing, and one that fails waits until DNS 
   expect(Math.round((nextAt - Date.now()) / MINUTE)).toBe(5);
   await advance(2 * MINUTE);
   expect(spent().validations).toBe(1);
+  for (const last of [4, 5, 6]) {
+    await pebble.point(name, `127.0.0.${last}`);
+    await advance(MINUTE);
+  }
+  expect(spent().validations).toBe(3);
 
   await pebble.point(name);
   // To this server the name seems to lead elsewhere, as it would behind NAT.
   ctx.settings.dns.publicAddresses = ["127.0.0.3"];
-  await advance(MINUTE);
+  await retryCertificate(ctx, { name });
+  await settle();
   expect(await serial(name)).toBeDefined();
   expect((await status(name)).order.problem).toBeNull();
 });

@@ -10,6 +10,9 @@ import { askDns, checkDns, type DnsRecord } from "../domains/dns";
 import { CaError, detailOf, finalize, openAccount, untilSettled } from "./acme";
 import { type PendingOrder, type Problem, pendingOf, problemOf } from "./order";
 
+const HURRIED_FAILURES = 3;
+const HOUR_MS = 3_600_000;
+
 export interface Attempt {
   services: Services;
   ca: NonNullable<ServiceSettings["acme"]>;
@@ -100,7 +103,13 @@ async function proveByHttp(attempt: Attempt): Promise<Outcome> {
   const seen = checks.map(({ status, found }) => [status, found.map(({ value }) => value).sort()]);
   const last = problemOf(order);
   const hasChanged = last?.seen !== undefined && last.seen !== `${seen}`;
-  if (last && !hasChanged && Number(order.retryAt) > nowMs)
+  // Some DNS answers differently each time, and must not keep the CA busy for ever.
+  const isHere = checks.every(({ status }) => status === "here");
+  const mayHurry =
+    isHere ||
+    order.failures < HURRIED_FAILURES ||
+    Number(order.failedValidations.at(-1)) < nowMs - HOUR_MS;
+  if (last && !(hasChanged && mayHurry) && Number(order.retryAt) > nowMs)
     return { kind: "waiting", problem: last };
 
   const client = await openAccount(services, attempt.ca);
@@ -148,7 +157,7 @@ async function resume(client: acme.Client, { url }: PendingOrder): Promise<acme.
 async function proveByDns(attempt: Attempt, earlier: PendingOrder | undefined): Promise<Outcome> {
   const { services, order } = attempt;
   const waitFor = (pending: PendingOrder): Outcome => {
-    const message = `The certificate for ${order.names.join(" and ")} is waiting for a TXT record in DNS.`;
+    const message = `The certificate for ${order.names.join(" and ")} waits for a TXT record.`;
     return {
       kind: "waiting",
       problem: { cause: "txt", message, records: pending.records },

@@ -7,7 +7,7 @@ import type { CallReply, CallRequest } from "@/lib/protocol/rpc/edge-calls";
 import { clockNowMs } from "../edges/clock";
 import { previewWildcard, readOwners, teamOfPreview } from "./names";
 import { notLeased, orderFor } from "./order";
-import { renewalAtMs, takeoverAtMs } from "./schedule";
+import { renewalAtMs } from "./schedule";
 import { readCoverage } from "./stored-certificates";
 
 const WEEK_MS = 7 * 86_400_000;
@@ -34,18 +34,12 @@ export async function planOrders(services: Services): Promise<boolean> {
   if (coverage.edges.count === 0) return false;
   const nowMs = await clockNowMs(db, services);
 
-  const needsItsOwn = (name: string, teamId: string | null) => {
-    const own = coverage.issuedFor({ names: [name], teamId });
-    return coverage
-      .usableFor(name, teamId)
-      .every((other) => other === own || takeoverAtMs(other) <= nowMs);
-  };
   const isWanted = ({ id, names, teamId, reason, createdAt }: CertificateOrder) =>
     reason === "preview"
       ? // It counts against the weekly limit, even if the preview has been deleted.
         +createdAt > Date.now() - WEEK_MS
       : names.every((name) => owners.get(name) === teamId) &&
-        (reason === "request" || needsItsOwn(id, teamId));
+        (reason === "request" || coverage.needsItsOwn(id, teamId, nowMs));
   const kept = new Map(orders.filter(isWanted).map((order) => [order.id, order]));
   for (const { id, createdAt } of orders.filter(({ id }) => !kept.has(id)))
     await db.certificateOrder.deleteMany({ where: { id, createdAt } });
@@ -53,7 +47,7 @@ export async function planOrders(services: Services): Promise<boolean> {
   // A name that is added again takes up its old certificate, since CAs limit duplicates.
   const added = [...owners]
     .filter(([name]) => name !== previewWildcard(settings) && !kept.has(name))
-    .filter(([name, teamId]) => needsItsOwn(name, teamId))
+    .filter(([name, teamId]) => coverage.needsItsOwn(name, teamId, nowMs))
     .map(([name, teamId]) => {
       const order = orderFor([name], teamId);
       const old = coverage.issuedFor(order);

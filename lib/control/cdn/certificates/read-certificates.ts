@@ -177,13 +177,17 @@ export async function getHttpsStatus(ctx: Context, raw: unknown): Promise<HttpsS
   const owners: Owners = new Map([...own, ...domains.map(({ name }) => [name, team.id] as const)]);
   const coverage = await readCoverage(ctx, team.id);
   const orders = settings.acme ? await db.certificateOrder.findMany({ where: { OR: scopes } }) : [];
+  const nowMs = await clockNowMs(db, ctx);
+  const offsetMs = settings.testClock ? nowMs - Date.now() : 0;
   // Of two orders for a name, the one to show is the one that needs attention.
   const byName = new Map(
     orders
+      .filter(
+        ({ id, teamId, reason }) => reason !== "domain" || coverage.needsItsOwn(id, teamId, nowMs),
+      )
       .sort((one, other) => Number(one.problem !== null) - Number(other.problem !== null))
       .flatMap((order) => order.names.map((name) => [name, order] as const)),
   );
-  const offsetMs = settings.testClock ? (await clockNowMs(db, ctx)) - Date.now() : 0;
   const wildcard = previewWildcard(settings);
   return {
     servesHttps: coverage.edges.serveHttps,

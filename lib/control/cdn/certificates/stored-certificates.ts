@@ -12,6 +12,7 @@ import {
   pickCertificate,
 } from "@/lib/protocol/log/certificates";
 import { certificateConfig } from "../config/tls-config";
+import { takeoverAtMs } from "./schedule";
 
 /** Stores a certificate and gives it to the edges. A renewed one takes the place and the id of the last. */
 export async function storeCertificate(
@@ -59,7 +60,7 @@ export class Coverage {
         this.byName.set(name, [...(this.byName.get(name) ?? []), certificate]);
   }
 
-  usableFor(name: string, teamId: string | null): KnownCertificate[] {
+  private usableFor(name: string, teamId: string | null): KnownCertificate[] {
     return coveringNames(name)
       .flatMap((covering) => this.byName.get(covering) ?? [])
       .filter((certificate) => certificate.teamId === null || certificate.teamId === teamId);
@@ -67,6 +68,14 @@ export class Coverage {
 
   presentedFor(name: string, teamId: string | null): KnownCertificate | undefined {
     return pickCertificate(this.usableFor(name, teamId), name, Date.now());
+  }
+
+  /** Whether no file, upload or shared certificate covers a name for long enough. */
+  needsItsOwn(name: string, teamId: string | null, nowMs: number): boolean {
+    const own = this.issuedFor({ names: [name], teamId });
+    return this.usableFor(name, teamId).every(
+      (other) => other === own || takeoverAtMs(other) <= nowMs,
+    );
   }
 
   /** The certificate that an order for exactly these names has brought. */
