@@ -2,6 +2,7 @@
 import { expect } from "@playwright/test";
 import { page as cacheable } from "../test/support/origin";
 import { acceptedPolicies } from "../test/support/provider";
+import { signCertificate } from "../test/support/sign-certificate";
 
 /** Were it ever parsed as HTML, in an element, an attribute or a script, it would make `#injected`. */
 export const MARKUP = `"'></script><b id=injected>&amp;`;
@@ -37,6 +38,11 @@ async function furnishProject(selvedge, origin, rows) {
   const { deployment } = await deploy("production");
   const host = `${"w".repeat(60)}.shop.example.test`;
   await call("POST", `${vercel}/domains`, { name: host });
+  await call(
+    "PUT",
+    "/v8/certs",
+    signCertificate([host], { label: "<b id=injected>".padEnd(64, "W") }),
+  );
   await call(
     "POST",
     `${vercel}/env`,

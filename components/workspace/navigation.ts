@@ -5,6 +5,7 @@ import {
   Braces,
   CornerUpRight,
   DatabaseZap,
+  FileKey,
   FlaskConical,
   Gauge,
   Globe,
@@ -135,6 +136,7 @@ export const TEAM_NAVIGATION: NavigationGroup = {
       page: "members",
       keywords: "people users roles permissions change remove invitations withdraw",
     },
+    { label: "Certificates", icon: FileKey, page: "certificates", keywords: "https tls ssl acme" },
     { label: "Regions", icon: Server, page: "regions", keywords: "edges nodes cluster" },
     {
       label: "Activity",

@@ -37,7 +37,7 @@ function RecordPart({ label, text, of }: { label: string; text: string; of?: str
   );
 }
 
-function Records({ records }: { records: DnsRecord[] }) {
+export function Records({ records }: { records: DnsRecord[] }) {
   return records.map(({ type, name, value }) => (
     <dl
       key={value}

@@ -2,6 +2,7 @@
 
 import { Plus } from "lucide-react";
 import { removeDomainAction } from "@/app/actions/domains";
+import { DomainCertificate } from "@/components/cdn/certificates/name-status";
 import { RowActions } from "@/components/cdn/row-actions";
 import { Badge } from "@/components/ui/badge";
 import { CopyText } from "@/components/ui/code";
@@ -82,6 +83,7 @@ export function DomainsTable(props: DomainsProps) {
             <Target domain={domain} />
             {domain.proof && <DomainProof domain={domain} proof={domain.proof} />}
             {domain.checksDns && <DomainDns domain={domain} atOnce={newest.includes(domain)} />}
+            <DomainCertificate domain={domain} />
           </Td>
           <Td wide numeric className="pt-3.5 text-muted">
             <RelativeTime at={domain.createdAt} />
