@@ -7,11 +7,13 @@
  * A heading of several words needs them all. A GET that is not listed needs `team:read`, and a route for
  * providers refuses every member.
  */
+import { pathRule } from "../support/firewall";
+
 const RULE = { route: { name: "Walk", route: { src: "/a", dest: "/b" } } };
 const REDIRECT = { redirect: { source: "/a", destination: "/b" } };
 const VARIABLES = { variables: [{ key: "WALK", value: "1", target: ["preview"] }] };
 const DOMAIN = { name: "walk.example.test" };
-const FIREWALL_CHANGE = { action: "ip.insert", value: { ip: "203.0.113.7" } };
+const FIREWALL_CHANGE = { action: "rules.insert", value: pathRule("Walk", "/firewall") };
 const PREVIEW = { target: "preview" };
 const deploy = (environment) => (known) => ({ environment, originUrl: known.originUrl });
 

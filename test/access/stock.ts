@@ -38,6 +38,7 @@ import { connectProject } from "@/lib/control/marketplace/resources/connections"
 import { openProvider } from "@/lib/control/marketplace/sso/open-provider";
 import { offerResources } from "@/lib/control/marketplace/transfers/offer-resources";
 import { deploy } from "../support/deploying";
+import { pathRule } from "../support/firewall";
 import { startMailbox } from "../support/mailbox";
 import { invoiceFor } from "../support/marketplace";
 import { cacheClient } from "../support/runtime-cache";
@@ -165,8 +166,7 @@ const CDN = [
     /firewall|blockAddress/i,
     async ({ ctx, project }, { key }) => {
       const [scope, ip] = [{ project: project.id }, "203.0.113.7"];
-      const conditionGroup = [{ conditions: [{ type: "path", op: "eq", value: "/firewall" }] }];
-      const value = { name: "Walk", conditionGroup, action: { mitigate: { action: "log" } } };
+      const value = pathRule("Walk", "/firewall");
       await putFirewall(ctx, { ...scope, firewallEnabled: true });
       await addBypass(ctx, { ...scope, sourceIp: ip });
       const staged = await editFirewall(ctx, { ...scope, action: "rules.insert", value });
