@@ -38,6 +38,7 @@ async function furnishProject(selvedge, origin, rows) {
   const { deployment } = await deploy("production");
   const host = `${"w".repeat(60)}.shop.example.test`;
   await call("POST", `${vercel}/domains`, { name: host });
+  await call("PATCH", `${vercel}/protection-bypass`, { generate: { note: MARKUP } });
   await call(
     "PUT",
     "/v8/certs",

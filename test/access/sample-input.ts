@@ -27,7 +27,7 @@ export function sampleOf(schema, known, name = "") {
         (schema.required ?? []).map((key) => [key, sampleOf(schema.properties[key], known, key)]),
       );
     case "array":
-      return [sampleOf(schema.items ?? {}, known, name)];
+      return schema.items === false ? [] : [sampleOf(schema.items ?? {}, known, name)];
     case "integer":
     case "number":
       return Math.max(1, schema.minimum ?? 1);
