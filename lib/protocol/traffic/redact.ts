@@ -1,7 +1,6 @@
 /** What of a request may be recorded. Nothing that could sign someone in, or single them out, is. */
 import ipaddr from "ipaddr.js";
 import { isAddress } from "../http/addresses";
-import { Client } from "../http/client";
 import { type HeaderMap, headerValue } from "../http/headers";
 import { decodeLeniently } from "../http/url-text";
 import { isCredential, type Parameter } from "./credentials";
@@ -19,11 +18,6 @@ const NESTED_PAIR = /(?<![^=&;?#])([^=&;?#]*)=(?=([^&;?#]*))/g;
 
 /** A shortcut for IPv4, since parsing an address in full would be a fifth of the cost of logging a request. */
 const PLAIN_IPV4 = /^((?:(?:25[0-5]|2[0-4]\d|1\d\d|[1-9]?\d)\.){3})\d{1,3}$/;
-
-/** What counts as one client: an IPv4 address, or the /64 within which an IPv6 host picks its own. A range stays as it is. */
-export function clientOf(address: string): string {
-  return address.includes(":") && !address.includes("/") ? new Client(address).subscriber : address;
-}
 
 /** The /24 or /48 of an address, or of a range within one. */
 export function networkOf(client: string): string {

@@ -1,4 +1,5 @@
 import type { CacheResult, Reason } from "../cache/reasons";
+import { Client } from "../http/client";
 import {
   type ClientCounts,
   type EffectCounts,
@@ -9,7 +10,6 @@ import {
   strongestEffect,
   sumOf,
 } from "./firewall-counts";
-import { clientOf } from "./redact";
 import { TopCounts } from "./top-counts";
 
 /** The upper bounds of the buckets for time to first byte. One more bucket holds the rest. */
@@ -92,6 +92,11 @@ export function latencyPercentile(latency: number[], share: number): number | un
     rank -= count;
   }
   return undefined;
+}
+
+/** What counts as one client: an IPv4 address, or the /64 within which an IPv6 host picks its own. A range stays as it is. */
+function clientOf(address: string): string {
+  return address.includes(":") && !address.includes("/") ? new Client(address).subscriber : address;
 }
 
 function addAll<Key extends string>(

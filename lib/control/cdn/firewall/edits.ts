@@ -20,8 +20,8 @@ import { UNSUPPORTED } from "@/lib/protocol/firewall/unsupported";
 import { LIMITS } from "@/lib/protocol/limits";
 import { applyListChanges } from "@/lib/protocol/staging/apply-list-changes";
 import type { Row } from "@/lib/protocol/staging/diff-list";
+import { requireSeenPlace, seenOrderInput } from "../config/require-seen";
 import { noLongerStaged } from "../config/version-transitions";
-import { requireSeenPlace, seenOrderInput } from "../rules/require-seen";
 
 export const ruleValue = firewallRuleSchema.omit({ id: true });
 export const blockValue = ipBlockSchema.omit({ id: true });

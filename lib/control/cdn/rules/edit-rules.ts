@@ -10,10 +10,15 @@ import { PatternTally } from "@/lib/protocol/pattern/route-patterns";
 import { applyChanges } from "@/lib/protocol/routing/apply-changes";
 import type { DiffRow } from "@/lib/protocol/routing/diff";
 import type { Rule } from "@/lib/protocol/routing/route";
+import {
+  requireSeenPlace,
+  requireSeenRule,
+  seenOrderInput,
+  seenRuleInput,
+} from "../config/require-seen";
 import { noLongerStaged } from "../config/version-transitions";
 import { type RuleChecker, type RuleWarning, ruleChecker, strictInput } from "./check-rules";
 import type { ListedRule } from "./read-rules";
-import { requireSeenPlace, requireSeenRule, seenOrderInput, seenRuleInput } from "./require-seen";
 import { ruleInput } from "./rule-input";
 import { type Staged, stageRules } from "./stage-rules";
 import type { RuleVersion } from "./versions";
