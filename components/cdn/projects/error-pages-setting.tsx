@@ -31,10 +31,10 @@ const USES: Record<ErrorPageKey, [when: string, status: number, code: EdgeErrorC
   508: ["rewrites loop", 508, "INFINITE_LOOP_DETECTED"],
   "4xx": ["any refusal", 404, "NOT_FOUND"],
   400: ["a bad request", 400, "INVALID_REQUEST_PATH"],
-  403: ["The firewall denies a request", 403, "FIREWALL_DENIED"],
+  403: ["the firewall denies it", 403, "FIREWALL_DENIED"],
   404: ["no such file", 404, "NOT_FOUND"],
   405: ["a wrong method", 405, "INVALID_REQUEST_METHOD"],
-  429: ["A rate limit is exceeded", 429, "RATE_LIMITED"],
+  429: ["over a rate limit", 429, "RATE_LIMITED"],
 };
 
 /** The sandbox gives it no scripts and no origin. It inherits the dashboard's content policy, so it loads nothing from other hosts. */

@@ -149,6 +149,14 @@ export function ConditionFields({ form, onChange, rowError }: FieldsProps) {
   );
 }
 
+const FIRST_STATUS = {
+  redirect: "307",
+  set_status: "404",
+  deny: "403",
+  rewrite: "",
+  transform: "",
+};
+
 export function ActionFields({ form, onChange, errorAt }: FieldsProps) {
   const { action } = form;
   const setStatus = ({ target }: { target: { value: string } }) =>
@@ -161,13 +169,14 @@ export function ActionFields({ form, onChange, errorAt }: FieldsProps) {
         onChange={(chosen) =>
           onChange({
             action: chosen,
-            status: { redirect: "307", set_status: "404", rewrite: "", transform: "" }[chosen],
+            status: FIRST_STATUS[chosen],
           })
         }
         choices={[
           { value: "redirect", label: "Redirect" },
           { value: "rewrite", label: "Rewrite" },
           { value: "set_status", label: "Set status" },
+          { value: "deny", label: "Deny" },
           { value: "transform", label: "None" },
         ]}
       />

@@ -37,7 +37,7 @@ export interface RuleForm {
   syntax: Syntax;
   src: string;
   conditions: ConditionRow[];
-  action: RouteType;
+  action: RouteType | "deny";
   dest: string;
   status: string;
   modifications: ModifyRow[];
@@ -92,6 +92,7 @@ export function toForm({
     src,
     dest,
     status,
+    mitigate,
     has = [],
     missing = [],
     headers = {},
@@ -111,7 +112,7 @@ export function toForm({
       ...has.map((one) => conditionRow(one)),
       ...missing.map((one) => conditionRow(one, true)),
     ],
-    action: dest === "" ? "redirect" : routeType(route),
+    action: mitigate ? "deny" : dest === "" ? "redirect" : routeType(route),
     dest: dest ?? "",
     status: String(status ?? ""),
     modifications: [...sets, ...transforms.map((one) => modifyRow(one))],
@@ -178,6 +179,7 @@ export function fromForm(form: RuleForm): { input: RuleValues; paths: Map<number
         action === "transform" || (action === "rewrite" && !form.status)
           ? undefined
           : Number(form.status) || 0,
+      ...(action === "deny" && { mitigate: { action } }),
     },
     { anyCase: true },
   );

@@ -21,7 +21,7 @@ import {
   type RateLimit,
   type SystemBypass,
 } from "./config";
-import { type Groups, RuleMatcher } from "./match-rules";
+import { type Groups, type HeaderMatches, RuleMatcher } from "./match-rules";
 import type { FirewallRequest } from "./request";
 
 /** One project's counts in one region. A `name` stands for a rule, and a `key` for a client. Waits are in milliseconds. */
@@ -46,15 +46,15 @@ export interface Verdict {
 
 /** Where a caller keeps what a request line matches, for as long as the line, the site and the region are the same. */
 export interface LineMatches {
-  serial?: number;
-  groups?: Groups;
+  matched?: { serial: number; groups: Groups };
 }
 
-/** Where a caller keeps what a connection's client, headers and location match. Each is known again by its identity. */
+/** Where a caller keeps what a connection's client, headers and location match. */
 export interface SenderMatches {
   serial?: number;
   byClient?: { of: Client; groups: Groups; blocks: IpBlock[]; bypasses: SystemBypass[] };
-  byHeaders?: { of: HeaderLines; groups: Groups };
+  fields?: HeaderLines;
+  byHeaders?: HeaderMatches;
   byLocation?: { of: object; groups: Groups };
 }
 
@@ -142,6 +142,7 @@ let compiled = 0;
 export class Firewall {
   /** Tells its remembered matches from those of the firewall before it. */
   private readonly serial = ++compiled;
+  private lastLine = { serial: this.serial, groups: [] as Groups };
   private readonly blocks: AddressRanges<IpBlock>;
   private readonly bypasses: AddressRanges<SystemBypass>;
   private readonly matcher: RuleMatcher;
@@ -184,17 +185,17 @@ export class Firewall {
     }
 
     const budget = { steps: maxSteps };
-    if (line.serial !== this.serial || !line.groups) {
-      line.groups = matcher.leftBy("line", request, budget);
-      line.serial = this.serial;
+    if (line.matched?.serial !== this.serial)
+      line.matched = this.shared(matcher.leftByLine(request, budget));
+    if (sender.fields !== head.fields || !sender.byHeaders) {
+      sender.byHeaders = matcher.leftByHeaders(head.fields.text, budget, sender.byHeaders);
+      sender.fields = head.fields;
     }
-    if (sender.byHeaders?.of !== head.lines)
-      sender.byHeaders = { of: head.lines, groups: matcher.leftBy("headers", request, budget) };
-    const location = matcher.reads("location") && request.locate();
+    const location = matcher.readsLocation && request.locate();
     if (location && sender.byLocation?.of !== location)
-      sender.byLocation = { of: location, groups: matcher.leftBy("location", request, budget) };
+      sender.byLocation = { of: location, groups: matcher.leftByLocation(location, budget) };
     const [byHeaders, byLocation] = [sender.byHeaders.groups, sender.byLocation?.groups];
-    let places = matcher.matched(line.groups, byHeaders, byAddress, byLocation);
+    let places = matcher.matched(line.matched.groups, byHeaders, byAddress, byLocation);
     if (places.some((place) => this.rules[place]?.redirect)) {
       const matchedAt = (other: RequestLine) =>
         matcher.matched(this.leftAt(other, request, budget), byHeaders, byAddress, byLocation);
@@ -252,9 +253,17 @@ export class Firewall {
     return matches.length > 0 ? { matches } : NOTHING;
   }
 
+  /** Most lines leave the same groups, and one copy of those stays in the processor's cache. */
+  private shared(groups: Groups): NonNullable<LineMatches["matched"]> {
+    const isSame = this.lastLine.groups.every((word, at) => word === groups[at]);
+    if (!isSame || this.lastLine.groups.length === 0)
+      this.lastLine = { serial: this.serial, groups };
+    return this.lastLine;
+  }
+
   private leftAt(line: RequestLine, request: FirewallRequest, budget: Budget): Groups {
-    const moved = { ...request, head: new RequestHead(line, request.head.lines) };
-    return this.matcher.leftBy("line", moved, budget);
+    const moved = { ...request, head: new RequestHead(line, request.head.fields) };
+    return this.matcher.leftByLine(moved, budget);
   }
 
   /** Whether a rule redirects to the page that was asked for, at once or by way of other rules. It is then skipped. */

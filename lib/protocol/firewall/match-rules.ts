@@ -9,7 +9,15 @@ import type { Client } from "../http/client";
 import { type Budget, BudgetExceeded, matchPattern } from "../pattern/match";
 import { compileConditionPattern, conditionValues } from "./conditions";
 import type { FirewallCondition, FirewallRule } from "./config";
-import { type FirewallRequest, type Part, readerOf, spellPath } from "./request";
+import { HeaderPicker, type Picked } from "./header-picker";
+import {
+  cookieValues,
+  type FirewallRequest,
+  headerValues,
+  LINE_READERS,
+  LOCATION_MEMBERS,
+  spellPath,
+} from "./request";
 
 /** A set of groups, 32 to a number. It is never changed once it has been returned. */
 export type Groups = readonly number[];
@@ -27,12 +35,22 @@ interface Test {
 }
 
 /** The conditions on one thing, such as the path or one header. */
-interface Field {
-  read(request: FirewallRequest): readonly string[];
+interface Field<From> {
+  read(from: From): readonly string[];
   tests: Test[];
   /** Set if a test is a pattern. It starts the field's keys in `judged`. */
   cacheKey: string | undefined;
-  ifAbsent?: Groups;
+  ifAbsent: Groups | undefined;
+}
+
+type Location = ReturnType<FirewallRequest["locate"]>;
+type HeaderField = Field<string[]>;
+
+/** What a request's headers and cookies leave, and each by itself, so that the next request pays only for what differs. */
+export interface HeaderMatches {
+  groups: Groups;
+  present: (Picked<HeaderField> & { groups?: Groups })[];
+  byAbsent: Groups;
 }
 
 /** What the fields with patterns made of recent values, for all projects. Most clients share a few user agents. */
@@ -89,10 +107,24 @@ function isNegated({ op, neg = false }: FirewallCondition): boolean {
   return neg !== (op === "neq" || op === "ninc" || op === "nex");
 }
 
+function fieldIn<From>(
+  fields: Map<string, Field<From>>,
+  name: string,
+  read: Field<From>["read"],
+): Field<From> {
+  const field = fields.get(name) ?? { read, tests: [], cacheKey: undefined, ifAbsent: undefined };
+  fields.set(name, field);
+  return field;
+}
+
+function spend(budget: Budget, steps: number): void {
+  budget.steps -= steps;
+  if (budget.steps < 0) throw new BudgetExceeded();
+}
+
 function holds({ accepts, isNegated, needsAll }: Test, values: string[], budget: Budget): boolean {
   for (const value of values) {
-    budget.steps -= 1 + value.length / CHARACTERS_PER_STEP;
-    if (budget.steps < 0) throw new BudgetExceeded();
+    spend(budget, 1 + Math.floor(value.length / CHARACTERS_PER_STEP));
     if ((accepts(value, budget) !== isNegated) !== needsAll) return !needsAll;
   }
   return values.length === 0 ? isNegated : needsAll;
@@ -102,16 +134,23 @@ function drop(groups: number[], group: number): void {
   groups[group >> 5] = (groups[group >> 5] as number) & ~(1 << group);
 }
 
+function narrow(groups: number[], others: Groups): void {
+  for (let at = 0; at < groups.length; at++)
+    groups[at] = (groups[at] as number) & (others[at] as number);
+}
+
 export class RuleMatcher {
   /** For each group, the place of its rule. */
   private readonly owners: number[] = [];
   private readonly all: Groups;
-  private readonly fields: Record<Part, Field[]> = { line: [], headers: [], location: [] };
+  private readonly lineFields = new Map<string, Field<FirewallRequest>>();
+  private readonly locationFields = new Map<string, Field<Location>>();
+  private readonly headerFields = new Map<string, HeaderField>();
+  private readonly picker = new HeaderPicker<HeaderField>();
   private readonly addressTests: { group: number; isNegated: boolean }[] = [];
   private readonly addresses: AddressRanges<{ range: string; test: object }>;
 
   constructor(rules: readonly FirewallRule[]) {
-    const known = new Map<string, Field>();
     const ranges: { range: string; test: object }[] = [];
     const add = (condition: FirewallCondition, group: number, needsAll: boolean) => {
       const { type, op } = condition;
@@ -121,14 +160,7 @@ export class RuleMatcher {
         for (const range of conditionValues(condition)) ranges.push({ range, test });
         return;
       }
-      const key = condition.key?.toLowerCase() ?? "";
-      let field = known.get(`${type} ${key}`);
-      if (!field) {
-        const [part, read] = readerOf(type, key);
-        field = { read: (request) => read(request, key), tests: [], cacheKey: undefined };
-        known.set(`${type} ${key}`, field);
-        this.fields[part].push(field);
-      }
+      const field = this.fieldOf(type, condition.key?.toLowerCase() ?? "");
       const accepts = comparison(condition);
       field.tests.push({ group, accepts, isNegated: isNegated(condition), needsAll });
       if (op === "re") field.cacheKey ??= `${cachedFields++} `;
@@ -145,19 +177,43 @@ export class RuleMatcher {
     this.all = all;
   }
 
-  reads(part: Part): boolean {
-    return this.fields[part].length > 0;
+  get readsLocation(): boolean {
+    return this.locationFields.size > 0;
   }
 
-  /** The groups that one part of a request leaves possible. Throws `BudgetExceeded`. */
-  leftBy(part: Part, request: FirewallRequest, budget: Budget): Groups {
-    const left = this.all.slice();
-    for (const field of this.fields[part]) {
-      const own = this.leftByField(field, field.read(request), budget);
-      for (let at = 0; at < left.length; at++)
-        left[at] = (left[at] as number) & (own[at] as number);
+  /** Each of these gives the groups that one part of a request leaves possible, or throws `BudgetExceeded`. */
+  leftByLine(request: FirewallRequest, budget: Budget): Groups {
+    return this.leftByAll(this.lineFields.values(), request, budget);
+  }
+
+  leftByLocation(location: Location, budget: Budget): Groups {
+    return this.leftByAll(this.locationFields.values(), location, budget);
+  }
+
+  leftByHeaders(text: string, budget: Budget, last?: HeaderMatches): HeaderMatches {
+    const present: HeaderMatches["present"] = this.picker.pick(text);
+    let hasSameFields = last?.present.length === present.length;
+    let hasSameValues = hasSameFields;
+    for (let at = 0; last && hasSameFields && at < present.length; at++) {
+      hasSameFields = present[at]?.field === last.present[at]?.field;
+      hasSameValues &&= hasSameFields && present[at]?.sent === last.present[at]?.sent;
     }
-    return left;
+    if (last && hasSameValues) return last;
+
+    const absent = () =>
+      [...this.headerFields.values()].filter(
+        (field) => !present.some((one) => one.field === field),
+      );
+    const byAbsent = last && hasSameFields ? last.byAbsent : this.leftByAll(absent(), [], budget);
+    const groups = byAbsent.slice();
+    for (const one of present) {
+      const { field, sent } = one;
+      one.groups =
+        last?.present.find((old) => old.field === field && old.sent === sent)?.groups ??
+        this.leftByField(field, sent.split("\n"), budget);
+      narrow(groups, one.groups);
+    }
+    return { groups, present, byAbsent };
   }
 
   leftByAddress(client: Client): Groups {
@@ -184,7 +240,45 @@ export class RuleMatcher {
     return places;
   }
 
-  private leftByField(field: Field, values: readonly string[], budget: Budget): Groups {
+  private fieldOf(type: Exclude<FirewallCondition["type"], "ip_address">, key: string) {
+    // HTTP/2 has no such line, and an absolute target outranks it.
+    if (type === "header" && key === "host")
+      return fieldIn(this.lineFields, "Host", ({ head }) => [head.line.host]);
+    switch (type) {
+      case "header":
+      case "user_agent":
+      case "cookie": {
+        const [kind, name] =
+          type === "user_agent" ? (["header", "user-agent"] as const) : [type, key];
+        const isKnown = this.headerFields.has(`${kind} ${name}`);
+        const read = kind === "cookie" ? cookieValues : headerValues.bind(null, name);
+        const field = fieldIn(this.headerFields, `${kind} ${name}`, read);
+        if (!isKnown) this.picker.add(kind, name, field);
+        return field;
+      }
+      case "geo_continent":
+      case "geo_country":
+      case "geo_country_region":
+      case "geo_city":
+      case "geo_as_number":
+        return fieldIn(this.locationFields, type, (location) => {
+          const value = location[LOCATION_MEMBERS[type]];
+          return value ? [String(value)] : [];
+        });
+      default:
+        return fieldIn(this.lineFields, `${type} ${key}`, (one) => LINE_READERS[type](one, key));
+    }
+  }
+
+  private leftByAll<From>(fields: Iterable<Field<From>>, from: From, budget: Budget): Groups {
+    const left = this.all.slice();
+    for (const field of fields) narrow(left, this.leftByField(field, from, budget));
+    return left;
+  }
+
+  private leftByField<From>(field: Field<From>, from: From, budget: Budget): Groups {
+    const values = field.read(from);
+    spend(budget, this.all.length);
     if (values.length === 0) {
       field.ifAbsent ??= this.test(field, values, budget);
       return field.ifAbsent;
@@ -200,7 +294,7 @@ export class RuleMatcher {
     return left;
   }
 
-  private test({ tests }: Field, values: readonly string[], budget: Budget): Groups {
+  private test({ tests }: Field<never>, values: readonly string[], budget: Budget): Groups {
     const left = this.all.slice();
     const lower = values.map((value) => value.toLowerCase());
     for (const test of tests) if (!holds(test, lower, budget)) drop(left, test.group);

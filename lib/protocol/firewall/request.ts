@@ -27,9 +27,6 @@ export interface FirewallRequest {
   locate(): Omit<ClientLocation, "headers">;
 }
 
-/** The parts of a request that change apart, so that what each one matches can be remembered apart. */
-export type Part = "line" | "headers" | "location";
-
 /** One spelling of a path, or of a part of one: `%61` is `a`, and `caf%C3%A9` is `café`. */
 export function spellPath(path: string): string {
   return canonicalPath(normaliseEscapes(path));
@@ -49,23 +46,13 @@ function pathReadings(raw: string): string[] {
 }
 
 /** Each line, and all as one, which is how most origins see them. A browser may cut `Cookie` anywhere. */
-function headerValues({ head }: FirewallRequest, name: string): readonly string[] {
-  const lines = head.lines(name);
+export function headerValues(name: string, lines: string[]): string[] {
   if (lines.length < 2) return lines.map(decodeHeader);
-  return [...(name === "cookie" ? [] : lines), head.header(name) ?? ""].map(decodeHeader);
+  return (name === "cookie" ? [lines.join("; ")] : [...lines, lines.join(", ")]).map(decodeHeader);
 }
 
-function cookieValues({ head }: FirewallRequest, name: string): string[] {
-  const values: string[] = [];
-  const header = head.header("cookie");
-  if (!header?.toLowerCase().includes(name)) return values;
-  for (const pair of header.split(";")) {
-    const equals = pair.indexOf("=");
-    if (equals === -1 || pair.slice(0, equals).trim().toLowerCase() !== name) continue;
-    const value = pair.slice(equals + 1).replace(/^\s*"(.*)"\s*$/, "$1");
-    values.push(decodeLeniently(decodeHeader(value.trim())));
-  }
-  return values;
+export function cookieValues(values: string[]): string[] {
+  return values.map((value) => decodeLeniently(decodeHeader(value.replace(/^"(.*)"$/, "$1"))));
 }
 
 function queryValues({ head }: FirewallRequest, name: string): string[] {
@@ -74,35 +61,26 @@ function queryValues({ head }: FirewallRequest, name: string): string[] {
   return parseQuery(query).flatMap((pair) => (pair.name.toLowerCase() === name ? pair.value : []));
 }
 
+/** Gives the values that a condition compares, of which there are none if it is absent. `key` is in lower case. */
 type Reader = (request: FirewallRequest, key: string) => readonly string[];
 
-function located(member: keyof ReturnType<FirewallRequest["locate"]>): [Part, Reader] {
-  return ["location", (request) => [request.locate()[member] ?? []].flat().map(String)];
-}
+/** What a request's line, site and region settle. */
+export const LINE_READERS = {
+  path: ({ head }) => pathReadings(splitTarget(head.line.target).path),
+  raw_path: ({ head }) => [splitTarget(head.line.target).path],
+  query: queryValues,
+  host: ({ head }) => [hostnameOf(head.line.host)],
+  method: ({ head }) => [head.line.method],
+  scheme: ({ head }) => [head.line.scheme],
+  protocol: ({ protocol }) => [protocol],
+  environment: ({ environment }) => [environment],
+  region: ({ regionName }) => [regionName],
+} satisfies Partial<Record<ConditionType, Reader>>;
 
-const READERS: Record<Exclude<ConditionType, "ip_address">, [Part, Reader]> = {
-  path: ["line", ({ head }) => pathReadings(splitTarget(head.line.target).path)],
-  raw_path: ["line", ({ head }) => [splitTarget(head.line.target).path]],
-  query: ["line", queryValues],
-  host: ["line", ({ head }) => [hostnameOf(head.line.host)]],
-  method: ["line", ({ head }) => [head.line.method]],
-  scheme: ["line", ({ head }) => [head.line.scheme]],
-  protocol: ["line", ({ protocol }) => [protocol]],
-  environment: ["line", ({ environment }) => [environment]],
-  region: ["line", ({ regionName }) => [regionName]],
-  header: ["headers", headerValues],
-  user_agent: ["headers", (request) => headerValues(request, "user-agent")],
-  cookie: ["headers", cookieValues],
-  geo_continent: located("continent"),
-  geo_country: located("country"),
-  geo_country_region: located("countryRegion"),
-  geo_city: located("city"),
-  geo_as_number: located("asNumber"),
-};
-
-/** Where a condition looks, and how to read its values, of which there are none if it is absent. `key` is in lower case. */
-export function readerOf(type: keyof typeof READERS, key: string): [Part, Reader] {
-  // HTTP/2 has no such line, and an absolute target outranks it.
-  if (type === "header" && key === "host") return ["line", ({ head }) => [head.line.host]];
-  return READERS[type];
-}
+export const LOCATION_MEMBERS = {
+  geo_continent: "continent",
+  geo_country: "country",
+  geo_country_region: "countryRegion",
+  geo_city: "city",
+  geo_as_number: "asNumber",
+} as const satisfies Partial<Record<ConditionType, keyof ClientLocation>>;

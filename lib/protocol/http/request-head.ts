@@ -13,14 +13,43 @@ export interface RequestLine {
   target: string;
 }
 
-/** Gives the value of each header line that has a name, which must be in lower case. */
-export type HeaderLines = (name: string) => readonly string[];
+/** A part of a text without the spaces round it. `trim` would take a byte of UTF-8 for a no-break space. */
+export function trimmedSlice(text: string, start: number, end: number): string {
+  let [from, to] = [start, end];
+  while (from < to && text.charCodeAt(from) <= 32) from++;
+  while (from < to && text.charCodeAt(to - 1) <= 32) to--;
+  return text.slice(from, to);
+}
+
+export class HeaderLines {
+  private lower: string | undefined = undefined;
+
+  /** Each line of `text` has a CRLF before it. */
+  constructor(readonly text: string) {}
+
+  /** The value of each line that has a name, which must be in lower case. */
+  named(name: string): string[] {
+    const { text } = this;
+    this.lower ??= text.toLowerCase();
+    const values: string[] = [];
+    const start = `\r\n${name}:`;
+    for (let at = this.lower.indexOf(start); at !== -1; at = this.lower.indexOf(start, at + 1)) {
+      const next = text.indexOf("\r", at + 1);
+      values.push(trimmedSlice(text, at + start.length, next === -1 ? text.length : next));
+    }
+    return values;
+  }
+}
 
 export class RequestHead {
   constructor(
     readonly line: RequestLine,
-    readonly lines: HeaderLines,
+    readonly fields: HeaderLines,
   ) {}
+
+  lines(name: string): string[] {
+    return this.fields.named(name);
+  }
 
   /** All lines of a field as one value. */
   header(name: string): string | undefined {
@@ -36,36 +65,14 @@ export class RequestHead {
 
 /** Reads names and values in turn, as Node.js keeps them. Its `headers` would drop a second `User-Agent`. */
 export function rawLines(raw: readonly string[]): HeaderLines {
-  return (name) => {
-    const values: string[] = [];
-    for (let at = 0; at < raw.length; at += 2) {
-      const own = raw[at] as string;
-      if (own.length === name.length && own.toLowerCase() === name)
-        values.push(raw[at + 1] as string);
-    }
-    return values;
-  };
-}
-
-/** Reads lines that each have a CRLF before them. */
-export function textLines(text: string): HeaderLines {
-  let lower: string | undefined;
-  return (name) => {
-    lower ??= text.toLowerCase();
-    const values: string[] = [];
-    const start = `\r\n${name}:`;
-    for (let at = lower.indexOf(start); at !== -1; at = lower.indexOf(start, at + 1)) {
-      const next = text.indexOf("\r", at + 1);
-      let [from, to] = [at + start.length, next === -1 ? text.length : next];
-      // `trim` would take a byte of UTF-8 for a no-break space.
-      while (from < to && text.charCodeAt(from) <= 32) from++;
-      while (from < to && text.charCodeAt(to - 1) <= 32) to--;
-      values.push(text.slice(from, to));
-    }
-    return values;
-  };
+  let text = "";
+  for (let at = 0; at < raw.length; at += 2) text += `\r\n${raw[at]}:${raw[at + 1]}`;
+  return new HeaderLines(text);
 }
 
 export function mapLines(headers: HeaderMap): HeaderLines {
-  return (name) => (Object.hasOwn(headers, name) ? [headers[name] ?? []].flat() : []);
+  const pairs = Object.entries(headers).flatMap(([name, lines = []]) =>
+    [lines].flat().flatMap((line) => [name, line]),
+  );
+  return rawLines(pairs);
 }

@@ -20,6 +20,8 @@ export interface CompiledRoute extends Flow {
   vocabulary: Vocabulary;
   dest?: Template;
   status?: number;
+  /** It outranks the action of any earlier rule. */
+  denies: boolean;
   /** The captures that a rewrite adds to its query. */
   queryNames: string[];
   edits: CompiledEdit[];
@@ -124,6 +126,7 @@ export function compileStoredRoute(
     vocabulary,
     dest,
     status: route.status,
+    denies: route.mitigate !== undefined,
     queryNames: dest && type === "rewrite" && vocabulary.colons ? namesForQuery(dest, named) : [],
     edits,
     cacheable: route.respectOriginCacheControl !== false && !edits.some(turnsCachingOff),

@@ -48,7 +48,7 @@ export function describeActions(route: Route): string[] {
   const primary = {
     redirect: [`redirect ${status} to ${dest}`],
     rewrite: [`rewrite to ${dest}${status ? ` with status ${status}` : ""}`],
-    set_status: [`answer with ${status}`],
+    set_status: [route.mitigate ? "deny" : `answer with ${status}`],
     transform: [],
   }[routeType(route)];
   const sets = Object.entries(headers).map(

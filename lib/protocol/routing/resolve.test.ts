@@ -316,3 +316,16 @@ test("the indexed matcher agrees with a plain one that tries every rule from the
   );
   expect(kinds).toEqual(new Set(["proxy", "redirect", "status"]));
 });
+
+test("a rule that denies outranks an earlier rule's action, and the tester says so", () => {
+  const denial = { src: "/admin", status: 403, mitigate: { action: "deny" } };
+  const routes = [
+    { src: "/(.*)", dest: "https://api.test/$1" },
+    denial,
+    { src: "/(.*)", status: 410 },
+  ];
+  expect([where(routes, "/%61dmin"), where(routes, "/a")]).toEqual(["403", "https://api.test/a"]);
+  const steps = [];
+  run(rulesOf(routes), { target: "/admin" }, { steps });
+  expect(steps.map(({ note }) => note)).toContain("Denies the request, with 403.");
+});

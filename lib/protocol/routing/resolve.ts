@@ -122,13 +122,14 @@ class Resolver {
     return this.steps ? list.all : list.candidates(view.lowerPath);
   }
 
-  /** Every rule sees the original request. The first primary action wins, and all other effects add up. */
+  /** Every rule sees the original request. The first primary action wins unless a later rule denies, and all other effects add up. */
   private applyRules(): void {
     let decided = false;
     for (const listed of this.candidates(this.table.rules, this.original)) {
       const bindings = this.match(listed, this.original, "rules");
       if (!bindings || listed.route.type === "transform") continue;
-      if (decided) this.note(`Its action is skipped, since "${this.decidedBy?.name}" came first.`);
+      if (decided && !listed.route.denies)
+        this.note(`Its action is skipped, since "${this.decidedBy?.name}" came first.`);
       else decided = this.act(listed, bindings, "rules");
     }
   }
@@ -192,7 +193,7 @@ class Resolver {
     const { status = 200 } = route;
     if (!route.dest) {
       this.outcome = { status };
-      this.note(`Answers with ${status}.`);
+      this.note(route.denies ? "Denies the request, with 403." : `Answers with ${status}.`);
       return true;
     }
 

@@ -61,6 +61,15 @@ export const routeSchema = z.object({
   env,
   caseSensitive: z.boolean().optional(),
   respectOriginCacheControl: z.boolean().optional(),
+  /** It is stored with the status 403, which is all that an earlier release reads. */
+  mitigate: z
+    .object({
+      action: z.literal(
+        "deny",
+        'Selvedge serves no challenge. It enforces only "deny", and this route would be left open.',
+      ),
+    })
+    .optional(),
 });
 export type Route = z.infer<typeof routeSchema>;
 

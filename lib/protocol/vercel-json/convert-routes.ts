@@ -76,7 +76,7 @@ function convertPhases({ routes = [] }: Config, convert: Convert, mark: Mark, wa
     } else if (mitigate) {
       const { has, missing, methods, caseSensitive } = route;
       const denial = { src, has, missing, methods, caseSensitive, status: 403 };
-      denials.push(...convert(path, { routes: [denial] }));
+      denials.push(...convert(path, { routes: [denial] }).map((one) => ({ ...one, mitigate })));
     } else if (phase && !namesService(path, route, warn)) {
       phase.push(...mark(path, src ?? "", convert(path, { routes: [route] })));
     }

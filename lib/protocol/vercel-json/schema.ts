@@ -40,14 +40,7 @@ const rawRouteSchema = z.strictObject({
   destination: destination.optional(),
   statusCode: status,
   ...flowSchema.omit({ toFunction: true }).shape,
-  mitigate: z
-    .object({
-      action: z.literal(
-        "deny",
-        'Selvedge enforces only "deny", and this route would be left open.',
-      ),
-    })
-    .nullish(),
+  mitigate: routeSchema.shape.mitigate.nullable(),
 });
 
 /** The objects are strict so that other keys can be found and named. They are not refused. */

@@ -116,6 +116,7 @@ export function readRouteFlags(invocation: Invocation): (base: Route) => Route {
       src: invocation.text("src") ?? base.src,
       dest,
       status,
+      mitigate: action ? undefined : base.mitigate,
       has: joined("clearConditions", base.has, has),
       missing: joined("clearConditions", base.missing, missing),
       headers: invocation.flag("clearTransforms") ? undefined : base.headers,

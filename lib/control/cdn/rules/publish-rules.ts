@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { lockProject, projectInput, requireProject } from "@/lib/control/accounts/teams/access";
 import { commitChanges, type Live } from "@/lib/control/base/changes/commit-changes";
+import { requireGuard } from "@/lib/control/base/changes/require-guard";
 import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
 import type { Review } from "@/lib/protocol/staging/review";
@@ -54,6 +55,9 @@ export async function changeVersion(
     const row = await applyAction(RULE_STORE, scope, input, target, ({ id }) => ({ id }));
     const live = action === "discard" ? undefined : row.rules;
     const staged = stagedConfig((await currentVersions(tx, projectId)).staged);
+    // An older edge would let an earlier rule outrank it.
+    if (live?.some(({ enabled, route }) => enabled && route.mitigate))
+      await requireGuard(tx, ctx, "firewall");
     await append({ kind: "rules", rules: { projectId, live, staged } });
     return { version: toVersion(ctx.settings, row) };
   });

@@ -27,7 +27,6 @@ export const ruleInput = z.object(
       check: deploymentsOnly,
       continue: deploymentsOnly,
       locale: unsupported,
-      mitigate: unsupported,
       methods: deploymentsOnly,
     }),
   },
@@ -39,6 +38,11 @@ function checkRunnable({ route, srcSyntax }: Rule, tally: PatternTally): void {
   const compiled = compileRoute(route, srcSyntax);
   tally.add(compiled);
   const { edits, type, cacheable } = compiled;
+  if (route.mitigate && (route.dest || route.status !== 403))
+    throw new RouteError(
+      "mitigate",
+      "A rule that denies takes no destination and no other status.",
+    );
   if (type === "set_status" && REDIRECT_STATUSES.includes(route.status ?? 0))
     throw new RouteError("dest", "Enter where to redirect to.");
   if (route.dest === "") throw new RouteError("dest", "Enter a destination.");
@@ -75,7 +79,10 @@ export function toRule(
   stored?: Rule,
   tally = new PatternTally(),
 ): Rule {
-  const { name, description, enabled, route } = input;
+  const { name, description, enabled } = input;
+  const route = input.route.mitigate
+    ? { ...input.route, status: input.route.status ?? 403 }
+    : input.route;
   const srcSyntax =
     input.srcSyntax ??
     (stored?.route.src === route.src ? stored.srcSyntax : inferSyntax(route.src));

@@ -128,6 +128,13 @@ test("concurrent edits are all kept, and nobody overwrites or publishes what the
   expect((await call(getRules)).routes).toHaveLength(6);
 });
 
+test("a rule that denies is stored with the status that an earlier release would give", async () => {
+  const { call } = await withRules();
+  const route = { src: "/admin", mitigate: { action: "deny" } };
+  const added = await call(addRule, { route: { name: "shut", route } });
+  expect(added.route.route).toEqual({ ...route, status: 403 });
+});
+
 test("a bad rule is refused at its field, and stages nothing of its batch", async () => {
   const { call } = await withRules();
   const good = { name: "good", route: { src: "/a", status: 404 } };
@@ -138,7 +145,8 @@ test("a bad rule is refused at its field, and stages nothing of its batch", asyn
     [{ src: "/a" }, "actions"],
     [{ src: "/a", status: 404, continue: true }, "continue"],
     [{ src: "/a", status: 404, locale: {} }, "locale"],
-    [{ src: "/a", mitigate: { action: "deny" } }, "mitigate"],
+    [{ src: "/a", mitigate: { action: "challenge" } }, "mitigate.action"],
+    [{ src: "/a", dest: "/b", mitigate: { action: "deny" } }, "mitigate"],
   ]) {
     await expect(call(putRules, { routes: [good, { name: "bad", route }] })).rejects.toMatchObject({
       details: { fields: { [`routes.1.route.${field}`]: expect.any(String) } },

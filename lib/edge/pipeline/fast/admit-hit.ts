@@ -2,7 +2,7 @@
 
 import { clientAddress } from "@/lib/protocol/http/addresses";
 import { Client } from "@/lib/protocol/http/client";
-import { RequestHead, textLines } from "@/lib/protocol/http/request-head";
+import { HeaderLines, RequestHead } from "@/lib/protocol/http/request-head";
 import { LOCATION_HEADERS } from "@/lib/protocol/regions/regions";
 import { type Admission, type AdmissionRequest, handOver } from "../../model/admission";
 import { type LocationSources, locateClient } from "../../model/client-location";
@@ -22,8 +22,8 @@ function readSender(
 ): Sender {
   const { sender: last, isTrusted } = connection;
   const peer = last?.peer ?? connection.remoteAddress ?? "";
-  const lines = textLines(fields.text);
-  const hops = isTrusted ? lines("x-forwarded-for").join() : undefined;
+  const lines = new HeaderLines(fields.text);
+  const hops = isTrusted ? lines.named("x-forwarded-for").join() : undefined;
   const client =
     last && last.hops === hops
       ? last.client
@@ -31,8 +31,10 @@ function readSender(
 
   const lookUp = () => {
     const headers: Record<string, string> = {};
-    for (const name of isTrusted ? LOCATION_HEADERS : [])
-      if (lines(name).length > 0) headers[name] = lines(name).join(", ");
+    for (const name of isTrusted ? LOCATION_HEADERS : []) {
+      const values = lines.named(name);
+      if (values.length > 0) headers[name] = values.join(", ");
+    }
     const message = { method: "GET", headers, socket: connection };
     return locateClient(edge, { message, id: "", regionName, peer, beganAt: 0 }, client.address);
   };
@@ -54,9 +56,10 @@ export function admitHit(
   admit: Admitter,
   connection: Connection,
   fields: Fields,
-  { site, region, line, lineMatches }: Pick<Memo, "site" | "region" | "line" | "lineMatches">,
+  memo: Pick<Memo, "site" | "region" | "line" | "matched">,
   state: LogState,
 ): Admission | undefined {
+  const { site, region, line } = memo;
   if (connection.sender?.fields !== fields)
     connection.sender = readSender(edge, connection, fields, region.name);
   const { client, lines, locate, matches } = connection.sender;
@@ -71,7 +74,7 @@ export function admitHit(
     state,
     isOwn: false,
     isRewritten: false,
-    lineMatches,
+    lineMatches: memo,
     senderMatches: matches,
   });
   if (!admission?.answer) return admission;

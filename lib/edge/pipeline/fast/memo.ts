@@ -37,7 +37,7 @@ export interface Reading {
 }
 
 /** A hit, as the long way answered it, and what must still hold for the same answer to be right. */
-export interface Memo {
+export interface Memo extends LineMatches {
   reading: Reading | undefined;
   read: string;
   region: Region;
@@ -55,7 +55,6 @@ export interface Memo {
   needsDate: boolean;
   site: Site;
   line: RequestLine;
-  lineMatches?: LineMatches;
   log: ProjectLog;
   /** The rest of what the request log says of it. `head` is set if it is not the entry's own. */
   facts: {
@@ -184,7 +183,7 @@ export function makeMemo(
     site: request.askedSite,
     log,
     line: { method, scheme, host, target },
-    lineMatches: request.askedSite.gate && {},
+    matched: undefined,
     facts: {
       routed: { site, destination, decidedBy, matchedRules },
       reason: outcome.reason,
