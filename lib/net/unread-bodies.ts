@@ -7,10 +7,12 @@
 import { type IncomingMessage, type Server, type ServerResponse, STATUS_CODES } from "node:http";
 import type { Socket } from "node:net";
 import { errorCode } from "@/lib/protocol/errors";
-import { dropReads, interceptClose } from "./node-internals";
+import { closeAfter, dropReads, interceptClose } from "./node-internals";
 
 /** More than the largest upload, so that a client which sends all before it reads learns why that was refused. */
 const DISCARD_LIMITS = { bytes: 256 * 1024 * 1024, ms: 30_000 };
+/** How long the client of a refused body has to read the answer, before its connection is cut. */
+const REFUSED_MS = 2000;
 const CHECK_MS = 50;
 
 /** The statuses that Node.js gives for a request that it cannot read. Any other is 400. */
@@ -43,6 +45,23 @@ export function linger(socket: Socket, limits = DISCARD_LIMITS): void {
   bound(socket, limits, () => false);
 }
 
+const refused = new WeakSet<IncomingMessage>();
+
+/** For a request that has no right to send a body. Nothing more of it is read, and the connection ends. HTTP/2 ends the stream by itself. */
+export function refuseBody(request: IncomingMessage, response: ServerResponse): void {
+  if (request.httpVersionMajor !== 1) return;
+  refused.add(request);
+  closeAfter(response);
+}
+
+/** Closing with bytes unread would reset the connection at once. Left unread, they hold the client up instead. */
+function stopReading(socket: Socket): void {
+  socket.end().on("resume", () => socket.pause());
+  socket.pause();
+  const timer = setTimeout(() => socket.destroy(), REFUSED_MS).unref();
+  socket.once("close", () => clearTimeout(timer));
+}
+
 /** Call as an HTTP/1.1 request begins. */
 export function discardUnreadBody(
   request: IncomingMessage,
@@ -50,13 +69,15 @@ export function discardUnreadBody(
   limits = DISCARD_LIMITS,
 ): void {
   const { socket } = request;
-  const undo = interceptClose(socket, (asUsual) =>
-    request.complete ? asUsual() : linger(socket, limits),
-  );
+  const undo = interceptClose(socket, (asUsual) => {
+    if (request.complete) asUsual();
+    else if (refused.has(request)) stopReading(socket);
+    else linger(socket, limits);
+  });
   response.once("finish", () => {
     // An idle connection should not keep its last request in memory.
     undo();
-    if (request.complete) return;
+    if (request.complete || refused.has(request)) return;
     discardRest(request, socket);
     bound(socket, limits, () => request.complete);
   });

@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { openFileStores } from "@/lib/net/file-store";
+import { firewallRule, rateLimit, when } from "@/test/support/firewall";
 import { FUZZ_SCALE, runs } from "@/test/support/fuzz";
 import { temporaryFolder } from "@/test/support/temporary-folder";
 import { ask, RULE_SETS, startFastSite } from "../support/fast-site";
@@ -21,6 +22,36 @@ function comparable(text) {
   });
 }
 
+/** None stops `/last`, which marks the end of an answer. */
+const PAGES = when("path", "inc", ["/a", "/b"]);
+const FIREWALLS = [
+  {},
+  {
+    rules: [
+      firewallRule("log", when("cookie", "ex", undefined, { key: "beta" })),
+      firewallRule("deny", PAGES, when("user_agent", "re", "^tw[o0]")),
+      firewallRule("deny", PAGES, when("cookie", "eq", "0", { key: "beta" })),
+      firewallRule("deny", PAGES, when("ip_address", "eq", "203.0.113.0/24")),
+      firewallRule("deny", when("query", "gt", 0, { key: "x" }), when("geo_country", "eq", "US")),
+      firewallRule(
+        { action: "redirect", redirect: { location: "/b" } },
+        PAGES,
+        when("region", "eq", "fra1"),
+      ),
+    ],
+  },
+  {
+    rules: [
+      firewallRule("bypass", when("header", "ex", undefined, { key: "x-team" })),
+      firewallRule(rateLimit(14, { window: 10, algo: "token_bucket" }), PAGES),
+      firewallRule(
+        rateLimit(9, { window: 10, keys: ["header:user-agent"] }),
+        when("path", "eq", "/a"),
+      ),
+    ],
+  },
+];
+
 const plainRequest = fc
   .tuple(
     fc.constantFrom("/a", "/a", "/a", "/a", "/b", "/b", "/b", "/a?x=1", "/private"),
@@ -34,6 +65,7 @@ const plainRequest = fc
       { Cookie: "x=2;beta=0" },
       { Cookie: "__prerender_bypass=1" },
       { "X-Team": "a" },
+      { "X-Forwarded-For": "203.0.113.9" },
       { "X-Selvedge-Region": "fra1" },
       { "If-None-Match": '"a"' },
       { "Cache-Control": "max-age=5" },
@@ -85,13 +117,15 @@ const step = fc.oneof(
   fc.record({ deleted: fc.constantFrom("a", "b", "other") }),
   fc.record({ seconds: fc.constantFrom(1, 7, 61) }),
   fc.record({ rules: fc.constantFrom(...RULE_SETS) }),
+  fc.record({ firewall: fc.constantFrom(...FIREWALLS) }),
 );
 
 /** Carries out a step, and returns what came back. */
-async function take(site, { batch, odd, cuts, deleted, seconds, rules }) {
+async function take(site, { batch, odd, cuts, deleted, seconds, rules, firewall }) {
   if (deleted) site.delete(deleted);
   if (seconds) site.advance(seconds);
   if (rules) site.setRules(rules);
+  if (firewall) await site.setFirewall(firewall);
   if (!site.wire || site.wire.socket.destroyed) site.wire = await openWire(site.port);
   const { wire } = site;
   let text = "";
@@ -113,8 +147,12 @@ test.each(["vercel", "standard"])(
   "with split, pipelined and malformed requests, both paths give the same answers in the %s profile",
   { tags: "full", timeout: FUZZ_SCALE * 72_000 },
   async (cacheProfile) => {
-    const fast = await startFastSite({ cacheProfile });
-    const plain = await startFastSite({ cacheProfile, fastPath: false });
+    const options = {
+      cacheProfile,
+      trustedProxies: cacheProfile === "vercel" ? ["127.0.0.1"] : [],
+    };
+    const fast = await startFastSite(options);
+    const plain = await startFastSite({ ...options, fastPath: false });
     const { seed, numRuns } = runs(120);
     for (const one of fc.sample(step, { seed, numRuns }))
       expect(await take(fast, one), JSON.stringify(one)).toBe(await take(plain, one));
@@ -160,7 +198,7 @@ test("a static file is repeated just as the long way serves it, until it is purg
   expect(await answers(true)).toBe(await answers(false));
 });
 
-test("a repeated hit is logged just as one that goes the long way", async () => {
+test("a repeated hit is logged and counted just as one that goes the long way", async () => {
   const personal = [
     request("/a?token=1", { "X-Forwarded-For": "203.0.113.9", "X-Empty": "", Cookie: " a=1 \t" }),
     request("/a?token=1", { "X-Forwarded-For": "198.51.100.1", "User-Agent": "\tone  two " }),
@@ -170,12 +208,16 @@ test("a repeated hit is logged just as one that goes the long way", async () => 
   async function logged(fastPath) {
     const site = await startFastSite({ fastPath, trustedProxies: ["127.0.0.1"] });
     site.setRules([...RULE_SETS[1], ...RULE_SETS[2]]);
+    await site.setFirewall({ rules: [FIREWALLS[1].rules[0], ...FIREWALLS[1].rules.slice(3, 5)] });
     const wire = await openWire(site.port);
     for (const one of requests) for (let time = 0; time < 3; time++) await ask(wire, one);
     expect(site.edge.fastHits() > 90).toBe(fastPath);
     site.edge.receive({ type: "query", id: 1, kind: "report-traffic", question: {} });
-    const [{ requests: log }] = site.sent.find(({ kind }) => kind === "traffic").request.logs;
-    return JSON.parse(JSON.stringify(log)).map(({ id, atMs, phases, ...facts }) => facts);
+    const { logs, slices } = site.sent.find(({ kind }) => kind === "traffic").request;
+    const log = JSON.parse(JSON.stringify(logs[0].requests));
+    const { actions, matches } = slices.find(({ counts }) => counts.firewall).counts.firewall;
+    const counted = [actions, Object.fromEntries(matches)];
+    return [counted, log.map(({ id, atMs, phases, ...facts }) => facts)];
   }
   expect(await logged(true)).toEqual(await logged(false));
 });

@@ -1,6 +1,8 @@
+import { firewallChange } from "./firewall";
 import { page } from "./origin";
 import { rulesOf } from "./rules";
 import { PROJECT, startSite } from "./site";
+import { temporaryFolder } from "./temporary-folder";
 import { request } from "./wire";
 
 /** It is never cached, so it also shows that a connection gets fast hits again after a miss. */
@@ -15,7 +17,8 @@ export const RULE_SETS = [
 ];
 
 export async function startFastSite(options = {}) {
-  const site = await startSite(options);
+  const { dataFolder = temporaryFolder() } = options;
+  const site = await startSite({ ...options, dataFolder });
   const reply = (name, headers) => (seen) =>
     page(`${name} ${site.origin.count(`/${name}`)} ${seen.headers.rsc}`, [name], headers);
   site.origin.reply("/a", reply("a", { etag: '"a"', link: ["<x>", "<y>"], "x-name": "caf\xe9" }));
@@ -24,7 +27,9 @@ export async function startFastSite(options = {}) {
   site.origin.reply("/last", { body: "THE END" });
   const setRules = (routes) =>
     site.change({ kind: "rules", rules: { projectId: PROJECT.id, live: rulesOf(routes) } });
-  return { ...site, setRules };
+  const setFirewall = async (config, projectId = PROJECT.id) =>
+    site.change(await firewallChange(dataFolder, projectId, config));
+  return { ...site, setRules, setFirewall };
 }
 
 /** Sends text and then a request that marks the end, and returns all the responses. */

@@ -1,13 +1,22 @@
 import { openFileStores } from "@/lib/net/file-store";
 import { firewallRuleSchema, ipBlockSchema, liveFirewall } from "@/lib/protocol/firewall/config";
 
-/** The change that gives a project this firewall, once its file is in the edge's data folder. Ids and names may be left out. */
-export async function firewallChange(
-  dataFolder,
-  projectId,
-  { rules = [], ips = [], bypasses = [] },
-) {
-  const live = liveFirewall(
+/** A rule with one group of conditions. `mitigate` may be an action's name. */
+export function firewallRule(mitigate, ...conditions) {
+  const action = { mitigate: typeof mitigate === "string" ? { action: mitigate } : mitigate };
+  return { conditionGroup: [{ conditions }], action };
+}
+
+export const when = (type, op, value = undefined, more = {}) => ({ type, op, value, ...more });
+export const ALWAYS = when("path", "pre", "/");
+
+export function rateLimit(limit, more = {}, actionDuration = undefined) {
+  return { action: "rate_limit", rateLimit: { window: 60, limit, ...more }, actionDuration };
+}
+
+/** What an edge would run. Ids and names may be left out. */
+export function liveFirewallOf({ rules = [], ips = [], bypasses = [] }) {
+  return liveFirewall(
     {
       firewallEnabled: true,
       rules: rules.map((rule, index) =>
@@ -17,6 +26,11 @@ export async function firewallChange(
     },
     bypasses,
   );
+}
+
+/** The change that gives a project this firewall, once its file is in the edge's data folder. */
+export async function firewallChange(dataFolder, projectId, config) {
+  const live = liveFirewallOf(config);
   const store = openFileStores(dataFolder).redirectTables;
   const firewall = live ? await store.put([Buffer.from(JSON.stringify(live))]) : null;
   return { kind: "rules", rules: { projectId, firewall } };

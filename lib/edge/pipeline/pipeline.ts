@@ -9,11 +9,12 @@ import { type IncomingMessage, type Server, type ServerResponse, STATUS_CODES } 
 import { Readable } from "node:stream";
 import { stopParsing } from "@/lib/net/node-internals";
 import { closeWithConnection } from "@/lib/net/queued-response";
-import { discardUnreadBody } from "@/lib/net/unread-bodies";
+import { discardUnreadBody, refuseBody } from "@/lib/net/unread-bodies";
 import { APP_PATH, EDGE_HEALTH_PATH } from "@/lib/protocol/api/apps";
 import type { Outcome } from "@/lib/protocol/cache/cache-status";
 import { visitorHeaders } from "@/lib/protocol/cache/response-policy";
 import { headerTokens } from "@/lib/protocol/http/headers";
+import { isStopped } from "@/lib/protocol/traffic/firewall-counts";
 import type { CacheRequest } from "../cache/region";
 import { type Output, ownReply, type Reply, type Sent } from "../cache/reply";
 import { serveProxied } from "../cache/serve-cached";
@@ -71,6 +72,12 @@ async function turnAway(edge: Edge, request: FoundSite, answer: Answer): Promise
   return filterHead(edge, request, head, { result: "BYPASS", reason }, body);
 }
 
+/** Answers `Expect: 100-continue`. Node.js has refused any other expectation. */
+function inviteBody(message: IncomingMessage, response: ServerResponse): void {
+  if (message.headers.expect && message.httpVersion !== "1.0" && !response.destroyed)
+    response.writeContinue();
+}
+
 export class Pipeline {
   readonly fast: FastPath | undefined;
 
@@ -92,6 +99,9 @@ export class Pipeline {
       if (hasBody(message)) discardUnreadBody(message, response);
       this.handleRequest(message, response);
     });
+
+    // Node.js would invite the body at once, even one that the firewall is about to refuse.
+    server.on("checkContinue", (message, response) => server.emit("request", message, response));
 
     for (const event of ["upgrade", "connect"] as const) {
       server.on(event, (message, socket, unparsed) =>
@@ -131,9 +141,13 @@ export class Pipeline {
       if (serveChallenge(edge.follower, message, response)) return;
       // Other nodes and apps call these paths on any host.
       if (url === SHIELD_PATH) return await serveShield(edge, request, response, cancellation);
-      if (url?.startsWith(APP_PATH)) return await serveApp(edge, request, response);
+      if (url?.startsWith(APP_PATH)) {
+        inviteBody(message, response);
+        return await serveApp(edge, request, response);
+      }
       const dashboard = dashboardAsked(edge, message);
       if (dashboard) {
+        inviteBody(message, response);
         const output = await serveDashboard(edge, request, dashboard, cancellation);
         return void send(edge, request, output, response);
       }
@@ -151,6 +165,8 @@ export class Pipeline {
       const admitting = admitMessage(edge, found, handedOver);
       const { answer, matches } = admitting instanceof Promise ? await admitting : admitting;
       found.firewall = matches;
+      if (!matches || !isStopped(found)) inviteBody(message, response);
+      else if (hasBody(message)) refuseBody(message, response);
       if (answer) {
         sent = send(edge, found, await turnAway(edge, found, answer), response);
         return;

@@ -46,6 +46,7 @@ export async function startSecureServer(
     },
     (request, response) => pipeline.handleRequest(...asHttp1(request, response)),
   );
+  h2.on("checkContinue", (request, response) => h2.emit("request", request, response));
   // A visitor can stop one stream's flow and keep the connection busy.
   h2.on("stream", (stream) => {
     stream.setTimeout(originTimeoutMs);
