@@ -15,6 +15,7 @@ const PARTS: Record<string, (field: throughput.Field) => Promise<void>> = {
   log: throughput.withoutLog,
   purges: throughput.withPurges,
   routing: throughput.withRouting,
+  firewall: throughput.withFirewall,
   purge: purgeTime,
   memory,
   disk,

@@ -1,6 +1,7 @@
 import { setTimeout } from "node:timers/promises";
 import type { Rule } from "selvedge/testing";
-import { judge, race, type Work } from "./load";
+import { FIREWALL } from "./firewall";
+import { judge, milliseconds, race, type Work } from "./load";
 import type { Server } from "./machine";
 import { publishRedirects } from "./publish-redirects";
 import { deleteTag } from "./purging";
@@ -69,6 +70,25 @@ export async function withRouting({ origin, edge }: Field): Promise<void> {
   const [loaded, plain] = await race(title, SMALL, [routed, edge]);
   judge("Against none", loaded.perSecond / plain.perSecond, "at least", 0.9);
   await routed.stop();
+}
+
+/** Both edges are new, so that they have the same past. */
+export async function withFirewall({ origin }: Field): Promise<void> {
+  const walled = await startEdge("With a firewall", origin);
+  const open = await startEdge("With none", origin);
+  const { api, request, projectId } = walled.selvedge;
+  await request("/1k/small/0");
+  const path = `/v1/security/firewall/config?projectId=${projectId}`;
+  const { status, text } = await api("PUT", path, FIREWALL);
+  if (status !== 200) throw new Error(`The firewall was not published. ${text}`);
+  const firstMs = await milliseconds(() => request("/1k/small/0"));
+  if ((await request("/internal-0/")).status !== 403) throw new Error("No firewall is live.");
+
+  const title = "1 kB hits with 100 firewall rules and 10,000 blocked ranges";
+  const [ours, plain] = await race(title, { ...SMALL, headers: BROWSER }, [walled, open], 2);
+  judge("Against none", ours.perSecond / plain.perSecond, "at least", 0.9);
+  console.log(`  The first request after the publish: ${firstMs.toFixed(0)} ms`);
+  await Promise.all([walled.stop(), open.stop()]);
 }
 
 /** Keeps purging tags that no entry has. */

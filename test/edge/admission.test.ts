@@ -69,7 +69,7 @@ async function fromDisk(site) {
   const visitor = site.connect("plain");
   const ask = async (headers, target = "/a") => (await visitor.ask({ target, headers })).status;
   async function others() {
-    for (let other = 0; other < 24; other++) await ask({}, `/a?other=${other}`);
+    for (let other = 0; other < 60; other++) await ask({}, `/a?other=${other}`);
   }
   for (const _turn of [1, 2, 3]) {
     await others();
@@ -95,7 +95,7 @@ async function fromMemory(site) {
   };
 }
 
-const DISK = { cacheBytes: 100_000, diskCacheBytes: 2 ** 26, regions: ["iad1"], logRate: 0 };
+const DISK = { cacheBytes: 300_000, diskCacheBytes: 2 ** 26, regions: ["iad1"], logRate: 0 };
 
 test.each([
   ["HTTP/1.1, the long way", 200, over("plain"), { fastPath: false }],

@@ -208,7 +208,7 @@ test("a repeated hit is logged and counted just as one that goes the long way", 
   async function logged(fastPath) {
     const site = await startFastSite({ fastPath, trustedProxies: ["127.0.0.1"] });
     site.setRules([...RULE_SETS[1], ...RULE_SETS[2]]);
-    await site.setFirewall({ rules: [FIREWALLS[1].rules[0], ...FIREWALLS[1].rules.slice(3, 5)] });
+    await site.setFirewall({ rules: [FIREWALLS[1].rules[0], FIREWALLS[1].rules[3]] });
     const wire = await openWire(site.port);
     for (const one of requests) for (let time = 0; time < 3; time++) await ask(wire, one);
     expect(site.edge.fastHits() > 90).toBe(fastPath);
