@@ -72,8 +72,8 @@ async function fromDisk(site) {
     for (let other = 0; other < 60; other++) await ask({}, `/a?other=${other}`);
   }
   for (const _turn of [1, 2, 3]) {
-    await others();
     await ask({});
+    await others();
   }
   return async (headers) => {
     await others();

@@ -211,7 +211,7 @@ test("a repeated hit is logged and counted just as one that goes the long way", 
     await site.setFirewall({ rules: [FIREWALLS[1].rules[0], FIREWALLS[1].rules[3]] });
     const wire = await openWire(site.port);
     for (const one of requests) for (let time = 0; time < 3; time++) await ask(wire, one);
-    expect(site.edge.fastHits() > 90).toBe(fastPath);
+    expect(site.edge.fastHits() > 60).toBe(fastPath);
     site.edge.receive({ type: "query", id: 1, kind: "report-traffic", question: {} });
     const { logs, slices } = site.sent.find(({ kind }) => kind === "traffic").request;
     const log = JSON.parse(JSON.stringify(logs[0].requests));

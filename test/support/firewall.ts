@@ -1,5 +1,6 @@
 import { openFileStores } from "@/lib/net/file-store";
 import { firewallRuleSchema, ipBlockSchema, liveFirewall } from "@/lib/protocol/firewall/config";
+import { firewallFile } from "@/lib/protocol/firewall/file";
 
 /** A rule with one group of conditions. `mitigate` may be an action's name. */
 export function firewallRule(mitigate, ...conditions) {
@@ -32,7 +33,7 @@ export function liveFirewallOf({ rules = [], ips = [], bypasses = [] }) {
 export async function firewallChange(dataFolder, projectId, config) {
   const live = liveFirewallOf(config);
   const store = openFileStores(dataFolder).redirectTables;
-  const firewall = live ? await store.put([Buffer.from(JSON.stringify(live))]) : null;
+  const firewall = live ? await store.put([Buffer.from(firewallFile(live))]) : null;
   return { kind: "rules", rules: { projectId, firewall } };
 }
 

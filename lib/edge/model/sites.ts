@@ -4,7 +4,8 @@ import { loadDeploymentTable, projectTable } from "@/lib/net/routing-tables";
 import { type CachePolicy, cachePolicy } from "@/lib/protocol/cache/cache-policy";
 import { assetScope } from "@/lib/protocol/cache/hashed-assets";
 import { type CacheSettings, settingsScope, withDefaults } from "@/lib/protocol/cache/settings";
-import { Firewall } from "@/lib/protocol/firewall/firewall";
+import { readFirewallFile } from "@/lib/protocol/firewall/file";
+import type { Firewall } from "@/lib/protocol/firewall/firewall";
 import { LIMITS } from "@/lib/protocol/limits";
 import type { RedirectsConfig } from "@/lib/protocol/log/changes";
 import {
@@ -180,8 +181,8 @@ export class Sites {
   private firewall(projectId: string): Firewall | undefined {
     const firewall = this.projects.get(projectId)?.firewall;
     if (!firewall) return undefined;
-    const read = () => JSON.parse(this.stores.redirectTables.readSync(firewall.hash).toString());
-    firewall.compiled ??= new Firewall(read());
+    const read = () => this.stores.redirectTables.readSync(firewall.hash).toString();
+    firewall.compiled ??= readFirewallFile(read());
     return firewall.compiled;
   }
 

@@ -183,7 +183,7 @@ export interface SystemBypass {
   expiresAtMs: number | null;
 }
 
-/** What an edge runs: the active rules of a firewall that is on. It travels as a JSON file, named by its hash. */
+/** What an edge runs: the active rules of a firewall that is on. It travels as a file, named by its hash. */
 export interface LiveFirewall {
   rules: FirewallRule[];
   ips: IpBlock[];

@@ -44,6 +44,8 @@ export interface Verdict {
     | { action: "redirect"; status: 301 | 307; location: string };
 }
 
+type Block = Pick<IpBlock, "id" | "hostname" | "action">;
+
 /** Where a caller keeps what a request line matches, for as long as the line, the site and the region are the same. */
 export interface LineMatches {
   matched?: { serial: number; groups: Groups };
@@ -52,7 +54,7 @@ export interface LineMatches {
 /** Where a caller keeps what a connection's client, headers and location match. */
 export interface SenderMatches {
   serial?: number;
-  byClient?: { of: Client; groups: Groups; blocks: IpBlock[]; bypasses: SystemBypass[] };
+  byClient?: { of: Client; groups: Groups; blocks: Block[]; bypasses: SystemBypass[] };
   fields?: HeaderLines;
   byHeaders?: HeaderMatches;
   byLocation?: { of: object; groups: Groups };
@@ -137,24 +139,33 @@ function isSamePage(one: RequestLine, other: RequestLine): boolean {
   return page(one) === page(other);
 }
 
+/** Of two blocks of one range, the one that denies is found first. */
+export function sortBlocks(ips: IpBlock[]): AddressRanges<IpBlock> {
+  const denies = ({ action }: IpBlock) => Number(action === "deny");
+  return new AddressRanges(
+    ips.toSorted((one, other) => denies(one) - denies(other)),
+    ({ ip }) => ip,
+  );
+}
+
 let compiled = 0;
 
 export class Firewall {
   /** Tells its remembered matches from those of the firewall before it. */
   private readonly serial = ++compiled;
   private lastLine = { serial: this.serial, groups: [] as Groups };
-  private readonly blocks: AddressRanges<IpBlock>;
+  private readonly blocks: AddressRanges<Block>;
   private readonly bypasses: AddressRanges<SystemBypass>;
   private readonly matcher: RuleMatcher;
   private readonly rules: Rule[];
   /** The places of the rules whose verdict sticks. */
   private readonly lasting: number[];
 
-  constructor({ rules, ips, bypasses }: LiveFirewall) {
-    // Of two blocks of one range, the one that denies is found first.
-    const denying = ({ action }: IpBlock) => action === "deny";
-    const ordered = ips.filter((block) => !denying(block)).concat(ips.filter(denying));
-    this.blocks = new AddressRanges(ordered, ({ ip }) => ip);
+  constructor(
+    { rules, ips, bypasses }: LiveFirewall,
+    blocks: AddressRanges<Block> = sortBlocks(ips),
+  ) {
+    this.blocks = blocks;
     this.bypasses = new AddressRanges(bypasses, ({ ip }) => ip);
     this.matcher = new RuleMatcher(rules);
     this.rules = rules.map(compileRule);

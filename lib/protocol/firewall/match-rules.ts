@@ -219,9 +219,10 @@ export class RuleMatcher {
   leftByAddress(client: Client): Groups {
     if (this.addressTests.length === 0) return this.all;
     const left = this.all.slice();
-    const inside = new Set(this.addresses.holding(client).map(({ test }) => test));
+    const holding = this.addresses.holding(client);
+    const inside = holding.length > 0 ? new Set(holding.map(({ test }) => test)) : undefined;
     for (const test of this.addressTests)
-      if (inside.has(test) === test.isNegated) drop(left, test.group);
+      if ((inside?.has(test) ?? false) === test.isNegated) drop(left, test.group);
     return left;
   }
 

@@ -34,8 +34,15 @@ interface Range<Item> {
   first: string;
   last: string;
   item: Item;
-  /** The narrowest other range that holds this one. CIDR ranges never overlap in part. */
-  outer: Range<Item> | undefined;
+}
+
+/** Ranges in order, as columns that JSON can carry. */
+interface RangeTable<Item> {
+  firsts: string[];
+  lasts: string[];
+  items: Item[];
+  /** The row of the narrowest other range that holds this one, or -1. CIDR ranges never overlap in part. */
+  outers: number[];
 }
 
 function readRange<Item>(text: string, item: Item): Range<Item> {
@@ -46,7 +53,7 @@ function readRange<Item>(text: string, item: Item): Range<Item> {
   const free = (at: number) => 0xffff >> Math.min(16, Math.max(0, bits - 16 * at));
   const first = sortKey(groups.map((group, at) => group & ~free(at)));
   const last = sortKey(groups.map((group, at) => group | free(at)));
-  return { first, last, item, outer: undefined };
+  return { first, last, item };
 }
 
 function widestFirst(one: Range<unknown>, other: Range<unknown>): number {
@@ -55,31 +62,38 @@ function widestFirst(one: Range<unknown>, other: Range<unknown>): number {
 }
 
 export class AddressRanges<Item> {
-  private readonly ranges: Range<Item>[];
+  readonly table: RangeTable<Item> = { firsts: [], lasts: [], items: [], outers: [] };
 
   /** `rangeOf` gives an item's address or CIDR range, which must be valid. */
-  constructor(items: readonly Item[], rangeOf: (item: Item) => string) {
-    this.ranges = items.map((item) => readRange(rangeOf(item), item)).sort(widestFirst);
-    let outer: Range<Item> | undefined;
-    for (const range of this.ranges) {
-      while (outer && outer.last < range.first) outer = outer.outer;
-      range.outer = outer;
-      outer = range;
+  constructor(given: readonly Item[], rangeOf: (item: Item) => string) {
+    const { firsts, lasts, items, outers } = this.table;
+    const ranges = given.map((item) => readRange(rangeOf(item), item)).sort(widestFirst);
+    for (const { first, last, item } of ranges) {
+      let outer = firsts.length - 1;
+      while (outer >= 0 && (lasts[outer] as string) < first) outer = outers[outer] as number;
+      firsts.push(first);
+      lasts.push(last);
+      items.push(item);
+      outers.push(outer);
     }
+  }
+
+  static from<Item>(table: RangeTable<Item>): AddressRanges<Item> {
+    return Object.assign(new AddressRanges<Item>([], String), { table });
   }
 
   /** The items whose range holds an address, narrowest first. Of equal ranges, the one given last comes first. */
   holding({ sortKey: key }: { sortKey: string }): Item[] {
-    const { ranges } = this;
-    let [from, to] = [0, ranges.length];
-    while (from < to) {
+    const { firsts, lasts, items, outers } = this.table;
+    let from = 0;
+    for (let to = firsts.length; from < to; ) {
       const middle = (from + to) >> 1;
-      if ((ranges[middle] as Range<Item>).first <= key) from = middle + 1;
+      if ((firsts[middle] as string) <= key) from = middle + 1;
       else to = middle;
     }
-    const items: Item[] = [];
-    for (let range = from > 0 ? ranges[from - 1] : undefined; range; range = range.outer)
-      if (key <= range.last) items.push(range.item);
-    return items;
+    const found: Item[] = [];
+    for (let row = from - 1; row >= 0; row = outers[row] as number)
+      if (key <= (lasts[row] as string)) found.push(items[row] as Item);
+    return found;
   }
 }

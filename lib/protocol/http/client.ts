@@ -2,6 +2,8 @@ import ipaddr from "ipaddr.js";
 import { addressGroups, isMapped, sortKey } from "./address-ranges";
 import { isAddress } from "./addresses";
 
+const PLAIN_IPV4 = /^(?:(?:25[0-5]|2[0-4]\d|1\d\d|[1-9]?\d)(?:\.(?!$)|$)){4}$/;
+
 /** Whoever sent a request: the connection's other end, or the address that a trusted proxy names. */
 export class Client {
   /** In its shortest spelling, and as IPv4 if it is mapped. Empty if the connection has closed. */
@@ -12,13 +14,14 @@ export class Client {
   readonly sortKey: string = "";
 
   constructor(text: string) {
-    if (!isAddress(text)) return;
+    const isPlain = PLAIN_IPV4.test(text);
+    if (!isPlain && !isAddress(text)) return;
     const given = addressGroups(text);
     const groups = isMapped(given) ? given.slice(6) : given;
     this.sortKey = sortKey(groups);
     if (groups.length === 2) {
       const [high = 0, low = 0] = groups;
-      this.address = [high >> 8, high & 255, low >> 8, low & 255].join(".");
+      this.address = isPlain ? text : [high >> 8, high & 255, low >> 8, low & 255].join(".");
       this.subscriber = this.address;
     } else {
       this.address = new ipaddr.IPv6(groups).toString();

@@ -4,6 +4,7 @@ import { requireGuard } from "@/lib/control/base/changes/require-guard";
 import type { Context, Services } from "@/lib/control/base/context";
 import type { Transaction } from "@/lib/control/base/db/client";
 import { type FirewallConfig, liveFirewall } from "@/lib/protocol/firewall/config";
+import { firewallFile } from "@/lib/protocol/firewall/file";
 import { LIMITS } from "@/lib/protocol/limits";
 import type { Scope } from "../config/version-transitions";
 import { currentFirewall, type StoredFirewall } from "./versions";
@@ -27,7 +28,7 @@ async function writeFile(tx: Transaction, { stores }: Services, projectId: strin
       expiresAtMs: expiresAt?.getTime() ?? null,
     })),
   );
-  return live ? stores.redirectTables.put([Buffer.from(JSON.stringify(live))]) : null;
+  return live ? stores.redirectTables.put([Buffer.from(firewallFile(live))]) : null;
 }
 
 async function tellEdges(tx: Transaction, services: Services, append: Append, projectId: string) {

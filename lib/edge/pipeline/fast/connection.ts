@@ -9,14 +9,11 @@ import {
   pauseOnConnect,
 } from "@/lib/net/node-internals";
 import { errorCode } from "@/lib/protocol/errors";
-import type { SenderMatches } from "@/lib/protocol/firewall/firewall";
-import type { Client } from "@/lib/protocol/http/client";
-import type { HeaderLines } from "@/lib/protocol/http/request-head";
-import type { ClientLocation } from "@/lib/protocol/regions/regions";
 import type { BodyMemory } from "../../budgets/body-memory";
 import { reportBug } from "../../model/log";
 import type { ClientRun } from "./client-hits";
 import { type Fields, type Head, MAX_HEAD_BYTES, readHead } from "./read-head";
+import type { Sender } from "./sender";
 
 const END_OF_HEAD = "\r\n\r\n";
 
@@ -52,18 +49,6 @@ interface Services {
   log: Logger;
   bodies: BodyMemory;
   connections: { noteBuffered(bytes: number): void };
-}
-
-/** Who sent a connection's last request that met a gate, and with which fields. */
-export interface Sender {
-  peer: string;
-  /** The `X-Forwarded-For` that names the client, if the peer is a trusted proxy. */
-  hops: string | undefined;
-  client: Client;
-  fields: Fields;
-  lines: HeaderLines;
-  locate(): ClientLocation;
-  matches: SenderMatches;
 }
 
 /** Answers a request with `send` and returns true, or leaves it to Node.js. */

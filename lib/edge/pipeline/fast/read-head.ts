@@ -3,6 +3,7 @@
  * for doubt. It interprets no value: lines are only ever compared with those of an earlier request.
  */
 import type { IncomingMessage } from "node:http";
+import type { HeaderLines } from "@/lib/protocol/http/request-head";
 import { LIMITS } from "@/lib/protocol/limits";
 import { VOUCHED_FIELD } from "../../origin/forward-headers";
 
@@ -49,6 +50,8 @@ export interface Fields {
   /** The lines of `DECIDING_FIELDS`, and those that a proxy may vouch for. Absent if the request must go the long way. */
   deciding: string | undefined;
   bodyBytes: number;
+  /** Set once admission has read them. */
+  lines: HeaderLines | undefined;
 }
 
 export interface Head {
@@ -62,10 +65,11 @@ export function select(text: string, lines: RegExp): string {
 
 function readFields(text: string): Fields | undefined {
   if (!FIELD_LINES.test(text)) return undefined;
-  if (!UNUSUAL.test(text)) return { text, deciding: select(text, DECIDING), bodyBytes: 0 };
+  if (!UNUSUAL.test(text))
+    return { text, deciding: select(text, DECIDING), bodyBytes: 0, lines: undefined };
   const length = /^(?:\r\ncontent-length: (\d{1,15}))?$/i.exec(select(text, LENGTH));
   if (!length || UNPLAIN.test(text)) return undefined;
-  return { text, deciding: undefined, bodyBytes: Number(length[1] ?? 0) };
+  return { text, deciding: undefined, bodyBytes: Number(length[1] ?? 0), lines: undefined };
 }
 
 /** Reads a head that lacks its last two CRLFs. A client often sends the `previous` fields again. */
