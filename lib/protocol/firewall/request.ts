@@ -15,6 +15,7 @@ import type { Environment } from "../log/sites";
 import { canonicalPath } from "../redirects/key";
 import type { ClientLocation } from "../regions/regions";
 import type { ConditionType } from "./conditions";
+import { HeaderPicker } from "./header-picker";
 
 export interface FirewallRequest {
   client: Client;
@@ -84,3 +85,19 @@ export const LOCATION_MEMBERS = {
   geo_city: "city",
   geo_as_number: "asNumber",
 } as const satisfies Partial<Record<ConditionType, keyof ClientLocation>>;
+
+/** The values of one thing that is not a header, read by itself. `key` is in lower case. */
+export function valuesOf(
+  request: FirewallRequest,
+  type: "cookie" | keyof typeof LINE_READERS | keyof typeof LOCATION_MEMBERS,
+  key: string,
+): readonly string[] {
+  if (type === "cookie") {
+    const picker = new HeaderPicker<string>();
+    picker.add(type, key, key);
+    return cookieValues(picker.pick(request.head.fields.text)[0]?.sent.split("\n") ?? []);
+  }
+  if (type in LINE_READERS) return LINE_READERS[type as keyof typeof LINE_READERS](request, key);
+  const value = request.locate()[LOCATION_MEMBERS[type as keyof typeof LOCATION_MEMBERS]];
+  return value ? [String(value)] : [];
+}

@@ -9,7 +9,7 @@ import type {
 import { isForHost } from "@/lib/protocol/firewall/firewall";
 import { RuleMatcher } from "@/lib/protocol/firewall/match-rules";
 import { rangeBits } from "@/lib/protocol/firewall/ranges";
-import { type FirewallRequest, readerOf } from "@/lib/protocol/firewall/request";
+import { type FirewallRequest, valuesOf } from "@/lib/protocol/firewall/request";
 import { AddressRanges } from "@/lib/protocol/http/address-ranges";
 import { HOP_BY_HOP } from "@/lib/protocol/http/headers";
 import { LIMITS } from "@/lib/protocol/limits";
@@ -62,7 +62,6 @@ function doubtOf(condition: FirewallCondition): (replayed: Replayed) => string |
   if (type === "protocol") return () => "the protocol";
   const key = type === "user_agent" ? "user-agent" : (condition.key?.toLowerCase() ?? "");
   const testsValue = op !== "ex" && op !== "nex";
-  const [, read] = readerOf(type, key);
   const what = {
     cookie: `the cookie ${key}`,
     query: `the query parameter ${key}`,
@@ -73,7 +72,7 @@ function doubtOf(condition: FirewallCondition): (replayed: Replayed) => string |
       const doubt = unrecordedHeader(logged, key);
       return testsValue || !doubt?.startsWith("the value") ? doubt : undefined;
     }
-    const values = read(request, key);
+    const values = valuesOf(request, type, key);
     const mayBeCutOff =
       type === "query"
         ? logged.isTargetCut
@@ -141,10 +140,10 @@ export class Doubts {
     const budget = { steps: LIMITS.firewallSteps };
     const held = new Set(
       matcher.matched(
-        matcher.leftBy("line", request, budget),
-        matcher.leftBy("headers", request, budget),
+        matcher.leftByLine(request, budget),
+        matcher.leftByHeaders(request.head.fields.text, budget).groups,
         matcher.leftByAddress(request.client),
-        matcher.leftBy("location", request, budget),
+        matcher.leftByLocation(request.locate(), budget),
       ),
     );
     const rules = this.rules.flatMap(({ rule: { id, name, action }, groups }) => {
