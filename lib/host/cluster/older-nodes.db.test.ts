@@ -1,4 +1,5 @@
 import { expect, onTestFinished, test } from "vitest";
+import { blockAddress } from "@/lib/control/cdn/firewall/edit-firewall";
 import { updateProject } from "@/lib/control/cdn/projects/write-projects";
 import { GUARDS } from "@/lib/protocol/rpc/cluster";
 import { startCluster } from "@/test/support/cluster";
@@ -33,4 +34,17 @@ test("a node that would ignore protection holds it up, or else serves nothing", 
   expect(ctx.edges.list()).toEqual([]);
   upgrade();
   await expect.poll(async () => (await returned.get("/")).status, { timeout: 10_000 }).toBe(401);
+});
+
+test("a firewall waits for an older node to go, and its file reaches each edge", async () => {
+  const { ctx, db, project, addEdge } = await startCluster([]);
+  const early = await addEdge("iad1");
+  const block = () => blockAddress(ctx, { project: project.id, ip: "127.0.0.1" });
+  const plane = { id: "control_old", role: "control", name: "old", url: "", version: "0.1.0" };
+  await db.clusterNode.create({ data: { ...plane, startedAt: new Date(), heardAt: new Date() } });
+  await expect(block()).rejects.toThrow(plane.id);
+  await db.clusterNode.delete({ where: { id: plane.id } });
+  await block();
+  const late = await addEdge("fra1");
+  expect([(await early.get("/")).status, (await late.get("/")).status]).toEqual([403, 403]);
 });
