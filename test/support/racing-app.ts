@@ -102,7 +102,7 @@ export const RACING_APP = {
       <div title={filler}>{"It is " + (await price((await params).item))}{children}</div>;`,
   "app/bolt/[item]/page.js": "export default () => <hr />;",
   "app/streamed-call/route.js": `import { call } from "../../data";
-    const headers = { "cache-control": "s-maxage=600", "vercel-cache-tag": "crepe" };
+    const headers = { "cache-control": "s-maxage=600", "vercel-cache-tag": "crepe,toile" };
     export function GET({ url }) {
       const calls = new URL(url).searchParams;
       async function start(body) {

@@ -206,12 +206,15 @@ test.each([
   await expect.poll(() => visit(path)).toBe("HIT new");
 });
 
-test("a response that joins a function from before a deletion is not kept", async () => {
-  data.reply("/serge", { body: "old" });
-  const running = await holdAt("/serge", () => call("price=serge"));
-  await change("serge");
-  const path = "/shared-call?ask=/serge-comes&price=serge";
-  const joined = (await holdAt("/serge-comes", () => visit(path))).finish();
+test.each([
+  ["response", "shared", "serge"],
+  ["response whose head has gone", "streamed", "toile"],
+])("a %s that joins a function from before a deletion is not kept", async (_, kind, item) => {
+  data.reply(`/${item}`, { body: "old" });
+  const running = await holdAt(`/${item}`, () => call(`price=${item}`));
+  await change(item);
+  const path = `/${kind}-call?ask=/${item}-comes&price=${item}`;
+  const joined = (await holdAt(`/${item}-comes`, () => visit(path))).finish();
   for (let trip = 0; trip < 3; trip++) await call("");
   await Promise.all([running.finish(), joined]);
   expect(await visit(path)).toMatch(/ new$/);
