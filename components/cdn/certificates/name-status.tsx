@@ -2,11 +2,11 @@
 
 import { useQuery } from "@tanstack/react-query";
 import { Lock, RefreshCw } from "lucide-react";
-import { Records } from "@/components/cdn/domains/domain-status";
 import { fetchApi, routeAction } from "@/components/hooks/fetch-api";
 import { useAction } from "@/components/hooks/use-action";
 import { Badge, type Tone } from "@/components/ui/badge";
 import { Button } from "@/components/ui/button";
+import { DnsRecords } from "@/components/ui/dns-records";
 import { RelativeTime } from "@/components/ui/relative-time";
 import { useRefusal, useWorkspace } from "@/components/workspace/workspace";
 import type { HttpsStatus, NameStatus } from "@/lib/control/cdn/certificates/read-certificates";
@@ -132,7 +132,7 @@ export function NameCertificate({ status, acme, hasAddresses }: NameProps) {
               order.isManual &&
               " Each renewal needs a new record, which appears here."}
           </p>
-          {(problem.cause === "txt" || !hasAddresses) && <Records records={problem.records} />}
+          {(problem.cause === "txt" || !hasAddresses) && <DnsRecords records={problem.records} />}
         </>
       )}
     </div>

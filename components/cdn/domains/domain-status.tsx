@@ -8,7 +8,7 @@ import { announceLive } from "@/components/ui/announce-live";
 import { Badge, type Tone } from "@/components/ui/badge";
 import { Button } from "@/components/ui/button";
 import { Callout } from "@/components/ui/callout";
-import { CopyButton } from "@/components/ui/code";
+import { DnsRecords } from "@/components/ui/dns-records";
 import { useRefusal } from "@/components/workspace/workspace";
 import type { DnsCheck, DnsRecord } from "@/lib/control/cdn/domains/dns";
 import type { Domain } from "@/lib/control/cdn/domains/read-domains";
@@ -23,31 +23,6 @@ const STATUSES: Record<DnsCheck["status"], [Tone, string]> = {
 
 function pathOf({ projectId, name }: Domain): string {
   return `/projects/${projectId}/domains/${encodeURIComponent(name)}`;
-}
-
-function RecordPart({ label, text, of }: { label: string; text: string; of?: string }) {
-  return (
-    <div className="min-w-0">
-      <dt className="text-muted text-xs">{label}</dt>
-      <dd className="flex items-start gap-1">
-        <code className="wrap-anywhere min-w-0 text-[13px] leading-6">{text}</code>
-        {of && <CopyButton text={text} label={`the ${label.toLowerCase()} of ${of}`} />}
-      </dd>
-    </div>
-  );
-}
-
-export function Records({ records }: { records: DnsRecord[] }) {
-  return records.map(({ type, name, value }) => (
-    <dl
-      key={value}
-      className="grid gap-x-4 gap-y-1 rounded-md border bg-canvas px-3 py-2 md:grid-cols-[3.5rem_2fr_3fr]"
-    >
-      <RecordPart label="Type" text={type} />
-      <RecordPart label="Name" text={name} of={`the ${type} record`} />
-      <RecordPart label="Value" text={value} of={`the ${type} record`} />
-    </dl>
-  ));
 }
 
 /** For a domain that waits for proof: the record to set, and the button that looks for it. */
@@ -74,7 +49,7 @@ export function DomainProof({ domain, proof }: { domain: Domain; proof: DnsRecor
         Another team has this name, or one above or below it. It is served once this record proves
         that it is yours.
       </p>
-      <Records records={[proof]} />
+      <DnsRecords records={[proof]} />
       {verify.formError && <Callout tone="bad">{verify.formError}</Callout>}
     </div>
   );
@@ -118,7 +93,7 @@ export function DomainDns({ domain, atOnce }: { domain: Domain; atOnce: boolean 
           {isAmiss && dns.wanted.length > 0 && " At your DNS provider, give it only this:"}
         </p>
       )}
-      {isAmiss && <Records records={dns.wanted} />}
+      {isAmiss && <DnsRecords records={dns.wanted} />}
     </div>
   );
 }
