@@ -192,7 +192,7 @@ const hosts = fc
   .map(([rest, path, other]) => ({
     ...rest,
     pages: ["shop", "api"].map((project) => ({ project, path, warm: true })),
-    manners: [...WILDCARD_MANNERS, other],
+    manners: [...WILDCARD_MANNERS, other, { hostIndex: 2, hasValidator: path === "/page" }],
     setUp: [{ project: "shop", changes: { domains: 3 } }],
   }));
 
