@@ -74,7 +74,7 @@ export function DomainDialog({ projectId, domains, domain, onClose }: DomainDial
       action={action}
       onSubmit={({ name = domain?.name, status, gitBranch = null, deploymentId = null }) =>
         action.save(
-          { project: projectId, name },
+          { project: projectId, name, claim: domain ? undefined : true },
           {
             redirect,
             redirectStatusCode: status ? Number(status) : undefined,

@@ -95,7 +95,7 @@ export const domainCommands: CommandSpec[] = [
     path: "domains add",
     summary: "Make the edge answer for a domain, or for all names under a wildcard",
     operands: ["[domain]", "[project]"],
-    options: TARGET_OPTIONS,
+    options: [...TARGET_OPTIONS, ["--claim", "ask for a name that another team has, with proof"]],
     examples: [
       "domains add example.com",
       "domains add www.example.com --redirect example.com --status 308",
@@ -103,7 +103,8 @@ export const domainCommands: CommandSpec[] = [
       "domains add staging.example.com --branch staging",
     ],
     async run(invocation) {
-      const json = { name: await needName(invocation), ...readTarget(invocation) };
+      const claim = invocation.flag("claim") || undefined;
+      const json = { name: await needName(invocation), claim, ...readTarget(invocation) };
       const { api, project } = await openProject(invocation, "/v9", invocation.operand(1));
       const domain = await api.post<Domain>(`${project}/domains`, json);
       return report(invocation, domain, { pending: api.pending });

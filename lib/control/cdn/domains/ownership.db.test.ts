@@ -30,8 +30,8 @@ async function start(privateRanges: "all" | string[] = ["127.0.0.1"]) {
   origin.reply("/second/", page("second"));
   const as =
     (who, { id }) =>
-    async (operation, name) =>
-      (await operation(who, { project: id, name })).value;
+    async (operation, name, more = {}) =>
+      (await operation(who, { project: id, name, ...more })).value;
   return {
     ...plane,
     apex: `${randomLabel(8)}.test`,
@@ -50,7 +50,7 @@ test("a name that overlaps another team's waits for proof, and one beside it doe
   await first(addDomain, `*.apps.${apex}`);
   const overlapping = ["shop.", "a.b.shop.", "*.shop.", "a.apps.", "apps.", "*.a.apps.", "*.", ""];
   for (const prefix of overlapping) {
-    const { proof } = await second(addDomain, prefix + apex);
+    const { proof } = await second(addDomain, prefix + apex, { claim: prefix === "shop." });
     expect(proof, prefix).toMatchObject({ type: "TXT", name: `_vercel.${apex}` });
   }
   expect([await see(`shop.${apex}`), await see(`a.apps.${apex}`), await see(apex)]).toEqual([
@@ -69,7 +69,8 @@ test("proof takes a name from a squatter, who is told, and whose own record prov
   const { ctx, project, apex, first, second, see } = await start();
   await first(addDomain, apex);
   expect(await see(apex)).toBe("first");
-  const { proof } = await second(addDomain, apex);
+  await expect(second(addDomain, apex)).rejects.toMatchObject({ code: "conflict" });
+  const { proof } = await second(addDomain, apex, { claim: true });
   await dns.addTxt(proof.name, `vc-domain-verify=${apex},guess`);
   await expect(second(verifyDomain, apex)).rejects.toThrow(proof.value);
   expect(await see(apex)).toBe("first");
@@ -81,7 +82,7 @@ test("proof takes a name from a squatter, who is told, and whose own record prov
   expect(told).toMatchObject({ action: "domain.lose", details: { name: apex } });
   expect(JSON.stringify(told)).not.toContain("Stranger");
 
-  await first(addDomain, apex);
+  await first(addDomain, apex, { claim: true });
   await expect(first(verifyDomain, apex)).rejects.toThrow("does not have the record");
   expect((await second(addDomain, `www.${apex}`)).proof).toBeNull();
 });

@@ -1,3 +1,4 @@
+import { z } from "zod";
 import { lockProject, requireProject } from "@/lib/control/accounts/teams/access";
 import { auditProject } from "@/lib/control/base/audit";
 import { commitChanges, type Live } from "@/lib/control/base/changes/commit-changes";
@@ -21,7 +22,11 @@ import { type Domain, describeDomain, findDomain, isClaim, namedDomainInput } fr
 
 const MAX_DOMAINS = 1000;
 
-export const domainInput = namedDomainInput.extend(targetInput.shape);
+const targetedDomainInput = namedDomainInput.extend(targetInput.shape);
+export const domainInput = targetedDomainInput.extend({
+  /** Asks for a name that another team is serving. Without it that is a conflict, which programs rely on. */
+  claim: z.boolean().optional(),
+});
 
 function builtInRefusal(name: string): SelvedgeError {
   const message = `${name} is the project's own address, and always serves it.`;
@@ -41,6 +46,10 @@ export async function addDomain(ctx: Context, raw: unknown): Promise<Live<Domain
     if (await tx.domainClaim.count({ where: named }))
       throw fieldError("conflict", "name", `${name} is already added, and waits to be verified.`);
     const awaitsProof = await needsProof(tx, ctx.settings, project, name);
+    if (awaitsProof && !input.claim && (await tx.domain.count({ where: { name } }))) {
+      const cure = "If it is yours, add it with claim (--claim), and prove that by DNS.";
+      throw fieldError("conflict", "name", `${name} already belongs to another project. ${cure}`);
+    }
     const all = { where: { projectId: project.id } };
     if ((await tx.domain.count(all)) + (await tx.domainClaim.count(all)) >= MAX_DOMAINS)
       throw new SelvedgeError("bad_request", `A project has at most ${MAX_DOMAINS} domains.`);
@@ -61,7 +70,7 @@ export async function addDomain(ctx: Context, raw: unknown): Promise<Live<Domain
   });
 }
 
-export const updateDomainInput = domainInput.extend(expectedInput);
+export const updateDomainInput = targetedDomainInput.extend(expectedInput);
 export const removeDomainInput = namedDomainInput.extend(expectedInput);
 
 /** Changes where a domain leads. With no redirect, branch or deployment left, it leads to production. */
