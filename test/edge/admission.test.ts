@@ -173,7 +173,7 @@ test("a refusal names its cause, is never stored, and takes the project's page",
   expect(site.origin.count("/b")).toBe(0);
 });
 
-test("counts outlive other changes, follow the test clock, and are apart for each region and project", async () => {
+test("counts outlive other changes, follow the test clock, and are apart for each project, whatever region is named", async () => {
   const rules = [firewallRule(rateLimit(2), ALWAYS)];
   const site = await start({ rules });
   expect(await site.statuses(3)).toEqual([200, 200, 429]);
@@ -183,10 +183,11 @@ test("counts outlive other changes, follow the test clock, and are apart for eac
   expect(await site.statuses(1)).toEqual([429]);
   expect(await site.statuses(3, "/a", NEIGHBOUR)).toEqual([200, 200, 429]);
   site.change({ kind: "project", project: { ...PROJECT, shieldRegion: "sin1" } });
-  expect(await site.statuses(3, "/b", { "x-selvedge-region": "fra1" })).toEqual([200, 200, 429]);
-  expect(await site.statuses(3, "/b", { "x-selvedge-region": "sin1" })).toEqual([200, 200, 429]);
+  const far = { "x-selvedge-region": "fra1" };
+  expect(await site.statuses(1, "/b", far)).toEqual([429]);
   site.change({ kind: "clock", offsetMs: 60_000 });
-  expect(await site.statuses(3)).toEqual([200, 200, 429]);
+  // The shield does not count the miss again.
+  expect(await site.statuses(3, "/b", far)).toEqual([200, 200, 429]);
   await site.setFirewall({});
   expect(await site.statuses(1)).toEqual([200]);
 });
@@ -232,6 +233,7 @@ test("a verdict sticks to its client on every path, until its time is up or its 
   };
   expect(await each("/a", "/a", "/.env", "/a", "/private")).toEqual([200, 200, 403, 403, 200]);
   expect(await site.statuses(1, "/a", from("10.0.0.1"))).toEqual([200]);
+  expect(await site.statuses(1, "/a", { "x-selvedge-region": "fra1" })).toEqual([403]);
   site.advance(299);
   expect(await each("/.env", "/a")).toEqual([403, 403]);
   site.advance(1);
@@ -284,6 +286,14 @@ test("a rewrite into another project passes that project's firewall, with the he
   expect(await site.statuses(4, "/signed")).toEqual([200, 200, 200, 429]);
   expect(await upgrading("/unsigned")(site)({})).toBe(403);
   expect(site.counted()).toEqual({ rule_0: { deny: 1 }, rule_1: { allow: 3, rate_limit: 1 } });
+});
+
+test("an edge that lacks the firewall's file serves nothing, not even a hit", async () => {
+  const site = await start({}, { tls: undefined });
+  expect(await site.statuses(3)).toEqual([200, 200, 200]);
+  site.change({ kind: "rules", rules: { projectId: PROJECT.id, firewall: "0".repeat(64) } });
+  expect(await site.statuses(2)).toEqual([500, 500]);
+  expect(site.logs.splice(0).at(-1).err.code).toBe("ENOENT");
 });
 
 test("a request that is costly to match waits its turn, and counts once", async () => {

@@ -10,7 +10,7 @@ import { ACTION_NAMES } from "./summaries";
 
 const ACTION_HINTS: Record<RuleForm["action"], string> = {
   deny: "Answers 403. Neither the cache nor the origin is asked.",
-  rate_limit: "Lets each client make so many matching requests. Each region counts by itself.",
+  rate_limit: "Lets each client make so many matching requests. Each edge counts by itself.",
   redirect: "Sends the visitor elsewhere.",
   log: "Counts the request and goes on to the next rule. Use it to try a rule out.",
   bypass: "Lets the request in, and skips the rules below this one.",

@@ -38,10 +38,10 @@ export function checkFirewall(
   request: AdmissionRequest,
   maxSteps: number | undefined,
 ): Admission {
-  const { site, regionName, state, isOwn, lineMatches, senderMatches } = request;
+  const { site, state, isOwn, lineMatches, senderMatches } = request;
   try {
     const { matches, stop } = firewall.judge(request, {
-      counters: isOwn ? undefined : counters.of(site.project.id, regionName),
+      counters: isOwn ? undefined : counters.of(site.project.id),
       nowMs: state.nowMs(),
       maxSteps,
       line: lineMatches,

@@ -8,14 +8,14 @@ test.each([
   ["token_bucket", [0, 0, 0, 0, 3333, 3334, 3334, 60_000], [0, 0, 0, 3333, 0.33, 0, 3333, 0]],
   ["fixed_window", [60_000, 60_000, 60_000, 59_000, 0], [0, 0, 0, 11_000, 0]],
 ])("with a %s of 3 in 10 s, requests at %j ms wait %j", (algo, times, waits) => {
-  const counters = new RateCounters(100).of("prj", "iad1");
+  const counters = new RateCounters(100).of("prj");
   const got = times.map((nowMs) => counters.take("rule", "key", limitOf(3, algo), nowMs));
   expect(got.map((ms) => (ms < 1 ? Number(ms.toFixed(2)) : Math.round(ms)))).toEqual(waits);
 });
 
 test("a flood of new keys is bounded, shuts nobody out, and frees neither an abuser nor a neighbour's", () => {
   const all = new RateCounters(5000);
-  const take = (project, key) => all.of(project, "iad1").take("rule", key, limitOf(5), 0);
+  const take = (project, key) => all.of(project).take("rule", key, limitOf(5), 0);
   for (let time = 0; time < 5; time++) [take("a", "abuser"), take("b", "abuser")];
   let refused = 0;
   for (let key = 0; key < 40_000; key++) refused += take("a", `${key}`.repeat(key % 20 || 1));

@@ -17,7 +17,6 @@ const SWEPT_AT_ONCE = 5000;
 const CLOCK_SLIP_MS = 5000;
 
 interface Counter extends Usage {
-  table: Table;
   name: string;
   key: string;
   /** Every request that it has seen, refused ones too. */
@@ -32,11 +31,16 @@ function shortened(key: string): string {
   return key.length > KEY_CHARACTERS ? hash("sha256", key, "base64") : key;
 }
 
-/** One project's counters in one region. */
-class Table implements Counters {
+/** One project's counters. Its regions share them, since a visitor can name any region. */
+class ProjectCounters implements Counters {
+  readonly all: Counter[] = [];
   private readonly byName = new Map<string, Map<string, Counter>>();
+  private sweptTo = 0;
 
-  constructor(private readonly project: ProjectCounters) {}
+  constructor(
+    private readonly projectId: string,
+    private readonly share: FairShare,
+  ) {}
 
   take(name: string, key: string, limit: RateLimit, nowMs: number): number {
     return takeFrom(this.open(name, key, nowMs), limit, nowMs);
@@ -53,7 +57,7 @@ class Table implements Counters {
     return counter.untilMs - nowMs;
   }
 
-  forget({ name, key }: Counter): void {
+  private forget({ name, key }: Counter): void {
     const counters = this.byName.get(name);
     if (counters?.delete(key) && counters.size === 0) this.byName.delete(name);
   }
@@ -73,28 +77,17 @@ class Table implements Counters {
   private add(name: string, given: string, nowMs: number): Counter {
     // A copy, since a value that was cut from a request would keep all of it alive.
     const key = Buffer.from(given).toString();
-    const counter = { table: this, name, key, used: 0, requests: 0, atMs: nowMs, untilMs: nowMs };
-    this.project.add(counter, nowMs);
+    const counter = { name, key, used: 0, requests: 0, atMs: nowMs, untilMs: nowMs };
+    this.place(counter, nowMs);
     this.byName.set(name, (this.byName.get(name) ?? new Map()).set(key, counter));
     return counter;
   }
-}
-
-class ProjectCounters {
-  readonly regions = new Map<string, Table>();
-  readonly all: Counter[] = [];
-  private sweptTo = 0;
-
-  constructor(
-    private readonly projectId: string,
-    private readonly share: FairShare,
-  ) {}
 
   /**
    * A new client always gets a counter, so a flood shuts nobody out. It takes the place of one that has seen
    * few requests, so to be forgotten an abuser must fill most of the share with keys as busy as its own.
    */
-  add(counter: Counter, nowMs: number): void {
+  private place(counter: Counter, nowMs: number): void {
     const { all } = this;
     if (this.share.take(this.projectId)) return void all.push(counter);
     let [place, least] = [0, Infinity];
@@ -104,7 +97,7 @@ class ProjectCounters {
       const worth = isLive(other, nowMs) ? other.requests : 0;
       if (worth < least) [place, least] = [at, worth];
     }
-    all[place]?.table.forget(all[place] as Counter);
+    this.forget(all[place] as Counter);
     all[place] = counter;
   }
 
@@ -117,7 +110,7 @@ class ProjectCounters {
         this.sweptTo++;
         continue;
       }
-      counter.table.forget(counter);
+      this.forget(counter);
       all[this.sweptTo] = all.at(-1) as Counter;
       all.pop();
       this.share.giveBack(this.projectId);
@@ -138,18 +131,13 @@ export class RateCounters {
   }
 
   /** Do not keep the result, since a sweep may drop it. */
-  of(projectId: string, regionName: string): Counters {
+  of(projectId: string): Counters {
     let project = this.projects.get(projectId);
     if (!project) {
       project = new ProjectCounters(projectId, this.share);
       this.projects.set(projectId, project);
     }
-    let table = project.regions.get(regionName);
-    if (!table) {
-      table = new Table(project);
-      project.regions.set(regionName, table);
-    }
-    return table;
+    return project;
   }
 
   /** Gives back the room of some counters that have ended. Call it every second. */

@@ -53,11 +53,11 @@ function endsTheRules(action: string): boolean {
   return action === "deny" || action === "redirect" || action === "bypass";
 }
 
-/** One version of a firewall, with the counts that the replayed requests have run up in each region. */
+/** One version of a firewall, with the counts that the replayed requests have run up. */
 class Run {
   readonly doubts: Doubts;
   private readonly firewall: Firewall;
-  private readonly counters = new Map<string, UnboundedCounters>();
+  private readonly counters = new UnboundedCounters();
 
   constructor(private readonly config: LiveFirewall) {
     this.firewall = new Firewall(config);
@@ -66,10 +66,8 @@ class Run {
 
   judge(replayed: Replayed): { ruling: Ruling; reached: Candidate[] } {
     const { logged, request } = replayed;
-    const counters = this.counters.get(logged.region) ?? new UnboundedCounters();
-    this.counters.set(logged.region, counters);
     const isOwn = OWN_AGENTS.includes(logged.headers["user-agent"] ?? "");
-    const judging = { counters: isOwn ? undefined : counters, nowMs: logged.atMs };
+    const judging = { counters: isOwn ? undefined : this.counters, nowMs: logged.atMs };
     const ruling = this.firewall.judge(request, judging);
 
     // Clients that differ only in a header that was not recorded have been counted as one.
