@@ -68,6 +68,10 @@ test.each([
   [when("host", "eq", "WWW.example.com"), { host: "www.example.com.:80" }, { host: "example.com" }],
   [when("path", "eq", "/café"), { target: "/CAF%c3%a9?x" }, { target: "/cafe" }],
   [when("path", "eq", "/caf%C3%A9"), { target: "/cafe%CC%81" }, { target: "/caf%25C3%25A9" }],
+  [when("path", "eq", "/login"), { target: "/login/" }, { target: "/login/a" }],
+  [when("path", "inc", ["/", "/a/"]), { target: "/a" }, { target: "/b" }],
+  [when("path", "pre", "/private/"), { target: "/private" }, { target: "/privateer" }],
+  [when("raw_path", "eq", "/a"), { target: "/a" }, { target: "/a/" }],
   [when("raw_path", "sub", "%61"), { target: "/%61" }, { target: "/a?%61" }],
   [when("query", "eq", "a b", { key: "Q" }), { target: "/?%71=A+b" }, { target: "/?qq=a+b" }],
   [
@@ -103,6 +107,7 @@ test.each([
 test.each([
   ...["/%61dmin", "//admin", "/a/../admin", "/a/%2e%2E/ADMIN", "/./admin#x", "/a/..%2fadmin"],
   ...["/%2Fadmin", "/a\\..\\admin", "/a/..;x/admin", "/admin/../a", "/admin//../a", "/%61dmin%ff"],
+  ...["/a%2Fb\\..\\admin", "/a\\b/..%2Fadmin"],
 ])("%s cannot slip past a rule for /admin", (target) => {
   expect(matches("deny", when("path", "pre", "/admin"), { target })).toBe(true);
 });
@@ -122,6 +127,32 @@ test.each([
     ]);
   },
 );
+
+test.each([
+  ["/_next/image?url=%2Fprivate%2Fa.png&w=64", ["rule_2 deny"]],
+  ["/shop/_vercel/%69mage/?w=64&url=a/../%2570rivate/a.png", ["rule_2 deny"]],
+  ["/_next/image?url=https://www.example.com/private/a.png", ["rule_2 deny"]],
+  ["/_next/image?url=https://example.org/private/a.png", []],
+  ["/_next/image?url=/private/logo.png", []],
+  ["/_next/image?url=/private/a.png&pass", []],
+  ["/_next/image?url=/a.png", []],
+  ["/search?url=/private/a.png", []],
+])("a path that is denied is denied as an image's source: %s gives %j", (target, expected) => {
+  const hidden = when("path", "pre", "/private/");
+  const firewall = compile({
+    rules: [
+      firewallRule("bypass", when("path", "eq", "/private/logo.png")),
+      firewallRule("log", hidden),
+      firewallRule("deny", hidden, when("query", "nex", undefined, { key: "pass" })),
+    ],
+  });
+  const line = {};
+  for (const _turn of [1, 2]) {
+    const { matches } = firewall.judge(requestOf({ target }), { line });
+    expect(matches.map(({ id, action }) => `${id} ${action}`)).toEqual(expected);
+    expect(firewall.judge(requestOf()).stop).toBeUndefined();
+  }
+});
 
 test("rules run in order until one decides, and a rule needs all the conditions of any one group", () => {
   const [a, b] = [when("path", "sub", "a"), when("path", "sub", "b")];

@@ -22,9 +22,9 @@ import {
   type SystemBypass,
 } from "./config";
 import { type Groups, type HeaderMatches, RuleMatcher } from "./match-rules";
-import type { FirewallRequest } from "./request";
+import { type FirewallRequest, imageSourceLine } from "./request";
 
-/** One project's counts in one region. A `name` stands for a rule, and a `key` for a client. Waits are in milliseconds. */
+/** One project's counts. A `name` stands for a rule, and a `key` for a client. Waits are in milliseconds. */
 export interface Counters {
   /** Counts a request, and returns 0 if it is within the limit, or else the wait until one would be. */
   take(name: string, key: string, limit: RateLimit, nowMs: number): number;
@@ -48,7 +48,8 @@ type Block = Pick<IpBlock, "id" | "hostname" | "action">;
 
 /** Where a caller keeps what a request line matches, for as long as the line, the site and the region are the same. */
 export interface LineMatches {
-  matched?: { serial: number; groups: Groups };
+  /** `bySource` is what an image's source leaves. */
+  matched?: { serial: number; groups: Groups; bySource?: Groups };
 }
 
 /** Where a caller keeps what a connection's client, headers and location match. */
@@ -148,6 +149,10 @@ export function sortBlocks(ips: IpBlock[]): AddressRanges<IpBlock> {
   );
 }
 
+function withPlace(places: number[], place: number): number[] {
+  return places.includes(place) ? places : [...places, place].sort((one, other) => one - other);
+}
+
 let compiled = 0;
 
 export class Firewall {
@@ -196,8 +201,7 @@ export class Firewall {
     }
 
     const budget = { steps: maxSteps };
-    if (line.matched?.serial !== this.serial)
-      line.matched = this.shared(matcher.leftByLine(request, budget));
+    if (line.matched?.serial !== this.serial) line.matched = this.matchLine(request, budget);
     if (sender.fields !== head.fields || !sender.byHeaders) {
       sender.byHeaders = matcher.leftByHeaders(head.fields.text, budget, sender.byHeaders);
       sender.fields = head.fields;
@@ -212,6 +216,9 @@ export class Firewall {
         matcher.matched(this.leftAt(other, request, budget), byHeaders, byAddress, byLocation);
       places = places.filter((place) => !this.leadsBack(place, head.line, matchedAt));
     }
+    const { bySource } = line.matched;
+    if (bySource)
+      places = this.withDenial(places, matcher.matched(bySource, byHeaders, byAddress, byLocation));
 
     const isExempt = bypasses.some(
       (bypass) => isForHost(bypass, head.line) && nowMs < (bypass.expiresAtMs ?? Infinity),
@@ -234,7 +241,7 @@ export class Firewall {
       const ms = counters?.held(rule.holds, keyOf(rule, request), nowMs);
       if (!ms) continue;
       heldMs = (heldMs ?? new Map()).set(place, ms);
-      if (!places.includes(place)) places = [...places, place].sort((one, other) => one - other);
+      places = withPlace(places, place);
     }
 
     for (const place of places) {
@@ -264,8 +271,19 @@ export class Firewall {
     return matches.length > 0 ? { matches } : NOTHING;
   }
 
-  /** Most lines leave the same groups, and one copy of those stays in the processor's cache. */
-  private shared(groups: Groups): NonNullable<LineMatches["matched"]> {
+  /** Adds the rule that would deny an image's source, or the optimiser would hand out what the site hides. */
+  private withDenial(places: number[], ofSource: number[]): number[] {
+    const actionAt = (place: number) => this.rules[place]?.action;
+    const first = ofSource.find((one) => actionAt(one) === "deny" || actionAt(one) === "bypass");
+    return first !== undefined && actionAt(first) === "deny" ? withPlace(places, first) : places;
+  }
+
+  private matchLine(request: FirewallRequest, budget: Budget): NonNullable<LineMatches["matched"]> {
+    const groups = this.matcher.leftByLine(request, budget);
+    const source = imageSourceLine(request.head.line);
+    if (source)
+      return { serial: this.serial, groups, bySource: this.leftAt(source, request, budget) };
+    // Most lines leave the same groups, and one copy of those stays in the processor's cache.
     const isSame = this.lastLine.groups.every((word, at) => word === groups[at]);
     if (!isSame || this.lastLine.groups.length === 0)
       this.lastLine = { serial: this.serial, groups };

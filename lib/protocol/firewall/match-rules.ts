@@ -74,17 +74,20 @@ function comparison(condition: FirewallCondition): Test["accepts"] {
   const all = given.map((one) => (type === "path" ? spellPath(one) : one).toLowerCase());
   const [text = ""] = all;
   const bound = Number(text);
+  // Most origins, and a static deployment, serve one page with and without a last slash.
+  const whole = (one: string) => (type === "path" && one.endsWith("/") ? one.slice(0, -1) : one);
+  const bare = whole(text);
   switch (op) {
     case "eq":
     case "neq":
-      return (value) => value === text;
+      return (value) => whole(value) === bare;
     case "inc":
     case "ninc": {
-      const listed = new Set(all);
-      return (value) => listed.has(value);
+      const listed = new Set(all.map(whole));
+      return (value) => listed.has(whole(value));
     }
     case "pre":
-      return (value) => value.startsWith(text);
+      return (value) => value.startsWith(text) || value === bare;
     case "suf":
       return (value) => value.endsWith(text);
     case "sub":

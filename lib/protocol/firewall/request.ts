@@ -2,7 +2,7 @@
 
 import type { Client } from "../http/client";
 import { decodeHeader } from "../http/headers";
-import type { RequestHead } from "../http/request-head";
+import type { RequestHead, RequestLine } from "../http/request-head";
 import {
   decodeLeniently,
   hostnameOf,
@@ -11,6 +11,7 @@ import {
   removeDotSegments,
   splitTarget,
 } from "../http/url-text";
+import { imageBasePath, parseSource } from "../images/source";
 import type { Environment } from "../log/sites";
 import { canonicalPath } from "../redirects/key";
 import type { ClientLocation } from "../regions/regions";
@@ -40,10 +41,22 @@ export function spellPath(path: string): string {
 function pathReadings(raw: string): string[] {
   if (!/[%#\\;\x80-\xff]|\/[/.]/.test(raw)) return [raw];
   const collapse = (path: string) => path.replace(/\/{2,}/g, "/");
-  const path = spellPath(decodeHeader(raw.replace(/#.*/s, "")));
-  const loose = collapse(path.replace(/%2F|\\/g, "/").replace(/;[^/]*/g, ""));
-  const readings = [collapse(removeDotSegments(path)), collapse(path), removeDotSegments(loose)];
-  return [...new Set(readings)];
+  const sent = decodeHeader(raw.replace(/#.*/s, ""));
+  const path = spellPath(sent);
+  const asUrl = sent.includes("\\") ? spellPath(sent.replaceAll("\\", "/")) : path;
+  const decoded = path.replaceAll("%2F", "/");
+  const loose = decoded.replaceAll("\\", "/").replace(/;[^/]*/g, "");
+  const unresolved = new Set([path, asUrl, collapse(decoded), collapse(loose)]);
+  return [...new Set([path, ...[...unresolved].map(removeDotSegments)].map(collapse))];
+}
+
+/** For a request to the image endpoint whose source is on the same host, the same line with the source's path. */
+export function imageSourceLine(line: RequestLine): RequestLine | undefined {
+  const { path, query } = splitTarget(line.target);
+  if (!query || pathReadings(path).every((one) => imageBasePath(one) === undefined)) return;
+  const source = parseSource(new URLSearchParams(query).get("url") ?? "");
+  const isOwn = source?.isLocal || hostnameOf(source?.url.host ?? "") === hostnameOf(line.host);
+  return source && isOwn ? { ...line, target: `${source.url.pathname}?${query}` } : undefined;
 }
 
 /** Each line, and all as one, which is how most origins see them. A browser may cut `Cookie` anywhere. */
