@@ -1,5 +1,6 @@
 import type { Logger } from "pino";
 import type { FileStores } from "@/lib/net/file-store";
+import type { WeakLocations } from "@/lib/protocol/firewall/find-warnings";
 import type { DialPolicy } from "@/lib/protocol/http/addresses";
 import type { Change, NumberedChange } from "@/lib/protocol/log/changes";
 import type { NodeDescription, Roster } from "@/lib/protocol/rpc/cluster";
@@ -67,8 +68,8 @@ export interface ServiceSettings {
   /** An OpenAI-compatible model that drafts routing rules, if the operator has named one. */
   model?: { url: string; name: string; key?: string };
   dataFolder?: string;
-  /** False if it is known that no request has a location. */
-  hasLocations?: boolean;
+  /** Set if it is known that locations do not come from the operator's files. */
+  weakLocations?: WeakLocations;
   dns?: {
     /** Asked in place of the system's resolvers. */
     server?: string;

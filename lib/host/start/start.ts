@@ -62,12 +62,10 @@ function publicEdgeUrl({ publicUrl, frontDoor, edge, host }: Settings, tlsPort?:
   return tlsPort ? localUrl(host, tlsPort, "https") : undefined;
 }
 
-function knowsLocations({
-  geoipFiles,
-  simulateLocations,
-  trustedProxies,
-}: Settings["edge"]): boolean {
-  return Boolean(geoipFiles || simulateLocations) || trustedProxies.length > 0;
+function weakLocations({ geoipFiles, simulateLocations, trustedProxies }: Settings["edge"]) {
+  if (geoipFiles) return undefined;
+  if (simulateLocations) return "simulated";
+  return trustedProxies.length > 0 ? "proxy" : "none";
 }
 
 /** Starts each part, and tells `shutdown` how to stop it. The lock and the ports come first, as they fail fastest. */
@@ -130,7 +128,7 @@ export async function start(settings: Settings, shutdown: Shutdown): Promise<Sta
       dns: settings.dns,
       dataFolder,
       // The other edges of a cluster have settings of their own.
-      hasLocations: Boolean(settings.cluster) || knowsLocations(settings.edge),
+      weakLocations: settings.cluster ? undefined : weakLocations(settings.edge),
       model,
       acme: settings.acme,
       url,

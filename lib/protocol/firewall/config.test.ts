@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { firewallRuleSchema, ipBlockSchema } from "./config";
+import { conditionSchema, firewallRuleSchema, ipBlockSchema } from "./config";
 import { findFirewallWarnings } from "./find-warnings";
 import { maskAddresses } from "./mask";
 
@@ -60,6 +60,8 @@ test.each([
   [limit({ keys: ["ja4"] }), /ja4 is not supported/],
   [limit({ keys: ["cookie:a"] }), /Use ip, or header:NAME/],
   [limit({ window: 9 }), /^window: .*from 10 to 3,600/],
+  [{ action: "deny", duration: "1h" }, /^mitigate: .*duration/],
+  [limit({ key: "header:x-key" }), /^rateLimit: .*key/],
   [{ action: "rate_limit" }, /^rateLimit: The action rate_limit needs this/],
   [{ ...limit(), action: "deny" }, /^rateLimit: Only/],
   [{ action: "log", actionDuration: "1m" }, /^actionDuration: Only/],
@@ -86,13 +88,13 @@ test.each([
   expect(fault(ipBlockSchema, { id: "", ip })).toMatch(/^ip: Use an address/),
 );
 
-function warnings(rules, hasLocations = true) {
+function warnings(rules, locations = undefined) {
   const config = {
     firewallEnabled: true,
     ips: [],
     rules: rules.map((one) => firewallRuleSchema.parse(one)),
   };
-  return findFirewallWarnings(config, hasLocations)
+  return findFirewallWarnings(config, locations)
     .map(({ kind }) => kind)
     .join();
 }
@@ -126,9 +128,19 @@ test("a rule that lets requests go on, or is off, hides no other", () => {
   expect(warnings([...earlier, rule("path eq /a")])).toBe("");
 });
 
-test("a location is warned of only where there are none", () => {
+test("a misspelt member of a condition is refused, since the rule would mean something else", () => {
+  const condition = { type: "path", op: "pre", value: "/public", negate: true };
+  expect(fault(conditionSchema, condition)).toContain("negate");
+});
+
+test("a location is warned of where there are none, or where a visitor may choose one", () => {
   const rules = [rule("geo_city eq Oslo")];
-  expect([warnings(rules, false), warnings(rules)]).toEqual(["no-locations", ""]);
+  expect(["none", "simulated", "proxy", undefined].map((from) => warnings(rules, from))).toEqual([
+    "no-locations",
+    "no-locations",
+    "no-locations",
+    "",
+  ]);
 });
 
 test.each([

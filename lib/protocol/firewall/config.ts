@@ -40,7 +40,7 @@ function unused<Schema extends z.ZodType>(schema: Schema) {
 }
 
 export const conditionSchema = z
-  .object({
+  .strictObject({
     type: z.enum(CONDITION_TYPES, refusedByName(UNSUPPORTED.types)),
     op: z.enum(OPERATORS, refusedByName(UNSUPPORTED.operators)),
     neg: unused(z.boolean()),
@@ -67,7 +67,7 @@ const limitKeySchema = z
       refusedByName(UNSUPPORTED.limitKeys).error(issue) ?? "Use ip, or header:NAME.",
   });
 
-const rateLimitSchema = z.object({
+const rateLimitSchema = z.strictObject({
   algo: z.enum(ALGORITHMS).default("fixed_window"),
   /** In seconds. */
   window: between(10, 3600),
@@ -79,7 +79,7 @@ const rateLimitSchema = z.object({
 });
 export type RateLimit = z.output<typeof rateLimitSchema>;
 
-const redirectSchema = z.object({
+const redirectSchema = z.strictObject({
   location: text.refine(
     (location) => LOCATION.test(location) && URL.canParse(location, "https://example.com"),
     "Use a path such as /help, or a URL that starts with https:// or http://. Percent-encode spaces and whatever is not ASCII.",
@@ -89,7 +89,7 @@ const redirectSchema = z.object({
 });
 
 const mitigateSchema = z
-  .object({
+  .strictObject({
     action: z.enum(RULE_ACTIONS, refusedByName(UNSUPPORTED.actions)),
     /** Present exactly when the action is `rate_limit`. */
     rateLimit: unused(rateLimitSchema),

@@ -9,6 +9,15 @@ export interface FirewallWarning {
   message: string;
 }
 
+/** By where a server takes locations from, if not from its own files. */
+const LOCATION_FAULTS = {
+  none: "this server knows none: every visitor is from nowhere",
+  simulated: "this server makes them up: a visitor picks one with x-selvedge-region",
+  proxy:
+    "this server has only its proxy's word for it: unless the proxy sets x-vercel-ip-*, a visitor is from nowhere or from wherever they claim",
+};
+export type WeakLocations = keyof typeof LOCATION_FAULTS;
+
 /** Comparisons of two values, after which the search stops. */
 const MAX_STEPS = 2_000_000;
 
@@ -93,7 +102,7 @@ function endsTheRules({ action }: FirewallRule): boolean {
 
 export function findFirewallWarnings(
   { firewallEnabled, rules, ips }: FirewallConfig,
-  hasLocations: boolean,
+  locations: WeakLocations | undefined,
 ): FirewallWarning[] {
   const warnings: FirewallWarning[] = [];
   const active = rules.filter((rule) => rule.active);
@@ -107,10 +116,10 @@ export function findFirewallWarnings(
     const warn = (kind: FirewallWarning["kind"], text: string) =>
       warnings.push({ kind, ruleId: rule.id, message: `"${rule.name}" ${text}` });
     const conditions = rule.conditionGroup.map((group) => group.conditions);
-    if (!hasLocations && conditions.flat().some(({ type }) => isLocationType(type)))
+    if (locations && conditions.flat().some(({ type }) => isLocationType(type)))
       warn(
         "no-locations",
-        "tests a location, and this server knows none: every visitor is from nowhere. Start it with --geoip.",
+        `tests a location, and ${LOCATION_FAULTS[locations]}. Start it with --geoip.`,
       );
 
     const groups = conditions.map((group) => group.map(toTest));

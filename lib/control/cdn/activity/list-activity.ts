@@ -13,6 +13,7 @@ import { parseInput } from "@/lib/control/base/parse-input";
 import type { ActivityEvent } from "@/lib/protocol/api/activity";
 import { isSelvedgeError } from "@/lib/protocol/errors";
 import { maskAddresses } from "@/lib/protocol/firewall/mask";
+import { EDITS_FIREWALL } from "../firewall/read-firewall";
 import { summarize } from "./summarize";
 
 const PAGE_SIZE = 50;
@@ -105,7 +106,8 @@ async function readEvents(
   const deleted =
     projects.length < ids.length ? await deletedProjects(ctx, { projectId: { in: ids } }) : [];
   // Every role that reads the log may edit the firewall, but a token may be narrower.
-  const isMasked = ctx.actor.narrowing?.permissions?.includes("firewall:stage") === false;
+  const granted = ctx.actor.narrowing?.permissions;
+  const isMasked = granted && !EDITS_FIREWALL.some((need) => granted.includes(need));
   const events = rows.map((row): ActivityEvent => {
     const stored = row.details as ActivityEvent["details"];
     const details = isMasked && row.action.startsWith("firewall.") ? maskAddresses(stored) : stored;

@@ -174,6 +174,9 @@ export const putFirewallInput = scopeInput.extend({
   conditions: offOnly(UNSUPPORTED.types.shared_condition),
   botIdEnabled: offOnly(UNSUPPORTED.botId),
   logHeaders: offOnly(UNSUPPORTED.logHeaders),
+  isMasked: offOnly(
+    "This config's addresses were cut to their networks when it was read. Read it again as someone who may edit the firewall.",
+  ),
 });
 
 /** Replaces the live firewall at once. */

@@ -198,6 +198,20 @@ test("only those who may edit the firewall see whole addresses, anywhere", async
   ]).toEqual([0, 1, 1]);
 });
 
+test("a config that is read and written back never widens its addresses", async () => {
+  const { ctx, call, put, as, newMember, status } = await start();
+  await put({ ips: [{ ip: CLIENT }] });
+  const permissions = ["team:read", "firewall:publish"];
+  const publisher = as({ ...ctx, actor: { ...ctx.actor, narrowing: { permissions } } });
+  const active = (who) => who.call(getConfig, { version: "active" });
+  await publisher.put(await active(publisher));
+  await expect(put(await active(as(await newMember("VIEWER"))))).rejects.toThrow("were cut");
+  expect([(await active({ call })).ips[0].ip, await status("/", "203.0.113.8")]).toEqual([
+    CLIENT,
+    200,
+  ]);
+});
+
 test("a system bypass lifts rate limits until it ends, and the counts say what happened", async () => {
   const { ctx, call, put, status, project } = await start({ testClock: true });
   const rateLimit = { algo: "token_bucket", window: 3600, limit: 1 };

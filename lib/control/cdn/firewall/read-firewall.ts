@@ -31,9 +31,11 @@ import {
   WITHOUT_CONTENT,
 } from "./versions";
 
-/** Whole addresses are for those who may edit the firewall. */
+/** Whoever may write the firewall reads it whole, or writing it back would widen its addresses. */
+export const EDITS_FIREWALL = ["firewall:stage", "firewall:publish"] as const;
+
 export function seesAddresses({ actor }: Context, { team }: ProjectAccess): boolean {
-  return !callerRefusal(actor, team, "firewall:stage");
+  return EDITS_FIREWALL.some((need) => !callerRefusal(actor, team, need));
 }
 
 /** An answer as the caller may see it. */
@@ -42,7 +44,7 @@ export function forCaller<Value>(ctx: Context, project: ProjectAccess, value: Va
 }
 
 export function warningsOf({ settings }: Context, items?: FirewallItem[]): FirewallWarning[] {
-  return findFirewallWarnings(configOf(items), settings.hasLocations !== false);
+  return findFirewallWarnings(configOf(items), settings.weakLocations);
 }
 
 /** The live firewall, and the one that publishing would make: of all staged changes, or of one person's. It checks no permission. */

@@ -15,7 +15,7 @@ import { configOf, type FirewallItem, ruleOf } from "@/lib/protocol/firewall/ite
 import { isMoved, type Row } from "@/lib/protocol/staging/diff-list";
 import type { Outcome } from "./edit-firewall";
 import { changeFirewallVersion } from "./publish-firewall";
-import { forCaller, selectVersion, warningsOf } from "./read-firewall";
+import { forCaller, seesAddresses, selectVersion, warningsOf } from "./read-firewall";
 import {
   currentFirewall,
   FIREWALL_CREDITS,
@@ -47,6 +47,7 @@ export interface VercelConfig {
   changes: VercelChange[];
   /** Selvedge's own. */
   warnings: FirewallWarning[];
+  isMasked: boolean;
 }
 
 function changesOf(row: Row<FirewallItem>): VercelChange[] {
@@ -87,6 +88,7 @@ function toConfig(
       ? FIREWALL_CREDITS.stagedDiff({ live, staged: version }).flatMap(changesOf)
       : [],
     warnings: warningsOf(ctx, version?.rules),
+    isMasked: !seesAddresses(ctx, project),
   });
 }
 
