@@ -74,7 +74,9 @@ function useBlocking(project: string) {
         onSuccess(result) {
           if (!result.ok) return;
           const { value, pending } = result.data;
-          const action = { label: "Undo", onClick: () => unblock(row, value.id) };
+          // Someone else may have blocked it since the list was read, and that is not ours to undo.
+          const undo = { label: "Undo", onClick: () => unblock(row, value.id) };
+          const action = value.count > 0 ? undo : undefined;
           announceLive(`Blocked ${row.client}`, { pending }, { action, duration: UNDO_MS });
           setAsking(undefined);
         },
