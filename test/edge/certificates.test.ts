@@ -56,6 +56,7 @@ test("files come first, exact before wildcard and unexpired before expired, and 
   site.store("loses-to-files", ["x.a.test", "y.a.test"]);
   site.store("wild-upload", ["*.b.test"]);
   site.store("exact-acme", ["x.b.test"], { source: "acme" });
+  site.store("other-secret", ["x.b.test"], { sealedKey: seal("0f".repeat(32), "key") });
   site.store("expired", ["y.b.test", "d.test"], { days: 0 });
   // Its key is of another kind than the first file's, which a client would rather have.
   site.store("rsa", ["c.test"], { rsa: true });

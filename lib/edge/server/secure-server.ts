@@ -6,7 +6,7 @@ import { listen, openSockets } from "@/lib/net/listen";
 import { dropStalledPeers } from "@/lib/net/stalled-peers";
 import { LIMITS } from "@/lib/protocol/limits";
 import { peekClientHello } from "../features/certificates/client-hello";
-import { Sni } from "../features/certificates/sni";
+import { ORDER_WAIT, Sni } from "../features/certificates/sni";
 import { contain, logAcceptFailure } from "../model/log";
 import type { Edge } from "../pipeline/edge";
 import type { Pipeline } from "../pipeline/pipeline";
@@ -74,6 +74,7 @@ export async function startSecureServer(
     ).on("tlsClientError", (_error, socket) => socket.destroy());
   const sni = new Sni(edge);
   const named = createTerminator({
+    handshakeTimeout: HANDSHAKE_MS + ORDER_WAIT.inAllMs,
     SNICallback: (name, done) => sni.contextFor(name).then((context) => done(null, context), done),
   });
   // Node.js adds the chosen certificate to a server's default one, and if their keys are of different kinds

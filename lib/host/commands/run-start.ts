@@ -7,12 +7,12 @@ import { describeSource } from "@/lib/cli/commands/deployments";
 import type { Invocation } from "@/lib/cli/invocation";
 import type { Success } from "@/lib/cli/outcome";
 import { table } from "@/lib/cli/output";
-import { readSettings } from "../settings";
+import { readSettings, type Settings } from "../settings";
 import type { Shutdown } from "../shutdown";
 import type { Started } from "../start/start";
 import { runServer } from "./run-server";
 
-function describe(started: Started): Success {
+function describe(started: Started, { acme, frontDoor }: Settings): Success {
   const { url, edgeUrl, tlsUrl, regions, isCluster, teamId, featured, setupUrl } = started;
   const siteUrl = featured?.url ?? edgeUrl;
   const rows = [
@@ -27,10 +27,21 @@ function describe(started: Started): Success {
       "Site",
       origin ? `${siteUrl} → ${origin}` : `${siteUrl} (add a project in the dashboard)`,
     ]);
-    if (tlsUrl) rows.push(["HTTPS", tlsUrl]);
+    // An ordered certificate is for a name, so the port's own address would not open.
+    const ordered =
+      acme &&
+      tlsUrl &&
+      `Port ${new URL(tlsUrl).port || 443}, with certificates from ${new URL(acme.directory).host}`;
+    if (tlsUrl) rows.push(["HTTPS", ordered || tlsUrl]);
     rows.push(["Regions", `${regions.join(", ")}${isCluster ? "" : " (simulated)"}`]);
   }
   const warnings = featured?.production?.warnings ?? [];
+  const lines = ["", ...table(rows), ...warnings.map((warning) => `  Warning: ${warning}`)];
+  if (acme && setupUrl && frontDoor.dashboardHostname)
+    lines.push(
+      "",
+      `  The link opens once ${frontDoor.dashboardHostname} has its certificate. If that fails, the cause is logged here.`,
+    );
   const curl = {
     command: `curl -s -o /dev/null -D - ${quote(`${siteUrl}/`)}`,
     when: "Run this twice, and watch x-vercel-cache",
@@ -48,7 +59,7 @@ function describe(started: Started): Success {
       setupUrl,
       warnings: warnings.length > 0 ? warnings : undefined,
     },
-    lines: ["", ...table(rows), ...warnings.map((warning) => `  Warning: ${warning}`)],
+    lines,
     next: featured && edgeUrl ? [curl] : [],
     announce: true,
   };
@@ -75,6 +86,6 @@ export async function runStart(invocation: Invocation): Promise<Success> {
       process.stdin.resume().once("close", () => process.emit("SIGTERM"));
     }
     const { start } = await import("../start/start");
-    return describe(await start(settings, shutdown));
+    return describe(await start(settings, shutdown), settings);
   });
 }

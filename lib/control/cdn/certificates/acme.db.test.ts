@@ -6,14 +6,18 @@ import pino from "pino";
 import { afterAll, beforeAll, beforeEach, expect, onTestFinished, test } from "vitest";
 import { createTeam } from "@/lib/control/accounts/teams/write-team";
 import { commitChanges } from "@/lib/control/base/changes/commit-changes";
+import { seal } from "@/lib/net/sealing";
 import { certificate } from "@/test/support/certificate";
 import { newDatabase, startControlPlane } from "@/test/support/control-plane";
 import { deploy } from "@/test/support/deploying";
 import { startPebble } from "@/test/support/pebble";
 import { presented, signCertificate } from "@/test/support/sign-certificate";
+import { certificateConfig } from "../config/tls-config";
 import { addDomain, removeDomain } from "../domains/write-domains";
 import { advanceClock } from "../edges/clock";
+import { openAccount } from "./acme";
 import { CertificateJobs } from "./certificate-jobs";
+import { orderForPreview } from "./plan-orders";
 import { getHttpsStatus, listCertificates } from "./read-certificates";
 import { issueCertificate, orderByDns, retryCertificate } from "./request-certificates";
 import { removeCertificate, uploadCertificate } from "./write-certificates";
@@ -60,7 +64,9 @@ async function start(options = {}) {
   return {
     ...plane,
     acme,
+    logs,
     settle,
+    restart: () => new CertificateJobs({ ...ctx, log }, acme).settle(),
     /** Runs the job for as long as something waits for it. */
     async withJobs(waiting) {
       let isDone = false;
@@ -242,9 +248,32 @@ test("an upload is used until it nears its end or is removed, and only a name's 
   expect(await serial("www.own.test")).toBeDefined();
 });
 
-test("a preview gets a certificate at its first handshake, within a weekly limit", async () => {
-  const plane = await start();
-  const { ctx, db, team, serial, spent, settle, withJobs } = plane;
+test("a deactivated account is replaced", async () => {
+  const { ctx, acme, add, settle, advance, serial, status } = await start();
+  await (await openAccount(ctx, acme)).updateAccount({ status: "deactivated" });
+  await add("orphan.test");
+  await settle();
+  expect((await status("orphan.test")).order.problem.message).toContain("deactivated");
+  await advance(MINUTE);
+  expect(await serial("orphan.test")).toBeDefined();
+});
+
+test("the log says what the dashboard's certificate waits for, and a restart tries it again", async () => {
+  const { ctx, logs, settle, advance, restart, spent } = await start();
+  ctx.settings.dashboardHostname = "cdn.test";
+  await settle();
+  await advance(MINUTE);
+  expect(logs.filter((line) => line.includes("cdn.test has no address"))).toHaveLength(1);
+  await pebble.point("cdn.test", "127.0.0.2");
+  await advance(MINUTE);
+  for (const _ of [1, 2, 3, 4, 5, 6]) await restart();
+  // The CA's limit for an hour.
+  expect(spent().validations).toBe(5);
+});
+
+/** Two previews' names, which lead to the edge. */
+async function deployPreviews(plane) {
+  const { ctx, db } = plane;
   const frontDoor = { previewDomain: "preview.test" };
   Object.assign(ctx.settings, frontDoor);
   await commitChanges(ctx, (_, append) =>
@@ -257,7 +286,40 @@ test("a preview gets a certificate at its first handshake, within a weekly limit
     names.push(hostname.replace("localhost", "preview.test"));
     await pebble.point(names.at(-1));
   }
+  await plane.settle();
+  return names;
+}
+
+test("a new secret replaces a preview's certificate, and a new CA leaves none of the old one's in use", async () => {
+  const plane = await start();
+  const { ctx, db, project, add, settle, restart, serial, withJobs } = plane;
+  const [preview] = await deployPreviews(plane);
+  await orderForPreview({ hostname: preview }, ctx);
   await settle();
+  const first = await serial(preview);
+  expect(first).toBeDefined();
+  await commitChanges(ctx, async (tx, append) => {
+    const data = { sealedKey: seal("0f".repeat(32), "key") };
+    for (const row of await tx.certificate.updateManyAndReturn({ data }))
+      await append({ kind: "certificate", certificate: certificateConfig(row) });
+  });
+  expect([first, undefined]).not.toContain(await withJobs(serial(preview)));
+
+  for (const name of ["kept.test", "gone.test"]) await add(name);
+  await settle();
+  const staged = await serial("kept.test");
+  await removeDomain(ctx, { project: project.id, name: "gone.test" });
+  await settle();
+  await db.acmeAccount.updateMany({ data: { directory: "https://staging.test/dir" } });
+  await restart();
+  expect((await listCertificates(ctx, {})).items).toMatchObject([{ cns: ["kept.test"] }]);
+  expect([staged, undefined]).not.toContain(await serial("kept.test"));
+});
+
+test("a preview gets a certificate at its first handshake, within a weekly limit", async () => {
+  const plane = await start();
+  const { db, team, serial, spent, withJobs } = plane;
+  const names = await deployPreviews(plane);
   expect(await withJobs(serial("made-up.preview.test"))).toBeUndefined();
   expect(spent().orders).toBe(0);
   expect(await withJobs(serial(names[0]))).toBeDefined();

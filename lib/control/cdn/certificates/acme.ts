@@ -23,6 +23,15 @@ export class CaError extends Error {
         .toWellFormed(),
     );
   }
+
+  /** Only its words tell a deactivated account from any other refusal. One that the CA has revoked is not replaced. */
+  get needsNewAccount(): boolean {
+    const { type } = this.more;
+    return (
+      type === "accountDoesNotExist" ||
+      (type === "unauthorized" && /account.*deactivated/i.test(this.message))
+    );
+  }
 }
 
 /** An order, an authorization or a challenge. */

@@ -2,7 +2,7 @@ import { readHead } from "@/lib/control/base/changes/change-log";
 import type { ServiceSettings, Services } from "@/lib/control/base/context";
 import { clockNowMs } from "../edges/clock";
 import { dueOrders, fillOrder } from "./fill-order";
-import { noticeNewCa, planOrders } from "./plan-orders";
+import { noticeNewCa, planOrders, retryForDashboard } from "./plan-orders";
 
 const AT_ONCE = 4;
 /** Time alone can call for an order, as when a file nears its end. */
@@ -12,6 +12,7 @@ const REPLAN_MS = 10 * 60_000;
 export class CertificateJobs {
   private readonly running = new Map<string, Promise<void>>();
   private readonly stopping = new AbortController();
+  private hasStarted = false;
   private planned: { sequence: number; atMs: number } | undefined;
 
   constructor(
@@ -41,8 +42,12 @@ export class CertificateJobs {
   private async plan(): Promise<void> {
     const { services, planned } = this;
     const { sequence } = await readHead(services.db);
-    if (!planned) await noticeNewCa(services, this.ca.directory);
-    else if (Date.now() - planned.atMs < REPLAN_MS) {
+    if (!this.hasStarted) {
+      await noticeNewCa(services, this.ca.directory);
+      await retryForDashboard(services);
+      this.hasStarted = true;
+    }
+    if (planned && Date.now() - planned.atMs < REPLAN_MS) {
       const changes = await services.db.$queryRaw<unknown[]>`
         SELECT 1 FROM "Change" WHERE sequence > ${planned.sequence}
         AND payload->>'kind' IN ('project', 'project-removed', 'certificate', 'certificate-removed', 'clock') LIMIT 1`;

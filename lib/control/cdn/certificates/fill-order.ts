@@ -11,9 +11,9 @@ import { clockNowMs } from "../edges/clock";
 import { CaError } from "./acme";
 import { readOwners, teamOfPreview } from "./names";
 import { type Attempt, type Outcome, obtainCertificate } from "./obtain-certificate";
-import { notLeased, orderFor } from "./order";
+import { notLeased, orderFor, problemOf } from "./order";
 import { backOffMs, countFailedValidation, DNS_CHECK_MS, renewalAtMs } from "./schedule";
-import { storeCertificate } from "./stored-certificates";
+import { findIssued, storeCertificate } from "./stored-certificates";
 
 const LEASE_MS = 5 * 60_000;
 const ATTEMPT_MS = 4 * 60_000;
@@ -38,12 +38,12 @@ async function tryToObtain(attempt: Attempt): Promise<Outcome> {
   try {
     return await Promise.race([tooSlow(), obtainCertificate(attempt)]);
   } catch (error) {
-    const { message, more } =
+    const failure =
       error instanceof CaError ? error : new CaError(`The order failed: ${errorMessage(error)}`);
-    if (more.type === "accountDoesNotExist")
+    if (failure.needsNewAccount)
       await services.db.acmeAccount.deleteMany({ where: { directory: ca.directory } });
-    const problem = { cause: "ca" as const, message, records: [] };
-    return { kind: "failed", problem, retryAfterMs: more.retryAfterMs };
+    const problem = { cause: "ca" as const, message: failure.message, records: [] };
+    return { kind: "failed", problem, retryAfterMs: failure.more.retryAfterMs };
   }
 }
 
@@ -87,19 +87,24 @@ function afterwards(
   };
 }
 
+/** Until the dashboard has its certificate, the log is all that the operator can read. A wait is logged when it begins. */
+function logProblem({ log }: Services, order: CertificateOrder, outcome: Outcome): void {
+  if (outcome.kind === "issued") return;
+  const { message: cause, records } = outcome.problem;
+  if (outcome.kind === "failed" || cause !== problemOf(order)?.message)
+    log.warn({ names: order.names, cause, records }, "Could not get a certificate");
+}
+
 async function record(services: Services, order: CertificateOrder, outcome: Outcome | undefined) {
-  const { db, log } = services;
+  const { db } = services;
   const { id, names, teamId, leasedUntil } = order;
   const nowMs = await clockNowMs(db, services);
-  const last = await db.certificate.findFirst({
-    where: { teamId, source: "acme", names: { equals: names } },
-  });
+  const last = await findIssued(services, order);
   const changed =
     outcome && afterwards(order, outcome, nowMs, Number(last?.expiresAt ?? 0) - nowMs);
   // A preview gets another attempt, or a new certificate, only when it is opened again.
   const ended = !outcome || order.reason === "preview" ? { dueAt: null } : {};
-  if (outcome?.kind === "failed")
-    log.warn({ names, cause: outcome.problem.message }, "Could not get a certificate");
+  if (outcome) logProblem(services, order, outcome);
   const ctx: Context = { ...services, actor: ACTOR };
   await commitChanges(services, async (tx, append) => {
     const { count } = await tx.certificateOrder.updateMany({

@@ -8,21 +8,46 @@ import { clockNowMs } from "../edges/clock";
 import { previewWildcard, readOwners, teamOfPreview } from "./names";
 import { notLeased, orderFor } from "./order";
 import { renewalAtMs } from "./schedule";
-import { readCoverage } from "./stored-certificates";
+import { findIssued, readCoverage } from "./stored-certificates";
 
 const WEEK_MS = 7 * 86_400_000;
 
 /** Certificates from a CA's staging service must not outlast the move to the real one. */
 export async function noticeNewCa(services: Services, directory: string): Promise<void> {
+  const others = { where: { directory: { not: directory } } };
+  if ((await services.db.acmeAccount.count(others)) === 0) return;
   const dueAt = new Date(await clockNowMs(services.db, services));
-  await services.db.$transaction(async (tx) => {
-    const { count } = await tx.acmeAccount.deleteMany({ where: { directory: { not: directory } } });
-    if (count === 0) return;
-    await tx.certificateOrder.updateMany({
-      where: { reason: { not: "preview" } },
+  await commitChanges(services, async (tx, append) => {
+    if ((await tx.acmeAccount.deleteMany(others)).count === 0) return;
+    await tx.certificateOrder.deleteMany({ where: { reason: "preview" } });
+    const orders = await tx.certificateOrder.updateManyAndReturn({
       data: { dueAt, retryAt: null, heldUntil: null, failures: 0, pending: Prisma.DbNull },
     });
+    // Nothing would replace those of previews, or of domains that may be added again.
+    const standing = new Set(orders.map(({ id, teamId }) => `${teamId} ${id}`));
+    for (const { id, teamId, names } of await tx.certificate.findMany({
+      where: { source: "acme" },
+    })) {
+      if (standing.has(`${teamId} ${names}`)) continue;
+      await tx.certificate.delete({ where: { id } });
+      await append({ kind: "certificate-removed", certificateId: id });
+    }
   });
+}
+
+/** Nobody can press Try now on a dashboard that has no certificate, so a start does. */
+export async function retryForDashboard(services: Services): Promise<void> {
+  const { db, settings, log } = services;
+  const where = { id: settings.dashboardHostname ?? "", problem: { not: Prisma.DbNull } };
+  const order = await db.certificateOrder.findFirst({ where });
+  if (!order) return;
+  const { names, heldUntil } = order;
+  const dueAt = new Date(await clockNowMs(db, services));
+  const isHeld = Number(heldUntil) > +dueAt;
+  if (isHeld) log.warn({ names, heldUntil }, "The certificate authority allows no attempt yet");
+  // Without its problem, the next one is logged even if it is the same.
+  const problem = isHeld ? undefined : Prisma.DbNull;
+  await db.certificateOrder.updateMany({ where, data: { dueAt, retryAt: null, problem } });
 }
 
 /** Gives each name that lacks a certificate an order, and ends the orders of names that have gone. False if no edge has said which files it has. */
@@ -91,9 +116,9 @@ export async function orderForPreview(
   if (known) {
     if (Number(known.retryAt) > +dueAt) return { isOrdered: false };
     // Another edge may have asked a moment ago, and the certificate be on its way to this one.
-    const where = { names: { equals: known.names }, teamId, expiresAt: { gt: new Date() } };
+    const issued = await findIssued(services, known);
     const unchanged = { id: hostname, attempts: known.attempts, ...notLeased() };
-    if ((await db.certificate.count({ where })) === 0)
+    if (!issued || +issued.expiresAt <= Date.now())
       await db.certificateOrder.updateMany({ where: unchanged, data: { dueAt } });
     return { isOrdered: true };
   }

@@ -14,6 +14,7 @@ import { readOwners } from "./names";
 import { isLeased, notLeased, orderFor, pendingOf, problemOf } from "./order";
 import { type Certificate, describeCertificate, ownersIn } from "./read-certificates";
 import { renewalAtMs } from "./schedule";
+import { findIssued } from "./stored-certificates";
 
 /** Less than the minute that clients wait for an answer. */
 const WAIT = { inAllMs: 50_000, stepMs: 100 };
@@ -65,10 +66,8 @@ async function makeDue(ctx: Context, teamId: string, order: CertificateOrder, us
 }
 
 /** The order's certificate, if it is not yet time to renew it. CAs limit duplicates. */
-async function findFresh({ db }: Context, { names, teamId }: Wanted) {
-  const row = await db.certificate.findFirst({
-    where: { teamId, source: "acme", names: { equals: names } },
-  });
+async function findFresh(ctx: Context, wanted: Wanted) {
+  const row = await findIssued(ctx, wanted);
   const life = { startsAtMs: Number(row?.startsAt), expiresAtMs: Number(row?.expiresAt) };
   const renewsAtMs = renewalAtMs(life);
   return row && renewsAtMs > Date.now() ? { row, renewsAtMs } : undefined;

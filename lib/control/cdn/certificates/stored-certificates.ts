@@ -39,6 +39,17 @@ export async function storeCertificate(
   return row;
 }
 
+/** The certificate that an order for exactly these names has brought, if its key can be opened. */
+export async function findIssued(
+  { db, settings }: Pick<Services, "db" | "settings">,
+  { names, teamId }: Pick<CertificateRow, "names" | "teamId">,
+): Promise<CertificateRow | undefined> {
+  const row = await db.certificate.findFirst({
+    where: { teamId, source: "acme", names: { equals: names } },
+  });
+  return row && unseal(settings.sealingKey, row.sealedKey) ? row : undefined;
+}
+
 /** A stored certificate, or the operator's file, which has no id. */
 export interface KnownCertificate extends CertificateFacts {
   id: string | null;

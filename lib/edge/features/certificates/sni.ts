@@ -12,8 +12,8 @@ import type { ControlCalls } from "../apps/control-calls";
 import type { CertificateFiles } from "./certificate-files";
 
 const MAX_CONTEXTS = 500;
-/** A preview's first handshake waits this long for its certificate, which is less than a handshake may take. */
-const ORDER_WAIT = { inAllMs: 8000, stepMs: 100 };
+/** A preview's first handshake waits this long for its certificate. Browsers give up after 30 s. */
+export const ORDER_WAIT = { inAllMs: 20_000, stepMs: 100 };
 /** The control plane is asked once a minute for a name, and only for so many names. */
 const ASKED = { max: 100, ttl: 60_000 };
 
@@ -27,9 +27,11 @@ interface SniServices {
 
 /** Chooses the certificate for the name in a handshake. Expiry goes by the real clock, as it does for visitors. */
 export class Sni {
-  private readonly contexts = new LRUCache<CertificateConfig, { context?: SecureContext }>({
+  private readonly contexts = new LRUCache<CertificateConfig, SecureContext>({
     max: MAX_CONTEXTS,
+    memoMethod: (one) => createSecureContext({ cert: one.chain, key: this.keyOf(one) }),
   });
+  private readonly openable = new WeakMap<CertificateConfig, boolean>();
   private readonly asked = new LRUCache<string, Promise<void>>(ASKED);
 
   constructor(private readonly edge: SniServices) {}
@@ -39,14 +41,16 @@ export class Sni {
     const hostname = servername.toLowerCase().replace(/\.$/, "");
     if (!this.isCovered(hostname) && this.isOrderedOnDemand(hostname)) await this.order(hostname);
     const chosen = this.pick(hostname);
-    const context = chosen?.source === "file" ? chosen.context : chosen && this.open(chosen);
+    const context =
+      chosen?.source === "file" ? chosen.context : chosen && this.contexts.memo(chosen);
     return context ?? this.edge.certificateFiles.loaded[0]?.context;
   }
 
   private pick(hostname: string) {
     const { state } = this.edge.follower;
     const stored = state?.certificates.usableFor(hostname, state.sites.teamAt(hostname)) ?? [];
-    return pickCertificate([...this.edge.certificateFiles.loaded, ...stored], hostname, Date.now());
+    const usable = stored.filter((certificate) => this.canOpen(certificate));
+    return pickCertificate([...this.edge.certificateFiles.loaded, ...usable], hostname, Date.now());
   }
 
   /** Whether a certificate for the name is here and has not ended. */
@@ -80,16 +84,19 @@ export class Sni {
     return waiting;
   }
 
-  /** A failure is remembered too, so that it is logged once. */
-  private open(certificate: CertificateConfig): SecureContext | undefined {
-    let opened = this.contexts.get(certificate);
-    if (!opened) {
-      const key = unseal(this.edge.options.sealingKey, certificate.sealedKey);
-      opened = { context: key ? createSecureContext({ cert: certificate.chain, key }) : undefined };
-      if (!key)
+  /** One that was sealed under another secret must not stand in the way of its replacement. */
+  private canOpen(certificate: CertificateConfig): boolean {
+    let canOpen = this.openable.get(certificate);
+    if (canOpen === undefined) {
+      canOpen = this.keyOf(certificate) !== undefined;
+      this.openable.set(certificate, canOpen);
+      if (!canOpen)
         this.edge.log.warn({ id: certificate.id }, "A certificate was sealed under another key");
-      this.contexts.set(certificate, opened);
     }
-    return opened.context;
+    return canOpen;
+  }
+
+  private keyOf({ sealedKey }: CertificateConfig): string | undefined {
+    return unseal(this.edge.options.sealingKey, sealedKey);
   }
 }
