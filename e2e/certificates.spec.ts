@@ -34,7 +34,7 @@ test("a domain says what its certificate waits for, and certificates are uploade
 
   await pebble.point("shop.test");
   await button(page, "Try now: shop.test").click();
-  await expect(row("shop.test")).toContainText(/HTTPS.*It renews in/);
+  await expect(row("shop.test")).toContainText(/Points here.*HTTPS.*It renews in/);
   expect(await presented(tlsPort, "shop.test", pebble.root)).toBeDefined();
 
   await goTo(page, "Team", "Certificates");

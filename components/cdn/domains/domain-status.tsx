@@ -56,10 +56,18 @@ export function DomainProof({ domain, proof }: { domain: Domain; proof: DnsRecor
 }
 
 /** Whether DNS points here, and what to set if it does not. Without `atOnce` it waits for its button. */
-export function DomainDns({ domain, atOnce }: { domain: Domain; atOnce: boolean }) {
+export function DomainDns({
+  domain,
+  atOnce,
+  news,
+}: {
+  domain: Domain;
+  atOnce: boolean;
+  news: string;
+}) {
   const { projectId, name } = domain;
   const { data, error, isFetching, refetch } = useQuery({
-    queryKey: ["domain-dns", projectId, name],
+    queryKey: ["domain-dns", projectId, name, news],
     queryFn: () => fetchApi<{ dns: DnsCheck }>(`${pathOf(domain)}/dns`),
     enabled: atOnce,
     // Otherwise each change in the team would ask DNS from every open tab.

@@ -2,7 +2,7 @@
 
 import { Plus } from "lucide-react";
 import { removeDomainAction } from "@/app/actions/domains";
-import { DomainCertificate } from "@/components/cdn/certificates/name-status";
+import { DomainCertificate, useHttpsStatus } from "@/components/cdn/certificates/name-status";
 import { RowActions } from "@/components/cdn/row-actions";
 import { Badge } from "@/components/ui/badge";
 import { CopyText } from "@/components/ui/code";
@@ -70,6 +70,12 @@ function Target({ domain }: { domain: Domain }) {
 
 export function DomainsTable(props: DomainsProps) {
   const newest = props.domains.slice(-CHECKED_AT_ONCE);
+  const https = useHttpsStatus(props.projectId);
+  // DNS is checked again at any news of a certificate, so that a row does not contradict itself.
+  const newsOf = (domain: Domain) => {
+    const status = https.data?.names.find(({ name }) => name === domain.name);
+    return `${status?.certificate?.id} ${status?.order?.problem?.message}`;
+  };
   return (
     <Table label="Domains" head={HEAD}>
       {props.domains.map((domain) => (
@@ -82,7 +88,13 @@ export function DomainsTable(props: DomainsProps) {
             />
             <Target domain={domain} />
             {domain.proof && <DomainProof domain={domain} proof={domain.proof} />}
-            {domain.checksDns && <DomainDns domain={domain} atOnce={newest.includes(domain)} />}
+            {domain.checksDns && (
+              <DomainDns
+                domain={domain}
+                atOnce={!https.isPending && newest.includes(domain)}
+                news={newsOf(domain)}
+              />
+            )}
             <DomainCertificate domain={domain} />
           </Td>
           <Td wide numeric className="pt-3.5 text-muted">

@@ -10,6 +10,7 @@ import { ProjectSummary } from "@/components/cdn/projects/project-summary";
 import { RequestPanel } from "@/components/cdn/requests/request-panel";
 import { TrafficSummary } from "@/components/cdn/traffic/traffic-summary";
 import { buttonStyles } from "@/components/ui/button-styles";
+import { Callout } from "@/components/ui/callout";
 import { Card } from "@/components/ui/card";
 import { Link } from "@/components/ui/link";
 import { Page } from "@/components/ui/page";
@@ -17,9 +18,11 @@ import { projectPath } from "@/components/workspace/paths";
 import { services } from "@/lib/control/base/services";
 import { listPurges } from "@/lib/control/cdn/cache/purge-history";
 import { listDeployments } from "@/lib/control/cdn/deployments/deploy";
+import { isLocalInstall } from "@/lib/control/cdn/deployments/origin-host";
 import { getProject } from "@/lib/control/cdn/projects/read-projects";
 import { readFirstSteps } from "@/lib/control/cdn/traffic/read-first-steps";
 import { load } from "@/lib/control/http/load-page";
+import { isLocalhostName } from "@/lib/protocol/http/addresses";
 
 const RECENT_PURGES = 5;
 
@@ -36,6 +39,10 @@ export default async function OverviewPage({ params }: ProjectRoute) {
   ]);
   const isDismissed = (await cookies()).get(DISMISSAL_COOKIE)?.value === project.id;
   const steps = isDismissed ? undefined : await load(readFirstSteps, { ...scope, fresh: "false" });
+  const needsDomain =
+    !isLocalInstall(services().settings) &&
+    !project.answersUnknownHosts &&
+    project.hostnames.every(isLocalhostName);
   const actions = (
     <>
       <PurgeButton projectId={project.id} />
@@ -55,6 +62,18 @@ export default async function OverviewPage({ params }: ProjectRoute) {
 
   return (
     <Page title={project.name} actions={project.production && actions}>
+      {needsDomain && (
+        <Callout>
+          Browsers find a .localhost name only on the server itself.{" "}
+          <Link
+            href={projectPath(scope.team, project.name, "settings/domains")}
+            className="font-medium underline"
+          >
+            Add a domain
+          </Link>{" "}
+          for your visitors.
+        </Callout>
+      )}
       <Checklist project={project} apiUrl={services().settings.url} steps={steps}>
         {!project.production && <NoDeployment project={project} />}
       </Checklist>
