@@ -7,7 +7,7 @@ import { chromiumOptions } from "../scripts/support/system-packages.mjs";
 import { selvedge, startInstance, TOKEN } from "../test/support/instance";
 import { startOrigin } from "../test/support/origin";
 import { writeCertificate } from "../test/support/write-certificate";
-import { expectInteractive, OWNER } from "./fixtures";
+import { button, expectInteractive, link, OWNER } from "./fixtures";
 
 const DASHBOARD = "https://cdn.example.test";
 
@@ -16,7 +16,10 @@ async function startFrontDoor(stack) {
   stack.push(() => rmSync(folder, { recursive: true, force: true }));
   const origin = await startOrigin();
   stack.push(origin.stop);
-  const { certFile, keyFile } = writeCertificate(folder, "edge", ["*.example.test"]);
+  const { certFile, keyFile } = writeCertificate(folder, "edge", [
+    "*.example.test",
+    "*.mill.localhost",
+  ]);
   const flags = `--origin ${origin.url} --public-url ${DASHBOARD} --preview-domain example.test --tls-port 0`;
   const args = [...flags.split(" "), "--tls-cert", certFile, "--tls-key", keyFile];
   const server = await startInstance(join(folder, "data"), args, { SELVEDGE_METRICS_TOKEN: TOKEN });
@@ -84,6 +87,32 @@ test("the dashboard works through the edge, and a sibling preview cannot touch i
   }
   await page.reload();
   await expect(page.getByRole("switch", { name: "Redirect to HTTPS" })).toBeChecked();
+
+  await test.step("a member who is signed out opens a protected preview, and a wildcard's site", async () => {
+    origin.reply("/cloth", { headers: { "content-type": "text/html" }, body: "<h1>Denim</h1>" });
+    const project = "/v9/projects/default";
+    await server.api("PATCH", project, { ssoProtection: { deploymentType: "all" } });
+    const member = await context.browser().newPage({ ignoreHTTPSErrors: true });
+    const heading = member.getByRole("heading", { level: 1 });
+    const deep = `${url}/cloth?weave=twill`;
+    await member.goto(deep.replace("https:", "http:"));
+    await link(member, "Sign in as a team member").click();
+    await expectInteractive(member);
+    await member.getByLabel("Email").fill(OWNER.email);
+    await member.getByLabel("Password").fill(OWNER.password);
+    await button(member, "Sign in").click();
+    await expect(heading).toHaveText("Denim");
+    expect(member.url()).toBe(deep);
+    expect(origin.requests("/cloth").at(-1).headers).not.toHaveProperty("cookie");
+
+    const added = await server.api("POST", `${project}/domains`, { name: "*.mill.localhost" });
+    expect(added.status, added.text).toBe(200);
+    await member.goto("https://blog.mill.localhost/cloth");
+    await link(member, "Sign in as a team member").click();
+    await expect(heading).toHaveText("Sign in to blog.mill.localhost?");
+    await link(member, "Sign in to this site").click();
+    await expect(heading).toHaveText("Denim");
+  });
 
   const statuses = await page.evaluate(async (token) => {
     const headers = { authorization: `Bearer ${token}` };

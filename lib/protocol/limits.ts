@@ -111,6 +111,8 @@ export const LIMITS = {
   /** Of one project, while their hashes are worked out one at a time. */
   sitePasswordsWaiting: 64,
   signInCodeSeconds: 60,
+  /** For one that waits on a page for the member's click. */
+  confirmedSignInCodeSeconds: 300,
   memberPassHours: 24,
   /** For a password or a bypass secret. */
   passDays: 7,

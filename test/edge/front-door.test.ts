@@ -4,6 +4,7 @@ import { verifyClient } from "@/lib/net/forwarded-client";
 import { certificate } from "@/test/support/certificate";
 import { deferred, freePort, sendRaw } from "@/test/support/http";
 import { page, startOrigin } from "@/test/support/origin";
+import { membersOnly, SECRET } from "@/test/support/protection";
 import { rulesOf } from "@/test/support/rules";
 import { startSecureSite } from "@/test/support/secure-site";
 import { EDGE_OPTIONS, PROJECT, startSite } from "@/test/support/site";
@@ -181,6 +182,15 @@ describe("the redirect to HTTPS", () => {
     expect(await site.outcome({}, "/.well-known/acme-challenge/origins-own")).toBe(404);
     setDoor(site, { ...DOOR, dashboardUrl: `${DOOR.dashboardUrl}:8443` });
     expect(await site.outcome({})).toBe("https://shop.test:8443/");
+  });
+
+  test("keeps a bypass secret in the query, and out of the log", async () => {
+    const site = await startRedirecting();
+    setProject(site, { redirectToHttps: true, protection: membersOnly() });
+    const target = `/?x-vercel-protection-bypass=${SECRET}`;
+    expect(await site.outcome({}, target)).toBe(`https://shop.test${target}`);
+    site.edge.receive({ type: "query", id: 1, kind: "report-traffic", question: {} });
+    expect(JSON.stringify([site.sent, site.logs])).not.toContain(SECRET);
   });
 
   test("behind a trusted proxy, goes by what the proxy says", async () => {

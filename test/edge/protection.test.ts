@@ -1,8 +1,10 @@
 import { once } from "node:events";
+import { dirname } from "node:path";
 import { describe, expect, test } from "vitest";
 import { WebSocket, WebSocketServer } from "ws";
 import { hashPassword } from "@/lib/net/passes";
 import { LIMITS } from "@/lib/protocol/limits";
+import { firewallChange, firewallRule, when } from "../support/firewall";
 import { INSPECTING } from "../support/http";
 import { startImageSite } from "../support/image-site";
 import { page } from "../support/origin";
@@ -265,6 +267,51 @@ test("a WebSocket needs a pass too, and its origin sees no secret", async () => 
   socket.terminate();
 });
 
+test("a change of protection closes the WebSockets that it would not let in, and no others", async () => {
+  const site = await start();
+  const own = deployment("dpl_sibling1", site.origin.url, "production", "prj_3");
+  site.change({ kind: "deployment", deployment: own });
+  const project = { id: "prj_3", hostnames: ["sibling.localhost"], productionDeploymentId: own.id };
+  site.change({ kind: "project", project: { ...PROJECT, ...project } });
+  publish(site, "prj_3", [{ src: "/(.*)", dest: "http://web.localhost/$1" }]);
+  new WebSocketServer({ server: site.origin.server }).on("connection", (socket) =>
+    socket.on("message", (text) => socket.send(text)),
+  );
+  const sockets = [];
+  for (const headers of [WEB, { host: "sibling.localhost" }, MEMBER, { ...WEB, ...BYPASS }]) {
+    sockets.push(new WebSocket(`ws://127.0.0.1:${site.port}/live`, { headers }));
+    await once(sockets.at(-1), "open");
+  }
+  const echoes = (socket) =>
+    new Promise((resolve) => {
+      socket.once("message", () => resolve(true)).once("close", () => resolve(false));
+      socket.send("ping", (error) => error && resolve(false));
+    });
+  const after = (protection) => {
+    site.protect(protection);
+    return Promise.all(sockets.map(echoes));
+  };
+  expect(await after(membersOnly("1", "preview"))).toEqual([true, true, true, true]);
+  expect(await after(membersOnly("1"))).toEqual([false, false, true, true]);
+  expect(await after(membersOnly("2"))).toEqual([false, false, false, true]);
+  expect(await after({ ...membersOnly("2"), bypass: [] })).toEqual([false, false, false, false]);
+});
+
+test("no firewall rule can tell what the inspection key or a cookie of Selvedge's begins with", async () => {
+  const site = await start(membersOnly(), undefined, () => startImageSite());
+  const key = INSPECTING["x-selvedge-inspect"];
+  const rules = [
+    when("header", "pre", key[0], { key: "x-selvedge-inspect" }),
+    when("header", "sub", "selvedge.", { key: "cookie" }),
+    when("cookie", "pre", "m", { key: "selvedge.pass" }),
+    when("cookie", "eq", "1", { key: "banned" }),
+  ].map((condition) => firewallRule("deny", condition));
+  site.change(await firewallChange(dirname(site.folder), PROJECT.id, { rules }));
+  expect(await site.status({ ...WEB, ...INSPECTING })).toBe(200);
+  for (const _ of ["hit", "memo"]) expect(await site.status(MEMBER)).toBe(200);
+  expect(await site.status({ ...WEB, cookie: `${MEMBER.cookie}; banned=1` })).toBe(403);
+});
+
 describe("another project", () => {
   const SIBLING = { host: "sibling.localhost" };
   const sendsSecret = [transform("request.headers", "set", "X-Vercel-Protection-Bypass", SECRET)];
@@ -291,6 +338,15 @@ describe("another project", () => {
     expect(await both(SIBLING)).toEqual([200, 200]);
     expect(JSON.stringify(site.origin.requests("/"))).not.toContain(SECRET);
     expect((await site.get("/", SIBLING)).headers["cache-control"]).toMatch(/^private/);
+  });
+
+  test("of another team cannot use a visitor's pass from its page", async () => {
+    const site = await start(membersOnly());
+    addNeighbour(site);
+    const statuses = [];
+    for (const host of [WEB.host, "preview.localhost", WEB.host, NEIGHBOUR.host])
+      statuses.push(await site.status({ ...MEMBER, origin: `http://${host}:${site.port}` }));
+    expect(statuses).toEqual([200, 200, 200, 401]);
   });
 
   test("cannot probe a protected site", async () => {

@@ -82,21 +82,34 @@ export function admitMessage(
   return admitInTurn(edge, request, admissionRequest(edge, request));
 }
 
+function rewrittenRequests(first: AdmissionRequest, { gated = [] }: RoutedRequest) {
+  return gated.map(({ site, host, target, headers }): AdmissionRequest => {
+    const head = new RequestHead({ ...first.head.line, host, target }, mapLines(headers));
+    const environment = site.isPreview ? "preview" : "production";
+    return { ...first, site, head, environment, isRewritten: true };
+  });
+}
+
 /** A rewrite to another project passes that project's gate too, as it would if it went over the network. */
 export async function admitRewrites(
   edge: Edge,
   request: FoundSite,
-  { gated = [] }: RoutedRequest,
+  routed: RoutedRequest,
 ): Promise<Admission> {
-  for (const { site, host, target, headers } of gated) {
-    const first = admissionRequest(edge, request);
-    const head = new RequestHead({ ...first.head.line, host, target }, mapLines(headers));
-    const environment = site.isPreview ? "preview" : "production";
-    const inner = { ...first, site, head, environment, isRewritten: true } as const;
+  for (const inner of rewrittenRequests(admissionRequest(edge, request), routed)) {
     const admission = await admitInTurn(edge, request, inner);
-    const tally = admission.matches && edge.traffic.tally(site, request.regionName);
+    const tally = admission.matches && edge.traffic.tally(inner.site, request.regionName);
     tally?.countFirewall(admission.matches ?? [], 1, request.state.wallClock());
     if (admission.answer) return admission;
   }
   return ADMITTED;
+}
+
+/** Whether the protection of each site on a request's way lets it in. It counts nothing, so it may be asked again. */
+export function passesProtection(edge: Edge, request: FoundSite, routed: RoutedRequest): boolean {
+  const first = admissionRequest(edge, request);
+  return [first, ...rewrittenRequests(first, routed)].every((one) => {
+    const protection = one.site.gate?.protection;
+    return !protection || !checkProtection(edge, one, protection);
+  });
 }

@@ -48,9 +48,7 @@ export function redirectToHttps(edge: Edge, request: FoundSite): Output | undefi
   if (asked.target.startsWith(ACME_CHALLENGE_PATH)) return undefined;
   const port = httpsPort(edge, request);
   if (port === undefined) return undefined;
-  return redirectTo(
-    edge,
-    request,
-    `https://${hostname}${port === 443 ? "" : `:${port}`}${asked.target}`,
-  );
+  // As it was sent, since a bypass secret in the query has yet to reach admission.
+  const target = request.sentTarget ?? asked.target;
+  return redirectTo(edge, request, `https://${hostname}${port === 443 ? "" : `:${port}`}${target}`);
 }

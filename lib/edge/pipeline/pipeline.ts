@@ -39,6 +39,7 @@ import { FastPath } from "./fast/fast-path";
 import { serveFastlyPurge } from "./fastly-purge";
 import { filter, filterError, filterHead } from "./filter";
 import { redirectToHttps } from "./https-redirect";
+import { OpenTunnels } from "./open-tunnels";
 import { accept, checkSize, type FoundSite, findSite, route } from "./route";
 import { interimForwarder, resetHead, send } from "./send";
 import { declineUpgrade, sendRaw, takeOver, tunnel } from "./tunnel";
@@ -80,6 +81,7 @@ function inviteBody(message: IncomingMessage, response: ServerResponse): void {
 
 export class Pipeline {
   readonly fast: FastPath | undefined;
+  readonly tunnels: OpenTunnels;
 
   /** Opens the entrances on the plain server. The TLS server hands it HTTP/1.1, and calls `handleRequest` for HTTP/2. */
   constructor(
@@ -93,6 +95,7 @@ export class Pipeline {
       : undefined;
     if (fast) interpose(server, (head, connection) => fast.answer(head, connection), edge);
     this.fast = fast;
+    this.tunnels = new OpenTunnels(edge);
 
     server.on("request", (message, response) => {
       if (!response.socket) closeWithConnection(response);
@@ -245,8 +248,9 @@ export class Pipeline {
         }
       }
       if (message.socket.destroyed) return;
-      if (routed?.destination.kind === "proxy") tunnel(edge, routed);
-      else declineUpgrade(this.server, message);
+      if (routed?.destination.kind !== "proxy") return declineUpgrade(this.server, message);
+      tunnel(edge, routed);
+      this.tunnels.add(routed);
     } catch (thrown) {
       if (thrown === CANCELLED) return;
       const error = asEdgeError(edge.log, request, thrown);

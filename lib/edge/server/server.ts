@@ -217,6 +217,7 @@ export async function startEdge(
       if (message.type === "query") answerQuery(edge, message).then(send);
       else if (message.type === "reply") edge.control.receive(message);
       else follower.receive(message);
+      pipeline.tunnels.review();
       // The first request for an image should not be the one to begin reading the disk.
       if (follower.state) void edge.images.store.open(follower.state);
     },

@@ -32,6 +32,7 @@ import { isReservedHostname, localHostname } from "../config/hostnames";
 import { insertDeployment } from "../deployments/insert-deployment";
 import { defaultRedirectToHttps, isLocalInstall } from "../deployments/origin-host";
 import { originUrlInput, requireDiallable } from "../deployments/origin-url";
+import { requireSameSecrets } from "../protection/bypass-secrets";
 import { firstProtection, prepareProtection } from "../protection/stored-protection";
 import { loadProject, type Project } from "./read-projects";
 
@@ -63,7 +64,8 @@ export const createProjectInput = z.object({
   ...protectionInput.shape,
 });
 
-const ENFORCED = Object.keys(protectionInput.shape);
+/** `protectionBypass` comes with a project that was read. A copy starts with no secrets, which opens nothing. */
+const ENFORCED = [...Object.keys(protectionInput.shape), "protectionBypass"];
 
 /** Gives a project its `.localhost` name. The plainest may be taken, as names are unique only within a team. */
 async function claimHostname(tx: Transaction, project: ProjectAccess): Promise<void> {
@@ -154,6 +156,7 @@ export async function updateProject(ctx: Context, raw: unknown): Promise<Live<Pr
   );
   const chosen = Object.fromEntries(given);
   const project = await requireProject(ctx, input, "project:write");
+  await requireSameSecrets(ctx, project.id, raw);
   const { regions } = ctx.edges;
   if (typeof details.shieldRegion === "string" && !regions.includes(details.shieldRegion)) {
     const message = `No edge serves that region. The regions are: ${regions.join(", ") || "none"}.`;

@@ -5,9 +5,10 @@ import { signPass } from "@/lib/net/passes";
 import { isLoopback, unbracket } from "@/lib/protocol/http/addresses";
 import { hostnameOf } from "@/lib/protocol/http/url-text";
 import { LIMITS } from "@/lib/protocol/limits";
+import { isWildcard } from "@/lib/protocol/log/hostnames";
 import { storedProtectionSchema } from "@/lib/protocol/protection/config";
 import { CALLBACK_PATH } from "@/lib/protocol/protection/names";
-import { ownerOfHostname, siteUrl } from "../config/hostnames";
+import { domainCovering, ownerOfHostname, siteUrl } from "../config/hostnames";
 
 /** What the edge puts in the link. Anyone can make such a link, so none of it is believed. */
 const visitInput = z.object({
@@ -21,7 +22,11 @@ const visitInput = z.object({
 });
 
 export type Visit =
-  { kind: "member"; url: string } | { kind: "stranger"; host: string } | { kind: "bad-link" };
+  | { kind: "member"; url: string }
+  /** Only a wildcard covers the name, so it may be hosted elsewhere, by someone who made the link to get the code. */
+  | { kind: "unlisted"; url: string; host: string; wildcard: string }
+  | { kind: "stranger"; host: string }
+  | { kind: "bad-link" };
 
 /** The project that answers for unknown hosts would answer for an attacker's too, so it gets only this server's names. */
 async function projectAt({ db, settings }: Context, hostname: string) {
@@ -53,11 +58,15 @@ export async function authoriseVisit(ctx: Context, raw: unknown): Promise<Visit>
   if ((await callerTeams(ctx, project.teamId)).length === 0)
     return { kind: "stranger", host: site.host };
 
+  const domain = await domainCovering(ctx.db, hostname);
+  const wildcard = domain && isWildcard(domain.name) ? domain.name : undefined;
+  const seconds = wildcard ? LIMITS.confirmedSignInCodeSeconds : LIMITS.signInCodeSeconds;
   const code = signPass(
     ctx.settings.sealingKey,
     { kind: "code", projectId: project.id, hostname, boundTo: [sso.version, input.state] },
-    Date.now() + LIMITS.signInCodeSeconds * 1000,
+    Date.now() + seconds * 1000,
   );
   const query = new URLSearchParams({ code, next: input.next });
-  return { kind: "member", url: `${site.origin}${CALLBACK_PATH}?${query}` };
+  const url = `${site.origin}${CALLBACK_PATH}?${query}`;
+  return wildcard ? { kind: "unlisted", url, host: site.host, wildcard } : { kind: "member", url };
 }

@@ -65,6 +65,18 @@ export async function visibleSecrets(ctx: Context, raw: unknown): Promise<Partia
   return mayEdit(ctx, project) ? shown(await openSecrets(ctx, ctx.db, project.id)) : {};
 }
 
+/** A project may be sent back as it was read. Any other list of secrets would be believed to add or revoke one. */
+export async function requireSameSecrets(ctx: Context, projectId: string, raw: unknown) {
+  const sent = (raw as Partial<BypassSecrets>).protectionBypass;
+  if (!sent) return;
+  const own = await openSecrets(ctx, ctx.db, projectId);
+  const names = Object.keys(sent);
+  if (names.length === own.size && names.every((secret) => own.has(secret))) return;
+  const message =
+    "These are not the project's bypass secrets. Leave `protectionBypass` out, and change them at /v1/projects/{project}/protection-bypass.";
+  throw fieldError("bad_request", "protectionBypass", message);
+}
+
 /** The variable in which an app or a test finds the secret, if there is one that the caller may see. */
 export async function bypassEnvironment(
   ctx: Context,

@@ -86,6 +86,28 @@ test("a code goes nowhere but to the project's own names at the edge", async () 
   expect(kinds).toEqual(["member", ...Array(4).fill("bad-link")]);
 });
 
+test("at a name that only a wildcard covers, a member is asked before the code is sent", async () => {
+  const { ctx, call, edgePort, beginSignIn } = await start({ ssoProtection: ALL });
+  const { asked } = await beginSignIn();
+  const apex = `${randomLabel(8)}.test`;
+  for (const name of [`*.${apex}`, `www.${apex}`]) await call(addDomain, { name });
+  const visit = (label) =>
+    authoriseVisit(ctx, { ...asked, site: `http://${label}.${apex}:${edgePort}` });
+  expect(await visit("blog")).toMatchObject({ kind: "unlisted", host: `blog.${apex}:${edgePort}` });
+  expect((await visit("www")).kind).toBe("member");
+});
+
+test("a project may be sent back with its secrets, and not with others", async () => {
+  const { call, status } = await start({ ssoProtection: ALL });
+  await call(updateBypassSecrets, { generate: { secret: SECRET } });
+  const read = await call(visibleSecrets);
+  const updated = await call(updateProject, { ...read, allowCacheBypass: false });
+  expect([updated.allowCacheBypass, await status(BYPASS)]).toEqual([false, 200]);
+  await call(createProject, { ...read, name: randomLabel(12) });
+  for (const protectionBypass of [{}, { [randomLabel(32)]: {} }])
+    await expect(call(updateProject, { protectionBypass })).rejects.toThrow("protection-bypass");
+});
+
 test("a password is never read back or stored, and a new one withdraws the old one's passes", async () => {
   const { db, call, project, edgePort, status } = await start({});
   await expect(call(updateProject, { name: "x", passwordProtection: ALL })).rejects.toThrow(

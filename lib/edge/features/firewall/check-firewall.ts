@@ -1,12 +1,37 @@
 /** The firewall's part in admission: runs it with this edge's counters, and words its refusals. */
 
+import { INSPECT_HEADER } from "@/lib/protocol/cache/cache-status";
 import type { Firewall, Verdict } from "@/lib/protocol/firewall/firewall";
+import { DASHBOARD_COOKIE_PREFIX, withoutDashboardCookies } from "@/lib/protocol/http/cookies";
+import { HeaderLines, RequestHead } from "@/lib/protocol/http/request-head";
 import { BudgetExceeded } from "@/lib/protocol/pattern/match";
 import type { Admission, AdmissionRequest, Answer } from "../../model/admission";
 import { EdgeError } from "../../model/edge-error";
 import { TooCostly } from "../../model/follow-routes";
 import { errorResponse } from "../../model/response";
 import type { RateCounters } from "./rate-counters";
+
+const INSPECT_LINE = new RegExp(`\r\n${INSPECT_HEADER}:[^\r]*`, "gi");
+const OWN_COOKIE = `${DASHBOARD_COOKIE_PREFIX}.`;
+const COOKIE_LINE = /\r\ncookie:([^\r]*)/gi;
+/** The fast path knows a connection's headers again by their identity. */
+const shownLines = new WeakMap<HeaderLines, HeaderLines>();
+
+/** Rules could spell out the inspection key or a session, a character at a time, by whether they match. */
+function withoutOwnSecrets(request: AdmissionRequest): AdmissionRequest {
+  const { line, fields } = request.head;
+  if (!request.isOwn && !fields.text.includes(OWN_COOKIE)) return request;
+  let shown = shownLines.get(fields);
+  if (!shown) {
+    const text = fields.text.replace(INSPECT_LINE, "").replace(COOKIE_LINE, (_, cookies) => {
+      const kept = withoutDashboardCookies(cookies);
+      return kept ? `\r\ncookie:${kept}` : "";
+    });
+    shown = new HeaderLines(text);
+    shownLines.set(fields, shown);
+  }
+  return { ...request, head: new RequestHead(line, shown) };
+}
 
 function answerTo(stop: NonNullable<Verdict["stop"]>, id: string | undefined): Answer {
   if (stop.action === "redirect") {
@@ -40,7 +65,7 @@ export function checkFirewall(
 ): Admission {
   const { site, state, isOwn, lineMatches, senderMatches } = request;
   try {
-    const { matches, stop } = firewall.judge(request, {
+    const { matches, stop } = firewall.judge(withoutOwnSecrets(request), {
       counters: isOwn ? undefined : counters.of(site.project.id),
       nowMs: state.nowMs(),
       maxSteps,

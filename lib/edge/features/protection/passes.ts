@@ -41,6 +41,13 @@ export function scopeOf(
   return { kind, projectId: site.project.id, hostname: hostnameOf(head.line.host), boundTo };
 }
 
+/** Previews are same-site with each other, so a browser adds the cookie to a WebSocket or a fetch that another team's page makes. */
+function isFromOtherTeam({ head, site, state }: AdmissionRequest): boolean {
+  const page = head.header("origin")?.split("://")[1];
+  const teamId = page && state.sites.teamAt(hostnameOf(page));
+  return Boolean(teamId) && teamId !== site.project.teamId;
+}
+
 /** Gives passes and checks them. It goes by the real time, so that the test clock signs nobody out. */
 export class Passes {
   /** Only genuine passes are kept, each with the settings that it was checked against. */
@@ -60,6 +67,7 @@ export class Passes {
   }
 
   isHeldBy(request: AdmissionRequest, protection: Protection, kind = ""): boolean {
+    if (isFromOtherTeam(request)) return false;
     const nowMs = request.state.wallClock();
     const passes = request.head.header("cookie")?.match(PASSES)?.slice(0, MOST_TRIED) ?? [];
     return passes.some(
