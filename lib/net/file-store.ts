@@ -1,6 +1,6 @@
 import { createHash, randomUUID } from "node:crypto";
-import { createWriteStream, readFileSync } from "node:fs";
-import { mkdir, readdir, rename, rm, stat, utimes } from "node:fs/promises";
+import { readFileSync } from "node:fs";
+import { mkdir, open, readdir, rename, rm, stat, utimes } from "node:fs/promises";
 import { join } from "node:path";
 import { pipeline } from "node:stream/promises";
 import { diskFull } from "@/lib/protocol/errors";
@@ -63,7 +63,9 @@ export class FileStore {
       }
     }
     try {
-      await pipeline(hashed, createWriteStream(draft, { flush: true }));
+      // Opened first, or content that fails at once would have the draft removed before it is made.
+      const file = await open(draft, "w");
+      await pipeline(hashed, file.createWriteStream({ flush: true }));
       if (this.spareBytes > 0 && freeBytes(this.folder) < this.spareBytes) throw diskFull();
       const hash = digest.digest("hex");
       await rename(draft, this.path(hash));
