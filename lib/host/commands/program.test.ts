@@ -23,7 +23,8 @@ describe.each(program.commands.map((spec) => [spec.path, spec]))("%s", (path, { 
 
 test("every group has a summary", () => {
   const grouped = program.commands.filter(({ path }) => path.includes(" "));
-  const groups = new Set(grouped.map(({ path }) => path.split(" ")[0]));
+  const parents = (words) => words.slice(1).map((_, at) => words.slice(0, at + 1).join(" "));
+  const groups = new Set(grouped.flatMap(({ path }) => parents(path.split(" "))));
   expect([...groups].sort()).toEqual(Object.keys(program.groups).sort());
 });
 
