@@ -2,6 +2,7 @@ import { ensureFirstOwner, renewSetupSecret } from "@/lib/control/accounts/auth/
 import { openLog, trimLog } from "@/lib/control/base/changes/change-log";
 import { EdgeHub } from "@/lib/control/base/changes/edge-hub";
 import { storeFrontDoor } from "@/lib/control/base/changes/front-door";
+import { requireGuard } from "@/lib/control/base/changes/require-guard";
 import type { Services } from "@/lib/control/base/context";
 import { isServed } from "@/lib/control/base/db/is-served";
 import { deriveKeys, findRootKey, writeKeyFile } from "@/lib/control/base/keys";
@@ -102,6 +103,7 @@ export async function start(settings: Settings, shutdown: Shutdown): Promise<Sta
   await ensureFirstOwner(db, settings.firstToken);
 
   const { url } = control;
+  if (settings.acme) await db.$transaction((tx) => requireGuard(tx, settings, "certificate"));
   await storeFrontDoor(db, { ...settings.frontDoor, dashboardUrl: url }, Boolean(settings.cluster));
   const cluster =
     settings.cluster &&

@@ -18,7 +18,7 @@ export const DOWN_AFTER_MS = 10_000;
 export const FORGOTTEN_AFTER_MS = 3_600_000;
 
 /** What this release enforces, and an older one would ignore in silence. See `requireGuard`. */
-export const GUARDS = ["protection", "firewall", "domain"] as const;
+export const GUARDS = ["protection", "firewall", "domain", "certificate"] as const;
 export type Guard = (typeof GUARDS)[number];
 
 /** What an edge is given when it joins. */

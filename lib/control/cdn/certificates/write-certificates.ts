@@ -2,6 +2,7 @@ import { z } from "zod";
 import { lockTeam, requireTeam, teamInput } from "@/lib/control/accounts/teams/access";
 import { audit } from "@/lib/control/base/audit";
 import { commitChanges, type Live } from "@/lib/control/base/changes/commit-changes";
+import { requireGuard } from "@/lib/control/base/changes/require-guard";
 import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
 import { SelvedgeError } from "@/lib/protocol/errors";
@@ -40,6 +41,7 @@ export async function uploadCertificate(ctx: Context, raw: unknown): Promise<Liv
       const message = `A team has at most ${LIMITS.uploadedCertificates} uploaded certificates. Remove one first.`;
       throw new SelvedgeError("bad_request", message);
     }
+    await requireGuard(tx, ctx, "certificate");
     const row = await storeCertificate(ctx, tx, append, { ...own, ...checked });
     await audit(tx, ctx, { action: "certificate.upload", teamId, details: { names: row.names } });
     return describeCertificate(tx, row);
