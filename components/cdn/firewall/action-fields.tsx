@@ -3,7 +3,8 @@
 import { Choices } from "@/components/ui/choices";
 import { SelectField, TextField } from "@/components/ui/field";
 import { formatSeconds } from "@/components/ui/format";
-import { DURATION_SECONDS, DURATIONS } from "@/lib/protocol/firewall/config";
+import { DURATIONS } from "@/lib/protocol/firewall/config";
+import { DURATION_SECONDS } from "@/lib/protocol/firewall/values";
 import type { FieldsProps } from "./condition-fields";
 import { canLast, type RuleForm } from "./rule-form";
 import { ACTION_NAMES } from "./summaries";

@@ -8,8 +8,9 @@ import { SelectField, TextAreaField, TextField } from "@/components/ui/field";
 import { FormDialog } from "@/components/ui/form-dialog";
 import { formatCount, plural } from "@/components/ui/format";
 import { errorMessage } from "@/lib/protocol/errors";
-import { ALL_HOSTS, IP_ACTIONS, type IpBlock } from "@/lib/protocol/firewall/config";
+import { IP_ACTIONS, type IpBlock } from "@/lib/protocol/firewall/config";
 import { readRangeFile } from "@/lib/protocol/firewall/range-file";
+import { ALL_HOSTS } from "@/lib/protocol/firewall/values";
 import { stageChange } from "./firewall-api";
 import { ACTION_NAMES, describeItem } from "./summaries";
 

@@ -1,16 +1,13 @@
 /** A firewall rule as its editor holds it, and the way there and back. */
-import {
-  type ConditionType,
-  conditionValues,
-  KEYED_TYPES,
-  type Operator,
-} from "@/lib/protocol/firewall/conditions";
+
+import { type ConditionType, KEYED_TYPES, type Operator } from "@/lib/protocol/firewall/conditions";
 import type {
   FirewallCondition,
   FirewallRule,
   Mitigation,
   RateLimit,
 } from "@/lib/protocol/firewall/config";
+import { conditionValues } from "@/lib/protocol/firewall/values";
 
 export type RuleValues = Omit<FirewallRule, "id" | "active">;
 

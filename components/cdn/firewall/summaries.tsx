@@ -1,14 +1,10 @@
 import type { Description } from "@/components/hooks/use-edit";
 import { Badge, type Tone } from "@/components/ui/badge";
 import { formatCount } from "@/components/ui/format";
-import {
-  ALL_HOSTS,
-  type FirewallRule,
-  type IpBlock,
-  type Mitigation,
-} from "@/lib/protocol/firewall/config";
+import type { FirewallRule, IpBlock, Mitigation } from "@/lib/protocol/firewall/config";
 import { ruleLines } from "@/lib/protocol/firewall/describe";
 import type { Changed } from "@/lib/protocol/firewall/items";
+import { ALL_HOSTS } from "@/lib/protocol/firewall/values";
 import {
   EFFECT_NAMES,
   type EffectCounts,

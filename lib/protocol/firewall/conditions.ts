@@ -1,7 +1,9 @@
 /** What a firewall condition can test, with which operators, and against which values. */
+
 import { isAddress, isAddressRange } from "../http/addresses";
 import { compilePattern, PatternError, type Program } from "../pattern/program";
 import { continentOf } from "../regions/countries";
+import { conditionValues } from "./values";
 
 export const LOCATION_TYPES = [
   "geo_continent",
@@ -69,14 +71,6 @@ function isAmong(list: readonly string[], value: string): boolean {
 
 export function isLocationType(type: ConditionType): boolean {
   return isAmong(LOCATION_TYPES, type);
-}
-
-/** A condition's value as a list. `inc` and `ninc` also take one text with commas. */
-export function conditionValues({ op, value }: Pick<Condition, "op" | "value">): string[] {
-  if (value === undefined) return [];
-  if (Array.isArray(value)) return value;
-  const text = String(value);
-  return op === "inc" || op === "ninc" ? text.split(",").map((one) => one.trim()) : [text];
 }
 
 /** The program for `re`, which ignores case and may match any part of the text. Throws a `PatternError`. */

@@ -1,9 +1,11 @@
 /** The firewall's configuration, in Vercel's shapes. What parses here, the edge can run. */
+
 import { z } from "zod";
 import { LIMITS } from "../limits";
 import { formatCount } from "../text/counts";
 import { CONDITION_TYPES, conditionFault, isPlainRange, OPERATORS } from "./conditions";
 import { refusedByName, UNSUPPORTED } from "./unsupported";
+import { ALL_HOSTS } from "./values";
 
 export const RULE_ACTIONS = ["log", "deny", "redirect", "bypass", "rate_limit"] as const;
 /** What is done to a request over a rate limit. `rate_limit` is a 429. */
@@ -13,10 +15,6 @@ export const ALGORITHMS = ["fixed_window", "token_bucket"] as const;
 
 /** How long a verdict may stick to a client. */
 export const DURATIONS = ["1m", "5m", "15m", "30m", "1h"] as const;
-export const DURATION_SECONDS = { "1m": 60, "5m": 300, "15m": 900, "30m": 1800, "1h": 3600 };
-
-/** The `hostname` that stands for all of a project's. */
-export const ALL_HOSTS = "*";
 
 const HEADER_KEY = /^header:[\w!#$%&'*+.^`|~-]+$/;
 const HOSTNAME = /^(\*|[a-z\d_-]+(\.[a-z\d_-]+)*)$/;

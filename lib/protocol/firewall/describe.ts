@@ -1,13 +1,10 @@
 /** A firewall's rules in words. */
+
 import { formatCount, plural } from "../text/counts";
 import { formatSeconds } from "../text/units";
-import { type ConditionType, conditionValues, type Operator } from "./conditions";
-import {
-  DURATION_SECONDS,
-  type FirewallCondition,
-  type FirewallRule,
-  type Mitigation,
-} from "./config";
+import type { ConditionType, Operator } from "./conditions";
+import type { FirewallCondition, FirewallRule, Mitigation } from "./config";
+import { conditionValues, DURATION_SECONDS } from "./values";
 
 export const TYPE_NAMES: Record<ConditionType, string> = {
   path: "Path",

@@ -1,7 +1,9 @@
 /** Finds the rules that cannot do what they say. It reports only what is certain, and so misses some. */
-import { conditionValues, isLocationType, type Operator } from "./conditions";
+
+import { isLocationType, type Operator } from "./conditions";
 import type { FirewallCondition, FirewallConfig, FirewallRule } from "./config";
 import { rangeBits } from "./ranges";
+import { conditionValues } from "./values";
 
 export interface FirewallWarning {
   kind: "off" | "no-locations" | "unreachable" | "contradiction";

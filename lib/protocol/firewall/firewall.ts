@@ -11,18 +11,17 @@ import {
   type FirewallEffect,
   type FirewallMatch,
 } from "../traffic/firewall-counts";
-import {
-  ALL_HOSTS,
-  DURATION_SECONDS,
-  type FirewallRule,
-  type IpBlock,
-  type LiveFirewall,
-  type Mitigation,
-  type RateLimit,
-  type SystemBypass,
+import type {
+  FirewallRule,
+  IpBlock,
+  LiveFirewall,
+  Mitigation,
+  RateLimit,
+  SystemBypass,
 } from "./config";
 import { type Groups, type HeaderMatches, RuleMatcher } from "./match-rules";
 import { type FirewallRequest, imageSourceLine } from "./request";
+import { ALL_HOSTS, DURATION_SECONDS } from "./values";
 
 /** One project's counts. A `name` stands for a rule, and a `key` for a client. Waits are in milliseconds. */
 export interface Counters {

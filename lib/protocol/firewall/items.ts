@@ -1,9 +1,11 @@
 /** A firewall as one list, which is the form in which it is staged, compared and taken apart by author. */
+
 import type { ListKind } from "../staging/apply-list-changes";
 import type { ItemChange, ListItem, Row } from "../staging/diff-list";
 import { mergeMembers } from "../staging/merge";
 import { isSame } from "../text/same-json";
-import { ALL_HOSTS, type FirewallConfig, type FirewallRule, type IpBlock } from "./config";
+import type { FirewallConfig, FirewallRule, IpBlock } from "./config";
+import { ALL_HOSTS } from "./values";
 
 export type RuleItem = ListItem & {
   part: "rule";

@@ -7,7 +7,7 @@ import { LRUCache } from "lru-cache";
 import { AddressRanges } from "../http/address-ranges";
 import type { Client } from "../http/client";
 import { type Budget, BudgetExceeded, matchPattern } from "../pattern/match";
-import { compileConditionPattern, conditionValues } from "./conditions";
+import { compileConditionPattern } from "./conditions";
 import type { FirewallCondition, FirewallRule } from "./config";
 import { HeaderPicker, type Picked } from "./header-picker";
 import {
@@ -18,6 +18,7 @@ import {
   LOCATION_MEMBERS,
   spellPath,
 } from "./request";
+import { conditionValues } from "./values";
 
 /** A set of groups, 32 to a number. It is never changed once it has been returned. */
 export type Groups = readonly number[];

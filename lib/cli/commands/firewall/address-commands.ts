@@ -1,9 +1,7 @@
 import { readFile } from "node:fs/promises";
 import { errorMessage } from "@/lib/protocol/errors";
-import { isPlainRange } from "@/lib/protocol/firewall/conditions";
-import { ALL_HOSTS, type IpBlock } from "@/lib/protocol/firewall/config";
-import { readRangeFile } from "@/lib/protocol/firewall/range-file";
-import { rangeBits } from "@/lib/protocol/firewall/ranges";
+import type { IpBlock } from "@/lib/protocol/firewall/config";
+import { ALL_HOSTS } from "@/lib/protocol/firewall/values";
 import type { Bypass, EditResult } from "@/lib/protocol/firewall/views";
 import { LIMITS } from "@/lib/protocol/limits";
 import { formatCount, plural } from "@/lib/protocol/text/counts";
@@ -36,6 +34,8 @@ async function findBlock(
   const hostname = invocation.text("hostname")?.toLowerCase();
   const versionId = invocation.flag("now") ? "live" : undefined;
   const { ips } = await firewall.view({ versionId, q: named, count: LIMITS.firewallIpBlocks });
+  const { isPlainRange } = await import("@/lib/protocol/firewall/conditions");
+  const { rangeBits } = await import("@/lib/protocol/firewall/ranges");
   const bits = isPlainRange(named) ? rangeBits(named) : undefined;
   const found = ips.filter(
     (one) =>
@@ -143,6 +143,7 @@ export const addressCommands: CommandSpec[] = [
         throw complain(`It cannot be read: ${errorMessage(error)}`);
       });
       const { hostname = ALL_HOSTS, notes } = invocation.texts("hostname", "notes");
+      const { readRangeFile } = await import("@/lib/protocol/firewall/range-file");
       const value = readRangeFile(bytes, complain).map((range) => ({
         ip: range.ip,
         hostname,

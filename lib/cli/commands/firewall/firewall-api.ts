@@ -1,6 +1,7 @@
-import { ALL_HOSTS, type FirewallRule, type IpBlock } from "@/lib/protocol/firewall/config";
+import type { FirewallRule, IpBlock } from "@/lib/protocol/firewall/config";
 import { describeGroups, describeMitigation } from "@/lib/protocol/firewall/describe";
 import type { Changed } from "@/lib/protocol/firewall/items";
+import { ALL_HOSTS } from "@/lib/protocol/firewall/values";
 import type { EditResult, FirewallView } from "@/lib/protocol/firewall/views";
 import { describeChange } from "@/lib/protocol/routing/describe";
 import { formatCount } from "@/lib/protocol/text/counts";

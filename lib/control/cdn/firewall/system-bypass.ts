@@ -1,4 +1,5 @@
 /** Vercel's system bypass exempts from its automatic mitigations. Selvedge has none, and exempts from rate limits. */
+
 import { z } from "zod";
 import {
   type ProjectAccess,
@@ -13,9 +14,10 @@ import type { FirewallBypass } from "@/lib/control/base/db/generated/client";
 import { newId } from "@/lib/control/base/ids";
 import { parseInput } from "@/lib/control/base/parse-input";
 import { fieldError, SelvedgeError } from "@/lib/protocol/errors";
-import { ALL_HOSTS, hostnameSchema, rangeSchema } from "@/lib/protocol/firewall/config";
+import { hostnameSchema, rangeSchema } from "@/lib/protocol/firewall/config";
 import { rangeKey } from "@/lib/protocol/firewall/ranges";
 import { UNSUPPORTED } from "@/lib/protocol/firewall/unsupported";
+import { ALL_HOSTS } from "@/lib/protocol/firewall/values";
 import type { Bypass } from "@/lib/protocol/firewall/views";
 import { LIMITS } from "@/lib/protocol/limits";
 import { clockNowMs } from "../edges/clock";

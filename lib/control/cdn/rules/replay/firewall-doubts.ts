@@ -1,5 +1,5 @@
 /** Which of a firewall's rules and IP blocks a logged request matches, and for which the log cannot tell. */
-import { conditionValues } from "@/lib/protocol/firewall/conditions";
+
 import type {
   FirewallCondition,
   FirewallRule,
@@ -10,6 +10,7 @@ import { isForHost } from "@/lib/protocol/firewall/firewall";
 import { RuleMatcher } from "@/lib/protocol/firewall/match-rules";
 import { rangeBits } from "@/lib/protocol/firewall/ranges";
 import { type FirewallRequest, valuesOf } from "@/lib/protocol/firewall/request";
+import { conditionValues } from "@/lib/protocol/firewall/values";
 import { AddressRanges } from "@/lib/protocol/http/address-ranges";
 import { HOP_BY_HOP } from "@/lib/protocol/http/headers";
 import { LIMITS } from "@/lib/protocol/limits";
