@@ -39,7 +39,7 @@ function Group({ label, links, pathOf, leadsOut }: GroupProps) {
             <Link
               href={pathOf(page)}
               aria-current={pathname === pathOf(page) || covers?.some(isBelow) ? "page" : undefined}
-              className="flex h-8 short:h-6.5 items-center gap-2.5 rounded-md px-2.5 text-muted -outline-offset-2 transition-colors hover:bg-wash hover:text-ink aria-[current]:bg-wash aria-[current]:font-medium aria-[current]:text-ink"
+              className="flex h-8 short:h-6 items-center gap-2.5 rounded-md px-2.5 text-muted -outline-offset-2 transition-colors hover:bg-wash hover:text-ink aria-[current]:bg-wash aria-[current]:font-medium aria-[current]:text-ink"
             >
               <LinkIcon icon={icon} />
               {name}
