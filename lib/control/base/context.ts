@@ -134,6 +134,8 @@ export interface Services {
   settings: ServiceSettings;
   log: Logger;
   subscriber: Subscriber;
+  /** Set as the database closes. A render that Next.js has abandoned may still be running then. */
+  isClosing?: boolean;
   /** Set while metrics are kept. */
   countTraffic?(slice: StoredSlice): void;
 }

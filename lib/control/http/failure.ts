@@ -22,6 +22,8 @@ export function describeFailure(error: unknown): { status: number; failure: Fail
       failure: { code: error.code, message: error.message, ...error.details },
     };
   }
+  if (services().isClosing)
+    return describeFailure(new SelvedgeError("unavailable", "Selvedge is stopping."));
   const requestId = randomLabel(12);
   services().log.error({ err: error, requestId }, "A request failed");
   if (isDiskFull(error)) return describeFailure(diskFull());

@@ -146,6 +146,9 @@ export async function start(settings: Settings, shutdown: Shutdown): Promise<Sta
     countTraffic: monitor.metrics?.countTraffic,
   });
   provideServices(services);
+  shutdown.add("release", async () => {
+    services.isClosing = true;
+  });
   edges.answerCall = (call) => answerCall(services, call);
   if (cluster) control.serveFiles((request, response) => serveFiles(services, request, response));
   await cluster?.hub.start();
