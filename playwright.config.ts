@@ -3,7 +3,9 @@ import { chromiumOptions } from "./scripts/support/system-packages.mjs";
 
 /** Left to `npm test -- --all`, so that `npm test` stays near 20 minutes on two cores. */
 const THOROUGH = [
-  /odd-addresses\.spec/,
+  /(odd-addresses|cache-key|import-redirects|origin-down|tag-headers)\.spec/,
+  /two owners, one on a phone|two members (edit one rule|share the staged)|one member purges/,
+  /the console keeps a colleague|an open tab follows|an address is verified|a token purges under/,
   /sound with no data|while it loads|a deploy link leads|deleting warns|an edit that collides/,
 ];
 

@@ -10,6 +10,12 @@ const PGLITE_TESTS = process.env.ALL_TESTS
   ? ALL_DATABASE_TESTS
   : ["lib/control/*/{db,changes,teams,traffic}/*.db.test.ts", "lib/**/histories.db.test.ts"];
 
+/** Left to `npm test -- --all`, so that `npm test` stays near 20 minutes on two cores. */
+const THOROUGH_TESTS = [
+  "test/system/{integration-cli,crash-postgres,pgbouncer}.test.ts",
+  "test/clients/{marketplace-cli,vercel-redirects}.test.ts",
+];
+
 /** Unit tests share a worker and its imports, except those that replace a module, the clock or a global. */
 const ISOLATED_TESTS = ["lib", "components"]
   .flatMap((top) => readdirSync(top, { recursive: true }).map((name) => `${top}/${name}`))
@@ -65,7 +71,7 @@ export default defineConfig({
         test: {
           name: "system",
           include: ["test/system/*.test.ts", "test/clients/*.test.ts"],
-          exclude: process.env.ALL_TESTS ? [] : ["**/integration-cli.test.ts"],
+          exclude: process.env.ALL_TESTS ? [] : THOROUGH_TESTS,
           globalSetup,
         },
       },

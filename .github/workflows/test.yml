@@ -4,6 +4,9 @@ on:
   push:
     branches: [main]
   pull_request:
+  # With the slower tests too.
+  schedule:
+    - cron: "17 3 * * *"
 
 permissions:
   contents: read
@@ -17,7 +20,7 @@ jobs:
     name: Node.js ${{ matrix.node }}
     # The tests need Redis 7, which earlier releases of Ubuntu lack.
     runs-on: ubuntu-24.04
-    timeout-minutes: 45
+    timeout-minutes: 90
     strategy:
       fail-fast: false
       matrix:
@@ -37,7 +40,7 @@ jobs:
       - name: Allow the tests a network namespace
         run: sudo sysctl -w kernel.apparmor_restrict_unprivileged_userns=0
       # It installs the packages and any server that the runner lacks, and uses the runner's Chrome.
-      - run: npm test
+      - run: npm test -- ${{ github.event_name == 'schedule' && '--all' || '' }}
       - if: failure()
         uses: actions/upload-artifact@v5
         with:
