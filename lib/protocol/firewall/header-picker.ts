@@ -8,6 +8,12 @@ export interface Picked<Field> {
   sent: string;
 }
 
+/** What was picked from all the lines of a head but its last. */
+export interface PickedStart<Field> {
+  text: string;
+  picked: readonly Picked<Field>[];
+}
+
 const CASE_BIT = 32;
 const COLON = 58;
 const COOKIE = "cookie";
@@ -23,9 +29,10 @@ function standsAt(text: string, at: number, name: string): boolean {
 }
 
 function add<Field>(picked: Picked<Field>[], field: Field, sent: string): void {
-  for (const earlier of picked) {
+  for (let at = 0; at < picked.length; at++) {
+    const earlier = picked[at] as Picked<Field>;
     if (earlier.field !== field) continue;
-    earlier.sent += `\n${sent}`;
+    picked[at] = { field, sent: `${earlier.sent}\n${sent}` };
     return;
   }
   picked.push({ field, sent });
@@ -50,10 +57,18 @@ export class HeaderPicker<Field> {
     this.readsCookies ||= kind === "cookie";
   }
 
+  /** A browser puts its cookies last, and on one connection often changes nothing else. `last` then still holds. */
+  pickStart(text: string, last?: PickedStart<Field>): PickedStart<Field> {
+    const end = last?.text.length ?? 0;
+    if (last && end > 0 && text[end] === "\r" && text.slice(0, end) === last.text) return last;
+    const start = text.slice(0, Math.max(0, text.lastIndexOf("\r")));
+    return { text: start, picked: this.pick(start) };
+  }
+
   /** Takes the text of `HeaderLines`, and gives what it has in the order in which it has it. */
-  pick(text: string): Picked<Field>[] {
-    const picked: Picked<Field>[] = [];
-    for (let at = 2, end = 0; at < text.length; at = end + 2) {
+  pick(text: string, start?: PickedStart<Field>): Picked<Field>[] {
+    const picked = start ? start.picked.slice() : [];
+    for (let at = (start?.text.length ?? 0) + 2, end = 0; at < text.length; at = end + 2) {
       end = text.indexOf("\r", at);
       if (end === -1) end = text.length;
       const named = this.headers[slotOf(text, at)];

@@ -9,7 +9,7 @@ import type { Client } from "../http/client";
 import { type Budget, BudgetExceeded, matchPattern } from "../pattern/match";
 import { compileConditionPattern } from "./conditions";
 import type { FirewallCondition, FirewallRule } from "./config";
-import { HeaderPicker, type Picked } from "./header-picker";
+import { HeaderPicker, type Picked, type PickedStart } from "./header-picker";
 import {
   cookieValues,
   type FirewallRequest,
@@ -52,6 +52,7 @@ export interface HeaderMatches {
   groups: Groups;
   present: (Picked<HeaderField> & { groups?: Groups })[];
   byAbsent: Groups;
+  start: PickedStart<HeaderField>;
 }
 
 /** What the fields with patterns made of recent values, for all projects. Most clients share a few user agents. */
@@ -195,7 +196,9 @@ export class RuleMatcher {
   }
 
   leftByHeaders(text: string, budget: Budget, last?: HeaderMatches): HeaderMatches {
-    const present: HeaderMatches["present"] = this.picker.pick(text);
+    const start = this.picker.pickStart(text, last?.start);
+    if (last) last.start = start;
+    const present: HeaderMatches["present"] = this.picker.pick(text, start);
     let hasSameFields = last?.present.length === present.length;
     let hasSameValues = hasSameFields;
     for (let at = 0; last && hasSameFields && at < present.length; at++) {
@@ -217,7 +220,7 @@ export class RuleMatcher {
         this.leftByField(field, sent.split("\n"), budget);
       narrow(groups, one.groups);
     }
-    return { groups, present, byAbsent };
+    return { groups, present, byAbsent, start };
   }
 
   leftByAddress(client: Client): Groups {
