@@ -293,7 +293,9 @@ export class Fill implements SharedFill {
     const hasBody = this.request.method !== "HEAD" && head.status !== 204;
     const headers = { ...head.headers };
     if (hasBody) headers["content-length"] = String(body.length);
-    return { ...head, headers, body, isCompressible: head.isCompressible && mayCompress(headers) };
+    const isCompressible = head.isCompressible && mayCompress(headers);
+    // After a leading spread, V8 gives each entry a hidden class of its own, which costs every hit.
+    return { body, ...head, headers, isCompressible };
   }
 
   private confirm(head: SharedHead, { body, encoded, purgeStatus, sliced }: Entry): FillResult {
@@ -303,7 +305,7 @@ export class Fill implements SharedFill {
       head.purgeStatus.urlSequence = purgeStatus.urlSequence;
     const entry = sliced
       ? { ...head, body, sliced, isCompressible: false }
-      : { ...this.toEntry(head, body), encoded };
+      : Object.assign(this.toEntry(head, body), { encoded });
     const stored = this.isWanted(head);
     if (stored) this.put(entry);
     return { kind: "stored", head: entry, originStatus: 304, stored };
