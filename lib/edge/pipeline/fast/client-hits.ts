@@ -2,9 +2,8 @@ import { clientAddress } from "@/lib/protocol/http/addresses";
 import type { FirewallMatch } from "@/lib/protocol/traffic/firewall-counts";
 import type { Recorder } from "../../features/traffic/recorder";
 import type { Site } from "../../model/sites";
-import { type Fields, linesNamed, select } from "./read-head";
+import { type Fields, forwardedLines } from "./read-head";
 
-const FORWARDED_FOR = linesNamed(["x-forwarded-for"]);
 const FIELD_NAME = /\r\n[^:]+:/g;
 /** What a proxy usually sends, and which needs no parsing. */
 const ONE_HOP = /^\r\n[^:]+: ((?:(?:25[0-5]|2[0-4]\d|1\d\d|[1-9]?\d)(?:\.(?!$)|$)){4})$/;
@@ -44,8 +43,6 @@ interface Counted {
 /** Counts the fast path's hits by client. A hit costs an increment on its connection, and the address is worked out later. */
 export class ClientHits {
   private uncounted: ClientRun[] = [];
-  private lastFields: Fields | undefined;
-  private lastForwardedFor = "";
 
   constructor(
     private readonly traffic: Recorder,
@@ -53,7 +50,7 @@ export class ClientHits {
   ) {}
 
   add(connection: Counted, fields: Fields, site: Site, region: string, matches?: Matches): void {
-    const forwardedFor = connection.isTrusted ? this.forwardedFor(fields) : "";
+    const forwardedFor = connection.isTrusted ? forwardedLines(fields) : "";
     let { run } = connection;
     if (
       run?.site !== site ||
@@ -94,11 +91,5 @@ export class ClientHits {
   private addressOf({ peer, forwardedFor }: ClientRun): string {
     const headers = { "x-forwarded-for": forwardedFor.replace(FIELD_NAME, ",") };
     return clientAddress(peer, headers, this.trustedProxies);
-  }
-
-  private forwardedFor(fields: Fields): string {
-    if (fields !== this.lastFields) this.lastForwardedFor = select(fields.text, FORWARDED_FOR);
-    this.lastFields = fields;
-    return this.lastForwardedFor;
   }
 }

@@ -43,6 +43,7 @@ const DECIDING = new RegExp(
   "gi",
 );
 const LENGTH = linesNamed(["content-length"]);
+const FORWARDED_FOR = linesNamed(["x-forwarded-for"]);
 
 export interface Fields {
   /** Each line with the CRLF before it. */
@@ -50,6 +51,8 @@ export interface Fields {
   /** The lines of `DECIDING_FIELDS`, and those that a proxy may vouch for. Absent if the request must go the long way. */
   deciding: string | undefined;
   bodyBytes: number;
+  /** Kept by `forwardedLines`. */
+  forwardedFor?: string;
   /** Set once admission has read them. */
   lines: HeaderLines | undefined;
 }
@@ -61,6 +64,12 @@ export interface Head {
 
 export function select(text: string, lines: RegExp): string {
   return text.match(lines)?.join("") ?? "";
+}
+
+/** The lines of `X-Forwarded-For`, which both admission and the count of clients need. */
+export function forwardedLines(fields: Fields): string {
+  fields.forwardedFor ??= select(fields.text, FORWARDED_FOR);
+  return fields.forwardedFor;
 }
 
 function readFields(text: string): Fields | undefined {

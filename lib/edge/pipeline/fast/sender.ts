@@ -5,9 +5,8 @@ import { Client } from "@/lib/protocol/http/client";
 import { HeaderLines } from "@/lib/protocol/http/request-head";
 import { type ClientLocation, LOCATION_HEADERS } from "@/lib/protocol/regions/regions";
 import { type LocationSources, locateClient } from "../../model/client-location";
-import { type Fields, linesNamed, select } from "./read-head";
+import { type Fields, forwardedLines, linesNamed, select } from "./read-head";
 
-const FORWARDED_FOR = linesNamed(["x-forwarded-for"]);
 const STATED_LOCATION = linesNamed(LOCATION_HEADERS);
 
 /** Who is sending a connection's requests to a site with a gate. Behind a proxy, each may be another client's. */
@@ -37,7 +36,7 @@ export class Sender {
     fields.lines ??= new HeaderLines(fields.text);
     if (fields.lines === this.lines) return;
     this.lines = fields.lines;
-    const forwardedFor = this.socket.isTrusted ? select(fields.text, FORWARDED_FOR) : "";
+    const forwardedFor = this.socket.isTrusted ? forwardedLines(fields) : "";
     if (forwardedFor === this.forwardedFor) return;
     this.forwardedFor = forwardedFor;
     const hops = new HeaderLines(forwardedFor).named("x-forwarded-for").join();
