@@ -3,8 +3,8 @@ import { errorCode } from "@/lib/protocol/errors";
 import type { FairShare } from "../budgets/fair-share";
 import { CANCELLED } from "../model/cancellation";
 import { EdgeError } from "../model/edge-error";
+import { ConnectionPool } from "./connection-pool";
 import { fetchOrigin, type OriginRequest } from "./fetch-origin";
-import { OriginPool } from "./origin-pool";
 import type { OriginResponse } from "./response-reader";
 
 /** The dashboard has one project's share of the edge's connections. */
@@ -14,7 +14,7 @@ const ANSWER_MS = 600_000;
 
 /** The edge's connections to control planes, for the dashboard. No project's request can use one. */
 export class ControlPlanes {
-  private readonly pool: OriginPool;
+  private readonly pool: ConnectionPool;
   private readonly failedAt = new Map<string, number>();
 
   constructor(
@@ -24,7 +24,7 @@ export class ControlPlanes {
     private readonly log: Logger,
   ) {
     const dialPolicy = { privateRanges: "all" as const };
-    this.pool = new OriginPool({ dialPolicy, originTimeoutMs: ANSWER_MS }, fetches);
+    this.pool = new ConnectionPool({ dialPolicy, originTimeoutMs: ANSWER_MS }, fetches);
   }
 
   /** Goes on to the next control plane if a request is only a read, or surely reached none. */

@@ -9,8 +9,8 @@ import type { Cancellation } from "../model/cancellation";
 import { EdgeError, originError } from "../model/edge-error";
 import type { EdgeOptions } from "../model/options";
 import type { InterimListener, RoutedRequest, SiteRequest } from "../model/request";
+import type { ConnectionPool, OriginConnection } from "./connection-pool";
 import type { Fault, Faults } from "./faults";
-import type { OriginConnection, OriginPool } from "./origin-pool";
 import { type OriginResponse, ResponseReader } from "./response-reader";
 import type { Upload } from "./upload";
 
@@ -42,7 +42,7 @@ export interface OriginRequest {
 export interface OriginServices {
   options: EdgeOptions;
   log: Logger;
-  origins: OriginPool;
+  origins: ConnectionPool;
   faults: Faults;
   /** Counts a fetch in the traffic figures, and in the weight of the visitor's connection. */
   countFetch(request: SiteRequest): void;
@@ -96,7 +96,7 @@ export function dispatchOptions(request: OriginRequest): Dispatcher.DispatchOpti
 }
 
 function send(
-  pool: OriginPool,
+  pool: ConnectionPool,
   connection: OriginConnection,
   request: OriginRequest,
 ): Promise<OriginResponse> {
@@ -118,7 +118,10 @@ function send(
  * An origin may close a kept-alive connection just as a request sets out on it (RFC 9112 §9.3.1). What
  * can be repeated is then sent again on a new one. What may not be keeps off connections that could be closing.
  */
-async function sendWithRetry(pool: OriginPool, request: OriginRequest): Promise<OriginResponse> {
+async function sendWithRetry(
+  pool: ConnectionPool,
+  request: OriginRequest,
+): Promise<OriginResponse> {
   const { method, body } = request;
   const isIdempotent = IDEMPOTENT.has(method);
   const connection = pool.take(request, isIdempotent && !body ? Infinity : SURELY_OPEN_MS);
@@ -136,7 +139,7 @@ async function sendWithRetry(pool: OriginPool, request: OriginRequest): Promise<
 
 /** Resolves with the response's head, or rejects with an `EdgeError`. Redirects are not followed. */
 export async function fetchOrigin(
-  pool: OriginPool,
+  pool: ConnectionPool,
   request: OriginRequest,
 ): Promise<OriginResponse> {
   try {

@@ -2,7 +2,7 @@ import { Readable } from "node:stream";
 import type { Dispatcher } from "undici";
 import { type HeaderMap, headerTokens } from "@/lib/protocol/http/headers";
 import type { InterimListener } from "../model/request";
-import type { OriginConnection, OriginPool } from "./origin-pool";
+import type { ConnectionPool, OriginConnection } from "./connection-pool";
 
 export interface OriginResponse {
   status: number;
@@ -25,7 +25,7 @@ export class ResponseReader implements Dispatcher.DispatchHandler {
   private isOver = false;
 
   constructor(
-    private readonly pool: OriginPool,
+    private readonly pool: ConnectionPool,
     private readonly connection: OriginConnection,
     private readonly request: { method: string; onInterim?: InterimListener },
     private readonly resolve: (response: OriginResponse) => void,

@@ -34,9 +34,9 @@ import { contain, logAcceptFailure } from "../model/log";
 import type { EdgeOptions } from "../model/options";
 import type { SiteRequest } from "../model/request";
 import { errorResponse, serialiseHead } from "../model/response";
+import { ConnectionPool } from "../origin/connection-pool";
 import { ControlPlanes } from "../origin/control-planes";
 import { Faults } from "../origin/faults";
-import { OriginPool } from "../origin/origin-pool";
 import type { Edge } from "../pipeline/edge";
 import { Pipeline } from "../pipeline/pipeline";
 import { Follower } from "../state/follower";
@@ -134,7 +134,7 @@ export async function startEdge(
     options,
     log,
     fetches,
-    origins: new OriginPool(options, fetches),
+    origins: new ConnectionPool(options, fetches),
     stores: cluster?.stores ?? openFileStores(options.dataFolder),
     faults: new Faults(wallClock),
     countFetch({ message, askedSite, regionName }: SiteRequest) {

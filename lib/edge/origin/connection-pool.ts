@@ -55,7 +55,7 @@ export class OriginConnection {
  * The edge's connections to origins. Each belongs to one project and counts against its share while in
  * use. undici's own pool cannot tell how long one has been idle, or give up one that is being dialled.
  */
-export class OriginPool {
+export class ConnectionPool {
   private readonly dial: ReturnType<typeof guardedConnector>;
   private readonly busy = new Set<OriginConnection>();
   /** The longest idle first, in all and for each target. */
