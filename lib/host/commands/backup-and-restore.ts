@@ -7,6 +7,7 @@ import { findPending, findUnknown, readApplied } from "@/lib/control/base/db/mig
 import { findRootKey, KEY_FILE } from "@/lib/control/base/keys";
 import { plural } from "@/lib/protocol/text/counts";
 import { keyCheck, type Manifest } from "../backup/format";
+import { noteBackup } from "../backup/last-backup";
 import { requestBackup } from "../backup/live-backup";
 import { type Contents, newerBackup, readBackup } from "../backup/read-backup";
 import { restore } from "../backup/restore";
@@ -109,6 +110,7 @@ export async function runBackup(invocation: Invocation): Promise<Success> {
   }
   const { contents, database } = await backUp(storage, (backup) => saveBackup(backup, file));
   const { data, lines } = describeContents(contents);
+  noteBackup(storage.dataFolder, { file, createdAt: data.createdAt, warnings: data.warnings });
   return {
     message: `Backed up ${database} to ${file}.`,
     data: { file, bytes: statSync(file).size, ...data },

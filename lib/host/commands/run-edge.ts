@@ -5,8 +5,10 @@ import { readSaved } from "@/lib/cli/saved-settings";
 import { createLogger, logStrayOutput } from "@/lib/net/logger";
 import { REGION_NAME, REGION_NAME_RULE } from "@/lib/protocol/rpc/cluster";
 import { obtainMembership } from "../cluster/obtain-membership";
+import { serveCommands } from "../data/ask-holder";
 import { lockDataFolder } from "../data/data-folder";
 import { advertisedHost, nodeIdentity } from "../data/node-identity";
+import { checkEdge } from "../doctor/check-server";
 import { localUrl } from "../http/control-server";
 import { readCluster, readEdge, readHost, readLogLevel } from "../settings";
 import { GRACE_MS, type Shutdown } from "../shutdown";
@@ -62,7 +64,8 @@ async function join(
   const { advertise, ...redisUrls } = settings.cluster;
   const log = createLogger("edge", settings.logLevel);
   logStrayOutput(log);
-  shutdown.add("release", (await lockDataFolder(dataFolder)).release);
+  const lock = await lockDataFolder(dataFolder);
+  shutdown.add("release", lock.release);
   const node = nodeIdentity(dataFolder, "edge");
   const { clusterId, controlUrls, ...keys } = await obtainMembership(
     { ...settings, name: node.name },
@@ -78,6 +81,7 @@ async function join(
     controlUrls: [...settings.urls, ...controlUrls],
     ownsFiles: true,
   });
+  lock.serve(serveCommands(dataFolder, { doctor: async () => checkEdge(options) }));
   const edgeUrl = localUrl(options.host, port);
   const tlsUrl = tlsPort ? localUrl(options.host, tlsPort, "https") : undefined;
   const rows = [

@@ -126,10 +126,19 @@ const restoreCommand: CommandSpec = {
   run: async (invocation) => (await import("./backup-and-restore")).runRestore(invocation),
 };
 
+const doctorCommand: CommandSpec = {
+  path: "doctor",
+  summary: "On the server's machine, check that it is fit for production, and change nothing",
+  options: [DATA_OPTION, ["--strict", "fail on warnings too"]],
+  examples: ["doctor", "doctor --data /var/lib/selvedge --strict --json"],
+  run: async (invocation) => (await import("./run-doctor")).runDoctor(invocation),
+};
+
 export const SERVER_COMMANDS = [
   startCommand,
   edgeCommand,
   recoverCommand,
   backupCommand,
   restoreCommand,
+  doctorCommand,
 ];

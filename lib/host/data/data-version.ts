@@ -10,7 +10,7 @@ import type { Storage } from "./storage";
 
 /** Raise it when this version could not use the folder: for a new layout, or a new major PostgreSQL in PGlite. */
 const LAYOUT = 1;
-const VERSION_FILE = "version.json";
+export const VERSION_FILE = "version.json";
 /** A file that exists while a restore swaps the database and the key, which cannot be done in one step. */
 export const RESTORE_MARK = "restore.unfinished";
 

@@ -6,12 +6,14 @@ import { writePrivateFile } from "@/lib/net/disk";
 import type { NodeDescription } from "@/lib/protocol/rpc/cluster";
 import { version } from "@/package.json";
 
+export const NODE_FILE = "node.id";
+
 /** The id is kept in the data folder, so that a node that starts again takes its old place. */
 export function nodeIdentity(
   folder: string,
   role: "edge" | "control",
 ): Omit<NodeDescription, "url" | "regions"> {
-  const file = join(folder, "node.id");
+  const file = join(folder, NODE_FILE);
   let label = existsSync(file) ? readFileSync(file, "utf8").trim() : "";
   if (!/^[a-z0-9]+$/.test(label)) {
     label = randomLabel(10);

@@ -22,11 +22,13 @@ import { BackupServer } from "../backup/live-backup";
 import { upgrade } from "../backup/upgrade";
 import { forgetLostNodes } from "../cluster/registry";
 import { serveFiles } from "../cluster/serve-files";
+import { serveCommands } from "../data/ask-holder";
 import { lockDataFolder } from "../data/data-folder";
 import { requireUsableFolder } from "../data/data-version";
 import { nodeIdentity } from "../data/node-identity";
 import { applyRetention } from "../data/retention";
 import { describeStorage, openDatabase } from "../data/storage";
+import { checkServer } from "../doctor/check-server";
 import { bindControlServer, localUrl } from "../http/control-server";
 import { Monitor } from "../http/monitor";
 import { repeat, runOnce } from "../periodic-jobs";
@@ -178,7 +180,8 @@ export async function start(settings: Settings, shutdown: Shutdown): Promise<Sta
   );
   once(ROLL_UP_MS, "The roll-up of traffic", () => rollUpTraffic(db));
   const backups = new BackupServer({ ...storage, transact, key });
-  lock.serve(backups.handle);
+  const doctor = () => checkServer(services, { edge: settings.edge, storage, transact });
+  lock.serve(serveCommands(dataFolder, { doctor }, backups.handle));
   const sweep = (name: string, job: (services: Services) => Promise<void>) =>
     every(MAINTENANCE_MS, name, async () => (backups.isBusy ? undefined : job(services)));
   sweep("The sweep of redirect tables", sweepTables);
