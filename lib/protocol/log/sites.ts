@@ -2,6 +2,7 @@ import { z } from "zod";
 import { CACHE_PROFILES } from "../cache/profiles";
 import { chosenSettingsSchema } from "../cache/settings";
 import { imagesSchema } from "../images/config";
+import { poolSchema } from "../origins/pool";
 import { storedProtectionSchema } from "../protection/config";
 import { deploymentRouteSchema } from "../routing/route";
 
@@ -57,6 +58,8 @@ export const deploymentConfigSchema = z.object({
   hostname: z.string(),
   /** A deployment has either an origin or a manifest. */
   originUrl: z.string().nullable(),
+  /** An older edge ignores it, and asks only `originUrl`. A change that repeats a deployment brings its new pool. */
+  pool: poolSchema.nullish(),
   /** The hash of its `Manifest` in the file store. */
   manifest: z.string().nullable(),
   /** Its `vercel.json`, as `getTransformedRoutes` gives it. */

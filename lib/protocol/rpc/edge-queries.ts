@@ -1,5 +1,6 @@
 import type { CertificateFacts } from "../log/certificates";
 import type { Environment } from "../log/sites";
+import type { OriginReport } from "../origins/health";
 import type { SourceVariants } from "./image-variants";
 import type { JobId, JobPlan, JobProgress, WarmOrder } from "./jobs";
 import type { PurgeReach, ReachQuestion } from "./purge-reach";
@@ -32,6 +33,8 @@ export interface EdgeStatusReport {
   disk?: Record<"usedBytes" | "capacityBytes" | "records" | "indexBytes" | "reads", number>;
   /** Absent while it has no TLS port. */
   certificateFiles?: CertificateFacts[];
+  /** Of the deployments in `originsOf`. An older release leaves it out. */
+  origins?: OriginReport[];
 }
 
 /**
@@ -65,7 +68,7 @@ export interface EdgeQueries {
   "report-traffic": { request: object; reply: null };
   "runtime-usage": { request: RuntimeUsageQuestion; reply: RuntimeUsage };
   "runtime-entry": { request: RuntimeEntryId; reply: InspectedEntry | null };
-  status: { request: object; reply: EdgeStatusReport };
+  status: { request: { originsOf?: string[] }; reply: EdgeStatusReport };
 }
 
 export type QueryKind = keyof EdgeQueries;

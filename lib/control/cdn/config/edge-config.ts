@@ -29,6 +29,7 @@ async function readDeployments(tx: Transaction, id?: string): Promise<Deployment
       environment: true,
       hostname: true,
       originUrl: true,
+      pool: true,
       manifest: true,
       routes: true,
       redirectTable: true,

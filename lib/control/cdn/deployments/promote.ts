@@ -48,12 +48,13 @@ async function makeLive(
 }
 
 function copyOf(preview: DeploymentRow): Content {
-  const { routes, images, redirectFiles } = preview;
+  const { routes, images, redirectFiles, pool } = preview;
   // `insertDeployment` gives the copy an identity of its own.
   return {
     ...preview,
     routes: routes ?? [],
     images: images ?? undefined,
+    pool: pool ?? undefined,
     redirectFiles: redirectFiles ?? [],
     promotedFromId: preview.id,
   };

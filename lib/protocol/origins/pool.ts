@@ -1,0 +1,50 @@
+/** An origin pool: several servers of one deployment, any of which may answer any request. */
+import { z } from "zod";
+
+export const poolMemberSchema = z.object({
+  url: z.string(),
+  weight: z.number(),
+  /** It gets requests only when the others fail, like nginx's `backup`. */
+  standby: z.boolean(),
+});
+export type PoolMember = z.infer<typeof poolMemberSchema>;
+
+export const healthCheckSchema = z.object({
+  path: z.string(),
+  intervalSeconds: z.number(),
+  /** With null, any from 200 to 399 passes. */
+  status: z.number().nullable(),
+});
+export type HealthCheck = z.infer<typeof healthCheckSchema>;
+
+export const poolSchema = z.object({
+  origins: z.array(poolMemberSchema),
+  healthCheck: healthCheckSchema.nullable(),
+  /** Set once the pool has been changed: the origin that it was deployed with, which is in its hashed assets' keys. */
+  deployedUrl: z.string().optional(),
+});
+export type Pool = z.infer<typeof poolSchema>;
+
+/** A deployment's origins. One with no pool has one, or none if it serves files. */
+export function membersOf({
+  originUrl,
+  pool,
+}: {
+  originUrl: string | null;
+  pool?: Pool | null;
+}): PoolMember[] {
+  return pool?.origins ?? (originUrl ? [{ url: originUrl, weight: 1, standby: false }] : []);
+}
+
+/** Such as `http://a (weight 3), http://b, http://c (standby)`. */
+export function describeMembers(origins: PoolMember[]): string {
+  const describe = ({ url, weight, standby }: PoolMember) => {
+    const notes = [standby && "standby", weight !== 1 && `weight ${weight}`].filter(Boolean);
+    return notes.length > 0 ? `${url} (${notes.join(", ")})` : url;
+  };
+  return origins.map(describe).join(", ");
+}
+
+export function describeHealthCheck({ path, intervalSeconds, status }: HealthCheck): string {
+  return `GET ${path} every ${intervalSeconds} s, expecting ${status ?? "2xx or 3xx"}`;
+}
