@@ -15,7 +15,7 @@ import type { HeaderMap } from "@/lib/protocol/http/headers";
 import { sourceTags, variantSource } from "@/lib/protocol/images/source";
 import { withConfiguredHeaders } from "@/lib/protocol/routing/configured-headers";
 import { Reservation, SLICE_BYTES } from "../budgets/body-memory";
-import { Cancellation, unlessCancelled } from "../model/cancellation";
+import { Cancellation, unlessCancelled, unlessOwnerCancelled } from "../model/cancellation";
 import { EdgeError, originError } from "../model/edge-error";
 import { Demand, type Entry, entryState, isGone, type SharedHead } from "../model/entry";
 import { logContext, logOriginFailure } from "../model/log";
@@ -89,7 +89,8 @@ export class Fill implements SharedFill {
   }
 
   wait(waiter: Cancellation): Promise<FillResult> {
-    if (waiter !== this.plan.owner?.cancellation) this.watch(waiter);
+    if (waiter === this.plan.owner?.cancellation) return unlessOwnerCancelled(this.result, waiter);
+    this.watch(waiter);
     return unlessCancelled(this.result, waiter);
   }
 
@@ -278,10 +279,12 @@ export class Fill implements SharedFill {
   private noteUnstored(reason: UnstoredReason): void {
     const { region, state } = this.request;
     const { lookup, fillKey, previous } = this.plan;
+    const note = { reason, sequence: this.sequence, atMs: state.nowMs() };
     if (previous) this.edge.cluster?.tier.remove(this.request, previous);
+    else if (region.renewUnstored(fillKey, note)) return;
     if (!region.store.removeOlder(lookup.baseKey, lookup.selectors, this.order)) return;
     dropSlices(this.edge, this.request, previous);
-    region.noteUnstored(fillKey, { reason, sequence: this.sequence, atMs: state.nowMs() });
+    region.noteUnstored(fillKey, note);
   }
 
   private isWanted(head: SharedHead): boolean {

@@ -43,6 +43,8 @@ interface Spot {
 export class RegionStore extends Store {
   private readonly loading = new SharedWork<void>();
   private readonly recentReads: Int32Array;
+  /** A miss asks for one key's id several times in a row. */
+  private readonly last: { key?: string; generation?: number | ""; id: RecordId } = { id: "" };
 
   constructor(
     private readonly region: string,
@@ -168,7 +170,13 @@ export class RegionStore extends Store {
   }
 
   private idOf(key: string, generation: number | "" = ""): RecordId {
-    return this.disk.idOf(`${this.region} ${generation} ${key}`);
+    const { last } = this;
+    if (key !== last.key || generation !== last.generation) {
+      last.id = this.disk.idOf(`${this.region} ${generation} ${key}`);
+      last.key = key;
+      last.generation = generation;
+    }
+    return last.id;
   }
 
   private savedAt(id: RecordId): Saved | undefined {

@@ -99,6 +99,14 @@ export class Region {
     this.unstored.set(key, note);
   }
 
+  /** Brings a note up to date, if there is one and nothing has been stored since. There is then no copy to remove. */
+  renewUnstored(key: string, note: UnstoredNote): boolean {
+    const known = this.unstored.peek(key);
+    if (!known || this.store.peek(key)) return false;
+    Object.assign(known, note);
+    return true;
+  }
+
   forgetUnstored(key: string): void {
     this.unstored.delete(key);
   }

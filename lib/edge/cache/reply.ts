@@ -108,7 +108,7 @@ export interface Output {
 export interface Sent {
   output: Output;
   /** Set for a body that comes from an origin as it is sent. */
-  relay?: Relay;
+  relay?: Pick<Relay, "relayedBytes">;
 }
 
 /** A fresh copy is a `HIT` only if the edge can vouch that no purge has reached it. */

@@ -150,7 +150,7 @@ async function serveMiss(
   const miss = describeMiss(request, lookup, found);
   const served = whole && serveWhole(edge, request, whole, visitor, miss, found);
   if (served) return served;
-  const { previous } = miss;
+  const { previous, ofGet } = miss;
   // The answer to credentials or to a range of its own is seldom one that others can use, or the reverse.
   const isApart =
     isAuthorized(request) || (request.headers.range !== undefined && !asksForSlice(request));
@@ -163,7 +163,8 @@ async function serveMiss(
     beginFill(fillKey, cancellation) {
       const unstored = region.recentlyUnstored(fillKey, site.marks, state.nowMs());
       const owner = { cancellation, onInterim: visitor.onInterim };
-      return beginFill(edge, request, { ...miss, fillKey, unstored, isApart, owner });
+      const plan = { lookup, fillKey, previous, ofGet, unstored, isApart, owner };
+      return beginFill(edge, request, plan);
     },
   });
   if ("copy" in answered) {

@@ -18,13 +18,18 @@ export class Silences {
     return request.state.nowMs() < (this.origins.get(keyOf(request))?.untilMs ?? 0);
   }
 
-  /** A number that changes whenever the origin answers. */
+  /** A number that from now on changes whenever the origin answers. */
   answers(request: RoutedRequest): number {
-    return this.origins.get(keyOf(request))?.answers ?? 0;
+    const key = keyOf(request);
+    if (!this.origins.has(key)) this.origins.set(key, { answers: 0, untilMs: 0 });
+    return this.origins.get(key)?.answers ?? 0;
   }
 
   noteAnswer(request: RoutedRequest): void {
-    this.origins.set(keyOf(request), { answers: this.answers(request) + 1, untilMs: 0 });
+    const known = this.origins.size > 0 && this.origins.get(keyOf(request));
+    if (!known) return;
+    known.answers++;
+    known.untilMs = 0;
   }
 
   /** A wait has been in vain. `answers` is from when it began. */

@@ -70,7 +70,18 @@ export function logIfFails({ log }: CacheServices, request: CacheRequest, fill: 
  * Answers a miss as `collapse` does, or with a stand-in if the fetch fails. A request that has one waits
  * only briefly, and not at all while the origin is silent. It then leaves the fill, which goes on.
  */
-export async function fillOrStandIn(
+export function fillOrStandIn(
+  edge: CacheServices,
+  request: CacheRequest,
+  miss: Miss,
+  collapsing: Collapsing,
+): Promise<Collapsed | StandIn> {
+  return (miss.previous ?? miss.ofGet)
+    ? fillBesideCopy(edge, request, miss, collapsing)
+    : collapse(request, miss, collapsing);
+}
+
+async function fillBesideCopy(
   edge: CacheServices,
   request: CacheRequest,
   miss: Miss,

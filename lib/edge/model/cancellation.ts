@@ -48,3 +48,19 @@ export function unlessCancelled<Result>(
     cancellation.onCancel(() => waiters.delete(resolve) && reject(CANCELLED));
   });
 }
+
+/** The same, and cheaper, for the one waiter that the work keeps in memory anyway. */
+export function unlessOwnerCancelled<Result>(
+  work: Promise<Result>,
+  owner: Cancellation,
+): Promise<Result> {
+  return new Promise((resolve, reject) => {
+    let isDone = false;
+    work.then((result) => {
+      isDone = true;
+      resolve(result);
+    }, reject);
+    // Node.js reports each promise that is settled twice, which is slow.
+    owner.onCancel(() => isDone || reject(CANCELLED));
+  });
+}

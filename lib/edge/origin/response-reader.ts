@@ -1,8 +1,9 @@
-import { Readable } from "node:stream";
+import type { Readable } from "node:stream";
 import type { Dispatcher } from "undici";
 import { type HeaderMap, headerTokens } from "@/lib/protocol/http/headers";
 import type { InterimListener } from "../model/request";
 import type { ConnectionPool, OriginConnection } from "./connection-pool";
+import { type BodySource, OriginBody } from "./origin-body";
 
 export interface OriginResponse {
   status: number;
@@ -20,8 +21,9 @@ function endsWithConnection(method: string, { status, headers }: OriginResponse)
 }
 
 /** Reads one response from a connection, and then gives the connection back or closes it. */
-export class ResponseReader implements Dispatcher.DispatchHandler {
-  private response: OriginResponse | undefined;
+export class ResponseReader implements Dispatcher.DispatchHandler, BodySource {
+  private response: (OriginResponse & { body: OriginBody }) | undefined;
+  private flow: Dispatcher.DispatchController | undefined;
   private isOver = false;
 
   constructor(
@@ -41,6 +43,10 @@ export class ResponseReader implements Dispatcher.DispatchHandler {
     setImmediate(() => this.response?.body.destroy(error as Error));
   }
 
+  resume(): void {
+    this.flow?.resume();
+  }
+
   onRequestStart(): void {
     this.connection.socket?.expectResponse();
   }
@@ -48,19 +54,13 @@ export class ResponseReader implements Dispatcher.DispatchHandler {
   onResponseStart(flow: Dispatcher.DispatchController, status: number, headers: HeaderMap): void {
     if (status === 101) return this.fail(new Error("The origin switched protocols unasked"));
     if (status < 200) return this.request.onInterim?.(status, headers);
-    const body = new Readable({
-      read: () => flow.resume(),
-      destroy: (error, done) => {
-        this.fail(error);
-        done(error);
-      },
-    });
-    this.response = { status, headers, body: body.on("error", () => {}), trailers: undefined };
+    this.flow = flow;
+    this.response = { status, headers, body: new OriginBody(this), trailers: undefined };
     this.resolve(this.response);
   }
 
   onResponseData(flow: Dispatcher.DispatchController, chunk: Buffer): void {
-    if (!this.isOver && !this.response?.body.push(chunk)) flow.pause();
+    if (!this.isOver && !this.response?.body.add(chunk)) flow.pause();
   }
 
   onResponseEnd(_flow: Dispatcher.DispatchController, trailers: HeaderMap): void {
@@ -71,7 +71,7 @@ export class ResponseReader implements Dispatcher.DispatchHandler {
     this.isOver = true;
     this.pool.giveBack(connection);
     response.trailers = trailers;
-    response.body.push(null);
+    response.body.finish();
   }
 
   onResponseError(_flow: Dispatcher.DispatchController, error: Error): void {

@@ -14,6 +14,7 @@ import type { Output, Sent } from "../cache/reply";
 import { asEdgeError, contain } from "../model/log";
 import type { EdgeRequest, InterimListener, RoutedRequest } from "../model/request";
 import { allowsBody, headerLines, serialiseHead } from "../model/response";
+import { takeWhole } from "../origin/origin-body";
 import type { OriginResponse } from "../origin/response-reader";
 import type { Edge } from "./edge";
 
@@ -75,11 +76,14 @@ function sendPrivate(
   request: EdgeRequest,
   response: ServerResponse,
   origin: OriginResponse,
-): Relay | undefined {
-  // A short body has often arrived with its head, and then needs no relay.
-  const { readableLength } = origin.body;
-  if (readableLength > 0 && String(readableLength) === origin.headers["content-length"])
-    return void response.end(origin.body.read());
+): Sent["relay"] {
+  const whole = takeWhole(origin.body);
+  if (whole) {
+    if (origin.headers["content-length"] === undefined)
+      response.addTrailers(publicFields(origin.trailers ?? {}));
+    response.end(whole);
+    return { relayedBytes: whole.length };
+  }
   origin.body.once("end", () =>
     contain(edge.log, () => response.addTrailers(publicFields(origin.trailers ?? {}))),
   );
@@ -107,7 +111,7 @@ export function send(
   const { status, headers, body, range, copy } = output;
   edge.connections.noteResponse(request.message, Number(headers["content-length"]), !!copy);
   response.writeHead(status, headerLines(status, headers));
-  let relay: Relay | undefined;
+  let relay: Sent["relay"];
   if (!body || request.message.method === "HEAD" || !allowsBody(status)) {
     response.end();
     if (body && "headers" in body) body.body.destroy();

@@ -56,7 +56,8 @@ function withoutPort(hop: string): string {
 
 /** The nearest hop that is not a trusted proxy. Anything before it is the visitor's own claim. */
 export function clientAddress(peer: string, headers: HeaderMap, trustedProxies: string[]): string {
-  let client = peer.replace(/^::ffff:(?=\d+\.)/, "");
+  let client = peer.startsWith(":") ? peer.replace(/^::ffff:(?=\d+\.)/, "") : peer;
+  if (trustedProxies.length === 0) return client;
   for (const hop of headerTokens(headers, "x-forwarded-for").map(withoutPort).reverse()) {
     if (!isInRanges(client, trustedProxies) || !isAddress(hop)) break;
     client = hop;

@@ -23,6 +23,8 @@ export function isNotModified(request: HeaderMap, status: number, response: Head
 
 /** The request with the visitor's validators replaced by those of a stored copy, or by none. */
 export function withValidators(request: HeaderMap, stored: HeaderMap | undefined): HeaderMap {
+  if (!stored && (request["if-none-match"] ?? request["if-modified-since"]) === undefined)
+    return request;
   return {
     ...request,
     "if-none-match": stored?.etag,

@@ -5,6 +5,7 @@ const DASHBOARD_COOKIE = new RegExp(
   `^[\\s=]*(__Secure-|__Host-)?${DASHBOARD_COOKIE_PREFIX}\\.`,
   "i",
 );
+const MENTIONS_DASHBOARD = new RegExp(DASHBOARD_COOKIE_PREFIX, "i");
 
 /**
  * Whether a `name=value` pair or a `Set-Cookie` line is the dashboard's. Browsers ignore the port
@@ -16,6 +17,7 @@ export function isDashboardCookie(cookie: string): boolean {
 
 /** The `Cookie` header without the dashboard's cookies; all others keep their exact bytes. */
 export function withoutDashboardCookies(header: string): string | undefined {
+  if (!MENTIONS_DASHBOARD.test(header)) return header.trim() || undefined;
   const kept = header.split(";").filter((pair) => !isDashboardCookie(pair));
   return kept.join(";").trim() || undefined;
 }
@@ -29,7 +31,8 @@ export function withoutDisguisedCookies(header: string): string {
 }
 
 export function cookieValue(header: string | undefined, name: string): string | undefined {
-  for (const pair of header?.split(";") ?? []) {
+  if (!header?.includes(name)) return undefined;
+  for (const pair of header.split(";")) {
     const equals = pair.indexOf("=");
     if (equals !== -1 && pair.slice(0, equals).trim() === name)
       return pair.slice(equals + 1).trim();

@@ -20,8 +20,13 @@ export function headerValue(headers: HeaderMap, name: string): string | undefine
 export function headerTokens(headers: HeaderMap, name: string): string[] {
   const value = headerValue(headers, name);
   if (value === undefined) return [];
-  const tokens = value.toLowerCase().split(",");
-  return tokens.map((token) => token.trim()).filter(Boolean);
+  const lower = value.toLowerCase();
+  const tokens: string[] = [];
+  for (const part of lower.includes(",") ? lower.split(",") : [lower]) {
+    const token = part.trim();
+    if (token) tokens.push(token);
+  }
+  return tokens;
 }
 
 /** The members of an `Accept` or `Accept-Encoding` list, each with its weight (RFC 9110 §12.4.2). */

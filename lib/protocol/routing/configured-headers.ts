@@ -27,6 +27,7 @@ export function splitResponseEdits(
 ): ResponseEdits {
   const all = [...deploymentEdits, ...ruleEdits];
   if (!fromOrigin) return { atFill: [], atDelivery: all };
+  if (all.length === 0) return { atFill: all, atDelivery: all };
   const forEdge = [...AT_FILL, ...tagHeaders.map((name) => name.toLowerCase())];
   const shaping = [...forEdge, "cache-control"];
   return {
