@@ -5,7 +5,18 @@ import { errorCode, errorMessage, SelvedgeError } from "@/lib/protocol/errors";
 
 const IDLE_SWEEP_MS = 25;
 
-function listenFailure(error: unknown, host: string, port: number, flag: string): string {
+export const BACKLOG = 4096;
+
+export interface Address {
+  host: string;
+  port: number;
+  /** The flag that sets `port`. */
+  flag: string;
+  /** A descriptor that is listening there already. */
+  fd?: number;
+}
+
+function whyNotListening(error: unknown, { host, port, flag }: Address): string {
   switch (errorCode(error)) {
     case "EADDRINUSE":
       return `Port ${port} on ${host} is already in use. Free it, or choose another with ${flag}.`;
@@ -20,15 +31,21 @@ function listenFailure(error: unknown, host: string, port: number, flag: string)
   }
 }
 
-/** Listens and returns the port. A failure names `flag` as the way out. */
-export async function listen(
-  server: NetServer,
-  { host, port, flag }: { host: string; port: number; flag: string },
-): Promise<number> {
+/** The error for an address that cannot be had. It names the flag as the way out. */
+export function listenFailure(error: unknown, address: Address): SelvedgeError {
+  return new SelvedgeError("conflict", whyNotListening(error, address));
+}
+
+/** Listens and returns the port. */
+export async function listen(server: NetServer, address: Address): Promise<number> {
+  const { host, port, fd } = address;
   try {
-    await once(server.listen({ host, port, backlog: 4096 }), "listening");
+    // Given a descriptor, Node.js reads the backlog only from the second argument.
+    if (fd === undefined) server.listen({ host, port, backlog: BACKLOG });
+    else server.listen({ fd }, BACKLOG);
+    await once(server, "listening");
   } catch (error) {
-    throw new SelvedgeError("conflict", listenFailure(error, host, port, flag));
+    throw listenFailure(error, address);
   }
   return (server.address() as AddressInfo).port;
 }

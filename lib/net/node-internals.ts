@@ -3,8 +3,9 @@
  * of them a new version has changed. Code that runs inside an app has `lib/adapters/next/next-internals.ts`.
  */
 import type { Server, ServerResponse } from "node:http";
-import { Socket, type SocketConstructorOpts } from "node:net";
+import net, { Socket, type SocketConstructorOpts } from "node:net";
 import type { Readable } from "node:stream";
+import { getSystemErrorName } from "node:util";
 
 /** libuv's side of a socket. */
 interface Handle {
@@ -125,4 +126,38 @@ export function ignoreWriteErrors(socket: Socket, isIgnored: (error: Error) => b
       done(error && isIgnored(error) ? null : error);
   socket._write = (chunk, encoding, done) => write.call(socket, chunk, encoding, lenient(done));
   socket._writev = (chunks, done) => writev?.call(socket, chunks, lenient(done));
+}
+
+export interface BoundSocket {
+  fd: number;
+  /** Zero for a Unix socket. */
+  port: number;
+  close(): void;
+}
+
+interface ServerHandle {
+  fd: number;
+  getsockname?(out: { port: number }): number;
+  close(): void;
+}
+
+/** Binds a socket and does not listen on it, as `node:cluster` does for its workers. */
+export function bindSocket(
+  at: { address: string; port: number; family: number } | { path: string },
+): BoundSocket {
+  const { _createServerHandle: create } = net as unknown as {
+    _createServerHandle(address: string, port: number, family: number): ServerHandle | number;
+  };
+  const failure = (errno: number) => {
+    const code = getSystemErrorName(errno);
+    return Object.assign(new Error(`bind ${code}`), { code });
+  };
+  const handle = "path" in at ? create(at.path, -1, -1) : create(at.address, at.port, at.family);
+  if (typeof handle === "number") throw failure(handle);
+  const name = { port: 0 };
+  // libuv reports a port that is in use only at the next call.
+  const errno = handle.getsockname?.(name);
+  if (!errno) return { fd: handle.fd, port: name.port, close: () => handle.close() };
+  handle.close();
+  throw failure(errno);
 }

@@ -5,6 +5,16 @@ export interface KeyPairFiles {
   keyFile: string;
 }
 
+/** An edge process's place among the workers of its node. */
+export interface WorkerPlace {
+  index: number;
+  count: number;
+  /** Each index's Unix socket. Their folder is private to this server, and goes when it stops. */
+  peerSockets: string[];
+  /** This index's socket, which is listening. A connection waits in it while the worker is replaced. */
+  peerDescriptor: number;
+}
+
 /** How one edge process runs. Unlike the snapshot, none of this changes while it does. */
 export interface EdgeOptions {
   host: string;
@@ -12,6 +22,10 @@ export interface EdgeOptions {
   /** The flag that sets `port`, if it is not `--edge-port`. */
   portFlag?: string;
   tls?: { port: number; files: KeyPairFiles[] };
+  /** Descriptors that are listening on those ports. Without them, it binds the ports itself. */
+  listeners?: { plain: number; tls?: number };
+  /** A lone worker has one too, since a reload overlaps it with its successor. Absent on Windows. */
+  worker?: WorkerPlace;
   /** The first is the default. */
   regions: string[];
   /** Shared evenly between the regions. */

@@ -93,7 +93,8 @@ export async function startSecureServer(
   });
   dropStalledPeers(server, originTimeoutMs);
   const sockets = openSockets(server);
-  const port = await listen(server, { host, port: tls.port, flag: "--tls-port" });
+  const fd = edge.options.listeners?.tls;
+  const port = await listen(server, { host, port: tls.port, flag: "--tls-port", fd });
   server.on("error", logAcceptFailure(log));
   edge.https = { port, covers: (hostname) => sni.isCovered(hostname) };
   const unwatch = edge.certificateFiles.watch(() =>

@@ -60,6 +60,8 @@ export interface RunningEdge {
   /** Gives bodies and connections this part of their usual memory. */
   scaleBudgets(part: number): void;
   receive(message: MessageToEdge): void;
+  /** Gives up the worker's index: its disk folder, its Unix socket and its Runtime Cache. It goes on serving. */
+  release(): Promise<void>;
   stop(graceMs: number): Promise<void>;
 }
 
@@ -185,6 +187,7 @@ export async function startEdge(
     host: options.host,
     port: options.port,
     flag: options.portFlag ?? "--edge-port",
+    fd: options.listeners?.plain,
   });
   server.on("error", logAcceptFailure(log));
   const secure = await startSecureServer(edge, server, pipeline).catch(async (error: unknown) => {
@@ -221,6 +224,7 @@ export async function startEdge(
       // The first request for an image should not be the one to begin reading the disk.
       if (follower.state) void edge.images.store.open(follower.state);
     },
+    async release() {},
     async stop(graceMs) {
       clearInterval(ticker);
       clearInterval(refiller);

@@ -9,6 +9,7 @@ import { SelvedgeError } from "@/lib/protocol/errors";
 import type { NodeDescription } from "@/lib/protocol/rpc/cluster";
 import type { MessageFromEdge } from "@/lib/protocol/rpc/messages";
 import { packageRoot } from "../package-root";
+import { HeldSockets, type InheritedListeners } from "../workers/held-sockets";
 
 const RESTART_DELAY_MS = { first: 100, longest: 5000 };
 /** How long past its grace an edge may take to exit before it is killed. */
@@ -41,17 +42,20 @@ export class EdgeProcess {
   private exited: Promise<unknown> = Promise.resolve();
   private forward: ((message: MessageFromEdge) => void) | undefined;
   private restartTimer: NodeJS.Timeout | undefined;
+  private readonly sockets = process.platform === "win32" ? undefined : new HeldSockets();
   private stopping = false;
   private member: MemberSettings | undefined;
 
   constructor(
     private options: EdgeOptions,
     private readonly log: Logger,
+    private readonly inherited: InheritedListeners = {},
   ) {}
 
   /** Resolves once the edge is listening. A `member` of a cluster follows the log by itself, and has caught up by then. */
   async start(member?: MemberSettings): Promise<Ports> {
     this.member = member;
+    await this.sockets?.open(this.options, 1, this.inherited);
     const { port, tlsPort = 0 } = await this.spawn();
     const { tls } = this.options;
     this.options = { ...this.options, port, tls: tls && { ...tls, port: tlsPort } };
@@ -72,10 +76,12 @@ export class EdgeProcess {
   async stop(graceMs: number): Promise<void> {
     this.stopping = true;
     clearTimeout(this.restartTimer);
+    this.sockets?.closePorts();
     this.send({ type: "stop", graceMs });
     const killer = setTimeout(() => this.child?.kill("SIGKILL"), graceMs + EXIT_WAIT_MS);
     await this.exited;
     clearTimeout(killer);
+    this.sockets?.close();
   }
 
   private send(message: HostMessage): void {
@@ -84,16 +90,27 @@ export class EdgeProcess {
   }
 
   private spawn(): Promise<Ports> {
+    const { sockets } = this;
+    const held = sockets ? [sockets.plain, ...sockets.peers, sockets.tls ?? []].flat() : [];
+    const place = sockets && {
+      listeners: { plain: 4, tls: sockets.tls && 6 },
+      worker: {
+        index: 0,
+        count: 1,
+        peerSockets: sockets.peers.map(({ path }) => path),
+        peerDescriptor: 5,
+      },
+    };
     const child = fork(join(packageRoot, "dist/edge.js"), {
       execArgv: [`--max-semi-space-size=${semiSpaceMegabytes(this.options)}`],
       env: { ...ALLOCATOR_SETTINGS, ...process.env },
-      stdio: ["ignore", 2, 2, "ipc"],
+      stdio: ["ignore", 2, 2, "ipc", ...held.map(({ fd }) => fd)],
     });
     this.child = child;
     this.exited = new Promise((resolve) => child.once("exit", resolve).on("error", resolve));
     this.send({
       type: "start",
-      options: this.options,
+      options: { ...this.options, ...place },
       logLevel: this.log.level,
       member: this.member,
     });
