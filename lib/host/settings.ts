@@ -9,6 +9,7 @@ import { parseOriginUrl } from "@/lib/protocol/http/url-text";
 import { DEFAULT_REGIONS } from "@/lib/protocol/regions/regions";
 import { REGION_NAME } from "@/lib/protocol/rpc/cluster";
 import { parseBytes, parseDurationMs } from "@/lib/protocol/text/units";
+import { readAccessLog } from "./access-log-settings";
 import { type AccessSettings, readAccessSettings } from "./access-settings";
 import { readAcmeSettings } from "./acme-settings";
 import { readDnsSettings } from "./dns-settings";
@@ -226,6 +227,7 @@ export function readEdge(
       invocation.parsed("imageCacheSize", SIZE_RULE, readSize) ?? readImageCacheVariable(),
     runtimeCacheBytes: invocation.parsed("runtimeCacheSize", SIZE_RULE, readSize) ?? 64 * MB,
     logRate: invocation.parsed("logRate", "a whole number up to 1000", upTo(1000)) ?? 100,
+    accessLog: readAccessLog(invocation),
     connectionBytes: invocation.parsed("connectionMemory", SIZE_RULE, readSize),
     originTimeoutMs: duration("originTimeout") ?? 120_000,
     // Load balancers keep a connection for up to 600 s, and must be the ones to close it.

@@ -138,6 +138,7 @@ export interface Services {
   isClosing?: boolean;
   /** Set while metrics are kept. */
   countTraffic?(slice: StoredSlice): void;
+  countAccessLogDrops?(lines: number): void;
 }
 
 type Via = "dashboard" | "api" | "cli" | "startup" | "app";

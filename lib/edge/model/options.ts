@@ -48,6 +48,8 @@ export interface EdgeOptions {
   staleWaitMs?: number;
   /** How many hits, and how many other requests, each project may log in a second. */
   logRate: number;
+  /** A file that gets a line for every request, or `-` for stdout. */
+  accessLog?: string;
   dialPolicy: DialPolicy;
   trustedProxies: string[];
   simulateLocations: boolean;

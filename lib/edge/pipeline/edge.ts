@@ -3,6 +3,7 @@ import type { Capacity } from "../budgets/capacity";
 import type { OpenConnections } from "../budgets/open-connections";
 import type { RoutingQueue } from "../budgets/routing-queue";
 import type { CacheServices } from "../cache/fill-plan";
+import type { AccessLog } from "../features/access-log/access-log";
 import type { ControlCalls } from "../features/apps/control-calls";
 import type { CertificateFiles } from "../features/certificates/certificate-files";
 import type { RateCounters } from "../features/firewall/rate-counters";
@@ -25,6 +26,7 @@ export interface Edge extends CacheServices, ProtectionServices {
   stores: FileStores;
   images: Optimiser;
   traffic: Recorder;
+  accessLog?: AccessLog;
   jobs: Jobs;
   counters: RateCounters;
   certificateFiles: CertificateFiles;

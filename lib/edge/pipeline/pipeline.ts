@@ -39,6 +39,7 @@ import { FastPath } from "./fast/fast-path";
 import { serveFastlyPurge } from "./fastly-purge";
 import { filter, filterError, filterHead } from "./filter";
 import { redirectToHttps } from "./https-redirect";
+import { beginAccess, beginUpgradeAccess } from "./log-access";
 import { OpenTunnels } from "./open-tunnels";
 import { accept, checkSize, type FoundSite, findSite, route } from "./route";
 import { interimForwarder, resetHead, send } from "./send";
@@ -118,8 +119,12 @@ export class Pipeline {
     const { edge } = this;
     const request = accept(edge, message);
     const handedOver = takeHandedOver(message);
+    const logAccess = edge.accessLog && beginAccess(edge, message, response);
     const release = edge.connections.begin(message, response);
-    if (!release) return stopParsing(message.socket);
+    if (!release) {
+      logAccess?.(request);
+      return stopParsing(message.socket);
+    }
     const cancellation = new Cancellation();
     let found: FoundSite | undefined;
     let routed: CacheRequest | undefined;
@@ -133,6 +138,7 @@ export class Pipeline {
         this.fast?.finished(message);
         if (found && routed && sent) this.fast?.remember(routed, found.routing, sent.output);
       });
+      if (logAccess) contain(edge.log, () => logAccess(found ?? request, sent));
       contain(edge.log, () => cancellation.cancel());
     });
 
@@ -152,7 +158,8 @@ export class Pipeline {
       if (dashboard) {
         inviteBody(message, response);
         const output = await serveDashboard(edge, request, dashboard, cancellation);
-        return void send(edge, request, output, response);
+        sent = send(edge, request, output, response);
+        return;
       }
 
       found = findSite(edge, request);
@@ -217,8 +224,9 @@ export class Pipeline {
   /** A WebSocket is admitted, routed and tunnelled. Any other upgrade goes back to the long way. A `CONNECT` comes here too. */
   private async handleUpgrade(message: IncomingMessage, unparsed: Buffer): Promise<void> {
     const { edge } = this;
-    if (!(await takeOver(message.socket, unparsed))) return;
     const request = accept(edge, message);
+    const leaveUnlogged = edge.accessLog && beginUpgradeAccess(edge, request);
+    if (!(await takeOver(message.socket, unparsed))) return;
     let found: FoundSite | undefined;
     let routed: CacheRequest | undefined;
     try {
@@ -248,7 +256,10 @@ export class Pipeline {
         }
       }
       if (message.socket.destroyed) return;
-      if (routed?.destination.kind !== "proxy") return declineUpgrade(this.server, message);
+      if (routed?.destination.kind !== "proxy") {
+        leaveUnlogged?.();
+        return declineUpgrade(this.server, message);
+      }
       tunnel(edge, routed);
       this.tunnels.add(routed);
     } catch (thrown) {

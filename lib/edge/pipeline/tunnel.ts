@@ -14,6 +14,7 @@ import { serialiseHead } from "../model/response";
 import { dispatchOptions, originRequest } from "../origin/fetch-origin";
 import type { Edge } from "./edge";
 import { filterError, filterHead, unsharedHead } from "./filter";
+import { noteUpgradeAnswer } from "./log-access";
 
 const UPGRADED: Outcome = { result: "BYPASS", reason: "upgrade", forward: "bypass" };
 
@@ -27,6 +28,7 @@ export function sendRaw(
   const { socket } = request.message;
   const { status, headers, body } = output;
   socket.write(serialiseHead(status, STATUS_CODES[status] ?? "", { ...headers, ...connection }));
+  if (edge.accessLog) noteUpgradeAnswer(request, output);
   if ("asked" in request) edge.traffic.record(request, { output }, status, true);
   if (Buffer.isBuffer(body)) socket.end(body, () => socket.destroy());
 }

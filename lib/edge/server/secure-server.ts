@@ -9,6 +9,7 @@ import { peekClientHello } from "../features/certificates/client-hello";
 import { ORDER_WAIT, Sni } from "../features/certificates/sni";
 import { contain, logAcceptFailure } from "../model/log";
 import type { Edge } from "../pipeline/edge";
+import { logUnhandled } from "../pipeline/log-access";
 import type { Pipeline } from "../pipeline/pipeline";
 import { asHttp1, Response } from "./http2-as-http1";
 
@@ -47,6 +48,15 @@ export async function startSecureServer(
     (request, response) => pipeline.handleRequest(...asHttp1(request, response)),
   );
   h2.on("checkContinue", (request, response) => h2.emit("request", request, response));
+  // Node.js would answer these just so, and tell nobody.
+  for (const [event, status] of [
+    ["checkExpectation", 417],
+    ["connect", 405],
+  ] as const)
+    h2.on(event, (request, response) => {
+      if (edge.accessLog) logUnhandled(edge, ...asHttp1(request, response));
+      response.writeHead(status).end();
+    });
   // A visitor can stop one stream's flow and keep the connection busy.
   h2.on("stream", (stream) => {
     stream.setTimeout(originTimeoutMs);

@@ -18,6 +18,7 @@ import { OpenConnections } from "../budgets/open-connections";
 import { RoutingQueue } from "../budgets/routing-queue";
 import { Compressor } from "../cache/compressor";
 import { DiskTier } from "../cache/disk/disk-tier";
+import { AccessLog } from "../features/access-log/access-log";
 import { ControlCalls } from "../features/apps/control-calls";
 import { CertificateFiles } from "../features/certificates/certificate-files";
 import type { EdgeCluster } from "../features/cluster/member";
@@ -38,6 +39,7 @@ import { ConnectionPool } from "../origin/connection-pool";
 import { ControlPlanes } from "../origin/control-planes";
 import { Faults } from "../origin/faults";
 import type { Edge } from "../pipeline/edge";
+import { logMalformed, logNodesRefusals } from "../pipeline/log-access";
 import { Pipeline } from "../pipeline/pipeline";
 import { Follower } from "../state/follower";
 import { EdgeState } from "../state/state";
@@ -88,7 +90,7 @@ function readLater(socket: Socket, packet: Buffer): void {
   parseFromStream(socket).push(packet);
 }
 
-function refuseMalformed(error: Error, socket: Socket): void {
+function refuseMalformed(edge: Edge, error: Error, socket: Socket): void {
   const code = errorCode(error) ?? "";
   const packet = failedPacket(error);
   if (code === "HPE_PAUSED" && packet) return readLater(socket, packet);
@@ -105,6 +107,7 @@ function refuseMalformed(error: Error, socket: Socket): void {
   const headers = { ...head.headers, connection: "close" };
   socket.write(serialiseHead(head.status, STATUS_CODES[head.status] ?? "", headers));
   socket.write(body);
+  logMalformed(edge, socket, head);
   linger(socket);
 }
 
@@ -179,7 +182,7 @@ export async function startEdge(
   // Node.js drops the headers past this in silence. It keeps one too many, so that the edge can refuse.
   server.maxHeadersCount = LIMITS.requestHeaderLines + 1;
   server.on("connection", (socket) => edge.connections.add(socket, "plain"));
-  server.on("clientError", refuseMalformed);
+  server.on("clientError", (error, socket: Socket) => refuseMalformed(edge, error, socket));
   const pipeline = new Pipeline(edge, server, fastPath);
   dropStalledPeers(server, options.originTimeoutMs);
   const drain = drainable(server);
@@ -194,6 +197,13 @@ export async function startEdge(
     await drain(0);
     throw error;
   });
+  if (options.accessLog)
+    edge.accessLog = new AccessLog(
+      options.accessLog,
+      log,
+      (lines) => (traffic.accessLogDropped += lines),
+    );
+  const unwatchRefusals = edge.accessLog && logNodesRefusals(edge, server);
   const ticker = setInterval(() => {
     follower.tick();
     follower.state?.disk.tick();
@@ -231,6 +241,8 @@ export async function startEdge(
       geoip?.close();
       edge.jobs.stopAll();
       await Promise.all([drain(graceMs), secure?.stop(graceMs)]);
+      unwatchRefusals?.();
+      await edge.accessLog?.close();
       if (graceMs > 0) await Promise.race([edge.traffic.flush(), sleep(LAST_REPORT_MS)]);
       edge.origins.closeAll();
       edge.controlPlanes.close();

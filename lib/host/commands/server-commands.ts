@@ -10,6 +10,7 @@ const EDGE_FLAGS: OptionSpec[] = [
     "--log-rate <number>",
     "requests that a project may log in a second; 0 logs none (default: 100)",
   ],
+  ["--access-log <file>", "write a JSON line for every request to this file; - for stdout"],
   ["--origin-timeout <duration>", "how long an origin may take to answer (default: 120s)"],
   ["--keep-alive <duration>", "how long an idle connection is kept (default: 620s)"],
   [

@@ -1,4 +1,4 @@
-import { collectDefaultMetrics, Gauge, Registry } from "prom-client";
+import { Counter, collectDefaultMetrics, Gauge, Registry } from "prom-client";
 import { readHead } from "@/lib/control/base/changes/change-log";
 import type { Services, StoredSlice } from "@/lib/control/base/context";
 import { certificateMetrics } from "./certificate-metrics";
@@ -24,6 +24,7 @@ const DISK_GAUGES = {
 export interface Metrics {
   contentType: string;
   countTraffic(slice: StoredSlice): void;
+  countAccessLogDrops(lines: number): void;
   /** Everything, in Prometheus's text format. */
   scrape(services: Services): Promise<string>;
 }
@@ -72,9 +73,15 @@ async function scrapeEdges(services: Services): Promise<string> {
 export function createMetrics(): Metrics {
   const registry = new Registry();
   collectDefaultMetrics({ register: registry });
+  const accessLogDrops = new Counter({
+    name: "selvedge_access_log_dropped_total",
+    help: "Lines that edges could not write to --access-log",
+    registers: [registry],
+  });
   return {
     contentType: registry.contentType,
     countTraffic: trafficMetrics(registry),
+    countAccessLogDrops: (lines) => accessLogDrops.inc(lines),
     scrape: async (services) => `${await scrapeEdges(services)}\n${await registry.metrics()}`,
   };
 }

@@ -104,7 +104,13 @@ export class EdgeProcess {
     const child = fork(join(packageRoot, "dist/edge.js"), {
       execArgv: [`--max-semi-space-size=${semiSpaceMegabytes(this.options)}`],
       env: { ...ALLOCATOR_SETTINGS, ...process.env },
-      stdio: ["ignore", 2, 2, "ipc", ...held.map(({ fd }) => fd)],
+      stdio: [
+        "ignore",
+        this.options.accessLog === "-" ? 1 : 2,
+        2,
+        "ipc",
+        ...held.map(({ fd }) => fd),
+      ],
     });
     this.child = child;
     this.exited = new Promise((resolve) => child.once("exit", resolve).on("error", resolve));

@@ -146,6 +146,7 @@ export async function start(settings: Settings, shutdown: Shutdown): Promise<Sta
       dialPolicy: settings.edge.dialPolicy,
     },
     countTraffic: monitor.metrics?.countTraffic,
+    countAccessLogDrops: monitor.metrics?.countAccessLogDrops,
   });
   provideServices(services);
   shutdown.add("release", async () => {

@@ -69,6 +69,8 @@ export interface TrafficReport {
   }[];
   /** Oldest first. */
   logs: { projectId: string; requests: LoggedRequest[] }[];
+  /** Lines that did not reach `--access-log`. */
+  accessLogDropped?: number;
 }
 
 /** The length of the slices of time that edges count in. */

@@ -81,7 +81,7 @@ const ANSWERERS: Handlers<EdgeCalls, [Services]> = {
   purge: purgeForApp,
   "data-purges": (request, { db }) => readDataPurges(db, request),
   "certificate-wanted": orderForPreview,
-  traffic: (report, { db, countTraffic }) => storeReport(db, report, countTraffic),
+  traffic: (report, services) => storeReport(services.db, report, services),
 };
 
 /** Answers an edge. It never rejects. */

@@ -1,4 +1,4 @@
-import type { StoredSlice } from "@/lib/control/base/context";
+import type { Services } from "@/lib/control/base/context";
 import type { Database, Transaction } from "@/lib/control/base/db/client";
 import { SLICE_SECONDS, type TrafficReport } from "@/lib/protocol/traffic/logged-request";
 import { redactTarget } from "@/lib/protocol/traffic/redact";
@@ -23,14 +23,17 @@ function storedCounts(counts: Counts): string {
   return JSON.stringify({ ...counts, paths });
 }
 
-/** Stores what an edge has seen, once however often it is sent. `onStored` hears of each slice that was new. */
+/** Stores what an edge has seen, once however often it is sent. The metrics hear of what was new. */
 export async function storeReport(
   db: Database,
   report: TrafficReport,
-  onStored?: (slice: StoredSlice) => void,
+  {
+    countTraffic,
+    countAccessLogDrops,
+  }: Pick<Services, "countTraffic" | "countAccessLogDrops"> = {},
 ): Promise<null> {
   const stored = await db.$transaction(async (tx) => {
-    if (!(await claim(tx, report))) return [];
+    if (!(await claim(tx, report))) return undefined;
     // One at a time, so that batches commit in the order of their ids and a follower of the log misses none.
     await tx.$executeRaw`SELECT pg_advisory_xact_lock(hashtext('selvedge traffic'))`;
     const named = [...new Set(report.slices.map(({ projectId }) => projectId))];
@@ -58,6 +61,7 @@ export async function storeReport(
       return owner ? [{ ...slice, ...owner }] : [];
     });
   });
-  for (const slice of stored) onStored?.(slice);
+  for (const slice of stored ?? []) countTraffic?.(slice);
+  if (stored) countAccessLogDrops?.(report.accessLogDropped ?? 0);
   return null;
 }

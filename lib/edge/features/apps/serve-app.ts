@@ -107,10 +107,9 @@ export async function serveApp(
     : Buffer.from(JSON.stringify(result.body));
   for (const [name, value] of Object.entries(result.headers ?? {}))
     if (value !== undefined) response.setHeader(name, value);
-  response.writeHead(result.status ?? 200, {
+  response.setHeader("content-length", body.length).writeHead(result.status ?? 200, {
     "cache-control": "no-store",
     "content-type": "application/json",
-    "content-length": body.length,
   });
   response.end(body);
 }

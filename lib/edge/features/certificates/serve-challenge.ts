@@ -9,10 +9,9 @@ export function serveChallenge(
 ): boolean {
   const body = state?.certificates.answerChallenge(headers.host, url);
   if (body === undefined || method !== "GET") return false;
-  response.writeHead(200, {
+  response.setHeader("content-length", Buffer.byteLength(body)).writeHead(200, {
     "cache-control": "no-store",
     "content-type": "application/octet-stream",
-    "content-length": Buffer.byteLength(body),
   });
   response.end(body);
   return true;

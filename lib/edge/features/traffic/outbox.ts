@@ -15,7 +15,7 @@ export class Outbox {
 
   constructor(private readonly send: (report: TrafficReport) => Promise<unknown>) {}
 
-  add(content: Pick<TrafficReport, "slices" | "logs">): void {
+  add(content: Omit<TrafficReport, "sender" | "serial">): void {
     this.unsent.push({ ...content, sender: this.sender, serial: ++this.serial });
     if (this.unsent.length > MAX_UNSENT) this.unsent.splice(1, 1);
     const aged = this.unsent.at(-1 - MAX_UNSENT_LOGS);

@@ -1,6 +1,6 @@
 import { setImmediate } from "node:timers/promises";
 import { MUST_LOG_HEADER } from "@/lib/protocol/cache/cache-status";
-import { headerValue } from "@/lib/protocol/http/headers";
+import { type HeaderMap, headerValue } from "@/lib/protocol/http/headers";
 import { splitTarget } from "@/lib/protocol/http/url-text";
 import type { Environment } from "@/lib/protocol/log/sites";
 import { isStopped } from "@/lib/protocol/traffic/firewall-counts";
@@ -29,18 +29,28 @@ interface Slice {
   tally: Tally;
 }
 
+/** The bytes of a response's body. */
+export function countableBytes(
+  method: string | undefined,
+  status: number,
+  headers: HeaderMap,
+  relay: Sent["relay"],
+): number {
+  if (method === "HEAD" || !allowsBody(status)) return 0;
+  return relay?.relayedBytes ?? (Number(headers["content-length"]) || 0);
+}
+
 export function countableOf(
   request: SiteRequest | RoutedRequest,
   { output: { outcome, headers, answeredAt }, relay }: Sent,
   status: number,
 ): Countable {
-  const hasBody = request.message.method !== "HEAD" && allowsBody(status);
   return {
     path: splitTarget(request.asked.target).path,
     result: outcome.result,
     reason: outcome.reason,
     status,
-    bytes: hasBody ? (relay?.relayedBytes ?? (Number(headers["content-length"]) || 0)) : 0,
+    bytes: countableBytes(request.message.method, status, headers, relay),
     firstByteMs: answeredAt - request.beganAt,
     matchedRules: "site" in request ? request.matchedRules : [],
     firewall: request.firewall,
@@ -90,6 +100,8 @@ export class Recorder {
   private slices = new Map<string, Slice>();
   private startsAtMs = 0;
   private isGathering = false;
+  /** Lines that the access log has dropped since the last report. */
+  accessLogDropped = 0;
   private readonly logs = new Map<string, ProjectLog>();
   private readonly outbox: Outbox;
   /**
@@ -188,7 +200,9 @@ export class Recorder {
     const logs = [...this.logs]
       .map(([projectId, log]) => ({ projectId, requests: log.requests.splice(0) }))
       .filter(({ requests }) => requests.length > 0);
-    if (slices.length > 0) this.outbox.add({ slices, logs });
+    const accessLogDropped = this.accessLogDropped || undefined;
+    this.accessLogDropped = 0;
+    if (slices.length > 0 || accessLogDropped) this.outbox.add({ slices, logs, accessLogDropped });
     this.startSlice();
     return this.outbox.drain();
   }

@@ -12,6 +12,7 @@ import { errorCode } from "@/lib/protocol/errors";
 import type { BodyMemory } from "../../budgets/body-memory";
 import { reportBug } from "../../model/log";
 import type { ClientRun } from "./client-hits";
+import type { KeptAsker } from "./log-access-hit";
 import { type Fields, type Head, MAX_HEAD_BYTES, readHead } from "./read-head";
 import type { Sender } from "./sender";
 
@@ -66,6 +67,7 @@ export class Connection extends Socket {
   isTrusted = false;
   run: ClientRun | undefined = undefined;
   sender: Sender | undefined = undefined;
+  asker: KeptAsker | undefined = undefined;
   private hasBegun = false;
   /** False for good after a request that is not plain, since only Node.js knows where that one ends. */
   private isFramed = true;

@@ -23,7 +23,7 @@ interface SavedMemo
   /** A hash of the memo's, which may hold a cookie. */
   read?: string;
   recordId: string;
-  /** Set if the site has a gate. */
+  /** Set if the site has a gate, or the edge an access log. */
   line?: Memo["line"];
   encoding: Encoding | undefined;
   urls: readonly AskedUrl[];
@@ -45,7 +45,10 @@ export class DiskMemos {
   private readonly name = randomUUID();
   private readonly shapes: Shape[] = [];
 
-  constructor(private readonly disk: DiskTier) {}
+  constructor(
+    private readonly disk: DiskTier,
+    private readonly hasAccessLog: boolean,
+  ) {}
 
   add(key: string, memo: Memo, request: CacheRequest, { copy }: Output): void {
     const { disk, shapes } = this;
@@ -62,7 +65,7 @@ export class DiskMemos {
     const saved: SavedMemo = {
       ...{ fetchOrder, written, head, hasTtl, needsDate, shape, recordId, urls },
       countable: memo.countable,
-      line: site.gate && memo.line,
+      line: site.gate || this.hasAccessLog ? memo.line : undefined,
       read: reading && disk.idOf(memo.read),
       encoding: forms.find(([, form]) => form === copy.body)?.[0],
     };

@@ -9,6 +9,7 @@ import { isInRanges } from "@/lib/protocol/http/addresses";
 import type { Capacity } from "../../budgets/capacity";
 import type { CacheRequest } from "../../cache/region";
 import type { Output } from "../../cache/reply";
+import type { AccessLog } from "../../features/access-log/access-log";
 import type { Recorder } from "../../features/traffic/recorder";
 import { ADMITTED } from "../../model/admission";
 import type { LocationSources } from "../../model/client-location";
@@ -20,6 +21,7 @@ import { type Admitter, admitHit } from "./admit-hit";
 import { ClientHits } from "./client-hits";
 import { Connection } from "./connection";
 import { DiskMemos } from "./disk-memos";
+import { logAccessHit } from "./log-access-hit";
 import { headersOf, logHit } from "./log-hit";
 import { isFresh, type Memo, MemoTable, makeMemo, read, readsLocation } from "./memo";
 import { type Head, headOf } from "./read-head";
@@ -62,6 +64,7 @@ interface FastServices extends LocationSources {
   capacity: Capacity;
   follower: Follower;
   traffic: Recorder;
+  accessLog?: AccessLog;
 }
 
 export class FastPath {
@@ -117,7 +120,7 @@ export class FastPath {
     const routing = state?.routing;
     if (!this.table || routing !== this.routing) {
       this.table = new MemoTable(this.edge.capacity.memoBytes);
-      this.diskMemos = state && new DiskMemos(state.disk);
+      this.diskMemos = state && new DiskMemos(state.disk, this.edge.accessLog !== undefined);
       this.routing = routing;
     }
     return this.table;
@@ -164,6 +167,7 @@ export class FastPath {
       const request = { message, id, regionName, peer, beganAt, firewall: admission.matches };
       logHit(this.edge, request, { memo, entry, ttlSeconds }, state.wallClock());
     }
+    if (this.edge.accessLog) logAccessHit(this.edge, connection, head.fields, memo, id);
     if (memo.hits++ === 0) this.uncounted.push(memo);
     this.clients.add(connection, head.fields, memo.site, regionName, admission.matches);
     this.answered++;
@@ -185,8 +189,16 @@ export class FastPath {
     if (!admission) return false;
     const age = ageSeconds(entry, nowMs);
     const ttlSeconds = memo.hasTtl ? entry.terms.lifetime.ttlSeconds - age : undefined;
-    const text = wholeHead(memo, ttlSeconds, age, region.name, newRequestId());
-    connection.send(text, body, site.project.id);
+    const id = newRequestId();
+    connection.send(wholeHead(memo, ttlSeconds, age, region.name, id), body, site.project.id);
+    if (this.edge.accessLog && line)
+      logAccessHit(
+        this.edge,
+        connection,
+        head.fields,
+        { line, countable: memo.countable, site, region },
+        id,
+      );
     this.edge.traffic.tally(site, region.name).count(memo.countable, state.wallClock());
     this.clients.add(connection, head.fields, site, region.name, admission.matches);
     this.answered++;

@@ -66,6 +66,8 @@ export interface Memo extends LineMatches {
   countable: Countable;
   /** How often it has been repeated since that was last counted. */
   hits: number;
+  /** Its part of a line of the access log, once there has been one. */
+  exchange: string | undefined;
 }
 
 /** Whether a memo's entry may still be served as it was. */
@@ -192,6 +194,7 @@ export function makeMemo(
     demand: entry.demand,
     countable,
     hits: 0,
+    exchange: undefined,
   };
 }
 
