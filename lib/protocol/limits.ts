@@ -22,6 +22,8 @@ export const LIMITS = {
   compressedChunksWaiting: 8,
   errorPagesBytes: 32 * KB,
   fetchesOfItsOwn: 4,
+  poolOrigins: 16,
+  originWeight: 100,
   unwatchedFetches: 128,
   quickRoutingSteps: 20_000,
   costlyRoutingsWaiting: 512,

@@ -10,6 +10,7 @@ import { startRedis } from "@/test/support/redis";
 import { PROTOCOLS } from "@/test/support/visitors";
 import { FOREIGN_TAG, LABEL_HEADER, PAGES } from "./guarantee/bodies";
 import { playChallenge } from "./guarantee/challenges";
+import { FETCH_HEADER } from "./guarantee/origin";
 import { play } from "./guarantee/play";
 import { round } from "./guarantee/rounds";
 import { PREVIEW_DOMAIN } from "./guarantee/sites";
@@ -36,6 +37,7 @@ const MUST_MEET = [
   ],
   "DEPLOYMENT_NOT_FOUND",
   "ACME challenge",
+  ...["another origin's answer", "a resumed body"],
   "HIT under the preview domain",
   ...["DEPLOYMENT_PROTECTED", "protected HIT"],
   ...["wildcard HIT", "wildcard REVALIDATED", "wildcard DEPLOYMENT_NOT_FOUND", "pinned HIT"],
@@ -99,6 +101,7 @@ function* whatItMet({
   if (sent.purges.length === 1 && !request.headers.Pragma)
     yield `${sent.purges[0].purge.selector} ${headers["x-vercel-cache"]}`;
   if (request.pass && status === 200) yield `protected ${headers["x-vercel-cache"]}`;
+  if (headers[FETCH_HEADER]?.endsWith("again")) yield "another origin's answer";
   yield headers["x-vercel-error"];
   yield* headers["cache-status"]?.split(/; (?:detail=)?/) ?? [];
 }

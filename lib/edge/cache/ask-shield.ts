@@ -118,7 +118,9 @@ async function askNode(
   const answer: ShieldAnswer = JSON.parse(line);
   if ("error" in answer) {
     body.resume();
-    throw new EdgeError(answer.error.code, answer.error.message, { cause: `the shield at ${url}` });
+    const { code, message, attempts } = answer.error;
+    const error = new EdgeError(code, message, { cause: `the shield at ${url}` });
+    throw Object.assign(error, { attempts });
   }
   const { status, headers, ...rest } = answer;
   return { ...rest, response: { status, headers, body } };

@@ -13,6 +13,7 @@ import { chooseEncoding, ENCODINGS, mayCompress } from "@/lib/protocol/http/comp
 import { refreshedHeaders, withValidators } from "@/lib/protocol/http/conditional";
 import type { HeaderMap } from "@/lib/protocol/http/headers";
 import { sourceTags, variantSource } from "@/lib/protocol/images/source";
+import { madeBy } from "@/lib/protocol/origins/attempts";
 import { withConfiguredHeaders } from "@/lib/protocol/routing/configured-headers";
 import { Reservation, SLICE_BYTES } from "../budgets/body-memory";
 import { Cancellation, unlessCancelled, unlessOwnerCancelled } from "../model/cancellation";
@@ -146,6 +147,7 @@ export class Fill implements SharedFill {
     const headers = plan.unstored ? asked : withValidators(asked, validated?.originHeaders);
     const onInterim = plan.owner?.onInterim;
     const sent = originRequest(edge, request, { headers, cancellation, onInterim });
+    sent.prefer = madeBy(validated?.originHeaders);
     for (let fetches = 1; ; fetches++) {
       const fetched = await fetchOrigin(edge.origins, sent);
       this.isOutdated = predatesPurge(sent.position, fetched.headers);
@@ -154,6 +156,7 @@ export class Fill implements SharedFill {
       if (!(this.isOutdated || awaits) || fetches === MAX_FETCHES) return fetched;
       // An outdated answer shared a render that began before a purge. That render has now ended.
       fetched.body.destroy();
+      sent.prefer = madeBy(fetched.headers);
       if (awaits) sent.headers = { ...headers, [AWAIT_HEADER]: "1" };
     }
   }

@@ -11,6 +11,7 @@ import {
   wholeHeaders,
   withRange,
 } from "@/lib/protocol/http/partial";
+import { madeBy } from "@/lib/protocol/origins/attempts";
 import { withConfiguredHeaders } from "@/lib/protocol/routing/configured-headers";
 import { type Cancellation, unlessCancelled } from "../model/cancellation";
 import { EdgeError } from "../model/edge-error";
@@ -85,7 +86,8 @@ async function fetchPart(source: SliceSource, body: SlicedBody, span: Span): Pro
   const isDeleted = () => isGone(entryState(head, request.site.marks, request.state.nowMs()));
   const validators = { "if-none-match": undefined, "if-modified-since": undefined };
   const headers = withRange({ ...request.headers, ...validators }, span);
-  const askOrigin = () => fetchOrigin(edge.origins, originRequest(edge, request, { headers }));
+  const asked = { headers, prefer: madeBy(head.originHeaders) };
+  const askOrigin = () => fetchOrigin(edge.origins, originRequest(edge, request, asked));
 
   let refusal = OUTDATED;
   // The shield may have another version, which says nothing of the origin's.

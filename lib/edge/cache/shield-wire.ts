@@ -54,4 +54,4 @@ export interface ShieldQuestion {
 /** The first line of the answer's body. The origin's body follows it. */
 export type ShieldAnswer =
   | (Omit<Tiered, "response"> & { status: number; headers: HeaderMap })
-  | { error: Pick<EdgeError, "code" | "message"> };
+  | { error: Pick<EdgeError, "code" | "message" | "attempts"> };

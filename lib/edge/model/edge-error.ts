@@ -2,6 +2,7 @@ import { ADDRESS_REFUSED } from "@/lib/net/dialler";
 import type { EdgeErrorCode } from "@/lib/protocol/cache/edge-errors";
 import { errorCode } from "@/lib/protocol/errors";
 import { LIMITS } from "@/lib/protocol/limits";
+import type { Attempt } from "@/lib/protocol/origins/attempts";
 import { BYPASS_FIELD } from "@/lib/protocol/protection/names";
 
 /** The codes are those of Vercel's `x-vercel-error`, where it has one. */
@@ -57,6 +58,8 @@ interface EdgeErrorOptions extends ErrorOptions {
  */
 export class EdgeError extends Error {
   readonly forVisitor: string;
+  /** Set if the origins of a pool have failed. */
+  attempts?: Attempt[];
 
   constructor(
     readonly code: keyof typeof STATUS,

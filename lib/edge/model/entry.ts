@@ -4,6 +4,7 @@ import type { ControlHeader, StorageTerms } from "@/lib/protocol/cache/response-
 import type { Encoding } from "@/lib/protocol/http/compression";
 import type { HeaderMap } from "@/lib/protocol/http/headers";
 import { LIMITS } from "@/lib/protocol/limits";
+import type { Attempt } from "@/lib/protocol/origins/attempts";
 import { type Marks, type PurgeStatus, untouched } from "./purge-marks";
 import type { Site } from "./sites";
 
@@ -69,6 +70,7 @@ export interface ResponseHead {
   controlHeader?: ControlHeader;
   /** Of an error of the edge's own: its message, which the visitor may not have been told. */
   errorDetail?: string;
+  attempts?: Attempt[];
   key?: string;
   /** An entry hands this on to the one that renews it. */
   demand?: Demand;

@@ -14,7 +14,9 @@ export function logContext({
 
 export function logOriginFailure(log: Logger, request: RoutedRequest, error: EdgeError): void {
   const cause = error.cause && errorMessage(error.cause);
-  log.warn({ ...logContext(request), origin: request.origin, cause }, error.message);
+  const { attempts } = error;
+  const origin = attempts?.at(-1)?.origin ?? request.origin;
+  log.warn({ ...logContext(request), origin, attempts, cause }, error.message);
 }
 
 /** Logs a fault in a site's set-up, of which its visitor is told nothing. A 503 passes, and comes in floods. */

@@ -1,11 +1,13 @@
 /** What every way of writing a response has in common. */
 
+import type { Outcome } from "@/lib/protocol/cache/cache-status";
 import { choosePage, fillPage } from "@/lib/protocol/cache/error-pages";
 import { dropTagHeaders } from "@/lib/protocol/cache/tag-headers";
 import { TAG_HEADER } from "@/lib/protocol/cache/tags";
 import { SHARE_HEADER } from "@/lib/protocol/http/app-headers";
 import { isNotModified } from "@/lib/protocol/http/conditional";
 import type { HeaderMap } from "@/lib/protocol/http/headers";
+import { type Attempt, readAttempts } from "@/lib/protocol/origins/attempts";
 import { editHeaders } from "@/lib/protocol/routing/edits";
 import type { EdgeError } from "./edge-error";
 import type { ResponseHead } from "./entry";
@@ -95,7 +97,17 @@ export function errorResponse(
     "x-vercel-error": error.code,
     ...ERROR_HEADERS[error.code],
   };
-  return { head: { status: error.status, headers, tags: [], errorDetail: error.message }, body };
+  const { status, message: errorDetail, attempts } = error;
+  return { head: { status, headers, tags: [], errorDetail, attempts }, body };
+}
+
+/** The origins of a pool that were asked for a response. A stored copy names those of an earlier request. */
+export function attemptsOf(
+  head: ResponseHead,
+  { forward, result }: Outcome,
+): Attempt[] | undefined {
+  if (!forward || result === "HIT" || result === "STALE") return undefined;
+  return head.attempts ?? readAttempts(head.originHeaders);
 }
 
 /** A response's head as bytes, for a socket that Node's HTTP server has let go of. */

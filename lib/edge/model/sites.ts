@@ -6,6 +6,7 @@ import { assetScope } from "@/lib/protocol/cache/hashed-assets";
 import { type CacheSettings, settingsScope, withDefaults } from "@/lib/protocol/cache/settings";
 import { readFirewallFile } from "@/lib/protocol/firewall/file";
 import type { Firewall } from "@/lib/protocol/firewall/firewall";
+import type { SiteAddresses } from "@/lib/protocol/http/locations";
 import { LIMITS } from "@/lib/protocol/limits";
 import type { RedirectsConfig } from "@/lib/protocol/log/changes";
 import {
@@ -53,7 +54,7 @@ export interface Site extends Caching {
   /** The deployment's name, under the preview domain if there is one. */
   deploymentHost: string;
   /** Absent for a static deployment. */
-  origin?: { url: string; basePath: string };
+  origin?: SiteAddresses["origin"];
   /** Stands for the deployment in the key of a hashed asset. */
   assetScope: string | undefined;
   /** The deployment and the settings, as they stand in a key. */
@@ -106,7 +107,9 @@ export class Sites {
   /** Whether there is or was a wildcard. Until then no name is taken apart. */
   private hasWildcards = false;
   private readonly projects = new Map<string, Project>();
-  private readonly deployments = new Map<string, DeploymentConfig>();
+  readonly deployments = new Map<string, DeploymentConfig>();
+  /** Those that have a pool. */
+  readonly pooled = new Map<string, DeploymentConfig>();
   private readonly hosts = new Map<string, Host>();
   /** Names that have left `hosts`. They are never read with `get`, so the oldest goes first. */
   private readonly retired = {
@@ -224,12 +227,14 @@ export class Sites {
     for (const [hostname, host] of this.hosts) {
       if (host.projectId !== projectId) continue;
       this.retire(hostname);
-      if (host.deploymentId) this.deployments.delete(host.deploymentId);
+      this.deployments.delete(host.deploymentId ?? "");
+      this.pooled.delete(host.deploymentId ?? "");
     }
   }
 
   addDeployment(deployment: DeploymentConfig): void {
     this.deployments.set(deployment.id, deployment);
+    if (deployment.pool) this.pooled.set(deployment.id, deployment);
     this.hosts.set(deployment.hostname, {
       projectId: deployment.projectId,
       deploymentId: deployment.id,
@@ -243,6 +248,7 @@ export class Sites {
     this.changing(deployment.projectId);
     this.retire(deployment.hostname);
     this.deployments.delete(deploymentId);
+    this.pooled.delete(deploymentId);
     this.loaded.delete(deploymentId);
   }
 
@@ -365,7 +371,11 @@ export class Sites {
       project: config,
       deployment,
       deploymentHost: previewHostname(this.frontDoor, deployment.hostname),
-      origin: url && { url: url.origin, basePath: url.pathname.replace(/\/$/, "") },
+      origin: url && {
+        url: url.origin,
+        basePath: url.pathname.replace(/\/$/, ""),
+        pool: deployment.pool?.origins.map((member) => new URL(member.url).origin),
+      },
       marks: project.marks[deployment.environment],
       urls: [],
       owners: [{ projectId: config.id, environment: deployment.environment }],

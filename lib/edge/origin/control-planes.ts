@@ -1,10 +1,10 @@
 import type { Logger } from "pino";
-import { errorCode } from "@/lib/protocol/errors";
 import type { FairShare } from "../budgets/fair-share";
 import { CANCELLED } from "../model/cancellation";
 import { EdgeError } from "../model/edge-error";
 import { ConnectionPool } from "./connection-pool";
 import { fetchOrigin, type OriginRequest } from "./fetch-origin";
+import { wasNeverSent } from "./origin-pool";
 import type { OriginResponse } from "./response-reader";
 
 /** The dashboard has one project's share of the edge's connections. */
@@ -53,8 +53,4 @@ export class ControlPlanes {
   close(): void {
     this.pool.closeAll();
   }
-}
-
-function wasNeverSent({ cause }: EdgeError): boolean {
-  return /^(ECONNREFUSED|E(HOST|NET)UNREACH|UND_ERR_CONNECT_TIMEOUT)$/.test(errorCode(cause) ?? "");
 }

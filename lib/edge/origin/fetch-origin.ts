@@ -5,12 +5,15 @@ import { errorCode } from "@/lib/protocol/errors";
 import { formatPosition, POSITION_HEADER } from "@/lib/protocol/http/app-headers";
 import type { HeaderMap } from "@/lib/protocol/http/headers";
 import { rewriteLocations, type SiteAddresses } from "@/lib/protocol/http/locations";
+import type { DeploymentConfig } from "@/lib/protocol/log/sites";
 import type { Cancellation } from "../model/cancellation";
 import { EdgeError, originError } from "../model/edge-error";
 import type { EdgeOptions } from "../model/options";
 import type { InterimListener, RoutedRequest, SiteRequest } from "../model/request";
 import type { ConnectionPool, OriginConnection } from "./connection-pool";
+import { failOver } from "./fail-over";
 import type { Fault, Faults } from "./faults";
+import type { OriginPool } from "./origin-pool";
 import { type OriginResponse, ResponseReader } from "./response-reader";
 import type { Upload } from "./upload";
 
@@ -24,6 +27,10 @@ export interface OriginRequest {
   /** Whose share of the edge's connections it takes. */
   projectId: string;
   origin: string;
+  /** Set for a site's own origin. It has the say over `origin`. */
+  pool?: OriginPool;
+  /** The origin of the pool to ask first. */
+  prefer?: string;
   path: string;
   method: string;
   headers: HeaderMap;
@@ -43,6 +50,7 @@ export interface OriginServices {
   options: EdgeOptions;
   log: Logger;
   origins: ConnectionPool;
+  pools: { of(deployment: DeploymentConfig): OriginPool };
   faults: Faults;
   /** Counts a fetch in the traffic figures, and in the weight of the visitor's connection. */
   countFetch(request: SiteRequest): void;
@@ -52,7 +60,7 @@ export interface OriginServices {
 export function originRequest(
   edge: OriginServices,
   request: RoutedRequest,
-  { headers = request.headers, body, cancellation, onInterim }: Partial<OriginRequest> = {},
+  { headers = request.headers, body, cancellation, onInterim, prefer }: Partial<OriginRequest> = {},
 ): OriginRequest {
   const { origin = "", method, target: path, state, site, asked, destination } = request;
   const { scheme, host } = asked;
@@ -62,6 +70,8 @@ export function originRequest(
   return {
     projectId: site.project.id,
     origin,
+    pool: own && edge.pools.of(site.deployment),
+    prefer,
     path,
     method,
     headers,
@@ -146,7 +156,7 @@ export async function fetchOrigin(
     const simulated = request.fault && (await request.fault.strike());
     if (simulated) return simulated;
     if (request.cancellation?.isCancelled) throw request.cancellation.reason;
-    const response = await sendWithRetry(pool, request);
+    const response = await failOver(request, (one) => sendWithRetry(pool, one));
     if (request.addresses) rewriteLocations(response.headers, request.addresses);
     return response;
   } catch (error) {

@@ -37,6 +37,11 @@ export class OriginBody extends Readable {
     if (!this.held) this.push(null);
   }
 
+  /** Whether the origin has sent all of it. */
+  get hasArrived(): boolean {
+    return this.isWhole;
+  }
+
   /** All of the body, if it has come and none of it has been read. The stream is of no use afterwards. */
   takeWhole(): Buffer | undefined {
     const { held } = this;

@@ -19,13 +19,22 @@ export class Upload {
   open(): Readable {
     const { request } = this;
     const body = new PassThrough().on("error", () => {});
+    // Not before there is a connection, so that a body of any size can still go to another origin.
+    body.once("resume", () => body.destroyed || this.feed(body));
+    // An HTTP/2 request that is cancelled ends like a whole one, and the origin must not take it for that.
+    const cut = () => body.destroy();
+    request.once("error", cut).once("aborted", cut);
+    body.once("close", () => request.off("error", cut).off("aborted", cut));
+    return body;
+  }
+
+  private feed(body: PassThrough): void {
+    const { request } = this;
     for (const chunk of this.sent ?? []) body.write(chunk);
     if (!this.isOpened) request.on("data", this.remember);
     this.isOpened = true;
     body.once("close", () => request.unpipe(body).resume());
-    // An HTTP/2 request that is cancelled ends like a whole one, and the origin must not take it for that.
-    for (const event of ["error", "aborted"]) request.once(event, () => body.destroy());
-    return request.pipe(body);
+    request.pipe(body);
   }
 
   private readonly remember = (chunk: Buffer): void => {

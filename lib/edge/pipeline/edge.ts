@@ -13,6 +13,7 @@ import type { ProtectionServices } from "../features/protection/sign-in";
 import type { Recorder } from "../features/traffic/recorder";
 import type { GeoIp } from "../model/geoip";
 import type { ControlPlanes } from "../origin/control-planes";
+import type { HealthChecks } from "../origin/health-checks";
 import type { Follower } from "../state/follower";
 
 /** All that the requests to one edge share. Each part below the pipeline declares the little of it that it uses. */
@@ -20,6 +21,7 @@ export interface Edge extends CacheServices, ProtectionServices {
   follower: Follower;
   control: ControlCalls;
   controlPlanes: ControlPlanes;
+  pools: HealthChecks;
   capacity: Capacity;
   connections: OpenConnections;
   routing: RoutingQueue;

@@ -18,6 +18,7 @@ import {
 } from "@/lib/protocol/http/compression";
 import { type HeaderMap, headerValue, newHeaders } from "@/lib/protocol/http/headers";
 import { selectRange } from "@/lib/protocol/http/range";
+import { madeBy } from "@/lib/protocol/origins/attempts";
 import { withConfiguredHeaders } from "@/lib/protocol/routing/configured-headers";
 import type { CacheRequest } from "../cache/region";
 import { Relay } from "../cache/relay";
@@ -33,7 +34,7 @@ import {
 } from "../model/entry";
 import { markPrivate } from "../model/protection";
 import { type EdgeRequest, isInspecting, type RoutedRequest } from "../model/request";
-import { errorResponse, statusFor, withRouteEdits } from "../model/response";
+import { attemptsOf, errorResponse, statusFor, withRouteEdits } from "../model/response";
 import { isSimulated } from "../origin/faults";
 import type { Edge } from "./edge";
 
@@ -46,6 +47,8 @@ function encodeTrace(head: ResponseHead, outcome: Outcome): string {
     controlHeader: head.controlHeader,
     error: headerValue(head.headers, "x-vercel-error"),
     errorDetail: head.errorDetail?.slice(0, 300),
+    origin: madeBy(head.originHeaders),
+    attempts: attemptsOf(head, outcome),
   };
   return Buffer.from(JSON.stringify(trace)).toString("base64");
 }

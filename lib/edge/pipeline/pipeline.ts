@@ -260,8 +260,8 @@ export class Pipeline {
         leaveUnlogged?.();
         return declineUpgrade(this.server, message);
       }
-      tunnel(edge, routed);
       this.tunnels.add(routed);
+      await tunnel(edge, routed);
     } catch (thrown) {
       if (thrown === CANCELLED) return;
       const error = asEdgeError(edge.log, request, thrown);

@@ -1,17 +1,20 @@
 import { type IncomingMessage, type Server, STATUS_CODES } from "node:http";
 import type { Socket } from "node:net";
-import { pipeline } from "node:stream";
+import { Duplex, pipeline, Readable } from "node:stream";
 import type { Dispatcher } from "undici";
 import { earlierResponsesSent } from "@/lib/net/queued-response";
 import type { Outcome } from "@/lib/protocol/cache/cache-status";
 import type { HeaderMap } from "@/lib/protocol/http/headers";
 import { rewriteLocations } from "@/lib/protocol/http/locations";
 import type { Output } from "../cache/reply";
-import { originError } from "../model/edge-error";
+import { Cancellation } from "../model/cancellation";
+import { EdgeError, originError } from "../model/edge-error";
 import { logOriginFailure } from "../model/log";
 import type { EdgeRequest, RoutedRequest, SiteRequest } from "../model/request";
 import { serialiseHead } from "../model/response";
-import { dispatchOptions, originRequest } from "../origin/fetch-origin";
+import { failOver } from "../origin/fail-over";
+import { dispatchOptions, type OriginRequest, originRequest } from "../origin/fetch-origin";
+import type { OriginResponse } from "../origin/response-reader";
 import type { Edge } from "./edge";
 import { filterError, filterHead, unsharedHead } from "./filter";
 import { noteUpgradeAnswer } from "./log-access";
@@ -33,58 +36,68 @@ export function sendRaw(
   if (Buffer.isBuffer(body)) socket.end(body, () => socket.destroy());
 }
 
-/** Joins the two sockets if the origin agrees to the upgrade, and otherwise relays its refusal. */
-export function tunnel(edge: Edge, request: RoutedRequest): void {
-  const { origins, connections } = edge;
+/** Asks one origin to upgrade. If it agrees, the status is 101 and the body is its socket. */
+function askToUpgrade({ origins }: Edge, request: OriginRequest): Promise<OriginResponse> {
+  return new Promise((resolve, reject) => {
+    // The connection is never used again, and takes the project's share for as long as the visitor stays.
+    const own = origins.take(request, -Infinity);
+    let body: Readable | undefined;
+    const fail = (cause: unknown) => {
+      origins.close(own);
+      body?.destroy();
+      reject(originError(cause));
+    };
+    const handler: Dispatcher.DispatchHandler = {
+      onRequestStart: () => own.socket?.expectResponse(),
+      onRequestUpgrade(_controller, status, headers, socket) {
+        body = socket.on("error", () => {});
+        resolve({ status, headers, body });
+      },
+      onResponseStart(controller, status, headers) {
+        if (status < 200) return;
+        body = new Readable({ read: () => controller.resume() });
+        resolve({ status, headers, body: body.once("close", () => origins.close(own)) });
+      },
+      onResponseData(controller, chunk) {
+        if (!body?.push(chunk)) controller.pause();
+      },
+      onResponseEnd: () => void body?.push(null),
+      onResponseError: (_controller, cause) => fail(cause),
+    };
+    own.client.dispatch({ ...dispatchOptions(request), upgrade: "websocket" }, handler);
+    const { cancellation } = request;
+    cancellation?.onCancel(() => fail(cancellation.reason));
+  });
+}
+
+/** Joins the two sockets if an origin agrees to the upgrade, and otherwise relays its refusal. */
+export async function tunnel(edge: Edge, request: RoutedRequest): Promise<void> {
   const visitor = request.message.socket;
-  const sendHead = (status: number, headers: HeaderMap, connection?: HeaderMap) => {
-    const head = unsharedHead(request, { status, headers });
-    sendRaw(edge, request, filterHead(edge, request, head, UPGRADED), connection);
-  };
-  connections.begin(request.message);
-  connections.noteSite(request);
-  const sent = originRequest(edge, request);
-  // The connection is never used again, and takes the project's share for as long as the visitor stays.
-  const own = origins.take(sent, -Infinity);
-  visitor.setMaxListeners(visitor.getMaxListeners() + 1).once("close", () => origins.close(own));
-  let answered = false;
-  const handler: Dispatcher.DispatchHandler = {
-    onRequestStart(controller) {
-      own.socket?.expectResponse();
-      visitor.on("drain", () => controller.resume());
-    },
-    onRequestUpgrade(_controller, status, headers, origin) {
-      answered = true;
-      if (visitor.destroyed) return void origin.destroy();
-      sendHead(status, headers, { connection: "upgrade", upgrade: headers.upgrade });
-      // Both ends of the pipeline listen to it, which would pass for a leak.
-      visitor.setMaxListeners(2 * visitor.getMaxListeners());
-      pipeline(visitor, origin, visitor, () => {
-        visitor.destroy();
-        origin.destroy();
-      });
-    },
-    onResponseStart(_controller, status, headers) {
-      if (status < 200) return;
-      answered = true;
-      if (sent.addresses) rewriteLocations(headers, sent.addresses);
-      sendHead(status, headers);
-    },
-    onResponseData(controller, chunk) {
-      if (!visitor.write(chunk)) controller.pause();
-    },
-    onResponseEnd() {
-      visitor.end(() => visitor.destroy());
-    },
-    onResponseError(_controller, cause) {
-      if (answered || visitor.destroyed) return void visitor.destroy();
-      const error = originError(cause);
-      logOriginFailure(edge.log, request, error);
-      const outcome: Outcome = { ...UPGRADED, reason: "origin-error" };
-      sendRaw(edge, request, filterError(edge, request, error, outcome));
-    },
-  };
-  own.client.dispatch({ ...dispatchOptions(sent), upgrade: "websocket" }, handler);
+  edge.connections.begin(request.message);
+  edge.connections.noteSite(request);
+  const cancellation = new Cancellation();
+  visitor.setMaxListeners(visitor.getMaxListeners() + 1).once("close", () => cancellation.cancel());
+  const sent = originRequest(edge, request, { cancellation });
+  const answer = await failOver(sent, (one) => askToUpgrade(edge, one)).catch((error: unknown) => {
+    if (visitor.destroyed) return;
+    if (!(error instanceof EdgeError) || error.code === "PROJECT_OVERLOADED") throw error;
+    logOriginFailure(edge.log, request, error);
+    const outcome: Outcome = { ...UPGRADED, reason: "origin-error" };
+    sendRaw(edge, request, filterError(edge, request, error, outcome));
+  });
+  if (!answer || visitor.destroyed) return;
+
+  const { status, headers, body } = answer;
+  const origin = status === 101 && body instanceof Duplex ? body : undefined;
+  if (sent.addresses) rewriteLocations(headers, sent.addresses);
+  const output = filterHead(edge, request, unsharedHead(request, answer), UPGRADED);
+  sendRaw(edge, request, output, origin && { connection: "upgrade", upgrade: headers.upgrade });
+  // Both ends of the pipeline listen to it, which would pass for a leak.
+  visitor.setMaxListeners(2 * visitor.getMaxListeners());
+  pipeline(origin ? [visitor, origin, visitor] : [body, visitor], () => {
+    visitor.destroy();
+    body.destroy();
+  });
 }
 
 /**

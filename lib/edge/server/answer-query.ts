@@ -1,5 +1,10 @@
 import type { Handlers } from "@/lib/net/rpc";
-import type { EdgeQueries, EdgeStatusReport, QueryKind } from "@/lib/protocol/rpc/edge-queries";
+import type {
+  EdgeQueries,
+  EdgeStatusReport,
+  QueryKind,
+  Question,
+} from "@/lib/protocol/rpc/edge-queries";
 import type { AnswerMessage, QueryMessage } from "@/lib/protocol/rpc/messages";
 import type { BrowseQuestion } from "@/lib/protocol/rpc/stored-urls";
 import { inspectEntry, reportUsage } from "../features/apps/report-runtime-cache";
@@ -11,7 +16,11 @@ import { measureReach } from "../features/scan/purge-reach";
 import type { Edge } from "../pipeline/edge";
 import type { EdgeState } from "../state/state";
 
-function reportStatus(_question: object, state: EdgeState, edge: Edge): EdgeStatusReport {
+function reportStatus(
+  { originsOf }: Question<"status">,
+  state: EdgeState,
+  edge: Edge,
+): EdgeStatusReport {
   const capacityBytes = Math.floor(edge.options.cacheBytes / state.regions.size);
   const { records, reads } = state.disk;
   return {
@@ -23,6 +32,7 @@ function reportStatus(_question: object, state: EdgeState, edge: Edge): EdgeStat
       reads,
     },
     certificateFiles: edge.options.tls && edge.certificateFiles.facts,
+    origins: originsOf && edge.pools.report(originsOf),
     sequence: state.sequence,
     residentBytes: process.memoryUsage.rss(),
     regions: [...state.regions.values()].map(({ name, store }) => ({

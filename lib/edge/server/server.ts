@@ -38,6 +38,7 @@ import { errorResponse, serialiseHead } from "../model/response";
 import { ConnectionPool } from "../origin/connection-pool";
 import { ControlPlanes } from "../origin/control-planes";
 import { Faults } from "../origin/faults";
+import { HealthChecks } from "../origin/health-checks";
 import type { Edge } from "../pipeline/edge";
 import { logMalformed, logNodesRefusals } from "../pipeline/log-access";
 import { Pipeline } from "../pipeline/pipeline";
@@ -135,11 +136,14 @@ export async function startEdge(
   const control = new ControlCalls(send);
   const traffic = new Recorder(options, wallClock, (report) => control.call("traffic", report));
   const connections = new OpenConnections(capacity, log);
+  const origins = new ConnectionPool(options, fetches);
+  const sites = () => follower.state?.sites;
   const fetching = {
     options,
     log,
     fetches,
-    origins: new ConnectionPool(options, fetches),
+    origins,
+    pools: new HealthChecks(sites, origins, options.originTimeoutMs, wallClock, log),
     stores: cluster?.stores ?? openFileStores(options.dataFolder),
     faults: new Faults(wallClock),
     countFetch({ message, askedSite, regionName }: SiteRequest) {
@@ -207,6 +211,7 @@ export async function startEdge(
   const ticker = setInterval(() => {
     follower.tick();
     follower.state?.disk.tick();
+    contain(log, () => edge.pools.tick());
     contain(log, () => edge.counters.size > 0 && edge.counters.sweep(follower.state?.nowMs() ?? 0));
   }, 1000);
   const refiller = setInterval(() => contain(log, () => edge.traffic.tick()), REFILL_MS);
@@ -244,6 +249,7 @@ export async function startEdge(
       unwatchRefusals?.();
       await edge.accessLog?.close();
       if (graceMs > 0) await Promise.race([edge.traffic.flush(), sleep(LAST_REPORT_MS)]);
+      edge.pools.stop();
       edge.origins.closeAll();
       edge.controlPlanes.close();
       await follower.state?.disk.stop(graceMs > 0);

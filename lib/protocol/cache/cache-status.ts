@@ -1,3 +1,4 @@
+import type { Attempt } from "../origins/attempts";
 import type { Lifetime } from "./freshness";
 import { type CacheResult, LOOKUP_REASONS, type Reason } from "./reasons";
 import type { ControlHeader, LifetimeHeader } from "./response-policy";
@@ -67,4 +68,7 @@ export interface Trace extends Outcome {
   error?: string;
   /** What went wrong, of an error that the edge gave itself. */
   errorDetail?: string;
+  /** Of a pool: the origin that made the response, and each that was asked for this request. */
+  origin?: string;
+  attempts?: Attempt[];
 }

@@ -28,9 +28,13 @@ export function isHashedAsset(target: string): boolean {
 
 /** What the deployments that share their assets have in common. A static one has none. */
 export function assetScope(
-  deployment: Record<"projectId" | "environment", string> & { originUrl: string | null },
+  deployment: Record<"projectId" | "environment", string> & {
+    originUrl: string | null;
+    pool?: { deployedUrl?: string } | null;
+  },
 ): string | undefined {
-  const { projectId, environment, originUrl } = deployment;
+  const { projectId, environment, pool } = deployment;
+  const originUrl = pool?.deployedUrl ?? deployment.originUrl;
   return originUrl === null ? undefined : `${projectId} ${environment} ${originUrl} `;
 }
 

@@ -3,7 +3,8 @@ import { isLoopback, unbracket } from "./addresses";
 import type { HeaderMap } from "./headers";
 
 export interface SiteAddresses {
-  origin: { url: string; basePath: string };
+  /** `pool` has each origin of a pool, any of which may name any other. */
+  origin: { url: string; basePath: string; pool?: string[] };
   /** What the visitor asked for. */
   scheme: string;
   host: string;
@@ -44,18 +45,21 @@ export function publicLocation(
     // Two slashes would name another host.
     return /^\/[/\\]/.test(path) ? `${scheme}://${host}${path}` : path;
   }
-  const own = new URL(origin.url);
-  const address = `${namedScheme ? `${namedScheme}:` : own.protocol}//${authority}`;
-  if (!URL.canParse(address)) return text;
-  const named = new URL(address);
-  // An origin that was sent the visitor's `Host` may be on the same machine, or even have the same name.
-  if (named.host === host || !isSameServer(named, own)) return text;
-  if (named.protocol === "https:" && own.protocol === "http:") {
-    if (scheme === "http") return `https://${host.replace(/:\d+$/, "")}${path}`;
-    // The origin wants HTTPS for itself, and would say the same to the next request.
-    if (path === target && own.port === "") return text;
+  for (const url of origin.pool ?? [origin.url]) {
+    const own = new URL(url);
+    const address = `${namedScheme ? `${namedScheme}:` : own.protocol}//${authority}`;
+    if (!URL.canParse(address)) return text;
+    const named = new URL(address);
+    // An origin that was sent the visitor's `Host` may be on the same machine, or even have the same name.
+    if (named.host === host || !isSameServer(named, own)) continue;
+    if (named.protocol === "https:" && own.protocol === "http:") {
+      if (scheme === "http") return `https://${host.replace(/:\d+$/, "")}${path}`;
+      // The origin wants HTTPS for itself, and would say the same to the next request.
+      if (path === target && own.port === "") return text;
+    }
+    return `${scheme}://${host}${path}`;
   }
-  return `${scheme}://${host}${path}`;
+  return text;
 }
 
 export function rewriteLocations(headers: HeaderMap, addresses: SiteAddresses): void {

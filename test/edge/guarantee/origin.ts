@@ -3,6 +3,9 @@ import http from "node:http";
 import { onTestFinished } from "vitest";
 import { bodyOf, etagOf, FOREIGN_TAG, LABEL_HEADER, PAGES, spanOf, variantOf } from "./bodies";
 
+/** The number of the fetch that a head came from, and `again` if the same request had failed at the other port. */
+export const FETCH_HEADER = "x-fetch";
+
 const FRAMINGS = ["length", "chunks", "close"];
 
 function labelFor({ url, headers }, version) {
@@ -52,18 +55,32 @@ function replyTo(request, label, fate) {
  * the fetch until the model gives it a fate: one that `replyTo` takes, `half` or `cut`.
  */
 export async function startModelOrigin(currentVersion) {
-  const origin = { held: [], isHolding: false, confirmations: 0 };
+  const origin = { held: [], isHolding: false, confirmations: 0, cutHalfway: new Set() };
+  /** The port at which each visitor's request last failed. */
+  const failedAt = new Map();
+  let fetches = 0;
 
   function wait(proceed) {
     if (origin.isHolding) origin.held.push(proceed);
     else proceed("ok");
   }
 
-  const server = http.createServer({ keepAliveTimeout: 0 }, (request, response) => {
-    if (request.url.includes("/.well-known/")) return void response.writeHead(404).end();
+  function serve(request, response) {
+    const isProbe = request.headers["user-agent"] === "selvedge-health-check";
+    if (isProbe || request.url.includes("/.well-known/")) return void response.writeHead(404).end();
+    const [id, port, serial] = [
+      request.headers["x-vercel-id"],
+      request.socket.localPort,
+      ++fetches,
+    ];
+    response.setHeader(
+      FETCH_HEADER,
+      `${serial}${(failedAt.get(id) ?? port) === port ? "" : " again"}`,
+    );
     const label = labelFor(request, currentVersion());
     response.sendDate = false;
     wait((fate) => {
+      if (fate === "cut" || fate === 503) failedAt.set(id, port);
       if (fate === "cut") return response.destroy();
       const { status, headers, body } = replyTo(request, label, fate === "half" ? "ok" : fate);
       if (status === 304) origin.confirmations++;
@@ -78,17 +95,25 @@ export async function startModelOrigin(currentVersion) {
       const middle = body.length >> 1;
       response.write(body.subarray(0, middle));
       wait((rest) => {
+        if (rest === "cut") origin.cutHalfway.add(`${serial}`);
         if (rest !== "cut") response.end(body.subarray(middle));
         else if (framing === "close" && !request.socket.destroyed) request.socket.resetAndDestroy();
         else response.destroy();
       });
     });
-  });
-  await once(server.listen(0, "127.0.0.1"), "listening");
-  onTestFinished(() => server.close().closeAllConnections());
+  }
+
+  async function listen() {
+    const server = http.createServer({ keepAliveTimeout: 0 }, serve);
+    await once(server.listen(0, "127.0.0.1"), "listening");
+    onTestFinished(() => server.close().closeAllConnections());
+    return `http://127.0.0.1:${server.address().port}`;
+  }
 
   return Object.assign(origin, {
-    url: `http://127.0.0.1:${server.address().port}`,
+    url: await listen(),
+    /** The same origin at another port, for pools. */
+    twinUrl: await listen(),
     answer: (which, fate) => origin.held.splice(which % (origin.held.length || 1), 1)[0]?.(fate),
     /** Answers all that it holds, and from now on every fetch at once. */
     stopHolding() {

@@ -3,6 +3,7 @@ import { BYPASS, memberPass } from "@/test/support/protection";
 import { connectVisitor } from "@/test/support/visitors";
 import { etagOf, LABEL_HEADER, PAGES } from "./bodies";
 import { findFault } from "./judge";
+import { FETCH_HEADER } from "./origin";
 import { owed, PREVIEW_DOMAIN, PROJECTS, pinnedHost, previewHost } from "./sites";
 
 /** Enough turns of the event loop for bytes to go from a visitor to the origin, or back. No verdict rests on it. */
@@ -114,6 +115,9 @@ export async function play(world, round, name) {
     isRestarted = false;
     const judged = visitor.ask(request).then((response) => {
       const visit = { protocol, request, sent, response, isFirstSinceStart, hasFailedFetch };
+      const isResumed = response.isWhole && origin.cutHalfway.has(response.headers[FETCH_HEADER]);
+      if (isResumed && response.status === 200 && request.method === "GET")
+        world.met.add("a resumed body");
       // A body in slices is cut if the origin will not give the rest, or has another version by then.
       // Whatever is pipelined behind it then gets no head.
       const { version = firstVersion } = JSON.parse(response.headers[LABEL_HEADER] ?? "{}");
@@ -201,7 +205,10 @@ export async function play(world, round, name) {
   for (const visitor of opened) visitor.leave();
   const judged = await Promise.all(visits);
   // Later rounds have no passes, and would show nothing behind a lock.
-  for (const [id, { lock }] of Object.entries(history.at(-1)))
+  // Nor do they expect a fetch to be tried twice.
+  for (const [id, { lock, pool }] of Object.entries(history.at(-1))) {
     if (lock) world.publish(id, { lock: undefined });
+    if (pool) world.publish(id, { pool: undefined });
+  }
   return judged;
 }

@@ -68,6 +68,7 @@ const publish = step("publish", {
     fc.record({ tagHeaders: oneOf(undefined, TAG_HEADERS) }),
     fc.record({ rules: oneOf(...Object.keys(RULE_SETS)) }),
     fc.record({ shieldRegion: oneOf(undefined, "iad1", "fra1") }),
+    fc.record({ pool: oneOf("origin first", "twin first") }),
   ),
 });
 
@@ -381,6 +382,28 @@ const outrun = fc
     };
   });
 
+/** An origin of a pool fails before its head or in its body. The page may be deleted at any step, and so have a new version at the other. */
+const failingOver = fc
+  .tuple(
+    plot,
+    eitherProfile,
+    oneOf("/large", "/large", "/page"),
+    oneOf(["half", "cut"], ["half", "cut"], [503], ["cut", "cut"]),
+    fc.nat(6),
+  )
+  .map(([rest, project, path, fates, purgeAt]) => {
+    const ask = { do: "rush", request: { page: 0, manner: 0 } };
+    const deletion = { do: "purge", page: 0, environment: null, what: "own", deadlineSeconds: 0 };
+    const failure = [ask, ...fates.map((fate) => ({ do: "answer all", fate }))];
+    return {
+      ...rest,
+      pages: [{ project, path, warm: false }],
+      manners: [{}],
+      setUp: [{ project, changes: { pool: "origin first" } }],
+      steps: purgeAt > 3 ? failure : [...failure.toSpliced(purgeAt, 0, deletion), ask],
+    };
+  });
+
 export const round = fc.noBias(
   weighted(
     [24, anyRound],
@@ -395,5 +418,6 @@ export const round = fc.noBias(
     [1, redeploying],
     [3, aliasing],
     [2, seeking],
+    [3, failingOver],
   ),
 );

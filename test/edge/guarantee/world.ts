@@ -69,6 +69,16 @@ async function makeDeployments(originUrl, stores) {
   return all;
 }
 
+/** With the setting `pool`, a deployment has the origin's twin too, after the origin or before it. */
+function withPool(config, { pool }, { url, twinUrl }) {
+  if (!pool || !config.originUrl) return config;
+  const urls = [config.originUrl, config.originUrl.replace(url, twinUrl)];
+  if (pool === "twin first") urls.reverse();
+  const origins = urls.map((url) => ({ url, weight: 1, standby: false }));
+  const deployedUrl = config.originUrl;
+  return { ...config, originUrl: urls[0], pool: { origins, healthCheck: null, deployedUrl } };
+}
+
 function projectConfig(id, { live, shieldRegion, domains, cacheKey, lock, tagHeaders }) {
   const { teamId, cacheProfile, answersUnknownHosts = false } = PROJECTS[id];
   const hostnames = [...PROJECTS[id].hostnames.slice(0, domains), pinnedHost(id)];
@@ -192,7 +202,9 @@ export async function startWorld(redisUrl = undefined) {
       clockOffsetMs: 0,
       projects: settings.map((entry) => projectConfig(...entry)),
       rules: settings.map((entry) => rulesConfig(...entry)),
-      deployments,
+      deployments: deployments.map((one) =>
+        withPool(one, world.history.at(-1)[one.projectId], origin),
+      ),
       redirects: [],
       retiredHostnames: {
         domain: settings.flatMap((entry) => removedHosts(...entry)),
@@ -245,6 +257,9 @@ export async function startWorld(redisUrl = undefined) {
       const before = world.history.at(-1);
       const settings = { ...before[id], ...changes };
       world.history.push({ ...before, [id]: settings });
+      for (const one of "pool" in changes ? deployments : [])
+        if (one.projectId === id)
+          commit({ kind: "deployment", deployment: withPool(one, settings, origin) });
       if ("rules" in changes) commit({ kind: "rules", rules: rulesConfig(id, settings) });
       else commit({ kind: "project", project: projectConfig(id, settings) });
     },

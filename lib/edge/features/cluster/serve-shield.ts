@@ -82,6 +82,7 @@ export async function serveShield(
     await pipeline(origin.body, response).catch(() => origin.body.destroy());
   } catch (error) {
     if (!(error instanceof EdgeError)) throw error;
-    response.end(line({ error: { code: error.code, message: error.message } }));
+    const { code, message: text, attempts } = error;
+    response.end(line({ error: { code, message: text, attempts } }));
   }
 }

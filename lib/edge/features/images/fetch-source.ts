@@ -111,6 +111,7 @@ async function fetchPlace(
   const response = await fetchOrigin(origins, {
     projectId: place.site.project.id,
     origin,
+    pool: place.isOwn ? edge.pools.of(place.site.deployment) : undefined,
     path,
     method: "GET",
     headers,

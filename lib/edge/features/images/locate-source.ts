@@ -28,6 +28,8 @@ export type Place = { site: Site; source: ImageSource } & Trail &
     | {
         kind: "origin" | "remote";
         origin: string;
+        /** Whether that is the site's own, for which its pool stands. */
+        isOwn?: boolean;
         path: string;
         headers: HeaderMap;
         /** Sent in place of the origin's own name. */
@@ -52,7 +54,8 @@ function noImage(source: ImageSource): EdgeError {
 export function sourceNames(request: RoutedRequest, source: ImageSource): ImageSource[] {
   const { project, deployment, origin } = request.site;
   const hostnames = [hostnameOf(request.asked.host), deployment.hostname, ...project.hostnames];
-  const isOwn = source.url.origin === origin?.url || nearestDomain(hostnames, source.url.hostname);
+  const isAtOrigin = (origin?.pool ?? [origin?.url]).includes(source.url.origin);
+  const isOwn = isAtOrigin || nearestDomain(hostnames, source.url.hostname);
   return isOwn ? [source, asLocal(source)] : [source];
 }
 
@@ -142,11 +145,13 @@ export function locateSource(
   if (destination.kind !== "proxy" || (destination.status ?? 200) !== 200) throw noImage(source);
   const { "x-vercel-deployment-url": _, ...lasting } = headers;
   const edits = routed.edits.atFill;
-  const isCalledByVisitor = !destination.origin && routed.site.project.originHost === "visitor";
+  const isOwn = !destination.origin;
+  const isCalledByVisitor = isOwn && routed.site.project.originHost === "visitor";
   const host = isCalledByVisitor ? request.asked.host : undefined;
   const identity =
     JSON.stringify([destination.origin, destination.target, lasting, edits]) + (host ?? "");
-  return { ...found, kind: "origin", origin, path: routed.target, headers, host, edits, identity };
+  const address = { origin, isOwn, path: routed.target, host };
+  return { ...found, kind: "origin", ...address, headers, edits, identity };
 }
 
 export function followRedirect(

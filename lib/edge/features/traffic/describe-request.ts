@@ -4,6 +4,7 @@ import { isOriginsTag, responseTags } from "@/lib/protocol/cache/tags";
 import { clientAddress } from "@/lib/protocol/http/addresses";
 import { MIDDLEWARE_HEADER } from "@/lib/protocol/http/app-headers";
 import { headerTokens, headerValue } from "@/lib/protocol/http/headers";
+import { madeBy } from "@/lib/protocol/origins/attempts";
 import type { LoggedRequest } from "@/lib/protocol/traffic/logged-request";
 import {
   cookieNames,
@@ -16,6 +17,7 @@ import type { Output } from "../../cache/reply";
 import type { ResponseHead } from "../../model/entry";
 import type { EdgeOptions } from "../../model/options";
 import type { MessageHead, RoutedRequest, SiteRequest } from "../../model/request";
+import { attemptsOf } from "../../model/response";
 import type { Site } from "../../model/sites";
 
 const FOREIGN_TAG_HEADERS = ["cache-tag", "cache-tags", "surrogate-key", "xkey"];
@@ -119,6 +121,8 @@ export function describeRequest(
     isIncomplete: !isComplete || undefined,
     error: headerValue(head.headers, "x-vercel-error")?.slice(0, 100),
     errorDetail: head.errorDetail?.slice(0, 300),
+    origin: madeBy(head.originHeaders),
+    attempts: attemptsOf(head, outcome),
     destination: routed?.destination.kind,
     decidedBy: routed?.decidedBy,
     matchedRules: routed?.matchedRules.slice(0, 50) ?? [],
