@@ -4,6 +4,7 @@ import { disk, startWithManyCopies } from "./disk";
 import { largeBody } from "./large-body";
 import { OTHER_CORE, pin } from "./machine";
 import { memory } from "./memory";
+import { purgeRate } from "./purge-rate";
 import { purgeTime } from "./purging";
 import { startEdge, startNginxProxy, startOrigin, startVarnish } from "./servers";
 import * as throughput from "./throughput";
@@ -17,6 +18,7 @@ const PARTS: Record<string, (field: throughput.Field) => Promise<void>> = {
   routing: throughput.withRouting,
   firewall: throughput.withFirewall,
   purge: purgeTime,
+  "purge-rate": purgeRate,
   memory,
   disk,
   start: startWithManyCopies,

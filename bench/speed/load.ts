@@ -6,7 +6,7 @@ import { Pool } from "undici";
 import { cpuMicroseconds, program, type Server, scratch } from "./machine";
 
 const CONNECTIONS = 64;
-const ROUNDS = Number(process.env.BENCH_ROUNDS ?? 5);
+export const ROUNDS = Number(process.env.BENCH_ROUNDS ?? 5);
 const ROUND_SECONDS = 3;
 /** Long enough for a compiler on the same core to finish, and for every URL to have been a hit. */
 const WARM_UP_SECONDS = 15;

@@ -41,6 +41,10 @@ function stat(pid: number | string): number[] {
   return (proc(pid, "stat").split(") ").at(-1) ?? "").split(" ").map(Number);
 }
 
+export function parentOf(pid: number): number {
+  return stat(pid)[1] ?? 0;
+}
+
 function descendants(parent: number): number[] {
   const children = readdirSync("/proc").filter(
     (pid) => /^\d+$/.test(pid) && stat(pid)[1] === parent,
