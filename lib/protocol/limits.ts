@@ -96,6 +96,12 @@ export const LIMITS = {
   certificateCharacters: 32 * 1024,
   /** Half of what Let's Encrypt gives to one registered domain. */
   previewCertificatesPerWeek: 25,
+  /** For each team. */
+  webhooks: 20,
+  webhookProjects: 100,
+  /** Of one type, for one webhook, as is the next. */
+  waitingEvents: 1000,
+  waitingEventBytes: 16 * MB,
   staticFiles: 50_000,
   staticFileBytes: 200 * MB,
   apiBodyBytes: 5 * MB,

@@ -15,6 +15,7 @@ const VARIABLES = { variables: [{ key: "WALK", value: "1", target: ["preview"] }
 const DOMAIN = { name: "walk.example.test" };
 const FIREWALL_CHANGE = { action: "rules.insert", value: pathRule("Walk", "/firewall") };
 const PREVIEW = { target: "preview" };
+const WEBHOOK = (known) => ({ url: known.originUrl, events: ["alerts.triggered"] });
 const deploy = (environment) => (known) => ({ environment, originUrl: known.originUrl });
 
 export const NEEDS = {
@@ -245,6 +246,20 @@ export const NEEDS = {
     "GET /projects/{project}/env": {},
     "GET ~/projects/{project}/env/{id}": {},
     "GET /env/pull/{project}/{target}": {},
+  },
+  "webhook:manage": {
+    "GET /webhooks": {},
+    "POST /webhooks": WEBHOOK,
+    "GET /webhooks/{id}": {},
+    "DELETE /webhooks/{id}": {},
+    "GET ~/webhooks": {},
+    "POST ~/webhooks": WEBHOOK,
+    "PATCH ~/webhooks/{id}": {},
+    "DELETE ~/webhooks/{id}": {},
+    "POST ~/webhooks/{id}/secret": {},
+    "POST ~/webhooks/{id}/test": {},
+    "GET ~/webhooks/{id}/deliveries": {},
+    "POST ~/webhooks/{id}/deliveries/{delivery}/resend": {},
   },
   "edge:join": {
     "POST ~/cluster/join": {},

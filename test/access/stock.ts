@@ -30,6 +30,7 @@ import { addBypass } from "@/lib/control/cdn/firewall/system-bypass";
 import { saveRedirect } from "@/lib/control/cdn/redirects/edit-redirects";
 import { addRule } from "@/lib/control/cdn/rules/edit-rules";
 import { addVariables } from "@/lib/control/cdn/variables/write-variables";
+import { createWebhook, testWebhook } from "@/lib/control/cdn/webhooks/write-webhooks";
 import { buyCredit } from "@/lib/control/marketplace/billing/buy-credit";
 import { pseudonym } from "@/lib/control/marketplace/identity/tokens";
 import { uninstallIntegration } from "@/lib/control/marketplace/installations/uninstall";
@@ -161,6 +162,15 @@ const ACCOUNTS = [
 ];
 
 const CDN = [
+  [
+    /^\w+ ~?\/webhooks/,
+    async ({ ctx, db, team, origin: { url } }) => {
+      await db.webhookEndpoint.deleteMany({ where: { teamId: team.id } });
+      const { id } = await createWebhook(ctx, { url, events: ["alerts.triggered"] });
+      const delivery = (await testWebhook(ctx, { id })).id;
+      return { id, url, delivery, events: ["alerts.triggered"] };
+    },
+  ],
   [/metrics\/v1/, async ({ project }) => ({ projectIds: [project.id] })],
   [
     /firewall|blockAddress/i,

@@ -1,12 +1,13 @@
 import { onTestFinished } from "vitest";
 import { createTeam } from "@/lib/control/accounts/teams/write-team";
 import { randomLabel } from "@/lib/control/base/ids";
+import { JobRunner } from "@/lib/control/base/job-runner";
 import { provideServices } from "@/lib/control/base/services";
 import { clockNowMs } from "@/lib/control/cdn/edges/clock";
 import { advanceTime } from "@/lib/control/marketplace/billing/advance-invoice";
 import { installIntegration } from "@/lib/control/marketplace/installations/install";
 import { registerIntegration } from "@/lib/control/marketplace/integrations/write-integrations";
-import { JobRunner } from "@/lib/control/marketplace/jobs/job-runner";
+import { JOB_SOURCES } from "@/lib/control/marketplace/jobs/due-jobs";
 import { provisionResource } from "@/lib/control/marketplace/resources/provision";
 import { startControlPlane } from "./control-plane";
 import { acceptedPolicies, startProvider } from "./provider";
@@ -29,7 +30,7 @@ export async function startMarketplace(fields = {}) {
     registerIntegration(ctx, { ...manifest, ...fields }),
   );
   const { integration } = provider;
-  const jobs = new JobRunner(services);
+  const jobs = new JobRunner(services, JOB_SOURCES);
   onTestFinished(async () => {
     await jobs.stop();
     await Promise.all([provider.stop(), routes.stop()]);

@@ -49,6 +49,7 @@ export const AUDITED = {
   team: ["create", "delete", "update"],
   token: ["create", "revoke"],
   variable: ["add", "remove", "update"],
+  webhook: ["create", "delete", "resend", "rotate-secret", "test", "update"],
 } as const;
 
 export type AuditKind = keyof typeof AUDITED;

@@ -78,7 +78,7 @@ export interface ServiceSettings {
   };
   /** The certificate authority, if this server orders certificates. */
   acme?: { directory: string; email?: string };
-  /** The SMTP server that sends invitations. */
+  /** The SMTP server that sends invitations and alerts. */
   mail?: { url: string; from: string };
   /** An OpenID Connect provider that people may sign in through. */
   oidc?: {

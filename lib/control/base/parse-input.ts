@@ -93,6 +93,14 @@ export const emailAddress = z
   .toLowerCase()
   .pipe(z.email("Enter an email address.").max(254));
 
+export const httpUrl = z
+  .url({ protocol: /^https?$/, error: "Use a full http or https URL." })
+  .max(2048, "Use at most 2048 characters.")
+  .refine(
+    (text) => !/^[^/]*\/\/[^/?#]*@/.test(text),
+    "Leave the user name and password out of the URL.",
+  );
+
 export function wholeNumber(least: number, most: number) {
   const rule = `Use a whole number from ${least} to ${formatCount(most)}.`;
   return z.int(rule).min(least, rule).max(most, rule);

@@ -3,6 +3,8 @@ import type { Services } from "./context";
 
 const TIMEOUT_MS = 10_000;
 
+export const NO_MAILER = "This server sends no mail. It needs SELVEDGE_SMTP_URL.";
+
 /** `off` where no SMTP server is set. */
 export type MailOutcome = "sent" | "failed" | "off";
 

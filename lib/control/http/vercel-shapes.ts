@@ -6,6 +6,7 @@ import type { Member, User } from "@/lib/control/accounts/teams/read-teams";
 import type { Page } from "@/lib/control/base/pagination";
 import type { Project } from "@/lib/control/cdn/projects/read-projects";
 import type { Variable } from "@/lib/control/cdn/variables/read-variables";
+import { type TeamWebhook, WEBHOOK_EVENTS } from "@/lib/protocol/api/webhooks";
 import { settingsOf } from "@/lib/protocol/cache/settings";
 
 export function pagination({ items, next }: Page<unknown>) {
@@ -84,4 +85,15 @@ export function vercelProject(project: Project) {
 
 export function vercelVariable({ value, ...variable }: Variable & { warnings?: string[] }) {
   return { ...variable, value: value ?? "", decrypted: value !== null, securityIssues: [] };
+}
+
+/** Vercel's SDK refuses an answer with an event that it does not know, so Selvedge's own are listed apart. */
+export function vercelWebhook(webhook: TeamWebhook) {
+  const { id, ownerId, url, events, projectIds, createdAt, updatedAt } = webhook;
+  return {
+    ...{ id, ownerId, url, createdAt, updatedAt },
+    events: events.filter((name) => WEBHOOK_EVENTS[name].isVercels),
+    selvedgeEvents: events.filter((name) => !WEBHOOK_EVENTS[name].isVercels),
+    projectIds: projectIds.length > 0 ? projectIds : undefined,
+  };
 }

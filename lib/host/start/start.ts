@@ -5,16 +5,18 @@ import { storeFrontDoor } from "@/lib/control/base/changes/front-door";
 import { requireGuard } from "@/lib/control/base/changes/require-guard";
 import type { Services } from "@/lib/control/base/context";
 import { isServed } from "@/lib/control/base/db/is-served";
+import { JobRunner } from "@/lib/control/base/job-runner";
 import { deriveKeys, findRootKey, writeKeyFile } from "@/lib/control/base/keys";
 import { provideServices } from "@/lib/control/base/services";
 import { answerCall } from "@/lib/control/cdn/apps/answer-call";
 import { readSnapshot } from "@/lib/control/cdn/config/edge-config";
+import { sweepDeliveries } from "@/lib/control/cdn/deliveries/queue";
 import { sweepFiles } from "@/lib/control/cdn/deployments/sweep-files";
 import { rebuildFirewallFiles } from "@/lib/control/cdn/firewall/commit-firewall";
 import type { Project } from "@/lib/control/cdn/projects/read-projects";
 import { rebuildMissingTables, sweepTables } from "@/lib/control/cdn/redirects/commit-redirects";
 import { rollUpTraffic } from "@/lib/control/cdn/traffic/roll-up";
-import { JobRunner } from "@/lib/control/marketplace/jobs/job-runner";
+import { JOB_SOURCES } from "@/lib/control/marketplace/jobs/due-jobs";
 import { releaseLeases, sweepMarketplace } from "@/lib/control/marketplace/jobs/sweep";
 import { openFileStores } from "@/lib/net/file-store";
 import { createLogger, logStrayOutput } from "@/lib/net/logger";
@@ -188,6 +190,7 @@ export async function start(settings: Settings, shutdown: Shutdown): Promise<Sta
   sweep("The sweep of redirect tables", sweepTables);
   sweep("The sweep of deployed files", sweepFiles);
   once(MAINTENANCE_MS, "The Marketplace's sweep", () => sweepMarketplace(services));
+  once(MAINTENANCE_MS, "The sweep of webhooks", () => sweepDeliveries(db));
 
   const projects = () => startProjects(services, settings);
   const starting = cluster?.withStartLock(projects) ?? projects();
@@ -197,9 +200,9 @@ export async function start(settings: Settings, shutdown: Shutdown): Promise<Sta
   monitor.services = services;
   startTraffic?.();
   // Jobs start last, since a provider that they call calls the API back.
-  const jobs = new JobRunner(services);
+  const jobs = new JobRunner(services, JOB_SOURCES);
   shutdown.add("drain", () => jobs.stop());
-  every(HEARTBEAT_MS, "The Marketplace's jobs", () => jobs.poll());
+  every(HEARTBEAT_MS, "Webhooks and the Marketplace's jobs", () => jobs.poll());
   if (settings.acme) {
     const { CertificateJobs } = await import("@/lib/control/cdn/certificates/certificate-jobs");
     const certificates = new CertificateJobs(services, settings.acme);

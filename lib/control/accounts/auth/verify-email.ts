@@ -8,7 +8,7 @@ import type { Context } from "@/lib/control/base/context";
 import type { Transaction } from "@/lib/control/base/db/client";
 import { hashSecret, randomLabel } from "@/lib/control/base/ids";
 import { parseInput } from "@/lib/control/base/parse-input";
-import { sendMail } from "@/lib/control/base/send-mail";
+import { NO_MAILER, sendMail } from "@/lib/control/base/send-mail";
 import { RateLimit } from "@/lib/net/rate-limit";
 import { fieldError, SelvedgeError } from "@/lib/protocol/errors";
 import { requireAccount } from "../teams/access";
@@ -41,8 +41,7 @@ export async function markVerified(
 export async function mailEmailCode(ctx: Context): Promise<void> {
   requireAccount(ctx);
   const { db, actor, settings } = ctx;
-  if (!settings.mail)
-    throw new SelvedgeError("conflict", "This server sends no mail. It needs SELVEDGE_SMTP_URL.");
+  if (!settings.mail) throw new SelvedgeError("conflict", NO_MAILER);
   const { email, emailVerified } = await db.user.findUniqueOrThrow({ where: { id: actor.userId } });
   if (emailVerified) throw new SelvedgeError("conflict", `${email} is already verified.`);
   mailed.take(actor.userId, CODE.perHour);

@@ -47,6 +47,10 @@ export const PERMISSIONS = {
   },
   "firewall:publish": { action: "publish changes to the firewall", roles: ["OWNER", "MEMBER"] },
   "env:read": { action: "read environment variables", roles: ["OWNER", "MEMBER", "DEVELOPER"] },
+  "webhook:manage": {
+    action: "see and change the team's webhooks, and where its alerts go",
+    roles: ["OWNER", "MEMBER"],
+  },
   "integration:install": {
     action: "install integrations and manage their resources",
     roles: ["OWNER", "MEMBER"],

@@ -154,6 +154,12 @@ const SUMMARIES: Record<AuditAction, (details: Details) => string> = {
   "variable.add": ({ keys }) => `Added the variable ${list(keys)}`,
   "variable.remove": ({ key }) => `Removed the variable ${key}`,
   "variable.update": ({ key }) => `Updated the variable ${key}`,
+  "webhook.create": ({ to }) => `Added a webhook to ${to}`,
+  "webhook.delete": ({ to }) => `Deleted a webhook to ${to}`,
+  "webhook.resend": ({ to, type }) => `Sent ${type} to ${to} again`,
+  "webhook.rotate-secret": ({ to }) => `Rotated the secret of a webhook to ${to}`,
+  "webhook.test": ({ to }) => `Sent a test to ${to}`,
+  "webhook.update": ({ to }) => `Updated a webhook to ${to}`,
 };
 
 const KIND_NAMES: Record<AuditKind, string> = {
@@ -180,6 +186,7 @@ const KIND_NAMES: Record<AuditKind, string> = {
   team: "Team",
   token: "API tokens",
   variable: "Environment variables",
+  webhook: "Webhooks",
 };
 
 /** What happened, in a line that follows the name of whoever did it. A later release may have stored the action. */

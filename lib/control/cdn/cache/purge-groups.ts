@@ -8,6 +8,8 @@ import type { Acknowledgement, Edges, Services } from "@/lib/control/base/contex
 import { type Database, isDatabaseLost } from "@/lib/control/base/db/client";
 import { Prisma, type Purge } from "@/lib/control/base/db/generated/client";
 import type { Change } from "@/lib/protocol/log/changes";
+import { namedValues } from "@/lib/protocol/purge/urls";
+import { teamEventQuery } from "../deliveries/queue";
 
 const GROUP = { purges: 200, characters: 1_000_000 };
 
@@ -45,7 +47,7 @@ function openGroup(services: Services, projectId: string, newest: Map<string, Gr
   const recorded = Promise.allSettled([newest.get(projectId)?.recorded])
     .then(() => {
       group.hasBegun = true;
-      return recordPurges(services.db, projectId, records);
+      return recordPurges(services, projectId, records);
     })
     .finally(() => newest.get(projectId) === group && newest.delete(projectId));
   const live = recorded.then((first) =>
@@ -106,19 +108,36 @@ function historyQueries(records: PurgeRecord[]): Prisma.Sql {
     )`;
 }
 
+/** Queues one event for the whole group, so that a burst of purges is few webhooks. */
+function eventQuery(services: Services, projectId: string, records: PurgeRecord[]): Prisma.Sql {
+  const purges = records.map(({ row }) => ({
+    id: row.id,
+    mode: row.mode,
+    selector: row.selector,
+    values: namedValues(row),
+    layers: row.layers,
+    environment: row.environment,
+    actor: { name: row.actorName, via: row.via },
+  }));
+  const payload = { project: { id: projectId }, purges };
+  const event = { type: "cache.purged" as const, about: { projectId }, payload };
+  return Prisma.sql`event AS (${teamEventQuery(services, event, Prisma.sql`EXISTS (SELECT FROM numbered)`)})`;
+}
+
 /**
  * Commits purges of one project under consecutive numbers. Returns the first, or nothing if the project has
  * gone. The project's lock and the history share the change log's statement, since each statement adds milliseconds.
  */
 async function recordPurges(
-  db: Database,
+  services: Services,
   projectId: string,
   records: PurgeRecord[],
 ): Promise<number | undefined> {
+  const { db } = services;
   const changes = records.map(({ change }) => change);
   return appendChanges(db, changes, {
     condition: Prisma.sql`EXISTS (SELECT FROM "Project" WHERE id = ${projectId} FOR UPDATE)`,
-    alongside: historyQueries(records),
+    alongside: Prisma.sql`${historyQueries(records)}, ${eventQuery(services, projectId, records)}`,
   }).catch(async (error: unknown) => {
     // It may be only the answer that was lost, and a committed purge is never reported as a failure.
     const id = records[0]?.row.id;

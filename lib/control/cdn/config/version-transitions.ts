@@ -25,6 +25,7 @@ import {
   VERSION_ACTIONS,
   type VersionAction,
 } from "@/lib/protocol/staging/review";
+import { queueTeamEvent } from "../deliveries/queue";
 import { stagedHostname } from "./hostnames";
 
 export const LISTED_OVERLAPS = 10;
@@ -279,11 +280,22 @@ function explainOverflow(error: unknown): never {
 /** `number` is for a version that has not been live before. */
 async function goLive<Version extends Versioned>(
   store: VersionStore<Version>,
-  { tx, ctx, current }: Scope<Version>,
+  { tx, ctx, project, current }: Scope<Version>,
   version: Version,
   number?: number,
 ): Promise<Version> {
   if (current.live) await store.update(tx, current.live.id, { state: "past" });
+  await queueTeamEvent(tx, ctx, {
+    type: `${store.kind}.published`,
+    about: { projectId: project.id },
+    payload: {
+      user: { id: ctx.actor.userId },
+      project: { id: project.id, name: project.name },
+      version: { id: version.id, number: number ?? version.number },
+      previousVersionId: current.live?.id ?? null,
+      restored: number === undefined,
+    },
+  });
   return store.update(tx, version.id, {
     state: "live",
     hostname: null,

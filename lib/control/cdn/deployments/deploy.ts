@@ -26,6 +26,7 @@ import {
 } from "./deployment";
 import { insertDeployment } from "./insert-deployment";
 import { contentInput, prepareContent } from "./prepare-content";
+import { raiseDeploymentEvents } from "./raise-event";
 import { releaseFiles } from "./sweep-files";
 import { confirmDeployed, markDeployed } from "./upload-files";
 
@@ -137,10 +138,12 @@ export async function deleteDeployment(ctx: Context, raw: unknown): Promise<Live
     await tx.deployment.delete({ where: { id } });
     await retireHostnames(tx, "deployment", [hostname]);
     await auditProject(tx, ctx, project, "deployment.delete", { id, environment, hostname });
+    const deployment = toDeployment(ctx.settings, row);
+    await raiseDeploymentEvents(tx, ctx, project, deployment, ["deployment.cleanup"]);
     // A domain that follows the branch goes back to its preview before this one.
     if (row.gitBranch) await append(await projectChange(tx, projectId));
     await append({ kind: "deployment-removed", deploymentId: id });
-    return toDeployment(ctx.settings, row);
+    return deployment;
   });
   if (manifest) {
     await releaseFiles(ctx, project, manifest).catch((err: unknown) =>

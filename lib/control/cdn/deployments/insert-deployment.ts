@@ -12,6 +12,7 @@ import { projectChange, readDeployment } from "../config/edge-config";
 import { localHostname } from "../config/hostnames";
 import { type Deployment, toDeployment } from "./deployment";
 import { defaultOriginHost, originHostWarning } from "./origin-host";
+import { raiseDeploymentEvents } from "./raise-event";
 
 const SOURCES_NAMED = 3;
 const SOURCE_CHARACTERS = 60;
@@ -54,7 +55,7 @@ export type Content = Omit<
 > & { warnings?: string[] };
 
 interface NewDeployment {
-  project: { id: string; name: string; team: { id: string } };
+  project: { id: string; name: string; team: { id: string; slug: string } };
   environment: Environment;
   content: Content;
 }
@@ -110,7 +111,15 @@ export async function insertDeployment(
   });
   if (goesLive)
     await tx.project.update({ where: { id: projectId }, data: { productionDeploymentId: id } });
+  const deployment = toDeployment(ctx.settings, row);
+  // Nothing is built, so it is ready as soon as it exists.
+  await raiseDeploymentEvents(tx, ctx, project, deployment, [
+    "deployment.created",
+    "deployment.succeeded",
+    "deployment.ready",
+    ...(goesLive ? (["deployment.promoted"] as const) : []),
+  ]);
   await append({ kind: "deployment", deployment: await readDeployment(tx, id) });
   await append(await projectChange(tx, projectId));
-  return toDeployment(ctx.settings, row);
+  return deployment;
 }

@@ -15,6 +15,7 @@ import { projectChange } from "../config/edge-config";
 import { deploymentInput } from "./deploy";
 import { type Deployment, findDeployment, requireSeenLive, toDeployment } from "./deployment";
 import { type Content, insertDeployment } from "./insert-deployment";
+import { raiseDeploymentEvents } from "./raise-event";
 
 async function lockProduction(
   tx: Transaction,
@@ -37,14 +38,19 @@ async function makeLive(
   project: ProjectAccess,
   target: DeploymentRow,
   verb: "promote" | "rollback",
+  replacedId: string | undefined,
 ): Promise<Deployment> {
   await tx.project.update({
     where: { id: project.id },
     data: { productionDeploymentId: target.id },
   });
   await auditProject(tx, ctx, project, `deployment.${verb}`, { id: target.id });
+  const deployment = toDeployment(ctx.settings, target);
+  const type = verb === "promote" ? "deployment.promoted" : "deployment.rollback";
+  const moved = { fromDeploymentId: replacedId, toDeploymentId: target.id };
+  await raiseDeploymentEvents(tx, ctx, project, deployment, [type], moved);
   await append(await projectChange(tx, project.id));
-  return toDeployment(ctx.settings, target);
+  return deployment;
 }
 
 function copyOf(preview: DeploymentRow): Content {
@@ -86,7 +92,7 @@ export async function promoteDeployment(ctx: Context, raw: unknown): Promise<Liv
       where: { id: chosen.id },
       data: { replacedId: live?.id },
     });
-    return makeLive(ctx, tx, append, project, target, "promote");
+    return makeLive(ctx, tx, append, project, target, "promote", live?.id);
   });
 }
 
@@ -112,6 +118,6 @@ export async function rollBack(ctx: Context, raw: unknown): Promise<Live<Deploym
       );
     }
     if (target.id === live?.id) return toDeployment(ctx.settings, live);
-    return makeLive(ctx, tx, append, project, target, "rollback");
+    return makeLive(ctx, tx, append, project, target, "rollback", live?.id);
   });
 }

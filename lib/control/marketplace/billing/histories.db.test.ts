@@ -1,8 +1,9 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { JobRunner } from "@/lib/control/base/job-runner";
 import { isSelvedgeError } from "@/lib/protocol/errors";
 import { DAY_MS, invoiceFor, startInstalled } from "@/test/support/marketplace";
-import { JobRunner } from "../jobs/job-runner";
+import { JOB_SOURCES } from "../jobs/due-jobs";
 import { advanceTime } from "./advance-invoice";
 import { getBillingAccount, setCard } from "./billing-account";
 import { buyCredit, cancelPurchase, retryCredit } from "./buy-credit";
@@ -49,7 +50,7 @@ test.each(fc.sample(history, { seed: 5, numRuns, unbiased: true }).map((rounds) 
     const [pro, prepaid] = [await provision("pro"), await provision("prepaid")];
     provider.faults.add("ignores-idempotency-key");
     provider.script(/webhook/, { status: 200 }, Infinity);
-    const otherServer = new JobRunner(services);
+    const otherServer = new JobRunner(services, JOB_SOURCES);
     const start = await now();
     const where = { installationId: installation.id };
     const submitted = new Map();

@@ -1,6 +1,7 @@
 import { expect, test } from "vitest";
+import { JobRunner } from "@/lib/control/base/job-runner";
 import { DAY_MS, startInstalled } from "@/test/support/marketplace";
-import { JobRunner } from "../jobs/job-runner";
+import { JOB_SOURCES } from "../jobs/due-jobs";
 import { changeInstallation } from "../model/installation";
 import { removeResource } from "../resources/remove-resource";
 import { getBalances } from "./balances";
@@ -57,7 +58,10 @@ test("after a crash between paying and crediting, one of two servers sends the c
     createPurchase(locked, prepaid, "10"),
   );
   expect(await books()).toEqual([10, 0]);
-  await Promise.all([new JobRunner(services).settle(), new JobRunner(services).settle()]);
+  await Promise.all([
+    new JobRunner(services, JOB_SOURCES).settle(),
+    new JobRunner(services, JOB_SOURCES).settle(),
+  ]);
   expect(await books()).toEqual([10, 10]);
 });
 

@@ -1,7 +1,7 @@
 import type { Services } from "@/lib/control/base/context";
+import { LEASE_MS } from "@/lib/control/cdn/deliveries/send";
 import { exchange } from "../client/call-provider";
 import { CALLS } from "../client/calls";
-import { LEASE_MS } from "../client/send";
 import { asSystem, findProviderUser } from "../identity/tokens";
 import { changeInstallation, type Locked, WITH_INSTALLATION } from "../model/installation";
 import { storeBalances } from "./balances";

@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
+import { send } from "@/lib/control/cdn/deliveries/send";
 import { VERCEL_ISSUER } from "@/lib/protocol/api/vercel-urls";
 import { CALLS } from "../client/calls";
-import { send } from "../client/send";
 import type { Metadata } from "../contract/metadata-schema";
 import type { Plan } from "../contract/objects";
 import { upsertCall } from "../installations/install";

@@ -1,6 +1,6 @@
+import { TIMEOUT_MS } from "@/lib/control/cdn/deliveries/send";
 import { endWait } from "../billing/finalize";
 import { CALLS } from "../client/calls";
-import { TIMEOUT_MS } from "../client/send";
 import { judgeAbsence } from "./check-resource";
 import { type CheckRun, skipped, verdict } from "./check-run";
 

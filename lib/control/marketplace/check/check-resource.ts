@@ -1,9 +1,9 @@
 import { randomUUID } from "node:crypto";
 import { z } from "zod";
 import { randomLabel } from "@/lib/control/base/ids";
+import { isSuccess } from "@/lib/control/cdn/deliveries/send";
 import type { Exchange } from "../client/call-provider";
 import { CALLS } from "../client/calls";
-import { isSuccess } from "../client/send";
 import { jsonText } from "../contract/metadata-schema";
 import {
   type Plan,

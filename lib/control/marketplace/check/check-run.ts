@@ -1,10 +1,10 @@
 import type { Services } from "@/lib/control/base/context";
+import { maskText } from "@/lib/control/cdn/deliveries/mask";
 import type { Finding, Result } from "@/lib/protocol/api/check-report";
 import { attempt } from "../client/attempt";
 import { type CallOptions, type Exchange, exchange } from "../client/call-provider";
 import type { Call } from "../client/calls";
 import { asSystem, type Caller } from "../identity/tokens";
-import { maskText } from "../log/mask";
 import { changeInstallation, type Installed, type Locked } from "../model/installation";
 import type { Sandbox } from "./sandbox";
 

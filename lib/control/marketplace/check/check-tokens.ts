@@ -1,6 +1,6 @@
 import { newId } from "@/lib/control/base/ids";
+import { isSuccess } from "@/lib/control/cdn/deliveries/send";
 import { CALLS, type Call } from "../client/calls";
-import { isSuccess } from "../client/send";
 import { activeKey, newKeyPair } from "../identity/signing-keys";
 import { type Caller, signToken, TOKEN_SECONDS } from "../identity/tokens";
 import { upsertCall } from "../installations/install";

@@ -2,8 +2,8 @@
 import { randomBytes } from "node:crypto";
 import { setTimeout } from "node:timers/promises";
 import { newId } from "@/lib/control/base/ids";
-import { isSuccess, send } from "../client/send";
-import { deliver } from "../webhooks/deliver";
+import { deliver } from "@/lib/control/cdn/deliveries/deliver";
+import { isSuccess, send } from "@/lib/control/cdn/deliveries/send";
 import { queueMemberChanged } from "../webhooks/queue";
 import { type CheckRun, skipped, verdict } from "./check-run";
 

@@ -2,11 +2,11 @@ import { randomUUID } from "node:crypto";
 import type { Services } from "@/lib/control/base/context";
 import type { Installation } from "@/lib/control/base/db/generated/client";
 import { hashSecret } from "@/lib/control/base/ids";
+import { LEASE_MS } from "@/lib/control/cdn/deliveries/send";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import type { Caller } from "../identity/tokens";
 import { type CallOptions, type Exchange, exchange, wasRefused } from "./call-provider";
 import type { Call } from "./calls";
-import { LEASE_MS } from "./send";
 
 export type Ask = <Answer>(
   caller: Caller,

@@ -1,10 +1,10 @@
 import { randomUUID } from "node:crypto";
 import type { Services } from "@/lib/control/base/context";
+import { recordCall } from "@/lib/control/cdn/deliveries/record-call";
+import { type Received, send } from "@/lib/control/cdn/deliveries/send";
 import { type Caller, signToken } from "../identity/tokens";
-import { recordCall } from "../log/record-call";
 import type { Call } from "./calls";
 import { type CallOutcome, readAnswer } from "./read-answer";
-import { type Received, send } from "./send";
 
 export interface CallOptions<Answer> {
   /** Pass the same key with every retry of a request. Without it the call gets a new one. */

@@ -1,10 +1,11 @@
 import { expect, onTestFinished, test } from "vitest";
+import { JobRunner } from "@/lib/control/base/job-runner";
 import { provideServices } from "@/lib/control/base/services";
 import { startInstalled, startMarketplace } from "@/test/support/marketplace";
 import { asSystem } from "../identity/tokens";
 import { getInstallation, listInstallations } from "../installations/read-installations";
 import { uninstallIntegration } from "../installations/uninstall";
-import { JobRunner } from "../jobs/job-runner";
+import { JOB_SOURCES } from "../jobs/due-jobs";
 import { sweepMarketplace } from "../jobs/sweep";
 import { listCalls } from "../log/read-calls";
 import { requireInstallation } from "../model/installation";
@@ -101,7 +102,7 @@ test("a provider that keeps many jobs waiting delays none of another provider's"
   provideServices(quick.services);
   const { id } = await quick.provision();
   const holds = ids.map(() => slow.provider.hold(/GET .*resources/));
-  const jobs = new JobRunner(slow.services);
+  const jobs = new JobRunner(slow.services, JOB_SOURCES);
   onTestFinished(() => jobs.stop());
 
   const makeDue = (due) =>

@@ -1,11 +1,11 @@
 import { z } from "zod";
 import { parseStorable } from "@/lib/control/base/parse-input";
+import { maskBody, maskText } from "@/lib/control/cdn/deliveries/mask";
+import { isSuccess, type Received } from "@/lib/control/cdn/deliveries/send";
 import { type ErrorCode, errorMessage, SelvedgeError } from "@/lib/protocol/errors";
 import { hasMoreValues } from "@/lib/protocol/text/json-size";
 import { inWords } from "../contract/metadata-schema";
-import { maskBody, maskText } from "../log/mask";
 import type { Call } from "./calls";
-import { isSuccess, type Received } from "./send";
 
 const MAX_PROBLEMS = 20;
 const MAX_ERROR_VALUES = 5000;

@@ -1,8 +1,8 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { maskBody } from "@/lib/control/cdn/deliveries/mask";
 import { runs, soup } from "@/test/support/fuzz";
 import { formatMoney } from "../billing/format";
-import { maskBody } from "../log/mask";
 import { parseJsonStream } from "./blocks";
 import { checkMetadata } from "./check-metadata";
 import { metadataSchemaSchema } from "./metadata-schema";

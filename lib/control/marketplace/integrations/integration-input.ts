@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { displayName } from "@/lib/control/base/parse-input";
+import { displayName, httpUrl } from "@/lib/control/base/parse-input";
 import { originUrlInput } from "@/lib/control/cdn/deployments/origin-url";
 import { metadataSchemaSchema } from "../contract/metadata-schema";
 import { clearable } from "../contract/objects";
@@ -14,15 +14,7 @@ const slug = z
 
 const description = z.string().trim().max(500, "Use at most 500 characters.");
 
-const url = clearable(
-  z
-    .url({ protocol: /^https?$/, error: "Use a full http or https URL." })
-    .max(2048, "Use at most 2048 characters.")
-    .refine(
-      (text) => !/^[^/]*\/\/[^/?#]*@/.test(text),
-      "Leave the user name and password out of the URL.",
-    ),
-);
+const url = clearable(httpUrl);
 
 const productInput = z.object({
   slug,

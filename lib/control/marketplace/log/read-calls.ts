@@ -3,35 +3,22 @@ import type { Context } from "@/lib/control/base/context";
 import type { Webhook as WebhookRow } from "@/lib/control/base/db/generated/client";
 import { type Page, pageInput, toPage } from "@/lib/control/base/pagination";
 import { parseInput } from "@/lib/control/base/parse-input";
+import { toDeliveryState } from "@/lib/control/cdn/deliveries/queue";
+import type { CallRecord } from "@/lib/control/cdn/deliveries/record-call";
+import type { DeliveryState } from "@/lib/protocol/api/webhooks";
 import { integrationInput, requireOwnIntegration } from "../model/integration";
-import type { CallRecord } from "./record-call";
 
-export interface Webhook {
-  id: string;
-  type: string;
+export interface Webhook extends DeliveryState {
   installationId: string;
-  state: "pending" | "delivered" | "dropped";
-  attempts: number;
-  /** In billing time. */
-  nextAttemptAt: number | null;
-  createdAt: number;
 }
 
 export function toWebhook(row: WebhookRow): Webhook {
-  const ended = row.delivered ? "delivered" : "dropped";
-  return {
-    id: row.id,
-    type: row.type,
-    installationId: row.installationId,
-    state: row.nextAttemptAt ? "pending" : ended,
-    attempts: row.attempts,
-    nextAttemptAt: row.nextAttemptAt?.getTime() ?? null,
-    createdAt: row.createdAt.getTime(),
-  };
+  return { ...toDeliveryState(row), installationId: row.installationId ?? "" };
 }
 
 export interface LoggedCall extends Omit<CallRecord, "webhookId"> {
   id: number;
+  integrationId: string;
   createdAt: number;
   /** The delivery that this was an attempt at, as it now stands. */
   webhook: Webhook | null;
@@ -65,6 +52,7 @@ export async function listCalls(ctx: Context, raw: unknown): Promise<Page<Logged
   const calls = rows.map((row) => ({
     ...row,
     id: Number(row.id),
+    integrationId: integration.id,
     requestHeaders: row.requestHeaders as Record<string, string>,
     createdAt: row.createdAt.getTime(),
     webhook: row.webhook && toWebhook(row.webhook),

@@ -2,10 +2,10 @@
 
 import type { Context, Services } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
+import { LEASE_MS } from "@/lib/control/cdn/deliveries/send";
 import { isSelvedgeError } from "@/lib/protocol/errors";
 import { callProvider } from "../client/call-provider";
 import { CALLS } from "../client/calls";
-import { LEASE_MS } from "../client/send";
 import { asSystem } from "../identity/tokens";
 import {
   changeInstallation,

@@ -2,13 +2,15 @@ import { createHmac } from "node:crypto";
 import { decodeJwt } from "jose";
 import { expect, test } from "vitest";
 import { changeRole, removeMember } from "@/lib/control/accounts/teams/change-members";
+import { JobRunner } from "@/lib/control/base/job-runner";
+import { retryDelayMs } from "@/lib/control/cdn/deliveries/deliver";
 import { deleteProject } from "@/lib/control/cdn/projects/write-projects";
 import { DAY_MS, invoiceFor, startInstalled } from "@/test/support/marketplace";
-import { JobRunner } from "../jobs/job-runner";
+import { JOB_SOURCES } from "../jobs/due-jobs";
 import { listCalls } from "../log/read-calls";
 import { connectProject } from "../resources/connections";
 import { runRepl } from "../resources/update-resource";
-import { resendWebhook, retryDelayMs } from "./deliver";
+import { resendWebhook } from "./resend";
 
 const WEBHOOK = /POST \/webhook/;
 
@@ -87,13 +89,13 @@ test("servers that share the queue send each event once and in order, and one th
   await deleteProject(ctx, { project: project.id });
 
   const held = provider.hold(WEBHOOK);
-  const stopping = new JobRunner(services);
+  const stopping = new JobRunner(services, JOB_SOURCES);
   await stopping.poll();
   await held.requested;
-  await new JobRunner(services).settle();
+  await new JobRunner(services, JOB_SOURCES).settle();
   expect(provider.events()).toHaveLength(1);
   await stopping.stop();
-  await Promise.all([1, 2, 3].map(() => new JobRunner(services).settle()));
+  await Promise.all([1, 2, 3].map(() => new JobRunner(services, JOB_SOURCES).settle()));
 
   const connection = {
     resourceId: resource.partnerId,

@@ -3,7 +3,8 @@ import type { CallDirection } from "@/lib/control/base/db/generated/client";
 import { maskBody, maskHeaders, maskText } from "./mask";
 
 export interface CallRecord {
-  integrationId: string;
+  /** Null for an attempt at a team's own webhook. */
+  integrationId: string | null;
   installationId: string | null;
   webhookId?: string;
   direction: CallDirection;
@@ -39,5 +40,5 @@ export async function recordCall({ db, log }: Services, call: CallRecord): Promi
         durationMs: Math.round(call.durationMs),
       },
     })
-    .catch((error: unknown) => log.warn({ err: error }, "A provider call could not be logged"));
+    .catch((error: unknown) => log.warn({ err: error }, "A call could not be logged"));
 }

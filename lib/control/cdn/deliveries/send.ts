@@ -20,12 +20,12 @@ interface Outgoing {
 export interface Received {
   status: number | null;
   text: string;
-  /** Why there is no answer. It completes a sentence that begins with the provider's name, with any detail after a colon. */
+  /** Why there is no answer. It completes a sentence that begins with who was called, with any detail after a colon. */
   failure?: string;
   durationMs: number;
 }
 
-/** One request to a provider, never repeated and never redirected. */
+/** One request to a provider or a webhook, never repeated and never redirected. */
 export async function send({ settings }: Services, outgoing: Outgoing): Promise<Received> {
   const { url, timeoutMs = TIMEOUT_MS, signal, ...options } = outgoing;
   const dispatcher = new Agent({
