@@ -1,11 +1,11 @@
-import { execFileSync, spawn } from "node:child_process";
+import { type ChildProcessWithoutNullStreams, execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
 import { chownSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
+import { freePort } from "../../scripts/support/free-port.mjs";
 import { ensurePgBouncer, ensurePostgres } from "../../scripts/support/system-packages.mjs";
-import { freePort } from "./http";
 
 /** PostgreSQL and PgBouncer refuse to run as root. */
 const NOBODY = { uid: 65534, gid: 65534 };
@@ -14,16 +14,23 @@ const NOBODY = { uid: 65534, gid: 65534 };
 const ZONE = "Pacific/Honolulu";
 
 /** A folder for a server, and the options with which to run its programs there. */
-function serverFolder(name) {
+function serverFolder(name: string) {
   const isRoot = process.getuid?.() === 0;
   const folder = mkdtempSync(join(isRoot ? "/tmp" : tmpdir(), `selvedge-${name}-`));
   if (isRoot) chownSync(folder, NOBODY.uid, NOBODY.gid);
-  return { folder, options: { cwd: folder, env: { LC_ALL: "C" }, ...(isRoot && NOBODY) } };
+  return {
+    folder,
+    options: {
+      cwd: folder,
+      env: { LC_ALL: "C", NODE_ENV: process.env.NODE_ENV },
+      ...(isRoot && NOBODY),
+    },
+  };
 }
 
-function untilLogged(server, words) {
-  return new Promise((resolve, reject) => {
-    const log = [];
+function untilLogged(server: ChildProcessWithoutNullStreams, words: string) {
+  return new Promise<void>((resolve, reject) => {
+    const log: string[] = [];
     createInterface(server.stderr).on("line", (line) =>
       line.includes(words) ? resolve() : log.push(line),
     );
@@ -37,7 +44,7 @@ function untilLogged(server, words) {
 export async function startPostgres() {
   const { folder, options } = serverFolder("postgres");
   const binaries = ensurePostgres();
-  const binary = (name) => join(binaries, name);
+  const binary = (name: string) => join(binaries, name);
   execFileSync(
     binary("initdb"),
     ["-D", "data", "-U", "postgres", "-A", "trust", "-E", "UTF8", "--no-sync"],
@@ -45,8 +52,8 @@ export async function startPostgres() {
   );
 
   const port = await freePort();
-  let server;
-  let exited;
+  let server: ChildProcessWithoutNullStreams;
+  let exited: Promise<unknown>;
   async function start() {
     server = spawn(
       binary("postgres"),
@@ -56,7 +63,7 @@ export async function startPostgres() {
     exited = once(server, "exit");
     await untilLogged(server, "ready to accept");
   }
-  async function halt(signal) {
+  async function halt(signal: NodeJS.Signals) {
     server.kill(signal);
     await exited;
   }
@@ -75,7 +82,11 @@ export async function startPostgres() {
 }
 
 /** A real PgBouncer in transaction mode, before the database at `databaseUrl`. `files` are written beside its settings. */
-export async function startPgBouncer(databaseUrl, settings = {}, files = {}) {
+export async function startPgBouncer(
+  databaseUrl: string,
+  settings = {},
+  files: Record<string, string> = {},
+) {
   const { folder, options } = serverFolder("pgbouncer");
   const url = new URL(databaseUrl);
   const all = {
