@@ -61,6 +61,8 @@ export default {
         source: "/installations/:path+/experimentation/global-config",
         destination: "/installations/:path+/experimentation/edge-config",
       },
+      // It would pass for the name of a version.
+      { source: "/security/firewall/config/generate-rule", destination: "/api/selvedge/not-found" },
       // Vercel's documentation spells the purge calls differently from its clients.
       {
         source: "/edge-cache/:verb(invalidate|dangerously-delete)-by-tag",

@@ -15,7 +15,7 @@ export default async function ProtectedPage({ searchParams }: { searchParams: Pr
     return (
       <AuthCard
         title={`Sign in to ${visit.host}?`}
-        description={`Go on only if you have just opened this site yourself, and your team runs it. If someone else hosts this name, they could use your sign-in to open your team's site at ${visit.wildcard}.`}
+        description={`Go on only if you have just opened this site yourself, and your team runs it. If someone else hosts this name, they could use your sign-in to open your team's site at ${visit.domain}.`}
       >
         <div className="flex flex-col gap-3">
           <a href={visit.url} className={buttonStyles({ variant: "primary" })}>

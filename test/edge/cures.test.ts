@@ -238,7 +238,7 @@ const CASES = {
 
 /** These have no header or setting to change: they pass, cost the origin nothing, or need a machine mended. */
 const NOT_FOLLOWED =
-  `redirect rule-status upgrade no-room purged origin-error simulated-fault stale-if-error
+  `redirect rule-status protected upgrade no-room purged origin-error simulated-fault stale-if-error
   unconfirmed static-file large-file fresh shared-tier shield`.split(/\s+/);
 
 test("each reason is followed to a HIT, or listed as one that cannot be", () => {

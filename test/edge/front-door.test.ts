@@ -1,10 +1,11 @@
 /** The installation's own names at the edge, and the redirect to HTTPS. A scripted origin stands where the control plane listens. */
 import { describe, expect, onTestFinished, test } from "vitest";
 import { verifyClient } from "@/lib/net/forwarded-client";
+import { hashPassword } from "@/lib/net/passes";
 import { certificate } from "@/test/support/certificate";
 import { deferred, freePort, sendRaw } from "@/test/support/http";
 import { page, startOrigin } from "@/test/support/origin";
-import { membersOnly, SECRET } from "@/test/support/protection";
+import { BYPASS, membersOnly, passwordForm, SECRET, sealed } from "@/test/support/protection";
 import { rulesOf } from "@/test/support/rules";
 import { startSecureSite } from "@/test/support/secure-site";
 import { EDGE_OPTIONS, PROJECT, startSite } from "@/test/support/site";
@@ -182,6 +183,32 @@ describe("the redirect to HTTPS", () => {
     expect(await site.outcome({}, "/.well-known/acme-challenge/origins-own")).toBe(404);
     setDoor(site, { ...DOOR, dashboardUrl: `${DOOR.dashboardUrl}:8443` });
     expect(await site.outcome({})).toBe("https://shop.test:8443/");
+  });
+
+  test("takes in a preview whose first handshake would order its certificate", async () => {
+    const site = await startRedirecting();
+    setProject(site, { redirectToHttps: true });
+    const preview = { host: "preview.p.example.test" };
+    setDoor(site, { previewDomain: "p.example.test" });
+    expect(await site.outcome(preview)).toBe(200);
+    setDoor(site, { previewDomain: "p.example.test", ordersCertificates: true });
+    expect(await site.outcome(preview)).toBe(`https://${preview.host}/`);
+  });
+
+  test("comes before a password is asked for, whatever the setting, and with no certificate none is", async () => {
+    const site = await startRedirecting();
+    const sealedHash = sealed(await hashPassword("open sesame"));
+    const password = { deploymentType: "all", version: "1", sealedHash };
+    setProject(site, { protection: { ...membersOnly(), password } });
+    const [html, form] = [{ accept: "text/html" }, "/_selvedge/protection/password"];
+    expect(await site.outcome(html, "/a?b")).toBe("https://shop.test/a?b");
+    expect([await site.outcome({}), await site.outcome(BYPASS)]).toEqual([401, 200]);
+
+    const enter = (host) => site.send(form, passwordForm("open sesame", { ...html, host }));
+    const asks = async (host) => (await site.get("/", { ...html, host })).body.includes("<form");
+    expect((await enter("shop.test")).status).toBe(308);
+    expect((await enter("no-certificate.test")).status).toBe(401);
+    expect([await asks("no-certificate.test"), await asks("web.localhost")]).toEqual([false, true]);
   });
 
   test("keeps a bypass secret in the query, and out of the log", async () => {

@@ -4,7 +4,7 @@ import { describe, expect, test } from "vitest";
 import { WebSocket, WebSocketServer } from "ws";
 import { hashPassword } from "@/lib/net/passes";
 import { LIMITS } from "@/lib/protocol/limits";
-import { firewallChange, firewallRule, when } from "../support/firewall";
+import { firewallChange, firewallRule, rateLimit, when } from "../support/firewall";
 import { INSPECTING } from "../support/http";
 import { startImageSite } from "../support/image-site";
 import { page } from "../support/origin";
@@ -99,6 +99,12 @@ test("a pass is good for one host of one project, until it ends", async () => {
     expect(await site.status({ ...WEB, cookie: wrong })).toBe(401);
   site.advance(30);
   expect(await site.status({ ...WEB, cookie })).toBe(401);
+});
+
+test("a refusal has a reason of its own, by which it is left out of the hit ratio", async () => {
+  const site = await start(membersOnly());
+  for (const path of ["/", "/_selvedge/protection/other"])
+    expect((await site.get(path, WEB)).cacheStatus).toContain("detail=protected");
 });
 
 test("a browser is told what to do, a script is told of the header, and no route or origin hears of either", async () => {
@@ -338,6 +344,44 @@ describe("another project", () => {
     expect(await both(SIBLING)).toEqual([200, 200]);
     expect(JSON.stringify(site.origin.requests("/"))).not.toContain(SECRET);
     expect((await site.get("/", SIBLING)).headers["cache-control"]).toMatch(/^private/);
+  });
+
+  test("of the team passes a site's firewall for an image's source too, wherever that leads", async () => {
+    const site = await startImageSite({ sizes: [64] });
+    const own = deployment("dpl_sibling1", site.origin.url, "production", "prj_3");
+    site.change({ kind: "deployment", deployment: { ...own, images: { sizes: [64] } } });
+    const project = { id: "prj_3", hostnames: [SIBLING.host], productionDeploymentId: own.id };
+    site.change({ kind: "project", project: { ...PROJECT, ...project } });
+    publish(site, "prj_3", [
+      { src: "/web/(.*)", dest: "http://web.localhost/$1" },
+      { src: "/moved", status: 307, headers: { location: "/web/hero.png" } },
+    ]);
+    site.origin.reply("/sent-on", { status: 302, headers: { location: "/web/hero.png" } });
+    const wall = async (config) =>
+      site.change(await firewallChange(dirname(site.folder), PROJECT.id, config));
+    const status = async (source) => (await site.get(imagePath(source), SIBLING)).status;
+    for (const _ of ["miss", "hit", "memo"]) expect(await status("/web/hero.png")).toBe(200);
+
+    await wall({ rules: [firewallRule("deny", when("path", "eq", "/hero.png"))] });
+    expect(await Promise.all(["/web/hero.png", "/moved", "/sent-on"].map(status))).toEqual([
+      403, 403, 502,
+    ]);
+    await wall({ rules: [firewallRule(rateLimit(3), when("ip_address", "eq", "127.0.0.1"))] });
+    for (const expected of [200, 200, 200, 429])
+      expect(await status("/web/hero.png")).toBe(expected);
+    expect(await status("/sent-on")).toBe(200);
+  });
+
+  test("under the same domain cannot lock a browser out with cookies of its own", async () => {
+    const site = await start(membersOnly());
+    const planted = (kind) => `selvedge.pass=${kind}.1.${"a".repeat(50)}; `.repeat(30);
+    const among = (kind, own) => ({ ...WEB, cookie: `${planted(kind)}${own}; ${planted(kind)}` });
+    expect(await site.status(among("member", MEMBER.cookie))).toBe(200);
+    expect(await site.status(among("bypass", MEMBER.cookie))).toBe(200);
+    const wish = { ...WEB, ...BYPASS, "x-vercel-set-bypass-cookie": "true" };
+    expect(
+      await site.status(among("bypass", `__Host-${cookieOf(await site.get("/", wish))}`)),
+    ).toBe(200);
   });
 
   test("of another team cannot use a visitor's pass from its page", async () => {

@@ -78,6 +78,17 @@ test.each([
   [404, { code: "not_found" }, "GET", "/v9/projects?teamId=team_none"],
   [404, { code: "not_found" }, "GET", "/v3/no/such/path"],
   [404, { code: "not_found" }, "POST", "/v3/no/such/path", {}],
+  ...[
+    ["GET", "events", "keeps no list"],
+    ["GET", "team-config", "for each project"],
+    ["PATCH", "team-config/draft", "for each project"],
+    ["POST", "config/generate-rule", "from a description"],
+  ].map(([method, path, words]) => [
+    404,
+    { message: expect.stringContaining(words) },
+    method,
+    `/v1/security/firewall/${path}?teamId=any`,
+  ]),
   [400, { code: "bad_request" }, "GET", "/v9/projects/a%00b"],
   [400, { message: expect.stringContaining("limit") }, "GET", "/v9/projects?limit=many"],
   [400, { message: expect.stringContaining("project") }, "POST", "/v1/edge-cache/purge-all"],

@@ -1,10 +1,15 @@
-import { formatBytes, formatCount, formatMs } from "@/components/ui/format";
+import { formatBytes, formatCount, formatMs, formatShare } from "@/components/ui/format";
 import type { Marker } from "@/lib/control/cdn/traffic/read-markers";
 import type { Totals } from "@/lib/control/cdn/traffic/read-traffic";
-import { latencyPercentile } from "@/lib/protocol/traffic/tally";
+import { type Counts, latencyPercentile } from "@/lib/protocol/traffic/tally";
 
 export function hitsOf({ results }: Totals): number {
   return (results.HIT ?? 0) + (results.STALE ?? 0);
+}
+
+/** A visitor whom protection stopped never reached the cache. */
+export function formatHitRatio(totals: Totals & Pick<Counts, "reasons">): string {
+  return formatShare(hitsOf(totals), totals.requests - (totals.reasons.protected ?? 0));
 }
 
 interface Series<Step> {

@@ -4,11 +4,11 @@ import { RegionName } from "@/components/cdn/region-name";
 import { useUrlState } from "@/components/hooks/use-url-state";
 import { Badge } from "@/components/ui/badge";
 import { Card } from "@/components/ui/card";
-import { formatCount, formatShare } from "@/components/ui/format";
+import { formatCount } from "@/components/ui/format";
 import { RowButton } from "@/components/ui/table";
 import type { Traffic } from "@/lib/control/cdn/traffic/read-traffic";
 import { regionLocation } from "@/lib/protocol/regions/regions";
-import { hitsOf } from "./measures";
+import { formatHitRatio } from "./measures";
 import world from "./world-dots.json";
 
 /** In dots, for the busiest region. A circle's area follows its requests. */
@@ -79,7 +79,7 @@ export function RegionMap({ regions, isSimulated, className }: MapProps) {
               <RegionName region={totals.region} />
             </RowButton>
             <span className="text-muted">
-              {totals.requests > 0 && `${formatShare(hitsOf(totals), totals.requests)} hits`}
+              {totals.requests > 0 && `${formatHitRatio(totals)} hits`}
             </span>
             <span className="min-w-10 text-right">{formatCount(totals.requests)}</span>
           </li>

@@ -1,9 +1,9 @@
 import { Figure, Figures } from "@/components/ui/figures";
-import { formatBytes, formatCount, formatMs, formatShare } from "@/components/ui/format";
+import { formatBytes, formatCount, formatMs } from "@/components/ui/format";
 import type { Totals } from "@/lib/control/cdn/traffic/read-traffic";
 import { stoppedOf } from "@/lib/protocol/traffic/firewall-counts";
 import { type Counts, latencyPercentile } from "@/lib/protocol/traffic/tally";
-import { hitsOf } from "./measures";
+import { formatHitRatio, hitsOf } from "./measures";
 
 /** Without `total`, dashes hold the figures' place. */
 export function TrafficFigures({ total, period }: { total?: Counts; period: string }) {
@@ -28,7 +28,7 @@ export function TrafficFigures({ total, period }: { total?: Counts; period: stri
       />
       <Figure
         label="Hit ratio"
-        value={total ? formatShare(hitsOf(total), total.requests) : "–"}
+        value={total ? formatHitRatio(total) : "–"}
         note={total?.requests ? `${count(hitsOf)} from the cache` : "Served from the cache"}
       />
       <Figure

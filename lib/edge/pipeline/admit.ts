@@ -17,7 +17,7 @@ import {
 } from "../model/admission";
 import { locateClient } from "../model/client-location";
 import { TooCostly } from "../model/follow-routes";
-import { isInspecting, type RoutedRequest } from "../model/request";
+import { isInspecting, type Routed, type RoutedRequest } from "../model/request";
 import type { Edge } from "./edge";
 import type { FoundSite } from "./route";
 
@@ -82,7 +82,7 @@ export function admitMessage(
   return admitInTurn(edge, request, admissionRequest(edge, request));
 }
 
-function rewrittenRequests(first: AdmissionRequest, { gated = [] }: RoutedRequest) {
+function rewrittenRequests(first: AdmissionRequest, { gated = [] }: Pick<Routed, "gated">) {
   return gated.map(({ site, host, target, headers }): AdmissionRequest => {
     const head = new RequestHead({ ...first.head.line, host, target }, mapLines(headers));
     const environment = site.isPreview ? "preview" : "production";
@@ -94,7 +94,7 @@ function rewrittenRequests(first: AdmissionRequest, { gated = [] }: RoutedReques
 export async function admitRewrites(
   edge: Edge,
   request: FoundSite,
-  routed: RoutedRequest,
+  routed: Pick<Routed, "gated">,
 ): Promise<Admission> {
   for (const inner of rewrittenRequests(admissionRequest(edge, request), routed)) {
     const admission = await admitInTurn(edge, request, inner);

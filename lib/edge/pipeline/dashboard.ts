@@ -9,12 +9,13 @@ import { endToEndHeaders } from "@/lib/protocol/http/headers";
 import type { Output } from "../cache/reply";
 import type { Cancellation } from "../model/cancellation";
 import { EdgeError } from "../model/edge-error";
+import { claimsHttps } from "../model/https-address";
 import { type EdgeRequest, hasBody } from "../model/request";
 import { schemeOf } from "../origin/forward-headers";
 import { Upload } from "../origin/upload";
 import type { Edge } from "./edge";
 import { filterHead } from "./filter";
-import { claimsHttps, redirectTo } from "./https-redirect";
+import { redirectTo } from "./https-redirect";
 import { hostnameOf, readAddress } from "./route";
 
 const PASSED: Outcome = { result: "BYPASS", reason: "rule-opt-out", forward: "bypass" };

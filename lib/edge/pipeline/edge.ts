@@ -6,6 +6,7 @@ import type { CacheServices } from "../cache/fill-plan";
 import type { AccessLog } from "../features/access-log/access-log";
 import type { ControlCalls } from "../features/apps/control-calls";
 import type { CertificateFiles } from "../features/certificates/certificate-files";
+import type { LostFiles } from "../features/cluster/lost-files";
 import type { RateCounters } from "../features/firewall/rate-counters";
 import type { Optimiser } from "../features/images/optimiser";
 import type { Jobs } from "../features/jobs/jobs";
@@ -26,6 +27,7 @@ export interface Edge extends CacheServices, ProtectionServices {
   connections: OpenConnections;
   routing: RoutingQueue;
   stores: FileStores;
+  lostFiles: LostFiles;
   images: Optimiser;
   traffic: Recorder;
   accessLog?: AccessLog;
@@ -33,6 +35,4 @@ export interface Edge extends CacheServices, ProtectionServices {
   counters: RateCounters;
   certificateFiles: CertificateFiles;
   geoip?: GeoIp;
-  /** Set once the edge listens for TLS. */
-  https?: { port: number; covers(hostname: string): boolean };
 }

@@ -48,11 +48,17 @@ import { declineUpgrade, sendRaw, takeOver, tunnel } from "./tunnel";
 const REFUSED: Outcome = { result: "BYPASS", reason: "refused" };
 
 /** The content phase: finds what to answer with, wherever routing has sent the request. */
-function findContent(edge: Edge, request: CacheRequest, visitor: Visitor): Reply | Promise<Reply> {
+function findContent(
+  edge: Edge,
+  found: FoundSite,
+  request: CacheRequest,
+  visitor: Visitor,
+): Reply | Promise<Reply> {
   const { destination } = request;
   if (destination.kind === "proxy") return serveProxied(edge, request, visitor);
   if (destination.kind === "file") return serveFile(edge, request, destination);
-  if (destination.kind === "image") return serveImage(edge, request, visitor);
+  if (destination.kind === "image")
+    return serveImage(edge, request, visitor, (place) => admitRewrites(edge, found, place));
   return serveRouted(destination);
 }
 
@@ -198,7 +204,7 @@ export class Pipeline {
       }
 
       const onInterim = interimForwarder(edge.log, message, response);
-      const finding = findContent(edge, routed, { cancellation, onInterim });
+      const finding = findContent(edge, found, routed, { cancellation, onInterim });
       const reply = finding instanceof Promise ? await finding : finding;
       // An open file is closed with the response, whether or not it comes to be sent.
       const body = "body" in reply.content ? reply.content.body : undefined;
@@ -211,6 +217,7 @@ export class Pipeline {
     } catch (thrown) {
       if (thrown === CANCELLED) return;
       const refuse = () => {
+        edge.lostFiles.notice(thrown);
         const error = asEdgeError(edge.log, request, thrown);
         if (response.headersSent) return void response.destroy();
         if (error === thrown) logRefusal(edge.log, request, error);
@@ -264,6 +271,7 @@ export class Pipeline {
       await tunnel(edge, routed);
     } catch (thrown) {
       if (thrown === CANCELLED) return;
+      edge.lostFiles.notice(thrown);
       const error = asEdgeError(edge.log, request, thrown);
       sendRaw(edge, routed ?? found ?? request, filterError(edge, request, error, REFUSED));
     }

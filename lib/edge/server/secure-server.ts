@@ -106,7 +106,7 @@ export async function startSecureServer(
   const fd = edge.options.listeners?.tls;
   const port = await listen(server, { host, port: tls.port, flag: "--tls-port", fd });
   server.on("error", logAcceptFailure(log));
-  edge.https = { port, covers: (hostname) => sni.isCovered(hostname) };
+  edge.https = { port, covers: (hostname) => sni.willCover(hostname) };
   const unwatch = edge.certificateFiles.watch(() =>
     nameless.setSecureContext({ ...loaded[0]?.pair }),
   );

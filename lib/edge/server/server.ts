@@ -21,6 +21,7 @@ import { DiskTier } from "../cache/disk/disk-tier";
 import { AccessLog } from "../features/access-log/access-log";
 import { ControlCalls } from "../features/apps/control-calls";
 import { CertificateFiles } from "../features/certificates/certificate-files";
+import { LostFiles } from "../features/cluster/lost-files";
 import type { EdgeCluster } from "../features/cluster/member";
 import { RateCounters } from "../features/firewall/rate-counters";
 import { Optimiser } from "../features/images/optimiser";
@@ -172,6 +173,7 @@ export async function startEdge(
     counters: new RateCounters(capacity.rateCounters),
     passes: new Passes(options.sealingKey),
     guesses: new Guesses(),
+    lostFiles: new LostFiles(fetching.stores, control, log),
     routing: new RoutingQueue(),
     compressor: new Compressor(capacity.compressions, log),
     images: new Optimiser(fetching),

@@ -108,7 +108,12 @@ export async function start(settings: Settings, shutdown: Shutdown): Promise<Sta
 
   const { url } = control;
   if (settings.acme) await db.$transaction((tx) => requireGuard(tx, settings, "certificate"));
-  await storeFrontDoor(db, { ...settings.frontDoor, dashboardUrl: url }, Boolean(settings.cluster));
+  const door = {
+    ...settings.frontDoor,
+    dashboardUrl: url,
+    ordersCertificates: settings.acme && true,
+  };
+  await storeFrontDoor(db, door, Boolean(settings.cluster));
   const cluster =
     settings.cluster &&
     (await (

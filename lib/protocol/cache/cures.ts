@@ -68,6 +68,8 @@ const CURES: Record<
     "rules",
     "It costs the origin nothing. If the page should be served, change the rule, or the route in vercel.json.",
   ),
+  protected:
+    "It costs the origin nothing, and is left out of the hit ratio. A script can send `x-vercel-protection-bypass`.",
   upgrade:
     "A WebSocket cannot be cached. Fetch what all visitors share with a plain `GET`, with no `Upgrade`.",
 

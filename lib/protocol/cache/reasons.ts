@@ -17,6 +17,7 @@ export const BYPASS_REASONS = {
   "rule-opt-out": ["Kept out by a rule", "A routing rule keeps this request out of the cache."],
   redirect: ["Redirected", "The edge answered with a redirect."],
   "rule-status": ["Answered by a rule", "The edge answered with the status that a route sets."],
+  protected: ["Stopped by protection", "The site is protected, and the visitor had no pass."],
   upgrade: ["WebSocket", "The request asks to switch protocols."],
 } as const;
 

@@ -25,6 +25,14 @@ export const UNSUPPORTED = {
   operators: { list: "Use inc, with the values written out." },
   actions: { challenge: "Selvedge serves no browser challenges. Use deny or rate_limit." },
   limitKeys: { ja3: FINGERPRINT_KEY, ja4: FINGERPRINT_KEY },
+  /** By their paths under `/security/firewall/`. */
+  calls: {
+    events:
+      "Selvedge keeps no list of firewall events. The firewall's page has what each rule matched, and `selvedge logs` the requests.",
+    "team-config": "Selvedge has no firewall for a whole team. Set one for each project.",
+    "config/generate-rule":
+      "Selvedge does not write a firewall rule from a description. Give its conditions and its action.",
+  },
   bypassSystem: "bypassSystem is not supported. Add a system bypass for the address.",
   logHeaders: "logHeaders is not supported. The request log has the headers that are safe to show.",
   ruleSets: "Selvedge has no managed rule sets. Write custom rules in their place.",

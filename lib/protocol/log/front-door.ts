@@ -10,6 +10,8 @@ export const frontDoorSchema = z.object({
   /** Set if the edges serve the dashboard. */
   dashboardHostname: z.string().optional(),
   previewDomain: z.string().optional(),
+  /** Set with `--acme`, under which a preview gets its certificate at its first handshake. */
+  ordersCertificates: z.boolean().optional(),
   /** The dashboard's earlier names, and earlier preview domains as wildcards. */
   formerNames: z.array(z.string()).optional(),
 });

@@ -14,6 +14,8 @@ export interface EdgeCalls {
   "data-purges": { request: AppScope & { after?: DataPosition }; reply: DataPurges };
   /** Someone has opened a preview that no certificate covers. `isOrdered` says that one is worth waiting for. */
   "certificate-wanted": { request: { hostname: string }; reply: { isOrdered: boolean } };
+  /** The edge lacks a firewall's file or a redirect table, which the database can give again. */
+  "rebuild-files": { request: Record<never, never>; reply: null };
   traffic: { request: TrafficReport; reply: null };
 }
 

@@ -13,6 +13,8 @@ import type { CallMessage, ReplyMessage } from "@/lib/protocol/rpc/messages";
 import { commitPurge } from "../cache/purge-cache";
 import { purgeInput } from "../cache/purge-input";
 import { orderForPreview } from "../certificates/plan-orders";
+import { rebuildFirewallFiles } from "../firewall/commit-firewall";
+import { rebuildMissingTables } from "../redirects/commit-redirects";
 import { storeReport } from "../traffic/store-report";
 
 const LISTED_PURGES = 1000;
@@ -81,6 +83,11 @@ const ANSWERERS: Handlers<EdgeCalls, [Services]> = {
   purge: purgeForApp,
   "data-purges": (request, { db }) => readDataPurges(db, request),
   "certificate-wanted": orderForPreview,
+  async "rebuild-files"(_request, services) {
+    await rebuildMissingTables(services);
+    await rebuildFirewallFiles(services);
+    return null;
+  },
   traffic: (report, services) => storeReport(services.db, report, services),
 };
 

@@ -3,6 +3,7 @@ import { expect, test } from "vitest";
 import { LIMITS } from "@/lib/protocol/limits";
 import { startControlPlane } from "@/test/support/control-plane";
 import { pathRule } from "@/test/support/firewall";
+import { page } from "@/test/support/origin";
 import { listActivity } from "../activity/list-activity";
 import { readSnapshot } from "../config/edge-config";
 import { advanceClock } from "../edges/clock";
@@ -277,6 +278,16 @@ test("10,000 ranges travel by file, which is kept while it is live and rebuilt i
   await sweepTables(ctx, 0);
   expect(readdirSync(store.folder)).not.toContain(hash);
   expect(await db.firewallVersion.count({ where: { projectId: project.id } })).toBe(0);
+});
+
+test("an edge that finds a firewall's file gone has it rebuilt", async () => {
+  const { ctx, db, call, project, get, origin } = await start();
+  origin.reply("/", page("home"));
+  await call(blockAddress, { ip: "192.0.2.1" });
+  const { hash } = await db.firewallFile.findUnique({ where: { projectId: project.id } });
+  rmSync(ctx.stores.redirectTables.path(hash));
+  expect((await get("/")).status).toBe(500);
+  await expect.poll(async () => (await get("/")).status).toBe(200);
 });
 
 test("the history keeps its latest versions, and never gives a number twice", async () => {

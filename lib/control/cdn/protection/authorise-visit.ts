@@ -9,6 +9,7 @@ import { isWildcard } from "@/lib/protocol/log/hostnames";
 import { storedProtectionSchema } from "@/lib/protocol/protection/config";
 import { CALLBACK_PATH } from "@/lib/protocol/protection/names";
 import { domainCovering, ownerOfHostname, siteUrl } from "../config/hostnames";
+import { checkDns } from "../domains/dns";
 
 /** What the edge puts in the link. Anyone can make such a link, so none of it is believed. */
 const visitInput = z.object({
@@ -23,8 +24,8 @@ const visitInput = z.object({
 
 export type Visit =
   | { kind: "member"; url: string }
-  /** Only a wildcard covers the name, so it may be hosted elsewhere, by someone who made the link to get the code. */
-  | { kind: "unlisted"; url: string; host: string; wildcard: string }
+  /** The name may be hosted elsewhere, by someone who made the link to get the code. */
+  | { kind: "unlisted"; url: string; host: string; domain: string }
   | { kind: "stranger"; host: string }
   | { kind: "bad-link" };
 
@@ -45,6 +46,14 @@ function leadsToEdge({ settings, edges }: Context, site: URL): boolean {
   return site.port === "" || urls.some((url) => url && new URL(url).port === site.port);
 }
 
+/** The domain that covers a name, if it is a wildcard or DNS does not show that it leads only here. */
+async function doubtfulDomain(ctx: Context, hostname: string): Promise<string | undefined> {
+  const name = (await domainCovering(ctx.db, hostname))?.name;
+  if (!name || isWildcard(name)) return name;
+  const { status } = await checkDns(ctx.settings, name);
+  return status === "here" || status === "unchecked" ? undefined : name;
+}
+
 /** Gives a member of a protected site's team a code that the edge trades for a pass. */
 export async function authoriseVisit(ctx: Context, raw: unknown): Promise<Visit> {
   const input = visitInput.safeParse(raw).data;
@@ -58,9 +67,8 @@ export async function authoriseVisit(ctx: Context, raw: unknown): Promise<Visit>
   if ((await callerTeams(ctx, project.teamId)).length === 0)
     return { kind: "stranger", host: site.host };
 
-  const domain = await domainCovering(ctx.db, hostname);
-  const wildcard = domain && isWildcard(domain.name) ? domain.name : undefined;
-  const seconds = wildcard ? LIMITS.confirmedSignInCodeSeconds : LIMITS.signInCodeSeconds;
+  const domain = await doubtfulDomain(ctx, hostname);
+  const seconds = domain ? LIMITS.confirmedSignInCodeSeconds : LIMITS.signInCodeSeconds;
   const code = signPass(
     ctx.settings.sealingKey,
     { kind: "code", projectId: project.id, hostname, boundTo: [sso.version, input.state] },
@@ -68,5 +76,5 @@ export async function authoriseVisit(ctx: Context, raw: unknown): Promise<Visit>
   );
   const query = new URLSearchParams({ code, next: input.next });
   const url = `${site.origin}${CALLBACK_PATH}?${query}`;
-  return wildcard ? { kind: "unlisted", url, host: site.host, wildcard } : { kind: "member", url };
+  return domain ? { kind: "unlisted", url, host: site.host, domain } : { kind: "member", url };
 }

@@ -1,10 +1,11 @@
-import { expect, test } from "vitest";
+import { expect, onTestFinished, test } from "vitest";
 import { removeMember } from "@/lib/control/accounts/teams/change-members";
 import { storeFrontDoor } from "@/lib/control/base/changes/front-door";
 import { randomLabel } from "@/lib/control/base/ids";
 import { startControlPlane } from "@/test/support/control-plane";
 import { send } from "@/test/support/http";
 import { page } from "@/test/support/origin";
+import { startDns } from "@/test/support/pebble";
 import { BYPASS, cookieOf, passwordForm, SECRET } from "@/test/support/protection";
 import { pullEnvironment } from "../apps/app-environment";
 import { purgeCache } from "../cache/purge-cache";
@@ -55,7 +56,9 @@ test("a member signs in by way of the dashboard, until they leave the team", asy
   const host = plane.project.production.hostname;
   for (const headers of [{}, { cookie: other.cookie }, { cookie, host }])
     expect((await comeBack(visit, headers)).status).toBe(401);
-  const back = await comeBack(visit, { cookie });
+  // A site under the same domain can set cookies of this name.
+  const planted = `selvedge.visit=junk; selvedge.visit=${"a".repeat(43)}`;
+  const back = await comeBack(visit, { cookie: `${planted}; ${cookie}` });
   expect(back).toMatchObject({ status: 303, headers: { location: "/deep?a=1" } });
   const pass = { cookie: cookieOf(back) };
   await call(updateProject, { ssoProtection: ALL, allowCacheBypass: false });
@@ -95,6 +98,22 @@ test("at a name that only a wildcard covers, a member is asked before the code i
     authoriseVisit(ctx, { ...asked, site: `http://${label}.${apex}:${edgePort}` });
   expect(await visit("blog")).toMatchObject({ kind: "unlisted", host: `blog.${apex}:${edgePort}` });
   expect((await visit("www")).kind).toBe("member");
+});
+
+test("so is a member at a domain whose DNS does not lead here", async () => {
+  const { ctx, call, edgePort, beginSignIn } = await start({ ssoProtection: ALL });
+  const { asked } = await beginSignIn();
+  const name = `${randomLabel(8)}.test`;
+  await call(addDomain, { name });
+  const { server, point, stop } = await startDns();
+  onTestFinished(stop);
+  const settings = { ...ctx.settings, dns: { server, publicAddresses: ["127.0.0.1"] } };
+  const visit = () =>
+    authoriseVisit({ ...ctx, settings }, { ...asked, site: `http://${name}:${edgePort}` });
+  await point(name, "127.0.0.2");
+  expect(await visit()).toMatchObject({ kind: "unlisted", domain: name });
+  await point(name);
+  expect((await visit()).kind).toBe("member");
 });
 
 test("a project may be sent back with its secrets, and not with others", async () => {

@@ -42,7 +42,7 @@ export interface Traffic {
   explanations: Explanations;
   /** One for each step, oldest first. The last is still running. */
   series: (Totals & { startsAtMs: number })[];
-  regions: (Totals & { region: string })[];
+  regions: (Totals & Pick<Counts, "reasons"> & { region: string })[];
   markers: Marker[];
 }
 
@@ -100,7 +100,11 @@ export async function readTraffic(ctx: Context, raw: unknown): Promise<Traffic> 
       startsAtMs: fromMs + step * stepSeconds * 1000,
       ...totalsOf(tally),
     })),
-    regions: [...regions].map(([name, tally]) => ({ region: name, ...totalsOf(tally) })),
+    regions: [...regions].map(([name, tally]) => ({
+      region: name,
+      ...totalsOf(tally),
+      reasons: tally.toCounts().reasons,
+    })),
     markers: await readMarkers(ctx.db, projectId, environment, fromMs),
   };
 }

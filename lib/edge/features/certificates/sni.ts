@@ -54,8 +54,14 @@ export class Sni {
   }
 
   /** Whether a certificate for the name is here and has not ended. */
-  isCovered(hostname: string): boolean {
+  private isCovered(hostname: string): boolean {
     return (this.pick(hostname)?.expiresAtMs ?? 0) > Date.now();
+  }
+
+  /** Whether a handshake for the name can be expected to succeed. */
+  willCover(hostname: string): boolean {
+    const orders = this.edge.follower.state?.sites.frontDoor.ordersCertificates;
+    return this.isCovered(hostname) || (orders === true && this.isOrderedOnDemand(hostname));
   }
 
   private isOrderedOnDemand(hostname: string): boolean {

@@ -11,7 +11,7 @@ import { EdgeError, invalidImage, originError } from "../../model/edge-error";
 import type { RoutedRequest } from "../../model/request";
 import { fetchOrigin, isPassingTrouble, type OriginServices } from "../../origin/fetch-origin";
 import type { OriginResponse } from "../../origin/response-reader";
-import { followRedirect, type Place } from "./locate-source";
+import { followRedirect, type Place, requireUnblocked } from "./locate-source";
 import type { Spool } from "./spool";
 
 const REDIRECTS = [301, 302, 303, 307, 308];
@@ -128,7 +128,9 @@ async function fetchPlace(
   const location = headerValue(response.headers, "location");
   if (location === undefined || !REDIRECTS.includes(response.status))
     throw statusError(place, response.status);
-  return fetchPlace(edge, request, followRedirect(request, place, location), spool, cancellation);
+  const next = followRedirect(request, { ...place, gated: undefined }, location);
+  requireUnblocked(request, next);
+  return fetchPlace(edge, request, next, spool, cancellation);
 }
 
 export function fetchSource(

@@ -1,4 +1,6 @@
+import { Client } from "@/lib/protocol/http/client";
 import { type HeaderMap, headerValue } from "@/lib/protocol/http/headers";
+import { mapLines, RequestHead } from "@/lib/protocol/http/request-head";
 import { hostnameOf } from "@/lib/protocol/http/url-text";
 import { asLocal, type ImageSource, parseSource, sourceText } from "@/lib/protocol/images/source";
 import { LIMITS } from "@/lib/protocol/limits";
@@ -16,7 +18,7 @@ import type { Site } from "../../model/sites";
 export const SOURCE_USER_AGENT = "selvedge-images";
 
 /** The way to a source so far. A purge of any of `names` reaches what is made from it. */
-interface Trail {
+interface Trail extends Pick<Routed, "gated"> {
   redirects: number;
   names: ImageSource[];
 }
@@ -95,6 +97,32 @@ function requireOpen({ gated = [] }: Routed): void {
   }
 }
 
+/**
+ * For where an origin's redirect has led. Later visitors get the result and never take that way, so other
+ * projects' firewalls must let in a client of whom nothing is known.
+ */
+export function requireUnblocked(
+  { asked, regionName }: RoutedRequest,
+  { gated = [] }: Place,
+): void {
+  for (const { site, host, target, headers } of gated) {
+    const verdict = site.gate?.firewall?.judge({
+      client: new Client(""),
+      head: new RequestHead(
+        { method: "GET", scheme: asked.scheme, host, target },
+        mapLines(headers),
+      ),
+      protocol: "HTTP/1.1",
+      environment: site.isPreview ? "preview" : "production",
+      regionName,
+      locate: () => ({}),
+    });
+    if (!verdict?.stop) continue;
+    const message = "The source redirects into another project, whose firewall refuses it.";
+    throw new EdgeError("OPTIMIZED_EXTERNAL_IMAGE_REQUEST_UNAUTHORIZED", message);
+  }
+}
+
 /** A protected site's image may be given by its whole URL, which would refuse a fetch over the network. */
 function isOwnProtected({ site, state, asked }: RoutedRequest, { url }: ImageSource): boolean {
   if (!site.gate?.protection?.isOn) return false;
@@ -106,7 +134,7 @@ function isOwnProtected({ site, state, asked }: RoutedRequest, { url }: ImageSou
 export function locateSource(
   request: RoutedRequest,
   source: ImageSource,
-  { redirects, names: earlier }: Trail = { redirects: 0, names: [] },
+  { redirects, names: earlier, gated }: Trail = { redirects: 0, names: [] },
   maxSteps?: number,
 ): Place {
   const { site } = request;
@@ -114,13 +142,14 @@ export function locateSource(
   const headers = sourceHeaders();
   if (!source.isLocal) {
     if (isOwnProtected(request, source))
-      return locateSource(request, asLocal(source), { redirects, names }, maxSteps);
+      return locateSource(request, asLocal(source), { redirects, names, gated }, maxSteps);
     const address = { origin: source.url.origin, path: source.url.pathname + source.url.search };
     return {
       site,
       source,
       redirects,
       names,
+      gated,
       kind: "remote",
       ...address,
       headers,
@@ -137,6 +166,7 @@ export function locateSource(
     source,
     redirects,
     names: names.concat(rewritten(destination) ?? []),
+    gated: routed.gated ? [...(gated ?? []), ...routed.gated] : gated,
   };
   if (destination.kind === "redirect")
     return followRedirect(request, found, destination.location, maxSteps);
@@ -165,7 +195,7 @@ export function followRedirect(
     return locateSource(
       request,
       next,
-      { redirects: from.redirects + 1, names: from.names },
+      { redirects: from.redirects + 1, names: from.names, gated: from.gated },
       maxSteps,
     );
   throw new EdgeError(

@@ -10,15 +10,23 @@ import { Reservation } from "../../budgets/body-memory";
 import type { RoutingQueue } from "../../budgets/routing-queue";
 import type { CacheServices } from "../../cache/fill-plan";
 import type { CacheRequest } from "../../cache/region";
-import { type Content, errorReply, hit, optionsReply, type Reply } from "../../cache/reply";
+import {
+  type Content,
+  errorReply,
+  hit,
+  optionsReply,
+  ownReply,
+  type Reply,
+} from "../../cache/reply";
 import { serveProxied } from "../../cache/serve-cached";
+import type { Admission } from "../../model/admission";
 import { CANCELLED, Cancellation } from "../../model/cancellation";
 import { EdgeError, imageNotAllowed, invalidImage } from "../../model/edge-error";
 import { type AgedHead, entryState } from "../../model/entry";
 import { logContext, logOriginFailure } from "../../model/log";
 import type { RoutedRequest, Visitor } from "../../model/request";
 import { type ImageHead, type StoredImage, storeKey } from "./image-store";
-import { locateSource, SOURCE_USER_AGENT, sourceNames } from "./locate-source";
+import { locateSource, type Place, SOURCE_USER_AGENT, sourceNames } from "./locate-source";
 import { type ImageOrder, imageKey, type Optimiser } from "./optimiser";
 import { checkType } from "./transform";
 
@@ -212,6 +220,7 @@ export async function serveImage(
   edge: ImageServices,
   request: CacheRequest,
   visitor: Visitor,
+  admitSource: (place: Place) => Promise<Admission>,
 ): Promise<Reply> {
   const { site, target } = request;
   const { path, query } = splitTarget(target.slice(site.origin?.basePath.length));
@@ -222,6 +231,13 @@ export async function serveImage(
     const order = await edge.routing.run(request, (maxSteps) =>
       readOrder(request, new URLSearchParams(query), basePath, maxSteps),
     );
+    if (order.place.gated) {
+      // So that the fast path does not repeat the hit, since each request must pass those gates.
+      request.gated = [...(request.gated ?? []), ...order.place.gated];
+      const refusal = await (await admitSource(order.place)).answer?.(request);
+      if (refusal)
+        return ownReply(refusal.head.status, refusal.head.headers, "refused", refusal.body);
+    }
     return await serveOrder(edge, request, visitor, order, hasFallback);
   } catch (error) {
     if (!(error instanceof EdgeError)) throw error;

@@ -3,8 +3,9 @@ import { splitTarget } from "@/lib/protocol/http/url-text";
 import { BYPASS_FIELD, PROTECTION_PATH, SET_COOKIE_FIELD } from "@/lib/protocol/protection/names";
 import type { AdmissionRequest, Answer } from "../../model/admission";
 import { deploymentProtected, EdgeError } from "../../model/edge-error";
+import { httpsUrl, isInTheClear } from "../../model/https-address";
 import { isBypassSecret, type Protection } from "../../model/protection";
-import { refusal } from "./refusal-page";
+import { isBrowser, refusal } from "./refusal-page";
 import { onThisHost, type ProtectionServices, redirect, signIn } from "./sign-in";
 
 function refuseAddress({ head, client }: AdmissionRequest): Answer {
@@ -41,6 +42,18 @@ function checkRewritten(request: AdmissionRequest, protection: Protection): Answ
   return () => refusal(head, new EdgeError("DEPLOYMENT_PROTECTED", message), { next: "/", advice });
 }
 
+/** Where there is HTTPS, nothing is asked for or taken in the clear, whatever the project's `redirectToHttps`. */
+function overHttps(edge: ProtectionServices, request: AdmissionRequest, answer: Answer): Answer {
+  const { head, state, sentTarget } = request;
+  return (whole) => {
+    if (!isInTheClear(edge, whole, state)) return answer(whole);
+    const url = httpsUrl(edge, whole, state, sentTarget);
+    if (url) return redirect(308, url);
+    const advice = "It can be opened only over HTTPS, and this name has no certificate yet.";
+    return refusal(head, deploymentProtected(advice), { next: "/", advice });
+  };
+}
+
 /** Admission's check of a protected site. It returns nothing if the request may go on. */
 export function checkProtection(
   edge: ProtectionServices,
@@ -68,10 +81,11 @@ export function checkProtection(
 
   const { target } = head.line;
   if (target.startsWith(PROTECTION_PATH))
-    return (whole) => signIn(edge, request, protection, whole);
+    return overHttps(edge, request, (whole) => signIn(edge, request, protection, whole));
   if (isTrusted && !(addresses?.isRequired && (member ?? password))) return undefined;
   if (edge.passes.isHeldBy(request, protection)) return undefined;
   const problem = sent.some(Boolean) ? "The bypass secret is wrong, or was revoked." : undefined;
   const offer = { member, password, next: target, problem };
-  return () => refusal(head, deploymentProtected(problem), offer);
+  const answer = () => refusal(head, deploymentProtected(problem), offer);
+  return isBrowser(head) ? overHttps(edge, request, answer) : answer;
 }

@@ -11,9 +11,19 @@ import type { AdmissionRequest } from "../../model/admission";
 import type { Protection } from "../../model/protection";
 
 const PASS_COOKIE = `${DASHBOARD_COOKIE_PREFIX}.pass`;
-const PASSES = /(?<=(?:^|[; ])(?:__Host-)?selvedge\.pass=)[\w.-]{50,80}/g;
-/** A browser has one, or one for each scheme. */
-const MOST_TRIED = 3;
+const HOST_PASS = /(?<=(?:^|;) ?__Host-selvedge\.pass=)[\w.-]{50,80}/;
+const PLAIN_PASSES = /(?<=(?:^|[; ])selvedge\.pass=)[\w.-]{50,80}/g;
+/** As many as a browser keeps for a domain. A bypass cookie is checked against every secret, so few of those are. */
+const MOST_TRIED = { inAll: 180, bypass: 3 };
+
+/** A site at a neighbouring name can set plain cookies for this one, so the browser's own may stand behind many. */
+function passesIn(cookies = ""): string[] {
+  const sent = [HOST_PASS.exec(cookies) ?? [], cookies.match(PLAIN_PASSES) ?? []].flat();
+  let bypasses = 0;
+  return sent
+    .filter((pass) => !pass.startsWith("bypass") || bypasses++ < MOST_TRIED.bypass)
+    .slice(0, MOST_TRIED.inAll);
+}
 
 /** Over HTTPS the prefix keeps a site at a neighbouring name from setting the cookie. */
 export function cookieName(name: string, { scheme }: RequestLine): string {
@@ -69,8 +79,7 @@ export class Passes {
   isHeldBy(request: AdmissionRequest, protection: Protection, kind = ""): boolean {
     if (isFromOtherTeam(request)) return false;
     const nowMs = request.state.wallClock();
-    const passes = request.head.header("cookie")?.match(PASSES)?.slice(0, MOST_TRIED) ?? [];
-    return passes.some(
+    return passesIn(request.head.header("cookie")).some(
       (pass) => pass.startsWith(kind) && this.expiry(request, protection, pass) > nowMs,
     );
   }

@@ -68,11 +68,15 @@ ${member ? `<a href="${SIGN_IN_PATH}${query}">Sign in as a team member</a>` : ""
 `;
 }
 
+export function isBrowser(request: RequestHead): boolean {
+  return request.header("accept")?.includes("text/html") ?? false;
+}
+
 /** A project's own error pages are not used, since they have no way in. */
 export function refusal(request: RequestHead, error: EdgeError, offer: Offer): OwnResponse {
   const { head, body: text } = errorResponse(error);
   head.headers["x-robots-tag"] = "noindex";
-  if (!request.header("accept")?.includes("text/html")) return { head, body: text };
+  if (!isBrowser(request)) return { head, body: text, reason: "protected" };
   const body = Buffer.from(render(request.line.host, offer));
   Object.assign(head.headers, {
     "content-type": "text/html; charset=utf-8",
@@ -80,5 +84,5 @@ export function refusal(request: RequestHead, error: EdgeError, offer: Offer): O
     "content-security-policy": POLICY,
     "referrer-policy": "no-referrer",
   });
-  return { head, body };
+  return { head, body, reason: "protected" };
 }

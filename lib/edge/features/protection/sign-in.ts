@@ -13,7 +13,7 @@ import {
 } from "@/lib/protocol/protection/names";
 import type { AdmissionRequest, OwnResponse } from "../../model/admission";
 import { deploymentProtected, EdgeError } from "../../model/edge-error";
-import type { EdgeOptions } from "../../model/options";
+import type { HttpsServices } from "../../model/https-address";
 import type { Protection } from "../../model/protection";
 import type { SiteRequest } from "../../model/request";
 import { readBody } from "../apps/app-call";
@@ -26,8 +26,7 @@ const NONCE_COOKIE = `${DASHBOARD_COOKIE_PREFIX}.visit`;
 const NONCE_SECONDS = 3600;
 const FORM_BYTES = 2048;
 
-export interface ProtectionServices {
-  options: EdgeOptions;
+export interface ProtectionServices extends HttpsServices {
   passes: Passes;
   guesses: Guesses;
 }
@@ -45,11 +44,16 @@ export function redirect(status: number, location: string, cookie?: string): Own
     "cache-control": "no-store",
     "content-length": "0",
   };
-  return { head: { status, headers, tags: [] }, body: Buffer.alloc(0), reason: "redirect" };
+  return { head: { status, headers, tags: [] }, body: Buffer.alloc(0), reason: "protected" };
 }
 
-function readNonce({ head }: AdmissionRequest): string | undefined {
-  return /^[\w-]{43}$/.exec(head.cookie(cookieName(NONCE_COOKIE, head.line)) ?? "")?.[0];
+/** Over plain HTTP a site at a neighbouring name may have added some of its own. */
+function readNonces({ head }: AdmissionRequest): string[] {
+  const name = `${cookieName(NONCE_COOKIE, head.line)}=`;
+  return (head.header("cookie") ?? "")
+    .split(/; */)
+    .flatMap((pair) => (pair.startsWith(name) ? pair.slice(name.length) : []))
+    .filter((nonce) => /^[\w-]{43}$/.test(nonce));
 }
 
 const stateOf = (nonce: string) => hash("sha256", nonce, "base64url");
@@ -57,7 +61,7 @@ const stateOf = (nonce: string) => hash("sha256", nonce, "base64url");
 function toDashboard(request: AdmissionRequest, url: string, next: string): OwnResponse {
   const { line } = request.head;
   // Several tabs may be signing in at once.
-  const nonce = readNonce(request) ?? randomBytes(32).toString("base64url");
+  const nonce = readNonces(request)[0] ?? randomBytes(32).toString("base64url");
   const site = `${line.scheme}://${line.host}`;
   const query = new URLSearchParams({ site, state: stateOf(nonce), next });
   const cookie = setCookie(line, [NONCE_COOKIE, nonce], NONCE_SECONDS);
@@ -86,10 +90,12 @@ export async function signIn(
     }
 
     if (path === CALLBACK_PATH && member) {
-      const nonce = readNonce(request);
-      const scope = nonce && scopeOf(request, "code", member.version, stateOf(nonce));
       const code = parameters.get("code") ?? "";
-      return scope && passExpiry(edge.options.sealingKey, scope, code) > state.wallClock()
+      const fits = (nonce: string) => {
+        const scope = scopeOf(request, "code", member.version, stateOf(nonce));
+        return passExpiry(edge.options.sealingKey, scope, code) > state.wallClock();
+      };
+      return readNonces(request).some(fits)
         ? redirect(303, next, edge.passes.issue(request, "member", member.version))
         : refuse("That sign-in has expired, or began in another browser. Sign in again.");
     }

@@ -30,7 +30,7 @@ const CULPRITS: Partial<Record<Reason, string>> = {
 };
 
 /** The edge answers these itself, at no cost to the origin. */
-const FREE: Reason[] = ["redirect", "rule-status", "static-file"];
+const FREE: Reason[] = ["redirect", "rule-status", "protected", "static-file"];
 
 /** The misses that would happen again, going by what came after them. */
 function lastingMisses(requests: LoggedRequest[]): LoggedRequest[] {

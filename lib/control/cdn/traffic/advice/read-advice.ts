@@ -30,7 +30,8 @@ export async function readAdvice(ctx: Context, raw: unknown): Promise<AdviceRepo
     ctx,
     projectId,
     KEPT_REQUESTS,
-    (request) => request.environment === environment && !isStopped(request),
+    (request) =>
+      request.environment === environment && !isStopped(request) && request.reason !== "protected",
   );
   const project = await loadProject(ctx, ctx.db, projectId);
   const profile = project.cacheProfile;

@@ -140,7 +140,7 @@ export async function replayCacheKey(ctx: Context, raw: unknown): Promise<KeyRep
   const { id } = await requireProject(ctx, input, "team:read");
   const project = await loadProject(ctx, ctx.db, id);
   const isWanted = (request: LoggedRequest) =>
-    request.environment === environment && !isStopped(request);
+    request.environment === environment && !isStopped(request) && request.reason !== "protected";
   const requests = await recentRequests(ctx, id, KEPT_REQUESTS, isWanted);
   return compareKeys(requests, project, changeCacheKey(project.cacheKey, cacheKey));
 }
