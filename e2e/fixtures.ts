@@ -1,9 +1,9 @@
 import { writeFileSync } from "node:fs";
-import AxeBuilder from "@axe-core/playwright";
 import { test as base, expect } from "@playwright/test";
 import { startSelvedge } from "selvedge/testing";
 import { selvedge as cli } from "../test/support/instance";
 import { startOrigin } from "../test/support/origin";
+import { axeViolations } from "./axe";
 import { collectErrors } from "./console-errors";
 import { REACHED_FILE, routeOf } from "./pages";
 import { rawWordsOn } from "./raw-words";
@@ -40,15 +40,7 @@ export async function goTo(page, ...names) {
 export async function expectSound(page) {
   await expect
     .soft(async () => {
-      const { violations } = await new AxeBuilder({ page })
-        .options({ resultTypes: ["violations"] })
-        .setLegacyMode()
-        .exclude("[data-sonner-toaster]")
-        .analyze();
-      const found = violations.flatMap(({ id, nodes }) =>
-        nodes.map(({ html }) => `${id}: ${html}`),
-      );
-      expect(found, page.url()).toEqual([]);
+      expect(await axeViolations(page), page.url()).toEqual([]);
       const overflow = await page.evaluate("document.documentElement.scrollWidth - innerWidth");
       expect(overflow, page.url()).toBeLessThanOrEqual(0);
       const cutOff = await page
