@@ -3,7 +3,8 @@ import { spawnSync } from "node:child_process";
 import { once } from "node:events";
 import { readdirSync, readFileSync, writeSync } from "node:fs";
 import { createServer } from "node:http";
-import { connect, Socket } from "node:net";
+import * as http2 from "node:http2";
+import { connect } from "node:net";
 import { text } from "node:stream/consumers";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import * as tls from "node:tls";
@@ -57,7 +58,7 @@ test("socket._httpMessage is the response being sent, and then the next in the q
   expect(internals.currentResponse(socket), changed("_httpMessage")).toBeUndefined();
 });
 
-test("socket._parent is the TCP socket under TLS, and its handle stays with it", async () => {
+test("socket._parent is the TCP socket under TLS, which copies a write at once", async () => {
   const { pem, keyFile } = certificate();
   const server = tls.createServer({ cert: pem, key: readFileSync(keyFile) });
   const client = tls.connect({ ...(await listen(server)), ca: pem }).on("error", () => {});
@@ -67,7 +68,16 @@ test("socket._parent is the TCP socket under TLS, and its handle stays with it",
   ]);
   onTestFinished(() => void [secure.destroy(), client.destroy()]);
   expect(internals.underlyingSocket(secure) === plain, changed("_parent")).toBe(true);
-  expect(internals.detachHandle(secure), changed("the prototype of a TLS socket")).toBeUndefined();
+
+  // The fast path gives TLS one buffer for all its writes.
+  const shared = Buffer.from("first");
+  expect(internals.writesAtOnce(secure), changed("_writableState.writing")).toBe(true);
+  secure.write(shared);
+  shared.fill("x");
+  expect(String(await once(client, "data")), changed("when TLS copies a write")).toBe("first");
+  await expect.poll(() => internals.writesAtOnce(secure)).toBe(true);
+  secure.write("");
+  expect(internals.writesAtOnce(secure), changed("_writableState.writing")).toBe(false);
 });
 
 test("socket._handle counts the bytes of a write that the peer has not taken", async () => {
@@ -81,26 +91,29 @@ test("socket._handle counts the bytes of a write that the peer has not taken", a
   await expect.poll(() => internals.blockedWriteOffset(socket), { message }).toBeUndefined();
 });
 
-test("a paused socket's _handle moves to another, which the HTTP parser reads as a stream", async () => {
-  const front = createServer().removeAllListeners("connection");
-  internals.pauseOnConnect(front);
-  const { client, socket: accepted } = await connection(front);
-  expect(accepted.isPaused(), changed("server.pauseOnConnect")).toBe(true);
-  const detached = internals.detachHandle(accepted);
-  expect(detached, changed("_handle.fd")).toBeDefined();
-
+test("an accepted socket can be given a buffer to read into, and the HTTP parser then reads its stream", async () => {
+  const { server, client, socket } = await connection();
   const buffer = Buffer.alloc(1024);
   const rewrite = (bytes) => socket.push(buffer.toString("latin1", 0, bytes).replace("/", "/seen"));
-  const socket = new Socket(internals.adoptingOptions(detached.handle, buffer, rewrite));
-  onTestFinished(() => void socket.destroy());
-  const server = createServer();
-  server.emit("connection", socket);
-  internals.parseFromStream(socket).resume();
+  internals.parseFromStream(socket);
+  expect(internals.readInto(socket, buffer, rewrite), changed("where onread is kept")).toBe(true);
   client.write(GET);
-  const [{ url }] = await awaits(server, "request", "the handle or onread option of a Socket");
+  const [{ url }] = await awaits(server, "request", "_handle.useUserBuffer");
   expect(url, changed("how a data listener takes the handle from the parser")).toBe("/seen");
-  writeSync(detached.fd, "direct");
+  writeSync(internals.descriptorOf(socket), "direct");
   expect(String(await awaits(client, "data", "_handle.fd"))).toBe("direct");
+});
+
+test("HTTP/2's compatibility layer is a stream listener, and a stream comes with its raw headers", async () => {
+  const server = http2.createServer((request, response) => response.end(request.rawHeaders.join()));
+  const longWay = internals.takeStreamListeners(server);
+  const client = http2.connect(`http://127.0.0.1:${(await listen(server)).port}`);
+  onTestFinished(() => void client.destroy());
+  const stream = client.request({ cookie: ["a=1", "b=2"] });
+  const args = await once(server, "stream");
+  expect(args[0].headersSent, changed("the compatibility layer")).toBe(false);
+  longWay(...args);
+  expect(await text(stream), changed("the stream event")).toContain("cookie,a=1,cookie,b=2");
 });
 
 test("error.rawPacket has the bytes that the parser refused", async () => {

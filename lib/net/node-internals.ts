@@ -2,7 +2,8 @@
  * Every use of a private or undocumented part of Node.js by the edge and the host. Its test says which
  * of them a new version has changed. Code that runs inside an app has `lib/adapters/next/next-internals.ts`.
  */
-import type { Server, ServerResponse } from "node:http";
+import type { ServerResponse } from "node:http";
+import type { Http2Server } from "node:http2";
 import net, { Socket, type SocketConstructorOpts } from "node:net";
 import type { Readable } from "node:stream";
 import { getSystemErrorName } from "node:util";
@@ -12,19 +13,16 @@ interface Handle {
   fd?: number;
   bytesWritten: number;
   writeQueueSize: number;
+  useUserBuffer?(buffer: Buffer): void;
 }
 
 type PrivateSocket = Socket & {
   _handle?: Handle | null;
   _httpMessage?: ServerResponse | null;
   _parent?: Socket | null;
+  _writableState?: { writing: boolean };
   parser?: { onIncoming: unknown } | null;
 };
-
-interface DetachedHandle {
-  handle: object;
-  fd: number;
-}
 
 /** The response that an HTTP/1.1 connection is sending. Pipelined ones wait behind it. */
 export function currentResponse(socket: PrivateSocket): ServerResponse | undefined {
@@ -41,30 +39,50 @@ export function blockedWriteOffset({ _handle: handle }: PrivateSocket): number |
   return handle?.writeQueueSize ? handle.bytesWritten - handle.writeQueueSize : undefined;
 }
 
-/**
- * Takes the handle from an accepted socket, if its descriptor carries the very bytes of the connection.
- * Under TLS it carries ciphertext, and Windows gives none.
- */
-export function detachHandle(socket: PrivateSocket): DetachedHandle | undefined {
-  const handle = socket._handle;
-  const isPlain = Object.getPrototypeOf(socket) === Socket.prototype;
-  if (!isPlain || handle?.fd === undefined || handle.fd < 0) return undefined;
-  socket._handle = null;
-  return { handle, fd: handle.fd };
+/** Under TLS it carries ciphertext, and Windows gives none. */
+export function descriptorOf({ _handle: handle }: PrivateSocket): number | undefined {
+  return handle?.fd === undefined || handle.fd < 0 ? undefined : handle.fd;
 }
 
-/** The options for a `Socket` that takes over a handle, and reads into `buffer` and not into its stream. */
-export function adoptingOptions(
-  handle: object,
+/** The symbols under which a socket keeps the two members of its `onread` option. */
+const ON_READ = (() => {
+  const onread = { buffer: Buffer.alloc(1), callback: () => true };
+  const socket = new Socket({ onread } as SocketConstructorOpts);
+  const holding = (value: unknown) =>
+    Object.getOwnPropertySymbols(socket).find((key) => Reflect.get(socket, key) === value);
+  return { buffer: holding(onread.buffer), callback: holding(onread.callback) };
+})();
+
+/**
+ * Gives a server's socket the `onread` option, which only a client's has, and says whether it could. The socket then
+ * reads into `buffer` and not into its stream. Call it before anything has been read, and after `parseFromStream`.
+ */
+export function readInto(
+  socket: PrivateSocket,
   buffer: Buffer,
   callback: (bytes: number) => boolean,
-): SocketConstructorOpts {
-  return { handle, onread: { buffer, callback }, allowHalfOpen: true } as SocketConstructorOpts;
+): boolean {
+  const handle = socket._handle;
+  if (!ON_READ.buffer || !ON_READ.callback || !handle?.useUserBuffer) return false;
+  Reflect.set(socket, ON_READ.buffer, buffer);
+  Reflect.set(socket, ON_READ.callback, callback);
+  handle.useUserBuffer(buffer);
+  return true;
 }
 
-/** The `pauseOnConnect` option, which `http.createServer` does not pass on. */
-export function pauseOnConnect(server: Server): void {
-  Object.assign(server, { pauseOnConnect: true });
+/** Whether a socket's next write will go straight to its handle, and not wait in its stream. */
+export function writesAtOnce(socket: PrivateSocket): boolean {
+  const isQueuing = socket.writableLength > 0 || socket.writableCorked > 0;
+  return !isQueuing && socket._writableState?.writing === false;
+}
+
+/** Takes away a server's `stream` listeners, one of which is the compatibility layer. Returns the function that calls them. */
+export function takeStreamListeners(server: Http2Server): (...args: unknown[]) => void {
+  const listeners = server.listeners("stream");
+  server.removeAllListeners("stream");
+  return (...args) => {
+    for (const listener of listeners) Reflect.apply(listener, server, args);
+  };
 }
 
 /** Has the HTTP parser read from the socket's stream, and not from the handle beneath it. A `data` listener does that. */

@@ -1,3 +1,4 @@
+import type { Http2Stream } from "node:http2";
 import type { Server, Socket } from "node:net";
 import { openSockets } from "./listen";
 import { blockedWriteOffset, currentResponse } from "./node-internals";
@@ -36,4 +37,10 @@ export function dropStalledPeers(server: Server, stallMs: number): void {
     const timer = setInterval(look, stallMs).unref();
     server.once("close", () => clearInterval(timer));
   });
+}
+
+/** The same for one HTTP/2 stream, whose flow a peer can stop while it keeps the connection busy. */
+export function dropStalledStream(stream: Http2Stream, stallMs: number): void {
+  stream.setTimeout(stallMs);
+  stream.on("timeout", () => stream.bufferSize > 0 && stream.destroy(new Error("Stalled")));
 }

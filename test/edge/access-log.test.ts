@@ -78,7 +78,7 @@ test("a hit that the fast path reads from disk has a line", async () => {
   site.origin.reply("/a", page("x".repeat(30_000)));
   const queries = Array.from({ length: 180 }, (_, n) => `n=${n % 60}`);
   for (const query of queries) await site.get(`/a?${query}`);
-  expect(site.edge.fastDiskHits()).toBeGreaterThan(0);
+  expect(site.edge.fastHits("fromDisk")).toBeGreaterThan(0);
   expect((await site.lines(180)).map(({ query }) => query)).toEqual(queries);
 });
 

@@ -77,9 +77,9 @@ async function fromDisk(site) {
   }
   return async (headers) => {
     await others();
-    const before = site.edge.fastDiskHits();
+    const before = site.edge.fastHits("fromDisk");
     const status = await ask(headers);
-    expect(site.edge.fastDiskHits() - before).toBe(Number(status === 200));
+    expect(site.edge.fastHits("fromDisk") - before).toBe(Number(status === 200));
     return status;
   };
 }

@@ -239,10 +239,10 @@ test("the fast path repeats a hit from disk until a purge, a write, a new varian
   const others = Array.from({ length: 60 }, (_, index) => `other-${index}`);
   let before;
   for (const _turn of [1, 2, 3]) {
-    before = site.edge.fastDiskHits();
+    before = site.edge.fastHits("fromDisk");
     for (const name of [...names, ...others]) expect(await seen(name)).toBe(`1 /a?${name} de`);
   }
-  expect(site.edge.fastDiskHits() - before).toBeGreaterThan(50);
+  expect(site.edge.fastHits("fromDisk") - before).toBeGreaterThan(50);
 
   version = 2;
   site.delete("tagged");

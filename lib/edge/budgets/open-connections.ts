@@ -1,6 +1,6 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import type { Socket } from "node:net";
-import type { Readable } from "node:stream";
+import type { Readable, Writable } from "node:stream";
 import type { Logger } from "pino";
 import { underlyingSocket } from "@/lib/net/node-internals";
 import { LIMITS } from "@/lib/protocol/limits";
@@ -26,7 +26,7 @@ const WARN_EVERY_MS = 60_000;
 
 /** On the socket, where a request finds it on every protocol. */
 const TRACKED = Symbol("tracked");
-type TrackedSocket = Socket & { [TRACKED]?: Tracked; unparsedBytes?: number };
+type TrackedSocket = Socket & { [TRACKED]?: Tracked };
 
 /** On a request's message, where whatever makes it hold more can find it. */
 const IN_PROGRESS = Symbol("in progress");
@@ -34,9 +34,10 @@ type TrackedMessage = IncomingMessage & { [IN_PROGRESS]?: InProgress };
 
 interface InProgress {
   tracked: Tracked;
-  message: IncomingMessage;
+  /** Absent for a hit that the fast path repeats. */
+  message: IncomingMessage | undefined;
   /** Absent for a WebSocket. */
-  response: ServerResponse | undefined;
+  response: Writable | undefined;
   bytes: number;
   hasFetched: boolean;
   /** Whether its body is a large one from the cache, which `BodyMemory` counts. */
@@ -51,9 +52,10 @@ function uploadBytes({ httpVersionMajor, headers }: IncomingMessage): number {
 
 function bufferedBytes({ message, response, hasFetched, isCounted }: InProgress): number {
   const fetch = hasFetched ? BYTES.fetch : 0;
-  const unsent = response?.writableLength ?? message.socket.writableLength;
+  const unsent = response?.writableLength ?? message?.socket.writableLength ?? 0;
   const held = hasFetched ? BACKED_UP_BYTES : isCounted ? 0 : Math.min(unsent, SMALL_BYTES);
   const download = unsent > 0 ? held : 0;
+  if (!message) return download;
   const { stream = message } = message as { stream?: Readable };
   const isUnread = message.readableLength + stream.readableLength > 0;
   return fetch + download + (isUnread ? uploadBytes(message) : 0);
@@ -76,6 +78,8 @@ class Tracked {
   /** TLS keeps the room that its largest write needed, and HTTP/2 writes for all its streams at once. */
   private largestWrite = 0;
   hasNewHead = false;
+  /** The fast path, if it reads the connection. */
+  reader: { unparsedBytes: number | undefined } | undefined = undefined;
   /** `bytesRead` at the weighing before its latest head. What has come since may be part of the next. */
   private readBefore = 0;
 
@@ -101,7 +105,7 @@ class Tracked {
     let bytes = BYTES[protocol] + this.largestWrite;
     const isUpgraded = this.requests.some(({ response }) => !response);
     if (!isUpgraded)
-      bytes += socket.unparsedBytes ?? Math.min(bytesRead - this.readBefore, MAX_HEAD_BYTES);
+      bytes += this.reader?.unparsedBytes ?? Math.min(bytesRead - this.readBefore, MAX_HEAD_BYTES);
     for (const request of this.requests) bytes += request.bytes + bufferedBytes(request);
     return bytes;
   }
@@ -156,32 +160,40 @@ export class OpenConnections {
   /** Counts a request until the returned function is called. Returns nothing if its connection has been closed. */
   begin(message: TrackedMessage, response?: ServerResponse): (() => void) | undefined {
     const { socket, rawHeaders, url = "" } = message;
-    const tracked = (socket as TrackedSocket)[TRACKED];
-    if (!tracked?.isOpen) return undefined;
-    if (this.losing.size > 0 && tracked.requests.length > 0 && this.losing.has(tracked.projectId)) {
-      this.close(tracked);
-      return undefined;
-    }
+    const tracked = this.ifOpen(socket);
+    if (!tracked) return undefined;
     let headBytes = url.length;
     for (const part of rawHeaders) headBytes += part.length + 16;
     const bytes = BYTES.request + HEADER_COPIES * headBytes;
     const request = { tracked, message, response, bytes, hasFetched: false, isCounted: false };
     message[IN_PROGRESS] = request;
-    const load = bytes / this.capacity.connectionBytes;
-    tracked.requests.push(request);
-    tracked.mostRequests = Math.max(tracked.mostRequests, tracked.requests.length);
-    tracked.hasNewHead = true;
-    tracked.load += load;
-    this.grow(load);
+    const release = this.hold(request);
     if (hasBody(message)) this.noteBuffered(uploadBytes(message));
-    return () => {
-      const at = tracked.requests.indexOf(request);
-      if (at === -1 || !tracked.isOpen) return;
-      const last = tracked.requests.pop();
-      if (last && last !== request) tracked.requests[at] = last;
-      tracked.load -= load;
-      this.load -= load;
-    };
+    return release;
+  }
+
+  /** The same for an HTTP/2 stream that the fast path answers. */
+  beginRepeat(socket: Socket, response: Writable, headBytes: number): (() => void) | undefined {
+    const tracked = this.ifOpen(socket);
+    if (!tracked) return undefined;
+    const bytes = BYTES.request + HEADER_COPIES * headBytes;
+    const message = undefined;
+    return this.hold({ tracked, message, response, bytes, hasFetched: false, isCounted: false });
+  }
+
+  /** Call when the fast path has given TLS a body, which is never above `SMALL_BYTES`. */
+  noteRepeat(socket: TrackedSocket, projectId: string, bytes: number): void {
+    const tracked = socket[TRACKED];
+    if (!tracked) return;
+    tracked.projectId = projectId;
+    if (bytes > tracked.pieceBytes) tracked.pieceBytes = bytes;
+    if (bytes > SLICE_BYTES) this.noteBuffered();
+  }
+
+  /** Call when the fast path begins to read a connection, since it can tell how much is unparsed. */
+  noteReader(socket: TrackedSocket, reader: Tracked["reader"]): void {
+    const tracked = socket[TRACKED];
+    if (tracked) tracked.reader = reader;
   }
 
   /** Counts a request's connection towards the project that it has turned out to be for. */
@@ -207,6 +219,34 @@ export class OpenConnections {
   /** Call when a connection may have come to hold more. Thousands can, between two weighings. */
   noteBuffered(bytes = BACKED_UP_BYTES): void {
     this.grow(bytes / this.capacity.connectionBytes);
+  }
+
+  private ifOpen(socket: TrackedSocket): Tracked | undefined {
+    const tracked = socket[TRACKED];
+    if (!tracked?.isOpen) return undefined;
+    if (this.losing.size > 0 && tracked.requests.length > 0 && this.losing.has(tracked.projectId)) {
+      this.close(tracked);
+      return undefined;
+    }
+    return tracked;
+  }
+
+  private hold(request: InProgress): () => void {
+    const { tracked, bytes } = request;
+    const load = bytes / this.capacity.connectionBytes;
+    tracked.requests.push(request);
+    tracked.mostRequests = Math.max(tracked.mostRequests, tracked.requests.length);
+    tracked.hasNewHead = true;
+    tracked.load += load;
+    this.grow(load);
+    return () => {
+      const at = tracked.requests.indexOf(request);
+      if (at === -1 || !tracked.isOpen) return;
+      const last = tracked.requests.pop();
+      if (last && last !== request) tracked.requests[at] = last;
+      tracked.load -= load;
+      this.load -= load;
+    };
   }
 
   private loadOf(bytes: number): number {

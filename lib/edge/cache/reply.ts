@@ -7,6 +7,7 @@ import type { Encoding } from "@/lib/protocol/http/compression";
 import type { HeaderMap } from "@/lib/protocol/http/headers";
 import { EdgeError } from "../model/edge-error";
 import type { AgedHead, Entry, ResponseHead, SharedHead, Slicing } from "../model/entry";
+import type { Site } from "../model/sites";
 import type { OriginResponse } from "../origin/response-reader";
 import type { Relay } from "./relay";
 
@@ -19,6 +20,20 @@ export interface EncodedStream {
   relay: Relay;
   /** Says what became of the plain body: the entry that holds it, or nothing. */
   attach(entry: Entry | undefined): void;
+}
+
+/** A store, as far as it takes to tell whether it still has a copy. */
+export interface Heads {
+  get(key: string): SharedHead | undefined;
+  readonly mixings: number;
+}
+
+/** The stored body that is the whole of an answer, in the best form that it will have. */
+export interface Copy {
+  entry: Entry<unknown>;
+  body: Buffer;
+  /** Set for an optimised image. `site` is that of its source, whose purges apply. */
+  image?: { head: AgedHead; store: Heads; site: Site };
 }
 
 type Stored = { kind: "stored"; head: Entry };
@@ -35,7 +50,7 @@ export type Content =
   | Failed
   /** `body` is the part of a large one that this visitor is to get, if any. */
   | { kind: "sliced"; head: SharedHead & { sliced: Slicing }; body?: Readable }
-  | { kind: "image"; head: AgedHead; body: Buffer | Readable }
+  | { kind: "image"; head: AgedHead; body: Buffer | Readable; copy?: Copy }
   /** A static file, a redirect or a status, whose head needs only the routes' edits. `entry` holds `body`. */
   | { kind: "own"; head: ResponseHead; body?: Buffer | Readable; range?: ByteRange; entry?: Entry };
 
@@ -100,8 +115,7 @@ export interface Output {
   /** The part of a buffer to send. */
   range: ByteRange | undefined;
   lookup: LookupFacts | undefined;
-  /** Set where the whole of a stored body is the answer, in the best form that it will have. */
-  copy: { entry: Entry; body: Buffer } | undefined;
+  copy: Copy | undefined;
 }
 
 /** What has been sent, or is being sent. */

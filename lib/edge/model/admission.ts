@@ -1,7 +1,6 @@
 /** What `pipeline/admit.ts` and its checks share. */
 
 import type { IncomingMessage } from "node:http";
-import type { Socket } from "node:net";
 import type { Reason } from "@/lib/protocol/cache/reasons";
 import type { LineMatches, SenderMatches } from "@/lib/protocol/firewall/firewall";
 import type { FirewallRequest } from "@/lib/protocol/firewall/request";
@@ -52,16 +51,22 @@ export interface HandedOver {
   admission: Admission;
 }
 
-const handedOver = new WeakMap<Socket, HandedOver>();
+/** What a request arrives on: its HTTP/2 stream, or else its socket. */
+export function carrierOf(message: IncomingMessage & { stream?: object }): object {
+  return message.stream ?? message.socket;
+}
 
-/** Keeps the long way from counting a request again. It must be the next that Node.js reports on the socket. */
-export function handOver(socket: Socket, decided: HandedOver): void {
-  handedOver.set(socket, decided);
+const handedOver = new WeakMap<object, HandedOver>();
+
+/** Keeps the long way from counting a request again. It must be the next that Node.js reports on its carrier. */
+export function handOver(carrier: object, decided: HandedOver): void {
+  handedOver.set(carrier, decided);
 }
 
 /** Call as each request begins, so that no later one finds it. */
-export function takeHandedOver({ socket }: IncomingMessage): HandedOver | undefined {
-  const decided = handedOver.get(socket);
-  if (decided) handedOver.delete(socket);
+export function takeHandedOver(message: IncomingMessage): HandedOver | undefined {
+  const carrier = carrierOf(message);
+  const decided = handedOver.get(carrier);
+  if (decided) handedOver.delete(carrier);
   return decided;
 }

@@ -9,7 +9,7 @@ import { EdgeError } from "./edge-error";
 import { dropBypassHeaders, isBypassField } from "./protection";
 import { JointMarks } from "./purge-marks";
 import type { Routed } from "./request";
-import { type Site, type Sites, siteAt } from "./sites";
+import { type Link, type Site, type Sites, siteAt } from "./sites";
 import type { AskedUrl } from "./url-marks";
 
 const MAX_PROJECTS_PASSED = 5;
@@ -37,11 +37,13 @@ function childSite(
   parent: Site,
   destination: Destination,
   edgePort: number | undefined,
+  links: Link[],
 ): [Site, URL] | undefined {
   if (destination.kind !== "proxy" || !destination.origin) return undefined;
   const url = new URL(destination.origin);
-  const child =
-    url.port === "" || Number(url.port) === edgePort ? sites.named(url.hostname) : undefined;
+  if (url.port !== "" && Number(url.port) !== edgePort) return undefined;
+  const child = sites.named(url.hostname);
+  links.push({ hostname: url.hostname, site: child });
   const isSibling =
     child?.project.teamId === parent.project.teamId && child.project.id !== parent.project.id;
   return isSibling ? [child, url] : undefined;
@@ -119,15 +121,16 @@ export function followRoutes(
   let { scope } = site;
   let gated: Routed["gated"];
   const urls = [{ host: request.host, target: request.target }];
+  const links = [...first.links];
   let resolution = resolve(request, site.routing);
   editRequest(request, resolution);
 
   for (let passed = 1; ; passed++) {
     const outer = resolution.destination;
-    const [child, url] = childSite(sites, site, outer, edgePort) ?? [];
+    const [child, url] = childSite(sites, site, outer, edgePort, links) ?? [];
     if (!child || !url || outer.kind !== "proxy")
       return conclude(
-        siteAt(site, withDestination(urls, outer)),
+        siteAt(site, withDestination(urls, outer), links),
         resolution,
         scope,
         request.target,

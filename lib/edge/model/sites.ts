@@ -63,6 +63,8 @@ export interface Site extends Caching {
   marks: Marks;
   /** Set by routing: the URL that the visitor asked for, and those of the site's own that it was rewritten to. */
   urls: readonly AskedUrl[];
+  /** Set by routing: the other host names that it looked up on the way. */
+  links: readonly Link[];
   /** Whose purges `marks` holds: more than one, after a rewrite to another project. */
   owners: { projectId: string; environment: Environment }[];
   routing: RoutingTable;
@@ -71,10 +73,17 @@ export interface Site extends Caching {
   isPreview: boolean;
 }
 
+/** What a host name led to when it was looked up. */
+export interface Link {
+  hostname: string;
+  site: Site | undefined;
+}
+
 /** A site as a request with these URLs sees it. */
-export function siteAt(site: Site, urls: readonly AskedUrl[]): Site {
+export function siteAt(site: Site, urls: readonly AskedUrl[], links = site.links): Site {
   const seen = { ...site };
   seen.urls = urls;
+  seen.links = links;
   seen.marks = new RequestMarks(site.marks, urls);
   return seen;
 }
@@ -142,6 +151,16 @@ export class Sites {
     const name = this.nameFor(hostname);
     const host = this.hosts.get(name);
     return host ? this.site(name, host) : this.site("", this.fallbackFor(hostname));
+  }
+
+  /**
+   * Whether a host name leads to the very site that `find` or `named` gave, or still to none. A site is made
+   * anew at each change of its own project, and so stands for a version of it. This reads no file.
+   */
+  stillLeads({ hostname, site }: Link): boolean {
+    const name = this.nameFor(hostname);
+    if (this.hosts.has(name)) return site !== undefined && this.ready.get(name) === site;
+    return !site || (this.fallbackFor(hostname) !== undefined && this.ready.get("") === site);
   }
 
   /** The id of the deployment that answers for a host name. Unlike `find`, it reads no file. */
@@ -216,6 +235,7 @@ export class Sites {
       config,
       caching,
     });
+    if (config.answersUnknownHosts) this.ready.delete("");
     if (config.answersUnknownHosts) this.fallback = { projectId };
     else if (this.fallback?.projectId === projectId) this.fallback = undefined;
   }
@@ -323,7 +343,7 @@ export class Sites {
   /** Forgets the ready sites of a project that is about to change. */
   private changing(projectId: string): Project | undefined {
     for (const [key, site] of [...this.ready]) {
-      if (key === "" || site.project.id === projectId) this.ready.delete(key);
+      if (site.project.id === projectId) this.ready.delete(key);
     }
     return this.projects.get(projectId);
   }
@@ -378,6 +398,7 @@ export class Sites {
       },
       marks: project.marks[deployment.environment],
       urls: [],
+      links: [],
       owners: [{ projectId: config.id, environment: deployment.environment }],
       routing: { ...own, ...shared, redirects: hashes.flatMap((hash) => tables.get(hash) ?? []) },
       gate: (firewall ?? protection) && { firewall, protection },

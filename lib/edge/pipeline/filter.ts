@@ -232,8 +232,11 @@ function filterContent(edge: Edge, request: CacheRequest, { content, outcome }: 
       return filterStored(edge, request, content.head, outcome);
     case "sliced":
       return filterSliced(edge, request, content, outcome);
-    case "image":
-      return filterAged(edge, request, content, outcome);
+    case "image": {
+      const output = filterAged(edge, request, content, outcome);
+      output.copy = content.copy;
+      return output;
+    }
     case "failed":
       return filterError(edge, request, content.error, outcome);
     case "arriving": {

@@ -6,6 +6,7 @@
  */
 
 import { type IncomingMessage, type Server, type ServerResponse, STATUS_CODES } from "node:http";
+import type { Http2Server } from "node:http2";
 import { Readable } from "node:stream";
 import { stopParsing } from "@/lib/net/node-internals";
 import { closeWithConnection } from "@/lib/net/queued-response";
@@ -34,8 +35,9 @@ import { admitAtOnce, admitMessage, admitRewrites } from "./admit";
 import { compressUnstored } from "./compress-unstored";
 import { dashboardAsked, serveDashboard } from "./dashboard";
 import type { Edge } from "./edge";
-import { interpose } from "./fast/connection";
 import { FastPath } from "./fast/fast-path";
+import { interposeHttp1 } from "./fast/http1-writers";
+import { interposeHttp2 } from "./fast/http2-writer";
 import { serveFastlyPurge } from "./fastly-purge";
 import { filter, filterError, filterHead } from "./filter";
 import { redirectToHttps } from "./https-redirect";
@@ -96,12 +98,9 @@ export class Pipeline {
     private readonly server: Server,
     hasFastPath: boolean,
   ) {
-    // The fast path sees a plain connection's bytes before Node.js does, and repeats hits that the long way gave.
-    const fast = hasFastPath
-      ? new FastPath(edge, server, (one) => admitAtOnce(edge, one))
-      : undefined;
-    if (fast) interpose(server, (head, connection) => fast.answer(head, connection), edge);
-    this.fast = fast;
+    // The fast path sees a connection's bytes before Node.js does, and repeats hits that the long way gave.
+    this.fast = hasFastPath ? new FastPath(edge, (one) => admitAtOnce(edge, one)) : undefined;
+    if (this.fast) interposeHttp1(server, this.fast.answer, edge);
     this.tunnels = new OpenTunnels(edge);
 
     server.on("request", (message, response) => {
@@ -118,6 +117,11 @@ export class Pipeline {
         contain(edge.log, () => this.handleUpgrade(message, unparsed), socket),
       );
     }
+  }
+
+  /** Opens the fast path's entrance for HTTP/2, on a server that has all its listeners. */
+  openHttp2(server: Http2Server): void {
+    if (this.fast) interposeHttp2(server, this.fast.answer, this.edge);
   }
 
   /** The long way. A hit awaits nothing. It never rejects: if even its error page fails, the visitor is cut off. */
@@ -142,7 +146,7 @@ export class Pipeline {
         const { statusCode, writableFinished } = response;
         if (found && sent) edge.traffic.record(routed ?? found, sent, statusCode, writableFinished);
         this.fast?.finished(message);
-        if (found && routed && sent) this.fast?.remember(routed, found.routing, sent.output);
+        if (found && routed && sent) this.fast?.remember(routed, found, sent.output);
       });
       if (logAccess) contain(edge.log, () => logAccess(found ?? request, sent));
       contain(edge.log, () => cancellation.cancel());

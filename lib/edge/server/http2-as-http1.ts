@@ -1,8 +1,8 @@
 /** Gives an HTTP/2 request and its response the form of HTTP/1.1 ones, so that the edge has a single way through. */
 import type { IncomingMessage, ServerResponse } from "node:http";
 import { type Http2ServerRequest, Http2ServerResponse } from "node:http2";
-import { type HeaderMap, newHeaders } from "@/lib/protocol/http/headers";
 import { EdgeError } from "../model/edge-error";
+import { http1Headers } from "../pipeline/fast/read-stream-head";
 
 const HIGHEST_STATUS = 599;
 
@@ -46,10 +46,8 @@ Object.defineProperties(Response.prototype, {
 });
 
 export function asHttp1(request: Http2ServerRequest, response: Http2ServerResponse) {
-  const { stream, headers: given } = request;
-  const headers: HeaderMap = newHeaders();
-  for (const name in given) if (!name.startsWith(":")) headers[name] = given[name];
-  headers.host = request.authority;
+  const { stream } = request;
+  const headers = http1Headers(request.headers);
   if (!stream.endAfterHeaders && headers["content-length"] === undefined)
     headers["transfer-encoding"] = "chunked";
   Object.defineProperty(request, "headers", { value: headers });

@@ -3,7 +3,7 @@ import * as http2 from "node:http2";
 import { createServer } from "node:net";
 import { createServer as createTlsServer, type TLSSocket, type TlsOptions } from "node:tls";
 import { listen, openSockets } from "@/lib/net/listen";
-import { dropStalledPeers } from "@/lib/net/stalled-peers";
+import { dropStalledPeers, dropStalledStream } from "@/lib/net/stalled-peers";
 import { LIMITS } from "@/lib/protocol/limits";
 import { peekClientHello } from "../features/certificates/client-hello";
 import { ORDER_WAIT, Sni } from "../features/certificates/sni";
@@ -57,11 +57,8 @@ export async function startSecureServer(
       if (edge.accessLog) logUnhandled(edge, ...asHttp1(request, response));
       response.writeHead(status).end();
     });
-  // A visitor can stop one stream's flow and keep the connection busy.
-  h2.on("stream", (stream) => {
-    stream.setTimeout(originTimeoutMs);
-    stream.on("timeout", () => stream.bufferSize > 0 && stream.destroy(new Error("Stalled")));
-  });
+  h2.on("stream", (stream) => dropStalledStream(stream, originTimeoutMs));
+  pipeline.openHttp2(h2);
   const sessions = new Set<http2.ServerHttp2Session>();
   h2.on("session", (session) => {
     sessions.add(session);

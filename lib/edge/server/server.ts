@@ -41,6 +41,7 @@ import { ControlPlanes } from "../origin/control-planes";
 import { Faults } from "../origin/faults";
 import { HealthChecks } from "../origin/health-checks";
 import type { Edge } from "../pipeline/edge";
+import type { FastPath } from "../pipeline/fast/fast-path";
 import { logMalformed, logNodesRefusals } from "../pipeline/log-access";
 import { Pipeline } from "../pipeline/pipeline";
 import { Follower } from "../state/follower";
@@ -55,10 +56,8 @@ const LAST_REPORT_MS = 500;
 export interface RunningEdge {
   port: number;
   tlsPort?: number;
-  /** How many hits the fast path has answered. */
-  fastHits(): number;
-  /** How many of those it read from disk. */
-  fastDiskHits(): number;
+  /** How many hits the fast path has answered: in all, or of one kind. */
+  fastHits(kind?: keyof FastPath["answered"]): number;
   /** The memory that it takes to find the copies on disk, and clients' locations. */
   indexBytes(): number;
   /** Gives bodies and connections this part of their usual memory. */
@@ -221,8 +220,7 @@ export async function startEdge(
   return {
     port,
     tlsPort: secure?.port,
-    fastHits: () => pipeline.fast?.answered ?? 0,
-    fastDiskHits: () => pipeline.fast?.answeredFromDisk ?? 0,
+    fastHits: (kind = "all") => pipeline.fast?.answered[kind] ?? 0,
     indexBytes: () => (follower.state?.disk.records?.indexBytes ?? 0) + (geoip?.bytes ?? 0),
     scaleBudgets(part) {
       const usual = capacityOf(options);

@@ -225,7 +225,8 @@ export async function startWorld(redisUrl = undefined) {
     takeStock() {
       tell({ type: "query", id: 1, kind: "status", question: {} });
       if (world.edges.every((edge) => edge.fastHits() > 0)) world.met.add("fast path");
-      if (world.edges.some((edge) => edge.fastDiskHits() > 0)) world.met.add("fast path from disk");
+      if (world.edges.some((edge) => edge.fastHits("fromDisk") > 0))
+        world.met.add("fast path from disk");
     },
     /** The first edge hears of no change until `work` has ended. */
     async lag(work) {

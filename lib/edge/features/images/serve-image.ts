@@ -132,6 +132,11 @@ async function readStored(
   });
 }
 
+/** Whether the `links` of the source's site are all the host names that were looked up on the way to it. */
+function isDirect({ site }: RoutedRequest, { variant, place }: ImageOrder): boolean {
+  return place.redirects === 0 && (variant.source.isLocal || !site.gate?.protection?.isOn);
+}
+
 /** The stored image if it may be served, and otherwise what kind of miss this is. */
 async function lookUp(
   edge: ImageServices,
@@ -156,7 +161,11 @@ async function lookUp(
   checkType(image.variant.contentType, order.allowsSvg);
   const body = await readStored(edge, site.project.id, image);
   if (!body) return { outcome: cold, lookup };
-  const content: Content = { kind: "image", head, body };
+  const copy =
+    Buffer.isBuffer(body) && isDirect(request, order)
+      ? { entry: image, body, image: { head, store, site: order.place.site } }
+      : undefined;
+  const content: Content = { kind: "image", head, body, copy };
   if (found === "fresh") return { content, outcome: hit(edge.follower), lookup };
   renewInBackground(edge, request, order, image);
   const reason = found === "stale" ? "expired" : found;

@@ -4,7 +4,7 @@ import { RequestHead } from "@/lib/protocol/http/request-head";
 import { type Admission, type AdmissionRequest, handOver } from "../../model/admission";
 import type { LocationSources } from "../../model/client-location";
 import type { LogState } from "../../model/request";
-import type { Connection } from "./connection";
+import type { Downstream } from "./downstream";
 import type { Memo } from "./memo";
 import type { Fields } from "./read-head";
 import { Sender } from "./sender";
@@ -18,19 +18,19 @@ export type Admitter = (request: AdmissionRequest) => Admission | undefined;
 export function admitHit(
   edge: LocationSources,
   admit: Admitter,
-  connection: Connection,
+  connection: Downstream,
   fields: Fields,
   memo: Pick<Memo, "site" | "region" | "line" | "matched">,
   state: LogState,
 ): Admission | undefined {
   const { site, region, line } = memo;
-  connection.sender ??= new Sender(edge, connection);
+  connection.sender ??= new Sender(edge, connection.socket, connection.isTrusted);
   connection.sender.read(fields, region.name);
   const { client, lines, locate, matches } = connection.sender;
   const admission = admit({
     client,
     head: new RequestHead(line, lines),
-    protocol: "HTTP/1.1",
+    protocol: connection.protocol,
     environment: site.isPreview ? "preview" : "production",
     regionName: region.name,
     locate,
@@ -42,6 +42,6 @@ export function admitHit(
     senderMatches: matches,
   });
   if (!admission?.answer) return admission;
-  handOver(connection, { site, target: line.target, admission });
+  handOver(connection.carrier, { site, target: line.target, admission });
   return undefined;
 }

@@ -36,7 +36,7 @@ export interface ClientRun {
 
 interface Counted {
   isTrusted: boolean;
-  remoteAddress?: string;
+  peer: string;
   run: ClientRun | undefined;
 }
 
@@ -60,7 +60,7 @@ export class ClientHits {
       run = {
         site,
         region,
-        peer: connection.remoteAddress ?? "",
+        peer: connection.peer,
         forwardedFor,
         hits: 0,
         matched: undefined,

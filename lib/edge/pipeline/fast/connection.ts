@@ -1,26 +1,22 @@
-import { writeSync, writevSync } from "node:fs";
-import type { Server } from "node:http";
-import { Socket } from "node:net";
-import type { Logger } from "pino";
-import {
-  adoptingOptions,
-  detachHandle,
-  parseFromStream,
-  pauseOnConnect,
-} from "@/lib/net/node-internals";
-import { errorCode } from "@/lib/protocol/errors";
-import type { BodyMemory } from "../../budgets/body-memory";
+import { type IncomingMessage, STATUS_CODES } from "node:http";
+import type { Socket } from "node:net";
+import type { Output } from "../../cache/reply";
 import { reportBug } from "../../model/log";
-import type { ClientRun } from "./client-hits";
-import type { KeptAsker } from "./log-access-hit";
-import { type Fields, type Head, MAX_HEAD_BYTES, readHead } from "./read-head";
-import type { Sender } from "./sender";
+import { headerLines } from "../../model/response";
+import {
+  type Answerer,
+  Downstream,
+  type DownstreamServices,
+  type FixedHead,
+  type Stamp,
+  withoutTtl,
+} from "./downstream";
+import { detached, type Fields, headOf, MAX_HEAD_BYTES, readHead } from "./read-head";
 
 const END_OF_HEAD = "\r\n\r\n";
 
-/** Shared by all connections, since each read and each write is over before the next begins. */
-const incoming = Buffer.allocUnsafeSlow(64 * 1024);
-const outgoing = Buffer.allocUnsafeSlow(16 * 1024);
+/** Shared by all connections, since each read is over before the next begins. */
+export const incoming = Buffer.allocUnsafeSlow(64 * 1024);
 
 const lent = Buffer.allocUnsafeSlow(512 * 1024);
 let lentBytes = 0;
@@ -46,106 +42,124 @@ export function borrow(bytes: number): Buffer {
   return lent.subarray(lentBytes - bytes, lentBytes);
 }
 
-interface Services {
-  log: Logger;
-  bodies: BodyMemory;
-  connections: { noteBuffered(bytes: number): void };
+/** A body that may be kept past this turn. */
+export function owned(body: Buffer): Buffer {
+  return body.buffer === lent.buffer ? Buffer.from(body) : body;
 }
 
-/** Answers a request with `send` and returns true, or leaves it to Node.js. */
-export type Answerer = (head: Head, connection: Connection) => boolean;
+let date = { second: 0, line: "" };
+
+function dateLine(): string {
+  const second = Math.floor(Date.now() / 1000);
+  if (second !== date.second) date = { second, line: `\r\nDate: ${new Date().toUTCString()}` };
+  return date.line;
+}
+
+/** `fields` stops short of the `ttl` of its last line, which is `Cache-Status`. */
+type TextHead = FixedHead & { fields: string; needsDate: boolean };
 
 /**
- * A visitor's connection. It offers each plain request to `answer` while Node.js has nothing in hand,
+ * A visitor's HTTP/1.1 connection. It offers each plain request to `answer` while Node.js has nothing in hand,
  * and pushes every other byte, untouched and in order, to Node's parser. Timeouts, limits and
  * back-pressure stay with Node.js, which gets the first request, every partial one, and any that
  * arrives while a response is unsent.
  */
-export class Connection extends Socket {
+export abstract class Connection extends Downstream {
   /** How many requests Node.js has been given and has not finished answering. */
-  unanswered = 0;
-  isTrusted = false;
-  run: ClientRun | undefined = undefined;
-  sender: Sender | undefined = undefined;
-  asker: KeptAsker | undefined = undefined;
+  private unanswered = 0;
   private hasBegun = false;
   /** False for good after a request that is not plain, since only Node.js knows where that one ends. */
   private isFramed = true;
   private partialHead = "";
   private bodyLeft = 0;
-  private lastFields: Fields | undefined;
+  private lastFields: Fields | undefined = undefined;
   private heldHead = "";
-  private heldBody: Buffer | undefined;
+  private heldBody: Buffer | undefined = undefined;
   private heldFor = "";
   private lastReadBytes = 0;
 
   constructor(
-    handle: object,
-    private readonly fd: number,
+    socket: Socket,
     private readonly answer: Answerer,
-    private readonly services: Services,
+    services: DownstreamServices,
   ) {
-    // Reading into one buffer and writing to the descriptor halves the cost of a hit.
-    const callback = (bytes: number) => {
-      try {
-        return this.receive(bytes);
-      } catch (error) {
-        // A request has gone unanswered, so the next response would be taken for its own.
-        reportBug(services.log, error, this);
-        return true;
-      }
-    };
-    super(adoptingOptions(handle, incoming, callback));
-    // Node.js ends its side as soon as the visitor has.
-    this.once("end", this.flush);
+    super(socket, "HTTP/1.1", services);
+  }
+
+  /** Whether the system has taken all that has been written. */
+  protected abstract get isDrained(): boolean;
+
+  /** What the system does not take at once is queued, as any write is. */
+  protected abstract write(head: string, body: Buffer, projectId: string): void;
+
+  get carrier(): object {
+    return this.socket;
   }
 
   /** What it holds of requests that Node.js has not reported yet, if it can tell. */
   get unparsedBytes(): number | undefined {
-    return this.isFramed ? 2 * this.lastReadBytes + this.readableLength : undefined;
+    return this.isFramed ? 2 * this.lastReadBytes + this.socket.readableLength : undefined;
   }
 
-  /** Sends a whole response, in this turn of the event loop. */
-  send(head: string, body: Buffer, projectId: string): void {
-    this.heldHead = head;
+  headOf(message: IncomingMessage) {
+    return headOf(message);
+  }
+
+  fixHead(_message: IncomingMessage, output: Output): TextHead {
+    const { status, headers } = output;
+    let text = `HTTP/1.1 ${status} ${STATUS_CODES[status] ?? "unknown"}\r\n`;
+    const lines = headerLines(status, headers);
+    for (let at = 0; at < lines.length; at += 2) {
+      const [name, value = ""] = [lines[at], lines[at + 1]];
+      if (name === "age" || name === "x-vercel-id" || name === "cache-status") continue;
+      for (const line of typeof value === "string" ? [value] : value)
+        text += `${name}: ${line}\r\n`;
+    }
+    const seconds = Math.floor(this.services.options.keepAliveMs / 1000);
+    text += `Connection: keep-alive\r\nKeep-Alive: timeout=${seconds}\r\n`;
+    const fields = detached(`${text}cache-status: ${withoutTtl(output)}`);
+    return { fields, bytes: fields.length, needsDate: headers.date === undefined };
+  }
+
+  /** It goes out in this turn of the event loop. */
+  send({ fields, needsDate }: TextHead, stamp: Stamp, body: Buffer, projectId: string): void {
+    const date = needsDate ? dateLine() : "";
+    this.heldHead = `${fields}${stamp.ttl}\r\nage: ${stamp.age}\r\nx-vercel-id: ${stamp.id}${date}\r\n\r\n`;
     this.heldFor = projectId;
     this.heldBody = body;
     if (holding.push(this) === 1) setImmediate(flushAll);
   }
 
-  /** What the system does not take at once is queued, as any write is. */
-  flush(): void {
-    const { heldHead: head, heldBody: body } = this;
-    if (!body) return;
-    this.heldBody = undefined;
-    if (this.destroyed) return;
-    const total = head.length + body.length;
-    const isSmall = total <= outgoing.length;
-    let sent = 0;
-    try {
-      if (isSmall) {
-        outgoing.set(body, outgoing.write(head, 0, "latin1"));
-        sent = writeSync(this.fd, outgoing, 0, total);
-      } else {
-        sent = writevSync(this.fd, [Buffer.from(head, "latin1"), body]);
-      }
-    } catch (error) {
-      if (errorCode(error) !== "EAGAIN") return void this.destroy();
-    }
-    if (sent < head.length) this.write(head.slice(sent), "latin1");
-    if (sent === total) return;
-    const release = this.services.bodies.hold(this.heldFor, body, this);
-    const rest = body.subarray(Math.max(0, sent - head.length));
-    this.write(body.buffer === lent.buffer ? Buffer.from(rest) : rest, release);
+  override finished(): void {
+    this.unanswered--;
   }
 
+  flush(): void {
+    const body = this.heldBody;
+    if (!body) return;
+    this.heldBody = undefined;
+    if (!this.socket.destroyed) this.write(this.heldHead, body, this.heldFor);
+  }
+
+  /** Takes so many bytes from `incoming`, and says whether to go on reading. */
+  readonly read = (bytes: number): boolean => {
+    try {
+      return this.receive(bytes);
+    } catch (error) {
+      // A request has gone unanswered, so the next response would be taken for its own.
+      reportBug(this.services.log, error, this.socket);
+      return true;
+    }
+  };
+
   private get isIdle(): boolean {
+    const { socket } = this;
     return (
       this.hasBegun &&
       this.unanswered === 0 &&
-      this.readableLength === 0 &&
-      this.writableLength === 0 &&
-      this.writable
+      socket.readableLength === 0 &&
+      socket.writable &&
+      this.isDrained
     );
   }
 
@@ -184,34 +198,6 @@ export class Connection extends Socket {
     this.hasBegun = true;
     this.services.connections.noteBuffered(to - from);
     this.flush();
-    return this.push(Buffer.from(incoming.subarray(from, to)));
+    return this.socket.push(Buffer.from(incoming.subarray(from, to)));
   }
-}
-
-/** Node.js has no public way to give an accepted socket a read buffer, so its handle moves to one that has. */
-function adopt(accepted: Socket, answer: Answerer, services: Services): Socket {
-  const detached = detachHandle(accepted);
-  // Under TLS and on Windows, every request goes the long way.
-  if (!detached) return accepted;
-  const connection = new Connection(detached.handle, detached.fd, answer, services);
-  // The server counts the accepted socket as open until it is destroyed.
-  return connection
-    .setMaxListeners(connection.getMaxListeners() + 1)
-    .once("close", () => accepted.destroy());
-}
-
-/** Puts `answer` in front of a plain HTTP server. */
-export function interpose(server: Server, answer: Answerer, services: Services): void {
-  const emit = server.emit.bind(server) as (event: string, ...args: unknown[]) => boolean;
-  pauseOnConnect(server);
-  Object.assign(server, {
-    emit(event: string, ...args: unknown[]) {
-      if (event !== "connection") return emit(event, ...args);
-      const socket = adopt(args[0] as Socket, answer, services);
-      emit(event, socket);
-      if (socket instanceof Connection) parseFromStream(socket);
-      socket.resume();
-      return true;
-    },
-  });
 }

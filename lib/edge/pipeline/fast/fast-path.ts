@@ -4,8 +4,9 @@
  * Admission is never repeated: each request to a site with a gate is admitted by itself.
  */
 
-import type { IncomingMessage, Server } from "node:http";
-import { isInRanges } from "@/lib/protocol/http/addresses";
+import type { IncomingMessage } from "node:http";
+import { setImmediate } from "node:timers/promises";
+import { ACME_CHALLENGE_PATH } from "@/lib/protocol/log/certificates";
 import type { Capacity } from "../../budgets/capacity";
 import type { CacheRequest } from "../../cache/region";
 import type { Output } from "../../cache/reply";
@@ -13,51 +14,63 @@ import type { AccessLog } from "../../features/access-log/access-log";
 import type { Recorder } from "../../features/traffic/recorder";
 import { ADMITTED } from "../../model/admission";
 import type { LocationSources } from "../../model/client-location";
-import { ageSeconds, type Entry } from "../../model/entry";
-import type { LogState } from "../../model/request";
+import { type AgedHead, ageSeconds } from "../../model/entry";
 import { newRequestId } from "../../model/request-id";
 import type { Follower } from "../../state/follower";
+import type { EdgeState } from "../../state/state";
 import { type Admitter, admitHit } from "./admit-hit";
 import { ClientHits } from "./client-hits";
-import { Connection } from "./connection";
 import { DiskMemos } from "./disk-memos";
+import { type Downstream, downstreamOf, type Stamp } from "./downstream";
 import { logAccessHit } from "./log-access-hit";
 import { headersOf, logHit } from "./log-hit";
-import { isFresh, type Memo, MemoTable, makeMemo, read, readsLocation } from "./memo";
-import { type Head, headOf } from "./read-head";
+import {
+  isFresh,
+  isRouted,
+  type Memo,
+  MemoTable,
+  makeMemo,
+  type Routing,
+  read,
+  readsLocation,
+} from "./memo";
+import type { Head } from "./read-head";
 
 const NO_BODY = Buffer.alloc(0);
 
-function keyOf({ line, fields }: Head, { isTrusted }: Connection): string | undefined {
-  if (fields.deciding === undefined) return undefined;
-  return isTrusted ? `${line}${fields.deciding}\r\n` : line + fields.deciding;
+/** About a millisecond's work. */
+const SWEPT_AT_ONCE = 2000;
+
+function keyOf({ line, fields }: Head, { keySuffix }: Downstream): string | undefined {
+  return fields.deciding === undefined ? undefined : line + fields.deciding + keySuffix;
 }
 
-function freshEntry(memo: Memo, nowMs: number): Entry | undefined {
-  const { region } = memo;
-  const entry = region.store.get(memo.entryKey);
-  if (entry?.fetchOrder !== memo.fetchOrder || region.store.mixings !== memo.mixings) return;
-  return isFresh(memo, entry, nowMs) ? entry : undefined;
+/** The head of a memo's copy, if that is still stored and fresh. */
+function freshEntry(memo: Memo, nowMs: number): AgedHead | undefined {
+  const { store, image } = memo;
+  const entry = store.get(memo.entryKey);
+  if (entry?.fetchOrder !== memo.fetchOrder || store.mixings !== memo.mixings) return;
+  // Two fetches of an image may have one number, but never one purge status.
+  if (image && image.purgeStatus !== entry.purgeStatus) return;
+  const head = image ?? entry;
+  return isFresh(memo, head, nowMs) ? head : undefined;
 }
 
-let date = { second: 0, line: "" };
-
-function dateLine(): string {
-  const second = Math.floor(Date.now() / 1000);
-  if (second !== date.second) date = { second, line: `\r\nDate: ${new Date().toUTCString()}` };
-  return date.line;
+function stampOf(age: number, ttlSeconds: number | undefined, region: string, id: string): Stamp {
+  return {
+    age,
+    ttl: ttlSeconds === undefined ? "" : `; ttl=${ttlSeconds}`,
+    id: `${region}::${id}`,
+  };
 }
 
-function wholeHead(
-  { head, needsDate }: Pick<Memo, "head" | "needsDate">,
-  ttlSeconds: number | undefined,
-  age: number,
-  regionName: string,
-  id: string,
-): string {
-  const ttl = ttlSeconds === undefined ? "" : `; ttl=${ttlSeconds}`;
-  const date = needsDate ? dateLine() : "";
-  return `${head}${ttl}\r\nage: ${age}\r\nx-vercel-id: ${regionName}::${id}${date}\r\n\r\n`;
+/** The memos that were made under one snapshot. */
+interface Memos {
+  state: EdgeState;
+  table: MemoTable;
+  onDisk: DiskMemos;
+  /** The state's `routing` when the last sweep began. */
+  sweptAt: object;
 }
 
 interface FastServices extends LocationSources {
@@ -68,85 +81,91 @@ interface FastServices extends LocationSources {
 }
 
 export class FastPath {
-  /** How many requests it has answered. */
-  answered = 0;
-  answeredFromDisk = 0;
-  private table: MemoTable | undefined;
-  private diskMemos: DiskMemos | undefined;
-  /** The edge's `routing` when the table was begun. */
-  private routing: object | undefined;
+  /** How many requests it has answered: in all, and of some kinds. */
+  readonly answered = { all: 0, tls: 0, h2: 0, images: 0, fromDisk: 0 };
+  private memos: Memos | undefined;
   private uncounted: Memo[] = [];
   private readonly clients: ClientHits;
 
   constructor(
     private readonly edge: FastServices,
-    private readonly server: Server,
     private readonly admit: Admitter,
   ) {
     this.clients = new ClientHits(edge.traffic, edge.options.trustedProxies);
     edge.traffic.gather = (most) => this.count(most);
-    server.on("connection", (socket) => {
-      if (socket instanceof Connection)
-        socket.isTrusted = isInRanges(socket.remoteAddress ?? "", edge.options.trustedProxies);
-    });
   }
 
   /** Call when the long way has ended a response. */
-  finished({ socket }: IncomingMessage): void {
-    if (socket instanceof Connection) socket.unanswered--;
+  finished(message: IncomingMessage): void {
+    downstreamOf(message)?.finished();
   }
 
-  /** Keeps a memo of an answer that can be repeated. `routing` is the edge's when the request was routed. */
-  remember(request: CacheRequest, routing: object, output: Output): void {
-    const { message, askedSite } = request;
-    if (!output.copy || !(message.socket instanceof Connection)) return;
+  /** Keeps a memo of an answer that can be repeated. `found` is from when the request's site was found. */
+  remember(
+    request: CacheRequest,
+    found: Pick<Routing, "routing" | "hostname">,
+    output: Output,
+  ): void {
+    const { message, askedSite, asked } = request;
+    const downstream = output.copy && downstreamOf(message);
+    if (!output.copy || !downstream) return;
     // The key comes from the request itself. Pipelined responses do not always close in order.
-    const head = headOf(message);
-    const key = head && keyOf(head, message.socket);
-    const table = this.currentTable();
-    if (!head || !key || routing !== this.routing) return;
+    const head = downstream.headOf(message);
+    const key = head && keyOf(head, downstream);
+    const memos = this.currentMemos();
+    if (!head || !key || request.state !== memos?.state) return;
+    // A stream that has been reset no longer shows its socket, and so passes for a plain one.
+    if (downstream.isSecure && asked.scheme !== "https") return;
     // A certificate file that covers the name may come at any time, and begins the redirect.
-    if (askedSite.project.redirectToHttps && request.asked.scheme === "http") return;
+    if (askedSite.project.redirectToHttps && asked.scheme === "http") return;
+    // So may a challenge, which comes before any site.
+    if (asked.target.startsWith(ACME_CHALLENGE_PATH)) return;
     if (this.edge.geoip && readsLocation(request, output.copy.entry)) return;
     const log = this.edge.traffic.log(askedSite.project.id);
-    const memo = makeMemo(request, head.fields, output, log, this.server.keepAliveTimeout / 1000);
-    if (!memo) return;
-    if (request.region.store.peek(memo.entryKey)) return table.add(key, memo);
-    this.diskMemos?.add(key, memo, request, output);
+    const memo = makeMemo(request, found, { downstream, fields: head.fields }, output, log);
+    if (!memo || !isRouted(memo, memos.state)) return;
+    if (memo.image || request.region.store.peek(memo.entryKey)) memos.table.add(key, memo);
+    else memos.onDisk.add(key, memo, request, output);
   }
 
-  private currentTable(): MemoTable {
+  private currentMemos(): Memos | undefined {
     const { state } = this.edge.follower;
-    const routing = state?.routing;
-    if (!this.table || routing !== this.routing) {
-      this.table = new MemoTable(this.edge.capacity.memoBytes);
-      this.diskMemos = state && new DiskMemos(state.disk, this.edge.accessLog !== undefined);
-      this.routing = routing;
+    if (state !== this.memos?.state) {
+      this.memos = state && {
+        state,
+        table: new MemoTable(this.edge.capacity.memoBytes),
+        onDisk: new DiskMemos(state.disk, this.edge.accessLog !== undefined),
+        sweptAt: state.routing,
+      };
     }
-    return this.table;
+    return this.memos;
   }
 
-  private find(head: Head, connection: Connection): Memo | undefined {
-    const key = keyOf(head, connection);
-    const memos = key === undefined ? undefined : this.currentTable().get(key);
+  private find({ table, state }: Memos, key: string, { fields }: Head): Memo | undefined {
+    const memos = table.get(key);
     if (!memos) return undefined;
-    for (const memo of memos)
-      if (!memo.reading || read(head.fields, memo.reading) === memo.read) return memo;
+    for (const memo of memos) {
+      const fits = !memo.reading || read(fields, memo.reading) === memo.read;
+      if (fits && isRouted(memo, state)) return memo;
+    }
     return undefined;
   }
 
   /** Answers from a memo if it can, and says whether it did. */
-  answer(head: Head, connection: Connection): boolean {
-    const { state, isCurrent } = this.edge.follower;
-    const memo = this.find(head, connection);
-    if (!state || !isCurrent) return false;
-    if (!memo) return this.answerFromDisk(head, connection, state);
+  readonly answer = (head: Head, connection: Downstream): boolean => {
+    const memos = this.currentMemos();
+    const key = keyOf(head, connection);
+    if (!memos || key === undefined || !this.edge.follower.isCurrent) return false;
+    const { state } = memos;
+    const memo = this.find(memos, key, head);
+    if (!memo) return this.answerFromDisk(memos, key, head, connection);
     const nowMs = state.nowMs();
     const entry = freshEntry(memo, nowMs);
     const body = memo.body ? memo.body.deref() : NO_BODY;
-    if (!entry || !body) return this.answerFromDisk(head, connection, state);
+    if (!entry || !body) return this.answerFromDisk(memos, key, head, connection);
     const beganAt = memo.log.allowance.hits >= 1 ? performance.now() : undefined;
-    const headers = beganAt === undefined ? undefined : headersOf(head.fields);
+    const headers =
+      beganAt === undefined ? undefined : (head.fields.parsed ?? headersOf(head.fields));
     if (beganAt !== undefined && !headers) return false;
     const admission = memo.site.gate
       ? admitHit(this.edge, this.admit, connection, head.fields, memo, state)
@@ -156,28 +175,26 @@ export class FastPath {
     const age = ageSeconds(entry, nowMs);
     const ttlSeconds = memo.hasTtl ? entry.terms.lifetime.ttlSeconds - age : undefined;
     const [regionName, id] = [memo.region.name, newRequestId()];
-    connection.send(
-      wholeHead(memo, ttlSeconds, age, regionName, id),
-      body,
-      memo.facts.routed.site.project.id,
-    );
+    const stamp = stampOf(age, ttlSeconds, regionName, id);
+    connection.send(memo.head, stamp, body, memo.facts.routed.site.project.id);
     if (beganAt !== undefined && headers && memo.log.admit("hits")) {
-      const message = { method: memo.line.method, headers, socket: connection };
-      const peer = connection.remoteAddress ?? "";
+      const message = { method: memo.line.method, headers, socket: connection.socket };
+      const { peer } = connection;
       const request = { message, id, regionName, peer, beganAt, firewall: admission.matches };
       logHit(this.edge, request, { memo, entry, ttlSeconds }, state.wallClock());
     }
     if (this.edge.accessLog) logAccessHit(this.edge, connection, head.fields, memo, id);
     if (memo.hits++ === 0) this.uncounted.push(memo);
     this.clients.add(connection, head.fields, memo.site, regionName, admission.matches);
-    this.answered++;
+    if (memo.image) this.answered.images++;
+    this.countAnswer(connection);
     return true;
-  }
+  };
 
-  private answerFromDisk(head: Head, connection: Connection, state: LogState): boolean {
-    const key = keyOf(head, connection);
+  private answerFromDisk(memos: Memos, key: string, head: Head, connection: Downstream): boolean {
+    const { state } = memos;
     const nowMs = state.nowMs();
-    const hit = key !== undefined && this.diskMemos?.find(key, head.fields, nowMs);
+    const hit = memos.onDisk.find(key, head.fields, state, nowMs);
     if (!hit) return false;
     const { memo, entry, body } = hit;
     const { site, region } = hit.shape;
@@ -190,7 +207,7 @@ export class FastPath {
     const age = ageSeconds(entry, nowMs);
     const ttlSeconds = memo.hasTtl ? entry.terms.lifetime.ttlSeconds - age : undefined;
     const id = newRequestId();
-    connection.send(wholeHead(memo, ttlSeconds, age, region.name, id), body, site.project.id);
+    connection.send(memo.head, stampOf(age, ttlSeconds, region.name, id), body, site.project.id);
     if (this.edge.accessLog && line)
       logAccessHit(
         this.edge,
@@ -201,9 +218,27 @@ export class FastPath {
       );
     this.edge.traffic.tally(site, region.name).count(memo.countable, state.wallClock());
     this.clients.add(connection, head.fields, site, region.name, admission.matches);
-    this.answered++;
-    this.answeredFromDisk++;
+    this.answered.fromDisk++;
+    this.countAnswer(connection);
     return true;
+  }
+
+  private countAnswer({ protocol, isSecure }: Downstream): void {
+    this.answered.all++;
+    if (protocol === "HTTP/2.0") this.answered.h2++;
+    else if (isSecure) this.answered.tls++;
+  }
+
+  /** Lets go of the memos whose sites have been replaced, even if no request comes. They would keep all of a site's tables. */
+  private async sweep(): Promise<void> {
+    const memos = this.currentMemos();
+    if (!memos || memos.sweptAt === memos.state.routing) return;
+    const { state, table, onDisk } = memos;
+    memos.sweptAt = state.routing;
+    onDisk.sweep(state);
+    let swept = 0;
+    for (const _ of table.sweep((memo) => isRouted(memo, state)))
+      if (++swept % SWEPT_AT_ONCE === 0) await setImmediate();
   }
 
   private count(most = Infinity): number {
@@ -214,8 +249,7 @@ export class FastPath {
       memo.hits = 0;
     }
     this.clients.gather();
-    // Lets go of the memos of a routing that has been replaced, even if no request comes.
-    this.currentTable();
+    void this.sweep();
     return this.uncounted.length;
   }
 }

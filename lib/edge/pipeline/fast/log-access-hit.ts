@@ -6,7 +6,7 @@ import type { Countable } from "@/lib/protocol/traffic/tally";
 import { accessLine, askerPart, exchangePart } from "../../features/access-log/access-line";
 import type { AccessLog } from "../../features/access-log/access-log";
 import type { Site } from "../../model/sites";
-import { type Fields, linesNamed, select } from "./read-head";
+import { detached, type Fields, linesNamed, select } from "./read-head";
 
 const ASKER_LINES = linesNamed(["user-agent", "referer", "x-forwarded-for"]);
 
@@ -26,7 +26,8 @@ export interface KeptAsker {
 }
 
 interface Asking {
-  remoteAddress?: string;
+  peer: string;
+  protocol: string;
   asker: KeptAsker | undefined;
 }
 
@@ -47,7 +48,7 @@ function describeHit({ line, countable, site, region }: Hit): string {
     region: region.name,
   });
   // In one piece, or each line would walk the many that it was joined from.
-  return Buffer.from(part, "latin1").toString("latin1");
+  return detached(part);
 }
 
 export function logAccessHit(
@@ -62,8 +63,8 @@ export function logAccessHit(
     const headers = new HeaderLines(lines);
     const forwarded = { "x-forwarded-for": headers.named("x-forwarded-for").join() };
     const part = askerPart({
-      client: clientAddress(connection.remoteAddress ?? "", forwarded, options.trustedProxies),
-      protocol: "HTTP/1.1",
+      client: clientAddress(connection.peer, forwarded, options.trustedProxies),
+      protocol: connection.protocol,
       referer: headers.named("referer")[0],
       userAgent: headers.named("user-agent")[0],
     });

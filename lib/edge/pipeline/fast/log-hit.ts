@@ -4,7 +4,7 @@ import type { IncomingHttpHeaders } from "node:http";
 import { newHeaders } from "@/lib/protocol/http/headers";
 import { describeRequest } from "../../features/traffic/describe-request";
 import type { LocationSources } from "../../model/client-location";
-import type { Entry } from "../../model/entry";
+import type { AgedHead } from "../../model/entry";
 import { dropBypassHeaders } from "../../model/protection";
 import type { EdgeRequest, MessageHead, SiteRequest } from "../../model/request";
 import { forwardHeaders } from "../../origin/forward-headers";
@@ -27,7 +27,7 @@ export function headersOf({ text }: Fields): IncomingHttpHeaders | undefined {
 export function logHit(
   edge: LocationSources,
   request: EdgeRequest<MessageHead> & Pick<SiteRequest, "firewall">,
-  { memo, entry, ttlSeconds }: { memo: Memo; entry: Entry; ttlSeconds: number | undefined },
+  { memo, entry, ttlSeconds }: { memo: Memo; entry: AgedHead; ttlSeconds: number | undefined },
   nowMs: number,
 ): void {
   const { site, facts, countable } = memo;

@@ -1,29 +1,30 @@
-import { STATUS_CODES } from "node:http";
 import type { Reason } from "@/lib/protocol/cache/reasons";
 import { NO_DIRECTIVES } from "@/lib/protocol/cache/request-policy";
 import type { LineMatches } from "@/lib/protocol/firewall/firewall";
 import { cookieValue } from "@/lib/protocol/http/cookies";
-import type { HeaderMap } from "@/lib/protocol/http/headers";
 import type { RequestLine } from "@/lib/protocol/http/request-head";
 import { LOCATION_PREFIX } from "@/lib/protocol/regions/regions";
 import type { Countable } from "@/lib/protocol/traffic/tally";
+import { SMALL_BYTES } from "../../budgets/body-memory";
 import { writtenTarget } from "../../cache/cache-key";
 import type { CacheRequest, Region } from "../../cache/region";
-import type { Output } from "../../cache/reply";
+import type { Heads, Output } from "../../cache/reply";
 import type { Answered } from "../../features/traffic/describe-request";
 import { countableOf, type ProjectLog } from "../../features/traffic/recorder";
 import {
+  type AgedHead,
   type Demand,
-  type Entry,
   entryState,
   type ResponseHead,
+  type SharedHead,
   type Validity,
 } from "../../model/entry";
 import type { Marks } from "../../model/purge-marks";
 import type { RoutedRequest } from "../../model/request";
-import { headerLines } from "../../model/response";
-import type { Site } from "../../model/sites";
-import { DECIDING_FIELDS, type Fields, linesNamed, select } from "./read-head";
+import type { Link, Site } from "../../model/sites";
+import type { EdgeState } from "../../state/state";
+import type { Downstream, FixedHead } from "./downstream";
+import { DECIDING_FIELDS, detached, type Fields, linesNamed, select } from "./read-head";
 
 /** The edge makes these anew for each visitor or request, so equal lines do not mean equal values. */
 const PERSONAL_FIELD = /^x-(forwarded-for|real-ip|vercel-forwarded-for|vercel-id)$/;
@@ -36,24 +37,45 @@ export interface Reading {
   cookies: string[];
 }
 
+/** How a request was routed. A change to another project leaves it as it was. */
+export interface Routing {
+  /** The edge's `routing` when this was last known to hold. */
+  routing: object;
+  /** The name that was asked for, and its site. */
+  hostname: string;
+  site: Site;
+  /** The other names that were looked up. Absent if they are not all known, and then any change ends the memo. */
+  links: readonly Link[] | undefined;
+}
+
+/** Whether the long way would still route a memo's request as it did. */
+export function isRouted(memo: Routing, { routing, sites }: RoutingState): boolean {
+  if (memo.routing === routing) return true;
+  if (!sites.stillLeads(memo) || !memo.links?.every((link) => sites.stillLeads(link))) return false;
+  memo.routing = routing;
+  return true;
+}
+
+export type RoutingState = Pick<EdgeState, "routing" | "sites">;
+
 /** A hit, as the long way answered it, and what must still hold for the same answer to be right. */
-export interface Memo extends LineMatches {
+export interface Memo extends LineMatches, Routing {
   reading: Reading | undefined;
   read: string;
   region: Region;
   marks: Marks;
   /** The entry is looked up each time, and the body held weakly, so that a memo keeps neither in memory. */
   entryKey: string;
+  store: Heads;
+  /** An optimised image's head, whose lifetime is the deployment's and not the entry's. */
+  image: AgedHead | undefined;
   fetchOrder: number;
   body: WeakRef<Buffer> | undefined;
   mixings: number;
   /** Set in a profile that follows writes. */
   written: { host: string; target: string; last: number } | undefined;
-  /** The response up to the end of its `Cache-Status`, less any `ttl`. */
-  head: string;
+  head: FixedHead;
   hasTtl: boolean;
-  needsDate: boolean;
-  site: Site;
   line: RequestLine;
   log: ProjectLog;
   /** The rest of what the request log says of it. `head` is set if it is not the entry's own. */
@@ -81,7 +103,7 @@ export function isFresh(
 }
 
 /** Whether `Vary` or a route names a location header. One that comes from the client's address is in none of the request's lines. */
-export function readsLocation({ consulted }: RoutedRequest, entry: Entry): boolean {
+export function readsLocation({ consulted }: RoutedRequest, entry: SharedHead): boolean {
   const names = [...entry.terms.vary, ...consulted.map(({ key }) => key)];
   return names.some((name) => name.startsWith(LOCATION_PREFIX));
 }
@@ -90,7 +112,7 @@ const MAX_READINGS = 1000;
 const readings = new Map<string, Reading>();
 
 /** Null if the answer depends on more than the request's lines. */
-function readingOf({ consulted }: RoutedRequest, entry: Entry): Reading | undefined | null {
+function readingOf({ consulted }: RoutedRequest, entry: SharedHead): Reading | undefined | null {
   const named = (type: string) =>
     consulted.filter((one) => one.type === type).map(({ key }) => key);
   const all = new Set([...entry.terms.vary, ...named("header")]);
@@ -115,24 +137,6 @@ export function read({ text }: Fields, { lines, cookies }: Reading): string {
   return fields + JSON.stringify(cookies.map((name) => cookieValue(header, name)));
 }
 
-/** A string of its own: one that is built from others, or cut from one, keeps them all alive. */
-export function detached(text: string): string {
-  return Buffer.from(text, "latin1").toString("latin1");
-}
-
-function fixedHead(status: number, headers: HeaderMap, keepAliveSeconds: number): string {
-  const cacheStatus = headers["cache-status"];
-  let head = `HTTP/1.1 ${status} ${STATUS_CODES[status] ?? "unknown"}\r\n`;
-  const lines = headerLines(status, headers);
-  for (let at = 0; at < lines.length; at += 2) {
-    const [name, value = ""] = [lines[at], lines[at + 1]];
-    if (name === "age" || name === "x-vercel-id" || name === "cache-status") continue;
-    for (const line of typeof value === "string" ? [value] : value) head += `${name}: ${line}\r\n`;
-  }
-  head += `Connection: keep-alive\r\nKeep-Alive: timeout=${keepAliveSeconds}\r\n`;
-  return detached(`${head}cache-status: ${String(cacheStatus).replace(/; ttl=\d+$/, "")}`);
-}
-
 /** A route may have set or removed a header that Node.js or the edge would otherwise write. */
 function editsWhatVaries({ edits }: RoutedRequest): boolean {
   return edits.atDelivery.some(
@@ -143,46 +147,56 @@ function editsWhatVaries({ edits }: RoutedRequest): boolean {
 /** The memo of a request that has just been answered, if it was a hit that can be repeated. */
 export function makeMemo(
   request: CacheRequest,
-  fields: Fields,
+  { routing, hostname }: Pick<Routing, "routing" | "hostname">,
+  { downstream, fields }: { downstream: Downstream; fields: Fields },
   output: Output,
   log: ProjectLog,
-  keepAliveSeconds: number,
 ): Memo | undefined {
   const { site, region, method, destination, decidedBy, matchedRules } = request;
   const { scheme, host, target } = request.asked;
-  const { copy, status, headers, outcome, lookup } = output;
+  const { copy, status, outcome, lookup } = output;
   if (!copy || outcome.result !== "HIT" || request.gated) return undefined;
   // The request's line, which would be the memo's key, holds a bypass secret.
   if (request.askedSite.gate?.protection && target !== request.message.url) return undefined;
   const countable = countableOf(request, { output }, status);
-  const { entry, body } = copy;
+  // TLS takes a larger body in slices, beside which the long way costs little.
+  if (downstream.isSecure && countable.bytes > SMALL_BYTES) return undefined;
+  const { entry, body, image } = copy;
+  const store = image?.store ?? region.store;
   const reading = readingOf(request, entry);
   const hasDirectives = site.policy.directives(request.headers, site.project) !== NO_DIRECTIVES;
   if (reading === null || hasDirectives || editsWhatVaries(request)) return undefined;
   // A HEAD's own copy gives way to a GET's as soon as there is one.
   if (method === "HEAD" && lookup?.baseKey !== undefined) return undefined;
   if (!region.store.isUniform(entry.baseKey)) return undefined;
+  const head = downstream.fixHead(request.message, output);
+  if (!head) return undefined;
   // A repeat takes some microseconds, which is less than it would cost to measure.
   countable.firstByteMs = 0;
   // The firewall judges each repeat by itself.
   countable.firewall = undefined;
+  const isLeftToOrigin = destination.kind === "image" && !image;
   return {
+    routing,
+    hostname,
+    site: request.askedSite,
+    links: isLeftToOrigin ? undefined : (image?.site ?? site).links,
     reading,
     read: reading ? detached(read(fields, reading)) : "",
     region,
-    marks: site.marks,
+    marks: (image?.site ?? site).marks,
     entryKey: entry.key,
+    store,
+    image: image?.head,
     fetchOrder: entry.fetchOrder,
     body: countable.bytes > 0 ? new WeakRef(body) : undefined,
-    mixings: region.store.mixings,
+    mixings: store.mixings,
     written:
       lookup?.lastWrite === undefined
         ? undefined
         : { host, target: writtenTarget(request), last: lookup.lastWrite },
-    head: fixedHead(status, headers, keepAliveSeconds),
+    head,
     hasTtl: outcome.ttlSeconds !== undefined,
-    needsDate: headers.date === undefined,
-    site: request.askedSite,
     log,
     line: { method, scheme, host, target },
     matched: undefined,
@@ -201,6 +215,11 @@ export function makeMemo(
 /** The variants of one request that are kept, by `Vary` or by a route's conditions. */
 const MAX_VARIANTS = 4;
 const MEMO_OVERHEAD_BYTES = 1100;
+
+function bytesOf(key: string, memos: Memo[] = []): number {
+  const each = MEMO_OVERHEAD_BYTES + 2 * key.length;
+  return memos.reduce((sum, { head, read }) => sum + each + head.bytes + read.length, 0);
+}
 
 /** Memos by request, capped in bytes. It keeps two generations, since an exact order of use would cost every hit. */
 export class MemoTable {
@@ -223,19 +242,26 @@ export class MemoTable {
     this.set(key, [memo, ...others].slice(0, MAX_VARIANTS));
   }
 
+  /** Drops each memo that fails a test. It yields between keys, and the table may be used meanwhile. */
+  *sweep(isKept: (memo: Memo) => boolean): Generator<void> {
+    for (const generation of [this.old, this.young]) {
+      for (const [key, memos] of generation) {
+        if (!memos.every(isKept)) {
+          generation.delete(key);
+          if (generation === this.young) this.youngBytes -= bytesOf(key, memos);
+        }
+        yield;
+      }
+    }
+  }
+
   private set(key: string, memos: Memo[]): void {
-    const bytes = (list: Memo[] = []) =>
-      list.reduce(
-        (sum, { head, read }) =>
-          sum + MEMO_OVERHEAD_BYTES + 2 * key.length + head.length + read.length,
-        0,
-      );
     if (this.youngBytes > this.capacityBytes / 2) {
       this.old = this.young;
       this.young = new Map();
       this.youngBytes = 0;
     }
-    this.youngBytes += bytes(memos) - bytes(this.young.get(key));
+    this.youngBytes += bytesOf(key, memos) - bytesOf(key, this.young.get(key));
     this.young.set(detached(key), memos);
   }
 }

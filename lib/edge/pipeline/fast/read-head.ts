@@ -2,9 +2,10 @@
  * Recognises the plain kind of HTTP/1.1 request head, whose end and whose body's length leave no room
  * for doubt. It interprets no value: lines are only ever compared with those of an earlier request.
  */
-import type { IncomingMessage } from "node:http";
+import type { IncomingHttpHeaders, IncomingMessage } from "node:http";
 import type { HeaderLines } from "@/lib/protocol/http/request-head";
 import { LIMITS } from "@/lib/protocol/limits";
+import { SOURCE_USER_AGENT } from "../../features/images/locate-source";
 import { VOUCHED_FIELD } from "../../origin/forward-headers";
 
 /** A head this short is within every limit of the edge. */
@@ -22,15 +23,23 @@ export const BARRING_FIELDS = [
 ];
 
 const REQUEST_LINE = /^(?:GET|HEAD|POST|PUT|PATCH|DELETE|OPTIONS) \/[!-~]* HTTP\/1\.1$/;
-const FIELD_LINES = /^(?:\r\n[\w!#$%&'*+.^`|~-]+:[\t -~\x80-\xff]*){1,100}$/;
 /** These change how the connection goes on, or how the body is framed. */
 const UNPLAIN =
-  /\r\n(?:transfer-encoding:|upgrade:|expect:|(?:proxy-)?connection:(?! keep-alive(?:\r|$)))/i;
-const BARRED = new RegExp(
-  `\\r\\n(?:${BARRING_FIELDS.join("|")}):|__prerender_bypass|_vercel_no_cache`,
-  "i",
-);
-const UNUSUAL = new RegExp(`${UNPLAIN.source}|${BARRED.source}`, "i");
+  "transfer-encoding:|upgrade:|expect:|(?:proxy-)?connection:(?! keep-alive(?:\\r|$))";
+const BARRED = `(?:${BARRING_FIELDS.join("|")}):|user-agent:[\\t ]*${SOURCE_USER_AGENT}`;
+
+/** Matches valid lines, of which none begins in these ways. */
+function linesWithout(starts: string): RegExp {
+  const line = /[\w!#$%&'*+.^`|~-]+:[\t -~\x80-\xff]*/.source;
+  return new RegExp(`^(?:\\r\\n(?!${starts})${line}){1,100}$`, "i");
+}
+
+const PLAIN_LINES = linesWithout(UNPLAIN);
+const USUAL_LINES = linesWithout(`${UNPLAIN}|${BARRED}`);
+
+export function hasBypassCookie(text: string): boolean {
+  return text.includes("__prerender_bypass") || text.includes("_vercel_no_cache");
+}
 
 /** Matches the whole lines that have any of these names. */
 export function linesNamed(names: readonly string[]): RegExp {
@@ -47,7 +56,7 @@ const FORWARDED_FOR = linesNamed(["x-forwarded-for"]);
 
 export interface Fields {
   /** Each line with the CRLF before it. */
-  text: string;
+  readonly text: string;
   /** The lines of `DECIDING_FIELDS`, and those that a proxy may vouch for. Absent if the request must go the long way. */
   deciding: string | undefined;
   bodyBytes: number;
@@ -55,11 +64,18 @@ export interface Fields {
   forwardedFor?: string;
   /** Set once admission has read them. */
   lines: HeaderLines | undefined;
+  /** Set if Node.js has parsed them. */
+  readonly parsed?: IncomingHttpHeaders;
 }
 
 export interface Head {
   line: string;
   fields: Fields;
+}
+
+/** A string of its own: one that is built from others, or cut from one, keeps them all alive. */
+export function detached(text: string): string {
+  return Buffer.from(text, "latin1").toString("latin1");
 }
 
 export function select(text: string, lines: RegExp): string {
@@ -73,11 +89,10 @@ export function forwardedLines(fields: Fields): string {
 }
 
 function readFields(text: string): Fields | undefined {
-  if (!FIELD_LINES.test(text)) return undefined;
-  if (!UNUSUAL.test(text))
+  if (USUAL_LINES.test(text) && !hasBypassCookie(text))
     return { text, deciding: select(text, DECIDING), bodyBytes: 0, lines: undefined };
   const length = /^(?:\r\ncontent-length: (\d{1,15}))?$/i.exec(select(text, LENGTH));
-  if (!length || UNPLAIN.test(text)) return undefined;
+  if (!length || !PLAIN_LINES.test(text)) return undefined;
   return { text, deciding: undefined, bodyBytes: Number(length[1] ?? 0), lines: undefined };
 }
 

@@ -23,7 +23,8 @@ export class Sender {
 
   constructor(
     private readonly edge: LocationSources,
-    private readonly socket: Socket & { isTrusted: boolean },
+    private readonly socket: Socket,
+    private readonly isTrusted: boolean,
   ) {
     this.peer = socket.remoteAddress ?? "";
     this.client = new Client(this.peer);
@@ -36,7 +37,7 @@ export class Sender {
     fields.lines ??= new HeaderLines(fields.text);
     if (fields.lines === this.lines) return;
     this.lines = fields.lines;
-    const forwardedFor = this.socket.isTrusted ? forwardedLines(fields) : "";
+    const forwardedFor = this.isTrusted ? forwardedLines(fields) : "";
     if (forwardedFor === this.forwardedFor) return;
     this.forwardedFor = forwardedFor;
     const hops = new HeaderLines(forwardedFor).named("x-forwarded-for").join();
@@ -51,7 +52,7 @@ export class Sender {
     const { edge, socket, client, regionName, peer } = this;
     // The operator's files may be replaced while a connection lasts.
     if (edge.geoip) return edge.geoip.locate(client.address);
-    const stated = socket.isTrusted ? select(this.lines.text, STATED_LOCATION) : "";
+    const stated = this.isTrusted ? select(this.lines.text, STATED_LOCATION) : "";
     if (this.location && stated === this.stated) return this.location;
     const headers: Record<string, string> = {};
     for (const name of stated ? LOCATION_HEADERS : []) {
