@@ -27,6 +27,12 @@ Object.defineProperties(Response.prototype, {
       this.stream.destroy(error ?? new Error("Cut short"));
     },
   },
+  setHeader: {
+    value(this: Response, name: string, value: unknown) {
+      Reflect.apply(Http2ServerResponse.prototype.setHeader, this, [name, value]);
+      return this;
+    },
+  },
   writeHead: {
     value(this: Response, status: number, given: object = {}) {
       if (status > HIGHEST_STATUS) {
