@@ -146,3 +146,10 @@ test("so do two that share a tier in Redis and shield each other", {
     "status 409",
   ]);
 });
+
+test("and so do three workers that share one cache, through reloads", { timeout }, async () => {
+  const [count, mustMeet] = process.env.FAST_TESTS
+    ? [25, []]
+    : [60, ["a reload", "collapsed", "private", "image HIT", "slices HIT", "read from disk"]];
+  await check(await startWorld(undefined, 3), count, mustMeet);
+});

@@ -109,6 +109,7 @@ export async function startSite({
       fastPath,
     });
   let edge = await start();
+  const joined = [];
   const snapshot = {
     epoch: "first",
     sequence,
@@ -133,7 +134,7 @@ export async function startSite({
   onTestFinished(async () => {
     agent.destroy();
     unsubscribe("http.server.request.start", countArrival);
-    await edge.stop(0);
+    for (const one of [edge, ...joined]) await one.stop(0);
     await origin.stop();
     expect(logs.filter(({ level }) => level >= 50)).toEqual([]);
   });
@@ -156,7 +157,15 @@ export async function startSite({
     },
     change(change) {
       changes.push({ sequence: ++sequence, change });
-      if (!isDown) edge.receive({ type: "changes", changes: changes.slice(-1) });
+      for (const one of isDown ? [] : [edge, ...joined])
+        one.receive({ type: "changes", changes: changes.slice(-1) });
+    },
+    /** Starts another edge, on a port of its own, that follows the same log. */
+    async join(more) {
+      const other = await start(more);
+      other.receive({ type: "snapshot", snapshot: snapshotAfter(snapshot, changes) });
+      joined.push(other);
+      return other;
     },
     /** Stops the edge and starts another on its port, with a snapshot that has all changes so far. */
     async restart({
@@ -179,9 +188,9 @@ export async function startSite({
       if (head) edge.receive({ type: "head", head: { epoch: now.epoch, sequence: head } });
     },
     /** Puts a query to the edge, as a control plane does. */
-    async ask(kind, question = {}) {
+    async ask(kind, question = {}, asked = edge) {
       const id = -sent.length - 1;
-      edge.receive({ type: "query", id, kind, question });
+      asked.receive({ type: "query", id, kind, question });
       const answer = () => sent.find((message) => message.type === "answer" && message.id === id);
       await expect.poll(answer, { interval: 2 }).toBeDefined();
       return answer().answer;

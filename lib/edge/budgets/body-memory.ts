@@ -91,6 +91,7 @@ export class BodyMemory {
 
   /** Writes a body, or a part of it, as fast as the sink takes it, and ends the sink. */
   send(projectId: string, body: Buffer, sink: Writable, part = body): void {
+    if (part.length === 0) return void sink.end();
     if (body.length <= SMALL_BYTES) return void sink.end(part);
     if (sink.destroyed) return;
     sink.once("close", this.hold(projectId, body, sink));

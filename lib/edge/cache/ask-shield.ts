@@ -11,14 +11,7 @@ import { actAsShield } from "./act-as-shield";
 import type { CacheServices } from "./fill-plan";
 import type { CacheRequest, Region } from "./region";
 import type { Tiered } from "./reply";
-import {
-  cachingOf,
-  NODE_HEADER,
-  routedPart,
-  SHIELD_PATH,
-  type ShieldAnswer,
-  type ShieldQuestion,
-} from "./shield-wire";
+import { NODE_HEADER, questionOf, SHIELD_PATH, type ShieldAnswer } from "./shield-wire";
 
 /** A shield says at once that it has the question, or as soon as it has caught up. */
 const ACCEPT_WAIT_MS = 3000;
@@ -80,20 +73,8 @@ async function askNode(
   asker: Cancellation,
   wantsStandIn: boolean,
 ): Promise<Tiered> {
-  const { state, site, askedSite, asked } = request;
-  const question: ShieldQuestion = {
-    position: { epoch: state.epoch, sequence: state.sequence },
-    regionName,
-    deploymentHost: site.deployment.hostname,
-    askedHost: askedSite.deployment.hostname,
-    asked,
-    profile: cachingOf(site),
-    owners: site.owners,
-    urls: site.urls,
-    routed: routedPart(request),
-    wantsStandIn,
-  };
-  const json = JSON.stringify(question);
+  const { site } = request;
+  const json = JSON.stringify({ ...questionOf(request, regionName), wantsStandIn });
   if (!edge.fetches.take(site.project.id)) throw projectOverloaded("connections to origins");
   const giveBack = () => edge.fetches.giveBack(site.project.id);
   const aborter = new AbortController();

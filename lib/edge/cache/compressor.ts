@@ -113,6 +113,7 @@ export class Compressor {
     const claims = this.claims(entry);
     const projectId = site.project.id;
     if (entry.encoded?.[encoding] || claims.has(encoding) || this.queue.isFull(projectId)) return;
+    if (store.peek(entry.key)?.body !== entry.body) return;
     claims.add(encoding);
     // Held weakly, so that a body which is evicted as it waits is freed.
     const [key, waiting] = [entry.key, new WeakRef(entry.body)];

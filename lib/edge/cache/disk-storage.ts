@@ -1,4 +1,4 @@
-import { closeSync, fstatSync, openSync, readSync } from "node:fs";
+import { closeSync, fstatSync, openSync, readSync, statSync } from "node:fs";
 import { open, readdir, readFile, rm } from "node:fs/promises";
 import { join } from "node:path";
 import type { Readable } from "node:stream";
@@ -19,13 +19,19 @@ const BLOCK_BYTES = 4096;
 const HOT_BYTES = 32 * 1024 * 1024;
 /** How long a start reads descriptions before it lets requests through. */
 const LOAD_TURN_MS = 2;
+const DRAFT_MS = 60_000;
 
 /** A body that is the whole of a file from `offset` on. */
 export interface FileBody {
   path: string;
   offset: number;
   length: number;
+  /** Set if the file is another worker's, which may remove it at any time. */
+  isBorrowed?: boolean;
 }
+
+/** What `restore` is told of a file that is another worker's. */
+export const FOREIGN = Symbol("foreign");
 
 /**
  * Opens a body on disk, and rejects unless it is whole, so that the failure can still be answered.
@@ -79,8 +85,14 @@ function readDescription(path: string): [unknown, FileBody] | undefined {
   }
 }
 
+function isNew(path: string): boolean {
+  return Date.now() - (statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0) < DRAFT_MS;
+}
+
 /** Bodies in files. A file holds the length of a description, the description as JSON, and then the body. */
 export class DiskStorage<Head> implements BodyStorage<FileBody, Head> {
+  /** Set once the files have passed to another worker. None is removed from then on. */
+  isReleased = false;
   private readonly files: FileStore;
   /** Bodies by path. Requests for one that is being read share the read. */
   private readonly hot = new LRUCache<string, Buffer, FileBody>({
@@ -124,15 +136,24 @@ export class DiskStorage<Head> implements BodyStorage<FileBody, Head> {
   }
 
   sizeOf({ body }: Entry<FileBody>): number {
+    if (body.isBorrowed) return BLOCK_BYTES;
     return Math.ceil((body.offset + body.length) / BLOCK_BYTES) * BLOCK_BYTES;
   }
 
   count({ body }: Entry<FileBody>, step: 1 | -1): void {
-    if (step < 0) this.remove(body.path);
+    if (step > 0) return;
+    this.hot.delete(body.path);
+    if (!body.isBorrowed && !this.isReleased) this.remove(body.path);
   }
 
-  /** The entries that earlier runs left. It removes each file that is torn, or of which `rebuild` makes nothing. */
-  async restore(rebuild: (description: unknown) => Head | undefined) {
+  /**
+   * The entries that earlier runs left. It removes each file that is torn, or of which `rebuild` makes nothing.
+   * In a folder that `isShared`, a new draft is one that another worker is writing.
+   */
+  async restore(
+    rebuild: (description: unknown) => Head | typeof FOREIGN | undefined,
+    isShared = false,
+  ) {
     const entries: (Head & { body: FileBody })[] = [];
     let turnEndsAt = 0;
     for (const name of await readdir(this.files.folder).catch(() => [])) {
@@ -143,14 +164,14 @@ export class DiskStorage<Head> implements BodyStorage<FileBody, Head> {
       const path = join(this.files.folder, name);
       const [description, body] = (isHash(name) && readDescription(path)) || [];
       const head = body && rebuild(description);
+      if (head === FOREIGN) continue;
       if (head) entries.push({ ...head, body });
-      else this.remove(path);
+      else if (!isShared || isHash(name) || !isNew(path)) this.remove(path);
     }
     return entries;
   }
 
   private remove(path: string): void {
-    this.hot.delete(path);
     rm(path, { force: true }).catch((err: unknown) =>
       this.services.log.warn({ err }, "Could not remove a file of the cache"),
     );

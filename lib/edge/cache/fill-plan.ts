@@ -10,9 +10,10 @@ import { isAuthorized, type Visitor } from "../model/request";
 import type { OriginServices } from "../origin/fetch-origin";
 import { writtenTarget } from "./cache-key";
 import type { Compressor } from "./compressor";
-import type { Lookup } from "./lookup";
+import { asksAge, type Lookup } from "./lookup";
 import type { CacheRequest } from "./region";
 import type { RegionTier } from "./region-tier";
+import type { Siblings } from "./siblings/siblings";
 
 /** What the cache has only on a node of a cluster. */
 export interface Peers {
@@ -26,6 +27,7 @@ export interface Peers {
 export interface CacheServices extends OriginServices {
   follower: { isCurrent: boolean };
   cluster?: Peers;
+  siblings?: Siblings;
   bodies: BodyMemory;
   compressor: Compressor;
   /** Connections to origins, and files that are being streamed. */
@@ -53,15 +55,14 @@ export interface FillPlan {
 /** Whether another cache's copy will do for this fill as well as the region's own. */
 export function usesTiers(
   request: CacheRequest,
-  { unstored, isApart, lookup: { directives } }: Omit<FillPlan, "fillKey">,
+  { unstored, isApart, lookup }: Omit<FillPlan, "fillKey">,
 ): boolean {
   // Writes are numbered by each node for itself, so such a key means nothing elsewhere.
   const wasWritten =
     request.site.policy.followsWrites &&
     request.region.writes.last(request.asked.host, writtenTarget(request)) > 0;
-  const asksAge = (directives.maxAgeSeconds ?? directives.minFreshSeconds) !== undefined;
   // Another node would take a visitor's credentials for a rule's, and share what they were answered.
-  return !unstored && !isApart && !wasWritten && !asksAge && !isAuthorized(request);
+  return !unstored && !isApart && !wasWritten && !asksAge(lookup) && !isAuthorized(request);
 }
 
 /** The copy that may be served if the fill fails. Ask anew after any wait, since a deletion may have come. */

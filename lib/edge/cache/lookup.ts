@@ -44,6 +44,11 @@ export function prepareLookup(request: CacheRequest, method: string): Lookup {
   };
 }
 
+/** Whether a request sets a limit of its own on a copy's age, as a reload does. */
+export function asksAge({ directives }: Lookup): boolean {
+  return (directives.maxAgeSeconds ?? directives.minFreshSeconds) !== undefined;
+}
+
 function copyState(
   { site, state }: CacheRequest,
   { directives }: Lookup,

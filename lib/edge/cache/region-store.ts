@@ -103,9 +103,9 @@ export class RegionStore extends Store {
     return true;
   }
 
-  /** For what is on disk already, as a static file is. Find it with `get`. */
-  putInMemory(entry: Entry): boolean {
-    return super.put(entry, {});
+  /** For what is on disk already, as a static file or a replica is. */
+  putInMemory(entry: Entry, request: HeaderMap = {}): boolean {
+    return super.put(entry, request);
   }
 
   /** Whether there is an entry with no `Vary` under this key. It reads nothing, and counts as no use. */

@@ -5,7 +5,6 @@ import type { Cancellation } from "../model/cancellation";
 import type { Marks } from "../model/purge-marks";
 import type { LogState, RoutedRequest } from "../model/request";
 import type { DiskTier } from "./disk/disk-tier";
-import type { LocalMarks } from "./disk/local-marks";
 import { Languages } from "./languages";
 import { RegionStore } from "./region-store";
 import type { FillResult } from "./reply";
@@ -28,15 +27,16 @@ interface UnstoredNote {
 class WriteMarks {
   constructor(
     private readonly region: string,
-    private readonly marks: LocalMarks,
+    private readonly disk: DiskTier,
   ) {}
 
   note(host: string, target: string): void {
-    this.marks.note("write", `${this.region} ${host}${target}`);
+    this.disk.noteWrite(`${this.region} ${host}${target}`);
   }
 
   last(host: string, target: string): number {
-    return this.marks.slots ? this.marks.last("write", `${this.region} ${host}${target}`) : 0;
+    const marks = this.disk.currentMarks();
+    return marks.slots ? marks.last("write", `${this.region} ${host}${target}`) : 0;
   }
 }
 
@@ -87,7 +87,7 @@ export class Region {
     private readonly disk: DiskTier,
   ) {
     this.store = new RegionStore(name, capacityBytes, bodies, disk);
-    this.writes = new WriteMarks(name, disk.marks);
+    this.writes = new WriteMarks(name, disk);
   }
 
   nextFetchOrder(): number {

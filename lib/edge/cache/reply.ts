@@ -38,7 +38,14 @@ export interface Copy {
 
 type Stored = { kind: "stored"; head: Entry };
 /** It is still arriving, and other visitors may be getting it too. */
-type Arriving = { kind: "arriving"; head: SharedHead; relay: Relay; encoded?: EncodedStream };
+type Arriving = {
+  kind: "arriving";
+  head: SharedHead;
+  relay: Relay;
+  encoded?: EncodedStream;
+  /** Set if another worker has compressed `relay` for this visitor. */
+  encodedAs?: Encoding;
+};
 /** It is for one visitor alone. */
 type Private = { kind: "private"; response: OriginResponse };
 type Failed = { kind: "failed"; error: EdgeError };

@@ -76,7 +76,11 @@ type Bodies = Pick<Entry, "body" | "encoded">;
 export type BareCopy = SavedCopy["head"] & Bodies;
 
 /** Gives the head its bodies, which are parts of `content`. */
-export function withBodies<Head>(head: Head, { bytes, forms }: SavedCopy, content: Buffer) {
+export function withBodies<Head>(
+  head: Head,
+  { bytes, forms }: Pick<SavedCopy, "bytes" | "forms">,
+  content: Buffer,
+) {
   const entry = head as Head & Bodies;
   entry.body = forms ? content.subarray(0, bytes) : content;
   let at = bytes;

@@ -28,6 +28,7 @@ import {
 import { passThrough, whyBypass } from "./pass-through";
 import type { CacheRequest } from "./region";
 import { type FillResult, hit, type LookupFacts, notCached, type Reply } from "./reply";
+import { serveShared } from "./serve-shared";
 import { serveSliced } from "./serve-sliced";
 import { isSliced } from "./slice-store";
 import { asksForSlice } from "./slices/range-fill";
@@ -274,7 +275,9 @@ export function serveProxied(
   visitor: Visitor,
 ): Reply | Promise<Reply> {
   const bypass = whyBypass(request);
-  return bypass
-    ? passThrough(edge, request, visitor, bypass)
-    : serveWithBody(edge, keyRequest(request), visitor);
+  if (bypass) return passThrough(edge, request, visitor, bypass);
+  const keyed = keyRequest(request);
+  return edge.siblings?.areMany
+    ? serveShared(edge, request, keyed, visitor, () => serveWithBody(edge, keyed, visitor))
+    : serveWithBody(edge, keyed, visitor);
 }

@@ -11,7 +11,7 @@ export const SHIELD_PATH = `${APP_PATH}shield`;
 export const NODE_HEADER = "x-selvedge-node";
 
 /** The outcome of routing travels, since the visitor's place or address may have decided it. */
-export function routedPart(request: RoutedRequest) {
+function routedPart(request: RoutedRequest) {
   const { destination, origin, target, scope, edits, cacheable } = request;
   // Nodes of the first release read these here, and not from `asked`.
   const { scheme, host, target: publicTarget } = request.asked;
@@ -49,6 +49,22 @@ export interface ShieldQuestion {
   routed: ReturnType<typeof routedPart>;
   /** Whether an expired copy will do if the origin fails. An older release would take one for fresh, and does not ask. */
   wantsStandIn?: boolean;
+}
+
+/** A routed request as another edge process needs it. */
+export function questionOf(request: RoutedRequest, regionName: string): ShieldQuestion {
+  const { state, site, askedSite, asked } = request;
+  return {
+    position: { epoch: state.epoch, sequence: state.sequence },
+    regionName,
+    deploymentHost: site.deployment.hostname,
+    askedHost: askedSite.deployment.hostname,
+    asked,
+    profile: cachingOf(site),
+    owners: site.owners,
+    urls: site.urls,
+    routed: routedPart(request),
+  };
 }
 
 /** The first line of the answer's body. The origin's body follows it. */

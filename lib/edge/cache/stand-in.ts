@@ -9,6 +9,7 @@ import { logContext } from "../model/log";
 import { isSimulated } from "../origin/faults";
 import { type Collapsed, type Collapsing, collapse, type Miss } from "./collapse";
 import { type CacheServices, findStandIn } from "./fill-plan";
+import { asksAge } from "./lookup";
 import type { CacheRequest, SharedFill } from "./region";
 import type { Content } from "./reply";
 
@@ -38,9 +39,8 @@ function coverFailure(request: CacheRequest, miss: Miss, result: Content): Stand
 }
 
 /** A reload or a warming wants the origin's answer, however long that takes. */
-function insistsOnOrigin({ headers }: CacheRequest, { lookup: { directives } }: Miss): boolean {
-  const asksAge = (directives.maxAgeSeconds ?? directives.minFreshSeconds) !== undefined;
-  return asksAge || headerTokens(headers, "pragma").includes("no-cache");
+function insistsOnOrigin({ headers }: CacheRequest, { lookup }: Miss): boolean {
+  return asksAge(lookup) || headerTokens(headers, "pragma").includes("no-cache");
 }
 
 async function collapseOrCover(

@@ -109,6 +109,8 @@ export interface SharedHead extends AgedHead {
   provenance?: Provenance;
   /** Of its record on disk, if it has had one. */
   recordId?: string;
+  /** Set on a copy of what another worker owns. It is in memory alone, and is used only while it is fresh. */
+  isReplica?: boolean;
 }
 
 /** A stored response, image or static file. Its body is in memory, or else wherever its store's `BodyStorage` keeps it. */

@@ -11,8 +11,8 @@ export interface WorkerPlace {
   count: number;
   /** Each index's Unix socket. Their folder is private to this server, and goes when it stops. */
   peerSockets: string[];
-  /** This index's socket, which is listening. A connection waits in it while the worker is replaced. */
-  peerDescriptor: number;
+  /** This index's socket, which is listening. A connection waits in it while the worker is replaced. Without it, the worker binds the path. */
+  peerDescriptor?: number;
 }
 
 /** How one edge process runs. Unlike the snapshot, none of this changes while it does. */

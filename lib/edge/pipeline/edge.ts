@@ -7,7 +7,7 @@ import type { AccessLog } from "../features/access-log/access-log";
 import type { ControlCalls } from "../features/apps/control-calls";
 import type { CertificateFiles } from "../features/certificates/certificate-files";
 import type { LostFiles } from "../features/cluster/lost-files";
-import type { RateCounters } from "../features/firewall/rate-counters";
+import type { CountersByProject } from "../features/firewall/check-firewall";
 import type { Optimiser } from "../features/images/optimiser";
 import type { Jobs } from "../features/jobs/jobs";
 import type { ProtectionServices } from "../features/protection/sign-in";
@@ -32,7 +32,7 @@ export interface Edge extends CacheServices, ProtectionServices {
   traffic: Recorder;
   accessLog?: AccessLog;
   jobs: Jobs;
-  counters: RateCounters;
+  counters: CountersByProject;
   certificateFiles: CertificateFiles;
   geoip?: GeoIp;
 }

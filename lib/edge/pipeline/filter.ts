@@ -244,6 +244,7 @@ function filterContent(edge: Edge, request: CacheRequest, { content, outcome }: 
       const output = filterAged(edge, request, { head, body: relay }, outcome);
       const encoding = negotiate(request, head, output.headers);
       if (request.headers.range && filterArrivingRange(request, relay, output)) return output;
+      if (content.encodedAs) describeEncoded(output.headers, content.encodedAs);
       if (!encoding || encoding !== encoded?.encoding || !encoded.relay.isJoinable) return output;
       describeEncoded(output.headers, encoding);
       output.body = encoded.relay;

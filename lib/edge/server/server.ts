@@ -18,6 +18,7 @@ import { OpenConnections } from "../budgets/open-connections";
 import { RoutingQueue } from "../budgets/routing-queue";
 import { Compressor } from "../cache/compressor";
 import { DiskTier } from "../cache/disk/disk-tier";
+import { Siblings } from "../cache/siblings/siblings";
 import { AccessLog } from "../features/access-log/access-log";
 import { ControlCalls } from "../features/apps/control-calls";
 import { CertificateFiles } from "../features/certificates/certificate-files";
@@ -27,9 +28,11 @@ import { RateCounters } from "../features/firewall/rate-counters";
 import { Optimiser } from "../features/images/optimiser";
 import { Jobs } from "../features/jobs/jobs";
 import { sendSubrequest } from "../features/jobs/send-subrequest";
-import { Guesses } from "../features/protection/guesses";
+import { Guesses, newGuessCounts } from "../features/protection/guesses";
 import { Passes } from "../features/protection/passes";
 import { REFILL_MS, Recorder } from "../features/traffic/recorder";
+import { SharedCounts } from "../features/workers/shared-counts";
+import { SiblingServer } from "../features/workers/sibling-server";
 import { EdgeError, headersTooLarge, urlTooLong } from "../model/edge-error";
 import { GeoIp } from "../model/geoip";
 import { contain, logAcceptFailure } from "../model/log";
@@ -63,7 +66,10 @@ export interface RunningEdge {
   /** Gives bodies and connections this part of their usual memory. */
   scaleBudgets(part: number): void;
   receive(message: MessageToEdge): void;
-  /** Gives up the worker's index: its disk folder, its Unix socket and its Runtime Cache. It goes on serving. */
+  /**
+   * Gives up the worker's index: its disk folder, its Unix socket and its Runtime Cache. It goes on serving,
+   * and asks whoever accepts on that socket next. If nobody will, close the socket, or each request first waits for it.
+   */
   release(): Promise<void>;
   stop(graceMs: number): Promise<void>;
 }
@@ -122,13 +128,17 @@ export async function startEdge(
   const capacity = capacityOf(options);
   const bodies = new BodyMemory(capacity.bodyBytes);
   const fetches = new FairShare(capacity.fetches, LIMITS.fetchesOfItsOwn);
+  const { worker } = options;
+  const siblings = worker && new Siblings(worker);
+  const [counters, wrong] = [new RateCounters(capacity.rateCounters), newGuessCounts()];
+  const sharedCounts = worker && new SharedCounts(worker, counters, wrong, log);
   const createState = (snapshot: Snapshot) => {
     // A download or a WebSocket would keep the whole of the old cache in memory.
     for (const { store } of follower.state?.regions.values() ?? []) store.clear();
     let disk = follower.state?.disk;
     if (disk?.epoch !== snapshot.epoch) {
       disk?.close();
-      disk = new DiskTier(options, snapshot.epoch, log);
+      disk = new DiskTier(options, snapshot.epoch, log, siblings?.isReleased);
     }
     return new EdgeState(snapshot, options, wallClock, bodies, disk, cluster?.makeRuntimeCache);
   };
@@ -142,6 +152,7 @@ export async function startEdge(
     options,
     log,
     fetches,
+    siblings,
     origins,
     pools: new HealthChecks(sites, origins, options.originTimeoutMs, wallClock, log),
     stores: cluster?.stores ?? openFileStores(options.dataFolder),
@@ -169,9 +180,9 @@ export async function startEdge(
     // So many for each project, whatever the others have.
     unwatched: new FairShare(0, Math.min(LIMITS.unwatchedFetches, capacity.fetches / 4)),
     bodies,
-    counters: new RateCounters(capacity.rateCounters),
+    counters: sharedCounts ?? counters,
     passes: new Passes(options.sealingKey),
-    guesses: new Guesses(),
+    guesses: new Guesses(sharedCounts?.guesses ?? wrong),
     lostFiles: new LostFiles(fetching.stores, control, log),
     routing: new RoutingQueue(),
     compressor: new Compressor(capacity.compressions, log),
@@ -179,6 +190,7 @@ export async function startEdge(
     jobs: new Jobs((request, stopped) => sendSubrequest(options, port, request, stopped)),
   };
 
+  const siblingServer = worker && new SiblingServer(edge, worker);
   const server = createServer({
     maxHeaderSize: LIMITS.urlBytes + LIMITS.requestHeaderBytes,
     requestTimeout: REQUEST_TIMEOUT_MS,
@@ -213,7 +225,8 @@ export async function startEdge(
     follower.tick();
     follower.state?.disk.tick();
     contain(log, () => edge.pools.tick());
-    contain(log, () => edge.counters.size > 0 && edge.counters.sweep(follower.state?.nowMs() ?? 0));
+    siblings?.tick();
+    contain(log, () => counters.size > 0 && counters.sweep(follower.state?.nowMs() ?? 0));
   }, 1000);
   const refiller = setInterval(() => contain(log, () => edge.traffic.tick()), REFILL_MS);
 
@@ -236,16 +249,27 @@ export async function startEdge(
       else if (message.type === "reply") edge.control.receive(message);
       else follower.receive(message);
       pipeline.tunnels.review();
+      if (follower.state) siblingServer?.listen();
       // The first request for an image should not be the one to begin reading the disk.
       if (follower.state) void edge.images.store.open(follower.state);
     },
-    async release() {},
+    async release() {
+      siblings?.release();
+      siblingServer?.release();
+      sharedCounts?.release();
+      edge.images.store.release();
+      await follower.state?.disk.release();
+    },
     async stop(graceMs) {
       clearInterval(ticker);
       clearInterval(refiller);
       geoip?.close();
       edge.jobs.stopAll();
+      const deadline = performance.now() + graceMs;
       await Promise.all([drain(graceMs), secure?.stop(graceMs)]);
+      await siblingServer?.stop(deadline - performance.now());
+      siblings?.close();
+      sharedCounts?.close();
       unwatchRefusals?.();
       await edge.accessLog?.close();
       if (graceMs > 0) await Promise.race([edge.traffic.flush(), sleep(LAST_REPORT_MS)]);

@@ -193,6 +193,7 @@ export async function play(world, round, name) {
   for (const step of round.steps) {
     const acting = actions[step.do](step);
     if (step.do === "restart") await acting;
+    if (world.hasWorkers && step.do === "advance") await world.reload();
     for (let turn = 0; turn < TURNS; turn++) await setImmediate();
   }
   world.setStaleWait();
@@ -204,6 +205,7 @@ export async function play(world, round, name) {
   await everyoneAsks([...pages.keys()]);
   for (const visitor of opened) visitor.leave();
   const judged = await Promise.all(visits);
+  await world.stopReplaced();
   // Later rounds have no passes, and would show nothing behind a lock.
   // Nor do they expect a fetch to be tried twice.
   for (const [id, { lock, pool }] of Object.entries(history.at(-1))) {

@@ -17,6 +17,7 @@ import { copyFolder, damage } from "@/test/support/damage";
 import { membersOnly } from "@/test/support/protection";
 import { rulesOf } from "@/test/support/rules";
 import { deployment, EDGE_OPTIONS, PROJECT } from "@/test/support/site";
+import { workerPlaces } from "@/test/support/workers";
 import { bodyOf, PAGES } from "./bodies";
 import { startModelOrigin } from "./origin";
 import {
@@ -122,8 +123,11 @@ async function clusterPart(nodeId, roster, redisUrl, stores, log) {
   };
 }
 
-/** With `redisUrl` there are two edges, which share each region's tier and shield each other. */
-export async function startWorld(redisUrl = undefined) {
+/**
+ * With `redisUrl` there are two nodes, which share each region's tier and shield each other. Each of a node's
+ * `workers` has ports of its own, so that a visitor chooses one.
+ */
+export async function startWorld(redisUrl = undefined, workers = undefined) {
   const world = {
     nowMs: Date.UTC(2030, 0, 1),
     /** The number of the latest change. A body's version is the one that the origin read. */
@@ -165,40 +169,46 @@ export async function startWorld(redisUrl = undefined) {
     };
     const send = ({ answer }) => answer?.disk?.reads && world.met.add("read from disk");
     const surroundings = { send, log, wallClock: () => world.nowMs, cluster };
-    const edge = { ca, port: 0, tlsPort: 0, diskFolder: join(dataFolder, "disk-cache") };
-    edge.start = async () => {
-      const ports = { port: edge.port, tls: { port: edge.tlsPort, files: [files] } };
-      edge.options = { ...EDGE_OPTIONS, ...own, ...ports };
-      Object.assign(edge, await startEdge(edge.options, surroundings));
-    };
-    await edge.start();
-    onTestFinished(() => edge.stop(0));
-    world.edges.push(edge);
+    for (const worker of workers ? workerPlaces(workers) : [undefined]) {
+      const folder = worker ? `disk-cache/${worker.index}-of-${workers}` : "disk-cache";
+      const edge = { ca, port: 0, tlsPort: 0, diskFolder: join(dataFolder, folder) };
+      edge.start = async () => {
+        const ports = { port: edge.port, tls: { port: edge.tlsPort, files: [files] } };
+        edge.options = { ...EDGE_OPTIONS, ...own, ...ports, worker };
+        Object.assign(edge, await startEdge(edge.options, surroundings));
+      };
+      await edge.start();
+      onTestFinished(() => edge.stop(0));
+      world.edges.push(edge);
+    }
     roster.edges.push({
       id,
-      url: `http://127.0.0.1:${edge.port}`,
+      url: `http://127.0.0.1:${world.edges.at(-1).port}`,
       regions: REGIONS,
       isHeard: true,
     });
   }
 
   let isDown = false;
+  let reloads = 0;
+  /** The workers that a reload has replaced. They serve their visitors until the round ends. */
+  const replaced = [];
   /** What the first edge has yet to hear, while it lags. */
   let backlog;
   function tell(message) {
     if (isDown) return;
     backlog?.push(message);
-    for (const edge of world.edges.slice(backlog ? 1 : 0)) edge.receive(message);
+    for (const edge of [...world.edges.slice(backlog ? 1 : 0), ...replaced]) edge.receive(message);
   }
   const commit = (change) =>
     tell({ type: "changes", changes: [{ sequence: ++world.sequence, change }] });
 
   /** As after a gap in the log: memory is dropped, and what is on disk or in Redis is judged by the old purges. */
-  function sendSnapshot() {
+  function sendSnapshot(onlyTo = undefined) {
     const settings = Object.entries(world.history.at(-1));
     const snapshot = {
       epoch: "first",
-      sequence: ++world.sequence,
+      sequence: onlyTo ? world.sequence : ++world.sequence,
       clockOffsetMs: 0,
       projects: settings.map((entry) => projectConfig(...entry)),
       rules: settings.map((entry) => rulesConfig(...entry)),
@@ -213,18 +223,31 @@ export async function startWorld(redisUrl = undefined) {
       frontDoor: { previewDomain: PREVIEW_DOMAIN },
       imagePurges: world.purges,
     };
-    tell({ type: "snapshot", snapshot });
+    (onlyTo?.receive ?? tell)({ type: "snapshot", snapshot });
   }
   sendSnapshot();
 
   return Object.assign(world, {
     origin,
     commit,
-    sendSnapshot,
+    sendSnapshot: () => sendSnapshot(),
+    /** Replaces the next worker in turn, with its visitors still connected. */
+    async reload() {
+      const edge = world.edges[reloads++ % world.edges.length];
+      world.takeStock();
+      await edge.release();
+      replaced.push({ ...edge });
+      await Object.assign(edge, { port: 0, tlsPort: 0 }).start();
+      sendSnapshot(edge);
+      world.met.add("a reload");
+    },
+    stopReplaced: () => Promise.all(replaced.splice(0).map((edge) => edge.stop(0))),
+    hasWorkers: workers !== undefined,
     /** Notes in `met` what the edges have counted since they started. */
     takeStock() {
       tell({ type: "query", id: 1, kind: "status", question: {} });
-      if (world.edges.every((edge) => edge.fastHits() > 0)) world.met.add("fast path");
+      for (const edge of world.edges) edge.hasBeenFast ||= edge.fastHits() > 0;
+      if (world.edges.every((edge) => edge.hasBeenFast)) world.met.add("fast path");
       if (world.edges.some((edge) => edge.fastHits("fromDisk") > 0))
         world.met.add("fast path from disk");
     },
@@ -246,7 +269,7 @@ export async function startWorld(redisUrl = undefined) {
     async restart(isKilled, meanwhile) {
       world.takeStock();
       const putBack = isKilled ? world.edges.map(({ diskFolder }) => copyFolder(diskFolder)) : [];
-      await Promise.all(world.edges.map((edge) => edge.stop(0)));
+      await Promise.all([world.stopReplaced(), ...world.edges.map((edge) => edge.stop(0))]);
       for (const put of putBack) put();
       isDown = true;
       meanwhile();

@@ -1,6 +1,7 @@
 import { closeSync, fdatasyncSync, openSync, readFileSync } from "node:fs";
 import { uptime } from "node:os";
 import { crc32 } from "node:zlib";
+import type { JournalPosition } from "@/lib/net/shared-journal";
 import { writeAt } from "./segment";
 
 /** Raise it with any change that would make a release misread the files or the heads of another. */
@@ -18,6 +19,8 @@ export interface LedgerFacts {
   run: number;
   /** Goes into every id, so that no visitor can choose where in the index a copy falls. */
   salt: string;
+  /** How far its marks include the writes that workers share. */
+  writes?: JournalPosition;
 }
 
 interface Header extends LedgerFacts {

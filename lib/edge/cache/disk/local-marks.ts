@@ -6,7 +6,7 @@ const SLOTS = RANGES.expiry.start + RANGES.expiry.size;
 
 type Kind = keyof typeof RANGES;
 
-function slotOf(kind: Kind, name: string): number {
+export function slotOf(kind: Kind, name: string): number {
   const { start, size } = RANGES[kind];
   return start + (crc32(name) % size);
 }
@@ -25,8 +25,18 @@ export class LocalMarks {
   }
 
   note(kind: Kind, name: string): void {
+    this.noteSlot(slotOf(kind, name));
+  }
+
+  /** As if every URL had been written. It tells nobody, so the disk must be emptied. */
+  noteAllWrites(): void {
     this.slots ??= new Uint32Array(SLOTS);
-    const slot = slotOf(kind, name);
+    this.slots.fill(++this.latest, RANGES.write.start, RANGES.write.size);
+  }
+
+  noteSlot(slot: number): void {
+    if (!Number.isInteger(slot) || slot < 0 || slot >= SLOTS) return;
+    this.slots ??= new Uint32Array(SLOTS);
     const before = this.slots[slot] ?? 0;
     this.slots[slot] = ++this.latest;
     this.onNote?.(this.slots, slot, before);

@@ -77,6 +77,8 @@ export class RecordLog {
   private leaving: { segment: Segment; row: number; keepsAll: boolean } | undefined;
   private serial = 0;
   private isClosed = false;
+  /** A frozen log takes no new record. */
+  private isFrozen = false;
   /** The capacity, or less where the disk has no room for it. */
   limitBytes: number;
 
@@ -191,7 +193,8 @@ export class RecordLog {
   write(id: RecordId, owner: number, head: string, parts: Buffer[], isProven: boolean): void {
     this.erase(id);
     const bodyBytes = parts.reduce((sum, part) => sum + part.length, 0);
-    if (this.isClosed || bodyBytes > Math.min(this.limitBytes / 4, MAX_RECORD_BYTES / 2)) return;
+    if (this.isClosed || this.isFrozen) return;
+    if (bodyBytes > Math.min(this.limitBytes / 4, MAX_RECORD_BYTES / 2)) return;
     if (this.waitingBytes + bodyBytes > BACKLOG_BYTES.most) return;
     const start = frame(id, head, parts);
     const length = start.length + bodyBytes;
@@ -222,8 +225,16 @@ export class RecordLog {
   flush(): Promise<void> {
     clearTimeout(this.gathering);
     this.gathering = undefined;
-    this.writing ??= this.work();
-    return this.writing;
+    if (!this.isFrozen) this.writing ??= this.work();
+    return this.writing ?? Promise.resolve();
+  }
+
+  /** Writes all that waits, and from then on changes no file. Records can still be read, and are erased in memory alone. */
+  async freeze(): Promise<void> {
+    const flushed = this.flush();
+    this.isFrozen = true;
+    await flushed;
+    for (const segment of this.segments) segment.isReadOnly = true;
   }
 
   /** Makes all that has been written outlast a power cut. */

@@ -55,6 +55,8 @@ export class Segment {
   liveWeight = 0;
   /** For each row, whether it has been asked for since it was written here. */
   used: Uint8Array;
+  /** Set once another process has taken the files over. */
+  isReadOnly = false;
   private rows: Int32Array;
   private end: number;
   private readonly path: string;
@@ -141,7 +143,7 @@ export class Segment {
   erase(row: number): void {
     this.liveWeight -= weightOf(this.get(row, "length"));
     this.rows[row * FIELDS + FIELD.length] = 0;
-    this.withRowsFile((file) => writeAt(file, ERASED, row * ROW_BYTES));
+    if (!this.isReadOnly) this.withRowsFile((file) => writeAt(file, ERASED, row * ROW_BYTES));
   }
 
   syncRecords(): Promise<void> {

@@ -4,6 +4,7 @@ import type { AppScope } from "@/lib/protocol/api/apps";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import type { HeaderMap } from "@/lib/protocol/http/headers";
 import { joinChunks } from "../../budgets/body-memory";
+import type { Siblings } from "../../cache/siblings/siblings";
 import type { EdgeOptions } from "../../model/options";
 import type { EdgeRequest } from "../../model/request";
 import type { Follower } from "../../state/follower";
@@ -15,6 +16,8 @@ export interface AppServices {
   log: Logger;
   follower: Follower;
   control: ControlCalls;
+  cluster?: object;
+  siblings?: Siblings;
 }
 
 /** A request by an app whose credential has been checked. */
@@ -22,6 +25,8 @@ export interface AppCall extends EdgeRequest {
   edge: AppServices;
   scope: AppScope;
   state: EdgeState;
+  /** Kept by `readCallBody`. */
+  body?: Promise<Buffer>;
 }
 
 export interface AppAnswer {
@@ -54,4 +59,10 @@ export async function readBody(
   if (bytes > maxBytes)
     throw new SelvedgeError("payload_too_large", `${what} has at most ${maxBytes} bytes.`);
   return joinChunks(chunks, bytes);
+}
+
+/** A call's body is read once, and is still there if the call has to be passed on. */
+export function readCallBody(call: AppCall, maxBytes: number, what: string): Promise<Buffer> {
+  call.body ??= readBody(call.message, maxBytes, what);
+  return call.body;
 }

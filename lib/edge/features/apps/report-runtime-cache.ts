@@ -11,8 +11,8 @@ import {
   type Usage,
 } from "@/lib/protocol/rpc/runtime-cache";
 import { itemBytes, type ListedItem } from "../../cache/runtime/runtime-cache";
-import type { EdgeOptions } from "../../model/options";
 import type { EdgeState } from "../../state/state";
+import type { AppServices } from "./app-call";
 
 const SHOWN_VALUE_BYTES = 64 * 1024;
 
@@ -48,7 +48,7 @@ class Rows extends Map<string, LabelledUsage> {
 export async function reportUsage(
   { projectId, environment, region: only, search = "", round }: RuntimeUsageQuestion,
   state: EdgeState,
-  { options }: { options: EdgeOptions },
+  { options, siblings }: Pick<AppServices, "options" | "siblings">,
 ): Promise<RuntimeUsage> {
   const matches = (label: string) => label.toLowerCase().includes(search.toLowerCase());
   const [names, tags] = [new Rows(matches), new Rows(matches)];
@@ -58,7 +58,7 @@ export async function reportUsage(
     const partition = state.runtimeCache(projectId).partition(region);
     const stored = { entries: 0, bytes: 0 };
     let listed = 0;
-    const isReporter = await partition.claimReport(round);
+    const isReporter = !siblings?.isReleased && (await partition.claimReport(round));
     for await (const item of isReporter ? partition.list(environment) : []) {
       const size = { entries: 1, bytes: item.bytes };
       stored.entries++;

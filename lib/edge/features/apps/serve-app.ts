@@ -13,7 +13,8 @@ import { isSameLog, POSITION_HEADER, parsePosition } from "@/lib/protocol/http/a
 import { headerValue } from "@/lib/protocol/http/headers";
 import { REGION_HEADER } from "@/lib/protocol/regions/regions";
 import type { EdgeRequest } from "../../model/request";
-import { type AppAnswer, type AppCall, type AppServices, readBody } from "./app-call";
+import { type AppAnswer, type AppCall, type AppServices, readCallBody } from "./app-call";
+import { cacheOwner, type ForwardedAnswer, forwardCall, MOVED, ownCache } from "./forward-call";
 import { serveRuntimeCache } from "./serve-runtime-cache";
 
 const PURGE_BODY_BYTES = 1024 * 1024;
@@ -39,8 +40,9 @@ function identify(edge: AppServices, request: EdgeRequest): AppCall {
   return { ...request, edge, scope, state };
 }
 
-async function purge({ edge, message, scope, state }: AppCall): Promise<AppAnswer> {
-  const text = (await readBody(message, PURGE_BODY_BYTES, "A purge")).toString();
+async function purge(call: AppCall): Promise<AppAnswer> {
+  const { edge, scope } = call;
+  const text = (await readCallBody(call, PURGE_BODY_BYTES, "A purge")).toString();
   let purge: unknown;
   try {
     purge = JSON.parse(text);
@@ -48,7 +50,7 @@ async function purge({ edge, message, scope, state }: AppCall): Promise<AppAnswe
     throw new SelvedgeError("bad_request", "The body is not JSON.");
   }
   const { pending, local } = await edge.control.call("purge", { ...scope, purge });
-  if (local) await state.runtimeCache(scope.projectId).expire(scope.environment, local);
+  if (local) await ownCache(call).expire(scope.environment, local);
   return { body: { pending } };
 }
 
@@ -73,16 +75,50 @@ function answerReadiness({ follower }: AppServices): AppAnswer {
   return { body: { current: follower.isCurrent } };
 }
 
+/** Runs a call that needs the project's Runtime Cache, on whichever worker has that. */
+async function onOwner(call: AppCall, run: () => AppAnswer | Promise<AppAnswer>) {
+  for (;;) {
+    const owner = cacheOwner(call);
+    if (owner) return forwardCall(owner, call);
+    try {
+      return await run();
+    } catch (error) {
+      if (error !== MOVED) throw error;
+    }
+  }
+}
+
 function answer(edge: AppServices, request: EdgeRequest): AppAnswer | Promise<AppAnswer> {
   const { url = "", method } = request.message;
   if (url === EDGE_HEALTH_PATH) return { body: { status: "ok" } };
   if (url === EDGE_READY_PATH) return answerReadiness(edge);
   const call = identify(edge, request);
   if (url.startsWith(RUNTIME_CACHE_PATH))
-    return serveRuntimeCache(call, url.slice(RUNTIME_CACHE_PATH.length));
-  if (url === APP_PURGE_PATH && method === "POST") return purge(call);
+    return onOwner(call, () => serveRuntimeCache(call, url.slice(RUNTIME_CACHE_PATH.length)));
+  if (url === APP_PURGE_PATH && method === "POST") return onOwner(call, () => purge(call));
   if (url === DATA_PURGES_PATH && method === "GET") return dataPurges(call);
   throw new SelvedgeError("not_found", "The edge has no such call.");
+}
+
+function bodyOf({ body }: AppAnswer): Buffer {
+  return Buffer.isBuffer(body) ? body : Buffer.from(JSON.stringify(body));
+}
+
+/** Answers a call that another worker has passed on, with a line and a body. */
+export async function answerForwarded(
+  edge: AppServices,
+  request: EdgeRequest,
+): Promise<[ForwardedAnswer, Buffer?]> {
+  if (edge.follower.isBehind) await edge.follower.caughtUp();
+  try {
+    const result = await answer(edge, request);
+    const body = bodyOf(result);
+    return [{ status: result.status, headers: result.headers, bytes: body.length }, body];
+  } catch (error) {
+    if (!isSelvedgeError(error)) throw error;
+    const { code, message, details } = error;
+    return [{ error: { code, message, details } }];
+  }
 }
 
 /** Answers a call by an app: the Runtime Cache, a purge, or a question about purges. */
@@ -102,9 +138,7 @@ export async function serveApp(
     const headers = { "retry-after": details.retryAfterSeconds?.toString() };
     result = { status, headers, body: { error: { code, message } } };
   }
-  const body = Buffer.isBuffer(result.body)
-    ? result.body
-    : Buffer.from(JSON.stringify(result.body));
+  const body = bodyOf(result);
   for (const [name, value] of Object.entries(result.headers ?? {}))
     if (value !== undefined) response.setHeader(name, value);
   response.setHeader("content-length", body.length).writeHead(result.status ?? 200, {

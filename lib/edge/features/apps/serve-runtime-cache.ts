@@ -6,7 +6,8 @@ import { SelvedgeError } from "@/lib/protocol/errors";
 import { decodeHeader, encodeHeader, headerValue } from "@/lib/protocol/http/headers";
 import { LIMITS } from "@/lib/protocol/limits";
 import { type Item, itemBytes, type Partition } from "../../cache/runtime/runtime-cache";
-import { type AppAnswer, type AppCall, readBody } from "../apps/app-call";
+import { type AppAnswer, type AppCall, readCallBody } from "./app-call";
+import { ownCache } from "./forward-call";
 
 /** The client gives up after 500 ms. */
 const OTHER_EDGES_WAIT_MS = 250;
@@ -20,8 +21,8 @@ function invalid(message: string): SelvedgeError {
   return new SelvedgeError("bad_request", message);
 }
 
-function partitionOf({ state, scope, regionName }: AppCall): Partition {
-  return state.runtimeCache(scope.projectId).partition(regionName);
+function partitionOf(call: AppCall): Partition {
+  return ownCache(call).partition(call.regionName);
 }
 
 function checkedTags(list: string): string[] {
@@ -54,10 +55,11 @@ async function get(call: AppCall, key: string): Promise<AppAnswer> {
   return { headers, body: item.body.length > 0 ? item.body : NULL };
 }
 
-async function readItem({ message, state, scope, edge }: AppCall, key: string): Promise<Item> {
+async function readItem(call: AppCall, key: string): Promise<Item> {
+  const { message, state, scope, edge } = call;
   const purgeStatus = state.runtimeCache(scope.projectId).purgeStatus();
   const began = { sequence: state.sequence, mark: state.disk.marks.latest };
-  const body = await readBody(message, LIMITS.runtimeItemBytes, "An entry");
+  const body = await readCallBody(call, LIMITS.runtimeItemBytes, "An entry");
   const header = (name: string) => headerValue(message.headers, name);
   const storedAtMs = state.nowMs();
   const item: Item = {
@@ -110,11 +112,11 @@ async function relay({ state, scope, edge }: AppCall, values: string[]): Promise
 
 /** It takes effect on this edge's partitions at once, and reaches the others and the history through the log. */
 async function expireTags(call: AppCall, list: string): Promise<AppAnswer> {
-  const { projectId, environment } = call.scope;
+  const { environment } = call.scope;
   const values = checkedTags(list);
   if (values.length === 0) throw invalid("Name at least one tag.");
   await Promise.all([
-    call.state.runtimeCache(projectId).expire(environment, { selector: "tags", values }),
+    ownCache(call).expire(environment, { selector: "tags", values }),
     environment !== "development" && relay(call, values),
   ]);
   return { body: { revalidated: true } };

@@ -1,7 +1,7 @@
 /** The firewall's part in admission: runs it with this edge's counters, and words its refusals. */
 
 import { INSPECT_HEADER } from "@/lib/protocol/cache/cache-status";
-import type { Firewall, Verdict } from "@/lib/protocol/firewall/firewall";
+import type { Counters, Firewall, Verdict } from "@/lib/protocol/firewall/firewall";
 import { DASHBOARD_COOKIE_PREFIX, withoutDashboardCookies } from "@/lib/protocol/http/cookies";
 import { HeaderLines, RequestHead } from "@/lib/protocol/http/request-head";
 import { BudgetExceeded } from "@/lib/protocol/pattern/match";
@@ -9,7 +9,10 @@ import type { Admission, AdmissionRequest, Answer } from "../../model/admission"
 import { EdgeError } from "../../model/edge-error";
 import { TooCostly } from "../../model/follow-routes";
 import { errorResponse } from "../../model/response";
-import type { RateCounters } from "./rate-counters";
+
+export interface CountersByProject {
+  of(projectId: string): Counters;
+}
 
 const INSPECT_LINE = new RegExp(`\r\n${INSPECT_HEADER}:[^\r]*`, "gi");
 const OWN_COOKIE = `${DASHBOARD_COOKIE_PREFIX}.`;
@@ -58,7 +61,7 @@ function answerTo(stop: NonNullable<Verdict["stop"]>, id: string | undefined): A
 
 /** Throws `TooCostly` if matching takes more than `maxSteps`, and has then counted nothing. */
 export function checkFirewall(
-  counters: RateCounters,
+  counters: CountersByProject,
   firewall: Firewall,
   request: AdmissionRequest,
   maxSteps: number | undefined,

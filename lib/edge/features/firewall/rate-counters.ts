@@ -1,4 +1,4 @@
-/** The counts of rate limits, and the verdicts that stick, for one edge process. Nothing else holds any. */
+/** The counts of rate limits, and the verdicts that stick, as one edge process holds them. */
 
 import { hash } from "node:crypto";
 import type { RateLimit } from "@/lib/protocol/firewall/config";
@@ -23,11 +23,13 @@ interface Counter extends Usage {
   requests: number;
 }
 
+export type SavedCounter = Counter & { projectId: string };
+
 function isLive({ atMs, untilMs }: Counter, nowMs: number): boolean {
   return nowMs < untilMs && nowMs > atMs - CLOCK_SLIP_MS;
 }
 
-function shortened(key: string): string {
+export function shortened(key: string): string {
   return key.length > KEY_CHARACTERS ? hash("sha256", key, "base64") : key;
 }
 
@@ -44,6 +46,20 @@ class ProjectCounters implements Counters {
 
   take(name: string, key: string, limit: RateLimit, nowMs: number): number {
     return takeFrom(this.open(name, key, nowMs), limit, nowMs);
+  }
+
+  /** The wait that `take` would give if it is sure to refuse, and otherwise 0. It takes nothing. */
+  refuses(name: string, key: string, limit: RateLimit, nowMs: number): number {
+    const counter = this.byName.get(name)?.get(shortened(key));
+    if (!counter || !isLive(counter, nowMs)) return 0;
+    const { used, atMs, untilMs } = counter;
+    const waitMs = takeFrom({ used, atMs, untilMs }, limit, nowMs);
+    if (waitMs > 0) counter.requests++;
+    return waitMs;
+  }
+
+  restore({ name, key, used, requests, atMs, untilMs }: Counter): void {
+    Object.assign(this.open(name, key, atMs), { used, requests, atMs, untilMs });
   }
 
   hold(name: string, key: string, forMs: number, nowMs: number): void {
@@ -131,13 +147,23 @@ export class RateCounters {
   }
 
   /** Do not keep the result, since a sweep may drop it. */
-  of(projectId: string): Counters {
+  of(projectId: string): ProjectCounters {
     let project = this.projects.get(projectId);
     if (!project) {
       project = new ProjectCounters(projectId, this.share);
       this.projects.set(projectId, project);
     }
     return project;
+  }
+
+  save(): SavedCounter[] {
+    return [...this.projects].flatMap(([projectId, { all }]) =>
+      all.map((counter) => ({ projectId, ...counter })),
+    );
+  }
+
+  restore(saved: SavedCounter[]): void {
+    for (const counter of saved) this.of(counter.projectId).restore(counter);
   }
 
   /** Gives back the room of some counters that have ended. Call it every second. */

@@ -3,7 +3,8 @@ import { z } from "zod";
 import type { LogPosition } from "@/lib/protocol/log/changes";
 import { environmentSchema } from "@/lib/protocol/log/sites";
 import type { FairShare } from "../../budgets/fair-share";
-import { DiskStorage, type FileBody } from "../../cache/disk-storage";
+import { DiskStorage, type FileBody, FOREIGN } from "../../cache/disk-storage";
+import type { Siblings } from "../../cache/siblings/siblings";
 import { Store } from "../../cache/store";
 import { type Entry, ownHead, type SharedHead } from "../../model/entry";
 
@@ -52,7 +53,7 @@ export class ImageStore extends Store<FileBody, ImageHead> {
   constructor(
     folder: string,
     capacityBytes: number,
-    services: { fetches: FairShare; log: Logger },
+    private readonly services: { fetches: FairShare; log: Logger; siblings?: Siblings },
   ) {
     const disk = new DiskStorage<ImageHead>(folder, ({ variant }) => variant, services);
     super(capacityBytes, disk);
@@ -61,16 +62,30 @@ export class ImageStore extends Store<FileBody, ImageHead> {
 
   /** Reads what earlier runs left, once. Nothing else may be called until that has resolved. */
   open({ epoch, sequence }: LogPosition): Promise<void> {
+    const { siblings } = this.services;
     this.restoring ??= this.disk
       .restore((description) => {
         const { data } = descriptionSchema.safeParse(description);
+        if (data && siblings?.ownerOf(data.key)) return FOREIGN;
         // A number that the log has not reached belongs to a history that a restored backup undid.
         return data?.epoch === epoch && data.sequence <= sequence ? imageHead(data) : undefined;
-      })
+      }, siblings?.areMany)
       .then((images) => {
         for (const image of images.sort((a, b) => a.bornAtMs - b.bornAtMs)) this.put(image, {});
       });
     return this.restoring;
+  }
+
+  /** Notes where another worker keeps an image. The workers share one folder. */
+  borrow({ variant, body }: Pick<StoredImage, "variant" | "body">): void {
+    const head = Object.assign(imageHead(variant), { isReplica: true });
+    if (this.peek(head.key)?.body.path === body.path) return;
+    this.put(Object.assign(head, { body: { ...body, isBorrowed: true } }), {});
+  }
+
+  /** Leaves the files to a successor. */
+  release(): void {
+    this.disk.isReleased = true;
   }
 
   /** The image's bytes. If its file has gone or been damaged, so has the entry. */

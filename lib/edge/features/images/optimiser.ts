@@ -8,6 +8,7 @@ import { LIMITS } from "@/lib/protocol/limits";
 import type { FairShare } from "../../budgets/fair-share";
 import { WorkQueue } from "../../budgets/work-queue";
 import { joinFetch, type SharedFetch } from "../../cache/collapse";
+import type { Siblings } from "../../cache/siblings/siblings";
 import { type Cancellation, unlessCancelled } from "../../model/cancellation";
 import { EdgeError } from "../../model/edge-error";
 import type { RoutedRequest } from "../../model/request";
@@ -70,9 +71,10 @@ export class Optimiser {
     most: CONVERSIONS + 1,
   });
 
-  constructor(private readonly edge: SourceServices & { fetches: FairShare }) {
-    const { dataFolder, imageCacheBytes } = edge.options;
-    this.store = new ImageStore(join(dataFolder, "images"), imageCacheBytes, edge);
+  constructor(private readonly edge: SourceServices & { fetches: FairShare; siblings?: Siblings }) {
+    const { dataFolder, imageCacheBytes, worker } = edge.options;
+    const ownBytes = Math.floor(imageCacheBytes / (worker?.count ?? 1));
+    this.store = new ImageStore(join(dataFolder, "images"), ownBytes, edge);
   }
 
   /** Shares a job in progress, unless a purge that came before this request has overtaken it. */

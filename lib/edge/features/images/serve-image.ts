@@ -8,6 +8,7 @@ import { imageBasePath, sourceTags, variantSource } from "@/lib/protocol/images/
 import { LIMITS } from "@/lib/protocol/limits";
 import { Reservation } from "../../budgets/body-memory";
 import type { RoutingQueue } from "../../budgets/routing-queue";
+import { askOwner, type OwnerNotes, ownerQuestion } from "../../cache/ask-owner";
 import type { CacheServices } from "../../cache/fill-plan";
 import type { CacheRequest } from "../../cache/region";
 import {
@@ -33,7 +34,7 @@ import { checkType } from "./transform";
 /** How long an image that the edge could not make is left to the origin without another try. */
 const LEFT_TO_ORIGIN_MS = 120_000;
 
-interface ImageServices extends CacheServices {
+export interface ImageServices extends CacheServices {
   images: Optimiser;
   routing: RoutingQueue;
 }
@@ -51,19 +52,29 @@ function isPassing({ code }: EdgeError): boolean {
   ].includes(code);
 }
 
-function readOrder(
-  request: RoutedRequest,
-  query: URLSearchParams,
-  basePath: string,
-  maxSteps: number | undefined,
-): ImageOrder {
+function endpointOf({ site, target }: RoutedRequest) {
+  const { path, query } = splitTarget(target.slice(site.origin?.basePath.length));
+  return { query, basePath: imageBasePath(path) ?? "" };
+}
+
+/**
+ * With no `images` in `vercel.json`, or under a base path, the origin may have settings of its own that the edge
+ * cannot see, so whatever the edge would refuse is left to the origin.
+ */
+function hasFallback(request: RoutedRequest): boolean {
+  const { origin, deployment } = request.site;
+  return origin !== undefined && (!deployment.images || endpointOf(request).basePath !== "");
+}
+
+function readOrder(request: RoutedRequest, maxSteps: number | undefined): ImageOrder {
+  const { query, basePath } = endpointOf(request);
   if (request.method !== "GET" && request.method !== "HEAD")
     throw new EdgeError("INVALID_REQUEST_METHOD", "Ask for an image with GET or HEAD.");
   // Such a request would wait in the queue behind the one that is waiting for it.
   if (request.message.headers["user-agent"] === SOURCE_USER_AGENT)
     throw invalidImage("An optimised image cannot be the source of another.");
   const config = settings(request);
-  const variant = readImageRequest(config, query, request.headers);
+  const variant = readImageRequest(config, new URLSearchParams(query), request.headers);
   if ("problem" in variant)
     throw (variant.namesSetting ? imageNotAllowed : invalidImage)(variant.problem);
   const { isLocal, url } = variant.source;
@@ -142,6 +153,7 @@ async function lookUp(
   edge: ImageServices,
   request: RoutedRequest,
   order: ImageOrder,
+  isOwner: boolean,
 ): Promise<Omit<Reply, "content"> & { content?: Content }> {
   const { site, state } = request;
   const { store } = edge.images;
@@ -158,6 +170,7 @@ async function lookUp(
     if (found !== "deleted") return { outcome: cold, lookup };
     return { outcome: { result: "REVALIDATED", reason: found, forward: "stale" }, lookup };
   }
+  if (found !== "fresh" && !isOwner) return { outcome: cold };
   checkType(image.variant.contentType, order.allowsSvg);
   const body = await readStored(edge, site.project.id, image);
   if (!body) return { outcome: cold, lookup };
@@ -174,15 +187,20 @@ async function lookUp(
 
 async function serveOrder(
   edge: ImageServices,
-  request: RoutedRequest,
-  { cancellation }: Visitor,
+  request: CacheRequest,
+  visitor: Visitor,
   order: ImageOrder,
-  hasFallback: boolean,
 ): Promise<Reply> {
-  const { content, outcome, lookup } = await lookUp(edge, request, order);
-  if (content) return { content, outcome, lookup };
   const { site, state } = request;
   const { images } = edge;
+  const owner = edge.siblings?.ownerOf(order.key);
+  const { content, outcome, lookup } = await lookUp(edge, request, order, !owner);
+  if (content) return { content, outcome, lookup };
+  const shared =
+    owner && (await askOwner(edge, owner, ownerQuestion("image", request), request, visitor));
+  if (shared?.notes.image) images.store.borrow(shared.notes.image as StoredImage);
+  if (shared) return shared;
+  const { cancellation } = visitor;
   const noteKey = `${order.key} ${site.deployment.id} ${site.marks.latest}`;
   const note = images.leftToOrigin.get(noteKey);
   if (note && state.nowMs() - note.atMs < LEFT_TO_ORIGIN_MS) throw note.error;
@@ -198,7 +216,7 @@ async function serveOrder(
       lookup,
     };
   } catch (error) {
-    if (hasFallback && error instanceof EdgeError && !isPassing(error))
+    if (hasFallback(request) && error instanceof EdgeError && !isPassing(error))
       images.leftToOrigin.set(noteKey, { error, atMs: state.nowMs() });
     throw error;
   }
@@ -221,25 +239,28 @@ async function leaveToOrigin(
   return { ...reply, ...errorReply(refusal, { ...reply.outcome, reason: "refused" }) };
 }
 
-/**
- * Answers at the image endpoint. With no `images` in `vercel.json`, or under a base path, the origin may have
- * settings of its own that the edge cannot see, so whatever the edge would refuse is left to the origin.
- */
+/** Answers another worker's request for an image, and says where the image is kept. */
+export async function serveImageAsOwner(
+  edge: ImageServices,
+  request: CacheRequest,
+  visitor: Visitor,
+): Promise<[Reply, OwnerNotes]> {
+  const order = await edge.routing.run(request, (maxSteps) => readOrder(request, maxSteps));
+  const reply = await serveOrder(edge, request, visitor, order);
+  const stored = edge.images.store.peek(storeKey(request.state, order.key));
+  return [reply, { image: stored && { variant: stored.variant, body: stored.body } }];
+}
+
+/** Answers at the image endpoint. */
 export async function serveImage(
   edge: ImageServices,
   request: CacheRequest,
   visitor: Visitor,
   admitSource: (place: Place) => Promise<Admission>,
 ): Promise<Reply> {
-  const { site, target } = request;
-  const { path, query } = splitTarget(target.slice(site.origin?.basePath.length));
-  const basePath = imageBasePath(path) ?? "";
-  const hasFallback = site.origin !== undefined && (!site.deployment.images || basePath !== "");
-  if (request.method === "OPTIONS" && !hasFallback) return optionsReply();
+  if (request.method === "OPTIONS" && !hasFallback(request)) return optionsReply();
   try {
-    const order = await edge.routing.run(request, (maxSteps) =>
-      readOrder(request, new URLSearchParams(query), basePath, maxSteps),
-    );
+    const order = await edge.routing.run(request, (maxSteps) => readOrder(request, maxSteps));
     if (order.place.gated) {
       // So that the fast path does not repeat the hit, since each request must pass those gates.
       request.gated = [...(request.gated ?? []), ...order.place.gated];
@@ -247,10 +268,10 @@ export async function serveImage(
       if (refusal)
         return ownReply(refusal.head.status, refusal.head.headers, "refused", refusal.body);
     }
-    return await serveOrder(edge, request, visitor, order, hasFallback);
+    return await serveOrder(edge, request, visitor, order);
   } catch (error) {
     if (!(error instanceof EdgeError)) throw error;
-    if (hasFallback) return leaveToOrigin(edge, request, visitor, error);
+    if (hasFallback(request)) return leaveToOrigin(edge, request, visitor, error);
     if (error.status !== 502) return errorReply(error, { result: "BYPASS", reason: "refused" });
     logOriginFailure(edge.log, request, error);
     return errorReply(error, { result: "MISS", reason: "origin-error" });

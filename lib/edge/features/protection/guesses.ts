@@ -1,15 +1,22 @@
 import { isPassword } from "@/lib/net/passes";
-import { RateLimit } from "@/lib/net/rate-limit";
-import { isSelvedgeError, SelvedgeError } from "@/lib/protocol/errors";
+import { tooMany, UseCounts } from "@/lib/net/rate-limit";
+import { SelvedgeError } from "@/lib/protocol/errors";
 import { LIMITS } from "@/lib/protocol/limits";
 import { WorkQueue } from "../../budgets/work-queue";
 import type { AdmissionRequest } from "../../model/admission";
 
-/** Checks sites' passwords, and limits the guessing. The counts are this edge's own. */
+export type GuessCounts = Pick<UseCounts, "take" | "refund">;
+
+export function newGuessCounts(): GuessCounts {
+  return new UseCounts(LIMITS.passwordWindowMinutes * 60_000);
+}
+
+/** Checks sites' passwords, and limits the guessing. The counts are this node's own. */
 export class Guesses {
-  private readonly wrong = new RateLimit("wrong passwords", LIMITS.passwordWindowMinutes * 60_000);
   /** One at a time leaves the rest of the thread pool to files and compression. */
   private readonly hashing = new WorkQueue({ shared: 1, waiting: LIMITS.sitePasswordsWaiting });
+
+  constructor(private readonly wrong: GuessCounts) {}
 
   /** Throws `rate_limited`. A guess counts from its start, so that a burst cannot outrun the limit. */
   async check({ site, client, state }: AdmissionRequest, given: string, hash: string) {
@@ -19,17 +26,19 @@ export class Guesses {
       throw new SelvedgeError("rate_limited", message, { retryAfterSeconds: 1 });
     }
     const [own, nowMs] = [`${id} ${client.subscriber}`, state.wallClock()];
-    const refunds = [this.wrong.take(own, LIMITS.wrongPasswords, nowMs)];
-    try {
-      refunds.push(this.wrong.take(id, LIMITS.wrongPasswordsInAll, nowMs));
-    } catch (error) {
-      if (!isSelvedgeError(error)) throw error;
-      // Many are guessing. Whoever has made no mistake still gets one try, and so is not locked out.
-      refunds.pop()?.();
-      refunds.push(this.wrong.take(own, 1, nowMs));
+    const takeOwn = (most: number) => {
+      const waitMs = this.wrong.take(own, most, nowMs);
+      if (waitMs > 0) throw tooMany("wrong passwords", waitMs);
+    };
+    takeOwn(LIMITS.wrongPasswords);
+    const areManyGuessing = this.wrong.take(id, LIMITS.wrongPasswordsInAll, nowMs) > 0;
+    if (areManyGuessing) {
+      // Whoever has made no mistake still gets one try, and so is not locked out.
+      this.wrong.refund(own);
+      takeOwn(1);
     }
     const isRight = await this.hashing.run(() => isPassword(given, hash), id);
-    if (isRight) for (const refund of refunds) refund();
+    if (isRight) for (const key of areManyGuessing ? [own] : [own, id]) this.wrong.refund(key);
     return isRight;
   }
 }

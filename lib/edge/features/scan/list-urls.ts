@@ -78,13 +78,14 @@ export async function listUrls(
   let known = new Map<string, StoredUrl>();
   let lastId: string | undefined;
 
-  const isComplete = await walkCopies(state, edge, { ...question, layers: ["cdn"] }, (copy) => {
+  function add(copy: Copy, entries: 0 | 1): void {
     if (copy.state === "deleted" || (tag && !(isOriginsTag(tag) && copy.tags.includes(tag))))
       return;
     const address = addressOf(copy);
     if (!address || !fits(address)) return;
-    const { layer, bytes } = copy;
-    matches.entries++;
+    const { layer } = copy;
+    const bytes = entries * copy.bytes;
+    matches.entries += entries;
     matches.bytes += bytes;
     const id = `${address.target} ${address.site} ${layer}`;
     if (id < from || id > (lastId ?? id)) return;
@@ -92,16 +93,24 @@ export async function listUrls(
       id,
       ...address,
       layer,
-      entries: 1,
+      entries,
       bytes,
       tags: copy.tags.filter(isOriginsTag),
       requestsPerSecond: copy.entry?.demand?.perSecond(state.wallClock()) ?? 0,
-      copies: [describeCopy(copy, state.nowMs())],
+      copies: entries > 0 ? [describeCopy(copy, state.nowMs())] : [],
     });
     if (known.size < 2 * limit) return;
     const kept = firstUrls(known, limit);
     known = new Map(kept.map((url) => [url.id, url]));
     lastId = kept.at(-1)?.id;
-  });
+  }
+
+  const isComplete = await walkCopies(
+    state,
+    edge,
+    { ...question, layers: ["cdn"] },
+    (copy) => add(copy, 1),
+    (replica) => replica.entry && replica.state === "fresh" && add(replica, 0),
+  );
   return { matches, urls: firstUrls(known, limit), isComplete, regions: edge.options.regions };
 }

@@ -70,13 +70,14 @@ export function purgeMatcher(
   return ({ tags }) => [...new Set([EVERY_TAG, ...tags].flatMap((tag) => places.get(tag) ?? []))];
 }
 
-/** Requests are taken to arrive at random, at the copy's recent rate. */
-function addLoad(load: OriginLoad, { state, entry }: Copy, perSecond: number): void {
+/** Requests are taken to arrive at random, at the copy's recent rate, and at as high a rate on each other worker. */
+function addLoad(load: OriginLoad, { state, entry }: Copy, own: number, workers: number): void {
   const fetch = entry?.provenance?.fetch;
   // With or without this purge, the next request for such a copy waits for the origin.
   if (!fetch || state === "expired" || state === "deleted") return;
+  const perSecond = own * workers;
   const askedWithin = (seconds: number) => 1 - Math.exp(-perSecond * seconds);
-  load.requestsPerSecond += perSecond;
+  load.requestsPerSecond += own;
   load.waitingIfDeleted += askedWithin(60) * (1 + (perSecond * fetch.durationMs) / 1000);
   if (state !== "fresh") return;
   load.fetchesInFirstSecond += askedWithin(1);
@@ -104,12 +105,12 @@ export async function measureReach(
       offered.set(tag, entries + 1);
   }
 
-  const isComplete = await walkCopies(state, edge, question, (copy) => {
+  function count(copy: Copy): void {
     if (copy.state === "deleted" && !question.includeDeleted) return;
     for (const tag of copy.tags) if (tag !== EVERY_TAG) offer(tag);
     const matched = match(copy);
     if (matched.length === 0) return;
-    for (const count of matched.flatMap((place) => counts[place] ?? [])) count.entries++;
+    for (const value of matched.flatMap((place) => counts[place] ?? [])) value.entries++;
     const { region, layer } = copy;
     const key = `${region} ${layer}`;
     const place = places.get(key) ?? { region, layer, entries: 0, bytes: 0 };
@@ -117,9 +118,18 @@ export async function measureReach(
     place.entries++;
     place.bytes += copy.bytes;
     const perSecond = copy.entry?.demand?.perSecond(state.wallClock()) ?? 0;
-    addLoad(load, copy, perSecond);
+    addLoad(load, copy, perSecond, edge.options.worker?.count ?? 1);
     if (layer !== "runtime") busiest.offer(copy, perSecond);
-  });
+  }
+
+  function countRequests(replica: Copy): void {
+    if (replica.state !== "fresh" || match(replica).length === 0) return;
+    const perSecond = replica.entry?.demand?.perSecond(state.wallClock()) ?? 0;
+    load.requestsPerSecond += perSecond;
+    busiest.offer(replica, perSecond);
+  }
+
+  const isComplete = await walkCopies(state, edge, question, count, countRequests);
 
   const samples = busiest.list().flatMap(({ item, perSecond }) => {
     const address = addressOf(item);

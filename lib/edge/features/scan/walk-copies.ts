@@ -16,6 +16,7 @@ import type { Round } from "@/lib/protocol/rpc/runtime-cache";
 import { redactTarget } from "@/lib/protocol/traffic/redact";
 import type { Region } from "../../cache/region";
 import { valueBytes } from "../../cache/runtime/runtime-cache";
+import type { Siblings } from "../../cache/siblings/siblings";
 import { ageSeconds, type Provenance, type SharedHead } from "../../model/entry";
 import type { EdgeOptions } from "../../model/options";
 import { RequestMarks } from "../../model/purge-marks";
@@ -34,6 +35,7 @@ export interface ScanServices {
   options: EdgeOptions;
   traffic: Recorder;
   images: Optimiser;
+  siblings?: Siblings;
 }
 
 /** One stored thing of any layer. */
@@ -147,13 +149,16 @@ function imageCopy(
 /**
  * Shows `visit` each of a project's copies, a millisecond at a time, and says whether it got to the
  * end. Visitors and purges are served in between, so a copy that comes or goes meanwhile may be missed.
+ * A replica is its owner's to count, so it goes to `visitReplica`, for the sake of the requests that it has had.
  */
 export async function walkCopies(
   state: EdgeState,
   edge: ScanServices,
   scope: ScanScope & Round & { layers: readonly Layer[] },
   visit: (copy: Copy) => void,
+  visitReplica?: (copy: Copy) => void,
 ): Promise<boolean> {
+  if (edge.siblings?.isReleased) return true;
   const endsAt = performance.now() + SCAN_MS;
   let turnEndsAt = 0;
   async function walk<Value>(
@@ -169,7 +174,8 @@ export async function walkCopies(
         turnEndsAt = performance.now() + TURN_MS;
       }
       const copy = value && read(value);
-      if (copy) visit(copy);
+      if ((copy?.entry ?? copy?.image)?.isReplica) visitReplica?.(copy as Copy);
+      else if (copy) visit(copy);
     }
   }
 
