@@ -27,6 +27,8 @@ export type OwnerTask = "page" | "image" | "shield" | "forget";
 export interface OwnerQuestion extends ShieldQuestion {
   task: OwnerTask;
   writtenParameters: string[] | undefined;
+  /** An owner with newer routes may find another source, which the visitor has not been admitted to. */
+  imageKey?: string;
   /** What the content phase reads of the visitor's own message. */
   visitor: { id: string; peer: string; localPort?: number; headers: IncomingHttpHeaders };
 }

@@ -196,8 +196,8 @@ async function serveOrder(
   const owner = edge.siblings?.ownerOf(order.key);
   const { content, outcome, lookup } = await lookUp(edge, request, order, !owner);
   if (content) return { content, outcome, lookup };
-  const shared =
-    owner && (await askOwner(edge, owner, ownerQuestion("image", request), request, visitor));
+  const question = owner && { ...ownerQuestion("image", request), imageKey: order.key };
+  const shared = question && (await askOwner(edge, owner, question, request, visitor));
   if (shared?.notes.image) images.store.borrow(shared.notes.image as StoredImage);
   if (shared) return shared;
   const { cancellation } = visitor;
@@ -244,8 +244,10 @@ export async function serveImageAsOwner(
   edge: ImageServices,
   request: CacheRequest,
   visitor: Visitor,
-): Promise<[Reply, OwnerNotes]> {
+  key: string | undefined,
+): Promise<[Reply, OwnerNotes] | undefined> {
   const order = await edge.routing.run(request, (maxSteps) => readOrder(request, maxSteps));
+  if (order.key !== key) return undefined;
   const reply = await serveOrder(edge, request, visitor, order);
   const stored = edge.images.store.peek(storeKey(request.state, order.key));
   return [reply, { image: stored && { variant: stored.variant, body: stored.body } }];

@@ -125,7 +125,7 @@ class Answer {
 
 async function runTask(
   edge: OwnerServices,
-  { task, wantsStandIn }: OwnerQuestion,
+  { task, wantsStandIn, imageKey }: OwnerQuestion,
   request: CacheRequest,
   visitor: Visitor,
 ): Promise<[Reply, OwnerNotes] | undefined> {
@@ -135,7 +135,7 @@ async function runTask(
       return [reply, ownerNotes(keyRequest(request), reply)];
     }
     case "image":
-      return serveImageAsOwner(edge, request, visitor);
+      return serveImageAsOwner(edge, request, visitor, imageKey);
     case "shield": {
       const { response, ...tiered } = await answerAsShield(edge, request, visitor, wantsStandIn);
       const outcome = { result: "MISS", reason: "cold" } as const;
