@@ -1,6 +1,7 @@
 import { mkdirSync, writeFileSync } from "node:fs";
 import { expect } from "@playwright/test";
 import { callsTo } from "../test/support/api-calls";
+import { freePort } from "../test/support/http";
 import { button, expectSoundEverywhere, link, test } from "./fixtures";
 
 test("a folder is promoted, replaced by an origin with a vercel.json, rolled back to, and its preview deleted", async ({
@@ -35,6 +36,21 @@ test("a folder is promoted, replaced by an origin with a vercel.json, rolled bac
 
   await live.getByRole("link").click();
   await expect(page.getByRole("list", { name: "Warnings" })).toContainText("crons is ignored");
+  await test.step("a second origin is added, and shows as down", async () => {
+    const dead = `http://127.0.0.1:${await freePort()}`;
+    await button(page, "Edit origins").click();
+    await button(page, "Add an origin").click();
+    const second = page.getByLabel("Origin URL 2");
+    await second.fill(origin.url);
+    await page.getByLabel("Health check path").fill("/health");
+    await page.getByLabel("Expected status").fill("404");
+    await button(page, "Save origins").click();
+    await expect(second).toHaveAccessibleDescription(/in the pool twice/);
+    await second.fill(dead);
+    await button(page, "Save origins").click();
+    await expect(page.getByRole("row", { name: dead })).toContainText(/refused.*Down/);
+    await expect(page.getByRole("row", { name: origin.url })).toContainText("Up");
+  });
   await expectSoundEverywhere(page);
   await link(page, "All deployments").click();
   await page.getByRole("button", { name: "Roll back to" }).first().click();

@@ -12,12 +12,17 @@ const ROUND_MS = 3000;
 /** Deletes tags through Vercel's call for a while, and checks that each was acknowledged and is in the log. */
 export async function purgeRound({ selvedge, pids }: Edge, forMs = ROUND_MS) {
   const { url, token, projectId, api } = selvedge;
-  const head = async () => Number(JSON.parse((await api("GET", "/api/selvedge/regions")).text).sequence);
+  const head = async () =>
+    Number(JSON.parse((await api("GET", "/api/selvedge/regions")).text).sequence);
   const controlPlane = pids.slice(0, 1).map(parentOf);
   const pool = new Pool(url, { connections: IN_FLIGHT });
   const path = `/v1/edge-cache/dangerously-delete-by-tags?projectIdOrName=${projectId}`;
   const headers = { authorization: `Bearer ${token}` };
-  const [before, cpuBefore, beganAt] = [await head(), cpuMicroseconds(controlPlane), performance.now()];
+  const [before, cpuBefore, beganAt] = [
+    await head(),
+    cpuMicroseconds(controlPlane),
+    performance.now(),
+  ];
   let sent = 0;
   async function purge() {
     while (performance.now() - beganAt < forMs) {

@@ -1,3 +1,4 @@
+import { type PoolFlags, readOriginFlags } from "@/lib/cli/commands/pool-flags";
 import type { LocalConfig } from "@/lib/cli/deploy/read-config";
 import type { Invocation } from "@/lib/cli/invocation";
 import { invalidArguments } from "@/lib/cli/outcome";
@@ -39,6 +40,8 @@ export interface Settings {
   publicUrl?: string;
   frontDoor: FrontDoorSettings;
   originUrl?: string;
+  /** Set if there is more to it than `originUrl`. */
+  pool?: PoolFlags;
   /** The `vercel.json` that goes with the origin. */
   config?: LocalConfig;
   /** Without it, the origin's project keeps the profile that it has. */
@@ -259,7 +262,8 @@ export async function readSettings(invocation: Invocation): Promise<Settings> {
   if (runsEdge && port !== 0 && port === edge.port)
     throw invalidArguments(`--port and --edge-port cannot both be ${port}.`);
 
-  const originUrl = readUrl("--origin", invocation.text("origin"));
+  const { originUrl: onlyUrl, ...pool } = readOriginFlags(invocation);
+  const originUrl = onlyUrl ?? pool.origins?.[0]?.url;
   const profile = invocation.choice("profile", CACHE_PROFILES);
   if (profile && !originUrl) throw invalidArguments("--profile needs --origin.");
   const publicUrl = readUrl("--public-url", invocation.text("publicUrl"));
@@ -296,6 +300,7 @@ export async function readSettings(invocation: Invocation): Promise<Settings> {
     dns: readDnsSettings(invocation, host, publicUrl),
     acme: readAcmeSettings(invocation),
     originUrl,
+    pool: pool.origins && pool,
     profile,
     config: await readConfig(invocation),
     demo: invocation.flag("demo") ?? (isTryout && "if-new"),

@@ -160,6 +160,7 @@ export const NEEDS = {
     "POST ~/projects/{project}/deployments": deploy("production"),
     "DELETE ~/projects/{project}/deployments/{deployment}": {},
     deleteDeploymentAction: {},
+    "PATCH ~/projects/{project}/origins": { healthCheck: { path: "/health" } },
     "POST ~/projects/{project}/promote": {},
     "POST ~/projects/{project}/rollback": {},
     createDeploymentAction: deploy("production"),

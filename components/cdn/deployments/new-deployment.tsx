@@ -7,12 +7,13 @@ import { useEdit } from "@/components/hooks/use-edit";
 import { announceLive, announceWarnings } from "@/components/ui/announce-live";
 import { Choices } from "@/components/ui/choices";
 import { DialogButton } from "@/components/ui/dialog-button";
-import { TextAreaField, TextField } from "@/components/ui/field";
+import { TextAreaField } from "@/components/ui/field";
 import { FormDialog } from "@/components/ui/form-dialog";
 import { useRefusal } from "@/components/workspace/workspace";
 import type { Project } from "@/lib/control/cdn/projects/read-projects";
 import type { Environment } from "@/lib/protocol/log/sites";
 import { liveVersion } from "./live-version";
+import { POOL_FIELDS, PoolFields, readPoolFields } from "./pool-fields";
 
 function NewDeploymentDialog({
   project,
@@ -27,7 +28,7 @@ function NewDeploymentDialog({
   const [environment, setEnvironment] = useState<Environment>(refusal ? "preview" : "production");
   const action = useEdit(createDeploymentAction, {
     ...liveVersion(project),
-    fields: ["originUrl", "config"],
+    fields: [...POOL_FIELDS, "config"],
     onSuccess(created) {
       announceLive(`Deployed to ${environment}`, created);
       announceWarnings(created.value.warnings);
@@ -37,14 +38,21 @@ function NewDeploymentDialog({
   return (
     <FormDialog
       title="New deployment"
-      description="Each deployment has its own address, and starts with an empty cache."
+      description={
+        <>
+          Each deployment has its own address, and starts with an empty cache. For a folder of
+          static files, run <code>selvedge deploy</code>.
+        </>
+      }
       submitLabel={`Deploy to ${environment}`}
       action={action}
-      onSubmit={({ originUrl, config: text }) => {
+      onSubmit={({ config: text, ...values }) => {
+        const pool = readPoolFields(values);
+        const originUrl = pool.origins[0]?.url;
         const input = {
           project: project.id,
           environment,
-          originUrl,
+          ...pool,
           config: text?.trim() ? text : undefined,
         };
         if (environment === "preview") action.run(input);
@@ -52,20 +60,7 @@ function NewDeploymentDialog({
       }}
       onClose={onClose}
     >
-      <TextField
-        label="Origin URL"
-        name="originUrl"
-        code
-        inputMode="url"
-        placeholder="http://localhost:3000"
-        defaultValue={project.production?.originUrl ?? undefined}
-        hint={
-          <>
-            For a folder of static files, run <code>selvedge deploy</code>.
-          </>
-        }
-        error={action.errors.originUrl}
-      />
+      <PoolFields pool={project.production} errors={action.errors} />
       <TextAreaField
         label="vercel.json (optional)"
         name="config"

@@ -4,7 +4,8 @@ import { Fact } from "@/components/ui/facts";
 import { formatBytes, plural } from "@/components/ui/format";
 import type { Deployment } from "@/lib/control/cdn/deployments/deployment";
 
-export function describeSource({ originUrl, fileCount, fileBytes }: Deployment): string {
+export function describeSource({ originUrl, origins, fileCount, fileBytes }: Deployment): string {
+  if (origins.length > 1) return `${originUrl} and ${origins.length - 1} more`;
   return originUrl ?? `${plural(fileCount, "static file")}, ${formatBytes(fileBytes)}`;
 }
 
@@ -22,6 +23,13 @@ export function DeploymentSource({ deployment }: { deployment: Deployment }) {
 }
 
 export function SourceFact({ deployment }: { deployment: Deployment }) {
+  if (deployment.origins.length > 1) {
+    return (
+      <Fact label="Origins">
+        <span className="wrap-anywhere">{describeSource(deployment)}</span>
+      </Fact>
+    );
+  }
   return deployment.originUrl ? (
     <Fact label="Origin">
       <CopyText text={deployment.originUrl} label="the origin's URL" />

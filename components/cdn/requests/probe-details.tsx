@@ -5,6 +5,7 @@ import { Fact, Facts } from "@/components/ui/facts";
 import { formatBytes, formatMs, formatSeconds } from "@/components/ui/format";
 import { HeaderListing, Listing } from "@/components/ui/listing";
 import type { ExplainedAnswer } from "@/lib/control/cdn/inspect/send-request";
+import { OriginFact } from "./origin-fact";
 
 export function ProbeDetails({
   probe,
@@ -28,6 +29,7 @@ export function ProbeDetails({
         </Fact>
         <Fact label="Time">{formatMs(durationMs)}</Fact>
         <ExplanationFacts {...probe.explanation} />
+        <OriginFact trace={trace} />
         {trace.lifetime && (
           <Fact label="Lifetime" wide>
             {formatSeconds(trace.lifetime.ttlSeconds)}, from{" "}

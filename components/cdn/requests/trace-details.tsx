@@ -20,6 +20,7 @@ import {
   PHASE_NAMES,
   type RequestTrace,
 } from "@/lib/protocol/traffic/views";
+import { OriginFact } from "./origin-fact";
 
 const PHASE_COLOURS = [
   ["routing", "var(--color-chart-soft)"],
@@ -139,6 +140,7 @@ export function TraceDetails({
         <Fact label="Routing" wide>
           <span className="wrap-anywhere">{describeRouting(request)}.</span>
         </Fact>
+        <OriginFact trace={request} />
         {rules.length > 0 && (
           <Fact label="Rules that matched" wide>
             {rules.map(({ id, name }) => (

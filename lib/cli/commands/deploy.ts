@@ -4,6 +4,7 @@ import { CliError, invalidArguments, type Success } from "../outcome";
 import { showProgress } from "../output";
 import { projectPath } from "../select-project";
 import { type Deployment, deploymentCommands, describeSource } from "./deployments";
+import { POOL_OPTIONS, type PoolFlags, readOriginFlags } from "./pool-flags";
 
 /** A million redirects take the server a while to read. */
 const DEPLOY_TIMEOUT_MS = 600_000;
@@ -11,10 +12,11 @@ const DEPLOY_TIMEOUT_MS = 600_000;
 /** The folder or origin to deploy. The current folder is no default: it is more often an app's source than a site to publish. */
 async function readSource(
   invocation: Invocation,
-): Promise<{ folder?: string; originUrl?: string }> {
-  const [folder, originUrl] = [invocation.operand(0), invocation.text("origin")];
-  if (folder && originUrl) throw invalidArguments("Deploy either a folder or --origin, not both.");
-  if (originUrl) return { originUrl };
+): Promise<PoolFlags & { folder?: string; originUrl?: string }> {
+  const [folder, flags] = [invocation.operand(0), readOriginFlags(invocation)];
+  const hasOrigin = Boolean(flags.originUrl ?? flags.origins);
+  if (folder && hasOrigin) throw invalidArguments("Deploy either a folder or --origin, not both.");
+  if (hasOrigin) return flags;
   if (!folder && !invocation.interactive) {
     throw new CliError("missing_arguments", "Name a folder of static files, or --origin <url>.", {
       next: [
@@ -27,7 +29,7 @@ async function readSource(
 }
 
 async function deploy(invocation: Invocation): Promise<Success> {
-  const { folder, originUrl } = await readSource(invocation);
+  const { folder, ...source } = await readSource(invocation);
   const environment = invocation.flag("prod") ? "production" : "preview";
   const api = new ApiClient(invocation);
   const local = (path?: string) => path && invocation.path(path);
@@ -43,7 +45,7 @@ async function deploy(invocation: Invocation): Promise<Success> {
   const json = {
     environment,
     gitBranch: invocation.text("branch"),
-    originUrl,
+    ...source,
     fileList: folder && (await uploadFileList(api, path, files)),
     config: config?.text,
     redirectFiles: redirectFiles.map(({ path, hash }) => ({ path, hash })),
@@ -71,12 +73,17 @@ const deployCommand: CommandSpec = {
   summary: "Deploy a folder of static files or an origin, with a host name and a cache of its own",
   operands: ["[folder]"],
   options: [
-    ["--origin <url>", "the site to stand in front of, in place of a folder"],
+    ["--origin <url>", "the site to stand in front of; repeat it for a pool", { repeats: true }],
+    ...POOL_OPTIONS,
     ["--config <file>", "a vercel.json (default: the folder's own)"],
     ["--branch <name>", "its branch; a preview takes over the domains that follow that branch"],
     ["--prod", "make it the production deployment (default: preview)"],
   ],
-  examples: ["deploy dist", "deploy --origin http://localhost:3000 --config vercel.json --prod"],
+  examples: [
+    "deploy dist",
+    "deploy --origin http://localhost:3000 --config vercel.json --prod",
+    "deploy --origin http://localhost:3000 --origin http://localhost:3001 --health-path /health",
+  ],
   run: (invocation) => deploy(invocation).finally(showProgress),
 };
 

@@ -1,3 +1,4 @@
+import { describeMembers, type HealthCheck, type PoolMember } from "@/lib/protocol/origins/pool";
 import { plural } from "@/lib/protocol/text/counts";
 import type { CommandSpec, Invocation } from "../invocation";
 import type { Success } from "../outcome";
@@ -9,13 +10,17 @@ export interface Deployment {
   url: string;
   environment: string;
   originUrl: string | null;
+  /** A server of an earlier release sends neither. */
+  origins?: PoolMember[];
+  healthCheck?: HealthCheck | null;
   fileCount: number;
   warnings: string[];
   creatorName: string;
   createdAt: number;
 }
 
-export function describeSource({ originUrl, fileCount }: Deployment): string {
+export function describeSource({ originUrl, origins = [], fileCount }: Deployment): string {
+  if (origins.length > 1) return describeMembers(origins);
   return originUrl ?? plural(fileCount, "static file");
 }
 

@@ -24,6 +24,7 @@ import { logCommands } from "./marketplace/log-commands";
 import { providerCommands } from "./marketplace/provider-commands";
 import { resourceCommands } from "./marketplace/resource-commands";
 import { transferCommands } from "./marketplace/transfer-commands";
+import { originCommands } from "./origins";
 import { projectCommands } from "./project";
 import { bypassCommands } from "./protection";
 import { redirectEditCommands } from "./redirects/edit-commands";
@@ -47,6 +48,7 @@ export const COMMAND_GROUPS = {
   "firewall rules": "Stage changes to the firewall's rules",
   "firewall ip-blocks": "Block addresses and ranges",
   "firewall system-bypass": "Exempt addresses from rate limits",
+  origins: "See and change where a deployment is served from",
   domains: "Manage a project's domains",
   certs: "Manage the team's TLS certificates",
   env: "Manage a project's environment variables",
@@ -87,6 +89,7 @@ export const CLIENT_COMMANDS: CommandSpec[] = [
   ...firewallRuleCommands,
   ...addressCommands,
   ...deployCommands,
+  ...originCommands,
   ...domainCommands,
   ...certCommands,
   ...envCommands,

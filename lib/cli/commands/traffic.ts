@@ -2,6 +2,7 @@ import type { PurgeReceipt } from "@/lib/protocol/api/receipts";
 import { type Explanations, explain } from "@/lib/protocol/cache/explain";
 import { CACHE_RESULTS, type Reason } from "@/lib/protocol/cache/reasons";
 import { nearestDomain } from "@/lib/protocol/log/hostnames";
+import { describeOrigin } from "@/lib/protocol/origins/attempts";
 import { purgedNames } from "@/lib/protocol/purge/urls";
 import { plural } from "@/lib/protocol/text/counts";
 import { describeKeyReplay } from "@/lib/protocol/traffic/key-replay";
@@ -150,6 +151,7 @@ function traceRows({
     Purge: purge && describePurge(purge),
     Firewall: request.firewall?.map((one) => describeMatch(one, firewallNames)).join("; "),
     Routing: describeRouting(request),
+    Origin: describeOrigin(request),
     Rules: rules.map(({ id, name }) => name ?? id).join(", ") || "None matched",
     Key:
       key &&

@@ -10,7 +10,7 @@ export const AUDITED = {
   cache: ["delete", "delete-entry", "invalidate", "warm"],
   certificate: ["issue", "remove", "renew", "request", "upload"],
   credit: ["buy", "cancel", "end-top-up", "set-top-up"],
-  deployment: ["create", "delete", "promote", "rollback"],
+  deployment: ["create", "delete", "promote", "rollback", "update-origins"],
   domain: ["add", "lose", "remove", "update", "verify"],
   edge: ["join", "remove"],
   env: ["pull"],

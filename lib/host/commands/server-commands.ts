@@ -1,4 +1,5 @@
 /** The commands that run on a server's machine. Each imports its code only when it runs, so that the CLI starts fast. */
+import { POOL_OPTIONS } from "@/lib/cli/commands/pool-flags";
 import type { CommandSpec, OptionSpec } from "@/lib/cli/invocation";
 
 /** The flags that `start` and `edge` share. */
@@ -32,7 +33,12 @@ const startCommand: CommandSpec = {
   path: "start",
   summary: "Run the dashboard, the API and the edge",
   options: [
-    ["--origin <url>", "stand in front of this site, as the project 'default'"],
+    [
+      "--origin <url>",
+      "the site of the project 'default'; repeat it for a pool",
+      { repeats: true },
+    ],
+    ...POOL_OPTIONS,
     ["--config <file>", "a vercel.json for that site"],
     ["--profile <name>", "that site's cache profile: vercel or standard (RFC 9111)"],
     ["--demo", "run the sample shop (the default on a first try with no --origin)"],

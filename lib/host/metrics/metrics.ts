@@ -2,6 +2,7 @@ import { Counter, collectDefaultMetrics, Gauge, Registry } from "prom-client";
 import { readHead } from "@/lib/control/base/changes/change-log";
 import type { Services, StoredSlice } from "@/lib/control/base/context";
 import { certificateMetrics } from "./certificate-metrics";
+import { originMetrics } from "./origin-metrics";
 import { trafficMetrics } from "./traffic-metrics";
 
 const GAUGES = {
@@ -39,6 +40,7 @@ async function scrapeEdges(services: Services): Promise<string> {
     edges.ask("status", {}),
     edges.ask("report-traffic", {}),
     head && certificateMetrics(registry, services).catch(() => {}),
+    head && originMetrics(registry, services).catch(() => {}),
   ]);
   const sum = (values: number[]) => values.reduce((total, value) => total + value, 0);
   const figures = edges.regions.map((region) => {

@@ -1,6 +1,7 @@
 import { expect, onTestFinished, test } from "vitest";
 import { Prisma } from "@/lib/control/base/db/generated/client";
 import { createDeployment, deleteDeployment } from "@/lib/control/cdn/deployments/deploy";
+import { updateOrigins } from "@/lib/control/cdn/deployments/origins";
 import { rollBack } from "@/lib/control/cdn/deployments/promote";
 import { getProject } from "@/lib/control/cdn/projects/read-projects";
 import { createProject, updateProject } from "@/lib/control/cdn/projects/write-projects";
@@ -102,4 +103,18 @@ test("after an upgrade, the flags are recalled although their deployment was del
   await deleteDeployment(ctx, { project, deployment: id });
   await forgetFlags();
   expect(await start("a")).toEqual(["b", 1]);
+});
+
+test("a pool is deployed when its flags change, and a change by hand outlasts the same flags", async () => {
+  const { ctx, project, read, start } = await newInstall();
+  await start("a");
+  const first = (await read()).production;
+  const origins = [...first.origins, { url: "http://127.0.0.1:1/a", weight: 1, standby: true }];
+  await start("a", { pool: { origins } });
+  const pooled = (await read()).production;
+  expect([pooled.id === first.id, pooled.origins]).toEqual([false, origins]);
+  expect(await start("a", { pool: { origins } })).toEqual(["a", 0]);
+  await updateOrigins(ctx, { project, origins: first.origins });
+  expect(await start("a", { pool: { origins } })).toEqual(["a", 1]);
+  expect((await read()).production).toMatchObject({ id: pooled.id, origins: first.origins });
 });

@@ -6,14 +6,18 @@ import { z } from "zod";
 import { pack } from "@/lib/cli/deploy/local-file";
 import type { Context } from "@/lib/control/base/context";
 import type { Deployment, Project } from "@/lib/control/base/db/generated/client";
+import { parseInput } from "@/lib/control/base/parse-input";
 import { createDeployment } from "@/lib/control/cdn/deployments/deploy";
+import { readPool } from "@/lib/control/cdn/deployments/deployment";
 import { listedFileSchema } from "@/lib/control/cdn/deployments/file-list";
+import { contentInput, originColumns } from "@/lib/control/cdn/deployments/prepare-content";
 import { uploadFiles } from "@/lib/control/cdn/deployments/upload-files";
 import { updateProject } from "@/lib/control/cdn/projects/write-projects";
+import { describeMembers } from "@/lib/protocol/origins/pool";
 import type { Settings } from "../settings";
 
-type Flags = Pick<Settings, "config" | "profile"> & { originUrl: string };
-type Source = Pick<Deployment, "originUrl" | "config"> & { redirectFiles: unknown };
+type Flags = Pick<Settings, "config" | "profile" | "pool"> & { originUrl: string };
+type Source = Pick<Deployment, "originUrl" | "config"> & { redirectFiles: unknown; pool?: unknown };
 
 /** `Project.startupFlags`. `source` is a digest of the origin, the config and its redirect files. */
 const recordSchema = z.object({ source: z.string().optional(), profile: z.string().optional() });
@@ -21,9 +25,17 @@ type FlagRecord = z.infer<typeof recordSchema>;
 
 const deployedSchema = z.object({ id: z.string(), originUrl: z.string() });
 
-function digest({ originUrl, config, redirectFiles }: Source): string {
+/** The origins and their check. One plain origin stands as its URL, as in the digests of earlier releases. */
+function originsOf(source: Source): string | null {
+  const { origins, healthCheck } = readPool(source);
+  const isPlain = origins.length <= 1 && !healthCheck;
+  return isPlain ? source.originUrl : JSON.stringify([origins, healthCheck]);
+}
+
+function digest(source: Source): string {
   // Parsing puts the members in one order, whatever the database did to them.
-  const text = JSON.stringify([originUrl, config, z.array(listedFileSchema).parse(redirectFiles)]);
+  const files = z.array(listedFileSchema).parse(source.redirectFiles);
+  const text = JSON.stringify([originsOf(source), source.config, files]);
   return createHash("sha256").update(text).digest("hex");
 }
 
@@ -39,7 +51,7 @@ export async function findLastStartupDeployment({ db }: Context, projectId: stri
 /** Whether the deployment is what the flags ask for. A `vercel.json` deployed by hand outlasts flags that name none. */
 function satisfies(deployment: Deployment, wanted: Source, startupId?: string): boolean {
   if (wanted.config === null && deployment.id !== startupId)
-    return deployment.originUrl === wanted.originUrl;
+    return originsOf(deployment) === originsOf(wanted);
   return digest(deployment) === digest(wanted);
 }
 
@@ -91,7 +103,9 @@ export async function applyOriginFlags(
 ): Promise<string[]> {
   const { originUrl, config, profile } = flags;
   const redirectFiles = config?.redirectFiles.map(({ path, hash }) => ({ path, hash })) ?? [];
-  const wanted = { originUrl, config: config?.text ?? null, redirectFiles };
+  const source = flags.pool ?? { originUrl };
+  const { pool } = originColumns(parseInput(contentInput, source));
+  const wanted = { originUrl, pool, config: config?.text ?? null, redirectFiles };
   const project = await ctx.db.project.findUniqueOrThrow({
     where: { id: projectId },
     include: { productionDeployment: true },
@@ -116,10 +130,17 @@ export async function applyOriginFlags(
   if (!live || !satisfies(live, wanted, last?.id)) {
     if (!live || now.source !== before.source) {
       if (config) await uploadFiles(ctx, { project: projectId }, pack(config.redirectFiles));
-      const input = { ...wanted, config: config?.text, environment: "production" };
+      const input = { ...source, redirectFiles, config: config?.text, environment: "production" };
       await createDeployment(ctx, { ...input, project: projectId });
+    } else if (live.id === last?.id) {
+      notes.push(
+        `The origins stay as they were changed after the first start with these flags: ${describeMembers(readPool(live).origins)}. To change them, run \`selvedge origins set --project ${project.name}\`.`,
+      );
     } else {
-      const given = `--origin ${originUrl}${config ? " --config <file>" : ""}`;
+      const origins = readPool(wanted).origins.map(
+        ({ url, standby }) => `--${standby ? "standby" : "origin"} ${url}`,
+      );
+      const given = `${origins.join(" ")}${config ? " --config <file>" : ""}`;
       notes.push(
         `Production stays on ${live.id}, which was made live after the first start with these flags. To go back, run \`selvedge deploy ${given} --prod --project ${project.name}\`.`,
       );

@@ -26,17 +26,19 @@ export function readAttempts(headers: HeaderMap | undefined): Attempt[] | undefi
   return [...pairs].map(([, origin = "", result = ""]) => ({ origin, result }));
 }
 
-/** The origin whose response was used. */
-export function answeredBy(attempts: Attempt[] | undefined): string | undefined {
-  return attempts?.findLast(({ result }) => /^\d+$/.test(result))?.origin;
-}
-
 /** The origin of a pool that made the response with these headers. */
 export function madeBy(headers: HeaderMap | undefined): string | undefined {
-  return answeredBy(readAttempts(headers));
+  return readAttempts(headers)?.findLast(({ result }) => /^\d+$/.test(result))?.origin;
 }
 
-/** Such as `http://a (unreachable), then http://b (200)`. */
-export function describeAttempts(attempts: Attempt[]): string {
+/** Such as `http://a (unreachable), then http://b (200)`. Nothing without a pool. */
+export function describeOrigin({
+  origin,
+  attempts,
+}: {
+  origin?: string;
+  attempts?: Attempt[];
+}): string | undefined {
+  if (!attempts) return origin && `The copy came from ${origin}`;
   return attempts.map(({ origin, result }) => `${origin} (${result})`).join(", then ");
 }

@@ -18,8 +18,7 @@ export interface OriginReport {
 }
 
 /** `degraded` is up for some edge processes and down for others. `unknown` has been tried by none. */
-export const ORIGIN_STATES = ["up", "degraded", "down", "unknown"] as const;
-export type OriginState = (typeof ORIGIN_STATES)[number];
+export type OriginState = "up" | "degraded" | "down" | "unknown";
 
 export interface OriginHealth extends PoolMember {
   state: OriginState;

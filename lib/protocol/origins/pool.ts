@@ -1,7 +1,7 @@
 /** An origin pool: several servers of one deployment, any of which may answer any request. */
 import { z } from "zod";
 
-export const poolMemberSchema = z.object({
+const poolMemberSchema = z.object({
   url: z.string(),
   weight: z.number(),
   /** It gets requests only when the others fail, like nginx's `backup`. */
@@ -9,7 +9,7 @@ export const poolMemberSchema = z.object({
 });
 export type PoolMember = z.infer<typeof poolMemberSchema>;
 
-export const healthCheckSchema = z.object({
+const healthCheckSchema = z.object({
   path: z.string(),
   intervalSeconds: z.number(),
   /** With null, any from 200 to 399 passes. */

@@ -29,6 +29,8 @@ const FACTS: Record<string, [label: string, format?: (value: unknown) => string]
   layers: ["Caches", namedBy(LAYER_NAMES)],
   deadlineSeconds: ["Grace period", (seconds) => (seconds ? `${count(seconds)} s` : "None")],
   originUrl: ["Origin"],
+  origins: ["Origins"],
+  healthCheck: ["Health check"],
   fileCount: ["Files", count],
   redirect: ["Redirects to"],
   redirectStatus: ["Status"],

@@ -73,6 +73,7 @@ const SUMMARIES: Record<AuditAction, (details: Details) => string> = {
   "deployment.delete": ({ hostname }) => `Deleted the deployment ${hostname}`,
   "deployment.promote": () => "Promoted a deployment",
   "deployment.rollback": () => "Rolled production back",
+  "deployment.update-origins": () => "Changed a deployment's origins",
   "domain.add": ({ name, awaitsProof }) =>
     `Added the domain ${name}${awaitsProof ? ", which waits to be verified" : ""}`,
   "domain.lose": ({ name }) => `Took the domain ${name} away, by proving in DNS that it is theirs`,

@@ -7,6 +7,15 @@ import { requireUnchanged } from "@/lib/control/base/expected";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { previewHostname, storedHostname } from "@/lib/protocol/log/front-door";
 import type { Environment } from "@/lib/protocol/log/sites";
+import {
+  describeHealthCheck,
+  describeMembers,
+  type HealthCheck,
+  membersOf,
+  type Pool,
+  type PoolMember,
+  poolSchema,
+} from "@/lib/protocol/origins/pool";
 import { previewUrl } from "../config/hostnames";
 
 export const branchInput = z
@@ -22,8 +31,10 @@ export interface Deployment {
   hostname: string;
   /** Always leads to this deployment, live or not. */
   url: string;
-  /** Null for a folder of static files. */
+  /** Null for a folder of static files. Of a pool, the first origin that is no standby. */
   originUrl: string | null;
+  origins: PoolMember[];
+  healthCheck: HealthCheck | null;
   fileCount: number;
   fileBytes: number;
   routeCount: number;
@@ -47,16 +58,33 @@ export const BULKY_COLUMNS = {
   redirectFiles: true,
 } as const;
 
+/** A deployment's origins, whether or not it has a pool. */
+export function readPool({ originUrl, pool }: { originUrl?: string | null; pool?: unknown }): Pool {
+  if (pool) return poolSchema.parse(pool);
+  return { origins: membersOf({ originUrl: originUrl ?? null }), healthCheck: null };
+}
+
+/** A pool, for the activity log. */
+export function poolDetails({ origins, healthCheck }: Pool) {
+  return {
+    origins: describeMembers(origins),
+    healthCheck: healthCheck ? describeHealthCheck(healthCheck) : "None",
+  };
+}
+
 export function toDeployment(
   settings: ServiceSettings,
   row: Omit<DeploymentRow, keyof typeof BULKY_COLUMNS>,
 ): Deployment {
+  const { origins, healthCheck } = readPool(row);
   return {
     id: row.id,
     environment: row.environment,
     hostname: previewHostname(settings, row.hostname),
     url: previewUrl(settings, row.hostname),
     originUrl: row.originUrl,
+    origins,
+    healthCheck,
     fileCount: row.fileCount,
     fileBytes: Number(row.fileBytes),
     routeCount: row.routeCount,

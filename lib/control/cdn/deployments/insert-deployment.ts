@@ -10,7 +10,7 @@ import { parseConfig } from "@/lib/protocol/vercel-json/parse-json";
 import type { Config } from "@/lib/protocol/vercel-json/schema";
 import { projectChange, readDeployment } from "../config/edge-config";
 import { localHostname } from "../config/hostnames";
-import { type Deployment, toDeployment } from "./deployment";
+import { type Deployment, poolDetails, readPool, toDeployment } from "./deployment";
 import { defaultOriginHost, originHostWarning } from "./origin-host";
 import { raiseDeploymentEvents } from "./raise-event";
 
@@ -74,14 +74,18 @@ export async function insertDeployment(
     select: {
       originHost: true,
       productionDeployment: {
-        select: { id: true, originUrl: true, config: true, redirectCount: true },
+        select: { id: true, originUrl: true, pool: true, config: true, redirectCount: true },
       },
     },
   });
   const replaced = goesLive ? live : null;
+  const [before, pool] = [readPool(replaced ?? {}), readPool(content)];
   const warnings = [
     replaced && !content.config && droppedConfigWarning(replaced),
-    originHost === "visitor" && originHostWarning(replaced?.originUrl, content.originUrl),
+    originHost === "visitor" && originHostWarning(before.origins, pool.origins),
+    before.origins.length > 1 &&
+      pool.origins.length === 1 &&
+      `Production had ${before.origins.length} origins, and now has one. To add the others again, run \`selvedge origins set\` with an --origin for each.`,
     ...(content.warnings ?? []),
   ].filter((warning) => typeof warning === "string");
   const row = await tx.deployment.create({
@@ -98,12 +102,14 @@ export async function insertDeployment(
     },
   });
   const { id, originUrl, fileCount, promotedFromId } = row;
-  const decided = originUrl && !originHost ? defaultOriginHost(ctx.settings, originUrl) : undefined;
+  const decided =
+    originUrl && !originHost ? defaultOriginHost(ctx.settings, pool.origins) : undefined;
   if (decided) await tx.project.update({ where: { id: projectId }, data: { originHost: decided } });
   await auditProject(tx, ctx, project, "deployment.create", {
     id,
     environment,
     originUrl,
+    ...(row.pool !== null && poolDetails(pool)),
     fileCount,
     promotedFromId,
     gitBranch: row.gitBranch ?? undefined,

@@ -1,11 +1,12 @@
 import type { Services } from "@/lib/control/base/context";
 import { type OriginHealth, type OriginReport, sumHealth } from "@/lib/protocol/origins/health";
-import { membersOf, poolSchema } from "@/lib/protocol/origins/pool";
+import { readPool } from "./deployment";
 
 export interface DeploymentHealth {
   projectId: string;
   projectName: string;
   teamId: string;
+  teamSlug: string;
   deploymentId: string;
   origins: OriginHealth[];
 }
@@ -23,11 +24,12 @@ export async function readOriginHealth(
       originUrl: { not: null },
       ...(deploymentId ? { id: deploymentId } : { liveIn: { isNot: null } }),
     },
+    orderBy: { project: { createdAt: "asc" } },
     select: {
       id: true,
       originUrl: true,
       pool: true,
-      project: { select: { id: true, name: true, teamId: true } },
+      project: { select: { id: true, name: true, team: { select: { id: true, slug: true } } } },
     },
   });
   if (rows.length === 0) return [];
@@ -38,9 +40,10 @@ export async function readOriginHealth(
   return rows.map(({ id, originUrl, pool, project }) => ({
     projectId: project.id,
     projectName: project.name,
-    teamId: project.teamId,
+    teamId: project.team.id,
+    teamSlug: project.team.slug,
     deploymentId: id,
-    origins: membersOf({ originUrl, pool: poolSchema.nullable().parse(pool) }).map((member) => {
+    origins: readPool({ originUrl, pool }).origins.map((member) => {
       const { origin } = new URL(member.url);
       return sumHealth(member, reports.get(id)?.filter((one) => one.origin === origin) ?? []);
     }),

@@ -12,7 +12,8 @@ test.each([
   ["https://web.internal", "origin"],
   ["http://origin.example.co.uk", "origin"],
   ["http://shop.herokuapp.com", "origin"],
-])("on a public install, %s starts with the Host of the %s", (originUrl, whose) => {
-  expect(defaultOriginHost({ dialPolicy: { privateRanges: [] } }, originUrl)).toBe(whose);
-  expect(defaultOriginHost({ dialPolicy: { privateRanges: "all" } }, originUrl)).toBe("origin");
+])("on a public install, %s starts with the Host of the %s", (url, whose) => {
+  const origins = [{ url: "http://10.0.0.1" }, { url }];
+  expect(defaultOriginHost({ dialPolicy: { privateRanges: [] } }, origins)).toBe(whose);
+  expect(defaultOriginHost({ dialPolicy: { privateRanges: "all" } }, origins)).toBe("origin");
 });

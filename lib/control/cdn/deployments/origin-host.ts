@@ -2,12 +2,14 @@ import { parse } from "tldts";
 import type { ServiceSettings } from "@/lib/control/base/context";
 import type { OriginHost } from "@/lib/protocol/log/sites";
 
+type Origin = { url: string };
+
 /**
  * Whether the origin's own name may be what selects the site, as at a hosting platform or a virtual
  * host, or what its certificate is for. An address or a private name over plain HTTP is neither.
  */
-function needsOwnHost(originUrl: string): boolean {
-  const { protocol, hostname } = new URL(originUrl);
+function needsOwnHost({ url }: Origin): boolean {
+  const { protocol, hostname } = new URL(url);
   const { isIcann, domain } = parse(hostname);
   return protocol === "https:" || Boolean(isIcann && domain);
 }
@@ -28,13 +30,14 @@ export function defaultRedirectToHttps(settings: ServiceSettings): boolean {
  */
 export function defaultOriginHost(
   settings: Pick<ServiceSettings, "dialPolicy">,
-  originUrl?: string | null,
+  origins: Origin[] = [],
 ): OriginHost {
-  return isLocalInstall(settings) || (originUrl && needsOwnHost(originUrl)) ? "origin" : "visitor";
+  return isLocalInstall(settings) || origins.some(needsOwnHost) ? "origin" : "visitor";
 }
 
 /** For a project that sends the visitor's `Host`, and moves to an origin that may not answer to it. */
-export function originHostWarning(from?: string | null, to?: string | null): string | undefined {
-  if (!from || !to || needsOwnHost(from) || !needsOwnHost(to)) return undefined;
-  return `${new URL(to).host} gets the visitor's Host header. If it answers only to its own name, run \`selvedge project update --origin-host origin\`, or change that in the project's settings.`;
+export function originHostWarning(from: Origin[], to: Origin[]): string | undefined {
+  const named = to.find(needsOwnHost);
+  if (!named || from.length === 0 || from.some(needsOwnHost)) return undefined;
+  return `${new URL(named.url).host} gets the visitor's Host header. If it answers only to its own name, run \`selvedge project update --origin-host origin\`, or change that in the project's settings.`;
 }

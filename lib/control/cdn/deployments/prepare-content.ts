@@ -6,6 +6,7 @@ import type { FileStore } from "@/lib/net/file-store";
 import { refuseBuildOutput } from "@/lib/protocol/api/build-output";
 import { fieldError, SelvedgeError } from "@/lib/protocol/errors";
 import { LIMITS } from "@/lib/protocol/limits";
+import { membersOf, type Pool } from "@/lib/protocol/origins/pool";
 import { buildTable } from "@/lib/protocol/redirects/build-table";
 import { entries, entryCount } from "@/lib/protocol/redirects/table";
 import { readVercelJson } from "@/lib/protocol/vercel-json/read-vercel-json";
@@ -19,10 +20,13 @@ import {
 } from "./file-list";
 import type { Content } from "./insert-deployment";
 import { originUrlInput, requireDiallable } from "./origin-url";
+import { checkOrigins, firstOrigin, healthCheckInput, originsInput } from "./pool-input";
 import { hashInput } from "./upload-files";
 
 export const contentInput = z.object({
   originUrl: originUrlInput.optional(),
+  origins: originsInput.optional().describe("A pool, in place of `originUrl`"),
+  healthCheck: healthCheckInput.nullish(),
   /** The hash of an uploaded JSON array of `{path, hash}`. */
   fileList: hashInput.optional(),
   /** The text of a `vercel.json`. */
@@ -34,22 +38,45 @@ export const contentInput = z.object({
     .default([]),
 });
 
+type ContentInput = z.infer<typeof contentInput>;
+
+/** The columns that say where a deployment is served from. One plain origin is no pool. */
+export function originColumns({
+  originUrl,
+  origins = membersOf({ originUrl: originUrl ?? null }),
+  healthCheck = null,
+}: Pick<ContentInput, "originUrl" | "origins" | "healthCheck">): {
+  originUrl?: string;
+  pool?: Pool;
+} {
+  if (origins.length === 0) return {};
+  const isPlain = origins.length === 1 && origins[0]?.weight === 1 && !healthCheck;
+  return { originUrl: firstOrigin(origins), pool: isPlain ? undefined : { origins, healthCheck } };
+}
+
 /** Checks all that a deployment is made of, and stores what the edge will read. `hashes` are the uploads that it serves. */
 export async function prepareContent(
   services: Services,
   projectId: string,
-  { originUrl, fileList, config, redirectFiles }: z.infer<typeof contentInput>,
+  { fileList, config, redirectFiles, ...source }: ContentInput,
 ): Promise<{ content: Content; hashes: string[] }> {
+  if (source.originUrl && source.origins)
+    throw fieldError("bad_request", "origins", "Give either `originUrl` or `origins`, not both.");
+  const { originUrl, pool } = originColumns(source);
   if (Boolean(originUrl) === Boolean(fileList)) {
     throw fieldError("bad_request", "originUrl", "Give either an origin's URL or a list of files.");
   }
-  if (originUrl) await requireDiallable(originUrl, services.settings.dialPolicy);
+  if (source.healthCheck && !originUrl)
+    throw fieldError("bad_request", "healthCheck", "Static files have no origin to check.");
+  const { dialPolicy } = services.settings;
+  if (source.origins) await checkOrigins(source.origins, dialPolicy);
+  else if (originUrl) await requireDiallable(originUrl, dialPolicy);
   const { routes, cleanUrls, images, warnings, bulkRedirectsPath } = readVercelJson(
     config ?? "{}",
     { hasOrigin: Boolean(originUrl) },
   );
   const routeCount = routes.filter((route) => "src" in route).length;
-  const content: Content = { originUrl, config, routes, routeCount, images, warnings };
+  const content: Content = { originUrl, pool, config, routes, routeCount, images, warnings };
 
   if (bulkRedirectsPath) {
     if (redirectFiles.length === 0) {

@@ -23,7 +23,7 @@ export default async function ProjectSettingsPage({ params }: ProjectRoute) {
       <ProjectNameForm project={project} />
       <OriginHostSetting
         project={project}
-        suggested={defaultOriginHost(services().settings, project.production?.originUrl)}
+        suggested={defaultOriginHost(services().settings, project.production?.origins)}
       />
       <HttpsRedirectSetting
         project={project}

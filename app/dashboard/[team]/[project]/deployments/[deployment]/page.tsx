@@ -6,9 +6,11 @@ import {
   DeploymentWarnings,
 } from "@/components/cdn/deployments/deployment-details";
 import { MakeLiveButton } from "@/components/cdn/deployments/make-live";
+import { OriginsCard } from "@/components/cdn/deployments/origins-card";
 import { Page } from "@/components/ui/page";
 import { projectPath } from "@/components/workspace/paths";
 import { getDeployment } from "@/lib/control/cdn/deployments/deploy";
+import { listOrigins } from "@/lib/control/cdn/deployments/origins";
 import { getProject } from "@/lib/control/cdn/projects/read-projects";
 import { load } from "@/lib/control/http/load-page";
 
@@ -20,6 +22,7 @@ export default async function DeploymentPage({ params }: ProjectRoute) {
     load(getProject, scope),
     load(getDeployment, scope),
   ]);
+  const origins = deployment.originUrl && (await load(listOrigins, scope));
   return (
     <Page
       title="Deployment"
@@ -31,6 +34,7 @@ export default async function DeploymentPage({ params }: ProjectRoute) {
     >
       <DeploymentWarnings deployment={deployment} />
       <DeploymentFacts deployment={deployment} live={project.production} />
+      {origins && <OriginsCard projectId={project.id} deployment={deployment} first={origins} />}
       <ConfigCard deployment={deployment} />
       <DeleteDeployment project={project} deployment={deployment} />
     </Page>
