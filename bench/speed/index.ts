@@ -1,5 +1,6 @@
 /** `npm run bench [-- PART…]` measures Selvedge beside nginx and Varnish. It needs Linux and two idle cores. */
 
+import * as browsers from "./browsers";
 import { disk, startWithManyCopies } from "./disk";
 import { largeBody } from "./large-body";
 import { OTHER_CORE, pin } from "./machine";
@@ -10,6 +11,12 @@ import { startEdge, startNginxProxy, startOrigin, startVarnish } from "./servers
 import * as throughput from "./throughput";
 
 const PARTS: Record<string, (field: throughput.Field) => Promise<void>> = {
+  h2: browsers.http2Hits,
+  "h2-pages": browsers.http2Pages,
+  https: browsers.httpsHits,
+  handshakes: browsers.handshakes,
+  assets: browsers.http2Assets,
+  "plain-assets": browsers.plainAssets,
   small: throughput.smallHits,
   large: throughput.largeHits,
   pass: throughput.passThrough,

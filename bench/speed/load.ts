@@ -16,7 +16,14 @@ export interface Work {
   prefix: string;
   urls: number;
   headers?: Record<string, string>;
+  /** The certificate of a server whose URL is `https:`. */
+  ca?: Buffer;
+  /** wrk, unless it is set. */
+  client?: Client;
 }
+
+/** Puts load on a server for so many seconds, and fails unless every request succeeds. */
+export type Client = (server: Server, work: Work, seconds: number) => Promise<Result>;
 
 export interface Result {
   perSecond: number;
@@ -30,8 +37,8 @@ export function median(values: number[]): number {
 }
 
 /** Asks for each URL once, and fails unless all are 200. */
-export async function fill({ url }: Server, { prefix, urls, headers }: Work): Promise<void> {
-  const pool = new Pool(url, { connections: 16 });
+export async function fill({ url }: Server, { prefix, urls, headers, ca }: Work): Promise<void> {
+  const pool = new Pool(url, { connections: 16, connect: { ca } });
   let next = 0;
   const visit = async () => {
     while (next < urls) {
@@ -78,7 +85,13 @@ async function round(server: Server, work: Work, seconds = ROUND_SECONDS): Promi
 }
 
 /** A server, and something to keep doing while it is measured. That returns the function that stops it. */
-export type Entrant = Server & { meanwhile?(): () => Promise<void> };
+export type Entrant = Server & {
+  meanwhile?(): () => Promise<void>;
+  /** What it is asked for in place of the race's. */
+  work?: Partial<Work>;
+  /** An earlier entrant is the same process, and has warmed it up. */
+  isWarm?: boolean;
+};
 
 /** Each entrant's medians, from rounds that alternate between them after one that warms them up. */
 export async function race<const Entrants extends Entrant[]>(
@@ -88,14 +101,14 @@ export async function race<const Entrants extends Entrant[]>(
   roundsFactor = 1,
 ): Promise<{ [Index in keyof Entrants]: Result }> {
   const rounds = entrants.map((): Result[] => []);
-  for (const entrant of entrants) await fill(entrant, work);
+  for (const entrant of entrants) await fill(entrant, { ...work, ...entrant.work });
   for (let turn = 0; turn <= ROUNDS * roundsFactor; turn++) {
     for (const [index, entrant] of entrants.entries()) {
       const stop = entrant.meanwhile?.();
-      const result = await round(
+      const result = await (work.client ?? round)(
         entrant,
-        work,
-        turn === 0 && "selvedge" in entrant ? WARM_UP_SECONDS : ROUND_SECONDS,
+        { ...work, ...entrant.work },
+        turn === 0 && "selvedge" in entrant && !entrant.isWarm ? WARM_UP_SECONDS : ROUND_SECONDS,
       );
       await stop?.();
       if (turn > 0) rounds[index]?.push(result);

@@ -35,7 +35,7 @@ async function startNginx(name: string, core: string, http: string, server: stri
 
 /** `/<kilobytes>k/<tag>/<anything>` and `/largest` may be cached for a day, and `/private` not at all. */
 export function startOrigin(): Promise<Server> {
-  for (const kilobytes of [1, 5, 100])
+  for (const kilobytes of [1, 5, 30, 100])
     writeFileSync(join(scratch, `${kilobytes}k`), "x".repeat(kilobytes * 1024));
   return startNginx(
     "origin",
@@ -51,13 +51,15 @@ export function startOrigin(): Promise<Server> {
   );
 }
 
-export function startNginxProxy(origin: Server): Promise<Server> {
+/** `directives` go into its `server` block. */
+export function startNginxProxy(origin: Server, directives = ""): Promise<Server> {
   return startNginx(
     "nginx",
     PROXY_CORE,
     `proxy_cache_path cache keys_zone=bench:64m inactive=1d use_temp_path=off;
     upstream origin { server ${new URL(origin.url).host}; keepalive 128; keepalive_requests 100000000; }`,
-    `location / {
+    `${directives}
+    location / {
       proxy_pass http://origin; proxy_http_version 1.1; proxy_set_header Connection "";
       proxy_cache bench;
     }`,

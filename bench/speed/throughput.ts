@@ -17,7 +17,7 @@ export interface Field {
 const SMALL: Work = { prefix: "/1k/small/", urls: 10_000 };
 
 /** No two requests in a row have the same headers, as no two visitors would. */
-const BROWSER = {
+export const BROWSER = {
   Connection: "keep-alive",
   "sec-ch-ua": '"Chromium";v="140", "Not=A?Brand";v="24"',
   "sec-ch-ua-mobile": "?0",
@@ -38,7 +38,7 @@ export async function smallHits({ edge, nginx, varnish }: Field): Promise<void> 
     const work = { ...SMALL, headers };
     const [ours, first, second] = await race(`1 kB hits, ${kind}`, work, [edge, nginx, varnish]);
     judge("Against Varnish", ours.perSecond / second.perSecond, "at least", 1.3);
-    judge("Against nginx", ours.perSecond / first.perSecond, "at least", 0.8);
+    judge("Against nginx", ours.perSecond / first.perSecond, "at least", 1);
     judge("p99 against Varnish", ours.p99Ms / second.p99Ms, "at most", 1);
   }
 }

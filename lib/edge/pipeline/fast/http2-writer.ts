@@ -40,7 +40,8 @@ class Http2Connection extends Downstream {
   /** The one whose request is being offered. */
   stream: ServerHttp2Stream | undefined = undefined;
   headBytes = 0;
-  private readonly untimed = new Set<ServerHttp2Stream>();
+  /** Not a `Set`, whose outgrown tables would keep each stream alive until a full collection. */
+  private readonly untimed: ServerHttp2Stream[] = [];
   private timer: NodeJS.Timeout | undefined = undefined;
 
   get carrier(): object {
@@ -67,11 +68,12 @@ class Http2Connection extends Downstream {
     const { connections } = this.services;
     const release = stream && connections.beginRepeat(socket, stream, this.headBytes);
     if (!stream || !release) return;
-    untimed.add(stream);
+    untimed.push(stream);
     this.timer ??= setTimeout(() => this.timeStreams(), UNTIMED_MS).unref();
     // A visitor may reset a stream with any code.
     stream.on("error", ignore).on("close", () => {
-      untimed.delete(stream);
+      const at = untimed.indexOf(stream);
+      if (at !== -1) untimed.splice(at, 1);
       release();
     });
     // `respond` makes a copy, so the memo's own object will do.
@@ -85,9 +87,8 @@ class Http2Connection extends Downstream {
   }
 
   private timeStreams(): void {
-    for (const stream of this.untimed)
+    for (const stream of this.untimed.splice(0))
       dropStalledStream(stream, this.services.options.originTimeoutMs);
-    this.untimed.clear();
     this.timer = undefined;
   }
 }
