@@ -153,3 +153,9 @@ test("and so do three workers that share one cache, through reloads", { timeout 
     : [60, ["a reload", "collapsed", "private", "image HIT", "slices HIT", "read from disk"]];
   await check(await startWorld(undefined, 3), count, mustMeet);
 });
+
+test.runIf(process.env.ALL_TESTS)("and two nodes of two workers each", { timeout }, async () => {
+  const redis = await startRedis();
+  onTestFinished(redis.stop);
+  await check(await startWorld(redis.url, 2), 150, ["a reload", "shield", "shared-tier"]);
+});

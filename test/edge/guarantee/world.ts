@@ -181,9 +181,12 @@ export async function startWorld(redisUrl = undefined, workers = undefined) {
       onTestFinished(() => edge.stop(0));
       world.edges.push(edge);
     }
+    const last = world.edges.at(-1);
     roster.edges.push({
       id,
-      url: `http://127.0.0.1:${world.edges.at(-1).port}`,
+      get url() {
+        return `http://127.0.0.1:${last.port}`;
+      },
       regions: REGIONS,
       isHeard: true,
     });
