@@ -4,13 +4,13 @@ import { readdirSync } from "node:fs";
 import http from "node:http";
 import { join } from "node:path";
 import { gunzipSync } from "node:zlib";
-import { describe, expect, test } from "vitest";
+import { describe, expect, onTestFinished, test } from "vitest";
 import { appCredential } from "@/lib/net/credentials";
 import { hashPassword } from "@/lib/net/passes";
 import { LIMITS } from "@/lib/protocol/limits";
 import { ALWAYS, firewallChange, firewallRule, rateLimit } from "../support/firewall";
 import { INSPECTING, read, traceOf } from "../support/http";
-import { page } from "../support/origin";
+import { page, startOrigin } from "../support/origin";
 import { imagePath, picture } from "../support/pictures";
 import { passwordForm, sealed } from "../support/protection";
 import { MB, noise, rangedFile } from "../support/ranged-file";
@@ -141,6 +141,28 @@ test("early hints, trailers and a visitor's leaving cross between workers", asyn
     const closed = once(await begun, "close");
     listener.destroy();
     await closed;
+  }
+});
+
+test("the hints of an origin that takes over in the middle of a body stay out of it", async () => {
+  const site = await startWorkers(2);
+  const origins = [site.origin, await startOrigin()];
+  onTestFinished(origins[1].stop);
+  const members = origins.map(({ url }) => ({ url, weight: 1, standby: false }));
+  const pool = { origins: members, healthCheck: null, deployedUrl: site.origin.url };
+  site.deploy({ pool });
+  for (const worker of site.workers) {
+    let broken;
+    const script = (_request, response) => {
+      response.writeEarlyHints({ link: "</a.css>; rel=preload" });
+      response.write("first ");
+      if (broken) response.end("last");
+      broken ??= response;
+    };
+    for (const origin of origins) origin.reply("/a", script);
+    const response = await worker.open("/a");
+    broken.destroy();
+    expect((await read(response)).body).toBe("first last");
   }
 });
 

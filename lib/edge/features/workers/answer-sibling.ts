@@ -17,7 +17,7 @@ import { END_TRAILER, readBytes, readLine, withLine } from "../../cache/siblings
 import { CANCELLED, Cancellation } from "../../model/cancellation";
 import { EdgeError } from "../../model/edge-error";
 import type { Entry, SharedHead } from "../../model/entry";
-import type { EdgeRequest, Visitor } from "../../model/request";
+import type { EdgeRequest, InterimListener, Visitor } from "../../model/request";
 import { withRouteEdits } from "../../model/response";
 import type { AppServices } from "../apps/app-call";
 import type { ForwardedCall } from "../apps/forward-call";
@@ -26,6 +26,9 @@ import { adoptQuestion, answerAsShield, type ShieldServices } from "../cluster/s
 import { type ImageServices, serveImageAsOwner } from "../images/serve-image";
 
 export type OwnerServices = ShieldServices & ImageServices & AppServices;
+
+/** Nothing slows an origin that sends these. */
+const MAX_INTERIM_LINES = 16;
 
 type Body = Buffer[] | Readable | Relay | undefined;
 
@@ -99,9 +102,22 @@ function sentError({ code, message, forVisitor }: EdgeError) {
 
 /** One answer: any interim lines, the last line, and a body. */
 class Answer {
+  private interimLeft = MAX_INTERIM_LINES;
+
   constructor(private readonly stream: ServerHttp2Stream) {}
 
-  line(line: object, hasTrailer = true, body?: Buffer): boolean {
+  /** One may come while the body is being sent, from an origin that takes over from another. It is dropped. */
+  readonly interim: InterimListener = (status, headers) => {
+    if (this.interimLeft-- > 0)
+      this.write({ interim: [status, headers] } satisfies OwnerLine, true);
+  };
+
+  line(line: object, hasTrailer: boolean, body?: Buffer): boolean {
+    this.interimLeft = 0;
+    return this.write(line, hasTrailer, body);
+  }
+
+  private write(line: object, hasTrailer: boolean, body?: Buffer): boolean {
     const { stream } = this;
     if (stream.destroyed || stream.closed) return false;
     if (!stream.headersSent) stream.respond({}, { waitForTrailers: hasTrailer });
@@ -168,8 +184,10 @@ async function answerQuestion(
   request.writtenParameters = writtenParameters;
 
   try {
-    const onInterim = (...interim: [number, HeaderMap]) => void answer.line({ interim });
-    const done = await runTask(edge, question, request, { cancellation, onInterim });
+    const done = await runTask(edge, question, request, {
+      cancellation,
+      onInterim: answer.interim,
+    });
     if (!done) return answer.end(refusal);
     const [{ content, outcome, lookup }, notes] = done;
     if (content.kind === "private") trailers = () => content.response.trailers;
