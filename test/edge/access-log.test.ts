@@ -34,6 +34,15 @@ async function start(options = {}) {
   return { ...site, file, lines };
 }
 
+test("a line names the origin of a pool that answered, and a hit's names none", async () => {
+  const site = await start();
+  const origins = [{ url: site.origin.url, weight: 1, standby: false }];
+  site.deploy({ pool: { origins, healthCheck: null } });
+  await site.get("/a");
+  await site.get("/a");
+  expect((await site.lines(2)).map(({ origin }) => origin)).toEqual([site.origin.url, undefined]);
+});
+
 test.each(PROTOCOLS)("a hit's line is the same by either path, over %s", async (protocol) => {
   const site = await start({ trustedProxies: ["127.0.0.1"] });
   const visitor = site.connect(protocol);
@@ -168,6 +177,7 @@ test.each([["\xff"], ['"'], ["x"], ["x\\"]])(
       "abcde-1767225600000-00a1b2c3d4e5",
       exchangePart({
         ...{ method, host, reason, error, project, scheme: "https", cache: "REVALIDATED" },
+        origin: long,
         ...{ status: 200, bytes: 2 ** 50, region: "r".repeat(20), isIncomplete: true },
         target: `/${unit.repeat(250)}?${"key=&".repeat(300)}`,
       }),

@@ -1,3 +1,4 @@
+import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { WebSocket, WebSocketServer } from "ws";
@@ -259,6 +260,17 @@ describe("when an origin fails", () => {
     expect((await site.get("/")).cache).not.toBe("HIT");
   });
 
+  test("a request at an origin that has just left the pool goes on to one that stays", async () => {
+    const site = await startPool();
+    const held = site.a.hold("/who");
+    const response = site.get("/who");
+    await held.requested;
+    site.setPool([site.member(site.b)]);
+    await site.who(1, "POST");
+    await site.a.stop();
+    expect((await response).body).toBe("b");
+  });
+
   test("an image comes from the other", async () => {
     const site = await startPool({ start: () => startImageSite() });
     site.b.reply("/hero.png", { body: await picture("blue") });
@@ -325,6 +337,33 @@ describe("when an origin dies in the middle of a body", () => {
   ])("it is cut if the other has %s", async (_, second) => {
     const { rest } = await breakOff(second, {});
     await expect(rest).rejects.toThrow("aborted");
+  });
+
+  test("killing its process under load fails no GET", async () => {
+    const site = await startPool();
+    const [long, short] = [BODY.subarray(0, 100_000), Buffer.from("from b")];
+    site.b.reply("/long", { body: long });
+    site.b.reply("/short", { body: short });
+    // It sends the start of each body, says so, and then waits to be killed.
+    const script = `const start = Buffer.from("${long.toString("base64", 0, 1000)}", "base64");
+      const server = require("node:http").createServer(({ url }, response) => {
+        const isLong = url === "/long";
+        response.writeHead(200, { "content-length": isLong ? ${long.length} : 6 });
+        response.write(isLong ? start : "", () => process.send(url));
+      }).listen(0, "127.0.0.1", () => process.send(server.address().port));`;
+    const child = spawn(process.execPath, ["-e", script], { stdio: ["ignore", 1, 2, "ipc"] });
+    onTestFinished(() => void child.kill("SIGKILL"));
+    const [port] = await once(child, "message");
+    site.setPool([site.member({ url: `http://127.0.0.1:${port}` }), site.member(site.b)]);
+    let begun = 0;
+    child.on("message", () => ++begun === 6 && child.kill("SIGKILL"));
+    const visit = async (_, index) => {
+      const [path, body] = index % 4 < 2 ? ["/long", long] : ["/short", short];
+      const get = async () => (await site.get(path, { authorization: "own" })).bytes.equals(body);
+      return (await get()) && (await get()) && (await get());
+    };
+    expect(await Promise.all(Array.from({ length: 16 }, visit))).not.toContain(false);
+    expect(begun).toBeGreaterThanOrEqual(6);
   });
 
   test("a short one has not been passed on yet, so any other answer will do", async () => {

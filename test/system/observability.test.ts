@@ -32,6 +32,7 @@ test("metrics need their own token, and equal the traffic", async () => {
       `selvedge_response_bytes_total{${place}} 4`,
       `selvedge_origin_fetches_total{${place}} 1`,
       'selvedge_misses_total{team="main",project="default",reason="cold"} 3',
+      `selvedge_origin_up{team="main",project="default",origin="${site.origin.url}"} 1`,
       'selvedge_edges{region="fra1"} 1',
       expect.stringMatching(/^selvedge_cache_bytes\{region="fra1"\} [1-9]/),
       expect.stringMatching(/^process_resident_memory_bytes [1-9]/),

@@ -60,7 +60,7 @@ function HealthCheckFields({ pool, errors }: PoolFieldsProps) {
       {isOn && (
         <>
           <TextField
-            label="Seconds between checks"
+            label="Interval in seconds"
             name="interval"
             type="number"
             defaultValue={check?.intervalSeconds ?? 10}

@@ -84,7 +84,7 @@ class Failover {
   private get mayGoOn(): boolean {
     const { pool, request, tried } = this;
     if (request.body?.isRepeatable === false) return false;
-    return this.reached < MAX_REACHED && tried.length < pool.peers.length;
+    return this.reached < MAX_REACHED && pool.peers.some((peer) => !tried.includes(peer));
   }
 
   /** With an answer in hand, nobody waits for an origin that is known to hang or to be unwell. */

@@ -6,6 +6,7 @@ import type { Socket } from "node:net";
 import { underlyingSocket } from "@/lib/net/node-internals";
 import { clientAddress } from "@/lib/protocol/http/addresses";
 import { type HeaderMap, headerValue } from "@/lib/protocol/http/headers";
+import { madeBy } from "@/lib/protocol/origins/attempts";
 import { HIDDEN } from "@/lib/protocol/traffic/logged-request";
 import type { Output, Sent } from "../cache/reply";
 import { accessLine, askerPart, exchangePart } from "../features/access-log/access-line";
@@ -13,6 +14,7 @@ import { countableBytes } from "../features/traffic/recorder";
 import { contain } from "../model/log";
 import type { EdgeRequest, SiteRequest } from "../model/request";
 import { newRequestId } from "../model/request-id";
+import { attemptsOf } from "../model/response";
 import { schemeOf } from "../origin/forward-headers";
 import type { Edge } from "./edge";
 import { accept, hostnameOf } from "./route";
@@ -59,6 +61,7 @@ function write(edge: Edge, request: EdgeRequest | SiteRequest, ending: Ending): 
     reason: isDashboard ? undefined : output?.outcome.reason,
     error: output && headerValue(output.headers, "x-vercel-error"),
     project: found?.askedSite.project.id,
+    origin: output && attemptsOf(output.head, output.outcome) && madeBy(output.head.originHeaders),
     region: request.regionName,
     isIncomplete: ending.isIncomplete,
   });

@@ -38,6 +38,8 @@ export interface Exchange {
   reason?: string;
   error?: string;
   project?: string;
+  /** Of a pool, the one that answered this request. */
+  origin?: string;
   region: string;
   isIncomplete?: boolean;
 }
@@ -51,6 +53,7 @@ export function exchangePart(one: Exchange): string {
     optional("reason", one.reason, MOST.word) +
     optional("error", one.error, MOST.word) +
     optional("project", one.project, MOST.word) +
+    optional("origin", one.origin, MOST.word) +
     `,"region":"${one.region}"${one.isIncomplete ? ',"incomplete":true' : ""}`
   );
 }
