@@ -1,11 +1,14 @@
 import { createWriteStream } from "node:fs";
 import { rename, rm } from "node:fs/promises";
+import type { IncomingMessage } from "node:http";
+import { json as readJson } from "node:stream/consumers";
 import { pipeline } from "node:stream/promises";
 import { CLI_USER_AGENT, PENDING_HEADER } from "@/lib/protocol/api/headers";
 import { errorMessage } from "@/lib/protocol/errors";
 import type { Invocation } from "./invocation";
 import { CliError, invalidArguments, type Suggestion } from "./outcome";
 import { readSaved, teamKey, updateSaved } from "./saved-settings";
+import { bodyOf, sendRequest, type Upload } from "./send-request";
 
 const DEFAULT_URL = "http://127.0.0.1:4400";
 const TIMEOUT_MS = 60_000;
@@ -15,7 +18,7 @@ export type Query = Record<string, string | number | boolean | undefined>;
 export interface Call {
   json?: object;
   query?: Query;
-  upload?: Blob | ReadableStream<Uint8Array>;
+  upload?: Upload;
   timeoutMs?: number;
 }
 
@@ -38,6 +41,12 @@ export function serverOrigin(invocation: Invocation): string {
     (process.env.SELVEDGE_URL || readSaved(invocation).api || DEFAULT_URL);
   if (/^https?:\/\//.test(url) && URL.canParse(url)) return new URL(url).origin;
   throw invalidArguments(`The API's address must be a URL such as ${DEFAULT_URL}.`);
+}
+
+function jsonOf(response: IncomingMessage): Promise<unknown> {
+  return bodyOf(response)
+    .then(readJson)
+    .catch(() => undefined);
 }
 
 /** Selvedge's HTTP API, with every failure turned into a `CliError`. */
@@ -89,8 +98,7 @@ export class ApiClient {
   /** Calls the API and returns its JSON answer. */
   async request<Body>(method: string, path: string, call: Call = {}): Promise<Body> {
     const response = await this.send(method, path, call);
-    const body: unknown =
-      response.status === 204 ? {} : await response.json().catch(() => undefined);
+    const body = (await jsonOf(response)) ?? (response.statusCode === 204 && {});
     if (!body) throw this.refusal(response, {});
     return body as Body;
   }
@@ -113,10 +121,10 @@ export class ApiClient {
 
   /** Saves an answer to a file, whole or not at all: a download that breaks off must not pass for a short one. */
   async download(path: string, file: string, call: Call): Promise<void> {
-    const { body } = await this.send("GET", path, call);
+    const body = await bodyOf(await this.send("GET", path, call));
     const draft = `${file}.${process.pid}.part`;
     try {
-      await pipeline(body?.values() ?? [], createWriteStream(draft));
+      await pipeline(body, createWriteStream(draft));
       await rename(draft, file);
     } catch (error) {
       await rm(draft, { force: true });
@@ -129,7 +137,7 @@ export class ApiClient {
     method: string,
     path: string,
     { json, query, upload, timeoutMs = TIMEOUT_MS }: Call,
-  ): Promise<Response> {
+  ): Promise<IncomingMessage> {
     const url = new URL(path, this.url);
     for (const [name, value] of Object.entries({ ...query, teamId: this.team }))
       if (value !== undefined) url.searchParams.set(name, String(value));
@@ -139,18 +147,17 @@ export class ApiClient {
       "content-type": upload ? "application/octet-stream" : "application/json",
     };
 
-    let response: Response;
+    let response: IncomingMessage;
+    const signal = AbortSignal.timeout(timeoutMs);
     try {
       const body = upload ?? (json && JSON.stringify(json));
-      const signal = AbortSignal.timeout(timeoutMs);
-      const request = { method, headers, body, duplex: "half", signal };
-      response = await fetch(url, { ...request, redirect: "manual" });
+      response = await sendRequest(url, { method, headers, body, signal });
     } catch (error) {
-      throw this.unreachable(error, timeoutMs);
+      throw this.unreachable(signal.reason ?? error, timeoutMs);
     }
-    this.pending = response.headers.get(PENDING_HEADER)?.split(", ") ?? [];
-    if (response.ok) return response;
-    throw this.refusal(response, (await response.json().catch(() => undefined)) ?? {});
+    this.pending = response.headers[PENDING_HEADER]?.toString().split(", ") ?? [];
+    if (Number(response.statusCode) < 300) return response;
+    throw this.refusal(response, (await jsonOf(response)) ?? {});
   }
 
   private unreachable(error: unknown, timeoutMs: number): CliError {
@@ -169,9 +176,9 @@ export class ApiClient {
     });
   }
 
-  private refusal(response: Response, { error }: ErrorBody): CliError {
-    if (response.status === 429) {
-      const seconds = Number(response.headers.get("retry-after")) || 1;
+  private refusal(response: IncomingMessage, { error }: ErrorBody): CliError {
+    if (response.statusCode === 429) {
+      const seconds = Number(response.headers["retry-after"]) || 1;
       return new CliError("rate_limited", `Too many requests. Try again in ${seconds} s.`, {
         data: { retryAfterMs: seconds * 1000 },
         next: [this.invocation.retry([], `After ${seconds} s`)],
@@ -180,7 +187,7 @@ export class ApiClient {
     if (!error?.code || !error.message) {
       return new CliError(
         "api_error",
-        `${this.url} answered ${response.status}, and not as Selvedge's API does.`,
+        `${this.url} answered ${response.statusCode}, and not as Selvedge's API does.`,
       );
     }
     return new CliError(error.reason ?? error.code, error.message, {

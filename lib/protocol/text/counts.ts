@@ -1,5 +1,7 @@
 export function formatCount(count: number): string {
-  return count.toLocaleString("en");
+  // The first use of a locale takes 30 ms, which every command would pay.
+  if (!Number.isSafeInteger(count)) return count.toLocaleString("en");
+  return String(count).replace(/\B(?=(\d{3})+$)/g, ",");
 }
 
 /** A count with its noun, such as "1 rule" or "2,000 entries". */
