@@ -2,7 +2,7 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { Vercel } from "@vercel/sdk";
-import { afterAll, beforeAll, expect, test } from "vitest";
+import { afterAll, beforeAll, expect, test, vi } from "vitest";
 import { selvedge, startInstance, startJoinedEdge, TOKEN } from "../support/instance";
 import { startOrigin } from "../support/origin";
 import { startPebble } from "../support/pebble";
@@ -12,6 +12,8 @@ import { presented, signCertificate } from "../support/sign-certificate";
 import { vercelCli } from "./vercel-cli";
 
 const SLOW = { timeout: 20_000, interval: 50 };
+// A test may wait that long twice for each of its names.
+vi.setConfig({ testTimeout: 180_000 });
 const METRICS_TOKEN = "a token for the metrics";
 
 let pebble;

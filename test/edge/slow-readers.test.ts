@@ -77,8 +77,11 @@ test("when the cache lets go of more than there is room for, the longest readers
     await site.fetch(`/large?${index}`);
     readers.push(await site.stall(`/large?${index}`));
   }
+  const first = site.connect("plain");
+  while (site.edge.fastHits() === 0) await first.ask({ target: "/large?fast" });
+  // The kernel's buffers grow on a connection that has been read fast, until they may take the whole body.
   const fast = site.connect("plain");
-  while (site.edge.fastHits() === 0) await fast.ask({ target: "/large?fast" });
+  await fast.ask({ target: "/small" });
   fast.pause();
   const unread = fast.ask({ target: "/large?fast" });
   await expect.poll(site.edge.fastHits).toBe(2);
