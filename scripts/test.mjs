@@ -4,14 +4,16 @@ import { once } from "node:events";
 import { generateClient } from "./support/build.mjs";
 import { install } from "./support/install.mjs";
 import { root, run, runTool } from "./support/run.mjs";
-import { ensureChromium } from "./support/system-packages.mjs";
+
+const NEEDS = "scripts/install-test-needs.mjs";
 
 /**
  * Starts a script, and returns the function that waits for it to succeed.
  * @param {string} script
+ * @param {string[]} args
  */
-function meanwhile(script) {
-  const child = spawn(process.execPath, [script], { cwd: root, stdio: "inherit" });
+function meanwhile(script, ...args) {
+  const child = spawn(process.execPath, [script, ...args], { cwd: root, stdio: "inherit" });
   const exited = once(child, "exit");
   process.once("exit", () => child.kill());
   return async () => {
@@ -32,7 +34,8 @@ function vitest(project) {
 if (process.argv.includes("--all")) process.env.ALL_TESTS = "1";
 
 step("Install");
-const needsInstalled = meanwhile("scripts/install-test-needs.mjs");
+const serversInstalled = meanwhile(NEEDS, "servers");
+const clientsInstalled = meanwhile(NEEDS, "clients");
 await install();
 await generateClient();
 const built = meanwhile("scripts/build.mjs");
@@ -40,8 +43,9 @@ const built = meanwhile("scripts/build.mjs");
 step("Lint and migrations");
 runTool("@biomejs/biome/bin/biome", ["check", "--error-on-warnings"]);
 run(process.execPath, ["scripts/migration.mjs", "--check"]);
-await needsInstalled();
-ensureChromium();
+await serversInstalled();
+// Not before, since apt-get runs one at a time.
+const browserInstalled = meanwhile(NEEDS, "browser");
 // The tests reach only loopback, and reading these would cost each of their processes a sixth of a second.
 delete process.env.NODE_EXTRA_CA_CERTS;
 
@@ -53,8 +57,10 @@ await built();
 runTool("typescript/bin/tsc", ["--noEmit"]);
 
 step("System tests");
+await clientsInstalled();
 vitest("system");
 
 step("Browser tests");
+await browserInstalled();
 runTool("@playwright/test/cli.js", ["test"]);
 step("Done");

@@ -11,6 +11,8 @@ export function findOnPath(...names) {
   return names.flatMap((name) => folders.map((folder) => join(folder, name))).find(existsSync);
 }
 
+let hasUpdated = false;
+
 /**
  * Installs Debian packages where that needs no password, and says whether it did.
  * @param {string[]} packages
@@ -27,7 +29,8 @@ export function aptInstall(...packages) {
     return spawnSync(command, rest, { stdio: ["ignore", "ignore", "inherit"] }).status === 0;
   }
   // This fails if any one source is down, which need not be the one with these packages.
-  aptGet("update");
+  if (!hasUpdated) aptGet("update");
+  hasUpdated = true;
   return aptGet("install", "-y", "--no-install-recommends", ...packages);
 }
 
@@ -56,7 +59,7 @@ export function ensureChromium() {
 }
 
 /** Debian keeps the server's programs off the path, in a folder for each version. */
-function findPostgres() {
+export function findPostgres() {
   const debian = "/usr/lib/postgresql";
   const versions = existsSync(debian) ? readdirSync(debian) : [];
   const newestFirst = versions.sort((one, other) => Number(other) - Number(one));
