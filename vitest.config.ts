@@ -1,6 +1,7 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { defineConfig } from "vitest/config";
+import { SHORT_LIFE_FLAGS } from "./lib/host/short-life.ts";
 
 const globalSetup = "test/support/global-setup.ts";
 
@@ -39,6 +40,7 @@ export default defineConfig({
   resolve: { alias: { "@": fileURLToPath(new URL(".", import.meta.url)) } },
   test: {
     maxWorkers: 2,
+    execArgv: SHORT_LIFE_FLAGS,
     testTimeout: 60_000,
     hookTimeout: 90_000,
     expect: { poll: { timeout: 15_000, interval: 10 } },

@@ -3,6 +3,7 @@ import { once } from "node:events";
 import net from "node:net";
 import { join, resolve } from "node:path";
 import { pipeline } from "node:stream";
+import { SHORT_LIFE_FLAGS } from "@/lib/host/short-life";
 import { runProgram, TOKEN } from "../support/instance";
 import { scratchFolder } from "../support/scratch";
 
@@ -39,7 +40,13 @@ export function vercelCli(instance, typed = "") {
   ];
 
   async function run(...words) {
-    const args = [resolve("test/clients/node_modules/.bin/vercel"), ...words, ...globals];
+    const args = [
+      ...SHORT_LIFE_FLAGS,
+      `--require=${resolve("test/clients/let-exit.cjs")}`,
+      resolve("test/clients/node_modules/.bin/vercel"),
+      ...words,
+      ...globals,
+    ];
     const options = { cwd, env, input: typed };
     if (!canIsolate) return runProgram(process.execPath, args, options);
     const socketPath = join(scratchFolder(), "api");

@@ -2,11 +2,10 @@ import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { resolve } from "node:path";
 import { createInterface } from "node:readline";
+import { SHORT_LIFE_FLAGS } from "../../lib/host/short-life";
 import { send } from "./http";
 
 export const BIN = resolve("bin/selvedge.js");
-/** Optimising PGlite costs seconds, which a test does not repay. */
-const QUICK_WASM = ["--no-wasm-tier-up", "--no-wasm-dynamic-tiering"];
 export const TOKEN = "test_token_0123456789abcdefghij";
 
 /** The tests' own environment, less anything that would point Selvedge or Vercel's CLI elsewhere. */
@@ -59,7 +58,7 @@ async function startServer(args, env, launcher = []) {
   const [program, ...words] = [
     ...launcher,
     process.execPath,
-    ...QUICK_WASM,
+    ...SHORT_LIFE_FLAGS,
     BIN,
     ...args,
     "--json",

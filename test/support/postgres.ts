@@ -13,6 +13,12 @@ const NOBODY = { uid: 65534, gid: 65534 };
 /** Not UTC, so that a query which depends on its session's zone fails its tests. */
 const ZONE = "Pacific/Honolulu";
 
+/** No test cuts the power, and what a killed server has written is in the kernel's hands. */
+const SETTINGS = [`timezone=${ZONE}`, "fsync=off", "full_page_writes=off"].flatMap((one) => [
+  "-c",
+  one,
+]);
+
 /** A folder for a server, and the options with which to run its programs there. */
 function serverFolder(name: string) {
   const isRoot = process.getuid?.() === 0;
@@ -57,7 +63,7 @@ export async function startPostgres() {
   async function start() {
     server = spawn(
       binary("postgres"),
-      ["-D", "data", "-h", "127.0.0.1", "-p", `${port}`, "-k", "", "-c", `timezone=${ZONE}`],
+      ["-D", "data", "-h", "127.0.0.1", "-p", `${port}`, "-k", "", ...SETTINGS],
       options,
     );
     exited = once(server, "exit");

@@ -8,6 +8,7 @@ import type { Invocation } from "@/lib/cli/invocation";
 import type { Success } from "@/lib/cli/outcome";
 import { table } from "@/lib/cli/output";
 import { readSettings, type Settings } from "../settings";
+import { SHORT_LIFE_FLAGS } from "../short-life";
 import type { Shutdown } from "../shutdown";
 import type { Started } from "../start/start";
 import { runServer } from "./run-server";
@@ -67,8 +68,7 @@ function describe(started: Started, { acme, frontDoor }: Settings): Success {
 
 /** A data folder for `--throwaway`, which is removed at shutdown. */
 async function temporaryDataFolder(shutdown: Shutdown): Promise<string> {
-  // Optimising the embedded database costs seconds, which a short life does not repay.
-  for (const flag of ["--no-wasm-tier-up", "--no-wasm-dynamic-tiering"]) setFlagsFromString(flag);
+  for (const flag of SHORT_LIFE_FLAGS) setFlagsFromString(flag);
   const folder = await mkdtemp(join(tmpdir(), "selvedge-throwaway-"));
   shutdown.add("release", () => rm(folder, { recursive: true, force: true }));
   return folder;

@@ -24,25 +24,34 @@ export async function describeStorage(place: Omit<Storage, "migrations">): Promi
   return { dataFolder, databaseUrl, secret, migrations };
 }
 
-/** Opens the database without migrating it. The caller holds the folder's lock. */
+const EMPTY_ARCHIVE = join(packageRoot, "dist/empty-database.tgz");
+
+/** The build packs a database that has every migration, which spares a first start from running them. */
+function migratedArchive(migrations: Migration[]): string {
+  const archive = join(packageRoot, `dist/database-${migrations.at(-1)?.name}.tgz`);
+  return existsSync(archive) ? archive : EMPTY_ARCHIVE;
+}
+
+/** Opens the database without migrating it. A new embedded one is unpacked from `emptyArchive`. The caller holds the folder's lock. */
 export async function openDatabase(
-  { databaseUrl, dataFolder }: Storage,
+  { databaseUrl, dataFolder, migrations }: Storage,
   name = DATABASE_FOLDER,
+  emptyArchive = migratedArchive(migrations),
 ): Promise<OpenDatabase> {
   return databaseUrl
     ? (await import("@/lib/control/base/db/open-postgres")).openPostgres(databaseUrl)
     : (await import("@/lib/control/base/db/open-pglite")).openPglite(join(dataFolder, name), {
-        emptyArchive: join(packageRoot, "dist/empty-database.tgz"),
+        emptyArchive,
       });
 }
 
-/** Opens the database for `work` alone. */
+/** Opens the database for `work` alone. A new one has no tables, since a restore begins at its backup's version. */
 export async function withDatabase<Value>(
   storage: Storage,
   work: (database: OpenDatabase) => Promise<Value>,
   name = DATABASE_FOLDER,
 ): Promise<Value> {
-  const database = await openDatabase(storage, name);
+  const database = await openDatabase(storage, name, EMPTY_ARCHIVE);
   try {
     return await work(database);
   } finally {
