@@ -15,6 +15,7 @@ import { type AccessSettings, readAccessSettings } from "./access-settings";
 import { readAcmeSettings } from "./acme-settings";
 import { readDnsSettings } from "./dns-settings";
 import { type FrontDoorSettings, readFrontDoorSettings } from "./front-door-settings";
+import { readWorkerSettings, type WorkerSettings } from "./worker-settings";
 
 const MB = 1024 * 1024;
 const DAY_MS = 86_400_000;
@@ -54,6 +55,7 @@ export interface Settings {
   dev: boolean;
   runsEdge: boolean;
   edge: Omit<EdgeOptions, "inspectKey" | "sealingKey" | "dataFolder">;
+  workers: WorkerSettings;
   databaseUrl?: string;
   cluster?: ClusterSettings;
   firstToken?: string;
@@ -309,5 +311,6 @@ export async function readSettings(invocation: Invocation): Promise<Settings> {
     dev: invocation.flag("dev") === true,
     runsEdge,
     edge,
+    workers: readWorkerSettings(invocation, edge),
   };
 }

@@ -1,9 +1,6 @@
 import { once } from "node:events";
-import type { Server } from "node:http";
 import type { AddressInfo, Server as NetServer, Socket } from "node:net";
 import { errorCode, errorMessage, SelvedgeError } from "@/lib/protocol/errors";
-
-const IDLE_SWEEP_MS = 25;
 
 export const BACKLOG = 4096;
 
@@ -48,26 +45,6 @@ export async function listen(server: NetServer, address: Address): Promise<numbe
     throw listenFailure(error, address);
   }
   return (server.address() as AddressInfo).port;
-}
-
-/**
- * Returns a function that stops the server: requests in progress get `graceMs` to finish, and all
- * that is still open then, upgraded sockets included, is cut. Call this before listening.
- */
-export function drainable(server: Server): (graceMs: number) => Promise<void> {
-  const sockets = openSockets(server);
-
-  return async (graceMs) => {
-    const deadline = performance.now() + graceMs;
-    const sweep = setInterval(() => {
-      server.closeIdleConnections();
-      const late = performance.now() >= deadline;
-      // Browsers open spare connections, which Node.js does not count as idle.
-      for (const socket of sockets) if (late || socket.bytesRead === 0) socket.destroy();
-    }, IDLE_SWEEP_MS);
-    await new Promise((resolve) => server.close(resolve));
-    clearInterval(sweep);
-  };
 }
 
 const byServer = new WeakMap<NetServer, Set<Socket>>();

@@ -2,7 +2,7 @@
  * Every use of a private or undocumented part of Node.js by the edge and the host. Its test says which
  * of them a new version has changed. Code that runs inside an app has `lib/adapters/next/next-internals.ts`.
  */
-import type { ServerResponse } from "node:http";
+import type { Server, ServerResponse } from "node:http";
 import type { Http2Server } from "node:http2";
 import net, { Socket, type SocketConstructorOpts } from "node:net";
 import type { Readable } from "node:stream";
@@ -27,6 +27,15 @@ type PrivateSocket = Socket & {
 /** The response that an HTTP/1.1 connection is sending. Pipelined ones wait behind it. */
 export function currentResponse(socket: PrivateSocket): ServerResponse | undefined {
   return socket._httpMessage ?? undefined;
+}
+
+/** The connections that have had a request, and hold no part of another. `closeIdleConnections` reads the same list. */
+export function socketsBetweenRequests(server: Server): Set<Socket> {
+  const key = Object.getOwnPropertySymbols(server).find(
+    ({ description }) => description === "http.server.connections",
+  );
+  const list: { idle(): { socket: Socket }[] } | undefined = key && Reflect.get(server, key);
+  return new Set(list?.idle().map(({ socket }) => socket));
 }
 
 /** The TCP socket that a TLS socket wraps. */

@@ -10,6 +10,8 @@ import { startMember } from "@/lib/edge/server/start-member";
 import { ClusterHub } from "@/lib/host/cluster/cluster-hub";
 import { ControlBus } from "@/lib/host/cluster/control-bus";
 import { serveFiles } from "@/lib/host/cluster/serve-files";
+import { ClusterLink } from "@/lib/host/workers/cluster-link";
+import { WorkerGroup } from "@/lib/host/workers/worker-group";
 import { appCredential } from "@/lib/net/credentials";
 import { redisNames } from "@/lib/protocol/rpc/cluster";
 import { startControlPlane } from "./control-plane";
@@ -51,21 +53,34 @@ export async function startCluster(regions, edgeOptions = {}, startItsRedis = st
   stops.push(() => files.close());
 
   async function addEdge(region, { id = newId("edge"), dataFolder = scratchFolder() } = {}) {
-    const edge = await startMember(
-      { ...EDGE_OPTIONS, ...edgeOptions, regions: [region], dataFolder },
-      {
-        clusterId,
-        node: { id, name: "test", version: "0", startedAtMs: Date.now() },
-        advertisedHost: "127.0.0.1",
-        redisUrl: redis.url,
-        controlUrls: [filesUrl],
-        ownsFiles: true,
-      },
+    const { workers = 1, ...given } = edgeOptions;
+    const options = { ...EDGE_OPTIONS, ...given, regions: [region], dataFolder };
+    const group = new WorkerGroup(workers);
+    const shared = { clusterId, redisUrl: redis.url, controlUrls: [filesUrl] };
+    const edges = [];
+    const seats = [];
+    for (let index = 0; index < workers; index++) {
+      const send = (message) => seats[index]?.receive(message);
+      edges.push(await startMember(options, { ...shared, nodeId: id }, { send, log }));
+    }
+    const [edge] = edges;
+    const node = { id, name: "test", version: "0", startedAtMs: Date.now() };
+    const link = new ClusterLink(
+      { ...shared, node, advertisedHost: "127.0.0.1", ownsFiles: true },
+      { ...options, port: edge.port },
+      group,
       log,
     );
+    group.follow(link);
+    await link.start();
+    // As over IPC, a message arrives later, and as a copy.
+    for (const [index, { receive }] of edges.entries())
+      seats[index] = group.join(index, (sent) => setImmediate(receive, structuredClone(sent)));
+    await Promise.all(edges.map((one) => one.caughtUp()));
+    for (const seat of seats) seat.setServing(true);
     let stopped;
     const stop = () => {
-      stopped ??= edge.stop(0);
+      stopped ??= Promise.all(edges.map((one) => one.stop(0))).then(() => link.leave());
       return stopped;
     };
     stops.push(stop);

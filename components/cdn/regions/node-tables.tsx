@@ -62,6 +62,9 @@ export function EdgesTable({ report, onRemoved }: { report: RegionsReport; onRem
           <Th>Region</Th>
           <Th wide>Node</Th>
           <Th>Health</Th>
+          <Th wide numeric>
+            Workers
+          </Th>
           <Th numeric>Applied</Th>
           <Th numeric>Lag</Th>
           <Th wide numeric>
@@ -87,6 +90,9 @@ export function EdgesTable({ report, onRemoved }: { report: RegionsReport; onRem
           </Td>
           <Td>
             <Health node={edge} />
+          </Td>
+          <Td wide numeric>
+            {edge.workers ?? "–"}
           </Td>
           <Td numeric>{edge.applied?.toLocaleString("en") ?? "–"}</Td>
           <Td numeric>{edge.lag?.toLocaleString("en") ?? "–"}</Td>

@@ -19,6 +19,8 @@ export interface EdgeNode extends NodeDescription {
   /** The number of the last change that it has applied, or -1. */
   applied: number;
   heardAtMs: number;
+  /** Absent until it has been heard, and for an older release. */
+  workers?: number;
 }
 
 /** What a control plane knows of the cluster that it is part of. */

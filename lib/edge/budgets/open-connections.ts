@@ -137,6 +137,10 @@ export class OpenConnections {
     private readonly log: Logger,
   ) {}
 
+  get hasRequests(): boolean {
+    return [...this.all].some(({ requests }) => requests.length > 0);
+  }
+
   /** Call with each TCP connection. */
   add(socket: TrackedSocket, protocol: "plain" | "tls"): void {
     // One whose upgrade is declined comes again, and so does one that TLS has wrapped.

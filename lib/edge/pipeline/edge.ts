@@ -5,6 +5,7 @@ import type { RoutingQueue } from "../budgets/routing-queue";
 import type { CacheServices } from "../cache/fill-plan";
 import type { AccessLog } from "../features/access-log/access-log";
 import type { ControlCalls } from "../features/apps/control-calls";
+import type { Readiness } from "../features/apps/readiness";
 import type { CertificateFiles } from "../features/certificates/certificate-files";
 import type { LostFiles } from "../features/cluster/lost-files";
 import type { CountersByProject } from "../features/firewall/check-firewall";
@@ -21,6 +22,7 @@ import type { Follower } from "../state/follower";
 export interface Edge extends CacheServices, ProtectionServices {
   follower: Follower;
   control: ControlCalls;
+  readiness: Readiness;
   controlPlanes: ControlPlanes;
   pools: HealthChecks;
   capacity: Capacity;

@@ -91,6 +91,8 @@ function inviteBody(message: IncomingMessage, response: ServerResponse): void {
 export class Pipeline {
   readonly fast: FastPath | undefined;
   readonly tunnels: OpenTunnels;
+  /** While it is set, HTTP/1.1 takes the long way, whose responses then say `Connection: close`. */
+  isDraining = false;
 
   /** Opens the entrances on the plain server. The TLS server hands it HTTP/1.1, and calls `handleRequest` for HTTP/2. */
   constructor(
@@ -100,7 +102,9 @@ export class Pipeline {
   ) {
     // The fast path sees a connection's bytes before Node.js does, and repeats hits that the long way gave.
     this.fast = hasFastPath ? new FastPath(edge, (one) => admitAtOnce(edge, one)) : undefined;
-    if (this.fast) interposeHttp1(server, this.fast.answer, edge);
+    const { answer } = this.fast ?? {};
+    if (answer)
+      interposeHttp1(server, (head, from) => !this.isDraining && answer(head, from), edge);
     this.tunnels = new OpenTunnels(edge);
 
     server.on("request", (message, response) => {

@@ -9,7 +9,7 @@ import type { AnswerMessage, QueryMessage } from "@/lib/protocol/rpc/messages";
 import type { BrowseQuestion } from "@/lib/protocol/rpc/stored-urls";
 import { inspectEntry, reportUsage } from "../features/apps/report-runtime-cache";
 import { reportJob, simulateTraffic, warmingQueue } from "../features/jobs/jobs";
-import { warm } from "../features/jobs/warm";
+import { chooseWarming, warm } from "../features/jobs/warm";
 import { listUrls } from "../features/scan/list-urls";
 import { listVariants } from "../features/scan/list-variants";
 import { measureReach } from "../features/scan/purge-reach";
@@ -55,6 +55,7 @@ const ANSWERERS: Handlers<EdgeQueries, [EdgeState, Edge]> = {
   "simulate-traffic": simulateTraffic,
   "stored-urls": browse,
   warm,
+  "warm-choice": chooseWarming,
   "image-variants": listVariants,
   "purge-reach": measureReach,
   "report-traffic": (_question, _state, { traffic }) => traffic.flush().then(() => null),

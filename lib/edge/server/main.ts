@@ -1,11 +1,19 @@
-/** The edge process. The host starts it and talks to it over IPC, or in a cluster through Redis. */
+/** A worker: one process of a node's edge. The host starts it, and takes it through its steps over IPC. */
 
+import { rmSync } from "node:fs";
+import { dirname } from "node:path";
 import { setFlagsFromString } from "node:v8";
+import type { Logger } from "pino";
 import { createLogger, logStrayOutput } from "@/lib/net/logger";
+import type { Handlers } from "@/lib/net/rpc";
 import { errorMessage, isSelvedgeError } from "@/lib/protocol/errors";
+import { version } from "@/package.json";
 import { capacityOf, descriptorLimit } from "../budgets/capacity";
+import { CertificateFiles } from "../features/certificates/certificate-files";
+import { GeoIp } from "../model/geoip";
+import type { EdgeOptions } from "../model/options";
 import { holdMemoryUnder } from "./hold-memory";
-import type { EdgeProcessMessage, HostMessage } from "./process-messages";
+import type { HostMessage, Step, StepMessage, Steps, WorkerMessage } from "./process-messages";
 import { type RunningEdge, startEdge } from "./server";
 
 // Left alone, V8 lets the heap grow fourfold between collections, and with it the bodies of evicted entries.
@@ -13,43 +21,75 @@ setFlagsFromString("--heap-growing-percent=50");
 // After a run of misses it would take what every request allocates to be long-lived, and pause to collect it.
 setFlagsFromString("--no-allocation-site-pretenuring");
 
+let options: EdgeOptions;
+let log: Logger;
 let edge: RunningEdge | undefined;
+let stopped: Promise<void> | undefined;
+let peerSocket: string | undefined;
 
-function send(message: EdgeProcessMessage): void {
+function send(message: WorkerMessage): void {
   // If the host has gone, `disconnect` follows.
   process.send?.(message, undefined, undefined, () => {});
 }
 
-async function stop(graceMs: number): Promise<void> {
-  await edge?.stop(graceMs);
+async function exit(graceMs: number): Promise<void> {
+  stopped ??= edge?.stop(graceMs);
+  await stopped;
   process.exit(0);
 }
 
-process.on("message", async (message: HostMessage) => {
-  if (message.type === "stop") return stop(message.graceMs);
-  if (message.type !== "start") return edge?.receive(message);
-  const log = createLogger("edge", message.logLevel);
-  logStrayOutput(log);
-  try {
-    const { member } = message;
-    const options = { ...message.options, descriptors: descriptorLimit() };
+const STEPS: Handlers<Steps, []> = {
+  async load(request) {
+    options = { ...request.options, descriptors: descriptorLimit() };
+    peerSocket = options.worker?.peerSockets[0];
+    log = createLogger("edge", request.logLevel);
+    logStrayOutput(log);
+    // A reload that fails here has not yet touched the old worker.
+    new CertificateFiles(options.tls?.files ?? [], log);
+    if (options.geoipFiles) (await GeoIp.open(options.geoipFiles, log)).close();
+    return { version };
+  },
+  async start({ member }) {
     const { residentBytes } = capacityOf(options);
     holdMemoryUnder(
       () => residentBytes + (edge?.indexBytes() ?? 0),
       (part) => edge?.scaleBudgets(part),
     );
     edge = member
-      ? await (await import("./start-member")).startMember(options, member, log)
+      ? await (await import("./start-member")).startMember(options, member, { send, log })
       : await startEdge(options, { send, log });
-    send({ type: "listening", port: edge.port, tlsPort: edge.tlsPort });
+  },
+  async accept() {
+    await edge?.caughtUp();
+    await edge?.accept();
+  },
+  release: () => edge?.release(),
+  "fail-readiness": ({ mostMs }) => edge?.failReadiness(mostMs),
+  drain: (terms) => edge?.drain(terms),
+  // Any grace at all has it report its last traffic and save its cache.
+  exit: ({ graceMs }) => exit(Math.max(1, graceMs)),
+};
+
+async function takeStep<Name extends Step>({ id, name, request }: StepMessage<Name>) {
+  try {
+    send({ type: "step-reply", id, reply: await STEPS[name](request) });
   } catch (error) {
     const code = isSelvedgeError(error) ? error.code : undefined;
-    send({ type: "failed", message: errorMessage(error), code });
+    send({ type: "step-reply", id, error: { message: errorMessage(error), code } });
   }
-});
+}
 
-// An orphan would hold the port that the next start needs.
-process.on("disconnect", () => stop(0));
+process.on("message", (message: HostMessage) =>
+  message.type === "step" ? takeStep(message) : edge?.receive(message),
+);
+
+// The host has died. An orphan would hold the port that the next start needs.
+process.on("disconnect", () => {
+  process.once("exit", () => {
+    if (peerSocket) rmSync(dirname(peerSocket), { recursive: true, force: true });
+  });
+  return exit(0);
+});
 
 // Terminals and service managers signal the whole group. The host decides when the edge stops.
 for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) process.on(signal, () => {});

@@ -2,7 +2,8 @@ import type { Server } from "node:http";
 import * as http2 from "node:http2";
 import { createServer } from "node:net";
 import { createServer as createTlsServer, type TLSSocket, type TlsOptions } from "node:tls";
-import { listen, openSockets } from "@/lib/net/listen";
+import { type DrainTerms, drainableTls } from "@/lib/net/drain";
+import { listen } from "@/lib/net/listen";
 import { dropStalledPeers, dropStalledStream } from "@/lib/net/stalled-peers";
 import { LIMITS } from "@/lib/protocol/limits";
 import { peekClientHello } from "../features/certificates/client-hello";
@@ -20,16 +21,17 @@ const SESSION_MEGABYTES = 32;
 const SESSION_WINDOW_BYTES = 4 * LIMITS.uploadWindowBytes;
 
 export interface SecureServer {
-  port: number;
-  stop(graceMs: number): Promise<void>;
+  /** Resolves with the port. */
+  listen(): Promise<number>;
+  drain(terms: DrainTerms): Promise<void>;
 }
 
 /** Ends TLS, if the edge has a port for it. HTTP/2 is served here, and any other connection is handed to the edge's own server. */
-export async function startSecureServer(
+export function createSecureServer(
   edge: Edge,
   plain: Server,
   pipeline: Pipeline,
-): Promise<SecureServer | undefined> {
+): SecureServer | undefined {
   const { log } = edge;
   const { host, tls, originTimeoutMs } = edge.options;
   if (!tls) return undefined;
@@ -99,25 +101,23 @@ export async function startSecureServer(
     });
   });
   dropStalledPeers(server, originTimeoutMs);
-  const sockets = openSockets(server);
-  const fd = edge.options.listeners?.tls;
-  const port = await listen(server, { host, port: tls.port, flag: "--tls-port", fd });
-  server.on("error", logAcceptFailure(log));
-  edge.https = { port, covers: (hostname) => sni.willCover(hostname) };
-  const unwatch = edge.certificateFiles.watch(() =>
-    nameless.setSecureContext({ ...loaded[0]?.pair }),
-  );
+  const drain = drainableTls(server, sessions);
+  let unwatch = () => {};
 
   return {
-    port,
-    async stop(graceMs) {
+    async listen() {
+      const fd = edge.options.listeners?.tls;
+      const port = await listen(server, { host, port: tls.port, flag: "--tls-port", fd });
+      server.on("error", logAcceptFailure(log));
+      edge.https = { port, covers: (hostname) => sni.willCover(hostname) };
+      unwatch = edge.certificateFiles.watch(() =>
+        nameless.setSecureContext({ ...loaded[0]?.pair }),
+      );
+      return port;
+    },
+    drain(terms) {
       unwatch();
-      for (const session of sessions) session.close();
-      const cut = setTimeout(() => {
-        for (const socket of sockets) socket.destroy();
-      }, graceMs);
-      await new Promise((resolve) => server.close(resolve));
-      clearTimeout(cut);
+      return drain(terms);
     },
   };
 }

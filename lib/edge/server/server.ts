@@ -2,15 +2,16 @@ import { createServer, STATUS_CODES } from "node:http";
 import type { Socket } from "node:net";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Logger } from "pino";
+import { type DrainTerms, drainable } from "@/lib/net/drain";
 import { openFileStores } from "@/lib/net/file-store";
-import { drainable, listen } from "@/lib/net/listen";
+import { listen } from "@/lib/net/listen";
 import { currentResponse, failedPacket, parseFromStream } from "@/lib/net/node-internals";
 import { dropStalledPeers } from "@/lib/net/stalled-peers";
 import { linger } from "@/lib/net/unread-bodies";
 import { errorCode } from "@/lib/protocol/errors";
 import { LIMITS } from "@/lib/protocol/limits";
-import type { Snapshot } from "@/lib/protocol/log/changes";
-import type { MessageFromEdge, MessageToEdge } from "@/lib/protocol/rpc/messages";
+import { isLogMessage, type Snapshot } from "@/lib/protocol/log/changes";
+import type { MessageFromEdge } from "@/lib/protocol/rpc/messages";
 import { BodyMemory } from "../budgets/body-memory";
 import { capacityOf } from "../budgets/capacity";
 import { FairShare } from "../budgets/fair-share";
@@ -21,6 +22,7 @@ import { DiskTier } from "../cache/disk/disk-tier";
 import { Siblings } from "../cache/siblings/siblings";
 import { AccessLog } from "../features/access-log/access-log";
 import { ControlCalls } from "../features/apps/control-calls";
+import { Readiness } from "../features/apps/readiness";
 import { CertificateFiles } from "../features/certificates/certificate-files";
 import { LostFiles } from "../features/cluster/lost-files";
 import type { EdgeCluster } from "../features/cluster/member";
@@ -36,6 +38,7 @@ import { SiblingServer } from "../features/workers/sibling-server";
 import { EdgeError, headersTooLarge, urlTooLong } from "../model/edge-error";
 import { GeoIp } from "../model/geoip";
 import { contain, logAcceptFailure } from "../model/log";
+import type { ToWorker } from "../model/node-messages";
 import type { EdgeOptions } from "../model/options";
 import type { SiteRequest } from "../model/request";
 import { errorResponse, serialiseHead } from "../model/response";
@@ -50,11 +53,11 @@ import { Pipeline } from "../pipeline/pipeline";
 import { Follower } from "../state/follower";
 import { EdgeState } from "../state/state";
 import { answerQuery } from "./answer-query";
-import { startSecureServer } from "./secure-server";
+import { createSecureServer } from "./secure-server";
 
 /** Long enough for a slow upload, which Node's default of five minutes would cut. */
 const REQUEST_TIMEOUT_MS = 3_600_000;
-const LAST_REPORT_MS = 500;
+const LAST_REPORT_MS = 2000;
 
 export interface RunningEdge {
   port: number;
@@ -65,12 +68,20 @@ export interface RunningEdge {
   indexBytes(): number;
   /** Gives bodies and connections this part of their usual memory. */
   scaleBudgets(part: number): void;
-  receive(message: MessageToEdge): void;
+  receive(message: ToWorker): void;
+  /** Resolves once it has a snapshot, and every change that it knows of. */
+  caughtUp(): Promise<void>;
+  /** Begins to accept on the `listeners` that it was given. An edge that binds its own ports does from the start. */
+  accept(): Promise<void>;
   /**
    * Gives up the worker's index: its disk folder, its Unix socket and its Runtime Cache. It goes on serving,
    * and asks whoever accepts on that socket next. If nobody will, close the socket, or each request first waits for it.
    */
   release(): Promise<void>;
+  /** Says that it is not ready, and resolves when a load balancer has had time to hear it. It goes on serving. */
+  failReadiness(mostMs: number): Promise<void>;
+  /** Stops accepting, and resolves when its visitors' connections have closed. It goes on following the log. */
+  drain(terms: DrainTerms): Promise<void>;
   stop(graceMs: number): Promise<void>;
 }
 
@@ -181,6 +192,7 @@ export async function startEdge(
     unwatched: new FairShare(0, Math.min(LIMITS.unwatchedFetches, capacity.fetches / 4)),
     bodies,
     counters: sharedCounts ?? counters,
+    readiness: new Readiness(),
     passes: new Passes(options.sealingKey),
     guesses: new Guesses(sharedCounts?.guesses ?? wrong),
     lostFiles: new LostFiles(fetching.stores, control, log),
@@ -202,18 +214,25 @@ export async function startEdge(
   server.on("clientError", (error, socket: Socket) => refuseMalformed(edge, error, socket));
   const pipeline = new Pipeline(edge, server, fastPath);
   dropStalledPeers(server, options.originTimeoutMs);
-  const drain = drainable(server);
-  const port = await listen(server, {
-    host: options.host,
-    port: options.port,
-    flag: options.portFlag ?? "--edge-port",
-    fd: options.listeners?.plain,
-  });
-  server.on("error", logAcceptFailure(log));
-  const secure = await startSecureServer(edge, server, pipeline).catch(async (error: unknown) => {
-    await drain(0);
-    throw error;
-  });
+  const drainPlain = drainable(server);
+  const secure = createSecureServer(edge, server, pipeline);
+  const drain = (terms: DrainTerms) => {
+    pipeline.isDraining = true;
+    edge.jobs.stopAll();
+    return drainPlain(terms, secure?.drain(terms));
+  };
+  let [port, tlsPort] = [options.port, options.tls?.port];
+  const accept = async () => {
+    const { host, portFlag: flag = "--edge-port", listeners } = options;
+    port = await listen(server, { host, port, flag, fd: listeners?.plain });
+    server.on("error", logAcceptFailure(log));
+    tlsPort = await secure?.listen();
+  };
+  if (!options.listeners)
+    await accept().catch(async (error: unknown) => {
+      await drain({ graceMs: 0 });
+      throw error;
+    });
   if (options.accessLog)
     edge.accessLog = new AccessLog(
       options.accessLog,
@@ -232,7 +251,7 @@ export async function startEdge(
 
   return {
     port,
-    tlsPort: secure?.port,
+    tlsPort,
     fastHits: (kind = "all") => pipeline.fast?.answered[kind] ?? 0,
     indexBytes: () => (follower.state?.disk.records?.indexBytes ?? 0) + (geoip?.bytes ?? 0),
     scaleBudgets(part) {
@@ -247,12 +266,20 @@ export async function startEdge(
       queueMicrotask(() => follower.state?.disk.follow(follower.state, follower.isCurrent));
       if (message.type === "query") answerQuery(edge, message).then(send);
       else if (message.type === "reply") edge.control.receive(message);
-      else follower.receive(message);
+      else if (isLogMessage(message)) follower.receive(message);
       pipeline.tunnels.review();
       if (follower.state) siblingServer?.listen();
       // The first request for an image should not be the one to begin reading the disk.
       if (follower.state) void edge.images.store.open(follower.state);
     },
+    async caughtUp() {
+      while (follower.isLagging) await follower.caughtUp();
+    },
+    async accept() {
+      if (!server.listening && !pipeline.isDraining) await accept();
+    },
+    failReadiness: (mostMs) => edge.readiness.fail(mostMs, () => connections.hasRequests),
+    drain,
     async release() {
       siblings?.release();
       siblingServer?.release();
@@ -261,12 +288,11 @@ export async function startEdge(
       await follower.state?.disk.release();
     },
     async stop(graceMs) {
+      const deadline = performance.now() + graceMs;
+      await drain({ graceMs });
       clearInterval(ticker);
       clearInterval(refiller);
       geoip?.close();
-      edge.jobs.stopAll();
-      const deadline = performance.now() + graceMs;
-      await Promise.all([drain(graceMs), secure?.stop(graceMs)]);
       await siblingServer?.stop(deadline - performance.now());
       siblings?.close();
       sharedCounts?.close();

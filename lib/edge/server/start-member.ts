@@ -1,26 +1,27 @@
 import type { Logger } from "pino";
 import { Member, type MemberSettings } from "../features/cluster/member";
+import type { FromWorker } from "../model/node-messages";
 import type { EdgeOptions } from "../model/options";
 import { type RunningEdge, startEdge } from "./server";
 
-/** Starts an edge as a node of a cluster. It is serving when this resolves. */
+/** Starts an edge as a worker of a cluster's node. */
 export async function startMember(
   options: EdgeOptions,
   settings: MemberSettings,
-  log: Logger,
+  { send, log }: { send(message: FromWorker): void; log: Logger },
 ): Promise<RunningEdge> {
-  const member = new Member(settings, options, log);
-  let edge: RunningEdge | undefined;
-  const stop = async (graceMs: number) => {
-    await edge?.stop(graceMs);
-    await member.leave();
-  };
+  const member = new Member(settings, options, send, log);
   try {
-    edge = await startEdge(options, { send: member.send, log, cluster: member });
-    await member.start(edge);
-    return { ...edge, stop };
+    const edge = await startEdge(options, { send: member.send, log, cluster: member });
+    await member.start();
+    return {
+      ...edge,
+      receive: (message) => member.receive(message, edge.receive),
+      caughtUp: () => member.caughtUp(),
+      stop: (graceMs) => edge.stop(graceMs).then(() => member.stop()),
+    };
   } catch (error) {
-    await stop(0);
+    await member.stop();
     throw error;
   }
 }

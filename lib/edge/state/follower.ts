@@ -1,4 +1,4 @@
-import type { LogMessage, LogPosition, Snapshot } from "@/lib/protocol/log/changes";
+import type { LogMessage, LogPosition, NumberedChange, Snapshot } from "@/lib/protocol/log/changes";
 import type { MessageFromEdge } from "@/lib/protocol/rpc/messages";
 import type { EdgeState } from "./state";
 
@@ -7,9 +7,15 @@ export const CATCH_UP_WAIT_MS = 2000;
 /** How many seconds of silence from the control plane make an edge doubt its cache. */
 export const SILENT_TICKS_LIMIT = 30;
 
+/** What a follower keeps up to date: an edge's state, or for a cluster's node only a place in the log. */
+export interface Followed extends LogPosition {
+  certificates?: EdgeState["certificates"];
+  apply(numbered: NumberedChange): void;
+}
+
 /** Applies the change log in order, acknowledges it, and asks again for whatever it missed. */
-export class Follower {
-  state: EdgeState | undefined;
+export class Follower<State extends Followed = EdgeState> {
+  state: State | undefined;
   /** The highest number that is known to exist. */
   private head = 0;
   private wrongEpoch = false;
@@ -18,7 +24,7 @@ export class Follower {
 
   constructor(
     private readonly send: (message: MessageFromEdge) => void,
-    private readonly createState: (snapshot: Snapshot) => EdgeState,
+    private readonly createState: (snapshot: Snapshot) => State,
   ) {}
 
   /** Whether there are changes that it knows of and has not applied. */

@@ -2,9 +2,9 @@ import { describe, expect, onTestFinished, test } from "vitest";
 import { readRuntimeUsage } from "@/lib/control/cdn/apps/runtime-cache";
 import { createProject } from "@/lib/control/cdn/projects/write-projects";
 import { readTraffic } from "@/lib/control/cdn/traffic/read-traffic";
-import { EdgeBus } from "@/lib/edge/features/cluster/edge-bus";
 import { startCluster } from "@/test/support/cluster";
 import { page } from "@/test/support/origin";
+import { EdgeBus } from "../workers/edge-bus";
 
 const MAX_MEMORY = 6 * 1024 * 1024;
 const BULK = "x".repeat(100_000);

@@ -11,8 +11,9 @@ import { advertisedHost, nodeIdentity } from "../data/node-identity";
 import { checkEdge } from "../doctor/check-server";
 import { localUrl } from "../http/control-server";
 import { readCluster, readEdge, readHost, readLogLevel } from "../settings";
-import { GRACE_MS, type Shutdown } from "../shutdown";
-import { EdgeProcess } from "../start/edge-process";
+import type { Shutdown } from "../shutdown";
+import { readWorkerSettings } from "../worker-settings";
+import { Workers } from "../workers/workers";
 import { runServer } from "./run-server";
 
 function readOrigins(text: string): string[] | undefined {
@@ -45,12 +46,14 @@ async function readJoinSettings(invocation: Invocation) {
       next: [invocation.retry(["--token <token>"], "Or pass the token")],
     });
   }
+  const edge = { ...readEdge(invocation, readHost(invocation), "port"), regions: [region] };
   return {
     urls,
     region,
     cluster,
     token: token.trim(),
-    edge: { ...readEdge(invocation, readHost(invocation), "port"), regions: [region] },
+    edge,
+    workers: readWorkerSettings(invocation, edge),
     dataFolder: invocation.path(invocation.text("data") || ".selvedge-edge"),
     logLevel: readLogLevel(process.env),
   };
@@ -71,9 +74,14 @@ async function join(
     { ...settings, name: node.name },
     log,
   );
-  const edge = new EdgeProcess({ ...options, ...keys, dataFolder, portFlag: "--port" }, log);
-  shutdown.add("drain", () => edge.stop(GRACE_MS));
-  const { port, tlsPort } = await edge.start({
+  const edge = new Workers(
+    { ...options, ...keys, dataFolder, portFlag: "--port" },
+    settings.workers,
+    log,
+  );
+  shutdown.add("drain", () => edge.stop());
+  const { port, tlsPort } = await edge.open();
+  await edge.joinCluster({
     ...redisUrls,
     clusterId,
     node,
@@ -81,7 +89,9 @@ async function join(
     controlUrls: [...settings.urls, ...controlUrls],
     ownsFiles: true,
   });
-  lock.serve(serveCommands(dataFolder, { doctor: async () => checkEdge(options) }));
+  shutdown.onReload = () => edge.reloadAndLog();
+  const reload = () => edge.reload();
+  lock.serve(serveCommands(dataFolder, { reload, doctor: async () => checkEdge(options) }));
   const edgeUrl = localUrl(options.host, port);
   const tlsUrl = tlsPort ? localUrl(options.host, tlsPort, "https") : undefined;
   const rows = [

@@ -4,6 +4,11 @@ import type { CommandSpec, OptionSpec } from "@/lib/cli/invocation";
 
 /** The flags that `start` and `edge` share. */
 const EDGE_FLAGS: OptionSpec[] = [
+  ["--workers <number>", "edge processes on the one port, or auto for one a core (default: 1)"],
+  [
+    "--drain <duration>",
+    "how long requests get to finish (default: 30s at a reload, 5s at a stop)",
+  ],
   ["--disk-cache-size <size>", "disk space for cached responses; 0 for none (default: 10GB)"],
   ["--image-cache-size <size>", "disk space for optimised images (default: 1GB)"],
   ["--runtime-cache-size <size>", "Runtime Cache quota per project and region (default: 64MB)"],
@@ -110,6 +115,14 @@ const DATA_OPTION: OptionSpec = [
   "the server's data folder (default: .selvedge)",
 ];
 
+const reloadCommand: CommandSpec = {
+  path: "reload",
+  summary: "On the server's machine, replace its workers one at a time while they serve",
+  options: [DATA_OPTION],
+  examples: ["reload", "reload --data /var/lib/selvedge"],
+  run: async (invocation) => (await import("./run-reload")).runReload(invocation),
+};
+
 const backupCommand: CommandSpec = {
   path: "backup",
   summary:
@@ -144,6 +157,7 @@ const doctorCommand: CommandSpec = {
 export const SERVER_COMMANDS = [
   startCommand,
   edgeCommand,
+  reloadCommand,
   recoverCommand,
   backupCommand,
   restoreCommand,

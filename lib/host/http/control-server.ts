@@ -1,7 +1,8 @@
 import { createServer, type IncomingMessage, type ServerResponse } from "node:http";
 import { setTimeout } from "node:timers/promises";
+import { drainable } from "@/lib/net/drain";
 import { verifyClient } from "@/lib/net/forwarded-client";
-import { drainable, listen } from "@/lib/net/listen";
+import { listen } from "@/lib/net/listen";
 import { dropStalledPeers } from "@/lib/net/stalled-peers";
 import { discardUnreadBodies } from "@/lib/net/unread-bodies";
 import {
@@ -148,7 +149,7 @@ export async function bindControlServer(
       };
     },
     async stop(graceMs) {
-      await drain(dev ? 0 : graceMs);
+      await drain({ graceMs: dev ? 0 : graceMs });
       await Promise.race([admission.idle(), setTimeout(ORPHANS_MS)]);
       await closeApp();
     },

@@ -7,6 +7,7 @@ import { trafficMetrics } from "./traffic-metrics";
 
 const GAUGES = {
   edges: "Edges that answered this scrape",
+  edge_workers: "Worker processes of those edges that answered",
   edge_lag_changes: "Changes that the region's slowest edge has yet to apply",
   edge_resident_bytes: "Memory of the largest edge process that serves the region",
   cache_bytes: "Memory that cached responses take",
@@ -49,6 +50,7 @@ async function scrapeEdges(services: Services): Promise<string> {
     );
     const values: Record<keyof typeof GAUGES, number | undefined> = {
       edges: own.length,
+      edge_workers: sum(own.map(({ workers = 1 }) => workers)),
       edge_lag_changes: head && Math.max(0, ...own.map((one) => head.sequence - one.sequence)),
       edge_resident_bytes: Math.max(0, ...own.map((one) => one.residentBytes)),
       cache_bytes: sum(own.map((one) => one.usedBytes)),

@@ -3,7 +3,6 @@ import type { Database } from "@/lib/control/base/db/client";
 import { openPool } from "@/lib/control/base/db/open-postgres";
 import type { Transact } from "@/lib/control/base/db/sql";
 import { readSnapshot } from "@/lib/control/cdn/config/edge-config";
-import type { MemberSettings } from "@/lib/edge/features/cluster/member";
 import { type FileStores, openFileStores } from "@/lib/net/file-store";
 import { redisNames } from "@/lib/protocol/rpc/cluster";
 import { ClusterHub } from "../cluster/cluster-hub";
@@ -14,6 +13,7 @@ import { advertisedHost, nodeIdentity } from "../data/node-identity";
 import { localUrl } from "../http/control-server";
 import type { ClusterSettings, Settings } from "../settings";
 import type { Shutdown } from "../shutdown";
+import type { NodeSettings } from "../workers/cluster-link";
 
 const START_LOCK = "SELECT pg_advisory_xact_lock(72707370)";
 
@@ -21,7 +21,7 @@ interface StartedCluster {
   hub: ClusterHub;
   stores: FileStores;
   /** For this control plane's own edge. */
-  member: MemberSettings;
+  edgeNode: NodeSettings;
   /** Tells the edges where the log ends, and the other control planes that this one is alive. */
   heartbeat(): Promise<void>;
   /** Runs `work` while no other control plane is doing the same. */
@@ -85,7 +85,7 @@ export async function startCluster(
     hub,
     stores,
     withStartLock,
-    member: {
+    edgeNode: {
       ...redisUrls,
       clusterId,
       node: nodeIdentity(dataFolder, "edge"),

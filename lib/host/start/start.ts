@@ -20,6 +20,7 @@ import { JOB_SOURCES } from "@/lib/control/marketplace/jobs/due-jobs";
 import { releaseLeases, sweepMarketplace } from "@/lib/control/marketplace/jobs/sweep";
 import { openFileStores } from "@/lib/net/file-store";
 import { createLogger, logStrayOutput } from "@/lib/net/logger";
+import { SelvedgeError } from "@/lib/protocol/errors";
 import { BackupServer } from "../backup/live-backup";
 import { upgrade } from "../backup/upgrade";
 import { forgetLostNodes } from "../cluster/registry";
@@ -35,9 +36,9 @@ import { bindControlServer, localUrl } from "../http/control-server";
 import { Monitor } from "../http/monitor";
 import { repeat, runOnce } from "../periodic-jobs";
 import type { Settings } from "../settings";
-import { GRACE_MS, type Shutdown } from "../shutdown";
+import type { Shutdown } from "../shutdown";
+import { Workers } from "../workers/workers";
 import { createServices } from "./create-services";
-import { EdgeProcess } from "./edge-process";
 import { startProjects } from "./startup-projects";
 
 const HEARTBEAT_MS = 1000;
@@ -88,16 +89,21 @@ export async function start(settings: Settings, shutdown: Shutdown): Promise<Sta
 
   const monitor = new Monitor(settings);
   const control = await bindControlServer(settings, monitor, sealingKey);
-  shutdown.add("drain", () => control.stop(GRACE_MS));
   const edge = settings.runsEdge
-    ? new EdgeProcess(
+    ? new Workers(
         { ...settings.edge, controlUrl: control.localUrl, inspectKey, sealingKey, dataFolder },
+        settings.workers,
         log,
       )
     : undefined;
-  shutdown.add("drain", async () => edge?.stop(GRACE_MS));
-  // The edge of a cluster cannot start before its control plane has.
-  let ports = settings.cluster ? undefined : await edge?.start();
+  shutdown.add("drain", async () => edge?.stop());
+  shutdown.add("drain", async () => {
+    const endsAt = performance.now() + settings.workers.drainMs.stop;
+    // Until then it answers probes, and the dashboard's requests that the edge hands on.
+    await edge?.portsClosed;
+    await control.stop(Math.max(0, endsAt - performance.now()));
+  });
+  const ports = await edge?.open();
 
   const { db, transact, maintain, close } = await openDatabase(storage);
   shutdown.add("release", close);
@@ -170,9 +176,9 @@ export async function start(settings: Settings, shutdown: Shutdown): Promise<Sta
   await rebuildMissingTables(services);
   await rebuildFirewallFiles(services);
   every(HEARTBEAT_MS, "The heartbeat", () => cluster?.heartbeat() ?? edges.announceHead());
-  if (cluster) ports = await edge?.start(cluster.member);
+  if (cluster) await edge?.joinCluster(cluster.edgeNode);
   else
-    await edge?.follow(edges, {
+    await edge?.followHub(edges, {
       ...nodeIdentity(dataFolder, "edge"),
       url: services.settings.edgeUrl ?? "",
     });
@@ -189,7 +195,12 @@ export async function start(settings: Settings, shutdown: Shutdown): Promise<Sta
   once(ROLL_UP_MS, "The roll-up of traffic", () => rollUpTraffic(db));
   const backups = new BackupServer({ ...storage, transact, key });
   const doctor = () => checkServer(services, { edge: settings.edge, storage, transact });
-  lock.serve(serveCommands(dataFolder, { doctor }, backups.handle));
+  const reload = async () => {
+    if (edge) return edge.reload();
+    throw new SelvedgeError("conflict", "This server runs with --no-edge, and so has no workers.");
+  };
+  shutdown.onReload = () => edge?.reloadAndLog();
+  lock.serve(serveCommands(dataFolder, { reload, doctor }, backups.handle));
   const sweep = (name: string, job: (services: Services) => Promise<void>) =>
     every(MAINTENANCE_MS, name, async () => (backups.isBusy ? undefined : job(services)));
   sweep("The sweep of redirect tables", sweepTables);

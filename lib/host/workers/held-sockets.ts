@@ -6,10 +6,11 @@ import { spawn } from "node:child_process";
 import { lookup } from "node:dns/promises";
 import { once } from "node:events";
 import { lstatSync, mkdtempSync, readdirSync, rmSync, statSync } from "node:fs";
+import { createServer } from "node:net";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import type { EdgeOptions } from "@/lib/edge/model/options";
-import { type Address, BACKLOG, listenFailure } from "@/lib/net/listen";
+import { type Address, BACKLOG, listen, listenFailure } from "@/lib/net/listen";
 import { type BoundSocket, bindSocket } from "@/lib/net/node-internals";
 import { errorMessage, SelvedgeError } from "@/lib/protocol/errors";
 
@@ -23,6 +24,11 @@ export interface Listener {
 export interface InheritedListeners {
   plain?: Listener;
   tls?: Listener;
+}
+
+export interface Ports {
+  port: number;
+  tlsPort?: number;
 }
 
 /** Leaves room for a socket's name in the 104 bytes that some systems allow its path. */
@@ -73,6 +79,20 @@ function makePrivateFolder(dataFolder: string): string {
   }
   const message = `Cannot make a folder for the workers' sockets: ${errorMessage(failure)}`;
   throw new SelvedgeError("conflict", message);
+}
+
+/** For Windows, where the one worker binds the ports itself. It tries each, and so picks any that is 0. */
+export async function findPorts(options: EdgeOptions): Promise<Ports> {
+  const { host, port, portFlag = "--edge-port", tls } = options;
+  const [plain, secure] = [createServer(), createServer()];
+  try {
+    return {
+      port: await listen(plain, { host, port, flag: portFlag }),
+      tlsPort: tls && (await listen(secure, { host, port: tls.port, flag: "--tls-port" })),
+    };
+  } finally {
+    for (const server of [plain, secure]) server.close();
+  }
 }
 
 export class HeldSockets {

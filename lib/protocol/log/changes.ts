@@ -121,3 +121,7 @@ export type LogMessage =
   | { type: "snapshot"; snapshot: Snapshot }
   | { type: "changes"; changes: NumberedChange[] }
   | { type: "head"; head: LogPosition };
+
+export function isLogMessage(message: { type: string }): message is LogMessage {
+  return message.type === "snapshot" || message.type === "changes" || message.type === "head";
+}

@@ -97,6 +97,8 @@ export interface EdgeStatus extends NodeDescription {
   /** The changes that it has yet to apply. */
   lag: number | null;
   heardAtMs: number;
+  /** How many worker processes it had running when it was last heard. An older release does not say. */
+  workers?: number;
 }
 
 export function nodeHealth(silentMs: number, lag: number | null): NodeHealth {

@@ -2,7 +2,7 @@ import type { CertificateFacts } from "../log/certificates";
 import type { Environment } from "../log/sites";
 import type { OriginReport } from "../origins/health";
 import type { SourceVariants } from "./image-variants";
-import type { JobId, JobPlan, JobProgress, WarmOrder } from "./jobs";
+import type { JobId, JobPlan, JobProgress, WarmChoice, WarmOrder } from "./jobs";
 import type { PurgeReach, ReachQuestion } from "./purge-reach";
 import type {
   InspectedEntry,
@@ -27,7 +27,10 @@ export interface OriginFault {
 export interface EdgeStatusReport {
   /** The last change that it has applied. */
   sequence: number;
+  /** Of its largest worker. */
   residentBytes: number;
+  /** How many workers have answered. An older release does not say. */
+  workers?: number;
   regions: { region: string; usedBytes: number; capacityBytes: number }[];
   /** Absent while it has no disk tier. `capacityBytes` is less than was asked for where the disk is short of room. */
   disk?: Record<"usedBytes" | "capacityBytes" | "records" | "indexBytes" | "reads", number>;
@@ -58,7 +61,10 @@ export interface EdgeQueries {
     reply: JobProgress;
   };
   "stored-urls": { request: BrowseQuestion; reply: StoredUrls & { regions: string[] } };
-  warm: { request: WarmOrder; reply: JobProgress | null };
+  /** Without `choice`, the edge makes its own. */
+  warm: { request: WarmOrder & { choice?: WarmChoice }; reply: JobProgress | null };
+  /** What it would fetch. Only a node asks this, of its workers. */
+  "warm-choice": { request: WarmOrder; reply: WarmChoice };
   "image-variants": {
     request: { projectId: string; environment: Environment | null; sources: string[] };
     reply: SourceVariants[];

@@ -23,3 +23,20 @@ export interface SourceVariants {
   /** The smallest variant as a `data:` URL, if it is small enough. */
   thumbnail?: string;
 }
+
+/** Adds up what several edges have answered, each in the order of `sources`. */
+export function mergeVariants(sources: string[], answers: SourceVariants[][]): SourceVariants[] {
+  return sources.map((source, index) => {
+    const found = answers.flatMap((answer) => answer[index] ?? []);
+    return {
+      source,
+      count: found.reduce((sum, { count }) => sum + count, 0),
+      bytes: found.reduce((sum, { bytes }) => sum + bytes, 0),
+      variants: found
+        .flatMap(({ variants }) => variants)
+        .sort((one, other) => one.width - other.width)
+        .slice(0, LISTED_VARIANTS),
+      thumbnail: found.find(({ thumbnail }) => thumbnail)?.thumbnail,
+    };
+  });
+}

@@ -32,6 +32,32 @@ export interface WarmOrder extends JobId, PurgeScope {
   perSecond: number;
 }
 
+/** What a warming is to fetch, the most wanted first, and the counts of what it leaves. */
+export interface WarmChoice {
+  wanted: { request: Subrequest; perSecond: number }[];
+  skipped: number;
+  renewed: number;
+}
+
+/** The `limit` most wanted in each region, of all that a node's workers have chosen. */
+export function mergeChoices(choices: WarmChoice[], limit: number): WarmChoice {
+  const all = choices.flatMap(({ wanted }) => wanted);
+  const distinct = new Map(all.map((one) => [JSON.stringify(one.request), one]));
+  const counts = new Map<string, number>();
+  const hasRoom = (region: string) => {
+    const count = counts.get(region) ?? 0;
+    counts.set(region, count + 1);
+    return count < limit;
+  };
+  return {
+    wanted: [...distinct.values()]
+      .sort((one, other) => other.perSecond - one.perSecond)
+      .filter(({ request }) => hasRoom(request.region)),
+    skipped: choices.reduce((sum, { skipped }) => sum + skipped, 0),
+    renewed: choices.reduce((sum, { renewed }) => sum + renewed, 0),
+  };
+}
+
 /** Where edges differ, the job's state is the earliest of these that any has. */
 const STATES = ["running", "gave-up", "stopped", "done"] as const;
 

@@ -37,6 +37,7 @@ export type MessageToEdge = LogMessage | QueryMessage | ReplyMessage;
 export type MessageFromEdge =
   | AnswerMessage
   | CallMessage
-  | { type: "ack"; sequence: number }
+  /** `workers` is how many the node has running. An older one does not say. */
+  | { type: "ack"; sequence: number; workers?: number }
   /** Asks for all that follows `after`, or with null for a snapshot. */
   | { type: "replay"; after: LogPosition | null };

@@ -84,3 +84,29 @@ export interface RuntimeUsage {
   /** The most recently used. */
   entries: RuntimeEntry[];
 }
+
+/** Sums the rows of the edges that serve one region. */
+function byRegion(rows: RuntimeUsage["regions"]): RuntimeUsage["regions"] {
+  const sums = new Map<string, RuntimeUsage["regions"][number]>();
+  for (const row of rows) {
+    const sum = sums.get(row.region);
+    if (sum)
+      Object.assign(addUsage(sum, row), { projectBytes: sum.projectBytes + row.projectBytes });
+    else sums.set(row.region, { ...row });
+  }
+  return [...sums.values()];
+}
+
+/** Adds up what several edges have answered. */
+export function mergeUsage(answers: RuntimeUsage[]): RuntimeUsage {
+  return {
+    sinceMs: Math.min(...answers.map(({ sinceMs }) => sinceMs)),
+    regions: byRegion(answers.flatMap(({ regions }) => regions)),
+    names: busiest(answers.flatMap(({ names }) => names)),
+    tags: busiest(answers.flatMap(({ tags }) => tags)),
+    entries: answers
+      .flatMap(({ entries }) => entries)
+      .sort((one, other) => one.ageSeconds - other.ageSeconds)
+      .slice(0, LISTED_ROWS),
+  };
+}

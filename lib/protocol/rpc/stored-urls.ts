@@ -86,3 +86,10 @@ export function addStoredUrl(known: Map<string, StoredUrl>, part: StoredUrl): vo
 export function firstUrls(known: Map<string, StoredUrl>, limit: number): StoredUrl[] {
   return [...known.values()].sort((a, b) => (a.id < b.id ? -1 : 1)).slice(0, limit);
 }
+
+/** The first URLs of all that several edges have listed. */
+export function mergeUrls(answers: StoredUrls[], limit: number): StoredUrl[] {
+  const known = new Map<string, StoredUrl>();
+  for (const part of answers.flatMap(({ urls }) => urls)) addStoredUrl(known, part);
+  return firstUrls(known, limit);
+}

@@ -36,7 +36,7 @@ export interface HubNode extends EdgeLink {
   heardAtMs: number;
   /** Called at each acknowledgement. */
   watchers: Set<() => void>;
-  replaying: boolean;
+  workers?: number;
 }
 
 /** Carries the change log to the edges, and tracks how far each has got. */
@@ -44,6 +44,8 @@ export class EdgeHub implements Edges {
   protected nodes: HubNode[] = [];
   protected readonly feed: OrderedFeed;
   private readonly queries = new PendingRequests<AnswerMessage>();
+  /** The links that a replay is being read for. */
+  private readonly replaying = new Set<EdgeLink["send"]>();
   /** Answers what edges ask for their apps. The host sets it once the services exist. */
   answerCall?: (call: CallMessage) => Promise<ReplyMessage>;
 
@@ -63,27 +65,27 @@ export class EdgeHub implements Edges {
   }
 
   list(): EdgeNode[] {
-    return this.nodes.flatMap(({ description, applied, heardAtMs }) =>
-      description ? { ...description, applied, heardAtMs } : [],
+    return this.nodes.flatMap(({ description, applied, heardAtMs, workers }) =>
+      description ? { ...description, applied, heardAtMs, workers } : [],
     );
   }
 
-  /** Adds an edge, and returns the function to call with each of its messages. */
-  connect(link: EdgeLink): (message: MessageFromEdge) => Promise<void> {
+  /** Adds an edge, and returns the function to call with each of its messages. Its `reply` reaches one worker alone. */
+  connect(link: EdgeLink): (message: MessageFromEdge, reply?: EdgeLink["send"]) => Promise<void> {
     const node: HubNode = {
       ...link,
       applied: -1,
       heardAtMs: Date.now(),
       watchers: new Set(),
-      replaying: false,
     };
     this.nodes.push(node);
-    return async (message) => {
-      if (message.type === "replay") return this.replay(node, message.after);
+    return async (message, reply = node.send) => {
+      if (message.type === "replay") return this.replay(reply, message.after);
       if (message.type === "answer") return this.queries.receive(message);
-      if (message.type === "call") return this.answerCall?.(message).then(node.send);
+      if (message.type === "call") return this.answerCall?.(message).then(reply);
       node.applied = message.sequence;
       node.heardAtMs = Date.now();
+      node.workers = message.workers;
       for (const watcher of node.watchers) watcher();
     };
   }
@@ -189,18 +191,18 @@ export class EdgeHub implements Edges {
   }
 
   /** Sends an edge the changes that it lacks, or a snapshot. One replay at a time is enough, since an edge that is still behind after an answer asks again. */
-  private async replay(node: HubNode, after: LogPosition | null): Promise<void> {
-    if (node.replaying) return;
-    node.replaying = true;
+  private async replay(send: EdgeLink["send"], after: LogPosition | null): Promise<void> {
+    if (this.replaying.has(send)) return;
+    this.replaying.add(send);
     try {
       const changes = after && (await readChanges(this.db, after));
       const message: MessageToEdge = changes
         ? { type: "changes", changes }
         : { type: "snapshot", snapshot: await this.options.readSnapshot() };
-      node.replaying = false;
-      node.send(message);
+      this.replaying.delete(send);
+      send(message);
     } catch (error) {
-      node.replaying = false;
+      this.replaying.delete(send);
       this.options.log.warn({ err: error }, "Could not bring an edge up to date");
     }
   }

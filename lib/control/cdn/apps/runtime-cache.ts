@@ -8,9 +8,8 @@ import { SelvedgeError } from "@/lib/protocol/errors";
 import { LIMITS } from "@/lib/protocol/limits";
 import {
   addUsage,
-  busiest,
   type InspectedEntry,
-  LISTED_ROWS,
+  mergeUsage,
   noUsage,
   type RuntimeUsage,
   type Usage,
@@ -27,18 +26,6 @@ export interface RuntimeCacheReport extends RuntimeUsage {
   total: Usage;
 }
 
-/** Sums the rows of the edges that serve one region. */
-function byRegion(rows: RuntimeUsage["regions"]): RuntimeUsage["regions"] {
-  const sums = new Map<string, RuntimeUsage["regions"][number]>();
-  for (const row of rows) {
-    const sum = sums.get(row.region);
-    if (sum)
-      Object.assign(addUsage(sum, row), { projectBytes: sum.projectBytes + row.projectBytes });
-    else sums.set(row.region, { ...row });
-  }
-  return [...sums.values()];
-}
-
 /** What the edges have counted, and what they hold. Values are left out. */
 export async function readRuntimeUsage(ctx: Context, raw: unknown): Promise<RuntimeCacheReport> {
   const input = parseInput(runtimeUsageInput, raw);
@@ -48,18 +35,8 @@ export async function readRuntimeUsage(ctx: Context, raw: unknown): Promise<Runt
   const answers = await ctx.edges.ask("runtime-usage", { projectId, environment, region, search });
   if (answers.length === 0)
     throw new SelvedgeError("unavailable", "No edge has answered, and the figures are kept there.");
-  const regions = byRegion(answers.flatMap((answer) => answer.regions));
-  return {
-    sinceMs: Math.min(...answers.map(({ sinceMs }) => sinceMs)),
-    total: regions.reduce(addUsage, noUsage()),
-    regions,
-    names: busiest(answers.flatMap(({ names }) => names)),
-    tags: busiest(answers.flatMap(({ tags }) => tags)),
-    entries: answers
-      .flatMap(({ entries }) => entries)
-      .sort((one, other) => one.ageSeconds - other.ageSeconds)
-      .slice(0, LISTED_ROWS),
-  };
+  const usage = mergeUsage(answers);
+  return { ...usage, total: usage.regions.reduce(addUsage, noUsage()) };
 }
 
 export const runtimeEntryInput = z.object({

@@ -5,12 +5,7 @@ import { parseInput } from "@/lib/control/base/parse-input";
 import { LIMITS } from "@/lib/protocol/limits";
 import { environmentSchema } from "@/lib/protocol/log/sites";
 import { addAmounts } from "@/lib/protocol/rpc/copies";
-import {
-  addStoredUrl,
-  type CachePage,
-  firstUrls,
-  type StoredUrl,
-} from "@/lib/protocol/rpc/stored-urls";
+import { type CachePage, mergeUrls } from "@/lib/protocol/rpc/stored-urls";
 import { askEdges, heardFromAll } from "../edges/ask-edges";
 
 const MAX_LISTED = 100;
@@ -46,9 +41,7 @@ export async function browseCache(ctx: Context, raw: unknown): Promise<CachePage
     from: until && Buffer.from(until, "base64url").toString(),
     limit: limit + 1,
   });
-  const known = new Map<string, StoredUrl>();
-  for (const part of answers.flatMap(({ urls }) => urls)) addStoredUrl(known, part);
-  const urls = firstUrls(known, limit + 1);
+  const urls = mergeUrls(answers, limit + 1);
   return {
     matches: addAmounts(answers.map(({ matches }) => matches)),
     urls: urls.slice(0, limit),

@@ -5,7 +5,7 @@ import { parseInput } from "@/lib/control/base/parse-input";
 import { isOriginsTag } from "@/lib/protocol/cache/tags";
 import { LIMITS } from "@/lib/protocol/limits";
 import { layerSchema } from "@/lib/protocol/log/changes";
-import { LISTED_VARIANTS, type SourceVariants } from "@/lib/protocol/rpc/image-variants";
+import { mergeVariants, type SourceVariants } from "@/lib/protocol/rpc/image-variants";
 import {
   mergeReach,
   type PurgeReach,
@@ -100,15 +100,5 @@ export async function previewImages(
     sources,
   };
   const answers = await askEdges(ctx, "image-variants", question, 0);
-  const images = sources.map((source, index) => {
-    const found = answers.flatMap((answer) => answer[index] ?? []);
-    return {
-      source,
-      count: found.reduce((sum, { count }) => sum + count, 0),
-      bytes: found.reduce((sum, { bytes }) => sum + bytes, 0),
-      variants: found.flatMap(({ variants }) => variants).slice(0, LISTED_VARIANTS),
-      thumbnail: found.find(({ thumbnail }) => thumbnail)?.thumbnail,
-    };
-  });
-  return { images };
+  return { images: mergeVariants(sources, answers) };
 }

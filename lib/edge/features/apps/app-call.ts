@@ -10,6 +10,7 @@ import type { EdgeRequest } from "../../model/request";
 import type { Follower } from "../../state/follower";
 import type { EdgeState } from "../../state/state";
 import type { ControlCalls } from "./control-calls";
+import type { Readiness } from "./readiness";
 
 export interface AppServices {
   options: EdgeOptions;
@@ -18,6 +19,7 @@ export interface AppServices {
   control: ControlCalls;
   cluster?: object;
   siblings?: Siblings;
+  readiness: Readiness;
 }
 
 /** A request by an app whose credential has been checked. */

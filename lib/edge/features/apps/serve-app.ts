@@ -69,12 +69,6 @@ async function dataPurges({ edge, message, scope, state }: AppCall): Promise<App
   return { body };
 }
 
-/** For a load balancer. An edge that is cut off still serves, and so is not to be taken out. */
-function answerReadiness({ follower }: AppServices): AppAnswer {
-  if (!follower.state) throw new SelvedgeError("unavailable", "The edge is starting.");
-  return { body: { current: follower.isCurrent } };
-}
-
 /** Runs a call that needs the project's Runtime Cache, on whichever worker has that. */
 async function onOwner(call: AppCall, run: () => AppAnswer | Promise<AppAnswer>) {
   for (;;) {
@@ -91,7 +85,7 @@ async function onOwner(call: AppCall, run: () => AppAnswer | Promise<AppAnswer>)
 function answer(edge: AppServices, request: EdgeRequest): AppAnswer | Promise<AppAnswer> {
   const { url = "", method } = request.message;
   if (url === EDGE_HEALTH_PATH) return { body: { status: "ok" } };
-  if (url === EDGE_READY_PATH) return answerReadiness(edge);
+  if (url === EDGE_READY_PATH) return { body: edge.readiness.answer(edge.follower) };
   const call = identify(edge, request);
   if (url.startsWith(RUNTIME_CACHE_PATH))
     return onOwner(call, () => serveRuntimeCache(call, url.slice(RUNTIME_CACHE_PATH.length)));

@@ -1,5 +1,6 @@
 import { LIMITS } from "@/lib/protocol/limits";
-import type { JobProgress, Subrequest, WarmOrder } from "@/lib/protocol/rpc/jobs";
+import type { Question } from "@/lib/protocol/rpc/edge-queries";
+import type { JobProgress, Subrequest, WarmChoice, WarmOrder } from "@/lib/protocol/rpc/jobs";
 import { AGENTS } from "@/lib/protocol/traffic/agents";
 import { redactTarget } from "@/lib/protocol/traffic/redact";
 import type { Provenance } from "../../model/entry";
@@ -22,12 +23,6 @@ function repeat(region: string, { scheme, host, target, fetch }: Provenance): Su
   return { region, host, target, headers };
 }
 
-interface Choice {
-  requests: Subrequest[];
-  skipped: number;
-  renewed: number;
-}
-
 /** Shows `visit` each copy that the order names, unless only a visitor could ask for it again. */
 async function walkPages(
   order: WarmOrder,
@@ -35,7 +30,7 @@ async function walkPages(
   edge: ScanServices,
   isDone: (copy: Copy) => boolean,
   visit: (copy: Copy, provenance: Provenance) => void,
-): Promise<Omit<Choice, "requests">> {
+): Promise<Omit<WarmChoice, "wanted">> {
   const match = purgeMatcher(state, order);
   const layers = order.layers.filter((layer) => layer === "cdn");
   const counts = { skipped: 0, renewed: 0 };
@@ -56,7 +51,7 @@ async function choosePurged(
   order: WarmOrder,
   state: EdgeState,
   edge: ScanServices,
-): Promise<Choice> {
+): Promise<WarmChoice> {
   const regions = new Map<string, Busiest<Provenance>>();
   const isRenewed = ({ purge }: Copy) => purge < order.sequence;
   const counts = await walkPages(order, state, edge, isRenewed, (copy, provenance) => {
@@ -65,11 +60,11 @@ async function choosePurged(
     regions.set(copy.region, busiest);
     busiest.offer(provenance, copy.entry?.demand?.perSecond(state.wallClock()) ?? 0);
   });
-  const requests = [...regions]
+  const wanted = [...regions]
     .flatMap(([region, busiest]) => busiest.list().map((kept) => ({ region, ...kept })))
     .sort((a, b) => b.perSecond - a.perSecond)
-    .map(({ region, item }) => repeat(region, item));
-  return { ...counts, requests };
+    .map(({ region, item, perSecond }) => ({ request: repeat(region, item), perSecond }));
+  return { ...counts, wanted };
 }
 
 /** Each variant that any of the edge's regions has, for each of them in which it is not fresh. */
@@ -77,7 +72,7 @@ async function chooseUnfresh(
   order: WarmOrder,
   state: EdgeState,
   edge: ScanServices,
-): Promise<Choice> {
+): Promise<WarmChoice> {
   const variants = new Map<string, { provenance: Provenance; freshIn: Set<string> }>();
   const isFresh = (copy: Copy) => copy.state === "fresh";
   const counts = await walkPages(order, state, edge, isFresh, (copy, provenance) => {
@@ -86,30 +81,33 @@ async function chooseUnfresh(
       variants.set(key, { provenance, freshIn: new Set() });
     if (isFresh(copy)) variants.get(key)?.freshIn.add(copy.region);
   });
-  const requests = edge.options.regions.flatMap((region) =>
+  const wanted = edge.options.regions.flatMap((region) =>
     [...variants.values()]
       .filter(({ freshIn }) => !freshIn.has(region))
       .slice(0, order.limit)
-      .map(({ provenance }) => repeat(region, provenance)),
+      .map(({ provenance }) => ({ request: repeat(region, provenance), perSecond: 0 })),
   );
-  return { ...counts, requests };
+  return { ...counts, wanted };
+}
+
+export function chooseWarming(order: WarmOrder, state: EdgeState, edge: ScanServices) {
+  return (order.sequence === 0 ? chooseUnfresh : choosePurged)(order, state, edge);
 }
 
 /** Begins a warming. It gives null if too many of the project's are waiting. */
 export async function warm(
-  order: WarmOrder,
+  { choice, ...order }: Question<"warm">,
   state: EdgeState,
   edge: ScanServices & { jobs: Jobs },
 ): Promise<JobProgress | null> {
-  const choose = order.sequence === 0 ? chooseUnfresh : choosePurged;
-  const { requests, skipped, renewed } = await choose(order, state, edge);
+  const { wanted, skipped, renewed } = choice ?? (await chooseWarming(order, state, edge));
   const { jobs } = edge;
   const queue = warmingQueue(order.projectId);
   const earlier = jobs.find(order);
   if (earlier?.isRunning) return earlier.progress;
   if (jobs.queueLength(queue) >= LIMITS.warmingsWaiting) return null;
   return jobs.start(order, queue, {
-    requests,
+    requests: wanted.map(({ request }) => request),
     perSecond: order.perSecond,
     concurrency: CONCURRENCY,
     patience: PATIENCE,

@@ -1,8 +1,8 @@
 import type { Logger } from "pino";
+import { asChanges, type Mirror } from "@/lib/edge/features/cluster/mirror";
+import type { Followed, Follower } from "@/lib/edge/state/follower";
 import type { LogMessage, NumberedChange, Snapshot } from "@/lib/protocol/log/changes";
-import type { Follower } from "../../state/follower";
 import type { Journal } from "./journal";
-import { asChanges, type Mirror } from "./mirror";
 
 /** Changes that wait for an earlier one. Any more are dropped, and come again in a replay. */
 const MAX_HELD = 10_000;
@@ -12,7 +12,7 @@ function changesOf(numbered: NumberedChange[]) {
 }
 
 /**
- * Stands between Redis and the follower. It puts changes in order, since control planes send them
+ * Stands between Redis and a node's workers. It puts changes in order, since control planes send them
  * side by side, fetches their files, and saves them, all before they are applied.
  */
 export class LogIntake {
@@ -21,7 +21,7 @@ export class LogIntake {
   private readonly held = new Map<number, NumberedChange>();
 
   constructor(
-    private readonly follower: Follower,
+    private readonly follower: Follower<Followed>,
     private readonly deliver: (message: LogMessage) => void,
     private readonly journal: Journal,
     private readonly mirror: Mirror,
@@ -39,16 +39,17 @@ export class LogIntake {
     const { snapshot, changes } = saved;
     // It serves at once, and any file that has gone from the disk is fetched again.
     this.enqueue(() => this.mirror.prepare([...asChanges(snapshot), ...changesOf(changes)]));
-    this.follower.receive({ type: "snapshot", snapshot });
+    this.deliver({ type: "snapshot", snapshot });
     this.deliver({ type: "changes", changes });
     return true;
   }
 
   take(message: LogMessage, epoch: string): void {
-    // Said at once, so that the edge knows itself behind while it waits for files.
     if (message.type === "head") return this.deliver(message);
     if (message.type === "snapshot") return this.enqueue(() => this.adopt(message.snapshot));
-    this.follower.expect({ epoch, sequence: message.changes.at(-1)?.sequence ?? 0 });
+    // Said at once, so that the workers know themselves behind while the node waits for files.
+    const head = { epoch, sequence: message.changes.at(-1)?.sequence ?? 0 };
+    if (epoch === this.follower.state?.epoch) this.deliver({ type: "head", head });
     this.enqueue(() => this.apply(message.changes, epoch));
   }
 
