@@ -5,6 +5,7 @@ import { disk, startWithManyCopies } from "./disk";
 import { largeBody } from "./large-body";
 import { OTHER_CORE, pin } from "./machine";
 import { memory } from "./memory";
+import { passThrough } from "./pass-through";
 import { purgeRate } from "./purge-rate";
 import { purgeTime } from "./purging";
 import { startEdge, startNginxProxy, startOrigin, startVarnish } from "./servers";
@@ -19,7 +20,7 @@ const PARTS: Record<string, (field: throughput.Field) => Promise<void>> = {
   "plain-assets": browsers.plainAssets,
   small: throughput.smallHits,
   large: throughput.largeHits,
-  pass: throughput.passThrough,
+  pass: passThrough,
   log: throughput.withoutLog,
   purges: throughput.withPurges,
   routing: throughput.withRouting,

@@ -19,8 +19,8 @@ for (const signal of ["SIGINT", "SIGTERM"]) process.on(signal, () => process.exi
 export function program(name: string): string {
   const path =
     findOnPath(name) ??
-    (aptInstall("nginx-light", "varnish", "varnish-modules", "wrk") && findOnPath(name));
-  if (!path) throw new Error("Install nginx, varnish, varnish-modules and wrk.");
+    (aptInstall("nginx-light", "varnish", "varnish-modules", "wrk", "caddy") && findOnPath(name));
+  if (!path) throw new Error("Install nginx, varnish, varnish-modules, wrk and caddy.");
   return path;
 }
 

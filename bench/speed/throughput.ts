@@ -50,12 +50,6 @@ export async function largeHits({ edge, nginx, varnish }: Field): Promise<void> 
   judge("Against the faster peer", ours.perSecond / fastest, "at least", 0.95);
 }
 
-export async function passThrough({ edge, nginx, varnish }: Field): Promise<void> {
-  const work = { prefix: "/private/", urls: 100 };
-  const [ours, , peer] = await race("Uncached pass-through", work, [edge, nginx, varnish]);
-  judge("Against Varnish", ours.perSecond / peer.perSecond, "at least", 1.2);
-}
-
 export async function withRouting({ origin, edge }: Field): Promise<void> {
   const routed = await startEdge("With rules and redirects", origin);
   const { publishRules, request } = routed.selvedge;
