@@ -14,7 +14,8 @@ createServer(({ method = "GET", url: path = "/", rawHeaders: headers }, response
       onRequestStart() {},
       onResponseStart: (_flow, status, fields) => void response.writeHead(status, fields),
       onResponseData: (_flow, chunk) => void chunks.push(chunk),
-      onResponseEnd: () => void response.end(chunks.length === 1 ? chunks[0] : Buffer.concat(chunks)),
+      onResponseEnd: () =>
+        void response.end(chunks.length === 1 ? chunks[0] : Buffer.concat(chunks)),
       onResponseError: () => void response.destroy(),
     },
   );

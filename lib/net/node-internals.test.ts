@@ -2,7 +2,7 @@
 import { spawnSync } from "node:child_process";
 import { once } from "node:events";
 import { readdirSync, readFileSync, writeSync } from "node:fs";
-import { createServer } from "node:http";
+import { createServer, ServerResponse } from "node:http";
 import * as http2 from "node:http2";
 import { connect } from "node:net";
 import { text } from "node:stream/consumers";
@@ -146,6 +146,23 @@ test("response.shouldKeepAlive closes a connection, which it does through socket
   response.end();
   expect(await text(client), changed("shouldKeepAlive")).toContain("Connection: close");
   expect(isIntercepted, changed("its call of destroySoon")).toBe(true);
+});
+
+test("a response that no server made can announce keep-alive, close once, and end its connection", async () => {
+  const { client, socket, request, response: first } = await exchange();
+  await once(first.end(), "close");
+  for (const keepsAlive of [true, false]) {
+    const response = new ServerResponse(request);
+    response.shouldKeepAlive = keepsAlive;
+    internals.announceKeepAlive(response, 77_000);
+    response.assignSocket(socket);
+    await once(response.end(), "finish");
+    expect(internals.endExchange(response, socket), changed("_last")).toBe(keepsAlive);
+    await once(response, "close");
+    expect(response.closed, changed("_closed")).toBe(true);
+  }
+  expect(await text(client), changed("_keepAliveTimeout")).toContain("timeout=77");
+  expect(socket._unrefTimer, changed("_unrefTimer")).toBeTypeOf("function");
 });
 
 test("what a request or a socket receives passes through its push", async () => {

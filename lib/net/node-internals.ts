@@ -22,6 +22,15 @@ type PrivateSocket = Socket & {
   _parent?: Socket | null;
   _writableState?: { writing: boolean };
   parser?: { onIncoming: unknown } | null;
+  /** Starts the socket's timeout afresh. */
+  _unrefTimer?(): void;
+};
+
+type PrivateResponse = ServerResponse & {
+  _keepAliveTimeout?: number;
+  _closed?: boolean;
+  /** Whether its head has said that the connection ends with it. */
+  _last?: boolean;
 };
 
 /** The response that an HTTP/1.1 connection is sending. Pipelined ones wait behind it. */
@@ -113,6 +122,27 @@ export function stopParsing({ parser }: PrivateSocket): void {
 /** Has a response whose head is unsent close its connection, without setting a header of its own. */
 export function closeAfter(response: ServerResponse): void {
   response.shouldKeepAlive = false;
+}
+
+/** For a response that no server made: the `Keep-Alive` field that a server would have it send. */
+export function announceKeepAlive(response: PrivateResponse, timeoutMs: number): void {
+  response._keepAliveTimeout = timeoutMs;
+}
+
+function emitClose(response: PrivateResponse): void {
+  if (response._closed) return;
+  response.destroyed = true;
+  response._closed = true;
+  response.emit("close");
+}
+
+/** For the same, what a server does when it has finished. Says whether the connection is kept alive. */
+export function endExchange(response: PrivateResponse, socket: PrivateSocket): boolean {
+  response.detachSocket(socket);
+  process.nextTick(emitClose, response);
+  if (response._last) socket.destroySoon();
+  else socket._unrefTimer?.();
+  return !response._last;
 }
 
 /**

@@ -4,23 +4,8 @@ import { openFileStores } from "@/lib/net/file-store";
 import { firewallRule, rateLimit, when } from "@/test/support/firewall";
 import { FUZZ_SCALE, runs } from "@/test/support/fuzz";
 import { temporaryFolder } from "@/test/support/temporary-folder";
-import { ask, RULE_SETS, startFastSite } from "../support/fast-site";
+import { ask, comparable, RULE_SETS, startFastSite } from "../support/fast-site";
 import { openWire, request } from "../support/wire";
-
-/** Leaves out what may differ: ids, the order of unlike headers and the case of their names. */
-function comparable(text) {
-  return text.replace(/HTTP\/1\.1 \d+ .*?\r\n\r\n/gs, (head) => {
-    const lines = head
-      .split("\r\n")
-      .map((line) => line.replace(/^[\w-]+:/, (name) => name.toLowerCase()));
-    const nameOf = (line) => line.split(":")[0];
-    return `${lines
-      .sort((one, other) => nameOf(one).localeCompare(nameOf(other)))
-      .join("\n")
-      .replace(/::\w{5}-\d+-\w{12}/, "::id")
-      .replace(/date: .* 20(2\d|[4-9]\d) .*/, "date: now")}\n`;
-  });
-}
 
 /** None stops `/last`, which marks the end of an answer. */
 const PAGES = when("path", "inc", ["/a", "/b"]);
@@ -136,6 +121,8 @@ async function take(site, { batch, odd, cuts, deleted, seconds, rules, firewall 
   }
   // One at a time first, so that no two fetches race and both edges hold the same copies.
   for (const one of batch ?? []) text += await ask(wire, one);
+  // Alone in its read, a request passes by Node's parser.
+  for (const one of batch ?? []) text += await ask(wire, one, [one.length]);
   if (batch) text += (await ask(wire, batch.join(""))) + (await ask(wire, batch.join(""), cuts));
   // After a change, the requests that were last being repeated.
   if (!batch && !odd) for (const one of site.batch ?? []) text += await ask(wire, one);

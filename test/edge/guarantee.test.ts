@@ -37,6 +37,7 @@ const MUST_MEET = [
   ],
   "DEPLOYMENT_NOT_FOUND",
   "ACME challenge",
+  ...["plain request, whole", "plain request, streamed"],
   ...["another origin's answer", "a resumed body"],
   "HIT under the preview domain",
   ...["DEPLOYMENT_PROTECTED", "protected HIT"],

@@ -37,3 +37,18 @@ export async function ask(wire, text, cuts = []) {
   await wire.write(text + LAST, cuts);
   return wire.readUntil("THE END");
 }
+
+/** Leaves out what may differ: ids, the order of unlike headers and the case of their names. */
+export function comparable(text) {
+  return text.replace(/HTTP\/1\.1 \d+ .*?\r\n\r\n/gs, (head) => {
+    const lines = head
+      .split("\r\n")
+      .map((line) => line.replace(/^[\w-]+:/, (name) => name.toLowerCase()));
+    const nameOf = (line) => line.split(":")[0];
+    return `${lines
+      .sort((one, other) => nameOf(one).localeCompare(nameOf(other)))
+      .join("\n")
+      .replace(/::\w{5}-\d+-\w{12}/, "::id")
+      .replace(/date: .* 20(2\d|[4-9]\d) .*/, "date: now")}\n`;
+  });
+}

@@ -15,7 +15,7 @@ import type { HeaderMap } from "@/lib/protocol/http/headers";
 import { sourceTags, variantSource } from "@/lib/protocol/images/source";
 import { madeBy } from "@/lib/protocol/origins/attempts";
 import { withConfiguredHeaders } from "@/lib/protocol/routing/configured-headers";
-import { Reservation, SLICE_BYTES } from "../budgets/body-memory";
+import { joinChunks, Reservation, SLICE_BYTES } from "../budgets/body-memory";
 import { Cancellation, unlessCancelled, unlessOwnerCancelled } from "../model/cancellation";
 import { EdgeError, originError } from "../model/edge-error";
 import { Demand, type Entry, entryState, isGone, type SharedHead } from "../model/entry";
@@ -23,6 +23,7 @@ import { logContext, logOriginFailure } from "../model/log";
 import { untouched } from "../model/purge-marks";
 import { isAuthorized } from "../model/request";
 import { fetchOrigin, isPassingTrouble, originRequest } from "../origin/fetch-origin";
+import { takeWhole } from "../origin/origin-body";
 import type { OriginResponse } from "../origin/response-reader";
 import { scopeOfAsset, variantKey } from "./cache-key";
 import { type CacheServices, type FillPlan, findStandIn, usesTiers } from "./fill-plan";
@@ -324,6 +325,12 @@ export class Fill implements SharedFill {
     const stated = method === "HEAD" ? 0 : response.headers["content-length"];
     const length = stated === undefined ? undefined : Number(stated);
     if (!reservation.resize(length ?? SLICE_BYTES)) return this.handToOwner(response, "no-room");
+    const isPlain = length && !head.isCompressible && !headers.range && !this.tiered;
+    const whole = isPlain ? takeWhole(response.body) : undefined;
+    if (whole) {
+      reservation.resize(0);
+      return this.storeWhole(head, joinChunks([whole], whole.length));
+    }
     this.cancellation.onCancel(() => response.body.destroy());
     const stall = { timeoutMs: edge.options.originTimeoutMs, sourceMayIdle: false };
     const relay = new Relay(response.body, stall, {
@@ -351,6 +358,15 @@ export class Fill implements SharedFill {
       stored: this.isWanted(head),
       foundIn: this.tiered?.foundIn,
     };
+  }
+
+  /** A short body has often come with its head, and then needs no relay. */
+  private storeWhole(head: SharedHead, body: Buffer): FillResult {
+    this.end();
+    const entry = this.toEntry(head, body);
+    const stored = this.isWanted(head);
+    if (stored) this.store(entry);
+    return { kind: "stored", head: entry, originStatus: head.status, stored };
   }
 
   private put(entry: Entry): boolean {

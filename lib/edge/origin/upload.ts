@@ -3,11 +3,19 @@ import { PassThrough, type Readable } from "node:stream";
 
 const REPEATABLE_BYTES = 64 * 1024;
 
+/** A body of known length that has all come, which can go out in one write with its head. */
+function takeArrived(request: IncomingMessage): Buffer | undefined {
+  const { readableLength, headers } = request;
+  const isWhole = readableLength > 0 && String(readableLength) === headers["content-length"];
+  return isWhole && request.complete ? request.read() : undefined;
+}
+
 /** A visitor's request body on its way to an origin. A short one can be sent a second time. */
 export class Upload {
   private sent: Buffer[] | undefined = [];
   private sentBytes = 0;
   private isOpened = false;
+  private whole: Buffer | undefined;
 
   constructor(private readonly request: IncomingMessage) {}
 
@@ -16,8 +24,10 @@ export class Upload {
   }
 
   /** The body from its start. undici destroys this stream if it fails, and the visitor still needs an answer then. */
-  open(): Readable {
+  open(): Readable | Buffer {
     const { request } = this;
+    this.whole ??= this.isOpened ? undefined : takeArrived(request);
+    if (this.whole) return this.whole;
     const body = new PassThrough().on("error", () => {});
     // Not before there is a connection, so that a body of any size can still go to another origin.
     body.once("resume", () => body.destroyed || this.feed(body));

@@ -17,6 +17,7 @@ import { allowsBody, headerLines, serialiseHead } from "../model/response";
 import { takeWhole } from "../origin/origin-body";
 import type { OriginResponse } from "../origin/response-reader";
 import type { Edge } from "./edge";
+import { PlainResponse } from "./fast/plain-response";
 
 /** Nothing slows an origin that sends these to a visitor who does not read. */
 const MAX_INTERIM_RESPONSES = 16;
@@ -76,14 +77,7 @@ function sendPrivate(
   request: EdgeRequest,
   response: ServerResponse,
   origin: OriginResponse,
-): Sent["relay"] {
-  const whole = takeWhole(origin.body);
-  if (whole) {
-    if (origin.headers["content-length"] === undefined)
-      response.addTrailers(publicFields(origin.trailers ?? {}));
-    response.end(whole);
-    return { relayedBytes: whole.length };
-  }
+): Relay {
   origin.body.once("end", () =>
     contain(edge.log, () => response.addTrailers(publicFields(origin.trailers ?? {}))),
   );
@@ -102,6 +96,12 @@ function sendFile(edge: Edge, request: EdgeRequest, response: ServerResponse, fi
   });
 }
 
+/** An origin's body as a buffer, if all of it has come and no trailer follows it. */
+function arrivedWhole({ body, trailers = {} }: OriginResponse): Buffer | undefined {
+  for (const _ in trailers) return undefined;
+  return takeWhole(body);
+}
+
 export function send(
   edge: Edge,
   request: EdgeRequest | RoutedRequest,
@@ -110,15 +110,24 @@ export function send(
 ): Sent {
   const { status, headers, body, range, copy } = output;
   edge.connections.noteResponse(request.message, Number(headers["content-length"]), !!copy);
-  response.writeHead(status, headerLines(status, headers));
-  let relay: Sent["relay"];
-  if (!body || request.message.method === "HEAD" || !allowsBody(status)) {
-    response.end();
-    if (body && "headers" in body) body.body.destroy();
-  } else if (Buffer.isBuffer(body)) {
-    const part = range ? body.subarray(range.start, range.end + 1) : body;
+  const lines = headerLines(status, headers);
+  const isEmpty = !body || request.message.method === "HEAD" || !allowsBody(status);
+  const origin = body && "headers" in body ? body : undefined;
+  const arrived = origin && !isEmpty ? arrivedWhole(origin) : undefined;
+  const stored = Buffer.isBuffer(body) && !isEmpty ? body : undefined;
+  const part = arrived ?? (range ? stored?.subarray(range.start, range.end + 1) : stored);
+  let relay: Sent["relay"] = arrived && { relayedBytes: arrived.length };
+  if (isEmpty) origin?.body.destroy();
+  const isWhole = isEmpty || part !== undefined;
+  if (isWhole && response instanceof PlainResponse && response.sendWhole(status, lines, part))
+    return { output, relay };
+
+  response.writeHead(status, lines);
+  if (isEmpty) response.end();
+  else if (arrived) response.end(arrived);
+  else if (Buffer.isBuffer(body)) {
     edge.bodies.send("site" in request ? request.site.project.id : "", body, response, part);
-    if (part.length > SLICE_BYTES) edge.connections.noteBuffered();
+    if ((part ?? body).length > SLICE_BYTES) edge.connections.noteBuffered();
   } else if (body instanceof Relay) relay = stream(edge, request, response, body);
   else if (body instanceof Readable) sendFile(edge, request, response, body);
   else relay = sendPrivate(edge, request, response, body);

@@ -20,3 +20,12 @@ export function parseHttpDate(text: string | undefined, nowMs: number): number |
   const ms = Date.parse(`${date}T${time}Z`);
   return Number.isNaN(ms) ? undefined : ms;
 }
+
+let latest = { second: 0, text: "" };
+
+/** The real time as a `Date` field has it, written once a second. */
+export function httpDateNow(): string {
+  const second = Math.floor(Date.now() / 1000);
+  if (second !== latest.second) latest = { second, text: new Date(second * 1000).toUTCString() };
+  return latest.text;
+}

@@ -1,4 +1,6 @@
 /** Real edges in front of the model's origin. The model plays the control plane, and keeps its own record. */
+
+import { subscribe, unsubscribe } from "node:diagnostics_channel";
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
@@ -6,6 +8,7 @@ import pino from "pino";
 import { Agent } from "undici";
 import { onTestFinished } from "vitest";
 import { RegionTier } from "@/lib/edge/cache/region-tier";
+import { PlainResponse } from "@/lib/edge/pipeline/fast/plain-response";
 import { startEdge } from "@/lib/edge/server/server";
 import { Follower } from "@/lib/edge/state/follower";
 import { openFileStores } from "@/lib/net/file-store";
@@ -142,6 +145,13 @@ export async function startWorld(redisUrl = undefined, workers = undefined) {
     /** What has happened that no response shows. */
     met: new Set(),
   };
+  const notePlain = ({ response }) =>
+    response instanceof PlainResponse &&
+    response.once("close", () =>
+      world.met.add(response.isSentWhole ? "plain request, whole" : "plain request, streamed"),
+    );
+  subscribe("http.server.request.start", notePlain);
+  onTestFinished(() => unsubscribe("http.server.request.start", notePlain));
   const origin = await startModelOrigin(() => world.sequence);
   function write(line) {
     const { level, cause } = JSON.parse(line);

@@ -1,5 +1,7 @@
-import { type IncomingMessage, STATUS_CODES } from "node:http";
+import { channel } from "node:diagnostics_channel";
+import { type IncomingMessage, type Server, STATUS_CODES } from "node:http";
 import type { Socket } from "node:net";
+import { httpDateNow } from "@/lib/protocol/http/http-date";
 import type { Output } from "../../cache/reply";
 import { reportBug } from "../../model/log";
 import { headerLines } from "../../model/response";
@@ -11,7 +13,9 @@ import {
   type Stamp,
   withoutTtl,
 } from "./downstream";
-import { detached, type Fields, headOf, MAX_HEAD_BYTES, readHead } from "./read-head";
+import { type Line, plainRequest } from "./plain-request";
+import { PlainResponse } from "./plain-response";
+import { detached, type Fields, type Head, headOf, MAX_HEAD_BYTES, readHead } from "./read-head";
 
 const END_OF_HEAD = "\r\n\r\n";
 
@@ -47,22 +51,17 @@ export function owned(body: Buffer): Buffer {
   return body.buffer === lent.buffer ? Buffer.from(body) : body;
 }
 
-let date = { second: 0, line: "" };
-
-function dateLine(): string {
-  const second = Math.floor(Date.now() / 1000);
-  if (second !== date.second) date = { second, line: `\r\nDate: ${new Date().toUTCString()}` };
-  return date.line;
-}
+/** Where a server tells tracing tools of each request. */
+const requestStarts = channel("http.server.request.start");
 
 /** `fields` stops short of the `ttl` of its last line, which is `Cache-Status`. */
 type TextHead = FixedHead & { fields: string; needsDate: boolean };
 
 /**
  * A visitor's HTTP/1.1 connection. It offers each plain request to `answer` while Node.js has nothing in hand,
- * and pushes every other byte, untouched and in order, to Node's parser. Timeouts, limits and
- * back-pressure stay with Node.js, which gets the first request, every partial one, and any that
- * arrives while a response is unsent.
+ * and if it is declined and has come alone, begins the long way with it. It pushes every other byte, untouched and
+ * in order, to Node's parser. Timeouts, limits and back-pressure stay with Node.js, which gets the first request,
+ * every partial one, and any that arrives while a response is unsent.
  */
 export abstract class Connection extends Downstream {
   /** How many requests Node.js has been given and has not finished answering. */
@@ -77,8 +76,12 @@ export abstract class Connection extends Downstream {
   private heldBody: Buffer | undefined = undefined;
   private heldFor = "";
   private lastReadBytes = 0;
+  private readonly lines: Line[] = [];
+  /** What has come while a `PlainResponse` is open. Node.js would never send a response that it had queued behind one. */
+  private waiting: string | undefined = undefined;
 
   constructor(
+    private readonly server: Server,
     socket: Socket,
     private readonly answer: Answerer,
     services: DownstreamServices,
@@ -87,7 +90,7 @@ export abstract class Connection extends Downstream {
   }
 
   /** Whether the system has taken all that has been written. */
-  protected abstract get isDrained(): boolean;
+  abstract get isDrained(): boolean;
 
   /** What the system does not take at once is queued, as any write is. */
   protected abstract write(head: string, body: Buffer, projectId: string): void;
@@ -98,7 +101,8 @@ export abstract class Connection extends Downstream {
 
   /** What it holds of requests that Node.js has not reported yet, if it can tell. */
   get unparsedBytes(): number | undefined {
-    return this.isFramed ? 2 * this.lastReadBytes + this.socket.readableLength : undefined;
+    const unread = this.socket.readableLength + (this.waiting?.length ?? 0);
+    return this.isFramed ? 3 * this.lastReadBytes + unread : undefined;
   }
 
   headOf(message: IncomingMessage) {
@@ -123,8 +127,13 @@ export abstract class Connection extends Downstream {
 
   /** It goes out in this turn of the event loop. */
   send({ fields, needsDate }: TextHead, stamp: Stamp, body: Buffer, projectId: string): void {
-    const date = needsDate ? dateLine() : "";
-    this.heldHead = `${fields}${stamp.ttl}\r\nage: ${stamp.age}\r\nx-vercel-id: ${stamp.id}${date}\r\n\r\n`;
+    const date = needsDate ? `\r\nDate: ${httpDateNow()}` : "";
+    const head = `${fields}${stamp.ttl}\r\nage: ${stamp.age}\r\nx-vercel-id: ${stamp.id}${date}\r\n\r\n`;
+    this.hold(head, body, projectId);
+  }
+
+  hold(head: string, body: Buffer, projectId: string): void {
+    this.heldHead = head;
     this.heldFor = projectId;
     this.heldBody = body;
     if (holding.push(this) === 1) setImmediate(flushAll);
@@ -185,9 +194,10 @@ export abstract class Connection extends Downstream {
       this.lastFields = head.fields;
       at = end + END_OF_HEAD.length + head.fields.bodyBytes;
       this.flush();
-      mayAnswer &&= this.isIdle && this.answer(head, this);
-      if (mayAnswer) answered = at;
-      else this.unanswered++;
+      const isNext: boolean = mayAnswer && this.isIdle;
+      mayAnswer = isNext && this.answer(head, this);
+      if (!mayAnswer) this.unanswered++;
+      if (mayAnswer || (isNext && at === text.length && this.enter(head, text))) answered = at;
     }
     this.bodyLeft = Math.max(0, at - text.length);
     this.partialHead = this.isFramed ? text.slice(at) : "";
@@ -198,6 +208,29 @@ export abstract class Connection extends Downstream {
     this.hasBegun = true;
     this.services.connections.noteBuffered(to - from);
     this.flush();
-    return this.socket.push(Buffer.from(incoming.subarray(from, to)));
+    if (this.waiting === undefined)
+      return this.socket.push(Buffer.from(incoming.subarray(from, to)));
+    this.waiting += incoming.toString("latin1", from, to);
+    return this.waiting.length < MAX_HEAD_BYTES;
+  }
+
+  /** Begins the long way, without Node's parser, for the request that `text` ends with. Says whether it did. */
+  private enter(head: Head, text: string): boolean {
+    const { server, socket } = this;
+    const body = text.slice(text.length - head.fields.bodyBytes);
+    const request = plainRequest(socket, head, body, this.lines);
+    if (!request) return false;
+    this.waiting = "";
+    const response = new PlainResponse(request, this, server.keepAliveTimeout);
+    if (requestStarts.hasSubscribers) requestStarts.publish({ request, response, socket, server });
+    server.emit("request", request, response);
+    return true;
+  }
+
+  /** Call when a `PlainResponse` has finished. */
+  proceed(): void {
+    const { waiting, socket } = this;
+    this.waiting = undefined;
+    if (waiting && socket.writable) socket.resume().push(waiting, "latin1");
   }
 }

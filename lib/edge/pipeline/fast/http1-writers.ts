@@ -29,15 +29,16 @@ function join(head: string, body: Buffer, into: Buffer): Buffer {
 /** Reading into one buffer and writing to the descriptor halves the cost of a hit. */
 class PlainConnection extends Connection {
   constructor(
+    server: Server,
     socket: Socket,
     private readonly fd: number,
     answer: Answerer,
     services: DownstreamServices,
   ) {
-    super(socket, answer, services);
+    super(server, socket, answer, services);
   }
 
-  protected get isDrained(): boolean {
+  get isDrained(): boolean {
     return this.socket.writableLength === 0;
   }
 
@@ -64,7 +65,7 @@ class TlsConnection extends Connection {
   private lastWriteBytes = 0;
 
   /** TLS reports a write a turn after the system has taken it, and the next request may come sooner. */
-  protected get isDrained(): boolean {
+  get isDrained(): boolean {
     const { socket } = this;
     const { writableLength } = socket;
     if (writableLength === 0) return true;
@@ -99,8 +100,8 @@ export function interposeHttp1(server: Server, answer: Answerer, services: Downs
     if (downstreams.has(socket)) return;
     const connection =
       "encrypted" in socket
-        ? new TlsConnection(socket, answer, services)
-        : new PlainConnection(socket, fd, answer, services);
+        ? new TlsConnection(server, socket, answer, services)
+        : new PlainConnection(server, socket, fd, answer, services);
     if (!readInto(socket, incoming, connection.read)) return;
     downstreams.set(socket, connection);
     services.connections.noteReader(socket, connection);
