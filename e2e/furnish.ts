@@ -180,12 +180,22 @@ async function furnishMarketplace(selvedge, provider, rows) {
   };
 }
 
+async function furnishWebhooks(selvedge, origin) {
+  const call = clientOf(selvedge);
+  origin.reply("/hook", { status: 500, body: PARAGRAPH });
+  const url = `${origin.url}/hook?${"W".repeat(200)}`;
+  const { id } = await call("POST", "/v1/webhooks", { url, events: ["alerts.triggered"] });
+  await call("POST", `/api/selvedge/webhooks/${id}/test`);
+  return { webhook: id };
+}
+
 /** Returns a value for each parameter of the pages' paths. Lists get up to `rows` rows. */
 export async function furnish({ selvedge, origin, provider }, rows) {
   return {
     team: "main",
     ...(await furnishTeam(selvedge, rows)),
     ...(await furnishProject(selvedge, origin, rows)),
+    ...(await furnishWebhooks(selvedge, origin)),
     ...(await furnishMarketplace(selvedge, provider, rows)),
   };
 }

@@ -21,6 +21,8 @@ const PACKAGES = {
   pgrep: "procps",
   script: "bsdutils",
   openssl: "openssl",
+  // A large download, of which only this program is used.
+  ...(process.env.ALL_TESTS && { promtool: "prometheus" }),
 };
 
 const PARTS = {

@@ -40,3 +40,18 @@ export function HeaderListing({ title, headers }: { title: string; headers: [str
     </Listing>
   );
 }
+
+/** A body, indented if it is JSON. */
+export function BodyListing({ title, text }: { title: string; text: string }) {
+  let shown = text;
+  try {
+    shown = JSON.stringify(JSON.parse(text), null, 2);
+  } catch {
+    // It is shown as it came.
+  }
+  return (
+    <Listing title={title} text={shown}>
+      {shown || <span className="text-muted">Empty.</span>}
+    </Listing>
+  );
+}

@@ -1,5 +1,6 @@
 import {
   Activity,
+  BellRing,
   Blocks,
   Box,
   Braces,
@@ -27,6 +28,7 @@ import {
   SquareTerminal,
   Store,
   Users,
+  Webhook,
 } from "lucide-react";
 import type { Permission } from "@/lib/control/accounts/teams/permissions";
 
@@ -138,6 +140,15 @@ export const TEAM_NAVIGATION: NavigationGroup = {
     },
     { label: "Certificates", icon: FileKey, page: "certificates", keywords: "https tls ssl acme" },
     { label: "Regions", icon: Server, page: "regions", keywords: "edges nodes cluster" },
+    { label: "Alerts", icon: BellRing, page: "alerts", keywords: "firing incidents outage down" },
+    {
+      label: "Webhooks",
+      icon: Webhook,
+      page: "webhooks",
+      covers: ["webhooks"],
+      needs: "webhook:manage",
+      keywords: "events notifications mail deliveries",
+    },
     {
       label: "Activity",
       icon: History,

@@ -69,6 +69,7 @@ export function vercelCli(instance, typed = "") {
 
   return {
     cwd,
+    home,
     run,
     /** Runs a command that must succeed. */
     async ok(...words) {

@@ -115,3 +115,30 @@ test("it protects a project, and makes a secret that gets past that", async () =
     401, 200,
   ]);
 });
+
+test("webhooks are created, listed, read and deleted, beside one with an event that the SDK does not know", async () => {
+  const { instance, origin } = site;
+  const { webhooks } = sdk();
+  const requestBody = {
+    url: `${origin.url}/hook`,
+    events: ["deployment.created"],
+    projectIds: [instance.projectId],
+  };
+  const { id, secret } = await webhooks.createWebhook({ requestBody });
+  expect(secret).toMatch(/\w{20}/);
+  const own = { url: requestBody.url, events: ["firewall.published", "alerts.triggered"] };
+  expect((await instance.api("POST", "/v1/webhooks", own)).json).toMatchObject({
+    selvedgeEvents: ["firewall.published"],
+  });
+  expect(await webhooks.getWebhooks({ projectId: instance.projectId })).toMatchObject([
+    { id, ownerId: instance.teamId, ...requestBody },
+    { events: ["alerts.triggered"] },
+  ]);
+  expect((await instance.api("GET", `/v1/webhooks/${id}`)).text).not.toContain(secret);
+  expect(await webhooks.getWebhook({ id })).toMatchObject(requestBody);
+  await webhooks.deleteWebhook({ id });
+  await expect(webhooks.getWebhook({ id })).rejects.toMatchObject({ statusCode: 404 });
+  await expect(
+    webhooks.createWebhook({ requestBody: { ...requestBody, events: ["budget.reached"] } }),
+  ).rejects.toThrow("budget.reached");
+});

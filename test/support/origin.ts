@@ -59,3 +59,14 @@ export async function startOrigin(host = "127.0.0.1") {
     },
   };
 }
+
+/** Has a scripted origin take webhooks at a path, and gives the list of those that it gets. `reply` may be changed. */
+export function receiveAt(origin, path) {
+  const receiver = { url: origin.url + path, got: [], reply: { status: 200 } };
+  origin.reply(path, async (request) => {
+    const text = Buffer.concat(await request.toArray()).toString();
+    receiver.got.push({ text, headers: request.headers, ...JSON.parse(text) });
+    return receiver.reply;
+  });
+  return receiver;
+}

@@ -4,17 +4,7 @@ import { dueDeliveries } from "@/lib/control/cdn/deliveries/deliver";
 import { advanceClock } from "@/lib/control/cdn/edges/clock";
 import { createWebhook } from "@/lib/control/cdn/webhooks/write-webhooks";
 import { startControlPlane } from "./control-plane";
-
-/** Has a scripted origin take webhooks at a path, and gives the list of those that it gets. `reply` may be changed. */
-export function receiveAt(origin, path) {
-  const receiver = { url: origin.url + path, got: [], reply: { status: 200 } };
-  origin.reply(path, async (request) => {
-    const text = Buffer.concat(await request.toArray()).toString();
-    receiver.got.push({ text, headers: request.headers, ...JSON.parse(text) });
-    return receiver.reply;
-  });
-  return receiver;
-}
+import { receiveAt } from "./origin";
 
 /** A control plane with the test clock. Nothing is delivered until `settle`. */
 export async function startWithWebhooks(options = {}) {

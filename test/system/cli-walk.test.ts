@@ -26,6 +26,7 @@ const ANSWERS = {
   duration: "1s",
   email: "someone@example.test",
   environments: "preview",
+  event: "alerts.triggered",
   file: "redirects.csv",
   limit: "100",
   minimum: "5",

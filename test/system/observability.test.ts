@@ -1,13 +1,14 @@
 import { spawn } from "node:child_process";
+import { readFileSync } from "node:fs";
 import { createInterface } from "node:readline";
 import { expect, onTestFinished, test } from "vitest";
 import { useFrontedSite } from "../support/fronted-site";
 import { send } from "../support/http";
 import { BIN, cleanEnv, TOKEN } from "../support/instance";
-import { page } from "../support/origin";
+import { page, receiveAt } from "../support/origin";
 
 const METRICS_TOKEN = "metrics_0123456789abcdef";
-const site = useFrontedSite(["--demo", "--demo-traffic"], {
+const site = useFrontedSite(["--demo", "--demo-traffic", "--test-clock"], {
   SELVEDGE_METRICS_TOKEN: METRICS_TOKEN,
   SELVEDGE_LOG_LEVEL: "debug",
 });
@@ -104,4 +105,39 @@ test("readiness follows the edge while health does not, and all that is logged i
       ),
     ),
   );
+});
+
+test("each metric and label that the Prometheus rules name is in a scrape", async () => {
+  await site.instance.get("/");
+  await site.instance.cli("domains", "add", "rules.example.test", "--project", "default");
+  const { body } = await monitor("metrics", METRICS_TOKEN);
+  const rules = readFileSync("prometheus/alerts.yml", "utf8").split("- alert:").slice(1);
+  expect(rules.length).toBeGreaterThan(5);
+  for (const rule of rules) {
+    const labels = [...rule.matchAll(/by \((.*?)\)|(\w+)="|\$labels\.(\w+)/g)].flatMap(
+      ([, list, matched, shown]) => (list ?? matched ?? shown).split(", "),
+    );
+    for (const name of rule.match(/selvedge_\w+/g)) {
+      const [, own] = new RegExp(`^${name}([{ ].*)`, "m").exec(body) ?? [];
+      expect(own, name).toBeDefined();
+      for (const label of labels) expect(own, name).toMatch(new RegExp(`[{,]${label}="`));
+    }
+  }
+});
+
+test("an alert follows the test clock, and reaches a webhook that the CLI has added", async () => {
+  const { instance, origin } = site;
+  const hook = receiveAt(origin, "/alerts");
+  const own = ["--project", "default"];
+  await instance.cli("webhooks", "add", hook.url, "--event", "alerts.*", ...own);
+  origin.reply("/broken", { status: 500 });
+  for (let count = 0; count < 30; count++) await instance.get("/broken");
+  await instance.api("POST", "/api/selvedge/clock", { milliseconds: 60_000 });
+  expect((await instance.cli("alerts", ...own)).json.firing).toMatchObject([
+    { kind: "error-rate" },
+  ]);
+  await instance.api("POST", "/api/selvedge/clock", { milliseconds: 600_000 });
+  await expect
+    .poll(() => hook.got.map(({ type }) => type), { timeout: 20_000 })
+    .toEqual(["alerts.triggered", "alerts.resolved"]);
 });

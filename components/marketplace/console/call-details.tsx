@@ -11,7 +11,7 @@ import { Callout } from "@/components/ui/callout";
 import { CopyText } from "@/components/ui/code";
 import { Fact, Facts } from "@/components/ui/facts";
 import { plural } from "@/components/ui/format";
-import { HeaderListing, Listing } from "@/components/ui/listing";
+import { BodyListing, HeaderListing } from "@/components/ui/listing";
 import { RelativeTime } from "@/components/ui/relative-time";
 import { Skeleton } from "@/components/ui/states";
 import type { LoggedCall } from "@/lib/control/marketplace/log/read-calls";
@@ -29,20 +29,6 @@ const DELIVERY = { pending: "Not yet delivered", delivered: "Delivered", dropped
 export function CallStatus({ status }: { status: number | null }) {
   if (status !== null) return <HttpStatus status={status} />;
   return <span className="whitespace-nowrap text-[13px] text-bad">No answer</span>;
-}
-
-function Body({ title, text }: { title: string; text: string }) {
-  let shown = text;
-  try {
-    shown = JSON.stringify(JSON.parse(text), null, 2);
-  } catch {
-    // It is shown as it came.
-  }
-  return (
-    <Listing title={title} text={shown}>
-      {shown || <span className="text-muted">Empty.</span>}
-    </Listing>
-  );
 }
 
 function Delivery({ call: { integrationId, webhook } }: { call: LoggedCall }) {
@@ -124,8 +110,8 @@ export function CallDetails({ integration, id, known }: CallDetailsProps) {
       ))}
       <Delivery call={call} />
       <HeaderListing title="Request headers" headers={Object.entries(call.requestHeaders)} />
-      {call.requestBody && <Body title="Request body" text={call.requestBody} />}
-      {call.status !== null && <Body title="Response body" text={call.responseBody} />}
+      {call.requestBody && <BodyListing title="Request body" text={call.requestBody} />}
+      {call.status !== null && <BodyListing title="Response body" text={call.responseBody} />}
     </>
   );
 }

@@ -39,6 +39,7 @@ import { memberCommands } from "./teams/member-commands";
 import { teamCommands } from "./teams/team-commands";
 import { tokenCommands } from "./tokens";
 import { trafficCommands } from "./traffic";
+import { webhookCommands } from "./webhooks";
 
 export const COMMAND_GROUPS = {
   cache: "List, purge and warm cached content",
@@ -58,6 +59,7 @@ export const COMMAND_GROUPS = {
   invoices: "Read and pay invoices from integrations",
   project: "Manage projects",
   teams: "Manage teams, members and invitations",
+  webhooks: "Send the team's events to a URL, and its alerts by mail",
   tokens: "Manage your API tokens",
   regions: "See and manage the edges",
   clock: "Move the test clock",
@@ -70,6 +72,7 @@ export const GROUP_ALIASES = {
   "integration-resource": ["ir"],
   project: ["projects"],
   teams: ["team"],
+  webhooks: ["webhook"],
 };
 
 /** The commands that talk to a running server, in the order of the help. */
@@ -109,6 +112,7 @@ export const CLIENT_COMMANDS: CommandSpec[] = [
   ...teamCommands,
   ...memberCommands,
   activityCommand,
+  ...webhookCommands,
   ...tokenCommands,
   ...accountCommands,
   ...regionCommands,

@@ -138,6 +138,8 @@ export interface Services {
   subscriber: Subscriber;
   /** Set as the database closes. A render that Next.js has abandoned may still be running then. */
   isClosing?: boolean;
+  /** Checks the alerts now, on the latest traffic. It never fails. The host sets it, for the test clock. */
+  checkAlerts?(): Promise<void>;
   /** Set while metrics are kept. */
   countTraffic?(slice: StoredSlice): void;
   countAccessLogDrops?(lines: number): void;

@@ -1,3 +1,4 @@
+import { readDataDisk } from "@/lib/net/disk";
 import type { Handlers } from "@/lib/net/rpc";
 import type {
   EdgeQueries,
@@ -31,6 +32,7 @@ function reportStatus(
       indexBytes: records.indexBytes,
       reads,
     },
+    dataDisk: readDataDisk(edge.options.dataFolder),
     certificateFiles: edge.options.tls && edge.certificateFiles.facts,
     origins: originsOf && edge.pools.report(originsOf),
     sequence: state.sequence,

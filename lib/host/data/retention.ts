@@ -42,6 +42,8 @@ export async function applyRetention(
   const ago = (days: number) => new Date(nowMs - days * DAY_MS);
   await trimPurges(db, ago(purgeDays), purgesOfAKind);
   await trimRetiredHostnames(db);
+  await db.alert.deleteMany({ where: { resolvedAt: { lt: ago(expiredDays) } } });
+  await db.diskReading.deleteMany({ where: { readAt: { lt: ago(1) } } });
   const where = { expiresAt: { lt: ago(expiredDays) } };
   await db.session.deleteMany({ where });
   await db.verification.deleteMany({ where });

@@ -2,6 +2,7 @@ import { Counter, collectDefaultMetrics, Gauge, Registry } from "prom-client";
 import { readHead } from "@/lib/control/base/changes/change-log";
 import type { Services, StoredSlice } from "@/lib/control/base/context";
 import { certificateMetrics } from "./certificate-metrics";
+import { nodeMetrics } from "./node-metrics";
 import { originMetrics } from "./origin-metrics";
 import { trafficMetrics } from "./traffic-metrics";
 
@@ -43,6 +44,7 @@ async function scrapeEdges(services: Services): Promise<string> {
     head && certificateMetrics(registry, services).catch(() => {}),
     head && originMetrics(registry, services).catch(() => {}),
   ]);
+  await nodeMetrics(registry, services, statuses);
   const sum = (values: number[]) => values.reduce((total, value) => total + value, 0);
   const figures = edges.regions.map((region) => {
     const own = statuses.flatMap(({ regions, ...edge }) =>

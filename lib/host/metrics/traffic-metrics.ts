@@ -53,7 +53,8 @@ export function trafficMetrics(registry: Registry): (slice: StoredSlice) => void
     const place = { ...owner, environment, region };
     for (const [result, count] of Object.entries(counts.results))
       requests.inc({ ...place, result }, count);
-    for (const [status, count] of Object.entries(counts.statuses))
+    // A series that begins above 0 has no increase, so the first burst of errors would raise no alert.
+    for (const [status, count] of Object.entries({ "5xx": 0, ...counts.statuses }))
       responses.inc({ ...place, status }, count);
     for (const [reason, count] of Object.entries(counts.reasons))
       misses.inc({ ...owner, reason }, count);

@@ -40,6 +40,7 @@ import type { Shutdown } from "../shutdown";
 import { Workers } from "../workers/workers";
 import { createServices } from "./create-services";
 import { startProjects } from "./startup-projects";
+import { watchAlerts } from "./watch-alerts";
 
 const HEARTBEAT_MS = 1000;
 const ROLL_UP_MS = 60_000;
@@ -219,6 +220,7 @@ export async function start(settings: Settings, shutdown: Shutdown): Promise<Sta
   const jobs = new JobRunner(services, JOB_SOURCES);
   shutdown.add("drain", () => jobs.stop());
   every(HEARTBEAT_MS, "Webhooks and the Marketplace's jobs", () => jobs.poll());
+  shutdown.add("drain", watchAlerts(services));
   if (settings.acme) {
     const { CertificateJobs } = await import("@/lib/control/cdn/certificates/certificate-jobs");
     const certificates = new CertificateJobs(services, settings.acme);

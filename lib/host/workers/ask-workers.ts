@@ -52,6 +52,7 @@ function mergeStatus(reports: Some<EdgeStatusReport>): EdgeStatusReport {
     })),
     disk: disks[0] && sumOf(disks, "usedBytes", "capacityBytes", "records", "indexBytes", "reads"),
     certificateFiles: first.certificateFiles,
+    dataDisk: first.dataDisk,
     origins: first.origins && reports.flatMap(({ origins }) => origins ?? []),
   } satisfies Record<keyof EdgeStatusReport, unknown>;
 }

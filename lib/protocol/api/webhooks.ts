@@ -28,6 +28,11 @@ export function mailAddressOf(url: string): string | undefined {
   return /^mailto:(.*)/is.exec(url)?.[1];
 }
 
+/** An address, or a URL's host alone, since the rest may be a receiver's token. */
+export function describeTarget(url: string): string {
+  return mailAddressOf(url) ?? new URL(url).host;
+}
+
 export interface TeamWebhook {
   id: string;
   ownerId: string;
@@ -72,6 +77,19 @@ export interface ListedWebhook extends TeamWebhook {
   latest: DeliveryState | null;
 }
 
+export interface WebhookList {
+  webhooks: ListedWebhook[];
+  /** The team's, which a webhook may be limited to. */
+  projects: { id: string; name: string }[];
+  /** Whether this server can. */
+  sendsMail: boolean;
+}
+
+export interface DeliveriesPage {
+  deliveries: Delivery[];
+  next: number | null;
+}
+
 export type AlertKind = "error-rate" | "origin-down" | "edge-down" | "certificate" | "disk";
 
 export interface Alert {
@@ -89,4 +107,17 @@ export interface Alert {
   resolvedAt: number | null;
   /** How it ended. */
   resolution: string | null;
+}
+
+export interface AlertsReport {
+  /** Both are newest first. */
+  firing: Alert[];
+  resolved: Alert[];
+  /** How many webhooks and addresses are told when one fires. */
+  recipients: number;
+  /** Whether this team has the installation's own alerts too. */
+  isOperator: boolean;
+  /** By the test clock, and how far that is ahead. */
+  now: number;
+  clockOffsetMs: number;
 }

@@ -24,6 +24,14 @@ export interface OriginFault {
   endsAtMs: number;
 }
 
+/** The disk that holds a node's data folder. */
+export interface DataDisk {
+  machine: string;
+  folder: string;
+  freeBytes: number;
+  sizeBytes: number;
+}
+
 export interface EdgeStatusReport {
   /** The last change that it has applied. */
   sequence: number;
@@ -34,6 +42,8 @@ export interface EdgeStatusReport {
   regions: { region: string; usedBytes: number; capacityBytes: number }[];
   /** Absent while it has no disk tier. `capacityBytes` is less than was asked for where the disk is short of room. */
   disk?: Record<"usedBytes" | "capacityBytes" | "records" | "indexBytes" | "reads", number>;
+  /** Absent from an older release, and where the file system does not say. */
+  dataDisk?: DataDisk;
   /** Absent while it has no TLS port. */
   certificateFiles?: CertificateFacts[];
   /** Of the deployments in `originsOf`. An older release leaves it out. */

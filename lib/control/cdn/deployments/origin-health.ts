@@ -8,6 +8,8 @@ export interface DeploymentHealth {
   teamId: string;
   teamSlug: string;
   deploymentId: string;
+  /** Whether the edges probe its origins. If not, they know them only by visitors' requests. */
+  isProbed: boolean;
   origins: OriginHealth[];
 }
 
@@ -43,6 +45,7 @@ export async function readOriginHealth(
     teamId: project.team.id,
     teamSlug: project.team.slug,
     deploymentId: id,
+    isProbed: pool !== null,
     origins: readPool({ originUrl, pool }).origins.map((member) => {
       const { origin } = new URL(member.url);
       return sumHealth(member, reports.get(id)?.filter((one) => one.origin === origin) ?? []);

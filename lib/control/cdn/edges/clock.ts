@@ -32,7 +32,9 @@ export async function advanceClock(
       "The clock moves only on a server started with --test-clock.",
     );
   }
-  return commitChanges(ctx, async (tx, append) => {
+  // What is wrong both before and after has lasted for the whole step.
+  await ctx.checkAlerts?.();
+  const live = await commitChanges(ctx, async (tx, append) => {
     const counter = await tx.changeCounter.update({
       where: COUNTER,
       data: { clockOffsetMs: { increment: input.milliseconds } },
@@ -41,4 +43,6 @@ export async function advanceClock(
     await append({ kind: "clock", offsetMs });
     return { now: Date.now() + offsetMs, offsetMs };
   });
+  await ctx.checkAlerts?.();
+  return live;
 }

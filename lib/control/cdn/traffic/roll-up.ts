@@ -45,11 +45,13 @@ function mergeSome(db: Database, from: number, into: number, until: Date): Promi
       merged.set(key, { row, tally: tally.merge(counts).mergeClients(counts, rename) });
     }
     await tx.trafficSlice.createMany({
-      data: [...merged.values()].map(({ row: { id: _, ...row }, tally }) => ({
-        ...row,
-        seconds: into,
-        counts: JSON.stringify(tally.toStoredCounts()),
-      })),
+      data: [...merged.values()].map(
+        ({ row: { projectId, environment, region, startsAt }, tally }) => ({
+          ...{ projectId, environment, region, startsAt },
+          seconds: into,
+          counts: JSON.stringify(tally.toStoredCounts()),
+        }),
+      ),
     });
     return rows.length === ROWS_PER_STEP;
   });

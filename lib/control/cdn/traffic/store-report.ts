@@ -46,12 +46,16 @@ export async function storeReport(
     );
     const exists = ({ projectId }: { projectId: string }) => names.has(projectId);
 
+    const clock = await tx.changeCounter.findFirst({ select: { clockOffsetMs: true } });
     await tx.trafficSlice.createMany({
       data: report.slices.filter(exists).map(({ startsAtMs, counts, ...place }) => ({
         ...place,
         startsAt: new Date(startsAtMs),
         seconds: SLICE_SECONDS,
         counts: storedCounts(counts),
+        requests: counts.requests,
+        errors: counts.statuses["5xx"],
+        clockOffsetMs: clock?.clockOffsetMs,
       })),
     });
     for (const { projectId, requests } of report.logs.filter(exists))

@@ -5,10 +5,11 @@ import type { WebhookEndpoint } from "@/lib/control/base/db/generated/client";
 import { pageInput, queryInteger, toPage } from "@/lib/control/base/pagination";
 import { parseInput } from "@/lib/control/base/parse-input";
 import type {
-  Delivery,
+  DeliveriesPage,
   ListedWebhook,
   TeamWebhook,
   WebhookEvent,
+  WebhookList,
 } from "@/lib/protocol/api/webhooks";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { maskBody } from "../deliveries/mask";
@@ -53,11 +54,8 @@ export const listWebhooksInput = z.object({
   project: z.string().min(1).optional().describe("Only those that get this project's events"),
 });
 
-/** Oldest first. `sendsMail` says whether this server can. */
-export async function listWebhooks(
-  ctx: Context,
-  raw: unknown,
-): Promise<{ webhooks: ListedWebhook[]; sendsMail: boolean }> {
+/** Oldest first. */
+export async function listWebhooks(ctx: Context, raw: unknown): Promise<WebhookList> {
   const { project, ...input } = parseInput(listWebhooksInput, raw);
   const team = await requireTeam(ctx, input, "webhook:manage");
   const only = project && (await requireProject(ctx, { team: team.id, project }, "webhook:manage"));
@@ -78,7 +76,12 @@ export async function listWebhooks(
     });
     webhooks.push({ ...toTeamWebhook(row), waiting, latest: latest && toDeliveryState(latest) });
   }
-  return { webhooks, sendsMail: Boolean(ctx.settings.mail) };
+  const projects = await db.project.findMany({
+    where: { teamId: team.id },
+    select: { id: true, name: true },
+    orderBy: { name: "asc" },
+  });
+  return { webhooks, projects, sendsMail: Boolean(ctx.settings.mail) };
 }
 
 /** An endpoint's events with their attempts, newest first. */
@@ -86,7 +89,7 @@ export async function readDeliveries(
   { db }: Context,
   where: { endpointId: string; id?: string; serial?: { lte?: number } },
   limit: number,
-): Promise<{ deliveries: Delivery[]; next: number | null }> {
+): Promise<DeliveriesPage> {
   const rows = await db.webhook.findMany({
     where,
     include: {

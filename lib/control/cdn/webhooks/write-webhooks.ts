@@ -15,6 +15,7 @@ import { seal } from "@/lib/net/sealing";
 import {
   ALERT_EVENTS,
   type Delivery,
+  describeTarget,
   EVENT_NAMES,
   mailAddressOf,
   TEST_EVENT,
@@ -95,7 +96,6 @@ async function resolveProjects(
   return [...new Set(ids)].sort();
 }
 
-/** The log names only the host, since the rest of a URL may be a receiver's token. */
 function auditWebhook(
   tx: Transaction,
   ctx: Context,
@@ -103,7 +103,7 @@ function auditWebhook(
   verb: AuditVerb<"webhook">,
   more?: AuditEntry["details"],
 ): Promise<void> {
-  const to = mailAddressOf(url) ?? new URL(url).host;
+  const to = describeTarget(url);
   return audit(tx, ctx, { action: `webhook.${verb}`, teamId, details: { id, to, ...more } });
 }
 

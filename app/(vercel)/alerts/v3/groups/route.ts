@@ -3,6 +3,6 @@ import { listAlerts } from "@/lib/control/cdn/firewall/vercel-overview";
 import { apiRoute } from "@/lib/control/http/api-route";
 
 export const GET = apiRoute(listAlerts).describe(
-  "List alerts, of which there are never any",
+  "List alerts of anomalies, of which there are never any",
   projectScopeInput,
 );
