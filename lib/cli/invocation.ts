@@ -3,7 +3,7 @@ import { resolve } from "node:path";
 import type { Command } from "commander";
 import { openLine, otherLine, retryLine, rootOf } from "./command-line";
 import { CliError, invalidArguments, type Success, type Suggestion } from "./outcome";
-import { type OutputMode, printEvent, showDetails } from "./output";
+import { type OutputMode, printEvent, printNotice, showDetails } from "./output";
 
 export type OptionSpec = [
   flags: string,
@@ -158,6 +158,11 @@ export class Invocation {
   /** One event of a streaming command: `data` as a line of JSON for a script, and `line` for a person. */
   emit(data: object, line: string): void {
     printEvent(data, line, this.mode);
+  }
+
+  /** A remark of a streaming command. It goes to stderr, so that stdout has only events. */
+  notice(line: string): void {
+    printNotice(line, this.mode);
   }
 
   /** Asks a person for what is missing, and tells a script all of it at once. Call it before any request. */

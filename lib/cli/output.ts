@@ -94,6 +94,10 @@ export function printEvent(data: object, line: string, mode: OutputMode): void {
   write(process.stdout, [mode.json ? toJson(data) : plainText(line)], mode);
 }
 
+export function printNotice(line: string, mode: OutputMode): void {
+  write(process.stderr, [plainText(line)], mode);
+}
+
 /** Rows as indented lines with their columns aligned. */
 export function table(rows: string[][]): string[] {
   const width = (column: number) => Math.max(...rows.map((row) => row[column]?.length ?? 0));

@@ -88,6 +88,7 @@ async function startServer(args, env, launcher = []) {
     edgePort,
     output,
     exited,
+    closeStdout: () => child.stdout.destroy(),
     get: (path, headers = {}) => send(edgePort, path, { headers }),
     cli: (...words) => selvedge(words, { SELVEDGE_URL: ownUrl, SELVEDGE_TOKEN: TOKEN }),
     async api(method, path, body = undefined, headers = {}) {

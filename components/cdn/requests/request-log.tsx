@@ -173,7 +173,11 @@ export function RequestLog({ project, regions }: LogProps) {
   return (
     <Page
       title="Requests"
-      description="Select one to see what the edge did with it, and why."
+      description={
+        query.data?.unlogged
+          ? `This is a sample, which leaves out ${plural(query.data.unlogged, "request")}. Select one to see what the edge did with it, and why.`
+          : "Select one to see what the edge did with it, and why."
+      }
       actions={
         <Button className="w-26" onClick={togglePause}>
           {isPaused ? <Play /> : <Pause />} {isPaused ? "Resume" : "Pause"}

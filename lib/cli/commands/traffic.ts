@@ -11,6 +11,7 @@ import {
   type AdviceReport,
   describeMatch,
   describeRouting,
+  describeSample,
   durationMs,
   ENOUGH_TO_JUDGE,
   keyHeaders,
@@ -59,13 +60,14 @@ function cureLines(explanations: Explanations = {}): string[] {
 function followRequests(invocation: Invocation, read: (after?: number) => Promise<RequestPage>) {
   const explained = new Set<Reason>();
   return follow(async (after) => {
-    const { requests, cursor, explanations, firewallNames } = await read(after);
+    const { requests, cursor, explanations, firewallNames, unlogged } = await read(after);
     for (const request of requests.toReversed()) {
       const { reason } = request;
       const cure = explained.has(reason) ? [] : cureLines({ [reason]: explanations?.[reason] });
       explained.add(reason);
       invocation.emit(request, [cells(request, firewallNames).join("  "), ...cure].join("\n"));
     }
+    if (unlogged) invocation.notice(describeSample(unlogged));
     return cursor;
   });
 }
@@ -101,7 +103,8 @@ const logsCommand: CommandSpec = {
       api.get<RequestPage>(`${project}/requests`, { ...filters, after });
     if (invocation.flag("follow")) return followRequests(invocation, read);
 
-    const { requests, hasMore, explanations, droppedBeforeMs, firewallNames } = await read();
+    const { requests, hasMore, explanations, droppedBeforeMs, firewallNames, unlogged } =
+      await read();
     const cures = cureLines(explanations);
     const dropped =
       droppedBeforeMs && !hasMore
@@ -109,8 +112,8 @@ const logsCommand: CommandSpec = {
         : "";
     const headings = ["When", "Id", "Region", "Status", "Cache", "Reason", "Time", "Request"];
     return {
-      message: `${plural(requests.length, "request")}, newest first.${dropped}`,
-      data: { requests, hasMore, explanations, droppedBeforeMs, firewallNames },
+      message: `${plural(requests.length, "request")}, newest first.${dropped}${unlogged ? ` ${describeSample(unlogged)}` : ""}`,
+      data: { requests, hasMore, explanations, droppedBeforeMs, firewallNames, unlogged },
       lines: [
         ...listing(
           headings,

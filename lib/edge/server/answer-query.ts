@@ -70,9 +70,10 @@ export async function answerQuery<Kind extends QueryKind>(
   edge: Edge,
   { id, kind, question }: QueryMessage<Kind>,
 ): Promise<AnswerMessage> {
-  const { state } = edge.follower;
   try {
-    edge.traffic.gather();
+    const gathering = edge.traffic.gatherInSteps();
+    if (gathering) await gathering;
+    const { state } = edge.follower;
     return { type: "answer", id, answer: state && (await ANSWERERS[kind](question, state, edge)) };
   } catch (error) {
     edge.log.error({ err: error, kind }, "A query failed");

@@ -51,6 +51,8 @@ export interface LoggedRequest extends Trace {
   foreignTagHeader?: string;
   /** It is from a Next.js app that has not said whether its middleware had a part in it. */
   lacksPreload?: boolean;
+  /** How many of the project's requests its edge has left out of the log, since the last that said so. */
+  unlogged?: number;
   /** Milliseconds: to choose a destination, to find or fetch the response's head, and to send its body. */
   phases: { routing: number; waiting: number; sending: number };
 }

@@ -6,6 +6,7 @@ import type { Explanation, Explanations } from "../cache/explain";
 import type { CacheKey } from "../cache/key-settings";
 import type { Reason } from "../cache/reasons";
 import type { Environment } from "../log/sites";
+import { plural } from "../text/counts";
 import { EFFECT_NAMES, type FirewallMatch, isStopped } from "./firewall-counts";
 import type { KeyReplay } from "./key-replay";
 import type { LoggedRequest } from "./logged-request";
@@ -19,10 +20,17 @@ export interface RequestPage {
   hasMore: boolean;
   /** Of requests from before this time, only the latest of each kind are left. Null if none has been dropped. */
   droppedBeforeMs: number | null;
+  /** How many requests of any kind the edges left out of the log, over the time that the page covers. Absent if none was. */
+  unlogged?: number;
   /** Of each reason that the requests have. */
   explanations: Explanations;
   /** By id, of the firewall's rules and IP blocks that the requests matched. One that is long gone has none. */
   firewallNames?: Record<string, string>;
+}
+
+/** What a person is told of a log that lacks some requests. */
+export function describeSample(unlogged: number): string {
+  return `This is a sample: --log-rate left out ${plural(unlogged, "request")}. The edge's --access-log has every one.`;
 }
 
 export interface RequestTrace {

@@ -39,6 +39,23 @@ async function start() {
 const times = (count, send) =>
   Promise.all(Array.from({ length: count }, (_, index) => send(index)));
 
+test("a page says how many requests the log left out, and a follower hears of each once", async () => {
+  const { ctx, project, origin, get } = await startControlPlane({ edge: { logRate: 0.3 } });
+  const list = (after = undefined) => listRequests(ctx, { project: project.id, after });
+  origin.reply("/a", page("a"));
+  await get("/a");
+  expect((await list()).unlogged).toBeUndefined();
+  await times(20, () => get("/a"));
+  const { requests, unlogged, cursor } = await list();
+  expect(unlogged).toBeGreaterThan(0);
+  expect(requests.length + unlogged).toBe(21);
+  await get("/other");
+  expect(await list(cursor)).toMatchObject({
+    requests: [{ target: "/other" }],
+    unlogged: undefined,
+  });
+});
+
 test("each filter narrows the log, and a follower gets each request once", async () => {
   const { call, origin, get } = await start();
   origin.reply("/a", page("a", ["first"]));

@@ -137,10 +137,11 @@ export async function listRequests(ctx: Context, raw: unknown): Promise<RequestP
   // Cutting a follower's page short would leave a gap in what it prints.
   const limit = input.after === undefined ? input.limit : Number.POSITIVE_INFINITY;
   const found: LoggedRequest[] = [];
-  let cursor = input.after ?? 0;
+  let [cursor, unlogged] = [input.after ?? 0, 0];
   for await (const report of loggedReports(ctx, projectId, input.after)) {
     cursor = Math.max(cursor, report.cursor);
     found.push(...report.requests.filter(isWanted));
+    for (const request of report.requests) unlogged += request.unlogged ?? 0;
     if (found.length > limit) break;
   }
   // Several edges' reports overlap in time.
@@ -150,6 +151,7 @@ export async function listRequests(ctx: Context, raw: unknown): Promise<RequestP
     requests,
     cursor,
     hasMore: found.length > limit,
+    unlogged: unlogged || undefined,
     droppedBeforeMs: await droppedBeforeMs(ctx.db, projectId),
     explanations: explainReasons(reasons, await cacheProfileOf(ctx.db, projectId)),
     firewallNames: forCaller(ctx, project, await nameMatches(ctx.db, projectId, requests)),

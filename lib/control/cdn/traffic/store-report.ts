@@ -36,7 +36,9 @@ export async function storeReport(
     if (!(await claim(tx, report))) return undefined;
     // One at a time, so that batches commit in the order of their ids and a follower of the log misses none.
     await tx.$executeRaw`SELECT pg_advisory_xact_lock(hashtext('selvedge traffic'))`;
-    const named = [...new Set(report.slices.map(({ projectId }) => projectId))];
+    const named = [
+      ...new Set([...report.slices, ...report.logs].map(({ projectId }) => projectId)),
+    ];
     const projects = await tx.project.findMany({
       where: { id: { in: named } },
       select: { id: true, name: true, team: { select: { slug: true } } },

@@ -181,7 +181,7 @@ export async function walkCopies(
 
   const { regions } = edge.options;
   const inMemory = new Set<string | undefined>();
-  edge.traffic.gather();
+  await edge.traffic.gatherInSteps();
   if (scope.layers.includes("cdn")) {
     for (const region of state.regions.values()) {
       await walk(region.store.slots, (entry) => {

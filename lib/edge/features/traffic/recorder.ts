@@ -70,6 +70,8 @@ type Allowance = (typeof ALLOWANCES)[number];
 /** One project's logged requests that are yet to be reported. Each kind has an allowance apart, so that none crowds another out. */
 export class ProjectLog {
   requests: LoggedRequest[] = [];
+  /** Requests that have been counted, less those that have been reported as logged or as left out. */
+  unreported = 0;
   readonly allowance: Record<Allowance, number>;
 
   constructor(private readonly perSecond: number) {
@@ -82,6 +84,15 @@ export class ProjectLog {
     if (this.allowance[kind] < 1) return false;
     this.allowance[kind]--;
     return true;
+  }
+
+  /** Takes the logged requests. The last of them says how many were left out. */
+  take(): LoggedRequest[] {
+    const requests = this.requests.splice(0);
+    const last = requests.at(-1);
+    this.unreported -= requests.length;
+    if (last && this.unreported > 0) [last.unlogged, this.unreported] = [this.unreported, 0];
+    return requests;
   }
 
   /** Call every `REFILL_MS`. */
@@ -99,7 +110,7 @@ export class ProjectLog {
 export class Recorder {
   private slices = new Map<string, Slice>();
   private startsAtMs = 0;
-  private isGathering = false;
+  private isClosing = false;
   /** Lines that the access log has dropped since the last report. */
   accessLogDropped = 0;
   private readonly logs = new Map<string, ProjectLog>();
@@ -156,6 +167,8 @@ export class Recorder {
     head.demand?.add(1, nowMs);
 
     const log = this.log(askedSite.project.id);
+    // A tally leaves these out of its requests.
+    if (stopped) log.unreported++;
     const kind = result === "HIT" ? "hits" : status >= 500 ? "errors" : "others";
     const isAdmitted = isOwn
       ? message.headers[MUST_LOG_HEADER] !== undefined || log.admit("jobs")
@@ -170,41 +183,50 @@ export class Recorder {
   async tick(): Promise<void> {
     for (const log of this.logs.values()) log.refill();
     const ageMs = this.wallClock() - this.startsAtMs;
-    if (ageMs >= SLICE_MS || ageMs < 0) await this.flushInSteps();
-  }
-
-  /** Counting the hits of thousands of URLs at once would hold up every visitor. */
-  private async flushInSteps(): Promise<void> {
-    if (this.isGathering) return;
-    this.isGathering = true;
-    try {
-      for (let left = this.gather(GATHERED_AT_ONCE); left > 0; left -= GATHERED_AT_ONCE) {
-        await setImmediate();
-        this.gather(GATHERED_AT_ONCE);
-      }
-    } finally {
-      this.isGathering = false;
-    }
+    if (this.isClosing || (ageMs < SLICE_MS && ageMs >= 0)) return;
+    this.isClosing = true;
     await this.flush();
   }
 
-  /** Reports all that has been seen so far. It never rejects. */
-  flush(): Promise<void> {
-    this.gather();
+  /** Counts all hits so far: at once if they are few, and otherwise in steps, so as to hold up no visitor. */
+  gatherInSteps(): Promise<void> | undefined {
+    const left = this.gather(GATHERED_AT_ONCE);
+    return left > 0 ? this.gatherRest(left) : undefined;
+  }
+
+  private async gatherRest(count: number): Promise<void> {
+    for (let left = count; left > 0; left -= GATHERED_AT_ONCE) {
+      await setImmediate();
+      this.gather(GATHERED_AT_ONCE);
+    }
+  }
+
+  /** Reports all that has been seen so far. Hits that come meanwhile may be left to the next slice. */
+  async flush(): Promise<void> {
+    try {
+      const gathering = this.gatherInSteps();
+      if (gathering) await gathering;
+      this.closeSlice();
+    } finally {
+      this.isClosing = false;
+    }
+    await this.outbox.drain();
+  }
+
+  private closeSlice(): void {
     const { startsAtMs } = this;
-    const slices = [...this.slices.values()].map(({ tally, ...slice }) => ({
-      ...slice,
-      startsAtMs,
-      counts: tally.toStoredCounts(),
-    }));
+    const slices = [...this.slices.values()].map(({ tally, ...slice }) => {
+      this.log(slice.projectId).unreported += tally.requests;
+      return { ...slice, startsAtMs, counts: tally.toStoredCounts() };
+    });
     const logs = [...this.logs]
-      .map(([projectId, log]) => ({ projectId, requests: log.requests.splice(0) }))
+      .map(([projectId, log]) => ({ projectId, requests: log.take() }))
       .filter(({ requests }) => requests.length > 0);
     const accessLogDropped = this.accessLogDropped || undefined;
     this.accessLogDropped = 0;
-    if (slices.length > 0 || accessLogDropped) this.outbox.add({ slices, logs, accessLogDropped });
+    if (slices.length + logs.length > 0 || accessLogDropped)
+      this.outbox.add({ slices, logs, accessLogDropped });
     this.startSlice();
-    return this.outbox.drain();
   }
 
   private startSlice(): void {
