@@ -108,7 +108,7 @@ export const LIMITS = {
   apiNestingLevels: 64,
   apiValues: 250_000,
   fileValues: 100_000,
-  apiCallsPerMinute: 30_000,
+  apiCallsPerMinute: 120_000,
   wrongTokensPerMinute: 300,
   wrongPasswords: 20,
   wrongPasswordsInAll: 200,

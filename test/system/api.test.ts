@@ -1,4 +1,5 @@
 import { expect, test } from "vitest";
+import { LIMITS } from "@/lib/protocol/limits";
 import { useFrontedSite } from "../support/fronted-site";
 import { send } from "../support/http";
 import { TOKEN } from "../support/instance";
@@ -39,6 +40,28 @@ test.each([
     expect(await read()).toBe(expected);
   },
 );
+
+test.each([
+  ["a good call", '{"tags":["a"]}', {}, 200],
+  ["bad JSON", '{"tags":', {}, 400],
+  ["no tags", "", {}, 400],
+  ["a wrong token", "{}", { authorization: "Bearer wrong" }, 403],
+  ["another site's page", '{"tags":["a"]}', { origin: "http://other.localhost" }, 403],
+  ["too large a body", " ".repeat(LIMITS.apiBodyBytes + 1), {}, 413],
+])("the host answers %s as Next.js does", async (_name, body, headers, status) => {
+  // The host leaves the documentation's spelling to Next.js, which adds `Vary`.
+  const ask = (path) => api("POST", path, body, headers);
+  const [own, next] = [await ask(INVALIDATE), await ask(INVALIDATE.replace("tags", "tag"))];
+  const seen = ({ status, text, headers }) => [
+    status,
+    text,
+    ...["content-type", "referrer-policy", "x-content-type-options"].map((name) =>
+      headers.get(name),
+    ),
+  ];
+  expect(seen(own)).toEqual(seen(next));
+  expect([own.status, own.headers.get("vary")]).toEqual([status, null]);
+});
 
 test("P3: a percent-encoded tag is purged by REST and by CLI, and no visitor sees it", async () => {
   const purges = [

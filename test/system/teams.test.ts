@@ -1,6 +1,7 @@
 import { readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
+import { PURGE_ROUTES } from "@/lib/host/http/serve-purge";
 import { useFrontedSite } from "../support/fronted-site";
 import { selvedge, TOKEN } from "../support/instance";
 import { findRoutes } from "../support/routes";
@@ -70,6 +71,30 @@ test("a CMS hook's token purges, does nothing else, and ends when it is revoked"
   expect((await hook("cache", "invalidate", "--tag", "cms")).message).toContain("revoked");
 });
 
+test("a token that is revoked during a burst of purges makes none from then on", async () => {
+  const { secret, token } = (
+    await site.instance.api("POST", "/api/selvedge/tokens", { name: "Burst" })
+  ).json;
+  const path = "/v1/edge-cache/invalidate-by-tags?projectIdOrName=default";
+  const purge = async () =>
+    (await site.instance.api("POST", path, { tags: ["a"] }, { authorization: `Bearer ${secret}` }))
+      .status;
+  const before = Array.from({ length: 40 }, purge);
+  expect(await Promise.race(before)).toBe(200);
+  await site.instance.api("DELETE", `/api/selvedge/tokens/${token.id}`);
+  expect(await Promise.all([purge(), purge()])).toEqual([403, 403]);
+  await Promise.all(before);
+});
+
+test("each purge route that the host answers is one of app/'s", () => {
+  const differing = Object.entries(PURGE_ROUTES).filter(
+    ([name, handler]) =>
+      routes.find(({ method, path }) => `${method} ${path}` === name)?.handler !== handler,
+  );
+  // In `app/`, this one takes a session too.
+  expect(differing.map(([name]) => name)).toEqual(["POST /api/selvedge/projects/{project}/purges"]);
+});
+
 test("link ties a folder to a project, and asks before it replaces another's link", async () => {
   const cwd = ["--cwd", scratchFolder()];
   await cli("project", "add", "blog");
@@ -81,8 +106,13 @@ test("link ties a folder to a project, and asks before it replaces another's lin
 
 test("a token past its rate gets 429 with the wait, and other tokens go on", async () => {
   const { secret } = await cli("tokens", "add", "Busy");
-  const call = () =>
-    site.instance.api("GET", "/v2/user", undefined, { authorization: `Bearer ${secret}` });
+  // The host answers a purge, and Next.js the other.
+  const calls = [
+    ["GET", "/v2/user"],
+    ["POST", "/v1/edge-cache/purge-all?projectIdOrName=default"],
+  ];
+  const call = (_, index) =>
+    site.instance.api(...calls[index % 2], undefined, { authorization: `Bearer ${secret}` });
   const answers = await Promise.all(Array.from({ length: 101 }, call));
   const refused = answers.filter(({ status }) => status !== 200);
   expect(refused).toMatchObject([{ status: 429, json: { error: { code: "rate_limited" } } }]);

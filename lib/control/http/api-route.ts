@@ -2,47 +2,20 @@ import type { Visitor } from "@/lib/control/accounts/auth/accounts";
 import type { Live } from "@/lib/control/base/changes/commit-changes";
 import type { Context } from "@/lib/control/base/context";
 import type { Download } from "@/lib/control/base/export-file";
-import { PENDING_HEADER } from "@/lib/protocol/api/headers";
 import { apiContext, visitor } from "./caller";
-import { type BodyOf, describable, type JsonResponse, type Route } from "./describe-route";
-import { failureResponse } from "./failure";
+import type { BodyOf, Route } from "./describe-route";
+import {
+  type Handler,
+  type Input,
+  jsonRoute,
+  liveResponse,
+  queryOf,
+  route,
+  scope,
+} from "./json-route";
 import { readJsonObject } from "./read-json";
 
-type Input = Record<string, unknown>;
-
-type Handler<Result, Extra extends unknown[]> = (
-  ctx: Context,
-  input: Input,
-  ...extra: Extra
-) => Promise<Result>;
-
-/** The team and the project, wherever a client names them. The path outranks the query, and that the body. */
-function scope(query: Input, params: Input, body: Input = {}): Input {
-  return {
-    team: query.teamId || query.slug || query.team || body.teamId || body.team || undefined,
-    project:
-      query.projectIdOrName ?? query.projectId ?? query.project ?? body.projectId ?? body.project,
-    ...params,
-  };
-}
-
-/** A route handler that answers with what `answer` returns, or with what it throws in Vercel's form. */
-function route<Body>(
-  answer: (request: Request, params: Input) => Promise<Response | object>,
-): Route<Body> {
-  return describable(async (request, { params }) => {
-    try {
-      const result = await answer(request, await params);
-      return result instanceof Response ? result : Response.json(result);
-    } catch (error) {
-      return failureResponse(error);
-    }
-  });
-}
-
-function queryOf({ url }: Request): Input {
-  return Object.fromEntries(new URL(url).searchParams);
-}
+export { liveResponse };
 
 /** A route handler that leaves the body to `handle`, as an upload needs. Its input is the query. */
 export function uploadRoute<Result extends object>(
@@ -54,23 +27,11 @@ export function uploadRoute<Result extends object>(
   });
 }
 
-/** A route handler that names the caller and answers errors in Vercel's form. A read's input is its query, and a write's its body. */
+/** A `jsonRoute` for a caller with a token, or on Selvedge's own paths with the dashboard's session. */
 export function apiRoute<Result extends object>(
   handle: Handler<Result, []>,
 ): Route<BodyOf<Result>> {
-  return route(async (request, params) => {
-    const query = queryOf(request);
-    const ctx = await apiContext(request);
-    if (request.method === "GET" || request.method === "HEAD") {
-      return handle(ctx, {
-        ...query,
-        until: query.until ?? query.next ?? query.from,
-        ...scope(query, params),
-      });
-    }
-    const body = await readJsonObject(request);
-    return handle(ctx, { ...body, ...scope(query, params, body) });
-  });
+  return jsonRoute(apiContext, handle);
 }
 
 /** A route handler for a write whose body, and not a token, shows who is calling. */
@@ -80,16 +41,6 @@ export function publicRoute<Body extends object>(
   return route(async (request) =>
     handle(visitor(request.headers), await readJsonObject(request), request),
   );
-}
-
-/** Answers for a change, naming any region that lags. With no `body` there is no content type either. */
-export function liveResponse<Body extends object>(
-  { pending }: Live<unknown>,
-  body?: Body,
-  status = 200,
-): JsonResponse<Body> {
-  const headers = pending.length > 0 ? { [PENDING_HEADER]: pending.join(", ") } : undefined;
-  return body ? Response.json(body, { status, headers }) : new Response(null, { status, headers });
 }
 
 /** A route handler for an operation whose result is its answer. */

@@ -4,8 +4,9 @@ import type { SignInResult, Visitor } from "@/lib/control/accounts/auth/accounts
 import { startSession } from "@/lib/control/accounts/auth/sessions";
 import type { Context } from "@/lib/control/base/context";
 import { SelvedgeError } from "@/lib/protocol/errors";
-import { countCall, sessionContext, visitor } from "./caller";
+import { sessionContext, visitor } from "./caller";
 import { describeFailure, type Failure } from "./failure";
+import { countCall } from "./token-caller";
 
 /** Next.js hides what a server action throws, so failures travel as values. */
 export type ActionResult<Data> = { ok: true; data: Data } | { ok: false; error: Failure };

@@ -7,10 +7,13 @@ export const CALL_LIMITS = {
   /** Calls in flight from one address. A token is unchecked until its call runs, so made-up ones would escape `perCaller`. */
   perAddress: 4096,
   runningPerCaller: 64,
+  /** The same, before a light call. The more of those run together, the less each costs. */
+  runningLight: 128,
   /** Past this, only a caller with nothing running starts a call. */
   runningInAll: 256,
   waitMs: 30_000,
 };
+const LIGHT_CALLS_A_TURN = 64;
 /** How long new connections may keep calls from starting. */
 const ACCEPT_MS = 500;
 /** Next.js never finishes with some requests whose client has left, so those are looked for this often. */
@@ -19,6 +22,8 @@ const ABANDONED_MS = 5000;
 interface Call {
   request: IncomingMessage;
   address: string;
+  /** Set if it costs little to start, and shares its queries with those that start beside it. */
+  isLight?: boolean;
   run(): Promise<unknown>;
   refuse(): void;
 }
@@ -37,8 +42,8 @@ function callerKey({ request: { headers }, address }: Call): string {
 
 /**
  * Decides when each request reaches Next.js and the database. It comes before authentication, which
- * costs a query too. Callers take turns, and one call starts in each turn of the event loop, so that a
- * burst delays neither the probes nor anybody else.
+ * costs a query too. Callers take turns, and one call, or a few light ones, starts in each turn of the
+ * event loop, so that a burst delays neither the probes nor anybody else.
  */
 export class Admission {
   /** In the order of their turns. */
@@ -107,15 +112,23 @@ export class Admission {
     this.hasAccepted = false;
     if (yields) return this.scheduleTurn();
 
-    const most = this.running < this.limits.runningInAll ? this.limits.runningPerCaller : 1;
+    let call = this.startNext();
+    if (call) this.scheduleTurn();
+    for (let left = LIGHT_CALLS_A_TURN; call?.isLight && --left > 0; ) call = this.startNext();
+  }
+
+  private startNext(): Call | undefined {
+    const { runningInAll, runningPerCaller, runningLight } = this.limits;
     for (const caller of this.callers.values()) {
-      const [call] = caller.running < most ? caller.waiting.keys() : [];
-      if (!call) continue;
+      const [call] = caller.waiting.keys();
+      const most = call?.isLight ? runningLight : runningPerCaller;
+      if (!call || caller.running >= (this.running < runningInAll ? most : 1)) continue;
       this.callers.delete(caller.key);
       this.callers.set(caller.key, caller);
-      this.scheduleTurn();
-      return void this.start(caller, call);
+      void this.start(caller, call);
+      return call;
     }
+    return undefined;
   }
 
   /** A call keeps its place until its work is done, or hanging up would be a way round the limits. */

@@ -22,6 +22,7 @@ import { setContentPolicy } from "./content-policy";
 import { withOneSegment } from "./fastly-target";
 import type { Monitor } from "./monitor";
 import { guardRefusal } from "./request-guard";
+import { findPurge, servePurge } from "./serve-purge";
 
 const STALL_MS = 120_000;
 /** At a stop, for the calls whose clients have left. They still need the database, but some never end. */
@@ -84,7 +85,8 @@ export async function bindControlServer(
   let handleFiles: Handler | undefined;
   const server = createServer((request, response) => {
     const { headers, socket, url = "" } = request;
-    const forwarded = verifyClient(sealingKey, String(headers[FORWARDED_CLIENT_HEADER] ?? ""));
+    const signed = headers[FORWARDED_CLIENT_HEADER];
+    const forwarded = signed ? verifyClient(sealingKey, String(signed)) : undefined;
     if (forwarded === undefined) delete headers[FORWARDED_CLIENT_HEADER];
     headers[CLIENT_ADDRESS_HEADER] =
       forwarded ?? callerAddress(socket.remoteAddress ?? "", headers, settings.edge.trustedProxies);
@@ -139,11 +141,13 @@ export async function bindControlServer(
         headers["x-forwarded-host"] = headers.origin === url ? new URL(url).host : headers.host;
         // The public scheme is that of `url`. Given this, Next.js would call its own plain port over TLS.
         delete headers["x-forwarded-proto"];
-        setContentPolicy(request, response, dev);
+        const purge = findPurge(request);
+        if (!purge) setContentPolicy(request, response, dev);
         admission.admit({
           request,
           address,
-          run: () => render(request, response),
+          isLight: purge !== undefined,
+          run: () => (purge ? servePurge(purge, request, response) : render(request, response)),
           refuse: () => refuse(response, BUSY),
         });
       };

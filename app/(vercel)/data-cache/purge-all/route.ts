@@ -1,7 +1,3 @@
-import { purgeRoute } from "@/lib/control/http/purge-route";
+import { emptyDataCacheRoute } from "@/lib/control/http/purge-routes";
 
-export const DELETE = purgeRoute("Empty the Runtime Cache and the data cache", {
-  mode: "delete",
-  selector: "all",
-  layers: ["runtime", "data"],
-});
+export const DELETE = emptyDataCacheRoute;

@@ -1,6 +1,3 @@
-import { purgeRoute } from "@/lib/control/http/purge-route";
+import { deleteImagesRoute } from "@/lib/control/http/purge-routes";
 
-export const POST = purgeRoute("Delete the variants of source images", {
-  mode: "delete",
-  selector: "srcImages",
-});
+export const POST = deleteImagesRoute;

@@ -1,3 +1,3 @@
-import { purgeRoute } from "@/lib/control/http/purge-route";
+import { deleteTagsRoute } from "@/lib/control/http/purge-routes";
 
-export const POST = purgeRoute("Delete content by tag", { mode: "delete", selector: "tags" });
+export const POST = deleteTagsRoute;

@@ -1,6 +1,3 @@
-import { purgeRoute } from "@/lib/control/http/purge-route";
+import { invalidateImagesRoute } from "@/lib/control/http/purge-routes";
 
-export const POST = purgeRoute("Mark the variants of source images stale", {
-  mode: "invalidate",
-  selector: "srcImages",
-});
+export const POST = invalidateImagesRoute;

@@ -1,6 +1,3 @@
-import { purgeRoute } from "@/lib/control/http/purge-route";
+import { invalidateTagsRoute } from "@/lib/control/http/purge-routes";
 
-export const POST = purgeRoute("Mark content stale by tag", {
-  mode: "invalidate",
-  selector: "tags",
-});
+export const POST = invalidateTagsRoute;

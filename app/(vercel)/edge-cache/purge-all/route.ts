@@ -1,7 +1,3 @@
-import { purgeRoute } from "@/lib/control/http/purge-route";
+import { emptyCdnRoute } from "@/lib/control/http/purge-routes";
 
-export const POST = purgeRoute("Empty the CDN cache", {
-  mode: "delete",
-  selector: "all",
-  layers: ["cdn"],
-});
+export const POST = emptyCdnRoute;

@@ -26,3 +26,23 @@ test("a refusal says which roles it takes", async () => {
     "The Developer role may not purge production. That takes the Owner or Member role.",
   );
 });
+
+test("purges that come together are each judged by their own caller, token and environment", async () => {
+  const { ctx, project, newMember } = await startControlPlane();
+  const developer = await newMember("DEVELOPER");
+  const narrowed = { ...ctx, actor: { ...ctx.actor, narrowing: { permissions: ["team:read"] } } };
+  const calls = [
+    [ctx, {}],
+    [developer, { target: "preview" }],
+    [developer, {}],
+    [narrowed, {}],
+    [ctx, { team: "no-such-team" }],
+    [ctx, { project: "no-such-project" }],
+  ];
+  const results = await Promise.allSettled(
+    calls.map(([caller, more]) => purgeCache(caller, { ...purge, project: project.id, ...more })),
+  );
+  expect(results.map(({ reason }) => reason?.code ?? "purged").join(" ")).toBe(
+    "purged purged forbidden forbidden not_found not_found",
+  );
+});

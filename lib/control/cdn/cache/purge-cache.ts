@@ -1,8 +1,13 @@
 import type { z } from "zod";
-import { noSuchProject, requireProject } from "@/lib/control/accounts/teams/access";
+import {
+  noSuchProject,
+  type ProjectAccess,
+  requireProject,
+} from "@/lib/control/accounts/teams/access";
 import { actorColumns } from "@/lib/control/base/audit";
 import type { Live } from "@/lib/control/base/changes/commit-changes";
 import type { Context } from "@/lib/control/base/context";
+import { shareRead } from "@/lib/control/base/db/share-read";
 import { newId } from "@/lib/control/base/ids";
 import { parseInput } from "@/lib/control/base/parse-input";
 import type { PurgeReceipt } from "@/lib/protocol/api/receipts";
@@ -14,10 +19,21 @@ import { toReceipt } from "./purge-history";
 import { purgeInput, purgeScope } from "./purge-input";
 import { resolveHosts } from "./resolve-hosts";
 
+/** Finds the project, and checks that the caller may purge that environment. A burst of purges shares the queries. */
+export function requirePurger(
+  ctx: Context,
+  input: z.output<typeof purgeInput>,
+): Promise<ProjectAccess> {
+  const { userId, narrowing } = ctx.actor;
+  const need = `purge:${input.target ?? "production"}` as const;
+  const key = [need, userId, narrowing, input.team, input.project];
+  return shareRead(ctx.db, key, () => requireProject(ctx, input, need));
+}
+
 /** Invalidates or deletes by tag, source image, URL or prefix, or altogether. It returns once the edges have it. */
 export async function purgeCache(ctx: Context, raw: unknown): Promise<Live<PurgeReceipt>> {
   const input = parseInput(purgeInput, raw);
-  const project = await requireProject(ctx, input, `purge:${input.target ?? "production"}`);
+  const project = await requirePurger(ctx, input);
   return commitPurge(ctx, project, input, { auditTeamId: project.team.id });
 }
 

@@ -147,6 +147,7 @@ async function recordPurges(
   });
 }
 
+/** Only timings would be lost in a crash, so this waits for no sync to disk. */
 async function recordAcknowledgements(
   db: Database,
   records: PurgeRecord[],
@@ -154,5 +155,6 @@ async function recordAcknowledgements(
 ): Promise<void> {
   await db.$executeRaw`
     UPDATE "Purge" SET acknowledgements = ${JSON.stringify(acknowledgements)}::text::jsonb
-    WHERE id = ANY(${records.map(({ row }) => row.id)}::text[])`;
+    WHERE id = ANY(${records.map(({ row }) => row.id)}::text[])
+      AND (SELECT set_config('synchronous_commit', 'off', true)) IS NOT NULL`;
 }

@@ -1,4 +1,5 @@
 import type { Database } from "@/lib/control/base/db/client";
+import { shareRead } from "@/lib/control/base/db/share-read";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { isUrlSelector, spellPurged, splitAddress } from "@/lib/protocol/purge/urls";
 import type { PurgeScope } from "@/lib/protocol/rpc/purge-reach";
@@ -38,7 +39,10 @@ export async function resolveHosts(db: Database, scope: PurgeScope): Promise<Pur
   const values = new Set<string>();
   for (const value of scope.values) {
     const { hostname } = spellPurged(selector, value);
-    const own = serving.get(hostname) ?? (await servingHostname(db, scope, hostname));
+    const key = ["serving", scope.projectId, selector, hostname];
+    const own =
+      serving.get(hostname) ??
+      (await shareRead(db, key, () => servingHostname(db, scope, hostname)));
     serving.set(hostname, own);
     const { site, target } = splitAddress(value);
     values.add(site.replace(`//${hostname}`, `//${own}`) + target);

@@ -5,8 +5,8 @@ import { parseInput } from "@/lib/control/base/parse-input";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { LIMITS } from "@/lib/protocol/limits";
 import { quoteStart } from "@/lib/protocol/text/plain-text";
-import { liveResponse } from "../api-route";
 import type { Failure } from "../failure";
+import { liveResponse } from "../json-route";
 import { byTags, byUrls, everything, foreignRoute, purgeEach, type Scope } from "./foreign-route";
 
 /** Cloudflare's codes for a refused token, an unknown zone, too many calls and a malformed purge. */
@@ -60,7 +60,7 @@ function selectionsOf(asked: z.output<typeof input>, scope: Scope) {
   return asked.purge_everything ? everything(scope) : selections;
 }
 
-export function cloudflareRoute(summary: string, mode: Scope["mode"]) {
+function cloudflareRoute(summary: string, mode: Scope["mode"]) {
   return foreignRoute(CLOUDFLARE, async (ctx, raw) => {
     const unknown = Object.keys(raw).find((name) => !Object.hasOwn(input.shape, name));
     if (unknown !== undefined)
@@ -77,3 +77,9 @@ export function cloudflareRoute(summary: string, mode: Scope["mode"]) {
     });
   }).describe(summary, input);
 }
+
+export const purgeCacheRoute = cloudflareRoute("Delete content, as on Cloudflare", "delete");
+export const invalidateCacheRoute = cloudflareRoute(
+  "Mark content stale, as on Cloudflare",
+  "invalidate",
+);

@@ -4,13 +4,14 @@ import { z } from "zod";
 import { projectInput } from "@/lib/control/accounts/teams/access";
 import type { Live } from "@/lib/control/base/changes/commit-changes";
 import type { Context } from "@/lib/control/base/context";
+import { shareRead } from "@/lib/control/base/db/share-read";
 import { parseInput } from "@/lib/control/base/parse-input";
 import { projectAnswering } from "@/lib/control/cdn/cache/resolve-hosts";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { readPurgedUrl, spellPurged } from "@/lib/protocol/purge/urls";
 import { quoteStart } from "@/lib/protocol/text/plain-text";
-import { liveResponse } from "../api-route";
 import type { Failure } from "../failure";
+import { liveResponse } from "../json-route";
 import { byTags, byUrls, everything, foreignRoute, purgeEach, type Scope } from "./foreign-route";
 
 const FASTLY = {
@@ -69,7 +70,9 @@ async function projectOfUrl({ db }: Context, url: string): Promise<string> {
   if (read.problem !== undefined) throw new SelvedgeError("bad_request", read.problem);
   const { hostname } = spellPurged("urls", read.value);
   if (!hostname) throw new SelvedgeError("bad_request", `The URL ${quoteStart(url)} has no host.`);
-  const project = await projectAnswering(db, hostname);
+  const project = await shareRead(db, ["answering", hostname], () =>
+    projectAnswering(db, hostname),
+  );
   if (!project) throw new SelvedgeError("not_found", `No project answers for ${hostname}.`);
   return project;
 }

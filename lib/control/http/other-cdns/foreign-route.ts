@@ -1,19 +1,18 @@
 /** What Fastly's and Cloudflare's purge calls have in common. Each only translates to `purgeCache` and back. */
 
-import { requireProject } from "@/lib/control/accounts/teams/access";
 import type { Live } from "@/lib/control/base/changes/commit-changes";
 import type { Context } from "@/lib/control/base/context";
 import { parseInput } from "@/lib/control/base/parse-input";
-import { purgeCache } from "@/lib/control/cdn/cache/purge-cache";
+import { purgeCache, requirePurger } from "@/lib/control/cdn/cache/purge-cache";
 import { purgeInput, purgeScope } from "@/lib/control/cdn/cache/purge-input";
 import { resolveHosts } from "@/lib/control/cdn/cache/resolve-hosts";
 import { EVERY_TAG, purgeBatches, splitTags } from "@/lib/protocol/cache/tags";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { LIMITS } from "@/lib/protocol/limits";
-import { apiContext } from "../caller";
 import { describable, type JsonResponse, type Route } from "../describe-route";
 import { describeFailure, type Failure } from "../failure";
 import { readJsonObject } from "../read-json";
+import { tokenContext } from "../token-caller";
 
 export type Input = Record<string, unknown>;
 
@@ -37,7 +36,7 @@ export function foreignRoute<Body>(
         const message = `Send a Selvedge API token in ${tokenHeader}, or as \`Authorization: Bearer <token>\`.`;
         throw new SelvedgeError("unauthorized", message);
       }
-      const ctx = await apiContext({ url: request.url, headers });
+      const ctx = await tokenContext({ headers });
       const team = new URL(request.url).searchParams.get("teamId") || undefined;
       return await handle(
         ctx,
@@ -100,7 +99,7 @@ export async function purgeEach(
 ): Promise<Live<string>> {
   const inputs = selections.map((selection) => ({ team, project, mode, ...selection }));
   for (const input of inputs.map((raw) => parseInput(purgeInput, raw))) {
-    const { id } = await requireProject(ctx, input, "purge:production");
+    const { id } = await requirePurger(ctx, input);
     await resolveHosts(ctx.db, purgeScope(id, input));
   }
   const purges = await Promise.all(inputs.map((input) => purgeCache(ctx, input)));

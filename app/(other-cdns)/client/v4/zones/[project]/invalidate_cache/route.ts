@@ -1,3 +1,3 @@
-import { cloudflareRoute } from "@/lib/control/http/other-cdns/cloudflare";
+import { invalidateCacheRoute } from "@/lib/control/http/other-cdns/cloudflare";
 
-export const POST = cloudflareRoute("Mark content stale, as on Cloudflare", "invalidate");
+export const POST = invalidateCacheRoute;

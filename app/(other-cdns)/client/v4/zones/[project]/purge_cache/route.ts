@@ -1,3 +1,3 @@
-import { cloudflareRoute } from "@/lib/control/http/other-cdns/cloudflare";
+import { purgeCacheRoute } from "@/lib/control/http/other-cdns/cloudflare";
 
-export const POST = cloudflareRoute("Delete content, as on Cloudflare", "delete");
+export const POST = purgeCacheRoute;
