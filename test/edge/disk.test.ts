@@ -68,6 +68,21 @@ test("a copy outlives a restart, with its headers, its age, its region and its c
   expect([far.cache, (await ask()).cache]).toEqual(["MISS", "MISS"]);
 });
 
+test("a copy is found on disk, although a private answer came while it was arriving", async () => {
+  const site = await start({ cacheBytes: MB });
+  site.origin.reply("/a", { body: "private" });
+  await site.get("/a");
+  const begun = site.origin.stream("/a", page("").headers);
+  const arriving = await site.open("/a");
+  site.origin.reply("/a", { body: "private" });
+  await site.get("/a");
+  (await begun).end("shared");
+  expect((await arriving.toArray()).join("")).toBe("shared");
+  site.origin.reply("/large", page("l".repeat(100_000)));
+  for (let count = 0; count < 8; count++) await site.get(`/large?${count}`);
+  expect(await site.get("/a")).toMatchObject({ cache: "HIT", body: "shared" });
+});
+
 test("a request that has waited for the edge to start gets the copy", async () => {
   const site = await start();
   await site.warm("/a");

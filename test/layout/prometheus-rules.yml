@@ -4,23 +4,47 @@ tests:
   - name: errors need both a count and a share, summed over control planes
     interval: 1m
     input_series:
-      - { values: 0+3x10, series: 'selvedge_responses_total{instance="a", team="t", project="bad", environment="production", status="5xx"}' }
-      - { values: 0+3x10, series: 'selvedge_responses_total{instance="b", team="t", project="bad", environment="production", status="5xx"}' }
-      - { values: 0+1x10, series: 'selvedge_responses_total{team="t", project="quiet", environment="production", status="5xx"}' }
-      - { values: 0+9x10, series: 'selvedge_responses_total{team="t", project="quiet", environment="preview", status="5xx"}' }
-      - { values: 0+9x10, series: 'selvedge_responses_total{team="t", project="busy", environment="production", status="5xx"}' }
-      - { values: 0+900x10, series: 'selvedge_responses_total{team="t", project="busy", environment="production", status="2xx"}' }
+      - {
+          values: 0+3x10,
+          series: 'selvedge_responses_total{instance="a", team="t", project="bad", environment="production", status="5xx"}',
+        }
+      - {
+          values: 0+3x10,
+          series: 'selvedge_responses_total{instance="b", team="t", project="bad", environment="production", status="5xx"}',
+        }
+      - {
+          values: 0+1x10,
+          series: 'selvedge_responses_total{team="t", project="quiet", environment="production", status="5xx"}',
+        }
+      - {
+          values: 0+9x10,
+          series: 'selvedge_responses_total{team="t", project="quiet", environment="preview", status="5xx"}',
+        }
+      - {
+          values: 0+9x10,
+          series: 'selvedge_responses_total{team="t", project="busy", environment="production", status="5xx"}',
+        }
+      - {
+          values: 0+900x10,
+          series: 'selvedge_responses_total{team="t", project="busy", environment="production", status="2xx"}',
+        }
     promql_expr_test:
       - expr: ALERTS{alertname="SelvedgeErrorRate", alertstate="firing"}
         eval_time: 8m
         exp_samples:
-          - { value: 1, labels: 'ALERTS{alertname="SelvedgeErrorRate", alertstate="firing", severity="critical", team="t", project="bad"}' }
+          - {
+              value: 1,
+              labels: 'ALERTS{alertname="SelvedgeErrorRate", alertstate="firing", severity="critical", team="t", project="bad"}',
+            }
 
   - name: the others fire when they last, and not for a moment or for one control plane's view
     interval: 1m
     input_series:
       - { values: 0x40, series: 'selvedge_origin_up{team="t", project="p", origin="down"}' }
-      - { values: 1x33 0 1x5, series: 'selvedge_origin_up{team="t", project="p", origin="restarted"}' }
+      - {
+          values: 1x33 0 1x5,
+          series: 'selvedge_origin_up{team="t", project="p", origin="restarted"}',
+        }
       - { values: 0x40, series: 'selvedge_edge_up{node="down", machine="m"}' }
       - { values: 0x40, series: 'selvedge_edge_up{instance="a", node="heard", machine="m"}' }
       - { values: 1x40, series: 'selvedge_edge_up{instance="b", node="heard", machine="m"}' }

@@ -372,6 +372,8 @@ export class Fill implements SharedFill {
   private put(entry: Entry): boolean {
     const { edge, request, plan } = this;
     const isKept = request.region.store.put(entry, plan.lookup.selectors);
+    // Another fetch may have left a note while this body was arriving.
+    if (isKept) request.region.forgetUnstored(plan.fillKey);
     request.region.languages.note(entry, plan.lookup.selectors);
     // The shared tier has no slices, so a head there would pass for an empty body.
     if (this.usesTiers && this.tiered?.foundIn !== "shared-tier" && !entry.sliced)

@@ -51,6 +51,8 @@ export class RegionStore extends Store {
     private readonly capacityBytes: number,
     bodies: BodyMemory,
     private readonly disk: DiskTier,
+    /** Whether a key's latest response was not for sharing. The disk then has no copy, and is not asked. */
+    private readonly isUnstored: (baseKey: string) => boolean,
   ) {
     super(capacityBytes, new MemoryStorage(bodies));
     this.recentReads = new Int32Array(Math.min(RECENT_READS, Math.ceil(capacityBytes / 2 ** 16)));
@@ -83,7 +85,7 @@ export class RegionStore extends Store {
 
   override knownVary(baseKey: string): string[] {
     const known = super.knownVary(baseKey);
-    if (known.length > 0 || !this.disk.records) return known;
+    if (known.length > 0 || !this.disk.records || this.isUnstored(baseKey)) return known;
     const saved = this.savedAt(this.idOf(baseKey));
     return saved && "vary" in saved ? saved.vary : known;
   }
@@ -245,7 +247,7 @@ export class RegionStore extends Store {
 
   private readBack(baseKey: string, request: HeaderMap, mayWait: boolean) {
     const records = this.disk.records;
-    if (!records || !this.disk.isConfirmed) return undefined;
+    if (!records || !this.disk.isConfirmed || this.isUnstored(baseKey)) return undefined;
     const spot = this.locate(baseKey, request);
     const length = records.lengthOf(spot.id);
     if (length === 0) return undefined;

@@ -86,7 +86,9 @@ export class Region {
     bodies: BodyMemory,
     private readonly disk: DiskTier,
   ) {
-    this.store = new RegionStore(name, capacityBytes, bodies, disk);
+    this.store = new RegionStore(name, capacityBytes, bodies, disk, (key) =>
+      this.unstored.has(key),
+    );
     this.writes = new WriteMarks(name, disk);
   }
 
