@@ -25,6 +25,7 @@ const PARTS: Record<string, (field: throughput.Field) => Promise<void>> = {
   purges: throughput.withPurges,
   routing: throughput.withRouting,
   firewall: throughput.withFirewall,
+  workers: throughput.withWorkers,
   purge: purgeTime,
   "purge-rate": purgeRate,
   memory,

@@ -1,7 +1,7 @@
 import { setTimeout } from "node:timers/promises";
 import type { Rule } from "selvedge/testing";
 import { FIREWALL } from "./firewall";
-import { judge, milliseconds, race, type Work } from "./load";
+import { fill, judge, milliseconds, race, type Work } from "./load";
 import type { Server } from "./machine";
 import { publishRedirects } from "./publish-redirects";
 import { deleteTag } from "./purging";
@@ -116,4 +116,16 @@ export async function withoutLog({ origin }: Field): Promise<void> {
   const [on, off] = await race("1 kB hits with and without the log", SMALL, [logged, unlogged], 3);
   judge("CPU against no log", on.cpuMicroseconds / off.cpuMicroseconds, "at most", 1.05);
   await Promise.all([logged.stop(), unlogged.stop()]);
+}
+
+/** All four share the one core, so this shows what a hit costs and not how the rate scales. */
+export async function withWorkers({ origin }: Field): Promise<void> {
+  const four = await startEdge("With --workers 4", origin, ["--workers", "4"]);
+  const one = await startEdge("With one", origin);
+  const work = { ...SMALL, headers: BROWSER };
+  // A worker repeats a hit only once it has its own copy, and each connection stays with one worker.
+  for (let pass = 0; pass < 8; pass++) await fill(four, work);
+  const [many, lone] = await race("1 kB hits with 4 workers and with 1", work, [four, one], 2);
+  judge("CPU against one worker", many.cpuMicroseconds / lone.cpuMicroseconds, "at most", 1.15);
+  await Promise.all([four.stop(), one.stop()]);
 }

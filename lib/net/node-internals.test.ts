@@ -204,3 +204,27 @@ test("V8 knows every flag that is set at run time", () => {
   const { stderr } = spawnSync(process.execPath, [...flags, "-e", "0"], { env: {} });
   expect(String(stderr), `V8 ${process.versions.v8} has dropped a flag`).toBe("");
 });
+
+test("a socket is bound without listening, and a port that is in use is reported", async () => {
+  const at = { address: "127.0.0.1", port: 0, family: 4 };
+  const bound = internals.bindSocket(at);
+  onTestFinished(bound.close);
+  expect([bound.fd > 2, bound.port > 0], changed("_createServerHandle")).toEqual([true, true]);
+  const server = createServer();
+  await listen(server);
+  const { port } = server.address();
+  expect(() => internals.bindSocket({ ...at, port }), changed("getsockname")).toThrow("EADDRINUSE");
+});
+
+test("a server lists the connections that are between requests", async () => {
+  const server = createServer((_request, response) => response.end());
+  await listen(server);
+  const client = connect(server.address().port, "127.0.0.1");
+  onTestFinished(() => void client.destroy());
+  const count = () => internals.socketsBetweenRequests(server).size;
+  client.write(GET);
+  await once(client, "data");
+  expect(count(), changed("a server's list of connections")).toBe(1);
+  client.write("GET /");
+  await expect.poll(count).toBe(0);
+});

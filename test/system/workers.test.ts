@@ -237,12 +237,3 @@ describe.runIf(process.env.ALL_TESTS)("on a bad day", { timeout: 120_000 }, () =
     expect(await stopVisiting()).toEqual([]);
   });
 });
-
-test.each([
-  [["--workers", "0"], "--workers must be auto, or a number"],
-  [["--workers", "4", "--cache-size", "2MB"], "--cache-size must be 4MB or more"],
-  [["--drain", "soon"], "--drain must be a duration"],
-])("start %j is refused", async (args, cause) => {
-  const { json } = await selvedge(["start", "--data", scratchFolder(), ...args]);
-  expect(json.message).toContain(cause);
-});

@@ -14,7 +14,7 @@ import { WorkerProcess } from "./worker-process";
 
 const RESTART_DELAY_MS = { first: 100, longest: 5000 };
 /** How long a worker has for a step, past any time that the step itself is given. */
-const WAIT_MS = { start: 90_000, release: 20_000, drain: 2000, exit: 5000 };
+const WAIT_MS = { start: 90_000, release: 20_000, ending: 5000 };
 /** How long a connection must stay idle to be closed. A stop has someone waiting for it. */
 const IDLE_MS = { reload: 2000, stop: 500 };
 /** A stop fails its readiness probes for at most a third of its time, and this long, before it closes its ports. */
@@ -128,12 +128,12 @@ export class Workers {
     const forEach = (step: (worker: WorkerProcess) => Promise<unknown>) =>
       Promise.allSettled([...this.all].map(step));
     const mostMs = Math.min(drainMs.stop / 3, NOT_READY_MS);
-    await forEach((worker) => worker.take("fail-readiness", { mostMs }, drainMs.stop));
+    await forEach((worker) => worker.take("fail-readiness", { mostMs }, mostMs + WAIT_MS.ending));
     this.sockets?.closePorts();
     this.closePorts();
     const graceMs = Math.max(0, endsAt - performance.now());
     await forEach((worker) => drain(worker, { graceMs, idleMs: IDLE_MS.stop }));
-    await forEach((worker) => worker.take("exit", { graceMs: 0 }, WAIT_MS.exit));
+    await forEach((worker) => worker.take("exit", { graceMs: 0 }, WAIT_MS.ending));
     this.sockets?.close();
     await this.cluster?.leave();
   }
@@ -175,7 +175,7 @@ export class Workers {
     const endsAt = performance.now() + graceMs;
     await drain(worker, { graceMs, idleMs: IDLE_MS.reload, busyMs: graceMs / 2 }).catch(ignore);
     const leftMs = Math.max(0, endsAt - performance.now());
-    await worker.take("exit", { graceMs: leftMs }, leftMs + WAIT_MS.exit).catch(ignore);
+    await worker.take("exit", { graceMs: leftMs }, leftMs + WAIT_MS.ending).catch(ignore);
   }
 
   private inTurn(index: number, work: () => Promise<void>): Promise<void> {
@@ -248,5 +248,5 @@ export class Workers {
 }
 
 function drain(worker: WorkerProcess, terms: DrainTerms): Promise<unknown> {
-  return worker.take("drain", terms, terms.graceMs + WAIT_MS.drain);
+  return worker.take("drain", terms, terms.graceMs + WAIT_MS.ending);
 }
