@@ -4,25 +4,30 @@ import * as http2 from "node:http2";
 import * as net from "node:net";
 import * as tls from "node:tls";
 
-const [sample, port, tlsPort, certFile, keyFile] = process.argv.slice(2);
+const [sample = "", port, tlsPort, certFile = "", keyFile = ""] = process.argv.slice(2);
 const response = await fetch(sample);
 const body = Buffer.from(await response.arrayBuffer());
 const fields = [...response.headers].filter(([name]) => !/^(connection|keep-alive)$/.test(name));
 
+/** @param {string} connection */
 function prepare(connection) {
   const lines = [...fields, ["connection", connection]].map((field) => `${field.join(": ")}\r\n`);
   return Buffer.concat([Buffer.from(`HTTP/1.1 200 OK\r\n${lines.join("")}\r\n`), body]);
 }
 const [kept, last] = [prepare("keep-alive"), prepare("close")];
 
-/** It takes each read for one request. */
+/**
+ * It takes each read for one request.
+ * @param {net.Socket} socket
+ */
 function serveHttp1(socket) {
   socket.on("data", (bytes) => (bytes.includes(": close") ? socket.end(last) : socket.write(kept)));
 }
 
 const ignore = () => {};
 const headers = Object.fromEntries(fields);
-const h2 = http2.createServer().on("stream", (stream) => {
+const h2 = http2.createServer();
+h2.on("stream", (stream) => {
   stream.on("error", ignore).respond(headers);
   stream.end(body);
 });

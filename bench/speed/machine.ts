@@ -16,11 +16,11 @@ chmodSync(scratch, 0o755);
 process.on("exit", () => rmSync(scratch, { recursive: true, force: true }));
 for (const signal of ["SIGINT", "SIGTERM"]) process.on(signal, () => process.exit(1));
 
+const PACKAGES = ["nginx-light", "varnish", "varnish-modules", "caddy", "wrk", "nghttp2-client"];
+
 export function program(name: string): string {
-  const path =
-    findOnPath(name) ??
-    (aptInstall("nginx-light", "varnish", "varnish-modules", "wrk", "caddy") && findOnPath(name));
-  if (!path) throw new Error("Install nginx, varnish, varnish-modules, wrk and caddy.");
+  const path = findOnPath(name) ?? (aptInstall(...PACKAGES) && findOnPath(name));
+  if (!path) throw new Error(`Install ${PACKAGES.join(", ")}.`);
   return path;
 }
 

@@ -1,3 +1,4 @@
+import { randomBytes } from "node:crypto";
 import { type PoolFlags, readOriginFlags } from "@/lib/cli/commands/pool-flags";
 import type { LocalConfig } from "@/lib/cli/deploy/read-config";
 import type { Invocation } from "@/lib/cli/invocation";
@@ -162,7 +163,8 @@ function readTls(invocation: Invocation): EdgeOptions["tls"] {
     certFile: invocation.path(cert),
     keyFile: invocation.path(keys[index] ?? ""),
   }));
-  return { port: port ?? 4443, files };
+  // Never stored or derived from the secret, since they would open recorded sessions of TLS 1.2.
+  return { port: port ?? 4443, files, ticketKeys: randomBytes(48).toString("hex") };
 }
 
 /** A bare `DATABASE_URL` is never read: in a user's shell it is their app's. */

@@ -56,7 +56,7 @@ test.each(PROTOCOLS)("a hit's line is the same by either path, over %s", async (
     const response = await visitor.ask({ target: "/a?page=2&token=abc", headers });
     ids.push(response.headers["x-vercel-id"].split("::").at(-1));
   }
-  if (protocol === "plain") expect(site.edge.fastHits()).toBeGreaterThan(0);
+  expect(site.edge.fastHits()).toBeGreaterThan(0);
   expect(await site.lines(5)).toEqual(
     ids.map((id, n) => ({
       time: expect.stringMatching(/^\d{4}-\d\d-\d\dT[\d:.]{12}Z$/),

@@ -64,9 +64,9 @@ function upgrading(target, more = {}) {
 }
 
 /** Leaves `/a` on disk alone, with a memo. It stays there while other URLs come between the requests for it. */
-async function fromDisk(site) {
+async function fromDisk(site, protocol = "plain") {
   site.origin.reply("/a", page("x".repeat(30_000)));
-  const visitor = site.connect("plain");
+  const visitor = site.connect(protocol);
   const ask = async (headers, target = "/a") => (await visitor.ask({ target, headers })).status;
   async function others() {
     for (let other = 0; other < 60; other++) await ask({}, `/a?other=${other}`);
@@ -84,8 +84,8 @@ async function fromDisk(site) {
   };
 }
 
-async function fromMemory(site) {
-  const ask = over("plain")(site);
+async function fromMemory(site, protocol = "plain") {
+  const ask = over(protocol)(site);
   for (const _turn of [1, 2]) await ask({});
   return async (headers) => {
     const before = site.edge.fastHits();
@@ -99,8 +99,10 @@ const DISK = { cacheBytes: 300_000, diskCacheBytes: 2 ** 26, regions: ["iad1"], 
 
 test.each([
   ["HTTP/1.1, the long way", 200, over("plain"), { fastPath: false }],
-  ["HTTP/1.1 over TLS", 200, over("tls")],
-  ["HTTP/2", 200, over("h2")],
+  ["HTTP/1.1 over TLS", 200, over("tls"), { fastPath: false }],
+  ["HTTP/2", 200, over("h2"), { fastPath: false }],
+  ["the fast path, over TLS", 200, (site) => fromMemory(site, "tls")],
+  ["the fast path, over HTTP/2", 200, (site) => fromMemory(site, "h2")],
   ["the fast path, from memory", 200, fromMemory],
   ["the fast path, from disk", 200, fromDisk, DISK],
   ["a WebSocket", 101, upgrading("/socket")],

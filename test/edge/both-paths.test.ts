@@ -3,7 +3,9 @@ import { expect, test } from "vitest";
 import { openFileStores } from "@/lib/net/file-store";
 import { firewallRule, rateLimit, when } from "@/test/support/firewall";
 import { FUZZ_SCALE, runs } from "@/test/support/fuzz";
+import { imagePath, picture, WEBP } from "@/test/support/pictures";
 import { temporaryFolder } from "@/test/support/temporary-folder";
+import { PROTOCOLS } from "@/test/support/visitors";
 import { ask, comparable, RULE_SETS, startFastSite } from "../support/fast-site";
 import { openWire, request } from "../support/wire";
 
@@ -37,30 +39,52 @@ const FIREWALLS = [
   },
 ];
 
-const plainRequest = fc
-  .tuple(
-    fc.constantFrom("/a", "/a", "/a", "/a", "/b", "/b", "/b", "/a?x=1", "/private"),
-    fc.constantFrom(
-      {},
-      {},
-      { Accept: "text/html", "User-Agent": "one" },
-      { Accept: "text/html", "User-Agent": "two", Connection: "keep-alive" },
-      { RSC: "1" },
-      { Cookie: "x=1; beta=1" },
-      { Cookie: "x=2;beta=0" },
-      { Cookie: "__prerender_bypass=1" },
-      { "X-Team": "a" },
-      { "X-Forwarded-For": "203.0.113.9" },
-      { "X-Selvedge-Region": "fra1" },
-      { "If-None-Match": '"a"' },
-      { "Cache-Control": "max-age=5" },
-      { Authorization: "Basic eDp5" },
-      { Range: "bytes=0-0" },
-      { Host: "preview.localhost" },
-    ),
-    fc.constantFrom("GET", "GET", "GET", "HEAD"),
-  )
-  .map(([target, headers, method]) => request(target, headers, method));
+const plainParts = fc.tuple(
+  fc.constantFrom("/a", "/a", "/a", "/a", "/b", "/b", "/b", "/a?x=1", "/private"),
+  fc.constantFrom(
+    {},
+    {},
+    { Accept: "text/html", "User-Agent": "one" },
+    { Accept: "text/html", "User-Agent": "two", Connection: "keep-alive" },
+    { RSC: "1" },
+    { Cookie: "x=1; beta=1" },
+    { Cookie: "x=2;beta=0" },
+    { Cookie: "__prerender_bypass=1" },
+    { Accept: "text/html", Cookie: "x=1" },
+    { Accept: "text/html", Cookie: "x=2", "If-None-Match": '"a"' },
+    { Accept: "text/html", Cookie: "x=3; __prerender_bypass=1" },
+    { "X-Team": "a" },
+    { "X-Forwarded-For": "203.0.113.9" },
+    { "X-Selvedge-Region": "fra1" },
+    { "If-None-Match": '"a"' },
+    { "Cache-Control": "max-age=5" },
+    { Authorization: "Basic eDp5" },
+    { Range: "bytes=0-0" },
+    { Host: "preview.localhost" },
+    { "X-Forwarded-Prefix": "/shop" },
+    { "If-None-Match": '"old"', Priority: "u=0, i" },
+  ),
+  fc.constantFrom("GET", "GET", "GET", "HEAD"),
+);
+const plainRequest = plainParts.map(([target, headers, method]) =>
+  request(target, headers, method),
+);
+
+/** Over HTTP/2 there is no `Connection`, and a browser gives each cookie a line of its own. */
+function forVisitor(protocol, [target, given, method = "GET", body = ""]) {
+  if (protocol !== "h2") return { target, method, body, headers: given };
+  const { Connection: _, Cookie, ...headers } = given;
+  return { target, method, body, headers: { cookie: Cookie?.split(/; ?/), ...headers } };
+}
+
+/** What a visitor has been sent, less what may differ. */
+async function answerTo(visitor, parts) {
+  const { status, headers, body, isWhole } = await visitor.ask(forVisitor(visitor.protocol, parts));
+  const { date, "x-vercel-id": id, ...fixed } = Object.fromEntries(Object.entries(headers));
+  const region = id?.split("::")[0];
+  const year = date?.replace(/.* (20\d\d) .*/, "$1");
+  return { status, headers: fixed, region, year, body: body.toString("latin1"), isWhole };
+}
 
 const HIDDEN = request("/a");
 const chunked = `${HIDDEN.length.toString(16)}\r\n${HIDDEN}\r\n0\r\n\r\n`;
@@ -93,31 +117,41 @@ const oddRequest = fc.constantFrom(
 );
 
 const cuts = fc.array(fc.nat(400), { maxLength: 3 });
+const changes = [
+  fc.record({ deleted: fc.constantFrom("a", "b", "other") }),
+  fc.record({ seconds: fc.constantFrom(1, 7, 61) }),
+  fc.record({ rules: fc.constantFrom(...RULE_SETS) }),
+  fc.record({ firewall: fc.constantFrom(...FIREWALLS) }),
+];
 const step = fc.oneof(
   {
     weight: 6,
     arbitrary: fc.record({ batch: fc.array(plainRequest, { minLength: 1, maxLength: 5 }), cuts }),
   },
   { weight: 3, arbitrary: fc.record({ odd: oddRequest, cuts }) },
-  fc.record({ deleted: fc.constantFrom("a", "b", "other") }),
-  fc.record({ seconds: fc.constantFrom(1, 7, 61) }),
-  fc.record({ rules: fc.constantFrom(...RULE_SETS) }),
-  fc.record({ firewall: fc.constantFrom(...FIREWALLS) }),
+  ...changes,
 );
 
-/** Carries out a step, and returns what came back. */
-async function take(site, { batch, odd, cuts, deleted, seconds, rules, firewall }) {
+async function change(site, { deleted, seconds, rules, firewall }) {
   if (deleted) site.delete(deleted);
   if (seconds) site.advance(seconds);
   if (rules) site.setRules(rules);
   if (firewall) await site.setFirewall(firewall);
-  if (!site.wire || site.wire.socket.destroyed) site.wire = await openWire(site.port);
+}
+
+/** Carries out a step, and returns what came back. */
+async function take(site, { batch, odd, cuts, ...rest }) {
+  await change(site, rest);
+  if (!site.wire || site.wire.socket.destroyed)
+    site.wire = await openWire(site.edge.tlsPort ?? site.port, site.ca);
   const { wire } = site;
   let text = "";
   if (odd) {
     text += (await ask(wire, HIDDEN)) + (await ask(wire, HIDDEN));
     await wire.write(odd, cuts);
-    text += (await wire.readUntil("")) + (await ask(wire, ""));
+    text += (await wire.readUntil("")) + (await ask(wire, HIDDEN));
+    // It may be off the fast path for good.
+    wire.socket.destroy();
   }
   // One at a time first, so that no two fetches race and both edges hold the same copies.
   for (const one of batch ?? []) text += await ask(wire, one);
@@ -130,22 +164,124 @@ async function take(site, { batch, odd, cuts, deleted, seconds, rules, firewall 
   return comparable(text);
 }
 
-test.each(["vercel", "standard"])(
-  "with split, pipelined and malformed requests, both paths give the same answers in the %s profile",
+test.each([
+  ["vercel", "plain"],
+  ["standard", "plain"],
+  ["vercel", "tls"],
+])(
+  "with split, pipelined and malformed requests, both paths give the same answers in the %s profile, over %s",
   { tags: "full", timeout: FUZZ_SCALE * 72_000 },
-  async (cacheProfile) => {
+  async (cacheProfile, protocol) => {
     const options = {
       cacheProfile,
       trustedProxies: cacheProfile === "vercel" ? ["127.0.0.1"] : [],
+      isSecure: protocol === "tls",
     };
     const fast = await startFastSite(options);
     const plain = await startFastSite({ ...options, fastPath: false });
-    const { seed, numRuns } = runs(120);
+    const { seed, numRuns } = runs(60);
     for (const one of fc.sample(step, { seed, numRuns }))
       expect(await take(fast, one), JSON.stringify(one)).toBe(await take(plain, one));
-    expect(fast.edge.fastHits()).toBeGreaterThan(numRuns / 4);
+    expect(fast.edge.fastHits()).toBeGreaterThan(numRuns / 3);
     for (const path of ["/a", "/b", "/private"])
       expect(fast.origin.count(path)).toBe(plain.origin.count(path));
+  },
+);
+
+const oddStream = fc.constantFrom(
+  ["/a", {}, "GET", "a body"],
+  ["/a", { "content-length": "0" }],
+  ["/a", {}, "POST"],
+  ["/a", { expect: "nothing" }],
+  ["/a", { host: "preview.localhost" }],
+  ["/a", { accept: ["text/html", "*/*"] }],
+  ["/a", { "user-agent": "one", "x-team": ["a", "b"] }],
+  ["/a", { Cookie: `${"a=1; ".repeat(200)}beta=1` }],
+  ["/a", { Cookie: "a=1; _vercel_no_cache=1" }],
+  ["/a", { Cookie: "a=1; ".repeat(1001).trim() }],
+  ["/a", { "x-long": "a".repeat(20_000) }],
+  ["/a", { "x-vercel-id": "fra1::1" }],
+);
+
+test.each(["vercel", "standard"])(
+  "over HTTP/2, both paths give the same answers in the %s profile",
+  { tags: "full", timeout: FUZZ_SCALE * 72_000 },
+  async (cacheProfile) => {
+    const trustedProxies = cacheProfile === "vercel" ? ["127.0.0.1"] : [];
+    const batch = fc.array(fc.oneof({ weight: 3, arbitrary: plainParts }, oddStream), {
+      minLength: 1,
+      maxLength: 5,
+    });
+    const { seed, numRuns } = runs(40);
+    const steps = fc.sample(fc.oneof({ weight: 8, arbitrary: fc.record({ batch }) }, ...changes), {
+      seed,
+      numRuns,
+    });
+    async function answers(fastPath) {
+      const site = await startFastSite({ cacheProfile, trustedProxies, fastPath, isSecure: true });
+      const visitor = site.connect("h2");
+      const seen = [];
+      let asked = [];
+      for (const one of steps) {
+        await change(site, one);
+        // After a change, the requests that were last being repeated.
+        asked = one.batch ?? asked;
+        for (const parts of [["/a", {}], ...asked, ...asked, ...asked])
+          seen.push([JSON.stringify(parts).slice(0, 200), await answerTo(visitor, parts)]);
+      }
+      expect(site.edge.fastHits("h2") > numRuns).toBe(fastPath);
+      return [...seen, ["/a", "/b"].map((path) => site.origin.count(path))];
+    }
+    const [fast, long] = [await answers(true), await answers(false)];
+    for (const [at, one] of fast.entries()) expect(one).toEqual(long[at]);
+  },
+);
+
+test.each(PROTOCOLS)(
+  "over %s, an image is repeated just as the long way serves it",
+  async (protocol) => {
+    const [red, green] = [await picture("red"), await picture("green")];
+    const target = imagePath("/hero.png");
+    async function answers(fastPath) {
+      const site = await startFastSite({ fastPath, isSecure: true });
+      const paint = (body) => site.origin.reply("/hero.png", { body });
+      paint(red);
+      site.deploy({ images: { sizes: [64], minimumCacheTTL: 60 } });
+      const visitor = site.connect(protocol);
+      const { etag } = (await answerTo(visitor, [target, WEBP])).headers;
+      const seen = [];
+      async function askAll() {
+        for (const parts of [
+          [target, WEBP],
+          [target, { accept: "*/*" }],
+          [target, { ...WEBP, "if-none-match": etag }],
+          [target, WEBP, "HEAD"],
+          [target, { ...WEBP, "user-agent": "selvedge-images" }],
+        ])
+          for (const _turn of [1, 2, 3]) seen.push(await answerTo(visitor, parts));
+      }
+      await askAll();
+      site.advance(7);
+      await askAll();
+      site.deploy({
+        images: { sizes: [64], minimumCacheTTL: 60, contentDispositionType: "inline" },
+      });
+      await askAll();
+      // Another visitor has it renewed. The log has not moved, so it gets the number of the first copy.
+      for (const colour of [green, red]) {
+        paint(colour);
+        site.advance(61);
+        for (const headers of [WEBP, { accept: "*/*" }])
+          await site.nextHit(target, { ...headers, host: "web.localhost" });
+        await askAll();
+      }
+      paint(green);
+      site.purge({ selector: "srcImages", values: ["/hero.png"] });
+      await askAll();
+      expect(site.edge.fastHits("images") > 30).toBe(fastPath);
+      return seen;
+    }
+    expect(await answers(true)).toEqual(await answers(false));
   },
 );
 
@@ -185,26 +321,35 @@ test("a static file is repeated just as the long way serves it, until it is purg
   expect(await answers(true)).toBe(await answers(false));
 });
 
-test("a repeated hit is logged and counted just as one that goes the long way", async () => {
-  const personal = [
-    request("/a?token=1", { "X-Forwarded-For": "203.0.113.9", "X-Empty": "", Cookie: " a=1 \t" }),
-    request("/a?token=1", { "X-Forwarded-For": "198.51.100.1", "User-Agent": "\tone  two " }),
-    request("/a?token=1", { "User-Agent": "one", "user-agent": "two" }),
-  ];
-  const requests = [...fc.sample(plainRequest, { seed: 7, numRuns: 60 }), ...personal];
-  async function logged(fastPath) {
-    const site = await startFastSite({ fastPath, trustedProxies: ["127.0.0.1"] });
-    site.setRules([...RULE_SETS[1], ...RULE_SETS[2]]);
-    await site.setFirewall({ rules: [FIREWALLS[1].rules[0], FIREWALLS[1].rules[3]] });
-    const wire = await openWire(site.port);
-    for (const one of requests) for (let time = 0; time < 3; time++) await ask(wire, one);
-    expect(site.edge.fastHits() > 60).toBe(fastPath);
-    site.edge.receive({ type: "query", id: 1, kind: "report-traffic", question: {} });
-    const { logs, slices } = site.sent.find(({ kind }) => kind === "traffic").request;
-    const log = JSON.parse(JSON.stringify(logs[0].requests));
-    const { actions, matches } = slices.find(({ counts }) => counts.firewall).counts.firewall;
-    const counted = [actions, Object.fromEntries(matches)];
-    return [counted, log.map(({ id, atMs, phases, ...facts }) => facts)];
-  }
-  expect(await logged(true)).toEqual(await logged(false));
-});
+test.each(PROTOCOLS)(
+  "over %s, a repeated hit is logged and counted just as one that goes the long way",
+  async (protocol) => {
+    const personal = [
+      { "X-Forwarded-For": "203.0.113.9", "X-Empty": "", Cookie: "a=1; b=2" },
+      { "X-Forwarded-For": "198.51.100.1", "User-Agent": "one  two" },
+      ...(protocol === "h2"
+        ? [{ "x-team": ["one", "two"] }]
+        : [
+            { "User-Agent": "one", "user-agent": "two" },
+            { "User-Agent": "\tone ", Cookie: " a=1 \t" },
+          ]),
+    ].map((headers) => ["/a?token=1", headers]);
+    const requests = [...fc.sample(plainParts, { seed: 7, numRuns: 60 }), ...personal];
+    async function logged(fastPath) {
+      const site = await startFastSite({ fastPath, trustedProxies: ["127.0.0.1"], isSecure: true });
+      site.setRules([...RULE_SETS[1], ...RULE_SETS[2]]);
+      await site.setFirewall({ rules: [FIREWALLS[1].rules[0], FIREWALLS[1].rules[3]] });
+      const visitor = site.connect(protocol);
+      for (const one of requests) for (let time = 0; time < 3; time++) await answerTo(visitor, one);
+      await answerTo(visitor, ["/_selvedge/v1/health", {}]);
+      expect(site.edge.fastHits() > 60).toBe(fastPath);
+      site.edge.receive({ type: "query", id: 1, kind: "report-traffic", question: {} });
+      const { logs, slices } = site.sent.find(({ kind }) => kind === "traffic").request;
+      const log = JSON.parse(JSON.stringify(logs[0].requests));
+      const { actions, matches } = slices.find(({ counts }) => counts.firewall).counts.firewall;
+      const counted = [actions, Object.fromEntries(matches)];
+      return [counted, log.map(({ id, atMs, phases, ...facts }) => facts)];
+    }
+    expect(await logged(true)).toEqual(await logged(false));
+  },
+);

@@ -35,6 +35,7 @@ const MUST_MEET = [
     "set-cookie",
     "authorization",
   ],
+  ...["tls", "h2", "images", "fromDisk", "afterChange"].map((kind) => `fast path ${kind}`),
   "DEPLOYMENT_NOT_FOUND",
   "ACME challenge",
   ...["plain request, whole", "plain request, streamed"],
@@ -56,7 +57,6 @@ const MUST_MEET = [
   ...["urls", "prefixes"].flatMap((selector) => [`${selector} STALE`, `${selector} REVALIDATED`]),
   ...[
     "read from disk",
-    "fast path from disk",
     "A record is damaged",
     "HIT after a restart",
     "REVALIDATED after a restart",

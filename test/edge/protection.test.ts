@@ -78,7 +78,7 @@ test.each(PROTOCOLS)("over %s, copies from before are for those with a pass", as
   const before = site.edge.fastHits();
   for (const headers of [{ cookie }, { cookie: `a=1; ${cookie}; b=2` }, BYPASS])
     expect(await ask(headers)).toBe("HIT secret");
-  if (protocol === "plain") expect(site.edge.fastHits() - before).toBe(2);
+  expect(site.edge.fastHits() - before).toBe(2);
   expect(await ask()).toBe(401);
   site.protect(membersOnly("2"));
   expect(await ask(BYPASS)).toBe("HIT secret");

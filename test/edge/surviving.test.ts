@@ -116,7 +116,7 @@ test("a bug in the fast path, in storing, in recording or in a timer is logged, 
   (await begun).end("whole");
   expect((await slow.toArray()).join("")).toBe("whole");
   const stacks = () => site.logs.map(({ err }) => err?.stack).join();
-  for (const place of ["FastPath.answer", "Fill.isWanted", "Recorder.record", "Recorder.tick"])
+  for (const place of ["fast-path.ts", "Fill.isWanted", "Recorder.record", "Recorder.tick"])
     await expect.poll(stacks).toContain(place);
 
   site.clock.isBroken = false;

@@ -2,6 +2,7 @@ import { once } from "node:events";
 import { copyFileSync } from "node:fs";
 import { connect, constants } from "node:http2";
 import { get } from "node:https";
+import * as tls from "node:tls";
 import { expect, onTestFinished, test } from "vitest";
 import { certificate } from "@/test/support/certificate";
 import { read, untilClosed } from "@/test/support/http";
@@ -101,6 +102,34 @@ test("a new certificate is served once both files have changed, and open connect
   await expect.poll(served, { interval: 200 }).toBe("second");
   expect((await site.ask("/")).status).toBe(404);
 });
+
+test.each(["TLSv1.2", "TLSv1.3"])(
+  "a session of %s is resumed by a worker that has the same ticket keys, and by no other",
+  async (maxVersion) => {
+    const { pem: ca, ...files } = certificate("tickets", ["web.localhost"]);
+    const withKeys = (byte) => ({ tls: { port: 0, files: [files], ticketKeys: byte.repeat(48) } });
+    const site = await startSite(withKeys("01"));
+    const others = [await site.join(withKeys("01")), await site.join(withKeys("02"))];
+    for (const servername of ["web.localhost", undefined]) {
+      function open({ tlsPort: port }, session = undefined) {
+        const socket = tls.connect({
+          host: "127.0.0.1",
+          port,
+          ca,
+          servername,
+          maxVersion,
+          session,
+        });
+        onTestFinished(() => void socket.destroy());
+        return socket.on("error", () => {}).resume();
+      }
+      const [session] = await once(open(site.edge), "session");
+      const sockets = others.map((edge) => open(edge, session));
+      await Promise.all(sockets.map((socket) => once(socket, "secureConnect")));
+      expect(sockets.map((socket) => socket.isSessionReused())).toEqual([true, false]);
+    }
+  },
+);
 
 test("a key that is not the certificate's stops the start", async () => {
   const files = [{ certFile: certificate("one").certFile, keyFile: certificate("other").keyFile }];

@@ -1,6 +1,7 @@
 import { firewallChange } from "./firewall";
 import { page } from "./origin";
 import { rulesOf } from "./rules";
+import { startSecureSite } from "./secure-site";
 import { PROJECT, startSite } from "./site";
 import { temporaryFolder } from "./temporary-folder";
 import { request } from "./wire";
@@ -16,9 +17,9 @@ export const RULE_SETS = [
   [{ src: "/a", has: [{ type: "header", key: "x-vercel-id", value: "fra1.*" }], status: 403 }],
 ];
 
-export async function startFastSite(options = {}) {
+export async function startFastSite({ isSecure = false, ...options } = {}) {
   const { dataFolder = temporaryFolder() } = options;
-  const site = await startSite({ ...options, dataFolder });
+  const site = await (isSecure ? startSecureSite : startSite)({ ...options, dataFolder });
   const reply = (name, headers) => (seen) =>
     page(`${name} ${site.origin.count(`/${name}`)} ${seen.headers.rsc}`, [name], headers);
   site.origin.reply("/a", reply("a", { etag: '"a"', link: ["<x>", "<y>"], "x-name": "caf\xe9" }));

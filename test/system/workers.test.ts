@@ -129,9 +129,14 @@ describe("two workers", () => {
     for (const name of ["certFile", "keyFile"]) copyFileSync(renewed[name], files[name]);
   });
 
-  test("a reload fails no request, and lets a download finish", async () => {
+  test("a reload fails no request, lets a download finish, and ends no TLS session", async () => {
     const { server, origin, data } = site;
     const before = await pidsOf(server);
+    const address = { host: "127.0.0.1", port: Number(new URL(server.tlsUrl).port) };
+    const unchecked = { ...address, rejectUnauthorized: false };
+    const earlier = connect(unchecked).resume();
+    const [session] = await once(earlier, "session");
+    earlier.destroy();
     const download = await beginDownload(origin, server.edgePort, "/download");
     const stopVisiting = visit(server.edgePort);
     const { json } = await reload(data);
@@ -142,10 +147,13 @@ describe("two workers", () => {
     expect(await download.body).toBe("first last");
     await expect.poll(async () => (await pidsOf(server)).sort()).toEqual(json.workers.sort());
 
-    const port = Number(new URL(server.tlsUrl).port);
-    const socket = connect({ host: "127.0.0.1", port, ca: readFileSync(files.certFile) });
-    await once(socket, "secureConnect");
-    socket.destroy();
+    const [anew, resumed] = [
+      connect({ ...address, ca: readFileSync(files.certFile) }),
+      connect({ ...unchecked, session }),
+    ];
+    await Promise.all([once(anew, "secureConnect"), once(resumed, "secureConnect")]);
+    expect(resumed.isSessionReused()).toBe(true);
+    for (const socket of [anew, resumed]) socket.destroy();
   });
 
   test("a stop first says that it is not ready, refuses a reload, and then drains", async () => {

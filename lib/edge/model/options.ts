@@ -21,7 +21,8 @@ export interface EdgeOptions {
   port: number;
   /** The flag that sets `port`, if it is not `--edge-port`. */
   portFlag?: string;
-  tls?: { port: number; files: KeyPairFiles[] };
+  /** `ticketKeys` are 48 bytes in hex. Workers that have the same ones resume each other's sessions. */
+  tls?: { port: number; files: KeyPairFiles[]; ticketKeys?: string };
   /** Descriptors that are listening on those ports. Without them, it binds the ports itself. */
   listeners?: { plain: number; tls?: number };
   /** A lone worker has one too, since a reload overlaps it with its successor. Absent on Windows. */

@@ -76,9 +76,19 @@ export function createSecureServer(
     edge.connections.secured(socket, server === h2);
     contain(log, () => server.emit("connection", socket), socket);
   };
+  const resumption = {
+    ticketKeys: tls.ticketKeys === undefined ? undefined : Buffer.from(tls.ticketKeys, "hex"),
+    // Node's own is made from the process's arguments.
+    sessionIdContext: "selvedge",
+  };
   const createTerminator = (options: TlsOptions) =>
     createTlsServer(
-      { ALPNProtocols: ["h2", "http/1.1"], handshakeTimeout: HANDSHAKE_MS, ...options },
+      {
+        ALPNProtocols: ["h2", "http/1.1"],
+        handshakeTimeout: HANDSHAKE_MS,
+        ...resumption,
+        ...options,
+      },
       onSecure,
     ).on("tlsClientError", (_error, socket) => socket.destroy());
   const sni = new Sni(edge);
@@ -111,7 +121,7 @@ export function createSecureServer(
       server.on("error", logAcceptFailure(log));
       edge.https = { port, covers: (hostname) => sni.willCover(hostname) };
       unwatch = edge.certificateFiles.watch(() =>
-        nameless.setSecureContext({ ...loaded[0]?.pair }),
+        nameless.setSecureContext({ ...resumption, ...loaded[0]?.pair }),
       );
       return port;
     },

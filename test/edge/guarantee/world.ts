@@ -261,8 +261,8 @@ export async function startWorld(redisUrl = undefined, workers = undefined) {
       tell({ type: "query", id: 1, kind: "status", question: {} });
       for (const edge of world.edges) edge.hasBeenFast ||= edge.fastHits() > 0;
       if (world.edges.every((edge) => edge.hasBeenFast)) world.met.add("fast path");
-      if (world.edges.some((edge) => edge.fastHits("fromDisk") > 0))
-        world.met.add("fast path from disk");
+      for (const kind of ["tls", "h2", "images", "fromDisk", "afterChange"])
+        if (world.edges.some((edge) => edge.fastHits(kind) > 0)) world.met.add(`fast path ${kind}`);
     },
     /** The first edge hears of no change until `work` has ended. */
     async lag(work) {

@@ -54,6 +54,7 @@ export class ClientHits {
     let { run } = connection;
     if (
       run?.site !== site ||
+      run.region !== region ||
       run.forwardedFor !== forwardedFor ||
       run.matched?.length === MAX_OUTCOMES
     ) {

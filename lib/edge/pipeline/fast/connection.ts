@@ -199,6 +199,8 @@ export abstract class Connection extends Downstream {
       if (!mayAnswer) this.unanswered++;
       if (mayAnswer || (isNext && at === text.length && this.enter(head, text))) answered = at;
     }
+    // Fields are slices of the read, and would keep all of it.
+    if (text.length > MAX_HEAD_BYTES) this.lastFields = undefined;
     this.bodyLeft = Math.max(0, at - text.length);
     this.partialHead = this.isFramed ? text.slice(at) : "";
     return answered === bytes || this.hand(answered, bytes);

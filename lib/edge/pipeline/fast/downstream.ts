@@ -1,3 +1,4 @@
+import { hash } from "node:crypto";
 import type { IncomingMessage } from "node:http";
 import type { Socket } from "node:net";
 import type { Logger } from "pino";
@@ -53,11 +54,11 @@ export abstract class Downstream {
   readonly peer: string;
   readonly isTrusted: boolean;
   readonly isSecure: boolean;
-  /** Ends the key of each memo, since the same lines mean something else under TLS or from a proxy. */
-  readonly keySuffix: string;
   run: ClientRun | undefined = undefined;
   sender: Sender | undefined = undefined;
   asker: KeptAsker | undefined = undefined;
+  private deciding = "";
+  private digest = "";
 
   constructor(
     readonly socket: Socket,
@@ -67,8 +68,18 @@ export abstract class Downstream {
     this.peer = socket.remoteAddress ?? "";
     this.isTrusted = isInRanges(this.peer, services.options.trustedProxies);
     this.isSecure = "encrypted" in socket;
-    const marks = (this.isSecure ? "s" : "") + (this.isTrusted ? "t" : "");
-    this.keySuffix = marks && `\r\n${marks}`;
+  }
+
+  /**
+   * The key of a request's memos, if it may have any. The same lines mean something else under TLS or from a proxy.
+   * A digest stands for them, since it lasts for as long as they do and a short key is much quicker to look up.
+   */
+  keyOf({ line, fields: { deciding } }: Head): string | undefined {
+    if (deciding === undefined) return undefined;
+    if (deciding !== this.deciding || !this.digest)
+      this.digest = hash("sha256", `${this.isSecure} ${this.isTrusted}${deciding}`, "binary");
+    this.deciding = deciding;
+    return line + this.digest;
   }
 
   /** What the request in hand will have as its `carrierOf`, if it goes the long way. */

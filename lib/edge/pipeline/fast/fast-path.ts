@@ -41,10 +41,6 @@ const NO_BODY = Buffer.alloc(0);
 /** About a millisecond's work. */
 const SWEPT_AT_ONCE = 2000;
 
-function keyOf({ line, fields }: Head, { keySuffix }: Downstream): string | undefined {
-  return fields.deciding === undefined ? undefined : line + fields.deciding + keySuffix;
-}
-
 /** The head of a memo's copy, if that is still stored and fresh. */
 function freshEntry(memo: Memo, nowMs: number): AgedHead | undefined {
   const { store, image } = memo;
@@ -81,8 +77,8 @@ interface FastServices extends LocationSources {
 }
 
 export class FastPath {
-  /** How many requests it has answered: in all, and of some kinds. */
-  readonly answered = { all: 0, tls: 0, h2: 0, images: 0, fromDisk: 0 };
+  /** How many requests it has answered: in all, and of some kinds. `afterChange` counts memos that outlived a change. */
+  readonly answered = { all: 0, tls: 0, h2: 0, images: 0, fromDisk: 0, afterChange: 0 };
   private memos: Memos | undefined;
   private uncounted: Memo[] = [];
   private readonly clients: ClientHits;
@@ -111,7 +107,7 @@ export class FastPath {
     if (!output.copy || !downstream) return;
     // The key comes from the request itself. Pipelined responses do not always close in order.
     const head = downstream.headOf(message);
-    const key = head && keyOf(head, downstream);
+    const key = head && downstream.keyOf(head);
     const memos = this.currentMemos();
     if (!head || !key || request.state !== memos?.state) return;
     // A stream that has been reset no longer shows its socket, and so passes for a plain one.
@@ -145,8 +141,11 @@ export class FastPath {
     const memos = table.get(key);
     if (!memos) return undefined;
     for (const memo of memos) {
-      const fits = !memo.reading || read(fields, memo.reading) === memo.read;
-      if (fits && isRouted(memo, state)) return memo;
+      if (memo.reading && read(fields, memo.reading) !== memo.read) continue;
+      if (memo.routing === state.routing) return memo;
+      if (!isRouted(memo, state)) continue;
+      this.answered.afterChange++;
+      return memo;
     }
     return undefined;
   }
@@ -154,7 +153,7 @@ export class FastPath {
   /** Answers from a memo if it can, and says whether it did. */
   readonly answer = (head: Head, connection: Downstream): boolean => {
     const memos = this.currentMemos();
-    const key = keyOf(head, connection);
+    const key = connection.keyOf(head);
     if (!memos || key === undefined || !this.edge.follower.isCurrent) return false;
     const { state } = memos;
     const memo = this.find(memos, key, head);

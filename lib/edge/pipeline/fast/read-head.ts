@@ -54,12 +54,20 @@ const DECIDING = new RegExp(
 const LENGTH = linesNamed(["content-length"]);
 const FORWARDED_FOR = linesNamed(["x-forwarded-for"]);
 
+/** The lines before the cookies. A connection's next request often has the same, and differs only after them. */
+interface Stem {
+  text: string;
+  deciding: string;
+}
+
 export interface Fields {
   /** Each line with the CRLF before it. */
   readonly text: string;
   /** The lines of `DECIDING_FIELDS`, and those that a proxy may vouch for. Absent if the request must go the long way. */
   deciding: string | undefined;
   bodyBytes: number;
+  /** Kept by `readUsual`. */
+  stem?: Stem;
   /** Kept by `forwardedLines`. */
   forwardedFor?: string;
   /** Set once admission has read them. */
@@ -88,12 +96,35 @@ export function forwardedLines(fields: Fields): string {
   return fields.forwardedFor;
 }
 
-function readFields(text: string): Fields | undefined {
-  if (USUAL_LINES.test(text) && !hasBypassCookie(text))
-    return { text, deciding: select(text, DECIDING), bodyBytes: 0, lines: undefined };
+/** The deciding ones of some lines, if all are valid and none sends a request the long way. */
+function decidingOf(text: string): string | undefined {
+  return USUAL_LINES.test(text) && !hasBypassCookie(text) ? select(text, DECIDING) : undefined;
+}
+
+function readStem(text: string): Stem | undefined {
+  const before = text.slice(0, Math.max(0, text.indexOf("\r\nCookie:")));
+  const deciding = before && decidingOf(before);
+  return deciding === undefined ? undefined : { text: before, deciding };
+}
+
+function readUsual(text: string, known: Stem | undefined): Fields | undefined {
+  const isKnown = known?.text && text.slice(0, known.text.length) === known.text;
+  const stem = isKnown && text.length > known.text.length ? known : readStem(text);
+  const rest = stem && decidingOf(text.slice(stem.text.length));
+  if (!stem || rest === undefined) return undefined;
+  return { text, deciding: stem.deciding + rest, bodyBytes: 0, lines: undefined, stem };
+}
+
+function readUnusual(text: string): Fields | undefined {
   const length = /^(?:\r\ncontent-length: (\d{1,15}))?$/i.exec(select(text, LENGTH));
   if (!length || !PLAIN_LINES.test(text)) return undefined;
-  return { text, deciding: undefined, bodyBytes: Number(length[1] ?? 0), lines: undefined };
+  return {
+    text,
+    deciding: undefined,
+    bodyBytes: Number(length[1] ?? 0),
+    lines: undefined,
+    stem: undefined,
+  };
 }
 
 /** Reads a head that lacks its last two CRLFs. A client often sends the `previous` fields again. */
@@ -102,7 +133,8 @@ export function readHead(text: string, previous: Fields | undefined): Head | und
   if (lineEnd === -1 || text.length > MAX_HEAD_BYTES) return undefined;
   const line = text.slice(0, lineEnd);
   const rest = text.slice(lineEnd);
-  const fields = rest === previous?.text ? previous : readFields(rest);
+  const fields =
+    rest === previous?.text ? previous : (readUsual(rest, previous?.stem) ?? readUnusual(rest));
   return fields && REQUEST_LINE.test(line) ? { line, fields } : undefined;
 }
 
