@@ -1,3 +1,4 @@
+import { fileURLToPath } from "node:url";
 import { build } from "./support/build.mjs";
 import { stopWithParent } from "./support/follow-parent.mjs";
 import { install } from "./support/install.mjs";
@@ -6,5 +7,8 @@ import { startArguments } from "./support/start-arguments.mjs";
 stopWithParent();
 await install();
 await build();
-process.argv.splice(2, Number.POSITIVE_INFINITY, ...startArguments(process.argv.slice(2)));
-await import(new URL("../bin/selvedge.js", import.meta.url).href);
+const program = new URL("../bin/selvedge.js", import.meta.url);
+// An upgrade runs this command line again.
+const commandLine = [fileURLToPath(program), ...startArguments(process.argv.slice(2))];
+process.argv.splice(1, Number.POSITIVE_INFINITY, ...commandLine);
+await import(program.href);

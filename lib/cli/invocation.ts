@@ -84,6 +84,11 @@ export class Invocation {
     return typeof value === "string" ? value : undefined;
   }
 
+  /** Gives an option that was not typed a value. */
+  imply(name: string, value: string): void {
+    this.command.setOptionValueWithSource(name, value, "implied");
+  }
+
   /** The values of several options, for a query whose parameters have the same names. */
   texts(...names: string[]): Record<string, string | undefined> {
     return Object.fromEntries(names.map((name) => [name, this.text(name)]));

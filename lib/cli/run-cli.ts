@@ -155,7 +155,11 @@ function toCliError(error: unknown, command: Command): CliError {
 }
 
 /** Parses, runs one command and prints its outcome. All output to stdout passes through here. */
-export async function runCli(program: Program, argv: string[]): Promise<number> {
+export async function runCli(
+  program: Program,
+  argv: string[],
+  onFailure?: (message: string) => void,
+): Promise<number> {
   let text = "";
   const root = createRoot((written) => {
     text += written;
@@ -215,6 +219,7 @@ export async function runCli(program: Program, argv: string[]): Promise<number> 
     }
     const failure = toCliError(error, reached);
     printFailure(failure, mode());
+    onFailure?.(failure.message);
     return failure.exitCode;
   }
 }

@@ -81,6 +81,12 @@ function readPort(invocation: Invocation, name: string): number | undefined {
   return invocation.parsed(name, "a port from 0 to 65535", upTo(65_535));
 }
 
+export function readDuration(invocation: Invocation, name: string): number | undefined {
+  return invocation.parsed(name, "a duration from 1s to 1d", (text) =>
+    between(1000, DAY_MS, parseDurationMs(text)),
+  );
+}
+
 function readSize(text: string): number | undefined {
   return between(MB, Number.MAX_SAFE_INTEGER, parseBytes(text));
 }
@@ -204,10 +210,6 @@ export function readEdge(
   // Behind a proxy, a loopback listener is as public as any other.
   const hosts = [host, readHost(invocation, "controlHost", host)];
   const isLocal = hosts.every(isLoopback) && trustedProxies.length === 0;
-  const duration = (name: string) =>
-    invocation.parsed(name, "a duration from 1s to 1d", (text) =>
-      between(1000, DAY_MS, parseDurationMs(text)),
-    );
   const geoipFiles = invocation
     .parsed("geoip", "MMDB files, separated by commas", listOf(Boolean))
     ?.map((file) => invocation.path(file));
@@ -236,9 +238,9 @@ export function readEdge(
     logRate: invocation.parsed("logRate", "a whole number up to 1000", upTo(1000)) ?? 100,
     accessLog: readAccessLog(invocation),
     connectionBytes: invocation.parsed("connectionMemory", SIZE_RULE, readSize),
-    originTimeoutMs: duration("originTimeout") ?? 120_000,
+    originTimeoutMs: readDuration(invocation, "originTimeout") ?? 120_000,
     // Load balancers keep a connection for up to 600 s, and must be the ones to close it.
-    keepAliveMs: duration("keepAlive") ?? 620_000,
+    keepAliveMs: readDuration(invocation, "keepAlive") ?? 620_000,
     dialPolicy: { privateRanges: isLocal ? "all" : allowPrivate },
     trustedProxies,
     simulateLocations: simulates || (isLocal && !geoipFiles),

@@ -195,6 +195,7 @@ export interface BoundSocket {
 interface ServerHandle {
   fd: number;
   getsockname?(out: { port: number }): number;
+  getpeername?(out: object): number;
   close(): void;
 }
 
@@ -217,4 +218,22 @@ export function bindSocket(
   if (!errno) return { fd: handle.fd, port: name.port, close: () => handle.close() };
   handle.close();
   throw failure(errno);
+}
+
+/** Where an inherited descriptor is bound, if it is a TCP socket with no peer. Nothing is accepted on it. */
+export function listeningAddress(fd: number): { address: string; port: number } | undefined {
+  const { _createServerHandle: adopt } = net as unknown as {
+    _createServerHandle(...place: [null, null, null, number]): ServerHandle | number;
+  };
+  // Closing the handle would close the descriptor.
+  const handle = adopt(null, null, null, fd);
+  if (typeof handle === "number" || handle.getpeername?.({}) === 0) return undefined;
+  const name = { address: "", port: 0 };
+  handle.getsockname?.(name);
+  return name.port > 0 ? name : undefined;
+}
+
+/** The descriptor of a server that is listening, for a child process to inherit. */
+export function listeningDescriptor(server: net.Server): number {
+  return (server as net.Server & { _handle: ServerHandle })._handle.fd;
 }

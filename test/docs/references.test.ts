@@ -11,7 +11,11 @@ const FOLDERS = "app bench bin components docs e2e examples exports lib prisma s
 const FILES = FOLDERS.flatMap((folder) =>
   readdirSync(folder, { recursive: true }).map((name) => `${folder}/${name}`),
 ).filter((path) => !/node_modules|\.next|generated/.test(path));
-const SOURCE = [...FILES.filter((path) => /\.(tsx?|[cm]js)$/.test(path)), "compose.yaml"]
+const SOURCE = [
+  ...FILES.filter((path) => /\.(tsx?|[cm]js)$/.test(path)),
+  "compose.yaml",
+  "systemd/selvedge.service",
+]
   .map((path) => readFileSync(path, "utf8"))
   .join();
 

@@ -44,9 +44,9 @@ function anyPorts(args, ...flags) {
 }
 
 /** Runs the built `selvedge start`, in a process group of its own, until `stop` is called. `launcher` is a command that runs it. */
-export function startInstance(data, args = [], env = {}, launcher = []) {
+export function startInstance(data, args = [], env = {}, launcher = [], launch = {}) {
   const ports = anyPorts(args, "--port", "--edge-port");
-  return startServer(["start", "--data", data, ...ports, ...args], env, launcher);
+  return startServer(["start", "--data", data, ...ports, ...args], env, launcher, launch);
 }
 
 /** The same for `selvedge edge`. */
@@ -54,18 +54,19 @@ export function startJoinedEdge(data, args, env = {}) {
   return startServer(["edge", "--data", data, ...anyPorts(args, "--port"), ...args], env);
 }
 
-async function startServer(args, env, launcher = []) {
+async function startServer(args, env, launcher = [], { bin = BIN, descriptors = [] } = {}) {
   const [program, ...words] = [
     ...launcher,
     process.execPath,
     ...SHORT_LIFE_FLAGS,
-    BIN,
+    bin,
     ...args,
     "--json",
   ];
   const child = spawn(program, words, {
     env: cleanEnv({ SELVEDGE_TOKEN: TOKEN, ...env }),
     detached: true,
+    stdio: ["pipe", "pipe", "pipe", ...descriptors],
   });
   const output = { stdout: "", stderr: "" };
   for (const name of ["stdout", "stderr"]) {

@@ -24,6 +24,10 @@ export class JobRunner {
     private readonly sources: ((services: Services) => Promise<DueJob[]>)[],
   ) {}
 
+  get isBusy(): boolean {
+    return this.running.size > 0;
+  }
+
   /** Starts what is due, and returns without waiting for it. */
   async poll(): Promise<void> {
     const due = (await Promise.all(this.sources.map((find) => find(this.services)))).flat();

@@ -1,11 +1,11 @@
 /** A worker: one process of a node's edge. The host starts it, and takes it through its steps over IPC. */
 
-import { rmSync } from "node:fs";
 import { dirname } from "node:path";
 import { setFlagsFromString } from "node:v8";
 import type { Logger } from "pino";
 import { createLogger, logStrayOutput } from "@/lib/net/logger";
 import type { Handlers } from "@/lib/net/rpc";
+import { removeOwnFolder } from "@/lib/net/workers-folder";
 import { errorMessage, isSelvedgeError } from "@/lib/protocol/errors";
 import { version } from "@/package.json";
 import { capacityOf, descriptorLimit } from "../budgets/capacity";
@@ -21,6 +21,7 @@ setFlagsFromString("--heap-growing-percent=50");
 // After a run of misses it would take what every request allocates to be long-lived, and pause to collect it.
 setFlagsFromString("--no-allocation-site-pretenuring");
 
+const hostPid = process.ppid;
 let options: EdgeOptions;
 let log: Logger;
 let edge: RunningEdge | undefined;
@@ -86,7 +87,7 @@ process.on("message", (message: HostMessage) =>
 // The host has died. An orphan would hold the port that the next start needs.
 process.on("disconnect", () => {
   process.once("exit", () => {
-    if (peerSocket) rmSync(dirname(peerSocket), { recursive: true, force: true });
+    if (peerSocket) removeOwnFolder(dirname(peerSocket), hostPid);
   });
   return exit(0);
 });

@@ -3,6 +3,7 @@ import { CliError, invalidArguments, type Success } from "@/lib/cli/outcome";
 import { table } from "@/lib/cli/output";
 import { readSaved } from "@/lib/cli/saved-settings";
 import { createLogger, logStrayOutput } from "@/lib/net/logger";
+import { SelvedgeError } from "@/lib/protocol/errors";
 import { REGION_NAME, REGION_NAME_RULE } from "@/lib/protocol/rpc/cluster";
 import { obtainMembership } from "../cluster/obtain-membership";
 import { serveCommands } from "../data/ask-holder";
@@ -12,6 +13,9 @@ import { checkEdge } from "../doctor/check-server";
 import { localUrl } from "../http/control-server";
 import { readCluster, readEdge, readHost, readLogLevel } from "../settings";
 import type { Shutdown } from "../shutdown";
+import { notifyReady } from "../systemd/notify";
+import { adoptSockets } from "../systemd/socket-activation";
+import { CLUSTER_UPGRADE } from "../upgrade/upgrader";
 import { readWorkerSettings } from "../worker-settings";
 import { Workers } from "../workers/workers";
 import { runServer } from "./run-server";
@@ -23,6 +27,7 @@ function readOrigins(text: string): string[] | undefined {
 }
 
 async function readJoinSettings(invocation: Invocation) {
+  const { listeners } = adoptSockets(invocation, "edge");
   const given = invocation.parsed("join", "a URL such as http://10.0.0.1:4400", readOrigins);
   const [typed, region] = await invocation.need(
     { usage: "--join <url>", question: "Which control plane?", value: given?.join() },
@@ -53,6 +58,7 @@ async function readJoinSettings(invocation: Invocation) {
     cluster,
     token: token.trim(),
     edge,
+    listeners,
     workers: readWorkerSettings(invocation, edge),
     dataFolder: invocation.path(invocation.text("data") || ".selvedge-edge"),
     logLevel: readLogLevel(process.env),
@@ -78,6 +84,7 @@ async function join(
     { ...options, ...keys, dataFolder, portFlag: "--port" },
     settings.workers,
     log,
+    settings.listeners,
   );
   shutdown.add("drain", () => edge.stop());
   const { port, tlsPort } = await edge.open();
@@ -91,7 +98,11 @@ async function join(
   });
   shutdown.onReload = () => edge.reloadAndLog();
   const reload = () => edge.reload();
-  lock.serve(serveCommands(dataFolder, { reload, doctor: async () => checkEdge(options) }));
+  const upgrade = () => Promise.reject(new SelvedgeError("bad_request", CLUSTER_UPGRADE));
+  lock.serve(
+    serveCommands(dataFolder, { reload, upgrade, doctor: async () => checkEdge(options) }),
+  );
+  await notifyReady();
   const edgeUrl = localUrl(options.host, port);
   const tlsUrl = tlsPort ? localUrl(options.host, tlsPort, "https") : undefined;
   const rows = [

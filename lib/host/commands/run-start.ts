@@ -11,6 +11,8 @@ import { readSettings, type Settings } from "../settings";
 import { SHORT_LIFE_FLAGS } from "../short-life";
 import type { Shutdown } from "../shutdown";
 import type { Started } from "../start/start";
+import { adoptSockets } from "../systemd/socket-activation";
+import { Predecessor } from "../upgrade/predecessor";
 import { runServer } from "./run-server";
 
 function describe(started: Started, { acme, frontDoor }: Settings): Success {
@@ -75,7 +77,22 @@ async function temporaryDataFolder(shutdown: Shutdown): Promise<string> {
 }
 
 export async function runStart(invocation: Invocation): Promise<Success> {
+  const predecessor = Predecessor.find();
+  const activation = adoptSockets(invocation, "start");
+  const listeners = predecessor?.handover.listeners ?? activation.listeners;
   const settings = await readSettings(invocation);
+  // `--workers auto` might count other cores by now.
+  if (listeners.peers) settings.workers.count = listeners.peers.length;
+  const [, program = "", ...typed] = process.argv;
+  const commandLine =
+    settings.dev || invocation.flag("throwaway")
+      ? undefined
+      : {
+          program,
+          args: [...typed, ...activation.flags],
+          env: { ...process.env },
+          cwd: process.cwd(),
+        };
   // Next.js reports its progress on the console, and stdout is for the result alone.
   console.log = console.info = settings.dev ? console.error : () => {};
   return runServer(invocation, "control", async (shutdown) => {
@@ -86,6 +103,9 @@ export async function runStart(invocation: Invocation): Promise<Success> {
       process.stdin.resume().once("close", () => process.emit("SIGTERM"));
     }
     const { start } = await import("../start/start");
-    return describe(await start(settings, shutdown), settings);
+    return describe(
+      await start(settings, shutdown, { listeners, predecessor, commandLine }),
+      settings,
+    );
   });
 }

@@ -120,7 +120,18 @@ const reloadCommand: CommandSpec = {
   summary: "On the server's machine, replace its workers one at a time while they serve",
   options: [DATA_OPTION],
   examples: ["reload", "reload --data /var/lib/selvedge"],
-  run: async (invocation) => (await import("./run-reload")).runReload(invocation),
+  run: async (invocation) => (await import("./reload-and-upgrade")).runReload(invocation),
+};
+
+const upgradeCommand: CommandSpec = {
+  path: "upgrade",
+  summary: "On the server's machine, replace it with the installed version while it serves",
+  options: [
+    DATA_OPTION,
+    ["--timeout <duration>", "how long the new version may take to start (default: 10m)"],
+  ],
+  examples: ["upgrade", "upgrade --data /var/lib/selvedge"],
+  run: async (invocation) => (await import("./reload-and-upgrade")).runUpgrade(invocation),
 };
 
 const backupCommand: CommandSpec = {
@@ -158,6 +169,7 @@ export const SERVER_COMMANDS = [
   startCommand,
   edgeCommand,
   reloadCommand,
+  upgradeCommand,
   recoverCommand,
   backupCommand,
   restoreCommand,

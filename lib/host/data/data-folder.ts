@@ -5,16 +5,18 @@ import {
   mkdirSync,
   mkdtempSync,
   realpathSync,
+  renameSync,
   rmSync,
   statSync,
   symlinkSync,
   writeFileSync,
 } from "node:fs";
 import { createServer, type RequestListener, type Server } from "node:http";
-import { connect, type Socket } from "node:net";
+import { connect, Server as NetServer, type Socket } from "node:net";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
+import { listeningDescriptor } from "@/lib/net/node-internals";
 import { errorCode, errorMessage, SelvedgeError } from "@/lib/protocol/errors";
 
 /** Systems allow a socket's path little more than this, and cut a longer one short without a word. */
@@ -23,9 +25,13 @@ const MAX_SOCKET_PATH_BYTES = 100;
 const TAKEOVER_MS = 5000;
 const CLAIM_POLL_MS = 50;
 
-interface FolderLock {
+export interface FolderLock {
+  /** For a successor to inherit. */
+  readonly descriptor: number;
   /** Has `handler` answer those who connect to the lock. Until then they get a 503. */
   serve(handler: RequestListener): void;
+  /** Stops answering, and leaves the folder locked by the successor. */
+  handOver(): void;
   release(): Promise<void>;
 }
 
@@ -126,25 +132,36 @@ async function takeLock(folder: string): Promise<Server | undefined> {
   }
 }
 
-/** Makes the folder and locks it. */
-export async function lockDataFolder(folder: string): Promise<FolderLock> {
-  const server = await takeLock(folder);
+/** Makes the folder and locks it. An `inherited` lock is still the predecessor's until it is served. */
+export async function lockDataFolder(folder: string, inherited?: number): Promise<FolderLock> {
+  const server = inherited === undefined ? await takeLock(folder) : createServer();
   if (!server) {
     throw new SelvedgeError(
       "conflict",
       `Another Selvedge is already using the data folder ${folder}. Stop it, or choose another with --data.`,
     );
   }
-  // Closing removes the socket by the path that it was bound at, which for a link has gone.
-  const isLinked = !fits(join(realpathSync(folder), "lock"));
+  const path = join(folder, "lock");
+  // Closing removes the socket by the path that it was bound at, if this process bound it and that was no link.
+  const removesItself = inherited === undefined && fits(join(realpathSync(folder), "lock"));
   let handle: RequestListener = (_request, response) => response.writeHead(503).end();
   server.on("request", (request, response) => handle(request, response));
   return {
+    get descriptor() {
+      return listeningDescriptor(server);
+    },
     serve(handler) {
       handle = handler;
+      if (!server.listening) server.listen({ fd: inherited });
+    },
+    handOver() {
+      if (removesItself) renameSync(path, `${path}.kept`);
+      NetServer.prototype.close.call(server);
+      if (removesItself) renameSync(`${path}.kept`, path);
     },
     async release() {
-      if (isLinked) rmSync(join(folder, "lock"), { force: true });
+      if (!server.listening) return;
+      if (!removesItself) rmSync(path, { force: true });
       const closed = once(server.close(), "close");
       server.closeAllConnections();
       await closed;

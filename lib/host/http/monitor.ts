@@ -46,11 +46,11 @@ export class Monitor {
     this.metrics = settings.metricsToken ? createMetrics() : undefined;
   }
 
-  /** Answers the request if it is a probe or a scrape, and says whether it was. */
-  tryAnswer(request: IncomingMessage, response: ServerResponse): boolean {
+  /** Answers the request if it is a probe or a scrape, and says whether it was. While an upgrade has the database, only probes are answered. */
+  tryAnswer(request: IncomingMessage, response: ServerResponse, isPaused = false): boolean {
     const name = PATH.exec(request.url ?? "")?.[1];
-    if (!name) return false;
-    this.answer(name, request)
+    if (!name || (isPaused && name === "metrics")) return false;
+    this.answer(name, request, isPaused)
       .catch((error: unknown) => {
         this.services?.log.error({ err: error }, "A request failed");
         return refusal(500, "internal_server_error", "The server's log has the details.");
@@ -61,11 +61,15 @@ export class Monitor {
     return true;
   }
 
-  private async answer(name: string, { headers }: IncomingMessage): Promise<Answer> {
+  private async answer(
+    name: string,
+    { headers }: IncomingMessage,
+    isPaused: boolean,
+  ): Promise<Answer> {
     const { services, metrics } = this;
     if (name === "health") return json(200, { status: "ok" });
     if (!services) return refusal(503, "unavailable", "Selvedge is starting.");
-    if (name === "ready") return this.readiness(services);
+    if (name === "ready") return this.readiness(services, isPaused);
     if (!metrics)
       return refusal(404, "not_found", "Start Selvedge with SELVEDGE_METRICS_TOKEN for metrics.");
     if (!this.isMetricsToken(/^Bearer (.+)$/i.exec(headers.authorization ?? "")?.[1]))
@@ -74,12 +78,12 @@ export class Monitor {
   }
 
   /** Only this process's own edge counts: another machine's trouble must not take this one out of service. */
-  private async readiness({ db, settings }: Services): Promise<Answer> {
+  private async readiness({ db, settings }: Services, isPaused: boolean): Promise<Answer> {
     const [database, edge] = await Promise.all([
-      passes(db.$queryRaw`SELECT 1`),
+      isPaused ? undefined : passes(db.$queryRaw`SELECT 1`),
       this.settings.runsEdge ? passes(isEdgeReady(settings.edgeUrl)) : undefined,
     ]);
-    const isReady = database && edge !== false;
+    const isReady = database !== false && edge !== false;
     const status = isReady ? "ok" : "unavailable";
     return json(isReady ? 200 : 503, { status, checks: { database, edge } });
   }

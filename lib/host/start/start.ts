@@ -25,7 +25,7 @@ import { BackupServer } from "../backup/live-backup";
 import { upgrade } from "../backup/upgrade";
 import { forgetLostNodes } from "../cluster/registry";
 import { serveFiles } from "../cluster/serve-files";
-import { serveCommands } from "../data/ask-holder";
+import { type HolderCommands, serveCommands } from "../data/ask-holder";
 import { lockDataFolder } from "../data/data-folder";
 import { requireUsableFolder } from "../data/data-version";
 import { nodeIdentity } from "../data/node-identity";
@@ -33,10 +33,16 @@ import { applyRetention } from "../data/retention";
 import { describeStorage, openDatabase } from "../data/storage";
 import { checkServer } from "../doctor/check-server";
 import { bindControlServer, localUrl } from "../http/control-server";
+import { Gate } from "../http/gate";
 import { Monitor } from "../http/monitor";
 import { repeat, runOnce } from "../periodic-jobs";
 import type { Settings } from "../settings";
 import type { Shutdown } from "../shutdown";
+import { notifyReady } from "../systemd/notify";
+import type { Listeners } from "../systemd/socket-activation";
+import type { Predecessor } from "../upgrade/predecessor";
+import type { CommandLine } from "../upgrade/successor";
+import { Upgrader } from "../upgrade/upgrader";
 import { Workers } from "../workers/workers";
 import { createServices } from "./create-services";
 import { startProjects } from "./startup-projects";
@@ -60,6 +66,13 @@ export interface Started {
   setupUrl?: string;
 }
 
+/** How the process was started. */
+interface Launch {
+  listeners: Listeners;
+  predecessor?: Predecessor;
+  commandLine?: CommandLine;
+}
+
 /** A URL with the scheme and port of the sites' public names, unless those are the edge's plain port. */
 function publicEdgeUrl({ publicUrl, frontDoor, edge, host }: Settings, tlsPort?: number) {
   if (frontDoor.dashboardHostname) return publicUrl;
@@ -76,12 +89,16 @@ function weakLocations({ geoipFiles, simulateLocations, trustedProxies }: Settin
 }
 
 /** Starts each part, and tells `shutdown` how to stop it. The lock and the ports come first, as they fail fastest. */
-export async function start(settings: Settings, shutdown: Shutdown): Promise<Started> {
+export async function start(
+  settings: Settings,
+  shutdown: Shutdown,
+  { listeners, predecessor, commandLine }: Launch,
+): Promise<Started> {
   const log = createLogger("control", settings.logLevel);
   if (!settings.dev) logStrayOutput(log);
   const { dataFolder, testClock, model } = settings;
   const storage = await describeStorage(settings);
-  const lock = await lockDataFolder(dataFolder);
+  const lock = await lockDataFolder(dataFolder, predecessor?.handover.lock);
   shutdown.add("release", lock.release);
   requireUsableFolder(storage);
   const key = findRootKey(dataFolder, settings.secret) ?? writeKeyFile(dataFolder);
@@ -89,12 +106,18 @@ export async function start(settings: Settings, shutdown: Shutdown): Promise<Sta
   const { inspectKey, sealingKey } = keys;
 
   const monitor = new Monitor(settings);
-  const control = await bindControlServer(settings, monitor, sealingKey);
+  const gate = new Gate();
+  const control = await bindControlServer(settings, monitor, {
+    sealingKey,
+    gate,
+    inherited: listeners.control,
+  });
   const edge = settings.runsEdge
     ? new Workers(
         { ...settings.edge, controlUrl: control.localUrl, inspectKey, sealingKey, dataFolder },
         settings.workers,
         log,
+        listeners,
       )
     : undefined;
   shutdown.add("drain", async () => edge?.stop());
@@ -105,9 +128,29 @@ export async function start(settings: Settings, shutdown: Shutdown): Promise<Sta
     await control.stop(Math.max(0, endsAt - performance.now()));
   });
   const ports = await edge?.open();
+  if (predecessor) {
+    shutdown.add("drain", () => predecessor.stop());
+    // Calls wait from then on, so all that can be loaded is loaded first.
+    await control.load();
+    await predecessor.ask("database");
+  }
 
-  const { db, transact, maintain, close } = await openDatabase(storage);
-  shutdown.add("release", close);
+  const database = await openDatabase(storage);
+  const { db, transact, maintain } = database;
+  shutdown.add("release", database.close);
+  const upgrader = new Upgrader({
+    settings,
+    commandLine,
+    storage,
+    database,
+    lock,
+    control,
+    workers: edge,
+    gate,
+    predecessor,
+    log,
+  });
+  shutdown.add("drain", () => upgrader.stop());
   await upgrade(storage, { transact, key, log, backsUp: settings.upgradeBackup });
   if (!settings.cluster) await transact(async (sql) => (await isServed(sql)) || releaseLeases(sql));
   await openLog(db);
@@ -170,19 +213,25 @@ export async function start(settings: Settings, shutdown: Shutdown): Promise<Sta
   if (cluster) control.serveFiles((request, response) => serveFiles(services, request, response));
   await cluster?.hub.start();
   const every = (pauseMs: number, name: string, job: () => Promise<void>) =>
-    shutdown.add("release", repeat(name, pauseMs, log, job));
+    shutdown.add("release", repeat(name, pauseMs, log, gate.guard(job)));
   // Of the control planes that share a database, one takes each turn of these.
   const once = (pauseMs: number, name: string, job: () => Promise<void>) =>
     every(pauseMs, name, () => runOnce(db, name, pauseMs, job));
   await rebuildMissingTables(services);
   await rebuildFirewallFiles(services);
   every(HEARTBEAT_MS, "The heartbeat", () => cluster?.heartbeat() ?? edges.announceHead());
+  await predecessor?.ask("indexes");
+  if (edge) predecessor?.joinTo(edge.group);
   if (cluster) await edge?.joinCluster(cluster.edgeNode);
   else
-    await edge?.followHub(edges, {
-      ...nodeIdentity(dataFolder, "edge"),
-      url: services.settings.edgeUrl ?? "",
-    });
+    await edge?.followHub(
+      edges,
+      {
+        ...nodeIdentity(dataFolder, "edge"),
+        url: services.settings.edgeUrl ?? "",
+      },
+      (hub) => upgrader.switchboard(hub),
+    );
   // While Redis is down every node seems silent, so none is forgotten then.
   if (cluster)
     once(MAINTENANCE_MS, "The sweep of lost nodes", async () =>
@@ -200,8 +249,6 @@ export async function start(settings: Settings, shutdown: Shutdown): Promise<Sta
     if (edge) return edge.reload();
     throw new SelvedgeError("conflict", "This server runs with --no-edge, and so has no workers.");
   };
-  shutdown.onReload = () => edge?.reloadAndLog();
-  lock.serve(serveCommands(dataFolder, { reload, doctor }, backups.handle));
   const sweep = (name: string, job: (services: Services) => Promise<void>) =>
     every(MAINTENANCE_MS, name, async () => (backups.isBusy ? undefined : job(services)));
   sweep("The sweep of redirect tables", sweepTables);
@@ -219,16 +266,30 @@ export async function start(settings: Settings, shutdown: Shutdown): Promise<Sta
   // Jobs start last, since a provider that they call calls the API back.
   const jobs = new JobRunner(services, JOB_SOURCES);
   shutdown.add("drain", () => jobs.stop());
+  gate.watch(jobs);
   every(HEARTBEAT_MS, "Webhooks and the Marketplace's jobs", () => jobs.poll());
-  shutdown.add("drain", watchAlerts(services));
+  shutdown.add("drain", watchAlerts(services, gate));
   if (settings.acme) {
     const { CertificateJobs } = await import("@/lib/control/cdn/certificates/certificate-jobs");
     const certificates = new CertificateJobs(services, settings.acme);
     shutdown.add("drain", () => certificates.stop());
+    gate.watch(certificates);
     every(HEARTBEAT_MS, "The certificate jobs", () => certificates.poll());
   }
 
   const secret = await renewSetupSecret(db);
+  await (predecessor ? predecessor.ask("takeover") : notifyReady());
+  shutdown.onReload = () => gate.isOpen && edge?.reloadAndLog();
+  const commands: HolderCommands = {
+    reload: () => gate.run(reload),
+    doctor: () => gate.run(doctor),
+    upgrade: (input) => upgrader.upgrade(Number(input.get("timeoutMs"))),
+  };
+  lock.serve(
+    serveCommands(dataFolder, commands, (request, response) =>
+      gate.run(() => backups.handle(request, response)).catch(() => response.writeHead(503).end()),
+    ),
+  );
   return {
     url,
     controlUrl: settings.frontDoor.dashboardHostname && control.localUrl,

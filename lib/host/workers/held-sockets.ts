@@ -5,13 +5,14 @@
 import { spawn } from "node:child_process";
 import { lookup } from "node:dns/promises";
 import { once } from "node:events";
-import { lstatSync, mkdtempSync, readdirSync, rmSync, statSync } from "node:fs";
+import { closeSync, lstatSync, mkdtempSync, readdirSync, rmSync, statSync } from "node:fs";
 import { createServer } from "node:net";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import type { EdgeOptions } from "@/lib/edge/model/options";
 import { type Address, BACKLOG, listen, listenFailure } from "@/lib/net/listen";
 import { type BoundSocket, bindSocket } from "@/lib/net/node-internals";
+import { giveFolder, removeOwnFolder } from "@/lib/net/workers-folder";
 import { errorMessage, SelvedgeError } from "@/lib/protocol/errors";
 
 /** A descriptor that is listening, and its port. */
@@ -24,6 +25,8 @@ export interface Listener {
 export interface InheritedListeners {
   plain?: Listener;
   tls?: Listener;
+  /** The workers' own sockets, which only an upgrade hands on. */
+  peers?: { path: string; fd: number }[];
 }
 
 export interface Ports {
@@ -101,6 +104,7 @@ export class HeldSockets {
   /** One Unix socket for each worker's index. */
   readonly peers: { path: string; fd: number }[] = [];
   private readonly bound: BoundSocket[] = [];
+  private inheritedPorts: Listener[] = [];
   private folder: string | undefined;
 
   /** Call `close` afterwards, even if this fails. */
@@ -110,7 +114,14 @@ export class HeldSockets {
     if (tls)
       this.tls =
         inherited.tls ?? (await this.bindPort({ host, port: tls.port, flag: "--tls-port" }));
+    this.inheritedPorts = [inherited.plain ?? [], inherited.tls ?? []].flat();
+    if (inherited.peers) {
+      this.peers.push(...inherited.peers);
+      this.folder = dirname(inherited.peers[0]?.path ?? "");
+      return;
+    }
     this.folder = makePrivateFolder(options.dataFolder);
+    giveFolder(this.folder, process.pid);
     for (let index = 0; index < workers; index++) {
       const path = join(this.folder, `${index}.sock`);
       this.peers.push({ path, fd: this.keep(bindSocket({ path })).fd });
@@ -121,11 +132,18 @@ export class HeldSockets {
   /** Connections are refused once the workers have closed their own descriptors too. */
   closePorts(): void {
     for (const socket of this.bound) if (socket.port > 0) socket.close();
+    for (const { fd } of this.inheritedPorts.splice(0)) closeSync(fd);
+  }
+
+  /** Names the host that removes the Unix sockets when it stops. */
+  giveTo(hostPid: number): void {
+    if (this.folder) giveFolder(this.folder, hostPid);
   }
 
   close(): void {
-    for (const socket of this.bound.splice(0)) socket.close();
-    if (this.folder) rmSync(this.folder, { recursive: true, force: true });
+    // The Unix sockets close with the process. Closing one here would remove it from under a successor.
+    this.closePorts();
+    if (this.folder) removeOwnFolder(this.folder, process.pid);
   }
 
   private async bindPort(address: Address): Promise<Listener> {

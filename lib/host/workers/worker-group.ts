@@ -14,8 +14,8 @@ type Send = (message: ToWorker) => void;
 export interface Upstream {
   /** Sends a worker that has just joined what it needs to catch up. */
   greet(send: Send): void;
-  /** `reply` reaches the worker that the message came from. */
-  receive(message: FromWorker, reply: Send): void;
+  /** `reply` reaches the worker that the message came from. A call gives a promise, which settles once it is answered. */
+  receive(message: FromWorker, reply: Send): unknown;
 }
 
 /** A worker's place in its group. */
@@ -100,7 +100,7 @@ export class WorkerGroup {
 
   private hear(member: Member, message: FromWorker): void {
     if (message.type === "answer") return this.queries.receive(message);
-    if (message.type !== "ack") return this.upstream?.receive(message, member.send);
+    if (message.type !== "ack") return void this.upstream?.receive(message, member.send);
     Object.assign(member, { epoch: message.epoch, applied: message.sequence, isHeard: true });
     member.isStarting &&= message.sequence < 0;
     this.acknowledge();

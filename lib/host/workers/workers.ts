@@ -34,7 +34,7 @@ const ignore = () => {};
 
 /** Runs a node's edge as child processes on sockets that the host holds, and replaces them when they die or are reloaded. */
 export class Workers {
-  private readonly group: WorkerGroup;
+  readonly group: WorkerGroup;
   /** Resolves when a stop has closed the ports. */
   readonly portsClosed: Promise<void>;
   private closePorts = ignore;
@@ -51,6 +51,8 @@ export class Workers {
     last: Promise.resolve(),
   };
   private isStopping = false;
+  /** Whether another host's workers may have the indexes. */
+  private isReleased = false;
 
   constructor(
     private options: EdgeOptions,
@@ -78,17 +80,23 @@ export class Workers {
   }
 
   /** Has the workers follow the hub in this process. They are serving when this resolves. */
-  followHub(hub: EdgeHub, node: Omit<NodeDescription, "regions">): Promise<void> {
+  followHub(
+    hub: EdgeHub,
+    node: Omit<NodeDescription, "regions">,
+    through: (hub: Upstream) => Upstream,
+  ): Promise<void> {
     const { regions } = this.options;
     const receive = hub.connect({
       regions,
       description: { ...node, regions },
       send: (message) => this.group.receive(message),
     });
-    return this.follow({
-      greet: (send) => receive({ type: "replay", after: null }, send),
-      receive: (message, reply) => message.type !== "hello" && receive(message, reply),
-    });
+    return this.follow(
+      through({
+        greet: (send) => receive({ type: "replay", after: null }, send),
+        receive: (message, reply) => message.type !== "hello" && receive(message, reply),
+      }),
+    );
   }
 
   /** The same as a node of a cluster, which `stop` then leaves. */
@@ -118,6 +126,39 @@ export class Workers {
   /** For a signal, which has nobody to answer. */
   reloadAndLog(): void {
     this.reload().catch((error: unknown) => this.log.error(errorMessage(error)));
+  }
+
+  /** What the next host inherits in an upgrade. */
+  get listeners(): InheritedListeners {
+    const { plain, tls, peers } = this.sockets ?? {};
+    return { plain, tls, peers };
+  }
+
+  /** Has every worker give up its index to the next host's, and go on serving. One that dies is no longer replaced. */
+  async release(): Promise<void> {
+    this.isReleased = true;
+    await this.reloads.last;
+    await Promise.all(this.current.map((_, index) => this.inTurn(index, () => this.letGo(index))));
+  }
+
+  /** Undoes `release`, once the other host has gone. */
+  reclaim(): void {
+    this.sockets?.giveTo(process.pid);
+    if (!this.isReleased) return;
+    this.isReleased = false;
+    for (const index of this.current.keys()) void this.restore(index);
+  }
+
+  giveSockets(hostPid: number): void {
+    this.sockets?.giveTo(hostPid);
+  }
+
+  /** Drains as a reload does, since the next host's workers accept on the same sockets. */
+  async retireAll(): Promise<void> {
+    this.isStopping = true;
+    this.sockets?.closePorts();
+    await Promise.all(this.current.map((worker) => this.retire(worker)));
+    await Promise.all([...this.all].map(({ exited }) => exited));
   }
 
   /** Says that the edge is not ready, closes the ports, and drains. No worker exits before all have drained, since each needs the others. */
@@ -186,7 +227,7 @@ export class Workers {
 
   /** Keeps trying until the index has a worker that serves. */
   private async restore(index: number): Promise<void> {
-    const isWanted = () => !this.isStopping && !this.current[index]?.isServing;
+    const isWanted = () => !this.isStopping && !this.isReleased && !this.current[index]?.isServing;
     const { first, longest } = RESTART_DELAY_MS;
     for (let delayMs = first; isWanted(); delayMs = Math.min(2 * delayMs, longest)) {
       await sleep(delayMs, undefined, { ref: false });
@@ -202,6 +243,14 @@ export class Workers {
     }
   }
 
+  private async letGo(index: number): Promise<void> {
+    const old = this.current[index];
+    if (!old?.isServing) return;
+    old.setServing(false);
+    // One that cannot let go is killed, which frees its index too.
+    await old.take("release", {}, WAIT_MS.release).catch(ignore);
+  }
+
   private async replace(index: number): Promise<void> {
     const worker = this.spawn(index);
     const loaded = await this.load(worker);
@@ -211,12 +260,7 @@ export class Workers {
       throw new SelvedgeError("conflict", message);
     }
     if (this.isStopping) throw stopping();
-    const old = this.current[index];
-    if (old?.isServing) {
-      old.setServing(false);
-      // One that cannot let go is killed, which frees its index too.
-      await old.take("release", {}, WAIT_MS.release).catch(ignore);
-    }
+    await this.letGo(index);
     // The old worker goes on accepting for as long as it has no successor.
     await this.start(worker).catch((error: unknown) => {
       void this.restore(index);
@@ -229,6 +273,7 @@ export class Workers {
       const message = "Windows cannot hand a listening socket to a new worker. Restart the server.";
       throw new SelvedgeError("bad_request", message);
     }
+    if (this.isReleased) throw new SelvedgeError("conflict", "Finish the upgrade first.");
     const { count } = this.settings;
     for (let index = 0; index < count; index++) {
       await this.inTurn(index, () => this.replace(index)).catch((error: unknown) => {

@@ -7,6 +7,9 @@ export const CLIENT_ADDRESS_HEADER = "x-selvedge-client-address";
 /** Set and signed by an edge that hands the dashboard's request on. The host removes one that is not genuine. */
 export const FORWARDED_CLIENT_HEADER = "x-selvedge-client";
 
+/** The same, from a host that has been upgraded and passes a request on to its successor. */
+export const PASSED_CLIENT_HEADER = "x-selvedge-passed-client";
+
 /** Also set by the host: the path and query that were asked for, which Next.js does not tell a page. */
 export const TARGET_HEADER = "x-selvedge-target";
 

@@ -9,6 +9,8 @@ export interface OpenDatabase {
   /** Housekeeping that the database does not do for itself. Call it now and then. */
   maintain(): Promise<void>;
   close(): Promise<void>;
+  /** Lets it be used again after `close`. */
+  reopen(): void;
 }
 
 /** Changes queue for one counter row, and on PGlite for one connection, so a burst needs patience. */

@@ -53,5 +53,6 @@ export async function openPglite(
       await db.$disconnect();
       await engine.close();
     },
+    reopen: () => engine.reopen(),
   };
 }

@@ -102,5 +102,6 @@ export function openPostgres(
     },
     maintain: async () => {},
     close: () => db.$disconnect(),
+    reopen() {},
   };
 }

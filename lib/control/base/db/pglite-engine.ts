@@ -41,6 +41,11 @@ export class PgliteEngine {
     this.isClosed = true;
     const run = await this.run?.catch(() => undefined);
     if (run && !run.hasHalted) await run.pglite.close();
+    this.run = undefined;
+  }
+
+  reopen(): void {
+    this.isClosed = false;
   }
 
   private async current(): Promise<Run> {

@@ -20,6 +20,10 @@ export class CertificateJobs {
     private readonly ca: NonNullable<ServiceSettings["acme"]>,
   ) {}
 
+  get isBusy(): boolean {
+    return this.running.size > 0;
+  }
+
   /** Starts what is due, and returns without waiting for it. */
   async poll(): Promise<void> {
     await this.plan();

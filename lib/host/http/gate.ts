@@ -1,0 +1,60 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import type { SelvedgeError } from "@/lib/protocol/errors";
+
+const POLL_MS = 5;
+
+/** All that uses the control plane's database passes here, so that an upgrade can hold it back. */
+export class Gate {
+  private waiting: (() => void)[] | undefined;
+  private refusal: SelvedgeError | undefined;
+  private running = 0;
+  private readonly others: { isBusy: boolean }[] = [];
+
+  get isOpen(): boolean {
+    return !this.waiting && !this.refusal;
+  }
+
+  get waitingCount(): number {
+    return this.waiting?.length ?? 0;
+  }
+
+  /** Runs `work` at once, or else when the gate opens. It rejects if the gate refuses. */
+  run<Value>(work: () => Promise<Value>): Promise<Value> {
+    const { waiting, refusal } = this;
+    if (waiting) return new Promise((resolve) => waiting.push(() => resolve(this.run(work))));
+    if (refusal) return Promise.reject(refusal);
+    const working = work();
+    this.running++;
+    return working.finally(() => this.running--);
+  }
+
+  /** Makes a periodic job skip its turns while the gate is not open. */
+  guard(job: () => Promise<void>): () => Promise<void> {
+    return async () => (this.isOpen ? this.run(job) : undefined);
+  }
+
+  /** Has `quiet` wait for work that goes on in the background too. */
+  watch(other: { isBusy: boolean }): void {
+    this.others.push(other);
+  }
+
+  hold(): void {
+    this.waiting ??= [];
+  }
+
+  /** Lets what is waiting run, or with a `refusal` turns it away, and all that comes later. */
+  release(refusal?: SelvedgeError): void {
+    const { waiting = [] } = this;
+    this.waiting = undefined;
+    this.refusal = refusal;
+    for (const start of waiting) start();
+  }
+
+  /** Whether all work ends within the time. */
+  async quiet(waitMs: number): Promise<boolean> {
+    for (const deadline = performance.now() + waitMs; ; await sleep(POLL_MS)) {
+      if (this.running === 0 && !this.others.some(({ isBusy }) => isBusy)) return true;
+      if (performance.now() >= deadline) return false;
+    }
+  }
+}
