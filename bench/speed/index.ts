@@ -3,6 +3,7 @@
 import * as browsers from "./browsers";
 import { disk, startWithManyCopies } from "./disk";
 import { largeBody } from "./large-body";
+import { accessLog, requestLog } from "./logs";
 import { OTHER_CORE, pin } from "./machine";
 import { memory } from "./memory";
 import { passThrough } from "./pass-through";
@@ -21,7 +22,8 @@ const PARTS: Record<string, (field: throughput.Field) => Promise<void>> = {
   small: throughput.smallHits,
   large: throughput.largeHits,
   pass: passThrough,
-  log: throughput.withoutLog,
+  log: requestLog,
+  "access-log": accessLog,
   purges: throughput.withPurges,
   routing: throughput.withRouting,
   firewall: throughput.withFirewall,

@@ -14,7 +14,7 @@ export interface Field {
   varnish: Server;
 }
 
-const SMALL: Work = { prefix: "/1k/small/", urls: 10_000 };
+export const SMALL: Work = { prefix: "/1k/small/", urls: 10_000 };
 
 /** No two requests in a row have the same headers, as no two visitors would. */
 export const BROWSER = {
@@ -107,15 +107,6 @@ export async function withPurges({ origin, edge }: Field): Promise<void> {
   judge("Against none", busy.perSecond / quiet.perSecond, "at least", 0.9);
   console.log(`  Against purges of another: ${(busy.perSecond / beside.perSecond).toFixed(2)}`);
   await other.stop();
-}
-
-/** Both edges are new, so that they have the same past, and a difference of 5% takes more rounds to see. */
-export async function withoutLog({ origin }: Field): Promise<void> {
-  const logged = await startEdge("Selvedge", origin);
-  const unlogged = await startEdge("With --log-rate 0", origin, ["--log-rate", "0"]);
-  const [on, off] = await race("1 kB hits with and without the log", SMALL, [logged, unlogged], 3);
-  judge("CPU against no log", on.cpuMicroseconds / off.cpuMicroseconds, "at most", 1.05);
-  await Promise.all([logged.stop(), unlogged.stop()]);
 }
 
 /** All four share the one core, so this shows what a hit costs and not how the rate scales. */

@@ -176,7 +176,16 @@ test.each([["\xff"], ['"'], ["x"], ["x\\"]])(
     const line = accessLine(
       "abcde-1767225600000-00a1b2c3d4e5",
       exchangePart({
-        ...{ method, host, reason, error, project, scheme: "https", cache: "REVALIDATED" },
+        ...{
+          method,
+          host,
+          reason,
+          error,
+          project,
+          origin: long,
+          scheme: "https",
+          cache: "REVALIDATED",
+        },
         origin: long,
         ...{ status: 200, bytes: 2 ** 50, region: "r".repeat(20), isIncomplete: true },
         target: `/${unit.repeat(250)}?${"key=&".repeat(300)}`,
