@@ -7,6 +7,7 @@ import { connect, createServer } from "node:net";
 import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
 import { bindSocket } from "@/lib/net/node-internals";
+import { APP_PURGE_PATH } from "@/lib/protocol/api/apps";
 import { findOnPath } from "../../scripts/support/system-packages.mjs";
 import { open, read, send } from "../support/http";
 import { linkedInstalls } from "../support/installs";
@@ -57,7 +58,17 @@ async function start({ flags = [], env = {}, launcher = [], descriptors = [] } =
     return JSON.parse(body).purge;
   }
 
-  /** Visitors on kept and on new connections, and purges, none of which may fail. */
+  const { env: app } = (await server.api("GET", "/api/selvedge/projects/default/environment")).json;
+  async function purgeAsApp(tag) {
+    const { status, body } = await send(server.edgePort, APP_PURGE_PATH, {
+      method: "POST",
+      headers: { authorization: `Bearer ${app.SELVEDGE_APP_TOKEN}` },
+      body: JSON.stringify({ selector: "tags", tags: [tag], mode: "delete" }),
+    });
+    if (status >= 300) throw new Error(`An app's purge got ${status} ${body}`);
+  }
+
+  /** Visitors on kept and on new connections, and purges by the API and by an app, none of which may fail. */
   function load() {
     const edges = {
       kept: { region: "iad1", get: (path) => send(server.edgePort, path, { agent }) },
@@ -66,7 +77,11 @@ async function start({ flags = [], env = {}, launcher = [], descriptors = [] } =
     const running = startLoad({
       origin,
       edges,
-      purge: (tag) => purge(tag).catch((error) => void running.faults.push(error.message)),
+      purge: (tag) =>
+        Promise.all([purge(tag), purgeAsApp("other")]).then(
+          ([receipt]) => receipt,
+          (error) => void running.faults.push(error.message),
+        ),
     });
     onTestFinished(running.stop);
     return async () => {
