@@ -11,7 +11,7 @@ const PGLITE_TESTS = process.env.ALL_TESTS
   ? ALL_DATABASE_TESTS
   : ["lib/control/*/{db,changes,teams,traffic}/*.db.test.ts", "lib/**/histories.db.test.ts"];
 
-/** Left to `npm test -- --all`, so that `npm test` stays near 20 minutes on two cores. */
+/** Left to `npm test -- --all`, so that `npm test` stays under 20 minutes on two cores. */
 const THOROUGH_TESTS = [
   "test/system/{integration-cli,crash-postgres,pgbouncer}.test.ts",
   "test/clients/{marketplace-cli,vercel-redirects}.test.ts",

@@ -1,6 +1,6 @@
 import { expect } from "@playwright/test";
 import { acceptedPolicies, startProvider } from "../test/support/provider";
-import { button, expectSound, link, OWNER, test } from "./fixtures";
+import { button, expectSound, goTo, link, OWNER, test } from "./fixtures";
 import { clientOf } from "./furnish";
 import { card, heading } from "./shopping";
 
@@ -79,6 +79,9 @@ test("a member picks a resource at the provider and returns to it, by a link tha
   await page.goto(`${sent.return}?installation_id=${id}`);
   await expect(page.getByText("Part of it is missing or damaged.")).toBeVisible();
   await link(page, "Manage Bobbin").click();
+  await expect(card(page, "Resources")).toContainText("old-carts");
+  await goTo(page, "Installed");
+  await expect(heading(page)).toHaveText("Installed");
   await expect(card(page, "Resources")).toContainText("old-carts");
   await provider.stop();
 });

@@ -1,6 +1,7 @@
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
+import { setFlagsFromString } from "node:v8";
 import { PGlite } from "@electric-sql/pglite";
 import { buildSync } from "esbuild";
 import { create } from "tar";
@@ -24,6 +25,8 @@ function importMigrate() {
  * @param {string} file
  */
 export async function packEmptyDatabase(file) {
+  // Optimising PGlite would take longer than this does.
+  for (const flag of ["--no-wasm-tier-up", "--no-wasm-dynamic-tiering"]) setFlagsFromString(flag);
   const folder = mkdtempSync(join(tmpdir(), "selvedge-database-"));
   /** @type {(file: string, prepare: (database: PGlite) => Promise<void>) => Promise<void>} */
   const pack = async (file, prepare) => {

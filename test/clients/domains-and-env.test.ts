@@ -3,6 +3,7 @@ import { afterAll, expect, test } from "vitest";
 import { useFrontedSite } from "../support/fronted-site";
 import { TOKEN } from "../support/instance";
 import { startDns } from "../support/pebble";
+import { thorough } from "../support/thorough";
 import { vercelCli } from "./vercel-cli";
 
 const dns = await startDns();
@@ -28,7 +29,7 @@ async function watch(key) {
   return async () => (await site.instance.get("/")).headers["x-value"];
 }
 
-test("vercel env and vercel domains", async () => {
+thorough("vercel env and vercel domains", async () => {
   const vercel = vercelCli(site.instance);
   const value = await watch("FROM_CLI");
   await vercel.ok("link", "--yes", "--project", idOrName);

@@ -6,6 +6,7 @@ import { pathRule } from "../support/firewall";
 import { useFrontedSite } from "../support/fronted-site";
 import { TOKEN } from "../support/instance";
 import { scratchFolder } from "../support/scratch";
+import { thorough } from "../support/thorough";
 import { vercelCli } from "./vercel-cli";
 
 const site = useFrontedSite(["--trusted-proxy", "127.0.0.1", "--allow-private", "127.0.0.1"]);
@@ -56,76 +57,72 @@ test("vercel firewall stages, publishes and reports", { timeout: 240_000 }, asyn
   expect(await ok("overview")).toMatch(/Deny +\S+ +2 .*Admin +2 /s);
 });
 
-test.runIf(process.env.ALL_TESTS)(
-  "every other vercel firewall subcommand works",
-  { timeout: 480_000 },
-  async () => {
-    const { ok, run } = vercelFirewall();
-    const limit = [
-      "--rate-limit-window",
-      "3600",
-      "--rate-limit-requests",
-      "1",
-      "--rate-limit-algo",
-      "token_bucket",
-    ];
-    await ok("rules", "add", "Slow", ...when("/api"), "--action", "rate_limit", ...limit, "--yes");
-    await ok(
-      "rules",
-      "add",
-      "Moved",
-      ...when("/api/old"),
-      "--or",
-      ...when("/old"),
-      "--action",
-      "redirect",
-      "--redirect-url",
-      "/new",
-      "--yes",
-    );
-    await ok("ip-blocks", "block", CLIENT, "--notes", "Scraper", "--yes");
-    await ok("publish", "--yes");
-    expect([
-      await status("/old"),
-      await status("/api"),
-      await status("/api/old"),
-      await status("/", CLIENT),
-    ]).toEqual([307, 404, 429, 403]);
-    expect(await ok("ip-blocks", "list")).toMatch(/203\.0\.113\.7 +All hosts +Scraper/);
+thorough("every other vercel firewall subcommand works", { timeout: 480_000 }, async () => {
+  const { ok, run } = vercelFirewall();
+  const limit = [
+    "--rate-limit-window",
+    "3600",
+    "--rate-limit-requests",
+    "1",
+    "--rate-limit-algo",
+    "token_bucket",
+  ];
+  await ok("rules", "add", "Slow", ...when("/api"), "--action", "rate_limit", ...limit, "--yes");
+  await ok(
+    "rules",
+    "add",
+    "Moved",
+    ...when("/api/old"),
+    "--or",
+    ...when("/old"),
+    "--action",
+    "redirect",
+    "--redirect-url",
+    "/new",
+    "--yes",
+  );
+  await ok("ip-blocks", "block", CLIENT, "--notes", "Scraper", "--yes");
+  await ok("publish", "--yes");
+  expect([
+    await status("/old"),
+    await status("/api"),
+    await status("/api/old"),
+    await status("/", CLIENT),
+  ]).toEqual([307, 404, 429, 403]);
+  expect(await ok("ip-blocks", "list")).toMatch(/203\.0\.113\.7 +All hosts +Scraper/);
 
-    await ok("system-bypass", "add", "192.0.2.1", "--notes", "Office", "--yes");
-    expect([await status("/api"), await ok("system-bypass", "list")]).toEqual([
-      404,
-      expect.stringContaining("Office"),
-    ]);
-    await ok("system-bypass", "remove", "192.0.2.1", "--yes");
-    expect(await status("/api")).toBe(429);
+  await ok("system-bypass", "add", "192.0.2.1", "--notes", "Office", "--yes");
+  expect([await status("/api"), await ok("system-bypass", "list")]).toEqual([
+    404,
+    expect.stringContaining("Office"),
+  ]);
+  await ok("system-bypass", "remove", "192.0.2.1", "--yes");
+  expect(await status("/api")).toBe(429);
 
-    await ok("rules", "reorder", "Moved", "--first", "--yes");
-    await ok("rules", "edit", "Moved", "--action", "deny", "--yes");
-    await ok("rules", "disable", "Slow", "--yes");
-    await ok("ip-blocks", "unblock", CLIENT, "--yes");
-    expect(await ok("diff")).toMatch(
-      /Modified rule "Moved".*Disabled rule "Slow".*Reordered rule.*Removed IP block/s,
-    );
-    await ok("rules", "enable", "Slow", "--yes");
-    await ok("publish", "--yes");
-    expect([await status("/api/old"), await status("/api"), await status("/", CLIENT)]).toEqual([
-      403, 429, 404,
-    ]);
+  await ok("rules", "reorder", "Moved", "--first", "--yes");
+  await ok("rules", "edit", "Moved", "--action", "deny", "--yes");
+  await ok("rules", "disable", "Slow", "--yes");
+  await ok("ip-blocks", "unblock", CLIENT, "--yes");
+  expect(await ok("diff")).toMatch(
+    /Modified rule "Moved".*Disabled rule "Slow".*Reordered rule.*Removed IP block/s,
+  );
+  await ok("rules", "enable", "Slow", "--yes");
+  await ok("publish", "--yes");
+  expect([await status("/api/old"), await status("/api"), await status("/", CLIENT)]).toEqual([
+    403, 429, 404,
+  ]);
 
-    await ok("rules", "remove", "Moved", "--yes");
-    await ok("discard", "--yes");
-    expect(await ok("rules", "list")).toMatch(/Moved.*Slow/s);
-    expect(await ok("rules", "inspect", "Slow")).toContain("/api");
-    expect(
-      await run("rules", "add", "Bots", ...when("/"), "--action", "challenge", "--yes"),
-    ).toContain("Use deny or rate_limit");
-    expect(await run("rules", "edit", "ai-bots", "--action", "deny", "--yes")).toContain(
-      "no managed rule sets",
-    );
-  },
-);
+  await ok("rules", "remove", "Moved", "--yes");
+  await ok("discard", "--yes");
+  expect(await ok("rules", "list")).toMatch(/Moved.*Slow/s);
+  expect(await ok("rules", "inspect", "Slow")).toContain("/api");
+  expect(
+    await run("rules", "add", "Bots", ...when("/"), "--action", "challenge", "--yes"),
+  ).toContain("Use deny or rate_limit");
+  expect(await run("rules", "edit", "ai-bots", "--action", "deny", "--yes")).toContain(
+    "no managed rule sets",
+  );
+});
 
 test("the SDK changes what is live at once, and leaves a draft staged", async () => {
   await firewall("rules", "add", "Draft", "--condition", "path eq /draft", "--action", "deny");

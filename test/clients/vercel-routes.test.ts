@@ -2,6 +2,7 @@ import { Vercel } from "@vercel/sdk";
 import { expect, test } from "vitest";
 import { useFrontedSite } from "../support/fronted-site";
 import { TOKEN } from "../support/instance";
+import { thorough } from "../support/thorough";
 import { vercelCli } from "./vercel-cli";
 
 const site = useFrontedSite();
@@ -11,79 +12,83 @@ async function answer(path, headers = {}) {
   return [status, got.location, got["x-rule"]].filter(Boolean).join(" ");
 }
 
-test("every vercel routes subcommand changes, or reads, what the edge does", {
-  timeout: 240_000,
-}, async () => {
-  const vercel = vercelCli(site.instance);
-  const routes = (...words) =>
-    vercel.ok("routes", ...words, "--project", "default", "--scope", "main");
-  const text = async (...words) => {
-    const { stdout, stderr } = await routes(...words);
-    return stdout + stderr;
-  };
+thorough(
+  "every vercel routes subcommand changes, or reads, what the edge does",
+  {
+    timeout: 240_000,
+  },
+  async () => {
+    const vercel = vercelCli(site.instance);
+    const routes = (...words) =>
+      vercel.ok("routes", ...words, "--project", "default", "--scope", "main");
+    const text = async (...words) => {
+      const { stdout, stderr } = await routes(...words);
+      return stdout + stderr;
+    };
 
-  const added = await routes(
-    "add",
-    "moved",
-    "--src",
-    "/old/:id",
-    "--src-syntax",
-    "path-to-regexp",
-    "--action",
-    "redirect",
-    "--dest",
-    "/new/:id",
-    "--status",
-    "308",
-    "--missing",
-    "cookie:stay",
-    "--yes",
-  );
-  const staged = { host: added.json.version.alias };
-  expect([await answer("/old/1"), await answer("/old/1", staged)]).toEqual(["404", "308 /new/1"]);
-  await routes("add", "--ai", "block /old/2", "--yes");
-  await routes("reorder", "Block /old/2", "--first", "--yes");
-  await routes(
-    "edit",
-    "moved",
-    "--dest",
-    "/newer/:id",
-    "--set-response-header",
-    "x-rule=edited",
-    "--yes",
-  );
-  await routes("disable", "moved");
-  expect(await answer("/old/1", staged)).toBe("404");
-  await routes("enable", "moved");
-  expect(await text("list", "--diff")).toMatch(/Block \/old\/2.*moved/s);
-  await routes("publish", "--yes");
-  expect([
-    await answer("/old/1"),
-    await answer("/old/2"),
-    await answer("/old/1", { cookie: "stay=1" }),
-  ]).toEqual(["308 /newer/1 edited", "403 edited", "404"]);
+    const added = await routes(
+      "add",
+      "moved",
+      "--src",
+      "/old/:id",
+      "--src-syntax",
+      "path-to-regexp",
+      "--action",
+      "redirect",
+      "--dest",
+      "/new/:id",
+      "--status",
+      "308",
+      "--missing",
+      "cookie:stay",
+      "--yes",
+    );
+    const staged = { host: added.json.version.alias };
+    expect([await answer("/old/1"), await answer("/old/1", staged)]).toEqual(["404", "308 /new/1"]);
+    await routes("add", "--ai", "block /old/2", "--yes");
+    await routes("reorder", "Block /old/2", "--first", "--yes");
+    await routes(
+      "edit",
+      "moved",
+      "--dest",
+      "/newer/:id",
+      "--set-response-header",
+      "x-rule=edited",
+      "--yes",
+    );
+    await routes("disable", "moved");
+    expect(await answer("/old/1", staged)).toBe("404");
+    await routes("enable", "moved");
+    expect(await text("list", "--diff")).toMatch(/Block \/old\/2.*moved/s);
+    await routes("publish", "--yes");
+    expect([
+      await answer("/old/1"),
+      await answer("/old/2"),
+      await answer("/old/1", { cookie: "stay=1" }),
+    ]).toEqual(["308 /newer/1 edited", "403 edited", "404"]);
 
-  expect(await text("inspect", added.json.route.id)).toContain("/newer/:id");
-  expect((await routes("export")).json.routes).toMatchObject([
-    { status: 403 },
-    { dest: "/newer/:id" },
-  ]);
-  const [first] = (await site.instance.api("GET", "/v1/projects/default/routes/versions")).json
-    .versions;
-  expect(await text("list-versions")).toContain(first.id.slice(0, 8));
+    expect(await text("inspect", added.json.route.id)).toContain("/newer/:id");
+    expect((await routes("export")).json.routes).toMatchObject([
+      { status: 403 },
+      { dest: "/newer/:id" },
+    ]);
+    const [first] = (await site.instance.api("GET", "/v1/projects/default/routes/versions")).json
+      .versions;
+    expect(await text("list-versions")).toContain(first.id.slice(0, 8));
 
-  await routes("delete", "Block /old/2", "--yes");
-  expect(await text("list", "--production")).toContain("Block /old/2");
-  await routes("publish", "--yes");
-  expect(await answer("/old/2")).toBe("308 /newer/2 edited");
-  await routes("restore", first.id, "--yes");
-  expect(await answer("/old/2")).toBe("403 edited");
+    await routes("delete", "Block /old/2", "--yes");
+    expect(await text("list", "--production")).toContain("Block /old/2");
+    await routes("publish", "--yes");
+    expect(await answer("/old/2")).toBe("308 /newer/2 edited");
+    await routes("restore", first.id, "--yes");
+    expect(await answer("/old/2")).toBe("403 edited");
 
-  const { version } = (await routes("add", "--ai", "return 410 for /gone", "--yes")).json;
-  expect(await answer("/gone", { host: version.alias })).toBe("410");
-  await routes("discard-staging", "--yes");
-  expect(await answer("/gone", { host: version.alias })).toBe("404");
-});
+    const { version } = (await routes("add", "--ai", "return 410 for /gone", "--yes")).json;
+    expect(await answer("/gone", { host: version.alias })).toBe("410");
+    await routes("discard-staging", "--yes");
+    expect(await answer("/gone", { host: version.alias })).toBe("404");
+  },
+);
 
 test("every projectRoutes call of the SDK changes, or reads, what the edge does", async () => {
   const { projectRoutes } = new Vercel({ bearerToken: TOKEN, serverURL: site.instance.url });

@@ -155,7 +155,7 @@ test("and so do three workers that share one cache, through reloads", { timeout 
   await check(await startWorld(undefined, 3), count, mustMeet);
 });
 
-test.runIf(process.env.ALL_TESTS)("and two nodes of two workers each", { timeout }, async () => {
+thorough("and two nodes of two workers each", { timeout }, async () => {
   const redis = await startRedis();
   onTestFinished(redis.stop);
   await check(await startWorld(redis.url, 2), 150, ["a reload", "shield", "shared-tier"]);

@@ -5,6 +5,7 @@ import { writeFiles } from "../support/deploying";
 import { useFrontedSite } from "../support/fronted-site";
 import { BIN, cleanEnv, runProgram, selvedge, startInstance, TOKEN } from "../support/instance";
 import { scratchFolder } from "../support/scratch";
+import { thorough } from "../support/thorough";
 
 const site = useFrontedSite();
 const cli = async (...words) => (await site.instance.cli(...words)).json;
@@ -107,45 +108,49 @@ test("domains and variables are added, listed and removed", async () => {
   });
 });
 
-test("start --config deploys again only when its own flags have changed", {
-  timeout: 180_000,
-}, async () => {
-  const data = scratchFolder();
-  const folder = folderOf({ "vercel.json": '{"bulkRedirectsPath": "moved.csv", "builds": []}' });
-  const flags = ["--origin", site.origin.url, "--config", join(folder, "vercel.json")];
-  async function startWith(destination, andThen = undefined) {
-    writeFiles(folder, { "moved.csv": `source,destination\n/old,${destination}\n` });
-    const instance = await startInstance(data, flags);
-    onTestFinished(() => instance.stop());
-    const { deployments } = (
-      await instance.api("GET", "/api/selvedge/projects/default/deployments")
-    ).json;
-    const { location } = (await instance.get("/old")).headers;
-    await andThen?.(instance);
-    await instance.stop();
-    return [deployments.length, location];
-  }
-  async function deployByHand({ output, cli: run }) {
-    expect(output.stderr).toContain("Warning: builds is ignored");
-    const { stderr } = await run("deploy", "--origin", `${site.origin.url}/b`, "--prod");
-    expect(stderr).toMatch(/Warning: .*dropped.*1 bulk redirect/);
-  }
-  const saysSo = ({ output }) => expect(output.stderr).toContain("Warning: Production stays on");
-  expect(await startWith("/a", deployByHand)).toEqual([1, "/a"]);
-  expect(await startWith("/a", saysSo)).toEqual([2, undefined]);
-  expect(await startWith("/b")).toEqual([3, "/b"]);
+thorough(
+  "start --config deploys again only when its own flags have changed",
+  {
+    timeout: 180_000,
+  },
+  async () => {
+    const data = scratchFolder();
+    const folder = folderOf({ "vercel.json": '{"bulkRedirectsPath": "moved.csv", "builds": []}' });
+    const flags = ["--origin", site.origin.url, "--config", join(folder, "vercel.json")];
+    async function startWith(destination, andThen = undefined) {
+      writeFiles(folder, { "moved.csv": `source,destination\n/old,${destination}\n` });
+      const instance = await startInstance(data, flags);
+      onTestFinished(() => instance.stop());
+      const { deployments } = (
+        await instance.api("GET", "/api/selvedge/projects/default/deployments")
+      ).json;
+      const { location } = (await instance.get("/old")).headers;
+      await andThen?.(instance);
+      await instance.stop();
+      return [deployments.length, location];
+    }
+    async function deployByHand({ output, cli: run }) {
+      expect(output.stderr).toContain("Warning: builds is ignored");
+      const { stderr } = await run("deploy", "--origin", `${site.origin.url}/b`, "--prod");
+      expect(stderr).toMatch(/Warning: .*dropped.*1 bulk redirect/);
+    }
+    const saysSo = ({ output }) => expect(output.stderr).toContain("Warning: Production stays on");
+    expect(await startWith("/a", deployByHand)).toEqual([1, "/a"]);
+    expect(await startWith("/a", saysSo)).toEqual([2, undefined]);
+    expect(await startWith("/b")).toEqual([3, "/b"]);
 
-  const untouched = scratchFolder();
-  writeFiles(folder, { "vercel.json": "{" });
-  const { json } = await selvedge([
-    "start",
-    "--data",
-    untouched,
-    "--port",
-    "0",
-    "--edge-port",
-    "0",
-    ...flags,
-  ]);
-  expect([json.message, readdirSync(untouched)]).toEqual([expect.stringContaining("line 1"), []]);
-});
+    const untouched = scratchFolder();
+    writeFiles(folder, { "vercel.json": "{" });
+    const { json } = await selvedge([
+      "start",
+      "--data",
+      untouched,
+      "--port",
+      "0",
+      "--edge-port",
+      "0",
+      ...flags,
+    ]);
+    expect([json.message, readdirSync(untouched)]).toEqual([expect.stringContaining("line 1"), []]);
+  },
+);

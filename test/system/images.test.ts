@@ -6,6 +6,7 @@ import { buildNextApp, NEXT, startNextApp } from "../support/next-app";
 import { startOrigin } from "../support/origin";
 import { imagePath, picture, shown } from "../support/pictures";
 import { scratchFolder } from "../support/scratch";
+import { thorough } from "../support/thorough";
 
 test("images, pages, their purges and the cache profile outlive a restart", async () => {
   const origin = await startOrigin();
@@ -68,26 +69,30 @@ test("images, pages, their purges and the cache profile outlive a restart", asyn
   expect((await instance.api("GET", "/v9/projects/plain")).json.cacheProfile).toBe("standard");
 }, 120_000);
 
-test("a deletion by source renews what next/image shows under a basePath", async () => {
-  const cwd = await buildNextApp("base-path-app", {
-    "next.config.mjs": 'export default { basePath: "/docs" };',
-    "public/hero.png": await picture("red"),
-    "pages/index.js": `import Image from "next/image";
+thorough(
+  "a deletion by source renews what next/image shows under a basePath",
+  async () => {
+    const cwd = await buildNextApp("base-path-app", {
+      "next.config.mjs": 'export default { basePath: "/docs" };',
+      "public/hero.png": await picture("red"),
+      "pages/index.js": `import Image from "next/image";
       export default () => <Image src="/docs/hero.png" width={32} height={16} alt="" />;`,
-  });
-  const port = await freePort();
-  const app = await startNextApp([NEXT, "start", "-H", "127.0.0.1", "-p", `${port}`], {
-    cwd,
-    env: {},
-  });
-  onTestFinished(async () => void (await app.stop()));
-  const instance = await startInstance(scratchFolder(), ["--origin", `http://127.0.0.1:${port}`]);
-  onTestFinished(() => instance.stop());
+    });
+    const port = await freePort();
+    const app = await startNextApp([NEXT, "start", "-H", "127.0.0.1", "-p", `${port}`], {
+      cwd,
+      env: {},
+    });
+    onTestFinished(async () => void (await app.stop()));
+    const instance = await startInstance(scratchFolder(), ["--origin", `http://127.0.0.1:${port}`]);
+    onTestFinished(() => instance.stop());
 
-  const [, src] = /<img [^>]* src="([^"]+)"/.exec((await instance.get("/docs")).body);
-  const see = () => instance.get(src.replaceAll("&amp;", "&")).then(shown);
-  expect([await see(), await see()]).toEqual(["MISS red png 64x32", "HIT red png 64x32"]);
-  writeFileSync(`${cwd}/public/hero.png`, await picture("blue"));
-  await instance.cli("cache", "dangerously-delete", "--srcimg", "/docs/hero.png", "--yes");
-  expect(await see()).toBe("REVALIDATED blue png 64x32");
-}, 240_000);
+    const [, src] = /<img [^>]* src="([^"]+)"/.exec((await instance.get("/docs")).body);
+    const see = () => instance.get(src.replaceAll("&amp;", "&")).then(shown);
+    expect([await see(), await see()]).toEqual(["MISS red png 64x32", "HIT red png 64x32"]);
+    writeFileSync(`${cwd}/public/hero.png`, await picture("blue"));
+    await instance.cli("cache", "dangerously-delete", "--srcimg", "/docs/hero.png", "--yes");
+    expect(await see()).toBe("REVALIDATED blue png 64x32");
+  },
+  240_000,
+);

@@ -6,6 +6,7 @@ import { selvedge, startInstance, TOKEN } from "../support/instance";
 import { page, startOrigin } from "../support/origin";
 import { acceptedPolicies } from "../support/provider";
 import { scratchDatabase, scratchFolder } from "../support/scratch";
+import { thorough } from "../support/thorough";
 
 const PURGE = "/v1/edge-cache/dangerously-delete-by-tags?projectIdOrName=default";
 const ANY_PORTS = ["--port", "0", "--edge-port", "0"];
@@ -188,32 +189,35 @@ test("behind a proxy, private origins need listing and no location is made up", 
   expect(origin.requests("/")[0].headers).not.toHaveProperty("x-vercel-ip-country");
 });
 
-test("--origin takes over unknown hosts from the demo, which keeps its own name and its renamed provider", async () => {
-  const data = scratchFolder();
-  const demo = await start(data, ["--demo"]);
-  expect((await demo.get("/")).body).toContain("Indigo denim");
-  async function provision(instance, name) {
-    const path = "/v1/integrations/integration/spool/marketplace/auto-provision/kv";
-    const body = { name, billingPlanId: "free", acceptedPolicies: acceptedPolicies() };
-    expect((await instance.api("POST", path, body)).json).toHaveProperty("resource.name", name);
-  }
-  await demo.api("PATCH", "/api/selvedge/integrations/bobbin", { slug: "spool" });
-  await provision(demo, "before");
-  await demo.stop();
+thorough(
+  "--origin takes over unknown hosts from the demo, which keeps its own name and its renamed provider",
+  async () => {
+    const data = scratchFolder();
+    const demo = await start(data, ["--demo"]);
+    expect((await demo.get("/")).body).toContain("Indigo denim");
+    async function provision(instance, name) {
+      const path = "/v1/integrations/integration/spool/marketplace/auto-provision/kv";
+      const body = { name, billingPlanId: "free", acceptedPolicies: acceptedPolicies() };
+      expect((await instance.api("POST", path, body)).json).toHaveProperty("resource.name", name);
+    }
+    await demo.api("PATCH", "/api/selvedge/integrations/bobbin", { slug: "spool" });
+    await provision(demo, "before");
+    await demo.stop();
 
-  const origin = await startOrigin();
-  onTestFinished(origin.stop);
-  origin.reply("/", page("mine"));
-  const both = await start(data, ["--demo", "--origin", origin.url]);
-  expect((await both.get("/", { host: "anything.test" })).body).toBe("mine");
-  expect(
-    (await send(both.edgePort, "/", { headers: { host: "demo-shop.localhost" } })).body,
-  ).toContain("Indigo denim");
-  await provision(both, "after");
-  expect((await both.api("GET", "/api/selvedge/integrations/bobbin")).status).toBe(404);
-});
+    const origin = await startOrigin();
+    onTestFinished(origin.stop);
+    origin.reply("/", page("mine"));
+    const both = await start(data, ["--demo", "--origin", origin.url]);
+    expect((await both.get("/", { host: "anything.test" })).body).toBe("mine");
+    expect(
+      (await send(both.edgePort, "/", { headers: { host: "demo-shop.localhost" } })).body,
+    ).toContain("Indigo denim");
+    await provision(both, "after");
+    expect((await both.api("GET", "/api/selvedge/integrations/bobbin")).status).toBe(404);
+  },
+);
 
-test("a site deployed in the demo's place outlasts a restart", async () => {
+thorough("a site deployed in the demo's place outlasts a restart", async () => {
   const [data, flags] = [scratchFolder(), ["--demo", "--no-edge"]];
   const path = "/api/selvedge/projects/demo-shop";
   const first = await start(data, flags);

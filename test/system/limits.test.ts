@@ -13,6 +13,7 @@ import { startInstance, TOKEN } from "../support/instance";
 import { page, startOrigin } from "../support/origin";
 import { connectRaw } from "../support/raw-calls";
 import { scratchDatabase, scratchFolder } from "../support/scratch";
+import { thorough } from "../support/thorough";
 
 const MB = 1024 * 1024;
 const PROJECT = "/api/selvedge/projects/default";
@@ -152,7 +153,7 @@ test("redirects of over 200 MB", async () => {
   expect(await call(IMPORT, repeated("", "\n", 201), length)).toMatch(/^413 .*200 MB/);
 });
 
-test.runIf(process.env.ALL_TESTS)("a million redirects and one", async () => {
+thorough("a million redirects and one", async () => {
   const file = repeated("source,destination\n", "/a,/b\n", 6);
   expect(await call(IMPORT, file)).toMatch(/^400 .*1,000,000 redirects/);
 });
