@@ -7,6 +7,7 @@ import fc from "fast-check";
 import { expect, onTestFinished, test } from "vitest";
 import { FUZZ_SCALE, runs } from "@/test/support/fuzz";
 import { startRedis } from "@/test/support/redis";
+import { thorough } from "@/test/support/thorough";
 import { PROTOCOLS } from "@/test/support/visitors";
 import { FOREIGN_TAG, LABEL_HEADER, PAGES } from "./guarantee/bodies";
 import { playChallenge } from "./guarantee/challenges";
