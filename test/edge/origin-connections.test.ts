@@ -129,6 +129,23 @@ test.each([
   },
 );
 
+test("a PUT that is sent again has all of its body, however much comes while the edge is dialling", async () => {
+  const site = await startClosingSite();
+  const [start, rest] = ["start", "x".repeat(100_000)];
+  const visitor = await openWire(site.port);
+  let isFirst = true;
+  site.origin.reply("/file", async (request) => {
+    if (!isFirst) return { body: `got ${(await request.toArray()).join("").length}.` };
+    isFirst = false;
+    await once(request, "data");
+    request.socket.destroy();
+    visitor.socket.write(`${rest.length.toString(16)}\r\n${rest}\r\n0\r\n\r\n`);
+  });
+  const chunked = { "Transfer-Encoding": "chunked" };
+  await visitor.write(requestText("/file", chunked, "PUT", `${start.length}\r\n${start}\r\n`));
+  expect(await visitor.readUntil("")).toContain(`got ${start.length + rest.length}.`);
+});
+
 test("uncached HEADs share one connection", async () => {
   const site = await startSite();
   const sockets = new Set();

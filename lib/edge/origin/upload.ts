@@ -29,8 +29,10 @@ export class Upload {
     this.whole ??= this.isOpened ? undefined : takeArrived(request);
     if (this.whole) return this.whole;
     const body = new PassThrough().on("error", () => {});
+    // The request is flowing, and what has been kept of it may be dropped at any moment.
+    if (this.isOpened) this.feed(body);
     // Not before there is a connection, so that a body of any size can still go to another origin.
-    body.once("resume", () => body.destroyed || this.feed(body));
+    else body.once("resume", () => body.destroyed || this.feed(body));
     // An HTTP/2 request that is cancelled ends like a whole one, and the origin must not take it for that.
     const cut = () => body.destroy();
     request.once("error", cut).once("aborted", cut);
