@@ -252,7 +252,7 @@ export function readEdge(
 async function readConfig(invocation: Invocation): Promise<LocalConfig | undefined> {
   const file = invocation.text("config");
   if (file === undefined) return undefined;
-  if (invocation.text("origin") === undefined) throw invalidArguments("--config needs --origin.");
+  if (invocation.list("origin").length === 0) throw invalidArguments("--config needs --origin.");
   const { readLocalConfig } = await import("@/lib/cli/deploy/read-config");
   return readLocalConfig(invocation.path(file));
 }
