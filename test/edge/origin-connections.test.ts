@@ -46,6 +46,29 @@ describe.each(["http", "https"])("from an %s origin", (scheme) => {
     },
   );
 
+  test.each([
+    ["a length", (body) => `Content-Length: ${body.length}\r\n\r\n${body}`],
+    [
+      "chunks",
+      (body) =>
+        `Transfer-Encoding: chunked\r\n\r\n${body.length.toString(16)}\r\n${body}\r\n0\r\n\r\n`,
+    ],
+  ])(
+    "a slow visitor gets all of a body with %s, although the origin has closed",
+    async (_, framed) => {
+      const site = await startSecureSite();
+      const body = "x".repeat(1_000_000);
+      await deployRawOrigin(
+        site,
+        (_path, socket) => socket.end(`HTTP/1.1 200 OK\r\n${framed(body)}`),
+        scheme,
+      );
+      // HTTP/2's window holds the edge up at each 64 kB.
+      const answer = await site.connect("h2").ask({ target: "/", method: "GET", headers: {} });
+      expect([answer.isWhole, answer.body.length]).toEqual([true, body.length]);
+    },
+  );
+
   test("a refusal that comes early in an upload, and a close, reach the visitor", async () => {
     const site = await startSite();
     let upload;

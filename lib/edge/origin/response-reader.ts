@@ -24,6 +24,7 @@ function endsWithConnection(method: string, { status, headers }: OriginResponse)
 export class ResponseReader implements Dispatcher.DispatchHandler, BodySource {
   private response: (OriginResponse & { body: OriginBody }) | undefined;
   private flow: Dispatcher.DispatchController | undefined;
+  private bodyBytes = 0;
   private isOver = false;
 
   constructor(
@@ -60,7 +61,11 @@ export class ResponseReader implements Dispatcher.DispatchHandler, BodySource {
   }
 
   onResponseData(flow: Dispatcher.DispatchController, chunk: Buffer): void {
-    if (!this.isOver && !this.response?.body.add(chunk)) flow.pause();
+    const { response } = this;
+    this.bodyBytes += chunk.length;
+    if (!response || this.isOver || response.body.add(chunk)) return;
+    // Paused on the last bytes, undici would take the origin's closing of the connection for a broken body.
+    if (this.bodyBytes !== Number(response.headers["content-length"])) flow.pause();
   }
 
   onResponseEnd(_flow: Dispatcher.DispatchController, trailers: HeaderMap): void {
