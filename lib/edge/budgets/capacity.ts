@@ -9,6 +9,8 @@ const RESERVED_DESCRIPTORS = 100;
 const DISK_DESCRIPTORS = 40;
 /** About what a connection to an origin holds. */
 const FETCH_BYTES = 32 * 1024;
+/** Every worker repeats all of a node's popular pages, so the room for memos is not divided below this. */
+const UNDIVIDED_MEMO_BYTES = 40 * MB;
 
 export interface Capacity {
   /** For bodies that are in memory and not in the cache. */
@@ -32,18 +34,20 @@ export function capacityOf({
   connectionBytes: given,
   descriptors = Infinity,
   diskCacheBytes,
+  worker,
 }: EdgeOptions): Capacity {
   const usual = 20 * MB + cacheBytes / 4;
   const connectionBytes = given ?? usual;
   const reserved = RESERVED_DESCRIPTORS + (diskCacheBytes ? DISK_DESCRIPTORS : 0);
   const usable = Math.max(descriptors - reserved, descriptors / 2);
+  const nodeMemoBytes = (cacheBytes * (worker?.count ?? 1)) / 8;
   return {
     bodyBytes: 40 * MB + cacheBytes / 8,
     connectionBytes,
     connections: Math.floor(usable * 0.6),
     fetches: Math.floor(Math.min(usable * 0.4, connectionBytes / FETCH_BYTES)),
     compressions: Math.min(4 + Math.floor(cacheBytes / (16 * MB)), LIMITS.compressionsStreaming),
-    memoBytes: Math.max(8 * MB, cacheBytes / 8),
+    memoBytes: Math.max(8 * MB, cacheBytes / 8, Math.min(nodeMemoBytes, UNDIVIDED_MEMO_BYTES)),
     rateCounters: Math.floor(Math.min(20_000 + cacheBytes / 4096, 1_000_000)),
     residentBytes: 1.5 * (cacheBytes + Math.max(0, connectionBytes - usual)) + 250 * MB,
   };
