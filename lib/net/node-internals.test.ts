@@ -116,6 +116,34 @@ test("HTTP/2's compatibility layer is a stream listener, and a stream comes with
   expect(await text(stream), changed("the stream event")).toContain("cookie,a=1,cookie,b=2");
 });
 
+test.each(["body", ""])(
+  "an HTTP/2 stream's handle takes packed fields, before %j",
+  async (body) => {
+    const server = http2.createServer();
+    const client = http2.connect(`http://127.0.0.1:${(await listen(server)).port}`);
+    onTestFinished(() => void client.destroy());
+    const request = client.request();
+    const [stream] = await once(server, "stream");
+    const respond = internals.packedResponder(stream);
+    expect(respond, changed("the symbols of a stream")).toBeDefined();
+    const { packField } = internals;
+    const fields = packField(":status", 203) + packField("a", "\xe9") + packField("b", 2, true);
+    const closed = awaits(stream, "close", "how a stream ends");
+    respond(stream, [fields, 3], Buffer.from(body));
+    expect(stream.headersSent, changed("a stream's flags")).toBe(true);
+    const [headers, flags] = await awaits(request, "response", "handle.respond");
+    expect(
+      [{ ...headers }, flags & http2.constants.NGHTTP2_FLAG_END_STREAM, await text(request)],
+      changed("how fields are packed"),
+    ).toEqual([
+      { ":status": 203, a: "\xe9", b: "2", [http2.sensitiveHeaders]: ["b"] },
+      body ? 0 : 1,
+      body,
+    ]);
+    await closed;
+  },
+);
+
 test("error.rawPacket has the bytes that the parser refused", async () => {
   const { server, client } = await connection();
   client.write("not http\r\n");

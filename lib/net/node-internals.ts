@@ -3,7 +3,7 @@
  * of them a new version has changed. Code that runs inside an app has `lib/adapters/next/next-internals.ts`.
  */
 import type { Server, ServerResponse } from "node:http";
-import type { Http2Server } from "node:http2";
+import type { Http2Server, ServerHttp2Stream } from "node:http2";
 import net, { Socket, type SocketConstructorOpts } from "node:net";
 import type { Readable } from "node:stream";
 import { getSystemErrorName } from "node:util";
@@ -14,6 +14,11 @@ interface Handle {
   bytesWritten: number;
   writeQueueSize: number;
   useUserBuffer?(buffer: Buffer): void;
+}
+
+/** nghttp2's side of a stream. */
+interface StreamHandle {
+  respond(fields: [string, number], options: number): number;
 }
 
 type PrivateSocket = Socket & {
@@ -100,6 +105,42 @@ export function takeStreamListeners(server: Http2Server): (...args: unknown[]) =
   server.removeAllListeners("stream");
   return (...args) => {
     for (const listener of listeners) Reflect.apply(listener, server, args);
+  };
+}
+
+/** One field of an HTTP/2 response, as Node's JavaScript hands it to its C++. */
+export function packField(name: string, value: unknown, isNeverIndexed = false): string {
+  return `${name}\0${value}\0${isNeverIndexed ? "\x01" : "\0"}`;
+}
+
+type PackedResponder = (
+  stream: ServerHttp2Stream,
+  fields: [packed: string, count: number],
+  body: Buffer,
+) => void;
+
+const HEADERS_SENT = 0x4;
+const EMPTY_PAYLOAD = 0x1;
+
+/**
+ * Gives what `respond` and `end` do to an open stream, less the copying and checking of each field. So the fields
+ * must have passed `respond` before, and begin with `:status`. It gives nothing if `sample` is not built as expected.
+ */
+export function packedResponder(sample: ServerHttp2Stream): PackedResponder | undefined {
+  const [handle, state] = ["kHandle", "state"].map((name) =>
+    Object.getOwnPropertySymbols(sample).find(({ description }) => description === name),
+  );
+  if (!handle || !state) return undefined;
+  return (stream, fields, body) => {
+    const parts = stream as unknown as Record<symbol, { flags: number } & StreamHandle>;
+    const [own, native] = [parts[state], parts[handle]];
+    if (!own || !native) return;
+    own.flags |= HEADERS_SENT;
+    const isEmpty = body.length === 0;
+    if (isEmpty) stream.end();
+    if (native.respond(fields, isEmpty ? EMPTY_PAYLOAD : 0) < 0)
+      stream.destroy(new Error("The head could not be sent."));
+    else if (!isEmpty) stream.end(body);
   };
 }
 

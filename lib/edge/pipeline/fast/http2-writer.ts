@@ -1,16 +1,11 @@
 /** The fast path over HTTP/2. Node.js does all the framing, and a hit skips its compatibility layer. */
 
 import type { IncomingHttpHeaders, IncomingMessage } from "node:http";
-import {
-  type Http2Server,
-  type Http2ServerRequest,
-  type OutgoingHttpHeaders,
-  type ServerHttp2Stream,
-  sensitiveHeaders,
-} from "node:http2";
+import type { Http2Server, Http2ServerRequest, ServerHttp2Stream } from "node:http2";
 import type { Socket } from "node:net";
-import { takeStreamListeners } from "@/lib/net/node-internals";
+import { packedResponder, packField, takeStreamListeners } from "@/lib/net/node-internals";
 import { dropStalledStream } from "@/lib/net/stalled-peers";
+import { httpDateNow } from "@/lib/protocol/http/http-date";
 import type { Output } from "../../cache/reply";
 import { reportBug } from "../../model/log";
 import { owned } from "./connection";
@@ -23,16 +18,22 @@ import {
   type Stamp,
   withoutTtl,
 } from "./downstream";
+import { detached } from "./read-head";
 import { readStreamHead } from "./read-stream-head";
 
 /** A stream gets a timer of its own only if it is still open after this. */
 const UNTIMED_MS = 100;
-const FIELD_OVERHEAD_BYTES = 48;
-/** Each id is new, and in HPACK's table it would only push out the fields that do come again. */
-const NEVER_INDEXED = ["x-vercel-id"];
-const WITH_NO_BODY = { endStream: true };
+const STAMPED = ["age", "cache-status", "x-vercel-id"];
 
-type ObjectHead = FixedHead & { fields: OutgoingHttpHeaders; cacheStatus: string };
+/** `count` includes the fields that each repeat adds. */
+type PackedHead = FixedHead & {
+  fields: string;
+  count: number;
+  cacheStatus: string;
+  needsDate: boolean;
+};
+
+let respond: ReturnType<typeof packedResponder>;
 
 function ignore(): void {}
 
@@ -53,17 +54,23 @@ class Http2Connection extends Downstream {
     return stream.endAfterHeaders ? readStreamHead(rawHeaders, headers) : undefined;
   }
 
-  fixHead(message: IncomingMessage, output: Output): ObjectHead | undefined {
-    const { sentHeaders } = (message as unknown as Http2ServerRequest).stream;
-    if (!sentHeaders) return undefined;
-    const sent = Object.entries(sentHeaders).filter(
-      ([name]) => name !== "date" || output.headers.date !== undefined,
-    );
-    const bytes = String(sent).length + sent.length * FIELD_OVERHEAD_BYTES;
-    return { fields: Object.fromEntries(sent), cacheStatus: withoutTtl(output), bytes };
+  fixHead(message: IncomingMessage, output: Output): PackedHead | undefined {
+    const { stream } = message as unknown as Http2ServerRequest;
+    respond ??= packedResponder(stream);
+    if (!respond || !stream.sentHeaders) return undefined;
+    const needsDate = output.headers.date === undefined;
+    const { ":status": status, ...others } = stream.sentHeaders;
+    const packed = [packField(":status", status)];
+    for (const [name, values = []] of Object.entries(others)) {
+      if (STAMPED.includes(name) || (name === "date" && needsDate)) continue;
+      for (const value of [values].flat()) packed.push(packField(name, value));
+    }
+    const [fields, cacheStatus] = [detached(packed.join("")), withoutTtl(output)];
+    const count = packed.length + STAMPED.length + Number(needsDate);
+    return { fields, count, cacheStatus, needsDate, bytes: fields.length + cacheStatus.length };
   }
 
-  send({ fields, cacheStatus }: ObjectHead, stamp: Stamp, body: Buffer, projectId: string): void {
+  send(head: PackedHead, stamp: Stamp, body: Buffer, projectId: string): void {
     const { stream, socket, untimed } = this;
     const { connections } = this.services;
     const release = stream && connections.beginRepeat(socket, stream, this.headBytes);
@@ -76,13 +83,14 @@ class Http2Connection extends Downstream {
       if (at !== -1) untimed.splice(at, 1);
       release();
     });
-    // `respond` makes a copy, so the memo's own object will do.
-    fields.age = String(stamp.age);
-    fields["cache-status"] = cacheStatus + stamp.ttl;
-    fields["x-vercel-id"] = stamp.id;
-    (fields as Record<symbol, unknown>)[sensitiveHeaders] = NEVER_INDEXED;
-    stream.respond(fields, body.length === 0 ? WITH_NO_BODY : undefined);
-    if (body.length > 0) stream.end(owned(body));
+    const fields =
+      head.fields +
+      packField("age", stamp.age) +
+      packField("cache-status", head.cacheStatus + stamp.ttl) +
+      // Each id is new, and in HPACK's table it would only push out the fields that do come again.
+      packField("x-vercel-id", stamp.id, true) +
+      (head.needsDate ? packField("date", httpDateNow()) : "");
+    respond?.(stream, [fields, head.count], owned(body));
     connections.noteRepeat(socket, projectId, body.length);
   }
 
