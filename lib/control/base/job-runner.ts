@@ -5,6 +5,8 @@ export interface DueJob {
   id: string;
   /** The integration or team whose server the job waits for, or "" if it calls none. */
   party: string;
+  /** Whether nothing is lost if its call is cut short and made again. */
+  isRepeatable?: boolean;
   /** Claims its row in the database, so that any number of servers may run it. */
   run(services: Services, id: string, signal: AbortSignal): Promise<unknown>;
 }
@@ -17,7 +19,9 @@ const PAUSE_AFTER_BUG_MS = 60_000;
 export class JobRunner {
   private readonly running = new Map<string, Promise<void>>();
   private readonly pausedUntil = new Map<string, number>();
-  private readonly stopping = new AbortController();
+  private calls = new AbortController();
+  private unrepeatable = 0;
+  private isStopped = false;
 
   constructor(
     private readonly services: Services,
@@ -56,14 +60,22 @@ export class JobRunner {
     }
   }
 
+  /** Cuts calls short, provided that all of them are repeatable. A later poll makes them again. */
+  interrupt(): void {
+    if (this.unrepeatable > 0 || this.isStopped) return;
+    this.calls.abort();
+    this.calls = new AbortController();
+  }
+
   /** Cuts calls short. What they leave undone is taken up at the next start. */
   async stop(): Promise<void> {
-    this.stopping.abort();
+    this.isStopped = true;
+    this.calls.abort();
     await Promise.all(this.running.values());
   }
 
   private start(key: string, work: () => Promise<void>): Promise<void> | undefined {
-    if (this.running.has(key) || this.pausedUntil.has(key) || this.stopping.signal.aborted) return;
+    if (this.running.has(key) || this.pausedUntil.has(key) || this.isStopped) return;
     const done = work()
       .catch((error: unknown) => {
         this.pausedUntil.set(key, Date.now() + PAUSE_AFTER_BUG_MS);
@@ -76,9 +88,14 @@ export class JobRunner {
 
   private async drain(queue: DueJob[]): Promise<void> {
     for (let job = queue.shift(); job; job = queue.shift()) {
-      const { kind, id, run } = job;
+      const { kind, id, run, isRepeatable } = job;
       await this.start(`${kind} ${id}`, async () => {
-        await run(this.services, id, this.stopping.signal);
+        if (!isRepeatable) this.unrepeatable++;
+        try {
+          await run(this.services, id, this.calls.signal);
+        } finally {
+          if (!isRepeatable) this.unrepeatable--;
+        }
       });
     }
   }

@@ -3,12 +3,18 @@ import type { SelvedgeError } from "@/lib/protocol/errors";
 
 const POLL_MS = 5;
 
+interface Background {
+  isBusy: boolean;
+  /** Ends what can be done again later. */
+  interrupt?(): void;
+}
+
 /** All that uses the control plane's database passes here, so that an upgrade can hold it back. */
 export class Gate {
   private waiting: (() => void)[] | undefined;
   private refusal: SelvedgeError | undefined;
   private running = 0;
-  private readonly others: { isBusy: boolean }[] = [];
+  private readonly others: Background[] = [];
 
   get isOpen(): boolean {
     return !this.waiting && !this.refusal;
@@ -34,7 +40,7 @@ export class Gate {
   }
 
   /** Has `quiet` wait for work that goes on in the background too. */
-  watch(other: { isBusy: boolean }): void {
+  watch(other: Background): void {
     this.others.push(other);
   }
 
@@ -50,11 +56,15 @@ export class Gate {
     for (const start of waiting) start();
   }
 
-  /** Whether all work ends within the time. */
+  /** Whether all work ends within the time. After half of it, background work is interrupted if nothing else is left. */
   async quiet(waitMs: number): Promise<boolean> {
     for (const deadline = performance.now() + waitMs; ; await sleep(POLL_MS)) {
-      if (this.running === 0 && !this.others.some(({ isBusy }) => isBusy)) return true;
-      if (performance.now() >= deadline) return false;
+      const busy = this.others.filter(({ isBusy }) => isBusy);
+      if (this.running === 0 && busy.length === 0) return true;
+      const leftMs = deadline - performance.now();
+      if (leftMs <= 0) return false;
+      if (this.running === 0 && leftMs < waitMs / 2 && busy.every((one) => one.interrupt))
+        for (const one of busy) one.interrupt?.();
     }
   }
 }

@@ -113,7 +113,7 @@ export async function deliver(
   };
   const [row] = await db.webhook.updateManyAndReturn({
     where: { id },
-    // An attempt that a shutdown cut short does not count against the recipient.
+    // An attempt that a stop or an upgrade cut short does not count against the recipient.
     data: { leasedUntil: new Date(0), ...((ok || !signal?.aborted) && outcome) },
   });
   return row;
@@ -158,6 +158,7 @@ export async function dueDeliveries(services: Services): Promise<DueJob[]> {
     kind: "webhooks",
     id,
     party: teamId ?? id,
+    isRepeatable: true,
     run: (_services, _id, signal) =>
       takeTurn(services, teamId ? { endpointId: id } : { integrationId: id }, signal),
   }));
