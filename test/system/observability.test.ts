@@ -141,3 +141,12 @@ test("an alert follows the test clock, and reaches a webhook that the CLI has ad
     .poll(() => hook.got.map(({ type }) => type), { timeout: 20_000 })
     .toEqual(["alerts.triggered", "alerts.resolved"]);
 });
+
+test("a new interval keeps the rest of a health check", async () => {
+  const { instance } = site;
+  const healthCheck = { path: "/health", status: 204 };
+  await instance.api("PATCH", "/api/selvedge/projects/default/origins", { healthCheck });
+  const words = "origins set --health-interval 5s --project default".split(" ");
+  const { deployment } = (await instance.cli(...words)).json;
+  expect(deployment.healthCheck).toEqual({ ...healthCheck, intervalSeconds: 5 });
+});

@@ -67,13 +67,24 @@ const setCommand: CommandSpec = {
       });
     }
     const { api, project } = await openProject(invocation);
+    const named = invocation.operand(0);
+    // A new interval or status alone must not move the check to the default path.
+    const kept =
+      healthCheck && healthCheck.path === undefined
+        ? (await api.get<OriginList>(`${project}/origins`, { deployment: named })).healthCheck
+        : null;
+    const check = healthCheck && {
+      path: healthCheck.path ?? kept?.path,
+      intervalSeconds: healthCheck.intervalSeconds ?? kept?.intervalSeconds,
+      status: healthCheck.status ?? kept?.status,
+    };
     const { deployment, warnings } = await api.patch<{
       deployment: Deployment;
       warnings: string[];
     }>(`${project}/origins`, {
-      deployment: invocation.operand(0),
+      deployment: named,
       origins,
-      healthCheck: removesCheck ? null : healthCheck,
+      healthCheck: removesCheck ? null : check,
     });
     return {
       message: `${deployment.id} is now served from ${describeSource(deployment)}.`,
