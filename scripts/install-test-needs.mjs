@@ -9,6 +9,7 @@ import {
   ensureRedis,
   findOnPath,
   findPostgres,
+  unpackPromtool,
 } from "./support/system-packages.mjs";
 
 /** Debian's package for each program. */
@@ -21,8 +22,6 @@ const PACKAGES = {
   pgrep: "procps",
   script: "bsdutils",
   openssl: "openssl",
-  // A large download, of which only this program is used.
-  ...(process.env.ALL_TESTS && { promtool: "prometheus" }),
 };
 
 const PARTS = {
@@ -34,6 +33,7 @@ const PARTS = {
     // One package that a system lacks fails them all.
     if (missing.length > 0 && !aptInstall(...missing)) for (const name of missing) aptInstall(name);
     for (const ensure of [ensurePostgres, ensurePgBouncer, ensureRedis, ensurePebble]) ensure();
+    unpackPromtool();
   },
   // Vercel's, Fastly's and Cloudflare's. The lockfile lacks some optional binaries for other systems, which `npm ci` refuses.
   clients: () => install("test/clients", ["install", "--no-save"]),

@@ -1,7 +1,7 @@
 import { spawnSync } from "node:child_process";
-import { existsSync, readdirSync, readFileSync, realpathSync, statSync } from "node:fs";
+import { existsSync, mkdirSync, readdirSync, readFileSync, realpathSync, statSync } from "node:fs";
 import { basename, delimiter, dirname, join } from "node:path";
-import { runTool } from "./run.mjs";
+import { root, runTool } from "./run.mjs";
 
 const CHROMIUM_NAMES = ["chromium-headless-shell", "google-chrome", "chromium", "chromium-browser"];
 
@@ -99,6 +99,22 @@ export function ensurePebble() {
   throw new Error(
     "The tests need Pebble. Install it, with pebble and pebble-challtestsrv on PATH.",
   );
+}
+
+const UNPACKED = join(root, "test/unpacked");
+
+export function findPromtool() {
+  return findOnPath("promtool") ?? [join(UNPACKED, "usr/bin/promtool")].find(existsSync);
+}
+
+/** Its package is unpacked and not installed, which would start a Prometheus. Later systems give it one of its own. */
+export function unpackPromtool() {
+  for (const name of ["promtool", "prometheus"]) {
+    if (findPromtool() || !findOnPath("apt-get")) return;
+    mkdirSync(UNPACKED, { recursive: true });
+    const script = `apt-get -qq download ${name} && dpkg-deb --fsys-tarfile ${name}_*.deb | tar -x ./usr/bin/promtool`;
+    spawnSync("sh", ["-c", `${script}; rm -f ./*.deb`], { cwd: UNPACKED, stdio: "ignore" });
+  }
 }
 
 /** How to start Chromium so that it makes no requests of its own. */

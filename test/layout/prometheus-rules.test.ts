@@ -1,9 +1,9 @@
 import { spawnSync } from "node:child_process";
 import { expect, test } from "vitest";
-import { findOnPath } from "@/scripts/support/system-packages.mjs";
+import { findPromtool } from "@/scripts/support/system-packages.mjs";
 
-/** Its package is large, so only `npm test -- --all` installs it. */
-const promtool = findOnPath("promtool");
+/** `npm test` fetches it where there is `apt-get`, and `--all` fails without it. */
+const promtool = findPromtool();
 
 test.runIf(promtool || process.env.ALL_TESTS).each([
   ["check", "prometheus/alerts.yml"],
