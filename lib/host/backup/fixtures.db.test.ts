@@ -1,14 +1,17 @@
 import pino from "pino";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { EdgeHub } from "@/lib/control/base/changes/edge-hub";
+import { JobRunner } from "@/lib/control/base/job-runner";
 import { deriveKeys, findRootKey } from "@/lib/control/base/keys";
-import { provideServices } from "@/lib/control/base/services";
+import { provideServices, services } from "@/lib/control/base/services";
 import { readSnapshot } from "@/lib/control/cdn/config/edge-config";
+import { dueDeliveries } from "@/lib/control/cdn/deliveries/deliver";
 import { startEdge } from "@/lib/edge/server/server";
 import { openFileStores } from "@/lib/net/file-store";
 import { readAnswer, readVisit } from "@/test/fixtures/answers";
 import { callsTo } from "@/test/support/api-calls";
 import { FIXTURES } from "@/test/support/backups";
+import { receiveAt, startOrigin } from "@/test/support/origin";
 import { startRouteServer } from "@/test/support/route-server";
 import { EDGE_OPTIONS } from "@/test/support/site";
 import { newStorage, restoreInto } from "@/test/support/storage";
@@ -66,4 +69,17 @@ test.each(FIXTURES)("what $name stored opens, and means what it did", async (fix
   await expect(hook.call("DELETE", "/v9/projects/site")).rejects.toMatchObject({ status: 403 });
   await (await callsTo(url).stageRedirects("site", ["/old,/newer"]))();
   expect((await readVisit(edgePort, "shop.example.test/old")).location).toBe("/newer");
+
+  // The webhooks that were waiting for a retry are sent.
+  const { db } = services();
+  const provider = await startOrigin();
+  onTestFinished(provider.stop);
+  const receiver = receiveAt(provider, "/webhook");
+  await db.integration.updateMany({ data: { webhookUrl: receiver.url } });
+  const where = { nextAttemptAt: { not: null } };
+  const waiting = await db.webhook.findMany({ where, orderBy: { serial: "asc" } });
+  expect(waiting).not.toEqual([]);
+  vi.setSystemTime(fixture.madeAtMs + 3_600_000);
+  await new JobRunner(services(), [dueDeliveries]).settle();
+  expect(receiver.got.map(({ text }) => text)).toEqual(waiting.map(({ body }) => body));
 });
