@@ -1,7 +1,7 @@
 import { createHmac } from "node:crypto";
 import { expect } from "@playwright/test";
 import { receiveAt } from "../test/support/origin";
-import { button, expectSound, goTo, link, test } from "./fixtures";
+import { button, expectSound, link, test } from "./fixtures";
 
 test.use({ selvedgeOptions: { demo: true, testClock: true } });
 
@@ -55,7 +55,8 @@ test("an owner adds a webhook, is sent an alert, resends it, and sees it resolve
   await button(dialog, "Delete webhook").click();
   await expect(page.getByText("No webhooks yet")).toBeVisible();
 
-  await goTo(page, "Alerts");
+  await page.goto(`${selvedge.url}/dashboard/main/failing`);
+  await link(page, "See the alerts").click();
   const title = "failing is answering with errors";
   await expect(page.getByRole("region", { name: "Firing" })).toContainText(title);
   await expectSound(page);

@@ -5,6 +5,7 @@ import { CircleCheck, TriangleAlert } from "lucide-react";
 import { fetchApi } from "@/components/hooks/fetch-api";
 import { Badge } from "@/components/ui/badge";
 import { buttonStyles } from "@/components/ui/button-styles";
+import { Callout } from "@/components/ui/callout";
 import { Card, CardFooter } from "@/components/ui/card";
 import { Link } from "@/components/ui/link";
 import { QueryState } from "@/components/ui/query-state";
@@ -21,7 +22,7 @@ const POLL_MS = 5000;
 
 /** Where each kind is looked into: a page of its project's, or of the team's. */
 const PLACES: Record<AlertKind, { label: string; ofProject?: string; ofTeam?: string }> = {
-  "error-rate": { label: "See the requests", ofProject: "observability/requests" },
+  "error-rate": { label: "See the requests", ofProject: "observability/requests?status=5xx" },
   "origin-down": { label: "See the deployments", ofProject: "deployments" },
   certificate: { label: "See the certificates", ofTeam: "certificates" },
   "edge-down": { label: "See the regions", ofTeam: "regions" },
@@ -60,12 +61,13 @@ function Firing({ alert, now }: { alert: Alert; now: number }) {
   );
 }
 
-function Recipients({ count }: { count: number }) {
+function Recipients({ recipients: count, recipientsOfAll, isOperator }: AlertsReport) {
   const { slug } = useWorkspace().team;
   const refused = useRefusal("webhook:manage");
+  const gap = isOperator && recipientsOfAll === 0 ? " Nobody is told of edges and disks." : "";
   const hint =
     count > 0
-      ? `Alerts are sent to ${plural(count, "webhook or address", "webhooks or addresses")}.`
+      ? `Alerts are sent to ${plural(count, "webhook or address", "webhooks or addresses")}.${gap}`
       : "Nobody is told yet. Alerts can go to a webhook, or by mail.";
   return (
     <CardFooter hint={hint}>
@@ -111,14 +113,33 @@ function History({ resolved, now, clockOffsetMs }: AlertsReport) {
   );
 }
 
-export function AlertsView({ first }: { first: AlertsReport }) {
+function useAlerts(first: AlertsReport, project?: string) {
   const teamId = useWorkspace().team.id;
-  const query = useQuery({
-    queryKey: ["alerts", teamId],
-    queryFn: () => fetchApi<AlertsReport>("/alerts", { teamId }),
+  return useQuery({
+    queryKey: ["alerts", teamId, project],
+    queryFn: () => fetchApi<AlertsReport>("/alerts", { teamId, project }),
     initialData: first,
     refetchInterval: POLL_MS,
   });
+}
+
+/** What is firing for one project, for the top of its overview. */
+export function ProjectAlerts({ projectId, first }: { projectId: string; first: AlertsReport }) {
+  const { slug } = useWorkspace().team;
+  const titles = new Set(useAlerts(first, projectId).data.firing.map(({ title }) => title));
+  if (titles.size === 0) return null;
+  return (
+    <Callout tone="bad">
+      {[...titles].join(". ")}.{" "}
+      <Link href={teamPath(slug, "alerts")} className="font-medium underline">
+        See the alerts
+      </Link>
+    </Callout>
+  );
+}
+
+export function AlertsView({ first }: { first: AlertsReport }) {
+  const query = useAlerts(first);
   return (
     <QueryState query={query}>
       {(report) => (
@@ -137,7 +158,7 @@ export function AlertsView({ first }: { first: AlertsReport }) {
                 description={`Selvedge watches each project's errors, origins and certificates${report.isOperator ? ", and this installation's edges and disks" : ""}.`}
               />
             )}
-            <Recipients count={report.recipients} />
+            <Recipients {...report} />
           </Card>
           {report.resolved.length > 0 && <History {...report} />}
         </>

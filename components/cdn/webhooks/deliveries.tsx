@@ -73,7 +73,13 @@ function Attempt({ attempt }: { attempt: DeliveryAttempt }) {
   );
 }
 
-function Details({ id, delivery }: { id: string; delivery: Delivery }) {
+interface DetailsProps {
+  id: string;
+  delivery: Delivery;
+  clockOffsetMs: number;
+}
+
+function Details({ id, delivery, clockOffsetMs }: DetailsProps) {
   const resend = useSend(id, `deliveries/${delivery.id}/resend`);
   const { log, attempts, nextAttemptAt } = delivery;
   return (
@@ -83,7 +89,9 @@ function Details({ id, delivery }: { id: string; delivery: Delivery }) {
           <DeliveryBadge delivery={delivery} />
         </Fact>
         <Fact label="Next attempt">
-          {nextAttemptAt ? <RelativeTime at={nextAttemptAt} /> : "None"}
+          {nextAttemptAt === null && "None"}
+          {nextAttemptAt !== null &&
+            (attempts > 0 ? <RelativeTime at={nextAttemptAt - clockOffsetMs} /> : "In its turn")}
         </Fact>
         <Fact label="Id" wide>
           <CopyText text={delivery.id} label="the event's id" />
@@ -162,7 +170,7 @@ export function Deliveries({ id, first }: { id: string; first: DeliveriesPage })
   if (listed && listed !== open) setOpen(listed);
   return (
     <QueryState query={query}>
-      {({ deliveries, next }) => (
+      {({ deliveries, next, clockOffsetMs }) => (
         <Card title="Deliveries">
           <Rows deliveries={deliveries} onOpen={setOpenId} />
           {(until || next !== null) && (
@@ -189,7 +197,7 @@ export function Deliveries({ id, first }: { id: string; first: DeliveriesPage })
               current={open.id}
               onSelect={setOpenId}
             >
-              <Details id={id} delivery={open} />
+              <Details id={id} delivery={open} clockOffsetMs={clockOffsetMs} />
             </RowSheet>
           )}
         </Card>

@@ -231,8 +231,12 @@ const removeCommand: CommandSpec = {
   },
 };
 
-function alertLines({ title, message, advice, startedAt, resolvedAt }: Alert): string[] {
-  if (resolvedAt) return [`  Resolved  ${title}, ${isoTime(startedAt)} to ${isoTime(resolvedAt)}`];
+function alertLines(alert: Alert): string[] {
+  const { title, message, advice, startedAt, resolvedAt, resolution } = alert;
+  if (resolvedAt) {
+    const span = `${isoTime(startedAt)} to ${isoTime(resolvedAt)}`;
+    return [`  Resolved  ${title}, ${span}`, `    ${resolution}`];
+  }
   return [`  Firing    ${title}, since ${isoTime(startedAt)}`, `    ${message}`, `    ${advice}`];
 }
 

@@ -88,6 +88,8 @@ export interface WebhookList {
 export interface DeliveriesPage {
   deliveries: Delivery[];
   next: number | null;
+  /** How far the test clock is ahead. */
+  clockOffsetMs: number;
 }
 
 export type AlertKind = "error-rate" | "origin-down" | "edge-down" | "certificate" | "disk";
@@ -115,6 +117,8 @@ export interface AlertsReport {
   resolved: Alert[];
   /** How many webhooks and addresses are told when one fires. */
   recipients: number;
+  /** How many of those are not limited to projects, and so hear of edges and disks. */
+  recipientsOfAll: number;
   /** Whether this team has the installation's own alerts too. */
   isOperator: boolean;
   /** By the test clock, and how far that is ahead. */

@@ -9,6 +9,7 @@ import { NoDeployment } from "@/components/cdn/deployments/no-deployment";
 import { ProjectSummary } from "@/components/cdn/projects/project-summary";
 import { RequestPanel } from "@/components/cdn/requests/request-panel";
 import { TrafficSummary } from "@/components/cdn/traffic/traffic-summary";
+import { ProjectAlerts } from "@/components/cdn/webhooks/alerts-view";
 import { buttonStyles } from "@/components/ui/button-styles";
 import { Callout } from "@/components/ui/callout";
 import { Card } from "@/components/ui/card";
@@ -16,6 +17,7 @@ import { Link } from "@/components/ui/link";
 import { Page } from "@/components/ui/page";
 import { projectPath } from "@/components/workspace/paths";
 import { services } from "@/lib/control/base/services";
+import { readAlerts } from "@/lib/control/cdn/alerts/read-alerts";
 import { listPurges } from "@/lib/control/cdn/cache/purge-history";
 import { listDeployments } from "@/lib/control/cdn/deployments/deploy";
 import { isLocalInstall } from "@/lib/control/cdn/deployments/origin-host";
@@ -32,10 +34,11 @@ export async function generateMetadata({ params }: ProjectRoute) {
 
 export default async function OverviewPage({ params }: ProjectRoute) {
   const scope = await params;
-  const [project, { items: previews }, purges] = await Promise.all([
+  const [project, { items: previews }, purges, alerts] = await Promise.all([
     load(getProject, scope),
     load(listDeployments, { ...scope, environment: "preview" }),
     load(listPurges, { ...scope, limit: RECENT_PURGES }),
+    load(readAlerts, scope),
   ]);
   const isDismissed = (await cookies()).get(DISMISSAL_COOKIE)?.value === project.id;
   const steps = isDismissed ? undefined : await load(readFirstSteps, { ...scope, fresh: "false" });
@@ -62,6 +65,7 @@ export default async function OverviewPage({ params }: ProjectRoute) {
 
   return (
     <Page title={project.name} actions={project.production && actions}>
+      <ProjectAlerts projectId={project.id} first={alerts} />
       {needsDomain && (
         <Callout>
           Browsers find a .localhost name only on the server itself.{" "}

@@ -72,6 +72,10 @@ test("errors fire once by webhook and mail, last while they are few, and are res
     await visit("/broken", 5);
     expect(await after(4 * MINUTE)).toEqual(["triggered"]);
   }
+  await visit("/broken", 20);
+  await after(1);
+  expect((await readAlerts(ctx, { project: project.id })).firing).toEqual(firing);
+  await after(4 * MINUTE);
   // They have left the window, but not for long enough.
   expect(await after(1.5 * MINUTE)).toEqual(["triggered"]);
   expect(await after(MINUTE)).toEqual(["triggered", "resolved"]);
@@ -84,7 +88,7 @@ test("errors fire once by webhook and mail, last while they are few, and are res
     `[Firing] ${project.name} is answering with errors`,
     `[Resolved] ${project.name} is answering with errors`,
   ]);
-  expect(letters[0].text).toContain(`selvedge rollback --project ${project.name}`);
+  expect(letters[0].text).toContain(`rollback --project ${project.name} --scope ${team.slug}`);
 });
 
 test("many errors are no alarm while they are a small share", async () => {
@@ -191,9 +195,15 @@ test("edges and disks are the first team's alone, and a short silence is no alar
   };
   expect(await withFree(0.11e9)).toEqual([]);
   for (const free of [0.09e9, 0.14e9, 0.09e9]) expect(await withFree(free)).toEqual(["triggered"]);
+  // The page says how it is now.
+  await withFree(0.02e9);
+  expect((await readAlerts(ctx, {})).firing.map(({ message }) => message)).toContainEqual(
+    expect.stringContaining("/data has 19 MB free"),
+  );
   expect(await withFree(0.16e9)).toEqual(["triggered", "resolved"]);
 
   expect(deaf.flatMap(({ got }) => got)).toEqual([]);
   expect(await readAlerts(stranger, {})).toMatchObject({ firing: [], resolved: [] });
   expect((await readAlerts(ctx, {})).resolved).toHaveLength(2);
+  expect(await readAlerts(ctx, {})).toMatchObject({ recipients: 2, recipientsOfAll: 1 });
 });

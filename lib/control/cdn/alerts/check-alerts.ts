@@ -89,7 +89,7 @@ async function announce(
 }
 
 async function advance(tx: Transaction, { services, kind, nowMs }: Check, reading: Reading) {
-  const { forMs, clearMs } = CONDITIONS[kind];
+  const { forMs, clearMs, keepsMessage } = CONDITIONS[kind];
   const now = new Date(nowMs);
   // A time is in the future after a start without the test clock, and must not be waited for.
   const hasPassed = (ms: number, since: Date) => Math.abs(nowMs - +since) >= ms;
@@ -105,10 +105,12 @@ async function advance(tx: Transaction, { services, kind, nowMs }: Check, readin
     else if (!firedAt) await tx.alert.delete({ where: { id } });
     else if (hasPassed(clearMs, alert.seenAt))
       await announce(tx, services, id, { resolvedAt: now, resolution });
-    if (!firedAt && finding?.isCertain && hasPassed(forMs, alert.startedAt)) {
-      const { title, message, advice } = finding;
+    if (!finding?.isCertain) continue;
+    const { title, message, advice } = finding;
+    if (!firedAt && hasPassed(forMs, alert.startedAt))
       await announce(tx, services, id, { firedAt: now, seenAt: now, title, message, advice });
-    }
+    else if (firedAt && !keepsMessage && message !== alert.message)
+      await tx.alert.update({ where: { id }, data: { title, message, advice } });
   }
   await tx.alert.updateMany({
     where: { id: { in: seen }, seenAt: { not: now } },

@@ -27,6 +27,8 @@ export interface Condition {
   forMs: number;
   /** How long it must be gone before its alert is resolved. */
   clearMs: number;
+  /** Whether a firing alert keeps its first message, which tells of the past. Others follow their finding. */
+  keepsMessage?: boolean;
   /** `nowMs` is by the test clock. */
   read(services: Services, nowMs: number): Promise<Reading>;
 }

@@ -19,6 +19,7 @@ const ERRORS = {
 interface ErrorCounts {
   id: string;
   teamId: string;
+  teamSlug: string;
   name: string;
   requests: number;
   errors: number;
@@ -27,16 +28,18 @@ interface ErrorCounts {
 export const errorRate: Condition = {
   forMs: 0,
   clearMs: 2 * MINUTE_MS,
+  keepsMessage: true,
   async read({ db }) {
     const since = new Date(Date.now() - ERRORS.windowMs);
     // Slices have real times, so each is aged by as much as the test clock has moved since it was stored.
     const rows = await db.$queryRaw<ErrorCounts[]>`
-      SELECT project.id, "teamId", name, sum(requests)::float8 AS requests, sum(errors)::float8 AS errors
+      SELECT project.id, "teamId", name, (SELECT slug FROM "Team" WHERE id = project."teamId") AS "teamSlug",
+        sum(requests)::float8 AS requests, sum(errors)::float8 AS errors
       FROM "TrafficSlice" slice JOIN "Project" project ON project.id = "projectId", "ChangeCounter" clock
       WHERE seconds = ${SLICE_SECONDS} AND "startsAt" > ${since} AND environment = 'production'
         AND "startsAt" - (clock."clockOffsetMs" - slice."clockOffsetMs") * interval '1 ms' > ${since}
       GROUP BY project.id HAVING sum(errors) > 0`;
-    const findings = rows.flatMap(({ id, teamId, name, requests, errors }) => {
+    const findings = rows.flatMap(({ id, teamId, teamSlug, name, requests, errors }) => {
       const reaches = ({ count, share }: typeof ERRORS.fires) =>
         errors >= count && errors / requests >= share;
       if (!reaches(ERRORS.lasts)) return [];
@@ -46,7 +49,7 @@ export const errorRate: Condition = {
         isCertain: reaches(ERRORS.fires),
         title: `${name} is answering with errors`,
         message: `${formatCount(errors)} of ${formatCount(requests)} responses in production (${formatShare(errors, requests)}) had a 5xx status within 5 minutes.`,
-        advice: `See which requests fail on its Requests page. If a deployment began it, run: selvedge rollback --project ${name}`,
+        advice: `See which requests fail on its Requests page. If a deployment began it, run: selvedge rollback --project ${name} --scope ${teamSlug}`,
       };
     });
     return { findings, ending: () => "The errors have stopped, or are rare again." };
@@ -56,7 +59,10 @@ export const errorRate: Condition = {
 /** A lone origin with no health check is known only by visitors' requests, so a few failures, or old ones, prove nothing. */
 const UNPROBED = { failures: 10, withinMs: 30_000 };
 
-function isSurelyDown({ state, failures, seenAtMs }: OriginHealth, isProbed: boolean): boolean {
+export function isSurelyDown(
+  { state, failures, seenAtMs }: OriginHealth,
+  isProbed: boolean,
+): boolean {
   if (state === "unknown") return false;
   const isRecent = Date.now() - (seenAtMs ?? 0) < UNPROBED.withinMs;
   return isProbed || (failures >= UNPROBED.failures && isRecent);
@@ -67,7 +73,8 @@ export const originDown: Condition = {
   clearMs: 2 * MINUTE_MS,
   async read(services) {
     const all = await readOriginHealth(services);
-    const findings = all.flatMap(({ projectId, projectName, teamId, origins, isProbed }) => {
+    const findings = all.flatMap((deployment) => {
+      const { projectId, projectName, teamId, teamSlug, origins, isProbed } = deployment;
       const hasSpare = origins.some(({ state }) => state === "up");
       // A worker that has just started knows nothing, which is no sign that the origin is back.
       return origins
@@ -78,7 +85,7 @@ export const originDown: Condition = {
           isCertain: isSurelyDown(origin, isProbed),
           title: `An origin of ${projectName} is down`,
           message: `${origin.url}: ${explainHealth(origin)} ${hasSpare ? "The pool's other origins take its requests." : "Requests that the cache cannot answer may fail."}`,
-          advice: `Check that the server at ${origin.url} is running, and that the edges can reach it.`,
+          advice: `Look at that server, and at the network between it and the edges. To see each origin, run: selvedge origins list --project ${projectName} --scope ${teamSlug}`,
         }));
     });
     return {

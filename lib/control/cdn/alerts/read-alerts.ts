@@ -49,14 +49,17 @@ export async function readAlerts(ctx: Context, raw: unknown): Promise<AlertsRepo
     orderBy: { resolvedAt: "desc" },
     take: HISTORY_SHOWN,
   });
+  const recipients = await db.webhookEndpoint.findMany({
+    where: { teamId, events: { has: "alerts.triggered" } },
+    select: { projectIds: true },
+  });
   const now = await clockNowMs(db, ctx);
   const clockOffsetMs = Math.max(0, now - Date.now());
   return {
     firing: firing.map(toAlert),
     resolved: resolved.map(toAlert),
-    recipients: await db.webhookEndpoint.count({
-      where: { teamId, events: { has: "alerts.triggered" } },
-    }),
+    recipients: recipients.length,
+    recipientsOfAll: recipients.filter(({ projectIds }) => projectIds.length === 0).length,
     isOperator: teamId === (await firstTeamId(db)),
     now,
     clockOffsetMs,

@@ -14,6 +14,7 @@ import type {
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { maskBody } from "../deliveries/mask";
 import { toDeliveryState } from "../deliveries/queue";
+import { clockNowMs } from "../edges/clock";
 
 const ATTEMPTS_SHOWN = 10;
 
@@ -86,11 +87,11 @@ export async function listWebhooks(ctx: Context, raw: unknown): Promise<WebhookL
 
 /** An endpoint's events with their attempts, newest first. */
 export async function readDeliveries(
-  { db }: Context,
+  ctx: Context,
   where: { endpointId: string; id?: string; serial?: { lte?: number } },
   limit: number,
 ): Promise<DeliveriesPage> {
-  const rows = await db.webhook.findMany({
+  const rows = await ctx.db.webhook.findMany({
     where,
     include: {
       calls: { omit: { requestBody: true }, orderBy: { id: "desc" }, take: ATTEMPTS_SHOWN },
@@ -111,7 +112,8 @@ export async function readDeliveries(
       createdAt: createdAt.getTime(),
     })),
   }));
-  return { deliveries, next };
+  const clockOffsetMs = Math.max(0, (await clockNowMs(ctx.db, ctx)) - Date.now());
+  return { deliveries, next, clockOffsetMs };
 }
 
 export const listDeliveriesInput = webhookInput.extend({
