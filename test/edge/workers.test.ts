@@ -2,9 +2,10 @@
 import { once } from "node:events";
 import { readdirSync } from "node:fs";
 import http from "node:http";
+import { createServer } from "node:net";
 import { join } from "node:path";
 import { gunzipSync } from "node:zlib";
-import { describe, expect, onTestFinished, test } from "vitest";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { appCredential } from "@/lib/net/credentials";
 import { hashPassword } from "@/lib/net/passes";
 import { LIMITS } from "@/lib/protocol/limits";
@@ -25,6 +26,12 @@ const appOf = ({ port }) =>
     port,
     appCredential(EDGE_OPTIONS.sealingKey, { projectId: PROJECT.id, environment: "production" }, 0),
   );
+
+/** The edges that start from now on have their ticks only when the test advances the timers. */
+function holdTicks() {
+  vi.useFakeTimers({ toFake: ["setInterval"] });
+  onTestFinished(() => void vi.useRealTimers());
+}
 
 /** The life of a page, in which every answer is the same whichever worker gives it. */
 async function live(site, next, path) {
@@ -274,6 +281,21 @@ test("with its owner gone, a URL is still served", async () => {
   expect(site.logs.map(({ msg }) => msg)).toContainEqual(expect.stringContaining("did not answer"));
 });
 
+test("a released worker with no successor keeps its visitors waiting for two ticks at most", async () => {
+  holdTicks();
+  const site = await startWorkers(1);
+  await site.edge.release();
+  // As in the host's socket, on which nobody accepts.
+  const queue = createServer({ pauseOnConnect: true }).listen(site.options.worker.peerSockets[0]);
+  onTestFinished(() => void queue.close());
+  for (const path of ["/a", "/b"]) site.origin.reply(path, page(path));
+  const waiting = site.get("/a");
+  await once(queue, "connection");
+  await new Promise(setImmediate);
+  vi.advanceTimersByTime(2000);
+  expect([told(await waiting), told(await site.get("/b"))]).toEqual(["MISS /a", "MISS /b"]);
+});
+
 describe.each([1, 2])("a reload of %i", (count) => {
   async function reloadAll(site) {
     const old = [];
@@ -310,6 +332,19 @@ describe.each([1, 2])("a reload of %i", (count) => {
       expect(told(await reader.get("/a"))).toBe(`MISS by ${writer.port}`);
       expect(told(await writer.get("/a"))).toBe(`HIT by ${writer.port}`);
     }
+  });
+
+  test("keeps counts when the new workers wait seconds for their snapshots", async () => {
+    const site = await startWorkers(count);
+    const rules = [firewallRule(rateLimit(1), ALWAYS)];
+    site.change(await firewallChange(site.dataFolder, PROJECT.id, { rules }));
+    await site.get("/");
+    holdTicks();
+    for (const [index, { edge }] of site.workers.entries()) {
+      await edge.release();
+      await site.replace(index, () => vi.advanceTimersByTime(2000));
+    }
+    expect((await site.workers[0].get("/")).status).toBe(429);
   });
 
   test("takes an app's write that was half sent to the new owner", async () => {

@@ -161,8 +161,9 @@ export async function startSite({
         one.receive({ type: "changes", changes: changes.slice(-1) });
     },
     /** Starts another edge, on a port of its own, that follows the same log. */
-    async join(more) {
+    async join(more, beforeSnapshot = () => {}) {
       const other = await start(more);
+      beforeSnapshot();
       other.receive({ type: "snapshot", snapshot: snapshotAfter(snapshot, changes) });
       joined.push(other);
       return other;

@@ -40,8 +40,8 @@ export async function startWorkers(count, options = {}) {
   for (const worker of places.slice(1)) workers.push(asWorker(await site.join({ worker })));
 
   /** Starts a worker in the place of one that has been released or stopped. */
-  async function replace(index) {
-    workers[index] = asWorker(await site.join({ worker: places[index] }));
+  async function replace(index, beforeSnapshot = undefined) {
+    workers[index] = asWorker(await site.join({ worker: places[index] }, beforeSnapshot));
   }
   return Object.assign(site, {
     dataFolder,

@@ -141,7 +141,7 @@ export async function askOwner(
       else return { ...line, content: await receive(edge, request, exchange, line.content) };
     }
   }
-  const answer = await owner.ask(question, read).catch((error: unknown) => {
+  const answer = await owner.ask(question, read, { hasFallback: true }).catch((error: unknown) => {
     if (cancellation.isCancelled) throw CANCELLED;
     const details = { ...logContext(request), cause: errorMessage(error) };
     if (owner.isFailureNews())

@@ -245,7 +245,11 @@ export async function startEdge(
     follower.state?.disk.tick();
     contain(log, () => edge.pools.tick());
     siblings?.tick();
-    contain(log, () => counters.size > 0 && counters.sweep(follower.state?.nowMs() ?? 0));
+    // The counts that a predecessor left cannot be judged until a snapshot gives the time.
+    contain(
+      log,
+      () => counters.size > 0 && follower.state && counters.sweep(follower.state.nowMs()),
+    );
   }, 1000);
   const refiller = setInterval(() => contain(log, () => edge.traffic.tick()), REFILL_MS);
 

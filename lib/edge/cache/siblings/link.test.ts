@@ -43,6 +43,21 @@ test("a silent worker is given up on, costs later questions no wait, and is aske
   await expect.poll(() => link.ask({}, line).catch(() => "no")).toBe("yes");
 });
 
+test("a question that can be answered elsewhere waits less for a worker to start, but not for a busy one", async () => {
+  const { link, next, accept } = await start((stream) => stream.end('"yes"\n'));
+  const hurried = () => link.ask({}, line, { hasFallback: true });
+  const tick = () => [link.tick(), link.tick()];
+  const [page, call] = [hurried(), link.ask({}, line)];
+  const connection = await next();
+  tick();
+  await expect(page).rejects.toThrow("silent");
+  accept(connection);
+  expect(await call).toBe("yes");
+  const later = hurried();
+  tick();
+  expect(await later).toBe("yes");
+});
+
 test("a question that a worker dies with goes to its successor, once", async () => {
   const { link, next, accept } = await start((stream) => stream.end('"yes"\n'));
   const asked = link.ask({}, line);

@@ -14,10 +14,18 @@ import {
 
 /** In seconds. It is longer than a worker takes to start, since a question waits for that. */
 export const SILENT_TICKS = 5;
+/** The same for a question with a fallback, while no worker has the index. With the tick that pings, it is one to two seconds. */
+const VACANT_TICKS = 1;
 /** Well short of the end of a connection's stream numbers. */
 const MAX_STREAMS = 2 ** 28;
 
 const LEFT = new Error("the asker has left");
+
+interface AskOptions {
+  body?: Buffer;
+  /** The asker can do the work itself, and so does not wait long for a worker to start. */
+  hasFallback?: boolean;
+}
 
 /** One question to another worker, and its answer. */
 export class Exchange {
@@ -85,8 +93,10 @@ export class Exchange {
 /** A connection to whichever process accepted it. */
 class Connection {
   readonly session: ClientHttp2Session;
-  private readonly exchanges = new Set<Exchange>();
+  /** With whether each has a fallback. */
+  private readonly exchanges = new Map<Exchange, boolean>();
   private streams = 0;
+  private isAccepted = false;
   private isRetired = false;
   /** For how many ticks a ping has gone unanswered, if one has. */
   private silentTicks: number | undefined;
@@ -96,6 +106,9 @@ class Connection {
     const session = connect("http://worker", options);
     session.on("error", () => {});
     session.once("connect", () => session.setLocalWindowSize(SESSION_WINDOW_BYTES));
+    session.once("remoteSettings", () => {
+      this.isAccepted = true;
+    });
     session.on("ping", (payload: Buffer) => RELEASED.equals(payload) && this.retire());
     this.session = session;
   }
@@ -104,11 +117,11 @@ class Connection {
     return !this.isRetired && !this.session.closed && !this.session.destroyed;
   }
 
-  ask(message: Buffer): Exchange {
-    if ((this.silentTicks ?? 0) >= SILENT_TICKS) throw new Error("it is silent");
+  ask(message: Buffer, hasFallback: boolean): Exchange {
+    if (this.isSilent(hasFallback)) throw new Error("it is silent");
     const stream = this.session.request({ ":method": "POST" });
     const exchange = new Exchange(stream);
-    this.exchanges.add(exchange);
+    this.exchanges.set(exchange, hasFallback);
     stream.once("close", () => this.exchanges.delete(exchange) && this.isRetired && this.retire());
     stream.write(message);
     if (++this.streams === MAX_STREAMS) this.retire();
@@ -122,8 +135,16 @@ class Connection {
       this.session.ping(() => {
         this.silentTicks = undefined;
       });
-    } else if (++this.silentTicks >= SILENT_TICKS)
-      for (const exchange of this.exchanges) exchange.noteSilence();
+      return;
+    }
+    this.silentTicks++;
+    for (const [exchange, hasFallback] of this.exchanges)
+      if (this.isSilent(hasFallback)) exchange.noteSilence();
+  }
+
+  private isSilent(hasFallback: boolean): boolean {
+    const most = hasFallback && !this.isAccepted ? VACANT_TICKS : SILENT_TICKS;
+    return (this.silentTicks ?? 0) >= most;
   }
 
   /** It closes only once it is idle, since a `GOAWAY` could cross a new stream. */
@@ -156,12 +177,12 @@ export class Link {
   async ask<Result>(
     question: object,
     read: (exchange: Exchange) => Promise<Result>,
-    body?: Buffer,
+    { body, hasFallback = false }: AskOptions = {},
   ): Promise<Result> {
     const message = withLine(JSON.stringify(question), body);
     for (let isLast = false; ; isLast = true) {
       const connection = this.connect();
-      const exchange = connection.ask(message);
+      const exchange = connection.ask(message, hasFallback);
       try {
         return await read(exchange);
       } catch (error) {

@@ -53,7 +53,7 @@ async function send(owner: Link, call: AppCall, method: string | undefined, body
   const { url, headers } = message;
   const request = { id, peer, regionName, method, url, headers, bytes: body.length };
   const question: ForwardedCall = { task: "call", request };
-  const answer = await owner.ask(question, read, body).catch((error: unknown) => {
+  const answer = await owner.ask(question, read, { body }).catch((error: unknown) => {
     if (owner.isFailureNews())
       call.edge.log.warn({ cause: errorMessage(error) }, "A Runtime Cache's worker did not answer");
     return new SelvedgeError("unavailable", "The Runtime Cache is restarting. Try again.");
