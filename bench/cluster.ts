@@ -33,7 +33,7 @@ async function started<Server extends { stop(): Promise<void> }>(starting: Promi
 }
 
 try {
-  const postgres = await started(startPostgres());
+  const postgres = await started(startPostgres({ syncs: true }));
   const redis = await started(startRedis());
   const origin = await started(startOrigin());
   const env = {

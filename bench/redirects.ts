@@ -60,7 +60,7 @@ async function compare(
 }
 
 const folder = mkdtempSync(join(tmpdir(), "selvedge-bench-"));
-const [postgres, origin] = [await startPostgres(), await startOrigin()];
+const [postgres, origin] = [await startPostgres({ syncs: true }), await startOrigin()];
 const instance = await startInstance(join(folder, "data"), [], {
   SELVEDGE_DATABASE_URL: postgres.url,
 });

@@ -124,5 +124,5 @@ async function burstOn(name: string, postgres?): Promise<string[]> {
 /** Runs the burst on both databases, prints its figures, and returns the bounds that were broken. */
 export async function purgeBurst(): Promise<string[]> {
   const embedded = await burstOn("the embedded database");
-  return [...embedded, ...(await burstOn("PostgreSQL", await startPostgres()))];
+  return [...embedded, ...(await burstOn("PostgreSQL", await startPostgres({ syncs: true })))];
 }

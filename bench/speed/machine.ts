@@ -87,7 +87,9 @@ export async function startPinned(
   let output = "";
   for (const stream of [child.stdout, child.stderr]) stream.on("data", (text) => (output += text));
   const exited = once(child, "exit");
-  process.on("exit", () => child.kill());
+  const kill = () => child.kill();
+  process.on("exit", kill);
+  child.once("exit", () => process.off("exit", kill));
   const url = `http://127.0.0.1:${port}`;
   for (let tries = 0; !(await fetch(url, { method: "HEAD" }).catch(() => undefined)); tries++) {
     if (child.exitCode !== null || tries > 600) throw new Error(`${name} did not start. ${output}`);

@@ -45,7 +45,7 @@ export async function purgeRound({ selvedge, pids }: Edge, forMs = ROUND_MS) {
 export async function purgeRate({ origin }: Field): Promise<void> {
   console.log(`\nPurges, ${IN_FLIGHT} in flight`);
   for (const name of ["PGlite", "PostgreSQL"]) {
-    const postgres = name === "PostgreSQL" ? await startPostgres() : undefined;
+    const postgres = name === "PostgreSQL" ? await startPostgres({ syncs: true }) : undefined;
     const edge = await startEdge(name, origin, [], {
       SELVEDGE_API_CALLS_PER_MINUTE: "10000000",
       ...(postgres && { SELVEDGE_DATABASE_URL: postgres.url }),

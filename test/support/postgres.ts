@@ -14,10 +14,7 @@ const NOBODY = { uid: 65534, gid: 65534 };
 const ZONE = "Pacific/Honolulu";
 
 /** No test cuts the power, and what a killed server has written is in the kernel's hands. */
-const SETTINGS = [`timezone=${ZONE}`, "fsync=off", "full_page_writes=off"].flatMap((one) => [
-  "-c",
-  one,
-]);
+const UNSYNCED = ["fsync=off", "full_page_writes=off"];
 
 /** A folder for a server, and the options with which to run its programs there. */
 function serverFolder(name: string) {
@@ -46,8 +43,9 @@ function untilLogged(server: ChildProcessWithoutNullStreams, words: string) {
   });
 }
 
-/** A real PostgreSQL server on a loopback port. */
-export async function startPostgres() {
+/** A real PostgreSQL server on a loopback port. A benchmark of writes needs one that `syncs`, as a real one does. */
+export async function startPostgres({ syncs = false } = {}) {
+  const settings = [`timezone=${ZONE}`, ...(syncs ? [] : UNSYNCED)].flatMap((one) => ["-c", one]);
   const { folder, options } = serverFolder("postgres");
   const binaries = ensurePostgres();
   const binary = (name: string) => join(binaries, name);
@@ -63,7 +61,7 @@ export async function startPostgres() {
   async function start() {
     server = spawn(
       binary("postgres"),
-      ["-D", "data", "-h", "127.0.0.1", "-p", `${port}`, "-k", "", ...SETTINGS],
+      ["-D", "data", "-h", "127.0.0.1", "-p", `${port}`, "-k", "", ...settings],
       options,
     );
     exited = once(server, "exit");

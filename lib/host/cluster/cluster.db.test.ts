@@ -1,3 +1,4 @@
+import { hash } from "node:crypto";
 import { appendFileSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
@@ -223,12 +224,9 @@ test("an edge fetches files as it needs them, and starts from its disk with nobo
   });
   expect((await edge.get("/", { host: preview.hostname })).body).toBe("preview");
   await deploy(cluster, { files: { "index.html": "home", "unread.txt": "copied" } });
-  // Two manifests and three files.
   await expect
-    .poll(
-      () => readdirSync(join(edge.dataFolder, "files")).filter((name) => name.length === 64).length,
-    )
-    .toBeGreaterThanOrEqual(5);
+    .poll(() => readdirSync(join(edge.dataFolder, "files")))
+    .toContain(hash("sha256", "copied"));
   const { port } = cluster.files.address();
   expect((await send(port, `/api/selvedge/cluster/files/files/${"0".repeat(64)}`)).status).toBe(
     403,

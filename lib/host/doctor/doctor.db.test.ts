@@ -9,6 +9,7 @@ import { addDomain } from "@/lib/control/cdn/domains/write-domains";
 import { newDatabase, startControlPlane } from "@/test/support/control-plane";
 import { freePort } from "@/test/support/http";
 import { startDns } from "@/test/support/pebble";
+import { startPostgres } from "@/test/support/postgres";
 import { scratchDatabase, scratchFolder } from "@/test/support/scratch";
 import { signCertificate } from "@/test/support/sign-certificate";
 import { noteBackup } from "../backup/last-backup";
@@ -46,7 +47,9 @@ test("the database must answer, be this version's, and sync its commits", async 
     const { transact } = openPostgres(databaseUrl);
     return said(await checkDatabase({ dataFolder: "", databaseUrl, migrations }, transact));
   };
-  const url = await scratchDatabase();
+  expect(await check(await scratchDatabase())).toEqual(matching(/^warning: .* Set fsync to on/));
+  const { url, stop } = await startPostgres({ syncs: true });
+  onTestFinished(stop);
   expect(await check(url)).toEqual(matching(/^ok/));
   expect(await check(url, [{ name: "1" }])).toEqual(matching(/^warning: .* lacks 1 migration/));
 
