@@ -2,6 +2,7 @@
 import { once } from "node:events";
 import { existsSync, readFileSync } from "node:fs";
 import http from "node:http";
+import { isIP } from "node:net";
 import { join } from "node:path";
 import { Readable } from "node:stream";
 import pg from "pg";
@@ -266,8 +267,8 @@ test("it listens on one address, and has called nothing but its database and its
   expect((await fetch(`${instance.url}/sign-in`)).status).toBe(200);
   await expect(fetch(`http://127.0.0.2:${instance.port}`)).rejects.toThrow();
   const noted = readFileSync(dials, "utf8").trim().split("\n");
-  // A path is a socket on this machine.
-  expect(new Set(noted.filter((place) => !place.startsWith("/")))).toEqual(
+  // A path is a socket on this machine, and looking up an address asks nobody.
+  expect(new Set(noted.filter((place) => !place.startsWith("/") && !isIP(place)))).toEqual(
     new Set([database, origin.url].map((url) => new URL(url).host)),
   );
 });
