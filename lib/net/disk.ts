@@ -1,4 +1,13 @@
-import { renameSync, rmSync, statfsSync, writeFileSync } from "node:fs";
+import {
+  closeSync,
+  fchmodSync,
+  fsyncSync,
+  openSync,
+  renameSync,
+  rmSync,
+  statfsSync,
+  writeFileSync,
+} from "node:fs";
 import { hostname } from "node:os";
 import type { DataDisk } from "@/lib/protocol/rpc/edge-queries";
 
@@ -24,11 +33,20 @@ export function readDataDisk(folder: string): DataDisk | undefined {
   return room && { machine: hostname(), folder, ...room };
 }
 
-/** Replaces a file whole or not at all. Only its owner may read it. */
-export function writePrivateFile(file: string, text: string): void {
+/** Replaces a file whole or not at all. Only its owner may read it, unless `mode` says otherwise. */
+export function writePrivateFile(file: string, text: string, mode?: number): void {
   const draft = `${file}.new`;
   try {
-    writeFileSync(draft, text, { mode: 0o600, flush: true });
+    // Root may be writing in the server's folder, and must not follow a link that was left there.
+    rmSync(draft, { force: true });
+    const descriptor = openSync(draft, "wx", 0o600);
+    try {
+      if (mode) fchmodSync(descriptor, mode);
+      writeFileSync(descriptor, text);
+      fsyncSync(descriptor);
+    } finally {
+      closeSync(descriptor);
+    }
     renameSync(draft, file);
   } finally {
     rmSync(draft, { force: true });

@@ -1,5 +1,5 @@
 /** A note in the data folder of the last backup that `selvedge backup` saved and read back. */
-import { chmodSync, readFileSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { z } from "zod";
 import { writePrivateFile } from "@/lib/net/disk";
@@ -17,9 +17,8 @@ export type LastBackup = z.infer<typeof noteSchema>;
 /** A backup of a server whose disk is full is still a backup, so this never fails. */
 export function noteBackup(dataFolder: string, backup: LastBackup): void {
   try {
-    writePrivateFile(join(dataFolder, NOTE_FILE), `${JSON.stringify(backup)}\n`);
     // Root may have made the backup, and the folder's owner must be able to read of it.
-    chmodSync(join(dataFolder, NOTE_FILE), 0o644);
+    writePrivateFile(join(dataFolder, NOTE_FILE), `${JSON.stringify(backup)}\n`, 0o644);
   } catch {}
 }
 

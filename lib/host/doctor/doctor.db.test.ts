@@ -1,5 +1,5 @@
 /** Each check, passing and failing. `test/system/upgrade.test.ts` runs the command against a real server. */
-import { mkdirSync, writeFileSync } from "node:fs";
+import { mkdirSync, readFileSync, statSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import pg from "pg";
 import { afterAll, beforeAll, beforeEach, expect, onTestFinished, test } from "vitest";
@@ -157,4 +157,13 @@ test("the last backup must be recent, whole and on another disk", () => {
   noteBackup(folder, { ...backup, warnings: ["Files are missing."] });
   mkdirSync(backup.file);
   expect(check()).toEqual(matching(/^problem: .* Files are missing/, /^warning: .* own disk/));
+});
+
+test("the note of a backup, which root may write, follows no link and is readable by all", () => {
+  const [folder, other] = [scratchFolder(), join(scratchFolder(), "other")];
+  writeFileSync(other, "kept");
+  symlinkSync(other, join(folder, "last-backup.json.new"));
+  noteBackup(folder, { file: "saved", createdAt: new Date().toISOString(), warnings: [] });
+  expect(readFileSync(other, "utf8")).toBe("kept");
+  expect(statSync(join(folder, "last-backup.json")).mode & 0o777).toBe(0o644);
 });
