@@ -27,8 +27,14 @@ const activation = (...names) => ({
   LISTEN_FDS: `${names.length}`,
   LISTEN_FDNAMES: names.join(":"),
 });
-const childrenOf = async (pid) =>
-  (await runProgram("pgrep", ["-P", `${pid}`, "-f", "edge.js"])).stdout.match(/\d+/g).map(Number);
+const childrenOf = async (pid, program = "edge.js") =>
+  (await runProgram("pgrep", ["-P", `${pid}`, "-f", program])).stdout.match(/\d+/g).map(Number);
+
+/** A probe leaves the database out while calls are held. */
+function untilHeld(server) {
+  const checks = async () => (await server.api("GET", "/api/selvedge/ready")).json.checks;
+  return expect.poll(checks, { timeout: 60_000 }).not.toHaveProperty("database");
+}
 
 function bound(address = "127.0.0.1") {
   const socket = bindSocket({ address, port: 0, family: 4 });
@@ -259,10 +265,7 @@ test.runIf(ALL)(
       `POST ${PURGES} HTTP/1.1\r\nhost: localhost\r\nauthorization: Bearer ${TOKEN}\r\nconnection: close\r\ncontent-length: ${body.length}\r\n\r\n`,
     );
     const upgrading = command("upgrade");
-    // A probe leaves the database out while calls are held.
-    const isHeld = async () =>
-      (await server.api("GET", "/api/selvedge/ready")).json.checks.database === undefined;
-    await expect.poll(isHeld, { timeout: 60_000 }).toBe(true);
+    await untilHeld(server);
     expect((await server.api("GET", PURGES)).status).toBe(200);
     caller.write(body);
     expect(`${Buffer.concat(await caller.toArray())}`).toMatch(/^HTTP\/1.1 20/);
@@ -270,6 +273,28 @@ test.runIf(ALL)(
     process.kill((await upgrading).pid, "SIGKILL");
     expect(await server.exited).toEqual([1, null]);
     await expect.poll(() => server.get("/").catch(({ code }) => code)).toBe("ECONNREFUSED");
+  },
+);
+
+test.runIf(ALL)(
+  "a worker that dies while the database changes hands does not hold the upgrade up",
+  SLOW,
+  async () => {
+    const { origin, server, install, command } = await start();
+    origin.reply("/", page("home"));
+    const [worker] = await childrenOf(server.pid);
+    install(NEXT);
+    const upgrading = command("upgrade", "--timeout", "80s");
+    await untilHeld(server);
+    const [successor] = await childrenOf(server.pid, "selvedge.js");
+    process.kill(successor, "SIGSTOP");
+    process.kill(worker, "SIGKILL");
+    // Its replacement can get no snapshot, since neither host is serving the log.
+    await expect.poll(async () => (await childrenOf(server.pid))[0]).not.toBe(worker);
+    process.kill(successor, "SIGCONT");
+    expect(await upgrading).toMatchObject({ status: "ok" });
+    expect((await server.get("/")).body).toBe("home");
+    expect(await server.exited).toEqual([0, null]);
   },
 );
 

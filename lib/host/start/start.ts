@@ -20,7 +20,7 @@ import { JOB_SOURCES } from "@/lib/control/marketplace/jobs/due-jobs";
 import { releaseLeases, sweepMarketplace } from "@/lib/control/marketplace/jobs/sweep";
 import { openFileStores } from "@/lib/net/file-store";
 import { createLogger, logStrayOutput } from "@/lib/net/logger";
-import { SelvedgeError } from "@/lib/protocol/errors";
+import { errorMessage, SelvedgeError } from "@/lib/protocol/errors";
 import { BackupServer } from "../backup/live-backup";
 import { upgrade } from "../backup/upgrade";
 import { forgetLostNodes } from "../cluster/registry";
@@ -279,7 +279,8 @@ export async function start(
 
   const secret = await renewSetupSecret(db);
   await (predecessor ? predecessor.ask("takeover") : notifyReady());
-  shutdown.onReload = () => gate.isOpen && edge?.reloadAndLog();
+  shutdown.onReload = () =>
+    gate.run(async () => edge?.reloadAndLog()).catch((error) => log.error(errorMessage(error)));
   const commands: HolderCommands = {
     reload: () => gate.run(reload),
     doctor: () => gate.run(doctor),

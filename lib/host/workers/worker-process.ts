@@ -56,6 +56,7 @@ export class WorkerProcess {
   hasExited = false;
   /** Whether it holds its index and accepts. */
   isServing = false;
+  hasServed = false;
   private readonly child: ChildProcess;
   private readonly steps = new PendingRequests<StepReply>();
   private seat: Seat | undefined;
@@ -100,6 +101,7 @@ export class WorkerProcess {
 
   setServing(isServing: boolean): void {
     this.isServing = isServing && !this.hasExited;
+    this.hasServed ||= isServing;
     this.seat?.setServing(isServing);
   }
 

@@ -30,6 +30,7 @@ export interface Reloaded {
 }
 
 const stopping = () => new SelvedgeError("conflict", "The server is stopping.");
+const upgrading = () => new SelvedgeError("conflict", "Finish the upgrade first.");
 const ignore = () => {};
 
 /** Runs a node's edge as child processes on sockets that the host holds, and replaces them when they die or are reloaded. */
@@ -124,8 +125,8 @@ export class Workers {
   }
 
   /** For a signal, which has nobody to answer. */
-  reloadAndLog(): void {
-    this.reload().catch((error: unknown) => this.log.error(errorMessage(error)));
+  async reloadAndLog(): Promise<void> {
+    await this.reload().catch((error: unknown) => this.log.error(errorMessage(error)));
   }
 
   /** What the next host inherits in an upgrade. */
@@ -137,6 +138,8 @@ export class Workers {
   /** Has every worker give up its index to the next host's, and go on serving. One that dies is no longer replaced. */
   async release(): Promise<void> {
     this.isReleased = true;
+    // One that is starting would wait in vain for a snapshot, since the database has gone to the next host.
+    for (const worker of this.all) if (!worker.hasServed) void worker.kill();
     await this.reloads.last;
     await Promise.all(this.current.map((_, index) => this.inTurn(index, () => this.letGo(index))));
   }
@@ -181,6 +184,7 @@ export class Workers {
 
   private spawn(index: number): WorkerProcess {
     if (this.isStopping) throw stopping();
+    if (this.isReleased) throw upgrading();
     const worker = new WorkerProcess(index, this.options, this.sockets);
     this.all.add(worker);
     void worker.exited.then(() => this.all.delete(worker));
@@ -238,7 +242,7 @@ export class Workers {
         await this.start(worker);
       }).catch((error: unknown) => {
         const cause = errorMessage(error);
-        if (!this.isStopping) this.log.error({ worker: index, cause }, "A worker could not start");
+        if (isWanted()) this.log.error({ worker: index, cause }, "A worker could not start");
       });
     }
   }
@@ -273,11 +277,11 @@ export class Workers {
       const message = "Windows cannot hand a listening socket to a new worker. Restart the server.";
       throw new SelvedgeError("bad_request", message);
     }
-    if (this.isReleased) throw new SelvedgeError("conflict", "Finish the upgrade first.");
     const { count } = this.settings;
     for (let index = 0; index < count; index++) {
       await this.inTurn(index, () => this.replace(index)).catch((error: unknown) => {
         if (this.isStopping) throw stopping();
+        if (this.isReleased) throw upgrading();
         const message = `The reload stopped at worker ${index + 1} of ${count}, and the site is still served. ${errorMessage(error)}`;
         throw new SelvedgeError("unavailable", message);
       });
