@@ -7,6 +7,7 @@ import { Badge } from "@/components/ui/badge";
 import { buttonStyles } from "@/components/ui/button-styles";
 import { Callout } from "@/components/ui/callout";
 import { Card, CardFooter } from "@/components/ui/card";
+import { CodeBlock } from "@/components/ui/code";
 import { Link } from "@/components/ui/link";
 import { QueryState } from "@/components/ui/query-state";
 import { RelativeTime } from "@/components/ui/relative-time";
@@ -40,6 +41,7 @@ function Firing({ alert, now }: { alert: Alert; now: number }) {
   const href = ofTeam
     ? teamPath(slug, ofTeam)
     : ofProject && alert.project && projectPath(slug, alert.project.name, ofProject);
+  const [advice, command] = alert.advice.split(/(?<=run:) (?=selvedge )/);
   return (
     <li className="flex flex-wrap items-start gap-x-6 gap-y-3 border-t px-5 py-4">
       <div className="wrap-anywhere min-w-0 flex-1 basis-72">
@@ -50,7 +52,12 @@ function Firing({ alert, now }: { alert: Alert; now: number }) {
           </Badge>
         </div>
         <p className="mt-1.5">{alert.message}</p>
-        <p className="mt-1 text-muted">{alert.advice}</p>
+        <p className="mt-1 text-muted">{advice}</p>
+        {command && (
+          <div className="mt-2 w-fit">
+            <CodeBlock text={command} label="the command" />
+          </div>
+        )}
       </div>
       {href && (
         <Link href={href} className={buttonStyles({ size: "sm" })}>

@@ -1,11 +1,15 @@
 import { createHmac } from "node:crypto";
 import { decodeJwt } from "jose";
-import { expect, test } from "vitest";
+import { expect, onTestFinished, test } from "vitest";
 import { changeRole, removeMember } from "@/lib/control/accounts/teams/change-members";
 import { JobRunner } from "@/lib/control/base/job-runner";
 import { retryDelayMs } from "@/lib/control/cdn/deliveries/deliver";
+import { queueTeamEvent } from "@/lib/control/cdn/deliveries/queue";
 import { deleteProject } from "@/lib/control/cdn/projects/write-projects";
+import { createWebhook } from "@/lib/control/cdn/webhooks/write-webhooks";
+import { LIMITS } from "@/lib/protocol/limits";
 import { DAY_MS, invoiceFor, startInstalled } from "@/test/support/marketplace";
+import { startOrigin } from "@/test/support/origin";
 import { JOB_SOURCES } from "../jobs/due-jobs";
 import { listCalls } from "../log/read-calls";
 import { connectProject } from "../resources/connections";
@@ -113,4 +117,24 @@ test("servers that share the queue send each event once and in order, and one th
     { type: "marketplace.member.changed", payload: { memberId, role: "NONE" } },
     { type: "integration-resource.project-disconnected", payload: connection },
   ]);
+});
+
+test("a team whose receivers all hang does not hold up a provider", async () => {
+  const { ctx, project, provider, provision } = await startInstalled();
+  const resource = (await provision()).id;
+  const [receiver, jobs] = [await startOrigin(), new JobRunner(ctx, JOB_SOURCES)];
+  onTestFinished(async () => {
+    await jobs.stop();
+    await Promise.all([receiver.stop(), ctx.db.webhookEndpoint.deleteMany()]);
+  });
+  receiver.reply("/", () => new Promise(() => {}));
+  for (let count = 0; count < LIMITS.webhooks; count++)
+    await createWebhook(ctx, { url: receiver.url, events: ["cache.purged"] });
+  const about = { projectId: project.id };
+  await queueTeamEvent(ctx.db, ctx, { type: "cache.purged", about, payload: { purges: [] } });
+  await jobs.poll();
+
+  await connectProject(ctx, { resource, project: project.id });
+  await jobs.poll();
+  await expect.poll(() => provider.events(/project-connected/)).toHaveLength(1);
 });
