@@ -10,14 +10,14 @@ import { appCredential } from "@/lib/net/credentials";
 import { hashPassword } from "@/lib/net/passes";
 import { LIMITS } from "@/lib/protocol/limits";
 import { ALWAYS, firewallChange, firewallRule, rateLimit } from "../support/firewall";
-import { INSPECTING, read, traceOf } from "../support/http";
+import { INSPECTING, read, send, traceOf } from "../support/http";
 import { page, startOrigin } from "../support/origin";
 import { imagePath, picture } from "../support/pictures";
 import { passwordForm, sealed } from "../support/protection";
 import { MB, noise, rangedFile } from "../support/ranged-file";
 import { cacheClient } from "../support/runtime-cache";
 import { EDGE_OPTIONS, PROJECT } from "../support/site";
-import { startWorkers } from "../support/workers";
+import { startWorkers, workerPlaces } from "../support/workers";
 
 const TEXT = { "content-type": "text/html" };
 const told = ({ cache, body }) => `${cache} ${body}`;
@@ -55,7 +55,11 @@ async function live(site, next, path) {
   await ask({}, "HEAD");
   await ask({ "if-none-match": '"one"' });
   await ask({ range: "bytes=3-8" });
-  await ask({ "accept-encoding": "gzip" });
+  const gzip = { "accept-encoding": "gzip" };
+  // A hit is sent plain until its copy has been compressed in the background.
+  for (const { get } of site.workers)
+    await expect.poll(async () => (await get(path, gzip)).headers["content-encoding"]).toBe("gzip");
+  await ask(gzip);
   const fetches = site.origin.count(path);
   version("two");
   site.invalidate("t");
@@ -279,6 +283,18 @@ test("with its owner gone, a URL is still served", async () => {
     expect(told(await site.get(path))).toBe(`HIT ${path}`);
   }
   expect(site.logs.map(({ msg }) => msg)).toContainEqual(expect.stringContaining("did not answer"));
+});
+
+test("a start with another number of workers discards the disk cache", async () => {
+  const site = await startWorkers(1);
+  site.origin.reply("/a", page("a"));
+  const get = async () => (await send(site.port, "/a")).cache;
+  await get();
+  await site.restart();
+  expect(await get()).toBe("HIT");
+  await site.restart({ worker: workerPlaces(2)[0] });
+  await site.restart();
+  expect(await get()).toBe("MISS");
 });
 
 test("a released worker with no successor keeps its visitors waiting for two ticks at most", async () => {
