@@ -19,7 +19,7 @@ const FORWARDING = ["/", "/dashboard"];
 const DOORS = ["/setup", "/sign-in", "/sign-in/failed", "/invitation", "/recover"];
 /** The dashboard's pages on which nothing is in the words of a person or a provider. */
 const WORDLESS =
-  /\[team\]$|simulation|deployments$|tab=(test|history)|\]\/settings(\/domains|\/variables)?$|~\/(regions|members|settings)/;
+  /\[team\]$|simulation|deployments$|tab=(test|history)|\]\/settings(\/domains|\/variables)?$|~\/(alerts|regions|members|settings)/;
 
 const test = base.extend({
   async provider({ selvedge }, use) {

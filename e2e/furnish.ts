@@ -183,7 +183,7 @@ async function furnishMarketplace(selvedge, provider, rows) {
 async function furnishWebhooks(selvedge, origin) {
   const call = clientOf(selvedge);
   origin.reply("/hook", { status: 500, body: PARAGRAPH });
-  const url = `${origin.url}/hook?${"W".repeat(200)}`;
+  const url = `${origin.url}/hook?${MARKUP.replace(" ", "_").padEnd(200, "W")}`;
   const { id } = await call("POST", "/v1/webhooks", { url, events: ["alerts.triggered"] });
   await call("POST", `/api/selvedge/webhooks/${id}/test`);
   return { webhook: id };
