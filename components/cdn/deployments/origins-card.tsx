@@ -14,8 +14,8 @@ import { Table, Td, Th, Tr } from "@/components/ui/table";
 import { useRefusal } from "@/components/workspace/workspace";
 import type { Deployment } from "@/lib/control/cdn/deployments/deployment";
 import type { OriginList } from "@/lib/control/cdn/deployments/origins";
+import { describeHealthCheck, describeMembers } from "@/lib/protocol/origins/describe-pool";
 import { explainHealth, type OriginHealth, type OriginState } from "@/lib/protocol/origins/health";
-import { describeHealthCheck, describeMembers } from "@/lib/protocol/origins/pool";
 import { POOL_FIELDS, PoolFields, type PoolValues, readPoolFields } from "./pool-fields";
 
 const POLL_MS = 3000;

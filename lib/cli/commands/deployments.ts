@@ -1,4 +1,5 @@
-import { describeMembers, type HealthCheck, type PoolMember } from "@/lib/protocol/origins/pool";
+import { describeMembers } from "@/lib/protocol/origins/describe-pool";
+import type { HealthCheck, PoolMember } from "@/lib/protocol/origins/pool";
 import { plural } from "@/lib/protocol/text/counts";
 import type { CommandSpec, Invocation } from "../invocation";
 import type { Success } from "../outcome";

@@ -1,5 +1,6 @@
+import { describeHealthCheck } from "@/lib/protocol/origins/describe-pool";
 import { explainHealth, type OriginHealth } from "@/lib/protocol/origins/health";
-import { describeHealthCheck, type HealthCheck } from "@/lib/protocol/origins/pool";
+import type { HealthCheck } from "@/lib/protocol/origins/pool";
 import { plural } from "@/lib/protocol/text/counts";
 import type { CommandSpec } from "../invocation";
 import { CliError, invalidArguments } from "../outcome";

@@ -13,7 +13,7 @@ import { listedFileSchema } from "@/lib/control/cdn/deployments/file-list";
 import { contentInput, originColumns } from "@/lib/control/cdn/deployments/prepare-content";
 import { uploadFiles } from "@/lib/control/cdn/deployments/upload-files";
 import { updateProject } from "@/lib/control/cdn/projects/write-projects";
-import { describeMembers } from "@/lib/protocol/origins/pool";
+import { describeMembers } from "@/lib/protocol/origins/describe-pool";
 import type { Settings } from "../settings";
 
 type Flags = Pick<Settings, "config" | "profile" | "pool"> & { originUrl: string };

@@ -7,9 +7,8 @@ import { requireUnchanged } from "@/lib/control/base/expected";
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { previewHostname, storedHostname } from "@/lib/protocol/log/front-door";
 import type { Environment } from "@/lib/protocol/log/sites";
+import { describeHealthCheck, describeMembers } from "@/lib/protocol/origins/describe-pool";
 import {
-  describeHealthCheck,
-  describeMembers,
   type HealthCheck,
   membersOf,
   type Pool,
