@@ -69,6 +69,15 @@ describe.each(["http", "https"])("from an %s origin", (scheme) => {
     },
   );
 
+  test("a long refusal of a WebSocket comes whole, although the origin has closed", async () => {
+    const site = await startSecureSite();
+    const body = "x".repeat(1_000_000);
+    const refusal = `HTTP/1.1 403 Forbidden\r\nContent-Length: ${body.length}\r\n\r\n${body}`;
+    await deployRawOrigin(site, (_path, socket) => socket.end(refusal), scheme);
+    const answer = await site.get("/live", { connection: "upgrade", upgrade: "websocket" });
+    expect([answer.status, answer.body.length]).toEqual([403, body.length]);
+  });
+
   test("a refusal that comes early in an upload, and a close, reach the visitor", async () => {
     const site = await startSite();
     let upload;

@@ -1,6 +1,6 @@
 import { type IncomingMessage, type Server, STATUS_CODES } from "node:http";
 import type { Socket } from "node:net";
-import { Duplex, pipeline, Readable } from "node:stream";
+import { Duplex, pipeline } from "node:stream";
 import type { Dispatcher } from "undici";
 import { earlierResponsesSent } from "@/lib/net/queued-response";
 import type { Outcome } from "@/lib/protocol/cache/cache-status";
@@ -14,7 +14,7 @@ import type { EdgeRequest, RoutedRequest, SiteRequest } from "../model/request";
 import { serialiseHead } from "../model/response";
 import { failOver } from "../origin/fail-over";
 import { dispatchOptions, type OriginRequest, originRequest } from "../origin/fetch-origin";
-import type { OriginResponse } from "../origin/response-reader";
+import { type OriginResponse, ResponseReader } from "../origin/response-reader";
 import type { Edge } from "./edge";
 import { filterError, filterHead, unsharedHead } from "./filter";
 import { noteUpgradeAnswer } from "./log-access";
@@ -39,34 +39,20 @@ export function sendRaw(
 /** Asks one origin to upgrade. If it agrees, the status is 101 and the body is its socket. */
 function askToUpgrade({ origins }: Edge, request: OriginRequest): Promise<OriginResponse> {
   return new Promise((resolve, reject) => {
-    // The connection is never used again, and takes the project's share for as long as the visitor stays.
+    // An upgraded connection takes the project's share for as long as the visitor stays.
     const own = origins.take(request, -Infinity);
-    let body: Readable | undefined;
-    const fail = (cause: unknown) => {
-      origins.close(own);
-      body?.destroy();
-      reject(originError(cause));
-    };
-    const handler: Dispatcher.DispatchHandler = {
-      onRequestStart: () => own.socket?.expectResponse(),
-      onRequestUpgrade(_controller, status, headers, socket) {
-        body = socket.on("error", () => {});
-        resolve({ status, headers, body });
-      },
-      onResponseStart(controller, status, headers) {
-        if (status < 200) return;
-        body = new Readable({ read: () => controller.resume() });
-        resolve({ status, headers, body: body.once("close", () => origins.close(own)) });
-      },
-      onResponseData(controller, chunk) {
-        if (!body?.push(chunk)) controller.pause();
-      },
-      onResponseEnd: () => void body?.push(null),
-      onResponseError: (_controller, cause) => fail(cause),
-    };
-    own.client.dispatch({ ...dispatchOptions(request), upgrade: "websocket" }, handler);
     const { cancellation } = request;
-    cancellation?.onCancel(() => fail(cancellation.reason));
+    const fail = (cause: unknown) => reject(originError(cause));
+    const reader = new ResponseReader(origins, own, request, resolve, fail);
+    const onUpgrade: Dispatcher.DispatchHandler = {
+      onRequestUpgrade(_controller, status, headers, socket) {
+        cancellation?.onCancel(() => socket.destroy());
+        resolve({ status, headers, body: socket.on("error", () => {}) });
+      },
+    };
+    const options = { ...dispatchOptions(request), upgrade: "websocket" };
+    own.client.dispatch(options, Object.assign(reader, onUpgrade));
+    cancellation?.onCancel(() => reader.fail(cancellation.reason));
   });
 }
 
