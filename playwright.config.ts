@@ -4,11 +4,12 @@ import { chromiumOptions } from "./scripts/support/system-packages.mjs";
 /** Left to `npm test -- --all`, so that `npm test` stays under 20 minutes on two cores. */
 const THOROUGH = [
   /(odd-addresses|cache-key|import-redirects|origin-down|tag-headers)\.spec/,
-  /(video|marketplace-sharing|rule-editor|shared-staging|explanations)\.spec/,
+  /(video|marketplace-sharing|rule-editor|shared-staging|explanations|first-steps)\.spec/,
   /an invitee whose address was taken|the origin is given the visitor|a new team starts empty/,
   /two owners, one on a phone|two members (edit one rule|share the staged)|one member purges/,
   /the console keeps a colleague|an open tab follows|an address is verified|a token purges under/,
-  /every dialog keeps|sound with no data|while it loads|a deploy link leads|deleting warns|an edit that collides/,
+  /domains and variables are added|pages with no tag are purged|every dialog keeps/,
+  /sound with no data|while it loads|a deploy link leads|deleting warns|an edit that collides/,
 ];
 
 export default defineConfig({

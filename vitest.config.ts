@@ -13,7 +13,7 @@ const PGLITE_TESTS = process.env.ALL_TESTS
 
 /** Left to `npm test -- --all`, so that `npm test` stays under 20 minutes on two cores. */
 const THOROUGH_TESTS = [
-  "test/system/{integration-cli,crash-postgres,pgbouncer}.test.ts",
+  "test/system/{integration-cli,crash-pglite,crash-postgres,pgbouncer}.test.ts",
   "test/clients/{marketplace-cli,vercel-redirects}.test.ts",
 ];
 

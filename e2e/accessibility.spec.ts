@@ -46,7 +46,7 @@ async function visit(page, url, shown = undefined) {
   await expectSoundEverywhere(page);
 }
 
-test("every page passes axe, fits the window and keeps markup as text, and its dialogs hold", async ({
+test("every page passes axe, fits the window and keeps markup as text", async ({
   page,
   selvedge,
   origin,
@@ -55,7 +55,6 @@ test("every page passes axe, fits the window and keeps markup as text, and its d
   await visit(page, selvedge.setupUrl);
   await createOwner(page, selvedge);
   const values = await furnish({ selvedge, origin, provider }, IS_THOROUGH ? 200 : 1);
-  const dialogs = new Set<string>();
 
   for (const view of ROUTES.flatMap(viewsOf)) {
     if ([...FORWARDING, ...DOORS].includes(view)) continue;
@@ -72,10 +71,7 @@ test("every page passes axe, fits the window and keeps markup as text, and its d
       await expect(page.locator("#injected"), view).toHaveCount(0);
       await expectSoundEverywhere(page);
     }
-    // The slower run has a test for them, with fewer rows.
-    if (isInside && !IS_THOROUGH) await walkDialogs(page, dialogs);
   }
-  if (!IS_THOROUGH) expect(dialogs.size).toBeGreaterThan(30);
 
   await test.step("sheets and dialogs", async () => {
     await page.goto(`${selvedge.url}/dashboard/main/${PROJECT}?path=/cart`);

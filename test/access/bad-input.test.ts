@@ -1,6 +1,7 @@
 import { expect, test, vi } from "vitest";
 import { summarize } from "@/lib/control/cdn/activity/summarize";
 import { FUZZ_SCALE } from "../support/fuzz";
+import { thorough } from "../support/thorough";
 import { findEntrances } from "./entrances";
 import { describeFault, drawCases, placesIn, toJson } from "./odd-values";
 import { startStockedWorld } from "./stocked-world";
@@ -42,7 +43,7 @@ test("every route and server action accepts a good input", async () => {
   ).toEqual([]);
 });
 
-test("no route or server action answers odd input with a 5xx", async () => {
+thorough("no route or server action answers odd input with a 5xx", async () => {
   const faults = [];
   let [calls, accepted] = [0, 0];
   let world = await startStockedWorld();

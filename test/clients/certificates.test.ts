@@ -9,6 +9,7 @@ import { startPebble } from "../support/pebble";
 import { startRedis } from "../support/redis";
 import { scratchDatabase, scratchFolder } from "../support/scratch";
 import { presented, signCertificate } from "../support/sign-certificate";
+import { thorough } from "../support/thorough";
 import { vercelCli } from "./vercel-cli";
 
 const SLOW = { timeout: 20_000, interval: 50 };
@@ -122,7 +123,7 @@ test("both edges get and renew certificates, whatever else a project does with a
   );
 });
 
-test("vercel certs, the SDK and selvedge certs", async () => {
+thorough("vercel certs, the SDK and selvedge certs", async () => {
   const vercel = vercelCli({ ...plane, url: plane.controlUrl }, "y\n");
   const say = async (...words) => {
     const { stdout, stderr } = await vercel.ok("certs", ...words);

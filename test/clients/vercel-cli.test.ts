@@ -2,6 +2,7 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, expect, test } from "vitest";
 import { useFrontedSite } from "../support/fronted-site";
+import { thorough } from "../support/thorough";
 import { vercelCli } from "./vercel-cli";
 
 const site = useFrontedSite();
@@ -76,7 +77,7 @@ test("whoami, teams ls and project ls read the account", async () => {
   );
 });
 
-test("teams add, invite, switch and members, and project add", async () => {
+thorough("teams add, invite, switch and members, and project add", async () => {
   const other = vercelCli(site.instance);
   await other.ok("teams", "add", "--slug", "north", "--name", "North Studio");
   const taken = await other.run("teams", "add", "--slug", "north", "--name", "Again");

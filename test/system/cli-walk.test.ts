@@ -1,6 +1,6 @@
 /**
  * The non-interactive contract, for every command. Each is run bare and with no token, and then as its own
- * suggestions say, through a real shell, until it asks for nothing more.
+ * suggestions say, through a real shell, until it asks for nothing more. Without `ALL_TESTS`, only the last of each group is.
  */
 import { mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
@@ -110,26 +110,27 @@ async function tryOthers(path, { next }) {
 }
 
 // `start` has tests of its own, since it does not end.
-test.each(program.commands.map(({ path }) => path).filter((path) => path !== "start"))(
-  "%s",
-  async (path) => {
-    // Folders of its own, so that no command finds what another saved.
-    const config = `--global-config ${scratchFolder()}`;
-    let line = [`selvedge ${path}`, ...globals, config].join(" ");
-    const results = [await run(line)];
-    while (results.at(-1).status === "action_required" && results.length < MAX_STEPS) {
-      line = results.at(-1).next[0].command;
-      expect(line, "The retry comes first").toMatch(new RegExp(`^selvedge ${path} `));
-      results.push(await run(line));
-    }
+const ALL = program.commands.map(({ path }) => path).filter((path) => path !== "start");
+const groupOf = (path) => path.split(" ")[0];
+const ONE_OF_EACH_GROUP = [...new Map(ALL.map((path) => [groupOf(path), path])).values()];
 
-    const steps = results.map(({ reason = "ok" }) => reason).join(" ");
-    expect(results.at(-1).status, steps).not.toBe("action_required");
-    expect(steps, "Missing arguments come before all else").not.toMatch(
-      /(missing_token|missing_project|confirmation_required) .*missing_arguments/,
-    );
-    if (DESTRUCTIVE.test(path) && steps.endsWith("ok"))
-      expect(steps, "A destructive command needs --yes").toContain("confirmation_required");
-    for (const result of results) await tryOthers(path, result);
-  },
-);
+test.each(process.env.ALL_TESTS ? ALL : ONE_OF_EACH_GROUP)("%s", async (path) => {
+  // Folders of its own, so that no command finds what another saved.
+  const config = `--global-config ${scratchFolder()}`;
+  let line = [`selvedge ${path}`, ...globals, config].join(" ");
+  const results = [await run(line)];
+  while (results.at(-1).status === "action_required" && results.length < MAX_STEPS) {
+    line = results.at(-1).next[0].command;
+    expect(line, "The retry comes first").toMatch(new RegExp(`^selvedge ${path} `));
+    results.push(await run(line));
+  }
+
+  const steps = results.map(({ reason = "ok" }) => reason).join(" ");
+  expect(results.at(-1).status, steps).not.toBe("action_required");
+  expect(steps, "Missing arguments come before all else").not.toMatch(
+    /(missing_token|missing_project|confirmation_required) .*missing_arguments/,
+  );
+  if (DESTRUCTIVE.test(path) && steps.endsWith("ok"))
+    expect(steps, "A destructive command needs --yes").toContain("confirmation_required");
+  for (const result of results) await tryOthers(path, result);
+});

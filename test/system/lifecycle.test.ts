@@ -136,21 +136,24 @@ test("a paused edge is named as pending, and a dead one is replaced", async () =
   ).toBe(false);
 });
 
-test("a second start on the same folder or port gets one line, and the first carries on", async () => {
-  const data = join(scratchFolder(), "a-folder-whose-path-is-too-long-for-a-socket".repeat(3));
-  const { instance } = await startFronting(data);
-  await expectOneLine(["--data", data, ...ANY_PORTS], "already using the data folder");
-  await expectOneLine(
-    ["--data", scratchFolder(), "--edge-port", "0", "--port", `${instance.port}`],
-    `Port ${instance.port} on 127.0.0.1 is already in use`,
-  );
-  await expectOneLine(
-    ["--data", scratchFolder(), "--port", "0", "--edge-port", `${instance.edgePort}`],
-    "--edge-port",
-  );
-  expect((await instance.get("/")).body).toBe("v1");
-  await expect(fetch(`http://127.0.0.2:${instance.edgePort}`)).rejects.toThrow();
-});
+thorough(
+  "a second start on the same folder or port gets one line, and the first carries on",
+  async () => {
+    const data = join(scratchFolder(), "a-folder-whose-path-is-too-long-for-a-socket".repeat(3));
+    const { instance } = await startFronting(data);
+    await expectOneLine(["--data", data, ...ANY_PORTS], "already using the data folder");
+    await expectOneLine(
+      ["--data", scratchFolder(), "--edge-port", "0", "--port", `${instance.port}`],
+      `Port ${instance.port} on 127.0.0.1 is already in use`,
+    );
+    await expectOneLine(
+      ["--data", scratchFolder(), "--port", "0", "--edge-port", `${instance.edgePort}`],
+      "--edge-port",
+    );
+    expect((await instance.get("/")).body).toBe("v1");
+    await expect(fetch(`http://127.0.0.2:${instance.edgePort}`)).rejects.toThrow();
+  },
+);
 
 test.each([
   [["--prot", "1"], "Unknown option '--prot'"],

@@ -107,7 +107,9 @@ describe("with the App Router and proxy.js, under selvedge run", () => {
   });
 });
 
-describe("with the Pages Router, middleware.js, a base path, locales and trailing slashes", () => {
+describe("with the Pages Router, middleware.js, a base path, locales and trailing slashes", {
+  skip: !process.env.ALL_TESTS,
+}, () => {
   let folder;
   beforeAll(async () => {
     folder = await buildNextApp("guarded-pages", PAGES_ROUTER);

@@ -4,6 +4,7 @@ import { expect, onTestFinished, test } from "vitest";
 import { useFrontedSite } from "../support/fronted-site";
 import { startInstance, TOKEN } from "../support/instance";
 import { scratchDatabase, scratchFolder } from "../support/scratch";
+import { thorough } from "../support/thorough";
 
 const site = useFrontedSite();
 const redirects = async (...words) => (await site.instance.cli("redirects", ...words)).json;
@@ -56,7 +57,7 @@ test("publishing a loop warns of it", async () => {
   );
 });
 
-test("an early bad row of a large upload is reported by its line", async () => {
+thorough("an early bad row of a large upload is reported by its line", async () => {
   const file = join(scratchFolder(), "big.csv");
   writeFileSync(file, `source,destination\nbad,/b\n${manyRows(400_000)}`);
   expect((await redirects("upload", file)).message).toMatch(/^big.csv: Line 2: /);
