@@ -8,6 +8,8 @@ import { connect } from "node:net";
 import { text } from "node:stream/consumers";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import * as tls from "node:tls";
+import { setFlagsFromString } from "node:v8";
+import { runInNewContext } from "node:vm";
 import { expect, onTestFinished, test } from "vitest";
 import { certificate } from "@/test/support/certificate";
 import * as internals from "./node-internals";
@@ -143,6 +145,29 @@ test.each(["body", ""])(
     await closed;
   },
 );
+
+test("an HTTP/2 session and its stream are let go when their connection breaks, although they have timeouts", async () => {
+  const server = http2.createServer();
+  const socket = connect(await listen(server));
+  const client = http2.connect("http://a", { createConnection: () => socket });
+  client
+    .on("error", () => {})
+    .request()
+    .on("error", () => {});
+  const held = await once(server, "stream").then(async ([stream]) => {
+    const both = [stream, stream.session];
+    for (const one of both) internals.setHttp2Timeout(one, 600_000, () => {});
+    socket.destroy();
+    await Promise.all(both.map((one) => new Promise((resolve) => one.once("close", resolve))));
+    return both.map((one) => new WeakRef(one));
+  });
+  setFlagsFromString("--expose-gc");
+  const stillHeld = () => {
+    runInNewContext("gc")();
+    return held.filter((one) => one.deref()).length;
+  };
+  await expect.poll(stillHeld, { message: changed("where a timer is kept") }).toBe(0);
+});
 
 test("error.rawPacket has the bytes that the parser refused", async () => {
   const { server, client } = await connection();

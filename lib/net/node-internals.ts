@@ -3,7 +3,7 @@
  * of them a new version has changed. Code that runs inside an app has `lib/adapters/next/next-internals.ts`.
  */
 import type { Server, ServerResponse } from "node:http";
-import type { Http2Server, ServerHttp2Stream } from "node:http2";
+import type { Http2Server, Http2Session, Http2Stream, ServerHttp2Stream } from "node:http2";
 import net, { Socket, type SocketConstructorOpts } from "node:net";
 import type { Readable } from "node:stream";
 import { getSystemErrorName } from "node:util";
@@ -106,6 +106,25 @@ export function takeStreamListeners(server: Http2Server): (...args: unknown[]) =
   return (...args) => {
     for (const listener of listeners) Reflect.apply(listener, server, args);
   };
+}
+
+const TIMER = Object.getOwnPropertySymbols(new Socket()).find(
+  ({ description }) => description === "timeout",
+);
+
+function clearOwnTimer(this: Http2Session | Http2Stream): void {
+  if (TIMER) clearTimeout(Reflect.get(this, TIMER));
+}
+
+/** Use in place of their `setTimeout`. Node.js leaves the timer of one that is destroyed running, and it holds all of it until it fires. */
+export function setHttp2Timeout(
+  idler: Http2Session | Http2Stream,
+  idleMs: number,
+  onTimeout: () => void,
+): void {
+  idler.setTimeout(idleMs);
+  idler.on("timeout", onTimeout);
+  idler.on("close", clearOwnTimer);
 }
 
 /** One field of an HTTP/2 response, as Node's JavaScript hands it to its C++. */

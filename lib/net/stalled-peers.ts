@@ -1,7 +1,7 @@
 import type { Http2Stream } from "node:http2";
 import type { Server, Socket } from "node:net";
 import { openSockets } from "./listen";
-import { blockedWriteOffset, currentResponse } from "./node-internals";
+import { blockedWriteOffset, currentResponse, setHttp2Timeout } from "./node-internals";
 
 /** How far a peer has got with what the server is waiting for, or "" if it waits for nothing. */
 function progressOf(socket: Socket): string {
@@ -41,6 +41,7 @@ export function dropStalledPeers(server: Server, stallMs: number): void {
 
 /** The same for one HTTP/2 stream, whose flow a peer can stop while it keeps the connection busy. */
 export function dropStalledStream(stream: Http2Stream, stallMs: number): void {
-  stream.setTimeout(stallMs);
-  stream.on("timeout", () => stream.bufferSize > 0 && stream.destroy(new Error("Stalled")));
+  setHttp2Timeout(stream, stallMs, () => {
+    if (stream.bufferSize > 0) stream.destroy(new Error("Stalled"));
+  });
 }

@@ -4,6 +4,7 @@ import { createServer } from "node:net";
 import { createServer as createTlsServer, type TLSSocket, type TlsOptions } from "node:tls";
 import { type DrainTerms, drainableTls } from "@/lib/net/drain";
 import { listen } from "@/lib/net/listen";
+import { setHttp2Timeout } from "@/lib/net/node-internals";
 import { dropStalledPeers, dropStalledStream } from "@/lib/net/stalled-peers";
 import { LIMITS } from "@/lib/protocol/limits";
 import { peekClientHello } from "../features/certificates/client-hello";
@@ -66,7 +67,7 @@ export function createSecureServer(
     sessions.add(session);
     session.setLocalWindowSize(SESSION_WINDOW_BYTES);
     session.once("close", () => sessions.delete(session));
-    session.setTimeout(plain.keepAliveTimeout, () => session.close());
+    setHttp2Timeout(session, plain.keepAliveTimeout, () => session.close());
   });
 
   const onSecure = (socket: TLSSocket) => {
