@@ -38,6 +38,10 @@ type PrivateResponse = ServerResponse & {
   _last?: boolean;
 };
 
+function symbolOf(holder: object, name: string): symbol | undefined {
+  return Object.getOwnPropertySymbols(holder).find(({ description }) => description === name);
+}
+
 /** The response that an HTTP/1.1 connection is sending. Pipelined ones wait behind it. */
 export function currentResponse(socket: PrivateSocket): ServerResponse | undefined {
   return socket._httpMessage ?? undefined;
@@ -45,9 +49,7 @@ export function currentResponse(socket: PrivateSocket): ServerResponse | undefin
 
 /** The connections that have had a request, and hold no part of another. `closeIdleConnections` reads the same list. */
 export function socketsBetweenRequests(server: Server): Set<Socket> {
-  const key = Object.getOwnPropertySymbols(server).find(
-    ({ description }) => description === "http.server.connections",
-  );
+  const key = symbolOf(server, "http.server.connections");
   const list: { idle(): { socket: Socket }[] } | undefined = key && Reflect.get(server, key);
   return new Set(list?.idle().map(({ socket }) => socket));
 }
@@ -108,9 +110,7 @@ export function takeStreamListeners(server: Http2Server): (...args: unknown[]) =
   };
 }
 
-const TIMER = Object.getOwnPropertySymbols(new Socket()).find(
-  ({ description }) => description === "timeout",
-);
+const TIMER = symbolOf(new Socket(), "timeout");
 
 function clearOwnTimer(this: Http2Session | Http2Stream): void {
   if (TIMER) clearTimeout(Reflect.get(this, TIMER));
@@ -146,9 +146,7 @@ const EMPTY_PAYLOAD = 0x1;
  * must have passed `respond` before, and begin with `:status`. It gives nothing if `sample` is not built as expected.
  */
 export function packedResponder(sample: ServerHttp2Stream): PackedResponder | undefined {
-  const [handle, state] = ["kHandle", "state"].map((name) =>
-    Object.getOwnPropertySymbols(sample).find(({ description }) => description === name),
-  );
+  const [handle, state] = [symbolOf(sample, "kHandle"), symbolOf(sample, "state")];
   if (!handle || !state) return undefined;
   return (stream, fields, body) => {
     const parts = stream as unknown as Record<symbol, { flags: number } & StreamHandle>;

@@ -102,20 +102,15 @@ test("project protection turns sign-in on, makes a secret, and shows both", asyn
   expect(Object.values(json.protectionBypass)).toMatchObject([{ scope: "automation-bypass" }]);
 });
 
-test.runIf(process.env.ALL_TESTS)(
-  "webhooks are created, listed, inspected and removed",
-  async () => {
-    // With a description of the API in its cache, it does not ask Vercel for the events' names.
-    const cached = { fetchedAt: Date.now(), spec: { paths: {} } };
-    writeFileSync(join(vercel.home, "openapi-spec.json"), JSON.stringify(cached));
-    const json = async (...words) => JSON.parse((await vercel.ok("webhooks", ...words)).stdout);
-    const url = `${site.origin.url}/hook`;
-    const { id } = (await json("create", url, "--event", "deployment.promoted")).webhook;
-    expect((await json("ls")).webhooks).toMatchObject([
-      { id, url, events: ["deployment.promoted"] },
-    ]);
-    expect((await json("get", id)).webhook).toMatchObject({ id, url });
-    await vercel.ok("webhooks", "rm", id, "--yes");
-    expect((await site.instance.api("GET", "/v1/webhooks")).json).toEqual([]);
-  },
-);
+thorough("webhooks are created, listed, inspected and removed", async () => {
+  // With a description of the API in its cache, it does not ask Vercel for the events' names.
+  const cached = { fetchedAt: Date.now(), spec: { paths: {} } };
+  writeFileSync(join(vercel.home, "openapi-spec.json"), JSON.stringify(cached));
+  const json = async (...words) => JSON.parse((await vercel.ok("webhooks", ...words)).stdout);
+  const url = `${site.origin.url}/hook`;
+  const { id } = (await json("create", url, "--event", "deployment.promoted")).webhook;
+  expect((await json("ls")).webhooks).toMatchObject([{ id, url, events: ["deployment.promoted"] }]);
+  expect((await json("get", id)).webhook).toMatchObject({ id, url });
+  await vercel.ok("webhooks", "rm", id, "--yes");
+  expect((await site.instance.api("GET", "/v1/webhooks")).json).toEqual([]);
+});

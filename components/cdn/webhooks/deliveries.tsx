@@ -13,6 +13,7 @@ import { Card, CardFooter } from "@/components/ui/card";
 import { CopyText } from "@/components/ui/code";
 import { Fact, Facts } from "@/components/ui/facts";
 import { BodyListing } from "@/components/ui/listing";
+import { PageButtons } from "@/components/ui/page-buttons";
 import { QueryState } from "@/components/ui/query-state";
 import { RelativeTime } from "@/components/ui/relative-time";
 import { RowSheet } from "@/components/ui/row-sheet";
@@ -176,16 +177,7 @@ export function Deliveries({ id, first }: { id: string; first: DeliveriesPage })
           {(until || next !== null) && (
             <CardFooter>
               <div className="flex gap-2">
-                {until && (
-                  <Button size="sm" onClick={() => setUntil(null)}>
-                    Newest
-                  </Button>
-                )}
-                {next !== null && (
-                  <Button size="sm" onClick={() => setUntil(String(next))}>
-                    Older
-                  </Button>
-                )}
+                <PageButtons until={until} next={next} setUntil={setUntil} />
               </div>
             </CardFooter>
           )}

@@ -7,6 +7,7 @@ import { Button } from "@/components/ui/button";
 import { Card, CardFooter } from "@/components/ui/card";
 import { Checkbox } from "@/components/ui/checkbox";
 import { SelectField } from "@/components/ui/field";
+import { PageButtons } from "@/components/ui/page-buttons";
 import { RelativeTime } from "@/components/ui/relative-time";
 import { RowSheet } from "@/components/ui/row-sheet";
 import { EmptyState } from "@/components/ui/states";
@@ -186,16 +187,7 @@ export function CallLog({ integration, installations, first }: CallLogProps) {
                 Try again
               </Button>
             )}
-            {query.until && (
-              <Button size="sm" onClick={() => setUntil(null)}>
-                Newest
-              </Button>
-            )}
-            {next !== null && (
-              <Button size="sm" onClick={() => setUntil(String(next))}>
-                Older
-              </Button>
-            )}
+            <PageButtons until={query.until} next={next} setUntil={setUntil} />
           </div>
         </CardFooter>
       </Card>

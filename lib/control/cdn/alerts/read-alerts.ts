@@ -9,7 +9,7 @@ import type { Context } from "@/lib/control/base/context";
 import type { Prisma } from "@/lib/control/base/db/generated/client";
 import { parseInput } from "@/lib/control/base/parse-input";
 import type { Alert, AlertKind, AlertsReport } from "@/lib/protocol/api/webhooks";
-import { clockNowMs } from "../edges/clock";
+import { readClockOffsetMs } from "../edges/clock";
 
 const HISTORY_SHOWN = 50;
 
@@ -53,8 +53,8 @@ export async function readAlerts(ctx: Context, raw: unknown): Promise<AlertsRepo
     where: { teamId, events: { has: "alerts.triggered" } },
     select: { projectIds: true },
   });
-  const now = await clockNowMs(db, ctx);
-  const clockOffsetMs = Math.max(0, now - Date.now());
+  const clockOffsetMs = await readClockOffsetMs(db, ctx);
+  const now = Date.now() + clockOffsetMs;
   return {
     firing: firing.map(toAlert),
     resolved: resolved.map(toAlert),

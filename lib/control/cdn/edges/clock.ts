@@ -13,11 +13,17 @@ export const advanceClockInput = z.object({
   milliseconds: z.int().positive().max(TEN_YEARS_MS),
 });
 
-/** The time by which the edges age their entries. */
-export async function clockNowMs(tx: Transaction, { settings }: Services): Promise<number> {
-  if (!settings.testClock) return Date.now();
+/** How far the test clock is ahead of real time. */
+export async function readClockOffsetMs(tx: Transaction, { settings }: Services): Promise<number> {
+  if (!settings.testClock) return 0;
   const { clockOffsetMs } = await tx.changeCounter.findUniqueOrThrow({ where: COUNTER });
-  return Date.now() + Number(clockOffsetMs);
+  return Number(clockOffsetMs);
+}
+
+/** The time by which the edges age their entries. */
+export async function clockNowMs(tx: Transaction, services: Services): Promise<number> {
+  const offsetMs = await readClockOffsetMs(tx, services);
+  return Date.now() + offsetMs;
 }
 
 export async function advanceClock(

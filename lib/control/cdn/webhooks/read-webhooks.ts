@@ -14,7 +14,7 @@ import type {
 import { SelvedgeError } from "@/lib/protocol/errors";
 import { maskBody } from "../deliveries/mask";
 import { toDeliveryState } from "../deliveries/queue";
-import { clockNowMs } from "../edges/clock";
+import { readClockOffsetMs } from "../edges/clock";
 
 const ATTEMPTS_SHOWN = 10;
 
@@ -112,7 +112,7 @@ export async function readDeliveries(
       createdAt: createdAt.getTime(),
     })),
   }));
-  const clockOffsetMs = Math.max(0, (await clockNowMs(ctx.db, ctx)) - Date.now());
+  const clockOffsetMs = await readClockOffsetMs(ctx.db, ctx);
   return { deliveries, next, clockOffsetMs };
 }
 
